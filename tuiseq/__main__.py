@@ -1,0 +1,3 @@
+from tuiseq.cli import main
+
+main()

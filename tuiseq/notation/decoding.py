@@ -1,0 +1,33 @@
+"""From the bytes that an editor saved to plain text."""
+
+import codecs
+import re
+import unicodedata
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_LINE_END = re.compile("\r\r\n|\r\n?|[\x85\u2028\u2029]")
+_ODD_SPACE = re.compile("[\v\f\xa0\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]")
+_DOS_END_OF_FILE = "\x1a"
+
+
+def decode(data: bytes) -> str:
+    """Text with composed accents, plain spaces and `\\n` line ends."""
+    text = _LINE_END.sub("\n", _characters(data)).rstrip(_DOS_END_OF_FILE)
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", text))
+
+
+def _characters(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")

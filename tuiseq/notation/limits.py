@@ -1,0 +1,24 @@
+"""How large a score may be. Each limit is checked before the memory is spent."""
+
+from fractions import Fraction
+
+from tuiseq.score import Report, Span
+
+MAX_BYTES = 5_000_000
+MAX_NESTING = 200
+MAX_NOTES = 1_000_000
+MAX_SECONDS = 6 * 3600
+MAX_FILTERED_SECONDS = 30 * 60
+PITCHES = range(128)
+
+TOO_MANY_NOTES = f"the score has more than {MAX_NOTES:,} notes"
+TOO_LONG = f"the music lasts more than {MAX_SECONDS // 3600} hours"
+
+
+def max_beats(bpm: Fraction) -> Fraction:
+    return MAX_SECONDS * bpm / 60
+
+
+def refuse_pitch(pitch: int, span: Span, report: Report) -> None:
+    side = "high" if pitch > 0 else "low"
+    report.error(span, f"this note is too {side}: MIDI {pitch}", "pitches run from MIDI 0 to 127, which is g9")

@@ -1,0 +1,123 @@
+"""Errors and warnings, and how they read."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from tuiseq.score.model import Score
+from tuiseq.score.source import Source, Span, printable
+
+MAX_OF_EACH_SEVERITY = 100
+MAX_DESCRIBED = 20
+EXCERPT_WIDTH = 100
+
+Severity = Literal["error", "warning"]
+
+
+class InputError(Exception):
+    """A problem in what the user gave. The message is complete, and safe to print."""
+
+
+class TooManyErrors(Exception):
+    """Stops a reader whose text is not worth reading further."""
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    severity: Severity
+    span: Span
+    message: str
+    hint: str = ""
+
+    def headline(self, source: Source) -> str:
+        line, column = source.locate(self.span.start)
+        return printable(f"{source.name}:{line}:{column}: {self.severity}: {self.message}")
+
+    def describe(self, source: Source) -> str:
+        """The headline, the line of text with carets under the place, and the hint."""
+        rows = [self.headline(source), *self._excerpt(source)]
+        if self.hint:
+            rows.append(f"  hint: {printable(self.hint)}")
+        return "\n".join(rows)
+
+    def _excerpt(self, source: Source) -> list[str]:
+        number, column = source.locate(self.span.start)
+        line = source.line(number)
+        if not line.strip():
+            return []
+        first = max(0, min(column - EXCERPT_WIDTH // 2, len(line) - EXCERPT_WIDTH))
+        last = first + EXCERPT_WIDTH
+        before = ("…" if first else "") + line[first : column - 1]
+        rest = line[column - 1 : last]
+        carets = "^" * max(1, _cells(rest[: self.span.end - self.span.start]))
+        return [
+            f"  {number} | {printable(before + rest)}{'…' if last < len(line) else ''}",
+            f"  {' ' * len(str(number))} | {' ' * _cells(before)}{carets}",
+        ]
+
+
+def _cells(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") - bool(unicodedata.combining(c)) for c in text)
+
+
+class Report:
+    """Collects the diagnostics of one file. A place that is reached many times is reported once."""
+
+    def __init__(self) -> None:
+        self._errors: dict[Diagnostic, None] = {}
+        self._warnings: dict[Diagnostic, None] = {}
+
+    @property
+    def failed(self) -> bool:
+        return bool(self._errors)
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return tuple(sorted([*self._errors, *self._warnings], key=lambda found: found.span.start))
+
+    def error(self, span: Span, message: str, hint: str = "") -> None:
+        self._errors[Diagnostic("error", span, message, hint)] = None
+        if len(self._errors) >= MAX_OF_EACH_SEVERITY:
+            raise TooManyErrors
+
+    def warn(self, span: Span, message: str, hint: str = "") -> None:
+        if len(self._warnings) < MAX_OF_EACH_SEVERITY:
+            self._warnings[Diagnostic("warning", span, message, hint)] = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What came of reading one file. There is a score unless there is an error."""
+
+    source: Source
+    notation: str | None
+    score: Score | None
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+    @classmethod
+    def refusal(cls, name: str, message: str, hint: str = "") -> "Reading":
+        """For a file that has no text to point into."""
+        return cls(Source(name, ""), None, None, (Diagnostic("error", Span(0, 0), message, hint),))
+
+    @property
+    def errors(self) -> list[Diagnostic]:
+        return [found for found in self.diagnostics if found.severity == "error"]
+
+    def describe(self) -> str:
+        shown = sorted(self.diagnostics, key=lambda found: found.severity != "error")[:MAX_DESCRIBED]
+        rows = [found.describe(self.source) for found in sorted(shown, key=lambda found: found.span.start)]
+        if hidden := len(self.diagnostics) - len(shown):
+            rows.append(f"{printable(self.source.name)}: and {hidden} more")
+        return "\n".join(rows)
+
+
+def quote(text: str) -> str:
+    """A user's word, shortened to fit in a message."""
+    return f"'{printable(text if len(text) <= 40 else text[:39] + '…')}'"
+
+
+def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    nearest = difflib.get_close_matches(word[:40], list(known), n=1)
+    return f"did you mean {quote(nearest[0])}?" if nearest else otherwise
