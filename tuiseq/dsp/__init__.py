@@ -1,0 +1,1 @@
+"""Instruments and effects: their parameters and their kernels. Nothing here loads numba until a kernel runs."""

@@ -1,0 +1,75 @@
+"""Finds every instrument and effect, and checks settings against their declarations."""
+
+import importlib
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.parameters import SettingError, Value, shown, unknown
+from tuiseq.dsp.processor import Processor, Values
+
+T = TypeVar("T", bound=Processor)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """One instrument or effect, with a value for each of its parameters."""
+
+    type: str
+    values: Values
+    enabled: bool = True
+
+    def with_value(self, name: str, value: Value) -> "Patch":
+        return replace(self, values={**self.values, name: value})
+
+
+class Catalog(Generic[T]):
+    """The declarations in the modules of one package. To add one, add a module."""
+
+    def __init__(self, kind: str, base: type[T], categories: tuple[str, ...]) -> None:
+        self.kind, self._base, self.categories = kind, base, categories
+
+    @cached_property
+    def by_name(self) -> dict[str, type[T]]:
+        package = importlib.import_module(f"tuiseq.dsp.{self.kind}s")
+        found = [
+            member
+            for module in pkgutil.iter_modules(package.__path__)
+            for member in vars(importlib.import_module(f"{package.__name__}.{module.name}")).values()
+            if isinstance(member, type) and issubclass(member, self._base) and "name" in vars(member)
+        ]
+        return {member.name: member for member in sorted(found, key=lambda m: self.categories.index(m.category))}
+
+    def __getitem__(self, name: object) -> type[T]:
+        if not isinstance(name, str) or name not in self.by_name:
+            raise unknown(self.kind, name, self.by_name)
+        return self.by_name[name]
+
+    def patch(self, name: object, values: Mapping[str, object] | None = None) -> Patch:
+        """Check these values, and fill in the defaults of the others."""
+        declared = self[name]
+        checked = {key: declared.parameter(key).check(value) for key, value in (values or {}).items()}
+        return Patch(declared.name, {p.name: checked.get(p.name, p.default) for p in declared.parameters})
+
+    def parse(self, spec: str) -> Patch:
+        """Read `name` or `name:param=value,param=value`."""
+        name, _, settings = spec.partition(":")
+        declared = self[name.strip().lower()]
+        values = {}
+        for setting in filter(str.strip, settings.split(",")):
+            key, equals, text = setting.partition("=")
+            if not equals:
+                first = declared.parameters[0]
+                example = f"{declared.name}:{first.name}={first.default}"
+                raise SettingError(f"{shown(setting)} is not of the form param=value, as in {example}")
+            parameter = declared.parameter(key.strip().lower())
+            values[parameter.name] = parameter.parse(text)
+        return self.patch(declared.name, values)
+
+
+EFFECTS = Catalog("effect", Effect, ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb"))
+INSTRUMENTS = Catalog("instrument", Instrument, ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums"))

@@ -1,0 +1,52 @@
+"""The base of every effect."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tuiseq.dsp.curves import clamp
+from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.processor import Processor, Values
+
+LOUDEST_INPUT = 1000.0  # +60 dBFS
+
+
+class Effect(Processor):
+    """Changes stereo audio in place. A subclass declares itself, and gives a kernel as `run`."""
+
+    channel_state: ClassVar[np.dtype[Any]] = fields("unused")
+    run: ClassVar[kernel[[Audio, Records, Records, Audio, float], None]]  # audio, knobs, state, memory, rate
+
+    def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
+        super().__init__(rate, values, bpm)
+        self.state = np.zeros(2, self.channel_state)
+        self.memory = np.zeros((2, self.memory_frames()), np.float32)
+
+    def memory_frames(self) -> int:
+        """How many samples of its own the kernel needs for each channel."""
+        return 1
+
+    def gap_seconds(self) -> float:
+        """The longest silence after which the effect may sound again by itself."""
+        return 0.0
+
+    @classmethod
+    def response(cls, values: Values, hz: NDArray[np.float64]) -> NDArray[np.float64] | None:
+        """The gain at these frequencies, if the effect has a curve to draw."""
+        return None
+
+    def process(self, audio: Audio) -> None:
+        tame(audio)
+        self.run(audio, self.knobs.records, self.state, self.memory, float(self.rate))
+        self.knobs.advance(audio.shape[1])
+
+
+@kernel
+def tame(audio: Audio) -> None:
+    """Replace NaN with silence and bound the rest, so that one bad sample cannot lodge in a feedback path."""
+    for channel in range(2):
+        samples = audio[channel]
+        for i in range(len(samples)):
+            x = samples[i]
+            samples[i] = clamp(x, -LOUDEST_INPUT, LOUDEST_INPUT) if 1e-18 < abs(x) < np.inf else 0.0

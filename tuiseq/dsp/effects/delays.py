@@ -1,0 +1,76 @@
+from tuiseq.dsp.curves import clamp, flushed
+from tuiseq.dsp.delay_line import HEAD, read_head, ring_frames, write
+from tuiseq.dsp.effect import LOUDEST_INPUT, Effect
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel
+from tuiseq.dsp.knobs import at, held
+from tuiseq.dsp.parameters import Number, Parameter
+from tuiseq.dsp.tempo_sync import sync, synced_seconds
+
+LONGEST_SECONDS = 2
+
+
+@inline
+def _delay_side(
+    samples: Samples, ring: Samples, head: Record, time: float, feedback: Record, dry: Record, wet: Record, rate: float
+) -> None:
+    position = head.position
+    for i in range(len(samples)):
+        delayed = read_head(ring, position + i, head, time, rate)
+        write(ring, position + i, flushed(clamp(samples[i] + at(feedback, i) * delayed, -LOUDEST_INPUT, LOUDEST_INPUT)))
+        samples[i] = samples[i] * at(dry, i) + delayed * at(wet, i)
+    head.position = position + len(samples)
+
+
+@kernel
+def _delay(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
+    """A feedback delay for each channel, read with linear interpolation."""
+    k = knobs[0]
+    for side in range(2):
+        time = (k.right_time if side else k.left_time).target
+        feedback = held(k.right_feedback if side else k.left_feedback, 0)
+        dry, wet = held(k.right_dry if side else k.left_dry, 0), held(k.right_wet if side else k.left_wet, 0)
+        _delay_side(audio[side], memory[side], state[side], time, feedback, dry, wet, rate)
+
+
+def _time(prefix: str, default: float) -> Number:
+    return Number(f"{prefix}time", 1, 1000 * LONGEST_SECONDS, default, "ms", "The time between repeats", "log")
+
+
+def _delay_parameters(prefix: str = "") -> tuple[Parameter, ...]:
+    return (
+        _time(prefix, 300),
+        Number(f"{prefix}feedback", 0, 100, 30, "%", "How much of each repeat comes round again"),
+        Number(f"{prefix}wet", 0, 100, 30, "%", "The share of repeats in the output"),
+        sync(f"{prefix}sync", "the time"),
+    )
+
+
+class _Delay(Effect):
+    category = "Delay"
+    channel_state = HEAD
+    run = _delay
+    prefixes = ("", "")  # of the left side's parameters, and of the right side's
+
+    def memory_frames(self) -> int:
+        return ring_frames(LONGEST_SECONDS, self.rate)
+
+    def gap_seconds(self) -> float:
+        return max(map(self.seconds, self.prefixes))
+
+    def seconds(self, prefix: str) -> float:
+        free = self.number(f"{prefix}time") / 1000
+        return synced_seconds(self.values[f"{prefix}sync"], self.bpm, free, 0.001, LONGEST_SECONDS)
+
+    def side(self, prefix: str) -> dict[str, float]:
+        feedback, wet = self.number(f"{prefix}feedback") / 100, self.number(f"{prefix}wet") / 100
+        return {"time": round(self.seconds(prefix) * self.rate, 6), "feedback": feedback, "dry": 1 - wet, "wet": wet}
+
+    def controls(self) -> dict[str, float]:
+        sides = zip(("left", "right"), map(self.side, self.prefixes), strict=True)
+        return {f"{name}_{knob}": value for name, side in sides for knob, value in side.items()}
+
+
+class Delay(_Delay):
+    name = "delay"
+    summary = "Repeats the sound, each time more quietly"
+    parameters = _delay_parameters()

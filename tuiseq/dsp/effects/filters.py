@@ -1,0 +1,58 @@
+import math
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.filters import filtered, settled, tune
+from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.knobs import at, moving
+from tuiseq.dsp.parameters import Number
+from tuiseq.dsp.processor import Values
+
+
+@kernel
+def _filter(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
+    """A state-variable filter. Both channels go through one loop, so that each fills the other's waits."""
+    k, left, right = knobs[0], audio[0], audio[1]
+    low, band, high = k.low.target, k.band.target, k.high.target
+    left_band, left_low, right_band, right_low = state[0].band, state[0].low, state[1].band, state[1].low
+    tuning = tune(0.1, 1.0)
+    for i in range(len(left)):
+        if moving(k.log_cutoff, i):
+            tuning = tune(math.exp(at(k.log_cutoff, i)), math.exp(at(k.log_q, i)))
+        a, b = filtered(left[i], tuning, left_band, left_low), filtered(right[i], tuning, right_band, right_low)
+        left_band, left_low, right_band, right_low = a.band_state, a.low_state, b.band_state, b.low_state
+        left[i] = low * a.low + band * a.band + high * a.high
+        right[i] = low * b.low + band * b.band + high * b.high
+    state[0].band, state[0].low = settled(left_band), settled(left_low)
+    state[1].band, state[1].low = settled(right_band), settled(right_low)
+
+
+class _Filter(Effect):
+    category = "Filter"
+    parameters = (
+        Number("cutoff", 20, 20000, 1000, "Hz", "Where the filter acts", "log"),
+        Number("q", 0.1, 20, 0.707, "", "Resonance: the height of the peak at the cutoff", "log"),
+    )
+    channel_state = fields("band", "low")
+    run = _filter
+    outputs: ClassVar[tuple[int, int, int]]  # how much of low, band and high
+
+    def controls(self) -> dict[str, float]:
+        # Logarithms, so that a glide sweeps evenly through the octaves.
+        sweep = {"log_cutoff": math.log(self.number("cutoff") / self.rate), "log_q": math.log(self.number("q"))}
+        return sweep | dict(zip(("low", "band", "high"), self.outputs, strict=True))
+
+    @classmethod
+    def response(cls, values: Values, hz: NDArray[np.float64]) -> NDArray[np.float64]:
+        s, q = 1j * hz / float(values["cutoff"]), float(values["q"])
+        low, band, high = cls.outputs
+        return np.asarray(np.abs((low + band * s / q + high * s * s) / (s * s + s / q + 1)))
+
+
+class Lowpass(_Filter):
+    name = "lowpass"
+    summary = "Takes away the highs, at 12 dB an octave"
+    outputs = (1, 0, 0)

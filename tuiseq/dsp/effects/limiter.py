@@ -1,0 +1,29 @@
+from tuiseq.dsp import limiting
+from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.parameters import Number
+
+
+@kernel
+def _limit(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
+    limiting.limit(audio, knobs[0].ceiling, knobs[0].release.target, state[0], memory, rate)
+
+
+class Limiter(Effect):
+    name = "limiter"
+    category = "Dynamics"
+    summary = "Keeps every peak under a ceiling, by looking 64 samples ahead"
+    parameters = (
+        Number("ceiling", -30, 0, -1, "dB", "The level that no peak passes"),
+        Number("release", 10, 1000, 120, "ms", "How fast the level comes back after a peak", "log"),
+    )
+    channel_state = limiting.STATE
+    run = _limit
+
+    def memory_frames(self) -> int:
+        return limiting.MEMORY_FRAMES
+
+    def take_reduction(self) -> float:
+        """The largest share of the level that was taken away since the last call, from 0 to 1."""
+        deepest, self.state["deepest"][0] = float(self.state["deepest"][0]), 0
+        return deepest

@@ -1,0 +1,143 @@
+"""The base of every instrument: a list of sounding notes, and the envelope around each."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from tuiseq.dsp.curves import clamp, ease, pitch_to_hz
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Scratch, fields, inline, kernel
+from tuiseq.dsp.parameters import Number
+from tuiseq.dsp.processor import Processor, Values
+
+FADE_SECONDS = 0.008  # of a note that is cut off
+
+NOTE = fields(
+    "pitch",
+    "step",  # cycles for each frame
+    "gain",
+    "attack",  # frames
+    "release",
+    "fade",
+    whole=(
+        "start",  # the frames at which it starts, is let go, and has died away
+        "stop",
+        "end",
+        "cut",  # the frame by which it must be silent, whatever its release
+        "serial",
+        "legato",  # 1 if it follows an earlier note with no rest between them
+    ),
+)
+
+
+def attack(default: float) -> Number:
+    return Number("attack", 0.5, 5000, default, "ms", "How long a note takes to reach full level", "log")
+
+
+def release(default: float) -> Number:
+    return Number("release", 2, 8000, default, "ms", "How long a note takes to die away once it is let go", "log")
+
+
+class Instrument(Processor):
+    """Adds notes to stereo audio. A subclass declares itself, and gives a kernel as `run`."""
+
+    trim: ClassVar[float]  # makes all instruments about equally loud
+    note_state: ClassVar[np.dtype[Any]] = fields("unused")
+    resumes_notes: ClassVar[bool] = True  # whether a note that playback joins halfway should sound
+    # out, the frame that it starts at, notes, their states, knobs, scratch, rate
+    run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, float], None]]
+
+    def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
+        self.raw = raw
+        super().__init__(rate, values, bpm)
+        self.silent_from = 0
+        self._notes = np.zeros(16, NOTE)
+        self._states = np.zeros(16, self.note_state)
+        self._count = self._serial = self._now = 0
+        self._held_until = self._phrase_start = -1
+        self._scratch = np.empty(MAX_BLOCK)
+
+    @property
+    def notes(self) -> Records:
+        """In the order of their starts, which fixes the order of the sum. Some may have ended."""
+        return self._notes[: self._count]
+
+    def shape(self, pitch: float, frames: int) -> tuple[int, int]:
+        """For how many frames a note of this length is held, and how many more it takes to die away."""
+        return frames, 0 if self.raw else round(self.number("release") * self.rate / 1000)
+
+    def start(self, frame: int, frames: int, pitch: float, gain: float) -> tuple[int, int]:
+        """Start a note in the coming block. Returns its serial number, and the frame at which it will have ended."""
+        if self._count == len(self._notes):
+            self._make_room()
+        held, dying = self.shape(pitch, frames)
+        rising = 0 if self.raw else self.number("attack") * self.rate / 1000
+        if frame > self._held_until:
+            self._phrase_start = frame
+        self._held_until = max(self._held_until, frame + frames)
+        end = frame + held + dying
+        self._serial += 1
+        self._notes[self._count] = (
+            *(pitch, pitch_to_hz(pitch) / self.rate, gain if self.raw else gain * self.trim, rising, dying, 0),
+            *(frame, frame + held, end, end, self._serial, frame != self._phrase_start),
+        )
+        self._count += 1
+        self.silent_from = max(self.silent_from, end)
+        return self._serial, end
+
+    def cut(self, frame: int, which: Any = slice(None)) -> None:
+        """Fade notes out quickly, from this frame on: all of them, or those that an index array picks."""
+        notes, fade = self.notes, round(FADE_SECONDS * self.rate)
+        picked = np.zeros(len(notes), bool)
+        picked[which] = True
+        picked &= (notes["fade"] == 0) & (notes["cut"] > frame)
+        notes["cut"][picked], notes["fade"][picked] = frame + fade, fade
+
+    def steal(self, frame: int, serial: int) -> None:
+        self.cut(frame, self.notes["serial"] == serial)
+
+    def stretch(self, frame: int, factor: float) -> None:
+        """Scale the time until each held note is let go, as a change of tempo does. A factor of 0 lets all go."""
+        notes = self.notes
+        shift = (np.maximum(notes["stop"] - frame, 0) * (factor - 1)).astype(np.int64)
+        notes["stop"] += shift
+        notes["end"] += shift
+        notes["cut"] += shift * (notes["fade"] == 0)
+        self.silent_from = int(notes["end"].max(initial=0))
+        self._held_until = frame + round((self._held_until - frame) * factor) - (factor == 0)
+
+    def process(self, out: Audio, now: int) -> None:
+        if now < self.silent_from:
+            self.run(out, now, self.notes, self._states, self.knobs.records, self._scratch, float(self.rate))
+        self.knobs.advance(out.shape[1])
+        self._now = now + out.shape[1]
+
+    def _make_room(self) -> None:
+        alive = np.flatnonzero(np.minimum(self._notes["end"], self._notes["cut"]) > self._now)
+        self._count = len(alive)
+        notes, states = (np.zeros(2 * self._count + 32, old.dtype) for old in (self._notes, self._states))
+        notes[: self._count], states[: self._count] = self._notes[alive], self._states[alive]
+        self._notes, self._states = notes, states
+
+
+@inline
+def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
+    """The part of the block in which a note sounds: its first frame, its length, and the note's age there."""
+    first = max(note.start - now, 0)
+    last = min(min(note.end, note.cut) - now, out.shape[1])
+    return first, max(last - first, 0), now + first - note.start
+
+
+@inline
+def add_note(out: Audio, first: int, tone: Scratch, note: Record, age: int, pan: float) -> None:
+    """Add a note's tone to the output, under its envelope. `pan` runs from -1 to 1."""
+    left, right = out[0, first:], out[1, first:]
+    left_gain, right_gain = note.gain * (1 - pan), note.gain * (1 + pan)
+    # A stage of no length, as in a raw render, is passed within its first sample.
+    rising, dying, fading = 1 / max(note.attack, 1.0), 1 / max(note.release, 1.0), 1 / max(note.fade, 1.0)
+    since_start = float(age + (note.attack == 0))
+    until_end, until_cut = float(note.end - note.start - age), float(note.cut - note.start - age)
+    for i in range(len(tone)):
+        dies = clamp((until_end - i) * dying, 0.0, 1.0)
+        x = tone[i] * ease((since_start + i) * rising) * dies * ease(dies) * clamp((until_cut - i) * fading, 0.0, 1.0)
+        left[i] += x * left_gain
+        right[i] += x * right_gain

@@ -1,0 +1,1 @@
+"""One module for each instrument, or for each family that shares a kernel. The catalog finds them."""

@@ -1,0 +1,23 @@
+from tuiseq.dsp.curves import sine
+from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
+from tuiseq.dsp.kernel import Audio, Records, Scratch, kernel
+
+
+@kernel
+def _play(out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, rate: float) -> None:
+    for note in notes:
+        first, frames, age = sounding(note, now, out)
+        tone = scratch[:frames]
+        step, amplitude = note.step, 0.5 if note.step < 0.5 else 0.0
+        for i in range(len(tone)):
+            tone[i] = amplitude * sine(step * (age + i))
+        add_note(out, first, tone, note, age, 0.0)
+
+
+class Sine(Instrument):
+    name = "sine"
+    category = "Wave"
+    summary = "A pure tone"
+    parameters = (attack(5), release(30))
+    trim = 0.4
+    run = _play

@@ -1,0 +1,68 @@
+"""Parameter values as kernels see them: each glides to a new value in a straight line, so nothing clicks."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tuiseq.dsp.curves import greater
+from tuiseq.dsp.kernel import Record, fields, inline
+
+GLIDE_SECONDS = 0.03
+
+
+class Glide(NamedTuple):
+    target: float
+    step: float  # for each frame
+    frames_left: float  # at the start of the block
+
+
+@inline
+def at(knob: Record, frame: int) -> float:
+    """A knob's value at one frame of the block."""
+    value: float = knob.target - knob.step * greater(knob.frames_left - frame, 0.0)
+    return value
+
+
+@inline
+def moving(knob: Record, frame: int) -> bool:
+    """Whether what is derived from a knob must be worked out again at this frame."""
+    return bool(frame <= knob.frames_left)
+
+
+@inline
+def held(knob: Record, first_frame: int) -> Glide:
+    """A copy of a knob, counted from this frame. A loop vectorizes when its knobs cannot change under it."""
+    return Glide(knob.target, knob.step, knob.frames_left - first_frame)
+
+
+@inline
+def in_use(knob: Record) -> bool:
+    return bool(knob.target != 0 or (knob.frames_left > 0 and knob.step != 0))
+
+
+@cache
+def _layout(names: tuple[str, ...]) -> np.dtype[Any]:
+    return np.dtype([(name, fields(*Glide._fields)) for name in names], align=True)
+
+
+class Knobs:
+    def __init__(self, values: Mapping[str, float], rate: int) -> None:
+        self.records = np.zeros(1, _layout(tuple(values)))
+        self._targets, self._steps, self._frames_left = self.records.view(np.float64).reshape(-1, 3).T
+        self._targets[:] = list(values.values())
+        self._glide_frames = round(GLIDE_SECONDS * rate)
+        self.frames_left = 0
+
+    def glide_to(self, values: Mapping[str, float]) -> None:
+        targets = list(values.values())
+        if targets == self._targets.tolist():
+            return
+        self._steps[:] = (targets - (self._targets - self._steps * self.frames_left)) / self._glide_frames
+        self._targets[:] = targets
+        self._frames_left[:] = self.frames_left = self._glide_frames
+
+    def advance(self, frames: int) -> None:
+        if self.frames_left:
+            self._frames_left[:] = self.frames_left = max(0, self.frames_left - frames)

@@ -1,0 +1,39 @@
+"""What instruments and effects have in common: a declaration, and knobs that follow from it."""
+
+from collections.abc import Mapping
+from typing import ClassVar, TypeAlias
+
+from tuiseq.dsp.knobs import Knobs
+from tuiseq.dsp.parameters import Number, Parameter, Value, unknown
+
+Values: TypeAlias = Mapping[str, Value]
+
+
+class Processor:
+    name: ClassVar[str]
+    category: ClassVar[str]
+    summary: ClassVar[str]
+    parameters: ClassVar[tuple[Parameter, ...]]
+
+    def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
+        self.rate, self.values, self.bpm = rate, values, bpm
+        self.knobs = Knobs(self.controls(), rate)
+
+    @classmethod
+    def parameter(cls, name: str) -> Parameter:
+        for parameter in cls.parameters:
+            if parameter.name == name:
+                return parameter
+        raise unknown(f"{cls.name} parameter", name, (parameter.name for parameter in cls.parameters))
+
+    def set(self, values: Values, bpm: float) -> None:
+        if (values, bpm) != (self.values, self.bpm):
+            self.values, self.bpm = values, bpm
+            self.knobs.glide_to(self.controls())
+
+    def controls(self) -> dict[str, float]:
+        """The kernel's knobs, always the same names in the same order. At first, the numbers among the parameters."""
+        return {p.name: p.knob(self.values[p.name], self.rate) for p in self.parameters if isinstance(p, Number)}
+
+    def number(self, name: str) -> float:
+        return float(self.values[name])

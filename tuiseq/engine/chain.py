@@ -1,0 +1,95 @@
+"""A row of effects that can be changed in any way while sound passes through it."""
+
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from tuiseq.dsp.catalog import EFFECTS, Patch
+from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.knobs import GLIDE_SECONDS
+
+
+class Slot:
+    """One running effect, which fades in and out."""
+
+    def __init__(self, patch: Patch, rate: int, bpm: float, fade_in: bool) -> None:
+        self.patch = patch
+        self.effect = EFFECTS[patch.type](rate, patch.values, bpm)
+        self.leaving = False
+        self._fade_frames = round(GLIDE_SECONDS * rate)
+        self._presence = 0 if fade_in else self._fade_frames
+
+    @property
+    def gone(self) -> bool:
+        return self.leaving and self._presence == 0
+
+    def process(self, audio: Audio) -> None:
+        if self._presence == self._fade_frames and not self.leaving:
+            self.effect.process(audio)
+            return
+        steps = np.arange(1, audio.shape[1] + 1) * (-1 if self.leaving else 1)
+        presence = (self._presence + steps).clip(0, self._fade_frames)
+        self._presence = int(presence[-1])
+        share = (presence / self._fade_frames).astype(np.float32)
+        dry = audio * (1 - share)
+        if not self.leaving:
+            # The input fades in too, or a delay would repeat the edge at which it began to listen.
+            audio *= np.minimum(3 * share, 1)
+        self.effect.process(audio)
+        audio *= share
+        audio += dry
+
+
+class Chain:
+    def __init__(self, rate: int, patches: Sequence[Patch], bpm: float) -> None:
+        self._rate = rate
+        self.slots = [Slot(patch, rate, bpm, fade_in=False) for patch in patches if patch.enabled]
+
+    def gap_seconds(self) -> float:
+        return sum(slot.effect.gap_seconds() for slot in self.slots)
+
+    def set(self, patches: Sequence[Patch], bpm: float) -> None:
+        """Effects that stay keep their tails and glide to their new values. The others fade in or out."""
+        wanted = [patch for patch in patches if patch.enabled]
+        staying = [slot for slot in self.slots if not slot.leaving]
+        kept = dict(_pair_up([slot.patch for slot in staying], wanted))
+        slots: list[Slot] = []
+        placed = 0
+        for slot in self.slots:
+            index = None if slot.leaving else kept.get(staying.index(slot))
+            if index is None:
+                slot.leaving = True
+            else:
+                slots += [Slot(patch, self._rate, bpm, fade_in=True) for patch in wanted[placed:index]]
+                slot.patch, placed = wanted[index], index + 1
+                slot.effect.set(slot.patch.values, bpm)
+            slots.append(slot)
+        self.slots = slots + [Slot(patch, self._rate, bpm, fade_in=True) for patch in wanted[placed:]]
+
+    def drop_tails(self) -> None:
+        patches = [slot.patch for slot in self.slots if not slot.leaving]
+        if patches:
+            bpm = self.slots[-1].effect.bpm
+            self.set([], bpm)
+            self.set(patches, bpm)
+
+    def process(self, audio: Audio) -> None:
+        for slot in self.slots:
+            slot.process(audio)
+            if slot.gone:
+                self.slots = [other for other in self.slots if other is not slot]
+
+
+def _pair_up(old: list[Patch], new: list[Patch]) -> list[tuple[int, int]]:
+    """Which old effects carry on as which new ones. Of two of a kind, the one that did not change is the one kept."""
+    if [patch.type for patch in old] == [patch.type for patch in new]:
+        return [(index, index) for index in range(len(old))]
+    pairs = []
+    for change, i, old_end, j, new_end in SequenceMatcher(
+        None, list(map(repr, old)), list(map(repr, new))
+    ).get_opcodes():
+        if change in ("equal", "replace"):
+            kinds = SequenceMatcher(None, [p.type for p in old[i:old_end]], [p.type for p in new[j:new_end]])
+            pairs += [(i + a + n, j + b + n) for a, b, size in kinds.get_matching_blocks() for n in range(size)]
+    return pairs

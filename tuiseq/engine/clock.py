@@ -1,0 +1,35 @@
+"""The exact relation between beats and frames."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+HALF = Fraction(1, 2)
+
+
+def frames_per_beat(bpm: Fraction, rate: int) -> Fraction:
+    return 60 * rate / bpm
+
+
+@dataclass(frozen=True)
+class Clock:
+    origin: Fraction  # the frame of beat 0
+    frames_per_beat: Fraction
+
+    @classmethod
+    def through(cls, frame: Fraction | int, beat: Fraction, frames_per_beat: Fraction) -> "Clock":
+        # Bounded, or an evening of tempo changes would grow the denominators without end.
+        return cls(frame - beat.limit_denominator(10**9) * frames_per_beat, frames_per_beat)
+
+    def beat_at(self, frame: Fraction | int) -> Fraction:
+        return (frame - self.origin) / self.frames_per_beat
+
+    def exact_frame(self, beat: Fraction) -> Fraction:
+        return self.origin + beat * self.frames_per_beat
+
+    def frame_at(self, beat: Fraction) -> int:
+        return math.floor(self.exact_frame(beat) + HALF)
+
+    def next_multiple(self, unit: Fraction, frame: int) -> Fraction:
+        """The first multiple of a number of beats that falls on this frame or later."""
+        return math.ceil(self.beat_at(frame - HALF) / unit) * unit

@@ -1,0 +1,144 @@
+"""The block function that the device callback and `render` share."""
+
+import math
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from itertools import groupby
+
+import numpy as np
+
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio
+from tuiseq.engine.deck import Cue
+from tuiseq.engine.loop import Loop
+from tuiseq.engine.master import Master
+from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
+from tuiseq.engine.sequencer import Sequencer
+from tuiseq.engine.settings import Mix
+from tuiseq.engine.track import Track, TrackSetup
+
+
+class Engine:
+    """Starts paused. Commands take effect between blocks, and the output does not depend on the blocks' size."""
+
+    def __init__(self, rate: int, mix: Mix, loops: dict[str, Loop], *, raw: bool = False, live: bool = False) -> None:
+        self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
+        self.now = 0
+        self.sequencer = Sequencer(rate, mix.tempo, mix.quantize)
+        self.polyphony = Polyphony()
+        self.tracks: dict[str, Track] = {}
+        self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
+        self._leaving: set[str] = set()
+        self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
+        self.sequencer.waiting.update(loops)
+        self.sequencer.land()
+        self.master = Master(mix.master, self.sequencer.bpm(self.sequencer.lead), rate, raw, metered=live)
+        self._set_up_tracks()
+
+    def load(self, name: str, loop: Loop | None) -> None:
+        """Add, replace or (with None) remove a file, on the next boundary."""
+        self.sequencer.waiting[name] = loop
+
+    def set_mix(self, mix: Mix) -> None:
+        self.mix, self.sequencer.quantize = mix, mix.quantize
+        if mix.tempo != self.sequencer.tempo:
+            self.sequencer.set_tempo(mix.tempo)
+        self._set_up_tracks()
+
+    def play(self) -> None:
+        self._land()
+        if not self.sequencer.playing:
+            self.sequencer.playing = True
+            self._join(self.sequencer.decks)
+
+    def pause(self) -> None:
+        """Notes are let go, and effects ring on."""
+        self.sequencer.playing = False
+        self.polyphony.forget()
+        for track in self.tracks.values():
+            track.stretch(self.now, 0)
+
+    def seek(self, beat: Fraction) -> None:
+        was_playing = self.sequencer.playing
+        self.pause()
+        self._land()
+        self.sequencer.seek(beat)
+        if was_playing:
+            self.play()
+
+    def panic(self) -> None:
+        """Pause, and silence every note and tail."""
+        for track in self.tracks.values():
+            track.hush(self.now)
+        self.master.chain.drop_tails()
+        self.pause()
+
+    def gap_seconds(self) -> float:
+        """For how long the output must be silent before it is sure to stay so."""
+        longest = max((track.chain.gap_seconds() for track in self.tracks.values()), default=0)
+        return longest + self.master.chain.gap_seconds()
+
+    def process(self, frames: int) -> Audio:
+        """The next block, shaped (2, frames). It is valid until the next call."""
+        parts: list[Audio] = []
+        while True:
+            self._land()
+            waits = map(self.sequencer.frames_until_landing, self.sequencer.waiting)
+            span = min(frames, MAX_BLOCK, *(max(wait, 1) for wait in waits))
+            part = self._mix_down(span)
+            frames -= span
+            if not frames:
+                return np.hstack([*parts, part]) if parts else part
+            parts.append(part.copy())
+
+    def _mix_down(self, frames: int) -> Audio:
+        # Live, a file may start one note for every other frame; more than that would cost the block.
+        self._start(self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf))
+        bus, block = self._bus[: 2 * frames].reshape(2, frames), self._block[: 2 * frames].reshape(2, frames)
+        bus.fill(0)
+        for name, track in list(self.tracks.items()):
+            block.fill(0)
+            track.process(block, self.now)
+            bus += block
+            if self.on_track:
+                self.on_track(name, block)
+            if name in self._leaving and track.has_died_away(block, self.now):
+                del self.tracks[name]
+        self.master.process(bus)
+        self.now += frames
+        return bus
+
+    def _start(self, cues: list[Cue]) -> None:
+        for offset, together in groupby(cues, lambda cue: cue.offset):
+            for cue in list(together)[-MAX_VOICES:]:
+                instrument = self.tracks[cue.track].instruments[-1]
+                self.polyphony.start(instrument, self.now + offset, cue.frames, cue.pitch, cue.gain)
+
+    def _join(self, names: Iterable[str]) -> None:
+        """Sound the notes that these files are in the middle of."""
+        for name in names:
+            cues = self.sequencer.decks[name].under_way(self.sequencer.now, MAX_VOICES)
+            self._start([cue for cue in cues if self.tracks[cue.track].instruments[-1].resumes_notes])
+
+    def _land(self) -> None:
+        if not self.sequencer.waiting:
+            return
+        before = set(self.sequencer.decks)
+        if self.sequencer.land():
+            self._set_up_tracks()
+            if self.sequencer.playing:
+                self._join(name for name in self.sequencer.decks if name not in before)
+
+    def _set_up_tracks(self) -> None:
+        sequencer = self.sequencer
+        lanes = [(lane, sequencer.bpm(deck)) for deck in sequencer.decks.values() for lane in deck.loop.lanes]
+        soloing = any(self.mix.track(lane.track).solo for lane, _ in lanes)
+        for lane, bpm in lanes:
+            settings = self.mix.track(lane.track)
+            audible = not settings.mute and (settings.solo or not soloing)
+            setup = TrackSetup(settings, settings.instrument or lane.instrument, audible, bpm)
+            if track := self.tracks.get(lane.track):
+                track.set(setup, self.now)
+            else:
+                self.tracks[lane.track] = Track(setup, self.rate, self._raw, metered=self._live)
+        self._leaving = set(self.tracks) - {lane.track for lane, _ in lanes}
+        self.master.set(self.mix.master, sequencer.bpm(sequencer.lead))

@@ -1,0 +1,67 @@
+"""Gain, pan and choice of channel, with a peak meter after them."""
+
+import math
+
+from tuiseq.dsp.curves import decibels_to_gain, greater
+from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.knobs import Knobs, at, held
+
+_CHANNELS = {"stereo": (1, 0, 0, 1), "left": (1, 0, 1, 0), "right": (0, 1, 0, 1)}
+
+
+def routing(decibels: float, pan: float = 0, channel: str = "stereo") -> dict[str, float]:
+    """How much of each input side reaches each output side. Pan keeps the power constant, and the centre at unity."""
+    angle = pan / 100 * math.pi / 4
+    gain = decibels_to_gain(decibels)
+    left, right = gain * (math.cos(angle) - math.sin(angle)), gain * (math.cos(angle) + math.sin(angle))
+    names = ("left_to_left", "right_to_left", "left_to_right", "right_to_right")
+    return {
+        name: side * on for name, side, on in zip(names, (left, left, right, right), _CHANNELS[channel], strict=True)
+    }
+
+
+UNITY = routing(0)
+SILENCE = dict.fromkeys(UNITY, 0.0)
+
+
+@kernel
+def _route(audio: Audio, knobs: Records) -> None:
+    k, left, right = knobs[0], audio[0], audio[1]
+    left_to_left, right_to_left = held(k.left_to_left, 0), held(k.right_to_left, 0)
+    left_to_right, right_to_right = held(k.left_to_right, 0), held(k.right_to_right, 0)
+    for i in range(len(left)):
+        left[i], right[i] = (
+            left[i] * at(left_to_left, i) + right[i] * at(right_to_left, i),
+            left[i] * at(left_to_right, i) + right[i] * at(right_to_right, i),
+        )
+
+
+@kernel
+def peak_of(audio: Audio) -> float:
+    left, right, peak = audio[0], audio[1], 0.0
+    for i in range(len(left)):
+        peak = greater(greater(abs(left[i]), abs(right[i])), peak)
+    return peak
+
+
+class Fader:
+    def __init__(self, routes: dict[str, float], rate: int, metered: bool) -> None:
+        self._knobs, self._metered = Knobs(routes, rate), metered
+        self._passes_through = routes == UNITY
+        self._peak = 0.0
+
+    def set(self, routes: dict[str, float]) -> None:
+        self._knobs.glide_to(routes)
+        self._passes_through = routes == UNITY
+
+    def process(self, audio: Audio) -> None:
+        if self._knobs.frames_left or not self._passes_through:
+            _route(audio, self._knobs.records)
+            self._knobs.advance(audio.shape[1])
+        if self._metered:
+            self._peak = max(self._peak, peak_of(audio))
+
+    def take_peak(self) -> float:
+        """The highest level since the last call."""
+        peak, self._peak = self._peak, 0.0
+        return peak

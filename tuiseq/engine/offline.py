@@ -1,0 +1,73 @@
+"""Runs the engine as fast as it goes, from the top to the end of the tails."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio
+from tuiseq.engine.engine import Engine
+from tuiseq.engine.track import QUIET
+
+LONGEST_TAIL_SECONDS = 30
+_SETTLE_SECONDS = 0.05  # more than a cycle of any audible tone
+_FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
+
+
+def passes_in_frames(engine: Engine, passes: int) -> int:
+    """Passes of the longest file. The last one ends with its score, not with its bar."""
+    decks = engine.sequencer.decks.values()
+    longest = max(decks, key=lambda deck: deck.loop.length * deck.clock.frames_per_beat, default=None)
+    if longest is None:
+        return 0
+    beats = (passes - 1) * longest.loop.beats + longest.loop.length
+    return math.floor(beats * longest.clock.frames_per_beat + Fraction(1, 2))
+
+
+def run(engine: Engine, frames: int, tail_frames: int | None, block: int = MAX_BLOCK) -> Iterator[Audio]:
+    """Play for some frames, then let the tails ring: for `tail_frames`, or until they fall silent.
+
+    The limiter's latency is taken off the front. Each block is valid until the next is asked for.
+    """
+    late = engine.master.latency
+    for audio in _music_then_tail(engine, frames, tail_frames, block):
+        if audio.shape[1] > late:
+            yield audio[:, late:]
+        late = max(0, late - audio.shape[1])
+
+
+def _music_then_tail(engine: Engine, frames: int, tail_frames: int | None, block: int) -> Iterator[Audio]:
+    engine.play()
+    yield from _blocks(engine, frames, block)
+    engine.pause()
+    yield from _blocks(engine, engine.master.latency + (tail_frames or 0), block)
+    if tail_frames is None:
+        yield from _until_silent(engine, block)
+
+
+def _blocks(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
+    for first in range(0, frames, block):
+        yield engine.process(min(block, frames - first))
+
+
+def _until_silent(engine: Engine, block: int) -> Iterator[Audio]:
+    deadline = engine.now + LONGEST_TAIL_SECONDS * engine.rate
+    patience = (engine.gap_seconds() + _SETTLE_SECONDS) * engine.rate
+    notes_end = max((track.silent_from for track in engine.tracks.values()), default=0)
+    last_sound = engine.now
+    held_back: list[Audio] = []  # silence, which counts only if sound follows it
+    for audio in _blocks(engine, deadline - engine.now, block):
+        first = engine.now - audio.shape[1]
+        audio = audio * np.minimum((deadline - np.arange(first, engine.now)) / (_FADE_SECONDS * engine.rate), 1).astype(
+            np.float32
+        )
+        loud = np.flatnonzero(np.abs(audio).max(axis=0) >= QUIET)
+        if len(loud):
+            yield from held_back
+            yield audio[:, : loud[-1] + 1]
+            held_back, last_sound = [audio[:, loud[-1] + 1 :]], first + int(loud[-1])
+        else:
+            held_back.append(audio)
+        if engine.now > max(last_sound, notes_end) + patience:
+            return

@@ -1,0 +1,39 @@
+"""The limit on notes that sound at once, over all tracks."""
+
+from collections import deque
+from typing import NamedTuple
+
+from tuiseq.dsp.instrument import Instrument
+
+MAX_VOICES = 256
+
+
+class _Voice(NamedTuple):
+    instrument: Instrument
+    serial: int
+    end: int
+
+
+class Polyphony:
+    def __init__(self) -> None:
+        self.limit = MAX_VOICES
+        self._voices: deque[_Voice] = deque()  # oldest first; those that have ended are cleared out when it matters
+
+    def start(self, instrument: Instrument, frame: int, frames: int, pitch: float, gain: float) -> None:
+        self._voices.append(_Voice(instrument, *instrument.start(frame, frames, pitch, gain)))
+        if len(self._voices) > self.limit:
+            self.enforce(frame)
+
+    def count(self, frame: int) -> int:
+        self._voices = deque(voice for voice in self._voices if voice.end > frame)
+        return len(self._voices)
+
+    def enforce(self, frame: int) -> None:
+        """Fade out the oldest notes that are over the limit."""
+        for _ in range(self.count(frame) - self.limit):
+            oldest = self._voices.popleft()
+            oldest.instrument.steal(frame, oldest.serial)
+
+    def forget(self) -> None:
+        """For when every note has been let go."""
+        self._voices.clear()

@@ -1,0 +1,78 @@
+"""One voice on its way to the mix: instrument, effect chain, fader."""
+
+from dataclasses import dataclass
+
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.kernel import Audio
+from tuiseq.engine.chain import Chain
+from tuiseq.engine.fader import SILENCE, Fader, peak_of, routing
+from tuiseq.engine.settings import TrackSettings
+
+QUIET = 3e-5  # -90 dBFS: about the last bit of 16
+
+
+@dataclass(frozen=True)
+class TrackSetup:
+    settings: TrackSettings
+    instrument: Patch
+    audible: bool
+    bpm: float
+
+    @property
+    def routes(self) -> dict[str, float]:
+        return routing(self.settings.gain, self.settings.pan) if self.audible else SILENCE
+
+
+class Track:
+    def __init__(self, setup: TrackSetup, rate: int, raw: bool, metered: bool) -> None:
+        self._setup, self._rate, self._raw = setup, rate, raw
+        self.instruments = [self._build(setup)]  # the last takes new notes; the others only finish theirs
+        self.chain = Chain(rate, setup.settings.effects, setup.bpm)
+        self.fader = Fader(setup.routes, rate, metered)
+        self._quiet_frames = 0
+
+    @property
+    def silent_from(self) -> int:
+        """The frame by which every note has ended. Effects may ring for longer."""
+        return max(instrument.silent_from for instrument in self.instruments)
+
+    def set(self, setup: TrackSetup, now: int) -> None:
+        old, self._setup = self._setup, setup
+        if setup == old:
+            return
+        if setup.bpm != old.bpm:
+            self.stretch(now, old.bpm / setup.bpm)
+        if setup.instrument.type == old.instrument.type:
+            self.instruments[-1].set(setup.instrument.values, setup.bpm)
+        else:
+            self.instruments.append(self._build(setup))
+        self.chain.set(setup.settings.effects, setup.bpm)
+        self.fader.set(setup.routes)
+
+    def stretch(self, now: int, factor: float) -> None:
+        for instrument in self.instruments:
+            instrument.stretch(now, factor)
+
+    def hush(self, now: int) -> None:
+        for instrument in self.instruments:
+            instrument.cut(now)
+        self.chain.drop_tails()
+
+    def process(self, block: Audio, now: int) -> None:
+        """Add this track's sound to a block, and pass the block through its chain and fader."""
+        for instrument in self.instruments:
+            instrument.process(block, now)
+        if len(self.instruments) > 1 and self.instruments[0].silent_from <= now:
+            del self.instruments[0]
+        self.chain.process(block)
+        self.fader.process(block)
+
+    def has_died_away(self, block: Audio, now: int) -> bool:
+        """Given each block that it made, whether a track that gets no more notes is over."""
+        quiet = now >= self.silent_from and peak_of(block) < QUIET
+        self._quiet_frames = self._quiet_frames + block.shape[1] if quiet else 0
+        return self._quiet_frames > self.chain.gap_seconds() * self._rate
+
+    def _build(self, setup: TrackSetup) -> Instrument:
+        return INSTRUMENTS[setup.instrument.type](self._rate, setup.instrument.values, setup.bpm, self._raw)
