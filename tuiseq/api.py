@@ -1,0 +1,92 @@
+"""The functions of `tuiseq.__all__`."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tuiseq.export.audio_file import AudioFormat
+from tuiseq.export.rendering import Extent, Rendering
+from tuiseq.liveset.as_json import reading_as_json
+from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.loading import ReadOptions, read_score
+from tuiseq.liveset.overrides import Overrides
+from tuiseq.score import InputError
+
+__all__ = ["InputError", "load", "render", "render_file"]
+
+AnyPath = str | PathLike[str]
+
+
+def load(path: AnyPath, *, format: str | None = None, tune: str | int | None = None) -> dict[str, Any]:
+    """Read a score into the dictionary that `tuiseq check --json` prints. Raises `InputError` if it is broken."""
+    reading = read_score(Path(path), ReadOptions(format, None if tune is None else str(tune)))
+    if reading.errors:
+        raise InputError(reading.describe())
+    return reading_as_json(reading)
+
+
+def render(
+    *paths: AnyPath,
+    rate: int = 44100,
+    loops: int = 1,
+    seconds: float | None = None,
+    tail: float | None = None,
+    raw: bool = False,
+    bpm: float | None = None,
+    preset: str | None = None,
+    instrument: str | None = None,
+    fx: Sequence[str] = (),
+    format: str | None = None,
+    tune: str | int | None = None,
+) -> NDArray[np.float32]:
+    """Render scores or folders to an array shaped (frames, 2). The keywords are the options of `tuiseq render`."""
+    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune)
+    blocks = Rendering(liveset, rate, Extent(loops, seconds, tail), raw).blocks()
+    return np.vstack([np.zeros((0, 2), np.float32), *(block.T.copy() for block in blocks)])
+
+
+def render_file(
+    *paths: AnyPath,
+    output: AnyPath,
+    bits: int = 16,
+    mono: bool = False,
+    stems: AnyPath | None = None,
+    rate: int = 44100,
+    loops: int = 1,
+    seconds: float | None = None,
+    tail: float | None = None,
+    raw: bool = False,
+    bpm: float | None = None,
+    preset: str | None = None,
+    instrument: str | None = None,
+    fx: Sequence[str] = (),
+    format: str | None = None,
+    tune: str | int | None = None,
+) -> None:
+    """Like `render`, but streamed to a WAV, FLAC, Ogg or MP3 file."""
+    form = AudioFormat(Path(output).suffix.lower(), rate, bits, 1 if mono else 2)
+    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune)
+    Rendering(liveset, rate, Extent(loops, seconds, tail), raw).write(
+        Path(output), form, Path(stems) if stems else None
+    )
+
+
+def _open_set(
+    paths: Sequence[AnyPath],
+    bpm: float | None,
+    preset: str | None,
+    instrument: str | None,
+    fx: Sequence[str],
+    notation: str | None,
+    tune: str | int | None,
+) -> LiveSet:
+    if not paths:
+        raise ValueError("give at least one path")
+    overrides = Overrides.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx)
+    return LiveSet(
+        [Path(path) for path in paths], ReadOptions(notation, None if tune is None else str(tune)), overrides
+    )

@@ -1,0 +1,53 @@
+"""`tuiseq check`"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import typer
+
+from tuiseq.cli.options import Format, Json, Paths, Tune, read_options
+from tuiseq.cli.terminal import say
+from tuiseq.liveset import loading
+from tuiseq.liveset.as_json import reading_as_json
+from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, ReadOptions
+from tuiseq.score import Reading, Score, printable
+
+
+def check(paths: Paths, as_json: Json = False, notation: Format = None, tune: Tune = None) -> None:
+    """Read scores, and report their errors."""
+    options, failed = read_options(notation, tune), False
+    for reading in (reading for path in paths for reading in _read(path, options)):
+        failed |= bool(reading.errors)
+        if as_json:
+            print(json.dumps(reading_as_json(reading)))
+            continue
+        if reading.diagnostics:
+            say(reading.describe())
+        if not reading.errors:
+            print(printable(f"{reading.source.name}: ok{_summary(reading.score) if reading.score else ''}"))
+    raise typer.Exit(int(failed))
+
+
+def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
+    try:
+        if path != STANDARD_STREAM and path.is_dir():
+            scores = loading.scores_in(path)
+            if not scores:
+                yield loading.no_scores(path)
+            for member in [*scores, *path.glob(SET_FILE)]:
+                yield from _read(member, options)
+        elif path.name == SET_FILE:
+            from tuiseq.liveset.set_reading import read_set
+
+            yield read_set(loading.read_bytes(path), str(path))[1]
+        else:
+            yield loading.read_score(path, options)
+    except OSError as error:
+        yield loading.unreadable(path, error)
+
+
+def _summary(score: Score) -> str:
+    voices, notes = len(score.voices), sum(len(voice.notes) for voice in score.voices)
+    counts = f"{voices} voice{'s' * (voices != 1)}, {notes:,} note{'s' * (notes != 1)}"
+    return f", {score.notation}, {counts}, {score.seconds:.1f} s at {float(score.bpm):g} bpm"

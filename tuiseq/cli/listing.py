@@ -1,0 +1,88 @@
+"""`tuiseq list`"""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from tuiseq.cli.options import Json
+from tuiseq.cli.terminal import say
+from tuiseq.score import InputError, printable
+
+
+class Kind(StrEnum):
+    effects = "effects"
+    instruments = "instruments"
+    presets = "presets"
+    devices = "devices"
+
+
+Listed = tuple[list[dict[str, Any]], list[str]]  # for programs, and for people
+
+
+def list_things(kind: Annotated[Kind, typer.Argument(help="What to list.")], as_json: Json = False) -> None:
+    """Show the effects, instruments, presets or sound devices."""
+    entries, lines = _presets() if kind == Kind.presets else _devices() if kind == Kind.devices else _declared(kind)
+    print(json.dumps(entries) if as_json else "\n".join(map(printable, lines)))
+
+
+def _declared(kind: Kind) -> Listed:
+    from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+
+    entries, lines = [], []
+    for declared in (EFFECTS if kind == Kind.effects else INSTRUMENTS).by_name.values():
+        about = {"name": declared.name, "category": declared.category, "summary": declared.summary}
+        entries.append({**about, "parameters": [asdict(parameter) for parameter in declared.parameters]})
+        lines.append(f"{declared.name} ({declared.category}): {declared.summary}")
+        lines += [f"    {p.name:<17} {p.allowed} [{p.default}]" for p in declared.parameters]
+    return entries, lines
+
+
+def _presets() -> Listed:
+    from tuiseq.liveset.presets import all_presets
+
+    presets, damaged = all_presets()
+    for error in damaged.values():
+        say(str(error))
+    entries = [
+        {
+            "name": p.name,
+            "category": p.category,
+            "description": p.description,
+            "factory": p.factory,
+            "path": str(p.path),
+        }
+        for p in presets
+    ]
+    return entries, [f"{p.category:<9} {p.name:<18} {p.description}".rstrip() for p in presets]
+
+
+def _devices() -> Listed:
+    from tuiseq.playback.devices import DeviceError, all_devices
+
+    try:
+        with _quiet_stderr():
+            devices = all_devices()
+    except DeviceError as error:
+        raise InputError(f"error: {error}") from error
+    entries = [{key: value for key, value in asdict(d).items() if key not in ("index", "latency")} for d in devices]
+    lines = [f"{'*' if d.default else ' '} {d.name} ({d.inputs} in, {d.outputs} out, {d.rate} Hz)" for d in devices]
+    return entries, lines or ["There are no sound devices."]
+
+
+@contextmanager
+def _quiet_stderr() -> Iterator[None]:
+    """ALSA complains about every device that its configuration names and the machine lacks."""
+    saved, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+        os.close(nowhere)

@@ -1,0 +1,68 @@
+"""`play --no-ui`: what the screen would show, as lines on stderr."""
+
+import time
+from contextlib import suppress
+
+from tuiseq.cli.terminal import progress_bar, say
+from tuiseq.playback.messages import Opened
+from tuiseq.playback.performance import Performance
+from tuiseq.score import Reading, printable
+
+LOOK_SECONDS = 0.05
+
+
+def follow(performance: Performance) -> None:
+    """Report what happens until the music is over, or Ctrl+C."""
+    log = _Log(performance)
+    with suppress(KeyboardInterrupt):
+        while not performance.failure and not performance.status.finished:
+            if performance.compiling:
+                _show_compiling(performance)
+            log.catch_up()
+            time.sleep(LOOK_SECONDS)
+        log.catch_up()
+
+
+def _show_compiling(performance: Performance) -> None:
+    say("Compiling the instruments and effects. This happens once.")
+    with progress_bar("Compiling", 100) as progress:
+        while (compiling := performance.compiling) and not performance.failure:
+            progress(100 * compiling.done // compiling.total)
+            time.sleep(LOOK_SECONDS)
+
+
+class _Log:
+    def __init__(self, performance: Performance) -> None:
+        self._performance = performance
+        self._output: Opened | None = None
+        self._readings: dict[str, Reading] = {}
+        self._revisions: dict[str, int] = {}
+        self._dropouts = 0
+
+    def catch_up(self) -> None:
+        performance, status = self._performance, self._performance.status
+        if (output := performance.output) and output != self._output:
+            self._output = output
+            say(printable(output.advice or f"Playing on {output.name} at {output.rate} Hz. Ctrl+C stops."))
+        readings = {reading.source.name: reading for reading in performance.liveset.readings}
+        for name, reading in readings.items():
+            old = self._readings.get(name)
+            if reading.diagnostics and (
+                old is None or (old.source, old.diagnostics) != (reading.source, reading.diagnostics)
+            ):
+                say(reading.describe())
+            elif old and old.source != reading.source:
+                say(printable(f"{name}: saved"))
+        self._readings = readings
+        for name, position in status.positions.items():
+            if position.revision != self._revisions.get(name):
+                bar, bars = int(position.beat // position.bar) + 1, round(position.beats / position.bar)
+                say(printable(f"{name}: playing from bar {bar} of {bars}, at {position.bpm:g} bpm"))
+        for name in self._revisions.keys() - status.positions.keys():
+            say(printable(f"{name}: stopped"))
+        self._revisions = {name: position.revision for name, position in status.positions.items()}
+        if status.dropouts > self._dropouts:
+            say(f"warning: the output ran dry ({status.dropouts} so far); a larger --block helps")
+        self._dropouts = status.dropouts
+        while performance.notices:
+            say(printable(performance.notices.popleft().text))

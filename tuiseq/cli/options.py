@@ -1,0 +1,63 @@
+"""The arguments that several commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tuiseq.liveset.loading import ReadOptions
+from tuiseq.notation import NOTATIONS
+
+if TYPE_CHECKING:
+    from tuiseq.liveset.liveset import LiveSet
+
+NotationName = StrEnum("NotationName", list(NOTATIONS))  # type: ignore[misc]
+
+PATHS_HELP = "Score files, or folders of them. - is standard input."
+Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help=PATHS_HELP, readable=False)]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other programs.")]
+Format = Annotated[NotationName | None, typer.Option("--format", help="The notation, whatever the file's name.")]
+Tune = Annotated[str | None, typer.Option(metavar="NAME|N", help="One tune of an RTTTL collection.")]
+Bpm = Annotated[float | None, typer.Option(metavar="N", help="One tempo for every file.")]
+PresetName = Annotated[
+    str | None, typer.Option("--preset", metavar="NAME|FILE", help="The master's effects, and perhaps an instrument.")
+]
+InstrumentSpec = Annotated[
+    str | None, typer.Option("--instrument", metavar="SPEC", help="For every track: name, or name:param=value,...")
+]
+EffectSpecs = Annotated[
+    list[str] | None, typer.Option("--fx", metavar="SPEC", help="Add an effect to the master. Repeat it for a chain.")
+]
+
+
+@contextmanager
+def usage_of() -> Iterator[None]:
+    """Report a value that is refused as wrong usage."""
+    try:
+        yield
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from error
+
+
+def read_options(notation: NotationName | None, tune: str | None) -> ReadOptions:
+    return ReadOptions(notation.value if notation else None, tune)
+
+
+def open_set(
+    paths: list[Path],
+    options: ReadOptions,
+    bpm: float | None,
+    preset: str | None,
+    instrument: str | None,
+    effects: list[str] | None,
+    quantize: str | None = None,
+) -> "LiveSet":
+    from tuiseq.liveset.liveset import LiveSet
+    from tuiseq.liveset.overrides import Overrides
+
+    with usage_of():
+        overrides = Overrides.parse(bpm, preset, instrument, effects or (), quantize)
+    return LiveSet(paths, options, overrides)

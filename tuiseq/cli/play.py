@@ -1,0 +1,87 @@
+"""`tuiseq play`"""
+
+import os
+import sys
+from contextlib import ExitStack
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tuiseq.cli import options
+from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Tune
+from tuiseq.liveset.loading import STANDARD_STREAM
+from tuiseq.score import InputError, printable
+
+
+class Quantize(StrEnum):
+    now = "now"
+    beat = "beat"
+    bar = "bar"
+    loop = "loop"
+
+
+PATHS_HELP = f"{options.PATHS_HELP} With none, the demo."
+
+
+def play(
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...", help=PATHS_HELP, readable=False)] = None,
+    no_ui: Annotated[bool, typer.Option("--no-ui", help="Print log lines instead of showing the screen.")] = False,
+    once: Annotated[bool, typer.Option("--once", help="Play one pass, and exit.")] = False,
+    quantize: Annotated[Quantize | None, typer.Option(help="Where a save lands. [default: bar]")] = None,
+    device: Annotated[str | None, typer.Option(metavar="NAME", help="The output; see `list devices`.")] = None,
+    block: Annotated[int, typer.Option(metavar="FRAMES", min=16, max=8192, help="The size of a block.")] = 256,
+    poll: Annotated[bool, typer.Option("--poll", help="Look for saves by polling, as network mounts need.")] = False,
+    bpm: Bpm = None,
+    preset: PresetName = None,
+    instrument: InstrumentSpec = None,
+    effects: EffectSpecs = None,
+    tune: Tune = None,
+    notation: Format = None,
+) -> None:
+    """Loop scores, and follow each save."""
+    from tuiseq.playback.process import AudioProcess
+
+    with ExitStack() as stack:
+        # First of all, so that it loads its kernels on another core while this process loads the rest.
+        process = AudioProcess()
+        stack.callback(process.stop)
+
+        from tuiseq.liveset.demo import demo_folder
+        from tuiseq.playback.messages import DeviceOptions
+        from tuiseq.playback.performance import Performance
+
+        paths = paths or [demo_folder()]
+        read_options = options.read_options(notation, tune)
+        liveset = options.open_set(paths, read_options, bpm, preset, instrument, effects, quantize and quantize.value)
+        liveset.refresh()
+        if not no_ui and not _has_terminal(paths):
+            no_ui = once = True
+        # A broken score can be mended while tuiseq waits. A missing one, or a single pass, cannot.
+        if once or any(part.data is None or part.path == STANDARD_STREAM for part in liveset.parts.values()):
+            liveset.require_no_errors()
+        performance = Performance(liveset, process, DeviceOptions(device, block), once=once, poll=poll)
+        stack.enter_context(performance)
+        if no_ui:
+            from tuiseq.cli.log_lines import follow
+
+            follow(performance)
+        else:
+            from tuiseq.ui.app import perform
+
+            perform(performance)
+        if performance.failure:
+            raise InputError(printable(f"error: {performance.failure}"))
+
+
+def _has_terminal(paths: list[Path]) -> bool:
+    if not (sys.stdout.isatty() and sys.stderr.isatty()):
+        return False
+    if STANDARD_STREAM in paths and not sys.stdin.isatty():
+        # The score came through a pipe, and has been read. Keys come from the terminal itself.
+        try:
+            os.dup2(os.open("/dev/tty", os.O_RDONLY), 0)
+        except OSError:
+            return False
+    return sys.stdin.isatty()

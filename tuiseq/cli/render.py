@@ -1,0 +1,53 @@
+"""`tuiseq render`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tuiseq.cli import options
+from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Tune, usage_of
+from tuiseq.cli.terminal import progress_bar, say
+from tuiseq.liveset.loading import STANDARD_STREAM
+from tuiseq.score import printable
+
+OUTPUT_HELP = "A .wav, .flac, .ogg or .mp3 file. - writes WAV to standard output."
+
+
+def render(
+    paths: Paths,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)],
+    loops: Annotated[int | None, typer.Option(metavar="N", help="Passes of the longest file. [default: 1]")] = None,
+    seconds: Annotated[float | None, typer.Option(metavar="S", help="Play for this long instead.")] = None,
+    tail: Annotated[float | None, typer.Option(metavar="S", help="Time for tails. [default: until silent]")] = None,
+    rate: Annotated[int, typer.Option(metavar="HZ", help="From 22050 to 96000.")] = 44100,
+    bits: Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")] = 16,
+    mono: Annotated[bool, typer.Option("--mono", help="One channel.")] = False,
+    stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track here.")] = None,
+    raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,
+    bpm: Bpm = None,
+    preset: PresetName = None,
+    instrument: InstrumentSpec = None,
+    effects: EffectSpecs = None,
+    tune: Tune = None,
+    notation: Format = None,
+) -> None:
+    """Write the sound to a file."""
+    from tuiseq.export.audio_file import AudioFormat
+    from tuiseq.export.rendering import Extent, Rendering, check_rate
+
+    with usage_of():
+        if loops is not None and seconds is not None:
+            raise ValueError("give --loops or --seconds, not both")
+        extent = Extent(1 if loops is None else loops, seconds, tail)
+        suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
+        form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
+    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects)
+    rendering = Rendering(liveset, rate, extent, raw)
+    for reading in liveset.readings:
+        if reading.diagnostics:
+            say(reading.describe())
+    with progress_bar(f"Rendering {output.name}", rendering.frames) as progress:
+        frames = rendering.write(output, form, stems, progress)
+    if output != STANDARD_STREAM:
+        say(printable(f"Wrote {output}: {frames / rate:.1f} s"))

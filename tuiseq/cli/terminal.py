@@ -1,0 +1,55 @@
+"""Messages and progress, on stderr."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tuiseq.score import printable
+
+_COLOURS = {"error": "31", "warning": "33", "hint": "36"}
+
+
+def say(message: str) -> None:
+    """Print lines whose users' text has been made printable already."""
+    if sys.stderr.isatty() and _wants_colour():
+        message = re.sub(r"\b(error|warning|hint):", lambda m: f"\x1b[1;{_COLOURS[m[1]]}m{m[0]}\x1b[0m", message)
+    print(message, file=sys.stderr, flush=True)
+
+
+def _wants_colour() -> bool:
+    plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    return not plain and (sys.platform != "win32" or "WT_SESSION" in os.environ)
+
+
+@contextmanager
+def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
+    """A function that takes how much is done. It draws nothing unless stderr is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    label_column = progress.TextColumn("{task.description}", markup=False)
+    columns = label_column, progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeRemainingColumn()
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(printable(label), total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def record_crash(error: BaseException) -> str:
+    """Keep the traceback of a fault of ours in a file, and return what to tell the user."""
+    import traceback
+
+    from tuiseq.liveset import places
+
+    message = printable(f"error: tuiseq failed unexpectedly: {error!r}"[:300])
+    path = places.log_folder() / "crash.log"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("".join(traceback.format_exception(error)), "utf-8", "replace")
+    except OSError:
+        return message
+    return f"{message}\n  hint: please report it, with the details in {printable(str(path))}"

@@ -1,0 +1,1 @@
+"""Writes a set out of tuiseq, as sound or as notes."""

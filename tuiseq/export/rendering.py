@@ -1,0 +1,114 @@
+"""Renders a set: to blocks, or to a file and its stems."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from tuiseq.dsp.kernel import Audio
+from tuiseq.engine import offline
+from tuiseq.engine.engine import Engine
+from tuiseq.export.audio_file import AudioFormat, audio_writer
+from tuiseq.liveset.disk import make_folder, refuse_to_overwrite, safe_name
+from tuiseq.liveset.liveset import LiveSet
+from tuiseq.notation.limits import MAX_SECONDS
+from tuiseq.score import InputError
+
+LOWEST_RATE, HIGHEST_RATE = 22050, 96000
+
+
+def check_rate(rate: int) -> int:
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        raise ValueError(f"the rate must be from {LOWEST_RATE} to {HIGHEST_RATE} Hz, not {rate}")
+    return rate
+
+
+@dataclass(frozen=True)
+class Extent:
+    """How much to render."""
+
+    loops: int = 1
+    seconds: float | None = None  # in place of loops
+    tail: float | None = None  # None waits until the tails fall silent
+
+    def __post_init__(self) -> None:
+        if self.loops < 1:
+            raise ValueError(f"loops must be 1 or more, not {self.loops}")
+        for name, seconds in (("seconds", self.seconds), ("tail", self.tail)):
+            if seconds is not None and not 0 <= seconds <= MAX_SECONDS:
+                raise ValueError(f"{name} must be from 0 to {MAX_SECONDS}, not {seconds:g}")
+
+
+class Rendering:
+    def __init__(self, liveset: LiveSet, rate: int, extent: Extent, raw: bool) -> None:
+        check_rate(rate)
+        liveset.refresh()
+        liveset.require_no_errors()
+        self._liveset = liveset
+        self.engine = Engine(rate, liveset.mix, liveset.loops, raw=raw)
+        by_passes = extent.seconds is None
+        self.frames = offline.passes_in_frames(self.engine, extent.loops) if by_passes else 0
+        self.frames += round((extent.seconds or 0) * rate)
+        if self.frames > MAX_SECONDS * rate:
+            problem = f"this would be more than {MAX_SECONDS // 3600} hours of music"
+            raise InputError(f"error: {problem}; ask for fewer --loops, or a higher --bpm")
+        self._tail_frames = (0 if raw else None) if extent.tail is None else round(extent.tail * rate)
+
+    def blocks(self) -> Iterator[Audio]:
+        return offline.run(self.engine, self.frames, self._tail_frames)
+
+    def write(
+        self, path: Path, form: AudioFormat, stems: Path | None = None, progress: Callable[[int], None] | None = None
+    ) -> int:
+        """Write the mix, and each track as it reaches the master. Returns the number of frames."""
+        stem_paths = self._stem_paths(stems, form.suffix) if stems else {}
+        for output in (path, *stem_paths.values()):
+            refuse_to_overwrite(output, (part.path for part in self._liveset.parts.values()))
+        if stems:
+            make_folder(stems)
+        expected = self.frames + (self._tail_frames or offline.LONGEST_TAIL_SECONDS * form.rate)
+        with ExitStack() as stack:
+            write = stack.enter_context(audio_writer(path, form, expected))
+            writers = {name: stack.enter_context(audio_writer(p, form, expected)) for name, p in stem_paths.items()}
+            stem_writer = _StemWriter(writers)
+            if writers:
+                self.engine.on_track = stem_writer.take
+            written = 0
+            for audio in self.blocks():
+                write(audio)
+                stem_writer.write(audio.shape[1])
+                written += audio.shape[1]
+                if progress:
+                    progress(written)
+        return written
+
+    def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
+        labels = {
+            lane.track: part.label(number)
+            for part in self._liveset.parts.values()
+            if part.version
+            for number, lane in enumerate(part.version.loop.lanes)
+        }
+        return {
+            name: folder / f"{n:02}-{safe_name(label)}{suffix}" for n, (name, label) in enumerate(labels.items(), 1)
+        }
+
+
+class _StemWriter:
+    """The tracks run ahead of the mix, which has latency and drops its last silence. This keeps them as long as it."""
+
+    def __init__(self, writers: dict[str, Callable[[Audio], None]]) -> None:
+        self._writers = writers
+        self._ahead: dict[str, list[Audio]] = {name: [] for name in writers}
+
+    def take(self, name: str, block: Audio) -> None:
+        self._ahead[name].append(block.copy())
+
+    def write(self, frames: int) -> None:
+        for name, blocks in self._ahead.items():
+            wanted = frames
+            while wanted:
+                now, later = blocks[0][:, :wanted], blocks[0][:, wanted:]
+                self._writers[name](now)
+                wanted -= now.shape[1]
+                blocks[:1] = [later] if later.size else []

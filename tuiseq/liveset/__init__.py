@@ -1,0 +1,1 @@
+"""The set that is being played: its files, its settings and presets, loading and watching."""

@@ -1,0 +1,85 @@
+"""Reads and writes users' files so that nothing hangs and nothing is half written."""
+
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from tuiseq.score import InputError, printable
+
+
+def reason(error: OSError) -> str:
+    text = error.strerror or str(error)
+    return text[:1].lower() + text[1:]
+
+
+def failure(path: Path | str, problem: str) -> InputError:
+    return InputError(printable(f"{path}: error: {problem}"))
+
+
+def require_regular(path: Path) -> os.stat_result:
+    """Opening a pipe or a device could wait, or read, for ever."""
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise OSError("it is not a regular file")
+    return status
+
+
+def read_at_most(path: Path, size: int) -> bytes:
+    require_regular(path)
+    with path.open("rb") as file:
+        return file.read(size)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file to write, which takes the place of `path` only if all goes well."""
+    target = Path(os.path.realpath(path))  # a symlink stays one
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+    try:
+        if target.exists():
+            require_regular(target)
+            if not os.access(target, os.W_OK):
+                raise PermissionError("it is read-only")
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("r+b") as written:
+            os.fsync(written.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise failure(path, f"cannot write it: {reason(error)}") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise failure(path, f"cannot make this folder: {reason(error)}") from error
+
+
+def refuse_to_overwrite(output: Path, inputs: Iterable[Path]) -> None:
+    for source in inputs:
+        with suppress(OSError):
+            if output.samefile(source):
+                raise failure(output, "this is one of the inputs; give the output another name")
+
+
+def safe_name(text: str) -> str:
+    """A file name made from any text. It cannot leave its folder, hide, or name a Windows device."""
+    kept = "".join(c if c.isalnum() or c in " _+#" else "-" for c in text)
+    name = "-".join(filter(None, kept.split("-"))).strip(" -")[:60].strip() or "untitled"
+    devices = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt") for n in range(10)}
+    return f"{name}_" if name.lower() in devices else name

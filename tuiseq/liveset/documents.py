@@ -1,0 +1,78 @@
+"""What presets and sets have in common: a version, and one way to describe an instrument or an effect."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from tuiseq.dsp.catalog import EFFECTS, Catalog, Patch
+from tuiseq.dsp.parameters import SettingError, shown, unknown
+
+MAX_BYTES = 1_000_000
+MAX_EFFECTS = 100  # in one chain of a file
+
+FieldPath = tuple[str | int, ...]
+
+
+class FieldError(Exception):
+    """A wrong value in a document, and the keys that lead to it."""
+
+    def __init__(self, path: FieldPath, problem: str) -> None:
+        self.path = path
+        name = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key[:60]}" for key in path).lstrip(".")
+        super().__init__(f"{name}: {problem}" if name else problem)
+
+
+@contextmanager
+def field(*path: str | int) -> Iterator[None]:
+    try:
+        yield
+    except SettingError as error:
+        raise FieldError(path, str(error)) from error
+
+
+def table(value: object, path: FieldPath, keys: Collection[str] | None = None) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise FieldError(path, f"expected names with values, not {shown(value)}")
+    for key in value:
+        if keys is not None and key not in keys:
+            raise FieldError((*path, key), str(unknown("field", key, keys)))
+    return value
+
+
+def switch(value: object, path: FieldPath) -> bool:
+    if not isinstance(value, bool):
+        raise FieldError(path, f"must be true or false, not {shown(value)}")
+    return value
+
+
+def check_version(version: object, newest: int) -> None:
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
+        raise FieldError(("version",), f"must be a whole number from 1 to {newest}, not {shown(version)}")
+    if version > newest:
+        problem = f"a newer tuiseq wrote this as version {shown(version)}, and this one reads 1 to {newest}; upgrade it"
+        raise FieldError(("version",), problem)
+
+
+def read_patch(value: object, path: FieldPath, catalog: Catalog[Any]) -> Patch:
+    values = dict(table(value, path))
+    enabled = switch(values.pop("enabled", True), (*path, "enabled"))
+    with field(*path, "type"):
+        declared = catalog[values.pop("type", None)]
+    for key, setting in values.items():
+        with field(*path, key):
+            declared.parameter(key).check(setting)
+    return Patch(declared.name, catalog.patch(declared.name, values).values, enabled)
+
+
+def read_effects(value: object, path: FieldPath) -> tuple[Patch, ...]:
+    if not isinstance(value, list) or len(value) > MAX_EFFECTS:
+        raise FieldError(path, f"must be a list of 0 to {MAX_EFFECTS} effects, not {shown(value)}")
+    return tuple(read_patch(effect, (*path, index), EFFECTS) for index, effect in enumerate(value))
+
+
+def describe_instrument(patch: Patch) -> dict[str, Any]:
+    return {"type": patch.type, **patch.values}
+
+
+def describe_effect(patch: Patch) -> dict[str, Any]:
+    return {"type": patch.type, "enabled": patch.enabled, **patch.values}

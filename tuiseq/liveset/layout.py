@@ -1,0 +1,38 @@
+"""Which files the paths on a command line stand for, and what each is called in the set."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, scores_in
+
+
+class Layout:
+    def __init__(self, paths: Sequence[Path]) -> None:
+        paths = [path.parent if path.name == SET_FILE and path.exists() else path for path in paths]
+        self.paths = paths
+        self.folders = [path for path in paths if path != STANDARD_STREAM and os.path.isdir(path)]  # noqa: PTH112
+        self.home = self.folders[0] if self.folders else paths[0].parent
+        self.set_path = self.home / SET_FILE
+
+    @property
+    def title(self) -> str:
+        return self.paths[0].stem if len(self.paths) == 1 and not self.folders else self.home.absolute().name
+
+    def name_of(self, path: Path) -> str:
+        """A file's path from the set's folder, as `tuiseq.toml` writes it on every system."""
+        if path == STANDARD_STREAM:
+            return "-"
+        try:
+            return Path(os.path.relpath(path, self.home)).as_posix()
+        except ValueError:  # on another Windows drive
+            return path.absolute().as_posix()
+
+    def files(self) -> dict[str, Path]:
+        """The files as they are now, by name."""
+        found: list[Path] = []
+        for path in self.paths:
+            with suppress(OSError):
+                found += scores_in(path) if path in self.folders else [path]
+        return {self.name_of(path): path for path in found}

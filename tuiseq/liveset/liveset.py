@@ -1,0 +1,154 @@
+"""The set as it stands on disk, and the settings that it is played with."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from tuiseq.engine.loop import Loop
+from tuiseq.engine.settings import Mix
+from tuiseq.liveset import loading
+from tuiseq.liveset.arranging import arrange
+from tuiseq.liveset.layout import Layout
+from tuiseq.liveset.loading import STANDARD_STREAM, ReadOptions
+from tuiseq.liveset.mix_changes import following_voices, merged
+from tuiseq.liveset.overrides import Overrides
+from tuiseq.liveset.part import Part, Version
+from tuiseq.liveset.set_reading import read_set
+from tuiseq.score import InputError, Reading, Score
+
+GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
+
+
+class LiveSet:
+    """One thread refreshes it. Others may read `parts` and `mix`, which are replaced and never changed in place."""
+
+    def __init__(
+        self, paths: Sequence[Path], options: ReadOptions | None = None, overrides: Overrides | None = None
+    ) -> None:
+        self.layout = Layout(paths)
+        self.options, self.overrides = options or ReadOptions(), overrides or Overrides()
+        self.parts: dict[str, Part] = {}
+        self.set_reading: Reading | None = None
+        self.mix = self.stored_mix = Mix()
+        self._set_data: bytes | None = None
+        self._missing_since: dict[str, float] = {}
+        self._arranged_for: dict[str, object] = {}
+        self._revisions = count(1)
+        self._mix_lock = threading.Lock()
+        self._refresh_settings()
+        self.mix = self.overrides.applied_to(self.mix)
+
+    @property
+    def loops(self) -> dict[str, Loop]:
+        return {name: part.version.loop for name, part in self.parts.items() if part.version}
+
+    @property
+    def readings(self) -> list[Reading]:
+        readings = [part.reading for part in self.parts.values()]
+        readings = readings or [loading.no_scores(self.layout.home)]
+        return readings + ([self.set_reading] if self.set_reading else [])
+
+    @property
+    def settling(self) -> bool:
+        """Whether a file is missing that may yet come back, so that another refresh is due soon."""
+        return any(time.monotonic() - since < 2 * GRACE_SECONDS for since in list(self._missing_since.values()))
+
+    def require_no_errors(self) -> None:
+        if any(reading.errors for reading in self.readings):
+            raise InputError("\n".join(reading.describe() for reading in self.readings if reading.diagnostics))
+
+    def change_mix(self, change: Callable[[Mix], Mix]) -> None:
+        with self._mix_lock:
+            self.mix = change(self.mix)
+
+    def refresh(self) -> None:
+        """Catch up with the disk and the settings. A file that did not change costs one read."""
+        self._refresh_settings()
+        files = self.layout.files()
+        parts = {name: self._refreshed(name, path) for name, path in files.items()}
+        for name, old in self.parts.items():
+            # With every score gone, the folder is more likely being replaced than the music ended.
+            if name not in files and (self._in_grace(name) or not files):
+                parts[name] = self._refreshed(name, old.path)
+        self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
+        self._arranged_for = {name: key for name, key in self._arranged_for.items() if name in parts}
+        self.parts = parts
+
+    def _in_grace(self, name: str) -> bool:
+        now = time.monotonic()
+        return now - self._missing_since.setdefault(name, now) < GRACE_SECONDS
+
+    def _refreshed(self, name: str, path: Path) -> Part:
+        part = self._reread(name, path, self.parts.get(name))
+        score, old = part.reading.score, part.version
+        reading = part.reading
+        if score is None:
+            if old is None:
+                return part
+            score, reading = old.score, old.reading
+        if old and score is not old.score:
+            self._carry_settings(name, old.score, score)
+        depends_on = (self.mix.tempo is None and bool(score.tempo_changes),)
+        if old and score is old.score and self._arranged_for.get(name) == depends_on:
+            return part
+        self._arranged_for[name] = depends_on
+        loop, timeline = arrange(name, score, self.mix, next(self._revisions))
+        self._impose_instrument(loop, old)
+        return replace(part, version=Version(reading, score, loop, timeline))
+
+    def _reread(self, name: str, path: Path, old: Part | None) -> Part:
+        if old and path == STANDARD_STREAM:
+            return old
+        version = old.version if old else None
+        try:
+            data = loading.read_bytes(path)
+        except OSError as error:
+            if old and (old.data is None or self._in_grace(name)):
+                return old
+            return Part(name, path, None, loading.unreadable(path, error), version)
+        self._missing_since.pop(name, None)
+        if old and data == old.data:
+            return old
+        return Part(name, path, data, loading.read_data(data, path, self.options), version)
+
+    def _carry_settings(self, name: str, old: Score, new: Score) -> None:
+        self.change_mix(lambda mix: following_voices(mix, name, old, new))
+
+    def _impose_instrument(self, loop: Loop, old: Version | None) -> None:
+        """`--instrument` holds for every track, also for one that appears later."""
+        if instrument := self.overrides.instrument_for_all:
+            with self._mix_lock:
+                for lane in loop.lanes:
+                    settings = self.mix.track(lane.track)
+                    if old is None or settings.instrument is None:
+                        self.mix = self.mix.with_track(lane.track, replace(settings, instrument=instrument))
+
+    def _refresh_settings(self) -> None:
+        path = self.layout.set_path
+        try:
+            data = loading.read_bytes(path)
+        except FileNotFoundError:
+            self.set_reading = self._set_data = None
+            return
+        except OSError as error:
+            self.set_reading = loading.unreadable(path, error) if self.layout.folders else None
+            self._set_data = None
+            return
+        if data == self._set_data:
+            return
+        self._set_data = data
+        stored, reading = read_set(data, str(path))
+        if self._belongs_to_set(stored):
+            self.set_reading = reading
+            if stored:
+                self.change_mix(lambda mix: merged(mix, self.stored_mix, stored))
+                self.stored_mix = stored
+
+    def _belongs_to_set(self, stored: Mix | None) -> bool:
+        """Files that are named one by one take the settings beside them only if those mention one of them."""
+        if self.layout.folders or self.set_reading:
+            return True
+        return stored is not None and any(name in stored.tracks for name in self.layout.files())

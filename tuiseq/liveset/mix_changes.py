@@ -1,0 +1,47 @@
+"""Carries settings over when the files under them change."""
+
+from dataclasses import fields, replace
+from typing import TypeVar
+
+from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.liveset.arranging import track_name
+from tuiseq.score import Score
+
+T = TypeVar("T", Mix, MasterSettings, TrackSettings)
+
+
+def merged(live: Mix, before: Mix, after: Mix) -> Mix:
+    """The live settings, with whatever differs between two other versions changed to the second."""
+    master = _with_changes(live.master, before.master, after.master)
+    mix = replace(_with_changes(live, before, after), master=master, tracks=live.tracks)
+    for name in {**before.tracks, **after.tracks}:
+        mix = mix.with_track(name, _with_changes(live.track(name), before.track(name), after.track(name)))
+    return mix
+
+
+def _with_changes(live: T, before: T, after: T) -> T:
+    names = [field.name for field in fields(live)]
+    return replace(live, **{n: getattr(after, n) for n in names if getattr(before, n) != getattr(after, n)})
+
+
+def following_voices(mix: Mix, file: str, old: Score, new: Score) -> Mix:
+    """Settings move with a voice that moved in its file. A newly written instrument replaces one chosen by key."""
+    unmatched = dict(enumerate(old.voices))
+    origins = {}
+    for number, voice in enumerate(new.voices):
+        origin = next((n for n, candidate in unmatched.items() if candidate.name == voice.name), None)
+        if origin is not None:
+            origins[number] = origin
+            del unmatched[origin]
+    moved = mix
+    for number, voice in enumerate(new.voices):
+        origin = origins.get(number, number if number in unmatched else None)
+        if origin is None:
+            if number < len(old.voices):
+                moved = moved.with_track(track_name(file, number), TrackSettings())
+            continue
+        settings = mix.track(track_name(file, origin))
+        if voice.instrument != old.voices[origin].instrument:
+            settings = replace(settings, instrument=None)
+        moved = moved.with_track(track_name(file, number), settings)
+    return moved

@@ -1,0 +1,48 @@
+"""What the command line changes in a set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.engine.settings import TEMPO, Mix
+from tuiseq.liveset.presets import Preset, find_preset
+
+
+@dataclass(frozen=True)
+class Overrides:
+    tempo: float | None = None
+    quantize: str | None = None
+    preset: Preset | None = None  # its chain replaces the master's
+    instrument: Patch | None = None  # for every track; wins over the preset's
+    effects: tuple[Patch, ...] = ()  # added to the master's chain
+
+    @classmethod
+    def parse(
+        cls,
+        bpm: float | None,
+        preset: str | None,
+        instrument: str | None,
+        effects: Sequence[str],
+        quantize: str | None = None,
+    ) -> "Overrides":
+        """From the options' own words. A wrong one is a `SettingError`."""
+        return cls(
+            None if bpm is None else float(TEMPO.check(bpm)),
+            quantize,
+            None if preset is None else find_preset(preset),
+            None if instrument is None else INSTRUMENTS.parse(instrument),
+            tuple(map(EFFECTS.parse, effects)),
+        )
+
+    @property
+    def instrument_for_all(self) -> Patch | None:
+        return self.instrument or (self.preset.instrument if self.preset else None)
+
+    def applied_to(self, mix: Mix) -> Mix:
+        chain = self.preset.effects if self.preset else mix.master.effects
+        return replace(
+            mix,
+            tempo=self.tempo or mix.tempo,
+            quantize=self.quantize or mix.quantize,
+            master=replace(mix.master, effects=chain + self.effects),
+        )

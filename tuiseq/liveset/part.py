@@ -1,0 +1,33 @@
+"""One file of a set."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from tuiseq.engine.loop import Loop
+from tuiseq.liveset.timeline import Timeline
+from tuiseq.score import Reading, Score
+
+
+@dataclass(frozen=True, eq=False)
+class Version:
+    """A save that read without an error, and what it sounds like."""
+
+    reading: Reading
+    score: Score
+    loop: Loop
+    timeline: Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    name: str
+    path: Path
+    data: bytes | None  # as last read; None if that failed
+    reading: Reading  # of the last save, good or broken
+    version: Version | None  # the last good save
+
+    def label(self, voice: int) -> str:
+        """What a musician would call one of its tracks."""
+        stem = "stdin" if self.name == "-" else self.path.name.partition(".")[0] or self.path.name
+        voices = self.version.score.voices if self.version else ()
+        return f"{stem} {voices[voice].name}" if len(voices) > 1 else stem

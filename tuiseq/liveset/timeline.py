@@ -1,0 +1,21 @@
+"""The notes of a score as arrays, for a display that asks many times a second which of them sound."""
+
+import numpy as np
+
+from tuiseq.dsp.kernel import Records, fields
+
+SHOWN_NOTE = fields("start", "end", "pitch", "gain", whole=("lane", "span_start", "span_end"))
+
+
+class Timeline:
+    def __init__(self, notes: Records) -> None:
+        self.notes = notes[np.argsort(notes["start"], kind="stable")]
+        self._starts = np.ascontiguousarray(self.notes["start"])
+        self._all_ended_by = np.maximum.accumulate(self.notes["end"])
+
+    def between(self, first_beat: float, last_beat: float) -> Records:
+        """The notes that sound at any time from one beat to another, both included."""
+        first = np.searchsorted(self._all_ended_by, first_beat, "right")
+        candidates = self.notes[first : np.searchsorted(self._starts, last_beat, "right")]
+        found: Records = candidates[candidates["end"] > first_beat]
+        return found

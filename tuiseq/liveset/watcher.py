@@ -1,0 +1,78 @@
+"""Tells when something may have changed in some folders."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import watchfiles
+
+STEP_MS = 5  # watchfiles waits this long for more events; its default of 50 would be most of a reload
+CHECK_MS = 250  # how often to look at whether the folders themselves are still the same
+POLL_MS = 100
+
+log = logging.getLogger(__name__)
+
+
+class Watcher:
+    """Watches folders and not files, since a save by rename leaves a watched file behind."""
+
+    def __init__(self, folders: Callable[[], Iterable[Path]], on_change: Callable[[], None], poll: bool) -> None:
+        self._folders, self._on_change, self._poll = folders, on_change, poll
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="watcher", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                if not self._poll and (watched := self._identities()):
+                    self._watch(watched)
+                    continue
+            except (OSError, RuntimeError, ValueError):
+                log.exception("cannot watch; polling for a while")
+                for _ in range(50):
+                    self._look_again()
+            self._look_again()
+
+    def _look_again(self) -> None:
+        # Comparing content beats watchfiles' own polling, which misses a second save within the same second.
+        if not self._stopping.wait(POLL_MS / 1000):
+            self._on_change()
+
+    def _watch(self, watched: dict[str, tuple[int, int]]) -> None:
+        batches = watchfiles.watch(
+            *watched,
+            watch_filter=None,
+            debounce=10 * STEP_MS,
+            step=STEP_MS,
+            stop_event=self._stopping,
+            rust_timeout=CHECK_MS,
+            yield_on_timeout=True,
+            recursive=False,
+        )
+        for number, changes in enumerate(batches):
+            # The first batch also covers whatever was saved while the watch was being set up.
+            if changes or number == 0:
+                self._on_change()
+            folder_replaced = any(path in watched and kind == watchfiles.Change.deleted for kind, path in changes)
+            if folder_replaced or self._identities() != watched:
+                return
+
+    def _identities(self) -> dict[str, tuple[int, int]]:
+        identities = {}
+        for folder in self._folders():
+            try:
+                status = folder.stat()
+            except OSError:
+                continue
+            identities[os.path.realpath(folder)] = status.st_dev, status.st_ino
+        return identities

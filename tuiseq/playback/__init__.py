@@ -1,0 +1,1 @@
+"""The audio process, its devices, and the messages to and from it."""

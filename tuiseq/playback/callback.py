@@ -1,0 +1,100 @@
+"""What runs for each block. It talks to the other threads through two queues, and never waits for them."""
+
+import math
+import time
+from collections import deque
+from fractions import Fraction
+
+import numpy as np
+
+from tuiseq.dsp.kernel import Audio
+from tuiseq.engine.engine import Engine
+from tuiseq.engine.fader import peak_of
+from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
+from tuiseq.engine.settings import Mix
+from tuiseq.engine.track import QUIET
+from tuiseq.playback.messages import Command, Load, Start, Status, Transport
+
+STATUS_SECONDS = 1 / 30
+IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
+BACKLOG = 1800  # statuses that are kept for an interface that has stalled: a minute's
+
+
+class Callback:
+    def __init__(self, start: Start, rate: int) -> None:
+        self.commands: deque[Command] = deque()
+        self.statuses: deque[Status] = deque(maxlen=BACKLOG)
+        self.engine = Engine(rate, start.mix, start.loops, live=True)
+        self.engine.seek(Fraction(start.beat))
+        if start.playing:
+            self.engine.play()
+        self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
+        self._played: list[Audio] = []
+        self._last_sound = self._last_status = self._dropouts = 0
+        self._busy_seconds = 0.0
+
+    def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
+        began, engine = time.perf_counter(), self.engine
+        self._dropouts += ran_dry and engine.now > 0
+        obeyed = bool(self.commands)
+        while self.commands:
+            self._obey(self.commands.popleft())
+        audio = self._process(frames)
+        self._played.append(audio.copy())
+        if engine.sequencer.playing or peak_of(audio) >= QUIET:
+            self._last_sound = engine.now
+        self._busy_seconds += time.perf_counter() - began
+        interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS
+        if obeyed or engine.now - self._last_status >= interval * engine.rate:
+            self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
+        return audio
+
+    def _process(self, frames: int) -> Audio:
+        engine = self.engine
+        left = self._last_frame - engine.now
+        if not 0 <= left < frames:
+            return engine.process(frames)
+        ending = engine.process(int(left)).copy()
+        engine.pause()
+        return np.hstack([ending, engine.process(frames - int(left))])
+
+    def _obey(self, command: Command) -> None:
+        engine = self.engine
+        match command:
+            case Mix():
+                engine.set_mix(command)
+            case Load(name, loop):
+                engine.load(name, loop)
+            case Transport("play"):
+                engine.play()
+            case Transport("pause"):
+                engine.pause()
+            case Transport("panic"):
+                engine.panic()
+            case Transport("rewind"):
+                engine.seek(Fraction(0))
+            case Transport(step):
+                engine.seek(engine.sequencer.beat_after_bars(1 if step == "next bar" else -1))
+
+    def _status(self, latency: float) -> Status:
+        engine, sequencer, master = self.engine, self.engine.sequencer, self.engine.master
+        lead, seconds = sequencer.lead, (engine.now - self._last_status) / engine.rate
+        silent = engine.now - self._last_sound > (engine.gap_seconds() + latency + 0.05) * engine.rate
+        overdue = engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
+        status = Status(
+            playing=sequencer.playing,
+            finished=engine.now > self._last_frame and (silent or overdue),
+            heard_at=time.monotonic() + latency,
+            lead=sequencer.position(lead) if lead else None,
+            positions={name: sequencer.position(deck) for name, deck in sequencer.decks.items()},
+            landing_in={name: sequencer.frames_until_landing(name) / engine.rate for name in sequencer.waiting},
+            peaks={name: track.fader.take_peak() for name, track in engine.tracks.items()},
+            input_peak=master.input.take_peak(),
+            output_peak=master.output.take_peak(),
+            limiting=master.limiter.take_reduction() if master.limiter else 0,
+            load=self._busy_seconds / seconds,
+            dropouts=self._dropouts,
+            audio=np.hstack(self._played),
+        )
+        self._played, self._busy_seconds, self._last_status = [], 0.0, engine.now
+        return status

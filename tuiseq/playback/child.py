@@ -1,0 +1,88 @@
+"""The audio process. Commands come on standard input and events leave on standard output, as pickles.
+
+It ends when its input does, which is also what happens when its parent dies.
+"""
+
+import gc
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, BinaryIO, NoReturn
+
+from tuiseq.engine.warm_up import warm_up_steps
+from tuiseq.playback.callback import Callback
+from tuiseq.playback.devices import DeviceError
+from tuiseq.playback.messages import Compiling, Event, Opened, Refused
+from tuiseq.playback.outputs import open_output
+
+SLOW_START_SECONDS = 1.0  # loading from the cache is quicker than this, and needs no progress bar
+SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
+
+
+def main() -> NoReturn:
+    events = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not land among the events
+    gc.disable()
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(inbox.put,), name="commands", daemon=True).start()
+    try:
+        _play(inbox, events)
+    except BrokenPipeError:
+        pass
+    except BaseException:
+        traceback.print_exc()
+    _exit(1)
+
+
+def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
+    def send(event: Event) -> None:
+        pickle.dump(event, events, pickle.HIGHEST_PROTOCOL)
+        events.flush()
+
+    try:
+        output, advice = open_output(inbox.get())
+    except DeviceError as error:
+        return send(Refused(str(error)))
+    send(Opened(output.name, output.rate, advice))
+    steps, began = warm_up_steps(output.rate), time.monotonic()
+    for done, step in enumerate(steps):
+        if time.monotonic() - began > SLOW_START_SECONDS:
+            send(Compiling(done, len(steps)))
+        step()
+    callback = Callback(inbox.get(), output.rate)
+    # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
+    gc.freeze()
+    sys.setswitchinterval(SWITCH_SECONDS)
+    output.start(callback)
+    while True:
+        with suppress(queue.Empty):
+            callback.commands.append(inbox.get(timeout=0.01))
+        while callback.statuses:
+            send(callback.statuses.popleft())
+
+
+def _listen(deliver: Callable[[Any], None]) -> None:
+    try:
+        while True:
+            deliver(pickle.load(sys.stdin.buffer))
+    except (EOFError, pickle.UnpicklingError):
+        _exit(0)
+    except BaseException:
+        traceback.print_exc()
+        _exit(1)
+
+
+def _exit(code: int) -> NoReturn:
+    # Not sys.exit: closing a stream whose sound server has gone can hang for ever.
+    sys.stderr.flush()
+    os._exit(code)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+"""Where the sound goes: PortAudio, else the system's player, else nowhere but in time."""
+
+import contextlib
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from tuiseq.dsp.kernel import Audio
+from tuiseq.playback import devices
+from tuiseq.playback.devices import DeviceError
+from tuiseq.playback.messages import DeviceOptions
+
+FALLBACK_RATE = 48000
+PLAYERS = {
+    "pw-cat": "--playback --format=f32 --channels=2 --rate={rate} --latency=40ms -",
+    "pacat": "--playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec=40 --client-name=tuiseq",
+    "aplay": "--quiet --file-type=raw --format=FLOAT_LE --channels=2 --rate={rate} --buffer-time=60000",
+}
+
+# Given a number of frames, the seconds until they are heard, and whether the output ran dry, makes the next block.
+Fill = Callable[[int, float, bool], Audio]
+
+
+class Output(Protocol):
+    name: str
+    rate: int
+
+    def start(self, fill: Fill) -> None: ...
+
+
+class PortAudioOutput:
+    def __init__(self, options: DeviceOptions) -> None:
+        device = devices.find_output(options.output)
+        self.name, self.rate = device.name, device.rate
+        self._stream = devices.portaudio().OutputStream(
+            device=device.index,
+            samplerate=device.rate,
+            channels=min(device.outputs, 2),
+            dtype="float32",
+            blocksize=options.block,
+            latency=max(device.latency, 4 * options.block / device.rate),
+            callback=self._callback,
+        )
+        self._latency = float(self._stream.latency)
+
+    def start(self, fill: Fill) -> None:
+        self._fill = fill
+        self._stream.start()
+
+    def _callback(self, out: np.ndarray, frames: int, times: Any, flags: Any) -> None:
+        ahead = times.outputBufferDacTime - times.currentTime
+        # Some host APIs report no times, or wild ones.
+        audio = self._fill(frames, ahead if 0 < ahead < 1 else self._latency, flags.output_underflow)
+        out[:] = audio.T if out.shape[1] == 2 else audio.mean(axis=0)[:, None]
+
+
+class PlayerOutput:
+    """Feeds a player program through a pipe that is kept short, because all that is in it is latency."""
+
+    def __init__(self, program: str, block: int) -> None:
+        self.name, self.rate, self._block = program, FALLBACK_RATE, block
+        command = [program, *PLAYERS[program].format(rate=self.rate).split()]
+        self._player = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, pipesize=4096
+        )
+        # One that has no server to talk to exits before it has taken this much silence.
+        self._write(np.zeros((2, self.rate // 5), np.float32))
+
+    def start(self, fill: Fill) -> None:
+        threading.Thread(target=self._feed, args=(fill,), name="player", daemon=True).start()
+
+    def _feed(self, fill: Fill) -> None:
+        with contextlib.suppress(OSError):
+            while True:
+                self._write(fill(self._block, 0.06, False))
+
+    def _write(self, audio: Audio) -> None:
+        assert self._player.stdin
+        data = memoryview(audio.T.astype("<f4").tobytes())
+        while data:
+            data = data[self._player.stdin.write(data) :]
+
+
+class SilentOutput:
+    name, rate = "no sound", FALLBACK_RATE
+
+    def start(self, fill: Fill) -> None:
+        threading.Thread(target=self._keep_time, args=(fill,), name="clock", daemon=True).start()
+
+    def _keep_time(self, fill: Fill) -> None:
+        frames, due = 1024, time.monotonic()
+        while True:
+            fill(frames, 0, False)
+            due = max(due + frames / self.rate, time.monotonic() - 1)
+            time.sleep(max(0, due - time.monotonic()))
+
+
+def open_output(options: DeviceOptions) -> tuple[Output, str]:
+    """The best output there is and, if that is the silent clock, a line on how to get sound."""
+    try:
+        portaudio = devices.portaudio()
+        try:
+            return PortAudioOutput(options), ""
+        except portaudio.PortAudioError as error:
+            raise DeviceError(f"the output device cannot be opened: {error.args[0]}") from error
+    except DeviceError as error:
+        if options.output:
+            raise
+        problem = str(error)
+    for program in PLAYERS if sys.platform == "linux" else ():
+        if shutil.which(program):
+            with contextlib.suppress(OSError):
+                return PlayerOutput(program, options.block), ""
+    return SilentOutput(), f"No sound: {problem}"

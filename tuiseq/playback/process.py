@@ -1,0 +1,74 @@
+"""Starts the audio process, and carries messages to and from it. This module is light, so that can happen early."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from tuiseq.liveset import places
+
+MAX_LOG_BYTES = 1_000_000
+
+
+def log_path() -> Path:
+    return places.log_folder() / "audio.log"
+
+
+def _open_log() -> BinaryIO:
+    path = log_path()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path.open("wb") if path.exists() and path.stat().st_size > MAX_LOG_BYTES else path.open("ab")
+    except OSError:
+        return Path(os.devnull).open("wb")
+
+
+class AudioProcess:
+    def __init__(self) -> None:
+        with _open_log() as log:
+            self._process = subprocess.Popen(
+                # -P: a file in the user's folder must not be imported in place of a library.
+                [sys.executable, "-P", "-m", "tuiseq.playback.child"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                # Out of the terminal's reach: Ctrl+C is for the interface, which then stops this process.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        self.pid = self._process.pid
+        self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+        threading.Thread(target=self._write, name="to audio", daemon=True).start()
+
+    def send(self, command: object) -> None:
+        """Never waits, not even for a process that has hung."""
+        self._outbox.put(command)
+
+    def events(self) -> Iterator[Any]:
+        """Each event as it comes, until the process ends."""
+        assert self._process.stdout
+        with self._process.stdout as stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                yield pickle.load(stream)
+
+    def stop(self) -> None:
+        self._outbox.put(None)
+        try:
+            self._process.wait(0.5)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError), self._process.stdin as stream:
+            while (command := self._outbox.get()) is not None:
+                pickle.dump(command, stream, pickle.HIGHEST_PROTOCOL)
+                stream.flush()

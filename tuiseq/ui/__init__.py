@@ -1,0 +1,1 @@
+"""The screen. Widgets draw the `Desk` and declare their own keys; the app only puts them together."""

@@ -1,0 +1,70 @@
+"""A key is declared once, on the method that it calls. Bindings, footer, help and command palette follow from that.
+
+The main screen has no focus to move about: every key works at all times, as on an instrument.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_LABELS = {
+    "left": "←",
+    "right": "→",
+    "up": "↑",
+    "down": "↓",
+    "comma": ",",
+    "pageup": "PgUp",
+    "pagedown": "PgDn",
+    "shift+tab": "Shift+Tab",
+}
+
+
+@dataclass(frozen=True)
+class Key:
+    names: tuple[str, ...]  # as Textual calls them
+    help: str
+    arguments: tuple[object, ...] = ()
+    listed: bool = True  # False where the help of a key before it covers it too
+
+    @property
+    def label(self) -> str:
+        return " ".join(map(_label, self.names))
+
+
+@dataclass(frozen=True)
+class Action:
+    key: Key
+    owner: type
+    method: str
+
+    @property
+    def group(self) -> str:
+        return str(getattr(self.owner, "KEY_GROUP"))  # noqa: B009 - any class may own keys
+
+
+def key(names: str, help: str, *arguments: object, listed: bool = True) -> Callable[[F], F]:
+    """Call the method, with these arguments, when any of these keys is pressed."""
+
+    def declare(method: F) -> F:
+        vars(method).setdefault("keys", []).insert(0, Key(tuple(names.split()), help, arguments, listed))
+        return method
+
+    return declare
+
+
+def actions_of(owners: Iterable[type]) -> list[Action]:
+    return [
+        Action(declared, owner, name)
+        for owner in owners
+        for name, member in vars(owner).items()
+        if callable(member)
+        for declared in getattr(member, "keys", ())
+    ]
+
+
+def _label(name: str) -> str:
+    if name in _LABELS or len(name) == 1:
+        return _LABELS.get(name, name)
+    return "+".join(_LABELS.get(part, part.capitalize()) for part in name.split("+"))

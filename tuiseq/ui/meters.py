@@ -1,0 +1,39 @@
+"""Peak meters and sliders, in text."""
+
+import math
+import time
+
+from tuiseq.ui.canvas import Row
+
+FLOOR_DB = -48
+FALL_DB_PER_SECOND = 40
+
+
+class Needles:
+    """Levels from 0 to 1 that jump up to a peak and sink back, as the eye needs."""
+
+    def __init__(self) -> None:
+        self._levels: dict[str, float] = {}
+        self._time = time.monotonic()
+
+    def follow(self, peaks: dict[str, float]) -> dict[str, float]:
+        now = time.monotonic()
+        fall, self._time = (now - self._time) * FALL_DB_PER_SECOND / -FLOOR_DB, now
+        self._levels = {name: max(_height(peak), self._levels.get(name, 0) - fall) for name, peak in peaks.items()}
+        return self._levels
+
+
+def _height(peak: float) -> float:
+    return min(max(1 - 20 * math.log10(max(peak, 1e-9)) / FLOOR_DB, 0), 1)
+
+
+def meter(level: float, width: int) -> Row:
+    halves = round(level * width * 2)
+    colour = "error" if level >= 0.99 else "warning" if level > 1 - 6 / -FLOOR_DB else "success"
+    bar = "━" * (halves // 2) + "╸" * (halves % 2)
+    return [(bar, f"{colour} bold"), ("·" * (width - len(bar)), "faint")]
+
+
+def slider(fraction: float, width: int, style: str) -> Row:
+    filled = round(fraction * (width - 1))
+    return [("━" * filled + "●", style), ("─" * (width - 1 - filled), "faint")]

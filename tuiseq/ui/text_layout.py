@@ -1,0 +1,62 @@
+"""Breaks a source into rows that fit the screen, and follows spans from one save of it to the next."""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+from tuiseq.score import Source, Span
+
+
+class TextRow(NamedTuple):
+    start: int
+    end: int
+    number: int  # of its line; 0 for a row that continues one
+
+
+class Wrapped:
+    """An RTTTL tune is one long line, so lines are wrapped, after a comma or a space where there is one."""
+
+    def __init__(self, source: Source, width: int) -> None:
+        self.source, self.width = source, width
+        self.rows: list[TextRow] = []
+        text, ends = source.text, [start - 1 for start in source.line_starts[1:]] + [len(source.text)]
+        for number, (start, end) in enumerate(zip(source.line_starts, ends, strict=True), 1):
+            while (cut := _break(text, start, end, max(width, 2))) < end:
+                self.rows.append(TextRow(start, cut, number))
+                start, number = cut, 0
+            self.rows.append(TextRow(start, end, number))
+        self._starts = [row.start for row in self.rows]
+
+    def row_of(self, offset: int) -> int:
+        return bisect_right(self._starts, offset) - 1
+
+
+def _break(text: str, start: int, end: int, width: int) -> int:
+    limit = min(end, start + width)
+    while not text[start:limit].isascii() and cell_len(text[start:limit]) > width:
+        limit -= 1
+    if limit == end:
+        return end
+    return max(text.rfind(",", start + width // 2, limit), text.rfind(" ", start + width // 2, limit)) + 1 or limit
+
+
+def _shared_start(a: str, b: str) -> int:
+    return bisect_left(range(min(len(a), len(b))), True, key=lambda last: a[: last + 1] != b[: last + 1])
+
+
+class Edit:
+    """The difference between the text that sounds and the text that is shown, taken as one changed stretch."""
+
+    def __init__(self, old: str, new: str) -> None:
+        self.old, self.new = old, new
+        self._same_start = _shared_start(old, new)
+        rest = [text[self._same_start :][::-1] for text in (old, new)]
+        self._same_from = len(old) - _shared_start(*rest)
+
+    def moved(self, span: Span) -> Span | None:
+        """Where a span of the old text is now, unless it was edited."""
+        if span.end <= self._same_start:
+            return span
+        shift = len(self.new) - len(self.old)
+        return Span(span.start + shift, span.end + shift) if span.start >= self._same_from else None
