@@ -22,16 +22,22 @@ class Slot:
 
     @property
     def gone(self) -> bool:
-        return self.leaving and self._presence == 0
+        return self.leaving and self._presence <= 0
+
+    def replacement(self) -> "Slot":
+        """An empty copy, which starts to listen only when this one has faded out."""
+        fresh = Slot(self.patch, self.effect.rate, self.effect.bpm, fade_in=True)
+        fresh._presence, self.leaving = -self._fade_frames, True
+        return fresh
 
     def process(self, audio: Audio) -> None:
         if self._presence == self._fade_frames and not self.leaving:
             self.effect.process(audio)
             return
         steps = np.arange(1, audio.shape[1] + 1) * (-1 if self.leaving else 1)
-        presence = (self._presence + steps).clip(0, self._fade_frames)
+        presence = np.minimum(self._presence + steps, self._fade_frames)
         self._presence = int(presence[-1])
-        share = (presence / self._fade_frames).astype(np.float32)
+        share = (np.maximum(presence, 0) / self._fade_frames).astype(np.float32)
         dry = audio * (1 - share)
         if not self.leaving:
             # The input fades in too, or a delay would repeat the edge at which it began to listen.
@@ -68,11 +74,7 @@ class Chain:
         self.slots = slots + [Slot(patch, self._rate, bpm, fade_in=True) for patch in wanted[placed:]]
 
     def drop_tails(self) -> None:
-        patches = [slot.patch for slot in self.slots if not slot.leaving]
-        if patches:
-            bpm = self.slots[-1].effect.bpm
-            self.set([], bpm)
-            self.set(patches, bpm)
+        self.slots += [slot.replacement() for slot in self.slots if not slot.leaving]
 
     def process(self, audio: Audio) -> None:
         for slot in self.slots:

@@ -1,0 +1,87 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.rig import SoundServer, Terminal, require
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path, tmp_path_factory, monkeypatch):
+    """Each test works in an empty folder, away from the user's files. Only the kernel cache is shared."""
+    home = tmp_path_factory.mktemp("home")
+    for name in ("CONFIG", "DATA", "STATE"):
+        monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.chdir(tmp_path)
+    return home
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return Path(name)
+
+    return write
+
+
+@pytest.fixture
+def cli():
+    def run(*arguments, code=0, stdin=b"", **options):
+        command = [sys.executable, "-m", "tuiseq", *map(str, arguments)]
+        done = subprocess.run(command, input=stdin, capture_output=True, timeout=120, **options)
+        done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode()
+        assert "Traceback" not in done.err and "unexpectedly" not in done.err, done.err
+        assert done.returncode == code, done.err
+        return done
+
+    return run
+
+
+@pytest.fixture
+def no_portaudio(private_home, monkeypatch):
+    """Child processes fail to import sounddevice, just as they do where the library is missing."""
+    (private_home / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+    monkeypatch.setenv("PYTHONPATH", str(private_home))
+
+
+@pytest.fixture
+def no_sound(no_portaudio, private_home, monkeypatch):
+    """No player program either, so tuiseq runs on its silent clock."""
+    monkeypatch.setenv("PATH", str(private_home))
+
+
+@pytest.fixture
+def server(tmp_path_factory, monkeypatch):
+    require("pulseaudio", "parec", libraries=("portaudio",), alsa_plugin=True)
+    server = SoundServer(tmp_path_factory.mktemp("pa"))
+    for name, value in server.environment.items():
+        monkeypatch.setenv(name, value)
+    server.start()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def terminal(tmp_path_factory):
+    require("tmux")
+    terminal = Terminal(tmp_path_factory.mktemp("tmux"))
+    yield terminal
+    terminal.close()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("TUISEQ_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", f"skipped, which TUISEQ_NO_SKIPS forbids: {report.longrepr}"
+    return report

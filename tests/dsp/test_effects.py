@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+
+from tests.measure import RATE, amplitude_at, decibels, impulse, rms, sine, spectrum
+from tests.sets import through
+
+
+def taps(signal):
+    return {int(index): round(float(signal[index]), 4) for index in np.flatnonzero(abs(signal) > 1e-4)}
+
+
+def test_lowpass_is_3_db_down_at_its_cutoff_and_falls_12_db_an_octave():
+    gains = decibels(abs(np.fft.rfft(through("lowpass:cutoff=300", impulse())[0])))
+    assert gains[[10, 300, 1200, 2400]] == pytest.approx([0, -3, -24.1, -36.3], abs=0.1)
+
+
+def test_delay_repeats_at_its_time():
+    assert taps(through("delay:time=300,feedback=50,wet=20", impulse())[0]) == {
+        0: 0.8,
+        13230: 0.2,
+        26460: 0.1,
+        39690: 0.05,
+    }
+
+
+def test_delay_reads_between_samples():
+    assert taps(through("delay:time=1.5,feedback=0,wet=100", impulse())[0]) == {66: 0.85, 67: 0.15}
+
+
+def test_delay_follows_the_tempo():
+    assert taps(through("delay:sync=3/16,feedback=0,wet=100", impulse(), bpm=90)[0]) == {22050: 1}
+
+
+def test_drive_has_the_harmonics_of_its_curve():
+    a = np.sin(21 / 101 * np.pi / 2)
+    k, x = 2 * a / (1 - a), sine(300, amplitude=0.6)
+    driven = through("drive:drive=20,boost=2,tone=16000", sine(300, amplitude=0.2))[0]
+    for hz in (300, 900, 1500):
+        assert amplitude_at(driven, hz) == pytest.approx(amplitude_at((1 + k) * x / (1 + k * abs(x)), hz), rel=0.02)
+
+
+def test_drive_does_not_alias():
+    hz, amplitudes = spectrum(through("drive:drive=50,tone=16000", sine(2489))[0], padding=1)
+    harmonic = abs((hz + 50) % 2489 - 50) < 50
+    assert decibels(rms(amplitudes * (~harmonic & (hz < 16000))) / rms(amplitudes * harmonic)) < -70
+
+
+@pytest.mark.parametrize(("rate", "left", "right"), [(44100, 1116, 1139), (88200, 2232, 2278)])
+def test_reverb_starts_with_its_shortest_comb(rate, left, right):
+    # Four all-passes each invert the first echo, which is (1 + 1) * 0.015 * 3.
+    first = [next(iter(taps(side).items())) for side in through("reverb:wet=100", impulse(), rate)]
+    assert first == [(left, 0.09), (right, 0.09)]
+
+
+def test_reverb_decays_at_the_rate_of_its_feedback():
+    tail = through("reverb:size=100,damping=0,wet=100", impulse(3 * RATE))[0]
+    per_second = decibels(0.98) * RATE / 1400  # the combs are about 1,400 samples long
+    assert decibels(rms(tail[2 * RATE :]) / rms(tail[RATE : 2 * RATE])) == pytest.approx(per_second, abs=0.5)
+
+
+def test_reverb_without_width_is_mono():
+    left, right = through("reverb:width=0", impulse())
+    assert np.allclose(left, right, atol=1e-7) and rms(left[2000:]) > 1e-4
+
+
+def test_limiter_holds_its_ceiling_without_clipping():
+    limited = through("limiter:ceiling=-6", sine(60, amplitude=4))[0]
+    assert abs(limited).max() <= 0.5012
+    assert decibels(amplitude_at(limited[5000:], 180) / amplitude_at(limited[5000:], 60)) < -60
+
+
+def test_limiter_leaves_quiet_sound_alone():
+    tone = sine(440).astype(np.float32)
+    assert np.array_equal(through("limiter", tone)[0, 64:], tone[:-64])

@@ -1,0 +1,97 @@
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.rig import wait_for
+from tests.sets import chain, open_set
+from tuiseq.engine.settings import TrackSettings
+from tuiseq.liveset.liveset import GRACE_SECONDS
+
+
+def test_a_folder_stands_for_its_scores_and_nothing_else(write):
+    for name in ("b.rtttl", "A.RTX", "notes.txt", ".#b.rtttl", "b.rtttl~", "take.wav", "old/c.rtttl"):
+        write(name, "a::c")
+    assert sorted(open_set(Path()).loops) == ["A.RTX", "b.rtttl"]
+
+
+def test_a_broken_save_keeps_the_last_good_one(write):
+    liveset = open_set(write("a.rtttl", "a::c"))
+    loops = liveset.loops
+    write("a.rtttl", "a::x")
+    liveset.refresh()
+    assert liveset.loops == loops and "a.rtttl:1:4" in liveset.readings[0].describe()
+    write("a.rtttl", "a::d")
+    liveset.refresh()
+    assert liveset.loops["a.rtttl"].events["pitch"] == [86] and not liveset.readings[0].diagnostics
+
+
+def test_a_save_that_changes_nothing_is_skipped(write):
+    liveset = open_set(write("a.rtttl", "a::c"))
+    loops = liveset.loops
+    write("a.rtttl", "a::c")
+    liveset.refresh()
+    assert liveset.loops == loops
+
+
+def test_files_appear_and_vanish(write):
+    first = write("a.rtttl", "a::c")
+    liveset = open_set(Path())
+    write("b.rtttl", "b::d")
+    first.unlink()
+    liveset.refresh()
+    assert sorted(liveset.loops) == ["a.rtttl", "b.rtttl"], "it may be in the middle of a save"
+    time.sleep(GRACE_SECONDS)
+    liveset.refresh()
+    assert list(liveset.loops) == ["b.rtttl"]
+
+
+def test_a_named_file_that_vanishes_plays_on_with_an_error(write):
+    liveset = open_set(path := write("a.rtttl", "a::c"))
+    path.unlink()
+    wait_for(lambda: liveset.refresh() or liveset.readings[0].errors)
+    assert list(liveset.loops) == ["a.rtttl"]
+
+
+def test_settings_outlive_a_save(write):
+    liveset = open_set(write("a.rtttl", "One::c"))
+    settings = TrackSettings(gain=-6, effects=chain("delay"))
+    liveset.change_mix(lambda mix: mix.with_track("a.rtttl", settings))
+    write("a.rtttl", "Renamed::d")
+    liveset.refresh()
+    assert liveset.mix.track("a.rtttl") == settings
+
+
+def test_an_edit_of_the_set_file_changes_only_what_was_edited(write):
+    write("a.rtttl", "a::c")
+    write("tuiseq.toml", 'version = 1\ntempo = 90\n[tracks."a.rtttl"]\npan = 10')
+    liveset = open_set(Path(), bpm=100)
+    liveset.change_mix(lambda mix: mix.with_track("a.rtttl", TrackSettings(gain=-6, pan=10)))
+    write("tuiseq.toml", 'version = 1\ntempo = 90\n[tracks."a.rtttl"]\npan = -30')
+    liveset.refresh()
+    assert (liveset.mix.tempo, liveset.mix.track("a.rtttl")) == (100, TrackSettings(gain=-6, pan=-30))
+
+
+def test_a_named_file_takes_the_settings_beside_it_only_if_they_mention_it(write):
+    write("tuiseq.toml", 'version = 1\ntempo = 90\n[tracks."a.rtttl"]')
+    assert [open_set(write(name, "a::c")).mix.tempo for name in ("a.rtttl", "b.rtttl")] == [90, None]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("tempo = 90", "1:1: error: the version is missing"),
+        ("version = 2", "1:1: error: version: a newer tuiseq"),
+        ("version = 1\ntempo = ", "error: this is not TOML"),
+        ("version = 1\n# tempo = 1\ntempo = 5", "3:1: error: tempo: tempo must be a number from 10 to 1000"),
+        ("version = 1\n[mastr]", "2:2: error: mastr: there is no field 'mastr'; did you mean 'master'?"),
+        (
+            'version = 1\n[[master.effects]]\ntype = "reverb"\nwet = 1\n[[master.effects]]\ntype = "delay"\nwet = 101',
+            "7:1: error: master.effects[2].wet: wet must be a number from 0 to 100%",
+        ),
+    ],
+)
+def test_a_broken_set_file_names_the_field_and_its_place(write, text, message):
+    write("a.rtttl", "a::c")
+    write("tuiseq.toml", text)
+    assert message in open_set(Path()).set_reading.describe()

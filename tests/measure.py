@@ -1,0 +1,59 @@
+"""Ways to measure sound, which know nothing of how tuiseq makes it."""
+
+import numpy as np
+
+RATE = 44100
+
+
+def sine(hz, seconds=1.0, amplitude=0.5, rate=RATE):
+    return amplitude * np.sin(2 * np.pi * hz * np.arange(round(seconds * rate)) / rate)
+
+
+def impulse(frames=RATE):
+    return np.r_[1.0, np.zeros(frames - 1)]
+
+
+def hz_of(pitch):
+    return 440 * 2 ** ((pitch - 69) / 12)
+
+
+def rms(signal):
+    return float(np.sqrt(np.mean(np.square(signal, dtype=float))))
+
+
+def decibels(ratio):
+    return 20 * np.log10(np.maximum(ratio, 1e-15))
+
+
+def spectrum(signal, rate=RATE, padding=8):
+    """Frequencies, and the amplitude that a sine at each would have."""
+    window = np.kaiser(len(signal), 12)
+    size = padding * len(signal)
+    return np.fft.rfftfreq(size, 1 / rate), np.abs(np.fft.rfft(signal * window, size)) * 2 / window.sum()
+
+
+def peak_hz(signal, rate=RATE, low=0.0, high=np.inf):
+    hz, amplitudes = spectrum(signal, rate)
+    top = int(np.where((hz >= low) & (hz <= high), amplitudes, 0)[1:-1].argmax()) + 1
+    before, at, after = np.log(amplitudes[top - 1 : top + 2] + 1e-30)
+    return float(hz[top] + hz[1] * 0.5 * (before - after) / (before - 2 * at + after - 1e-30))
+
+
+def amplitude_at(signal, hz, rate=RATE, width=3.0):
+    frequencies, amplitudes = spectrum(signal, rate)
+    return float(amplitudes[abs(frequencies - hz) <= max(width, frequencies[1])].max())
+
+
+def centroid(signal, rate=RATE):
+    hz, amplitudes = spectrum(signal, rate, padding=1)
+    return float(np.average(hz, weights=amplitudes**2))
+
+
+def envelope(signal, seconds=0.01, rate=RATE):
+    size = round(seconds * rate)
+    return np.sqrt(np.mean(np.square(signal[: len(signal) // size * size].reshape(-1, size)), axis=1))
+
+
+def roughness(signal):
+    """The sharpest corner in a signal. A step of height h scores h; a low sine next to nothing."""
+    return float(np.abs(np.diff(signal, 2)).max())
