@@ -6,6 +6,7 @@ from tests.measure import RATE
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.settings import Mix
+from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
 
@@ -16,6 +17,7 @@ def chain(*specs):
 
 def open_set(*paths, instrument=None, bpm=None, fx=()):
     liveset = LiveSet(paths, overrides=Overrides.parse(bpm, None, instrument, fx))
+    liveset.target = Target(RATE)
     liveset.refresh()
     return liveset
 

@@ -11,7 +11,7 @@ from tuiseq.cli.terminal import say
 from tuiseq.liveset import loading
 from tuiseq.liveset.as_json import reading_as_json
 from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, ReadOptions
-from tuiseq.score import Reading, Score, printable
+from tuiseq.score import AUDIO, Reading, Score, printable
 
 
 def check(paths: Paths, as_json: Json = False, notation: Format = None, tune: Tune = None) -> None:
@@ -50,4 +50,6 @@ def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
 def _summary(score: Score) -> str:
     voices, notes = len(score.voices), sum(len(voice.notes) for voice in score.voices)
     counts = f"{voices} voice{'s' * (voices != 1)}, {notes:,} note{'s' * (notes != 1)}"
+    if score.notation == AUDIO:
+        return f", audio, {score.seconds:.1f} s"
     return f", {score.notation}, {counts}, {score.seconds:.1f} s at {float(score.bpm):g} bpm"

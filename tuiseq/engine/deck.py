@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuiseq.engine.clock import Clock
-from tuiseq.engine.loop import Loop
+from tuiseq.engine.loop import A_NOTE, Loop, Playback
 
 # Half a frame rounds up. The rest keeps a tie a tie when its fraction of a beat has no exact float.
 _ROUNDING = 0.500001
@@ -21,7 +21,8 @@ class Cue(NamedTuple):
     track: str
     pitch: float
     gain: float
-    missed: int = 0  # frames that had gone by when playback joined it
+    missed: int  # frames that had gone by when playback joined it
+    playback: Playback | None  # None for a note
 
 
 class Deck:
@@ -77,10 +78,11 @@ class Deck:
         return [cue for cue in cues if cue.missed and cue.frames > 0]
 
     def _cue(self, index: int, now: int) -> Cue:
-        start, end, pitch, gain, lane = self.loop.events[index].item()
+        start, end, pitch, gain, lane, which = self.loop.events[index].item()
         frame = self._frame(start)
         late = max(frame, now)
-        return Cue(late - now, self._frame(end) - late, self.loop.lanes[lane].track, pitch, gain, late - frame)
+        track, playback = self.loop.lanes[lane].track, None if which == A_NOTE else self.loop.playbacks[which]
+        return Cue(late - now, self._frame(end) - late, track, pitch, gain, late - frame, playback)
 
     def _enter_pass(self, number: int) -> None:
         # Each pass starts on an exact fraction, so the floats within it never add up to a drift.

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio
-from tuiseq.engine.deck import Cue
+from tuiseq.engine.deck import Cue, Deck
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.master import Master
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
@@ -50,12 +50,13 @@ class Engine:
             self.sequencer.playing = True
             self._join(self.sequencer.decks)
 
-    def pause(self) -> None:
-        """Notes are let go, and effects ring on."""
+    def pause(self, ending: bool = False) -> None:
+        """Notes are let go, and effects ring on. At the ending of a piece, so do clips that outlast their place."""
         self.sequencer.playing = False
         self.polyphony.forget()
         for track in self.tracks.values():
             track.stretch(self.now, 0)
+            track.clips.stop(self.now, spare_tails=ending)
 
     def seek(self, beat: Fraction) -> None:
         was_playing = self.sequencer.playing
@@ -110,23 +111,38 @@ class Engine:
     def _start(self, cues: list[Cue]) -> None:
         for offset, together in groupby(cues, lambda cue: cue.offset):
             for cue in list(together)[-MAX_VOICES:]:
-                instrument = self.tracks[cue.track].instruments[-1]
-                self.polyphony.start(instrument, self.now + offset, cue.frames, cue.pitch, cue.gain)
+                track, frame = self.tracks[cue.track], self.now + offset
+                if clip := cue.playback:
+                    begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, cue.gain, clip.cut, clip.soft)
+                    self.polyphony.add(track.clips, frame, *begun)
+                elif not cue.missed or track.instruments[-1].resumes_notes:
+                    instrument = track.instruments[-1]
+                    self.polyphony.add(instrument, frame, *instrument.start(frame, cue.frames, cue.pitch, cue.gain))
 
     def _join(self, names: Iterable[str]) -> None:
         """Sound the notes that these files are in the middle of."""
         for name in names:
-            cues = self.sequencer.decks[name].under_way(self.sequencer.now, MAX_VOICES)
-            self._start([cue for cue in cues if self.tracks[cue.track].instruments[-1].resumes_notes])
+            self._start(self.sequencer.decks[name].under_way(self.sequencer.now, MAX_VOICES))
 
     def _land(self) -> None:
         if not self.sequencer.waiting:
             return
-        before = set(self.sequencer.decks)
-        if self.sequencer.land():
+        before = dict(self.sequencer.decks)
+        if landed := self.sequencer.land():
             self._set_up_tracks()
             if self.sequencer.playing:
                 self._join(name for name in self.sequencer.decks if name not in before)
+                for name in filter(before.__contains__, landed):
+                    self._change_clips(before[name], self.sequencer.decks.get(name))
+
+    def _change_clips(self, old: Deck, new: Deck | None) -> None:
+        """A clip may last for minutes, so a save cannot wait for its end: it hands over to the new version's."""
+        if not old.loop.playbacks and not (new and new.loop.playbacks):
+            return
+        for lane in old.loop.lanes:
+            self.tracks[lane.track].clips.stop(self.now, spare_tails=True)
+        if new:
+            self._start([cue for cue in new.under_way(self.sequencer.now, MAX_VOICES) if cue.playback])
 
     def _set_up_tracks(self) -> None:
         sequencer = self.sequencer

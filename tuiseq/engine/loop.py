@@ -7,8 +7,11 @@ from functools import cached_property
 
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.kernel import Records, fields
+from tuiseq.engine.clips import Sound
 
-EVENT = fields("start", "end", "pitch", "gain", whole=("lane",))  # times are beats from the top of the loop
+# Times are beats from the top of the loop. `playback` is the index of what a clip plays, or else A_NOTE.
+EVENT = fields("start", "end", "pitch", "gain", whole=("lane", "playback"))
+A_NOTE = -1
 SHORTEST_SECONDS = Fraction(1, 50)  # of a pass, so that no tempo can make the sequencer spin
 
 
@@ -20,6 +23,15 @@ class Lane:
     instrument: Patch
 
 
+@dataclass(frozen=True)
+class Playback:
+    """A sound, and how it ends."""
+
+    sound: Sound
+    cut: bool = False  # with its event, instead of playing out
+    soft: bool = True  # with a short fade, if it is cut
+
+
 @dataclass(frozen=True, eq=False)
 class Loop:
     bpm: Fraction
@@ -28,6 +40,7 @@ class Loop:
     lanes: tuple[Lane, ...]
     events: Records  # in the order of their starts
     revision: int = 0
+    playbacks: tuple[Playback, ...] = ()
 
     @cached_property
     def beats(self) -> Fraction:

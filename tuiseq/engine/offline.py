@@ -40,7 +40,7 @@ def run(engine: Engine, frames: int, tail_frames: int | None, block: int = MAX_B
 def _music_then_tail(engine: Engine, frames: int, tail_frames: int | None, block: int) -> Iterator[Audio]:
     engine.play()
     yield from _blocks(engine, frames, block)
-    engine.pause()
+    engine.pause(ending=True)
     yield from _blocks(engine, engine.master.latency + (tail_frames or 0), block)
     if tail_frames is None:
         yield from _until_silent(engine, block)

@@ -4,12 +4,13 @@ from collections import deque
 from typing import NamedTuple
 
 from tuiseq.dsp.instrument import Instrument
+from tuiseq.engine.clips import ClipPlayer
 
 MAX_VOICES = 256
 
 
 class _Voice(NamedTuple):
-    instrument: Instrument
+    player: Instrument | ClipPlayer
     serial: int
     end: int
 
@@ -19,8 +20,8 @@ class Polyphony:
         self.limit = MAX_VOICES
         self._voices: deque[_Voice] = deque()  # oldest first; those that have ended are cleared out when it matters
 
-    def start(self, instrument: Instrument, frame: int, frames: int, pitch: float, gain: float) -> None:
-        self._voices.append(_Voice(instrument, *instrument.start(frame, frames, pitch, gain)))
+    def add(self, player: Instrument | ClipPlayer, frame: int, serial: int, end: int) -> None:
+        self._voices.append(_Voice(player, serial, end))
         if len(self._voices) > self.limit:
             self.enforce(frame)
 
@@ -32,7 +33,7 @@ class Polyphony:
         """Fade out the oldest notes that are over the limit."""
         for _ in range(self.count(frame) - self.limit):
             oldest = self._voices.popleft()
-            oldest.instrument.steal(frame, oldest.serial)
+            oldest.player.steal(frame, oldest.serial)
 
     def forget(self) -> None:
         """For when every note has been let go."""

@@ -6,6 +6,7 @@ from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.chain import Chain
+from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.fader import SILENCE, Fader, peak_of, routing
 from tuiseq.engine.settings import TrackSettings
 
@@ -28,6 +29,7 @@ class Track:
     def __init__(self, setup: TrackSetup, rate: int, raw: bool, metered: bool) -> None:
         self._setup, self._rate, self._raw = setup, rate, raw
         self.instruments = [self._build(setup)]  # the last takes new notes; the others only finish theirs
+        self.clips = ClipPlayer(rate)
         self.chain = Chain(rate, setup.settings.effects, setup.bpm)
         self.fader = Fader(setup.routes, rate, metered)
         self._quiet_frames = 0
@@ -35,7 +37,7 @@ class Track:
     @property
     def silent_from(self) -> int:
         """The frame by which every note has ended. Effects may ring for longer."""
-        return max(instrument.silent_from for instrument in self.instruments)
+        return max(self.clips.silent_from, *(instrument.silent_from for instrument in self.instruments))
 
     def set(self, setup: TrackSetup, now: int) -> None:
         old, self._setup = self._setup, setup
@@ -65,6 +67,7 @@ class Track:
             instrument.process(block, now)
         if len(self.instruments) > 1 and self.instruments[0].silent_from <= now:
             del self.instruments[0]
+        self.clips.process(block, now)
         self.chain.process(block)
         self.fader.process(block)
 

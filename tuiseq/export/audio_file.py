@@ -15,7 +15,7 @@ import numpy as np
 import soundfile
 
 from tuiseq.dsp.kernel import Audio
-from tuiseq.liveset.disk import replacing
+from tuiseq.liveset.disk import native, replacing
 from tuiseq.liveset.loading import STANDARD_STREAM
 
 _SUBTYPES = {
@@ -59,8 +59,7 @@ class AudioFormat:
         if container == "WAV" and expected_frames * self.channels * self.bits // 8 > _WAV_MAX_BYTES:
             container = "RF64"
         lossy = {"compression_level": 0.3} if self.suffix in (".ogg", ".mp3") else {}
-        name = str(path) if sys.platform == "win32" else bytes(path)  # a name need not be valid UTF-8
-        file = soundfile.SoundFile(name, "w", self.rate, self.channels, self.subtype, format=container, **lossy)
+        file = soundfile.SoundFile(native(path), "w", self.rate, self.channels, self.subtype, format=container, **lossy)
         # The PEAK chunk holds the time of day, and the same input must give the same bytes.
         soundfile._snd.sf_command(file._file, _SET_ADD_PEAK_CHUNK, soundfile._ffi.NULL, 0)
         return file

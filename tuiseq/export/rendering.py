@@ -9,6 +9,7 @@ from tuiseq.dsp.kernel import Audio
 from tuiseq.engine import offline
 from tuiseq.engine.engine import Engine
 from tuiseq.export.audio_file import AudioFormat, audio_writer
+from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.disk import make_folder, refuse_to_overwrite, safe_name
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.notation.limits import MAX_SECONDS
@@ -42,6 +43,7 @@ class Extent:
 class Rendering:
     def __init__(self, liveset: LiveSet, rate: int, extent: Extent, raw: bool) -> None:
         check_rate(rate)
+        liveset.target = Target(rate, raw)
         liveset.refresh()
         liveset.require_no_errors()
         self._liveset = liveset
@@ -63,7 +65,7 @@ class Rendering:
         """Write the mix, and each track as it reaches the master. Returns the number of frames."""
         stem_paths = self._stem_paths(stems, form.suffix) if stems else {}
         for output in (path, *stem_paths.values()):
-            refuse_to_overwrite(output, (part.path for part in self._liveset.parts.values()))
+            refuse_to_overwrite(output, self._liveset.inputs)
         if stems:
             make_folder(stems)
         expected = self.frames + (self._tail_frames or offline.LONGEST_TAIL_SECONDS * form.rate)

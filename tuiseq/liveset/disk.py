@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import stat
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -26,6 +27,20 @@ def require_regular(path: Path) -> os.stat_result:
     if not stat.S_ISREG(status.st_mode):
         raise OSError("it is not a regular file")
     return status
+
+
+def stamp(path: Path) -> object:
+    """Something that changes when a file or a folder does, or when it appears."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def native(path: Path) -> str | bytes:
+    """A name as libsndfile takes it. Outside Windows it need not be valid UTF-8."""
+    return str(path) if sys.platform == "win32" else bytes(path)
 
 
 def read_at_most(path: Path, size: int) -> bytes:

@@ -1,11 +1,12 @@
 """Which files the paths on a command line stand for, and what each is called in the set."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, scores_in
+from tuiseq.liveset.surroundings import is_audio_name
 
 
 class Layout:
@@ -29,10 +30,11 @@ class Layout:
         except ValueError:  # on another Windows drive
             return path.absolute().as_posix()
 
-    def files(self) -> dict[str, Path]:
-        """The files as they are now, by name."""
+    def files(self, tracks: Iterable[str] = ()) -> dict[str, Path]:
+        """The files as they are now, by name. Audio in a folder joins in only if it is one of these tracks."""
         found: list[Path] = []
         for path in self.paths:
             with suppress(OSError):
                 found += scores_in(path) if path in self.folders else [path]
+        found += [self.home / name for name in tracks if self.folders and is_audio_name(name) and "\0" not in name]
         return {self.name_of(path): path for path in found}

@@ -10,14 +10,17 @@ from pathlib import Path
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset import loading
-from tuiseq.liveset.arranging import arrange
+from tuiseq.liveset.arranging import arrange, depends_on, track_name
+from tuiseq.liveset.audio.studio import Studio, Target
+from tuiseq.liveset.disk import stamp
 from tuiseq.liveset.layout import Layout
 from tuiseq.liveset.loading import STANDARD_STREAM, ReadOptions
 from tuiseq.liveset.mix_changes import following_voices, merged
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.set_reading import read_set
-from tuiseq.score import InputError, Reading, Score
+from tuiseq.liveset.surroundings import Surroundings, is_audio_name
+from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
 
@@ -31,6 +34,8 @@ class LiveSet:
         self.layout = Layout(paths)
         self.options, self.overrides = options or ReadOptions(), overrides or Overrides()
         self.parts: dict[str, Part] = {}
+        self.target: Target | None = None  # until it is known, clips are not made
+        self._studios: dict[str, Studio] = {}
         self.set_reading: Reading | None = None
         self.mix = self.stored_mix = Mix()
         self._set_data: bytes | None = None
@@ -56,6 +61,11 @@ class LiveSet:
         """Whether a file is missing that may yet come back, so that another refresh is due soon."""
         return any(time.monotonic() - since < 2 * GRACE_SECONDS for since in list(self._missing_since.values()))
 
+    @property
+    def inputs(self) -> list[Path]:
+        """Every file that the sound is made from."""
+        return [path for part in self.parts.values() for path in (part.path, *part.consulted)]
+
     def require_no_errors(self) -> None:
         if any(reading.errors for reading in self.readings):
             raise InputError("\n".join(reading.describe() for reading in self.readings if reading.diagnostics))
@@ -67,7 +77,7 @@ class LiveSet:
     def refresh(self) -> None:
         """Catch up with the disk and the settings. A file that did not change costs one read."""
         self._refresh_settings()
-        files = self.layout.files()
+        files = self.layout.files(self.stored_mix.tracks)
         parts = {name: self._refreshed(name, path) for name, path in files.items()}
         for name, old in self.parts.items():
             # With every score gone, the folder is more likely being replaced than the music ended.
@@ -75,6 +85,7 @@ class LiveSet:
                 parts[name] = self._refreshed(name, old.path)
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
         self._arranged_for = {name: key for name, key in self._arranged_for.items() if name in parts}
+        self._studios = {name: studio for name, studio in self._studios.items() if name in parts}
         self.parts = parts
 
     def _in_grace(self, name: str) -> bool:
@@ -91,40 +102,56 @@ class LiveSet:
             score, reading = old.score, old.reading
         if old and score is not old.score:
             self._carry_settings(name, old.score, score)
-        depends_on = (self.mix.tempo is None and bool(score.tempo_changes),)
-        if old and score is old.score and self._arranged_for.get(name) == depends_on:
+        if not old or score is not old.score:
+            self._impose_instrument(name, score, old)
+        mix = self.mix
+        built_in = score.has_audio and self.target, depends_on(name, score, mix)
+        if old and score is old.score and self._arranged_for.get(name) == built_in:
             return part
-        self._arranged_for[name] = depends_on
-        loop, timeline = arrange(name, score, self.mix, next(self._revisions))
-        self._impose_instrument(loop, old)
+        self._arranged_for[name] = built_in
+        if self.target and (name not in self._studios or self._studios[name].target != self.target):
+            self._studios[name] = Studio(self.target)
+        try:
+            loop, timeline = arrange(name, score, mix, self._studios.get(name), next(self._revisions))
+        except InputError as error:
+            refusal = Diagnostic("error", Span(0, 0), str(error).replace("error: ", "", 1))
+            return replace(part, reading=replace(part.reading, score=None, diagnostics=(refusal,)))
+        if studio := self._studios.get(name):
+            studio.forget_unused()
         return replace(part, version=Version(reading, score, loop, timeline))
 
     def _reread(self, name: str, path: Path, old: Part | None) -> Part:
         if old and path == STANDARD_STREAM:
             return old
         version = old.version if old else None
+        surroundings = Surroundings(path.parent)
         try:
-            data = loading.read_bytes(path)
+            data = repr(stamp(path)).encode() if is_audio_name(path.name) else loading.read_bytes(path)
+            if old and data == old.data and all(stamp(used) == was for used, was in old.consulted.items()):
+                self._missing_since.pop(name, None)
+                return old
+            if is_audio_name(path.name):
+                reading = loading.read_audio(path)
+            else:
+                reading = loading.read_data(data, path, self.options, surroundings)
         except OSError as error:
             if old and (old.data is None or self._in_grace(name)):
                 return old
             return Part(name, path, None, loading.unreadable(path, error), version)
         self._missing_since.pop(name, None)
-        if old and data == old.data:
-            return old
-        return Part(name, path, data, loading.read_data(data, path, self.options), version)
+        return Part(name, path, data, reading, version, surroundings.consulted)
 
     def _carry_settings(self, name: str, old: Score, new: Score) -> None:
         self.change_mix(lambda mix: following_voices(mix, name, old, new))
 
-    def _impose_instrument(self, loop: Loop, old: Version | None) -> None:
+    def _impose_instrument(self, name: str, score: Score, old: Version | None) -> None:
         """`--instrument` holds for every track, also for one that appears later."""
         if instrument := self.overrides.instrument_for_all:
             with self._mix_lock:
-                for lane in loop.lanes:
-                    settings = self.mix.track(lane.track)
-                    if old is None or settings.instrument is None:
-                        self.mix = self.mix.with_track(lane.track, replace(settings, instrument=instrument))
+                for number, voice in enumerate(score.voices):
+                    settings = self.mix.track(track := track_name(name, number))
+                    if voice.instrument != AUDIO and (old is None or settings.instrument is None):
+                        self.mix = self.mix.with_track(track, replace(settings, instrument=instrument))
 
     def _refresh_settings(self) -> None:
         path = self.layout.set_path

@@ -2,12 +2,14 @@
 
 import sys
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 
 from tuiseq import notation
 from tuiseq.liveset.disk import read_at_most, reason
-from tuiseq.notation.limits import MAX_BYTES
-from tuiseq.score import Reading, did_you_mean
+from tuiseq.liveset.surroundings import Surroundings, inspect_audio, is_audio_name
+from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
+from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, did_you_mean
 
 SET_FILE = "tuiseq.toml"
 STANDARD_STREAM = Path("-")
@@ -39,8 +41,18 @@ def read_bytes(path: Path) -> bytes:
     return read_at_most(path, MAX_BYTES + 1)
 
 
-def read_data(data: bytes, path: Path, options: ReadOptions) -> Reading:
-    return notation.read(data, str(path), notation.Context(options.tune), options.notation)
+def read_data(data: bytes, path: Path, options: ReadOptions, surroundings: Surroundings | None = None) -> Reading:
+    context = notation.Context(surroundings or Surroundings(path.parent), options.tune)
+    return notation.read(data, str(path), context, options.notation)
+
+
+def read_audio(path: Path) -> Reading:
+    """An audio file as a score of one clip."""
+    file = inspect_audio(path)
+    if not 0 < file.seconds <= MAX_SECONDS:
+        return Reading.refusal(str(path), TOO_LONG if file.seconds else "there is no audio in this file")
+    voice = Voice(path.stem, AUDIO, (), (Clip(Fraction(0), file.seconds, file, Span(0, 0)),))
+    return Reading(Source(str(path), ""), AUDIO, Score(AUDIO, path.stem, Fraction(60), file.seconds, (voice,)))
 
 
 def unreadable(path: Path, error: OSError) -> Reading:
@@ -52,7 +64,7 @@ def unreadable(path: Path, error: OSError) -> Reading:
 
 def read_score(path: Path, options: ReadOptions) -> Reading:
     try:
-        return read_data(read_bytes(path), path, options)
+        return read_audio(path) if is_audio_name(path.name) else read_data(read_bytes(path), path, options)
     except OSError as error:
         return unreadable(path, error)
 

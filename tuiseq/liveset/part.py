@@ -1,6 +1,7 @@
 """One file of a set."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from tuiseq.engine.loop import Loop
@@ -25,6 +26,7 @@ class Part:
     data: bytes | None  # as last read; None if that failed
     reading: Reading  # of the last save, good or broken
     version: Version | None  # the last good save
+    consulted: Mapping[Path, object] = field(default_factory=dict)  # the audio that it names, with its stamps
 
     def label(self, voice: int) -> str:
         """What a musician would call one of its tracks."""

@@ -4,7 +4,8 @@ import numpy as np
 
 from tuiseq.dsp.kernel import Records, fields
 
-SHOWN_NOTE = fields("start", "end", "pitch", "gain", whole=("lane", "span_start", "span_end"))
+SHOWN_NOTE = fields("start", "end", whole=("pitch", "lane", "span_start", "span_end"))
+NO_PITCH = -1  # of a clip
 
 
 class Timeline:

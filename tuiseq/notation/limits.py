@@ -9,10 +9,20 @@ MAX_NESTING = 200
 MAX_NOTES = 1_000_000
 MAX_SECONDS = 6 * 3600
 MAX_FILTERED_SECONDS = 30 * 60
+MAX_VOICES = 256
 PITCHES = range(128)
 
 TOO_MANY_NOTES = f"the score has more than {MAX_NOTES:,} notes"
 TOO_LONG = f"the music lasts more than {MAX_SECONDS // 3600} hours"
+TOO_DEEP = f"this is nested more than {MAX_NESTING} deep"
+TOO_MANY_VOICES = f"the score has more than {MAX_VOICES} voices"
+
+_FINEST = 1 << 80
+
+
+def bounded(number: Fraction) -> Fraction:
+    """The same number, rounded if it has grown so long that sums of such would get slower and slower."""
+    return number if number.denominator <= _FINEST else Fraction(round(number * _FINEST), _FINEST)
 
 
 def max_beats(bpm: Fraction) -> Fraction:

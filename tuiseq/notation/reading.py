@@ -1,22 +1,30 @@
 """The table of notations, and the one way in to all of them."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from tuiseq.notation import rtttl
+from tuiseq.notation import dj, rtttl, solfege
 from tuiseq.notation.context import Context
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
-from tuiseq.score import Reading, Report, Score, Source, TooManyErrors
+from tuiseq.score import Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
 
 
 @dataclass(frozen=True)
 class Notation:
     extensions: tuple[str, ...]
     read: Callable[[str, Report, Context], Score | None]
+    recognizes: Callable[[str], bool]
 
 
-NOTATIONS = {"rtttl": Notation((".rtttl", ".rtx"), rtttl.read)}
+# A text whose name says nothing goes to the first that recognizes it.
+NOTATIONS = {
+    "rtttl": Notation((".rtttl", ".rtx"), rtttl.read, rtttl.recognizes),
+    "solfege": Notation((".solfege", ".musical"), solfege.read, solfege.recognizes),
+    "dj": Notation((".dj", ".oz"), dj.read, dj.recognizes),
+}
 EXTENSIONS = tuple(extension for notation in NOTATIONS.values() for extension in notation.extensions)
 
 
@@ -27,10 +35,33 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
     source = Source(name, decode(data))
     if "\0" in source.text:
         return Reading.refusal(name, "this is not a text file", "save a score as plain text, in UTF-8")
-    notation = notation or "rtttl"
+    notation = notation or _tell_notation(source)
+    if notation is None:
+        message = "this does not look like a score" if source.text.strip() else "the file is empty"
+        hint = f"name the notation with --format, or end the file's name in {', '.join(EXTENSIONS)}"
+        return Reading(source, None, None, (Diagnostic("error", Span(0, 0), message, hint),))
     report = Report()
     try:
-        score = NOTATIONS[notation].read(source.text, report, context)
+        with _without_collection():
+            score = NOTATIONS[notation].read(source.text, report, context)
     except TooManyErrors:
         score = None
     return Reading(source, notation, None if report.failed else score, report.diagnostics)
+
+
+def _tell_notation(source: Source) -> str | None:
+    named = (name for name, notation in NOTATIONS.items() if source.name.lower().endswith(notation.extensions))
+    recognized = (name for name, notation in NOTATIONS.items() if notation.recognizes(source.text))
+    return next(named, None) or next(recognized, None)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The collector would walk the growing list of notes again and again, and find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -55,7 +55,7 @@ class Callback:
         if not 0 <= left < frames:
             return engine.process(frames)
         ending = engine.process(int(left)).copy()
-        engine.pause()
+        engine.pause(ending=True)
         return np.hstack([ending, engine.process(frames - int(left))])
 
     def _obey(self, command: Command) -> None:

@@ -14,6 +14,7 @@ from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix
+from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Version
 from tuiseq.liveset.watcher import Watcher
@@ -85,7 +86,7 @@ class Performance:
 
     def _folders(self) -> list[Path]:
         # A save through a symlink happens in the folder of its target.
-        targets = [Path(os.path.realpath(part.path)).parent for part in self.liveset.parts.values()]
+        targets = [_nearest_folder(Path(os.path.realpath(path))) for path in self.liveset.inputs]
         layout = self.liveset.layout
         return [layout.home, *(path if path in layout.folders else path.parent for path in layout.paths), *targets]
 
@@ -95,6 +96,7 @@ class Performance:
             self._stale.clear()
             if self.output and not self._closing.is_set():
                 try:
+                    self.liveset.target = Target(self.output.rate, live=True)
                     self.liveset.refresh()
                     self._send_changes(may_start=True)
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
@@ -143,6 +145,11 @@ class Performance:
                     self.failure = message
         if not self._closing.is_set():
             self.failure = self.failure or f"the audio process ended; see {log_path()}"
+
+
+def _nearest_folder(path: Path) -> Path:
+    """Where a change to this path shows, also if it is not there yet."""
+    return next((folder for folder in (path, *path.parents) if os.path.isdir(folder)), path)  # noqa: PTH112
 
 
 def _beat_now(status: Status, position: Position) -> float:

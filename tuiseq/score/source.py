@@ -1,6 +1,7 @@
 """The text of a score, and places in it."""
 
 import re
+import unicodedata
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,11 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\
 def printable(text: str) -> str:
     """One line of a user's text, of the same length, with nothing that a terminal would obey."""
     return _UNPRINTABLE.sub("\ufffd", text.replace("\t", " ").replace("\n", " "))
+
+
+def folded(text: str) -> str:
+    """Text without its accents and capitals, for comparing."""
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c)).casefold()
 
 
 class Span(NamedTuple):

@@ -4,8 +4,9 @@ from fractions import Fraction
 
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
+from tuiseq.notation.problem import Problem
 from tuiseq.notation.rtttl.tunes import EXAMPLE, Tune, find_tunes, items, pick, without_comments
-from tuiseq.notation.rtttl.words import BadWord, Defaults, Sound, apply_default, read_note
+from tuiseq.notation.rtttl.words import Defaults, Sound, apply_default, read_note
 from tuiseq.score import Note, Report, Score, Span, TempoChange, Voice
 
 INSTRUMENT = "organ"
@@ -52,8 +53,8 @@ def _read_defaults(text: str, tune: Tune, report: Report) -> Defaults:
     for word, span in items(text, tune.defaults):
         try:
             defaults = apply_default(defaults, word, span, report)
-        except BadWord as bad:
-            report.error(span, bad.message, bad.hint)
+        except Problem as bad:
+            bad.report(report, span)
     return defaults
 
 
@@ -66,8 +67,8 @@ def _read_notes(
     for word, span in items(text, tune.notes):
         try:
             beats, pitch, oddity = known.get(word) or known.setdefault(word, read_note(word, defaults))
-        except BadWord as bad:
-            report.error(span, bad.message, bad.hint)
+        except Problem as bad:
+            bad.report(report, span)
             continue
         if oddity:
             report.warn(span, *oddity)

@@ -10,6 +10,13 @@ COMMENT = re.compile(r"^[ \t]*(?:%|//).*", re.MULTILINE)
 EXAMPLE = "a tune looks like  name:d=4,o=5,b=120:c,e,g"
 _FIRST_LINE = re.compile(r"^[^:\n]*:[^:\n]*:.*", re.MULTILINE)
 _DEFAULTS_IN_NAME = re.compile(r":\s*[dob]\s*=\s*\d[^:]*:", re.IGNORECASE)
+_SIGNATURE = re.compile(
+    r":[\w\s=,.]{0,60}?\b[dob]\s?\s?=[\w\s=,.]{1,60}:|: ? ?:[\s,]{0,9}[\d.#]{0,4}[a-hp]", re.IGNORECASE
+)
+
+
+def recognizes(text: str) -> bool:
+    return bool(_SIGNATURE.search(COMMENT.sub("", text)))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from tuiseq.notation.problem import Problem
 from tuiseq.score import Report, Span, quote
 
 _SEMITONES = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11, "h": 11}
@@ -32,11 +33,6 @@ class Sound(NamedTuple):
     oddity: tuple[str, str] | None  # a warning and its hint
 
 
-class BadWord(Exception):
-    def __init__(self, message: str, hint: str) -> None:
-        self.message, self.hint = message, hint
-
-
 def _squeezed(word: str) -> str:
     return "".join(word.split()).lower()
 
@@ -44,22 +40,22 @@ def _squeezed(word: str) -> str:
 def apply_default(defaults: Defaults, word: str, span: Span, report: Report) -> Defaults:
     match = _DEFAULT.fullmatch(_squeezed(word))
     if not match:
-        raise BadWord(f"{quote(word)} is not a default", "defaults look like d=4,o=5,b=120")
+        raise Problem(f"{quote(word)} is not a default", "defaults look like d=4,o=5,b=120")
     key, value = match.groups()
     if key == "d":
         if not re.fullmatch("[0-9]{1,9}", value):
-            raise BadWord(f"{quote(word)} does not give a duration", "d=4 makes quarter notes the default")
+            raise Problem(f"{quote(word)} does not give a duration", "d=4 makes quarter notes the default")
         if oddity := _check_duration(int(value)):
             report.warn(span, *oddity)
         return replace(defaults, duration=int(value))
     if key == "o":
         if not re.fullmatch("0?[0-9]", value):
-            raise BadWord(f"{quote(word)} does not give an octave", "octaves run from 0 to 9")
+            raise Problem(f"{quote(word)} does not give an octave", "octaves run from 0 to 9")
         return replace(defaults, octave=int(value))
     if key == "b":
         tempo = _TEMPO.fullmatch(value)
         if not tempo or not Fraction(tempo[1]):
-            raise BadWord(f"{quote(word)} does not give a tempo above 0", "b=120 is 120 beats a minute")
+            raise Problem(f"{quote(word)} does not give a tempo above 0", "b=120 is 120 beats a minute")
         if tempo[2]:
             report.warn(span, "a tempo needs no unit", f"write b={tempo[1]}")
         return replace(defaults, bpm=Fraction(tempo[1]))
@@ -76,9 +72,9 @@ def read_note(word: str, defaults: Defaults) -> Sound:
     dots = squeezed.count(".")
     sharps = sum(map(squeezed.count, "#_♯"))
     if dots > 2:
-        raise BadWord(f"{quote(word)} has too many dots", "a note takes one dot or two")
+        raise Problem(f"{quote(word)} has too many dots", "a note takes one dot or two")
     if sharps + len(flat) > 1:
-        raise BadWord(f"{quote(word)} has more than one sharp or flat", _NOTE_HINT)
+        raise Problem(f"{quote(word)} has more than one sharp or flat", _NOTE_HINT)
     if flat and letter == "p":
         raise _explain(word, squeezed)
     oddity = _check_duration(int(digits)) if digits else None
@@ -94,21 +90,21 @@ def read_note(word: str, defaults: Defaults) -> Sound:
 def _check_duration(duration: int) -> tuple[str, str] | None:
     hint = "4 is a quarter note, 8 an eighth, 12 an eighth of a triplet"
     if duration not in _DURATIONS:
-        raise BadWord(f"the duration {duration} is not between 1 and 128", hint)
+        raise Problem(f"the duration {duration} is not between 1 and 128", hint)
     return None if duration in _USUAL_DURATIONS else (f"{duration} is an unusual duration", hint)
 
 
-def _explain(word: str, squeezed: str) -> BadWord:
+def _explain(word: str, squeezed: str) -> Problem:
     if number := re.fullmatch(r"([0-9]{1,3})\.*", squeezed):
         hint = f"did you mean '{number[1]}c', or the rest '{number[1]}p'?"
-        return BadWord(f"{quote(word)} is a duration without a note", hint)
+        return Problem(f"{quote(word)} is a duration without a note", hint)
     if re.fullmatch(r"[0-9]*[a-hp][#_.]*[0-9]{2}", squeezed):
-        return BadWord(f"{quote(word)} is not a note", "octaves run from 0 to 9")
+        return Problem(f"{quote(word)} is not a note", "octaves run from 0 to 9")
     pieces = word.split()
     if len(pieces) == 1:
         pieces = re.findall(r"[0-9]*[a-hp][#_.]*[0-9]??(?=(?:1|2|4|8|16|32)?[a-hp]|$)", squeezed[:40])
     if len(pieces) > 1 and _squeezed("".join(pieces)) == squeezed and all(_NOTE.fullmatch(p.lower()) for p in pieces):
-        return BadWord(f"{quote(word)} is not a note", f"a comma is missing; did you mean {quote(','.join(pieces))}?")
+        return Problem(f"{quote(word)} is not a note", f"a comma is missing; did you mean {quote(','.join(pieces))}?")
     if rest := re.fullmatch(r"([0-9]*)r(\.*)", squeezed):
-        return BadWord(f"{quote(word)} is not a note", f"did you mean the rest {quote(rest[1] + 'p' + rest[2])}?")
-    return BadWord(f"{quote(word)} is not a note", _NOTE_HINT)
+        return Problem(f"{quote(word)} is not a note", f"did you mean the rest {quote(rest[1] + 'p' + rest[2])}?")
+    return Problem(f"{quote(word)} is not a note", _NOTE_HINT)

@@ -1,0 +1,82 @@
+"""Plays audio that was recorded or bounced, sample for sample."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from tuiseq.dsp.instrument import FADE_SECONDS
+from tuiseq.dsp.kernel import Audio
+
+
+class Sound(Protocol):
+    """Finite audio at the engine's rate, of one channel or two."""
+
+    @property
+    def frames(self) -> int: ...
+
+    def reader(self, first: int) -> Callable[[int], Audio]:
+        """A function that gives so many frames more at each call, from this frame on."""
+
+
+@dataclass
+class _Playing:
+    read: Callable[[int], Audio]
+    gain: np.float32
+    start: int
+    due: int  # the frame at which its place in the score is over
+    end: int
+    fade_in: int
+    fade_out: int
+
+
+class ClipPlayer:
+    def __init__(self, rate: int) -> None:
+        self._fade = round(FADE_SECONDS * rate)
+        self._playing: dict[int, _Playing] = {}
+        self._serial = 0
+
+    @property
+    def silent_from(self) -> int:
+        return max((clip.end for clip in self._playing.values()), default=0)
+
+    def start(
+        self, sound: Sound, frame: int, frames: int, missed: int, gain: float, cut: bool, soft: bool
+    ) -> tuple[int, int]:
+        """Returns the clip's serial number, and the frame at which it will have ended."""
+        left = max(sound.frames - missed, 0)
+        heard = min(left, frames) if cut else left
+        fades = self._fade * (missed > 0), min(self._fade, heard) * (soft and heard < left)
+        self._serial += 1
+        if heard:
+            times = frame, frame + frames, frame + heard
+            self._playing[self._serial] = _Playing(sound.reader(missed), np.float32(gain), *times, *fades)
+        return self._serial, frame + heard
+
+    def steal(self, frame: int, serial: int) -> None:
+        if (clip := self._playing.get(serial)) and clip.end > frame + self._fade:
+            clip.end, clip.fade_out = frame + self._fade, self._fade
+
+    def stop(self, frame: int, spare_tails: bool = False) -> None:
+        for serial, clip in self._playing.items():
+            if not spare_tails or clip.due > frame:
+                self.steal(frame, serial)
+
+    def process(self, out: Audio, now: int) -> None:
+        until = now + out.shape[1]
+        for serial, clip in list(self._playing.items()):
+            first, last = max(clip.start, now), min(clip.end, until)
+            if first < last:
+                audio = clip.read(last - first) * clip.gain
+                if first < clip.start + clip.fade_in:
+                    audio *= _ramp(np.arange(first, last) - clip.start, clip.fade_in)
+                if last > clip.end - clip.fade_out:
+                    audio *= _ramp(clip.end - 1 - np.arange(first, last), clip.fade_out)
+                out[:, first - now : last - now] += audio
+            if clip.end <= until:
+                del self._playing[serial]
+
+
+def _ramp(distances: np.ndarray, frames: int) -> np.ndarray:
+    return np.asarray(np.minimum(distances / frames, 1), np.float32)

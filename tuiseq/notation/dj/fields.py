@@ -1,0 +1,82 @@
+"""Takes the fields of a record, in either dialect, and checks each."""
+
+from fractions import Fraction
+
+from tuiseq.notation.dj import vocabulary
+from tuiseq.notation.dj.values import Atom, Broken, Items, Number, Record, Value, describe
+from tuiseq.notation.problem import Problem
+from tuiseq.score import did_you_mean, folded, quote
+
+
+def refusal(value: Value, wanted: str, hint: str = "") -> Problem:
+    if isinstance(value, Broken):
+        return value.problem or Problem("")
+    return Problem(f"expected {wanted}, not {describe(value)}", hint, value.span)
+
+
+def number_of(value: Value, wanted: str = "a number") -> Fraction:
+    if not isinstance(value, Number):
+        raise refusal(value, wanted)
+    return value.value
+
+
+def members_of(value: Value) -> Items:
+    """A single thing may stand where a list belongs."""
+    return value if isinstance(value, Items) else Items.of([value], value.span)
+
+
+class Fields:
+    def __init__(self, record: Record, label: str, names: tuple[str, ...], parts: int, english: bool) -> None:
+        self.record, self._label, self._english = record, label, english
+        self._values: dict[str | int, Value] = {}
+        for key, value in record.fields.items():
+            name = (
+                key if isinstance(key, int) else vocabulary.FIELDS.get(key) or vocabulary.FIELDS.get(folded(key), key)
+            )
+            if name in self._values:
+                raise Problem(f"the field {quote(str(key))} is given twice", span=record.places[key])
+            if not (0 < name <= parts if isinstance(name, int) else name in names):
+                raise self._stray(key, names, parts)
+            self._values[name] = value
+
+    def _stray(self, key: str | int, names: tuple[str, ...], parts: int) -> Problem:
+        spelled = [self._spelling(name) for name in names]
+        usage = f"write: {self._label}({' '.join([f'{name}:…' for name in spelled] + ['…'] * parts)})"
+        if isinstance(key, int):
+            hint = f"{usage}. A list makes one part of many: [a b c]" if parts else usage
+            return Problem(f"{self._label} has one part too many", hint, self.record.places[key])
+        return Problem(
+            f"{self._label} has no field {quote(key)}", did_you_mean(key, spelled, usage), self.record.places[key]
+        )
+
+    def _spelling(self, name: str) -> str:
+        return vocabulary.spelling(name, self._label, self._english)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._values
+
+    def __getitem__(self, name: str | int) -> Value:
+        if name not in self._values:
+            wanted = "something to work on" if name == 1 else "two parts" if isinstance(name, int) else ""
+            wanted = wanted or f"the field '{self._spelling(str(name))}:'"
+            raise Problem(f"{self._label} needs {wanted}", span=self.record.span)
+        return self._values[name]
+
+    def number(self, name: str, default: int | None = None) -> Fraction:
+        return Fraction(default) if default is not None and name not in self else number_of(self[name])
+
+    def amount(self, name: str, default: int | None = None) -> Fraction:
+        """A number that is not negative."""
+        if (number := self.number(name, default)).numerator < 0:
+            raise refusal(self[name], "a number from 0 up")
+        return number
+
+    def whole(self, name: str, default: int | None = None, signed: bool = False) -> int:
+        if (number := (self.number if signed else self.amount)(name, default)).denominator != 1:
+            raise refusal(self[name], "a whole number")
+        return int(number)
+
+    def word(self, name: str | int, wanted: str) -> Atom:
+        if not isinstance(value := self[name], Atom):
+            raise refusal(value, wanted)
+        return value

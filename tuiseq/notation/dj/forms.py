@@ -1,0 +1,47 @@
+"""A form is what a record means. It declares its fields and its number of parts, and returns a part of the tree."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from tuiseq.notation.context import Surroundings
+from tuiseq.notation.dj.fields import Fields
+from tuiseq.notation.dj.instruments import Instruments
+from tuiseq.notation.dj.tree import Part
+from tuiseq.notation.dj.values import Items, Value
+from tuiseq.score import RawSamples, Report
+
+
+class Reader(Protocol):
+    report: Report
+    surroundings: Surroundings
+    instruments: Instruments
+    raw_samples: dict[Items, RawSamples]
+
+    def music(self, value: Value) -> Part: ...
+
+    def partition(self, value: Value) -> Part: ...
+
+    def values_in(self, items: Items) -> list[Value]: ...
+
+
+Meaning = Callable[[Reader, Fields], Part]
+
+
+@dataclass(frozen=True)
+class Form:
+    meaning: Meaning
+    fields: tuple[str, ...]
+    parts: int
+    of_notes: bool  # it belongs in a partition; the others are music
+
+
+FORMS: dict[str, Form] = {}
+
+
+def form(*fields: str, parts: int = 1, of_notes: bool = False) -> Callable[[Meaning], Meaning]:
+    def register(meaning: Meaning) -> Meaning:
+        FORMS[meaning.__name__] = Form(meaning, fields, parts, of_notes)
+        return meaning
+
+    return register

@@ -1,0 +1,157 @@
+"""From a value to a tree of music. A wrong part is reported and left out, so that the rest is still checked."""
+
+import re
+from collections.abc import Callable
+
+from tuiseq.notation import limits
+from tuiseq.notation.context import Surroundings
+from tuiseq.notation.dj import filters, forms, transformations, tree, vocabulary  # noqa: F401 (importing declares the forms)
+from tuiseq.notation.dj.fields import Fields, refusal
+from tuiseq.notation.dj.instruments import Instruments
+from tuiseq.notation.dj.operations import Functions
+from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
+from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value
+from tuiseq.notation.dj.vocabulary import NOTE_NAMES
+from tuiseq.notation.problem import Problem
+from tuiseq.score import RawSamples, Report, TooManyErrors, did_you_mean, folded, quote
+
+_MAX_WORK = 10 * limits.MAX_NOTES
+_NOTE_HINT = "a note looks like a, a3 or a#3, and silence rests"
+_ONE_REST = tree.rest(ONE)
+
+
+class Interpreter:
+    def __init__(self, report: Report, surroundings: Surroundings, functions: Functions, english: bool) -> None:
+        self.report, self.surroundings, self._english = report, surroundings, english
+        self.instruments = Instruments(surroundings, report)
+        self.raw_samples: dict[Items, RawSamples] = {}
+        self.reported: set[Problem] = set()
+        self._functions = functions
+        self._parts: dict[tuple[Value, object], Part] = {}
+        self._only_notes: dict[Items, bool] = {}
+        self._depth = self._faults = 0
+
+    def values_in(self, items: Items) -> list[Value]:
+        return self._functions.spelled_out(items)
+
+    def music(self, value: Value) -> Part:
+        return self._part(value, self._music_list)
+
+    def partition(self, value: Value) -> Part:
+        return self._part(value, self._partition_list)
+
+    def _part(self, value: Value, read_list: Callable[[Items], Part]) -> Part:
+        if isinstance(value, Atom) and value.name in NOTE_NAMES:
+            return Tone(ONE, ONE_NOTE, NOTE_NAMES[value.name], value.span)
+        key = value, isinstance(value, Items) and read_list
+        if key in self._parts:
+            return self._parts[key]
+        self._depth += 1
+        faults = self._faults
+        try:
+            if self._depth > limits.MAX_NESTING + 1:
+                self._stop(value, limits.TOO_DEEP)
+            part = read_list(value) if isinstance(value, Items) else self._single(value)
+            self._check_size(part, value)
+        except Problem as problem:
+            if problem.message and not (self._faults > faults and isinstance(problem, filters.TooShort)):
+                problem.report(self.report, value.span)
+            self.reported.add(problem)
+            self._faults += 1
+            part = _ONE_REST
+        finally:
+            self._depth -= 1
+        self._parts[key] = part
+        return part
+
+    def _stop(self, value: Value, message: str) -> None:
+        self.report.error(value.span, message)
+        raise TooManyErrors
+
+    def _check_size(self, part: Part, value: Value) -> None:
+        if part.size.sounds > limits.MAX_NOTES:
+            self._stop(value, limits.TOO_MANY_NOTES)
+        if part.size.work > _MAX_WORK:
+            self._stop(value, f"this takes more than {_MAX_WORK:,} steps to expand")
+        if part.size.depth > 2 * limits.MAX_NESTING:
+            self._stop(value, limits.TOO_DEEP)
+        # A part may be longer than a score, since `duration` can shrink it again.
+        if part.length.numerator > 10**30 * part.length.denominator:
+            self._stop(value, limits.TOO_LONG)
+
+    def _music_list(self, items: Items) -> Part:
+        if self._english and self._is_partition(items, 0):
+            return self._partition_list(items)
+        return tree.in_order([self._part(value, self._music_list) for value in self.values_in(items)])
+
+    def _partition_list(self, items: Items) -> Part:
+        nested = self._chord_or_sequence if self._english else self._partition_list
+        return tree.in_order([self._part(value, nested) for value in self.values_in(items)])
+
+    def _chord_or_sequence(self, items: Items) -> Part:
+        values = self.values_in(items)
+        if all(map(_is_plain_note, values)):
+            return tree.together([self.partition(value) for value in values])
+        hint = "only plain notes make a chord; {Flatten ...} joins lists, and chord([...]) stacks anything"
+        self.report.warn(items.span, "this nested list is played in order", hint)
+        return self._partition_list(items)
+
+    def _is_partition(self, value: Value, depth: int) -> bool:
+        if isinstance(value, Record):
+            form = forms.FORMS.get(vocabulary.FORMS.get(_label(value), ""))
+            return form is not None and form.of_notes
+        if not isinstance(value, Items) or depth > limits.MAX_NESTING:
+            return True
+        if value not in self._only_notes:
+            self._only_notes[value] = all(self._is_partition(inner, depth + 1) for inner in self.values_in(value))
+        return self._only_notes[value]
+
+    def _single(self, value: Value) -> Part:
+        match value:
+            case Record():
+                return self._record(value)
+            case Atom("silence"):
+                return _ONE_REST
+            case Atom(name):
+                raise Problem(f"{quote(name)} is not a note", _advice(name))
+            case Pair([Atom(letter), Number(octave)]) if len(letter) == 1 and f"{letter}{octave}" in NOTE_NAMES:
+                return Tone(ONE, ONE_NOTE, NOTE_NAMES[f"{letter}{octave}"] + 1, value.span)
+            case Pair([Number(), *_]):
+                raise Problem("a weight belongs in a merge", "write: merge([0.5#First 0.5#Second])")
+            case Pair([Atom(), Number() | Atom()]):
+                raise Problem("this is not a note", "a sharp is followed by its octave, 0 to 9: c#4")
+        raise refusal(value, "notes or music", _NOTE_HINT)
+
+    def _record(self, record: Record) -> Part:
+        label = _label(record)
+        name = vocabulary.FORMS.get(label)
+        # `echo` is a filter and an effect. Its fields tell which.
+        if name and not (name == "echo" and record.fields.keys() & {"time", "gain", "sync"}):
+            form = forms.FORMS[name]
+            return form.meaning(self, Fields(record, label, form.fields, form.parts, self._english))
+        effects = {effect.replace("-", "_"): effect for effect in self.surroundings.effects()}
+        if label.replace("-", "_") in effects:
+            return filters.effect(self, record, effects[label.replace("-", "_")])
+        for part in record.fields.values():
+            if isinstance(part, Items | Record):
+                self.music(part)
+        hint = did_you_mean(label, [*vocabulary.FORMS, *effects])
+        raise Problem(f"there is no transformation or filter {quote(record.label)}", hint)
+
+
+def _label(record: Record) -> str:
+    return record.label if record.label.isascii() else folded(record.label)
+
+
+def _is_plain_note(value: Value) -> bool:
+    if isinstance(value, Record):
+        return vocabulary.FORMS.get(_label(value)) in ("note", "sample", "silence")
+    return not isinstance(value, Items)
+
+
+def _advice(name: str) -> str:
+    if (flat := re.fullmatch("([degab])b([0-9]?)", name)) is not None:
+        return f"there are no flats; did you mean '{'cdfga'['degab'.index(flat[1])]}#{flat[2] or 4}'?"
+    if name in vocabulary.FORMS:
+        return f"did you mean '{name}(…)'?"
+    return did_you_mean(name, ["silence"], _NOTE_HINT)

@@ -1,0 +1,42 @@
+"""Takes a text through the stages."""
+
+import re
+import sys
+
+from tuiseq.notation import limits
+from tuiseq.notation.context import Context
+from tuiseq.notation.dj.evaluator import Evaluator
+from tuiseq.notation.dj.expansion import Expansion
+from tuiseq.notation.dj.interpreter import Interpreter
+from tuiseq.notation.dj.operations import Functions
+from tuiseq.notation.dj.parser import Parser
+from tuiseq.notation.dj.tokens import tokenize
+from tuiseq.notation.dj.vocabulary import is_english
+from tuiseq.score import Report, Score
+
+_CALLS_FOR_EACH_LEVEL = 25  # of nesting, in the stage that needs most
+_OPENING = re.compile(r"(?:\s|%.*)*+(?:local\b|declare\b|[\[{(]|/\*|\w+\(|(?:[a-g][0-9]?|silence|nil) *(?:[#|]|$))")
+
+
+def recognizes(text: str) -> bool:
+    return bool(_OPENING.match(text))
+
+
+def read(text: str, report: Report, context: Context) -> Score | None:
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _CALLS_FOR_EACH_LEVEL * limits.MAX_NESTING))
+    tokens, comments = tokenize(text, report)
+    functions, evaluator = Functions(), Evaluator(report)
+    parser = Parser(tokens, report, functions)
+    value = evaluator.evaluate(parser.parse())
+    interpreter = Interpreter(report, context.surroundings, functions, is_english(parser.vocabulary, comments))
+    part = interpreter.music(value)
+    for problem in evaluator.problems:
+        if problem not in interpreter.reported:
+            report.warn(problem.span or value.span, problem.message, problem.hint)
+    if part.length > limits.MAX_SECONDS:
+        report.error(value.span, limits.TOO_LONG)
+    if report.failed:
+        return None
+    if not part.length:
+        report.warn(value.span, "this score is empty")
+    return Expansion(interpreter.instruments, report).score(part)

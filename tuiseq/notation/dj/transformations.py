@@ -1,0 +1,101 @@
+"""The forms that make and change notes."""
+
+from tuiseq.notation.dj import tree
+from tuiseq.notation.dj.fields import Fields, members_of, refusal
+from tuiseq.notation.dj.forms import Reader, form
+from tuiseq.notation.dj.tree import ONE, Changed, Part, Tone
+from tuiseq.notation.dj.values import Value
+from tuiseq.notation.dj.vocabulary import NOTE_NAMES
+from tuiseq.notation.problem import Problem
+
+
+def _notes(reader: Reader, fields: Fields) -> Part:
+    part = reader.partition(fields[1])
+    if part.size.audio:
+        hint = "put it inside the filter, around the notes"
+        raise Problem(f"{fields.record.label} changes notes, and this is audio", hint, fields.record.span)
+    return part
+
+
+@form("factor", of_notes=True)
+def stretch(reader: Reader, fields: Fields) -> Part:
+    return tree.scaled(_notes(reader, fields), fields.amount("factor"))
+
+
+@form("seconds", of_notes=True)
+def duration(reader: Reader, fields: Fields) -> Part:
+    part, seconds = _notes(reader, fields), fields.amount("seconds")
+    return tree.scaled(part, seconds / part.length) if part.length else part
+
+
+@form("semitones", of_notes=True)
+def transpose(reader: Reader, fields: Fields) -> Part:
+    part = _notes(reader, fields)
+    return Changed(part.length, part.size.wrapped(), part, semitones=fields.whole("semitones", signed=True))
+
+
+@form("note", of_notes=True)
+def bourdon(reader: Reader, fields: Fields) -> Part:
+    part, one = _notes(reader, fields), reader.partition(fields["note"])
+    if not one.size.sounds:
+        return tree.rest(part.length)
+    if not isinstance(one, Tone):
+        raise refusal(fields["note"], "one note")
+    return Changed(part.length, part.size.wrapped(), part, pitch=one.pitch)
+
+
+@form(of_notes=True)
+def mute(reader: Reader, fields: Fields) -> Part:
+    return tree.rest(reader.partition(fields[1]).length)
+
+
+@form("note", "amount", parts=0, of_notes=True)
+def drone(reader: Reader, fields: Fields) -> Part:
+    return tree.repeated(_chord_of(reader, fields["note"]), fields.whole("amount"))
+
+
+@form(of_notes=True)
+def chord(reader: Reader, fields: Fields) -> Part:
+    return _chord_of(reader, fields[1])
+
+
+def _chord_of(reader: Reader, value: Value) -> Part:
+    return tree.together([reader.partition(member) for member in reader.values_in(members_of(value))])
+
+
+@form("name", of_notes=True)
+def instrument(reader: Reader, fields: Fields) -> Part:
+    return _played_by(reader, fields, "name", _notes(reader, fields))
+
+
+def _played_by(reader: Reader, fields: Fields, field: str, part: Part) -> Part:
+    name = reader.instruments.find(fields.word(field, "the name of an instrument"))
+    return Changed(part.length, part.size.wrapped(), part, instrument=name)
+
+
+def _one_note(reader: Reader, fields: Fields, pitch: int) -> Part:
+    tone = tree.scaled(Tone(ONE, tree.ONE_NOTE, pitch, fields.record.whole), fields.amount("seconds", 1))
+    return _played_by(reader, fields, "instrument", tone) if "instrument" in fields else tone
+
+
+@form("height", "seconds", "instrument", parts=0, of_notes=True)
+def sample(reader: Reader, fields: Fields) -> Part:
+    return _one_note(reader, fields, NOTE_NAMES["a4"] + fields.whole("height", signed=True))
+
+
+@form("name", "octave", "sharp", "seconds", "instrument", parts=0, of_notes=True)
+def note(reader: Reader, fields: Fields) -> Part:
+    letter = fields.word("name", "a letter from a to g")
+    if letter.name == "silence":
+        return tree.rest(fields.amount("seconds", 1))
+    if len(letter.name) != 1 or letter.name not in NOTE_NAMES:
+        raise refusal(letter, "a letter from a to g")
+    sharp = fields.word("sharp", "true or false").name if "sharp" in fields else "false"
+    if sharp not in ("true", "false"):
+        raise refusal(fields["sharp"], "true or false")
+    return _one_note(reader, fields, NOTE_NAMES[letter.name] + 12 * (fields.whole("octave", 4) - 4) + (sharp == "true"))
+
+
+@form("seconds", parts=0, of_notes=True)
+def silence(reader: Reader, fields: Fields) -> Part:
+    return tree.rest(fields.amount("seconds", 1))

@@ -1,0 +1,127 @@
+"""Music before it is expanded. A part that is used many times is held once, and knows its length and its size."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from tuiseq.notation import limits
+from tuiseq.score import AudioFile, Filtered, RawSamples, Span
+
+ZERO, ONE = Fraction(0), Fraction(1)
+
+
+class Size(NamedTuple):
+    sounds: int = 0  # notes and clips
+    work: int = 0  # parts that expanding it goes through
+    depth: int = 0
+    audio: bool = False
+
+    def wrapped(self, times: int = 1) -> "Size":
+        return Size(self.sounds * times, self.work * times + 1, self.depth + 1, self.audio)
+
+
+NOTHING, ONE_NOTE, ONE_CLIP = Size(), Size(1, 1), Size(1, 1, 0, True)
+
+
+@dataclass(slots=True, eq=False)
+class Tone:
+    length: Fraction
+    size: Size
+    pitch: int
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Audio:
+    length: Fraction
+    size: Size
+    recording: AudioFile | RawSamples
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Group:
+    """Parts at their own times and levels. Without any, a rest."""
+
+    length: Fraction
+    size: Size
+    members: "list[tuple[Fraction, float, Part]]"
+
+
+@dataclass(slots=True, eq=False)
+class Changed:
+    length: Fraction
+    size: Size
+    part: "Part"
+    scale: Fraction = ONE
+    semitones: int = 0
+    pitch: int | None = None
+    instrument: str | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Copies:
+    """A repeat or an echo. Whatever would pass its length is cut off."""
+
+    length: Fraction
+    size: Size
+    part: "Part"
+    times: int
+    every: Fraction
+    gain: float = 1.0
+    decay: float = 1.0
+    cuts: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Bounce:
+    length: Fraction
+    size: Size
+    part: "Part"
+    recipe: Filtered  # with an empty passage, until the part is expanded
+    span: Span
+
+
+Part: TypeAlias = Tone | Audio | Group | Changed | Copies | Bounce
+
+
+def rest(length: Fraction) -> Group:
+    return Group(length, NOTHING, [])
+
+
+def group(members: list[tuple[Fraction, float, Part]], length: Fraction) -> Group:
+    sounding = [member for member in members if member[2].size.sounds]
+    if not sounding:
+        return rest(length)
+    counts, works, depths, audio = zip(*(member[2].size for member in sounding), strict=True)
+    return Group(length, Size(sum(counts), sum(works) + 1, max(depths) + 1, any(audio)), sounding)
+
+
+def in_order(parts: list[Part]) -> Part:
+    if len(parts) == 1:
+        return parts[0]
+    members, time = [], ZERO
+    for part in parts:
+        members.append((time, 1.0, part))
+        time = limits.bounded(time + part.length)
+    return group(members, time)
+
+
+def together(parts: list[Part], gains: list[float] | None = None) -> Part:
+    """Without gains, a chord: each of n parts at 1/n."""
+    gains = gains or [1 / len(parts) for _ in parts]
+    members = [(ZERO, gain, part) for gain, part in zip(gains, parts, strict=True)]
+    return group(members, max((part.length for part in parts), default=ZERO))
+
+
+def scaled(part: Part, factor: Fraction) -> Part:
+    length = factor if part.length is ONE else limits.bounded(part.length * factor)
+    if not length or not part.size.sounds:
+        return rest(length)
+    if isinstance(part, Tone):
+        return Tone(length, ONE_NOTE, part.pitch, part.span)
+    return Changed(length, part.size.wrapped(), part, scale=factor)
+
+
+def repeated(part: Part, times: int) -> Part:
+    return Copies(part.length * times, part.size.wrapped(times), part, times, part.length)

@@ -1,0 +1,114 @@
+"""The lines of the form `Name: value`."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from tuiseq.notation.problem import Problem
+from tuiseq.notation.solfege.words import DEGREES
+from tuiseq.score import Key, did_you_mean, folded, quote
+
+# `do :|` ends a repeat, and is no header.
+HEADER = re.compile(r"^[ \t]*([^\W\d_]+)[ \t]*:(?!\|)[ \t]*(.*)", re.MULTILINE)
+_NAMES = {
+    "title": ("Titulo", "Title"),
+    "composer": ("Compositor", "Composer"),
+    "meter": ("Tempo", "Meter", "Metre"),
+    "unit": ("Nota", "Unit"),
+    "bpm": ("Velocidade", "Speed"),
+    "key": ("Escala", "Key"),
+    "staves": ("Juntos", "Together"),
+    "instrument": ("Instrumento", "Instrument"),
+}
+FIELDS = {name.lower(): field for field, names in _NAMES.items() for name in names}
+_RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
+_KEY = re.compile(rf"({'|'.join(DEGREES)}|[a-g])(#|sustenido|bemol|b)?(?:(m|min|minor|menor)|maj|major|maior)?")
+
+
+@dataclass(frozen=True)
+class Headers:
+    title: str = ""
+    composer: str = ""
+    meter: tuple[int, int] = (4, 4)
+    unit: Fraction = Fraction(1)  # beats
+    bpm: Fraction = Fraction(120)
+    key: Key = Key()
+    staves: tuple[tuple[int, ...], ...] = ()
+
+
+def field_of(name: str) -> str:
+    if folded(name) not in FIELDS:
+        spellings = [spelling for names in _NAMES.values() for spelling in names]
+        listed = f"the headers are {', '.join(names[0] for names in _NAMES.values())}"
+        raise Problem(f"there is no header {quote(name)}", did_you_mean(name.capitalize(), spellings, listed))
+    return FIELDS[folded(name)]
+
+
+def without_remark(value: str) -> str:
+    """Titles keep their `%`. No other value could mean anything by one that stands alone."""
+    return re.split(r"(?:^|\s)%", value, maxsplit=1)[0].strip()
+
+
+def read_value(field: str, value: str) -> Any:
+    return _READERS[field](without_remark(value)) if field in _READERS else value.strip()
+
+
+def _squeezed(value: str) -> str:
+    return "".join(folded(value).split())
+
+
+def _meter(value: str) -> tuple[int, int]:
+    plain = _squeezed(value)
+    match = re.fullmatch(_RATIO, {"c": "4/4", "c|": "2/2"}.get(plain, plain))
+    if not match or match[2] not in ("1", "2", "4", "8", "16", "32", "64"):
+        hint = f"this header is the metre; did you mean 'Velocidade: {plain[:9]}'?" if plain.isdigit() else ""
+        raise Problem(f"{quote(value)} is not a metre", hint or "a metre looks like 3/4, 6/8 or C")
+    return int(match[1]), int(match[2])
+
+
+def _unit(value: str) -> Fraction:
+    if not (match := re.fullmatch(_RATIO, _squeezed(value))):
+        raise Problem(f"{quote(value)} is not a note length", "1/4 is a quarter note, 1/8 an eighth")
+    return Fraction(4 * int(match[1]), int(match[2] or 1))
+
+
+def _bpm(value: str) -> Fraction:
+    match = re.fullmatch(r"(?:([0-9/]+)=)?([0-9]{1,6}(?:[.,][0-9]{1,6})?)(?:bpm)?", _squeezed(value))
+    if not match or not (count := Fraction(match[2].replace(",", "."))):
+        raise Problem(f"{quote(value)} is not a speed above 0", "1/4=90, or just 90, is 90 quarter notes a minute")
+    return count * _unit(match[1] or "1/4")
+
+
+def _key(value: str) -> Key:
+    match = _KEY.fullmatch(_squeezed(value).replace("♯", "#").replace("♭", "b"))
+    if not match:
+        raise Problem(f"{quote(value)} is not a key", "a key looks like D, Bb, F#m, Re or Re menor")
+    tonic, accidental, minor = match.groups()
+    degree = DEGREES[tonic] if tonic in DEGREES else "cdefgab".index(tonic)
+    sharpening = 0 if not accidental else 1 if accidental in ("#", "sustenido") else -1
+    fifths = (2 * degree + 1) % 7 - 1 + 7 * sharpening - 3 * bool(minor)
+    if abs(fifths) > 7:
+        raise Problem(f"{quote(value)} has no key signature", "use the key that sounds the same: Ab for G#")
+    return Key(fifths, bool(minor))
+
+
+def _staves(value: str) -> tuple[tuple[int, ...], ...]:
+    groups = re.findall(r"\([0-9\s,]*\)|[0-9]+|[^\s,]", value)
+    numbers = [re.findall("[0-9]+", group) for group in groups]
+    if not all(group and all(len(number) < 4 and int(number) for number in group) for group in numbers):
+        raise Problem(f"{quote(value)} does not group voices", "(1 2) (3) puts the first two voices on one staff")
+    staves = tuple(tuple(int(number) - 1 for number in group) for group in numbers)
+    if len({voice for staff in staves for voice in staff}) < sum(map(len, staves)):
+        raise Problem("a voice can be on one staff only")
+    return staves
+
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "meter": _meter,
+    "unit": _unit,
+    "bpm": _bpm,
+    "key": _key,
+    "staves": _staves,
+}

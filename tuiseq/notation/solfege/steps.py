@@ -1,0 +1,45 @@
+"""A voice as a row of steps, and how those are laid out in time."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from tuiseq.notation import limits
+from tuiseq.notation.problem import Problem
+from tuiseq.score import Note, Span
+
+
+class Step(NamedTuple):
+    """A note, a chord or a rest."""
+
+    length: Fraction
+    span: Span
+    notes: tuple[tuple[int, Fraction, Span], ...]  # the pitch, length and place of each
+    tied: bool = False  # to the step after it
+
+    def scaled(self, factor: Fraction) -> "Step":
+        notes = tuple((pitch, length * factor, span) for pitch, length, span in self.notes)
+        return self._replace(length=self.length * factor, notes=notes)
+
+
+def lay_out(steps: list[Step], longest: Fraction) -> tuple[tuple[Note, ...], Fraction]:
+    """The notes, and the beat on which the voice ends."""
+    notes: list[Note] = []
+    held: dict[int, int] = {}  # for each pitch that is tied over, the index of its note
+    beat, most = Fraction(0), int(longest)
+    for length, place, members, tied in steps:
+        continued, held = held, {}
+        for pitch, duration, span in members:
+            if pitch in continued:
+                index = continued.pop(pitch)
+                note = notes[index]
+                whole = Span(note.span.start, max(note.span.end, span.end))
+                notes[index] = note._replace(duration=beat + duration - note.start, span=whole)
+            else:
+                index = len(notes)
+                notes.append(Note(beat, duration, pitch, span))
+            if tied:
+                held[pitch] = index
+        beat = limits.bounded(beat + length)
+        if beat.numerator > most * beat.denominator and beat > longest:
+            raise Problem(limits.TOO_LONG, span=place)
+    return tuple(notes), beat

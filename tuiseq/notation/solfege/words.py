@@ -1,0 +1,80 @@
+"""The meaning of one word: a note, a rest or a command."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from tuiseq.notation.problem import Problem
+from tuiseq.score import did_you_mean, folded, quote
+
+DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "sol": 4, "la": 5, "si": 6, "ti": 6}
+_DOUBLED = {name[:2] + name[1:]: degree for name, degree in DEGREES.items()}
+_ACCIDENTALS = {"#": 1, "##": 2, "b": -1, "bb": -2, "n": 0}
+_SIGNS = str.maketrans("♯♭♮", "#bn")
+_NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*_DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*)")
+_FACTOR = re.compile(r"([0-9]{0,9})(?:/([0-9]{1,9}))?")
+_FACTOR_HINT = "a length is a factor such as 3, 3/2 or /2"
+_NOTE_HINT = "the notes are do re mi fa sol la si, and pausa rests"
+
+
+class Command(NamedTuple):
+    doublings: int = 0  # of every later length
+    octaves: int = 0
+
+
+class Written(NamedTuple):
+    """A note as it stands in the text, before key, instrument and commands."""
+
+    degree: int | None  # None rests
+    octave: int
+    accidental: int | None  # None follows the key
+    factor: Fraction
+
+
+_COMMANDS = {
+    ("maisLento", "slower"): Command(doublings=1),
+    ("maisRapido", "faster"): Command(doublings=-1),
+    ("sobeOitava", "octaveUp"): Command(octaves=1),
+    ("desceOitava", "octaveDown"): Command(octaves=-1),
+}
+_BY_SPELLING = {name.lower(): command for names, command in _COMMANDS.items() for name in names}
+
+
+def is_word(word: str) -> bool:
+    plain = folded(word)
+    return plain in _BY_SPELLING or bool(_NOTE.fullmatch(plain))
+
+
+def read_word(word: str) -> Written | Command:
+    plain = folded(word).translate(_SIGNS)
+    if plain in _BY_SPELLING:
+        return _BY_SPELLING[plain]
+    match = _NOTE.fullmatch(plain)
+    if not match:
+        raise Problem(f"{quote(word)} is not a note or a command", _advice(word, plain))
+    rest, name, accidental, factor = match.groups()
+    if rest:
+        return Written(None, 0, None, read_factor(factor))
+    length = read_factor(factor) * (2 if name in _DOUBLED else 1)
+    return Written((DEGREES | _DOUBLED)[name], int(word[0].isupper()), _ACCIDENTALS.get(accidental), length)
+
+
+def read_factor(text: str) -> Fraction:
+    match = _FACTOR.fullmatch(text)
+    if not match:
+        raise Problem(f"{quote(text)} is not a length", _FACTOR_HINT)
+    above, below = (int(digits or 1) for digits in match.groups())
+    if not above or not below:
+        raise Problem("a length cannot be 0" if below else "a length cannot be divided by 0", _FACTOR_HINT)
+    return Fraction(above, below)
+
+
+def _advice(word: str, plain: str) -> str:
+    if letter := re.fullmatch(r"([a-g])([#b]?)[0-9]?", plain):
+        return f"did you mean '{list(DEGREES)['cdefgab'.index(letter[1])]}{letter[2]}'?"
+    if dotted := re.fullmatch(r"([a-z#]+)\.", plain):
+        return f"did you mean {quote(word[: dotted.end(1)] + '3/2')}?"
+    if plain == ")":
+        return "a triplet ends by itself, after its third note"
+    known = [*DEGREES, *_DOUBLED, "pausa", "rest", *(name for names in _COMMANDS for name in names)]
+    return did_you_mean(plain.rstrip("0123456789/"), known, _NOTE_HINT)
