@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tuiseq.dsp.curves import clamp, ease, pitch_to_hz
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Scratch, fields, inline, kernel
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.processor import Processor, Values
 
 FADE_SECONDS = 0.008  # of a note that is cut off
+SCRATCH_ROWS = 4
 
 NOTE = fields(
     "pitch",
@@ -37,14 +38,22 @@ def release(default: float) -> Number:
     return Number("release", 2, 8000, default, "ms", "How long a note takes to die away once it is let go", "log")
 
 
+def decay(default: float) -> Number:
+    return Number("decay", 10, 20000, default, "ms", "How long a held note takes to fall to its sustain level", "log")
+
+
+def sustain(default: float) -> Number:
+    return Number("sustain", 0, 100, default, "%", "The level at which a held note stays")
+
+
 class Instrument(Processor):
     """Adds notes to stereo audio. A subclass declares itself, and gives a kernel as `run`."""
 
     trim: ClassVar[float]  # makes all instruments about equally loud
     note_state: ClassVar[np.dtype[Any]] = fields("unused")
     resumes_notes: ClassVar[bool] = True  # whether a note that playback joins halfway should sound
-    # out, the frame that it starts at, notes, their states, knobs, scratch, rate
-    run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, float], None]]
+    # out, the frame that it starts at, notes, their states, knobs, rows of scratch, the table, rate
+    run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, Samples, float], None]]
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         self.raw = raw
@@ -54,7 +63,21 @@ class Instrument(Processor):
         self._states = np.zeros(16, self.note_state)
         self._count = self._serial = self._now = 0
         self._held_until = self._phrase_start = -1
-        self._scratch = np.empty(MAX_BLOCK)
+        self._scratch = np.empty((SCRATCH_ROWS, MAX_BLOCK))
+        self._table = self.table()
+        self._onsets: dict[float, Record] = {}
+
+    def table(self) -> Samples:
+        """Samples for the kernel to look up."""
+        return np.zeros(1, np.float32)
+
+    def onset(self, state: Record, pitch: float) -> None:
+        """Fill in the state with which a note begins. It may depend on the pitch and the parameters alone."""
+
+    def set(self, values: Values, bpm: float) -> None:
+        if values != self.values:
+            self._onsets.clear()
+        super().set(values, bpm)
 
     @property
     def notes(self) -> Records:
@@ -80,6 +103,10 @@ class Instrument(Processor):
             *(pitch, pitch_to_hz(pitch) / self.rate, gain if self.raw else gain * self.trim, rising, dying, 0),
             *(frame, frame + held, end, end, self._serial, frame != self._phrase_start),
         )
+        if pitch not in self._onsets:
+            self._onsets[pitch] = np.zeros(1, self.note_state)[0]
+            self.onset(self._onsets[pitch], pitch)
+        self._states[self._count] = self._onsets[pitch]
         self._count += 1
         self.silent_from = max(self.silent_from, end)
         return self._serial, end
@@ -107,7 +134,9 @@ class Instrument(Processor):
 
     def process(self, out: Audio, now: int) -> None:
         if now < self.silent_from:
-            self.run(out, now, self.notes, self._states, self.knobs.records, self._scratch, float(self.rate))
+            self.run(
+                out, now, self.notes, self._states, self.knobs.records, self._scratch, self._table, float(self.rate)
+            )
         self.knobs.advance(out.shape[1])
         self._now = now + out.shape[1]
 

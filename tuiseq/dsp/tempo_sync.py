@@ -22,3 +22,8 @@ def synced_seconds(note_value: Value, bpm: float, free: float, shortest: float, 
     while seconds < shortest:
         seconds *= 2
     return seconds
+
+
+def synced_hz(note_value: Value, bpm: float, free: float) -> float:
+    """One cycle for each note value; `free` when it is off."""
+    return 1 / synced_seconds(note_value, bpm, 1 / free, 1 / 40, 60)

@@ -74,3 +74,24 @@ class Delay(_Delay):
     name = "delay"
     summary = "Repeats the sound, each time more quietly"
     parameters = _delay_parameters()
+
+
+class TwinDelay(_Delay):
+    name = "twin-delay"
+    summary = "A delay of its own for each channel"
+    prefixes = ("left_", "right_")
+    parameters = (*_delay_parameters("left_"), *_delay_parameters("right_"))
+
+
+class Echo(_Delay):
+    name = "echo"
+    summary = "Adds repeats to the sound, which stays at its full level"
+    parameters = (
+        _time("", 250),
+        Number("gain", 0, 95, 40, "%", "Each repeat against the one before"),
+        sync("sync", "the time"),
+    )
+
+    def side(self, prefix: str) -> dict[str, float]:
+        gain = self.number("gain") / 100
+        return {"time": round(self.seconds("") * self.rate, 6), "feedback": gain, "dry": 1, "wet": gain}

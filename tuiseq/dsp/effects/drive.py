@@ -89,3 +89,9 @@ class Drive(Effect):
             "fuzziness": float(self.values.get("fuzziness", 0)) / 100,
             "blocks_dc_after": "fuzziness" in self.values,
         }
+
+
+class Fuzz(Drive):
+    name = "fuzz"
+    summary = "Lopsided overdrive, which adds even harmonics"
+    parameters = (Number("fuzziness", 0, 100, 50, "%", "How lopsided the curve is"), *Drive.parameters)

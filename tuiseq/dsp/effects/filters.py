@@ -56,3 +56,15 @@ class Lowpass(_Filter):
     name = "lowpass"
     summary = "Takes away the highs, at 12 dB an octave"
     outputs = (1, 0, 0)
+
+
+class Highpass(_Filter):
+    name = "highpass"
+    summary = "Takes away the lows, at 12 dB an octave"
+    outputs = (0, 0, 1)
+
+
+class Bandpass(_Filter):
+    name = "bandpass"
+    summary = "Keeps one band, at its full level"
+    outputs = (0, 1, 0)

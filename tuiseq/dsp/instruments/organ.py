@@ -1,11 +1,16 @@
-from tuiseq.dsp.curves import sine
-from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
-from tuiseq.dsp.kernel import Audio, Record, Records, Scratch, inline, kernel
-from tuiseq.dsp.knobs import Glide, at, held
-from tuiseq.dsp.parameters import Drawbars
+import numpy as np
 
-# Each drawbar is a harmonic of the octave below the note.
-HARMONICS = (1, 3, 2, 4, 6, 8, 10, 12, 16)
+from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, noise, pitch_to_hz, sine
+from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, inline, kernel
+from tuiseq.dsp.knobs import Glide, at, held, in_use
+from tuiseq.dsp.parameters import Choice, Drawbars, Number
+from tuiseq.dsp.phase import PHASE, advance
+
+HARMONICS = (1, 3, 2, 4, 6, 8, 10, 12, 16)  # each drawbar is a harmonic of the octave below the note
+SCANNER_HZ = 7.25
+SCANNER_SWING_SECONDS = {"1": 0.00016, "2": 0.00028, "3": 0.00042}
+CLICK_SECONDS = 0.0018
 
 
 @inline
@@ -14,15 +19,14 @@ def _drawbar(knob: Record, harmonic: float, step: float, first: int) -> Glide:
 
 
 @inline
-def _add_wheels(tone: Scratch, step: float, age: int, k: Record, first: int) -> None:
+def _add_wheels(tone: Scratch, turns: Scratch, levels: Scratch, step: float, k: Record, first: int) -> None:
     """All nine partials come from one sine and one cosine, by the angle-sum identities."""
     h1, h2, h3 = _drawbar(k.h1, 1, step, first), _drawbar(k.h2, 2, step, first), _drawbar(k.h3, 3, step, first)
     h4, h6, h8 = _drawbar(k.h4, 4, step, first), _drawbar(k.h6, 6, step, first), _drawbar(k.h8, 8, step, first)
     h10, h12 = _drawbar(k.h10, 10, step, first), _drawbar(k.h12, 12, step, first)
     h16 = _drawbar(k.h16, 16, step, first)
     for i in range(len(tone)):
-        turns = 0.5 * step * (age + i)
-        s1, twice_c1 = sine(turns), 2 * sine(turns + 0.25)
+        s1, twice_c1 = sine(0.5 * turns[i]), 2 * sine(0.5 * turns[i] + 0.25)
         s2, twice_c2 = s1 * twice_c1, twice_c1 * twice_c1 - 2
         s3, s4 = twice_c1 * s2 - s1, twice_c2 * s2
         s6 = twice_c2 * s4 - s2
@@ -31,27 +35,98 @@ def _add_wheels(tone: Scratch, step: float, age: int, k: Record, first: int) -> 
         s12 = twice_c2 * s10 - s8
         s16 = (twice_c2 * twice_c2 - 2) * s12 - s8
         low = at(h1, i) * s1 + at(h2, i) * s2 + at(h3, i) * s3 + at(h4, i) * s4 + at(h6, i) * s6
-        tone[i] = low + at(h8, i) * s8 + at(h10, i) * s10 + at(h12, i) * s12 + at(h16, i) * s16
+        tone[i] += levels[i] * (low + at(h8, i) * s8 + at(h10, i) * s10 + at(h12, i) * s12 + at(h16, i) * s16)
+    if in_use(k.low_quint):
+        quint = _drawbar(k.low_quint, 4 / 3, step, first)
+        for i in range(len(tone)):
+            tone[i] += levels[i] * at(quint, i) * sine(2 / 3 * turns[i])
+
+
+@inline
+def _add_click(out: Audio, first: int, frames: int, level: float, age: int, seed: int, rate: float) -> None:
+    """The bounce of the key's contacts. It is over before the envelope has risen, so it goes round that."""
+    length = CLICK_SECONDS * rate
+    for i in range(min(frames, int(length) - age)):
+        bounce = noise(age + i, seed) + noise(age + i + 1, seed)
+        for side in range(2):
+            out[side, first + i] += level * bounce * ease(1 - (age + i) / length)
 
 
 @kernel
-def _play(out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, rate: float) -> None:
-    for note in notes:
+def _play(
+    out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
+) -> None:
+    """Additive tonewheels. The scanner's swept delay is applied to each note's phase, which comes to the same."""
+    k, scanner_step = knobs[0], SCANNER_HZ / rate
+    for n in range(len(notes)):
+        note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
-        tone = scratch[:frames]
-        if len(tone):
-            _add_wheels(tone, note.step, age, knobs[0], first)
-            add_note(out, first, tone, note, age, 0.0)
+        if not frames:
+            continue
+        tone, turns, levels = scratch[0, :frames], scratch[1], scratch[2]
+        for i in range(frames):
+            tone[i] = 0
+        chorus_turns, chorus_count = advance(state.chorus, note.step + k.chorus.target, frames)
+        for layer in range(4):
+            is_copy, is_scanned = layer & 1, layer & 2
+            copy, path = held(k.copy if is_copy else k.original, first), held(k.scanned if is_scanned else k.dry, first)
+            if not in_use(copy) or not in_use(path):
+                continue
+            start, count, step = (chorus_turns, chorus_count, state.chorus.step) if is_copy else (0.0, age, note.step)
+            for i in range(frames):
+                turns[i], levels[i] = start + step * (count + i), at(copy, i) * at(path, i)
+            if is_scanned:
+                swing = held(k.swing, first)
+                for i in range(frames):
+                    turns[i] -= step * at(swing, i) * (1 + sine(scanner_step * (now + first + i)))
+            _add_wheels(tone, turns, levels, step, k, first)
+        if state.percussion and not note.legato:
+            level, step, fall = state.percussion, state.percussion_step, state.percussion_fall
+            for i in range(frames):
+                tone[i] += level * decayed((age + i) * fall) * sine(step * (age + i))
+        add_note(out, first, tone, note, age, 0.0)
+        if state.click:
+            _add_click(out, first, frames, state.click * note.gain, age, note.serial, rate)
 
 
 class Organ(Instrument):
     name = "organ"
     category = "Keys"
     summary = "A tonewheel organ with nine drawbars"
-    parameters = (Drawbars("drawbars", "888000000", "The level of each partial"), attack(4), release(25))
-    trim = 0.115
+    parameters = (
+        Drawbars("drawbars", "888000000", "The level of each partial. Try 888000008, 888800000 or 800008888"),
+        Choice("percussion", ("off", "2", "3"), "off", "A harmonic that strikes after a rest, but not in legato"),
+        Choice("percussion_decay", ("fast", "slow"), "fast", "It falls by 60 dB in 1 s, or in 4 s"),
+        Number("percussion_level", 0, 100, 80, "%", "How loud it strikes, against a full drawbar"),
+        Choice("vibrato", ("off", "v1", "v2", "v3", "c1", "c2", "c3"), "off", "The scanner; c mixes it with the dry"),
+        Number("chorus", 0, 50, 0, "Hz", "Adds a copy of each note, this much higher"),
+        Number("click", 0, 100, 20, "%", "The noise of the key's contacts"),
+        Choice("quint", ("3/2", "2/3"), "3/2", "The second drawbar's ratio; 2/3 is the Virtual Hammond paper's"),
+        attack(4),
+        release(25),
+    )
+    note_state = np.dtype(
+        [*((name, float) for name in ("percussion", "percussion_step", "percussion_fall", "click")), ("chorus", PHASE)],
+        align=True,
+    )
+    trim = 0.11
     run = _play
 
     def controls(self) -> dict[str, float]:
-        levels = zip(HARMONICS, str(self.values["drawbars"]), strict=True)
-        return {f"h{harmonic}": int(digit) / 8 for harmonic, digit in levels}
+        digits = zip(HARMONICS, str(self.values["drawbars"]), strict=True)
+        knobs = {f"h{harmonic}": int(digit) / 8 for harmonic, digit in digits} | {"low_quint": 0.0}
+        if self.values["quint"] == "2/3":
+            knobs["h3"], knobs["low_quint"] = 0, knobs["h3"]
+        vibrato, chorus = "off" if self.raw else str(self.values["vibrato"]), self.number("chorus")
+        each = 0.72 if chorus and not self.raw else 1
+        dry, scanned = {"o": (1, 0), "v": (0, 1), "c": (0.62, 0.62)}[vibrato[0]]
+        swing = SCANNER_SWING_SECONDS.get(vibrato[1], 0) * self.rate
+        layers = {"original": each, "copy": each * bool(chorus), "dry": dry, "scanned": scanned}
+        return knobs | layers | {"chorus": chorus / self.rate, "swing": swing}
+
+    def onset(self, state: Record, pitch: float) -> None:
+        state["click"] = 0 if self.raw else self.number("click") / 100
+        if self.values["percussion"] != "off":
+            state["percussion_step"] = self.number("percussion") * pitch_to_hz(pitch) / self.rate
+            state["percussion"] = self.number("percussion_level") / 100 * (state["percussion_step"] < 0.5)
+            state["percussion_fall"] = SIXTY_DB / (self.rate * (1 if self.values["percussion_decay"] == "fast" else 4))

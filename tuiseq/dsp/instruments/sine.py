@@ -1,13 +1,15 @@
 from tuiseq.dsp.curves import sine
 from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
-from tuiseq.dsp.kernel import Audio, Records, Scratch, kernel
+from tuiseq.dsp.kernel import Audio, Records, Samples, Scratch, kernel
 
 
 @kernel
-def _play(out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, rate: float) -> None:
+def _play(
+    out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
+) -> None:
     for note in notes:
         first, frames, age = sounding(note, now, out)
-        tone = scratch[:frames]
+        tone = scratch[0, :frames]
         step, amplitude = note.step, 0.5 if note.step < 0.5 else 0.0
         for i in range(len(tone)):
             tone[i] = amplitude * sine(step * (age + i))

@@ -1,0 +1,52 @@
+import numpy as np
+
+from tuiseq.dsp.curves import blend, sine
+from tuiseq.dsp.delay_line import read, ring_frames, write
+from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Records, kernel
+from tuiseq.dsp.knobs import at, held
+from tuiseq.dsp.parameters import Number
+from tuiseq.dsp.phase import PHASE, advance
+from tuiseq.dsp.tempo_sync import sync, synced_hz
+
+CENTRE_SECONDS, WIDEST_SWING_SECONDS = 0.012, 0.005
+
+
+@kernel
+def _chorus(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
+    """A delay whose length swings, a quarter of a turn apart on the two sides."""
+    k, centre = knobs[0], CENTRE_SECONDS * rate
+    swing, wet, step = held(k.swing, 0), held(k.wet, 0), k.step.target
+    for side in range(2):
+        samples, ring, position = audio[side], memory[side], state[side].position
+        turns, count = advance(state[side].phase, step, len(samples))
+        for i in range(len(samples)):
+            write(ring, position + i, samples[i])
+        for i in range(len(samples)):
+            distance = centre + at(swing, i) * sine(turns + step * (count + i) + 0.25 * side)
+            samples[i] = blend(samples[i], read(ring, position + i, distance), at(wet, i))
+        state[side].position += len(samples)
+
+
+class Chorus(Effect):
+    name = "chorus"
+    category = "Modulation"
+    summary = "A wavering copy, which makes one voice sound like several"
+    parameters = (
+        Number("rate", 0.1, 8, 0.8, "Hz", "How fast the copy wavers", "log"),
+        Number("depth", 0, 100, 40, "%", "How far it wavers"),
+        Number("wet", 0, 100, 45, "%", "The share of the copy in the output"),
+        sync("sync", "the rate"),
+    )
+    channel_state = np.dtype([("phase", PHASE), ("position", np.int64)], align=True)
+    run = _chorus
+
+    def memory_frames(self) -> int:
+        return ring_frames(self.gap_seconds() + MAX_BLOCK / self.rate, self.rate)
+
+    def gap_seconds(self) -> float:
+        return CENTRE_SECONDS + WIDEST_SWING_SECONDS
+
+    def controls(self) -> dict[str, float]:
+        knobs, hz = super().controls(), synced_hz(self.values["sync"], self.bpm, self.number("rate"))
+        return {"swing": knobs["depth"] * WIDEST_SWING_SECONDS * self.rate, "wet": knobs["wet"], "step": hz / self.rate}

@@ -1,0 +1,100 @@
+"""Octaves under a fixed bell, which seem to rise or fall for ever."""
+
+import math
+
+import numpy as np
+
+from tuiseq.dsp.curves import blend, decayed, ease, pitch_to_hz, sine
+from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
+from tuiseq.dsp.knobs import at, held
+from tuiseq.dsp.parameters import Choice, Number
+
+PARTIALS = 9
+MIDDLE = PARTIALS // 2
+LN2 = math.log(2)
+SIGMA = Number("sigma", 0.05, 1, 0.3, "", "The width of the bell, in decades")
+
+
+@kernel
+def _play(
+    out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
+) -> None:
+    """Risset's glissando. Each partial's phase is a power of two times the lowest one's, which is integrated.
+
+    When the partials have moved half an octave from their places, each takes over its neighbour's place. The lowest
+    phase is halved or doubled to match, so no partial jumps.
+    """
+    k = knobs[0]
+    for n in range(len(notes)):
+        note, state = notes[n], states[n]
+        first, frames, age = sounding(note, now, out)
+        tone, phases, shifts, steps = scratch[0, :frames], scratch[1], scratch[2], scratch[3]
+        turns, shift, speed = state.turns, state.shift, k.speed.target
+        for i in range(frames):
+            centre = blend(at(k.log_centre, first + i), state.log_centre, at(k.follows_note, first + i))
+            step = math.exp(centre + (shift - MIDDLE) * LN2)
+            tone[i], phases[i], shifts[i], steps[i] = 0, turns, shift, step
+            turns, shift = turns + step, shift + speed
+            if abs(shift) > 0.5:
+                turns, shift = (turns / 2, shift - 1) if shift > 0 else (turns * 2, shift + 1)
+            turns -= np.floor(turns)
+        state.turns, state.shift = turns, shift
+        steepness = held(k.steepness, first)
+        for partial in range(PARTIALS):
+            ratio = float(1 << partial)
+            for i in range(frames):
+                octaves = abs(shifts[i] + (partial - MIDDLE))
+                taper = ease(2 * (MIDDLE + 0.5 - octaves)) * ease(20 * (0.48 - ratio * steps[i]))
+                distance = octaves * at(steepness, i)
+                tone[i] += decayed(distance * distance) * taper * sine(ratio * phases[i])
+        add_note(out, first, tone, note, age, 0.0)
+
+
+class _Illusion(Instrument):
+    category = "Illusion"
+    note_state = fields("turns", "shift", "log_centre")
+    trim = 0.145
+    run = _play
+
+    def controls(self) -> dict[str, float]:
+        steepness = math.log10(2) / (math.sqrt(2) * self.number("sigma"))
+        return {"steepness": steepness, "speed": 0, "log_centre": 0, "follows_note": 1}
+
+
+class Risset(_Illusion):
+    name = "risset"
+    summary = "Risset's endless glissando, for as long as the note lasts"
+    parameters = (
+        Number("period", 0.1, 120, 5, "s", "The time that a partial takes to move an octave", "log"),
+        SIGMA,
+        Choice("direction", ("down", "up"), "down", "Which way it glides"),
+        Number("centre", 0, 8000, 0, "Hz", "The middle of the bell; 0 is the note's pitch"),
+        attack(30),
+        release(200),
+    )
+
+    def controls(self) -> dict[str, float]:
+        return super().controls() | {
+            "speed": (1 if self.values["direction"] == "up" else -1) / (self.number("period") * self.rate),
+            "log_centre": math.log((self.number("centre") or 440) / self.rate),
+            "follows_note": not self.number("centre"),
+        }
+
+    def onset(self, state: Record, pitch: float) -> None:
+        state["log_centre"] = math.log(pitch_to_hz(pitch) / self.rate)
+
+
+class Shepard(_Illusion):
+    name = "shepard"
+    summary = "Shepard tones: a scale that comes back to where it began"
+    parameters = (
+        SIGMA,
+        Number("centre", 50, 8000, 440, "Hz", "The middle of the bell", "log"),
+        attack(10),
+        release(90),
+    )
+
+    def onset(self, state: Record, pitch: float) -> None:
+        octaves = math.log2(pitch_to_hz(pitch) / self.number("centre"))
+        state["log_centre"], state["shift"] = math.log(self.number("centre") / self.rate), octaves - round(octaves)

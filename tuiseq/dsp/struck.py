@@ -1,0 +1,81 @@
+"""What a blow leaves behind: partials that each die at their own speed, and a burst of filtered noise."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tuiseq.dsp.curves import SIXTY_DB, decayed, greater, noise, sine
+from tuiseq.dsp.filters import filtered, tune
+from tuiseq.dsp.instrument import Instrument, add_note, sounding
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
+
+MAX_PARTIALS = 48
+_GONE = 9.0  # a partial that has fallen by this many factors of e, 78 dB, is no longer worked out
+_FLOOR = 1.3e-4  # taken off each level, which therefore reaches zero just before that
+_NOISE = fields("level", "fall", "cutoff", "q", "highs", "flam", "band", "low")
+STATE = np.dtype(
+    [
+        *((name, np.float64, MAX_PARTIALS) for name in ("steps", "levels", "falls")),
+        *((name, np.float64) for name in ("bend", "bend_frames", "pan")),
+        ("partials", np.int64),
+        ("noise", _NOISE),
+    ],
+    align=True,
+)
+
+
+@inline
+def _noise_burst(tone: Scratch, burst: Record, age: int, seed: int) -> None:
+    """A flam strikes three times more before the burst proper, as the hands of a clap do."""
+    tuning, band, low = tune(burst.cutoff, burst.q), burst.band, burst.low
+    level, fall, highs, flam = burst.level, burst.fall, burst.highs, burst.flam
+    for i in range(len(tone)):
+        time = age + i - 3 * flam
+        dying = time * fall if time >= 0 else 3 * ((time / flam) - np.floor(time / flam))
+        out = filtered(noise(age + i, seed) * greater(decayed(dying) - _FLOOR, 0.0), tuning, band, low)
+        band, low = out.band_state, out.low_state
+        tone[i] = level * (out.band + highs * out.high)
+    burst.band, burst.low = band, low
+
+
+@kernel
+def _play(
+    out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
+) -> None:
+    """Modal synthesis. The partials share a clock that starts fast, which bends their pitch down as on a drum."""
+    for n in range(len(notes)):
+        note, state = notes[n], states[n]
+        first, frames, age = sounding(note, now, out)
+        if not frames:
+            continue
+        tone, clock = scratch[0, :frames], scratch[1, :frames]
+        bend, settling = state.bend * state.bend_frames, 1 / greater(state.bend_frames, 1.0)
+        for i in range(frames):
+            tone[i], clock[i] = 0, age + i + bend * (1 - decayed((age + i) * settling))
+        noisy = int(3 * state.noise.flam + 2 * _GONE / state.noise.fall) - age
+        _noise_burst(tone[: max(noisy, 0)], state.noise, age, int(note.pitch))
+        for partial in range(state.partials):
+            step, level, fall = state.steps[partial], state.levels[partial], state.falls[partial]
+            if age * fall < _GONE:
+                for i in range(frames):
+                    tone[i] += level * greater(decayed((age + i) * fall) - _FLOOR, 0.0) * sine(step * clock[i])
+        add_note(out, first, tone, note, age, state.pan)
+
+
+class Struck(Instrument):
+    """Times are the seconds that it takes to fall by 60 dB."""
+
+    note_state = STATE
+    resumes_notes = False
+    run = _play
+
+    def set_partials(self, state: Record, hz: ArrayLike, levels: ArrayLike, seconds: ArrayLike) -> None:
+        hz, levels, seconds = np.broadcast_arrays(hz, levels, seconds)
+        kept = hz * (1 + state["bend"]) < min(0.48 * self.rate, 20000)
+        state["partials"] = count = kept.sum()
+        state["steps"][:count], state["levels"][:count] = hz[kept] / self.rate, levels[kept]
+        state["falls"][:count] = SIXTY_DB / (seconds[kept] * self.rate)
+
+    def set_noise(self, state: Record, level: float, seconds: float, hz: float, q: float) -> None:
+        burst = state["noise"]
+        burst["level"] = level * (self.rate / 44100) ** 0.5  # the same power in each hertz, at any rate
+        burst["fall"], burst["cutoff"], burst["q"] = SIXTY_DB / (seconds * self.rate), min(hz / self.rate, 0.4), q
