@@ -57,3 +57,10 @@ def envelope(signal, seconds=0.01, rate=RATE):
 def roughness(signal):
     """The sharpest corner in a signal. A step of height h scores h; a low sine next to nothing."""
     return float(np.abs(np.diff(signal, 2)).max())
+
+
+def loudness(frames, rate=RATE):
+    """In decibels, weighted roughly as BS.1770 has it: no deep bass, and 4 dB more for the highs."""
+    hz = np.fft.rfftfreq(len(frames), 1 / rate)
+    weights = hz**2 / (hz**2 + 38**2) * np.sqrt((1 + 2.5 * (hz / 1700) ** 4) / (1 + (hz / 1700) ** 4))
+    return float(decibels(rms(abs(np.fft.rfft(frames, axis=0, norm="ortho")) * weights[:, None])))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.measure import RATE, amplitude_at, decibels, impulse, rms, sine, spectrum
+from tests.measure import RATE, amplitude_at, decibels, envelope, impulse, peak_hz, rms, sine, spectrum
 from tests.sets import through
 
 
@@ -72,3 +72,65 @@ def test_limiter_holds_its_ceiling_without_clipping():
 def test_limiter_leaves_quiet_sound_alone():
     tone = sine(440).astype(np.float32)
     assert np.array_equal(through("limiter", tone)[0, 64:], tone[:-64])
+
+
+X = sine(300, amplitude=0.8)
+SECONDS = np.arange(RATE) / RATE
+
+
+@pytest.mark.parametrize(
+    ("spec", "wanted"),
+    [
+        ("gain:db=-20", X / 10),
+        ("distortion:power=3", X**3),
+        ("crush:amount=25", np.repeat(X[::4], 4)),
+        ("tremolo:rate=3,depth=40", X * (1 + 0.4 * np.sin(2 * np.pi * 3 * SECONDS))),
+    ],
+)
+def test_effects_that_are_one_formula(spec, wanted):
+    np.testing.assert_allclose(through(spec, X)[0], wanted, atol=1e-5)
+
+
+def test_crush_rounds_to_its_bits():
+    assert set(np.unique(through("crush:amount=100,bits=2", X))) == {-1, -0.5, 0, 0.5, 1}
+
+
+def test_echo_keeps_the_sound_and_adds_repeats():
+    assert taps(through("echo:time=400,gain=50", impulse())[0]) == {0: 1, 17640: 0.5, 35280: 0.25}
+
+
+def test_twin_delay_has_a_time_for_each_side():
+    left, right = through("twin-delay:left_time=600,right_time=700", impulse())
+    assert (list(taps(left)), list(taps(right))) == ([0, 26460], [0, 30870])
+
+
+@pytest.mark.parametrize(("name", "wanted"), [("highpass", [-40, -3, 0]), ("bandpass", [-17, 0, -17])])
+def test_the_other_filters(name, wanted):
+    gains = decibels(abs(np.fft.rfft(through(f"{name}:cutoff=300", impulse())[0])))
+    assert gains[[30, 300, 3000]] == pytest.approx(wanted, abs=0.2)
+
+
+def test_fuzz_adds_even_harmonics_and_no_offset():
+    driven, fuzzed = (through(f"{name}:drive=10", X)[0, RATE // 2 :] for name in ("drive", "fuzz"))
+    assert amplitude_at(fuzzed, 600) > 0.01 > 100 * amplitude_at(driven, 600) and abs(fuzzed.mean()) < 1e-3
+
+
+def test_the_compressor_has_its_ratio():
+    out = through("compressor:threshold=-20,ratio=4", sine(2000, amplitude=1))[0, RATE // 2 :]
+    assert decibels(abs(out).max()) == pytest.approx(-15, abs=0.3)
+
+
+@pytest.mark.parametrize(("speed", "hz", "rpm"), [("fast", 4000, 423), ("fast", 100, 357), ("slow", 4000, 40)])
+def test_the_rotors_turn_at_their_speeds(speed, hz, rpm):
+    level = envelope(through(f"rotary:speed={speed},wet=100", sine(hz, 12))[0])
+    assert 60 * peak_hz(level - level.mean(), rate=100) == pytest.approx(rpm, rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["wah", "phaser", "chorus"])
+def test_sweeps_move_the_level_of_a_steady_tone(name):
+    assert np.ptp(decibels(envelope(through(name, sine(1000, 4))[0, RATE // 4 :]))) > 6
+
+
+def test_ringmod_leaves_the_sum_and_the_difference():
+    out = through("ringmod:frequency=100,wet=100", X)[0]
+    assert [amplitude_at(out, hz) for hz in (200, 300, 400)] == pytest.approx([0.4, 0, 0.4], abs=0.01)

@@ -19,7 +19,7 @@ def _compress(audio: Audio, knobs: Records, state: Records, memory: Audio, rate:
         level = flushed(blend(level, peak, rising))
         gain = at(makeup, i)
         if level > at(threshold, i):
-            gain *= np.float32(level / at(threshold, i)) ** np.float32(at(slope, i))
+            gain *= float(np.float32(level / at(threshold, i)) ** np.float32(at(slope, i)))
         left[i] *= gain
         right[i] *= gain
     state[0].peak, state[0].level = peak, level

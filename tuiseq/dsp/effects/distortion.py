@@ -18,7 +18,7 @@ def _raise(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: fl
         for i in range(len(samples)):
             size = np.float32(lesser(abs(samples[i]), 1.0))
             # A small power would lift the last bits of a tail, far below hearing, to a buzz that never ends.
-            gate = lesser(size * 1e5, 1.0)
+            gate = lesser(float(size) * 1e5, 1.0)
             samples[i] = math.copysign(gate * size ** np.float32(at(power, i)), samples[i])
 
 

@@ -1,0 +1,49 @@
+"""Writes the pages that follow from declarations in the code. Run `make docs`; a test fails while one is stale."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.liveset import places
+from tuiseq.liveset.presets import load_preset
+
+NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `make docs`. -->"
+SOUNDS = """\
+Name one as `name` or `name:param=value,param=value`: after `--instrument` or `--fx`, or in a score. A value may carry
+a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the dry sound to the effect. Every change
+glides or crossfades over 30 ms."""
+
+
+def sounds() -> Iterator[str]:
+    yield from ("# Instruments, effects and presets", "", NOTICE, "", SOUNDS)
+    for catalog in (INSTRUMENTS, EFFECTS):
+        yield from ("", f"## {catalog.kind.capitalize()}s", "")
+        for category, members in groupby(catalog.by_name.values(), lambda declared: declared.category):
+            yield f"- {category}: " + ", ".join(f"[{member.name}](#{member.name})" for member in members)
+        for declared in catalog.by_name.values():
+            yield from ("", f"### {declared.name}", "", f"{declared.summary}.", "")
+            yield from ("| Parameter | Range | Default | Meaning |", "|---|---|---|---|")
+            yield from (f"| `{p.name}` | {p.allowed} | {p.default} | {p.help} |" for p in declared.parameters)
+    yield from (
+        "",
+        "## Factory presets",
+        "",
+        "| Category | Name | Instrument | Effects | Sound |",
+        "|---|---|---|---|---|",
+    )
+    for preset in sorted(
+        map(load_preset, places.bundled("presets").glob("*.json")), key=lambda p: (p.category, p.name)
+    ):
+        instrument = preset.instrument.type if preset.instrument else ""
+        effects = ", ".join(effect.type for effect in preset.effects)
+        yield f"| {preset.category} | `{preset.name}` | {instrument} | {effects} | {preset.description} |"
+
+
+def pages() -> dict[Path, str]:
+    return {Path(__file__).with_name(f"{page.__name__}.md"): "\n".join(page()) + "\n" for page in (sounds,)}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, "utf-8")
