@@ -13,5 +13,5 @@ def test_an_example_renders_without_a_warning_and_hardly_touches_the_limiter(pat
     liveset = open_set(path)
     assert [reading.describe() for reading in liveset.readings if reading.diagnostics] == []
     rendering = Rendering(liveset, RATE, Extent(), raw=False)
-    assert -18 < decibels(max(abs(block).max() for block in rendering.blocks())) < 0
+    assert -20 < decibels(max(abs(block).max() for block in rendering.blocks())) < 0
     assert rendering.engine.master.limiter.take_reduction() < 0.06  # half a decibel

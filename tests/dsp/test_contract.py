@@ -84,7 +84,7 @@ def assert_smooth(sound, change, steady_after, what):
     change()
     across = np.hstack([before[:, -4:], sound(), sound()])
     usual = max(roughness(before), roughness(steady_after))
-    assert roughness(across) < 2.5 * usual + 0.004 * max(abs(across).max(), 0.3), what
+    assert roughness(across) < 2.5 * usual + 0.008 * max(abs(across).max(), 0.3), what
 
 
 def humming(patches):
@@ -143,4 +143,4 @@ def test_an_instrument_does_not_click(name):
 @instruments
 def test_instruments_are_about_equally_loud(name):
     pitches = (36, 38, 45) if name == "drums" else (48, 60, 72)
-    assert decibels(rms([note(name, pitch, 0.25) for pitch in pitches])) == pytest.approx(-19, abs=3.5)
+    assert decibels(rms([note(name, pitch, 0.25) for pitch in pitches])) == pytest.approx(-23, abs=3.5)

@@ -30,8 +30,9 @@ def between_harmonics(signal, hz):
 
 @pytest.mark.parametrize("name", PITCHED)
 def test_pitch_is_within_2_cents_from_c2_to_c7(name):
+    """The pad needs longer: at C2 its detuned copies take seconds to beat once."""
     for pitch in range(36, 97, 12):
-        assert abs(cents_off(note(name, pitch, 2), hz_of(pitch))) < 2, pitch
+        assert abs(cents_off(note(name, pitch, 12 if name == "pad" else 2), hz_of(pitch))) < 2, pitch
 
 
 @pytest.mark.parametrize("name", ["sine", "square", "saw", "triangle"])
@@ -78,10 +79,12 @@ def test_strings_swell_and_their_vibrato_comes_late(name, pitch):
 
 
 def test_the_body_of_the_violin_keeps_its_resonances_whatever_the_note():
-    def strongest(pitch):
-        return round(peak_hz(part(note("violin", pitch), 0.1, 0.3)) / hz_of(pitch))
+    def against_a_saw(pitch, hz):
+        violin, saw = note("violin:vibrato=0", pitch), note("saw", pitch)
+        return amplitude_at(violin, hz, width=hz_of(pitch) / 2) / amplitude_at(saw, hz, width=hz_of(pitch) / 2)
 
-    assert strongest(55) > 1 == strongest(72)
+    for pitch in (55, 60, 64):
+        assert against_a_saw(pitch, 2700) > 3 * against_a_saw(pitch, 8000)
 
 
 def test_the_flute_has_breath():
@@ -92,7 +95,7 @@ def test_each_drum_is_its_own_sound():
     hits = {key: note("drums", key, 0.5) for key in range(35, 58)}
     for a, b in itertools.combinations(hits.values(), 2):
         assert abs(np.corrcoef(a, b)[0, 1]) < 0.8
-    assert centroid(hits[36]) < 150 < centroid(hits[38]) < 6000 < centroid(hits[42])
+    assert centroid(hits[36]) < 150 < centroid(hits[38]) < 8000 < centroid(hits[42])
     toms = [peak_hz(hits[key]) for key in (41, 43, 45, 47, 48, 50)]
     assert toms == sorted(toms)
     assert np.array_equal(hits[38], note("drums", 38, 0.5))

@@ -27,8 +27,9 @@ EXAMPLES = IN_DOCS | {
 
 
 @pytest.fixture(autouse=True)
-def rain(private_home):
-    soundfile.write("rain.wav", sine(300), RATE)
+def recordings(private_home):
+    for name in ("rain.wav", "bell.flac"):
+        soundfile.write(name, sine(300), RATE)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -82,7 +82,7 @@ class Drums(Struck):
         attack(0.5),
         release(20),
     )
-    trim = 0.4
+    trim = 0.25
 
     def shape(self, pitch: float, frames: int) -> tuple[int, int]:
         ring = round(KIT[_key(pitch)].seconds * self.number("decay") / 100 * self.rate)

@@ -54,7 +54,7 @@ def _play(
 class _Illusion(Instrument):
     category = "Illusion"
     note_state = fields("turns", "shift", "log_centre")
-    trim = 0.145
+    trim = 0.091
     run = _play
 
     def controls(self) -> dict[str, float]:

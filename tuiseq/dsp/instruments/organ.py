@@ -109,7 +109,7 @@ class Organ(Instrument):
         [*((name, float) for name in ("percussion", "percussion_step", "percussion_fall", "click")), ("chorus", PHASE)],
         align=True,
     )
-    trim = 0.11
+    trim = 0.069
     run = _play
 
     def controls(self) -> dict[str, float]:

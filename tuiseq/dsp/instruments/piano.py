@@ -20,7 +20,7 @@ class Piano(Struck):
         attack(1),
         release(220),
     )
-    trim = 0.26
+    trim = 0.163
 
     def onset(self, state: Record, pitch: float) -> None:
         n = np.arange(1, MAX_PARTIALS - AFTERSOUND_PARTIALS + 1)

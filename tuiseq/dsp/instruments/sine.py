@@ -21,5 +21,5 @@ class Sine(Instrument):
     category = "Wave"
     summary = "A pure tone"
     parameters = (attack(5), release(30))
-    trim = 0.4
+    trim = 0.25
     run = _play

@@ -117,7 +117,7 @@ class Violin(_Bowed):
     parameters = _parameters("bow", "The noise of the bow", 60, 140)
     body = ((285, 7, 1.0), (490, 5, 1.3), (1080, 4, -0.7), (2700, 2.2, 1.9))
     highs_hz = 4500
-    trim = 0.62
+    trim = 0.388
 
 
 class Cello(_Bowed):
@@ -126,7 +126,7 @@ class Cello(_Bowed):
     parameters = _parameters("bow", "The noise of the bow", 80, 200)
     body = ((103, 6, 1.0), (195, 4, 1.4), (420, 3.5, -1.0), (1500, 2, 1.6))
     highs_hz = 2600
-    trim = 0.66
+    trim = 0.413
 
 
 class Flute(_Sustained):
@@ -134,7 +134,7 @@ class Flute(_Sustained):
     summary = "A flute: a nearly pure tone in breath, with a puff at the start"
     parameters = _parameters("breath", "The noise of the air", 50, 90)
     highs_hz = 6000
-    trim = 0.38
+    trim = 0.237
 
     def table(self) -> Samples:
         return wavetable("flute")

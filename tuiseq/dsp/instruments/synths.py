@@ -81,19 +81,19 @@ class _Wave(Instrument):
 class Square(_Wave):
     name = wave = "square"
     summary = "A band-limited square wave: hollow, with odd harmonics"
-    trim = 0.22
+    trim = 0.138
 
 
 class Saw(_Wave):
     name = wave = "saw"
     summary = "A band-limited sawtooth: bright, with every harmonic"
-    trim = 0.36
+    trim = 0.225
 
 
 class Triangle(_Wave):
     name = wave = "triangle"
     summary = "A band-limited triangle wave: soft, with faint odd harmonics"
-    trim = 0.47
+    trim = 0.294
 
 
 def _filter(cutoff: float, q: float, sweep: float, sweep_time: float, detune: float) -> tuple[Parameter, ...]:
@@ -131,14 +131,14 @@ class Bass(_Synth):
     name = "bass"
     summary = "A round synth bass, with a quick bite at the start of each note"
     parameters = (*_filter(420, 1.2, 2.6, 260, 0), attack(3), decay(1200), sustain(70), release(45))
-    trim = 0.55
+    trim = 0.344
 
 
 class Pad(_Synth):
     name = "pad"
     summary = "Slow, wide, detuned saws whose filter opens as the note goes on"
     parameters = (*_filter(1700, 0.8, -1.6, 1400, 11), attack(220), decay(4000), sustain(85), release(700))
-    trim = 0.5
+    trim = 0.312
     width = 0.45
 
 
@@ -146,5 +146,5 @@ class Pluck(_Synth):
     name = "pluck"
     summary = "A bright pick that darkens and dies away"
     parameters = (*_filter(700, 1.1, 3.6, 300, 0), attack(1), decay(2200), sustain(0), release(160))
-    trim = 0.75
+    trim = 0.469
     width = 0.2
