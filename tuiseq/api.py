@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tuiseq.export.audio_file import AudioFormat
 from tuiseq.export.rendering import Extent, Rendering
 from tuiseq.liveset.as_json import reading_as_json
+from tuiseq.liveset.audio.encoding import AudioFormat
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.loading import ReadOptions, read_score
 from tuiseq.liveset.overrides import Overrides

@@ -94,4 +94,4 @@ def test_a_named_file_takes_the_settings_beside_it_only_if_they_mention_it(write
 def test_a_broken_set_file_names_the_field_and_its_place(write, text, message):
     write("a.rtttl", "a::c")
     write("tuiseq.toml", text)
-    assert message in open_set(Path()).set_reading.describe()
+    assert message in open_set(Path()).set_file.reading.describe()

@@ -1,9 +1,6 @@
 """`tuiseq list`"""
 
 import json
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
 from enum import StrEnum
 from typing import Annotated, Any
@@ -63,26 +60,13 @@ def _presets() -> Listed:
 
 
 def _devices() -> Listed:
-    from tuiseq.playback.devices import DeviceError, all_devices
+    from tuiseq.playback.devices import DeviceError
+    from tuiseq.playback.probe import list_devices
 
     try:
-        with _quiet_stderr():
-            devices = all_devices()
+        devices = list_devices()
     except DeviceError as error:
         raise InputError(f"error: {error}") from error
     entries = [{key: value for key, value in asdict(d).items() if key not in ("index", "latency")} for d in devices]
     lines = [f"{'*' if d.default else ' '} {d.name} ({d.inputs} in, {d.outputs} out, {d.rate} Hz)" for d in devices]
     return entries, lines or ["There are no sound devices."]
-
-
-@contextmanager
-def _quiet_stderr() -> Iterator[None]:
-    """ALSA complains about every device that its configuration names and the machine lacks."""
-    saved, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 2)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
-        os.close(nowhere)

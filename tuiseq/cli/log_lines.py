@@ -23,6 +23,12 @@ def follow(performance: Performance) -> None:
         log.catch_up()
 
 
+def report_notices(performance: Performance) -> None:
+    with suppress(OSError):  # the terminal may have been closed
+        while performance.notices:
+            say(printable(performance.notices.popleft().text))
+
+
 def _show_compiling(performance: Performance) -> None:
     say("Compiling the instruments and effects. This happens once.")
     with progress_bar("Compiling", 100) as progress:
@@ -37,11 +43,11 @@ class _Log:
         self._output: Opened | None = None
         self._readings: dict[str, Reading] = {}
         self._revisions: dict[str, int] = {}
-        self._dropouts = 0
+        self._dropouts, self._shedding = 0, False
 
     def catch_up(self) -> None:
         performance, status = self._performance, self._performance.status
-        if (output := performance.output) and output != self._output:
+        if (output := performance.output) and output is not self._output:
             self._output = output
             say(printable(output.advice or f"Playing on {output.name} at {output.rate} Hz. Ctrl+C stops."))
         readings = {reading.source.name: reading for reading in performance.liveset.readings}
@@ -64,5 +70,7 @@ class _Log:
         if status.dropouts > self._dropouts:
             say(f"warning: the output ran dry ({status.dropouts} so far); a larger --block helps")
         self._dropouts = status.dropouts
-        while performance.notices:
-            say(printable(performance.notices.popleft().text))
+        if status.shedding and not self._shedding:
+            say("warning: the machine cannot keep up, so the oldest notes are being dropped")
+        self._shedding = status.shedding
+        report_notices(performance)

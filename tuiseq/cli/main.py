@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tuiseq.cli import check, listing, play, render
+from tuiseq.cli import check, listing, new, play, render
 from tuiseq.cli.terminal import record_crash, say
 from tuiseq.score import InputError
 
@@ -17,6 +17,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "play": play.play,
     "render": render.render,
     "check": check.check,
+    "new": new.new,
     "list": listing.list_things,
 }
 

@@ -23,6 +23,8 @@ class Quantize(StrEnum):
 
 
 PATHS_HELP = f"{options.PATHS_HELP} With none, the demo."
+INPUT_HELP = "Play a guitar or a microphone as a track. `default` is the system's."
+RECORD_HELP = "Record the master. If the file exists, the new one gets a number."
 
 
 def play(
@@ -31,6 +33,8 @@ def play(
     once: Annotated[bool, typer.Option("--once", help="Play one pass, and exit.")] = False,
     quantize: Annotated[Quantize | None, typer.Option(help="Where a save lands. [default: bar]")] = None,
     device: Annotated[str | None, typer.Option(metavar="NAME", help="The output; see `list devices`.")] = None,
+    live_input: Annotated[str | None, typer.Option("--input", metavar="NAME", help=INPUT_HELP)] = None,
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help=RECORD_HELP, readable=False)] = None,
     block: Annotated[int, typer.Option(metavar="FRAMES", min=16, max=8192, help="The size of a block.")] = 256,
     poll: Annotated[bool, typer.Option("--poll", help="Look for saves by polling, as network mounts need.")] = False,
     bpm: Bpm = None,
@@ -48,7 +52,8 @@ def play(
         process = AudioProcess()
         stack.callback(process.stop)
 
-        from tuiseq.liveset.demo import demo_folder
+        from tuiseq.cli.log_lines import follow, report_notices
+        from tuiseq.liveset.templates import demo_folder
         from tuiseq.playback.messages import DeviceOptions
         from tuiseq.playback.performance import Performance
 
@@ -61,11 +66,13 @@ def play(
         # A broken score can be mended while tuiseq waits. A missing one, or a single pass, cannot.
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in liveset.parts.values()):
             liveset.require_no_errors()
-        performance = Performance(liveset, process, DeviceOptions(device, block), once=once, poll=poll)
+        performance = Performance(liveset, process, DeviceOptions(device, block, live_input), once=once, poll=poll)
+        if record:
+            with options.usage_of():
+                performance.start_recording(record)
+        stack.callback(report_notices, performance)
         stack.enter_context(performance)
         if no_ui:
-            from tuiseq.cli.log_lines import follow
-
             follow(performance)
         else:
             from tuiseq.ui.app import perform

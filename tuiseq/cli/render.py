@@ -33,8 +33,8 @@ def render(
     notation: Format = None,
 ) -> None:
     """Write the sound to a file."""
-    from tuiseq.export.audio_file import AudioFormat
     from tuiseq.export.rendering import Extent, Rendering, check_rate
+    from tuiseq.liveset.audio.encoding import AudioFormat
 
     with usage_of():
         if loops is not None and seconds is not None:

@@ -7,20 +7,31 @@ from itertools import groupby
 
 import numpy as np
 
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio
+from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
 from tuiseq.engine.deck import Cue, Deck
-from tuiseq.engine.loop import Loop
+from tuiseq.engine.loop import Lane, Loop
 from tuiseq.engine.master import Master
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.engine.settings import Mix
+from tuiseq.engine.settings import LIVE_INPUT, Mix
 from tuiseq.engine.track import Track, TrackSetup
 
 
 class Engine:
     """Starts paused. Commands take effect between blocks, and the output does not depend on the blocks' size."""
 
-    def __init__(self, rate: int, mix: Mix, loops: dict[str, Loop], *, raw: bool = False, live: bool = False) -> None:
+    def __init__(
+        self,
+        rate: int,
+        mix: Mix,
+        loops: dict[str, Loop],
+        *,
+        raw: bool = False,
+        live: bool = False,
+        live_input: Callable[[int], Samples] | None = None,
+    ) -> None:
+        self._live_input, self._input_open = live_input, True
         self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
         self.now = 0
         self.sequencer = Sequencer(rate, mix.tempo, mix.quantize)
@@ -45,6 +56,7 @@ class Engine:
         self._set_up_tracks()
 
     def play(self) -> None:
+        self._input_open = True
         self._land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
@@ -67,7 +79,8 @@ class Engine:
             self.play()
 
     def panic(self) -> None:
-        """Pause, and silence every note and tail."""
+        """Pause, and silence every note and tail. The input stays shut until the next play, in case it is howling."""
+        self._input_open = False
         for track in self.tracks.values():
             track.hush(self.now)
         self.master.chain.drop_tails()
@@ -98,6 +111,8 @@ class Engine:
         bus.fill(0)
         for name, track in list(self.tracks.items()):
             block.fill(0)
+            if name == LIVE_INPUT and self._live_input:
+                block += self._live_input(frames) * self._input_open
             track.process(block, self.now)
             bus += block
             if self.on_track:
@@ -147,6 +162,8 @@ class Engine:
     def _set_up_tracks(self) -> None:
         sequencer = self.sequencer
         lanes = [(lane, sequencer.bpm(deck)) for deck in sequencer.decks.values() for lane in deck.loop.lanes]
+        if self._live_input:
+            lanes.append((Lane(LIVE_INPUT, INSTRUMENTS.patch("sine")), sequencer.bpm(sequencer.lead)))
         soloing = any(self.mix.track(lane.track).solo for lane, _ in lanes)
         for lane, bpm in lanes:
             settings = self.mix.track(lane.track)

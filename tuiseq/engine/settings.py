@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.parameters import Choice, Number
 
+LIVE_INPUT = "<input>"  # the name of its track
+
 TEMPO = Number("tempo", 10, 1000, 120, "", "Beats a minute, for every file")
 QUANTIZE = Choice("quantize", ("now", "beat", "bar", "loop"), "bar", "The boundary on which a save lands")
 GAIN = Number("gain", -60, 12, 0, "dB", "The track's level")

@@ -8,7 +8,8 @@ from pathlib import Path
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine import offline
 from tuiseq.engine.engine import Engine
-from tuiseq.export.audio_file import AudioFormat, audio_writer
+from tuiseq.export.audio_file import audio_writer
+from tuiseq.liveset.audio.encoding import AudioFormat
 from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.disk import make_folder, refuse_to_overwrite, safe_name
 from tuiseq.liveset.liveset import LiveSet

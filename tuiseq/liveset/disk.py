@@ -1,5 +1,6 @@
 """Reads and writes users' files so that nothing hangs and nothing is half written."""
 
+import itertools
 import os
 import secrets
 import shutil
@@ -76,6 +77,26 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_whole(path: Path, content: bytes) -> None:
     with replacing(path) as temporary:
         temporary.write_bytes(content)
+
+
+def create_beside(path: Path, content: bytes = b"") -> Path:
+    """Make a new file of this name or, if that is taken, of this name with a number."""
+    first, dot, rest = path.name.partition(".")
+    for number in itertools.count(1):
+        candidate = path.with_name(f"{first}-{number}{dot}{rest}") if number > 1 else path
+        try:
+            candidate.touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise failure(path, f"cannot write it: {reason(error)}") from error
+        break
+    try:
+        write_whole(candidate, content)
+    except InputError:
+        candidate.unlink()
+        raise
+    return candidate
 
 
 def make_folder(path: Path) -> None:

@@ -1,5 +1,6 @@
 """The set as it stands on disk, and the settings that it is played with."""
 
+import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -15,10 +16,10 @@ from tuiseq.liveset.audio.studio import Studio, Target
 from tuiseq.liveset.disk import stamp
 from tuiseq.liveset.layout import Layout
 from tuiseq.liveset.loading import STANDARD_STREAM, ReadOptions
-from tuiseq.liveset.mix_changes import following_voices, merged
+from tuiseq.liveset.mix_changes import following_voices
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
-from tuiseq.liveset.set_reading import read_set
+from tuiseq.liveset.set_file import SetFile
 from tuiseq.liveset.surroundings import Surroundings, is_audio_name
 from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
 
@@ -36,14 +37,13 @@ class LiveSet:
         self.parts: dict[str, Part] = {}
         self.target: Target | None = None  # until it is known, clips are not made
         self._studios: dict[str, Studio] = {}
-        self.set_reading: Reading | None = None
-        self.mix = self.stored_mix = Mix()
-        self._set_data: bytes | None = None
+        self.mix = Mix()
+        self.set_file = SetFile(self.layout, self.change_mix)
         self._missing_since: dict[str, float] = {}
         self._arranged_for: dict[str, object] = {}
         self._revisions = count(1)
         self._mix_lock = threading.Lock()
-        self._refresh_settings()
+        self.set_file.refresh()
         self.mix = self.overrides.applied_to(self.mix)
 
     @property
@@ -54,7 +54,7 @@ class LiveSet:
     def readings(self) -> list[Reading]:
         readings = [part.reading for part in self.parts.values()]
         readings = readings or [loading.no_scores(self.layout.home)]
-        return readings + ([self.set_reading] if self.set_reading else [])
+        return readings + ([reading] if (reading := self.set_file.reading) else [])
 
     @property
     def settling(self) -> bool:
@@ -66,6 +66,15 @@ class LiveSet:
         """Every file that the sound is made from."""
         return [path for part in self.parts.values() for path in (part.path, *part.consulted)]
 
+    def watched_folders(self) -> list[Path]:
+        # A save through a symlink happens in the folder of its target.
+        layout = self.layout
+        targets = [_nearest_folder(Path(os.path.realpath(path))) for path in (*self.inputs, layout.set_path)]
+        return [layout.home, *(path if path in layout.folders else path.parent for path in layout.paths), *targets]
+
+    def save_settings(self) -> None:
+        self.set_file.save(lambda: self.mix, [name for name in self.parts if name != str(STANDARD_STREAM)])
+
     def require_no_errors(self) -> None:
         if any(reading.errors for reading in self.readings):
             raise InputError("\n".join(reading.describe() for reading in self.readings if reading.diagnostics))
@@ -76,8 +85,8 @@ class LiveSet:
 
     def refresh(self) -> None:
         """Catch up with the disk and the settings. A file that did not change costs one read."""
-        self._refresh_settings()
-        files = self.layout.files(self.stored_mix.tracks)
+        self.set_file.refresh()
+        files = self.layout.files(self.set_file.stored.tracks)
         parts = {name: self._refreshed(name, path) for name, path in files.items()}
         for name, old in self.parts.items():
             # With every score gone, the folder is more likely being replaced than the music ended.
@@ -153,29 +162,7 @@ class LiveSet:
                     if voice.instrument != AUDIO and (old is None or settings.instrument is None):
                         self.mix = self.mix.with_track(track, replace(settings, instrument=instrument))
 
-    def _refresh_settings(self) -> None:
-        path = self.layout.set_path
-        try:
-            data = loading.read_bytes(path)
-        except FileNotFoundError:
-            self.set_reading = self._set_data = None
-            return
-        except OSError as error:
-            self.set_reading = loading.unreadable(path, error) if self.layout.folders else None
-            self._set_data = None
-            return
-        if data == self._set_data:
-            return
-        self._set_data = data
-        stored, reading = read_set(data, str(path))
-        if self._belongs_to_set(stored):
-            self.set_reading = reading
-            if stored:
-                self.change_mix(lambda mix: merged(mix, self.stored_mix, stored))
-                self.stored_mix = stored
 
-    def _belongs_to_set(self, stored: Mix | None) -> bool:
-        """Files that are named one by one take the settings beside them only if those mention one of them."""
-        if self.layout.folders or self.set_reading:
-            return True
-        return stored is not None and any(name in stored.tracks for name in self.layout.files())
+def _nearest_folder(path: Path) -> Path:
+    """Where a change to this path shows, also if it is not there yet."""
+    return next((folder for folder in (path, *path.parents) if os.path.isdir(folder)), path)  # noqa: PTH112

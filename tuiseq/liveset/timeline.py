@@ -13,6 +13,14 @@ class Timeline:
         self.notes = notes[np.argsort(notes["start"], kind="stable")]
         self._starts = np.ascontiguousarray(self.notes["start"])
         self._all_ended_by = np.maximum.accumulate(self.notes["end"])
+        self._ranges: dict[int, tuple[int, int] | None] = {}
+
+    def range_of(self, lane: int) -> tuple[int, int] | None:
+        """The lowest and the highest pitch of a voice, if it has notes."""
+        if lane not in self._ranges:
+            pitches = self.notes["pitch"][(self.notes["lane"] == lane) & (self.notes["pitch"] != NO_PITCH)]
+            self._ranges[lane] = (int(pitches.min()), int(pitches.max())) if len(pitches) else None
+        return self._ranges[lane]
 
     def between(self, first_beat: float, last_beat: float) -> Records:
         """The notes that sound at any time from one beat to another, both included."""

@@ -23,11 +23,26 @@ def decode(data: bytes) -> str:
     return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", text))
 
 
+def encode_like(text: str, original: bytes) -> bytes:
+    """Text in the encoding and with the line ends of a file, or in UTF-8 if that encoding cannot hold it."""
+    if "\r\n" in _characters(original):
+        text = text.replace("\n", "\r\n")
+    try:
+        return text.encode(_encoding_of(original))
+    except UnicodeEncodeError:
+        return text.encode(errors="replace")
+
+
 def _characters(data: bytes) -> str:
+    return data.decode(_encoding_of(data), "replace")
+
+
+def _encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, "replace")
+            return encoding
     try:
-        return data.decode("utf-8")
+        data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return "cp1252"
+    return "utf-8"

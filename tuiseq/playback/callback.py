@@ -3,17 +3,19 @@
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.kernel import Audio, Samples
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.fader import peak_of
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
 from tuiseq.engine.settings import Mix
 from tuiseq.engine.track import QUIET
 from tuiseq.playback.messages import Command, Load, Start, Status, Transport
+from tuiseq.playback.shedding import Shedder
 
 STATUS_SECONDS = 1 / 30
 IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
@@ -21,16 +23,16 @@ BACKLOG = 1800  # statuses that are kept for an interface that has stalled: a mi
 
 
 class Callback:
-    def __init__(self, start: Start, rate: int) -> None:
+    def __init__(self, start: Start, rate: int, live_input: Callable[[int], Samples] | None = None) -> None:
         self.commands: deque[Command] = deque()
         self.statuses: deque[Status] = deque(maxlen=BACKLOG)
-        self.engine = Engine(rate, start.mix, start.loops, live=True)
-        self.engine.seek(Fraction(start.beat))
-        if start.playing:
-            self.engine.play()
-        self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
+        self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input)
+        self._shedder = Shedder(self.engine.polyphony)
+        skipped = self._resume(start.after)
+        self._last_frame = max(passes_in_frames(self.engine, 1) - skipped, 0) if start.once else math.inf
         self._played: list[Audio] = []
-        self._last_sound = self._last_status = self._dropouts = 0
+        self._last_sound = self._last_status = 0
+        self._dropouts = start.after.dropouts + start.after.playing
         self._busy_seconds = 0.0
 
     def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
@@ -43,11 +45,24 @@ class Callback:
         self._played.append(audio.copy())
         if engine.sequencer.playing or peak_of(audio) >= QUIET:
             self._last_sound = engine.now
-        self._busy_seconds += time.perf_counter() - began
+        busy = time.perf_counter() - began
+        self._busy_seconds += busy
+        self._shedder.note_block(busy, frames / engine.rate, engine.now)
         interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS
         if obeyed or engine.now - self._last_status >= interval * engine.rate:
             self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
         return audio
+
+    def _resume(self, after: Status) -> int:
+        """Go on from where the music would be by now. Returns how many frames into its pass that is."""
+        frames = 0
+        if lead := after.lead:
+            beat = lead.beat + after.playing * (time.monotonic() - after.heard_at) * lead.bpm / 60
+            self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
+            frames = round(beat * 60 / lead.bpm * self.engine.rate)
+        if after.playing or not lead:
+            self.engine.play()
+        return frames
 
     def _process(self, frames: int) -> Audio:
         engine = self.engine
@@ -93,6 +108,7 @@ class Callback:
             output_peak=master.output.take_peak(),
             limiting=master.limiter.take_reduction() if master.limiter else 0,
             load=self._busy_seconds / seconds,
+            shedding=self._shedder.shedding,
             dropouts=self._dropouts,
             audio=np.hstack(self._played),
         )

@@ -18,8 +18,9 @@ from typing import Any, BinaryIO, NoReturn
 from tuiseq.engine.warm_up import warm_up_steps
 from tuiseq.playback.callback import Callback
 from tuiseq.playback.devices import DeviceError
-from tuiseq.playback.messages import Compiling, Event, Opened, Refused
-from tuiseq.playback.outputs import open_output
+from tuiseq.playback.live_input import LiveInput
+from tuiseq.playback.messages import Compiling, DeviceOptions, Event, Lost, Opened, Refused
+from tuiseq.playback.outputs import Output, SilentOutput, open_output
 
 SLOW_START_SECONDS = 1.0  # loading from the cache is quicker than this, and needs no progress bar
 SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
@@ -46,7 +47,7 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
         events.flush()
 
     try:
-        output, advice = open_output(inbox.get())
+        output, live_input, advice = _open_devices(inbox.get())
     except DeviceError as error:
         return send(Refused(str(error)))
     send(Opened(output.name, output.rate, advice))
@@ -55,16 +56,35 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
         if time.monotonic() - began > SLOW_START_SECONDS:
             send(Compiling(done, len(steps)))
         step()
-    callback = Callback(inbox.get(), output.rate)
+    callback = Callback(inbox.get(), output.rate, live_input.queue.take if live_input else None)
     # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
     gc.freeze()
     sys.setswitchinterval(SWITCH_SECONDS)
     output.start(callback)
-    while True:
+    while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):
             callback.commands.append(inbox.get(timeout=0.01))
         while callback.statuses:
             send(callback.statuses.popleft())
+    return send(Lost("input" if output.alive else "output"))
+
+
+def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, str]:
+    """What there is of them, and a line on what is missing."""
+    advice, live_input = "", None
+    try:
+        output = open_output(options)
+    except DeviceError as error:
+        if options.output and options.required:
+            raise
+        output, advice = SilentOutput(options.fallback_rate), f"No sound: {error}"
+    try:
+        live_input = LiveInput(options.input, output.rate, options.block) if options.input else None
+    except DeviceError as error:
+        if options.required:
+            raise
+        advice = advice or f"No input: {error}"
+    return output, live_input, advice
 
 
 def _listen(deliver: Callable[[Any], None]) -> None:

@@ -59,6 +59,15 @@ def find_output(name: str | None) -> Device:
     return _by_name(name, outputs, "output device")
 
 
+def find_input(name: str) -> Device:
+    inputs = [device for device in all_devices() if device.inputs]
+    if not inputs:
+        raise DeviceError("there is no input device")
+    if name == "default":  # only ALSA has a device of this name
+        return next((device for device in inputs if device.index == portaudio().default.device["input"]), inputs[0])
+    return _by_name(name, inputs, "input device")
+
+
 def _by_name(name: str, devices: list[Device], kind: str) -> Device:
     # Windows lists each device once for each host API, so several matches are no error: the first is taken.
     exact = [device for device in devices if device.name.casefold() == name.casefold()]

@@ -10,22 +10,81 @@ from tuiseq.engine.loop import Loop
 from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix
 
+NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
+
 
 @dataclass(frozen=True)
 class DeviceOptions:
     output: str | None = None  # a name, or a part of one; None is the system's default
     block: int = 256
+    input: str | None = None
+    required: bool = True  # whether a named device that is missing is an error, or something to wait for
+    fallback_rate: int = 48000  # where there is no device to ask
+
+
+@dataclass(frozen=True)
+class Opened:
+    """The output that the audio process found."""
+
+    name: str
+    rate: int
+    advice: str = ""  # which device is missing, and what to do
+
+
+@dataclass(frozen=True)
+class Refused:
+    message: str
+
+
+@dataclass(frozen=True)
+class Lost:
+    """The last words of a process whose device has gone."""
+
+    what: str
+
+
+@dataclass(frozen=True)
+class Ended:
+    """From the supervisor: the process is over, and another is starting."""
+
+    why: str  # empty if it was planned
+
+
+@dataclass(frozen=True)
+class Compiling:
+    done: int
+    total: int
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    playing: bool = False
+    finished: bool = False  # a single pass is over, tails and all
+    heard_at: float = 0  # the `time.monotonic()` at which these positions reach the ear
+    lead: Position | None = None
+    positions: dict[str, Position] = field(default_factory=dict)
+    landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
+    peaks: dict[str, float] = field(default_factory=dict)
+    input_peak: float = 0
+    output_peak: float = 0
+    limiting: float = 0
+    load: float = 0  # the share of its time that the callback used
+    shedding: bool = False  # notes are being dropped, to keep up
+    dropouts: int = 0
+    audio: Audio = field(default_factory=lambda: NO_AUDIO)  # all that was played since the last status
+
+
+Event: TypeAlias = Opened | Refused | Lost | Ended | Compiling | Status
 
 
 @dataclass(frozen=True)
 class Start:
-    """The first command: the whole set, and where to play it from."""
+    """The first command: the whole set."""
 
     mix: Mix
     loops: dict[str, Loop]
-    playing: bool = True
     once: bool = False
-    beat: float = 0
+    after: Status = field(default_factory=Status)  # the last word of the process before, if there was one
 
 
 @dataclass(frozen=True)
@@ -40,45 +99,3 @@ class Transport:
 
 
 Command: TypeAlias = Start | Load | Mix | Transport
-
-
-@dataclass(frozen=True)
-class Opened:
-    """The output that the audio process found."""
-
-    name: str
-    rate: int
-    advice: str = ""  # why there is no sound, and how to get some
-
-
-@dataclass(frozen=True)
-class Refused:
-    message: str
-
-
-@dataclass(frozen=True)
-class Compiling:
-    done: int
-    total: int
-
-
-@dataclass(frozen=True)
-class Status:
-    playing: bool = False
-    finished: bool = False  # a single pass is over, tails and all
-    heard_at: float = 0  # the `time.monotonic()` at which these positions reach the ear
-    lead: Position | None = None
-    positions: dict[str, Position] = field(default_factory=dict)
-    landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
-    peaks: dict[str, float] = field(default_factory=dict)
-    input_peak: float = 0
-    output_peak: float = 0
-    limiting: float = 0
-    load: float = 0  # the share of its time that the callback used
-    dropouts: int = 0
-    audio: Audio = field(
-        default_factory=lambda: np.zeros((2, 0), np.float32)
-    )  # all that was played since the last status
-
-
-Event: TypeAlias = Opened | Refused | Compiling | Status

@@ -16,7 +16,7 @@ from tuiseq.playback import devices
 from tuiseq.playback.devices import DeviceError
 from tuiseq.playback.messages import DeviceOptions
 
-FALLBACK_RATE = 48000
+USUAL_RATES = (48000, 44100, 96000, 88200, 32000, 22050)
 PLAYERS = {
     "pw-cat": "--playback --format=f32 --channels=2 --rate={rate} --latency=40ms -",
     "pacat": "--playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec=40 --client-name=tuiseq",
@@ -30,6 +30,7 @@ Fill = Callable[[int, float, bool], Audio]
 class Output(Protocol):
     name: str
     rate: int
+    alive: bool  # until it fails
 
     def start(self, fill: Fill) -> None: ...
 
@@ -37,17 +38,30 @@ class Output(Protocol):
 class PortAudioOutput:
     def __init__(self, options: DeviceOptions) -> None:
         device = devices.find_output(options.output)
-        self.name, self.rate = device.name, device.rate
-        self._stream = devices.portaudio().OutputStream(
-            device=device.index,
-            samplerate=device.rate,
-            channels=min(device.outputs, 2),
-            dtype="float32",
-            blocksize=options.block,
-            latency=max(device.latency, 4 * options.block / device.rate),
-            callback=self._callback,
-        )
+        self.name, self.alive, portaudio = device.name, True, devices.portaudio()
+        own = [device.rate] if min(USUAL_RATES) <= device.rate <= max(USUAL_RATES) else []
+        refusals = []
+        for self.rate in dict.fromkeys([*own, *USUAL_RATES, device.rate]):
+            try:
+                self._stream = portaudio.OutputStream(
+                    device=device.index,
+                    samplerate=self.rate,
+                    channels=min(device.outputs, 2),
+                    dtype="float32",
+                    blocksize=options.block,
+                    latency=max(device.latency, 4 * options.block / self.rate),
+                    callback=self._callback,
+                    finished_callback=self._finished,
+                )
+                break
+            except portaudio.PortAudioError as error:
+                refusals.append(error.args[0])
+        else:
+            raise DeviceError(f"the output device cannot be opened: {refusals[0]}")
         self._latency = float(self._stream.latency)
+
+    def _finished(self) -> None:
+        self.alive = False
 
     def start(self, fill: Fill) -> None:
         self._fill = fill
@@ -63,8 +77,8 @@ class PortAudioOutput:
 class PlayerOutput:
     """Feeds a player program through a pipe that is kept short, because all that is in it is latency."""
 
-    def __init__(self, program: str, block: int) -> None:
-        self.name, self.rate, self._block = program, FALLBACK_RATE, block
+    def __init__(self, program: str, options: DeviceOptions) -> None:
+        self.name, self.rate, self.alive, self._block = program, options.fallback_rate, True, options.block
         command = [program, *PLAYERS[program].format(rate=self.rate).split()]
         self._player = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, pipesize=4096
@@ -76,9 +90,11 @@ class PlayerOutput:
         threading.Thread(target=self._feed, args=(fill,), name="player", daemon=True).start()
 
     def _feed(self, fill: Fill) -> None:
-        with contextlib.suppress(OSError):
+        try:
             while True:
                 self._write(fill(self._block, 0.06, False))
+        finally:
+            self.alive = False
 
     def _write(self, audio: Audio) -> None:
         assert self._player.stdin
@@ -88,7 +104,8 @@ class PlayerOutput:
 
 
 class SilentOutput:
-    name, rate = "no sound", FALLBACK_RATE
+    def __init__(self, rate: int) -> None:
+        self.name, self.rate, self.alive = "no sound", rate, True
 
     def start(self, fill: Fill) -> None:
         threading.Thread(target=self._keep_time, args=(fill,), name="clock", daemon=True).start()
@@ -101,20 +118,13 @@ class SilentOutput:
             time.sleep(max(0, due - time.monotonic()))
 
 
-def open_output(options: DeviceOptions) -> tuple[Output, str]:
-    """The best output there is and, if that is the silent clock, a line on how to get sound."""
+def open_output(options: DeviceOptions) -> Output:
+    """The best output that sounds. Raises `DeviceError` if there is none."""
     try:
-        portaudio = devices.portaudio()
-        try:
-            return PortAudioOutput(options), ""
-        except portaudio.PortAudioError as error:
-            raise DeviceError(f"the output device cannot be opened: {error.args[0]}") from error
-    except DeviceError as error:
-        if options.output:
-            raise
-        problem = str(error)
-    for program in PLAYERS if sys.platform == "linux" else ():
-        if shutil.which(program):
-            with contextlib.suppress(OSError):
-                return PlayerOutput(program, options.block), ""
-    return SilentOutput(), f"No sound: {problem}"
+        return PortAudioOutput(options)
+    except DeviceError:
+        for program in PLAYERS if sys.platform == "linux" and not options.output else ():
+            if shutil.which(program):
+                with contextlib.suppress(OSError):
+                    return PlayerOutput(program, options)
+        raise

@@ -1,14 +1,12 @@
 """A set that is being played: keeps the audio process in step with the files and the keys."""
 
 import logging
-import os
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from types import TracebackType
 
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.loop import Loop
@@ -18,8 +16,12 @@ from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Version
 from tuiseq.liveset.watcher import Watcher
-from tuiseq.playback.messages import Compiling, DeviceOptions, Load, Opened, Refused, Start, Status, Transport
-from tuiseq.playback.process import AudioProcess, log_path
+from tuiseq.playback import messages
+from tuiseq.playback.messages import Compiling, DeviceOptions, Load, Opened, Start, Status, Transport
+from tuiseq.playback.process import AudioProcess
+from tuiseq.playback.recording import Recorder
+from tuiseq.playback.supervisor import Supervisor
+from tuiseq.score import InputError
 
 log = logging.getLogger(__name__)
 
@@ -36,31 +38,33 @@ class Performance:
     def __init__(
         self, liveset: LiveSet, process: AudioProcess, device: DeviceOptions, *, once: bool = False, poll: bool = False
     ) -> None:
-        self.liveset, self.device, self._once = liveset, device, once
+        self.liveset, self._once = liveset, once
+        self.supervisor = Supervisor(process, device, self._hear)
         self.output: Opened | None = None
         self.compiling: Compiling | None = None
         self.status = Status()
+        self.recent: deque[Status] = deque(maxlen=8)
+        self.recorder: Recorder | None = None
         self.failure: str | None = None  # why the performance cannot go on
         self.notices: deque[Notice] = deque(maxlen=100)
         self.listeners: list[Callable[[Audio], None]] = []  # hear all that is played
-        self._process = process
         self._sending = threading.Lock()
         self._sent: tuple[Mix, dict[str, Loop]] | None = None
         self._versions: dict[int, Version] = {}
         self._stale, self._closing = threading.Event(), threading.Event()
-        self._watcher = Watcher(self._folders, self._stale.set, poll)
+        self._watcher = Watcher(liveset.watched_folders, self._stale.set, poll)
 
     def __enter__(self) -> "Performance":
-        self._process.send(self.device)
-        threading.Thread(target=self._listen, name="from audio", daemon=True).start()
+        self.supervisor.start()
         threading.Thread(target=self._follow_files, name="loader", daemon=True).start()
         self._watcher.start()
         return self
 
-    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+    def __exit__(self, *exception: object) -> None:
         self._closing.set()
         self._stale.set()
-        self._process.stop()
+        self.supervisor.stop()
+        self.stop_recording()
         self._watcher.stop()
 
     def change_mix(self, change: Callable[[Mix], Mix]) -> None:
@@ -68,10 +72,26 @@ class Performance:
         self._send_changes()
         self._stale.set()
 
-    def transport(self, command: Transport) -> None:
+    def look_again(self) -> None:
+        self._stale.set()
+
+    def send(self, command: messages.Command) -> None:
+        """Dropped while there is no audio process to obey it."""
         with self._sending:
             if self._sent:
-                self._process.send(command)
+                self.supervisor.send(command)
+                if isinstance(command, Transport) and command.action in ("play", "pause", "panic"):
+                    self.status = replace(self.status, playing=command.action == "play")
+
+    def start_recording(self, path: Path) -> None:
+        self.recorder = Recorder(path, self._recording_failed)
+
+    def stop_recording(self) -> None:
+        recorder, self.recorder = self.recorder, None
+        if recorder:
+            recorder.close()
+            if recorder.seconds:
+                self.notices.append(Notice(f"Recorded {recorder.seconds:.1f} s to {recorder.path}"))
 
     def heard(self, name: str) -> tuple[Version, float] | None:
         """The version of a file that is sounding, and the beat of it that reaches the ear now."""
@@ -84,42 +104,40 @@ class Performance:
         status = self.status
         return _beat_now(status, status.lead) if status.lead else 0
 
-    def _folders(self) -> list[Path]:
-        # A save through a symlink happens in the folder of its target.
-        targets = [_nearest_folder(Path(os.path.realpath(path))) for path in self.liveset.inputs]
-        layout = self.liveset.layout
-        return [layout.home, *(path if path in layout.folders else path.parent for path in layout.paths), *targets]
+    def _recording_failed(self, error: InputError) -> None:
+        self.recorder = None
+        self.notices.append(Notice(str(error), is_problem=True))
 
     def _follow_files(self) -> None:
         while not self._closing.is_set():
             self._stale.wait(0.1 if self.liveset.settling else None)
             self._stale.clear()
-            if self.output and not self._closing.is_set():
+            if (output := self.output) and not self._closing.is_set():
                 try:
-                    self.liveset.target = Target(self.output.rate, live=True)
+                    self.liveset.target = Target(output.rate, live=True)
                     self.liveset.refresh()
-                    self._send_changes(may_start=True)
+                    self._send_changes(ready_for=output)
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")
                     self.notices.append(Notice(f"Reloading failed: {error!r}", is_problem=True))
 
-    def _send_changes(self, may_start: bool = False) -> None:
+    def _send_changes(self, ready_for: Opened | None = None) -> None:
         with self._sending:
             mix, parts = self.liveset.mix, self.liveset.parts
             versions = {name: part.version for name, part in parts.items() if part.version}
             loops = {name: version.loop for name, version in versions.items()}
             self._remember(list(versions.values()))
             if self._sent is None:
-                if not may_start:
+                if not ready_for or ready_for is not self.output:
                     return
-                self._process.send(Start(mix, loops, once=self._once))
+                self.supervisor.send(Start(mix, loops, self._once, replace(self.status, audio=Status().audio)))
             else:
                 sent_mix, sent_loops = self._sent
                 if mix != sent_mix:
-                    self._process.send(mix)
+                    self.supervisor.send(mix)
                 for name in {**sent_loops, **loops}:
                     if loops.get(name) is not sent_loops.get(name):
-                        self._process.send(Load(name, loops.get(name)))
+                        self.supervisor.send(Load(name, loops.get(name)))
             self._sent = mix, loops
 
     def _remember(self, latest: list[Version]) -> None:
@@ -129,27 +147,28 @@ class Performance:
         wanted = sounding | set(sorted(known)[-len(latest) - 4 :]) | {version.loop.revision for version in latest}
         self._versions = {revision: version for revision, version in known.items() if revision in wanted}
 
-    def _listen(self) -> None:
-        for event in self._process.events():
-            match event:
-                case Status():
-                    self.status, self.compiling = event, None
-                    for listener in self.listeners:
-                        listener(event.audio)
-                case Compiling():
-                    self.compiling = event
-                case Opened():
-                    self.output = event
-                    self._stale.set()
-                case Refused(message):
-                    self.failure = message
-        if not self._closing.is_set():
-            self.failure = self.failure or f"the audio process ended; see {log_path()}"
-
-
-def _nearest_folder(path: Path) -> Path:
-    """Where a change to this path shows, also if it is not there yet."""
-    return next((folder for folder in (path, *path.parents) if os.path.isdir(folder)), path)  # noqa: PTH112
+    def _hear(self, event: messages.Event) -> None:
+        match event:
+            case Status():
+                self.status, self.compiling = event, None
+                self.recent.append(event)
+                if (recorder := self.recorder) and self.output:
+                    recorder.take(event.audio, self.output.rate)
+                for listener in self.listeners:
+                    listener(event.audio)
+            case Compiling():
+                self.compiling = event
+            case Opened():
+                self.output = event
+                self._stale.set()
+            case messages.Refused(message):
+                self.failure = message
+            case messages.Ended(why):
+                with self._sending:
+                    self._sent = self.output = None
+                self.recent.clear()
+                if why:
+                    self.notices.append(Notice(why, is_problem=True))
 
 
 def _beat_now(status: Status, position: Position) -> float:

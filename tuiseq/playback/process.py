@@ -14,6 +14,13 @@ from typing import Any, BinaryIO
 from tuiseq.liveset import places
 
 MAX_LOG_BYTES = 1_000_000
+# Out of the terminal's reach: Ctrl+C is for the interface, which then stops its children.
+CHILD_OPTIONS: dict[str, Any] = {"start_new_session": True, "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0)}
+
+
+def module_command(module: str) -> list[str]:
+    # -P: a file in the user's folder must not be imported in place of a library.
+    return [sys.executable, "-P", "-m", module]
 
 
 def log_path() -> Path:
@@ -33,15 +40,12 @@ class AudioProcess:
     def __init__(self) -> None:
         with _open_log() as log:
             self._process = subprocess.Popen(
-                # -P: a file in the user's folder must not be imported in place of a library.
-                [sys.executable, "-P", "-m", "tuiseq.playback.child"],
+                module_command("tuiseq.playback.child"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                # Out of the terminal's reach: Ctrl+C is for the interface, which then stops this process.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                **CHILD_OPTIONS,
             )
         self.pid = self._process.pid
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()

@@ -14,6 +14,7 @@ from tuiseq.score.model import (
     Score,
     TempoChange,
     Voice,
+    pitch_name,
 )
 from tuiseq.score.source import Source, Span, folded, printable
 
@@ -39,6 +40,7 @@ __all__ = [
     "Voice",
     "did_you_mean",
     "folded",
+    "pitch_name",
     "printable",
     "quote",
 ]

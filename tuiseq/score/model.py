@@ -13,6 +13,11 @@ AUDIO = "audio"  # stands for the instrument of a voice that has only clips
 C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
 
 
+def pitch_name(pitch: int) -> str:
+    names = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+    return f"{names[pitch % 12]}{pitch // 12 - 1}"
+
+
 class Note(NamedTuple):
     """A tuple, because a score may hold a million of them."""
 

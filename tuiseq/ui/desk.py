@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tuiseq.dsp.catalog import Patch
-from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.engine.settings import LIVE_INPUT, MasterSettings, Mix, TrackSettings
 from tuiseq.liveset.mix_changes import merged
 from tuiseq.liveset.part import Part
 from tuiseq.playback.performance import Performance
+from tuiseq.score import AUDIO
 
 MASTER = ""  # the name by which the master is selected
 GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
@@ -22,12 +23,16 @@ class Channel:
     label: str
     part: Part | None = None
     lane: int = 0
-    written: Patch | None = None  # the instrument that the score asks for
+    written: Patch | None = None  # the instrument that the score asks for; None where only audio is played
+    sampled: bool = False  # the score's instrument is a folder of samples
 
 
 class Desk:
     def __init__(self, performance: Performance) -> None:
         self.performance, self.liveset = performance, performance.liveset
+        self.editing = False
+        self.remark = "", 0.0  # for the footer, and when it was made
+        self._saved_after: object = None  # the last change before the set was saved
         self._selected: str | None = None
         self._channels: list[Channel] = []
         self._channels_of: object = None
@@ -45,9 +50,9 @@ class Desk:
         if (parts := self.liveset.parts) != self._channels_of:
             self._channels_of, self._channels = parts, []
             for part in parts.values():
-                lanes = part.version.loop.lanes if part.version else ()
-                voices = [Channel(lane.track, part.label(n), part, n, lane.instrument) for n, lane in enumerate(lanes)]
-                self._channels += voices or [Channel(part.name, part.label(0), part)]
+                self._channels += _channels_of(part) or [Channel(part.name, part.label(0), part)]
+            if self.performance.supervisor.device.input:
+                self._channels.append(Channel(LIVE_INPUT, "input"))
             self._channels.append(Channel(MASTER, "master"))
         return self._channels
 
@@ -70,7 +75,25 @@ class Desk:
         return self.mix.master if name == MASTER else self.mix.track(name)
 
     def instrument_of(self, channel: Channel) -> Patch | None:
-        return channel.written and (self.mix.track(channel.name).instrument or channel.written)
+        return channel.written and (
+            self.mix.track(channel.name).instrument or (None if channel.sampled else channel.written)
+        )
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether keys have changed a setting since the set was saved. Options on the command line do not count."""
+        return self._last_change is not self._saved_after and self.mix != self.liveset.set_file.stored
+
+    @property
+    def _last_change(self) -> object:
+        return self._done[-1] if self._done else None
+
+    def save(self) -> None:
+        self.liveset.save_settings()
+        self._saved_after, self._gesture = self._last_change, (None, 0)
+
+    def say(self, text: str) -> None:
+        self.remark = text, time.monotonic()
 
     def change(self, after: Mix, gesture: object = None) -> None:
         before, now = self.mix, time.monotonic()
@@ -109,3 +132,20 @@ class Desk:
     def _apply(self, before: Mix, after: Mix) -> None:
         # Only the difference, so that what an edit of tuiseq.toml changed meanwhile stays.
         self.performance.change_mix(lambda live: merged(live, before, after))
+
+
+def _channels_of(part: Part) -> list[Channel]:
+    if part.version is None:
+        return []
+    pairs = enumerate(zip(part.version.loop.lanes, part.version.score.voices, strict=True))
+    return [
+        Channel(
+            lane.track,
+            part.label(n),
+            part,
+            n,
+            None if voice.instrument == AUDIO else lane.instrument,
+            bool(voice.samples),
+        )
+        for n, (lane, voice) in pairs
+    ]

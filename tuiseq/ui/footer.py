@@ -1,23 +1,62 @@
-"""The bottom line: the keys that a newcomer needs first."""
+"""The bottom line: the keys that a newcomer needs first or, for a moment, what has just been done."""
 
-from tuiseq.ui.canvas import Canvas, Row
+import time
 
-HINTS = (
-    ("space", "play"),
-    ("j k", "track"),
-    ("tab", "panel"),
-    ("↑↓", "select"),
-    ("←→", "adjust"),
-    ("b", "bypass"),
-    ("q", "quit"),
+from tuiseq.ui.canvas import Canvas, Row, fitted, width_of
+
+REMARK_SECONDS = 3
+
+Hint = tuple[str, str, str]  # the keys as shown, what they do, and the key that a click presses
+PLAYING: tuple[Hint, ...] = (
+    ("space", "play", "space"),
+    ("j k", "track", "j"),
+    ("tab", "panel", "tab"),
+    ("←→", "adjust", "right"),
+    ("a", "add", "a"),
+    ("e", "edit", "e"),
+    ("p", "presets", "p"),
+    ("b", "bypass", "b"),
+    ("r", "record", "r"),
+    ("^s", "save", "ctrl+s"),
+    ("i", "instrument", "i"),
+    ("m", "mute", "m"),
+    ("s", "solo", "s"),
+    ("v", "view", "v"),
+    ("u", "undo", "u"),
+    ("/", "find", "slash"),
 )
+ALWAYS: tuple[Hint, ...] = (("?", "help", "question_mark"), ("q", "quit", "q"))
+EDITING: tuple[Hint, ...] = (("^s", "save and hear", "ctrl+s"), ("^z", "undo", "ctrl+z"), ("^y", "redo", "ctrl+y"))
+WHILE_EDITING: tuple[Hint, ...] = (("F1", "help", "f1"), ("esc", "close", "escape"))
 
 
 class Footer(Canvas):
     DEFAULT_CSS = "Footer { height: 1; background: $panel; }"
 
     def depends_on(self) -> object:
-        return None
+        return self._remark(), self.desk.editing
 
     def draw(self, width: int, height: int) -> list[Row]:
-        return [[piece for keys, word in HINTS for piece in ((f" {keys} ", "accent bold"), (f"{word} ", ""))]]
+        first, last = (EDITING, WHILE_EDITING) if self.desk.editing else (PLAYING, ALWAYS)
+        room = width - sum(map(_width, last))
+        row: Row = [(fitted(f" {remark}", room), "bold")] if (remark := self._remark()) else []
+        for hint in first:
+            if width_of(row) + _width(hint) > room:
+                break
+            self._add(row, hint)
+        row.append((" " * (room - width_of(row)), ""))
+        for hint in last:
+            self._add(row, hint)
+        return [row]
+
+    def _add(self, row: Row, hint: Hint) -> None:
+        self.spots.append(self.key_button(width_of(row), 0, _width(hint), hint[2]))
+        row += [(f" {hint[0]} ", "accent bold"), (f"{hint[1]} ", "")]
+
+    def _remark(self) -> str:
+        text, since = self.desk.remark
+        return text if time.monotonic() - since < REMARK_SECONDS else ""
+
+
+def _width(hint: Hint) -> int:
+    return len(hint[0]) + len(hint[1]) + 3

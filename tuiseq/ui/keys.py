@@ -27,9 +27,12 @@ class Key:
     help: str
     arguments: tuple[object, ...] = ()
     listed: bool = True  # False where the help of a key before it covers it too
+    shown_as: str = ""
 
     @property
     def label(self) -> str:
+        if self.shown_as:
+            return self.shown_as
         return " ".join(map(_label, self.names))
 
 
@@ -44,11 +47,11 @@ class Action:
         return str(getattr(self.owner, "KEY_GROUP"))  # noqa: B009 - any class may own keys
 
 
-def key(names: str, help: str, *arguments: object, listed: bool = True) -> Callable[[F], F]:
-    """Call the method, with these arguments, when any of these keys is pressed."""
+def key(names: str, help: str, *arguments: object, listed: bool = True, shown_as: str = "") -> Callable[[F], F]:
+    """Call the method, with these arguments, when any of these keys is pressed. It may be `async`, to ask things."""
 
     def declare(method: F) -> F:
-        vars(method).setdefault("keys", []).insert(0, Key(tuple(names.split()), help, arguments, listed))
+        vars(method).setdefault("keys", []).insert(0, Key(tuple(names.split()), help, arguments, listed, shown_as))
         return method
 
     return declare
@@ -62,6 +65,14 @@ def actions_of(owners: Iterable[type]) -> list[Action]:
         if callable(member)
         for declared in getattr(member, "keys", ())
     ]
+
+
+def listing(actions: Iterable[Action]) -> dict[str, list[Key]]:
+    groups: dict[str, list[Key]] = {}
+    for action in actions:
+        if action.key.listed:
+            groups.setdefault(action.group, []).append(action.key)
+    return groups
 
 
 def _label(name: str) -> str:

@@ -3,8 +3,11 @@
 import math
 import time
 
+from tuiseq.playback.performance import Performance
 from tuiseq.ui.canvas import Row
+from tuiseq.ui.desk import MASTER
 
+MASTER_INPUT = "<master input>"
 FLOOR_DB = -48
 FALL_DB_PER_SECOND = 40
 
@@ -12,15 +15,19 @@ FALL_DB_PER_SECOND = 40
 class Needles:
     """Levels from 0 to 1 that jump up to a peak and sink back, as the eye needs."""
 
-    def __init__(self) -> None:
-        self._levels: dict[str, float] = {}
-        self._time = time.monotonic()
+    def __init__(self, performance: Performance) -> None:
+        self._performance, self._time = performance, time.monotonic()
+        self.levels: dict[str, float] = {}
 
-    def follow(self, peaks: dict[str, float]) -> dict[str, float]:
-        now = time.monotonic()
+    def follow(self) -> dict[str, float]:
+        now, peaks = time.monotonic(), dict[str, float]()
         fall, self._time = (now - self._time) * FALL_DB_PER_SECOND / -FLOOR_DB, now
-        self._levels = {name: max(_height(peak), self._levels.get(name, 0) - fall) for name, peak in peaks.items()}
-        return self._levels
+        # Statuses come faster than frames, and a drum's peak is in only one of them.
+        for status in list(self._performance.recent)[-2:]:
+            for name, peak in {**status.peaks, MASTER: status.output_peak, MASTER_INPUT: status.input_peak}.items():
+                peaks[name] = max(peak, peaks.get(name, 0))
+        self.levels = {name: max(_height(peak), self.levels.get(name, 0) - fall) for name, peak in peaks.items()}
+        return self.levels
 
 
 def _height(peak: float) -> float:

@@ -1,27 +1,50 @@
 """What needs the musician's attention, from every file. It takes no room while all is well."""
 
+import textwrap
+from contextlib import suppress
+
+from tuiseq.liveset import places
 from tuiseq.ui.canvas import Canvas, Row, fitted
+from tuiseq.ui.desk import Desk
 
 MAX_ROWS = 4
 
 
+def _is_first_run() -> bool:
+    with suppress(OSError):
+        places.data_folder().mkdir(parents=True, exist_ok=True)
+        (places.data_folder() / "welcomed").touch(exist_ok=False)
+        return True
+    return False
+
+
 class Problems(Canvas):
-    DEFAULT_CSS = "Problems { height: 0; background: $error 15%; }"
+    DEFAULT_CSS = "Problems { height: 0; background: $panel; }"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._welcoming = _is_first_run()
+        self._lines: list[tuple[str, str]] = []
+
+    def dismiss_welcome(self) -> None:
+        self._welcoming = False
 
     def tick(self) -> None:
-        rows = len(self._lines())
-        if self.styles.height is None or self.styles.height.value != rows:
-            self.styles.height = rows
+        width = max(self.app.size.width - 2, 1)
+        lines = [(line, style) for text, style in self._messages()[:MAX_ROWS] for line in textwrap.wrap(text, width)]
+        if len(lines[:MAX_ROWS]) != len(self._lines):
+            self.styles.height = len(lines[:MAX_ROWS])
+        self._lines = lines[:MAX_ROWS]
         super().tick()
 
     def depends_on(self) -> object:
-        return self._lines()
+        return self._lines
 
     def draw(self, width: int, height: int) -> list[Row]:
-        return [[(" " + fitted(text, width - 1), style)] for text, style in self._lines()]
+        return [[(" " + fitted(text, width - 1), style)] for text, style in self._lines]
 
-    def _lines(self) -> list[tuple[str, str]]:
-        performance = self.desk.performance
+    def _messages(self) -> list[tuple[str, str]]:
+        performance, layout = self.desk.performance, self.desk.liveset.layout
         lines = []
         if compiling := performance.compiling:
             done = 24 * compiling.done // compiling.total
@@ -30,7 +53,10 @@ class Problems(Canvas):
             lines.append((performance.output.advice, "warning bold"))
         for reading in self.desk.liveset.readings:
             for error in reading.errors[:MAX_ROWS]:
-                lines.append((error.headline(reading.source), "error bold"))
-                if error.hint:
-                    lines.append((f"  hint: {error.hint}", ""))
-        return lines[:MAX_ROWS]
+                name = reading.source.name.removeprefix(f"{layout.home}/")
+                headline = error.headline(reading.source).replace(reading.source.name, name, 1)
+                lines.append((headline + (f"; {error.hint}" if error.hint else ""), "error bold"))
+        if self._welcoming:
+            lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows every key.", "bold"))
+            lines.append((f"Any editor works too. The scores are in {layout.home.absolute()}", ""))
+        return lines

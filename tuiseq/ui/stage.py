@@ -1,58 +1,154 @@
 """The main screen: lays the widgets out, hands each its keys, and moves them all from one timer."""
 
+import inspect
+import logging
+from collections.abc import Awaitable, Iterator
+from contextlib import contextmanager
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 
+from tuiseq.score import InputError, printable
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.desk import Desk
 from tuiseq.ui.footer import Footer
-from tuiseq.ui.keys import actions_of
+from tuiseq.ui.help import Help
+from tuiseq.ui.keys import Action, actions_of, key
+from tuiseq.ui.presets import PresetKeys
 from tuiseq.ui.problems import Problems
 from tuiseq.ui.rack.widget import Rack
-from tuiseq.ui.source_view import SourceView
+from tuiseq.ui.session import Session
+from tuiseq.ui.source.editor import Editor
+from tuiseq.ui.source.view import SourceView
 from tuiseq.ui.tracks import TrackList
 from tuiseq.ui.transport import TransportLine
+from tuiseq.ui.views.viewer import VIEWS, Viewer
 
 FRAME_SECONDS = 1 / 20
-ACTIONS = actions_of([TransportLine, TrackList, Rack])
+SMALLEST_VIEW = 7  # rows
+
+log = logging.getLogger(__name__)
+
+
+class _ScreenKeys:
+    KEY_GROUP = "Screen"
+
+    def __init__(self, stage: "Stage") -> None:
+        self._stage = stage
+
+    @key("v", "Show the roll, scope, spectrum or none")
+    def next_view(self) -> None:
+        self._stage.view = (self._stage.view + 1) % (len(VIEWS) + 1)
+
+    @key("? f1", "Show the keys")
+    def help(self) -> None:
+        self._stage.app.push_screen(Help(ACTIONS))
+
+    @key("ctrl+p", "Search the commands, or choose a theme", shown_as="Ctrl+P")
+    def palette(self) -> None:
+        self._stage.app.action_command_palette()
+
+
+ACTIONS = actions_of([TransportLine, TrackList, Editor, SourceView, Rack, PresetKeys, Session, _ScreenKeys])
 
 
 class Stage(Screen[None]):
+    AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(",".join(action.key.names), f"press({number})", action.key.help)
         for number, action in enumerate(ACTIONS)
     ]
+    DEFAULT_CSS = """
+    Stage { overflow: hidden hidden; }
+    Stage #side { width: 32%; min-width: 30; max-width: 52; }
+    Stage ToastRack { dock: top; align: right top; margin-top: 1; }
+    """
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
+        self.view = 0  # the one under the source; the others go beside it, where there is room
+        self._arranged_for: object = None
+        self._asking = False
 
     def compose(self) -> ComposeResult:
-        yield TransportLine(self._desk)
+        desk = self._desk
+        self._viewers = [Viewer(desk) for _ in VIEWS]
+        yield TransportLine(desk)
         with Horizontal():
-            yield TrackList(self._desk)
-            yield SourceView(self._desk)
-        yield Problems(self._desk)
-        yield Rack(self._desk)
-        yield Footer(self._desk)
+            yield Vertical(TrackList(desk), *self._viewers[1:], id="side")
+            yield Vertical(SourceView(desk), Editor(desk), self._viewers[0])
+        yield from (Problems(desk), Rack(desk), Footer(desk))
 
     def on_mount(self) -> None:
-        self._canvases = list(self.query(Canvas))
-        self._owners = {type(canvas): canvas for canvas in self._canvases}
-        self.set_interval(FRAME_SECONDS, self._tick)
+        self._canvases, editor = list(self.query(Canvas)), self.query_one(Editor)
+        self._source, self._editor = self.query_one(SourceView), editor
+        others = editor, PresetKeys(self._desk, self.app), Session(self._desk, editor), _ScreenKeys(self)
+        self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
+        self.set_interval(FRAME_SECONDS, self.tick)
+        self.tick()
 
     def action_press(self, number: int) -> None:
-        action = ACTIONS[number]
-        getattr(self._owners[action.owner], action.method)(*action.key.arguments)
-        self._tick()
+        if not self._desk.editing or "f1" in ACTIONS[number].key.names:
+            self.press(ACTIONS[number])
 
-    def _tick(self) -> None:
+    def press(self, action: Action) -> None:
+        method = getattr(self._owners[action.owner], action.method)
+        self.query_one(Problems).dismiss_welcome()
+        if not inspect.iscoroutinefunction(method):
+            with self._reporting():
+                method(*action.key.arguments)
+        elif not self._asking or action.method == "quit":
+            self._asking = True
+            self.run_worker(self._ask(method(*action.key.arguments)))
+        self.tick()
+
+    async def _ask(self, dialogue: Awaitable[None]) -> None:
+        with self._reporting():
+            await dialogue
+        self._asking = False
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._complain(str(error))
+        except Exception as error:  # a fault of ours in one key must not end the performance
+            log.exception("a key failed")
+            self._complain(f"That failed unexpectedly: {error!r}")
+
+    def _complain(self, text: str) -> None:
+        self.notify("\n".join(map(printable, text.split("\n"))), severity="error", timeout=10, markup=False)
+
+    def tick(self) -> None:
         performance = self._desk.performance
         if performance.failure or performance.status.finished:
             self.app.exit()
+        while performance.notices:
+            notice = performance.notices.popleft()
+            (self._complain if notice.is_problem else self._desk.say)(notice.text)
+        self._arrange()
+        self._editor.tick()
         for canvas in self._canvases:
             canvas.tick()
+
+    def _arrange(self) -> None:
+        height, channels = self.app.size.height, len(self._desk.channels)
+        if (state := (height, channels, self.view, self._desk.editing)) == self._arranged_for:
+            return
+        self._arranged_for = state
+        rack = min(max(height // 3, 8), 13)
+        middle = height - 2 - rack
+        beside = min(max(middle - channels - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
+        self.query_one(Rack).styles.height = rack
+        self.query_one(TrackList).styles.height = channels + 2 if beside else "1fr"
+        self._source.display = not self._desk.editing
+        for place, viewer in enumerate(self._viewers):
+            viewer.view = VIEWS[(self.view + place) % len(VIEWS)]
+            viewer.display = place <= beside and self.view < len(VIEWS)
+        self._viewers[0].styles.height = max(middle * 9 // 20, 6)
+        self._viewers[0].display &= middle >= (20 if self._desk.editing else 12)

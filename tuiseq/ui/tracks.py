@@ -1,21 +1,27 @@
 """The list of tracks, with a meter for each."""
 
-from tuiseq.ui.canvas import Canvas, Row, fitted, voice_colour
+from functools import partial
+
+from textual.geometry import Region
+
+from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.ui.canvas import Canvas, Row, button, fitted, voice_colour
 from tuiseq.ui.desk import MASTER, Channel, Desk
+from tuiseq.ui.dialogs import Item, Picker
 from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles, meter
+
+AS_WRITTEN = "as written"
 
 
 class TrackList(Canvas):
     KEY_GROUP = "Tracks"
-    DEFAULT_CSS = "TrackList { width: 30%; min-width: 28; max-width: 48; border: round $foreground 30%; }"
+    DEFAULT_CLASSES = "framed"
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._needles = Needles()
-        self._levels: dict[str, float] = {}
+        self._needles = Needles(desk.performance)
         self._top = 0
-        self.set_titles("Tracks")
 
     @key("j", "Select the next track", 1)
     @key("k", "Select the track before", -1)
@@ -23,14 +29,40 @@ class TrackList(Canvas):
         channels = self.desk.channels
         self.desk.select((channels.index(self.desk.selected) + by) % len(channels))
 
-    @key("0", "Select the master")
-    def select_master(self) -> None:
-        self.desk.select(-1)
+    @key("1", "Select a track by its number", 0, shown_as="1 … 9")
+    @key("0", "Select the master", -1)
+    def select(self, index: int) -> None:
+        if index < len(self.desk.channels) - 1:
+            self.desk.select(index)
+
+    for _number in range(2, 10):
+        key(str(_number), "", _number - 1, listed=False)(select)
+
+    @key("m", "Mute the track", "mute")
+    @key("s", "Solo the track", "solo")
+    def toggle(self, switch: str) -> None:
+        if self.desk.selected.name != MASTER:
+            self.desk.change_selected(**{switch: not getattr(self.desk.settings, switch)})
+
+    @key("i", "Choose the track's instrument")
+    async def choose_instrument(self) -> None:
+        channel = self.desk.selected
+        if channel.written is None:
+            return self.desk.say(f"No instrument plays on {channel.label}.")
+        items = [Item("", AS_WRITTEN, "What the score asks for", AS_WRITTEN)]
+        items += [Item(one.category, one.name, one.summary, one.name) for one in INSTRUMENTS.by_name.values()]
+        current = self.desk.mix.track(channel.name).instrument
+        picker = Picker(f"The instrument of {channel.label}", items, current.type if current else AS_WRITTEN)
+        name = await self.app.push_screen_wait(picker)
+        if name and not (current and current.type == name):
+            self.desk.change_selected(instrument=None if name == AS_WRITTEN else INSTRUMENTS.patch(name))
+        return None
+
+    def wheel(self, up: int) -> None:
+        self.step(-up)
 
     def depends_on(self) -> object:
-        status = self.desk.performance.status
-        self._levels = self._needles.follow({**status.peaks, MASTER: status.output_peak})
-        return self._levels, self.desk.selected, self.desk.channels, self.desk.mix
+        return self._needles.follow(), self.desk.selected, self.desk.channels, self.desk.mix
 
     def draw(self, width: int, height: int) -> list[Row]:
         *tracks, master = self.desk.channels
@@ -40,18 +72,40 @@ class TrackList(Canvas):
             self._top = min(max(self._top, index - room + 1), index)
         self._top = max(0, min(self._top, len(tracks) - room))
         shown = list(enumerate(tracks))[self._top : self._top + room]
-        return [*(self._row(index, track, width) for index, track in shown), self._row(None, master, width)]
+        self.set_titles("Tracks", f"{self._top + 1}–{self._top + room} of {len(tracks)}" * (len(tracks) > room))
+        rows = []
+        for y, (index, channel) in enumerate([*shown, (-1, master)]):
+            rows.append(self._row(index, channel, width))
+            self.spots.append(button(Region(0, y, width, 1), partial(self.desk.select, index)))
+            for x, switch in ((width - 2, "mute"), (width - 1, "solo")):
+                self.spots.append(button(Region(x, y, 1, 1), partial(self._click_switch, index, switch)))
+        return rows
 
-    def _row(self, index: int | None, channel: Channel, width: int) -> Row:
-        selected = channel is self.desk.selected
+    def _click_switch(self, index: int, switch: str) -> None:
+        self.desk.select(index)
+        self.toggle(switch)
+
+    def _row(self, index: int, channel: Channel, width: int) -> Row:
+        selected, settings = channel is self.desk.selected, self.desk.mix.track(channel.name)
         instrument = self.desk.instrument_of(channel)
-        meter_width = max(5, width // 4)
+        kind = instrument.type if instrument else "samples" * channel.sampled
+        meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
+        broken = channel.part and channel.part.reading.errors
+        colour = "error" if broken else "" if index < 0 else "muted" if settings.mute else voice_colour(index)
         row = [
             ("▸" if selected else " ", "accent bold"),
-            (f"{0 if index is None else index + 1:<2}", "muted"),
-            (fitted(channel.label, width - meter_width - 14), "bold " + ("" if index is None else voice_colour(index))),
-            (f" {fitted(instrument.type if instrument else '', 8)} ", "muted"),
-            *meter(self._levels.get(channel.name, 0), meter_width),
+            (f"{index + 1:<3}" if len(self.desk.channels) > 10 else f"{index + 1:<2}", "muted"),
+        ]
+        label_width = width - len(row[1][0]) - meter_width - kind_width - 5
+        row += [
+            (fitted("✗ " * bool(broken) + channel.label, label_width) + " ", f"bold {colour}"),
+            (fitted(kind, kind_width), "muted"),
+            *meter(self._needles.levels.get(channel.name, 0), meter_width),
             (" ", ""),
         ]
+        if index >= 0:
+            row.append(("M", "error reverse bold") if settings.mute else ("m", "faint"))
+            row.append(("S", "warning reverse bold") if settings.solo else ("s", "faint"))
+        else:
+            row.append(("  ", ""))
         return [(text, f"{style} band") for text, style in row] if selected else row

@@ -1,35 +1,111 @@
 """The top line: where the music is, how fast it goes, and how the machine is coping."""
 
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+from tuiseq.engine.settings import QUANTIZE, TEMPO
 from tuiseq.playback.messages import Transport
 from tuiseq.ui.canvas import Canvas, Row, fitted, width_of
+from tuiseq.ui.desk import Desk
+from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
+
+LONGEST_TAP_SECONDS = 2.0
+TAPS_AVERAGED = 6
 
 
 class TransportLine(Canvas):
     KEY_GROUP = "Transport"
     DEFAULT_CSS = "TransportLine { height: 1; background: $panel; }"
 
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._taps: list[float] = []
+
     @key("space", "Play or pause")
     def play_or_pause(self) -> None:
-        performance = self.desk.performance
-        performance.transport(Transport("pause" if performance.status.playing else "play"))
+        self.send("pause" if self.desk.performance.status.playing else "play")
+
+    @key("home", "Go back to the start", "rewind")
+    @key("[", "Go back a bar", "previous bar")
+    @key("]", "Go on a bar", "next bar")
+    @key("!", "Panic: stop every note, tail and input", "panic")
+    def send(self, action: Any) -> None:
+        self.desk.performance.send(Transport(action))
+
+    @key("+ =", "Play faster", 1)
+    @key("-", "Play slower", -1)
+    def nudge_tempo(self, by: int) -> None:
+        self._set_tempo(round(self._bpm) + by)
+
+    @key("t", "Tap the tempo")
+    def tap(self) -> None:
+        now = time.monotonic()
+        in_a_row = self._taps and now - self._taps[-1] < LONGEST_TAP_SECONDS
+        self._taps = [*self._taps[-TAPS_AVERAGED:], now] if in_a_row else [now]
+        if in_a_row:
+            self._set_tempo(round(60 * (len(self._taps) - 1) / max(now - self._taps[0], 1e-3)))
+
+    @key("T", "Type the tempo")
+    async def type_tempo(self) -> None:
+        advice = f"{TEMPO.help}: {TEMPO.allowed}. Leave it empty to play each file at its written tempo."
+        prompt = Prompt("Tempo", advice, lambda text: float(TEMPO.parse(text)) if text else 0, f"{self._bpm:.4g}")
+        if (tempo := await self.app.push_screen_wait(prompt)) is not None:
+            self._set_tempo(tempo) if tempo else self.desk.change(replace(self.desk.mix, tempo=None))
+
+    @key("g", "Land saves: now, on a beat, bar or loop")
+    def next_quantize(self) -> None:
+        options, mix = QUANTIZE.options, self.desk.mix
+        self.desk.change(replace(mix, quantize=options[(options.index(mix.quantize) + 1) % len(options)]))
+
+    def wheel(self, up: int) -> None:
+        self.nudge_tempo(up)
+
+    @property
+    def _bpm(self) -> float:
+        lead = self.desk.performance.status.lead
+        return self.desk.mix.tempo or (lead.bpm if lead else TEMPO.default)
+
+    def _set_tempo(self, bpm: float) -> None:
+        tempo = float(TEMPO.check(min(max(bpm, TEMPO.low), TEMPO.high)))
+        self.desk.change(replace(self.desk.mix, tempo=int(tempo) if tempo.is_integer() else tempo), "tempo")
 
     def depends_on(self) -> object:
-        return self._parts()
+        return self._parts(), self.desk.unsaved
 
     def draw(self, width: int, height: int) -> list[Row]:
         left, right = self._parts()
+        room = width - width_of(left) - width_of(right)
+        row: Row = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
         title = self.desk.liveset.layout.title
-        room = min(len(title), width - width_of(left) - width_of(right) - 10)
-        row = [(" tuiseq ", "bold reverse primary"), (f" {fitted(title, room)}", "bold"), *left]
+        row.append(
+            (f" {fitted(title, min(len(title), room - width_of(row) - 3))}{'*' if self.desk.unsaved else ' '}", "bold")
+        )
+        for piece, pressed in zip(left, ("space", "T", "g", "r"), strict=True):
+            self.spots.append(self.key_button(width_of(row), 0, len(piece[0]), pressed))
+            row.append(piece)
         return [[*row, (" " * (width - width_of(row) - width_of(right)), ""), *right]]
 
     def _parts(self) -> tuple[Row, Row]:
         performance, status = self.desk.performance, self.desk.performance.status
         bar, beat = divmod(performance.lead_beat(), status.lead.bar if status.lead else 4)
+        landing = f"  lands: {self.desk.mix.quantize}", "muted"
+        if status.landing_in:
+            beats = math.ceil(min(status.landing_in.values()) * self._bpm / 60)
+            landing = f"  lands in {beats} beat{'s' * (beats != 1)}", "accent bold"
+        recorded = performance.recorder and divmod(int(performance.recorder.seconds), 60)
         left = [
-            (f"  {'▶' if status.playing else '‖'} {int(bar) + 1:2}.{int(beat) + 1}", "bold success"),
-            (f"  {status.lead.bpm if status.lead else 120:.4g} bpm", "bold"),
-            (f"  lands: {self.desk.mix.quantize}", "muted"),
+            (f" {'▶' if status.playing else '‖'} {int(bar) + 1:2}.{int(beat) + 1}", "bold success"),
+            (f"  {self._bpm:.4g} bpm", "bold"),
+            landing,
+            (f"  ● REC {recorded[0]:02}:{recorded[1]:02}" if recorded else "", "error bold"),
         ]
-        return left, [(f"DSP {status.load:3.0%}  {status.dropouts} drops ", "muted")]
+        recent = list(performance.recent) or [status]
+        load = sum(one.load for one in recent) / len(recent)
+        return left, [
+            ("LIMIT  " * any(one.limiting > 0.1 for one in recent), "warning bold"),
+            (f"{'OVER' if status.shedding else 'DSP'} {load:3.0%}", "error bold" if status.shedding else "muted"),
+            (f"  {status.dropouts} drop{'s' * (status.dropouts != 1)} ", "warning" if status.dropouts else "muted"),
+        ]

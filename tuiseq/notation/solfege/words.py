@@ -37,18 +37,18 @@ _COMMANDS = {
     ("sobeOitava", "octaveUp"): Command(octaves=1),
     ("desceOitava", "octaveDown"): Command(octaves=-1),
 }
-_BY_SPELLING = {name.lower(): command for names, command in _COMMANDS.items() for name in names}
+COMMAND_WORDS = {name.lower(): command for names, command in _COMMANDS.items() for name in names}
 
 
 def is_word(word: str) -> bool:
     plain = folded(word)
-    return plain in _BY_SPELLING or bool(_NOTE.fullmatch(plain))
+    return plain in COMMAND_WORDS or bool(_NOTE.fullmatch(plain))
 
 
 def read_word(word: str) -> Written | Command:
     plain = folded(word).translate(_SIGNS)
-    if plain in _BY_SPELLING:
-        return _BY_SPELLING[plain]
+    if plain in COMMAND_WORDS:
+        return COMMAND_WORDS[plain]
     match = _NOTE.fullmatch(plain)
     if not match:
         raise Problem(f"{quote(word)} is not a note or a command", _advice(word, plain))

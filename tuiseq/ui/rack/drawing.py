@@ -1,28 +1,98 @@
-"""How a panel looks."""
+"""How a panel looks, and where its controls are."""
 
+from dataclasses import dataclass, field
+
+import numpy as np
+from textual.geometry import Region
+
+from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.ui import plotting
 from tuiseq.ui.canvas import Row, fitted, width_of
-from tuiseq.ui.meters import slider
-from tuiseq.ui.rack.panels import Panel
+from tuiseq.ui.desk import MASTER
+from tuiseq.ui.meters import MASTER_INPUT, meter, slider
+from tuiseq.ui.rack.panels import Control, Panel
 
-WIDTH = 30
+SLIDER, VALUE, BAR = 8, 9, 3  # widths
+CURVE_DB = -36, 18
+_METERED = {"input_gain": MASTER_INPUT, "output_gain": MASTER}
+_BAR_STYLES = ("warning", "warning", "", "", "muted", "", "muted", "muted", "")  # brown, white and black
 
 
-def draw_panel(panel: Panel, selected: int | None, height: int) -> list[Row]:
-    enabled = panel.patch is None or panel.patch.enabled
-    frame = "faint" if selected is None else "accent"
-    title = f"{'●' if enabled else '○'} {panel.slot + 1} {panel.title}" if panel.kind == "effect" else panel.title
-    top = [("╭ ", frame), (fitted(title, min(len(title), WIDTH - 4)), "bold"), (" ", "")]
-    rows = [[*top, ("─" * (WIDTH - 1 - width_of(top)) + "╮", frame)]]
-    first = max(0, (selected or 0) - (height - 3))
-    for index in range(first, first + height - 2):
-        inside = [(" " * (WIDTH - 2), "")]
-        if index < len(panel.controls):
-            parameter, value = panel.controls[index].parameter, panel.controls[index].value
-            inside = [
-                (fitted(parameter.name, 10), "reverse bold" if index == selected else ""),
+@dataclass
+class Drawing:
+    rows: list[Row] = field(default_factory=list)
+    places: dict[int, Region] = field(default_factory=dict)  # of each control in sight
+    travels: dict[int, Region] = field(default_factory=dict)  # of its slider or bar
+
+    @property
+    def width(self) -> int:
+        return width_of(self.rows[0])
+
+
+def draw_panel(panel: Panel, selected: int | None, height: int, levels: dict[str, float]) -> Drawing:
+    drawing, room = Drawing(), max(height - 2, 3)
+    bars = [control for control in panel.controls if control.upright]
+    left = _drawbars(drawing, bars, selected, room) if bars else [[]] * room
+    right, hidden = _sliders(drawing, panel, len(bars), selected, room, 1 + width_of(left[0]), levels)
+    frame, width = "faint" if selected is None else "accent bold", width_of(left[0]) + width_of(right[0])
+    corners, side, line = ("╭╮╰╯", "│", "─") if selected is None else ("┏┓┗┛", "┃", "━")
+    title = fitted(panel.heading, min(len(panel.heading), width - 2))
+    top = [(f"{corners[0]} ", frame), (title, "bold" if panel.enabled else "muted"), (" ", "")]
+    more = f" {hidden} more " if hidden else ""
+    drawing.rows = [
+        [*top, (line * (width + 1 - width_of(top)) + corners[1], frame)],
+        *([(side, frame), *a, *b, (side, frame)] for a, b in zip(left, right, strict=True)),
+        [(corners[2] + line * (width - len(more) - 1), frame), (more, "muted"), (line + corners[3], frame)],
+    ]
+    return drawing
+
+
+def _drawbars(drawing: Drawing, bars: list[Control], selected: int | None, room: int) -> list[Row]:
+    lines = plotting.bars(np.array([max(float(bar.value) / 8, 0.5 / room / 4) for bar in bars]), room - 2)
+    rows: list[Row] = [
+        [(f" {2 * block}", style) for block, style in zip(line, _BAR_STYLES, strict=True)] for line in lines
+    ]
+    rows.append([(f"{bar.value:>2} ", "reverse bold" if n == selected else "bold") for n, bar in enumerate(bars)])
+    rows.append([(f"{bar.parameter.name[:-1]:>{BAR - 1}} ", "muted") for bar in bars])
+    rows[-2:] = [[(" ", ""), *row[:-1], (row[-1][0][:-1], row[-1][1])] for row in rows[-2:]]
+    for n in range(len(bars)):
+        drawing.places[n], drawing.travels[n] = Region(2 + BAR * n, 1, BAR, room), Region(2 + BAR * n, 1, BAR, room - 1)
+    return [[*row, (" ", "")] for row in rows]
+
+
+def _sliders(
+    drawing: Drawing, panel: Panel, first: int, selected: int | None, room: int, x: int, levels: dict[str, float]
+) -> tuple[list[Row], int]:
+    """The rows, and how many controls did not fit."""
+    controls = list(enumerate(panel.controls))[first:]
+    names = max(len(control.parameter.name) for _, control in controls) + 1
+    width, rows = names + SLIDER + VALUE + 1, list[Row]()
+    shown = controls[max(0, (selected or 0) - first - room + 1) :][:room]
+    for index, control in shown:
+        parameter, y = control.parameter, len(rows) + 1
+        drawing.places[index], drawing.travels[index] = Region(x, y, width, 1), Region(x + names + 1, y, SLIDER, 1)
+        rows.append(
+            [
+                (fitted(f" {parameter.name.replace('_', ' ')}", names), "reverse bold" if index == selected else ""),
                 (" ", ""),
-                *slider(parameter.fraction(value), 8, "primary" if enabled else "faint"),
-                (fitted(parameter.show(value), 9, right=True), ""),
+                *slider(parameter.fraction(control.value), SLIDER, "primary" if panel.enabled else "muted"),
+                (fitted(parameter.show(control.value), VALUE, right=True), "bold" if index == selected else ""),
             ]
-        rows.append([("│", frame), *inside, ("│", frame)])
-    return [*rows, [("╰" + "─" * (WIDTH - 2) + "╯", frame)]]
+        )
+        if panel.kind == "strip" and parameter.name in _METERED:
+            rows.append([(" " * (names + 1), ""), *meter(levels.get(_METERED[parameter.name], 0), SLIDER + VALUE)])
+    rows += _response(panel, width, room - len(rows))
+    return (rows + [[(" " * width, "")]] * room)[:room], len(controls) - len(shown)
+
+
+def _response(panel: Panel, width: int, height: int) -> list[Row]:
+    if panel.kind != "effect" or panel.patch is None or height < 2:
+        return []
+    gains = EFFECTS[panel.patch.type].response(panel.patch.values, np.geomspace(20, 20000, 2 * width))
+    if gains is None:
+        return []
+    lines = plotting.curve(
+        (20 * np.log10(gains + 1e-9) - CURVE_DB[0]) / (CURVE_DB[1] - CURVE_DB[0]), height - (height > 3)
+    )
+    axis = [[(f"{'20':<{width // 2}}1k".ljust(width - 3) + "20k", "faint")]] * (height > 3)
+    return [*([(line, "accent" if panel.enabled else "muted")] for line in lines), *axis]

@@ -8,7 +8,7 @@ from typing import Literal
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import Choice, Drawbars, Number, Parameter, Value
 from tuiseq.engine import settings
-from tuiseq.ui.desk import MASTER, Desk
+from tuiseq.ui.desk import MASTER, Channel, Desk
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,22 @@ class Panel:
     patch: Patch | None = None
     slot: int = 0  # an effect's place in the chain
 
+    @property
+    def enabled(self) -> bool:
+        return self.patch is None or self.patch.enabled
 
-def panels_of(desk: Desk) -> list[Panel]:
-    """In the order in which a musician reaches for them: the levels, the instrument, the effects."""
-    channel, current = desk.selected, desk.settings
+    @property
+    def heading(self) -> str:
+        return f"{'●' if self.enabled else '○'} {self.slot + 1} {self.title}" if self.kind == "effect" else self.title
+
+
+def panels_of(desk: Desk, channel: Channel) -> list[Panel]:
+    """In the order in which a musician reaches for them: the levels, the instrument, the effects.
+
+    Only those of the selected channel may be set.
+    """
     is_master = channel.name == MASTER
+    current = desk.mix.master if is_master else desk.mix.track(channel.name)
     levels: tuple[Number | Choice, ...] = (
         (settings.INPUT, settings.INPUT_GAIN, settings.OUTPUT_GAIN) if is_master else (settings.GAIN, settings.PAN)
     )
@@ -70,7 +81,8 @@ def _set_level(desk: Desk, name: str, value: Value) -> None:
 
 
 def _set_instrument(desk: Desk, patch: Patch, gesture: str) -> None:
-    desk.change_selected(("instrument", gesture), instrument=None if patch == desk.selected.written else patch)
+    as_written = patch == desk.selected.written and not desk.selected.sampled
+    desk.change_selected(("instrument", gesture), instrument=None if as_written else patch)
 
 
 def set_effect(desk: Desk, slot: int, patch: Patch, gesture: str = "") -> None:

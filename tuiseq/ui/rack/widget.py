@@ -1,55 +1,212 @@
 """The rack on the screen."""
 
 from dataclasses import replace
+from functools import partial
 
-from tuiseq.ui.canvas import Canvas, Row
-from tuiseq.ui.desk import Desk
+from textual.geometry import Offset, Region
+
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.dsp.parameters import Drawbars
+from tuiseq.liveset.documents import MAX_EFFECTS
+from tuiseq.ui.canvas import Canvas, Row, Spot, button, fitted, width_of
+from tuiseq.ui.desk import MASTER, Desk
+from tuiseq.ui.dialogs import Item, Picker, Prompt
 from tuiseq.ui.keys import key
-from tuiseq.ui.rack.drawing import WIDTH, draw_panel
-from tuiseq.ui.rack.panels import Panel, panels_of, set_effect
+from tuiseq.ui.meters import Needles
+from tuiseq.ui.rack.drawing import Drawing, draw_panel
+from tuiseq.ui.rack.panels import Control, Panel, panels_of, set_effect
+
+FINE, COARSE = 0.1, 5
 
 
 class Rack(Canvas):
     KEY_GROUP = "Rack"
-    DEFAULT_CSS = "Rack { height: 8; }"
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._panel = self._control = 0
+        self._places: dict[str, tuple[int, int]] = {}  # for each channel, its selected panel and control
+        self._first = 0  # the leftmost panel in sight
+        self._needles = Needles(desk.performance)
 
-    def _selection(self) -> Panel:
-        panels = panels_of(self.desk)
-        self._panel %= len(panels)
-        self._control %= len(panels[self._panel].controls)
-        return panels[self._panel]
+    @property
+    def _panels(self) -> list[Panel]:
+        return panels_of(self.desk, self.desk.selected)
+
+    @property
+    def _place(self) -> tuple[int, int]:
+        panels, (panel, control) = self._panels, self._places.get(self.desk.selected.name, (0, 0))
+        panel = min(panel, len(panels) - 1)
+        return panel, min(control, len(panels[panel].controls) - 1)
+
+    @property
+    def _panel(self) -> Panel:
+        return self._panels[self._place[0]]
+
+    @property
+    def _control(self) -> Control:
+        return self._panel.controls[self._place[1]]
+
+    def _select(self, panel: int, control: int = 0) -> None:
+        self._places[self.desk.selected.name] = panel, control
+
+    def _select_effect(self, slot: int) -> None:
+        self._select(len(self._panels) - len(self.desk.settings.effects) + slot)
 
     @key("tab l", "Select the next panel", 1)
     @key("shift+tab h", "Select the panel before", -1)
     def step_panel(self, by: int) -> None:
-        self._panel, self._control = self._panel + by, 0
+        self._select((self._place[0] + by) % len(self._panels))
 
     @key("down", "Select the next control", 1)
     @key("up", "Select the control before", -1)
     def step_control(self, by: int) -> None:
-        self._control += by
+        panel, control = self._place
+        self._select(panel, (control + by) % len(self._panel.controls))
 
-    @key("right", "Turn the control up", 1)
-    @key("left", "Turn the control down", -1)
+    @key("/", "Find a control of any track by name")
+    async def find(self) -> None:
+        items = [
+            Item(
+                channel.label,
+                f"{panel.title} {control.parameter.name}",
+                control.parameter.show(control.value),
+                (c, p, n),
+            )
+            for c, channel in sorted(enumerate(self.desk.channels), key=lambda pair: pair[1] is not self.desk.selected)
+            for p, panel in enumerate(panels_of(self.desk, channel))
+            for n, control in enumerate(panel.controls)
+        ]
+        if (found := await self.app.push_screen_wait(Picker("Find a control", items))) and found[0] < len(
+            self.desk.channels
+        ):
+            self.desk.select(found[0])
+            self._select(*found[1:])
+
+    @key("right", "Turn the control up or down", 1, shown_as="← →")
+    @key("left", "", -1, listed=False)
+    @key(".", "Turn it in fine steps", FINE, shown_as=", .")
+    @key("comma", "", -FINE, listed=False)
+    @key(">", "Turn it in coarse steps", COARSE, shown_as="< >")
+    @key("<", "", -COARSE, listed=False)
     def adjust(self, steps: float) -> None:
-        control = self._selection().controls[self._control]
+        control = self._control
         control.set(control.parameter.nudge(control.value, steps))
+
+    @key("enter", "Type a value")
+    async def type_value(self) -> None:
+        panel, control = self._panel, self._control
+        parameter, value = control.parameter, control.value
+        if control.upright and panel.patch:
+            bars = next(p for p in INSTRUMENTS[panel.patch.type].parameters if isinstance(p, Drawbars))
+            prompt = Prompt(bars.name, f"{bars.help}: {bars.allowed}", bars.parse, str(panel.patch.values[bars.name]))
+            if digits := await self.app.push_screen_wait(prompt):
+                self.desk.change_selected(instrument=panel.patch.with_value(bars.name, digits))
+            return
+        prompt = Prompt(
+            f"{panel.title} {parameter.name}", f"{parameter.help}: {parameter.allowed}", parameter.parse, str(value)
+        )
+        if (typed := await self.app.push_screen_wait(prompt)) is not None:
+            self._control.set(typed) if self._control.parameter == parameter else None
+
+    @key("d", "Reset the control to its default")
+    def reset(self) -> None:
+        self._control.set(self._control.parameter.default)
+
+    @key("a", "Add an effect at the end", False)
+    @key("A", "Add an effect before the selected one", True)
+    async def add(self, before: bool) -> None:
+        if len(self.desk.settings.effects) >= MAX_EFFECTS:
+            return self.desk.say(f"A chain holds {MAX_EFFECTS} effects.")
+        items = [Item(one.category, one.name, one.summary, one.name) for one in EFFECTS.by_name.values()]
+        if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.desk.selected.label}", items)):
+            effects = self.desk.settings.effects
+            slot = self._panel.slot if before else len(effects)
+            self.desk.change_selected(effects=(*effects[:slot], EFFECTS.patch(name), *effects[slot:]))
+            self._select_effect(slot)
+        return None
+
+    @key("x delete", "Remove the effect")
+    def remove_effect(self) -> None:
+        if panel := self._effect_panel():
+            effects = self.desk.settings.effects
+            self.desk.change_selected(effects=(*effects[: panel.slot], *effects[panel.slot + 1 :]))
+            self.desk.say(f"Removed {panel.title}; u brings it back.")
+
+    @key("H", "Move the effect earlier", -1)
+    @key("L", "Move the effect later", 1)
+    def move(self, by: int) -> None:
+        effects = list(self.desk.settings.effects)
+        if (panel := self._effect_panel()) and 0 <= panel.slot + by < len(effects):
+            effects.insert(panel.slot + by, effects.pop(panel.slot))
+            self.desk.change_selected(effects=tuple(effects))
+            self._select_effect(panel.slot + by)
 
     @key("b", "Bypass the effect, or switch it back on")
     def bypass(self) -> None:
-        panel = self._selection()
-        if panel.kind == "effect" and panel.patch:
-            set_effect(self.desk, panel.slot, replace(panel.patch, enabled=not panel.patch.enabled))
+        if (panel := self._effect_panel()) and panel.patch:
+            set_effect(self.desk, panel.slot, replace(panel.patch, enabled=not panel.enabled))
+
+    def _effect_panel(self) -> Panel | None:
+        if (panel := self._panel).kind == "effect":
+            return panel
+        self.desk.say("Select an effect first, with Tab; a adds one.")
+        return None
+
+    def wheel(self, up: int) -> None:
+        self.adjust(up)
 
     def depends_on(self) -> object:
-        return self.desk.selected, self.desk.mix, self._panel, self._control
+        channel = self.desk.selected
+        return channel, self.desk.mix, self._places.get(channel.name), channel.name == MASTER and self._needles.follow()
 
     def draw(self, width: int, height: int) -> list[Row]:
-        self._selection()
-        panels = list(enumerate(panels_of(self.desk)))[max(0, self._panel + 1 - max(1, width // WIDTH)) :]
-        drawn = [draw_panel(panel, self._control if n == self._panel else None, height) for n, panel in panels]
-        return [[piece for rows in drawn for piece in rows[y]] for y in range(height)]
+        panels, (chosen, control) = self._panels, self._place
+        drawings = [
+            draw_panel(p, control if n == chosen else None, height - 1, self._needles.levels)
+            for n, p in enumerate(panels)
+        ]
+        self._first = min(self._first, chosen)
+        while self._first and sum(drawing.width for drawing in drawings[self._first - 1 :]) <= width:
+            self._first -= 1
+        while self._first < chosen and sum(drawing.width for drawing in drawings[self._first : chosen + 1]) > width:
+            self._first += 1
+        rows: list[Row] = [[] for _ in drawings[0].rows]
+        for number in range(self._first, len(panels)):
+            if (x := width_of(rows[0])) < width:
+                self._add_spots(number, panels[number], drawings[number], Offset(x, 0))
+                rows = [row + more for row, more in zip(rows, drawings[number].rows, strict=True)]
+        return [*rows, self._overview(panels, chosen, len(rows), width)]
+
+    def _overview(self, panels: list[Panel], chosen: int, y: int, width: int) -> Row:
+        """The whole chain, since not every panel may be in sight, and what the selected control does."""
+        row: Row = []
+        first = next(
+            n for n in range(chosen + 1) if n == chosen or sum(len(p.title) + 3 for p in panels[n : chosen + 1]) < width
+        )
+        for number, panel in list(enumerate(panels))[first:]:
+            title = fitted(panel.title, min(len(panel.title), 20))
+            row.append((" › " if number else " ", "faint"))
+            self.spots.append(button(Region(width_of(row), y, len(title), 1), partial(self._select, number)))
+            row.append((title, "accent bold" if number == chosen else "muted" if panel.enabled else "muted strike"))
+        self.spots.append(self.key_button(width_of(row), y, 4, "a"))
+        row.append((" › + ", "faint"))
+        return [*row, (fitted(f"{self._control.parameter.help} ", width - width_of(row), right=True), "muted italic")]
+
+    def _add_spots(self, number: int, panel: Panel, drawing: Drawing, origin: Offset) -> None:
+        self.spots.append(button(Region(*origin, drawing.width, len(drawing.rows)), partial(self._select, number)))
+        if panel.kind == "effect":
+            self.spots.append(button(Region(origin.x + 1, 0, 3, 1), partial(self._click_lamp, number)))
+        for index, place in drawing.places.items():
+            travel = drawing.travels[index]
+            self.spots.append(button(place.translate(origin), partial(self._select, number, index)))
+            self.spots.append(Spot(travel.translate(origin), partial(self._drag, number, index, travel), drags=True))
+
+    def _click_lamp(self, panel: int) -> None:
+        self._select(panel)
+        self.bypass()
+
+    def _drag(self, panel: int, index: int, travel: Region, x: int, y: int) -> None:
+        self._select(panel, index)
+        control = self._control
+        fraction = 1 - y / (travel.height - 1) if control.upright else x / (travel.width - 1)
+        control.set(control.parameter.at_fraction(min(max(fraction, 0), 1)))

@@ -1,0 +1,97 @@
+"""Keeps an audio process running: starts another when it dies or hangs, and when a missing device is back."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+from tuiseq.playback import probe
+from tuiseq.playback.messages import Command, DeviceOptions, Ended, Event, Lost, Opened, Refused, Start, Status
+from tuiseq.playback.process import AudioProcess, log_path
+
+# Looks are counted instead of seconds, so that a laptop's sleep or a Ctrl+Z is not taken for a hang.
+LOOK_SECONDS = 0.25
+LOOKS_WHILE_PLAYING = 10
+LOOKS_WHILE_STARTING = 160
+MOST_FALSE_STARTS = 3
+PROBE_SECONDS = 0.5, 5.0  # at first, and after a long wait
+
+
+class Supervisor:
+    def __init__(self, process: AudioProcess, device: DeviceOptions, on_event: Callable[[Event], None]) -> None:
+        self.process, self.device, self._on_event = process, device, on_event
+        self._closing = threading.Event()
+        self._swapping = threading.Lock()
+        self._looks_left: int | None = None  # None while no word is due
+        self._why_ended: str | None = None  # empty if that was planned
+
+    def start(self) -> None:
+        threading.Thread(target=self._run, name="from audio", daemon=True).start()
+        threading.Thread(target=self._watch_for_hangs, name="watchdog", daemon=True).start()
+
+    def stop(self) -> None:
+        with self._swapping:
+            self._closing.set()
+            self.process.stop()
+
+    def send(self, command: Command) -> None:
+        if isinstance(command, Start):
+            self._looks_left = LOOKS_WHILE_STARTING
+        self.process.send(command)
+
+    def switch(self, device: DeviceOptions) -> None:
+        with self._swapping:
+            self.device, self._why_ended = replace(device, required=False), ""
+            self.process.stop()
+
+    def _run(self) -> None:
+        false_starts = 0
+        while True:
+            played = self._listen()
+            self.process.stop()
+            why, self._why_ended, self._looks_left = self._why_ended, None, None
+            false_starts = 0 if played or why is not None else false_starts + 1
+            if false_starts == MOST_FALSE_STARTS:
+                self._on_event(Refused(f"the audio process does not start; see {log_path()}"))
+                self._closing.set()
+            with self._swapping:
+                if self._closing.is_set():
+                    return
+                self._on_event(Ended("The audio process ended, and was restarted." if why is None else why))
+                self.process = AudioProcess()
+
+    def _listen(self) -> bool:
+        """Until the process ends. Returns whether it played."""
+        played, process = False, self.process
+        process.send(self.device)
+        for event in process.events():
+            match event:
+                case Status():
+                    played, self._looks_left = True, LOOKS_WHILE_PLAYING
+                case Opened():
+                    self.device = replace(self.device, required=False, fallback_rate=event.rate)
+                    if event.advice:
+                        threading.Thread(target=self._wait_for_device, args=(process,), daemon=True).start()
+                case Lost(what):
+                    self._why_ended = f"The {what} stopped. Reconnecting."
+                case Refused():
+                    self._closing.set()
+                case _ if self._looks_left:
+                    self._looks_left = LOOKS_WHILE_STARTING
+            self._on_event(event)
+        return played
+
+    def _watch_for_hangs(self) -> None:
+        while not self._closing.wait(LOOK_SECONDS):
+            if (left := self._looks_left) is not None:
+                self._looks_left = left - 1
+                if left == 0:
+                    self._why_ended = "The sound stalled, and was restarted."
+                    self.process.stop()
+
+    def _wait_for_device(self, process: AudioProcess) -> None:
+        pause, longest = PROBE_SECONDS
+        while not self._closing.wait(pause) and self.process is process:
+            if probe.can_open(self.device) and self.process is process:
+                return self.switch(self.device)
+            pause = min(1.2 * pause, longest)
+        return None

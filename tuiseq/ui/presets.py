@@ -1,0 +1,125 @@
+"""The preset browser. A preset goes to the selected track, or to the master, which takes only its effects."""
+
+from dataclasses import replace
+from typing import ClassVar, Literal
+
+from textual.app import App
+from textual.binding import Binding, BindingType
+
+from tuiseq.dsp.catalog import Patch
+from tuiseq.liveset import presets
+from tuiseq.liveset.presets import Preset
+from tuiseq.score import InputError
+from tuiseq.ui.desk import MASTER, Desk
+from tuiseq.ui.dialogs import Item, Picker, Prompt, Question, some_text
+from tuiseq.ui.keys import key
+
+Wish = Literal["load", "new", "save", "delete"]
+Sound = tuple[Patch | None, tuple[Patch, ...]]
+
+
+class PresetBrowser(Picker[Preset | InputError]):
+    HINTS = (("enter", "load"), ("^n", "new"), ("^s", "save"), ("^d", "delete"), ("esc", "close"))
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(f"ctrl+{wish[0]}", f"wish('{wish}')", priority=True) for wish in ("new", "save", "delete")
+    ]
+    wish: Wish | None = None
+
+    def choose(self, value: Preset | InputError) -> None:
+        self.action_wish("load")
+
+    def action_wish(self, wish: Wish) -> None:
+        self.wish = wish
+        self.action_answer(self.highlighted)
+
+
+class PresetKeys:
+    KEY_GROUP = "Rack"
+
+    def __init__(self, desk: Desk, app: App[object]) -> None:
+        self._desk, self._app = desk, app
+        self._last: dict[str, tuple[Preset, Sound]] = {}  # for each channel, what it loaded or saved, and how it was
+
+    @key("p", "Presets: load, new, save, delete")
+    async def browse(self) -> None:
+        found, damaged = presets.all_presets()
+        items: list[Item[Preset | InputError]] = [Item(p.category, p.name, _describe(p), p) for p in found]
+        items += [
+            Item("Damaged", path.name, str(error).partition("error: ")[2], error) for path, error in damaged.items()
+        ]
+        browser = PresetBrowser(f"Presets for {self._desk.selected.label}", items, self._preset)
+        chosen = await self._app.push_screen_wait(browser)
+        match browser.wish, chosen:
+            case "save", _:
+                await self._save()
+            case "new", _:
+                await self._load(Preset("", presets.USER_CATEGORY, ()))
+            case "load" | "delete", InputError():
+                raise chosen
+            case "load", Preset():
+                await self._load(chosen)
+            case "delete", Preset():
+                await self._delete(chosen)
+
+    @property
+    def _preset(self) -> Preset | None:
+        last = self._last.get(self._desk.selected.name)
+        return last[0] if last else None
+
+    @property
+    def _sound(self) -> Sound:
+        return self._desk.mix.track(self._desk.selected.name).instrument, self._desk.settings.effects
+
+    def _is_kept_somewhere(self) -> bool:
+        name, stored = self._desk.selected.name, self._desk.liveset.set_file.stored
+        in_the_set = stored.track(name).instrument, (stored.master if name == MASTER else stored.track(name)).effects
+        return self._sound in ((None, ()), in_the_set, self._last.get(name, (None, None))[1])
+
+    async def _load(self, preset: Preset) -> None:
+        channel = self._desk.selected
+        if not self._is_kept_somewhere():
+            text = f"The sound of {channel.label} has changes that are in no preset, and not in the saved set."
+            answer = await self._app.push_screen_wait(
+                Question("Unsaved sound", text, s="save it first", d="discard it")
+            )
+            if answer is None or (answer == "s" and not await self._save()):
+                return
+        if preset.instrument and channel.written:
+            self._desk.change_selected(effects=preset.effects, instrument=preset.instrument)
+        else:
+            self._desk.change_selected(effects=preset.effects)
+        self._last[channel.name] = preset, self._sound
+        without = f", without its {preset.instrument.type}" if preset.instrument and not channel.written else ""
+        self._desk.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
+
+    async def _save(self) -> bool:
+        last, ask = self._preset or Preset("", presets.USER_CATEGORY, ()), self._app.push_screen_wait
+        if not (name := await ask(Prompt("Save a preset", "Its name", some_text, last.name))):
+            return False
+        if not (category := await ask(Prompt("Save a preset", "Its category", some_text, last.category))):
+            return False
+        if taken := next((p for p in presets.all_presets()[0] if p.name.casefold() == name.casefold()), None):
+            text = (
+                f"Yours will hide the factory preset {name}." if taken.factory else f"You have a preset called {name}."
+            )
+            if not await ask(Question("Overwrite", text, o="overwrite")):
+                return False
+        instrument = self._desk.instrument_of(self._desk.selected)
+        preset = Preset(name, category, self._desk.settings.effects, instrument)
+        saved = presets.save_preset(replace(preset, description=last.description * (name == last.name)))
+        self._last[self._desk.selected.name] = saved, self._sound
+        self._desk.say(f"Saved {saved.path}")
+        return True
+
+    async def _delete(self, preset: Preset) -> None:
+        question = Question("Delete", f"Delete the preset {preset.name}? This cannot be undone.", d="delete")
+        answer = "d" if preset.factory else await self._app.push_screen_wait(question)  # which is refused below
+        if answer:
+            presets.delete_preset(preset)
+            self._last = {name: last for name, last in self._last.items() if last[0] != preset}
+            self._desk.say(f"Deleted {preset.name}.")
+
+
+def _describe(preset: Preset) -> str:
+    parts = [*([preset.instrument] if preset.instrument else []), *preset.effects]
+    return preset.description or " › ".join(part.type for part in parts)

@@ -1,0 +1,1 @@
+"""The text of a score: shown with the music, and edited."""

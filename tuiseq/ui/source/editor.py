@@ -1,0 +1,176 @@
+"""Editing a score without leaving tuiseq: in a pane, or in the user's own editor."""
+
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import ClassVar
+
+from rich.style import Style
+from rich.text import Text
+from textual import work
+from textual.app import SuspendNotSupported
+from textual.binding import Binding, BindingType
+from textual.widgets import TextArea
+
+from tuiseq.liveset import loading
+from tuiseq.liveset.disk import failure, reason, stamp, write_whole
+from tuiseq.notation.decoding import decode, encode_like
+from tuiseq.score import AUDIO, InputError, Reading, printable
+from tuiseq.ui.canvas import style_of
+from tuiseq.ui.desk import MASTER, Desk
+from tuiseq.ui.dialogs import Question, plain
+from tuiseq.ui.keys import key
+from tuiseq.ui.source.colours import colours
+
+LARGEST_BYTES = 2_000_000
+
+
+class Editor(TextArea):
+    KEY_GROUP = "Score"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+s", "save"),
+        Binding("escape", "close"),
+        Binding("tab", "indent"),
+    ]
+    DEFAULT_CSS = """
+    Editor, Editor:focus { height: 1fr; padding: 0; border: round $accent; border-title-style: bold; }
+    """
+
+    def __init__(self, desk: Desk) -> None:
+        self._notation: str | None = None
+        super().__init__(show_line_numbers=True)
+        self._desk, self._path = desk, Path()
+        self._on_disk: bytes | None = None  # as it was when this text was read or written
+        self._stamp: object = None
+        self._clean_text, self._titled = "", ""
+        self.display, self.cursor_blink, self.unsaved = False, False, False
+
+    @key("e", "Edit the score (master: tuiseq.toml)")
+    def open(self) -> None:
+        self._path, reading = self._selected_file()
+        self._notation = reading.notation
+        self._load()
+        if reading.errors:
+            line, column = reading.source.locate(reading.errors[0].span.start)
+            self.move_cursor((line - 1, column - 1))
+        self.display = self._desk.editing = True
+        self.screen.set_focus(self)
+
+    @key("E", "Edit it in $EDITOR; the music goes on")
+    def open_outside(self) -> None:
+        path = self._selected_file()[0].absolute()
+        usual = filter(shutil.which, ("nano", "vi", "notepad"))
+        editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or next(usual, "")
+        if not editor:
+            raise InputError("error: no editor was found; set EDITOR to yours")
+        ours = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the editor
+        try:
+            with self.app.suspend():
+                problem = _run(editor, path)
+        except SuspendNotSupported:
+            problem = "this terminal cannot be handed over"
+        finally:
+            signal.signal(signal.SIGINT, ours)
+        if problem:
+            raise failure(editor, f"cannot run this editor: {problem}")
+
+    def get_line(self, line_index: int) -> Text:
+        line = self.document.get_line(line_index)
+        text = Text("\t".join(map(printable, line.split("\t"))), end="", no_wrap=True)
+        for start, end, words in colours(line, self._notation):
+            text.stylize(Style.chain(*(style_of(self, word) for word in words.split())), start, end)
+        return text
+
+    def tick(self) -> None:
+        if not self.display:
+            return
+        changed_outside = stamp(self._path) != self._stamp
+        if changed_outside and not self.unsaved and self._path.is_file():
+            cursor, self._stamp = self.cursor_location, stamp(self._path)
+            try:
+                self._load()
+            except InputError as error:
+                self._desk.say(str(error))
+            self.move_cursor(cursor)
+        title = self._path.name + "*" * self.unsaved + " (changed outside)" * (changed_outside and self.unsaved)
+        if title != self._titled:
+            self._titled, self.border_title = title, plain(title)
+
+    def on_text_area_changed(self) -> None:
+        self.unsaved = self.text != self._clean_text
+
+    def action_indent(self) -> None:
+        self.insert("   ")
+
+    @work
+    async def action_save(self) -> None:
+        await self.save()
+
+    @work
+    async def action_close(self) -> None:
+        if await self.may_close():
+            self.display = self._desk.editing = self.unsaved = False
+            self.screen.set_focus(None)
+
+    async def may_close(self) -> bool:
+        if not self.display or self.text == self._clean_text:
+            return True
+        question = Question("Unsaved text", f"{self._path.name} has changes that are not saved.", s="save", d="discard")
+        answer = await self.app.push_screen_wait(question)
+        return answer == "d" or (answer == "s" and await self.save())
+
+    async def save(self) -> bool:
+        try:
+            if self._path.exists() and self._read() != self._on_disk:
+                text = f"{self._path.name} was changed outside tuiseq while you were editing it."
+                question = Question("Changed outside", text, o="overwrite it", r="reload it, and lose mine")
+                if (answer := await self.app.push_screen_wait(question)) != "o":
+                    if answer:
+                        self._load()
+                    return False
+            data = encode_like(self.text, self._on_disk or b"")
+            write_whole(self._path, data)
+        except InputError as error:
+            self.notify(str(error), severity="error", timeout=10, markup=False)
+            return False
+        self._on_disk, self._stamp, self._clean_text, self.unsaved = data, stamp(self._path), self.text, False
+        self._desk.performance.look_again()
+        return True
+
+    def _selected_file(self) -> tuple[Path, Reading]:
+        set_file, part = self._desk.liveset.set_file, self._desk.shown_part
+        if self._desk.selected.name == MASTER and set_file.reading:
+            return set_file.path, set_file.reading
+        if part is None or part.reading.notation == AUDIO or part.path == loading.STANDARD_STREAM:
+            raise InputError("error: this track has no score file to edit")
+        return part.path, part.reading
+
+    def _read(self) -> bytes:
+        try:
+            return loading.read_bytes(self._path)
+        except OSError as error:
+            raise failure(self._path, f"cannot read it: {reason(error)}") from error
+
+    def _load(self) -> None:
+        self._stamp, data = stamp(self._path), self._read()
+        if len(data) > LARGEST_BYTES:
+            raise failure(self._path, "it is too large for this pane; press E for your own editor")
+        self._on_disk = data
+        self.load_text(decode(data))
+        self._clean_text, self.unsaved = self.text, False
+
+
+def _run(editor: str, path: Path) -> str:
+    """Returns what went wrong. Textual does not take the terminal back after an exception."""
+    try:
+        words = [word.strip('"') for word in shlex.split(editor, posix=sys.platform != "win32")]
+        subprocess.run([shutil.which(words[0]) or words[0], *words[1:], str(path)], check=False)
+    except OSError as error:
+        return reason(error)
+    except (ValueError, IndexError) as error:
+        return str(error)
+    return ""

@@ -1,0 +1,111 @@
+"""The text of the selected track's file, with the sounding notes lit and its errors in place."""
+
+import time
+
+from tuiseq.liveset.part import Part
+from tuiseq.score import AUDIO, Diagnostic, Span, printable
+from tuiseq.ui.canvas import Canvas, Row, fitted, runs, voice_colour
+from tuiseq.ui.desk import Desk
+from tuiseq.ui.keys import key
+from tuiseq.ui.source.colours import LONGEST_LINE, colours
+from tuiseq.ui.source.layout import Edit, TextRow, Wrapped
+
+MOST_LIT = 64
+READING_SECONDS = 4  # after the user has scrolled, the music does not for this long
+
+
+class SourceView(Canvas):
+    KEY_GROUP = "Score"
+    DEFAULT_CLASSES = "framed"
+    DEFAULT_CSS = "SourceView { height: 1fr; }"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._wrapped: Wrapped | None = None
+        self._edit = Edit("", "")
+        self._lit: dict[Span, int] = {}  # the lane of each
+        self._top, self._follows_from = 0, 0.0
+
+    @key("pagedown", "Scroll the score down", 1)
+    @key("pageup", "Scroll the score up", -1)
+    def page(self, pages: float) -> None:
+        self._top += round(pages * self.size.height)
+        self._follows_from = time.monotonic() + READING_SECONDS
+
+    def wheel(self, up: int) -> None:
+        self.page(-up * 3 / max(self.size.height, 1))
+
+    def depends_on(self) -> object:
+        part = self.desk.shown_part
+        self._lit = self._sounding(part) if part else {}
+        self.set_titles(part.name if part else "", self._state(part) if part else "")
+        return part, self._lit, self.desk.selected, self._follows_from
+
+    def draw(self, width: int, height: int) -> list[Row]:
+        if (part := self.desk.shown_part) is None:
+            return []
+        if part.reading.notation == AUDIO and part.reading.score:
+            return [[(f" An audio file of {part.reading.score.seconds:.1f} s", "muted")]]
+        source = part.reading.source
+        gutter = len(str(len(source.line_starts))) + 1
+        if not self._wrapped or self._wrapped.source is not source or self._wrapped.width != width - gutter - 2:
+            self._wrapped = Wrapped(source, width - gutter - 2)
+        self._scroll(part, self._wrapped, height)
+        remarks: dict[int, list[Diagnostic]] = {}
+        for found in part.reading.diagnostics:
+            remarks.setdefault(self._wrapped.row_of(found.span.start), []).append(found)
+        first_track = next((n for n, channel in enumerate(self.desk.channels) if channel.part is part), 0)
+        lit = [(span, f"{voice_colour(first_track + lane)} reverse bold") for span, lane in self._lit.items()]
+        rows: list[Row] = []
+        for index, row in enumerate(self._wrapped.rows[self._top : self._top + height], self._top):
+            here = remarks.get(index, [])
+            marks = [(found.span, f"{found.severity} underline bold") for found in here] + lit
+            rows.append([(f"{row.number or '':>{gutter}} ", "faint"), *_painted(part, row, marks)])
+            rows += [_remark(found, gutter + 1 + found.span.start - row.start, width) for found in here[:2]]
+        return rows[:height]
+
+    def _sounding(self, part: Part) -> dict[Span, int]:
+        if not (heard := self.desk.performance.heard(part.name)):
+            return {}
+        version, beat = heard
+        old, new = version.reading.source.text, part.reading.source.text
+        if self._edit.old is not old or self._edit.new is not new:
+            self._edit = Edit(old, new)
+        notes = version.timeline.between(beat, beat)[-MOST_LIT:][["span_start", "span_end", "lane"]].tolist()
+        return {span: lane for start, end, lane in notes if (span := self._edit.moved(Span(start, end)))}
+
+    def _state(self, part: Part) -> str:
+        if part.version and part.reading.errors:
+            return "playing the last good save"
+        return "saved, and waiting to land" * (part.name in self.desk.performance.status.landing_in)
+
+    def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
+        """Keep the first error in sight or, with none, the selected voice's note."""
+        own = [span for span, lane in self._lit.items() if lane == self.desk.selected.lane]
+        spans = [error.span for error in part.reading.errors[:1]] or own[-1:]
+        if spans and time.monotonic() >= self._follows_from:
+            row = wrapped.row_of(spans[0].start)
+            if not self._top <= row < self._top + max(height - 1, 1):
+                self._top = row - height // 4
+        self._top = max(0, min(self._top, len(wrapped.rows) + len(part.reading.diagnostics) - height))
+
+
+def _painted(part: Part, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
+    source = part.reading.source
+    column = source.locate(row.start)[1]
+    start = row.start if column + row.end - row.start > LONGEST_LINE else row.start - column + 1
+    line = source.text[start : start + LONGEST_LINE].partition("\n")[0]
+    syntax = [(Span(start + a, start + b), style) for a, b, style in colours(line, part.reading.notation)]
+    styles = [""] * (row.end - row.start)
+    for span, style in syntax + marks:
+        first, last = max(span.start, row.start) - row.start, min(span.end, row.end) - row.start
+        if first < last:
+            styles[first:last] = [style] * (last - first)
+    return runs(printable(source.text[row.start : row.end]), styles)
+
+
+def _remark(found: Diagnostic, column: int, width: int) -> Row:
+    message = found.message + (f"; {found.hint}" if found.hint else "")
+    if column + 2 + len(message) <= width or column < len(message) + 1:
+        return [(" " * column + fitted(f"^ {message}", width - column), found.severity)]
+    return [(fitted(f"{message} ^", column + 1, right=True), found.severity)]

@@ -1,0 +1,1 @@
+"""Pictures of the music: the roll, the scope and the spectrum."""
