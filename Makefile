@@ -3,7 +3,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 
-.PHONY: run test lint docs bench
+.PHONY: run test lint docs screenshot bench
 
 run: .venv/installed
 	@$(BIN)/tuiseq $(ARGS)
@@ -19,6 +19,9 @@ lint: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
+
+screenshot: .venv/installed
+	$(BIN)/python docs/screenshot.py
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "tuiseq needs Python 3.11 or later."; exit 1; }

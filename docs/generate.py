@@ -7,12 +7,22 @@ from pathlib import Path
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.liveset import places
 from tuiseq.liveset.presets import load_preset
+from tuiseq.ui.keys import listing
+from tuiseq.ui.stage import ACTIONS
 
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `make docs`. -->"
 SOUNDS = """\
 Name one as `name` or `name:param=value,param=value`: after `--instrument` or `--fx`, or in a score. A value may carry
 a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the dry sound to the effect. Every change
 glides or crossfades over 30 ms."""
+KEYS = """\
+There is no focus to move: every key works at all times, except in the editor pane. In a list, type to search, and
+Escape backs out. The mouse selects tracks and controls, drags sliders and drawbars, and presses an effect's lamp, a
+track's `m` and `s`, and the words of the top and bottom lines. The wheel turns the selected control.
+
+A `*` after the set's name means that settings are not saved. `LIMIT` shows while the limiter takes off more than 1 dB,
+and `OVER` while notes are dropped to keep up. `TEXTUAL_THEME=textual-light` starts with light colours, and `NO_COLOR=1`
+with none."""
 
 
 def sounds() -> Iterator[str]:
@@ -40,8 +50,15 @@ def sounds() -> Iterator[str]:
         yield f"| {preset.category} | `{preset.name}` | {instrument} | {effects} | {preset.description} |"
 
 
+def keys() -> Iterator[str]:
+    yield from ("# Keys", "", NOTICE, "", KEYS)
+    for group, declared in listing(ACTIONS).items():
+        yield from ("", f"## {group}", "", "| Key | What it does |", "|---|---|")
+        yield from (f"| `{key.label}` | {key.help} |" for key in declared)
+
+
 def pages() -> dict[Path, str]:
-    return {Path(__file__).with_name(f"{page.__name__}.md"): "\n".join(page()) + "\n" for page in (sounds,)}
+    return {Path(__file__).with_name(f"{page.__name__}.md"): "\n".join(page()) + "\n" for page in (sounds, keys)}
 
 
 if __name__ == "__main__":

@@ -2,6 +2,10 @@
 
 import re
 
+import pytest
+import soundfile
+
+from tests.measure import peak_hz
 from tests.rig import wait_for
 
 TUNE = "t:d=1,o=4,b=240:{0},{0}\n"
@@ -24,7 +28,32 @@ def test_the_interface_follows_saves(write, server, terminal):
     terminal.wait_for_text("○ 1 lowpass")
     terminal.wait_for_text("4.45 kHz")
     terminal.press("q")
+    terminal.wait_for_text("not saved")
+    terminal.press("q")
     assert terminal.exit_code() == 0 and terminal.is_sane()
+
+
+def test_the_music_goes_on_in_the_users_editor(write, server, terminal, monkeypatch):
+    write("t.rtttl", TUNE.format("a"))
+    write("my editor.sh", f"printf '{TUNE.format('c5')}' >\"$1\"; echo in the editor; read line")
+    monkeypatch.setenv("VISUAL", "sh 'my editor.sh'")
+    terminal.run("t.rtttl", "--instrument", "sine")
+    terminal.wait_for_text("▶")
+    terminal.press("E")
+    terminal.wait_for_text("in the editor")
+    server.wait_for_pitch(523.3)
+    terminal.press("Enter")
+    terminal.wait_for_text("c5,c5")
+    terminal.press("a", "r", "e", "v", "e", "r", "b", "Enter")  # at once, as over a slow line
+    terminal.wait_for_text("● 1 reverb")
+
+
+def test_record_takes_a_new_name_instead_of_overwriting(write, cli, no_sound):
+    kept = write("take.flac", "an earlier take")
+    done = cli("play", write("t.rtttl", TUNE.format("a")), "--instrument", "sine", "--record", "take.flac")
+    audio, rate = soundfile.read("take-2.flac")
+    assert "take-2.flac" in done.err and kept.read_text() == "an earlier take"
+    assert len(audio) > 2 * rate and peak_hz(audio[:, 0], rate) == pytest.approx(440, abs=1)
 
 
 def test_without_portaudio_the_system_player_sounds(write, server, terminal, no_portaudio):

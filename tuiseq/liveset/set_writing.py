@@ -41,7 +41,7 @@ def _same(a: Mix, b: Mix) -> bool:
 
 
 def _edited(text: str, mix: Mix, names: list[str]) -> str:
-    text = text or f"version = {VERSION}\n"
+    text = (text.removesuffix("\n") or f"version = {VERSION}") + "\n"
     document, old = tomlkit.parse(text), mix_from(tomllib.loads(text))
     _update(document, old, mix, ("tempo", "quantize"))
     if old.master != mix.master:

@@ -10,12 +10,13 @@ from textual.screen import Screen
 
 from tuiseq.playback.performance import Performance
 from tuiseq.ui.desk import Desk
+from tuiseq.ui.help import Help
 from tuiseq.ui.stage import ACTIONS, Stage
 
 
 class TuiseqApp(App[None]):
     TITLE = "tuiseq"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit"), Binding("f1", "help")]
 
     def __init__(self, performance: Performance) -> None:
         super().__init__()
@@ -31,6 +32,10 @@ class TuiseqApp(App[None]):
             if action.key.listed and not action.key.shown_as:
                 press = partial(self.stage.press, action)
                 yield SystemCommand(action.key.help, f"{action.group}: {action.key.label}", press)
+
+    def action_help(self) -> None:
+        if not isinstance(self.screen, Help):
+            self.push_screen(Help(ACTIONS))
 
     async def action_quit(self) -> None:
         self.stage.press(next(action for action in ACTIONS if action.method == "quit"))

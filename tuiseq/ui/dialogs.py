@@ -34,7 +34,7 @@ class Dialog(ModalScreen[T | None]):
     Dialog { align: center middle; background: $background 50%; }
     Dialog > Vertical {
         width: 76; max-width: 100%; height: auto; max-height: 100%; padding: 0 1;
-        background: $surface; border: round $accent; border-title-style: bold;
+        background: $surface; border: round $accent; border-title-style: bold; border-title-color: $text-accent;
     }
     Dialog Label { width: 100%; }
     Dialog .hints { margin-top: 1; color: $text-muted; }
@@ -122,7 +122,7 @@ class Listing(Dialog[T]):
     Listing Input { margin-bottom: 1; }
     Listing OptionList {
         height: 1fr; max-height: 100%; background: $surface; text-wrap: nowrap; text-overflow: ellipsis;
-        & > .option-list--option-highlighted { text-style: bold reverse; color: $text-accent; background: $surface; }
+        & > .option-list--option-highlighted { text-style: bold; color: $background; background: $text-accent; }
     }
     """
     BINDINGS: ClassVar[list[BindingType]] = [

@@ -26,6 +26,10 @@ class Problems(Canvas):
         self._welcoming = _is_first_run()
         self._lines: list[tuple[str, str]] = []
 
+    @property
+    def rows(self) -> int:
+        return len(self._lines)
+
     def dismiss_welcome(self) -> None:
         self._welcoming = False
 

@@ -1,7 +1,9 @@
 """The main screen: lays the widgets out, hands each its keys, and moves them all from one timer."""
 
+import asyncio
 import inspect
 import logging
+import time
 from collections.abc import Awaitable, Iterator
 from contextlib import contextmanager
 from typing import ClassVar
@@ -28,6 +30,8 @@ from tuiseq.ui.transport import TransportLine
 from tuiseq.ui.views.viewer import VIEWS, Viewer
 
 FRAME_SECONDS = 1 / 20
+IDLE_FRAME_SECONDS = 1 / 2
+LIVELY_SECONDS = 2  # after the last key or sound, while the meters sink
 SMALLEST_VIEW = 7  # rows
 
 log = logging.getLogger(__name__)
@@ -43,7 +47,7 @@ class _ScreenKeys:
     def next_view(self) -> None:
         self._stage.view = (self._stage.view + 1) % (len(VIEWS) + 1)
 
-    @key("? f1", "Show the keys")
+    @key("?", "Show the keys (F1 while editing)")
     def help(self) -> None:
         self._stage.app.push_screen(Help(ACTIONS))
 
@@ -58,8 +62,7 @@ ACTIONS = actions_of([TransportLine, TrackList, Editor, SourceView, Rack, Preset
 class Stage(Screen[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(",".join(action.key.names), f"press({number})", action.key.help)
-        for number, action in enumerate(ACTIONS)
+        Binding(",".join(action.key.names), f"press({number})", priority=True) for number, action in enumerate(ACTIONS)
     ]
     DEFAULT_CSS = """
     Stage { overflow: hidden hidden; }
@@ -73,6 +76,7 @@ class Stage(Screen[None]):
         self.view = 0  # the one under the source; the others go beside it, where there is room
         self._arranged_for: object = None
         self._asking = False
+        self._lively_until = self._last_tick = 0.0
 
     def compose(self) -> ComposeResult:
         desk = self._desk
@@ -88,16 +92,31 @@ class Stage(Screen[None]):
         self._source, self._editor = self.query_one(SourceView), editor
         others = editor, PresetKeys(self._desk, self.app), Session(self._desk, editor), _ScreenKeys(self)
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
-        self.set_interval(FRAME_SECONDS, self.tick)
+        self._problems = self.query_one(Problems)
+        self.set_interval(FRAME_SECONDS, self._frame)
         self.tick()
 
-    def action_press(self, number: int) -> None:
-        if not self._desk.editing or "f1" in ACTIONS[number].key.names:
-            self.press(ACTIONS[number])
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "press" or not self._desk.editing
+
+    async def action_press(self, number: int) -> None:
+        self.press(ACTIONS[number])
+        # Keys that were typed ahead belong to the dialog that is opening, and must not play the stage.
+        for _ in range(100):
+            if not self._asking or (self.app.screen is not self and self.app.focused):
+                break
+            await asyncio.sleep(0.002)
+
+    def on_resize(self) -> None:
+        self.tick()
+
+    def on_mouse_down(self) -> None:
+        self._lively_until = time.monotonic() + LIVELY_SECONDS
 
     def press(self, action: Action) -> None:
         method = getattr(self._owners[action.owner], action.method)
-        self.query_one(Problems).dismiss_welcome()
+        self._problems.dismiss_welcome()
+        self._lively_until = time.monotonic() + LIVELY_SECONDS
         if not inspect.iscoroutinefunction(method):
             with self._reporting():
                 method(*action.key.arguments)
@@ -124,8 +143,15 @@ class Stage(Screen[None]):
     def _complain(self, text: str) -> None:
         self.notify("\n".join(map(printable, text.split("\n"))), severity="error", timeout=10, markup=False)
 
+    def _frame(self) -> None:
+        now, status = time.monotonic(), self._desk.performance.status
+        if status.playing or status.output_peak > 1e-3 or self._desk.editing:
+            self._lively_until = now + LIVELY_SECONDS
+        if now < self._lively_until or now > self._last_tick + IDLE_FRAME_SECONDS:
+            self.tick()
+
     def tick(self) -> None:
-        performance = self._desk.performance
+        performance, self._last_tick = self._desk.performance, time.monotonic()
         if performance.failure or performance.status.finished:
             self.app.exit()
         while performance.notices:
@@ -138,11 +164,11 @@ class Stage(Screen[None]):
 
     def _arrange(self) -> None:
         height, channels = self.app.size.height, len(self._desk.channels)
-        if (state := (height, channels, self.view, self._desk.editing)) == self._arranged_for:
+        if (state := (height, channels, self._problems.rows, self.view, self._desk.editing)) == self._arranged_for:
             return
         self._arranged_for = state
         rack = min(max(height // 3, 8), 13)
-        middle = height - 2 - rack
+        middle = height - 2 - rack - self._problems.rows
         beside = min(max(middle - channels - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
         self.query_one(Rack).styles.height = rack
         self.query_one(TrackList).styles.height = channels + 2 if beside else "1fr"

@@ -77,7 +77,7 @@ class TrackList(Canvas):
         for y, (index, channel) in enumerate([*shown, (-1, master)]):
             rows.append(self._row(index, channel, width))
             self.spots.append(button(Region(0, y, width, 1), partial(self.desk.select, index)))
-            for x, switch in ((width - 2, "mute"), (width - 1, "solo")):
+            for x, switch in ((width - 3, "mute"), (width - 1, "solo")):
                 self.spots.append(button(Region(x, y, 1, 1), partial(self._click_switch, index, switch)))
         return rows
 
@@ -96,7 +96,7 @@ class TrackList(Canvas):
             ("▸" if selected else " ", "accent bold"),
             (f"{index + 1:<3}" if len(self.desk.channels) > 10 else f"{index + 1:<2}", "muted"),
         ]
-        label_width = width - len(row[1][0]) - meter_width - kind_width - 5
+        label_width = width - len(row[1][0]) - meter_width - kind_width - 6
         row += [
             (fitted("✗ " * bool(broken) + channel.label, label_width) + " ", f"bold {colour}"),
             (fitted(kind, kind_width), "muted"),
@@ -105,7 +105,8 @@ class TrackList(Canvas):
         ]
         if index >= 0:
             row.append(("M", "error reverse bold") if settings.mute else ("m", "faint"))
+            row.append((" ", ""))
             row.append(("S", "warning reverse bold") if settings.solo else ("s", "faint"))
         else:
-            row.append(("  ", ""))
+            row.append(("   ", ""))
         return [(text, f"{style} band") for text, style in row] if selected else row

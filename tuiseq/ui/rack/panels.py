@@ -47,7 +47,7 @@ def panels_of(desk: Desk, channel: Channel) -> list[Panel]:
         (settings.INPUT, settings.INPUT_GAIN, settings.OUTPUT_GAIN) if is_master else (settings.GAIN, settings.PAN)
     )
     strip = [Control(p, getattr(current, p.name), partial(_set_level, desk, p.name)) for p in levels]
-    panels = [Panel("strip", channel.label, strip)]
+    panels = [Panel("strip", "master" if is_master else "levels", strip)]
     if instrument := desk.instrument_of(channel):
         controls = _controls(INSTRUMENTS[instrument.type].parameters, instrument, partial(_set_instrument, desk))
         panels.append(Panel("instrument", instrument.type, controls, instrument))

@@ -14,6 +14,7 @@ from rich.text import Text
 from textual import work
 from textual.app import SuspendNotSupported
 from textual.binding import Binding, BindingType
+from textual.events import Key
 from textual.widgets import TextArea
 
 from tuiseq.liveset import loading
@@ -99,6 +100,14 @@ class Editor(TextArea):
         title = self._path.name + "*" * self.unsaved + " (changed outside)" * (changed_outside and self.unsaved)
         if title != self._titled:
             self._titled, self.border_title = title, plain(title)
+
+    async def on_key(self, event: Key) -> None:
+        """Textual runs a binding later than it inserts a letter, which jumbles keys that arrive together."""
+        for binding in (*self.BINDINGS, *TextArea.BINDINGS):
+            if isinstance(binding, Binding) and event.key in binding.key.split(","):
+                event.stop().prevent_default()
+                await self.run_action(binding.action)
+                return
 
     def on_text_area_changed(self) -> None:
         self.unsaved = self.text != self._clean_text

@@ -27,7 +27,7 @@ def scope(samples: Samples, rate: int, width: int, height: int) -> list[Row]:
     smooth = np.convolve(samples[-2 * span :][:span], np.ones(16), "same")
     start = len(samples) - 2 * span + int((np.diff(smooth) * ((smooth[:-1] < 0) & (smooth[1:] >= 0))).argmax())
     shown = samples[start + np.arange(2 * width) * span // (2 * width)]
-    values = 0.5 + 0.5 * shown / max(float(abs(samples).max()), 0.05)
+    values = np.round(0.5 + 0.5 * shown / max(float(abs(samples).max()), 0.05), 3)
     return [[(line, "success")] for line in plotting.curve(values, height)]
 
 

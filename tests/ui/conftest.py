@@ -1,0 +1,106 @@
+import asyncio
+import contextlib
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.measure import peak_hz, rms
+from tuiseq.liveset.liveset import LiveSet
+from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.performance import Performance
+from tuiseq.playback.process import AudioProcess
+from tuiseq.ui.app import TuiseqApp
+
+DRONE = "Instrument: sine\nla400\n"
+
+
+class Player:
+    """Someone at the keyboard, who hears all that the audio process plays."""
+
+    def __init__(self, pilot, performance, played):
+        self.pilot, self.app, self.performance, self._played = pilot, pilot.app, performance, played
+        self.desk = self.app.desk
+
+    @property
+    def rate(self):
+        return self.performance.output.rate
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+        await self.pilot.pause()
+
+    async def enter(self, key, text):
+        await self.press(key, *text, "enter")
+
+    async def until(self, condition):
+        deadline = time.monotonic() + 12
+        while not (value := condition()):
+            assert time.monotonic() < deadline, f"it never happened\n{self.screen()}"
+            await asyncio.sleep(0.02)
+        return value
+
+    async def sees(self, text):
+        await self.until(lambda: text in self.screen())
+
+    async def hears(self, is_right):
+        """Waits for a new fifth of a second that is as wanted, and returns it."""
+        self._played.clear()
+
+        def latest():
+            audio = (
+                np.hstack([np.zeros((2, 0)), *self._played])[:, -self.rate // 5 :] if self.performance.output else []
+            )
+            return [audio] if len(audio) and audio.shape[1] == self.rate // 5 and is_right(audio) else None
+
+        return (await self.until(latest))[0]
+
+    async def hears_pitch(self, hz):
+        return await self.hears(lambda audio: rms(audio) > 1e-3 and abs(peak_hz(audio.sum(axis=0), self.rate) - hz) < 2)
+
+    async def hears_level(self, decibels):
+        """Against a plain sine."""
+        await self.hears(lambda audio: abs(rms(audio) / (0.125 / 2**0.5 * 10 ** (decibels / 20)) - 1) < 0.005)
+
+    async def hears_silence(self):
+        await self.hears(lambda audio: rms(audio) < 1e-6)
+
+    def screen(self):
+        return "\n".join(strip.text.rstrip() for strip in self.app.screen._compositor.render_strips())
+
+    def place_of(self, text, right=0, down=0):
+        y, line = next((y, line) for y, line in enumerate(self.screen().split("\n")) if text in line)
+        return line.index(text) + right, y + down
+
+    async def click(self, text, right=0, down=0):
+        await self.pilot.click(offset=self.place_of(text, right, down))
+        await self.pilot.pause()
+
+
+@pytest.fixture
+def anyio_backend():
+    return "asyncio"
+
+
+@pytest.fixture
+async def start(write, anyio_backend, request):
+    """Starts the interface on a folder of these files, on the silent clock unless the test has a server."""
+    if "server" not in request.fixturenames:
+        request.getfixturevalue("no_sound")
+    async with contextlib.AsyncExitStack() as stack:
+
+        async def start(files=None, size=(120, 36), paths=("set",), live_input=None):
+            for name, text in ({"a.solfege": DRONE} if files is None else files).items():
+                write(f"set/{name}", text)
+            liveset, played = LiveSet([Path(path) for path in paths]), []
+            liveset.refresh()
+            performance = Performance(liveset, AudioProcess(), DeviceOptions(input=live_input))
+            performance.listeners.append(played.append)
+            stack.enter_context(performance)
+            pilot = await stack.enter_async_context(TuiseqApp(performance).run_test(size=size, notifications=True))
+            player = Player(pilot, performance, played)
+            await player.until(lambda: performance.status.playing)
+            return player
+
+        yield start

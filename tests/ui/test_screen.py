@@ -1,0 +1,91 @@
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+from tuiseq.liveset import places
+from tuiseq.ui.source.colours import colours
+from tuiseq.ui.stage import ACTIONS
+
+pytestmark = pytest.mark.anyio
+DEMO = {path.name: path.read_text("utf-8") for path in (places.bundled("scores") / "demo").iterdir()}
+
+
+@pytest.mark.parametrize("size", [(80, 24), (120, 36), (200, 50)], ids=str)
+async def test_the_layout(start, size):
+    """TUISEQ_NEW_SNAPSHOTS=1 writes the snapshots anew."""
+    player = await start(DEMO, size)
+    await player.press("!", "home", "5", "tab")
+    await player.until(lambda: not any(status.output_peak > 1e-6 for status in player.performance.recent))
+    await player.pilot.pause(0.6)
+    screen = re.sub(r"DSP .*", "DSP", re.sub(" +DSP", " DSP", player.screen())) + "\n"
+    snapshot = Path(__file__).with_name("snapshots") / "{}x{}.txt".format(*size)
+    if os.environ.get("TUISEQ_NEW_SNAPSHOTS"):
+        snapshot.write_text(screen, "utf-8")
+    assert screen == snapshot.read_text("utf-8")
+
+
+async def test_32_tracks_and_10000_lines_through_every_size(start):
+    files = {"a.solfege": "Speed: 200\n" + "do re mi fa\n" * 10_000, "b.solfege": "Instrument: sine\nla\n" * 31}
+    player = await start(files, (80, 24))
+    await player.press("space", "home", "[")
+    await player.sees("10001 do re mi fa")
+    await player.press("pageup", "pageup", "pageup", "pagedown")
+    assert "10001 do" not in player.screen()
+    await player.press("k", "k")
+    for size in [(20, 6), (1, 1), (250, 70), (47, 13), (80, 24)]:
+        await player.pilot.resize_terminal(*size)
+        await player.press("v", "tab")
+    for text in ("▸32", "master", "bpm", "? help"):
+        await player.sees(text)
+
+
+async def test_the_views_show_the_sound(start):
+    player = await start(size=(80, 28))
+    await player.sees("Press e, change a note")
+    await player.press("j", "k")
+    await player.until(lambda: re.search("[▀▄]{30}", player.screen()) and "Press e" not in player.screen())
+    await player.press("v")
+    await player.until(lambda: "Scope" in player.screen() and len(set(re.findall("[⠁-⣿]", player.screen()))) > 4)
+    await player.press("v")
+    await player.until(lambda: "Spectrum" in player.screen() and "█" in player.screen())
+    assert player.place_of(" 100 ")[0] + 5 < player.place_of("█")[0] < player.place_of(" 1k ")[0]
+    await player.press("v")
+    assert not re.search("Roll|Scope|Spectrum", player.screen())
+
+
+async def test_help_and_the_palette_know_every_key(start):
+    player = await start(size=(130, 50))
+    await player.press("?")
+    assert [action.key.help for action in ACTIONS if action.key.help not in player.screen()] == []
+    await player.press("escape", "ctrl+p", *"mute the")
+    await player.sees("Tracks: m")
+    await player.press("enter")
+    await player.hears_silence()
+
+
+def test_no_key_does_two_things():
+    names = [name for action in ACTIONS for name in action.key.names]
+    assert len(names) == len(set(names))
+
+
+async def test_errors_show_in_place_and_users_text_stays_text(start, write):
+    player = await start({"[b]x.solfege": "Title: [red]\x1b[2J\nla4"})
+    write("set/[b]x.solfege", "Title: [red]\x1b[2J\nla4 sool# lx")
+    for text in ("[b]x.solfege:2:11: error", "^ ", "Title: [red]\ufffd[2J", "playing the last good save"):
+        await player.sees(text)
+    await player.press("e")
+    assert "Title: [red]\ufffd[2J" in player.screen()
+
+
+@pytest.mark.parametrize(
+    ("notation", "line", "kinds"),
+    [
+        ("rtttl", "t:b=90:8c#.5,p", {"b=90": "accent", "8": "warning", "c#.5": "primary bold", "p": "muted"}),
+        ("solfege", "faster Sol#3/2 % do", {"faster": "accent", "Sol#": "primary bold", "% do": "muted italic"}),
+        ("dj", "stretch(factor:0.5 [a#3 Riff])", {"stretch": "accent", "0.5": "warning", "a#3": "primary bold"}),
+    ],
+)
+def test_syntax_colours(notation, line, kinds):
+    assert kinds.items() <= {line[start:end]: style for start, end, style in colours(line, notation)}.items()
