@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tuiseq.cli import check, listing, new, play, render
+from tuiseq.cli import check, export, library, listing, new, play, render
 from tuiseq.cli.terminal import record_crash, say
 from tuiseq.score import InputError
 
@@ -17,6 +17,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "play": play.play,
     "render": render.render,
     "check": check.check,
+    "export": export.export,
     "new": new.new,
     "list": listing.list_things,
 }
@@ -29,6 +30,7 @@ app = typer.Typer(
 )
 for name, command in COMMANDS.items():
     app.command(name)(command)
+app.add_typer(library.app, name="library")
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,7 +57,7 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 
 def main() -> NoReturn:
     arguments = sys.argv[1:]
-    if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
+    if not arguments or arguments[0] not in (*COMMANDS, "library", "-h", "--help", "--version"):
         arguments.insert(0, "play")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

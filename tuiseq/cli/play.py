@@ -26,13 +26,17 @@ PATHS_HELP = f"{options.PATHS_HELP} With none, the demo."
 INPUT_HELP = "Play a guitar or a microphone as a track. `default` is the system's."
 RECORD_HELP = "Record the master. If the file exists, the new one gets a number."
 
+NoUi = Annotated[bool, typer.Option("--no-ui", help="Print log lines instead of showing the screen.")]
+Once = Annotated[bool, typer.Option("--once", help="Play one pass, and exit.")]
+Device = Annotated[str | None, typer.Option(metavar="NAME", help="The output; see `list devices`.")]
+
 
 def play(
     paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...", help=PATHS_HELP, readable=False)] = None,
-    no_ui: Annotated[bool, typer.Option("--no-ui", help="Print log lines instead of showing the screen.")] = False,
-    once: Annotated[bool, typer.Option("--once", help="Play one pass, and exit.")] = False,
+    no_ui: NoUi = False,
+    once: Once = False,
     quantize: Annotated[Quantize | None, typer.Option(help="Where a save lands. [default: bar]")] = None,
-    device: Annotated[str | None, typer.Option(metavar="NAME", help="The output; see `list devices`.")] = None,
+    device: Device = None,
     live_input: Annotated[str | None, typer.Option("--input", metavar="NAME", help=INPUT_HELP)] = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help=RECORD_HELP, readable=False)] = None,
     block: Annotated[int, typer.Option(metavar="FRAMES", min=16, max=8192, help="The size of a block.")] = 256,

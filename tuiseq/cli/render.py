@@ -13,15 +13,20 @@ from tuiseq.score import printable
 
 OUTPUT_HELP = "A .wav, .flac, .ogg or .mp3 file. - writes WAV to standard output."
 
+Output = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)]
+Loops = Annotated[int | None, typer.Option(metavar="N", help="Passes of the longest file. [default: 1]")]
+Rate = Annotated[int, typer.Option(metavar="HZ", help="From 22050 to 96000.")]
+Bits = Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")]
+
 
 def render(
     paths: Paths,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)],
-    loops: Annotated[int | None, typer.Option(metavar="N", help="Passes of the longest file. [default: 1]")] = None,
+    output: Output,
+    loops: Loops = None,
     seconds: Annotated[float | None, typer.Option(metavar="S", help="Play for this long instead.")] = None,
     tail: Annotated[float | None, typer.Option(metavar="S", help="Time for tails. [default: until silent]")] = None,
-    rate: Annotated[int, typer.Option(metavar="HZ", help="From 22050 to 96000.")] = 44100,
-    bits: Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")] = 16,
+    rate: Rate = 44100,
+    bits: Bits = 16,
     mono: Annotated[bool, typer.Option("--mono", help="One channel.")] = False,
     stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track here.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,

@@ -1,5 +1,7 @@
 """What the whole mix goes through: input channel and gain, chain, output gain, limiter."""
 
+from collections.abc import Callable
+
 from tuiseq.dsp.catalog import EFFECTS
 from tuiseq.dsp.effects.limiter import Limiter
 from tuiseq.dsp.kernel import Audio
@@ -18,6 +20,7 @@ class Master:
         self.output = Fader(routing(settings.output_gain), rate, metered)
         self.limiter = None if raw else Limiter(rate, EFFECTS.patch("limiter", {"ceiling": CEILING_DB}).values)
         self.latency = 0 if raw else LOOKAHEAD
+        self.add_aside: Callable[[Audio], None] | None = None  # sound that passes only the limiter
 
     def set(self, settings: MasterSettings, bpm: float) -> None:
         self.input.set(routing(settings.input_gain, channel=settings.input))
@@ -28,5 +31,7 @@ class Master:
         self.input.process(audio)
         self.chain.process(audio)
         self.output.process(audio)
+        if self.add_aside:
+            self.add_aside(audio)
         if self.limiter:
             self.limiter.process(audio)

@@ -47,6 +47,12 @@ class LiveSet:
         self.mix = self.overrides.applied_to(self.mix)
 
     @property
+    def title(self) -> str:
+        """A lone score's own, or else the name of the file or the folder."""
+        titles = [part.version.score.title if part.version else "" for part in self.parts.values()]
+        return (len(titles) == 1 and titles[0]) or self.layout.title
+
+    @property
     def loops(self) -> dict[str, Loop]:
         return {name: part.version.loop for name, part in self.parts.items() if part.version}
 

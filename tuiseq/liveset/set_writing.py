@@ -108,8 +108,12 @@ def _comments(text: str) -> list[tuple[int, str]]:
 
 def _with_comments(old: str, new: str) -> str:
     """Put back the comments that went with a value, each on a line of its own near where it stood."""
-    kept = Counter(comment for _, comment in _comments(new))
-    lines = new.split("\n")
+    kept, lines = Counter(comment for _, comment in _comments(new)), new.split("\n")
+    doubled = kept - Counter(comment for _, comment in _comments(old))  # tomlkit copies a header's to its parent
+    for line, comment in _comments(new):
+        if doubled[comment]:
+            doubled[comment] -= 1
+            lines[line] = lines[line].rstrip().removesuffix(comment).rstrip()
     steps = SequenceMatcher(None, old.split("\n"), lines, autojunk=False).get_opcodes()
     for line, comment in reversed(_comments(old)):
         kept[comment] -= 1

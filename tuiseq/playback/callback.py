@@ -14,7 +14,8 @@ from tuiseq.engine.fader import peak_of
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
 from tuiseq.engine.settings import Mix
 from tuiseq.engine.track import QUIET
-from tuiseq.playback.messages import Command, Load, Start, Status, Transport
+from tuiseq.playback.audition import Auditions
+from tuiseq.playback.messages import Audition, Command, Load, Start, Status, Transport
 from tuiseq.playback.shedding import Shedder
 
 STATUS_SECONDS = 1 / 30
@@ -28,6 +29,7 @@ class Callback:
         self.statuses: deque[Status] = deque(maxlen=BACKLOG)
         self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input)
         self._shedder = Shedder(self.engine.polyphony)
+        self._auditions = Auditions(rate)
         skipped = self._resume(start.after)
         self._last_frame = max(passes_in_frames(self.engine, 1) - skipped, 0) if start.once else math.inf
         self._played: list[Audio] = []
@@ -78,6 +80,9 @@ class Callback:
         match command:
             case Mix():
                 engine.set_mix(command)
+            case Audition():
+                self._auditions.change(command)
+                engine.master.add_aside = self._auditions.add_to
             case Load(name, loop):
                 engine.load(name, loop)
             case Transport("play"):

@@ -98,4 +98,12 @@ class Transport:
     action: Literal["play", "pause", "rewind", "previous bar", "next bar", "panic"]
 
 
-Command: TypeAlias = Start | Load | Mix | Transport
+@dataclass(frozen=True)
+class Audition:
+    """Something else to listen to, in place of the one before. Without loops, nothing."""
+
+    mix: Mix = field(default_factory=Mix)
+    loops: dict[str, Loop] = field(default_factory=dict)
+
+
+Command: TypeAlias = Start | Load | Mix | Transport | Audition

@@ -1,10 +1,12 @@
 """The questions that the interface asks. The music plays on behind them, and Escape always backs out."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import ClassVar, Generic, TypeVar
 
-from textual.app import ComposeResult
+from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
@@ -13,7 +15,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label, OptionList
 from textual.widgets.option_list import Option
 
-from tuiseq.score import folded, printable
+from tuiseq.score import InputError, folded, printable
 from tuiseq.ui.canvas import fitted
 
 T = TypeVar("T")
@@ -22,6 +24,21 @@ T = TypeVar("T")
 def plain(text: str) -> Content:
     """A user's text, which is never read as markup."""
     return Content("\n".join(map(printable, text.split("\n"))))
+
+
+def complain(app: App[object], text: str) -> None:
+    app.notify(plain(text).plain, severity="error", timeout=10, markup=False)
+
+
+@contextmanager
+def reporting(app: App[object]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        complain(app, str(error))
+    except Exception as error:  # a fault of ours in one key must not end the performance
+        logging.getLogger(__name__).exception("a key failed")
+        complain(app, f"That failed unexpectedly: {error!r}")
 
 
 def hints(*pairs: tuple[str, str]) -> Content:

@@ -24,6 +24,8 @@ PLAYING: tuple[Hint, ...] = (
     ("v", "view", "v"),
     ("u", "undo", "u"),
     ("/", "find", "slash"),
+    ("B", "library", "B"),
+    ("X", "export", "X"),
 )
 ALWAYS: tuple[Hint, ...] = (("?", "help", "question_mark"), ("q", "quit", "q"))
 EDITING: tuple[Hint, ...] = (("^s", "save and hear", "ctrl+s"), ("^z", "undo", "ctrl+z"), ("^y", "redo", "ctrl+y"))

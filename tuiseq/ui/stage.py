@@ -2,10 +2,8 @@
 
 import asyncio
 import inspect
-import logging
 import time
-from collections.abc import Awaitable, Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -13,12 +11,13 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 
-from tuiseq.score import InputError, printable
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.desk import Desk
+from tuiseq.ui.dialogs import complain, reporting
 from tuiseq.ui.footer import Footer
 from tuiseq.ui.help import Help
 from tuiseq.ui.keys import Action, actions_of, key
+from tuiseq.ui.library.keys import LibraryKeys
 from tuiseq.ui.presets import PresetKeys
 from tuiseq.ui.problems import Problems
 from tuiseq.ui.rack.widget import Rack
@@ -33,8 +32,6 @@ FRAME_SECONDS = 1 / 20
 IDLE_FRAME_SECONDS = 1 / 2
 LIVELY_SECONDS = 2  # after the last key or sound, while the meters sink
 SMALLEST_VIEW = 7  # rows
-
-log = logging.getLogger(__name__)
 
 
 class _ScreenKeys:
@@ -56,7 +53,9 @@ class _ScreenKeys:
         self._stage.app.action_command_palette()
 
 
-ACTIONS = actions_of([TransportLine, TrackList, Editor, SourceView, Rack, PresetKeys, Session, _ScreenKeys])
+ACTIONS = actions_of(
+    [TransportLine, TrackList, Editor, SourceView, Rack, PresetKeys, Session, LibraryKeys, _ScreenKeys]
+)
 
 
 class Stage(Screen[None]):
@@ -90,7 +89,8 @@ class Stage(Screen[None]):
     def on_mount(self) -> None:
         self._canvases, editor = list(self.query(Canvas)), self.query_one(Editor)
         self._source, self._editor = self.query_one(SourceView), editor
-        others = editor, PresetKeys(self._desk, self.app), Session(self._desk, editor), _ScreenKeys(self)
+        others = [editor, Session(self._desk, editor), _ScreenKeys(self)]
+        others += [PresetKeys(self._desk, self.app), LibraryKeys(self._desk, self.app)]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
         self.set_interval(FRAME_SECONDS, self._frame)
@@ -118,7 +118,7 @@ class Stage(Screen[None]):
         self._problems.dismiss_welcome()
         self._lively_until = time.monotonic() + LIVELY_SECONDS
         if not inspect.iscoroutinefunction(method):
-            with self._reporting():
+            with reporting(self.app):
                 method(*action.key.arguments)
         elif not self._asking or action.method == "quit":
             self._asking = True
@@ -126,22 +126,9 @@ class Stage(Screen[None]):
         self.tick()
 
     async def _ask(self, dialogue: Awaitable[None]) -> None:
-        with self._reporting():
+        with reporting(self.app):
             await dialogue
         self._asking = False
-
-    @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self._complain(str(error))
-        except Exception as error:  # a fault of ours in one key must not end the performance
-            log.exception("a key failed")
-            self._complain(f"That failed unexpectedly: {error!r}")
-
-    def _complain(self, text: str) -> None:
-        self.notify("\n".join(map(printable, text.split("\n"))), severity="error", timeout=10, markup=False)
 
     def _frame(self) -> None:
         now, status = time.monotonic(), self._desk.performance.status
@@ -156,7 +143,10 @@ class Stage(Screen[None]):
             self.app.exit()
         while performance.notices:
             notice = performance.notices.popleft()
-            (self._complain if notice.is_problem else self._desk.say)(notice.text)
+            if notice.is_problem:
+                complain(self.app, notice.text)
+            else:
+                self._desk.say(notice.text)
         self._arrange()
         self._editor.tick()
         for canvas in self._canvases:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from tuiseq.score import Report, Span, did_you_mean, quote
 
@@ -43,6 +44,12 @@ def find_tunes(text: str, report: Report) -> list[Tune]:
         report.warn(skipped, "the text above the first tune is skipped", "start a line with % to make it a comment")
     ends = [line.start for line in first_lines[1:]] + [len(text)]
     return [_split(text, line, end, report) for line, end in zip(first_lines, ends, strict=True)]
+
+
+def tune_spans(text: str) -> list[Span]:
+    """The whole lines of each tune of a collection, each of which reads by itself."""
+    starts = [line.start() for line in _FIRST_LINE.finditer(without_comments(text))]
+    return [Span(start, end) for start, end in pairwise([*starts, len(text)])]
 
 
 def _wrapped_header(text: str) -> list[Span]:

@@ -23,7 +23,7 @@ from tuiseq.notation.decoding import decode, encode_like
 from tuiseq.score import AUDIO, InputError, Reading, printable
 from tuiseq.ui.canvas import style_of
 from tuiseq.ui.desk import MASTER, Desk
-from tuiseq.ui.dialogs import Question, plain
+from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key
 from tuiseq.ui.source.colours import colours
 
@@ -144,7 +144,7 @@ class Editor(TextArea):
             data = encode_like(self.text, self._on_disk or b"")
             write_whole(self._path, data)
         except InputError as error:
-            self.notify(str(error), severity="error", timeout=10, markup=False)
+            complain(self.app, str(error))
             return False
         self._on_disk, self._stamp, self._clean_text, self.unsaved = data, stamp(self._path), self.text, False
         self._desk.performance.look_again()

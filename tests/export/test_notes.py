@@ -1,0 +1,206 @@
+"""Exports, read back by other programs: mido, abc2midi and music21."""
+
+import re
+import subprocess
+from collections import defaultdict
+from fractions import Fraction
+from pathlib import Path
+from xml.etree import ElementTree
+
+import mido
+import music21
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tuiseq
+from tests.rig import require
+from tests.sets import open_set
+from tuiseq.export.exporting import export
+from tuiseq.liveset import loading, places
+
+SCORES = places.bundled("scores")
+EXAMPLES = [path for folder in (SCORES, SCORES / "demo", SCORES / "starter") for path in loading.scores_in(folder)]
+NASTY = "<b>&[red]'; --"
+
+
+def exported(source, name, view=None, **options):
+    done = export(open_set(Path(source), **options), Path(name), view)
+    return done.paths[0], done.warnings
+
+
+def from_midi(path):
+    now, held, notes = 0, defaultdict(list), []
+    for message in mido.MidiFile(path):
+        now += message.time
+        if message.type == "note_on" and message.velocity:
+            held[message.channel, message.note].append(now)
+        elif message.type in ("note_on", "note_off"):
+            notes.append((held[message.channel, message.note].pop(0), now, message.note))
+    return notes
+
+
+def from_abc(path):
+    require("abc2midi")
+    done = subprocess.run(["abc2midi", path, "-o", "abc.mid"], check=True, capture_output=True, text=True)
+    assert not re.search("Error|Warning(?!.*Different length notes in tuple)", done.stdout), done.stdout
+    return from_midi("abc.mid")
+
+
+def from_musicxml(path):
+    """Ties are joined here. music21 does not say which drum a note is, so that comes from the file's own table."""
+    tree, notes = ElementTree.parse(path), []
+    drums = {i.get("id"): int(i.findtext("midi-unpitched", 0)) - 1 for i in tree.iter("midi-instrument")}
+    score = music21.converter.parse(path, forceSource=True)
+    tempos = [(mark.offset, mark.number) for mark in score.flatten().getElementsByClass("MetronomeMark")]
+
+    def seconds(beat):
+        ends = [start for start, _ in tempos[1:]] + [beat]
+        return float(
+            sum(max(min(beat, end) - start, 0) * 60 / bpm for (start, bpm), end in zip(tempos, ends, strict=True))
+        )
+
+    for part, written in zip(score.parts, tree.iter("part"), strict=True):
+        struck, ends = (drums[i.get("id")] for i in written.iter("instrument")), {}
+        for event in part.recurse().notes:
+            start = Fraction(event.getOffsetInHierarchy(part))
+            for note in getattr(event, "notes", [event]):
+                pitch, end = note.pitch.midi if note.isNote else next(struck), start + Fraction(event.quarterLength)
+                began = ends.pop((pitch, start)) if note.tie and note.tie.type != "start" else start
+                if note.tie and note.tie.type != "stop":
+                    ends[pitch, end] = began
+                else:
+                    notes.append((seconds(began), seconds(end), pitch))
+    return notes
+
+
+READERS = pytest.mark.parametrize(
+    ("suffix", "read"), [(".mid", from_midi), (".abc", from_abc), (".musicxml", from_musicxml)]
+)
+
+
+def written_in(path):
+    notes = [note for voice in tuiseq.load(path)["voices"] for note in voice["notes"]]
+    return [(note["start"], note["start"] + note["duration"], note["pitch"]) for note in notes]
+
+
+def assert_same(got, wanted, within=0.005):
+    got, wanted = (
+        sorted(notes, key=lambda note: (note[2], round(note[0] + 0.013, 1), note[1])) for notes in (got, wanted)
+    )
+    assert got == [pytest.approx(note, abs=within) for note in wanted]
+
+
+@READERS
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_every_example_comes_back(path, suffix, read):
+    copy = Path(path.name)
+    copy.write_bytes(path.read_bytes())
+    Path("bell.flac").write_bytes((SCORES / "bell.flac").read_bytes())
+    output, warnings = exported(copy, f"out{suffix}")
+    assert not [warning for warning in warnings if "quantized" in warning]
+    assert_same(read(output), written_in(copy))
+
+
+lengths = st.sampled_from(["", "2", "3", "5", "/2", "3/2", "/4", "7/4", "/8", "/3", "2/3", "4/3", "/5", "/7"])
+names = st.sampled_from(["do", "do#", "dob", "Don", "fa", "fa##", "Fan", "sib", "si#", "rest", "[fa Fa# la]"])
+
+
+@READERS
+@settings(max_examples=40)
+@given(
+    key=st.sampled_from(["C", "F#", "Ebm"]),
+    meter=st.sampled_from(["4/4", "3/4", "6/8", "5/8", "2/2"]),
+    words=st.lists(st.tuples(names, lengths).map("".join), max_size=14),
+)
+def test_any_rhythm_and_accidental_comes_back(suffix, read, key, meter, words):
+    Path("a.solfege").write_text(f"Key: {key}\nMeter: {meter}\nla {' '.join(words)}")
+    output, warnings = exported("a.solfege", f"out{suffix}")
+    assert_same(read(output), written_in("a.solfege"), 0.035 if warnings else 0.005)
+
+
+@READERS
+def test_a_set_is_one_piece_with_its_short_files_looping(write, suffix, read):
+    write("set/a.solfege", "Speed: 60\ndo8")
+    write("set/b.rtttl", "b:d=2,o=5,b=90:e")
+    write("set/c.dj", "[g]")
+    write("set/tuiseq.toml", 'version = 1\n[tracks."c.dj"]\nmute = true')
+    wanted = [(0, 8, 60), *((start, start + 4 / 3, 76) for start in (0, 8 / 3, 16 / 3))]
+    assert_same(read(exported("set", f"out{suffix}")[0]), wanted)
+
+
+def test_midi_has_metre_key_names_programs_and_room_for_40_voices(write):
+    players = ["flute", "drums", *["violin", "piano"] * 19]
+    write("a.solfege", "Title: Ação\nKey: Gm\nMeter: 6/8\n" + "".join(f"Instrument: {name}\ndo\n" for name in players))
+    path, warnings = exported("a.solfege", "a.mid")
+    conductor, *tracks = mido.MidiFile(path, charset="utf-8").tracks
+    meta = {message.type: message for message in conductor}
+    assert (conductor.name, meta["key_signature"].key, meta["time_signature"].numerator) == ("Ação", "Gm", 6)
+    programs = {(track[1].channel, track[1].program) for track in tracks}
+    assert len(programs) == len(dict(programs)) == 16 and "share" in warnings[0]
+    assert [(track.name, track[1].program) for track in tracks[:3]] == [("flute", 73), ("drums", 0), ("violin", 40)]
+    assert [track.name for track in tracks if track[1].channel == 9] == ["drums"]
+
+
+def test_abc_as_a_musician_would_write_it(write):
+    text = "Key: D\nJuntos: (1 2)\nInstrument: flute\nfan/2 fa/2 sib (3 do/2 re/2 mi/2 la2 rest3 do12\n"
+    text += "Instrument: flute\nre\n"
+    abc = exported(write("a.solfege", text + "Instrument: celo\n[re la]"), "a.abc")[0].read_text()
+    assert "%%score (1 2) (3)" in abc and "V:3 clef=bass" in abc and "[D,,A,,]2" in abc
+    assert "=F^F _B2 (3CDE A2- | A2 z2 z4 | C8- | C8- |\nC8 |]" in abc
+
+
+def test_what_notation_cannot_write_is_quantized_with_a_warning(write):
+    path, warnings = exported(write("a.solfege", "do4/11 re7/11"), "a.musicxml")
+    assert "2 notes" in warnings[0]
+    assert_same(from_musicxml(path), [(0, 0.1875, 60), (0.1875, 0.5, 62)], 1e-6)
+
+
+STRICT = re.compile(
+    r"[\w ]{1,10}:d=(1|2|4|8|16|32),o=[4-7],b=\d{2,3}:((1|2|4|8|16|32)?([cdfga]#|[a-gp])\.?[4-7]?[,\n])+"
+)
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_ring_tone_is_strict(path):
+    if "drums" in path.name:
+        with pytest.raises(tuiseq.InputError, match="only drums"):
+            exported(path, "a.rtttl")
+    else:
+        assert STRICT.fullmatch(exported(path, "a.rtttl")[0].read_text("ascii"))
+
+
+def test_a_ring_tone_keeps_triplets_and_says_what_it_dropped(write):
+    source = write("a.solfege", "Title: Canção de ninar\n(3 do/2 re/2 mi/2 [fa la]\nInstrument: celo\ndo")
+    path, warnings = exported(source, "a.rtttl")
+    assert path.read_text() == "Cancao De:d=8,o=4,b=180:c,d,e,4a.\n"
+    assert [word in warning for word, warning in zip(("dropped celo", "chords", "name"), warnings, strict=True)] == [
+        True
+    ] * 3
+
+
+def test_sheet_music_takes_as_many_pages_as_it_needs(write, cli):
+    cli("export", write("a.solfege", "do re mi fa " * 150), "-o", "a.svg")
+    pages = [path.read_text("utf-8") for path in Path().glob("a*.svg")]
+    assert len(pages) > 1 and sum(page.count('class="note"') for page in pages) == 600
+    cli("export", "a.solfege", "-o", "b.png")
+    assert {path.read_bytes()[:4] for path in Path().glob("b*.png")} == {b"\x89PNG"}
+
+
+@pytest.mark.parametrize(("view", "labels"), [("sheet", []), ("roll", ["Pitch", "A4"]), ("wave", ["Time (s)", "-0.5"])])
+def test_pictures_have_labels_and_a_title_that_stays_text(write, view, labels):
+    path, _ = exported(write("a.solfege", f"Title: {NASTY}\nla si"), "a.svg", view)
+    assert {NASTY, *labels} <= {element.text for element in ElementTree.parse(path).iter()}
+
+
+def test_a_title_stays_text_in_every_format(write):
+    source = write("a.solfege", f"Title: {NASTY} 100%\nComposer: \x1b\uffff\nla")
+    assert ElementTree.parse(exported(source, "a.musicxml")[0]).findtext("work/work-title") == f"{NASTY} 100%"
+    assert mido.MidiFile(exported(source, "a.mid")[0]).tracks[0].name == f"{NASTY} 100%"
+    assert "T:<b>\\&[red]'; -- 100\\%\n" in exported(source, "a.abc")[0].read_text("utf-8")
+
+
+def test_export_refuses_its_own_input_and_unknown_formats(write, cli):
+    source = write("a.rtttl", "a::c")
+    assert "one of the inputs" in cli("export", source, "-o", "./a.rtttl", code=1).err and source.read_text() == "a::c"
+    assert ".musicxml" in cli("export", source, "-o", "a.pdf", code=2).err

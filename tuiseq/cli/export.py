@@ -1,0 +1,56 @@
+"""`tuiseq export`"""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tuiseq.cli import options
+from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Tune
+from tuiseq.cli.terminal import say
+from tuiseq.liveset.loading import STANDARD_STREAM
+from tuiseq.score import printable
+
+OUTPUT_HELP = (
+    "A .mid, .abc, .musicxml, .rtttl, .svg or .png file. - writes ABC, or a --view as SVG, to standard output."
+)
+
+
+class View(StrEnum):
+    sheet = "sheet"
+    roll = "roll"
+    wave = "wave"
+
+
+def export(
+    paths: Paths,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)],
+    view: Annotated[View | None, typer.Option(help="What a picture shows. [default: sheet]")] = None,
+    bpm: Bpm = None,
+    preset: PresetName = None,
+    instrument: InstrumentSpec = None,
+    effects: EffectSpecs = None,
+    tune: Tune = None,
+    notation: Format = None,
+) -> None:
+    """Write the notes as MIDI, ABC, MusicXML, a ring tone, sheet music or a plot."""
+    from tuiseq.export import exporting
+
+    if output != STANDARD_STREAM:
+        with options.usage_of():
+            exporting.check_name(output, view)
+    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects)
+    if output == STANDARD_STREAM:
+        done = exporting.Exported([], [])
+        first, *later = exporting.encode(liveset, ".svg" if view else ".abc", view, done.warnings)
+        sys.stdout.buffer.write(first)
+        done.warnings.extend(["only the first page was written; give a file's name for all"] * bool(later))
+    else:
+        done = exporting.export(liveset, output, view)
+    for reading in liveset.readings:
+        if reading.diagnostics:
+            say(reading.describe())
+    for line in [*(f"warning: {warning}" for warning in done.warnings), *(f"Wrote {path}" for path in done.paths)]:
+        say(printable(line))

@@ -1,0 +1,83 @@
+"""Writes a set in the format that the output's name asks for. Each format's library is loaded when it is needed."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from tuiseq.export.piece import as_title, piece_of
+from tuiseq.liveset.disk import refuse_to_overwrite, write_whole
+from tuiseq.liveset.liveset import LiveSet
+
+PICTURES = (".svg", ".png")
+SUFFIXES = (".mid", ".midi", ".abc", ".musicxml", ".xml", ".rtttl", *PICTURES)
+WAVE_RATE = 44100
+# resvg falls back on one family only, so several are offered, for each system to find one.
+_FONTS = {
+    "sans-serif": "Helvetica, Arial, DejaVu Sans, Liberation Sans, Noto Sans, sans-serif",
+    "Times, serif": "Times, Times New Roman, Liberation Serif, DejaVu Serif, Noto Serif, DejaVu Sans, serif",
+}
+
+
+@dataclass(frozen=True)
+class Exported:
+    paths: list[Path]
+    warnings: list[str]
+
+
+def check_name(output: Path, view: str | None = None) -> None:
+    if output.suffix.lower() not in SUFFIXES:
+        raise ValueError(f"the output's name must end in {', '.join(SUFFIXES)}")
+    if view and output.suffix.lower() not in PICTURES:
+        raise ValueError("--view is for .svg and .png")
+
+
+def export(liveset: LiveSet, output: Path, view: str | None = None) -> Exported:
+    """Later pages of sheet music get a number: `a.png`, `a-2.png`."""
+    check_name(output, view)
+    warnings: list[str] = []
+    contents = encode(liveset, output.suffix.lower(), view, warnings)
+    paths = [output.with_stem(f"{output.stem}-{n + 1}") if n else output for n in range(len(contents))]
+    for path in paths:
+        refuse_to_overwrite(path, liveset.inputs)
+    for path, content in zip(paths, contents, strict=True):
+        write_whole(path, content)
+    return Exported(paths, warnings)
+
+
+def encode(liveset: LiveSet, suffix: str, view: str | None, warnings: list[str]) -> list[bytes]:
+    liveset.refresh()
+    liveset.require_no_errors()
+    if suffix in PICTURES:
+        pages = _pages(liveset, view, warnings)
+        return [_png(page) if suffix == ".png" else page.encode() for page in pages]
+    if suffix in (".mid", ".midi"):
+        from tuiseq.export.midi import to_midi as write
+    elif suffix == ".abc":
+        from tuiseq.export.written.abc import to_abc as write
+    elif suffix == ".rtttl":
+        from tuiseq.export.ring_tone import to_ring_tone as write
+    else:
+        from tuiseq.export.written.musicxml import to_musicxml as write
+    return [write(piece_of(liveset, warnings), warnings)]
+
+
+def _pages(liveset: LiveSet, view: str | None, warnings: list[str]) -> list[str]:
+    from tuiseq.export import plots
+
+    if view == "roll":
+        return [plots.roll(piece_of(liveset, warnings))]
+    if view == "wave":
+        from tuiseq.export.rendering import Extent, Rendering
+
+        rendering = Rendering(liveset, WAVE_RATE, Extent(), raw=False)
+        return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
+    from tuiseq.export.written.sheet import to_pages
+
+    return to_pages(piece_of(liveset, warnings), warnings)
+
+
+def _png(svg: str) -> bytes:
+    import resvg_py
+
+    for generic, families in _FONTS.items():
+        svg = svg.replace(f'font-family="{generic}"', f'font-family="{families}"')
+    return bytes(resvg_py.svg_to_bytes(svg, background="white"))

@@ -1,0 +1,108 @@
+"""RTTTL as small devices take it: one line, a short name, four octaves, and lengths from whole notes to 32nds."""
+
+import re
+from collections import Counter
+from fractions import Fraction
+from typing import NamedTuple
+
+from tuiseq.export.piece import Piece, Tone
+from tuiseq.score import InputError, folded, pitch_name
+
+NAME_LENGTH = 10
+PITCHES = range(60, 108)  # octaves 4 to 7
+TEMPOS = range(25, 901)
+_STEP = 8  # 32nds in a beat
+_LENGTHS = {48: "1.", 32: "1", 24: "2.", 16: "2", 12: "4.", 8: "4", 6: "8.", 4: "8", 3: "16.", 2: "16", 1: "32"}
+# Counting the same music faster can turn triplets and 64ths into lengths that exist.
+_RECOUNTS = [Fraction(factor) for factor in ("1", "2", "1/2", "3/2", "3/4", "3", "4", "1/4", "6", "1/8", "8")]
+
+
+class _Attempt(NamedTuple):
+    changed: int  # notes whose place or length is not as written
+    bpm: int
+    words: list[tuple[str, int | None]]  # a length, and a pitch or a rest
+
+
+def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
+    line = next((line for line in piece.lines if not line.drums), None)
+    if line is None:
+        raise InputError("error: a ring tone needs a voice with pitches, and this has only drums")
+    if others := [other.name for other in piece.lines if other is not line]:
+        warnings.append(f"a ring tone has one voice: kept {line.name}, dropped {', '.join(others)}")
+    tones = _in_range(_top_line(line.tones, warnings), warnings)
+    bpm, length = piece.tempos[0].bpm, piece.steady(piece.length)
+    tones = [tone._replace(start=piece.steady(tone.start), end=piece.steady(tone.end)) for tone in tones]
+    allowed = [factor for factor in _RECOUNTS if round(bpm * factor) in TEMPOS] or [Fraction(1)]
+    best = min((_attempt(tones, length, bpm, factor) for factor in allowed), key=lambda attempt: attempt.changed)
+    if best.changed:
+        warnings.append(
+            f"{best.changed} of {len(tones)} notes were moved, shortened or dropped, to fit the lengths that exist"
+        )
+    if not any(best.bpm == bpm * factor for factor in allowed):
+        warnings.append(f"the tempo had to become a whole number from 25 to 900: {best.bpm}")
+    name = " ".join(re.findall("[a-z0-9]+", folded(piece.title))).title()[:NAME_LENGTH].strip() or "Tune"
+    if name.casefold() != piece.title.casefold():
+        warnings.append(f"the name may have {NAME_LENGTH} plain letters, so it became {name}")
+    return f"{name}:{_spelled(best)}\n".encode()
+
+
+def _top_line(tones: list[Tone], warnings: list[str]) -> list[Tone]:
+    kept: list[Tone] = []
+    for tone in sorted(tones, key=lambda tone: (tone.start, -tone.pitch)):
+        if kept and tone.start < kept[-1].end:
+            if tone.start == kept[-1].start or tone.pitch < kept[-1].pitch:
+                continue
+            kept[-1] = kept[-1]._replace(end=tone.start)
+        kept.append(tone)
+    if dropped := len(set(tones) - set(kept)):
+        warnings.append(f"a ring tone has no chords: {dropped} notes under the top line were dropped or cut short")
+    return kept
+
+
+def _in_range(tones: list[Tone], warnings: list[str]) -> list[Tone]:
+    counts = Counter(tone.pitch for tone in tones)
+    shift = 12 * max(range(-5, 6), key=lambda o: (sum(n for p, n in counts.items() if p + 12 * o in PITCHES), -abs(o)))
+    if shift:
+        warnings.append(f"the tune was moved by {shift // 12:+} octaves, to fit octaves 4 to 7")
+    if strays := sum(count for pitch, count in counts.items() if pitch + shift not in PITCHES):
+        warnings.append(f"{strays} notes outside octaves 4 to 7 were moved into them")
+    nearest = {p: min(PITCHES[p % 12 :: 12], key=lambda within: abs(within - p - shift)) for p in counts}
+    return [tone._replace(pitch=nearest[tone.pitch]) for tone in tones]
+
+
+def _attempt(tones: list[Tone], length: Fraction, bpm: Fraction, factor: Fraction) -> _Attempt:
+    words: list[tuple[str, int | None]] = []
+    now = changed = 0
+
+    def add(until: int, pitch: int | None) -> int:
+        steps = next(steps for steps in _LENGTHS if steps <= until - now)
+        words.append((_LENGTHS[steps], pitch))
+        return now + steps
+
+    for tone in tones:
+        exact = tone.start * factor * _STEP, tone.end * factor * _STEP
+        start, end = map(round, exact)
+        while now < start:
+            now = add(start, None)
+        if now < end:
+            now = add(end, tone.pitch)
+        changed += start != exact[0] or now != exact[1]
+    while now < (end := round(length * factor * _STEP)):
+        now = add(end, None)
+    return _Attempt(changed, min(max(round(bpm * factor), TEMPOS[0]), TEMPOS[-1]), words)
+
+
+def _spelled(attempt: _Attempt) -> str:
+    durations = Counter(length.rstrip(".") for length, _ in attempt.words)
+    octaves = Counter(pitch_name(pitch)[-1] for _, pitch in attempt.words if pitch)
+    if not octaves:
+        raise InputError("error: every note is too short for a ring tone")
+    duration, octave = durations.most_common(1)[0][0], octaves.most_common(1)[0][0]
+    words = []
+    for length, pitch in attempt.words:
+        name = pitch_name(pitch).lower() if pitch else f"p{octave}"
+        number = length.rstrip(".")
+        words.append(
+            f"{number * (number != duration)}{name[:-1]}{'.' * (number != length)}{name[-1] * (name[-1] != octave)}"
+        )
+    return f"d={duration},o={octave},b={attempt.bpm}:{','.join(words)}"

@@ -1,0 +1,72 @@
+"""Where a pitch or a drum stands on the staff."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tuiseq.export.piece import Tone
+from tuiseq.score import C_MAJOR, Key
+
+LETTERS = "CDEFGAB"
+
+
+class Drum(NamedTuple):
+    name: str
+    place: str
+    shape: str = "normal"
+
+
+# As drummers read them, with skins on the staff and cymbals crossed above it.
+DRUMS = {
+    35: Drum("Deep kick", "E4"),
+    36: Drum("Kick", "F4"),
+    37: Drum("Rim", "C5", "x"),
+    38: Drum("Snare", "C5"),
+    39: Drum("Clap", "B4", "x"),
+    40: Drum("Electric snare", "C5", "slash"),
+    41: Drum("Low floor tom", "G4"),
+    42: Drum("Closed hat", "G5", "x"),
+    43: Drum("High floor tom", "A4"),
+    44: Drum("Pedal hat", "D4", "x"),
+    45: Drum("Low tom", "B4"),
+    46: Drum("Open hat", "G5", "circle-x"),
+    47: Drum("Low-mid tom", "D5"),
+    48: Drum("High-mid tom", "E5"),
+    49: Drum("Crash", "A5", "x"),
+    50: Drum("High tom", "F5"),
+    51: Drum("Ride", "F5", "x"),
+}
+OTHER_DRUM = Drum("Percussion", "B5", "x")
+
+
+@dataclass
+class Head:
+    pitch: int
+    degree: int
+    octave: int
+    alter: int = 0
+    shape: str = "normal"
+    accidental: bool = False  # a reader needs one here
+
+    @property
+    def letter(self) -> str:
+        return LETTERS[self.degree]
+
+
+def drum_head(pitch: int) -> Head:
+    _, place, shape = DRUMS.get(pitch, OTHER_DRUM)
+    return Head(pitch, LETTERS.index(place[0]), int(place[1]), shape=shape)
+
+
+def pitched_head(tone: Tone, key: Key) -> Head:
+    """As the score spells it or else, of its names, the nearest to the key on the circle of fifths."""
+    lowest = key.fifths - 3
+    fifths = lowest + (7 * tone.pitch - lowest) % 12
+    degree = 4 * fifths % 7
+    if tone.degree is not None and abs(_alter(tone.pitch, tone.degree)) <= 2:
+        degree = tone.degree
+    alter = _alter(tone.pitch, degree)
+    return Head(tone.pitch, degree, (tone.pitch - alter) // 12 - 1, alter)
+
+
+def _alter(pitch: int, degree: int) -> int:
+    return (pitch - C_MAJOR[degree] + 6) % 12 - 6

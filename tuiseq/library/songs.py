@@ -1,0 +1,158 @@
+"""The index of songs. It holds what is known about the user's files, and never changes them."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from tuiseq.library.database import Database, matching
+from tuiseq.liveset import loading
+from tuiseq.liveset.bundle import Bundle, bundle_of_score
+from tuiseq.liveset.disk import failure, reason
+from tuiseq.liveset.loading import ReadOptions
+from tuiseq.notation.decoding import decode
+from tuiseq.notation.limits import MAX_BYTES
+from tuiseq.notation.rtttl.tunes import recognizes, tune_spans
+from tuiseq.score import Reading, Source, Span, folded, printable
+
+BATCH = 500  # files in one transaction, so that another copy of tuiseq never waits long
+
+Progress = Callable[[int, int], None]  # files done, and files in all
+
+
+@dataclass(frozen=True)
+class Song:
+    path: Path
+    tune: int  # its number in an RTTTL collection; 0 for a whole file
+    title: str
+    composer: str
+    notation: str
+    seconds: float
+    error: str
+
+    def bundle(self) -> Bundle:
+        try:
+            data = loading.read_bytes(self.path)
+        except OSError as error:
+            raise failure(self.path, f"cannot read it: {reason(error)}") from error
+        if self.tune:
+            text = decode(data)
+            data = "".join(text[slice(*span)] for span in tune_spans(text)[self.tune - 1 : self.tune]).encode()
+        return bundle_of_score(self.path, data, self.title if self.tune else None)
+
+
+@dataclass(frozen=True)
+class Scanned:
+    read: int  # files
+    removed: int
+    songs: int
+    broken: int
+
+    def __str__(self) -> str:
+        return (
+            f"Files: {self.read:,} read, {self.removed:,} dropped. Songs: {self.songs:,}, with {self.broken:,} broken."
+        )
+
+
+class Songs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, paths: Iterable[Path], progress: Progress | None = None) -> Scanned:
+        roots = [Path(os.path.realpath(path)) for path in paths]
+        for root in roots:
+            if not os.path.exists(root):  # noqa: PTH110
+                raise failure(root, "there is no such file or folder")
+        with self._database.transaction(writing=True) as connection:
+            connection.executemany("INSERT OR IGNORE INTO roots VALUES (?)", [(bytes(root),) for root in roots])
+        return self.rescan(progress)
+
+    def forget(self, path: Path) -> Scanned:
+        with self._database.transaction(writing=True) as connection:
+            if not connection.execute(
+                "DELETE FROM roots WHERE path = ?", [os.fsencode(os.path.realpath(path))]
+            ).rowcount:
+                added = ", ".join(os.fsdecode(root) for (root,) in connection.execute("SELECT path FROM roots LIMIT 9"))
+                raise failure(path, f"this was never added; these were: {added or 'none'}")
+        return self.rescan()
+
+    def rescan(self, progress: Progress | None = None) -> Scanned:
+        """Read the files that are new or changed, and drop those that have gone."""
+        with self._database.transaction() as connection:
+            roots = [root for (root,) in connection.execute("SELECT path FROM roots")]
+            known = dict(connection.execute("SELECT path, stamp FROM songs"))
+        found = {path: _stamp(path) for root in roots for path in _files_under(root)}
+        stale, gone = [path for path, stamp in found.items() if known.get(path) != stamp], known.keys() - found.keys()
+        self._replace(gone, [])
+        for first in range(0, len(stale), BATCH):
+            batch, rows = stale[first : first + BATCH], []
+            for done, path in enumerate(batch, first + 1):
+                rows += [_row(song, found[path]) for song in _songs_in(Path(os.fsdecode(path)))]
+                if progress:
+                    progress(done, len(stale))
+            self._replace(batch, rows)
+        with self._database.transaction() as connection:
+            songs, broken = connection.execute("SELECT count(*), count(nullif(error, '')) FROM songs").fetchone()
+        return Scanned(len(stale), len(gone), songs, broken)
+
+    def search(self, words: str = "", limit: int = -1, broken_only: bool = False) -> list[Song]:
+        """By title, composer and file name, whatever their case and accents."""
+        condition, parameters = matching(words)
+        columns = "path, tune, title, composer, notation, seconds, error"
+        query = f"SELECT {columns} FROM songs WHERE {condition} AND (error != '' OR NOT ?) ORDER BY words LIMIT ?"
+        with self._database.transaction() as connection:
+            rows = connection.execute(query, [*parameters, broken_only, limit]).fetchall()
+        return [Song(Path(os.fsdecode(path)), *rest) for path, *rest in rows]
+
+    def _replace(self, paths: Iterable[bytes], rows: list[tuple[object, ...]]) -> None:
+        with self._database.transaction(writing=True) as connection:
+            connection.executemany("DELETE FROM songs WHERE path = ?", [(path,) for path in paths])
+            connection.executemany("INSERT INTO songs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+
+
+def _files_under(root: bytes) -> Iterator[bytes]:
+    if os.path.isfile(root):  # noqa: PTH113
+        yield root
+    for folder, folders, names in os.walk(root):
+        folders[:] = [name for name in folders if not name.startswith(b".")]
+        yield from (os.path.join(folder, n) for n in names if loading.is_score_name(os.fsdecode(n)))  # noqa: PTH118
+
+
+def _stamp(path: bytes) -> str:
+    try:
+        status = os.stat(path)  # noqa: PTH116
+    except OSError:
+        return ""
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+
+
+def _row(song: Song, stamp: str) -> tuple[object, ...]:
+    words = folded(printable(f"{song.title} {song.composer} {song.path.name}"))
+    return bytes(song.path), song.tune, stamp, song.title, song.composer, song.notation, song.seconds, song.error, words
+
+
+def _songs_in(path: Path) -> Iterator[Song]:
+    try:
+        data = loading.read_bytes(path)
+    except OSError as error:
+        yield _song(path, 0, Reading.refusal(str(path), f"cannot read it: {reason(error)}"))
+        return
+    whole = Source(str(path), decode(data))
+    may_be_rtttl = len(data) <= MAX_BYTES and whole.text.count(":") >= 4 and recognizes(whole.text[:10_000])
+    spans = tune_spans(whole.text) if may_be_rtttl else []
+    if len(spans) < 2:
+        yield _song(path, 0, loading.read_data(data, path, ReadOptions()))
+        return
+    for number, (start, end) in enumerate(spans, 1):
+        reading = loading.read_data(whole.text[start:end].encode(), path, ReadOptions("rtttl"))
+        errors = tuple(replace(e, span=Span(start + e.span.start, start + e.span.end)) for e in reading.errors)
+        yield _song(path, number, replace(reading, source=whole, diagnostics=errors))
+
+
+def _song(path: Path, tune: int, reading: Reading) -> Song:
+    score, name = reading.score, path.name.partition(".")[0] + f" {tune}" * bool(tune)
+    title, composer = (
+        printable(text)[:200] for text in ((score and score.title) or name, score.composer if score else "")
+    )
+    error = reading.errors[0].headline(reading.source) if reading.errors else ""
+    return Song(path, tune, title, composer, reading.notation or "", score.seconds if score else 0, error)

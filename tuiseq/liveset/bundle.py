@@ -1,0 +1,107 @@
+"""A set in memory, with the audio that it names, so that it can be stored and played somewhere else."""
+
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath, PureWindowsPath
+
+from tuiseq.liveset import loading
+from tuiseq.liveset.disk import create_beside, failure, make_folder, read_at_most, reason, safe_name, write_whole
+from tuiseq.liveset.layout import Layout
+from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, ReadOptions
+from tuiseq.liveset.set_writing import updated
+from tuiseq.liveset.surroundings import Surroundings
+from tuiseq.notation import NOTATIONS
+from tuiseq.score import AUDIO, InputError
+
+MAX_AUDIO_BYTES = 200_000_000  # of one file
+
+
+@dataclass(frozen=True)
+class Bundle:
+    files: dict[str, bytes]  # by their paths from the set's folder
+    tracks: list[str]  # those that play; the rest is audio that a score names
+    settings: str = ""  # the text of a tuiseq.toml
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def unpack(self, folder: Path) -> list[Path]:
+        """Write it all inside an empty folder. Returns the paths that make the set."""
+        folder, names = Path(os.path.normpath(folder.absolute())), map(PurePosixPath, self.files)
+        # Deep enough that a path which starts with `..` stays inside.
+        home = folder.joinpath(*["set"] * max((name.parts.count("..") for name in names), default=0))
+        make_folder(home)
+        for name, data in self.files.items():
+            path = Path(os.path.normpath(home / name))
+            if not path.is_relative_to(folder):
+                raise failure(name, "this name leaves the folder of its set")
+            make_folder(path.parent)
+            write_whole(path, data)
+        if self.settings:
+            write_whole(home / SET_FILE, self.settings.encode(errors="replace"))
+        return [home, *(home / name for name in self.tracks if "/" in name or not loading.is_score_name(name))]
+
+    def join(self, liveset: LiveSet) -> Path:
+        """Copy the first track into a set, with its audio. No file of the set is replaced."""
+        layout, name = liveset.layout, self.tracks[0]
+        audio = {layout.home / other: data for other, data in self.files.items() if other != name}
+        for path, data in audio.items():
+            if ".." in path.relative_to(layout.home).parts or (path.exists() and _audio(path) != data):
+                raise failure(path, "the song needs its own audio here, which is taken or outside the set's folder")
+        for path, data in audio.items():
+            make_folder(path.parent)
+            write_whole(path, data)
+        path = create_beside(layout.home / name, self.files[name])
+        if not layout.folders:
+            layout.paths = [*layout.paths, path]
+        return path
+
+
+def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle:
+    """Under its own name, or under a title."""
+    surroundings = Surroundings(path.parent)
+    reading = loading.read_data(data, path, ReadOptions(), surroundings)
+    if reading.errors or not reading.notation:
+        raise InputError(reading.describe())
+    name = path.name
+    if title or not loading.is_score_name(name):
+        name = safe_name(title or path.stem) + NOTATIONS[reading.notation].extensions[0]
+    return Bundle({name: data, **_named_audio(Layout([path]), list(surroundings.consulted))}, [name])
+
+
+def bundle_of_set(liveset: LiveSet) -> Bundle:
+    """What is heard: the last good save of each file, and the settings as they stand."""
+    files, mix = {}, liveset.mix
+    for part in liveset.parts.values():
+        if version := part.version:
+            name, notation = part.name, version.score.notation
+            if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
+                name = "stdin" + NOTATIONS[notation].extensions[0] if name == "-" else part.path.name
+                mix = replace(mix, tracks={_renamed(track, part.name, name): s for track, s in mix.tracks.items()})
+            files[name] = (
+                _audio(part.path) if notation == AUDIO else version.reading.source.text.encode(errors="replace")
+            )
+    if not files:
+        raise InputError("error: nothing is playing that could be kept")
+    # A table for an audio file would bring it into the set, so only those that play keep theirs.
+    mix = replace(mix, tracks={t: s for t, s in mix.tracks.items() if t in files or t.rpartition(":")[0] in files})
+    audio = _named_audio(liveset.layout, [path for part in liveset.parts.values() for path in part.consulted])
+    return Bundle({**audio, **files}, list(files), updated("", mix, files), liveset.options)
+
+
+def _renamed(track: str, old: str, new: str) -> str:
+    return new + track[len(old) :] if track == old or track.startswith(f"{old}:") else track
+
+
+def _named_audio(layout: Layout, paths: list[Path]) -> dict[str, bytes]:
+    found = {layout.name_of(path): path for path in paths if path.is_file()}
+    return {name: _audio(path) for name, path in found.items() if not PureWindowsPath(name).drive}
+
+
+def _audio(path: Path) -> bytes:
+    try:
+        data = read_at_most(path, MAX_AUDIO_BYTES + 1)
+    except OSError as error:
+        raise failure(path, f"cannot read it: {reason(error)}") from error
+    if len(data) > MAX_AUDIO_BYTES:
+        raise failure(path, f"it is larger than {MAX_AUDIO_BYTES // 1_000_000} MB, too large to copy")
+    return data

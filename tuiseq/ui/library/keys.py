@@ -1,0 +1,60 @@
+"""The keys that bring music in and send it out."""
+
+from pathlib import Path
+
+from textual.app import App
+
+from tuiseq.liveset.disk import safe_name
+from tuiseq.ui.desk import Desk
+from tuiseq.ui.dialogs import Item, Picker, Prompt, some_text
+from tuiseq.ui.keys import key
+
+# The ending of the file's name, and the view.
+FORMATS = [
+    Item("Notes", "MIDI", "For a sequencer or a synthesizer", (".mid", "")),
+    Item("Notes", "MusicXML", "For a notation program", (".musicxml", "")),
+    Item("Notes", "ABC", "Notation as plain text", (".abc", "")),
+    Item("Notes", "RTTTL", "One line, for a small device", (".rtttl", "")),
+    Item("Pictures", "Sheet music", "As .png or .svg", (".png", "sheet")),
+    Item("Pictures", "Roll", "Pitch against time, as .png or .svg", (".png", "roll")),
+    Item("Pictures", "Wave", "Level against time, as .png or .svg", (".png", "wave")),
+    Item("Sound", "Audio", "One pass, as .wav, .flac, .ogg or .mp3", (".wav", "")),
+]
+
+
+class LibraryKeys:
+    """Each loads what it needs when it is pressed, which keeps the start quick."""
+
+    KEY_GROUP = "Library"
+
+    def __init__(self, desk: Desk, app: App[object]) -> None:
+        self._desk, self._app = desk, app
+
+    @key("B", "Browse your songs and takes")
+    async def browse(self) -> None:
+        from tuiseq.library.database import Database
+        from tuiseq.ui.library.screen import LibraryScreen
+
+        if song := await self._app.push_screen_wait(LibraryScreen(self._desk, Database())):
+            self._desk.say(f"Copied to {song.bundle().join(self._desk.liveset)}")
+            self._desk.performance.look_again()
+
+    @key("K", "Keep what is playing as a take")
+    async def keep(self) -> None:
+        from tuiseq.library.database import Database
+        from tuiseq.library.takes import Takes
+
+        takes = Takes(Database())
+        prompt = Prompt("Keep a take", "Its name", some_text, f"{self._desk.liveset.title} {len(takes.search()) + 1}")
+        if name := await self._app.push_screen_wait(prompt):
+            self._desk.say(f"Kept the take {takes.save(name, self._desk.liveset).name}; B, then Tab, shows it.")
+
+    @key("X", "Export: MIDI, sheet music, audio and more")
+    async def export(self) -> None:
+        from tuiseq.liveset.bundle import bundle_of_set
+        from tuiseq.ui.sharing import write_out
+
+        liveset = self._desk.liveset
+        if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
+            suggestion = Path(safe_name(liveset.title) + chosen[0])
+            await write_out(self._app, bundle_of_set(liveset), suggestion, liveset.inputs, chosen[1])

@@ -1,0 +1,69 @@
+"""Plays the song or the take under the cursor, and shows its roll."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from tuiseq.liveset.audio.studio import Target
+from tuiseq.liveset.bundle import Bundle
+from tuiseq.liveset.liveset import LiveSet
+from tuiseq.playback.messages import Audition, Transport
+from tuiseq.ui.canvas import Canvas, Row, fitted, voice_colour
+from tuiseq.ui.desk import Desk
+from tuiseq.ui.views import roll
+
+
+def load(get_bundle: Callable[[], Bundle], rate: int) -> LiveSet:
+    """With its audio decoded, so that its files are not needed again."""
+    bundle = get_bundle()
+    with tempfile.TemporaryDirectory(prefix="tuiseq-take-") as folder:
+        liveset = LiveSet(bundle.unpack(Path(folder)), bundle.options)
+        liveset.target = Target(rate, live=True)
+        liveset.refresh()
+    liveset.require_no_errors()
+    return liveset
+
+
+class Preview(Canvas):
+    DEFAULT_CLASSES = "framed"
+    DEFAULT_CSS = "Preview { height: 35%; min-height: 6; }"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._liveset: LiveSet | None = None
+        self._message, self._since = "", 0.0
+        self._paused_the_set = False
+
+    def show(self, liveset: LiveSet | None, title: str = "", message: str = "") -> None:
+        performance = self.desk.performance
+        if liveset and performance.status.playing:
+            performance.send(Transport("pause"))
+            self._paused_the_set = True
+        performance.send(Audition(liveset.mix, liveset.loops) if liveset else Audition())
+        self._liveset, self._message, self._since = liveset, message, time.monotonic()
+        self.set_titles(title)
+
+    def on_unmount(self) -> None:
+        self.desk.performance.send(Audition())
+        if self._paused_the_set:
+            self.desk.performance.send(Transport("play"))
+
+    def depends_on(self) -> object:
+        return self._layers(), self._message
+
+    def draw(self, width: int, height: int) -> list[Row]:
+        if self._liveset is None:
+            return [[(fitted(f" {line}", width), "warning")] for line in self._message.split("\n")]
+        return roll.draw(self._layers(), width, height)
+
+    def _layers(self) -> list[roll.Layer]:
+        layers: list[roll.Layer] = []
+        parts = self._liveset.parts.values() if self._liveset else ()
+        for version in filter(None, (part.version for part in parts)):
+            tempo = (self._liveset and self._liveset.mix.tempo) or float(version.loop.bpm)
+            scale = roll.cells_per_beat(self.size.width)
+            now = int((time.monotonic() - self._since) * tempo / 60 % float(version.loop.beats) * scale)
+            for lane in range(len(version.loop.lanes)):
+                layers.append(roll.Layer(version, lane, scale, now, voice_colour(len(layers)), True))
+        return layers
