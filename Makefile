@@ -23,6 +23,10 @@ docs: .venv/installed
 screenshot: .venv/installed
 	$(BIN)/python docs/screenshot.py
 
+bench: .venv/installed-dev
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/python -m benchmarks $(ARGS)
+
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "tuiseq needs Python 3.11 or later."; exit 1; }
 	@# Debian's Python comes without ensurepip; the pip of the system, if any, can then fill the environment.

@@ -1,0 +1,45 @@
+"""python -m benchmarks [GROUP...]"""
+
+import contextlib
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import effects, library, live, reading, render, starting
+from tests.rig import SoundServer
+
+GROUPS = {
+    "render": render.against_csound,
+    "effects": effects.against_pedalboard,
+    "callback": live.callback,
+    "latency": live.latency,
+    "interface": live.interface,
+    "start": starting.start,
+    "read": reading.large_scores,
+    "library": library.ten_thousand,
+    "soak": live.soak,
+}
+
+
+def main(names):
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"unknown: {', '.join(unknown)}; the groups are {', '.join(GROUPS)}")
+    missed = 0
+    with tempfile.TemporaryDirectory() as home:
+        server = SoundServer(Path(home))
+        os.environ |= server.environment | {f"XDG_{name}_HOME": home for name in ("CONFIG", "DATA", "STATE")}
+        server.start()
+        print("| What | tuiseq | Beside it | Target | Met |\n|---|---|---|---|---|")
+        try:
+            for name in names or GROUPS:
+                with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+                    for row in GROUPS[name](server):
+                        print(f"| {' | '.join(row[:-1])} | {'yes' if row.met else '**no**'} |", flush=True)
+                        missed += not row.met
+        finally:
+            server.stop()
+    sys.exit(bool(missed))
+
+
+main(sys.argv[1:])

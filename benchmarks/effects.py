@@ -1,0 +1,46 @@
+"""Each effect that pedalboard has too, on stereo noise."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.timing import Row, medians
+from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.dsp.kernel import MAX_BLOCK
+
+RATE, BLOCKS = 44100, 160
+PEERS = {
+    "gain:db=-6": ("Gain", {"gain_db": -6}),
+    "drive": ("Distortion", {}),
+    "distortion": ("Distortion", {}),
+    "crush:bits=8": ("Bitcrush", {"bit_depth": 8}),
+    "delay": ("Delay", {"delay_seconds": 0.3, "feedback": 0.3, "mix": 0.3}),
+    "lowpass": ("LowpassFilter", {"cutoff_frequency_hz": 1000}),
+    "highpass": ("HighpassFilter", {"cutoff_frequency_hz": 1000}),
+    "bandpass": ("LadderFilter", {"cutoff_hz": 1000}),
+    "chorus": ("Chorus", {}),
+    "phaser": ("Phaser", {}),
+    "compressor": ("Compressor", {"threshold_db": -18, "ratio": 4}),
+    "limiter:ceiling=-10": ("Limiter", {"threshold_db": -10}),
+    "reverb": ("Reverb", {}),
+}
+
+
+def _ours(effect, blocks):
+    for block in blocks:
+        effect.process(block.copy())  # pedalboard leaves its input alone too
+
+
+def against_pedalboard(server):
+    import pedalboard
+
+    blocks = np.random.default_rng(1).uniform(-0.5, 0.5, (BLOCKS, 2, MAX_BLOCK)).astype(np.float32)
+    whole, seconds = np.hstack(list(blocks)), BLOCKS * MAX_BLOCK / RATE
+    for spec, (name, options) in PEERS.items():
+        patch, plugin = EFFECTS.parse(spec), getattr(pedalboard, name)(**options)
+        if patch.type == "bandpass":
+            plugin.mode = plugin.Mode.BPF12
+        effect = EFFECTS[patch.type](RATE, patch.values)
+        mine, theirs = medians(partial(_ours, effect, blocks), partial(plugin, whole, RATE, MAX_BLOCK), rounds=9)
+        speeds = f"{seconds / mine:,.0f}× real time", f"{name} {seconds / theirs:,.0f}×"
+        yield Row(f"`{patch.type}`", *speeds, "as fast", mine <= theirs)

@@ -1,0 +1,24 @@
+"""A callback that does nothing, on the same device. Prints how often it has run dry: python -m benchmarks.idle"""
+
+import sys
+
+import numpy as np
+
+from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.outputs import PortAudioOutput
+from tuiseq.playback.priority import ask_for_real_time
+
+dry = []
+
+
+def fill(frames, latency, ran_dry):
+    if not dry:
+        ask_for_real_time()
+    dry.append(ran_dry and len(dry) > 0)
+    return np.zeros((2, frames), np.float32)
+
+
+output = PortAudioOutput(DeviceOptions())
+output.start(fill)
+sys.stdin.read()
+print(sum(dry))

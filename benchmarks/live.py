@@ -1,0 +1,171 @@
+"""While it plays."""
+
+import gc
+import itertools
+import json
+import os
+import random
+import statistics
+import subprocess
+import sys
+import time
+from collections import namedtuple
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.reading import SHAPES, score_text
+from benchmarks.terminal import Terminal
+from benchmarks.timing import Row, seconds_of
+from tests.rig import wait_for
+from tests.sets import chain, open_set
+from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.liveset.templates import copy_set
+from tuiseq.playback.callback import Callback
+from tuiseq.playback.messages import Start
+
+RATE, BLOCK = 48000, 256
+SOAK_SECONDS = float(os.environ.get("SOAK_SECONDS", 600))
+ROOT = {"PYTHONPATH": str(Path(__file__).parents[1])}
+RACKS = {
+    "organ": ("drive", "rotary"),
+    "piano": ("compressor",),
+    "violin": ("chorus",),
+    "cello": ("highpass",),
+    "flute": ("delay",),
+    "pad": ("phaser",),
+    "pluck": ("twin-delay",),
+    "saw": ("lowpass", "tremolo"),
+}
+Logged = namedtuple("Logged", "time revision bpm dropouts shedding")
+
+
+def callback(server):
+    """Each track has eight notes held, of which one is let go and another struck every eighth of a second."""
+    for name in RACKS:
+        notes = " ".join(random.Random(name).choices(["c3", "g3", "c", "e", "g", "a", "d5", "e5"], k=40))
+        voices = (
+            f"0.12#partition(instrument(name:{name} [{'silence ' * n}stretch(factor:8.0 [{notes}])]))" for n in range(8)
+        )
+        Path(f"{name}.dj").write_text(f"merge([{' '.join(voices)}])")
+    liveset = open_set(Path(), bpm=480)
+    liveset.require_no_errors()
+    tracks = {f"{name}.dj": TrackSettings(gain=-3, effects=chain(*rack)) for name, rack in RACKS.items()}
+    fill = Callback(
+        Start(Mix(480, master=MasterSettings(effects=chain("wah", "reverb")), tracks=tracks), liveset.loops), RATE
+    )
+    for _ in range(400):
+        fill.engine.process(BLOCK)
+    shares, voices = [], []
+    gc.disable()  # as in the audio process
+    for _ in range(20 * RATE // BLOCK):
+        busy = seconds_of(lambda: fill(BLOCK, 0, False))
+        shares.append(busy * RATE / BLOCK)
+        voices.append(fill.engine.polyphony.count(fill.engine.now))
+        fill.statuses.clear()
+        time.sleep(max(BLOCK / RATE - busy, 0))  # so that the caches are as cold as they would be
+    gc.enable()
+    assert min(voices) >= 64
+    middle, high = np.percentile(shares, [50, 99])
+    what = f"The callback, {min(voices)} to {max(voices)} voices: 99th percentile"
+    yield Row(what, f"{high:.0%} of a block", f"median {middle:.0%}", "under 20%", high < 0.2)
+
+
+def _playing(*arguments):
+    Path("status.log").unlink(missing_ok=True)
+    terminal = Terminal([sys.executable, "-m", "benchmarks.watched", "set", *arguments], **ROOT)
+    wait_for(lambda: Path("status.log").exists() and _log())
+    time.sleep(2)
+    return terminal
+
+
+def _log():
+    return [Logged(*json.loads(line)) for line in Path("status.log").read_text().split("\n")[:-1]]
+
+
+def _delays(act, field):
+    """From each act until a status that shows it is back in the interface process, in ms."""
+    moments = []
+    for number in range(40):
+        time.sleep(0.3 + random.random() / 10)
+        moments.append(time.monotonic())
+        act(number)
+    time.sleep(1)
+    changes = [new.time for old, new in itertools.pairwise(_log()) if getattr(old, field) != getattr(new, field)]
+    return [1000 * (next(change for change in changes if change > moment) - moment) for moment in moments]
+
+
+def latency(server):
+    copy_set("demo", Path("set"))
+    for notation in SHAPES:
+        path, texts = Path(f"set/big.{notation}"), [score_text(notation, 1000, seed) for seed in range(41)]
+        path.write_text(texts[-1])
+        with _playing("--quantize=now"):
+            delays = _delays(lambda n, path=path, texts=texts: path.write_text(texts[n]), "revision")
+        path.unlink()
+        middle = statistics.median(delays)
+        what = f"From a save of 1,000 notes of {notation} to the engine: median"
+        yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", "under 30 ms", middle < 30)
+    with _playing() as terminal:
+        delays = _delays(lambda n: terminal.press("+-"[n % 2]), "bpm")
+    middle = statistics.median(delays)
+    yield Row(
+        "From a key to the changed block: median",
+        f"{middle:.0f} ms",
+        f"slowest {max(delays):.0f} ms",
+        "under 20 ms",
+        middle < 20,
+    )
+
+
+def _share_of_a_core(pid, seconds=15):
+    def used():
+        return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+    before = used()
+    time.sleep(seconds)
+    return (used() - before) / seconds
+
+
+def interface(server):
+    copy_set("demo", Path("set"))
+    with _playing() as terminal:
+        playing = _share_of_a_core(terminal.process.pid)
+        terminal.press(" ")
+        time.sleep(8)
+        paused = _share_of_a_core(terminal.process.pid)
+    yield Row(
+        "The interface process, on the demo at 120×36",
+        f"{playing:.0%} of a core",
+        f"paused {paused:.1%}",
+        "under 25%",
+        playing < 0.25,
+    )
+
+
+def soak(server):
+    copy_set("demo", Path("set"))
+    with _playing() as terminal:
+        idle = subprocess.Popen(
+            [sys.executable, "-m", "benchmarks.idle"],
+            env=os.environ | ROOT,
+            **dict.fromkeys(("stdin", "stdout"), subprocess.PIPE),
+            stderr=subprocess.DEVNULL,
+        )
+        terminal.press("5\t\t")  # the cutoff of the lead's filter
+        began = time.monotonic()
+        for step in range(round(30 * SOAK_SECONDS)):
+            terminal.press("\x1b[D" if step // 30 % 2 else "\x1b[C")
+            if step % 15 == 0:
+                Path("set/big.solfege").write_text(score_text("solfege", 1000, step))
+            time.sleep(max(began + (step + 1) / 30 - time.monotonic(), 0))
+        theirs, log = int(idle.communicate()[0]), _log()
+    assert time.monotonic() - log[-1].time < 2 and log[-1].revision > SOAK_SECONDS
+    ours = f"{log[-1].dropouts} underruns" + ", and voices shed" * any(entry.shedding for entry in log)
+    yield Row(
+        f"{SOAK_SECONDS / 60:g} minutes of saves and held keys",
+        ours,
+        f"idle callback {theirs}",
+        "none of ours",
+        log[-1].dropouts <= theirs,
+    )

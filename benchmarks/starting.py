@@ -1,0 +1,46 @@
+import statistics
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.terminal import Terminal
+from benchmarks.timing import TUISEQ, Row, medians, run
+from tuiseq.liveset import places
+
+
+def _until_sound(server, **environment):
+    """Seconds from the start of `tuiseq` until the sink's recording has sound, and what the terminal showed."""
+    time.sleep(1)
+    with (server.folder / "heard").open("rb") as heard:
+        heard.seek(heard.seek(0, 2) // 4 * 4)
+        began = time.perf_counter()
+        with Terminal(TUISEQ, **environment) as terminal:
+            while not (abs(np.frombuffer(heard.read(1 << 16), "<f4")) > 1e-3).any():
+                assert terminal.process.poll() is None
+                time.sleep(0.005)
+            return time.perf_counter() - began, bytes(terminal.output)
+
+
+def start(server):
+    cache = {"XDG_CACHE_HOME": str(Path("cache").absolute())}
+    first, shown = _until_sound(server, **cache)
+    yield Row(
+        "The first run ever, to first sound",
+        f"{first:.1f} s",
+        "",
+        "under 20 s, with progress",
+        first < 20 and b"Compiling" in shown,
+    )
+    warm = statistics.median(_until_sound(server, **cache)[0] for _ in range(7))
+    yield Row("Start to first sound, warm", f"{warm:.2f} s", "", "under 1.2 s", warm < 1.2)
+    scores = places.bundled("scores")
+    for what in (
+        ["--help"],
+        *(["check", str(scores / name)] for name in ("ode-to-joy.rtttl", "canon.solfege", "arcade.dj")),
+    ):
+        ours, python = medians(partial(run, *TUISEQ, *what), partial(run, sys.executable, "-c", ""), rounds=9)
+        label = " ".join(Path(word).name for word in what)
+        yield Row(f"`tuiseq {label}`", f"{ours:.2f} s", f"bare Python {python:.2f} s", "under 0.25 s", ours < 0.25)

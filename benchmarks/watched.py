@@ -1,0 +1,25 @@
+"""`tuiseq play`, with a log of each status as it reaches the interface: python -m benchmarks.watched ARGUMENTS"""
+
+import json
+import time
+from pathlib import Path
+
+from tuiseq.cli import main
+from tuiseq.playback.performance import Performance
+
+LOG = Path("status.log").open("w", buffering=1)  # noqa: SIM115
+enter = Performance.__enter__
+
+
+def enter_and_listen(self):
+    def note(audio):
+        status = self.recent[-1]
+        revision = max(position.revision for position in status.positions.values())
+        print(json.dumps([time.monotonic(), revision, status.lead.bpm, status.dropouts, status.shedding]), file=LOG)
+
+    self.listeners.append(note)
+    return enter(self)
+
+
+Performance.__enter__ = enter_and_listen
+main()
