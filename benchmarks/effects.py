@@ -13,7 +13,7 @@ PEERS = {
     "gain:db=-6": ("Gain", {"gain_db": -6}),
     "drive": ("Distortion", {}),
     "distortion": ("Distortion", {}),
-    "crush:bits=8": ("Bitcrush", {"bit_depth": 8}),
+    "crush:amount=100,bits=8": ("Bitcrush", {"bit_depth": 8}),
     "delay": ("Delay", {"delay_seconds": 0.3, "feedback": 0.3, "mix": 0.3}),
     "lowpass": ("LowpassFilter", {"cutoff_frequency_hz": 1000}),
     "highpass": ("HighpassFilter", {"cutoff_frequency_hz": 1000}),

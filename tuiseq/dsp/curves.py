@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.kernel import inline
+from tuiseq.dsp.kernel import inline, single
 
 TAU = 2 * math.pi
 _S1, _S3, _S5, _S7, _S9, _S11 = (
@@ -23,10 +23,30 @@ def sine(turns: float) -> float:
 
 
 @inline
+def quarter_sine(turns: float) -> float:
+    """sin(2π·turns) in 32 bits, from -1/4 to 1/4 of a turn."""
+    square = turns * turns
+    tail = single(_S7) + square * (single(_S9) + square * single(_S11))
+    return turns * (single(_S1) + square * (single(_S3) + square * (single(_S5) + square * tail)))
+
+
+@inline
+def wrapped(turns: float) -> float:
+    """A phase in 32 bits, from -1/2 to 1/2."""
+    return single(turns - float(np.rint(turns)))
+
+
+@inline
+def half_sine(turns: float) -> float:
+    """sin(2π·turns) in 32 bits, of a wrapped phase."""
+    return quarter_sine(math.copysign(lesser(abs(turns), single(0.5) - abs(turns)), turns))
+
+
+@inline
 def decayed(x: float) -> float:
-    """exp(-x) for x >= 0, within 0.05 dB down to -60 dB: a short series, squared five times."""
-    y = lesser(x, 32.0) * (1 / 32)
-    level = 1 - y * (1 - y * (0.5 - y * (1 / 6)))
+    """exp(-x) for x >= 0 in 32 bits, within 0.05 dB down to -60 dB: a short series, squared five times."""
+    y = lesser(single(x), single(32)) * single(1 / 32)
+    level = single(1) - y * (single(1) - y * (single(0.5) - y * single(1 / 6)))
     level *= level
     level *= level
     level *= level

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuiseq.dsp.curves import clamp
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.kernel import Audio, Records, fields, kernel, single
 from tuiseq.dsp.processor import Processor, Values
 
 LOUDEST_INPUT = 1000.0  # +60 dBFS
@@ -45,8 +45,9 @@ class Effect(Processor):
 @kernel
 def tame(audio: Audio) -> None:
     """Replace NaN with silence and bound the rest, so that one bad sample cannot lodge in a feedback path."""
+    top = single(LOUDEST_INPUT)
     for channel in range(2):
         samples = audio[channel]
         for i in range(len(samples)):
             x = samples[i]
-            samples[i] = clamp(x, -LOUDEST_INPUT, LOUDEST_INPUT) if 1e-18 < abs(x) < np.inf else 0.0
+            samples[i] = clamp(x, -top, top) if (single(1e-18) < abs(x)) & (abs(x) < single(np.inf)) else single(0)

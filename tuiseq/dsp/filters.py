@@ -44,6 +44,14 @@ def filtered(x: float, tuning: Tuning, band_state: float, low_state: float) -> F
 
 
 @inline
+def mix_weights(tuning: Tuning, low: float, band: float, high: float) -> tuple[float, float, float]:
+    """What a mix of the outputs takes of the input and of the two states. Three products, in place of nine."""
+    low, band = low - high, (band - high) * tuning.damping
+    a1, a2, a3 = tuning.a1, tuning.a2, tuning.a3
+    return high + band * a2 + low * a3, band * a1 + low * a2, low * (1 - a3) - band * a2
+
+
+@inline
 def settled(state: float) -> float:
     """Flush a state between blocks. The threshold is below what 32-bit audio holds, so no block size shows."""
     return state if abs(state) > 1e-60 else 0.0

@@ -1,11 +1,13 @@
 """The base of every instrument: a list of sounding notes, and the envelope around each."""
 
+import struct
+import threading
 from typing import Any, ClassVar
 
 import numpy as np
 
 from tuiseq.dsp.curves import clamp, ease, pitch_to_hz
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, inline, kernel
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.processor import Processor, Values
 
@@ -28,6 +30,19 @@ NOTE = fields(
         "legato",  # 1 if it follows an earlier note with no rest between them
     ),
 )
+
+_NOTE_BYTES = struct.Struct("=" + "".join("d" if NOTE[name] == np.float64 else "q" for name in NOTE.names or ()))
+
+
+class _Scratch(threading.local):
+    """Shared by a thread's instruments, so that it stays in the processor's cache."""
+
+    def __init__(self) -> None:
+        # Rows that lie a power of two apart would make each load wait for the stores to the others.
+        self.rows = np.empty((SCRATCH_ROWS, MAX_BLOCK + 136))
+
+
+_scratch = _Scratch()
 
 
 def attack(default: float) -> Number:
@@ -61,11 +76,11 @@ class Instrument(Processor):
         self.silent_from = 0
         self._notes = np.zeros(16, NOTE)
         self._states = np.zeros(16, self.note_state)
+        self._note_bytes, self._state_bytes = _bytes_of(self._notes), _bytes_of(self._states)
         self._count = self._serial = self._now = 0
         self._held_until = self._phrase_start = -1
-        self._scratch = np.empty((SCRATCH_ROWS, MAX_BLOCK))
         self._table = self.table()
-        self._onsets: dict[float, Record] = {}
+        self._onsets: dict[float, tuple[float, bytes]] = {}  # the step and the state, for each pitch
 
     def table(self) -> Samples:
         """Samples for the kernel to look up."""
@@ -86,27 +101,26 @@ class Instrument(Processor):
 
     def shape(self, pitch: float, frames: int) -> tuple[int, int]:
         """For how many frames a note of this length is held, and how many more it takes to die away."""
-        return frames, 0 if self.raw else round(self.number("release") * self.rate / 1000)
+        return frames, round(self._frames_of("release"))
 
     def start(self, frame: int, frames: int, pitch: float, gain: float) -> tuple[int, int]:
         """Start a note in the coming block. Returns its serial number, and the frame at which it will have ended."""
         if self._count == len(self._notes):
             self._make_room()
         held, dying = self.shape(pitch, frames)
-        rising = 0 if self.raw else self.number("attack") * self.rate / 1000
+        step, state = self._onsets.get(pitch) or self._work_out_onset(pitch)
         if frame > self._held_until:
             self._phrase_start = frame
         self._held_until = max(self._held_until, frame + frames)
         end = frame + held + dying
         self._serial += 1
-        self._notes[self._count] = (
-            *(pitch, pitch_to_hz(pitch) / self.rate, gain if self.raw else gain * self.trim, rising, dying, 0),
-            *(frame, frame + held, end, end, self._serial, frame != self._phrase_start),
-        )
-        if pitch not in self._onsets:
-            self._onsets[pitch] = np.zeros(1, self.note_state)[0]
-            self.onset(self._onsets[pitch], pitch)
-        self._states[self._count] = self._onsets[pitch]
+        level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
+        # As bytes: numpy takes ten times as long to fill in a record.
+        _NOTE_BYTES.pack_into(
+            self._note_bytes, self._count * NOTE.itemsize,
+            pitch, step, level, self._frames_of("attack"), dying, 0, frame, frame + held, end, end, self._serial, legato
+        )  # fmt: skip
+        self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
         self._count += 1
         self.silent_from = max(self.silent_from, end)
         return self._serial, end
@@ -135,17 +149,34 @@ class Instrument(Processor):
     def process(self, out: Audio, now: int) -> None:
         if now < self.silent_from:
             self.run(
-                out, now, self.notes, self._states, self.knobs.records, self._scratch, self._table, float(self.rate)
+                out, now, self.notes, self._states, self.knobs.records, _scratch.rows, self._table, float(self.rate)
             )
         self.knobs.advance(out.shape[1])
         self._now = now + out.shape[1]
 
+    def _frames_of(self, stage: str) -> float:
+        return 0 if self.raw else float(self.values[stage]) * self.rate / 1000
+
+    def _work_out_onset(self, pitch: float) -> tuple[float, bytes]:
+        state = np.zeros(1, self.note_state)
+        self.onset(state[0], pitch)
+        return self._onsets.setdefault(pitch, (pitch_to_hz(pitch) / self.rate, state.tobytes()))
+
     def _make_room(self) -> None:
         alive = np.flatnonzero(np.minimum(self._notes["end"], self._notes["cut"]) > self._now)
         self._count = len(alive)
-        notes, states = (np.zeros(2 * self._count + 32, old.dtype) for old in (self._notes, self._states))
-        notes[: self._count], states[: self._count] = self._notes[alive], self._states[alive]
-        self._notes, self._states = notes, states
+        self._notes, self._states = (_rows(old, alive, 2 * self._count + 32) for old in (self._notes, self._states))
+        self._note_bytes, self._state_bytes = _bytes_of(self._notes), _bytes_of(self._states)
+
+
+def _bytes_of(records: Records) -> memoryview:
+    return records.view(np.uint8).data
+
+
+def _rows(records: Records, which: Any, room: int) -> Records:
+    kept = np.zeros((room, records.itemsize), np.uint8)
+    kept[: len(which)] = records.view(np.uint8).reshape(len(records), -1)[which]
+    return kept.reshape(-1).view(records.dtype)
 
 
 @inline
@@ -157,16 +188,26 @@ def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
 
 
 @inline
-def add_note(out: Audio, first: int, tone: Scratch, note: Record, age: int, pan: float) -> None:
+def add_note(out: Audio, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
     """Add a note's tone to the output, under its envelope. `pan` runs from -1 to 1."""
-    left, right = out[0, first:], out[1, first:]
-    left_gain, right_gain = note.gain * (1 - pan), note.gain * (1 + pan)
+    level_from = min(max(int(note.attack) + 1 - age, 0), len(tone))
+    level_until = int(min(note.end - note.release, note.cut - note.fade)) - 1 - note.start - age
+    level_until = min(max(level_until, level_from), len(tone))
+    for start, end in ((0, level_from), (level_until, len(tone))):
+        _shape(tone[start:end], note, age + start)
+    # A loop for each side: a product that both shared would be rounded one way in a vector and another way alone.
+    for side in range(2):
+        samples, gain = out[side, first:], single(note.gain * (1 + pan if side else 1 - pan))
+        for i in range(len(tone)):
+            samples[i] += single(tone[i]) * gain
+
+
+@inline
+def _shape(tone: Scratch | Samples, note: Record, age: int) -> None:
     # A stage of no length, as in a raw render, is passed within its first sample.
     rising, dying, fading = 1 / max(note.attack, 1.0), 1 / max(note.release, 1.0), 1 / max(note.fade, 1.0)
     since_start = float(age + (note.attack == 0))
     until_end, until_cut = float(note.end - note.start - age), float(note.cut - note.start - age)
     for i in range(len(tone)):
         dies = clamp((until_end - i) * dying, 0.0, 1.0)
-        x = tone[i] * ease((since_start + i) * rising) * dies * ease(dies) * clamp((until_cut - i) * fading, 0.0, 1.0)
-        left[i] += x * left_gain
-        right[i] += x * right_gain
+        tone[i] *= ease((since_start + i) * rising) * dies * ease(dies) * clamp((until_cut - i) * fading, 0.0, 1.0)

@@ -3,22 +3,25 @@
 Decorating is free: numba is imported, and a kernel compiled or loaded from its cache, on the kernel's first call.
 """
 
-import hashlib
 import threading
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
+from typing import Any, Generic, ParamSpec, SupportsFloat, TypeAlias, TypeVar, cast
 
 import numpy as np
-import platformdirs
 from numpy.typing import NDArray
+
+from tuiseq.dsp import kernel_cache
 
 Audio: TypeAlias = NDArray[np.float32]  # shaped (2, frames), contiguous
 Samples: TypeAlias = NDArray[np.float32]  # one channel
 Scratch: TypeAlias = NDArray[np.float64]
 Records: TypeAlias = NDArray[Any]  # an array with named fields
 Record: TypeAlias = Any  # one element of such an array; kernels reach its fields as attributes
+
+# Twice as many fit in a vector. A plain Python number in a sum would turn it back into 64 bits.
+single = cast(Callable[[SupportsFloat], float], np.float32)
 
 MAX_BLOCK = 8192  # the most frames that a kernel is asked for at once
 
@@ -46,36 +49,39 @@ class kernel(Generic[P, R]):
         self._compiled: Callable[P, R] | None = None
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        return (self._compiled or self._compile())(*args, **kwargs)
-
-    def _compile(self) -> Callable[P, R]:
-        import numba
-        from numba.extending import register_jitable
-
+        if self._compiled:
+            return self._compiled(*args, **kwargs)
         with _compiling:
-            while _unregistered:
-                register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(_unregistered.pop())
-            # numba reads the folder as it wraps a function; a program that embeds tuiseq keeps its own setting.
-            theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+            folder = kernel_cache.folder_for(self._function)
             try:
-                compiled: Callable[P, R] = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(
-                    self._function
-                )
-            finally:
-                numba.config.CACHE_DIR = theirs
-        self._compiled = compiled
-        return compiled
+                dispatcher = _dispatcher(self._function, folder)
+                result: R = dispatcher(*args, **kwargs)
+            except OSError:  # the cache's disk is full, and the kernel has not run yet
+                dispatcher = _dispatcher(self._function, None)
+                result = dispatcher(*args, **kwargs)
+            if folder and dispatcher.stats.cache_misses:
+                kernel_cache.seal(folder)
+        self._compiled = dispatcher
+        return result
 
 
-@cache
-def cache_folder() -> Path:
-    """Where compiled kernels are kept.
+def _dispatcher(function: Callable[..., Any], folder: Path | None) -> Any:
+    import numba
+    from numba.extending import register_jitable
 
-    numba notices a change to a kernel's own file only. What kernels share lives directly in this package, so a
-    digest of those files names the folder.
-    """
-    shared = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return platformdirs.user_cache_path("tuiseq", appauthor=False) / "kernels" / hashlib.sha1(shared).hexdigest()[:12]
+    while _unregistered:
+        register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(_unregistered.pop())
+    # numba reads the folder as it wraps a function; a program that embeds tuiseq keeps its own setting.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher = numba.njit(cache=bool(folder), nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
+    # Before it looks in the cache, numba imports all that it could compile: a quarter of a second. Kernels that have
+    # no runtime need none of it to load. Where numba has no such method, they just start more slowly.
+    with suppress(AttributeError):
+        dispatcher._cache.load_overload = dispatcher._cache._load_overload
+    return dispatcher
 
 
 def fields(*names: str, whole: tuple[str, ...] = ()) -> np.dtype[Any]:

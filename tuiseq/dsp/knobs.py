@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tuiseq.dsp.curves import greater
-from tuiseq.dsp.kernel import Record, fields, inline
+from tuiseq.dsp.kernel import Record, fields, inline, single
 
 GLIDE_SECONDS = 0.03
 
@@ -23,6 +23,14 @@ def at(knob: Record, frame: int) -> float:
     """A knob's value at one frame of the block."""
     value: float = knob.target - knob.step * greater(knob.frames_left - frame, 0.0)
     return value
+
+
+@inline
+def single_at(knob: Record, frame: int) -> float:
+    """The same in 32 bits."""
+    return single(knob.target) - single(knob.step) * greater(
+        single(knob.frames_left) - single(np.int32(frame)), single(0)
+    )
 
 
 @inline
@@ -49,14 +57,15 @@ def _layout(names: tuple[str, ...]) -> np.dtype[Any]:
 
 class Knobs:
     def __init__(self, values: Mapping[str, float], rate: int) -> None:
-        self.records = np.zeros(1, _layout(tuple(values)))
+        self._names = tuple(sorted(values))  # so that those who share a kernel share its compiled form
+        self.records = np.zeros(1, _layout(self._names))
         self._targets, self._steps, self._frames_left = self.records.view(np.float64).reshape(-1, 3).T
-        self._targets[:] = list(values.values())
+        self._targets[:] = [values[name] for name in self._names]
         self._glide_frames = round(GLIDE_SECONDS * rate)
         self.frames_left = 0
 
     def glide_to(self, values: Mapping[str, float]) -> None:
-        targets = list(values.values())
+        targets = [values[name] for name in self._names]
         if targets == self._targets.tolist():
             return
         self._steps[:] = (targets - (self._targets - self._steps * self.frames_left)) / self._glide_frames

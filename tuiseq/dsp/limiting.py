@@ -14,8 +14,36 @@ _RESOLUTION = 2.0**22  # reductions are whole numbers, so their running sum neve
 
 
 @inline
+def _has_nothing_to_do(audio: Audio, ceiling: Record, state: Record, memory: Audio) -> bool:
+    if state.peak or state.reduction_sum or ceiling.frames_left:
+        return False
+    over, top = 0, ceiling.target
+    for samples in (audio[0], audio[1], memory[0, :LOOKAHEAD], memory[1, :LOOKAHEAD]):
+        for i in range(len(samples)):
+            over += abs(samples[i]) > top
+    return not over
+
+
+@inline
+def _only_delay(audio: Audio, state: Record, memory: Audio) -> None:
+    done = 0
+    while done < audio.shape[1]:
+        slot = (state.position + done) & (LOOKAHEAD - 1)
+        frames = min(LOOKAHEAD - slot, audio.shape[1] - done)
+        for channel in range(2):
+            samples, waiting = audio[channel, done:], memory[channel, slot:]
+            for i in range(frames):
+                samples[i], waiting[i] = waiting[i], samples[i]
+        done += frames
+    state.position += done
+
+
+@inline
 def limit(audio: Audio, ceiling: Record, release_frames: float, state: Record, memory: Audio, rate: float) -> None:
     """Hold each peak, turn it into a gain, and smooth that gain over the time that the audio is delayed."""
+    if _has_nothing_to_do(audio, ceiling, state, memory):
+        _only_delay(audio, state, memory)
+        return
     left, right = audio[0], audio[1]
     reductions = memory[0, LOOKAHEAD:]
     falling, hold_frames = math.exp(-1 / release_frames), int(_HOLD_SECONDS * rate)

@@ -32,7 +32,7 @@ class Processor:
             self.knobs.glide_to(self.controls())
 
     def controls(self) -> dict[str, float]:
-        """The kernel's knobs, always the same names in the same order. At first, the numbers among the parameters."""
+        """The kernel's knobs, with the same names for all who share it. At first, the numbers among the parameters."""
         return {p.name: p.knob(self.values[p.name], self.rate) for p in self.parameters if isinstance(p, Number)}
 
     def number(self, name: str) -> float:

@@ -1,12 +1,14 @@
 """What a blow leaves behind: partials that each die at their own speed, and a burst of filtered noise."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tuiseq.dsp.curves import SIXTY_DB, decayed, greater, noise, sine
+from tuiseq.dsp.curves import SIXTY_DB, decayed, greater, half_sine, noise, wrapped
 from tuiseq.dsp.filters import filtered, tune
 from tuiseq.dsp.instrument import Instrument, add_note, sounding
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 
 MAX_PARTIALS = 48
 _GONE = 9.0  # a partial that has fallen by this many factors of e, 78 dB, is no longer worked out
@@ -24,7 +26,7 @@ STATE = np.dtype(
 
 
 @inline
-def _noise_burst(tone: Scratch, burst: Record, age: int, seed: int) -> None:
+def _noise_burst(tone: Samples, burst: Record, age: int, seed: int) -> None:
     """A flam strikes three times more before the burst proper, as the hands of a clap do."""
     tuning, band, low = tune(burst.cutoff, burst.q), burst.band, burst.low
     level, fall, highs, flam = burst.level, burst.fall, burst.highs, burst.flam
@@ -42,22 +44,28 @@ def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
     """Modal synthesis. The partials share a clock that starts fast, which bends their pitch down as on a drum."""
+    singles = scratch.view(np.float32)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, clock = scratch[0, :frames], scratch[1, :frames]
+        tone, clock, ages = singles[0, :frames], scratch[1], singles[2, :frames]
         bend, settling = state.bend * state.bend_frames, 1 / greater(state.bend_frames, 1.0)
         for i in range(frames):
-            tone[i], clock[i] = 0, age + i + bend * (1 - decayed((age + i) * settling))
+            tone[i], clock[i], ages[i] = (
+                0,
+                age + i + bend * (1 - math.exp(-(age + i) * settling) if bend else 0),
+                age + i,
+            )
         noisy = int(3 * state.noise.flam + 2 * _GONE / state.noise.fall) - age
         _noise_burst(tone[: max(noisy, 0)], state.noise, age, int(note.pitch))
         for partial in range(state.partials):
-            step, level, fall = state.steps[partial], state.levels[partial], state.falls[partial]
+            step, level, fall = state.steps[partial], single(state.levels[partial]), single(state.falls[partial])
             if age * fall < _GONE:
                 for i in range(frames):
-                    tone[i] += level * greater(decayed((age + i) * fall) - _FLOOR, 0.0) * sine(step * clock[i])
+                    left = greater(decayed(ages[i] * fall) - single(_FLOOR), single(0))
+                    tone[i] += level * left * half_sine(wrapped(step * clock[i]))
         add_note(out, first, tone, note, age, state.pan)
 
 
@@ -67,6 +75,9 @@ class Struck(Instrument):
     note_state = STATE
     resumes_notes = False
     run = _play
+
+    def controls(self) -> dict[str, float]:
+        return {"unused": 0}
 
     def set_partials(self, state: Record, hz: ArrayLike, levels: ArrayLike, seconds: ArrayLike) -> None:
         hz, levels, seconds = np.broadcast_arrays(hz, levels, seconds)

@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 
 from tuiseq.dsp.curves import blend
-from tuiseq.dsp.kernel import Samples, inline
+from tuiseq.dsp.kernel import Samples, inline, single
 
 SIZE = 4096
 _ROW = SIZE + 1  # the first sample comes again at the end, for interpolating
 _HARMONICS = [0, *sorted({round(2 ** (third / 3)) for third in range(29)})]
 _HIGHEST_HZ = 20000
+_FRACTION_BITS = 16
 
 
 @cache
@@ -38,7 +39,6 @@ def row_for(hz: float, rate: int) -> int:
 
 @inline
 def look_up(cycle: Samples, turns: float) -> float:
-    place = turns * SIZE
-    whole = np.floor(place)
-    index = int(whole) & (SIZE - 1)
-    return blend(cycle[index], cycle[index + 1], place - whole)
+    place = int(turns * (SIZE << _FRACTION_BITS))
+    index, fraction = (place >> _FRACTION_BITS) & (SIZE - 1), single(place & ((1 << _FRACTION_BITS) - 1))
+    return blend(cycle[index], cycle[index + 1], fraction * single(2.0**-_FRACTION_BITS))

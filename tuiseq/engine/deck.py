@@ -28,15 +28,17 @@ class Cue(NamedTuple):
 class Deck:
     def __init__(self, loop: Loop, clock: Clock, now: int) -> None:
         self.loop, self.clock = loop, clock
+        self.beats, self.bar = float(loop.beats), float(loop.bar)
         self.cue_from(now)
 
-    def position(self, now: int) -> Fraction:
-        """Beats from the top of the loop."""
-        return self.clock.beat_at(now) % self.loop.beats
+    def position(self, now: int) -> float:
+        """Beats from the top of the loop. In floats, since the callback asks often."""
+        beat = (now - self._top - self._fraction + _ROUNDING) / self.frames_per_beat
+        return (beat + 1e-9) % self.beats
 
     @property
-    def pass_frames(self) -> Fraction:
-        return self.loop.beats * self.clock.frames_per_beat
+    def pass_frames(self) -> float:
+        return self.beats * self.frames_per_beat
 
     def boundary(self, quantize: str, now: int) -> Fraction:
         """The beat on which a change lands."""
@@ -69,7 +71,7 @@ class Deck:
 
     def under_way(self, now: int, most: int) -> list[Cue]:
         """The events that began before this frame and are not over, for when playback starts among them."""
-        events, position = self.loop.events, float(self.position(now))
+        events, position = self.loop.events, self.position(now)
         cursor = self._pass
         self._enter_pass(math.floor(self.clock.beat_at(now) / self.loop.beats))
         found = np.flatnonzero((events["start"] < position) & (events["end"] > position))[-most:]
@@ -88,10 +90,10 @@ class Deck:
         # Each pass starts on an exact fraction, so the floats within it never add up to a drift.
         top = self.clock.exact_frame(number * self.loop.beats)
         self._pass, self._top = number, math.floor(top)
-        self._fraction, self._speed = float(top - self._top) + _ROUNDING, float(self.clock.frames_per_beat)
+        self._fraction, self.frames_per_beat = float(top - self._top) + _ROUNDING, float(self.clock.frames_per_beat)
 
     def _frame(self, beat: float) -> int:
-        return self._top + int(beat * self._speed + self._fraction)
+        return self._top + int(beat * self.frames_per_beat + self._fraction)
 
     def _go_to(self, index: int) -> None:
         events = self.loop.events

@@ -10,6 +10,7 @@ import numpy as np
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
 from tuiseq.engine.deck import Cue, Deck
+from tuiseq.engine.fader import pour
 from tuiseq.engine.loop import Lane, Loop
 from tuiseq.engine.master import Master
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
@@ -105,23 +106,30 @@ class Engine:
             parts.append(part.copy())
 
     def _mix_down(self, frames: int) -> Audio:
+        bus = self._bus[: 2 * frames].reshape(2, frames)
+        self.mix_tracks(bus)
+        self.master.process(bus)
+        return bus
+
+    def mix_tracks(self, bus: Audio) -> None:
+        """Fill a block with all but the master's work, which an offline render gives to another core."""
+        frames = bus.shape[1]
         # Live, a file may start one note for every other frame; more than that would cost the block.
         self._start(self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf))
-        bus, block = self._bus[: 2 * frames].reshape(2, frames), self._block[: 2 * frames].reshape(2, frames)
+        block = self._block[: 2 * frames].reshape(2, frames)
         bus.fill(0)
         for name, track in list(self.tracks.items()):
-            block.fill(0)
+            if track.is_idle(self.now) and name != LIVE_INPUT and name not in self._leaving and not self.on_track:
+                continue
             if name == LIVE_INPUT and self._live_input:
                 block += self._live_input(frames) * self._input_open
             track.process(block, self.now)
-            bus += block
             if self.on_track:
                 self.on_track(name, block)
             if name in self._leaving and track.has_died_away(block, self.now):
                 del self.tracks[name]
-        self.master.process(bus)
+            pour(block, bus)
         self.now += frames
-        return bus
 
     def _start(self, cues: list[Cue]) -> None:
         for offset, together in groupby(cues, lambda cue: cue.offset):

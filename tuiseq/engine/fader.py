@@ -44,11 +44,24 @@ def peak_of(audio: Audio) -> float:
     return peak
 
 
+@kernel
+def pour(audio: Audio, bus: Audio) -> None:
+    """Add a block to the bus, and leave it empty for the next track."""
+    for side in range(2):
+        samples, total = audio[side], bus[side]
+        for i in range(len(samples)):
+            total[i], samples[i] = total[i] + samples[i], 0
+
+
 class Fader:
     def __init__(self, routes: dict[str, float], rate: int, metered: bool) -> None:
         self._knobs, self._metered = Knobs(routes, rate), metered
         self._passes_through = routes == UNITY
         self._peak = 0.0
+
+    @property
+    def gliding(self) -> bool:
+        return bool(self._knobs.frames_left)
 
     def set(self, routes: dict[str, float]) -> None:
         self._knobs.glide_to(routes)

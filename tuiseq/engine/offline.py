@@ -1,8 +1,11 @@
 """Runs the engine as fast as it goes, from the top to the end of the tails."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from tuiseq.engine.engine import Engine
 from tuiseq.engine.track import QUIET
 
 LONGEST_TAIL_SECONDS = 30
+_BATCH = 8  # blocks
 _SETTLE_SECONDS = 0.05  # more than a cycle of any audible tone
 _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
@@ -39,11 +43,32 @@ def run(engine: Engine, frames: int, tail_frames: int | None, block: int = MAX_B
 
 def _music_then_tail(engine: Engine, frames: int, tail_frames: int | None, block: int) -> Iterator[Audio]:
     engine.play()
-    yield from _blocks(engine, frames, block)
+    yield from _on_two_cores(engine, frames, block)
     engine.pause(ending=True)
     yield from _blocks(engine, engine.master.latency + (tail_frames or 0), block)
     if tail_frames is None:
         yield from _until_silent(engine, block)
+
+
+def _on_two_cores(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
+    """The tracks make the next batches of blocks while the master works on one. The samples are as on one core."""
+
+    def mixed(start: int) -> list[Audio]:
+        firsts = range(start, min(start + _BATCH * block, frames), block)
+        batch = [np.empty((2, min(block, frames - first)), np.float32) for first in firsts]
+        for audio in batch:
+            engine.mix_tracks(audio)
+        return batch
+
+    with ThreadPoolExecutor(1, "tracks") as tracks:
+        batches = (tracks.submit(mixed, start) for start in range(0, frames, _BATCH * block))
+        under_way = deque(islice(batches, 2))
+        while under_way:
+            under_way.extend(islice(batches, 1))
+            batch = under_way.popleft().result()
+            for audio in batch:
+                engine.master.process(audio)
+            yield np.hstack(batch)  # fewer and larger writes
 
 
 def _blocks(engine: Engine, frames: int, block: int) -> Iterator[Audio]:

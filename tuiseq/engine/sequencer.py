@@ -1,16 +1,15 @@
 """The transport: a deck for each file, and the changes that wait for their boundary."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from tuiseq.engine.clock import Clock, frames_per_beat
 from tuiseq.engine.deck import Cue, Deck
 from tuiseq.engine.loop import Loop
 
 
-@dataclass(frozen=True)
-class Position:
+class Position(NamedTuple):
     revision: int
     beat: float  # from the top of the loop
     bar: float  # beats in a bar
@@ -32,13 +31,10 @@ class Sequencer:
         return max(self.decks.values(), key=lambda deck: deck.pass_frames, default=None)
 
     def bpm(self, deck: Deck | None) -> float:
-        return float(60 * self.rate / deck.clock.frames_per_beat) if deck else self.tempo or 120
+        return round(60 * self.rate / deck.frames_per_beat, 9) if deck else self.tempo or 120
 
     def position(self, deck: Deck) -> Position:
-        loop = deck.loop
-        return Position(
-            loop.revision, float(deck.position(self.now)), float(loop.bar), float(loop.beats), self.bpm(deck)
-        )
+        return Position(deck.loop.revision, deck.position(self.now), deck.bar, deck.beats, self.bpm(deck))
 
     def set_tempo(self, tempo: float | None) -> None:
         lead, self.tempo = self.lead, tempo

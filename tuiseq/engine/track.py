@@ -61,6 +61,12 @@ class Track:
             instrument.cut(now)
         self.chain.drop_tails()
 
+    def is_idle(self, now: int) -> bool:
+        """Whether a block can be skipped without changing any later one. An effect keeps time even in silence."""
+        if self.chain.slots or now < self.instruments[-1].silent_from:
+            return False
+        return now >= self.silent_from and not self.fader.gliding and not self.instruments[-1].knobs.frames_left
+
     def process(self, block: Audio, now: int) -> None:
         """Add this track's sound to a block, and pass the block through its chain and fader."""
         for instrument in self.instruments:

@@ -18,13 +18,15 @@ def _chorus(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: f
     k, centre = knobs[0], CENTRE_SECONDS * rate
     swing, wet, step = held(k.swing, 0), held(k.wet, 0), k.step.target
     for side in range(2):
-        samples, ring, position = audio[side], memory[side], state[side].position
+        samples, ring, position = audio[side], memory[side, :-MAX_BLOCK], state[side].position
         turns, count = advance(state[side].phase, step, len(samples))
         for i in range(len(samples)):
             write(ring, position + i, samples[i])
+        distances = memory[side, -MAX_BLOCK:]
+        for i in range(len(samples)):  # apart from the ring's loop, which cannot be vectorized
+            distances[i] = centre + at(swing, i) * sine(turns + step * (count + i) + 0.25 * side)
         for i in range(len(samples)):
-            distance = centre + at(swing, i) * sine(turns + step * (count + i) + 0.25 * side)
-            samples[i] = blend(samples[i], read(ring, position + i, distance), at(wet, i))
+            samples[i] = blend(samples[i], read(ring, position + i, distances[i]), at(wet, i))
         state[side].position += len(samples)
 
 
@@ -42,7 +44,7 @@ class Chorus(Effect):
     run = _chorus
 
     def memory_frames(self) -> int:
-        return ring_frames(self.gap_seconds() + MAX_BLOCK / self.rate, self.rate)
+        return ring_frames(self.gap_seconds() + MAX_BLOCK / self.rate, self.rate) + MAX_BLOCK
 
     def gap_seconds(self) -> float:
         return CENTRE_SECONDS + WIDEST_SWING_SECONDS

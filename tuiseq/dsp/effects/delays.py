@@ -1,5 +1,5 @@
-from tuiseq.dsp.curves import clamp, flushed
-from tuiseq.dsp.delay_line import HEAD, read_head, ring_frames, write
+from tuiseq.dsp.curves import blend, clamp, flushed
+from tuiseq.dsp.delay_line import HEAD, read_head, ring_frames
 from tuiseq.dsp.effect import LOUDEST_INPUT, Effect
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel
 from tuiseq.dsp.knobs import at, held
@@ -10,15 +10,37 @@ LONGEST_SECONDS = 2
 
 
 @inline
+def _fed_and_heard(x: float, delayed: float, feedback: Record, dry: Record, wet: Record, i: int) -> tuple[float, float]:
+    fed = flushed(clamp(x + at(feedback, i) * delayed, -LOUDEST_INPUT, LOUDEST_INPUT))
+    return fed, x * at(dry, i) + delayed * at(wet, i)
+
+
+@inline
 def _delay_side(
     samples: Samples, ring: Samples, head: Record, time: float, feedback: Record, dry: Record, wet: Record, rate: float
 ) -> None:
-    position = head.position
-    for i in range(len(samples)):
-        delayed = read_head(ring, position + i, head, time, rate)
-        write(ring, position + i, flushed(clamp(samples[i] + at(feedback, i) * delayed, -LOUDEST_INPUT, LOUDEST_INPUT)))
-        samples[i] = samples[i] * at(dry, i) + delayed * at(wet, i)
-    head.position = position + len(samples)
+    first, whole, mask = 0, int(time), len(ring) - 1
+    while first < len(samples):
+        position = head.position + first
+        writing, reading = position & mask, (position - whole - 1) & mask
+        # While the time stands still, a stretch that neither wraps nor reads what it writes is vectorized.
+        frames = min(len(samples) - first, whole, len(ring) - writing, mask - reading)
+        if frames and head.fading <= 0 and head.distance == time:
+            part, into, older, newer = (
+                samples[first : first + frames],
+                ring[writing:],
+                ring[reading:],
+                ring[reading + 1 :],
+            )
+            for i in range(frames):
+                delayed = blend(newer[i], older[i], time - whole)
+                into[i], part[i] = _fed_and_heard(part[i], delayed, feedback, dry, wet, first + i)
+            first += frames
+        else:
+            delayed = read_head(ring, position, head, time, rate)
+            ring[writing], samples[first] = _fed_and_heard(samples[first], delayed, feedback, dry, wet, first)
+            first += 1
+    head.position += len(samples)
 
 
 @kernel

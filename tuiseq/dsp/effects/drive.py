@@ -5,9 +5,9 @@ import numpy as np
 
 from tuiseq.dsp.curves import TAU
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, settled, tune
+from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, mix_weights, settled, tune
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, fields, inline, kernel
-from tuiseq.dsp.knobs import at, held, moving
+from tuiseq.dsp.knobs import at, held, moving, single_at
 from tuiseq.dsp.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
 from tuiseq.dsp.parameters import Number, Parameter
 
@@ -28,8 +28,8 @@ def _shape(samples: Samples, rows: Samples, k: Record, first: int) -> None:
         bent = row[TAPS : TAPS + frames]
         upsample(rows, phase, bent)
         for i in range(frames):
-            x = bent[i] + abs(bent[i]) * np.float32(at(fuzziness, i))
-            root = np.float32(at(hardness, i))
+            x = bent[i] + abs(bent[i]) * single_at(fuzziness, i)
+            root = single_at(hardness, i)
             steepness = root * root * root * root
             bent[i] = (x + steepness * x) / (np.float32(1) + steepness * abs(x))
         add_downsampled(row, phase, samples)
@@ -37,32 +37,47 @@ def _shape(samples: Samples, rows: Samples, k: Record, first: int) -> None:
     keep_history(rows, frames)
 
 
+@inline
+def _block_dc(left: Samples, right: Samples, state: Records, memory: Audio, boost: Record, leak: float) -> None:
+    """Into the first rows. Both channels go through one loop, here and below, so that each fills the other's waits."""
+    left_dc, right_dc, left_row, right_row = state[0].dc_before, state[1].dc_before, memory[0, TAPS:], memory[1, TAPS:]
+    for i in range(len(left)):
+        left_row[i], right_row[i] = (left[i] - left_dc) * at(boost, i), (right[i] - right_dc) * at(boost, i)
+        left_dc, right_dc = left_dc * (1 - leak) + left[i] * leak, right_dc * (1 - leak) + right[i] * leak
+    state[0].dc_before, state[1].dc_before = settled(left_dc), settled(right_dc)
+
+
+@inline
+def _tone(left: Samples, right: Samples, state: Records, cutoff: float, level: float, leak: float) -> None:
+    tuning, a, b = tune(cutoff, BUTTERWORTH_Q), state[0], state[1]
+    of_input, of_band, of_low = mix_weights(tuning, level, 0.0, 0.0)
+    left_dc, left_band, left_low, right_dc, right_band, right_low = a.dc_after, a.band, a.low, b.dc_after, b.band, b.low
+    for i in range(len(left)):
+        x, y = left[i] - left_dc, right[i] - right_dc
+        left_dc, right_dc = left_dc + x * leak, right_dc + y * leak
+        left[i] = of_input * x + of_band * left_band + of_low * left_low
+        right[i] = of_input * y + of_band * right_band + of_low * right_low
+        p, q = filtered(x, tuning, left_band, left_low), filtered(y, tuning, right_band, right_low)
+        left_band, left_low, right_band, right_low = p.band_state, p.low_state, q.band_state, q.low_state
+    a.dc_after, a.band, a.low = settled(left_dc), settled(left_band), settled(left_low)
+    b.dc_after, b.band, b.low = settled(right_dc), settled(right_band), settled(right_low)
+
+
 @kernel
 def _drive(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
     """DC block, boost, the curve (1+k)x / (1+k|x|) at four times the rate, and a Butterworth low-pass."""
-    k = knobs[0]
-    leak = 1 - math.exp(-TAU * DC_CUTOFF_HZ / rate)
-    leak_after = leak * k.blocks_dc_after.target
+    k, leak = knobs[0], 1 - math.exp(-TAU * DC_CUTOFF_HZ / rate)
     for first in range(0, audio.shape[1], CHUNK):
+        left, right = audio[0, first : first + CHUNK], audio[1, first : first + CHUNK]
+        _block_dc(left, right, state, memory, held(k.boost, first), leak)
         for channel in range(2):
-            samples, rows, own = audio[channel, first : first + CHUNK], memory[channel], state[channel]
-            boosted, boost, level = rows[TAPS:], held(k.boost, first), held(k.level, first)
-            dc = own.dc_before
-            for i in range(len(samples)):
-                boosted[i] = (samples[i] - dc) * at(boost, i)
-                dc = dc * (1 - leak) + samples[i] * leak
-            own.dc_before = settled(dc)
-            _shape(samples, rows, k, first)
-            dc, band, low = own.dc_after, own.band, own.low
-            tone = held(k.tone, first)
-            tuning = tune(at(tone, 0), BUTTERWORTH_Q)
-            for i in range(len(samples)):
-                if moving(tone, i):
-                    tuning = tune(at(tone, i), BUTTERWORTH_Q)
-                out = filtered(samples[i] - dc, tuning, band, low)
-                dc, band, low = dc * (1 - leak_after) + samples[i] * leak_after, out.band_state, out.low_state
-                samples[i] = out.low * at(level, i)
-            own.dc_after, own.band, own.low = settled(dc), settled(band), settled(low)
+            _shape(audio[channel, first : first + CHUNK], memory[channel], k, first)
+        done = 0
+        while done < len(left):
+            end = done + 1 if moving(k.tone, first + done) else len(left)
+            cutoff, level = at(k.tone, first + done), at(k.level, first + done)
+            _tone(left[done:end], right[done:end], state, cutoff, level, leak * k.blocks_dc_after.target)
+            done = end
 
 
 class Drive(Effect):

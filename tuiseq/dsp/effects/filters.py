@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.filters import filtered, settled, tune
+from tuiseq.dsp.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at, moving
 from tuiseq.dsp.parameters import Number
@@ -18,14 +18,20 @@ def _filter(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: f
     k, left, right = knobs[0], audio[0], audio[1]
     low, band, high = k.low.target, k.band.target, k.high.target
     left_band, left_low, right_band, right_low = state[0].band, state[0].low, state[1].band, state[1].low
-    tuning = tune(0.1, 1.0)
-    for i in range(len(left)):
-        if moving(k.log_cutoff, i):
-            tuning = tune(math.exp(at(k.log_cutoff, i)), math.exp(at(k.log_q, i)))
-        a, b = filtered(left[i], tuning, left_band, left_low), filtered(right[i], tuning, right_band, right_low)
-        left_band, left_low, right_band, right_low = a.band_state, a.low_state, b.band_state, b.low_state
-        left[i] = low * a.low + band * a.band + high * a.high
-        right[i] = low * b.low + band * b.band + high * b.high
+    first = 0
+    while first < len(left):
+        # A frame at a time during a glide, and then all the rest.
+        end = first + 1 if moving(k.log_cutoff, first) else len(left)
+        tuning = tune(math.exp(at(k.log_cutoff, first)), math.exp(at(k.log_q, first)))
+        of_input, of_band, of_low = mix_weights(tuning, low, band, high)
+        lefts, rights = left[first:end], right[first:end]
+        for i in range(len(lefts)):
+            x, y = lefts[i], rights[i]
+            a, b = filtered(x, tuning, left_band, left_low), filtered(y, tuning, right_band, right_low)
+            lefts[i] = of_input * x + of_band * left_band + of_low * left_low
+            rights[i] = of_input * y + of_band * right_band + of_low * right_low
+            left_band, left_low, right_band, right_low = a.band_state, a.low_state, b.band_state, b.low_state
+        first = end
     state[0].band, state[0].low = settled(left_band), settled(left_low)
     state[1].band, state[1].low = settled(right_band), settled(right_low)
 

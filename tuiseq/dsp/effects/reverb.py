@@ -2,15 +2,18 @@ import numpy as np
 
 from tuiseq.dsp.curves import blend
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel
-from tuiseq.dsp.knobs import at, held
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel, single
+from tuiseq.dsp.knobs import held, single_at
 from tuiseq.dsp.parameters import Number
 
 # In samples at 44,100 Hz: eight combs, then four all-passes. The right side's are a little longer.
 LENGTHS = np.array([1116, 1188, 1277, 1356, 1422, 1491, 1557, 1617, 556, 441, 341, 225])
 COMBS = 8
 RIGHT_SPREAD = 23
-CHUNK = 256  # the memory starts with this much room for a chunk's input, and as much for its output
+CHUNK = 256
+TAPS = 12  # of a comb's low-pass. At the most damping, what they leave out is 95 dB down
+# The memory starts with room for a chunk's input, its output, and what one comb reads, after its last TAPS.
+INPUT, OUTPUT, READ, LINES = 0, CHUNK, 2 * CHUNK, 3 * CHUNK + TAPS
 # Added to the input, it keeps every comb away from denormal numbers at no cost. It is 360 dB down.
 TRICKLE = np.float32(1e-18)
 
@@ -21,59 +24,58 @@ def _length(line: int, side: int, rate: float) -> int:
 
 
 @inline
-def _head(line: int, own: Record, rate: float) -> int:
-    """Where in the memory a delay line is read and written next."""
-    return int(2 * CHUNK + line * _length(COMBS - 1, 1, rate) + own.positions[line])
+def _comb(line: Samples, memory: Samples, recent: Samples, done: int, k: Record, first: int) -> None:
+    """The one-pole low-pass is written out as its first few terms, so that no sample waits for the one before."""
+    fed, out, read = memory[INPUT + done :], memory[OUTPUT + done :], memory[READ:]
+    feedback, damping, frames = held(k.feedback, first + done), held(k.damping, first + done), len(line)
+    for i in range(TAPS):
+        read[i] = recent[i]
+    for i in range(frames):
+        read[TAPS + i] = line[i]
+        out[i] += line[i]
+    for i in range(frames):
+        kept, low = single_at(damping, i), read[i + 1]
+        for tap in range(2, TAPS + 1):
+            low = low * kept + read[i + tap]
+        line[i] = fed[i] + low * (single(1) - kept) * single_at(feedback, i)
+    for i in range(TAPS):
+        recent[i] = read[frames + i]
 
 
 @inline
-def _four_combs(first_comb: int, memory: Samples, own: Record, frames: int, k: Record, first: int, rate: float) -> None:
-    """Four at once, because each alone would spend its time waiting for its own low-pass."""
-    a, b = memory[_head(first_comb, own, rate) :], memory[_head(first_comb + 1, own, rate) :]
-    c, d = memory[_head(first_comb + 2, own, rate) :], memory[_head(first_comb + 3, own, rate) :]
-    lows, out = own.lows[first_comb:], memory[CHUNK:]
-    low_a, low_b, low_c, low_d = lows[0], lows[1], lows[2], lows[3]
-    feedback_knob, damping_knob = held(k.feedback, first), held(k.damping, first)
-    for i in range(frames):
-        x, feedback, damping = memory[i], np.float32(at(feedback_knob, i)), np.float32(at(damping_knob, i))
-        passed = np.float32(1) - damping
-        read_a, read_b, read_c, read_d = a[i], b[i], c[i], d[i]
-        low_a, low_b = low_a * damping + read_a * passed, low_b * damping + read_b * passed
-        low_c, low_d = low_c * damping + read_c * passed, low_d * damping + read_d * passed
-        a[i], b[i], c[i], d[i] = x + low_a * feedback, x + low_b * feedback, x + low_c * feedback, x + low_d * feedback
-        out[i] += (read_a + read_b) + (read_c + read_d)
-    lows[0], lows[1], lows[2], lows[3] = low_a, low_b, low_c, low_d
+def _ring(memory: Samples, own: Record, side: int, frames: int, k: Record, first: int, rate: float) -> None:
+    """One chunk through the combs and all-passes of a side. Each line is taken up to where it wraps."""
+    for number in range(len(LENGTHS)):
+        start, length, done = LINES + number * _length(COMBS - 1, 1, rate), _length(number, side, rate), 0
+        while done < frames:
+            position = own.positions[number]
+            line = memory[start + position : start + min(position + frames - done, length)]
+            if number < COMBS:
+                _comb(line, memory, own.recent[number], done, k, first)
+            else:
+                out = memory[OUTPUT + done :]
+                for i in range(len(line)):
+                    out[i], line[i] = line[i] - out[i], out[i] + single(0.5) * line[i]
+            own.positions[number], done = (position + len(line)) * (position + len(line) < length), done + len(line)
 
 
 @kernel
 def _reverb(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Freeverb. It works in chunks that end where any delay line wraps, so the inner loops need no index checks."""
-    k, first = knobs[0], 0
-    while first < audio.shape[1]:
-        frames = min(CHUNK, audio.shape[1] - first)
+    """Freeverb."""
+    k = knobs[0]
+    for first in range(0, audio.shape[1], CHUNK):
+        left, right = audio[0, first : first + CHUNK], audio[1, first:]
         for side in range(2):
-            for line in range(len(LENGTHS)):
-                frames = min(frames, _length(line, side, rate) - state[side].positions[line])
-        left, right = audio[0, first:], audio[1, first:]
-        for side in range(2):
-            own, fed, out = state[side], memory[side], memory[side, CHUNK:]
-            for i in range(frames):
-                fed[i], out[i] = (left[i] + right[i]) * np.float32(0.015) + TRICKLE, 0
-            for comb in range(0, COMBS, 4):
-                _four_combs(comb, fed, own, frames, k, first, rate)
-            for line in range(COMBS, len(LENGTHS)):
-                all_pass = fed[_head(line, own, rate) :]
-                for i in range(frames):
-                    out[i], all_pass[i] = all_pass[i] - out[i], out[i] + np.float32(0.5) * all_pass[i]
-            for line in range(len(LENGTHS)):
-                position = own.positions[line] + frames
-                own.positions[line] = position if position < _length(line, side, rate) else 0
-        left_out, right_out = memory[0, CHUNK:], memory[1, CHUNK:]
+            fed, out = memory[side, INPUT:], memory[side, OUTPUT:]
+            for i in range(len(left)):
+                fed[i], out[i] = (left[i] + right[i]) * single(0.015) + TRICKLE, 0
+            _ring(memory[side], state[side], side, len(left), k, first, rate)
+        left_out, right_out = memory[0, OUTPUT:], memory[1, OUTPUT:]
         crossed, wet = held(k.crossed, first), held(k.wet, first)
-        for i in range(frames):
-            left[i] = blend(left[i], 3 * blend(left_out[i], right_out[i], at(crossed, i)), at(wet, i))
-            right[i] = blend(right[i], 3 * blend(right_out[i], left_out[i], at(crossed, i)), at(wet, i))
-        first += frames
+        for i in range(len(left)):
+            across, share = single_at(crossed, i), single_at(wet, i)
+            left[i] = blend(left[i], single(3) * blend(left_out[i], right_out[i], across), share)
+            right[i] = blend(right[i], single(3) * blend(right_out[i], left_out[i], across), share)
 
 
 class Reverb(Effect):
@@ -86,11 +88,11 @@ class Reverb(Effect):
         Number("width", 0, 100, 100, "%", "From mono to full stereo"),
         Number("wet", 0, 100, 30, "%", "The share of room in the output"),
     )
-    channel_state = np.dtype([("positions", np.int64, len(LENGTHS)), ("lows", np.float32, COMBS)], align=True)
+    channel_state = np.dtype([("positions", np.int64, len(LENGTHS)), ("recent", np.float32, (COMBS, TAPS))], align=True)
     run = _reverb
 
     def memory_frames(self) -> int:
-        return 2 * CHUNK + len(LENGTHS) * _length(COMBS - 1, 1, self.rate)
+        return LINES + len(LENGTHS) * _length(COMBS - 1, 1, self.rate)
 
     def gap_seconds(self) -> float:
         return 0.04

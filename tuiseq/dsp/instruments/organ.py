@@ -1,9 +1,9 @@
 import numpy as np
 
-from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, noise, pitch_to_hz, sine
+from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, half_sine, noise, pitch_to_hz, quarter_sine, sine, wrapped
 from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, inline, kernel
-from tuiseq.dsp.knobs import Glide, at, held, in_use
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, inline, kernel, single
+from tuiseq.dsp.knobs import Glide, at, held, in_use, single_at
 from tuiseq.dsp.parameters import Choice, Drawbars, Number
 from tuiseq.dsp.phase import PHASE, advance
 
@@ -14,30 +14,34 @@ CLICK_SECONDS = 0.0018
 
 
 @inline
-def _drawbar(knob: Record, harmonic: float, step: float, first: int) -> Glide:
-    return held(knob, first) if harmonic * step < 1 else Glide(0.0, 0.0, 0.0)
+def _drawbar(knob: Record, harmonic: float, step: float, frames_left: float) -> Glide:
+    audible = harmonic * step < 1
+    return Glide(knob.target * audible, knob.step * audible, frames_left)
 
 
 @inline
-def _add_wheels(tone: Scratch, turns: Scratch, levels: Scratch, step: float, k: Record, first: int) -> None:
+def _add_wheels(tone: Samples, turns: Scratch, levels: Samples, step: float, k: Record, first: int) -> None:
     """All nine partials come from one sine and one cosine, by the angle-sum identities."""
-    h1, h2, h3 = _drawbar(k.h1, 1, step, first), _drawbar(k.h2, 2, step, first), _drawbar(k.h3, 3, step, first)
-    h4, h6, h8 = _drawbar(k.h4, 4, step, first), _drawbar(k.h6, 6, step, first), _drawbar(k.h8, 8, step, first)
-    h10, h12 = _drawbar(k.h10, 10, step, first), _drawbar(k.h12, 12, step, first)
-    h16 = _drawbar(k.h16, 16, step, first)
+    left = k.h1.frames_left - first  # the knobs glide together, and the loop is quicker for knowing it
+    h1, h2, h3 = _drawbar(k.h1, 1, step, left), _drawbar(k.h2, 2, step, left), _drawbar(k.h3, 3, step, left)
+    h4, h6, h8 = _drawbar(k.h4, 4, step, left), _drawbar(k.h6, 6, step, left), _drawbar(k.h8, 8, step, left)
+    h10, h12, h16 = _drawbar(k.h10, 10, step, left), _drawbar(k.h12, 12, step, left), _drawbar(k.h16, 16, step, left)
+    two = single(2)
     for i in range(len(tone)):
-        s1, twice_c1 = sine(0.5 * turns[i]), 2 * sine(0.5 * turns[i] + 0.25)
-        s2, twice_c2 = s1 * twice_c1, twice_c1 * twice_c1 - 2
+        phase = wrapped(0.5 * turns[i])
+        s1, twice_c1 = half_sine(phase), two * quarter_sine(single(0.25) - abs(phase))
+        s2, twice_c2 = s1 * twice_c1, twice_c1 * twice_c1 - two
         s3, s4 = twice_c1 * s2 - s1, twice_c2 * s2
         s6 = twice_c2 * s4 - s2
         s8 = twice_c2 * s6 - s4
         s10 = twice_c2 * s8 - s6
         s12 = twice_c2 * s10 - s8
-        s16 = (twice_c2 * twice_c2 - 2) * s12 - s8
-        low = at(h1, i) * s1 + at(h2, i) * s2 + at(h3, i) * s3 + at(h4, i) * s4 + at(h6, i) * s6
-        tone[i] += levels[i] * (low + at(h8, i) * s8 + at(h10, i) * s10 + at(h12, i) * s12 + at(h16, i) * s16)
+        s16 = (twice_c2 * twice_c2 - two) * s12 - s8
+        low = single_at(h1, i) * s1 + single_at(h2, i) * s2 + single_at(h3, i) * s3 + single_at(h4, i) * s4
+        high = single_at(h8, i) * s8 + single_at(h10, i) * s10 + single_at(h12, i) * s12 + single_at(h16, i) * s16
+        tone[i] += levels[i] * (low + single_at(h6, i) * s6 + high)
     if in_use(k.low_quint):
-        quint = _drawbar(k.low_quint, 4 / 3, step, first)
+        quint = _drawbar(k.low_quint, 4 / 3, step, left)
         for i in range(len(tone)):
             tone[i] += levels[i] * at(quint, i) * sine(2 / 3 * turns[i])
 
@@ -58,12 +62,13 @@ def _play(
 ) -> None:
     """Additive tonewheels. The scanner's swept delay is applied to each note's phase, which comes to the same."""
     k, scanner_step = knobs[0], SCANNER_HZ / rate
+    singles = scratch.view(np.float32)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, turns, levels = scratch[0, :frames], scratch[1], scratch[2]
+        tone, turns, levels = singles[0, :frames], scratch[1], singles[2, :frames]
         for i in range(frames):
             tone[i] = 0
         chorus_turns, chorus_count = advance(state.chorus, note.step + k.chorus.target, frames)
@@ -74,7 +79,7 @@ def _play(
                 continue
             start, count, step = (chorus_turns, chorus_count, state.chorus.step) if is_copy else (0.0, age, note.step)
             for i in range(frames):
-                turns[i], levels[i] = start + step * (count + i), at(copy, i) * at(path, i)
+                turns[i], levels[i] = start + step * (count + i), single_at(copy, i) * single_at(path, i)
             if is_scanned:
                 swing = held(k.swing, first)
                 for i in range(frames):

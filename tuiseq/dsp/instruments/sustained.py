@@ -1,11 +1,12 @@
 """Instruments that a bow or a breath keeps going."""
 
-from typing import ClassVar
+import math
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from tuiseq.dsp.curves import TAU, decayed, ease, noise, pitch_to_hz, sine
-from tuiseq.dsp.filters import filtered, settled, tune
+from tuiseq.dsp.filters import settled
 from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held
@@ -15,22 +16,52 @@ from tuiseq.dsp.wavetables import look_up, row_for, wavetable
 VIBRATO_WAIT_SECONDS, VIBRATO_RISE_SECONDS = 0.22, 0.45
 WIDEST_VIBRATO = 1.3  # radians; beyond this the pitch itself would be weaker than its side bands
 RESONANCES = 4
-_RESONANCE = fields("cutoff", "q", "level", "band", "low")
+_RESONANCE = fields("gain", "a1", "a2", "last", "before")
 _NUMBERS = ("vibrato", "vibrato_step", "into_body", "direct", "dullness", "dull", "burst", "burst_fall")
+_HISTORY = 2  # samples of input that the resonances look back
 
 Body = tuple[tuple[float, float, float], ...]  # Hz, q, level
 
 
+class _Resonance(NamedTuple):
+    """A band-pass biquad, in direct form 1."""
+
+    gain: float
+    a1: float
+    a2: float
+    last: float
+    before: float
+
+
 @inline
-def _ring(tone: Scratch, fed: Scratch, one: Record, other: Record) -> None:
-    """Two at once, so that each fills the other's waits."""
-    tuning_a, band_a, low_a, level_a = tune(one.cutoff, one.q), one.band, one.low, one.level
-    tuning_b, band_b, low_b, level_b = tune(other.cutoff, other.q), other.band, other.low, other.level
+def _rung(r: Record, x: float) -> _Resonance:
+    return _Resonance(r.gain, r.a1, r.a2, (r.gain * x - r.a2 * r.before) - r.a1 * r.last, r.last)
+
+
+@inline
+def _taken(r: Record) -> _Resonance:
+    return _Resonance(r.gain, r.a1, r.a2, r.last, r.before)
+
+
+@inline
+def _through_body(tone: Scratch, fed: Scratch, state: Record) -> None:
+    """All four resonances and the low-pass in one loop, so that each fills the others' waits."""
+    a, b, c, d = _taken(state.body[0]), _taken(state.body[1]), _taken(state.body[2]), _taken(state.body[3])
+    dull, dullness, last, before = state.dull, state.dullness, state.fed[0], state.fed[1]
     for i in range(len(tone)):
-        a, b = filtered(fed[i], tuning_a, band_a, low_a), filtered(fed[i], tuning_b, band_b, low_b)
-        band_a, low_a, band_b, low_b = a.band_state, a.low_state, b.band_state, b.low_state
-        tone[i] += level_a * a.band + level_b * b.band
-    one.band, one.low, other.band, other.low = settled(band_a), settled(low_a), settled(band_b), settled(low_b)
+        x, last, before = fed[i] - before, fed[i], last
+        a, b, c, d = _rung(a, x), _rung(b, x), _rung(c, x), _rung(d, x)
+        tone[i] = dull = dull * dullness + (tone[i] + (a.last + b.last) + (c.last + d.last)) * (0.5 - 0.5 * dullness)
+    state.dull, state.fed[0], state.fed[1] = settled(dull), last, before
+    for index, r in enumerate((a, b, c, d)):
+        state.body[index].last, state.body[index].before = settled(r.last), settled(r.before)
+
+
+def _resonance(cutoff: float, q: float, level: float) -> _Resonance:
+    alpha = math.sin(TAU * cutoff) / (2 * q)
+    return _Resonance(
+        level * alpha / (1 + alpha), -2 * math.cos(TAU * cutoff) / (1 + alpha), (1 - alpha) / (1 + alpha), 0, 0
+    )
 
 
 @kernel
@@ -48,18 +79,18 @@ def _play(
         step, depth, speed, seed = note.step, state.vibrato, state.vibrato_step, note.serial
         hiss, burst, burst_fall = held(knobs[0].noise, first), state.burst, state.burst_fall
         into_body, direct = state.into_body, state.direct
+        swell = scratch[2]
+        # Apart from the table's loop, which cannot be vectorized.
         for i in range(frames):
             time = float(age + i)
             swing = depth * ease((time - wait) * rise) * sine(speed * time + 0.1 * sine(0.13 * speed * time))
-            wave = look_up(cycle, step * (time + swing)) * (1 + 8 * speed * TAU * swing)
-            fed[i] = into_body * wave + noise(age + i, seed) * at(hiss, i) * (1 + burst * decayed(time * burst_fall))
-            tone[i] = direct * wave
-        for pair in range(0, RESONANCES, 2):
-            _ring(tone, fed, state.body[pair], state.body[pair + 1])
-        dull, dullness = state.dull, state.dullness
+            tone[i], swell[i] = step * (time + swing), 1 + 8 * speed * TAU * swing
         for i in range(frames):
-            tone[i] = dull = dull * dullness + tone[i] * (0.5 - 0.5 * dullness)
-        state.dull = settled(dull)
+            fed[i] = noise(age + i, seed) * at(hiss, i) * (1 + burst * decayed((age + i) * burst_fall))
+        for i in range(frames):
+            wave = look_up(cycle, tone[i]) * swell[i]
+            tone[i], fed[i] = direct * wave, fed[i] + into_body * wave
+        _through_body(tone, fed, state)
         add_note(out, first, tone, note, age, 0.0)
 
 
@@ -76,7 +107,13 @@ def _parameters(noise_name: str, noise_help: str, rise: float, fall: float) -> t
 class _Sustained(Instrument):
     category = "Acoustic"
     note_state = np.dtype(
-        [*((name, np.float64) for name in _NUMBERS), ("row", np.int64), ("body", _RESONANCE, RESONANCES)], align=True
+        [
+            *((name, np.float64) for name in _NUMBERS),
+            ("row", np.int64),
+            ("fed", np.float64, _HISTORY),
+            ("body", _RESONANCE, RESONANCES),
+        ],
+        align=True,
     )
     run = _play
     highs_hz: ClassVar[float]
@@ -87,7 +124,7 @@ class _Sustained(Instrument):
         state["vibrato"] = self.number("vibrato") / 50 * swing / TAU * self.rate / hz  # frames ahead or behind
         highs = self.highs_hz * 2 ** (self.number("brightness") / 25 - 2)
         state["dullness"] = np.exp(-TAU * max(highs, hz) / self.rate)
-        state["body"] = [(min(centre / self.rate, 0.45), q, level, 0, 0) for centre, q, level in body]
+        state["body"] = [_resonance(min(centre / self.rate, 0.45), q, level) for centre, q, level in body]
 
 
 class _Bowed(_Sustained):

@@ -43,8 +43,12 @@ class AudioFormat:
 
     def frames_of(self, audio: Audio) -> np.ndarray:
         """A block as libsndfile takes it. Only floats may pass full scale."""
-        frames = audio.T if self.channels == 2 else audio.mean(axis=0)
-        return frames if self.subtype == "FLOAT" else frames.clip(-1, 1)
+        audio = audio if self.channels == 2 else audio.mean(axis=0, keepdims=True)
+        if self.subtype == "PCM_16":  # libsndfile's own conversion takes longer than a reverb
+            audio = np.rint(audio * 32768).clip(-32768, 32767).astype(np.int16)
+        elif self.subtype != "FLOAT":
+            audio = audio.clip(-1, 1)
+        return np.stack(list(audio), axis=1)
 
     def open(self, path: Path, expected_frames: int = 0, growing: bool = False) -> soundfile.SoundFile:
         """The header of a growing file is right after every write."""
