@@ -1,5 +1,6 @@
 """python -m benchmarks [GROUP...]"""
 
+import compileall
 import contextlib
 import os
 import sys
@@ -26,6 +27,7 @@ def main(names):
     if unknown := set(names) - set(GROUPS):
         sys.exit(f"unknown: {', '.join(unknown)}; the groups are {', '.join(GROUPS)}")
     missed = 0
+    compileall.compile_dir(Path(__file__).parents[1] / "tuiseq", quiet=1)  # as an install does
     with tempfile.TemporaryDirectory() as home:
         server = SoundServer(Path(home))
         os.environ |= server.environment | {f"XDG_{name}_HOME": home for name in ("CONFIG", "DATA", "STATE")}

@@ -6,9 +6,8 @@ import numpy as np
 
 from benchmarks.timing import Row, medians
 from tuiseq.dsp.catalog import EFFECTS
-from tuiseq.dsp.kernel import MAX_BLOCK
 
-RATE, BLOCKS = 44100, 160
+RATE, BLOCK, BLOCKS = 44100, 8192, 160
 PEERS = {
     "gain:db=-6": ("Gain", {"gain_db": -6}),
     "drive": ("Distortion", {}),
@@ -34,13 +33,13 @@ def _ours(effect, blocks):
 def against_pedalboard(server):
     import pedalboard
 
-    blocks = np.random.default_rng(1).uniform(-0.5, 0.5, (BLOCKS, 2, MAX_BLOCK)).astype(np.float32)
-    whole, seconds = np.hstack(list(blocks)), BLOCKS * MAX_BLOCK / RATE
+    blocks = np.random.default_rng(1).uniform(-0.5, 0.5, (BLOCKS, 2, BLOCK)).astype(np.float32)
+    whole, seconds = np.hstack(list(blocks)), BLOCKS * BLOCK / RATE
     for spec, (name, options) in PEERS.items():
         patch, plugin = EFFECTS.parse(spec), getattr(pedalboard, name)(**options)
         if patch.type == "bandpass":
             plugin.mode = plugin.Mode.BPF12
         effect = EFFECTS[patch.type](RATE, patch.values)
-        mine, theirs = medians(partial(_ours, effect, blocks), partial(plugin, whole, RATE, MAX_BLOCK), rounds=9)
+        mine, theirs = medians(partial(_ours, effect, blocks), partial(plugin, whole, RATE, BLOCK), rounds=9)
         speeds = f"{seconds / mine:,.0f}× real time", f"{name} {seconds / theirs:,.0f}×"
         yield Row(f"`{patch.type}`", *speeds, "as fast", mine <= theirs)

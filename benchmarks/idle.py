@@ -12,13 +12,12 @@ dry = []
 
 
 def fill(frames, latency, ran_dry):
-    if not dry:
-        ask_for_real_time()
     dry.append(ran_dry and len(dry) > 0)
     return np.zeros((2, frames), np.float32)
 
 
 output = PortAudioOutput(DeviceOptions())
+ask_for_real_time()
 output.start(fill)
 sys.stdin.read()
 print(sum(dry))

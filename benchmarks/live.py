@@ -84,7 +84,7 @@ def _log():
 
 
 def _delays(act, field):
-    """From each act until a status that shows it is back in the interface process, in ms."""
+    """From each act until the audio process has made the first block that shows it, in ms."""
     moments = []
     for number in range(40):
         time.sleep(0.3 + random.random() / 10)

@@ -1,7 +1,6 @@
-"""`tuiseq play`, with a log of each status as it reaches the interface: python -m benchmarks.watched ARGUMENTS"""
+"""`tuiseq play`, with a log of each status: python -m benchmarks.watched ARGUMENTS"""
 
 import json
-import time
 from pathlib import Path
 
 from tuiseq.cli import main
@@ -15,7 +14,7 @@ def enter_and_listen(self):
     def note(audio):
         status = self.recent[-1]
         revision = max(position.revision for position in status.positions.values())
-        print(json.dumps([time.monotonic(), revision, status.lead.bpm, status.dropouts, status.shedding]), file=LOG)
+        print(json.dumps([status.made_at, revision, status.lead.bpm, status.dropouts, status.shedding]), file=LOG)
 
     self.listeners.append(note)
     return enter(self)

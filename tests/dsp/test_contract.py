@@ -57,6 +57,12 @@ def test_an_effect_does_not_depend_on_block_size(name):
 
 
 @effects
+def test_an_effect_takes_a_block_of_any_length(name):
+    long, short = (in_blocks(running(EFFECTS.patch(name)).process, np.tile(NOISE, 20), block) for block in (10**6, 999))
+    np.testing.assert_array_equal(long, short)
+
+
+@effects
 @rates
 def test_an_effect_is_finite_at_every_corner(name, rate):
     for patch in corners(EFFECTS, name):

@@ -1,36 +1,47 @@
 """Gathers the commands, and turns every way of ending into an exit code."""
 
+import gc
+import importlib
 import io
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Annotated, NoReturn
 
 import typer
 
-from tuiseq.cli import check, export, library, listing, new, play, render
 from tuiseq.cli.terminal import record_crash, say
 from tuiseq.score import InputError
 
-COMMANDS: dict[str, Callable[..., None]] = {
-    "play": play.play,
-    "render": render.render,
-    "check": check.check,
-    "export": export.export,
-    "new": new.new,
-    "list": listing.list_things,
+# The module of each, and its function or its group of commands. Only the one that is called is loaded.
+COMMANDS = {
+    "play": ("play", "play"),
+    "render": ("render", "render"),
+    "check": ("check", "check"),
+    "export": ("export", "export"),
+    "new": ("new", "new"),
+    "list": ("listing", "list_things"),
+    "library": ("library", "app"),
 }
 
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-for name, command in COMMANDS.items():
-    app.command(name)(command)
-app.add_typer(library.app, name="library")
+
+def _app(names: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(overview)
+    for name in names:
+        module, member = COMMANDS[name]
+        command = getattr(importlib.import_module(f"tuiseq.cli.{module}"), member)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
 
 
 def _show_version(wanted: bool) -> None:
@@ -41,7 +52,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def overview(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
@@ -57,7 +67,7 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 
 def main() -> NoReturn:
     arguments = sys.argv[1:]
-    if not arguments or arguments[0] not in (*COMMANDS, "library", "-h", "--help", "--version"):
+    if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
         arguments.insert(0, "play")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -68,8 +78,10 @@ def main() -> NoReturn:
             signal.signal(getattr(signal, signal_name), _interrupt)
     # numpy's linear algebra is never used, and its pool of threads takes time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and scores make many objects and few cycles, so the collector need not look as often.
+    gc.set_threshold(50_000, 10, 10)
     try:
-        app(arguments, prog_name="tuiseq")
+        _app(arguments[:1] if arguments[0] in COMMANDS else COMMANDS)(arguments, prog_name="tuiseq")
     except InputError as error:
         say(str(error))
     except Exception as error:

@@ -70,6 +70,7 @@ def play(
         # A broken score can be mended while tuiseq waits. A missing one, or a single pass, cannot.
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in liveset.parts.values()):
             liveset.require_no_errors()
+        sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
         performance = Performance(liveset, process, DeviceOptions(device, block, live_input), once=once, poll=poll)
         if record:
             with options.usage_of():

@@ -16,6 +16,7 @@ class Effect(Processor):
     """Changes stereo audio in place. A subclass declares itself, and gives a kernel as `run`."""
 
     channel_state: ClassVar[np.dtype[Any]] = fields("unused")
+    longest_block: ClassVar[int | None] = None  # for a kernel that keeps a whole block in its memory
     run: ClassVar[kernel[[Audio, Records, Records, Audio, float], None]]  # audio, knobs, state, memory, rate
 
     def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
@@ -37,6 +38,12 @@ class Effect(Processor):
         return None
 
     def process(self, audio: Audio) -> None:
+        if self.longest_block and audio.shape[1] > self.longest_block:
+            for first in range(0, audio.shape[1], self.longest_block):
+                part = audio[:, first : first + self.longest_block].copy()
+                self.process(part)
+                audio[:, first : first + self.longest_block] = part
+            return
         tame(audio)
         self.run(audio, self.knobs.records, self.state, self.memory, float(self.rate))
         self.knobs.advance(audio.shape[1])

@@ -12,8 +12,6 @@ from typing import Any, Generic, ParamSpec, SupportsFloat, TypeAlias, TypeVar, c
 import numpy as np
 from numpy.typing import NDArray
 
-from tuiseq.dsp import kernel_cache
-
 Audio: TypeAlias = NDArray[np.float32]  # shaped (2, frames), contiguous
 Samples: TypeAlias = NDArray[np.float32]  # one channel
 Scratch: TypeAlias = NDArray[np.float64]
@@ -23,7 +21,7 @@ Record: TypeAlias = Any  # one element of such an array; kernels reach its field
 # Twice as many fit in a vector. A plain Python number in a sum would turn it back into 64 bits.
 single = cast(Callable[[SupportsFloat], float], np.float32)
 
-MAX_BLOCK = 8192  # the most frames that a kernel is asked for at once
+MAX_BLOCK = 32768  # the most frames that an instrument is asked for at once
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -51,6 +49,8 @@ class kernel(Generic[P, R]):
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._compiled:
             return self._compiled(*args, **kwargs)
+        from tuiseq.dsp import kernel_cache
+
         with _compiling:
             folder = kernel_cache.folder_for(self._function)
             try:

@@ -11,12 +11,12 @@ from tuiseq.dsp.instrument import Instrument, add_note, sounding
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 
 MAX_PARTIALS = 48
-_GONE = 9.0  # a partial that has fallen by this many factors of e, 78 dB, is no longer worked out
-_FLOOR = 1.3e-4  # taken off each level, which therefore reaches zero just before that
+_FLOOR = 1.3e-4  # 78 dB down. It is taken off each level, which therefore reaches zero, and costs nothing from then on
+_GONE = 9.0  # the factors of e that take a level of 1 safely under that
 _NOISE = fields("level", "fall", "cutoff", "q", "highs", "flam", "band", "low")
 STATE = np.dtype(
     [
-        *((name, np.float64, MAX_PARTIALS) for name in ("steps", "levels", "falls")),
+        *((name, np.float64, MAX_PARTIALS) for name in ("steps", "levels", "falls", "lasts")),
         *((name, np.float64) for name in ("bend", "bend_frames", "pan")),
         ("partials", np.int64),
         ("noise", _NOISE),
@@ -62,10 +62,11 @@ def _play(
         _noise_burst(tone[: max(noisy, 0)], state.noise, age, int(note.pitch))
         for partial in range(state.partials):
             step, level, fall = state.steps[partial], single(state.levels[partial]), single(state.falls[partial])
-            if age * fall < _GONE:
+            if age < state.lasts[partial]:
+                sign = math.copysign(single(1), level)
                 for i in range(frames):
-                    left = greater(decayed(ages[i] * fall) - single(_FLOOR), single(0))
-                    tone[i] += level * left * half_sine(wrapped(step * clock[i]))
+                    left = greater(abs(level) * decayed(ages[i] * fall) - single(_FLOOR), single(0))
+                    tone[i] += sign * left * half_sine(wrapped(step * clock[i]))
         add_note(out, first, tone, note, age, state.pan)
 
 
@@ -85,6 +86,7 @@ class Struck(Instrument):
         state["partials"] = count = kept.sum()
         state["steps"][:count], state["levels"][:count] = hz[kept] / self.rate, levels[kept]
         state["falls"][:count] = SIXTY_DB / (seconds[kept] * self.rate)
+        state["lasts"][:count] = (_GONE + np.log(abs(levels[kept]) + 1e-9)) / state["falls"][:count]
 
     def set_noise(self, state: Record, level: float, seconds: float, hz: float, q: float) -> None:
         burst = state["noise"]

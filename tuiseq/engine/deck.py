@@ -28,7 +28,8 @@ class Cue(NamedTuple):
 class Deck:
     def __init__(self, loop: Loop, clock: Clock, now: int) -> None:
         self.loop, self.clock = loop, clock
-        self.beats, self.bar = float(loop.beats), float(loop.bar)
+        self._starts = loop.events["start"]
+        self.beats, self.bar, self.written_bpm = float(loop.beats), float(loop.bar), float(loop.bpm)
         self.cue_from(now)
 
     def position(self, now: int) -> float:
@@ -49,7 +50,7 @@ class Deck:
     def cue_from(self, now: int) -> None:
         """Go to the first event on this frame or later."""
         self._enter_pass(math.floor(self.clock.beat_at(now) / self.loop.beats))
-        self._go_to(bisect_left(self.loop.events["start"], now, key=self._frame))
+        self._go_to(bisect_left(self._starts, now, key=self._frame))
 
     def set_clock(self, clock: Clock) -> None:
         """Change speed. The next event stays the next, so none is lost or played twice."""
@@ -80,7 +81,7 @@ class Deck:
         return [cue for cue in cues if cue.missed and cue.frames > 0]
 
     def _cue(self, index: int, now: int) -> Cue:
-        start, end, pitch, gain, lane, which = self.loop.events[index].item()
+        start, end, pitch, gain, lane, which = self.loop.events.item(index)
         frame = self._frame(start)
         late = max(frame, now)
         track, playback = self.loop.lanes[lane].track, None if which == A_NOTE else self.loop.playbacks[which]
@@ -96,9 +97,8 @@ class Deck:
         return self._top + int(beat * self.frames_per_beat + self._fraction)
 
     def _go_to(self, index: int) -> None:
-        events = self.loop.events
-        if index == len(events):
+        if index == len(self._starts):
             self._enter_pass(self._pass + 1)
             index = 0
         self._index = index
-        self.next_frame = self._frame(events[index]["start"]) if len(events) else math.inf
+        self.next_frame = self._frame(self._starts.item(index)) if len(self._starts) else math.inf

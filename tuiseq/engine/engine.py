@@ -94,6 +94,8 @@ class Engine:
 
     def process(self, frames: int) -> Audio:
         """The next block, shaped (2, frames). It is valid until the next call."""
+        if frames <= MAX_BLOCK and not self.sequencer.waiting:
+            return self._mix_down(frames)
         parts: list[Audio] = []
         while True:
             self._land()

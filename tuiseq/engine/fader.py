@@ -3,7 +3,7 @@
 import math
 
 from tuiseq.dsp.curves import decibels_to_gain, greater
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.kernel import Audio, Records, inline, kernel
 from tuiseq.dsp.knobs import Knobs, at, held
 
 _CHANNELS = {"stereo": (1, 0, 0, 1), "left": (1, 0, 1, 0), "right": (0, 1, 0, 1)}
@@ -24,8 +24,22 @@ UNITY = routing(0)
 SILENCE = dict.fromkeys(UNITY, 0.0)
 
 
+@inline
+def _peak(audio: Audio) -> float:
+    left, right, peak = audio[0], audio[1], 0.0
+    for i in range(len(left)):
+        peak = greater(greater(abs(left[i]), abs(right[i])), peak)
+    return peak
+
+
 @kernel
-def _route(audio: Audio, knobs: Records) -> None:
+def peak_of(audio: Audio) -> float:
+    return _peak(audio)
+
+
+@kernel
+def _route(audio: Audio, knobs: Records, metered: bool) -> float:
+    """Returns the peak, if it is wanted."""
     k, left, right = knobs[0], audio[0], audio[1]
     left_to_left, right_to_left = held(k.left_to_left, 0), held(k.right_to_left, 0)
     left_to_right, right_to_right = held(k.left_to_right, 0), held(k.right_to_right, 0)
@@ -34,14 +48,7 @@ def _route(audio: Audio, knobs: Records) -> None:
             left[i] * at(left_to_left, i) + right[i] * at(right_to_left, i),
             left[i] * at(left_to_right, i) + right[i] * at(right_to_right, i),
         )
-
-
-@kernel
-def peak_of(audio: Audio) -> float:
-    left, right, peak = audio[0], audio[1], 0.0
-    for i in range(len(left)):
-        peak = greater(greater(abs(left[i]), abs(right[i])), peak)
-    return peak
+    return _peak(audio) if metered else 0.0
 
 
 @kernel
@@ -69,9 +76,9 @@ class Fader:
 
     def process(self, audio: Audio) -> None:
         if self._knobs.frames_left or not self._passes_through:
-            _route(audio, self._knobs.records)
+            self._peak = max(self._peak, _route(audio, self._knobs.records, self._metered))
             self._knobs.advance(audio.shape[1])
-        if self._metered:
+        elif self._metered:
             self._peak = max(self._peak, peak_of(audio))
 
     def take_peak(self) -> float:

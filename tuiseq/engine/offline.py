@@ -14,7 +14,7 @@ from tuiseq.engine.engine import Engine
 from tuiseq.engine.track import QUIET
 
 LONGEST_TAIL_SECONDS = 30
-_BATCH = 8  # blocks
+_BATCH = 16  # blocks. The threads stall each other whenever both want the GIL, so the master takes many at once
 _SETTLE_SECONDS = 0.05  # more than a cycle of any audible tone
 _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
@@ -53,22 +53,21 @@ def _music_then_tail(engine: Engine, frames: int, tail_frames: int | None, block
 def _on_two_cores(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
     """The tracks make the next batches of blocks while the master works on one. The samples are as on one core."""
 
-    def mixed(start: int) -> list[Audio]:
+    def mixed(start: int) -> Audio:
         firsts = range(start, min(start + _BATCH * block, frames), block)
         batch = [np.empty((2, min(block, frames - first)), np.float32) for first in firsts]
         for audio in batch:
             engine.mix_tracks(audio)
-        return batch
+        return np.hstack(batch)
 
     with ThreadPoolExecutor(1, "tracks") as tracks:
         batches = (tracks.submit(mixed, start) for start in range(0, frames, _BATCH * block))
         under_way = deque(islice(batches, 2))
         while under_way:
             under_way.extend(islice(batches, 1))
-            batch = under_way.popleft().result()
-            for audio in batch:
-                engine.master.process(audio)
-            yield np.hstack(batch)  # fewer and larger writes
+            audio = under_way.popleft().result()
+            engine.master.process(audio)
+            yield audio
 
 
 def _blocks(engine: Engine, frames: int, block: int) -> Iterator[Audio]:

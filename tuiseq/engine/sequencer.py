@@ -31,7 +31,7 @@ class Sequencer:
         return max(self.decks.values(), key=lambda deck: deck.pass_frames, default=None)
 
     def bpm(self, deck: Deck | None) -> float:
-        return round(60 * self.rate / deck.frames_per_beat, 9) if deck else self.tempo or 120
+        return self.tempo or (deck.written_bpm if deck else 120)
 
     def position(self, deck: Deck) -> Position:
         return Position(deck.loop.revision, deck.position(self.now), deck.bar, deck.beats, self.bpm(deck))

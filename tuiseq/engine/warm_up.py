@@ -7,14 +7,15 @@ import numpy as np
 
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.dsp.kernel import Audio
-from tuiseq.engine.fader import SILENCE, Fader, pour
+from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour
 
 
-def warm_up_steps(rate: int) -> list[Callable[[], None]]:
+def warm_up_steps(rate: int) -> list[Callable[[], object]]:
     return [
         *(partial(_run_instrument, name, rate) for name in INSTRUMENTS.by_name),
         *(partial(_run_effect, name, rate) for name in EFFECTS.by_name),
         lambda: Fader(SILENCE, rate, metered=True).process(_block()),
+        lambda: peak_of(_block()),
         lambda: pour(_block(), _block()),
     ]
 

@@ -74,8 +74,8 @@ def _chosen_instruments(file: str, score: Score, mix: Mix) -> dict[str, Patch]:
 
 
 def _times(start: Fraction, duration: Fraction) -> tuple[float, float]:
-    beat = start.numerator / start.denominator
-    return beat, beat + duration.numerator / duration.denominator
+    (a, b), (c, d) = start.as_integer_ratio(), duration.as_integer_ratio()
+    return a / b, a / b + c / d
 
 
 def _timeline(score: Score) -> Timeline:

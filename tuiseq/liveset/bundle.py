@@ -64,7 +64,7 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
         raise InputError(reading.describe())
     name = path.name
     if title or not loading.is_score_name(name):
-        name = safe_name(title or path.stem) + NOTATIONS[reading.notation].extensions[0]
+        name = safe_name(title or path.stem) + NOTATIONS[reading.notation][0]
     return Bundle({name: data, **_named_audio(Layout([path]), list(surroundings.consulted))}, [name])
 
 
@@ -75,7 +75,7 @@ def bundle_of_set(liveset: LiveSet) -> Bundle:
         if version := part.version:
             name, notation = part.name, version.score.notation
             if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
-                name = "stdin" + NOTATIONS[notation].extensions[0] if name == "-" else part.path.name
+                name = "stdin" + NOTATIONS[notation][0] if name == "-" else part.path.name
                 mix = replace(mix, tracks={_renamed(track, part.name, name): s for track, s in mix.tracks.items()})
             files[name] = (
                 _audio(part.path) if notation == AUDIO else version.reading.source.text.encode(errors="replace")

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import secrets
 import shutil
 import stat
 import sys
@@ -54,7 +53,7 @@ def read_at_most(path: Path, size: int) -> bytes:
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary file to write, which takes the place of `path` only if all goes well."""
     target = Path(os.path.realpath(path))  # a symlink stays one
-    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
     try:
         if target.exists():
             require_regular(target)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import watchfiles
 
-STEP_MS = 5  # watchfiles waits this long for more events; its default of 50 would be most of a reload
+# watchfiles wakes this often, and a save waits about twice as long. Its default of 50 would be most of a reload.
+STEP_MS, IDLE_STEP_MS = 2, 50
 CHECK_MS = 250  # how often to look at whether the folders themselves are still the same
 POLL_MS = 100
 
@@ -20,6 +21,7 @@ class Watcher:
 
     def __init__(self, folders: Callable[[], Iterable[Path]], on_change: Callable[[], None], poll: bool) -> None:
         self._folders, self._on_change, self._poll = folders, on_change, poll
+        self.urgent = True  # whether a save is worth waking often for
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="watcher", daemon=True)
 
@@ -49,11 +51,12 @@ class Watcher:
             self._on_change()
 
     def _watch(self, watched: dict[str, tuple[int, int]]) -> None:
+        urgent = self.urgent
         batches = watchfiles.watch(
             *watched,
             watch_filter=None,
-            debounce=10 * STEP_MS,
-            step=STEP_MS,
+            debounce=IDLE_STEP_MS,
+            step=STEP_MS if urgent else IDLE_STEP_MS,
             stop_event=self._stopping,
             rust_timeout=CHECK_MS,
             yield_on_timeout=True,
@@ -64,7 +67,7 @@ class Watcher:
             if changes or number == 0:
                 self._on_change()
             folder_replaced = any(path in watched and kind == watchfiles.Change.deleted for kind, path in changes)
-            if folder_replaced or self._identities() != watched:
+            if folder_replaced or urgent != self.urgent or self._identities() != watched:
                 return
 
     def _identities(self) -> dict[str, tuple[int, int]]:

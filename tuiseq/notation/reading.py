@@ -1,31 +1,33 @@
 """The table of notations, and the one way in to all of them."""
 
 import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from importlib import import_module
+from typing import Protocol, cast
 
-from tuiseq.notation import dj, rtttl, solfege
 from tuiseq.notation.context import Context
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.score import Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
 
 
-@dataclass(frozen=True)
-class Notation:
-    extensions: tuple[str, ...]
-    read: Callable[[str, Report, Context], Score | None]
-    recognizes: Callable[[str], bool]
+class Notation(Protocol):
+    """What a notation's package offers."""
+
+    def read(self, text: str, report: Report, context: Context) -> Score | None: ...
+
+    def recognizes(self, text: str) -> bool: ...
 
 
-# A text whose name says nothing goes to the first that recognizes it.
-NOTATIONS = {
-    "rtttl": Notation((".rtttl", ".rtx"), rtttl.read, rtttl.recognizes),
-    "solfege": Notation((".solfege", ".musical"), solfege.read, solfege.recognizes),
-    "dj": Notation((".dj", ".oz"), dj.read, dj.recognizes),
-}
-EXTENSIONS = tuple(extension for notation in NOTATIONS.values() for extension in notation.extensions)
+# Each is a package of this name, with the endings of its files. A text whose name says nothing goes to the first that
+# recognizes it.
+NOTATIONS = {"rtttl": (".rtttl", ".rtx"), "solfege": (".solfege", ".musical"), "dj": (".dj", ".oz")}
+EXTENSIONS = tuple(extension for extensions in NOTATIONS.values() for extension in extensions)
+
+
+def _package(notation: str) -> Notation:
+    return cast(Notation, import_module(f"tuiseq.notation.{notation}"))
 
 
 def read(data: bytes, name: str, context: Context, notation: str | None = None) -> Reading:
@@ -43,15 +45,15 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
     report = Report()
     try:
         with _without_collection():
-            score = NOTATIONS[notation].read(source.text, report, context)
+            score = _package(notation).read(source.text, report, context)
     except TooManyErrors:
         score = None
     return Reading(source, notation, None if report.failed else score, report.diagnostics)
 
 
 def _tell_notation(source: Source) -> str | None:
-    named = (name for name, notation in NOTATIONS.items() if source.name.lower().endswith(notation.extensions))
-    recognized = (name for name, notation in NOTATIONS.items() if notation.recognizes(source.text))
+    named = (name for name, extensions in NOTATIONS.items() if source.name.lower().endswith(extensions))
+    recognized = (name for name in NOTATIONS if _package(name).recognizes(source.text))
     return next(named, None) or next(recognized, None)
 
 

@@ -104,7 +104,8 @@ class Callback:
         status = Status(
             playing=sequencer.playing,
             finished=engine.now > self._last_frame and (silent or overdue),
-            heard_at=time.monotonic() + latency,
+            made_at=time.monotonic(),
+            latency=latency,
             lead=sequencer.position(lead) if lead else None,
             positions={name: sequencer.position(deck) for name, deck in sequencer.decks.items()},
             landing_in={name: sequencer.frames_until_landing(name) / engine.rate for name in sequencer.waiting},
@@ -115,7 +116,7 @@ class Callback:
             load=self._busy_seconds / seconds,
             shedding=self._shedder.shedding,
             dropouts=self._dropouts,
-            audio=np.hstack(self._played),
+            blocks=self._played,
         )
         self._played, self._busy_seconds, self._last_status = [], 0.0, engine.now
         return status

@@ -9,20 +9,19 @@ import pickle
 import queue
 import sys
 import threading
-import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, BinaryIO, NoReturn
 
-from tuiseq.engine.warm_up import warm_up_steps
 from tuiseq.playback.callback import Callback
+from tuiseq.playback.compiling import load_kernels
 from tuiseq.playback.devices import DeviceError
 from tuiseq.playback.live_input import LiveInput
-from tuiseq.playback.messages import Compiling, DeviceOptions, Event, Lost, Opened, Refused
+from tuiseq.playback.messages import DeviceOptions, Event, Lost, Opened, Refused
 from tuiseq.playback.outputs import Output, SilentOutput, open_output
+from tuiseq.playback.priority import ask_for_real_time
 
-SLOW_START_SECONDS = 1.0  # loading from the cache is quicker than this, and needs no progress bar
 SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
 
 
@@ -51,15 +50,12 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     except DeviceError as error:
         return send(Refused(str(error)))
     send(Opened(output.name, output.rate, advice))
-    steps, began = warm_up_steps(output.rate), time.monotonic()
-    for done, step in enumerate(steps):
-        if time.monotonic() - began > SLOW_START_SECONDS:
-            send(Compiling(done, len(steps)))
-        step()
+    load_kernels(output.rate, send)
     callback = Callback(inbox.get(), output.rate, live_input.queue.take if live_input else None)
     # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
     gc.freeze()
     sys.setswitchinterval(SWITCH_SECONDS)
+    ask_for_real_time()
     output.start(callback)
     while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):

@@ -1,6 +1,8 @@
 """What the two processes say to each other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -56,11 +58,12 @@ class Compiling:
     total: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # not frozen, which would take the callback three times as long
 class Status:
     playing: bool = False
     finished: bool = False  # a single pass is over, tails and all
-    heard_at: float = 0  # the `time.monotonic()` at which these positions reach the ear
+    made_at: float = 0  # by `time.monotonic()`, which the processes share
+    latency: float = 0  # seconds from then until these positions reach the ear
     lead: Position | None = None
     positions: dict[str, Position] = field(default_factory=dict)
     landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
@@ -71,7 +74,15 @@ class Status:
     load: float = 0  # the share of its time that the callback used
     shedding: bool = False  # notes are being dropped, to keep up
     dropouts: int = 0
-    audio: Audio = field(default_factory=lambda: NO_AUDIO)  # all that was played since the last status
+    blocks: Sequence[Audio] = ()  # all that was played since the last status
+
+    @cached_property
+    def audio(self) -> Audio:
+        return np.hstack([NO_AUDIO, *self.blocks])
+
+    @property
+    def heard_at(self) -> float:
+        return self.made_at + self.latency
 
 
 Event: TypeAlias = Opened | Refused | Lost | Ended | Compiling | Status

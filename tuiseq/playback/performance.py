@@ -130,7 +130,7 @@ class Performance:
             if self._sent is None:
                 if not ready_for or ready_for is not self.output:
                     return
-                self.supervisor.send(Start(mix, loops, self._once, replace(self.status, audio=Status().audio)))
+                self.supervisor.send(Start(mix, loops, self._once, replace(self.status, blocks=())))
             else:
                 sent_mix, sent_loops = self._sent
                 if mix != sent_mix:
@@ -152,6 +152,7 @@ class Performance:
             case Status():
                 self.status, self.compiling = event, None
                 self.recent.append(event)
+                self._watcher.urgent = event.playing
                 if (recorder := self.recorder) and self.output:
                     recorder.take(event.audio, self.output.rate)
                 for listener in self.listeners:

@@ -3,7 +3,7 @@ import numpy as np
 from tuiseq.dsp.curves import blend, sine
 from tuiseq.dsp.delay_line import read, ring_frames, write
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Records, kernel
+from tuiseq.dsp.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.phase import PHASE, advance
@@ -12,17 +12,20 @@ from tuiseq.dsp.tempo_sync import sync, synced_hz
 CENTRE_SECONDS, WIDEST_SWING_SECONDS = 0.012, 0.005
 
 
+LONGEST_BLOCK = 4096
+
+
 @kernel
 def _chorus(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
     """A delay whose length swings, a quarter of a turn apart on the two sides."""
     k, centre = knobs[0], CENTRE_SECONDS * rate
     swing, wet, step = held(k.swing, 0), held(k.wet, 0), k.step.target
     for side in range(2):
-        samples, ring, position = audio[side], memory[side, :-MAX_BLOCK], state[side].position
+        samples, ring, position = audio[side], memory[side, :-LONGEST_BLOCK], state[side].position
         turns, count = advance(state[side].phase, step, len(samples))
         for i in range(len(samples)):
             write(ring, position + i, samples[i])
-        distances = memory[side, -MAX_BLOCK:]
+        distances = memory[side, -LONGEST_BLOCK:]
         for i in range(len(samples)):  # apart from the ring's loop, which cannot be vectorized
             distances[i] = centre + at(swing, i) * sine(turns + step * (count + i) + 0.25 * side)
         for i in range(len(samples)):
@@ -41,10 +44,11 @@ class Chorus(Effect):
         sync("sync", "the rate"),
     )
     channel_state = np.dtype([("phase", PHASE), ("position", np.int64)], align=True)
+    longest_block = LONGEST_BLOCK
     run = _chorus
 
     def memory_frames(self) -> int:
-        return ring_frames(self.gap_seconds() + MAX_BLOCK / self.rate, self.rate) + MAX_BLOCK
+        return ring_frames(self.gap_seconds() + LONGEST_BLOCK / self.rate, self.rate) + LONGEST_BLOCK
 
     def gap_seconds(self) -> float:
         return CENTRE_SECONDS + WIDEST_SWING_SECONDS

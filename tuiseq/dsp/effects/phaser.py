@@ -3,7 +3,7 @@ import numpy as np
 from tuiseq.dsp.curves import blend, decayed, lesser, sine
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.filters import settled
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Records, kernel
+from tuiseq.dsp.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.phase import PHASE, advance
@@ -12,6 +12,9 @@ from tuiseq.dsp.tempo_sync import sync, synced_hz
 STAGES = 4
 SWING = 1.4  # the most that the notches move either way, as a natural logarithm: two octaves
 TRICKLE = 1e-20  # keeps the stages away from denormal numbers
+
+
+LONGEST_BLOCK = 4096
 
 
 @kernel
@@ -51,10 +54,11 @@ class Phaser(Effect):
         sync("sync", "the rate"),
     )
     channel_state = np.dtype([("phase", PHASE), ("stages", float, STAGES), ("last", float)], align=True)
+    longest_block = LONGEST_BLOCK
     run = _phaser
 
     def memory_frames(self) -> int:
-        return MAX_BLOCK
+        return LONGEST_BLOCK
 
     def controls(self) -> dict[str, float]:
         return super().controls() | {"step": synced_hz(self.values["sync"], self.bpm, self.number("rate")) / self.rate}

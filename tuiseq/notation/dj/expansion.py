@@ -22,10 +22,10 @@ class _Setting(NamedTuple):
     until: Fraction | None = None
 
 
-def _after(start: Fraction, offset: Fraction, scale: Fraction) -> Fraction:
+def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction:
     """start + offset · scale, with one reduction and not two."""
     if start is ZERO and scale is ONE:
-        return offset
+        return offset if isinstance(offset, Fraction) else Fraction(offset)
     (a, b), (c, d), (e, f) = start.as_integer_ratio(), offset.as_integer_ratio(), scale.as_integer_ratio()
     return limits.bounded(Fraction(a * d * f + c * e * b, b * d * f))
 

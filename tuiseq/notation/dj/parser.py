@@ -100,9 +100,10 @@ class Parser:
             if isinstance(operand, Number):
                 return Number(-operand.value, whole)
             return Compound([operand], partial(operations.calculate, ["-"], whole), whole)
-        members = []
+        members: list[Expression] = []
         while not self._closes(opener, span):
             members.append(self._expression())
+            self._plain_atoms(members)
         whole = Span(span.start, self._tokens[self._at - 1][2].end)
         if opener == "[":
             return _data(members, partial(Items.of, span=whole), whole)
@@ -113,6 +114,14 @@ class Parser:
         if opener == "{":
             raise Problem("a call starts with the name of a function", "for example: {Flatten Tune}", span)
         raise Problem("parentheses hold one thing", "a list has square brackets: [a b c]", span)
+
+    def _plain_atoms(self, members: list[Expression]) -> None:
+        """A short cut through a run of notes, which is most of any long score."""
+        tokens, at = self._tokens, self._at
+        while (token := tokens[at])[0] == "atom" and tokens[at + 1][0] == "atom" and token[1] != "nil":
+            members.append(Atom(token[1], token[2]))
+            at += 1
+        self._at = at
 
     def _closes(self, opener: str, span: Span) -> bool:
         """Whether the bracket ends here, in which case it is passed."""

@@ -1,5 +1,6 @@
 """Music before it is expanded. A part that is used many times is held once, and knows its length and its size."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -45,7 +46,7 @@ class Group:
 
     length: Fraction
     size: Size
-    members: "list[tuple[Fraction, float, Part]]"
+    members: "list[tuple[Fraction | int, float, Part]]"
 
 
 @dataclass(slots=True, eq=False)
@@ -89,7 +90,7 @@ def rest(length: Fraction) -> Group:
     return Group(length, NOTHING, [])
 
 
-def group(members: list[tuple[Fraction, float, Part]], length: Fraction) -> Group:
+def group(members: Sequence[tuple[Fraction | int, float, Part]], length: Fraction) -> Group:
     sounding = [member for member in members if member[2].size.sounds]
     if not sounding:
         return rest(length)
@@ -100,11 +101,12 @@ def group(members: list[tuple[Fraction, float, Part]], length: Fraction) -> Grou
 def in_order(parts: list[Part]) -> Part:
     if len(parts) == 1:
         return parts[0]
-    members, time = [], ZERO
+    members: list[tuple[Fraction | int, float, Part]] = []
+    time: Fraction | int = 0  # whole for as long as it can be, since that is many times quicker
     for part in parts:
         members.append((time, 1.0, part))
-        time = limits.bounded(time + part.length)
-    return group(members, time)
+        time = time + 1 if part.length is ONE else limits.bounded(time + part.length)
+    return group(members, Fraction(time))
 
 
 def together(parts: list[Part], gains: list[float] | None = None) -> Part:

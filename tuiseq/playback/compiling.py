@@ -1,0 +1,38 @@
+"""Gets the kernels ready. On the first run a second process compiles from the other end, which halves the wait."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from tuiseq.engine.warm_up import warm_up_steps
+from tuiseq.playback.messages import Compiling
+from tuiseq.playback.process import module_command
+
+SLOW_START_SECONDS = 1.0  # loading from the cache is quicker than this, and needs no progress bar
+
+
+def load_kernels(rate: int, report: Callable[[Compiling], None]) -> None:
+    steps, began, helper = warm_up_steps(rate), time.monotonic(), None
+    with ExitStack() as stack:
+        for done, step in enumerate(steps):
+            if time.monotonic() - began > SLOW_START_SECONDS:
+                report(Compiling(done, len(steps)))
+                if helper is None and done < len(steps) // 4 and (os.cpu_count() or 1) > 1:
+                    helper = stack.enter_context(subprocess.Popen(module_command(__name__), stdin=subprocess.PIPE))
+                    stack.callback(helper.kill)
+            step()
+
+
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    for later_step in reversed(warm_up_steps(48000)):
+        later_step()
