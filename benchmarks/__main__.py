@@ -19,6 +19,7 @@ GROUPS = {
     "start": starting.start,
     "read": reading.large_scores,
     "library": library.ten_thousand,
+    "endurance": live.endurance,
     "soak": live.soak,
 }
 

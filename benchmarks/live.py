@@ -5,6 +5,7 @@ import itertools
 import json
 import os
 import random
+import signal
 import statistics
 import subprocess
 import sys
@@ -140,6 +141,39 @@ def interface(server):
         f"paused {paused:.1%}",
         "under 25%",
         playing < 0.25,
+    )
+
+
+def _resident_megabytes(pid):
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def _audio_process(terminal):
+    children = " ".join(path.read_text() for path in Path(f"/proc/{terminal.process.pid}/task").glob("*/children"))
+    return next(int(pid) for pid in children.split() if "playback.child" in Path(f"/proc/{pid}/cmdline").read_text())
+
+
+def endurance(server):
+    copy_set("demo", Path("set"))
+    with _playing("--quantize=now") as terminal:
+        sizes, pids = [], (terminal.process.pid, _audio_process(terminal))
+        for reloads in (500, 5500):
+            while _log()[-1].revision < reloads:
+                for seed in range(100):
+                    Path("set/big.solfege").write_text(score_text("solfege", 30, seed))
+                    time.sleep(0.012)
+            sizes.append([_resident_megabytes(pid) for pid in pids])
+        growth = [after - before for before, after in zip(*sizes, strict=True)]
+        grown = "{:+.1f} MB and {:+.1f} MB".format(*growth), "from {:.0f} MB and {:.0f} MB".format(*sizes[0])
+        yield Row("Interface and audio process over 5,000 reloads", *grown, "flat", max(growth) < 10)
+        gaps = []
+        for _ in range(5):
+            killed = time.monotonic()
+            os.kill(_audio_process(terminal), signal.SIGKILL)
+            time.sleep(4)
+            gaps.append(next(entry.time for entry in _log() if entry.time > killed + 0.05) - killed)
+    yield Row(
+        "From a killed audio process to sound, slowest of five", f"{max(gaps):.2f} s", "", "under 3 s", max(gaps) < 3
     )
 
 

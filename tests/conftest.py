@@ -36,8 +36,8 @@ def write(tmp_path):
 
 @pytest.fixture
 def cli():
-    def run(*arguments, code=0, stdin=b"", **options):
-        command = [sys.executable, "-m", "tuiseq", *map(str, arguments)]
+    def run(*arguments, code=0, stdin=b"", prefix=(), **options):
+        command = [*prefix, sys.executable, "-m", "tuiseq", *map(str, arguments)]
         done = subprocess.run(command, input=stdin, capture_output=True, timeout=120, **options)
         done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode()
         assert "Traceback" not in done.err and "unexpectedly" not in done.err, done.err

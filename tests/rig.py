@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,10 @@ import pytest
 from tests.measure import RATE, peak_hz
 
 TMUX = shutil.which("tmux")
+
+
+# Root may read and write anything, so it gives that up where a test needs a refusal.
+AS_A_USER = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] if os.geteuid() == 0 else []
 
 
 def require(*programs, libraries=(), alsa_plugin=False):
@@ -26,7 +31,7 @@ def require(*programs, libraries=(), alsa_plugin=False):
         pytest.skip(f"needs {', '.join(missing)}; .ci/run lists the Debian packages")
 
 
-def wait_for(condition, seconds=60, explain=lambda: ""):
+def wait_for(condition, seconds=25, explain=lambda: ""):
     """The condition's first true value. The time allowed is generous: it only bounds a failure."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
@@ -74,15 +79,19 @@ class SoundServer:
         data = (self.folder / "heard").read_bytes()
         return np.frombuffer(data[: len(data) // 4 * 4], "<f4")
 
-    def wait_for_pitch(self, hz):
+    def wait_for_pitch(self, hz, within=3):
         """Wait for a quarter of a second of this pitch, all of it new."""
         since = len(self.heard())
 
         def sounding():
             last = self.heard()[since:][-RATE // 4 :]
-            return len(last) == RATE // 4 and abs(last).max() > 0.01 and abs(peak_hz(last) - hz) < 3
+            return len(last) == RATE // 4 and abs(last).max() > 0.01 and abs(peak_hz(last) - hz) < within
 
         wait_for(sounding, explain=lambda: f"wanted {hz} Hz, in {len(self.heard())} frames")
+
+
+def _without_control(path, flags):
+    return os.open(path, flags | os.O_NOCTTY)
 
 
 class Terminal:
@@ -93,12 +102,24 @@ class Terminal:
         command = [TMUX, "-u", "-f", os.devnull, "-S", self.folder / "socket", *arguments]
         return subprocess.run(command, capture_output=True, encoding="utf-8").stdout
 
-    def run(self, *arguments, size=(120, 36)):
+    def run(self, *arguments, size=(120, 36), prefix=()):
         """Run tuiseq, and keep the terminal open after it ends."""
-        folder, command = shlex.quote(str(self.folder)), shlex.join([sys.executable, "-m", "tuiseq", *arguments])
-        script = f"/bin/stty -g >{folder}/before; {command}; code=$?; /bin/stty -g >{folder}/after; "
+        folder, command = (
+            shlex.quote(str(self.folder)),
+            shlex.join([*prefix, sys.executable, "-m", "tuiseq", *arguments]),
+        )
+        script = f"/bin/stty -g >{folder}/before; {command}; code=$?; "
         script += f"echo $code >{folder}/code; read never"
         self.tmux("new", "-d", "-x", str(size[0]), "-y", str(size[1]), "/bin/sh", "-c", f"trap : INT; {script}")
+
+    def processes(self):
+        """The command line of each process that came of this terminal, by its id."""
+        found = {}
+        for folder in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                if f"TMUX={self.folder}/socket".encode() in (folder / "environ").read_bytes():
+                    found[int(folder.name)] = (folder / "cmdline").read_text()
+        return {pid: command for pid, command in found.items() if "read never" not in command}
 
     def press(self, *keys):
         self.tmux("send-keys", *keys)
@@ -116,7 +137,9 @@ class Terminal:
     def is_sane(self):
         """Whether the modes are as they were: line editing, main screen, a cursor, no mouse reports."""
         flags = self.tmux("display", "-p", "#{alternate_on}#{cursor_flag}#{mouse_any_flag}").strip()
-        return flags == "010" and (self.folder / "before").read_text() == (self.folder / "after").read_text()
+        with open(self.tmux("display", "-p", "#{pane_tty}").strip(), "rb", opener=_without_control) as tty:
+            modes = subprocess.run(["/bin/stty", "-g"], stdin=tty, capture_output=True, text=True).stdout
+        return flags == "010" and (self.folder / "before").read_text() == modes
 
     def close(self):
         self.tmux("kill-server")

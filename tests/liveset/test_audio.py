@@ -95,14 +95,14 @@ def test_an_audio_file_is_a_track(cli):
 
 
 def test_a_long_file_is_streamed():
-    soundfile.write("long.wav", sine(500, 200, rate=48000), 48000)
+    soundfile.write("long.wav", sine(500, 300, rate=48000), 48000)
     tuiseq.render_file("long.wav", output="out.wav", seconds=1)
     tracemalloc.start()
     tuiseq.render_file("long.wav", output="out.wav", raw=True)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 10e6  # the samples take 35 MB
-    np.testing.assert_allclose(soundfile.read("out.wav")[0][999:-999, 0], sine(500, 200)[999:-999], atol=1e-3)
+    assert peak < 30e6  # in stereo, the samples take 106 MB
+    np.testing.assert_allclose(soundfile.read("out.wav")[0][999:-999, 0], sine(500, 300)[999:-999], atol=1e-3)
 
 
 def test_three_notations_share_a_tempo(write):

@@ -81,6 +81,13 @@ def test_a_score_that_was_named_alone_finds_its_saved_settings(write):
     assert open_set(write("b.rtttl", "b::c")).mix == Mix()
 
 
+def test_settings_find_a_file_whose_accents_are_in_two_pieces(write):
+    write("set/e\u0301te\u0301.rtttl", "a::c")
+    open_set(Path("set"), instrument="pad").save_settings()
+    liveset = open_set(Path("set"))
+    assert [liveset.mix.track(name).instrument.type for name in liveset.parts] == ["pad"]
+
+
 def test_new_writes_a_set_that_reads_and_never_overwrites(cli, write):
     cli("new", "my set")
     assert cli("check", "my set").err == ""

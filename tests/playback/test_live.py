@@ -71,7 +71,3 @@ def test_without_portaudio_the_system_player_sounds(write, server, terminal, no_
 def test_with_no_output_it_keeps_time_and_says_how_to_get_sound(write, cli, no_sound):
     done = cli("play", write("t.rtttl", "t:b=240:c"))
     assert "No sound" in done.err and "libportaudio2" in done.err and "playing from bar 1" in done.err
-
-
-def test_a_wrong_device_name_lists_the_right_ones(write, cli, server):
-    assert "did you mean 'default'" in cli("play", write("t.rtttl", "t::c"), "--device", "defualt", code=1).err

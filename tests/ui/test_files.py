@@ -111,6 +111,7 @@ async def test_recording(start):
     await player.press("r")
     await player.sees("● REC 00:01")
     await player.press("r")
+    await player.sees("Recorded to")
     (path,) = Path("set").glob("*.wav")
     audio, rate = soundfile.read(path)
     assert len(audio) >= rate and peak_hz(audio[:, 0], rate) == pytest.approx(440, abs=0.1)

@@ -73,7 +73,7 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     # Ending by exception removes half-written files and stops the audio process.
-    for signal_name in ("SIGTERM", "SIGHUP"):
+    for signal_name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, signal_name) and signal.getsignal(getattr(signal, signal_name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, signal_name), _interrupt)
     # numpy's linear algebra is never used, and its pool of threads takes time to start.

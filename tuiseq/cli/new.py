@@ -1,6 +1,7 @@
 """`tuiseq new`"""
 
 import shlex
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -14,4 +15,5 @@ from tuiseq.score import printable
 def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made if it is missing.")]) -> None:
     """Write a small set to start from. Nothing is overwritten."""
     names = ", ".join(path.name for path in copy_set("starter", folder))
-    say(printable(f"Wrote {names}. Now run: tuiseq play {shlex.quote(str(folder))}"))
+    typed = f'"{folder}"' if sys.platform == "win32" else shlex.quote(str(folder))
+    say(printable(f"Wrote {names}. Now run: tuiseq play {typed}"))

@@ -11,6 +11,7 @@ import typer
 
 from tuiseq.cli import options
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Tune
+from tuiseq.cli.terminal import log_faults_to_file
 from tuiseq.liveset.loading import STANDARD_STREAM
 from tuiseq.score import InputError, printable
 
@@ -57,10 +58,13 @@ def play(
         stack.callback(process.stop)
 
         from tuiseq.cli.log_lines import follow, report_notices
+        from tuiseq.liveset.audio.store import remove_orphans
         from tuiseq.liveset.templates import demo_folder
         from tuiseq.playback.messages import DeviceOptions
         from tuiseq.playback.performance import Performance
 
+        log_faults_to_file()
+        remove_orphans()
         paths = paths or [demo_folder()]
         read_options = options.read_options(notation, tune)
         liveset = options.open_set(paths, read_options, bpm, preset, instrument, effects, quantize and quantize.value)
@@ -80,9 +84,11 @@ def play(
         if no_ui:
             follow(performance)
         else:
+            from tuiseq.cli.terminal_guard import guarding_terminal
             from tuiseq.ui.app import perform
 
-            perform(performance)
+            with guarding_terminal():
+                perform(performance)
         if performance.failure:
             raise InputError(printable(f"error: {performance.failure}"))
 

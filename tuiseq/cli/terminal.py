@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from tuiseq.score import printable
 
@@ -37,6 +37,23 @@ def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(printable(label), total=total)
         yield lambda done: bar.update(task, completed=done)
+
+
+def log_faults_to_file() -> None:
+    """Those that the music outlives. By default their tracebacks would go to the terminal."""
+    import logging.handlers
+    import threading
+
+    from tuiseq.liveset import places
+
+    handler: logging.Handler = logging.NullHandler()
+    with suppress(OSError):
+        places.log_folder().mkdir(parents=True, exist_ok=True)
+        path = places.log_folder() / "tuiseq.log"
+        handler = logging.handlers.RotatingFileHandler(path, "a", 1_000_000, 1, "utf-8", errors="replace")
+    logging.raiseExceptions = False
+    logging.basicConfig(handlers=[handler], format="%(asctime)s %(name)s: %(message)s")
+    threading.excepthook = lambda fault: logging.error("a thread failed", exc_info=fault.exc_value)
 
 
 def record_crash(error: BaseException) -> str:

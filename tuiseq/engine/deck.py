@@ -35,7 +35,7 @@ class Deck:
     def position(self, now: int) -> float:
         """Beats from the top of the loop. In floats, since the callback asks often."""
         beat = (now - self._top - self._fraction + _ROUNDING) / self.frames_per_beat
-        return (beat + 1e-9) % self.beats
+        return round(beat, 9) % self.beats
 
     @property
     def pass_frames(self) -> float:

@@ -5,6 +5,7 @@ import os
 import shutil
 import stat
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -65,12 +66,22 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(written.fileno())
         with suppress(OSError):
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _rename(temporary, target)
     except OSError as error:
         raise failure(path, f"cannot write it: {reason(error)}") from error
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _rename(source: Path, target: Path) -> None:
+    # Windows refuses while anyone has the target open, as a watcher or a virus scanner does for a moment.
+    for _ in range(20 * (sys.platform == "win32")):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(0.05)
+    source.replace(target)
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, scores_in
 from tuiseq.liveset.surroundings import is_audio_name
+from tuiseq.notation.decoding import decode
 
 
 class Layout:
@@ -26,9 +27,11 @@ class Layout:
         if path == STANDARD_STREAM:
             return "-"
         try:
-            return Path(os.path.relpath(path, self.home)).as_posix()
+            path = Path(os.path.relpath(path, self.home))
         except ValueError:  # on another Windows drive
-            return path.absolute().as_posix()
+            path = path.absolute()
+        # As it reads back from a text file: macOS may hand over accents in two pieces.
+        return decode(os.fsencode(path.as_posix()))
 
     def files(self, tracks: Iterable[str] = ()) -> dict[str, Path]:
         """The files as they are now, by name. Audio in a folder joins in only if it is one of these tracks."""
@@ -37,4 +40,7 @@ class Layout:
             with suppress(OSError):
                 found += scores_in(path) if path in self.folders else [path]
         found += [self.home / name for name in tracks if self.folders and is_audio_name(name) and "\0" not in name]
-        return {self.name_of(path): path for path in found}
+        files: dict[str, Path] = {}
+        for path in found:
+            files.setdefault(self.name_of(path), path)
+        return files

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import platform
 import threading
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -16,11 +17,16 @@ POLL_MS = 100
 log = logging.getLogger(__name__)
 
 
+def _gets_no_events() -> bool:
+    """Under WSL, watchfiles would fall back on its own polling."""
+    return "microsoft-standard" in platform.release().lower()
+
+
 class Watcher:
     """Watches folders and not files, since a save by rename leaves a watched file behind."""
 
     def __init__(self, folders: Callable[[], Iterable[Path]], on_change: Callable[[], None], poll: bool) -> None:
-        self._folders, self._on_change, self._poll = folders, on_change, poll
+        self._folders, self._on_change, self._poll = folders, on_change, poll or _gets_no_events()
         self.urgent = True  # whether a save is worth waking often for
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="watcher", daemon=True)

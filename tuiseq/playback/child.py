@@ -21,6 +21,7 @@ from tuiseq.playback.live_input import LiveInput
 from tuiseq.playback.messages import DeviceOptions, Event, Lost, Opened, Refused
 from tuiseq.playback.outputs import Output, SilentOutput, open_output
 from tuiseq.playback.priority import ask_for_real_time
+from tuiseq.playback.process import take_standard_input
 
 SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
 
@@ -30,7 +31,7 @@ def main() -> NoReturn:
     os.dup2(2, 1)  # whatever a library prints must not land among the events
     gc.disable()
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox.put,), name="commands", daemon=True).start()
+    threading.Thread(target=_listen, args=(take_standard_input(), inbox.put), name="commands", daemon=True).start()
     try:
         _play(inbox, events)
     except BrokenPipeError:
@@ -83,10 +84,10 @@ def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, str
     return output, live_input, advice
 
 
-def _listen(deliver: Callable[[Any], None]) -> None:
+def _listen(commands: BinaryIO, deliver: Callable[[Any], None]) -> None:
     try:
         while True:
-            deliver(pickle.load(sys.stdin.buffer))
+            deliver(pickle.load(commands))
     except (EOFError, pickle.UnpicklingError):
         _exit(0)
     except BaseException:

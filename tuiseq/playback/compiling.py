@@ -2,15 +2,15 @@
 
 import os
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from typing import BinaryIO
 
 from tuiseq.engine.warm_up import warm_up_steps
 from tuiseq.playback.messages import Compiling
-from tuiseq.playback.process import module_command
+from tuiseq.playback.process import module_command, take_standard_input
 
 SLOW_START_SECONDS = 1.0  # loading from the cache is quicker than this, and needs no progress bar
 
@@ -27,12 +27,12 @@ def load_kernels(rate: int, report: Callable[[Compiling], None]) -> None:
             step()
 
 
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _end_with_parent(pipe: BinaryIO) -> None:
+    os.read(pipe.fileno(), 1)
     os._exit(0)
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=(take_standard_input(),), daemon=True).start()
     for later_step in reversed(warm_up_steps(48000)):
         later_step()

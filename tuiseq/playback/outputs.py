@@ -65,7 +65,10 @@ class PortAudioOutput:
 
     def start(self, fill: Fill) -> None:
         self._fill = fill
-        self._stream.start()
+        try:
+            self._stream.start()
+        except devices.portaudio().PortAudioError:  # the device went while the kernels were loading
+            self.alive = False
 
     def _callback(self, out: np.ndarray, frames: int, times: Any, flags: Any) -> None:
         ahead = times.outputBufferDacTime - times.currentTime

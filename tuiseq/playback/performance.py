@@ -21,7 +21,6 @@ from tuiseq.playback.messages import Compiling, DeviceOptions, Load, Opened, Sta
 from tuiseq.playback.process import AudioProcess
 from tuiseq.playback.recording import Recorder
 from tuiseq.playback.supervisor import Supervisor
-from tuiseq.score import InputError
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +43,7 @@ class Performance:
         self.compiling: Compiling | None = None
         self.status = Status()
         self.recent: deque[Status] = deque(maxlen=8)
-        self.recorder: Recorder | None = None
+        self._recorders: list[Recorder] = []  # the last may be running; the others, finishing their files
         self.failure: str | None = None  # why the performance cannot go on
         self.notices: deque[Notice] = deque(maxlen=100)
         self.listeners: list[Callable[[Audio], None]] = []  # hear all that is played
@@ -64,7 +63,9 @@ class Performance:
         self._closing.set()
         self._stale.set()
         self.supervisor.stop()
-        self.stop_recording()
+        for recorder in self._recorders:
+            recorder.stop()
+            recorder.thread.join()
         self._watcher.stop()
 
     def change_mix(self, change: Callable[[Mix], Mix]) -> None:
@@ -83,15 +84,12 @@ class Performance:
                 if isinstance(command, Transport) and command.action in ("play", "pause", "panic"):
                     self.status = replace(self.status, playing=command.action == "play")
 
-    def start_recording(self, path: Path) -> None:
-        self.recorder = Recorder(path, self._recording_failed)
+    @property
+    def recorder(self) -> Recorder | None:
+        return next((recorder for recorder in self._recorders[-1:] if recorder.running), None)
 
-    def stop_recording(self) -> None:
-        recorder, self.recorder = self.recorder, None
-        if recorder:
-            recorder.close()
-            if recorder.seconds:
-                self.notices.append(Notice(f"Recorded {recorder.seconds:.1f} s to {recorder.path}"))
+    def start_recording(self, path: Path) -> None:
+        self._recorders.append(Recorder(path, lambda text, is_problem: self.notices.append(Notice(text, is_problem))))
 
     def heard(self, name: str) -> tuple[Version, float] | None:
         """The version of a file that is sounding, and the beat of it that reaches the ear now."""
@@ -103,10 +101,6 @@ class Performance:
     def lead_beat(self) -> float:
         status = self.status
         return _beat_now(status, status.lead) if status.lead else 0
-
-    def _recording_failed(self, error: InputError) -> None:
-        self.recorder = None
-        self.notices.append(Notice(str(error), is_problem=True))
 
     def _follow_files(self) -> None:
         while not self._closing.is_set():

@@ -23,6 +23,14 @@ def module_command(module: str) -> list[str]:
     return [sys.executable, "-P", "-m", module]
 
 
+def take_standard_input() -> BinaryIO:
+    """For a child. On Windows, loading a library hangs while another thread waits on the standard input itself."""
+    own = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return own
+
+
 def log_path() -> Path:
     return places.log_folder() / "audio.log"
 

@@ -4,14 +4,14 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import suppress
 from pathlib import Path
 
 import soundfile
 
 from tuiseq.dsp.kernel import Audio
 from tuiseq.liveset.audio.encoding import WAV_MAX_BYTES, AudioFormat, write_frames
-from tuiseq.liveset.disk import create_beside, failure, reason
+from tuiseq.liveset.disk import create_beside, failure, native, reason
 from tuiseq.score import InputError
 
 BITS = 24
@@ -19,46 +19,68 @@ WRITE_SECONDS = 0.25
 
 
 class Recorder:
-    """It writes in place, so that a crash keeps what was played. It never overwrites: a taken name gets a number."""
+    """Only a WAV file opens when it was cut off, so that is written first, and any other format made from it at the end.
 
-    def __init__(self, path: Path, on_failure: Callable[[InputError], None]) -> None:
+    Nothing is overwritten: a name that is taken gets a number.
+    """
+
+    def __init__(self, path: Path, report: Callable[[str, bool], None]) -> None:
+        """`report` is given a line for the user, and whether it is a problem."""
         AudioFormat(path.suffix.lower(), bits=BITS)
-        self._wanted, self._on_failure = path, on_failure
-        self.path = create_beside(path)
-        self.seconds = 0.0
+        self._wanted, self._report = path, report
+        self._wav_name = path if path.suffix.lower() == ".wav" else path.with_suffix(".wav")
+        self._path = create_beside(self._wav_name)
+        self.seconds, self.running = 0.0, True
         self._blocks: queue.SimpleQueue[tuple[Audio, int] | None] = queue.SimpleQueue()
-        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
-        self._thread.start()
+        self.thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+        self.thread.start()
 
     def take(self, audio: Audio, rate: int) -> None:
         self.seconds += audio.shape[1] / rate
         self._blocks.put((audio, rate))
 
-    def close(self) -> None:
+    def stop(self) -> None:
+        self.running = False
         self._blocks.put(None)
-        self._thread.join()
-        if not self.seconds:
-            self.path.unlink(missing_ok=True)
 
     def _run(self) -> None:
         try:
-            self._write_all()
-        except OSError as error:
-            self._on_failure(failure(self.path, f"the recording stopped: {reason(error)}"))
-        except (soundfile.SoundFileError, ValueError, InputError) as error:
-            self._on_failure(failure(self.path, f"the recording stopped: {error}"))
+            if not (block := self._blocks.get()):
+                self._path.unlink()
+            while block:
+                block = self._write_file(block)
+                self._report(f"Recorded to {self._converted()}", False)
+                if block:
+                    self._path = create_beside(self._wav_name)
+        except (OSError, soundfile.SoundFileError, ValueError, InputError) as error:
+            why = reason(error) if isinstance(error, OSError) else error
+            self._report(str(failure(self._path, f"the recording stopped: {why}")), True)
+        self.running = False
 
-    def _write_all(self) -> None:
-        with ExitStack() as stack:
-            file = None
-            while block := self._blocks.get():
-                audio, rate = block
-                form = AudioFormat(self.path.suffix.lower(), rate, BITS)
-                # A new device may bring another rate, and a WAV file ends at 4 GB.
-                if file and (file.samplerate != rate or file.frames * 2 * BITS // 8 > WAV_MAX_BYTES):
-                    stack.close()
-                    file, self.path = None, create_beside(self._wanted)
-                file = file or stack.enter_context(form.open(self.path, growing=True))
-                write_frames(file, form.frames_of(audio))
+    def _write_file(self, first: tuple[Audio, int]) -> tuple[Audio, int] | None:
+        """Returns the block that needs another file, if one does: at 4 GB, or at a new device's rate."""
+        form = AudioFormat(".wav", first[1], BITS)
+        block: tuple[Audio, int] | None = first
+        with form.open(self._path, growing=True) as file:
+            while block and block[1] == form.rate and file.frames * 2 * BITS // 8 < WAV_MAX_BYTES:
+                write_frames(file, form.frames_of(block[0]))
                 if self._blocks.empty():
                     time.sleep(WRITE_SECONDS)  # each write wakes the watcher, if this is the set's folder
+                block = self._blocks.get()
+        return block
+
+    def _converted(self) -> Path:
+        if self._wanted == self._wav_name:
+            return self._path
+        with soundfile.SoundFile(native(self._path)) as source:
+            form, path = AudioFormat(self._wanted.suffix.lower(), source.samplerate, BITS), create_beside(self._wanted)
+            try:
+                with form.open(path) as file:
+                    for frames in source.blocks(8192, dtype="float32"):
+                        write_frames(file, frames)
+            except BaseException:
+                with suppress(OSError):
+                    path.unlink()
+                raise
+        self._path.unlink()
+        return path

@@ -1,5 +1,6 @@
 """What needs the musician's attention, from every file. It takes no room while all is well."""
 
+import os
 import textwrap
 from contextlib import suppress
 
@@ -57,7 +58,7 @@ class Problems(Canvas):
             lines.append((performance.output.advice, "warning bold"))
         for reading in self.desk.liveset.readings:
             for error in reading.errors[:MAX_ROWS]:
-                name = reading.source.name.removeprefix(f"{layout.home}/")
+                name = reading.source.name.removeprefix(f"{layout.home}{os.sep}")
                 headline = error.headline(reading.source).replace(reading.source.name, name, 1)
                 lines.append((headline + (f"; {error.hint}" if error.hint else ""), "error bold"))
         if self._welcoming:

@@ -42,8 +42,8 @@ class Session:
     @key("r", "Start or stop recording")
     def record(self) -> None:
         performance = self._desk.performance
-        if performance.recorder:
-            return performance.stop_recording()
+        if recorder := performance.recorder:
+            return recorder.stop()
         path = self._desk.liveset.layout.home / time.strftime("tuiseq-%Y%m%d-%H%M%S.wav")
         performance.start_recording(path)
         return self._desk.say(f"Recording to {path}")

@@ -2,6 +2,7 @@
 
 import mmap
 import os
+import sys
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable
@@ -64,6 +65,20 @@ def _spool(blocks: Iterable[Audio], channels: int) -> Stored:
     except OSError as error:
         raise failure(tempfile.gettempdir(), f"cannot keep audio here: {reason(error)}") from error
     return stored
+
+
+def remove_orphans() -> None:
+    """Delete the files of a tuiseq that was killed. Windows refuses by itself while their owner has them mapped."""
+    for path in Path(tempfile.gettempdir()).glob(f"{SPOOL_PREFIX}*"):
+        try:
+            if sys.platform != "win32":  # where any signal, even 0, would end the process
+                os.kill(int(path.name.removeprefix(SPOOL_PREFIX).partition("-")[0]), 0)
+                continue
+        except ProcessLookupError:
+            pass
+        except (OSError, ValueError, OverflowError):
+            continue
+        _remove(path)
 
 
 def _remove(path: Path) -> None:

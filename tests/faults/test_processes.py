@@ -1,0 +1,52 @@
+import os
+import re
+import signal
+import time
+
+import pytest
+
+from tests.rig import wait_for
+
+DRONE = "Instrument: sine\nSpeed: 240\nla4000"
+
+
+def pid_of(terminal, module):
+    return next((pid for pid, command in terminal.processes().items() if f"-m\0{module}\0" in command), None)
+
+
+@pytest.fixture
+def playing(write, server, terminal):
+    terminal.run(str(write("a.solfege", DRONE)))
+    server.wait_for_pitch(440)
+    terminal.wait_for_text("▶")
+    return terminal
+
+
+@pytest.mark.parametrize("fate", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "hung"])
+def test_the_audio_process_comes_back_with_the_same_set_in_the_same_place(playing, server, fate):
+    def bar():
+        return int(re.search(r"▶ +(\d+)\.", playing.screen())[1])
+
+    playing.press("<", "<", "<", *"]" * 30)
+    wait_for(lambda: bar() > 30)
+    old, first, began = pid_of(playing, "tuiseq.playback.child"), bar(), time.monotonic()
+    os.kill(old, fate)
+    playing.wait_for_text("restarted")
+    wait_for(lambda: old not in playing.processes())
+    server.wait_for_pitch(440)
+    assert abs(server.heard()[-4410:]).max() == pytest.approx(0.125 * 10 ** (-15 / 20), rel=0.03)
+    assert bar() - first == pytest.approx(time.monotonic() - began, abs=2), "a bar lasts a second"
+
+
+@pytest.mark.parametrize("ending", ["C-c", "SIGINT", "SIGTERM", "SIGKILL", "close"])
+def test_nothing_stays_behind_and_the_terminal_is_sane(playing, ending):
+    assert len(playing.processes()) == 3
+    if ending == "close":
+        playing.close()
+    elif ending == "C-c":
+        playing.press(ending)
+    else:
+        os.kill(pid_of(playing, "tuiseq"), getattr(signal, ending))
+    wait_for(lambda: not playing.processes(), explain=playing.processes)
+    if ending != "close":
+        assert playing.is_sane() and not re.search("Traceback|unexpectedly", playing.screen()), playing.screen()

@@ -1,0 +1,164 @@
+"""However a file is saved, the music does not stop, and the last good save is the one that plays."""
+
+import gc
+import shutil
+import subprocess
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.measure import envelope, hz_of, peak_hz
+from tests.rig import AS_A_USER, require, wait_for
+from tests.sets import chain, open_set
+from tuiseq.engine.settings import MasterSettings, Mix
+from tuiseq.playback.callback import Callback
+from tuiseq.playback.messages import Audition, DeviceOptions, Load, Start
+from tuiseq.playback.performance import Performance
+from tuiseq.playback.process import AudioProcess
+
+SCORE = Path("set/a.solfege")
+PITCHES = {"la": 69, "mi": 64, "Do": 72}
+
+
+def text(name):
+    """Every prefix that is a score fills its bars, so any silence is a fault."""
+    return f"Speed: 960\nMeter: 1/4\nInstrument: sine\n{name} {name} {name}\n"
+
+
+def by_rename(name):
+    Path("set/.a.tmp").write_text(text(name))
+    Path("set/.a.tmp").replace(SCORE)
+
+
+def by_truncating(name):
+    with SCORE.open("w") as file:
+        time.sleep(0.2)
+        file.write(text(name))
+
+
+def with_backups(name):
+    SCORE.replace("set/a.solfege~")
+    for other in ("4913", ".a.solfege.swp", "#a.solfege#", "a.solfege.bak", "._a.solfege"):
+        Path("set", other).write_text("junk")
+    time.sleep(0.1)
+    SCORE.write_text(text(name))
+
+
+def slowly(name):
+    with SCORE.open("wb", buffering=0) as file:
+        for byte in text(name).encode():
+            file.write(bytes([byte]))
+            time.sleep(0.01)
+
+
+def fifty_a_second(name):
+    for number in range(75):
+        SCORE.write_text(text(("sol", "oops", "fa")[number % 3]))
+        time.sleep(0.02)
+    SCORE.write_text(text(name))
+
+
+def good_and_then_broken(name):
+    SCORE.write_text(text(name))
+    time.sleep(0.7)
+    SCORE.write_text(text("oops"))
+
+
+def through_a_symlink(name):
+    Path("elsewhere").mkdir(exist_ok=True)
+    Path("elsewhere/new").write_text(text(name))
+    Path("elsewhere/new").replace("elsewhere/real")
+    if not SCORE.is_symlink():
+        Path("link").symlink_to("../elsewhere/real")
+        Path("link").replace(SCORE)
+
+
+def by_git_checkout(name):
+    def git(*arguments, folder="set"):
+        subprocess.run(["git", "-C", folder, "-c", "user.name=t", "-c", "user.email=t@t", *arguments], check=True)
+
+    require("git")
+    if not Path("set/.git").exists():
+        for command in (["init"], ["add", "."], ["commit", "-m", "first"]):
+            git(*command)
+    git("worktree", "add", "-b", name, "../other")
+    git("rm", "-r", ".", folder="other")
+    Path("other").mkdir(exist_ok=True)
+    Path(f"other/{name}.solfege").write_text(text(name))
+    for command in (["add", "."], ["commit", "-m", name]):
+        git(*command, folder="other")
+    git("worktree", "remove", "../other")
+    git("checkout", name)
+
+
+def in_a_new_folder(name):
+    shutil.rmtree("set")
+    time.sleep(1.2)
+    Path("set").mkdir()
+    SCORE.write_text(text(name))
+
+
+WAYS = [by_rename, by_truncating, with_backups, slowly, fifty_a_second, good_and_then_broken]
+WAYS += [through_a_symlink, by_git_checkout, in_a_new_folder]
+
+
+@pytest.mark.parametrize("poll", [False, True], ids=["watching", "polling"])
+@pytest.mark.parametrize("save", WAYS)
+def test_the_last_good_save_wins_without_a_gap(write, monkeypatch, private_home, no_portaudio, save, poll):
+    monkeypatch.setenv("PULSE_SERVER", f"unix:{private_home}/none")
+    write(SCORE, text("la"))
+    played = []
+    performance = Performance(open_set(Path("set")), AudioProcess(), DeviceOptions("none", required=False), poll=poll)
+    performance.listeners.append(played.append)
+
+    def sounds(name):
+        last = np.hstack([np.zeros((2, 0)), *played[-8:]])[0]
+        return len(last) > 4000 and abs(peak_hz(last, 48000) - hz_of(PITCHES[name])) < 12
+
+    with performance:
+        wait_for(lambda: sounds("la"))
+        for name in ("mi", "Do"):
+            save(name)
+            wait_for(lambda name=name: sounds(name) and len(performance.status.positions) == 1)
+    assert envelope(np.hstack(played)[0, 1000:], 0.02, 48000).min() > 0.005 and not performance.notices
+
+
+def test_an_unreadable_file_plays_on_and_is_taken_up_again(write, server, terminal, monkeypatch):
+    write(SCORE, text("la"))
+    terminal.run("set", "--no-ui", prefix=AS_A_USER)
+    terminal.wait_for_text("playing from")
+    write("new", text("mi")).chmod(0)
+    Path("new").replace(SCORE)
+    terminal.wait_for_text("permission denied")
+    server.wait_for_pitch(440, within=12)
+    SCORE.chmod(0o644)
+    server.wait_for_pitch(329.6, within=12)
+
+
+def test_memory_is_flat_over_5000_reloads(write):
+    """With the collector off, as it is in the audio process."""
+    liveset = open_set(write("a.solfege", text("la")))
+    callback, sizes = Callback(Start(Mix(quantize="now"), liveset.loops), 48000), []
+    gc.disable()
+    try:
+        for number in range(5000):
+            Path("a.solfege").write_text(
+                text(("la", "mi", "oops")[number % 3]) + "Instrument: pad\ndo\n" * (number % 2)
+            )
+            liveset.refresh()
+            master = MasterSettings(effects=chain(*["gain", "lowpass"][: number % 3]))
+            callback.commands += [Load("a.solfege", liveset.loops["a.solfege"]), Mix(60 + number % 99, "now", master)]
+            callback.commands += [Audition(loops=liveset.loops)] * (number % 50 == 0)
+            callback(256, 0, False)
+            callback.statuses.clear()
+            if number == 2000:
+                tracemalloc.start()
+            if number in (2999, 4999):
+                sizes.append(tracemalloc.get_traced_memory()[0])
+    finally:
+        gc.enable()
+        tracemalloc.stop()
+    assert sizes[1] - sizes[0] < 200_000

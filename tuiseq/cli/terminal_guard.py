@@ -1,0 +1,28 @@
+"""Puts the terminal right if the interface is killed, when it cannot do that itself."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+# No mouse, focus, paste or key reports; line wrap, the main screen and a cursor.
+RESET = (
+    "\x1b[?1000l\x1b[?1003l\x1b[?1015l\x1b[?1006l\x1b[?1004l\x1b[?2004l\x1b[?2048l\x1b[<u\x1b[?7h\x1b[?1049l\x1b[?25h"
+)
+# A line on its input means that all went well; the end of its input, that tuiseq is gone.
+SCRIPT = 'read done || { stty "$1" <&1; printf %s "$2"; }'
+
+
+@contextmanager
+def guarding_terminal() -> Iterator[None]:
+    guard = None
+    with suppress(OSError, subprocess.CalledProcessError):
+        if sys.platform != "win32":
+            modes = subprocess.check_output(["stty", "-g"], text=True, stderr=subprocess.DEVNULL).strip()
+            command = ["/bin/sh", "-c", SCRIPT, "tuiseq-guard", modes, RESET]
+            guard = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True)
+    try:
+        yield
+    finally:
+        if guard:
+            guard.communicate(b"\n")
