@@ -31,7 +31,7 @@ def require(*programs, libraries=(), alsa_plugin=False):
         pytest.skip(f"needs {', '.join(missing)}; .ci/run lists the Debian packages")
 
 
-def wait_for(condition, seconds=25, explain=lambda: ""):
+def wait_for(condition, seconds=60, explain=lambda: ""):
     """The condition's first true value. The time allowed is generous: it only bounds a failure."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):

@@ -1,6 +1,39 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
 from docs.generate import pages
+from tuiseq.liveset.presets import load_preset
+from tuiseq.liveset.set_reading import read_set
+
+ROOT = Path(__file__).parents[1]
+
+
+def example(page, language):
+    return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)[1]
 
 
 def test_the_generated_pages_are_current():
     for path, text in pages().items():
         assert path.read_text("utf-8") == text, "run `make docs`"
+
+
+def test_every_link_leads_somewhere():
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for target in re.findall(r"\]\(([\w./-]+)[#)]", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_example_set_and_preset_read(write):
+    assert read_set(example("formats.md", "toml").encode(), "t")[0].track("lead.solfege").pan == 20
+    assert load_preset(write("p.json", example("formats.md", "json"))).effects[0].type == "rotary"
+
+
+def test_the_example_effect_works(write):
+    script = example("architecture.md", "python") + (
+        "import numpy\n"
+        "Width(44100, {'width': 50}).process(audio := numpy.array([[1], [0]], 'f'))\n"
+        "assert audio.tolist() == [[0.75], [0.25]]"
+    )
+    subprocess.run([sys.executable, write("width.py", script)], check=True)

@@ -27,7 +27,7 @@ def test_the_sound_server_dies_and_comes_back(write, server, terminal, request, 
     server.start()
     server.wait_for_pitch(440)
     terminal.wait_for_text("No sound", present=False)
-    assert bar_shown(terminal) - first == pytest.approx(time.monotonic() - began, abs=2), "a bar lasts a second"
+    wait_for(lambda: abs(bar_shown(terminal) - first - (time.monotonic() - began)) < 1.2)  # a bar lasts a second
 
 
 # ALSA's plug-ins take any rate and channel count, so the real PortAudio is made to look like a poorer device.

@@ -19,7 +19,7 @@ WRITE_SECONDS = 0.25
 
 
 class Recorder:
-    """Only a WAV file opens when it was cut off, so that is written first, and any other format made from it at the end.
+    """Only a WAV file opens when it was cut off, so that is written first. Any other format is made at the end.
 
     Nothing is overwritten: a name that is taken gets a number.
     """
