@@ -11,10 +11,11 @@ from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.playback.process import AudioProcess
 from tuiseq.ui.app import TuiseqApp
+from tuiseq.ui.desk import Desk
 
 
 async def take(performance: Performance) -> str:
-    app = TuiseqApp(performance)
+    app = TuiseqApp(Desk(performance))
     async with app.run_test(size=(124, 36)) as pilot:
         await pilot.press("5", "tab", "down", "down")
         while performance.lead_beat() < 6.3:

@@ -2,6 +2,7 @@ import os
 import re
 import signal
 import time
+from pathlib import Path
 
 import pytest
 
@@ -50,3 +51,41 @@ def test_nothing_stays_behind_and_the_terminal_is_sane(playing, ending):
     wait_for(lambda: not playing.processes(), explain=playing.processes)
     if ending != "close":
         assert playing.is_sane() and not re.search("Traceback|unexpectedly", playing.screen()), playing.screen()
+
+
+def test_text_that_was_being_typed_outlives_a_sigterm(playing):
+    playing.press("e", "x")
+    playing.wait_for_text("a.solfege*")
+    os.kill(pid_of(playing, "tuiseq"), signal.SIGTERM)
+    playing.wait_for_text("a.solfege.unsaved")
+    assert Path("a.solfege.unsaved").read_text() == f"x{DRONE}"
+
+
+FAULTY_SCREEN = """
+import pathlib, sys
+if "a.solfege" in sys.orig_argv:
+    from tuiseq.ui.footer import Footer
+
+    def depends_on(self, real=Footer.depends_on, fuse=pathlib.Path("fuse")):
+        if fuse.exists():
+            fuse.unlink()
+            raise IndexError
+        return real(self)
+
+    Footer.depends_on = depends_on
+"""
+
+
+def test_a_fault_in_the_screen_does_not_end_the_music(write, server, terminal, private_home, monkeypatch):
+    (private_home / "sitecustomize.py").write_text(FAULTY_SCREEN)
+    monkeypatch.setenv("PYTHONPATH", str(private_home))
+    terminal.run(str(write("a.solfege", DRONE)))
+    terminal.wait_for_text("▶")
+    terminal.press("<")
+    terminal.wait_for_text("-5 dB")
+    audio = pid_of(terminal, "tuiseq.playback.child")
+    write("fuse", "")
+    terminal.wait_for_text("The screen failed")
+    terminal.press("u")
+    terminal.wait_for_text(" 0 dB")
+    assert pid_of(terminal, "tuiseq.playback.child") == audio

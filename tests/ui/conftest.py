@@ -12,6 +12,7 @@ from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.playback.process import AudioProcess
 from tuiseq.ui.app import TuiseqApp
+from tuiseq.ui.desk import Desk
 
 DRONE = "Instrument: sine\nla400\n"
 
@@ -98,7 +99,9 @@ async def start(write, anyio_backend, request):
             performance = Performance(liveset, AudioProcess(), DeviceOptions(input=live_input))
             performance.listeners.append(played.append)
             stack.enter_context(performance)
-            pilot = await stack.enter_async_context(TuiseqApp(performance).run_test(size=size, notifications=True))
+            pilot = await stack.enter_async_context(
+                TuiseqApp(Desk(performance)).run_test(size=size, notifications=True)
+            )
             player = Player(pilot, performance, played)
             await player.until(lambda: performance.status.playing)
             return player

@@ -39,6 +39,14 @@ async def test_quitting_with_unsaved_settings_asks(start, answer, ends, saved):
     assert Path("set/tuiseq.toml").exists() == saved
 
 
+async def test_ctrl_c_asks_once_even_from_a_dialog(start):
+    player = await start()
+    await player.press("m", "a", "ctrl+c")
+    await player.sees("not saved")
+    await player.pilot.press("ctrl+c")
+    await player.until(lambda: player.app._exit)
+
+
 async def test_a_broken_set_file_is_not_saved_over(start):
     player = await start({"a.solfege": DRONE, "tuiseq.toml": "version = [oops"})
     await player.press("m", "ctrl+s")

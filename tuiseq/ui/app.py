@@ -1,5 +1,7 @@
 """The Textual app."""
 
+import logging
+import time
 from collections.abc import Iterable
 from functools import partial
 from typing import ClassVar
@@ -7,23 +9,26 @@ from typing import ClassVar
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
+from textual.widgets import TextArea
 
-from tuiseq.playback.performance import Performance
+from tuiseq.playback.performance import Notice, Performance
 from tuiseq.ui.desk import Desk
 from tuiseq.ui.help import Help
 from tuiseq.ui.stage import ACTIONS, Stage
 
+SHORTEST_LIFE_SECONDS, MOST_QUICK_FAULTS = 2, 3
+
 
 class TuiseqApp(App[None]):
     TITLE = "tuiseq"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit"), Binding("f1", "help")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "interrupt", priority=True), Binding("f1", "help")]
 
-    def __init__(self, performance: Performance) -> None:
+    def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.desk = Desk(performance)
-        self.stage = Stage(self.desk)
+        self.desk = desk
 
     def get_default_screen(self) -> Stage:
+        self.stage = Stage(self.desk)
         return self.stage
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
@@ -33,6 +38,12 @@ class TuiseqApp(App[None]):
                 press = partial(self.stage.press, action)
                 yield SystemCommand(action.key.help, f"{action.group}: {action.key.label}", press)
 
+    async def action_interrupt(self) -> None:
+        if isinstance(self.focused, TextArea) and self.focused.selected_text:
+            self.focused.action_copy()
+        else:
+            await self.action_quit()
+
     def action_help(self) -> None:
         if not isinstance(self.screen, Help):
             self.push_screen(Help(ACTIONS))
@@ -41,14 +52,25 @@ class TuiseqApp(App[None]):
         self.stage.press(next(action for action in ACTIONS if action.method == "quit"))
 
     def _handle_exception(self, error: Exception) -> None:
-        """Textual would print a traceback. The command line reports a fault in its own way."""
+        """Textual would print a traceback. `perform` deals with the fault instead."""
         self._exception, self._return_code = self._exception or error, 1
         self._exception_event.set()
         self._close_messages_no_wait()
 
 
 def perform(performance: Performance) -> None:
-    app = TuiseqApp(performance)
-    app.run()
-    if app._exception:
-        raise app._exception
+    """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
+    desk, quick_faults = Desk(performance), 0
+    while True:
+        app, began, desk.editing = TuiseqApp(desk), time.monotonic(), False
+        try:
+            app.run()
+        finally:
+            app.stage.editor.rescue()
+        if app._exception is None:
+            return
+        quick_faults = quick_faults + 1 if time.monotonic() - began < SHORTEST_LIFE_SECONDS else 0
+        if quick_faults == MOST_QUICK_FAULTS:
+            raise app._exception
+        logging.getLogger(__name__).error("the screen failed", exc_info=app._exception)
+        performance.notices.append(Notice("The screen failed, and was started again.", is_problem=True))

@@ -71,7 +71,7 @@ class Stage(Screen[None]):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk = desk
+        self._desk, self.editor = desk, Editor(desk)
         self.view = 0  # the one under the source; the others go beside it, where there is room
         self._arranged_for: object = None
         self._asking = False
@@ -83,13 +83,12 @@ class Stage(Screen[None]):
         yield TransportLine(desk)
         with Horizontal():
             yield Vertical(TrackList(desk), *self._viewers[1:], id="side")
-            yield Vertical(SourceView(desk), Editor(desk), self._viewers[0])
+            yield Vertical(SourceView(desk), self.editor, self._viewers[0])
         yield from (Problems(desk), Rack(desk), Footer(desk))
 
     def on_mount(self) -> None:
-        self._canvases, editor = list(self.query(Canvas)), self.query_one(Editor)
-        self._source, self._editor = self.query_one(SourceView), editor
-        others = [editor, Session(self._desk, editor), _ScreenKeys(self)]
+        self._canvases, self._source = list(self.query(Canvas)), self.query_one(SourceView)
+        others = [self.editor, Session(self._desk, self.editor), _ScreenKeys(self)]
         others += [PresetKeys(self._desk, self.app), LibraryKeys(self._desk, self.app)]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
@@ -148,7 +147,7 @@ class Stage(Screen[None]):
             else:
                 self._desk.say(notice.text)
         self._arrange()
-        self._editor.tick()
+        self.editor.tick()
         for canvas in self._canvases:
             canvas.tick()
 

@@ -18,8 +18,9 @@ from textual.events import Key
 from textual.widgets import TextArea
 
 from tuiseq.liveset import loading
-from tuiseq.liveset.disk import failure, reason, stamp, write_whole
+from tuiseq.liveset.disk import create_beside, failure, reason, stamp, write_whole
 from tuiseq.notation.decoding import decode, encode_like
+from tuiseq.playback.performance import Notice
 from tuiseq.score import AUDIO, InputError, Reading, printable
 from tuiseq.ui.canvas import style_of
 from tuiseq.ui.desk import MASTER, Desk
@@ -130,6 +131,8 @@ class Editor(TextArea):
             return True
         question = Question("Unsaved text", f"{self._path.name} has changes that are not saved.", s="save", d="discard")
         answer = await self.app.push_screen_wait(question)
+        if answer == "d":
+            self.unsaved = False
         return answer == "d" or (answer == "s" and await self.save())
 
     async def save(self) -> bool:
@@ -149,6 +152,17 @@ class Editor(TextArea):
         self._on_disk, self._stamp, self._clean_text, self.unsaved = data, stamp(self._path), self.text, False
         self._desk.performance.look_again()
         return True
+
+    def rescue(self) -> None:
+        """Keep text that was neither saved nor discarded when the screen ended."""
+        if self.unsaved:
+            try:
+                path = create_beside(
+                    self._path.with_name(f"{self._path.name}.unsaved"), self.text.encode(errors="replace")
+                )
+                self._desk.performance.notices.append(Notice(f"What you were typing is in {path}", is_problem=True))
+            except InputError as error:
+                self._desk.performance.notices.append(Notice(str(error), is_problem=True))
 
     def _selected_file(self) -> tuple[Path, Reading]:
         set_file, part = self._desk.liveset.set_file, self._desk.shown_part
