@@ -1,12 +1,15 @@
 import os
 import re
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
 import pytest
 
 from tests.rig import wait_for
+from tuiseq.liveset import places
 
 DRONE = "Instrument: sine\nSpeed: 240\nla4000"
 
@@ -51,6 +54,26 @@ def test_nothing_stays_behind_and_the_terminal_is_sane(playing, ending):
     wait_for(lambda: not playing.processes(), explain=playing.processes)
     if ending != "close":
         assert playing.is_sane() and not re.search("Traceback|unexpectedly", playing.screen()), playing.screen()
+
+
+def test_a_terminal_that_fails_before_its_hangup_arrives(write, server):
+    ours, theirs = os.openpty()
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    command = [sys.executable, "-m", "tuiseq", write("a.solfege", DRONE)]
+    with subprocess.Popen(command, start_new_session=True, **streams) as process:
+        os.close(theirs)
+        shown = b""
+        while "▶".encode() not in shown:
+            os.write(ours, b"j")  # keys that come before the screen is up
+            shown += os.read(ours, 1 << 16)
+        os.close(ours)
+        time.sleep(1)
+        process.send_signal(signal.SIGHUP)
+        try:
+            assert process.wait(30) == 128 + signal.SIGHUP
+        finally:
+            process.kill()
+    assert "failed" not in (places.log_folder() / "tuiseq.log").read_text()
 
 
 def test_text_that_was_being_typed_outlives_a_sigterm(playing):

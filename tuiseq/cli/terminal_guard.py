@@ -1,9 +1,11 @@
-"""Puts the terminal right if the interface is killed, when it cannot do that itself."""
+"""Lets the interface and its terminal each survive the sudden end of the other."""
 
+import io
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 # No mouse, focus, paste or key reports; line wrap, the main screen and a cursor.
 RESET = (
@@ -13,11 +15,22 @@ RESET = (
 SCRIPT = 'read done || { stty "$1" <&1; printf %s "$2"; }'
 
 
+class _Unfailing(io.FileIO):
+    """Textual draws from a thread that dies if the terminal has been closed, and then waits for it for ever."""
+
+    def write(self, data: Any, /) -> int:
+        with suppress(OSError):
+            return super().write(data)
+        return len(data)
+
+
 @contextmanager
 def guarding_terminal() -> Iterator[None]:
     guard = None
     with suppress(OSError, subprocess.CalledProcessError):
         if sys.platform != "win32":
+            stream = io.TextIOWrapper(io.BufferedWriter(_Unfailing(2, "w", closefd=False)), "utf-8", "replace")
+            sys.__stderr__ = sys.stderr = stream  # type: ignore[misc]
             modes = subprocess.check_output(["stty", "-g"], text=True, stderr=subprocess.DEVNULL).strip()
             command = ["/bin/sh", "-c", SCRIPT, "tuiseq-guard", modes, RESET]
             guard = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True)

@@ -74,6 +74,7 @@ class Stage(Screen[None]):
         self._desk, self.editor = desk, Editor(desk)
         self.view = 0  # the one under the source; the others go beside it, where there is room
         self._arranged_for: object = None
+        self._owners: dict[type, object] = {}  # empty until the widgets are there
         self._asking = False
         self._lively_until = self._last_tick = 0.0
 
@@ -96,7 +97,7 @@ class Stage(Screen[None]):
         self.tick()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "press" or not self._desk.editing
+        return action != "press" or (bool(self._owners) and not self._desk.editing)
 
     async def action_press(self, number: int) -> None:
         self.press(ACTIONS[number])
@@ -107,7 +108,8 @@ class Stage(Screen[None]):
             await asyncio.sleep(0.002)
 
     def on_resize(self) -> None:
-        self.tick()
+        if self._owners:
+            self.tick()
 
     def on_mouse_down(self) -> None:
         self._lively_until = time.monotonic() + LIVELY_SECONDS
