@@ -1,8 +1,10 @@
 """The Textual app."""
 
 import logging
+import signal
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import ClassVar
 
@@ -58,15 +60,34 @@ class TuiseqApp(App[None]):
         self._close_messages_no_wait()
 
 
+@contextmanager
+def _noting_signals(desk: Desk) -> Iterator[None]:
+    """The stage ends itself at its next frame. An exception from a handler can leave Textual's tasks hanging."""
+
+    def note(number: int, frame: object) -> None:
+        desk.signal = number
+
+    handled = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
+    before = {number: signal.signal(number, note) for number in handled if signal.getsignal(number) != signal.SIG_IGN}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def perform(performance: Performance) -> None:
     """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
     desk, quick_faults = Desk(performance), 0
     while True:
         app, began, desk.editing = TuiseqApp(desk), time.monotonic(), False
         try:
-            app.run()
+            with _noting_signals(desk):
+                app.run()
         finally:
             app.stage.editor.rescue()
+        if desk.signal:
+            raise SystemExit(128 + desk.signal)
         if app._exception is None:
             return
         quick_faults = quick_faults + 1 if time.monotonic() - began < SHORTEST_LIFE_SECONDS else 0

@@ -31,6 +31,7 @@ class Desk:
     def __init__(self, performance: Performance) -> None:
         self.performance, self.liveset = performance, performance.liveset
         self.editing = False
+        self.signal: int | None = None  # that asked tuiseq to end
         self.remark = "", 0.0  # for the footer, and when it was made
         self._saved_after: object = None  # the last change before the set was saved
         self._selected: str | None = None

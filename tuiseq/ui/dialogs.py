@@ -159,7 +159,8 @@ class Listing(Dialog[T]):
         self.options.can_focus = False
 
     async def action_move(self, action: str) -> None:
-        await self.options.run_action(action)
+        if self.options.option_count:
+            await self.options.run_action(action)
 
 
 class Picker(Listing[T]):

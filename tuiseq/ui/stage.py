@@ -140,7 +140,7 @@ class Stage(Screen[None]):
 
     def tick(self) -> None:
         performance, self._last_tick = self._desk.performance, time.monotonic()
-        if performance.failure or performance.status.finished:
+        if performance.failure or performance.status.finished or self._desk.signal:
             self.app.exit()
         while performance.notices:
             notice = performance.notices.popleft()
