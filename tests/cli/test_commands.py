@@ -66,3 +66,7 @@ def test_commands_load_only_what_they_need(write, arguments, unwanted):
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     loaded = {line.rpartition("|")[2].strip() for line in lines}
     assert "typer" in loaded and not loaded & unwanted
+
+
+def test_a_misspelt_command(cli):
+    assert "did you mean 'render'" in cli("rendr", "song", code=2).err

@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from tuiseq.cli.terminal import record_crash, say
-from tuiseq.score import InputError
+from tuiseq.score import InputError, did_you_mean, quote
 
 # The module of each, and its function or its group of commands. Only the one that is called is loaded.
 COMMANDS = {
@@ -65,9 +65,16 @@ def _interrupt(number: int, frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
+def _refuse_a_misspelt_command(word: str) -> None:
+    if word.isalpha() and not os.path.lexists(word) and (hint := did_you_mean(word, COMMANDS)):
+        say(f"error: {quote(word)} is neither a command nor a file; {hint}")
+        sys.exit(2)
+
+
 def main() -> NoReturn:
     arguments = sys.argv[1:]
     if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
+        _refuse_a_misspelt_command(arguments[0] if arguments else "")
         arguments.insert(0, "play")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

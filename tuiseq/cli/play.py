@@ -11,7 +11,7 @@ import typer
 
 from tuiseq.cli import options
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Tune
-from tuiseq.cli.terminal import log_faults_to_file
+from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.liveset.loading import STANDARD_STREAM
 from tuiseq.score import InputError, printable
 
@@ -65,7 +65,11 @@ def play(
 
         log_faults_to_file()
         remove_orphans()
-        paths = paths or [demo_folder()]
+        if not paths:
+            paths = [demo_folder()]
+            stack.callback(
+                say, f"Your copy of the demo is in {printable(str(paths[0]))}\nFor a set of your own: tuiseq new DIR"
+            )
         read_options = options.read_options(notation, tune)
         liveset = options.open_set(paths, read_options, bpm, preset, instrument, effects, quantize and quantize.value)
         liveset.refresh()

@@ -62,6 +62,6 @@ class Problems(Canvas):
                 headline = error.headline(reading.source).replace(reading.source.name, name, 1)
                 lines.append((headline + (f"; {error.hint}" if error.hint else ""), "error bold"))
         if self._welcoming:
-            lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows every key.", "bold"))
+            lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
             lines.append((f"Any editor works too. The scores are in {layout.home.absolute()}", ""))
         return lines
