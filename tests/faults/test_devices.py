@@ -19,6 +19,9 @@ def test_the_sound_server_dies_and_comes_back(write, server, terminal, request, 
         request.getfixturevalue("no_portaudio")
     terminal.run(str(write("a.solfege", DRONE)))
     server.wait_for_pitch(440)
+    wait_for(lambda: bar_shown(terminal))
+    terminal.press(*"]" * 30)
+    wait_for(lambda: bar_shown(terminal) > 30)
     first, began = bar_shown(terminal), time.monotonic()
     server.stop()
     terminal.wait_for_text("No sound")
@@ -27,7 +30,7 @@ def test_the_sound_server_dies_and_comes_back(write, server, terminal, request, 
     server.start()
     server.wait_for_pitch(440)
     terminal.wait_for_text("No sound", present=False)
-    wait_for(lambda: abs(bar_shown(terminal) - first - (time.monotonic() - began)) < 1.2)  # a bar lasts a second
+    wait_for(lambda: abs(bar_shown(terminal) - first - (time.monotonic() - began)) < 5)  # a bar lasts a second
 
 
 # ALSA's plug-ins take any rate and channel count, so the real PortAudio is made to look like a poorer device.

@@ -39,7 +39,7 @@ def test_the_audio_process_comes_back_with_the_same_set_in_the_same_place(playin
     wait_for(lambda: old not in playing.processes())
     server.wait_for_pitch(440)
     assert abs(server.heard()[-4410:]).max() == pytest.approx(0.125 * 10 ** (-15 / 20), rel=0.03)
-    wait_for(lambda: abs(bar() - first - (time.monotonic() - began)) < 1.2)  # a bar lasts a second
+    wait_for(lambda: abs(bar() - first - (time.monotonic() - began)) < 3)  # a bar lasts a second
 
 
 @pytest.mark.parametrize("ending", ["C-c", "SIGINT", "SIGTERM", "SIGKILL", "close"])

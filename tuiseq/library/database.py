@@ -58,7 +58,7 @@ class Database:
     @contextmanager
     def transaction(self, writing: bool = False) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(self.path, PATIENCE_SECONDS, isolation_level=None)) as connection:
+            with closing(sqlite3.connect(self.path, timeout=PATIENCE_SECONDS, isolation_level=None)) as connection:
                 connection.execute("PRAGMA foreign_keys = ON")
                 connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
                 yield connection

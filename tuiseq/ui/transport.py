@@ -53,7 +53,7 @@ class TransportLine(Canvas):
         advice = f"{TEMPO.help}: {TEMPO.allowed}. Leave it empty to play each file at its written tempo."
         prompt = Prompt("Tempo", advice, lambda text: float(TEMPO.parse(text)) if text else 0, f"{self._bpm:.4g}")
         if (tempo := await self.app.push_screen_wait(prompt)) is not None:
-            self._set_tempo(tempo) if tempo else self.desk.change(replace(self.desk.mix, tempo=None))
+            self.desk.change(replace(self.desk.mix, tempo=tempo or None))
 
     @key("g", "Land saves: now, on a beat, bar or loop")
     def next_quantize(self) -> None:
@@ -68,9 +68,8 @@ class TransportLine(Canvas):
         lead = self.desk.performance.status.lead
         return self.desk.mix.tempo or (lead.bpm if lead else TEMPO.default)
 
-    def _set_tempo(self, bpm: float) -> None:
-        tempo = float(TEMPO.check(min(max(bpm, TEMPO.low), TEMPO.high)))
-        self.desk.change(replace(self.desk.mix, tempo=int(tempo) if tempo.is_integer() else tempo), "tempo")
+    def _set_tempo(self, bpm: int) -> None:
+        self.desk.change(replace(self.desk.mix, tempo=min(max(bpm, TEMPO.low), TEMPO.high)), "tempo")
 
     def depends_on(self) -> object:
         return self._parts(), self.desk.unsaved

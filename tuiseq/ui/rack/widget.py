@@ -105,8 +105,9 @@ class Rack(Canvas):
         prompt = Prompt(
             f"{panel.title} {parameter.name}", f"{parameter.help}: {parameter.allowed}", parameter.parse, str(value)
         )
-        if (typed := await self.app.push_screen_wait(prompt)) is not None:
-            self._control.set(typed) if self._control.parameter == parameter else None
+        typed = await self.app.push_screen_wait(prompt)
+        if typed is not None and self._control.parameter == parameter:  # a save may have changed the rack meanwhile
+            self._control.set(typed)
 
     @key("d", "Reset the control to its default")
     def reset(self) -> None:
