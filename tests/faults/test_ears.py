@@ -32,9 +32,9 @@ def test_overload_sheds_voices_and_takes_them_back(write, monkeypatch):
             rms(audio[:, -2000:]),
         )
 
-    monkeypatch.setattr(time, "perf_counter", lambda: real_clock() * 50)  # a far slower machine
+    monkeypatch.setattr("tuiseq.playback.callback.work_clock", lambda: real_clock() * 50)  # a far slower machine
     voices, shedding, level = play(120)
     assert shedding and 8 <= voices < 150 and level > 0.01
-    monkeypatch.setattr(time, "perf_counter", lambda: real_clock() / 50)
+    monkeypatch.setattr("tuiseq.playback.callback.work_clock", lambda: real_clock() / 50)
     voices, shedding, _ = play(1500)
     assert not shedding and voices > 150

@@ -1,6 +1,7 @@
 """What runs for each block. It talks to the other threads through two queues, and never waits for them."""
 
 import math
+import sys
 import time
 from collections import deque
 from collections.abc import Callable
@@ -21,6 +22,8 @@ from tuiseq.playback.shedding import Shedder
 STATUS_SECONDS = 1 / 30
 IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
 BACKLOG = 1800  # statuses that are kept for an interface that has stalled: a minute's
+# Time in which the system ran something else is no reason to shed voices. Windows counts a thread's own too coarsely.
+work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 class Callback:
@@ -38,7 +41,7 @@ class Callback:
         self._busy_seconds = 0.0
 
     def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
-        began, engine = time.perf_counter(), self.engine
+        began, engine = work_clock(), self.engine
         self._dropouts += ran_dry and engine.now > 0
         obeyed = bool(self.commands)
         while self.commands:
@@ -47,7 +50,7 @@ class Callback:
         self._played.append(audio.copy())
         if engine.sequencer.playing or peak_of(audio) >= QUIET:
             self._last_sound = engine.now
-        busy = time.perf_counter() - began
+        busy = work_clock() - began
         self._busy_seconds += busy
         self._shedder.note_block(busy, frames / engine.rate, engine.now)
         interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS

@@ -40,7 +40,8 @@ class PortAudioOutput:
         device = devices.find_output(options.output)
         self.name, self.alive, portaudio = device.name, True, devices.portaudio()
         own = [device.rate] if min(USUAL_RATES) <= device.rate <= max(USUAL_RATES) else []
-        refusals = []
+        # Enough to ride out a busy moment; half of that for someone who plays through it, and would feel the wait.
+        buffered, refusals = 4 if options.input else 8, []
         for self.rate in dict.fromkeys([*own, *USUAL_RATES, device.rate]):
             try:
                 self._stream = portaudio.OutputStream(
@@ -49,7 +50,7 @@ class PortAudioOutput:
                     channels=min(device.outputs, 2),
                     dtype="float32",
                     blocksize=options.block,
-                    latency=max(device.latency, 4 * options.block / self.rate),
+                    latency=max(device.latency, buffered * options.block / self.rate),
                     callback=self._callback,
                     finished_callback=self._finished,
                 )

@@ -3,7 +3,7 @@ import numpy as np
 from tuiseq.dsp.curves import blend, lesser
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.kernel import Audio, Records, fields, kernel
-from tuiseq.dsp.knobs import at, held, in_use
+from tuiseq.dsp.knobs import held, in_use, single_at
 from tuiseq.dsp.parameters import Number
 
 
@@ -23,7 +23,8 @@ def _crush(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: fl
     for channel in range(2 * in_use(rounding)):
         samples = audio[channel]
         for i in range(len(samples)):
-            samples[i] = blend(samples[i], np.rint(samples[i] * at(levels, i)) / at(levels, i), at(rounding, i))
+            steps = single_at(levels, i)
+            samples[i] = blend(samples[i], np.rint(samples[i] * steps) / steps, single_at(rounding, i))
 
 
 class Crush(Effect):

@@ -66,5 +66,5 @@ class AudioFormat:
 def write_frames(file: soundfile.SoundFile, frames: np.ndarray) -> None:
     try:
         file.write(frames)
-    except AssertionError as error:  # how soundfile reports a short write
+    except (AssertionError, soundfile.LibsndfileError) as error:  # a short write is an assertion in soundfile
         raise OSError(errno.ENOSPC, "only a part was written (is the disk full?)") from error

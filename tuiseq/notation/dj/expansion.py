@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from operator import truediv
 from typing import NamedTuple
 
 from tuiseq.notation import limits
@@ -42,7 +43,7 @@ class Expansion:
             Voice(
                 instrument.partition(":")[0],
                 instrument,
-                tuple(sorted(notes, key=lambda note: note.start.numerator / note.start.denominator)),
+                tuple(sorted(notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
                 tuple(clips),
                 self._instruments.samples.get(instrument, ()),
             )
@@ -64,8 +65,7 @@ class Expansion:
         elif not part.size.sounds or (setting.until is not None and start >= setting.until):
             return
         elif isinstance(part, Group):
-            for offset, level, member in part.members:
-                self._add(member, _after(start, offset, scale), gain * level, setting)
+            self._add_group(part, start, gain, setting)
         elif isinstance(part, Changed):
             self._add(part.part, start, gain, _changed(setting, part))
         elif isinstance(part, Copies):
@@ -80,6 +80,20 @@ class Expansion:
             self._add_clip(AUDIO, start, part.length, part.recording, part.span, gain, setting.until)
         else:
             self._add_bounce(part, start, gain, setting.until)
+
+    def _add_group(self, group: Group, start: Fraction, gain: float, setting: _Setting) -> None:
+        """With a short cut for a plain note on a whole beat, which is most of any long score."""
+        scale, semitones, plain = setting.scale, setting.semitones, setting.pitch is None and setting.until is None
+        (a, b), (c, d), notes = start.as_integer_ratio(), scale.as_integer_ratio(), None
+        plain = plain and b * d < 1 << 60
+        for offset, level, member in group.members:
+            if plain and type(member) is Tone and type(offset) is int and member.length is ONE:
+                if (pitch := member.pitch + semitones) not in limits.PITCHES:
+                    limits.refuse_pitch(pitch, member.span, self._report)
+                notes = notes or self._voice(setting.instrument)[0]
+                notes.append(Note(Fraction(a * d + offset * c * b, b * d), scale, pitch, member.span, gain * level))
+            else:
+                self._add(member, _after(start, offset, scale), gain * level, setting)
 
     def _add_note(self, note: Note, instrument: str, until: Fraction | None) -> None:
         if until is not None:

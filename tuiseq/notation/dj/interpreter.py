@@ -43,6 +43,8 @@ class Interpreter:
     def _part(self, value: Value, read_list: Callable[[Items], Part]) -> Part:
         if isinstance(value, Atom) and value.name in NOTE_NAMES:
             return Tone(ONE, ONE_NOTE, NOTE_NAMES[value.name], value.span)
+        if isinstance(value, Pair) and (sharp := _sharp(value)):
+            return sharp
         key = value, isinstance(value, Items) and read_list
         if key in self._parts:
             return self._parts[key]
@@ -114,8 +116,7 @@ class Interpreter:
                 return _ONE_REST
             case Atom(name):
                 raise Problem(f"{quote(name)} is not a note", _advice(name))
-            case Pair([Atom(letter), Number(octave)]) if len(letter) == 1 and f"{letter}{octave}" in NOTE_NAMES:
-                return Tone(ONE, ONE_NOTE, NOTE_NAMES[f"{letter}{octave}"] + 1, value.span)
+
             case Pair([Number(), *_]):
                 raise Problem("a weight belongs in a merge", "write: merge([0.5#First 0.5#Second])")
             case Pair([Atom(), Number() | Atom()]):
@@ -137,6 +138,15 @@ class Interpreter:
                 self.music(part)
         hint = did_you_mean(label, [*vocabulary.FORMS, *effects])
         raise Problem(f"there is no transformation or filter {quote(record.label)}", hint)
+
+
+def _sharp(pair: Pair) -> Tone | None:
+    """`a#3`, which Oz reads as a pair."""
+    letter, octave = pair.parts[0], pair.parts[-1]
+    if len(pair.parts) == 2 and isinstance(letter, Atom) and isinstance(octave, Number) and len(letter.name) == 1:
+        natural = NOTE_NAMES.get(f"{letter.name}{octave.value}")
+        return None if natural is None else Tone(ONE, ONE_NOTE, natural + 1, pair.span)
+    return None
 
 
 def _label(record: Record) -> str:
