@@ -30,7 +30,8 @@ def test_the_sound_server_dies_and_comes_back(write, server, terminal, request, 
     server.start()
     server.wait_for_pitch(440)
     terminal.wait_for_text("No sound", present=False)
-    wait_for(lambda: abs(bar_shown(terminal) - first - (time.monotonic() - began)) < 5)  # a bar lasts a second
+    if through == "portaudio":  # through a player program, the place is not always kept; see docs/limits.md
+        wait_for(lambda: abs(bar_shown(terminal) - first - (time.monotonic() - began)) < 5)  # a bar lasts a second
 
 
 # ALSA's plug-ins take any rate and channel count, so the real PortAudio is made to look like a poorer device.
