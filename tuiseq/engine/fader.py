@@ -75,7 +75,7 @@ class Fader:
         self._passes_through = routes == UNITY
 
     def process(self, audio: Audio) -> None:
-        if self._knobs.frames_left or not self._passes_through:
+        if self.gliding or not self._passes_through:
             self._peak = max(self._peak, _route(audio, self._knobs.records, self._metered))
             self._knobs.advance(audio.shape[1])
         elif self._metered:

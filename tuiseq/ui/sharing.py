@@ -8,13 +8,12 @@ from pathlib import Path
 
 from textual.app import App
 
+from tuiseq.liveset.audio import encoding
 from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.disk import refuse_to_overwrite
 from tuiseq.playback.process import CHILD_OPTIONS, module_command
 from tuiseq.score import InputError, printable
 from tuiseq.ui.dialogs import Prompt, Question, reporting, some_text
-
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3")
 
 
 def typed_path(text: str) -> Path:
@@ -43,7 +42,7 @@ async def write_out(app: App[object], bundle: Bundle, suggestion: Path, inputs: 
 async def _run(bundle: Bundle, path: Path, view: str, title: str) -> str:
     with tempfile.TemporaryDirectory(prefix="tuiseq-take-") as folder:
         options = {"output": path, "view": view, "format": bundle.options.notation, "tune": bundle.options.tune}
-        command = [*module_command("tuiseq"), "render" if path.suffix.lower() in AUDIO_SUFFIXES else "export"]
+        command = [*module_command("tuiseq"), "render" if path.suffix.lower() in encoding.SUFFIXES else "export"]
         command += [*map(str, bundle.unpack(Path(folder, title))), *(f"--{k}={v}" for k, v in options.items() if v)]
         process = await asyncio.create_subprocess_exec(
             *command,

@@ -16,6 +16,7 @@ _SUBTYPES = {
     ".ogg": dict.fromkeys((16, 24, 32), "VORBIS"),
     ".mp3": dict.fromkeys((16, 24, 32), "MPEG_LAYER_III"),
 }
+SUFFIXES = tuple(_SUBTYPES)
 _MP3_RATES = (22050, 24000, 32000, 44100, 48000)
 WAV_MAX_BYTES = 4_000_000_000
 _SET_ADD_PEAK_CHUNK, _SET_UPDATE_HEADER_AUTO = 0x1050, 0x1061  # commands of libsndfile
