@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tuiseq.library.database import Database, matching
-from tuiseq.liveset import loading
+from tuiseq.liveset import disk, loading
 from tuiseq.liveset.bundle import Bundle, bundle_of_score
-from tuiseq.liveset.disk import failure, reason
+from tuiseq.liveset.disk import failure
 from tuiseq.liveset.loading import ReadOptions
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
@@ -31,10 +31,8 @@ class Song:
     error: str
 
     def bundle(self) -> Bundle:
-        try:
+        with disk.reading(self.path):
             data = loading.read_bytes(self.path)
-        except OSError as error:
-            raise failure(self.path, f"cannot read it: {reason(error)}") from error
         if self.tune:
             text = decode(data)
             data = "".join(text[slice(*span)] for span in tune_spans(text)[self.tune - 1 : self.tune]).encode()
@@ -135,7 +133,7 @@ def _songs_in(path: Path) -> Iterator[Song]:
     try:
         data = loading.read_bytes(path)
     except OSError as error:
-        yield _song(path, 0, Reading.refusal(str(path), f"cannot read it: {reason(error)}"))
+        yield _song(path, 0, Reading.refusal(str(path), disk.cannot_read(error)))
         return
     whole = Source(str(path), decode(data))
     may_be_rtttl = len(data) <= MAX_BYTES and whole.text.count(":") >= 4 and recognizes(whole.text[:10_000])

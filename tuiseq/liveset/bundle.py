@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from tuiseq.liveset import loading
-from tuiseq.liveset.disk import create_beside, failure, make_folder, read_at_most, reason, safe_name, write_whole
+from tuiseq.liveset import disk, loading
+from tuiseq.liveset.disk import create_beside, failure, make_folder, read_at_most, safe_name, write_whole
 from tuiseq.liveset.layout import Layout
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, ReadOptions
@@ -98,10 +98,8 @@ def _named_audio(layout: Layout, paths: list[Path]) -> dict[str, bytes]:
 
 
 def _audio(path: Path) -> bytes:
-    try:
+    with disk.reading(path):
         data = read_at_most(path, MAX_AUDIO_BYTES + 1)
-    except OSError as error:
-        raise failure(path, f"cannot read it: {reason(error)}") from error
     if len(data) > MAX_AUDIO_BYTES:
         raise failure(path, f"it is larger than {MAX_AUDIO_BYTES // 1_000_000} MB, too large to copy")
     return data

@@ -22,6 +22,19 @@ def failure(path: Path | str, problem: str) -> InputError:
     return InputError(printable(f"{path}: error: {problem}"))
 
 
+def cannot_read(error: OSError) -> str:
+    return f"cannot read it: {reason(error)}"
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turns a failure to read this file into a message for the user."""
+    try:
+        yield
+    except OSError as error:
+        raise failure(path, cannot_read(error)) from error
+
+
 def require_regular(path: Path) -> os.stat_result:
     """Opening a pipe or a device could wait, or read, for ever."""
     status = path.stat()

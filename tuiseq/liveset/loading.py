@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from tuiseq import notation
-from tuiseq.liveset.disk import read_at_most, reason
+from tuiseq.liveset.disk import cannot_read, read_at_most
 from tuiseq.liveset.surroundings import Surroundings, inspect_audio, is_audio_name
 from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
 from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, did_you_mean
@@ -59,7 +59,7 @@ def unreadable(path: Path, error: OSError) -> Reading:
     hint = ""
     if isinstance(error, FileNotFoundError):
         hint = did_you_mean(path.name, (neighbour.name for neighbour in path.parent.glob("*")))
-    return Reading.refusal(str(path), f"cannot read it: {reason(error)}", hint)
+    return Reading.refusal(str(path), cannot_read(error), hint)
 
 
 def read_score(path: Path, options: ReadOptions) -> Reading:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import shown, unknown
-from tuiseq.liveset import documents, places
+from tuiseq.liveset import disk, documents, places
 from tuiseq.liveset.disk import failure, make_folder, read_at_most, reason, safe_name, write_whole
 from tuiseq.liveset.documents import FieldError
 from tuiseq.notation.decoding import decode
@@ -35,10 +35,10 @@ def user_folder() -> Path:
 
 
 def load_preset(path: Path) -> Preset:
+    with disk.reading(path):
+        data = read_at_most(path, documents.MAX_BYTES)
     try:
-        return replace(_from_document(json.loads(decode(read_at_most(path, documents.MAX_BYTES)))), path=path)
-    except OSError as error:
-        raise failure(path, f"cannot read it: {reason(error)}") from error
+        return replace(_from_document(json.loads(decode(data))), path=path)
     except json.JSONDecodeError as error:
         raise failure(f"{path}:{error.lineno}:{error.colno}", f"this is not JSON: {error.msg}") from error
     except (RecursionError, ValueError) as error:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tuiseq.dsp.effect import LOUDEST_INPUT
 from tuiseq.dsp.kernel import Audio
-from tuiseq.liveset.disk import failure, native, reason, require_regular
+from tuiseq.liveset.disk import cannot_read, failure, native, require_regular
 from tuiseq.score import AudioFile
 
 BLOCK = 1 << 16
@@ -46,7 +46,7 @@ def decoded(file: AudioFile, rate: float) -> Iterator[Audio]:
     except soundfile.SoundFileError as error:
         raise failure(file.path, "cannot read it: the audio is damaged") from error
     except OSError as error:
-        raise failure(file.path, f"cannot read it: {reason(error)}") from error
+        raise failure(file.path, cannot_read(error)) from error
 
 
 @dataclass(frozen=True)

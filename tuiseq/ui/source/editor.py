@@ -17,7 +17,7 @@ from textual.binding import Binding, BindingType
 from textual.events import Key
 from textual.widgets import TextArea
 
-from tuiseq.liveset import loading
+from tuiseq.liveset import disk, loading
 from tuiseq.liveset.disk import create_beside, failure, reason, stamp, write_whole
 from tuiseq.notation.decoding import decode, encode_like
 from tuiseq.playback.performance import Notice
@@ -173,10 +173,8 @@ class Editor(TextArea):
         return part.path, part.reading
 
     def _read(self) -> bytes:
-        try:
+        with disk.reading(self._path):
             return loading.read_bytes(self._path)
-        except OSError as error:
-            raise failure(self._path, f"cannot read it: {reason(error)}") from error
 
     def _load(self) -> None:
         self._stamp, data = stamp(self._path), self._read()
