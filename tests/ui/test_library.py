@@ -55,6 +55,16 @@ async def test_takes_are_kept_heard_rated_renamed_rendered_and_deleted(start):
     await player.hears_level(-10)
 
 
+async def test_a_song_that_loads_as_the_library_closes_is_not_played(start):
+    player = await start()
+    await player.press("B")
+    preview = player.app.screen.query_one("Preview")
+    await player.press("escape")
+    await player.until(lambda: not preview.is_running)
+    preview.show(player.desk.liveset)
+    assert player.performance.status.playing
+
+
 async def test_export_asks_before_overwriting(start, write):
     old = write("set.mid", "old")
     player = await start()

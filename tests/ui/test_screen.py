@@ -3,8 +3,11 @@ import re
 from pathlib import Path
 
 import pytest
+from rich.style import Style
+from textual.events import Click
 
 from tuiseq.liveset import places
+from tuiseq.ui.app import TuiseqApp
 from tuiseq.ui.source.colours import colours
 from tuiseq.ui.stage import ACTIONS
 
@@ -63,6 +66,33 @@ async def test_help_and_the_palette_know_every_key(start):
     await player.sees("Tracks: m")
     await player.press("enter")
     await player.hears_silence()
+
+
+async def test_the_theme_is_kept_for_the_next_start(start):
+    player = await start()
+    await player.press("ctrl+p", *"theme")
+    await player.sees("Choose the colours")
+    await player.press("enter", *"nord")
+    await player.until(lambda: "nord" in player.screen() and "gruvbox" not in player.screen())
+    await player.until(lambda: player.screen().count("nord") == 2)
+    await player.press("enter")
+    await player.until(lambda: TuiseqApp(player.desk).theme == "nord")
+
+
+def click(widget, **meta):
+    widget.post_message(Click(widget, 0, 0, 0, 0, 1, False, False, False, 0, 35, Style(meta=meta)))
+
+
+async def test_clicks_that_come_too_late_do_nothing(start):
+    player = await start()
+    await player.press("ctrl+p")
+    for _ in range(2):
+        click(player.app.screen)
+    await player.until(lambda: player.app.screen is player.app.stage)
+    await player.press("a", *"reverb")
+    click(player.app.screen.options, option=12)
+    await player.press("enter")
+    await player.sees("● 1 reverb")
 
 
 def test_no_key_does_two_things():

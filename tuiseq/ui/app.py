@@ -1,6 +1,7 @@
 """The Textual app."""
 
 import logging
+import os
 import signal
 import time
 from collections.abc import Iterable, Iterator
@@ -11,23 +12,30 @@ from typing import ClassVar
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
+from textual.theme import ThemeProvider
 from textual.widgets import TextArea
 
 from tuiseq.playback.performance import Notice, Performance
 from tuiseq.ui.desk import Desk
 from tuiseq.ui.help import Help
+from tuiseq.ui.palette import Palette, keep_theme, kept_theme
 from tuiseq.ui.stage import ACTIONS, Stage
 
 SHORTEST_LIFE_SECONDS, MOST_QUICK_FAULTS = 2, 3
 
 
-class TuiseqApp(App[None]):
+class TuiseqApp(App[object]):
     TITLE = "tuiseq"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "interrupt", priority=True), Binding("f1", "help")]
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
+        if "TEXTUAL_THEME" not in os.environ and (theme := kept_theme()) in self.available_themes:
+            self.theme = theme
+
+    def on_mount(self) -> None:
+        self.watch(self, "theme", keep_theme, init=False)
 
     def get_default_screen(self) -> Stage:
         self.stage = Stage(self.desk)
@@ -39,6 +47,13 @@ class TuiseqApp(App[None]):
             if action.key.listed and not action.key.shown_as:
                 press = partial(self.stage.press, action)
                 yield SystemCommand(action.key.help, f"{action.group}: {action.key.label}", press)
+
+    def action_command_palette(self) -> None:
+        if not Palette.is_open(self):
+            self.push_screen(Palette())
+
+    def search_themes(self) -> None:
+        self.push_screen(Palette(providers=[ThemeProvider], placeholder="Search for themes…"))
 
     async def action_interrupt(self) -> None:
         if isinstance(self.focused, TextArea) and self.focused.selected_text:

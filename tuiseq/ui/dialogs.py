@@ -10,7 +10,7 @@ from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
-from textual.events import Key
+from textual.events import Click, Key
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label, OptionList
 from textual.widgets.option_list import Option
@@ -131,6 +131,13 @@ class Item(Generic[T]):
     value: T
 
 
+class _Options(OptionList, can_focus=False):
+    def on_click(self, event: Click) -> None:
+        """A click names the row that was drawn, which a letter typed just before may have taken away."""
+        if event.style.meta.get("option", -1) >= self.option_count:
+            event.prevent_default()
+
+
 class Listing(Dialog[T]):
     """A search line that keeps the focus, over a list that the arrows move in."""
 
@@ -155,8 +162,7 @@ class Listing(Dialog[T]):
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self.search = Input(placeholder="Type to search", compact=True, max_length=200)
-        self.options = OptionList(compact=True)
-        self.options.can_focus = False
+        self.options = _Options(compact=True)
 
     async def action_move(self, action: str) -> None:
         if self.options.option_count:

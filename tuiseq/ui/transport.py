@@ -72,10 +72,11 @@ class TransportLine(Canvas):
         self.desk.change(replace(self.desk.mix, tempo=min(max(bpm, TEMPO.low), TEMPO.high)), "tempo")
 
     def depends_on(self) -> object:
-        return self._parts(), self.desk.unsaved
+        self._sides = self._parts()
+        return self._sides, self.desk.unsaved
 
     def draw(self, width: int, height: int) -> list[Row]:
-        left, right = self._parts()
+        left, right = self._sides
         room = width - width_of(left) - width_of(right)
         row: Row = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
         title = self.desk.liveset.layout.title

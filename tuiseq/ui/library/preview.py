@@ -33,9 +33,11 @@ class Preview(Canvas):
         super().__init__(desk)
         self._liveset: LiveSet | None = None
         self._message, self._since = "", 0.0
-        self._paused_the_set = False
+        self._paused_the_set = self._gone = False
 
     def show(self, liveset: LiveSet | None, title: str = "", message: str = "") -> None:
+        if self._gone:  # a song can finish loading just as the library closes
+            return
         performance = self.desk.performance
         if liveset and performance.status.playing:
             performance.send(Transport("pause"))
@@ -45,17 +47,19 @@ class Preview(Canvas):
         self.set_titles(title)
 
     def on_unmount(self) -> None:
+        self._gone = True
         self.desk.performance.send(Audition())
         if self._paused_the_set:
             self.desk.performance.send(Transport("play"))
 
     def depends_on(self) -> object:
-        return self._layers(), self._message
+        self._voices = self._layers()
+        return self._voices, self._message
 
     def draw(self, width: int, height: int) -> list[Row]:
         if self._liveset is None:
             return [[(fitted(f" {line}", width), "warning")] for line in self._message.split("\n")]
-        return roll.draw(self._layers(), width, height)
+        return roll.draw(self._voices, width, height)
 
     def _layers(self) -> list[roll.Layer]:
         layers: list[roll.Layer] = []

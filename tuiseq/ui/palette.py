@@ -1,0 +1,34 @@
+"""The command palette, and the choice of theme, which is kept for the next start."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from textual.await_complete import AwaitComplete
+from textual.command import CommandPalette
+
+from tuiseq.liveset import places
+from tuiseq.liveset.disk import make_folder, read_at_most, write_whole
+from tuiseq.score import InputError
+
+
+class Palette(CommandPalette):
+    def dismiss(self, result: Any = None) -> AwaitComplete:
+        """Textual's would take the second click of a double click as a wish to close the screen beneath."""
+        return super().dismiss(result) if self in self.app.screen_stack else AwaitComplete()
+
+
+def _theme_path() -> Path:
+    return places.config_folder() / "theme"
+
+
+def kept_theme() -> str:
+    with suppress(OSError):
+        return read_at_most(_theme_path(), 100).decode(errors="replace").strip()
+    return ""
+
+
+def keep_theme(name: str) -> None:
+    with suppress(InputError):  # the theme still holds until tuiseq ends
+        make_folder(_theme_path().parent)
+        write_whole(_theme_path(), f"{name}\n".encode())
