@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import effects, library, live, reading, render, starting
-from tests.rig import SoundServer
+from tests.servers import SoundServer
 
 GROUPS = {
     "render": render.against_csound,

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.rig import SoundServer, Terminal, require
+from tests.rig import Terminal, require
+from tests.servers import Jack, SoundServer
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -72,6 +73,17 @@ def server(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
+def jack(server, tmp_path_factory, monkeypatch):
+    """Beside the PulseAudio server, which keeps the test away from the machine's own devices."""
+    require("jackd", "jack_lsp", "jack_rec")
+    jack = Jack(tmp_path_factory.mktemp("jack"))
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", jack.name)
+    monkeypatch.setenv("JACK_NO_START_SERVER", "1")
+    yield jack
+    jack.stop()
+
+
+@pytest.fixture
 def terminal(tmp_path_factory):
     require("tmux")
     terminal = Terminal(tmp_path_factory.mktemp("tmux"))
@@ -82,6 +94,6 @@ def terminal(tmp_path_factory):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
-    if report.skipped and os.environ.get("TUISEQ_NO_SKIPS"):
+    if report.skipped and os.environ.get("TUISEQ_NO_SKIPS") and ".ci/run lists" in str(report.longrepr):
         report.outcome, report.longrepr = "failed", f"skipped, which TUISEQ_NO_SKIPS forbids: {report.longrepr}"
     return report

@@ -1,7 +1,8 @@
-"""Real parts to test against: a private PulseAudio server whose null sink is recorded, and a terminal."""
+"""A real terminal to test in, and ways to wait for what real parts do."""
 
 import ctypes.util
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -10,16 +11,14 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
 import pytest
-
-from tests.measure import RATE, peak_hz
 
 TMUX = shutil.which("tmux")
 
 
 # Root may read and write anything, so it gives that up where a test needs a refusal.
-AS_A_USER = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] if os.geteuid() == 0 else []
+_IS_ROOT = hasattr(os, "geteuid") and os.geteuid() == 0
+AS_A_USER = [shutil.which("setpriv"), "--bounding-set=-dac_override,-dac_read_search"] if _IS_ROOT else []
 
 
 def require(*programs, libraries=(), alsa_plugin=False):
@@ -38,56 +37,6 @@ def wait_for(condition, seconds=60, explain=lambda: ""):
         assert time.monotonic() < deadline, f"it never happened\n{explain()}"
         time.sleep(0.02)
     return value
-
-
-class SoundServer:
-    def __init__(self, folder):
-        self.folder, self._processes = folder, []
-        self.alsa_config = folder / "alsa.conf"
-        self.alsa_config.write_text("pcm.!default { type pulse }\nctl.!default { type pulse }\n")
-        self.environment = {
-            "PULSE_SERVER": f"unix:{folder}/socket",
-            "XDG_RUNTIME_DIR": str(folder),
-            "ALSA_CONFIG_PATH": str(self.alsa_config),
-        }
-
-    def start(self):
-        socket, recording = self.folder / "socket", self.folder / "heard"
-        socket.unlink(missing_ok=True)
-        modules = [
-            f"module-native-protocol-unix socket={socket} auth-anonymous=1",
-            *(f"module-null-sink sink_name={name} rate={RATE} format=float32le norewinds=1" for name in ("out", "mic")),
-        ]
-        options = ["-n", "--exit-idle-time=-1", "--use-pid-file=no", *(f"--load={module}" for module in modules)]
-        self.run("pulseaudio", *options, env=os.environ | {"HOME": str(self.folder)})
-        wait_for(lambda: subprocess.run(["pactl", "set-default-sink", "out"], capture_output=True).returncode == 0)
-        subprocess.run(["pactl", "set-default-source", "mic.monitor"], check=True)
-        with recording.open("wb") as file:
-            form = ["--format=float32le", "--channels=1", f"--rate={RATE}", "--latency-msec=20"]
-            self.run("parec", "--device=out.monitor", *form, stdout=file)
-
-    def run(self, *command, **options):
-        self._processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, **options))
-
-    def stop(self):
-        while self._processes:
-            process = self._processes.pop()
-            process.kill()
-            process.wait()
-
-    def heard(self):
-        data = (self.folder / "heard").read_bytes()
-        return np.frombuffer(data[: len(data) // 4 * 4], "<f4")
-
-    def wait_for_pitch(self, hz, within=3):
-        """Wait for a quarter of a second of this pitch, all of it new."""
-        since = len(self.heard())
-
-        def sounding():
-            last = self.heard()[since:][-RATE // 4 :]
-            return len(last) == RATE // 4 and abs(last).max() > 0.01 and abs(peak_hz(last) - hz) < within
-
-        wait_for(sounding, explain=lambda: f"wanted {hz} Hz, in {len(self.heard())} frames")
 
 
 def _without_control(path, flags):
@@ -129,6 +78,22 @@ class Terminal:
 
     def wait_for_text(self, text, present=True):
         wait_for(lambda: (text in self.screen()) == present, explain=self.screen)
+
+    def bar(self):
+        return int(wait_for(lambda: re.search(r"▶ +(\d+)\.", self.screen()), explain=self.screen)[1])
+
+    def next_bar(self):
+        """Wait for the music to cross a bar line, and return the new bar."""
+        before = self.bar()
+        wait_for(lambda: self.bar() != before, explain=self.screen)
+        return self.bar()
+
+    def skip_bars(self, bars):
+        """Returns the bar that is just starting, once all the jumps are over."""
+        wanted = self.bar() + bars
+        self.press(*"]" * bars)
+        wait_for(lambda: self.bar() > wanted, explain=self.screen)
+        return self.next_bar()
 
     def exit_code(self):
         code = self.folder / "code"

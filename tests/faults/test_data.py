@@ -13,7 +13,7 @@ import soundfile
 
 import tuiseq
 from tests.measure import peak_hz
-from tests.rig import AS_A_USER, wait_for
+from tests.rig import AS_A_USER, require, wait_for
 from tuiseq.library.database import Database, default_path
 from tuiseq.library.takes import Takes
 from tuiseq.liveset import presets
@@ -39,6 +39,21 @@ WRITES = {
 }
 
 
+# Runs a command while the folder $0 is a full disk with the same files, and then copies back what is on that disk.
+ON_A_FULL_DISK = """
+here=$PWD; cd "$0"; mount -t tmpfs -o size=1m none "$0"; cp -a . "$0"; cat /dev/zero >"$0/filler" 2>/dev/null
+(cd "$here"; "$@"); code=$?; rm "$0/filler"; cp -a "$0/." .; exit $code
+"""
+
+
+def on_a_full_disk(folder):
+    private = ["unshare", "--map-root-user", "--mount"]
+    require("unshare")
+    if subprocess.run([*private, "mount", "-t", "tmpfs", "none", folder], capture_output=True).returncode:
+        pytest.skip("this system lets no user mount a disk")
+    return [*private, "sh", "-c", ON_A_FULL_DISK, folder.absolute()]
+
+
 def attempt(what, size, before="", prefix=()):
     script = f"{OPEN}{before}\ntry:\n    {WRITES[what]}\nexcept tuiseq.InputError as error:\n    sys.exit(str(error))"
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
@@ -47,7 +62,7 @@ def attempt(what, size, before="", prefix=()):
     )
 
 
-@pytest.mark.parametrize("fault", ["full", "killed", "read-only"])
+@pytest.mark.parametrize("fault", ["full", "quota", "killed", "read-only"])
 @pytest.mark.parametrize("what", WRITES)
 def test_a_failed_write_leaves_the_old_file(write, what, fault):
     write("set/a.rtttl", "a::c")
@@ -63,8 +78,10 @@ def test_a_failed_write_leaves_the_old_file(write, what, fault):
     if fault == "read-only":
         path.parent.chmod(0o555)
         done = attempt(what, 50, prefix=AS_A_USER)
+    elif fault == "full":
+        done = attempt(what, 50, prefix=on_a_full_disk(path.parent))
     else:
-        # The write that passes a limit on file sizes fails as on a full disk or, by its signal, kills the process.
+        # The write that passes a limit on file sizes fails halfway or, by its signal, kills the process.
         action, limit = "SIG_DFL" if fault == "killed" else "SIG_IGN", len(old) + 100 if what == "library" else 500
         limited = (
             f"signal.signal(signal.SIGXFSZ, signal.{action}); resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, -1))"
@@ -135,7 +152,7 @@ def test_a_damaged_kernel_cache_is_built_again(write, cli, monkeypatch):
         assert files and cli(*command).stdout == wanted
 
 
-def test_a_read_only_install_with_no_home_starts(write, cli, no_portaudio, monkeypatch):
+def test_a_read_only_install_with_no_home_starts(write, cli, no_sound, monkeypatch):
     shutil.copytree(Path(tuiseq.__file__).parent, "site/tuiseq", ignore=shutil.ignore_patterns("__pycache__"))
     score = write("a.rtttl", "a:b=900:c")
     for path in (Path("site"), *Path("site").rglob("*")):
@@ -143,5 +160,4 @@ def test_a_read_only_install_with_no_home_starts(write, cli, no_portaudio, monke
     monkeypatch.setenv("PYTHONPATH", str(Path("site").absolute()), prepend=os.pathsep)
     for name in ("CACHE", "CONFIG", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(Path("site").absolute()))
-    monkeypatch.setenv("PULSE_SERVER", f"unix:{Path('none').absolute()}")
     assert "a.rtttl: playing" in cli("play", score, prefix=AS_A_USER).err

@@ -1,62 +1,91 @@
-import re
+import shutil
 import time
-from pathlib import Path
 
 import pytest
 
-from tests.rig import wait_for
+from tests.rig import require, wait_for
+from tests.sets import open_set
+from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.performance import Performance
+from tuiseq.playback.process import AudioProcess
 
-DRONE = "Instrument: sine\nSpeed: 240\nla4000"
+DRONE = "Instrument: sine\nSpeed: 240\nla4000"  # a bar lasts a second
 
 
-def bar_shown(terminal):
-    return int(wait_for(lambda: re.search(r"▶ +(\d+)\.", terminal.screen()))[1])
+@pytest.fixture
+def only(private_home):
+    """A prefix for a command that is to find no program but this one."""
+
+    def only(program):
+        require(program)
+        (private_home / program).symlink_to(shutil.which(program))
+        return "env", f"PATH={private_home}"
+
+    return only
 
 
-@pytest.mark.parametrize("through", ["portaudio", "pacat"])
-def test_the_sound_server_dies_and_comes_back(write, server, terminal, request, through):
-    if through == "pacat":
+@pytest.mark.parametrize("through", ["portaudio", "pacat", "aplay"])
+def test_the_sound_server_dies_and_comes_back(write, server, terminal, request, only, through):
+    if through != "portaudio":
         request.getfixturevalue("no_portaudio")
-    terminal.run(str(write("a.solfege", DRONE)))
+    terminal.run(str(write("a.solfege", DRONE)), prefix=only(through) if through != "portaudio" else ())
     server.wait_for_pitch(440)
-    wait_for(lambda: bar_shown(terminal))
-    terminal.press(*"]" * 30)
-    wait_for(lambda: bar_shown(terminal) > 30)
-    first, began = bar_shown(terminal), time.monotonic()
+    terminal.wait_for_text("▶")
+    first, began = terminal.skip_bars(30), time.monotonic()
     server.stop()
     terminal.wait_for_text("No sound")
-    silent = bar_shown(terminal)
-    wait_for(lambda: bar_shown(terminal) > silent + 1)
+    silent = terminal.bar()
+    wait_for(lambda: terminal.bar() > silent + 1)
     server.start()
     server.wait_for_pitch(440)
     terminal.wait_for_text("No sound", present=False)
-    if through == "portaudio":  # through a player program, the place is not always kept; see docs/limits.md
-        wait_for(lambda: abs(bar_shown(terminal) - first - (time.monotonic() - began)) < 5)  # a bar lasts a second
+    assert terminal.next_bar() - first == pytest.approx(time.monotonic() - began, abs=1)
 
 
-# ALSA's plug-ins take any rate and channel count, so the real PortAudio is made to look like a poorer device.
-POOR_DEVICE = """
-import sys
-if "tuiseq.playback.child" in sys.orig_argv:
-    import sounddevice
-
-    def open_stream(samplerate, channels, real=sounddevice.OutputStream, **rest):
-        return real(samplerate if samplerate == 32000 else 1e9, channels=1 if channels == 1 else 999, **rest)
-
-    def query(*arguments, real=sounddevice.query_devices, **options):
-        found = real(*arguments, **options)
-        return found if arguments else [device | {"max_output_channels": 1} for device in found]
-
-    sounddevice.OutputStream, sounddevice.query_devices = open_stream, query
-"""
+def test_the_sound_server_dies_between_the_opening_of_the_device_and_its_start(write, server):
+    liveset = open_set(write("a.solfege", DRONE))
+    with Performance(liveset, AudioProcess(), DeviceOptions()) as performance:
+        wait_for(lambda: performance.output)
+        server.stop()
+        wait_for(lambda: performance.status.playing and performance.output and performance.output.missing, seconds=30)
+        server.start()
+        server.wait_for_pitch(440)
 
 
-def test_a_mono_device_that_refuses_its_own_rate(write, server, terminal, private_home, monkeypatch):
-    Path(private_home, "sitecustomize.py").write_text(POOR_DEVICE)
-    monkeypatch.setenv("PYTHONPATH", str(private_home))
-    terminal.run(str(write("a.solfege", DRONE)), "--no-ui")
-    terminal.wait_for_text("Playing on default at 32000 Hz")
+def test_a_mono_device_that_refuses_every_usual_rate_goes_and_comes_back_at_another(write, jack, terminal):
+    jack.start(192000)
+    terminal.run(str(write("a.solfege", DRONE)), "--no-ui", "--device", "system")
+    terminal.wait_for_text("Playing on system at 192000 Hz")
+    jack.wait_for_pitch(440)
+    jack.stop()
+    terminal.wait_for_text("No sound")
+    jack.start(32000)
+    terminal.wait_for_text("Playing on system at 32000 Hz")
+    jack.wait_for_pitch(440)
+
+
+def test_an_input_that_refuses_the_outputs_rate_is_resampled(write, server, jack, terminal):
+    jack.start(32000)
+    server.run("jack_simple_client")  # two sines, the first of 200 samples
+    wait_for(lambda: "simple" in jack.ports())
+    terminal.run(str(write("a.solfege", "rest4 do/99 rest999")), "--device", "default", "--input", "simple")
+    terminal.wait_for_text("input")
+    server.wait_for_pitch(32000 / 200)
+
+
+def test_the_output_comes_back_while_the_input_is_still_gone(write, server, jack, terminal):
+    jack.start(44100)
+    terminal.run(str(write("a.solfege", DRONE)), "--device", "default", "--input", "system")
     server.wait_for_pitch(440)
+    jack.stop()
+    terminal.wait_for_text("No input")
+    server.stop()
+    terminal.wait_for_text("No sound")
+    server.start()
+    server.wait_for_pitch(440)
+    terminal.wait_for_text("No input")
+    jack.start(44100)
+    terminal.wait_for_text("No input", present=False)
 
 
 @pytest.mark.parametrize("option", ["--device", "--input"])

@@ -1,14 +1,13 @@
-import time
-from pathlib import Path
-
 import numpy as np
 import soundfile
 
 import tuiseq
-from tests.measure import RATE, rms
+from tests.measure import RATE, envelope
+from tests.rig import wait_for
 from tests.sets import open_set
-from tuiseq.playback.callback import Callback
-from tuiseq.playback.messages import Start
+from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.performance import Performance
+from tuiseq.playback.process import AudioProcess
 
 
 def test_nan_infinity_and_runaway_feedback_stay_under_the_ceiling(write):
@@ -19,22 +18,16 @@ def test_nan_infinity_and_runaway_feedback_stay_under_the_ceiling(write):
     assert 0.5 < abs(out).max() < 1
 
 
-def test_overload_sheds_voices_and_takes_them_back(write, monkeypatch):
-    write("a.solfege", f"Speed: 480\nInstrument: violin\n[{'do re mi fa sol la si Do ' * 25}]4")
-    liveset = open_set(Path())
-    callback, real_clock = Callback(Start(liveset.mix, liveset.loops), RATE), time.thread_time
-
-    def play(blocks):
-        audio = np.hstack([callback(256, 0, False).copy() for _ in range(blocks)])
-        return (
-            callback.engine.polyphony.count(callback.engine.now),
-            callback.statuses[-1].shedding,
-            rms(audio[:, -2000:]),
-        )
-
-    monkeypatch.setattr("tuiseq.playback.callback.work_clock", lambda: real_clock() * 50)  # a far slower machine
-    voices, shedding, level = play(120)
-    assert shedding and 8 <= voices < 150 and level > 0.01
-    monkeypatch.setattr("tuiseq.playback.callback.work_clock", lambda: real_clock() / 50)
-    voices, shedding, _ = play(1500)
-    assert not shedding and voices > 150
+def test_overload_sheds_voices_keeps_time_and_takes_them_back(write, jack):
+    """At PortAudio's highest rate, 256 of the dearest voices are about three times too much for a core."""
+    jack.start(384000)
+    score = write("a.solfege", "Speed: 960\nInstrument: risset:release=8000\n" + "do/8 mi/8 sol/8 Do/8 " * 8)
+    with Performance(open_set(score), AudioProcess(), DeviceOptions("system", block=8192)) as performance:
+        wait_for(lambda: performance.status.shedding)
+        before = performance.status
+        audio, rate = jack.listen()
+        after = wait_for(lambda: performance.status.since_jump > before.since_jump + 4 and performance.status)
+        assert after.shedding and envelope(audio, 0.1, rate).min() > 0.01
+        assert after.since_jump - before.since_jump > 0.75 * (after.made_at - before.made_at)
+        write(score, "Instrument: sine\nla400")
+        wait_for(lambda: not performance.status.shedding)

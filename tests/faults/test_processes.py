@@ -11,7 +11,7 @@ import pytest
 from tests.rig import wait_for
 from tuiseq.liveset import places
 
-DRONE = "Instrument: sine\nSpeed: 240\nla4000"
+DRONE = "Instrument: sine\nSpeed: 240\nla4000"  # a bar lasts a second
 
 
 def pid_of(terminal, module):
@@ -28,18 +28,14 @@ def playing(write, server, terminal):
 
 @pytest.mark.parametrize("fate", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "hung"])
 def test_the_audio_process_comes_back_with_the_same_set_in_the_same_place(playing, server, fate):
-    def bar():
-        return int(re.search(r"▶ +(\d+)\.", playing.screen())[1])
-
-    playing.press("<", "<", "<", *"]" * 30)
-    wait_for(lambda: bar() > 30)
-    old, first, began = pid_of(playing, "tuiseq.playback.child"), bar(), time.monotonic()
+    playing.press("<", "<", "<")
+    old, first, began = pid_of(playing, "tuiseq.playback.child"), playing.skip_bars(30), time.monotonic()
     os.kill(old, fate)
     playing.wait_for_text("restarted")
     wait_for(lambda: old not in playing.processes())
     server.wait_for_pitch(440)
     assert abs(server.heard()[-4410:]).max() == pytest.approx(0.125 * 10 ** (-15 / 20), rel=0.03)
-    wait_for(lambda: abs(bar() - first - (time.monotonic() - began)) < 3)  # a bar lasts a second
+    assert playing.next_bar() - first == pytest.approx(time.monotonic() - began, abs=1)
 
 
 @pytest.mark.parametrize("ending", ["C-c", "SIGINT", "SIGTERM", "SIGKILL", "close"])

@@ -1,6 +1,9 @@
 """The whole program, in a terminal, into a recorded sink."""
 
+import os
 import re
+import signal
+import time
 
 import pytest
 import soundfile
@@ -66,6 +69,25 @@ def test_without_portaudio_the_system_player_sounds(write, server, terminal, no_
     terminal.wait_for_text("t.rtttl: saved")
     terminal.press("C-c")
     assert terminal.exit_code() == 0
+
+
+@pytest.mark.parametrize("wants_raw", ["=", "!="], ids=["PipeWire 1.4", "PipeWire 0.3"])
+def test_pw_cat_gets_the_options_of_its_version(write, server, cli, no_portaudio, private_home, monkeypatch, wants_raw):
+    player = private_home / "pw-cat"
+    player.write_text(f'#!/bin/sh\n[ "$1" {wants_raw} --raw ] && exec pacat --format=float32le --rate=48000\n')
+    player.chmod(0o755)
+    monkeypatch.setenv("PATH", str(private_home), prepend=":")
+    assert "Playing on pw-cat" in cli("play", write("t.rtttl", "t:b=900:c")).err
+
+
+def test_a_player_that_was_left_unfed_counts_as_a_dropout(write, server, terminal, no_portaudio):
+    terminal.run("play", str(write("t.rtttl", TUNE.format("a"))), "--no-ui")
+    terminal.wait_for_text("playing from bar")
+    audio = next(pid for pid, command in terminal.processes().items() if "playback.child" in command)
+    os.kill(audio, signal.SIGSTOP)
+    time.sleep(0.5)
+    os.kill(audio, signal.SIGCONT)
+    terminal.wait_for_text("the output ran dry")
 
 
 def test_with_no_output_it_keeps_time_and_says_how_to_get_sound(write, cli, no_sound):

@@ -48,8 +48,12 @@ class _Log:
     def catch_up(self) -> None:
         performance, status = self._performance, self._performance.status
         if (output := performance.output) and output is not self._output:
+            self._dropouts += self._output is not None  # the gap of a restart is not the block's fault
             self._output = output
-            say(printable(output.advice or f"Playing on {output.name} at {output.rate} Hz. Ctrl+C stops."))
+            if "output" not in output.missing:
+                say(printable(f"Playing on {output.name} at {output.rate} Hz. Ctrl+C stops."))
+            for advice in output.advice:
+                say(printable(advice))
         readings = {reading.source.name: reading for reading in performance.liveset.readings}
         for name, reading in readings.items():
             old = self._readings.get(name)
@@ -69,7 +73,7 @@ class _Log:
         self._revisions = {name: position.revision for name, position in status.positions.items()}
         if status.dropouts > self._dropouts:
             say(f"warning: the output ran dry ({status.dropouts} so far); a larger --block helps")
-        self._dropouts = status.dropouts
+        self._dropouts = max(self._dropouts, status.dropouts)
         if status.shedding and not self._shedding:
             say("warning: the machine cannot keep up, so the oldest notes are being dropped")
         self._shedding = status.shedding

@@ -32,10 +32,11 @@ class Deck:
         self.beats, self.bar, self.written_bpm = float(loop.beats), float(loop.bar), float(loop.bpm)
         self.cue_from(now)
 
-    def position(self, now: int) -> float:
-        """Beats from the top of the loop. In floats, since the callback asks often."""
+    def position(self, now: int) -> tuple[int, float]:
+        """The passes that are over, and the beats into this one. In floats, since the callback asks often."""
         beat = (now - self._top - self._fraction + _ROUNDING) / self.frames_per_beat
-        return round(beat, 9) % self.beats
+        passes, beat = divmod(round(beat, 9), self.beats)
+        return self._pass + int(passes), beat
 
     @property
     def pass_frames(self) -> float:
@@ -72,7 +73,7 @@ class Deck:
 
     def under_way(self, now: int, most: int) -> list[Cue]:
         """The events that began before this frame and are not over, for when playback starts among them."""
-        events, position = self.loop.events, self.position(now)
+        events, position = self.loop.events, self.position(now)[1]
         cursor = self._pass
         self._enter_pass(math.floor(self.clock.beat_at(now) / self.loop.beats))
         found = np.flatnonzero((events["start"] < position) & (events["end"] > position))[-most:]

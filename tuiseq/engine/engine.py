@@ -7,11 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
 from tuiseq.engine.deck import Cue, Deck
 from tuiseq.engine.fader import pour
-from tuiseq.engine.loop import Lane, Loop
+from tuiseq.engine.loop import Loop
 from tuiseq.engine.master import Master
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 from tuiseq.engine.sequencer import Sequencer
@@ -32,7 +32,7 @@ class Engine:
         live: bool = False,
         live_input: Callable[[int], Samples] | None = None,
     ) -> None:
-        self._live_input, self._input_open = live_input, True
+        self._feeds = {LIVE_INPUT: live_input} if live_input else {}
         self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
         self.now = 0
         self.sequencer = Sequencer(rate, mix.tempo, mix.quantize)
@@ -57,7 +57,8 @@ class Engine:
         self._set_up_tracks()
 
     def play(self) -> None:
-        self._input_open = True
+        for track in self.tracks.values():
+            track.feed_open = True
         self._land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
@@ -81,7 +82,6 @@ class Engine:
 
     def panic(self) -> None:
         """Pause, and silence every note and tail. The input stays shut until the next play, in case it is howling."""
-        self._input_open = False
         for track in self.tracks.values():
             track.hush(self.now)
         self.master.chain.drop_tails()
@@ -121,10 +121,8 @@ class Engine:
         block = self._block[: 2 * frames].reshape(2, frames)
         bus.fill(0)
         for name, track in list(self.tracks.items()):
-            if track.is_idle(self.now) and name != LIVE_INPUT and name not in self._leaving and not self.on_track:
+            if track.is_idle(self.now) and name not in self._leaving and not self.on_track:
                 continue
-            if name == LIVE_INPUT and self._live_input:
-                block += self._live_input(frames) * self._input_open
             track.process(block, self.now)
             if self.on_track:
                 self.on_track(name, block)
@@ -171,17 +169,20 @@ class Engine:
 
     def _set_up_tracks(self) -> None:
         sequencer = self.sequencer
-        lanes = [(lane, sequencer.bpm(deck)) for deck in sequencer.decks.values() for lane in deck.loop.lanes]
-        if self._live_input:
-            lanes.append((Lane(LIVE_INPUT, INSTRUMENTS.patch("sine")), sequencer.bpm(sequencer.lead)))
-        soloing = any(self.mix.track(lane.track).solo for lane, _ in lanes)
-        for lane, bpm in lanes:
-            settings = self.mix.track(lane.track)
+        lanes: dict[str, tuple[Patch | None, float]] = {
+            lane.track: (lane.instrument, sequencer.bpm(deck))
+            for deck in sequencer.decks.values()
+            for lane in deck.loop.lanes
+        }
+        lanes |= dict.fromkeys(self._feeds, (None, sequencer.bpm(sequencer.lead)))
+        soloing = any(self.mix.track(name).solo for name in lanes)
+        for name, (written, bpm) in lanes.items():
+            settings, feed = self.mix.track(name), self._feeds.get(name)
             audible = not settings.mute and (settings.solo or not soloing)
-            setup = TrackSetup(settings, settings.instrument or lane.instrument, audible, bpm)
-            if track := self.tracks.get(lane.track):
+            setup = TrackSetup(settings, written and (settings.instrument or written), audible, bpm, feed)
+            if track := self.tracks.get(name):
                 track.set(setup, self.now)
             else:
-                self.tracks[lane.track] = Track(setup, self.rate, self._raw, metered=self._live)
-        self._leaving = set(self.tracks) - {lane.track for lane, _ in lanes}
+                self.tracks[name] = Track(setup, self.rate, self._raw, metered=self._live)
+        self._leaving = self.tracks.keys() - lanes.keys()
         self.master.set(self.mix.master, sequencer.bpm(sequencer.lead))

@@ -11,6 +11,7 @@ from tuiseq.engine.loop import Loop
 
 class Position(NamedTuple):
     revision: int
+    passes: int  # that are over
     beat: float  # from the top of the loop
     bar: float  # beats in a bar
     beats: float  # in a pass
@@ -22,6 +23,7 @@ class Sequencer:
         self.rate, self.tempo, self.quantize = rate, tempo, quantize
         self.now = 0  # frames; stands still during a pause
         self.playing = False
+        self.sought_at = 0  # the frame of the last jump, or of the start
         self.decks: dict[str, Deck] = {}
         self.waiting: dict[str, Loop | None] = {}  # None takes a file away
 
@@ -34,7 +36,7 @@ class Sequencer:
         return self.tempo or (deck.written_bpm if deck else 120)
 
     def position(self, deck: Deck) -> Position:
-        return Position(deck.loop.revision, deck.position(self.now), deck.bar, deck.beats, self.bpm(deck))
+        return Position(deck.loop.revision, *deck.position(self.now), deck.bar, deck.beats, self.bpm(deck))
 
     def set_tempo(self, tempo: float | None) -> None:
         lead, self.tempo = self.lead, tempo
@@ -49,6 +51,7 @@ class Sequencer:
 
     def seek(self, beat: Fraction) -> None:
         """Go to a beat of the lead. Files at other tempos go to the same moment."""
+        self.sought_at = self.now
         if lead := self.lead:
             origin = self.now - beat * lead.clock.frames_per_beat
             for deck in self.decks.values():

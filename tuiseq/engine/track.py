@@ -1,10 +1,11 @@
-"""One voice on its way to the mix: instrument, effect chain, fader."""
+"""One voice on its way to the mix: what makes its sound, an effect chain, and a fader."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.kernel import Audio, Samples
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.fader import SILENCE, Fader, peak_of, routing
@@ -16,9 +17,10 @@ QUIET = 3e-5  # -90 dBFS: about the last bit of 16
 @dataclass(frozen=True)
 class TrackSetup:
     settings: TrackSettings
-    instrument: Patch
+    instrument: Patch | None
     audible: bool
     bpm: float
+    feed: Callable[[int], Samples] | None = None  # sound from outside, so many frames at a time
 
     @property
     def routes(self) -> dict[str, float]:
@@ -28,16 +30,18 @@ class TrackSetup:
 class Track:
     def __init__(self, setup: TrackSetup, rate: int, raw: bool, metered: bool) -> None:
         self._setup, self._rate, self._raw = setup, rate, raw
-        self.instruments = [self._build(setup)]  # the last takes new notes; the others only finish theirs
+        self.instruments: list[Instrument] = []  # the last takes new notes; the others only finish theirs
+        self._take_up(setup)
         self.clips = ClipPlayer(rate)
         self.chain = Chain(rate, setup.settings.effects, setup.bpm)
         self.fader = Fader(setup.routes, rate, metered)
+        self.feed_open = True
         self._quiet_frames = 0
 
     @property
     def silent_from(self) -> int:
         """The frame by which every note has ended. Effects may ring for longer."""
-        return max(self.clips.silent_from, *(instrument.silent_from for instrument in self.instruments))
+        return max([self.clips.silent_from, *(instrument.silent_from for instrument in self.instruments)])
 
     def set(self, setup: TrackSetup, now: int) -> None:
         old, self._setup = self._setup, setup
@@ -45,10 +49,10 @@ class Track:
             return
         if setup.bpm != old.bpm:
             self.stretch(now, old.bpm / setup.bpm)
-        if setup.instrument.type == old.instrument.type:
+        if setup.instrument and old.instrument and setup.instrument.type == old.instrument.type:
             self.instruments[-1].set(setup.instrument.values, setup.bpm)
         else:
-            self.instruments.append(self._build(setup))
+            self._take_up(setup)
         self.chain.set(setup.settings.effects, setup.bpm)
         self.fader.set(setup.routes)
 
@@ -57,18 +61,21 @@ class Track:
             instrument.stretch(now, factor)
 
     def hush(self, now: int) -> None:
+        self.feed_open = False
         for instrument in self.instruments:
             instrument.cut(now)
         self.chain.drop_tails()
 
     def is_idle(self, now: int) -> bool:
         """Whether a block can be skipped without changing any later one. An effect keeps time even in silence."""
-        if self.chain.slots or now < self.instruments[-1].silent_from:
+        if self._setup.feed or self.chain.slots or now < self.instruments[-1].silent_from:
             return False
         return now >= self.silent_from and not self.fader.gliding and not self.instruments[-1].knobs.frames_left
 
     def process(self, block: Audio, now: int) -> None:
         """Add this track's sound to a block, and pass the block through its chain and fader."""
+        if self._setup.feed:
+            block += self._setup.feed(block.shape[1]) * self.feed_open
         for instrument in self.instruments:
             instrument.process(block, now)
         if len(self.instruments) > 1 and self.instruments[0].silent_from <= now:
@@ -83,5 +90,6 @@ class Track:
         self._quiet_frames = self._quiet_frames + block.shape[1] if quiet else 0
         return self._quiet_frames > self.chain.gap_seconds() * self._rate
 
-    def _build(self, setup: TrackSetup) -> Instrument:
-        return INSTRUMENTS[setup.instrument.type](self._rate, setup.instrument.values, setup.bpm, self._raw)
+    def _take_up(self, setup: TrackSetup) -> None:
+        if patch := setup.instrument:
+            self.instruments.append(INSTRUMENTS[patch.type](self._rate, patch.values, setup.bpm, self._raw))

@@ -33,8 +33,8 @@ class Callback:
         self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input)
         self._shedder = Shedder(self.engine.polyphony)
         self._auditions = Auditions(rate)
-        skipped = self._resume(start.after)
-        self._last_frame = max(passes_in_frames(self.engine, 1) - skipped, 0) if start.once else math.inf
+        self._after: Status | None = start.after  # until the first block
+        self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
         self._played: list[Audio] = []
         self._last_sound = self._last_status = 0
         self._dropouts = start.after.dropouts + start.after.playing
@@ -42,6 +42,8 @@ class Callback:
 
     def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
         began, engine = work_clock(), self.engine
+        if self._after:
+            self._resume(self._after, latency + engine.master.latency / engine.rate)
         self._dropouts += ran_dry and engine.now > 0
         obeyed = bool(self.commands)
         while self.commands:
@@ -58,16 +60,17 @@ class Callback:
             self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
         return audio
 
-    def _resume(self, after: Status) -> int:
-        """Go on from where the music would be by now. Returns how many frames into its pass that is."""
-        frames = 0
+    def _resume(self, after: Status, latency: float) -> None:
+        """Go on from where the music would be when this block is heard."""
+        self._after = None
         if lead := after.lead:
-            beat = lead.beat + after.playing * (time.monotonic() - after.heard_at) * lead.bpm / 60
+            # Counted over all passes, so that a loop of three bars keeps its place against one of four.
+            beat = lead.passes * lead.beats + lead.beat
+            beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
             self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
-            frames = round(beat * 60 / lead.bpm * self.engine.rate)
+            self._last_frame = max(self._last_frame - round(beat * 60 / lead.bpm * self.engine.rate), 0)
         if after.playing or not lead:
             self.engine.play()
-        return frames
 
     def _process(self, frames: int) -> Audio:
         engine = self.engine
@@ -109,6 +112,7 @@ class Callback:
             finished=engine.now > self._last_frame and (silent or overdue),
             made_at=time.monotonic(),
             latency=latency,
+            since_jump=(sequencer.now - sequencer.sought_at) / engine.rate,
             lead=sequencer.position(lead) if lead else None,
             positions={name: sequencer.position(deck) for name, deck in sequencer.decks.items()},
             landing_in={name: sequencer.frames_until_landing(name) / engine.rate for name in sequencer.waiting},

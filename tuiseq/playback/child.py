@@ -18,7 +18,7 @@ from tuiseq.playback.callback import Callback
 from tuiseq.playback.compiling import load_kernels
 from tuiseq.playback.devices import DeviceError
 from tuiseq.playback.live_input import LiveInput
-from tuiseq.playback.messages import DeviceOptions, Event, Lost, Opened, Refused
+from tuiseq.playback.messages import DeviceOptions, Event, Lost, Opened, Ready, Refused, Side
 from tuiseq.playback.outputs import Output, SilentOutput, open_output
 from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.process import take_standard_input
@@ -47,16 +47,17 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
         events.flush()
 
     try:
-        output, live_input, advice = _open_devices(inbox.get())
+        output, live_input, missing = _open_devices(inbox.get())
     except DeviceError as error:
         return send(Refused(str(error)))
-    send(Opened(output.name, output.rate, advice))
+    send(Opened(output.name, output.rate, missing))
     load_kernels(output.rate, send)
     callback = Callback(inbox.get(), output.rate, live_input.queue.take if live_input else None)
     # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
     gc.freeze()
     sys.setswitchinterval(SWITCH_SECONDS)
     ask_for_real_time()
+    send(Ready())
     output.start(callback)
     while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):
@@ -66,22 +67,22 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     return send(Lost("input" if output.alive else "output"))
 
 
-def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, str]:
-    """What there is of them, and a line on what is missing."""
-    advice, live_input = "", None
+def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, dict[Side, str]]:
+    """What there is of them, and why the rest is missing."""
+    missing, live_input = dict[Side, str](), None
     try:
         output = open_output(options)
     except DeviceError as error:
         if options.output and options.required:
             raise
-        output, advice = SilentOutput(options.fallback_rate), f"No sound: {error}"
+        output, missing["output"] = SilentOutput(options.fallback_rate), str(error)
     try:
         live_input = LiveInput(options.input, output.rate, options.block) if options.input else None
     except DeviceError as error:
         if options.required:
             raise
-        advice = advice or f"No input: {error}"
-    return output, live_input, advice
+        missing["input"] = str(error)
+    return output, live_input, missing
 
 
 def _listen(commands: BinaryIO, deliver: Callable[[Any], None]) -> None:

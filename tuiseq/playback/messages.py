@@ -1,5 +1,6 @@
 """What the two processes say to each other."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +14,9 @@ from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
+LONGEST_GUESS_SECONDS = 0.25  # of a position, when no newer status comes
+
+Side: TypeAlias = Literal["output", "input"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,11 @@ class Opened:
 
     name: str
     rate: int
-    advice: str = ""  # which device is missing, and what to do
+    missing: dict[Side, str] = field(default_factory=dict)  # why, and what to do
+
+    @property
+    def advice(self) -> list[str]:
+        return [f"No {'sound' if side == 'output' else side}: {why}" for side, why in self.missing.items()]
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,7 @@ class Refused:
 class Lost:
     """The last words of a process whose device has gone."""
 
-    what: str
+    side: Side
 
 
 @dataclass(frozen=True)
@@ -58,12 +66,18 @@ class Compiling:
     total: int
 
 
+@dataclass(frozen=True)
+class Ready:
+    """All is loaded, and only the device is left to start."""
+
+
 @dataclass(eq=False)  # not frozen, which would take the callback three times as long
 class Status:
     playing: bool = False
     finished: bool = False  # a single pass is over, tails and all
     made_at: float = 0  # by `time.monotonic()`, which the processes share
     latency: float = 0  # seconds from then until these positions reach the ear
+    since_jump: float = 0  # seconds of music since the start, or since the last jump
     lead: Position | None = None
     positions: dict[str, Position] = field(default_factory=dict)
     landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
@@ -84,8 +98,13 @@ class Status:
     def heard_at(self) -> float:
         return self.made_at + self.latency
 
+    def beat_heard(self, position: Position) -> float:
+        """The beat of a loop that reaches the ear now. What lies before a jump was never played."""
+        elapsed = min(max(time.monotonic() - self.heard_at, -self.since_jump), LONGEST_GUESS_SECONDS) * self.playing
+        return round(position.beat + elapsed * position.bpm / 60, 6) % position.beats
 
-Event: TypeAlias = Opened | Refused | Lost | Ended | Compiling | Status
+
+Event: TypeAlias = Opened | Refused | Lost | Ended | Compiling | Ready | Status
 
 
 @dataclass(frozen=True)

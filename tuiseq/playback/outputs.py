@@ -1,7 +1,6 @@
 """Where the sound goes: PortAudio, else the system's player, else nowhere but in time."""
 
 import contextlib
-import shutil
 import subprocess
 import sys
 import threading
@@ -17,11 +16,14 @@ from tuiseq.playback.devices import DeviceError
 from tuiseq.playback.messages import DeviceOptions
 
 USUAL_RATES = (48000, 44100, 96000, 88200, 32000, 22050)
-PLAYERS = {
-    "pw-cat": "--playback --format=f32 --channels=2 --rate={rate} --latency=40ms -",
-    "pacat": "--playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec=40 --client-name=tuiseq",
-    "aplay": "--quiet --file-type=raw --format=FLOAT_LE --channels=2 --rate={rate} --buffer-time=60000",
-}
+_PW_CAT = "--playback --format=f32 --channels=2 --rate={rate} --latency=40ms -"
+PLAYERS = (
+    f"pw-cat --raw {_PW_CAT}",  # PipeWire 1.4 needs this option, and 0.3 refuses it
+    f"pw-cat {_PW_CAT}",
+    "pacat --playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec=40 --client-name=tuiseq",
+    "aplay --quiet --file-type=raw --format=FLOAT_LE --channels=2 --rate={rate} --buffer-time=60000",
+)
+PLAYER_LATENCY_SECONDS = 0.06
 
 # Given a number of frames, the seconds until they are heard, and whether the output ran dry, makes the next block.
 Fill = Callable[[int, float, bool], Audio]
@@ -81,9 +83,10 @@ class PortAudioOutput:
 class PlayerOutput:
     """Feeds a player program through a pipe that is kept short, because all that is in it is latency."""
 
-    def __init__(self, program: str, options: DeviceOptions) -> None:
-        self.name, self.rate, self.alive, self._block = program, options.fallback_rate, True, options.block
-        command = [program, *PLAYERS[program].format(rate=self.rate).split()]
+    def __init__(self, command_line: str, options: DeviceOptions) -> None:
+        self.rate, self.alive, self._block = options.fallback_rate, True, options.block
+        command = command_line.format(rate=self.rate).split()
+        self.name = command[0]
         self._player = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, pipesize=4096
         )
@@ -94,9 +97,13 @@ class PlayerOutput:
         threading.Thread(target=self._feed, args=(fill,), name="player", daemon=True).start()
 
     def _feed(self, fill: Fill) -> None:
+        # A player tells nothing of running dry, but it must have if it was left unfed for longer than it buffers.
+        ran_dry, fed_at = False, time.monotonic()
         try:
             while True:
-                self._write(fill(self._block, 0.06, False))
+                self._write(fill(self._block, PLAYER_LATENCY_SECONDS, ran_dry))
+                before, fed_at = fed_at, time.monotonic()
+                ran_dry = fed_at - before > 2 * PLAYER_LATENCY_SECONDS + self._block / self.rate
         finally:
             self.alive = False
 
@@ -127,8 +134,7 @@ def open_output(options: DeviceOptions) -> Output:
     try:
         return PortAudioOutput(options)
     except DeviceError:
-        for program in PLAYERS if sys.platform == "linux" and not options.output else ():
-            if shutil.which(program):
-                with contextlib.suppress(OSError):
-                    return PlayerOutput(program, options)
+        for player in PLAYERS if sys.platform == "linux" and not options.output else ():
+            with contextlib.suppress(OSError):  # it is not installed, or it has no server
+                return PlayerOutput(player, options)
         raise

@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,7 +9,6 @@ from pathlib import Path
 
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.liveset import LiveSet
@@ -96,11 +94,11 @@ class Performance:
         status = self.status
         position = status.positions.get(name)
         version = self._versions.get(position.revision) if position else None
-        return (version, _beat_now(status, position)) if version and position else None
+        return (version, status.beat_heard(position)) if version and position else None
 
     def lead_beat(self) -> float:
         status = self.status
-        return _beat_now(status, status.lead) if status.lead else 0
+        return status.beat_heard(status.lead) if status.lead else 0
 
     def _follow_files(self) -> None:
         while not self._closing.is_set():
@@ -164,8 +162,3 @@ class Performance:
                 self.recent.clear()
                 if why:
                     self.notices.append(Notice(why, is_problem=True))
-
-
-def _beat_now(status: Status, position: Position) -> float:
-    elapsed = min(time.monotonic() - status.heard_at, 0.25) if status.playing else 0
-    return (position.beat + elapsed * position.bpm / 60) % position.beats

@@ -4,14 +4,18 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict
+from typing import Any
 
 from tuiseq.playback import devices
 from tuiseq.playback.devices import Device, DeviceError
-from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.messages import DeviceOptions, Side
 from tuiseq.playback.process import CHILD_OPTIONS, module_command
 
 PATIENCE_SECONDS = 20
+_held: list[object] = []  # PortAudio would call back into a stream that had been freed
 
 
 def list_devices() -> list[Device]:
@@ -22,8 +26,8 @@ def list_devices() -> list[Device]:
     return [Device(**found) for found in answer]
 
 
-def can_open(options: DeviceOptions) -> bool:
-    return _ask(asdict(options)) is True
+def can_open_any(options: DeviceOptions, sides: Iterable[Side]) -> bool:
+    return _ask({"options": asdict(options), "sides": list(sides)}) is True
 
 
 def _ask(question: object) -> object:
@@ -37,18 +41,25 @@ def _ask(question: object) -> object:
         return None
 
 
-def _answer(question: dict[str, object] | None) -> object:
-    from tuiseq.playback.outputs import open_output
-
+def _answer(question: dict[str, Any] | None) -> object:
+    if question:
+        return any(_opens(DeviceOptions(**question["options"]), side) for side in question["sides"])
     try:
-        if question is None:
-            return [asdict(device) for device in devices.all_devices()]
-        options = DeviceOptions(**question)  # type: ignore[arg-type]
-        if options.input:
-            devices.find_input(options.input)
-        return bool(open_output(options))
+        return [asdict(device) for device in devices.all_devices()]
     except DeviceError as error:
         return str(error)
+
+
+def _opens(options: DeviceOptions, side: Side) -> bool:
+    from tuiseq.playback.live_input import LiveInput
+    from tuiseq.playback.outputs import open_output
+
+    with suppress(DeviceError):
+        if side == "input" and options.input:
+            _held.append(LiveInput(options.input, options.fallback_rate, options.block))
+        else:
+            _held.append(open_output(options))
+    return bool(_held)
 
 
 if __name__ == "__main__":

@@ -70,10 +70,10 @@ class AudioProcess:
             while True:
                 yield pickle.load(stream)
 
-    def stop(self) -> None:
+    def stop(self, patience_seconds: float = 0.5) -> None:
         self._outbox.put(None)
         try:
-            self._process.wait(0.5)
+            self._process.wait(patience_seconds)
         except subprocess.TimeoutExpired:
             self._process.kill()
             self._process.wait()

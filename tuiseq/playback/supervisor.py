@@ -5,12 +5,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from tuiseq.playback import probe
-from tuiseq.playback.messages import Command, DeviceOptions, Ended, Event, Lost, Opened, Refused, Start, Status
+from tuiseq.playback.messages import Command, DeviceOptions, Ended, Event, Lost, Opened, Ready, Refused, Start, Status
 from tuiseq.playback.process import AudioProcess, log_path
 
 # Looks are counted instead of seconds, so that a laptop's sleep or a Ctrl+Z is not taken for a hang.
 LOOK_SECONDS = 0.25
 LOOKS_WHILE_PLAYING = 10
+LOOKS_FOR_THE_FIRST_BLOCK = 20  # a wireless device takes seconds to wake
 LOOKS_WHILE_STARTING = 160
 MOST_FALSE_STARTS = 3
 PROBE_SECONDS = 0.5, 5.0  # at first, and after a long wait
@@ -62,17 +63,21 @@ class Supervisor:
     def _listen(self) -> bool:
         """Until the process ends. Returns whether it played."""
         played, process = False, self.process
+        self._looks_left = LOOKS_WHILE_STARTING
         process.send(self.device)
         for event in process.events():
             match event:
                 case Status():
                     played, self._looks_left = True, LOOKS_WHILE_PLAYING
+                case Ready():
+                    self._looks_left = LOOKS_FOR_THE_FIRST_BLOCK
                 case Opened():
+                    self._looks_left = None  # it now waits for the set, whose audio may take long to decode
                     self.device = replace(self.device, required=False, fallback_rate=event.rate)
-                    if event.advice:
-                        threading.Thread(target=self._wait_for_device, args=(process,), daemon=True).start()
-                case Lost(what):
-                    self._why_ended = f"The {what} stopped. Reconnecting."
+                    if event.missing:
+                        threading.Thread(target=self._wait_for_device, args=(process, event), daemon=True).start()
+                case Lost(side):
+                    self._why_ended = f"The {side} stopped. Reconnecting."
                 case Refused():
                     self._closing.set()
                 case _ if self._looks_left:
@@ -86,12 +91,12 @@ class Supervisor:
                 self._looks_left = left - 1
                 if left == 0:
                     self._why_ended = "The sound stalled, and was restarted."
-                    self.process.stop()
+                    self.process.stop(patience_seconds=0)
 
-    def _wait_for_device(self, process: AudioProcess) -> None:
+    def _wait_for_device(self, process: AudioProcess, opened: Opened) -> None:
         pause, longest = PROBE_SECONDS
         while not self._closing.wait(pause) and self.process is process:
-            if probe.can_open(self.device) and self.process is process:
+            if probe.can_open_any(self.device, opened.missing) and self.process is process:
                 return self.switch(self.device)
             pause = min(1.2 * pause, longest)
         return None

@@ -54,8 +54,8 @@ class Problems(Canvas):
         if compiling := performance.compiling:
             done = 24 * compiling.done // compiling.total
             lines.append((f"{'█' * done}{'░' * (24 - done)} Compiling the instruments. This happens once.", "bold"))
-        if performance.output and performance.output.advice:
-            lines.append((performance.output.advice, "warning bold"))
+        if output := performance.output:
+            lines += [(advice, "warning bold") for advice in output.advice]
         for reading in self.desk.liveset.readings:
             for error in reading.errors[:MAX_ROWS]:
                 name = reading.source.name.removeprefix(f"{layout.home}{os.sep}")
