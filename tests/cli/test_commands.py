@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import tuiseq
+from tuiseq.cli.main import _expanded
 
 
 def test_check_prints_json_for_each_file(write, cli):
@@ -70,3 +71,10 @@ def test_commands_load_only_what_they_need(write, arguments, unwanted):
 
 def test_a_misspelt_command(cli):
     assert "did you mean 'render'" in cli("rendr", "song", code=2).err
+
+
+def test_wildcards_as_windows_leaves_them(write):
+    for name in ("[1] b.dj", "[1] a.dj", "1 c.dj"):
+        write(name, "[a]")
+    assert _expanded("[1]*.dj") == ["[1] a.dj", "[1] b.dj"]
+    assert [_expanded(word) for word in ("*.none", "--tune=*")] == [["*.none"], ["--tune=*"]]

@@ -1,6 +1,7 @@
 """Recordings, bounces and sample folders, by what they sound like."""
 
 import pickle
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import soundfile
 import tuiseq
 from tests.measure import RATE, amplitude_at, peak_hz, rms, roughness, sine
 from tests.sets import engine_for, open_set, play, through
+from tuiseq.liveset.audio.store import IN_MEMORY_BYTES, store
 
 
 def raw(text, **options):
@@ -111,3 +113,12 @@ def test_three_notations_share_a_tempo(write):
     write("set/c.dj", "[silence silence a5]")
     beats = tuiseq.render("set", bpm=120, raw=True, instrument="sine")[:, 0].reshape(3, -1)
     assert [round(peak_hz(beat)) for beat in beats] == [440, 659, 880]
+
+
+def test_audio_that_is_no_longer_played_leaves_the_disk(tmp_path, monkeypatch):
+    """On Windows, the last one waits for the next to go."""
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    kept = store([np.ones((2, IN_MEMORY_BYTES), np.float32)])
+    for _ in range(4):
+        store([kept.audio])
+    assert len(list(tmp_path.iterdir())) == 1 + (sys.platform == "win32")

@@ -1,6 +1,7 @@
 """Gathers the commands, and turns every way of ending into an exit code."""
 
 import gc
+import glob
 import importlib
 import io
 import os
@@ -71,8 +72,17 @@ def _refuse_a_misspelt_command(word: str) -> None:
         sys.exit(2)
 
 
+def _expanded(word: str) -> list[str]:
+    """The shells of Windows leave wildcards to the program. Brackets are plain letters there."""
+    if word.startswith("-") or not {"*", "?"} & set(word):
+        return [word]
+    return sorted(glob.glob(word.replace("[", "[[]"))) or [word]  # noqa: PTH207 - pathlib's takes no absolute pattern
+
+
 def main() -> NoReturn:
     arguments = sys.argv[1:]
+    if sys.platform == "win32":
+        arguments = [name for word in arguments for name in _expanded(word)]
     if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
         _refuse_a_misspelt_command(arguments[0] if arguments else "")
         arguments.insert(0, "play")

@@ -103,7 +103,7 @@ def _has_terminal(paths: list[Path]) -> bool:
     if STANDARD_STREAM in paths and not sys.stdin.isatty():
         # The score came through a pipe, and has been read. Keys come from the terminal itself.
         try:
-            os.dup2(os.open("/dev/tty", os.O_RDONLY), 0)
+            os.dup2(os.open("CONIN$" if sys.platform == "win32" else "/dev/tty", os.O_RDWR), 0)
         except OSError:
             return False
     return sys.stdin.isatty()

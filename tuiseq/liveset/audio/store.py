@@ -21,6 +21,7 @@ RESIDENT_BYTES = 1 << 26  # the audio process reads a file up to this size whole
 SPOOL_PREFIX = "tuiseq-audio-"
 
 _opened: "weakref.WeakValueDictionary[Path, Stored]" = weakref.WeakValueDictionary()
+_unwanted: set[Path] = set()
 
 
 class Stored:
@@ -78,12 +79,17 @@ def remove_orphans() -> None:
             pass
         except (OSError, ValueError, OverflowError):
             continue
-        _remove(path)
+        with suppress(OSError):
+            path.unlink()
 
 
 def _remove(path: Path) -> None:
-    with suppress(OSError):
-        path.unlink()
+    """Windows refuses while either process still has the file mapped, so it is tried again with each later one."""
+    _unwanted.add(path)
+    for unwanted in list(_unwanted):
+        with suppress(OSError):
+            unwanted.unlink(missing_ok=True)
+            _unwanted.discard(unwanted)
 
 
 def _mapped(path: Path) -> np.ndarray:
