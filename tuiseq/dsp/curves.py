@@ -98,6 +98,11 @@ def noise(index: int, seed: int) -> float:
     return (x ^ (x >> 15)) * 2.0**-31 - 1
 
 
+def noise_gain(rate: int) -> float:
+    """Gives white noise the same power in each hertz, at any rate."""
+    return math.sqrt(rate / 44100)
+
+
 def decibels_to_gain(decibels: float) -> float:
     return math.pow(10, decibels / 20)
 

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tuiseq.dsp.curves import SIXTY_DB, decayed, greater, half_sine, noise, wrapped
+from tuiseq.dsp.curves import SIXTY_DB, decayed, greater, half_sine, noise, noise_gain, wrapped
+from tuiseq.dsp.envelope import add_note, sounding
 from tuiseq.dsp.filters import filtered, tune
-from tuiseq.dsp.instrument import Instrument, add_note, sounding
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 
 MAX_PARTIALS = 48
@@ -90,5 +91,5 @@ class Struck(Instrument):
 
     def set_noise(self, state: Record, level: float, seconds: float, hz: float, q: float) -> None:
         burst = state["noise"]
-        burst["level"] = level * (self.rate / 44100) ** 0.5  # the same power in each hertz, at any rate
+        burst["level"] = level * noise_gain(self.rate)
         burst["fall"], burst["cutoff"], burst["q"] = SIXTY_DB / (seconds * self.rate), min(hz / self.rate, 0.4), q

@@ -83,9 +83,8 @@ def _until_silent(engine: Engine, block: int) -> Iterator[Audio]:
     held_back: list[Audio] = []  # silence, which counts only if sound follows it
     for audio in _blocks(engine, deadline - engine.now, block):
         first = engine.now - audio.shape[1]
-        audio = audio * np.minimum((deadline - np.arange(first, engine.now)) / (_FADE_SECONDS * engine.rate), 1).astype(
-            np.float32
-        )
+        fade = np.minimum((deadline - np.arange(first, engine.now)) / (_FADE_SECONDS * engine.rate), 1)
+        audio = audio * fade.astype(np.float32)
         loud = np.flatnonzero(np.abs(audio).max(axis=0) >= QUIET)
         if len(loud):
             yield from held_back

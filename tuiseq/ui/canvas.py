@@ -2,14 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import groupby
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 from textual import events
-from textual.color import Color
 from textual.content import Content
 from textual.geometry import Region
 from textual.strip import Strip
@@ -17,47 +14,8 @@ from textual.widget import Widget
 
 from tuiseq.score import printable
 from tuiseq.ui.desk import Desk
-
-# Pieces of text, each with the words of its style. The text is never read as markup.
-Row: TypeAlias = list[tuple[str, str]]
-
-# The colours that a theme names, and what stands for each where the terminal's own palette is used.
-_ANSI_COLOURS = {
-    "primary": "blue",
-    "secondary": "cyan",
-    "accent": "magenta",
-    "success": "green",
-    "warning": "yellow",
-    "error": "red",
-}
-_VOICE_HUES = (0.55, 0.09, 0.36, 0.85, 0.15, 0.68, 0.46, 0.98)
-
-
-def fitted(text: str, width: int, right: bool = False) -> str:
-    """A user's text, made safe and exactly this wide."""
-    text, width = printable(text), max(width, 0)
-    spare = width - cell_len(text)
-    if spare < 0:
-        return set_cell_size(text, width - 1) + "…" if width else ""
-    return " " * spare + text if right else text + " " * spare
-
-
-def width_of(row: Row) -> int:
-    return sum(cell_len(text) for text, _ in row)
-
-
-def voice_colour(index: int) -> str:
-    return f"voice{index % len(_VOICE_HUES)}"
-
-
-def runs(characters: str | list[str], styles: list[str]) -> Row:
-    """From a style for each character."""
-    row, start = [], 0
-    for style, run in groupby(styles):
-        end = start + len(list(run))
-        row.append(("".join(characters[start:end]), style))
-        start = end
-    return row
+from tuiseq.ui.rows import Row
+from tuiseq.ui.styles import style_of
 
 
 class Spot(NamedTuple):
@@ -165,22 +123,3 @@ class Canvas(Widget):
         if words not in self._styles:
             self._styles[words] = Style.chain(self.rich_style, *(style_of(self, word) for word in words.split()))
         return self._styles[words]
-
-
-def style_of(widget: Widget, word: str) -> Style:
-    """One word of a row's style, in the colours of the current theme."""
-    background, foreground = widget.background_colors[1], widget.colors[3]
-    if widget.app.native_ansi_color and word in _ANSI_COLOURS:
-        return Style(color=_ANSI_COLOURS[word])
-    if word in _ANSI_COLOURS:
-        return Style(color=Color.parse(widget.app.theme_variables[f"text-{word}"]).rich_color)
-    if word.startswith("voice"):
-        lightness = 0.65 if widget.app.current_theme.dark else 0.36
-        return Style(color=Color.from_hsl(_VOICE_HUES[int(word[5:])], 0.7, lightness).rich_color)
-    if word in ("muted", "faint"):
-        if widget.app.native_ansi_color:
-            return Style(dim=True)
-        return Style(color=background.blend(foreground, 0.68 if word == "muted" else 0.3).rich_color)
-    if word == "band":
-        return Style() if widget.app.native_ansi_color else Style(bgcolor=background.blend(foreground, 0.1).rich_color)
-    return Style.parse(word)

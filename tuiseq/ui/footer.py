@@ -2,7 +2,8 @@
 
 import time
 
-from tuiseq.ui.canvas import Canvas, Row, fitted, width_of
+from tuiseq.ui.canvas import Canvas
+from tuiseq.ui.rows import Row, fitted, width_of
 
 REMARK_SECONDS = 3
 

@@ -11,8 +11,9 @@ from tuiseq.liveset import presets
 from tuiseq.liveset.presets import Preset
 from tuiseq.score import InputError
 from tuiseq.ui.desk import MASTER, Desk
-from tuiseq.ui.dialogs import Item, Picker, Prompt, Question, some_text
+from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
+from tuiseq.ui.pickers import Item, Picker
 
 Wish = Literal["load", "new", "save", "delete"]
 Sound = tuple[Patch | None, tuple[Patch, ...]]

@@ -5,8 +5,9 @@ import textwrap
 from contextlib import suppress
 
 from tuiseq.liveset import places
-from tuiseq.ui.canvas import Canvas, Row, fitted
+from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.desk import Desk
+from tuiseq.ui.rows import Row, fitted
 
 MAX_ROWS = 4
 

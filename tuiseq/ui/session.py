@@ -8,8 +8,9 @@ from tuiseq.playback import probe
 from tuiseq.playback.devices import DeviceError
 from tuiseq.score import InputError
 from tuiseq.ui.desk import Desk
-from tuiseq.ui.dialogs import Item, Picker, Question
+from tuiseq.ui.dialogs import Question
 from tuiseq.ui.keys import key
+from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.source.editor import Editor
 
 

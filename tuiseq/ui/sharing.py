@@ -40,7 +40,7 @@ async def write_out(app: App[object], bundle: Bundle, suggestion: Path, inputs: 
 
 
 async def _run(bundle: Bundle, path: Path, view: str, title: str) -> str:
-    with tempfile.TemporaryDirectory(prefix="tuiseq-take-") as folder:
+    with tempfile.TemporaryDirectory(prefix="tuiseq-take-", ignore_cleanup_errors=True) as folder:
         options = {"output": path, "view": view, "format": bundle.options.notation, "tune": bundle.options.tune}
         command = [*module_command("tuiseq"), "render" if path.suffix.lower() in encoding.SUFFIXES else "export"]
         command += [*map(str, bundle.unpack(Path(folder, title))), *(f"--{k}={v}" for k, v in options.items() if v)]

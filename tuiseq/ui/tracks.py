@@ -5,11 +5,13 @@ from functools import partial
 from textual.geometry import Region
 
 from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.ui.canvas import Canvas, Row, button, fitted, voice_colour
+from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.desk import MASTER, Channel, Desk
-from tuiseq.ui.dialogs import Item, Picker
 from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles, meter
+from tuiseq.ui.pickers import Item, Picker
+from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.styles import voice_colour
 
 AS_WRITTEN = "as written"
 

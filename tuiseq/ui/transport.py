@@ -7,10 +7,11 @@ from typing import Any
 
 from tuiseq.engine.settings import QUANTIZE, TEMPO
 from tuiseq.playback.messages import Transport
-from tuiseq.ui.canvas import Canvas, Row, fitted, width_of
+from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.desk import Desk
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
+from tuiseq.ui.rows import Row, fitted, width_of
 
 LONGEST_TAP_SECONDS = 2.0
 TAPS_AVERAGED = 6

@@ -2,7 +2,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.instrument import attack, release
+from tuiseq.dsp.envelope import attack, release
 from tuiseq.dsp.kernel import Record
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.struck import Struck

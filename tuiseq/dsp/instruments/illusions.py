@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from tuiseq.dsp.curves import blend, decayed, ease, pitch_to_hz, sine
-from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
+from tuiseq.dsp.envelope import add_note, attack, release, sounding
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
 from tuiseq.dsp.knobs import at, held
 from tuiseq.dsp.parameters import Choice, Number

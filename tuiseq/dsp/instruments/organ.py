@@ -1,7 +1,8 @@
 import numpy as np
 
 from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, half_sine, noise, pitch_to_hz, quarter_sine, sine, wrapped
-from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
+from tuiseq.dsp.envelope import add_note, attack, release, sounding
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, inline, kernel, single
 from tuiseq.dsp.knobs import Glide, at, held, in_use, single_at
 from tuiseq.dsp.parameters import Choice, Drawbars, Number

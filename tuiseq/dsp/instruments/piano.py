@@ -1,7 +1,7 @@
 import numpy as np
 
 from tuiseq.dsp.curves import pitch_to_hz
-from tuiseq.dsp.instrument import attack, release
+from tuiseq.dsp.envelope import attack, release
 from tuiseq.dsp.kernel import Record
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.struck import MAX_PARTIALS, Struck

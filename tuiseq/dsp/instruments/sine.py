@@ -1,5 +1,6 @@
 from tuiseq.dsp.curves import sine
-from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
+from tuiseq.dsp.envelope import add_note, attack, release, sounding
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Records, Samples, Scratch, kernel
 
 

@@ -5,9 +5,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import TAU, decayed, ease, noise, pitch_to_hz, sine
+from tuiseq.dsp.curves import TAU, decayed, ease, noise, noise_gain, pitch_to_hz, sine
+from tuiseq.dsp.envelope import add_note, attack, release, sounding
 from tuiseq.dsp.filters import settled
-from tuiseq.dsp.instrument import Instrument, add_note, attack, release, sounding
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held
 from tuiseq.dsp.parameters import Number, Parameter
@@ -134,7 +135,7 @@ class _Bowed(_Sustained):
         return wavetable("saw")
 
     def controls(self) -> dict[str, float]:
-        return {"noise": 0.11 * self.number("bow") / 100 * (self.rate / 44100) ** 0.5}
+        return {"noise": 0.11 * self.number("bow") / 100 * noise_gain(self.rate)}
 
     def onset(self, state: Record, pitch: float) -> None:
         hz = pitch_to_hz(pitch)
@@ -177,7 +178,7 @@ class Flute(_Sustained):
         return wavetable("flute")
 
     def controls(self) -> dict[str, float]:
-        return {"noise": 0.4 * self.number("breath") / 100 * (self.rate / 44100) ** 0.5}
+        return {"noise": 0.4 * self.number("breath") / 100 * noise_gain(self.rate)}
 
     def onset(self, state: Record, pitch: float) -> None:
         hz = pitch_to_hz(pitch)

@@ -4,8 +4,9 @@ import math
 from typing import ClassVar
 
 from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, pitch_to_hz
+from tuiseq.dsp.envelope import add_note, attack, decay, release, sounding, sustain
 from tuiseq.dsp.filters import filtered, settled, tune
-from tuiseq.dsp.instrument import Instrument, add_note, attack, decay, release, sounding, sustain
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held, in_use
 from tuiseq.dsp.parameters import Number, Parameter

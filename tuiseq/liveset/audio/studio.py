@@ -82,10 +82,8 @@ class Studio:
 
     def _bounce(self, recipe: Filtered, loop: Loop, inner: list[Made], tempo: float | None) -> tuple[Stored, int]:
         rate, raw, bpm = self.target.rate, self.target.raw, tempo or float(loop.bpm)
-        if (
-            max([loop.length, *map(abs, recipe.amounts[1:] * (recipe.filter == "cut"))]) * 60 / bpm
-            > MAX_FILTERED_SECONDS + 1
-        ):
+        beats = max(loop.length, abs(recipe.amounts[1])) if recipe.filter == "cut" else loop.length
+        if beats * 60 / bpm > MAX_FILTERED_SECONDS + 1:
             raise InputError(f"error: at {bpm:g} bpm a filter is given more than {MAX_FILTERED_SECONDS // 60} minutes")
         engine = Engine(rate, Mix(tempo=tempo), {"passage": loop}, raw=raw)
         written = body = offline.passes_in_frames(engine, 1)

@@ -3,21 +3,9 @@
 from fractions import Fraction
 
 from tuiseq.notation.dj import vocabulary
-from tuiseq.notation.dj.values import Atom, Broken, Items, Number, Record, Value, describe
+from tuiseq.notation.dj.values import Atom, Items, Record, Value, number_of, refusal
 from tuiseq.notation.problem import Problem
 from tuiseq.score import did_you_mean, folded, quote
-
-
-def refusal(value: Value, wanted: str, hint: str = "") -> Problem:
-    if isinstance(value, Broken):
-        return value.problem or Problem("")
-    return Problem(f"expected {wanted}, not {describe(value)}", hint, value.span)
-
-
-def number_of(value: Value, wanted: str = "a number") -> Fraction:
-    if not isinstance(value, Number):
-        raise refusal(value, wanted)
-    return value.value
 
 
 def members_of(value: Value) -> Items:

@@ -6,10 +6,10 @@ from typing import Literal
 
 from tuiseq.notation import limits
 from tuiseq.notation.dj import tree
-from tuiseq.notation.dj.fields import Fields, members_of, number_of, refusal
+from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
 from tuiseq.notation.dj.tree import ZERO, Audio, Bounce, Copies, Part, Size
-from tuiseq.notation.dj.values import Atom, Number, Pair, Record
+from tuiseq.notation.dj.values import Atom, Number, Pair, Record, number_of, refusal
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Filtered, RawSamples, Score, Span, folded, quote
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from tuiseq.notation import limits
 from tuiseq.notation.context import Surroundings
 from tuiseq.notation.dj import filters, forms, transformations, tree, vocabulary  # noqa: F401 (importing declares the forms)
-from tuiseq.notation.dj.fields import Fields, refusal
+from tuiseq.notation.dj.fields import Fields
 from tuiseq.notation.dj.instruments import Instruments
 from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
-from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value
+from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
 from tuiseq.score import RawSamples, Report, TooManyErrors, did_you_mean, folded, quote
@@ -116,7 +116,6 @@ class Interpreter:
                 return _ONE_REST
             case Atom(name):
                 raise Problem(f"{quote(name)} is not a note", _advice(name))
-
             case Pair([Number(), *_]):
                 raise Problem("a weight belongs in a merge", "write: merge([0.5#First 0.5#Second])")
             case Pair([Atom(), Number() | Atom()]):

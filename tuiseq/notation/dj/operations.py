@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from tuiseq.notation import limits
-from tuiseq.notation.dj.values import Broken, Items, Number, Value, describe
+from tuiseq.notation.dj.values import Items, Number, Value, number_of, refusal
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Span, did_you_mean, quote
 
@@ -20,27 +20,20 @@ def number(value: Fraction, span: Span) -> Number:
     return Number(limits.bounded(value), span)
 
 
-def _refuse(value: Value, wanted: str) -> Problem:
-    if isinstance(value, Broken):
-        return value.problem or Problem("")
-    return Problem(f"expected {wanted}, not {describe(value)}", span=value.span)
-
-
 def calculate(signs: list[str], span: Span, operands: list[Value]) -> Number:
     """From left to right, starting from 0."""
     result = Number(Fraction(0), span)
     for sign, operand in zip(signs, operands, strict=True):
-        if not isinstance(operand, Number):
-            raise _refuse(operand, "a number")
-        if sign == "/" and not operand.value:
+        value = number_of(operand)
+        if sign == "/" and not value:
             raise Problem("this divides by zero", span=operand.span)
-        result = number(_ARITHMETIC[sign](result.value, operand.value), span)
+        result = number(_ARITHMETIC[sign](result.value, value), span)
     return result
 
 
 def _list(value: Value) -> Items:
     if not isinstance(value, Items):
-        raise _refuse(value, "a list")
+        raise refusal(value, "a list")
     return value
 
 
@@ -68,9 +61,9 @@ class Functions:
             raise Problem(f"there is no function {quote(name)}", hint, span)
         if len(arguments) != _ARGUMENTS[name]:
             raise Problem(f"{name} takes {'one list' if _ARGUMENTS[name] == 1 else 'two lists'}", span=span)
-        if name.endswith("ppend"):
+        if name in ("Append", "List.append"):
             return _joined([_list(argument) for argument in arguments], span)
-        if name.endswith("everse"):
+        if name in ("Reverse", "List.reverse"):
             return Items.of(self.spelled_out(_list(arguments[0]), again=True)[::-1], span)
         return self._flatten(Items.of(arguments, span), span, 0)
 

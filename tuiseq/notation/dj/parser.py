@@ -32,8 +32,7 @@ class Parser:
             if kind == "=":
                 raise Problem("a definition needs a place", "write: local X = ... in ... end", expression.span)
             if kind != END_OF_TEXT:
-                hint = "nothing is open here" if kind in _STOPS else "to play things in order, list them: [a b c]"
-                self._report.error(span, f"the score is over before {quote(text)}", hint)
+                self._report.error(span, f"the score is over before {quote(text)}", _hint_for_surplus(kind))
         except Problem as problem:
             return self._give_up(problem)
         return expression
@@ -56,7 +55,7 @@ class Parser:
             if signs[1] == "#":
                 left = _data(operands, partial(Pair, span=span), span)
             else:
-                build = partial(operations.prepend) if signs[1] == "|" else partial(operations.calculate, signs)
+                build = operations.prepend if signs[1] == "|" else partial(operations.calculate, signs)
                 left = Compound(operands, partial(build, span), span)
         return left
 
@@ -174,8 +173,7 @@ class Parser:
         elif kind == END_OF_TEXT:
             self._report.error(span, "this 'local' is never closed", "end it with: end")
         else:
-            hint = "nothing is open here" if kind in _STOPS else "to play things in order, list them: [a b c]"
-            raise Problem(f"expected 'end' before {quote(text)}", hint, place)
+            raise Problem(f"expected 'end' before {quote(text)}", _hint_for_surplus(kind), place)
         return Local(bindings, body, span)
 
     def _definitions(self, bindings: list[tuple[Variable, Expression]], declaring: bool) -> None:
@@ -221,6 +219,10 @@ def _number(text: str, span: Span) -> Number:
 @lru_cache(maxsize=256)
 def _fraction(text: str) -> Fraction:
     return Fraction(text.replace("~", "-"))
+
+
+def _hint_for_surplus(kind: str) -> str:
+    return "nothing is open here" if kind in _STOPS else "to play things in order, list them: [a b c]"
 
 
 def _unexpected(kind: str, text: str, span: Span) -> Problem:

@@ -52,6 +52,5 @@ def _explain(junk: str) -> tuple[str, str]:
         return "this text is never closed", f"end it with {junk[0]} on the same line"
     if junk in ",;":
         return f"{quote(junk)} has no place here", "spaces alone separate things: [a b c]"
-    return f"{quote(junk)} has no meaning here", f"did you mean '0{junk}'?" if re.fullmatch(
-        r"\.[0-9]{1,9}", junk
-    ) else ""
+    lacks_a_zero = re.fullmatch(r"\.[0-9]{1,9}", junk)
+    return f"{quote(junk)} has no meaning here", f"did you mean '0{junk}'?" if lacks_a_zero else ""

@@ -1,10 +1,10 @@
 """The forms that make and change notes."""
 
 from tuiseq.notation.dj import tree
-from tuiseq.notation.dj.fields import Fields, members_of, refusal
+from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
 from tuiseq.notation.dj.tree import ONE, Changed, Part, Tone
-from tuiseq.notation.dj.values import Value
+from tuiseq.notation.dj.values import Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
 

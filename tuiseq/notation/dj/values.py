@@ -119,3 +119,15 @@ def equal(a: Value, b: Value, seen: set[tuple[Value, Value]]) -> bool:
             case _:
                 return False
     return True
+
+
+def refusal(value: Value, wanted: str, hint: str = "") -> Problem:
+    if isinstance(value, Broken):
+        return value.problem or Problem("")
+    return Problem(f"expected {wanted}, not {describe(value)}", hint, value.span)
+
+
+def number_of(value: Value, wanted: str = "a number") -> Fraction:
+    if not isinstance(value, Number):
+        raise refusal(value, wanted)
+    return value.value

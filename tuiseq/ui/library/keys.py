@@ -6,8 +6,9 @@ from textual.app import App
 
 from tuiseq.liveset.disk import safe_name
 from tuiseq.ui.desk import Desk
-from tuiseq.ui.dialogs import Item, Picker, Prompt, some_text
+from tuiseq.ui.dialogs import Prompt, some_text
 from tuiseq.ui.keys import key
+from tuiseq.ui.pickers import Item, Picker
 
 # The ending of the file's name, and the view.
 FORMATS = [

@@ -9,8 +9,10 @@ from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.messages import Audition, Transport
-from tuiseq.ui.canvas import Canvas, Row, fitted, voice_colour
+from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.desk import Desk
+from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.views import roll
 
 

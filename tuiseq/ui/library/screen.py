@@ -19,10 +19,11 @@ from tuiseq.library.takes import LIKINGS, ORDERS, Take, Takes
 from tuiseq.liveset.disk import safe_name
 from tuiseq.score import InputError, printable
 from tuiseq.ui import sharing
-from tuiseq.ui.canvas import fitted
 from tuiseq.ui.desk import Desk
-from tuiseq.ui.dialogs import Listing, Prompt, Question, hints, reporting, some_text
+from tuiseq.ui.dialogs import Prompt, Question, hints, reporting, some_text
 from tuiseq.ui.library import preview
+from tuiseq.ui.pickers import Listing
+from tuiseq.ui.rows import fitted
 
 MOST_SHOWN = 300
 PAUSE_SECONDS = 0.12  # a cursor that moves on within this plays nothing

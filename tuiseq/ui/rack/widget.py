@@ -8,13 +8,15 @@ from textual.geometry import Offset, Region
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.dsp.parameters import Drawbars
 from tuiseq.liveset.documents import MAX_EFFECTS
-from tuiseq.ui.canvas import Canvas, Row, Spot, button, fitted, width_of
+from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.desk import MASTER, Desk
-from tuiseq.ui.dialogs import Item, Picker, Prompt
+from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles
+from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rack.drawing import Drawing, draw_panel
 from tuiseq.ui.rack.panels import Control, Panel, panels_of, set_effect
+from tuiseq.ui.rows import Row, fitted, width_of
 
 FINE, COARSE = 0.1, 5
 

@@ -1,32 +1,26 @@
-"""Editing a score without leaving tuiseq: in a pane, or in the user's own editor."""
+"""The pane in which a score is edited."""
 
-import os
-import shlex
-import shutil
-import signal
-import subprocess
-import sys
 from pathlib import Path
 from typing import ClassVar
 
 from rich.style import Style
 from rich.text import Text
 from textual import work
-from textual.app import SuspendNotSupported
 from textual.binding import Binding, BindingType
 from textual.events import Key
 from textual.widgets import TextArea
 
 from tuiseq.liveset import disk, loading
-from tuiseq.liveset.disk import create_beside, failure, reason, stamp, write_whole
+from tuiseq.liveset.disk import create_beside, failure, stamp, write_whole
 from tuiseq.notation.decoding import decode, encode_like
 from tuiseq.playback.performance import Notice
 from tuiseq.score import AUDIO, InputError, Reading, printable
-from tuiseq.ui.canvas import style_of
 from tuiseq.ui.desk import MASTER, Desk
 from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key
 from tuiseq.ui.source.colours import colours
+from tuiseq.ui.source.outside import edit_outside
+from tuiseq.ui.styles import style_of
 
 LARGEST_BYTES = 2_000_000
 
@@ -64,21 +58,7 @@ class Editor(TextArea):
 
     @key("E", "Edit it in $EDITOR; the music goes on")
     def open_outside(self) -> None:
-        path = self._selected_file()[0].absolute()
-        usual = filter(shutil.which, ("nano", "vi", "notepad"))
-        editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or next(usual, "")
-        if not editor:
-            raise InputError("error: no editor was found; set EDITOR to yours")
-        ours = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the editor
-        try:
-            with self.app.suspend():
-                problem = _run(editor, path)
-        except SuspendNotSupported:
-            problem = "this terminal cannot be handed over"
-        finally:
-            signal.signal(signal.SIGINT, ours)
-        if problem:
-            raise failure(editor, f"cannot run this editor: {problem}")
+        edit_outside(self.app, self._selected_file()[0])
 
     def get_line(self, line_index: int) -> Text:
         line = self.document.get_line(line_index)
@@ -183,15 +163,3 @@ class Editor(TextArea):
         self._on_disk = data
         self.load_text(decode(data))
         self._clean_text, self.unsaved = self.text, False
-
-
-def _run(editor: str, path: Path) -> str:
-    """Returns what went wrong. Textual does not take the terminal back after an exception."""
-    try:
-        words = [word.strip('"') for word in shlex.split(editor, posix=sys.platform != "win32")]
-        subprocess.run([shutil.which(words[0]) or words[0], *words[1:], str(path)], check=False)
-    except OSError as error:
-        return reason(error)
-    except (ValueError, IndexError) as error:
-        return str(error)
-    return ""

@@ -4,11 +4,13 @@ import time
 
 from tuiseq.liveset.part import Part
 from tuiseq.score import AUDIO, Diagnostic, Span, printable
-from tuiseq.ui.canvas import Canvas, Row, fitted, runs, voice_colour
+from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.desk import Desk
 from tuiseq.ui.keys import key
+from tuiseq.ui.rows import Row, fitted, runs
 from tuiseq.ui.source.colours import LONGEST_LINE, colours
 from tuiseq.ui.source.layout import Edit, TextRow, Wrapped
+from tuiseq.ui.styles import voice_colour
 
 MOST_LIT = 64
 READING_SECONDS = 4  # after the user has scrolled, the music does not for this long

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from tuiseq.liveset.part import Version
 from tuiseq.score import pitch_name
-from tuiseq.ui.canvas import Row, runs, voice_colour
 from tuiseq.ui.desk import Desk
+from tuiseq.ui.rows import Row, runs
+from tuiseq.ui.styles import voice_colour
 
 GUTTER = 4
 MOST_NOTES = 600  # of one voice, in sight at once

@@ -5,7 +5,7 @@ import numpy as np
 from tuiseq.dsp.kernel import Samples
 from tuiseq.playback.performance import Performance
 from tuiseq.ui import plotting
-from tuiseq.ui.canvas import Row
+from tuiseq.ui.rows import Row
 
 FRAMES = 4096
 SCOPE_SECONDS = 0.025
@@ -33,9 +33,8 @@ def scope(samples: Samples, rate: int, width: int, height: int) -> list[Row]:
 
 def spectrum(samples: Samples, rate: int, width: int, height: int) -> list[Row]:
     edges = np.geomspace(LOWEST_HZ, min(HIGHEST_HZ, rate / 2.1), width + 1)
-    amplitudes = np.maximum.reduceat(abs(np.fft.rfft(samples * _WINDOW)), np.rint(edges * FRAMES / rate).astype(int))[
-        :-1
-    ]
+    bins = np.rint(edges * FRAMES / rate).astype(int)
+    amplitudes = np.maximum.reduceat(abs(np.fft.rfft(samples * _WINDOW)), bins)[:-1]
     values = (20 * np.log10(amplitudes + 1e-9) - FLOOR_DB) / (TOP_DB - FLOOR_DB)
     axis = " " * width
     for hz, label in _MARKS.items():

@@ -2,7 +2,8 @@
 
 import time
 
-from tuiseq.ui.canvas import Canvas, Row
+from tuiseq.ui.canvas import Canvas
+from tuiseq.ui.rows import Row
 from tuiseq.ui.views import roll, signal
 
 VIEWS = ("Roll", "Scope", "Spectrum")

@@ -1,0 +1,55 @@
+"""The envelope around each note: its parameters, and how a kernel puts a tone under it."""
+
+from tuiseq.dsp.curves import clamp, ease
+from tuiseq.dsp.kernel import Audio, Record, Samples, Scratch, inline, single
+from tuiseq.dsp.parameters import Number
+
+
+def attack(default: float) -> Number:
+    return Number("attack", 0.5, 5000, default, "ms", "How long a note takes to reach full level", "log")
+
+
+def release(default: float) -> Number:
+    return Number("release", 2, 8000, default, "ms", "How long a note takes to die away once it is let go", "log")
+
+
+def decay(default: float) -> Number:
+    return Number("decay", 10, 20000, default, "ms", "How long a held note takes to fall to its sustain level", "log")
+
+
+def sustain(default: float) -> Number:
+    return Number("sustain", 0, 100, default, "%", "The level at which a held note stays")
+
+
+@inline
+def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
+    """The part of the block in which a note sounds: its first frame, its length, and the note's age there."""
+    first = max(note.start - now, 0)
+    last = min(min(note.end, note.cut) - now, out.shape[1])
+    return first, max(last - first, 0), now + first - note.start
+
+
+@inline
+def add_note(out: Audio, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
+    """Add a note's tone to the output, under its envelope. `pan` runs from -1 to 1."""
+    level_from = min(max(int(note.attack) + 1 - age, 0), len(tone))
+    level_until = int(min(note.end - note.release, note.cut - note.fade)) - 1 - note.start - age
+    level_until = min(max(level_until, level_from), len(tone))
+    for start, end in ((0, level_from), (level_until, len(tone))):
+        _shape(tone[start:end], note, age + start)
+    # A loop for each side: a product that both shared would be rounded one way in a vector and another way alone.
+    for side in range(2):
+        samples, gain = out[side, first:], single(note.gain * (1 + pan if side else 1 - pan))
+        for i in range(len(tone)):
+            samples[i] += single(tone[i]) * gain
+
+
+@inline
+def _shape(tone: Scratch | Samples, note: Record, age: int) -> None:
+    # A stage of no length, as in a raw render, is passed within its first sample.
+    rising, dying, fading = 1 / max(note.attack, 1.0), 1 / max(note.release, 1.0), 1 / max(note.fade, 1.0)
+    since_start = float(age + (note.attack == 0))
+    until_end, until_cut = float(note.end - note.start - age), float(note.cut - note.start - age)
+    for i in range(len(tone)):
+        dies = clamp((until_end - i) * dying, 0.0, 1.0)
+        tone[i] *= ease((since_start + i) * rising) * dies * ease(dies) * clamp((until_cut - i) * fading, 0.0, 1.0)
