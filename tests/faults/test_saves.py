@@ -14,6 +14,7 @@ from tests.measure import envelope, hz_of, peak_hz
 from tests.rig import AS_A_USER, require, wait_for
 from tests.sets import chain, open_set
 from tuiseq.engine.settings import MasterSettings, Mix
+from tuiseq.liveset.shared_opening import open_shared
 from tuiseq.playback.callback import Callback
 from tuiseq.playback.messages import Audition, DeviceOptions, Load, Start
 from tuiseq.playback.performance import Performance
@@ -107,8 +108,7 @@ WAYS += [through_a_symlink, by_git_checkout, in_a_new_folder]
 
 @pytest.mark.parametrize("poll", [False, True], ids=["watching", "polling"])
 @pytest.mark.parametrize("save", WAYS)
-def test_the_last_good_save_wins_without_a_gap(write, monkeypatch, private_home, no_portaudio, save, poll):
-    monkeypatch.setenv("PULSE_SERVER", f"unix:{private_home}/none")
+def test_the_last_good_save_wins_without_a_gap(write, no_portaudio, save, poll):
     write(SCORE, text("la"))
     played = []
     performance = Performance(open_set(Path("set")), AudioProcess(), DeviceOptions("none", required=False), poll=poll)
@@ -162,3 +162,10 @@ def test_memory_is_flat_over_5000_reloads(write):
         gc.enable()
         tracemalloc.stop()
     assert sizes[1] - sizes[0] < 200_000
+
+
+def test_a_score_can_be_renamed_while_it_is_being_read(write):
+    """Python's own `open` forbids that on Windows, and the editor's save would fail."""
+    with open(write("é.dj", "[a]"), "rb", opener=open_shared) as file:
+        Path("é.dj").replace("é.dj~")
+        assert file.read() == b"[a]"

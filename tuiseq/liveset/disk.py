@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from tuiseq.liveset.shared_opening import open_shared
 from tuiseq.score import InputError, printable
 
 
@@ -59,7 +60,7 @@ def native(path: Path) -> str | bytes:
 
 def read_at_most(path: Path, size: int) -> bytes:
     require_regular(path)
-    with path.open("rb") as file:
+    with open(path, "rb", opener=open_shared) as file:
         return file.read(size)
 
 

@@ -95,7 +95,7 @@ def _remove(path: Path) -> None:
 def _mapped(path: Path) -> np.ndarray:
     with path.open("rb") as file:
         mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    if hasattr(mmap, "MADV_SEQUENTIAL"):
+    if sys.platform != "win32":
         mapping.madvise(mmap.MADV_SEQUENTIAL)  # the system then reads ahead of the music
     return np.frombuffer(mapping, np.float32)
 
