@@ -40,6 +40,9 @@ class SoundServer:
     def run(self, *command, **options):
         self._processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL, **options))
 
+    def send_signal(self, number):
+        self._processes[0].send_signal(number)
+
     def stop(self):
         while self._processes:
             process = self._processes.pop()

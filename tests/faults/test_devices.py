@@ -1,4 +1,5 @@
 import shutil
+import signal
 import time
 
 import pytest
@@ -33,12 +34,25 @@ def test_the_sound_server_dies_and_comes_back(write, server, terminal, request, 
     terminal.wait_for_text("▶")
     first, began = terminal.skip_bars(30), time.monotonic()
     server.stop()
-    terminal.wait_for_text("No sound")
+    terminal.wait_for_text("No sound" if through == "portaudio" else f"No sound: {through} found no sound server")
     silent = terminal.bar()
     wait_for(lambda: terminal.bar() > silent + 1)
     server.start()
     server.wait_for_pitch(440)
     terminal.wait_for_text("No sound", present=False)
+    assert terminal.next_bar() - first == pytest.approx(time.monotonic() - began, abs=1)
+
+
+def test_the_sound_server_freezes_and_thaws(write, server, terminal):
+    terminal.run(str(write("a.solfege", DRONE)))
+    server.wait_for_pitch(440)
+    first, began = terminal.skip_bars(30), time.monotonic()
+    server.send_signal(signal.SIGSTOP)
+    terminal.wait_for_text("The sound stalled")
+    time.sleep(2)
+    server.send_signal(signal.SIGCONT)
+    wait_for(lambda: terminal.bar() > first + 4)
+    server.wait_for_pitch(440)
     assert terminal.next_bar() - first == pytest.approx(time.monotonic() - began, abs=1)
 
 

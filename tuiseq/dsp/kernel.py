@@ -42,6 +42,8 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
 class kernel(Generic[P, R]):
     """A function that runs as machine code, without the GIL."""
 
+    cache_misses = 0  # of all kernels
+
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = function
         self._compiled: Callable[P, R] | None = None
@@ -59,6 +61,7 @@ class kernel(Generic[P, R]):
             except OSError:  # the cache's disk is full, and the kernel has not run yet
                 dispatcher = _dispatcher(self._function, None)
                 result = dispatcher(*args, **kwargs)
+            kernel.cache_misses += bool(dispatcher.stats.cache_misses)
             if folder and dispatcher.stats.cache_misses:
                 kernel_cache.seal(folder)
         self._compiled = dispatcher

@@ -3,23 +3,21 @@
 import os
 import subprocess
 import threading
-import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import BinaryIO
 
+from tuiseq.dsp.kernel import kernel
 from tuiseq.engine.warm_up import warm_up_steps
 from tuiseq.playback.messages import Compiling
 from tuiseq.playback.process import module_command, take_standard_input
 
-SLOW_START_SECONDS = 1.0  # loading from the cache is quicker than this, and needs no progress bar
-
 
 def load_kernels(rate: int, report: Callable[[Compiling], None]) -> None:
-    steps, began, helper = warm_up_steps(rate), time.monotonic(), None
+    steps, helper = warm_up_steps(rate), None
     with ExitStack() as stack:
         for done, step in enumerate(steps):
-            if time.monotonic() - began > SLOW_START_SECONDS:
+            if kernel.cache_misses:
                 report(Compiling(done, len(steps)))
                 if helper is None and done < len(steps) // 4 and (os.cpu_count() or 1) > 1:
                     helper = stack.enter_context(subprocess.Popen(module_command(__name__), stdin=subprocess.PIPE))

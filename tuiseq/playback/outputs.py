@@ -1,6 +1,5 @@
 """Where the sound goes: PortAudio, else the system's player, else nowhere but in time."""
 
-import contextlib
 import subprocess
 import sys
 import threading
@@ -133,8 +132,15 @@ def open_output(options: DeviceOptions) -> Output:
     """The best output that sounds. Raises `DeviceError` if there is none."""
     try:
         return PortAudioOutput(options)
-    except DeviceError:
+    except DeviceError as error:
+        failed: dict[str, None] = {}
         for player in PLAYERS if sys.platform == "linux" and not options.output else ():
-            with contextlib.suppress(OSError):  # it is not installed, or it has no server
+            try:
                 return PlayerOutput(player, options)
+            except BrokenPipeError:
+                failed[player.split()[0]] = None
+            except OSError:  # it is not installed
+                continue
+        if failed:
+            raise DeviceError(f"{', '.join(failed)} found no sound server or device, and {error}") from error
         raise
