@@ -21,8 +21,8 @@ Escape backs out. The mouse selects tracks and controls, drags sliders and drawb
 track's `m` and `s`, and the words of the top and bottom lines. The wheel turns the selected control.
 
 A `*` after the set's name means that settings are not saved. `LIMIT` shows while the limiter takes off more than 1 dB,
-and `OVER` while notes are dropped to keep up. `TEXTUAL_THEME=textual-light` starts with light colours, and `NO_COLOR=1`
-with none."""
+and `OVER` while notes are dropped to keep up. A theme chosen with `Ctrl+P` is remembered. `TEXTUAL_THEME=textual-light`
+starts with light colours instead, and `NO_COLOR=1` with none."""
 
 
 def sounds() -> Iterator[str]:
