@@ -80,12 +80,17 @@ async def test_the_theme_is_kept_for_the_next_start(start):
 
 
 def click(widget, **meta):
-    widget.post_message(Click(widget, 0, 0, 0, 0, 1, False, False, False, 0, 35, Style(meta=meta)))
+    """On the widget's last row, without waiting for the screen to catch up."""
+    x, y = widget.region.bottom_left
+    widget.post_message(Click(widget, 0, 0, 0, 0, 1, False, False, False, x, y - 1, Style(meta=meta)))
 
 
 async def test_clicks_that_come_too_late_do_nothing(start):
     player = await start()
-    await player.press("ctrl+p")
+    await player.press("ctrl+p", *"theme")
+    await player.sees("Choose the colours")
+    click(player.app.screen.query_one("CommandList"), option=500)
+    await player.press("space")
     for _ in range(2):
         click(player.app.screen)
     await player.until(lambda: player.app.screen is player.app.stage)
@@ -93,6 +98,18 @@ async def test_clicks_that_come_too_late_do_nothing(start):
     click(player.app.screen.options, option=12)
     await player.press("enter")
     await player.sees("● 1 reverb")
+
+
+async def test_a_double_click_runs_a_command_once(start):
+    player = await start()
+    await player.press("ctrl+p", *"theme")
+    await player.until(lambda: "Choose the colours" in player.screen() and "Quit" not in player.screen())
+    commands = player.app.screen.query_one("CommandList")
+    for _ in range(2):
+        click(commands, option=0)
+    await player.sees("gruvbox")
+    await player.press("escape")
+    assert player.app.screen is player.app.stage
 
 
 def test_no_key_does_two_things():

@@ -4,15 +4,28 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from textual.app import ComposeResult
 from textual.await_complete import AwaitComplete
-from textual.command import CommandPalette
+from textual.command import CommandList, CommandPalette
 
 from tuiseq.liveset import places
 from tuiseq.liveset.disk import make_folder, read_at_most, write_whole
 from tuiseq.score import InputError
+from tuiseq.ui.pickers import ChangingList
+
+
+class _Commands(CommandList, ChangingList, can_focus=False):
+    """Textual's list of commands, safe from a click on a row that is gone."""
 
 
 class Palette(CommandPalette):
+    def compose(self) -> ComposeResult:
+        return (_Commands() if isinstance(widget, CommandList) else widget for widget in super().compose())
+
+    def on_option_list_option_selected(self, event: CommandList.OptionSelected) -> None:
+        if self not in self.app.screen_stack:  # a double click would run the command twice
+            event.prevent_default()
+
     def dismiss(self, result: Any = None) -> AwaitComplete:
         """Textual's would take the second click of a double click as a wish to close the screen beneath."""
         return super().dismiss(result) if self in self.app.screen_stack else AwaitComplete()

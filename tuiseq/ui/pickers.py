@@ -26,7 +26,7 @@ class Item(Generic[T]):
     value: T
 
 
-class _Options(OptionList, can_focus=False):
+class ChangingList(OptionList, can_focus=False):
     def on_click(self, event: Click) -> None:
         """A click names the row that was drawn, which a letter typed just before may have taken away."""
         if event.style.meta.get("option", -1) >= self.option_count:
@@ -57,7 +57,7 @@ class Listing(Dialog[T]):
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self.search = Input(placeholder="Type to search", compact=True, max_length=200)
-        self.options = _Options(compact=True)
+        self.options = ChangingList(compact=True)
 
     async def action_move(self, action: str) -> None:
         if self.options.option_count:
