@@ -24,7 +24,7 @@ docs: .venv/installed
 screenshot: .venv/installed
 	$(BIN)/python docs/screenshot.py
 
-bench: .venv/installed-dev
+bench: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
 

@@ -18,12 +18,12 @@ import numpy as np
 from benchmarks.reading import SHAPES, score_text
 from benchmarks.terminal import Terminal
 from benchmarks.timing import Row, seconds_of
-from tests.rig import wait_for
 from tests.sets import chain, open_set
+from tests.waiting import wait_for
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
-from tuiseq.liveset.templates import copy_set
-from tuiseq.playback.callback import Callback
+from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.messages import Start
+from tuiseq.saved.templates import copy_set
 
 RATE, BLOCK = 48000, 256
 SOAK_SECONDS = float(os.environ.get("SOAK_SECONDS", 600))
@@ -150,7 +150,11 @@ def _resident_megabytes(pid):
 
 def _audio_process(terminal):
     children = " ".join(path.read_text() for path in Path(f"/proc/{terminal.process.pid}/task").glob("*/children"))
-    return next(int(pid) for pid in children.split() if "playback.child" in Path(f"/proc/{pid}/cmdline").read_text())
+    return next(
+        int(pid)
+        for pid in children.split()
+        if "playback.audio_process.main" in Path(f"/proc/{pid}/cmdline").read_text()
+    )
 
 
 def endurance(server):

@@ -3,7 +3,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import Row, medians
-from tuiseq.liveset.loading import ReadOptions, read_data
+from tuiseq.disk.scores import ReadOptions, read_data
 
 SHAPES = {
     "rtttl": ("t:d=8,o=5,b=200:{}", ",", ["c", "16d#", "4e.", "g6", "a4", "16b"]),

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.terminal import Terminal
 from benchmarks.timing import TUISEQ, Row, medians, run
-from tuiseq.liveset import places
+from tuiseq.disk import places
 
 
 def _until_sound(server, **environment):

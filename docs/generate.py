@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
+from tuiseq.disk import places
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.liveset import places
-from tuiseq.liveset.presets import load_preset
+from tuiseq.saved.presets import load_preset
 from tuiseq.ui.keys import listing
-from tuiseq.ui.stage import ACTIONS
+from tuiseq.ui.main_screen import ACTIONS
 
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `make docs`. -->"
 SOUNDS = """\

@@ -5,17 +5,17 @@ from pathlib import Path
 
 import resvg_py
 
-from tuiseq.liveset import places
+from tuiseq.disk import places
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
-from tuiseq.playback.process import AudioProcess
 from tuiseq.ui.app import TuiseqApp
-from tuiseq.ui.desk import Desk
+from tuiseq.ui.state import ScreenState
 
 
 async def take(performance: Performance) -> str:
-    app = TuiseqApp(Desk(performance))
+    app = TuiseqApp(ScreenState(performance))
     async with app.run_test(size=(124, 36)) as pilot:
         await pilot.press("5", "tab", "down", "down")
         while performance.lead_beat() < 6.3:

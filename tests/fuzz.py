@@ -13,16 +13,18 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(
-    include=["tuiseq.notation", "tuiseq.score", "tuiseq.liveset", "tuiseq.export", "tomllib"]
+    include=["tuiseq.notation", "tuiseq.score", "tuiseq.disk", "tuiseq.saved", "tuiseq.export", "tomllib"]
 ):
+    from tuiseq.disk import places
+    from tuiseq.disk.scores import ReadOptions, read_data
     from tuiseq.export.exporting import encode
-    from tuiseq.liveset import loading, places, presets
-    from tuiseq.liveset.as_json import reading_as_json
     from tuiseq.liveset.liveset import LiveSet
-    from tuiseq.liveset.set_reading import read_set
-    from tuiseq.liveset.set_writing import updated
     from tuiseq.notation import NOTATIONS, dj, rtttl, solfege  # noqa: F401 (imported here to be instrumented)
+    from tuiseq.saved import presets
+    from tuiseq.saved.set_reading import read_set
+    from tuiseq.saved.set_writing import updated
     from tuiseq.score import InputError
+    from tuiseq.score.as_json import reading_as_json
 
 from tests.sets import chain
 from tuiseq.engine.settings import TrackSettings
@@ -32,7 +34,7 @@ FILE = Path(tempfile.mkdtemp()) / f"input.{TARGET}"
 
 
 def score(data):
-    reading = loading.read_data(data, FILE, loading.ReadOptions())
+    reading = read_data(data, FILE, ReadOptions())
     assert bool(reading.errors) != bool(reading.score)
     reading.describe().encode()
     if reading.score and sum(len(voice.notes) for voice in reading.score.voices) < 60:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tuiseq.liveset.as_json import reading_as_json
-from tuiseq.liveset.loading import ReadOptions, read_data
+from tuiseq.disk.scores import ReadOptions, read_data
+from tuiseq.score.as_json import reading_as_json
 
 
 def read(text, notation, **options):

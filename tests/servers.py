@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 
 from tests.measure import RATE, peak_hz
-from tests.rig import wait_for
+from tests.waiting import wait_for
 
 
 class SoundServer:

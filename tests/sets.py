@@ -6,7 +6,7 @@ from tests.measure import RATE
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.audio.studio import Target
+from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
 

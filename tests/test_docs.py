@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from docs.generate import pages
-from tuiseq.liveset.presets import load_preset
-from tuiseq.liveset.set_reading import read_set
+from tuiseq.saved.presets import load_preset
+from tuiseq.saved.set_reading import read_set
 
 ROOT = Path(__file__).parents[1]
 

@@ -2,13 +2,14 @@ import pytest
 
 from tests.measure import RATE, decibels
 from tests.sets import open_set
+from tuiseq.disk import places
+from tuiseq.disk.scores import scores_in
 from tuiseq.export.rendering import Extent, Rendering
-from tuiseq.liveset import loading, places
 
 SCORES = places.bundled("scores")
 
 
-@pytest.mark.parametrize("path", [SCORES / "demo", *loading.scores_in(SCORES)], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [SCORES / "demo", *scores_in(SCORES)], ids=lambda path: path.name)
 def test_an_example_renders_without_a_warning_and_hardly_touches_the_limiter(path):
     liveset = open_set(path)
     assert [reading.describe() for reading in liveset.readings if reading.diagnostics] == []

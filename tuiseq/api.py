@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tuiseq.disk.audio.encoding import AudioFormat
+from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.export.rendering import Extent, Rendering
-from tuiseq.liveset.as_json import reading_as_json
-from tuiseq.liveset.audio.encoding import AudioFormat
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.loading import ReadOptions, read_score
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.score import InputError
+from tuiseq.score.as_json import reading_as_json
 
 __all__ = ["InputError", "load", "render", "render_file"]
 

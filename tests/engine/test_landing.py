@@ -72,7 +72,7 @@ def test_files_of_one_tempo_stay_in_step_through_a_wrong_length(stage):
     stage.save("c,d,e,f")
     play(stage.engine, 1)
     sequencer = stage.engine.sequencer
-    assert [sequencer.position(deck).beat for deck in sequencer.decks.values()] == [14, 14]
+    assert [sequencer.position(player).beat for player in sequencer.players.values()] == [14, 14]
 
 
 def test_a_set_tempo_keeps_the_beat_and_rescales_the_held_note(stage):

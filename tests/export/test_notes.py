@@ -14,13 +14,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tuiseq
-from tests.rig import require
+from tests.requirements import require
 from tests.sets import open_set
+from tuiseq.disk import places
+from tuiseq.disk.scores import scores_in
 from tuiseq.export.exporting import export
-from tuiseq.liveset import loading, places
 
 SCORES = places.bundled("scores")
-EXAMPLES = [path for folder in (SCORES, SCORES / "demo", SCORES / "starter") for path in loading.scores_in(folder)]
+EXAMPLES = [path for folder in (SCORES, SCORES / "demo", SCORES / "starter") for path in scores_in(folder)]
 NASTY = "<b>&[red]'; --"
 
 

@@ -9,8 +9,8 @@ import soundfile
 import tuiseq
 from tests.measure import RATE, amplitude_at, peak_hz, rms
 from tests.sets import open_set
+from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.export.rendering import Extent, Rendering
-from tuiseq.liveset.audio.encoding import AudioFormat
 
 FORMATS = {"wav": "PCM_16", "flac": "PCM_16", "ogg": "VORBIS", "mp3": "MPEG_LAYER_III"}
 

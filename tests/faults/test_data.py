@@ -13,10 +13,11 @@ import soundfile
 
 import tuiseq
 from tests.measure import peak_hz
-from tests.rig import AS_A_USER, require, wait_for
+from tests.requirements import AS_A_USER, require
+from tests.waiting import wait_for
 from tuiseq.library.database import Database, default_path
 from tuiseq.library.takes import Takes
-from tuiseq.liveset import presets
+from tuiseq.saved import presets
 
 OPEN = """
 import sys

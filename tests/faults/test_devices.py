@@ -4,11 +4,12 @@ import time
 
 import pytest
 
-from tests.rig import require, wait_for
+from tests.requirements import require
 from tests.sets import open_set
+from tests.waiting import wait_for
+from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
-from tuiseq.playback.process import AudioProcess
 
 DRONE = "Instrument: sine\nSpeed: 240\nla4000"  # a bar lasts a second
 

@@ -3,11 +3,11 @@ import soundfile
 
 import tuiseq
 from tests.measure import RATE, envelope
-from tests.rig import wait_for
 from tests.sets import open_set
+from tests.waiting import wait_for
+from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
-from tuiseq.playback.process import AudioProcess
 
 
 def test_nan_infinity_and_runaway_feedback_stay_under_the_ceiling(write):

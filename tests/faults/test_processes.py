@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.rig import wait_for
-from tuiseq.liveset import places
+from tests.waiting import wait_for
+from tuiseq.disk import places
 
 DRONE = "Instrument: sine\nSpeed: 240\nla4000"  # a bar lasts a second
 
@@ -29,7 +29,7 @@ def playing(write, server, terminal):
 @pytest.mark.parametrize("fate", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "hung"])
 def test_the_audio_process_comes_back_with_the_same_set_in_the_same_place(playing, server, fate):
     playing.press("<", "<", "<")
-    old, first, began = pid_of(playing, "tuiseq.playback.child"), playing.skip_bars(30), time.monotonic()
+    old, first, began = pid_of(playing, "tuiseq.playback.audio_process.main"), playing.skip_bars(30), time.monotonic()
     os.kill(old, fate)
     playing.wait_for_text("restarted")
     wait_for(lambda: old not in playing.processes())
@@ -102,9 +102,9 @@ def test_a_fault_in_the_screen_does_not_end_the_music(write, server, terminal, p
     terminal.wait_for_text("▶")
     terminal.press("<")
     terminal.wait_for_text("-5 dB")
-    audio = pid_of(terminal, "tuiseq.playback.child")
+    audio = pid_of(terminal, "tuiseq.playback.audio_process.main")
     write("fuse", "")
     terminal.wait_for_text("The screen failed")
     terminal.press("u")
     terminal.wait_for_text(" 0 dB")
-    assert pid_of(terminal, "tuiseq.playback.child") == audio
+    assert pid_of(terminal, "tuiseq.playback.audio_process.main") == audio

@@ -11,14 +11,15 @@ import numpy as np
 import pytest
 
 from tests.measure import envelope, hz_of, peak_hz
-from tests.rig import AS_A_USER, require, wait_for
+from tests.requirements import AS_A_USER, require
 from tests.sets import chain, open_set
+from tests.waiting import wait_for
+from tuiseq.disk.windows_opening import open_shared
 from tuiseq.engine.settings import MasterSettings, Mix
-from tuiseq.liveset.shared_opening import open_shared
-from tuiseq.playback.callback import Callback
-from tuiseq.playback.messages import Audition, DeviceOptions, Load, Start
+from tuiseq.playback.audio_process.callback import Callback
+from tuiseq.playback.connection import AudioProcess
+from tuiseq.playback.messages import DeviceOptions, Load, Preview, Start
 from tuiseq.playback.performance import Performance
-from tuiseq.playback.process import AudioProcess
 
 SCORE = Path("set/a.solfege")
 PITCHES = {"la": 69, "mi": 64, "Do": 72}
@@ -151,7 +152,7 @@ def test_memory_is_flat_over_5000_reloads(write):
             liveset.refresh()
             master = MasterSettings(effects=chain(*["gain", "lowpass"][: number % 3]))
             callback.commands += [Load("a.solfege", liveset.loops["a.solfege"]), Mix(60 + number % 99, "now", master)]
-            callback.commands += [Audition(loops=liveset.loops)] * (number % 50 == 0)
+            callback.commands += [Preview(loops=liveset.loops)] * (number % 50 == 0)
             callback(256, 0, False)
             callback.statuses.clear()
             if number == 2000:

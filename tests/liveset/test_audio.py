@@ -12,7 +12,7 @@ import soundfile
 import tuiseq
 from tests.measure import RATE, amplitude_at, peak_hz, rms, roughness, sine
 from tests.sets import engine_for, open_set, play, through
-from tuiseq.liveset.audio.store import IN_MEMORY_BYTES, store
+from tuiseq.disk.audio.spool import IN_MEMORY_BYTES, store
 
 
 def raw(text, **options):

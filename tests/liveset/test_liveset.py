@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.rig import wait_for
 from tests.sets import chain, open_set
+from tests.waiting import wait_for
 from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.liveset import GRACE_SECONDS
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.measure import RATE, sine
 from tests.scores import notes_of, read
-from tuiseq.liveset.loading import ReadOptions, is_score_name, read_data, read_score
+from tuiseq.disk.scores import ReadOptions, is_score_name, read_data, read_score
 from tuiseq.notation import NOTATIONS
 
 ROOT = Path(__file__).parents[2]

@@ -5,13 +5,13 @@ import pytest
 
 import tuiseq
 from tests.measure import RATE
-from tests.rig import wait_for
 from tests.sets import open_set
+from tests.waiting import wait_for
 from tuiseq.dsp.limiting import LOOKAHEAD
-from tuiseq.playback.callback import Callback
+from tuiseq.playback.audio_process.callback import Callback
+from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions, Start, Transport
 from tuiseq.playback.performance import Performance
-from tuiseq.playback.process import AudioProcess
 
 
 def test_what_the_device_callback_played_equals_the_render(write, server):

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from tests.measure import peak_hz
-from tests.rig import wait_for
+from tests.waiting import wait_for
 
 TUNE = "t:d=1,o=4,b=240:{0},{0}\n"
 
@@ -83,7 +83,7 @@ def test_pw_cat_gets_the_options_of_its_version(write, server, cli, no_portaudio
 def test_a_player_that_was_left_unfed_counts_as_a_dropout(write, server, terminal, no_portaudio):
     terminal.run("play", str(write("t.rtttl", TUNE.format("a"))), "--no-ui")
     terminal.wait_for_text("playing from bar")
-    audio = next(pid for pid, command in terminal.processes().items() if "playback.child" in command)
+    audio = next(pid for pid, command in terminal.processes().items() if "playback.audio_process.main" in command)
     os.kill(audio, signal.SIGSTOP)
     time.sleep(0.5)
     os.kill(audio, signal.SIGCONT)

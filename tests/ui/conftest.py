@@ -8,11 +8,11 @@ import pytest
 
 from tests.measure import peak_hz, rms
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
-from tuiseq.playback.process import AudioProcess
 from tuiseq.ui.app import TuiseqApp
-from tuiseq.ui.desk import Desk
+from tuiseq.ui.state import ScreenState
 
 DRONE = "Instrument: sine\nla400\n"
 
@@ -22,7 +22,7 @@ class Player:
 
     def __init__(self, pilot, performance, played):
         self.pilot, self.app, self.performance, self._played = pilot, pilot.app, performance, played
-        self.desk = self.app.desk
+        self.state = self.app.state
 
     @property
     def rate(self):
@@ -100,7 +100,7 @@ async def start(write, anyio_backend, request):
             performance.listeners.append(played.append)
             stack.enter_context(performance)
             pilot = await stack.enter_async_context(
-                TuiseqApp(Desk(performance)).run_test(size=size, notifications=True)
+                TuiseqApp(ScreenState(performance)).run_test(size=size, notifications=True)
             )
             player = Player(pilot, performance, played)
             await player.until(lambda: performance.status.playing)

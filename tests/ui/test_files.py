@@ -10,7 +10,7 @@ import soundfile
 import tuiseq
 from tests.measure import peak_hz, rms, sine
 from tests.ui.conftest import DRONE
-from tuiseq.liveset import presets
+from tuiseq.saved import presets
 
 pytestmark = pytest.mark.anyio
 QUICK = "Instrument: sine\nSpeed: 480\nla4"
@@ -22,7 +22,7 @@ async def test_saving_the_set_keeps_comments_and_renders_what_was_heard(start, w
     await player.press("<", "ctrl+s")
     await player.hears_level(-5)
     text = Path("set/tuiseq.toml").read_text()
-    assert text.startswith("# mine\nversion = 1 # stays\n") and not player.desk.unsaved
+    assert text.startswith("# mine\nversion = 1 # stays\n") and not player.state.unsaved
     assert rms(tuiseq.render("set", seconds=1, tail=0)) == pytest.approx(0.125 * 10 ** (-8.01 / 20), rel=0.01)
     write("set/tuiseq.toml", text.replace("-5", "-20"))
     await player.hears_level(-20)
@@ -34,7 +34,7 @@ async def test_quitting_with_unsaved_settings_asks(start, answer, ends, saved):
     await player.press("m", "q")
     await player.sees("not saved")
     await player.pilot.press(answer)
-    await player.until(lambda: player.app._exit or player.app.screen is player.app.stage)
+    await player.until(lambda: player.app._exit or player.app.screen is player.app.main_screen)
     await player.until(lambda: player.app._exit == ends)
     assert Path("set/tuiseq.toml").exists() == saved
 
@@ -73,7 +73,7 @@ async def test_a_preset_is_saved_overwritten_loaded_and_deleted(start):
     await player.hears_level(-15)
     await player.enter("p", "hall")
     await player.press("d")
-    assert player.desk.settings.effects[0].type == "reverb"
+    assert player.state.settings.effects[0].type == "reverb"
     await player.press("p", *"[red]", "ctrl+d", "escape")
     assert path.exists()
     await player.press("p", *"[red]", "ctrl+d", "d")

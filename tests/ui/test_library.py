@@ -58,10 +58,10 @@ async def test_takes_are_kept_heard_rated_renamed_rendered_and_deleted(start):
 async def test_a_song_that_loads_as_the_library_closes_is_not_played(start):
     player = await start()
     await player.press("B")
-    preview = player.app.screen.query_one("Preview")
+    preview = player.app.screen.query_one("PreviewPane")
     await player.press("escape")
     await player.until(lambda: not preview.is_running)
-    preview.show(player.desk.liveset)
+    preview.show(player.state.liveset)
     assert player.performance.status.playing
 
 

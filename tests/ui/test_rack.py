@@ -82,7 +82,7 @@ async def test_a_slider_follows_a_drag_and_a_lamp_bypasses(start):
 async def test_a_search_that_finds_nothing_adds_nothing(start):
     player = await start()
     await player.press("a", *"zzz", "pagedown", "pageup", "down", "enter", "escape")
-    assert player.app.screen is player.app.stage and not player.desk.settings.effects
+    assert player.app.screen is player.app.main_screen and not player.state.settings.effects
 
 
 async def test_a_cutoff_steps_by_octaves_and_its_curve_follows(start):

@@ -6,10 +6,10 @@ import pytest
 from rich.style import Style
 from textual.events import Click
 
-from tuiseq.liveset import places
+from tuiseq.disk import places
 from tuiseq.ui.app import TuiseqApp
+from tuiseq.ui.main_screen import ACTIONS
 from tuiseq.ui.source.colours import colours
-from tuiseq.ui.stage import ACTIONS
 
 pytestmark = pytest.mark.anyio
 DEMO = {path.name: path.read_text("utf-8") for path in (places.bundled("scores") / "demo").iterdir()}
@@ -76,7 +76,7 @@ async def test_the_theme_is_kept_for_the_next_start(start):
     await player.until(lambda: "nord" in player.screen() and "gruvbox" not in player.screen())
     await player.until(lambda: player.screen().count("nord") == 2)
     await player.press("enter")
-    await player.until(lambda: TuiseqApp(player.desk).theme == "nord")
+    await player.until(lambda: TuiseqApp(player.state).theme == "nord")
 
 
 def click(widget, **meta):
@@ -93,7 +93,7 @@ async def test_clicks_that_come_too_late_do_nothing(start):
     await player.press("space")
     for _ in range(2):
         click(player.app.screen)
-    await player.until(lambda: player.app.screen is player.app.stage)
+    await player.until(lambda: player.app.screen is player.app.main_screen)
     await player.press("a", *"reverb")
     click(player.app.screen.options, option=12)
     await player.press("enter")
@@ -109,7 +109,7 @@ async def test_a_double_click_runs_a_command_once(start):
         click(commands, option=0)
     await player.sees("gruvbox")
     await player.press("escape")
-    assert player.app.screen is player.app.stage
+    assert player.app.screen is player.app.main_screen
 
 
 def test_no_key_does_two_things():

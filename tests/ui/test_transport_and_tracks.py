@@ -49,8 +49,8 @@ async def test_the_tempo_keys(start):
         time.sleep(0.7)
         times.append(time.monotonic())
         await player.press("t")
-    assert player.desk.mix.tempo == pytest.approx(120 / (times[-1] - times[0]), rel=0.2)
-    await plays_at(player.desk.mix.tempo)
+    assert player.state.mix.tempo == pytest.approx(120 / (times[-1] - times[0]), rel=0.2)
+    await plays_at(player.state.mix.tempo)
 
 
 async def test_a_save_shows_its_wait_and_lands_where_quantize_says(start, write):
@@ -74,7 +74,7 @@ async def test_selecting_muting_and_soloing(start):
     await player.hears_level(3.01)
     await player.click("m S", down=1)
     await player.hears_level(0)
-    assert player.desk.selected.label == "b"
+    assert player.state.selected.label == "b"
 
 
 async def test_choosing_an_instrument_and_going_back_to_the_written_one(start):

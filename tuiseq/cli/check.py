@@ -8,10 +8,10 @@ import typer
 
 from tuiseq.cli.options import Format, Json, Paths, Tune, read_options
 from tuiseq.cli.terminal import say
-from tuiseq.liveset import loading
-from tuiseq.liveset.as_json import reading_as_json
-from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, ReadOptions
+from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
+from tuiseq.disk.scores import ReadOptions, no_scores, read_bytes, read_score, scores_in, unreadable
 from tuiseq.score import AUDIO, Reading, Score, printable
+from tuiseq.score.as_json import reading_as_json
 
 
 def check(paths: Paths, as_json: Json = False, notation: Format = None, tune: Tune = None) -> None:
@@ -32,19 +32,19 @@ def check(paths: Paths, as_json: Json = False, notation: Format = None, tune: Tu
 def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
     try:
         if path != STANDARD_STREAM and path.is_dir():
-            scores = loading.scores_in(path)
+            scores = scores_in(path)
             if not scores:
-                yield loading.no_scores(path)
+                yield no_scores(path)
             for member in [*scores, *path.glob(SET_FILE)]:
                 yield from _read(member, options)
         elif path.name == SET_FILE:
-            from tuiseq.liveset.set_reading import read_set
+            from tuiseq.saved.set_reading import read_set
 
-            yield read_set(loading.read_bytes(path), str(path))[1]
+            yield read_set(read_bytes(path), str(path))[1]
         else:
-            yield loading.read_score(path, options)
+            yield read_score(path, options)
     except OSError as error:
-        yield loading.unreadable(path, error)
+        yield unreadable(path, error)
 
 
 def _summary(score: Score) -> str:

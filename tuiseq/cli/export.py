@@ -10,7 +10,7 @@ import typer
 from tuiseq.cli import options
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Tune
 from tuiseq.cli.terminal import say
-from tuiseq.liveset.loading import STANDARD_STREAM
+from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import printable
 
 OUTPUT_HELP = (

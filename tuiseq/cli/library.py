@@ -15,7 +15,7 @@ import typer
 from tuiseq.cli import options, play, render
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Json, Paths, PresetName, Tune
 from tuiseq.cli.terminal import progress_bar, say
-from tuiseq.liveset.disk import stamp
+from tuiseq.disk.reading import stamp
 from tuiseq.score import printable
 
 if TYPE_CHECKING:

@@ -41,7 +41,7 @@ def _declared(kind: Kind) -> Listed:
 
 
 def _presets() -> Listed:
-    from tuiseq.liveset.presets import all_presets
+    from tuiseq.saved.presets import all_presets
 
     presets, damaged = all_presets()
     for error in damaged.values():
@@ -60,8 +60,8 @@ def _presets() -> Listed:
 
 
 def _devices() -> Listed:
-    from tuiseq.playback.devices import DeviceError
-    from tuiseq.playback.probe import list_devices
+    from tuiseq.playback.device_search import list_devices
+    from tuiseq.playback.messages import DeviceError
 
     try:
         devices = list_devices()

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli.terminal import say
-from tuiseq.liveset.templates import copy_set
+from tuiseq.saved.templates import copy_set
 from tuiseq.score import printable
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuiseq.liveset.loading import ReadOptions
+from tuiseq.disk.scores import ReadOptions
 from tuiseq.notation import NOTATIONS
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import typer
 from tuiseq.cli import options
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Tune
 from tuiseq.cli.terminal import log_faults_to_file, say
-from tuiseq.liveset.loading import STANDARD_STREAM
+from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import InputError, printable
 
 
@@ -50,7 +50,7 @@ def play(
     notation: Format = None,
 ) -> None:
     """Loop scores, and follow each save."""
-    from tuiseq.playback.process import AudioProcess
+    from tuiseq.playback.connection import AudioProcess
 
     with ExitStack() as stack:
         # First of all, so that it loads its kernels on another core while this process loads the rest.
@@ -58,10 +58,10 @@ def play(
         stack.callback(process.stop)
 
         from tuiseq.cli.log_lines import follow, report_notices
-        from tuiseq.liveset.audio.store import remove_orphans
-        from tuiseq.liveset.templates import demo_folder
+        from tuiseq.disk.audio.spool import remove_orphans
         from tuiseq.playback.messages import DeviceOptions
         from tuiseq.playback.performance import Performance
+        from tuiseq.saved.templates import demo_folder
 
         log_faults_to_file()
         remove_orphans()

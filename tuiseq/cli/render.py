@@ -8,7 +8,7 @@ import typer
 from tuiseq.cli import options
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Tune, usage_of
 from tuiseq.cli.terminal import progress_bar, say
-from tuiseq.liveset.loading import STANDARD_STREAM
+from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import printable
 
 OUTPUT_HELP = "A .wav, .flac, .ogg or .mp3 file. - writes WAV to standard output."
@@ -38,8 +38,8 @@ def render(
     notation: Format = None,
 ) -> None:
     """Write the sound to a file."""
+    from tuiseq.disk.audio.encoding import AudioFormat
     from tuiseq.export.rendering import Extent, Rendering, check_rate
-    from tuiseq.liveset.audio.encoding import AudioFormat
 
     with usage_of():
         if loops is not None and seconds is not None:

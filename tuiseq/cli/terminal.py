@@ -44,7 +44,7 @@ def log_faults_to_file() -> None:
     import logging.handlers
     import threading
 
-    from tuiseq.liveset import places
+    from tuiseq.disk import places
 
     handler: logging.Handler = logging.NullHandler()
     with suppress(OSError):
@@ -60,7 +60,7 @@ def record_crash(error: BaseException) -> str:
     """Keep the traceback of a fault of ours in a file, and return what to tell the user."""
     import traceback
 
-    from tuiseq.liveset import places
+    from tuiseq.disk import places
 
     message = printable(f"error: tuiseq failed unexpectedly: {error!r}"[:300])
     path = places.log_folder() / "crash.log"

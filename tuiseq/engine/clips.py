@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +19,26 @@ class Sound(Protocol):
 
     def reader(self, first: int) -> Callable[[int], Audio]:
         """A function that gives so many frames more at each call, from this frame on."""
+
+
+@dataclass(eq=False)
+class Stored:
+    """A sound whose samples are all at hand."""
+
+    audio: Audio
+    path: Path | None = None  # of a temporary file that holds them, which another process can map
+
+    @property
+    def frames(self) -> int:
+        return int(self.audio.shape[1])
+
+    def reader(self, first: int) -> Callable[[int], Audio]:
+        def read(frames: int) -> Audio:
+            nonlocal first
+            first += frames
+            return self.audio[:, first - frames : first]
+
+        return read
 
 
 @dataclass

@@ -9,9 +9,9 @@ import numpy as np
 
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
-from tuiseq.engine.deck import Cue, Deck
 from tuiseq.engine.fader import pour
 from tuiseq.engine.loop import Loop
+from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.master import Master
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 from tuiseq.engine.sequencer import Sequencer
@@ -62,7 +62,7 @@ class Engine:
         self._land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
-            self._join(self.sequencer.decks)
+            self._join(self.sequencer.players)
 
     def pause(self, ending: bool = False) -> None:
         """Notes are let go, and effects ring on. At the ending of a piece, so do clips that outlast their place."""
@@ -145,20 +145,20 @@ class Engine:
     def _join(self, names: Iterable[str]) -> None:
         """Sound the notes that these files are in the middle of."""
         for name in names:
-            self._start(self.sequencer.decks[name].under_way(self.sequencer.now, MAX_VOICES))
+            self._start(self.sequencer.players[name].under_way(self.sequencer.now, MAX_VOICES))
 
     def _land(self) -> None:
         if not self.sequencer.waiting:
             return
-        before = dict(self.sequencer.decks)
+        before = dict(self.sequencer.players)
         if landed := self.sequencer.land():
             self._set_up_tracks()
             if self.sequencer.playing:
-                self._join(name for name in self.sequencer.decks if name not in before)
+                self._join(name for name in self.sequencer.players if name not in before)
                 for name in filter(before.__contains__, landed):
-                    self._change_clips(before[name], self.sequencer.decks.get(name))
+                    self._change_clips(before[name], self.sequencer.players.get(name))
 
-    def _change_clips(self, old: Deck, new: Deck | None) -> None:
+    def _change_clips(self, old: LoopPlayer, new: LoopPlayer | None) -> None:
         """A clip may last for minutes, so a save cannot wait for its end: it hands over to the new version's."""
         if not old.loop.playbacks and not (new and new.loop.playbacks):
             return
@@ -170,9 +170,9 @@ class Engine:
     def _set_up_tracks(self) -> None:
         sequencer = self.sequencer
         lanes: dict[str, tuple[Patch | None, float]] = {
-            lane.track: (lane.instrument, sequencer.bpm(deck))
-            for deck in sequencer.decks.values()
-            for lane in deck.loop.lanes
+            lane.track: (lane.instrument, sequencer.bpm(player))
+            for player in sequencer.players.values()
+            for lane in player.loop.lanes
         }
         lanes |= dict.fromkeys(self._feeds, (None, sequencer.bpm(sequencer.lead)))
         soloing = any(self.mix.track(name).solo for name in lanes)

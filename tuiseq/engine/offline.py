@@ -21,8 +21,8 @@ _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
 def passes_in_frames(engine: Engine, passes: int) -> int:
     """Passes of the longest file. The last one ends with its score, not with its bar."""
-    decks = engine.sequencer.decks.values()
-    longest = max(decks, key=lambda deck: deck.loop.length * deck.clock.frames_per_beat, default=None)
+    players = engine.sequencer.players.values()
+    longest = max(players, key=lambda player: player.loop.length * player.clock.frames_per_beat, default=None)
     if longest is None:
         return 0
     beats = (passes - 1) * longest.loop.beats + longest.loop.length

@@ -1,7 +1,8 @@
 """Everything about a sound that is not in the scores. The engine is given it whole, and glides to it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from typing import TypeVar
 
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.parameters import Choice, Number
@@ -48,3 +49,20 @@ class Mix:
     def with_track(self, name: str, settings: TrackSettings) -> "Mix":
         tracks = {**self.tracks, name: settings}
         return replace(self, tracks={key: value for key, value in tracks.items() if value != TrackSettings()})
+
+
+T = TypeVar("T", Mix, MasterSettings, TrackSettings)
+
+
+def merged(live: Mix, before: Mix, after: Mix) -> Mix:
+    """The live settings, with whatever differs between two other versions changed to the second."""
+    master = _with_changes(live.master, before.master, after.master)
+    mix = replace(_with_changes(live, before, after), master=master, tracks=live.tracks)
+    for name in {**before.tracks, **after.tracks}:
+        mix = mix.with_track(name, _with_changes(live.track(name), before.track(name), after.track(name)))
+    return mix
+
+
+def _with_changes(live: T, before: T, after: T) -> T:
+    names = [field.name for field in fields(live)]
+    return replace(live, **{n: getattr(after, n) for n in names if getattr(before, n) != getattr(after, n)})

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from tuiseq.disk.writing import refuse_to_overwrite, write_whole
 from tuiseq.export.piece import as_title, piece_of
-from tuiseq.liveset.disk import refuse_to_overwrite, write_whole
 from tuiseq.liveset.liveset import LiveSet
 
 PICTURES = (".svg", ".png")
@@ -52,11 +52,11 @@ def encode(liveset: LiveSet, suffix: str, view: str | None, warnings: list[str])
     if suffix in (".mid", ".midi"):
         from tuiseq.export.midi import to_midi as write
     elif suffix == ".abc":
-        from tuiseq.export.written.abc import to_abc as write
+        from tuiseq.export.staff.abc import to_abc as write
     elif suffix == ".rtttl":
         from tuiseq.export.ring_tone import to_ring_tone as write
     else:
-        from tuiseq.export.written.musicxml import to_musicxml as write
+        from tuiseq.export.staff.musicxml import to_musicxml as write
     return [write(piece_of(liveset, warnings), warnings)]
 
 
@@ -70,7 +70,7 @@ def _pages(liveset: LiveSet, view: str | None, warnings: list[str]) -> list[str]
 
         rendering = Rendering(liveset, WAVE_RATE, Extent(), raw=False)
         return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
-    from tuiseq.export.written.sheet import to_pages
+    from tuiseq.export.staff.sheet import to_pages
 
     return to_pages(piece_of(liveset, warnings), warnings)
 

@@ -5,13 +5,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from tuiseq.disk.audio.encoding import AudioFormat
+from tuiseq.disk.audio.writing import audio_writer
+from tuiseq.disk.writing import make_folder, refuse_to_overwrite, safe_name
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine import offline
 from tuiseq.engine.engine import Engine
-from tuiseq.export.audio_file import audio_writer
-from tuiseq.liveset.audio.encoding import AudioFormat
-from tuiseq.liveset.audio.studio import Target
-from tuiseq.liveset.disk import make_folder, refuse_to_overwrite, safe_name
+from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.notation.limits import MAX_SECONDS
 from tuiseq.score import InputError

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from tuiseq.liveset import places
-from tuiseq.liveset.disk import failure, make_folder
+from tuiseq.disk import places
+from tuiseq.disk.errors import failure
+from tuiseq.disk.writing import make_folder
 from tuiseq.score import folded
 
 APPLICATION_ID = int.from_bytes(b"tuis")

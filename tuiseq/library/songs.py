@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tuiseq.disk.errors import cannot_read, explaining_read_errors, failure
+from tuiseq.disk.scores import ReadOptions, is_score_name, read_bytes, read_data
 from tuiseq.library.database import Database, matching
-from tuiseq.liveset import disk, loading
 from tuiseq.liveset.bundle import Bundle, bundle_of_score
-from tuiseq.liveset.disk import failure
-from tuiseq.liveset.loading import ReadOptions
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.notation.rtttl.tunes import recognizes, tune_spans
@@ -31,8 +30,8 @@ class Song:
     error: str
 
     def bundle(self) -> Bundle:
-        with disk.reading(self.path):
-            data = loading.read_bytes(self.path)
+        with explaining_read_errors(self.path):
+            data = read_bytes(self.path)
         if self.tune:
             text = decode(data)
             data = "".join(text[slice(*span)] for span in tune_spans(text)[self.tune - 1 : self.tune]).encode()
@@ -113,7 +112,7 @@ def _files_under(root: bytes) -> Iterator[bytes]:
         yield root
     for folder, folders, names in os.walk(root):
         folders[:] = [name for name in folders if not name.startswith(b".")]
-        yield from (os.path.join(folder, n) for n in names if loading.is_score_name(os.fsdecode(n)))  # noqa: PTH118
+        yield from (os.path.join(folder, n) for n in names if is_score_name(os.fsdecode(n)))  # noqa: PTH118
 
 
 def _stamp(path: bytes) -> str:
@@ -131,18 +130,18 @@ def _row(song: Song, stamp: str) -> tuple[object, ...]:
 
 def _songs_in(path: Path) -> Iterator[Song]:
     try:
-        data = loading.read_bytes(path)
+        data = read_bytes(path)
     except OSError as error:
-        yield _song(path, 0, Reading.refusal(str(path), disk.cannot_read(error)))
+        yield _song(path, 0, Reading.refusal(str(path), cannot_read(error)))
         return
     whole = Source(str(path), decode(data))
     may_be_rtttl = len(data) <= MAX_BYTES and whole.text.count(":") >= 4 and recognizes(whole.text[:10_000])
     spans = tune_spans(whole.text) if may_be_rtttl else []
     if len(spans) < 2:
-        yield _song(path, 0, loading.read_data(data, path, ReadOptions()))
+        yield _song(path, 0, read_data(data, path, ReadOptions()))
         return
     for number, (start, end) in enumerate(spans, 1):
-        reading = loading.read_data(whole.text[start:end].encode(), path, ReadOptions("rtttl"))
+        reading = read_data(whole.text[start:end].encode(), path, ReadOptions("rtttl"))
         errors = tuple(replace(e, span=Span(start + e.span.start, start + e.span.end)) for e in reading.errors)
         yield _song(path, number, replace(reading, source=whole, diagnostics=errors))
 

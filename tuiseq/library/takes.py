@@ -5,10 +5,10 @@ import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
 
+from tuiseq.disk.scores import ReadOptions
 from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_set
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.loading import ReadOptions
 from tuiseq.score import InputError, did_you_mean, folded, printable, quote
 
 ORDERS = {"liking": "liking DESC, id DESC", "date": "id DESC", "name": "folded_name"}

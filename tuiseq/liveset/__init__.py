@@ -1,1 +1,1 @@
-"""The set that is being played: its files, its settings and presets, loading and watching."""
+"""Turns a set's files and settings into what the engine plays, and keeps that up to date."""

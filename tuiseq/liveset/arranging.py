@@ -10,7 +10,7 @@ import numpy as np
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.loop import A_NOTE, EVENT, Lane, Loop, Playback
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.audio.studio import Made, Studio
+from tuiseq.liveset.clip_maker import ClipMaker, Made
 from tuiseq.liveset.timeline import NO_PITCH, SHOWN_NOTE, Timeline
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Score, Voice
 
@@ -33,13 +33,13 @@ def depends_on(file: str, score: Score, mix: Mix) -> object:
     return mix.tempo, _chosen_instruments(file, score, mix)
 
 
-def arrange(file: str, score: Score, mix: Mix, studio: Studio | None, revision: int = 0) -> tuple[Loop, Timeline]:
-    """Without a studio, clips are left silent."""
+def arrange(file: str, score: Score, mix: Mix, maker: ClipMaker | None, revision: int = 0) -> tuple[Loop, Timeline]:
+    """Without a clip maker, clips are left silent."""
     if score.notation == AUDIO and mix.tempo:
         score = _counted_at(score, Fraction(str(mix.tempo)))
     if score.tempo_changes and mix.tempo is None:
         score = steadied(score)
-    loop = _Arranger(studio, mix.tempo, _chosen_instruments(file, score, mix)).loop(score)[0]
+    loop = _Arranger(maker, mix.tempo, _chosen_instruments(file, score, mix)).loop(score)[0]
     lanes = tuple(Lane(track_name(file, n), written_instrument(voice)) for n, voice in enumerate(score.voices))
     # A recording knows no bars until the set has a tempo, and loops at its very end.
     bar = score.length / math.ceil(score.length / score.bar) if score.notation == AUDIO and not mix.tempo else score.bar
@@ -87,8 +87,8 @@ def _timeline(score: Score) -> Timeline:
 
 
 class _Arranger:
-    def __init__(self, studio: Studio | None, tempo: float | None, chosen: Mapping[str, Patch]) -> None:
-        self._studio, self._tempo, self._chosen = studio, tempo, chosen
+    def __init__(self, maker: ClipMaker | None, tempo: float | None, chosen: Mapping[str, Patch]) -> None:
+        self._maker, self._tempo, self._chosen = maker, tempo, chosen
         self._made: dict[Recording, Made] = {}
 
     def loop(self, score: Score) -> tuple[Loop, list[Made]]:
@@ -104,15 +104,15 @@ class _Arranger:
             sampled = bool(voice.samples) and voice.instrument not in self._chosen
             if not sampled:
                 rows += [(*_times(note.start, note.duration), note.pitch, note.gain, lane, A_NOTE) for note in notes]
-            if (studio := self._studio) is None:
+            if (maker := self._maker) is None:
                 continue
-            trim = 1 if score.notation == AUDIO else studio.target.trim
+            trim = 1 if score.notation == AUDIO else maker.target.trim
             if sampled:
                 pitches = dict.fromkeys(note.pitch for note in notes)
-                which = {pitch: index_of(_repitched(studio, voice, pitch), True, True) for pitch in pitches}
+                which = {pitch: index_of(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
                 rows += [(*_times(n.start, n.duration), n.pitch, n.gain * trim, lane, which[n.pitch]) for n in notes]
             for clip in voice.clips:
-                playback = index_of(self._sound(studio, clip.recording), clip.cut, not studio.target.raw)
+                playback = index_of(self._sound(maker, clip.recording), clip.cut, not maker.target.raw)
                 rows.append((*_times(clip.start, clip.duration), 0, clip.gain * trim, lane, playback))
         events = np.array(rows, EVENT)
         events["gain"] = np.nan_to_num(events["gain"]).clip(-1000, 1000)
@@ -125,17 +125,17 @@ class _Arranger:
         loop = Loop(score.bpm, score.bar, score.length, lanes, events, playbacks=played)
         return loop, [made for _, made in playbacks.values()]
 
-    def _sound(self, studio: Studio, recording: Recording) -> Made:
+    def _sound(self, maker: ClipMaker, recording: Recording) -> Made:
         if recording not in self._made:
             if isinstance(recording, AudioFile):
-                self._made[recording] = studio.file(recording)
+                self._made[recording] = maker.file(recording)
             elif isinstance(recording, RawSamples):
-                self._made[recording] = studio.samples(recording)
+                self._made[recording] = maker.samples(recording)
             else:
-                self._made[recording] = studio.bounce(recording, *self.loop(recording.passage), self._tempo)
+                self._made[recording] = maker.bounce(recording, *self.loop(recording.passage), self._tempo)
         return self._made[recording]
 
 
-def _repitched(studio: Studio, voice: Voice, pitch: int) -> Made:
+def _repitched(maker: ClipMaker, voice: Voice, pitch: int) -> Made:
     nearest, file = min(voice.samples, key=lambda sample: abs(sample[0] - pitch))
-    return studio.file(file, pitch - nearest)
+    return maker.file(file, pitch - nearest)

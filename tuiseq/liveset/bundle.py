@@ -4,14 +4,16 @@ import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from tuiseq.liveset import disk, loading
-from tuiseq.liveset.disk import create_beside, failure, make_folder, read_at_most, safe_name, write_whole
-from tuiseq.liveset.layout import Layout
+from tuiseq.disk.errors import explaining_read_errors, failure
+from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
+from tuiseq.disk.reading import read_at_most
+from tuiseq.disk.scores import ReadOptions, is_score_name, read_data
+from tuiseq.disk.set_paths import SetPaths
+from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.disk.writing import create_beside, make_folder, safe_name, write_whole
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.loading import SET_FILE, STANDARD_STREAM, ReadOptions
-from tuiseq.liveset.set_writing import updated
-from tuiseq.liveset.surroundings import Surroundings
 from tuiseq.notation import NOTATIONS
+from tuiseq.saved.set_writing import updated
 from tuiseq.score import AUDIO, InputError
 
 MAX_AUDIO_BYTES = 200_000_000  # of one file
@@ -38,34 +40,34 @@ class Bundle:
             write_whole(path, data)
         if self.settings:
             write_whole(home / SET_FILE, self.settings.encode(errors="replace"))
-        return [home, *(home / name for name in self.tracks if "/" in name or not loading.is_score_name(name))]
+        return [home, *(home / name for name in self.tracks if "/" in name or not is_score_name(name))]
 
     def join(self, liveset: LiveSet) -> Path:
         """Copy the first track into a set, with its audio. No file of the set is replaced."""
-        layout, name = liveset.layout, self.tracks[0]
-        audio = {layout.home / other: data for other, data in self.files.items() if other != name}
+        paths, name = liveset.paths, self.tracks[0]
+        audio = {paths.home / other: data for other, data in self.files.items() if other != name}
         for path, data in audio.items():
-            if ".." in path.relative_to(layout.home).parts or (path.exists() and _audio(path) != data):
+            if ".." in path.relative_to(paths.home).parts or (path.exists() and _audio(path) != data):
                 raise failure(path, "the song needs its own audio here, which is taken or outside the set's folder")
         for path, data in audio.items():
             make_folder(path.parent)
             write_whole(path, data)
-        path = create_beside(layout.home / name, self.files[name])
-        if not layout.folders:
-            layout.paths = [*layout.paths, path]
+        path = create_beside(paths.home / name, self.files[name])
+        if not paths.folders:
+            paths.given = [*paths.given, path]
         return path
 
 
 def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle:
     """Under its own name, or under a title."""
-    surroundings = Surroundings(path.parent)
-    reading = loading.read_data(data, path, ReadOptions(), surroundings)
+    sounds = SoundFinder(path.parent)
+    reading = read_data(data, path, ReadOptions(), sounds)
     if reading.errors or not reading.notation:
         raise InputError(reading.describe())
     name = path.name
-    if title or not loading.is_score_name(name):
+    if title or not is_score_name(name):
         name = safe_name(title or path.stem) + NOTATIONS[reading.notation][0]
-    return Bundle({name: data, **_named_audio(Layout([path]), list(surroundings.consulted))}, [name])
+    return Bundle({name: data, **_named_audio(SetPaths([path]), list(sounds.consulted))}, [name])
 
 
 def bundle_of_set(liveset: LiveSet) -> Bundle:
@@ -84,7 +86,7 @@ def bundle_of_set(liveset: LiveSet) -> Bundle:
         raise InputError("error: nothing is playing that could be kept")
     # A table for an audio file would bring it into the set, so only those that play keep theirs.
     mix = replace(mix, tracks={t: s for t, s in mix.tracks.items() if t in files or t.rpartition(":")[0] in files})
-    audio = _named_audio(liveset.layout, [path for part in liveset.parts.values() for path in part.consulted])
+    audio = _named_audio(liveset.paths, [path for part in liveset.parts.values() for path in part.consulted])
     return Bundle({**audio, **files}, list(files), updated("", mix, files), liveset.options)
 
 
@@ -92,13 +94,13 @@ def _renamed(track: str, old: str, new: str) -> str:
     return new + track[len(old) :] if track == old or track.startswith(f"{old}:") else track
 
 
-def _named_audio(layout: Layout, paths: list[Path]) -> dict[str, bytes]:
-    found = {layout.name_of(path): path for path in paths if path.is_file()}
+def _named_audio(paths: SetPaths, named: list[Path]) -> dict[str, bytes]:
+    found = {paths.name_of(path): path for path in named if path.is_file()}
     return {name: _audio(path) for name, path in found.items() if not PureWindowsPath(name).drive}
 
 
 def _audio(path: Path) -> bytes:
-    with disk.reading(path):
+    with explaining_read_errors(path):
         data = read_at_most(path, MAX_AUDIO_BYTES + 1)
     if len(data) > MAX_AUDIO_BYTES:
         raise failure(path, f"it is larger than {MAX_AUDIO_BYTES // 1_000_000} MB, too large to copy")

@@ -8,19 +8,20 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
+from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.places import STANDARD_STREAM
+from tuiseq.disk.reading import stamp
+from tuiseq.disk.scores import ReadOptions, no_scores, read_audio, read_bytes, read_data, unreadable
+from tuiseq.disk.set_paths import SetPaths
+from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset import loading
 from tuiseq.liveset.arranging import arrange, depends_on, track_name
-from tuiseq.liveset.audio.studio import Studio, Target
-from tuiseq.liveset.disk import stamp
-from tuiseq.liveset.layout import Layout
-from tuiseq.liveset.loading import STANDARD_STREAM, ReadOptions
+from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.mix_changes import following_voices
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
-from tuiseq.liveset.set_file import SetFile
-from tuiseq.liveset.surroundings import Surroundings, is_audio_name
+from tuiseq.saved.set_file import SetFile
 from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
@@ -32,13 +33,13 @@ class LiveSet:
     def __init__(
         self, paths: Sequence[Path], options: ReadOptions | None = None, overrides: Overrides | None = None
     ) -> None:
-        self.layout = Layout(paths)
+        self.paths = SetPaths(paths)
         self.options, self.overrides = options or ReadOptions(), overrides or Overrides()
         self.parts: dict[str, Part] = {}
         self.target: Target | None = None  # until it is known, clips are not made
-        self._studios: dict[str, Studio] = {}
+        self._makers: dict[str, ClipMaker] = {}
         self.mix = Mix()
-        self.set_file = SetFile(self.layout, self.change_mix)
+        self.set_file = SetFile(self.paths, self.change_mix)
         self._missing_since: dict[str, float] = {}
         self._arranged_for: dict[str, object] = {}
         self._revisions = count(1)
@@ -50,7 +51,7 @@ class LiveSet:
     def title(self) -> str:
         """A lone score's own, or else the name of the file or the folder."""
         titles = [part.version.score.title if part.version else "" for part in self.parts.values()]
-        return (len(titles) == 1 and titles[0]) or self.layout.title
+        return (len(titles) == 1 and titles[0]) or self.paths.title
 
     @property
     def loops(self) -> dict[str, Loop]:
@@ -59,7 +60,7 @@ class LiveSet:
     @property
     def readings(self) -> list[Reading]:
         readings = [part.reading for part in self.parts.values()]
-        readings = readings or [loading.no_scores(self.layout.home)]
+        readings = readings or [no_scores(self.paths.home)]
         return readings + ([reading] if (reading := self.set_file.reading) else [])
 
     @property
@@ -74,9 +75,9 @@ class LiveSet:
 
     def watched_folders(self) -> list[Path]:
         # A save through a symlink happens in the folder of its target.
-        layout = self.layout
-        targets = [_nearest_folder(Path(os.path.realpath(path))) for path in (*self.inputs, layout.set_path)]
-        return [layout.home, *(path if path in layout.folders else path.parent for path in layout.paths), *targets]
+        paths = self.paths
+        targets = [_nearest_folder(Path(os.path.realpath(path))) for path in (*self.inputs, paths.set_path)]
+        return [paths.home, *(path if path in paths.folders else path.parent for path in paths.given), *targets]
 
     def save_settings(self) -> None:
         self.set_file.save(lambda: self.mix, [name for name in self.parts if name != str(STANDARD_STREAM)])
@@ -92,7 +93,7 @@ class LiveSet:
     def refresh(self) -> None:
         """Catch up with the disk and the settings. A file that did not change costs one read."""
         self.set_file.refresh()
-        files = self.layout.files(self.set_file.stored.tracks)
+        files = self.paths.files(self.set_file.stored.tracks)
         parts = {name: self._refreshed(name, path) for name, path in files.items()}
         for name, old in self.parts.items():
             # With every score gone, the folder is more likely being replaced than the music ended.
@@ -100,7 +101,7 @@ class LiveSet:
                 parts[name] = self._refreshed(name, old.path)
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
         self._arranged_for = {name: key for name, key in self._arranged_for.items() if name in parts}
-        self._studios = {name: studio for name, studio in self._studios.items() if name in parts}
+        self._makers = {name: maker for name, maker in self._makers.items() if name in parts}
         self.parts = parts
 
     def _in_grace(self, name: str) -> bool:
@@ -124,37 +125,34 @@ class LiveSet:
         if old and score is old.score and self._arranged_for.get(name) == built_in:
             return part
         self._arranged_for[name] = built_in
-        if self.target and (name not in self._studios or self._studios[name].target != self.target):
-            self._studios[name] = Studio(self.target)
+        if self.target and (name not in self._makers or self._makers[name].target != self.target):
+            self._makers[name] = ClipMaker(self.target)
         try:
-            loop, timeline = arrange(name, score, mix, self._studios.get(name), next(self._revisions))
+            loop, timeline = arrange(name, score, mix, self._makers.get(name), next(self._revisions))
         except InputError as error:
             refusal = Diagnostic("error", Span(0, 0), str(error).replace("error: ", "", 1))
             return replace(part, reading=replace(part.reading, score=None, diagnostics=(refusal,)))
-        if studio := self._studios.get(name):
-            studio.forget_unused()
+        if maker := self._makers.get(name):
+            maker.forget_unused()
         return replace(part, version=Version(reading, score, loop, timeline))
 
     def _reread(self, name: str, path: Path, old: Part | None) -> Part:
         if old and path == STANDARD_STREAM:
             return old
         version = old.version if old else None
-        surroundings = Surroundings(path.parent)
+        sounds = SoundFinder(path.parent)
         try:
-            data = repr(stamp(path)).encode() if is_audio_name(path.name) else loading.read_bytes(path)
+            data = repr(stamp(path)).encode() if is_audio_name(path.name) else read_bytes(path)
             if old and data == old.data and all(stamp(used) == was for used, was in old.consulted.items()):
                 self._missing_since.pop(name, None)
                 return old
-            if is_audio_name(path.name):
-                reading = loading.read_audio(path)
-            else:
-                reading = loading.read_data(data, path, self.options, surroundings)
+            reading = read_audio(path) if is_audio_name(path.name) else read_data(data, path, self.options, sounds)
         except OSError as error:
             if old and (old.data is None or self._in_grace(name)):
                 return old
-            return Part(name, path, None, loading.unreadable(path, error), version)
+            return Part(name, path, None, unreadable(path, error), version)
         self._missing_since.pop(name, None)
-        return Part(name, path, data, reading, version, surroundings.consulted)
+        return Part(name, path, data, reading, version, sounds.consulted)
 
     def _carry_settings(self, name: str, old: Score, new: Score) -> None:
         self.change_mix(lambda mix: following_voices(mix, name, old, new))

@@ -1,27 +1,10 @@
 """Carries settings over when the files under them change."""
 
-from dataclasses import fields, replace
-from typing import TypeVar
+from dataclasses import replace
 
-from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.engine.settings import Mix, TrackSettings
 from tuiseq.liveset.arranging import track_name
 from tuiseq.score import Score
-
-T = TypeVar("T", Mix, MasterSettings, TrackSettings)
-
-
-def merged(live: Mix, before: Mix, after: Mix) -> Mix:
-    """The live settings, with whatever differs between two other versions changed to the second."""
-    master = _with_changes(live.master, before.master, after.master)
-    mix = replace(_with_changes(live, before, after), master=master, tracks=live.tracks)
-    for name in {**before.tracks, **after.tracks}:
-        mix = mix.with_track(name, _with_changes(live.track(name), before.track(name), after.track(name)))
-    return mix
-
-
-def _with_changes(live: T, before: T, after: T) -> T:
-    names = [field.name for field in fields(live)]
-    return replace(live, **{n: getattr(after, n) for n in names if getattr(before, n) != getattr(after, n)})
 
 
 def following_voices(mix: Mix, file: str, old: Score, new: Score) -> Mix:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
 from tuiseq.engine.settings import TEMPO, Mix
-from tuiseq.liveset.presets import Preset, find_preset
+from tuiseq.saved.presets import Preset, find_preset
 
 
 @dataclass(frozen=True)

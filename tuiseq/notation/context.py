@@ -7,7 +7,7 @@ from typing import Protocol
 from tuiseq.score import AudioFile
 
 
-class Surroundings(Protocol):
+class SoundFinder(Protocol):
     """The sounds that a score can name. A method that refuses raises `ValueError`, with a message for the user."""
 
     def instruments(self) -> Collection[str]: ...
@@ -26,5 +26,5 @@ class Surroundings(Protocol):
 
 @dataclass(frozen=True)
 class Context:
-    surroundings: Surroundings
+    sounds: SoundFinder
     tune: str | None = None  # the name or number of one tune in a collection

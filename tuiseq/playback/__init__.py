@@ -1,1 +1,1 @@
-"""The audio process, its devices, and the messages to and from it."""
+"""Playing live. `audio_process/` runs in a process of its own; the rest starts it, feeds it and listens to it."""

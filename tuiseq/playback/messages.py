@@ -1,5 +1,7 @@
 """What the two processes say to each other."""
 
+import io
+import pickle
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,6 +11,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from tuiseq.dsp.kernel import Audio
+from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix
@@ -17,6 +20,21 @@ NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
 LONGEST_GUESS_SECONDS = 0.25  # of a position, when no newer status comes
 
 Side: TypeAlias = Literal["output", "input"]
+
+
+class DeviceError(Exception):
+    """The message says what is wrong, and what to do."""
+
+
+@dataclass(frozen=True)
+class Device:
+    index: int
+    name: str
+    inputs: int
+    outputs: int
+    rate: int
+    latency: float
+    default: bool
 
 
 @dataclass(frozen=True)
@@ -129,11 +147,23 @@ class Transport:
 
 
 @dataclass(frozen=True)
-class Audition:
+class Preview:
     """Something else to listen to, in place of the one before. Without loops, nothing."""
 
     mix: Mix = field(default_factory=Mix)
     loops: dict[str, Loop] = field(default_factory=dict)
 
 
-Command: TypeAlias = Start | Load | Mix | Transport | Audition
+Command: TypeAlias = Start | Load | Mix | Transport | Preview
+
+
+class _Pickler(pickle.Pickler):
+    def persistent_id(self, thing: object) -> object:
+        """Audio that lies in a temporary file is sent by that file's name."""
+        return (thing.path, len(thing.audio)) if isinstance(thing, Stored) and thing.path else None
+
+
+def pickled(command: Command | DeviceOptions) -> bytes:
+    """Other threads run meanwhile, so nothing in a command may change, not even by filling a `cached_property`."""
+    _Pickler(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(command)
+    return stream.getvalue()

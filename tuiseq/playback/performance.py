@@ -7,16 +7,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.audio.studio import Target
+from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Version
-from tuiseq.liveset.watcher import Watcher
 from tuiseq.playback import messages
+from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import Compiling, DeviceOptions, Load, Opened, Start, Status, Transport
-from tuiseq.playback.process import AudioProcess
 from tuiseq.playback.recording import Recorder
 from tuiseq.playback.supervisor import Supervisor
 

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import soundfile
 
+from tuiseq.disk.audio.encoding import WAV_MAX_BYTES, AudioFormat, write_frames
+from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.reading import native
+from tuiseq.disk.writing import create_beside
 from tuiseq.dsp.kernel import Audio
-from tuiseq.liveset.audio.encoding import WAV_MAX_BYTES, AudioFormat, write_frames
-from tuiseq.liveset.disk import create_beside, failure, native, reason
 from tuiseq.score import InputError
 
 BITS = 24

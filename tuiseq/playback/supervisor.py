@@ -4,9 +4,21 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from tuiseq.playback import probe
-from tuiseq.playback.messages import Command, DeviceOptions, Ended, Event, Lost, Opened, Ready, Refused, Start, Status
-from tuiseq.playback.process import AudioProcess, log_path
+from tuiseq.playback.connection import AudioProcess, log_path
+from tuiseq.playback.device_search import can_open_any
+from tuiseq.playback.messages import (
+    Command,
+    DeviceOptions,
+    Ended,
+    Event,
+    Lost,
+    Opened,
+    Ready,
+    Refused,
+    Start,
+    Status,
+    pickled,
+)
 
 # Looks are counted instead of seconds, so that a laptop's sleep or a Ctrl+Z is not taken for a hang.
 LOOK_SECONDS = 0.25
@@ -37,7 +49,7 @@ class Supervisor:
     def send(self, command: Command) -> None:
         if isinstance(command, Start):
             self._looks_left = LOOKS_WHILE_STARTING
-        self.process.send(command)
+        self.process.send(pickled(command))
 
     def switch(self, device: DeviceOptions) -> None:
         with self._swapping:
@@ -64,7 +76,7 @@ class Supervisor:
         """Until the process ends. Returns whether it played."""
         played, process = False, self.process
         self._looks_left = LOOKS_WHILE_STARTING
-        process.send(self.device)
+        process.send(pickled(self.device))
         for event in process.events():
             match event:
                 case Status():
@@ -96,7 +108,7 @@ class Supervisor:
     def _wait_for_device(self, process: AudioProcess, opened: Opened) -> None:
         pause, longest = PROBE_SECONDS
         while not self._closing.wait(pause) and self.process is process:
-            if probe.can_open_any(self.device, opened.missing) and self.process is process:
+            if can_open_any(self.device, opened.missing) and self.process is process:
                 return self.switch(self.device)
             pause = min(1.2 * pause, longest)
         return None

@@ -1,1 +1,1 @@
-"""The screen. Widgets draw the `Desk` and declare their own keys; the app only puts them together."""
+"""The screen. Widgets draw the `ScreenState` and declare their own keys; the app only puts them together."""

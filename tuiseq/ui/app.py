@@ -16,10 +16,10 @@ from textual.theme import ThemeProvider
 from textual.widgets import TextArea
 
 from tuiseq.playback.performance import Notice, Performance
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.help import Help
+from tuiseq.ui.main_screen import ACTIONS, MainScreen
 from tuiseq.ui.palette import Palette, keep_theme, kept_theme
-from tuiseq.ui.stage import ACTIONS, Stage
+from tuiseq.ui.state import ScreenState
 
 SHORTEST_LIFE_SECONDS, MOST_QUICK_FAULTS = 2, 3
 
@@ -28,24 +28,24 @@ class TuiseqApp(App[object]):
     TITLE = "tuiseq"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "interrupt", priority=True), Binding("f1", "help")]
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, state: ScreenState) -> None:
         super().__init__()
-        self.desk = desk
+        self.state = state
         if "TEXTUAL_THEME" not in os.environ and (theme := kept_theme()) in self.available_themes:
             self.theme = theme
 
     def on_mount(self) -> None:
         self.watch(self, "theme", keep_theme, init=False)
 
-    def get_default_screen(self) -> Stage:
-        self.stage = Stage(self.desk)
-        return self.stage
+    def get_default_screen(self) -> MainScreen:
+        self.main_screen = MainScreen(self.state)
+        return self.main_screen
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield SystemCommand("Theme", "Choose the colours", self.action_change_theme)
-        for action in ACTIONS if screen is self.stage else ():
+        for action in ACTIONS if screen is self.main_screen else ():
             if action.key.listed and not action.key.shown_as:
-                press = partial(self.stage.press, action)
+                press = partial(self.main_screen.press, action)
                 yield SystemCommand(action.key.help, f"{action.group}: {action.key.label}", press)
 
     def action_command_palette(self) -> None:
@@ -66,7 +66,7 @@ class TuiseqApp(App[object]):
             self.push_screen(Help(ACTIONS))
 
     async def action_quit(self) -> None:
-        self.stage.press(next(action for action in ACTIONS if action.method == "quit"))
+        self.main_screen.press(next(action for action in ACTIONS if action.method == "quit"))
 
     def _handle_exception(self, error: Exception) -> None:
         """Textual would print a traceback. `perform` deals with the fault instead."""
@@ -76,11 +76,11 @@ class TuiseqApp(App[object]):
 
 
 @contextmanager
-def _noting_signals(desk: Desk) -> Iterator[None]:
-    """The stage ends itself at its next frame. An exception from a handler can leave Textual's tasks hanging."""
+def _noting_signals(state: ScreenState) -> Iterator[None]:
+    """The main screen ends itself at its next frame. An exception from a handler can leave Textual's tasks hanging."""
 
     def note(number: int, frame: object) -> None:
-        desk.signal = number
+        state.signal = number
 
     handled = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
     before = {number: signal.signal(number, note) for number in handled if signal.getsignal(number) != signal.SIG_IGN}
@@ -93,16 +93,16 @@ def _noting_signals(desk: Desk) -> Iterator[None]:
 
 def perform(performance: Performance) -> None:
     """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
-    desk, quick_faults = Desk(performance), 0
+    state, quick_faults = ScreenState(performance), 0
     while True:
-        app, began, desk.editing = TuiseqApp(desk), time.monotonic(), False
+        app, began, state.editing = TuiseqApp(state), time.monotonic(), False
         try:
-            with _noting_signals(desk):
+            with _noting_signals(state):
                 app.run()
         finally:
-            app.stage.editor.rescue()
-        if desk.signal:
-            raise SystemExit(128 + desk.signal)
+            app.main_screen.editor.rescue()
+        if state.signal:
+            raise SystemExit(128 + state.signal)
         if app._exception is None:
             return
         quick_faults = quick_faults + 1 if time.monotonic() - began < SHORTEST_LIFE_SECONDS else 0

@@ -13,8 +13,8 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from tuiseq.score import printable
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.rows import Row
+from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import style_of
 
 
@@ -41,9 +41,9 @@ class Canvas(Widget):
     }
     """
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, state: ScreenState) -> None:
         super().__init__()
-        self.desk = desk
+        self.state = state
         self.spots: list[Spot] = []  # `draw` fills it; a later one lies on top
         self._dragged: Spot | None = None
         self._rows: list[Row] = []
@@ -62,11 +62,11 @@ class Canvas(Widget):
         width, height = self.size
         if not (width and height and self.display):
             return
-        state = self.depends_on(), width, height
-        if state == self._drawn_for:
+        inputs = self.depends_on(), width, height
+        if inputs == self._drawn_for:
             return
         self.spots = []
-        self._drawn_for, old, self._rows = state, self._rows, self.draw(width, height)
+        self._drawn_for, old, self._rows = inputs, self._rows, self.draw(width, height)
         changed = [y for y in range(height) if old[y : y + 1] != self._rows[y : y + 1]]
         if changed:
             self.refresh(*(Region(0, y, width, 1) for y in changed))

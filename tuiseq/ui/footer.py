@@ -37,10 +37,10 @@ class Footer(Canvas):
     DEFAULT_CSS = "Footer { height: 1; background: $panel; }"
 
     def depends_on(self) -> object:
-        return self._remark(), self.desk.editing
+        return self._remark(), self.state.editing
 
     def draw(self, width: int, height: int) -> list[Row]:
-        first, last = (EDITING, WHILE_EDITING) if self.desk.editing else (PLAYING, ALWAYS)
+        first, last = (EDITING, WHILE_EDITING) if self.state.editing else (PLAYING, ALWAYS)
         room = width - sum(map(_width, last))
         row: Row = [(fitted(f" {remark}", room), "bold")] if (remark := self._remark()) else []
         for hint in first:
@@ -57,7 +57,7 @@ class Footer(Canvas):
         row += [(f" {hint[0]} ", "accent bold"), (f"{hint[1]} ", "")]
 
     def _remark(self) -> str:
-        text, since = self.desk.remark
+        text, since = self.state.remark
         return text if time.monotonic() - since < REMARK_SECONDS else ""
 
 

@@ -4,8 +4,8 @@ import math
 import time
 
 from tuiseq.playback.performance import Performance
-from tuiseq.ui.desk import MASTER
 from tuiseq.ui.rows import Row
+from tuiseq.ui.state import MASTER
 
 MASTER_INPUT = "<master input>"
 FLOOR_DB = -48

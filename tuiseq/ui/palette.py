@@ -8,8 +8,9 @@ from textual.app import ComposeResult
 from textual.await_complete import AwaitComplete
 from textual.command import CommandList, CommandPalette
 
-from tuiseq.liveset import places
-from tuiseq.liveset.disk import make_folder, read_at_most, write_whole
+from tuiseq.disk import places
+from tuiseq.disk.reading import read_at_most
+from tuiseq.disk.writing import make_folder, write_whole
 from tuiseq.score import InputError
 from tuiseq.ui.pickers import ChangingList
 

@@ -7,13 +7,13 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 
 from tuiseq.dsp.catalog import Patch
-from tuiseq.liveset import presets
-from tuiseq.liveset.presets import Preset
+from tuiseq.saved import presets
+from tuiseq.saved.presets import Preset
 from tuiseq.score import InputError
-from tuiseq.ui.desk import MASTER, Desk
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
+from tuiseq.ui.state import MASTER, ScreenState
 
 Wish = Literal["load", "new", "save", "delete"]
 Sound = tuple[Patch | None, tuple[Patch, ...]]
@@ -37,8 +37,8 @@ class PresetBrowser(Picker[Preset | InputError]):
 class PresetKeys:
     KEY_GROUP = "Rack"
 
-    def __init__(self, desk: Desk, app: App[object]) -> None:
-        self._desk, self._app = desk, app
+    def __init__(self, state: ScreenState, app: App[object]) -> None:
+        self._state, self._app = state, app
         self._last: dict[str, tuple[Preset, Sound]] = {}  # for each channel, what it loaded or saved, and how it was
 
     @key("p", "Presets: load, new, save, delete")
@@ -48,7 +48,7 @@ class PresetKeys:
         items += [
             Item("Damaged", path.name, str(error).partition("error: ")[2], error) for path, error in damaged.items()
         ]
-        browser = PresetBrowser(f"Presets for {self._desk.selected.label}", items, self._preset)
+        browser = PresetBrowser(f"Presets for {self._state.selected.label}", items, self._preset)
         chosen = await self._app.push_screen_wait(browser)
         match browser.wish, chosen:
             case "save", _:
@@ -64,20 +64,20 @@ class PresetKeys:
 
     @property
     def _preset(self) -> Preset | None:
-        last = self._last.get(self._desk.selected.name)
+        last = self._last.get(self._state.selected.name)
         return last[0] if last else None
 
     @property
     def _sound(self) -> Sound:
-        return self._desk.mix.track(self._desk.selected.name).instrument, self._desk.settings.effects
+        return self._state.mix.track(self._state.selected.name).instrument, self._state.settings.effects
 
     def _is_kept_somewhere(self) -> bool:
-        name, stored = self._desk.selected.name, self._desk.liveset.set_file.stored
+        name, stored = self._state.selected.name, self._state.liveset.set_file.stored
         in_the_set = stored.track(name).instrument, (stored.master if name == MASTER else stored.track(name)).effects
         return self._sound in ((None, ()), in_the_set, self._last.get(name, (None, None))[1])
 
     async def _load(self, preset: Preset) -> None:
-        channel = self._desk.selected
+        channel = self._state.selected
         if not self._is_kept_somewhere():
             text = f"The sound of {channel.label} has changes that are in no preset, and not in the saved set."
             answer = await self._app.push_screen_wait(
@@ -86,12 +86,12 @@ class PresetKeys:
             if answer is None or (answer == "s" and not await self._save()):
                 return
         if preset.instrument and channel.written:
-            self._desk.change_selected(effects=preset.effects, instrument=preset.instrument)
+            self._state.change_selected(effects=preset.effects, instrument=preset.instrument)
         else:
-            self._desk.change_selected(effects=preset.effects)
+            self._state.change_selected(effects=preset.effects)
         self._last[channel.name] = preset, self._sound
         without = f", without its {preset.instrument.type}" if preset.instrument and not channel.written else ""
-        self._desk.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
+        self._state.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
 
     async def _save(self) -> bool:
         last, ask = self._preset or Preset("", presets.USER_CATEGORY, ()), self._app.push_screen_wait
@@ -105,11 +105,11 @@ class PresetKeys:
             )
             if not await ask(Question("Overwrite", text, o="overwrite")):
                 return False
-        instrument = self._desk.instrument_of(self._desk.selected)
-        preset = Preset(name, category, self._desk.settings.effects, instrument)
+        instrument = self._state.instrument_of(self._state.selected)
+        preset = Preset(name, category, self._state.settings.effects, instrument)
         saved = presets.save_preset(replace(preset, description=last.description * (name == last.name)))
-        self._last[self._desk.selected.name] = saved, self._sound
-        self._desk.say(f"Saved {saved.path}")
+        self._last[self._state.selected.name] = saved, self._sound
+        self._state.say(f"Saved {saved.path}")
         return True
 
     async def _delete(self, preset: Preset) -> None:
@@ -118,7 +118,7 @@ class PresetKeys:
         if answer:
             presets.delete_preset(preset)
             self._last = {name: last for name, last in self._last.items() if last[0] != preset}
-            self._desk.say(f"Deleted {preset.name}.")
+            self._state.say(f"Deleted {preset.name}.")
 
 
 def _describe(preset: Preset) -> str:

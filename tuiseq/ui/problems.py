@@ -4,10 +4,10 @@ import os
 import textwrap
 from contextlib import suppress
 
-from tuiseq.liveset import places
+from tuiseq.disk import places
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.state import ScreenState
 
 MAX_ROWS = 4
 
@@ -23,8 +23,8 @@ def _is_first_run() -> bool:
 class Problems(Canvas):
     DEFAULT_CSS = "Problems { height: 0; background: $panel; }"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__(state)
         self._welcoming = _is_first_run()
         self._lines: list[tuple[str, str]] = []
 
@@ -50,19 +50,19 @@ class Problems(Canvas):
         return [[(" " + fitted(text, width - 1), style)] for text, style in self._lines]
 
     def _messages(self) -> list[tuple[str, str]]:
-        performance, layout = self.desk.performance, self.desk.liveset.layout
+        performance, paths = self.state.performance, self.state.liveset.paths
         lines = []
         if compiling := performance.compiling:
             done = 24 * compiling.done // compiling.total
             lines.append((f"{'█' * done}{'░' * (24 - done)} Compiling the instruments. This happens once.", "bold"))
         if output := performance.output:
             lines += [(advice, "warning bold") for advice in output.advice]
-        for reading in self.desk.liveset.readings:
+        for reading in self.state.liveset.readings:
             for error in reading.errors[:MAX_ROWS]:
-                name = reading.source.name.removeprefix(f"{layout.home}{os.sep}")
+                name = reading.source.name.removeprefix(f"{paths.home}{os.sep}")
                 headline = error.headline(reading.source).replace(reading.source.name, name, 1)
                 lines.append((headline + (f"; {error.hint}" if error.hint else ""), "error bold"))
         if self._welcoming:
             lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
-            lines.append((f"Any editor works too. The scores are in {layout.home.absolute()}", ""))
+            lines.append((f"Any editor works too. The scores are in {paths.home.absolute()}", ""))
         return lines

@@ -6,11 +6,11 @@ from textual.geometry import Region
 
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.ui.canvas import Canvas, button
-from tuiseq.ui.desk import MASTER, Channel, Desk
 from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles, meter
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.state import MASTER, Channel, ScreenState
 from tuiseq.ui.styles import voice_colour
 
 AS_WRITTEN = "as written"
@@ -20,22 +20,22 @@ class TrackList(Canvas):
     KEY_GROUP = "Tracks"
     DEFAULT_CLASSES = "framed"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._needles = Needles(desk.performance)
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__(state)
+        self._needles = Needles(state.performance)
         self._top = 0
 
     @key("j", "Select the next track", 1)
     @key("k", "Select the track before", -1)
     def step(self, by: int) -> None:
-        channels = self.desk.channels
-        self.desk.select((channels.index(self.desk.selected) + by) % len(channels))
+        channels = self.state.channels
+        self.state.select((channels.index(self.state.selected) + by) % len(channels))
 
     @key("1", "Select a track by its number", 0, shown_as="1 … 9")
     @key("0", "Select the master", -1)
     def select(self, index: int) -> None:
-        if index < len(self.desk.channels) - 1:
-            self.desk.select(index)
+        if index < len(self.state.channels) - 1:
+            self.state.select(index)
 
     for _number in range(2, 10):
         key(str(_number), "", _number - 1, listed=False)(select)
@@ -43,33 +43,33 @@ class TrackList(Canvas):
     @key("m", "Mute the track", "mute")
     @key("s", "Solo the track", "solo")
     def toggle(self, switch: str) -> None:
-        if self.desk.selected.name != MASTER:
-            self.desk.change_selected(**{switch: not getattr(self.desk.settings, switch)})
+        if self.state.selected.name != MASTER:
+            self.state.change_selected(**{switch: not getattr(self.state.settings, switch)})
 
     @key("i", "Choose the track's instrument")
     async def choose_instrument(self) -> None:
-        channel = self.desk.selected
+        channel = self.state.selected
         if channel.written is None:
-            return self.desk.say(f"No instrument plays on {channel.label}.")
+            return self.state.say(f"No instrument plays on {channel.label}.")
         items = [Item("", AS_WRITTEN, "What the score asks for", AS_WRITTEN)]
         items += [Item(one.category, one.name, one.summary, one.name) for one in INSTRUMENTS.by_name.values()]
-        current = self.desk.mix.track(channel.name).instrument
+        current = self.state.mix.track(channel.name).instrument
         picker = Picker(f"The instrument of {channel.label}", items, current.type if current else AS_WRITTEN)
         name = await self.app.push_screen_wait(picker)
         if name and not (current and current.type == name):
-            self.desk.change_selected(instrument=None if name == AS_WRITTEN else INSTRUMENTS.patch(name))
+            self.state.change_selected(instrument=None if name == AS_WRITTEN else INSTRUMENTS.patch(name))
         return None
 
     def wheel(self, up: int) -> None:
         self.step(-up)
 
     def depends_on(self) -> object:
-        return self._needles.follow(), self.desk.selected, self.desk.channels, self.desk.mix
+        return self._needles.follow(), self.state.selected, self.state.channels, self.state.mix
 
     def draw(self, width: int, height: int) -> list[Row]:
-        *tracks, master = self.desk.channels
+        *tracks, master = self.state.channels
         room = max(height - 1, 1)
-        if (selected := self.desk.selected) is not master:
+        if (selected := self.state.selected) is not master:
             index = tracks.index(selected)
             self._top = min(max(self._top, index - room + 1), index)
         self._top = max(0, min(self._top, len(tracks) - room))
@@ -78,25 +78,25 @@ class TrackList(Canvas):
         rows = []
         for y, (index, channel) in enumerate([*shown, (-1, master)]):
             rows.append(self._row(index, channel, width))
-            self.spots.append(button(Region(0, y, width, 1), partial(self.desk.select, index)))
+            self.spots.append(button(Region(0, y, width, 1), partial(self.state.select, index)))
             for x, switch in ((width - 3, "mute"), (width - 1, "solo")):
                 self.spots.append(button(Region(x, y, 1, 1), partial(self._click_switch, index, switch)))
         return rows
 
     def _click_switch(self, index: int, switch: str) -> None:
-        self.desk.select(index)
+        self.state.select(index)
         self.toggle(switch)
 
     def _row(self, index: int, channel: Channel, width: int) -> Row:
-        selected, settings = channel is self.desk.selected, self.desk.mix.track(channel.name)
-        instrument = self.desk.instrument_of(channel)
+        selected, settings = channel is self.state.selected, self.state.mix.track(channel.name)
+        instrument = self.state.instrument_of(channel)
         kind = instrument.type if instrument else "samples" * channel.sampled
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
         broken = channel.part and channel.part.reading.errors
         colour = "error" if broken else "" if index < 0 else "muted" if settings.mute else voice_colour(index)
         row = [
             ("▸" if selected else " ", "accent bold"),
-            (f"{index + 1:<3}" if len(self.desk.channels) > 10 else f"{index + 1:<2}", "muted"),
+            (f"{index + 1:<3}" if len(self.state.channels) > 10 else f"{index + 1:<2}", "muted"),
         ]
         label_width = width - len(row[1][0]) - meter_width - kind_width - 6
         row += [

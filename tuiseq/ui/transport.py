@@ -8,10 +8,10 @@ from typing import Any
 from tuiseq.engine.settings import QUANTIZE, TEMPO
 from tuiseq.playback.messages import Transport
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.state import ScreenState
 
 LONGEST_TAP_SECONDS = 2.0
 TAPS_AVERAGED = 6
@@ -21,20 +21,20 @@ class TransportLine(Canvas):
     KEY_GROUP = "Transport"
     DEFAULT_CSS = "TransportLine { height: 1; background: $panel; }"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__(state)
         self._taps: list[float] = []
 
     @key("space", "Play or pause")
     def play_or_pause(self) -> None:
-        self.send("pause" if self.desk.performance.status.playing else "play")
+        self.send("pause" if self.state.performance.status.playing else "play")
 
     @key("home", "Go back to the start", "rewind")
     @key("[", "Go back a bar", "previous bar")
     @key("]", "Go on a bar", "next bar")
     @key("!", "Panic: stop every note, tail and input", "panic")
     def send(self, action: Any) -> None:
-        self.desk.performance.send(Transport(action))
+        self.state.performance.send(Transport(action))
 
     @key("+ =", "Play faster", 1)
     @key("-", "Play slower", -1)
@@ -54,35 +54,35 @@ class TransportLine(Canvas):
         advice = f"{TEMPO.help}: {TEMPO.allowed}. Leave it empty to play each file at its written tempo."
         prompt = Prompt("Tempo", advice, lambda text: float(TEMPO.parse(text)) if text else 0, f"{self._bpm:.4g}")
         if (tempo := await self.app.push_screen_wait(prompt)) is not None:
-            self.desk.change(replace(self.desk.mix, tempo=tempo or None))
+            self.state.change(replace(self.state.mix, tempo=tempo or None))
 
     @key("g", "Land saves: now, on a beat, bar or loop")
     def next_quantize(self) -> None:
-        options, mix = QUANTIZE.options, self.desk.mix
-        self.desk.change(replace(mix, quantize=options[(options.index(mix.quantize) + 1) % len(options)]))
+        options, mix = QUANTIZE.options, self.state.mix
+        self.state.change(replace(mix, quantize=options[(options.index(mix.quantize) + 1) % len(options)]))
 
     def wheel(self, up: int) -> None:
         self.nudge_tempo(up)
 
     @property
     def _bpm(self) -> float:
-        lead = self.desk.performance.status.lead
-        return self.desk.mix.tempo or (lead.bpm if lead else TEMPO.default)
+        lead = self.state.performance.status.lead
+        return self.state.mix.tempo or (lead.bpm if lead else TEMPO.default)
 
     def _set_tempo(self, bpm: int) -> None:
-        self.desk.change(replace(self.desk.mix, tempo=min(max(bpm, TEMPO.low), TEMPO.high)), "tempo")
+        self.state.change(replace(self.state.mix, tempo=min(max(bpm, TEMPO.low), TEMPO.high)), "tempo")
 
     def depends_on(self) -> object:
         self._sides = self._parts()
-        return self._sides, self.desk.unsaved
+        return self._sides, self.state.unsaved
 
     def draw(self, width: int, height: int) -> list[Row]:
         left, right = self._sides
         room = width - width_of(left) - width_of(right)
         row: Row = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
-        title = self.desk.liveset.layout.title
+        title = self.state.liveset.paths.title
         row.append(
-            (f" {fitted(title, min(len(title), room - width_of(row) - 3))}{'*' if self.desk.unsaved else ' '}", "bold")
+            (f" {fitted(title, min(len(title), room - width_of(row) - 3))}{'*' if self.state.unsaved else ' '}", "bold")
         )
         for piece, pressed in zip(left, ("space", "T", "g", "r"), strict=True):
             self.spots.append(self.key_button(width_of(row), 0, len(piece[0]), pressed))
@@ -90,9 +90,9 @@ class TransportLine(Canvas):
         return [[*row, (" " * (width - width_of(row) - width_of(right)), ""), *right]]
 
     def _parts(self) -> tuple[Row, Row]:
-        performance, status = self.desk.performance, self.desk.performance.status
+        performance, status = self.state.performance, self.state.performance.status
         bar, beat = divmod(performance.lead_beat(), status.lead.bar if status.lead else 4)
-        landing = f"  lands: {self.desk.mix.quantize}", "muted"
+        landing = f"  lands: {self.state.mix.quantize}", "muted"
         if status.landing_in:
             beats = math.ceil(min(status.landing_in.values()) * self._bpm / 60)
             landing = f"  lands in {beats} beat{'s' * (beats != 1)}", "accent bold"

@@ -43,7 +43,7 @@ def samples(reader: Reader, fields: Fields) -> Part:
 def wave(reader: Reader, fields: Fields) -> Part:
     name = fields.word(1, "a file's name in quotes")
     try:
-        file = reader.surroundings.audio_file(name.name)
+        file = reader.sounds.audio_file(name.name)
     except ValueError as error:
         raise Problem.of(error, name.span) from error
     return Audio(file.seconds, tree.ONE_CLIP, file, fields.record.whole) if file.seconds else tree.rest(ZERO)
@@ -170,7 +170,7 @@ def effect(reader: Reader, record: Record, name: str) -> Part:
             text = f"{value.value.numerator}/{value.value.denominator}"
         settings.append(f"{key}={text}")
         try:
-            reader.surroundings.check_effect(f"{name}:{settings[-1]}")
+            reader.sounds.check_effect(f"{name}:{settings[-1]}")
         except ValueError as error:
             raise Problem.of(error, record.places[key]) from error
     return _bounce(record, part, "effect", spec=f"{name}:{','.join(settings)}")

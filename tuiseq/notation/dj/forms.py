@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from tuiseq.notation.context import Surroundings
+from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.dj.fields import Fields
 from tuiseq.notation.dj.instruments import Instruments
 from tuiseq.notation.dj.tree import Part
@@ -14,7 +14,7 @@ from tuiseq.score import RawSamples, Report
 
 class Reader(Protocol):
     report: Report
-    surroundings: Surroundings
+    sounds: SoundFinder
     instruments: Instruments
     raw_samples: dict[Items, RawSamples]
 

@@ -3,7 +3,7 @@
 import re
 
 from tuiseq.notation import limits
-from tuiseq.notation.context import Surroundings
+from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.dj.values import Atom
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
@@ -13,8 +13,8 @@ DEFAULT = "sine"
 
 
 class Instruments:
-    def __init__(self, surroundings: Surroundings, report: Report) -> None:
-        self._surroundings, self._report = surroundings, report
+    def __init__(self, sounds: SoundFinder, report: Report) -> None:
+        self._sounds, self._report = sounds, report
         self._found = {"none": DEFAULT}
         self.samples: dict[str, tuple[tuple[int, AudioFile], ...]] = {}
 
@@ -29,14 +29,14 @@ class Instruments:
         return self._found[name.name]
 
     def _look_for(self, atom: Atom) -> str:
-        name, files = atom.name, self._surroundings.samples(atom.name)
+        name, files = atom.name, self._sounds.samples(atom.name)
         notes = ((re.fullmatch("([a-g][0-9]?)(#?)", note), file) for note, file in files.items())
         if samples := {NOTE_NAMES[note[1]] + len(note[2]): file for note, file in notes if note}:
             self.samples[name] = tuple(samples.items())
             return name
-        known = self._surroundings.instruments()
+        known = self._sounds.instruments()
         if name.partition(":")[0] in known:
-            self._surroundings.check_instrument(name)
+            self._sounds.check_instrument(name)
             return name
         hint = did_you_mean(name, known, f"its samples would be in wave/instruments, as {quote(name + '_a4.wav')}")
         self._report.warn(atom.span, f"there is no instrument {quote(name)}, so the {DEFAULT} plays", hint)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from tuiseq.notation import limits
-from tuiseq.notation.context import Surroundings
+from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.dj import filters, forms, transformations, tree, vocabulary  # noqa: F401 (importing declares the forms)
 from tuiseq.notation.dj.fields import Fields
 from tuiseq.notation.dj.instruments import Instruments
@@ -21,9 +21,9 @@ _ONE_REST = tree.rest(ONE)
 
 
 class Interpreter:
-    def __init__(self, report: Report, surroundings: Surroundings, functions: Functions, english: bool) -> None:
-        self.report, self.surroundings, self._english = report, surroundings, english
-        self.instruments = Instruments(surroundings, report)
+    def __init__(self, report: Report, sounds: SoundFinder, functions: Functions, english: bool) -> None:
+        self.report, self.sounds, self._english = report, sounds, english
+        self.instruments = Instruments(sounds, report)
         self.raw_samples: dict[Items, RawSamples] = {}
         self.reported: set[Problem] = set()
         self._functions = functions
@@ -129,7 +129,7 @@ class Interpreter:
         if name and not (name == "echo" and record.fields.keys() & {"time", "gain", "sync"}):
             form = forms.FORMS[name]
             return form.meaning(self, Fields(record, label, form.fields, form.parts, self._english))
-        effects = {effect.replace("-", "_"): effect for effect in self.surroundings.effects()}
+        effects = {effect.replace("-", "_"): effect for effect in self.sounds.effects()}
         if label.replace("-", "_") in effects:
             return filters.effect(self, record, effects[label.replace("-", "_")])
         for part in record.fields.values():

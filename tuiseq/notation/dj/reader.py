@@ -28,7 +28,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     functions, evaluator = Functions(), Evaluator(report)
     parser = Parser(tokens, report, functions)
     value = evaluator.evaluate(parser.parse())
-    interpreter = Interpreter(report, context.surroundings, functions, is_english(parser.vocabulary, comments))
+    interpreter = Interpreter(report, context.sounds, functions, is_english(parser.vocabulary, comments))
     part = interpreter.music(value)
     for problem in evaluator.problems:
         if problem not in interpreter.reported:

@@ -9,7 +9,7 @@ from tuiseq.notation import limits
 from tuiseq.notation.context import Context
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.headers import FIELDS, HEADER, Headers, field_of, read_value, without_remark
-from tuiseq.notation.solfege.players import PIANO, find_player
+from tuiseq.notation.solfege.instruments import PIANO, find_instrument
 from tuiseq.notation.solfege.steps import lay_out
 from tuiseq.notation.solfege.voice import TOKEN, Tally, VoiceReader
 from tuiseq.notation.solfege.words import is_word
@@ -40,7 +40,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
         except Problem as problem:
             problem.report(report, Span(0, 0))
             return None
-        voices.append(Voice(reader.player.name, reader.player.instrument, notes))
+        voices.append(Voice(reader.instrument.name, reader.instrument.spec, notes))
         length = max(length, end)
     staves = tuple(filter(None, (tuple(v for v in staff if v < len(voices)) for staff in headers.staves)))
     if staves != headers.staves:
@@ -87,12 +87,12 @@ def _read_voices(
         if len(readers) + bool(readers[0].steps) > limits.MAX_VOICES:
             report.error(Span(*line.span(1)), limits.TOO_MANY_VOICES)
             return []
-        player = PIANO
+        instrument = PIANO
         try:
-            player = find_player(without_remark(line[2]), _value_span(line), report, context.surroundings)
+            instrument = find_instrument(without_remark(line[2]), _value_span(line), report, context.sounds)
         except Problem as problem:
             problem.report(report, _value_span(line))
-        readers.append(VoiceReader(player, headers, report, tally))
+        readers.append(VoiceReader(instrument, headers, report, tally))
     readers[-1].read(text, position, len(text))
     for reader in readers:
         reader.finish()

@@ -7,7 +7,7 @@ from fractions import Fraction
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.headers import Headers
-from tuiseq.notation.solfege.players import Player
+from tuiseq.notation.solfege.instruments import Instrument
 from tuiseq.notation.solfege.steps import Step
 from tuiseq.notation.solfege.words import Command, Written, read_factor, read_word
 from tuiseq.score import Report, Span, TooManyErrors, quote
@@ -26,8 +26,8 @@ class Tally:
 
 
 class VoiceReader:
-    def __init__(self, player: Player, headers: Headers, report: Report, tally: Tally) -> None:
-        self.player, self._headers, self._report, self._tally = player, headers, report, tally
+    def __init__(self, instrument: Instrument, headers: Headers, report: Report, tally: Tally) -> None:
+        self.instrument, self._headers, self._report, self._tally = instrument, headers, report, tally
         self.steps: list[Step] = []
         self._doublings = self._octaves = 0
         self._words: dict[str, Written | Command] = {}
@@ -79,10 +79,10 @@ class VoiceReader:
     def _sound(self, note: Written, span: Span) -> tuple[int | None, Fraction]:
         if abs(self._doublings) > _MAX_DOUBLINGS:
             raise Problem(f"the commands before this note make it too {'long' if self._doublings > 0 else 'short'}")
-        if self.player.drums and note.accidental:
+        if self.instrument.drums and note.accidental:
             self._report.warn(span, "a drum has no sharp or flat, so this one is ignored")
         length = note.factor * self._headers.unit * Fraction(2) ** self._doublings
-        return self.player.pitch(note, self._octaves, self._headers.key), length
+        return self.instrument.pitch(note, self._octaves, self._headers.key), length
 
     def _sign(self, sign: str, span: Span) -> None:
         if sign[0] == "%" or not sign.strip("|"):

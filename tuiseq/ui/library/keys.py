@@ -4,11 +4,11 @@ from pathlib import Path
 
 from textual.app import App
 
-from tuiseq.liveset.disk import safe_name
-from tuiseq.ui.desk import Desk
+from tuiseq.disk.writing import safe_name
 from tuiseq.ui.dialogs import Prompt, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
+from tuiseq.ui.state import ScreenState
 
 # The ending of the file's name, and the view.
 FORMATS = [
@@ -28,17 +28,17 @@ class LibraryKeys:
 
     KEY_GROUP = "Library"
 
-    def __init__(self, desk: Desk, app: App[object]) -> None:
-        self._desk, self._app = desk, app
+    def __init__(self, state: ScreenState, app: App[object]) -> None:
+        self._state, self._app = state, app
 
     @key("B", "Browse your songs and takes")
     async def browse(self) -> None:
         from tuiseq.library.database import Database
         from tuiseq.ui.library.screen import LibraryScreen
 
-        if song := await self._app.push_screen_wait(LibraryScreen(self._desk, Database())):
-            self._desk.say(f"Copied to {song.bundle().join(self._desk.liveset)}")
-            self._desk.performance.look_again()
+        if song := await self._app.push_screen_wait(LibraryScreen(self._state, Database())):
+            self._state.say(f"Copied to {song.bundle().join(self._state.liveset)}")
+            self._state.performance.look_again()
 
     @key("K", "Keep what is playing as a take")
     async def keep(self) -> None:
@@ -46,16 +46,16 @@ class LibraryKeys:
         from tuiseq.library.takes import Takes
 
         takes = Takes(Database())
-        prompt = Prompt("Keep a take", "Its name", some_text, f"{self._desk.liveset.title} {len(takes.search()) + 1}")
+        prompt = Prompt("Keep a take", "Its name", some_text, f"{self._state.liveset.title} {len(takes.search()) + 1}")
         if name := await self._app.push_screen_wait(prompt):
-            self._desk.say(f"Kept the take {takes.save(name, self._desk.liveset).name}; B, then Tab, shows it.")
+            self._state.say(f"Kept the take {takes.save(name, self._state.liveset).name}; B, then Tab, shows it.")
 
     @key("X", "Export: MIDI, sheet music, audio and more")
     async def export(self) -> None:
         from tuiseq.liveset.bundle import bundle_of_set
-        from tuiseq.ui.sharing import write_out
+        from tuiseq.ui.export_dialog import write_out
 
-        liveset = self._desk.liveset
+        liveset = self._state.liveset
         if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
             suggestion = Path(safe_name(liveset.title) + chosen[0])
             await write_out(self._app, bundle_of_set(liveset), suggestion, liveset.inputs, chosen[1])

@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from tuiseq.liveset.audio.studio import Target
 from tuiseq.liveset.bundle import Bundle
+from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.playback.messages import Audition, Transport
+from tuiseq.playback.messages import Preview, Transport
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.views import roll
 
@@ -27,12 +27,12 @@ def load(get_bundle: Callable[[], Bundle], rate: int) -> LiveSet:
     return liveset
 
 
-class Preview(Canvas):
+class PreviewPane(Canvas):
     DEFAULT_CLASSES = "framed"
-    DEFAULT_CSS = "Preview { height: 35%; min-height: 6; }"
+    DEFAULT_CSS = "PreviewPane { height: 35%; min-height: 6; }"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__(state)
         self._liveset: LiveSet | None = None
         self._message, self._since = "", 0.0
         self._paused_the_set = self._gone = False
@@ -40,19 +40,19 @@ class Preview(Canvas):
     def show(self, liveset: LiveSet | None, title: str = "", message: str = "") -> None:
         if self._gone:  # a song can finish loading just as the library closes
             return
-        performance = self.desk.performance
+        performance = self.state.performance
         if liveset and performance.status.playing:
             performance.send(Transport("pause"))
             self._paused_the_set = True
-        performance.send(Audition(liveset.mix, liveset.loops) if liveset else Audition())
+        performance.send(Preview(liveset.mix, liveset.loops) if liveset else Preview())
         self._liveset, self._message, self._since = liveset, message, time.monotonic()
         self.set_titles(title)
 
     def on_unmount(self) -> None:
         self._gone = True
-        self.desk.performance.send(Audition())
+        self.state.performance.send(Preview())
         if self._paused_the_set:
-            self.desk.performance.send(Transport("play"))
+            self.state.performance.send(Transport("play"))
 
     def depends_on(self) -> object:
         self._voices = self._layers()

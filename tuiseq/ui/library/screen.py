@@ -13,17 +13,17 @@ from textual.content import Content
 from textual.widgets import Label, ProgressBar
 from textual.widgets.option_list import Option
 
+from tuiseq.disk.writing import safe_name
 from tuiseq.library.database import Database
 from tuiseq.library.songs import Progress, Scanned, Song, Songs
 from tuiseq.library.takes import LIKINGS, ORDERS, Take, Takes
-from tuiseq.liveset.disk import safe_name
 from tuiseq.score import InputError, printable
-from tuiseq.ui import sharing
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.dialogs import Prompt, Question, hints, reporting, some_text
+from tuiseq.ui.export_dialog import typed_path, write_out
 from tuiseq.ui.library import preview
 from tuiseq.ui.pickers import Listing
 from tuiseq.ui.rows import fitted
+from tuiseq.ui.state import ScreenState
 
 MOST_SHOWN = 300
 PAUSE_SECONDS = 0.12  # a cursor that moves on within this plays nothing
@@ -53,12 +53,12 @@ class LibraryScreen(Listing[Song]):
         *(Binding(f"ctrl+{letter}", f"command('{letter}')", priority=True) for letter in "orlksnd"),
     ]
 
-    def __init__(self, desk: Desk, database: Database) -> None:
+    def __init__(self, state: ScreenState, database: Database) -> None:
         super().__init__("Library")
-        self._desk, self._songs, self._takes = desk, Songs(database), Takes(database)
+        self._state, self._songs, self._takes = state, Songs(database), Takes(database)
         self._showing_takes, self._order = False, "liking"
         self._entries: list[Song] | list[Take] = []
-        self._preview, self._hints, self._progress = preview.Preview(desk), Label(classes="hints"), ProgressBar()
+        self._preview, self._hints, self._progress = preview.PreviewPane(state), Label(classes="hints"), ProgressBar()
 
     def compose(self) -> ComposeResult:
         with self.box:
@@ -127,7 +127,7 @@ class LibraryScreen(Listing[Song]):
     @work(exclusive=True, group="listening")
     async def _listen(self) -> None:
         await asyncio.sleep(PAUSE_SECONDS)
-        entry, output = self._entry, self._desk.performance.output
+        entry, output = self._entry, self._state.performance.output
         if entry is None or output is None:
             advice = "K, on the main screen, keeps a take." if self._showing_takes else "Ctrl+O adds a folder of songs."
             return self._preview.show(None, message=f"Nothing here. {advice}")
@@ -140,9 +140,7 @@ class LibraryScreen(Listing[Song]):
             return self._preview.show(None, title, str(error))
 
     async def _add_folder(self) -> None:
-        prompt = Prompt(
-            "Add songs", "A file, or a folder to search. The files stay where they are.", sharing.typed_path
-        )
+        prompt = Prompt("Add songs", "A file, or a folder to search. The files stay where they are.", typed_path)
         if path := await self.app.push_screen_wait(prompt):
             await self._scan(partial(self._songs.add, [path]))
 
@@ -180,7 +178,7 @@ class LibraryScreen(Listing[Song]):
             self._takes.delete(take)
 
     async def _render_take(self, take: Take) -> None:
-        await sharing.write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), [])
+        await write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), [])
 
 
 def _row(entry: Song | Take) -> Content:

@@ -7,10 +7,10 @@ from textual.geometry import Region
 
 from tuiseq.dsp.catalog import EFFECTS
 from tuiseq.ui import plotting
-from tuiseq.ui.desk import MASTER
 from tuiseq.ui.meters import MASTER_INPUT, meter, slider
 from tuiseq.ui.rack.panels import Control, Panel
 from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.state import MASTER
 
 SLIDER, VALUE, BAR = 8, 9, 3  # widths
 CURVE_DB = -36, 18

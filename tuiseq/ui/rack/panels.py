@@ -8,7 +8,7 @@ from typing import Literal
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import Choice, Drawbars, Number, Parameter, Value
 from tuiseq.engine import settings
-from tuiseq.ui.desk import MASTER, Channel, Desk
+from tuiseq.ui.state import MASTER, Channel, ScreenState
 
 
 @dataclass(frozen=True)
@@ -36,23 +36,23 @@ class Panel:
         return f"{'●' if self.enabled else '○'} {self.slot + 1} {self.title}" if self.kind == "effect" else self.title
 
 
-def panels_of(desk: Desk, channel: Channel) -> list[Panel]:
+def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
     """In the order in which a musician reaches for them: the levels, the instrument, the effects.
 
     Only those of the selected channel may be set.
     """
     is_master = channel.name == MASTER
-    current = desk.mix.master if is_master else desk.mix.track(channel.name)
+    current = state.mix.master if is_master else state.mix.track(channel.name)
     levels: tuple[Number | Choice, ...] = (
         (settings.INPUT, settings.INPUT_GAIN, settings.OUTPUT_GAIN) if is_master else (settings.GAIN, settings.PAN)
     )
-    strip = [Control(p, getattr(current, p.name), partial(_set_level, desk, p.name)) for p in levels]
+    strip = [Control(p, getattr(current, p.name), partial(_set_level, state, p.name)) for p in levels]
     panels = [Panel("strip", "master" if is_master else "levels", strip)]
-    if instrument := desk.instrument_of(channel):
-        controls = _controls(INSTRUMENTS[instrument.type].parameters, instrument, partial(_set_instrument, desk))
+    if instrument := state.instrument_of(channel):
+        controls = _controls(INSTRUMENTS[instrument.type].parameters, instrument, partial(_set_instrument, state))
         panels.append(Panel("instrument", instrument.type, controls, instrument))
     for slot, effect in enumerate(current.effects):
-        controls = _controls(EFFECTS[effect.type].parameters, effect, partial(set_effect, desk, slot))
+        controls = _controls(EFFECTS[effect.type].parameters, effect, partial(set_effect, state, slot))
         panels.append(Panel("effect", effect.type, controls, effect, slot))
     return panels
 
@@ -76,15 +76,15 @@ def _controls(parameters: tuple[Parameter, ...], patch: Patch, store: Callable[[
     return controls
 
 
-def _set_level(desk: Desk, name: str, value: Value) -> None:
-    desk.change_selected(name, **{name: value})
+def _set_level(state: ScreenState, name: str, value: Value) -> None:
+    state.change_selected(name, **{name: value})
 
 
-def _set_instrument(desk: Desk, patch: Patch, gesture: str) -> None:
-    as_written = patch == desk.selected.written and not desk.selected.sampled
-    desk.change_selected(("instrument", gesture), instrument=None if as_written else patch)
+def _set_instrument(state: ScreenState, patch: Patch, gesture: str) -> None:
+    as_written = patch == state.selected.written and not state.selected.sampled
+    state.change_selected(("instrument", gesture), instrument=None if as_written else patch)
 
 
-def set_effect(desk: Desk, slot: int, patch: Patch, gesture: str = "") -> None:
-    effects = desk.settings.effects
-    desk.change_selected(gesture and (slot, gesture), effects=(*effects[:slot], patch, *effects[slot + 1 :]))
+def set_effect(state: ScreenState, slot: int, patch: Patch, gesture: str = "") -> None:
+    effects = state.settings.effects
+    state.change_selected(gesture and (slot, gesture), effects=(*effects[:slot], patch, *effects[slot + 1 :]))

@@ -7,9 +7,8 @@ from textual.geometry import Offset, Region
 
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.dsp.parameters import Drawbars
-from tuiseq.liveset.documents import MAX_EFFECTS
+from tuiseq.saved.fields import MAX_EFFECTS
 from tuiseq.ui.canvas import Canvas, Spot, button
-from tuiseq.ui.desk import MASTER, Desk
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles
@@ -17,6 +16,7 @@ from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rack.drawing import Drawing, draw_panel
 from tuiseq.ui.rack.panels import Control, Panel, panels_of, set_effect
 from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.state import MASTER, ScreenState
 
 FINE, COARSE = 0.1, 5
 
@@ -24,19 +24,19 @@ FINE, COARSE = 0.1, 5
 class Rack(Canvas):
     KEY_GROUP = "Rack"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__(state)
         self._places: dict[str, tuple[int, int]] = {}  # for each channel, its selected panel and control
         self._first = 0  # the leftmost panel in sight
-        self._needles = Needles(desk.performance)
+        self._needles = Needles(state.performance)
 
     @property
     def _panels(self) -> list[Panel]:
-        return panels_of(self.desk, self.desk.selected)
+        return panels_of(self.state, self.state.selected)
 
     @property
     def _place(self) -> tuple[int, int]:
-        panels, (panel, control) = self._panels, self._places.get(self.desk.selected.name, (0, 0))
+        panels, (panel, control) = self._panels, self._places.get(self.state.selected.name, (0, 0))
         panel = min(panel, len(panels) - 1)
         return panel, min(control, len(panels[panel].controls) - 1)
 
@@ -49,10 +49,10 @@ class Rack(Canvas):
         return self._panel.controls[self._place[1]]
 
     def _select(self, panel: int, control: int = 0) -> None:
-        self._places[self.desk.selected.name] = panel, control
+        self._places[self.state.selected.name] = panel, control
 
     def _select_effect(self, slot: int) -> None:
-        self._select(len(self._panels) - len(self.desk.settings.effects) + slot)
+        self._select(len(self._panels) - len(self.state.settings.effects) + slot)
 
     @key("tab l", "Select the next panel", 1)
     @key("shift+tab h", "Select the panel before", -1)
@@ -74,14 +74,16 @@ class Rack(Canvas):
                 control.parameter.show(control.value),
                 (c, p, n),
             )
-            for c, channel in sorted(enumerate(self.desk.channels), key=lambda pair: pair[1] is not self.desk.selected)
-            for p, panel in enumerate(panels_of(self.desk, channel))
+            for c, channel in sorted(
+                enumerate(self.state.channels), key=lambda pair: pair[1] is not self.state.selected
+            )
+            for p, panel in enumerate(panels_of(self.state, channel))
             for n, control in enumerate(panel.controls)
         ]
         if (found := await self.app.push_screen_wait(Picker("Find a control", items))) and found[0] < len(
-            self.desk.channels
+            self.state.channels
         ):
-            self.desk.select(found[0])
+            self.state.select(found[0])
             self._select(*found[1:])
 
     @key("right", "Turn the control up or down", 1, shown_as="← →")
@@ -102,7 +104,7 @@ class Rack(Canvas):
             bars = next(p for p in INSTRUMENTS[panel.patch.type].parameters if isinstance(p, Drawbars))
             prompt = Prompt(bars.name, f"{bars.help}: {bars.allowed}", bars.parse, str(panel.patch.values[bars.name]))
             if digits := await self.app.push_screen_wait(prompt):
-                self.desk.change_selected(instrument=panel.patch.with_value(bars.name, digits))
+                self.state.change_selected(instrument=panel.patch.with_value(bars.name, digits))
             return
         prompt = Prompt(
             f"{panel.title} {parameter.name}", f"{parameter.help}: {parameter.allowed}", parameter.parse, str(value)
@@ -118,49 +120,54 @@ class Rack(Canvas):
     @key("a", "Add an effect at the end", False)
     @key("A", "Add an effect before the selected one", True)
     async def add(self, before: bool) -> None:
-        if len(self.desk.settings.effects) >= MAX_EFFECTS:
-            return self.desk.say(f"A chain holds {MAX_EFFECTS} effects.")
+        if len(self.state.settings.effects) >= MAX_EFFECTS:
+            return self.state.say(f"A chain holds {MAX_EFFECTS} effects.")
         items = [Item(one.category, one.name, one.summary, one.name) for one in EFFECTS.by_name.values()]
-        if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.desk.selected.label}", items)):
-            effects = self.desk.settings.effects
+        if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.state.selected.label}", items)):
+            effects = self.state.settings.effects
             slot = self._panel.slot if before else len(effects)
-            self.desk.change_selected(effects=(*effects[:slot], EFFECTS.patch(name), *effects[slot:]))
+            self.state.change_selected(effects=(*effects[:slot], EFFECTS.patch(name), *effects[slot:]))
             self._select_effect(slot)
         return None
 
     @key("x delete", "Remove the effect")
     def remove_effect(self) -> None:
         if panel := self._effect_panel():
-            effects = self.desk.settings.effects
-            self.desk.change_selected(effects=(*effects[: panel.slot], *effects[panel.slot + 1 :]))
-            self.desk.say(f"Removed {panel.title}; u brings it back.")
+            effects = self.state.settings.effects
+            self.state.change_selected(effects=(*effects[: panel.slot], *effects[panel.slot + 1 :]))
+            self.state.say(f"Removed {panel.title}; u brings it back.")
 
     @key("H", "Move the effect earlier", -1)
     @key("L", "Move the effect later", 1)
     def move(self, by: int) -> None:
-        effects = list(self.desk.settings.effects)
+        effects = list(self.state.settings.effects)
         if (panel := self._effect_panel()) and 0 <= panel.slot + by < len(effects):
             effects.insert(panel.slot + by, effects.pop(panel.slot))
-            self.desk.change_selected(effects=tuple(effects))
+            self.state.change_selected(effects=tuple(effects))
             self._select_effect(panel.slot + by)
 
     @key("b", "Bypass the effect, or switch it back on")
     def bypass(self) -> None:
         if (panel := self._effect_panel()) and panel.patch:
-            set_effect(self.desk, panel.slot, replace(panel.patch, enabled=not panel.enabled))
+            set_effect(self.state, panel.slot, replace(panel.patch, enabled=not panel.enabled))
 
     def _effect_panel(self) -> Panel | None:
         if (panel := self._panel).kind == "effect":
             return panel
-        self.desk.say("Select an effect first, with Tab; a adds one.")
+        self.state.say("Select an effect first, with Tab; a adds one.")
         return None
 
     def wheel(self, up: int) -> None:
         self.adjust(up)
 
     def depends_on(self) -> object:
-        channel = self.desk.selected
-        return channel, self.desk.mix, self._places.get(channel.name), channel.name == MASTER and self._needles.follow()
+        channel = self.state.selected
+        return (
+            channel,
+            self.state.mix,
+            self._places.get(channel.name),
+            channel.name == MASTER and self._needles.follow(),
+        )
 
     def draw(self, width: int, height: int) -> list[Row]:
         panels, (chosen, control) = self._panels, self._place

@@ -10,16 +10,19 @@ from textual.binding import Binding, BindingType
 from textual.events import Key
 from textual.widgets import TextArea
 
-from tuiseq.liveset import disk, loading
-from tuiseq.liveset.disk import create_beside, failure, stamp, write_whole
+from tuiseq.disk.errors import explaining_read_errors, failure
+from tuiseq.disk.places import STANDARD_STREAM
+from tuiseq.disk.reading import stamp
+from tuiseq.disk.scores import read_bytes
+from tuiseq.disk.writing import create_beside, write_whole
 from tuiseq.notation.decoding import decode, encode_like
 from tuiseq.playback.performance import Notice
 from tuiseq.score import AUDIO, InputError, Reading, printable
-from tuiseq.ui.desk import MASTER, Desk
 from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key
 from tuiseq.ui.source.colours import colours
-from tuiseq.ui.source.outside import edit_outside
+from tuiseq.ui.source.external_editor import run_external_editor
+from tuiseq.ui.state import MASTER, ScreenState
 from tuiseq.ui.styles import style_of
 
 LARGEST_BYTES = 2_000_000
@@ -36,10 +39,10 @@ class Editor(TextArea):
     Editor, Editor:focus { height: 1fr; padding: 0; border: round $accent; border-title-style: bold; }
     """
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, state: ScreenState) -> None:
         self._notation: str | None = None
         super().__init__(show_line_numbers=True)
-        self._desk, self._path = desk, Path()
+        self._state, self._path = state, Path()
         self._on_disk: bytes | None = None  # as it was when this text was read or written
         self._stamp: object = None
         self._clean_text, self._titled = "", ""
@@ -53,12 +56,12 @@ class Editor(TextArea):
         if reading.errors:
             line, column = reading.source.locate(reading.errors[0].span.start)
             self.move_cursor((line - 1, column - 1))
-        self.display = self._desk.editing = True
+        self.display = self._state.editing = True
         self.screen.set_focus(self)
 
     @key("E", "Edit it in $EDITOR; the music goes on")
-    def open_outside(self) -> None:
-        edit_outside(self.app, self._selected_file()[0])
+    def open_externally(self) -> None:
+        run_external_editor(self.app, self._selected_file()[0])
 
     def get_line(self, line_index: int) -> Text:
         line = self.document.get_line(line_index)
@@ -76,7 +79,7 @@ class Editor(TextArea):
             try:
                 self._load()
             except InputError as error:
-                self._desk.say(str(error))
+                self._state.say(str(error))
             self.move_cursor(cursor)
         title = self._path.name + "*" * self.unsaved + " (changed outside)" * (changed_outside and self.unsaved)
         if title != self._titled:
@@ -103,7 +106,7 @@ class Editor(TextArea):
     @work
     async def action_close(self) -> None:
         if await self.may_close():
-            self.display = self._desk.editing = self.unsaved = False
+            self.display = self._state.editing = self.unsaved = False
             self.screen.set_focus(None)
 
     async def may_close(self) -> bool:
@@ -130,7 +133,7 @@ class Editor(TextArea):
             complain(self.app, str(error))
             return False
         self._on_disk, self._stamp, self._clean_text, self.unsaved = data, stamp(self._path), self.text, False
-        self._desk.performance.look_again()
+        self._state.performance.look_again()
         return True
 
     def rescue(self) -> None:
@@ -140,21 +143,21 @@ class Editor(TextArea):
                 path = create_beside(
                     self._path.with_name(f"{self._path.name}.unsaved"), self.text.encode(errors="replace")
                 )
-                self._desk.performance.notices.append(Notice(f"What you were typing is in {path}", is_problem=True))
+                self._state.performance.notices.append(Notice(f"What you were typing is in {path}", is_problem=True))
             except InputError as error:
-                self._desk.performance.notices.append(Notice(str(error), is_problem=True))
+                self._state.performance.notices.append(Notice(str(error), is_problem=True))
 
     def _selected_file(self) -> tuple[Path, Reading]:
-        set_file, part = self._desk.liveset.set_file, self._desk.shown_part
-        if self._desk.selected.name == MASTER and set_file.reading:
+        set_file, part = self._state.liveset.set_file, self._state.shown_part
+        if self._state.selected.name == MASTER and set_file.reading:
             return set_file.path, set_file.reading
-        if part is None or part.reading.notation == AUDIO or part.path == loading.STANDARD_STREAM:
+        if part is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
             raise InputError("error: this track has no score file to edit")
         return part.path, part.reading
 
     def _read(self) -> bytes:
-        with disk.reading(self._path):
-            return loading.read_bytes(self._path)
+        with explaining_read_errors(self._path):
+            return read_bytes(self._path)
 
     def _load(self) -> None:
         self._stamp, data = stamp(self._path), self._read()

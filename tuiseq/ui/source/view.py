@@ -5,11 +5,11 @@ import time
 from tuiseq.liveset.part import Part
 from tuiseq.score import AUDIO, Diagnostic, Span, printable
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import Row, fitted, runs
 from tuiseq.ui.source.colours import LONGEST_LINE, colours
-from tuiseq.ui.source.layout import Edit, TextRow, Wrapped
+from tuiseq.ui.source.wrapping import Edit, TextRow, Wrapped
+from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 
 MOST_LIT = 64
@@ -21,8 +21,8 @@ class SourceView(Canvas):
     DEFAULT_CLASSES = "framed"
     DEFAULT_CSS = "SourceView { height: 1fr; }"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__(state)
         self._wrapped: Wrapped | None = None
         self._edit = Edit("", "")
         self._lit: dict[Span, int] = {}  # the lane of each
@@ -38,13 +38,13 @@ class SourceView(Canvas):
         self.page(-up * 3 / max(self.size.height, 1))
 
     def depends_on(self) -> object:
-        part = self.desk.shown_part
+        part = self.state.shown_part
         self._lit = self._sounding(part) if part else {}
-        self.set_titles(part.name if part else "", self._state(part) if part else "")
-        return part, self._lit, self.desk.selected, self._follows_from
+        self.set_titles(part.name if part else "", self._subtitle(part) if part else "")
+        return part, self._lit, self.state.selected, self._follows_from
 
     def draw(self, width: int, height: int) -> list[Row]:
-        if (part := self.desk.shown_part) is None:
+        if (part := self.state.shown_part) is None:
             return []
         if part.reading.notation == AUDIO and part.reading.score:
             return [[(f" An audio file of {part.reading.score.seconds:.1f} s", "muted")]]
@@ -56,7 +56,7 @@ class SourceView(Canvas):
         remarks: dict[int, list[Diagnostic]] = {}
         for found in part.reading.diagnostics:
             remarks.setdefault(self._wrapped.row_of(found.span.start), []).append(found)
-        first_track = next((n for n, channel in enumerate(self.desk.channels) if channel.part is part), 0)
+        first_track = next((n for n, channel in enumerate(self.state.channels) if channel.part is part), 0)
         lit = [(span, f"{voice_colour(first_track + lane)} reverse bold") for span, lane in self._lit.items()]
         rows: list[Row] = []
         for index, row in enumerate(self._wrapped.rows[self._top : self._top + height], self._top):
@@ -67,7 +67,7 @@ class SourceView(Canvas):
         return rows[:height]
 
     def _sounding(self, part: Part) -> dict[Span, int]:
-        if not (heard := self.desk.performance.heard(part.name)):
+        if not (heard := self.state.performance.heard(part.name)):
             return {}
         version, beat = heard
         old, new = version.reading.source.text, part.reading.source.text
@@ -76,14 +76,14 @@ class SourceView(Canvas):
         notes = version.timeline.between(beat, beat)[-MOST_LIT:][["span_start", "span_end", "lane"]].tolist()
         return {span: lane for start, end, lane in notes if (span := self._edit.moved(Span(start, end)))}
 
-    def _state(self, part: Part) -> str:
+    def _subtitle(self, part: Part) -> str:
         if part.version and part.reading.errors:
             return "playing the last good save"
-        return "saved, and waiting to land" * (part.name in self.desk.performance.status.landing_in)
+        return "saved, and waiting to land" * (part.name in self.state.performance.status.landing_in)
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
         """Keep the first error in sight or, with none, the selected voice's note."""
-        own = [span for span, lane in self._lit.items() if lane == self.desk.selected.lane]
+        own = [span for span, lane in self._lit.items() if lane == self.state.selected.lane]
         spans = [error.span for error in part.reading.errors[:1]] or own[-1:]
         if spans and time.monotonic() >= self._follows_from:
             row = wrapped.row_of(spans[0].start)

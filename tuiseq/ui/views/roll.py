@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from tuiseq.liveset.part import Version
 from tuiseq.score import pitch_name
-from tuiseq.ui.desk import Desk
 from tuiseq.ui.rows import Row, runs
+from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 
 GUTTER = 4
@@ -29,16 +29,16 @@ def cells_per_beat(width: int) -> int:
     return 8 if width >= 70 else 4
 
 
-def layers_of(desk: Desk, width: int) -> list[Layer]:
+def layers_of(state: ScreenState, width: int) -> list[Layer]:
     """The selected track comes last, and so on top. Drums have no pitch to compare, and show only when selected."""
-    status, layers = desk.performance.status, []
-    for index, channel in sorted(enumerate(desk.channels), key=lambda pair: pair[1] is desk.selected):
-        instrument, chosen = desk.instrument_of(channel), channel is desk.selected
-        if not chosen and (desk.mix.track(channel.name).mute or (instrument and instrument.type == "drums")):
+    status, layers = state.performance.status, []
+    for index, channel in sorted(enumerate(state.channels), key=lambda pair: pair[1] is state.selected):
+        instrument, chosen = state.instrument_of(channel), channel is state.selected
+        if not chosen and (state.mix.track(channel.name).mute or (instrument and instrument.type == "drums")):
             continue
-        if channel.part and status.lead and (heard := desk.performance.heard(channel.part.name)):
+        if channel.part and status.lead and (heard := state.performance.heard(channel.part.name)):
             scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.name, status.lead).bpm
-            fits = chosen or desk.selected.part is None
+            fits = chosen or state.selected.part is None
             style = voice_colour(index) + ("" if fits else " dim")
             layers.append(Layer(heard[0], channel.lane, scale, int(heard[1] * scale + 1e-6), style, fits))
     return layers

@@ -18,14 +18,14 @@ class Viewer(Canvas):
     def depends_on(self) -> object:
         self.set_titles(self.view)
         if self.view == "Roll":
-            self._voices = roll.layers_of(self.desk, self.size.width)
-            return self._voices, self.desk.selected
-        audible = any(status.output_peak > 1e-4 for status in list(self.desk.performance.recent)[-3:])
+            self._voices = roll.layers_of(self.state, self.size.width)
+            return self._voices, self.state.selected
+        audible = any(status.output_peak > 1e-4 for status in list(self.state.performance.recent)[-3:])
         return self.view, audible and int(time.monotonic() * SIGNAL_FRAMES_PER_SECOND)
 
     def draw(self, width: int, height: int) -> list[Row]:
         self.spots += [self.key_button(0, y, width, "v") for y in range(height)]
         if self.view == "Roll":
             return roll.draw(self._voices, width, height)
-        samples, rate = signal.latest(self.desk.performance)
+        samples, rate = signal.latest(self.state.performance)
         return (signal.scope if self.view == "Scope" else signal.spectrum)(samples, rate, width, height)

@@ -1,0 +1,97 @@
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.sets import chain, open_set
+from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.saved.set_reading import mix_from
+from tuiseq.saved.set_writing import updated
+
+LAYOUTS = [
+    """# c1
+version = 1 # c2
+tempo = 90 # c3
+
+[master] # c4
+effects = [ # c5
+    # c6
+    { type = "gain", db = -3 }, # c7
+]
+
+[tracks."a#.dj"]
+instrument = "organ" # c8
+""",
+    """version = 1
+# c1
+[[master.effects]] # c2
+type = "gain" # c3
+# c4
+[[master.effects]]
+type = "delay" # c5
+[tracks."a#.dj".instrument] # c6
+type = "organ" # c7
+# c8""",
+    """version = 1 # c1
+master.output_gain = -3 # c2
+master.input = "left" # c3
+tracks = { "a#.dj" = { gain = 2 } } # c4
+# c5
+# c6
+# c7
+# c8
+""",
+    "version = 1 # c1\n[tracks.b] # c2\n[master] # c3\n[tracks.'a#.dj'] # c4\npan = 3 # c5\n# c6\n# c7\n# c8\n",
+]
+chains = st.lists(st.sampled_from(chain("gain", "gain:db=-3", "delay:sync=1/8")), max_size=3).map(tuple)
+instruments = st.sampled_from([None, *map(INSTRUMENTS.parse, ["organ", "organ:drawbars=008000000,quint=2/3", "pad"])])
+tracks = st.builds(TrackSettings, instruments, st.sampled_from([0, -2.5]), mute=st.booleans(), effects=chains)
+mixes = st.builds(
+    Mix,
+    st.sampled_from([None, 90, 133.3]),
+    master=st.builds(MasterSettings, effects=chains),
+    tracks=st.dictionaries(st.sampled_from(["a#.dj", "b", 'q"\\\n.rtttl:2']), tracks),
+)
+
+
+@pytest.mark.parametrize("text", LAYOUTS, ids=["inline", "tables", "dotted", "scattered"])
+@given(mix=mixes)
+def test_any_settings_come_back_and_every_comment_stays(text, mix):
+    new = updated(text, mix)
+    read = mix_from(tomllib.loads(new))
+    assert replace(read, tracks=mix.tracks) == mix
+    assert all(read.track(name) == mix.track(name) for name in {**read.tracks, **mix.tracks})
+    assert all(new.count(f"# c{n}") == 1 for n in range(1, 9))
+
+
+def test_one_changed_value_changes_nothing_else():
+    mix = mix_from(tomllib.loads(LAYOUTS[0]))
+    mix = replace(mix, tempo=91, master=MasterSettings(effects=chain("gain:db=-4")))
+    assert updated(LAYOUTS[0], mix) == LAYOUTS[0].replace("90", "91").replace("-3", "-4")
+
+
+def test_a_score_that_was_named_alone_finds_its_saved_settings(write):
+    score = write("a.rtttl", "a::c")
+    open_set(score, fx=["reverb"]).save_settings()
+    assert open_set(score).mix.master.effects == chain("reverb")
+    assert open_set(write("b.rtttl", "b::c")).mix == Mix()
+
+
+def test_settings_find_a_file_whose_accents_are_in_two_pieces(write):
+    write("set/e\u0301te\u0301.rtttl", "a::c")
+    open_set(Path("set"), instrument="pad").save_settings()
+    liveset = open_set(Path("set"))
+    assert [liveset.mix.track(name).instrument.type for name in liveset.parts] == ["pad"]
+
+
+def test_new_writes_a_set_that_reads_and_never_overwrites(cli, write):
+    cli("new", "my set")
+    assert cli("check", "my set").err == ""
+    Path("my set/bass.rtttl").unlink()
+    write("my set/tune.solfege", "do")
+    assert "exists already" in cli("new", "my set", code=1).err
+    assert Path("my set/tune.solfege").read_text() == "do" and not Path("my set/bass.rtttl").exists()

@@ -1,0 +1,1 @@
+"""Files on disk: where they are, reading and writing them safely, watching them, and audio codecs."""

@@ -1,0 +1,1 @@
+"""Audio files. None of this runs in the audio process."""

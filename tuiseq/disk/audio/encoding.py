@@ -1,0 +1,71 @@
+"""The formats in which audio is written."""
+
+import errno
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from tuiseq.disk.reading import native
+from tuiseq.dsp.kernel import Audio
+
+_SUBTYPES = {
+    ".wav": {16: "PCM_16", 24: "PCM_24", 32: "FLOAT"},
+    ".flac": {16: "PCM_16", 24: "PCM_24"},
+    ".ogg": dict.fromkeys((16, 24, 32), "VORBIS"),
+    ".mp3": dict.fromkeys((16, 24, 32), "MPEG_LAYER_III"),
+}
+SUFFIXES = tuple(_SUBTYPES)
+_MP3_RATES = (22050, 24000, 32000, 44100, 48000)
+WAV_MAX_BYTES = 4_000_000_000
+_SET_ADD_PEAK_CHUNK, _SET_UPDATE_HEADER_AUTO = 0x1050, 0x1061  # commands of libsndfile
+
+
+@dataclass(frozen=True)
+class AudioFormat:
+    suffix: str = ".wav"
+    rate: int = 44100
+    bits: int = 16
+    channels: int = 2
+
+    def __post_init__(self) -> None:
+        if self.suffix not in _SUBTYPES:
+            raise ValueError(f"the output's name must end in {', '.join(_SUBTYPES)}")
+        if self.bits not in _SUBTYPES[self.suffix]:
+            depths = " or ".join(map(str, _SUBTYPES[self.suffix]))
+            raise ValueError(f"a {self.suffix} file has {depths} bits, not {self.bits}")
+        if self.suffix == ".mp3" and self.rate not in _MP3_RATES:
+            raise ValueError(f"the rate of an MP3 file is one of {', '.join(map(str, _MP3_RATES))} Hz")
+
+    @property
+    def subtype(self) -> str:
+        return _SUBTYPES[self.suffix][self.bits]
+
+    def frames_of(self, audio: Audio) -> np.ndarray:
+        """A block as libsndfile takes it. Only floats may pass full scale."""
+        audio = audio if self.channels == 2 else audio.mean(axis=0, keepdims=True)
+        if self.subtype == "PCM_16":  # libsndfile's own conversion takes longer than a reverb
+            audio = np.rint(audio * 32768).clip(-32768, 32767).astype(np.int16)
+        elif self.subtype != "FLOAT":
+            audio = audio.clip(-1, 1)
+        return np.stack(list(audio), axis=1)
+
+    def open(self, path: Path, expected_frames: int = 0, growing: bool = False) -> soundfile.SoundFile:
+        """The header of a growing file is right after every write."""
+        container = self.suffix[1:].upper()
+        if container == "WAV" and expected_frames * self.channels * self.bits // 8 > WAV_MAX_BYTES:
+            container = "RF64"
+        lossy = {"compression_level": 0.3} if self.suffix in (".ogg", ".mp3") else {}
+        file = soundfile.SoundFile(native(path), "w", self.rate, self.channels, self.subtype, format=container, **lossy)
+        # The PEAK chunk holds the time of day, and the same input must give the same bytes.
+        soundfile._snd.sf_command(file._file, _SET_ADD_PEAK_CHUNK, soundfile._ffi.NULL, 0)
+        soundfile._snd.sf_command(file._file, _SET_UPDATE_HEADER_AUTO, soundfile._ffi.NULL, growing)
+        return file
+
+
+def write_frames(file: soundfile.SoundFile, frames: np.ndarray) -> None:
+    try:
+        file.write(frames)
+    except (AssertionError, soundfile.LibsndfileError) as error:  # a short write is an assertion in soundfile
+        raise OSError(errno.ENOSPC, "only a part was written (is the disk full?)") from error

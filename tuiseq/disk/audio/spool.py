@@ -1,0 +1,69 @@
+"""Holds samples: a few in memory, many in a temporary file that both processes map."""
+
+import os
+import sys
+import tempfile
+import weakref
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from tuiseq.disk.errors import failure, reason
+from tuiseq.dsp.kernel import Audio
+from tuiseq.engine.clips import Stored
+
+IN_MEMORY_BYTES = 1 << 20
+SPOOL_PREFIX = "tuiseq-audio-"
+
+_unwanted: set[Path] = set()
+
+
+def store(blocks: Iterable[Audio]) -> Stored:
+    rest, first, size = iter(blocks), [], 0
+    for block in rest:
+        first.append(block.copy())
+        size += block.nbytes
+        if size > IN_MEMORY_BYTES:
+            return _spool(chain(first, rest), len(block))
+    return Stored(np.hstack(first) if first else np.zeros((1, 0), np.float32))
+
+
+def _spool(blocks: Iterable[Audio], channels: int) -> Stored:
+    stored = Stored(np.zeros((channels, 0), np.float32))
+    try:
+        with tempfile.NamedTemporaryFile(prefix=f"{SPOOL_PREFIX}{os.getpid()}-", delete=False) as file:
+            stored.path = path = Path(file.name)
+            weakref.finalize(stored, _remove, path)
+            for block in blocks:
+                file.write(block.T.tobytes())
+        stored.audio = np.asarray(np.memmap(path, np.float32, "r")).reshape(-1, channels).T
+    except OSError as error:
+        raise failure(tempfile.gettempdir(), f"cannot keep audio here: {reason(error)}") from error
+    return stored
+
+
+def remove_orphans() -> None:
+    """Delete the files of a tuiseq that was killed. Windows refuses by itself while their owner has them mapped."""
+    for path in Path(tempfile.gettempdir()).glob(f"{SPOOL_PREFIX}*"):
+        try:
+            if sys.platform != "win32":  # where any signal, even 0, would end the process
+                os.kill(int(path.name.removeprefix(SPOOL_PREFIX).partition("-")[0]), 0)
+                continue
+        except ProcessLookupError:
+            pass
+        except (OSError, ValueError, OverflowError):
+            continue
+        with suppress(OSError):
+            path.unlink()
+
+
+def _remove(path: Path) -> None:
+    """Windows refuses while either process still has the file mapped, so it is tried again with each later one."""
+    _unwanted.add(path)
+    for unwanted in list(_unwanted):
+        with suppress(OSError):
+            unwanted.unlink(missing_ok=True)
+            _unwanted.discard(unwanted)

@@ -1,0 +1,27 @@
+"""Where tuiseq keeps things."""
+
+from pathlib import Path
+
+import platformdirs
+
+SET_FILE = "tuiseq.toml"
+STANDARD_STREAM = Path("-")
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def bundled(name: str) -> Path:
+    """`scores` or `presets`: inside the package when it came from a wheel, else at the top of the checkout."""
+    packed = _PACKAGE / "bundled" / name
+    return packed if packed.is_dir() else _PACKAGE.parent / name
+
+
+def config_folder() -> Path:
+    return platformdirs.user_config_path("tuiseq", appauthor=False)
+
+
+def data_folder() -> Path:
+    return platformdirs.user_data_path("tuiseq", appauthor=False)
+
+
+def log_folder() -> Path:
+    return platformdirs.user_log_path("tuiseq", appauthor=False)

@@ -1,0 +1,74 @@
+"""From the paths on a command line to readings of scores. Light enough for `check`: it loads no sound code."""
+
+import sys
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from tuiseq import notation
+from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
+from tuiseq.disk.errors import cannot_read
+from tuiseq.disk.places import STANDARD_STREAM
+from tuiseq.disk.reading import read_at_most
+from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
+from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, did_you_mean
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    notation: str | None = None  # None tells it from the name or the content
+    tune: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.notation not in (None, *notation.NOTATIONS):
+            raise ValueError(f"the format must be one of {', '.join(notation.NOTATIONS)}, not {self.notation!r}")
+
+
+def is_score_name(name: str) -> bool:
+    # Editors keep locks and backups under hidden names, such as `.#a.dj`, and macOS its `._a.dj`.
+    return name.lower().endswith(notation.EXTENSIONS) and not name.startswith(".")
+
+
+def scores_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if is_score_name(path.name) and not path.is_dir())
+
+
+def read_bytes(path: Path) -> bytes:
+    """One byte more than a score may have, at most, so that the reader can refuse a file that is too large."""
+    if path == STANDARD_STREAM:
+        return sys.stdin.buffer.read(MAX_BYTES + 1)
+    return read_at_most(path, MAX_BYTES + 1)
+
+
+def read_data(data: bytes, path: Path, options: ReadOptions, sounds: SoundFinder | None = None) -> Reading:
+    context = notation.Context(sounds or SoundFinder(path.parent), options.tune)
+    return notation.read(data, str(path), context, options.notation)
+
+
+def read_audio(path: Path) -> Reading:
+    """An audio file as a score of one clip."""
+    file = inspect_audio(path)
+    if not 0 < file.seconds <= MAX_SECONDS:
+        return Reading.refusal(str(path), TOO_LONG if file.seconds else "there is no audio in this file")
+    voice = Voice(path.stem, AUDIO, (), (Clip(Fraction(0), file.seconds, file, Span(0, 0)),))
+    return Reading(Source(str(path), ""), AUDIO, Score(AUDIO, path.stem, Fraction(60), file.seconds, (voice,)))
+
+
+def unreadable(path: Path, error: OSError) -> Reading:
+    hint = ""
+    if isinstance(error, FileNotFoundError):
+        hint = did_you_mean(path.name, (neighbour.name for neighbour in path.parent.glob("*")))
+    return Reading.refusal(str(path), cannot_read(error), hint)
+
+
+def read_score(path: Path, options: ReadOptions) -> Reading:
+    try:
+        return read_audio(path) if is_audio_name(path.name) else read_data(read_bytes(path), path, options)
+    except OSError as error:
+        return unreadable(path, error)
+
+
+def no_scores(folder: Path) -> Reading:
+    hint = f"a score's name ends in {', '.join(notation.EXTENSIONS)}"
+    return Reading.refusal(str(folder), "there is no score in this folder", hint)

@@ -1,0 +1,47 @@
+"""Which files the paths on a command line stand for, and what each is called in the set."""
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
+from tuiseq.disk.scores import scores_in
+from tuiseq.notation.decoding import decode
+
+
+class SetPaths:
+    def __init__(self, paths: Sequence[Path]) -> None:
+        paths = [path.parent if path.name == SET_FILE and path.exists() else path for path in paths]
+        self.given = paths
+        self.folders = [path for path in paths if path != STANDARD_STREAM and os.path.isdir(path)]  # noqa: PTH112
+        self.home = self.folders[0] if self.folders else paths[0].parent
+        self.set_path = self.home / SET_FILE
+
+    @property
+    def title(self) -> str:
+        return self.given[0].stem if len(self.given) == 1 and not self.folders else self.home.absolute().name
+
+    def name_of(self, path: Path) -> str:
+        """A file's path from the set's folder, as `tuiseq.toml` writes it on every system."""
+        if path == STANDARD_STREAM:
+            return "-"
+        try:
+            path = Path(os.path.relpath(path, self.home))
+        except ValueError:  # on another Windows drive
+            path = path.absolute()
+        # As it reads back from a text file: macOS may hand over accents in two pieces.
+        return decode(os.fsencode(path.as_posix()))
+
+    def files(self, tracks: Iterable[str] = ()) -> dict[str, Path]:
+        """The files as they are now, by name. Audio in a folder joins in only if it is one of these tracks."""
+        found: list[Path] = []
+        for path in self.given:
+            with suppress(OSError):
+                found += scores_in(path) if path in self.folders else [path]
+        found += [self.home / name for name in tracks if self.folders and is_audio_name(name) and "\0" not in name]
+        files: dict[str, Path] = {}
+        for path in found:
+            files.setdefault(self.name_of(path), path)
+        return files

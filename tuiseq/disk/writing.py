@@ -1,0 +1,95 @@
+"""Writes users' files so that none is ever half written."""
+
+import itertools
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.reading import require_regular
+from tuiseq.score import InputError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file to write, which takes the place of `path` only if all goes well."""
+    target = Path(os.path.realpath(path))  # a symlink stays one
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+    try:
+        if target.exists():
+            require_regular(target)
+            if not os.access(target, os.W_OK):
+                raise PermissionError("it is read-only")
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("r+b") as written:
+            os.fsync(written.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, temporary)
+        _rename(temporary, target)
+    except OSError as error:
+        raise failure(path, f"cannot write it: {reason(error)}") from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _rename(source: Path, target: Path) -> None:
+    # Windows refuses while anyone has the target open, as a watcher or a virus scanner does for a moment.
+    for _ in range(20 * (sys.platform == "win32")):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(0.05)
+    source.replace(target)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
+def create_beside(path: Path, content: bytes = b"") -> Path:
+    """Make a new file of this name or, if that is taken, of this name with a number."""
+    first, dot, rest = path.name.partition(".")
+    for number in itertools.count(1):
+        candidate = path.with_name(f"{first}-{number}{dot}{rest}") if number > 1 else path
+        try:
+            candidate.touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise failure(path, f"cannot write it: {reason(error)}") from error
+        break
+    try:
+        write_whole(candidate, content)
+    except InputError:
+        candidate.unlink()
+        raise
+    return candidate
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise failure(path, f"cannot make this folder: {reason(error)}") from error
+
+
+def refuse_to_overwrite(output: Path, inputs: Iterable[Path]) -> None:
+    for source in inputs:
+        with suppress(OSError):
+            if output.samefile(source):
+                raise failure(output, "this is one of the inputs; give the output another name")
+
+
+def safe_name(text: str) -> str:
+    """A file name made from any text. It cannot leave its folder, hide, or name a Windows device."""
+    kept = "".join(c if c.isalnum() or c in " _+#" else "-" for c in text)
+    name = "-".join(filter(None, kept.split("-"))).strip(" -")[:60].strip() or "untitled"
+    devices = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt") for n in range(10)}
+    return f"{name}_" if name.lower() in devices else name

@@ -1,0 +1,104 @@
+"""ABC, by the standard 2.1."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tuiseq.export.piece import Piece, tonic_of
+from tuiseq.export.staff.rhythm import Mark
+from tuiseq.export.staff.spelling import Head, drum_head
+from tuiseq.export.staff.staves import Staff, lay_out
+from tuiseq.score import C_MAJOR, Key
+
+BARS_IN_A_LINE = 4
+UNIT = Fraction(1, 2)  # beats: L:1/8
+_ACCIDENTALS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
+
+
+def to_abc(piece: Piece, warnings: list[str]) -> bytes:
+    paper = lay_out(piece, warnings)
+    numbers = iter(range(1, 1 + sum(len(staff.voices) for staff in paper.staves)))
+    voices = [[next(numbers) for _ in staff.voices] for staff in paper.staves]
+    lines = ["%abc-2.1", "X:1", f"T:{_escaped(piece.title)}", *[f"C:{_escaped(piece.composer)}"] * bool(piece.composer)]
+    lines += ["M:{}/{}".format(*piece.meter), "L:1/8", _tempo(piece.tempos[0].bpm)]
+    lines.append("%%score " + " ".join(f"({' '.join(map(str, staff))})" for staff in voices))
+    lines.append(f"K:{tonic_of(piece.key)}")
+    later_tempos = {beat: bpm for beat, bpm in paper.tempos.items() if beat}
+    for staff, own in zip(paper.staves, voices, strict=True):
+        for number, bars in zip(own, staff.voices, strict=True):
+            name = f' name="{_escaped(staff.name)}"' * (number == own[0])
+            lines += [f"V:{number} clef={'perc' if staff.line.drums else staff.clef}{name}"]
+            kit = _kit(staff)
+            lines += _drum_map(kit) if kit else [f"%%MIDI program {staff.line.program}"]
+            lines.append("%%MIDI chordattack 0")  # or abc2midi strums every chord
+            speller = _Speller(piece.key, kit, later_tempos if number == 1 else {}, hides_rests=number != own[0])
+            written = [speller.bar(marks) for marks in bars]
+            lines += [
+                " | ".join(written[n : n + BARS_IN_A_LINE]) + " |" for n in range(0, len(written), BARS_IN_A_LINE)
+            ]
+            lines[-1] += "]"
+    return "\n".join([*lines, ""]).encode()
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\%&]", r"\\\g<0>", text).replace('"', "\\u0022")
+
+
+def _tempo(bpm: Fraction) -> str:
+    """Only whole numbers are allowed, so a fractional tempo counts a shorter note."""
+    parts = next((parts for parts in (1, 2, 4, 8) if (bpm * parts).denominator == 1), 8)
+    return f"Q:1/{4 * parts}={max(round(bpm * parts), 1)}"
+
+
+def _name(head: Head) -> str:
+    return head.letter.lower() + "'" * (head.octave - 5) if head.octave > 4 else head.letter + "," * (4 - head.octave)
+
+
+def _kit(staff: Staff) -> dict[int, Head]:
+    """A written note for each drum. Those that share a place are told apart by accidentals."""
+    pitches = {tone.pitch for bars in staff.voices for marks in bars for mark in marks for tone in mark.tones}
+    kit, taken = {}, set()
+    for pitch in sorted(pitches) if staff.line.drums else ():
+        head = kit[pitch] = drum_head(pitch)
+        while (sounding := 12 * head.octave + C_MAJOR[head.degree] + head.alter) in taken:
+            head.octave, head.alter = head.octave + (head.alter == -2), {0: 1, 1: -1, -1: 2, 2: -2, -2: 0}[head.alter]
+        taken.add(sounding)
+    return kit
+
+
+def _drum_map(kit: dict[int, Head]) -> Iterator[str]:
+    yield from ("K:C clef=perc", "%%MIDI channel 10")
+    for pitch, head in kit.items():
+        yield f"%%MIDI drummap {_ACCIDENTALS[head.alter].strip('=')}{_name(head)} {pitch}"
+
+
+class _Speller:
+    def __init__(self, key: Key, kit: dict[int, Head], tempos: dict[Fraction, Fraction], hides_rests: bool) -> None:
+        self._key, self._kit, self._tempos = Key() if kit else key, kit, tempos
+        self._rest = "x" if hides_rests else "z"
+        self._seen: dict[int, set[int]] = {}
+
+    def bar(self, marks: list[Mark]) -> str:
+        self._seen, words = {}, []
+        for mark in marks:
+            if mark.start in self._tempos:
+                words.append(f"[{_tempo(self._tempos[mark.start])}]")
+            if (tuplet := mark.tuplet) and mark.start == tuplet.start:
+                count = sum(other.tuplet == tuplet for other in marks)
+                words.append(
+                    "(3" if count == tuplet.notes == 3 else f"({tuplet.notes}:{tuplet.squeeze.numerator}:{count}"
+                )
+            words += [self._mark(mark), " " * (mark.beam in ("", "end"))]
+        return "".join(words).strip()
+
+    def _mark(self, mark: Mark) -> str:
+        units = mark.value / UNIT
+        length = f"{units.numerator if units.numerator > 1 else ''}{f'/{units.denominator}' * (units.denominator > 1)}"
+        notes = [self._note(self._kit.get(head.pitch, head)) for head in mark.heads] or [self._rest]
+        return (notes[0] if len(notes) == 1 else f"[{''.join(notes)}]") + length + "-" * mark.tied_on
+
+    def _note(self, head: Head) -> str:
+        # Programs disagree on whether an accidental reaches other octaves and voices, so none is left to guess.
+        seen = self._seen.setdefault(head.degree, {self._key.sharpening(head.degree)})
+        seen.add(head.alter)
+        return _ACCIDENTALS[head.alter] * (len(seen) > 1 or head.accidental) + _name(head)

@@ -1,0 +1,146 @@
+"""MusicXML 4.0: a part for each staff."""
+
+import math
+from fractions import Fraction
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from tuiseq.export.piece import Piece
+from tuiseq.export.staff.rhythm import Mark
+from tuiseq.export.staff.spelling import DRUMS, OTHER_DRUM, Head
+from tuiseq.export.staff.staves import Staff, lay_out
+
+_DOCTYPE = (
+    '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" '
+    '"http://www.musicxml.org/dtds/partwise.dtd">'
+)
+_NAMES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
+_TYPES = {Fraction(4, 2**halvings): name for halvings, name in enumerate(_NAMES)}
+_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+_CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "percussion": ("percussion", 3)}
+
+
+def to_musicxml(piece: Piece, warnings: list[str]) -> bytes:
+    paper, root = lay_out(piece, warnings), Element("score-partwise", version="4.0")
+    _add(_add(root, "work"), "work-title", piece.title)
+    if piece.composer:
+        _add(_add(root, "identification"), "creator", piece.composer, type="composer")
+    part_list = _add(root, "part-list")
+    for number, staff in enumerate(paper.staves, 1):
+        _describe(_add(part_list, "score-part", id=f"P{number}"), staff, number)
+        _Part(_add(root, "part", id=f"P{number}"), piece, staff).write(paper.tempos if number == 1 else {})
+    ElementTree.indent(root, " ")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{_DOCTYPE}\n{ElementTree.tostring(root, "unicode")}\n'.encode()
+
+
+def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
+    element = ElementTree.SubElement(parent, tag, {key.replace("_", "-"): value for key, value in attributes.items()})
+    element.text = None if text is None else str(text)
+    return element
+
+
+def _add_all(parent: Element, tag: str, **children: object) -> Element:
+    element = _add(parent, tag)
+    for name, text in children.items():
+        if text is not None:
+            _add(element, name.replace("_", "-"), text)
+    return element
+
+
+def _describe(entry: Element, staff: Staff, number: int) -> None:
+    _add(entry, "part-name", staff.name)
+    drums = sorted({head.pitch for bars in staff.voices for marks in bars for mark in marks for head in mark.heads})
+    sounds = drums if staff.line.drums else [0]
+    for pitch in sounds:
+        name = DRUMS.get(pitch, OTHER_DRUM).name if staff.line.drums else staff.line.instrument
+        _add_all(entry, "score-instrument", instrument_name=name).set("id", f"P{number}-I{pitch}")
+    for pitch in sounds:
+        midi = (
+            {"midi_channel": 10, "midi_unpitched": pitch + 1}
+            if staff.line.drums
+            else {"midi_program": staff.line.program + 1}
+        )
+        _add_all(entry, "midi-instrument", **midi).set("id", f"P{number}-I{pitch}")
+
+
+class _Part:
+    def __init__(self, element: Element, piece: Piece, staff: Staff) -> None:
+        self._element, self._piece, self._staff = element, piece, staff
+        self._divisions = math.lcm(
+            *{mark.length.denominator for bars in staff.voices for marks in bars for mark in marks}
+        )
+
+    def write(self, tempos: dict[Fraction, Fraction]) -> None:
+        for number, voices in enumerate(zip(*self._staff.voices, strict=True), 1):
+            measure = _add(self._element, "measure", number=str(number))
+            if number == 1:
+                self._attributes(measure)
+            heard = [
+                (voice, marks) for voice, marks in enumerate(voices, 1) if voice == 1 or any(m.tones for m in marks)
+            ]
+            for voice, marks in heard:
+                if voice > 1:
+                    _add_all(measure, "backup", duration=self._piece.bar * self._divisions)
+                for mark in marks:
+                    if voice == 1 and mark.start in tempos:
+                        _tempo(measure, tempos[mark.start])
+                    for head in mark.heads or [None]:
+                        self._note(measure, mark, head, voice)
+        _add_all(measure, "barline", bar_style="light-heavy").set("location", "right")
+
+    def _attributes(self, measure: Element) -> None:
+        attributes, key = _add_all(measure, "attributes", divisions=self._divisions), self._piece.key
+        if not self._staff.line.drums:
+            _add_all(attributes, "key", fifths=key.fifths, mode="minor" if key.minor else "major")
+        _add_all(attributes, "time", beats=self._piece.meter[0], beat_type=self._piece.meter[1])
+        sign, line = _CLEFS[self._staff.clef]
+        _add_all(attributes, "clef", sign=sign, line=line, clef_octave_change=self._staff.octave or None)
+
+    def _note(self, measure: Element, mark: Mark, head: Head | None, voice: int) -> None:
+        """The schema fixes the order of the children."""
+        note, first = _add(measure, "note"), head is None or head is mark.heads[0]
+        whole_bar = head is None and mark.length == self._piece.bar and not mark.tuplet
+        if not first:
+            _add(note, "chord")
+        if head is None:
+            _add(note, "rest", **{"measure": "yes"} if whole_bar else {})
+        elif self._staff.line.drums:
+            _add_all(note, "unpitched", display_step=head.letter, display_octave=head.octave)
+        else:
+            _add_all(note, "pitch", step=head.letter, alter=head.alter or None, octave=head.octave)
+        _add(note, "duration", mark.length * self._divisions)
+        ties = ["stop"] * mark.tied_from + ["start"] * mark.tied_on
+        for tie in ties:
+            _add(note, "tie", type=tie)
+        if head and self._staff.line.drums:
+            _add(note, "instrument", id=f"{self._element.get('id')}-I{head.pitch}")
+        _add(note, "voice", voice)
+        if not whole_bar:
+            _add(note, "type", _TYPES[mark.value * 2 / 3 if mark.dotted else mark.value])
+            note.extend([Element("dot")] * mark.dotted)
+        if head and head.accidental:
+            _add(note, "accidental", _ACCIDENTALS[head.alter])
+        if tuplet := mark.tuplet:
+            _add_all(note, "time-modification", actual_notes=tuplet.notes, normal_notes=tuplet.squeeze.numerator)
+        if head and self._staff.line.drums:
+            _add(note, "stem", "up" if voice % 2 else "down")
+        if head and head.shape != "normal":
+            _add(note, "notehead", head.shape)
+        if mark.beam and first:
+            _add(note, "beam", mark.beam, number="1")
+        _notations(note, ties, mark if first else None)
+
+
+def _notations(note: Element, ties: list[str], mark: Mark | None) -> None:
+    signs = [Element("tied", type=tie) for tie in ties]
+    if mark and mark.tuplet:
+        signs += [Element("tuplet", type="start")] * (mark.start == mark.tuplet.start)
+        signs += [Element("tuplet", type="stop")] * (mark.start + mark.length == mark.tuplet.end)
+    if signs:
+        _add(note, "notations").extend(signs)
+
+
+def _tempo(measure: Element, bpm: Fraction) -> None:
+    direction = _add(measure, "direction", placement="above")
+    _add_all(_add(direction, "direction-type"), "metronome", beat_unit="quarter", per_minute=f"{float(bpm):.6g}")
+    _add(direction, "sound", tempo=f"{float(bpm):.4f}".rstrip("0").rstrip("."))

@@ -1,0 +1,129 @@
+"""What runs for each block. It talks to the other threads through two queues, and never waits for them."""
+
+import math
+import sys
+import time
+from collections import deque
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from tuiseq.dsp.kernel import Audio, Samples
+from tuiseq.engine.engine import Engine
+from tuiseq.engine.fader import peak_of
+from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
+from tuiseq.engine.settings import Mix
+from tuiseq.engine.track import QUIET
+from tuiseq.playback.audio_process.overload import Shedder
+from tuiseq.playback.audio_process.previews import Previews
+from tuiseq.playback.messages import Command, Load, Preview, Start, Status, Transport
+
+STATUS_SECONDS = 1 / 30
+IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
+BACKLOG = 1800  # statuses that are kept for an interface that has stalled: a minute's
+# Time in which the system ran something else is no reason to shed voices. Windows counts a thread's own too coarsely.
+work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
+
+
+class Callback:
+    def __init__(self, start: Start, rate: int, live_input: Callable[[int], Samples] | None = None) -> None:
+        self.commands: deque[Command] = deque()
+        self.statuses: deque[Status] = deque(maxlen=BACKLOG)
+        self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input)
+        self._shedder = Shedder(self.engine.polyphony)
+        self._previews = Previews(rate)
+        self._after: Status | None = start.after  # until the first block
+        self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
+        self._played: list[Audio] = []
+        self._last_sound = self._last_status = 0
+        self._dropouts = start.after.dropouts + start.after.playing
+        self._busy_seconds = 0.0
+
+    def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
+        began, engine = work_clock(), self.engine
+        if self._after:
+            self._resume(self._after, latency + engine.master.latency / engine.rate)
+        self._dropouts += ran_dry and engine.now > 0
+        obeyed = bool(self.commands)
+        while self.commands:
+            self._obey(self.commands.popleft())
+        audio = self._process(frames)
+        self._played.append(audio.copy())
+        if engine.sequencer.playing or peak_of(audio) >= QUIET:
+            self._last_sound = engine.now
+        busy = work_clock() - began
+        self._busy_seconds += busy
+        self._shedder.note_block(busy, frames / engine.rate, engine.now)
+        interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS
+        if obeyed or engine.now - self._last_status >= interval * engine.rate:
+            self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
+        return audio
+
+    def _resume(self, after: Status, latency: float) -> None:
+        """Go on from where the music would be when this block is heard."""
+        self._after = None
+        if lead := after.lead:
+            # Counted over all passes, so that a loop of three bars keeps its place against one of four.
+            beat = lead.passes * lead.beats + lead.beat
+            beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
+            self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
+            self._last_frame = max(self._last_frame - round(beat * 60 / lead.bpm * self.engine.rate), 0)
+        if after.playing or not lead:
+            self.engine.play()
+
+    def _process(self, frames: int) -> Audio:
+        engine = self.engine
+        left = self._last_frame - engine.now
+        if not 0 <= left < frames:
+            return engine.process(frames)
+        ending = engine.process(int(left)).copy()
+        engine.pause(ending=True)
+        return np.hstack([ending, engine.process(frames - int(left))])
+
+    def _obey(self, command: Command) -> None:
+        engine = self.engine
+        match command:
+            case Mix():
+                engine.set_mix(command)
+            case Preview():
+                self._previews.change(command)
+                engine.master.add_aside = self._previews.add_to
+            case Load(name, loop):
+                engine.load(name, loop)
+            case Transport("play"):
+                engine.play()
+            case Transport("pause"):
+                engine.pause()
+            case Transport("panic"):
+                engine.panic()
+            case Transport("rewind"):
+                engine.seek(Fraction(0))
+            case Transport(step):
+                engine.seek(engine.sequencer.beat_after_bars(1 if step == "next bar" else -1))
+
+    def _status(self, latency: float) -> Status:
+        engine, sequencer, master = self.engine, self.engine.sequencer, self.engine.master
+        lead, seconds = sequencer.lead, (engine.now - self._last_status) / engine.rate
+        silent = engine.now - self._last_sound > (engine.gap_seconds() + latency + 0.05) * engine.rate
+        overdue = engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
+        status = Status(
+            playing=sequencer.playing,
+            finished=engine.now > self._last_frame and (silent or overdue),
+            made_at=time.monotonic(),
+            latency=latency,
+            since_jump=(sequencer.now - sequencer.sought_at) / engine.rate,
+            lead=sequencer.position(lead) if lead else None,
+            positions={name: sequencer.position(player) for name, player in sequencer.players.items()},
+            landing_in={name: sequencer.frames_until_landing(name) / engine.rate for name in sequencer.waiting},
+            peaks={name: track.fader.take_peak() for name, track in engine.tracks.items()},
+            input_peak=master.input.take_peak(),
+            output_peak=master.output.take_peak(),
+            limiting=master.limiter.take_reduction() if master.limiter else 0,
+            load=self._busy_seconds / seconds,
+            shedding=self._shedder.shedding,
+            dropouts=self._dropouts,
+            blocks=self._played,
+        )
+        self._played, self._busy_seconds, self._last_status = [], 0.0, engine.now
+        return status

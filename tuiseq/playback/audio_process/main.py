@@ -1,0 +1,106 @@
+"""The audio process. Commands come on standard input and events leave on standard output, as pickles.
+
+It ends when its input does, which is also what happens when its parent dies.
+"""
+
+import gc
+import os
+import pickle
+import queue
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, BinaryIO, NoReturn
+
+from tuiseq.playback.audio_process.callback import Callback
+from tuiseq.playback.audio_process.commands import next_command
+from tuiseq.playback.audio_process.compiling import load_kernels
+from tuiseq.playback.audio_process.live_input import LiveInput
+from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
+from tuiseq.playback.audio_process.priority import ask_for_real_time
+from tuiseq.playback.messages import DeviceError, DeviceOptions, Event, Lost, Opened, Ready, Refused, Side
+from tuiseq.playback.subprocesses import take_standard_input
+
+SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
+
+
+def main() -> NoReturn:
+    events = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not land among the events
+    gc.disable()
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(take_standard_input(), inbox.put), name="commands", daemon=True).start()
+    try:
+        _play(inbox, events)
+    except BrokenPipeError:
+        pass
+    except BaseException:
+        traceback.print_exc()
+    _exit(1)
+
+
+def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
+    def send(event: Event) -> None:
+        pickle.dump(event, events, pickle.HIGHEST_PROTOCOL)
+        events.flush()
+
+    try:
+        output, live_input, missing = _open_devices(inbox.get())
+    except DeviceError as error:
+        return send(Refused(str(error)))
+    send(Opened(output.name, output.rate, missing))
+    load_kernels(output.rate, send)
+    callback = Callback(inbox.get(), output.rate, live_input.queue.take if live_input else None)
+    # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
+    gc.freeze()
+    sys.setswitchinterval(SWITCH_SECONDS)
+    ask_for_real_time()
+    send(Ready())
+    output.start(callback)
+    while output.alive and (live_input is None or live_input.alive):
+        with suppress(queue.Empty):
+            callback.commands.append(inbox.get(timeout=0.01))
+        while callback.statuses:
+            send(callback.statuses.popleft())
+    return send(Lost("input" if output.alive else "output"))
+
+
+def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, dict[Side, str]]:
+    """What there is of them, and why the rest is missing."""
+    missing, live_input = dict[Side, str](), None
+    try:
+        output = open_output(options)
+    except DeviceError as error:
+        if options.output and options.required:
+            raise
+        output, missing["output"] = SilentOutput(options.fallback_rate), str(error)
+    try:
+        live_input = LiveInput(options.input, output.rate, options.block) if options.input else None
+    except DeviceError as error:
+        if options.required:
+            raise
+        missing["input"] = str(error)
+    return output, live_input, missing
+
+
+def _listen(commands: BinaryIO, deliver: Callable[[Any], None]) -> None:
+    try:
+        while True:
+            deliver(next_command(commands))
+    except (EOFError, pickle.UnpicklingError):
+        _exit(0)
+    except BaseException:
+        traceback.print_exc()
+        _exit(1)
+
+
+def _exit(code: int) -> NoReturn:
+    # Not sys.exit: closing a stream whose sound server has gone can hang for ever.
+    sys.stderr.flush()
+    os._exit(code)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,29 @@
+"""Plays a song from the library beside the set, without touching the set."""
+
+import numpy as np
+
+from tuiseq.dsp.kernel import Audio
+from tuiseq.engine.engine import Engine
+from tuiseq.playback.messages import Preview
+
+FADE_SECONDS = 0.1  # by then a panic has faded everything out
+
+
+class Previews:
+    def __init__(self, rate: int) -> None:
+        self._rate = rate
+        self._current: Engine | None = None
+        self._fading: list[tuple[Engine, int]] = []  # each with the frame by which it is silent
+
+    def change(self, preview: Preview) -> None:
+        if old := self._current:
+            old.panic()
+            self._fading.append((old, old.now + round(FADE_SECONDS * self._rate)))
+        self._current = Engine(self._rate, preview.mix, preview.loops, live=True) if preview.loops else None
+        if self._current:
+            self._current.play()
+
+    def add_to(self, bus: Audio) -> None:
+        self._fading = [(engine, end) for engine, end in self._fading if engine.now < end]
+        for engine in filter(None, [self._current, *(engine for engine, _ in self._fading)]):
+            np.add(bus, engine.process(bus.shape[1]), out=bus)

@@ -1,0 +1,71 @@
+"""Starts the audio process, and carries messages to and from it. This module is light, so that can happen early."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from tuiseq.disk import places
+from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
+
+MAX_LOG_BYTES = 1_000_000
+
+
+def log_path() -> Path:
+    return places.log_folder() / "audio.log"
+
+
+def _open_log() -> BinaryIO:
+    path = log_path()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path.open("wb") if path.exists() and path.stat().st_size > MAX_LOG_BYTES else path.open("ab")
+    except OSError:
+        return Path(os.devnull).open("wb")
+
+
+class AudioProcess:
+    def __init__(self) -> None:
+        with _open_log() as log:
+            self._process = subprocess.Popen(
+                module_command("tuiseq.playback.audio_process.main"),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                **CHILD_OPTIONS,
+            )
+        self.pid = self._process.pid
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        threading.Thread(target=self._write, name="to audio", daemon=True).start()
+
+    def send(self, command: bytes) -> None:
+        """Never waits, not even for a process that has hung."""
+        self._outbox.put(command)
+
+    def events(self) -> Iterator[Any]:
+        """Each event as it comes, until the process ends."""
+        assert self._process.stdout
+        with self._process.stdout as stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                yield pickle.load(stream)
+
+    def stop(self, patience_seconds: float = 0.5) -> None:
+        self._outbox.put(None)
+        try:
+            self._process.wait(patience_seconds)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError), self._process.stdin as stream:
+            while (command := self._outbox.get()) is not None:
+                stream.write(command)
+                stream.flush()

@@ -1,0 +1,34 @@
+"""Asks a new process about devices: PortAudio lists them only as it starts, and may hang or print as it does."""
+
+import json
+import subprocess
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from tuiseq.playback.messages import Device, DeviceError, DeviceOptions, Side
+from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
+
+PATIENCE_SECONDS = 20
+
+
+def list_devices() -> list[Device]:
+    """Raises `DeviceError` if there is no PortAudio."""
+    answer = _ask(None)
+    if not isinstance(answer, list):
+        raise DeviceError(answer or "the sound system does not answer")
+    return [Device(**found) for found in answer]
+
+
+def can_open_any(options: DeviceOptions, sides: Iterable[Side]) -> bool:
+    return _ask({"options": asdict(options), "sides": list(sides)}) is True
+
+
+def _ask(question: object) -> object:
+    command = [*module_command("tuiseq.playback.audio_process.device_report"), json.dumps(question)]
+    try:
+        done = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=PATIENCE_SECONDS, **CHILD_OPTIONS
+        )
+        return json.loads(done.stdout.splitlines()[-1])
+    except (OSError, subprocess.TimeoutExpired, ValueError, IndexError):
+        return None

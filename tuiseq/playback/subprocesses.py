@@ -1,0 +1,23 @@
+"""How tuiseq starts its own modules as processes."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, BinaryIO
+
+# Out of the terminal's reach: Ctrl+C is for the interface, which then stops its children.
+CHILD_OPTIONS: dict[str, Any] = {"start_new_session": True, "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0)}
+
+
+def module_command(module: str) -> list[str]:
+    # -P: a file in the user's folder must not be imported in place of a library.
+    return [sys.executable, "-P", "-m", module]
+
+
+def take_standard_input() -> BinaryIO:
+    """For a child. On Windows, loading a library hangs while another thread waits on the standard input itself."""
+    own = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return own

@@ -1,0 +1,1 @@
+"""The documents that users keep: sets (`tuiseq.toml`) and presets."""

@@ -1,0 +1,171 @@
+"""The main screen: lays the widgets out, hands each its keys, and moves them all from one timer."""
+
+import asyncio
+import inspect
+import time
+from collections.abc import Awaitable
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.screen import Screen
+
+from tuiseq.ui.canvas import Canvas
+from tuiseq.ui.dialogs import complain, reporting
+from tuiseq.ui.footer import Footer
+from tuiseq.ui.help import Help
+from tuiseq.ui.keys import Action, actions_of, key
+from tuiseq.ui.library.keys import LibraryKeys
+from tuiseq.ui.presets import PresetKeys
+from tuiseq.ui.problems import Problems
+from tuiseq.ui.rack.widget import Rack
+from tuiseq.ui.set_keys import SetKeys
+from tuiseq.ui.source.editor import Editor
+from tuiseq.ui.source.view import SourceView
+from tuiseq.ui.state import ScreenState
+from tuiseq.ui.tracks import TrackList
+from tuiseq.ui.transport import TransportLine
+from tuiseq.ui.views.viewer import VIEWS, Viewer
+
+FRAME_SECONDS = 1 / 20
+IDLE_FRAME_SECONDS = 1 / 2
+LIVELY_SECONDS = 2  # after the last key or sound, while the meters sink
+SMALLEST_VIEW = 7  # rows
+
+
+class _ScreenKeys:
+    KEY_GROUP = "Screen"
+
+    def __init__(self, main_screen: "MainScreen") -> None:
+        self._main_screen = main_screen
+
+    @key("v", "Show the roll, scope, spectrum or none")
+    def next_view(self) -> None:
+        self._main_screen.view = (self._main_screen.view + 1) % (len(VIEWS) + 1)
+
+    @key("?", "Show the keys (F1 while editing)")
+    def help(self) -> None:
+        self._main_screen.app.push_screen(Help(ACTIONS))
+
+    @key("ctrl+p", "Search the commands, or choose a theme", shown_as="Ctrl+P")
+    def palette(self) -> None:
+        self._main_screen.app.action_command_palette()
+
+
+ACTIONS = actions_of(
+    [TransportLine, TrackList, Editor, SourceView, Rack, PresetKeys, SetKeys, LibraryKeys, _ScreenKeys]
+)
+
+
+class MainScreen(Screen[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(",".join(action.key.names), f"press({number})", priority=True) for number, action in enumerate(ACTIONS)
+    ]
+    DEFAULT_CSS = """
+    MainScreen { overflow: hidden hidden; }
+    MainScreen #side { width: 32%; min-width: 30; max-width: 52; }
+    MainScreen ToastRack { dock: top; align: right top; margin-top: 1; }
+    """
+
+    def __init__(self, state: ScreenState) -> None:
+        super().__init__()
+        self._state, self.editor = state, Editor(state)
+        self.view = 0  # the one under the source; the others go beside it, where there is room
+        self._arranged_for: object = None
+        self._owners: dict[type, object] = {}  # empty until the widgets are there
+        self._asking = False
+        self._lively_until = self._last_tick = 0.0
+
+    def compose(self) -> ComposeResult:
+        state = self._state
+        self._viewers = [Viewer(state) for _ in VIEWS]
+        yield TransportLine(state)
+        with Horizontal():
+            yield Vertical(TrackList(state), *self._viewers[1:], id="side")
+            yield Vertical(SourceView(state), self.editor, self._viewers[0])
+        yield from (Problems(state), Rack(state), Footer(state))
+
+    def on_mount(self) -> None:
+        self._canvases, self._source = list(self.query(Canvas)), self.query_one(SourceView)
+        others = [self.editor, SetKeys(self._state, self.editor), _ScreenKeys(self)]
+        others += [PresetKeys(self._state, self.app), LibraryKeys(self._state, self.app)]
+        self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
+        self._problems = self.query_one(Problems)
+        self.set_interval(FRAME_SECONDS, self._frame)
+        self.tick()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "press" or (bool(self._owners) and not self._state.editing)
+
+    async def action_press(self, number: int) -> None:
+        self.press(ACTIONS[number])
+        # Keys that were typed ahead belong to the dialog that is opening, and must not play the main screen.
+        for _ in range(100):
+            if not self._asking or (self.app.screen is not self and self.app.focused):
+                break
+            await asyncio.sleep(0.002)
+
+    def on_resize(self) -> None:
+        if self._owners:
+            self.tick()
+
+    def on_mouse_down(self) -> None:
+        self._lively_until = time.monotonic() + LIVELY_SECONDS
+
+    def press(self, action: Action) -> None:
+        method = getattr(self._owners[action.owner], action.method)
+        self._problems.dismiss_welcome()
+        self._lively_until = time.monotonic() + LIVELY_SECONDS
+        if not inspect.iscoroutinefunction(method):
+            with reporting(self.app):
+                method(*action.key.arguments)
+        elif not self._asking or action.method == "quit":
+            self._asking = True
+            self.run_worker(self._ask(method(*action.key.arguments)))
+        self.tick()
+
+    async def _ask(self, dialogue: Awaitable[None]) -> None:
+        with reporting(self.app):
+            await dialogue
+        self._asking = False
+
+    def _frame(self) -> None:
+        now, status = time.monotonic(), self._state.performance.status
+        if status.playing or status.output_peak > 1e-3 or self._state.editing:
+            self._lively_until = now + LIVELY_SECONDS
+        if now < self._lively_until or now > self._last_tick + IDLE_FRAME_SECONDS:
+            self.tick()
+
+    def tick(self) -> None:
+        performance, self._last_tick = self._state.performance, time.monotonic()
+        if performance.failure or performance.status.finished or self._state.signal:
+            self.app.exit()
+        while performance.notices:
+            notice = performance.notices.popleft()
+            if notice.is_problem:
+                complain(self.app, notice.text)
+            else:
+                self._state.say(notice.text)
+        self._arrange()
+        self.editor.tick()
+        for canvas in self._canvases:
+            canvas.tick()
+
+    def _arrange(self) -> None:
+        height, channels = self.app.size.height, len(self._state.channels)
+        if (shape := (height, channels, self._problems.rows, self.view, self._state.editing)) == self._arranged_for:
+            return
+        self._arranged_for = shape
+        rack = min(max(height // 3, 8), 13)
+        middle = height - 2 - rack - self._problems.rows
+        beside = min(max(middle - channels - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
+        self.query_one(Rack).styles.height = rack
+        self.query_one(TrackList).styles.height = channels + 2 if beside else "1fr"
+        self._source.display = not self._state.editing
+        for place, viewer in enumerate(self._viewers):
+            viewer.view = VIEWS[(self.view + place) % len(VIEWS)]
+            viewer.display = place <= beside and self.view < len(VIEWS)
+        self._viewers[0].styles.height = max(middle * 9 // 20, 6)
+        self._viewers[0].display &= middle >= (20 if self._state.editing else 12)

@@ -1,0 +1,82 @@
+"""The keys that reach outside the music: saving the set, recording, the device, and quitting."""
+
+import asyncio
+import time
+from dataclasses import replace
+
+from tuiseq.playback.device_search import list_devices
+from tuiseq.playback.messages import DeviceError
+from tuiseq.score import InputError
+from tuiseq.ui.dialogs import Question
+from tuiseq.ui.keys import key
+from tuiseq.ui.pickers import Item, Picker
+from tuiseq.ui.source.editor import Editor
+from tuiseq.ui.state import ScreenState
+
+
+class SetKeys:
+    KEY_GROUP = "Set"
+
+    def __init__(self, state: ScreenState, editor: Editor) -> None:
+        self._state, self._editor, self._app = state, editor, editor.app
+        self._quitting = False
+
+    @key("u ctrl+z", "Undo")
+    def undo(self) -> None:
+        self._state.say("Undone." if self._state.undo() else "There is nothing to undo.")
+
+    @key("U ctrl+y", "Redo")
+    def redo(self) -> None:
+        self._state.say("Redone." if self._state.redo() else "There is nothing to redo.")
+
+    @key("ctrl+s", "Save the set to tuiseq.toml")
+    async def save(self) -> bool:
+        set_file = self._state.liveset.set_file
+        if set_file.is_anothers:
+            text = f"{set_file.path} belongs to other scores. Saving changes its tempo and its master."
+            if not await self._app.push_screen_wait(Question("Save the set", text, s="save there")):
+                return False
+        self._state.save()
+        self._state.say(f"Saved {set_file.path}")
+        return True
+
+    @key("r", "Start or stop recording")
+    def record(self) -> None:
+        performance = self._state.performance
+        if recorder := performance.recorder:
+            return recorder.stop()
+        path = self._state.liveset.paths.home / time.strftime("tuiseq-%Y%m%d-%H%M%S.wav")
+        performance.start_recording(path)
+        return self._state.say(f"Recording to {path}")
+
+    @key("o", "Choose the output device")
+    async def choose_device(self) -> None:
+        supervisor = self._state.performance.supervisor
+        try:
+            devices = await asyncio.to_thread(list_devices)
+        except DeviceError as error:
+            raise InputError(f"error: {error}") from error
+        items = [Item("", "the system's default", "", "")]
+        items += [Item("", d.name, f"{d.outputs} channels, {d.rate} Hz", d.name) for d in devices if d.outputs]
+        name = await self._app.push_screen_wait(Picker("Output", items, supervisor.device.output or ""))
+        if name is not None:
+            await asyncio.to_thread(supervisor.switch, replace(supervisor.device, output=name or None))
+
+    @key("q", "Quit")
+    async def quit(self) -> None:
+        if self._quitting:  # Ctrl+C again, while the question is open
+            return self._app.exit()
+        self._quitting = True
+        try:
+            if await self._editor.may_close() and await self._may_leave_settings():
+                self._app.exit()
+        finally:
+            self._quitting = False
+        return None
+
+    async def _may_leave_settings(self) -> bool:
+        if not self._state.unsaved:
+            return True
+        question = Question("Quit", "The settings have changes that are not saved.", s="save and quit", q="quit anyway")
+        answer = await self._app.push_screen_wait(question)
+        return answer == "q" or (answer == "s" and await self.save())

@@ -1,0 +1,151 @@
+"""What the widgets share: the performance, the selected track, and the history of changes."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tuiseq.dsp.catalog import Patch
+from tuiseq.engine.settings import LIVE_INPUT, MasterSettings, Mix, TrackSettings, merged
+from tuiseq.liveset.part import Part
+from tuiseq.playback.performance import Performance
+from tuiseq.score import AUDIO
+
+MASTER = ""  # the name by which the master is selected
+GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A line of the track list."""
+
+    name: str
+    label: str
+    part: Part | None = None
+    lane: int = 0
+    written: Patch | None = None  # the instrument that the score asks for; None where only audio is played
+    sampled: bool = False  # the score's instrument is a folder of samples
+
+
+class ScreenState:
+    def __init__(self, performance: Performance) -> None:
+        self.performance, self.liveset = performance, performance.liveset
+        self.editing = False
+        self.signal: int | None = None  # that asked tuiseq to end
+        self.remark = "", 0.0  # for the footer, and when it was made
+        self._saved_after: object = None  # the last change before the set was saved
+        self._selected: str | None = None
+        self._channels: list[Channel] = []
+        self._channels_of: object = None
+        self._undone: list[tuple[Mix, Mix]] = []
+        self._done: list[tuple[Mix, Mix]] = []
+        self._gesture: tuple[object, float] = None, 0
+
+    @property
+    def mix(self) -> Mix:
+        return self.liveset.mix
+
+    @property
+    def channels(self) -> list[Channel]:
+        """Each voice of each file, then the master. A file that has never read well has one line, for its errors."""
+        if (parts := self.liveset.parts) != self._channels_of:
+            self._channels_of, self._channels = parts, []
+            for part in parts.values():
+                self._channels += _channels_of(part) or [Channel(part.name, part.label(0), part)]
+            if self.performance.supervisor.device.input:
+                self._channels.append(Channel(LIVE_INPUT, "input"))
+            self._channels.append(Channel(MASTER, "master"))
+        return self._channels
+
+    @property
+    def selected(self) -> Channel:
+        channels = self.channels
+        return next((channel for channel in channels if channel.name == self._selected), channels[0])
+
+    def select(self, index: int) -> None:
+        self._selected = self.channels[index].name
+
+    @property
+    def shown_part(self) -> Part | None:
+        """The file of the selected track. With the master selected, the first."""
+        return self.selected.part or self.channels[0].part
+
+    @property
+    def settings(self) -> TrackSettings | MasterSettings:
+        name = self.selected.name
+        return self.mix.master if name == MASTER else self.mix.track(name)
+
+    def instrument_of(self, channel: Channel) -> Patch | None:
+        return channel.written and (
+            self.mix.track(channel.name).instrument or (None if channel.sampled else channel.written)
+        )
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether keys have changed a setting since the set was saved. Options on the command line do not count."""
+        return self._last_change is not self._saved_after and self.mix != self.liveset.set_file.stored
+
+    @property
+    def _last_change(self) -> object:
+        return self._done[-1] if self._done else None
+
+    def save(self) -> None:
+        self.liveset.save_settings()
+        self._saved_after, self._gesture = self._last_change, (None, 0)
+
+    def say(self, text: str) -> None:
+        self.remark = text, time.monotonic()
+
+    def change(self, after: Mix, gesture: object = None) -> None:
+        before, now = self.mix, time.monotonic()
+        if after == before:
+            return
+        self._apply(before, after)
+        if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
+            before = self._done.pop()[0]
+        self._done.append((before, after))
+        self._undone, self._gesture = [], (gesture, now)
+
+    def change_selected(self, gesture: object = None, **changes: Any) -> None:
+        """Change fields of the selected track's settings, or of the master's."""
+        name, settings = self.selected.name, replace(self.settings, **changes)
+        if isinstance(settings, MasterSettings):
+            mix = replace(self.mix, master=settings)
+        else:
+            mix = self.mix.with_track(name, settings)
+        self.change(mix, gesture and (name, gesture))
+
+    def undo(self) -> bool:
+        return self._take_back(self._done, self._undone)
+
+    def redo(self) -> bool:
+        return self._take_back(self._undone, self._done)
+
+    def _take_back(self, source: list[tuple[Mix, Mix]], destination: list[tuple[Mix, Mix]]) -> bool:
+        if not source:
+            return False
+        before, after = source.pop()
+        self._apply(after, before)
+        destination.append((after, before))
+        self._gesture = None, 0
+        return True
+
+    def _apply(self, before: Mix, after: Mix) -> None:
+        # Only the difference, so that what an edit of tuiseq.toml changed meanwhile stays.
+        self.performance.change_mix(lambda live: merged(live, before, after))
+
+
+def _channels_of(part: Part) -> list[Channel]:
+    if part.version is None:
+        return []
+    pairs = enumerate(zip(part.version.loop.lanes, part.version.score.voices, strict=True))
+    return [
+        Channel(
+            lane.track,
+            part.label(n),
+            part,
+            n,
+            None if voice.instrument == AUDIO else lane.instrument,
+            bool(voice.samples),
+        )
+        for n, (lane, voice) in pairs
+    ]
