@@ -55,11 +55,11 @@ def preset(data):
 
 
 def settings(data):
-    mix, reading = read_set(data, "tuiseq.toml")
+    stored, reading = read_set(data, "tuiseq.toml")
     reading.describe().encode()
-    if mix:
-        mix = replace(mix, tempo=99).with_track("lead.solfege", TrackSettings(gain=-1, effects=chain("delay")))
-        again = read_set(updated(reading.source.text, mix).encode(), "tuiseq.toml")[0]
+    if stored:
+        mix = replace(stored.mix, tempo=99).with_track("lead.solfege", TrackSettings(gain=-1, effects=chain("delay")))
+        again = read_set(updated(reading.source.text, stored._replace(mix=mix, voices={})).encode(), "t")[0].mix
         assert again.master == mix.master and all(again.track(name) == mix.track(name) for name in mix.tracks)
 
 

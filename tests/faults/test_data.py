@@ -25,7 +25,7 @@ from pathlib import Path
 from tests.sets import chain, open_set
 from tuiseq.library.database import Database
 from tuiseq.library.takes import Takes
-from tuiseq.liveset.presets import Preset, save_preset
+from tuiseq.saved.presets import Preset, save_preset
 from tuiseq.export.exporting import export
 import tuiseq
 effects = ["reverb"] * (size := int(sys.argv[1]))
@@ -33,7 +33,7 @@ liveset = open_set(Path("set"), fx=effects, bpm=100 + size)
 """
 WRITES = {
     "preset": 'save_preset(Preset("mine", "User", chain(*effects)))',
-    "set": "liveset.save_settings()",
+    "set": "liveset.settings.save()",
     "library": "Takes(Database()).save(str(size) * 9000, liveset)",
     "render": 'tuiseq.render_file("set", output="out/a.wav", seconds=size, tail=0)',
     "export": 'export(liveset, Path("out/a.musicxml"))',

@@ -56,7 +56,7 @@ def test_a_named_file_that_vanishes_plays_on_with_an_error(write):
 def test_settings_outlive_a_save(write):
     liveset = open_set(write("a.rtttl", "One::c"))
     settings = TrackSettings(gain=-6, effects=chain("delay"))
-    liveset.change_mix(lambda mix: mix.with_track("a.rtttl", settings))
+    liveset.settings.change(lambda mix: mix.with_track("a.rtttl", settings))
     write("a.rtttl", "Renamed::d")
     liveset.refresh()
     assert liveset.mix.track("a.rtttl") == settings
@@ -66,7 +66,7 @@ def test_an_edit_of_the_set_file_changes_only_what_was_edited(write):
     write("a.rtttl", "a::c")
     write("tuiseq.toml", 'version = 1\ntempo = 90\n[tracks."a.rtttl"]\npan = 10')
     liveset = open_set(Path(), bpm=100)
-    liveset.change_mix(lambda mix: mix.with_track("a.rtttl", TrackSettings(gain=-6, pan=10)))
+    liveset.settings.change(lambda mix: mix.with_track("a.rtttl", TrackSettings(gain=-6, pan=10)))
     write("tuiseq.toml", 'version = 1\ntempo = 90\n[tracks."a.rtttl"]\npan = -30')
     liveset.refresh()
     assert (liveset.mix.tempo, liveset.mix.track("a.rtttl")) == (100, TrackSettings(gain=-6, pan=-30))
@@ -81,7 +81,7 @@ def test_a_named_file_takes_the_settings_beside_it_only_if_they_mention_it(write
     ("text", "message"),
     [
         ("tempo = 90", "1:1: error: the version is missing"),
-        ("version = 2", "1:1: error: version: a newer tuiseq"),
+        ("version = 3", "1:1: error: version: a newer tuiseq"),
         ("version = 1\ntempo = ", "error: this is not TOML"),
         ("version = 1\n# tempo = 1\ntempo = 5", "3:1: error: tempo: tempo must be a number from 10 to 1000"),
         ("version = 1\n[mastr]", "2:2: error: mastr: there is no field 'mastr'; did you mean 'master'?"),
@@ -94,4 +94,4 @@ def test_a_named_file_takes_the_settings_beside_it_only_if_they_mention_it(write
 def test_a_broken_set_file_names_the_field_and_its_place(write, text, message):
     write("a.rtttl", "a::c")
     write("tuiseq.toml", text)
-    assert message in open_set(Path()).set_file.reading.describe()
+    assert message in open_set(Path()).settings.reading.describe()

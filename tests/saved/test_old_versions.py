@@ -41,7 +41,7 @@ def test_a_preset_of_version_1(write):
 
 
 def test_a_set_of_version_1():
-    mix = read_set(SET_1.encode(), "tuiseq.toml")[0]
+    mix = read_set(SET_1.encode(), "tuiseq.toml")[0].mix
     track = mix.track("a.dj:2")
     assert (mix.tempo, mix.quantize, mix.master.input, mix.master.effects) == (90.5, "loop", "left", chain("gain:db=3"))
     assert (track.instrument.values["q"], track.gain, track.pan, track.mute, track.solo) == (2, -4, 5, True, True)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tests.sets import chain, open_set
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
-from tuiseq.saved.set_reading import mix_from
+from tuiseq.saved.set_reading import StoredSet, set_from
 from tuiseq.saved.set_writing import updated
 
 LAYOUTS = [
@@ -59,31 +59,30 @@ mixes = st.builds(
 
 
 @pytest.mark.parametrize("text", LAYOUTS, ids=["inline", "tables", "dotted", "scattered"])
-@given(mix=mixes)
-def test_any_settings_come_back_and_every_comment_stays(text, mix):
-    new = updated(text, mix)
-    read = mix_from(tomllib.loads(new))
-    assert replace(read, tracks=mix.tracks) == mix
-    assert all(read.track(name) == mix.track(name) for name in {**read.tracks, **mix.tracks})
+@given(mix=mixes, marked=st.integers(0, 3), renamed=st.sampled_from([{}, {"a#.dj": "b"}, {"a#.dj": "b", "b": "a#.dj"}]))
+def test_any_settings_come_back_and_every_comment_stays(text, mix, marked, renamed):
+    stored = StoredSet(mix, dict.fromkeys(list(mix.tracks)[:marked], "organ 0123456789abcdef"))
+    new = updated(text, stored, renamed)
+    assert set_from(tomllib.loads(new)) == stored
     assert all(new.count(f"# c{n}") == 1 for n in range(1, 9))
 
 
 def test_one_changed_value_changes_nothing_else():
-    mix = mix_from(tomllib.loads(LAYOUTS[0]))
+    mix = set_from(tomllib.loads(LAYOUTS[0])).mix
     mix = replace(mix, tempo=91, master=MasterSettings(effects=chain("gain:db=-4")))
-    assert updated(LAYOUTS[0], mix) == LAYOUTS[0].replace("90", "91").replace("-3", "-4")
+    assert updated(LAYOUTS[0], StoredSet(mix, {})) == LAYOUTS[0].replace("90", "91").replace("-3", "-4")
 
 
 def test_a_score_that_was_named_alone_finds_its_saved_settings(write):
     score = write("a.rtttl", "a::c")
-    open_set(score, fx=["reverb"]).save_settings()
+    open_set(score, fx=["reverb"]).settings.save()
     assert open_set(score).mix.master.effects == chain("reverb")
     assert open_set(write("b.rtttl", "b::c")).mix == Mix()
 
 
 def test_settings_find_a_file_whose_accents_are_in_two_pieces(write):
     write("set/e\u0301te\u0301.rtttl", "a::c")
-    open_set(Path("set"), instrument="pad").save_settings()
+    open_set(Path("set"), instrument="pad").settings.save()
     liveset = open_set(Path("set"))
     assert [liveset.mix.track(name).instrument.type for name in liveset.parts] == ["pad"]
 

@@ -22,7 +22,7 @@ async def test_saving_the_set_keeps_comments_and_renders_what_was_heard(start, w
     await player.press("<", "ctrl+s")
     await player.hears_level(-5)
     text = Path("set/tuiseq.toml").read_text()
-    assert text.startswith("# mine\nversion = 1 # stays\n") and not player.state.unsaved
+    assert text.startswith("# mine\nversion = 2 # stays\n") and not player.state.unsaved
     assert rms(tuiseq.render("set", seconds=1, tail=0)) == pytest.approx(0.125 * 10 ** (-8.01 / 20), rel=0.01)
     write("set/tuiseq.toml", text.replace("-5", "-20"))
     await player.hears_level(-20)

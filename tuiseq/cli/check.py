@@ -32,19 +32,30 @@ def check(paths: Paths, as_json: Json = False, notation: Format = None, tune: Tu
 def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
     try:
         if path != STANDARD_STREAM and path.is_dir():
-            scores = scores_in(path)
-            if not scores:
-                yield no_scores(path)
-            for member in [*scores, *path.glob(SET_FILE)]:
-                yield from _read(member, options)
+            readings = {score: read_score(score, options) for score in scores_in(path)}
+            yield from readings.values() or [no_scores(path)]
+            yield from (_read_set(file, readings) for file in path.glob(SET_FILE))
         elif path.name == SET_FILE:
-            from tuiseq.saved.set_reading import read_set
-
-            yield read_set(read_bytes(path), str(path))[1]
+            yield _read_set(path, {score: read_score(score, options) for score in scores_in(path.parent)})
         else:
             yield read_score(path, options)
     except OSError as error:
         yield unreadable(path, error)
+
+
+def _read_set(path: Path, scores: dict[Path, Reading]) -> Reading:
+    from tuiseq.disk.set_paths import SetPaths
+    from tuiseq.liveset.saved_tracks import SavedTracks
+    from tuiseq.liveset.voice_marks import marks_of
+    from tuiseq.saved.set_reading import read_set
+
+    try:
+        stored, reading = read_set(read_bytes(path), str(path))
+    except OSError as error:
+        return unreadable(path, error)
+    name_of = SetPaths([path.parent]).name_of
+    files = {name_of(file): marks_of(found.score) if found.score else () for file, found in scores.items()}
+    return SavedTracks(stored, files, path.parent).explained(reading) if stored else reading
 
 
 def _summary(score: Score) -> str:

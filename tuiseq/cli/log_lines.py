@@ -43,6 +43,7 @@ class _Log:
         self._output: Opened | None = None
         self._readings: dict[str, Reading] = {}
         self._revisions: dict[str, int] = {}
+        self._names: dict[str, str] = {}  # of the files, by their keys
         self._dropouts, self._shedding = 0, False
 
     def catch_up(self) -> None:
@@ -64,13 +65,16 @@ class _Log:
             elif old and old.source != reading.source:
                 say(printable(f"{name}: saved"))
         self._readings = readings
-        for name, position in status.positions.items():
-            if position.revision != self._revisions.get(name):
+        self._names |= {part.key: part.name for part in performance.liveset.parts.values()}
+        for key, position in status.positions.items():
+            if position.revision != self._revisions.get(key):
                 bar, bars = int(position.beat // position.bar) + 1, round(position.beats / position.bar)
-                say(printable(f"{name}: playing from bar {bar} of {bars}, at {position.bpm:g} bpm"))
-        for name in self._revisions.keys() - status.positions.keys():
-            say(printable(f"{name}: stopped"))
-        self._revisions = {name: position.revision for name, position in status.positions.items()}
+                say(
+                    printable(f"{self._names.get(key, key)}: playing from bar {bar} of {bars}, at {position.bpm:g} bpm")
+                )
+        for key in self._revisions.keys() - status.positions.keys():
+            say(printable(f"{self._names.get(key, key)}: stopped"))
+        self._revisions = {key: position.revision for key, position in status.positions.items()}
         if status.dropouts > self._dropouts:
             say(f"warning: the output ran dry ({status.dropouts} so far); a larger --block helps")
         self._dropouts = max(self._dropouts, status.dropouts)

@@ -3,6 +3,7 @@
 import os
 import stat
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from tuiseq.disk.windows_opening import open_shared
@@ -34,3 +35,9 @@ def read_at_most(path: Path, size: int) -> bytes:
     require_regular(path)
     with open(path, "rb", opener=open_shared) as file:
         return file.read(size)
+
+
+def names_in(folder: Path) -> list[str]:
+    with suppress(OSError, ValueError):
+        return sorted(os.listdir(folder))  # noqa: PTH208
+    return []

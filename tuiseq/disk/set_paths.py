@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import scores_in
 from tuiseq.notation.decoding import decode
@@ -34,13 +33,13 @@ class SetPaths:
         # As it reads back from a text file: macOS may hand over accents in two pieces.
         return decode(os.fsencode(path.as_posix()))
 
-    def files(self, tracks: Iterable[str] = ()) -> dict[str, Path]:
-        """The files as they are now, by name. Audio in a folder joins in only if it is one of these tracks."""
+    def files(self, audio: Iterable[str] = ()) -> dict[str, Path]:
+        """The files as they are now, by name. Audio in a folder joins in only if it is named here."""
         found: list[Path] = []
         for path in self.given:
             with suppress(OSError):
                 found += scores_in(path) if path in self.folders else [path]
-        found += [self.home / name for name in tracks if self.folders and is_audio_name(name) and "\0" not in name]
+        found += [self.home / name for name in audio if "\0" not in name] if self.folders else []
         files: dict[str, Path] = {}
         for path in found:
             files.setdefault(self.name_of(path), path)

@@ -1,13 +1,11 @@
 """The instruments, effects and audio files that a score can name. Sound code is loaded only if one does."""
 
-import os
 from collections.abc import Collection
-from contextlib import suppress
 from pathlib import Path
 
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
-from tuiseq.disk.reading import stamp
+from tuiseq.disk.reading import names_in, stamp
 from tuiseq.score import AudioFile, did_you_mean, quote
 
 SAMPLE_FOLDER = Path("wave/instruments")
@@ -46,7 +44,7 @@ class SoundFinder:
             try:
                 self._files[path] = inspect_audio(path)
             except FileNotFoundError as error:
-                hint = did_you_mean(path.name, _names_in(path.parent), "a path starts from the score's folder")
+                hint = did_you_mean(path.name, names_in(path.parent), "a path starts from the score's folder")
                 raise ValueError(f"there is no file {quote(name)}; {hint}") from error
             except OSError as error:
                 raise ValueError(f"cannot read {quote(name)}: {reason(error)}") from error
@@ -56,14 +54,8 @@ class SoundFinder:
         folder = self._folder / SAMPLE_FOLDER
         self.consulted[folder] = stamp(folder)
         found = {}
-        for name in filter(is_audio_name, _names_in(folder)):
+        for name in filter(is_audio_name, names_in(folder)):
             owner, _, note = Path(name).stem.rpartition("_")
             if owner == instrument:
                 found[note.lower()] = self.audio_file(str(SAMPLE_FOLDER / name))
         return found
-
-
-def _names_in(folder: Path) -> list[str]:
-    with suppress(OSError):
-        return sorted(os.listdir(folder))  # noqa: PTH208
-    return []

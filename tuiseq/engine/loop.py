@@ -1,9 +1,8 @@
 """One file, made ready to play: flat arrays that cross to the audio process at almost no cost."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.kernel import Records, fields
@@ -32,7 +31,7 @@ class Playback:
     soft: bool = True  # with a short fade, if it is cut
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Loop:
     bpm: Fraction
     bar: Fraction
@@ -41,8 +40,8 @@ class Loop:
     events: Records  # in the order of their starts
     revision: int = 0
     playbacks: tuple[Playback, ...] = ()
+    beats: Fraction = field(init=False)  # the length of a pass: whole bars
 
-    @cached_property
-    def beats(self) -> Fraction:
-        """The length of a pass: whole bars."""
-        return math.ceil(max(self.length, SHORTEST_SECONDS * self.bpm / 60) / self.bar) * self.bar
+    def __post_init__(self) -> None:
+        bars = math.ceil(max(self.length, SHORTEST_SECONDS * self.bpm / 60) / self.bar)
+        object.__setattr__(self, "beats", bars * self.bar)

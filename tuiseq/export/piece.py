@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tuiseq.liveset.arranging import steadied, track_name, written_instrument
+from tuiseq.liveset.arranging import steadied, written_instrument
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.notation.limits import MAX_NOTES
@@ -113,7 +113,7 @@ def _lines(liveset: LiveSet, part: Part, score: Score, scale: Fraction, length: 
     text = part.version.reading.source.text if score.notation == "solfege" else ""
     lines = {}
     for number, voice in enumerate(score.voices):
-        settings = liveset.mix.track(track_name(part.name, number))
+        settings = liveset.mix.track(part.version.loop.lanes[number].track)
         if not voice.notes or settings.mute or (soloing and not settings.solo):
             continue
         once = [

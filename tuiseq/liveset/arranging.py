@@ -1,7 +1,7 @@
 """Turns a score into the loop that the engine plays."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,30 +17,27 @@ from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Score, Voice
 Row = tuple[float, float, float, float, int, int]
 
 
-def track_name(file: str, voice: int) -> str:
-    """A track is known by its file and, after the first, its voice's number: `canon.solfege:2`."""
-    return f"{file}:{voice + 1}" if voice else file
-
-
 def written_instrument(voice: Voice) -> Patch:
     return INSTRUMENTS.parse(voice.instrument if voice.synthesized else "sine")
 
 
-def depends_on(file: str, score: Score, mix: Mix) -> object:
+def depends_on(tracks: Sequence[str], score: Score, mix: Mix) -> object:
     """The settings that an arrangement has built in. The engine follows all the others by itself."""
     if not score.has_audio:
         return mix.tempo is None and bool(score.tempo_changes)
-    return mix.tempo, _chosen_instruments(file, score, mix)
+    return mix.tempo, _chosen_instruments(tracks, score, mix)
 
 
-def arrange(file: str, score: Score, mix: Mix, maker: ClipMaker | None, revision: int = 0) -> tuple[Loop, Timeline]:
-    """Without a clip maker, clips are left silent."""
+def arrange(
+    tracks: Sequence[str], score: Score, mix: Mix, maker: ClipMaker | None, revision: int = 0
+) -> tuple[Loop, Timeline]:
+    """`tracks` has a key for each voice. Without a clip maker, clips are left silent."""
     if score.notation == AUDIO and mix.tempo:
         score = _counted_at(score, Fraction(str(mix.tempo)))
     if score.tempo_changes and mix.tempo is None:
         score = steadied(score)
-    loop = _Arranger(maker, mix.tempo, _chosen_instruments(file, score, mix)).loop(score)[0]
-    lanes = tuple(Lane(track_name(file, n), written_instrument(voice)) for n, voice in enumerate(score.voices))
+    loop = _Arranger(maker, mix.tempo, _chosen_instruments(tracks, score, mix)).loop(score)[0]
+    lanes = tuple(Lane(track, written_instrument(voice)) for track, voice in zip(tracks, score.voices, strict=True))
     # A recording knows no bars until the set has a tempo, and loops at its very end.
     bar = score.length / math.ceil(score.length / score.bar) if score.notation == AUDIO and not mix.tempo else score.bar
     return replace(loop, lanes=lanes, bar=bar, revision=revision), _timeline(score)
@@ -68,8 +65,8 @@ def _counted_at(recording: Score, bpm: Fraction) -> Score:
     return replace(recording, bpm=bpm, length=beats, voices=(voice,))
 
 
-def _chosen_instruments(file: str, score: Score, mix: Mix) -> dict[str, Patch]:
-    chosen = ((voice, mix.track(track_name(file, n)).instrument) for n, voice in enumerate(score.voices))
+def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[str, Patch]:
+    chosen = ((voice, mix.track(track).instrument) for track, voice in zip(tracks, score.voices, strict=True))
     return {voice.instrument: patch for voice, patch in chosen if patch and voice.notes}
 
 

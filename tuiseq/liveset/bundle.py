@@ -11,8 +11,11 @@ from tuiseq.disk.scores import ReadOptions, is_score_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.writing import create_beside, make_folder, safe_name, write_whole
+from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.voice_matching import track_name
 from tuiseq.notation import NOTATIONS
+from tuiseq.saved.set_reading import StoredSet
 from tuiseq.saved.set_writing import updated
 from tuiseq.score import AUDIO, InputError
 
@@ -72,26 +75,22 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
 
 def bundle_of_set(liveset: LiveSet) -> Bundle:
     """What is heard: the last good save of each file, and the settings as they stand."""
-    files, mix = {}, liveset.mix
+    files, tracks, mix = {}, dict[str, TrackSettings](), liveset.mix
     for part in liveset.parts.values():
         if version := part.version:
             name, notation = part.name, version.score.notation
             if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
                 name = "stdin" + NOTATIONS[notation][0] if name == "-" else part.path.name
-                mix = replace(mix, tracks={_renamed(track, part.name, name): s for track, s in mix.tracks.items()})
+            tracks |= {track_name(name, n): mix.track(lane.track) for n, lane in enumerate(version.loop.lanes)}
             files[name] = (
                 _audio(part.path) if notation == AUDIO else version.reading.source.text.encode(errors="replace")
             )
     if not files:
         raise InputError("error: nothing is playing that could be kept")
-    # A table for an audio file would bring it into the set, so only those that play keep theirs.
-    mix = replace(mix, tracks={t: s for t, s in mix.tracks.items() if t in files or t.rpartition(":")[0] in files})
     audio = _named_audio(liveset.paths, [path for part in liveset.parts.values() for path in part.consulted])
-    return Bundle({**audio, **files}, list(files), updated("", mix, files), liveset.options)
-
-
-def _renamed(track: str, old: str, new: str) -> str:
-    return new + track[len(old) :] if track == old or track.startswith(f"{old}:") else track
+    return Bundle(
+        {**audio, **files}, list(files), updated("", StoredSet(replace(mix, tracks=tracks), {})), liveset.options
+    )
 
 
 def _named_audio(paths: SetPaths, named: list[Path]) -> dict[str, bytes]:

@@ -1,9 +1,8 @@
 """The set as it stands on disk, and the settings that it is played with."""
 
 import os
-import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -16,13 +15,15 @@ from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.arranging import arrange, depends_on, track_name
+from tuiseq.liveset.arranging import arrange, depends_on
 from tuiseq.liveset.clip_maker import ClipMaker, Target
-from tuiseq.liveset.mix_changes import following_voices
+from tuiseq.liveset.live_settings import LiveSettings
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
-from tuiseq.saved.set_file import SetFile
-from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
+from tuiseq.liveset.saved_tracks import audio_named_by
+from tuiseq.liveset.voice_marks import marks_of
+from tuiseq.liveset.voice_matching import Files, unused
+from tuiseq.score import Diagnostic, InputError, Reading, Span
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
 
@@ -33,19 +34,18 @@ class LiveSet:
     def __init__(
         self, paths: Sequence[Path], options: ReadOptions | None = None, overrides: Overrides | None = None
     ) -> None:
-        self.paths = SetPaths(paths)
-        self.options, self.overrides = options or ReadOptions(), overrides or Overrides()
-        self.parts: dict[str, Part] = {}
+        self.paths, self.options = SetPaths(paths), options or ReadOptions()
+        self.settings = LiveSettings(self.paths, overrides or Overrides())
+        self.parts: dict[str, Part] = {}  # by name
         self.target: Target | None = None  # until it is known, clips are not made
-        self._makers: dict[str, ClipMaker] = {}
-        self.mix = Mix()
-        self.set_file = SetFile(self.paths, self.change_mix)
         self._missing_since: dict[str, float] = {}
+        self._makers: dict[str, ClipMaker] = {}  # these two by the parts' keys
         self._arranged_for: dict[str, object] = {}
         self._revisions = count(1)
-        self._mix_lock = threading.Lock()
-        self.set_file.refresh()
-        self.mix = self.overrides.applied_to(self.mix)
+
+    @property
+    def mix(self) -> Mix:
+        return self.settings.mix
 
     @property
     def title(self) -> str:
@@ -55,13 +55,13 @@ class LiveSet:
 
     @property
     def loops(self) -> dict[str, Loop]:
-        return {name: part.version.loop for name, part in self.parts.items() if part.version}
+        return {part.key: part.version.loop for part in self.parts.values() if part.version}
 
     @property
     def readings(self) -> list[Reading]:
         readings = [part.reading for part in self.parts.values()]
         readings = readings or [no_scores(self.paths.home)]
-        return readings + ([reading] if (reading := self.set_file.reading) else [])
+        return readings + ([reading] if (reading := self.settings.reading) else [])
 
     @property
     def settling(self) -> bool:
@@ -79,67 +79,63 @@ class LiveSet:
         targets = [_nearest_folder(Path(os.path.realpath(path))) for path in (*self.inputs, paths.set_path)]
         return [paths.home, *(path if path in paths.folders else path.parent for path in paths.given), *targets]
 
-    def save_settings(self) -> None:
-        self.set_file.save(lambda: self.mix, [name for name in self.parts if name != str(STANDARD_STREAM)])
-
     def require_no_errors(self) -> None:
         if any(reading.errors for reading in self.readings):
             raise InputError("\n".join(reading.describe() for reading in self.readings if reading.diagnostics))
 
-    def change_mix(self, change: Callable[[Mix], Mix]) -> None:
-        with self._mix_lock:
-            self.mix = change(self.mix)
-
     def refresh(self) -> None:
         """Catch up with the disk and the settings. A file that did not change costs one read."""
-        self.set_file.refresh()
-        files = self.paths.files(self.set_file.stored.tracks)
-        parts = {name: self._refreshed(name, path) for name, path in files.items()}
-        for name, old in self.parts.items():
+        self.settings.file.refresh()
+        files = self.paths.files(audio_named_by(self.settings.file.last_good, self.paths.home))
+        gone = [part for name, part in self.parts.items() if name not in files]
+        parts = {name: self._reread(name, path, self.parts.get(name), gone) for name, path in files.items()}
+        names = self.settings.new_names(_marks(parts))
+        for old in gone:
             # With every score gone, the folder is more likely being replaced than the music ended.
-            if name not in files and (self._in_grace(name) or not files):
-                parts[name] = self._refreshed(name, old.path)
+            if old.name not in names and (self._in_grace(old.name) or not files):
+                parts[old.name] = self._reread(old.name, old.path, old, [])
+        self.settings.follow(_marks(parts))
+        keys = {names[name]: old.key for name, old in self.parts.items() if name in names}
+        for name, part in parts.items():
+            if name not in keys:
+                keys[name] = part.key if part.key and part.key not in keys.values() else unused(name, keys.values())
+        parts = {name: self._arranged(part, keys[name]) for name, part in parts.items()}
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
-        self._arranged_for = {name: key for name, key in self._arranged_for.items() if name in parts}
-        self._makers = {name: maker for name, maker in self._makers.items() if name in parts}
+        self._arranged_for = {part.key: self._arranged_for.get(part.key) for part in parts.values()}
+        self._makers = {key: maker for key, maker in self._makers.items() if key in self._arranged_for}
         self.parts = parts
 
     def _in_grace(self, name: str) -> bool:
         now = time.monotonic()
         return now - self._missing_since.setdefault(name, now) < GRACE_SECONDS
 
-    def _refreshed(self, name: str, path: Path) -> Part:
-        part = self._reread(name, path, self.parts.get(name))
-        score, old = part.reading.score, part.version
-        reading = part.reading
-        if score is None:
-            if old is None:
-                return part
-            score, reading = old.score, old.reading
-        if old and score is not old.score:
-            self._carry_settings(name, old.score, score)
-        if not old or score is not old.score:
-            self._impose_instrument(name, score, old)
-        mix = self.mix
-        built_in = score.has_audio and self.target, depends_on(name, score, mix)
-        if old and score is old.score and self._arranged_for.get(name) == built_in:
+    def _arranged(self, part: Part, key: str) -> Part:
+        part, old = part if part.key == key else replace(part, key=key), part.version
+        if score := part.reading.score:
+            reading, tracks = part.reading, self.settings.keys_of(part.name)
+        elif old:
+            reading, score, tracks = old.reading, old.score, tuple(lane.track for lane in old.loop.lanes)
+        else:
             return part
-        self._arranged_for[name] = built_in
-        if self.target and (name not in self._makers or self._makers[name].target != self.target):
-            self._makers[name] = ClipMaker(self.target)
+        mix = self.mix
+        built_in = tracks, score.has_audio and self.target, depends_on(tracks, score, mix)
+        if old and score is old.score and self._arranged_for.get(key) == built_in:
+            return part
+        self._arranged_for[key] = built_in
+        if self.target and (key not in self._makers or self._makers[key].target != self.target):
+            self._makers[key] = ClipMaker(self.target)
         try:
-            loop, timeline = arrange(name, score, mix, self._makers.get(name), next(self._revisions))
+            loop, timeline = arrange(tracks, score, mix, self._makers.get(key), next(self._revisions))
         except InputError as error:
             refusal = Diagnostic("error", Span(0, 0), str(error).replace("error: ", "", 1))
             return replace(part, reading=replace(part.reading, score=None, diagnostics=(refusal,)))
-        if maker := self._makers.get(name):
+        if maker := self._makers.get(key):
             maker.forget_unused()
         return replace(part, version=Version(reading, score, loop, timeline))
 
-    def _reread(self, name: str, path: Path, old: Part | None) -> Part:
+    def _reread(self, name: str, path: Path, old: Part | None, gone: list[Part]) -> Part:
         if old and path == STANDARD_STREAM:
             return old
-        version = old.version if old else None
         sounds = SoundFinder(path.parent)
         try:
             data = repr(stamp(path)).encode() if is_audio_name(path.name) else read_bytes(path)
@@ -150,21 +146,20 @@ class LiveSet:
         except OSError as error:
             if old and (old.data is None or self._in_grace(name)):
                 return old
-            return Part(name, path, None, unreadable(path, error), version)
+            return _after(old, Part(name, path, None, unreadable(path, error)))
         self._missing_since.pop(name, None)
-        return Part(name, path, data, reading, version, sounds.consulted)
+        # A file that is renamed while it is broken takes its last good save along.
+        old = next((part for part in gone if part.data == data), old)
+        return _after(old, Part(name, path, data, reading, consulted=sounds.consulted))
 
-    def _carry_settings(self, name: str, old: Score, new: Score) -> None:
-        self.change_mix(lambda mix: following_voices(mix, name, old, new))
 
-    def _impose_instrument(self, name: str, score: Score, old: Version | None) -> None:
-        """`--instrument` holds for every track, also for one that appears later."""
-        if instrument := self.overrides.instrument_for_all:
-            with self._mix_lock:
-                for number, voice in enumerate(score.voices):
-                    settings = self.mix.track(track := track_name(name, number))
-                    if voice.instrument != AUDIO and (old is None or settings.instrument is None):
-                        self.mix = self.mix.with_track(track, replace(settings, instrument=instrument))
+def _after(old: Part | None, new: Part) -> Part:
+    marks = marks_of(new.reading.score) if new.reading.score else old.marks if old else ()
+    return replace(new, marks=marks, key=old.key if old else "", version=old.version if old else None)
+
+
+def _marks(parts: dict[str, Part]) -> Files:
+    return {name: part.marks for name, part in parts.items()}
 
 
 def _nearest_folder(path: Path) -> Path:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tuiseq.engine.loop import Loop
 from tuiseq.liveset.timeline import Timeline
+from tuiseq.liveset.voice_marks import Mark
 from tuiseq.score import Reading, Score
 
 
@@ -25,7 +26,9 @@ class Part:
     path: Path
     data: bytes | None  # as last read; None if that failed
     reading: Reading  # of the last save, good or broken
-    version: Version | None  # the last good save
+    version: Version | None = None  # the last good save
+    marks: tuple[Mark, ...] = ()  # of its voices
+    key: str = ""  # what the engine calls it, which a rename does not change
     consulted: Mapping[Path, object] = field(default_factory=dict)  # the audio that it names, with its stamps
 
     def label(self, voice: int) -> str:

@@ -5,7 +5,6 @@ import pickle
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -108,7 +107,7 @@ class Status:
     dropouts: int = 0
     blocks: Sequence[Audio] = ()  # all that was played since the last status
 
-    @cached_property
+    @property
     def audio(self) -> Audio:
         return np.hstack([NO_AUDIO, *self.blocks])
 

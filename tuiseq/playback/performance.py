@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.kernel import Audio
@@ -13,12 +14,13 @@ from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.part import Version
+from tuiseq.liveset.part import Part, Version
 from tuiseq.playback import messages
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import Compiling, DeviceOptions, Load, Opened, Start, Status, Transport
 from tuiseq.playback.recording import Recorder
 from tuiseq.playback.supervisor import Supervisor
+from tuiseq.score import AUDIO
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +28,7 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Notice:
     text: str
-    is_problem: bool = False
+    severity: Literal["information", "warning", "error"] = "information"
 
 
 class Performance:
@@ -67,7 +69,7 @@ class Performance:
         self._watcher.stop()
 
     def change_mix(self, change: Callable[[Mix], Mix]) -> None:
-        self.liveset.change_mix(change)
+        self.liveset.settings.change(change)
         self._send_changes()
         self._stale.set()
 
@@ -87,12 +89,17 @@ class Performance:
         return next((recorder for recorder in self._recorders[-1:] if recorder.running), None)
 
     def start_recording(self, path: Path) -> None:
-        self._recorders.append(Recorder(path, lambda text, is_problem: self.notices.append(Notice(text, is_problem))))
+        self._recorders.append(
+            Recorder(
+                path,
+                lambda text, is_problem: self.notices.append(Notice(text, "error" if is_problem else "information")),
+            )
+        )
 
-    def heard(self, name: str) -> tuple[Version, float] | None:
+    def heard(self, part: Part) -> tuple[Version, float] | None:
         """The version of a file that is sounding, and the beat of it that reaches the ear now."""
         status = self.status
-        position = status.positions.get(name)
+        position = status.positions.get(part.key)
         version = self._versions.get(position.revision) if position else None
         return (version, status.beat_heard(position)) if version and position else None
 
@@ -107,16 +114,32 @@ class Performance:
             if (output := self.output) and not self._closing.is_set():
                 try:
                     self.liveset.target = Target(output.rate, live=True)
+                    before = self.liveset.parts
                     self.liveset.refresh()
                     self._send_changes(ready_for=output)
+                    self._tell_of_idle_tempos(before)
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")
-                    self.notices.append(Notice(f"Reloading failed: {error!r}", is_problem=True))
+                    self.notices.append(Notice(f"Reloading failed: {error!r}", "error"))
+
+    def _tell_of_idle_tempos(self, before: dict[str, Part]) -> None:
+        """A save that changes a written tempo is not heard while the set has one."""
+        tempo, written = self.liveset.mix.tempo, {p.key: p.version.score.bpm for p in before.values() if p.version}
+        for part in self.liveset.parts.values():
+            score = part.version and part.version.score
+            if (
+                tempo
+                and score
+                and score.notation != AUDIO
+                and score.bpm not in (written.get(part.key, score.bpm), tempo)
+            ):
+                text = f"{part.name} asks for {float(score.bpm):g} bpm, but the set's tempo of {tempo:g} holds."
+                self.notices.append(Notice(f"{text} T changes that, or clears it.", "warning"))
 
     def _send_changes(self, ready_for: Opened | None = None) -> None:
         with self._sending:
             mix, parts = self.liveset.mix, self.liveset.parts
-            versions = {name: part.version for name, part in parts.items() if part.version}
+            versions = {part.key: part.version for part in parts.values() if part.version}
             loops = {name: version.loop for name, version in versions.items()}
             self._remember(list(versions.values()))
             if self._sent is None:
@@ -161,4 +184,4 @@ class Performance:
                     self._sent = self.output = None
                 self.recent.clear()
                 if why:
-                    self.notices.append(Notice(why, is_problem=True))
+                    self.notices.append(Notice(why, "error"))

@@ -1,76 +1,53 @@
-"""A set's `tuiseq.toml`: follows edits to it, and saves to it."""
+"""A set's `tuiseq.toml`: what it held when it was last read, and saving to it."""
 
 import threading
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Mapping
+from pathlib import Path
 
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.scores import read_bytes, unreadable
-from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.writing import write_whole
-from tuiseq.engine.settings import Mix, merged
 from tuiseq.notation.decoding import encode_like
-from tuiseq.saved.set_reading import read_set
+from tuiseq.saved.set_reading import StoredSet, read_set
 from tuiseq.score import InputError, Reading
 
 
 class SetFile:
-    def __init__(self, paths: SetPaths, change_mix: Callable[[Callable[[Mix], Mix]], None]) -> None:
-        self._paths, self._change_mix = paths, change_mix
-        self.path = paths.set_path
-        self.stored = Mix()
-        self.reading: Reading | None = None  # None if there is no file, or if it is another set's
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.reading: Reading | None = None  # None if there is no file
+        self.stored: StoredSet | None = None  # None if it is broken, too
+        self.last_good: StoredSet | None = None
         self._data: bytes | None = None
-        self._lock = threading.RLock()
-
-    @property
-    def is_anothers(self) -> bool:
-        return self.reading is None and self._data is not None
+        self._refusal: OSError | None = None
+        self.lock = threading.RLock()
 
     def refresh(self) -> None:
-        with self._lock:
+        with self.lock:
             try:
-                data = read_bytes(self.path)
+                data, self._refusal = read_bytes(self.path), None
             except OSError as error:
-                matters = self._paths.folders and not isinstance(error, FileNotFoundError)
-                self.reading, self._data = unreadable(self.path, error) if matters else None, None
+                self._refusal = None if isinstance(error, FileNotFoundError) else error
+                self.reading = unreadable(self.path, error) if self._refusal else None
+                self.stored = self._data = None
                 return
-            if data == self._data:
-                return
-            self._data = data
-            stored, reading = read_set(data, str(self.path))
-            if self._belongs(stored):
-                self.reading = reading
-                if stored:
-                    self._change_mix(lambda mix: merged(mix, self.stored, stored))
-                    self.stored = stored
+            if data != self._data:
+                self._read(data)
 
-    def save(self, current: Callable[[], Mix], files: Iterable[str]) -> None:
+    def save(self, stored: StoredSet, renamed: Mapping[str, str]) -> None:
+        """Into the text as it was last read. `renamed` gives the new names of its tables."""
         from tuiseq.saved.set_writing import updated
 
-        with self._lock:
-            self.refresh()  # an edit that has not been noticed yet is kept too
-            mix, text = current(), ""
-            try:
-                old, reading = read_set(read_bytes(self.path), str(self.path))
-            except FileNotFoundError:
-                pass
-            except OSError as error:
-                raise failure(self.path, f"cannot read it, so it was left alone: {reason(error)}") from error
-            else:
-                if old is None:
-                    raise InputError(f"{reading.errors[0].headline(reading.source)}\nMend that, then save again.")
-                text = reading.source.text
-                if self.is_anothers:
-                    mix = replace(mix, tracks={**old.tracks, **mix.tracks})
-            data = encode_like(updated(text, mix, files), self._data or b"")
-            write_whole(self.path, data)
-            stored, self.reading = read_set(data, str(self.path))
-            self._data, self.stored = data, stored or mix
-            self._change_mix(lambda live: replace(live, tracks={**mix.tracks, **live.tracks}))
+        with self.lock:
+            if self._refusal:
+                raise failure(self.path, f"cannot read it, so it was left alone: {reason(self._refusal)}")
+            if self.reading and self.reading.errors:
+                raise InputError(f"{self.reading.errors[0].headline(self.reading.source)}\nMend that, then save again.")
+            text = updated(self.reading.source.text if self.reading else "", stored, renamed)
+            write_whole(self.path, data := encode_like(text, self._data or b""))
+            self._read(data)
 
-    def _belongs(self, stored: Mix | None) -> bool:
-        """Files that are named one by one take the settings beside them only if those mention one of them."""
-        if self._paths.folders or self.reading:
-            return True
-        return stored is not None and any(name in stored.tracks for name in self._paths.files())
+    def _read(self, data: bytes) -> None:
+        self._data = data
+        self.stored, self.reading = read_set(data, str(self.path))
+        self.last_good = self.stored or self.last_good

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.parameters import Parameter
@@ -24,16 +24,21 @@ from tuiseq.saved.fields import (
 )
 from tuiseq.score import Diagnostic, Reading, Source, Span
 
-VERSION = 1
+VERSION = 2  # 1 had no `voice` in a track's table
 
 
-def read_set(data: bytes, name: str) -> tuple[Mix | None, Reading]:
+class StoredSet(NamedTuple):
+    mix: Mix  # with a track for each table, by the table's name
+    voices: Mapping[str, str]  # for the tables that say so, which voice they were saved for
+
+
+def read_set(data: bytes, name: str) -> tuple[StoredSet | None, Reading]:
     """The settings, or None and a reading that holds the error."""
     if len(data) > MAX_BYTES:
         return None, Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB")
     source = Source(name, decode(data))
     try:
-        return mix_from(tomllib.loads(source.text)), Reading(source, "toml", None)
+        return set_from(tomllib.loads(source.text)), Reading(source, "toml", None)
     except tomllib.TOMLDecodeError as error:
         problem, _, place = str(error).rpartition(" (at ")
         message, offset = f"this is not TOML: {problem[:200]}", len(source.text.rstrip())
@@ -43,18 +48,18 @@ def read_set(data: bytes, name: str) -> tuple[Mix | None, Reading]:
     except (RecursionError, ValueError):
         message, span = "this is not a set: it is nested too deeply, or has an endless number", Span(0, 0)
     except FieldError as error:
-        message, span = str(error), _find(source.text, error.path)
+        message, span = str(error), find_field(source.text, error.path)
     return None, Reading(source, "toml", None, (Diagnostic("error", span, message),))
 
 
-def mix_from(document: Mapping[str, Any]) -> Mix:
+def set_from(document: Mapping[str, Any]) -> StoredSet:
     if "version" not in document:
         raise FieldError((), f"the version is missing; start the file with: version = {VERSION}")
     check_version(document["version"], VERSION)
     table(document, (), ("version", "tempo", "quantize", "master", "tracks"))
     master = table(document.get("master", {}), ("master",), [f.name for f in fields(MasterSettings)])
     tracks = table(document.get("tracks", {}), ("tracks",))
-    return Mix(
+    mix = Mix(
         **_checked(document, (), settings.TEMPO, settings.QUANTIZE),
         master=MasterSettings(
             **_checked(master, ("master",), settings.INPUT, settings.INPUT_GAIN, settings.OUTPUT_GAIN),
@@ -62,10 +67,13 @@ def mix_from(document: Mapping[str, Any]) -> Mix:
         ),
         tracks={name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
     )
+    return StoredSet(mix, {name: track["voice"] for name, track in tracks.items() if "voice" in track})
 
 
 def _track_from(value: object, path: FieldPath) -> TrackSettings:
-    track = table(value, path, [f.name for f in fields(TrackSettings)])
+    track = table(value, path, ["voice", *(f.name for f in fields(TrackSettings))])
+    if not isinstance(track.get("voice", ""), str):
+        raise FieldError((*path, "voice"), "must be text, as Ctrl+S writes it; the line may be deleted")
     instrument = track.get("instrument")
     if isinstance(instrument, str):
         with field(*path, "instrument"):
@@ -90,7 +98,7 @@ def _checked(values: Mapping[str, Any], path: FieldPath, *parameters: Parameter)
     return checked
 
 
-def _find(text: str, path: FieldPath) -> Span:
+def find_field(text: str, path: FieldPath) -> Span:
     """Where a field is written. The parser keeps no positions, so this follows its keys through the text."""
     text = re.sub(r"(?m)(^|\s)#.*", lambda comment: " " * len(comment[0]), text)
     span = Span(0, 0)

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterable, MutableMapping
+from collections.abc import Mapping, MutableMapping
 from contextlib import suppress
 from dataclasses import fields
 from difflib import SequenceMatcher
@@ -13,45 +13,69 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Catalog, Patch
-from tuiseq.engine.settings import Mix
 from tuiseq.saved.fields import FieldError
-from tuiseq.saved.set_reading import VERSION, mix_from
+from tuiseq.saved.set_reading import VERSION, StoredSet, set_from
 
 _STRING_OR_COMMENT = re.compile(
     r'''"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\])*"|'[^']*'|(#[^\n]*)''', re.DOTALL
 )
 
+_TRACK_NAME = re.compile(r"""(?m)^[ \t]*\[*[ \t]*tracks[ \t]*\.[ \t]*("(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+)""")
+
 Table = MutableMapping[str, Any]
 
 
-def updated(text: str, mix: Mix, files: Iterable[str] = ()) -> str:
-    """`text` is empty, or reads without an error. Each of `files` gets a table, even an empty one."""
-    names = list(dict.fromkeys([*files, *mix.tracks]))
+def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None) -> str:
+    """`text` is empty, or reads without an error. A table that is renamed stays in its place."""
     # TOML has layouts that tomlkit cannot edit, such as one table in several pieces. Those are written afresh.
-    with suppress(TOMLKitError, ValueError, TypeError, LookupError, FieldError):
-        new = _with_comments(text, _edited(text, mix, names))
-        if _same(mix_from(tomllib.loads(new)), mix):
-            return new
-    return "".join(f"{comment}\n" for _, comment in _comments(text)) + _edited("", mix, names)
+    for start in dict.fromkeys([_with_names(text, renamed or {}), text]):
+        with suppress(TOMLKitError, ValueError, TypeError, LookupError, FieldError):
+            result = _with_comments(start, _edited(start, new))
+            if set_from(tomllib.loads(result)) == new:
+                return result
+    return "".join(f"{comment}\n" for _, comment in _comments(text)) + _edited("", new)
 
 
-def _same(a: Mix, b: Mix) -> bool:
-    tracks_agree = all(a.track(name) == b.track(name) for name in {**a.tracks, **b.tracks})
-    return tracks_agree and (a.tempo, a.quantize, a.master) == (b.tempo, b.quantize, b.master)
+def _with_names(text: str, renamed: Mapping[str, str]) -> str:
+    def rename(found: re.Match[str]) -> str:
+        (old,) = tomllib.loads(f"{found[1]} = 0")
+        return found[0].removesuffix(found[1]) + (found[1] if renamed.get(old, old) == old else _key(renamed[old]))
+
+    with suppress(ValueError):  # it only looked like a name, inside a string of several lines
+        return _TRACK_NAME.sub(rename, text)
+    return text
 
 
-def _edited(text: str, mix: Mix, names: list[str]) -> str:
+def _key(name: str) -> str:
+    return tomlkit.key(name).as_string()
+
+
+def _edited(text: str, new: StoredSet) -> str:
     text = (text.removesuffix("\n") or f"version = {VERSION}") + "\n"
-    document, old = tomlkit.parse(text), mix_from(tomllib.loads(text))
+    document, (old, old_voices), mix = tomlkit.parse(text), set_from(tomllib.loads(text)), new.mix
+    if new.voices:
+        document["version"] = VERSION
     _update(document, old, mix, ("tempo", "quantize"))
     if old.master != mix.master:
         _update(document.setdefault("master", tomlkit.table()), old.master, mix.master)
-    for name in dict.fromkeys([*old.tracks, *names]):
+    for name in {**old.tracks, **mix.tracks}:
         tracks = document.setdefault("tracks", tomlkit.table(is_super_table=True))
-        _update(tracks.setdefault(name, tomlkit.table()), old.track(name), mix.track(name))
-    return (
-        re.sub(r"(?m)^([^#\n].*)\n(?=\[)", r"\1\n\n", tomlkit.dumps(document)) if old == Mix() else document.as_string()
-    )
+        if name not in mix.tracks:
+            del tracks[name]
+            continue
+        table = tracks.setdefault(name, tomlkit.table())
+        if name not in new.voices:
+            table.pop("voice", None)
+        elif new.voices[name] != old_voices.get(name):
+            table["voice"] = new.voices[name]
+        _update(table, old.track(name), mix.track(name))
+    return _spaced(document.as_string(), text)
+
+
+def _spaced(new: str, old: str) -> str:
+    """With an empty line above each header that is new."""
+    kept = set(old.split("\n"))
+    return re.sub(r"(?m)^([^#\n].*\n)(?=(\[.*))", lambda found: found[1] + "\n" * (found[2] not in kept), new)
 
 
 def _update(table: Table, old: Any, new: Any, names: tuple[str, ...] = ()) -> None:

@@ -109,4 +109,4 @@ def perform(performance: Performance) -> None:
         if quick_faults == MOST_QUICK_FAULTS:
             raise app._exception
         logging.getLogger(__name__).error("the screen failed", exc_info=app._exception)
-        performance.notices.append(Notice("The screen failed, and was started again.", is_problem=True))
+        performance.notices.append(Notice("The screen failed, and was started again.", "error"))

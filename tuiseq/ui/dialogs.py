@@ -10,6 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.events import Key
+from textual.notifications import SeverityLevel
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label
 
@@ -23,8 +24,8 @@ def plain(text: str) -> Content:
     return Content("\n".join(map(printable, text.split("\n"))))
 
 
-def complain(app: App[object], text: str) -> None:
-    app.notify(plain(text).plain, severity="error", timeout=10, markup=False)
+def complain(app: App[object], text: str, severity: SeverityLevel = "error") -> None:
+    app.notify(plain(text).plain, severity=severity, timeout=10, markup=False)
 
 
 @contextmanager

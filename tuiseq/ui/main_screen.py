@@ -144,10 +144,10 @@ class MainScreen(Screen[None]):
             self.app.exit()
         while performance.notices:
             notice = performance.notices.popleft()
-            if notice.is_problem:
-                complain(self.app, notice.text)
-            else:
+            if notice.severity == "information":
                 self._state.say(notice.text)
+            else:
+                complain(self.app, notice.text, notice.severity)
         self._arrange()
         self.editor.tick()
         for canvas in self._canvases:

@@ -72,7 +72,7 @@ class PresetKeys:
         return self._state.mix.track(self._state.selected.name).instrument, self._state.settings.effects
 
     def _is_kept_somewhere(self) -> bool:
-        name, stored = self._state.selected.name, self._state.liveset.set_file.stored
+        name, stored = self._state.selected.name, self._state.liveset.settings.saved
         in_the_set = stored.track(name).instrument, (stored.master if name == MASTER else stored.track(name)).effects
         return self._sound in ((None, ()), in_the_set, self._last.get(name, (None, None))[1])
 

@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+import time
 from contextlib import suppress
 
 from tuiseq.disk import places
@@ -10,6 +11,7 @@ from tuiseq.ui.rows import Row, fitted
 from tuiseq.ui.state import ScreenState
 
 MAX_ROWS = 4
+WARNING_SECONDS = 15  # for which a warning about the set's file shows
 
 
 def _is_first_run() -> bool:
@@ -26,6 +28,7 @@ class Problems(Canvas):
     def __init__(self, state: ScreenState) -> None:
         super().__init__(state)
         self._welcoming = _is_first_run()
+        self._warned_at: dict[str, float] = {}
         self._lines: list[tuple[str, str]] = []
 
     @property
@@ -62,7 +65,16 @@ class Problems(Canvas):
                 name = reading.source.name.removeprefix(f"{paths.home}{os.sep}")
                 headline = error.headline(reading.source).replace(reading.source.name, name, 1)
                 lines.append((headline + (f"; {error.hint}" if error.hint else ""), "error bold"))
+        lines += [(warning, "warning") for warning in self._new_warnings()]
         if self._welcoming:
             lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
             lines.append((f"Any editor works too. The scores are in {paths.home.absolute()}", ""))
         return lines
+
+    def _new_warnings(self) -> list[str]:
+        """Those of a score show in its text. The set's file is not on the screen."""
+        reading, now = self.state.liveset.settings.reading, time.monotonic()
+        found = [one for one in reading.diagnostics if one.severity == "warning"] if reading else []
+        texts = [f"{places.SET_FILE}: {one.message}; {one.hint}" for one in found]
+        self._warned_at = {text: self._warned_at.get(text, now) for text in texts}
+        return [text for text, since in self._warned_at.items() if now - since < WARNING_SECONDS]

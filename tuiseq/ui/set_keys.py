@@ -31,13 +31,13 @@ class SetKeys:
 
     @key("ctrl+s", "Save the set to tuiseq.toml")
     async def save(self) -> bool:
-        set_file = self._state.liveset.set_file
-        if set_file.is_anothers:
-            text = f"{set_file.path} belongs to other scores. Saving changes its tempo and its master."
+        settings = self._state.liveset.settings
+        if settings.file_is_anothers:
+            text = f"{settings.file.path} belongs to other scores. Saving changes its tempo and its master."
             if not await self._app.push_screen_wait(Question("Save the set", text, s="save there")):
                 return False
         self._state.save()
-        self._state.say(f"Saved {set_file.path}")
+        self._state.say(f"Saved {settings.file.path}")
         return True
 
     @key("r", "Start or stop recording")

@@ -32,7 +32,6 @@ class ScreenState:
         self.editing = False
         self.signal: int | None = None  # that asked tuiseq to end
         self.remark = "", 0.0  # for the footer, and when it was made
-        self._saved_after: object = None  # the last change before the set was saved
         self._selected: str | None = None
         self._channels: list[Channel] = []
         self._channels_of: object = None
@@ -50,7 +49,7 @@ class ScreenState:
         if (parts := self.liveset.parts) != self._channels_of:
             self._channels_of, self._channels = parts, []
             for part in parts.values():
-                self._channels += _channels_of(part) or [Channel(part.name, part.label(0), part)]
+                self._channels += _channels_of(part) or [Channel(part.key, part.label(0), part)]
             if self.performance.supervisor.device.input:
                 self._channels.append(Channel(LIVE_INPUT, "input"))
             self._channels.append(Channel(MASTER, "master"))
@@ -81,16 +80,11 @@ class ScreenState:
 
     @property
     def unsaved(self) -> bool:
-        """Whether keys have changed a setting since the set was saved. Options on the command line do not count."""
-        return self._last_change is not self._saved_after and self.mix != self.liveset.set_file.stored
-
-    @property
-    def _last_change(self) -> object:
-        return self._done[-1] if self._done else None
+        return self.liveset.settings.unsaved
 
     def save(self) -> None:
-        self.liveset.save_settings()
-        self._saved_after, self._gesture = self._last_change, (None, 0)
+        self.liveset.settings.save()
+        self._gesture = None, 0
 
     def say(self, text: str) -> None:
         self.remark = text, time.monotonic()

@@ -143,14 +143,14 @@ class Editor(TextArea):
                 path = create_beside(
                     self._path.with_name(f"{self._path.name}.unsaved"), self.text.encode(errors="replace")
                 )
-                self._state.performance.notices.append(Notice(f"What you were typing is in {path}", is_problem=True))
+                self._state.performance.notices.append(Notice(f"What you were typing is in {path}", "error"))
             except InputError as error:
-                self._state.performance.notices.append(Notice(str(error), is_problem=True))
+                self._state.performance.notices.append(Notice(str(error), "error"))
 
     def _selected_file(self) -> tuple[Path, Reading]:
-        set_file, part = self._state.liveset.set_file, self._state.shown_part
-        if self._state.selected.name == MASTER and set_file.reading:
-            return set_file.path, set_file.reading
+        settings, part = self._state.liveset.settings, self._state.shown_part
+        if self._state.selected.name == MASTER and settings.reading:
+            return settings.file.path, settings.reading
         if part is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
             raise InputError("error: this track has no score file to edit")
         return part.path, part.reading

@@ -67,7 +67,7 @@ class SourceView(Canvas):
         return rows[:height]
 
     def _sounding(self, part: Part) -> dict[Span, int]:
-        if not (heard := self.state.performance.heard(part.name)):
+        if not (heard := self.state.performance.heard(part)):
             return {}
         version, beat = heard
         old, new = version.reading.source.text, part.reading.source.text
@@ -79,7 +79,7 @@ class SourceView(Canvas):
     def _subtitle(self, part: Part) -> str:
         if part.version and part.reading.errors:
             return "playing the last good save"
-        return "saved, and waiting to land" * (part.name in self.state.performance.status.landing_in)
+        return "saved, and waiting to land" * (part.key in self.state.performance.status.landing_in)
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
         """Keep the first error in sight or, with none, the selected voice's note."""

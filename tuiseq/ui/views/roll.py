@@ -36,8 +36,8 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
         instrument, chosen = state.instrument_of(channel), channel is state.selected
         if not chosen and (state.mix.track(channel.name).mute or (instrument and instrument.type == "drums")):
             continue
-        if channel.part and status.lead and (heard := state.performance.heard(channel.part.name)):
-            scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.name, status.lead).bpm
+        if channel.part and status.lead and (heard := state.performance.heard(channel.part)):
+            scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.key, status.lead).bpm
             fits = chosen or state.selected.part is None
             style = voice_colour(index) + ("" if fits else " dim")
             layers.append(Layer(heard[0], channel.lane, scale, int(heard[1] * scale + 1e-6), style, fits))

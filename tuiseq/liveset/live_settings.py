@@ -1,0 +1,171 @@
+"""The settings that are heard, and how they stand to those in `tuiseq.toml`.
+
+While tuiseq runs, a voice keeps one key through every edit and rename, so its settings, its ringing effects and its
+undo history need not move. Only reading and saving translate between keys and the names of tables.
+"""
+
+import re
+import threading
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from tuiseq.disk.set_paths import SetPaths
+from tuiseq.engine.settings import LIVE_INPUT, Mix, TrackSettings, merged
+from tuiseq.liveset.overrides import Overrides
+from tuiseq.liveset.saved_tracks import SavedTracks, with_silent_files, without_outdated_instruments
+from tuiseq.liveset.voice_marks import voice_line
+from tuiseq.liveset.voice_matching import Files, Known, followed, new_names, playing_at, track_name, unused
+from tuiseq.saved.set_file import SetFile
+from tuiseq.saved.set_reading import StoredSet
+from tuiseq.score import AUDIO, Reading
+
+_NOTHING_STORED = StoredSet(Mix(), {})
+
+
+class LiveSettings:
+    def __init__(self, paths: SetPaths, overrides: Overrides) -> None:
+        self._paths, self._overrides = paths, overrides
+        self.file = SetFile(paths.set_path)
+        self.mix = Mix()
+        self.saved = Mix()  # what opening the set again would give to the voices that play
+        self.reading: Reading | None = None  # None if there is no file, or if it is another set's
+        self._files: Files = {}
+        self._voices = {LIVE_INPUT: Known(LIVE_INPUT, 0, None)}  # by key
+        self._key_of_table = {LIVE_INPUT: LIVE_INPUT}
+        self._taken_in = _NOTHING_STORED  # the last version of the file that the mix was given
+        self._in_step_with: object = None
+        self._mix_lock = threading.Lock()  # a key need not wait for the disk
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether opening the set again would sound different. Options on the command line do not count."""
+        return self._heard(self.mix) not in map(self._heard, (self.saved, self._with_options(self.saved)))
+
+    @property
+    def file_is_anothers(self) -> bool:
+        return self.reading is None and self.file.reading is not None
+
+    def keys_of(self, file: str) -> tuple[str, ...]:
+        at = playing_at(self._voices)
+        return tuple(at[file, number] for number in range(len(self._files[file])))
+
+    def new_names(self, files: Files) -> dict[str, str]:
+        """What the files that have been playing are called among these."""
+        return new_names(self._voices, with_silent_files(files, self._voices, self._paths.home))
+
+    def change(self, change: Callable[[Mix], Mix]) -> None:
+        with self._mix_lock:
+            self.mix = change(self.mix)
+
+    def follow(self, files: Files) -> None:
+        """Catch up with the set's files, and with the set file as it was last read."""
+        with self.file.lock:
+            if self._in_step_with == (files, self.file.reading):
+                return
+            opening, self._in_step_with, self._files = not self._in_step_with, (files, self.file.reading), files
+            changed = self._follow_voices()
+            saved = SavedTracks(self.file.stored or _NOTHING_STORED, files, self._paths.home)
+            # Files that are named one by one take the settings beside them only if those mention one of them.
+            ours = bool(self._paths.folders) or any(saved.now[table].file in files for table in saved.before)
+            if self.file.stored and (ours or self._taken_in is not _NOTHING_STORED):
+                self._take_in(saved, saved.mix if opening else saved.stored.mix)
+            if opening:
+                self.change(self._overrides.applied_to)
+            self.change(lambda mix: self._with_instrument_for_all(mix, changed))
+            keys = playing_at(self._voices) | {(LIVE_INPUT, 0): LIVE_INPUT}
+            tracks = {keys[v.place]: saved.mix.track(table) for table, v in saved.now.items() if v.place in keys}
+            self.saved = replace(saved.mix, tracks=tracks) if ours else Mix()
+            shown = ours or self._taken_in is not _NOTHING_STORED
+            self.reading = saved.explained(self.file.reading) if shown and self.file.reading else None
+
+    def save(self) -> None:
+        with self.file.lock:
+            self.file.refresh()  # an edit that has not been noticed yet is kept too
+            self.follow(self._files)
+            if self.file_is_anothers and (stored := self.file.stored):
+                self._take_in(SavedTracks(stored, self._files, self._paths.home), Mix(tracks=stored.mix.tracks))
+            mix = self.mix
+            tables = self._table_names(mix)
+            marks = {
+                table: voice_line(mark, chosen.type if (chosen := mix.track(key).instrument) else None)
+                for key, table in tables.items()
+                if (mark := self._voices[key].mark)
+            }
+            stored = StoredSet(replace(mix, tracks={table: mix.track(key) for key, table in tables.items()}), marks)
+            self.file.save(stored, {old: tables[key] for old, key in self._key_of_table.items() if key in tables})
+            self._key_of_table = {LIVE_INPUT: LIVE_INPUT} | {table: key for key, table in tables.items()}
+            self._taken_in = self.file.stored or stored
+            self.follow(self._files)
+
+    def _follow_voices(self) -> list[str]:
+        """Returns the keys of the voices that are new, or have a new instrument."""
+        before, files = self._voices, with_silent_files(self._files, self._voices, self._paths.home)
+        now = followed(before, files, self.mix.tracks)
+        self.change(lambda mix: without_outdated_instruments(mix, before, now))
+        wanted = {*self.mix.tracks, *self._key_of_table.values()}
+        self._voices = {key: voice for key, voice in now.items() if voice.playing or key in wanted}
+        return [key for key, voice in now.items() if voice.playing and _written(before.get(key)) != _written(voice)]
+
+    def _take_in(self, saved: SavedTracks, mix: Mix) -> None:
+        """Change what an edit of the file changed, and nothing else."""
+        if saved.stored is self._taken_in:
+            return
+        earlier = SavedTracks(self._taken_in, self._files, self._paths.home)
+        before = _by_key(earlier.stored.mix, self._keys_for(earlier))
+        keys = self._keys_for(saved)
+        self.change(lambda live: merged(live, before, _by_key(mix, keys)))
+        self._taken_in, self._key_of_table = saved.stored, {LIVE_INPUT: LIVE_INPUT} | keys
+
+    def _keys_for(self, saved: SavedTracks) -> dict[str, str]:
+        """The key of each table. One whose voice is away gets a key too, so that its settings wait for it."""
+        at = playing_at(self._voices)
+        keys = {table: at[saved.now[table].place] for table in saved.before if saved.now[table].playing}
+        for table in saved.before:
+            if table not in keys:
+                key = self._key_of_table.get(table)
+                if key is None or key in keys.values():
+                    key = unused(table, self._voices, self.mix.tracks)
+                    self._voices = {**self._voices, key: saved.now[table]}
+                keys[table] = key
+        return keys
+
+    def _table_names(self, mix: Mix) -> dict[str, str]:
+        """Every voice that plays has a table, since its mark keeps it from being taken for another."""
+        files, names = with_silent_files(self._files, self._voices, self._paths.home), dict[str, str]()
+        tables = {self._key_of_table.get(table): table for table in self._taken_in.mix.tracks}
+        playing = playing_at(self._voices)
+        for key in [*(playing[file, n] for file, marks in files.items() for n in range(len(marks))), *self._voices]:
+            voice = self._voices[key]
+            is_users = key in tables and (voice.mark is None or files.get(voice.file) == ())
+            if key in names or not (
+                mix.track(key) != TrackSettings() or is_users or (voice.playing and voice.file != "-")
+            ):
+                continue
+            if voice.number is None or (name := track_name(voice.file, voice.number)) in names.values():
+                word = re.sub(r"\W|^\d", "_", voice.mark.kind) if voice.mark else ""
+                name = unused(f"{voice.file}:{word or 'unused'}", names.values())
+            names[key] = name
+        return names
+
+    def _heard(self, mix: Mix) -> Mix:
+        keys = [LIVE_INPUT, *playing_at(self._voices).values()]
+        return replace(mix, tracks={key: mix.track(key) for key in keys})
+
+    def _with_options(self, mix: Mix) -> Mix:
+        return self._with_instrument_for_all(self._overrides.applied_to(mix), playing_at(self._voices).values())
+
+    def _with_instrument_for_all(self, mix: Mix, keys: Collection[str]) -> Mix:
+        """`--instrument` holds for every track, also for one that appears later."""
+        if instrument := self._overrides.instrument_for_all:
+            for key in keys:
+                if _written(self._voices.get(key)) not in (AUDIO, None):
+                    mix = mix.with_track(key, replace(mix.track(key), instrument=instrument))
+        return mix
+
+
+def _written(voice: Known | None) -> str | None:
+    return voice.mark.instrument if voice and voice.mark else None
+
+
+def _by_key(mix: Mix, keys: dict[str, str]) -> Mix:
+    return replace(mix, tracks={key: mix.track(table) for table, key in keys.items()})

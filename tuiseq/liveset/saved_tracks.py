@@ -1,0 +1,93 @@
+"""What the track tables of a `tuiseq.toml` mean for the files as they are now."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.reading import names_in
+from tuiseq.engine.settings import LIVE_INPUT, Mix, TrackSettings
+from tuiseq.liveset.voice_marks import file_fingerprint, read_voice_line
+from tuiseq.liveset.voice_matching import Files, Known, followed
+from tuiseq.saved.set_reading import StoredSet, find_field
+from tuiseq.score import Diagnostic, Reading, did_you_mean, quote
+
+
+class SavedTracks:
+    """As tuiseq finds them when it opens the set. The keys are the tables' names, and new ones for the other voices."""
+
+    def __init__(self, stored: StoredSet, playing: Files, folder: Path) -> None:
+        self.stored, self._playing = stored, playing
+        self.before = {name: _voice_of(name, stored.voices.get(name), playing) for name in stored.mix.tracks}
+        self._files = with_silent_files(playing, self.before, folder)
+        self.now = followed(self.before, self._files)
+        # An instrument that was typed into its table since the last save may be newer than the score's.
+        older = {
+            name: self.before[name]
+            for name, line in stored.voices.items()
+            if (patch := stored.mix.track(name).instrument) and patch.type == read_voice_line(line)[1]
+        }
+        self.mix = without_outdated_instruments(stored.mix, older, self.now)
+
+    def explained(self, reading: Reading) -> Reading:
+        """The set file's reading, with a warning at each table whose settings do not go where its name says."""
+        warnings = (
+            Diagnostic("warning", find_field(reading.source.text, ("tracks", *path)), message, hint)
+            for path, message, hint in self._remarks()
+        )
+        return replace(reading, diagnostics=(*reading.diagnostics, *warnings))
+
+    def _remarks(self) -> Iterator[tuple[tuple[str, ...], str, str]]:
+        for table, old in self.before.items():
+            new, settings = self.now[table], self.stored.mix.track(table)
+            if settings == TrackSettings():
+                continue
+            if new.file not in self._files:
+                hint = did_you_mean(new.file, self._playing, "if it was renamed, rename this table too")
+                yield (table,), f"there is no file {quote(new.file)}, so these settings are not used", hint
+            elif new.file != old.file:
+                message = f"{quote(old.file)} is now {quote(new.file)}, and its settings went with it"
+                yield (table,), message, "Ctrl+S in tuiseq renames this table"
+            elif old.mark is None and self._files[new.file] and not new.playing:
+                message = f"{quote(new.file)} has no such voice, so these settings are not used"
+                yield (table,), message, f"it has {len(self._files[new.file])}"
+            if new.mark and settings.instrument != self.mix.track(table).instrument:
+                message = f"the score now asks for {quote(new.mark.instrument)}, which plays in place of this"
+                yield (table, "instrument"), message, "to make this one play, delete the table's `voice` line"
+
+
+def audio_named_by(stored: StoredSet | None, folder: Path) -> Iterator[str]:
+    """The audio files that have a table. For one that is missing, a neighbour with the same content."""
+    for name in filter(is_audio_name, stored.mix.tracks if stored else ()):
+        if stored and name in stored.voices and not os.path.lexists(folder / name):
+            wanted = read_voice_line(stored.voices[name])[0].fingerprint
+            neighbours = (PurePosixPath(name).parent / other for other in names_in((folder / name).parent))
+            same = (
+                path for path in neighbours if is_audio_name(path.name) and file_fingerprint(folder / path) == wanted
+            )
+            name = str(next((path for path in same if wanted and str(path) not in stored.mix.tracks), name))
+        yield name
+
+
+def with_silent_files(playing: Files, known: Mapping[str, Known], folder: Path) -> Files:
+    """A file that is on the disk but outside the set has not been renamed, and keeps its settings."""
+    others = {voice.file for voice in known.values()} - playing.keys()
+    silent = (name for name in others if name in (LIVE_INPUT, "-") or os.path.lexists(folder / name))
+    return {**playing, **dict.fromkeys(sorted(silent), ())}
+
+
+def without_outdated_instruments(mix: Mix, before: Mapping[str, Known], now: Mapping[str, Known]) -> Mix:
+    """An instrument that is newly written in a score replaces one that was chosen for its track."""
+    for key, old in before.items():
+        if old.mark and (new := now[key].mark) and new.instrument != old.mark.instrument:
+            mix = mix.with_track(key, replace(mix.track(key), instrument=None))
+    return mix
+
+
+def _voice_of(table: str, mark: str | None, files: Files) -> Known:
+    """After the colon stands a voice's number or, for one that is out of its file, any other word."""
+    parts = None if table in files else re.fullmatch(r"(.+):(?:([2-9]|[1-9][0-9]{1,2})|[\w-]+)", table, re.DOTALL)
+    file, number = (parts[1], int(parts[2]) - 1 if parts[2] else None) if parts else (table, 0)
+    return Known(file, number, read_voice_line(mark)[0] if mark else None)

@@ -1,0 +1,68 @@
+"""What a voice is known by: its instrument, and a fingerprint of its notes that a small edit changes only a little.
+
+Sets store these, so the fingerprint of a given voice must stay the same in every release.
+"""
+
+import re
+from hashlib import blake2b
+from itertools import zip_longest
+from operator import eq
+from pathlib import Path
+from typing import NamedTuple
+
+from tuiseq.disk.reading import require_regular
+from tuiseq.score import AUDIO, AudioFile, Score, Voice
+
+DIGITS = 16
+_FIRST_SOUNDS = 100
+
+
+class Mark(NamedTuple):
+    instrument: str  # as the score asks for it
+    fingerprint: str
+
+    @property
+    def kind(self) -> str:
+        """The instrument, without its parameters."""
+        return self.instrument.partition(":")[0]
+
+    def likeness(self, other: "Mark") -> float:
+        """About the share of their notes that two voices have in common."""
+        return sum(map(eq, self.fingerprint, other.fingerprint)) / DIGITS
+
+
+def voice_line(mark: Mark, chosen: str | None) -> str:
+    """A table's `voice`: the mark, and the kind of instrument that the table held when it was saved."""
+    return " ".join(filter(None, [*mark, chosen and f"as {chosen}"]))
+
+
+def read_voice_line(text: str) -> tuple[Mark, str | None]:
+    found = re.fullmatch(rf"(.*?)(?: ([0-9a-f]{{{DIGITS}}}))?(?: as ([\w-]+))?", text, re.DOTALL)
+    assert found
+    return Mark(found[1], found[2] or ""), found[3]
+
+
+def marks_of(score: Score) -> tuple[Mark, ...]:
+    if score.notation == AUDIO and isinstance(file := score.voices[0].clips[0].recording, AudioFile):
+        return (Mark(AUDIO, file_fingerprint(file.path)),)
+    return tuple(Mark(voice.instrument, _fingerprint(voice)) for voice in score.voices)
+
+
+def file_fingerprint(path: Path) -> str:
+    """Of an audio file: its size, and a stretch from its middle."""
+    try:
+        size = require_regular(path).st_size
+        with path.open("rb") as file:
+            file.seek(size // 2)
+            return blake2b(b"%d " % size + file.read(1 << 16), digest_size=DIGITS // 2).hexdigest()
+    except OSError:
+        return ""
+
+
+def _fingerprint(voice: Voice) -> str:
+    """MinHash with four bits kept, over each sound by itself and with the one that follows it."""
+    sounds = [f"{note.pitch} {note.duration}" for note in voice.notes[:_FIRST_SOUNDS]]
+    sounds += [f"clip {clip.duration}" for clip in voice.clips[:_FIRST_SOUNDS]]
+    features = {*sounds, *(f"{a}, {b}" for a, b in zip_longest(sounds, sounds[1:], fillvalue=""))}
+    hashes = [blake2b(feature.encode(), digest_size=4 * DIGITS).digest() for feature in features or {""}]
+    return "".join(min(digest[at : at + 4] for digest in hashes).hex()[-1] for at in range(0, 4 * DIGITS, 4))
