@@ -108,3 +108,16 @@ def test_a_fault_in_the_screen_does_not_end_the_music(write, server, terminal, p
     terminal.press("u")
     terminal.wait_for_text(" 0 dB")
     assert pid_of(terminal, "tuiseq.playback.audio_process.main") == audio
+
+
+def test_the_editor_comes_back_with_the_screen(write, server, terminal, private_home, monkeypatch):
+    (private_home / "sitecustomize.py").write_text(FAULTY_SCREEN)
+    monkeypatch.setenv("PYTHONPATH", str(private_home))
+    terminal.run(str(write("a.solfege", "la400")))
+    terminal.wait_for_text("▶")
+    terminal.press("e", "do", "Space")
+    terminal.wait_for_text("do la400")
+    write("fuse", "")
+    terminal.wait_for_text("The screen failed")
+    terminal.press("mi", "Space", "C-s")
+    wait_for(lambda: Path("a.solfege").read_text() == "do mi la400", explain=terminal.screen)

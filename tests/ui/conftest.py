@@ -30,6 +30,7 @@ class Player:
 
     async def press(self, *keys):
         await self.pilot.press(*keys)
+        await self.app.keys.emptied()
         await self.pilot.pause()
 
     async def enter(self, key, text):

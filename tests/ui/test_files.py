@@ -151,3 +151,31 @@ async def test_the_device_picker_moves_the_sound(start, server):
         await player.until(lambda s=sounds: (rms(server.heard()[-4410:]) > 0.01) == s)
         await player.hears_pitch(440)
     assert player.performance.output.name == "default"
+
+
+async def test_a_speed_that_the_sets_tempo_overrules_is_reported(start, write):
+    player = await start({"a.solfege": DRONE, "tuiseq.toml": "version = 1\ntempo = 110"})
+    write("set/a.solfege", f"Speed: 140\n{DRONE}")
+    await player.sees("a.solfege asks for 140 bpm")
+
+
+async def test_a_rename_keeps_the_sound_the_selection_and_the_undo(start):
+    toml = 'version = 1\n[tracks."z.solfege"]\ngain = -5'
+    player = await start({"b.solfege": "rest4 do/99 rest999", "z.solfege": DRONE, "tuiseq.toml": toml})
+    await player.press("2", "<")
+    await player.hears_level(-10)
+    Path("set/z.solfege").rename("set/a.solfege")
+    await player.sees("there is no file 'z.solfege'")
+    await player.press("u")
+    await player.hears_level(-5)
+    assert player.state.selected.label == "a" and "set*" in player.screen()
+    await player.press("ctrl+s")
+    await player.until(lambda: "set*" not in player.screen() and "no file" not in player.screen())
+
+
+async def test_undo_and_redo_while_the_scrollbar_comes_and_goes(start):
+    player = await start({"a.solfege": f"% {'long ' * 20}\n{DRONE}"})
+    await player.press("e", "pagedown", *["enter"] * 12)
+    assert player.app.focused.show_vertical_scrollbar
+    await player.press(*["ctrl+z"] * 12, *["ctrl+y"] * 12, *["ctrl+z"] * 12, "m")
+    assert player.app.focused.text.endswith(f"{DRONE}m")

@@ -81,3 +81,15 @@ async def test_a_damaged_library_does_not_stop_the_music(start):
     await player.press("B")
     await player.sees("damaged")
     await player.hears_pitch(440)
+
+
+async def test_an_export_does_not_join_the_music_unasked(start, monkeypatch):
+    player = await start({"a.solfege": "Instrument: sine\nla4"}, paths=[Path("set").absolute()])
+    monkeypatch.chdir("set")
+    await player.press("X", *"rtttl", "enter", "enter")
+    await player.until(Path("exports/set.rtttl").exists)
+    await player.press("X", *"rtttl", "enter", *"b.rtttl", "enter")
+    await player.sees("plays with the set")
+    await player.press("e")
+    await player.until(lambda: Path("exports/b.rtttl").exists() and len(player.app.workers) == 1)
+    assert not list(Path().glob("*.rtttl"))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
-from tuiseq.disk.scores import scores_in
+from tuiseq.disk.scores import is_score_name, scores_in
 from tuiseq.notation.decoding import decode
 
 
@@ -32,6 +32,12 @@ class SetPaths:
             path = path.absolute()
         # As it reads back from a text file: macOS may hand over accents in two pieces.
         return decode(os.fsencode(path.as_posix()))
+
+    def would_play(self, path: Path) -> bool:
+        """Whether a file of this name would join these folders' music, or that of a set's folder that it is put in."""
+        folders = {os.path.realpath(folder) for folder in self.folders}
+        in_a_set = os.path.realpath(path.parent) in folders or os.path.lexists(path.parent / SET_FILE)
+        return in_a_set and is_score_name(path.name)
 
     def files(self, audio: Iterable[str] = ()) -> dict[str, Path]:
         """The files as they are now, by name. Audio in a folder joins in only if it is named here."""

@@ -40,6 +40,8 @@ def export(liveset: LiveSet, output: Path, view: str | None = None) -> Exported:
         refuse_to_overwrite(path, liveset.inputs)
     for path, content in zip(paths, contents, strict=True):
         write_whole(path, content)
+    if liveset.paths.would_play(output):
+        warnings.append(f"{output} is in a set's folder, so it will play with that set; move it to a subfolder")
     return Exported(paths, warnings)
 
 

@@ -11,12 +11,14 @@ from typing import ClassVar
 
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
+from textual.events import Event, Key, Paste
 from textual.screen import Screen
 from textual.theme import ThemeProvider
 from textual.widgets import TextArea
 
 from tuiseq.playback.performance import Notice, Performance
 from tuiseq.ui.help import Help
+from tuiseq.ui.key_queue import KeyQueue
 from tuiseq.ui.main_screen import ACTIONS, MainScreen
 from tuiseq.ui.palette import Palette, keep_theme, kept_theme
 from tuiseq.ui.state import ScreenState
@@ -31,11 +33,22 @@ class TuiseqApp(App[object]):
     def __init__(self, state: ScreenState) -> None:
         super().__init__()
         self.state = state
+        self.keys = KeyQueue(self, super().on_event, self._is_ready_for_keys)
         if "TEXTUAL_THEME" not in os.environ and (theme := kept_theme()) in self.available_themes:
             self.theme = theme
 
     def on_mount(self) -> None:
         self.watch(self, "theme", keep_theme, init=False)
+        self.run_worker(self.keys.run())
+
+    async def on_event(self, event: Event) -> None:
+        if isinstance(event, Key | Paste) and not event.is_forwarded:
+            self.keys.put(event)
+        else:
+            await super().on_event(event)
+
+    def _is_ready_for_keys(self) -> bool:
+        return not self.main_screen.asking if self.screen is self.main_screen else self.focused is not None
 
     def get_default_screen(self) -> MainScreen:
         self.main_screen = MainScreen(self.state)
@@ -93,14 +106,24 @@ def _noting_signals(state: ScreenState) -> Iterator[None]:
 
 def perform(performance: Performance) -> None:
     """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
-    state, quick_faults = ScreenState(performance), 0
+    state = ScreenState(performance)
+    try:
+        _keep_the_screen_up(state)
+    finally:
+        if state.draft and state.draft.unsaved:
+            performance.notices.append(state.draft.rescue())
+
+
+def _keep_the_screen_up(state: ScreenState) -> None:
+    quick_faults = 0
     while True:
-        app, began, state.editing = TuiseqApp(state), time.monotonic(), False
+        app, began = TuiseqApp(state), time.monotonic()
         try:
             with _noting_signals(state):
                 app.run()
         finally:
-            app.main_screen.editor.rescue()
+            # The editor comes back as it was, or the next keys of someone who is typing would play the screen.
+            state.draft = state.draft or app.main_screen.editor.draft()
         if state.signal:
             raise SystemExit(128 + state.signal)
         if app._exception is None:
@@ -109,4 +132,4 @@ def perform(performance: Performance) -> None:
         if quick_faults == MOST_QUICK_FAULTS:
             raise app._exception
         logging.getLogger(__name__).error("the screen failed", exc_info=app._exception)
-        performance.notices.append(Notice("The screen failed, and was started again.", "error"))
+        state.performance.notices.append(Notice("The screen failed, and was started again.", "error"))

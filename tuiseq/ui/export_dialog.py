@@ -9,23 +9,36 @@ from pathlib import Path
 from textual.app import App
 
 from tuiseq.disk.audio import encoding
-from tuiseq.disk.writing import refuse_to_overwrite
+from tuiseq.disk.writing import make_folder, refuse_to_overwrite
 from tuiseq.liveset.bundle import Bundle
+from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
 from tuiseq.score import InputError, printable
 from tuiseq.ui.dialogs import Prompt, Question, reporting, some_text
+
+ASIDE = "exports"  # the folder for those that would otherwise join the music
 
 
 def typed_path(text: str) -> Path:
     return Path(os.path.expanduser(some_text(text)))  # noqa: PTH111 - pathlib raises for an unknown user
 
 
-async def write_out(app: App[object], bundle: Bundle, suggestion: Path, inputs: list[Path], view: str = "") -> None:
+async def write_out(app: App[object], bundle: Bundle, suggestion: Path, liveset: LiveSet, view: str = "") -> None:
     """Ask for a name, whose ending chooses the format, and write the file."""
-    path = await app.push_screen_wait(Prompt("Write a file", "Its name", typed_path, str(suggestion)))
+    offered = _aside(suggestion) if liveset.paths.would_play(suggestion) else suggestion
+    path = await app.push_screen_wait(Prompt("Write a file", "Its name", typed_path, str(offered)))
     if path is None:
         return
-    refuse_to_overwrite(path, inputs)
+    if liveset.paths.would_play(path):
+        text = f"A score in a set's folder plays with the set. In {_aside(path).parent} it does not."
+        if not (
+            answer := await app.push_screen_wait(Question("It would play", text, e="put it there", p="let it play"))
+        ):
+            return
+        path = _aside(path) if answer == "e" else path
+    refuse_to_overwrite(path, liveset.inputs)
+    if path.parent.name == ASIDE:
+        make_folder(path.parent)
     if os.path.lexists(path) and not await app.push_screen_wait(
         Question("Overwrite", f"{path} exists.", o="overwrite")
     ):
@@ -37,6 +50,10 @@ async def write_out(app: App[object], bundle: Bundle, suggestion: Path, inputs: 
 
     app.notify(printable(f"Writing {path.name}…"), markup=False, timeout=2)
     app.run_worker(write())
+
+
+def _aside(path: Path) -> Path:
+    return path.parent / ASIDE / path.name
 
 
 async def _run(bundle: Bundle, path: Path, view: str, title: str) -> str:

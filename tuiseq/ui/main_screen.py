@@ -1,6 +1,5 @@
 """The main screen: lays the widgets out, hands each its keys, and moves them all from one timer."""
 
-import asyncio
 import inspect
 import time
 from collections.abc import Awaitable
@@ -75,7 +74,7 @@ class MainScreen(Screen[None]):
         self.view = 0  # the one under the source; the others go beside it, where there is room
         self._arranged_for: object = None
         self._owners: dict[type, object] = {}  # empty until the widgets are there
-        self._asking = False
+        self.asking = False  # a key has a dialog open, or is about to
         self._lively_until = self._last_tick = 0.0
 
     def compose(self) -> ComposeResult:
@@ -93,19 +92,17 @@ class MainScreen(Screen[None]):
         others += [PresetKeys(self._state, self.app), LibraryKeys(self._state, self.app)]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
+        if draft := self._state.draft:
+            self.editor.resume(draft)
+            self._state.draft = None
         self.set_interval(FRAME_SECONDS, self._frame)
         self.tick()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "press" or (bool(self._owners) and not self._state.editing)
 
-    async def action_press(self, number: int) -> None:
+    def action_press(self, number: int) -> None:
         self.press(ACTIONS[number])
-        # Keys that were typed ahead belong to the dialog that is opening, and must not play the main screen.
-        for _ in range(100):
-            if not self._asking or (self.app.screen is not self and self.app.focused):
-                break
-            await asyncio.sleep(0.002)
 
     def on_resize(self) -> None:
         if self._owners:
@@ -121,15 +118,15 @@ class MainScreen(Screen[None]):
         if not inspect.iscoroutinefunction(method):
             with reporting(self.app):
                 method(*action.key.arguments)
-        elif not self._asking or action.method == "quit":
-            self._asking = True
+        elif not self.asking or action.method == "quit":
+            self.asking = True
             self.run_worker(self._ask(method(*action.key.arguments)))
         self.tick()
 
     async def _ask(self, dialogue: Awaitable[None]) -> None:
         with reporting(self.app):
             await dialogue
-        self._asking = False
+        self.asking = False
 
     def _frame(self) -> None:
         now, status = time.monotonic(), self._state.performance.status

@@ -9,6 +9,7 @@ from tuiseq.engine.settings import LIVE_INPUT, MasterSettings, Mix, TrackSetting
 from tuiseq.liveset.part import Part
 from tuiseq.playback.performance import Performance
 from tuiseq.score import AUDIO
+from tuiseq.ui.source.draft import Draft
 
 MASTER = ""  # the name by which the master is selected
 GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
@@ -30,6 +31,7 @@ class ScreenState:
     def __init__(self, performance: Performance) -> None:
         self.performance, self.liveset = performance, performance.liveset
         self.editing = False
+        self.draft: Draft | None = None  # what the editor held when the screen before this one ended
         self.signal: int | None = None  # that asked tuiseq to end
         self.remark = "", 0.0  # for the footer, and when it was made
         self._selected: str | None = None

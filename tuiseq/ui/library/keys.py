@@ -58,4 +58,4 @@ class LibraryKeys:
         liveset = self._state.liveset
         if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
             suggestion = Path(safe_name(liveset.title) + chosen[0])
-            await write_out(self._app, bundle_of_set(liveset), suggestion, liveset.inputs, chosen[1])
+            await write_out(self._app, bundle_of_set(liveset), suggestion, liveset, chosen[1])

@@ -178,7 +178,7 @@ class LibraryScreen(Listing[Song]):
             self._takes.delete(take)
 
     async def _render_take(self, take: Take) -> None:
-        await write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), [])
+        await write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), self._state.liveset)
 
 
 def _row(entry: Song | Take) -> Content:

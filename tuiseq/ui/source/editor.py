@@ -7,20 +7,20 @@ from rich.style import Style
 from rich.text import Text
 from textual import work
 from textual.binding import Binding, BindingType
-from textual.events import Key
+from textual.geometry import Offset
 from textual.widgets import TextArea
 
 from tuiseq.disk.errors import explaining_read_errors, failure
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import read_bytes
-from tuiseq.disk.writing import create_beside, write_whole
+from tuiseq.disk.writing import write_whole
 from tuiseq.notation.decoding import decode, encode_like
-from tuiseq.playback.performance import Notice
 from tuiseq.score import AUDIO, InputError, Reading, printable
 from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key
 from tuiseq.ui.source.colours import colours
+from tuiseq.ui.source.draft import Draft
 from tuiseq.ui.source.external_editor import run_external_editor
 from tuiseq.ui.state import MASTER, ScreenState
 from tuiseq.ui.styles import style_of
@@ -85,13 +85,11 @@ class Editor(TextArea):
         if title != self._titled:
             self._titled, self.border_title = title, plain(title)
 
-    async def on_key(self, event: Key) -> None:
-        """Textual runs a binding later than it inserts a letter, which jumbles keys that arrive together."""
-        for binding in (*self.BINDINGS, *TextArea.BINDINGS):
-            if isinstance(binding, Binding) and event.key in binding.key.split(","):
-                event.stop().prevent_default()
-                await self.run_action(binding.action)
-                return
+    def scroll_cursor_visible(self, center: bool = False, animate: bool = False) -> Offset:
+        """When an undo takes the scrollbar away, Textual scrolls before it has moved the cursor back into the text."""
+        if self.cursor_location != self.clamp_visitable(self.cursor_location):
+            return Offset()
+        return super().scroll_cursor_visible(center, animate)
 
     def on_text_area_changed(self) -> None:
         self.unsaved = self.text != self._clean_text
@@ -136,16 +134,17 @@ class Editor(TextArea):
         self._state.performance.look_again()
         return True
 
-    def rescue(self) -> None:
-        """Keep text that was neither saved nor discarded when the screen ended."""
-        if self.unsaved:
-            try:
-                path = create_beside(
-                    self._path.with_name(f"{self._path.name}.unsaved"), self.text.encode(errors="replace")
-                )
-                self._state.performance.notices.append(Notice(f"What you were typing is in {path}", "error"))
-            except InputError as error:
-                self._state.performance.notices.append(Notice(str(error), "error"))
+    def draft(self) -> Draft | None:
+        about = self._path, self._notation, self._on_disk, self.text, self.cursor_location, self.unsaved
+        return Draft(*about) if self._state.editing else None
+
+    def resume(self, draft: Draft) -> None:
+        self._path, self._notation, self._on_disk = draft.path, draft.notation, draft.on_disk
+        self._stamp, self._clean_text = stamp(draft.path), decode(draft.on_disk or b"")
+        self.load_text(draft.text)
+        self.move_cursor(self.clamp_visitable(draft.cursor))
+        self.display, self._state.editing, self.unsaved = True, True, draft.unsaved
+        self.screen.set_focus(self)
 
     def _selected_file(self) -> tuple[Path, Reading]:
         settings, part = self._state.liveset.settings, self._state.shown_part
