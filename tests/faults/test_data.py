@@ -112,7 +112,12 @@ def test_a_full_disk_stops_the_recording_and_not_the_music(write, cli, no_sound)
     score = write("a.solfege", "Instrument: sine\nla6")
     cli("play", score, "--bpm", "1000")  # so that no kernel is left to be cached
     done = cli(
-        "play", score, "--record", "a.wav", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, -1))
+        "play",
+        score,
+        "--record",
+        "a.wav",
+        code=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, -1)),
     )
     assert "the recording stopped" in done.err and soundfile.info("a.wav").duration > 0.5
 

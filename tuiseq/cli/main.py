@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tuiseq.cli.terminal import record_crash, say
+from tuiseq.cli.terminal import record_crash, say, take_own_stderr
 from tuiseq.score import InputError, did_you_mean, quote
 
 # The module of each, and its function or its group of commands. Only the one that is called is loaded.
@@ -86,9 +86,9 @@ def main() -> NoReturn:
     if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
         _refuse_a_misspelt_command(arguments[0] if arguments else "")
         arguments.insert(0, "play")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    take_own_stderr()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     # Ending by exception removes half-written files and stops the audio process.
     for signal_name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, signal_name) and signal.getsignal(getattr(signal, signal_name)) != signal.SIG_IGN:

@@ -80,9 +80,8 @@ def play(
             liveset.require_no_errors()
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
         performance = Performance(liveset, process, DeviceOptions(device, block, live_input), once=once, poll=poll)
-        if record:
-            with options.usage_of():
-                performance.start_recording(record)
+        with options.usage_of():
+            recorder = performance.start_recording(record) if record else None
         stack.callback(report_notices, performance)
         stack.enter_context(performance)
         if no_ui:
@@ -95,6 +94,8 @@ def play(
                 perform(performance)
         if performance.failure:
             raise InputError(printable(f"error: {performance.failure}"))
+    if recorder and recorder.failed:
+        raise typer.Exit(1)
 
 
 def _has_terminal(paths: list[Path]) -> bool:

@@ -11,6 +11,13 @@ from tuiseq.score import printable
 _COLOURS = {"error": "31", "warning": "33", "hint": "36"}
 
 
+def take_own_stderr() -> None:
+    """Messages and the screen leave descriptor 2 to the libraries, so that it can be shut while a noisy one runs."""
+    with suppress(OSError, AttributeError):
+        own = open(os.dup(2), "w", 1, sys.stderr.encoding, "replace", closefd=False)  # noqa: SIM115
+        sys.__stderr__ = sys.stderr = own  # type: ignore[misc]
+
+
 def say(message: str) -> None:
     """Print lines whose users' text has been made printable already."""
     if sys.stderr.isatty() and _wants_colour():

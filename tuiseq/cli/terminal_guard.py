@@ -29,7 +29,9 @@ def guarding_terminal() -> Iterator[None]:
     guard = None
     with suppress(OSError, subprocess.CalledProcessError):
         if sys.platform != "win32":
-            stream = io.TextIOWrapper(io.BufferedWriter(_Unfailing(2, "w", closefd=False)), "utf-8", "replace")
+            stream = io.TextIOWrapper(
+                io.BufferedWriter(_Unfailing(sys.stderr.fileno(), "w", closefd=False)), "utf-8", "replace"
+            )
             sys.__stderr__ = sys.stderr = stream  # type: ignore[misc]
             modes = subprocess.check_output(["stty", "-g"], text=True, stderr=subprocess.DEVNULL).strip()
             command = ["/bin/sh", "-c", SCRIPT, "tuiseq-guard", modes, RESET]

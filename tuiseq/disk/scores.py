@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from tuiseq import notation
-from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
+from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name, why_no_score
 from tuiseq.disk.errors import cannot_read
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.disk.reading import read_at_most
@@ -42,6 +42,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_data(data: bytes, path: Path, options: ReadOptions, sounds: SoundFinder | None = None) -> Reading:
+    if refusal := why_no_score(data):
+        return Reading.refusal(str(path), *refusal)
     context = notation.Context(sounds or SoundFinder(path.parent), options.tune)
     return notation.read(data, str(path), context, options.notation)
 

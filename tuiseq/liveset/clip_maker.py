@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuiseq.disk.audio import decoding
+from tuiseq.disk.audio.edges import seam_frames
 from tuiseq.disk.audio.spool import store
 from tuiseq.dsp.instruments.sine import Sine
 from tuiseq.engine import offline
@@ -53,19 +54,19 @@ class ClipMaker:
         self._kept, self._used = {key: made for key, made in self._kept.items() if key in self._used}, set()
 
     def file(self, file: AudioFile, semitones: int = 0) -> Made:
-        rate = self.target.rate
-        if not self.target.live and file.seconds > STREAMED_SECONDS and not semitones:
-            streamed = decoding.StreamedFile(file, rate)
-            return Made(streamed, streamed.frames, (file, 0))
         # No more than the longest filter, which a sample played many octaves down would pass.
         slowest = MAX_FILTERED_SECONDS / max(float(file.seconds), 1)
-        slowing = min(2 ** (-semitones / 12), slowest) if semitones else 1
-        return self._once((file, semitones), lambda: (store(decoding.decoded(file, rate * slowing)), None))
+        rate = self.target.rate * (min(2 ** (-semitones / 12), slowest) if semitones else 1)
+        body = decoding.frames_in(file, rate)
+        seam = 0 if self.target.raw else seam_frames(body, self.target.rate)
+        if not self.target.live and file.seconds > STREAMED_SECONDS and not semitones:
+            return Made(decoding.StreamedFile(file, self.target.rate, seam), body, (file, 0))
+        return self._once((file, semitones), lambda: (store(decoding.decoded(file, rate, seam)), body))
 
     def samples(self, raw: RawSamples) -> Made:
         audio = decoding.tamed(np.array([raw.values]))
         key = hashlib.sha1(audio.tobytes()).digest()
-        return self._once(key, lambda: (store([decoding.resampled(audio, raw.rate, self.target.rate)]), None))
+        return self._once(key, lambda: (store(decoding.resampled(audio, raw.rate, self.target.rate)), None))
 
     def bounce(self, recipe: Filtered, passage: Loop, inner: list[Made], tempo: float | None) -> Made:
         """`inner` is what the passage's own playbacks play."""

@@ -88,13 +88,14 @@ class Performance:
     def recorder(self) -> Recorder | None:
         return next((recorder for recorder in self._recorders[-1:] if recorder.running), None)
 
-    def start_recording(self, path: Path) -> None:
+    def start_recording(self, path: Path) -> Recorder:
         self._recorders.append(
             Recorder(
                 path,
                 lambda text, is_problem: self.notices.append(Notice(text, "error" if is_problem else "information")),
             )
         )
+        return self._recorders[-1]
 
     def heard(self, part: Part) -> tuple[Version, float] | None:
         """The version of a file that is sounding, and the beat of it that reaches the ear now."""

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import soundfile
 
-from tuiseq.disk.audio.encoding import WAV_MAX_BYTES, AudioFormat, write_frames
+from tuiseq.disk.audio.decoding import decoded
+from tuiseq.disk.audio.encoding import WAV_MAX_BYTES, AudioFormat, rate_to_keep, write_frames
+from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import failure, reason
-from tuiseq.disk.reading import native
 from tuiseq.disk.writing import create_beside
 from tuiseq.dsp.kernel import Audio
 from tuiseq.score import InputError
@@ -32,7 +33,7 @@ class Recorder:
         self._wanted, self._report = path, report
         self._wav_name = path if path.suffix.lower() == ".wav" else path.with_suffix(".wav")
         self._path = create_beside(self._wav_name)
-        self.seconds, self.running = 0.0, True
+        self.seconds, self.running, self.failed = 0.0, True, False
         self._blocks: queue.SimpleQueue[tuple[Audio, int] | None] = queue.SimpleQueue()
         self.thread = threading.Thread(target=self._run, name="recorder", daemon=True)
         self.thread.start()
@@ -50,12 +51,12 @@ class Recorder:
             if not (block := self._blocks.get()):
                 self._path.unlink()
             while block:
-                block = self._write_file(block)
-                self._report(f"Recorded to {self._converted()}", False)
+                rate, block = block[1], self._write_file(block)
+                self._report(f"Recorded to {self._converted(rate)}", False)
                 if block:
                     self._path = create_beside(self._wav_name)
         except (OSError, soundfile.SoundFileError, ValueError, InputError) as error:
-            why = reason(error) if isinstance(error, OSError) else error
+            self.failed, why = True, reason(error) if isinstance(error, OSError) else error
             self._report(str(failure(self._path, f"the recording stopped: {why}")), True)
         self.running = False
 
@@ -71,18 +72,19 @@ class Recorder:
                 block = self._blocks.get()
         return block
 
-    def _converted(self) -> Path:
+    def _converted(self, rate: int) -> Path:
         if self._wanted == self._wav_name:
             return self._path
-        with soundfile.SoundFile(native(self._path)) as source:
-            form, path = AudioFormat(self._wanted.suffix.lower(), source.samplerate, BITS), create_beside(self._wanted)
-            try:
-                with form.open(path) as file:
-                    for frames in source.blocks(8192, dtype="float32"):
-                        write_frames(file, frames)
-            except BaseException:
-                with suppress(OSError):
-                    path.unlink()
-                raise
+        source, suffix = inspect_audio(self._path), self._wanted.suffix.lower()
+        form, path = AudioFormat(suffix, rate_to_keep(suffix, rate), BITS), create_beside(self._wanted)
+        try:
+            with form.open(path) as file:
+                for audio in decoded(source, form.rate):
+                    for first in range(0, audio.shape[1], 8192):  # the Vorbis encoder puts a whole write on its stack
+                        write_frames(file, form.frames_of(audio[:, first : first + 8192]))
+        except BaseException:
+            with suppress(OSError):
+                path.unlink()
+            raise
         self._path.unlink()
         return path

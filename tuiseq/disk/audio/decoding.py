@@ -2,14 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tuiseq.disk.audio import edges
+from tuiseq.disk.audio.downmix import stereo_matrix
 from tuiseq.disk.errors import cannot_read, failure
-from tuiseq.disk.reading import native, require_regular
 from tuiseq.dsp.effect import LOUDEST_INPUT
 from tuiseq.dsp.kernel import Audio
 from tuiseq.score import AudioFile
+
+if TYPE_CHECKING:
+    from tuiseq.disk.audio.opening import AudioReader
 
 BLOCK = 1 << 16
 
@@ -22,32 +27,34 @@ def tamed(audio: np.ndarray) -> Audio:
     return np.asarray(np.nan_to_num(audio, posinf=0, neginf=0).clip(-LOUDEST_INPUT, LOUDEST_INPUT), np.float32)
 
 
-def resampled(audio: Audio, rate: float, wanted_rate: float) -> Audio:
-    if rate == wanted_rate:
-        return audio
-    import soxr
-
-    return np.ascontiguousarray(soxr.resample(audio.T, rate, wanted_rate).T)
+def resampled(audio: Audio, rate: float, wanted_rate: float) -> Iterator[Audio]:
+    frames = round(audio.shape[1] * wanted_rate / rate)
+    return edges.exactly(edges.resampled([audio], rate, wanted_rate), frames, len(audio))
 
 
-def decoded(file: AudioFile, rate: float) -> Iterator[Audio]:
-    """Blocks of one channel or two. A file with more gives its first two."""
+def decoded(file: AudioFile, rate: float, seam: int = 0) -> Iterator[Audio]:
+    """Blocks of one channel or two: `frames_in` frames, and then the `seam` of `edges.with_seams`."""
     import soundfile
-    import soxr
+
+    from tuiseq.disk.audio.opening import AudioReader
 
     try:
-        require_regular(file.path)
-        with soundfile.SoundFile(native(file.path)) as source:
-            stream = soxr.ResampleStream(source.samplerate, rate, min(source.channels, 2))
-            size, last = max(1, min(BLOCK, int(BLOCK * source.samplerate / rate))), False
-            while not last:
-                block = tamed(source.read(size, "float32", always_2d=True)[:, :2])
-                last = len(block) < size
-                yield (block if source.samplerate == rate else stream.resample_chunk(block, last)).T
+        with AudioReader(file.path) as reader:
+            blocks = edges.resampled(_blocks(reader, file, rate), reader.rate, rate)
+            yield from edges.with_seams(edges.exactly(blocks, frames_in(file, rate), min(reader.channels, 2)), seam)
     except soundfile.SoundFileError as error:
         raise failure(file.path, "cannot read it: the audio is damaged") from error
     except OSError as error:
         raise failure(file.path, cannot_read(error)) from error
+
+
+def _blocks(reader: "AudioReader", file: AudioFile, wanted_rate: float) -> Iterator[Audio]:
+    surround = reader.channels > 2
+    matrix = stereo_matrix(reader.channels, reader.container, reader.channel_map()) if surround else None
+    size, left = max(1024, min(BLOCK, int(BLOCK * reader.rate / wanted_rate))), frames_in(file, reader.rate)
+    while left and len(block := tamed(reader.read(min(size, left)))):
+        left -= len(block)
+        yield (block if matrix is None else block @ matrix).T
 
 
 @dataclass(frozen=True)
@@ -56,13 +63,14 @@ class StreamedFile:
 
     file: AudioFile
     rate: int
+    seam: int
 
     @property
     def frames(self) -> int:
-        return frames_in(self.file, self.rate)
+        return frames_in(self.file, self.rate) + self.seam
 
     def reader(self, first: int) -> Callable[[int], Audio]:
-        blocks = decoded(self.file, self.rate)
+        blocks = decoded(self.file, self.rate, self.seam)
         ahead = next(blocks)
 
         def read(frames: int) -> Audio:

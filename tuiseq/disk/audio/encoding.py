@@ -59,9 +59,16 @@ class AudioFormat:
         lossy = {"compression_level": 0.3} if self.suffix in (".ogg", ".mp3") else {}
         file = soundfile.SoundFile(native(path), "w", self.rate, self.channels, self.subtype, format=container, **lossy)
         # The PEAK chunk holds the time of day, and the same input must give the same bytes.
-        soundfile._snd.sf_command(file._file, _SET_ADD_PEAK_CHUNK, soundfile._ffi.NULL, 0)
+        for wanted in (True, False):  # where there is none yet, as in RF64, asking for none adds one
+            soundfile._snd.sf_command(file._file, _SET_ADD_PEAK_CHUNK, soundfile._ffi.NULL, wanted)
         soundfile._snd.sf_command(file._file, _SET_UPDATE_HEADER_AUTO, soundfile._ffi.NULL, growing)
         return file
+
+
+def rate_to_keep(suffix: str, rate: int) -> int:
+    """This rate or, if the format cannot hold it, a usual one that it can."""
+    held = rate in _MP3_RATES if suffix == ".mp3" else rate <= {".ogg": 192_000, ".flac": 384_000}.get(suffix, rate)
+    return rate if held else 44100 if rate % 11025 == 0 else 48000
 
 
 def write_frames(file: soundfile.SoundFile, frames: np.ndarray) -> None:

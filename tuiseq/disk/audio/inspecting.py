@@ -1,30 +1,84 @@
-"""Whether a file is audio, and how long it is."""
+"""Whether a file is audio, and how long it is. soundfile is loaded only when a file is looked into."""
 
+import re
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 
-from tuiseq.disk.reading import native, require_regular, stamp
+from tuiseq.disk.reading import read_at_most, stamp
+from tuiseq.notation.limits import MAX_SECONDS
 from tuiseq.score import AudioFile
 
-AUDIO_EXTENSIONS = (".wav", ".flac", ".ogg", ".mp3", ".aiff", ".aif")
+AUDIO_EXTENSIONS = (
+    *(".wav", ".wave", ".rf64", ".w64", ".aiff", ".aif", ".aifc", ".caf", ".au"),
+    *(".flac", ".ogg", ".oga", ".opus", ".mp3"),
+)
 _RATES = range(1000, 768_001)
+_COUNTED_AT_ONCE = 4096  # frames; as many are lost where a file breaks off
+# By how their files start. libsndfile has no decoder for these.
+_NOT_READ = {
+    rb"....ftyp": "MPEG-4 audio (AAC or ALAC)",
+    rb"\xff[\xf0\xf1\xf8\xf9]": "AAC audio",
+    rb"\x30\x26\xb2\x75": "Windows Media audio",
+    rb"\x1a\x45\xdf\xa3": "WebM or Matroska",
+    rb"OggS.{24}\x7fFLAC": "FLAC inside Ogg",
+    rb"wvpk|MAC \x96|MAC [\x80-\xff]\x0f": "WavPack or Monkey's Audio",
+}
+_READ = {
+    rb"R(?:IFF|F64)....WAVE": ".wav",
+    rb"FORM....AIF": ".aiff",
+    rb"fLaC[\0\x80]": ".flac",
+    rb"OggS\0": ".ogg",
+    rb"ID3[\2-\4]\0|\xff[\xe2\xe3\xf2-\xf5\xfa-\xfd]": ".mp3",
+}
+_CONVERT = "convert it, as with: ffmpeg -i FILE new.flac"
 
 
 def is_audio_name(name: str) -> bool:
     return name.lower().endswith(AUDIO_EXTENSIONS)
 
 
+def why_no_score(start: bytes) -> tuple[str, str] | None:
+    """A message and a hint, for a file that is audio although its name does not say so."""
+    if b"\0" not in start[:1024]:
+        return None
+    if kind := _told(start, _NOT_READ):
+        return f"this is {kind}, which tuiseq has no decoder for", _CONVERT
+    if ending := _told(start, _READ):
+        return "this is audio, and not a score", f"it plays from a file whose name ends in {ending}"
+    return None
+
+
 def inspect_audio(path: Path) -> AudioFile:
     """Raises `OSError` if it cannot be played."""
+    return _inspected(path, stamp(path))
+
+
+@lru_cache(256)  # counting takes time, and each save of a score asks again
+def _inspected(path: Path, version: object) -> AudioFile:
     import soundfile
 
-    before = stamp(path)
-    require_regular(path)
-    path.open("rb").close()  # for the system's own reason, which libsndfile does not pass on
+    from tuiseq.disk.audio.opening import AudioReader
+
     try:
-        with soundfile.SoundFile(native(path)) as file:
-            if file.samplerate not in _RATES:
-                raise OSError(f"its rate is {file.samplerate} Hz")
-            return AudioFile(path, Fraction(file.frames, file.samplerate), before)
+        with AudioReader(path) as reader:
+            if reader.rate not in _RATES:
+                raise OSError(f"its rate is {reader.rate} Hz")
+            frames = reader.stated_frames()
+        if frames is None:
+            frames = 0
+            with AudioReader(path) as reader, suppress(soundfile.SoundFileError):
+                while frames <= MAX_SECONDS * reader.rate and len(block := reader.read(_COUNTED_AT_ONCE)):
+                    frames += len(block)
     except (soundfile.SoundFileError, TypeError) as error:  # a name that ends in .raw is a TypeError
-        raise OSError("it is not WAV, FLAC, Ogg or MP3 audio") from error
+        if kind := _told(read_at_most(path, 64), _NOT_READ):
+            raise OSError(f"it is {kind}, which tuiseq has no decoder for; {_CONVERT}") from error
+        if "unsupported encoding" in str(error) or "unimplemented" in str(error):
+            raise OSError(f"tuiseq has no decoder for the codec in it; {_CONVERT}") from error
+        raise OSError("it is damaged, or not WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3 audio") from error
+    return AudioFile(path, Fraction(frames, reader.rate), version)
+
+
+def _told(start: bytes, kinds: dict[bytes, str]) -> str | None:
+    return next((kind for pattern, kind in kinds.items() if re.match(pattern, start[:64], re.DOTALL)), None)

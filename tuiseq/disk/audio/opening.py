@@ -1,0 +1,127 @@
+"""Opens an audio file to be read from start to end, around the habits of soundfile and its decoders."""
+
+import io
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar
+
+import numpy as np
+import soundfile
+
+from tuiseq.disk.audio.headers import Mend, mended_mp3, mended_sizes
+from tuiseq.disk.reading import native, require_regular
+
+T = TypeVar("T")
+
+_GET_CHANNEL_MAP = 0x1100  # a command of libsndfile
+_stderr_lock = threading.Lock()
+
+
+class _Unseeking(soundfile.SoundFile):  # type: ignore[misc]
+    def seekable(self) -> bool:
+        """soundfile would seek after each read, and a seek in a variable-rate MP3 leaves a gap."""
+        return False
+
+
+class AudioReader:
+    """Raises `OSError` or `soundfile.SoundFileError`."""
+
+    def __init__(self, path: Path) -> None:
+        size, self._mend = require_regular(path).st_size, None
+        with ExitStack() as stack:
+            file = stack.enter_context(path.open("rb"))  # for the system's own reason, which libsndfile does not give
+            self._mend = mended_sizes(file, size)
+            self._sound = self._open(path, file, size)
+            if self._sound.format == "MP3":
+                self._mend = mended_mp3(file, size)
+                if self._mend:
+                    self._sound.close()
+                    self._sound = self._open(path, file, size)
+            self._closing = stack.pop_all()
+        self.rate: int = self._sound.samplerate
+        self.channels: int = self._sound.channels
+        self.container: str = self._sound.format
+
+    def __enter__(self) -> "AudioReader":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._sound.close()
+        self._closing.close()
+
+    def read(self, frames: int) -> np.ndarray:
+        """Shaped (frames, channels), with fewer at the end."""
+        return self._call(lambda: np.asarray(self._sound.read(frames, "float32", always_2d=True)))
+
+    def stated_frames(self) -> int | None:
+        """What the header says, if that can be believed. It leaves the reader anywhere."""
+        sound = self._sound
+        if sound.subtype.startswith("MPEG") and (self._mend or self.container != "MP3"):
+            return None
+        try:
+            if self.container == "FLAC" and sound.seek(sound.frames - 1) != sound.frames - 1:
+                return None
+        except soundfile.SoundFileError:
+            return None
+        return int(sound.frames)
+
+    def channel_map(self) -> list[int] | None:
+        """libsndfile's number for the speaker of each channel, if the file names them."""
+        speakers = soundfile._ffi.new("int[]", self.channels)
+        named = soundfile._snd.sf_command(self._sound._file, _GET_CHANNEL_MAP, speakers, 4 * self.channels)
+        return list(speakers) if named and any(speakers) else None
+
+    def _open(self, path: Path, file: BinaryIO, size: int) -> Any:
+        return self._call(lambda: _Unseeking(_Mended(file, size, self._mend) if self._mend else native(path)))
+
+    def _call(self, work: Callable[[], T]) -> T:
+        with _quietly():
+            if not self._mend:
+                return work()
+            # libsndfile calls back into Python. On the main thread Ctrl+C would be raised in there, and lost.
+            with ThreadPoolExecutor(1) as thread:
+                return thread.submit(work).result()
+
+
+class _Mended(io.RawIOBase):
+    def __init__(self, file: BinaryIO, size: int, mend: Mend) -> None:
+        self._file, self._mend, self._at = file, mend, 0
+        self._size = len(mend.head) + size - mend.offset
+
+    def tell(self) -> int:
+        return self._at
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._at = max(offset + (0, self._at, self._size)[whence], 0)
+        return self._at
+
+    def readinto(self, buffer: Any) -> int:
+        head, offset = self._mend
+        data = head[self._at : self._at + len(buffer)]
+        self._file.seek(offset + min(max(self._at - len(head), 0), self._size))
+        data += self._file.read(len(buffer) - len(data))
+        buffer[: len(data)] = data
+        self._at += len(data)
+        return len(data)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """mpg123 prints to descriptor 2. That is shut meanwhile, if Python's own messages go another way."""
+    try:
+        shared = sys.__stderr__ is None or sys.__stderr__.fileno() == 2
+    except (OSError, ValueError):
+        shared = False
+    with ExitStack() as stack:
+        if not shared:
+            stack.enter_context(_stderr_lock)
+            with suppress(OSError), Path(os.devnull).open("wb") as nothing:
+                stack.callback(os.close, kept := os.dup(2))
+                stack.callback(os.dup2, kept, 2)
+                os.dup2(nothing.fileno(), 2)
+        yield
