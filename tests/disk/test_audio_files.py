@@ -35,7 +35,9 @@ def test_a_variable_rate_mp3_has_no_gaps(write):
 @pytest.mark.parametrize("tag", [b"", ID3], ids=["bare", "tagged"])
 @pytest.mark.parametrize(("rate", "channels"), [(44100, 1), (48000, 2), (22050, 2), (11025, 1)])
 def test_an_mp3_without_a_xing_frame_plays_whole(write, rate, channels, tag):
-    whole = encoded("a.mp3", np.tile(np.r_[np.resize(NOISE, rate // 2), sine(440, 4.5, rate=rate)], (channels, 1)).T, rate)
+    whole = encoded(
+        "a.mp3", np.tile(np.r_[np.resize(NOISE, rate // 2), sine(440, 4.5, rate=rate)], (channels, 1)).T, rate
+    )
     sound = played(write, "b.mp3", tag + whole[_frame_bytes(whole) :])
     assert len(sound) / RATE == pytest.approx(5.1, abs=0.1) and amplitude_at(sound[4 * RATE : 5 * RATE], 440) > 0.45
 

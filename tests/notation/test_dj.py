@@ -64,7 +64,7 @@ DOUBLING = "local A0 = [a a] " + " ".join(f"A{n + 1} = [A{n} A{n}]" for n in ran
         ("transpose(demitons:-1 a)", "-", "~12"),
         ("transpose(demitons:99 a)", "a", "too high"),
         ("[a, b]", ",", "spaces alone"),
-        ("[a eb]", "eb", "'d#4'"),
+        ("[a ds]", "ds", "'d#4'"),
         ("[a [b c]", "[", "never closed"),
         ("partition([a b)", ")", "expected ']'"),
         ("local fun {F} a end in a end", "fun", "not a program"),

@@ -64,7 +64,7 @@ def test_headers():
         ("maisRapdo", (1, 1), "did you mean 'maisRapido'?"),
         ("do re/0", (1, 4), "divided by 0"),
         ("Velocidad: 3\ndo", (1, 1), "did you mean 'Velocidade'?"),
-        ("Tempo: 120\ndo", (1, 8), "Velocidade: 120"),
+        ("Tempo: 120\npausa", (1, 8), "Velocidade: 120"),
         ("Escala: H\ndo", (1, 9), "not a key"),
         ("Speed: 0\ndo", (1, 8), "above 0"),
         ("Key: C\nKey: D\ndo", (2, 6), "another value"),

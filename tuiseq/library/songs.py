@@ -11,7 +11,7 @@ from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_score
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
-from tuiseq.notation.rtttl.tunes import recognizes, tune_spans
+from tuiseq.notation.rtttl.tunes import has_tunes, tune_spans
 from tuiseq.score import Reading, Source, Span, folded, printable
 
 BATCH = 500  # files in one transaction, so that another copy of tuiseq never waits long
@@ -135,7 +135,7 @@ def _songs_in(path: Path) -> Iterator[Song]:
         yield _song(path, 0, Reading.refusal(str(path), cannot_read(error)))
         return
     whole = Source(str(path), decode(data))
-    may_be_rtttl = len(data) <= MAX_BYTES and whole.text.count(":") >= 4 and recognizes(whole.text[:10_000])
+    may_be_rtttl = len(data) <= MAX_BYTES and whole.text.count(":") >= 4 and has_tunes(whole.text[:10_000])
     spans = tune_spans(whole.text) if may_be_rtttl else []
     if len(spans) < 2:
         yield _song(path, 0, read_data(data, path, ReadOptions()))

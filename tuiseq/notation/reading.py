@@ -1,7 +1,7 @@
 """The table of notations, and the one way in to all of them."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from typing import Protocol, cast
@@ -9,6 +9,7 @@ from typing import Protocol, cast
 from tuiseq.notation.context import Context
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
+from tuiseq.notation.other_formats import other_format
 from tuiseq.score import Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
 
 
@@ -21,7 +22,7 @@ class Notation(Protocol):
 
 
 # Each is a package of this name, with the endings of its files. A text whose name says nothing goes to the first that
-# recognizes it.
+# recognizes it and reads it.
 NOTATIONS = {"rtttl": (".rtttl", ".rtx"), "solfege": (".solfege", ".musical"), "dj": (".dj", ".oz")}
 EXTENSIONS = tuple(extension for extensions in NOTATIONS.values() for extension in extensions)
 
@@ -37,11 +38,25 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
     source = Source(name, decode(data))
     if "\0" in source.text:
         return Reading.refusal(name, "this is not a text file", "save a score as plain text, in UTF-8")
-    notation = notation or _tell_notation(source)
-    if notation is None:
-        message = "this does not look like a score" if source.text.strip() else "the file is empty"
-        hint = f"name the notation with --format, or end the file's name in {', '.join(EXTENSIONS)}"
-        return Reading(source, None, None, (Diagnostic("error", Span(0, 0), message, hint),))
+    first = None
+    for candidate in [notation] if notation else _likely_notations(source):
+        reading = _read_as(candidate, source, context)
+        if reading.score:
+            return reading
+        first = first or reading
+    if refusal := other_format(source.text):
+        return Reading(source, first.notation if first else None, None, (refusal,))
+    message = "this does not look like a score" if source.text.strip() else "the file is empty"
+    hint = f"name the notation with --format, or end the file's name in {', '.join(EXTENSIONS)}"
+    return first or Reading(source, None, None, (Diagnostic("error", Span(0, 0), message, hint),))
+
+
+def _likely_notations(source: Source) -> Iterable[str]:
+    named = [name for name, extensions in NOTATIONS.items() if source.name.lower().endswith(extensions)]
+    return named or (name for name in NOTATIONS if _package(name).recognizes(source.text))
+
+
+def _read_as(notation: str, source: Source, context: Context) -> Reading:
     report = Report()
     try:
         with _without_collection():
@@ -49,12 +64,6 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
     except TooManyErrors:
         score = None
     return Reading(source, notation, None if report.failed else score, report.diagnostics)
-
-
-def _tell_notation(source: Source) -> str | None:
-    named = (name for name, extensions in NOTATIONS.items() if source.name.lower().endswith(extensions))
-    recognized = (name for name in NOTATIONS if _package(name).recognizes(source.text))
-    return next(named, None) or next(recognized, None)
 
 
 @contextmanager

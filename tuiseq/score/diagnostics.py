@@ -82,6 +82,10 @@ class Report:
         if len(self._errors) >= MAX_OF_EACH_SEVERITY:
             raise TooManyErrors
 
+    def adopt(self, other: "Report") -> None:
+        self._errors |= other._errors
+        self._warnings |= other._warnings
+
     def warn(self, span: Span, message: str, hint: str = "") -> None:
         if len(self._warnings) < MAX_OF_EACH_SEVERITY:
             self._warnings[Diagnostic("warning", span, message, hint)] = None

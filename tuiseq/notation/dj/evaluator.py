@@ -6,6 +6,7 @@ from itertools import islice
 from tuiseq.notation import limits
 from tuiseq.notation.dj.syntax import Compound, Expression, Local, Variable
 from tuiseq.notation.dj.values import Broken, Value, equal
+from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Report, Span, did_you_mean, quote
 
@@ -69,7 +70,9 @@ class Evaluator:
             scope.values[name] = None
             scope.values[name] = self.evaluate(scope.definitions[name], scope, depth)
         if (value := scope.values[name]) is None:
-            raise Problem(f"{quote(name)} is defined by itself", "to play something again, use repeat", variable.span)
+            raise Problem(
+                f"{quote(name)} is defined by itself", "a name cannot stand inside its own definition", variable.span
+            )
         return value
 
     def _advice(self, name: str, scope: _Scope | None) -> str:
@@ -77,9 +80,5 @@ class Evaluator:
         while scope and len(self.problems) < _MAX_SUGGESTIONS:
             known += islice(scope.definitions, 500)
             scope = scope.outer
-        as_note = (
-            f"a note has no capital: {name.lower()}"
-            if name[0] in "ABCDEFG" and not name[1:].strip("0123456789")
-            else ""
-        )
-        return did_you_mean(name, known, as_note)
+        as_note = f"a note has no capital: {name.lower()}" if name.lower() in NOTE_NAMES else ""
+        return as_note or did_you_mean(name, known)

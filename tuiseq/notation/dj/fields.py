@@ -21,6 +21,7 @@ class Fields:
             name = (
                 key if isinstance(key, int) else vocabulary.FIELDS.get(key) or vocabulary.FIELDS.get(folded(key), key)
             )
+            name = 1 if name in vocabulary.PART_FIELDS and parts else name
             if name in self._values:
                 raise Problem(f"the field {quote(str(key))} is given twice", span=record.places[key])
             if not (0 < name <= parts if isinstance(name, int) else name in names):
@@ -40,7 +41,7 @@ class Fields:
     def _spelling(self, name: str) -> str:
         return vocabulary.spelling(name, self._label, self._english)
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: str | int) -> bool:
         return name in self._values
 
     def __getitem__(self, name: str | int) -> Value:

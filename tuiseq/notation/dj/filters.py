@@ -137,10 +137,12 @@ def _fade_time(fields: Fields, name: str, *parts: Part, default: int | None = No
     return min(seconds, shortest)
 
 
-@form("start", "out")
+@form("start", "out", "finish")
 def fade(reader: Reader, fields: Fields) -> Part:
-    part = reader.music(fields[1])
-    return _bounce(fields.record, part, "fade", *(_fade_time(fields, n, part, default=0) for n in ("start", "out")))
+    part, out = reader.music(fields[1]), "finish" if "finish" in fields else "out"
+    if out != "out" and "out" in fields:
+        raise Problem("the fade's end is given twice", span=fields["out"].span)
+    return _bounce(fields.record, part, "fade", *(_fade_time(fields, n, part, default=0) for n in ("start", out)))
 
 
 @form("seconds", parts=2)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from difflib import get_close_matches
 
 from tuiseq.notation import limits
 from tuiseq.notation.context import SoundFinder
@@ -11,17 +12,18 @@ from tuiseq.notation.dj.instruments import Instruments
 from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
 from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value, refusal
-from tuiseq.notation.dj.vocabulary import NOTE_NAMES
+from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.problem import Problem
 from tuiseq.score import RawSamples, Report, TooManyErrors, did_you_mean, folded, quote
 
 _MAX_WORK = 10 * limits.MAX_NOTES
-_NOTE_HINT = "a note looks like a, a3 or a#3, and silence rests"
+_NOTE_HINT = "a note looks like a, a3, a#3 or bb3, and silence rests"
 _ONE_REST = tree.rest(ONE)
 
 
 class Interpreter:
-    def __init__(self, report: Report, sounds: SoundFinder, functions: Functions, english: bool) -> None:
+    def __init__(self, report: Report, sounds: SoundFinder, functions: Functions, english: bool | None) -> None:
+        """`english` is None if no word tells, which reads as French."""
         self.report, self.sounds, self._english = report, sounds, english
         self.instruments = Instruments(sounds, report)
         self.raw_samples: dict[Items, RawSamples] = {}
@@ -112,7 +114,7 @@ class Interpreter:
         match value:
             case Record():
                 return self._record(value)
-            case Atom("silence"):
+            case Atom(name) if name in RESTS:
                 return _ONE_REST
             case Atom(name):
                 raise Problem(f"{quote(name)} is not a note", _advice(name))
@@ -128,14 +130,15 @@ class Interpreter:
         # `echo` is a filter and an effect. Its fields tell which.
         if name and not (name == "echo" and record.fields.keys() & {"time", "gain", "sync"}):
             form = forms.FORMS[name]
-            return form.meaning(self, Fields(record, label, form.fields, form.parts, self._english))
+            return form.meaning(self, Fields(record, label, form.fields, form.parts, bool(self._english)))
         effects = {effect.replace("-", "_"): effect for effect in self.sounds.effects()}
         if label.replace("-", "_") in effects:
             return filters.effect(self, record, effects[label.replace("-", "_")])
         for part in record.fields.values():
             if isinstance(part, Items | Record):
                 self.music(part)
-        hint = did_you_mean(label, [*vocabulary.FORMS, *effects])
+        nearest = get_close_matches(label[:40], [*vocabulary.FORMS, *effects], n=1)
+        hint = f"did you mean '{vocabulary.in_dialect(nearest[0], self._english)}'?" if nearest else ""
         raise Problem(f"there is no transformation or filter {quote(record.label)}", hint)
 
 
@@ -159,8 +162,8 @@ def _is_plain_note(value: Value) -> bool:
 
 
 def _advice(name: str) -> str:
-    if (flat := re.fullmatch("([degab])b([0-9]?)", name)) is not None:
-        return f"there are no flats; did you mean '{'cdfga'['degab'.index(flat[1])]}#{flat[2] or 4}'?"
+    if sharp := re.fullmatch("([a-g])(?:s|is|sharp)([0-9]?)", name):
+        return f"did you mean '{sharp[1]}#{sharp[2] or 4}'?"
     if name in vocabulary.FORMS:
         return f"did you mean '{name}(…)'?"
-    return did_you_mean(name, ["silence"], _NOTE_HINT)
+    return did_you_mean(name, RESTS, _NOTE_HINT)

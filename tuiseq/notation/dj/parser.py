@@ -10,6 +10,7 @@ from tuiseq.notation.dj import operations
 from tuiseq.notation.dj.syntax import UNRESOLVED, Compound, Expression, Local, Variable
 from tuiseq.notation.dj.tokens import END_OF_TEXT, Token
 from tuiseq.notation.dj.values import Atom, Broken, Items, Number, Pair, Record, Value
+from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Report, Span, TooManyErrors, quote
 
@@ -66,7 +67,7 @@ class Parser:
             name = text if kind == "atom" else text[1:-1].replace("\\\\", "\\").replace(f"\\{text[0]}", text[0])
             following = self._tokens[self._at]
             # `a (b)` is two things. After a longer word, a space before the bracket is only a slip.
-            if following[0] == "(" and (following[2].start == span.end or (len(name) > 2 and name != "silence")):
+            if following[0] == "(" and (following[2].start == span.end or (len(name) > 2 and not _is_sound(name))):
                 return self._nested(self._record, span, name)
             return Items.of([], span) if text == "nil" else Atom(name, span)
         if kind == "number":
@@ -204,6 +205,10 @@ class Parser:
             self._at += 1
 
 
+def _is_sound(name: str) -> bool:
+    return name in NOTE_NAMES or name in RESTS
+
+
 def _data(operands: list[Expression], build: Callable[[list[Value]], Value], span: Span) -> Expression:
     if UNRESOLVED.isdisjoint(map(type, operands)):
         return build(cast(list[Value], operands))
@@ -228,7 +233,7 @@ def _hint_for_surplus(kind: str) -> str:
 def _unexpected(kind: str, text: str, span: Span) -> Problem:
     if kind in _PROGRAM_WORDS:
         message = f"a score is data, not a program, so '{text}' is not supported"
-        return Problem(message, "name a phrase with a variable, and vary it with transpose or stretch", span)
+        return Problem(message, "name a phrase with a variable, and wrap that in transformations", span)
     hints = {"-": "a negative number is written with ~, as in ~12", "declare": "write: local X = ... in ... end"}
     found = END_OF_TEXT if kind == END_OF_TEXT else quote(text)
     return Problem(f"expected a note, a list or a value, not {found}", hints.get(kind, ""), span)

@@ -11,7 +11,7 @@ from tuiseq.notation.dj.interpreter import Interpreter
 from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.parser import Parser
 from tuiseq.notation.dj.tokens import tokenize
-from tuiseq.notation.dj.vocabulary import is_english
+from tuiseq.notation.dj.vocabulary import is_english, uses_french
 from tuiseq.score import Report, Score
 
 _CALLS_FOR_EACH_LEVEL = 25  # of nesting, in the stage that needs most
@@ -28,7 +28,8 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     functions, evaluator = Functions(), Evaluator(report)
     parser = Parser(tokens, report, functions)
     value = evaluator.evaluate(parser.parse())
-    interpreter = Interpreter(report, context.sounds, functions, is_english(parser.vocabulary, comments))
+    english = is_english(parser.vocabulary, comments) or (False if uses_french(parser.vocabulary) else None)
+    interpreter = Interpreter(report, context.sounds, functions, english)
     part = interpreter.music(value)
     for problem in evaluator.problems:
         if problem not in interpreter.reported:

@@ -5,7 +5,7 @@ from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
 from tuiseq.notation.dj.tree import ONE, Changed, Part, Tone
 from tuiseq.notation.dj.values import Value, refusal
-from tuiseq.notation.dj.vocabulary import NOTE_NAMES
+from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.problem import Problem
 
 
@@ -44,8 +44,12 @@ def bourdon(reader: Reader, fields: Fields) -> Part:
     return Changed(part.length, part.size.wrapped(), part, pitch=one.pitch)
 
 
-@form(of_notes=True)
+@form("amount", of_notes=True)
 def mute(reader: Reader, fields: Fields) -> Part:
+    if "amount" in fields:
+        if 1 in fields:
+            raise Problem("give a number of rests or a part to silence, not both", span=fields.record.span)
+        return tree.rest(fields.amount("amount"))
     return tree.rest(reader.partition(fields[1]).length)
 
 
@@ -86,7 +90,7 @@ def sample(reader: Reader, fields: Fields) -> Part:
 @form("name", "octave", "sharp", "seconds", "instrument", parts=0, of_notes=True)
 def note(reader: Reader, fields: Fields) -> Part:
     letter = fields.word("name", "a letter from a to g")
-    if letter.name == "silence":
+    if letter.name in RESTS:
         return tree.rest(fields.amount("seconds", 1))
     if len(letter.name) != 1 or letter.name not in NOTE_NAMES:
         raise refusal(letter, "a letter from a to g")

@@ -11,12 +11,12 @@ _FORMS = {
     "duration": ("duree", "duration"),
     "transpose": ("transpose", "transpose"),
     "bourdon": ("bourdon", ""),
-    "mute": ("muet", ""),
+    "mute": ("muet", "mute"),
     "drone": ("", "drone"),
     "instrument": ("instrument", "instrument"),
     "sample": ("echantillon", ""),
     "note": ("", "note"),
-    "silence": ("silence", "silence"),
+    "silence": ("silence", "silence rest"),
     "chord": ("accord", "chord"),
     "partition": ("partition voix", "partition"),
     "samples": ("", "samples"),
@@ -33,8 +33,8 @@ _FORMS = {
 _FIELDS = {
     "factor": ("facteur", "factor"),
     "seconds": ("secondes duree", "seconds duration"),
-    "semitones": ("demitons", "semitones"),
-    "note": ("note", "note"),
+    "semitones": ("demitons", "semitones semi"),
+    "note": ("note", "note sound"),
     "amount": ("nombre", "amount"),
     "name": ("nom", "name"),
     "height": ("hauteur", ""),
@@ -63,10 +63,13 @@ def _english_only(table: dict[str, tuple[str, str]]) -> set[str]:
 FORMS, FIELDS = _by_spelling(_FORMS), _by_spelling(_FIELDS)
 _ENGLISH_FORMS, _ENGLISH_FIELDS = _english_only(_FORMS), _english_only(_FIELDS)
 NOTE_NAMES = {
-    f"{letter}{octave}": 12 * (int(octave or 4) + 1) + semitones
+    f"{letter}{flat}{octave}": 12 * (int(octave or 4) + 1) + semitones - len(flat)
     for letter, semitones in zip("cdefgab", C_MAJOR, strict=True)
+    for flat in ("", "b")
     for octave in ("", *"0123456789")
 }
+RESTS = ("silence", "rest")
+PART_FIELDS = ("partition", "music", "musique")  # each may name the part that a form works on
 
 
 def is_english(vocabulary: Iterable[tuple[str, str | int]], comments: list[str]) -> bool:
@@ -75,6 +78,16 @@ def is_english(vocabulary: Iterable[tuple[str, str | int]], comments: list[str])
             return chosen[1].lower() == "en"
     # The parameters of effects are English in both dialects, and say nothing.
     return any(label in _ENGLISH_FORMS or (label in FORMS and key in _ENGLISH_FIELDS) for label, key in vocabulary)
+
+
+def in_dialect(label: str, english: bool | None) -> str:
+    """A form's label in the file's own words, if it is known which those are."""
+    words = _FORMS[FORMS[label]][bool(english)].split() if label in FORMS and english is not None else []
+    return label if label in words or not words else words[0]
+
+
+def uses_french(vocabulary: Iterable[tuple[str, str | int]]) -> bool:
+    return any(label in FORMS and label not in _FORMS[FORMS[label]][1].split() for label, _ in vocabulary)
 
 
 def spelling(field: str, label: str, english: bool) -> str:

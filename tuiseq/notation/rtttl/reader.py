@@ -1,20 +1,44 @@
 """Lays the tunes of a file end to end, as one voice."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.rtttl.tunes import EXAMPLE, Tune, find_tunes, items, pick, without_comments
+from tuiseq.notation.rtttl.embedded import HEADER, MOST_SEARCHED, find_embedded_tunes
+from tuiseq.notation.rtttl.flipper import FILE_TYPE, find_flipper_tune
+from tuiseq.notation.rtttl.tunes import EXAMPLE, Tune, find_tunes, has_tunes, items, pick, without_comments
 from tuiseq.notation.rtttl.words import Defaults, Sound, apply_default, read_note
-from tuiseq.score import Note, Report, Score, Span, TempoChange, Voice
+from tuiseq.score import Note, Report, Score, Span, TempoChange, TooManyErrors, Voice
 
 INSTRUMENT = "organ"
 
 
+def recognizes(text: str) -> bool:
+    start = text[:MOST_SEARCHED]
+    return has_tunes(text) or bool(FILE_TYPE.search(start) or HEADER.search(without_comments(start)))
+
+
 def read(text: str, report: Report, context: Context) -> Score | None:
-    text = without_comments(text)
-    tunes = find_tunes(text, report)
+    if FILE_TYPE.search(text):
+        return _score(*find_flipper_tune(text, report), report, context)
+    text, bare, embedded = without_comments(text), Report(), Report()
+    score = None
+    with suppress(TooManyErrors):
+        score = _score(text, find_tunes(text, bare), bare, context)
+    # Only a text that is not RTTTL through and through is searched for tunes.
+    if bare.failed and len(text) <= MOST_SEARCHED:
+        plain, tunes = find_embedded_tunes(text, embedded)
+        with suppress(TooManyErrors):
+            score = _score(plain, tunes, embedded, context)
+        if tunes and (not embedded.failed or _is_wrapped(text, plain, tunes)):
+            bare = embedded
+    report.adopt(bare)
+    return score
+
+
+def _score(text: str, tunes: list[Tune], report: Report, context: Context) -> Score | None:
     if tunes and context.tune is not None:
         tunes = pick(tunes, context.tune, report)
     if not tunes:
@@ -25,13 +49,8 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     tempos: list[TempoChange] = []
     beat, seconds = Fraction(0), 0.0
     for tune in tunes:
-        defaults = _read_defaults(text, tune, report)
-        if not tempos or tempos[-1].bpm != defaults.bpm:
-            tempos.append(TempoChange(beat, defaults.bpm))
-        end = _read_notes(text, tune, defaults, beat, notes, report)
-        seconds += float((end - beat) * 60 / defaults.bpm)
-        beat = end
-        if seconds > limits.MAX_SECONDS:
+        beat, lasts = _read_notes(text, tune, beat, notes, tempos, report)
+        if (seconds := seconds + lasts) > limits.MAX_SECONDS:
             report.error(tune.defaults, limits.TOO_LONG, "raise the tempo, or pick one tune with --tune")
             return None
     title = tunes[0].name
@@ -49,7 +68,7 @@ def _refuse_excess(text: str, tunes: list[Tune], report: Report) -> bool:
 
 
 def _read_defaults(text: str, tune: Tune, report: Report) -> Defaults:
-    defaults = Defaults()
+    defaults = Defaults(dots_multiply=tune.dots_multiply)
     for word, span in items(text, tune.defaults):
         try:
             defaults = apply_default(defaults, word, span, report)
@@ -58,14 +77,26 @@ def _read_defaults(text: str, tune: Tune, report: Report) -> Defaults:
     return defaults
 
 
+def _is_wrapped(text: str, plain: str, tunes: list[Tune]) -> bool:
+    """Whether the errors of these tunes say more than those of the text as a whole, which blame its wrapping too."""
+    return plain != text or bool(text[tunes[-1].notes.end :].strip()) or ":" not in text[: tunes[0].defaults.start]
+
+
 def _read_notes(
-    text: str, tune: Tune, defaults: Defaults, beat: Fraction, notes: list[Note], report: Report
-) -> Fraction:
-    """Add a tune's notes from this beat on, and return the beat at which it ends."""
-    known: dict[str, Sound] = {}
-    span = None
+    text: str, tune: Tune, beat: Fraction, notes: list[Note], tempos: list[TempoChange], report: Report
+) -> tuple[Fraction, float]:
+    """Add a tune's notes and tempos from this beat on. Returns the beat at which it ends, and its seconds."""
+    defaults, known = _read_defaults(text, tune, report), dict[str, Sound]()
+    since, seconds, empty = beat, 0.0, True
+    _set_tempo(tempos, beat, defaults.bpm)
     for word, span in items(text, tune.notes):
         try:
+            if "=" in word and ":" not in word:  # a default among the notes holds for those that follow
+                since, seconds = beat, seconds + float((beat - since) * 60 / defaults.bpm)
+                defaults, known = apply_default(defaults, word, span, report), {}
+                _set_tempo(tempos, beat, defaults.bpm)
+                continue
+            empty = False
             beats, pitch, oddity = known.get(word) or known.setdefault(word, read_note(word, defaults))
         except Problem as bad:
             bad.report(report, span)
@@ -77,6 +108,13 @@ def _read_notes(
                 limits.refuse_pitch(pitch, span, report)
             notes.append(Note(beat, beats, pitch, span))
         beat += beats
-    if span is None:
+    if empty:
         report.error(Span(tune.notes.start - 1, tune.notes.start), "this tune has no notes", EXAMPLE)
-    return beat
+    return beat, seconds + float((beat - since) * 60 / defaults.bpm)
+
+
+def _set_tempo(tempos: list[TempoChange], beat: Fraction, bpm: Fraction) -> None:
+    if tempos and tempos[-1].beat == beat:
+        tempos.pop()
+    if not tempos or tempos[-1].bpm != bpm:
+        tempos.append(TempoChange(beat, bpm))

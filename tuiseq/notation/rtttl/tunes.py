@@ -16,7 +16,7 @@ _SIGNATURE = re.compile(
 )
 
 
-def recognizes(text: str) -> bool:
+def has_tunes(text: str) -> bool:
     return bool(_SIGNATURE.search(COMMENT.sub("", text)))
 
 
@@ -25,6 +25,7 @@ class Tune:
     name: str
     defaults: Span
     notes: Span
+    dots_multiply: bool = False  # on a Flipper, each dot makes a note half as long again
 
 
 def without_comments(text: str) -> str:

@@ -25,6 +25,7 @@ class Defaults:
     duration: int = 4
     octave: int = 6
     bpm: Fraction = Fraction(63)
+    dots_multiply: bool = False
 
 
 class Sound(NamedTuple):
@@ -35,6 +36,10 @@ class Sound(NamedTuple):
 
 def _squeezed(word: str) -> str:
     return "".join(word.split()).lower()
+
+
+def is_note(word: str) -> bool:
+    return bool(_NOTE.fullmatch(_squeezed(word)))
 
 
 def apply_default(defaults: Defaults, word: str, span: Span, report: Report) -> Defaults:
@@ -71,7 +76,7 @@ def read_note(word: str, defaults: Defaults) -> Sound:
     digits, letter, flat, octave = match.groups()
     dots = squeezed.count(".")
     sharps = sum(map(squeezed.count, "#_♯"))
-    if dots > 2:
+    if dots > (9 if defaults.dots_multiply else 2):
         raise Problem(f"{quote(word)} has too many dots", "a note takes one dot or two")
     if sharps + len(flat) > 1:
         raise Problem(f"{quote(word)} has more than one sharp or flat", _NOTE_HINT)
@@ -80,7 +85,8 @@ def read_note(word: str, defaults: Defaults) -> Sound:
     oddity = _check_duration(int(digits)) if digits else None
     if flat and re.search(r"[a-h]\s+b", word, re.IGNORECASE):
         oddity = f"{quote(word)} is read as one flat note", "for two notes, put a comma between them"
-    beats = 4 * _DOTTED[dots] / (int(digits) if digits else defaults.duration)
+    dotted = _DOTTED[1] ** dots if defaults.dots_multiply else _DOTTED[dots]
+    beats = 4 * dotted / (int(digits) if digits else defaults.duration)
     if letter == "p":
         return Sound(beats, None, oddity)
     pitch = 12 * (int(octave or defaults.octave) + 1) + _SEMITONES[letter] + sharps - len(flat)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.words import DEGREES
-from tuiseq.score import Key, did_you_mean, folded, quote
+from tuiseq.score import Key, folded, quote
 
 # `do :|` ends a repeat, and is no header.
 HEADER = re.compile(r"^[ \t]*([^\W\d_]+)[ \t]*:(?!\|)[ \t]*(.*)", re.MULTILINE)
@@ -17,14 +18,17 @@ _NAMES = {
     "composer": ("Compositor", "Composer"),
     "meter": ("Tempo", "Meter", "Metre"),
     "unit": ("Nota", "Unit"),
-    "bpm": ("Velocidade", "Speed"),
-    "key": ("Escala", "Key"),
+    "bpm": ("Velocidade", "Speed", "BPM"),
+    "key": ("Escala", "Key", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
     "staves": ("Juntos", "Together"),
     "instrument": ("Instrumento", "Instrument"),
 }
 FIELDS = {name.lower(): field for field, names in _NAMES.items() for name in names}
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
-_KEY = re.compile(rf"({'|'.join(DEGREES)}|[a-g])(#|sustenido|bemol|b)?(?:(m|min|minor|menor)|maj|major|maior)?")
+# In English, Portuguese, Spanish, Italian and French, without accents.
+_SHARPS, _FLATS = "#|sharp|sustenido|sostenido|diesis|diese", "b|flat|bemol|bemolle"
+_MINORS, _MAJORS = "m|min|minor|menor|minore|mineur", "maj|major|maior|mayor|maggiore|majeur"
+_KEY = re.compile(rf"({'|'.join(DEGREES)}|ut|[a-g])(?:({_SHARPS})|({_FLATS})|natural)?(?:({_MINORS})|{_MAJORS})?")
 
 
 @dataclass(frozen=True)
@@ -36,13 +40,15 @@ class Headers:
     bpm: Fraction = Fraction(120)
     key: Key = Key()
     staves: tuple[tuple[int, ...], ...] = ()
+    portuguese: bool = False  # the language of the hints
 
 
-def field_of(name: str) -> str:
+def field_of(name: str, portuguese: bool) -> str:
     if folded(name) not in FIELDS:
-        spellings = [spelling for names in _NAMES.values() for spelling in names]
-        listed = f"the headers are {', '.join(names[0] for names in _NAMES.values())}"
-        raise Problem(f"there is no header {quote(name)}", did_you_mean(name.capitalize(), spellings, listed))
+        nearest = get_close_matches(folded(name)[:40], FIELDS, n=1)
+        own = {field: names[not portuguese] for field, names in _NAMES.items()}
+        hint = f"did you mean '{own[FIELDS[nearest[0]]]}'?" if nearest else f"the headers are {', '.join(own.values())}"
+        raise Problem(f"there is no header {quote(name)}", hint)
     return FIELDS[folded(name)]
 
 
@@ -51,7 +57,10 @@ def without_remark(value: str) -> str:
     return re.split(r"(?:^|\s)%", value, maxsplit=1)[0].strip()
 
 
-def read_value(field: str, value: str) -> Any:
+def read_value(field: str, value: str, portuguese: bool) -> Any:
+    if field == "meter" and (speed := re.fullmatch("[0-9]{1,4}(?:bpm)?", _squeezed(without_remark(value)))):
+        hint = f"this header is the metre; did you mean '{_NAMES['bpm'][not portuguese]}: {speed[0]}'?"
+        raise Problem(f"{quote(speed[0])} is not a metre", hint)
     return _READERS[field](without_remark(value)) if field in _READERS else value.strip()
 
 
@@ -63,8 +72,7 @@ def _meter(value: str) -> tuple[int, int]:
     plain = _squeezed(value)
     match = re.fullmatch(_RATIO, {"c": "4/4", "c|": "2/2"}.get(plain, plain))
     if not match or match[2] not in ("1", "2", "4", "8", "16", "32", "64"):
-        hint = f"this header is the metre; did you mean 'Velocidade: {plain[:9]}'?" if plain.isdigit() else ""
-        raise Problem(f"{quote(value)} is not a metre", hint or "a metre looks like 3/4, 6/8 or C")
+        raise Problem(f"{quote(value)} is not a metre", "a metre looks like 3/4, 6/8 or C")
     return int(match[1]), int(match[2])
 
 
@@ -82,13 +90,14 @@ def _bpm(value: str) -> Fraction:
 
 
 def _key(value: str) -> Key:
-    match = _KEY.fullmatch(_squeezed(value).replace("♯", "#").replace("♭", "b"))
+    # Beside small letters, a capital M is major: Sol M.
+    spelled = value.removesuffix("M") + "maj" if value.endswith("M") and not value.isupper() else value
+    match = _KEY.fullmatch(_squeezed(spelled).translate(str.maketrans("♯♭", "#b", "-.")))
     if not match:
-        raise Problem(f"{quote(value)} is not a key", "a key looks like D, Bb, F#m, Re or Re menor")
-    tonic, accidental, minor = match.groups()
-    degree = DEGREES[tonic] if tonic in DEGREES else "cdefgab".index(tonic)
-    sharpening = 0 if not accidental else 1 if accidental in ("#", "sustenido") else -1
-    fifths = (2 * degree + 1) % 7 - 1 + 7 * sharpening - 3 * bool(minor)
+        raise Problem(f"{quote(value)} is not a key", "a key looks like D, Bb, F#m, Re or Re m")
+    tonic, sharp, flat, minor = match.groups()
+    degree = (DEGREES | {"ut": 0}).get(tonic, "cdefgab".find(tonic))
+    fifths = (2 * degree + 1) % 7 - 1 + 7 * (bool(sharp) - bool(flat)) - 3 * bool(minor)
     if abs(fifths) > 7:
         raise Problem(f"{quote(value)} has no key signature", "use the key that sounds the same: Ab for G#")
     return Key(fifths, bool(minor))

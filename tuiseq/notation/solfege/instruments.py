@@ -45,13 +45,14 @@ _ALIASES = {
 }
 
 
-def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder) -> Instrument:
+def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder, portuguese: bool) -> Instrument:
     name, colon, settings = (part.strip() for part in value.partition(":"))
     plain = " ".join(folded(name).split())
     if not plain:
-        raise Problem("the instrument's name is missing", "for example: Instrumento: Violino")
+        raise Problem("the instrument's name is missing", f"for example, {'violino' if portuguese else 'violin'}")
     if plain not in _ALIASES and plain not in sounds.instruments():
-        hint = did_you_mean(plain, [*_ALIASES, *sounds.instruments()], "see: tuiseq list instruments")
+        hint = did_you_mean(plain, _ALIASES if portuguese else sounds.instruments())
+        hint = hint or did_you_mean(plain, [*_ALIASES, *sounds.instruments()], "see: tuiseq list instruments")
         report.warn(span, f"there is no instrument {quote(name)}, so the piano plays", hint)
         return replace(PIANO, name=name)
     instrument, octave = _ALIASES.get(plain, (plain, 0))

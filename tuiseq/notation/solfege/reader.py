@@ -9,6 +9,7 @@ from tuiseq.notation import limits
 from tuiseq.notation.context import Context
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.headers import FIELDS, HEADER, Headers, field_of, read_value, without_remark
+from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, find_instrument
 from tuiseq.notation.solfege.steps import lay_out
 from tuiseq.notation.solfege.voice import TOKEN, Tally, VoiceReader
@@ -25,7 +26,7 @@ def recognizes(text: str) -> bool:
 
 def read(text: str, report: Report, context: Context) -> Score | None:
     lines = list(HEADER.finditer(text))
-    headers, places = _read_headers(lines, report)
+    headers, places = _read_headers(lines, is_portuguese(text), report)
     readers = _read_voices(text, lines, headers, report, context)
     if not report.failed and not any(reader.steps for reader in readers):
         report.error(
@@ -53,17 +54,17 @@ def _value_span(line: re.Match[str]) -> Span:
     return Span(*line.span(2 if line[2].strip() else 1))
 
 
-def _read_headers(lines: list[re.Match[str]], report: Report) -> tuple[Headers, dict[str, Span]]:
+def _read_headers(lines: list[re.Match[str]], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:
     """They hold for the whole file, wherever they stand."""
     values: dict[str, Any] = {}
     places = {}
     for line in lines:
         span = Span(*line.span(1))
         try:
-            if (field := field_of(line[1])) == "instrument":
+            if (field := field_of(line[1], portuguese)) == "instrument":
                 continue
             span = places[field] = _value_span(line)
-            value = read_value(field, line[2])
+            value = read_value(field, line[2], portuguese)
             if values.setdefault(field, value) == value:
                 continue
             if field not in ("title", "composer"):
@@ -71,7 +72,7 @@ def _read_headers(lines: list[re.Match[str]], report: Report) -> tuple[Headers, 
             report.warn(span, f"{quote(line[1])} is given twice, and the first holds")
         except Problem as problem:
             problem.report(report, span)
-    return Headers(**values), places
+    return Headers(**values, portuguese=portuguese), places
 
 
 def _read_voices(
@@ -89,7 +90,9 @@ def _read_voices(
             return []
         instrument = PIANO
         try:
-            instrument = find_instrument(without_remark(line[2]), _value_span(line), report, context.sounds)
+            instrument = find_instrument(
+                without_remark(line[2]), _value_span(line), report, context.sounds, headers.portuguese
+            )
         except Problem as problem:
             problem.report(report, _value_span(line))
         readers.append(VoiceReader(instrument, headers, report, tally))

@@ -6,13 +6,14 @@ from fractions import Fraction
 
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
+from tuiseq.notation.solfege import hints
 from tuiseq.notation.solfege.headers import Headers
 from tuiseq.notation.solfege.instruments import Instrument
 from tuiseq.notation.solfege.steps import Step
-from tuiseq.notation.solfege.words import Command, Written, read_factor, read_word
+from tuiseq.notation.solfege.words import Command, UnknownWord, Written, read_factor, read_word
 from tuiseq.score import Report, Span, TooManyErrors, quote
 
-TOKEN = re.compile(r"([^\s\[\]|:()%-]+)|%.*|:\|+:?|\|+:?|\][0-9/]*|\([0-9]*|\S")
+TOKEN = re.compile(r"([^\s\[\]|:()%,-]+)|%.*|:\|+:?|\|+:?|\][0-9/]*\.{0,2}|\([0-9]*|[^\s,]")
 _MAX_DOUBLINGS = 30
 _TRIPLET = Fraction(2, 3)
 
@@ -42,9 +43,13 @@ class VoiceReader:
     def read(self, text: str, start: int, end: int) -> None:
         for token in TOKEN.finditer(text, start, end):
             span = Span(*token.span())
+            if token[0] == "]" and not self._chord and text[span.start - 1 : span.start] == "|":
+                continue  # the last bar line, |]
             try:
                 (self._word if token.lastindex else self._sign)(token[0], span)
             except Problem as problem:
+                if isinstance(problem, UnknownWord):
+                    problem.hint = hints.for_word(token[0], self._headers.portuguese)
                 problem.report(self._report, span)
                 if token.lastindex:
                     # A rest stands in, so that the chord, tie or triplet around it gives no second error.
@@ -132,7 +137,7 @@ class VoiceReader:
         if self._tie:
             before, after = ({note[0] for note in side.notes} for side in (self.steps[-1], step))
             if (before or after) and self.steps[-1].length and not before & after:
-                hint = "an accidental holds for its own note only, so write it on both"
+                hint = "between different notes, write a space. An accidental must stand on both"
                 self._report.error(self._tie, "a tie joins two notes of the same pitch", hint)
             self._tie = None
         self._count(len(step.notes), not step.notes, step.span)

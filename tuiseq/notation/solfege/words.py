@@ -5,16 +5,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.notation.problem import Problem
-from tuiseq.score import did_you_mean, folded, quote
+from tuiseq.score import folded, quote
 
 DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "sol": 4, "la": 5, "si": 6, "ti": 6}
-_DOUBLED = {name[:2] + name[1:]: degree for name, degree in DEGREES.items()}
+DOUBLED = {name[:2] + name[1:]: degree for name, degree in DEGREES.items()}
 _ACCIDENTALS = {"#": 1, "##": 2, "b": -1, "bb": -2, "n": 0}
 _SIGNS = str.maketrans("♯♭♮", "#bn")
-_NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*_DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*)")
-_FACTOR = re.compile(r"([0-9]{0,9})(?:/([0-9]{1,9}))?")
-_FACTOR_HINT = "a length is a factor such as 3, 3/2 or /2"
-_NOTE_HINT = "the notes are do re mi fa sol la si, and pausa rests"
+_NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*\.{{0,2}})")
+_FACTOR = re.compile(r"([0-9]{0,9})(?:/([0-9]{1,9}))?(\.{0,2})")
+_FACTOR_HINT = "a length is a factor such as 3, 3/2 or /2, or a dot"
+
+
+class UnknownWord(Problem):
+    """Its hint depends on the file's language."""
 
 
 class Command(NamedTuple):
@@ -31,17 +34,17 @@ class Written(NamedTuple):
     factor: Fraction
 
 
-_COMMANDS = {
+COMMANDS = {
     ("maisLento", "slower"): Command(doublings=1),
     ("maisRapido", "faster"): Command(doublings=-1),
     ("sobeOitava", "octaveUp"): Command(octaves=1),
     ("desceOitava", "octaveDown"): Command(octaves=-1),
 }
-COMMAND_WORDS = {name.lower(): command for names, command in _COMMANDS.items() for name in names}
+COMMAND_WORDS = {name.lower(): command for names, command in COMMANDS.items() for name in names}
 
 
 def is_word(word: str) -> bool:
-    plain = folded(word)
+    plain = folded(word).translate(_SIGNS)
     return plain in COMMAND_WORDS or bool(_NOTE.fullmatch(plain))
 
 
@@ -51,30 +54,19 @@ def read_word(word: str) -> Written | Command:
         return COMMAND_WORDS[plain]
     match = _NOTE.fullmatch(plain)
     if not match:
-        raise Problem(f"{quote(word)} is not a note or a command", _advice(word, plain))
+        raise UnknownWord(f"{quote(word)} is not a note or a command")
     rest, name, accidental, factor = match.groups()
     if rest:
         return Written(None, 0, None, read_factor(factor))
-    length = read_factor(factor) * (2 if name in _DOUBLED else 1)
-    return Written((DEGREES | _DOUBLED)[name], int(word[0].isupper()), _ACCIDENTALS.get(accidental), length)
+    length = read_factor(factor) * (2 if name in DOUBLED else 1)
+    return Written((DEGREES | DOUBLED)[name], int(word[0].isupper()), _ACCIDENTALS.get(accidental), length)
 
 
 def read_factor(text: str) -> Fraction:
     match = _FACTOR.fullmatch(text)
     if not match:
         raise Problem(f"{quote(text)} is not a length", _FACTOR_HINT)
-    above, below = (int(digits or 1) for digits in match.groups())
+    above, below = (int(digits or 1) for digits in match.groups()[:2])
     if not above or not below:
         raise Problem("a length cannot be 0" if below else "a length cannot be divided by 0", _FACTOR_HINT)
-    return Fraction(above, below)
-
-
-def _advice(word: str, plain: str) -> str:
-    if letter := re.fullmatch(r"([a-g])([#b]?)[0-9]?", plain):
-        return f"did you mean '{list(DEGREES)['cdefgab'.index(letter[1])]}{letter[2]}'?"
-    if dotted := re.fullmatch(r"([a-z#]+)\.", plain):
-        return f"did you mean {quote(word[: dotted.end(1)] + '3/2')}?"
-    if plain == ")":
-        return "a triplet ends by itself, after its third note"
-    known = [*DEGREES, *_DOUBLED, "pausa", "rest", *(name for names in _COMMANDS for name in names)]
-    return did_you_mean(plain.rstrip("0123456789/"), known, _NOTE_HINT)
+    return Fraction(above, below) * (2 - Fraction(1, 2 ** len(match[3])))

@@ -21,10 +21,11 @@ _SOURCES = {
     "solfege": rf"""(?ix) (?P<comment>%.*) | (?P<name>^\s*[^\W\d_]+\s*:(?!\|)) | (?<=\w:)(?P<text>[^|%][^%]*)
         | (?P<keyword>\b(?:{"|".join(COMMAND_WORDS)}|maisr[áa]pido)\b|\(3) | (?P<rest>\b(?:pausa|rest))
         | (?P<note>\b(?:doo?|ree?|mii?|faa?|soo?l|laa?|[st]ii?)(?:\#+|bb?|n)?(?![^\W\d]))
-        | (?P<number>[\d/]+) | (?P<sign>[][|:-])""",
+        | (?P<number>[\d/.]+) | (?P<sign>[][|:,-])""",
     "dj": r"""(?x) (?P<comment>%.*|/\*.*?(?:\*/|$)|^(?:(?!/\*).)*\*/) | (?P<text>'[^']*'?|"[^"]*"?)
-        | (?P<keyword>\b(?:local|in|end)\b|\b[a-z]\w*(?=\()) | (?P<name>\b[A-Z]\w*) | (?P<rest>\bsilence\b|\b\w+:)
-        | (?P<note>\b[a-g](?:\#?\d)?\b) | (?P<number>~?\b\d+\.?\d*) | (?P<sign>[][(){}#|=])""",
+        | (?P<keyword>\b(?:local|in|end)\b|\b[a-z]\w*(?=\()) | (?P<name>\b[A-Z]\w*)
+        | (?P<rest>\b(?:silence|rest)\b|\b\w+:)
+        | (?P<note>\b[a-g]b?(?:\#?\d)?\b) | (?P<number>~?\b\d+\.?\d*) | (?P<sign>[][(){}#|=])""",
     "toml": r"""(?x) (?P<text>"[^"]*"?|'[^']*'?) | (?P<comment>\#.*) | (?P<name>^\s*\[[^#]*\])
         | (?P<note>[\w-]+(?=\s*=)) | (?P<number>-?\b[\d.]+|\btrue\b|\bfalse\b)""",
 }

@@ -1,0 +1,53 @@
+"""Hints for a word that is wrong. They speak the file's language, and never offer a note of another pitch."""
+
+import re
+from difflib import get_close_matches
+
+from tuiseq.notation.solfege.words import COMMANDS, DEGREES, DOUBLED, is_word
+from tuiseq.score import folded, quote
+
+_PORTUGUESE = re.compile(
+    r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tonalidade|juntos|instrumento)[ \t]*:"
+    r"|^[ \t]*tempo[ \t]*: *\d+/"
+    r"|^[^%\n:]*\b(?:pausa|mais[lr]|sobeo|desceo)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_NAMES = "|".join([*DOUBLED, *DEGREES])
+_RESTS = ("pausa", "rest")
+
+
+def is_portuguese(text: str) -> bool:
+    return bool(_PORTUGUESE.search(text[:20_000]))
+
+
+def for_word(word: str, portuguese: bool) -> str:
+    *_, up, down = (names[not portuguese] for names in COMMANDS)
+    general = f"the notes are do re mi fa sol la si, and {_RESTS[not portuguese]} is a silence"
+    octaves = f"a capital is an octave up, and {up} and {down} move all later notes"
+    plain = folded(word)
+    if plain == ")":
+        return "a triplet ends by itself, after its third note"
+    if letter := re.fullmatch(r"([a-g])([#b]?)([0-9]?)", plain):
+        name = list(DEGREES)["cdefgab".index(letter[1])] + letter[2]
+        return {"": _offer(name), "4": _offer(name), "5": _offer(name.capitalize())}.get(letter[3], octaves)
+    if re.search(r"['’`+^_<>]", word):
+        return octaves
+    if re.fullmatch(rf"(?:{_NAMES}){{2,8}}", plain) and len(plain) == len(word):
+        return _offer(" ".join(word[name.start() : name.end()] for name in re.finditer(_NAMES, plain)))
+    if is_word(tidied := re.sub(r"[^\w#/.♯♭♮]", "", word)):
+        return _offer(tidied)
+    parts = re.fullmatch(r"([^\W\d]*)(.*)", word[:40], re.DOTALL)
+    assert parts
+    letters, rest = folded(parts[1]), parts[2]
+    # A flat or a natural is kept only if it was written.
+    signs = ["", *(sign for sign in ("b", "bb", "n") if len(letters) > 2 and sign in letters[2:])]
+    notes = [name + sign for name in (*DEGREES, *DOUBLED) for sign in signs]
+    others = {name.lower(): names[not portuguese] for names in (*COMMANDS, _RESTS) for name in names}
+    if not (nearest := get_close_matches(letters, [*notes, *others], n=1)):
+        return general
+    found = others.get(nearest[0]) or (nearest[0].capitalize() if word[0].isupper() else nearest[0])
+    return _offer(found + rest) if is_word(found + rest) else general
+
+
+def _offer(word: str) -> str:
+    return f"did you mean {quote(word)}?"
