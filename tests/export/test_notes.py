@@ -4,6 +4,7 @@ import re
 import subprocess
 from collections import defaultdict
 from fractions import Fraction
+from itertools import accumulate
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -53,7 +54,7 @@ def from_musicxml(path):
     tree, notes = ElementTree.parse(path), []
     drums = {i.get("id"): int(i.findtext("midi-unpitched", 0)) - 1 for i in tree.iter("midi-instrument")}
     score = music21.converter.parse(path, forceSource=True)
-    tempos = [(mark.offset, mark.number) for mark in score.flatten().getElementsByClass("MetronomeMark")]
+    tempos = [(mark.offset, mark.getQuarterBPM()) for mark in score.flatten().getElementsByClass("MetronomeMark")]
 
     def seconds(beat):
         ends = [start for start, _ in tempos[1:]] + [beat]
@@ -85,6 +86,18 @@ def written_in(path):
     return [(note["start"], note["start"] + note["duration"], note["pitch"]) for note in notes]
 
 
+def on_a_keyboard(path):
+    """As written, but a key that is struck while it is held is lifted first, and then held for both notes."""
+    played = []
+    for voice in tuiseq.load(path)["voices"]:
+        notes = [(n["start"], n["start"] + n["duration"], n["pitch"]) for n in voice["notes"]]
+        for start, pitch in {(start, pitch) for start, _, pitch in notes}:
+            held = max(end for begin, end, other in notes if other == pitch and begin <= start)
+            again = [begin for begin, _, other in notes if other == pitch and begin > start]
+            played.append((start, min([held, *again]), pitch))
+    return played
+
+
 def assert_same(got, wanted, within=0.005):
     got, wanted = (
         sorted(notes, key=lambda note: (note[2], round(note[0] + 0.013, 1), note[1])) for notes in (got, wanted)
@@ -100,7 +113,7 @@ def test_every_example_comes_back(path, suffix, read):
     Path("bell.flac").write_bytes((SCORES / "bell.flac").read_bytes())
     output, warnings = exported(copy, f"out{suffix}")
     assert not [warning for warning in warnings if "quantized" in warning]
-    assert_same(read(output), written_in(copy))
+    assert_same(read(output), on_a_keyboard(copy) if suffix == ".mid" else written_in(copy))
 
 
 lengths = st.sampled_from(["", "2", "3", "5", "/2", "3/2", "/4", "7/4", "/8", "/3", "2/3", "4/3", "/5", "/7"])
@@ -113,11 +126,18 @@ names = st.sampled_from(["do", "do#", "dob", "Don", "fa", "fa##", "Fan", "sib", 
     key=st.sampled_from(["C", "F#", "Ebm"]),
     meter=st.sampled_from(["4/4", "3/4", "6/8", "5/8", "2/2"]),
     words=st.lists(st.tuples(names, lengths).map("".join), max_size=14),
+    bar_line=st.none() | st.integers(0, 3),
 )
-def test_any_rhythm_and_accidental_comes_back(suffix, read, key, meter, words):
+def test_any_rhythm_and_accidental_comes_back(suffix, read, key, meter, words, bar_line):
+    if bar_line is not None:
+        words = [*words[:bar_line], "|", *words[bar_line:]]
     Path("a.solfege").write_text(f"Key: {key}\nMeter: {meter}\nla {' '.join(words)}")
     output, warnings = exported("a.solfege", f"out{suffix}")
-    assert_same(read(output), written_in("a.solfege"), 0.035 if warnings else 0.005)
+    notes = read(output)
+    rest = min(notes)[0]  # before a pickup that starts inside a tuplet
+    assert rest < 0.01 or (bar_line is not None and re.search("/[357]", " ".join(words)))
+    notes = [(start - rest, end - rest, pitch) for start, end, pitch in notes]
+    assert_same(notes, written_in("a.solfege"), 0.035 if warnings else 0.005)
 
 
 @READERS
@@ -141,6 +161,94 @@ def test_midi_has_metre_key_names_programs_and_room_for_40_voices(write):
     assert len(programs) == len(dict(programs)) == 16 and "share" in warnings[0]
     assert [(track.name, track[1].program) for track in tracks[:3]] == [("flute", 73), ("drums", 0), ("violin", 40)]
     assert [track.name for track in tracks if track[1].channel == 9] == ["drums"]
+
+
+def timed(track):
+    return [(tick / 960, message) for tick, message in zip(accumulate(m.time for m in track), track, strict=True)]
+
+
+def test_midi_holds_a_note_through_the_same_pitch_struck_over_it(write):
+    write("b.dj", "merge([0.5#stretch(factor:4.0 [c]) 0.5#[silence c silence silence]])")
+    assert from_midi(exported("b.dj", "b.mid")[0]) == [(0, 1, 60), (1, 4, 60)]
+    write("unison.solfege", "Speed: 60\n[do do2] re")
+    assert from_midi(exported("unison.solfege", "c.mid")[0]) == [(0, 2, 60), (2, 3, 62)]
+
+
+@pytest.mark.parametrize("second", ["Si4", "Si rest3"])
+def test_midi_voices_on_one_channel_do_not_cut_each_other(write, second):
+    write("a.solfege", f"Speed: 60\nInstrument: drums\nrest Si3\nInstrument: drums\n{second}")
+    assert_same(from_midi(path := exported("a.solfege", "a.mid")[0]), [(0, 1, 36), (1, 4, 36)])
+    strikes = [m.type for m in mido.MidiFile(path) if m.type.startswith("note")]
+    assert strikes == ["note_on", "note_off"] * 2
+
+
+@pytest.mark.parametrize(
+    ("meter", "click"), [("4/4", 24), ("3/4", 24), ("6/8", 36), ("12/8", 36), ("7/8", 12), ("2/2", 48), ("6/4", 72)]
+)
+def test_the_click_is_the_beat_of_the_metre(write, meter, click):
+    conductor = mido.MidiFile(exported(write("a.solfege", f"Meter: {meter}\ndo"), "a.mid")[0]).tracks[0]
+    assert [m.clocks_per_click for m in conductor if m.type == "time_signature"] == [click]
+
+
+def test_the_metronome_mark_of_a_jig_counts_dotted_quarters(write):
+    write("a.solfege", "Meter: 6/8\nSpeed: 3/8=116\ndo")
+    assert "\nQ:3/8=116\n" in exported("a.solfege", "a.abc")[0].read_text()
+    mark = ElementTree.parse(exported("a.solfege", "a.musicxml")[0]).find(".//metronome")
+    assert [(part.tag, part.text) for part in mark][1:] == [("beat-unit-dot", None), ("per-minute", "116")]
+    page = "".join(ElementTree.parse(exported("a.solfege", "a.svg")[0]).getroot().itertext())
+    assert "♩.=116" in "".join(page.split())
+
+
+def test_a_pickup_is_a_short_first_bar_in_every_format(write):
+    write("a.solfege", "Meter: 3/4\nsol | Do2 Mi | Re2 si | Do2\nInstrument: celo\nrest | do3 | sol3 | do2")
+    for part in ElementTree.parse(exported("a.solfege", "a.musicxml")[0]).iter("part"):
+        bars = [
+            (bar.get("number"), bar.get("implicit"), sum(int(d.text) for d in bar.iter("duration"))) for bar in part
+        ]
+        assert bars == [("0", "yes", 1), ("1", None, 3), ("2", None, 3), ("3", None, 3)]
+    assert "\nG2 | c4 e2 | d4 B2 | c4 z2 |]" in exported("a.solfege", "a.abc")[0].read_text()
+    conductor = timed(mido.MidiFile(exported("a.solfege", "a.mid")[0]).tracks[0])
+    assert [(beat, m.numerator, m.denominator) for beat, m in conductor if m.type == "time_signature"] == [
+        (0, 1, 4),
+        (1, 3, 4),
+    ]
+    roll = ElementTree.parse(exported("a.solfege", "a.svg", "roll")[0])
+    bar_one = next(text.get("x") for text in roll.iterfind("{*}text") if text.text == "1")
+    assert f"M{float(bar_one):.1f} " in roll.findall("{*}path")[1].get("d")[:9]
+
+
+@pytest.mark.parametrize(
+    ("text", "first_bar"),
+    [
+        ("| do/2 re/2 | mi4 | fa4 |]", "CD"),
+        ("do |: re4 | mi4 | fa4 :|", "C2"),
+        ("do/3 | re4", "(3:2:2z2 C"),
+        ("do re | mi fa | sol la | si Do", "C2 D2 E2 F2"),
+        ("|: do re :| mi4", "C2 D2 C2 D2"),
+        ("do re mi |", "C2 D2 E2 z2"),
+        ("do | re4\nInstrument: flute\nmi4 | fa", "C2 D6-"),
+    ],
+)
+def test_only_bar_lines_that_agree_make_a_pickup(write, text, first_bar):
+    assert f"\n{first_bar} |" in exported(write("a.solfege", text), "a.abc")[0].read_text()
+
+
+def test_musicxml_has_no_octave_under_zero(write):
+    write("a.solfege", "octaveDown " * 4 + "do octaveDown do sib si# Dob si##")
+    path, warnings = exported("a.solfege", "a.musicxml")
+    assert {octave.text for octave in ElementTree.parse(path).iter("octave")} == {"0", "1"}
+    assert [pitch for *_, pitch in sorted(from_musicxml(path))] == [12, 12, 22, 12, 23, 13]
+    assert warnings == ["MusicXML has no pitch under C0: 3 notes moved up an octave"]
+
+
+def test_every_beam_is_written(write):
+    path, _ = exported(write("a.solfege", "do3/4 re/4 do/4 re/2 mi/4 do/2 re/4 mi/8 fa/8"), "a.musicxml")
+    notes = ElementTree.parse(path).iterfind(".//note[pitch]")
+    assert [[beam.text for beam in note.iter("beam")] for note in notes] == [
+        *(["begin"], ["end", "backward hook"]),
+        *(["begin", "forward hook"], ["continue"], ["end", "backward hook"]),
+        *(["begin"], ["continue", "begin"], ["continue", "continue", "begin"], ["end", "end", "end"]),
+    ]
 
 
 def test_abc_as_a_musician_would_write_it(write):

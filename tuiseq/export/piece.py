@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -52,14 +53,33 @@ class Piece:
     key: Key
     length: Fraction
     staves: list[list[Line]]
+    pickup: Fraction = Fraction(0)  # the beats before the first bar line
 
     @property
     def bar(self) -> Fraction:
         return Fraction(4 * self.meter[0], self.meter[1])
 
     @property
+    def pulse(self) -> Fraction:
+        """What a conductor beats: in 6/8, a dotted quarter."""
+        count, unit = self.meter[0], Fraction(4, self.meter[1])
+        return 3 * unit if count % 3 == 0 and (count > 3 or unit < 1) else unit
+
+    @property
     def lines(self) -> list[Line]:
         return [line for staff in self.staves for line in staff]
+
+    def with_tones(self, change: Callable[[Tone], Tone]) -> "Piece":
+        staves = [[replace(line, tones=[*map(change, line.tones)]) for line in staff] for staff in self.staves]
+        return replace(self, staves=staves)
+
+    def delayed(self, beats: Fraction) -> "Piece":
+        """The same piece after a rest, which lengthens its pickup."""
+        if not beats:
+            return self
+        tempos = tuple(TempoChange(beat and beat + beats, bpm) for beat, bpm in self.tempos)
+        later = self.with_tones(lambda tone: tone._replace(start=tone.start + beats, end=tone.end + beats))
+        return replace(later, tempos=tempos, length=self.length + beats, pickup=(self.pickup + beats) % self.bar)
 
     def steady(self, beat: Fraction) -> Fraction:
         """Where a beat falls if the opening tempo is kept throughout."""
@@ -95,7 +115,7 @@ def piece_of(liveset: LiveSet, warnings: list[str]) -> Piece:
     changes = lead.tempo_changes if not tempo else ()
     key = lead.key if lead.notation == "solfege" and (len(scores) == 1 or lead.key != Key()) else _likely_key(staves)
     about = as_title(liveset.title), as_title(lead.composer)
-    return Piece(*about, (TempoChange(Fraction(0), bpm), *changes), lead.meter, key, length, staves)
+    return Piece(*about, (TempoChange(Fraction(0), bpm), *changes), lead.meter, key, length, staves, lead.pickup)
 
 
 def as_title(text: str) -> str:

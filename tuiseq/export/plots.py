@@ -55,12 +55,13 @@ class _Figure:
 
 def roll(piece: Piece) -> str:
     figure = _Figure(piece.title, f"Time (bars of {piece.meter[0]}/{piece.meter[1]})", "Pitch")
+    piece, first_bar = piece.delayed(-piece.pickup % piece.bar), 0 if piece.pickup else 1
     pitches = {tone.pitch for line in piece.lines for tone in line.tones}
     margin = max(1, (13 - max(pitches) + min(pitches)) // 2)
     low, high, bars = min(pitches) - margin, max(pitches) + margin, math.ceil(piece.length / piece.bar)
     row, beat = (BOTTOM - TOP) / (high - low + 1), (RIGHT - LEFT) / float(bars * piece.bar)
     for bar in range(0, bars, 2 ** max(0, math.ceil(math.log2(bars / 24)))):
-        figure.tick_across(str(bar + 1), LEFT + float(bar * piece.bar) * beat)
+        figure.tick_across(str(bar + first_bar), LEFT + float(bar * piece.bar) * beat)
     for pitch in range(low, high + 1):
         if pitch % 12 in ((0, 2, 4, 5, 7, 9, 11) if row > 16 else (0, 7)):
             figure.tick_up(pitch_name(pitch), TOP + (high - pitch + 0.5) * row)

@@ -106,6 +106,7 @@ class Score:
     composer: str = ""
     key: Key = Key()
     staves: tuple[tuple[int, ...], ...] = ()  # voices that share a staff, counted from 0
+    pickup: Fraction = Fraction(0)  # the beats before the first written bar line, if they are no whole bar
 
     @property
     def has_audio(self) -> bool:

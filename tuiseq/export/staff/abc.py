@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from tuiseq.export.piece import Piece, tonic_of
-from tuiseq.export.staff.rhythm import Mark
+from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters
 from tuiseq.export.staff.spelling import Head, drum_head
 from tuiseq.export.staff.staves import Staff, lay_out
 from tuiseq.score import C_MAJOR, Key
@@ -20,10 +20,10 @@ def to_abc(piece: Piece, warnings: list[str]) -> bytes:
     numbers = iter(range(1, 1 + sum(len(staff.voices) for staff in paper.staves)))
     voices = [[next(numbers) for _ in staff.voices] for staff in paper.staves]
     lines = ["%abc-2.1", "X:1", f"T:{_escaped(piece.title)}", *[f"C:{_escaped(piece.composer)}"] * bool(piece.composer)]
-    lines += ["M:{}/{}".format(*piece.meter), "L:1/8", _tempo(piece.tempos[0].bpm)]
+    lines += ["M:{}/{}".format(*piece.meter), "L:1/8", _tempo(piece.tempos[0].bpm, piece.pulse)]
     lines.append("%%score " + " ".join(f"({' '.join(map(str, staff))})" for staff in voices))
     lines.append(f"K:{tonic_of(piece.key)}")
-    later_tempos = {beat: bpm for beat, bpm in paper.tempos.items() if beat}
+    later_tempos = {beat: _tempo(bpm, piece.pulse) for beat, bpm in paper.tempos.items() if beat > paper.opening}
     for staff, own in zip(paper.staves, voices, strict=True):
         for number, bars in zip(own, staff.voices, strict=True):
             name = f' name="{_escaped(staff.name)}"' * (number == own[0])
@@ -44,8 +44,10 @@ def _escaped(text: str) -> str:
     return re.sub(r"[\\%&]", r"\\\g<0>", text).replace('"', "\\u0022")
 
 
-def _tempo(bpm: Fraction) -> str:
+def _tempo(bpm: Fraction, pulse: Fraction) -> str:
     """Only whole numbers are allowed, so a fractional tempo counts a shorter note."""
+    if counts_dotted_quarters(bpm, pulse):
+        return f"Q:3/8={bpm / pulse}"
     parts = next((parts for parts in (1, 2, 4, 8) if (bpm * parts).denominator == 1), 8)
     return f"Q:1/{4 * parts}={max(round(bpm * parts), 1)}"
 
@@ -73,7 +75,7 @@ def _drum_map(kit: dict[int, Head]) -> Iterator[str]:
 
 
 class _Speller:
-    def __init__(self, key: Key, kit: dict[int, Head], tempos: dict[Fraction, Fraction], hides_rests: bool) -> None:
+    def __init__(self, key: Key, kit: dict[int, Head], tempos: dict[Fraction, str], hides_rests: bool) -> None:
         self._key, self._kit, self._tempos = Key() if kit else key, kit, tempos
         self._rest = "x" if hides_rests else "z"
         self._seen: dict[int, set[int]] = {}
@@ -82,13 +84,13 @@ class _Speller:
         self._seen, words = {}, []
         for mark in marks:
             if mark.start in self._tempos:
-                words.append(f"[{_tempo(self._tempos[mark.start])}]")
+                words.append(f"[{self._tempos[mark.start]}]")
             if (tuplet := mark.tuplet) and mark.start == tuplet.start:
                 count = sum(other.tuplet == tuplet for other in marks)
                 words.append(
                     "(3" if count == tuplet.notes == 3 else f"({tuplet.notes}:{tuplet.squeeze.numerator}:{count}"
                 )
-            words += [self._mark(mark), " " * (mark.beam in ("", "end"))]
+            words += [self._mark(mark), " " * (mark.beams[:1] in ([], ["end"]))]
         return "".join(words).strip()
 
     def _mark(self, mark: Mark) -> str:

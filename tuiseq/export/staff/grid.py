@@ -8,7 +8,7 @@ from typing import NamedTuple
 # The steps that may divide a cell, for each kind of tuplet. The finest note is a 128th.
 _FINEST = Fraction(1, 32)
 _TUPLETS = {1: Fraction(1), 3: Fraction(2, 3), 5: Fraction(4, 5), 7: Fraction(4, 7)}
-_SNAP = Fraction(1, 16)
+SNAP = Fraction(1, 16)
 
 
 class Tuplet(NamedTuple):
@@ -35,10 +35,10 @@ class Grid:
 
     def step_at(self, time: Fraction) -> Fraction:
         kind = self._kinds.get(time // self._cell, 1)
-        return _FINEST * _TUPLETS[kind] if kind else _SNAP
+        return _FINEST * _TUPLETS[kind] if kind else SNAP
 
     def snapped(self, time: Fraction) -> Fraction:
-        return round(time / _SNAP) * _SNAP if self._kinds.get(time // self._cell) == 0 else time
+        return round(time / SNAP) * SNAP if self._kinds.get(time // self._cell) == 0 else time
 
     def tuplets(self) -> list[Tuplet]:
         """Slow triplets span two cells or four."""

@@ -5,9 +5,9 @@ from fractions import Fraction
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from tuiseq.export.piece import Piece
-from tuiseq.export.staff.rhythm import Mark
-from tuiseq.export.staff.spelling import DRUMS, OTHER_DRUM, Head
+from tuiseq.export.piece import Piece, Tone
+from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters
+from tuiseq.export.staff.spelling import DRUMS, LOWEST, OTHER_DRUM, Head
 from tuiseq.export.staff.staves import Staff, lay_out
 
 _DOCTYPE = (
@@ -21,16 +21,27 @@ _CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "percussion": ("percussion", 3)}
 
 
 def to_musicxml(piece: Piece, warnings: list[str]) -> bytes:
-    paper, root = lay_out(piece, warnings), Element("score-partwise", version="4.0")
+    paper, root = lay_out(_in_range(piece, warnings), warnings), Element("score-partwise", version="4.0")
     _add(_add(root, "work"), "work-title", piece.title)
     if piece.composer:
         _add(_add(root, "identification"), "creator", piece.composer, type="composer")
     part_list = _add(root, "part-list")
     for number, staff in enumerate(paper.staves, 1):
         _describe(_add(part_list, "score-part", id=f"P{number}"), staff, number)
-        _Part(_add(root, "part", id=f"P{number}"), piece, staff).write(paper.tempos if number == 1 else {})
+        _Part(_add(root, "part", id=f"P{number}"), piece, staff).write(
+            paper.tempos if number == 1 else {}, bool(paper.opening)
+        )
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{_DOCTYPE}\n{ElementTree.tostring(root, "unicode")}\n'.encode()
+
+
+def _in_range(piece: Piece, warnings: list[str]) -> Piece:
+    def lifted(tone: Tone) -> Tone:
+        return tone._replace(pitch=tone.pitch + 12) if tone.pitch < LOWEST else tone
+
+    if count := sum(tone.pitch < LOWEST for line in piece.lines for tone in line.tones):
+        warnings.append(f"MusicXML has no pitch under C0: {count} note{'s' * (count > 1)} moved up an octave")
+    return piece.with_tones(lifted) if count else piece
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
@@ -70,20 +81,21 @@ class _Part:
             *{mark.length.denominator for bars in staff.voices for marks in bars for mark in marks}
         )
 
-    def write(self, tempos: dict[Fraction, Fraction]) -> None:
-        for number, voices in enumerate(zip(*self._staff.voices, strict=True), 1):
-            measure = _add(self._element, "measure", number=str(number))
-            if number == 1:
+    def write(self, tempos: dict[Fraction, Fraction], pickup: bool) -> None:
+        first = 0 if pickup else 1
+        for number, voices in enumerate(zip(*self._staff.voices, strict=True), first):
+            measure = _add(self._element, "measure", number=str(number), **{} if number else {"implicit": "yes"})
+            if number == first:
                 self._attributes(measure)
             heard = [
                 (voice, marks) for voice, marks in enumerate(voices, 1) if voice == 1 or any(m.tones for m in marks)
             ]
             for voice, marks in heard:
                 if voice > 1:
-                    _add_all(measure, "backup", duration=self._piece.bar * self._divisions)
+                    _add_all(measure, "backup", duration=sum(mark.length for mark in marks) * self._divisions)
                 for mark in marks:
                     if voice == 1 and mark.start in tempos:
-                        _tempo(measure, tempos[mark.start])
+                        _tempo(measure, tempos[mark.start], self._piece.pulse)
                     for head in mark.heads or [None]:
                         self._note(measure, mark, head, voice)
         _add_all(measure, "barline", bar_style="light-heavy").set("location", "right")
@@ -126,8 +138,8 @@ class _Part:
             _add(note, "stem", "up" if voice % 2 else "down")
         if head and head.shape != "normal":
             _add(note, "notehead", head.shape)
-        if mark.beam and first:
-            _add(note, "beam", mark.beam, number="1")
+        for level, beam in enumerate(mark.beams if first else (), 1):
+            _add(note, "beam", beam, number=str(level))
         _notations(note, ties, mark if first else None)
 
 
@@ -140,7 +152,9 @@ def _notations(note: Element, ties: list[str], mark: Mark | None) -> None:
         _add(note, "notations").extend(signs)
 
 
-def _tempo(measure: Element, bpm: Fraction) -> None:
+def _tempo(measure: Element, bpm: Fraction, pulse: Fraction) -> None:
     direction = _add(measure, "direction", placement="above")
-    _add_all(_add(direction, "direction-type"), "metronome", beat_unit="quarter", per_minute=f"{float(bpm):.6g}")
+    dot, count = ("", bpm / pulse) if counts_dotted_quarters(bpm, pulse) else (None, bpm)
+    mark = {"beat_unit": "quarter", "beat_unit_dot": dot, "per_minute": f"{float(count):.6g}"}
+    _add_all(_add(direction, "direction-type"), "metronome", **mark)
     _add(direction, "sound", tempo=f"{float(bpm):.4f}".rstrip("0").rstrip("."))

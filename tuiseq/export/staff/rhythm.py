@@ -27,7 +27,7 @@ class Mark:
     tuplet: Tuplet | None = None
     tied_from: bool = False
     tied_on: bool = False
-    beam: str = ""  # begin, continue or end
+    beams: list[str] = field(default_factory=list)  # from the eighth's on: begin, continue, end, or a hook
     heads: list[Head] = field(default_factory=list)
 
     @property
@@ -37,6 +37,10 @@ class Mark:
     @property
     def dotted(self) -> bool:
         return self.value.numerator % 3 == 0
+
+    @property
+    def flags(self) -> int:
+        return sum(self.value < value for value in _PLAIN[2:])
 
 
 class Metre:
@@ -48,11 +52,16 @@ class Metre:
         self.middle = self.bar / 2 if self.bar == 4 * self.beat else self.bar
 
 
+def counts_dotted_quarters(bpm: Fraction, pulse: Fraction) -> bool:
+    """Whether a metronome mark does, as in 6/8. Otherwise it counts quarters."""
+    return pulse == Fraction(3, 2) and bpm % pulse == 0
+
+
 def bars_of(
     chords: list[list[Tone]], tuplets: list[Tuplet], cuts: list[Fraction], metre: Metre, bars: int
 ) -> list[list[Mark]]:
-    """`chords` follow each other. No mark crosses one of `cuts`, a bar line, or the edge of a tuplet."""
-    edges = {n * metre.bar for n in range(bars + 1)} | {time for tuplet in tuplets for time in tuplet[:2]}
+    """`chords` follow each other. Marks start at the first of `cuts`, and cross no cut, bar line or tuplet's edge."""
+    edges = {n * metre.bar for n in range(1, bars + 1)} | {time for tuplet in tuplets for time in tuplet[:2]}
     edges |= {*cuts, *(time for chord in chords for time in chord[0][:2])}
     chord_starts, tuplet_starts = [chord[0].start for chord in chords], [tuplet.start for tuplet in tuplets]
     written: list[list[Mark]] = [[] for _ in range(bars)]
@@ -111,5 +120,14 @@ def _beam(marks: list[Mark], metre: Metre) -> None:
 
     for beamed, members in groupby(marks, group):
         if beamed and len(run := list(members)) > 1:
-            for mark in run:
-                mark.beam = "begin" if mark is run[0] else "end" if mark is run[-1] else "continue"
+            for before, mark, after in zip([None, *run], run, [*run[1:], None], strict=False):
+                mark.beams = [_beam_part(level, before, after) for level in range(mark.flags)]
+
+
+def _beam_part(level: int, before: Mark | None, after: Mark | None) -> str:
+    if before and before.flags > level:
+        return "continue" if after and after.flags > level else "end"
+    if after and after.flags > level:
+        return "begin"
+    # A beam that joins nothing points to the note that it completes.
+    return "backward hook" if before and (before.dotted or not after) else "forward hook"

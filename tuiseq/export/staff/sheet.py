@@ -20,7 +20,7 @@ _OPTIONS = {
     "smuflTextFont": "none",
     "spacingSystem": 10,
 }
-_QUARTER_NOTE = re.compile('<tspan font-family="Leipzig" font-size="[0-9]+px">\ueca5')
+_QUARTER_NOTE = re.compile('<tspan font-family="Leipzig" font-size="[0-9]+px">\ueca5(\\s*\uecb7)?')
 
 
 def to_pages(piece: Piece, warnings: list[str]) -> list[str]:
@@ -36,7 +36,7 @@ def to_pages(piece: Piece, warnings: list[str]) -> list[str]:
         raise InputError("error: verovio could not engrave this; export it as .musicxml, for another program")
     pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
     # The tempo's note is text in a music font, which viewers lack.
-    pages = (_QUARTER_NOTE.sub('<tspan font-size="450px">♩', page) for page in pages)
+    pages = (_QUARTER_NOTE.sub(lambda note: '<tspan font-size="450px">♩' + "." * bool(note[1]), page) for page in pages)
     return [_with_heading(page, piece, number) for number, page in enumerate(pages, 1)]
 
 

@@ -7,6 +7,7 @@ from tuiseq.export.piece import Tone
 from tuiseq.score import C_MAJOR, Key
 
 LETTERS = "CDEFGAB"
+LOWEST = 12  # C0, where the octaves of MusicXML start
 
 
 class Drum(NamedTuple):
@@ -64,6 +65,8 @@ def pitched_head(tone: Tone, key: Key) -> Head:
     degree = 4 * fifths % 7
     if tone.degree is not None and abs(_alter(tone.pitch, tone.degree)) <= 2:
         degree = tone.degree
+    if tone.pitch - _alter(tone.pitch, degree) < LOWEST <= tone.pitch:
+        degree = 0  # not B sharp
     alter = _alter(tone.pitch, degree)
     return Head(tone.pitch, degree, (tone.pitch - alter) // 12 - 1, alter)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from tuiseq.export.piece import Line, Piece, Tone
-from tuiseq.export.staff.grid import Grid
+from tuiseq.export.staff.grid import SNAP, Grid, Tuplet
 from tuiseq.export.staff.rhythm import Mark, Metre, bars_of
 from tuiseq.export.staff.spelling import drum_head, pitched_head
 from tuiseq.score import InputError, Key
@@ -30,9 +30,13 @@ class Staff:
 class Paper:
     staves: list[Staff]
     tempos: dict[Fraction, Fraction]  # by the beat on which the first voice of the first staff has a mark
+    opening: Fraction  # the beat of the first marks, which is not 0 in a pickup bar
 
 
 def lay_out(piece: Piece, warnings: list[str]) -> Paper:
+    # A pickup is laid out as the end of a whole bar, whose start is then left off.
+    silence = -piece.pickup % piece.bar
+    piece = piece.delayed(silence)
     metre, cuts, moved = Metre(piece.meter), [tempo.beat for tempo in piece.tempos], 0
     grids = [
         [Grid([*cuts, *(t for tone in line.tones for t in tone[:2])], metre.cell, metre.bar) for line in staff]
@@ -55,17 +59,27 @@ def lay_out(piece: Piece, warnings: list[str]) -> Paper:
     if bars * sum(map(len, layers)) > MOST_BARS:
         raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
     staves: list[Staff] = []
+    opening = _opening(silence, [chords for staff_layers in layers for chords in staff_layers], metre)
+    tempos = {beat or opening: bpm for beat, bpm in tempos.items()}
     for staff, staff_layers in zip(piece.staves, layers, strict=True):
         voices: list[Bars] = []
         for chords in staff_layers:
-            own_cuts = [] if staves or voices else [beat for beat in tempos if beat < bars * metre.bar]
-            tuplets = Grid(
-                [*own_cuts, *(time for chord in chords for time in chord[0][:2])], metre.cell, metre.bar
-            ).tuplets()
-            voices.append(bars_of(chords, tuplets, own_cuts, metre, bars))
+            own_cuts = [opening] if staves or voices else [beat for beat in tempos if beat < bars * metre.bar]
+            voices.append(bars_of(chords, _tuplets(chords, own_cuts, metre), own_cuts, metre, bars))
         _spell(voices, piece.key, staff[0].drums)
         staves.append(Staff(", ".join(dict.fromkeys(line.name for line in staff)), staff[0], *_clef(staff), voices))
-    return Paper(staves, tempos)
+    return Paper(staves, tempos, opening)
+
+
+def _tuplets(chords: list[list[Tone]], cuts: list[Fraction], metre: Metre) -> list[Tuplet]:
+    return Grid([*cuts, *(time for chord in chords for time in chord[0][:2])], metre.cell, metre.bar).tuplets()
+
+
+def _opening(silence: Fraction, layers: list[list[list[Tone]]], metre: Metre) -> Fraction:
+    """Where the writing starts: with the pickup or, if that is inside a tuplet, with rests before it."""
+    start = silence - silence % metre.cell if silence % SNAP else silence
+    firsts = ([chord for chord in chords if chord[0].start < metre.bar] for chords in layers if silence)
+    return min([start, *(tuplet.start for chords in firsts for tuplet in _tuplets(chords, [], metre))])
 
 
 def _snapped(tone: Tone, grid: Grid) -> Tone:

@@ -1,6 +1,7 @@
 """Splits a file into headers and voices, and puts the score together."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -11,7 +12,7 @@ from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.headers import FIELDS, HEADER, Headers, field_of, read_value, without_remark
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, find_instrument
-from tuiseq.notation.solfege.steps import lay_out
+from tuiseq.notation.solfege.steps import first_bar_lines, lay_out
 from tuiseq.notation.solfege.voice import TOKEN, Tally, VoiceReader
 from tuiseq.notation.solfege.words import is_word
 from tuiseq.score import Report, Score, Span, Voice, folded, quote
@@ -47,7 +48,14 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     if staves != headers.staves:
         report.warn(places["staves"], f"this names a voice that is not there: the score has {len(voices)}")
     about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "staves": staves}
-    return Score("solfege", headers.title, headers.bpm, length, tuple(voices), headers.meter, **about)
+    score = Score("solfege", headers.title, headers.bpm, length, tuple(voices), headers.meter, **about)
+    return replace(score, pickup=_pickup(readers, score.bar))
+
+
+def _pickup(readers: list[VoiceReader], bar: Fraction) -> Fraction:
+    """Bar lines that disagree with each other only group the notes, and say nothing."""
+    places = {beat % bar for reader in readers for beat in first_bar_lines(reader.steps, reader.bar_lines)}
+    return places.pop() if len(places) == 1 else Fraction(0)
 
 
 def _value_span(line: re.Match[str]) -> Span:

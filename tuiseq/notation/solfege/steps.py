@@ -7,6 +7,8 @@ from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Span
 
+_LOOKED_AT = 1000
+
 
 class Step(NamedTuple):
     """A note, a chord or a rest."""
@@ -43,3 +45,9 @@ def lay_out(steps: list[Step], longest: Fraction) -> tuple[tuple[Note, ...], Fra
         if beat.numerator > most * beat.denominator and beat > longest:
             raise Problem(limits.TOO_LONG, span=place)
     return tuple(notes), beat
+
+
+def first_bar_lines(steps: list[Step], bar_lines: list[int]) -> list[Fraction]:
+    """The beats of the first two that have music on both sides."""
+    between = [count for count in dict.fromkeys(bar_lines) if 0 < count < min(len(steps), _LOOKED_AT)]
+    return [sum((step.length for step in steps[:count]), Fraction(0)) for count in between[:2]]

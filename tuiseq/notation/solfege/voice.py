@@ -30,6 +30,7 @@ class VoiceReader:
     def __init__(self, instrument: Instrument, headers: Headers, report: Report, tally: Tally) -> None:
         self.instrument, self._headers, self._report, self._tally = instrument, headers, report, tally
         self.steps: list[Step] = []
+        self.bar_lines: list[int] = []  # the number of steps before each
         self._doublings = self._octaves = 0
         self._words: dict[str, Written | Command] = {}
         self._sounds: dict[tuple[str, int, int], tuple[int | None, Fraction]] = {}
@@ -90,9 +91,11 @@ class VoiceReader:
         return self.instrument.pitch(note, self._octaves, self._headers.key), length
 
     def _sign(self, sign: str, span: Span) -> None:
-        if sign[0] == "%" or not sign.strip("|"):
+        if sign[0] == "%":
             return
-        if sign[0] == "]":
+        if not sign.strip("|"):
+            self.bar_lines.append(len(self.steps))
+        elif sign[0] == "]":
             self._close_chord(sign[1:], span)
         elif self._chord:
             raise Problem(f"{quote(sign)} cannot stand inside a chord", "close the chord with ] first")
