@@ -78,3 +78,39 @@ def test_wildcards_as_windows_leaves_them(write):
         write(name, "[a]")
     assert _expanded("[1]*.dj") == ["[1] a.dj", "[1] b.dj"]
     assert [_expanded(word) for word in ("*.none", "--tune=*")] == [["*.none"], ["--tune=*"]]
+
+
+@pytest.mark.parametrize("command", [[], ["render"], ["library", "add"]])
+def test_help_is_a_command_too(cli, command):
+    assert cli("help", *command).out == cli(*command, "--help").out != ""
+
+
+def test_help_for_no_command_is_wrong_usage_and_a_score_named_help_still_plays(write, cli, no_sound):
+    assert "No such command 'nope'" in cli("help", "nope", code=2).err
+    assert "help: playing" in cli(write("help", "do/4"), "--bpm", "1000").err
+
+
+def test_a_bare_list_names_everything_even_without_sound(cli, no_sound):
+    assert all(word in cli("list").out for word in ("reverb", "organ", "cathedral", "PortAudio is not installed"))
+    listed = json.loads(cli("list", "--json").out)
+    assert listed["effects"] == json.loads(cli("list", "effects", "--json").out) and listed["devices"] == []
+
+
+def test_a_score_that_is_piped_or_redirected_in_plays(write, cli, no_sound):
+    assert "-: playing from bar 1 of 1" in cli("--bpm", "1000", stdin=b"do re mi").err
+    assert "-:1:4: error" in cli(stdin=b"do ra mi", code=1).err
+    with write("a", "do8").open() as file:
+        command = [sys.executable, "-m", "tuiseq", "--bpm", "1000"]
+        assert b"-: playing from bar 1 of 2" in subprocess.run(command, stdin=file, capture_output=True).stderr
+
+
+def test_a_pipe_that_stays_silent_gives_the_demo(no_sound):
+    command = [sys.executable, "-m", "tuiseq", "--bpm", "1000"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        said = process.stderr.read()
+    assert "Nothing came through the pipe" in said and "lead.solfege: playing" in said
+
+
+@pytest.mark.parametrize(("command", "name", "other"), [("export", "x.WAV", "render"), ("render", "x.mid", "export")])
+def test_render_and_export_point_to_each_other(write, cli, command, name, other):
+    assert f"use: tuiseq {other}" in cli(command, write("a.solfege", "do"), "-o", name, code=2).err

@@ -40,6 +40,7 @@ def export(
 
     if output != STANDARD_STREAM:
         with options.usage_of():
+            _refuse_sound(output.suffix.lower())
             exporting.check_name(output, view)
     liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects)
     if output == STANDARD_STREAM:
@@ -54,3 +55,10 @@ def export(
             say(reading.describe())
     for line in [*(f"warning: {warning}" for warning in done.warnings), *(f"Wrote {path}" for path in done.paths)]:
         say(printable(line))
+
+
+def _refuse_sound(suffix: str) -> None:
+    from tuiseq.disk.audio.encoding import SUFFIXES
+
+    if suffix in SUFFIXES:
+        raise ValueError(f"export writes notes; for the sound, as {suffix}, use: tuiseq render")

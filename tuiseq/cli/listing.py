@@ -1,6 +1,7 @@
 """`tuiseq list`"""
 
 import json
+import textwrap
 from dataclasses import asdict
 from enum import StrEnum
 from typing import Annotated, Any
@@ -19,13 +20,36 @@ class Kind(StrEnum):
     devices = "devices"
 
 
+_INTERNAL = ("index", "latency", "api_default")  # of a device
 Listed = tuple[list[dict[str, Any]], list[str]]  # for programs, and for people
 
 
-def list_things(kind: Annotated[Kind, typer.Argument(help="What to list.")], as_json: Json = False) -> None:
+def list_things(
+    kind: Annotated[Kind | None, typer.Argument(help="What to list. With none, the names of all.")] = None,
+    as_json: Json = False,
+) -> None:
     """Show the effects, instruments, presets or sound devices."""
-    entries, lines = _presets() if kind == Kind.presets else _devices() if kind == Kind.devices else _declared(kind)
+    entries, lines = _listed(kind) if kind else _overview()
     print(json.dumps(entries) if as_json else "\n".join(map(printable, lines)))
+
+
+def _listed(kind: Kind) -> Listed:
+    return _presets() if kind == Kind.presets else _devices() if kind == Kind.devices else _declared(kind)
+
+
+def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
+    entries, lines = {}, []
+    for kind in Kind:
+        try:
+            entries[kind], otherwise = _listed(kind)[0], "none"
+        except InputError as error:  # a machine without sound still has all the rest
+            entries[kind], otherwise = [], str(error).removeprefix("error: ")
+        names = ", ".join(dict.fromkeys(entry["name"] for entry in entries[kind])) or otherwise
+        lines += [
+            f"{kind}:",
+            *textwrap.wrap(names, 80, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False),
+        ]
+    return entries, [*lines, "", f"For more: tuiseq list {'|'.join(Kind)}"]
 
 
 def _declared(kind: Kind) -> Listed:
@@ -67,6 +91,8 @@ def _devices() -> Listed:
         devices = list_devices()
     except DeviceError as error:
         raise InputError(f"error: {error}") from error
-    entries = [{key: value for key, value in asdict(d).items() if key not in ("index", "latency")} for d in devices]
-    lines = [f"{'*' if d.default else ' '} {d.name} ({d.inputs} in, {d.outputs} out, {d.rate} Hz)" for d in devices]
+    entries = [{key: value for key, value in asdict(d).items() if key not in _INTERNAL} for d in devices]
+    lines = [
+        f"{'*' if d.default else ' '} {d.name} ({d.inputs} in, {d.outputs} out, {d.rate} Hz, {d.api})" for d in devices
+    ]
     return entries, lines or ["There are no sound devices."]

@@ -8,9 +8,10 @@ import os
 import signal
 import sys
 from collections.abc import Iterable
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from tuiseq.cli.terminal import record_crash, say, take_own_stderr
 from tuiseq.score import InputError, did_you_mean, quote
@@ -25,11 +26,28 @@ COMMANDS = {
     "list": ("listing", "list_things"),
     "library": ("library", "app"),
 }
+OWN_OPTIONS = ("-h", "--help", "--version", "--install-completion", "--show-completion")
+
+
+def _in_full(arguments: list[str]) -> list[str]:
+    """With the command that may be left out, and `help` as the option that it stands for."""
+    first = arguments[0] if arguments else ""
+    if first == "help" and not os.path.lexists(first):
+        return [*(word for word in arguments if word != "help"), "--help"]
+    if first in (*COMMANDS, *OWN_OPTIONS):
+        return arguments
+    return ["play", *arguments]
+
+
+class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # To complete a word, the shell gives those before it, which `main` does not see.
+        return super().parse_args(ctx, _in_full(args) if args and ctx.resilient_parsing else args)
 
 
 def _app(names: Iterable[str]) -> typer.Typer:
     app = typer.Typer(
-        add_completion=False,
+        cls=_Commands,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
@@ -59,6 +77,7 @@ def overview(
     """A live-coding sequencer: edit a score in any editor, save, and hear it on the next bar.
 
     `tuiseq` alone plays the demo, and `tuiseq PATH...` is short for `tuiseq play PATH...`.
+    `tuiseq help COMMAND` describes a command.
     """
 
 
@@ -67,7 +86,7 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 
 
 def _refuse_a_misspelt_command(word: str) -> None:
-    if word.isalpha() and not os.path.lexists(word) and (hint := did_you_mean(word, COMMANDS)):
+    if word.isalpha() and not os.path.lexists(word) and (hint := did_you_mean(word, [*COMMANDS, "help"])):
         say(f"error: {quote(word)} is neither a command nor a file; {hint}")
         sys.exit(2)
 
@@ -83,9 +102,9 @@ def main() -> NoReturn:
     arguments = sys.argv[1:]
     if sys.platform == "win32":
         arguments = [name for word in arguments for name in _expanded(word)]
-    if not arguments or arguments[0] not in (*COMMANDS, "-h", "--help", "--version"):
-        _refuse_a_misspelt_command(arguments[0] if arguments else "")
-        arguments.insert(0, "play")
+    if arguments and arguments[0] not in (*COMMANDS, "help"):
+        _refuse_a_misspelt_command(arguments[0])
+    arguments = ["--help"] if os.environ.get("_TUISEQ_COMPLETE") else _in_full(arguments)
     take_own_stderr()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

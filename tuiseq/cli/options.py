@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tuiseq.cli import completion
 from tuiseq.disk.scores import ReadOptions
 from tuiseq.notation import NOTATIONS
 
@@ -23,13 +24,31 @@ Format = Annotated[NotationName | None, typer.Option("--format", help="The notat
 Tune = Annotated[str | None, typer.Option(metavar="NAME|N", help="One tune of an RTTTL collection.")]
 Bpm = Annotated[float | None, typer.Option(metavar="N", help="One tempo for every file.")]
 PresetName = Annotated[
-    str | None, typer.Option("--preset", metavar="NAME|FILE", help="The master's effects, and perhaps an instrument.")
+    str | None,
+    typer.Option(
+        "--preset",
+        metavar="NAME|FILE",
+        help="The master's effects, and perhaps an instrument.",
+        autocompletion=completion.presets,
+    ),
 ]
 InstrumentSpec = Annotated[
-    str | None, typer.Option("--instrument", metavar="SPEC", help="For every track: name, or name:param=value,...")
+    str | None,
+    typer.Option(
+        "--instrument",
+        metavar="SPEC",
+        help="For every track: name, or name:param=value,...",
+        autocompletion=completion.instruments,
+    ),
 ]
 EffectSpecs = Annotated[
-    list[str] | None, typer.Option("--fx", metavar="SPEC", help="Add an effect to the master. Repeat it for a chain.")
+    list[str] | None,
+    typer.Option(
+        "--fx",
+        metavar="SPEC",
+        help="Add an effect to the master. Repeat it for a chain.",
+        autocompletion=completion.effects,
+    ),
 ]
 
 

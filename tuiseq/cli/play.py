@@ -11,6 +11,7 @@ import typer
 
 from tuiseq.cli import options
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Tune
+from tuiseq.cli.piped import has_piped_text
 from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import InputError, printable
@@ -23,7 +24,7 @@ class Quantize(StrEnum):
     loop = "loop"
 
 
-PATHS_HELP = f"{options.PATHS_HELP} With none, the demo."
+PATHS_HELP = f"{options.PATHS_HELP} With none, what is piped in, or else the demo."
 INPUT_HELP = "Play a guitar or a microphone as a track. `default` is the system's."
 RECORD_HELP = "Record the master. If the file exists, the new one gets a number."
 
@@ -65,6 +66,8 @@ def play(
 
         log_faults_to_file()
         remove_orphans()
+        if not paths and has_piped_text():
+            paths = [STANDARD_STREAM]
         if not paths:
             paths = [demo_folder()]
             stack.callback(

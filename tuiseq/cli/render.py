@@ -46,6 +46,7 @@ def render(
             raise ValueError("give --loops or --seconds, not both")
         extent = Extent(1 if loops is None else loops, seconds, tail)
         suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
+        _refuse_notes(suffix)
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
     liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects)
     rendering = Rendering(liveset, rate, extent, raw)
@@ -56,3 +57,10 @@ def render(
         frames = rendering.write(output, form, stems, progress)
     if output != STANDARD_STREAM:
         say(printable(f"Wrote {output}: {frames / rate:.1f} s"))
+
+
+def _refuse_notes(suffix: str) -> None:
+    from tuiseq.export.exporting import SUFFIXES
+
+    if suffix in SUFFIXES:
+        raise ValueError(f"render writes sound; for the notes, as {suffix}, use: tuiseq export")

@@ -2,7 +2,7 @@
 
 import json
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
 from tuiseq.playback.messages import Device, DeviceError, DeviceOptions, Side
@@ -21,6 +21,18 @@ def list_devices() -> list[Device]:
 
 def can_open_any(options: DeviceOptions, sides: Iterable[Side]) -> bool:
     return _ask({"options": asdict(options), "sides": list(sides)}) is True
+
+
+def wait_for_another_default(name: str, still_wanted: Callable[[], bool]) -> bool:
+    """Whether the system's default output changed from this one. `still_wanted` is asked in a loop, and waits."""
+    command = [*module_command("tuiseq.playback.audio_process.default_watch"), name]
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, **CHILD_OPTIONS) as watch:
+        while still_wanted():
+            if watch.poll() is not None:
+                return watch.returncode == 0
+        watch.kill()
+    return False
 
 
 def _ask(question: object) -> object:

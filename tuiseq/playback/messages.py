@@ -34,6 +34,12 @@ class Device:
     rate: int
     latency: float
     default: bool
+    api: str  # through which it is reached: ALSA, MME, Windows WASAPI
+    api_default: bool
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.name} ({self.api})"
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,7 @@ class Opened:
     name: str
     rate: int
     missing: dict[Side, str] = field(default_factory=dict)  # why, and what to do
+    stays: bool = False  # it was taken as the system's default, and will not move if that changes
 
     @property
     def advice(self) -> list[str]:

@@ -1,11 +1,11 @@
-"""Keeps an audio process running: starts another when it dies or hangs, and when a missing device is back."""
+"""Keeps an audio process running: starts another when it dies or hangs, and when there is a better device."""
 
 import threading
 from collections.abc import Callable
 from dataclasses import replace
 
 from tuiseq.playback.connection import AudioProcess, log_path
-from tuiseq.playback.device_search import can_open_any
+from tuiseq.playback.device_search import can_open_any, wait_for_another_default
 from tuiseq.playback.messages import (
     Command,
     DeviceOptions,
@@ -88,6 +88,8 @@ class Supervisor:
                     self.device = replace(self.device, required=False, fallback_rate=event.rate)
                     if event.missing:
                         threading.Thread(target=self._wait_for_device, args=(process, event), daemon=True).start()
+                    if event.stays:
+                        threading.Thread(target=self._follow_default, args=(process, event), daemon=True).start()
                 case Lost(side):
                     self._why_ended = f"The {side} stopped. Reconnecting."
                 case Refused():
@@ -112,3 +114,9 @@ class Supervisor:
                 return self.switch(self.device)
             pause = min(1.2 * pause, longest)
         return None
+
+    def _follow_default(self, process: AudioProcess, opened: Opened) -> None:
+        if wait_for_another_default(
+            opened.name, lambda: not self._closing.wait(LOOK_SECONDS) and self.process is process
+        ):
+            self.switch(self.device)

@@ -57,7 +57,9 @@ class SetKeys:
         except DeviceError as error:
             raise InputError(f"error: {error}") from error
         items = [Item("", "the system's default", "", "")]
-        items += [Item("", d.name, f"{d.outputs} channels, {d.rate} Hz", d.name) for d in devices if d.outputs]
+        items += [
+            Item("", d.name, f"{d.api}, {d.outputs} channels, {d.rate} Hz", d.full_name) for d in devices if d.outputs
+        ]
         name = await self._app.push_screen_wait(Picker("Output", items, supervisor.device.output or ""))
         if name is not None:
             await asyncio.to_thread(supervisor.switch, replace(supervisor.device, output=name or None))

@@ -21,6 +21,7 @@ def portaudio() -> Any:
 
 def all_devices() -> list[Device]:
     sounddevice = portaudio()
+    apis = sounddevice.query_hostapis()
     return [
         Device(
             index,
@@ -30,8 +31,11 @@ def all_devices() -> list[Device]:
             round(found["default_samplerate"]),
             found["default_low_output_latency"],
             index == sounddevice.default.device["output"],
+            api["name"],
+            index in (api["default_input_device"], api["default_output_device"]),
         )
         for index, found in enumerate(sounddevice.query_devices())
+        for api in [apis[found["hostapi"]]]
     ]
 
 
@@ -40,7 +44,9 @@ def find_output(name: str | None) -> Device:
     if not outputs:
         raise DeviceError("there is no output device. Plug one in, or start the sound server (PipeWire, PulseAudio)")
     if name is None:
-        return next((device for device in outputs if device.default), outputs[0])
+        default = next((device for device in outputs if device.default), outputs[0])
+        # MME lists the Sound Mapper first, which Windows moves to whatever becomes the default.
+        return next(device for device in outputs if device.api == "MME") if default.api == "MME" else default
     return _by_name(name, outputs, "output device")
 
 
@@ -54,9 +60,12 @@ def find_input(name: str) -> Device:
 
 
 def _by_name(name: str, devices: list[Device], kind: str) -> Device:
+    """By a part of its name, or by words of its name and its API: `WASAPI`, `speakers wasapi`."""
     # Windows lists each device once for each host API, so several matches are no error: the first is taken.
-    exact = [device for device in devices if device.name.casefold() == name.casefold()]
-    partial = [device for device in devices if name.casefold() in device.name.casefold()]
-    if not partial:
+    wanted = name.casefold()
+    exact = [device for device in devices if wanted in (device.name.casefold(), device.full_name.casefold())]
+    partial = [device for device in devices if wanted in device.name.casefold()]
+    by_words = [device for device in devices if all(word in device.full_name.casefold() for word in wanted.split())]
+    if not by_words:
         raise DeviceError(str(unknown(kind, name, dict.fromkeys(device.name for device in devices))))
-    return (exact or partial)[0]
+    return (exact or partial or [device for device in by_words if device.api_default] or by_words)[0]

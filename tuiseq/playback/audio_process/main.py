@@ -50,7 +50,7 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
         output, live_input, missing = _open_devices(inbox.get())
     except DeviceError as error:
         return send(Refused(str(error)))
-    send(Opened(output.name, output.rate, missing))
+    send(Opened(output.name, output.rate, missing, output.stays))
     load_kernels(output.rate, send)
     callback = Callback(inbox.get(), output.rate, live_input.queue.take if live_input else None)
     # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.

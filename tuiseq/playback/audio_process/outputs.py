@@ -31,6 +31,7 @@ class Output(Protocol):
     name: str
     rate: int
     alive: bool  # until it fails
+    stays: bool  # as in `Opened`
 
     def start(self, fill: Fill) -> None: ...
 
@@ -39,8 +40,13 @@ class PortAudioOutput:
     def __init__(self, options: DeviceOptions) -> None:
         device = devices.find_output(options.output)
         self.name, self.alive, portaudio = device.name, True, devices.portaudio()
+        # The sound servers of Linux and the Sound Mapper of Windows move a stream to a new default by themselves.
+        self.stays = not options.output and device.default and device.api == "Core Audio"
+        # Without this, WASAPI refuses two channels on a device that has more.
+        settings = portaudio.WasapiSettings(auto_convert=True) if "WASAPI" in device.api else None
         own = [device.rate] if min(USUAL_RATES) <= device.rate <= max(USUAL_RATES) else []
         # Enough to ride out a busy moment; half of that for someone who plays through it, and would feel the wait.
+        # JACK takes no such wish: its server's period is the buffer.
         buffered, refusals = 4 if options.input else 8, []
         for self.rate in dict.fromkeys([*own, *USUAL_RATES, device.rate]):
             try:
@@ -51,6 +57,7 @@ class PortAudioOutput:
                     dtype="float32",
                     blocksize=options.block,
                     latency=max(device.latency, buffered * options.block / self.rate),
+                    extra_settings=settings,
                     callback=self._callback,
                     finished_callback=self._finished,
                 )
@@ -80,6 +87,8 @@ class PortAudioOutput:
 
 class PlayerOutput:
     """Feeds a player program through a pipe that is kept short, because all that is in it is latency."""
+
+    stays = False
 
     def __init__(self, command_line: str, options: DeviceOptions) -> None:
         self.rate, self.alive, self._block = options.fallback_rate, True, options.block
@@ -113,6 +122,8 @@ class PlayerOutput:
 
 
 class SilentOutput:
+    stays = False
+
     def __init__(self, rate: int) -> None:
         self.name, self.rate, self.alive = "no sound", rate, True
 
