@@ -1,15 +1,24 @@
-# The first interpreter on the PATH that is new enough; override with `make PYTHON=...`.
+# The first interpreter on the PATH that will do (an Intel Mac has no numba for 3.14); override with `make PYTHON=...`.
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
-	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
+	$$name -c 'import os, sys; mac = sys.platform == "darwin" and os.uname().machine == "x86_64"; \
+	sys.exit(not (3, 11) <= sys.version_info < (3, 14 if mac else 99))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 
-.PHONY: run test lint docs screenshot bench
+.PHONY: run test test-oldest lint docs screenshot bench
 
 run: .venv/installed
 	@$(BIN)/tuiseq $(ARGS)
 
 test: lint
 	$(BIN)/pytest --numprocesses=2 $(ARGS)
+
+# A short run, which reaches each dependency, on the oldest version that pyproject.toml allows of it.
+OLDEST_TESTS := tests/disk tests/export/test_notes.py tests/saved/test_set_writing.py tests/cli/test_completion.py \
+	tests/ui/test_typing_ahead.py tests/ui/test_files.py::test_undo_and_redo_while_the_scrollbar_comes_and_goes \
+	'tests/faults/test_devices.py::test_the_sound_server_dies_and_comes_back[portaudio]'
+
+test-oldest: .venv/oldest/installed
+	XDG_CACHE_HOME='$(CURDIR)/.venv/oldest/cache' .venv/oldest/bin/pytest --numprocesses=2 $(OLDEST_TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -29,7 +38,7 @@ bench: .venv/installed
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/pip:
-	@test -n "$(PYTHON)" || { echo "tuiseq needs Python 3.11 or later."; exit 1; }
+	@test -n "$(PYTHON)" || { echo "tuiseq needs Python 3.11 or later (on an Intel Mac, 3.13 at most)."; exit 1; }
 	@# Debian's Python comes without ensurepip; the pip of the system, if any, can then fill the environment.
 	@$(PYTHON) -m venv .venv || { $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python .venv install pip; } \
 		|| { echo "This Python has neither venv nor pip. On Debian and Ubuntu: sudo apt install python3-venv"; exit 1; }
@@ -42,3 +51,10 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/installed
+
+.venv/oldest/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m venv --clear --without-pip $(@D)
+	sed -n '/^dependencies/,/^]/s/^ *"\([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' $< >$(@D)/oldest.txt
+	$(BIN)/pip --python $(@D)/bin/python install --quiet --no-compile --requirement $(@D)/oldest.txt --editable . \
+		anyio hypothesis music21 pytest pytest-xdist
+	@touch $@

@@ -296,6 +296,12 @@ def test_sheet_music_takes_as_many_pages_as_it_needs(write, cli):
     assert {path.read_bytes()[:4] for path in Path().glob("b*.png")} == {b"\x89PNG"}
 
 
+def test_a_png_keeps_the_text_of_the_engraving(write):
+    """The two differ only in the digits of the tempo."""
+    pages = [exported(write("a.solfege", f"Speed: {bpm}\ndo"), f"{bpm}.png")[0].read_bytes() for bpm in (123, 132)]
+    assert pages[0] != pages[1]
+
+
 @pytest.mark.parametrize(("view", "labels"), [("sheet", []), ("roll", ["Pitch", "A4"]), ("wave", ["Time (s)", "-0.5"])])
 def test_pictures_have_labels_and_a_title_that_stays_text(write, view, labels):
     path, _ = exported(write("a.solfege", f"Title: {NASTY}\nla si"), "a.svg", view)

@@ -24,7 +24,8 @@ AS_ON_A_MAC = """
 import pathlib
 exec(pathlib.Path({real!r}).read_text())
 real_apis, real_initialize = query_hostapis, _initialize
-query_hostapis = lambda: [api | {{"name": "Core Audio"}} for api in real_apis()]
+def query_hostapis(index=None):
+    return real_apis() if index is None else real_apis(index) | {{"name": "Core Audio"}}
 def _initialize():
     real_initialize()
     names = [device["name"] for device in query_devices()]

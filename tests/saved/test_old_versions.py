@@ -1,10 +1,10 @@
-"""What users stored with version 1 must open in every later release. Add to these samples; never change them."""
+"""What users stored with any version must open in every later release. Add to these samples; never change them."""
 
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from tests.sets import chain
+from tests.sets import chain, open_set
 from tuiseq.library.database import Database
 from tuiseq.library.songs import Songs
 from tuiseq.library.takes import Takes
@@ -19,6 +19,11 @@ quantize = "loop"
 master = { input = "left", input_gain = 1, output_gain = -2, effects = [{ type = "gain", db = 3 }] }
 tracks."a.dj:2" = { instrument = "pad:q=2", gain = -4, pan = 5, mute = true, solo = true }
 """
+SET_2 = """version = 2
+tracks."old.solfege" = { instrument = "pad", gain = -4, voice = "flute daced7a6595ba6f2 as pad" }
+tracks."old.solfege:drums" = { pan = 5, voice = "drums c1d697e7d22d8816" }
+"""
+SCORE_OF_SET_2 = "Instrument: drums\nSi la Re la\nInstrument: flute\ndo re mi2 [fa la]"
 LIBRARY_1 = """
 PRAGMA application_id = 1953851763; PRAGMA user_version = 1;
 CREATE TABLE roots (path BLOB PRIMARY KEY);
@@ -45,6 +50,15 @@ def test_a_set_of_version_1():
     track = mix.track("a.dj:2")
     assert (mix.tempo, mix.quantize, mix.master.input, mix.master.effects) == (90.5, "loop", "left", chain("gain:db=3"))
     assert (track.instrument.values["q"], track.gain, track.pan, track.mute, track.solo) == (2, -4, 5, True, True)
+
+
+def test_a_set_of_version_2_knows_its_voices_by_the_same_fingerprints(write):
+    write("tuiseq.toml", SET_2)
+    write("new.solfege", SCORE_OF_SET_2)
+    liveset = open_set(Path())
+    (loop,) = liveset.loops.values()
+    drums, flute = (liveset.mix.track(lane.track) for lane in loop.lanes)
+    assert (drums.pan, flute.gain, flute.instrument.type) == (5, -4, "pad")
 
 
 def test_a_library_of_version_1():
