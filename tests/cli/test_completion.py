@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.requirements import require
 
 LINES = {
@@ -20,14 +22,15 @@ LINES = {
 }
 
 
-def test_bash_completes_commands_options_names_and_files(write, terminal, private_home, monkeypatch):
-    require("bash")
+@pytest.mark.parametrize("shell", ["bash", "zsh"])
+def test_commands_options_names_and_files_are_completed(write, terminal, private_home, monkeypatch, shell):
+    require(shell)
     write("tune.solfege", "do")
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     monkeypatch.setenv("HOME", str(private_home))
-    terminal.tmux("new", "-d", "-x", "100", "-y", "30", "bash", "--norc")
-    terminal.press("tuiseq --install-completion && . ~/.bashrc", "Enter")
-    terminal.wait_for_text("completion installed")
+    terminal.tmux("new", "-d", "-x", "100", "-y", "30", shell, "--norc" if shell == "bash" else "-f")
+    terminal.press(f"tuiseq --install-completion && . ~/.{shell}rc && echo $((6*7))ready", "Enter")
+    terminal.wait_for_text("42ready")
     for typed, completed in LINES.items():
         terminal.press("C-u", f"tuiseq {typed}", "Tab")
         terminal.wait_for_text(f"tuiseq {completed}")

@@ -115,7 +115,7 @@ def test_a_wav_that_names_its_speakers_is_believed(write):
         ("a.m4a", b"\0\0\0\x20ftypM4A ", "AAC"),
         ("a.wav", b"\0\0\0\x20ftypM4A ", "AAC"),
         ("a.wma", b"\x30\x26\xb2\x75", "Windows Media"),
-        ("a.bin", b"RIFF\0\0\0\0WAVE", "ends in .wav"),
+        ("a.bin", b"RIFF\0\0\0\0WAVE", "must end in .wav"),
     ],
 )
 def test_audio_that_cannot_be_played_is_named(write, name, start, cause):

@@ -205,8 +205,8 @@ def test_a_pickup_is_a_short_first_bar_in_every_format(write):
         bars = [
             (bar.get("number"), bar.get("implicit"), sum(int(d.text) for d in bar.iter("duration"))) for bar in part
         ]
-        assert bars == [("0", "yes", 1), ("1", None, 3), ("2", None, 3), ("3", None, 3)]
-    assert "\nG2 | c4 e2 | d4 B2 | c4 z2 |]" in exported("a.solfege", "a.abc")[0].read_text()
+        assert bars == [("0", "yes", 1), ("1", None, 3), ("2", None, 3), ("3", None, 2)]
+    assert "\nG2 | c4 e2 | d4 B2 | c4 |]" in exported("a.solfege", "a.abc")[0].read_text()
     conductor = timed(mido.MidiFile(exported("a.solfege", "a.mid")[0]).tracks[0])
     assert [(beat, m.numerator, m.denominator) for beat, m in conductor if m.type == "time_signature"] == [
         (0, 1, 4),

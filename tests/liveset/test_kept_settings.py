@@ -82,7 +82,7 @@ class File:
 
 
 picks = st.integers(0, 11)
-instruments = st.sampled_from(["pluck", "flute", "organ", "organ:percussion=3"])
+instruments = st.sampled_from(["pluck", "flute", "organ", "organ:percussion=3", "flut"])
 
 
 class Musician(RuleBasedStateMachine):
@@ -256,6 +256,36 @@ def test_a_newly_written_instrument_replaces_a_saved_one(closed):
     assert "now asks for 'flute'" in warnings(liveset)
 
 
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.solfege", "Instrument: pluck\ndo re"), ("a.dj", "instrument(name:pluck [c d])")]
+)
+def test_a_mistyped_instrument_does_not_replace_the_chosen_one(write, name, text):
+    liveset = open_set(write(name, text).parent)
+    turn(liveset, name, instrument=INSTRUMENTS.patch("organ"))
+    for written, plays in (("pluk", "organ"), ("pluck", "organ"), ("flut", "organ"), ("flute", "flute")):
+        write(name, text.replace("pluck", written))
+        liveset.refresh()
+        liveset.settings.save()
+        assert heard(liveset) == heard(open_set(Path())) and heard(liveset)[2][name, 0].instrument.type == plays
+
+
+def test_a_table_without_a_file_is_offered_only_files_without_a_table(write):
+    write("bass2.rtttl", "a::c")
+    write("tuiseq.toml", 'version = 1\n[tracks."bass.rtttl"]\ngain = -9\n')
+    assert "did you mean 'bass2.rtttl'" in warnings(open_set(Path()))
+    write("tuiseq.toml", Path("tuiseq.toml").read_text() + '[tracks."bass2.rtttl"]\npan = 1')
+    assert "there is no file" in (said := warnings(open_set(Path()))) and "did you mean" not in said
+
+
+def test_missing_audio_is_blamed_on_the_set_and_does_not_keep_the_rest_from_playing(write, cli, server, terminal):
+    write("a.rtttl", "a::c")
+    write("tuiseq.toml", 'version = 1\n[tracks."loop.wav"]')
+    for command in (["check", "."], ["render", ".", "-o", "a.flac"]):
+        assert "delete its table in tuiseq.toml" in cli(*command, code=1).err
+    terminal.run(".")
+    terminal.wait_for_text("▶")
+
+
 def test_an_instrument_that_is_typed_into_a_table_plays_whatever_the_score_has_become():
     copy_set("starter", Path())
     Path("tune.solfege").write_text("Instrument: flute\ndo")
@@ -304,7 +334,7 @@ def test_the_sound_goes_on_unchanged_through_a_rename(write):
     for key, loop in liveset.loops.items():
         engine.load(key, loop)
     np.testing.assert_array_equal(np.hstack([first, play(engine, 2.5)]), undisturbed)
-    assert liveset.settings.unsaved and "there is no file 'acid.rtttl'" in warnings(liveset)
+    assert liveset.settings.unsaved and "'acid.rtttl' is now 'a303.rtttl'" in warnings(liveset)
     liveset.settings.save()
     assert "acid" not in Path("tuiseq.toml").read_text() and not warnings(liveset)
 

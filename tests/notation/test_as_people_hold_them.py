@@ -50,6 +50,10 @@ def test_several_tunes_in_quotes_are_a_collection(between):
     assert read(text, None).score.title == "Don't" and notes_of(read(text, None, tune="bell")) == NOTES
 
 
+def test_a_name_from_a_page():
+    assert read("<p>Tom &amp; Me:d=4:c</p>", None).score.title == "Tom & Me"
+
+
 def test_tunes_without_a_name():
     assert pitches_of(read("d=4,o=4,b=60:a\nTwo:d=4,o=4:b\no=4:c", None)) == [69, 71, 60]
     assert notes_of(read(TUNE.removeprefix("Bell:"), None)) == NOTES
@@ -109,6 +113,7 @@ def test_a_folder_plays_no_new_endings(write):
         ("X:1\nT:Reel\nK:G\nGABc dedB|", "ABC"),
         ("T:Reel\nM:4/4\nK:G\nGABc", "ABC"),
         ("BEGIN:IMELODY\nMELODY:c2e2", "iMelody"),
+        ("MThd\0\0\0\6", "MIDI"),
     ],
 )
 def test_a_format_that_is_not_read_is_named(text, name, notation):
@@ -140,6 +145,7 @@ def test_a_fade_may_finish():
         ("do, re,mi , [fa,la], sol", "do re mi [fa la] sol"),
         ("do. re.. mi2. fa/2. rest. [do mi]. sol#.", "do3/2 re7/4 mi3 fa3/4 rest3/2 [do mi]3/2 sol#3/2"),
         ("|: do | re :|] [mi sol |] |]", "do re do re [mi sol]"),
+        ("Time signature: 3/4\nKey Signature: D\nfa", "Time: 3/4\nTom: Ré maior\nfa"),
         ("BPM: 90\ndo re", "Speed: 90\ndo re"),
     ],
 )
@@ -172,6 +178,7 @@ def test_key_names(key, names):
         ("solfege", "c3", "octaveDown"),
         ("solfege", "pausa do'", "desceOitava"),
         ("solfege", "DoRemi", "'Do Re mi'"),
+        ("solfege", "BPM = 100\ndo", "BPM: "),
         ("solfege", "Sol-La", "space"),
         ("solfege", "Title: a\nTempo: 90\ndo", "'Speed: 90'"),
         ("solfege", "Title: a\nVelocity: 90\ndo", "'Speed'"),

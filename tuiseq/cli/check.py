@@ -34,28 +34,32 @@ def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
         if path != STANDARD_STREAM and path.is_dir():
             readings = {score: read_score(score, options) for score in scores_in(path)}
             yield from readings.values() or [no_scores(path)]
-            yield from (_read_set(file, readings) for file in path.glob(SET_FILE))
+            for file in path.glob(SET_FILE):
+                yield from _read_set(file, readings)
         elif path.name == SET_FILE:
-            yield _read_set(path, {score: read_score(score, options) for score in scores_in(path.parent)})
+            yield from _read_set(path, {score: read_score(score, options) for score in scores_in(path.parent)})
         else:
             yield read_score(path, options)
     except OSError as error:
         yield unreadable(path, error)
 
 
-def _read_set(path: Path, scores: dict[Path, Reading]) -> Reading:
+def _read_set(path: Path, scores: dict[Path, Reading]) -> list[Reading]:
     from tuiseq.disk.set_paths import SetPaths
-    from tuiseq.liveset.saved_tracks import SavedTracks
+    from tuiseq.liveset.saved_tracks import SavedTracks, audio_named_by
     from tuiseq.liveset.voice_marks import marks_of
     from tuiseq.saved.set_reading import read_set
 
     try:
         stored, reading = read_set(read_bytes(path), str(path))
     except OSError as error:
-        return unreadable(path, error)
+        return [unreadable(path, error)]
     name_of = SetPaths([path.parent]).name_of
-    files = {name_of(file): marks_of(found.score) if found.score else () for file, found in scores.items()}
-    return SavedTracks(stored, files, path.parent).explained(reading) if stored else reading
+    named = (path.parent / name for name in audio_named_by(stored, path.parent) if "\0" not in name)
+    audio = {file: read_score(file, ReadOptions(), named_by_set=True) for file in named}
+    files = {name_of(file): marks_of(found.score) if found.score else () for file, found in (scores | audio).items()}
+    reading = SavedTracks(stored, files, path.parent).explained(reading) if stored else reading
+    return [*(found for found in audio.values() if found.errors), reading]
 
 
 def _summary(score: Score) -> str:

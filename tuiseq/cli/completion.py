@@ -1,4 +1,4 @@
-"""The names that a shell offers for an option's value."""
+"""What Typer's shell completion lacks, above all the names that are offered for an option's value."""
 
 import re
 
@@ -20,3 +20,10 @@ def presets() -> list[str]:
 
     # Shells take what they are offered as code, so a name with spaces or signs must be typed.
     return [preset.name for preset in all_presets()[0] if re.fullmatch(r"[\w.+-]+", preset.name)]
+
+
+def mend_zsh_script() -> None:
+    """Loaded on the first Tab, Typer's script only defines its function, so that Tab would do nothing."""
+    from typer._completion_shared import _completion_scripts
+
+    _completion_scripts["zsh"] += '\nif [[ $funcstack[1] == _%(prog_name)s ]]; then %(complete_func)s "$@"; fi\n'

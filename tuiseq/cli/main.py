@@ -13,6 +13,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 from typer.core import TyperGroup
 
+from tuiseq.cli.completion import mend_zsh_script
 from tuiseq.cli.terminal import record_crash, say, take_own_stderr
 from tuiseq.score import InputError, did_you_mean, quote
 
@@ -105,6 +106,8 @@ def main() -> NoReturn:
     if arguments and arguments[0] not in (*COMMANDS, "help"):
         _refuse_a_misspelt_command(arguments[0])
     arguments = ["--help"] if os.environ.get("_TUISEQ_COMPLETE") else _in_full(arguments)
+    if arguments[0].endswith("-completion"):
+        mend_zsh_script()
     take_own_stderr()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -78,8 +78,9 @@ def play(
         liveset.refresh()
         if not no_ui and not _has_terminal(paths):
             no_ui = once = True
-        # A broken score can be mended while tuiseq waits. A missing one, or a single pass, cannot.
-        if once or any(part.data is None or part.path == STANDARD_STREAM for part in liveset.parts.values()):
+        # A broken score can be mended while tuiseq waits. A wrong path, or a single pass, cannot.
+        given = [part for part in liveset.parts.values() if part.path in paths]
+        if once or any(part.data is None or part.path == STANDARD_STREAM for part in given):
             liveset.require_no_errors()
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
         performance = Performance(liveset, process, DeviceOptions(device, block, live_input), once=once, poll=poll)

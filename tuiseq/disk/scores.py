@@ -8,7 +8,7 @@ from pathlib import Path
 from tuiseq import notation
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name, why_no_score
 from tuiseq.disk.errors import cannot_read
-from tuiseq.disk.places import STANDARD_STREAM
+from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
@@ -57,18 +57,19 @@ def read_audio(path: Path) -> Reading:
     return Reading(Source(str(path), ""), AUDIO, Score(AUDIO, path.stem, Fraction(60), file.seconds, (voice,)))
 
 
-def unreadable(path: Path, error: OSError) -> Reading:
+def unreadable(path: Path, error: OSError, named_by_set: bool = False) -> Reading:
     hint = ""
     if isinstance(error, FileNotFoundError):
-        hint = did_you_mean(path.name, (neighbour.name for neighbour in path.parent.glob("*")))
+        otherwise = f"put it back, or delete its table in {SET_FILE}" * named_by_set
+        hint = did_you_mean(path.name, (neighbour.name for neighbour in path.parent.glob("*")), otherwise)
     return Reading.refusal(str(path), cannot_read(error), hint)
 
 
-def read_score(path: Path, options: ReadOptions) -> Reading:
+def read_score(path: Path, options: ReadOptions, named_by_set: bool = False) -> Reading:
     try:
         return read_audio(path) if is_audio_name(path.name) else read_data(read_bytes(path), path, options)
     except OSError as error:
-        return unreadable(path, error)
+        return unreadable(path, error, named_by_set)
 
 
 def no_scores(folder: Path) -> Reading:

@@ -20,6 +20,8 @@ class SetPaths:
 
     @property
     def title(self) -> str:
+        if self.given == [STANDARD_STREAM]:
+            return "stdin"
         return self.given[0].stem if len(self.given) == 1 and not self.folders else self.home.absolute().name
 
     def name_of(self, path: Path) -> str:

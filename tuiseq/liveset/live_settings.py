@@ -76,7 +76,9 @@ class LiveSettings:
             tracks = {keys[v.place]: saved.mix.track(table) for table, v in saved.now.items() if v.place in keys}
             self.saved = replace(saved.mix, tracks=tracks) if ours else Mix()
             shown = ours or self._taken_in is not _NOTHING_STORED
-            self.reading = saved.explained(self.file.reading) if shown and self.file.reading else None
+            voices = {table: self._voices.get(key) for table, key in self._key_of_table.items()}
+            in_use = {table: voice.file for table, voice in voices.items() if voice and voice.playing}
+            self.reading = saved.explained(self.file.reading, in_use) if shown and self.file.reading else None
 
     def save(self) -> None:
         with self.file.lock:

@@ -146,7 +146,8 @@ class LiveSet:
         except OSError as error:
             if old and (old.data is None or self._in_grace(name)):
                 return old
-            return _after(old, Part(name, path, None, unreadable(path, error)))
+            named_by_set = is_audio_name(name) and path not in self.paths.given
+            return _after(old, Part(name, path, None, unreadable(path, error, named_by_set)))
         self._missing_since.pop(name, None)
         # A file that is renamed while it is broken takes its last good save along.
         old = next((part for part in gone if part.data == data), old)

@@ -31,21 +31,27 @@ class SavedTracks:
         }
         self.mix = without_outdated_instruments(stored.mix, older, self.now)
 
-    def explained(self, reading: Reading) -> Reading:
-        """The set file's reading, with a warning at each table whose settings do not go where its name says."""
+    def explained(self, reading: Reading, in_use: Mapping[str, str] | None = None) -> Reading:
+        """The set file's reading, with a warning at each table whose settings do not go where its name says.
+
+        `in_use` has the file that each table's settings are heard on, if a tuiseq that is running saw it renamed.
+        """
         warnings = (
             Diagnostic("warning", find_field(reading.source.text, ("tracks", *path)), message, hint)
-            for path, message, hint in self._remarks()
+            for path, message, hint in self._remarks(in_use or {})
         )
         return replace(reading, diagnostics=(*reading.diagnostics, *warnings))
 
-    def _remarks(self) -> Iterator[tuple[tuple[str, ...], str, str]]:
+    def _remarks(self, in_use: Mapping[str, str]) -> Iterator[tuple[tuple[str, ...], str, str]]:
         for table, old in self.before.items():
             new, settings = self.now[table], self.stored.mix.track(table)
             if settings == TrackSettings():
                 continue
+            if new.file not in self._files and table in in_use:
+                new = new._replace(file=in_use[table])
             if new.file not in self._files:
-                hint = did_you_mean(new.file, self._playing, "if it was renamed, rename this table too")
+                without_tables = self._playing.keys() - {self.now[other].file for other in self.before}
+                hint = did_you_mean(new.file, sorted(without_tables), "if it was renamed, rename this table too")
                 yield (table,), f"there is no file {quote(new.file)}, so these settings are not used", hint
             elif new.file != old.file:
                 message = f"{quote(old.file)} is now {quote(new.file)}, and its settings went with it"

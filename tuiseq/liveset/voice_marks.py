@@ -14,6 +14,7 @@ from tuiseq.disk.reading import require_regular
 from tuiseq.score import AUDIO, AudioFile, Score, Voice
 
 DIGITS = 16
+UNKNOWN = "?"  # an instrument whose name is mistyped
 _FIRST_SOUNDS = 100
 
 
@@ -25,6 +26,10 @@ class Mark(NamedTuple):
     def kind(self) -> str:
         """The instrument, without its parameters."""
         return self.instrument.partition(":")[0]
+
+    def after(self, old: "Mark | None") -> "Mark":
+        """A slip of the keys is no choice of another instrument."""
+        return self._replace(instrument=old.instrument) if old and self.instrument == UNKNOWN else self
 
     def likeness(self, other: "Mark") -> float:
         """About the share of their notes that two voices have in common."""
@@ -45,7 +50,7 @@ def read_voice_line(text: str) -> tuple[Mark, str | None]:
 def marks_of(score: Score) -> tuple[Mark, ...]:
     if score.notation == AUDIO and isinstance(file := score.voices[0].clips[0].recording, AudioFile):
         return (Mark(AUDIO, file_fingerprint(file.path)),)
-    return tuple(Mark(voice.instrument, _fingerprint(voice)) for voice in score.voices)
+    return tuple(Mark(UNKNOWN if voice.stand_in else voice.instrument, _fingerprint(voice)) for voice in score.voices)
 
 
 def file_fingerprint(path: Path) -> str:

@@ -43,7 +43,7 @@ def followed(known: Mapping[str, Known], files: Files, taken: Collection[str] = 
         numbers = _numbers(voices, marks)
         for key, voice in voices.items():
             if key in numbers:
-                now[key] = Known(file, numbers[key], marks[numbers[key]], playing=True)
+                now[key] = Known(file, numbers[key], marks[numbers[key]].after(voice.mark), playing=True)
             else:
                 keeps_number = not marks or (voice.mark is None and (voice.number or 0) >= len(marks))
                 now[key] = Known(file, voice.number if keeps_number else None, voice.mark)

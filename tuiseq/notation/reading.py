@@ -35,6 +35,8 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
     """Read a score. Bad input gives diagnostics, never an exception."""
     if len(data) > MAX_BYTES:
         return Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB", "split it into parts")
+    if data.startswith(b"MThd\0"):
+        return Reading.refusal(name, "this is a MIDI file, which tuiseq writes, but does not read")
     source = Source(name, decode(data))
     if "\0" in source.text:
         return Reading.refusal(name, "this is not a text file", "save a score as plain text, in UTF-8")

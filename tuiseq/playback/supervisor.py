@@ -26,7 +26,7 @@ LOOKS_WHILE_PLAYING = 10
 LOOKS_FOR_THE_FIRST_BLOCK = 20  # a wireless device takes seconds to wake
 LOOKS_WHILE_STARTING = 160
 MOST_FALSE_STARTS = 3
-PROBE_SECONDS = 0.5, 5.0  # at first, and after a long wait
+RETRY_SECONDS = 0.5, 5.0  # at first, and after a long wait
 
 
 class Supervisor:
@@ -108,7 +108,7 @@ class Supervisor:
                     self.process.stop(patience_seconds=0)
 
     def _wait_for_device(self, process: AudioProcess, opened: Opened) -> None:
-        pause, longest = PROBE_SECONDS
+        pause, longest = RETRY_SECONDS
         while not self._closing.wait(pause) and self.process is process:
             if can_open_any(self.device, opened.missing) and self.process is process:
                 return self.switch(self.device)

@@ -73,6 +73,7 @@ class Voice:
     notes: tuple[Note, ...]
     clips: tuple[Clip, ...] = ()
     samples: tuple[tuple[int, AudioFile], ...] = ()  # by pitch, if the instrument is a folder of them
+    stand_in: bool = False  # the instrument plays for one whose name is unknown
 
     @property
     def synthesized(self) -> bool:

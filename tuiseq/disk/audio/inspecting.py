@@ -46,7 +46,7 @@ def why_no_score(start: bytes) -> tuple[str, str] | None:
     if kind := _told(start, _NOT_READ):
         return f"this is {kind}, which tuiseq has no decoder for", _CONVERT
     if ending := _told(start, _READ):
-        return "this is audio, and not a score", f"it plays from a file whose name ends in {ending}"
+        return "this is audio, and not a score", f"audio plays only from a file, whose name must end in {ending}"
     return None
 
 

@@ -1,5 +1,6 @@
 """Cuts one voice into bars of note values, with ties, tuplets and beams."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -58,10 +59,11 @@ def counts_dotted_quarters(bpm: Fraction, pulse: Fraction) -> bool:
 
 
 def bars_of(
-    chords: list[list[Tone]], tuplets: list[Tuplet], cuts: list[Fraction], metre: Metre, bars: int
+    chords: list[list[Tone]], tuplets: list[Tuplet], cuts: list[Fraction], metre: Metre, finish: Fraction
 ) -> list[list[Mark]]:
     """`chords` follow each other. Marks start at the first of `cuts`, and cross no cut, bar line or tuplet's edge."""
-    edges = {n * metre.bar for n in range(1, bars + 1)} | {time for tuplet in tuplets for time in tuplet[:2]}
+    bars = math.ceil(finish / metre.bar)
+    edges = {finish, *(n * metre.bar for n in range(1, bars))} | {time for tuplet in tuplets for time in tuplet[:2]}
     edges |= {*cuts, *(time for chord in chords for time in chord[0][:2])}
     chord_starts, tuplet_starts = [chord[0].start for chord in chords], [tuplet.start for tuplet in tuplets]
     written: list[list[Mark]] = [[] for _ in range(bars)]

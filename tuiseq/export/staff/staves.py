@@ -59,13 +59,17 @@ def lay_out(piece: Piece, warnings: list[str]) -> Paper:
     if bars * sum(map(len, layers)) > MOST_BARS:
         raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
     staves: list[Staff] = []
-    opening = _opening(silence, [chords for staff_layers in layers for chords in staff_layers], metre)
+    all_layers = [chords for staff_layers in layers for chords in staff_layers]
+    opening = _opening(silence, all_layers, metre)
+    # By custom, the last bar lacks what the pickup has.
+    is_short = opening and end % metre.bar == opening and not _tuplets_in_bar(bars - 1, all_layers, metre)
+    finish = end if is_short else bars * metre.bar
     tempos = {beat or opening: bpm for beat, bpm in tempos.items()}
     for staff, staff_layers in zip(piece.staves, layers, strict=True):
         voices: list[Bars] = []
         for chords in staff_layers:
-            own_cuts = [opening] if staves or voices else [beat for beat in tempos if beat < bars * metre.bar]
-            voices.append(bars_of(chords, _tuplets(chords, own_cuts, metre), own_cuts, metre, bars))
+            own_cuts = [opening] if staves or voices else [beat for beat in tempos if beat < finish]
+            voices.append(bars_of(chords, _tuplets(chords, own_cuts, metre), own_cuts, metre, finish))
         _spell(voices, piece.key, staff[0].drums)
         staves.append(Staff(", ".join(dict.fromkeys(line.name for line in staff)), staff[0], *_clef(staff), voices))
     return Paper(staves, tempos, opening)
@@ -78,8 +82,11 @@ def _tuplets(chords: list[list[Tone]], cuts: list[Fraction], metre: Metre) -> li
 def _opening(silence: Fraction, layers: list[list[list[Tone]]], metre: Metre) -> Fraction:
     """Where the writing starts: with the pickup or, if that is inside a tuplet, with rests before it."""
     start = silence - silence % metre.cell if silence % SNAP else silence
-    firsts = ([chord for chord in chords if chord[0].start < metre.bar] for chords in layers if silence)
-    return min([start, *(tuplet.start for chords in firsts for tuplet in _tuplets(chords, [], metre))])
+    return start and min([start, *(tuplet.start for tuplet in _tuplets_in_bar(0, layers, metre))])
+
+
+def _tuplets_in_bar(bar: int, layers: list[list[list[Tone]]], metre: Metre) -> list[Tuplet]:
+    return [tuplet for chords in layers for tuplet in _tuplets(chords, [], metre) if tuplet.start // metre.bar == bar]
 
 
 def _snapped(tone: Tone, grid: Grid) -> Tone:

@@ -46,6 +46,7 @@ class Expansion:
                 tuple(sorted(notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
                 tuple(clips),
                 self._instruments.samples.get(instrument, ()),
+                stand_in=instrument == DEFAULT and self._instruments.any_unknown,
             )
             for instrument, (notes, clips) in self._voices.items()
         )

@@ -17,6 +17,7 @@ class Instruments:
         self._sounds, self._report = sounds, report
         self._found = {"none": DEFAULT}
         self.samples: dict[str, tuple[tuple[int, AudioFile], ...]] = {}
+        self.any_unknown = False
 
     def find(self, name: Atom) -> str:
         if name.name not in self._found:
@@ -40,4 +41,5 @@ class Instruments:
             return name
         hint = did_you_mean(name, known, f"its samples would be in wave/instruments, as {quote(name + '_a4.wav')}")
         self._report.warn(atom.span, f"there is no instrument {quote(name)}, so the {DEFAULT} plays", hint)
+        self.any_unknown = True
         return DEFAULT

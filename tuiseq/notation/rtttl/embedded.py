@@ -60,7 +60,7 @@ def _tune_at(text: str, start: int, header: re.Match[str], following: re.Match[s
         name = re.split(r"[:=]\s", text[line:name_end])[-1].lstrip(" \t-*•|>")
         notes = text[header.end() : _end_of_notes(text, header.end(), following, report)]
         end = header.end() + len(notes.rstrip(" \t\n;|*"))
-    return Tune(name.strip(), Span(first, header.end() - 1), Span(header.end(), end))
+    return Tune(" ".join(name.split()), Span(first, header.end() - 1), Span(header.end(), end))
 
 
 def _without_markup(text: str) -> str:

@@ -12,14 +12,14 @@ from tuiseq.notation.solfege.words import DEGREES
 from tuiseq.score import Key, folded, quote
 
 # `do :|` ends a repeat, and is no header.
-HEADER = re.compile(r"^[ \t]*([^\W\d_]+)[ \t]*:(?!\|)[ \t]*(.*)", re.MULTILINE)
+HEADER = re.compile(r"^[ \t]*([^\W\d_]+(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*(.*)", re.MULTILINE)
 _NAMES = {
     "title": ("Titulo", "Title"),
     "composer": ("Compositor", "Composer"),
-    "meter": ("Tempo", "Meter", "Metre"),
+    "meter": ("Tempo", "Meter", "Metre", "Time", "Time signature"),
     "unit": ("Nota", "Unit"),
     "bpm": ("Velocidade", "Speed", "BPM"),
-    "key": ("Escala", "Key", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
+    "key": ("Escala", "Key", "Key signature", "Tom", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
     "staves": ("Juntos", "Together"),
     "instrument": ("Instrumento", "Instrument"),
 }

@@ -3,11 +3,12 @@
 import re
 from difflib import get_close_matches
 
+from tuiseq.notation.solfege.headers import FIELDS
 from tuiseq.notation.solfege.words import COMMANDS, DEGREES, DOUBLED, is_word
 from tuiseq.score import folded, quote
 
 _PORTUGUESE = re.compile(
-    r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tonalidade|juntos|instrumento)[ \t]*:"
+    r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tom|tonalidade|juntos|instrumento)[ \t]*:"
     r"|^[ \t]*tempo[ \t]*: *\d+/"
     r"|^[^%\n:]*\b(?:pausa|mais[lr]|sobeo|desceo)",
     re.IGNORECASE | re.MULTILINE,
@@ -25,6 +26,8 @@ def for_word(word: str, portuguese: bool) -> str:
     general = f"the notes are do re mi fa sol la si, and {_RESTS[not portuguese]} is a silence"
     octaves = f"a capital is an octave up, and {up} and {down} move all later notes"
     plain = folded(word)
+    if (name := plain.partition("=")[0]) in FIELDS:
+        return f"a header has a colon, and a line of its own: {word[: len(name)]}: ..."
     if plain == ")":
         return "a triplet ends by itself, after its third note"
     if letter := re.fullmatch(r"([a-g])([#b]?)([0-9]?)", plain):

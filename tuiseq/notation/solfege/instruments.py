@@ -15,6 +15,7 @@ class Instrument:
     name: str
     spec: str  # as on the command line
     octave: int = 0
+    stand_in: bool = False
 
     @property
     def drums(self) -> bool:
@@ -54,7 +55,7 @@ def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder,
         hint = did_you_mean(plain, _ALIASES if portuguese else sounds.instruments())
         hint = hint or did_you_mean(plain, [*_ALIASES, *sounds.instruments()], "see: tuiseq list instruments")
         report.warn(span, f"there is no instrument {quote(name)}, so the piano plays", hint)
-        return replace(PIANO, name=name)
+        return replace(PIANO, name=name, stand_in=True)
     instrument, octave = _ALIASES.get(plain, (plain, 0))
     if settings:
         instrument += colon + settings

@@ -42,7 +42,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
         except Problem as problem:
             problem.report(report, Span(0, 0))
             return None
-        voices.append(Voice(reader.instrument.name, reader.instrument.spec, notes))
+        voices.append(Voice(reader.instrument.name, reader.instrument.spec, notes, stand_in=reader.instrument.stand_in))
         length = max(length, end)
     staves = tuple(filter(None, (tuple(v for v in staff if v < len(voices)) for staff in headers.staves)))
     if staves != headers.staves:
@@ -65,18 +65,19 @@ def _value_span(line: re.Match[str]) -> Span:
 def _read_headers(lines: list[re.Match[str]], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:
     """They hold for the whole file, wherever they stand."""
     values: dict[str, Any] = {}
-    places = {}
+    places, names = {}, dict[str, str]()
     for line in lines:
         span = Span(*line.span(1))
         try:
             if (field := field_of(line[1], portuguese)) == "instrument":
                 continue
             span = places[field] = _value_span(line)
+            names.setdefault(field, line[1])
             value = read_value(field, line[2], portuguese)
             if values.setdefault(field, value) == value:
                 continue
             if field not in ("title", "composer"):
-                raise Problem(f"{quote(line[1])} already has another value", "a header holds for the whole file")
+                raise Problem(f"{quote(names[field])} already has another value", "a header holds for the whole file")
             report.warn(span, f"{quote(line[1])} is given twice, and the first holds")
         except Problem as problem:
             problem.report(report, span)
