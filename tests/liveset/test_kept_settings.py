@@ -65,6 +65,7 @@ class Voice:
     out: bool = False
     gain: float = 0  # as the musician last left it, which is what must follow the voice
     saved_gain: float = 0
+    has_table: bool = False
 
 
 @dataclass
@@ -91,7 +92,7 @@ class Musician(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.folder, self.files, self.serial = Path(tempfile.mkdtemp(dir=".")), [], count()
-        self.liveset = None
+        self.liveset = self.claimed_name = None
 
     def notes(self, seed):
         return Random(seed).choices(["do", "re", "mi"], k=3)
@@ -117,12 +118,13 @@ class Musician(RuleBasedStateMachine):
 
     @initialize(old=st.booleans())
     def begin(self, old):
-        for name in ("a.solfege", "b.solfege"):
-            self.files.append(File(name, [self.new_voice(kind, len(self.files)) for kind in ("pluck", "organ")]))
+        for name, kinds in (("a.solfege", ("pluck", "organ")), ("b.solfege", ("pluck", "organ", "organ"))):
+            self.files.append(File(name, [self.new_voice(kind, len(self.files)) for kind in kinds]))
             self.saved(self.files[-1])
         if old:
             text = 'version = 1\n[tracks."a.solfege"] # mine\npan = 9\n[tracks."a.solfege:3"]\ninstrument = "pad"\n'
             (self.folder / "tuiseq.toml").write_text(text)
+            self.claimed_name = "a.solfege"
         self.liveset = open_set(self.folder)
 
     @precondition(lambda self: self.liveset)
@@ -139,15 +141,20 @@ class Musician(RuleBasedStateMachine):
         before = heard(self.liveset)
         self.liveset.settings.save()
         assert not self.liveset.settings.unsaved and heard(self.liveset) == before
-        for voice in (voice for file in self.files for voice in file.voices):
-            voice.saved_gain = voice.gain
+        for file in self.files:
+            has_settings = any(voice.gain for voice in file.voices)
+            for voice in file.voices:
+                voice.saved_gain, voice.has_table = voice.gain, has_settings or not voice.out
 
     @rule()
     def quit_or_open(self):
         self.liveset = None if self.liveset else open_set(self.folder)
         assert not (self.liveset and self.liveset.settings.unsaved)
-        for voice in (voice for file in self.files for voice in file.voices):
-            voice.gain = voice.saved_gain
+        for file in self.files:
+            # Nothing knows of a voice that is out and has no table, so if it came back, it would be a new one.
+            file.voices = [voice for voice in file.voices if voice.has_table or not voice.out]
+            for voice in file.voices:
+                voice.gain = voice.saved_gain
 
     @rule(index=picks, instrument=instruments)
     def write_another_instrument(self, index, instrument):
@@ -231,6 +238,11 @@ class Composer(Musician):
         ]
         return Random(next(self.serial)).choices(words + [word.capitalize() for word in words], k=16)
 
+    def free_name(self, index):
+        # A table without a `voice` line claims whatever file takes its name, which has a test of its own.
+        name = super().free_name(index)
+        return super().free_name(index + 1) if name == self.claimed_name else name
+
     @invariant()
     def settings_follow_their_voice(self):
         if self.liveset:
@@ -310,6 +322,43 @@ def test_a_voice_that_is_commented_out_leaves_its_settings_to_no_other_and_finds
     assert heard(liveset) == heard(open_set(Path())) == whole
 
 
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_voice_without_settings_that_comes_back_takes_none_from_another_that_is_out(write, closed):
+    def voices(*tunes):
+        write("a.solfege", "".join(f"Instrument: organ\n{tune}\n" for tune in tunes))
+        liveset.refresh()
+
+    first, second, third = "do re mi fa", "sol2 la2 si2", "Do/2 Mi/2 Sol3"
+    liveset = open_set(write("a.solfege", "do").parent)
+    voices(first, second, third)
+    turn(liveset, "a.solfege", 2, gain=-6)
+    voices(first)
+    if closed:
+        liveset.settings.save()
+        liveset = open_set(Path())
+    voices(first, second)
+    assert list(gains(liveset).values()) == [0, 0]
+    voices(first, second, third)
+    assert list(gains(liveset).values()) == [0, 0, -6]
+
+
+def test_a_new_voice_in_the_place_of_one_that_left_counts_as_an_edit_of_it(write):
+    liveset = open_set(write("a.solfege", "Instrument: organ\ndo re mi fa").parent)
+    turn(liveset, "a.solfege", gain=-6)
+    liveset.settings.save()
+    write("a.solfege", "Instrument: flute\nsol2 la2 si2")
+    assert list(gains(open_set(Path())).values()) == [-6]
+
+
+def test_a_voice_that_leaves_a_file_without_settings_leaves_no_table(write):
+    liveset = open_set(write("a.dj", GROOVE).parent)
+    liveset.settings.save()
+    write("a.dj", NO_DRUMS)
+    liveset.refresh()
+    liveset.settings.save()
+    assert "drums" not in Path("tuiseq.toml").read_text()
+
+
 def test_a_set_of_version_1_cannot_follow_so_it_shows_as_unsaved(write):
     write("a.dj", GROOVE)
     write("tuiseq.toml", 'version = 1\n[tracks."a.dj"] # kit\ngain = -1\n[tracks."a.dj:2"] # low\ngain = -2\n')
@@ -350,6 +399,22 @@ def test_settings_follow_a_file_that_was_renamed_and_edited_while_closed(write, 
     assert gains(open_set(Path())) == {("a303.rtttl", 0): -9, ("other.rtttl", 0): 0}
     assert gains(open_set(Path("a303.rtttl"))) == {("a303.rtttl", 0): -9}
     assert "'acid.rtttl' is now 'a303.rtttl'" in cli("check", ".").err
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_written_table_claims_a_file_that_takes_its_name_and_the_files_own_settings_wait(write, closed):
+    write("b.rtttl", "a::c,d,e,f,g,a,b,c5")
+    write("tuiseq.toml", 'version = 1\n[tracks."a.rtttl"]\ngain = -1')
+    liveset = open_set(Path())
+    turn(liveset, "b.rtttl", gain=-9)
+    liveset.settings.save()
+    Path("b.rtttl").rename("a.rtttl")
+    liveset = open_set(Path()) if closed else liveset
+    liveset.refresh()
+    assert gains(liveset) == gains(open_set(Path())) == {("a.rtttl", 0): -1}
+    assert "there is no file 'b.rtttl'" in warnings(liveset)
+    liveset.settings.save()
+    assert "gain = -9" in Path("tuiseq.toml").read_text()
 
 
 def test_a_copy_does_not_take_the_settings_of_its_original(write):

@@ -105,7 +105,8 @@ class LiveSettings:
         now = followed(before, files, self.mix.tracks)
         self.change(lambda mix: without_outdated_instruments(mix, before, now))
         wanted = {*self.mix.tracks, *self._key_of_table.values()}
-        self._voices = {key: voice for key, voice in now.items() if voice.playing or key in wanted}
+        # A voice that is out of its file is remembered even without settings, so that it returns as itself.
+        self._voices = {key: voice for key, voice in now.items() if voice.file in self._files or key in wanted}
         return [key for key, voice in now.items() if voice.playing and _written(before.get(key)) != _written(voice)]
 
     def _take_in(self, saved: SavedTracks, mix: Mix) -> None:
@@ -132,15 +133,17 @@ class LiveSettings:
         return keys
 
     def _table_names(self, mix: Mix) -> dict[str, str]:
-        """Every voice that plays has a table, since its mark keeps it from being taken for another."""
+        """A voice without settings has a table too, since its mark keeps it from being taken for another."""
         files, names = with_silent_files(self._files, self._voices, self._paths.home), dict[str, str]()
         tables = {self._key_of_table.get(table): table for table in self._taken_in.mix.tracks}
         playing = playing_at(self._voices)
+        with_settings = {voice.file for key, voice in self._voices.items() if mix.track(key) != TrackSettings()}
         for key in [*(playing[file, n] for file, marks in files.items() for n in range(len(marks))), *self._voices]:
             voice = self._voices[key]
             is_users = key in tables and (voice.mark is None or files.get(voice.file) == ())
+            needs_mark = voice.playing or (voice.mark and voice.file in with_settings and voice.file in self._files)
             if key in names or not (
-                mix.track(key) != TrackSettings() or is_users or (voice.playing and voice.file != "-")
+                mix.track(key) != TrackSettings() or is_users or (needs_mark and voice.file != "-")
             ):
                 continue
             if voice.number is None or (name := track_name(voice.file, voice.number)) in names.values():
