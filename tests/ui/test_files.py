@@ -165,12 +165,12 @@ async def test_a_rename_keeps_the_sound_the_selection_and_the_undo(start):
     await player.press("2", "<")
     await player.hears_level(-10)
     Path("set/z.solfege").rename("set/a.solfege")
-    await player.sees("there is no file 'z.solfege'")
+    await player.sees("'z.solfege' is now 'a.solfege'")
     await player.press("u")
     await player.hears_level(-5)
     assert player.state.selected.label == "a" and "set*" in player.screen()
     await player.press("ctrl+s")
-    await player.until(lambda: "set*" not in player.screen() and "no file" not in player.screen())
+    await player.until(lambda: "set*" not in player.screen() and "is now" not in player.screen())
 
 
 async def test_undo_and_redo_while_the_scrollbar_comes_and_goes(start):
