@@ -137,14 +137,13 @@ class LiveSettings:
         files, names = with_silent_files(self._files, self._voices, self._paths.home), dict[str, str]()
         tables = {self._key_of_table.get(table): table for table in self._taken_in.mix.tracks}
         playing = playing_at(self._voices)
-        with_settings = {voice.file for key, voice in self._voices.items() if mix.track(key) != TrackSettings()}
+        with_settings = {key for key in self._voices if mix.track(key) != TrackSettings()}
+        files_with_settings = {self._voices[key].file for key in with_settings} & self._files.keys()
         for key in [*(playing[file, n] for file, marks in files.items() for n in range(len(marks))), *self._voices]:
             voice = self._voices[key]
             is_users = key in tables and (voice.mark is None or files.get(voice.file) == ())
-            needs_mark = voice.playing or (voice.mark and voice.file in with_settings and voice.file in self._files)
-            if key in names or not (
-                mix.track(key) != TrackSettings() or is_users or (needs_mark and voice.file != "-")
-            ):
+            needs_mark = voice.file != "-" and (voice.playing or (voice.mark and voice.file in files_with_settings))
+            if key in names or not (key in with_settings or is_users or needs_mark):
                 continue
             if voice.number is None or (name := track_name(voice.file, voice.number)) in names.values():
                 word = re.sub(r"\W|^\d", "_", voice.mark.kind) if voice.mark else ""
