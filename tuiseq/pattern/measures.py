@@ -1,0 +1,140 @@
+"""What can be said of a pattern without playing it: how busy it gets, when it repeats, and how long its notes are."""
+
+import math
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from tuiseq.pattern.errors import PatternError
+from tuiseq.pattern.tree import Argument, Euclid, Faster, Layers, OneOf, Part, Steps, Struck, Thinned, Word
+
+MOST_IN_A_BAR = 4096
+FLOOD = f"this can give more than {MOST_IN_A_BAR:,} notes in one bar"
+ONE = Fraction(1)
+_NEVER = Fraction(1_000_000_007)  # stands for any period too long to matter, so that the numbers stay short
+_LONGEST = 1e9
+
+Weight = Callable[[Word], int]
+
+
+def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: Weight = lambda word: 1) -> int:
+    """A bound on the hits in any stretch of this length, and so on the work. Refuses the part that makes a flood.
+
+    A stretch that is on the grid starts on a multiple of its own length. `weight` gives the notes of a word.
+    """
+    match part:
+        case Word():
+            count = _touched(cycles, on_grid) * weight(part)
+        case Steps():
+            count = _most_of_steps(part, cycles, on_grid, weight)
+        case Layers():
+            count = sum(most_hits(layer, cycles, on_grid, weight) for layer in part.parts)
+        case Thinned():
+            count = most_hits(part.part, cycles, on_grid, weight)
+        case OneOf():
+            each = (most_hits(one, min(cycles, ONE), on_grid or cycles >= 1, weight) for one in part.parts)
+            count = _touched(cycles, on_grid) * max(1, *each)
+        case Faster():
+            pieces, cycles, on_grid = _pieces(part.factor, cycles, on_grid)
+            speeds = part.speeds or [ONE]
+            on_grid = on_grid and (len(speeds) == 1 or all((cycles * speed).denominator == 1 for speed in speeds))
+            count = pieces * most_hits(part.part, cycles * max(speeds), on_grid, weight)
+        case Struck():
+            beats = _most_beats(part.rhythm, cycles, on_grid)
+            step = Fraction(1, _fewest_steps(part.rhythm))
+            count = beats * most_hits(part.part, step, isinstance(part.rhythm, Steps) or _is_even(part.rhythm), weight)
+    if count > MOST_IN_A_BAR:
+        raise PatternError(FLOOD, "use smaller numbers", part.place)
+    return count
+
+
+def _touched(cycles: Fraction, on_grid: bool) -> int:
+    """How many cycles a stretch can reach into."""
+    return math.ceil(cycles) + (not on_grid or 1 not in cycles.as_integer_ratio())
+
+
+def _most_of_steps(row: Steps, cycles: Fraction, on_grid: bool, weight: Weight) -> int:
+    if cycles >= 1:
+        each = (step.times * most_hits(step.part, ONE, True, weight) for step in row.steps)
+        return _touched(cycles, on_grid) * max(sum(each), 1)
+    shares = cycles * row.shares
+    counts = [most_hits(part, min(shares / width, ONE), shares >= width, weight) for _, width, _, part in row.steps]
+    narrowest = math.gcd(row.shares, *(step.offset for step in row.steps), *(step.width for step in row.steps))
+    reached = min(
+        _touched(shares / narrowest, on_grid), _touched(shares / min((s.width for s in row.steps), default=1), False)
+    )
+    in_all = sum(count * step.times for count, step in zip(counts, row.steps, strict=True))
+    return max(min(reached * max(counts, default=0), _touched(cycles, on_grid) * in_all), 1)
+
+
+def _pieces(argument: Argument, cycles: Fraction, on_grid: bool) -> tuple[int, Fraction, bool]:
+    """Into how many pieces an argument can cut a stretch, and the longest of those."""
+    pieces = 1 if argument.part is None else most_hits(argument.part, cycles, on_grid)
+    if argument.part is None or (pieces == 1 and longest_hit(argument.part) >= cycles):
+        return 1, cycles, on_grid
+    return pieces, min(cycles, Fraction(longest_hit(argument.part))), False
+
+
+def _most_beats(rhythm: Steps | Euclid, cycles: Fraction, on_grid: bool) -> int:
+    if isinstance(rhythm, Steps):
+        return min(_touched(cycles, on_grid) * len(rhythm.steps), _touched(cycles * rhythm.shares, on_grid)) or 1
+    count, steps = 1, int(max(rhythm.steps.numbers, default=1))
+    for argument in (rhythm.count, rhythm.steps, rhythm.turn):
+        pieces, cycles, on_grid = _pieces(argument, cycles, on_grid)
+        count *= pieces
+    hits = max((steps if number < 0 else int(number) for number in rhythm.count.numbers), default=0)
+    return count * max(min(_touched(cycles, on_grid) * hits, _touched(cycles * steps, on_grid)), 1)
+
+
+def _fewest_steps(rhythm: Steps | Euclid) -> int:
+    return rhythm.shares if isinstance(rhythm, Steps) else int(min(rhythm.steps.numbers, default=1))
+
+
+def _is_even(rhythm: Euclid) -> bool:
+    return len(rhythm.steps.numbers) == 1
+
+
+def period(part: Part | Euclid | None) -> Fraction:
+    """The cycles after which it repeats, chance aside."""
+    match part:
+        case Steps():
+            return common_period(Fraction(period(step.part).numerator) for step in part.steps)
+        case Layers():
+            return common_period(map(period, part.parts))
+        case OneOf():
+            return common_period([ONE, *map(period, part.parts)])
+        case Thinned():
+            return period(part.part)
+        case Faster():
+            own, varies = period(part.part), [period(part.factor.part)] if part.factor.part else []
+            return own if own == _NEVER else common_period([*varies, *(own / speed for speed in part.speeds)])
+        case Struck():
+            return common_period([period(part.part), period(part.rhythm)])
+        case Euclid():
+            return common_period([ONE, *(period(argument.part) for argument in (part.count, part.steps, part.turn))])
+    return ONE
+
+
+def common_period(periods: Iterable[Fraction]) -> Fraction:
+    """Their least common multiple."""
+    above, below = 1, 0
+    for one in periods:
+        above, below = math.lcm(above, one.numerator), math.gcd(below, one.denominator)
+        if above >= _NEVER:
+            return _NEVER
+    return Fraction(above, below or 1)
+
+
+def longest_hit(part: Part) -> float:
+    """In cycles."""
+    match part:
+        case Steps():
+            return max((step.width / part.shares * longest_hit(step.part) for step in part.steps), default=0)
+        case Layers() | OneOf():
+            return max(map(longest_hit, part.parts), default=0)
+        case Thinned():
+            return longest_hit(part.part)
+        case Faster():
+            return min(longest_hit(part.part) / float(min(part.speeds, default=1)), _LONGEST)
+        case Struck():
+            return 1 / _fewest_steps(part.rhythm)
+    return 1

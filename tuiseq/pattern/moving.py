@@ -1,0 +1,147 @@
+"""A pattern or a wave in place of a parameter's value."""
+
+import math
+import re
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Protocol, TypeAlias
+
+from tuiseq.pattern.chance import roll
+from tuiseq.pattern.measures import period
+from tuiseq.pattern.reader import Pattern
+from tuiseq.pattern.tree import hits_between
+
+Value: TypeAlias = float | str
+
+# How far each is from low to high, at a share of its cycle.
+CYCLES: dict[str, Callable[[float], float]] = {
+    "sine": lambda phase: 0.5 - 0.5 * math.cos(2 * math.pi * phase),
+    "triangle": lambda phase: 1 - abs(2 * phase - 1),
+    "saw": lambda phase: phase,
+    "square": lambda phase: float(phase >= 0.5),
+}
+WAVES = (*CYCLES, "drift", "random", "ramp")
+LONGEST_REST = 64  # bars for which a rest keeps the value before it
+_JUMPS = {"saw": 1, "square": 2}  # in a cycle
+_HAIR = 1e-9  # keeps a jump on its own side of a time that has no exact float
+_KEPT_BARS = 8
+
+
+class Scale(Protocol):
+    """What a moving value needs of its parameter."""
+
+    @property
+    def default(self) -> Value: ...
+
+    def between(self, low: Value, high: Value, share: float) -> Value: ...
+
+
+@dataclass(frozen=True)
+class Wave:
+    kind: str
+    low: Value
+    high: Value
+    bars: Fraction
+
+
+@dataclass(frozen=True)
+class Stepped:
+    pattern: Pattern
+    values: dict[str, Value]  # by word
+
+
+class Moving(str):
+    """It is its own text, so it is compared, stored and shown as any other value is."""
+
+    shape: Wave | Stepped
+    scale: Scale
+    first: Value  # stands for it where there is no time
+    root: str  # the text that it was shifted from
+
+    @classmethod
+    def of(cls, text: str, shape: Wave | Stepped, scale: Scale, root: str = "") -> "Moving":
+        moving = cls(text)
+        moving.shape, moving.scale, moving.root = shape, scale, root or text
+        moving.first = (moving.extremes or [scale.default])[0]
+        return moving
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # The audio process is sent the values, and needs nothing to work them out with.
+        return Moving, (str(self),), {"first": self.first}
+
+    @property
+    def kind(self) -> str:
+        return self.shape.kind if isinstance(self.shape, Wave) else "pattern"
+
+    @property
+    def extremes(self) -> list[Value]:
+        """Values that it stays among, or between."""
+        return [self.shape.low, self.shape.high] if isinstance(self.shape, Wave) else list(self.shape.values.values())
+
+    @property
+    def period(self) -> Fraction:
+        """The bars until it repeats, chance aside, or until it has come to rest."""
+        return self.shape.bars if isinstance(self.shape, Wave) else period(self.shape.pattern.top)
+
+
+def looks_like_wave(text: str) -> bool:
+    return bool(re.match(rf"(?i)\s*(?:{'|'.join(WAVES)})\b", text))
+
+
+class Mover:
+    """A moving value as it plays. A time is a bar's number, and a share of that bar, so it is as fine after hours."""
+
+    def __init__(self, moving: Moving, dice: int, start: Fraction = Fraction(0)) -> None:
+        """`start` is the bar on which a ramp landed."""
+        self.moving, self._dice, self._start = moving, dice, start
+        self._bars: dict[int, tuple[list[float], list[Value]]] = {}
+
+    def at(self, bar: int, within: float) -> Value:
+        shape = self.moving.shape
+        if isinstance(shape, Wave):
+            return self.moving.scale.between(shape.low, shape.high, self._share(shape, bar, within))
+        times, values = self._steps_in(shape, bar)
+        return values[bisect_right(times, within + _HAIR) - 1]
+
+    def jumps(self, bar: int) -> list[float]:
+        """Where in a bar it may leap to another value. Those of `random` are the caller's to choose."""
+        shape = self.moving.shape
+        if isinstance(shape, Stepped):
+            return self._steps_in(shape, bar)[0]
+        if shape.kind not in _JUMPS:
+            return []
+        every = shape.bars / _JUMPS[shape.kind]
+        return [float(n * every - bar) for n in range(math.ceil(bar / every), math.ceil((bar + 1) / every))]
+
+    def _share(self, wave: Wave, bar: int, within: float) -> float:
+        above, below = wave.bars.as_integer_ratio()
+        if wave.kind == "random":
+            return roll(self._dice, 0, (bar << 20) + round(within * (1 << 20)), 1 << 20)
+        if wave.kind == "ramp":
+            return min(max((bar - float(self._start) + within) * below / above, 0), 1)
+        cycle, left = divmod(bar * below, above)
+        more, phase = divmod((left + within * below) / above + _HAIR, 1)
+        if wave.kind == "drift":
+            here, there = (roll(self._dice, 0, cycle + int(more) + n, 1) for n in (0, 1))
+            return here + (there - here) * CYCLES["sine"](phase / 2)
+        return CYCLES[wave.kind](round(phase, 8))
+
+    def _steps_in(self, shape: Stepped, bar: int) -> tuple[list[float], list[Value]]:
+        """The first is at the top of the bar."""
+        if (known := self._bars.get(bar)) is None:
+            steps = self._changes(shape, bar)
+            if not steps or steps[0][0]:
+                earlier = (
+                    self._changes(shape, before) for before in range(bar - 1, max(bar - LONGEST_REST, 0) - 1, -1)
+                )
+                steps.insert(0, (0, next((found[-1][1] for found in earlier if found), self.moving.scale.default)))
+            known = [time for time, _ in steps], [value for _, value in steps]
+            self._bars = {bar: known, **(self._bars if len(self._bars) < _KEPT_BARS else {})}
+        return known
+
+    def _changes(self, shape: Stepped, bar: int) -> list[tuple[float, Value]]:
+        hits = hits_between(shape.pattern.top, bar, bar + 1, self._dice)
+        found = [((h.first - bar * h.ticks_per_bar) / h.ticks_per_bar, shape.values[h.word.text]) for h in hits]
+        return sorted(found, key=lambda step: step[0])

@@ -1,0 +1,229 @@
+"""The parts of a pattern. Each can tell what it holds in any stretch of time, without knowing what came before.
+
+Times are exact, and yet plain integers: ticks, which a part makes finer when it has to divide them.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+from tuiseq.pattern.chance import roll
+from tuiseq.pattern.errors import Place
+from tuiseq.pattern.euclid import euclidean
+
+
+class Hit(NamedTuple):
+    """A word in time. It begins in the stretch that was asked for only if `first` is its `start`."""
+
+    start: int
+    end: int
+    first: int  # the part of it that was found
+    last: int
+    ticks_per_bar: int
+    word: "Word"
+    accent: bool = False
+
+
+# The ticks that are asked for (the first, and the one after the last); the tick on which the part's own cycle 0 starts,
+# and the ticks in one of its cycles; the ticks in a bar.
+Query: TypeAlias = tuple[int, int, int, int, int]
+
+
+def _finer(query: Query, times: int) -> Query:
+    first, last, origin, cycle, bar = query
+    return first * times, last * times, origin * times, cycle * times, bar * times
+
+
+def _within(query: Query, hit: Hit) -> Query:
+    """The same question about the time of one of its own answers."""
+    times = hit.ticks_per_bar // query[4]
+    return hit.first, hit.last, query[2] * times, query[3] * times, hit.ticks_per_bar
+
+
+def _cycles(query: Query) -> range:
+    first, last, origin, cycle, _ = query
+    return range((first - origin) // cycle, (last - 1 - origin) // cycle + 1)
+
+
+@dataclass(eq=False, slots=True)
+class Word:
+    """Sounds once in each cycle."""
+
+    place: Place
+    text: str
+    number: Fraction = Fraction(0)  # of one that is an operator's argument
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        first, last, origin, cycle, bar = query
+        return [
+            Hit(start, start + cycle, max(start, first), min(start + cycle, last), bar, self)
+            for start in range(first - (first - origin) % cycle, last, cycle)
+        ]
+
+
+class Step(NamedTuple):
+    offset: int  # in shares
+    width: int
+    times: int
+    part: "Part"
+
+
+@dataclass(eq=False, slots=True)
+class Steps:
+    """Parts in a row, each of which moves on by one cycle when the row does. Rests are the gaps between them."""
+
+    place: Place
+    steps: Sequence[Step]
+    shares: int
+    _ends: list[int] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._ends = [step.offset + step.width * step.times for step in self.steps]
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        first, last, origin, cycle, bar = _finer(query, self.shares // math.gcd(query[3], self.shares))
+        share, found = cycle // self.shares, []
+        for number in _cycles(query):
+            top = origin + number * cycle
+            for index in range(bisect_right(self._ends, (first - top) // share), len(self.steps)):
+                offset, width, times, part = self.steps[index]
+                begin, size = top + offset * share, width * share
+                if begin >= last:
+                    break
+                skipped = max(first - begin, 0) // size
+                for start in range(begin + skipped * size, min(begin + times * size, last), size):
+                    inner = max(first, start), min(last, start + size), start - number * size, size, bar
+                    found += part.hits(inner, dice)
+        return found
+
+
+@dataclass(eq=False, slots=True)
+class Layers:
+    """Parts that sound together. Without any, silence."""
+
+    place: Place
+    parts: "Sequence[Part]"
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        return [hit for part in self.parts for hit in part.hits(query, dice)]
+
+
+class Argument(NamedTuple):
+    """A number, or a pattern of them."""
+
+    numbers: frozenset[Fraction]
+    part: "Part | None" = None
+
+    def each(self, query: Query, dice: int) -> Iterator[tuple[Fraction, Query]]:
+        """Each number, with the time in which it holds."""
+        if self.part is None:
+            return ((number, query) for number in self.numbers)
+        return ((hit.word.number, _within(query, hit)) for hit in self.part.hits(query, dice))
+
+
+@dataclass(eq=False, slots=True)
+class Faster:
+    place: Place
+    part: "Part"
+    factor: Argument
+    slower: bool = False  # it divides by the factor
+
+    @property
+    def speeds(self) -> list[Fraction]:
+        return [1 / number if self.slower else number for number in self.factor.numbers if number]
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        found = []
+        for factor, during in self.factor.each(query, dice):
+            if factor:
+                times, over = factor.as_integer_ratio()[:: -1 if self.slower else 1]
+                first, last, origin, cycle, bar = _finer(during, times // math.gcd(during[3], times))
+                found += self.part.hits((first, last, origin, cycle // times * over, bar), dice)
+        return found
+
+
+ACCENT, PLAIN = Word((0, 0), "X"), Word((0, 0), "x")
+
+
+def grid(marks: Sequence[Word | None]) -> Steps:
+    return Steps((0, 0), [Step(n, 1, 1, mark) for n, mark in enumerate(marks) if mark], len(marks))
+
+
+@dataclass(eq=False, slots=True)
+class Struck:
+    """Whatever a part holds at each hit of a rhythm, for the length of that hit."""
+
+    place: Place
+    part: "Part"
+    rhythm: "Steps | Euclid"
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        found = []
+        for beat in self.rhythm.hits(query, dice):
+            for _, _, first, last, bar, word, accent in self.part.hits(_within(query, beat), dice):
+                times = bar // beat.ticks_per_bar
+                found.append(
+                    Hit(beat.start * times, beat.end * times, first, last, bar, word, accent or beat.word is ACCENT)
+                )
+        return found
+
+
+@dataclass(eq=False, slots=True)
+class Euclid:
+    count: Argument
+    steps: Argument
+    turn: Argument
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        return [
+            hit
+            for count, during_count in self.count.each(query, dice)
+            for steps, during_steps in self.steps.each(during_count, dice)
+            for turn, during in self.turn.each(during_steps, dice)
+            for hit in _euclidean_grid(int(count), int(steps), int(turn)).hits(during, dice)
+        ]
+
+
+@lru_cache(256)
+def _euclidean_grid(count: int, steps: int, turn: int) -> Steps:
+    return grid([PLAIN if hit else None for hit in euclidean(count, steps, turn)])
+
+
+@dataclass(eq=False, slots=True)
+class Thinned:
+    place: Place
+    part: "Part"
+    dropped: float  # the share of its hits
+    operator: int  # its number among the pattern's chances
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        found = self.part.hits(query, dice)
+        return [hit for hit in found if roll(dice, self.operator, hit.start, hit.ticks_per_bar) >= self.dropped]
+
+
+@dataclass(eq=False, slots=True)
+class OneOf:
+    place: Place
+    parts: "Sequence[Part]"
+    operator: int
+
+    def hits(self, query: Query, dice: int) -> list[Hit]:
+        first, last, origin, cycle, bar = query
+        found = []
+        for top in (origin + number * cycle for number in _cycles(query)):
+            part = self.parts[int(roll(dice, self.operator, top, bar) * len(self.parts))]
+            found += part.hits((max(first, top), min(last, top + cycle), origin, cycle, bar), dice)
+        return found
+
+
+Part: TypeAlias = Word | Steps | Layers | Faster | Struck | Thinned | OneOf
+
+
+def hits_between(part: Part, first: Fraction | int, last: Fraction | int, dice: int) -> list[Hit]:
+    """All that sounds from one bar up to another, in no particular order."""
+    (a, b), (c, d) = first.as_integer_ratio(), last.as_integer_ratio()
+    return part.hits((a * d, c * b, 0, b * d, b * d), dice) if a * d < c * b else []
