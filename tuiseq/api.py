@@ -21,12 +21,19 @@ __all__ = ["InputError", "load", "render", "render_file"]
 AnyPath = str | PathLike[str]
 
 
-def load(path: AnyPath, *, format: str | None = None, tune: str | int | None = None) -> dict[str, Any]:
+def load(
+    path: AnyPath,
+    *,
+    format: str | None = None,
+    tune: str | int | None = None,
+    bars: int | None = None,
+    seed: int | None = None,
+) -> dict[str, Any]:
     """Read a score into the dictionary that `tuiseq check --json` prints. Raises `InputError` if it is broken."""
-    reading = read_score(Path(path), ReadOptions(format, None if tune is None else str(tune)))
+    reading = read_score(Path(path), ReadOptions(format, None if tune is None else str(tune), seed))
     if reading.errors:
         raise InputError(reading.describe())
-    return reading_as_json(reading)
+    return reading_as_json(reading, bars)
 
 
 def render(
@@ -42,10 +49,12 @@ def render(
     fx: Sequence[str] = (),
     format: str | None = None,
     tune: str | int | None = None,
+    bars: int | None = None,
+    seed: int | None = None,
 ) -> NDArray[np.float32]:
     """Render scores or folders to an array shaped (frames, 2). The keywords are the options of `tuiseq render`."""
-    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune)
-    blocks = Rendering(liveset, rate, Extent(loops, seconds, tail), raw).blocks()
+    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed)
+    blocks = Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw).blocks()
     return np.vstack([np.zeros((0, 2), np.float32), *(block.T.copy() for block in blocks)])
 
 
@@ -66,11 +75,13 @@ def render_file(
     fx: Sequence[str] = (),
     format: str | None = None,
     tune: str | int | None = None,
+    bars: int | None = None,
+    seed: int | None = None,
 ) -> None:
     """Like `render`, but streamed to a WAV, FLAC, Ogg or MP3 file."""
     form = AudioFormat(Path(output).suffix.lower(), rate, bits, 1 if mono else 2)
-    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune)
-    Rendering(liveset, rate, Extent(loops, seconds, tail), raw).write(
+    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed)
+    Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw).write(
         Path(output), form, Path(stems) if stems else None
     )
 
@@ -83,10 +94,11 @@ def _open_set(
     fx: Sequence[str],
     notation: str | None,
     tune: str | int | None,
+    seed: int | None,
 ) -> LiveSet:
     if not paths:
         raise ValueError("give at least one path")
-    overrides = Overrides.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx)
+    overrides = Overrides.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx, seed=seed)
     return LiveSet(
         [Path(path) for path in paths], ReadOptions(notation, None if tune is None else str(tune)), overrides
     )

@@ -11,7 +11,7 @@ from tuiseq.cli.main import _expanded
 def test_check_prints_json_for_each_file(write, cli):
     done = cli("check", "--json", write("a.rtttl", "a:d=4,o=4,b=120:a"), write("b.rtttl", "b::\n c,x"), code=1)
     good, bad = map(json.loads, done.out.splitlines())
-    notes = [{"start": 0.0, "duration": 0.5, "pitch": 69, "line": 1, "column": 17}]
+    notes = [{"start": 0.0, "duration": 0.5, "pitch": 69, "velocity": 100, "line": 1, "column": 17}]
     assert good == tuiseq.load("a.rtttl")
     assert good == {
         "path": "a.rtttl",

@@ -64,10 +64,13 @@ def from_musicxml(path):
 
     for part, written in zip(score.parts, tree.iter("part"), strict=True):
         struck, ends = (drums[i.get("id")] for i in written.iter("instrument")), {}
+        for note in (note for event in part.recurse().notes for note in getattr(event, "notes", [event])):
+            note.editorial.key = note.pitch.midi if note.isNote else next(struck)
+        part = part.expandRepeats() if written.find(".//repeat") is not None else part
         for event in part.recurse().notes:
             start = Fraction(event.getOffsetInHierarchy(part))
             for note in getattr(event, "notes", [event]):
-                pitch, end = note.pitch.midi if note.isNote else next(struck), start + Fraction(event.quarterLength)
+                pitch, end = note.editorial.key, start + Fraction(event.quarterLength)
                 began = ends.pop((pitch, start)) if note.tie and note.tie.type != "start" else start
                 if note.tie and note.tie.type != "stop":
                     ends[pitch, end] = began

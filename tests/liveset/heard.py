@@ -19,4 +19,4 @@ def turn(liveset, file, number=0, **changes):
 
 
 def gains(liveset):
-    return {place: track.gain for place, track in heard(liveset)[2].items()}
+    return {place: track.gain or 0 for place, track in heard(liveset)[2].items()}

@@ -264,4 +264,4 @@ def test_the_sets_that_come_with_tuiseq_know_their_voices(name):
 
 def test_a_fingerprint_is_the_same_in_every_release(write):
     (mark,) = marks_of(open_set(write("a.solfege", "do re mi2 [fa la]")).parts["a.solfege"].version.score)
-    assert mark == ("piano", "daced7a6595ba6f2")
+    assert mark == ("piano", "daced7a6595ba6f2", ())

@@ -23,7 +23,7 @@ def test_a_broken_save_keeps_the_last_good_one(write):
     assert liveset.loops == loops and "a.rtttl:1:4" in liveset.readings[0].describe()
     write("a.rtttl", "a::d")
     liveset.refresh()
-    assert liveset.loops["a.rtttl"].events["pitch"] == [86] and not liveset.readings[0].diagnostics
+    assert liveset.loops["a.rtttl"].stretch(0).events["pitch"] == [86] and not liveset.readings[0].diagnostics
 
 
 def test_a_save_that_changes_nothing_is_skipped(write):

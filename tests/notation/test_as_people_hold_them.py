@@ -181,7 +181,7 @@ def test_key_names(key, names):
         ("solfege", "BPM = 100\ndo", "BPM: "),
         ("solfege", "Sol-La", "space"),
         ("solfege", "Title: a\nTempo: 90\ndo", "'Speed: 90'"),
-        ("solfege", "Title: a\nVelocity: 90\ndo", "'Speed'"),
+        ("solfege", "Title: a\nSped: 90\ndo", "'Speed'"),
         ("solfege", "Title: a\nZzz: 1\ndo", "Title, Composer"),
         ("solfege", "Titulo: a\nZzz: 1\ndo", "Titulo, Compositor"),
         ("solfege", "Title: a\nqq", "rest"),

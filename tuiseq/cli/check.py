@@ -2,22 +2,33 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import typer
 
-from tuiseq.cli.options import Format, Json, Paths, Tune, read_options
+from tuiseq.cli.options import Bars, Format, Json, Paths, Seed, Tune, read_options
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import ReadOptions, no_scores, read_bytes, read_score, scores_in, unreadable
-from tuiseq.score import AUDIO, Reading, Score, printable
+from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span, printable
 from tuiseq.score.as_json import reading_as_json
+from tuiseq.score.stretches import written_out
 
 
-def check(paths: Paths, as_json: Json = False, notation: Format = None, tune: Tune = None) -> None:
+def check(
+    paths: Paths,
+    as_json: Json = False,
+    notation: Format = None,
+    tune: Tune = None,
+    bars: Bars = None,
+    seed: Seed = None,
+) -> None:
     """Read scores, and report their errors."""
-    options, failed = read_options(notation, tune), False
+    options, failed = replace(read_options(notation, tune), seed=seed), False
     for reading in (reading for path in paths for reading in _read(path, options)):
+        reading = _written_out(reading, bars)
         failed |= bool(reading.errors)
         if as_json:
             print(json.dumps(reading_as_json(reading)))
@@ -32,16 +43,35 @@ def check(paths: Paths, as_json: Json = False, notation: Format = None, tune: Tu
 def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
     try:
         if path != STANDARD_STREAM and path.is_dir():
-            readings = {score: read_score(score, options) for score in scores_in(path)}
+            readings = _scores_of_set(path, options)
             yield from readings.values() or [no_scores(path)]
             for file in path.glob(SET_FILE):
                 yield from _read_set(file, readings)
         elif path.name == SET_FILE:
-            yield from _read_set(path, {score: read_score(score, options) for score in scores_in(path.parent)})
+            yield from _read_set(path, _scores_of_set(path.parent, options))
         else:
             yield read_score(path, options)
     except OSError as error:
         yield unreadable(path, error)
+
+
+def _written_out(reading: Reading, bars: int | None) -> Reading:
+    try:
+        return replace(reading, score=reading.score and written_out(reading.score, bars))
+    except InputError as error:
+        message, _, hint = str(error).removeprefix("error: ").partition("; ")
+        return replace(reading, score=None, diagnostics=(Diagnostic("error", Span(0, 0), message, hint),))
+
+
+def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:
+    """With the set's seed, as they would be played."""
+    for file in folder.glob(SET_FILE) if options.seed is None else ():
+        from tuiseq.saved.set_reading import read_set
+
+        with suppress(OSError):
+            stored = read_set(read_bytes(file), "")[0]
+            options = replace(options, seed=stored.mix.seed if stored else None)
+    return {score: read_score(score, options) for score in scores_in(folder)}
 
 
 def _read_set(path: Path, scores: dict[Path, Reading]) -> list[Reading]:

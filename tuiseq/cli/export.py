@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Tune
+from tuiseq.cli.options import Bars, Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Seed, Tune
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import printable
@@ -28,7 +28,9 @@ def export(
     paths: Paths,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)],
     view: Annotated[View | None, typer.Option(help="What a picture shows. [default: sheet]")] = None,
+    bars: Bars = None,
     bpm: Bpm = None,
+    seed: Seed = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -42,14 +44,14 @@ def export(
         with options.usage_of():
             _refuse_sound(output.suffix.lower())
             exporting.check_name(output, view)
-    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects)
+    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed)
     if output == STANDARD_STREAM:
         done = exporting.Exported([], [])
-        first, *later = exporting.encode(liveset, ".svg" if view else ".abc", view, done.warnings)
+        first, *later = exporting.encode(liveset, ".svg" if view else ".abc", view, done.warnings, bars)
         sys.stdout.buffer.write(first)
         done.warnings.extend(["only the first page was written; give a file's name for all"] * bool(later))
     else:
-        done = exporting.export(liveset, output, view)
+        done = exporting.export(liveset, output, view, bars)
     for reading in liveset.readings:
         if reading.diagnostics:
             say(reading.describe())

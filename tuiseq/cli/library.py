@@ -101,6 +101,7 @@ def save(
     name: Name,
     paths: Paths,
     bpm: Bpm = None,
+    seed: options.Seed = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -108,7 +109,7 @@ def save(
     notation: Format = None,
 ) -> None:
     """Keep scores and their settings as a take."""
-    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects)
+    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed)
     liveset.refresh()
     liveset.require_no_errors()
     say(f"Saved the take {_takes().save(name, liveset).name}")
@@ -155,11 +156,16 @@ def play_take(name: Name, no_ui: play.NoUi = False, once: play.Once = False, dev
 
 @app.command("render")
 def render_take(
-    name: Name, output: render.Output, loops: render.Loops = None, rate: render.Rate = 44100, bits: render.Bits = 16
+    name: Name,
+    output: render.Output,
+    loops: render.Loops = None,
+    bars: options.Bars = None,
+    rate: render.Rate = 44100,
+    bits: render.Bits = 16,
 ) -> None:
     """Write a take's sound to a file."""
     with _unpacked(name) as arguments:
-        render.render(output=output, loops=loops, rate=rate, bits=bits, **arguments)
+        render.render(output=output, loops=loops, bars=bars, rate=rate, bits=bits, **arguments)
 
 
 @app.command()

@@ -11,6 +11,8 @@ import typer
 from tuiseq.cli import completion
 from tuiseq.disk.scores import ReadOptions
 from tuiseq.notation import NOTATIONS
+from tuiseq.pattern.chance import SEEDS
+from tuiseq.score.stretches import MAX_BARS
 
 if TYPE_CHECKING:
     from tuiseq.liveset.liveset import LiveSet
@@ -23,6 +25,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other progra
 Format = Annotated[NotationName | None, typer.Option("--format", help="The notation, whatever the file's name.")]
 Tune = Annotated[str | None, typer.Option(metavar="NAME|N", help="One tune of an RTTTL collection.")]
 Bpm = Annotated[float | None, typer.Option(metavar="N", help="One tempo for every file.")]
+Bars = Annotated[
+    int | None, typer.Option(metavar="N", min=1, max=MAX_BARS, help="The notes that start in the first N bars, whole.")
+]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", min=0, max=SEEDS[-1], help="Another throw of every chance. [default: 0]")
+]
 PresetName = Annotated[
     str | None,
     typer.Option(
@@ -72,11 +80,12 @@ def open_set(
     preset: str | None,
     instrument: str | None,
     effects: list[str] | None,
+    seed: int | None,
     quantize: str | None = None,
 ) -> "LiveSet":
     from tuiseq.liveset.liveset import LiveSet
     from tuiseq.liveset.overrides import Overrides
 
     with usage_of():
-        overrides = Overrides.parse(bpm, preset, instrument, effects or (), quantize)
+        overrides = Overrides.parse(bpm, preset, instrument, effects or (), quantize, seed)
     return LiveSet(paths, options, overrides)

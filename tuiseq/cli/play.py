@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Tune
+from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Seed, Tune
 from tuiseq.cli.piped import has_piped_text
 from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.disk.places import STANDARD_STREAM
@@ -44,6 +44,7 @@ def play(
     block: Annotated[int, typer.Option(metavar="FRAMES", min=16, max=8192, help="The size of a block.")] = 256,
     poll: Annotated[bool, typer.Option("--poll", help="Look for saves by polling, as network mounts need.")] = False,
     bpm: Bpm = None,
+    seed: Seed = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -74,7 +75,9 @@ def play(
                 say, f"Your copy of the demo is in {printable(str(paths[0]))}\nFor a set of your own: tuiseq new DIR"
             )
         read_options = options.read_options(notation, tune)
-        liveset = options.open_set(paths, read_options, bpm, preset, instrument, effects, quantize and quantize.value)
+        liveset = options.open_set(
+            paths, read_options, bpm, preset, instrument, effects, seed, quantize and quantize.value
+        )
         liveset.refresh()
         if not no_ui and not _has_terminal(paths):
             no_ui = once = True

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Tune, usage_of
+from tuiseq.cli.options import Bars, Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Seed, Tune, usage_of
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import printable
@@ -24,6 +24,7 @@ def render(
     output: Output,
     loops: Loops = None,
     seconds: Annotated[float | None, typer.Option(metavar="S", help="Play for this long instead.")] = None,
+    bars: Bars = None,
     tail: Annotated[float | None, typer.Option(metavar="S", help="Time for tails. [default: until silent]")] = None,
     rate: Rate = 44100,
     bits: Bits = 16,
@@ -31,6 +32,7 @@ def render(
     stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track here.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,
     bpm: Bpm = None,
+    seed: Seed = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -44,11 +46,13 @@ def render(
     with usage_of():
         if loops is not None and seconds is not None:
             raise ValueError("give --loops or --seconds, not both")
-        extent = Extent(1 if loops is None else loops, seconds, tail)
+        if bars is not None and (loops is not None or seconds is not None):
+            raise ValueError("give --bars without --loops and --seconds")
+        extent = Extent(1 if loops is None else loops, seconds, tail, bars)
         suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
         _refuse_notes(suffix)
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
-    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects)
+    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed)
     rendering = Rendering(liveset, rate, extent, raw)
     for reading in liveset.readings:
         if reading.diagnostics:

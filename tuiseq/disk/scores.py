@@ -12,6 +12,7 @@ from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
+from tuiseq.pattern.chance import check_seed
 from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, did_you_mean
 
 
@@ -19,10 +20,13 @@ from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, did_y
 class ReadOptions:
     notation: str | None = None  # None tells it from the name or the content
     tune: str | None = None
+    seed: int | None = None  # in place of each score's own
 
     def __post_init__(self) -> None:
         if self.notation not in (None, *notation.NOTATIONS):
             raise ValueError(f"the format must be one of {', '.join(notation.NOTATIONS)}, not {self.notation!r}")
+        if self.seed is not None:
+            check_seed(self.seed)
 
 
 def is_score_name(name: str) -> bool:
@@ -44,7 +48,7 @@ def read_bytes(path: Path) -> bytes:
 def read_data(data: bytes, path: Path, options: ReadOptions, sounds: SoundFinder | None = None) -> Reading:
     if refusal := why_no_score(data):
         return Reading.refusal(str(path), *refusal)
-    context = notation.Context(sounds or SoundFinder(path.parent), options.tune)
+    context = notation.Context(sounds or SoundFinder(path.parent), options.tune, options.seed)
     return notation.read(data, str(path), context, options.notation)
 
 

@@ -1,12 +1,20 @@
 """The instruments, effects and audio files that a score can name. Sound code is loaded only if one does."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
 from tuiseq.disk.reading import names_in, stamp
+from tuiseq.notation.context import VOICE, Kind
+from tuiseq.pattern.moving import Value
 from tuiseq.score import AudioFile, did_you_mean, quote
+
+if TYPE_CHECKING:
+    from tuiseq.dsp.catalog import Catalog
+    from tuiseq.dsp.parameters import Parameter
 
 SAMPLE_FOLDER = Path("wave/instruments")
 
@@ -18,24 +26,21 @@ class SoundFinder:
         self.consulted: dict[Path, object] = {}  # with their stamps; if one changes, the score must be read again
 
     def instruments(self) -> Collection[str]:
-        from tuiseq.dsp.catalog import INSTRUMENTS
-
-        return INSTRUMENTS.by_name
+        return _catalog("instrument").by_name
 
     def effects(self) -> Collection[str]:
-        from tuiseq.dsp.catalog import EFFECTS
+        return _catalog("effect").by_name
 
-        return EFFECTS.by_name
+    def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
+        return _catalog(kind).parse(spec).values
 
-    def check_instrument(self, spec: str) -> None:
-        from tuiseq.dsp.catalog import INSTRUMENTS
+    def parameters(self, kind: Kind, name: str) -> Collection[str]:
+        return _parameters(kind, name)
 
-        INSTRUMENTS.parse(spec)
+    def read_value(self, kind: Kind, name: str, parameter: str, text: str) -> Value:
+        from tuiseq.dsp.values import read_value
 
-    def check_effect(self, spec: str) -> None:
-        from tuiseq.dsp.catalog import EFFECTS
-
-        EFFECTS.parse(spec)
+        return read_value(_parameters(kind, name)[parameter], text)
 
     def audio_file(self, name: str) -> AudioFile:
         path = self._folder / name.replace("\\", "/")
@@ -59,3 +64,16 @@ class SoundFinder:
             if owner == instrument:
                 found[note.lower()] = self.audio_file(str(SAMPLE_FOLDER / name))
         return found
+
+
+def _catalog(kind: Kind) -> "Catalog[Any]":
+    from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+
+    return EFFECTS if kind == "effect" else INSTRUMENTS
+
+
+@cache
+def _parameters(kind: Kind, name: str) -> "dict[str, Parameter]":
+    from tuiseq.engine.settings import TRACK_PARAMETERS
+
+    return {one.name: one for one in (TRACK_PARAMETERS if kind == VOICE else _catalog(kind)[name].parameters)}

@@ -2,7 +2,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -11,6 +11,8 @@ from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.parameters import SettingError, Value, shown, unknown
 from tuiseq.dsp.processor import Processor, Values
+from tuiseq.dsp.values import check_value, read_value
+from tuiseq.pattern.reader import QUOTES
 
 T = TypeVar("T", bound=Processor)
 
@@ -52,23 +54,53 @@ class Catalog(Generic[T]):
     def patch(self, name: object, values: Mapping[str, object] | None = None) -> Patch:
         """Check these values, and fill in the defaults of the others."""
         declared = self[name]
-        checked = {key: declared.parameter(key).check(value) for key, value in (values or {}).items()}
+        checked = {key: check_value(declared.parameter(key), value) for key, value in (values or {}).items()}
         return Patch(declared.name, {p.name: checked.get(p.name, p.default) for p in declared.parameters})
+
+    def unusual(self, patch: Patch) -> dict[str, Value]:
+        """Its values that are not the defaults."""
+        return {p.name: patch.values[p.name] for p in self[patch.type].parameters if patch.values[p.name] != p.default}
 
     def parse(self, spec: str) -> Patch:
         """Read `name` or `name:param=value,param=value`."""
         name, _, settings = spec.partition(":")
         declared = self[name.strip().lower()]
         values = {}
-        for setting in filter(str.strip, settings.split(",")):
+        for start, end in _settings_in(spec, len(spec) - len(settings)):
+            setting = spec[start:end]
             key, equals, text = setting.partition("=")
             if not equals:
                 first = declared.parameters[0]
                 example = f"{declared.name}:{first.name}={first.default}"
                 raise SettingError(f"{shown(setting)} is not of the form param=value, as in {example}")
             parameter = declared.parameter(key.strip().lower())
-            values[parameter.name] = parameter.parse(text)
+            try:
+                values[parameter.name] = read_value(parameter, text)
+            except SettingError as error:
+                error.place = error.place and (end - len(text) + error.place[0], end - len(text) + error.place[1])
+                raise
         return self.patch(declared.name, values)
+
+
+def _settings_in(spec: str, start: int) -> Iterator[tuple[int, int]]:
+    """Where each starts and ends. A comma inside brackets or quotes belongs to a moving value."""
+    depth, quoted = 0, False
+    for index, character in enumerate(spec[start:], start):
+        quoted ^= character in QUOTES
+        depth += 0 if quoted else (character in "([<{") - (character in ")]>}")
+        if character == "," and depth <= 0 and not quoted:
+            yield from [(start, index)] if spec[start:index].strip() else ()
+            start = index + 1
+    yield from [(start, len(spec))] if spec[start:].strip() else ()
+
+
+def panel_names(kinds: Iterable[str]) -> list[str]:
+    """What the effects of a chain are called: `delay`, and `delay-2` for the second of its kind."""
+    counts, names = dict[str, int](), []
+    for kind in kinds:
+        counts[kind] = counts.get(kind, 0) + 1
+        names.append(kind if counts[kind] == 1 else f"{kind}-{counts[kind]}")
+    return names
 
 
 EFFECTS = Catalog("effect", Effect, ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb"))

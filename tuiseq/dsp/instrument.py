@@ -33,6 +33,10 @@ NOTE = fields(
 _NOTE_BYTES = struct.Struct("=" + "".join("d" if NOTE[name] == np.float64 else "q" for name in NOTE.names or ()))
 
 
+def level_at(velocity: int) -> float:
+    return (velocity / 100) ** 2
+
+
 class _Scratch(threading.local):
     """Shared by a thread's instruments, so that it stays in the processor's cache."""
 
@@ -61,7 +65,7 @@ class Instrument(Processor):
         self._states = np.zeros(16, self.note_state)
         self._note_bytes, self._state_bytes = _bytes_of(self._notes), _bytes_of(self._states)
         self._count = self._serial = self._now = 0
-        self._held_until = self._phrase_start = -1
+        self.held_until = self._phrase_start = -1
         self._table = self.table()
         self._onsets: dict[float, tuple[float, bytes]] = {}  # the step and the state, for each pitch
 
@@ -72,10 +76,10 @@ class Instrument(Processor):
     def onset(self, state: Record, pitch: float) -> None:
         """Fill in the state with which a note begins. It may depend on the pitch and the parameters alone."""
 
-    def set(self, values: Values, bpm: float) -> None:
+    def take(self, values: Values, bpm: float) -> bool:
         if values != self.values:
             self._onsets.clear()
-        super().set(values, bpm)
+        return super().take(values, bpm)
 
     @property
     def notes(self) -> Records:
@@ -86,17 +90,18 @@ class Instrument(Processor):
         """For how many frames a note of this length is held, and how many more it takes to die away."""
         return frames, round(self._frames_of("release"))
 
-    def start(self, frame: int, frames: int, pitch: float, gain: float) -> tuple[int, int]:
+    def start(self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100) -> tuple[int, int]:
         """Start a note in the coming block. Returns its serial number, and the frame at which it will have ended."""
         if self._count == len(self._notes):
             self._make_room()
         held, dying = self.shape(pitch, frames)
         step, state = self._onsets.get(pitch) or self._work_out_onset(pitch)
-        if frame > self._held_until:
+        if frame > self.held_until:
             self._phrase_start = frame
-        self._held_until = max(self._held_until, frame + frames)
+        self.held_until = max(self.held_until, frame + frames)
         end = frame + held + dying
         self._serial += 1
+        gain *= level_at(velocity)
         level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
         # As bytes: numpy takes ten times as long to fill in a record.
         _NOTE_BYTES.pack_into(
@@ -127,7 +132,7 @@ class Instrument(Processor):
         notes["end"] += shift
         notes["cut"] += shift * (notes["fade"] == 0)
         self.silent_from = int(notes["end"].max(initial=0))
-        self._held_until = frame + round((self._held_until - frame) * factor) - (factor == 0)
+        self.held_until = frame + round((self.held_until - frame) * factor) - (factor == 0)
 
     def process(self, out: Audio, now: int) -> None:
         if now < self.silent_from:

@@ -59,18 +59,23 @@ class Knobs:
     def __init__(self, values: Mapping[str, float], rate: int) -> None:
         self._names = tuple(sorted(values))  # so that those who share a kernel share its compiled form
         self.records = np.zeros(1, _layout(self._names))
-        self._targets, self._steps, self._frames_left = self.records.view(np.float64).reshape(-1, 3).T
-        self._targets[:] = [values[name] for name in self._names]
+        self._numbers = self.records.view(np.float64)  # a target, a step and the frames left, for each
+        self._frames_left = self._numbers[2::3]
+        self._numbers[::3] = [values[name] for name in self._names]
         self._glide_frames = round(GLIDE_SECONDS * rate)
         self.frames_left = 0
 
-    def glide_to(self, values: Mapping[str, float]) -> None:
-        targets = [values[name] for name in self._names]
-        if targets == self._targets.tolist():
+    def glide_to(self, values: Mapping[str, float], frames: int | None = None) -> None:
+        """In so many frames, or else in the time that suits a key."""
+        targets, frames = [values[name] for name in self._names], self._glide_frames if frames is None else frames
+        old = self._numbers.tolist()
+        if targets == old[::3]:
             return
-        self._steps[:] = (targets - (self._targets - self._steps * self.frames_left)) / self._glide_frames
-        self._targets[:] = targets
-        self._frames_left[:] = self.frames_left = self._glide_frames
+        # In plain Python, which is several times quicker than numpy for so few numbers.
+        numbers, left, over = list[float](), self.frames_left, max(frames, 1)
+        for target, was, step in zip(targets, old[::3], old[1::3], strict=True):
+            numbers += target, (target - (was - step * left)) / over, frames
+        self._numbers[:], self.frames_left = numbers, frames
 
     def advance(self, frames: int) -> None:
         if self.frames_left:

@@ -8,9 +8,13 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from tuiseq.dsp.curves import decibels_to_gain
+from tuiseq.pattern.errors import Place
+from tuiseq.pattern.errors import shown as shown
+from tuiseq.pattern.moving import Value as Value
 
-Value: TypeAlias = float | str
 Unit: TypeAlias = Literal["", "%", "dB", "Hz", "ms", "s"]
+
+LONGEST_LABEL = 60
 
 _TYPED_NUMBER = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?)\s*([a-z%]*)")
 _OTHER_UNITS = {("Hz", "k"): 1000, ("Hz", "khz"): 1000, ("ms", "s"): 1000, ("s", "ms"): 0.001}
@@ -19,11 +23,9 @@ _OTHER_UNITS = {("Hz", "k"): 1000, ("Hz", "khz"): 1000, ("ms", "s"): 1000, ("s",
 class SettingError(ValueError):
     """A name or a value that does not exist. The message says which do."""
 
-
-def shown(value: object) -> str:
-    """A user's value for a message: short, and with its control characters escaped."""
-    text = repr(value)
-    return text if len(text) <= 40 else text[:39] + "…"
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        super().__init__(message)
+        self.place = place  # in the text that was read, if the fault is in one part of it
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> SettingError:
@@ -77,6 +79,15 @@ class Number:
         if self.scale == "log":
             return self._tidy(self.low * (self.high / self.low) ** fraction)
         return self._tidy(round((self.low + fraction * (self.high - self.low)) / self._step) * self._step)
+
+    def between(self, low: Value, high: Value, share: float) -> Value:
+        """A share of the way from one value to another, along the scale."""
+        if share <= 0 or share >= 1:
+            return high if share >= 1 else low
+        if self.scale == "log":
+            return float(low) * math.pow(float(high) / float(low), share)
+        number = float(low) + (float(high) - float(low)) * share
+        return math.floor(number + 0.5) if self.scale == "whole" else number
 
     def nudge(self, value: Value, steps: float) -> Value:
         """Move by some steps, or a part of one. On a log scale six steps are an octave."""
@@ -134,8 +145,50 @@ class Choice:
     def at_fraction(self, fraction: float) -> Value:
         return self.options[round(min(max(fraction, 0), 1) * (len(self.options) - 1))]
 
+    def between(self, low: Value, high: Value, share: float) -> Value:
+        """Each option on the way gets the same share of it."""
+        first, last = self.options.index(str(low)), self.options.index(str(high))
+        count = abs(last - first) + 1
+        return self.options[first + min(int(share * count), count - 1) * (1 if last > first else -1)]
+
     def nudge(self, value: Value, steps: float) -> Value:
         return self.at_fraction(self.fraction(value) + math.copysign(1, steps) / (len(self.options) - 1))
+
+
+@dataclass(frozen=True)
+class Switch:
+    name: str
+    default: bool
+    help: str
+
+    @property
+    def allowed(self) -> str:
+        return "off or on, 0 or 1"
+
+    def check(self, value: object) -> Value:
+        if not isinstance(value, bool):
+            raise SettingError(f"{self.name} must be true or false, not {shown(value)}")
+        return value
+
+    def parse(self, text: str) -> Value:
+        if (word := text.strip().lower()) not in ("0", "off", "false", "1", "on", "true"):
+            raise SettingError(f"{self.name} must be {self.allowed}, not {shown(text)}")
+        return word in ("1", "on", "true")
+
+    def show(self, value: Value) -> str:
+        return "on" if value else "off"
+
+    def fraction(self, value: Value) -> float:
+        return float(value)
+
+    def at_fraction(self, fraction: float) -> Value:
+        return fraction >= 0.5
+
+    def between(self, low: Value, high: Value, share: float) -> Value:
+        return high if share >= 0.5 else low
+
+    def nudge(self, value: Value, steps: float) -> Value:
+        return steps > 0
 
 
 @dataclass(frozen=True)
@@ -161,6 +214,10 @@ class Drawbars:
     def show(self, value: Value) -> str:
         return str(value)
 
+    def between(self, low: Value, high: Value, share: float) -> Value:
+        pairs = zip(map(int, str(low)), map(int, str(high)), strict=True)
+        return "".join(str(math.floor(a + (b - a) * share + 0.5)) for a, b in pairs)
+
     def bars(self) -> tuple[Number, ...]:
         """Each drawbar as a parameter of its own, named by its pipe length in feet."""
         lengths = ("16", "5⅓", "8", "4", "2⅔", "2", "1⅗", "1⅓", "1")
@@ -170,4 +227,31 @@ class Drawbars:
         )
 
 
-Parameter: TypeAlias = Number | Choice | Drawbars
+@dataclass(frozen=True)
+class Label:
+    """Some text, which is all that cannot move."""
+
+    name: str
+    help: str
+    default: str = ""
+
+    @property
+    def allowed(self) -> str:
+        return f"up to {LONGEST_LABEL} characters"
+
+    def check(self, value: object) -> Value:
+        if not isinstance(value, str) or len(value) > LONGEST_LABEL or not value.isprintable():
+            raise SettingError(f"{self.name} must be a text of {self.allowed}, not {shown(value)}")
+        return value
+
+    def parse(self, text: str) -> Value:
+        return self.check(text.strip())
+
+    def show(self, value: Value) -> str:
+        return str(value)
+
+    def between(self, low: Value, high: Value, share: float) -> Value:
+        return low
+
+
+Parameter: TypeAlias = Number | Choice | Switch | Drawbars | Label

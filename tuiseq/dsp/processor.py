@@ -27,9 +27,13 @@ class Processor:
         raise unknown(f"{cls.name} parameter", name, (parameter.name for parameter in cls.parameters))
 
     def set(self, values: Values, bpm: float) -> None:
-        if (values, bpm) != (self.values, self.bpm):
-            self.values, self.bpm = values, bpm
+        if self.take(values, bpm):
             self.knobs.glide_to(self.controls())
+
+    def take(self, values: Values, bpm: float) -> bool:
+        """Take new values, and leave it to the caller to bring the knobs there. Returns whether they are new."""
+        changed, self.values, self.bpm = (values, bpm) != (self.values, self.bpm), values, bpm
+        return changed
 
     def controls(self) -> dict[str, float]:
         """The kernel's knobs, with the same names for all who share it. At first, the numbers among the parameters."""

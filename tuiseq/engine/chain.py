@@ -5,17 +5,20 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from tuiseq.dsp.catalog import EFFECTS, Patch
+from tuiseq.dsp.catalog import EFFECTS, Patch, panel_names
 from tuiseq.dsp.kernel import Audio
 from tuiseq.dsp.knobs import GLIDE_SECONDS
+from tuiseq.dsp.processor import Values
+from tuiseq.dsp.values import standing
+from tuiseq.engine.motion import Motion, Move
 
 
 class Slot:
     """One running effect, which fades in and out."""
 
-    def __init__(self, patch: Patch, rate: int, bpm: float, fade_in: bool) -> None:
+    def __init__(self, patch: Patch, rate: int, bpm: float, fade_in: bool, now: Values | None = None) -> None:
         self.patch = patch
-        self.effect = EFFECTS[patch.type](rate, patch.values, bpm)
+        self.effect = EFFECTS[patch.type](rate, standing(patch.values, now), bpm)
         self.leaving = False
         self._fade_frames = round(GLIDE_SECONDS * rate)
         self._presence = 0 if fade_in else self._fade_frames
@@ -26,7 +29,7 @@ class Slot:
 
     def replacement(self) -> "Slot":
         """An empty copy, which starts to listen only when this one has faded out."""
-        fresh = Slot(self.patch, self.effect.rate, self.effect.bpm, fade_in=True)
+        fresh = Slot(self.patch, self.effect.rate, self.effect.bpm, fade_in=True, now=self.effect.values)
         fresh._presence, self.leaving = -self._fade_frames, True
         return fresh
 
@@ -51,6 +54,12 @@ class Chain:
     def __init__(self, rate: int, patches: Sequence[Patch], bpm: float) -> None:
         self._rate = rate
         self.slots = [Slot(patch, rate, bpm, fade_in=False) for patch in patches if patch.enabled]
+        self._named: dict[str, Slot] = {}
+        self._name_slots(patches)
+
+    def move(self, move: Move, frame: int, motion: Motion, silent: bool) -> None:
+        if slot := self._named.get(move.panel):
+            motion.move(slot.effect, slot.patch.values, move, frame, silent)
 
     def gap_seconds(self) -> float:
         return sum(slot.effect.gap_seconds() for slot in self.slots)
@@ -69,12 +78,19 @@ class Chain:
             else:
                 slots += [Slot(patch, self._rate, bpm, fade_in=True) for patch in wanted[placed:index]]
                 slot.patch, placed = wanted[index], index + 1
-                slot.effect.set(slot.patch.values, bpm)
+                slot.effect.set(standing(slot.patch.values, slot.effect.values), bpm)
             slots.append(slot)
         self.slots = slots + [Slot(patch, self._rate, bpm, fade_in=True) for patch in wanted[placed:]]
+        self._name_slots(patches)
 
     def drop_tails(self) -> None:
         self.slots += [slot.replacement() for slot in self.slots if not slot.leaving]
+        self._named = dict(zip(self._named, (slot for slot in self.slots if not slot.leaving), strict=True))
+
+    def _name_slots(self, patches: Sequence[Patch]) -> None:
+        names = zip(panel_names(patch.type for patch in patches), patches, strict=True)
+        in_use = (slot for slot in self.slots if not slot.leaving)
+        self._named = dict(zip((name for name, patch in names if patch.enabled), in_use, strict=True))
 
     def process(self, audio: Audio) -> None:
         for slot in self.slots:

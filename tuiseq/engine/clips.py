@@ -50,6 +50,7 @@ class _Playing:
     end: int
     fade_in: int
     fade_out: int
+    cut: bool
 
 
 class ClipPlayer:
@@ -62,6 +63,11 @@ class ClipPlayer:
     def silent_from(self) -> int:
         return max((clip.end for clip in self._playing.values()), default=0)
 
+    @property
+    def held_until(self) -> int:
+        """Of those that end with their place in the score, as a sampled note does."""
+        return max((clip.due for clip in self._playing.values() if clip.cut), default=0)
+
     def start(
         self, sound: Sound, frame: int, frames: int, missed: int, gain: float, cut: bool, soft: bool
     ) -> tuple[int, int]:
@@ -72,7 +78,7 @@ class ClipPlayer:
         self._serial += 1
         if heard:
             times = frame, frame + frames, frame + heard
-            self._playing[self._serial] = _Playing(sound.reader(missed), np.float32(gain), *times, *fades)
+            self._playing[self._serial] = _Playing(sound.reader(missed), np.float32(gain), *times, *fades, cut)
         return self._serial, frame + heard
 
     def steal(self, frame: int, serial: int) -> None:

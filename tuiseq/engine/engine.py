@@ -1,21 +1,22 @@
 """The block function that the device callback and `render` share."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
 
-from tuiseq.dsp.catalog import Patch
+from tuiseq.dsp.instrument import level_at
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
 from tuiseq.engine.fader import pour
-from tuiseq.engine.loop import Loop
+from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.master import Master
+from tuiseq.engine.motion import Move
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.engine.settings import LIVE_INPUT, Mix
+from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix, TrackSettings
 from tuiseq.engine.track import Track, TrackSetup
 
 
@@ -39,18 +40,43 @@ class Engine:
         self.polyphony = Polyphony()
         self.tracks: dict[str, Track] = {}
         self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
+        self.takes_notes = True  # without, those that sound are held to their ends, and values move on
         self._leaving: set[str] = set()
+        self._until_landing: dict[str, TrackSettings] = {}
         self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
         self.master = Master(mix.master, self.sequencer.bpm(self.sequencer.lead), rate, raw, metered=live)
         self._set_up_tracks()
 
-    def load(self, name: str, loop: Loop | None) -> None:
-        """Add, replace or (with None) remove a file, on the next boundary."""
-        self.sequencer.waiting[name] = loop
+    def load(self, name: str, loop: Loop | None, mix: Mix | None = None) -> None:
+        """Add, replace or (with None) remove a file, on the next boundary. The same revision is replaced at once.
 
-    def set_mix(self, mix: Mix) -> None:
+        `mix` came with the save. What it changes on the file's tracks waits for that boundary too.
+        """
+        player = self.sequencer.players.get(name)
+        at_once = loop and player and loop.revision == player.loop.revision
+        if mix:
+            waits = player.loop.lanes if player and not at_once else ()
+            self.set_mix(mix, {lane.track: self._settings_of(lane.track) for lane in waits})
+        if loop and player and at_once:
+            self.sequencer.waiting.pop(name, None)
+            self._go_on_with(player, loop)
+        else:
+            self.sequencer.waiting[name] = loop
+
+    def supply(self, revision: int, number: int, stretch: Stretch, wanted: range) -> None:
+        """One more stretch of a loop that plays or waits. Of the others, it keeps those that are wanted."""
+        for player in self.sequencer.players.values():
+            if player.loop.revision == revision:
+                self._go_on_with(player, player.loop.supplied(number, stretch, wanted))
+        for name, loop in self.sequencer.waiting.items():
+            if loop and loop.revision == revision:
+                self.sequencer.waiting[name] = loop.supplied(number, stretch, wanted)
+
+    def set_mix(self, mix: Mix, until_landing: Mapping[str, TrackSettings] | None = None) -> None:
+        untouched = {name: old for name, old in self._until_landing.items() if mix.track(name) == self.mix.track(name)}
+        self._until_landing = {**untouched, **(until_landing or {})}
         self.mix, self.sequencer.quantize = mix, mix.quantize
         if mix.tempo != self.sequencer.tempo:
             self.sequencer.set_tempo(mix.tempo)
@@ -131,28 +157,47 @@ class Engine:
             pour(block, bus)
         self.now += frames
 
-    def _start(self, cues: list[Cue]) -> None:
+    def _start(self, cues: Sequence[Cue | Move]) -> None:
         for offset, together in groupby(cues, lambda cue: cue.offset):
-            for cue in list(together)[-MAX_VOICES:]:
-                track, frame = self.tracks[cue.track], self.now + offset
-                if clip := cue.playback:
-                    begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, cue.gain, clip.cut, clip.soft)
-                    self.polyphony.add(track.clips, frame, *begun)
-                elif not cue.missed or track.instruments[-1].resumes_notes:
-                    instrument = track.instruments[-1]
-                    self.polyphony.add(instrument, frame, *instrument.start(frame, cue.frames, cue.pitch, cue.gain))
+            group, frame = list(together), self.now + offset
+            surplus = sum(isinstance(cue, Cue) for cue in group) - MAX_VOICES if len(group) > MAX_VOICES else 0
+            for cue in group:
+                if isinstance(cue, Move):
+                    if moved := self.master if cue.track == MASTER else self.tracks.get(cue.track):
+                        moved.move(cue, frame)
+                elif (surplus := surplus - 1) < 0 and self.takes_notes:
+                    self._sound(cue, frame)
+
+    def _sound(self, cue: Cue, frame: int) -> None:
+        track = self.tracks[cue.track]
+        if clip := cue.playback:
+            gain = cue.gain * level_at(cue.velocity)
+            begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft)
+            self.polyphony.add(track.clips, frame, *begun)
+        elif not cue.missed or track.instruments[-1].resumes_notes:
+            instrument = track.instruments[-1]
+            begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity)
+            self.polyphony.add(instrument, frame, *begun)
 
     def _join(self, names: Iterable[str]) -> None:
         """Sound the notes that these files are in the middle of."""
-        for name in names:
-            self._start(self.sequencer.players[name].under_way(self.sequencer.now, MAX_VOICES))
+        for player in map(self.sequencer.players.__getitem__, names):
+            self._start([*player.values_now(self.sequencer.now), *player.under_way(self.sequencer.now, MAX_VOICES)])
+
+    def _go_on_with(self, player: LoopPlayer, loop: Loop) -> None:
+        if player.set_loop(loop, self.sequencer.now):
+            self._start(player.values_now(self.sequencer.now))
 
     def _land(self) -> None:
         if not self.sequencer.waiting:
             return
         before = dict(self.sequencer.players)
         if landed := self.sequencer.land():
+            for lane in (lane for name in landed if name in before for lane in before[name].loop.lanes):
+                self._until_landing.pop(lane.track, None)
             self._set_up_tracks()
+            for player in filter(None, map(self.sequencer.players.get, landed)):
+                self._start(player.values_now(self.sequencer.now))
             if self.sequencer.playing:
                 self._join(name for name in self.sequencer.players if name not in before)
                 for name in filter(before.__contains__, landed):
@@ -167,22 +212,21 @@ class Engine:
         if new:
             self._start([cue for cue in new.under_way(self.sequencer.now, MAX_VOICES) if cue.playback])
 
+    def _settings_of(self, track: str) -> TrackSettings:
+        return self._until_landing.get(track) or self.mix.track(track)
+
     def _set_up_tracks(self) -> None:
         sequencer = self.sequencer
-        lanes: dict[str, tuple[Patch | None, float]] = {
-            lane.track: (lane.instrument, sequencer.bpm(player))
-            for player in sequencer.players.values()
-            for lane in player.loop.lanes
-        }
-        lanes |= dict.fromkeys(self._feeds, (None, sequencer.bpm(sequencer.lead)))
-        soloing = any(self.mix.track(name).solo for name in lanes)
-        for name, (written, bpm) in lanes.items():
-            settings, feed = self.mix.track(name), self._feeds.get(name)
-            audible = not settings.mute and (settings.solo or not soloing)
-            setup = TrackSetup(settings, written and (settings.instrument or written), audible, bpm, feed)
+        lanes = [(lane, sequencer.bpm(player)) for player in sequencer.players.values() for lane in player.loop.lanes]
+        lanes += [(Lane(name), sequencer.bpm(sequencer.lead)) for name in self._feeds]
+        soloing = any(self._settings_of(lane.track).solo for lane, _ in lanes)
+        for lane, bpm in lanes:
+            name, settings = lane.track, self._settings_of(lane.track)
+            heard = lane.heard(settings)
+            setup = TrackSetup(heard, not heard.muted and (settings.solo or not soloing), bpm, self._feeds.get(name))
             if track := self.tracks.get(name):
                 track.set(setup, self.now)
             else:
-                self.tracks[name] = Track(setup, self.rate, self._raw, metered=self._live)
-        self._leaving = self.tracks.keys() - lanes.keys()
+                self.tracks[name] = Track(setup, self.rate, self._raw, self._live, self.now)
+        self._leaving = self.tracks.keys() - {lane.track for lane, _ in lanes}
         self.master.set(self.mix.master, sequencer.bpm(sequencer.lead))

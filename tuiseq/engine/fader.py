@@ -74,6 +74,11 @@ class Fader:
         self._knobs.glide_to(routes)
         self._passes_through = routes == UNITY
 
+    def will_move(self) -> Knobs:
+        """For one who plans a glide."""
+        self._passes_through = False
+        return self._knobs
+
     def process(self, audio: Audio) -> None:
         if self.gliding or not self._passes_through:
             self._peak = max(self._peak, _route(audio, self._knobs.records, self._metered))

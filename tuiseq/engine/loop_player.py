@@ -1,4 +1,4 @@
-"""Plays one loop round and round, and tells which of its events fall in a block."""
+"""Plays one loop, stretch after stretch, and tells which of its events fall in a block."""
 
 import math
 from bisect import bisect_left
@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tuiseq.engine.clock import Clock
-from tuiseq.engine.loop import A_NOTE, Loop, Playback
+from tuiseq.engine.loop import A_MOVE, A_NOTE, Loop, Playback
+from tuiseq.engine.motion import Move
 
 # Half a frame rounds up. The rest keeps a tie a tie when its fraction of a beat has no exact float.
 _ROUNDING = 0.500001
@@ -21,6 +22,7 @@ class Cue(NamedTuple):
     track: str
     pitch: float
     gain: float
+    velocity: int
     missed: int  # frames that had gone by when playback joined it
     playback: Playback | None  # None for a note
 
@@ -28,15 +30,13 @@ class Cue(NamedTuple):
 class LoopPlayer:
     def __init__(self, loop: Loop, clock: Clock, now: int) -> None:
         self.loop, self.clock = loop, clock
-        self._starts = loop.events["start"]
         self.beats, self.bar, self.written_bpm = float(loop.beats), float(loop.bar), float(loop.bpm)
         self.cue_from(now)
 
     def position(self, now: int) -> tuple[int, float]:
         """The passes that are over, and the beats into this one. In floats, since the callback asks often."""
-        beat = (now - self._top - self._fraction + _ROUNDING) / self.frames_per_beat
-        passes, beat = divmod(round(beat, 9), self.beats)
-        return self._pass + int(passes), beat
+        passes, beat = divmod(round(self._into_pass + self._beat_at(now), 9), self.beats)
+        return self._passes + int(passes), beat
 
     @property
     def pass_frames(self) -> float:
@@ -50,56 +50,87 @@ class LoopPlayer:
 
     def cue_from(self, now: int) -> None:
         """Go to the first event on this frame or later."""
-        self._enter_pass(math.floor(self.clock.beat_at(now) / self.loop.beats))
-        self._go_to(bisect_left(self._starts, now, key=self._frame))
+        self._enter(self.clock.beat_at(now) // (self.loop.step or self.loop.beats))
+        self._go_to(max(bisect_left(self._starts, now, key=self._frame), self._first))
 
     def set_clock(self, clock: Clock) -> None:
         """Change speed. The next event stays the next, so none is lost or played twice."""
         self.clock = clock
-        self._enter_pass(self._pass)
+        self._enter(self._number)
         self._go_to(self._index)
 
-    def due(self, now: int, frames: int, most: float) -> Iterator[Cue]:
+    def set_loop(self, loop: Loop, now: int) -> bool:
+        """Go on with other stretches of the same score. Returns whether the one that is playing has changed."""
+        old, self.loop = self.loop, loop
+        if changed := loop.step != old.step or loop.stretch(self._number) is not self._stretch:
+            self.cue_from(now)
+        return changed
+
+    def due(self, now: int, frames: int, most: float) -> Iterator[Cue | Move]:
         """The events that start in this block. Any beyond the first `most` are dropped."""
         while self.next_frame < now + frames:
+            if self._index == len(self._starts):
+                self._enter(self._number + 1)
+                self._go_to(self._first)
+                continue
             if most <= 0:
                 return self.cue_from(now + frames)
             most -= 1
             cue = self._cue(self._index, now)
             self._go_to(self._index + 1)
-            if cue.frames > 0:
+            if isinstance(cue, Move) or cue.frames > 0:
                 yield cue
         return None
 
     def under_way(self, now: int, most: int) -> list[Cue]:
         """The events that began before this frame and are not over, for when playback starts among them."""
-        events, position = self.loop.events, self.position(now)[1]
-        cursor = self._pass
-        self._enter_pass(math.floor(self.clock.beat_at(now) / self.loop.beats))
-        found = np.flatnonzero((events["start"] < position) & (events["end"] > position))[-most:]
-        cues = [self._cue(int(index), now) for index in found]
-        self._enter_pass(cursor)
-        return [cue for cue in cues if cue.missed and cue.frames > 0]
+        cursor = self._number
+        self._enter(self.clock.beat_at(now) // (self.loop.step or self.loop.beats))
+        events, beat = self._stretch.events, self._beat_at(now)
+        found = np.flatnonzero((events["start"] < beat) & (events["end"] > beat) & (events["playback"] >= A_NOTE))
+        cues = [self._cue(int(index), now) for index in found[-most:]]
+        self._enter(cursor)
+        return [cue for cue in cues if isinstance(cue, Cue) and cue.missed and cue.frames > 0]
 
-    def _cue(self, index: int, now: int) -> Cue:
-        start, end, pitch, gain, lane, which = self.loop.events.item(index)
+    def values_now(self, now: int) -> list[Move]:
+        """Where each curve has got to, for when playback starts in the middle of them."""
+        if not self._stretch.curves:
+            return []
+        events = self._stretch.events
+        past = np.flatnonzero(events["playback"][: self._index] <= A_MOVE)
+        latest = dict(zip(events["lane"][past].tolist(), past.tolist(), strict=True))
+        moves = (self._cue(index, now) for index in latest.values())
+        return [move._replace(offset=0, frames=None) for move in moves if isinstance(move, Move)]
+
+    def _cue(self, index: int, now: int) -> Cue | Move:
+        start, end, pitch, gain, lane, which, velocity = self._stretch.events.item(index)
         frame = self._frame(start)
         late = max(frame, now)
-        track, playback = self.loop.lanes[lane].track, None if which == A_NOTE else self.loop.playbacks[which]
-        return Cue(late - now, self._frame(end) - late, track, pitch, gain, late - frame, playback)
+        frames = self._frame(end) - late
+        if which <= A_MOVE:
+            track, panel, names, rows = self._stretch.curves[lane]
+            values = dict(zip(names, rows[int(pitch)], strict=True))
+            return Move(late - now, max(frames, 0) if which == A_MOVE else None, track, panel, values)
+        playback = None if which == A_NOTE else self.loop.playbacks[which]
+        return Cue(late - now, frames, self.loop.lanes[lane].track, pitch, gain, velocity, late - frame, playback)
 
-    def _enter_pass(self, number: int) -> None:
-        # Each pass starts on an exact fraction, so the floats within it never add up to a drift.
-        top = self.clock.exact_frame(number * self.loop.beats)
-        self._pass, self._top = number, math.floor(top)
+    def _enter(self, number: int) -> None:
+        # Each stretch starts on an exact fraction, so the floats within it never add up to a drift.
+        loop, step = self.loop, self.loop.step or self.loop.beats
+        top, (self._passes, into_pass) = self.clock.exact_frame(number * step), divmod(number * step, loop.beats)
+        self._number, self._top, self._step, self._into_pass = number, math.floor(top), float(step), float(into_pass)
         self._fraction, self.frames_per_beat = float(top - self._top) + _ROUNDING, float(self.clock.frames_per_beat)
+        self._stretch = loop.stretch(number)
+        self._starts = self._stretch.events["start"]
+        self._first = bisect_left(self._starts, 0) if loop.step else 0
+
+    def _beat_at(self, frame: int) -> float:
+        return (frame - self._top - self._fraction + _ROUNDING) / self.frames_per_beat
 
     def _frame(self, beat: float) -> int:
-        return self._top + int(beat * self.frames_per_beat + self._fraction)
+        return self._top + math.floor(beat * self.frames_per_beat + self._fraction)
 
     def _go_to(self, index: int) -> None:
-        if index == len(self._starts):
-            self._enter_pass(self._pass + 1)
-            index = 0
+        # The next stretch is entered no sooner than it is due, since it may yet be on its way.
         self._index = index
-        self.next_frame = self._frame(self._starts.item(index)) if len(self._starts) else math.inf
+        self.next_frame = self._frame(self._starts.item(index) if index < len(self._starts) else self._step)

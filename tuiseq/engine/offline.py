@@ -29,21 +29,35 @@ def passes_in_frames(engine: Engine, passes: int) -> int:
     return math.floor(beats * longest.clock.frames_per_beat + Fraction(1, 2))
 
 
-def run(engine: Engine, frames: int, tail_frames: int | None, block: int = MAX_BLOCK) -> Iterator[Audio]:
+def bars_in_frames(engine: Engine, bars: int) -> int:
+    lead = engine.sequencer.lead
+    return math.floor(bars * lead.loop.bar * lead.clock.frames_per_beat + Fraction(1, 2)) if lead else 0
+
+
+def run(
+    engine: Engine, frames: int, tail_frames: int | None, block: int = MAX_BLOCK, overhang: int = 0
+) -> Iterator[Audio]:
     """Play for some frames, then let the tails ring: for `tail_frames`, or until they fall silent.
 
+    Before that, notes that are held get up to `overhang` frames to end by themselves.
     The limiter's latency is taken off the front. Each block is valid until the next is asked for.
     """
     late = engine.master.latency
-    for audio in _music_then_tail(engine, frames, tail_frames, block):
+    for audio in _music_then_tail(engine, frames, tail_frames, block, overhang):
         if audio.shape[1] > late:
             yield audio[:, late:]
         late = max(0, late - audio.shape[1])
 
 
-def _music_then_tail(engine: Engine, frames: int, tail_frames: int | None, block: int) -> Iterator[Audio]:
+def _music_then_tail(
+    engine: Engine, frames: int, tail_frames: int | None, block: int, overhang: int
+) -> Iterator[Audio]:
     engine.play()
     yield from _on_two_cores(engine, frames, block)
+    held = [instrument.held_until for track in engine.tracks.values() for instrument in track.instruments]
+    held += [track.clips.held_until for track in engine.tracks.values()]
+    engine.takes_notes = False
+    yield from _blocks(engine, min(max(held, default=0) - engine.now, overhang), block)
     engine.pause(ending=True)
     yield from _blocks(engine, engine.master.latency + (tail_frames or 0), block)
     if tail_frames is None:

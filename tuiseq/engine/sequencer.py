@@ -7,6 +7,7 @@ from typing import NamedTuple
 from tuiseq.engine.clock import Clock, frames_per_beat
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.loop_player import Cue, LoopPlayer
+from tuiseq.engine.motion import Move
 
 
 class Position(NamedTuple):
@@ -16,6 +17,11 @@ class Position(NamedTuple):
     bar: float  # beats in a bar
     beats: float  # in a pass
     bpm: float
+
+    @property
+    def whole_beat(self) -> float:
+        """Counted over all passes."""
+        return self.passes * self.beats + self.beat
 
 
 class Sequencer:
@@ -62,7 +68,8 @@ class Sequencer:
         """The start of the lead's bar that is this many from the current one."""
         if (lead := self.lead) is None:
             return Fraction(0)
-        return (lead.clock.beat_at(self.now) // lead.loop.bar + bars) * lead.loop.bar % lead.loop.beats
+        beat = (lead.clock.beat_at(self.now) // lead.loop.bar + bars) * lead.loop.bar
+        return max(beat, Fraction(0)) if any(p.loop.step for p in self.players.values()) else beat % lead.loop.beats
 
     def frames_until_landing(self, name: str) -> int:
         player = self.players.get(name) or self.lead
@@ -81,7 +88,7 @@ class Sequencer:
                 self.players.pop(name, None)
         return ready
 
-    def advance(self, frames: int, most: float = math.inf) -> list[Cue]:
+    def advance(self, frames: int, most: float = math.inf) -> list[Cue | Move]:
         """Move on by a block, and return what starts in it, earliest first."""
         if not self.playing:
             return []
@@ -108,6 +115,7 @@ class Sequencer:
         beat = old.boundary(self.quantize if self.playing else "now", self.now)
         frame = old.clock.exact_frame(beat)
         if (loop.beats, loop.bar) != (old.loop.beats, old.loop.bar):
-            bars, within = divmod(beat % old.loop.beats, old.loop.bar)
+            # Music that keeps changing counts on, so that it is where a render would have it.
+            bars, within = divmod(beat if loop.step else beat % old.loop.beats, old.loop.bar)
             beat = bars * loop.bar + within
         return Clock.through(frame, beat, speed)

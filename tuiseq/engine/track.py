@@ -3,39 +3,38 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Samples
+from tuiseq.dsp.values import standing
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.fader import SILENCE, Fader, peak_of, routing
-from tuiseq.engine.settings import TrackSettings
+from tuiseq.engine.motion import Motion, Move
+from tuiseq.engine.settings import LEVELS, Heard
 
 QUIET = 3e-5  # -90 dBFS: about the last bit of 16
 
 
 @dataclass(frozen=True)
 class TrackSetup:
-    settings: TrackSettings
-    instrument: Patch | None
+    heard: Heard
     audible: bool
     bpm: float
     feed: Callable[[int], Samples] | None = None  # sound from outside, so many frames at a time
 
-    @property
-    def routes(self) -> dict[str, float]:
-        return routing(self.settings.gain, self.settings.pan) if self.audible else SILENCE
-
 
 class Track:
-    def __init__(self, setup: TrackSetup, rate: int, raw: bool, metered: bool) -> None:
-        self._setup, self._rate, self._raw = setup, rate, raw
+    def __init__(self, setup: TrackSetup, rate: int, raw: bool, metered: bool, now: int) -> None:
+        self._setup, self._rate, self._raw, self._born = setup, rate, raw, now
         self.instruments: list[Instrument] = []  # the last takes new notes; the others only finish theirs
         self._take_up(setup)
         self.clips = ClipPlayer(rate)
-        self.chain = Chain(rate, setup.settings.effects, setup.bpm)
-        self.fader = Fader(setup.routes, rate, metered)
+        self.chain = Chain(rate, setup.heard.effects, setup.bpm)
+        self._levels = standing(setup.heard.lines)
+        self.fader = Fader(self._routes(), rate, metered)
         self.feed_open = True
+        self._motion = Motion(rate)
         self._quiet_frames = 0
 
     @property
@@ -49,12 +48,25 @@ class Track:
             return
         if setup.bpm != old.bpm:
             self.stretch(now, old.bpm / setup.bpm)
-        if setup.instrument and old.instrument and setup.instrument.type == old.instrument.type:
-            self.instruments[-1].set(setup.instrument.values, setup.bpm)
+        patch, was = setup.heard.instrument, old.heard.instrument
+        if patch and was and patch.type == was.type:
+            self.instruments[-1].set(standing(patch.values, self.instruments[-1].values), setup.bpm)
         else:
             self._take_up(setup)
-        self.chain.set(setup.settings.effects, setup.bpm)
-        self.fader.set(setup.routes)
+        self.chain.set(setup.heard.effects, setup.bpm)
+        self._levels = standing(setup.heard.lines, self._levels)
+        self.fader.set(self._routes())
+
+    def move(self, move: Move, frame: int) -> None:
+        heard, is_new = self._setup.heard, frame == self._born
+        if move.panel == LEVELS:
+            self._levels = move.applied(heard.lines, self._levels)
+            self._motion.plan(frame, move.frames, self.fader.will_move(), self._routes(), is_new)
+        elif heard.instrument and move.panel == heard.instrument.type:
+            instrument = self.instruments[-1]
+            self._motion.move(instrument, heard.instrument.values, move, frame, frame >= instrument.silent_from)
+        else:
+            self.chain.move(move, frame, self._motion, is_new)
 
     def stretch(self, now: int, factor: float) -> None:
         for instrument in self.instruments:
@@ -68,7 +80,7 @@ class Track:
 
     def is_idle(self, now: int) -> bool:
         """Whether a block can be skipped without changing any later one. An effect keeps time even in silence."""
-        if self._setup.feed or self.chain.slots or now < self.instruments[-1].silent_from:
+        if self._setup.feed or self.chain.slots or self._motion.planned or now < self.instruments[-1].silent_from:
             return False
         return now >= self.silent_from and not self.fader.gliding and not self.instruments[-1].knobs.frames_left
 
@@ -76,6 +88,12 @@ class Track:
         """Add this track's sound to a block, and pass the block through its chain and fader."""
         if self._setup.feed:
             block += self._setup.feed(block.shape[1]) * self.feed_open
+        if self._motion.planned:
+            self._motion.run(self._sound, block, now)
+        else:
+            self._sound(block, now)
+
+    def _sound(self, block: Audio, now: int) -> None:
         for instrument in self.instruments:
             instrument.process(block, now)
         if len(self.instruments) > 1 and self.instruments[0].silent_from <= now:
@@ -91,5 +109,8 @@ class Track:
         return self._quiet_frames > self.chain.gap_seconds() * self._rate
 
     def _take_up(self, setup: TrackSetup) -> None:
-        if patch := setup.instrument:
-            self.instruments.append(INSTRUMENTS[patch.type](self._rate, patch.values, setup.bpm, self._raw))
+        if patch := setup.heard.instrument:
+            self.instruments.append(INSTRUMENTS[patch.type](self._rate, standing(patch.values), setup.bpm, self._raw))
+
+    def _routes(self) -> dict[str, float]:
+        return routing(float(self._levels["gain"]), float(self._levels["pan"])) if self._setup.audible else SILENCE

@@ -30,11 +30,11 @@ def check_name(output: Path, view: str | None = None) -> None:
         raise ValueError("--view is for .svg and .png")
 
 
-def export(liveset: LiveSet, output: Path, view: str | None = None) -> Exported:
+def export(liveset: LiveSet, output: Path, view: str | None = None, bars: int | None = None) -> Exported:
     """Later pages of sheet music get a number: `a.png`, `a-2.png`."""
     check_name(output, view)
     warnings: list[str] = []
-    contents = encode(liveset, output.suffix.lower(), view, warnings)
+    contents = encode(liveset, output.suffix.lower(), view, warnings, bars)
     paths = [output.with_stem(f"{output.stem}-{n + 1}") if n else output for n in range(len(contents))]
     for path in paths:
         refuse_to_overwrite(path, liveset.inputs)
@@ -45,11 +45,13 @@ def export(liveset: LiveSet, output: Path, view: str | None = None) -> Exported:
     return Exported(paths, warnings)
 
 
-def encode(liveset: LiveSet, suffix: str, view: str | None, warnings: list[str]) -> list[bytes]:
+def encode(
+    liveset: LiveSet, suffix: str, view: str | None, warnings: list[str], bars: int | None = None
+) -> list[bytes]:
     liveset.refresh()
     liveset.require_no_errors()
     if suffix in PICTURES:
-        pages = _pages(liveset, view, warnings)
+        pages = _pages(liveset, view, warnings, bars)
         return [_png(page) if suffix == ".png" else page.encode() for page in pages]
     if suffix in (".mid", ".midi"):
         from tuiseq.export.midi import to_midi as write
@@ -59,22 +61,22 @@ def encode(liveset: LiveSet, suffix: str, view: str | None, warnings: list[str])
         from tuiseq.export.ring_tone import to_ring_tone as write
     else:
         from tuiseq.export.staff.musicxml import to_musicxml as write
-    return [write(piece_of(liveset, warnings), warnings)]
+    return [write(piece_of(liveset, warnings, bars), warnings)]
 
 
-def _pages(liveset: LiveSet, view: str | None, warnings: list[str]) -> list[str]:
+def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | None) -> list[str]:
     from tuiseq.export import plots
 
     if view == "roll":
-        return [plots.roll(piece_of(liveset, warnings))]
+        return [plots.roll(piece_of(liveset, warnings, bars))]
     if view == "wave":
         from tuiseq.export.rendering import Extent, Rendering
 
-        rendering = Rendering(liveset, WAVE_RATE, Extent(), raw=False)
+        rendering = Rendering(liveset, WAVE_RATE, Extent(bars=bars), raw=False)
         return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
     from tuiseq.export.staff.sheet import to_pages
 
-    return to_pages(piece_of(liveset, warnings), warnings)
+    return to_pages(piece_of(liveset, warnings, bars), warnings)
 
 
 def _png(svg: str) -> bytes:

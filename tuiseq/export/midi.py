@@ -89,7 +89,8 @@ def _keystrokes(lines: list[Line], channels: list[int], ticks: Fraction) -> list
     of_key: dict[tuple[int, int], list[_Keystroke]] = defaultdict(list)
     for voice, (line, channel) in enumerate(zip(lines, channels, strict=True)):
         for tone in line.tones:
-            start, velocity = round(tone.start * ticks), max(round(96 * math.sqrt(abs(tone.gain) / loudest)), 1)
+            start = round(tone.start * ticks)
+            velocity = max(round(tone.velocity * math.sqrt(abs(tone.gain) / loudest)), 1)
             stroke = _Keystroke(start, max(round(tone.end * ticks), start + 1), voice, tone.pitch, velocity)
             of_key[channel, tone.pitch].append(stroke)
     of_voice: list[list[_Keystroke]] = [[] for _ in lines]

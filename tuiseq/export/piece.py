@@ -8,11 +8,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tuiseq.liveset.arranging import steadied, written_instrument
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
-from tuiseq.notation.limits import MAX_NOTES
-from tuiseq.score import C_MAJOR, InputError, Key, Note, Score, TempoChange, folded, printable
+from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
+from tuiseq.score import C_MAJOR, USUAL_VELOCITY, InputError, Key, Note, Repeat, Score, TempoChange, folded, printable
+from tuiseq.score.stretches import PlayedVoice, notes_until
 
 _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
 
@@ -27,6 +27,8 @@ class Tone(NamedTuple):
     pitch: int
     gain: float = 1
     degree: int | None = None  # of the C major scale, where the score spells the note
+    velocity: int = USUAL_VELOCITY
+    dynamic: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Piece:
     length: Fraction
     staves: list[list[Line]]
     pickup: Fraction = Fraction(0)  # the beats before the first bar line
+    repeats: tuple[Repeat, ...] = ()
 
     @property
     def bar(self) -> Fraction:
@@ -79,7 +82,10 @@ class Piece:
             return self
         tempos = tuple(TempoChange(beat and beat + beats, bpm) for beat, bpm in self.tempos)
         later = self.with_tones(lambda tone: tone._replace(start=tone.start + beats, end=tone.end + beats))
-        return replace(later, tempos=tempos, length=self.length + beats, pickup=(self.pickup + beats) % self.bar)
+        repeats = tuple(repeat._replace(start=repeat.start + beats) for repeat in self.repeats)
+        return replace(
+            later, repeats=repeats, tempos=tempos, length=self.length + beats, pickup=(self.pickup + beats) % self.bar
+        )
 
     def steady(self, beat: Fraction) -> Fraction:
         """Where a beat falls if the opening tempo is kept throughout."""
@@ -90,21 +96,25 @@ class Piece:
         return Score("", "", self.tempos[0].bpm, self.length, (), tempo_changes=self.tempos[1:])
 
 
-def piece_of(liveset: LiveSet, warnings: list[str]) -> Piece:
-    """One pass of the longest file, with the shorter ones looping beneath it, as `render` has it."""
+def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None) -> Piece:
+    """One pass of the longest file or so many of its bars, with the shorter ones looping beneath, as in `render`."""
     tempo = liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
-    if not tempo and len(scores) > 1:
-        scores = {part: steadied(score) if score.tempo_changes else score for part, score in scores.items()}
+    if not tempo and (len(scores) > 1 or bars):
+        scores = {part: score.steadied() for part, score in scores.items()}
     lead = max(
         scores.values(), key=lambda score: (score.notation == "solfege", score.notation == "rtttl", score.length)
     )
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
     scales = {part: Fraction(1) if tempo else bpm / score.bpm for part, score in scores.items()}
     length = max(score.length * scales[part] for part, score in scores.items())
+    if bars:
+        longest = max(scores, key=lambda part: scores[part].one_pass * scales[part])
+        if (length := bars * scores[longest].bar * scales[longest]) > max_beats(bpm):
+            raise InputError(f"error: {TOO_LONG}; ask for fewer --bars")
     staves = []
     for part, score in scores.items():
-        lines = _lines(liveset, part, score, scales[part], length)
+        lines = _lines(liveset, part, score, scales[part], length, cuts=not bars)
         staves += _on_staves(lines, score.staves)
         if any(voice.clips for voice in score.voices):
             warnings.append(
@@ -113,9 +123,11 @@ def piece_of(liveset: LiveSet, warnings: list[str]) -> Piece:
     if not staves:
         raise InputError("error: there are no notes to export")
     changes = lead.tempo_changes if not tempo else ()
-    key = lead.key if lead.notation == "solfege" and (len(scores) == 1 or lead.key != Key()) else _likely_key(staves)
+    is_written = lead.key != Key() or (lead.notation == "solfege" and len(scores) == 1)
+    key = lead.key if is_written else _likely_key(staves)
     about = as_title(liveset.title), as_title(lead.composer)
-    return Piece(*about, (TempoChange(Fraction(0), bpm), *changes), lead.meter, key, length, staves, lead.pickup)
+    tempos = (TempoChange(Fraction(0), bpm), *changes)
+    return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats)
 
 
 def as_title(text: str) -> str:
@@ -123,38 +135,50 @@ def as_title(text: str) -> str:
     return re.sub("[\ufffe\uffff]", "\ufffd", printable(text))[:200]
 
 
-def _lines(liveset: LiveSet, part: Part, score: Score, scale: Fraction, length: Fraction) -> dict[int, Line]:
+def _lines(
+    liveset: LiveSet, part: Part, score: Score, scale: Fraction, length: Fraction, cuts: bool
+) -> dict[int, Line]:
+    """`cuts` ends the notes that would outlast the piece."""
     assert part.version
-    soloing = any(liveset.mix.track(lane.track).solo for loop in liveset.loops.values() for lane in loop.lanes)
-    one_pass = math.ceil(score.length / score.bar) * score.bar * scale
-    passes = math.ceil(length / one_pass) if one_pass else 0
-    if passes * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
+    mix, lanes = liveset.mix, part.version.loop.lanes
+    soloing = any(mix.track(lane.track).solo for loop in liveset.loops.values() for lane in loop.lanes)
+    if math.ceil(length / scale / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
         raise InputError(printable(f"error: {part.name} would loop to more than {MAX_NOTES:,} notes; export it alone"))
     text = part.version.reading.source.text if score.notation == "solfege" else ""
+    heard = {
+        number: one
+        for number, lane in enumerate(lanes)
+        if not (one := lane.heard(mix.track(lane.track))).muted and (mix.track(lane.track).solo or not soloing)
+    }
+    played = [PlayedVoice(score, score.voices[number], one.lines) for number, one in heard.items()]
     lines = {}
-    for number, voice in enumerate(score.voices):
-        settings = liveset.mix.track(part.version.loop.lanes[number].track)
-        if not voice.notes or settings.mute or (soloing and not settings.solo):
-            continue
-        once = [
-            Tone(n.start * scale, (n.start + n.duration) * scale, n.pitch, n.gain, _degree(n, text))
-            for n in voice.notes
-        ]
+    for (number, one), notes in zip(heard.items(), notes_until(score, played, length / scale), strict=True):
         tones = [
-            tone._replace(start=top + tone.start, end=min(top + tone.end, length))
-            for top in (one_pass * count for count in range(passes))
-            for tone in once
-            if top + tone.start < length and tone.end > tone.start
+            Tone(
+                n.start * scale,
+                (n.start + n.duration) * scale,
+                n.pitch,
+                n.gain,
+                _degree(n, text),
+                n.velocity,
+                n.dynamic,
+            )
+            for n in notes
+            if n.duration
         ]
-        name = part.label(number) if len(liveset.parts) > 1 else voice.name or part.label(number)
-        if tones:
-            instrument = settings.instrument or written_instrument(voice)
-            lines[number] = Line(as_title(name), instrument.type, sorted(tones, key=lambda tone: tone[:3]))
+        tones = [tone._replace(end=length) if cuts and tone.end > length else tone for tone in tones]
+        is_labelled = len(liveset.parts) > 1 or one.lines["name"] or not score.voices[number].name
+        name = part.label(number, mix) if is_labelled else score.voices[number].name
+        if tones and one.instrument:
+            lines[number] = Line(as_title(name), one.instrument.type, sorted(tones, key=lambda tone: tone[:3]))
     return lines
 
 
 def _degree(note: Note, text: str) -> int | None:
-    return _DEGREES.get(folded(text[note.span.start : note.span.start + 2]))
+    word = text[note.span.start : min(note.span.end, note.span.start + 4)]
+    if re.fullmatch(r"[a-g][#b0-9]*", word):
+        return "cdefgab".index(word[0])
+    return None if word.startswith("Fad") else _DEGREES.get(folded(word[:2]))  # Fadd9 is a chord
 
 
 def _on_staves(lines: dict[int, Line], together: tuple[tuple[int, ...], ...]) -> list[list[Line]]:
@@ -170,7 +194,7 @@ def _likely_tempo(score: Score) -> Fraction:
     """DJ counts in seconds. If those fall between the note values, a tempo is found at which they do not."""
     times = {time for voice in score.voices for note in voice.notes for time in (note.start, note.duration)}
     denominator = math.lcm(*(time.denominator for time in times))
-    if 96 % denominator == 0 or denominator > 10_000:
+    if 96 % denominator == 0 or score.changes or denominator > 10_000:
         return score.bpm
     bpm = score.bpm * denominator / math.gcd(*(int(time * denominator) for time in times))
     halvings = max(0, math.ceil(math.log2(bpm / 140)))

@@ -15,6 +15,7 @@ from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.notation.limits import MAX_SECONDS
 from tuiseq.score import InputError
+from tuiseq.score.stretches import check_bars
 
 LOWEST_RATE, HIGHEST_RATE = 22050, 96000
 
@@ -32,10 +33,14 @@ class Extent:
     loops: int = 1
     seconds: float | None = None  # in place of loops
     tail: float | None = None  # None waits until the tails fall silent
+    bars: int | None = None  # in place of loops: the notes that start in these, whole
 
     def __post_init__(self) -> None:
         if self.loops < 1:
             raise ValueError(f"loops must be 1 or more, not {self.loops}")
+        if self.bars is not None and (self.loops != 1 or self.seconds is not None):
+            raise ValueError("give only one of bars, loops and seconds")
+        check_bars(self.bars)
         for name, seconds in (("seconds", self.seconds), ("tail", self.tail)):
             if seconds is not None and not 0 <= seconds <= MAX_SECONDS:
                 raise ValueError(f"{name} must be from 0 to {MAX_SECONDS}, not {seconds:g}")
@@ -52,13 +57,17 @@ class Rendering:
         by_passes = extent.seconds is None
         self.frames = offline.passes_in_frames(self.engine, extent.loops) if by_passes else 0
         self.frames += round((extent.seconds or 0) * rate)
+        self.frames = offline.bars_in_frames(self.engine, extent.bars) if extent.bars else self.frames
+        self._overhang = MAX_SECONDS * rate - self.frames if extent.bars else 0
         if self.frames > MAX_SECONDS * rate:
             problem = f"this would be more than {MAX_SECONDS // 3600} hours of music"
-            raise InputError(f"error: {problem}; ask for fewer --loops, or a higher --bpm")
+            raise InputError(
+                f"error: {problem}; ask for fewer --{'bars' if extent.bars else 'loops'}, or a higher --bpm"
+            )
         self._tail_frames = (0 if raw else None) if extent.tail is None else round(extent.tail * rate)
 
     def blocks(self) -> Iterator[Audio]:
-        return offline.run(self.engine, self.frames, self._tail_frames)
+        return offline.run(self.engine, self.frames, self._tail_frames, overhang=self._overhang)
 
     def write(
         self, path: Path, form: AudioFormat, stems: Path | None = None, progress: Callable[[int], None] | None = None
@@ -87,7 +96,7 @@ class Rendering:
 
     def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
         labels = {
-            lane.track: part.label(number)
+            lane.track: part.label(number, self._liveset.mix)
             for part in self._liveset.parts.values()
             if part.version
             for number, lane in enumerate(part.version.loop.lanes)

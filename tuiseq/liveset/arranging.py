@@ -1,20 +1,28 @@
 """Turns a score into the loop that the engine plays."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any, TypeVar
 
-import numpy as np
-
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.engine.loop import A_NOTE, EVENT, Lane, Loop, Playback
-from tuiseq.engine.settings import Mix
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.dsp.processor import Values
+from tuiseq.engine.loop import Loop, Playback
+from tuiseq.engine.settings import LEVELS, Lane, Mix
 from tuiseq.liveset.clip_maker import ClipMaker, Made
-from tuiseq.liveset.timeline import NO_PITCH, SHOWN_NOTE, Timeline
+from tuiseq.liveset.curves import MovingPanel
+from tuiseq.liveset.lane_notes import LaneNotes, Sounds
+from tuiseq.liveset.ramps import Address
+from tuiseq.liveset.timeline import Timeline
+from tuiseq.pattern.chance import dice_for
+from tuiseq.pattern.moving import Mover, Moving
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Score, Voice
+from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches
 
-Row = tuple[float, float, float, float, int, int]
+T = TypeVar("T")
+Panels = Mapping[tuple[str, str], Values]  # by track and panel
+RampStart = Callable[[Address, Moving], Fraction]
 
 
 def written_instrument(voice: Voice) -> Patch:
@@ -22,44 +30,31 @@ def written_instrument(voice: Voice) -> Patch:
 
 
 def depends_on(tracks: Sequence[str], score: Score, mix: Mix) -> object:
-    """The settings that an arrangement has built in. The engine follows all the others by itself."""
+    """The settings that an arrangement has built in. A change of those lands as a save does."""
     if not score.has_audio:
         return mix.tempo is None and bool(score.tempo_changes)
     return mix.tempo, _chosen_instruments(tracks, score, mix)
 
 
-def arrange(
-    tracks: Sequence[str], score: Score, mix: Mix, maker: ClipMaker | None, revision: int = 0
-) -> tuple[Loop, Timeline]:
+def arrange(tracks: Sequence[str], score: Score, mix: Mix, maker: ClipMaker | None, revision: int) -> "Arrangement":
     """`tracks` has a key for each voice. Without a clip maker, clips are left silent."""
-    if score.notation == AUDIO and mix.tempo:
-        score = _counted_at(score, Fraction(str(mix.tempo)))
-    if score.tempo_changes and mix.tempo is None:
-        score = steadied(score)
-    loop = _Arranger(maker, mix.tempo, _chosen_instruments(tracks, score, mix)).loop(score)[0]
-    lanes = tuple(Lane(track, written_instrument(voice)) for track, voice in zip(tracks, score.voices, strict=True))
-    # A recording knows no bars until the set has a tempo, and loops at its very end.
-    bar = score.length / math.ceil(score.length / score.bar) if score.notation == AUDIO and not mix.tempo else score.bar
-    return replace(loop, lanes=lanes, bar=bar, revision=revision), _timeline(score)
+    if score.notation == AUDIO:
+        score = _counted_at(score, mix.tempo)
+    playbacks = _Playbacks(maker, mix.tempo, _chosen_instruments(tracks, score, mix), {})
+    lanes = [_lane(track, voice, written_instrument(voice)) for track, voice in zip(tracks, score.voices, strict=True)]
+    return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision)
 
 
-def steadied(score: Score) -> Score:
-    """The same sound at one tempo."""
-    at = score.steady
-    voices = tuple(
-        replace(
-            voice,
-            notes=tuple(
-                note._replace(start=at(note.start), duration=at(note.start + note.duration) - at(note.start))
-                for note in voice.notes
-            ),
-        )
-        for voice in score.voices
-    )
-    return replace(score, voices=voices, length=at(score.length), tempo_changes=())
+def _lane(track: str, voice: Voice, instrument: Patch) -> Lane:
+    return Lane(track, instrument, voice.lines, tuple(map(EFFECTS.parse, voice.effects)))
 
 
-def _counted_at(recording: Score, bpm: Fraction) -> Score:
+def _counted_at(recording: Score, tempo: float | None) -> Score:
+    """A recording knows no bars until the set has a tempo, and loops at its very end."""
+    if tempo is None:
+        bar = recording.length / math.ceil(recording.length / recording.bar)
+        return replace(recording, meter=(bar.numerator, 4 * bar.denominator))
+    bpm = Fraction(str(tempo))
     voice, beats = recording.voices[0], recording.length * bpm / 60
     voice = replace(voice, clips=(voice.clips[0]._replace(duration=beats),))
     return replace(recording, bpm=bpm, length=beats, voices=(voice,))
@@ -67,60 +62,127 @@ def _counted_at(recording: Score, bpm: Fraction) -> Score:
 
 def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[str, Patch]:
     chosen = ((voice, mix.track(track).instrument) for track, voice in zip(tracks, score.voices, strict=True))
-    return {voice.instrument: patch for voice, patch in chosen if patch and voice.notes}
+    return {voice.instrument: patch for voice, patch in chosen if patch and (voice.notes or voice.patterns)}
 
 
-def _times(start: Fraction, duration: Fraction) -> tuple[float, float]:
-    (a, b), (c, d) = start.as_integer_ratio(), duration.as_integer_ratio()
-    return a / b, a / b + c / d
+def _moving(values: Values) -> dict[str, Moving]:
+    return {name: value for name, value in values.items() if isinstance(value, Moving)}
 
 
-def _timeline(score: Score) -> Timeline:
-    rows = []
-    for lane, voice in enumerate(score.voices):
-        rows += [(*_times(note.start, note.duration), note.pitch, lane, *note.span) for note in voice.notes]
-        rows += [(*_times(clip.start, clip.duration), NO_PITCH, lane, *clip.span) for clip in voice.clips]
-    return Timeline(np.array(rows, SHOWN_NOTE))
+class Arrangement:
+    """One save of a file. It follows the keys, and works out again only the voices and panels that they changed."""
+
+    def __init__(self, score: Score, lanes: Sequence[Lane], playbacks: "_Playbacks", revision: int = 0) -> None:
+        self.score, self.lanes, self._playbacks, self._revision = score, tuple(lanes), playbacks, revision
+        self._before: dict[Hashable, Any] = {}
+        self._kept: dict[Hashable, Any] = {}
+
+    def under(
+        self,
+        mix: Mix,
+        others: Panels | None = None,
+        start_of: RampStart = lambda address, ramp: Fraction(0),
+        once: bool = False,
+    ) -> tuple[Loop, Timeline]:
+        """`others` belong to no file, and move with this one. What is played `once` needs only its first pass."""
+        self._before, self._kept, score = self._kept, {}, self.score
+        heard = [lane.heard(mix.track(lane.track)) for lane in self.lanes]
+        panels = {(lane.track, name): v for lane, one in zip(self.lanes, heard, strict=True) for name, v in one.panels}
+        moving = {
+            address: found for address, values in {**panels, **(others or {})}.items() if (found := _moving(values))
+        }
+        starts = {
+            a: {name: start_of((*a, name), value) for name, value in found.items()} for a, found in moving.items()
+        }
+        changes = not once and bool(moving or any(voice.patterns for voice in score.voices))
+        step, bpm = score.stretch if changes else score.one_pass, mix.tempo or float(score.bpm)
+        notes = {
+            lane.track: self._notes(number, one.lines, starts.get((lane.track, LEVELS), {}), step)
+            for number, (lane, one) in enumerate(zip(self.lanes, heard, strict=True))
+        }
+        curves = [
+            self._curve(address, played, starts[address], notes.get(address[0]), step, bpm)
+            for address, found in moving.items()
+            if (played := {n: v for n, v in found.items() if address[1] != LEVELS or n not in NOTE_LINES})
+        ]
+
+        def make() -> tuple[Loop, Timeline]:
+            lines = [
+                MovingPanel((track, LEVELS), own.voice.movers, score.bar, step, bpm, own)
+                for track, own in notes.items()
+                if own.voice.movers
+            ]
+            timeline = Timeline(step, changes, list(notes.values()), curves, lines)
+            about = score.bpm, score.bar, score.length, score.one_pass, self.lanes
+            loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
+            return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
+
+        return self._once((changes, *notes.values(), *curves), make)
+
+    def _once(self, key: Hashable, make: Callable[[], T]) -> T:
+        made: T = self._kept.setdefault(key, self._before[key] if key in self._before else make())
+        return made
+
+    def _notes(self, number: int, lines: Values, starts: Mapping[str, Fraction], step: Fraction) -> LaneNotes:
+        # A mute that stands still is the fader's, so that it acts at once, on notes that sound too.
+        own = {name: lines[name] for name in NOTE_LINES if lines[name] is not True}
+        voice = self.score.voices[number]
+
+        def make() -> LaneNotes:
+            sounds = self._playbacks.of(self.score, voice, own["octave"])
+            return LaneNotes(number, PlayedVoice(self.score, voice, own, starts), step, sounds)
+
+        return self._once((number, step, *((own.get(name, False), starts.get(name)) for name in NOTE_LINES)), make)
+
+    def _curve(
+        self,
+        address: tuple[str, str],
+        values: Mapping[str, Moving],
+        starts: Mapping[str, Fraction],
+        notes: LaneNotes | None,
+        step: Fraction,
+        bpm: float,
+    ) -> MovingPanel:
+        (track, panel), score = address, self.score
+        voice = next((v for v, lane in zip(score.voices, self.lanes, strict=True) if lane.track == track), None)
+        if not (voice and (voice.notes or voice.patterns) and (panel == LEVELS or panel in INSTRUMENTS.by_name)):
+            notes = None
+
+        def make() -> MovingPanel:
+            who = voice.identity if voice else track
+            movers = {n: Mover(value, dice_for(score.seed, who, panel, n), starts[n]) for n, value in values.items()}
+            return MovingPanel(address, movers, score.bar, step, bpm, notes)
+
+        return self._once((address, step, bpm, notes, *((n, value, starts[n]) for n, value in values.items())), make)
 
 
-class _Arranger:
-    def __init__(self, maker: ClipMaker | None, tempo: float | None, chosen: Mapping[str, Patch]) -> None:
-        self._maker, self._tempo, self._chosen = maker, tempo, chosen
-        self._made: dict[Recording, Made] = {}
+class _Playbacks:
+    """The audio that one loop plays."""
 
-    def loop(self, score: Score) -> tuple[Loop, list[Made]]:
-        """The loop, and what each of its playbacks plays."""
-        rows: list[Row] = []
-        playbacks: dict[tuple[Hashable, bool, bool], tuple[int, Made]] = {}
+    def __init__(
+        self, maker: ClipMaker | None, tempo: float | None, chosen: Mapping[str, Patch], made: dict[Recording, Made]
+    ) -> None:
+        self._maker, self._tempo, self._chosen, self._made = maker, tempo, chosen, made
+        self._numbered: dict[tuple[Hashable, bool, bool], tuple[int, Made]] = {}
 
-        def index_of(made: Made, cut: bool, soft: bool) -> int:
-            return playbacks.setdefault((made.key, cut, soft), (len(playbacks), made))[0]
+    @property
+    def all(self) -> tuple[Playback, ...]:
+        return tuple(Playback(made.sound, cut, soft) for (_, cut, soft), (_, made) in self._numbered.items())
 
-        for lane, voice in enumerate(score.voices):
-            notes = [note for note in voice.notes if not note.bounced]
-            sampled = bool(voice.samples) and voice.instrument not in self._chosen
-            if not sampled:
-                rows += [(*_times(note.start, note.duration), note.pitch, note.gain, lane, A_NOTE) for note in notes]
-            if (maker := self._maker) is None:
-                continue
-            trim = 1 if score.notation == AUDIO else maker.target.trim
-            if sampled:
-                pitches = dict.fromkeys(note.pitch for note in notes)
-                which = {pitch: index_of(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
-                rows += [(*_times(n.start, n.duration), n.pitch, n.gain * trim, lane, which[n.pitch]) for n in notes]
-            for clip in voice.clips:
-                playback = index_of(self._sound(maker, clip.recording), clip.cut, not maker.target.raw)
-                rows.append((*_times(clip.start, clip.duration), 0, clip.gain * trim, lane, playback))
-        events = np.array(rows, EVENT)
-        events["gain"] = np.nan_to_num(events["gain"]).clip(-1000, 1000)
-        lanes = tuple(
-            Lane(str(lane), self._chosen.get(voice.instrument) or written_instrument(voice))
-            for lane, voice in enumerate(score.voices)
-        )
-        played = tuple(Playback(made.sound, cut, soft) for (_, cut, soft), (_, made) in playbacks.items())
-        events = events[np.argsort(events["start"], kind="stable")]
-        loop = Loop(score.bpm, score.bar, score.length, lanes, events, playbacks=played)
-        return loop, [made for _, made in playbacks.values()]
+    def of(self, score: Score, voice: Voice, octave: float | str) -> Sounds:
+        sampled = bool(voice.samples) and voice.instrument not in self._chosen
+        if (maker := self._maker) is None:
+            return Sounds({} if sampled else None, {}, 1)
+        pitches = possible_pitches(voice, octave) if sampled else ()
+        of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
+        of_clip = {
+            (recording, cut): self._number(self._sound(maker, recording), cut, not maker.target.raw)
+            for recording, cut in dict.fromkeys((clip.recording, clip.cut) for clip in voice.clips)
+        }
+        return Sounds(of_pitch if sampled else None, of_clip, 1 if score.notation == AUDIO else maker.target.trim)
+
+    def _number(self, made: Made, cut: bool, soft: bool) -> int:
+        return self._numbered.setdefault((made.key, cut, soft), (len(self._numbered), made))[0]
 
     def _sound(self, maker: ClipMaker, recording: Recording) -> Made:
         if recording not in self._made:
@@ -129,8 +191,18 @@ class _Arranger:
             elif isinstance(recording, RawSamples):
                 self._made[recording] = maker.samples(recording)
             else:
-                self._made[recording] = maker.bounce(recording, *self.loop(recording.passage), self._tempo)
+                self._made[recording] = maker.bounce(recording, *self._passage(recording.passage), self._tempo)
         return self._made[recording]
+
+    def _passage(self, score: Score) -> tuple[Loop, list[Made]]:
+        """Its loop, and what each of that loop's playbacks plays."""
+        inner = _Playbacks(self._maker, self._tempo, self._chosen, self._made)
+        lanes = [
+            _lane(str(number), voice, self._chosen.get(voice.instrument) or written_instrument(voice))
+            for number, voice in enumerate(score.voices)
+        ]
+        loop, _ = Arrangement(score, lanes, inner).under(Mix(self._tempo), once=True)
+        return loop, [made for _, made in inner._numbered.values()]
 
 
 def _repitched(maker: ClipMaker, voice: Voice, pitch: int) -> Made:

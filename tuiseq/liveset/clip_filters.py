@@ -7,11 +7,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.dsp.catalog import EFFECTS, Patch
+from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio
+from tuiseq.dsp.values import standing
+from tuiseq.engine.motion import Motion, Move
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS
 from tuiseq.engine.track import QUIET
-from tuiseq.score import Filtered
+from tuiseq.liveset.curves import MovingPanel
+from tuiseq.pattern.chance import dice_for
+from tuiseq.pattern.moving import Mover, Moving
+from tuiseq.score import Filtered, Score
 
 EDGE_SECONDS = 0.004  # of the fade where a filter cuts into a sound
 
@@ -36,7 +42,7 @@ def filtered(recipe: Filtered, passage: Passage) -> tuple[Iterator[Audio], int]:
     """The result, and the length of its body."""
     audio, body, edge = passage.audio, passage.body, passage.edge
     if recipe.filter == "effect":
-        return _through(recipe.effect, passage), body
+        return _through(recipe, passage), body
     if recipe.filter == "reverse":
         return _faded(audio[:, :body][:, ::-1], 0, body, edge, edge), body
     if recipe.filter == "clip":
@@ -67,11 +73,25 @@ def _faded(audio: Audio, start: int, end: int, rising: int, falling: int) -> Ite
         yield block
 
 
-def _through(spec: str, passage: Passage) -> Iterator[Audio]:
-    patch, frames = EFFECTS.parse(spec), passage.audio.shape[1]
-    effect = EFFECTS[patch.type](passage.rate, patch.values, passage.bpm)
-    for block in _blocks(passage.audio, 0, frames):
-        effect.process(block)
+def _planned(effect: Effect, patch: Patch, score: Score, passage: Passage) -> Motion:
+    """Its values move from the top of the passage to its end."""
+    motion, frames_per_beat = Motion(passage.rate), 60 * passage.rate / passage.bpm
+    moving = {name: value for name, value in patch.values.items() if isinstance(value, Moving)}
+    if moving:
+        movers = {name: Mover(value, dice_for(score.seed, patch.type, name)) for name, value in moving.items()}
+        curve, events = MovingPanel(("", ""), movers, score.bar, score.one_pass, passage.bpm).curve(0)
+        for start, end, row in events[["start", "end", "pitch"]].tolist():
+            first, values = round(start * frames_per_beat), dict(zip(curve.names, curve.rows[int(row)], strict=True))
+            motion.move(effect, moving, Move(0, round(end * frames_per_beat) - first, "", "", values), first, False)
+    return motion
+
+
+def _through(recipe: Filtered, passage: Passage) -> Iterator[Audio]:
+    patch, frames = EFFECTS.parse(recipe.effect), passage.audio.shape[1]
+    effect = EFFECTS[patch.type](passage.rate, standing(patch.values), passage.bpm)
+    motion = _planned(effect, patch, recipe.passage, passage)
+    for number, block in enumerate(_blocks(passage.audio, 0, frames)):
+        motion.run(lambda audio, now: effect.process(audio), block, number * MAX_BLOCK)
         yield block
     longest, quiet = 0 if passage.raw else LONGEST_TAIL_SECONDS * passage.rate, 0
     for number, block in enumerate(_blocks(passage.audio, frames, frames + longest)):

@@ -72,7 +72,10 @@ class ClipMaker:
         """`inner` is what the passage's own playbacks play."""
         playbacks = [(made.key, each.cut, each.soft) for made, each in zip(inner, passage.playbacks, strict=True)]
         about = recipe.filter, recipe.amounts, recipe.effect, passage.length, passage.lanes, playbacks, tempo
-        key = hashlib.sha1(repr(about).encode() + passage.events.tobytes()).digest()
+        stretch = passage.stretch(0)
+        key = hashlib.sha1(
+            repr((about, recipe.passage.seed, stretch.curves)).encode() + stretch.events.tobytes()
+        ).digest()
         return self._once(key, lambda: self._bounce(recipe, passage, inner, tempo))
 
     def _once(self, key: Hashable, make: Callable[[], tuple[Stored, int | None]]) -> Made:
@@ -90,7 +93,8 @@ class ClipMaker:
         engine = Engine(rate, Mix(tempo=tempo), {"passage": loop}, raw=raw)
         written = body = offline.passes_in_frames(engine, 1)
         if tempo:  # samples keep their speed, so at a fast tempo they outlast their beats
-            for start, which in loop.events[loop.events["playback"] != A_NOTE][["start", "playback"]].tolist():
+            events = loop.stretch(0).events
+            for start, which in events[events["playback"] > A_NOTE][["start", "playback"]].tolist():
                 if not loop.playbacks[which].cut:
                     body = max(body, round(start * 60 / bpm * rate) + inner[which].body)
         blocks = offline.run(engine, written, body - written if raw or body > written else None)

@@ -12,7 +12,12 @@ from dataclasses import replace
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.engine.settings import LIVE_INPUT, Mix, TrackSettings, merged
 from tuiseq.liveset.overrides import Overrides
-from tuiseq.liveset.saved_tracks import SavedTracks, with_silent_files, without_outdated_instruments
+from tuiseq.liveset.saved_tracks import (
+    SavedTracks,
+    with_silent_files,
+    without_outdated_instruments,
+    without_outdated_lines,
+)
 from tuiseq.liveset.voice_marks import voice_line
 from tuiseq.liveset.voice_matching import Files, Known, followed, new_names, playing_at, track_name, unused
 from tuiseq.saved.set_file import SetFile
@@ -103,7 +108,7 @@ class LiveSettings:
         """Returns the keys of the voices that are new, or have a new instrument."""
         before, files = self._voices, with_silent_files(self._files, self._voices, self._paths.home)
         now = followed(before, files, self.mix.tracks)
-        self.change(lambda mix: without_outdated_instruments(mix, before, now))
+        self.change(lambda mix: without_outdated_lines(without_outdated_instruments(mix, before, now), before, now))
         wanted = {*self.mix.tracks, *self._key_of_table.values()}
         # A voice that is out of its file is remembered even without settings, so that it returns as itself.
         self._voices = {key: voice for key, voice in now.items() if voice.file in self._files or key in wanted}

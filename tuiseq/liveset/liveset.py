@@ -2,8 +2,9 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import count
 from pathlib import Path
 
@@ -14,16 +15,18 @@ from tuiseq.disk.scores import ReadOptions, no_scores, read_audio, read_bytes, r
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.settings import Mix
-from tuiseq.liveset.arranging import arrange, depends_on
+from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix
+from tuiseq.liveset.arranging import Arrangement, Panels, arrange, depends_on
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.live_settings import LiveSettings
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
+from tuiseq.liveset.ramps import Address, Ramps
 from tuiseq.liveset.saved_tracks import audio_named_by
 from tuiseq.liveset.voice_marks import marks_of
 from tuiseq.liveset.voice_matching import Files, unused
-from tuiseq.score import Diagnostic, InputError, Reading, Span
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import Diagnostic, InputError, Reading, Score, Span
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
 
@@ -38,9 +41,13 @@ class LiveSet:
         self.settings = LiveSettings(self.paths, overrides or Overrides())
         self.parts: dict[str, Part] = {}  # by name
         self.target: Target | None = None  # until it is known, clips are not made
+        self.ramps = Ramps()
+        # Given a part's key, its score, and whether that is newly saved: the bar on which a change would be heard.
+        self.landing_bar: Callable[[str, Score, bool], Fraction] = lambda key, score, is_save: Fraction(0)
+        self._seed = overrides.seed if overrides else None  # that the scores are read with
         self._missing_since: dict[str, float] = {}
         self._makers: dict[str, ClipMaker] = {}  # these two by the parts' keys
-        self._arranged_for: dict[str, object] = {}
+        self._arrangements: dict[str, tuple[object, Arrangement]] = {}  # each after what it has built in
         self._revisions = count(1)
 
     @property
@@ -95,21 +102,29 @@ class LiveSet:
             if old.name not in names and (self._in_grace(old.name) or not files):
                 parts[old.name] = self._reread(old.name, old.path, old, [])
         self.settings.follow(_marks(parts))
+        if self._seed != self.mix.seed:  # which is known only now
+            self._seed = self.mix.seed
+            parts = {name: self._reread(name, part.path, part, []) for name, part in parts.items()}
+            self.settings.follow(_marks(parts))
         keys = {names[name]: old.key for name, old in self.parts.items() if name in names}
         for name, part in parts.items():
             if name not in keys:
                 keys[name] = part.key if part.key and part.key not in keys.values() else unused(name, keys.values())
-        parts = {name: self._arranged(part, keys[name]) for name, part in parts.items()}
+        unowned, moving = self._unowned_panels(parts), set[Address]()
+        parts = {name: self._arranged(part, keys[name], unowned.get(name, {}), moving) for name, part in parts.items()}
+        self.ramps.keep_only(moving)
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
-        self._arranged_for = {part.key: self._arranged_for.get(part.key) for part in parts.values()}
-        self._makers = {key: maker for key, maker in self._makers.items() if key in self._arranged_for}
+        in_use = {part.key for part in parts.values()}
+        self._arrangements = {key: known for key, known in self._arrangements.items() if key in in_use}
+        self._makers = {key: maker for key, maker in self._makers.items() if key in in_use}
         self.parts = parts
 
     def _in_grace(self, name: str) -> bool:
         now = time.monotonic()
         return now - self._missing_since.setdefault(name, now) < GRACE_SECONDS
 
-    def _arranged(self, part: Part, key: str) -> Part:
+    def _arranged(self, part: Part, key: str, others: Panels, moving: set[Address]) -> Part:
+        """Adds to `moving` what moves with this part."""
         part, old = part if part.key == key else replace(part, key=key), part.version
         if score := part.reading.score:
             reading, tracks = part.reading, self.settings.keys_of(part.name)
@@ -117,32 +132,57 @@ class LiveSet:
             reading, score, tracks = old.reading, old.score, tuple(lane.track for lane in old.loop.lanes)
         else:
             return part
-        mix = self.mix
+        mix, known = self.mix, self._arrangements.get(key)
         built_in = tracks, score.has_audio and self.target, depends_on(tracks, score, mix)
-        if old and score is old.score and self._arranged_for.get(key) == built_in:
-            return part
-        self._arranged_for[key] = built_in
+        is_save = not (old and score is old.score and known and known[0] == built_in)
         if self.target and (key not in self._makers or self._makers[key].target != self.target):
             self._makers[key] = ClipMaker(self.target)
+        maker = self._makers.get(key)
+
+        def start_of(address: Address, value: Moving) -> Fraction:
+            moving.add(address)
+            return self.ramps.start_of(address, value, lambda: self.landing_bar(key, score, is_save))
+
         try:
-            loop, timeline = arrange(tracks, score, mix, self._makers.get(key), next(self._revisions))
+            arrangement = (
+                known[1] if known and not is_save else arrange(tracks, score, mix, maker, next(self._revisions))
+            )
+            loop, timeline = arrangement.under(mix, others, start_of)
         except InputError as error:
+            if known:  # the last good save plays on, and this is not tried again until something changes
+                self._arrangements[key] = built_in, known[1]
             refusal = Diagnostic("error", Span(0, 0), str(error).replace("error: ", "", 1))
             return replace(part, reading=replace(part.reading, score=None, diagnostics=(refusal,)))
-        if maker := self._makers.get(key):
+        self._arrangements[key] = built_in, arrangement
+        if maker and is_save:
             maker.forget_unused()
-        return replace(part, version=Version(reading, score, loop, timeline))
+        return part if old and old.loop is loop else replace(part, version=Version(reading, score, loop, timeline))
+
+    def _unowned_panels(self, parts: dict[str, Part]) -> dict[str, Panels]:
+        """The master and the live input belong to no file, and move with the longest."""
+        mix, seconds = self.mix, {}
+        for name, part in parts.items():
+            if score := part.reading.score or (part.version and part.version.score):
+                seconds[name] = score.one_pass / (1 if mix.tempo else score.bpm)
+        panels = {(MASTER, name): values for name, values in mix.master.panels}
+        panels |= {(LIVE_INPUT, name): v for name, v in Lane(LIVE_INPUT).heard(mix.track(LIVE_INPUT)).panels}
+        return {max(seconds, key=seconds.__getitem__): panels} if seconds else {}
 
     def _reread(self, name: str, path: Path, old: Part | None, gone: list[Part]) -> Part:
-        if old and path == STANDARD_STREAM:
+        piped = old.data if old and path == STANDARD_STREAM else None
+        if old and path == STANDARD_STREAM and (piped is None or old.seed == self._seed):
             return old
-        sounds = SoundFinder(path.parent)
+        sounds, options = SoundFinder(path.parent), replace(self.options, seed=self._seed)
         try:
-            data = repr(stamp(path)).encode() if is_audio_name(path.name) else read_bytes(path)
-            if old and data == old.data and all(stamp(used) == was for used, was in old.consulted.items()):
+            data = repr(stamp(path)).encode() if is_audio_name(path.name) else piped or read_bytes(path)
+            if (
+                old
+                and (data, self._seed) == (old.data, old.seed)
+                and all(stamp(used) == was for used, was in old.consulted.items())
+            ):
                 self._missing_since.pop(name, None)
                 return old
-            reading = read_audio(path) if is_audio_name(path.name) else read_data(data, path, self.options, sounds)
+            reading = read_audio(path) if is_audio_name(path.name) else read_data(data, path, options, sounds)
         except OSError as error:
             if old and (old.data is None or self._in_grace(name)):
                 return old
@@ -151,7 +191,7 @@ class LiveSet:
         self._missing_since.pop(name, None)
         # A file that is renamed while it is broken takes its last good save along.
         old = next((part for part in gone if part.data == data), old)
-        return _after(old, Part(name, path, data, reading, consulted=sounds.consulted))
+        return _after(old, Part(name, path, data, reading, consulted=sounds.consulted, seed=self._seed))
 
 
 def _after(old: Part | None, new: Part) -> Part:

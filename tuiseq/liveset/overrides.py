@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
 from tuiseq.engine.settings import TEMPO, Mix
+from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.presets import Preset, find_preset
 
 
@@ -15,6 +16,7 @@ class Overrides:
     preset: Preset | None = None  # its chain replaces the master's
     instrument: Patch | None = None  # for every track; wins over the preset's
     effects: tuple[Patch, ...] = ()  # added to the master's chain
+    seed: int | None = None
 
     @classmethod
     def parse(
@@ -24,6 +26,7 @@ class Overrides:
         instrument: str | None,
         effects: Sequence[str],
         quantize: str | None = None,
+        seed: int | None = None,
     ) -> "Overrides":
         """From the options' own words. A wrong one is a `SettingError`."""
         return cls(
@@ -32,6 +35,7 @@ class Overrides:
             None if preset is None else find_preset(preset),
             None if instrument is None else INSTRUMENTS.parse(instrument),
             tuple(map(EFFECTS.parse, effects)),
+            None if seed is None else check_seed(seed),
         )
 
     @property
@@ -44,5 +48,6 @@ class Overrides:
             mix,
             tempo=self.tempo or mix.tempo,
             quantize=self.quantize or mix.quantize,
+            seed=mix.seed if self.seed is None else self.seed,
             master=replace(mix.master, effects=chain + self.effects),
         )

@@ -5,11 +5,14 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.reading import names_in
-from tuiseq.engine.settings import LIVE_INPUT, Mix, TrackSettings
-from tuiseq.liveset.voice_marks import file_fingerprint, read_voice_line
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.dsp.parameters import SettingError
+from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix, TrackSettings
+from tuiseq.liveset.voice_marks import Mark, file_fingerprint, read_voice_line
 from tuiseq.liveset.voice_matching import Files, Known, followed
 from tuiseq.saved.set_reading import StoredSet, find_field
 from tuiseq.score import Diagnostic, Reading, did_you_mean, quote
@@ -29,7 +32,9 @@ class SavedTracks:
             for name, line in stored.voices.items()
             if (patch := stored.mix.track(name).instrument) and patch.type == read_voice_line(line)[1]
         }
-        self.mix = without_outdated_instruments(stored.mix, older, self.now)
+        self.mix = without_outdated_lines(
+            without_outdated_instruments(stored.mix, older, self.now), self.before, self.now
+        )
 
     def explained(self, reading: Reading, in_use: Mapping[str, str] | None = None) -> Reading:
         """The set file's reading, with a warning at each table whose settings do not go where its name says.
@@ -62,6 +67,16 @@ class SavedTracks:
             if new.mark and settings.instrument != self.mix.track(table).instrument:
                 message = f"the score now asks for {quote(new.mark.instrument)}, which plays in place of this"
                 yield (table, "instrument"), message, "to make this one play, delete the table's `voice` line"
+            yield from self._remarks_on_lines(table, old, new)
+
+    def _remarks_on_lines(self, table: str, old: Known, new: Known) -> Iterator[tuple[tuple[str, ...], str, str]]:
+        stored, heard = self.stored.mix.track(table), self.mix.track(table)
+        for name in (*(parameter.name for parameter in TRACK_PARAMETERS), "score_effects"):
+            if getattr(stored, name) != getattr(heard, name):
+                message = "the score has changed this since the set was saved, and the score's value plays"
+                yield (table, name), message, "Ctrl+S in tuiseq removes it. To make it hold, delete the `voice` line"
+            elif old.mark is None and new.mark and getattr(stored, name) is not None and name in dict(new.mark.lines):
+                yield (table, name), f"this holds in place of the score's own {name}", "delete one of the two"
 
 
 def audio_named_by(stored: StoredSet | None, folder: Path) -> Iterator[str]:
@@ -85,10 +100,42 @@ def with_silent_files(playing: Files, known: Mapping[str, Known], folder: Path) 
 
 
 def without_outdated_instruments(mix: Mix, before: Mapping[str, Known], now: Mapping[str, Known]) -> Mix:
-    """An instrument that is newly written in a score replaces one that was chosen for its track."""
+    """An instrument that is newly written in a score replaces one that was chosen for its track.
+
+    Of the same instrument, only the parameters that the score has changed are replaced.
+    """
     for key, old in before.items():
-        if old.mark and (new := now[key].mark) and new.instrument != old.mark.instrument:
-            mix = mix.with_track(key, replace(mix.track(key), instrument=None))
+        chosen = mix.track(key).instrument
+        if chosen and old.mark and (new := now[key].mark) and new.instrument != old.mark.instrument:
+            mix = mix.with_track(key, replace(mix.track(key), instrument=_updated(chosen, old.mark, new)))
+    return mix
+
+
+def _updated(chosen: Patch, old: Mark, new: Mark) -> Patch | None:
+    if not chosen.type == old.kind == new.kind:
+        return None
+    try:
+        was, written = INSTRUMENTS.parse(old.instrument), INSTRUMENTS.parse(new.instrument)
+    except SettingError:
+        return None
+    values = {
+        name: chosen.values[name] if value == was.values[name] else value for name, value in written.values.items()
+    }
+    return None if values == written.values else replace(chosen, values=values)
+
+
+def without_outdated_lines(mix: Mix, before: Mapping[str, Known], now: Mapping[str, Known]) -> Mix:
+    """A line that is newly written in a score, changed or deleted replaces what a key had set."""
+    for key, old in before.items():
+        if old.mark and (new := now[key].mark) and new.lines != old.mark.lines:
+            changed, settings = {name for name, _ in set(old.mark.lines) ^ set(new.lines)}, mix.track(key)
+            effects = {
+                panel: kept
+                for panel, values in settings.score_effects.items()
+                if (kept := {name: value for name, value in values.items() if f"{panel}/{name}" not in changed})
+            }
+            lines: dict[str, Any] = {p.name: None for p in TRACK_PARAMETERS if p.name in changed}
+            mix = mix.with_track(key, replace(settings, score_effects=effects, **lines))
     return mix
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tuiseq.disk.reading import require_regular
+from tuiseq.dsp.catalog import EFFECTS, panel_names
 from tuiseq.score import AUDIO, AudioFile, Score, Voice
 
 DIGITS = 16
@@ -21,6 +22,7 @@ _FIRST_SOUNDS = 100
 class Mark(NamedTuple):
     instrument: str  # as the score asks for it
     fingerprint: str
+    lines: tuple[tuple[str, str], ...] = ()  # what else it sets, `gain` or `lowpass/cutoff`, each with a digest
 
     @property
     def kind(self) -> str:
@@ -38,19 +40,29 @@ class Mark(NamedTuple):
 
 def voice_line(mark: Mark, chosen: str | None) -> str:
     """A table's `voice`: the mark, and the kind of instrument that the table held when it was saved."""
-    return " ".join(filter(None, [*mark, chosen and f"as {chosen}"]))
+    lines = ",".join(map("=".join, mark.lines))
+    return " ".join(filter(None, [*mark[:2], chosen and f"as {chosen}", lines and f"with {lines}"]))
 
 
 def read_voice_line(text: str) -> tuple[Mark, str | None]:
-    found = re.fullmatch(rf"(.*?)(?: ([0-9a-f]{{{DIGITS}}}))?(?: as ([\w-]+))?", text, re.DOTALL)
+    found = re.fullmatch(rf"(.*?)(?: ([0-9a-f]{{{DIGITS}}}))?(?: as ([\w-]+))?(?: with (\S+))?", text, re.DOTALL)
     assert found
-    return Mark(found[1], found[2] or ""), found[3]
+    return Mark(found[1], found[2] or "", tuple(re.findall(r"([^,=]+)=(\w+)", found[4] or ""))), found[3]
 
 
 def marks_of(score: Score) -> tuple[Mark, ...]:
     if score.notation == AUDIO and isinstance(file := score.voices[0].clips[0].recording, AudioFile):
         return (Mark(AUDIO, file_fingerprint(file.path)),)
-    return tuple(Mark(UNKNOWN if voice.stand_in else voice.instrument, _fingerprint(voice)) for voice in score.voices)
+    return tuple(Mark(UNKNOWN if v.stand_in else v.instrument, _fingerprint(v), _lines(v)) for v in score.voices)
+
+
+def _lines(voice: Voice) -> tuple[tuple[str, str], ...]:
+    values, effects = dict(voice.lines), list(map(EFFECTS.parse, voice.effects))
+    for panel, patch in zip(panel_names(patch.type for patch in effects), effects, strict=True):
+        values |= {f"{panel}/{name}": value for name, value in EFFECTS.unusual(patch).items()}
+    return tuple(
+        (name, blake2b(ascii(value).encode(), digest_size=3).hexdigest()) for name, value in sorted(values.items())
+    )
 
 
 def file_fingerprint(path: Path) -> str:
@@ -68,6 +80,8 @@ def _fingerprint(voice: Voice) -> str:
     """MinHash with four bits kept, over each sound by itself and with the one that follows it."""
     sounds = [f"{note.pitch} {note.duration}" for note in voice.notes[:_FIRST_SOUNDS]]
     sounds += [f"clip {clip.duration}" for clip in voice.clips[:_FIRST_SOUNDS]]
+    patterns = dict.fromkeys(placed.notes.pattern for placed in voice.patterns[:_FIRST_SOUNDS])
+    sounds += [word for pattern in patterns for word in pattern.text.split()][:_FIRST_SOUNDS]
     features = {*sounds, *(f"{a}, {b}" for a, b in zip_longest(sounds, sounds[1:], fillvalue=""))}
     hashes = [blake2b(feature.encode(), digest_size=4 * DIGITS).digest() for feature in features or {""}]
     return "".join(min(digest[at : at + 4] for digest in hashes).hex()[-1] for at in range(0, 4 * DIGITS, 4))

@@ -1,10 +1,14 @@
 """What a reader needs to know besides its text."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Final, Literal, Protocol
 
+from tuiseq.pattern.moving import Value
 from tuiseq.score import AudioFile
+
+Kind = Literal["instrument", "effect", "voice"]  # of what has parameters
+VOICE: Final = "voice"  # has no name, and those that every voice has
 
 
 class SoundFinder(Protocol):
@@ -14,9 +18,12 @@ class SoundFinder(Protocol):
 
     def effects(self) -> Collection[str]: ...
 
-    def check_instrument(self, spec: str) -> None: ...
+    def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
+        """Those of an instrument or an effect that is written as on the command line."""
 
-    def check_effect(self, spec: str) -> None: ...
+    def parameters(self, kind: Kind, name: str) -> Collection[str]: ...
+
+    def read_value(self, kind: Kind, name: str, parameter: str, text: str) -> Value: ...
 
     def audio_file(self, name: str) -> AudioFile: ...
 
@@ -28,3 +35,4 @@ class SoundFinder(Protocol):
 class Context:
     sounds: SoundFinder
     tune: str | None = None  # the name or number of one tune in a collection
+    seed: int | None = None  # in place of the score's own

@@ -3,11 +3,11 @@
 from fractions import Fraction
 
 from tuiseq.score import Report, Span
+from tuiseq.score.stretches import MAX_NOTES as MAX_NOTES
+from tuiseq.score.stretches import MAX_SECONDS as MAX_SECONDS
 
 MAX_BYTES = 5_000_000
 MAX_NESTING = 200
-MAX_NOTES = 1_000_000
-MAX_SECONDS = 6 * 3600
 MAX_FILTERED_SECONDS = 30 * 60
 MAX_VOICES = 256
 PITCHES = range(128)

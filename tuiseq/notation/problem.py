@@ -8,8 +8,11 @@ class Problem(Exception):
         self.message, self.hint, self.span = message, hint, span
 
     @classmethod
-    def of(cls, refusal: ValueError, span: Span | None = None) -> "Problem":
+    def of(cls, refusal: ValueError, span: Span | None = None, offset: int | None = None) -> "Problem":
+        """A refusal may know its place in the text that was read, which stands at `offset`."""
         message, _, hint = str(refusal).partition("; ")
+        if offset is not None and (place := getattr(refusal, "place", None)):
+            span = Span(offset + place[0], offset + place[1])
         return cls(message, hint, span)
 
     def report(self, report: Report, span: Span) -> None:

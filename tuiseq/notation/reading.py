@@ -3,13 +3,16 @@
 import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from typing import Protocol, cast
 
+from tuiseq.notation.changing import with_identities, with_its_pass
 from tuiseq.notation.context import Context
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.notation.other_formats import other_format
+from tuiseq.notation.problem import Problem
 from tuiseq.score import Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
 
 
@@ -63,6 +66,12 @@ def _read_as(notation: str, source: Source, context: Context) -> Reading:
     try:
         with _without_collection():
             score = _package(notation).read(source.text, report, context)
+            if score and not report.failed:
+                score = with_its_pass(with_identities(score))
+                score = score if context.seed is None else replace(score, seed=context.seed)
+    except Problem as problem:
+        problem.report(report, Span(0, 0))
+        score = None
     except TooManyErrors:
         score = None
     return Reading(source, notation, None if report.failed else score, report.diagnostics)

@@ -11,7 +11,7 @@ import numpy as np
 
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.clips import Stored
-from tuiseq.engine.loop import Loop
+from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix
 
@@ -123,9 +123,9 @@ class Status:
         return self.made_at + self.latency
 
     def beat_heard(self, position: Position) -> float:
-        """The beat of a loop that reaches the ear now. What lies before a jump was never played."""
+        """The beat that reaches the ear now, counted over all passes. What lies before a jump was never played."""
         elapsed = min(max(time.monotonic() - self.heard_at, -self.since_jump), LONGEST_GUESS_SECONDS) * self.playing
-        return round(position.beat + elapsed * position.bpm / 60, 6) % position.beats
+        return round(position.whole_beat + elapsed * position.bpm / 60, 6)
 
 
 Event: TypeAlias = Opened | Refused | Lost | Ended | Compiling | Ready | Status
@@ -145,6 +145,17 @@ class Start:
 class Load:
     name: str
     loop: Loop | None
+    mix: Mix | None = None  # if the save changed that too
+
+
+@dataclass(frozen=True)
+class Supply:
+    """One more stretch of a loop."""
+
+    revision: int
+    number: int
+    stretch: Stretch
+    wanted: range  # the others that are still of use
 
 
 @dataclass(frozen=True)
@@ -160,7 +171,7 @@ class Preview:
     loops: dict[str, Loop] = field(default_factory=dict)
 
 
-Command: TypeAlias = Start | Load | Mix | Transport | Preview
+Command: TypeAlias = Start | Load | Supply | Mix | Transport | Preview
 
 
 class _Pickler(pickle.Pickler):

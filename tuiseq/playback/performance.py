@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Literal
 
@@ -20,7 +21,8 @@ from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import Compiling, DeviceOptions, Load, Opened, Start, Status, Transport
 from tuiseq.playback.recording import Recorder
 from tuiseq.playback.supervisor import Supervisor
-from tuiseq.score import AUDIO
+from tuiseq.playback.supply import Stock, landing_bar
+from tuiseq.score import AUDIO, Score
 
 log = logging.getLogger(__name__)
 
@@ -50,18 +52,22 @@ class Performance:
         self._sending = threading.Lock()
         self._sent: tuple[Mix, dict[str, Loop]] | None = None
         self._versions: dict[int, Version] = {}
-        self._stale, self._closing = threading.Event(), threading.Event()
+        self._stocks: dict[int, Stock] = {}  # these two by revision
+        self._stale, self._short, self._closing = threading.Event(), threading.Event(), threading.Event()
+        liveset.landing_bar = self._landing_bar
         self._watcher = Watcher(liveset.watched_folders, self._stale.set, poll)
 
     def __enter__(self) -> "Performance":
         self.supervisor.start()
         threading.Thread(target=self._follow_files, name="loader", daemon=True).start()
+        threading.Thread(target=self._supply, name="supplier", daemon=True).start()
         self._watcher.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._closing.set()
         self._stale.set()
+        self._short.set()
         self.supervisor.stop()
         for recorder in self._recorders:
             recorder.stop()
@@ -83,6 +89,9 @@ class Performance:
                 self.supervisor.send(command)
                 if isinstance(command, Transport) and command.action in ("play", "pause", "panic"):
                     self.status = replace(self.status, playing=command.action == "play")
+                if command == Transport("rewind"):
+                    self.liveset.ramps.rewind()
+                    self._stale.set()
 
     @property
     def recorder(self) -> Recorder | None:
@@ -98,15 +107,20 @@ class Performance:
         return self._recorders[-1]
 
     def heard(self, part: Part) -> tuple[Version, float] | None:
-        """The version of a file that is sounding, and the beat of it that reaches the ear now."""
+        """The version of a file that is sounding, and the beat that reaches the ear now, counted over all passes."""
         status = self.status
         position = status.positions.get(part.key)
         version = self._versions.get(position.revision) if position else None
         return (version, status.beat_heard(position)) if version and position else None
 
     def lead_beat(self) -> float:
-        status = self.status
-        return status.beat_heard(status.lead) if status.lead else 0
+        """Within its loop, unless a score keeps changing."""
+        status, versions = self.status, self._versions
+        if status.lead is None:
+            return 0
+        sounding = (versions[p.revision] for p in status.positions.values() if p.revision in versions)
+        beat = status.beat_heard(status.lead)
+        return max(beat, 0) if any(version.score.changes for version in sounding) else beat % status.lead.beats
 
     def _follow_files(self) -> None:
         while not self._closing.is_set():
@@ -138,23 +152,70 @@ class Performance:
                 self.notices.append(Notice(f"{text} T changes that, or clears it.", "warning"))
 
     def _send_changes(self, ready_for: Opened | None = None) -> None:
+        """Only the loader, which says what output it is ready for, works out stretches."""
         with self._sending:
             mix, parts = self.liveset.mix, self.liveset.parts
+            if ready_for is None:
+                if self._sent and mix != self._sent[0]:
+                    self.supervisor.send(mix)
+                    self._sent = mix, self._sent[1]
+                return
+            if self._sent is None and ready_for is not self.output:
+                return
             versions = {part.key: part.version for part in parts.values() if part.version}
             loops = {name: version.loop for name, version in versions.items()}
             self._remember(list(versions.values()))
             if self._sent is None:
-                if not ready_for or ready_for is not self.output:
-                    return
-                self.supervisor.send(Start(mix, loops, self._once, replace(self.status, blocks=())))
+                first = {name: self._first_delivery(name, loop, whole=True) for name, loop in loops.items()}
+                self.supervisor.send(Start(mix, first, self._once, replace(self.status, blocks=())))
             else:
                 sent_mix, sent_loops = self._sent
+                for name in {**sent_loops, **loops}:
+                    if (loop := loops.get(name)) is not sent_loops.get(name):
+                        delivery = loop and self._first_delivery(name, loop)
+                        self.supervisor.send(Load(name, delivery, mix if mix != sent_mix else None))
+                        sent_mix = mix
                 if mix != sent_mix:
                     self.supervisor.send(mix)
-                for name in {**sent_loops, **loops}:
-                    if loops.get(name) is not sent_loops.get(name):
-                        self.supervisor.send(Load(name, loops.get(name)))
             self._sent = mix, loops
+        self._short.set()
+
+    def _first_delivery(self, key: str, loop: Loop, whole: bool = False) -> Loop:
+        stock = Stock(loop, key, lambda: self.liveset.mix.tempo)
+        known = {revision: other for revision, other in self._stocks.items() if revision in self._versions}
+        self._stocks = {**known, loop.revision: stock}
+        return stock.first_delivery(self.status, whole)
+
+    def _stocks_in_use(self) -> list[Stock]:
+        """Of the loops that sound, and of those that wait."""
+        if (sent := self._sent) is None:
+            return []
+        revisions = {one.revision for one in self.status.positions.values()} | {
+            one.revision for one in sent[1].values()
+        }
+        return list(filter(None, map(self._stocks.get, revisions)))
+
+    def _supply(self) -> None:
+        """In a thread of its own, since the loader may be busy with audio for many seconds."""
+        while self._short.wait() and not self._closing.is_set():
+            self._short.clear()
+            for stock in self._stocks_in_use():
+                try:
+                    supply = stock.next_delivery(self.status)
+                except Exception as error:  # a fault of ours in one file must not starve the others
+                    log.exception("supplying failed")
+                    self.notices.append(Notice(f"Working out the next bar failed: {error!r}", "error"))
+                    continue
+                with self._sending:
+                    if supply and self._sent and self._stocks.get(supply.revision) is stock:
+                        self.supervisor.send(supply)
+                        self._short.set()
+
+    def _landing_bar(self, key: str, score: Score, is_save: bool) -> Fraction:
+        mix = self.liveset.mix
+        return landing_bar(
+            self.status, key, mix.tempo or float(score.bpm), score.bar, mix.quantize if is_save else "now"
+        )
 
     def _remember(self, latest: list[Version]) -> None:
         """Keep the versions that are sounding, and the few newest, one of which may just have landed."""
@@ -169,6 +230,8 @@ class Performance:
                 self.status, self.compiling = event, None
                 self.recent.append(event)
                 self._watcher.urgent = event.playing
+                if any(stock.is_short(event) for stock in self._stocks_in_use()):
+                    self._short.set()
                 if (recorder := self.recorder) and self.output:
                     recorder.take(event.audio, self.output.rate)
                 for listener in self.listeners:

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from tuiseq.dsp.catalog import EFFECTS, Catalog, Patch
-from tuiseq.dsp.parameters import SettingError, shown, unknown
+from tuiseq.dsp.parameters import shown, unknown
+from tuiseq.dsp.values import check_value
 
 MAX_BYTES = 1_000_000
 MAX_EFFECTS = 100  # in one chain of a file
@@ -26,7 +27,7 @@ class FieldError(Exception):
 def field(*path: str | int) -> Iterator[None]:
     try:
         yield
-    except SettingError as error:
+    except ValueError as error:
         raise FieldError(path, str(error)) from error
 
 
@@ -60,7 +61,7 @@ def read_patch(value: object, path: FieldPath, catalog: Catalog[Any]) -> Patch:
         declared = catalog[values.pop("type", None)]
     for key, setting in values.items():
         with field(*path, key):
-            declared.parameter(key).check(setting)
+            check_value(declared.parameter(key), setting)
     return Patch(declared.name, catalog.patch(declared.name, values).values, enabled)
 
 

@@ -6,11 +6,14 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.dsp.parameters import Parameter
+from tuiseq.dsp.processor import Values
+from tuiseq.dsp.values import check_value
 from tuiseq.engine import settings
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 from tuiseq.notation.decoding import decode
+from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.fields import (
     MAX_BYTES,
     FieldError,
@@ -24,7 +27,7 @@ from tuiseq.saved.fields import (
 )
 from tuiseq.score import Diagnostic, Reading, Source, Span
 
-VERSION = 2  # 1 had no `voice` in a track's table
+VERSION = 2  # 1 had no `voice` in a track's table, and nothing that moves
 
 
 class StoredSet(NamedTuple):
@@ -56,13 +59,16 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
     if "version" not in document:
         raise FieldError((), f"the version is missing; start the file with: version = {VERSION}")
     check_version(document["version"], VERSION)
-    table(document, (), ("version", "tempo", "quantize", "master", "tracks"))
+    table(document, (), ("version", "tempo", "quantize", "seed", "master", "tracks"))
     master = table(document.get("master", {}), ("master",), [f.name for f in fields(MasterSettings)])
     tracks = table(document.get("tracks", {}), ("tracks",))
+    with field("seed"):
+        seed = check_seed(document["seed"]) if "seed" in document else None
     mix = Mix(
-        **_checked(document, (), settings.TEMPO, settings.QUANTIZE),
+        **_checked(document, (), settings.TEMPO, settings.QUANTIZE, may_move=False),
+        seed=seed,
         master=MasterSettings(
-            **_checked(master, ("master",), settings.INPUT, settings.INPUT_GAIN, settings.OUTPUT_GAIN),
+            **_checked(master, ("master",), *settings.MASTER_PARAMETERS),
             effects=read_effects(master.get("effects", []), ("master", "effects")),
         ),
         tracks={name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
@@ -82,19 +88,33 @@ def _track_from(value: object, path: FieldPath) -> TrackSettings:
         instrument = read_patch(instrument, (*path, "instrument"), INSTRUMENTS)
     return TrackSettings(
         instrument,
-        **_checked(track, path, settings.GAIN, settings.PAN),
-        mute=switch(track.get("mute", False), (*path, "mute")),
+        **_checked(track, path, *settings.TRACK_PARAMETERS),
         solo=switch(track.get("solo", False), (*path, "solo")),
         effects=read_effects(track.get("effects", []), (*path, "effects")),
+        score_effects=_score_effects(track.get("score_effects", {}), (*path, "score_effects")),
     )
 
 
-def _checked(values: Mapping[str, Any], path: FieldPath, *parameters: Parameter) -> dict[str, Any]:
+def _score_effects(value: object, path: FieldPath) -> dict[str, Values]:
+    found: dict[str, Values] = {}
+    for panel, values in table(value, path).items():
+        kind = re.sub(r"-[0-9]+$", "", panel)
+        patch = read_patch({**table(values, (*path, panel)), "type": kind}, (*path, panel), EFFECTS)
+        found[panel] = {
+            name: read for name, read in {"enabled": patch.enabled, **patch.values}.items() if name in values
+        }
+    return found
+
+
+def _checked(
+    values: Mapping[str, Any], path: FieldPath, *parameters: Parameter, may_move: bool = True
+) -> dict[str, Any]:
     checked = {}
     for parameter in parameters:
         if parameter.name in values:
             with field(*path, parameter.name):
-                checked[parameter.name] = parameter.check(values[parameter.name])
+                value = values[parameter.name]
+                checked[parameter.name] = check_value(parameter, value) if may_move else parameter.check(value)
     return checked
 
 

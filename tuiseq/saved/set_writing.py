@@ -12,7 +12,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Catalog, Patch
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
 from tuiseq.saved.fields import FieldError
 from tuiseq.saved.set_reading import VERSION, StoredSet, set_from
 
@@ -55,7 +55,7 @@ def _edited(text: str, new: StoredSet) -> str:
     document, (old, old_voices), mix = tomlkit.parse(text), set_from(tomllib.loads(text)), new.mix
     if new.voices:
         document["version"] = VERSION
-    _update(document, old, mix, ("tempo", "quantize"))
+    _update(document, old, mix, ("tempo", "quantize", "seed"))
     if old.master != mix.master:
         _update(document.setdefault("master", tomlkit.table()), old.master, mix.master)
     for name in {**old.tracks, **mix.tracks}:
@@ -83,16 +83,19 @@ def _update(table: Table, old: Any, new: Any, names: tuple[str, ...] = ()) -> No
         before, after = getattr(old, name), getattr(new, name)
         if before == after:
             continue
-        if after is None:
+        if after is None or after == {}:
             del table[name]
+        elif name == "score_effects":
+            table.pop(name, None)
+            table[name] = tomlkit.value(_inline(after))
         elif name == "effects":
             _update_effects(table, before, after)
         elif name != "instrument":
-            table[name] = after
+            table[name] = _plain(after)
         elif isinstance(table.get(name), dict) and before.type == after.type:
             _update_patch(table[name], before, after)
         else:
-            settings = ",".join(f"{key}={value}" for key, value in _unusual(after, INSTRUMENTS).items())
+            settings = ",".join(f"{key}={value}" for key, value in INSTRUMENTS.unusual(after).items())
             table[name] = f"{after.type}:{settings}".removesuffix(":")
 
 
@@ -103,10 +106,8 @@ def _update_effects(table: Table, before: tuple[Patch, ...], after: tuple[Patch,
         return
     rows = []
     for patch in after:
-        values = {"type": patch.type, **({} if patch.enabled else {"enabled": False}), **_unusual(patch, EFFECTS)}
-        rows.append(
-            "{ " + ", ".join(f"{key} = {tomlkit.item(value).as_string()}" for key, value in values.items()) + " }"
-        )
+        values = {"type": patch.type, **({} if patch.enabled else {"enabled": False}), **EFFECTS.unusual(patch)}
+        rows.append(_inline(values))
     if not isinstance(table.get("effects"), tomlkit.items.Array):
         table.pop("effects", None)
     table["effects"] = tomlkit.array("[\n" + "".join(f"    {row},\n" for row in rows) + "]" if rows else "[]")
@@ -116,12 +117,18 @@ def _update_patch(table: Table, old: Patch, new: Patch) -> None:
     before = {"enabled": old.enabled, **old.values}
     for key, value in {"enabled": new.enabled, **new.values}.items():
         if value != before[key]:
-            table[key] = value
+            table[key] = _plain(value)
 
 
-def _unusual(patch: Patch, catalog: Catalog[Any]) -> dict[str, Any]:
-    defaults = catalog.patch(patch.type).values
-    return {key: value for key, value in patch.values.items() if value != defaults[key]}
+def _plain(value: Any) -> Any:
+    """A moving value is stored as its text."""
+    return str(value) if isinstance(value, str) else value
+
+
+def _inline(value: Any) -> str:
+    if not isinstance(value, Mapping):
+        return str(tomlkit.item(_plain(value)).as_string())
+    return "{ " + ", ".join(f"{key} = {_inline(member)}" for key, member in value.items()) + " }"
 
 
 def _comments(text: str) -> list[tuple[int, str]]:

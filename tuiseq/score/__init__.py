@@ -1,16 +1,19 @@
 """What a score means, whichever notation wrote it."""
 
 from tuiseq.score.diagnostics import Diagnostic, InputError, Reading, Report, TooManyErrors, did_you_mean, quote
+from tuiseq.score.keys import C_MAJOR, Key
 from tuiseq.score.model import (
+    ACCENT_VELOCITY,
     AUDIO,
-    C_MAJOR,
+    DYNAMICS,
+    USUAL_VELOCITY,
     AudioFile,
     Clip,
     Filtered,
-    Key,
     Note,
     RawSamples,
     Recording,
+    Repeat,
     Score,
     TempoChange,
     Voice,
@@ -19,8 +22,11 @@ from tuiseq.score.model import (
 from tuiseq.score.source import Source, Span, folded, printable
 
 __all__ = [
+    "ACCENT_VELOCITY",
     "AUDIO",
     "C_MAJOR",
+    "DYNAMICS",
+    "USUAL_VELOCITY",
     "AudioFile",
     "Clip",
     "Diagnostic",
@@ -31,6 +37,7 @@ __all__ = [
     "RawSamples",
     "Reading",
     "Recording",
+    "Repeat",
     "Report",
     "Score",
     "Source",

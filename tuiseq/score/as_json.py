@@ -5,10 +5,12 @@ from typing import Any
 from tuiseq.score.diagnostics import Reading
 from tuiseq.score.model import Note, Score
 from tuiseq.score.source import Source
+from tuiseq.score.stretches import written_out
 
 
-def reading_as_json(reading: Reading) -> dict[str, Any]:
-    score, source = reading.score, reading.source
+def reading_as_json(reading: Reading, bars: int | None = None) -> dict[str, Any]:
+    """With the notes of one pass, or of so many bars."""
+    score, source = reading.score and written_out(reading.score, bars), reading.source
     return {
         "path": source.name,
         "ok": not reading.errors,
@@ -37,7 +39,7 @@ def reading_as_json(reading: Reading) -> dict[str, Any]:
 def _note(note: Note, score: Score, source: Source) -> dict[str, Any]:
     start, end, seconds = score.steady(note.start), score.steady(note.start + note.duration), 60 / score.bpm
     times = {"start": float(start * seconds), "duration": float((end - start) * seconds)}
-    return {**times, "pitch": note.pitch, **_place(source, note.span.start)}
+    return {**times, "pitch": note.pitch, "velocity": note.velocity, **_place(source, note.span.start)}
 
 
 def _place(source: Source, offset: int) -> dict[str, int]:

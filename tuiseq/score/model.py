@@ -1,16 +1,23 @@
 """Scores, voices and notes. Time is counted in beats (quarter notes), as exact fractions."""
 
+import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
+from tuiseq.pattern.moving import Moving, Value
+from tuiseq.score.keys import Key
+from tuiseq.score.patterns import PlacedPattern
 from tuiseq.score.source import Span
 
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
-C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
+USUAL_VELOCITY, ACCENT_VELOCITY = 100, 127
+DYNAMICS = {"pp": 40, "p": 55, "mp": 70, "mf": 85, "f": 100, "ff": 120}
+SHORTEST_STRETCH_SECONDS = Fraction(1, 50)  # so that no tempo can make the sequencer spin
 
 
 def pitch_name(pitch: int) -> str:
@@ -27,6 +34,8 @@ class Note(NamedTuple):
     span: Span
     gain: float = 1.0
     bounced: bool = False  # it sounds inside a clip, and is here for the display
+    velocity: int = USUAL_VELOCITY
+    dynamic: str = ""  # as it is written, whatever a `velocity` line makes of it: `mf`, `>` or `mf>`
 
 
 @dataclass(frozen=True)
@@ -74,20 +83,29 @@ class Voice:
     clips: tuple[Clip, ...] = ()
     samples: tuple[tuple[int, AudioFile], ...] = ()  # by pitch, if the instrument is a folder of them
     stand_in: bool = False  # the instrument plays for one whose name is unknown
+    patterns: tuple[PlacedPattern, ...] = ()
+    length: Fraction | None = None  # the beats after which it starts again, if those are not the score's
+    lines: Mapping[str, Value] = field(default_factory=dict)  # velocity, length, octave, gain, pan, mute and name
+    effects: tuple[str, ...] = ()  # as on the command line
+    moving: tuple[Moving, ...] = ()  # among its lines, and its instrument's and effects' values
+    identity: str = ""  # what its chance depends on
+
+    @cached_property
+    def longest(self) -> Fraction:
+        """The length of its longest fixed note."""
+        return max((note.duration for note in self.notes), default=Fraction(0))
 
     @property
     def synthesized(self) -> bool:
         return self.instrument != AUDIO and not self.samples
 
 
-class Key(NamedTuple):
-    fifths: int = 0  # sharps; negative for flats
-    minor: bool = False
+class Repeat(NamedTuple):
+    """How a passage was written, for the sheet music. Its notes are all there, in the order of playing."""
 
-    def sharpening(self, degree: int) -> int:
-        """What the signature does to a degree of the C major scale, counted from 0: -1, 0 or 1."""
-        place = (2 * degree + 1) % 7  # in the order of sharps, which starts on F
-        return (place < self.fifths) - (6 - place < -self.fifths)
+    start: Fraction
+    common: Fraction  # the beats that all passes share
+    endings: tuple[tuple[int, Fraction], ...]  # for each pass, the number and the beats of its ending; 0 for none
 
 
 class TempoChange(NamedTuple):
@@ -108,18 +126,50 @@ class Score:
     key: Key = Key()
     staves: tuple[tuple[int, ...], ...] = ()  # voices that share a staff, counted from 0
     pickup: Fraction = Fraction(0)  # the beats before the first written bar line, if they are no whole bar
+    repeats: tuple[Repeat, ...] = ()
+    seed: int = 0
+
+    @cached_property
+    def changes(self) -> bool:
+        """Whether one pass may differ from the next. Then `length` is only the time until they would repeat."""
+        return any(voice.patterns or voice.moving for voice in self.voices)
+
+    @cached_property
+    def one_pass(self) -> Fraction:
+        """In whole bars."""
+        return self._in_whole_bars(self.length)
+
+    @cached_property
+    def stretch(self) -> Fraction:
+        """The beats that are worked out at a time: a bar, or several short ones."""
+        return self._in_whole_bars(Fraction(2))
+
+    def _in_whole_bars(self, beats: Fraction) -> Fraction:
+        return math.ceil(max(beats, SHORTEST_STRETCH_SECONDS * self.bpm / 60) / self.bar) * self.bar
 
     @property
     def has_audio(self) -> bool:
         return any(voice.clips or voice.samples for voice in self.voices)
 
-    @property
+    @cached_property
     def bar(self) -> Fraction:
         return Fraction(4 * self.meter[0], self.meter[1])
 
     @property
     def seconds(self) -> float:
         return float(self.steady(self.length) * 60 / self.bpm)
+
+    def steadied(self) -> "Score":
+        """The same sound at one tempo."""
+        if not self.tempo_changes:
+            return self
+
+        def moved(note: Note) -> Note:
+            start = self.steady(note.start)
+            return note._replace(start=start, duration=self.steady(note.start + note.duration) - start)
+
+        voices = tuple(replace(voice, notes=tuple(map(moved, voice.notes))) for voice in self.voices)
+        return replace(self, voices=voices, length=self.steady(self.length), tempo_changes=())
 
     def steady(self, beat: Fraction) -> Fraction:
         """Where a beat falls on a grid that keeps the opening tempo through all the tempo changes."""

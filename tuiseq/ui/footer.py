@@ -19,6 +19,7 @@ PLAYING: tuple[Hint, ...] = (
     ("b", "bypass", "b"),
     ("r", "record", "r"),
     ("^s", "save", "ctrl+s"),
+    ("~", "wave", "tilde"),
     ("i", "instrument", "i"),
     ("m", "mute", "m"),
     ("s", "solo", "s"),

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from tuiseq.dsp.catalog import Patch
-from tuiseq.engine.settings import LIVE_INPUT, MasterSettings, Mix, TrackSettings, merged
+from tuiseq.dsp.parameters import Value
+from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Heard, Lane, MasterSettings, Mix, TrackSettings, merged
+from tuiseq.engine.settings import MASTER as MASTER
 from tuiseq.liveset.part import Part
+from tuiseq.pattern.moving import Moving
 from tuiseq.playback.performance import Performance
 from tuiseq.score import AUDIO
 from tuiseq.ui.source.draft import Draft
 
-MASTER = ""  # the name by which the master is selected
 GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
 
 
@@ -25,6 +27,11 @@ class Channel:
     lane: int = 0
     written: Patch | None = None  # the instrument that the score asks for; None where only audio is played
     sampled: bool = False  # the score's instrument is a folder of samples
+
+    @property
+    def voice(self) -> Lane:
+        """All that the score asks for."""
+        return self.part.version.loop.lanes[self.lane] if self.part and self.part.version else Lane(self.name)
 
 
 class ScreenState:
@@ -48,10 +55,11 @@ class ScreenState:
     @property
     def channels(self) -> list[Channel]:
         """Each voice of each file, then the master. A file that has never read well has one line, for its errors."""
-        if (parts := self.liveset.parts) != self._channels_of:
-            self._channels_of, self._channels = parts, []
+        parts, mix = self.liveset.parts, self.mix
+        if (parts, mix) != self._channels_of:
+            self._channels_of, self._channels = (parts, mix), []
             for part in parts.values():
-                self._channels += _channels_of(part) or [Channel(part.key, part.label(0), part)]
+                self._channels += _channels_of(part, mix) or [Channel(part.key, part.label(0), part)]
             if self.performance.supervisor.device.input:
                 self._channels.append(Channel(LIVE_INPUT, "input"))
             self._channels.append(Channel(MASTER, "master"))
@@ -74,6 +82,25 @@ class ScreenState:
     def settings(self) -> TrackSettings | MasterSettings:
         name = self.selected.name
         return self.mix.master if name == MASTER else self.mix.track(name)
+
+    def heard(self, channel: Channel) -> Heard:
+        return channel.voice.heard(self.mix.track(channel.name))
+
+    def value_now(self, channel: Channel, panel: str, name: str, value: Value) -> Value:
+        """Where a control is at the moment that is heard."""
+        if not isinstance(value, Moving):
+            return value
+        for part in [channel.part] if channel.part else self.liveset.parts.values():
+            heard = self.performance.heard(part)
+            if heard and (now := heard[0].timeline.value_at(channel.name, panel, name, heard[1])) is not None:
+                return now
+        return value.first
+
+    def set_line(self, name: str, value: Value) -> None:
+        """Of the selected track. What equals the score's is left to the score."""
+        default = next(parameter.default for parameter in TRACK_PARAMETERS if parameter.name == name)
+        as_written = value == self.selected.voice.lines.get(name, default)
+        self.change_selected(name not in ("mute", "name") and name, **{name: None if as_written else value})
 
     def instrument_of(self, channel: Channel) -> Patch | None:
         return channel.written and (
@@ -130,14 +157,14 @@ class ScreenState:
         self.performance.change_mix(lambda live: merged(live, before, after))
 
 
-def _channels_of(part: Part) -> list[Channel]:
+def _channels_of(part: Part, mix: Mix) -> list[Channel]:
     if part.version is None:
         return []
     pairs = enumerate(zip(part.version.loop.lanes, part.version.score.voices, strict=True))
     return [
         Channel(
             lane.track,
-            part.label(n),
+            part.label(n, mix),
             part,
             n,
             None if voice.instrument == AUDIO else lane.instrument,

@@ -43,8 +43,16 @@ class TrackList(Canvas):
     @key("m", "Mute the track", "mute")
     @key("s", "Solo the track", "solo")
     def toggle(self, switch: str) -> None:
-        if self.state.selected.name != MASTER:
-            self.state.change_selected(**{switch: not getattr(self.state.settings, switch)})
+        state, channel = self.state, self.state.selected
+        if channel.name == MASTER:
+            return
+        if switch == "solo":
+            state.change_selected(solo=not state.mix.track(channel.name).solo)
+        elif state.heard(channel).muted:  # a mute that moves in the score takes over again
+            written = channel.voice.lines.get("mute", False)
+            state.set_line("mute", written is not True and written)
+        else:
+            state.set_line("mute", True)
 
     @key("i", "Choose the track's instrument")
     async def choose_instrument(self) -> None:
@@ -89,11 +97,11 @@ class TrackList(Canvas):
 
     def _row(self, index: int, channel: Channel, width: int) -> Row:
         selected, settings = channel is self.state.selected, self.state.mix.track(channel.name)
-        instrument = self.state.instrument_of(channel)
+        instrument, heard = self.state.instrument_of(channel), self.state.heard(channel)
         kind = instrument.type if instrument else "samples" * channel.sampled
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
         broken = channel.part and channel.part.reading.errors
-        colour = "error" if broken else "" if index < 0 else "muted" if settings.mute else voice_colour(index)
+        colour = "error" if broken else "" if index < 0 else "muted" if heard.muted else voice_colour(index)
         row = [
             ("▸" if selected else " ", "accent bold"),
             (f"{index + 1:<3}" if len(self.state.channels) > 10 else f"{index + 1:<2}", "muted"),
@@ -106,7 +114,8 @@ class TrackList(Canvas):
             (" ", ""),
         ]
         if index >= 0:
-            row.append(("M", "error reverse bold") if settings.mute else ("m", "faint"))
+            unmuted = ("~", "error") if heard.lines["mute"] else ("m", "faint")
+            row.append(("M", "error reverse bold") if heard.muted else unmuted)
             row.append((" ", ""))
             row.append(("S", "warning reverse bold") if settings.solo else ("s", "faint"))
         else:

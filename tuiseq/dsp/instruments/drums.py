@@ -63,19 +63,21 @@ KIT = {
     55: Drum(_metal(2000, 12000, 32, 0.12, 0.9), (0.35, 0.8, 7000, 0.6), highs=0.5, pan=-0.15),
     56: Drum(((562, 0.35, 0.3), (845, 0.3, 0.24), (1690, 0.1, 0.1), (2530, 0.08, 0.07)), (0.3, 0.015, 2500, 1)),
     57: Drum(_metal(750, 10000, 48, 0.13, 2.9), (0.4, 2.4, 4700, 0.5), highs=0.45, pan=0.3),
+    70: Drum((), (0.75, 0.11, 6400, 1.6), highs=0.3, flam_seconds=0.003, pan=0.25),
 }
+ROUND = range(35, 58)
 OPEN_HAT, CLOSING_HATS = 46, (42, 44)
 
 
 def _key(pitch: float) -> int:
     """Outside the kit the drums go round again, so that any melody can be played on them."""
-    return min(KIT) + (round(pitch) - min(KIT)) % len(KIT)
+    return round(pitch) if round(pitch) in KIT else ROUND[(round(pitch) - ROUND.start) % len(ROUND)]
 
 
 class Drums(Struck):
     name = "drums"
     category = "Drums"
-    summary = "A kit on the General MIDI notes 35 to 57. A drum rings out however short its note"
+    summary = "A kit on the General MIDI notes 35 to 57, and 70. A drum rings out however short its note"
     parameters = (
         Number("tune", -12, 12, 0, "", "Semitones, for the whole kit", "whole"),
         Number("decay", 20, 200, 100, "%", "How long the drums ring"),
@@ -88,10 +90,10 @@ class Drums(Struck):
         ring = round(KIT[_key(pitch)].seconds * self.number("decay") / 100 * self.rate)
         return 0, ring + super().shape(pitch, frames)[1]
 
-    def start(self, frame: int, frames: int, pitch: float, gain: float) -> tuple[int, int]:
+    def start(self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100) -> tuple[int, int]:
         if _key(pitch) in CLOSING_HATS:
             self.cut(frame, (self.notes["pitch"] == OPEN_HAT) & (self.notes["start"] < frame))
-        begun = super().start(frame, frames, _key(pitch), gain)
+        begun = super().start(frame, frames, _key(pitch), gain, velocity)
         self.notes["release"][-1] = super().shape(pitch, frames)[1]  # only the very end of the ring is faded
         return begun
 

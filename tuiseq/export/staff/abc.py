@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from tuiseq.export.piece import Piece, tonic_of
+from tuiseq.export.staff.repeats import Bar
 from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters
 from tuiseq.export.staff.spelling import Head, drum_head
 from tuiseq.export.staff.staves import Staff, lay_out
@@ -16,7 +17,7 @@ _ACCIDENTALS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
 
 
 def to_abc(piece: Piece, warnings: list[str]) -> bytes:
-    paper = lay_out(piece, warnings)
+    paper = lay_out(piece, warnings, repeat_counts=False)
     numbers = iter(range(1, 1 + sum(len(staff.voices) for staff in paper.staves)))
     voices = [[next(numbers) for _ in staff.voices] for staff in paper.staves]
     lines = ["%abc-2.1", "X:1", f"T:{_escaped(piece.title)}", *[f"C:{_escaped(piece.composer)}"] * bool(piece.composer)]
@@ -32,12 +33,16 @@ def to_abc(piece: Piece, warnings: list[str]) -> bytes:
             lines += _drum_map(kit) if kit else [f"%%MIDI program {staff.line.program}"]
             lines.append("%%MIDI chordattack 0")  # or abc2midi strums every chord
             speller = _Speller(piece.key, kit, later_tempos if number == 1 else {}, hides_rests=number != own[0])
-            written = [speller.bar(marks) for marks in bars]
-            lines += [
-                " | ".join(written[n : n + BARS_IN_A_LINE]) + " |" for n in range(0, len(written), BARS_IN_A_LINE)
-            ]
-            lines[-1] += "]"
+            written = [_between_bar_lines(speller.bar(bars[bar.index]), bar) for bar in paper.bars]
+            for first in range(0, len(written), BARS_IN_A_LINE):
+                lines.append(" ".join(written[first : first + BARS_IN_A_LINE]).replace(" | |:", " |:"))
+            lines[-1] = re.sub(r" \|+$", " |]", lines[-1])
     return "\n".join([*lines, ""]).encode()
+
+
+def _between_bar_lines(notes: str, bar: Bar) -> str:
+    before = "|: " * bar.opens + f"[{','.join(map(str, bar.ending))} " * bar.starts_ending
+    return f"{before}{notes} {':|' if bar.times else '||' if bar.ends_ending else '|'}"
 
 
 def _escaped(text: str) -> str:
@@ -90,6 +95,7 @@ class _Speller:
                 words.append(
                     "(3" if count == tuplet.notes == 3 else f"({tuplet.notes}:{tuplet.squeeze.numerator}:{count}"
                 )
+            words += [f"!{mark.dynamic}!" * bool(mark.dynamic), "!>!" * mark.accented]
             words += [self._mark(mark), " " * (mark.beams[:1] in ([], ["end"]))]
         return "".join(words).strip()
 

@@ -6,9 +6,11 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from tuiseq.export.piece import Piece, Tone
+from tuiseq.export.staff.repeats import Bar
 from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters
 from tuiseq.export.staff.spelling import DRUMS, LOWEST, OTHER_DRUM, Head
 from tuiseq.export.staff.staves import Staff, lay_out
+from tuiseq.score import DYNAMICS
 
 _DOCTYPE = (
     '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" '
@@ -17,6 +19,7 @@ _DOCTYPE = (
 _NAMES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _TYPES = {Fraction(4, 2**halvings): name for halvings, name in enumerate(_NAMES)}
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+_FORTE = 90  # the velocity that MusicXML counts its dynamics from
 _CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "percussion": ("percussion", 3)}
 
 
@@ -29,7 +32,7 @@ def to_musicxml(piece: Piece, warnings: list[str]) -> bytes:
     for number, staff in enumerate(paper.staves, 1):
         _describe(_add(part_list, "score-part", id=f"P{number}"), staff, number)
         _Part(_add(root, "part", id=f"P{number}"), piece, staff).write(
-            paper.tempos if number == 1 else {}, bool(paper.opening)
+            paper.bars, paper.tempos if number == 1 else {}, bool(paper.opening)
         )
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{_DOCTYPE}\n{ElementTree.tostring(root, "unicode")}\n'.encode()
@@ -81,10 +84,12 @@ class _Part:
             *{mark.length.denominator for bars in staff.voices for marks in bars for mark in marks}
         )
 
-    def write(self, tempos: dict[Fraction, Fraction], pickup: bool) -> None:
+    def write(self, bars: list[Bar], tempos: dict[Fraction, Fraction], pickup: bool) -> None:
         first = 0 if pickup else 1
-        for number, voices in enumerate(zip(*self._staff.voices, strict=True), first):
+        for number, bar in enumerate(bars, first):
+            voices = [voice[bar.index] for voice in self._staff.voices]
             measure = _add(self._element, "measure", number=str(number), **{} if number else {"implicit": "yes"})
+            _opening_bar_line(measure, bar)
             if number == first:
                 self._attributes(measure)
             heard = [
@@ -96,9 +101,11 @@ class _Part:
                 for mark in marks:
                     if voice == 1 and mark.start in tempos:
                         _tempo(measure, tempos[mark.start], self._piece.pulse)
-                    for head in mark.heads or [None]:
+                    if mark.dynamic:
+                        _dynamic(measure, mark.dynamic, voice)
+                    for head in list[Head | None](mark.heads) or [None]:
                         self._note(measure, mark, head, voice)
-        _add_all(measure, "barline", bar_style="light-heavy").set("location", "right")
+            _closing_bar_line(measure, bar, last=bar is bars[-1], labelled=bool(tempos))
 
     def _attributes(self, measure: Element) -> None:
         attributes, key = _add_all(measure, "attributes", divisions=self._divisions), self._piece.key
@@ -148,8 +155,43 @@ def _notations(note: Element, ties: list[str], mark: Mark | None) -> None:
     if mark and mark.tuplet:
         signs += [Element("tuplet", type="start")] * (mark.start == mark.tuplet.start)
         signs += [Element("tuplet", type="stop")] * (mark.start + mark.length == mark.tuplet.end)
+    if mark and mark.accented:
+        signs.append(Element("articulations"))
+        _add(signs[-1], "accent")
     if signs:
         _add(note, "notations").extend(signs)
+
+
+def _opening_bar_line(measure: Element, bar: Bar) -> None:
+    if bar.opens or bar.starts_ending:
+        line = _add(measure, "barline", location="left")
+        if bar.starts_ending:
+            numbers = ", ".join(map(str, bar.ending))
+            _add(line, "ending", f"{numbers}.", number=numbers, type="start")
+        if bar.opens:
+            _add(line, "bar-style", "heavy-light")
+            _add(line, "repeat", direction="forward")
+
+
+def _closing_bar_line(measure: Element, bar: Bar, last: bool, labelled: bool) -> None:
+    if bar.times > 2 and labelled:  # most programs play the count, but do not show it
+        _add(_add(_add(measure, "direction", placement="above"), "direction-type"), "words", f"{bar.times}×")
+    if not (last or bar.times or bar.ends_ending):
+        return
+    line = _add(measure, "barline", location="right")
+    if last or bar.times:
+        _add(line, "bar-style", "light-heavy")
+    if bar.ends_ending:
+        _add(line, "ending", number=", ".join(map(str, bar.ending)), type="stop" if bar.times else "discontinue")
+    if bar.times:
+        _add(line, "repeat", direction="backward", **{"times": str(bar.times)} if bar.times > 2 else {})
+
+
+def _dynamic(measure: Element, name: str, voice: int) -> None:
+    direction = _add(measure, "direction", placement="below")
+    _add(_add(_add(direction, "direction-type"), "dynamics"), name)
+    _add(direction, "voice", voice)
+    _add(direction, "sound", dynamics=f"{DYNAMICS[name] / _FORTE:.0%}".removesuffix("%"))
 
 
 def _tempo(measure: Element, bpm: Fraction, pulse: Fraction) -> None:

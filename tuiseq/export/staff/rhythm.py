@@ -30,6 +30,11 @@ class Mark:
     tied_on: bool = False
     beams: list[str] = field(default_factory=list)  # from the eighth's on: begin, continue, end, or a hook
     heads: list[Head] = field(default_factory=list)
+    dynamic: str = ""  # that starts here
+
+    @property
+    def accented(self) -> bool:
+        return not self.tied_from and any(tone.dynamic.endswith(">") for tone in self.tones)
 
     @property
     def value(self) -> Fraction:

@@ -35,6 +35,9 @@ DRUMS = {
     49: Drum("Crash", "A5", "x"),
     50: Drum("High tom", "F5"),
     51: Drum("Ride", "F5", "x"),
+    54: Drum("Tambourine", "B4", "diamond"),
+    56: Drum("Cowbell", "E5", "triangle"),
+    70: Drum("Shaker", "D5", "x"),
 }
 OTHER_DRUM = Drum("Percussion", "B5", "x")
 

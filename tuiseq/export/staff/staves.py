@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from tuiseq.export.piece import Line, Piece, Tone
 from tuiseq.export.staff.grid import SNAP, Grid, Tuplet
+from tuiseq.export.staff.repeats import Bar, folded
 from tuiseq.export.staff.rhythm import Mark, Metre, bars_of
 from tuiseq.export.staff.spelling import drum_head, pitched_head
 from tuiseq.score import InputError, Key
@@ -31,9 +32,11 @@ class Paper:
     staves: list[Staff]
     tempos: dict[Fraction, Fraction]  # by the beat on which the first voice of the first staff has a mark
     opening: Fraction  # the beat of the first marks, which is not 0 in a pickup bar
+    bars: list[Bar]  # those of the voices that are written
 
 
-def lay_out(piece: Piece, warnings: list[str]) -> Paper:
+def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Paper:
+    """`repeat_counts` is whether the format can say that a repeat is played more than twice."""
     # A pickup is laid out as the end of a whole bar, whose start is then left off.
     silence = -piece.pickup % piece.bar
     piece = piece.delayed(silence)
@@ -72,7 +75,24 @@ def lay_out(piece: Piece, warnings: list[str]) -> Paper:
             voices.append(bars_of(chords, _tuplets(chords, own_cuts, metre), own_cuts, metre, finish))
         _spell(voices, piece.key, staff[0].drums)
         staves.append(Staff(", ".join(dict.fromkeys(line.name for line in staff)), staff[0], *_clef(staff), voices))
-    return Paper(staves, tempos, opening)
+    repeats = [repeat for repeat in piece.repeats if len(tempos) == 1 and repeat.start >= opening]
+    written = folded(repeats, [bars for staff in staves for bars in staff.voices], metre.bar, repeat_counts)
+    for on_paper in staves:
+        _mark_dynamics(on_paper.voices, written)
+    return Paper(staves, tempos, opening, written)
+
+
+def _mark_dynamics(voices: list[Bars], written: list[Bar]) -> None:
+    """Where they change, and again wherever a player comes from somewhere else."""
+    for bars in voices:
+        standing: str | None = ""
+        for bar in written:
+            standing = None if bar.opens or bar.starts_ending else standing
+            for mark in (mark for mark in bars[bar.index] if mark.tones and not mark.tied_from):
+                dynamic = mark.tones[0].dynamic.rstrip(">")
+                # What has no dynamic is played as loud as f.
+                mark.dynamic = (dynamic or "f" * bool(standing)) * (dynamic != standing)
+                standing = dynamic
 
 
 def _tuplets(chords: list[list[Tone]], cuts: list[Fraction], metre: Metre) -> list[Tuplet]:

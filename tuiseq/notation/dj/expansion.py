@@ -1,16 +1,24 @@
-"""From a tree to the notes and clips of a score."""
+"""From a tree to the notes, patterns and clips of a score."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from operator import truediv
 from typing import NamedTuple
 
-from tuiseq.notation import limits
-from tuiseq.notation.dj.instruments import DEFAULT, Instruments
-from tuiseq.notation.dj.tree import ONE, ZERO, Audio, Bounce, Changed, Copies, Group, Part, Tone
-from tuiseq.score import AUDIO, Clip, Filtered, Note, Recording, Report, Score, Span, Voice
+from tuiseq.notation import drums, limits
+from tuiseq.notation.changing import counted, with_identities, with_its_pass
+from tuiseq.notation.dj.instruments import DEFAULT, Instruments, Player
+from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Group, Part, Tone
+from tuiseq.notation.drums import is_drums
+from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
+from tuiseq.notation.problem import Problem
+from tuiseq.pattern.reader import Pattern
+from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Voice
+from tuiseq.score.patterns import NotePattern, PlacedPattern
+from tuiseq.score.stretches import written_out
 
 BPM = Fraction(60)  # so that a second is a beat
+_DEFAULT, _KIT = Player(DEFAULT), Player(drums.INSTRUMENT)
 
 
 class _Setting(NamedTuple):
@@ -19,8 +27,10 @@ class _Setting(NamedTuple):
     scale: Fraction = ONE
     semitones: int = 0
     pitch: int | None = None
-    instrument: str = DEFAULT
+    player: Player | None = None
     until: Fraction | None = None
+    key: Key = Key()
+    echoed: Fraction = ZERO  # the time by which echoes have delayed it
 
 
 def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction:
@@ -31,42 +41,70 @@ def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction
     return limits.bounded(Fraction(a * d * f + c * e * b, b * d * f))
 
 
+@dataclass
+class _Voice:
+    notes: list[Note] = field(default_factory=list)
+    clips: list[Clip] = field(default_factory=list)
+    patterns: list[PlacedPattern] = field(default_factory=list)
+
+
 class Expansion:
-    def __init__(self, instruments: Instruments, report: Report, bounces: dict[Bounce, Filtered] | None = None) -> None:
-        self._instruments, self._report = instruments, report
+    def __init__(
+        self, instruments: Instruments, report: Report, seed: int, bounces: dict[Bounce, Filtered] | None = None
+    ) -> None:
+        self._instruments, self._report, self._seed = instruments, report, seed
         self._bounces = {} if bounces is None else bounces
-        self._voices: dict[str, tuple[list[Note], list[Clip]]] = {}
+        self._voices: dict[Player, _Voice] = {}
+        self._reached: list[tuple[_Voice, Fraction, PlacedPattern]] = []  # each with its time, but for echoes
+        self._tuned: dict[tuple[Pattern, Tuning], NotePattern] = {}
+        self._key, self._shown = Key(), 0
 
     def score(self, part: Part) -> Score:
         self._add(part, ZERO, 1.0, _Setting())
+        numbered = counted((time, placed) for _, time, placed in self._reached)
+        for (voice, _, _), placed in zip(self._reached, numbered, strict=True):
+            voice.patterns.append(placed)
         voices = tuple(
             Voice(
-                instrument.partition(":")[0],
-                instrument,
-                tuple(sorted(notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
-                tuple(clips),
-                self._instruments.samples.get(instrument, ()),
-                stand_in=instrument == DEFAULT and self._instruments.any_unknown,
+                player.instrument.partition(":")[0],
+                player.instrument,
+                tuple(sorted(voice.notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
+                tuple(voice.clips),
+                self._instruments.samples.get(player.instrument, ()),
+                stand_in=player.instrument == DEFAULT and self._instruments.any_unknown,
+                patterns=tuple(sorted(voice.patterns, key=lambda placed: placed.start)),
+                lines=dict(player.lines),
+                moving=self._instruments.moving_in(player),
             )
-            for instrument, (notes, clips) in self._voices.items()
+            for player, voice in self._voices.items()
         )
-        return Score("dj", "", BPM, part.length, voices or (Voice(DEFAULT, DEFAULT, ()),))
+        voices = voices or (Voice(DEFAULT, DEFAULT, ()),)
+        return Score("dj", "", BPM, part.length, voices, key=self._key, seed=self._seed)
 
-    def _voice(self, instrument: str) -> tuple[list[Note], list[Clip]]:
-        return self._voices.get(instrument) or self._voices.setdefault(instrument, ([], []))
+    def _voice(self, player: Player) -> _Voice:
+        return self._voices.get(player) or self._voices.setdefault(player, _Voice())
+
+    def _sound_of(self, tone: Tone, player: Player | None) -> tuple[int, Player]:
+        """A drum that no instrument is named for plays on the drums."""
+        if tone.drum and self._instruments.drums_named and (player is None or is_drums(player.instrument)):
+            return tone.drum, player or _KIT
+        return tone.pitch, player or _DEFAULT
 
     def _add(self, part: Part, start: Fraction, gain: float, setting: _Setting) -> None:
         scale = setting.scale
         if isinstance(part, Tone):
-            pitch = part.pitch + setting.semitones if setting.pitch is None else setting.pitch
+            pitch, player = self._sound_of(part, setting.player)
+            pitch = pitch + setting.semitones if setting.pitch is None else setting.pitch
             if pitch not in limits.PITCHES:
                 limits.refuse_pitch(pitch, part.span, self._report)
             length = scale if part.length is ONE else _after(ZERO, part.length, scale)
-            self._add_note(Note(start, length, pitch, part.span, gain), setting.instrument, setting.until)
+            self._add_note(Note(start, length, pitch, part.span, gain), player, setting.until)
         elif not part.size.sounds or (setting.until is not None and start >= setting.until):
             return
         elif isinstance(part, Group):
             self._add_group(part, start, gain, setting)
+        elif isinstance(part, Bars):
+            self._add_pattern(part, start, gain, setting)
         elif isinstance(part, Changed):
             self._add(part.part, start, gain, _changed(setting, part))
         elif isinstance(part, Copies):
@@ -77,8 +115,10 @@ class Expansion:
             for _ in range(part.times):
                 self._add(part.part, start, gain, setting)
                 start, gain = limits.bounded(start + step), gain * part.decay
+                if part.echoes and part.size.patterns:
+                    setting = setting._replace(echoed=setting.echoed + step)
         elif isinstance(part, Audio):
-            self._add_clip(AUDIO, start, part.length, part.recording, part.span, gain, setting.until)
+            self._add_clip(Player(AUDIO), start, part.length, part.recording, part.span, gain, setting.until)
         else:
             self._add_bounce(part, start, gain, setting.until)
 
@@ -88,24 +128,36 @@ class Expansion:
         (a, b), (c, d), notes = start.as_integer_ratio(), scale.as_integer_ratio(), None
         plain = plain and b * d < 1 << 60
         for offset, level, member in group.members:
-            if plain and type(member) is Tone and type(offset) is int and member.length is ONE:
+            if plain and type(member) is Tone and type(offset) is int and member.length is ONE and not member.drum:
                 if (pitch := member.pitch + semitones) not in limits.PITCHES:
                     limits.refuse_pitch(pitch, member.span, self._report)
-                notes = notes or self._voice(setting.instrument)[0]
+                notes = notes or self._voice(setting.player or _DEFAULT).notes
                 notes.append(Note(Fraction(a * d + offset * c * b, b * d), scale, pitch, member.span, gain * level))
             else:
                 self._add(member, _after(start, offset, scale), gain * level, setting)
 
-    def _add_note(self, note: Note, instrument: str, until: Fraction | None) -> None:
+    def _add_pattern(self, part: Bars, start: Fraction, gain: float, setting: _Setting) -> None:
+        player = setting.player or (_KIT if names_a_drum(part.pattern) else _DEFAULT)
+        tuning = Tuning(setting.key, is_drums(player.instrument), setting.semitones, pitch=setting.pitch)
+        if (part.pattern, tuning) not in self._tuned:
+            self._tuned[part.pattern, tuning] = tuned(part.pattern, part.offset, tuning, self._report)
+        length = part.length * setting.scale
+        heard = length if setting.until is None else min(length, setting.until - start)
+        if heard:
+            notes, cycle, self._key = self._tuned[part.pattern, tuning], BAR * setting.scale, setting.key
+            placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length)
+            self._reached.append((self._voice(player), start - setting.echoed, placed))
+
+    def _add_note(self, note: Note, player: Player, until: Fraction | None) -> None:
         if until is not None:
             if note.start >= until:
                 return
             note = note._replace(duration=min(note.duration, until - note.start))
-        self._voice(instrument)[0].append(note)
+        self._voice(player).notes.append(note)
 
     def _add_clip(
         self,
-        voice: str,
+        player: Player,
         start: Fraction,
         length: Fraction,
         what: Recording,
@@ -114,29 +166,41 @@ class Expansion:
         until: Fraction | None,
     ) -> None:
         heard = length if until is None else min(length, until - start)
-        self._voice(voice)[1].append(Clip(start, heard, what, span, gain, heard < length))
+        self._voice(player).clips.append(Clip(start, heard, what, span, gain, heard < length))
 
     def _add_bounce(self, part: Bounce, start: Fraction, gain: float, until: Fraction | None) -> None:
         if part not in self._bounces:
-            passage = Expansion(self._instruments, self._report, self._bounces).score(part.part)
+            passage = Expansion(self._instruments, self._report, self._seed, self._bounces).score(part.part)
+            passage = written_out(replace(with_its_pass(with_identities(passage)), length=passage.length))
             self._bounces[part] = replace(part.recipe, passage=passage)
         recipe = self._bounces[part]
         voices = recipe.passage.voices
-        self._add_clip(voices[0].instrument, start, part.length, recipe, part.span, gain, until)
+        self._add_clip(Player(voices[0].instrument), start, part.length, recipe, part.span, gain, until)
+        self._shown += sum(len(voice.notes) for voice in voices) * bool(part.size.patterns)
+        if self._shown > limits.MAX_NOTES // 10:
+            raise Problem("patterns give too many notes under these filters", "use smaller numbers", part.span)
         for voice in voices:
             for note in voice.notes:
                 first, last = _heard_at(note, recipe, part.length)
                 if first < last:
-                    shown = Note(start + first, last - first, note.pitch, note.span, note.gain * gain, True)
-                    self._add_note(shown, voice.instrument, until)
+                    shown = Note(
+                        start + first,
+                        last - first,
+                        note.pitch,
+                        note.span,
+                        note.gain * gain,
+                        True,
+                        note.velocity,
+                        note.dynamic,
+                    )
+                    self._add_note(shown, Player(voice.instrument), until)
 
 
 def _changed(outer: _Setting, change: Changed) -> _Setting:
     pitch = change.pitch + outer.semitones if outer.pitch is None and change.pitch is not None else outer.pitch
     scale = outer.scale if change.scale is ONE else _after(ZERO, change.scale, outer.scale)
-    return _Setting(
-        scale, outer.semitones + change.semitones, pitch, change.instrument or outer.instrument, outer.until
-    )
+    player, key = change.instrument or outer.player, change.key or outer.key
+    return _Setting(scale, outer.semitones + change.semitones, pitch, player, outer.until, key, outer.echoed)
 
 
 def _heard_at(note: Note, recipe: Filtered, length: Fraction) -> tuple[Fraction, Fraction]:

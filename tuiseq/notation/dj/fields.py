@@ -14,7 +14,10 @@ def members_of(value: Value) -> Items:
 
 
 class Fields:
-    def __init__(self, record: Record, label: str, names: tuple[str, ...], parts: int, english: bool) -> None:
+    def __init__(
+        self, record: Record, label: str, names: tuple[str, ...], parts: int, english: bool, takes_others: bool = False
+    ) -> None:
+        self.others: dict[str, Value] = {}  # by their names as written
         self.record, self._label, self._english = record, label, english
         self._values: dict[str | int, Value] = {}
         for key, value in record.fields.items():
@@ -24,6 +27,9 @@ class Fields:
             name = 1 if name in vocabulary.PART_FIELDS and parts else name
             if name in self._values:
                 raise Problem(f"the field {quote(str(key))} is given twice", span=record.places[key])
+            if takes_others and isinstance(name, str) and name not in names:
+                self.others[str(key)] = value
+                continue
             if not (0 < name <= parts if isinstance(name, int) else name in names):
                 raise self._stray(key, names, parts)
             self._values[name] = value

@@ -8,10 +8,11 @@ from tuiseq.notation import limits
 from tuiseq.notation.dj import tree
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
+from tuiseq.notation.dj.settings import read_setting
 from tuiseq.notation.dj.tree import ZERO, Audio, Bounce, Copies, Part, Size
-from tuiseq.notation.dj.values import Atom, Number, Pair, Record, number_of, refusal
+from tuiseq.notation.dj.values import Atom, Pair, Record, number_of, refusal
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Filtered, RawSamples, Score, Span, folded, quote
+from tuiseq.score import Filtered, RawSamples, Score, Span, did_you_mean, folded, quote
 
 _LOUDEST_ECHO = 1e6
 _NO_PASSAGE = Score("dj", "", Fraction(60), ZERO, ())
@@ -86,7 +87,9 @@ def echo(reader: Reader, fields: Fields) -> Part:
     gain = 1.0
     if any(folded(str(key)) == "delai" for key in fields.record.fields):
         gain = 1 / times if decay == 1 else (1 - decay) / (1 - decay**times)
-    return Copies(part.length + (times - 1) * delay, part.size.wrapped(times), part, times, delay, gain, decay)
+    return Copies(
+        part.length + (times - 1) * delay, part.size.wrapped(times), part, times, delay, gain, decay, echoes=True
+    )
 
 
 def _bounce(
@@ -102,9 +105,8 @@ def _bounce(
         raise Problem(problem, "filter shorter parts, and repeat the result", record.span)
     if not length or not (part.size.sounds or kind == "clip"):
         return tree.rest(length)
-    size = Size(
-        part.size.sounds + (not part.size.audio), part.size.work + part.size.sounds + 1, part.size.depth + 1, True
-    )
+    sounds, work, depth, audio, patterns = part.size
+    size = Size(sounds + (not audio), work + sounds + 1, depth + 1, True, patterns)
     return Bounce(length, size, part, Filtered(_NO_PASSAGE, kind, amounts, spec), record.span)
 
 
@@ -165,14 +167,11 @@ def effect(reader: Reader, record: Record, name: str) -> Part:
     for key, value in record.fields.items():
         if isinstance(key, int):
             continue
-        if not isinstance(value, Number | Atom):
-            raise refusal(value, f"a value for {quote(key)}")
-        text = value.name if isinstance(value, Atom) else f"{float(value.value):.12g}"
-        if isinstance(value, Number) and key.endswith("sync"):
-            text = f"{value.value.numerator}/{value.value.denominator}"
-        settings.append(f"{key}={text}")
-        try:
-            reader.sounds.check_effect(f"{name}:{settings[-1]}")
-        except ValueError as error:
-            raise Problem.of(error, record.places[key]) from error
+        known = reader.sounds.parameters("effect", name)
+        if (parameter := key.strip().lower()) not in known:
+            hint = did_you_mean(parameter, known, f"choose from {', '.join(known)}")
+            raise Problem(f"there is no {name} parameter {quote(key)}", hint, record.places[key])
+        settings.append(
+            f"{parameter}={read_setting(reader.sounds, 'effect', name, parameter, value, record.places[key])}"
+        )
     return _bounce(record, part, "effect", spec=f"{name}:{','.join(settings)}")

@@ -34,14 +34,17 @@ class Form:
     fields: tuple[str, ...]
     parts: int
     of_notes: bool  # it belongs in a partition; the others are music
+    takes_others: bool  # fields that it does not declare
 
 
 FORMS: dict[str, Form] = {}
 
 
-def form(*fields: str, parts: int = 1, of_notes: bool = False) -> Callable[[Meaning], Meaning]:
+def form(
+    *fields: str, parts: int = 1, of_notes: bool = False, takes_others: bool = False
+) -> Callable[[Meaning], Meaning]:
     def register(meaning: Meaning) -> Meaning:
-        FORMS[meaning.__name__] = Form(meaning, fields, parts, of_notes)
+        FORMS[meaning.__name__] = Form(meaning, fields, parts, of_notes, takes_others)
         return meaning
 
     return register

@@ -1,15 +1,27 @@
 """What the name of an instrument stands for: a folder of samples, a built-in, or the default."""
 
 import re
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from tuiseq.notation import limits
-from tuiseq.notation.context import SoundFinder
+from tuiseq.notation.context import VOICE, SoundFinder
+from tuiseq.notation.dj import values
+from tuiseq.notation.dj.settings import read_setting
 from tuiseq.notation.dj.values import Atom
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
-from tuiseq.score import AudioFile, Report, did_you_mean, quote
+from tuiseq.pattern.moving import Moving, Value
+from tuiseq.score import AudioFile, Report, Span, did_you_mean, quote
 
 DEFAULT = "sine"
+
+
+class Player(NamedTuple):
+    """The notes of each make a voice."""
+
+    instrument: str  # as on the command line
+    lines: tuple[tuple[str, Value], ...] = ()
 
 
 class Instruments:
@@ -18,6 +30,35 @@ class Instruments:
         self._found = {"none": DEFAULT}
         self.samples: dict[str, tuple[tuple[int, AudioFile], ...]] = {}
         self.any_unknown = False
+        self.drums_named = False  # anywhere in the file. Until one is, `cb` is the note that it always was
+        self._players: set[Player] = set()
+
+    def player(self, name: Atom, fields: Mapping[str, values.Value], places: Mapping[str | int, Span]) -> Player:
+        """The other fields are the instrument's parameters, and a voice's lines."""
+        spec, lines = self.find(name), {}
+        kind = spec.partition(":")[0]
+        stands_in = spec == DEFAULT and name.name not in (DEFAULT, "none")
+        for key, field in fields.items():
+            own = () if spec in self.samples or stands_in else self._sounds.parameters("instrument", kind)
+            if key in own:
+                spec += (
+                    f"{',' if ':' in spec else ':'}{key}={read_setting(self._sounds, 'instrument', kind, key, field)}"
+                )
+            elif key in self._sounds.parameters(VOICE, ""):
+                lines[key] = read_setting(self._sounds, VOICE, "", key, field)
+            elif not stands_in:
+                known = [*own, *self._sounds.parameters(VOICE, "")]
+                hint = did_you_mean(key, known, f"it has {', '.join(known)}")
+                raise Problem(f"{kind} has no parameter {quote(key)}", hint, places[key])
+        self._players.add(player := Player(spec, tuple(sorted(lines.items()))))
+        if len(self._players) > limits.MAX_VOICES:
+            raise Problem(limits.TOO_MANY_VOICES, span=name.span)
+        return player
+
+    def moving_in(self, player: Player) -> tuple[Moving, ...]:
+        is_set = ":" in player.instrument and player.instrument not in self.samples
+        settings = self._sounds.values_of("instrument", player.instrument) if is_set else {}
+        return tuple(value for _, value in (*settings.items(), *player.lines) if isinstance(value, Moving))
 
     def find(self, name: Atom) -> str:
         if name.name not in self._found:
@@ -37,7 +78,7 @@ class Instruments:
             return name
         known = self._sounds.instruments()
         if name.partition(":")[0] in known:
-            self._sounds.check_instrument(name)
+            self._sounds.values_of("instrument", name)
             return name
         hint = did_you_mean(name, known, f"its samples would be in wave/instruments, as {quote(name + '_a4.wav')}")
         self._report.warn(atom.span, f"there is no instrument {quote(name)}, so the {DEFAULT} plays", hint)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from difflib import get_close_matches
 
 from tuiseq.notation import limits
+from tuiseq.notation.changing import MOST_PLACED, TOO_MANY_PLACED
 from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.dj import filters, forms, transformations, tree, vocabulary  # noqa: F401 (importing declares the forms)
 from tuiseq.notation.dj.fields import Fields
@@ -13,6 +14,7 @@ from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
 from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
+from tuiseq.notation.drums import DRUMS
 from tuiseq.notation.problem import Problem
 from tuiseq.score import RawSamples, Report, TooManyErrors, did_you_mean, folded, quote
 
@@ -44,7 +46,10 @@ class Interpreter:
 
     def _part(self, value: Value, read_list: Callable[[Items], Part]) -> Part:
         if isinstance(value, Atom) and value.name in NOTE_NAMES:
-            return Tone(ONE, ONE_NOTE, NOTE_NAMES[value.name], value.span)
+            return Tone(ONE, ONE_NOTE, NOTE_NAMES[value.name], value.span, DRUMS.get(value.name))
+        if isinstance(value, Atom) and value.name in DRUMS:
+            self.instruments.drums_named = True
+            return Tone(ONE, ONE_NOTE, DRUMS[value.name], value.span, DRUMS[value.name])
         if isinstance(value, Pair) and (sharp := _sharp(value)):
             return sharp
         key = value, isinstance(value, Items) and read_list
@@ -75,6 +80,8 @@ class Interpreter:
     def _check_size(self, part: Part, value: Value) -> None:
         if part.size.sounds > limits.MAX_NOTES:
             self._stop(value, limits.TOO_MANY_NOTES)
+        if part.size.patterns > MOST_PLACED:
+            self._stop(value, TOO_MANY_PLACED)
         if part.size.work > _MAX_WORK:
             self._stop(value, f"this takes more than {_MAX_WORK:,} steps to expand")
         if part.size.depth > 2 * limits.MAX_NESTING:
@@ -130,7 +137,9 @@ class Interpreter:
         # `echo` is a filter and an effect. Its fields tell which.
         if name and not (name == "echo" and record.fields.keys() & {"time", "gain", "sync"}):
             form = forms.FORMS[name]
-            return form.meaning(self, Fields(record, label, form.fields, form.parts, bool(self._english)))
+            return form.meaning(
+                self, Fields(record, label, form.fields, form.parts, bool(self._english), form.takes_others)
+            )
         effects = {effect.replace("-", "_"): effect for effect in self.sounds.effects()}
         if label.replace("-", "_") in effects:
             return filters.effect(self, record, effects[label.replace("-", "_")])
@@ -166,4 +175,6 @@ def _advice(name: str) -> str:
         return f"did you mean '{sharp[1]}#{sharp[2] or 4}'?"
     if name in vocabulary.FORMS:
         return f"did you mean '{name}(…)'?"
-    return did_you_mean(name, RESTS, _NOTE_HINT)
+    if re.search(r"[\s*<(]", name):
+        return 'a pattern is written: pattern("bd*4")'
+    return did_you_mean(name, [*RESTS, *(drum for drum in DRUMS if len(drum) > 2)], _NOTE_HINT)

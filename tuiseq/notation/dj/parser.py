@@ -11,6 +11,7 @@ from tuiseq.notation.dj.syntax import UNRESOLVED, Compound, Expression, Local, V
 from tuiseq.notation.dj.tokens import END_OF_TEXT, Token
 from tuiseq.notation.dj.values import Atom, Broken, Items, Number, Pair, Record, Value
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
+from tuiseq.notation.drums import DRUMS
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Report, Span, TooManyErrors, quote
 
@@ -206,7 +207,7 @@ class Parser:
 
 
 def _is_sound(name: str) -> bool:
-    return name in NOTE_NAMES or name in RESTS
+    return name in NOTE_NAMES or name in RESTS or name in DRUMS
 
 
 def _data(operands: list[Expression], build: Callable[[list[Value]], Value], span: Span) -> Expression:

@@ -40,4 +40,4 @@ def read(text: str, report: Report, context: Context) -> Score | None:
         return None
     if not part.length:
         report.warn(value.span, "this score is empty")
-    return Expansion(interpreter.instruments, report).score(part)
+    return Expansion(interpreter.instruments, report, context.seed or 0).score(part)

@@ -15,8 +15,8 @@ _TOKEN = re.compile(
     |(?P<open_comment>/\*(?s:.*))
     |(?P<sign>[][(){}:|\#=+*/~-])
     |(?P<number>[0-9]+(?:\.[0-9]*(?:[eE]~?[0-9]+)?)?(?![\w.]))
-    |(?P<text>'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")
-    |(?P<open_text>['"].*)
+    |(?P<text>'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*"|["“”„][^"“”„\\]*+["“”„](?![^\s)\]]))
+    |(?P<open_text>['"“”„].*)
     |(?P<junk>[\w.]+|\S)""",
     re.VERBOSE,
 )
@@ -48,8 +48,8 @@ def tokenize(text: str, report: Report) -> tuple[list[Token], list[str]]:
 
 
 def _explain(junk: str) -> tuple[str, str]:
-    if junk[0] in "'\"":
-        return "this text is never closed", f"end it with {junk[0]} on the same line"
+    if junk[0] in "'\"“”„":
+        return "this text is never closed", f"end it with {junk[0]}"
     if junk in ",;":
         return f"{quote(junk)} has no place here", "spaces alone separate things: [a b c]"
     lacks_a_zero = re.fullmatch(r"\.[0-9]{1,9}", junk)

@@ -3,9 +3,11 @@
 from tuiseq.notation.dj import tree
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
-from tuiseq.notation.dj.tree import ONE, Changed, Part, Tone
+from tuiseq.notation.dj.tree import ONE, Bars, Changed, Part, Size, Tone
 from tuiseq.notation.dj.values import Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
+from tuiseq.notation.keys import read_key
+from tuiseq.notation.pattern_words import names_a_drum, pattern_in
 from tuiseq.notation.problem import Problem
 
 
@@ -67,14 +69,32 @@ def _chord_of(reader: Reader, value: Value) -> Part:
     return tree.together([reader.partition(member) for member in reader.values_in(members_of(value))])
 
 
+@form("bars", of_notes=True)
+def pattern(reader: Reader, fields: Fields) -> Part:
+    text, length = fields.word(1, 'a pattern in quotes, such as "bd*4"'), tree.BAR * fields.amount("bars", 1)
+    read = pattern_in(text.name, text.offset)
+    reader.instruments.drums_named |= names_a_drum(read)
+    return Bars(length, Size(1, 1, patterns=1), read, text.offset) if length else tree.rest(length)
+
+
 @form("name", of_notes=True)
+def key(reader: Reader, fields: Fields) -> Part:
+    name, part = fields.word("name", "a key in quotes, such as 'D dorian'"), _notes(reader, fields)
+    try:
+        return Changed(part.length, part.size.wrapped(), part, key=read_key(name.name))
+    except Problem as problem:
+        raise Problem(problem.message, problem.hint, name.span) from problem
+
+
+@form("name", of_notes=True, takes_others=True)
 def instrument(reader: Reader, fields: Fields) -> Part:
     return _played_by(reader, fields, "name", _notes(reader, fields))
 
 
 def _played_by(reader: Reader, fields: Fields, field: str, part: Part) -> Part:
-    name = reader.instruments.find(fields.word(field, "the name of an instrument"))
-    return Changed(part.length, part.size.wrapped(), part, instrument=name)
+    name = fields.word(field, "the name of an instrument")
+    player = reader.instruments.player(name, fields.others, fields.record.places)
+    return Changed(part.length, part.size.wrapped(), part, instrument=player)
 
 
 def _one_note(reader: Reader, fields: Fields, pitch: int) -> Part:

@@ -6,9 +6,12 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from tuiseq.notation import limits
-from tuiseq.score import AudioFile, Filtered, RawSamples, Span
+from tuiseq.notation.dj.instruments import Player
+from tuiseq.pattern.reader import Pattern
+from tuiseq.score import AudioFile, Filtered, Key, RawSamples, Span
 
 ZERO, ONE = Fraction(0), Fraction(1)
+BAR = Fraction(4)
 
 
 class Size(NamedTuple):
@@ -16,9 +19,10 @@ class Size(NamedTuple):
     work: int = 0  # parts that expanding it goes through
     depth: int = 0
     audio: bool = False
+    patterns: int = 0  # among its sounds
 
     def wrapped(self, times: int = 1) -> "Size":
-        return Size(self.sounds * times, self.work * times + 1, self.depth + 1, self.audio)
+        return Size(self.sounds * times, self.work * times + 1, self.depth + 1, self.audio, self.patterns * times)
 
 
 NOTHING, ONE_NOTE, ONE_CLIP = Size(), Size(1, 1), Size(1, 1, 0, True)
@@ -30,6 +34,17 @@ class Tone:
     size: Size
     pitch: int
     span: Span
+    drum: int | None = None  # that its word names. Only that of `cb` differs from its pitch
+
+
+@dataclass(slots=True, eq=False)
+class Bars:
+    """Some bars of a pattern."""
+
+    length: Fraction
+    size: Size
+    pattern: Pattern
+    offset: int  # of its text
 
 
 @dataclass(slots=True, eq=False)
@@ -57,7 +72,8 @@ class Changed:
     scale: Fraction = ONE
     semitones: int = 0
     pitch: int | None = None
-    instrument: str | None = None
+    instrument: Player | None = None
+    key: Key | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -72,6 +88,7 @@ class Copies:
     gain: float = 1.0
     decay: float = 1.0
     cuts: bool = False
+    echoes: bool = False  # each copy of a pattern is the same bar of it
 
 
 @dataclass(slots=True, eq=False)
@@ -83,7 +100,7 @@ class Bounce:
     span: Span
 
 
-Part: TypeAlias = Tone | Audio | Group | Changed | Copies | Bounce
+Part: TypeAlias = Tone | Bars | Audio | Group | Changed | Copies | Bounce
 
 
 def rest(length: Fraction) -> Group:
@@ -94,8 +111,8 @@ def group(members: Sequence[tuple[Fraction | int, float, Part]], length: Fractio
     sounding = [member for member in members if member[2].size.sounds]
     if not sounding:
         return rest(length)
-    counts, works, depths, audio = zip(*(member[2].size for member in sounding), strict=True)
-    return Group(length, Size(sum(counts), sum(works) + 1, max(depths) + 1, any(audio)), sounding)
+    counts, works, depths, audio, patterns = zip(*(member[2].size for member in sounding), strict=True)
+    return Group(length, Size(sum(counts), sum(works) + 1, max(depths) + 1, any(audio), sum(patterns)), sounding)
 
 
 def in_order(parts: list[Part]) -> Part:
@@ -121,7 +138,7 @@ def scaled(part: Part, factor: Fraction) -> Part:
     if not length or not part.size.sounds:
         return rest(length)
     if isinstance(part, Tone):
-        return Tone(length, ONE_NOTE, part.pitch, part.span)
+        return Tone(length, ONE_NOTE, part.pitch, part.span, part.drum)
     return Changed(length, part.size.wrapped(), part, scale=factor)
 
 

@@ -15,6 +15,11 @@ class Atom:
     name: str
     span: Span
 
+    @property
+    def offset(self) -> int:
+        """Where its name stands in the source, inside any quotes."""
+        return self.span.start + (self.span.end - self.span.start > len(self.name))
+
 
 @dataclass(slots=True, eq=False)
 class Number:

@@ -1,7 +1,7 @@
 """The words of the two dialects."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from tuiseq.score import C_MAJOR
 
@@ -18,6 +18,8 @@ _FORMS = {
     "note": ("", "note"),
     "silence": ("silence", "silence rest"),
     "chord": ("accord", "chord"),
+    "pattern": ("pattern motif", "pattern"),
+    "key": ("key tonalite", "key"),
     "partition": ("partition voix", "partition"),
     "samples": ("", "samples"),
     "wave": ("wave", "wave"),
@@ -37,6 +39,7 @@ _FIELDS = {
     "note": ("note", "note sound"),
     "amount": ("nombre", "amount"),
     "name": ("nom", "name"),
+    "bars": ("mesures bars", "bars"),
     "height": ("hauteur", ""),
     "octave": ("octave", "octave"),
     "sharp": ("", "sharp"),
@@ -72,12 +75,13 @@ RESTS = ("silence", "rest")
 PART_FIELDS = ("partition", "music", "musique")  # each may name the part that a form works on
 
 
-def is_english(vocabulary: Iterable[tuple[str, str | int]], comments: list[str]) -> bool:
+def is_english(vocabulary: Collection[tuple[str, str | int]], comments: list[str]) -> bool:
     for comment in comments:
         if chosen := re.fullmatch(r"%+\s*dialect\s*:\s*(en|fr)\w*\s*", comment, re.IGNORECASE):
             return chosen[1].lower() == "en"
-    # The parameters of effects are English in both dialects, and say nothing.
-    return any(label in _ENGLISH_FORMS or (label in FORMS and key in _ENGLISH_FIELDS) for label, key in vocabulary)
+    # The parameters of effects and instruments are English in both dialects, and say nothing.
+    fields = (key for label, key in vocabulary if label in FORMS and (label != "instrument" or key == "name"))
+    return any(label in _ENGLISH_FORMS for label, _ in vocabulary) or not _ENGLISH_FIELDS.isdisjoint(fields)
 
 
 def in_dialect(label: str, english: bool | None) -> str:

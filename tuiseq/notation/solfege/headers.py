@@ -7,12 +7,12 @@ from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
+from tuiseq.notation.keys import read_key
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.words import DEGREES
+from tuiseq.notation.solfege.layout import without_remark
+from tuiseq.pattern.chance import SEEDS
 from tuiseq.score import Key, folded, quote
 
-# `do :|` ends a repeat, and is no header.
-HEADER = re.compile(r"^[ \t]*([^\W\d_]+(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*(.*)", re.MULTILINE)
 _NAMES = {
     "title": ("Titulo", "Title"),
     "composer": ("Compositor", "Composer"),
@@ -22,13 +22,11 @@ _NAMES = {
     "key": ("Escala", "Key", "Key signature", "Tom", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
     "staves": ("Juntos", "Together"),
     "instrument": ("Instrumento", "Instrument"),
+    "effect": ("Efeito", "Effect"),
+    "seed": ("Semente", "Seed"),
 }
 FIELDS = {name.lower(): field for field, names in _NAMES.items() for name in names}
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
-# In English, Portuguese, Spanish, Italian and French, without accents.
-_SHARPS, _FLATS = "#|sharp|sustenido|sostenido|diesis|diese", "b|flat|bemol|bemolle"
-_MINORS, _MAJORS = "m|min|minor|menor|minore|mineur", "maj|major|maior|mayor|maggiore|majeur"
-_KEY = re.compile(rf"({'|'.join(DEGREES)}|ut|[a-g])(?:({_SHARPS})|({_FLATS})|natural)?(?:({_MINORS})|{_MAJORS})?")
 
 
 @dataclass(frozen=True)
@@ -40,21 +38,20 @@ class Headers:
     bpm: Fraction = Fraction(120)
     key: Key = Key()
     staves: tuple[tuple[int, ...], ...] = ()
+    seed: int = 0
     portuguese: bool = False  # the language of the hints
 
 
-def field_of(name: str, portuguese: bool) -> str:
-    if folded(name) not in FIELDS:
-        nearest = get_close_matches(folded(name)[:40], FIELDS, n=1)
-        own = {field: names[not portuguese] for field, names in _NAMES.items()}
-        hint = f"did you mean '{own[FIELDS[nearest[0]]]}'?" if nearest else f"the headers are {', '.join(own.values())}"
-        raise Problem(f"there is no header {quote(name)}", hint)
-    return FIELDS[folded(name)]
-
-
-def without_remark(value: str) -> str:
-    """Titles keep their `%`. No other value could mean anything by one that stands alone."""
-    return re.split(r"(?:^|\s)%", value, maxsplit=1)[0].strip()
+def unknown_line(name: str, parameters: list[str], portuguese: bool) -> Problem:
+    """`parameters` are those that it could have set where it stands."""
+    own = {field: names[not portuguese] for field, names in _NAMES.items()}
+    offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
+    nearest = get_close_matches(folded(name)[:40], offers, n=1)
+    hint = f"did you mean '{offers[nearest[0]]}'?" if nearest else ""
+    if not name.islower():
+        return Problem(f"there is no header {quote(name)}", hint or f"the headers are {', '.join(own.values())}")
+    hint = hint or f"a line sets the Instrument or Effect above it; here: {', '.join(dict.fromkeys(parameters))}"
+    return Problem(f"there is no header or parameter {quote(name)}", hint)
 
 
 def read_value(field: str, value: str, portuguese: bool) -> Any:
@@ -89,18 +86,10 @@ def _bpm(value: str) -> Fraction:
     return count * _unit(match[1] or "1/4")
 
 
-def _key(value: str) -> Key:
-    # Beside small letters, a capital M is major: Sol M.
-    spelled = value.removesuffix("M") + "maj" if value.endswith("M") and not value.isupper() else value
-    match = _KEY.fullmatch(_squeezed(spelled).translate(str.maketrans("♯♭", "#b", "-.")))
-    if not match:
-        raise Problem(f"{quote(value)} is not a key", "a key looks like D, Bb, F#m, Re or Re m")
-    tonic, sharp, flat, minor = match.groups()
-    degree = (DEGREES | {"ut": 0}).get(tonic, "cdefgab".find(tonic))
-    fifths = (2 * degree + 1) % 7 - 1 + 7 * (bool(sharp) - bool(flat)) - 3 * bool(minor)
-    if abs(fifths) > 7:
-        raise Problem(f"{quote(value)} has no key signature", "use the key that sounds the same: Ab for G#")
-    return Key(fifths, bool(minor))
+def _seed(value: str) -> int:
+    if not re.fullmatch("[0-9]{1,20}", value) or int(value) not in SEEDS:
+        raise Problem(f"{quote(value)} is not a seed", f"a seed is a whole number from 0 to {SEEDS[-1]}")
+    return int(value)
 
 
 def _staves(value: str) -> tuple[tuple[int, ...], ...]:
@@ -118,6 +107,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "meter": _meter,
     "unit": _unit,
     "bpm": _bpm,
-    "key": _key,
+    "key": read_key,
+    "seed": _seed,
     "staves": _staves,
 }

@@ -3,8 +3,10 @@
 import re
 from difflib import get_close_matches
 
+from tuiseq.notation.drums import DRUMS
+from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.solfege.headers import FIELDS
-from tuiseq.notation.solfege.words import COMMANDS, DEGREES, DOUBLED, is_word
+from tuiseq.notation.solfege.words import COMMANDS, DOUBLED, is_word
 from tuiseq.score import folded, quote
 
 _PORTUGUESE = re.compile(
@@ -21,7 +23,12 @@ def is_portuguese(text: str) -> bool:
     return bool(_PORTUGUESE.search(text[:20_000]))
 
 
-def for_word(word: str, portuguese: bool) -> str:
+def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
+    tidied = re.sub(r"[^\w#/.♯♭♮]", "", word)
+    if re.search(r"[~{}]|^<", word) or (re.search("[*@!?]", word) and not is_word(tidied)):
+        return 'this belongs in a pattern, which stands in quotes: "bd*4"'
+    if drum := get_close_matches(folded(word)[:40], DRUMS, n=1, cutoff=0.6 if on_drums else 0.85):
+        return _offer(drum[0])
     *_, up, down = (names[not portuguese] for names in COMMANDS)
     general = f"the notes are do re mi fa sol la si, and {_RESTS[not portuguese]} is a silence"
     octaves = f"a capital is an octave up, and {up} and {down} move all later notes"
@@ -37,7 +44,7 @@ def for_word(word: str, portuguese: bool) -> str:
         return octaves
     if re.fullmatch(rf"(?:{_NAMES}){{2,8}}", plain) and len(plain) == len(word):
         return _offer(" ".join(word[name.start() : name.end()] for name in re.finditer(_NAMES, plain)))
-    if is_word(tidied := re.sub(r"[^\w#/.♯♭♮]", "", word)):
+    if is_word(tidied):
         return _offer(tidied)
     parts = re.fullmatch(r"([^\W\d]*)(.*)", word[:40], re.DOTALL)
     assert parts

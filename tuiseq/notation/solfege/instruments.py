@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 
 from tuiseq.notation.context import SoundFinder
+from tuiseq.notation.drums import BY_SOLFEGE, INSTRUMENT, is_drums
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.words import Written
 from tuiseq.score import C_MAJOR, Key, Report, Span, did_you_mean, folded, quote
-
-_DRUMS = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))
 
 
 @dataclass(frozen=True)
@@ -19,21 +18,21 @@ class Instrument:
 
     @property
     def drums(self) -> bool:
-        return self.spec.partition(":")[0] == "drums"
+        return is_drums(self.spec)
 
     def pitch(self, note: Written, octaves: int, key: Key) -> int | None:
         if note.degree is None:
-            return None
+            return note.drum
         octave = note.octave + octaves + self.octave
         if not self.drums:
             accidental = key.sharpening(note.degree) if note.accidental is None else note.accidental
             return 60 + 12 * octave + C_MAJOR[note.degree] + accidental
         if octave not in (0, 1):
             raise Problem("there is no drum in this octave", "the drums are do to si, and Do to Si")
-        return _DRUMS[octave][note.degree]
+        return BY_SOLFEGE[octave][note.degree]
 
 
-PIANO = Instrument("piano", "piano")
+PIANO, KIT = Instrument("piano", "piano"), Instrument(INSTRUMENT, INSTRUMENT)
 _ALIASES = {
     "piano": ("piano", 0),
     "piano direito": ("piano", 0),
@@ -58,9 +57,9 @@ def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder,
         return replace(PIANO, name=name, stand_in=True)
     instrument, octave = _ALIASES.get(plain, (plain, 0))
     if settings:
-        instrument += colon + settings
         try:
-            sounds.check_instrument(instrument)
+            sounds.values_of("instrument", instrument + colon + settings)
         except ValueError as refusal:
-            raise Problem.of(refusal) from refusal
+            raise Problem.of(refusal, offset=span.start + len(value) - len(settings) - len(instrument) - 1) from refusal
+        instrument += colon + settings
     return Instrument(name, instrument, octave)

@@ -1,55 +1,109 @@
 """Splits a file into headers and voices, and puts the score together."""
 
+import math
 import re
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
-from typing import Any
+from itertools import accumulate, islice
+from typing import Any, NamedTuple
 
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.headers import FIELDS, HEADER, Headers, field_of, read_value, without_remark
+from tuiseq.notation.solfege.headers import FIELDS, Headers, read_value, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
-from tuiseq.notation.solfege.instruments import PIANO, find_instrument
+from tuiseq.notation.solfege.instruments import KIT, PIANO, Instrument, find_instrument
+from tuiseq.notation.solfege.layout import HEADER, Line, lines_in
+from tuiseq.notation.solfege.lines import VoiceLines
 from tuiseq.notation.solfege.steps import first_bar_lines, lay_out
-from tuiseq.notation.solfege.voice import TOKEN, Tally, VoiceReader
-from tuiseq.notation.solfege.words import is_word
-from tuiseq.score import Report, Score, Span, Voice, folded, quote
+from tuiseq.notation.solfege.voice import TOKEN, Tally, VoiceReader, uses_drums
+from tuiseq.notation.solfege.words import DRUM, is_word
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice, folded, quote
+
+_MOST_STEPS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
+
+
+class _Section(NamedTuple):
+    """The text of one voice."""
+
+    instrument: Instrument
+    lines: VoiceLines
+    music: list[tuple[int, int]]  # where it stands, between the lines
 
 
 def recognizes(text: str) -> bool:
-    """By a header that comes first, or by most of the first words."""
+    """By a header, a pattern or a drum that comes first, or by most of the first words."""
+    first = next((token[0] for token in TOKEN.finditer(text) if token[0][0] != "%" and token[0] != "|:"), " ")
+    if first[0] in QUOTES or DRUM.fullmatch(first):
+        return True
     words = list(islice((token for token in TOKEN.finditer(text) if token.lastindex), 40))
     first_line = HEADER.match(text, text.rfind("\n", 0, words[0].start()) + 1) if words else None
     return bool(first_line and folded(first_line[1]) in FIELDS) or 3 * sum(is_word(w[0]) for w in words) > len(words)
 
 
 def read(text: str, report: Report, context: Context) -> Score | None:
-    lines = list(HEADER.finditer(text))
-    headers, places = _read_headers(lines, is_portuguese(text), report)
-    readers = _read_voices(text, lines, headers, report, context)
+    portuguese = is_portuguese(text)
+    sections, header_lines = _split(text, portuguese, report, context)
+    headers, places = _read_headers(header_lines, portuguese, report)
+    tally = Tally()
+    readers = [VoiceReader(section.instrument, headers, report, tally) for section in sections]
+    for section, reader in zip(sections, readers, strict=True):
+        for start, end in section.music:
+            reader.read(text, start, end)
+        reader.finish()
+    if not readers[0].steps:
+        if (span := sections[0].lines.first) and len(sections) > 1:
+            report.warn(span, "this line belongs to no voice, so it does nothing", "put it under an Instrument line")
+        del readers[0], sections[0]
     if not report.failed and not any(reader.steps for reader in readers):
-        report.error(
-            Span(len(text.rstrip()), len(text.rstrip())),
-            "there are no notes in this score",
-            "notes look like: do re mi",
-        )
-    voices, length = [], Fraction(0)
-    for reader in readers:
-        try:
-            notes, end = lay_out(reader.steps, limits.max_beats(headers.bpm))
-        except Problem as problem:
-            problem.report(report, Span(0, 0))
-            return None
-        voices.append(Voice(reader.instrument.name, reader.instrument.spec, notes, stand_in=reader.instrument.stand_in))
-        length = max(length, end)
-    staves = tuple(filter(None, (tuple(v for v in staff if v < len(voices)) for staff in headers.staves)))
+        end = len(text.rstrip())
+        report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
+    about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "seed": headers.seed}
+    score = Score("solfege", headers.title, headers.bpm, Fraction(0), (), headers.meter, **about)
+    laid_out = [_voice(section, reader, score) for section, reader in zip(sections, readers, strict=True)]
+    staves = tuple(filter(None, (tuple(v for v in staff if v < len(readers)) for staff in headers.staves)))
     if staves != headers.staves:
-        report.warn(places["staves"], f"this names a voice that is not there: the score has {len(voices)}")
-    about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "staves": staves}
-    score = Score("solfege", headers.title, headers.bpm, length, tuple(voices), headers.meter, **about)
-    return replace(score, pickup=_pickup(readers, score.bar))
+        report.warn(places["staves"], f"this names a voice that is not there: the score has {len(readers)}")
+    return replace(
+        score,
+        voices=tuple(voice for voice, _ in laid_out),
+        length=max((end for _, end in laid_out), default=Fraction(0)),
+        staves=staves,
+        pickup=_pickup(readers, score.bar),
+        repeats=tuple(dict.fromkeys(repeat for reader in readers for repeat in _repeats(reader))),
+    )
+
+
+def _voice(section: _Section, reader: VoiceReader, score: Score) -> tuple[Voice, Fraction]:
+    """And the beat on which it ends."""
+    notes, patterns, end = lay_out(reader.steps, score.bar, limits.max_beats(score.bpm))
+    instrument, lines = section.instrument, section.lines
+    voice = Voice(
+        str(lines.own.get("name") or instrument.name),
+        lines.instrument,
+        notes,
+        stand_in=instrument.stand_in,
+        patterns=tuple(patterns),
+        length=math.ceil(end / score.bar) * score.bar if patterns else None,
+        lines=lines.own,
+        effects=lines.effects,
+        moving=lines.moving,
+    )
+    return voice, end
+
+
+def _repeats(reader: VoiceReader) -> list[Repeat]:
+    if not reader.repeats.played or len(reader.steps) > _MOST_STEPS_WITH_REPEAT_SIGNS:
+        return []
+    beats, found = list(accumulate((step.length for step in reader.steps), initial=Fraction(0))), []
+    for start, common, passes in reader.repeats.played:
+        at, endings = start, []
+        for number, steps in passes:
+            at += common + steps
+            endings.append((number, beats[at] - beats[at - steps]))
+        found.append(Repeat(beats[start], beats[start + common] - beats[start], tuple(endings)))
+    return found
 
 
 def _pickup(readers: list[VoiceReader], bar: Fraction) -> Fraction:
@@ -58,54 +112,64 @@ def _pickup(readers: list[VoiceReader], bar: Fraction) -> Fraction:
     return places.pop() if len(places) == 1 else Fraction(0)
 
 
-def _value_span(line: re.Match[str]) -> Span:
-    return Span(*line.span(2 if line[2].strip() else 1))
+def _split(text: str, portuguese: bool, report: Report, context: Context) -> tuple[list[_Section], list[Line]]:
+    """The voices, of which the first has no Instrument line, and the lines that hold for the whole file."""
+    lines = lines_in(text)
+    gaps = list(zip([0, *(line.end for line in lines)], [*(line.start for line in lines), len(text)], strict=True))
+    named = next((n for n, line in enumerate(lines) if FIELDS.get(folded(line.name)) == "instrument"), len(lines))
+    unnamed = KIT if any(uses_drums(text, *gap) for gap in gaps[: named + 1]) else PIANO
+    has_unnamed = any(token[0][0] != "%" for gap in gaps[: named + 1] for token in TOKEN.finditer(text, *gap))
+    sections, headers = [_Section(unnamed, VoiceLines(unnamed.spec, context.sounds), gaps[:1])], []
+    unsure = False  # of what the lines are for, after a name that is wrong
+    for line, gap in zip(lines, gaps[1:], strict=True):
+        name, field, own = folded(line.name), FIELDS.get(folded(line.name)), sections[-1].lines
+        try:
+            if field == "instrument":
+                if len(sections) + has_unnamed > limits.MAX_VOICES:
+                    report.error(line.name_span, limits.TOO_MANY_VOICES)
+                    raise TooManyErrors
+                instrument = _instrument(line, portuguese, report, context)
+                sections.append(_Section(instrument, VoiceLines(instrument.spec, context.sounds), []))
+                unsure = instrument.stand_in
+            elif field == "effect":
+                was_unsure, unsure = unsure, True
+                own.add_effect(line.value, line.value_span)
+                unsure = was_unsure
+            elif (not field or (line.name.islower() and own.effects)) and own.has(name):
+                own.set(name, line.value, line.value_span)
+            elif field:
+                headers.append(line)
+            elif not (unsure and line.name.islower()):
+                unknown_line(line.name, own.parameters, portuguese).report(report, line.name_span)
+        except Problem as problem:
+            problem.report(report, line.value_span)
+        sections[-1].music.append(gap)
+    return sections, headers
 
 
-def _read_headers(lines: list[re.Match[str]], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:
+def _instrument(line: Line, portuguese: bool, report: Report, context: Context) -> Instrument:
+    try:
+        return find_instrument(line.value, line.value_span, report, context.sounds, portuguese)
+    except Problem as problem:
+        problem.report(report, line.value_span)
+    return replace(KIT if re.match("(?i)drums|bateria", line.value) else PIANO, stand_in=True)
+
+
+def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:
     """They hold for the whole file, wherever they stand."""
     values: dict[str, Any] = {}
     places, names = {}, dict[str, str]()
     for line in lines:
-        span = Span(*line.span(1))
+        field = FIELDS[folded(line.name)]
+        span = places[field] = line.value_span
+        names.setdefault(field, line.name)
         try:
-            if (field := field_of(line[1], portuguese)) == "instrument":
-                continue
-            span = places[field] = _value_span(line)
-            names.setdefault(field, line[1])
-            value = read_value(field, line[2], portuguese)
+            value = read_value(field, line.text, portuguese)
             if values.setdefault(field, value) == value:
                 continue
             if field not in ("title", "composer"):
                 raise Problem(f"{quote(names[field])} already has another value", "a header holds for the whole file")
-            report.warn(span, f"{quote(line[1])} is given twice, and the first holds")
+            report.warn(span, f"{quote(line.name)} is given twice, and the first holds")
         except Problem as problem:
             problem.report(report, span)
     return Headers(**values, portuguese=portuguese), places
-
-
-def _read_voices(
-    text: str, lines: list[re.Match[str]], headers: Headers, report: Report, context: Context
-) -> list[VoiceReader]:
-    tally, position = Tally(), 0
-    readers = [VoiceReader(PIANO, headers, report, tally)]
-    for line in lines:
-        readers[-1].read(text, position, line.start())
-        position = line.end()
-        if FIELDS.get(folded(line[1])) != "instrument":
-            continue
-        if len(readers) + bool(readers[0].steps) > limits.MAX_VOICES:
-            report.error(Span(*line.span(1)), limits.TOO_MANY_VOICES)
-            return []
-        instrument = PIANO
-        try:
-            instrument = find_instrument(
-                without_remark(line[2]), _value_span(line), report, context.sounds, headers.portuguese
-            )
-        except Problem as problem:
-            problem.report(report, _value_span(line))
-        readers.append(VoiceReader(instrument, headers, report, tally))
-    readers[-1].read(text, position, len(text))
-    for reader in readers:
-        reader.finish()
-    return readers if readers[0].steps else readers[1:]

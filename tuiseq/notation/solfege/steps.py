@@ -4,32 +4,43 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.notation import limits
+from tuiseq.notation.changing import counted
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Span
+from tuiseq.score.patterns import NotePattern, PlacedPattern
+from tuiseq.score.stretches import velocity_of
 
 _LOOKED_AT = 1000
 
 
 class Step(NamedTuple):
-    """A note, a chord or a rest."""
+    """A note, a chord, a rest or a pattern."""
 
     length: Fraction
     span: Span
     notes: tuple[tuple[int, Fraction, Span], ...]  # the pitch, length and place of each
     tied: bool = False  # to the step after it
+    dynamic: str = ""
+    pattern: NotePattern | None = None
 
     def scaled(self, factor: Fraction) -> "Step":
         notes = tuple((pitch, length * factor, span) for pitch, length, span in self.notes)
         return self._replace(length=self.length * factor, notes=notes)
 
 
-def lay_out(steps: list[Step], longest: Fraction) -> tuple[tuple[Note, ...], Fraction]:
-    """The notes, and the beat on which the voice ends."""
+def lay_out(
+    steps: list[Step], bar: Fraction, longest: Fraction
+) -> tuple[tuple[Note, ...], list[PlacedPattern], Fraction]:
+    """The notes, the patterns, and the beat on which the voice ends."""
     notes: list[Note] = []
+    patterns: list[PlacedPattern] = []
     held: dict[int, int] = {}  # for each pitch that is tied over, the index of its note
+    velocities = {dynamic: velocity_of(dynamic) for dynamic in {step.dynamic for step in steps}}
     beat, most = Fraction(0), int(longest)
-    for length, place, members, tied in steps:
+    for length, place, members, tied, dynamic, pattern in steps:
         continued, held = held, {}
+        if pattern:
+            patterns.append(PlacedPattern(beat, length, pattern, bar, dynamic=dynamic))
         for pitch, duration, span in members:
             if pitch in continued:
                 index = continued.pop(pitch)
@@ -38,13 +49,13 @@ def lay_out(steps: list[Step], longest: Fraction) -> tuple[tuple[Note, ...], Fra
                 notes[index] = note._replace(duration=beat + duration - note.start, span=whole)
             else:
                 index = len(notes)
-                notes.append(Note(beat, duration, pitch, span))
+                notes.append(Note(beat, duration, pitch, span, 1.0, False, velocities[dynamic], dynamic))
             if tied:
                 held[pitch] = index
         beat = limits.bounded(beat + length)
         if beat.numerator > most * beat.denominator and beat > longest:
             raise Problem(limits.TOO_LONG, span=place)
-    return tuple(notes), beat
+    return tuple(notes), counted((placed.start, placed) for placed in patterns), beat
 
 
 def first_bar_lines(steps: list[Step], bar_lines: list[int]) -> list[Fraction]:

@@ -1,19 +1,31 @@
-"""Reads the words of one voice into steps: commands, chords, ties, triplets and repeats."""
+"""Reads the words of one voice into steps: commands, dynamics, chords, ties, triplets and patterns."""
 
 import re
 from dataclasses import dataclass
 from fractions import Fraction
 
 from tuiseq.notation import limits
+from tuiseq.notation.changing import MOST_PLACED, TOO_MANY_PLACED
+from tuiseq.notation.drums import DRUMS, ONLY_DRUMS
+from tuiseq.notation.pattern_words import Tuning, pattern_in, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege import hints
 from tuiseq.notation.solfege.headers import Headers
 from tuiseq.notation.solfege.instruments import Instrument
+from tuiseq.notation.solfege.layout import PATTERN
+from tuiseq.notation.solfege.repeats import Repeats
 from tuiseq.notation.solfege.steps import Step
 from tuiseq.notation.solfege.words import Command, UnknownWord, Written, read_factor, read_word
-from tuiseq.score import Report, Span, TooManyErrors, quote
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import DYNAMICS, Report, Span, TooManyErrors, quote
 
-TOKEN = re.compile(r"([^\s\[\]|:()%,-]+)|%.*|:\|+:?|\|+:?|\][0-9/]*\.{0,2}|\([0-9]*|[^\s,]")
+_FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
+TOKEN = re.compile(
+    rf"([^\s\[\]|:()%,>{QUOTES}-][^\s\[\]|:()%,{QUOTES}-]*)|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*"
+    rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
+)
+_BAR_LINE = re.compile(r"(:?)(\|*)(?:\*([^\s|:]*))?(:?)\s*\[?(.*)")
+_DRUM_WORD = re.compile(rf"(?i)%.*|({PATTERN})|(?<![^\W\d])({'|'.join(DRUMS)})(?![^\W\d])")
 _MAX_DOUBLINGS = 30
 _TRIPLET = Fraction(2, 3)
 
@@ -24,6 +36,7 @@ class Tally:
 
     notes: int = 0
     rests: int = 0
+    patterns: int = 0
 
 
 class VoiceReader:
@@ -38,8 +51,9 @@ class VoiceReader:
         self._chord: tuple[Span, list[Step]] | None = None
         self._triplet: tuple[Span, int] | None = None
         self._tie: Span | None = None
-        self._repeats: list[tuple[Span, int]] = []
-        self._last_repeat_end = 0
+        self._accent: Span | None = None
+        self._dynamic = ""
+        self.repeats = Repeats(self.steps, report, self._count_copies)
 
     def read(self, text: str, start: int, end: int) -> None:
         for token in TOKEN.finditer(text, start, end):
@@ -50,11 +64,11 @@ class VoiceReader:
                 (self._word if token.lastindex else self._sign)(token[0], span)
             except Problem as problem:
                 if isinstance(problem, UnknownWord):
-                    problem.hint = hints.for_word(token[0], self._headers.portuguese)
+                    problem.hint = hints.for_word(token[0], self._headers.portuguese, self.instrument.drums)
                 problem.report(self._report, span)
-                if token.lastindex:
+                if token.lastindex or token[0][0] in QUOTES:
                     # A rest stands in, so that the chord, tie or triplet around it gives no second error.
-                    self._tie = None
+                    self._tie = self._accent = None
                     self._add(Step(Fraction(0), span, ()))
 
     def finish(self) -> None:
@@ -65,12 +79,16 @@ class VoiceReader:
             error(self._triplet[0], "this triplet has fewer than three notes")
         if self._tie:
             error(self._tie, "this tie leads to no note", "a tie looks like: do - do")
-        for span, _ in self._repeats:
-            error(span, "this repeat is never closed", "end it with :|")
+        if self._accent:
+            error(self._accent, "this accent stands before no note", "an accent looks like: >do")
+        self.repeats.finish()
 
     def _word(self, word: str, span: Span) -> None:
         key = word, self._doublings, self._octaves
         if key not in self._sounds:
+            if word in DYNAMICS:
+                self._dynamic = word
+                return
             meaning = self._words.get(word) or self._words.setdefault(word, read_word(word))
             if isinstance(meaning, Command):
                 self._doublings += meaning.doublings
@@ -87,22 +105,28 @@ class VoiceReader:
             raise Problem(f"the commands before this note make it too {'long' if self._doublings > 0 else 'short'}")
         if self.instrument.drums and note.accidental:
             self._report.warn(span, "a drum has no sharp or flat, so this one is ignored")
+        if note.drum and not self.instrument.drums:
+            self._report.warn(span, "this is a drum, but this instrument plays it as a low note")
         length = note.factor * self._headers.unit * Fraction(2) ** self._doublings
         return self.instrument.pitch(note, self._octaves, self._headers.key), length
 
     def _sign(self, sign: str, span: Span) -> None:
         if sign[0] == "%":
             return
-        if not sign.strip("|"):
+        if sign == "|" or (self._chord and not sign.strip("|")):
             self.bar_lines.append(len(self.steps))
+        elif sign == ">":
+            self._accent = span
         elif sign[0] == "]":
             self._close_chord(sign[1:], span)
         elif self._chord:
             raise Problem(f"{quote(sign)} cannot stand inside a chord", "close the chord with ] first")
+        elif sign[0] in QUOTES:
+            self._pattern(sign, span)
         elif sign == "[":
             self._chord = span, []
         elif sign == "-":
-            if not self.steps or self._tie:
+            if not self.steps or self._tie or self.steps[-1].pattern:
                 raise Problem("this tie follows no note", "a tie looks like: do - do")
             self._tie, self.steps[-1] = span, self.steps[-1]._replace(tied=True)
         elif sign[0] == "(":
@@ -110,11 +134,8 @@ class VoiceReader:
                 problem = "a triplet cannot start inside another" if sign == "(3" else f"{quote(sign)} is not a triplet"
                 raise Problem(problem, "a triplet looks like: (3 do re mi. Other shares are lengths: do4/5")
             self._triplet = span, 3
-        elif "|" in sign:
-            if sign[0] == ":":
-                self._close_repeat(span)
-            if sign[-1] == ":":
-                self._open_repeat(span)
+        elif "|" in sign or sign[0] == "[":
+            self._bar_line(sign, span)
         elif sign == ":":
             raise Problem("this colon is out of place", "a header needs a line of its own, and a repeat is |: ... :|")
         else:
@@ -143,27 +164,56 @@ class VoiceReader:
                 hint = "between different notes, write a space. An accidental must stand on both"
                 self._report.error(self._tie, "a tie joins two notes of the same pitch", hint)
             self._tie = None
+        if self._dynamic or self._accent:
+            step, self._accent = step._replace(dynamic=self._dynamic + ">" * bool(self._accent)), None
+        self._tally.patterns += step.pattern is not None
         self._count(len(step.notes), not step.notes, step.span)
         self.steps.append(step)
 
-    def _open_repeat(self, span: Span) -> None:
-        if len(self._repeats) == limits.MAX_NESTING:
-            self._report.error(span, limits.TOO_DEEP)
-            raise TooManyErrors
-        self._repeats.append((span, len(self.steps)))
+    def _bar_line(self, sign: str, span: Span) -> None:
+        parts = _BAR_LINE.fullmatch(sign)
+        assert parts
+        closes, lines, count, opens, ending = parts.groups()
+        if closes:
+            self.repeats.close(span, count, bool(ending))
+        elif not opens and lines:
+            self.bar_lines.append(len(self.steps))
+            if len(lines) > 1:
+                self.repeats.leave_last_ending()
+        if opens:
+            self.repeats.open(span)
+        if ending:
+            self.repeats.ending(ending, span)
 
-    def _close_repeat(self, span: Span) -> None:
-        if not self._repeats:
-            self._report.warn(span, "this repeat has no start, so it goes back as far as it can", "start it with |:")
-        again = self.steps[self._repeats.pop()[1] if self._repeats else self._last_repeat_end :]
-        self._count(sum(len(step.notes) for step in again), sum(not step.notes for step in again), span)
-        self.steps += again
-        self._last_repeat_end = len(self.steps)
+    def _pattern(self, written: str, span: Span) -> None:
+        tie, self._tie = self._tie, None
+        if not (closing := re.search(f"[{QUOTES}]", written[1:])):
+            raise Problem("this pattern is never closed", 'end it with "', Span(span.start, span.start + 1))
+        if tie or self._triplet:
+            self._triplet = None
+            raise Problem(f"a pattern cannot be part of a {'tie' if tie else 'triplet'}")
+        text, bars = written[1 : closing.end()], read_factor(written[closing.end() + 1 :])
+        drums = self.instrument.drums
+        tuning = Tuning(self._headers.key, drums, 0 if drums else 12 * self._octaves, self.instrument.octave)
+        notes = tuned(pattern_in(text, span.start + 1), span.start + 1, tuning, self._report)
+        self._add(Step(bars * Fraction(4 * self._headers.meter[0], self._headers.meter[1]), span, (), pattern=notes))
+
+    def _count_copies(self, steps: list[Step], times: int, span: Span) -> None:
+        self._tally.patterns += times * sum(step.pattern is not None for step in steps)
+        self._count(times * sum(len(step.notes) for step in steps), times * sum(not step.notes for step in steps), span)
 
     def _count(self, notes: int, rests: int, span: Span) -> None:
         tally = self._tally
         tally.notes += notes
         tally.rests += rests
-        if tally.notes > limits.MAX_NOTES or tally.rests > limits.MAX_NOTES:
-            self._report.error(span, limits.TOO_MANY_NOTES)
+        if tally.notes > limits.MAX_NOTES or tally.rests > limits.MAX_NOTES or tally.patterns > MOST_PLACED:
+            self._report.error(span, TOO_MANY_PLACED if tally.patterns > MOST_PLACED else limits.TOO_MANY_NOTES)
             raise TooManyErrors
+
+
+def uses_drums(text: str, start: int, end: int) -> bool:
+    """Whether a word of this music names a drum. In a pattern, `cb` may be a note."""
+    for found in _DRUM_WORD.finditer(text, start, end):
+        if found[2] or (found[1] and ONLY_DRUMS.intersection(re.findall(r"[^\W\d_]+", found[1].lower()))):
+            return True
+    return False

@@ -1,17 +1,19 @@
-"""The meaning of one word: a note, a rest or a command."""
+"""The meaning of one word: a note, a drum, a rest or a command."""
 
 import re
 from fractions import Fraction
 from typing import NamedTuple
 
+from tuiseq.notation.drums import DRUMS
+from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.problem import Problem
 from tuiseq.score import folded, quote
 
-DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "sol": 4, "la": 5, "si": 6, "ti": 6}
 DOUBLED = {name[:2] + name[1:]: degree for name, degree in DEGREES.items()}
 _ACCIDENTALS = {"#": 1, "##": 2, "b": -1, "bb": -2, "n": 0}
 _SIGNS = str.maketrans("♯♭♮", "#bn")
 _NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*\.{{0,2}})")
+DRUM = re.compile(rf"({'|'.join(DRUMS)})([0-9/]*\.{{0,2}})")
 _FACTOR = re.compile(r"([0-9]{0,9})(?:/([0-9]{1,9}))?(\.{0,2})")
 _FACTOR_HINT = "a length is a factor such as 3, 3/2 or /2, or a dot"
 
@@ -28,10 +30,11 @@ class Command(NamedTuple):
 class Written(NamedTuple):
     """A note as it stands in the text, before key, instrument and commands."""
 
-    degree: int | None  # None rests
+    degree: int | None  # None for a rest or a drum
     octave: int
     accidental: int | None  # None follows the key
     factor: Fraction
+    drum: int | None = None
 
 
 COMMANDS = {
@@ -52,6 +55,8 @@ def read_word(word: str) -> Written | Command:
     plain = folded(word).translate(_SIGNS)
     if plain in COMMAND_WORDS:
         return COMMAND_WORDS[plain]
+    if drum := DRUM.fullmatch(plain):
+        return Written(None, 0, None, read_factor(drum[2]), DRUMS[drum[1]])
     match = _NOTE.fullmatch(plain)
     if not match:
         raise UnknownWord(f"{quote(word)} is not a note or a command")

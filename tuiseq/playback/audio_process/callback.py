@@ -17,7 +17,7 @@ from tuiseq.engine.settings import Mix
 from tuiseq.engine.track import QUIET
 from tuiseq.playback.audio_process.overload import Shedder
 from tuiseq.playback.audio_process.previews import Previews
-from tuiseq.playback.messages import Command, Load, Preview, Start, Status, Transport
+from tuiseq.playback.messages import Command, Load, Preview, Start, Status, Supply, Transport
 
 STATUS_SECONDS = 1 / 30
 IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
@@ -65,7 +65,7 @@ class Callback:
         self._after = None
         if lead := after.lead:
             # Counted over all passes, so that a loop of three bars keeps its place against one of four.
-            beat = lead.passes * lead.beats + lead.beat
+            beat = lead.whole_beat
             beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
             self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
             self._last_frame = max(self._last_frame - round(beat * 60 / lead.bpm * self.engine.rate), 0)
@@ -89,8 +89,10 @@ class Callback:
             case Preview():
                 self._previews.change(command)
                 engine.master.add_aside = self._previews.add_to
-            case Load(name, loop):
-                engine.load(name, loop)
+            case Load(name, loop, mix):
+                engine.load(name, loop, mix)
+            case Supply(revision, number, stretch, wanted):
+                engine.supply(revision, number, stretch, wanted)
             case Transport("play"):
                 engine.play()
             case Transport("pause"):

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from tuiseq.engine.loop import Loop
 from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
@@ -15,6 +16,8 @@ from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.views import roll
 
+PREVIEWED_STRETCHES = 32
+
 
 def load(get_bundle: Callable[[], Bundle], rate: int) -> LiveSet:
     """With its audio decoded, so that its files are not needed again."""
@@ -24,7 +27,14 @@ def load(get_bundle: Callable[[], Bundle], rate: int) -> LiveSet:
         liveset.target = Target(rate, live=True)
         liveset.refresh()
     liveset.require_no_errors()
+    for loop in liveset.loops.values():
+        _first_bars(loop)  # here, so that the screen finds them ready
     return liveset
+
+
+def _first_bars(loop: Loop) -> Loop:
+    """Nothing supplies a preview, so music that keeps changing goes round in these."""
+    return loop.to_send(range(PREVIEWED_STRETCHES))
 
 
 class PreviewPane(Canvas):
@@ -44,7 +54,11 @@ class PreviewPane(Canvas):
         if liveset and performance.status.playing:
             performance.send(Transport("pause"))
             self._paused_the_set = True
-        performance.send(Preview(liveset.mix, liveset.loops) if liveset else Preview())
+        performance.send(
+            Preview(liveset.mix, {key: _first_bars(loop) for key, loop in liveset.loops.items()})
+            if liveset
+            else Preview()
+        )
         self._liveset, self._message, self._since = liveset, message, time.monotonic()
         self.set_titles(title)
 
@@ -69,7 +83,8 @@ class PreviewPane(Canvas):
         for version in filter(None, (part.version for part in parts)):
             tempo = (self._liveset and self._liveset.mix.tempo) or float(version.loop.bpm)
             scale = roll.cells_per_beat(self.size.width)
-            now = int((time.monotonic() - self._since) * tempo / 60 % float(version.loop.beats) * scale)
+            beats = version.loop.step * PREVIEWED_STRETCHES if version.loop.step else version.loop.beats
+            now = int((time.monotonic() - self._since) * tempo / 60 % float(beats) * scale)
             for lane in range(len(version.loop.lanes)):
                 layers.append(roll.Layer(version, lane, scale, now, voice_colour(len(layers)), True))
         return layers

@@ -6,6 +6,8 @@ import numpy as np
 from textual.geometry import Region
 
 from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.dsp.parameters import Label
+from tuiseq.pattern.moving import Moving
 from tuiseq.ui import plotting
 from tuiseq.ui.meters import MASTER_INPUT, meter, slider
 from tuiseq.ui.rack.panels import Control, Panel
@@ -31,7 +33,7 @@ class Drawing:
 
 def draw_panel(panel: Panel, selected: int | None, height: int, levels: dict[str, float]) -> Drawing:
     drawing, room = Drawing(), max(height - 2, 3)
-    bars = [control for control in panel.controls if control.upright]
+    bars = [control for control in panel.controls if control.bar is not None]
     left = _drawbars(drawing, bars, selected, room) if bars else [[]] * room
     right, hidden = _sliders(drawing, panel, len(bars), selected, room, 1 + width_of(left[0]), levels)
     frame, width = "faint" if selected is None else "accent bold", width_of(left[0]) + width_of(right[0])
@@ -48,12 +50,15 @@ def draw_panel(panel: Panel, selected: int | None, height: int, levels: dict[str
 
 
 def _drawbars(drawing: Drawing, bars: list[Control], selected: int | None, room: int) -> list[Row]:
-    lines = plotting.bars(np.array([max(float(bar.value) / 8, 0.5 / room / 4) for bar in bars]), room - 2)
+    lines = plotting.bars(np.array([max(float(bar.on_slider(bar.now)) / 8, 0.5 / room / 4) for bar in bars]), room - 2)
     rows: list[Row] = [
         [(f" {2 * block}", style) for block, style in zip(line, _BAR_STYLES, strict=True)] for line in lines
     ]
-    rows.append([(f"{bar.value:>2} ", "reverse bold" if n == selected else "bold") for n, bar in enumerate(bars)])
-    rows.append([(f"{bar.parameter.name[:-1]:>{BAR - 1}} ", "muted") for bar in bars])
+    style = "bold success" if bars[0].moves else "bold"
+    rows.append(
+        [(f"{b.on_slider(b.now):>2} ", f"reverse {style}" if n == selected else style) for n, b in enumerate(bars)]
+    )
+    rows.append([(f"{bar.slider.name[:-1]:>{BAR - 1}} ", "muted") for bar in bars])
     rows[-2:] = [[(" ", ""), *row[:-1], (row[-1][0][:-1], row[-1][1])] for row in rows[-2:]]
     for n in range(len(bars)):
         drawing.places[n], drawing.travels[n] = Region(2 + BAR * n, 1, BAR, room), Region(2 + BAR * n, 1, BAR, room - 1)
@@ -75,8 +80,7 @@ def _sliders(
             [
                 (fitted(f" {parameter.name.replace('_', ' ')}", names), "reverse bold" if index == selected else ""),
                 (" ", ""),
-                *slider(parameter.fraction(control.value), SLIDER, "primary" if panel.enabled else "muted"),
-                (fitted(parameter.show(control.value), VALUE, right=True), "bold" if index == selected else ""),
+                *_setting(control, panel.enabled, "bold" if index == selected else ""),
             ]
         )
         if panel.kind == "strip" and parameter.name in _METERED:
@@ -85,10 +89,29 @@ def _sliders(
     return (rows + [[(" " * width, "")]] * room)[:room], len(controls) - len(shown)
 
 
+def _setting(control: Control, enabled: bool, style: str) -> Row:
+    """One that moves shows its range on the slider, and where in that it is."""
+    parameter, value, now = control.slider, control.value, control.now
+    if isinstance(parameter, Label):
+        return [(fitted(str(value), SLIDER + VALUE, right=True), style)]
+    if not isinstance(value, Moving):
+        travel = slider(parameter.fraction(value), SLIDER, "primary" if enabled else "muted")
+        return [*travel, (fitted(parameter.show(value), VALUE, right=True), style)]
+    colour, here = "success" if enabled else "muted", round(parameter.fraction(now) * (SLIDER - 1))
+    cells = [here, *(round(parameter.fraction(end) * (SLIDER - 1)) for end in value.extremes)]
+    travel = [
+        ("●" if cell == here else "~", colour) if min(cells) <= cell <= max(cells) else ("─", "faint")
+        for cell in range(SLIDER)
+    ]
+    shown = parameter.show(now if isinstance(now, str | int) else round(float(f"{now:.3g}"), 2))
+    return [*travel, (fitted(shown, VALUE, right=True), f"{style} {colour}")]
+
+
 def _response(panel: Panel, width: int, height: int) -> list[Row]:
     if panel.kind != "effect" or panel.patch is None or height < 2:
         return []
-    gains = EFFECTS[panel.patch.type].response(panel.patch.values, np.geomspace(20, 20000, 2 * width))
+    values = {control.parameter.name: control.now for control in panel.controls}
+    gains = EFFECTS[panel.patch.type].response(values, np.geomspace(20, 20000, 2 * width))
     if gains is None:
         return []
     lines = plotting.curve(

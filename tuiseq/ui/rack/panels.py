@@ -5,18 +5,45 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
-from tuiseq.dsp.parameters import Choice, Drawbars, Number, Parameter, Value
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch, panel_names
+from tuiseq.dsp.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
+from tuiseq.dsp.processor import Values
+from tuiseq.dsp.values import shifted
 from tuiseq.engine import settings
+from tuiseq.engine.settings import LEVELS, LIVE_INPUT
+from tuiseq.pattern.moving import Moving
 from tuiseq.ui.state import MASTER, Channel, ScreenState
 
 
 @dataclass(frozen=True)
 class Control:
-    parameter: Number | Choice
-    value: Value
+    parameter: Parameter
+    value: Value  # which may move
+    now: Value  # where it is
     set: Callable[[Value], None]
-    upright: bool = False  # a drawbar
+    bar: int | None = None  # which drawbar of its parameter it is
+
+    @property
+    def slider(self) -> Number | Choice | Switch | Label:
+        """What is shown, and turned."""
+        return self.parameter.bars()[self.bar or 0] if isinstance(self.parameter, Drawbars) else self.parameter
+
+    @property
+    def moves(self) -> bool:
+        return isinstance(self.value, Moving)
+
+    def on_slider(self, value: Value) -> Value:
+        return value if self.bar is None else int(str(value)[self.bar])
+
+    def with_slider_at(self, value: Value, position: Value) -> Value:
+        return position if self.bar is None else f"{str(value)[: self.bar]}{position}{str(value)[self.bar + 1 :]}"
+
+    def nudged(self, value: Value, steps: float) -> Value:
+        if isinstance(value, Moving):
+            return shifted(self.parameter, value, lambda one: self.nudged(one, steps))
+        if isinstance(slider := self.slider, Label):
+            return value
+        return self.with_slider_at(value, slider.nudge(self.on_slider(value), steps))
 
 
 @dataclass(frozen=True)
@@ -25,7 +52,9 @@ class Panel:
     title: str
     controls: list[Control]
     patch: Patch | None = None
-    slot: int = 0  # an effect's place in the chain
+    store: Callable[[Patch], None] | None = None
+    number: int = 0  # an effect's place in the chain
+    slot: int | None = None  # its place among the set's effects; None for one that the score names
 
     @property
     def enabled(self) -> bool:
@@ -33,7 +62,9 @@ class Panel:
 
     @property
     def heading(self) -> str:
-        return f"{'●' if self.enabled else '○'} {self.slot + 1} {self.title}" if self.kind == "effect" else self.title
+        if self.kind != "effect":
+            return self.title
+        return f"{'●' if self.enabled else '○'} {self.number + 1} {self.title}{' (score)' * (self.slot is None)}"
 
 
 def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
@@ -41,42 +72,52 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
 
     Only those of the selected channel may be set.
     """
-    is_master = channel.name == MASTER
-    current = state.mix.master if is_master else state.mix.track(channel.name)
-    levels: tuple[Number | Choice, ...] = (
-        (settings.INPUT, settings.INPUT_GAIN, settings.OUTPUT_GAIN) if is_master else (settings.GAIN, settings.PAN)
-    )
-    strip = [Control(p, getattr(current, p.name), partial(_set_level, state, p.name)) for p in levels]
-    panels = [Panel("strip", "master" if is_master else "levels", strip)]
-    if instrument := state.instrument_of(channel):
-        controls = _controls(INSTRUMENTS[instrument.type].parameters, instrument, partial(_set_instrument, state))
-        panels.append(Panel("instrument", instrument.type, controls, instrument))
-    for slot, effect in enumerate(current.effects):
-        controls = _controls(EFFECTS[effect.type].parameters, effect, partial(set_effect, state, slot))
-        panels.append(Panel("effect", effect.type, controls, effect, slot))
+
+    def controls(
+        panel: str, parameters: tuple[Parameter, ...], values: Values, store: Callable[[str, Value], None]
+    ) -> list[Control]:
+        found = []
+        for parameter in parameters:
+            value = values[parameter.name]
+            now = state.value_now(channel, panel, parameter.name, value)
+            bars = range(len(parameter.bars())) if isinstance(parameter, Drawbars) else [None]
+            found += [Control(parameter, value, now, partial(store, parameter.name), bar) for bar in bars]
+        return found
+
+    def of_patch(
+        panel: str, declared: tuple[Parameter, ...], patch: Patch, store: Callable[..., None]
+    ) -> list[Control]:
+        return controls(panel, declared, patch.values, lambda name, value: store(patch.with_value(name, value), name))
+
+    heard, master = state.heard(channel), state.mix.master
+    if channel.name == MASTER:
+        strip = controls(LEVELS, settings.MASTER_PARAMETERS, master.levels, partial(_set_master, state))
+    else:
+        strip = controls(LEVELS, _lines_of(channel), heard.lines, state.set_line)
+    panels = [Panel("strip", "master" if channel.name == MASTER else LEVELS, strip)]
+    if patch := state.instrument_of(channel):
+        found = of_patch(patch.type, INSTRUMENTS[patch.type].parameters, patch, partial(_set_instrument, state))
+        panels.append(Panel("instrument", patch.type, found, patch))
+    effects, written = master.effects if channel.name == MASTER else heard.effects, channel.voice.effects
+    for number, (name, patch) in enumerate(zip(panel_names(p.type for p in effects), effects, strict=True)):
+        slot = number - len(written) if number >= len(written) else None
+        store = (
+            partial(_set_score_effect, state, name, written[number])
+            if slot is None
+            else partial(_set_effect, state, slot)
+        )
+        found = of_patch(name, EFFECTS[patch.type].parameters, patch, store)
+        panels.append(Panel("effect", patch.type, found, patch, store, number, slot))
     return panels
 
 
-def _controls(parameters: tuple[Parameter, ...], patch: Patch, store: Callable[[Patch, str], None]) -> list[Control]:
-    def set_value(name: str, value: Value) -> None:
-        store(patch.with_value(name, value), name)
-
-    def set_digit(name: str, index: int, level: Value) -> None:
-        digits = str(patch.values[name])
-        set_value(name, f"{digits[:index]}{level}{digits[index + 1 :]}")
-
-    controls = []
-    for parameter in parameters:
-        name, value = parameter.name, patch.values[parameter.name]
-        if isinstance(parameter, Drawbars):
-            bars = enumerate(zip(parameter.bars(), str(value), strict=True))
-            controls += [Control(bar, int(digit), partial(set_digit, name, n), True) for n, (bar, digit) in bars]
-        else:
-            controls.append(Control(parameter, value, partial(set_value, name)))
-    return controls
+def _lines_of(channel: Channel) -> tuple[Parameter, ...]:
+    if channel.written:
+        return settings.TRACK_PARAMETERS
+    return (settings.GAIN, settings.PAN, *(() if channel.name == LIVE_INPUT else (settings.MUTE, settings.NAME)))
 
 
-def _set_level(state: ScreenState, name: str, value: Value) -> None:
+def _set_master(state: ScreenState, name: str, value: Value) -> None:
     state.change_selected(name, **{name: value})
 
 
@@ -85,6 +126,14 @@ def _set_instrument(state: ScreenState, patch: Patch, gesture: str) -> None:
     state.change_selected(("instrument", gesture), instrument=None if as_written else patch)
 
 
-def set_effect(state: ScreenState, slot: int, patch: Patch, gesture: str = "") -> None:
+def _set_effect(state: ScreenState, slot: int, patch: Patch, gesture: str = "") -> None:
     effects = state.settings.effects
     state.change_selected(gesture and (slot, gesture), effects=(*effects[:slot], patch, *effects[slot + 1 :]))
+
+
+def _set_score_effect(state: ScreenState, panel: str, written: Patch, patch: Patch, gesture: str = "") -> None:
+    """The set keeps only what differs from the score, so that a save can still change the rest."""
+    as_written = {"enabled": True, **written.values}
+    differs = {name: v for name, v in {"enabled": patch.enabled, **patch.values}.items() if v != as_written[name]}
+    changed = {**state.mix.track(state.selected.name).score_effects, panel: differs}
+    state.change_selected(gesture and (panel, gesture), score_effects={name: v for name, v in changed.items() if v})

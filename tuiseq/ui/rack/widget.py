@@ -5,8 +5,10 @@ from functools import partial
 
 from textual.geometry import Offset, Region
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.parameters import Drawbars
+from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
+from tuiseq.dsp.values import as_typed, read_value, wave_of
+from tuiseq.pattern.moving import WAVES
 from tuiseq.saved.fields import MAX_EFFECTS
 from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.dialogs import Prompt
@@ -14,11 +16,12 @@ from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rack.drawing import Drawing, draw_panel
-from tuiseq.ui.rack.panels import Control, Panel, panels_of, set_effect
+from tuiseq.ui.rack.panels import Control, Panel, panels_of
 from tuiseq.ui.rows import Row, fitted, width_of
 from tuiseq.ui.state import MASTER, ScreenState
 
 FINE, COARSE = 0.1, 5
+SWING, WAVE_BARS = 0.15, 2  # of the wave that `~` gives: the share of the slider to either side, and its length
 
 
 class Rack(Canvas):
@@ -29,6 +32,8 @@ class Rack(Canvas):
         self._places: dict[str, tuple[int, int]] = {}  # for each channel, its selected panel and control
         self._first = 0  # the leftmost panel in sight
         self._needles = Needles(state.performance)
+        self._before_waves: dict[object, tuple[Value, Value]] = {}  # each that `~` put on, and what it replaced
+        self._moves_for: tuple[object, list[object]] = None, []
 
     @property
     def _panels(self) -> list[Panel]:
@@ -70,8 +75,8 @@ class Rack(Canvas):
         items = [
             Item(
                 channel.label,
-                f"{panel.title} {control.parameter.name}",
-                control.parameter.show(control.value),
+                f"{panel.title} {control.slider.name}",
+                str(control.value) if control.moves else control.slider.show(control.on_slider(control.value)),
                 (c, p, n),
             )
             for c, channel in sorted(
@@ -94,28 +99,39 @@ class Rack(Canvas):
     @key("<", "", -COARSE, listed=False)
     def adjust(self, steps: float) -> None:
         control = self._control
-        control.set(control.parameter.nudge(control.value, steps))
+        control.set(control.nudged(control.value, steps))
 
-    @key("enter", "Type a value")
+    @key("enter", "Type a value, a pattern or a wave")
     async def type_value(self) -> None:
         panel, control = self._panel, self._control
-        parameter, value = control.parameter, control.value
-        if control.upright and panel.patch:
-            bars = next(p for p in INSTRUMENTS[panel.patch.type].parameters if isinstance(p, Drawbars))
-            prompt = Prompt(bars.name, f"{bars.help}: {bars.allowed}", bars.parse, str(panel.patch.values[bars.name]))
-            if digits := await self.app.push_screen_wait(prompt):
-                self.state.change_selected(instrument=panel.patch.with_value(bars.name, digits))
-            return
+        parameter, advice = control.parameter, f"{control.parameter.help}: {control.parameter.allowed}"
+        if not isinstance(parameter, Label):
+            low, high = map(as_typed, _swing_of(control))
+            advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(WAVES[1:])}"
         prompt = Prompt(
-            f"{panel.title} {parameter.name}", f"{parameter.help}: {parameter.allowed}", parameter.parse, str(value)
+            f"{panel.title} {parameter.name}", advice, partial(read_value, parameter), as_typed(control.value)
         )
         typed = await self.app.push_screen_wait(prompt)
         if typed is not None and self._control.parameter == parameter:  # a save may have changed the rack meanwhile
             self._control.set(typed)
 
+    @key("~", "Put a wave on the control, or take it off")
+    def toggle_wave(self) -> None:
+        control, place = self._control, (self.state.selected.name, self._panel.title, self._control.parameter.name)
+        if isinstance(control.parameter, Label):
+            self.state.say("A name cannot move.")
+        elif control.moves:
+            wave, before = self._before_waves.pop(place, ("", 0))
+            control.set(before if wave == control.value else _rounded(control.now))
+        else:
+            kind = "square" if isinstance(control.parameter, Switch | Choice) else "sine"
+            self._before_waves[place] = wave_of(control.parameter, kind, *_swing_of(control), WAVE_BARS), control.value
+            control.set(self._before_waves[place][0])
+
     @key("d", "Reset the control to its default")
     def reset(self) -> None:
-        self._control.set(self._control.parameter.default)
+        control = self._control
+        control.set(control.with_slider_at(control.now, control.slider.default))
 
     @key("a", "Add an effect at the end", False)
     @key("A", "Add an effect before the selected one", True)
@@ -125,31 +141,37 @@ class Rack(Canvas):
         items = [Item(one.category, one.name, one.summary, one.name) for one in EFFECTS.by_name.values()]
         if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.state.selected.label}", items)):
             effects = self.state.settings.effects
-            slot = self._panel.slot if before else len(effects)
+            slot = (self._panel.slot or 0) if before else len(effects)
             self.state.change_selected(effects=(*effects[:slot], EFFECTS.patch(name), *effects[slot:]))
             self._select_effect(slot)
         return None
 
     @key("x delete", "Remove the effect")
     def remove_effect(self) -> None:
-        if panel := self._effect_panel():
+        if (slot := self._slot()) is not None:
             effects = self.state.settings.effects
-            self.state.change_selected(effects=(*effects[: panel.slot], *effects[panel.slot + 1 :]))
-            self.state.say(f"Removed {panel.title}; u brings it back.")
+            self.state.change_selected(effects=(*effects[:slot], *effects[slot + 1 :]))
+            self.state.say(f"Removed {effects[slot].type}; u brings it back.")
 
     @key("H", "Move the effect earlier", -1)
     @key("L", "Move the effect later", 1)
     def move(self, by: int) -> None:
         effects = list(self.state.settings.effects)
-        if (panel := self._effect_panel()) and 0 <= panel.slot + by < len(effects):
-            effects.insert(panel.slot + by, effects.pop(panel.slot))
+        if (slot := self._slot()) is not None and 0 <= slot + by < len(effects):
+            effects.insert(slot + by, effects.pop(slot))
             self.state.change_selected(effects=tuple(effects))
-            self._select_effect(panel.slot + by)
+            self._select_effect(slot + by)
 
     @key("b", "Bypass the effect, or switch it back on")
     def bypass(self) -> None:
-        if (panel := self._effect_panel()) and panel.patch:
-            set_effect(self.state, panel.slot, replace(panel.patch, enabled=not panel.enabled))
+        if (panel := self._effect_panel()) and panel.patch and panel.store:
+            panel.store(replace(panel.patch, enabled=not panel.enabled))
+
+    def _slot(self) -> int | None:
+        """Of the selected effect, if it is the set's."""
+        if (panel := self._effect_panel()) and panel.slot is None:
+            self.state.say(f"This {panel.title} is written in the score: e edits that, and b bypasses it.")
+        return panel.slot if panel else None
 
     def _effect_panel(self) -> Panel | None:
         if (panel := self._panel).kind == "effect":
@@ -162,7 +184,13 @@ class Rack(Canvas):
 
     def depends_on(self) -> object:
         channel = self.state.selected
+        if (channel, self.state.mix) != self._moves_for[0] or self._moves_for[1]:
+            moving: list[object] = [
+                (c.slider.name, _rounded(c.now)) for panel in self._panels for c in panel.controls if c.moves
+            ]
+            self._moves_for = (channel, self.state.mix), moving
         return (
+            self._moves_for[1],
             channel,
             self.state.mix,
             self._places.get(channel.name),
@@ -200,7 +228,9 @@ class Rack(Canvas):
             row.append((title, "accent bold" if number == chosen else "muted" if panel.enabled else "muted strike"))
         self.spots.append(self.key_button(width_of(row), y, 4, "a"))
         row.append((" › + ", "faint"))
-        return [*row, (fitted(f"{self._control.parameter.help} ", width - width_of(row), right=True), "muted italic")]
+        control = self._control
+        about, style = (control.value, "success") if control.moves else (control.slider.help, "muted italic")
+        return [*row, (fitted(f"{about} ", width - width_of(row), right=True), style)]
 
     def _add_spots(self, number: int, panel: Panel, drawing: Drawing, origin: Offset) -> None:
         self.spots.append(button(Region(*origin, drawing.width, len(drawing.rows)), partial(self._select, number)))
@@ -218,5 +248,24 @@ class Rack(Canvas):
     def _drag(self, panel: int, index: int, travel: Region, x: int, y: int) -> None:
         self._select(panel, index)
         control = self._control
-        fraction = 1 - y / (travel.height - 1) if control.upright else x / (travel.width - 1)
-        control.set(control.parameter.at_fraction(min(max(fraction, 0), 1)))
+        fraction = 1 - y / (travel.height - 1) if control.bar is not None else x / (travel.width - 1)
+        if not isinstance(slider := control.slider, Label):
+            control.set(control.with_slider_at(control.now, slider.at_fraction(min(max(fraction, 0), 1))))
+
+
+def _rounded(value: Value) -> Value:
+    return value if isinstance(value, str | int) else float(f"{value:.3g}")
+
+
+def _swing_of(control: Control) -> tuple[Value, Value]:
+    """The ends of a wave around where a control is."""
+    slider, now = control.slider, control.on_slider(control.now)
+    if isinstance(slider, Number):
+        middle = min(max(slider.fraction(now), SWING), 1 - SWING)
+        # A level swings only downwards, so that a wave never makes anything louder.
+        middle = max(slider.fraction(now) - SWING, SWING) if slider.unit == "dB" else middle
+        ends = slider.at_fraction(middle - SWING), slider.at_fraction(middle + SWING)
+    else:
+        others = () if isinstance(slider, Label) else (slider.nudge(now, 1), slider.nudge(now, -1))
+        ends = now, next((other for other in others if other != now), now)
+    return control.with_slider_at(control.now, ends[0]), control.with_slider_at(control.now, ends[1])

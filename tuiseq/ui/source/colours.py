@@ -3,7 +3,14 @@
 import re
 from functools import lru_cache
 
+from tuiseq.notation.drums import DRUMS
+from tuiseq.notation.solfege.layout import patterns_in
 from tuiseq.notation.solfege.words import COMMAND_WORDS
+from tuiseq.pattern.moving import WAVES
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import DYNAMICS
+
+Colour = tuple[int, int, str]  # the start, end and style of a stretch
 
 _STYLES = {
     "comment": "muted italic",
@@ -15,17 +22,26 @@ _STYLES = {
     "note": "primary bold",
     "sign": "muted",
 }
+_QUOTED = f"[{QUOTES}][^{QUOTES}]*[{QUOTES}]?"
+_PATTERN, _DRUMS = f"(?P<pattern>{_QUOTED})", "|".join(DRUMS)
 _SOURCES = {
     "rtttl": r"""(?ix) (?P<comment>^\s*(?:%|//).*) | (?P<name>^[^:=]*(?=:)) | (?P<keyword>\b[a-z]+\s*=\s*\d+)
         | (?P<number>(?<![a-h#._\d])\d+) | (?P<rest>p\.*) | (?P<note>\#?[a-h][#_b.\d]*) | (?P<sign>[,:])""",
-    "solfege": rf"""(?ix) (?P<comment>%.*) | (?P<name>^\s*[^\W\d_]+\s*:(?!\|)) | (?<=\w:)(?P<text>[^|%][^%]*)
-        | (?P<keyword>\b(?:{"|".join(COMMAND_WORDS)}|maisr[áa]pido)\b|\(3) | (?P<rest>\b(?:pausa|rest))
-        | (?P<note>\b(?:doo?|ree?|mii?|faa?|soo?l|laa?|[st]ii?)(?:\#+|bb?|n)?(?![^\W\d]))
-        | (?P<number>[\d/.]+) | (?P<sign>[][|:,-])""",
-    "dj": r"""(?x) (?P<comment>%.*|/\*.*?(?:\*/|$)|^(?:(?!/\*).)*\*/) | (?P<text>'[^']*'?|"[^"]*"?)
+    "solfege": rf"""(?ix) (?P<comment>%.*) | (?P<name>^\s*[^\W\d]+\s*:(?!\|)) | {_PATTERN}
+        | (?<=\w:)(?P<value>[^|%](?:{_QUOTED}|[^%])*)
+        | (?P<keyword>\b(?:{"|".join([*COMMAND_WORDS, *DYNAMICS])}|maisr[áa]pido)\b|\(3|>)
+        | (?P<rest>\b(?:pausa|rest))
+        | (?P<note>\b(?:(?:doo?|ree?|mii?|faa?|soo?l|laa?|[st]ii?)(?:\#+|bb?|n)?|{_DRUMS})(?![^\W\d]))
+        | (?P<number>[\d/.]+) | (?P<sign>[][|:,*-])""",
+    "dj": rf"""(?x) (?P<comment>%.*|/\*.*?(?:\*/|$)|^(?:(?!/\*).)*\*/) | (?P<text>'[^']*'?) | {_PATTERN}
         | (?P<keyword>\b(?:local|in|end)\b|\b[a-z]\w*(?=\()) | (?P<name>\b[A-Z]\w*)
         | (?P<rest>\b(?:silence|rest)\b|\b\w+:)
-        | (?P<note>\b[a-g]b?(?:\#?\d)?\b) | (?P<number>~?\b\d+\.?\d*) | (?P<sign>[][(){}#|=])""",
+        | (?P<note>\b(?:[a-g]b?(?:\#?\d)?|{_DRUMS})\b) | (?P<number>~?\b\d+\.?\d*) | (?P<sign>[][(){{}}#|=])""",
+    # These two are inside the others.
+    "pattern": rf"""(?x) (?P<text>[{QUOTES}]) | (?P<number>(?<=[*/@!?%])[\d.]+|(?<=\()[-\d\s,xX.~]+(?=\)))
+        | (?P<note>-?\w(?:[\w\#♯♭]|[.:](?=\d))*(?<!_)) | (?P<rest>[~-]) | (?P<keyword>[*/@!?%_|]) | (?P<sign>\S)""",
+    "value": rf"""(?x) {_PATTERN} | (?P<keyword>\b(?:{"|".join(WAVES)})(?=\()) | (?P<rest>\w+=)
+        | (?P<number>(?<![\w\#])-?\d[\w./]*) | (?P<text>\w[\w\#-]*) | (?P<sign>[(),:])""",
     "toml": r"""(?x) (?P<text>"[^"]*"?|'[^']*'?) | (?P<comment>\#.*) | (?P<name>^\s*\[[^#]*\])
         | (?P<note>[\w-]+(?=\s*=)) | (?P<number>-?\b[\d.]+|\btrue\b|\bfalse\b)""",
 }
@@ -34,8 +50,28 @@ LONGEST_LINE = 4000  # of a longer one, each row is coloured by itself
 
 
 @lru_cache(512)
-def colours(line: str, notation: str | None) -> list[tuple[int, int, str]]:
-    """The start, end and style of each coloured stretch."""
-    pattern = _PATTERNS.get(notation or "")
-    matches = pattern.finditer(line[:LONGEST_LINE]) if pattern else ()
-    return [(*match.span(), _STYLES[match.lastgroup or ""]) for match in matches]
+def colours(line: str, notation: str | None, in_pattern: bool = False) -> list[Colour]:
+    """`in_pattern` is for a line that starts inside one."""
+    if in_pattern:
+        return [(max(start - 1, 0), end - 1, style) for start, end, style in colours(f'"{line}', notation)]
+    return _coloured(line, notation or "", 0, min(len(line), LONGEST_LINE))
+
+
+def _coloured(line: str, language: str, start: int, end: int) -> list[Colour]:
+    found = []
+    for match in _PATTERNS[language].finditer(line, start, end) if language in _PATTERNS else ():
+        kind = match.lastgroup or ""
+        found += _coloured(line, kind, *match.span()) if kind in _PATTERNS else [(*match.span(), _STYLES[kind])]
+    return found
+
+
+@lru_cache(4)
+def lines_in_patterns(text: str, notation: str | None) -> frozenset[int]:
+    """Those that start inside one, counted from 0."""
+    if notation not in ("solfege", "dj"):
+        return frozenset()
+    lines, line, counted = set[int](), 0, 0
+    for start, end in patterns_in(text):
+        line, counted = line + text.count("\n", counted, start), start
+        lines.update(range(line + 1, line + 1 + text.count("\n", start, end)))
+    return frozenset(lines)

@@ -19,7 +19,7 @@ from tuiseq.notation.decoding import decode, encode_like
 from tuiseq.score import AUDIO, InputError, Reading, printable
 from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key
-from tuiseq.ui.source.colours import colours
+from tuiseq.ui.source.colours import colours, lines_in_patterns
 from tuiseq.ui.source.draft import Draft
 from tuiseq.ui.source.external_editor import run_external_editor
 from tuiseq.ui.state import MASTER, ScreenState
@@ -41,6 +41,7 @@ class Editor(TextArea):
 
     def __init__(self, state: ScreenState) -> None:
         self._notation: str | None = None
+        self._in_patterns = frozenset[int]()
         super().__init__(show_line_numbers=True)
         self._state, self._path = state, Path()
         self._on_disk: bytes | None = None  # as it was when this text was read or written
@@ -66,7 +67,7 @@ class Editor(TextArea):
     def get_line(self, line_index: int) -> Text:
         line = self.document.get_line(line_index)
         text = Text("\t".join(map(printable, line.split("\t"))), end="", no_wrap=True)
-        for start, end, words in colours(line, self._notation):
+        for start, end, words in colours(line, self._notation, line_index in self._in_patterns):
             text.stylize(Style.chain(*(style_of(self, word) for word in words.split())), start, end)
         return text
 
@@ -92,7 +93,12 @@ class Editor(TextArea):
         return super().scroll_cursor_visible(center, animate)
 
     def on_text_area_changed(self) -> None:
-        self.unsaved = self.text != self._clean_text
+        text = self.text
+        self.unsaved = text != self._clean_text
+        if (lines := lines_in_patterns(text, self._notation)) != self._in_patterns:
+            self._in_patterns = lines
+            self.notify_style_update()  # which makes it draw the lines afresh
+            self.refresh()
 
     def action_indent(self) -> None:
         self.insert("   ")

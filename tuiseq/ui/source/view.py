@@ -7,7 +7,7 @@ from tuiseq.score import AUDIO, Diagnostic, Span, printable
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import Row, fitted, runs
-from tuiseq.ui.source.colours import LONGEST_LINE, colours
+from tuiseq.ui.source.colours import LONGEST_LINE, colours, lines_in_patterns
 from tuiseq.ui.source.wrapping import Edit, TextRow, Wrapped
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
@@ -93,11 +93,12 @@ class SourceView(Canvas):
 
 
 def _painted(part: Part, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
-    source = part.reading.source
-    column = source.locate(row.start)[1]
+    source, notation = part.reading.source, part.reading.notation
+    number, column = source.locate(row.start)
     start = row.start if column + row.end - row.start > LONGEST_LINE else row.start - column + 1
     line = source.text[start : start + LONGEST_LINE].partition("\n")[0]
-    syntax = [(Span(start + a, start + b), style) for a, b, style in colours(line, part.reading.notation)]
+    found = colours(line, notation, number - 1 in lines_in_patterns(source.text, notation))
+    syntax = [(Span(start + a, start + b), style) for a, b, style in found]
     styles = [""] * (row.end - row.start)
     for span, style in syntax + marks:
         first, last = max(span.start, row.start) - row.start, min(span.end, row.end) - row.start

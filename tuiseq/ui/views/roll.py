@@ -4,14 +4,22 @@ import math
 from typing import NamedTuple
 
 from tuiseq.liveset.part import Version
-from tuiseq.score import pitch_name
+from tuiseq.notation.drums import SHORT_NAMES, is_drums
+from tuiseq.score import USUAL_VELOCITY, pitch_name
 from tuiseq.ui.rows import Row, runs
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 
-GUTTER = 4
+GUTTER, DRUM_GUTTER = 4, 7
+SOFT = 70  # a velocity under which a note is drawn dim
 MOST_NOTES = 600  # of one voice, in sight at once
 _HALVES = " ▀▄█"
+_SHOWN = ["start", "end", "pitch", "velocity"]
+_DRUM_NAMES = {35: "bd2", 40: "sd2", 41: "ft", 43: "ft2", 44: "ph", 48: "mt2"} | {
+    n: name for name, n in SHORT_NAMES.items()
+}
+
+Places = dict[int, tuple[int, int]]  # for each pitch, its row and which half of that
 
 
 class Layer(NamedTuple):
@@ -20,9 +28,10 @@ class Layer(NamedTuple):
     version: Version
     lane: int
     cells_per_beat: float
-    now: int  # cells from the top of its loop
+    now: int  # cells from the very top
     style: str
     fits: bool  # whether the range of pitches is chosen to show it
+    drums: bool = False
 
 
 def cells_per_beat(width: int) -> int:
@@ -34,30 +43,35 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
     status, layers = state.performance.status, []
     for index, channel in sorted(enumerate(state.channels), key=lambda pair: pair[1] is state.selected):
         instrument, chosen = state.instrument_of(channel), channel is state.selected
-        if not chosen and (state.mix.track(channel.name).mute or (instrument and instrument.type == "drums")):
+        drums = bool(instrument and is_drums(instrument.type))
+        if not chosen and (drums or state.heard(channel).muted):
             continue
         if channel.part and status.lead and (heard := state.performance.heard(channel.part)):
             scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.key, status.lead).bpm
             fits = chosen or state.selected.part is None
             style = voice_colour(index) + ("" if fits else " dim")
-            layers.append(Layer(heard[0], channel.lane, scale, int(heard[1] * scale + 1e-6), style, fits))
+            layers.append(Layer(heard[0], channel.lane, scale, int(heard[1] * scale + 1e-6), style, fits, drums))
     return layers
 
 
 def draw(layers: list[Layer], width: int, height: int) -> list[Row]:
-    ranges = [found for layer in layers if layer.fits and (found := layer.version.timeline.range_of(layer.lane))]
-    low, high = min((r[0] for r in ranges), default=60), max((r[1] for r in ranges), default=72)
-    semitones = max(high - low + 1, 2 * height)
-    top, per_half = (low + high + semitones) // 2, semitones / (2 * height)
-    width = max(width - GUTTER, 1)
+    drums = all(layer.drums for layer in layers if layer.fits) and [layer for layer in layers if layer.fits]
+    layers, gutter = drums or layers, DRUM_GUTTER if drums else GUTTER
+    width = max(width - gutter, 1)
     playhead = width // 4
+    in_sight = [_notes_in_sight(layer, playhead, width) for layer in layers]
+    pitches = {pitch for layer in layers if layer.fits for pitch in layer.version.timeline.pitches_of(layer.lane)}
+    places, labels = (_drum_rows if drums else _pitch_rows)(pitches, height)
     halves, styles = [[0] * width for _ in range(height)], [["faint"] * width for _ in range(height)]
-    for layer in layers:
-        for first, last, pitch in _notes_in_sight(layer, playhead, width):
-            y, half = divmod(math.floor((top - pitch) / per_half), 2)
+    for layer, notes in zip(layers, in_sight, strict=True):
+        for first, last, pitch, velocity in notes:
+            y, half = places.get(pitch, (-1, 0))
+            style = layer.style + " dim" * (velocity < SOFT)
+            if drums:  # a hit, which is taller when it is harder
+                last, half = first + 1, 3 if velocity > USUAL_VELOCITY and len(places) <= height else half
             for x in range(first, last) if 0 <= y < height else ():
-                halves[y][x] = (halves[y][x] if styles[y][x] == layer.style else 0) | 1 << half
-                styles[y][x] = layer.style
+                halves[y][x] = (halves[y][x] if styles[y][x] == style else 0) | half
+                styles[y][x] = style
     background = _bar_lines(layers[-1], playhead, width) if layers else [" "] * width
     background[playhead] = "┃"
     rows = []
@@ -65,21 +79,42 @@ def draw(layers: list[Layer], width: int, height: int) -> list[Row]:
         if not halves[y][playhead]:
             styles[y][playhead] = "muted"
         characters = [_HALVES[cell] if cell else behind for cell, behind in zip(halves[y], background, strict=True)]
-        label = pitch_name(top - math.ceil(2 * y * per_half)) if y % 2 == 0 else ""
-        rows.append([(f"{label:<{GUTTER}}", "muted"), *runs(characters, styles[y])])
+        rows.append([(f"{labels[y]:<{gutter}}", "muted"), *runs(characters, styles[y])])
     return rows
 
 
-def _notes_in_sight(layer: Layer, playhead: int, width: int) -> list[tuple[int, int, int]]:
-    """The first column of each, the one after its last, and its pitch."""
-    scale, beats, left = layer.cells_per_beat, float(layer.version.loop.beats), layer.now - playhead
-    found = []
-    for top in range(math.floor(left / scale / beats), math.floor((left + width) / scale / beats) + 1)[:width]:
-        notes = layer.version.timeline.between(left / scale - top * beats, (left + width) / scale - top * beats)
-        for start, end, pitch in notes[notes["lane"] == layer.lane][:MOST_NOTES][["start", "end", "pitch"]].tolist():
-            first, last = (round((top * beats + beat) * scale) - left for beat in (start, end))
-            found.append((max(first, 0), min(max(last - 1, first + 1), width), pitch))  # a gap parts repeated notes
-    return found[:MOST_NOTES]
+def _pitch_rows(pitches: set[int], height: int) -> tuple[Places, list[str]]:
+    low, high = min(pitches, default=60), max(pitches, default=72)
+    semitones = max(high - low + 1, 2 * height)
+    top, per_half = (low + high + semitones) // 2, semitones / (2 * height)
+    halves = {pitch: divmod(math.floor((top - pitch) / per_half), 2) for pitch in range(128)}
+    labels = [pitch_name(top - math.ceil(2 * y * per_half)) if y % 2 == 0 else "" for y in range(height)]
+    return {pitch: (y, 1 << half) for pitch, (y, half) in halves.items()}, labels
+
+
+def _drum_rows(pitches: set[int], height: int) -> tuple[Places, list[str]]:
+    """A row for each, with the kick at the bottom. If they are too many, two share one."""
+    drums, each = sorted(pitches, reverse=True), 1 if len(pitches) <= height else 2
+    drums = drums[-each * height :]
+    first = (height - math.ceil(len(drums) / each)) // 2
+    places, labels = {}, [""] * height
+    for number, pitch in enumerate(drums):
+        y = first + number // each
+        places[pitch] = y, 2 if each == 1 else 1 << number % 2
+        labels[y] = f"{labels[y]} {_DRUM_NAMES.get(pitch, pitch)}".strip()
+    return places, labels
+
+
+def _notes_in_sight(layer: Layer, playhead: int, width: int) -> list[tuple[int, int, int, int]]:
+    """The first column of each, the one after its last, its pitch and its velocity."""
+    scale, left, found = layer.cells_per_beat, layer.now - playhead, []
+    notes = layer.version.timeline.between(left / scale, (left + width) / scale)
+    for start, end, pitch, velocity in notes[notes["lane"] == layer.lane][:MOST_NOTES][_SHOWN].tolist():
+        first, last = round(start * scale) - left, round(end * scale) - left
+        if first < width and (first >= 0 or not layer.drums):
+            # A gap parts repeated notes.
+            found.append((max(first, 0), min(max(last - 1, first + 1), width), int(pitch), velocity))
+    return found
 
 
 def _bar_lines(layer: Layer, playhead: int, width: int) -> list[str]:

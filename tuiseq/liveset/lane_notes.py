@@ -1,0 +1,60 @@
+"""The notes and clips of one voice as arrays, a stretch at a time."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from tuiseq.dsp.kernel import Records, fields
+from tuiseq.engine.loop import A_NOTE
+from tuiseq.score import USUAL_VELOCITY, Recording
+from tuiseq.score.stretches import PlayedVoice
+
+# An event, and the text that wrote it.
+ROW = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "span_start", "span_end"))
+NO_PITCH = -1  # of a clip
+ONLY_SHOWN = -9  # the `playback` of what makes no sound of its own
+KEPT_STRETCHES = 48
+_LOUDEST = 1000
+
+
+class Sounds(NamedTuple):
+    """Which of its loop's playbacks each thing in a voice plays."""
+
+    of_pitch: Mapping[int, int] | None  # None where an instrument plays the notes
+    of_clip: Mapping[tuple[Recording, bool], int]  # by the recording, and whether it is cut
+    trim: float
+
+
+class LaneNotes:
+    def __init__(self, lane: int, voice: PlayedVoice, step: Fraction, sounds: Sounds) -> None:
+        self.voice, self._lane, self._step, self._sounds = voice, lane, step, sounds
+        self.pitches = frozenset[int]()  # of all that has been worked out
+        self.rows = lru_cache(KEPT_STRETCHES)(self._rows)
+
+    def _rows(self, number: int) -> Records:
+        """With what is held over from earlier stretches. Times count from the top of this one."""
+        if number < 0:
+            return np.zeros(0, ROW)
+        top, lane, (of_pitch, of_clip, trim) = number * self._step, self._lane, self._sounds
+        top_above, top_below = top.as_integer_ratio()
+
+        def times(start: Fraction, duration: Fraction) -> tuple[float, float]:
+            (a, b), (c, d) = start.as_integer_ratio(), duration.as_integer_ratio()
+            since = (a * top_below - top_above * b) / (b * top_below)
+            return since, since + c / d
+
+        notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), []
+        for start, duration, pitch, span, gain, bounced, velocity, _ in notes:
+            playback = ONLY_SHOWN if bounced else A_NOTE if of_pitch is None else of_pitch.get(pitch, ONLY_SHOWN)
+            level = gain if of_pitch is None else gain * trim
+            rows.append((*times(start, duration), pitch, level, lane, playback, velocity, *span))
+        for start, duration, recording, span, gain, cut in self.voice.clips(top, top + self._step):
+            playback = of_clip.get((recording, cut), ONLY_SHOWN)
+            rows.append((*times(start, duration), NO_PITCH, gain * trim, lane, playback, USUAL_VELOCITY, *span))
+        self.pitches |= {note.pitch for note in notes}
+        found = np.array(rows, ROW)
+        found["gain"] = np.where(np.isnan(found["gain"]), 0, found["gain"].clip(-_LOUDEST, _LOUDEST))
+        return found

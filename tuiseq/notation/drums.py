@@ -1,0 +1,14 @@
+"""The names of the drums, and their General MIDI notes."""
+
+INSTRUMENT = "drums"
+SHORT_NAMES = {"bd": 36, "sd": 38, "rim": 37, "cp": 39, "hh": 42, "oh": 46, "lt": 45, "mt": 47, "ht": 50}
+SHORT_NAMES |= {"cr": 49, "rd": 51, "tb": 54, "cb": 56, "sh": 70}
+DRUMS = SHORT_NAMES | {"kick": 36, "snare": 38, "clap": 39, "hat": 42, "crash": 49, "ride": 51}
+DRUMS |= {"cowbell": 56, "shaker": 70}
+C_FLAT = "cb"  # where letters are notes, it is the cowbell only on drums
+ONLY_DRUMS = DRUMS.keys() - {C_FLAT}
+BY_SOLFEGE = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))  # do to si, and Do to Si
+
+
+def is_drums(spec: str) -> bool:
+    return spec.partition(":")[0] == INSTRUMENT

@@ -1,0 +1,156 @@
+"""What the words of a pattern mean in a score: notes, degrees, chords and drums."""
+
+import re
+from dataclasses import dataclass
+
+from tuiseq.notation import limits
+from tuiseq.notation.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS
+from tuiseq.notation.keys import DEGREES
+from tuiseq.notation.problem import Problem
+from tuiseq.pattern.errors import PatternError
+from tuiseq.pattern.reader import Pattern, read_pattern
+from tuiseq.score import C_MAJOR, Key, Report, Span, did_you_mean, folded, quote
+from tuiseq.score.patterns import NotePattern
+
+LOWEST_IN_CHORD = 55
+# The semitones above the root. Those past the octave sound an octave above the rest.
+_CHORDS = {
+    "maj M": (0, 4, 7),
+    "m min": (0, 3, 7),
+    "5": (0, 7),
+    "6 maj6 M6": (0, 4, 7, 9),
+    "m6 min6": (0, 3, 7, 9),
+    "7": (0, 4, 7, 10),
+    "maj7 M7": (0, 4, 7, 11),
+    "m7 min7": (0, 3, 7, 10),
+    "mmaj7 mM7": (0, 3, 7, 11),
+    "dim": (0, 3, 6),
+    "dim7": (0, 3, 6, 9),
+    "m7b5": (0, 3, 6, 10),
+    "aug": (0, 4, 8),
+    "aug7 7#5": (0, 4, 8, 10),
+    "7b5": (0, 4, 6, 10),
+    "sus2": (0, 2, 7),
+    "sus4 sus": (0, 5, 7),
+    "7sus2": (0, 2, 7, 10),
+    "7sus4 7sus": (0, 5, 7, 10),
+    "add9": (0, 4, 7, 14),
+    "madd9": (0, 3, 7, 14),
+    "69": (0, 4, 7, 9, 14),
+    "9": (0, 4, 7, 10, 14),
+    "maj9 M9": (0, 4, 7, 11, 14),
+    "m9 min9": (0, 3, 7, 10, 14),
+    "7b9": (0, 4, 7, 10, 13),
+    "7#9": (0, 4, 7, 10, 15),
+    "11": (0, 7, 10, 14, 17),
+    "m11 min11": (0, 3, 7, 10, 14, 17),
+    "13": (0, 4, 7, 10, 14, 21),
+}
+CHORDS = {name: steps for names, steps in _CHORDS.items() for name in names.split()}
+_SIGNS = str.maketrans("♯♭♮−", "#bn-")
+_SOLFEGE = re.compile(rf"({'|'.join(DEGREES)})(##?|bb?|n)?([0-9])?")
+_LETTER = re.compile(r"([a-g])(##?|bb?)?([0-9])?")
+_DEGREE = re.compile(r"([-+]?[0-9]{1,6})(##?|bb?)?")
+_CHORD = re.compile(r"([A-G])([#b]?)(.*)")
+_GENERAL_HINT = "a word is a note (do, c#3), a degree (0), a chord (Am) or a drum (bd), and ~ rests"
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What the score around a pattern does to its words."""
+
+    key: Key = Key()
+    drums: bool = False
+    semitones: int = 0
+    register: int = 0  # octaves that the instrument moves a word by, unless that names its own
+    pitch: int | None = None  # in place of every other
+
+
+def pattern_in(text: str, offset: int) -> Pattern:
+    """`offset` is where the text stands in the source."""
+    try:
+        return read_pattern(text)
+    except PatternError as error:
+        raise Problem.of(error, offset=offset) from error
+
+
+def _drum_name(word: str) -> str:
+    return re.sub(r":[0-9]+$", "", word).lower()
+
+
+def names_a_drum(pattern: Pattern) -> bool:
+    return any(_drum_name(word) in ONLY_DRUMS for word in {word.text for word in pattern.words})
+
+
+def tuned(pattern: Pattern, offset: int, tuning: Tuning, report: Report) -> NotePattern:
+    """A wrong word is reported, and rests."""
+    pitches: dict[str, tuple[int, ...]] = {}
+    refused: dict[str, Problem] = {}
+    for word in pattern.words:
+        if word.text in pitches and word.text not in refused:
+            continue
+        span = Span(offset + word.place[0], offset + word.place[1])
+        try:
+            if word.text in refused:
+                raise refused[word.text]
+            found = _pitches(word.text, tuning)
+        except Problem as problem:
+            pitches[word.text], refused[word.text] = (), problem
+            problem.report(report, span)
+            continue
+        found = [pitch + tuning.semitones if tuning.pitch is None else tuning.pitch for pitch in found]
+        pitches[word.text] = tuple(dict.fromkeys(found))
+        for pitch in [pitch for pitch in found if pitch not in limits.PITCHES][:1]:
+            limits.refuse_pitch(pitch, span, report)
+        if not tuning.drums and _drum_name(word.text) in ONLY_DRUMS:
+            report.warn(span, f"{quote(word.text)} is a drum, but this instrument plays it as a low note")
+    return NotePattern(pattern, offset, pitches)
+
+
+def _pitches(written: str, tuning: Tuning) -> list[int]:
+    word, key, shift = written.translate(_SIGNS), tuning.key, 0 if tuning.drums else 12 * tuning.register
+    word = re.sub(r"(?<=[a-z])([0-9])(##?|bb?)$", r"\2\1", word)  # c5# is c#5
+    plain = folded(word)
+    if _drum_name(word) in (DRUMS if tuning.drums else ONLY_DRUMS):
+        return [DRUMS[_drum_name(word)]]
+    if plain in ("rest", "pausa", "silence"):
+        return []
+    if word == "x":
+        return [DRUMS["bd"] if tuning.drums else key.pitch_of(0) + shift]
+    if found := _DEGREE.fullmatch(word):
+        return [(int(found[1]) if tuning.drums else key.pitch_of(int(found[1])) + shift) + _alteration(found[2])]
+    if found := _SOLFEGE.fullmatch(plain):
+        degree, capital = DEGREES[found[1]], word[0].isupper()
+        if tuning.drums and not found[3]:
+            return [BY_SOLFEGE[capital][degree]]
+        top = 12 * int(found[3]) + 12 if found[3] else 60 + 12 * capital + shift
+        return [top + C_MAJOR[degree] + (_alteration(found[2]) if found[2] else key.sharpening(degree))]
+    if found := _LETTER.fullmatch(word):
+        return [(12 * int(found[3]) + 12 if found[3] else 60 + shift) + _letter(found[1], found[2])]
+    if (found := _CHORD.fullmatch(word)) and (steps := CHORDS.get(found[3] or "maj")):
+        above_lowest = _letter(found[1], found[2]) - LOWEST_IN_CHORD
+        return sorted(LOWEST_IN_CHORD + (above_lowest + step) % 12 + 12 * (step > 12) + shift for step in steps)
+    raise Problem(f"{quote(written)} is not a note, a chord or a drum", _advice(word, tuning))
+
+
+def _alteration(sign: str | None) -> int:
+    return (sign or "").count("#") - (sign or "").count("b")
+
+
+def _letter(letter: str, sign: str | None) -> int:
+    return C_MAJOR["cdefgab".index(letter.lower())] + _alteration(sign)
+
+
+def _advice(word: str, tuning: Tuning) -> str:
+    if _LETTER.fullmatch(word.lower()) and not word.islower():
+        return f"did you mean {quote(word.lower())}? A capital letter starts a chord"
+    if sharp := re.fullmatch("([a-g])([sf])([0-9]?)", word):
+        return f"did you mean '{sharp[1]}{'#' if sharp[2] == 's' else 'b'}{sharp[3]}'?"
+    if re.fullmatch(r"[xX.]+", word):
+        return "a grid follows its sound, in brackets: bd(x..x.X..)"
+    if (chord := _CHORD.fullmatch(word)) and not tuning.drums:
+        return did_you_mean(word, (chord[1] + chord[2] + kind for kind in CHORDS), _GENERAL_HINT)
+    if (chord := _CHORD.fullmatch(word.capitalize())) and chord[3] in CHORDS and not tuning.drums:
+        return f"did you mean {quote(word.capitalize())}? A capital letter starts a chord"
+    usual = f"the drums are {' '.join(list(DRUMS)[:14])}" if tuning.drums else _GENERAL_HINT
+    return did_you_mean(word.lower(), DRUMS if tuning.drums else [*DEGREES, *DRUMS], usual)

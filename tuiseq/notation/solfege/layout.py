@@ -1,0 +1,60 @@
+"""Tells the lines of the form `Name: value` from the music between them."""
+
+import re
+from typing import NamedTuple
+
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import Span
+
+# `do :|` ends a repeat, and is no header.
+_NAME = r"[ \t]*(?P<name>[^\W\d_][^\W\d]*(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*"
+HEADER = re.compile(rf"^{_NAME}(?P<text>.*)", re.MULTILINE)
+# A quote that is left open ends at the next such line, so that it spoils no more. `bd:3` is none.
+PATTERN = rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*[^\W\d]+[ \t]*:(?![0-9])))*+[{QUOTES}]"
+_QUOTE = re.compile(f"[{QUOTES}]")
+_FREE_TEXT = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er))\b"  # whose quotes are its own
+_LINE_OR_PATTERN = re.compile(
+    rf"^(?P<free>(?={_FREE_TEXT}))?{_NAME}(?P<text>(?(free)|(?:{PATTERN})?).*)|%.*|{PATTERN}", re.M
+)
+_BEFORE_REMARK = re.compile(rf"(?:{PATTERN}|[^%]|(?<=\S)%)*+")
+
+
+class Line(NamedTuple):
+    name: str
+    text: str  # all that follows the colon
+    start: int
+    name_span: Span
+    text_start: int
+
+    @property
+    def end(self) -> int:
+        return self.text_start + len(self.text)
+
+    @property
+    def value(self) -> str:
+        return without_remark(self.text)
+
+    @property
+    def value_span(self) -> Span:
+        return Span(self.text_start, self.end) if self.text.strip() else self.name_span
+
+
+def lines_in(text: str) -> list[Line]:
+    found = (_LINE_OR_PATTERN if _QUOTE.search(text) else HEADER).finditer(text)
+    return [Line(m["name"], m["text"], m.start(), Span(*m.span("name")), m.start("text")) for m in found if m["name"]]
+
+
+def patterns_in(text: str) -> list[Span]:
+    """Those that stand among the notes, or are a line's value."""
+    spans = []
+    for found in _LINE_OR_PATTERN.finditer(text) if _QUOTE.search(text) else ():
+        if pattern := re.compile(PATTERN).match(text, found.start("text" if found["name"] else 0), found.end()):
+            spans.append(Span(*pattern.span()))
+    return spans
+
+
+def without_remark(value: str) -> str:
+    """Titles keep their `%`. No other value could mean anything by one that stands alone."""
+    found = _BEFORE_REMARK.match(value)
+    assert found
+    return found[0].strip()

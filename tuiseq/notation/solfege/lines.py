@@ -1,0 +1,87 @@
+"""The lines that give a voice its sound: `Effect:`, and `name: value` for a parameter."""
+
+from dataclasses import dataclass, field
+
+from tuiseq.notation.context import VOICE, Kind, SoundFinder
+from tuiseq.notation.problem import Problem
+from tuiseq.pattern.moving import Moving, Value
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import Span, did_you_mean, folded, quote
+
+MAX_EFFECTS = 100
+
+
+@dataclass
+class _Panel:
+    kind: Kind
+    name: str
+    settings: list[str] = field(default_factory=list)  # each as `name=value`, or several with commas
+    values: dict[str, Value] = field(default_factory=dict)
+
+    @property
+    def spec(self) -> str:
+        return f"{self.name}:{','.join(self.settings)}" if self.settings else self.name
+
+
+class VoiceLines:
+    def __init__(self, instrument: str, sounds: SoundFinder) -> None:
+        """`instrument` is as on the command line, and has been checked."""
+        self._sounds = sounds
+        name, _, settings = instrument.partition(":")
+        values = dict(sounds.values_of("instrument", instrument)) if settings else {}
+        self._panels = [_Panel(VOICE, ""), _Panel("instrument", name, [settings] if settings else [], values)]
+        self.first: Span | None = None  # of the lines that it has been given
+
+    @property
+    def own(self) -> dict[str, Value]:
+        return self._panels[0].values
+
+    @property
+    def instrument(self) -> str:
+        return self._panels[1].spec
+
+    @property
+    def effects(self) -> tuple[str, ...]:
+        return tuple(panel.spec for panel in self._panels[2:])
+
+    @property
+    def moving(self) -> tuple[Moving, ...]:
+        return tuple(value for panel in self._panels for value in panel.values.values() if isinstance(value, Moving))
+
+    @property
+    def parameters(self) -> list[str]:
+        return [name for panel in self._panels for name in self._sounds.parameters(panel.kind, panel.name)]
+
+    def add_effect(self, spec: str, span: Span) -> None:
+        self.first = self.first or span
+        if len(self._panels) - 2 == MAX_EFFECTS:
+            raise Problem(f"a voice has {MAX_EFFECTS} effects at most")
+        name, _, settings = (part.strip() for part in spec.partition(":"))
+        if not name:
+            raise Problem("the effect's name is missing", "for example, lowpass")
+        if folded(name) not in self._sounds.effects():
+            one_of_many = (
+                name.split()[0] in self._sounds.effects() and f"write: {name.split()[0]}:name=value,name=value"
+            )
+            hint = one_of_many or did_you_mean(folded(name), self._sounds.effects(), "see: tuiseq list effects")
+            raise Problem(f"there is no effect {quote(name)}", hint)
+        self._panels.append(panel := _Panel("effect", folded(name), [" ".join(settings.split())] if settings else []))
+        try:
+            panel.values = dict(self._sounds.values_of("effect", spec))
+        except ValueError as refusal:
+            raise Problem.of(refusal, offset=span.start) from refusal
+
+    def has(self, name: str) -> bool:
+        return name in self.parameters
+
+    def set(self, name: str, text: str, span: Span) -> None:
+        """On the nearest panel above that has this parameter."""
+        self.first = self.first or span
+        panel = next(p for p in reversed(self._panels) if name in self._sounds.parameters(p.kind, p.name))
+        try:
+            value = panel.values[name] = self._sounds.read_value(panel.kind, panel.name, name, text)
+        except ValueError as refusal:
+            raise Problem.of(refusal, offset=span.start) from refusal
+        if isinstance(value, Moving) and value.kind == "pattern" and text[0] not in QUOTES:
+            raise Problem("a pattern stands in quotes", f'as in  {name}: "{value[:60]}"')
+        panel.settings.append(f"{name}={value}")

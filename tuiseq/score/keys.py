@@ -1,0 +1,45 @@
+"""Keys, modes and scales."""
+
+from typing import NamedTuple
+
+C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
+
+
+class Scale(NamedTuple):
+    steps: tuple[int, ...]  # semitones above the tonic
+    flats: int  # that its signature has, on C
+
+
+def _mode(degree: int) -> Scale:
+    steps = sorted((step - C_MAJOR[degree]) % 12 for step in C_MAJOR)
+    return Scale(tuple(steps), (2 * degree + 1) % 7 - 1)
+
+
+_MODES = ("major", "dorian", "phrygian", "lydian", "mixolydian", "minor", "locrian")
+SCALES = {name: _mode(degree) for degree, name in enumerate(_MODES)} | {
+    "harmonic minor": Scale((0, 2, 3, 5, 7, 8, 11), 3),
+    "melodic minor": Scale((0, 2, 3, 5, 7, 9, 11), 3),
+    "major pentatonic": Scale((0, 2, 4, 7, 9), 0),
+    "minor pentatonic": Scale((0, 3, 5, 7, 10), 3),
+    "blues": Scale((0, 3, 5, 6, 7, 10), 3),
+    "phrygian dominant": Scale((0, 1, 4, 5, 7, 8, 10), 4),
+    "whole tone": Scale((0, 2, 4, 6, 8, 10), 0),
+    "chromatic": Scale(tuple(range(12)), 0),
+}
+
+
+class Key(NamedTuple):
+    fifths: int = 0  # sharps; negative for flats
+    minor: bool = False
+    scale: str = ""  # if it is not plain major or minor
+
+    def sharpening(self, degree: int) -> int:
+        """What the signature does to a degree of the C major scale, counted from 0: -1, 0 or 1."""
+        place = (2 * degree + 1) % 7  # in the order of sharps, which starts on F
+        return (place < self.fifths) - (6 - place < -self.fifths)
+
+    def pitch_of(self, degree: int) -> int:
+        """Of a degree of its own scale. 0 is the tonic, from middle C up."""
+        steps, flats = SCALES[self.scale or ("minor" if self.minor else "major")]
+        octave, step = divmod(degree, len(steps))
+        return 60 + 7 * (self.fifths + flats) % 12 + 12 * octave + steps[step]

@@ -1,0 +1,56 @@
+"""A pattern in a score: what its words sound like, and where it stands."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from tuiseq.pattern.measures import longest_hit, most_hits, period
+from tuiseq.pattern.reader import Pattern
+from tuiseq.pattern.tree import Layers, Part
+
+_MOST_LOOKED_BACK = 4096  # notes of one layer, in search of those that are still held
+
+
+@dataclass(frozen=True, eq=False)
+class NotePattern:
+    pattern: Pattern
+    offset: int  # of its text in the source
+    pitches: Mapping[str, tuple[int, ...]]  # by word
+
+    def most_notes(self, cycles: Fraction, on_grid: bool) -> int:
+        """In any stretch of this length. Raises `PatternError` for a flood."""
+        return most_hits(self.pattern.top, cycles, on_grid, lambda word: len(self.pitches[word.text]) or 1)
+
+    @cached_property
+    def period(self) -> Fraction:
+        return period(self.pattern.top)
+
+    @cached_property
+    def layers(self) -> list[tuple[Part, Fraction]]:
+        """Each with the cycles for which its notes may last."""
+        top = self.pattern.top
+        return [(part, _reach(part)) for part in (top.parts if isinstance(top, Layers) else [top])]
+
+
+def _reach(part: Part) -> Fraction:
+    cycles = Fraction(int(min(longest_hit(part), 256) * 64) + 1, 64)
+    try:
+        return cycles if cycles <= 2 else min(cycles, Fraction(_MOST_LOOKED_BACK, most_hits(part) or 1))
+    except ValueError:  # it plays so slowly that one of its cycles may hold a flood
+        return Fraction(1)
+
+
+class PlacedPattern(NamedTuple):
+    """One time that a pattern is reached in a pass of its voice."""
+
+    start: Fraction
+    duration: Fraction
+    notes: NotePattern
+    cycle: Fraction  # the beats that a bar of the pattern lasts
+    first: int = 0  # the bar of it that plays here, in the first pass
+    advance: int = 1  # the bars that it moves on by in each pass
+    gain: float = 1.0
+    dynamic: str = ""
+    cuts: bool = False  # its notes end with it
