@@ -61,7 +61,7 @@ def encode(
         from tuiseq.export.ring_tone import to_ring_tone as write
     else:
         from tuiseq.export.staff.musicxml import to_musicxml as write
-    return [write(piece_of(liveset, warnings, bars), warnings)]
+    return [write(piece_of(liveset, warnings, bars, on_paper=not suffix.startswith(".mid")), warnings)]
 
 
 def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | None) -> list[str]:
@@ -76,7 +76,7 @@ def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | 
         return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
     from tuiseq.export.staff.sheet import to_pages
 
-    return to_pages(piece_of(liveset, warnings, bars), warnings)
+    return to_pages(piece_of(liveset, warnings, bars, on_paper=True), warnings)
 
 
 def _png(svg: str) -> bytes:

@@ -12,7 +12,7 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
 from tuiseq.score import C_MAJOR, USUAL_VELOCITY, InputError, Key, Note, Repeat, Score, TempoChange, folded, printable
-from tuiseq.score.stretches import PlayedVoice, notes_until
+from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 
 _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
 
@@ -96,8 +96,11 @@ class Piece:
         return Score("", "", self.tempos[0].bpm, self.length, (), tempo_changes=self.tempos[1:])
 
 
-def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None) -> Piece:
-    """One pass of the longest file or so many of its bars, with the shorter ones looping beneath, as in `render`."""
+def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_paper: bool = False) -> Piece:
+    """One pass of the longest file or so many of its bars, with the shorter ones looping beneath, as in `render`.
+
+    `on_paper`, notes keep their written lengths.
+    """
     tempo = liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
     if not tempo and (len(scores) > 1 or bars):
@@ -114,7 +117,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None) -> 
             raise InputError(f"error: {TOO_LONG}; ask for fewer --bars")
     staves = []
     for part, score in scores.items():
-        lines = _lines(liveset, part, score, scales[part], length, cuts=not bars)
+        lines = _lines(liveset, part, score, scales[part], length, not bars, on_paper)
         staves += _on_staves(lines, score.staves)
         if any(voice.clips for voice in score.voices):
             warnings.append(
@@ -136,7 +139,7 @@ def as_title(text: str) -> str:
 
 
 def _lines(
-    liveset: LiveSet, part: Part, score: Score, scale: Fraction, length: Fraction, cuts: bool
+    liveset: LiveSet, part: Part, score: Score, scale: Fraction, length: Fraction, cuts: bool, on_paper: bool
 ) -> dict[int, Line]:
     """`cuts` ends the notes that would outlast the piece."""
     assert part.version
@@ -150,7 +153,8 @@ def _lines(
         for number, lane in enumerate(lanes)
         if not (one := lane.heard(mix.track(lane.track))).muted and (mix.track(lane.track).solo or not soloing)
     }
-    played = [PlayedVoice(score, score.voices[number], one.lines) for number, one in heard.items()]
+    as_written = {"length": NOTE_LINES["length"]} if on_paper else {}
+    played = [PlayedVoice(score, score.voices[number], {**one.lines, **as_written}) for number, one in heard.items()]
     lines = {}
     for (number, one), notes in zip(heard.items(), notes_until(score, played, length / scale), strict=True):
         tones = [
