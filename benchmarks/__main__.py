@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import effects, library, live, reading, render, starting
+from benchmarks import effects, library, live, patterns, reading, render, starting
 from tests.servers import SoundServer
 
 GROUPS = {
@@ -15,6 +15,7 @@ GROUPS = {
     "effects": effects.against_pedalboard,
     "callback": live.callback,
     "latency": live.latency,
+    "patterns": patterns.changing,
     "interface": live.interface,
     "start": starting.start,
     "read": reading.large_scores,

@@ -72,7 +72,7 @@ def callback(server):
     yield Row(what, f"{high:.0%} of a block", f"median {middle:.0%}", "under 20%", high < 0.2)
 
 
-def _playing(*arguments):
+def playing(*arguments):
     Path("status.log").unlink(missing_ok=True)
     terminal = Terminal([sys.executable, "-m", "benchmarks.watched", "set", *arguments], **ROOT)
     wait_for(lambda: Path("status.log").exists() and _log())
@@ -84,7 +84,7 @@ def _log():
     return [Logged(*json.loads(line)) for line in Path("status.log").read_text().split("\n")[:-1]]
 
 
-def _delays(act, field):
+def delays_until(act, field):
     """From each act until the audio process has made the first block that shows it, in ms."""
     moments = []
     for number in range(40):
@@ -101,14 +101,14 @@ def latency(server):
     for notation in SHAPES:
         path, texts = Path(f"set/big.{notation}"), [score_text(notation, 1000, seed) for seed in range(41)]
         path.write_text(texts[-1])
-        with _playing("--quantize=now"):
-            delays = _delays(lambda n, path=path, texts=texts: path.write_text(texts[n]), "revision")
+        with playing("--quantize=now"):
+            delays = delays_until(lambda n, path=path, texts=texts: path.write_text(texts[n]), "revision")
         path.unlink()
         middle = statistics.median(delays)
         what = f"From a save of 1,000 notes of {notation} to the engine: median"
         yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", "under 30 ms", middle < 30)
-    with _playing() as terminal:
-        delays = _delays(lambda n: terminal.press("+-"[n % 2]), "bpm")
+    with playing() as terminal:
+        delays = delays_until(lambda n: terminal.press("+-"[n % 2]), "bpm")
     middle = statistics.median(delays)
     yield Row(
         "From a key to the changed block: median",
@@ -130,21 +130,21 @@ def _share_of_a_core(pid, seconds=15):
 
 def interface(server):
     copy_set("demo", Path("set"))
-    with _playing() as terminal:
-        playing = _share_of_a_core(terminal.process.pid)
+    with playing() as terminal:
+        busy = _share_of_a_core(terminal.process.pid)
         terminal.press(" ")
         time.sleep(8)
         paused = _share_of_a_core(terminal.process.pid)
     yield Row(
         "The interface process, on the demo at 120×36",
-        f"{playing:.0%} of a core",
+        f"{busy:.0%} of a core",
         f"paused {paused:.1%}",
         "under 25%",
-        playing < 0.25,
+        busy < 0.25,
     )
 
 
-def _resident_megabytes(pid):
+def resident_megabytes(pid):
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
@@ -159,14 +159,14 @@ def _audio_process(terminal):
 
 def endurance(server):
     copy_set("demo", Path("set"))
-    with _playing("--quantize=now") as terminal:
+    with playing("--quantize=now") as terminal:
         sizes, pids = [], (terminal.process.pid, _audio_process(terminal))
         for reloads in (500, 5500):
             while _log()[-1].revision < reloads:
                 for seed in range(100):
                     Path("set/big.solfege").write_text(score_text("solfege", 30, seed))
                     time.sleep(0.012)
-            sizes.append([_resident_megabytes(pid) for pid in pids])
+            sizes.append([resident_megabytes(pid) for pid in pids])
         growth = [after - before for before, after in zip(*sizes, strict=True)]
         grown = "{:+.1f} MB and {:+.1f} MB".format(*growth), "from {:.0f} MB and {:.0f} MB".format(*sizes[0])
         yield Row("Interface and audio process over 5,000 reloads", *grown, "flat", max(growth) < 10)
@@ -183,7 +183,7 @@ def endurance(server):
 
 def soak(server):
     copy_set("demo", Path("set"))
-    with _playing() as terminal:
+    with playing() as terminal:
         idle = subprocess.Popen(
             [sys.executable, "-m", "benchmarks.idle"],
             env=os.environ | ROOT,

@@ -28,10 +28,10 @@ def medians(*works, rounds=5):
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
-def run(*command):
+def run(*command, code=0):
     """Returns the peak memory of the process, in MB."""
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == 0, command
+    assert process.returncode == code, command
     return usage.ru_maxrss * 1024 / 1e6

@@ -1,6 +1,7 @@
 """`tuiseq play`, with a log of each status: python -m benchmarks.watched ARGUMENTS"""
 
 import json
+import threading
 from pathlib import Path
 
 from tuiseq.cli import main
@@ -17,7 +18,10 @@ def enter_and_listen(self):
         print(json.dumps([status.made_at, revision, status.lead.bpm, status.dropouts, status.shedding]), file=LOG)
 
     self.listeners.append(note)
-    return enter(self)
+    enter(self)
+    for thread in threading.enumerate():  # so that the system can tell what each costs
+        Path(f"/proc/self/task/{thread.native_id}/comm").write_text(thread.name[:15])
+    return self
 
 
 Performance.__enter__ = enter_and_listen

@@ -1,19 +1,22 @@
 """Coverage-guided fuzzing: pip install atheris; python -m tests.fuzz TARGET CORPUS_FOLDER -max_total_time=600
 
-A target is a notation, `preset` or `set`. Anything but a result or an `InputError` is a finding, and belongs in a test.
+A target is a notation, `pattern`, `preset` or `set`. Anything but a result or an `InputError` is a finding, and belongs
+in a test.
 """
 
 import json
+import re
 import sys
 import tempfile
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import atheris
 
 with atheris.instrument_imports(
-    include=["tuiseq.notation", "tuiseq.score", "tuiseq.disk", "tuiseq.saved", "tuiseq.export", "tomllib"]
+    include=[*(f"tuiseq.{name}" for name in ("pattern", "notation", "score", "disk", "saved", "export")), "tomllib"]
 ):
     from tuiseq.disk import places
     from tuiseq.disk.scores import ReadOptions, read_data
@@ -25,6 +28,7 @@ with atheris.instrument_imports(
     from tuiseq.saved.set_writing import updated
     from tuiseq.score import InputError
     from tuiseq.score.as_json import reading_as_json
+    from tuiseq.score.stretches import PlayedVoice
 
 from tests.sets import chain
 from tuiseq.engine.settings import TrackSettings
@@ -38,12 +42,29 @@ def score(data):
     assert bool(reading.errors) != bool(reading.score)
     reading.describe().encode()
     if reading.score and sum(len(voice.notes) for voice in reading.score.voices) < 60:
-        json.dumps(reading_as_json(reading), allow_nan=False)
+        json.dumps(reading_as_json(reading, 1 if reading.score.changes else None), allow_nan=False)
         if hash(data) % 8 == 0 and reading.score.length < 100:
             FILE.write_bytes(data)
             for suffix in (".mid", ".abc", ".musicxml", ".rtttl"):
                 with suppress(InputError):
                     encode(LiveSet([FILE]), suffix, None, [])
+
+
+def pattern(data):
+    """As notes and as a value. What is accepted must play in any bar, within the limit, however the bar is cut."""
+    text = data.decode(errors="replace").replace('"', "")
+    for source in (f'"{text}"', f'"0*4"\nvelocity: "{text}"', f'"0*4"\nEffect: delay\nsync: "{text}"'):
+        reading = read_data(source.encode(), FILE, ReadOptions("solfege"))
+        assert bool(reading.errors) != bool(reading.score)
+        assert all(0 <= found.span.start <= len(source) for found in reading.diagnostics)
+        for voice in reading.score.voices if reading.score else ():
+            played = PlayedVoice(reading.score, voice)
+            for top in map(Fraction, (0, 4 * (len(data) % 7), 40_000)):
+                whole, cut = played.notes(top, top + 4), top + Fraction(9, 7)
+                assert len(whole) <= 4096 and sorted(whole) == sorted(
+                    played.notes(top, cut) + played.notes(cut, top + 4)
+                )
+                played.held(top)
 
 
 def preset(data):
@@ -70,5 +91,9 @@ if __name__ == "__main__":
         path for name in ("scores", "presets") for path in places.bundled(name).rglob(f"*.{ending}")
     ):
         (CORPUS / f"seed-{number}").write_bytes(seed.read_bytes())
-    atheris.Setup(sys.argv, {"preset": preset, "set": settings}.get(TARGET, score))
+    manual = (Path(__file__).parents[1] / "docs" / "patterns.md").read_text("utf-8")
+    quoted = rf"```{TARGET}\n([^`]*)" if TARGET != "pattern" else r'"([^"\n]+)"|`(a[^`"]*|\w+\([^`"]*)`'
+    for number, seed in enumerate(re.finditer(quoted, manual)):
+        (CORPUS / f"manual-{number}").write_text(seed[seed.lastindex], "utf-8")
+    atheris.Setup(sys.argv, {"pattern": pattern, "preset": preset, "set": settings}.get(TARGET, score))
     atheris.Fuzz()

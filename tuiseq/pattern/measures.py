@@ -37,7 +37,11 @@ def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: 
             pieces, cycles, on_grid = _pieces(part.factor, cycles, on_grid)
             speeds = part.speeds or [ONE]
             on_grid = on_grid and (len(speeds) == 1 or all((cycles * speed).denominator == 1 for speed in speeds))
-            count = pieces * most_hits(part.part, cycles * max(speeds), on_grid, weight)
+            try:
+                count = pieces * most_hits(part.part, cycles * max(speeds), on_grid, weight)
+            except PatternError as flood:
+                flood.place = part.place if flood.place == part.part.place else flood.place
+                raise
         case Struck():
             beats = _most_beats(part.rhythm, cycles, on_grid)
             step = Fraction(1, _fewest_steps(part.rhythm))

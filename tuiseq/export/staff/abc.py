@@ -95,7 +95,7 @@ class _Speller:
                 words.append(
                     "(3" if count == tuplet.notes == 3 else f"({tuplet.notes}:{tuplet.squeeze.numerator}:{count}"
                 )
-            words += [f"!{mark.dynamic}!" * bool(mark.dynamic), "!>!" * mark.accented]
+            words += [f"!{mark.dynamic}!" * bool(mark.dynamic), "!accent!" * mark.accented]
             words += [self._mark(mark), " " * (mark.beams[:1] in ([], ["end"]))]
         return "".join(words).strip()
 

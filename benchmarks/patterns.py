@@ -1,0 +1,90 @@
+"""Scores that keep changing."""
+
+import os
+import statistics
+import time
+from fractions import Fraction
+from pathlib import Path
+
+from benchmarks.live import delays_until, playing, resident_megabytes
+from benchmarks.timing import TUISEQ, Row, medians, run, seconds_of
+from tests.sets import open_set
+from tuiseq.playback.messages import Supply, pickled
+
+VOICES = [
+    ("drums", "bd*4, ~ sd ~ <sd!3 [sd sd ht lt]>, hh(X.x.X.x.X.x.X.xx)", "gain: -6"),
+    ("drums", "sh*16?0.2, rim(<3 5>,16,{n})", "velocity: random(50 90)"),
+    ("saw", "0 0 [7 0] <3 5> 0 ~ 0? {n}", "octave: -2\nEffect: lowpass\ncutoff: sine(300 3000 8)"),
+    ("pluck", "{{0 2 4 7 {n}}}%16", 'velocity: "100 60 80 60"\npan: drift(-50 50 2)'),
+    ("pad", "<Am F C G>, {n}", "gain: triangle(-18 -12 4)"),
+    ("piano", "<Am7 Dm7>(5,16,{n})", 'length: "<50 100>"'),
+    ("square", "[0 .. 7 | 7 .. 0]*2, {n}", 'Effect: delay\nwet: "<10 10 10 50>"'),
+    ("sine", "[7 {n} <9 11> 4]*4?0.3", 'mute: "<0 0 0 1>"'),
+]
+FLOODS = ['"<0!99 [0*999]*999>"', '"' + "[" * 50_000 + '"', '|: |: "0" :|*999 :|*999', '"' + "0 " * 49_000 + '"']
+
+
+def score_text(voices, seed=0):
+    """Each seed changes every voice."""
+    chosen = [VOICES[number % len(VOICES)] for number in range(voices)]
+    parts = (f'Instrument: {name}\n"{notes.format(n=seed % 12)}"\n{lines}' for name, notes, lines in chosen)
+    return "\n".join(["Speed: 128\nKey: Am", *parts])
+
+
+def _threads_seconds(pid, name):
+    """The processor time of the threads of this name."""
+    threads = [task for task in Path(f"/proc/{pid}/task").iterdir() if (task / "comm").read_text().strip() == name]
+    assert threads
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in threads) / 1e9
+
+
+def _live():
+    Path("set").mkdir()
+    (path := Path("set/a.solfege")).write_text(score_text(8, 11))
+    with playing("--quantize=now"):
+        delays = delays_until(lambda n: path.write_text(score_text(8, n)), "revision")
+    middle = statistics.median(delays)
+    what = "From a save of eight pattern voices to the engine: median"
+    yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", "under 30 ms", middle < 30)
+    path.write_text(score_text(16))
+    with playing("--no-ui") as terminal:
+        shares = []
+        for _ in range(3):
+            before = _threads_seconds(terminal.process.pid, "supplier")
+            time.sleep(15)
+            shares.append((_threads_seconds(terminal.process.pid, "supplier") - before) / 15)
+    share = statistics.median(shares)
+    spread = f"{min(shares):.1%} to {max(shares):.1%}"
+    yield Row("Keeping sixteen busy voices supplied", f"{share:.1%} of a core", spread, "under 5%", share < 0.05)
+
+
+def _far_bars():
+    loop = open_set(Path("set")).loops["a.solfege"]
+
+    def supply(number):
+        pickled(Supply(loop.revision, number, loop.stretch(number), range(0)))
+
+    near, far = (statistics.median(seconds_of(lambda n=top + n: supply(n)) for n in range(9)) for top in (1, 10_000))
+    yield Row(
+        "Their bar 10,000", f"{1000 * far:.0f} ms", f"bar 2: {1000 * near:.0f} ms", "as any other", far < 2 * near
+    )
+    sizes = []
+    for bars in (range(200), range(200, int(2 * 3600 * loop.bpm / 60 / Fraction(loop.step)))):
+        for number in bars:
+            supply(number)
+        sizes.append(resident_megabytes(os.getpid()))
+    growth = sizes[1] - sizes[0]
+    yield Row("Memory over two hours of their bars", f"{growth:+.1f} MB", "", "flat", growth < 2)
+
+
+def _floods():
+    for number, text in enumerate(FLOODS):
+        Path(f"{number}.solfege").write_text(text)
+    slowest = max(medians(*(lambda n=n: run(*TUISEQ, "check", f"{n}.solfege", code=1) for n in range(len(FLOODS)))))
+    yield Row("`tuiseq check` refuses a flood, the slowest of four", f"{slowest:.2f} s", "", "under 1 s", slowest < 1)
+
+
+def changing(server):
+    yield from _live()
+    yield from _far_bars()
+    yield from _floods()

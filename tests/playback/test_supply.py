@@ -1,0 +1,90 @@
+"""A set that keeps changing is sent to the audio process a stretch at a time."""
+
+import os
+import signal
+import time
+import tracemalloc
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import tuiseq
+from tests.measure import RATE, peak_hz, rms
+from tests.sets import open_set, play
+from tests.waiting import wait_for
+from tuiseq.engine.engine import Engine
+from tuiseq.playback.connection import AudioProcess
+from tuiseq.playback.messages import DeviceOptions, Status
+from tuiseq.playback.performance import Performance
+from tuiseq.playback.supply import Stock
+
+RISING = 'Instrument: sine\n"<-14 .. 20>"'
+BUSY = 'Speed: 240\n"bd*4, hh*8?, [sd | cp]"\nvelocity: random(50 100)\nEffect: lowpass\ncutoff: drift(300 5000 2)'
+
+
+def pitch(audio):
+    return round(69 + 12 * np.log2(peak_hz(audio[0]) / 440))
+
+
+def test_without_supplies_the_music_repeats_what_it_has(write):
+    liveset = open_set(write("a.solfege", RISING))
+    sent = Stock(liveset.loops["a.solfege"], "a.solfege", lambda: None).first_delivery(Status(), whole=True)
+    engine = Engine(RATE, liveset.mix, {"a.solfege": sent})
+    engine.play()
+    assert sent.source is None
+    assert [pitch(play(engine, 2)) for _ in range(16)] == [36, 38, 40, 41, 43, 45, 47, 48] * 2
+
+
+def test_a_supplied_engine_keeps_up_after_a_far_seek_and_does_not_grow(write):
+    liveset = open_set(write("a.solfege", BUSY))
+    loop = liveset.loops["a.solfege"]
+    stock = Stock(loop, "a.solfege", lambda: None)
+    engine = Engine(RATE, liveset.mix, {"a.solfege": stock.first_delivery(Status())}, live=True)
+    engine.play()
+    engine.seek(Fraction(40_000))
+
+    def held_after(bars):
+        for _ in range(bars):
+            player = engine.sequencer.players["a.solfege"]
+            status = Status(positions={"a.solfege": engine.sequencer.position(player)})
+            while supply := stock.next_delivery(status):
+                engine.supply(supply.revision, supply.number, supply.stretch, supply.wanted)
+            assert int(status.positions["a.solfege"].whole_beat / loop.step) + 1 in player.loop.stretches
+            assert len(player.loop.stretches) <= 9 and rms(play(engine, 1)) > 0.003
+        return tracemalloc.get_traced_memory()[0]
+
+    tracemalloc.start()
+    before, after = held_after(120), held_after(200)
+    tracemalloc.stop()
+    assert after - before < 50_000
+
+
+def test_what_is_played_live_is_what_is_rendered(write, no_sound):
+    liveset, played = open_set(write("a.solfege", BUSY.replace("240", "480"))), []
+    performance = Performance(liveset, AudioProcess(), DeviceOptions(fallback_rate=RATE))
+    performance.listeners.append(played.append)
+    with performance:
+        wait_for(lambda: performance.lead_beat() > 84)  # well past what it was given at the start
+    live, rendered = np.hstack(played), tuiseq.render("a.solfege", bars=21).T
+    live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 10 * RATE] for audio in (live, rendered))
+    np.testing.assert_allclose(live, rendered, atol=1e-4)
+
+
+@pytest.mark.parametrize("fault", ["the interface stalls", "the audio process is killed"])
+def test_the_pattern_goes_on_from_its_own_bar_after_a_fault(write, server, terminal, fault):
+    write("a.solfege", 'Speed: 480\nInstrument: sine\n"<a!16 c5!999>"')
+    terminal.run("play", "a.solfege", "--no-ui")
+    server.wait_for_pitch(440)
+    processes = terminal.processes().items()
+    if fault == "the interface stalls":
+        interface = next(pid for pid, command in processes if "\0tuiseq\0play" in command)
+        os.kill(interface, signal.SIGSTOP)
+        time.sleep(9)
+        server.wait_for_pitch(440)
+        os.kill(interface, signal.SIGCONT)
+    else:
+        server.wait_for_pitch(523.3)
+        os.kill(next(pid for pid, command in processes if "audio_process.main" in command), signal.SIGKILL)
+        time.sleep(2)
+    server.wait_for_pitch(523.3)
