@@ -11,7 +11,10 @@ import soundfile
 
 import tuiseq
 from tests.export.test_notes import READERS, assert_same, exported, written_in
+from tests.liveset.heard import turn
 from tests.measure import RATE, rms
+from tests.sets import open_set
+from tuiseq.liveset.bundle import bundle_of_set
 
 LUCKY = 'Instrument: sine\n"<0 2 4>*8?"\nvelocity: random(40 120)'
 SIGNS = "|: p do re mi fa |1 f sol >la si2 :|2 Do4 |"
@@ -78,7 +81,7 @@ def test_too_many_bars_are_refused(write):
         "|: do re mi :| fa",
         "|: do4 :|\nInstrument: flute\nmi4 fa4",
         '|: "<0 [1 2]>" :|',
-        '"bd*4, ~ <sd [sd sd sd]>"',
+        '"bd*2 <sd [sd sd sd]>"',
     ],
 )
 def test_repeats_and_patterns_come_back(write, text, suffix, read):
@@ -100,3 +103,15 @@ def test_length_is_for_midi_and_not_for_paper(write):
     write("a.solfege", "do re mi fa\nlength: 90")
     assert next(m.time for m in mido.MidiFile(exported("a.solfege", "a.mid")[0]) if m.time) == pytest.approx(0.45)
     assert exported("a.solfege", "a.musicxml")[1] == [] and "<rest" not in Path("a.musicxml").read_text()
+
+
+def test_the_layers_of_a_beat_are_one_voice_on_paper(write):
+    tree = ElementTree.parse(exported(write("a.solfege", '"bd*4, ~ sd, hh*8, rim(5,16,3)"'), "a.musicxml")[0])
+    assert len(tree.findall(".//unpitched")) == 18 and tree.find(".//backup") is None
+
+
+def test_a_take_with_a_turned_line_opens_without_a_warning(write):
+    liveset = open_set(write("a.solfege", "do\npan: 10"))
+    turn(liveset, "a.solfege", pan=-50)
+    again = open_set(*bundle_of_set(liveset).unpack(Path("take")))
+    assert again.mix.track("a.solfege").pan == -50 and not again.settings.reading.diagnostics

@@ -132,7 +132,7 @@ def test_a_note_keeps_the_word_that_wrote_it_in_any_bar(text, notation):
         ('"0\n [1 2"', "solfege", (2, 2), "never closed"),
         ('do "0 1\nInstrument: sine\n"2"', "solfege", (1, 4), "never closed"),
         ("bd*4", "solfege", (1, 1), "stands in quotes"),
-        ('"0 99"', "solfege", (1, 4), "127"),
+        ('"0 99"', "solfege", (1, 4), "too high"),
         ('do - "0"', "solfege", (1, 6), "tie"),
         ('Key: D dorien\n"0"', "solfege", (1, 6), "dorian"),
         ('Seed: -1\n"0"', "solfege", (1, 7), "whole number"),
@@ -172,3 +172,9 @@ def test_a_flood_is_refused_before_its_memory_is_spent(text, notation):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(reading.errors) == 1 and peak < 30e6
+
+
+def test_a_bounced_pattern_gives_its_first_pass_and_says_so():
+    text = 'lowpass(cutoff:900 pattern("<c e>"))'
+    assert played(text, "dj", bars=2) == [[60, 60]] and places(read(text, "dj"), "warning") == [(1, 1)]
+    assert not read(text.replace('("', '(bars:2 "'), "dj").diagnostics

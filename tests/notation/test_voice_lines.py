@@ -71,7 +71,7 @@ def test_a_score_with_lines_sounds_like_a_set_with_those_settings(write):
     [
         ("Effect: lowpas", 9, "did you mean 'lowpass'"),
         ("Effect: lowpass cutoff 800", 9, "lowpass:name=value"),
-        ("cutoff: 800", 1, "no header or parameter"),
+        ("colour: 800", 1, "no header or parameter"),
         ("velocty: 80", 1, "did you mean 'velocity'"),
         ("velocity: 200", 11, "127"),
         ('velocity: "80 200"', 15, "127"),
@@ -115,3 +115,39 @@ def test_counts_and_endings(text, plain):
 )
 def test_a_wrong_sign_has_its_place(text, column):
     assert places(read(text, "solfege"))[0] == (1, column)
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ('s("bd*4").gain(0.5)', "no functions"),
+        ('"0*4".fast(2)', "no functions"),
+        ('$: note("c e g")', "no functions"),
+        ('d1 $ sound "bd sd"', "no functions"),
+        ("  .lpf(800)", "no functions"),
+        ("setcpm(30)", "no functions"),
+        ("// the drums come in", "starts with %"),
+        ("-- the drums", "starts with %"),
+        ("do re // up", "starts with %"),
+        ("'bd sd hh'", "double quotes"),
+        ("velocity 100", "lacks its colon"),
+        ("Am", "belongs in a pattern"),
+        ("cutoff: 800", "Effect: lowpass"),
+        ("room: 0.5", "Effect: reverb"),
+        ("feedback: 50", "needs an effect"),
+        ("Effect: lpf", "'lowpass'"),
+        ("Instrument: sawtooth", "'saw'"),
+        ("gain: perlin(-9 0 1)", "'drift'"),
+        ("gain: tri(-9 0 1)", "'triangle'"),
+        ("speed: 2", "this is the tempo"),
+        ('"64"', "degree of the key"),
+        ('"C^7"', "Cmaj7"),
+        ('"Am/G"', "no bass note"),
+        ('"c\'maj"', "Cmaj7"),
+        ('Instrument: drums\n"sn"', "'sd'"),
+        ('Instrument: drums\n"bd 2"', "the kick is 36"),
+    ],
+)
+def test_a_habit_from_another_program_gets_one_message_that_helps(line, said):
+    reading = read(f"Instrument: sine\ndo\n{line}\nre", "solfege")
+    assert len(reading.diagnostics) == 1 and said in reading.describe()

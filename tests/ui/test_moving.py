@@ -1,12 +1,16 @@
 """Patterns and moving values on the screen."""
 
 import re
+from functools import reduce
 from pathlib import Path
 
 import pytest
 
 from tests.measure import envelope, rms
 from tests.ui.conftest import DRONE
+from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.saved.presets import find_preset
+from tuiseq.ui.rack.panels import Control
 from tuiseq.ui.source.colours import colours, lines_in_patterns
 
 pytestmark = pytest.mark.anyio
@@ -69,6 +73,35 @@ async def test_a_beat_typed_into_a_running_set_plays_and_the_roll_names_its_drum
     await player.press("e", "ctrl+k", *'"bd*4, ~ sd ~ <sd!3 [sd sd ht lt]>, hh(X.x.X.x.X.x.X.xx)"', "ctrl+s", "escape")
     await player.hears(lambda audio: rms(audio) > 0.02)
     await player.until(lambda: re.findall(r"│(bd|sd|hh|lt|ht) ", player.screen()) == ["ht", "lt", "hh", "sd", "bd"])
+
+
+async def test_m_gives_back_a_mute_that_moved_and_a_preset_holds_the_scores_effects(start):
+    player = await start({"a.solfege": f"{DRONE}Effect: gain\ndb: -6"})
+    await player.press("up", "up", "enter", "ctrl+u", *"<0!99 1>", "enter", "m")
+    await player.hears_silence()
+    await player.press("m")
+    await player.sees("<0!99 1>")
+    await player.press("p", "ctrl+s", *"mine", "enter", "enter")
+    await player.sees("Saved")
+    assert [(patch.type, patch.values["db"]) for patch in find_preset("mine").effects] == [("gain", -6)]
+    await player.enter("p", "mine")
+    await player.sees("Loaded mine")
+    assert player.state.settings.effects == ()
+
+
+@pytest.mark.parametrize(
+    ("spec", "steps", "wanted"),
+    [
+        ("lowpass:cutoff=sine(300 3000 8)", [6], "sine(600 6000 8)"),
+        ("lowpass:cutoff=sine(2000 20000 8)", [1, 5, 5], "sine(2000 20000 8)"),
+        ("gain:db=<0 18>", [5, 5, 5, -1], "<1 19>"),
+        ("rotary:speed=<slow fast>", [1], "<slow fast>"),
+    ],
+)
+def test_the_arrows_shift_a_range_and_never_squeeze_it(spec, steps, wanted):
+    patch, name = EFFECTS.parse(spec), re.search(r":(\w+)", spec)[1]
+    control = Control(EFFECTS[patch.type].parameter(name), patch.values[name], 0, print)
+    assert reduce(control.nudged, steps, control.value) == wanted
 
 
 @pytest.mark.parametrize(

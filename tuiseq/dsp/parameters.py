@@ -28,9 +28,9 @@ class SettingError(ValueError):
         self.place = place  # in the text that was read, if the fault is in one part of it
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> SettingError:
+def unknown(kind: str, name: object, known: Iterable[str], meant: str | None = None) -> SettingError:
     known = list(known)
-    nearest = difflib.get_close_matches(str(name)[:40], known, n=1)
+    nearest = [meant] if meant else difflib.get_close_matches(str(name)[:40], known, n=1)
     advice = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}"
     return SettingError(f"there is no {kind} {shown(name)}; {advice}")
 

@@ -13,6 +13,7 @@ from tuiseq.pattern.reader import QUOTES, read_pattern
 
 SHORTEST_WAVE, LONGEST_WAVE = Fraction(1, 32), 4096  # bars
 _ONE_VALUE = re.compile(r"[\w%+−./-]*(?:(?<=\d) [A-Za-z%]+)?")
+_OTHER_NAMES = {"perlin": "drift", "rand": "random", "tri": "triangle"}
 _CALL = re.compile(r"([^\W\d_]{3,})\s*\((?!\s*[xX.]+\s*\))")
 
 
@@ -75,10 +76,10 @@ def _plain(parameter: Parameter, word: str, place: Place) -> Value:
 def _wave(parameter: Parameter, text: str) -> Wave:
     name, *words = re.finditer(r"[^\s,()]+", text)
     if (kind := name[0].lower()) not in WAVES:
-        raise SettingError(str(unknown("wave", name[0], WAVES)), name.span())
+        raise SettingError(str(unknown("wave", name[0], WAVES, _OTHER_NAMES.get(kind))), name.span())
     usage = {"random": "low high", "ramp": "from to bars"}.get(kind, "low high bars")
     if not re.fullmatch(r"\s*\([^()]*\)\s*", text[name.end() :]) or len(words) != len(usage.split()):
-        raise SettingError(f"this wave is not complete; write: {kind}({usage})", (name.start(), len(text)))
+        raise SettingError(f"this wave has the wrong form; write: {kind}({usage})", (name.start(), len(text)))
     low, high = (_plain(parameter, word[0], word.span()) for word in words[:2])
     if kind == "random":
         return Wave(kind, low, high, Fraction(1))

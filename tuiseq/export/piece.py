@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from tuiseq.liveset.liveset import LiveSet
@@ -171,11 +172,20 @@ def _lines(
             if n.duration
         ]
         tones = [tone._replace(end=length) if cuts and tone.end > length else tone for tone in tones]
+        if on_paper and score.voices[number].patterns and one.instrument and one.instrument.type == "drums":
+            tones = _in_one_voice(tones)
         is_labelled = len(liveset.parts) > 1 or one.lines["name"] or not score.voices[number].name
         name = part.label(number, mix) if is_labelled else score.voices[number].name
         if tones and one.instrument:
             lines[number] = Line(as_title(name), one.instrument.type, sorted(tones, key=lambda tone: tone[:3]))
     return lines
+
+
+def _in_one_voice(hits: list[Tone]) -> list[Tone]:
+    """A drum rings whatever its length, so layers can be written as one row of chords."""
+    ends = {hit.start: hit.end for hit in sorted(hits, key=lambda hit: hit[:2])}
+    ends |= {start: min(ends[start], following) for start, following in pairwise(ends)}
+    return [hit._replace(end=ends[hit.start]) for hit in hits]
 
 
 def _degree(note: Note, text: str) -> int | None:

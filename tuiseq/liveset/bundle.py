@@ -13,6 +13,7 @@ from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.writing import create_beside, make_folder, safe_name, write_whole
 from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.voice_marks import marks_of, voice_line
 from tuiseq.liveset.voice_matching import track_name
 from tuiseq.notation import NOTATIONS
 from tuiseq.saved.set_reading import StoredSet
@@ -75,13 +76,15 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
 
 def bundle_of_set(liveset: LiveSet) -> Bundle:
     """What is heard: the last good save of each file, and the settings as they stand."""
-    files, tracks, mix = {}, dict[str, TrackSettings](), liveset.mix
+    files, tracks, voices, mix = {}, dict[str, TrackSettings](), dict[str, str](), liveset.mix
     for part in liveset.parts.values():
         if version := part.version:
             name, notation = part.name, version.score.notation
             if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
                 name = "stdin" + NOTATIONS[notation][0] if name == "-" else part.path.name
             tracks |= {track_name(name, n): mix.track(lane.track) for n, lane in enumerate(version.loop.lanes)}
+            if any(voice.lines for voice in version.score.voices):  # what overrules those is no slip
+                voices |= {track_name(name, n): voice_line(m, None) for n, m in enumerate(marks_of(version.score))}
             files[name] = (
                 _audio(part.path) if notation == AUDIO else version.reading.source.text.encode(errors="replace")
             )
@@ -89,7 +92,7 @@ def bundle_of_set(liveset: LiveSet) -> Bundle:
         raise InputError("error: nothing is playing that could be kept")
     audio = _named_audio(liveset.paths, [path for part in liveset.parts.values() for path in part.consulted])
     return Bundle(
-        {**audio, **files}, list(files), updated("", StoredSet(replace(mix, tracks=tracks), {})), liveset.options
+        {**audio, **files}, list(files), updated("", StoredSet(replace(mix, tracks=tracks), voices)), liveset.options
     )
 
 

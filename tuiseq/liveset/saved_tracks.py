@@ -73,7 +73,8 @@ class SavedTracks:
         stored, heard = self.stored.mix.track(table), self.mix.track(table)
         for name in (*(parameter.name for parameter in TRACK_PARAMETERS), "score_effects"):
             if getattr(stored, name) != getattr(heard, name):
-                message = "the score has changed this since the set was saved, and the score's value plays"
+                what = "an effect" if name == "score_effects" else name
+                message = f"{quote(table)} has changed {what} since the set was saved, and the score's value plays"
                 yield (table, name), message, "Ctrl+S in tuiseq removes it. To make it hold, delete the `voice` line"
             elif old.mark is None and new.mark and getattr(stored, name) is not None and name in dict(new.mark.lines):
                 yield (table, name), f"this holds in place of the score's own {name}", "delete one of the two"

@@ -29,6 +29,6 @@ def max_beats(bpm: Fraction) -> Fraction:
     return MAX_SECONDS * bpm / 60
 
 
-def refuse_pitch(pitch: int, span: Span, report: Report) -> None:
+def refuse_pitch(pitch: int, span: Span, report: Report, hint: str = "") -> None:
     side = "high" if pitch > 0 else "low"
-    report.error(span, f"this note is too {side}: MIDI {pitch}", "pitches run from MIDI 0 to 127, which is g9")
+    report.error(span, f"this note is too {side}: MIDI {pitch}", hint or "pitches run from MIDI 0 to 127, which is g9")

@@ -13,6 +13,7 @@ from tuiseq.score import C_MAJOR, Key, Report, Span, did_you_mean, folded, quote
 from tuiseq.score.patterns import NotePattern
 
 LOWEST_IN_CHORD = 55
+_LOWEST_DRUM = 27
 # The semitones above the root. Those past the octave sound an octave above the rest.
 _CHORDS = {
     "maj M": (0, 4, 7),
@@ -52,6 +53,7 @@ _SOLFEGE = re.compile(rf"({'|'.join(DEGREES)})(##?|bb?|n)?([0-9])?")
 _LETTER = re.compile(r"([a-g])(##?|bb?)?([0-9])?")
 _DEGREE = re.compile(r"([-+]?[0-9]{1,6})(##?|bb?)?")
 _CHORD = re.compile(r"([A-G])([#b]?)(.*)")
+_FOREIGN_CHORD = re.compile(r"(?:\b[A-G][#\w]*(?:[+^]|/[A-G])|\b[a-g][#\w]?')$")
 _GENERAL_HINT = "a word is a note (do, c#3), a degree (0), a chord (Am) or a drum (bd), and ~ rests"
 
 
@@ -71,7 +73,10 @@ def pattern_in(text: str, offset: int) -> Pattern:
     try:
         return read_pattern(text)
     except PatternError as error:
-        raise Problem.of(error, offset=offset) from error
+        problem = Problem.of(error, offset=offset)
+        if _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
+            problem.hint = "a chord is written as Am, Cmaj7 or Caug, and has no bass note"
+        raise problem from error
 
 
 def _drum_name(word: str) -> str:
@@ -101,7 +106,12 @@ def tuned(pattern: Pattern, offset: int, tuning: Tuning, report: Report) -> Note
         found = [pitch + tuning.semitones if tuning.pitch is None else tuning.pitch for pitch in found]
         pitches[word.text] = tuple(dict.fromkeys(found))
         for pitch in [pitch for pitch in found if pitch not in limits.PITCHES][:1]:
-            limits.refuse_pitch(pitch, span, report)
+            is_degree = _DEGREE.fullmatch(word.text) and not tuning.drums
+            limits.refuse_pitch(
+                pitch, span, report, "a number is a degree of the key: 0 is its tonic" * bool(is_degree)
+            )
+        if tuning.drums and _DEGREE.fullmatch(word.text) and 0 <= found[0] < _LOWEST_DRUM:
+            report.warn(span, "on drums a number is a General MIDI note, and this is none", "the kick is 36, or bd")
         if not tuning.drums and _drum_name(word.text) in ONLY_DRUMS:
             report.warn(span, f"{quote(word.text)} is a drum, but this instrument plays it as a low note")
     return NotePattern(pattern, offset, pitches)
@@ -153,4 +163,4 @@ def _advice(word: str, tuning: Tuning) -> str:
     if (chord := _CHORD.fullmatch(word.capitalize())) and chord[3] in CHORDS and not tuning.drums:
         return f"did you mean {quote(word.capitalize())}? A capital letter starts a chord"
     usual = f"the drums are {' '.join(list(DRUMS)[:14])}" if tuning.drums else _GENERAL_HINT
-    return did_you_mean(word.lower(), DRUMS if tuning.drums else [*DEGREES, *DRUMS], usual)
+    return did_you_mean({"sn": "sd"}.get(word, word.lower()), DRUMS if tuning.drums else [*DEGREES, *DRUMS], usual)

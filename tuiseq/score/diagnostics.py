@@ -123,5 +123,7 @@ def quote(text: str) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    nearest = difflib.get_close_matches(word[:40], list(known), n=1)
+    known = list(known)
+    nearest = difflib.get_close_matches(word[:40], known, n=1)
+    nearest = nearest or [short for short in known if len(short) > 2 and word.startswith(short)]
     return f"did you mean {quote(nearest[0])}?" if nearest else otherwise

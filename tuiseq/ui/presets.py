@@ -76,6 +76,11 @@ class PresetKeys:
         in_the_set = stored.track(name).instrument, (stored.master if name == MASTER else stored.track(name)).effects
         return self._sound in ((None, ()), in_the_set, self._last.get(name, (None, None))[1])
 
+    @property
+    def _score_effects(self) -> tuple[Patch, ...]:
+        channel = self._state.selected
+        return self._state.heard(channel).effects[: len(channel.voice.effects)]
+
     async def _load(self, preset: Preset) -> None:
         channel = self._state.selected
         if not self._is_kept_somewhere():
@@ -85,10 +90,12 @@ class PresetKeys:
             )
             if answer is None or (answer == "s" and not await self._save()):
                 return
+        written = self._score_effects  # a preset that was saved on this track begins with them
+        effects = preset.effects[len(written) :] if preset.effects[: len(written)] == written else preset.effects
         if preset.instrument and channel.written:
-            self._state.change_selected(effects=preset.effects, instrument=preset.instrument)
+            self._state.change_selected(effects=effects, instrument=preset.instrument)
         else:
-            self._state.change_selected(effects=preset.effects)
+            self._state.change_selected(effects=effects)
         self._last[channel.name] = preset, self._sound
         without = f", without its {preset.instrument.type}" if preset.instrument and not channel.written else ""
         self._state.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
@@ -106,7 +113,7 @@ class PresetKeys:
             if not await ask(Question("Overwrite", text, o="overwrite")):
                 return False
         instrument = self._state.instrument_of(self._state.selected)
-        preset = Preset(name, category, self._state.settings.effects, instrument)
+        preset = Preset(name, category, (*self._score_effects, *self._state.settings.effects), instrument)
         saved = presets.save_preset(replace(preset, description=last.description * (name == last.name)))
         self._last[self._state.selected.name] = saved, self._sound
         self._state.say(f"Saved {saved.path}")

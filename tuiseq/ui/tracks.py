@@ -5,6 +5,7 @@ from functools import partial
 from textual.geometry import Region
 
 from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.dsp.parameters import Value
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles, meter
@@ -24,6 +25,7 @@ class TrackList(Canvas):
         super().__init__(state)
         self._needles = Needles(state.performance)
         self._top = 0
+        self._before_mutes: dict[str, Value | None] = {}  # by channel
 
     @key("j", "Select the next track", 1)
     @key("k", "Select the track before", -1)
@@ -48,10 +50,11 @@ class TrackList(Canvas):
             return
         if switch == "solo":
             state.change_selected(solo=not state.mix.track(channel.name).solo)
-        elif state.heard(channel).muted:  # a mute that moves in the score takes over again
+        elif state.heard(channel).muted:  # a mute that moved takes over again
             written = channel.voice.lines.get("mute", False)
-            state.set_line("mute", written is not True and written)
+            state.set_line("mute", self._before_mutes.pop(channel.name, None) or (written is not True and written))
         else:
+            self._before_mutes[channel.name] = state.mix.track(channel.name).mute
             state.set_line("mute", True)
 
     @key("i", "Choose the track's instrument")

@@ -171,7 +171,13 @@ class Expansion:
     def _add_bounce(self, part: Bounce, start: Fraction, gain: float, until: Fraction | None) -> None:
         if part not in self._bounces:
             passage = Expansion(self._instruments, self._report, self._seed, self._bounces).score(part.part)
-            passage = written_out(replace(with_its_pass(with_identities(passage)), length=passage.length))
+            changing = with_its_pass(with_identities(passage))
+            if changing.length > passage.one_pass:
+                hint = 'pattern(bars:8 "…") gives it more; or put the effect on the track, where it keeps changing'
+                self._report.warn(
+                    part.span, "this is bounced, so what is in it does not change from pass to pass", hint
+                )
+            passage = written_out(replace(changing, length=passage.length))
             self._bounces[part] = replace(part.recipe, passage=passage)
         recipe = self._bounces[part]
         voices = recipe.passage.voices

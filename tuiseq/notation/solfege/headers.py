@@ -42,12 +42,13 @@ class Headers:
     portuguese: bool = False  # the language of the hints
 
 
-def unknown_line(name: str, parameters: list[str], portuguese: bool) -> Problem:
-    """`parameters` are those that it could have set where it stands."""
+def unknown_line(name: str, parameters: list[str], effect: str | None, portuguese: bool) -> Problem:
+    """`parameters` are those that it could have set where it stands, and `effect` one that it may be meant for."""
     own = {field: names[not portuguese] for field, names in _NAMES.items()}
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
     nearest = get_close_matches(folded(name)[:40], offers, n=1)
     hint = f"did you mean '{offers[nearest[0]]}'?" if nearest else ""
+    hint = f"it needs an effect above it, such as  {own['effect']}: {effect}" if effect else hint
     if not name.islower():
         return Problem(f"there is no header {quote(name)}", hint or f"the headers are {', '.join(own.values())}")
     hint = hint or f"a line sets the Instrument or Effect above it; here: {', '.join(dict.fromkeys(parameters))}"

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from tuiseq.notation.drums import DRUMS
 from tuiseq.notation.keys import DEGREES
+from tuiseq.notation.pattern_words import CHORDS
 from tuiseq.notation.solfege.headers import FIELDS
 from tuiseq.notation.solfege.words import COMMANDS, DOUBLED, is_word
 from tuiseq.score import folded, quote
@@ -17,16 +18,42 @@ _PORTUGUESE = re.compile(
 )
 _NAMES = "|".join([*DOUBLED, *DEGREES])
 _RESTS = ("pausa", "rest")
+_LONGEST_HABIT = 300  # characters
+# Lines that are wrong as a whole. They get one error, and not one for each word.
+_HABITS = [
+    (r"^\s*(?://|--|#)|\s//(?:\s|$)", "this is not how a comment starts", "a comment starts with %"),
+    (
+        r"""^\s*(?:\$:|d\d+\s*\$|\.\w+\(|setcp[ms])|[a-z]\(["'`]|[")]\.\w+\(""",
+        "there are no functions here",
+        'a pattern stands alone, as "bd*4", with lines such as  gain: -6  under it. See docs/patterns.md',
+    ),
+    (r"^\s*(['`‘]).*['`’]\s*$", "these are the wrong quotes", 'a pattern stands in double quotes: "bd sd"'),
+    (
+        r"^\s*(?:velocity|length|octave|gain|pan|mute|cutoff|wet)\b[ =]",
+        "this line lacks its colon",
+        "a parameter is set as  name: value",
+    ),
+]
 
 
 def is_portuguese(text: str) -> bool:
     return bool(_PORTUGUESE.search(text[:20_000]))
 
 
+def for_line(text: str, at: int) -> tuple[str, str, int] | None:
+    """A message and a hint for the line of a wrong word, and the place where that line ends."""
+    first = text.rfind("\n", 0, at) + 1
+    line = re.split("[\n%]", text[first : first + _LONGEST_HABIT])[0]
+    found = ((message, hint, first + len(line)) for look, message, hint in _HABITS if re.search(look, line))
+    return next(found, None) if first + len(line) > at else None
+
+
 def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
     tidied = re.sub(r"[^\w#/.♯♭♮]", "", word)
     if re.search(r"[~{}]|^<", word) or (re.search("[*@!?]", word) and not is_word(tidied)):
         return 'this belongs in a pattern, which stands in quotes: "bd*4"'
+    if (chord := re.fullmatch(r"[A-G][#b]?((?:m|sus|dim|aug|add).*)", word)) and chord[1] in CHORDS:
+        return f'a chord by its name belongs in a pattern, which stands in quotes: "{word}"'
     if drum := get_close_matches(folded(word)[:40], DRUMS, n=1, cutoff=0.6 if on_drums else 0.85):
         return _offer(drum[0])
     *_, up, down = (names[not portuguese] for names in COMMANDS)

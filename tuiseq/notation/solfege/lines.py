@@ -9,6 +9,8 @@ from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span, did_you_mean, folded, quote
 
 MAX_EFFECTS = 100
+# For hints: what other programs call an effect, and the usual home of a parameter that several have.
+_MEANT = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass", "room": "reverb", "cutoff": "lowpass", "q": "lowpass"}
 
 
 @dataclass
@@ -63,13 +65,21 @@ class VoiceLines:
             one_of_many = (
                 name.split()[0] in self._sounds.effects() and f"write: {name.split()[0]}:name=value,name=value"
             )
-            hint = one_of_many or did_you_mean(folded(name), self._sounds.effects(), "see: tuiseq list effects")
+            hint = one_of_many or did_you_mean(
+                _MEANT.get(name, folded(name)), self._sounds.effects(), "see: tuiseq list effects"
+            )
             raise Problem(f"there is no effect {quote(name)}", hint)
         self._panels.append(panel := _Panel("effect", folded(name), [" ".join(settings.split())] if settings else []))
         try:
             panel.values = dict(self._sounds.values_of("effect", spec))
         except ValueError as refusal:
             raise Problem.of(refusal, offset=span.start) from refusal
+
+    def effect_for(self, name: str) -> str | None:
+        """One that has this name, or a parameter of this name."""
+        effects = self._sounds.effects()
+        owners = (effect for effect in effects if name in self._sounds.parameters("effect", effect))
+        return name if name in effects else _MEANT.get(name) or next(owners, None)
 
     def has(self, name: str) -> bool:
         return name in self.parameters

@@ -22,6 +22,7 @@ from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice, folded, quote
 
 _MOST_STEPS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
+_LEAST_LIKELY_SPEED = 10
 
 
 class _Section(NamedTuple):
@@ -140,7 +141,7 @@ def _split(text: str, portuguese: bool, report: Report, context: Context) -> tup
             elif field:
                 headers.append(line)
             elif not (unsure and line.name.islower()):
-                unknown_line(line.name, own.parameters, portuguese).report(report, line.name_span)
+                unknown_line(line.name, own.parameters, own.effect_for(name), portuguese).report(report, line.name_span)
         except Problem as problem:
             problem.report(report, line.value_span)
         sections[-1].music.append(gap)
@@ -165,6 +166,8 @@ def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[
         names.setdefault(field, line.name)
         try:
             value = read_value(field, line.text, portuguese)
+            if line.name == "speed" and value < _LEAST_LIKELY_SPEED:
+                report.warn(span, "this is the tempo, in beats a minute", 'to speed a pattern up, write "[bd sd]*2"')
             if values.setdefault(field, value) == value:
                 continue
             if field not in ("title", "composer"):

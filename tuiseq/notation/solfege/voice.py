@@ -56,8 +56,11 @@ class VoiceReader:
         self.repeats = Repeats(self.steps, report, self._count_copies)
 
     def read(self, text: str, start: int, end: int) -> None:
+        explained_until = 0
         for token in TOKEN.finditer(text, start, end):
             span = Span(*token.span())
+            if span.start < explained_until:
+                continue
             if token[0] == "]" and not self._chord and text[span.start - 1 : span.start] == "|":
                 continue  # the last bar line, |]
             try:
@@ -65,6 +68,8 @@ class VoiceReader:
             except Problem as problem:
                 if isinstance(problem, UnknownWord):
                     problem.hint = hints.for_word(token[0], self._headers.portuguese, self.instrument.drums)
+                if token[0][0] not in QUOTES and (habit := hints.for_line(text, span.start)):
+                    (problem.message, problem.hint, explained_until), self._tie = habit, None
                 problem.report(self._report, span)
                 if token.lastindex or token[0][0] in QUOTES:
                     # A rest stands in, so that the chord, tie or triplet around it gives no second error.

@@ -40,10 +40,20 @@ class Control:
 
     def nudged(self, value: Value, steps: float) -> Value:
         if isinstance(value, Moving):
-            return shifted(self.parameter, value, lambda one: self.nudged(one, steps))
+            # It stops where one of its values would meet an end, so that it is never squeezed flat.
+            fits = (size for size in (steps, steps / max(abs(steps), 1)) if self._has_room(value, size))
+            size = next(fits, 0)
+            return shifted(self.parameter, value, lambda one: self.nudged(one, size)) if size else value
         if isinstance(slider := self.slider, Label):
             return value
         return self.with_slider_at(value, slider.nudge(self.on_slider(value), steps))
+
+    def _has_room(self, moving: Moving, steps: float) -> bool:
+        if isinstance(slider := self.slider, Label):
+            return False
+        places = {self.on_slider(one) for one in moving.extremes}
+        moves = [abs(slider.fraction(slider.nudge(one, steps)) - slider.fraction(one)) for one in places]
+        return bool(moves) and min(moves) > 0.6 * max(moves)
 
 
 @dataclass(frozen=True)
