@@ -24,11 +24,13 @@ VOICES = [
 FLOODS = ['"<0!99 [0*999]*999>"', '"' + "[" * 50_000 + '"', '|: |: "0" :|*999 :|*999', '"' + "0 " * 49_000 + '"']
 
 
-def score_text(voices, seed=0):
-    """Each seed changes every voice."""
-    chosen = [VOICES[number % len(VOICES)] for number in range(voices)]
-    parts = (f'Instrument: {name}\n"{notes.format(n=seed % 12)}"\n{lines}' for name, notes, lines in chosen)
-    return "\n".join(["Speed: 128\nKey: Am", *parts])
+def score_text(voices, edit=0, edited=range(16)):
+    """Each edit gives those voices a pattern that has not been read before."""
+    parts = ["Speed: 128\nKey: Am"]
+    for number in range(voices):
+        (name, notes, lines), own = VOICES[number % len(VOICES)], edit * (number in edited)
+        parts.append(f'Instrument: {name}\n"{notes.format(n=own % 12)}{" " * own}"\n{lines}')
+    return "\n".join(parts)
 
 
 def _threads_seconds(pid, name):
@@ -40,12 +42,14 @@ def _threads_seconds(pid, name):
 
 def _live():
     Path("set").mkdir()
-    (path := Path("set/a.solfege")).write_text(score_text(8, 11))
-    with playing("--quantize=now"):
-        delays = delays_until(lambda n: path.write_text(score_text(8, n)), "revision")
-    middle = statistics.median(delays)
-    what = "From a save of eight pattern voices to the engine: median"
-    yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", "under 30 ms", middle < 30)
+    path = Path("set/a.solfege")
+    for which, edited in (("one", lambda n: [n % 8]), ("all", lambda n: range(8))):
+        path.write_text(score_text(8))
+        with playing("--quantize=now"):
+            delays = delays_until(lambda n, e=edited: path.write_text(score_text(8, n + 1, e(n))), "revision")
+        middle = statistics.median(delays)
+        what = f"From a save of eight pattern voices, {which} of them edited, to the engine: median"
+        yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", "under 30 ms", middle < 30)
     path.write_text(score_text(16))
     with playing("--no-ui") as terminal:
         shares = []

@@ -62,6 +62,7 @@ def test_a_beat_with_accents_and_a_fill_is_one_short_line():
     ("text", "pitches"),
     [
         ('|: "<0 1 2>" :| la', [60, 62, 69, 64, 60, 69, 62, 64, 69]),
+        ('"<0 1>" "<0 1>"', [60, 60, 62, 62]),
         ('"<0 1 2>"2 "4"', [60, 62, 67, 64, 60, 67, 62, 64, 67]),
         ("“0\n  1” % 2", [60, 62]),
         ('"{0 1 2}%2"', [60, 62, 64, 60, 62, 64]),
@@ -84,6 +85,7 @@ def test_a_pattern_fills_a_bar_of_the_metre_and_its_voice_loops_by_itself():
         ('pattern(bars:2 "<c e>")', [(0, 4, 60), (4, 4, 64)]),
         ('[a stretch(factor:0.25 transpose(semitones:2 pattern("c e")))]', [(0, 1, 69), (1, 0.5, 62), (1.5, 0.5, 66)]),
         ('local P = pattern("<c e>") in duration(seconds:2.0 [P P]) end', [(0, 1, 60), (1, 1, 64)]),
+        ('[pattern("<c e>") pattern("<c e>")]', [(0, 4, 60), (4, 4, 60), (8, 4, 64), (12, 4, 64)]),
         ('repeat(amount:2 pattern("<c e>"))', [(0, 4, 60), (4, 4, 64)]),
         ('bourdon(note:a motif("c ~ e ~"))', [(0, 1, 69), (2, 1, 69)]),
     ],
@@ -178,3 +180,12 @@ def test_a_bounced_pattern_gives_its_first_pass_and_says_so():
     text = 'lowpass(cutoff:900 pattern("<c e>"))'
     assert played(text, "dj", bars=2) == [[60, 60]] and places(read(text, "dj"), "warning") == [(1, 1)]
     assert not read(text.replace('("', '(bars:2 "'), "dj").diagnostics
+
+
+@pytest.mark.parametrize(
+    ("text", "held"),
+    [('"<0@2 1>, 2*4"', [60]), ('"0 1"', []), ('"0 1"\nlength: 150', [62]), ('la "0 1"', [62]), ('"0*1.5"', [60])],
+)
+def test_what_is_held_over_a_bar_line(text, held):
+    score = read(text, "solfege").score
+    assert [note.pitch for note in PlayedVoice(score, score.voices[0]).held(Fraction(4))] == held

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.pattern.hits import hits
 from tuiseq.pattern.errors import PatternError
-from tuiseq.pattern.measures import longest_hit, most_hits, period
+from tuiseq.pattern.measures import longest_hit, may_cross, most_hits, period
 from tuiseq.pattern.reader import read_pattern
 
 STEADY = ["*2", "*3", "/2", "*1.5", "*<1 2>", "*[2 3]", "(3,8)", "(<2 3>,5,1)", "(x.X)"]
@@ -77,4 +77,5 @@ def test_no_bar_passes_the_bounds(a):
         found = hits(a, bar, bar + 1)
         assert len(found) <= most_hits(top)
         assert all(length <= longest_hit(top) + 1e-9 for _, length, _ in found)
+        assert may_cross(top) or all(start + length <= bar + 1 for start, length, _ in found)
         assert len(hits(a, bar + Fraction(1, 7), bar + Fraction(8, 7))) <= most_hits(top, on_grid=False)

@@ -19,7 +19,7 @@ from tuiseq.pattern.moving import Mover
 DIGITS = 12  # of a beat, so that the same time is the same float however it was reached
 _SMOOTH = ("sine", "triangle", "saw", "drift", "ramp")
 _LINES_IN_A_WAVE = 128
-_SHORTEST_LINE, _LONGEST_LINE = Fraction(1, 64), Fraction(1, 16)  # beats
+_SHORTEST_LINE, _LONGEST_LINE = Fraction(1, 64), Fraction(1, 8)  # beats
 _SIXTEENTH = 0.25
 
 

@@ -4,6 +4,7 @@ Sets store these, so the fingerprint of a given voice must stay the same in ever
 """
 
 import re
+from functools import lru_cache
 from hashlib import blake2b
 from itertools import zip_longest
 from operator import eq
@@ -13,6 +14,7 @@ from typing import NamedTuple
 from tuiseq.disk.reading import require_regular
 from tuiseq.dsp.catalog import EFFECTS, panel_names
 from tuiseq.score import AUDIO, AudioFile, Score, Voice
+from tuiseq.score.patterns import words_in
 
 DIGITS = 16
 UNKNOWN = "?"  # an instrument whose name is mistyped
@@ -77,11 +79,14 @@ def file_fingerprint(path: Path) -> str:
 
 
 def _fingerprint(voice: Voice) -> str:
-    """MinHash with four bits kept, over each sound by itself and with the one that follows it."""
     sounds = [f"{note.pitch} {note.duration}" for note in voice.notes[:_FIRST_SOUNDS]]
     sounds += [f"clip {clip.duration}" for clip in voice.clips[:_FIRST_SOUNDS]]
-    patterns = dict.fromkeys(placed.notes.pattern for placed in voice.patterns[:_FIRST_SOUNDS])
-    sounds += [word for pattern in patterns for word in pattern.text.split()][:_FIRST_SOUNDS]
+    return _min_hash(*sounds, *words_in(voice.patterns[:_FIRST_SOUNDS])[:_FIRST_SOUNDS])
+
+
+@lru_cache(256)
+def _min_hash(*sounds: str) -> str:
+    """With four bits kept, over each sound by itself and with the one that follows it."""
     features = {*sounds, *(f"{a}, {b}" for a, b in zip_longest(sounds, sounds[1:], fillvalue=""))}
     hashes = [blake2b(feature.encode(), digest_size=4 * DIGITS).digest() for feature in features or {""}]
     return "".join(min(digest[at : at + 4] for digest in hashes).hex()[-1] for at in range(0, 4 * DIGITS, 4))

@@ -12,9 +12,8 @@ from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.errors import PatternError
 from tuiseq.pattern.measures import FLOOD, MOST_IN_A_BAR, common_period
-from tuiseq.pattern.reader import Pattern
 from tuiseq.score import Score, Span, Voice
-from tuiseq.score.patterns import NotePattern, PlacedPattern
+from tuiseq.score.patterns import NotePattern, PlacedPattern, words_in
 
 LONGEST_PASS = 64  # bars
 MOST_AT_ONCE = 8 * MOST_IN_A_BAR  # notes in a stretch, over all voices
@@ -25,24 +24,22 @@ TOO_MANY_PLACED = f"patterns are reached more than {MOST_PLACED:,} times in one 
 def counted(reached: Iterable[tuple[Fraction, PlacedPattern]]) -> list[PlacedPattern]:
     """Gives each its next bar, in the order of these times. What is reached twice at one time plays one bar twice."""
     reached = list(reached)
-    bars: dict[Pattern, dict[Fraction, int]] = defaultdict(dict)
+    bars: dict[int, dict[Fraction, int]] = defaultdict(dict)
     for time, placed in reached:
-        own = bars[placed.notes.pattern]
+        own = bars[placed.notes.offset]
         own[time] = max(own.get(time, 0), math.ceil(placed.duration / placed.cycle))
     firsts, totals = {}, {}
-    for pattern, own in bars.items():
-        *before, totals[pattern] = accumulate((own[time] for time in sorted(own)), initial=0)
-        firsts[pattern] = dict(zip(sorted(own), before, strict=True))
-    return [p._replace(first=firsts[p.notes.pattern][time], advance=totals[p.notes.pattern]) for time, p in reached]
+    for offset, own in bars.items():
+        *before, totals[offset] = accumulate((own[time] for time in sorted(own)), initial=0)
+        firsts[offset] = dict(zip(sorted(own), before, strict=True))
+    return [p._replace(first=firsts[p.notes.offset][time], advance=totals[p.notes.offset]) for time, p in reached]
 
 
 def with_identities(score: Score) -> Score:
     """Chance depends on what a voice holds and not on its place, so that no edit of another voice changes it."""
     seen, voices = Counter[str](), []
     for voice in score.voices:
-        patterns = dict.fromkeys(placed.notes.pattern for placed in voice.patterns)
-        words = [word for pattern in patterns for word in pattern.text.split()]
-        words = words or [str(note.pitch) for note in voice.notes[:8]]
+        words = words_in(voice.patterns) or [str(note.pitch) for note in voice.notes[:8]]
         identity = " ".join([voice.instrument.partition(":")[0], *words])
         seen[identity] += 1
         voices.append(replace(voice, identity=f"{identity} {seen[identity]}"))
@@ -68,7 +65,7 @@ def _periods(voice: Voice, bar: Fraction) -> list[Fraction]:
     """In bars."""
     assert voice.length
     own = voice.length / bar
-    passes = {(placed.notes.period / placed.advance).numerator for placed in voice.patterns}
+    passes = {(placed.notes.pattern.period / placed.advance).numerator for placed in voice.patterns}
     return [own, *(own * count for count in passes), *(one.period for one in voice.moving if one.kind != "ramp")]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tuiseq.notation import limits
 from tuiseq.notation.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS
@@ -14,6 +15,8 @@ from tuiseq.score.patterns import NotePattern
 
 LOWEST_IN_CHORD = 55
 _LOWEST_DRUM = 27
+_LONGEST_KEPT = 500  # characters
+_read_before = lru_cache(256)(read_pattern)  # a save leaves most patterns as they were
 # The semitones above the root. Those past the octave sound an octave above the rest.
 _CHORDS = {
     "maj M": (0, 4, 7),
@@ -71,7 +74,7 @@ class Tuning:
 def pattern_in(text: str, offset: int) -> Pattern:
     """`offset` is where the text stands in the source."""
     try:
-        return read_pattern(text)
+        return _read_before(text) if len(text) < _LONGEST_KEPT else read_pattern(text)
     except PatternError as error:
         problem = Problem.of(error, offset=offset)
         if _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
@@ -117,6 +120,7 @@ def tuned(pattern: Pattern, offset: int, tuning: Tuning, report: Report) -> Note
     return NotePattern(pattern, offset, pitches)
 
 
+@lru_cache(1024)
 def _pitches(written: str, tuning: Tuning) -> list[int]:
     word, key, shift = written.translate(_SIGNS), tuning.key, 0 if tuning.drums else 12 * tuning.register
     word = re.sub(r"(?<=[a-z])([0-9])(##?|bb?)$", r"\2\1", word)  # c5# is c#5

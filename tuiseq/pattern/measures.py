@@ -142,3 +142,20 @@ def longest_hit(part: Part) -> float:
         case Struck():
             return 1 / _fewest_steps(part.rhythm)
     return 1
+
+
+def may_cross(part: Part, every: Fraction = ONE) -> bool:
+    """Whether a hit may be held across a multiple of so many cycles."""
+    match part:
+        case Steps():
+            even = every.denominator == 1 or (
+                part.shares % every.denominator == 0 and all(step.width == 1 for step in part.steps)
+            )
+            return not even or any(may_cross(step.part) for step in part.steps)
+        case Layers() | OneOf():
+            return any(may_cross(one, every) for one in part.parts)
+        case Thinned():
+            return may_cross(part.part, every)
+        case Faster():
+            return any(may_cross(part.part, every * speed) for speed in part.speeds)
+    return every.denominator != 1

@@ -9,7 +9,6 @@ from fractions import Fraction
 from typing import Protocol, TypeAlias
 
 from tuiseq.pattern.chance import roll
-from tuiseq.pattern.measures import period
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import hits_between
 
@@ -83,7 +82,7 @@ class Moving(str):
     @property
     def period(self) -> Fraction:
         """The bars until it repeats, chance aside, or until it has come to rest."""
-        return self.shape.bars if isinstance(self.shape, Wave) else period(self.shape.pattern.top)
+        return self.shape.bars if isinstance(self.shape, Wave) else self.shape.pattern.period
 
 
 def looks_like_wave(text: str) -> bool:

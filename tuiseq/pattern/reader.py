@@ -3,14 +3,14 @@
 import math
 import re
 import sys
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from tuiseq.pattern.errors import PatternError, Place, shown
-from tuiseq.pattern.measures import MOST_IN_A_BAR
+from tuiseq.pattern.measures import MOST_IN_A_BAR, may_cross, most_hits, period
 from tuiseq.pattern.tree import (
     ACCENT,
     PLAIN,
@@ -57,6 +57,21 @@ class Pattern:
     top: Part
     words: tuple[Word, ...]  # all that can sound, without the numbers of operators
     layered: Place | None  # its first comma, if it has layers
+    _bounds: dict[object, int] = field(default_factory=dict)
+
+    @cached_property
+    def period(self) -> Fraction:
+        return period(self.top)
+
+    @cached_property
+    def keeps_to_cycles(self) -> bool:
+        return not may_cross(self.top)
+
+    def most_notes(self, cycles: Fraction, on_grid: bool, weights: Mapping[str, int]) -> int:
+        """In any stretch of this length, given the notes of each word. Raises `PatternError` for a flood."""
+        if (key := (cycles, on_grid, *weights.values())) not in self._bounds:
+            self._bounds[key] = most_hits(self.top, cycles, on_grid, lambda word: weights[word.text])
+        return self._bounds[key]
 
 
 class _Token(NamedTuple):

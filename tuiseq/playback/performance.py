@@ -1,7 +1,9 @@
 """A set that is being played: keeps the audio process in step with the files and the keys."""
 
 import logging
+import math
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -44,6 +46,7 @@ class Performance:
         self.output: Opened | None = None
         self.compiling: Compiling | None = None
         self.status = Status()
+        self.loading_since = -math.inf  # while a save is being worked out
         self.recent: deque[Status] = deque(maxlen=8)
         self._recorders: list[Recorder] = []  # the last may be running; the others, finishing their files
         self.failure: str | None = None  # why the performance cannot go on
@@ -127,6 +130,7 @@ class Performance:
             self._stale.wait(0.1 if self.liveset.settling else None)
             self._stale.clear()
             if (output := self.output) and not self._closing.is_set():
+                self.loading_since = time.monotonic()
                 try:
                     self.liveset.target = Target(output.rate, live=True)
                     before = self.liveset.parts
@@ -136,6 +140,7 @@ class Performance:
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")
                     self.notices.append(Notice(f"Reloading failed: {error!r}", "error"))
+                self.loading_since = -math.inf
 
     def _tell_of_idle_tempos(self, before: dict[str, Part]) -> None:
         """A save that changes a written tempo is not heard while the set has one."""
@@ -178,7 +183,6 @@ class Performance:
                 if mix != sent_mix:
                     self.supervisor.send(mix)
             self._sent = mix, loops
-        self._short.set()
 
     def _first_delivery(self, key: str, loop: Loop, whole: bool = False) -> Loop:
         stock = Stock(loop, key, lambda: self.liveset.mix.tempo)

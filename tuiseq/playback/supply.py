@@ -10,6 +10,7 @@ from tuiseq.playback.messages import Status, Supply
 
 SECONDS_AHEAD = 4
 _FEWEST, _MOST = 8, 32  # stretches at hand. Multiples of eight, so that what goes round in a stall is a whole phrase
+_SECONDS_TO_SUPPLY = 0.3  # a stretch that is due sooner goes with its save
 _BEHIND = 2  # for the key that goes back a bar
 
 
@@ -44,7 +45,9 @@ class Stock:
 
     def first_delivery(self, status: Status, whole: bool = False) -> Loop:
         """Unless `whole`, just enough to go on with, so that a save is heard without delay."""
-        numbers = self._wanted(status)[0][: None if whole else 2] if self.loop.step else []
+        numbers = self._wanted(status)[0] if self.loop.step else []
+        if numbers and not whole:
+            numbers = numbers[: 1 + (self._stretch_after(_SECONDS_TO_SUPPLY, status) > numbers[0])]
         self._held = set(numbers)
         return self.loop.to_send(numbers)
 
@@ -59,12 +62,19 @@ class Stock:
         self._held = {held for held in self._held if held in window or not held} | {number}
         return Supply(self.loop.revision, number, self.loop.stretch(number), window)
 
+    @property
+    def _bpm(self) -> float:
+        return self._tempo() or float(self.loop.bpm)
+
+    def _stretch_after(self, seconds: float, status: Status) -> int:
+        loop, bpm = self.loop, self._bpm
+        beat = beat_reached(status, self._key, bpm, loop.bar, loop.revision) + seconds * bpm / 60
+        return int(beat / float(loop.step or 1))
+
     def _wanted(self, status: Status) -> tuple[list[int], range]:
         """In the order in which they may be needed, and the run of them around the present."""
-        loop, step = self.loop, float(self.loop.step or 1)
-        bpm = self._tempo() or float(loop.bpm)
-        now = int(beat_reached(status, self._key, bpm, loop.bar, loop.revision) / step)
-        needed = _BEHIND + 1 + SECONDS_AHEAD * bpm / 60 / step
+        now = self._stretch_after(0, status)
+        needed = _BEHIND + 1 + SECONDS_AHEAD * self._bpm / 60 / float(self.loop.step or 1)
         first = max(now - _BEHIND, 0)
         window = range(first, first + min(_FEWEST * math.ceil(needed / _FEWEST), _MOST))
         return list(dict.fromkeys([now, now + 1, 0, *range(now, window.stop), *reversed(window)])), window

@@ -1,12 +1,12 @@
 """A pattern in a score: what its words sound like, and where it stands."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tuiseq.pattern.measures import longest_hit, most_hits, period
+from tuiseq.pattern.measures import longest_hit, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import Layers, Part
 
@@ -16,16 +16,11 @@ _MOST_LOOKED_BACK = 4096  # notes of one layer, in search of those that are stil
 @dataclass(frozen=True, eq=False)
 class NotePattern:
     pattern: Pattern
-    offset: int  # of its text in the source
+    offset: int  # of its text in the source, which tells it from others that read the same
     pitches: Mapping[str, tuple[int, ...]]  # by word
 
     def most_notes(self, cycles: Fraction, on_grid: bool) -> int:
-        """In any stretch of this length. Raises `PatternError` for a flood."""
-        return most_hits(self.pattern.top, cycles, on_grid, lambda word: len(self.pitches[word.text]) or 1)
-
-    @cached_property
-    def period(self) -> Fraction:
-        return period(self.pattern.top)
+        return self.pattern.most_notes(cycles, on_grid, {word: len(one) or 1 for word, one in self.pitches.items()})
 
     @cached_property
     def layers(self) -> list[tuple[Part, Fraction]]:
@@ -54,3 +49,9 @@ class PlacedPattern(NamedTuple):
     gain: float = 1.0
     dynamic: str = ""
     cuts: bool = False  # its notes end with it
+
+
+def words_in(patterns: Iterable[PlacedPattern]) -> list[str]:
+    """As they are written, each pattern once."""
+    texts = {placed.notes.offset: placed.notes.pattern.text for placed in patterns}
+    return [word for text in texts.values() for word in text.split()]

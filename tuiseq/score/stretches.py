@@ -62,7 +62,9 @@ class PlayedVoice:
         """Those that started before a beat, and sound on it."""
         longer = self._most_lengthened
         found = self._fixed(max(beat - self._voice.longest * longer, Fraction(0)), beat) if self._voice.notes else []
-        for placed, top, cycle in self._placed(max(beat - self._longest_in_patterns * longer, Fraction(0)), beat):
+        is_clear = longer == 1 and self._keeps_to_bars and not beat % self._bar
+        since = beat if is_clear else max(beat - self._longest_in_patterns * longer, Fraction(0))
+        for placed, top, cycle in self._placed(since, beat) if since < beat else ():
             for layer, reach in placed.notes.layers:
                 found += self._of_pattern(placed, layer, top, cycle, beat - reach * placed.cycle * longer, beat)
         return [note for note in self._under_lines(found) if note.start + note.duration > beat]
@@ -77,6 +79,15 @@ class PlayedVoice:
             if top + clip.start < last and (top + clip.start >= first or top + clip.start + clip.duration > first)
         ]
         return [clip for clip in found if not self._line("mute", clip.start)]
+
+    @cached_property
+    def _keeps_to_bars(self) -> bool:
+        """As most patterns do, which saves looking back for what they hold."""
+        grid = self._bar, self._length
+        return all(
+            placed.notes.pattern.keeps_to_cycles and not any(time % placed.cycle for time in (placed.start, *grid))
+            for placed in self._voice.patterns
+        )
 
     @cached_property
     def _longest_in_patterns(self) -> Fraction:

@@ -132,6 +132,8 @@ class MainScreen(Screen[None]):
         now, status = time.monotonic(), self._state.performance.status
         if status.playing or status.output_peak > 1e-3 or self._state.editing:
             self._lively_until = now + LIVELY_SECONDS
+        if now < self._state.performance.loading_since + FRAME_SECONDS:
+            return  # a save gets the GIL to itself, for one frame
         if now < self._lively_until or now > self._last_tick + IDLE_FRAME_SECONDS:
             self.tick()
 

@@ -12,7 +12,6 @@ from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed
 from tuiseq.notation.drums import is_drums
 from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
-from tuiseq.pattern.reader import Pattern
 from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Voice
 from tuiseq.score.patterns import NotePattern, PlacedPattern
 from tuiseq.score.stretches import written_out
@@ -56,7 +55,7 @@ class Expansion:
         self._bounces = {} if bounces is None else bounces
         self._voices: dict[Player, _Voice] = {}
         self._reached: list[tuple[_Voice, Fraction, PlacedPattern]] = []  # each with its time, but for echoes
-        self._tuned: dict[tuple[Pattern, Tuning], NotePattern] = {}
+        self._tuned: dict[tuple[int, Tuning], NotePattern] = {}
         self._key, self._shown = Key(), 0
 
     def score(self, part: Part) -> Score:
@@ -139,12 +138,12 @@ class Expansion:
     def _add_pattern(self, part: Bars, start: Fraction, gain: float, setting: _Setting) -> None:
         player = setting.player or (_KIT if names_a_drum(part.pattern) else _DEFAULT)
         tuning = Tuning(setting.key, is_drums(player.instrument), setting.semitones, pitch=setting.pitch)
-        if (part.pattern, tuning) not in self._tuned:
-            self._tuned[part.pattern, tuning] = tuned(part.pattern, part.offset, tuning, self._report)
+        if (part.offset, tuning) not in self._tuned:
+            self._tuned[part.offset, tuning] = tuned(part.pattern, part.offset, tuning, self._report)
         length = part.length * setting.scale
         heard = length if setting.until is None else min(length, setting.until - start)
         if heard:
-            notes, cycle, self._key = self._tuned[part.pattern, tuning], BAR * setting.scale, setting.key
+            notes, cycle, self._key = self._tuned[part.offset, tuning], BAR * setting.scale, setting.key
             placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length)
             self._reached.append((self._voice(player), start - setting.echoed, placed))
 
