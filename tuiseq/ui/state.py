@@ -44,6 +44,7 @@ class ScreenState:
         self._selected: str | None = None
         self._channels: list[Channel] = []
         self._channels_of: object = None
+        self._heard: dict[str, tuple[Lane, TrackSettings, Heard]] = {}
         self._undone: list[tuple[Mix, Mix]] = []
         self._done: list[tuple[Mix, Mix]] = []
         self._gesture: tuple[object, float] = None, 0
@@ -84,7 +85,11 @@ class ScreenState:
         return self.mix.master if name == MASTER else self.mix.track(name)
 
     def heard(self, channel: Channel) -> Heard:
-        return channel.voice.heard(self.mix.track(channel.name))
+        written, settings = channel.voice, self.mix.track(channel.name)
+        known = self._heard.get(channel.name)
+        if not (known and known[0] is written and known[1] is settings):  # each frame asks for each track
+            known = self._heard[channel.name] = written, settings, written.heard(settings)
+        return known[2]
 
     def value_now(self, channel: Channel, panel: str, name: str, value: Value) -> Value:
         """Where a control is at the moment that is heard."""
