@@ -13,8 +13,8 @@ from tuiseq.ui.main_screen import ACTIONS
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `make docs`. -->"
 SOUNDS = """\
 Name one as `name` or `name:param=value,param=value`: after `--instrument` or `--fx`, or in a score. A value may carry
-a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the dry sound to the effect. Every change
-glides or crossfades over 30 ms."""
+a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the dry sound to the effect. A key's change
+glides or crossfades over 30 ms, and any value can [move by itself](patterns.md#moving-values)."""
 KEYS = """\
 There is no focus to move: every key works at all times, except in the editor pane. In a list, type to search, and
 Escape backs out. The mouse selects tracks and controls, drags sliders and drawbars, and presses an effect's lamp, a

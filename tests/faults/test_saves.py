@@ -147,7 +147,7 @@ def test_memory_is_flat_over_5000_reloads(write):
     try:
         for number in range(5000):
             Path("a.solfege").write_text(
-                text(("la", "mi", "oops")[number % 3]) + "Instrument: pad\ndo\n" * (number % 2)
+                text(("la", "mi", "oops")[number % 3]) + 'Instrument: pad\n"0?"\npan: "0 9"\n' * (number % 2)
             )
             liveset.refresh()
             master = MasterSettings(effects=chain(*["gain", "lowpass"][: number % 3]))

@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +12,8 @@ from tuiseq.dsp.kernel import Records
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Curve
 from tuiseq.engine.motion import STEP_SECONDS
-from tuiseq.liveset.lane_notes import KEPT_STRETCHES, LaneNotes
+from tuiseq.liveset.lane_notes import LaneNotes
+from tuiseq.liveset.recent import Recent
 from tuiseq.pattern.moving import Mover
 
 DIGITS = 12  # of a beat, so that the same time is the same float however it was reached
@@ -40,7 +40,10 @@ class MovingPanel:
         waves = [mover.moving.period * bar for mover in movers.values() if mover.moving.kind in _SMOOTH]
         line = min(max(min(waves) / _LINES_IN_A_WAVE, _SHORTEST_LINE), _LONGEST_LINE) if waves else None
         self._lines = math.ceil(step / line) if line else 0  # in a stretch
-        self.curve = lru_cache(KEPT_STRETCHES)(self._curve)
+        self._recent = Recent[tuple[Curve, Records]]()
+
+    def curve(self, number: int) -> tuple[Curve, Records]:
+        return self._recent.get(number, self._curve)
 
     def value_at(self, name: str, beat: float) -> Value:
         number, time = divmod(beat, self._step)

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from tuiseq.dsp.kernel import Records, fields
 from tuiseq.engine.loop import A_NOTE
+from tuiseq.liveset.recent import Recent
 from tuiseq.score import USUAL_VELOCITY, Recording
 from tuiseq.score.stretches import PlayedVoice
 
@@ -16,7 +16,6 @@ from tuiseq.score.stretches import PlayedVoice
 ROW = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "span_start", "span_end"))
 NO_PITCH = -1  # of a clip
 ONLY_SHOWN = -9  # the `playback` of what makes no sound of its own
-KEPT_STRETCHES = 48
 _LOUDEST = 1000
 
 
@@ -32,7 +31,10 @@ class LaneNotes:
     def __init__(self, lane: int, voice: PlayedVoice, step: Fraction, sounds: Sounds) -> None:
         self.voice, self._lane, self._step, self._sounds = voice, lane, step, sounds
         self.pitches = frozenset[int]()  # of all that has been worked out
-        self.rows = lru_cache(KEPT_STRETCHES)(self._rows)
+        self._recent = Recent[Records]()
+
+    def rows(self, number: int) -> Records:
+        return self._recent.get(number, self._rows)
 
     def _rows(self, number: int) -> Records:
         """With what is held over from earlier stretches. Times count from the top of this one."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,8 @@ from tuiseq.dsp.kernel import Records
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
 from tuiseq.liveset.curves import DIGITS, MovingPanel
-from tuiseq.liveset.lane_notes import KEPT_STRETCHES, ONLY_SHOWN, ROW, LaneNotes
+from tuiseq.liveset.lane_notes import ONLY_SHOWN, ROW, LaneNotes
+from tuiseq.liveset.recent import Recent
 
 _MOST_STRETCHES_SHOWN = 200
 
@@ -34,8 +34,10 @@ class Timeline:
     ) -> None:
         """Unless it `changes`, its first stretch stands for all. `lines` move the notes, and are only shown."""
         self._step, self._changes, self._lanes, self._curves, self._lines = float(step), changes, lanes, curves, lines
-        self.stretch = lru_cache(KEPT_STRETCHES)(self._stretch)
-        self._indexed = lru_cache(KEPT_STRETCHES)(self._index)
+        self._stretches, self._indexes = Recent[Stretch](), Recent[_Indexed]()
+
+    def stretch(self, number: int) -> Stretch:
+        return self._stretches.get(number, self._stretch)
 
     def pitches_of(self, lane: int) -> frozenset[int]:
         """All that a voice has been seen to play."""
@@ -61,6 +63,9 @@ class Timeline:
             found[-1]["start"] += top
             found[-1]["end"] += top
         return _joined(found, ROW)
+
+    def _indexed(self, number: int) -> _Indexed:
+        return self._indexes.get(number, self._index)
 
     def _index(self, number: int) -> _Indexed:
         rows = _joined([lane.rows(number) for lane in self._lanes], ROW)

@@ -16,7 +16,8 @@ from tuiseq.notation.solfege.instruments import KIT, PIANO, Instrument, find_ins
 from tuiseq.notation.solfege.layout import HEADER, Line, lines_in
 from tuiseq.notation.solfege.lines import VoiceLines
 from tuiseq.notation.solfege.steps import first_bar_lines, lay_out
-from tuiseq.notation.solfege.voice import TOKEN, Tally, VoiceReader, uses_drums
+from tuiseq.notation.solfege.tally import Tally
+from tuiseq.notation.solfege.voice import TOKEN, VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice, folded, quote
@@ -47,7 +48,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     portuguese = is_portuguese(text)
     sections, header_lines = _split(text, portuguese, report, context)
     headers, places = _read_headers(header_lines, portuguese, report)
-    tally = Tally()
+    tally = Tally(report)
     readers = [VoiceReader(section.instrument, headers, report, tally) for section in sections]
     for section, reader in zip(sections, readers, strict=True):
         for start, end in section.music:

@@ -1,11 +1,9 @@
 """Reads the words of one voice into steps: commands, dynamics, chords, ties, triplets and patterns."""
 
 import re
-from dataclasses import dataclass
 from fractions import Fraction
 
 from tuiseq.notation import limits
-from tuiseq.notation.changing import MOST_PLACED, TOO_MANY_PLACED
 from tuiseq.notation.drums import DRUMS, ONLY_DRUMS
 from tuiseq.notation.pattern_words import Tuning, pattern_in, tuned
 from tuiseq.notation.problem import Problem
@@ -15,9 +13,10 @@ from tuiseq.notation.solfege.instruments import Instrument
 from tuiseq.notation.solfege.layout import PATTERN
 from tuiseq.notation.solfege.repeats import Repeats
 from tuiseq.notation.solfege.steps import Step
+from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.words import Command, UnknownWord, Written, read_factor, read_word
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import DYNAMICS, Report, Span, TooManyErrors, quote
+from tuiseq.score import DYNAMICS, Report, Span, quote
 
 _FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
 TOKEN = re.compile(
@@ -28,15 +27,6 @@ _BAR_LINE = re.compile(r"(:?)(\|*)(?:\*([^\s|:]*))?(:?)\s*\[?(.*)")
 _DRUM_WORD = re.compile(rf"(?i)%.*|({PATTERN})|(?<![^\W\d])({'|'.join(DRUMS)})(?![^\W\d])")
 _MAX_DOUBLINGS = 30
 _TRIPLET = Fraction(2, 3)
-
-
-@dataclass
-class Tally:
-    """Over all the voices of a file."""
-
-    notes: int = 0
-    rests: int = 0
-    patterns: int = 0
 
 
 class VoiceReader:
@@ -53,7 +43,7 @@ class VoiceReader:
         self._tie: Span | None = None
         self._accent: Span | None = None
         self._dynamic = ""
-        self.repeats = Repeats(self.steps, report, self._count_copies)
+        self.repeats = Repeats(self.steps, report, tally.count)
 
     def read(self, text: str, start: int, end: int) -> None:
         explained_until = 0
@@ -171,8 +161,7 @@ class VoiceReader:
             self._tie = None
         if self._dynamic or self._accent:
             step, self._accent = step._replace(dynamic=self._dynamic + ">" * bool(self._accent)), None
-        self._tally.patterns += step.pattern is not None
-        self._count(len(step.notes), not step.notes, step.span)
+        self._tally.count((step,), 1, step.span)
         self.steps.append(step)
 
     def _bar_line(self, sign: str, span: Span) -> None:
@@ -202,18 +191,6 @@ class VoiceReader:
         tuning = Tuning(self._headers.key, drums, 0 if drums else 12 * self._octaves, self.instrument.octave)
         notes = tuned(pattern_in(text, span.start + 1), span.start + 1, tuning, self._report)
         self._add(Step(bars * Fraction(4 * self._headers.meter[0], self._headers.meter[1]), span, (), pattern=notes))
-
-    def _count_copies(self, steps: list[Step], times: int, span: Span) -> None:
-        self._tally.patterns += times * sum(step.pattern is not None for step in steps)
-        self._count(times * sum(len(step.notes) for step in steps), times * sum(not step.notes for step in steps), span)
-
-    def _count(self, notes: int, rests: int, span: Span) -> None:
-        tally = self._tally
-        tally.notes += notes
-        tally.rests += rests
-        if tally.notes > limits.MAX_NOTES or tally.rests > limits.MAX_NOTES or tally.patterns > MOST_PLACED:
-            self._report.error(span, TOO_MANY_PLACED if tally.patterns > MOST_PLACED else limits.TOO_MANY_NOTES)
-            raise TooManyErrors
 
 
 def uses_drums(text: str, start: int, end: int) -> bool:
