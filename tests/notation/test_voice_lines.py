@@ -151,3 +151,10 @@ def test_a_wrong_sign_has_its_place(text, column):
 def test_a_habit_from_another_program_gets_one_message_that_helps(line, said):
     reading = read(f"Instrument: sine\ndo\n{line}\nre", "solfege")
     assert len(reading.diagnostics) == 1 and said in reading.describe()
+
+
+@pytest.mark.parametrize(("steps", "bars"), [(1, 64), (128, 64), (4096, 2)])
+def test_a_rest_keeps_its_value_for_as_long_as_that_is_cheap_to_find(steps, bars):
+    reading = read(f'"0"\nvelocity: "<50*{steps} ~!99>"', "solfege")
+    velocities = [note["velocity"] for note in reading_as_json(reading, bars + 2)["voices"][0]["notes"]]
+    assert velocities == [50] * (bars + 1) + [100]

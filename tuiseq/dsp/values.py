@@ -58,8 +58,8 @@ def _shape(parameter: Parameter, text: str) -> Wave | Stepped:
     pattern = read_pattern(text, [option for option in _options(parameter) if not option.isalnum()])
     if pattern.layered:
         raise SettingError(f"{parameter.name} has one value at a time; spaces part the steps", pattern.layered)
-    most_hits(pattern.top)
-    return Stepped(pattern, {word.text: _plain(parameter, word.text, word.place) for word in pattern.words})
+    most = most_hits(pattern.top)
+    return Stepped(pattern, {word.text: _plain(parameter, word.text, word.place) for word in pattern.words}, most)
 
 
 def _options(parameter: Parameter) -> tuple[str, ...]:

@@ -22,7 +22,8 @@ CYCLES: dict[str, Callable[[float], float]] = {
     "square": lambda phase: float(phase >= 0.5),
 }
 WAVES = (*CYCLES, "drift", "random", "ramp")
-LONGEST_REST = 64  # bars for which a rest keeps the value before it
+LONGEST_REST = 64  # bars
+_MOST_LOOKED_BACK = 8192  # steps
 _JUMPS = {"saw": 1, "square": 2}  # in a cycle
 _HAIR = 1e-9  # keeps a jump on its own side of a time that has no exact float
 _KEPT_BARS = 8
@@ -49,6 +50,12 @@ class Wave:
 class Stepped:
     pattern: Pattern
     values: dict[str, Value]  # by word
+    most_in_a_bar: int
+
+    @property
+    def longest_rest(self) -> int:
+        """The bars for which a rest keeps the value before it, which has to be looked for."""
+        return min(LONGEST_REST, _MOST_LOOKED_BACK // max(self.most_in_a_bar, 1))
 
 
 class Moving(str):
@@ -133,7 +140,7 @@ class Mover:
             steps = self._changes(shape, bar)
             if not steps or steps[0][0]:
                 earlier = (
-                    self._changes(shape, before) for before in range(bar - 1, max(bar - LONGEST_REST, 0) - 1, -1)
+                    self._changes(shape, before) for before in range(bar - 1, max(bar - shape.longest_rest, 0) - 1, -1)
                 )
                 steps.insert(0, (0, next((found[-1][1] for found in earlier if found), self.moving.scale.default)))
             known = [time for time, _ in steps], [value for _, value in steps]
