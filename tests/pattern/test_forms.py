@@ -122,6 +122,8 @@ def test_an_error_has_its_place(text, place, message):
         ("a*4000, b*4000", "a*4000, b*4000"),
         ("a!999999999", "a!999999999"),
         ("[~*999999]*999999 a/0.00001", "a/0.00001"),
+        ("a []!999999999", "a []!999999999"),
+        ("<>*[1*99]*[99*99]", "<>*[1*99]*[99*99]"),
     ],
 )
 def test_a_flood_is_refused_in_whichever_bar_it_would_come(text, place):

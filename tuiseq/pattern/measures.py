@@ -32,7 +32,7 @@ def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: 
             count = most_hits(part.part, cycles, on_grid, weight)
         case OneOf():
             each = (most_hits(one, min(cycles, ONE), on_grid or cycles >= 1, weight) for one in part.parts)
-            count = _touched(cycles, on_grid) * max(1, *each)
+            count = _touched(cycles, on_grid) * max(each)
         case Faster():
             pieces, cycles, on_grid = _pieces(part.factor, cycles, on_grid)
             speeds = part.speeds or [ONE]
@@ -48,7 +48,7 @@ def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: 
             count = beats * most_hits(part.part, step, isinstance(part.rhythm, Steps) or _is_even(part.rhythm), weight)
     if count > MOST_IN_A_BAR:
         raise PatternError(FLOOD, "use smaller numbers", part.place)
-    return count
+    return max(count, 1)  # it is work to find that a part is silent, too
 
 
 def _touched(cycles: Fraction, on_grid: bool) -> int:
@@ -59,7 +59,7 @@ def _touched(cycles: Fraction, on_grid: bool) -> int:
 def _most_of_steps(row: Steps, cycles: Fraction, on_grid: bool, weight: Weight) -> int:
     if cycles >= 1:
         each = (step.times * most_hits(step.part, ONE, True, weight) for step in row.steps)
-        return _touched(cycles, on_grid) * max(sum(each), 1)
+        return _touched(cycles, on_grid) * sum(each)
     shares = cycles * row.shares
     counts = [most_hits(part, min(shares / width, ONE), shares >= width, weight) for _, width, _, part in row.steps]
     narrowest = math.gcd(row.shares, *(step.offset for step in row.steps), *(step.width for step in row.steps))
@@ -67,7 +67,7 @@ def _most_of_steps(row: Steps, cycles: Fraction, on_grid: bool, weight: Weight) 
         _touched(shares / narrowest, on_grid), _touched(shares / min((s.width for s in row.steps), default=1), False)
     )
     in_all = sum(count * step.times for count, step in zip(counts, row.steps, strict=True))
-    return max(min(reached * max(counts, default=0), _touched(cycles, on_grid) * in_all), 1)
+    return min(reached * max(counts, default=0), _touched(cycles, on_grid) * in_all)
 
 
 def _pieces(argument: Argument, cycles: Fraction, on_grid: bool) -> tuple[int, Fraction, bool]:

@@ -55,7 +55,7 @@ class Stepped:
     @property
     def longest_rest(self) -> int:
         """The bars for which a rest keeps the value before it, which has to be looked for."""
-        return min(LONGEST_REST, _MOST_LOOKED_BACK // max(self.most_in_a_bar, 1))
+        return min(LONGEST_REST, _MOST_LOOKED_BACK // self.most_in_a_bar)
 
 
 class Moving(str):

@@ -32,7 +32,7 @@ class NotePattern:
 def _reach(part: Part) -> Fraction:
     cycles = Fraction(int(min(longest_hit(part), 256) * 64) + 1, 64)
     try:
-        return cycles if cycles <= 2 else min(cycles, Fraction(_MOST_LOOKED_BACK, most_hits(part) or 1))
+        return cycles if cycles <= 2 else min(cycles, Fraction(_MOST_LOOKED_BACK, most_hits(part)))
     except ValueError:  # it plays so slowly that one of its cycles may hold a flood
         return Fraction(1)
 
