@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
+from tuiseq.notation.drums import is_drums
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
 from tuiseq.score import C_MAJOR, USUAL_VELOCITY, InputError, Key, Note, Repeat, Score, TempoChange, folded, printable
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
@@ -172,7 +173,7 @@ def _lines(
             if n.duration
         ]
         tones = [tone._replace(end=length) if cuts and tone.end > length else tone for tone in tones]
-        if on_paper and score.voices[number].patterns and one.instrument and one.instrument.type == "drums":
+        if on_paper and score.voices[number].patterns and one.instrument and is_drums(one.instrument.type):
             tones = _in_one_voice(tones)
         is_labelled = len(liveset.parts) > 1 or one.lines["name"] or not score.voices[number].name
         name = part.label(number, mix) if is_labelled else score.voices[number].name

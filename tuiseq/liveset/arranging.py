@@ -16,7 +16,7 @@ from tuiseq.liveset.lane_notes import LaneNotes, Sounds
 from tuiseq.liveset.ramps import Address
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.pattern.chance import dice_for
-from tuiseq.pattern.moving import Mover, Moving
+from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Score, Voice
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches
 
@@ -65,10 +65,6 @@ def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[s
     return {voice.instrument: patch for voice, patch in chosen if patch and (voice.notes or voice.patterns)}
 
 
-def _moving(values: Values) -> dict[str, Moving]:
-    return {name: value for name, value in values.items() if isinstance(value, Moving)}
-
-
 class Arrangement:
     """One save of a file. It follows the keys, and works out again only the voices and panels that they changed."""
 
@@ -89,7 +85,9 @@ class Arrangement:
         heard = [lane.heard(mix.track(lane.track)) for lane in self.lanes]
         panels = {(lane.track, name): v for lane, one in zip(self.lanes, heard, strict=True) for name, v in one.panels}
         moving = {
-            address: found for address, values in {**panels, **(others or {})}.items() if (found := _moving(values))
+            address: found
+            for address, values in {**panels, **(others or {})}.items()
+            if (found := moving_among(values))
         }
         starts = {
             a: {name: start_of((*a, name), value) for name, value in found.items()} for a, found in moving.items()

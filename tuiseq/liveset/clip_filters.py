@@ -16,7 +16,7 @@ from tuiseq.engine.offline import LONGEST_TAIL_SECONDS
 from tuiseq.engine.track import QUIET
 from tuiseq.liveset.curves import MovingPanel
 from tuiseq.pattern.chance import dice_for
-from tuiseq.pattern.moving import Mover, Moving
+from tuiseq.pattern.moving import Mover, moving_among
 from tuiseq.score import Filtered, Score
 
 EDGE_SECONDS = 0.004  # of the fade where a filter cuts into a sound
@@ -76,8 +76,7 @@ def _faded(audio: Audio, start: int, end: int, rising: int, falling: int) -> Ite
 def _planned(effect: Effect, patch: Patch, score: Score, passage: Passage) -> Motion:
     """Its values move from the top of the passage to its end."""
     motion, frames_per_beat = Motion(passage.rate), 60 * passage.rate / passage.bpm
-    moving = {name: value for name, value in patch.values.items() if isinstance(value, Moving)}
-    if moving:
+    if moving := moving_among(patch.values):
         movers = {name: Mover(value, dice_for(score.seed, patch.type, name)) for name, value in moving.items()}
         curve, events = MovingPanel(("", ""), movers, score.bar, score.one_pass, passage.bpm).curve(0)
         for start, end, row in events[["start", "end", "pitch"]].tolist():

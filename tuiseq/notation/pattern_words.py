@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from tuiseq.notation import limits
-from tuiseq.notation.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS
+from tuiseq.notation.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS, SHORT_NAMES
 from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.errors import PatternError
@@ -166,5 +166,5 @@ def _advice(word: str, tuning: Tuning) -> str:
         return did_you_mean(word, (chord[1] + chord[2] + kind for kind in CHORDS), _GENERAL_HINT)
     if (chord := _CHORD.fullmatch(word.capitalize())) and chord[3] in CHORDS and not tuning.drums:
         return f"did you mean {quote(word.capitalize())}? A capital letter starts a chord"
-    usual = f"the drums are {' '.join(list(DRUMS)[:14])}" if tuning.drums else _GENERAL_HINT
+    usual = f"the drums are {' '.join(SHORT_NAMES)}" if tuning.drums else _GENERAL_HINT
     return did_you_mean({"sn": "sd"}.get(word, word.lower()), DRUMS if tuning.drums else [*DEGREES, *DRUMS], usual)

@@ -3,7 +3,7 @@
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol, TypeAlias
@@ -90,6 +90,10 @@ class Moving(str):
     def period(self) -> Fraction:
         """The bars until it repeats, chance aside, or until it has come to rest."""
         return self.shape.bars if isinstance(self.shape, Wave) else self.shape.pattern.period
+
+
+def moving_among(values: Mapping[str, Value]) -> dict[str, Moving]:
+    return {name: value for name, value in values.items() if isinstance(value, Moving)}
 
 
 def looks_like_wave(text: str) -> bool:

@@ -116,6 +116,10 @@ def _at_speed(part: Part, speed: Fraction) -> Part:
     return part if speed == 1 else Faster(part.place, part, _constant(speed))
 
 
+def _written_grid(text: str) -> Steps:
+    return grid([{"x": PLAIN, "X": ACCENT}.get(mark) for mark in "".join(text[1:-1].split())])
+
+
 class _Reader:
     def __init__(self, text: str, tokenizer: re.Pattern[str]) -> None:
         self._text, self._at, self._depth, self._deepest, self._chances = text, 0, 0, 0, 0
@@ -232,8 +236,7 @@ class _Reader:
         if sign.kind in ("*", "/"):
             factor = self._factor(sign)
             return Faster(self._since(start), part, factor, slower=sign.kind == "/")
-        marks = [{"x": PLAIN, "X": ACCENT}.get(mark) for mark in "".join(sign.text[1:-1].split())]
-        rhythm = grid(marks) if sign.kind == "grid" else self._euclid(sign)
+        rhythm = _written_grid(sign.text) if sign.kind == "grid" else self._euclid(sign)
         return Struck(self._since(start), part, rhythm)
 
     def _factor(self, sign: _Token) -> Argument:

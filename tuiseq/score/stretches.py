@@ -97,7 +97,7 @@ class PlayedVoice:
     @cached_property
     def _most_lengthened(self) -> int:
         length = self._lines.get("length", 100)
-        return math.ceil(max(100, *map(float, length.extremes if isinstance(length, Moving) else [length]), 0) / 100)
+        return math.ceil(max([100, *map(float, length.extremes if isinstance(length, Moving) else [length])]) / 100)
 
     def _tops(self, first: Fraction, last: Fraction) -> Iterator[Fraction]:
         return (number * self._length for number in range(first // self._length, math.ceil(last / self._length)))
