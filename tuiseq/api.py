@@ -51,9 +51,10 @@ def render(
     tune: str | int | None = None,
     bars: int | None = None,
     seed: int | None = None,
+    scene: str | None = None,
 ) -> NDArray[np.float32]:
     """Render scores or folders to an array shaped (frames, 2). The keywords are the options of `tuiseq render`."""
-    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed)
+    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
     blocks = Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw).blocks()
     return np.vstack([np.zeros((0, 2), np.float32), *(block.T.copy() for block in blocks)])
 
@@ -77,10 +78,11 @@ def render_file(
     tune: str | int | None = None,
     bars: int | None = None,
     seed: int | None = None,
+    scene: str | None = None,
 ) -> None:
     """Like `render`, but streamed to a WAV, FLAC, Ogg or MP3 file."""
     form = AudioFormat(Path(output).suffix.lower(), rate, bits, 1 if mono else 2)
-    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed)
+    liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
     Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw).write(
         Path(output), form, Path(stems) if stems else None
     )
@@ -95,10 +97,11 @@ def _open_set(
     notation: str | None,
     tune: str | int | None,
     seed: int | None,
+    scene: str | None,
 ) -> LiveSet:
     if not paths:
         raise ValueError("give at least one path")
-    overrides = Overrides.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx, seed=seed)
+    overrides = Overrides.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx, seed=seed, scene=scene)
     return LiveSet(
         [Path(path) for path in paths], ReadOptions(notation, None if tune is None else str(tune)), overrides
     )

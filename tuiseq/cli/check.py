@@ -76,6 +76,8 @@ def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:
 
 def _read_set(path: Path, scores: dict[Path, Reading]) -> list[Reading]:
     from tuiseq.disk.set_paths import SetPaths
+    from tuiseq.liveset.addresses import Directory
+    from tuiseq.liveset.casting import program_of, with_faults
     from tuiseq.liveset.saved_tracks import SavedTracks, audio_named_by
     from tuiseq.liveset.voice_marks import marks_of
     from tuiseq.saved.set_reading import read_set
@@ -88,7 +90,11 @@ def _read_set(path: Path, scores: dict[Path, Reading]) -> list[Reading]:
     named = (path.parent / name for name in audio_named_by(stored, path.parent) if "\0" not in name)
     audio = {file: read_score(file, ReadOptions(), named_by_set=True) for file in named}
     files = {name_of(file): marks_of(found.score) if found.score else () for file, found in (scores | audio).items()}
-    reading = SavedTracks(stored, files, path.parent).explained(reading) if stored else reading
+    if stored:
+        saved = SavedTracks(stored, files, path.parent)
+        read = {name_of(file): found.score for file, found in (scores | audio).items() if found.score}
+        directory = Directory(saved.now, {table: table for table in saved.before}, files, read, path.parent, {})
+        reading = with_faults(saved.explained(reading), program_of(saved.mix, directory)[1])
     return [*(found for found in audio.values() if found.errors), reading]
 
 

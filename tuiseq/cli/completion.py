@@ -10,9 +10,9 @@ def instruments() -> list[str]:
 
 
 def effects() -> list[str]:
-    from tuiseq.dsp.catalog import EFFECTS
+    from tuiseq.note_effects.catalog import ALL_EFFECTS
 
-    return list(EFFECTS.by_name)
+    return list(ALL_EFFECTS.by_name)
 
 
 def presets() -> list[str]:

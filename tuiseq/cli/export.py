@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import Bars, Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Seed, Tune
+from tuiseq.cli.options import Bars, Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, SceneName, Seed, Tune
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import printable
@@ -31,6 +31,7 @@ def export(
     bars: Bars = None,
     bpm: Bpm = None,
     seed: Seed = None,
+    scene: SceneName = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -44,7 +45,9 @@ def export(
         with options.usage_of():
             _refuse_sound(output.suffix.lower())
             exporting.check_name(output, view)
-    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed)
+    liveset = options.open_set(
+        paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed, scene
+    )
     if output == STANDARD_STREAM:
         done = exporting.Exported([], [])
         first, *later = exporting.encode(liveset, ".svg" if view else ".abc", view, done.warnings, bars)

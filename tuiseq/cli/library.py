@@ -102,6 +102,7 @@ def save(
     paths: Paths,
     bpm: Bpm = None,
     seed: options.Seed = None,
+    scene: options.SceneName = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -109,7 +110,9 @@ def save(
     notation: Format = None,
 ) -> None:
     """Keep scores and their settings as a take."""
-    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed)
+    liveset = options.open_set(
+        paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed, scene
+    )
     liveset.refresh()
     liveset.require_no_errors()
     say(f"Saved the take {_takes().save(name, liveset).name}")
@@ -148,10 +151,16 @@ def _unpacked(name: str) -> Iterator[dict[str, Any]]:
 
 
 @app.command("play")
-def play_take(name: Name, no_ui: play.NoUi = False, once: play.Once = False, device: play.Device = None) -> None:
+def play_take(
+    name: Name,
+    no_ui: play.NoUi = False,
+    once: play.Once = False,
+    device: play.Device = None,
+    scene: options.SceneName = None,
+) -> None:
     """Play a take."""
     with _unpacked(name) as arguments:
-        play.play(no_ui=no_ui, once=once, device=device, **arguments)
+        play.play(no_ui=no_ui, once=once, device=device, scene=scene, **arguments)
 
 
 @app.command("render")
@@ -162,10 +171,11 @@ def render_take(
     bars: options.Bars = None,
     rate: render.Rate = 44100,
     bits: render.Bits = 16,
+    scene: options.SceneName = None,
 ) -> None:
     """Write a take's sound to a file."""
     with _unpacked(name) as arguments:
-        render.render(output=output, loops=loops, bars=bars, rate=rate, bits=bits, **arguments)
+        render.render(output=output, loops=loops, bars=bars, rate=rate, bits=bits, scene=scene, **arguments)
 
 
 @app.command()

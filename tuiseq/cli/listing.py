@@ -53,10 +53,11 @@ def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
 
 
 def _declared(kind: Kind) -> Listed:
-    from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+    from tuiseq.dsp.catalog import INSTRUMENTS
+    from tuiseq.note_effects.catalog import ALL_EFFECTS
 
     entries, lines = [], []
-    for declared in (EFFECTS if kind == Kind.effects else INSTRUMENTS).by_name.values():
+    for declared in (ALL_EFFECTS if kind == Kind.effects else INSTRUMENTS).by_name.values():
         about = {"name": declared.name, "category": declared.category, "summary": declared.summary}
         entries.append({**about, "parameters": [asdict(parameter) for parameter in declared.parameters]})
         lines.append(f"{declared.name} ({declared.category}): {declared.summary}")

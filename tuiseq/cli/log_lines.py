@@ -4,6 +4,7 @@ import time
 from contextlib import suppress
 
 from tuiseq.cli.terminal import progress_bar, say
+from tuiseq.engine.scenes import NO_SCENE
 from tuiseq.playback.messages import Opened
 from tuiseq.playback.performance import Performance
 from tuiseq.score import Reading, printable
@@ -44,6 +45,7 @@ class _Log:
         self._readings: dict[str, Reading] = {}
         self._revisions: dict[str, int] = {}
         self._names: dict[str, str] = {}  # of the files, by their keys
+        self._scene = NO_SCENE, 0
         self._dropouts, self._shedding = 0, False
 
     def catch_up(self) -> None:
@@ -74,6 +76,9 @@ class _Log:
                 )
         for key in self._revisions.keys() - status.positions.keys():
             say(printable(f"{self._names.get(key, key)}: stopped"))
+        if status.place and (place := (status.place.scene, status.entries)) != self._scene:
+            self._scene = place
+            say(printable(f"scene: {place[0] or 'none'}"))
         self._revisions = {key: position.revision for key, position in status.positions.items()}
         if status.dropouts > self._dropouts:
             say(f"warning: the output ran dry ({status.dropouts} so far); a larger --block helps")

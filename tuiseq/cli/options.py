@@ -31,6 +31,7 @@ Bars = Annotated[
 Seed = Annotated[
     int | None, typer.Option(metavar="N", min=0, max=SEEDS[-1], help="Another throw of every chance. [default: 0]")
 ]
+SceneName = Annotated[str | None, typer.Option("--scene", metavar="NAME", help="One scene, in place of the song.")]
 PresetName = Annotated[
     str | None,
     typer.Option(
@@ -81,11 +82,12 @@ def open_set(
     instrument: str | None,
     effects: list[str] | None,
     seed: int | None,
+    scene: str | None,
     quantize: str | None = None,
 ) -> "LiveSet":
     from tuiseq.liveset.liveset import LiveSet
     from tuiseq.liveset.overrides import Overrides
 
     with usage_of():
-        overrides = Overrides.parse(bpm, preset, instrument, effects or (), quantize, seed)
+        overrides = Overrides.parse(bpm, preset, instrument, effects or (), quantize, seed, scene)
     return LiveSet(paths, options, overrides)

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, Seed, Tune
+from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, SceneName, Seed, Tune
 from tuiseq.cli.piped import has_piped_text
 from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.disk.places import STANDARD_STREAM
@@ -45,6 +45,7 @@ def play(
     poll: Annotated[bool, typer.Option("--poll", help="Look for saves by polling, as network mounts need.")] = False,
     bpm: Bpm = None,
     seed: Seed = None,
+    scene: SceneName = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -76,7 +77,7 @@ def play(
             )
         read_options = options.read_options(notation, tune)
         liveset = options.open_set(
-            paths, read_options, bpm, preset, instrument, effects, seed, quantize and quantize.value
+            paths, read_options, bpm, preset, instrument, effects, seed, scene, quantize and quantize.value
         )
         liveset.refresh()
         if not no_ui and not _has_terminal(paths):

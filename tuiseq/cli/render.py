@@ -6,7 +6,19 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import Bars, Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, Seed, Tune, usage_of
+from tuiseq.cli.options import (
+    Bars,
+    Bpm,
+    EffectSpecs,
+    Format,
+    InstrumentSpec,
+    Paths,
+    PresetName,
+    SceneName,
+    Seed,
+    Tune,
+    usage_of,
+)
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import printable
@@ -14,7 +26,9 @@ from tuiseq.score import printable
 OUTPUT_HELP = "A .wav, .flac, .ogg or .mp3 file. - writes WAV to standard output."
 
 Output = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)]
-Loops = Annotated[int | None, typer.Option(metavar="N", help="Passes of the longest file. [default: 1]")]
+Loops = Annotated[
+    int | None, typer.Option(metavar="N", help="Passes of the song, or of the longest file. [default: 1]")
+]
 Rate = Annotated[int, typer.Option(metavar="HZ", help="From 22050 to 96000.")]
 Bits = Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")]
 
@@ -33,6 +47,7 @@ def render(
     raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,
     bpm: Bpm = None,
     seed: Seed = None,
+    scene: SceneName = None,
     preset: PresetName = None,
     instrument: InstrumentSpec = None,
     effects: EffectSpecs = None,
@@ -52,7 +67,9 @@ def render(
         suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
         _refuse_notes(suffix)
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
-    liveset = options.open_set(paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed)
+    liveset = options.open_set(
+        paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed, scene
+    )
     rendering = Rendering(liveset, rate, extent, raw)
     for reading in liveset.readings:
         if reading.diagnostics:

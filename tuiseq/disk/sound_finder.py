@@ -1,6 +1,6 @@
 """The instruments, effects and audio files that a score can name. Sound code is loaded only if one does."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +10,8 @@ from tuiseq.disk.errors import reason
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.notation.context import VOICE, Kind
 from tuiseq.pattern.moving import Value
-from tuiseq.score import AudioFile, did_you_mean, quote
+from tuiseq.score import AudioFile, Span, did_you_mean, quote
+from tuiseq.score.note_effect import NoteEffect
 
 if TYPE_CHECKING:
     from tuiseq.dsp.catalog import Catalog
@@ -30,6 +31,21 @@ class SoundFinder:
 
     def effects(self) -> Collection[str]:
         return _catalog("effect").by_name
+
+    def changes_notes(self, effect: str) -> bool:
+        from tuiseq.note_effects.catalog import NOTE_EFFECTS
+
+        return effect in NOTE_EFFECTS.by_name
+
+    def note_effects(self, chain: Sequence[tuple[str, Span]]) -> tuple[NoteEffect, ...]:
+        if not (own := [(spec, span) for spec, span in chain if self.changes_notes(spec.partition(":")[0])]):
+            return ()
+        from tuiseq.dsp.catalog import panel_names
+        from tuiseq.note_effects.catalog import NOTE_EFFECTS
+
+        patches = [NOTE_EFFECTS.parse(spec) for spec, _ in own]
+        named = zip(panel_names(patch.type for patch in patches), patches, own, strict=True)
+        return tuple(NOTE_EFFECTS[patch.type](panel, patch.values, span) for panel, patch, (_, span) in named)
 
     def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
         return _catalog(kind).parse(spec).values
@@ -67,9 +83,13 @@ class SoundFinder:
 
 
 def _catalog(kind: Kind) -> "Catalog[Any]":
-    from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+    from tuiseq.dsp.catalog import INSTRUMENTS
 
-    return EFFECTS if kind == "effect" else INSTRUMENTS
+    if kind == "instrument":
+        return INSTRUMENTS
+    from tuiseq.note_effects.catalog import ALL_EFFECTS
+
+    return ALL_EFFECTS
 
 
 @cache

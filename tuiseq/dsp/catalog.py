@@ -10,11 +10,11 @@ from typing import Generic, TypeVar
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.parameters import SettingError, Value, shown, unknown
-from tuiseq.dsp.processor import Processor, Values
+from tuiseq.dsp.processor import Declaration, Values
 from tuiseq.dsp.values import check_value, read_value
 from tuiseq.pattern.reader import QUOTES
 
-T = TypeVar("T", bound=Processor)
+T = TypeVar("T", bound=Declaration)
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,16 @@ class Patch:
 
 
 class Catalog(Generic[T]):
-    """The declarations in the modules of one package. To add one, add a module."""
+    """The declarations in the modules of some packages. To add one, add a module."""
 
-    def __init__(self, kind: str, base: type[T], categories: tuple[str, ...]) -> None:
-        self.kind, self._base, self.categories = kind, base, categories
+    def __init__(self, kind: str, base: type[T], categories: tuple[str, ...], *packages: str) -> None:
+        self.kind, self._base, self.categories, self._packages = kind, base, categories, packages
 
     @cached_property
     def by_name(self) -> dict[str, type[T]]:
-        package = importlib.import_module(f"tuiseq.dsp.{self.kind}s")
         found = [
             member
+            for package in map(importlib.import_module, self._packages)
             for module in pkgutil.iter_modules(package.__path__)
             for member in vars(importlib.import_module(f"{package.__name__}.{module.name}")).values()
             if isinstance(member, type) and issubclass(member, self._base) and "name" in vars(member)
@@ -103,5 +103,8 @@ def panel_names(kinds: Iterable[str]) -> list[str]:
     return names
 
 
-EFFECTS = Catalog("effect", Effect, ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb"))
-INSTRUMENTS = Catalog("instrument", Instrument, ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums"))
+EFFECT_CATEGORIES = ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb")
+EFFECTS = Catalog("effect", Effect, EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound; see also ALL_EFFECTS
+INSTRUMENTS = Catalog(
+    "instrument", Instrument, ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums"), "tuiseq.dsp.instruments"
+)

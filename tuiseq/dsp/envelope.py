@@ -37,6 +37,7 @@ def add_note(out: Audio, first: int, tone: Scratch | Samples, note: Record, age:
     level_until = min(max(level_until, level_from), len(tone))
     for start, end in ((0, level_from), (level_until, len(tone))):
         _shape(tone[start:end], note, age + start)
+    pan = note.side if note.side else pan
     # A loop for each side: a product that both shared would be rounded one way in a vector and another way alone.
     for side in range(2):
         samples, gain = out[side, first:], single(note.gain * (1 + pan if side else 1 - pan))

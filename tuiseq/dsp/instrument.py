@@ -20,6 +20,7 @@ NOTE = fields(
     "attack",  # frames
     "release",
     "fade",
+    "side",  # -1 is left, 1 is right, and 0 leaves it to the instrument
     whole=(
         "start",  # the frames at which it starts, is let go, and has died away
         "stop",
@@ -90,7 +91,9 @@ class Instrument(Processor):
         """For how many frames a note of this length is held, and how many more it takes to die away."""
         return frames, round(self._frames_of("release"))
 
-    def start(self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100) -> tuple[int, int]:
+    def start(
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0
+    ) -> tuple[int, int]:
         """Start a note in the coming block. Returns its serial number, and the frame at which it will have ended."""
         if self._count == len(self._notes):
             self._make_room()
@@ -101,12 +104,13 @@ class Instrument(Processor):
         self.held_until = max(self.held_until, frame + frames)
         end = frame + held + dying
         self._serial += 1
-        gain *= level_at(velocity)
+        gain *= level_at(velocity) * (0.5**0.5 if side else 1)  # as loud on one side as on both
         level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
         # As bytes: numpy takes ten times as long to fill in a record.
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
-            pitch, step, level, self._frames_of("attack"), dying, 0, frame, frame + held, end, end, self._serial, legato
+            pitch, step, level, self._frames_of("attack"), dying, 0, side,
+            frame, frame + held, end, end, self._serial, legato
         )  # fmt: skip
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
         self._count += 1
@@ -124,14 +128,13 @@ class Instrument(Processor):
     def steal(self, frame: int, serial: int) -> None:
         self.cut(frame, self.notes["serial"] == serial)
 
+    def let_go(self, frame: int, pitch: float) -> None:
+        notes = self.notes
+        self._shift(np.minimum(frame - notes["stop"], 0) * (notes["pitch"] == pitch))
+
     def stretch(self, frame: int, factor: float) -> None:
         """Scale the time until each held note is let go, as a change of tempo does. A factor of 0 lets all go."""
-        notes = self.notes
-        shift = (np.maximum(notes["stop"] - frame, 0) * (factor - 1)).astype(np.int64)
-        notes["stop"] += shift
-        notes["end"] += shift
-        notes["cut"] += shift * (notes["fade"] == 0)
-        self.silent_from = int(notes["end"].max(initial=0))
+        self._shift((np.maximum(self.notes["stop"] - frame, 0) * (factor - 1)).astype(np.int64))
         self.held_until = frame + round((self.held_until - frame) * factor) - (factor == 0)
 
     def process(self, out: Audio, now: int) -> None:
@@ -141,6 +144,14 @@ class Instrument(Processor):
             )
         self.knobs.advance(out.shape[1])
         self._now = now + out.shape[1]
+
+    def _shift(self, frames: Any) -> None:
+        """Move the end of each note."""
+        notes = self.notes
+        notes["stop"] += frames
+        notes["end"] += frames
+        notes["cut"] += frames * (notes["fade"] == 0)
+        self.silent_from = int(notes["end"].max(initial=0))
 
     def _frames_of(self, stage: str) -> float:
         return 0 if self.raw else float(self.values[stage]) * self.rate / 1000

@@ -1,4 +1,4 @@
-"""What instruments and effects have in common: a declaration, and knobs that follow from it."""
+"""What all in the rack has in common, a declaration; and for what makes sound, the knobs that follow from that."""
 
 from collections.abc import Mapping
 from typing import ClassVar, TypeAlias
@@ -9,15 +9,11 @@ from tuiseq.dsp.parameters import Number, Parameter, Value, unknown
 Values: TypeAlias = Mapping[str, Value]
 
 
-class Processor:
+class Declaration:
     name: ClassVar[str]
     category: ClassVar[str]
     summary: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]]
-
-    def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
-        self.rate, self.values, self.bpm = rate, values, bpm
-        self.knobs = Knobs(self.controls(), rate)
 
     @classmethod
     def parameter(cls, name: str) -> Parameter:
@@ -25,6 +21,12 @@ class Processor:
             if parameter.name == name:
                 return parameter
         raise unknown(f"{cls.name} parameter", name, (parameter.name for parameter in cls.parameters))
+
+
+class Processor(Declaration):
+    def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
+        self.rate, self.values, self.bpm = rate, values, bpm
+        self.knobs = Knobs(self.controls(), rate)
 
     def set(self, values: Values, bpm: float) -> None:
         if self.take(values, bpm):

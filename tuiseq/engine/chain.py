@@ -53,7 +53,7 @@ class Slot:
 class Chain:
     def __init__(self, rate: int, patches: Sequence[Patch], bpm: float) -> None:
         self._rate = rate
-        self.slots = [Slot(patch, rate, bpm, fade_in=False) for patch in patches if patch.enabled]
+        self.slots = [Slot(patch, rate, bpm, fade_in=False) for patch in filter(_sounds, patches)]
         self._named: dict[str, Slot] = {}
         self._name_slots(patches)
 
@@ -66,7 +66,7 @@ class Chain:
 
     def set(self, patches: Sequence[Patch], bpm: float) -> None:
         """Effects that stay keep their tails and glide to their new values. The others fade in or out."""
-        wanted = [patch for patch in patches if patch.enabled]
+        wanted = list(filter(_sounds, patches))
         staying = [slot for slot in self.slots if not slot.leaving]
         kept = dict(_pair_up([slot.patch for slot in staying], wanted))
         slots: list[Slot] = []
@@ -90,13 +90,18 @@ class Chain:
     def _name_slots(self, patches: Sequence[Patch]) -> None:
         names = zip(panel_names(patch.type for patch in patches), patches, strict=True)
         in_use = (slot for slot in self.slots if not slot.leaving)
-        self._named = dict(zip((name for name, patch in names if patch.enabled), in_use, strict=True))
+        self._named = dict(zip((name for name, patch in names if _sounds(patch)), in_use, strict=True))
 
     def process(self, audio: Audio) -> None:
         for slot in self.slots:
             slot.process(audio)
             if slot.gone:
                 self.slots = [other for other in self.slots if other is not slot]
+
+
+def _sounds(patch: Patch) -> bool:
+    """A note effect has done its work before the engine gets the notes."""
+    return patch.enabled and patch.type in EFFECTS.by_name
 
 
 def _pair_up(old: list[Patch], new: list[Patch]) -> list[tuple[int, int]]:

@@ -44,7 +44,7 @@ class Stored:
 @dataclass
 class _Playing:
     read: Callable[[int], Audio]
-    gain: np.float32
+    gain: np.float32 | Audio  # or one for each side
     start: int
     due: int  # the frame at which its place in the score is over
     end: int
@@ -69,7 +69,7 @@ class ClipPlayer:
         return max((clip.due for clip in self._playing.values() if clip.cut), default=0)
 
     def start(
-        self, sound: Sound, frame: int, frames: int, missed: int, gain: float, cut: bool, soft: bool
+        self, sound: Sound, frame: int, frames: int, missed: int, gain: float, cut: bool, soft: bool, side: int = 0
     ) -> tuple[int, int]:
         """Returns the clip's serial number, and the frame at which it will have ended."""
         left = max(sound.frames - missed, 0)
@@ -78,7 +78,12 @@ class ClipPlayer:
         self._serial += 1
         if heard:
             times = frame, frame + frames, frame + heard
-            self._playing[self._serial] = _Playing(sound.reader(missed), np.float32(gain), *times, *fades, cut)
+            level = (
+                np.array([[1 - side], [1 + side]], np.float32) * np.float32(gain * 0.5**0.5)
+                if side
+                else np.float32(gain)
+            )
+            self._playing[self._serial] = _Playing(sound.reader(missed), level, *times, *fades, cut)
         return self._serial, frame + heard
 
     def steal(self, frame: int, serial: int) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -9,14 +10,16 @@ import numpy as np
 
 from tuiseq.dsp.instrument import level_at
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
+from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.master import Master
 from tuiseq.engine.motion import Move
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
+from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix, TrackSettings
+from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix, Switches, TrackSettings, faders_open
 from tuiseq.engine.track import Track, TrackSetup
 
 
@@ -37,16 +40,20 @@ class Engine:
         self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
         self.now = 0
         self.sequencer = Sequencer(rate, mix.tempo, mix.quantize)
+        self.conductor = Conductor(self.sequencer, mix.program)
+        self.sequencer.scene = self.conductor.place.scene
         self.polyphony = Polyphony()
         self.tracks: dict[str, Track] = {}
         self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
         self.takes_notes = True  # without, those that sound are held to their ends, and values move on
         self._leaving: set[str] = set()
+        self._switches: dict[str, Switches] = {}
         self._until_landing: dict[str, TrackSettings] = {}
         self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
-        self.master = Master(mix.master, self.sequencer.bpm(self.sequencer.lead), rate, raw, metered=live)
+        master = mix.master.under(self.conductor.cast)
+        self.master = Master(master, self.sequencer.bpm(self.sequencer.lead), rate, raw, metered=live)
         self._set_up_tracks()
 
     def load(self, name: str, loop: Loop | None, mix: Mix | None = None) -> None:
@@ -61,18 +68,18 @@ class Engine:
             self.set_mix(mix, {lane.track: self._settings_of(lane.track) for lane in waits})
         if loop and player and at_once:
             self.sequencer.waiting.pop(name, None)
-            self._go_on_with(player, loop)
+            self._go_on_with(player, loop, self.sequencer.scene)
         else:
             self.sequencer.waiting[name] = loop
 
-    def supply(self, revision: int, number: int, stretch: Stretch, wanted: range) -> None:
+    def supply(self, revision: int, number: int, stretch: Stretch, wanted: range | None, scene: str = NO_SCENE) -> None:
         """One more stretch of a loop that plays or waits. Of the others, it keeps those that are wanted."""
         for player in self.sequencer.players.values():
             if player.loop.revision == revision:
-                self._go_on_with(player, player.loop.supplied(number, stretch, wanted))
+                self._go_on_with(player, player.whole.supplied(number, stretch, wanted, scene), player.variant)
         for name, loop in self.sequencer.waiting.items():
             if loop and loop.revision == revision:
-                self.sequencer.waiting[name] = loop.supplied(number, stretch, wanted)
+                self.sequencer.waiting[name] = loop.supplied(number, stretch, wanted, scene)
 
     def set_mix(self, mix: Mix, until_landing: Mapping[str, TrackSettings] | None = None) -> None:
         untouched = {name: old for name, old in self._until_landing.items() if mix.track(name) == self.mix.track(name)}
@@ -80,31 +87,63 @@ class Engine:
         self.mix, self.sequencer.quantize = mix, mix.quantize
         if mix.tempo != self.sequencer.tempo:
             self.sequencer.set_tempo(mix.tempo)
-        self._set_up_tracks()
+        self.conductor.set_program(mix.program)
+        self._settle()
+
+    def switch(self, track: str, mix: Mix, waits: bool) -> None:
+        """For a mix that mutes, solos or brings in a track: on the boundary, or else at once though it was waiting."""
+        self.conductor.hold(track, self._switches.get(track) if waits else None)
+        self.set_mix(mix)
+
+    def launch(self, place: Place | None, restarts: bool = True, mix: Mix | None = None) -> None:
+        """Start a scene on the boundary, or go on in it from here. None takes back the one that waits."""
+        mix = mix or self.mix
+        self.conductor.set_program(mix.program)
+        self.conductor.launch(place if restarts else None)
+        if place and not restarts:
+            self.conductor.move_to(place)
+        self.set_mix(mix)
 
     def play(self) -> None:
         for track in self.tracks.values():
             track.feed_open = True
-        self._land()
+        self.land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
+            self._set_up_tracks()
             self._join(self.sequencer.players)
 
     def pause(self, ending: bool = False) -> None:
         """Notes are let go, and effects ring on. At the ending of a piece, so do clips that outlast their place."""
         self.sequencer.playing = False
-        self.polyphony.forget()
-        for track in self.tracks.values():
-            track.stretch(self.now, 0)
-            track.clips.stop(self.now, spare_tails=ending)
+        self.conductor.plan()
+        self._let_go(spare_tails=ending)
 
     def seek(self, beat: Fraction) -> None:
-        was_playing = self.sequencer.playing
+        """To a beat of the song, while that is followed."""
+        was_playing, conductor = self.sequencer.playing, self.conductor
         self.pause()
-        self._land()
+        self.land()
+        if (lead := self.sequencer.lead) and conductor.program.follows(conductor.place):
+            place, bar = conductor.program.locate(beat // lead.loop.bar)
+            conductor.move_to(place)
+            self.sequencer.scene, beat = place.scene, bar * lead.loop.bar + beat % lead.loop.bar
         self.sequencer.seek(beat)
+        self._set_up_tracks()
         if was_playing:
             self.play()
+
+    def go_to(self, bar: int) -> None:
+        """Counted from 0: in the song, if there is one, which is then followed."""
+        if self.conductor.program.song:
+            self.conductor.launch(None)
+            self.conductor.move_to(self.conductor.program.at_step(0))
+        self.seek(self._beat_of(bar))
+
+    def go_by(self, bars: int) -> None:
+        program, place, sequencer = self.conductor.program, self.conductor.place, self.sequencer
+        in_song = program.song_bar(place, sequencer.bar_after(0)) + bars
+        self.seek(self._beat_of(max(in_song, 0) if program.follows(place) else sequencer.bar_after(bars)))
 
     def panic(self) -> None:
         """Pause, and silence every note and tail. The input stays shut until the next play, in case it is howling."""
@@ -120,18 +159,29 @@ class Engine:
 
     def process(self, frames: int) -> Audio:
         """The next block, shaped (2, frames). It is valid until the next call."""
-        if frames <= MAX_BLOCK and not self.sequencer.waiting:
+        if frames <= min(MAX_BLOCK, self.frames_to_next_stop) and not self.sequencer.waiting:
             return self._mix_down(frames)
         parts: list[Audio] = []
         while True:
-            self._land()
-            waits = map(self.sequencer.frames_until_landing, self.sequencer.waiting)
-            span = min(frames, MAX_BLOCK, *(max(wait, 1) for wait in waits))
+            self.land()
+            waits = [*map(self.sequencer.frames_until_landing, self.sequencer.waiting), self.frames_to_next_stop]
+            span = int(min(frames, MAX_BLOCK, *(max(wait, 1) for wait in waits)))
             part = self._mix_down(span)
             frames -= span
             if not frames:
                 return np.hstack([*parts, part]) if parts else part
             parts.append(part.copy())
+
+    @property
+    def frames_to_next_stop(self) -> float:
+        """So many may be mixed before `land` has to change a scene or a mute."""
+        return self.conductor.next_stop - self.sequencer.now
+
+    def land(self) -> None:
+        """Put in place all whose boundary has come."""
+        self._land_files()
+        if self.frames_to_next_stop <= 0:
+            self._conduct()
 
     def _mix_down(self, frames: int) -> Audio:
         bus = self._bus[: 2 * frames].reshape(2, frames)
@@ -170,13 +220,15 @@ class Engine:
 
     def _sound(self, cue: Cue, frame: int) -> None:
         track = self.tracks[cue.track]
+        if self._switches[cue.track].resting:
+            return
         if clip := cue.playback:
             gain = cue.gain * level_at(cue.velocity)
-            begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft)
+            begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft, cue.side)
             self.polyphony.add(track.clips, frame, *begun)
         elif not cue.missed or track.instruments[-1].resumes_notes:
             instrument = track.instruments[-1]
-            begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity)
+            begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side)
             self.polyphony.add(instrument, frame, *begun)
 
     def _join(self, names: Iterable[str]) -> None:
@@ -184,11 +236,48 @@ class Engine:
         for player in map(self.sequencer.players.__getitem__, names):
             self._start([*player.values_now(self.sequencer.now), *player.under_way(self.sequencer.now, MAX_VOICES)])
 
-    def _go_on_with(self, player: LoopPlayer, loop: Loop) -> None:
-        if player.set_loop(loop, self.sequencer.now):
-            self._start(player.values_now(self.sequencer.now))
+    def _go_on_with(self, player: LoopPlayer, loop: Loop, scene: str) -> None:
+        now = self.sequencer.now
+        if (held := player.set_loop(loop, now, scene, MAX_VOICES)) is not None:
+            self._start(player.values_now(now))
+            if self.sequencer.playing:
+                self._change_long_notes(held, player.under_way(now, MAX_VOICES), player.frames_per_beat)
 
-    def _land(self) -> None:
+    def _change_long_notes(self, before: list[Cue], after: list[Cue], beat: float) -> None:
+        """A key is heard by the next beat, also where no note starts before that."""
+        old, new = (
+            {(cue.track, cue.pitch): cue for cue in cues if cue.frames > beat and not cue.playback}
+            for cues in (before, after)
+        )
+        for track, pitch in old.keys() - new.keys():
+            if (instrument := self.tracks[track].instruments[-1]).resumes_notes:
+                instrument.let_go(self.now, pitch)
+        self._start([cue for note, cue in new.items() if note not in old])
+
+    def _beat_of(self, bar: int) -> Fraction:
+        return bar * lead.loop.bar if (lead := self.sequencer.lead) else Fraction(0)
+
+    def _let_go(self, spare_tails: bool) -> None:
+        self.polyphony.forget()
+        for track in self.tracks.values():
+            track.let_go(self.now, spare_tails)
+
+    def _settle(self) -> None:
+        """After a command. While nothing plays, there is no boundary to wait for."""
+        self.sequencer.scene = self.conductor.place.scene
+        if self.sequencer.playing and self.sequencer.players:
+            self._set_up_tracks()
+        else:
+            self._conduct(at_once=True)
+
+    def _conduct(self, at_once: bool = False) -> None:
+        if (origin := self.conductor.arrive(at_once)) is not None:
+            self._let_go(spare_tails=True)
+            self.sequencer.scene, self._switches = self.conductor.place.scene, {}
+            self.sequencer.count_from(origin)
+        self._set_up_tracks()
+
+    def _land_files(self) -> None:
         if not self.sequencer.waiting:
             return
         before = dict(self.sequencer.players)
@@ -216,17 +305,28 @@ class Engine:
         return self._until_landing.get(track) or self.mix.track(track)
 
     def _set_up_tracks(self) -> None:
-        sequencer = self.sequencer
+        sequencer, conductor = self.sequencer, self.conductor
+        conductor.plan()
         lanes = [(lane, sequencer.bpm(player)) for player in sequencer.players.values() for lane in player.loop.lanes]
         lanes += [(Lane(name), sequencer.bpm(sequencer.lead)) for name in self._feeds]
-        soloing = any(self._settings_of(lane.track).solo for lane, _ in lanes)
+        cast = replace(conductor.cast_for_settings, playing=conductor.cast.playing)
+        heard = {lane.track: lane.heard(self._settings_of(lane.track), cast) for lane, _ in lanes}
+        before, self._switches = self._switches, {n: conductor.switches(n, one.switches) for n, one in heard.items()}
+        open_faders = faders_open(self._switches)
         for lane, bpm in lanes:
-            name, settings = lane.track, self._settings_of(lane.track)
-            heard = lane.heard(settings)
-            setup = TrackSetup(heard, not heard.muted and (settings.solo or not soloing), bpm, self._feeds.get(name))
+            setup = TrackSetup(heard[name := lane.track], name in open_faders, bpm, self._feeds.get(name))
             if track := self.tracks.get(name):
                 track.set(setup, self.now)
             else:
                 self.tracks[name] = Track(setup, self.rate, self._raw, self._live, self.now)
-        self._leaving = self.tracks.keys() - {lane.track for lane, _ in lanes}
-        self.master.set(self.mix.master, sequencer.bpm(sequencer.lead))
+        self._leaving = self.tracks.keys() - heard.keys()
+        self.master.set(self.mix.master.under(cast), sequencer.bpm(sequencer.lead))
+        if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
+            self._turn(turned)
+
+    def _turn(self, tracks: set[str]) -> None:
+        """For those that begin or cease to rest in the middle of a scene."""
+        for name in tracks:
+            self.tracks[name].let_go(self.now)
+        for player in self.sequencer.players.values() if self.sequencer.playing else ():
+            self._start([cue for cue in player.under_way(self.sequencer.now, MAX_VOICES) if cue.track in tracks])

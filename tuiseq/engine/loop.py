@@ -8,11 +8,12 @@ from typing import NamedTuple
 from tuiseq.dsp.kernel import Records, fields
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.clips import Sound
+from tuiseq.engine.scenes import NO_SCENE
 from tuiseq.engine.settings import Lane
 
 # Times are beats from the top of the stretch; what is held over from before it starts below 0. `playback` is the index
 # of what a clip plays, or else the kind of event. One of a curve has the curve as `lane`, and a row as `pitch`.
-EVENT = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity"))
+EVENT = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side"))
 A_NOTE, A_MOVE, AN_OPENING = -1, -2, -3  # an opening has the values with which its stretch begins
 
 
@@ -54,6 +55,22 @@ class Loop:
     playbacks: tuple[Playback, ...] = ()
     step: Fraction | None = None  # the beats of a stretch, if they differ from each other
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
+    scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
+
+    @property
+    def tracks(self) -> list[str]:
+        return [lane.track for lane in self.lanes]
+
+    @property
+    def stretch_beats(self) -> Fraction:
+        """The same in every variant that changes."""
+        return next(filter(None, (loop.step for loop in (self, *self.scenes.values()))), self.beats)
+
+    def variant_for(self, scene: str) -> str:
+        return scene if scene in self.scenes else NO_SCENE
+
+    def in_scene(self, scene: str) -> "Loop":
+        return self.scenes.get(scene, self)
 
     def stretch(self, number: int) -> Stretch:
         """For one that is not at hand, those that are go round again."""
@@ -65,11 +82,19 @@ class Loop:
             number = numbers[(number - numbers[0]) % len(numbers)]
         return held[number]
 
-    def to_send(self, numbers: Sequence[int]) -> "Loop":
-        """With these stretches worked out, and no means to work out more."""
-        return replace(self, stretches={n: self.stretch(n) for n in numbers}, source=None) if self.step else self
+    def to_send(self, numbers: Sequence[int], scene: str | None = None) -> "Loop":
+        """With these stretches worked out, and no means to work out more. Given a scene, the others get their first."""
+        if not (self.step or self.scenes):
+            return self
+        here = numbers if scene is None or scene not in self.scenes else [0]
+        scenes = {name: loop.to_send(numbers if scene in (None, name) else [0]) for name, loop in self.scenes.items()}
+        stretches = {n: self.stretch(n) for n in here} if self.step else self.stretches
+        return replace(self, stretches=stretches, source=None, scenes=scenes)
 
-    def supplied(self, number: int, stretch: Stretch, wanted: range) -> "Loop":
-        """The first stretch is kept for a rewind."""
-        kept = {n: held for n, held in self.stretches.items() if n in wanted or not n}
+    def supplied(self, number: int, stretch: Stretch, wanted: range | None, scene: str = NO_SCENE) -> "Loop":
+        """The first stretch is kept for a rewind, and with None all the others too."""
+        if scene != NO_SCENE:
+            found = {scene: self.scenes[scene].supplied(number, stretch, wanted)} if scene in self.scenes else {}
+            return replace(self, scenes={**self.scenes, **found})
+        kept = {n: held for n, held in self.stretches.items() if wanted is None or n in wanted or not n}
         return replace(self, stretches={**kept, number: stretch})

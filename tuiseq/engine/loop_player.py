@@ -25,11 +25,12 @@ class Cue(NamedTuple):
     velocity: int
     missed: int  # frames that had gone by when playback joined it
     playback: Playback | None  # None for a note
+    side: int
 
 
 class LoopPlayer:
-    def __init__(self, loop: Loop, clock: Clock, now: int) -> None:
-        self.loop, self.clock = loop, clock
+    def __init__(self, loop: Loop, clock: Clock, now: int, scene: str) -> None:
+        self.whole, self.variant, self.loop, self.clock = loop, loop.variant_for(scene), loop.in_scene(scene), clock
         self.beats, self.bar, self.written_bpm = float(loop.beats), float(loop.bar), float(loop.bpm)
         self.cue_from(now)
 
@@ -50,7 +51,7 @@ class LoopPlayer:
 
     def cue_from(self, now: int) -> None:
         """Go to the first event on this frame or later."""
-        self._enter(self.clock.beat_at(now) // (self.loop.step or self.loop.beats))
+        self._enter(self._number_at(now))
         self._go_to(max(bisect_left(self._starts, now, key=self._frame), self._first))
 
     def set_clock(self, clock: Clock) -> None:
@@ -59,12 +60,15 @@ class LoopPlayer:
         self._enter(self._number)
         self._go_to(self._index)
 
-    def set_loop(self, loop: Loop, now: int) -> bool:
-        """Go on with other stretches of the same score. Returns whether the one that is playing has changed."""
-        old, self.loop = self.loop, loop
-        if changed := loop.step != old.step or loop.stretch(self._number) is not self._stretch:
+    def set_loop(self, whole: Loop, now: int, scene: str, most: int) -> list[Cue] | None:
+        """Go on with other stretches of the same score. If the one that plays has changed, returns what it held."""
+        loop = whole.in_scene(scene)
+        changed = loop.step != self.loop.step or loop.stretch(self._number) is not self._stretch
+        held = self.under_way(now, most) if changed else None
+        self.whole, self.variant, self.loop = whole, whole.variant_for(scene), loop
+        if changed:
             self.cue_from(now)
-        return changed
+        return held
 
     def due(self, now: int, frames: int, most: float) -> Iterator[Cue | Move]:
         """The events that start in this block. Any beyond the first `most` are dropped."""
@@ -85,7 +89,7 @@ class LoopPlayer:
     def under_way(self, now: int, most: int) -> list[Cue]:
         """The events that began before this frame and are not over, for when playback starts among them."""
         cursor = self._number
-        self._enter(self.clock.beat_at(now) // (self.loop.step or self.loop.beats))
+        self._enter(self._number_at(now))
         events, beat = self._stretch.events, self._beat_at(now)
         found = np.flatnonzero((events["start"] < beat) & (events["end"] > beat) & (events["playback"] >= A_NOTE))
         cues = [self._cue(int(index), now) for index in found[-most:]]
@@ -103,7 +107,7 @@ class LoopPlayer:
         return [move._replace(offset=0, frames=None) for move in moves if isinstance(move, Move)]
 
     def _cue(self, index: int, now: int) -> Cue | Move:
-        start, end, pitch, gain, lane, which, velocity = self._stretch.events.item(index)
+        start, end, pitch, gain, lane, which, velocity, side = self._stretch.events.item(index)
         frame = self._frame(start)
         late = max(frame, now)
         frames = self._frame(end) - late
@@ -112,7 +116,12 @@ class LoopPlayer:
             values = dict(zip(names, rows[int(pitch)], strict=True))
             return Move(late - now, max(frames, 0) if which == A_MOVE else None, track, panel, values)
         playback = None if which == A_NOTE else self.loop.playbacks[which]
-        return Cue(late - now, frames, self.loop.lanes[lane].track, pitch, gain, velocity, late - frame, playback)
+        track = self.loop.lanes[lane].track
+        return Cue(late - now, frames, track, pitch, gain, velocity, late - frame, playback, side)
+
+    def _number_at(self, frame: int) -> int:
+        """The top may lie a fraction of a frame ahead."""
+        return max(self.clock.beat_at(frame) // (self.loop.step or self.loop.beats), 0)
 
     def _enter(self, number: int) -> None:
         # Each stretch starts on an exact fraction, so the floats within it never add up to a drift.

@@ -20,12 +20,15 @@ _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
 
 def passes_in_frames(engine: Engine, passes: int) -> int:
-    """Passes of the longest file. The last one ends with its score, not with its bar."""
-    players = engine.sequencer.players.values()
+    """Of the song, or of the longest file that plays. The last pass of that ends with its score, not its bar."""
+    conductor, players = engine.conductor, list(engine.sequencer.players.values())
+    if steps := conductor.program.once(conductor.place):
+        return bars_in_frames(engine, passes * sum(step.bars for step in steps))
+    players = [player for player in players if conductor.cast.plays_any(player.loop.tracks)] or players
     longest = max(players, key=lambda player: player.loop.length * player.clock.frames_per_beat, default=None)
     if longest is None:
         return 0
-    beats = (passes - 1) * longest.loop.beats + longest.loop.length
+    beats = (passes - 1) * max(longest.loop.beats, longest.loop.length) + longest.loop.length
     return math.floor(beats * longest.clock.frames_per_beat + Fraction(1, 2))
 
 
@@ -52,8 +55,12 @@ def run(
 def _music_then_tail(
     engine: Engine, frames: int, tail_frames: int | None, block: int, overhang: int
 ) -> Iterator[Audio]:
+    end = engine.conductor.last_frame = engine.sequencer.now + frames
     engine.play()
-    yield from _on_two_cores(engine, frames, block)
+    while left := end - engine.sequencer.now:
+        engine.land()  # here, where no thread is at work on the tracks or the master
+        yield from _on_two_cores(engine, int(min(left, max(engine.frames_to_next_stop, 1))), block)
+    overhang = int(min(overhang, engine.conductor.scene_end - end))
     held = [instrument.held_until for track in engine.tracks.values() for instrument in track.instruments]
     held += [track.clips.held_until for track in engine.tracks.values()]
     engine.takes_notes = False

@@ -8,6 +8,7 @@ from tuiseq.engine.clock import Clock, frames_per_beat
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.motion import Move
+from tuiseq.engine.scenes import NO_SCENE
 
 
 class Position(NamedTuple):
@@ -17,6 +18,7 @@ class Position(NamedTuple):
     bar: float  # beats in a bar
     beats: float  # in a pass
     bpm: float
+    variant: str = NO_SCENE  # of its loop
 
     @property
     def whole_beat(self) -> float:
@@ -29,6 +31,7 @@ class Sequencer:
         self.rate, self.tempo, self.quantize = rate, tempo, quantize
         self.now = 0  # frames; stands still during a pause
         self.playing = False
+        self.scene = NO_SCENE
         self.sought_at = 0  # the frame of the last jump, or of the start
         self.players: dict[str, LoopPlayer] = {}
         self.waiting: dict[str, Loop | None] = {}  # None takes a file away
@@ -42,7 +45,8 @@ class Sequencer:
         return self.tempo or (player.written_bpm if player else 120)
 
     def position(self, player: LoopPlayer) -> Position:
-        return Position(player.loop.revision, *player.position(self.now), player.bar, player.beats, self.bpm(player))
+        passes, beat = player.position(self.now)
+        return Position(player.loop.revision, passes, beat, player.bar, player.beats, self.bpm(player), player.variant)
 
     def set_tempo(self, tempo: float | None) -> None:
         lead, self.tempo = self.lead, tempo
@@ -57,19 +61,21 @@ class Sequencer:
 
     def seek(self, beat: Fraction) -> None:
         """Go to a beat of the lead. Files at other tempos go to the same moment."""
-        self.sought_at = self.now
-        if lead := self.lead:
-            origin = self.now - beat * lead.clock.frames_per_beat
-            for player in self.players.values():
-                player.clock = Clock(origin, player.clock.frames_per_beat)
-                player.cue_from(self.now)
+        self.count_from(self.now - beat * lead.clock.frames_per_beat if (lead := self.lead) else Fraction(self.now))
 
-    def beat_after_bars(self, bars: int) -> Fraction:
-        """The start of the lead's bar that is this many from the current one."""
+    def count_from(self, origin: Fraction) -> None:
+        """Put the top of every file on this frame."""
+        self.sought_at = self.now
+        for name, old in self.players.items():
+            self.players[name] = LoopPlayer(old.whole, Clock(origin, old.clock.frames_per_beat), self.now, self.scene)
+
+    def bar_after(self, bars: int) -> int:
+        """The lead's bar that is this many from the current one."""
         if (lead := self.lead) is None:
-            return Fraction(0)
-        beat = (lead.clock.beat_at(self.now) // lead.loop.bar + bars) * lead.loop.bar
-        return max(beat, Fraction(0)) if any(p.loop.step for p in self.players.values()) else beat % lead.loop.beats
+            return 0
+        bar = lead.clock.beat_at(self.now) // lead.loop.bar + bars
+        counts_on = self.scene or any(player.loop.step for player in self.players.values())
+        return max(bar, 0) if counts_on else bar % (lead.loop.beats // lead.loop.bar)
 
     def frames_until_landing(self, name: str) -> int:
         player = self.players.get(name) or self.lead
@@ -83,7 +89,7 @@ class Sequencer:
         # Removals come last, so that a renamed file finds the position of its old name.
         for name in sorted(ready, key=lambda name: self.waiting[name] is None):
             if loop := self.waiting.pop(name):
-                self.players[name] = LoopPlayer(loop, self._clock_for(name, loop), self.now)
+                self.players[name] = LoopPlayer(loop, self._clock_for(name, loop), self.now, self.scene)
             else:
                 self.players.pop(name, None)
         return ready
@@ -115,7 +121,7 @@ class Sequencer:
         beat = old.boundary(self.quantize if self.playing else "now", self.now)
         frame = old.clock.exact_frame(beat)
         if (loop.beats, loop.bar) != (old.loop.beats, old.loop.bar):
-            # Music that keeps changing counts on, so that it is where a render would have it.
-            bars, within = divmod(beat if loop.step else beat % old.loop.beats, old.loop.bar)
+            # A scene, and music that keeps changing, count on, so that they are where a render would have them.
+            bars, within = divmod(beat if loop.step or self.scene else beat % old.loop.beats, old.loop.bar)
             beat = bars * loop.bar + within
         return Clock.through(frame, beat, speed)

@@ -1,12 +1,13 @@
 """Everything about a sound that is not in the scores. The engine is given it whole, and glides to it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple, TypeVar
 
 from tuiseq.dsp.catalog import Patch, panel_names
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
 from tuiseq.dsp.processor import Values
+from tuiseq.engine.scenes import ENABLED, EVERYONE, Cast, Program, Scene
 
 LIVE_INPUT = "<input>"  # the name of its track
 MASTER = ""  # stands for a track's name
@@ -55,12 +56,34 @@ class TrackSettings:
 _UNTOUCHED = TrackSettings()
 
 
+class Switches(NamedTuple):
+    muted: bool
+    solo: bool
+    resting: bool  # the scene leaves it out, so it starts no notes
+
+
+def faders_open(tracks: Mapping[str, Switches]) -> set[str]:
+    """That of a resting track is open too, for its tails."""
+    soloing = any(one.solo and not one.resting for one in tracks.values())
+    return {name for name, one in tracks.items() if not one.muted and (one.solo or not soloing)}
+
+
+def audible(tracks: Mapping[str, Switches]) -> set[str]:
+    return {name for name in faders_open(tracks) if not tracks[name].resting}
+
+
 class Heard(NamedTuple):
-    """A track, with its settings laid over what its score asks for."""
+    """A track, with its settings laid over what its score asks for, and the scene's over those."""
 
     instrument: Patch | None
     lines: Values  # one for each of `TRACK_PARAMETERS`
     effects: tuple[Patch, ...]  # the score's, then the set's
+    solo: bool = False
+    resting: bool = False
+
+    @property
+    def switches(self) -> Switches:
+        return Switches(self.muted, self.solo, self.resting)
 
     @property
     def muted(self) -> bool:
@@ -82,17 +105,22 @@ class Lane:
     lines: Values = field(default_factory=dict)
     effects: tuple[Patch, ...] = ()
 
-    def heard(self, settings: TrackSettings) -> Heard:
+    def heard(self, settings: TrackSettings, cast: Cast = EVERYONE) -> Heard:
         lines = {}
         for parameter in TRACK_PARAMETERS:
             chosen = getattr(settings, parameter.name)
             lines[parameter.name] = self.lines.get(parameter.name, parameter.default) if chosen is None else chosen
-        effects = list(self.effects)
-        for slot, name in enumerate(panel_names(p.type for p in effects) if settings.score_effects else ()):
-            values = {**effects[slot].values, **settings.score_effects.get(name, {})}
-            enabled = bool(values.pop("enabled", True))
-            effects[slot] = Patch(effects[slot].type, values, enabled)
-        return Heard(self.instrument and (settings.instrument or self.instrument), lines, (*effects, *settings.effects))
+        panels, instrument = (
+            cast.values.get(self.track, {}),
+            self.instrument and (settings.instrument or self.instrument),
+        )
+        return Heard(
+            instrument and _with(instrument, panels.get(instrument.type)),
+            {**lines, **panels.get(LEVELS, {})},
+            _overlaid((*_overlaid(self.effects, settings.score_effects), *settings.effects), panels),
+            settings.solo,
+            cast.playing is not None and self.track not in cast.playing and self.track != LIVE_INPUT,
+        )
 
 
 @dataclass(frozen=True)
@@ -110,6 +138,25 @@ class MasterSettings:
     def panels(self) -> list[tuple[str, Values]]:
         return [(LEVELS, self.levels), *_effect_panels(self.effects)]
 
+    def under(self, cast: Cast) -> "MasterSettings":
+        if not (panels := cast.values.get(MASTER)):
+            return self
+        return MasterSettings(**{**self.levels, **panels.get(LEVELS, {})}, effects=_overlaid(self.effects, panels))
+
+
+def _overlaid(effects: Sequence[Patch], panels: Mapping[str, Values]) -> tuple[Patch, ...]:
+    if not panels:
+        return tuple(effects)
+    names = panel_names(patch.type for patch in effects)
+    return tuple(_with(patch, panels.get(name)) for name, patch in zip(names, effects, strict=True))
+
+
+def _with(patch: Patch, changes: Values | None) -> Patch:
+    if not changes:
+        return patch
+    values = {**patch.values, **changes}
+    return Patch(patch.type, values, bool(values.pop(ENABLED, patch.enabled)))
+
 
 def _effect_panels(effects: tuple[Patch, ...]) -> list[tuple[str, Values]]:
     names = panel_names(patch.type for patch in effects)
@@ -123,6 +170,10 @@ class Mix:
     master: MasterSettings = MasterSettings()
     tracks: Mapping[str, TrackSettings] = field(default_factory=dict)
     seed: int | None = None  # None leaves each file its own
+    scenes: tuple[Scene, ...] = ()
+    song: str = ""
+    scene: str | None = None  # in which it opens, in place of the song
+    program: Program = field(default_factory=Program)  # what those three mean for the tracks. It is never stored
 
     def track(self, name: str) -> TrackSettings:
         return self.tracks.get(name, _UNTOUCHED)
@@ -139,9 +190,19 @@ def merged(live: Mix, before: Mix, after: Mix) -> Mix:
     """The live settings, with whatever differs between two other versions changed to the second."""
     master = _with_changes(live.master, before.master, after.master)
     mix = replace(_with_changes(live, before, after), master=master, tracks=live.tracks)
+    mix = replace(mix, scenes=_merged_scenes(live.scenes, before.scenes, after.scenes))
     for name in {**before.tracks, **after.tracks}:
         mix = mix.with_track(name, _with_changes(live.track(name), before.track(name), after.track(name)))
     return mix
+
+
+def _merged_scenes(live: tuple[Scene, ...], before: tuple[Scene, ...], after: tuple[Scene, ...]) -> tuple[Scene, ...]:
+    if before == after:
+        return live
+    now, old = ({scene.name: scene for scene in scenes} for scenes in (live, before))
+    kept = (now.get(scene.name) if scene == old.get(scene.name) else scene for scene in after)
+    known = {*old, *(scene.name for scene in after)}
+    return *filter(None, kept), *(scene for scene in live if scene.name not in known)
 
 
 def _with_changes(live: T, before: T, after: T) -> T:

@@ -72,6 +72,11 @@ class Track:
         for instrument in self.instruments:
             instrument.stretch(now, factor)
 
+    def let_go(self, now: int, spare_tails: bool = True) -> None:
+        """Of every note. Clips that have outlasted their place may ring on too."""
+        self.stretch(now, 0)
+        self.clips.stop(now, spare_tails)
+
     def hush(self, now: int) -> None:
         self.feed_open = False
         for instrument in self.instruments:

@@ -2,18 +2,22 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import NamedTuple
 
+from tuiseq.engine.scenes import Cast, Program
+from tuiseq.engine.settings import Lane, audible
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
+from tuiseq.liveset.played import note_effects_of
 from tuiseq.notation.drums import is_drums
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
-from tuiseq.score import C_MAJOR, USUAL_VELOCITY, InputError, Key, Note, Repeat, Score, TempoChange, folded, printable
+from tuiseq.score import USUAL_VELOCITY, InputError, Key, Note, Repeat, Score, TempoChange, folded, printable
+from tuiseq.score.keys import likely_key
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 
 _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
@@ -98,41 +102,64 @@ class Piece:
         return Score("", "", self.tempos[0].bpm, self.length, (), tempo_changes=self.tempos[1:])
 
 
-def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_paper: bool = False) -> Piece:
-    """One pass of the longest file or so many of its bars, with the shorter ones looping beneath, as in `render`.
+class _Section(NamedTuple):
+    cast: Cast
+    start: Fraction
+    length: Fraction
+    cuts: bool  # the notes that would outlast it
 
-    `on_paper`, notes keep their written lengths.
+
+def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_paper: bool = False) -> Piece:
+    """What `render` gives: the song, one pass of the longest file with the others looping beneath, or so many bars.
+
+    `on_paper`, notes keep their written lengths, and are neither swung nor spread.
     """
-    tempo = liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
+    mix, tempo = liveset.mix, liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
-    if not tempo and (len(scores) > 1 or bars):
+    scene = mix.program.opening.scene
+    loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
+    if not tempo and (len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())):
         scores = {part: score.steadied() for part, score in scores.items()}
     lead = max(
         scores.values(), key=lambda score: (score.notation == "solfege", score.notation == "rtttl", score.length)
     )
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
     scales = {part: Fraction(1) if tempo else bpm / score.bpm for part, score in scores.items()}
-    length = max(score.length * scales[part] for part, score in scores.items())
-    if bars:
-        longest = max(scores, key=lambda part: scores[part].one_pass * scales[part])
-        if (length := bars * scores[longest].bar * scales[longest]) > max_beats(bpm):
-            raise InputError(f"error: {TOO_LONG}; ask for fewer --bars")
+    playing = [part for part in scores if mix.program.cast(scene).plays_any(loops[part].tracks)] or scores
+    one_pass = max((loops[part] if loops[part].step else scores[part]).length * scales[part] for part in playing)
+    longest = max(scores, key=lambda part: loops[part].beats * scales[part])
+    sections = _sections(mix.program, loops[longest].bar * scales[longest], bars, one_pass, max_beats(bpm))
     staves = []
     for part, score in scores.items():
-        lines = _lines(liveset, part, score, scales[part], length, not bars, on_paper)
-        staves += _on_staves(lines, score.staves)
+        staves += _on_staves(_lines(liveset, part, score, scales[part], sections, on_paper), score.staves)
         if any(voice.clips for voice in score.voices):
             warnings.append(
                 f"{part.name}: recordings and sample-level filters are left out; only its notes are written"
             )
     if not staves:
         raise InputError("error: there are no notes to export")
-    changes = lead.tempo_changes if not tempo else ()
+    changes, length = lead.tempo_changes if not tempo else (), sections[-1].start + sections[-1].length
     is_written = lead.key != Key() or (lead.notation == "solfege" and len(scores) == 1)
-    key = lead.key if is_written else _likely_key(staves)
+    pitches = (tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones)
     about = as_title(liveset.title), as_title(lead.composer)
     tempos = (TempoChange(Fraction(0), bpm), *changes)
+    key = lead.key if is_written else likely_key(pitches)
     return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats)
+
+
+def _sections(program: Program, bar: Fraction, bars: int | None, one_pass: Fraction, most: Fraction) -> list[_Section]:
+    place, steps = program.opening, program.once(program.opening)
+    total = bars or sum(step.bars for step in steps)
+    if total * bar > most:
+        raise InputError(f"error: {TOO_LONG}; ask for fewer --bars")
+    if not program.follows(place):
+        return [_Section(program.cast(place.scene), Fraction(0), total * bar or one_pass, not bars)]
+    sections, done, song = [], 0, cycle(steps)
+    while done < total:
+        scene, own = next(song)
+        sections.append(_Section(program.cast(scene), done * bar, min(own, total - done) * bar, own <= total - done))
+        done += own
+    return sections
 
 
 def as_title(text: str) -> str:
@@ -141,45 +168,54 @@ def as_title(text: str) -> str:
 
 
 def _lines(
-    liveset: LiveSet, part: Part, score: Score, scale: Fraction, length: Fraction, cuts: bool, on_paper: bool
+    liveset: LiveSet, part: Part, score: Score, scale: Fraction, sections: list[_Section], on_paper: bool
 ) -> dict[int, Line]:
-    """`cuts` ends the notes that would outlast the piece."""
     assert part.version
-    mix, lanes = liveset.mix, part.version.loop.lanes
-    soloing = any(mix.track(lane.track).solo for loop in liveset.loops.values() for lane in loop.lanes)
+    mix, lanes, length = liveset.mix, part.version.loop.lanes, sum(section.length for section in sections)
+    too_many = InputError(printable(f"error: {part.name} would loop to more than {MAX_NOTES:,} notes; export it alone"))
     if math.ceil(length / scale / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
-        raise InputError(printable(f"error: {part.name} would loop to more than {MAX_NOTES:,} notes; export it alone"))
+        raise too_many
     text = part.version.reading.source.text if score.notation == "solfege" else ""
-    heard = {
-        number: one
-        for number, lane in enumerate(lanes)
-        if not (one := lane.heard(mix.track(lane.track))).muted and (mix.track(lane.track).solo or not soloing)
-    }
-    as_written = {"length": NOTE_LINES["length"]} if on_paper else {}
-    played = [PlayedVoice(score, score.voices[number], {**one.lines, **as_written}) for number, one in heard.items()]
+    tones: list[list[Tone]] = [[] for _ in lanes]
+    for section in sections:
+        played, end = _played(liveset, lanes, score, section.cast, on_paper), section.start + section.length
+        for number, notes in zip(played, notes_until(score, played.values(), section.length / scale), strict=True):
+            for note in notes:
+                start, stop = (section.start + beat * scale for beat in (note.start, note.start + note.duration))
+                stop, spelt = min(stop, end) if section.cuts else stop, _degree(note, text)
+                tones[number] += [Tone(start, stop, note.pitch, note.gain, spelt, note.velocity, note.dynamic)] * (
+                    start < stop
+                )
+        if sum(map(len, tones)) > MAX_NOTES:
+            raise too_many
     lines = {}
-    for (number, one), notes in zip(heard.items(), notes_until(score, played, length / scale), strict=True):
-        tones = [
-            Tone(
-                n.start * scale,
-                (n.start + n.duration) * scale,
-                n.pitch,
-                n.gain,
-                _degree(n, text),
-                n.velocity,
-                n.dynamic,
-            )
-            for n in notes
-            if n.duration
-        ]
-        tones = [tone._replace(end=length) if cuts and tone.end > length else tone for tone in tones]
-        if on_paper and score.voices[number].patterns and one.instrument and is_drums(one.instrument.type):
-            tones = _in_one_voice(tones)
-        is_labelled = len(liveset.parts) > 1 or one.lines["name"] or not score.voices[number].name
-        name = part.label(number, mix) if is_labelled else score.voices[number].name
-        if tones and one.instrument:
-            lines[number] = Line(as_title(name), one.instrument.type, sorted(tones, key=lambda tone: tone[:3]))
+    for number, (own, lane, voice) in enumerate(zip(tones, lanes, score.voices, strict=True)):
+        heard = lane.heard(mix.track(lane.track))
+        if on_paper and voice.patterns and heard.instrument and is_drums(heard.instrument.type):
+            own = _in_one_voice(own)
+        is_labelled = len(liveset.parts) > 1 or heard.lines["name"] or not voice.name
+        name = part.label(number, mix) if is_labelled else voice.name
+        if own and heard.instrument:
+            lines[number] = Line(as_title(name), heard.instrument.type, sorted(own, key=lambda tone: tone[:3]))
     return lines
+
+
+def _played(
+    liveset: LiveSet, lanes: Sequence[Lane], score: Score, cast: Cast, on_paper: bool
+) -> dict[int, PlayedVoice]:
+    """The voices of one file that are heard in a scene."""
+    mix, played = liveset.mix, {}
+    heard = {
+        lane.track: lane.heard(mix.track(lane.track), cast) for loop in liveset.loops.values() for lane in loop.lanes
+    }
+    sounding = audible({track: one.switches for track, one in heard.items()})
+    for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True)):
+        if lane.track in sounding:
+            lines = {**heard[lane.track].lines, **({"length": NOTE_LINES["length"]} if on_paper else {})}
+            effects = note_effects_of(lane.track, voice, heard[lane.track], mix.master.under(cast).effects)
+            effects = [effect for effect in effects if not (on_paper and effect.is_feel)]
+            played[number] = PlayedVoice(score, voice, lines, effects=effects, tempo=mix.tempo)
+    return played
 
 
 def _in_one_voice(hits: list[Tone]) -> list[Tone]:
@@ -214,14 +250,6 @@ def _likely_tempo(score: Score) -> Fraction:
     bpm = score.bpm * denominator / math.gcd(*(int(time * denominator) for time in times))
     halvings = max(0, math.ceil(math.log2(bpm / 140)))
     return bpm / 2**halvings if halvings <= 4 and (100 * bpm / 2**halvings).denominator == 1 else score.bpm
-
-
-def _likely_key(staves: list[list[Line]]) -> Key:
-    """The signature that leaves the fewest accidentals."""
-    counts = [0] * 12
-    for tone in (tone for staff in staves for line in staff if not line.drums for tone in line.tones):
-        counts[tone.pitch % 12] += 1
-    return Key(max(range(-5, 7), key=lambda f: (sum(counts[(7 * f + step) % 12] for step in C_MAJOR), -abs(f))))
 
 
 def tonic_of(key: Key) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from tuiseq.disk.scores import ReadOptions
+from tuiseq.engine.scenes import Place
 from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_set
 from tuiseq.liveset.liveset import LiveSet
@@ -28,8 +29,8 @@ class Takes:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def save(self, name: str, liveset: LiveSet) -> Take:
-        bundle, song = bundle_of_set(liveset), printable(liveset.title)
+    def save(self, name: str, liveset: LiveSet, place: Place | None = None) -> Take:
+        bundle, song = bundle_of_set(liveset, place), printable(liveset.title)
         about = " ".join(
             f"{p.name} {p.version.score.title} {p.version.score.composer}" for p in liveset.parts.values() if p.version
         )

@@ -6,27 +6,25 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.processor import Values
 from tuiseq.engine.loop import Loop, Playback
-from tuiseq.engine.settings import LEVELS, Lane, Mix
+from tuiseq.engine.scenes import NO_SCENE, Cast
+from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Lane, Mix
 from tuiseq.liveset.clip_maker import ClipMaker, Made
 from tuiseq.liveset.curves import MovingPanel
 from tuiseq.liveset.lane_notes import LaneNotes, Sounds
-from tuiseq.liveset.ramps import Address
+from tuiseq.liveset.played import RampStart, from_the_top, lane_of, note_effects_of
 from tuiseq.liveset.timeline import Timeline
+from tuiseq.notation.changing import pass_length
+from tuiseq.note_effects.catalog import is_note_effect
+from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Score, Voice
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches
 
 T = TypeVar("T")
-Panels = Mapping[tuple[str, str], Values]  # by track and panel
-RampStart = Callable[[Address, Moving], Fraction]
-
-
-def written_instrument(voice: Voice) -> Patch:
-    return INSTRUMENTS.parse(voice.instrument if voice.synthesized else "sine")
 
 
 def depends_on(tracks: Sequence[str], score: Score, mix: Mix) -> object:
@@ -41,12 +39,8 @@ def arrange(tracks: Sequence[str], score: Score, mix: Mix, maker: ClipMaker | No
     if score.notation == AUDIO:
         score = _counted_at(score, mix.tempo)
     playbacks = _Playbacks(maker, mix.tempo, _chosen_instruments(tracks, score, mix), {})
-    lanes = [_lane(track, voice, written_instrument(voice)) for track, voice in zip(tracks, score.voices, strict=True)]
+    lanes = [lane_of(track, voice) for track, voice in zip(tracks, score.voices, strict=True)]
     return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision)
-
-
-def _lane(track: str, voice: Voice, instrument: Patch) -> Lane:
-    return Lane(track, instrument, voice.lines, tuple(map(EFFECTS.parse, voice.effects)))
 
 
 def _counted_at(recording: Score, tempo: float | None) -> Score:
@@ -62,7 +56,7 @@ def _counted_at(recording: Score, tempo: float | None) -> Score:
 
 def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[str, Patch]:
     chosen = ((voice, mix.track(track).instrument) for track, voice in zip(tracks, score.voices, strict=True))
-    return {voice.instrument: patch for voice, patch in chosen if patch and (voice.notes or voice.patterns)}
+    return {voice.instrument: patch for voice, patch in chosen if patch and voice.has_notes}
 
 
 class Arrangement:
@@ -74,29 +68,45 @@ class Arrangement:
         self._kept: dict[Hashable, Any] = {}
 
     def under(
-        self,
-        mix: Mix,
-        others: Panels | None = None,
-        start_of: RampStart = lambda address, ramp: Fraction(0),
-        once: bool = False,
-    ) -> tuple[Loop, Timeline]:
-        """`others` belong to no file, and move with this one. What is played `once` needs only its first pass."""
-        self._before, self._kept, score = self._kept, {}, self.score
-        heard = [lane.heard(mix.track(lane.track)) for lane in self.lanes]
-        panels = {(lane.track, name): v for lane, one in zip(self.lanes, heard, strict=True) for name, v in one.panels}
-        moving = {
-            address: found
-            for address, values in {**panels, **(others or {})}.items()
-            if (found := moving_among(values))
-        }
-        starts = {
-            a: {name: start_of((*a, name), value) for name, value in found.items()} for a, found in moving.items()
-        }
-        changes = not once and bool(moving or any(voice.patterns for voice in score.voices))
+        self, mix: Mix, leads: bool = False, start_of: RampStart = from_the_top, once: bool = False
+    ) -> tuple[Loop, Mapping[str, Timeline]]:
+        """With a timeline for each variant of the loop. What is played `once` needs only its first pass.
+
+        The master and the live input belong to no file, and move with the one that `leads`.
+        """
+        self._before, self._kept = self._kept, {}
+        plain, concerned = (
+            self._in(mix, Cast(), leads, start_of, once),
+            {MASTER, LIVE_INPUT, *(lane.track for lane in self.lanes)},
+        )
+        casts = {name: cast for name, cast in mix.program.casts.items() if not concerned.isdisjoint(cast.values)}
+        made = {name: self._in(mix, cast, leads, start_of, once) for name, cast in casts.items()}
+        variants = {name: variant for name, variant in made.items() if variant is not plain}
+
+        def make() -> tuple[Loop, Mapping[str, Timeline]]:
+            timelines = {name: timeline for name, (_, timeline) in {NO_SCENE: plain, **variants}.items()}
+            return replace(plain[0], scenes={name: loop for name, (loop, _) in variants.items()}), timelines
+
+        return self._once((plain, *variants.items()), make)
+
+    def _in(self, mix: Mix, cast: Cast, leads: bool, start_of: RampStart, once: bool) -> tuple[Loop, Timeline]:
+        score, master = self.score, mix.master.under(cast)
+        heard = {lane.track: lane.heard(mix.track(lane.track), cast) for lane in self.lanes}
+        panels = {(track, name): values for track, one in heard.items() for name, values in one.panels}
+        if leads:
+            unowned = {MASTER: master.panels, LIVE_INPUT: Lane(LIVE_INPUT).heard(mix.track(LIVE_INPUT), cast).panels}
+            panels |= {(track, name): values for track, own in unowned.items() for name, values in own}
+        moving = {address: found for address, values in panels.items() if (found := moving_among(values))}
+        starts = {a: {name: start_of((*a, name), v) for name, v in found.items()} for a, found in moving.items()}
+        effects = [
+            note_effects_of(track, voice, one, master.effects, start_of)
+            for (track, one), voice in zip(heard.items(), score.voices, strict=True)
+        ]
+        changes = not once and bool(moving or any(effects) or any(v.patterns or v.phrases for v in score.voices))
         step, bpm = score.stretch if changes else score.one_pass, mix.tempo or float(score.bpm)
         notes = {
-            lane.track: self._notes(number, one.lines, starts.get((lane.track, LEVELS), {}), step)
-            for number, (lane, one) in enumerate(zip(self.lanes, heard, strict=True))
+            track: self._notes(number, one.lines, starts.get((track, LEVELS), {}), effects[number], step, bpm)
+            for number, (track, one) in enumerate(heard.items())
         }
         curves = [
             self._curve(address, played, starts[address], notes.get(address[0]), step, bpm)
@@ -105,32 +115,44 @@ class Arrangement:
         ]
 
         def make() -> tuple[Loop, Timeline]:
-            lines = [
+            shown = [curve for curve in curves if is_note_effect(curve.address[1])] + [
                 MovingPanel((track, LEVELS), own.voice.movers, score.bar, step, bpm, own)
                 for track, own in notes.items()
                 if own.voice.movers
             ]
-            timeline = Timeline(step, changes, list(notes.values()), curves, lines)
-            about = score.bpm, score.bar, score.length, score.one_pass, self.lanes
+            timeline = Timeline(step, changes, list(notes.values()), [c for c in curves if c not in shown], shown)
+            length = pass_length(score, effects) if any(effects) else score.length
+            about = score.bpm, score.bar, length, score.one_pass, self.lanes
             loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
         return self._once((changes, *notes.values(), *curves), make)
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:
-        made: T = self._kept.setdefault(key, self._before[key] if key in self._before else make())
+        if key not in self._kept:
+            self._kept[key] = self._before[key] if key in self._before else make()
+        made: T = self._kept[key]
         return made
 
-    def _notes(self, number: int, lines: Values, starts: Mapping[str, Fraction], step: Fraction) -> LaneNotes:
+    def _notes(
+        self,
+        number: int,
+        lines: Values,
+        starts: Mapping[str, Fraction],
+        effects: Sequence[NoteEffect],
+        step: Fraction,
+        bpm: float,
+    ) -> LaneNotes:
         # A mute that stands still is the fader's, so that it acts at once, on notes that sound too.
         own = {name: lines[name] for name in NOTE_LINES if lines[name] is not True}
         voice = self.score.voices[number]
 
         def make() -> LaneNotes:
-            sounds = self._playbacks.of(self.score, voice, own["octave"])
-            return LaneNotes(number, PlayedVoice(self.score, voice, own, starts), step, sounds)
+            sounds = self._playbacks.of(self.score, voice, own["octave"], effects)
+            return LaneNotes(number, PlayedVoice(self.score, voice, own, starts, effects, bpm), step, sounds)
 
-        return self._once((number, step, *((own.get(name, False), starts.get(name)) for name in NOTE_LINES)), make)
+        through = tuple((effect.essence, bpm) for effect in effects)
+        return self._once((number, step, through, *((own.get(n, False), starts.get(n)) for n in NOTE_LINES)), make)
 
     def _curve(
         self,
@@ -143,7 +165,7 @@ class Arrangement:
     ) -> MovingPanel:
         (track, panel), score = address, self.score
         voice = next((v for v, lane in zip(score.voices, self.lanes, strict=True) if lane.track == track), None)
-        if not (voice and (voice.notes or voice.patterns) and (panel == LEVELS or panel in INSTRUMENTS.by_name)):
+        if not (voice and voice.has_notes and (panel == LEVELS or panel in INSTRUMENTS.by_name)):
             notes = None
 
         def make() -> MovingPanel:
@@ -167,11 +189,11 @@ class _Playbacks:
     def all(self) -> tuple[Playback, ...]:
         return tuple(Playback(made.sound, cut, soft) for (_, cut, soft), (_, made) in self._numbered.items())
 
-    def of(self, score: Score, voice: Voice, octave: float | str) -> Sounds:
+    def of(self, score: Score, voice: Voice, octave: float | str, effects: Sequence[NoteEffect]) -> Sounds:
         sampled = bool(voice.samples) and voice.instrument not in self._chosen
         if (maker := self._maker) is None:
             return Sounds({} if sampled else None, {}, 1)
-        pitches = possible_pitches(voice, octave) if sampled else ()
+        pitches = possible_pitches(voice, octave, effects) if sampled else ()
         of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
         of_clip = {
             (recording, cut): self._number(self._sound(maker, recording), cut, not maker.target.raw)
@@ -195,10 +217,7 @@ class _Playbacks:
     def _passage(self, score: Score) -> tuple[Loop, list[Made]]:
         """Its loop, and what each of that loop's playbacks plays."""
         inner = _Playbacks(self._maker, self._tempo, self._chosen, self._made)
-        lanes = [
-            _lane(str(number), voice, self._chosen.get(voice.instrument) or written_instrument(voice))
-            for number, voice in enumerate(score.voices)
-        ]
+        lanes = [lane_of(str(n), voice, self._chosen.get(voice.instrument)) for n, voice in enumerate(score.voices)]
         loop, _ = Arrangement(score, lanes, inner).under(Mix(self._tempo), once=True)
         return loop, [made for _, made in inner._numbered.values()]
 

@@ -11,8 +11,11 @@ from tuiseq.disk.scores import ReadOptions, is_score_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.writing import create_beside, make_folder, safe_name, write_whole
-from tuiseq.engine.settings import TrackSettings
+from tuiseq.engine.scenes import Place
+from tuiseq.engine.settings import MASTER, TrackSettings
+from tuiseq.liveset.addresses import MASTER_NAME
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.scene_edits import as_heard
 from tuiseq.liveset.voice_marks import marks_of, voice_line
 from tuiseq.liveset.voice_matching import track_name
 from tuiseq.notation import NOTATIONS
@@ -74,8 +77,9 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
     return Bundle({name: data, **_named_audio(SetPaths([path]), list(sounds.consulted))}, [name])
 
 
-def bundle_of_set(liveset: LiveSet) -> Bundle:
-    """What is heard: the last good save of each file, and the settings as they stand."""
+def bundle_of_set(liveset: LiveSet, place: Place | None = None) -> Bundle:
+    """What is heard: the last good save of each file, and the settings as they stand. It opens in `place`."""
+    names = {MASTER: MASTER_NAME}  # of the tracks, by key
     files, tracks, voices, mix = {}, dict[str, TrackSettings](), dict[str, str](), liveset.mix
     for part in liveset.parts.values():
         if version := part.version:
@@ -83,6 +87,7 @@ def bundle_of_set(liveset: LiveSet) -> Bundle:
             if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
                 name = "stdin" + NOTATIONS[notation][0] if name == "-" else part.path.name
             tracks |= {track_name(name, n): mix.track(lane.track) for n, lane in enumerate(version.loop.lanes)}
+            names |= {lane.track: track_name(name, n) for n, lane in enumerate(version.loop.lanes)}
             if any(voice.lines for voice in version.score.voices):  # what overrules those is no slip
                 voices |= {track_name(name, n): voice_line(m, None) for n, m in enumerate(marks_of(version.score))}
             files[name] = (
@@ -91,9 +96,8 @@ def bundle_of_set(liveset: LiveSet) -> Bundle:
     if not files:
         raise InputError("error: nothing is playing that could be kept")
     audio = _named_audio(liveset.paths, [path for part in liveset.parts.values() for path in part.consulted])
-    return Bundle(
-        {**audio, **files}, list(files), updated("", StoredSet(replace(mix, tracks=tracks), voices)), liveset.options
-    )
+    stored = StoredSet(replace(as_heard(mix, names, place or mix.program.opening), tracks=tracks), voices)
+    return Bundle({**audio, **files}, list(files), updated("", stored), liveset.options)
 
 
 def _named_audio(paths: SetPaths, named: list[Path]) -> dict[str, bytes]:

@@ -13,8 +13,8 @@ from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Curve
 from tuiseq.engine.motion import STEP_SECONDS
 from tuiseq.liveset.lane_notes import LaneNotes
-from tuiseq.liveset.recent import Recent
 from tuiseq.pattern.moving import Mover
+from tuiseq.score.recent import Recent
 
 DIGITS = 12  # of a beat, so that the same time is the same float however it was reached
 _SMOOTH = ("sine", "triangle", "saw", "drift", "ramp")
@@ -53,10 +53,10 @@ class MovingPanel:
         """With its events, whose `lane` is left to the caller."""
         times = self._corners(number)
         rows = list(zip(*(self._values(mover, number, times) for mover in self.movers.values()), strict=True))
-        kept, events = rows[:1], [(0.0, 0.0, 0, 0, 0, AN_OPENING, 0)]
+        kept, events = rows[:1], [(0.0, 0.0, 0, 0, 0, AN_OPENING, 0, 0)]
         for (start, end), row in zip(pairwise(times), rows[1:], strict=True):
             if row != kept[-1]:
-                events.append((start, end, len(kept), 0, 0, A_MOVE, 0))
+                events.append((start, end, len(kept), 0, 0, A_MOVE, 0, 0))
                 kept.append(row)
         return Curve(*self.address, tuple(self.movers), kept), np.array(events, EVENT)
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from tuiseq.dsp.kernel import Records, fields
 from tuiseq.engine.loop import A_NOTE
-from tuiseq.liveset.recent import Recent
 from tuiseq.score import USUAL_VELOCITY, Recording
+from tuiseq.score.recent import Recent
 from tuiseq.score.stretches import PlayedVoice
 
 # An event, and the text that wrote it.
-ROW = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "span_start", "span_end"))
+ROW = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side", "span_start", "span_end"))
 NO_PITCH = -1  # of a clip
 ONLY_SHOWN = -9  # the `playback` of what makes no sound of its own
 _LOUDEST = 1000
@@ -49,13 +49,13 @@ class LaneNotes:
             return since, since + c / d
 
         notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), []
-        for start, duration, pitch, span, gain, bounced, velocity, _ in notes:
+        for start, duration, pitch, span, gain, bounced, velocity, _, side in notes:
             playback = ONLY_SHOWN if bounced else A_NOTE if of_pitch is None else of_pitch.get(pitch, ONLY_SHOWN)
             level = gain if of_pitch is None else gain * trim
-            rows.append((*times(start, duration), pitch, level, lane, playback, velocity, *span))
+            rows.append((*times(start, duration), pitch, level, lane, playback, velocity, side, *span))
         for start, duration, recording, span, gain, cut in self.voice.clips(top, top + self._step):
             playback = of_clip.get((recording, cut), ONLY_SHOWN)
-            rows.append((*times(start, duration), NO_PITCH, gain * trim, lane, playback, USUAL_VELOCITY, *span))
+            rows.append((*times(start, duration), NO_PITCH, gain * trim, lane, playback, USUAL_VELOCITY, 0, *span))
         self.pitches |= {note.pitch for note in notes}
         found = np.array(rows, ROW)
         found["gain"] = np.where(np.isnan(found["gain"]), 0, found["gain"].clip(-_LOUDEST, _LOUDEST))

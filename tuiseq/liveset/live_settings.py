@@ -6,11 +6,15 @@ undo history need not move. Only reading and saving translate between keys and t
 
 import re
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 from tuiseq.disk.set_paths import SetPaths
+from tuiseq.dsp.parameters import SettingError
+from tuiseq.engine.scenes import Program
 from tuiseq.engine.settings import LIVE_INPUT, Mix, TrackSettings, merged
+from tuiseq.liveset.addresses import Directory
+from tuiseq.liveset.casting import Fault, known_scene, program_of, with_faults
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.saved_tracks import (
     SavedTracks,
@@ -18,11 +22,12 @@ from tuiseq.liveset.saved_tracks import (
     without_outdated_instruments,
     without_outdated_lines,
 )
+from tuiseq.liveset.scene_edits import with_names_as_now
 from tuiseq.liveset.voice_marks import voice_line
 from tuiseq.liveset.voice_matching import Files, Known, followed, new_names, playing_at, track_name, unused
 from tuiseq.saved.set_file import SetFile
 from tuiseq.saved.set_reading import StoredSet
-from tuiseq.score import AUDIO, Reading
+from tuiseq.score import AUDIO, InputError, Reading, Score, Source, printable
 
 _NOTHING_STORED = StoredSet(Mix(), {})
 
@@ -33,7 +38,13 @@ class LiveSettings:
         self.file = SetFile(paths.set_path)
         self.mix = Mix()
         self.saved = Mix()  # what opening the set again would give to the voices that play
+        self.kept = Mix()  # the mix, but for what keys have changed since the set or a scene was last kept
         self.reading: Reading | None = None  # None if there is no file, or if it is another set's
+        self.directory = Directory({}, {}, {}, {}, paths.home, {})
+        self._reading: Reading | None = None  # without the faults of the scenes
+        self._faults: list[Fault] = []
+        self._bound: dict[str, str] = {}  # the key that each name in a scene has been found to mean
+        self._scores: Mapping[str, Score] = {}
         self._files: Files = {}
         self._voices = {LIVE_INPUT: Known(LIVE_INPUT, 0, None)}  # by key
         self._key_of_table = {LIVE_INPUT: LIVE_INPUT}
@@ -48,7 +59,7 @@ class LiveSettings:
 
     @property
     def file_is_anothers(self) -> bool:
-        return self.reading is None and self.file.reading is not None
+        return self._reading is None and self.file.reading is not None
 
     def keys_of(self, file: str) -> tuple[str, ...]:
         at = playing_at(self._voices)
@@ -60,13 +71,20 @@ class LiveSettings:
 
     def change(self, change: Callable[[Mix], Mix]) -> None:
         with self._mix_lock:
-            self.mix = change(self.mix)
+            self.mix, faults = self._with_program(change(self.mix), self.directory)
+            if faults != self._faults:
+                self._faults = faults
+                self._show(self._reading)
 
-    def follow(self, files: Files) -> None:
+    def follow(self, files: Files, scores: Mapping[str, Score]) -> None:
         """Catch up with the set's files, and with the set file as it was last read."""
         with self.file.lock:
-            if self._in_step_with == (files, self.file.reading):
+            same_scores = [*map(id, scores.values())] == [*map(id, self._scores.values())]
+            if self._in_step_with == (files, self.file.reading) and (same_scores or not self.mix.scenes):
+                self._scores = scores
+                self.directory = self.directory if same_scores else self._directory(self._key_of_table, self._bound)
                 return
+            self._scores = scores
             opening, self._in_step_with, self._files = not self._in_step_with, (files, self.file.reading), files
             changed = self._follow_voices()
             saved = SavedTracks(self.file.stored or _NOTHING_STORED, files, self._paths.home)
@@ -75,24 +93,33 @@ class LiveSettings:
             if self.file.stored and (ours or self._taken_in is not _NOTHING_STORED):
                 self._take_in(saved, saved.mix if opening else saved.stored.mix)
             if opening:
-                self.change(self._overrides.applied_to)
-            self.change(lambda mix: self._with_instrument_for_all(mix, changed))
+                self._change_all(self._overrides.applied_to)
+            self.directory = self._directory(self._key_of_table, self._bound)
+            self._change_all(lambda mix: self._with_instrument_for_all(mix, changed))
             keys = playing_at(self._voices) | {(LIVE_INPUT, 0): LIVE_INPUT}
             tracks = {keys[v.place]: saved.mix.track(table) for table, v in saved.now.items() if v.place in keys}
-            self.saved = replace(saved.mix, tracks=tracks) if ours else Mix()
+            afresh = self._directory(
+                {t: keys[v.place] for t, v in saved.now.items() if t in saved.before and v.place in keys}, {}
+            )
+            self.saved = self._with_program(replace(saved.mix, tracks=tracks), afresh)[0] if ours else Mix()
             shown = ours or self._taken_in is not _NOTHING_STORED
             voices = {table: self._voices.get(key) for table, key in self._key_of_table.items()}
             in_use = {table: voice.file for table, voice in voices.items() if voice and voice.playing}
-            self.reading = saved.explained(self.file.reading, in_use) if shown and self.file.reading else None
+            self._show(saved.explained(self.file.reading, in_use) if shown and self.file.reading else None)
+            if opening and self._overrides.scene is not None and not (self.file.reading and self.file.reading.errors):
+                try:
+                    known_scene(self._overrides.scene, self.mix)
+                except SettingError as error:
+                    raise InputError(printable(f"error: {error}")) from error
 
     def save(self) -> None:
         with self.file.lock:
             self.file.refresh()  # an edit that has not been noticed yet is kept too
-            self.follow(self._files)
+            self.follow(self._files, self._scores)
             if self.file_is_anothers and (stored := self.file.stored):
                 self._take_in(SavedTracks(stored, self._files, self._paths.home), Mix(tracks=stored.mix.tracks))
-            mix = self.mix
-            tables = self._table_names(mix)
+            tables = self._table_names(self.mix)
+            mix = replace(with_names_as_now(self.mix, self.directory, tables), program=Program())
             marks = {
                 table: voice_line(mark, chosen.type if (chosen := mix.track(key).instrument) else None)
                 for key, table in tables.items()
@@ -101,15 +128,40 @@ class LiveSettings:
             stored = StoredSet(replace(mix, tracks={table: mix.track(key) for key, table in tables.items()}), marks)
             self.file.save(stored, {old: tables[key] for old, key in self._key_of_table.items() if key in tables})
             self._key_of_table = {LIVE_INPUT: LIVE_INPUT} | {table: key for key, table in tables.items()}
-            self._taken_in = self.file.stored or stored
-            self.follow(self._files)
+            self._taken_in, self._in_step_with = self.file.stored or stored, "saved"
+            self.directory = self._directory(self._key_of_table, self._bound)
+            self.change(lambda live: replace(live, scenes=mix.scenes))
+            self.follow(self._files, self._scores)
+            self.kept = self.mix
+
+    def _change_all(self, change: Callable[[Mix], Mix]) -> None:
+        """For what no key did."""
+        self.change(change)
+        self.kept = change(self.kept)
+
+    def _directory(self, tables: Mapping[str, str], bound: dict[str, str]) -> Directory:
+        return Directory(self._voices, tables, self._files, self._scores, self._paths.home, bound)
+
+    def _with_program(self, mix: Mix, directory: Directory) -> tuple[Mix, list[Fault]]:
+        if not (mix.scenes or mix.song or mix.scene or mix.program.casts):
+            return mix, []
+        program, faults = program_of(mix, directory, self._overrides.scene)
+        return replace(mix, program=program), faults
+
+    def _show(self, reading: Reading | None) -> None:
+        self._reading = reading
+        if self._faults and not (reading and reading.errors):  # a broken file's text is not what plays
+            reading = with_faults(reading or Reading(Source(str(self.file.path), ""), "toml", None), self._faults)
+        self.reading = reading
 
     def _follow_voices(self) -> list[str]:
         """Returns the keys of the voices that are new, or have a new instrument."""
         before, files = self._voices, with_silent_files(self._files, self._voices, self._paths.home)
         now = followed(before, files, self.mix.tracks)
-        self.change(lambda mix: without_outdated_lines(without_outdated_instruments(mix, before, now), before, now))
-        wanted = {*self.mix.tracks, *self._key_of_table.values()}
+        self._change_all(
+            lambda mix: without_outdated_lines(without_outdated_instruments(mix, before, now), before, now)
+        )
+        wanted = {*self.mix.tracks, *self._bound.values(), *self._key_of_table.values()}
         # A voice that is out of its file is remembered even without settings, so that it returns as itself.
         self._voices = {key: voice for key, voice in now.items() if voice.file in self._files or key in wanted}
         return [key for key, voice in now.items() if voice.playing and _written(before.get(key)) != _written(voice)]
@@ -121,7 +173,7 @@ class LiveSettings:
         earlier = SavedTracks(self._taken_in, self._files, self._paths.home)
         before = _by_key(earlier.stored.mix, self._keys_for(earlier))
         keys = self._keys_for(saved)
-        self.change(lambda live: merged(live, before, _by_key(mix, keys)))
+        self._change_all(lambda live: merged(live, before, _by_key(mix, keys)))
         self._taken_in, self._key_of_table = saved.stored, {LIVE_INPUT: LIVE_INPUT} | keys
 
     def _keys_for(self, saved: SavedTracks) -> dict[str, str]:
@@ -142,7 +194,9 @@ class LiveSettings:
         files, names = with_silent_files(self._files, self._voices, self._paths.home), dict[str, str]()
         tables = {self._key_of_table.get(table): table for table in self._taken_in.mix.tracks}
         playing = playing_at(self._voices)
-        with_settings = {key for key in self._voices if mix.track(key) != TrackSettings()}
+        with_settings = {
+            key for key in self._voices if mix.track(key) != TrackSettings() or key in self._bound.values()
+        }
         files_with_settings = {self._voices[key].file for key in with_settings} & self._files.keys()
         for key in [*(playing[file, n] for file, marks in files.items() for n in range(len(marks))), *self._voices]:
             voice = self._voices[key]

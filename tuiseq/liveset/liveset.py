@@ -15,13 +15,14 @@ from tuiseq.disk.scores import ReadOptions, no_scores, read_audio, read_bytes, r
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix
-from tuiseq.liveset.arranging import Arrangement, Panels, arrange, depends_on
+from tuiseq.engine.scenes import Address
+from tuiseq.engine.settings import Mix
+from tuiseq.liveset.arranging import Arrangement, arrange, depends_on
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.live_settings import LiveSettings
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
-from tuiseq.liveset.ramps import Address, Ramps
+from tuiseq.liveset.ramps import Ramps
 from tuiseq.liveset.saved_tracks import audio_named_by
 from tuiseq.liveset.voice_marks import marks_of
 from tuiseq.liveset.voice_matching import Files, unused
@@ -101,18 +102,18 @@ class LiveSet:
             # With every score gone, the folder is more likely being replaced than the music ended.
             if old.name not in names and (self._in_grace(old.name) or not files):
                 parts[old.name] = self._reread(old.name, old.path, old, [])
-        self.settings.follow(_marks(parts))
+        self.settings.follow(_marks(parts), _scores(parts))
         if self._seed != self.mix.seed:  # which is known only now
             self._seed = self.mix.seed
             parts = {name: self._reread(name, part.path, part, []) for name, part in parts.items()}
-            self.settings.follow(_marks(parts))
+            self.settings.follow(_marks(parts), _scores(parts))
         keys = {names[name]: old.key for name, old in self.parts.items() if name in names}
         for name, part in parts.items():
             if name not in keys:
                 keys[name] = part.key if part.key and part.key not in keys.values() else unused(name, keys.values())
-        unowned, moving = self._unowned_panels(parts), set[Address]()
-        parts = {name: self._arranged(part, keys[name], unowned.get(name, {}), moving) for name, part in parts.items()}
-        self.ramps.keep_only(moving)
+        longest = self._longest(parts)
+        parts = {name: self._arranged(part, keys[name], name == longest) for name, part in parts.items()}
+        self.ramps.forget_unused()
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
         in_use = {part.key for part in parts.values()}
         self._arrangements = {key: known for key, known in self._arrangements.items() if key in in_use}
@@ -123,8 +124,7 @@ class LiveSet:
         now = time.monotonic()
         return now - self._missing_since.setdefault(name, now) < GRACE_SECONDS
 
-    def _arranged(self, part: Part, key: str, others: Panels, moving: set[Address]) -> Part:
-        """Adds to `moving` what moves with this part."""
+    def _arranged(self, part: Part, key: str, leads: bool) -> Part:
         part, old = part if part.key == key else replace(part, key=key), part.version
         if score := part.reading.score:
             reading, tracks = part.reading, self.settings.keys_of(part.name)
@@ -140,14 +140,13 @@ class LiveSet:
         maker = self._makers.get(key)
 
         def start_of(address: Address, value: Moving) -> Fraction:
-            moving.add(address)
             return self.ramps.start_of(address, value, lambda: self.landing_bar(key, score, is_save))
 
         try:
             arrangement = (
                 known[1] if known and not is_save else arrange(tracks, score, mix, maker, next(self._revisions))
             )
-            loop, timeline = arrangement.under(mix, others, start_of)
+            loop, timelines = arrangement.under(mix, leads, start_of)
         except InputError as error:
             if known:  # the last good save plays on, and this is not tried again until something changes
                 self._arrangements[key] = built_in, known[1]
@@ -156,17 +155,11 @@ class LiveSet:
         self._arrangements[key] = built_in, arrangement
         if maker and is_save:
             maker.forget_unused()
-        return part if old and old.loop is loop else replace(part, version=Version(reading, score, loop, timeline))
+        return part if old and old.loop is loop else replace(part, version=Version(reading, score, loop, timelines))
 
-    def _unowned_panels(self, parts: dict[str, Part]) -> dict[str, Panels]:
-        """The master and the live input belong to no file, and move with the longest."""
-        mix, seconds = self.mix, {}
-        for name, part in parts.items():
-            if score := part.reading.score or (part.version and part.version.score):
-                seconds[name] = score.one_pass / (1 if mix.tempo else score.bpm)
-        panels = {(MASTER, name): values for name, values in mix.master.panels}
-        panels |= {(LIVE_INPUT, name): v for name, v in Lane(LIVE_INPUT).heard(mix.track(LIVE_INPUT)).panels}
-        return {max(seconds, key=seconds.__getitem__): panels} if seconds else {}
+    def _longest(self, parts: dict[str, Part]) -> str | None:
+        seconds = {name: one.one_pass / (1 if self.mix.tempo else one.bpm) for name, one in _scores(parts).items()}
+        return max(seconds, key=seconds.__getitem__, default=None)
 
     def _reread(self, name: str, path: Path, old: Part | None, gone: list[Part]) -> Part:
         piped = old.data if old and path == STANDARD_STREAM else None
@@ -201,6 +194,12 @@ def _after(old: Part | None, new: Part) -> Part:
 
 def _marks(parts: dict[str, Part]) -> Files:
     return {name: part.marks for name, part in parts.items()}
+
+
+def _scores(parts: dict[str, Part]) -> dict[str, Score]:
+    """Of a file that is broken, the last good save."""
+    found = {name: part.reading.score or (part.version and part.version.score) for name, part in parts.items()}
+    return {name: score for name, score in found.items() if score}
 
 
 def _nearest_folder(path: Path) -> Path:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.settings import TEMPO, Mix
+from tuiseq.note_effects.catalog import ALL_EFFECTS, check_chain
 from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.presets import Preset, find_preset
 
@@ -17,6 +18,7 @@ class Overrides:
     instrument: Patch | None = None  # for every track; wins over the preset's
     effects: tuple[Patch, ...] = ()  # added to the master's chain
     seed: int | None = None
+    scene: str | None = None  # in which to start. It is no setting, so it is never saved
 
     @classmethod
     def parse(
@@ -27,6 +29,7 @@ class Overrides:
         effects: Sequence[str],
         quantize: str | None = None,
         seed: int | None = None,
+        scene: str | None = None,
     ) -> "Overrides":
         """From the options' own words. A wrong one is a `SettingError`."""
         return cls(
@@ -34,8 +37,9 @@ class Overrides:
             quantize,
             None if preset is None else find_preset(preset),
             None if instrument is None else INSTRUMENTS.parse(instrument),
-            tuple(map(EFFECTS.parse, effects)),
+            check_chain(tuple(map(ALL_EFFECTS.parse, effects))),
             None if seed is None else check_seed(seed),
+            scene,
         )
 
     @property

@@ -1,14 +1,14 @@
 """One file of a set."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.settings import Mix
+from tuiseq.engine.settings import Mix, TrackSettings
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.liveset.voice_marks import Mark
-from tuiseq.score import Reading, Score
+from tuiseq.score import Reading, Score, Voice
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Version:
     reading: Reading
     score: Score
     loop: Loop
-    timeline: Timeline
+    timelines: Mapping[str, Timeline]  # for each variant of the loop
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +35,16 @@ class Part:
 
     def label(self, voice: int, mix: Mix | None = None) -> str:
         """What a musician would call one of its tracks."""
-        if self.version:
-            lane = self.version.loop.lanes[voice]
-            if name := lane.heard((mix or Mix()).track(lane.track)).lines["name"]:
-                return str(name)
-        stem = "stdin" if self.name == "-" else self.path.name.partition(".")[0] or self.path.name
-        voices = self.version.score.voices if self.version else ()
-        return f"{stem} {voices[voice].name}" if len(voices) > 1 else stem
+        if self.version is None:
+            return label_of(self.name, (), voice, TrackSettings())
+        settings = (mix or Mix()).track(self.version.loop.lanes[voice].track)
+        return label_of(self.name, self.version.score.voices, voice, settings)
+
+
+def label_of(file: str, voices: Sequence[Voice], number: int, settings: TrackSettings) -> str:
+    written = voices[number].lines.get("name") if voices else None
+    if name := written if settings.name is None else settings.name:
+        return str(name)
+    file = PurePosixPath(file).name
+    stem = "stdin" if file == "-" else file.partition(".")[0] or file
+    return f"{stem} {voices[number].name}" if len(voices) > 1 else stem

@@ -1,27 +1,30 @@
 """Remembers where each ramp landed, so that it runs once, through any later saves and keys."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from fractions import Fraction
 
+from tuiseq.engine.scenes import Address
 from tuiseq.pattern.moving import Moving
-
-Address = tuple[str, str, str]  # a track, a panel and a parameter
 
 
 class Ramps:
     def __init__(self) -> None:
-        self._landed: dict[Address, tuple[str, Fraction]] = {}
+        self._landed: dict[tuple[Address, str], Fraction] = {}  # scenes may have different ones at one address
+        self._used: set[tuple[Address, str]] = set()
 
     def start_of(self, address: Address, value: Moving, now: Callable[[], Fraction]) -> Fraction:
         """In bars. One that is new lands `now`."""
         if value.kind != "ramp":
             return Fraction(0)
-        if (known := self._landed.get(address)) is None or known[0] != value.root:
-            known = self._landed[address] = value.root, now()
-        return known[1]
+        self._used.add(ramp := (address, value.root))
+        landed = self._landed.get(ramp)
+        return self._landed.setdefault(ramp, now()) if landed is None else landed
 
-    def keep_only(self, addresses: Collection[Address]) -> None:
-        self._landed = {address: known for address, known in self._landed.items() if address in addresses}
+    def forget_unused(self) -> None:
+        """Drop those that have not been asked for since the last call."""
+        self._landed, self._used = {ramp: bar for ramp, bar in self._landed.items() if ramp in self._used}, set()
 
-    def rewind(self) -> None:
-        self._landed = {address: (root, Fraction(0)) for address, (root, _) in list(self._landed.items())}
+    def rewind(self) -> bool:
+        """Returns whether any has moved."""
+        landed, self._landed = list(self._landed.values()), dict.fromkeys(list(self._landed), Fraction(0))
+        return any(landed)

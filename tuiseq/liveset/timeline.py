@@ -12,7 +12,7 @@ from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
 from tuiseq.liveset.curves import DIGITS, MovingPanel
 from tuiseq.liveset.lane_notes import ONLY_SHOWN, ROW, LaneNotes
-from tuiseq.liveset.recent import Recent
+from tuiseq.score.recent import Recent
 
 _MOST_STRETCHES_SHOWN = 200
 
@@ -32,7 +32,7 @@ class Timeline:
         curves: Sequence[MovingPanel],
         lines: Sequence[MovingPanel],
     ) -> None:
-        """Unless it `changes`, its first stretch stands for all. `lines` move the notes, and are only shown."""
+        """Unless it `changes`, its first stretch stands for all. `lines` have moved the notes, and are only shown."""
         self._step, self._changes, self._lanes, self._curves, self._lines = float(step), changes, lanes, curves, lines
         self._stretches, self._indexes = Recent[Stretch](), Recent[_Indexed]()
 

@@ -6,13 +6,14 @@ Sets store these, so the fingerprint of a given voice must stay the same in ever
 import re
 from functools import lru_cache
 from hashlib import blake2b
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
 from tuiseq.disk.reading import require_regular
-from tuiseq.dsp.catalog import EFFECTS, panel_names
+from tuiseq.dsp.catalog import panel_names
+from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.score import AUDIO, AudioFile, Score, Voice
 from tuiseq.score.patterns import words_in
 
@@ -59,9 +60,9 @@ def marks_of(score: Score) -> tuple[Mark, ...]:
 
 
 def _lines(voice: Voice) -> tuple[tuple[str, str], ...]:
-    values, effects = dict(voice.lines), list(map(EFFECTS.parse, voice.effects))
+    values, effects = dict(voice.lines), list(map(ALL_EFFECTS.parse, voice.effects))
     for panel, patch in zip(panel_names(patch.type for patch in effects), effects, strict=True):
-        values |= {f"{panel}/{name}": value for name, value in EFFECTS.unusual(patch).items()}
+        values |= {f"{panel}/{name}": value for name, value in ALL_EFFECTS.unusual(patch).items()}
     return tuple(
         (name, blake2b(ascii(value).encode(), digest_size=3).hexdigest()) for name, value in sorted(values.items())
     )
@@ -79,9 +80,12 @@ def file_fingerprint(path: Path) -> str:
 
 
 def _fingerprint(voice: Voice) -> str:
-    sounds = [f"{note.pitch} {note.duration}" for note in voice.notes[:_FIRST_SOUNDS]]
+    inner = list(islice(voice.with_inner(), _FIRST_SOUNDS))
+    notes = islice((note for one in inner for note in one.notes), _FIRST_SOUNDS)
+    patterns = islice((placed for one in inner for placed in one.patterns), _FIRST_SOUNDS)
+    sounds = [f"{note.pitch} {note.duration}" for note in notes]
     sounds += [f"clip {clip.duration}" for clip in voice.clips[:_FIRST_SOUNDS]]
-    return _min_hash(*sounds, *words_in(voice.patterns[:_FIRST_SOUNDS])[:_FIRST_SOUNDS])
+    return _min_hash(*sounds, *words_in(patterns)[:_FIRST_SOUNDS])
 
 
 @lru_cache(256)

@@ -1,11 +1,14 @@
 """What a reader needs to know besides its text."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Final, Literal, Protocol
 
 from tuiseq.pattern.moving import Value
-from tuiseq.score import AudioFile
+from tuiseq.score import AudioFile, Span
+from tuiseq.score.note_effect import NoteEffect
+
+MAX_EFFECTS = 100  # in one chain
 
 Kind = Literal["instrument", "effect", "voice"]  # of what has parameters
 VOICE: Final = "voice"  # has no name, and those that every voice has
@@ -17,6 +20,11 @@ class SoundFinder(Protocol):
     def instruments(self) -> Collection[str]: ...
 
     def effects(self) -> Collection[str]: ...
+
+    def changes_notes(self, effect: str) -> bool: ...
+
+    def note_effects(self, chain: Sequence[tuple[str, Span]]) -> tuple[NoteEffect, ...]:
+        """Those among some effects that have been checked, each with its place."""
 
     def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
         """Those of an instrument or an effect that is written as on the command line."""

@@ -144,6 +144,19 @@ def longest_hit(part: Part) -> float:
     return 1
 
 
+def most_at_once(part: Part, weight: Weight) -> int:
+    """The notes that can sound together."""
+    match part:
+        case Word():
+            return weight(part)
+        case Steps():
+            return max((most_at_once(step.part, weight) for step in part.steps), default=0)
+        case Layers() | OneOf():
+            counts = [most_at_once(one, weight) for one in part.parts]
+            return sum(counts) if isinstance(part, Layers) else max(counts, default=0)
+    return most_at_once(part.part, weight)
+
+
 def may_cross(part: Part, every: Fraction = ONE) -> bool:
     """Whether a hit may be held across a multiple of so many cycles."""
     match part:

@@ -92,6 +92,13 @@ class Moving(str):
         return self.shape.bars if isinstance(self.shape, Wave) else self.shape.pattern.period
 
 
+def extremes_of(value: Value) -> list[Value]:
+    """A rest may leave the default."""
+    if not isinstance(value, Moving):
+        return [value]
+    return value.extremes if isinstance(value.shape, Wave) else [*value.extremes, value.scale.default]
+
+
 def moving_among(values: Mapping[str, Value]) -> dict[str, Moving]:
     return {name: value for name, value in values.items() if isinstance(value, Moving)}
 

@@ -12,6 +12,7 @@ import numpy as np
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
+from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix
 
@@ -105,6 +106,11 @@ class Status:
     lead: Position | None = None
     positions: dict[str, Position] = field(default_factory=dict)
     landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
+    place: Place | None = None  # None until the audio process has spoken
+    waiting: Place | None = None
+    switching: tuple[str, ...] = ()  # the tracks whose mute or solo waits
+    scene_lands_in: float | None = None  # seconds, for those two
+    entries: int = 0  # times that a scene has started
     peaks: dict[str, float] = field(default_factory=dict)
     input_peak: float = 0
     output_peak: float = 0
@@ -155,7 +161,31 @@ class Supply:
     revision: int
     number: int
     stretch: Stretch
-    wanted: range  # the others that are still of use
+    wanted: range | None  # the others that are still of use; None is all
+    variant: str = NO_SCENE
+
+
+@dataclass(frozen=True)
+class Launch:
+    """A scene, on the boundary. None takes back the one that waits."""
+
+    place: Place | None
+    restarts: bool = True  # without, the music goes on in it from where it is
+    mix: Mix | None = None  # if that changed with it
+
+
+@dataclass(frozen=True)
+class Switch:
+    """A mix that mutes, solos or brings in a track."""
+
+    track: str
+    waits: bool  # for the boundary
+    mix: Mix | None = None
+
+
+@dataclass(frozen=True)
+class GoTo:
+    bar: int  # from 0; of the song, if there is one
 
 
 @dataclass(frozen=True)
@@ -171,7 +201,7 @@ class Preview:
     loops: dict[str, Loop] = field(default_factory=dict)
 
 
-Command: TypeAlias = Start | Load | Supply | Mix | Transport | Preview
+Command: TypeAlias = Start | Load | Supply | Mix | Launch | Switch | GoTo | Transport | Preview
 
 
 class _Pickler(pickle.Pickler):

@@ -9,18 +9,31 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine.loop import Loop
+from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part, Version
+from tuiseq.liveset.timeline import Timeline
 from tuiseq.playback import messages
 from tuiseq.playback.connection import AudioProcess
-from tuiseq.playback.messages import Compiling, DeviceOptions, Load, Opened, Start, Status, Transport
+from tuiseq.playback.messages import (
+    Compiling,
+    DeviceOptions,
+    GoTo,
+    Launch,
+    Load,
+    Opened,
+    Start,
+    Status,
+    Switch,
+    Transport,
+)
 from tuiseq.playback.recording import Recorder
 from tuiseq.playback.supervisor import Supervisor
 from tuiseq.playback.supply import Stock, landing_bar
@@ -33,6 +46,12 @@ log = logging.getLogger(__name__)
 class Notice:
     text: str
     severity: Literal["information", "warning", "error"] = "information"
+
+
+class Sounding(NamedTuple):
+    version: Version
+    timeline: Timeline
+    beat: float  # that reaches the ear now, counted over all passes
 
 
 class Performance:
@@ -77,10 +96,19 @@ class Performance:
             recorder.thread.join()
         self._watcher.stop()
 
-    def change_mix(self, change: Callable[[Mix], Mix]) -> None:
-        self.liveset.settings.change(change)
-        self._send_changes()
+    def change_mix(self, change: Callable[[Mix], Mix], command: Launch | Switch | None = None) -> None:
+        """A command goes with the new mix, so that the engine gets both between the same two blocks."""
+        with self._sending:
+            self.liveset.settings.change(change)
+            mix = self.liveset.mix
+            if self._sent and (command or mix != self._sent[0]):
+                self.supervisor.send(replace(command, mix=mix) if command else mix)
+                self._sent = mix, self._sent[1]
         self._stale.set()
+
+    @property
+    def place(self) -> Place:
+        return self.status.place or self.liveset.mix.program.opening
 
     def look_again(self) -> None:
         self._stale.set()
@@ -89,12 +117,12 @@ class Performance:
         """Dropped while there is no audio process to obey it."""
         with self._sending:
             if self._sent:
+                self._supply_for(command)
                 self.supervisor.send(command)
                 if isinstance(command, Transport) and command.action in ("play", "pause", "panic"):
                     self.status = replace(self.status, playing=command.action == "play")
-                if command == Transport("rewind"):
-                    self.liveset.ramps.rewind()
-                    self._stale.set()
+                if command == Transport("rewind") or isinstance(command, GoTo):
+                    self._rewind_ramps()
 
     @property
     def recorder(self) -> Recorder | None:
@@ -109,21 +137,29 @@ class Performance:
         )
         return self._recorders[-1]
 
-    def heard(self, part: Part) -> tuple[Version, float] | None:
-        """The version of a file that is sounding, and the beat that reaches the ear now, counted over all passes."""
+    def heard(self, part: Part) -> Sounding | None:
         status = self.status
         position = status.positions.get(part.key)
         version = self._versions.get(position.revision) if position else None
-        return (version, status.beat_heard(position)) if version and position else None
+        if not (version and position):
+            return None
+        timeline = (
+            version.timelines.get(position.variant) or version.timelines[version.loop.variant_for(self.place.scene)]
+        )
+        return Sounding(version, timeline, status.beat_heard(position))
 
     def lead_beat(self) -> float:
-        """Within its loop, unless a score keeps changing."""
+        """In the song, or the scene. Without those, within its loop, unless a score keeps changing."""
         status, versions = self.status, self._versions
         if status.lead is None:
             return 0
         sounding = (versions[p.revision] for p in status.positions.values() if p.revision in versions)
         beat = status.beat_heard(status.lead)
-        return max(beat, 0) if any(version.score.changes for version in sounding) else beat % status.lead.beats
+        if not (self.place.scene or any(version.score.changes for version in sounding)):
+            return beat % status.lead.beats
+        program, place, bar = self.liveset.mix.program, self.place, status.lead.bar
+        bars = int(status.lead.whole_beat // bar)
+        return max(beat + (program.song_bar(place, bars) - bars) * bar, 0)
 
     def _follow_files(self) -> None:
         while not self._closing.is_set():
@@ -135,7 +171,7 @@ class Performance:
                     self.liveset.target = Target(output.rate, live=True)
                     before = self.liveset.parts
                     self.liveset.refresh()
-                    self._send_changes(ready_for=output)
+                    self._send_changes(output)
                     self._tell_of_idle_tempos(before)
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")
@@ -156,15 +192,9 @@ class Performance:
                 text = f"{part.name} asks for {float(score.bpm):g} bpm, but the set's tempo of {tempo:g} holds."
                 self.notices.append(Notice(f"{text} T changes that, or clears it.", "warning"))
 
-    def _send_changes(self, ready_for: Opened | None = None) -> None:
-        """Only the loader, which says what output it is ready for, works out stretches."""
+    def _send_changes(self, ready_for: Opened) -> None:
         with self._sending:
             mix, parts = self.liveset.mix, self.liveset.parts
-            if ready_for is None:
-                if self._sent and mix != self._sent[0]:
-                    self.supervisor.send(mix)
-                    self._sent = mix, self._sent[1]
-                return
             if self._sent is None and ready_for is not self.output:
                 return
             versions = {part.key: part.version for part in parts.values() if part.version}
@@ -176,19 +206,21 @@ class Performance:
             else:
                 sent_mix, sent_loops = self._sent
                 for name in {**sent_loops, **loops}:
-                    if (loop := loops.get(name)) is not sent_loops.get(name):
-                        delivery = loop and self._first_delivery(name, loop)
+                    if (loop := loops.get(name)) is not (old := sent_loops.get(name)):
+                        # The status may not know yet of a scene that is new, or newly named.
+                        unsure = bool(loop and old and loop.scenes.keys() != old.scenes.keys())
+                        delivery = loop and self._first_delivery(name, loop, every_variant=unsure)
                         self.supervisor.send(Load(name, delivery, mix if mix != sent_mix else None))
                         sent_mix = mix
                 if mix != sent_mix:
                     self.supervisor.send(mix)
             self._sent = mix, loops
 
-    def _first_delivery(self, key: str, loop: Loop, whole: bool = False) -> Loop:
-        stock = Stock(loop, key, lambda: self.liveset.mix.tempo)
+    def _first_delivery(self, key: str, loop: Loop, whole: bool = False, every_variant: bool = False) -> Loop:
+        stock = Stock(loop, key, lambda: self.liveset.mix)
         known = {revision: other for revision, other in self._stocks.items() if revision in self._versions}
         self._stocks = {**known, loop.revision: stock}
-        return stock.first_delivery(self.status, whole)
+        return stock.first_delivery(self.status, whole, every_variant)
 
     def _stocks_in_use(self) -> list[Stock]:
         """Of the loops that sound, and of those that wait."""
@@ -215,6 +247,24 @@ class Performance:
                         self.supervisor.send(supply)
                         self._short.set()
 
+    def _supply_for(self, command: messages.Command) -> None:
+        """A jump into the middle of a scene needs its bar at once."""
+        program, place, lead = self.liveset.mix.program, self.place, self.status.lead
+        if lead and isinstance(command, GoTo):
+            bar = command.bar
+        elif lead and command == Transport("previous bar") and program.follows(place):
+            bar = max(program.song_bar(place, int(lead.whole_beat // lead.bar)) - 1, 0)
+        else:
+            return
+        place, bar = program.locate(bar) if program.song else (place, bar)
+        for stock in self._stocks_in_use():
+            if supply := stock.ahead_of_jump(place.scene, bar * lead.bar * 60 / lead.bpm):
+                self.supervisor.send(supply)
+
+    def _rewind_ramps(self) -> None:
+        if self.liveset.ramps.rewind():
+            self._stale.set()
+
     def _landing_bar(self, key: str, score: Score, is_save: bool) -> Fraction:
         mix = self.liveset.mix
         return landing_bar(
@@ -231,6 +281,8 @@ class Performance:
     def _hear(self, event: messages.Event) -> None:
         match event:
             case Status():
+                if event.entries > self.status.entries:
+                    self._rewind_ramps()
                 self.status, self.compiling = event, None
                 self.recent.append(event)
                 self._watcher.urgent = event.playing

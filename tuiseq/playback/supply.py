@@ -6,6 +6,8 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from tuiseq.engine.loop import Loop
+from tuiseq.engine.scenes import NO_SCENE
+from tuiseq.engine.settings import Mix
 from tuiseq.playback.messages import Status, Supply
 
 SECONDS_AHEAD = 4
@@ -37,44 +39,64 @@ def landing_bar(status: Status, key: str, bpm: float, bar: Fraction, quantize: s
 
 
 class Stock:
-    """What the audio process has of one loop."""
+    """What the audio process has of one loop. Of a variant that is not playing, the first stretch is enough."""
 
-    def __init__(self, loop: Loop, key: str, tempo: Callable[[], float | None]) -> None:
-        self.loop, self._key, self._tempo = loop, key, tempo
-        self._held: set[int] = set()
+    def __init__(self, loop: Loop, key: str, mix: Callable[[], Mix]) -> None:
+        self.loop, self._key, self._mix = loop, key, mix
+        self._held: dict[str, set[int]] = {}  # by variant
 
-    def first_delivery(self, status: Status, whole: bool = False) -> Loop:
+    def first_delivery(self, status: Status, whole: bool = False, every_variant: bool = False) -> Loop:
         """Unless `whole`, just enough to go on with, so that a save is heard without delay."""
-        numbers = self._wanted(status)[0] if self.loop.step else []
-        if numbers and not whole:
+        variant, numbers = self._variant(status), self._wanted(status)[0]
+        if not whole:
             numbers = numbers[: 1 + (self._stretch_after(_SECONDS_TO_SUPPLY, status) > numbers[0])]
-        self._held = set(numbers)
-        return self.loop.to_send(numbers)
+            numbers += [0] * bool(self._mix().scenes)  # one may start at any moment
+        sent = self.loop.to_send(numbers, None if every_variant else variant)
+        self._held = {name: set(one.stretches) for name, one in {NO_SCENE: sent, **sent.scenes}.items()}
+        return sent
 
     def is_short(self, status: Status) -> bool:
-        return bool(self.loop.step) and not self._held.issuperset(self._wanted(status)[0])
+        return self._missing(status) is not None
 
     def next_delivery(self, status: Status) -> Supply | None:
         """The most urgent stretch that is missing, if one is."""
-        numbers, window = self._wanted(status) if self.loop.step else ([], range(0))
-        if (number := next((number for number in numbers if number not in self._held), None)) is None:
+        if (number := self._missing(status)) is None:
             return None
-        self._held = {held for held in self._held if held in window or not held} | {number}
-        return Supply(self.loop.revision, number, self.loop.stretch(number), window)
+        return self._delivery(self._variant(status), number, self._wanted(status)[1])
+
+    def ahead_of_jump(self, scene: str, seconds: float) -> Supply | None:
+        """What is needed so long after the top of a scene."""
+        variant = self.loop.variant_for(scene)
+        number = int(round(seconds * self._bpm / 60, 6) / float(self.loop.stretch_beats))
+        is_missing = self.loop.in_scene(variant).step and number not in self._held.get(variant, ())
+        return self._delivery(variant, number, None) if is_missing else None
 
     @property
     def _bpm(self) -> float:
-        return self._tempo() or float(self.loop.bpm)
+        return self._mix().tempo or float(self.loop.bpm)
+
+    def _variant(self, status: Status) -> str:
+        return self.loop.variant_for((status.place or self._mix().program.opening).scene)
+
+    def _missing(self, status: Status) -> int | None:
+        variant = self._variant(status)
+        numbers, held = self._wanted(status)[0] if self.loop.in_scene(variant).step else (), self._held.get(variant, ())
+        return next((number for number in numbers if number not in held), None)
+
+    def _delivery(self, variant: str, number: int, window: range | None) -> Supply:
+        held = self._held.get(variant, set())
+        self._held[variant] = {one for one in held if window is None or one in window or not one} | {number}
+        return Supply(self.loop.revision, number, self.loop.in_scene(variant).stretch(number), window, variant)
 
     def _stretch_after(self, seconds: float, status: Status) -> int:
         loop, bpm = self.loop, self._bpm
         beat = beat_reached(status, self._key, bpm, loop.bar, loop.revision) + seconds * bpm / 60
-        return int(beat / float(loop.step or 1))
+        return max(int(beat / float(loop.stretch_beats)), 0)
 
     def _wanted(self, status: Status) -> tuple[list[int], range]:
         """In the order in which they may be needed, and the run of them around the present."""
         now = self._stretch_after(0, status)
-        needed = _BEHIND + 1 + SECONDS_AHEAD * self._bpm / 60 / float(self.loop.step or 1)
+        needed = _BEHIND + 1 + SECONDS_AHEAD * self._bpm / 60 / float(self.loop.stretch_beats)
         first = max(now - _BEHIND, 0)
         window = range(first, first + min(_FEWEST * math.ceil(needed / _FEWEST), _MOST))
         return list(dict.fromkeys([now, now + 1, 0, *range(now, window.stop), *reversed(window)])), window

@@ -4,12 +4,14 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from tuiseq.dsp.catalog import EFFECTS, Catalog, Patch
+from tuiseq.dsp.catalog import Catalog, Patch
 from tuiseq.dsp.parameters import shown, unknown
 from tuiseq.dsp.values import check_value
+from tuiseq.notation.context import MAX_EFFECTS
+from tuiseq.note_effects.catalog import ALL_EFFECTS, check_chain
 
 MAX_BYTES = 1_000_000
-MAX_EFFECTS = 100  # in one chain of a file
+_OF_THE_WHOLE_SET = ("song", "tempo", "quantize", "seed")
 
 FieldPath = tuple[str | int, ...]
 
@@ -35,6 +37,8 @@ def table(value: object, path: FieldPath, keys: Collection[str] | None = None) -
     if not isinstance(value, Mapping):
         raise FieldError(path, f"expected names with values, not {shown(value)}")
     for key in value:
+        if keys is not None and key not in keys and path and key in _OF_THE_WHOLE_SET:
+            raise FieldError((*path, key), "this is for the whole set; move it above the first [table]")
         if keys is not None and key not in keys:
             raise FieldError((*path, key), str(unknown("field", key, keys)))
     return value
@@ -68,7 +72,9 @@ def read_patch(value: object, path: FieldPath, catalog: Catalog[Any]) -> Patch:
 def read_effects(value: object, path: FieldPath) -> tuple[Patch, ...]:
     if not isinstance(value, list) or len(value) > MAX_EFFECTS:
         raise FieldError(path, f"must be a list of 0 to {MAX_EFFECTS} effects, not {shown(value)}")
-    return tuple(read_patch(effect, (*path, index), EFFECTS) for index, effect in enumerate(value))
+    effects = tuple(read_patch(effect, (*path, index), ALL_EFFECTS) for index, effect in enumerate(value))
+    with field(*path):
+        return check_chain(effects)
 
 
 def describe_instrument(patch: Patch) -> dict[str, Any]:

@@ -6,13 +6,15 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.parameters import Parameter
+from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.dsp.parameters import Parameter, shown
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import check_value
 from tuiseq.engine import settings
+from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 from tuiseq.notation.decoding import decode
+from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.fields import (
     MAX_BYTES,
@@ -25,9 +27,10 @@ from tuiseq.saved.fields import (
     switch,
     table,
 )
+from tuiseq.saved.song import MAX_SCENES, check_name, entries_of
 from tuiseq.score import Diagnostic, Reading, Source, Span
 
-VERSION = 2  # 1 had no `voice` in a track's table, and nothing that moves
+VERSION = 2  # 1 had no `voice` in a track's table, nothing that moves, and no scenes
 
 
 class StoredSet(NamedTuple):
@@ -59,7 +62,7 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
     if "version" not in document:
         raise FieldError((), f"the version is missing; start the file with: version = {VERSION}")
     check_version(document["version"], VERSION)
-    table(document, (), ("version", "tempo", "quantize", "seed", "master", "tracks"))
+    table(document, (), ("version", "tempo", "quantize", "seed", "song", "scene", "master", "tracks", "scenes"))
     master = table(document.get("master", {}), ("master",), [f.name for f in fields(MasterSettings)])
     tracks = table(document.get("tracks", {}), ("tracks",))
     with field("seed"):
@@ -72,8 +75,41 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
             effects=read_effects(master.get("effects", []), ("master", "effects")),
         ),
         tracks={name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
+        scenes=(scenes := _scenes(document.get("scenes", {}))),
+        song=_text(document.get("song", ""), "song", '"intro@4 drop@8"'),
+        scene=_text(document["scene"], "scene", '"drop"') if "scene" in document else None,
     )
+    with field("song"):
+        list(entries_of(mix.song, [scene.name for scene in scenes]))
     return StoredSet(mix, {name: track["voice"] for name, track in tracks.items() if "voice" in track})
+
+
+def _text(value: object, name: str, example: str) -> str:
+    if not isinstance(value, str):
+        raise FieldError((name,), f"must be a text such as {example}, not {shown(value)}")
+    return value
+
+
+def _scenes(value: object) -> tuple[Scene, ...]:
+    if len(scenes := table(value, ("scenes",))) > MAX_SCENES:
+        raise FieldError(("scenes",), f"a set has {MAX_SCENES} scenes at most")
+    return tuple(_scene_from(name, scene, ("scenes", name)) for name, scene in scenes.items())
+
+
+def _scene_from(name: str, value: object, path: FieldPath) -> Scene:
+    """Whether its names mean anything is only known beside the scores."""
+    with field(*path):
+        check_name(name)
+    scene = table(value, path, ("play", "set"))
+    if not isinstance(play := scene.get("play", []), list) or not all(isinstance(one, str) for one in play):
+        raise FieldError(
+            (*path, "play"), f'must be a list of files or tracks, such as ["bass.solfege"], not {shown(play)}'
+        )
+    for address, setting in (values := table(scene.get("set", {}), (*path, "set"))).items():
+        if not isinstance(setting, str | int | float):
+            problem = f'must be one value, not {shown(setting)}; write an address in quotes: "bass.solfege/octave" = -1'
+            raise FieldError((*path, "set", address), problem)
+    return Scene(name, tuple(play) if "play" in scene else None, dict(values))
 
 
 def _track_from(value: object, path: FieldPath) -> TrackSettings:
@@ -99,7 +135,7 @@ def _score_effects(value: object, path: FieldPath) -> dict[str, Values]:
     found: dict[str, Values] = {}
     for panel, values in table(value, path).items():
         kind = re.sub(r"-[0-9]+$", "", panel)
-        patch = read_patch({**table(values, (*path, panel)), "type": kind}, (*path, panel), EFFECTS)
+        patch = read_patch({**table(values, (*path, panel)), "type": kind}, (*path, panel), ALL_EFFECTS)
         found[panel] = {
             name: read for name, read in {"enabled": patch.enabled, **patch.values}.items() if name in values
         }
@@ -133,3 +169,9 @@ def find_field(text: str, path: FieldPath) -> Span:
         if found:
             span = Span(*found[0].span())
     return span
+
+
+def find_text(text: str, word: str, after: Span) -> Span:
+    """A word in the value of the field that stands there."""
+    found = re.compile(rf"(?<=[\"'\s]){re.escape(word)}(?=[\"'\s@!])").search(text, after.end)
+    return Span(*found.span()) if found else after

@@ -12,7 +12,10 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.engine.scenes import Scene
+from tuiseq.engine.settings import Mix
+from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.saved.fields import FieldError
 from tuiseq.saved.set_reading import VERSION, StoredSet, set_from
 
@@ -20,7 +23,7 @@ _STRING_OR_COMMENT = re.compile(
     r'''"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\])*"|'[^']*'|(#[^\n]*)''', re.DOTALL
 )
 
-_TRACK_NAME = re.compile(r"""(?m)^[ \t]*\[*[ \t]*tracks[ \t]*\.[ \t]*("(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+)""")
+_TABLE_NAME = re.compile(r"""(?m)^[ \t]*\[*[ \t]*(tracks|scenes)[ \t]*\.[ \t]*("(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+)""")
 
 Table = MutableMapping[str, Any]
 
@@ -28,7 +31,9 @@ Table = MutableMapping[str, Any]
 def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None) -> str:
     """`text` is empty, or reads without an error. A table that is renamed stays in its place."""
     # TOML has layouts that tomlkit cannot edit, such as one table in several pieces. Those are written afresh.
-    for start in dict.fromkeys([_with_names(text, renamed or {}), text]):
+    for start in dict.fromkeys(
+        [_with_names(text, {"tracks": renamed or {}, "scenes": _new_names(text, new.mix)}), text]
+    ):
         with suppress(TOMLKitError, ValueError, TypeError, LookupError, FieldError):
             result = _with_comments(start, _edited(start, new))
             if set_from(tomllib.loads(result)) == new:
@@ -36,13 +41,20 @@ def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None)
     return "".join(f"{comment}\n" for _, comment in _comments(text)) + _edited("", new)
 
 
-def _with_names(text: str, renamed: Mapping[str, str]) -> str:
+def _new_names(text: str, mix: Mix) -> dict[str, str]:
+    """A scene that stands in the place of one that is gone is taken for that."""
+    old, new = list(tomllib.loads(text).get("scenes", {})), [scene.name for scene in mix.scenes]
+    return {was: name for was, name in zip(old, new, strict=False) if was not in new and name not in old}
+
+
+def _with_names(text: str, renamed: Mapping[str, Mapping[str, str]]) -> str:
     def rename(found: re.Match[str]) -> str:
-        (old,) = tomllib.loads(f"{found[1]} = 0")
-        return found[0].removesuffix(found[1]) + (found[1] if renamed.get(old, old) == old else _key(renamed[old]))
+        (old,) = tomllib.loads(f"{found[2]} = 0")
+        new = renamed[found[1]].get(old, old)
+        return found[0].removesuffix(found[2]) + (found[2] if new == old else _key(new))
 
     with suppress(ValueError):  # it only looked like a name, inside a string of several lines
-        return _TRACK_NAME.sub(rename, text)
+        return _TABLE_NAME.sub(rename, text)
     return text
 
 
@@ -53,9 +65,9 @@ def _key(name: str) -> str:
 def _edited(text: str, new: StoredSet) -> str:
     text = (text.removesuffix("\n") or f"version = {VERSION}") + "\n"
     document, (old, old_voices), mix = tomlkit.parse(text), set_from(tomllib.loads(text)), new.mix
-    if new.voices:
+    if new.voices or mix.scenes:
         document["version"] = VERSION
-    _update(document, old, mix, ("tempo", "quantize", "seed"))
+    _update(document, old, mix, ("tempo", "quantize", "seed", "song", "scene"))
     if old.master != mix.master:
         _update(document.setdefault("master", tomlkit.table()), old.master, mix.master)
     for name in {**old.tracks, **mix.tracks}:
@@ -69,7 +81,33 @@ def _edited(text: str, new: StoredSet) -> str:
         elif new.voices[name] != old_voices.get(name):
             table["voice"] = new.voices[name]
         _update(table, old.track(name), mix.track(name))
+    if old.scenes != mix.scenes:
+        _update_scenes(document, old.scenes, mix.scenes)
     return _spaced(document.as_string(), text)
+
+
+def _update_scenes(document: Table, before: tuple[Scene, ...], after: tuple[Scene, ...]) -> None:
+    names = [scene.name for scene in after]
+    old = {scene.name: scene for scene in before if scene.name in names}
+    if not old or list(old) != names[: len(old)]:  # their order gives them their keys
+        document.pop("scenes", None)
+        old = {}
+    for name in document.get("scenes", {}).keys() - old.keys():
+        del document["scenes"][name]
+    for scene in after:
+        table = document.setdefault("scenes", tomlkit.table(is_super_table=True)).setdefault(
+            scene.name, tomlkit.table()
+        )
+        was = old.get(scene.name, Scene(scene.name))
+        if scene.play is None:
+            table.pop("play", None)
+        elif scene.play != was.play:
+            table["play"] = list(scene.play)
+        for address in was.set.keys() - scene.set.keys():
+            del table["set"][address]
+        for address, value in scene.set.items():
+            if value != was.set.get(address):
+                table.setdefault("set", tomlkit.table())[address] = _plain(value)
 
 
 def _spaced(new: str, old: str) -> str:
@@ -83,7 +121,7 @@ def _update(table: Table, old: Any, new: Any, names: tuple[str, ...] = ()) -> No
         before, after = getattr(old, name), getattr(new, name)
         if before == after:
             continue
-        if after is None or after == {}:
+        if after is None or after == {} or (name, after) == ("song", ""):
             del table[name]
         elif name == "score_effects":
             table.pop(name, None)
@@ -106,7 +144,7 @@ def _update_effects(table: Table, before: tuple[Patch, ...], after: tuple[Patch,
         return
     rows = []
     for patch in after:
-        values = {"type": patch.type, **({} if patch.enabled else {"enabled": False}), **EFFECTS.unusual(patch)}
+        values = {"type": patch.type, **({} if patch.enabled else {"enabled": False}), **ALL_EFFECTS.unusual(patch)}
         rows.append(_inline(values))
     if not isinstance(table.get("effects"), tomlkit.items.Array):
         table.pop("effects", None)

@@ -1,5 +1,8 @@
 """Keys, modes and scales."""
 
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
@@ -38,8 +41,38 @@ class Key(NamedTuple):
         place = (2 * degree + 1) % 7  # in the order of sharps, which starts on F
         return (place < self.fifths) - (6 - place < -self.fifths)
 
+    @property
+    def _scale(self) -> Scale:
+        return SCALES[self.scale or ("minor" if self.minor else "major")]
+
+    @property
+    def degrees(self) -> int:
+        """In an octave."""
+        return len(self._scale.steps)
+
     def pitch_of(self, degree: int) -> int:
         """Of a degree of its own scale. 0 is the tonic, from middle C up."""
-        steps, flats = SCALES[self.scale or ("minor" if self.minor else "major")]
+        steps, flats = self._scale
         octave, step = divmod(degree, len(steps))
         return 60 + 7 * (self.fifths + flats) % 12 + 12 * octave + steps[step]
+
+    def degree_of(self, pitch: int) -> int:
+        """Its own or, for a note outside the key, the one below."""
+        octave, step = divmod(pitch - self.pitch_of(0), 12)
+        return octave * self.degrees + bisect_right(self._scale.steps, step) - 1
+
+    def moved(self, pitch: int, degrees: int) -> int:
+        """A note outside the key stays as far above its degree."""
+        degree = self.degree_of(pitch)
+        return pitch + self.pitch_of(degree + degrees) - self.pitch_of(degree)
+
+    def nearest(self, pitch: int) -> int:
+        """The lower, on a tie."""
+        degree = self.degree_of(pitch)
+        return min(self.pitch_of(degree), self.pitch_of(degree + 1), key=lambda own: abs(own - pitch))
+
+
+def likely_key(pitches: Iterable[int]) -> Key:
+    """The signature that leaves the fewest accidentals."""
+    counts = Counter(pitch % 12 for pitch in pitches)
+    return Key(max(range(-5, 7), key=lambda f: (sum(counts[(7 * f + step) % 12] for step in C_MAJOR), -abs(f))))

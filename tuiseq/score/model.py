@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,19 +10,30 @@ from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 from tuiseq.pattern.moving import Moving, Value
-from tuiseq.score.keys import Key
+from tuiseq.score.keys import Key, likely_key
+from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.patterns import PlacedPattern
 from tuiseq.score.source import Span
 
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
 USUAL_VELOCITY, ACCENT_VELOCITY = 100, 127
 DYNAMICS = {"pp": 40, "p": 55, "mp": 70, "mf": 85, "f": 100, "ff": 120}
+LONGEST_NOTE = 100_000  # beats, of one that is worked out and not written
 SHORTEST_STRETCH_SECONDS = Fraction(1, 50)  # so that no tempo can make the sequencer spin
 
 
 def pitch_name(pitch: int) -> str:
     names = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
     return f"{names[pitch % 12]}{pitch // 12 - 1}"
+
+
+def in_range(pitch: int) -> int:
+    """The nearest octave that MIDI has."""
+    return pitch % 12 if pitch < 0 else 127 - (127 - pitch) % 12 if pitch > 127 else pitch
+
+
+def velocity_of(dynamic: str) -> int:
+    return ACCENT_VELOCITY if dynamic.endswith(">") else DYNAMICS.get(dynamic, USUAL_VELOCITY)
 
 
 class Note(NamedTuple):
@@ -36,6 +47,7 @@ class Note(NamedTuple):
     bounced: bool = False  # it sounds inside a clip, and is here for the display
     velocity: int = USUAL_VELOCITY
     dynamic: str = ""  # as it is written, whatever a `velocity` line makes of it: `mf`, `>` or `mf>`
+    side: int = 0  # -1 is left and 1 is right, in a wide layer
 
 
 @dataclass(frozen=True)
@@ -75,6 +87,38 @@ class Clip(NamedTuple):
     cut: bool = False  # it stops when its duration is over, not when its samples are
 
 
+@dataclass(frozen=True, eq=False)
+class Phrase:
+    """What a note effect stands around, as in DJ. It keeps its own time, and plays its next pass when it is reached."""
+
+    voice: "Voice"
+    length: Fraction
+    panel: str  # of the effect, among those of the outermost voice
+    key: Key
+    offset: int  # tells it from the others, as a pattern's does
+
+    @cached_property
+    def depth(self) -> int:
+        return 1 + max((placed.notes.depth for placed in self.voice.phrases), default=0)
+
+
+class PlacedPhrase(NamedTuple):
+    start: Fraction
+    duration: Fraction
+    notes: Phrase
+    cycle: Fraction  # the beats that a pass of it lasts here
+    first: int = 0
+    advance: int = 1
+    gain: float = 1.0
+    cuts: bool = False
+    semitones: int = 0
+    pitch: int | None = None  # in place of every note's own
+
+    @property
+    def scale(self) -> Fraction:
+        return self.cycle / self.notes.length
+
+
 @dataclass(frozen=True)
 class Voice:
     name: str
@@ -89,6 +133,26 @@ class Voice:
     effects: tuple[str, ...] = ()  # as on the command line
     moving: tuple[Moving, ...] = ()  # among its lines, and its instrument's and effects' values
     identity: str = ""  # what its chance depends on
+    note_effects: tuple[NoteEffect, ...] = ()  # those among its effects
+    phrases: tuple[PlacedPhrase, ...] = ()  # if it has any, its note effects act on these alone
+
+    def with_inner(self) -> Iterator["Voice"]:
+        """Itself, and the voices of its phrases."""
+        yield self
+        for phrase in dict.fromkeys(placed.notes for placed in self.phrases):
+            yield from phrase.voice.with_inner()
+
+    @cached_property
+    def phrase_panels(self) -> frozenset[str]:
+        return frozenset(effect.panel for effect in self.note_effects if self.phrases)
+
+    @cached_property
+    def has_bounced(self) -> bool:
+        return any(note.bounced for note in self.notes)
+
+    @property
+    def has_notes(self) -> bool:
+        return bool(self.notes or self.patterns or self.phrases)
 
     @cached_property
     def longest(self) -> Fraction:
@@ -132,7 +196,13 @@ class Score:
     @cached_property
     def changes(self) -> bool:
         """Whether one pass may differ from the next. Then `length` is only the time until they would repeat."""
-        return any(voice.patterns or voice.moving for voice in self.voices)
+        return any(voice.patterns or voice.moving or voice.note_effects for voice in self.voices)
+
+    @cached_property
+    def key_in_use(self) -> Key:
+        """A ring tone cannot name one."""
+        pitches = (note.pitch for voice in self.voices for note in voice.notes)
+        return likely_key(pitches) if self.notation == "rtttl" else self.key
 
     @cached_property
     def one_pass(self) -> Fraction:

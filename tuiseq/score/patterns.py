@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tuiseq.pattern.measures import longest_hit, most_hits
+from tuiseq.pattern.measures import longest_hit, most_at_once, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import Layers, Part
 
@@ -21,6 +21,10 @@ class NotePattern:
 
     def most_notes(self, cycles: Fraction, on_grid: bool) -> int:
         return self.pattern.most_notes(cycles, on_grid, {word: len(one) or 1 for word, one in self.pitches.items()})
+
+    @cached_property
+    def most_at_once(self) -> int:
+        return most_at_once(self.pattern.top, lambda word: len(self.pitches[word.text]))
 
     @cached_property
     def layers(self) -> list[tuple[Part, Fraction]]:

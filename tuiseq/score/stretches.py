@@ -1,142 +1,80 @@
 """The notes of any stretch of a voice. All that plays, shows, checks or exports a score asks here."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from operator import attrgetter
 
 from tuiseq.pattern.chance import dice_for
-from tuiseq.pattern.moving import Mover, Moving, Value
-from tuiseq.pattern.tree import Part, hits_between
+from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
 from tuiseq.score.diagnostics import InputError
-from tuiseq.score.model import ACCENT_VELOCITY, DYNAMICS, USUAL_VELOCITY, Clip, Note, Score, Voice
-from tuiseq.score.patterns import PlacedPattern
-from tuiseq.score.source import Span
+from tuiseq.score.model import ACCENT_VELOCITY, USUAL_VELOCITY, Clip, Note, Score, Voice, in_range
+from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, hurried
+from tuiseq.score.written import WrittenVoice
 
 MAX_NOTES = 1_000_000
 MAX_SECONDS = 6 * 3600
 MAX_BARS = 100_000
-LONGEST_NOTE = 100_000  # beats, of one in a pattern
 NOTE_LINES: dict[str, Value] = {"velocity": USUAL_VELOCITY, "length": 100, "octave": 0, "mute": False}
 
 Lines = Mapping[str, Value]
-_START = attrgetter("start")
-
-
-def velocity_of(dynamic: str) -> int:
-    return ACCENT_VELOCITY if dynamic.endswith(">") else DYNAMICS.get(dynamic, USUAL_VELOCITY)
 
 
 class PlayedVoice:
-    """A voice that goes round for ever, under its lines. Times are beats from the very top."""
+    """A voice that goes round for ever: through its note effects, then its lines. Times are beats from the very top."""
 
     def __init__(
-        self, score: Score, voice: Voice, lines: Lines | None = None, landed: Mapping[str, Fraction] | None = None
+        self,
+        score: Score,
+        voice: Voice,
+        lines: Lines | None = None,
+        landed: Mapping[str, Fraction] | None = None,
+        effects: Sequence[NoteEffect] | None = None,
+        tempo: float | None = None,
     ) -> None:
-        """`lines` stand in place of the voice's own. `landed` has the bar on which each ramp among them starts."""
-        self._voice, self._bar, self._length = voice, score.bar, voice.length or score.one_pass
-        lines = voice.lines if lines is None else lines
+        """`lines` and `effects` stand in place of its own. `landed` has the bar on which each line's ramp starts."""
+        self._bar, lines = score.bar, voice.lines if lines is None else lines
         self._lines = {name: lines[name] for name, usual in NOTE_LINES.items() if lines.get(name, usual) != usual}
         self.movers = {
             name: Mover(value, dice_for(score.seed, voice.identity, name), (landed or {}).get(name, Fraction(0)))
             for name, value in self._lines.items()
             if isinstance(value, Moving)
         }
-        patterns = dict.fromkeys(placed.notes for placed in voice.patterns)
-        self._dice = {notes: dice_for(score.seed, voice.identity, number) for number, notes in enumerate(patterns)}
-        self._longest_pattern = max((placed.duration for placed in voice.patterns), default=Fraction(0))
+        effects = voice.note_effects if effects is None else effects
+        chain = [effect for effect in effects if effect.panel not in voice.phrase_panels]
+        key, bpm = score.key_in_use if effects else score.key, Fraction(str(tempo)) if tempo else score.bpm
+        where, length = Surroundings(score.bar, bpm, key, score.seed, voice.identity), voice.length or score.one_pass
+        self._written = WrittenVoice(voice, length, hurried(where, chain), {one.panel: one for one in effects})
+        self._changed = chained(self._written, chain, where) if chain else None
+        self._has_bounced = bool(chain) and voice.has_bounced
 
     def notes(self, first: Fraction, last: Fraction) -> list[Note]:
         """Those that start from one beat up to another, in the order of their starts."""
-        found = self._fixed(first, last)
-        for placed, top, cycle in self._placed(first, last):
-            found += self._of_pattern(placed, placed.notes.pattern.top, top, cycle, first, last)
-        if self._voice.patterns:
-            found.sort(key=lambda note: note.start.numerator / note.start.denominator)
+        if self._changed is None:
+            return self._under_lines(self._written.notes(first, last))
+        found = [note for note in self._changed.sounding(first, last) if note.start >= first]
+        if self._has_bounced:
+            found = sorted(found + _bounced(self._written.notes(first, last)), key=lambda note: note.start)
         return self._under_lines(found)
 
     def held(self, beat: Fraction) -> list[Note]:
         """Those that started before a beat, and sound on it."""
         longer = self._most_lengthened
-        found = self._fixed(max(beat - self._voice.longest * longer, Fraction(0)), beat) if self._voice.notes else []
-        is_clear = longer == 1 and self._keeps_to_bars and not beat % self._bar
-        since = beat if is_clear else max(beat - self._longest_in_patterns * longer, Fraction(0))
-        for placed, top, cycle in self._placed(since, beat) if since < beat else ():
-            for layer, reach in placed.notes.layers:
-                found += self._of_pattern(placed, layer, top, cycle, beat - reach * placed.cycle * longer, beat)
+        if self._changed is None:
+            found = self._written.held(beat, longer)
+        else:
+            found = list(self._changed.sounding(max(beat - (longer - 1) * self._bar, Fraction(0)), beat))
+            found += _bounced(self._written.held(beat)) if self._has_bounced else []
         return [note for note in self._under_lines(found) if note.start + note.duration > beat]
 
     def clips(self, first: Fraction, last: Fraction) -> list[Clip]:
         """Those that sound between two beats, or start there."""
-        clips = self._voice.clips
-        found = [
-            clip._replace(start=top + clip.start) if top else clip
-            for top in (self._tops(first, last) if clips else ())
-            for clip in clips
-            if top + clip.start < last and (top + clip.start >= first or top + clip.start + clip.duration > first)
-        ]
-        return [clip for clip in found if not self._line("mute", clip.start)]
-
-    @cached_property
-    def _keeps_to_bars(self) -> bool:
-        """As most patterns do, which saves looking back for what they hold."""
-        grid = self._bar, self._length
-        return all(
-            placed.notes.pattern.keeps_to_cycles and not any(time % placed.cycle for time in (placed.start, *grid))
-            for placed in self._voice.patterns
-        )
-
-    @cached_property
-    def _longest_in_patterns(self) -> Fraction:
-        reaches = (reach * placed.cycle for placed in self._voice.patterns for _, reach in placed.notes.layers)
-        return max(reaches, default=Fraction(0))
+        return [clip for clip in self._written.clips(first, last) if not self._line("mute", clip.start)]
 
     @cached_property
     def _most_lengthened(self) -> int:
-        length = self._lines.get("length", 100)
-        return math.ceil(max([100, *map(float, length.extremes if isinstance(length, Moving) else [length])]) / 100)
-
-    def _tops(self, first: Fraction, last: Fraction) -> Iterator[Fraction]:
-        return (number * self._length for number in range(first // self._length, math.ceil(last / self._length)))
-
-    def _fixed(self, first: Fraction, last: Fraction) -> list[Note]:
-        notes, found = self._voice.notes, list[Note]()
-        for top in self._tops(first, last) if notes else ():
-            inside = notes[bisect_left(notes, first - top, key=_START) : bisect_left(notes, last - top, key=_START)]
-            found += [Note(top + note[0], *note[1:]) for note in inside] if top else inside
-        return found
-
-    def _placed(self, first: Fraction, last: Fraction) -> Iterator[tuple[PlacedPattern, Fraction, int]]:
-        """Each pattern that is reached, with the beat on which it is and the bar of it that then comes."""
-        patterns = self._voice.patterns
-        for top in self._tops(first, last) if patterns else ():
-            earliest = bisect_left(patterns, first - top - self._longest_pattern, key=_START)
-            for placed in patterns[earliest : bisect_left(patterns, last - top, key=_START)]:
-                if (start := top + placed.start) + placed.duration > first:
-                    yield placed, start, placed.first + top // self._length * placed.advance
-
-    def _of_pattern(
-        self, placed: PlacedPattern, part: Part, top: Fraction, cycle: int, first: Fraction, last: Fraction
-    ) -> list[Note]:
-        end, beats = top + placed.duration, placed.cycle
-        origin = top - cycle * beats  # where its bar 0 would have started
-        since, until = (max(first, top) - origin) / beats, (min(last, end) - origin) / beats
-        (a, b), (c, d) = origin.as_integer_ratio(), beats.as_integer_ratio()
-        pitches, offset, found = placed.notes.pitches, placed.notes.offset, []
-        for start, stop, begins, _, ticks, word, accent in hits_between(part, since, until, self._dice[placed.notes]):
-            if begins != start:
-                continue
-            beat = Fraction(a * d * ticks + start * c * b, b * d * ticks)
-            length = Fraction(min((stop - start) * c, LONGEST_NOTE * d * ticks), d * ticks)
-            length = min(length, end - beat) if placed.cuts else length
-            span = Span(offset + word.place[0], offset + word.place[1])
-            dynamic = placed.dynamic.rstrip(">") + ">" if accent else placed.dynamic
-            velocity = velocity_of(dynamic)
-            found += [Note(beat, length, p, span, placed.gain, False, velocity, dynamic) for p in pitches[word.text]]
-        return found
+        return math.ceil(max([100, *map(float, extremes_of(self._lines.get("length", 100)))]) / 100)
 
     def _line(self, name: str, beat: Fraction) -> float:
         if (mover := self.movers.get(name)) is None:
@@ -152,7 +90,7 @@ class PlayedVoice:
         if not lines.keys() - {"mute"}:
             return notes
         changed = []
-        for start, duration, pitch, span, gain, bounced, velocity, dynamic in notes:
+        for start, duration, pitch, span, gain, bounced, velocity, dynamic, side in notes:
             if "velocity" in lines:
                 velocity = min(max(round(velocity * value("velocity", start) / USUAL_VELOCITY), 1), ACCENT_VELOCITY)
             if "length" in lines:
@@ -160,14 +98,13 @@ class PlayedVoice:
                     duration.numerator * round(100 * value("length", start)), duration.denominator * 10_000
                 )
             if "octave" in lines:
-                pitch = _in_range(pitch + 12 * int(value("octave", start)))
-            changed.append(Note(start, duration, pitch, span, gain, bounced, velocity, dynamic))
+                pitch = in_range(pitch + 12 * int(value("octave", start)))
+            changed.append(Note(start, duration, pitch, span, gain, bounced, velocity, dynamic, side))
         return changed
 
 
-def _in_range(pitch: int) -> int:
-    """The nearest octave that MIDI has."""
-    return pitch % 12 if pitch < 0 else 127 - (127 - pitch) % 12 if pitch > 127 else pitch
+def _bounced(notes: list[Note]) -> list[Note]:
+    return [note for note in notes if note.bounced]
 
 
 def check_bars(bars: object) -> None:
@@ -178,22 +115,22 @@ def check_bars(bars: object) -> None:
 def written_out(score: Score, bars: int | None = None) -> Score:
     """One pass, or the notes that start in so many bars, as a score that does not change."""
     check_bars(bars)
-    if bars is None and not any(voice.patterns or voice.lines for voice in score.voices):
+    if bars is None and not any(voice.patterns or voice.lines or voice.note_effects for voice in score.voices):
         return score
     score = score if bars is None else score.steadied()
     length = score.length if bars is None else bars * score.bar
     if length * 60 / score.bpm > MAX_SECONDS and bars:
         raise InputError(f"error: this would be more than {MAX_SECONDS // 3600} hours of music; ask for fewer --bars")
     notes = notes_until(score, [PlayedVoice(score, voice) for voice in score.voices], length)
-    voices = tuple(
-        replace(voice, notes=tuple(own), patterns=(), length=None, lines=_other_lines(voice.lines))
-        for voice, own in zip(score.voices, notes, strict=True)
-    )
-    return replace(score, voices=voices, length=length)
+    return replace(score, voices=tuple(map(_fixed, score.voices, notes)), length=length)
 
 
-def _other_lines(lines: Lines) -> Lines:
-    return {name: value for name, value in lines.items() if name not in NOTE_LINES}
+def _fixed(voice: Voice, notes: list[Note]) -> Voice:
+    lines = {name: value for name, value in voice.lines.items() if name not in NOTE_LINES}
+    done = {effect.panel for effect in voice.note_effects}
+    effects = tuple(spec for spec in voice.effects if spec.partition(":")[0] not in done)
+    plain = replace(voice, patterns=(), phrases=(), note_effects=(), length=None)
+    return replace(plain, notes=tuple(notes), lines=lines, effects=effects)
 
 
 def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> list[list[Note]]:
@@ -208,10 +145,26 @@ def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> 
     return found
 
 
-def possible_pitches(voice: Voice, octave: Value) -> list[int]:
-    """All that a voice can ever play, under this `octave` line."""
+def possible_pitches(voice: Voice, octave: Value, effects: Sequence[NoteEffect]) -> list[int]:
+    """All that a voice can ever play, under these note effects and this `octave` line."""
+    by_panel = {effect.panel: effect for effect in effects}
+    pitches = _written_pitches(voice, by_panel)
+    for effect in effects:
+        pitches = pitches if effect.panel in voice.phrase_panels else _spread(pitches, effect)
+    octaves = [int(one) for one in ([0, *octave.extremes] if isinstance(octave, Moving) else [octave])]
+    return sorted({in_range(pitch + 12 * n) for pitch in pitches for n in range(min(octaves), max(octaves) + 1)})
+
+
+def _written_pitches(voice: Voice, effects: Mapping[str, NoteEffect]) -> set[int]:
     pitches = {note.pitch for note in voice.notes if not note.bounced}
     for notes in {placed.notes for placed in voice.patterns}:
         pitches.update(*notes.pitches.values())
-    octaves = [int(one) for one in ([0, *octave.extremes] if isinstance(octave, Moving) else [octave])]
-    return sorted({_in_range(pitch + 12 * n) for pitch in pitches for n in range(min(octaves), max(octaves) + 1)})
+    for phrase, semitones, pitch in {(placed.notes, placed.semitones, placed.pitch) for placed in voice.phrases}:
+        inner = _spread(_written_pitches(phrase.voice, effects), effects.get(phrase.panel))
+        pitches.update(in_range(own + semitones if pitch is None else pitch) for own in inner)
+    return pitches
+
+
+def _spread(pitches: set[int], effect: NoteEffect | None) -> set[int]:
+    down, up = effect.leaps() if effect else (0, 0)
+    return {in_range(pitch + leap) for pitch in pitches for leap in range(min(down, 0), max(up, 0) + 1)}

@@ -97,7 +97,7 @@ class ScreenState:
             return value
         for part in [channel.part] if channel.part else self.liveset.parts.values():
             heard = self.performance.heard(part)
-            if heard and (now := heard[0].timeline.value_at(channel.name, panel, name, heard[1])) is not None:
+            if heard and (now := heard.timeline.value_at(channel.name, panel, name, heard.beat)) is not None:
                 return now
         return value.first
 

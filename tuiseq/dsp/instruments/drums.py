@@ -90,10 +90,12 @@ class Drums(Struck):
         ring = round(KIT[_key(pitch)].seconds * self.number("decay") / 100 * self.rate)
         return 0, ring + super().shape(pitch, frames)[1]
 
-    def start(self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100) -> tuple[int, int]:
+    def start(
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0
+    ) -> tuple[int, int]:
         if _key(pitch) in CLOSING_HATS:
             self.cut(frame, (self.notes["pitch"] == OPEN_HAT) & (self.notes["start"] < frame))
-        begun = super().start(frame, frames, _key(pitch), gain, velocity)
+        begun = super().start(frame, frames, _key(pitch), gain, velocity, side)
         self.notes["release"][-1] = super().shape(pitch, frames)[1]  # only the very end of the ring is faded
         return begun
 

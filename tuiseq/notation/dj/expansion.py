@@ -1,23 +1,29 @@
 """From a tree to the notes, patterns and clips of a score."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from operator import truediv
+from itertools import islice
+from operator import attrgetter, truediv
 from typing import NamedTuple
 
 from tuiseq.notation import drums, limits
 from tuiseq.notation.changing import counted, with_identities, with_its_pass
+from tuiseq.notation.context import MAX_EFFECTS, SoundFinder
 from tuiseq.notation.dj.instruments import DEFAULT, Instruments, Player
-from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Group, Part, Tone
+from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Effected, Group, Part, Tone
 from tuiseq.notation.drums import is_drums
 from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Voice
+from tuiseq.score.model import Phrase, PlacedPhrase
+from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
 from tuiseq.score.patterns import NotePattern, PlacedPattern
 from tuiseq.score.stretches import written_out
 
 BPM = Fraction(60)  # so that a second is a beat
 _DEFAULT, _KIT = Player(DEFAULT), Player(drums.INSTRUMENT)
+_START = attrgetter("start")
 
 
 class _Setting(NamedTuple):
@@ -44,7 +50,26 @@ def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction
 class _Voice:
     notes: list[Note] = field(default_factory=list)
     clips: list[Clip] = field(default_factory=list)
-    patterns: list[PlacedPattern] = field(default_factory=list)
+    # Each with its time, but for echoes.
+    patterns: list[tuple[Fraction, PlacedPattern]] = field(default_factory=list)
+    phrases: list[tuple[Fraction, PlacedPhrase]] = field(default_factory=list)
+
+
+class _NoteEffects:
+    """The panels of each voice. Effects that are written alike share one."""
+
+    def __init__(self, sounds: SoundFinder) -> None:
+        self._sounds = sounds
+        self.specs: dict[Player, dict[str, NoteEffect]] = defaultdict(dict)
+        self.phrases: dict[tuple[Effected, Player | None, Key], dict[Player, Phrase]] = {}
+
+    def panel_of(self, player: Player, part: Effected) -> str:
+        if part.spec not in (own := self.specs[player]):
+            if len(own) == MAX_EFFECTS:
+                raise Problem(f"a voice has {MAX_EFFECTS} different effects at most", span=part.span)
+            chain = [*((spec, effect.span) for spec, effect in own.items()), (part.spec, part.span)]
+            own[part.spec] = self._sounds.note_effects(chain)[-1]
+        return own[part.spec].panel
 
 
 class Expansion:
@@ -53,32 +78,47 @@ class Expansion:
     ) -> None:
         self._instruments, self._report, self._seed = instruments, report, seed
         self._bounces = {} if bounces is None else bounces
+        self._effects = _NoteEffects(instruments.sounds)
         self._voices: dict[Player, _Voice] = {}
-        self._reached: list[tuple[_Voice, Fraction, PlacedPattern]] = []  # each with its time, but for echoes
         self._tuned: dict[tuple[int, Tuning], NotePattern] = {}
         self._key, self._shown = Key(), 0
 
     def score(self, part: Part) -> Score:
-        self._add(part, ZERO, 1.0, _Setting())
-        numbered = counted((time, placed) for _, time, placed in self._reached)
-        for (voice, _, _), placed in zip(self._reached, numbered, strict=True):
-            voice.patterns.append(placed)
-        voices = tuple(
-            Voice(
+        voices = []
+        for player, voice in self._voices_of(part, _Setting()).items():
+            effects = self._effects.specs[player]
+            voices.append(
+                replace(
+                    voice,
+                    samples=self._instruments.samples.get(player.instrument, ()),
+                    stand_in=player.instrument == DEFAULT and self._instruments.any_unknown,
+                    lines=dict(player.lines),
+                    effects=tuple(effects),
+                    moving=self._instruments.moving_in(player),
+                    note_effects=tuple(effects.values()),
+                )
+            )
+        return Score(
+            "dj", "", BPM, part.length, tuple(voices) or (Voice(DEFAULT, DEFAULT, ()),), key=self._key, seed=self._seed
+        )
+
+    def _voices_of(self, part: Part, setting: _Setting) -> dict[Player, Voice]:
+        """From its own beat 0, with no more than their notes, clips, patterns and phrases."""
+        outer, self._voices = self._voices, {}
+        self._add(part, ZERO, 1.0, setting)
+        own, self._voices = self._voices, outer
+        patterns = iter(counted(reached for voice in own.values() for reached in voice.patterns))
+        return {
+            player: Voice(
                 player.instrument.partition(":")[0],
                 player.instrument,
                 tuple(sorted(voice.notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
                 tuple(voice.clips),
-                self._instruments.samples.get(player.instrument, ()),
-                stand_in=player.instrument == DEFAULT and self._instruments.any_unknown,
-                patterns=tuple(sorted(voice.patterns, key=lambda placed: placed.start)),
-                lines=dict(player.lines),
-                moving=self._instruments.moving_in(player),
+                patterns=tuple(sorted(islice(patterns, len(voice.patterns)), key=_START)),
+                phrases=tuple(sorted(counted(voice.phrases), key=_START)),
             )
-            for player, voice in self._voices.items()
-        )
-        voices = voices or (Voice(DEFAULT, DEFAULT, ()),)
-        return Score("dj", "", BPM, part.length, voices, key=self._key, seed=self._seed)
+            for player, voice in own.items()
+        }
 
     def _voice(self, player: Player) -> _Voice:
         return self._voices.get(player) or self._voices.setdefault(player, _Voice())
@@ -104,6 +144,8 @@ class Expansion:
             self._add_group(part, start, gain, setting)
         elif isinstance(part, Bars):
             self._add_pattern(part, start, gain, setting)
+        elif isinstance(part, Effected):
+            self._add_phrases(part, start, gain, setting)
         elif isinstance(part, Changed):
             self._add(part.part, start, gain, _changed(setting, part))
         elif isinstance(part, Copies):
@@ -145,7 +187,26 @@ class Expansion:
         if heard:
             notes, cycle, self._key = self._tuned[part.offset, tuning], BAR * setting.scale, setting.key
             placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length)
-            self._reached.append((self._voice(player), start - setting.echoed, placed))
+            self._voice(player).patterns.append((start - setting.echoed, placed))
+
+    def _add_phrases(self, part: Effected, start: Fraction, gain: float, setting: _Setting) -> None:
+        length, moved = part.length * setting.scale, (setting.semitones, setting.pitch)
+        heard = length if setting.until is None else min(length, setting.until - start)
+        for player, phrase in self._phrases_of(part, setting.player, setting.key).items() if heard else ():
+            placed = PlacedPhrase(start, heard, phrase, length, 0, 1, gain, heard < length, *moved)
+            self._voice(player).phrases.append((start - setting.echoed, placed))
+
+    def _phrases_of(self, part: Effected, player: Player | None, key: Key) -> dict[Player, Phrase]:
+        effects = self._effects
+        if (part, player, key) not in effects.phrases:
+            voices = self._voices_of(part.part, _Setting(player=player, key=key))
+            effects.phrases[part, player, key] = {
+                own: Phrase(voice, part.length, effects.panel_of(own, part), key, len(effects.phrases))
+                for own, voice in voices.items()
+            }
+            if any(phrase.depth > MAX_NOTE_EFFECTS for phrase in effects.phrases[part, player, key].values()):
+                raise Problem(TOO_MANY_NOTE_EFFECTS, span=part.span)
+        return effects.phrases[part, player, key]
 
     def _add_note(self, note: Note, player: Player, until: Fraction | None) -> None:
         if until is not None:

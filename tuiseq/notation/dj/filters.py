@@ -8,11 +8,11 @@ from tuiseq.notation import limits
 from tuiseq.notation.dj import tree
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
-from tuiseq.notation.dj.settings import read_setting
+from tuiseq.notation.dj.settings import effect_spec, only_part
 from tuiseq.notation.dj.tree import ZERO, Audio, Bounce, Copies, Part, Size
 from tuiseq.notation.dj.values import Atom, Pair, Record, number_of, refusal
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Filtered, RawSamples, Score, Span, did_you_mean, folded, quote
+from tuiseq.score import Filtered, RawSamples, Score, Span, folded
 
 _LOUDEST_ECHO = 1e6
 _NO_PASSAGE = Score("dj", "", Fraction(60), ZERO, ())
@@ -158,20 +158,6 @@ def crossfade(reader: Reader, fields: Fields) -> Part:
 
 
 def effect(reader: Reader, record: Record, name: str) -> Part:
-    """Any effect of the rack. Its fields are its parameters."""
-    if [key for key in record.fields if isinstance(key, int)] != [1]:
-        raise Problem(
-            f"{record.label} takes its settings, and one part", f"write: {record.label}(… [a b c])", record.span
-        )
-    part, settings = reader.music(record.fields[1]), []
-    for key, value in record.fields.items():
-        if isinstance(key, int):
-            continue
-        known = reader.sounds.parameters("effect", name)
-        if (parameter := key.strip().lower()) not in known:
-            hint = did_you_mean(parameter, known, f"choose from {', '.join(known)}")
-            raise Problem(f"there is no {name} parameter {quote(key)}", hint, record.places[key])
-        settings.append(
-            f"{parameter}={read_setting(reader.sounds, 'effect', name, parameter, value, record.places[key])}"
-        )
-    return _bounce(record, part, "effect", spec=f"{name}:{','.join(settings)}")
+    """Any effect of sound. Its fields are its parameters."""
+    part = reader.music(only_part(record))
+    return _bounce(record, part, "effect", spec=effect_spec(reader.sounds, record, name))

@@ -26,7 +26,7 @@ class Player(NamedTuple):
 
 class Instruments:
     def __init__(self, sounds: SoundFinder, report: Report) -> None:
-        self._sounds, self._report = sounds, report
+        self.sounds, self._report = sounds, report
         self._found = {"none": DEFAULT}
         self.samples: dict[str, tuple[tuple[int, AudioFile], ...]] = {}
         self.any_unknown = False
@@ -39,15 +39,15 @@ class Instruments:
         kind = spec.partition(":")[0]
         stands_in = spec == DEFAULT and name.name not in (DEFAULT, "none")
         for key, field in fields.items():
-            own = () if spec in self.samples or stands_in else self._sounds.parameters("instrument", kind)
+            own = () if spec in self.samples or stands_in else self.sounds.parameters("instrument", kind)
             if key in own:
                 spec += (
-                    f"{',' if ':' in spec else ':'}{key}={read_setting(self._sounds, 'instrument', kind, key, field)}"
+                    f"{',' if ':' in spec else ':'}{key}={read_setting(self.sounds, 'instrument', kind, key, field)}"
                 )
-            elif key in self._sounds.parameters(VOICE, ""):
-                lines[key] = read_setting(self._sounds, VOICE, "", key, field)
+            elif key in self.sounds.parameters(VOICE, ""):
+                lines[key] = read_setting(self.sounds, VOICE, "", key, field)
             elif not stands_in:
-                known = [*own, *self._sounds.parameters(VOICE, "")]
+                known = [*own, *self.sounds.parameters(VOICE, "")]
                 hint = did_you_mean(key, known, f"it has {', '.join(known)}")
                 raise Problem(f"{kind} has no parameter {quote(key)}", hint, places[key])
         self._players.add(player := Player(spec, tuple(sorted(lines.items()))))
@@ -57,7 +57,7 @@ class Instruments:
 
     def moving_in(self, player: Player) -> tuple[Moving, ...]:
         is_set = ":" in player.instrument and player.instrument not in self.samples
-        settings = self._sounds.values_of("instrument", player.instrument) if is_set else {}
+        settings = self.sounds.values_of("instrument", player.instrument) if is_set else {}
         return tuple(value for _, value in (*settings.items(), *player.lines) if isinstance(value, Moving))
 
     def find(self, name: Atom) -> str:
@@ -71,14 +71,14 @@ class Instruments:
         return self._found[name.name]
 
     def _look_for(self, atom: Atom) -> str:
-        name, files = atom.name, self._sounds.samples(atom.name)
+        name, files = atom.name, self.sounds.samples(atom.name)
         notes = ((re.fullmatch("([a-g][0-9]?)(#?)", note), file) for note, file in files.items())
         if samples := {NOTE_NAMES[note[1]] + len(note[2]): file for note, file in notes if note}:
             self.samples[name] = tuple(samples.items())
             return name
-        known = self._sounds.instruments()
+        known = self.sounds.instruments()
         if name.partition(":")[0] in known:
-            self._sounds.values_of("instrument", name)
+            self.sounds.values_of("instrument", name)
             return name
         hint = did_you_mean(name, known, f"its samples would be in wave/instruments, as {quote(name + '_a4.wav')}")
         self._report.warn(atom.span, f"there is no instrument {quote(name)}, so the {DEFAULT} plays", hint)

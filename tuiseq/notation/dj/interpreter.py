@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from tuiseq.notation import limits
 from tuiseq.notation.changing import MOST_PLACED, TOO_MANY_PLACED
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.dj import filters, forms, transformations, tree, vocabulary  # noqa: F401 (importing declares the forms)
+from tuiseq.notation.dj import filters, forms, transformations, tree, vocabulary
 from tuiseq.notation.dj.fields import Fields
 from tuiseq.notation.dj.instruments import Instruments
 from tuiseq.notation.dj.operations import Functions
@@ -31,7 +31,7 @@ class Interpreter:
         self.raw_samples: dict[Items, RawSamples] = {}
         self.reported: set[Problem] = set()
         self._functions = functions
-        self._parts: dict[tuple[Value, object], Part] = {}
+        self._parts: dict[tuple[Value, object, bool | None], Part] = {}
         self._only_notes: dict[Items, bool] = {}
         self._depth = self._faults = 0
 
@@ -52,7 +52,7 @@ class Interpreter:
             return Tone(ONE, ONE_NOTE, DRUMS[value.name], value.span, DRUMS[value.name])
         if isinstance(value, Pair) and (sharp := _sharp(value)):
             return sharp
-        key = value, isinstance(value, Items) and read_list
+        key = value, isinstance(value, Items) and read_list, self._english
         if key in self._parts:
             return self._parts[key]
         self._depth += 1
@@ -110,7 +110,7 @@ class Interpreter:
     def _is_partition(self, value: Value, depth: int) -> bool:
         if isinstance(value, Record):
             form = forms.FORMS.get(vocabulary.FORMS.get(_label(value), ""))
-            return form is not None and form.of_notes
+            return form.of_notes if form else self.sounds.changes_notes(_label(value))
         if not isinstance(value, Items) or depth > limits.MAX_NESTING:
             return True
         if value not in self._only_notes:
@@ -134,6 +134,10 @@ class Interpreter:
     def _record(self, record: Record) -> Part:
         label = _label(record)
         name = vocabulary.FORMS.get(label)
+        if (
+            name is None or (name == "transpose" and not transformations.is_plain_transposition(record))
+        ) and self.sounds.changes_notes(label):
+            return self._under_note_effect(record, label)
         # `echo` is a filter and an effect. Its fields tell which.
         if name and not (name == "echo" and record.fields.keys() & {"time", "gain", "sync"}):
             form = forms.FORMS[name]
@@ -149,6 +153,14 @@ class Interpreter:
         nearest = get_close_matches(label[:40], [*vocabulary.FORMS, *effects], n=1)
         hint = f"did you mean '{vocabulary.in_dialect(nearest[0], self._english)}'?" if nearest else ""
         raise Problem(f"there is no transformation or filter {quote(record.label)}", hint)
+
+    def _under_note_effect(self, record: Record, name: str) -> Part:
+        """Where no word has told the dialect, its English name does, so that a nested list in it is a chord."""
+        english, self._english = self._english, self._english is not False
+        try:
+            return transformations.note_effect(self, record, name)
+        finally:
+            self._english = english
 
 
 def _sharp(pair: Pair) -> Tone | None:

@@ -1,11 +1,32 @@
 """Reads a field as the value of a parameter: a number, a word, a pattern in quotes, or a wave."""
 
 from tuiseq.notation.context import Kind, SoundFinder
-from tuiseq.notation.dj import values
+from tuiseq.notation.dj import values, vocabulary
 from tuiseq.notation.dj.values import Atom, Number, Record, refusal
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.moving import Value
-from tuiseq.score import Span, quote
+from tuiseq.score import Span, did_you_mean, quote
+
+
+def only_part(record: Record) -> values.Value:
+    if [key for key in record.fields if isinstance(key, int)] != [1]:
+        usage = f"write: {record.label}(… [a b c])"
+        raise Problem(f"{record.label} takes its settings, and one part", usage, record.span)
+    return record.fields[1]
+
+
+def effect_spec(sounds: SoundFinder, record: Record, name: str) -> str:
+    """The effect as on the command line."""
+    settings, known = [], sounds.parameters("effect", name)
+    for key, value in record.fields.items():
+        if isinstance(key, int):
+            continue
+        parameter = key.strip().lower()
+        if parameter not in known and (parameter := vocabulary.FIELDS.get(parameter, parameter)) not in known:
+            hint = did_you_mean(key.strip().lower(), known, f"choose from {', '.join(known)}")
+            raise Problem(f"there is no {name} parameter {quote(key)}", hint, record.places[key])
+        settings.append(f"{parameter}={read_setting(sounds, 'effect', name, parameter, value, record.places[key])}")
+    return f"{name}:{','.join(settings)}"
 
 
 def read_setting(

@@ -1,10 +1,11 @@
 """The forms that make and change notes."""
 
-from tuiseq.notation.dj import tree
+from tuiseq.notation.dj import tree, vocabulary
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
-from tuiseq.notation.dj.tree import ONE, Bars, Changed, Part, Size, Tone
-from tuiseq.notation.dj.values import Value, refusal
+from tuiseq.notation.dj.settings import effect_spec, only_part
+from tuiseq.notation.dj.tree import ONE, Bars, Changed, Effected, Part, Size, Tone
+from tuiseq.notation.dj.values import Atom, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.keys import read_key
 from tuiseq.notation.pattern_words import names_a_drum, pattern_in
@@ -12,11 +13,29 @@ from tuiseq.notation.problem import Problem
 
 
 def _notes(reader: Reader, fields: Fields) -> Part:
-    part = reader.partition(fields[1])
+    return _not_audio(reader.partition(fields[1]), fields.record)
+
+
+def _not_audio(part: Part, record: Record) -> Part:
     if part.size.audio:
         hint = "put it inside the filter, around the notes"
-        raise Problem(f"{fields.record.label} changes notes, and this is audio", hint, fields.record.span)
+        raise Problem(f"{record.label} changes notes, and this is audio", hint, record.span)
     return part
+
+
+def note_effect(reader: Reader, record: Record, name: str) -> Part:
+    """Its fields are its parameters."""
+    part, spec = _not_audio(reader.partition(only_part(record)), record), effect_spec(reader.sounds, record, name)
+    size = part.size.wrapped()._replace(patterns=part.size.patterns + 1)
+    return Effected(part.length, size, part, spec, record.span) if part.size.sounds and part.length else part
+
+
+def is_plain_transposition(record: Record) -> bool:
+    """By some semitones and no more, which needs no note effect."""
+    named = {vocabulary.FIELDS.get(key, key): value for key, value in record.fields.items() if isinstance(key, str)}
+    semitones = named.get("semitones")
+    moves = isinstance(semitones, Record) or (isinstance(semitones, Atom) and not semitones.name.isalpha())
+    return not moves and not named.keys() & {"degrees", "every", "chance", "layer"}
 
 
 @form("factor", of_notes=True)

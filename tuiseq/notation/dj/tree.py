@@ -77,6 +77,17 @@ class Changed:
 
 
 @dataclass(slots=True, eq=False)
+class Effected:
+    """Notes under a note effect."""
+
+    length: Fraction
+    size: Size
+    part: "Part"
+    spec: str  # as on the command line
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
 class Copies:
     """A repeat or an echo. Whatever would pass its length is cut off."""
 
@@ -100,7 +111,7 @@ class Bounce:
     span: Span
 
 
-Part: TypeAlias = Tone | Bars | Audio | Group | Changed | Copies | Bounce
+Part: TypeAlias = Tone | Bars | Audio | Group | Changed | Effected | Copies | Bounce
 
 
 def rest(length: Fraction) -> Group:

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from tuiseq.notation.context import VOICE, Kind, SoundFinder
+from tuiseq.notation.context import MAX_EFFECTS, VOICE, Kind, SoundFinder
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.moving import Moving, Value
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span, did_you_mean, folded, quote
+from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
 
-MAX_EFFECTS = 100
 # For hints: what other programs call an effect, and the usual home of a parameter that several have.
 _MEANT = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass", "room": "reverb", "cutoff": "lowpass", "q": "lowpass"}
+_MEANT |= {"rev": "backwards", "reverse": "backwards", "jux": "backwards", "fast": "speed", "slow": "speed"}
+_MEANT |= {"ply": "ratchet", "iter": "rotate", "off": "canon", "degrade": "thin", "struct": "rhythm"}
 
 
 @dataclass
@@ -19,6 +21,7 @@ class _Panel:
     name: str
     settings: list[str] = field(default_factory=list)  # each as `name=value`, or several with commas
     values: dict[str, Value] = field(default_factory=dict)
+    span: Span = field(default_factory=lambda: Span(0, 0))
 
     @property
     def spec(self) -> str:
@@ -47,6 +50,10 @@ class VoiceLines:
         return tuple(panel.spec for panel in self._panels[2:])
 
     @property
+    def note_effects(self) -> tuple[NoteEffect, ...]:
+        return self._sounds.note_effects([(panel.spec, panel.span) for panel in self._panels[2:]])
+
+    @property
     def moving(self) -> tuple[Moving, ...]:
         return tuple(value for panel in self._panels for value in panel.values.values() if isinstance(value, Moving))
 
@@ -69,16 +76,21 @@ class VoiceLines:
                 _MEANT.get(name, folded(name)), self._sounds.effects(), "see: tuiseq list effects"
             )
             raise Problem(f"there is no effect {quote(name)}", hint)
-        self._panels.append(panel := _Panel("effect", folded(name), [" ".join(settings.split())] if settings else []))
+        panel = _Panel("effect", folded(name), [" ".join(settings.split())] if settings else [], span=span)
+        if sum(self._sounds.changes_notes(one.name) for one in (*self._panels[2:], panel)) > MAX_NOTE_EFFECTS:
+            raise Problem(TOO_MANY_NOTE_EFFECTS)
+        self._panels.append(panel)
         try:
             panel.values = dict(self._sounds.values_of("effect", spec))
         except ValueError as refusal:
+            panel.settings.clear()
             raise Problem.of(refusal, offset=span.start) from refusal
 
     def effect_for(self, name: str) -> str | None:
         """One that has this name, or a parameter of this name."""
         effects = self._sounds.effects()
-        owners = (effect for effect in effects if name in self._sounds.parameters("effect", effect))
+        of_sound_first = sorted(effects, key=self._sounds.changes_notes)
+        owners = (effect for effect in of_sound_first if name in self._sounds.parameters("effect", effect))
         return name if name in effects else _MEANT.get(name) or next(owners, None)
 
     def has(self, name: str) -> bool:

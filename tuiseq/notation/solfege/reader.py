@@ -91,6 +91,7 @@ def _voice(section: _Section, reader: VoiceReader, score: Score) -> tuple[Voice,
         lines=lines.own,
         effects=lines.effects,
         moving=lines.moving,
+        note_effects=lines.note_effects,
     )
     return voice, end
 

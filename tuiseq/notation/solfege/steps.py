@@ -7,8 +7,8 @@ from tuiseq.notation import limits
 from tuiseq.notation.changing import counted
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Span
+from tuiseq.score.model import velocity_of
 from tuiseq.score.patterns import NotePattern, PlacedPattern
-from tuiseq.score.stretches import velocity_of
 
 _LOOKED_AT = 1000
 

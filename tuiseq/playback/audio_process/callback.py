@@ -17,7 +17,7 @@ from tuiseq.engine.settings import Mix
 from tuiseq.engine.track import QUIET
 from tuiseq.playback.audio_process.overload import Shedder
 from tuiseq.playback.audio_process.previews import Previews
-from tuiseq.playback.messages import Command, Load, Preview, Start, Status, Supply, Transport
+from tuiseq.playback.messages import Command, GoTo, Launch, Load, Preview, Start, Status, Supply, Switch, Transport
 
 STATUS_SECONDS = 1 / 30
 IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
@@ -65,12 +65,16 @@ class Callback:
         self._after = None
         if lead := after.lead:
             # Counted over all passes, so that a loop of three bars keeps its place against one of four.
-            beat = lead.whole_beat
+            bar, beat = divmod(lead.whole_beat, lead.bar)
+            self.engine.launch(after.place, restarts=False)
+            beat += self.engine.conductor.program.song_bar(self.engine.conductor.place, int(bar)) * lead.bar
             beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
             self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
             self._last_frame = max(self._last_frame - round(beat * 60 / lead.bpm * self.engine.rate), 0)
+        self.engine.conductor.last_frame = self._last_frame
         if after.playing or not lead:
             self.engine.play()
+            self.engine.launch(after.waiting)
 
     def _process(self, frames: int) -> Audio:
         engine = self.engine
@@ -91,8 +95,14 @@ class Callback:
                 engine.master.add_aside = self._previews.add_to
             case Load(name, loop, mix):
                 engine.load(name, loop, mix)
-            case Supply(revision, number, stretch, wanted):
-                engine.supply(revision, number, stretch, wanted)
+            case Supply(revision, number, stretch, wanted, variant):
+                engine.supply(revision, number, stretch, wanted, variant)
+            case Launch(place, restarts, mix):
+                engine.launch(place, restarts, mix)
+            case Switch(track, waits, mix):
+                engine.switch(track, mix or engine.mix, waits)
+            case GoTo(bar):
+                engine.go_to(bar)
             case Transport("play"):
                 engine.play()
             case Transport("pause"):
@@ -102,10 +112,11 @@ class Callback:
             case Transport("rewind"):
                 engine.seek(Fraction(0))
             case Transport(step):
-                engine.seek(engine.sequencer.beat_after_bars(1 if step == "next bar" else -1))
+                engine.go_by(1 if step == "next bar" else -1)
 
     def _status(self, latency: float) -> Status:
         engine, sequencer, master = self.engine, self.engine.sequencer, self.engine.master
+        conductor, frames = engine.conductor, engine.conductor.frames_until_landing
         lead, seconds = sequencer.lead, (engine.now - self._last_status) / engine.rate
         silent = engine.now - self._last_sound > (engine.gap_seconds() + latency + 0.05) * engine.rate
         overdue = engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
@@ -118,6 +129,11 @@ class Callback:
             lead=sequencer.position(lead) if lead else None,
             positions={name: sequencer.position(player) for name, player in sequencer.players.items()},
             landing_in={name: sequencer.frames_until_landing(name) / engine.rate for name in sequencer.waiting},
+            place=conductor.place,
+            waiting=conductor.waiting,
+            switching=conductor.switching,
+            scene_lands_in=None if frames is None else frames / engine.rate,
+            entries=conductor.entries,
             peaks={name: track.fader.take_peak() for name, track in engine.tracks.items()},
             input_peak=master.input.take_peak(),
             output_peak=master.output.take_peak(),

@@ -5,6 +5,7 @@ from pathlib import Path
 from textual.app import App
 
 from tuiseq.disk.writing import safe_name
+from tuiseq.engine.scenes import Place
 from tuiseq.ui.dialogs import Prompt, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
@@ -19,7 +20,7 @@ FORMATS = [
     Item("Pictures", "Sheet music", "As .png or .svg", (".png", "sheet")),
     Item("Pictures", "Roll", "Pitch against time, as .png or .svg", (".png", "roll")),
     Item("Pictures", "Wave", "Level against time, as .png or .svg", (".png", "wave")),
-    Item("Sound", "Audio", "One pass, as .wav, .flac, .ogg or .mp3", (".wav", "")),
+    Item("Sound", "Audio", "The song or one pass, as .wav, .flac, .ogg or .mp3", (".wav", "")),
 ]
 
 
@@ -48,7 +49,8 @@ class LibraryKeys:
         takes = Takes(Database())
         prompt = Prompt("Keep a take", "Its name", some_text, f"{self._state.liveset.title} {len(takes.search()) + 1}")
         if name := await self._app.push_screen_wait(prompt):
-            self._state.say(f"Kept the take {takes.save(name, self._state.liveset).name}; B, then Tab, shows it.")
+            take = takes.save(name, self._state.liveset, self._state.performance.place)
+            self._state.say(f"Kept the take {take.name}; B, then Tab, shows it.")
 
     @key("X", "Export: MIDI, sheet music, audio and more")
     async def export(self) -> None:
@@ -56,6 +58,7 @@ class LibraryKeys:
         from tuiseq.ui.export_dialog import write_out
 
         liveset = self._state.liveset
+        place = Place() if liveset.mix.program.song else self._state.performance.place
         if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
             suggestion = Path(safe_name(liveset.title) + chosen[0])
-            await write_out(self._app, bundle_of_set(liveset), suggestion, liveset, chosen[1])
+            await write_out(self._app, bundle_of_set(liveset, place), suggestion, liveset, chosen[1])

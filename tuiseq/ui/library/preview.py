@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tuiseq.engine.loop import Loop
+from tuiseq.engine.settings import Mix
 from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
@@ -79,12 +80,14 @@ class PreviewPane(Canvas):
 
     def _layers(self) -> list[roll.Layer]:
         layers: list[roll.Layer] = []
-        parts = self._liveset.parts.values() if self._liveset else ()
+        parts, mix = (self._liveset.parts.values(), self._liveset.mix) if self._liveset else ((), Mix())
         for version in filter(None, (part.version for part in parts)):
-            tempo = (self._liveset and self._liveset.mix.tempo) or float(version.loop.bpm)
+            variant = version.loop.variant_for(mix.program.opening.scene)
+            loop, timeline = version.loop.in_scene(variant), version.timelines[variant]
+            tempo = mix.tempo or float(loop.bpm)
             scale = roll.cells_per_beat(self.size.width)
-            beats = version.loop.step * PREVIEWED_STRETCHES if version.loop.step else version.loop.beats
+            beats = loop.step * PREVIEWED_STRETCHES if loop.step else loop.beats
             now = int((time.monotonic() - self._since) * tempo / 60 % float(beats) * scale)
-            for lane in range(len(version.loop.lanes)):
-                layers.append(roll.Layer(version, lane, scale, now, voice_colour(len(layers)), True))
+            for lane in range(len(loop.lanes)):
+                layers.append(roll.Layer(timeline, float(loop.bar), lane, scale, now, voice_colour(len(layers)), True))
         return layers

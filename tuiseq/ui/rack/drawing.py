@@ -108,7 +108,7 @@ def _setting(control: Control, enabled: bool, style: str) -> Row:
 
 
 def _response(panel: Panel, width: int, height: int) -> list[Row]:
-    if panel.kind != "effect" or panel.patch is None or height < 2:
+    if panel.kind != "effect" or panel.patch is None or panel.patch.type not in EFFECTS.by_name or height < 2:
         return []
     values = {control.parameter.name: control.now for control in panel.controls}
     gains = EFFECTS[panel.patch.type].response(values, np.geomspace(20, 20000, 2 * width))

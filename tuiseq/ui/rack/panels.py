@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch, panel_names
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch, panel_names
 from tuiseq.dsp.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import shifted
 from tuiseq.engine import settings
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT
+from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.moving import Moving
 from tuiseq.ui.state import MASTER, Channel, ScreenState
 
@@ -116,7 +117,7 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
             if slot is None
             else partial(_set_effect, state, slot)
         )
-        found = of_patch(name, EFFECTS[patch.type].parameters, patch, store)
+        found = of_patch(name, ALL_EFFECTS[patch.type].parameters, patch, store)
         panels.append(Panel("effect", patch.type, found, patch, store, number, slot))
     return panels
 

@@ -5,11 +5,11 @@ from functools import partial
 
 from textual.geometry import Offset, Region
 
-from tuiseq.dsp.catalog import EFFECTS
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
 from tuiseq.dsp.values import as_typed, read_value, wave_of
+from tuiseq.notation.context import MAX_EFFECTS
+from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.moving import WAVES
-from tuiseq.saved.fields import MAX_EFFECTS
 from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
@@ -138,11 +138,11 @@ class Rack(Canvas):
     async def add(self, before: bool) -> None:
         if len(self.state.settings.effects) >= MAX_EFFECTS:
             return self.state.say(f"A chain holds {MAX_EFFECTS} effects.")
-        items = [Item(one.category, one.name, one.summary, one.name) for one in EFFECTS.by_name.values()]
+        items = [Item(one.category, one.name, one.summary, one.name) for one in ALL_EFFECTS.by_name.values()]
         if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.state.selected.label}", items)):
             effects = self.state.settings.effects
             slot = (self._panel.slot or 0) if before else len(effects)
-            self.state.change_selected(effects=(*effects[:slot], EFFECTS.patch(name), *effects[slot:]))
+            self.state.change_selected(effects=(*effects[:slot], ALL_EFFECTS.patch(name), *effects[slot:]))
             self._select_effect(slot)
         return None
 

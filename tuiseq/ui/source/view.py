@@ -69,12 +69,14 @@ class SourceView(Canvas):
     def _sounding(self, part: Part) -> dict[Span, int]:
         if not (heard := self.state.performance.heard(part)):
             return {}
-        version, beat = heard
+        version, timeline, beat = heard
         old, new = version.reading.source.text, part.reading.source.text
         if self._edit.old is not old or self._edit.new is not new:
             self._edit = Edit(old, new)
-        notes = version.timeline.between(beat, beat)[-MOST_LIT:][["span_start", "span_end", "lane"]].tolist()
-        return {span: lane for start, end, lane in notes if (span := self._edit.moved(Span(start, end)))}
+        notes = timeline.between(beat, beat)[-MOST_LIT:][["span_start", "span_end", "lane"]].tolist()
+        resting = {one.lane for one in self.state.channels if one.part is part and self.state.heard(one).resting}
+        moved = ((self._edit.moved(Span(start, end)), lane) for start, end, lane in notes if lane not in resting)
+        return {span: lane for span, lane in moved if span}
 
     def _subtitle(self, part: Part) -> str:
         if part.version and part.reading.errors:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from tuiseq.liveset.part import Version
+from tuiseq.liveset.timeline import Timeline
 from tuiseq.notation.drums import SHORT_NAMES, is_drums
 from tuiseq.score import USUAL_VELOCITY, pitch_name
 from tuiseq.ui.rows import Row, runs
@@ -25,7 +25,8 @@ Places = dict[int, tuple[int, int]]  # for each pitch, its row and which half of
 class Layer(NamedTuple):
     """One voice."""
 
-    version: Version
+    timeline: Timeline
+    bar: float  # beats
     lane: int
     cells_per_beat: float
     now: int  # cells from the very top
@@ -44,13 +45,16 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
     for index, channel in sorted(enumerate(state.channels), key=lambda pair: pair[1] is state.selected):
         instrument, chosen = state.instrument_of(channel), channel is state.selected
         drums = bool(instrument and is_drums(instrument.type))
-        if not chosen and (drums or state.heard(channel).muted):
+        switches = state.heard(channel).switches
+        silent = switches.muted or switches.resting
+        if not chosen and (drums or silent):
             continue
         if channel.part and status.lead and (heard := state.performance.heard(channel.part)):
             scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.key, status.lead).bpm
             fits = chosen or state.selected.part is None
-            style = voice_colour(index) + ("" if fits else " dim")
-            layers.append(Layer(heard[0], channel.lane, scale, int(heard[1] * scale + 1e-6), style, fits, drums))
+            style = voice_colour(index) + ("" if fits and not switches.resting else " dim")
+            bar, now = float(heard.version.loop.bar), int(heard.beat * scale + 1e-6)
+            layers.append(Layer(heard.timeline, bar, channel.lane, scale, now, style, fits, drums))
     return layers
 
 
@@ -60,7 +64,7 @@ def draw(layers: list[Layer], width: int, height: int) -> list[Row]:
     width = max(width - gutter, 1)
     playhead = width // 4
     in_sight = [_notes_in_sight(layer, playhead, width) for layer in layers]
-    pitches = {pitch for layer in layers if layer.fits for pitch in layer.version.timeline.pitches_of(layer.lane)}
+    pitches = {pitch for layer in layers if layer.fits for pitch in layer.timeline.pitches_of(layer.lane)}
     places, labels = (_drum_rows if drums else _pitch_rows)(pitches, height)
     halves, styles = [[0] * width for _ in range(height)], [["faint"] * width for _ in range(height)]
     for layer, notes in zip(layers, in_sight, strict=True):
@@ -108,7 +112,7 @@ def _drum_rows(pitches: set[int], height: int) -> tuple[Places, list[str]]:
 def _notes_in_sight(layer: Layer, playhead: int, width: int) -> list[tuple[int, int, int, int]]:
     """The first column of each, the one after its last, its pitch and its velocity."""
     scale, left, found = layer.cells_per_beat, layer.now - playhead, []
-    notes = layer.version.timeline.between(left / scale, (left + width) / scale)
+    notes = layer.timeline.between(left / scale, (left + width) / scale)
     for start, end, pitch, velocity in notes[notes["lane"] == layer.lane][:MOST_NOTES][_SHOWN].tolist():
         first, last = round(start * scale) - left, round(end * scale) - left
         if first < width and (first >= 0 or not layer.drums):
@@ -118,5 +122,5 @@ def _notes_in_sight(layer: Layer, playhead: int, width: int) -> list[tuple[int, 
 
 
 def _bar_lines(layer: Layer, playhead: int, width: int) -> list[str]:
-    bar, left = float(layer.version.loop.bar) * layer.cells_per_beat, layer.now - playhead
+    bar, left = layer.bar * layer.cells_per_beat, layer.now - playhead
     return ["│" if bar > 3 and (left + x) % bar < 1 else " " for x in range(width)]

@@ -1,0 +1,137 @@
+"""Decides which scene plays, and on which frames the next one and the mutes that wait come in."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from tuiseq.dsp.knobs import GLIDE_SECONDS
+from tuiseq.engine.clock import HALF
+from tuiseq.engine.scenes import NO_SCENE, Cast, Place, Program
+from tuiseq.engine.sequencer import Sequencer
+from tuiseq.engine.settings import Switches
+
+
+class _Entry(NamedTuple):
+    place: Place
+    origin: Fraction  # the exact frame
+    frame: int
+
+
+class Conductor:
+    """Settings start to glide just before a boundary, so that a note on it has them whole. The notes change on it."""
+
+    def __init__(self, sequencer: Sequencer, program: Program) -> None:
+        self._sequencer, self.program = sequencer, program
+        self.place = program.opening
+        self.entries = 0  # times that a scene has started
+        self.last_frame: float = math.inf  # of a render. Its tails are not the next scene's
+        self.next_stop: float = math.inf  # the frame on which there is something to do
+        self.scene_end: float = math.inf
+        self.cast = program.cast(self.place.scene)  # which plays on until the boundary, if it is deleted
+        self._launched: Place | None = None
+        self._held: dict[str, Switches] = {}
+        self._glide = round(GLIDE_SECONDS * sequencer.rate)
+        self._entry: _Entry | None = None
+        self._boundary: float = math.inf
+
+    @property
+    def cast_for_settings(self) -> Cast:
+        entry = self._entry
+        return self.program.cast(entry.place.scene) if entry and self._is_near(entry.frame) else self.cast
+
+    @property
+    def waiting(self) -> Place | None:
+        """For the boundary."""
+        return self._launched or self._way_out()
+
+    @property
+    def switching(self) -> tuple[str, ...]:
+        return tuple(self._held)
+
+    @property
+    def frames_until_landing(self) -> float | None:
+        """Of what was asked for by hand."""
+        return self._boundary - self._sequencer.now if self._boundary < math.inf else None
+
+    def switches(self, track: str, wanted: Switches) -> Switches:
+        """Those that hold now."""
+        if (held := self._held.get(track, wanted)) == wanted:
+            self._held.pop(track, None)
+        return wanted._replace(resting=held.resting) if self._is_near(self._boundary) else held
+
+    def hold(self, track: str, now: Switches | None) -> None:
+        """Keep these until the boundary. With None, keep nothing any longer."""
+        if now and self._sequencer.playing:
+            self._held.setdefault(track, now)
+        else:
+            self._held.pop(track, None)
+
+    def set_program(self, program: Program) -> None:
+        old, self.program = self.program, program
+        if program == old:
+            return
+        pairs = zip(old.casts, program.casts, strict=False)
+        renamed = {was: name for was, name in pairs if was not in program.casts and name not in old.casts}
+        place = self.place._replace(scene=renamed.get(self.place.scene, self.place.scene))
+        self.place = place
+        self.move_to(place)
+        if launched := self._launched:
+            self.launch(launched._replace(scene=renamed.get(launched.scene, launched.scene)))
+
+    def launch(self, place: Place | None) -> None:
+        """None takes back the one that waits."""
+        self._launched = place and self._found(place)
+
+    def move_to(self, place: Place) -> None:
+        if found := self._found(place):
+            self.place, self.cast = found, self.program.cast(found.scene)
+
+    def plan(self) -> None:
+        """After anything that may have changed a frame."""
+        sequencer, self._entry, self._boundary = self._sequencer, None, math.inf
+        follows = self.program.follows(self.place)
+        if (self.waiting or self._held or follows) and sequencer.playing and (lead := sequencer.lead):
+            beat = lead.boundary(sequencer.quantize, sequencer.now)
+            self._boundary = lead.clock.frame_at(beat) if self.waiting or self._held else math.inf
+            coming = self.waiting
+            if follows and not coming:
+                step = self.place.step or 0
+                beats, coming = self.program.song[step].bars * lead.loop.bar, self.program.at_step(step + 1)
+                beat = max(lead.clock.next_multiple(beats, sequencer.now), beats)
+            if coming:
+                origin = lead.clock.exact_frame(beat)
+                self._entry = _Entry(coming, origin, math.floor(origin + HALF))
+        self.scene_end = self._entry.frame if self._entry else math.inf
+        self._entry = self._entry if self.scene_end < self.last_frame else None
+        landings = [self._boundary, self._entry.frame if self._entry else math.inf]
+        self.next_stop = min(frame if self._is_near(frame) else frame - self._glide for frame in landings)
+
+    def arrive(self, at_once: bool = False) -> Fraction | None:
+        """Do what is due or, `at_once`, all that waits. If a scene starts, returns the exact frame of its top."""
+        now, entry = self._sequencer.now, self._entry
+        if at_once:
+            entry = self.waiting and _Entry(self.waiting, Fraction(now), now)
+        if at_once or now >= self._boundary:
+            self._held = {}
+        if entry is None or now < entry.frame:
+            return None
+        self.move_to(entry.place)
+        self._launched, self.entries = None, self.entries + 1
+        return entry.origin
+
+    def _is_near(self, frame: float) -> bool:
+        return self._sequencer.now >= frame - self._glide
+
+    def _way_out(self) -> Place | None:
+        """Of a scene that is deleted, or that the song has lost."""
+        if self._found(self.place):
+            return None
+        if self.place.step is None or not self.program.song:
+            return self.place._replace(scene=NO_SCENE)
+        return self.program.at_step(min(self.place.step, len(self.program.song) - 1))
+
+    def _found(self, place: Place) -> Place | None:
+        """The same place in the program as it is now."""
+        if place.step is not None and self.program.song:
+            return self.program.nearest(place.scene, place.step)
+        return place if place.scene == NO_SCENE or place.scene in self.program.casts else None

@@ -1,0 +1,178 @@
+"""Finds the track or the control that a name means: `bass.solfege`, `song.dj:2/gain`, `master/reverb/wet`."""
+
+import os
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.dsp.catalog import INSTRUMENTS, panel_names
+from tuiseq.dsp.parameters import Parameter, SettingError, Switch
+from tuiseq.engine.scenes import ENABLED, EVERYONE, Address, Cast
+from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, MASTER_PARAMETERS, TRACK_PARAMETERS, Heard, Lane, Mix
+from tuiseq.liveset.part import label_of
+from tuiseq.liveset.played import lane_of
+from tuiseq.liveset.voice_matching import Files, Known, playing_at, track_name, unused
+from tuiseq.note_effects.catalog import ALL_EFFECTS
+from tuiseq.score import AUDIO, Score, did_you_mean, quote
+
+MASTER_NAME = "master"
+SWITCH = Switch(ENABLED, True, "Off bypasses the effect")
+_UNOWNED = {MASTER_NAME: MASTER, LIVE_INPUT: LIVE_INPUT}
+
+
+class Control(NamedTuple):
+    address: Address
+    parameter: Parameter
+
+
+class Directory:
+    """A name goes on meaning its voice when that is moved or renamed: by the set's tables, or else by `bound`."""
+
+    def __init__(
+        self,
+        voices: Mapping[str, Known],
+        tables: Mapping[str, str],
+        files: Files,
+        scores: Mapping[str, Score],
+        folder: Path,
+        bound: dict[str, str],
+    ) -> None:
+        """`voices` are by key. `tables` and `bound` give keys by name, and the second learns each that is looked up."""
+        self._voices, self._tables, self._files, self._scores = voices, tables, files, scores
+        self._folder, self._bound = folder, bound
+        at = playing_at(voices)
+        self.tracks = {
+            at[f, n]: (f, n) for f, score in scores.items() for n in range(len(score.voices)) if (f, n) in at
+        }
+        self._now = {track_name(*place): key for key, place in self.tracks.items()}
+        self._lanes: dict[str, Lane] = {LIVE_INPUT: Lane(LIVE_INPUT)}
+
+    def heard(self, mix: Mix, key: str, cast: Cast = EVERYONE) -> Heard:
+        if key not in self._lanes:
+            voice = self._scores[self.tracks[key][0]].voices[self.tracks[key][1]]
+            lane = lane_of(key, voice)
+            self._lanes[key] = Lane(
+                key, None if voice.instrument == AUDIO else lane.instrument, lane.lines, lane.effects
+            )
+        return self._lanes[key].heard(mix.track(key), cast)
+
+    def players(self, mix: Mix, name: str) -> list[str]:
+        """The tracks that an entry of `play` stands for. Raises `SettingError`."""
+        key = self.key_of(mix, name)
+        if key is None and not self._is_elsewhere(name):
+            raise self._no_track(mix, name)
+        if key and key in self._voices and self._is_file(name):
+            return [own for own, (file, _) in self.tracks.items() if file == self._voices[key].file]
+        return [key] if key in self.tracks else []
+
+    def control(self, mix: Mix, address: str) -> Control | None:
+        """None for one whose track is away for now. Raises `SettingError`."""
+        track, rest = self.split(mix, address)
+        if not rest:
+            hint = "write track/parameter, or track/panel/parameter"
+            raise SettingError(f"{quote(address)} is not the address of a control; {hint}")
+        if (key := self.key_of(mix, track)) is None and not self._is_elsewhere(track):
+            raise self._no_track(mix, track)
+        if key is None or not (key in self.tracks or key in _UNOWNED.values()):
+            return None
+        panels, (panel, _, name) = self.panels(mix, key), rest.rpartition("/")
+        if panel and panel not in panels:
+            raise _missing(f"{quote(track)} has no panel {quote(panel)}", panel, panels)
+        among = {panel: panels[panel]} if panel else panels
+        for own, parameters in among.items():
+            if name in parameters:
+                return Control((key, own, name), parameters[name])
+        known = dict.fromkeys(name for parameters in among.values() for name in parameters)
+        raise _missing(f"{quote(panel or track)} has no parameter {quote(name)}", name, known)
+
+    def split(self, mix: Mix, address: str) -> tuple[str, str]:
+        """Into its track and the rest. A file's name may hold slashes too."""
+        cuts = list(dict.fromkeys(address.rsplit("/", parts)[0] for parts in (1, 2)))
+        track = next((cut for cut in cuts if self.key_of(mix, cut) is not None or self._is_elsewhere(cut)), None)
+        track = track or next((cut for cut in cuts if "." in cut.rpartition("/")[2]), cuts[-1])
+        return track, address[len(track) + 1 :]
+
+    def panels(self, mix: Mix, key: str) -> dict[str, dict[str, Parameter]]:
+        heard = None if key == MASTER else self.heard(mix, key)
+        found: dict[str, tuple[Parameter, ...]] = {LEVELS: TRACK_PARAMETERS if heard else MASTER_PARAMETERS}
+        if heard and heard.instrument:
+            found[heard.instrument.type] = INSTRUMENTS[heard.instrument.type].parameters
+        kinds = [patch.type for patch in (heard or mix.master).effects]
+        found |= {
+            name: (*ALL_EFFECTS[kind].parameters, SWITCH) for name, kind in zip(panel_names(kinds), kinds, strict=True)
+        }
+        return {panel: {one.name: one for one in parameters} for panel, parameters in found.items()}
+
+    def key_of(self, mix: Mix, name: str) -> str | None:
+        """Also of a voice that is out of its file, for as long as the file is there."""
+        if name in _UNOWNED:
+            return _UNOWNED[name]
+        name = name.removesuffix(":1")
+        for key in (self._tables.get(name), self._bound.get(name)):
+            if key and key in self._voices and self._voices[key].file in self._files:
+                return key
+        if key := self._now.get(name) or self._labels(mix).get(name):
+            self._bound[name] = key
+        return key
+
+    def name_of(self, mix: Mix, key: str) -> str:
+        """One that means this track alone, until the set is saved."""
+        if key in _UNOWNED.values():
+            return key or MASTER_NAME
+        name = track_name(*self.tracks[key])
+        if self.key_of(mix, name) != key:
+            name = unused(f"{self.tracks[key][0]}:voice", self._tables, self._bound)
+            name = next((old for old, own in (*self._tables.items(), *self._bound.items()) if own == key), name)
+            self._bound[name] = key
+        return name
+
+    def names_for(self, mix: Mix, keys: Collection[str]) -> tuple[str, ...]:
+        """For `play`: a file where all of its voices are meant."""
+        names: dict[str, None] = {}
+        for key, (file, _) in self.tracks.items():
+            if key in keys:
+                whole = (
+                    self.key_of(mix, file) is not None
+                    and key in (own := self.players(mix, file))
+                    and set(own) <= set(keys)
+                )
+                name = file if whole else self.name_of(mix, key)
+                names[name + ":1" * (not whole and self._is_file(name))] = None
+        return tuple(names)
+
+    def as_now(self, mix: Mix, name: str, tables: Mapping[str, str], in_play: bool) -> str:
+        """What a name has to be once the tables are called so, by key."""
+        if (key := self.key_of(mix, name)) is None or name in _UNOWNED or self._labels(mix).get(name) == key:
+            return name
+        if in_play and self._is_file(name):
+            return self._voices[key].file
+        new = tables.get(key, name.removesuffix(":1"))
+        return new + ":1" * (self._is_file(new) and (in_play or name.endswith(":1")))
+
+    def _labels(self, mix: Mix) -> dict[str, str]:
+        places = reversed(self.tracks.items())
+        return {label_of(file, self._scores[file].voices, n, mix.track(key)): key for key, (file, n) in places}
+
+    def _is_file(self, name: str) -> bool:
+        return name in self._files or bool(re.search(r"\.\w+$", name))
+
+    def _is_elsewhere(self, name: str) -> bool:
+        """Of a score that has not been read yet, or that was not opened with the others."""
+        file = name if name in self._files else re.sub(r":[\w-]+$", "", name)
+        if file in self._files:
+            return not self._files[file]
+        return (
+            self._is_file(file) and not is_audio_name(file) and os.path.lexists(self._folder / file.replace("\0", ""))
+        )
+
+    def _no_track(self, mix: Mix, name: str) -> SettingError:
+        if is_audio_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):
+            return SettingError(f'{quote(name)} is not in the set; give it a table: [tracks."{name}"]')
+        return _missing(f"there is no track {quote(name)}", name, [*self._now, *self._labels(mix), MASTER_NAME])
+
+
+def _missing(problem: str, name: str, known: Collection[str]) -> SettingError:
+    choices = ", ".join(list(known)[:12]) + ", …" * (len(known) > 12)
+    return SettingError(f"{problem}; {did_you_mean(name, known, f'choose from {choices}')}")

@@ -1,0 +1,74 @@
+"""Works out what a set's scenes and song mean for its tracks. What is wrong in them is reported, and left out."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple
+
+from tuiseq.dsp.parameters import SettingError, Value
+from tuiseq.dsp.values import check_value
+from tuiseq.engine.scenes import NO_SCENE, Address, Cast, Place, Program, Scene, Step
+from tuiseq.engine.settings import Mix
+from tuiseq.liveset.addresses import SWITCH, Directory
+from tuiseq.saved.fields import FieldPath
+from tuiseq.saved.set_reading import find_field, find_text
+from tuiseq.saved.song import entries_of
+from tuiseq.score import Diagnostic, Reading, did_you_mean, quote
+
+
+class Fault(NamedTuple):
+    path: FieldPath
+    word: str  # in the field's value, or empty for the field's own name
+    problem: str  # with its hint after a semicolon
+
+
+def program_of(mix: Mix, directory: Directory, opening: str | None = None) -> tuple[Program, list[Fault]]:
+    """`opening` is a scene to start in, whatever the set says."""
+    faults: list[Fault] = []
+    casts, steps = {scene.name: _cast(scene, mix, directory, faults) for scene in mix.scenes}, list[Step]()
+    with _noting(faults, ("song",)):
+        for entry in entries_of(mix.song, casts):
+            with _noting(faults, ("song",), entry.scene):
+                steps += [Step(known_scene(entry.scene, mix), entry.bars)] * entry.times
+    place = Place(steps[0].scene if steps else NO_SCENE)
+    if mix.scene is not None:
+        with _noting(faults, ("scene",), mix.scene):
+            place = Place(mix.scene and known_scene(mix.scene, mix), None)
+    return Program(casts, tuple(steps), Place(opening, None) if opening in casts else place), faults
+
+
+def known_scene(name: str, mix: Mix) -> str:
+    if name not in (names := [scene.name for scene in mix.scenes]):
+        otherwise = f"choose from {', '.join(names)}" if names else "this set has none"
+        raise SettingError(f"there is no scene {quote(name)}; {did_you_mean(name, names, otherwise)}")
+    return name
+
+
+def with_faults(reading: Reading, faults: list[Fault]) -> Reading:
+    errors, text = [], reading.source.text
+    for path, word, problem in faults:
+        (message, _, hint), span = problem.partition("; "), find_field(text, path)
+        errors.append(Diagnostic("error", find_text(text, word, span) if word else span, message, hint))
+    return replace(reading, diagnostics=(*reading.diagnostics, *errors)) if errors else reading
+
+
+def _cast(scene: Scene, mix: Mix, directory: Directory, faults: list[Fault]) -> Cast:
+    playing, values, written = set[str](), dict[str, dict[str, dict[str, Value]]](), dict[Address, str]()
+    for name in scene.play or ():
+        with _noting(faults, ("scenes", scene.name, "play"), name):
+            playing.update(directory.players(mix, name))
+    for text, value in scene.set.items():
+        with _noting(faults, ("scenes", scene.name, "set", text)):
+            if control := directory.control(mix, text):
+                (track, panel, name), parameter = control
+                checked = SWITCH.check(value) if parameter is SWITCH else check_value(parameter, value)
+                values.setdefault(track, {}).setdefault(panel, {})[name], written[control.address] = checked, text
+    return Cast(None if scene.play is None else frozenset(playing), values, written)
+
+
+@contextmanager
+def _noting(faults: list[Fault], path: FieldPath, word: str = "") -> Iterator[None]:
+    try:
+        yield
+    except SettingError as error:
+        faults.append(Fault(path, word, str(error)))

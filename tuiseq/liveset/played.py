@@ -1,0 +1,40 @@
+"""A voice under its track's settings: what the engine plays, and what an export writes."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
+
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.engine.scenes import Address
+from tuiseq.engine.settings import MASTER, Heard, Lane
+from tuiseq.notation.drums import is_drums
+from tuiseq.note_effects.catalog import ALL_EFFECTS, note_effects_in
+from tuiseq.note_effects.effect import NoteEffect
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import Voice
+
+RampStart = Callable[[Address, Moving], Fraction]  # the bar on which it landed
+
+
+def from_the_top(address: Address, ramp: Moving) -> Fraction:
+    return Fraction(0)
+
+
+def lane_of(track: str, voice: Voice, instrument: Patch | None = None) -> Lane:
+    instrument = instrument or INSTRUMENTS.parse(voice.instrument if voice.synthesized else "sine")
+    return Lane(track, instrument, voice.lines, tuple(map(ALL_EFFECTS.parse, voice.effects)))
+
+
+def note_effects_of(
+    track: str, voice: Voice, heard: Heard, master: Sequence[Patch], start_of: RampStart = from_the_top
+) -> list[NoteEffect]:
+    """The track's own, then the master's. Of those, what changes pitches leaves the drums alone."""
+    if not (voice.has_notes and (heard.effects or master)):
+        return []
+
+    def landed(owner: str, panel: str, name: str, value: Moving) -> Fraction:
+        return start_of((owner, panel, name), value)
+
+    drums = heard.instrument and is_drums(heard.instrument.type)
+    shared = note_effects_in(master, partial(landed, MASTER), shared=True)
+    return [*note_effects_in(heard.effects, partial(landed, track)), *(e for e in shared if not (drums and e.of_pitch))]

@@ -1,0 +1,157 @@
+"""The changes that keys and renames make to scenes. Each takes a mix, and returns another."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from tuiseq.dsp.catalog import Patch, panel_names
+from tuiseq.dsp.parameters import SettingError, Value
+from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place, Program, Scene
+from tuiseq.engine.settings import LEVELS, MASTER, NAME, Mix, audible
+from tuiseq.liveset.addresses import Directory
+from tuiseq.saved.song import with_scene_renamed
+
+
+def renamed(mix: Mix, old: str, new: str | None) -> Mix:
+    """None deletes it. The song follows."""
+    song = with_scene_renamed(mix.song, [scene.name for scene in mix.scenes], old, new)
+    scenes = tuple(replace(s, name=new or old) if s.name == old else s for s in mix.scenes if new or s.name != old)
+    return replace(mix, scenes=scenes, song=song, scene=new if mix.scene == old else mix.scene)
+
+
+def with_value(mix: Mix, scene: str, address: Address, value: Value) -> Mix:
+    """For a control that the scene sets."""
+    text = mix.program.casts[scene].written[address]
+    return _edited(mix, scene, lambda old: replace(old, set={**old.set, text: value}))
+
+
+def with_player(mix: Mix, directory: Directory, scene: str, key: str, plays: bool) -> Mix:
+    playing = mix.program.casts[scene].playing or frozenset()
+
+    def edit(old: Scene) -> Scene:
+        others = (name for name in old.play or () if not _players(mix, directory, name))
+        return replace(old, play=(*directory.names_for(mix, playing | {key} if plays else playing - {key}), *others))
+
+    return _edited(mix, scene, edit)
+
+
+def with_names_as_now(mix: Mix, directory: Directory, tables: Mapping[str, str]) -> Mix:
+    """`tables` has the name under which each track is about to be stored."""
+
+    def address(text: str) -> str:
+        track, rest = directory.split(mix, text)
+        return f"{directory.as_now(mix, track, tables, in_play=False)}/{rest}" if rest else text
+
+    def scene(old: Scene) -> Scene:
+        play = old.play and tuple(directory.as_now(mix, name, tables, in_play=True) for name in old.play)
+        return Scene(old.name, play, {address(text): value for text, value in old.set.items()})
+
+    return replace(mix, scenes=tuple(map(scene, mix.scenes)))
+
+
+def as_heard(mix: Mix, names: Mapping[str, str], place: Place) -> Mix:
+    """To be stored with no more than these tracks, by key. What is wrong in a scene is left out, as in playing."""
+    scenes, program = [], mix.program
+    for name, cast in program.casts.items():
+        play = tuple(
+            own + ":1" * (f"{own}:2" in names.values()) for key, own in names.items() if key in (cast.playing or ())
+        )
+        values = {_address(names[k], p, n): cast.values[k][p][n] for k, p, n in cast.written if k in names}
+        scenes.append(Scene(name, None if cast.playing is None else play, values))
+    song = " ".join(f"{step.scene}@{step.bars}" for step in program.song)
+    by_hand = place.scene in program.casts if not program.song else place.step is None
+    scene = (place.scene if place.scene in program.casts else NO_SCENE) if by_hand else None
+    return replace(mix, scenes=tuple(scenes), song=song, scene=scene, program=Program())
+
+
+def following_panels(before: Mix, after: Mix, directory: Directory, key: str) -> Mix:
+    """After a key has changed a track's instrument or chain. What scenes set on a panel goes where that does."""
+    if key not in (MASTER, *directory.tracks) or not any(key in cast.values for cast in before.program.casts.values()):
+        return after
+    old, new = (_patches(mix, directory, key) for mix in (before, after))
+    moved = {was: name for was, patch in old.items() for name, other in new.items() if other is patch}
+    moved |= {name: name for name in (LEVELS, *old.keys() & new.keys()) if name not in {*moved, *moved.values()}}
+
+    def scene(written: Scene) -> Scene:
+        texts: dict[str, str | None] = {}
+        for (track, panel, name), text in before.program.cast(written.name).written.items():
+            if track == key and moved.get(panel) != panel:
+                texts[text] = f"{directory.split(before, text)[0]}/{moved[panel]}/{name}" if panel in moved else None
+        return replace(written, set={now: v for text, v in written.set.items() if (now := texts.get(text, text))})
+
+    return replace(after, scenes=tuple(map(scene, after.scenes)))
+
+
+def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name: str) -> Mix:
+    """What is heard becomes a scene, and the others sound as they did in `kept`.
+
+    So all that keys have changed since then moves into it. The first scene has no others to spare.
+    """
+    cast, keys = mix.program.cast(playing), [*directory.tracks, MASTER]
+    sounding = audible({key: directory.heard(mix, key, cast).switches for key in directory.tracks})
+    rest = _put_back(mix, kept, directory) if any(scene.name != name for scene in mix.scenes) else _unmuted(mix)
+    rest = replace(rest, tracks={key: replace(settings, solo=False) for key, settings in rest.tracks.items()})
+    values = {}
+    for key in keys:
+        heard, plain = _values(mix, directory, key, cast), _values(rest, directory, key, Cast())
+        for (panel, control), value in heard.items():
+            is_wanted = value != plain[panel, control] or (key, panel, control) in cast.written
+            if is_wanted and (control != "mute" or key in sounding):
+                values[_address(directory.name_of(mix, key), panel, control)] = value
+    new, earlier = Scene(name, directory.names_for(mix, sounding), values), {s.name: s for s in kept.scenes}
+    scenes = {s.name: earlier.get(s.name, s) if s.name == playing else s for s in mix.scenes} | {name: new}
+    return replace(rest, scenes=tuple(scenes.values()))
+
+
+def _address(track: str, panel: str, name: str) -> str:
+    return f"{track}/{name}" if panel == LEVELS else f"{track}/{panel}/{name}"
+
+
+def _unmuted(mix: Mix) -> Mix:
+    return replace(
+        mix, tracks={k: replace(own, mute=None) if own.mute is True else own for k, own in mix.tracks.items()}
+    )
+
+
+def _put_back(mix: Mix, kept: Mix, directory: Directory) -> Mix:
+    """Every value as it was kept. An instrument that was chosen since stays, and a new effect stays bypassed."""
+    mix = replace(mix, master=replace(kept.master, effects=_as_kept(mix.master.effects, kept.master.effects)))
+    for key in directory.tracks:
+        now, then = mix.track(key), kept.track(key)
+        kinds = {patch.type for one in (mix, kept) if (patch := directory.heard(one, key).instrument)}
+        instrument, effects = (then if len(kinds) == 1 else now).instrument, _as_kept(now.effects, then.effects)
+        mix = mix.with_track(key, replace(then, instrument=instrument, effects=effects, name=now.name))
+    return mix
+
+
+def _as_kept(effects: Sequence[Patch], kept: Sequence[Patch]) -> tuple[Patch, ...]:
+    known = _by_panel(kept)
+    return tuple(known.get(name) or replace(patch, enabled=False) for name, patch in _by_panel(effects).items())
+
+
+def _by_panel(effects: Sequence[Patch]) -> dict[str, Patch]:
+    return dict(zip(panel_names(patch.type for patch in effects), effects, strict=True))
+
+
+def _patches(mix: Mix, directory: Directory, key: str) -> dict[str, Patch]:
+    if key == MASTER:
+        return _by_panel(mix.master.effects)
+    heard = directory.heard(mix, key)
+    return ({heard.instrument.type: heard.instrument} if heard.instrument else {}) | _by_panel(heard.effects)
+
+
+def _values(mix: Mix, directory: Directory, key: str, cast: Cast) -> dict[tuple[str, str], Value]:
+    heard = mix.master.under(cast) if key == MASTER else directory.heard(mix, key, cast)
+    panels = dict(heard.panels) | {n: {ENABLED: p.enabled, **p.values} for n, p in _by_panel(heard.effects).items()}
+    found = {(panel, name): value for panel, values in panels.items() for name, value in values.items()}
+    return {control: value for control, value in found.items() if control != (LEVELS, NAME.name)}
+
+
+def _players(mix: Mix, directory: Directory, name: str) -> list[str]:
+    with suppress(SettingError):
+        return directory.players(mix, name)
+    return []
+
+
+def _edited(mix: Mix, name: str, edit: Callable[[Scene], Scene]) -> Mix:
+    return replace(mix, scenes=tuple(edit(scene) if scene.name == name else scene for scene in mix.scenes))

@@ -1,0 +1,114 @@
+"""The base of every note effect: what it declares, and the parameters that all of them have."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import ClassVar, NamedTuple
+
+from tuiseq.dsp.parameters import Choice, Number, Parameter, Value
+from tuiseq.dsp.processor import Declaration, Values
+from tuiseq.pattern.measures import common_period
+from tuiseq.pattern.moving import Moving, extremes_of, moving_among
+from tuiseq.score import Key, Span
+from tuiseq.score.note_effect import Density, Notes, Surroundings
+
+EVERY = Number("every", 1, 64, 1, "", "Acts only in the last bar of each so many", "whole")
+LAYER = Choice("layer", ("off", "on", "wide"), "off", "Keeps the original too; wide has it left, and the result right")
+SHARED = "master/"  # before the panel of one that acts on every track
+_NOWHERE = Span(0, 0)
+
+CHORD, ONE_NOTE, RUN = [(60, 64, 67)], [(60,)], [(60,), (62,), (64,), (65,)]
+
+
+class Example(NamedTuple):
+    """Music on which a panel shows what its effect does."""
+
+    chords: Sequence[Sequence[int]]  # which share the time equally
+    beats: Fraction | None = None  # a bar, unless it is given
+    cells: int = 16
+
+
+class NoteEffect(Declaration):
+    """A subclass of `EachNote` or `WholeBar` declares itself. An instance is one in a chain, with its values."""
+
+    category = "Notes"
+    own: ClassVar[tuple[Parameter, ...]] = ()  # `every`, `chance` and `layer` are added
+    by_note: ClassVar[bool] = False  # whether chance falls for each note, or for each bar
+    usual_chance: ClassVar[float] = 100
+    is_feel: ClassVar[bool] = False  # a way of playing, which sheet music leaves out
+    loops: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        among = "notes" if cls.by_note else "bars"
+        chance = Number("chance", 0, 100, cls.usual_chance, "%", f"The share of {among} that it acts on")
+        cls.parameters = (*cls.own, *((EVERY, chance) if cls.own else (chance, EVERY)), LAYER)
+
+    def __init__(
+        self,
+        panel: str,
+        values: Values,
+        span: Span = _NOWHERE,
+        landed: Mapping[str, Fraction] | None = None,
+        shared: bool = False,
+    ) -> None:
+        """`landed` has the bar on which each ramp starts. One that is `shared` has the same luck on every track."""
+        self.panel, self.values, self.span, self.landed = SHARED * shared + panel, values, span, landed or {}
+
+    @property
+    def essence(self) -> object:
+        """Equal for two that play the same."""
+        return self.panel, *self.values.items(), *self.landed.items()
+
+    @property
+    def moving(self) -> list[Moving]:
+        return list(moving_among(self.values).values())
+
+    @property
+    def of_pitch(self) -> bool:
+        return type(self).leaps is not NoteEffect.leaps
+
+    def all_of(self, name: str) -> list[Value]:
+        """The values that a parameter stays among, or between."""
+        return extremes_of(self.values[name])
+
+    def most(self, name: str) -> int:
+        return max(map(int, self.all_of(name)))
+
+    def least(self, name: str) -> int:
+        return min(map(int, self.all_of(name)))
+
+    def over(self, source: Notes, where: Surroundings) -> Notes:
+        raise NotImplementedError
+
+    def period(self, bars: Fraction) -> Fraction:
+        moving = [value.period for value in self.moving if value.kind != "ramp"]
+        return common_period([self.own_period(bars), *moving, *map(Fraction, self.all_of("every"))])
+
+    def density(self, before: Density, bar: Fraction) -> Density:
+        made, layered = self.own_density(before, bar), self.values["layer"] != "off"
+        return Density(made.in_a_bar + layered * before.in_a_bar, made.at_once + layered * before.at_once)
+
+    # A subclass overrides those of the following that do not hold for it. `score/note_effect.py` explains them.
+
+    @property
+    def hurry(self) -> Fraction:
+        return Fraction(1)
+
+    def lag(self, bar: Fraction) -> Fraction:
+        return Fraction(0)
+
+    def leaps(self) -> tuple[int, int]:
+        return 0, 0
+
+    def own_period(self, bars: Fraction) -> Fraction:
+        return bars
+
+    def own_density(self, before: Density, bar: Fraction) -> Density:
+        return before
+
+    def key_after(self, values: Values) -> Key | None:
+        """For the effects that follow it, if it brings its own."""
+        return None
+
+    def example(self) -> Example | None:
+        """Where a picture helps."""
+        return None

@@ -1,0 +1,1 @@
+"""One note effect in each module. The catalog finds them."""

@@ -1,0 +1,29 @@
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tuiseq.dsp.parameters import Number
+from tuiseq.note_effects.effect import RUN, Example
+from tuiseq.note_effects.stage import Bar
+from tuiseq.note_effects.whole_bar import WholeBar
+from tuiseq.pattern.measures import common_period
+from tuiseq.score.model import Note
+
+
+class Backwards(WholeBar):
+    name = "backwards"
+    summary = "Mirrors the notes in time"
+    own = (Number("bars", 1, 8, 1, "", "How many are turned round as one", "whole"),)
+
+    def play(self, bar: Bar) -> Iterator[Note]:
+        bars = int(bar.values["bars"])
+        top = bar.start - bar.number % bars * bar.length
+        first, last = bar.within_phrase(top, top + bars * bar.length)
+        for note in bar.source.sounding(first + last - bar.end, first + last - bar.start):
+            start, end = max(note.start, first), min(note.start + note.duration, last)
+            yield Note(first + last - end, end - start, *note[2:])
+
+    def own_period(self, bars: Fraction) -> Fraction:
+        return common_period([bars, *map(Fraction, self.all_of("bars"))])
+
+    def example(self) -> Example:
+        return Example(RUN)

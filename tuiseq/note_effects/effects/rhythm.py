@@ -1,0 +1,43 @@
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tuiseq.note_effects import parameters
+from tuiseq.note_effects.effect import ONE_NOTE, Example
+from tuiseq.note_effects.stage import Bar
+from tuiseq.note_effects.whole_bar import Held, WholeBar
+from tuiseq.pattern.measures import common_period, most_hits
+from tuiseq.pattern.reader import Pattern
+from tuiseq.pattern.tree import hits_between
+from tuiseq.score.model import ACCENT_VELOCITY, LONGEST_NOTE, Note
+from tuiseq.score.note_effect import Density
+
+
+class Rhythm(WholeBar):
+    name = "rhythm"
+    summary = "Strikes what is held, on any pattern of x"
+    own = (parameters.Rhythm("pattern", "X is an accent", "x ~ [~ x] x"),)
+
+    @property
+    def _pattern(self) -> Pattern:
+        return parameters.rhythm_of(str(self.values["pattern"]))
+
+    def play(self, bar: Bar) -> Iterator[Note]:
+        held, hits = Held(bar), hits_between(self._pattern.top, bar.number, bar.number + 1, bar.dice)
+        for hit in sorted(
+            (hit for hit in hits if hit.first == hit.start), key=lambda hit: hit.start / hit.ticks_per_bar
+        ):
+            beat = bar.start + (Fraction(hit.start, hit.ticks_per_bar) - bar.number) * bar.length
+            duration = min(Fraction(hit.end - hit.start, hit.ticks_per_bar) * bar.length, Fraction(LONGEST_NOTE))
+            for note in held.at(beat):
+                if hit.accent or hit.word.text == "X":
+                    note = note._replace(velocity=ACCENT_VELOCITY, dynamic=note.dynamic.rstrip(">") + ">")
+                yield note._replace(start=beat, duration=duration)
+
+    def own_period(self, bars: Fraction) -> Fraction:
+        return common_period([bars, self._pattern.period])
+
+    def own_density(self, before: Density, bar: Fraction) -> Density:
+        return Density(most_hits(self._pattern.top) * before.at_once, before.at_once)
+
+    def example(self) -> Example:
+        return Example(ONE_NOTE)

@@ -1,0 +1,22 @@
+from collections.abc import Iterator
+
+from tuiseq.dsp.processor import Values
+from tuiseq.note_effects.each_note import EachNote, Moment
+from tuiseq.note_effects.parameters import KEYS, OWN_KEY, KeyName, key_of
+from tuiseq.score.keys import Key
+from tuiseq.score.model import Note, in_range
+
+
+class Scale(EachNote):
+    name = "scale"
+    summary = "Moves each note to the nearest of a key, the lower on a tie. The effects after it follow that key"
+    own = (KeyName("key", KEYS, OWN_KEY, "The arrows step through the tonics, and < > through the scales"),)
+
+    def change(self, note: Note, now: Moment) -> Iterator[Note]:
+        yield note._replace(pitch=in_range((self.key_after(now.values) or now.key).nearest(note.pitch)))
+
+    def key_after(self, values: Values) -> Key | None:
+        return None if values["key"] == OWN_KEY else key_of(values["key"])
+
+    def leaps(self) -> tuple[int, int]:
+        return -1, 1

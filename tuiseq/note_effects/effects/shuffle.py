@@ -1,0 +1,25 @@
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tuiseq.dsp.parameters import Number
+from tuiseq.note_effects.each_note import EachNote, Moment
+from tuiseq.note_effects.effect import RUN, Example
+from tuiseq.score.model import Note
+
+
+class Shuffle(EachNote):
+    name = "shuffle"
+    summary = "Plays the parts of each bar in a random order"
+    own = (Number("parts", 2, 32, 4, "", "Into which a bar is cut", "whole"),)
+
+    def change(self, note: Note, now: Moment) -> Iterator[Note]:
+        bar, parts = now.bar, int(now.bar.values["parts"])
+        length = (bar.end - bar.start) / parts
+        part, within = divmod(note.start - bar.start, length)
+        yield note._replace(start=bar.start + bar.order(parts)[part % parts] * length + within)
+
+    def lag(self, bar: Fraction) -> Fraction:
+        return bar
+
+    def example(self) -> Example:
+        return Example(RUN)

@@ -1,0 +1,45 @@
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise
+
+from tuiseq.dsp.parameters import Value
+from tuiseq.note_effects.effect import RUN, Example
+from tuiseq.note_effects.parameters import Ratio
+from tuiseq.note_effects.stage import Bar
+from tuiseq.note_effects.whole_bar import WholeBar
+from tuiseq.pattern.measures import common_period
+from tuiseq.score.model import LONGEST_NOTE, Note
+from tuiseq.score.note_effect import Density
+
+FASTEST = 16  # of several in a chain together, since the work grows with their product
+
+
+def _exact(factor: Value) -> Fraction:
+    return Fraction(factor).limit_denominator(100)
+
+
+class Speed(WholeBar):
+    name = "speed"
+    summary = "Faster or slower, in time with the rest"
+    own = (Ratio("factor", 0.125, 8, 2, "", "2 is twice as fast, and 0.5 half", "log"),)
+    loops = True
+
+    def play(self, bar: Bar) -> Iterator[Note]:
+        for first, last in pairwise(bar.changes_of("factor")):
+            factor = min(_exact(bar.values_at(first)["factor"]), max(FASTEST / bar.where.hurry, Fraction(1)))
+            for note in bar.source.sounding(first * factor, last * factor):
+                if (start := note.start / factor) >= first or first == bar.start:
+                    yield Note(start, min(note.duration / factor, Fraction(LONGEST_NOTE)), *note[2:])
+
+    @property
+    def hurry(self) -> Fraction:
+        return max(Fraction(1), *map(_exact, self.all_of("factor")))
+
+    def own_period(self, bars: Fraction) -> Fraction:
+        return common_period([bars, *(bars / _exact(factor) for factor in self.all_of("factor"))])
+
+    def own_density(self, before: Density, bar: Fraction) -> Density:
+        return Density(int(self.hurry * before.in_a_bar), before.at_once)
+
+    def example(self) -> Example:
+        return Example(RUN)

@@ -1,0 +1,40 @@
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tuiseq.dsp.parameters import Number
+from tuiseq.note_effects.each_note import EachNote, Moment
+from tuiseq.note_effects.effect import ONE_NOTE, Example
+from tuiseq.note_effects.parameters import NoteValue, beats_of
+from tuiseq.score.model import Note
+
+
+class _Share(Number):
+    @property
+    def _step(self) -> float:
+        return 1
+
+
+class Swing(EachNote):
+    name = "swing"
+    summary = "Every second step comes late, and the lengths follow"
+    is_feel = True
+    own = (
+        _Share("amount", 50, 75, 62, "%", "Where in its pair the second step falls: 50 is straight, 67 a triplet"),
+        NoteValue("rate", ("1/32", "1/16", "1/8", "1/4", "1/2"), "1/16", "The length of a step"),
+    )
+
+    def change(self, note: Note, now: Moment) -> Iterator[Note]:
+        bar, step = now.bar, beats_of(now.values["rate"])
+        late = Fraction(round(100 * float(now.values["amount"])), 5000) - 1  # in steps
+
+        def swung(beat: Fraction) -> Fraction:
+            in_bar = (beat - bar.start) % bar.length
+            in_pair = in_bar % (2 * step)
+            is_whole = in_bar - in_pair + 2 * step <= bar.length  # an odd bar's last step has no partner
+            return beat + late * min(in_pair, 2 * step - in_pair) if is_whole else beat
+
+        start = swung(note.start)
+        yield Note(start, swung(note.start + note.duration) - start, *note[2:])
+
+    def example(self) -> Example:
+        return Example(ONE_NOTE * 2, 2 * beats_of(self.values["rate"]))

@@ -1,0 +1,140 @@
+"""The kinds of parameter that only note effects have."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, lru_cache
+
+from tuiseq.dsp.parameters import Choice, Label, Number, SettingError, Value, shown
+from tuiseq.notation.keys import read_key
+from tuiseq.notation.problem import Problem
+from tuiseq.pattern.errors import PatternError
+from tuiseq.pattern.measures import most_hits
+from tuiseq.pattern.reader import Pattern, read_pattern
+from tuiseq.score import Key
+from tuiseq.score.keys import SCALES
+
+NOTE_VALUES = (
+    "1/64",
+    "1/32",
+    "1/24",
+    "1/16",
+    "1/12",
+    "1/8",
+    "1/6",
+    "3/16",
+    "1/4",
+    "1/3",
+    "3/8",
+    "1/2",
+    "3/4",
+    "1/1",
+    "2/1",
+)
+OWN_KEY = "score"
+_TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+KEYS = (OWN_KEY, *(f"{tonic} {scale}" for scale in SCALES for tonic in _TONICS))
+_RATIOS = (0.125, 0.25, 0.333, 0.5, 0.667, 0.75, 1, 1.333, 1.5, 2, 3, 4, 6, 8)
+_LONGEST_RHYTHM = 500  # characters
+
+
+def _fraction(text: str) -> Fraction | None:
+    is_number = re.fullmatch(r"[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,9}\.?[0-9]{1,20}", text.strip())
+    return Fraction(text).limit_denominator(64) if is_number else None
+
+
+@dataclass(frozen=True)
+class NoteValue(Choice):
+    """A share of a whole note. DJ has worked `1/4` out by the time that it comes here, so `0.25` counts too."""
+
+    def check(self, value: object) -> Value:
+        share = _fraction(str(value))
+        return super().check(next((one for one in self.options if beats_of(one) / 4 == share), value))
+
+
+@cache
+def beats_of(note_value: Value) -> Fraction:
+    return 4 * Fraction(note_value)
+
+
+@dataclass(frozen=True)
+class Ratio(Number):
+    """The arrows step among those that keep time."""
+
+    def parse(self, text: str) -> Value:
+        share = _fraction(text) if "/" in text else None
+        return super().parse(text) if share is None else self.check(round(float(share), 3))
+
+    def at_fraction(self, fraction: float) -> Value:
+        return min(_RATIOS, key=lambda ratio: abs(self.fraction(ratio) - fraction))
+
+    def nudge(self, value: Value, steps: float) -> Value:
+        onward = [ratio for ratio in _RATIOS if (ratio - float(value)) * steps > 0]
+        return min(onward, key=lambda ratio: abs(ratio - float(value)), default=value)
+
+
+@dataclass(frozen=True)
+class KeyName(Choice):
+    """The arrows step through the tonics, and coarse steps through the scales."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{OWN_KEY}, or a key such as C minor or D dorian"
+
+    def check(self, value: object) -> Value:
+        if value in self.options:
+            return str(value)
+        with suppress(Problem):
+            if isinstance(value, str) and (key := read_key(value)):
+                return f"{_TONICS[key.pitch_of(0) % 12]} {key.scale or ('minor' if key.minor else 'major')}"
+        raise SettingError(f"{self.name} must be {self.allowed}, not {shown(value)}")
+
+    def parse(self, text: str) -> Value:
+        return self.check(text.strip())
+
+    def show(self, value: Value) -> str:
+        return str(value).replace("or pentatonic", " pent").replace("onic minor", " min").replace("odic minor", " min")
+
+    def nudge(self, value: Value, steps: float) -> Value:
+        place = self.options.index(str(value)) + (len(_TONICS) if abs(steps) > 1 else 1) * (1 if steps > 0 else -1)
+        return self.options[place] if 0 <= place < len(self.options) else value
+
+
+@cache
+def key_of(name: Value) -> Key:
+    tonic, _, scale = str(name).partition(" ")
+    flats = SCALES[scale].flats
+    return Key(7 * _TONICS.index(tonic) % 12 - flats, flats == SCALES["minor"].flats, scale)
+
+
+@dataclass(frozen=True)
+class Rhythm(Label):
+    """A pattern of `x`, which is played and not followed as a moving value is."""
+
+    @property
+    def allowed(self) -> str:
+        return "a pattern of x, or a grid such as x..x.X.."
+
+    def check(self, value: object) -> Value:
+        if not isinstance(value, str) or len(value) > _LONGEST_RHYTHM:
+            raise SettingError(f"{self.name} must be {self.allowed}, of up to {_LONGEST_RHYTHM} characters")
+        try:
+            rhythm_of(value)
+        except PatternError as error:
+            raise SettingError(str(error), error.place) from error
+        return " ".join(value.split())
+
+    def parse(self, text: str) -> Value:
+        return self.check(text)
+
+
+@lru_cache(256)
+def rhythm_of(text: str) -> Pattern:
+    pattern = read_pattern(f"x({text.strip()})" if re.fullmatch(r"\s*[xX.]{2,}\s*", text) else text)
+    if pattern.layered:
+        raise PatternError("a rhythm has one layer", "spaces part the steps", pattern.layered)
+    if word := next((word for word in pattern.words if word.text not in ("x", "X")), None):
+        raise PatternError(f"a rhythm is made of x, X and ~, not {shown(word.text)}", "", word.place)
+    most_hits(pattern.top)
+    return pattern

@@ -1,0 +1,131 @@
+"""One note effect at work on some music. It works out whole bars, so it cannot matter what stretches are asked for."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import islice
+
+from tuiseq.dsp.processor import Values
+from tuiseq.note_effects.effect import SHARED, NoteEffect
+from tuiseq.pattern.chance import dice_for, roll
+from tuiseq.pattern.measures import MOST_IN_A_BAR
+from tuiseq.pattern.moving import Mover, moving_among
+from tuiseq.score import Key, Note
+from tuiseq.score.note_effect import Notes, Surroundings
+from tuiseq.score.recent import Recent
+
+LEFT, RIGHT = -1, 1
+_FINEST = 1 << 12  # parts of a beat, for a time that is given in milliseconds
+_ACTS = 1 << 20  # among the names of throws, for the one that decides whether the effect acts
+
+
+class Stage:
+    def __init__(self, effect: NoteEffect, source: Notes, where: Surroundings) -> None:
+        self.source, self.where, self._effect = source, where, effect
+        names = where.seed, "" if effect.panel.startswith(SHARED) else where.identity, effect.panel.removeprefix(SHARED)
+        self.dice = dice_for(*names)
+        self.movers = {
+            name: Mover(value, dice_for(*names, name), effect.landed.get(name, Fraction(0)))
+            for name, value in moving_among(effect.values).items()
+        }
+        self._bars = Recent[list[Note]]()
+
+    def sounding(self, first: Fraction, last: Fraction) -> Iterator[Note]:
+        where = self.where
+        earliest, after = self.number_at(first), where.first_bar + math.ceil((last - where.top) / where.bar)
+        numbers = range(max(earliest, where.first_bar), max(after, earliest + 1))
+        for number in numbers:
+            notes, top = self._bars.get(number, self._capped), self.top_of(number)
+            if top == first and top + where.bar <= last:
+                yield from notes
+                continue
+            for note in notes:
+                if note.start >= last:
+                    break
+                if note.start >= max(top, first) or (number == numbers[0] and note.start + note.duration > first):
+                    yield note
+
+    def key_at(self, beat: Fraction) -> Key:
+        own = self._effect.key_after(self.values_at(beat))
+        return self.source.key_at(beat) if own is None else own
+
+    def number_at(self, beat: Fraction) -> int:
+        return self.where.first_bar + (beat - self.where.top) // self.where.bar
+
+    def top_of(self, number: int) -> Fraction:
+        return self.where.top + (number - self.where.first_bar) * self.where.bar
+
+    def values_at(self, beat: Fraction) -> Values:
+        if not self.movers:
+            return self._effect.values
+        bars, within = divmod((beat - self.where.top) / self.where.bar, 1)
+        now = {name: mover.at(self.where.first_bar + bars, float(within)) for name, mover in self.movers.items()}
+        return {**self._effect.values, **now}
+
+    def in_bar(self, number: int) -> Iterable[Note]:
+        """All that sounds in it."""
+        raise NotImplementedError
+
+    def _capped(self, number: int) -> list[Note]:
+        return sorted(islice(self.in_bar(number), MOST_IN_A_BAR), key=lambda note: in_order(note.start))
+
+
+def in_order(beat: Fraction) -> tuple[float, Fraction]:
+    """Sorts as the fraction does, and far more quickly."""
+    return beat.numerator / beat.denominator, beat
+
+
+def without_doubles(notes: Iterable[Note]) -> Iterator[Note]:
+    """The same note twice would only be louder."""
+    seen = set[tuple[int, int, int, int]]()
+    for note in notes:
+        if (mark := (*note.start.as_integer_ratio(), note.pitch, note.side)) not in seen:
+            seen.add(mark)
+            yield note
+
+
+class Bar:
+    """All that an effect may ask about the bar that it is working on."""
+
+    def __init__(self, stage: Stage, number: int) -> None:
+        self._stage, self.where, self.source = stage, stage.where, stage.source
+        self.number, self.start, self.length = number, stage.top_of(number), stage.where.bar
+        self.end = self.within_phrase(self.start, self.start + self.length)[1]
+        self.values, self.values_at = stage.values_at(self.start), stage.values_at
+        self.dice = stage.dice
+        self._orders: dict[int, list[int]] = {}
+
+    def within_phrase(self, first: Fraction, last: Fraction) -> tuple[Fraction, Fraction]:
+        """What rings on after a phrase is a stretch of its own."""
+        if (end := self.where.end) is None:
+            return first, last
+        return (max(first, self.where.top), min(last, end)) if self.start < end else (max(first, end), last)
+
+    def roll(self, name: int, beat: Fraction | None = None) -> float:
+        """From 0 up to 1: for this bar, or for one moment. Throws of other names fall independently."""
+        return roll(self.dice, name, *(self.start if beat is None else beat).as_integer_ratio())
+
+    def order(self, count: int) -> list[int]:
+        """So many numbers, shuffled."""
+        return self._orders.get(count) or self._orders.setdefault(count, sorted(range(count), key=self.roll))
+
+    def acts(self, values: Values, note: Note | None = None) -> bool:
+        """Given a note, chance falls for that, and not for the bar."""
+        if (self.number + 1) % int(values["every"]):
+            return False
+        chance = float(values["chance"]) / 100
+        return chance >= 1 or (self.roll(_ACTS + note.pitch, note.start) if note else self.roll(_ACTS)) < chance
+
+    def beats(self, milliseconds: float) -> Fraction:
+        return Fraction(round(milliseconds * float(self.where.bpm) / 60_000 * _FINEST), _FINEST)
+
+    def changes_of(self, name: str) -> list[Fraction]:
+        """Its start, the beats in it where a parameter leaps, and its end."""
+        leaps = mover.jumps(self.number) if (mover := self._stage.movers.get(name)) else ()
+        beats = {self.start + Fraction(share).limit_denominator(_FINEST) * self.length for share in leaps}
+        return sorted({self.start, self.end, *(beat for beat in beats if beat < self.end)})
+
+    def steps_until(self, beat: Fraction, step: Fraction) -> int:
+        """Those that begin before a beat, counted over all bars. Each bar begins with one."""
+        bars, within = divmod(beat - self.start, self.length)
+        return (self.number + bars) * math.ceil(self.length / step) + math.ceil(within / step)

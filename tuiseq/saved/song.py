@@ -1,0 +1,47 @@
+"""The text of a song: `intro@4 drop@8`. A scene without a number lasts one bar, and `!2` plays it twice."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from tuiseq.dsp.parameters import SettingError, shown
+
+MAX_SCENES, LONGEST_NAME = 100, 40
+LONGEST_STEP, MAX_STEPS = 9999, 1000
+_EXAMPLE = 'a song looks like "intro@4 drop@8"'
+
+
+class Entry(NamedTuple):
+    scene: str
+    bars: int
+    times: int
+    text: str
+
+
+def check_name(name: str) -> str:
+    if not 0 < len(name) <= LONGEST_NAME or not name.isprintable() or "@" in name or name != " ".join(name.split()):
+        problem = f"a scene's name has 1 to {LONGEST_NAME} characters, with no @ and no spare spaces"
+        raise SettingError(f"{problem}, unlike {shown(name)}")
+    return name
+
+
+def entries_of(song: str, scenes: Collection[str]) -> Iterator[Entry]:
+    """Knowing the scenes lets a name hold spaces. An entry may still name one that is not there."""
+    known = "".join(f"{re.escape(name)}(?![^\\s@!])|" for name in sorted(scenes, key=len, reverse=True))
+    steps = 0
+    for found in re.finditer(rf"({known}[^\s@!]+|(?=\S))(\S*)", " ".join(song.split())):
+        if not (numbers := re.fullmatch(r"(?:@([1-9][0-9]{0,3}))?(?:!([1-9][0-9]{0,2}))?", found[2])) or not found[1]:
+            raise SettingError(f"{shown(found[0])} is not a scene and 1 to {LONGEST_STEP} whole bars; {_EXAMPLE}")
+        entry = Entry(found[1], int(numbers[1] or 1), int(numbers[2] or 1), found[0])
+        if (steps := steps + entry.times) > MAX_STEPS:
+            raise SettingError(f"a song has {MAX_STEPS} steps at most")
+        yield entry
+
+
+def with_scene_renamed(song: str, scenes: Collection[str], old: str, new: str | None) -> str:
+    """None takes it out."""
+    entries = list(entries_of(song, scenes))
+    if all(entry.scene != old for entry in entries):
+        return song
+    texts = (new and new + entry.text.removeprefix(old) if entry.scene == old else entry.text for entry in entries)
+    return " ".join(filter(None, texts))
