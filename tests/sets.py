@@ -9,10 +9,11 @@ from tuiseq.engine.settings import Mix
 from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
+from tuiseq.note_effects.catalog import ALL_EFFECTS
 
 
 def chain(*specs):
-    return tuple(map(EFFECTS.parse, specs))
+    return tuple(map(ALL_EFFECTS.parse, specs))
 
 
 def open_set(*paths, instrument=None, bpm=None, fx=()):

@@ -45,8 +45,8 @@ class Conductor:
         return self._launched or self._way_out()
 
     @property
-    def switching(self) -> tuple[str, ...]:
-        return tuple(self._held)
+    def switching(self) -> dict[str, Switches]:
+        return dict(self._held)
 
     @property
     def frames_until_landing(self) -> float | None:

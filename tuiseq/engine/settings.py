@@ -110,10 +110,8 @@ class Lane:
         for parameter in TRACK_PARAMETERS:
             chosen = getattr(settings, parameter.name)
             lines[parameter.name] = self.lines.get(parameter.name, parameter.default) if chosen is None else chosen
-        panels, instrument = (
-            cast.values.get(self.track, {}),
-            self.instrument and (settings.instrument or self.instrument),
-        )
+        panels = cast.values.get(self.track, {})
+        instrument = self.instrument and (settings.instrument or self.instrument)
         return Heard(
             instrument and _with(instrument, panels.get(instrument.type)),
             {**lines, **panels.get(LEVELS, {})},

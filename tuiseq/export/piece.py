@@ -180,12 +180,13 @@ def _lines(
     for section in sections:
         played, end = _played(liveset, lanes, score, section.cast, on_paper), section.start + section.length
         for number, notes in zip(played, notes_until(score, played.values(), section.length / scale), strict=True):
+            # The word that caused a note no longer spells it, once an effect may have moved it.
+            words = "" if any(effect.of_pitch for effect in played[number].effects) else text
             for note in notes:
                 start, stop = (section.start + beat * scale for beat in (note.start, note.start + note.duration))
-                stop, spelt = min(stop, end) if section.cuts else stop, _degree(note, text)
-                tones[number] += [Tone(start, stop, note.pitch, note.gain, spelt, note.velocity, note.dynamic)] * (
-                    start < stop
-                )
+                if start < (stop := min(stop, end) if section.cuts else stop):
+                    degree = _degree(note, words)
+                    tones[number].append(Tone(start, stop, note.pitch, note.gain, degree, note.velocity, note.dynamic))
         if sum(map(len, tones)) > MAX_NOTES:
             raise too_many
     lines = {}

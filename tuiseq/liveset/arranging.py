@@ -75,10 +75,8 @@ class Arrangement:
         The master and the live input belong to no file, and move with the one that `leads`.
         """
         self._before, self._kept = self._kept, {}
-        plain, concerned = (
-            self._in(mix, Cast(), leads, start_of, once),
-            {MASTER, LIVE_INPUT, *(lane.track for lane in self.lanes)},
-        )
+        plain = self._in(mix, Cast(), leads, start_of, once)
+        concerned = {MASTER, LIVE_INPUT, *(lane.track for lane in self.lanes)}
         casts = {name: cast for name, cast in mix.program.casts.items() if not concerned.isdisjoint(cast.values)}
         made = {name: self._in(mix, cast, leads, start_of, once) for name, cast in casts.items()}
         variants = {name: variant for name, variant in made.items() if variant is not plain}

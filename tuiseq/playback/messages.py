@@ -14,7 +14,7 @@ from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Position
-from tuiseq.engine.settings import Mix
+from tuiseq.engine.settings import Mix, Switches
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
 LONGEST_GUESS_SECONDS = 0.25  # of a position, when no newer status comes
@@ -108,7 +108,7 @@ class Status:
     landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
     place: Place | None = None  # None until the audio process has spoken
     waiting: Place | None = None
-    switching: tuple[str, ...] = ()  # the tracks whose mute or solo waits
+    switching: dict[str, Switches] = field(default_factory=dict)  # what still holds, where a mute or solo waits
     scene_lands_in: float | None = None  # seconds, for those two
     entries: int = 0  # times that a scene has started
     peaks: dict[str, float] = field(default_factory=dict)

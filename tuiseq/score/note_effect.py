@@ -62,6 +62,10 @@ class NoteEffect(Protocol):
     def loops(self) -> bool:
         """Whether it plays other passes of a phrase in the place of one."""
 
+    @property
+    def of_pitch(self) -> bool:
+        """Whether it may move a note up or down."""
+
     def lag(self, bar: Fraction) -> Fraction:
         """The beats by which what it makes of a note may outlast that."""
 

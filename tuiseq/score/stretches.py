@@ -41,7 +41,7 @@ class PlayedVoice:
             for name, value in self._lines.items()
             if isinstance(value, Moving)
         }
-        effects = voice.note_effects if effects is None else effects
+        self.effects = effects = voice.note_effects if effects is None else effects
         chain = [effect for effect in effects if effect.panel not in voice.phrase_panels]
         key, bpm = score.key_in_use if effects else score.key, Fraction(str(tempo)) if tempo else score.bpm
         where, length = Surroundings(score.bar, bpm, key, score.seed, voice.identity), voice.length or score.one_pass

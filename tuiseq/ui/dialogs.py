@@ -104,7 +104,7 @@ class Prompt(Dialog[T]):
     def compose(self) -> ComposeResult:
         with self.box:
             yield Label(plain(self._advice))
-            yield Input(printable(self._value), compact=True, max_length=500)
+            yield Input(printable(self._value), compact=True, max_length=500 + len(self._value))
             yield Label(id="problem")
             yield Label(hints(("enter", "accept"), ("esc", "cancel")))
 

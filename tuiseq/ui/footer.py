@@ -17,6 +17,7 @@ PLAYING: tuple[Hint, ...] = (
     ("e", "edit", "e"),
     ("p", "presets", "p"),
     ("b", "bypass", "b"),
+    ("c", "scenes", "c"),
     ("r", "record", "r"),
     ("^s", "save", "ctrl+s"),
     ("~", "wave", "tilde"),

@@ -28,6 +28,7 @@ class Key:
     arguments: tuple[object, ...] = ()
     listed: bool = True  # False where the help of a key before it covers it too
     shown_as: str = ""
+    while_editing: bool = False  # it works while the editor pane has the keyboard, too
 
     @property
     def label(self) -> str:
@@ -47,11 +48,14 @@ class Action:
         return str(getattr(self.owner, "KEY_GROUP"))  # noqa: B009 - any class may own keys
 
 
-def key(names: str, help: str, *arguments: object, listed: bool = True, shown_as: str = "") -> Callable[[F], F]:
+def key(
+    names: str, help: str, *arguments: object, listed: bool = True, shown_as: str = "", while_editing: bool = False
+) -> Callable[[F], F]:
     """Call the method, with these arguments, when any of these keys is pressed. It may be `async`, to ask things."""
 
     def declare(method: F) -> F:
-        vars(method).setdefault("keys", []).insert(0, Key(tuple(names.split()), help, arguments, listed, shown_as))
+        declared = Key(tuple(names.split()), help, arguments, listed, shown_as, while_editing)
+        vars(method).setdefault("keys", []).insert(0, declared)
         return method
 
     return declare

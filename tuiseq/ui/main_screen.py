@@ -3,7 +3,7 @@
 import inspect
 import time
 from collections.abc import Awaitable
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -19,6 +19,8 @@ from tuiseq.ui.library.keys import LibraryKeys
 from tuiseq.ui.presets import PresetKeys
 from tuiseq.ui.problems import Problems
 from tuiseq.ui.rack.widget import Rack
+from tuiseq.ui.scenes.keys import SceneKeys
+from tuiseq.ui.scenes.strip import SceneStrip
 from tuiseq.ui.set_keys import SetKeys
 from tuiseq.ui.source.editor import Editor
 from tuiseq.ui.source.view import SourceView
@@ -53,7 +55,7 @@ class _ScreenKeys:
 
 
 ACTIONS = actions_of(
-    [TransportLine, TrackList, Editor, SourceView, Rack, PresetKeys, SetKeys, LibraryKeys, _ScreenKeys]
+    [TransportLine, TrackList, SceneKeys, Editor, SourceView, Rack, PresetKeys, SetKeys, LibraryKeys, _ScreenKeys]
 )
 
 
@@ -80,7 +82,9 @@ class MainScreen(Screen[None]):
     def compose(self) -> ComposeResult:
         state = self._state
         self._viewers = [Viewer(state) for _ in VIEWS]
-        yield TransportLine(state)
+        self._scene_keys = SceneKeys(state, self.app)
+        self._strip = SceneStrip(state, self._scene_keys.launch)
+        yield from (TransportLine(state), self._strip)
         with Horizontal():
             yield Vertical(TrackList(state), *self._viewers[1:], id="side")
             yield Vertical(SourceView(state), self.editor, self._viewers[0])
@@ -88,7 +92,7 @@ class MainScreen(Screen[None]):
 
     def on_mount(self) -> None:
         self._canvases, self._source = list(self.query(Canvas)), self.query_one(SourceView)
-        others = [self.editor, SetKeys(self._state, self.editor), _ScreenKeys(self)]
+        others = [self.editor, SetKeys(self._state, self.editor), _ScreenKeys(self), self._scene_keys]
         others += [PresetKeys(self._state, self.app), LibraryKeys(self._state, self.app)]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
@@ -99,7 +103,9 @@ class MainScreen(Screen[None]):
         self.tick()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "press" or (bool(self._owners) and not self._state.editing)
+        if action != "press":
+            return True
+        return bool(self._owners) and (not self._state.editing or ACTIONS[cast(int, parameters[0])].key.while_editing)
 
     def action_press(self, number: int) -> None:
         self.press(ACTIONS[number])
@@ -153,14 +159,15 @@ class MainScreen(Screen[None]):
             canvas.tick()
 
     def _arrange(self) -> None:
-        height, channels = self.app.size.height, len(self._state.channels)
-        if (shape := (height, channels, self._problems.rows, self.view, self._state.editing)) == self._arranged_for:
+        height, channels, strip = self.app.size.height, len(self._state.channels), self._strip.rows
+        shape = height, channels, strip, self._problems.rows, self.view, self._state.editing
+        if shape == self._arranged_for:
             return
         self._arranged_for = shape
         rack = min(max(height // 3, 8), 13)
-        middle = height - 2 - rack - self._problems.rows
+        middle = height - 2 - strip - rack - self._problems.rows
         beside = min(max(middle - channels - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
-        self.query_one(Rack).styles.height = rack
+        self.query_one(Rack).styles.height, self._strip.styles.height = rack, strip
         self.query_one(TrackList).styles.height = channels + 2 if beside else "1fr"
         self._source.display = not self._state.editing
         for place, viewer in enumerate(self._viewers):

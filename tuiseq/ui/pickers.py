@@ -71,6 +71,7 @@ class Picker(Listing[T]):
         super().__init__(title)
         self._items, self._current = items, current
         self._values: list[T | None] = []  # None for a heading
+        self.wish: str | None = None  # `choose`, or what another key of a subclass asks to be done with the answer
 
     @property
     def highlighted(self) -> T | None:
@@ -95,7 +96,12 @@ class Picker(Listing[T]):
         self.on_input_submitted()
 
     def choose(self, value: T) -> None:
+        self.wish = "choose"
         self.action_answer(value)
+
+    def action_wish(self, wish: str) -> None:
+        self.wish = wish
+        self.action_answer(self.highlighted)
 
     def _fill(self) -> None:
         words = folded(self.search.value).split()

@@ -1,7 +1,7 @@
 """The preset browser. A preset goes to the selected track, or to the master, which takes only its effects."""
 
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 from textual.app import App
 from textual.binding import Binding, BindingType
@@ -15,7 +15,6 @@ from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.state import MASTER, ScreenState
 
-Wish = Literal["load", "new", "save", "delete"]
 Sound = tuple[Patch | None, tuple[Patch, ...]]
 
 
@@ -24,14 +23,6 @@ class PresetBrowser(Picker[Preset | InputError]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(f"ctrl+{wish[0]}", f"wish('{wish}')", priority=True) for wish in ("new", "save", "delete")
     ]
-    wish: Wish | None = None
-
-    def choose(self, value: Preset | InputError) -> None:
-        self.action_wish("load")
-
-    def action_wish(self, wish: Wish) -> None:
-        self.wish = wish
-        self.action_answer(self.highlighted)
 
 
 class PresetKeys:
@@ -55,9 +46,9 @@ class PresetKeys:
                 await self._save()
             case "new", _:
                 await self._load(Preset("", presets.USER_CATEGORY, ()))
-            case "load" | "delete", InputError():
+            case "choose" | "delete", InputError():
                 raise chosen
-            case "load", Preset():
+            case "choose", Preset():
                 await self._load(chosen)
             case "delete", Preset():
                 await self._delete(chosen)
@@ -79,7 +70,7 @@ class PresetKeys:
     @property
     def _score_effects(self) -> tuple[Patch, ...]:
         channel = self._state.selected
-        return self._state.heard(channel).effects[: len(channel.voice.effects)]
+        return channel.voice.heard(self._state.mix.track(channel.name)).effects[: len(channel.voice.effects)]
 
     async def _load(self, preset: Preset) -> None:
         channel = self._state.selected

@@ -23,11 +23,11 @@ class SetKeys:
 
     @key("u ctrl+z", "Undo")
     def undo(self) -> None:
-        self._state.say("Undone." if self._state.undo() else "There is nothing to undo.")
+        self._state.say("Undone." if self._state.history.undo() else "There is nothing to undo.")
 
     @key("U ctrl+y", "Redo")
     def redo(self) -> None:
-        self._state.say("Redone." if self._state.redo() else "There is nothing to redo.")
+        self._state.say("Redone." if self._state.history.redo() else "There is nothing to redo.")
 
     @key("ctrl+s", "Save the set to tuiseq.toml")
     async def save(self) -> bool:

@@ -6,15 +6,25 @@ from typing import Any
 
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.parameters import Value
-from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Heard, Lane, MasterSettings, Mix, TrackSettings, merged
+from tuiseq.engine.scenes import ENABLED, Address, Cast
+from tuiseq.engine.settings import (
+    LEVELS,
+    LIVE_INPUT,
+    TRACK_PARAMETERS,
+    Heard,
+    Lane,
+    MasterSettings,
+    Mix,
+    TrackSettings,
+)
 from tuiseq.engine.settings import MASTER as MASTER
 from tuiseq.liveset.part import Part
+from tuiseq.liveset.scene_edits import following_panels, with_value
 from tuiseq.pattern.moving import Moving
 from tuiseq.playback.performance import Performance
 from tuiseq.score import AUDIO
+from tuiseq.ui.history import Change, History, Order
 from tuiseq.ui.source.draft import Draft
-
-GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,7 @@ class Channel:
 class ScreenState:
     def __init__(self, performance: Performance) -> None:
         self.performance, self.liveset = performance, performance.liveset
+        self.history = History(performance)
         self.editing = False
         self.draft: Draft | None = None  # what the editor held when the screen before this one ended
         self.signal: int | None = None  # that asked tuiseq to end
@@ -44,14 +55,19 @@ class ScreenState:
         self._selected: str | None = None
         self._channels: list[Channel] = []
         self._channels_of: object = None
-        self._heard: dict[str, tuple[Lane, TrackSettings, Heard]] = {}
-        self._undone: list[tuple[Mix, Mix]] = []
-        self._done: list[tuple[Mix, Mix]] = []
-        self._gesture: tuple[object, float] = None, 0
+        self._heard: dict[str, tuple[Lane, TrackSettings, Cast, Heard]] = {}
 
     @property
     def mix(self) -> Mix:
         return self.liveset.mix
+
+    @property
+    def scene(self) -> str:
+        return self.performance.place.scene
+
+    @property
+    def cast(self) -> Cast:
+        return self.mix.program.cast(self.scene)
 
     @property
     def channels(self) -> list[Channel]:
@@ -85,11 +101,11 @@ class ScreenState:
         return self.mix.master if name == MASTER else self.mix.track(name)
 
     def heard(self, channel: Channel) -> Heard:
-        written, settings = channel.voice, self.mix.track(channel.name)
+        written, settings, cast = channel.voice, self.mix.track(channel.name), self.cast
         known = self._heard.get(channel.name)
-        if not (known and known[0] is written and known[1] is settings):  # each frame asks for each track
-            known = self._heard[channel.name] = written, settings, written.heard(settings)
-        return known[2]
+        if not (known and known[0] is written and known[1] is settings and known[2] is cast):  # each frame asks
+            known = self._heard[channel.name] = written, settings, cast, written.heard(settings, cast)
+        return known[3]
 
     def value_now(self, channel: Channel, panel: str, name: str, value: Value) -> Value:
         """Where a control is at the moment that is heard."""
@@ -101,13 +117,27 @@ class ScreenState:
                 return now
         return value.first
 
-    def set_line(self, name: str, value: Value) -> None:
+    def with_line(self, name: str, value: Value) -> Mix:
         """Of the selected track. What equals the score's is left to the score."""
+        channel = self.selected
+        if (address := (channel.name, LEVELS, name)) in self.cast.written:
+            return with_value(self.mix, self.scene, address, value)
         default = next(parameter.default for parameter in TRACK_PARAMETERS if parameter.name == name)
-        as_written = value == self.selected.voice.lines.get(name, default)
-        self.change_selected(name not in ("mute", "name") and name, **{name: None if as_written else value})
+        changes: dict[str, Any] = {name: None if value == channel.voice.lines.get(name, default) else value}
+        return self.mix.with_track(channel.name, replace(self.mix.track(channel.name), **changes))
+
+    def set_line(self, name: str, value: Value) -> None:
+        self.change(self.with_line(name, value), name not in ("mute", "name") and (self.selected.name, name))
+
+    def set_in_scene(self, address: Address, value: Value) -> None:
+        """For a control that the playing scene sets. If that has just ended, the turn is lost with it."""
+        if address in self.cast.written:
+            self.change(
+                with_value(self.mix, self.scene, address, value), address[2] != ENABLED and (self.scene, address)
+            )
 
     def instrument_of(self, channel: Channel) -> Patch | None:
+        """As the set has it, whatever the scene."""
         return channel.written and (
             self.mix.track(channel.name).instrument or (None if channel.sampled else channel.written)
         )
@@ -118,48 +148,22 @@ class ScreenState:
 
     def save(self) -> None:
         self.liveset.settings.save()
-        self._gesture = None, 0
+        self.history.end_gesture()
 
     def say(self, text: str) -> None:
         self.remark = text, time.monotonic()
 
-    def change(self, after: Mix, gesture: object = None) -> None:
-        before, now = self.mix, time.monotonic()
-        if after == before:
-            return
-        self._apply(before, after)
-        if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
-            before = self._done.pop()[0]
-        self._done.append((before, after))
-        self._undone, self._gesture = [], (gesture, now)
+    def change(self, after: Mix, gesture: object = None, forth: Order = None, back: Order = None) -> None:
+        self.history.do(Change(self.mix, after, forth, back), gesture)
 
     def change_selected(self, gesture: object = None, **changes: Any) -> None:
         """Change fields of the selected track's settings, or of the master's."""
-        name, settings = self.selected.name, replace(self.settings, **changes)
+        before, name, settings = self.mix, self.selected.name, replace(self.settings, **changes)
         if isinstance(settings, MasterSettings):
-            mix = replace(self.mix, master=settings)
+            mix = replace(before, master=settings)
         else:
-            mix = self.mix.with_track(name, settings)
-        self.change(mix, gesture and (name, gesture))
-
-    def undo(self) -> bool:
-        return self._take_back(self._done, self._undone)
-
-    def redo(self) -> bool:
-        return self._take_back(self._undone, self._done)
-
-    def _take_back(self, source: list[tuple[Mix, Mix]], destination: list[tuple[Mix, Mix]]) -> bool:
-        if not source:
-            return False
-        before, after = source.pop()
-        self._apply(after, before)
-        destination.append((after, before))
-        self._gesture = None, 0
-        return True
-
-    def _apply(self, before: Mix, after: Mix) -> None:
-        # Only the difference, so that what an edit of tuiseq.toml changed meanwhile stays.
-        self.performance.change_mix(lambda live: merged(live, before, after))
+            mix = before.with_track(name, settings)
+        self.change(following_panels(before, mix, self.liveset.settings.directory, name), gesture and (name, gesture))
 
 
 def _channels_of(part: Part, mix: Mix) -> list[Channel]:

@@ -5,16 +5,17 @@ from functools import partial
 from textual.geometry import Region
 
 from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.dsp.parameters import Value
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.keys import key
 from tuiseq.ui.meters import Needles, meter
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rows import Row, fitted
-from tuiseq.ui.state import MASTER, Channel, ScreenState
+from tuiseq.ui.state import Channel, ScreenState
 from tuiseq.ui.styles import voice_colour
+from tuiseq.ui.switches import Switchboard, waiting_switches
 
 AS_WRITTEN = "as written"
+WAITING = "accent reverse bold"
 
 
 class TrackList(Canvas):
@@ -25,7 +26,7 @@ class TrackList(Canvas):
         super().__init__(state)
         self._needles = Needles(state.performance)
         self._top = 0
-        self._before_mutes: dict[str, Value | None] = {}  # by channel
+        self._switchboard = Switchboard(state)
 
     @key("j", "Select the next track", 1)
     @key("k", "Select the track before", -1)
@@ -44,18 +45,10 @@ class TrackList(Canvas):
 
     @key("m", "Mute the track", "mute")
     @key("s", "Solo the track", "solo")
-    def toggle(self, switch: str) -> None:
-        state, channel = self.state, self.state.selected
-        if channel.name == MASTER:
-            return
-        if switch == "solo":
-            state.change_selected(solo=not state.mix.track(channel.name).solo)
-        elif state.heard(channel).muted:  # a mute that moved takes over again
-            written = channel.voice.lines.get("mute", False)
-            state.set_line("mute", self._before_mutes.pop(channel.name, None) or (written is not True and written))
-        else:
-            self._before_mutes[channel.name] = state.mix.track(channel.name).mute
-            state.set_line("mute", True)
+    @key("M", "Mute it on the boundary", "mute", True)
+    @key("S", "Solo it on the boundary", "solo", True)
+    def toggle(self, switch: str, waits: bool = False) -> None:
+        self._switchboard.toggle(switch, waits)
 
     @key("i", "Choose the track's instrument")
     async def choose_instrument(self) -> None:
@@ -75,7 +68,9 @@ class TrackList(Canvas):
         self.step(-up)
 
     def depends_on(self) -> object:
-        return self._needles.follow(), self.state.selected, self.state.channels, self.state.mix
+        state = self.state
+        switching = state.performance.status.switching
+        return self._needles.follow(), state.selected, state.channels, state.mix, state.scene, switching
 
     def draw(self, width: int, height: int) -> list[Row]:
         *tracks, master = self.state.channels
@@ -99,28 +94,32 @@ class TrackList(Canvas):
         self.toggle(switch)
 
     def _row(self, index: int, channel: Channel, width: int) -> Row:
-        selected, settings = channel is self.state.selected, self.state.mix.track(channel.name)
+        selected, waiting = channel is self.state.selected, waiting_switches(self.state, channel)
         instrument, heard = self.state.instrument_of(channel), self.state.heard(channel)
         kind = instrument.type if instrument else "samples" * channel.sampled
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
         broken = channel.part and channel.part.reading.errors
-        colour = "error" if broken else "" if index < 0 else "muted" if heard.muted else voice_colour(index)
+        colour = (
+            "error" if broken else "" if index < 0 else "muted" if heard.muted or heard.resting else voice_colour(index)
+        )
         row = [
             ("▸" if selected else " ", "accent bold"),
             (f"{index + 1:<3}" if len(self.state.channels) > 10 else f"{index + 1:<2}", "muted"),
         ]
+        label = "✗ " * bool(broken) + "» " * bool(waiting) + channel.label
         label_width = width - len(row[1][0]) - meter_width - kind_width - 6
         row += [
-            (fitted("✗ " * bool(broken) + channel.label, label_width) + " ", f"bold {colour}"),
+            (fitted(label, label_width) + " ", f"bold {'accent' if waiting else colour}"),
             (fitted(kind, kind_width), "muted"),
             *meter(self._needles.levels.get(channel.name, 0), meter_width),
             (" ", ""),
         ]
         if index >= 0:
-            unmuted = ("~", "error") if heard.lines["mute"] else ("m", "faint")
-            row.append(("M", "error reverse bold") if heard.muted else unmuted)
-            row.append((" ", ""))
-            row.append(("S", "warning reverse bold") if settings.solo else ("s", "faint"))
+            unmuted = ("~", "error") if heard.lines["mute"] else ("-", "muted") if heard.resting else ("m", "faint")
+            mute = ("M", "error reverse bold") if heard.muted else unmuted
+            solo = ("S", "warning reverse bold") if heard.solo else ("s", "faint")
+            lamps = [(lamp[0], WAITING) if name in waiting else lamp for name, lamp in (("mute", mute), ("solo", solo))]
+            row += [lamps[0], (" ", ""), lamps[1]]
         else:
             row.append(("   ", ""))
         return [(text, f"{style} band") for text, style in row] if selected else row

@@ -56,7 +56,7 @@ class TransportLine(Canvas):
         if (tempo := await self.app.push_screen_wait(prompt)) is not None:
             self.state.change(replace(self.state.mix, tempo=tempo or None))
 
-    @key("g", "Land saves: now, on a beat, bar or loop")
+    @key("g", "The boundary: now, a beat, bar or loop")
     def next_quantize(self) -> None:
         options, mix = QUANTIZE.options, self.state.mix
         self.state.change(replace(mix, quantize=options[(options.index(mix.quantize) + 1) % len(options)]))
@@ -93,8 +93,8 @@ class TransportLine(Canvas):
         performance, status = self.state.performance, self.state.performance.status
         bar, beat = divmod(performance.lead_beat(), status.lead.bar if status.lead else 4)
         landing = f"  lands: {self.state.mix.quantize}", "muted"
-        if status.landing_in:
-            beats = math.ceil(min(status.landing_in.values()) * self._bpm / 60)
+        if waits := [wait for wait in (*status.landing_in.values(), status.scene_lands_in) if wait is not None]:
+            beats = math.ceil(min(waits) * self._bpm / 60)
             landing = f"  lands in {beats} beat{'s' * (beats != 1)}", "accent bold"
         recorded = performance.recorder and divmod(int(performance.recorder.seconds), 60)
         left = [

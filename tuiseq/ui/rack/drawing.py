@@ -7,9 +7,12 @@ from textual.geometry import Region
 
 from tuiseq.dsp.catalog import EFFECTS
 from tuiseq.dsp.parameters import Label
+from tuiseq.note_effects.catalog import is_note_effect
+from tuiseq.note_effects.picture import picture_of
 from tuiseq.pattern.moving import Moving
 from tuiseq.ui import plotting
 from tuiseq.ui.meters import MASTER_INPUT, meter, slider
+from tuiseq.ui.rack.note_picture import draw_picture
 from tuiseq.ui.rack.panels import Control, Panel
 from tuiseq.ui.rows import Row, fitted, width_of
 from tuiseq.ui.state import MASTER
@@ -34,7 +37,7 @@ class Drawing:
 def draw_panel(panel: Panel, selected: int | None, height: int, levels: dict[str, float]) -> Drawing:
     drawing, room = Drawing(), max(height - 2, 3)
     bars = [control for control in panel.controls if control.bar is not None]
-    left = _drawbars(drawing, bars, selected, room) if bars else [[]] * room
+    left = _drawbars(drawing, bars, selected, room) if bars else _picture(panel, room)
     right, hidden = _sliders(drawing, panel, len(bars), selected, room, 1 + width_of(left[0]), levels)
     frame, width = "faint" if selected is None else "accent bold", width_of(left[0]) + width_of(right[0])
     corners, side, line = ("╭╮╰╯", "│", "─") if selected is None else ("┏┓┗┛", "┃", "━")
@@ -65,6 +68,14 @@ def _drawbars(drawing: Drawing, bars: list[Control], selected: int | None, room:
     return [[*row, (" ", "")] for row in rows]
 
 
+def _picture(panel: Panel, room: int) -> list[Row]:
+    if panel.kind == "effect" and is_note_effect(panel.title):
+        settings = tuple((control.parameter.name, control.now) for control in panel.controls)
+        if picture := picture_of(panel.title, settings):
+            return draw_picture(picture, room, "accent" if panel.enabled else "muted")
+    return [[]] * room
+
+
 def _sliders(
     drawing: Drawing, panel: Panel, first: int, selected: int | None, room: int, x: int, levels: dict[str, float]
 ) -> tuple[list[Row], int]:
@@ -79,7 +90,7 @@ def _sliders(
         rows.append(
             [
                 (fitted(f" {parameter.name.replace('_', ' ')}", names), "reverse bold" if index == selected else ""),
-                (" ", ""),
+                ("◆" if control.in_scene else " ", "warning"),
                 *_setting(control, panel.enabled, "bold" if index == selected else ""),
             ]
         )

@@ -1,7 +1,7 @@
 """What is in the rack. Every panel and control follows from a declaration."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -10,10 +10,13 @@ from tuiseq.dsp.parameters import Choice, Drawbars, Label, Number, Parameter, Sw
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import shifted
 from tuiseq.engine import settings
+from tuiseq.engine.scenes import ENABLED
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT
-from tuiseq.note_effects.catalog import ALL_EFFECTS
+from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.ui.state import MASTER, Channel, ScreenState
+
+Store = Callable[[str, Value], None]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Control:
     now: Value  # where it is
     set: Callable[[Value], None]
     bar: int | None = None  # which drawbar of its parameter it is
+    in_scene: bool = False  # the playing scene sets it, so a turn changes that scene
 
     @property
     def slider(self) -> Number | Choice | Switch | Label:
@@ -63,7 +67,7 @@ class Panel:
     title: str
     controls: list[Control]
     patch: Patch | None = None
-    store: Callable[[Patch], None] | None = None
+    switch: Callable[[bool], None] | None = None  # an effect, on or off
     number: int = 0  # an effect's place in the chain
     slot: int | None = None  # its place among the set's effects; None for one that the score names
 
@@ -75,7 +79,8 @@ class Panel:
     def heading(self) -> str:
         if self.kind != "effect":
             return self.title
-        return f"{'●' if self.enabled else '○'} {self.number + 1} {self.title}{' (score)' * (self.slot is None)}"
+        title = "♪ " * is_note_effect(self.title) + self.title + " (score)" * (self.slot is None)
+        return f"{'●' if self.enabled else '○'} {self.number + 1} {title}"
 
 
 def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
@@ -83,43 +88,49 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
 
     Only those of the selected channel may be set.
     """
+    name, master, cast = channel.name, state.mix.master, state.cast
 
-    def controls(
-        panel: str, parameters: tuple[Parameter, ...], values: Values, store: Callable[[str, Value], None]
-    ) -> list[Control]:
-        found = []
+    def setter(panel: str, parameter: str, store: Store) -> Callable[[Value], None]:
+        address = name, panel, parameter
+        return partial(state.set_in_scene, address) if address in cast.written else partial(store, parameter)
+
+    def controls(panel: str, parameters: tuple[Parameter, ...], values: Values, store: Store) -> list[Control]:
+        found, in_scene = [], cast.values.get(name, {}).get(panel, {})
         for parameter in parameters:
-            value = values[parameter.name]
-            now = state.value_now(channel, panel, parameter.name, value)
+            value = in_scene.get(parameter.name, values[parameter.name])
+            now, turn = state.value_now(channel, panel, parameter.name, value), setter(panel, parameter.name, store)
             bars = range(len(parameter.bars())) if isinstance(parameter, Drawbars) else [None]
-            found += [Control(parameter, value, now, partial(store, parameter.name), bar) for bar in bars]
+            found += [Control(parameter, value, now, turn, bar, parameter.name in in_scene) for bar in bars]
         return found
 
-    def of_patch(
-        panel: str, declared: tuple[Parameter, ...], patch: Patch, store: Callable[..., None]
-    ) -> list[Control]:
-        return controls(panel, declared, patch.values, lambda name, value: store(patch.with_value(name, value), name))
-
-    heard, master = state.heard(channel), state.mix.master
-    if channel.name == MASTER:
+    # Values are stored over the set's own, so that those of a scene never leak into them.
+    plain, heard = channel.voice.heard(state.mix.track(name)), state.heard(channel)
+    if name == MASTER:
         strip = controls(LEVELS, settings.MASTER_PARAMETERS, master.levels, partial(_set_master, state))
+        effects, shown = master.effects, master.under(cast).effects
     else:
-        strip = controls(LEVELS, _lines_of(channel), heard.lines, state.set_line)
-    panels = [Panel("strip", "master" if channel.name == MASTER else LEVELS, strip)]
+        strip = controls(LEVELS, _lines_of(channel), plain.lines, state.set_line)
+        effects, shown = plain.effects, heard.effects
+    panels, written = [Panel("strip", "master" if name == MASTER else LEVELS, strip)], channel.voice.effects
     if patch := state.instrument_of(channel):
-        found = of_patch(patch.type, INSTRUMENTS[patch.type].parameters, patch, partial(_set_instrument, state))
+        store = partial(_store_in, patch, partial(_set_instrument, state))
+        found = controls(patch.type, INSTRUMENTS[patch.type].parameters, patch.values, store)
         panels.append(Panel("instrument", patch.type, found, patch))
-    effects, written = master.effects if channel.name == MASTER else heard.effects, channel.voice.effects
-    for number, (name, patch) in enumerate(zip(panel_names(p.type for p in effects), effects, strict=True)):
-        slot = number - len(written) if number >= len(written) else None
-        store = (
-            partial(_set_score_effect, state, name, written[number])
-            if slot is None
-            else partial(_set_effect, state, slot)
-        )
-        found = of_patch(name, ALL_EFFECTS[patch.type].parameters, patch, store)
-        panels.append(Panel("effect", patch.type, found, patch, store, number, slot))
+    for number, (panel, patch) in enumerate(zip(panel_names(p.type for p in effects), effects, strict=True)):
+        if (slot := number - len(written) if number >= len(written) else None) is None:
+            store = partial(_store_in, patch, partial(_set_score_effect, state, panel, written[number]))
+        else:
+            store = partial(_store_in, patch, partial(_set_effect, state, slot))
+        found = controls(panel, ALL_EFFECTS[patch.type].parameters, patch.values, store)
+        panels.append(Panel("effect", patch.type, found, shown[number], setter(panel, ENABLED, store), number, slot))
     return panels
+
+
+def _store_in(patch: Patch, store: Callable[[Patch, str], None], name: str, value: Value) -> None:
+    if name == ENABLED:
+        store(replace(patch, enabled=bool(value)), "")
+    else:
+        store(patch.with_value(name, value), name)
 
 
 def _lines_of(channel: Channel) -> tuple[Parameter, ...]:
@@ -137,12 +148,12 @@ def _set_instrument(state: ScreenState, patch: Patch, gesture: str) -> None:
     state.change_selected(("instrument", gesture), instrument=None if as_written else patch)
 
 
-def _set_effect(state: ScreenState, slot: int, patch: Patch, gesture: str = "") -> None:
+def _set_effect(state: ScreenState, slot: int, patch: Patch, gesture: str) -> None:
     effects = state.settings.effects
     state.change_selected(gesture and (slot, gesture), effects=(*effects[:slot], patch, *effects[slot + 1 :]))
 
 
-def _set_score_effect(state: ScreenState, panel: str, written: Patch, patch: Patch, gesture: str = "") -> None:
+def _set_score_effect(state: ScreenState, panel: str, written: Patch, patch: Patch, gesture: str) -> None:
     """The set keeps only what differs from the score, so that a save can still change the rest."""
     as_written = {"enabled": True, **written.values}
     differs = {name: v for name, v in {"enabled": patch.enabled, **patch.values}.items() if v != as_written[name]}

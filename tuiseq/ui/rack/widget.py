@@ -1,6 +1,5 @@
 """The rack on the screen."""
 
-from dataclasses import replace
 from functools import partial
 
 from textual.geometry import Offset, Region
@@ -8,8 +7,9 @@ from textual.geometry import Offset, Region
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
 from tuiseq.dsp.values import as_typed, read_value, wave_of
 from tuiseq.notation.context import MAX_EFFECTS
-from tuiseq.note_effects.catalog import ALL_EFFECTS
+from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import WAVES
+from tuiseq.score.note_effect import MAX_NOTE_EFFECTS
 from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
@@ -119,7 +119,7 @@ class Rack(Canvas):
     def toggle_wave(self) -> None:
         control, place = self._control, (self.state.selected.name, self._panel.title, self._control.parameter.name)
         if isinstance(control.parameter, Label):
-            self.state.say("A name cannot move.")
+            self.state.say(f"A {control.parameter.name} cannot move; Enter types another.")
         elif control.moves:
             wave, before = self._before_waves.pop(place, ("", 0))
             control.set(before if wave == control.value else _rounded(control.now))
@@ -141,6 +141,8 @@ class Rack(Canvas):
         items = [Item(one.category, one.name, one.summary, one.name) for one in ALL_EFFECTS.by_name.values()]
         if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.state.selected.label}", items)):
             effects = self.state.settings.effects
+            if is_note_effect(name) and sum(is_note_effect(one.type) for one in effects) >= MAX_NOTE_EFFECTS:
+                return self.state.say(f"A chain holds {MAX_NOTE_EFFECTS} note effects.")
             slot = (self._panel.slot or 0) if before else len(effects)
             self.state.change_selected(effects=(*effects[:slot], ALL_EFFECTS.patch(name), *effects[slot:]))
             self._select_effect(slot)
@@ -164,8 +166,8 @@ class Rack(Canvas):
 
     @key("b", "Bypass the effect, or switch it back on")
     def bypass(self) -> None:
-        if (panel := self._effect_panel()) and panel.patch and panel.store:
-            panel.store(replace(panel.patch, enabled=not panel.enabled))
+        if (panel := self._effect_panel()) and panel.switch:
+            panel.switch(not panel.enabled)
 
     def _slot(self) -> int | None:
         """Of the selected effect, if it is the set's."""
@@ -183,16 +185,16 @@ class Rack(Canvas):
         self.adjust(up)
 
     def depends_on(self) -> object:
-        channel = self.state.selected
-        if (channel, self.state.mix) != self._moves_for[0] or self._moves_for[1]:
+        channel, setting = self.state.selected, (self.state.mix, self.state.scene)
+        if (channel, setting) != self._moves_for[0] or self._moves_for[1]:
             moving: list[object] = [
                 (c.slider.name, _rounded(c.now)) for panel in self._panels for c in panel.controls if c.moves
             ]
-            self._moves_for = (channel, self.state.mix), moving
+            self._moves_for = (channel, setting), moving
         return (
             self._moves_for[1],
             channel,
-            self.state.mix,
+            setting,
             self._places.get(channel.name),
             channel.name == MASTER and self._needles.follow(),
         )
@@ -230,6 +232,7 @@ class Rack(Canvas):
         row.append((" › + ", "faint"))
         control = self._control
         about, style = (control.value, "success") if control.moves else (control.slider.help, "muted italic")
+        about = f"◆ set by {self.state.scene}: {about}" if control.in_scene else about
         return [*row, (fitted(f"{about} ", width - width_of(row), right=True), style)]
 
     def _add_spots(self, number: int, panel: Panel, drawing: Drawing, origin: Offset) -> None:

@@ -1,0 +1,65 @@
+"""What the keys have changed, so that it can be undone and redone."""
+
+import time
+from typing import NamedTuple
+
+from tuiseq.engine.settings import Mix, merged
+from tuiseq.playback.messages import GoTo, Launch, Switch
+from tuiseq.playback.performance import Performance
+
+GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
+
+Order = Launch | Switch | GoTo | None
+
+
+class Change(NamedTuple):
+    before: Mix
+    after: Mix
+    forth: Order = None  # what the engine is told with it
+    back: Order = None  # and with its undoing
+
+
+class History:
+    def __init__(self, performance: Performance) -> None:
+        self._performance = performance
+        self._done: list[Change] = []
+        self._undone: list[Change] = []
+        self._gesture: tuple[object, float] = None, 0
+
+    def do(self, change: Change, gesture: object = None) -> None:
+        now = time.monotonic()
+        self._apply(change)
+        if change.before == change.after and not change.back:
+            return
+        if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
+            change = change._replace(before=self._done.pop().before)
+        self._done.append(change)
+        self._undone, self._gesture = [], (gesture, now)
+
+    def end_gesture(self) -> None:
+        self._gesture = None, 0
+
+    def undo(self) -> bool:
+        return self._take_back(self._done, self._undone)
+
+    def redo(self) -> bool:
+        return self._take_back(self._undone, self._done)
+
+    def _take_back(self, source: list[Change], destination: list[Change]) -> bool:
+        if not source:
+            return False
+        before, after, forth, back = source.pop()
+        destination.append(Change(after, before, back, forth))
+        if back == Launch(self._performance.place):  # it has not been left yet, so it need not start again
+            back = Launch(None)
+        self._apply(Change(after, before, back))
+        self.end_gesture()
+        return True
+
+    def _apply(self, change: Change) -> None:
+        before, after, order, _ = change
+        if isinstance(order, GoTo):
+            self._performance.send(order)
+        elif order or before != after:
+            # Only the difference, so that what an edit of tuiseq.toml changed meanwhile stays.
+            self._performance.change_mix(lambda live: merged(live, before, after), order)

@@ -1,0 +1,1 @@
+"""Scenes and the song on the screen."""

@@ -1,0 +1,181 @@
+"""The keys that launch, keep, rename and delete scenes, and that move in the song."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from typing import ClassVar
+
+from textual.app import App
+from textual.binding import Binding, BindingType
+
+from tuiseq.dsp.parameters import Number, SettingError
+from tuiseq.engine.scenes import NO_SCENE, Place, Scene
+from tuiseq.liveset.casting import known_scene
+from tuiseq.liveset.scene_edits import renamed, with_new_scene
+from tuiseq.playback.messages import GoTo, Launch
+from tuiseq.saved.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of
+from tuiseq.score import InputError
+from tuiseq.ui.dialogs import Prompt, Question
+from tuiseq.ui.keys import key
+from tuiseq.ui.pickers import Item, Picker
+from tuiseq.ui.state import ScreenState
+
+LAUNCH_KEYS = tuple(f"F{number}" for number in range(2, 13))  # F1 is help
+_NONE_YET = "There are no scenes yet: C keeps what is playing as one."
+
+
+class SceneList(Picker[str]):
+    HINTS = (("enter", "launch"), ("^n", "new"), ("^r", "rename"), ("^d", "delete"), ("esc", "close"))
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(f"ctrl+{wish[0]}", f"wish('{wish}')", priority=True) for wish in ("new", "rename", "delete")
+    ]
+
+
+class SceneKeys:
+    KEY_GROUP = "Scenes"
+
+    def __init__(self, state: ScreenState, app: App[object]) -> None:
+        self._state, self._app = state, app
+        self._left_at = 0  # the step of the song
+
+    @property
+    def _names(self) -> list[str]:
+        return [scene.name for scene in self._state.mix.scenes]
+
+    @property
+    def _heading_for(self) -> Place:
+        return self._state.performance.status.waiting or self._state.performance.place
+
+    @key("f2", "Launch a scene, or take it back while it waits", 0, shown_as="F2 … F12", while_editing=True)
+    def launch_number(self, number: int) -> None:
+        if number < len(names := self._names):
+            self.launch(Place(names[number], None))
+        else:
+            self._state.say(f"No scene is on {LAUNCH_KEYS[number]}; c lists them." if names else _NONE_YET)
+
+    for _number, _name in enumerate(LAUNCH_KEYS[1:], 1):
+        key(_name.lower(), "", _number, listed=False, while_editing=True)(launch_number)
+
+    def launch(self, place: Place) -> None:
+        self._send(Launch(None if place == self._state.performance.status.waiting else place))
+
+    @key("c", "Scenes: launch, new, rename, delete")
+    async def browse(self) -> None:
+        state, keys = self._state, [*LAUNCH_KEYS, *[""] * MAX_SCENES]
+        items = [Item("", s.name, f"{keys[n]:<4} {_describe(s)}", s.name) for n, s in enumerate(state.mix.scenes)]
+        items.append(Item("", "(no scene)", "     Every track plays, as the set has it", NO_SCENE))
+        listing = SceneList("Scenes", items, state.scene)
+        name = await self._app.push_screen_wait(listing)
+        if listing.wish == "new":
+            await self.keep()
+        elif listing.wish == "choose" and name is not None:
+            self._send(Launch(Place(name, None)))
+        elif listing.wish == "rename" and name:
+            await self._rename(name)
+        elif listing.wish == "delete" and name:
+            self._delete(name)
+
+    @key("C", "Keep what is playing as a new scene")
+    async def keep(self) -> None:
+        state, ask = self._state, self._app.push_screen_wait
+        # The song may move on while the name is typed.
+        playing, free = (
+            state.scene,
+            next(f"scene{n}" for n in count(len(self._names) + 1) if f"scene{n}" not in self._names),
+        )
+        advice = "Its name. It holds the tracks that you hear, and what you have turned since the last save or scene."
+        if not (name := await ask(Prompt("Keep a scene", advice, self._name_with_room, free))):
+            return
+        if name in self._names and not await ask(Question("Overwrite", f"There is a scene {name}.", o="overwrite")):
+            return
+        settings, here = state.liveset.settings, state.performance.place
+        mix = with_new_scene(state.mix, settings.kept, settings.directory, playing, name)
+        stays = here.scene == playing
+        if not (stays and name == playing):
+            state.change(mix, forth=Launch(Place(name, None), not stays), back=Launch(here, not stays))
+        else:
+            state.change(mix)
+        settings.kept = state.mix
+        number = self._names.index(name)
+        state.say(f"Kept {name}{f', on {LAUNCH_KEYS[number]}' if number < len(LAUNCH_KEYS) else ''}. Ctrl+S saves it.")
+
+    @key("f", "Follow the song, or leave it")
+    def follow(self) -> None:
+        state, program, place = self._state, self._state.mix.program, self._heading_for
+        waits = state.performance.status.waiting is not None
+        if not program.song:
+            state.say("There is no song yet: F types one." if self._names else _NONE_YET)
+        elif program.follows(place):
+            self._send(Launch(Place(place.scene, None), restarts=waits))
+        elif joined := program.nearest(place.scene, self._left_at):
+            self._send(Launch(joined, restarts=waits))
+        else:
+            self._send(Launch(program.at_step(0)))
+
+    @key("F", "Type the song")
+    async def type_song(self) -> None:
+        if not (names := self._names):
+            return self._state.say(_NONE_YET)
+        advice = f"Scenes and their bars: {' '.join(f'{name}@4' for name in names[:8])}\nLeave it empty for no song."
+        song = await self._app.push_screen_wait(Prompt("Song", advice, self._checked_song, self._state.mix.song))
+        if song is not None:
+            self._state.change(replace(self._state.mix, song=song))
+            if song and not self._state.mix.program.follows(self._heading_for):
+                self._state.say("f follows the song.")
+        return None
+
+    @key("G", "Go to a bar")
+    async def go_to_bar(self) -> None:
+        state, program = self._state, self._state.mix.program
+        bars = Number("bar", 1, program.bars or LONGEST_STEP, 1, "", "", "whole")
+        advice = f"{'Of the song, which is then followed' if program.song else 'From the top'}: {bars.allowed}"
+        if bar := await self._app.push_screen_wait(Prompt("Go to a bar", advice, bars.parse)):
+            lead, here = state.performance.status.lead, state.performance.place
+            now = GoTo(int(state.performance.lead_beat() // lead.bar) if lead else 0)
+            back = Launch(here) if program.song and not program.follows(here) else now
+            state.change(state.mix, forth=GoTo(int(bar) - 1), back=back)
+
+    def _send(self, launch: Launch) -> None:
+        place = self._heading_for
+        self._left_at = self._left_at if place.step is None else place.step
+        self._state.change(self._state.mix, forth=launch, back=Launch(place, launch.restarts))
+
+    async def _rename(self, old: str) -> None:
+        prompt = Prompt(f"Rename {old}", "Its new name. The song follows.", partial(self._new_name, old), old)
+        if new := await self._app.push_screen_wait(prompt):
+            self._edit(old, new)
+
+    def _delete(self, name: str) -> None:
+        self._edit(name, None)
+        self._state.say(f"Deleted {name}; u brings it back.")
+
+    def _edit(self, old: str, new: str | None) -> None:
+        state, here = self._state, self._state.performance.place
+        try:
+            mix = renamed(state.mix, old, new)
+        except SettingError as error:
+            raise InputError(f"error: mend the song first, with F: {error}") from error
+        state.change(mix, back=Launch(here) if new is None and here.scene == old else None)
+        if new and old in (scene.name for scene in state.liveset.settings.kept.scenes):
+            kept = state.liveset.settings.kept
+            state.liveset.settings.kept = renamed(replace(kept, song=""), old, new)
+
+    def _name_with_room(self, name: str) -> str:
+        if name not in self._names and len(self._names) >= MAX_SCENES:
+            raise SettingError(f"a set holds {MAX_SCENES} scenes; give the name of one to overwrite")
+        return check_name(" ".join(name.split()))
+
+    def _new_name(self, old: str, name: str) -> str:
+        if (name := " ".join(name.split())) != old and name in self._names:
+            raise SettingError("another scene has that name")
+        return check_name(name)
+
+    def _checked_song(self, song: str) -> str:
+        for entry in entries_of(song, self._names):
+            known_scene(entry.scene, self._state.mix)
+        return song
+
+
+def _describe(scene: Scene) -> str:
+    plays = "all" if scene.play is None else ", ".join(scene.play) or "silence"
+    return plays + f"; sets {', '.join(scene.set)}" * bool(scene.set)

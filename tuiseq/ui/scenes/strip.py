@@ -1,0 +1,127 @@
+"""The scenes with their keys, and beneath them the song. It takes no room in a set that has none."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate, pairwise
+
+from rich.cells import cell_len
+from textual.geometry import Region
+
+from tuiseq.engine.scenes import Place
+from tuiseq.ui.canvas import Canvas, button
+from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.scenes.keys import LAUNCH_KEYS
+from tuiseq.ui.state import ScreenState
+
+TALL_ENOUGH = 30  # rows of the screen, for the song to get one
+NAME_WIDTHS = (20, 12, 8, 6)  # the widest at which all fit is taken
+_PLAYING, _WAITING = "success reverse bold", "warning reverse bold"
+
+
+class SceneStrip(Canvas):
+    DEFAULT_CSS = "SceneStrip { height: 0; background: $panel; }"
+
+    def __init__(self, state: ScreenState, launch: Callable[[Place], None]) -> None:
+        super().__init__(state)
+        self._launch = launch
+
+    @property
+    def rows(self) -> int:
+        mix = self.state.mix
+        return bool(mix.scenes) + (bool(mix.program.song) and self.app.size.height >= TALL_ENOUGH)
+
+    @property
+    def _beat(self) -> tuple[int, float]:
+        """The bar of the song, and the share of it that is over."""
+        performance = self.state.performance
+        beats = performance.status.lead.bar if performance.status.lead else 4
+        bar, beat = divmod(performance.lead_beat(), beats)
+        return int(bar), int(beat) / beats
+
+    def depends_on(self) -> object:
+        performance, program = self.state.performance, self.state.mix.program
+        place = performance.place
+        return (
+            list(program.casts),
+            program.song,
+            place,
+            performance.status.waiting,
+            program.follows(place) and self._beat,
+        )
+
+    def draw(self, width: int, height: int) -> list[Row]:
+        about = self._about_song()
+        row = self._scenes(width - width_of(about))
+        if about:
+            self.spots.append(self.key_button(width - width_of(about), 0, width_of(about), "f"))
+        top = [*row, (" " * (width - width_of(row) - width_of(about)), ""), *about]
+        return [top, self._song(width)] if height > 1 and self.state.mix.program.song else [top]
+
+    def _about_song(self) -> Row:
+        performance, program = self.state.performance, self.state.mix.program
+        place = performance.status.waiting or performance.place
+        if not program.song:
+            return []
+        if not program.follows(place):
+            return [(" f ", "accent bold"), ("follows the song ", "muted")]
+        if performance.status.waiting:
+            return [(" back to the song ", "warning bold")]
+        step = place.step or 0
+        left = sum(one.bars for one in program.song[: step + 1]) - self._beat[0]
+        left, name = min(max(left, 1), program.song[step].bars), program.at_step(step + 1).scene
+        coming = f"{fitted(name, min(cell_len(name), 12))} in {left} bar{'s' * (left != 1)} "
+        return [(" song: ", "muted"), (coming, "warning bold" if left == 1 else "")]
+
+    def _scenes(self, width: int) -> Row:
+        """Where they do not all fit, it begins late enough to show the one that waits, or else plays."""
+        names, performance = list(self.state.mix.program.casts), self.state.performance
+        for limit in NAME_WIDTHS:
+            tabs = [self._tab(number, name, limit) for number, name in enumerate(names)]
+            if sum(map(width_of, tabs)) <= width:
+                break
+        wanted = (performance.status.waiting or performance.place).scene
+        last = names.index(wanted) if wanted in names else 0
+        first = next((n for n in range(last) if sum(map(width_of, tabs[n : last + 1])) <= width - 4), last)
+        row: Row = [(" ‹", "muted")] if first and sum(map(width_of, tabs)) > width else []
+        for number in range(first if row else 0, len(tabs)):
+            if width_of(row) + width_of(tabs[number]) > width - 2 * (number < len(tabs) - 1):
+                self.spots.append(self.key_button(width_of(row), 0, 2, "c"))
+                return [*row, (" ›", "muted")]
+            place = Region(width_of(row), 0, width_of(tabs[number]), 1)
+            self.spots.append(button(place, partial(self._launch, Place(names[number], None))))
+            row += tabs[number]
+        return row
+
+    def _tab(self, number: int, name: str, limit: int) -> Row:
+        waiting = self.state.performance.status.waiting
+        mark, style = (
+            ("»", _WAITING)
+            if waiting and waiting.scene == name
+            else ("▶", _PLAYING)
+            if self.state.scene == name
+            else (" ", "band")
+        )
+        shortcut = LAUNCH_KEYS[number] if number < len(LAUNCH_KEYS) else ""
+        key_style = "accent bold band" if style == "band" else style
+        return [(" ", ""), (f" {shortcut}", key_style), (f"{mark}{fitted(name, min(cell_len(name), limit))} ", style)]
+
+    def _song(self, width: int) -> Row:
+        """Each step is as wide as it is long, and is filled as far as it has played."""
+        performance, program = self.state.performance, self.state.mix.program
+        place, per_bar = performance.place, (width - 1) / program.bars
+        follows, bars = program.follows(place), [0, *accumulate(step.bars for step in program.song)]
+        now = round(sum(self._beat) * per_bar) + 1
+        row: Row = []
+        for number, (first, last) in enumerate(pairwise(round(bar * per_bar) for bar in bars)):
+            if last == first:
+                continue
+            step, cells, here = program.song[number], last - first - 1, program.at_step(number)
+            label = f"{step.scene} {step.bars} " if cell_len(step.scene) + 3 < cells else step.scene
+            label = fitted(label, min(cell_len(label), cells))
+            self.spots.append(button(Region(first, 1, last - first, 1), partial(self._launch, here)))
+            playing, line = follows and here == place, cells - cell_len(label)
+            done = min(max(round(line * (now - first) / (last - first)), 1), line) if playing else 0
+            style = "warning bold" if here == performance.status.waiting else "success bold" if playing else "muted"
+            row += [("▶" if playing and not cells else " ", style), (label, style), ("━" * done, style)]
+            row.append(("─" * (line - done), "faint"))
+        return row
