@@ -5,7 +5,9 @@ from itertools import groupby
 from pathlib import Path
 
 from tuiseq.disk import places
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.note_effects.catalog import ALL_EFFECTS
+from tuiseq.note_effects.effect import EVERY, LAYER
 from tuiseq.saved.presets import load_preset
 from tuiseq.ui.keys import listing
 from tuiseq.ui.main_screen import ACTIONS
@@ -14,11 +16,13 @@ NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `ma
 SOUNDS = """\
 Name one as `name` or `name:param=value,param=value`: after `--instrument` or `--fx`, or in a score. A value may carry
 a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the dry sound to the effect. A key's change
-glides or crossfades over 30 ms, and any value can [move by itself](patterns.md#moving-values)."""
+glides or crossfades over 30 ms, and any value can [move by itself](patterns.md#moving-values). The effects under
+Notes are [note effects](note-effects.md), and each of those has `every` and `layer` too."""
 KEYS = """\
-There is no focus to move: every key works at all times, except in the editor pane. In a list, type to search, and
-Escape backs out. The mouse selects tracks and controls, drags sliders and drawbars, and presses an effect's lamp, a
-track's `m` and `s`, and the words of the top and bottom lines. The wheel turns the selected control.
+There is no focus to move: every key works at all times, except in the editor pane, where only the function keys do. In a
+list, type to search, and Escape backs out. The mouse selects tracks and controls, drags sliders and drawbars, and
+presses an effect's lamp, a track's `m` and `s`, a [scene](scenes.md), and the words of the top and bottom lines. The
+wheel turns the selected control.
 
 A `*` after the set's name means that opening it again, with the same options, would not give what you hear; `Ctrl+S`
 mends that. `LIMIT` shows while the limiter takes off more than 1 dB, and `OVER` while notes are dropped to keep up. A
@@ -28,14 +32,15 @@ theme chosen with `Ctrl+P` is remembered. `TEXTUAL_THEME=textual-light` starts w
 
 def sounds() -> Iterator[str]:
     yield from ("# Instruments, effects and presets", "", NOTICE, "", SOUNDS)
-    for catalog in (INSTRUMENTS, EFFECTS):
+    for catalog in (INSTRUMENTS, ALL_EFFECTS):
         yield from ("", f"## {catalog.kind.capitalize()}s", "")
         for category, members in groupby(catalog.by_name.values(), lambda declared: declared.category):
             yield f"- {category}: " + ", ".join(f"[{member.name}](#{member.name})" for member in members)
         for declared in catalog.by_name.values():
             yield from ("", f"### {declared.name}", "", f"{declared.summary}.", "")
             yield from ("| Parameter | Range | Default | Meaning |", "|---|---|---|---|")
-            yield from (f"| `{p.name}` | {p.allowed} | {p.default} | {p.help} |" for p in declared.parameters)
+            own = [parameter for parameter in declared.parameters if parameter not in (EVERY, LAYER)]
+            yield from (f"| `{p.name}` | {p.allowed} | {p.default} | {p.help} |" for p in own)
     yield from (
         "",
         "## Factory presets",

@@ -29,7 +29,7 @@ def pitch(audio):
 
 def test_without_supplies_the_music_repeats_what_it_has(write):
     liveset = open_set(write("a.solfege", RISING))
-    sent = Stock(liveset.loops["a.solfege"], "a.solfege", lambda: None).first_delivery(Status(), whole=True)
+    sent = Stock(liveset.loops["a.solfege"], "a.solfege", lambda: liveset.mix).first_delivery(Status(), whole=True)
     engine = Engine(RATE, liveset.mix, {"a.solfege": sent})
     engine.play()
     assert sent.source is None
@@ -39,7 +39,7 @@ def test_without_supplies_the_music_repeats_what_it_has(write):
 def test_a_supplied_engine_keeps_up_after_a_far_seek_and_does_not_grow(write):
     liveset = open_set(write("a.solfege", BUSY))
     loop = liveset.loops["a.solfege"]
-    stock = Stock(loop, "a.solfege", lambda: None)
+    stock = Stock(loop, "a.solfege", lambda: liveset.mix)
     engine = Engine(RATE, liveset.mix, {"a.solfege": stock.first_delivery(Status())}, live=True)
     engine.play()
     engine.seek(Fraction(40_000))
