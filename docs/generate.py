@@ -19,8 +19,8 @@ a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the
 glides or crossfades over 30 ms, and any value can [move by itself](patterns.md#moving-values). The effects under
 Notes are [note effects](note-effects.md), and each of those has `every` and `layer` too."""
 KEYS = """\
-There is no focus to move: every key works at all times, except in the editor pane, where only the function keys do. In a
-list, type to search, and Escape backs out. The mouse selects tracks and controls, drags sliders and drawbars, and
+There is no focus to move: every key works at all times, except in the editor pane, where only the function keys do.
+In a list, type to search, and Escape backs out. The mouse selects tracks and controls, drags sliders and drawbars, and
 presses an effect's lamp, a track's `m` and `s`, a [scene](scenes.md), and the words of the top and bottom lines. The
 wheel turns the selected control.
 

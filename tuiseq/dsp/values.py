@@ -55,7 +55,8 @@ def _shape(parameter: Parameter, text: str) -> Wave | Stepped:
     call = _CALL.match(text.lstrip())
     if looks_like_wave(text) or (call and call[1].lower() not in _options(parameter)):
         return _wave(parameter, text)
-    pattern = read_pattern(text, [option for option in _options(parameter) if not option.isalnum()])
+    odd_words = [option for option in _options(parameter) if not option.isalnum()]
+    pattern = read_pattern(text, sorted(odd_words, key=len, reverse=True))
     if pattern.layered:
         raise SettingError(f"{parameter.name} has one value at a time; spaces part the steps", pattern.layered)
     most = most_hits(pattern.top)

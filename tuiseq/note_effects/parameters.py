@@ -34,7 +34,8 @@ NOTE_VALUES = (
 )
 OWN_KEY = "score"
 _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
-KEYS = (OWN_KEY, *(f"{tonic} {scale}" for scale in SCALES for tonic in _TONICS))
+# Each is one word, so that it can stand in a pattern or a wave.
+KEYS = (OWN_KEY, *(f"{tonic} {scale}".replace(" ", "-") for scale in SCALES for tonic in _TONICS))
 _RATIOS = (0.125, 0.25, 0.333, 0.5, 0.667, 0.75, 1, 1.333, 1.5, 2, 3, 4, 6, 8)
 _LONGEST_RHYTHM = 500  # characters
 
@@ -80,21 +81,25 @@ class KeyName(Choice):
 
     @property
     def allowed(self) -> str:
-        return f"{OWN_KEY}, or a key such as C minor or D dorian"
+        return f"{OWN_KEY}, or a key such as Am or D dorian (in a pattern, D-dorian)"
 
     def check(self, value: object) -> Value:
         if value in self.options:
             return str(value)
         with suppress(Problem):
-            if isinstance(value, str) and (key := read_key(value)):
-                return f"{_TONICS[key.pitch_of(0) % 12]} {key.scale or ('minor' if key.minor else 'major')}"
+            # `A B` is a pattern of two keys, and not A flat.
+            if isinstance(value, str) and not re.search(r"\sB(?!l)", value) and (key := read_key(value)):
+                scale = key.scale or ("minor" if key.minor else "major")
+                return f"{_TONICS[key.pitch_of(0) % 12]} {scale}".replace(" ", "-")
         raise SettingError(f"{self.name} must be {self.allowed}, not {shown(value)}")
 
     def parse(self, text: str) -> Value:
         return self.check(text.strip())
 
     def show(self, value: Value) -> str:
-        return str(value).replace("or pentatonic", " pent").replace("onic minor", " min").replace("odic minor", " min")
+        """Short, to fit a panel."""
+        tonic, *words = str(value).split("-")
+        return " ".join([tonic, *(word[: 6 // len(words)] for word in words)])
 
     def nudge(self, value: Value, steps: float) -> Value:
         place = self.options.index(str(value)) + (len(_TONICS) if abs(steps) > 1 else 1) * (1 if steps > 0 else -1)
@@ -103,7 +108,7 @@ class KeyName(Choice):
 
 @cache
 def key_of(name: Value) -> Key:
-    tonic, _, scale = str(name).partition(" ")
+    tonic, _, scale = str(name).replace("-", " ").partition(" ")
     flats = SCALES[scale].flats
     return Key(7 * _TONICS.index(tonic) % 12 - flats, flats == SCALES["minor"].flats, scale)
 

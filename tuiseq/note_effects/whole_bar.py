@@ -79,6 +79,11 @@ def steps_in(bar: Bar, length_of: Callable[[Values], Fraction]) -> Iterator[tupl
         beat = bar.start + (number + 1) * step
 
 
+def held_at(bar: Bar, beat: Fraction) -> list[Note]:
+    """For a beat of an earlier bar."""
+    return list(takewhile(lambda note: note.start <= beat, bar.source.sounding(beat, beat + bar.length)))
+
+
 class Held:
     """The notes that sound at one moment of a bar after another."""
 

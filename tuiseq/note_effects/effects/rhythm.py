@@ -4,7 +4,7 @@ from fractions import Fraction
 from tuiseq.note_effects import parameters
 from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
-from tuiseq.note_effects.whole_bar import Held, WholeBar
+from tuiseq.note_effects.whole_bar import Held, WholeBar, held_at
 from tuiseq.pattern.measures import common_period, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import hits_between
@@ -23,12 +23,13 @@ class Rhythm(WholeBar):
 
     def play(self, bar: Bar) -> Iterator[Note]:
         held, hits = Held(bar), hits_between(self._pattern.top, bar.number, bar.number + 1, bar.dice)
-        for hit in sorted(
-            (hit for hit in hits if hit.first == hit.start), key=lambda hit: hit.start / hit.ticks_per_bar
-        ):
+        for hit in sorted(hits, key=lambda hit: hit.start / hit.ticks_per_bar):
             beat = bar.start + (Fraction(hit.start, hit.ticks_per_bar) - bar.number) * bar.length
             duration = min(Fraction(hit.end - hit.start, hit.ticks_per_bar) * bar.length, Fraction(LONGEST_NOTE))
-            for note in held.at(beat):
+            is_held_over = bar.where.top <= beat < bar.start < beat + duration
+            if not is_held_over and hit.first != hit.start:
+                continue
+            for note in held_at(bar, beat) if is_held_over else held.at(beat):
                 if hit.accent or hit.word.text == "X":
                     note = note._replace(velocity=ACCENT_VELOCITY, dynamic=note.dynamic.rstrip(">") + ">")
                 yield note._replace(start=beat, duration=duration)
