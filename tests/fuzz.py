@@ -16,7 +16,10 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(
-    include=[*(f"tuiseq.{name}" for name in ("pattern", "notation", "score", "disk", "saved", "export")), "tomllib"]
+    include=[
+        *(f"tuiseq.{name}" for name in ("pattern", "note_effects", "notation", "score", "disk", "saved", "export")),
+        "tomllib",
+    ]
 ):
     from tuiseq.disk import places
     from tuiseq.disk.scores import ReadOptions, read_data
@@ -82,6 +85,7 @@ def settings(data):
         mix = replace(stored.mix, tempo=99).with_track("lead.solfege", TrackSettings(gain=-1, effects=chain("delay")))
         again = read_set(updated(reading.source.text, stored._replace(mix=mix, voices={})).encode(), "t")[0].mix
         assert again.master == mix.master and all(again.track(name) == mix.track(name) for name in mix.tracks)
+        assert [scene.name for scene in again.scenes] == [scene.name for scene in mix.scenes]
 
 
 if __name__ == "__main__":
@@ -91,7 +95,8 @@ if __name__ == "__main__":
         path for name in ("scores", "presets") for path in places.bundled(name).rglob(f"*.{ending}")
     ):
         (CORPUS / f"seed-{number}").write_bytes(seed.read_bytes())
-    manual = (Path(__file__).parents[1] / "docs" / "patterns.md").read_text("utf-8")
+    pages = (Path(__file__).parents[1] / "docs" / f"{page}.md" for page in ("patterns", "note-effects"))
+    manual = "".join(page.read_text("utf-8") for page in pages)
     quoted = rf"```{TARGET}\n([^`]*)" if TARGET != "pattern" else r'"([^"\n]+)"|`(a[^`"]*|\w+\([^`"]*)`'
     for number, seed in enumerate(re.finditer(quoted, manual)):
         (CORPUS / f"manual-{number}").write_text(seed[seed.lastindex], "utf-8")

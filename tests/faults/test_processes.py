@@ -38,6 +38,23 @@ def test_the_audio_process_comes_back_with_the_same_set_in_the_same_place(playin
     assert playing.next_bar() - first == pytest.approx(time.monotonic() - began, abs=1)
 
 
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_it_comes_back_in_the_same_scene_and_bar(write, server, terminal, by_hand):
+    write("set/a.solfege", DRONE)
+    scenes = '[scenes.low]\n[scenes.high]\nset = { "a.solfege/octave" = 1 }'
+    write("set/tuiseq.toml", f'version = 2\nsong = "low@{900 if by_hand else 2} high@900"\n{scenes}')
+    terminal.run("set")
+    terminal.wait_for_text("F3")
+    terminal.press(*["F3"] * by_hand)
+    server.wait_for_pitch(880)
+    first, began = terminal.skip_bars(30), time.monotonic()
+    os.kill(pid_of(terminal, "tuiseq.playback.audio_process.main"), signal.SIGKILL)
+    terminal.wait_for_text("restarted")
+    server.wait_for_pitch(880)
+    assert terminal.next_bar() - first == pytest.approx(time.monotonic() - began, abs=1)
+    assert terminal.screen().count("F3▶high") == 1
+
+
 @pytest.mark.parametrize("ending", ["C-c", "SIGINT", "SIGTERM", "SIGKILL", "close"])
 def test_nothing_stays_behind_and_the_terminal_is_sane(playing, ending):
     assert len(playing.processes()) == 3

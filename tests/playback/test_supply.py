@@ -5,6 +5,7 @@ import signal
 import time
 import tracemalloc
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -68,6 +69,21 @@ def test_what_is_played_live_is_what_is_rendered(write, no_sound):
         wait_for(lambda: performance.lead_beat() > 84)  # well past what it was given at the start
     live, rendered = np.hstack(played), tuiseq.render("a.solfege", bars=21).T
     live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 10 * RATE] for audio in (live, rendered))
+    np.testing.assert_allclose(live, rendered, atol=1e-4)
+
+
+def test_the_song_that_is_played_live_is_the_one_that_is_rendered(write, no_sound):
+    write("set/a.solfege", BUSY)
+    write("set/b.solfege", 'Instrument: sine\n"<Am F C G>"\nEffect: arp\nEffect: thin')
+    scenes = '[scenes.a]\nplay = ["a"]\n[scenes.b]\nset = { "b/arp/rate" = "1/8", "a/cutoff" = "ramp(300 5000 3)" }'
+    write("set/tuiseq.toml", f'version = 2\ntempo = 480\nsong = "a@2 b@10 a b@3"\n{scenes}')
+    played = []
+    performance = Performance(open_set(Path("set")), AudioProcess(), DeviceOptions(fallback_rate=RATE), once=True)
+    performance.listeners.append(played.append)
+    with performance:
+        wait_for(lambda: performance.status.finished)
+    live, rendered = np.hstack(played), tuiseq.render("set").T
+    live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 8 * RATE] for audio in (live, rendered))
     np.testing.assert_allclose(live, rendered, atol=1e-4)
 
 

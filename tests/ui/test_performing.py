@@ -1,0 +1,198 @@
+"""Scenes, the song, waiting mutes and note effects on the screen."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import tuiseq
+from tests.measure import RATE, peak_hz
+from tests.ui.conftest import DRONE
+from tuiseq.engine.scenes import Place
+
+pytestmark = pytest.mark.anyio
+
+A, C = 440, 523.3
+TRACKS = {"a.solfege": DRONE, "c.solfege": DRONE.replace("la", "Do")}
+SCENES = '[scenes.one]\nplay = ["a.solfege"]\n[scenes.two]\nplay = ["c.solfege"]\nset = { "c.solfege/gain" = -6 }\n'
+
+
+def files(head='tempo = 480\nsong = "one@999 two@999"', scenes=SCENES):
+    return {**TRACKS, "tuiseq.toml": f"version = 2\n{head}\n{scenes}"}
+
+
+async def saved(player):
+    await player.press("ctrl+s")
+    await player.until(lambda: not player.state.unsaved)
+    return tomllib.loads(Path("set/tuiseq.toml").read_text())
+
+
+async def test_a_scene_waits_is_taken_back_and_lands(start):
+    player = await start(files('tempo = 10\nsong = "one@9 two@9"'))
+    await player.sees("F2▶one   F3 two")
+    await player.press("f3")
+    await player.sees("F2▶one   F3»two")
+    await player.hears_pitch(A)
+    await player.press("f3")
+    await player.sees("song: two in 9 bars")
+    await player.click("two")
+    await player.sees("F3»two")
+    await player.enter("T", "600")
+    await player.sees("F2 one   F3▶two")
+    await player.hears_pitch(C)
+    await player.sees("f follows the song")
+
+
+async def test_the_song_is_left_joined_and_gone_through_and_all_is_undone(start):
+    player = await start(files())
+    await player.press("f")
+    await player.until(lambda: player.performance.place == Place("one", None))
+    await player.enter("G", "1500")
+    await player.hears_pitch(C)
+    await player.sees("▶ 150")
+    await player.press("f2")
+    await player.hears_pitch(A)
+    await player.press("f")
+    await player.sees("song: two in")
+    for place in (Place("one", None), Place("two", 1), Place("one", None), Place("one", 0)):
+        await player.press("u")
+        await player.until(lambda place=place: player.performance.place == place)
+    await player.press("U", "U")
+    await player.hears_pitch(C)
+
+
+async def test_scenes_are_kept_from_what_plays(start):
+    player = await start(files("tempo = 480", ""))
+    await player.press("2", "m")
+    await player.enter("C", "[b]one")
+    await player.sees("F2▶[b]one")
+    await player.press("m", "left", "left", "1", "m")
+    await player.enter("C", "two")
+    await player.sees("F3▶two")
+    await player.hears_level(-2)
+    await player.press("f2")
+    await player.hears_pitch(A)
+    await player.hears_level(0)
+    await player.enter("F", "two@2 tow")
+    await player.sees("did you mean 'two'")
+    await player.press(*["backspace"] * 3, *"[b]one", "enter")
+    stored = await saved(player)
+    assert stored["scenes"] == {
+        "[b]one": {"play": ["a.solfege"]},
+        "two": {"play": ["c.solfege"], "set": {"c.solfege/gain": -2}},
+    }
+    audio = tuiseq.render("set")[:, 0]
+    assert [round(peak_hz(audio[at : at + RATE // 2])) for at in (0, RATE)] == [523, A]
+
+
+async def test_keeping_a_scene_is_undone(start):
+    player = await start(files())
+    await player.press("left")
+    await player.enter("C", "three")
+    await player.sees("F4▶three")
+    await player.press("u")
+    await player.sees("song: two in")
+    assert "three" not in player.screen().split("\n")[1]
+    await player.hears_level(-1)
+
+
+async def test_a_scene_is_renamed_and_deleted_and_the_song_follows(start):
+    player = await start(files())
+    await player.press("c", "ctrl+r", *"two", "enter")
+    await player.sees("another scene has that name")
+    await player.press("ctrl+u", *"first one", "enter")
+    await player.sees("F2▶first one")
+    assert (await saved(player))["song"] == "first one@999 two@999"
+    await player.press("c", "ctrl+d")
+    await player.sees("F2▶two")
+    assert player.state.mix.song == "two@999"
+    await player.press("u")
+    await player.sees("F2▶first one")
+    await player.hears_pitch(A)
+    assert not player.state.unsaved
+
+
+async def test_a_control_that_the_scene_sets_is_turned_in_the_scene(start):
+    player = await start(files('tempo = 480\nscene = "two"'))
+    await player.press("2")
+    await player.sees("◆ set by two")
+    await player.press("left", "down", "down", "down", "down", "right")
+    await player.hears_pitch(2 * C)
+    await player.hears_level(-7)
+    stored = await saved(player)
+    assert stored["scenes"]["two"]["set"] == {"c.solfege/gain": -7}
+    assert stored["tracks"]["c.solfege"].keys() == {"octave", "voice"}
+
+
+async def test_scenes_follow_an_effect_that_is_moved_or_removed(start):
+    scenes = '[scenes.s]\nset = { "master/gain-2/db" = -6 }\n'
+    scenes += '[master]\neffects = [{ type = "gain" }, { type = "gain", db = -1 }]'
+    player = await start({"a.solfege": DRONE, "tuiseq.toml": f'version = 2\nscene = "s"\n{scenes}'})
+    await player.press("0", "tab", "tab", "H")
+    assert player.state.mix.scenes[0].set == {"master/gain/db": -6}
+    await player.hears_level(-6)
+    await player.press("x")
+    await player.hears_level(0)
+    assert not player.state.liveset.settings.reading.errors
+    await player.press("u")
+    await player.hears_level(-6)
+
+
+async def test_a_mute_waits_until_the_boundary_or_the_plain_key(start):
+    player = await start(files("tempo = 10", ""))
+    await player.press("M")
+    await player.sees("» a")
+    await player.press("2", "m")
+    await player.hears_pitch(A)
+    await player.press("1", "m")
+    await player.hears_silence()
+    await player.press("M")
+    await player.sees("» a")
+    await player.enter("T", "600")
+    await player.hears_pitch(A)
+    await player.until(lambda: "»" not in player.screen())
+
+
+async def test_a_resting_track_joins_the_scene_and_leaves_it(start):
+    player = await start(files())
+    await player.press("m", "2", "M")
+    await player.hears_pitch(C)
+    assert player.state.mix.scenes[0].play == ("a.solfege", "c.solfege")
+    await player.press("m", "1", "m")
+    await player.hears_pitch(A)
+    assert not player.state.unsaved
+
+
+async def test_a_wrong_scene_is_reported_while_the_music_goes_on(start, write):
+    player = await start(files())
+    write("set/tuiseq.toml", files(scenes=SCENES.replace("/gain", "/gian"))["tuiseq.toml"])
+    await player.sees("did you mean 'gain'")
+    await player.press("e", "f3")
+    await player.hears_pitch(C)
+    assert player.state.editing
+
+
+async def test_a_take_opens_in_the_scene_that_was_launched(start, cli):
+    player = await start(files())
+    await player.press("f3")
+    await player.hears_pitch(C)
+    await player.enter("K", "mine")
+    await player.sees("Kept the take")
+    cli("library", "render", "mine", "-o", "a.wav", "--bars", 2)
+    assert peak_hz(tuiseq.render("a.wav")[:RATE, 0]) == pytest.approx(C, abs=1)
+
+
+async def test_a_note_effect_is_added_turned_and_seen(start):
+    player = await start({"a.rtttl": "a:d=1,o=4,b=240:a"})
+    await player.enter("a", "euclid")
+    await player.sees("● · ● ● · ● ● ·")
+    await player.press("left", "left")
+    await player.sees("● · · ● · · ● ·")
+    await player.press("left", "left", "left")
+    await player.hears_silence()
+    await player.press("x", "i", *"sine", "enter")
+    await player.enter("a", "scale")
+    await player.enter("enter", "E major")
+    await player.enter("a", "transpose")
+    await player.press("down", "right", "right")
+    await player.hears_pitch(554.4)
