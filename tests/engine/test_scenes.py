@@ -154,3 +154,17 @@ def test_mutes_that_wait_land_together_and_others_at_once(folder):
     assert sounding(play(engine, 0.55)) == {50}
     play(engine, 0.1)
     assert rms(play(engine, 0.5)) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("launch", "wanted"),
+    [(None, [{50, 81}, *SONG[2:], {48}]), (Place("one", 0), [{48, 81}, {50, 81}, *SONG[2:], {48}])],
+)
+def test_a_guest_plays_until_the_next_scene_starts(folder, launch, wanted):
+    """One that comes in with a scene is that one's guest."""
+    engine = engine_for(liveset := open_set(folder))
+    play(engine, 0.5)
+    engine.launch(launch)
+    engine.switch(liveset.loops["high.solfege"].lanes[0].track, liveset.mix, waits=True, guest=True)
+    play(engine, 0.5)
+    assert bars(play(engine, len(wanted))) == wanted

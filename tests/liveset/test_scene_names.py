@@ -75,6 +75,7 @@ def test_addresses(open_with, address, control):
             "did you mean 'cutoff'",
         ),
         ('[scenes.s]\nplay = ["b.rtttl"]\nset = { "low/gain" = 99 }', 4, "low/gain", "-60 to 12"),
+        ('song = "s@2 s@0"\n[scenes.s]\nplay = ["b.rtttl"]', 2, "s@0", "whole bars"),
         ('song = "s@2 intr@4"\n[scenes.intro]\n[scenes.s]\nplay = ["b.rtttl"]', 2, "intr", "did you mean 'intro'"),
     ],
 )
@@ -103,7 +104,7 @@ def test_scenes_follow_a_renamed_file_a_moved_voice_and_a_new_name(open_with, wr
     turn(liveset, "a.solfege", 1, name="deep")
     assert players(liveset) == {("c.rtttl", 0), ("a.solfege", 0)} and not liveset.settings.reading.errors
     liveset.settings.save()
-    assert stored()["scenes"]["s"] == {"play": ["c.rtttl", "a.solfege:1"], "set": {"a.solfege:2/gain": -3}}
+    assert stored()["scenes"]["s"] == {"play": ["c.rtttl", "a.solfege:1"], "set": {"deep/gain": -3}}
     assert "# mine" in Path("set/tuiseq.toml").read_text()
     assert players(open_set(Path("set"))) == players(liveset) and not liveset.settings.unsaved
 
@@ -120,3 +121,33 @@ def test_an_error_goes_when_the_effect_comes(open_with):
     assert liveset.settings.reading.errors
     turn(liveset, "b.rtttl", effects=chain("arp"))
     assert not liveset.settings.reading.errors
+
+
+@pytest.mark.parametrize(
+    ("right", "slip"),
+    [
+        ("s@2", "z@2"),
+        ("s@2", "s*2"),
+        ("s@2", "s 2"),
+        ("s@2", "s@0"),
+        ('"low"', '"lov"'),
+        ('"low"', '"master"'),
+        ("-3", "-99"),
+    ],
+)
+def test_a_slip_changes_nothing_that_plays(open_with, write, right, slip):
+    text = 'song = "t s@2"\n[scenes.t]\n[scenes.s]\nplay = ["low"]\nset = { "low/gain" = -3 }'
+    liveset = open_with(text)
+    before = liveset.mix.program
+    write("set/tuiseq.toml", f"version = 2\n{text.replace(right, slip)}")
+    liveset.refresh()
+    reading = liveset.settings.reading
+    assert liveset.mix.program == before and written(reading, reading.errors[0].span).strip('"') in f"{slip} low/gain"
+
+
+def test_a_rename_keeps_the_layout_of_a_scene(open_with):
+    liveset = open_with('[scenes.s]\nset = { "b.rtttl/gain" = -3, "master/input" = "left" }')
+    Path("set/b.rtttl").rename("set/c.rtttl")
+    liveset.refresh()
+    liveset.settings.save()
+    assert 'set = { "c.rtttl/gain" = -3, "master/input" = "left" }' in Path("set/tuiseq.toml").read_text()

@@ -103,6 +103,7 @@ def test_in_dj_it_acts_on_its_own_part_and_keeps_its_length():
         ("do\nEffect: arpp", "solfege", (2, 9), "arp"),
         ("do\nEffect: arp\nmode: sideways", "solfege", (3, 7), "updown"),
         ("do\nEffect: rhythm\npattern: x y", "solfege", (3, 12), "made of x"),
+        ("do\nEffect: rhythm\npattern: x.xx.y", "solfege", (3, 15), "not 'y'"),
         ('"0*64"\nEffect: ratchet:times=16\nEffect: ratchet:times=16', "solfege", (3, 9), "4,096"),
         ("do\n" + "Effect: thin\n" * 17, "solfege", (18, 9), "16 note effects"),
         ("arp(reverse([c]))", "dj", (1, 1), "this is audio"),
@@ -135,3 +136,9 @@ def test_sheet_music_spells_a_moved_note_anew_and_leaves_the_feel_out(write, cli
     write("a.solfege", "Key: C\nre/2 re/2 re3")
     cli("export", "a.solfege", "-o", "b.abc")
     assert Path("a.abc").read_text() == Path("b.abc").read_text()
+
+
+def test_a_ring_tones_key_is_the_one_that_it_ends_in(write):
+    """With neither C nor C sharp, it would fit G major too."""
+    audio = tuiseq.render(write("a.rtttl", "a:d=2,o=4,b=120:f#,g,a,e,d"), instrument="sine", fx=["transpose:degrees=4"])
+    assert peak_hz(audio[: RATE // 2, 0]) == pytest.approx(hz_of(73), abs=1)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import tuiseq
-from tests.measure import RATE, peak_hz
+from tests.measure import RATE, amplitude_at, peak_hz
 from tests.ui.conftest import DRONE
 from tuiseq.engine.scenes import Place
 
@@ -153,14 +153,28 @@ async def test_a_mute_waits_until_the_boundary_or_the_plain_key(start):
     await player.until(lambda: "»" not in player.screen())
 
 
-async def test_a_resting_track_joins_the_scene_and_leaves_it(start):
+@pytest.mark.parametrize("keys", [("M", "m"), ("m", "u"), ("m", "f2"), ("s", "s"), ("S", "u")])
+async def test_a_resting_track_joins_in_and_leaves_the_scene_as_it_was(start, keys):
     player = await start(files())
-    await player.press("m", "2", "M")
-    await player.hears_pitch(C)
-    assert player.state.mix.scenes[0].play == ("a.solfege", "c.solfege")
-    await player.press("m", "1", "m")
+    await player.press("2", keys[0])
+    await player.hears(lambda audio: amplitude_at(audio[0], C, player.rate) > 0.1)
+    await player.press(keys[1])
+    await player.hears(lambda audio: amplitude_at(audio[0], C, player.rate) < 1e-3)
     await player.hears_pitch(A)
     assert not player.state.unsaved
+
+
+async def test_a_new_track_says_that_it_rests_and_a_scene_of_all_has_no_list(start, write):
+    player = await start(files())
+    write("set/e.solfege", DRONE.replace("la", "Mi"))
+    await player.sees("The new track e rests in one")
+    await player.press("2", "m", "3", "m", "ctrl+s")
+    await player.until(lambda: len(player.performance.status.guests) == 2)
+    await player.enter("C", "all")
+    scenes = (await saved(player))["scenes"]
+    assert (scenes["one"], scenes["all"]) == ({"play": ["a.solfege"]}, {})
+    await player.press("u")
+    await player.until(lambda: player.state.scene == "one" and len(player.performance.status.guests) == 2)
 
 
 async def test_a_wrong_scene_is_reported_while_the_music_goes_on(start, write):
@@ -176,10 +190,13 @@ async def test_a_take_opens_in_the_scene_that_was_launched(start, cli):
     player = await start(files())
     await player.press("f3")
     await player.hears_pitch(C)
+    await player.press("m")
+    await player.hears_pitch(A)
     await player.enter("K", "mine")
     await player.sees("Kept the take")
     cli("library", "render", "mine", "-o", "a.wav", "--bars", 2)
-    assert peak_hz(tuiseq.render("a.wav")[:RATE, 0]) == pytest.approx(C, abs=1)
+    audio = tuiseq.render("a.wav")[:RATE, 0]
+    assert amplitude_at(audio, C) / amplitude_at(audio, A) == pytest.approx(0.5, abs=0.02)
 
 
 async def test_a_note_effect_is_added_turned_and_seen(start):

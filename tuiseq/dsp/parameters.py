@@ -60,7 +60,10 @@ class Number:
         """Read a typed value, which may carry a unit: `800`, `1.2k`, `-6 dB`, `0.3s`."""
         match = _TYPED_NUMBER.fullmatch(text.strip().lower().replace("−", "-"))
         factor = match and (1 if match[2] in ("", self.unit.lower()) else _OTHER_UNITS.get((self.unit, match[2])))
-        return self.check(round(float(match[1]) * factor, 9) if match and factor else text)
+        if not (match and factor):
+            return self.check(text)
+        number = round(float(match[1]) * factor, 9)
+        return self.check(int(number) if number.is_integer() and abs(number) < 1e15 else number)
 
     def show(self, value: Value) -> str:
         number, unit = float(value), str(self.unit)

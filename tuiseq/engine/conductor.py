@@ -28,6 +28,7 @@ class Conductor:
         self.next_stop: float = math.inf  # the frame on which there is something to do
         self.scene_end: float = math.inf
         self.cast = program.cast(self.place.scene)  # which plays on until the boundary, if it is deleted
+        self.guests = frozenset[str]()  # tracks that the scene leaves out, and that play until the next one
         self._launched: Place | None = None
         self._held: dict[str, Switches] = {}
         self._glide = round(GLIDE_SECONDS * sequencer.rate)
@@ -108,7 +109,7 @@ class Conductor:
 
     def arrive(self, at_once: bool = False) -> Fraction | None:
         """Do what is due or, `at_once`, all that waits. If a scene starts, returns the exact frame of its top."""
-        now, entry = self._sequencer.now, self._entry
+        now, entry, switching = self._sequencer.now, self._entry, self._held
         if at_once:
             entry = self.waiting and _Entry(self.waiting, Fraction(now), now)
         if at_once or now >= self._boundary:
@@ -116,6 +117,7 @@ class Conductor:
         if entry is None or now < entry.frame:
             return None
         self.move_to(entry.place)
+        self.guests = self.guests.intersection(switching)  # one that comes in with a scene is that one's guest
         self._launched, self.entries = None, self.entries + 1
         return entry.origin
 

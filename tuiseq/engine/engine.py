@@ -90,8 +90,10 @@ class Engine:
         self.conductor.set_program(mix.program)
         self._settle()
 
-    def switch(self, track: str, mix: Mix, waits: bool) -> None:
-        """For a mix that mutes, solos or brings in a track: on the boundary, or else at once though it was waiting."""
+    def switch(self, track: str, mix: Mix, waits: bool, guest: bool | None = None) -> None:
+        """Mute, solo or bring in a track: on the boundary, or else at once though it was waiting."""
+        if guest is not None:
+            self.conductor.guests = self.conductor.guests | {track} if guest else self.conductor.guests - {track}
         self.conductor.hold(track, self._switches.get(track) if waits else None)
         self.set_mix(mix)
 
@@ -126,6 +128,7 @@ class Engine:
         self.land()
         if (lead := self.sequencer.lead) and conductor.program.follows(conductor.place):
             place, bar = conductor.program.locate(beat // lead.loop.bar)
+            conductor.guests = conductor.guests if place == conductor.place else frozenset()
             conductor.move_to(place)
             self.sequencer.scene, beat = place.scene, bar * lead.loop.bar + beat % lead.loop.bar
         self.sequencer.seek(beat)
@@ -136,6 +139,7 @@ class Engine:
     def go_to(self, bar: int) -> None:
         """Counted from 0: in the song, if there is one, which is then followed."""
         if self.conductor.program.song:
+            self.conductor.guests = frozenset()
             self.conductor.launch(None)
             self.conductor.move_to(self.conductor.program.at_step(0))
         self.seek(self._beat_of(bar))
@@ -309,7 +313,7 @@ class Engine:
         conductor.plan()
         lanes = [(lane, sequencer.bpm(player)) for player in sequencer.players.values() for lane in player.loop.lanes]
         lanes += [(Lane(name), sequencer.bpm(sequencer.lead)) for name in self._feeds]
-        cast = replace(conductor.cast_for_settings, playing=conductor.cast.playing)
+        cast = replace(conductor.cast_for_settings, playing=conductor.cast.playing).with_guests(conductor.guests)
         heard = {lane.track: lane.heard(self._settings_of(lane.track), cast) for lane, _ in lanes}
         before, self._switches = self._switches, {n: conductor.switches(n, one.switches) for n, one in heard.items()}
         open_faders = faders_open(self._switches)

@@ -1,7 +1,7 @@
 """Scenes and the song: as they are written, and as the engine plays them."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tuiseq.dsp.parameters import Value
@@ -29,6 +29,9 @@ class Cast:
     playing: frozenset[str] | None = None
     values: Mapping[str, Mapping[str, Values]] = field(default_factory=dict)  # by track and panel
     written: Mapping[Address, str] = field(default_factory=dict, compare=False)  # what the scene calls each
+
+    def with_guests(self, tracks: Collection[str]) -> "Cast":
+        return replace(self, playing=self.playing.union(tracks)) if tracks and self.playing is not None else self
 
     def plays_any(self, tracks: Iterable[str]) -> bool:
         return self.playing is None or not self.playing.isdisjoint(tracks)

@@ -64,7 +64,7 @@ class Switches(NamedTuple):
 
 def faders_open(tracks: Mapping[str, Switches]) -> set[str]:
     """That of a resting track is open too, for its tails."""
-    soloing = any(one.solo and not one.resting for one in tracks.values())
+    soloing = any(one.solo for one in tracks.values())
     return {name for name, one in tracks.items() if not one.muted and (one.solo or not soloing)}
 
 

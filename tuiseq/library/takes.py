@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -29,8 +30,8 @@ class Takes:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def save(self, name: str, liveset: LiveSet, place: Place | None = None) -> Take:
-        bundle, song = bundle_of_set(liveset, place), printable(liveset.title)
+    def save(self, name: str, liveset: LiveSet, place: Place | None = None, guests: Collection[str] = ()) -> Take:
+        bundle, song = bundle_of_set(liveset, place, guests), printable(liveset.title)
         about = " ".join(
             f"{p.name} {p.version.score.title} {p.version.score.composer}" for p in liveset.parts.values() if p.version
         )

@@ -60,6 +60,8 @@ class Directory:
 
     def players(self, mix: Mix, name: str) -> list[str]:
         """The tracks that an entry of `play` stands for. Raises `SettingError`."""
+        if name == MASTER_NAME:
+            raise SettingError("the master always plays; name files or tracks here")
         key = self.key_of(mix, name)
         if key is None and not self._is_elsewhere(name):
             raise self._no_track(mix, name)
@@ -74,7 +76,7 @@ class Directory:
             hint = "write track/parameter, or track/panel/parameter"
             raise SettingError(f"{quote(address)} is not the address of a control; {hint}")
         if (key := self.key_of(mix, track)) is None and not self._is_elsewhere(track):
-            raise self._no_track(mix, track)
+            raise self._no_track(mix, track, MASTER_NAME)
         if key is None or not (key in self.tracks or key in _UNOWNED.values()):
             return None
         panels, (panel, _, name) = self.panels(mix, key), rest.rpartition("/")
@@ -148,6 +150,10 @@ class Directory:
             return name
         if in_play and self._is_file(name):
             return self._voices[key].file
+        label = next((label for label, own in self._labels(mix).items() if own == key), "")
+        was_label = not self._is_file(re.sub(r":[\w-]+$", "", name))
+        if was_label and re.fullmatch(r"[\w -]+", label) and self.key_of(mix, label) == key:
+            return label
         new = tables.get(key, name.removesuffix(":1"))
         return new + ":1" * (self._is_file(new) and (in_play or name.endswith(":1")))
 
@@ -167,10 +173,10 @@ class Directory:
             self._is_file(file) and not is_audio_name(file) and os.path.lexists(self._folder / file.replace("\0", ""))
         )
 
-    def _no_track(self, mix: Mix, name: str) -> SettingError:
+    def _no_track(self, mix: Mix, name: str, *others: str) -> SettingError:
         if is_audio_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):
             return SettingError(f'{quote(name)} is not in the set; give it a table: [tracks."{name}"]')
-        return _missing(f"there is no track {quote(name)}", name, [*self._now, *self._labels(mix), MASTER_NAME])
+        return _missing(f"there is no track {quote(name)}", name, [*self._now, *self._labels(mix), *others])
 
 
 def _missing(problem: str, name: str, known: Collection[str]) -> SettingError:

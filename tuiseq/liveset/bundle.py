@@ -1,6 +1,7 @@
 """A set in memory, with the audio that it names, so that it can be stored and played somewhere else."""
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
@@ -77,7 +78,7 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
     return Bundle({name: data, **_named_audio(SetPaths([path]), list(sounds.consulted))}, [name])
 
 
-def bundle_of_set(liveset: LiveSet, place: Place | None = None) -> Bundle:
+def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collection[str] = ()) -> Bundle:
     """What is heard: the last good save of each file, and the settings as they stand. It opens in `place`."""
     names = {MASTER: MASTER_NAME}  # of the tracks, by key
     files, tracks, voices, mix = {}, dict[str, TrackSettings](), dict[str, str](), liveset.mix
@@ -96,7 +97,7 @@ def bundle_of_set(liveset: LiveSet, place: Place | None = None) -> Bundle:
     if not files:
         raise InputError("error: nothing is playing that could be kept")
     audio = _named_audio(liveset.paths, [path for part in liveset.parts.values() for path in part.consulted])
-    stored = StoredSet(replace(as_heard(mix, names, place or mix.program.opening), tracks=tracks), voices)
+    stored = StoredSet(replace(as_heard(mix, names, place or mix.program.opening, guests), tracks=tracks), voices)
     return Bundle({**audio, **files}, list(files), updated("", stored), liveset.options)
 
 

@@ -1,4 +1,4 @@
-"""Works out what a set's scenes and song mean for its tracks. What is wrong in them is reported, and left out."""
+"""Works out what a set's scenes and song mean for its tracks. What is wrong in them is reported."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,13 +23,17 @@ class Fault(NamedTuple):
 
 
 def program_of(mix: Mix, directory: Directory, opening: str | None = None) -> tuple[Program, list[Fault]]:
-    """`opening` is a scene to start in, whatever the set says."""
+    """`opening` is a scene to start in, whatever the set says. A slip leaves what it spoils as the mix had it."""
     faults: list[Fault] = []
     casts, steps = {scene.name: _cast(scene, mix, directory, faults) for scene in mix.scenes}, list[Step]()
-    with _noting(faults, ("song",)):
+    try:
         for entry in entries_of(mix.song, casts):
             with _noting(faults, ("song",), entry.scene):
                 steps += [Step(known_scene(entry.scene, mix), entry.bars)] * entry.times
+    except SettingError as error:
+        faults.append(Fault(("song",), " ".join(mix.song.split())[slice(*error.place or (0, 0))], str(error)))
+    if mix.program.song and any(fault.path == ("song",) for fault in faults):
+        steps = [step for step in mix.program.song if step.scene in casts]
     place = Place(steps[0].scene if steps else NO_SCENE)
     if mix.scene is not None:
         with _noting(faults, ("scene",), mix.scene):
@@ -54,15 +58,21 @@ def with_faults(reading: Reading, faults: list[Fault]) -> Reading:
 
 def _cast(scene: Scene, mix: Mix, directory: Directory, faults: list[Fault]) -> Cast:
     playing, values, written = set[str](), dict[str, dict[str, dict[str, Value]]](), dict[Address, str]()
+    before, known = mix.program.casts.get(scene.name), len(faults)
     for name in scene.play or ():
         with _noting(faults, ("scenes", scene.name, "play"), name):
             playing.update(directory.players(mix, name))
+    if before and len(faults) > known:
+        playing.update(directory.tracks if before.playing is None else before.playing)
     for text, value in scene.set.items():
         with _noting(faults, ("scenes", scene.name, "set", text)):
             if control := directory.control(mix, text):
                 (track, panel, name), parameter = control
-                checked = SWITCH.check(value) if parameter is SWITCH else check_value(parameter, value)
-                values.setdefault(track, {}).setdefault(panel, {})[name], written[control.address] = checked, text
+                checked = before.values.get(track, {}).get(panel, {}).get(name) if before else None
+                with _noting(faults, ("scenes", scene.name, "set", text)):
+                    checked = SWITCH.check(value) if parameter is SWITCH else check_value(parameter, value)
+                if checked is not None:
+                    values.setdefault(track, {}).setdefault(panel, {})[name], written[control.address] = checked, text
     return Cast(None if scene.play is None else frozenset(playing), values, written)
 
 

@@ -61,10 +61,6 @@ class LiveSettings:
     def file_is_anothers(self) -> bool:
         return self._reading is None and self.file.reading is not None
 
-    @property
-    def kept_program(self) -> Program:
-        return program_of(self.kept, self.directory)[0]
-
     def keys_of(self, file: str) -> tuple[str, ...]:
         at = playing_at(self._voices)
         return tuple(at[file, number] for number in range(len(self._files[file])))

@@ -1,11 +1,10 @@
 """The changes that keys and renames make to scenes. Each takes a mix, and returns another."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from tuiseq.dsp.catalog import Patch, panel_names
-from tuiseq.dsp.parameters import SettingError, Value
+from tuiseq.dsp.parameters import Value
 from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place, Program, Scene
 from tuiseq.engine.settings import LEVELS, MASTER, NAME, Mix, audible
 from tuiseq.liveset.addresses import Directory
@@ -22,17 +21,8 @@ def renamed(mix: Mix, old: str, new: str | None) -> Mix:
 def with_value(mix: Mix, scene: str, address: Address, value: Value) -> Mix:
     """For a control that the scene sets."""
     text = mix.program.casts[scene].written[address]
-    return _edited(mix, scene, lambda old: replace(old, set={**old.set, text: value}))
-
-
-def with_player(mix: Mix, directory: Directory, scene: str, key: str, plays: bool) -> Mix:
-    playing = mix.program.casts[scene].playing or frozenset()
-
-    def edit(old: Scene) -> Scene:
-        others = (name for name in old.play or () if not _players(mix, directory, name))
-        return replace(old, play=(*directory.names_for(mix, playing | {key} if plays else playing - {key}), *others))
-
-    return _edited(mix, scene, edit)
+    scenes = (replace(one, set={**one.set, text: value}) if one.name == scene else one for one in mix.scenes)
+    return replace(mix, scenes=tuple(scenes))
 
 
 def with_names_as_now(mix: Mix, directory: Directory, tables: Mapping[str, str]) -> Mix:
@@ -49,17 +39,16 @@ def with_names_as_now(mix: Mix, directory: Directory, tables: Mapping[str, str])
     return replace(mix, scenes=tuple(map(scene, mix.scenes)))
 
 
-def as_heard(mix: Mix, names: Mapping[str, str], place: Place) -> Mix:
+def as_heard(mix: Mix, names: Mapping[str, str], place: Place, guests: Collection[str] = ()) -> Mix:
     """To be stored with no more than these tracks, by key. What is wrong in a scene is left out, as in playing."""
     scenes, program = [], mix.program
+    by_hand = place.step is None if program.song else place.scene in program.casts
     for name, cast in program.casts.items():
-        play = tuple(
-            own + ":1" * (f"{own}:2" in names.values()) for key, own in names.items() if key in (cast.playing or ())
-        )
+        playing = cast.with_guests(guests if by_hand and name == place.scene else ()).playing or ()
+        play = tuple(own + ":1" * (f"{own}:2" in names.values()) for key, own in names.items() if key in playing)
         values = {_address(names[k], p, n): cast.values[k][p][n] for k, p, n in cast.written if k in names}
         scenes.append(Scene(name, None if cast.playing is None else play, values))
     song = " ".join(f"{step.scene}@{step.bars}" for step in program.song)
-    by_hand = place.scene in program.casts if not program.song else place.step is None
     scene = (place.scene if place.scene in program.casts else NO_SCENE) if by_hand else None
     return replace(mix, scenes=tuple(scenes), song=song, scene=scene, program=Program())
 
@@ -82,12 +71,12 @@ def following_panels(before: Mix, after: Mix, directory: Directory, key: str) ->
     return replace(after, scenes=tuple(map(scene, after.scenes)))
 
 
-def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name: str) -> Mix:
+def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name: str, guests: Collection[str]) -> Mix:
     """What is heard becomes a scene, and the others sound as they did in `kept`.
 
     So all that keys have changed since then moves into it. The first scene has no others to spare.
     """
-    cast, keys = mix.program.cast(playing), [*directory.tracks, MASTER]
+    cast, keys = mix.program.cast(playing).with_guests(guests), [*directory.tracks, MASTER]
     sounding = audible({key: directory.heard(mix, key, cast).switches for key in directory.tracks})
     rest = _put_back(mix, kept, directory) if any(scene.name != name for scene in mix.scenes) else _unmuted(mix)
     rest = replace(rest, tracks={key: replace(settings, solo=False) for key, settings in rest.tracks.items()})
@@ -98,7 +87,8 @@ def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name
             is_wanted = value != plain[panel, control] or (key, panel, control) in cast.written
             if is_wanted and (control != "mute" or key in sounding):
                 values[_address(directory.name_of(mix, key), panel, control)] = value
-    new, earlier = Scene(name, directory.names_for(mix, sounding), values), {s.name: s for s in kept.scenes}
+    play = None if sounding == directory.tracks.keys() else directory.names_for(mix, sounding)
+    new, earlier = Scene(name, play, values), {s.name: s for s in kept.scenes}
     scenes = {s.name: earlier.get(s.name, s) if s.name == playing else s for s in mix.scenes} | {name: new}
     return replace(rest, scenes=tuple(scenes.values()))
 
@@ -145,13 +135,3 @@ def _values(mix: Mix, directory: Directory, key: str, cast: Cast) -> dict[tuple[
     panels = dict(heard.panels) | {n: {ENABLED: p.enabled, **p.values} for n, p in _by_panel(heard.effects).items()}
     found = {(panel, name): value for panel, values in panels.items() for name, value in values.items()}
     return {control: value for control, value in found.items() if control != (LEVELS, NAME.name)}
-
-
-def _players(mix: Mix, directory: Directory, name: str) -> list[str]:
-    with suppress(SettingError):
-        return directory.players(mix, name)
-    return []
-
-
-def _edited(mix: Mix, name: str, edit: Callable[[Scene], Scene]) -> Mix:
-    return replace(mix, scenes=tuple(edit(scene) if scene.name == name else scene for scene in mix.scenes))

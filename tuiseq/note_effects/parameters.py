@@ -136,7 +136,10 @@ class Rhythm(Label):
 
 @lru_cache(256)
 def rhythm_of(text: str) -> Pattern:
-    pattern = read_pattern(f"x({text.strip()})" if re.fullmatch(r"\s*[xX.]{2,}\s*", text) else text)
+    is_grid = re.fullmatch(r"\s*(?=\S*[xX])(?:[^\W\d]|\.){2,}\s*", text)
+    if is_grid and (slip := re.search(r"[^xX.\s]", text)):
+        raise PatternError(f"a grid is made of x, X and dots, not {shown(slip[0])}", "", slip.span())
+    pattern = read_pattern(f"x({text.strip()})" if is_grid else text)
     if pattern.layered:
         raise PatternError("a rhythm has one layer", "spaces part the steps", pattern.layered)
     if word := next((word for word in pattern.words if word.text not in ("x", "X")), None):

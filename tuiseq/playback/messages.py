@@ -109,7 +109,8 @@ class Status:
     place: Place | None = None  # None until the audio process has spoken
     waiting: Place | None = None
     switching: dict[str, Switches] = field(default_factory=dict)  # what still holds, where a mute or solo waits
-    scene_lands_in: float | None = None  # seconds, for those two
+    guests: frozenset[str] = frozenset()
+    scene_lands_in: float | None = None  # seconds, for a scene or a switch that waits
     entries: int = 0  # times that a scene has started
     peaks: dict[str, float] = field(default_factory=dict)
     input_peak: float = 0
@@ -172,14 +173,16 @@ class Launch:
     place: Place | None
     restarts: bool = True  # without, the music goes on in it from where it is
     mix: Mix | None = None  # if that changed with it
+    guests: frozenset[str] | None = None  # from now on, if they change
 
 
 @dataclass(frozen=True)
 class Switch:
-    """A mix that mutes, solos or brings in a track."""
+    """Mutes, solos or brings in a track."""
 
     track: str
     waits: bool  # for the boundary
+    guest: bool | None = None  # it plays until the next scene, though this one leaves it out; or no longer does
     mix: Mix | None = None
 
 

@@ -27,7 +27,7 @@ from tuiseq.saved.fields import (
     switch,
     table,
 )
-from tuiseq.saved.song import MAX_SCENES, check_name, entries_of
+from tuiseq.saved.song import MAX_SCENES, check_name
 from tuiseq.score import Diagnostic, Reading, Source, Span
 
 VERSION = 2  # 1 had no `voice` in a track's table, nothing that moves, and no scenes
@@ -75,16 +75,16 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
             effects=read_effects(master.get("effects", []), ("master", "effects")),
         ),
         tracks={name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
-        scenes=(scenes := _scenes(document.get("scenes", {}))),
+        scenes=_scenes(document.get("scenes", {})),
         song=_text(document.get("song", ""), "song", '"intro@4 drop@8"'),
         scene=_text(document["scene"], "scene", '"drop"') if "scene" in document else None,
     )
-    with field("song"):
-        list(entries_of(mix.song, [scene.name for scene in scenes]))
     return StoredSet(mix, {name: track["voice"] for name, track in tracks.items() if "voice" in track})
 
 
 def _text(value: object, name: str, example: str) -> str:
+    if name == "scene" and isinstance(value, Mapping):
+        raise FieldError((name,), "a scene's table is written [scenes.NAME], with an s")
     if not isinstance(value, str):
         raise FieldError((name,), f"must be a text such as {example}, not {shown(value)}")
     return value

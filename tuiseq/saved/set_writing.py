@@ -95,14 +95,15 @@ def _update_scenes(document: Table, before: tuple[Scene, ...], after: tuple[Scen
     for name in document.get("scenes", {}).keys() - old.keys():
         del document["scenes"][name]
     for scene in after:
-        table = document.setdefault("scenes", tomlkit.table(is_super_table=True)).setdefault(
-            scene.name, tomlkit.table()
-        )
-        was = old.get(scene.name, Scene(scene.name))
+        tables = document.setdefault("scenes", tomlkit.table(is_super_table=True))
+        table, was = tables.setdefault(scene.name, tomlkit.table()), old.get(scene.name, Scene(scene.name))
         if scene.play is None:
             table.pop("play", None)
         elif scene.play != was.play:
             table["play"] = list(scene.play)
+        if list(scene.set) != list(was.set) and isinstance(table.get("set"), tomlkit.items.InlineTable):
+            table["set"] = tomlkit.value(_inline(scene.set))  # edited in place, its spacing would go astray
+            continue
         for address in was.set.keys() - scene.set.keys():
             del table["set"][address]
         for address, value in scene.set.items():
@@ -166,7 +167,7 @@ def _plain(value: Any) -> Any:
 def _inline(value: Any) -> str:
     if not isinstance(value, Mapping):
         return str(tomlkit.item(_plain(value)).as_string())
-    return "{ " + ", ".join(f"{key} = {_inline(member)}" for key, member in value.items()) + " }"
+    return "{ " + ", ".join(f"{_key(key)} = {_inline(member)}" for key, member in value.items()) + " }"
 
 
 def _comments(text: str) -> list[tuple[int, str]]:

@@ -31,7 +31,8 @@ def entries_of(song: str, scenes: Collection[str]) -> Iterator[Entry]:
     steps = 0
     for found in re.finditer(rf"({known}[^\s@!]+|(?=\S))(\S*)", " ".join(song.split())):
         if not (numbers := re.fullmatch(r"(?:@([1-9][0-9]{0,3}))?(?:!([1-9][0-9]{0,2}))?", found[2])) or not found[1]:
-            raise SettingError(f"{shown(found[0])} is not a scene and 1 to {LONGEST_STEP} whole bars; {_EXAMPLE}")
+            problem = f"{shown(found[0])} is not a scene and 1 to {LONGEST_STEP} whole bars; {_EXAMPLE}"
+            raise SettingError(problem, found.span())
         entry = Entry(found[1], int(numbers[1] or 1), int(numbers[2] or 1), found[0])
         if (steps := steps + entry.times) > MAX_STEPS:
             raise SettingError(f"a song has {MAX_STEPS} steps at most")

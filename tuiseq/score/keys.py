@@ -73,6 +73,14 @@ class Key(NamedTuple):
 
 
 def likely_key(pitches: Iterable[int]) -> Key:
-    """The signature that leaves the fewest accidentals."""
-    counts = Counter(pitch % 12 for pitch in pitches)
-    return Key(max(range(-5, 7), key=lambda f: (sum(counts[(7 * f + step) % 12] for step in C_MAJOR), -abs(f))))
+    """The signature that leaves the fewest accidentals. Of several, one whose chord the music has, and ends on."""
+    classes = [pitch % 12 for pitch in pitches]
+    counts = Counter(classes)
+
+    def fit(fifths: int) -> tuple[int, bool, int]:
+        scale = [(7 * fifths + step) % 12 for step in C_MAJOR]
+        chords = [scale[0], scale[2], scale[4]], [scale[5], scale[0], scale[2]]
+        is_home = any(classes[-1:] == chord[:1] and all(map(counts.get, chord)) for chord in chords)
+        return sum(counts[pitch] for pitch in scale), is_home, -abs(fifths)
+
+    return Key(max(range(-5, 7), key=fit))

@@ -39,22 +39,23 @@ class History:
     def end_gesture(self) -> None:
         self._gesture = None, 0
 
-    def undo(self) -> bool:
+    def undo(self) -> Change | None:
+        """Returns what was done to take it back."""
         return self._take_back(self._done, self._undone)
 
-    def redo(self) -> bool:
+    def redo(self) -> Change | None:
         return self._take_back(self._undone, self._done)
 
-    def _take_back(self, source: list[Change], destination: list[Change]) -> bool:
+    def _take_back(self, source: list[Change], destination: list[Change]) -> Change | None:
         if not source:
-            return False
+            return None
         before, after, forth, back = source.pop()
         destination.append(Change(after, before, back, forth))
         if back == Launch(self._performance.place):  # it has not been left yet, so it need not start again
             back = Launch(None)
         self._apply(Change(after, before, back))
         self.end_gesture()
-        return True
+        return destination[-1]
 
     def _apply(self, change: Change) -> None:
         before, after, order, _ = change

@@ -5,9 +5,10 @@ import time
 from dataclasses import replace
 
 from tuiseq.playback.device_search import list_devices
-from tuiseq.playback.messages import DeviceError
+from tuiseq.playback.messages import DeviceError, GoTo, Launch
 from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Question
+from tuiseq.ui.history import Change
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.source.editor import Editor
@@ -23,11 +24,11 @@ class SetKeys:
 
     @key("u ctrl+z", "Undo")
     def undo(self) -> None:
-        self._state.say("Undone." if self._state.history.undo() else "There is nothing to undo.")
+        self._state.say(_told(self._state.history.undo(), "undo"))
 
     @key("U ctrl+y", "Redo")
     def redo(self) -> None:
-        self._state.say("Redone." if self._state.history.redo() else "There is nothing to redo.")
+        self._state.say(_told(self._state.history.redo(), "redo"))
 
     @key("ctrl+s", "Save the set to tuiseq.toml")
     async def save(self) -> bool:
@@ -82,3 +83,14 @@ class SetKeys:
         question = Question("Quit", "The settings have changes that are not saved.", s="save and quit", q="quit anyway")
         answer = await self._app.push_screen_wait(question)
         return answer == "q" or (answer == "s" and await self.save())
+
+
+def _told(change: Change | None, verb: str) -> str:
+    """One that moves the music says where to."""
+    done = f"{verb.capitalize()}ne"
+    match change and change.forth:
+        case Launch(place, True) if place:
+            return f"{done}: to {place.scene or 'no scene'}."
+        case GoTo(bar):
+            return f"{done}: to bar {bar + 1}."
+    return f"{done}." if change else f"There is nothing to {verb}."

@@ -102,8 +102,9 @@ class ScreenState:
 
     def heard(self, channel: Channel) -> Heard:
         written, settings, cast = channel.voice, self.mix.track(channel.name), self.cast
+        cast = cast.with_guests(self.performance.status.guests)
         known = self._heard.get(channel.name)
-        if not (known and known[0] is written and known[1] is settings and known[2] is cast):  # each frame asks
+        if not (known and known[0] is written and known[1] is settings and known[2] == cast):  # each frame asks
             known = self._heard[channel.name] = written, settings, cast, written.heard(settings, cast)
         return known[3]
 

@@ -1,10 +1,9 @@
-"""Mute and solo: at once, or on the boundary."""
+"""Mute and solo: at once, or on the boundary. On a track that rests, both bring it in until the next scene."""
 
 from dataclasses import replace
 
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.scene_edits import with_player
 from tuiseq.playback.messages import Switch
 from tuiseq.ui.state import MASTER, Channel, ScreenState
 
@@ -22,38 +21,43 @@ class Switchboard:
     def __init__(self, state: ScreenState) -> None:
         self._state = state
         self._before_mutes: dict[str, Value | None] = {}  # by channel
+        self._in_for_solos: set[str] = set()
 
     def toggle(self, switch: str, waits: bool) -> None:
         """Of the selected track. If that one is waiting, a key that acts at once only ends the wait."""
         state, channel = self._state, self._state.selected
         if channel.name == MASTER:
             return
-        if not waits and switch in waiting_switches(state, channel):
-            mix = state.mix
-        else:
-            mix = self._soloed(channel) if switch == "solo" else self._muted(channel)
-        state.change(mix, forth=Switch(channel.name, waits))
+        mix, guest = state.mix, None
+        if waits or switch not in waiting_switches(state, channel):
+            mix, guest = self._soloed(channel) if switch == "solo" else self._muted(channel)
+        back = None if guest is None else Switch(channel.name, waits=False, guest=not guest)
+        state.change(mix, forth=Switch(channel.name, waits, guest), back=back)
+        if guest:
+            state.say(f"{channel.label} joins in until the next scene. C keeps what you hear.")
 
-    def _soloed(self, channel: Channel) -> Mix:
-        state, heard = self._state, self._state.heard(channel)
-        mix = state.mix.with_track(channel.name, replace(state.mix.track(channel.name), solo=not heard.solo))
-        return self._cast(mix, channel, plays=True) if heard.resting and not heard.solo else mix
+    def _soloed(self, channel: Channel) -> tuple[Mix, bool | None]:
+        """The mix, and whether the track becomes a guest of the scene, or ceases to be one."""
+        state, heard, name = self._state, self._state.heard(channel), channel.name
+        mix = state.mix.with_track(name, replace(state.mix.track(name), solo=not heard.solo))
+        if heard.resting and not heard.solo:
+            self._in_for_solos.add(name)
+            return mix, True
+        leaves = name in self._in_for_solos and self._is_guest(channel)
+        self._in_for_solos.discard(name)
+        return mix, False if leaves else None
 
-    def _muted(self, channel: Channel) -> Mix:
-        """A track that rests joins the scene instead, and leaves it again with the next press."""
+    def _muted(self, channel: Channel) -> tuple[Mix, bool | None]:
         state, heard = self._state, self._state.heard(channel)
-        if heard.muted or heard.resting:
+        if heard.muted:
             written = channel.voice.lines.get("mute", False)  # a mute that moved takes over again
             unmuted = self._before_mutes.pop(channel.name, None) or (written is not True and written)
-            mix = state.with_line("mute", unmuted) if heard.muted else state.mix
-            return self._cast(mix, channel, plays=True) if heard.resting else mix
-        as_kept = state.liveset.settings.kept_program.cast(state.scene)
-        if state.cast.playing is not None and channel.part and not as_kept.plays_any([channel.name]):
-            return self._cast(state.mix, channel, plays=False)
-        self._before_mutes[channel.name] = state.heard(channel).lines["mute"]
-        return state.with_line("mute", True)
+            return state.with_line("mute", unmuted), heard.resting or None
+        if heard.resting or self._is_guest(channel):
+            return state.mix, heard.resting
+        self._before_mutes[channel.name] = heard.lines["mute"]
+        return state.with_line("mute", True), None
 
-    def _cast(self, mix: Mix, channel: Channel, plays: bool) -> Mix:
+    def _is_guest(self, channel: Channel) -> bool:
         state = self._state
-        state.say(f"{channel.label} {'joins' if plays else 'leaves'} the scene {state.scene}.")
-        return with_player(mix, state.liveset.settings.directory, state.scene, channel.name, plays)
+        return channel.name in state.performance.status.guests and not state.cast.plays_any([channel.name])

@@ -26,6 +26,7 @@ class TrackList(Canvas):
         super().__init__(state)
         self._needles = Needles(state.performance)
         self._top = 0
+        self._known: list[Channel] = []
         self._switchboard = Switchboard(state)
 
     @key("j", "Select the next track", 1)
@@ -67,10 +68,20 @@ class TrackList(Canvas):
     def wheel(self, up: int) -> None:
         self.step(-up)
 
+    def tick(self) -> None:
+        state = self.state
+        if state.channels is not self._known:
+            known = {channel.name for channel in self._known or state.channels}
+            if new := next((one for one in state.channels if one.name not in known and state.heard(one).resting), None):
+                state.say(f"The new track {new.label} rests in {state.scene}: m brings it in.")
+            self._known = state.channels
+        super().tick()
+
     def depends_on(self) -> object:
         state = self.state
-        switching = state.performance.status.switching
-        return self._needles.follow(), state.selected, state.channels, state.mix, state.scene, switching
+        status = state.performance.status
+        in_scene = state.scene, status.switching, status.guests
+        return self._needles.follow(), state.selected, state.channels, state.mix, in_scene
 
     def draw(self, width: int, height: int) -> list[Row]:
         *tracks, master = self.state.channels

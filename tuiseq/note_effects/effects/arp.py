@@ -41,4 +41,4 @@ class Arp(WholeBar):
         return Density(math.ceil(bar / min(map(beats_of, self.all_of("rate")))), 1)
 
     def example(self) -> Example:
-        return Example(CHORD, 16 * min(beats_of(self.values["rate"]), Fraction(1)))
+        return Example(CHORD)

@@ -10,7 +10,7 @@ from tuiseq.score.model import Note, in_range
 class Scale(EachNote):
     name = "scale"
     summary = "Moves each note to the nearest of a key, the lower on a tie. The effects after it follow that key"
-    own = (KeyName("key", KEYS, OWN_KEY, "The arrows step through the tonics, and < > through the scales"),)
+    own = (KeyName("key", KEYS, OWN_KEY, "← → tonics, < > scales"),)
 
     def change(self, note: Note, now: Moment) -> Iterator[Note]:
         yield note._replace(pitch=in_range((self.key_after(now.values) or now.key).nearest(note.pitch)))

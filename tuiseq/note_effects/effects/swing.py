@@ -20,7 +20,9 @@ class Swing(EachNote):
     is_feel = True
     own = (
         _Share("amount", 50, 75, 62, "%", "Where in its pair the second step falls: 50 is straight, 67 a triplet"),
-        NoteValue("rate", ("1/32", "1/16", "1/8", "1/4", "1/2"), "1/16", "The length of a step"),
+        NoteValue(
+            "rate", ("1/32", "1/16", "1/8", "1/4", "1/2"), "1/16", "The length of a step: 1/8 for a tune in eighths"
+        ),
     )
 
     def change(self, note: Note, now: Moment) -> Iterator[Note]:

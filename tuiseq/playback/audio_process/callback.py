@@ -66,6 +66,7 @@ class Callback:
         if lead := after.lead:
             # Counted over all passes, so that a loop of three bars keeps its place against one of four.
             bar, beat = divmod(lead.whole_beat, lead.bar)
+            self.engine.conductor.guests = after.guests
             self.engine.launch(after.place, restarts=False)
             beat += self.engine.conductor.program.song_bar(self.engine.conductor.place, int(bar)) * lead.bar
             beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
@@ -97,10 +98,11 @@ class Callback:
                 engine.load(name, loop, mix)
             case Supply(revision, number, stretch, wanted, variant):
                 engine.supply(revision, number, stretch, wanted, variant)
-            case Launch(place, restarts, mix):
+            case Launch(place, restarts, mix, guests):
+                engine.conductor.guests = engine.conductor.guests if guests is None else guests
                 engine.launch(place, restarts, mix)
-            case Switch(track, waits, mix):
-                engine.switch(track, mix or engine.mix, waits)
+            case Switch(track, waits, guest, mix):
+                engine.switch(track, mix or engine.mix, waits, guest)
             case GoTo(bar):
                 engine.go_to(bar)
             case Transport("play"):
@@ -132,6 +134,7 @@ class Callback:
             place=conductor.place,
             waiting=conductor.waiting,
             switching=conductor.switching,
+            guests=conductor.guests,
             scene_lands_in=None if frames is None else frames / engine.rate,
             entries=conductor.entries,
             peaks={name: track.fader.take_peak() for name, track in engine.tracks.items()},

@@ -49,7 +49,8 @@ class LibraryKeys:
         takes = Takes(Database())
         prompt = Prompt("Keep a take", "Its name", some_text, f"{self._state.liveset.title} {len(takes.search()) + 1}")
         if name := await self._app.push_screen_wait(prompt):
-            take = takes.save(name, self._state.liveset, self._state.performance.place)
+            performance = self._state.performance
+            take = takes.save(name, self._state.liveset, performance.place, performance.status.guests)
             self._state.say(f"Kept the take {take.name}; B, then Tab, shows it.")
 
     @key("X", "Export: MIDI, sheet music, audio and more")
@@ -61,4 +62,5 @@ class LibraryKeys:
         place = Place() if liveset.mix.program.song else self._state.performance.place
         if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
             suggestion = Path(safe_name(liveset.title) + chosen[0])
-            await write_out(self._app, bundle_of_set(liveset, place), suggestion, liveset, chosen[1])
+            bundle = bundle_of_set(liveset, place, self._state.performance.status.guests)
+            await write_out(self._app, bundle, suggestion, liveset, chosen[1])

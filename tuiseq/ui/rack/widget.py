@@ -99,6 +99,8 @@ class Rack(Canvas):
     @key("<", "", -COARSE, listed=False)
     def adjust(self, steps: float) -> None:
         control = self._control
+        if isinstance(control.parameter, Label):
+            self.state.say(f"Enter types a {control.parameter.name}.")
         control.set(control.nudged(control.value, steps))
 
     @key("enter", "Type a value, a pattern or a wave")

@@ -78,26 +78,23 @@ class SceneKeys:
     @key("C", "Keep what is playing as a new scene")
     async def keep(self) -> None:
         state, ask = self._state, self._app.push_screen_wait
-        # The song may move on while the name is typed.
-        playing, free = (
-            state.scene,
-            next(f"scene{n}" for n in count(len(self._names) + 1) if f"scene{n}" not in self._names),
-        )
+        playing, guests = state.scene, state.performance.status.guests  # the song may move on while the name is typed
+        free = next(f"scene{n}" for n in count(len(self._names) + 1) if f"scene{n}" not in self._names)
         advice = "Its name. It holds the tracks that you hear, and what you have turned since the last save or scene."
         if not (name := await ask(Prompt("Keep a scene", advice, self._name_with_room, free))):
             return
         if name in self._names and not await ask(Question("Overwrite", f"There is a scene {name}.", o="overwrite")):
             return
         settings, here = state.liveset.settings, state.performance.place
-        mix = with_new_scene(state.mix, settings.kept, settings.directory, playing, name)
-        stays = here.scene == playing
-        if not (stays and name == playing):
-            state.change(mix, forth=Launch(Place(name, None), not stays), back=Launch(here, not stays))
+        mix = with_new_scene(state.mix, settings.kept, settings.directory, playing, name, guests)
+        if here.scene == playing:
+            there = here if name == playing else Place(name, None)
+            state.change(mix, forth=Launch(there, False, guests=frozenset()), back=Launch(here, False, guests=guests))
         else:
-            state.change(mix)
-        settings.kept = state.mix
-        number = self._names.index(name)
-        state.say(f"Kept {name}{f', on {LAUNCH_KEYS[number]}' if number < len(LAUNCH_KEYS) else ''}. Ctrl+S saves it.")
+            state.change(mix, forth=Launch(Place(name, None)), back=Launch(here))
+        settings.kept, number = state.mix, self._names.index(name)
+        on_key = f" on {LAUNCH_KEYS[number]}" if number < len(LAUNCH_KEYS) else ""
+        state.say(f"Kept {name}{on_key}: {_describe(state.mix.scenes[number])}")
 
     @key("f", "Follow the song, or leave it")
     def follow(self) -> None:
