@@ -38,7 +38,7 @@ RACKS = {
     "pluck": ("twin-delay",),
     "saw": ("lowpass", "tremolo"),
 }
-Logged = namedtuple("Logged", "time revision bpm dropouts shedding")
+Logged = namedtuple("Logged", "time revision bpm dropouts shedding loads")
 
 
 def callback(server):

@@ -62,6 +62,25 @@ def _live():
     yield Row("Keeping sixteen busy voices supplied", f"{share:.1%} of a core", spread, "under 5%", share < 0.05)
 
 
+def _performing():
+    """The same voices through note effects, in a song of eight scenes that each change one of them."""
+    chain = '{ type = "ratchet", chance = 20 }, { type = "swing" }, { type = "humanize" }'
+    scenes = (f'[scenes.s{n}]\nset = {{ "a.solfege:{n + 1}/velocity" = 90 }}\n' for n in range(8))
+    song = " ".join(f"s{n}@4" for n in range(8))
+    path, settings = Path("set/a.solfege"), Path("set/tuiseq.toml")
+    settings.write_text(f'version = 2\nsong = "{song}"\n[master]\neffects = [{chain}]\n{"".join(scenes)}')
+    path.write_text(score_text(8))
+    with playing("--quantize=now") as terminal:
+        saves = delays_until(lambda n: path.write_text(score_text(8, n + 1, [n % 8])), "revision")
+        terminal.press("0\t")
+        keys = delays_until(lambda n: terminal.press("\x1b[" + "CD"[n % 2]), "loads")
+    settings.unlink()
+    for what, delays, target in (("a save", saves, 30), ("a key on a note effect", keys, 60_000 // 128)):
+        middle = statistics.median(delays)
+        what = f"With three note effects on each, and eight scenes, from {what}: median"
+        yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", f"under {target} ms", middle < target)
+
+
 def _far_bars():
     loop = open_set(Path("set")).loops["a.solfege"]
 
@@ -90,5 +109,6 @@ def _floods():
 
 def changing(server):
     yield from _live()
+    yield from _performing()
     yield from _far_bars()
     yield from _floods()

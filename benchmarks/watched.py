@@ -2,9 +2,12 @@
 
 import json
 import threading
+import time
+from bisect import bisect
 from pathlib import Path
 
 from tuiseq.cli import main
+from tuiseq.playback.messages import Load
 from tuiseq.playback.performance import Performance
 
 LOG = Path("status.log").open("w", buffering=1)  # noqa: SIM115
@@ -15,8 +18,16 @@ def enter_and_listen(self):
     def note(audio):
         status = self.recent[-1]
         revision = max(position.revision for position in status.positions.values())
-        print(json.dumps([status.made_at, revision, status.lead.bpm, status.dropouts, status.shedding]), file=LOG)
+        loads = bisect(sent_at, status.made_at)
+        fields = status.made_at, revision, status.lead.bpm, status.dropouts, status.shedding, loads
+        print(json.dumps(fields), file=LOG)
 
+    def send_and_note(command):
+        send(command)
+        if isinstance(command, Load):
+            sent_at.append(time.monotonic())
+
+    sent_at, send, self.supervisor.send = [], self.supervisor.send, send_and_note
     self.listeners.append(note)
     enter(self)
     for thread in threading.enumerate():  # so that the system can tell what each costs

@@ -143,14 +143,14 @@ class Arrangement:
     ) -> LaneNotes:
         # A mute that stands still is the fader's, so that it acts at once, on notes that sound too.
         own = {name: lines[name] for name in NOTE_LINES if lines[name] is not True}
-        voice = self.score.voices[number]
+        voice, through = self.score.voices[number], tuple((effect.essence, bpm) for effect in effects)
+        played = self._once((number, through), lambda: PlayedVoice(self.score, voice, {}, effects, bpm))
 
         def make() -> LaneNotes:
             sounds = self._playbacks.of(self.score, voice, own["octave"], effects)
-            return LaneNotes(number, PlayedVoice(self.score, voice, own, starts, effects, bpm), step, sounds)
+            return LaneNotes(number, played.under(own, starts), step, sounds)
 
-        through = tuple((effect.essence, bpm) for effect in effects)
-        return self._once((number, step, through, *((own.get(n, False), starts.get(n)) for n in NOTE_LINES)), make)
+        return self._once((played, step, *((own.get(n, False), starts.get(n)) for n in NOTE_LINES)), make)
 
     def _curve(
         self,

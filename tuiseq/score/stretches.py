@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
@@ -29,18 +29,12 @@ class PlayedVoice:
         score: Score,
         voice: Voice,
         lines: Lines | None = None,
-        landed: Mapping[str, Fraction] | None = None,
         effects: Sequence[NoteEffect] | None = None,
         tempo: float | None = None,
     ) -> None:
-        """`lines` and `effects` stand in place of its own. `landed` has the bar on which each line's ramp starts."""
-        self._bar, lines = score.bar, voice.lines if lines is None else lines
-        self._lines = {name: lines[name] for name, usual in NOTE_LINES.items() if lines.get(name, usual) != usual}
-        self.movers = {
-            name: Mover(value, dice_for(score.seed, voice.identity, name), (landed or {}).get(name, Fraction(0)))
-            for name, value in self._lines.items()
-            if isinstance(value, Moving)
-        }
+        """`lines` and `effects` stand in place of its own."""
+        self._bar, self._names = score.bar, (score.seed, voice.identity)
+        self._take_lines(voice.lines if lines is None else lines, {})
         self.effects = effects = voice.note_effects if effects is None else effects
         chain = [effect for effect in effects if effect.panel not in voice.phrase_panels]
         key, bpm = score.key_in_use if effects else score.key, Fraction(str(tempo)) if tempo else score.bpm
@@ -48,6 +42,12 @@ class PlayedVoice:
         self._written = WrittenVoice(voice, length, hurried(where, chain), {one.panel: one for one in effects})
         self._changed = chained(self._written, chain, where) if chain else None
         self._has_bounced = bool(chain) and voice.has_bounced
+
+    def under(self, lines: Lines, landed: Mapping[str, Fraction]) -> "PlayedVoice":
+        """With other lines, and the work of its note effects shared. `landed` has the bar on which each ramp starts."""
+        other = copy(self)
+        other._take_lines(lines, landed)
+        return other
 
     def notes(self, first: Fraction, last: Fraction) -> list[Note]:
         """Those that start from one beat up to another, in the order of their starts."""
@@ -72,9 +72,14 @@ class PlayedVoice:
         """Those that sound between two beats, or start there."""
         return [clip for clip in self._written.clips(first, last) if not self._line("mute", clip.start)]
 
-    @cached_property
-    def _most_lengthened(self) -> int:
-        return math.ceil(max([100, *map(float, extremes_of(self._lines.get("length", 100)))]) / 100)
+    def _take_lines(self, lines: Lines, landed: Mapping[str, Fraction]) -> None:
+        self._lines = {name: lines[name] for name, usual in NOTE_LINES.items() if lines.get(name, usual) != usual}
+        self.movers = {
+            name: Mover(value, dice_for(*self._names, name), landed.get(name, Fraction(0)))
+            for name, value in self._lines.items()
+            if isinstance(value, Moving)
+        }
+        self._most_lengthened = math.ceil(max([100, *map(float, extremes_of(self._lines.get("length", 100)))]) / 100)
 
     def _line(self, name: str, beat: Fraction) -> float:
         if (mover := self.movers.get(name)) is None:

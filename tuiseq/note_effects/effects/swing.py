@@ -26,14 +26,16 @@ class Swing(EachNote):
     )
 
     def change(self, note: Note, now: Moment) -> Iterator[Note]:
-        bar, step = now.bar, beats_of(now.values["rate"])
+        bar, pair = now.bar, 2 * beats_of(now.values["rate"])
         late = Fraction(round(100 * float(now.values["amount"])), 5000) - 1  # in steps
 
         def swung(beat: Fraction) -> Fraction:
             in_bar = (beat - bar.start) % bar.length
-            in_pair = in_bar % (2 * step)
-            is_whole = in_bar - in_pair + 2 * step <= bar.length  # an odd bar's last step has no partner
-            return beat + late * min(in_pair, 2 * step - in_pair) if is_whole else beat
+            if (
+                not (in_pair := in_bar % pair) or in_bar - in_pair + pair > bar.length
+            ):  # an odd last step has no partner
+                return beat
+            return beat + late * min(in_pair, pair - in_pair)
 
         start = swung(note.start)
         yield Note(start, swung(note.start + note.duration) - start, *note[2:])
