@@ -1,5 +1,7 @@
 """Scenes, the song, waiting mutes and note effects on the screen."""
 
+import os
+import signal
 import tomllib
 from pathlib import Path
 
@@ -213,3 +215,15 @@ async def test_a_note_effect_is_added_turned_and_seen(start):
     await player.enter("a", "transpose")
     await player.press("down", "right", "right")
     await player.hears_pitch(554.4)
+
+
+async def test_keys_that_come_before_the_audio_process_answers_mean_the_same(start):
+    player = await start(files("tempo = 480", ""))
+    os.kill(player.performance.supervisor.process.pid, signal.SIGSTOP)
+    await player.press("2", "m")
+    await player.enter("C", "one")
+    await player.press("m", "1", "m")
+    await player.enter("C", "two")
+    assert [scene.play for scene in player.state.mix.scenes] == [("a.solfege",), ("c.solfege",)]
+    await player.sees("restarted")
+    await player.hears_pitch(C)

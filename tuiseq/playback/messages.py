@@ -4,7 +4,7 @@ import io
 import pickle
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -175,6 +175,13 @@ class Launch:
     mix: Mix | None = None  # if that changed with it
     guests: frozenset[str] | None = None  # from now on, if they change
 
+    def foreseen(self, status: Status) -> Status:
+        """The next key may come before the audio process has answered, or while there is none."""
+        if self.restarts:
+            return replace(status, waiting=self.place)
+        guests = status.guests if self.guests is None else self.guests
+        return replace(status, place=self.place, waiting=None, guests=guests)
+
 
 @dataclass(frozen=True)
 class Switch:
@@ -184,6 +191,11 @@ class Switch:
     waits: bool  # for the boundary
     guest: bool | None = None  # it plays until the next scene, though this one leaves it out; or no longer does
     mix: Mix | None = None
+
+    def foreseen(self, status: Status) -> Status:
+        if self.guest is None:
+            return status
+        return replace(status, guests=status.guests | {self.track} if self.guest else status.guests - {self.track})
 
 
 @dataclass(frozen=True)

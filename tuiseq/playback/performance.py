@@ -104,6 +104,7 @@ class Performance:
             if self._sent and (command or mix != self._sent[0]):
                 self.supervisor.send(replace(command, mix=mix) if command else mix)
                 self._sent = mix, self._sent[1]
+            self.status = command.foreseen(self.status) if command else self.status
         self._stale.set()
 
     @property

@@ -63,11 +63,11 @@ class Callback:
     def _resume(self, after: Status, latency: float) -> None:
         """Go on from where the music would be when this block is heard."""
         self._after = None
+        self.engine.conductor.guests = after.guests
+        self.engine.launch(after.place, restarts=False)
         if lead := after.lead:
             # Counted over all passes, so that a loop of three bars keeps its place against one of four.
             bar, beat = divmod(lead.whole_beat, lead.bar)
-            self.engine.conductor.guests = after.guests
-            self.engine.launch(after.place, restarts=False)
             beat += self.engine.conductor.program.song_bar(self.engine.conductor.place, int(bar)) * lead.bar
             beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
             self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
@@ -75,7 +75,7 @@ class Callback:
         self.engine.conductor.last_frame = self._last_frame
         if after.playing or not lead:
             self.engine.play()
-            self.engine.launch(after.waiting)
+        self.engine.launch(after.waiting)
 
     def _process(self, frames: int) -> Audio:
         engine = self.engine

@@ -46,7 +46,7 @@ class SceneKeys:
     def _heading_for(self) -> Place:
         return self._state.performance.status.waiting or self._state.performance.place
 
-    @key("f2", "Launch a scene, or take it back while it waits", 0, shown_as="F2 … F12", while_editing=True)
+    @key("f2", "Launch a scene, or take that back", 0, shown_as="F2 … F12", while_editing=True)
     def launch_number(self, number: int) -> None:
         if number < len(names := self._names):
             self.launch(Place(names[number], None))
