@@ -140,6 +140,25 @@ async def test_scenes_follow_an_effect_that_is_moved_or_removed(start):
     await player.hears_level(-6)
 
 
+@pytest.mark.parametrize(
+    ("keys", "sets", "levels"),
+    [
+        (["tab", "H", "left"], {"master/gain/db": -6}, [-1, -2]),
+        (["x"], {"master/gain/db": -6}, [-1]),
+        (["tab", "x"], {}, [-2]),
+    ],
+)
+async def test_keeping_a_scene_leaves_the_last_one_following_its_effects(start, keys, sets, levels):
+    scenes = '[scenes.s]\nset = { "master/gain-2/db" = -6 }\n'
+    scenes += '[master]\neffects = [{ type = "gain", db = -2 }, { type = "gain", db = -1 }]'
+    player = await start({"a.solfege": DRONE, "tuiseq.toml": f'version = 2\nscene = "s"\n{scenes}'})
+    await player.press("0", "tab", *keys)
+    await player.enter("C", "next")
+    assert player.state.mix.scenes[0].set == sets
+    assert [effect.values["db"] for effect in player.state.mix.master.effects] == levels
+    assert not player.state.liveset.settings.reading.errors
+
+
 async def test_a_mute_waits_until_the_boundary_or_the_plain_key(start):
     player = await start(files("tempo = 10", ""))
     await player.press("M")

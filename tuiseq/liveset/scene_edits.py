@@ -8,6 +8,7 @@ from tuiseq.dsp.parameters import Value
 from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place, Program, Scene
 from tuiseq.engine.settings import LEVELS, MASTER, NAME, Mix, audible
 from tuiseq.liveset.addresses import Directory
+from tuiseq.liveset.casting import program_of
 from tuiseq.saved.song import with_scene_renamed
 
 
@@ -88,7 +89,7 @@ def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name
             if is_wanted and (control != "mute" or key in sounding):
                 values[_address(directory.name_of(mix, key), panel, control)] = value
     play = None if sounding == directory.tracks.keys() else directory.names_for(mix, sounding)
-    new, earlier = Scene(name, play, values), {s.name: s for s in kept.scenes}
+    new, earlier = Scene(name, play, values), _scenes_as_kept(rest, kept, directory)
     scenes = {s.name: earlier.get(s.name, s) if s.name == playing else s for s in mix.scenes} | {name: new}
     return replace(rest, scenes=tuple(scenes.values()))
 
@@ -115,8 +116,25 @@ def _put_back(mix: Mix, kept: Mix, directory: Directory) -> Mix:
 
 
 def _as_kept(effects: Sequence[Patch], kept: Sequence[Patch]) -> tuple[Patch, ...]:
-    known = _by_panel(kept)
-    return tuple(known.get(name) or replace(patch, enabled=False) for name, patch in _by_panel(effects).items())
+    """Two of a type may have changed places, so an untouched effect is itself, and the others pair off in order."""
+    spare = [old for old in kept if not any(old is patch for patch in effects)]
+
+    def earlier(patch: Patch) -> Patch:
+        if any(old is patch for old in kept):
+            return patch
+        types = [old.type for old in spare]
+        return spare.pop(types.index(patch.type)) if patch.type in types else replace(patch, enabled=False)
+
+    return tuple(map(earlier, effects))
+
+
+def _scenes_as_kept(mix: Mix, kept: Mix, directory: Directory) -> dict[str, Scene]:
+    """With the addresses that their panels have now."""
+    kept = replace(kept, program=program_of(kept, directory)[0])  # a scene may have been renamed since
+    mix = replace(mix, scenes=kept.scenes)
+    for key in (*directory.tracks, MASTER):
+        mix = following_panels(kept, mix, directory, key)
+    return {scene.name: scene for scene in mix.scenes}
 
 
 def _by_panel(effects: Sequence[Patch]) -> dict[str, Patch]:
