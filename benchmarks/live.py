@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.reading import SHAPES, score_text
 from benchmarks.terminal import Terminal
-from benchmarks.timing import Row, seconds_of
+from benchmarks.timing import Row, delay_row, seconds_of
 from tests.sets import chain, open_set
 from tests.waiting import wait_for
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
@@ -104,19 +104,10 @@ def latency(server):
         with playing("--quantize=now"):
             delays = delays_until(lambda n, path=path, texts=texts: path.write_text(texts[n]), "revision")
         path.unlink()
-        middle = statistics.median(delays)
-        what = f"From a save of 1,000 notes of {notation} to the engine: median"
-        yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", "under 30 ms", middle < 30)
+        yield delay_row(f"From a save of 1,000 notes of {notation} to the engine", delays, 30)
     with playing() as terminal:
         delays = delays_until(lambda n: terminal.press("+-"[n % 2]), "bpm")
-    middle = statistics.median(delays)
-    yield Row(
-        "From a key to the changed block: median",
-        f"{middle:.0f} ms",
-        f"slowest {max(delays):.0f} ms",
-        "under 20 ms",
-        middle < 20,
-    )
+    yield delay_row("From a key to the changed block", delays, 20)
 
 
 def _share_of_a_core(pid, seconds=15):

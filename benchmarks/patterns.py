@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from benchmarks.live import delays_until, playing, resident_megabytes
-from benchmarks.timing import TUISEQ, Row, medians, run, seconds_of
+from benchmarks.timing import TUISEQ, Row, delay_row, medians, run, seconds_of
 from tests.sets import open_set
 from tuiseq.playback.messages import Supply, pickled
 
@@ -47,9 +47,7 @@ def _live():
         path.write_text(score_text(8))
         with playing("--quantize=now"):
             delays = delays_until(lambda n, e=edited: path.write_text(score_text(8, n + 1, e(n))), "revision")
-        middle = statistics.median(delays)
-        what = f"From a save of eight pattern voices, {which} of them edited, to the engine: median"
-        yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", "under 30 ms", middle < 30)
+        yield delay_row(f"From a save of eight pattern voices, {which} of them edited, to the engine", delays, 30)
     path.write_text(score_text(16))
     with playing("--no-ui") as terminal:
         shares = []
@@ -75,10 +73,9 @@ def _performing():
         terminal.press("0\t")
         keys = delays_until(lambda n: terminal.press("\x1b[" + "CD"[n % 2]), "loads")
     settings.unlink()
-    for what, delays, target in (("a save", saves, 30), ("a key on a note effect", keys, 60_000 // 128)):
-        middle = statistics.median(delays)
-        what = f"With three note effects on each, and eight scenes, from {what}: median"
-        yield Row(what, f"{middle:.0f} ms", f"slowest {max(delays):.0f} ms", f"under {target} ms", middle < target)
+    what = "With three note effects on each, and eight scenes"
+    yield delay_row(f"{what}, from a save", saves, 30)
+    yield delay_row(f"{what}, from a key on a note effect", keys, 60_000 // 128)
 
 
 def _far_bars():

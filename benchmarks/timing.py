@@ -16,6 +16,13 @@ class Row(NamedTuple):
     met: bool
 
 
+def delay_row(what, delays, target):
+    """The delays and their target are in ms."""
+    middle = statistics.median(delays)
+    beside = f"slowest {max(delays):.0f} ms"
+    return Row(f"{what}: median", f"{middle:.0f} ms", beside, f"under {target} ms", middle < target)
+
+
 def seconds_of(work):
     began = time.perf_counter()
     work()
