@@ -130,7 +130,7 @@ def _as_kept(effects: Sequence[Patch], kept: Sequence[Patch]) -> tuple[Patch, ..
 
 def _scenes_as_kept(mix: Mix, kept: Mix, directory: Directory) -> dict[str, Scene]:
     """With the addresses that their panels have now."""
-    kept = replace(kept, program=program_of(kept, directory)[0])  # a scene may have been renamed since
+    kept = replace(kept, program=program_of(kept, directory)[0])  # only the live mix's follows renames
     mix = replace(mix, scenes=kept.scenes)
     for key in (*directory.tracks, MASTER):
         mix = following_panels(kept, mix, directory, key)

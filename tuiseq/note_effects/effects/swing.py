@@ -31,9 +31,8 @@ class Swing(EachNote):
 
         def swung(beat: Fraction) -> Fraction:
             in_bar = (beat - bar.start) % bar.length
-            if (
-                not (in_pair := in_bar % pair) or in_bar - in_pair + pair > bar.length
-            ):  # an odd last step has no partner
+            in_pair = in_bar % pair
+            if not in_pair or in_bar - in_pair + pair > bar.length:  # an odd last step has no partner
                 return beat
             return beat + late * min(in_pair, pair - in_pair)
 
