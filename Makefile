@@ -3,6 +3,8 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 	$$name -c 'import os, sys; mac = sys.platform == "darwin" and os.uname().machine == "x86_64"; \
 	sys.exit(not (3, 11) <= sys.version_info < (3, 14 if mac else 99))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
+# Containers often set this. The tests start tuiseq hundreds of times, and each start would compile it again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-oldest lint docs screenshot bench
 
