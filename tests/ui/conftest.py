@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from textual.events import Key
+from textual.keys import _character_to_key, key_to_character
 
 from tests.measure import peak_hz, rms
 from tuiseq.liveset.liveset import LiveSet
@@ -12,6 +14,7 @@ from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.ui.app import TuiseqApp
+from tuiseq.ui.main_screen import FRAME_SECONDS
 from tuiseq.ui.state import ScreenState
 
 DRONE = "Instrument: sine\nla400\n"
@@ -29,9 +32,18 @@ class Player:
         return self.performance.output.rate
 
     async def press(self, *keys):
-        await self.pilot.press(*keys)
+        """Not by `pilot.press`: after each key it waits for an idle process, and one that plays is seldom idle."""
+        for key in keys:
+            event = Key(_character_to_key(key), key) if len(key) == 1 else Key(key, key_to_character(key))
+            event.set_sender(self.app)
+            self.app.keys.put(event)
         await self.app.keys.emptied()
-        await self.pilot.pause()
+        await self.settle()
+
+    async def settle(self):
+        """Lets the screen draw what has happened."""
+        await self.pilot.pause(2 * FRAME_SECONDS)
+        await self.pilot.pause(0)
 
     async def enter(self, key, text):
         await self.press(key, *text, "enter")
@@ -77,7 +89,7 @@ class Player:
 
     async def click(self, text, right=0, down=0):
         await self.pilot.click(offset=self.place_of(text, right, down))
-        await self.pilot.pause()
+        await self.settle()
 
 
 @pytest.fixture
