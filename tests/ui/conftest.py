@@ -36,7 +36,7 @@ class Player:
         for key in keys:
             event = Key(_character_to_key(key), key) if len(key) == 1 else Key(key, key_to_character(key))
             event.set_sender(self.app)
-            self.app.keys.put(event)
+            await self.app.on_event(event)
         await self.app.keys.emptied()
         await self.settle()
 
