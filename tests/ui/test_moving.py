@@ -5,13 +5,13 @@ from functools import reduce
 from pathlib import Path
 
 import pytest
+from tuiseq.ui.source.colours import colours, lines_in_patterns
 
 from tests.measure import envelope, rms
 from tests.ui.conftest import DRONE
 from tuiseq.dsp.catalog import EFFECTS
 from tuiseq.saved.presets import find_preset
 from tuiseq.ui.rack.panels import Control
-from tuiseq.ui.source.colours import colours, lines_in_patterns
 
 pytestmark = pytest.mark.anyio
 

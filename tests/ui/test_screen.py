@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 from rich.style import Style
 from textual.events import Click
+from tuiseq.ui.source.colours import colours
 
 from tuiseq.disk import places
 from tuiseq.ui.app import TuiseqApp
 from tuiseq.ui.main_screen import ACTIONS
-from tuiseq.ui.source.colours import colours
 
 pytestmark = pytest.mark.anyio
 DEMO = {path.name: path.read_text("utf-8") for path in (places.bundled("scores") / "demo").iterdir()}

@@ -75,27 +75,12 @@ def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:
 
 
 def _read_set(path: Path, scores: dict[Path, Reading]) -> list[Reading]:
-    from tuiseq.disk.set_paths import SetPaths
-    from tuiseq.liveset.addresses import Directory
-    from tuiseq.liveset.casting import program_of, with_faults
-    from tuiseq.liveset.saved_tracks import SavedTracks, audio_named_by
-    from tuiseq.liveset.voice_marks import marks_of
-    from tuiseq.saved.set_reading import read_set
+    from tuiseq.liveset.checking import check_set
 
     try:
-        stored, reading = read_set(read_bytes(path), str(path))
+        return check_set(read_bytes(path), path, scores)
     except OSError as error:
         return [unreadable(path, error)]
-    name_of = SetPaths([path.parent]).name_of
-    named = (path.parent / name for name in audio_named_by(stored, path.parent) if "\0" not in name)
-    audio = {file: read_score(file, ReadOptions(), named_by_set=True) for file in named}
-    files = {name_of(file): marks_of(found.score) if found.score else () for file, found in (scores | audio).items()}
-    if stored:
-        saved = SavedTracks(stored, files, path.parent)
-        read = {name_of(file): found.score for file, found in (scores | audio).items() if found.score}
-        directory = Directory(saved.now, {table: table for table in saved.before}, files, read, path.parent, {})
-        reading = with_faults(saved.explained(reading), program_of(saved.mix, directory)[1])
-    return [*(found for found in audio.values() if found.errors), reading]
 
 
 def _summary(score: Score) -> str:

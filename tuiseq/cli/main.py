@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -15,6 +16,8 @@ from typer.core import TyperGroup
 
 from tuiseq.cli.completion import mend_zsh_script
 from tuiseq.cli.terminal import record_crash, say, take_own_stderr
+from tuiseq.disk.reading import names_in
+from tuiseq.disk.scores import is_score_name
 from tuiseq.score import InputError, did_you_mean, quote
 
 # The module of each, and its function or its group of commands. Only the one that is called is loaded.
@@ -26,6 +29,7 @@ COMMANDS = {
     "new": ("new", "new"),
     "list": ("listing", "list_things"),
     "library": ("library", "app"),
+    "lsp": ("lsp", "lsp"),
 }
 OWN_OPTIONS = ("-h", "--help", "--version", "--install-completion", "--show-completion")
 
@@ -35,9 +39,16 @@ def _in_full(arguments: list[str]) -> list[str]:
     first = arguments[0] if arguments else ""
     if first == "help" and not os.path.lexists(first):
         return [*(word for word in arguments if word != "help"), "--help"]
-    if first in (*COMMANDS, *OWN_OPTIONS):
+    if first in (*COMMANDS, *OWN_OPTIONS) and not _is_music_called_lsp(arguments):
         return arguments
     return ["play", *arguments]
+
+
+def _is_music_called_lsp(arguments: list[str]) -> bool:
+    """`tuiseq lsp` played it before there was such a command, and still does."""
+    if arguments[0] != "lsp" or {"--stdio", "--help", "-h"} & set(arguments):
+        return False
+    return Path("lsp").is_file() or any(map(is_score_name, names_in(Path("lsp"))))
 
 
 class _Commands(TyperGroup):

@@ -82,8 +82,9 @@ def play(
         liveset.refresh()
         if not no_ui and not _has_terminal(paths):
             no_ui = once = True
-        # A broken score can be mended while tuiseq waits. A wrong path, or a single pass, cannot.
+        # A broken score can be mended while tuiseq waits. The screen can write a new one. A wrong path cannot be.
         given = [part for part in liveset.parts.values() if part.path in paths]
+        given = [part for part in given if no_ui or not (part.is_blank and part.path.parent.is_dir())]
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in given):
             liveset.require_no_errors()
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen

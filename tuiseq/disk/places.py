@@ -5,6 +5,7 @@ from pathlib import Path
 import platformdirs
 
 SET_FILE = "tuiseq.toml"
+DELETED = "deleted"  # the folder, beside a file, where the screen puts it instead of erasing it
 STANDARD_STREAM = Path("-")
 _PACKAGE = Path(__file__).resolve().parent.parent
 

@@ -13,7 +13,7 @@ from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
 from tuiseq.pattern.chance import check_seed
-from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, did_you_mean
+from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, as_people_sort, did_you_mean
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,8 @@ def is_score_name(name: str) -> bool:
 
 
 def scores_in(folder: Path) -> list[Path]:
-    return sorted(path for path in folder.iterdir() if is_score_name(path.name) and not path.is_dir())
+    found = (path for path in folder.iterdir() if is_score_name(path.name) and not path.is_dir())
+    return sorted(found, key=lambda path: as_people_sort(path.name))
 
 
 def read_bytes(path: Path) -> bytes:

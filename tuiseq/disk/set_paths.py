@@ -1,7 +1,7 @@
 """Which files the paths on a command line stand for, and what each is called in the set."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,6 +17,7 @@ class SetPaths:
         self.folders = [path for path in paths if path != STANDARD_STREAM and os.path.isdir(path)]  # noqa: PTH112
         self.home = self.folders[0] if self.folders else paths[0].parent
         self.set_path = self.home / SET_FILE
+        self._left_out: set[str] = set()  # audio that the set's file still names
 
     @property
     def title(self) -> str:
@@ -41,13 +42,22 @@ class SetPaths:
         in_a_set = os.path.realpath(path.parent) in folders or os.path.lexists(path.parent / SET_FILE)
         return in_a_set and is_score_name(path.name)
 
+    def change(self, joining: Sequence[Path], leaving: Collection[str]) -> None:
+        """Makes these files tracks, and no longer those of these names, where their folder does not see to that."""
+        named = {self.name_of(path) for path in joining}
+        self._left_out = (self._left_out | set(leaving)) - named
+        self.given = [path for path in self.given if self.name_of(path) not in leaving]
+        there = self.files()
+        self.given = [*self.given, *(path for path in joining if self.name_of(path) not in there)]
+
     def files(self, audio: Iterable[str] = ()) -> dict[str, Path]:
         """The files as they are now, by name. Audio in a folder joins in only if it is named here."""
         found: list[Path] = []
         for path in self.given:
             with suppress(OSError):
                 found += scores_in(path) if path in self.folders else [path]
-        found += [self.home / name for name in audio if "\0" not in name] if self.folders else []
+        named = (name for name in audio if "\0" not in name and name not in self._left_out)
+        found += [self.home / name for name in named] if self.folders else []
         files: dict[str, Path] = {}
         for path in found:
             files.setdefault(self.name_of(path), path)

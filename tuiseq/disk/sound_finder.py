@@ -1,5 +1,7 @@
 """The instruments, effects and audio files that a score can name. Sound code is loaded only if one does."""
 
+import os
+from collections import deque
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -7,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
+from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.notation.context import VOICE, Kind
 from tuiseq.pattern.moving import Value
-from tuiseq.score import AudioFile, Span, did_you_mean, quote
+from tuiseq.score import AudioFile, Span, as_people_sort, did_you_mean, quote
 from tuiseq.score.note_effect import NoteEffect
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
     from tuiseq.dsp.parameters import Parameter
 
 SAMPLE_FOLDER = Path("wave/instruments")
+_MOST_FOLDERS, _MOST_FILES = 100, 2000
 
 
 class SoundFinder:
@@ -27,10 +31,10 @@ class SoundFinder:
         self.consulted: dict[Path, object] = {}  # with their stamps; if one changes, the score must be read again
 
     def instruments(self) -> Collection[str]:
-        return _catalog("instrument").by_name
+        return catalog_of("instrument").by_name
 
     def effects(self) -> Collection[str]:
-        return _catalog("effect").by_name
+        return catalog_of("effect").by_name
 
     def changes_notes(self, effect: str) -> bool:
         from tuiseq.note_effects.catalog import NOTE_EFFECTS
@@ -48,15 +52,15 @@ class SoundFinder:
         return tuple(NOTE_EFFECTS[patch.type](panel, patch.values, span) for panel, patch, (_, span) in named)
 
     def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
-        return _catalog(kind).parse(spec).values
+        return catalog_of(kind).parse(spec).values
 
     def parameters(self, kind: Kind, name: str) -> Collection[str]:
-        return _parameters(kind, name)
+        return parameters_of(kind, name)
 
     def read_value(self, kind: Kind, name: str, parameter: str, text: str) -> Value:
         from tuiseq.dsp.values import read_value
 
-        return read_value(_parameters(kind, name)[parameter], text)
+        return read_value(parameters_of(kind, name)[parameter], text)
 
     def audio_file(self, name: str) -> AudioFile:
         path = self._folder / name.replace("\\", "/")
@@ -74,15 +78,37 @@ class SoundFinder:
     def samples(self, instrument: str) -> dict[str, AudioFile]:
         folder = self._folder / SAMPLE_FOLDER
         self.consulted[folder] = stamp(folder)
-        found = {}
-        for name in filter(is_audio_name, names_in(folder)):
-            owner, _, note = Path(name).stem.rpartition("_")
-            if owner == instrument:
-                found[note.lower()] = self.audio_file(str(SAMPLE_FOLDER / name))
-        return found
+        files = sample_folders(self._folder).get(instrument, {})
+        return {note: self.audio_file(str(SAMPLE_FOLDER / name)) for note, name in files.items()}
 
 
-def _catalog(kind: Kind) -> "Catalog[Any]":
+def sample_folders(folder: Path) -> dict[str, dict[str, str]]:
+    """For each instrument that files beside a score make, their names by their notes."""
+    found: dict[str, dict[str, str]] = {}
+    for name in filter(is_audio_name, names_in(folder / SAMPLE_FOLDER)):
+        owner, _, note = Path(name).stem.rpartition("_")
+        found.setdefault(owner, {})[note.lower()] = name
+    return found
+
+
+def audio_under(folder: Path) -> list[str]:
+    """By their paths from it, the nearest first. It may be a whole home folder, so the search is cut short."""
+    found, waiting = list[str](), deque([""])
+    for _ in range(_MOST_FOLDERS):
+        if not waiting or len(found) > _MOST_FILES:
+            break
+        inside = waiting.popleft()
+        for name in sorted(names_in(folder / inside)[:_MOST_FILES], key=as_people_sort):
+            if name.startswith(".") or name == DELETED:
+                continue
+            if is_audio_name(name):
+                found.append(inside + name)
+            elif os.path.isdir(folder / inside / name):  # noqa: PTH112 - pathlib raises where it may not look
+                waiting.append(f"{inside}{name}/")
+    return found
+
+
+def catalog_of(kind: Kind) -> "Catalog[Any]":
     from tuiseq.dsp.catalog import INSTRUMENTS
 
     if kind == "instrument":
@@ -93,7 +119,7 @@ def _catalog(kind: Kind) -> "Catalog[Any]":
 
 
 @cache
-def _parameters(kind: Kind, name: str) -> "dict[str, Parameter]":
+def parameters_of(kind: Kind, name: str) -> "dict[str, Parameter]":
     from tuiseq.engine.settings import TRACK_PARAMETERS
 
-    return {one.name: one for one in (TRACK_PARAMETERS if kind == VOICE else _catalog(kind)[name].parameters)}
+    return {one.name: one for one in (TRACK_PARAMETERS if kind == VOICE else catalog_of(kind)[name].parameters)}

@@ -11,7 +11,9 @@ from pathlib import Path
 
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.reading import require_regular
-from tuiseq.score import InputError
+from tuiseq.score import InputError, quote
+
+_DEVICES = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt") for n in range(10)}  # of Windows
 
 
 @contextmanager
@@ -53,11 +55,20 @@ def write_whole(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
+def _names_like(path: Path) -> Iterator[Path]:
+    first, dot, rest = path.name.partition(".")
+    yield path
+    yield from (path.with_name(f"{first}-{number}{dot}{rest}") for number in itertools.count(2))
+
+
+def free_beside(path: Path) -> Path:
+    """This name or, if that is taken, this name with a number."""
+    return next(candidate for candidate in _names_like(path) if not os.path.lexists(candidate))
+
+
 def create_beside(path: Path, content: bytes = b"") -> Path:
     """Make a new file of this name or, if that is taken, of this name with a number."""
-    first, dot, rest = path.name.partition(".")
-    for number in itertools.count(1):
-        candidate = path.with_name(f"{first}-{number}{dot}{rest}") if number > 1 else path
+    for candidate in _names_like(path):
         try:
             candidate.touch(exist_ok=False)
         except FileExistsError:
@@ -91,5 +102,15 @@ def safe_name(text: str) -> str:
     """A file name made from any text. It cannot leave its folder, hide, or name a Windows device."""
     kept = "".join(c if c.isalnum() or c in " _+#" else "-" for c in text)
     name = "-".join(filter(None, kept.split("-"))).strip(" -")[:60].strip() or "untitled"
-    devices = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt") for n in range(10)}
-    return f"{name}_" if name.lower() in devices else name
+    return f"{name}_" if name.lower() in _DEVICES else name
+
+
+def check_file_name(text: str, ending: str = "") -> str:
+    """One that a user has typed. It must serve on every system, since sets are passed on."""
+    if not text or text.startswith("."):
+        raise ValueError("a name cannot be empty, or start with a dot")
+    if wrong := next((sign for sign in text if sign in '/\\:*?"<>|' or not sign.isprintable()), None):
+        raise ValueError(f"a file's name cannot hold {quote(wrong)}")
+    if len((text + ending).encode()) > 200 or text.partition(".")[0].lower() in _DEVICES:
+        raise ValueError("not every system allows this name: it is too long, or that of a device")
+    return text + ending

@@ -78,7 +78,7 @@ def _wave(parameter: Parameter, text: str) -> Wave:
     name, *words = re.finditer(r"[^\s,()]+", text)
     if (kind := name[0].lower()) not in WAVES:
         raise SettingError(str(unknown("wave", name[0], WAVES, _OTHER_NAMES.get(kind))), name.span())
-    usage = {"random": "low high", "ramp": "from to bars"}.get(kind, "low high bars")
+    usage = WAVES[kind][0]
     if not re.fullmatch(r"\s*\([^()]*\)\s*", text[name.end() :]) or len(words) != len(usage.split()):
         raise SettingError(f"this wave has the wrong form; write: {kind}({usage})", (name.start(), len(text)))
     low, high = (_plain(parameter, word[0], word.span()) for word in words[:2])

@@ -30,6 +30,7 @@ OCTAVE = Number("octave", -4, 4, 0, "", "Moves every note", "whole")
 MUTE = Switch("mute", False, "Silences the track. While this moves, it leaves out the notes that start under it")
 NAME = Label("name", "What the track is called")
 TRACK_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME)
+NUMBER = Number("number", 1, 9999, 1, "", "The track's place in the list, and its key", "whole")
 INPUT = Choice("input", ("stereo", "left", "right"), "stereo", "Which side of the mix feeds the master")
 INPUT_GAIN = Number("input_gain", -60, 20, 0, "dB", "The level before the master's effects")
 OUTPUT_GAIN = Number("output_gain", -60, 20, 0, "dB", "The level after the master's effects")
@@ -51,6 +52,11 @@ class TrackSettings:
     octave: Value | None = None
     name: Value | None = None
     score_effects: Mapping[str, Values] = field(default_factory=dict)  # by panel: what differs, `enabled` too
+    number: int | None = None  # its place in the list, and its key. It changes no sound
+
+    @property
+    def is_plain(self) -> bool:
+        return replace(self, number=None) == _UNTOUCHED
 
 
 _UNTOUCHED = TrackSettings()

@@ -49,6 +49,10 @@ class Directory:
         self._now = {track_name(*place): key for key, place in self.tracks.items()}
         self._lanes: dict[str, Lane] = {LIVE_INPUT: Lane(LIVE_INPUT)}
 
+    def by_places(self) -> "Directory":
+        """One in which a name means the voice that stands there now, whatever it meant before."""
+        return Directory(self._voices, {}, self._files, self._scores, self._folder, {})
+
     def heard(self, mix: Mix, key: str, cast: Cast = EVERYONE) -> Heard:
         if key not in self._lanes:
             voice = self._scores[self.tracks[key][0]].voices[self.tracks[key][1]]

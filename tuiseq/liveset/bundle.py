@@ -6,16 +6,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from tuiseq.disk.errors import explaining_read_errors, failure
+from tuiseq.disk.file_steps import Create
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.scores import ReadOptions, is_score_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.disk.writing import create_beside, make_folder, safe_name, write_whole
+from tuiseq.disk.writing import free_beside, make_folder, safe_name, write_whole
 from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import MASTER, TrackSettings
 from tuiseq.liveset.addresses import MASTER_NAME
-from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.scene_edits import as_heard
 from tuiseq.liveset.voice_marks import marks_of, voice_line
 from tuiseq.liveset.voice_matching import track_name
@@ -50,20 +51,16 @@ class Bundle:
             write_whole(home / SET_FILE, self.settings.encode(errors="replace"))
         return [home, *(home / name for name in self.tracks if "/" in name or not is_score_name(name))]
 
-    def join(self, liveset: LiveSet) -> Path:
-        """Copy the first track into a set, with its audio. No file of the set is replaced."""
+    def joining(self, liveset: LiveSet) -> FileChange:
+        """Copies the first track into a set, with its audio. No file of the set is replaced."""
         paths, name = liveset.paths, self.tracks[0]
         audio = {paths.home / other: data for other, data in self.files.items() if other != name}
         for path, data in audio.items():
-            if ".." in path.relative_to(paths.home).parts or (path.exists() and _audio(path) != data):
+            if ".." in path.relative_to(paths.home).parts or (path.exists() and read_to_copy(path) != data):
                 raise failure(path, "the song needs its own audio here, which is taken or outside the set's folder")
-        for path, data in audio.items():
-            make_folder(path.parent)
-            write_whole(path, data)
-        path = create_beside(paths.home / name, self.files[name])
-        if not paths.folders:
-            paths.given = [*paths.given, path]
-        return path
+        files = {path: data for path, data in audio.items() if not path.exists()}
+        files[track := free_beside(paths.home / name)] = self.files[name]
+        return FileChange([Create(path, data) for path, data in files.items()], [track])
 
 
 def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle:
@@ -92,7 +89,7 @@ def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collecti
             if any(voice.lines for voice in version.score.voices):  # what overrules those is no slip
                 voices |= {track_name(name, n): voice_line(m, None) for n, m in enumerate(marks_of(version.score))}
             files[name] = (
-                _audio(part.path) if notation == AUDIO else version.reading.source.text.encode(errors="replace")
+                read_to_copy(part.path) if notation == AUDIO else version.reading.source.text.encode(errors="replace")
             )
     if not files:
         raise InputError("error: nothing is playing that could be kept")
@@ -103,10 +100,10 @@ def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collecti
 
 def _named_audio(paths: SetPaths, named: list[Path]) -> dict[str, bytes]:
     found = {paths.name_of(path): path for path in named if path.is_file()}
-    return {name: _audio(path) for name, path in found.items() if not PureWindowsPath(name).drive}
+    return {name: read_to_copy(path) for name, path in found.items() if not PureWindowsPath(name).drive}
 
 
-def _audio(path: Path) -> bytes:
+def read_to_copy(path: Path) -> bytes:
     with explaining_read_errors(path):
         data = read_at_most(path, MAX_AUDIO_BYTES + 1)
     if len(data) > MAX_AUDIO_BYTES:

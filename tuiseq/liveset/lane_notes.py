@@ -8,12 +8,14 @@ import numpy as np
 
 from tuiseq.dsp.kernel import Records, fields
 from tuiseq.engine.loop import A_NOTE
-from tuiseq.score import USUAL_VELOCITY, Recording
+from tuiseq.score import USUAL_VELOCITY, Recording, Span
 from tuiseq.score.recent import Recent
 from tuiseq.score.stretches import PlayedVoice
 
 # An event, and the text that wrote it.
-ROW = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side", "span_start", "span_end"))
+ROW = fields(
+    "start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side", "span_start", "span_end", "uses")
+)
 NO_PITCH = -1  # of a clip
 ONLY_SHOWN = -9  # the `playback` of what makes no sound of its own
 _LOUDEST = 1000
@@ -31,6 +33,7 @@ class LaneNotes:
     def __init__(self, lane: int, voice: PlayedVoice, step: Fraction, sounds: Sounds) -> None:
         self.voice, self._lane, self._step, self._sounds = voice, lane, step, sounds
         self.pitches = frozenset[int]()  # of all that has been worked out
+        self.uses: dict[int, tuple[Span, ...]] = {}  # by the number that a row has for them
         self._recent = Recent[Records]()
 
     def rows(self, number: int) -> Records:
@@ -48,14 +51,20 @@ class LaneNotes:
             since = (a * top_below - top_above * b) / (b * top_below)
             return since, since + c / d
 
+        def written(span: Span) -> tuple[int, int, int]:
+            if uses := span.uses:
+                self.uses[hash(uses)] = uses
+            return *span, hash(uses)
+
         notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), []
         for start, duration, pitch, span, gain, bounced, velocity, _, side in notes:
             playback = ONLY_SHOWN if bounced else A_NOTE if of_pitch is None else of_pitch.get(pitch, ONLY_SHOWN)
             level = gain if of_pitch is None else gain * trim
-            rows.append((*times(start, duration), pitch, level, lane, playback, velocity, side, *span))
+            rows.append((*times(start, duration), pitch, level, lane, playback, velocity, side, *written(span)))
         for start, duration, recording, span, gain, cut in self.voice.clips(top, top + self._step):
             playback = of_clip.get((recording, cut), ONLY_SHOWN)
-            rows.append((*times(start, duration), NO_PITCH, gain * trim, lane, playback, USUAL_VELOCITY, 0, *span))
+            sound = NO_PITCH, gain * trim, lane, playback, USUAL_VELOCITY, 0
+            rows.append((*times(start, duration), *sound, *written(span)))
         self.pitches |= {note.pitch for note in notes}
         found = np.array(rows, ROW)
         found["gain"] = np.where(np.isnan(found["gain"]), 0, found["gain"].clip(-_LOUDEST, _LOUDEST))

@@ -6,13 +6,13 @@ undo history need not move. Only reading and saving translate between keys and t
 
 import re
 import threading
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Set
 from dataclasses import replace
 
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.dsp.parameters import SettingError
 from tuiseq.engine.scenes import Program
-from tuiseq.engine.settings import LIVE_INPUT, Mix, TrackSettings, merged
+from tuiseq.engine.settings import LIVE_INPUT, Mix, merged
 from tuiseq.liveset.addresses import Directory
 from tuiseq.liveset.casting import Fault, known_scene, program_of, with_faults
 from tuiseq.liveset.overrides import Overrides
@@ -50,12 +50,15 @@ class LiveSettings:
         self._key_of_table = {LIVE_INPUT: LIVE_INPUT}
         self._taken_in = _NOTHING_STORED  # the last version of the file that the mix was given
         self._in_step_with: object = None
+        self._taken_away: set[str] = set()  # the files that keys have renamed or deleted
+        self._outdated = False  # the set's file still names one of those
         self._mix_lock = threading.Lock()  # a key need not wait for the disk
 
     @property
     def unsaved(self) -> bool:
         """Whether opening the set again would sound different. Options on the command line do not count."""
-        return self._heard(self.mix) not in map(self._heard, (self.saved, self._with_options(self.saved)))
+        as_saved = map(self._heard, (self.saved, self._with_options(self.saved)))
+        return self._outdated or self._heard(self.mix) not in as_saved
 
     @property
     def file_is_anothers(self) -> bool:
@@ -75,6 +78,19 @@ class LiveSettings:
             if faults != self._faults:
                 self._faults = faults
                 self._show(self._reading)
+
+    def move_voices(
+        self, files: Set[str], renamed: Mapping[str, str], gone: Set[str], voices: Mapping[str, Known] | None
+    ) -> dict[str, Known]:
+        """The voices of some files become those given, or else follow their files. Returns them as they were."""
+        with self.file.lock:
+            before = {key: voice for key, voice in self._voices.items() if voice.file in files}
+            if voices is None:
+                moved = {key: one._replace(file=renamed.get(one.file, one.file)) for key, one in before.items()}
+                voices = {key: voice for key, voice in moved.items() if voice.file not in gone}
+            self._voices = {key: voice for key, voice in self._voices.items() if key not in before} | dict(voices)
+            self._taken_away, self._in_step_with = (self._taken_away - files) | gone, "moved"
+            return before
 
     def follow(self, files: Files, scores: Mapping[str, Score]) -> None:
         """Catch up with the set's files, and with the set file as it was last read."""
@@ -105,7 +121,9 @@ class LiveSettings:
             shown = ours or self._taken_in is not _NOTHING_STORED
             voices = {table: self._voices.get(key) for table, key in self._key_of_table.items()}
             in_use = {table: voice.file for table, voice in voices.items() if voice and voice.playing}
-            self._show(saved.explained(self.file.reading, in_use) if shown and self.file.reading else None)
+            known = {table for table, voice in saved.before.items() if voice.file in self._taken_away}
+            self._outdated = bool(shown and known)
+            self._show(saved.explained(self.file.reading, in_use, known) if shown and self.file.reading else None)
             if opening and self._overrides.scene is not None and not (self.file.reading and self.file.reading.errors):
                 try:
                     known_scene(self._overrides.scene, self.mix)
@@ -195,7 +213,11 @@ class LiveSettings:
         tables = {self._key_of_table.get(table): table for table in self._taken_in.mix.tracks}
         playing = playing_at(self._voices)
         with_settings = {
-            key for key in self._voices if mix.track(key) != TrackSettings() or key in self._bound.values()
+            key
+            for key, voice in self._voices.items()
+            if not mix.track(key).is_plain
+            or (key == LIVE_INPUT and mix.track(key).number)
+            or key in self._bound.values()
         }
         files_with_settings = {self._voices[key].file for key in with_settings} & self._files.keys()
         for key in [*(playing[file, n] for file, marks in files.items() for n in range(len(marks))), *self._voices]:
@@ -212,7 +234,7 @@ class LiveSettings:
 
     def _heard(self, mix: Mix) -> Mix:
         keys = [LIVE_INPUT, *playing_at(self._voices).values()]
-        return replace(mix, tracks={key: mix.track(key) for key in keys})
+        return replace(mix, tracks={key: replace(mix.track(key), number=None) for key in keys})
 
     def _with_options(self, mix: Mix) -> Mix:
         return self._with_instrument_for_all(self._overrides.applied_to(mix), playing_at(self._voices).values())

@@ -2,13 +2,15 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.file_steps import Rename, Step, take_steps
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import ReadOptions, no_scores, read_audio, read_bytes, read_data, unreadable
@@ -25,15 +27,22 @@ from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.ramps import Ramps
 from tuiseq.liveset.saved_tracks import audio_named_by
 from tuiseq.liveset.voice_marks import marks_of
-from tuiseq.liveset.voice_matching import Files, unused
+from tuiseq.liveset.voice_matching import Files, Known, unused
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import Diagnostic, InputError, Reading, Score, Span
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
 
 
+class FileChange(NamedTuple):
+    steps: Sequence[Step]
+    tracks: Sequence[Path] = ()  # among the files that it leaves behind, those that play
+    leaving: Sequence[Path] = ()  # others that stop, although their files may stay
+    voices: Mapping[str, Known] | None = None  # for an undo: who played in these files, by key
+
+
 class LiveSet:
-    """One thread refreshes it. Others may read `parts` and `mix`, which are replaced and never changed in place."""
+    """One thread at a time refreshes it. Others may read `parts` and `mix`, which never change in place."""
 
     def __init__(
         self, paths: Sequence[Path], options: ReadOptions | None = None, overrides: Overrides | None = None
@@ -119,6 +128,25 @@ class LiveSet:
         self._arrangements = {key: known for key, known in self._arrangements.items() if key in in_use}
         self._makers = {key: maker for key, maker in self._makers.items() if key in in_use}
         self.parts = parts
+
+    def change_files(self, change: FileChange) -> FileChange:
+        """Nothing has to be guessed afterwards, as it has for what is done outside. Returns the way back."""
+        name_of = self.paths.name_of
+        moved = {name_of(step.path): step.new for step in change.steps if isinstance(step, Rename)}
+        paths = [*(step.path for step in change.steps), *moved.values(), *change.tracks, *change.leaving]
+        touched = set(map(name_of, paths))
+        before = [part.path for part in self.parts.values() if part.name in touched]
+        back, gone = take_steps(change.steps), touched - set(map(name_of, change.tracks))
+        parts = (
+            replace(part, name=name_of(moved[name]), path=moved[name], data=None) if name in moved else part
+            for name, part in self.parts.items()
+        )
+        self.parts = {part.name: part for part in parts if part.name not in gone}
+        self.paths.change(change.tracks, gone)
+        renamed = {old: name_of(new) for old, new in moved.items()}
+        voices = self.settings.move_voices(touched, renamed, gone, change.voices)
+        self.refresh()
+        return FileChange(back, before, change.tracks, voices)
 
     def _in_grace(self, name: str) -> bool:
         now = time.monotonic()

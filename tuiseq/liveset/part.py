@@ -1,9 +1,11 @@
 """One file of a set."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
+from tuiseq.disk.scores import is_score_name
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix, TrackSettings
 from tuiseq.liveset.timeline import Timeline
@@ -32,6 +34,12 @@ class Part:
     key: str = ""  # what the engine calls it, which a rename does not change
     consulted: Mapping[Path, object] = field(default_factory=dict)  # the audio that it names, with its stamps
     seed: int | None = None  # the set's, when it was read
+
+    @property
+    def is_blank(self) -> bool:
+        """A score that is yet to be written: an empty file, or a name without one."""
+        is_empty = not os.path.lexists(self.path) if self.data is None else not self.data.strip()
+        return self.version is None and is_score_name(self.path.name) and is_empty
 
     def label(self, voice: int, mix: Mix | None = None) -> str:
         """What a musician would call one of its tracks."""

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -11,7 +11,7 @@ from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.reading import names_in
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import SettingError
-from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix, TrackSettings
+from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix
 from tuiseq.liveset.voice_marks import Mark, file_fingerprint, read_voice_line
 from tuiseq.liveset.voice_matching import Files, Known, followed
 from tuiseq.saved.set_reading import StoredSet, find_field
@@ -36,21 +36,25 @@ class SavedTracks:
             without_outdated_instruments(stored.mix, older, self.now), self.before, self.now
         )
 
-    def explained(self, reading: Reading, in_use: Mapping[str, str] | None = None) -> Reading:
+    def explained(
+        self, reading: Reading, in_use: Mapping[str, str] | None = None, known: Collection[str] = ()
+    ) -> Reading:
         """The set file's reading, with a warning at each table whose settings do not go where its name says.
 
         `in_use` has the file that each table's settings are heard on, if a tuiseq that is running saw it renamed.
+        The tables that are `known` to be out of date need no warning.
         """
         warnings = (
             Diagnostic("warning", find_field(reading.source.text, ("tracks", *path)), message, hint)
             for path, message, hint in self._remarks(in_use or {})
+            if path[0] not in known
         )
         return replace(reading, diagnostics=(*reading.diagnostics, *warnings))
 
     def _remarks(self, in_use: Mapping[str, str]) -> Iterator[tuple[tuple[str, ...], str, str]]:
         for table, old in self.before.items():
             new, settings = self.now[table], self.stored.mix.track(table)
-            if settings == TrackSettings():
+            if settings.is_plain:
                 continue
             if new.file not in self._files and table in in_use:
                 new = new._replace(file=in_use[table])

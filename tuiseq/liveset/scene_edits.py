@@ -1,10 +1,11 @@
 """The changes that keys and renames make to scenes. Each takes a mix, and returns another."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import replace
 
 from tuiseq.dsp.catalog import Patch, panel_names
-from tuiseq.dsp.parameters import Value
+from tuiseq.dsp.parameters import SettingError, Value
 from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place, Program, Scene
 from tuiseq.engine.settings import LEVELS, MASTER, NAME, Mix, audible
 from tuiseq.liveset.addresses import Directory
@@ -52,6 +53,52 @@ def as_heard(mix: Mix, names: Mapping[str, str], place: Place, guests: Collectio
     song = " ".join(f"{step.scene}@{step.bars}" for step in program.song)
     scene = (place.scene if place.scene in program.casts else NO_SCENE) if by_hand else None
     return replace(mix, scenes=tuple(scenes), song=song, scene=scene, program=Program())
+
+
+def scenes_of(casts: Mapping[str, Cast], mix: Mix, directory: Directory) -> tuple[Scene, ...]:
+    """With the names that their tracks go by."""
+    return tuple(
+        Scene(
+            name,
+            None if cast.playing is None else directory.names_for(mix, cast.playing),
+            {_address(directory.name_of(mix, k), p, n): cast.values[k][p][n] for k, p, n in cast.written},
+        )
+        for name, cast in casts.items()
+    )
+
+
+def without_tracks(mix: Mix, directory: Directory, keys: Set[str]) -> tuple[Scene, ...]:
+    """The scenes, with no word of some tracks that are about to go."""
+
+    def stays(name: str) -> bool:
+        with suppress(SettingError):
+            return not (players := set(directory.players(mix, name))) or bool(players - keys)
+        return True
+
+    def scene(old: Scene) -> Scene:
+        theirs = {text for (key, _, _), text in mix.program.cast(old.name).written.items() if key in keys}
+        values = {text: value for text, value in old.set.items() if text not in theirs}
+        return Scene(old.name, old.play and tuple(filter(stays, old.play)), values)
+
+    return tuple(map(scene, mix.scenes))
+
+
+def with_copies(mix: Mix, directory: Directory, copies: Mapping[str, str]) -> Mix:
+    """Each copy, given by its original's key, gets that one's settings, and its part in every scene."""
+    for original, copy in copies.items():
+        mix = mix.with_track(copy, replace(mix.track(original), number=None))
+
+    def scene(old: Scene) -> Scene:
+        cast = mix.program.cast(old.name)
+        joining = directory.names_for(mix, [copy for key, copy in copies.items() if key in (cast.playing or ())])
+        values = {
+            _address(directory.name_of(mix, copies[k]), p, n): cast.values[k][p][n]
+            for k, p, n in cast.written
+            if k in copies
+        }
+        return Scene(old.name, old.play and (*old.play, *joining), {**old.set, **values})
+
+    return replace(mix, scenes=tuple(map(scene, mix.scenes)))
 
 
 def following_panels(before: Mix, after: Mix, directory: Directory, key: str) -> Mix:
@@ -111,7 +158,9 @@ def _put_back(mix: Mix, kept: Mix, directory: Directory) -> Mix:
         now, then = mix.track(key), kept.track(key)
         kinds = {patch.type for one in (mix, kept) if (patch := directory.heard(one, key).instrument)}
         instrument, effects = (then if len(kinds) == 1 else now).instrument, _as_kept(now.effects, then.effects)
-        mix = mix.with_track(key, replace(then, instrument=instrument, effects=effects, name=now.name))
+        mix = mix.with_track(
+            key, replace(then, instrument=instrument, effects=effects, name=now.name, number=now.number)
+        )
     return mix
 
 

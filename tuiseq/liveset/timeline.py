@@ -12,6 +12,7 @@ from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
 from tuiseq.liveset.curves import DIGITS, MovingPanel
 from tuiseq.liveset.lane_notes import ONLY_SHOWN, ROW, LaneNotes
+from tuiseq.score import Span
 from tuiseq.score.recent import Recent
 
 _MOST_STRETCHES_SHOWN = 200
@@ -49,6 +50,15 @@ class Timeline:
             if moving.address == (track, panel) and name in moving.movers:
                 return moving.value_at(name, max(beat, 0))
         return None
+
+    def sounding(self, beat: float, most: int) -> list[tuple[Span, int]]:
+        """The text of the last so many notes on a beat, after the names that led there. Each has its lane."""
+        rows = self.between(beat, beat)[-most:][["span_start", "span_end", "lane", "uses"]].tolist()
+        return [
+            (span, lane)
+            for start, end, lane, uses in rows
+            for span in (*self._lanes[lane].uses.get(uses, ()), Span(start, end))
+        ]
 
     def between(self, first_beat: float, last_beat: float) -> Records:
         """The notes that sound at any time from one beat to another, both included. Beats count from the very top."""

@@ -19,8 +19,11 @@ _DOS_END_OF_FILE = "\x1a"
 
 def decode(data: bytes) -> str:
     """Text with composed accents, plain spaces and `\\n` line ends."""
-    text = _LINE_END.sub("\n", _characters(data)).rstrip(_DOS_END_OF_FILE)
-    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", text))
+    return plain(_characters(data).rstrip(_DOS_END_OF_FILE))
+
+
+def plain(text: str) -> str:
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _LINE_END.sub("\n", text)))
 
 
 def encode_like(text: str, original: bytes) -> bytes:

@@ -21,7 +21,16 @@ CYCLES: dict[str, Callable[[float], float]] = {
     "saw": lambda phase: phase,
     "square": lambda phase: float(phase >= 0.5),
 }
-WAVES = (*CYCLES, "drift", "random", "ramp")
+# What stands in the brackets of each, and how it moves.
+WAVES = {
+    "sine": ("low high bars", "Smoothly up and down"),
+    "triangle": ("low high bars", "Straight up and down"),
+    "saw": ("low high bars", "Up, and again from low"),
+    "square": ("low high bars", "Low for half of the time, then high"),
+    "drift": ("low high bars", "Smoothly, to a new value by chance"),
+    "random": ("low high", "By chance, at each note"),
+    "ramp": ("from to bars", "Once, and then it stays"),
+}
 LONGEST_REST = 64  # bars
 _MOST_LOOKED_BACK = 8192  # steps
 _JUMPS = {"saw": 1, "square": 2}  # in a cycle

@@ -29,6 +29,21 @@ from tuiseq.pattern.tree import (
 )
 
 QUOTES = '"“”„'
+SIGNS = {
+    QUOTES: "A pattern: its steps share one bar equally",
+    "~-": "A rest",
+    "[]": "[a b] is one step made of several",
+    "<>": "<a b> takes its next step in each bar",
+    "{}%": "{a b c}%8 goes on at eight steps in a bar",
+    "()": "a(3,8) spreads three hits over eight steps; a(x..X) is a grid",
+    ",": "Parts layers, which sound together",
+    "*": "a*2 is twice as fast",
+    "/": "a/2 is half as fast",
+    "@_": "a@3, or a _ _, is a step of three shares",
+    "!": "a!3 is that step three times",
+    "?": "a? drops half of its notes, and a?0.25 a quarter",
+    "|": "[a | b] is one of them, by chance",
+}
 MAX_CHARACTERS = 100_000
 MAX_NESTING = 200
 

@@ -17,7 +17,7 @@ from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.clip_maker import Target
-from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.playback import messages
@@ -71,7 +71,7 @@ class Performance:
         self.failure: str | None = None  # why the performance cannot go on
         self.notices: deque[Notice] = deque(maxlen=100)
         self.listeners: list[Callable[[Audio], None]] = []  # hear all that is played
-        self._sending = threading.Lock()
+        self._sending, self._loading = threading.Lock(), threading.Lock()
         self._sent: tuple[Mix, dict[str, Loop]] | None = None
         self._versions: dict[int, Version] = {}
         self._stocks: dict[int, Stock] = {}  # these two by revision
@@ -106,6 +106,20 @@ class Performance:
                 self._sent = mix, self._sent[1]
             self.status = command.foreseen(self.status) if command else self.status
         self._stale.set()
+
+    def change_files(self, change: FileChange, settle: Callable[[Mix], Mix]) -> FileChange:
+        """`settle` changes the mix once the files have been read, and the engine gets both. Returns the way back."""
+        try:
+            with self._loading:
+                back = self.liveset.change_files(change)
+                mix = settle(self.liveset.mix)
+                self.liveset.settings.change(lambda live: mix)
+                self.liveset.refresh()
+                if output := self.output:
+                    self._send_changes(output)
+                return back
+        finally:
+            self._stale.set()
 
     @property
     def place(self) -> Place:
@@ -169,10 +183,11 @@ class Performance:
             if (output := self.output) and not self._closing.is_set():
                 self.loading_since = time.monotonic()
                 try:
-                    self.liveset.target = Target(output.rate, live=True)
-                    before = self.liveset.parts
-                    self.liveset.refresh()
-                    self._send_changes(output)
+                    with self._loading:
+                        self.liveset.target = Target(output.rate, live=True)
+                        before = self.liveset.parts
+                        self.liveset.refresh()
+                        self._send_changes(output)
                     self._tell_of_idle_tempos(before)
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")

@@ -19,7 +19,7 @@ from tuiseq.score.model import (
     Voice,
     pitch_name,
 )
-from tuiseq.score.source import Source, Span, folded, printable
+from tuiseq.score.source import Source, Span, as_people_sort, folded, printable
 
 __all__ = [
     "ACCENT_VELOCITY",
@@ -45,6 +45,7 @@ __all__ = [
     "TempoChange",
     "TooManyErrors",
     "Voice",
+    "as_people_sort",
     "did_you_mean",
     "folded",
     "pitch_name",

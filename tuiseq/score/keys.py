@@ -46,6 +46,13 @@ class Key(NamedTuple):
         return SCALES[self.scale or ("minor" if self.minor else "major")]
 
     @property
+    def name(self) -> str:
+        """As a score writes it."""
+        sharps, letter = divmod(self.fifths + self._scale.flats + 1, 7)
+        tonic = "FCGDAEB"[letter] + "#" * sharps + "b" * -sharps
+        return f"{tonic} {self.scale or ('minor' if self.minor else 'major')}"
+
+    @property
     def degrees(self) -> int:
         """In an octave."""
         return len(self._scale.steps)

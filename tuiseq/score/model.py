@@ -113,6 +113,7 @@ class PlacedPhrase(NamedTuple):
     cuts: bool = False
     semitones: int = 0
     pitch: int | None = None  # in place of every note's own
+    uses: tuple[Span, ...] = ()
 
     @property
     def scale(self) -> Fraction:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tuiseq.pattern.measures import longest_hit, most_at_once, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import Layers, Part
+from tuiseq.score.source import Span
 
 _MOST_LOOKED_BACK = 4096  # notes of one layer, in search of those that are still held
 
@@ -53,6 +54,7 @@ class PlacedPattern(NamedTuple):
     gain: float = 1.0
     dynamic: str = ""
     cuts: bool = False  # its notes end with it
+    uses: tuple[Span, ...] = ()
 
 
 def words_in(patterns: Iterable[PlacedPattern]) -> list[str]:

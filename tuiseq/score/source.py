@@ -21,11 +21,33 @@ def folded(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c)).casefold()
 
 
+def as_people_sort(name: str) -> tuple[list[str | int], str]:
+    """A key: capitals and accents do not count, `a2` comes before `a10`, and `a.dj` before `a-2.dj`."""
+    pieces = re.split("([0-9]{1,99})", folded(name).replace(".", "\0"))
+    return [int(piece) if odd % 2 else piece for odd, piece in enumerate(pieces)], name
+
+
 class Span(NamedTuple):
     """The characters `text[start:end]` of a source."""
 
     start: int
     end: int
+
+    @property
+    def uses(self) -> tuple["Span", ...]:
+        """The names by which the music came here, as through a variable in DJ."""
+        return ()
+
+    def through(self, uses: tuple["Span", ...]) -> "Span":
+        if not uses:
+            return self
+        span = _Reached(*self)
+        span.uses = uses + self.uses
+        return span
+
+
+class _Reached(Span):
+    uses: tuple[Span, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -140,7 +140,7 @@ class WrittenVoice:
             beat = Fraction(a * d * ticks + start * c * b, b * d * ticks)
             length = Fraction(min((stop - start) * c, LONGEST_NOTE * d * ticks), d * ticks)
             length = min(length, end - beat) if placed.cuts else length
-            span = Span(offset + word.place[0], offset + word.place[1])
+            span = Span(offset + word.place[0], offset + word.place[1]).through(placed.uses)
             dynamic = placed.dynamic.rstrip(">") + ">" if accent else placed.dynamic
             velocity = velocity_of(dynamic)
             found += [Note(beat, length, p, span, placed.gain, False, velocity, dynamic) for p in pitches[word.text]]
@@ -161,7 +161,9 @@ class WrittenVoice:
                 start, stop = max(origin + note.start * scale, top), origin + (note.start + note.duration) * scale
                 if (stop := min(stop, end) if cuts else stop) > since and start < until:
                     pitch = in_range(note.pitch + placed.semitones if placed.pitch is None else placed.pitch)
-                    yield note._replace(start=start, duration=stop - start, pitch=pitch, gain=note.gain * placed.gain)
+                    yield Note(
+                        start, stop - start, pitch, note.span.through(placed.uses), note.gain * placed.gain, *note[5:]
+                    )
 
     def _pass_of(self, phrase: Phrase, scale: Fraction, number: int) -> Notes:
         length, outer, effect = phrase.length, self._where, self._effects.get(phrase.panel)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
@@ -50,6 +50,11 @@ class TuiseqApp(App[object]):
     def _is_ready_for_keys(self) -> bool:
         return not self.main_screen.asking if self.screen is self.main_screen else self.focused is not None
 
+    def notify(self, message: str, **options: Any) -> None:
+        """While the editor pane is open, they show under it and not over it."""
+        self.state.notes.append((message, options.get("severity", "information"), time.monotonic()))
+        super().notify(message, **options)
+
     def get_default_screen(self) -> MainScreen:
         self.main_screen = MainScreen(self.state)
         return self.main_screen
@@ -57,7 +62,7 @@ class TuiseqApp(App[object]):
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield SystemCommand("Theme", "Choose the colours", self.action_change_theme)
         for action in ACTIONS if screen is self.main_screen else ():
-            if action.key.listed and not action.key.shown_as:
+            if action.key.listed and not action.key.shown_as and action.key.while_playing:
                 press = partial(self.main_screen.press, action)
                 yield SystemCommand(action.key.help, f"{action.group}: {action.key.label}", press)
 
@@ -76,7 +81,7 @@ class TuiseqApp(App[object]):
 
     def action_help(self) -> None:
         if not isinstance(self.screen, Help):
-            self.push_screen(Help(ACTIONS))
+            self.push_screen(Help(ACTIONS, bool(self.state.editing)))
 
     async def action_quit(self) -> None:
         self.main_screen.press(next(action for action in ACTIONS if action.method == "quit"))
@@ -110,20 +115,15 @@ def perform(performance: Performance) -> None:
     try:
         _keep_the_screen_up(state)
     finally:
-        if state.draft and state.draft.unsaved:
-            performance.notices.append(state.draft.rescue())
+        performance.notices.extend(draft.rescue() for draft in state.drafts.values() if draft.unsaved)
 
 
 def _keep_the_screen_up(state: ScreenState) -> None:
     quick_faults = 0
     while True:
         app, began = TuiseqApp(state), time.monotonic()
-        try:
-            with _noting_signals(state):
-                app.run()
-        finally:
-            # The editor comes back as it was, or the next keys of someone who is typing would play the screen.
-            state.draft = state.draft or app.main_screen.editor.draft()
+        with _noting_signals(state):
+            app.run()
         if state.signal:
             raise SystemExit(128 + state.signal)
         if app._exception is None:

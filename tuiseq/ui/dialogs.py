@@ -17,6 +17,7 @@ from textual.widgets import Button, Input, Label
 from tuiseq.score import InputError, printable
 
 T = TypeVar("T")
+NOTE_SECONDS = 10
 
 
 def plain(text: str) -> Content:
@@ -25,7 +26,7 @@ def plain(text: str) -> Content:
 
 
 def complain(app: App[object], text: str, severity: SeverityLevel = "error") -> None:
-    app.notify(plain(text).plain, severity=severity, timeout=10, markup=False)
+    app.notify(plain(text).plain, severity=severity, timeout=NOTE_SECONDS, markup=False)
 
 
 @contextmanager

@@ -11,10 +11,11 @@ Hint = tuple[str, str, str]  # the keys as shown, what they do, and the key that
 PLAYING: tuple[Hint, ...] = (
     ("space", "play", "space"),
     ("j k", "track", "j"),
+    ("n", "new", "n"),
+    ("e", "edit", "e"),
     ("tab", "panel", "tab"),
     ("←→", "adjust", "right"),
-    ("a", "add", "a"),
-    ("e", "edit", "e"),
+    ("a", "effect", "a"),
     ("p", "presets", "p"),
     ("c", "scenes", "c"),
     ("r", "record", "r"),
@@ -31,7 +32,18 @@ PLAYING: tuple[Hint, ...] = (
     ("X", "export", "X"),
 )
 ALWAYS: tuple[Hint, ...] = (("?", "help", "question_mark"), ("q", "quit", "q"))
-EDITING: tuple[Hint, ...] = (("^s", "save and hear", "ctrl+s"), ("^z", "undo", "ctrl+z"), ("^y", "redo", "ctrl+y"))
+EDITING: tuple[Hint, ...] = (
+    ("^s", "hear", "ctrl+s"),
+    ("tab", "complete", "tab"),
+    ("^↑↓", "nudge", "ctrl+up"),
+    ("^n", "track", "ctrl+n"),
+    ("^o", "any key", "ctrl+o"),
+    ("^space", "play", "ctrl+@"),
+    ("^t", "mute", "ctrl+t"),
+    ("^g", "panic", "ctrl+g"),
+    ("^/", "comment", "ctrl+underscore"),
+    ("^z", "undo", "ctrl+z"),
+)
 WHILE_EDITING: tuple[Hint, ...] = (("F1", "help", "f1"), ("esc", "close", "escape"))
 
 
@@ -60,6 +72,8 @@ class Footer(Canvas):
 
     def _remark(self) -> str:
         text, since = self.state.remark
+        if self.state.lending:
+            return "The next key plays the screen: space, m, s, !, r, C, 1 to 9…"
         return text if time.monotonic() - since < REMARK_SECONDS else ""
 
 

@@ -1,9 +1,11 @@
 """What the keys have changed, so that it can be undone and redone."""
 
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 from tuiseq.engine.settings import Mix, merged
+from tuiseq.liveset.liveset import FileChange
 from tuiseq.playback.messages import GoTo, Launch, Switch
 from tuiseq.playback.performance import Performance
 
@@ -17,6 +19,7 @@ class Change(NamedTuple):
     after: Mix
     forth: Order = None  # what the engine is told with it
     back: Order = None  # and with its undoing
+    files: FileChange | None = None  # once it is done, the way back for the files
 
 
 class History:
@@ -36,6 +39,17 @@ class History:
         self._done.append(change)
         self._undone, self._gesture = [], (gesture, now)
 
+    def do_to_files(self, files: FileChange, settle: Callable[[Mix], Mix], from_the_top: bool = False) -> None:
+        """`settle` changes the mix, once the files have been read."""
+        performance = self._performance
+        before, here = performance.liveset.mix, performance.place
+        way_back, after = performance.change_files(files, settle), performance.liveset.mix
+        forth, back = (Launch(after.program.opening), Launch(here)) if from_the_top else (None, None)
+        self._apply(Change(after, after, forth))
+        self._done.append(Change(before, after, forth, back, way_back))
+        self._undone = []
+        self.end_gesture()
+
     def end_gesture(self) -> None:
         self._gesture = None, 0
 
@@ -49,8 +63,11 @@ class History:
     def _take_back(self, source: list[Change], destination: list[Change]) -> Change | None:
         if not source:
             return None
-        before, after, forth, back = source.pop()
-        destination.append(Change(after, before, back, forth))
+        before, after, forth, back, files = source.pop()
+        if files:  # reading them may drop settings, so the mix is worked out beforehand
+            mix = merged(self._performance.liveset.mix, after, before)
+            files = self._performance.change_files(files, lambda live: mix)
+        destination.append(Change(after, before, back, forth, files))
         if back == Launch(self._performance.place):  # it has not been left yet, so it need not start again
             back = Launch(None)
         self._apply(Change(after, before, back))
@@ -58,7 +75,7 @@ class History:
         return destination[-1]
 
     def _apply(self, change: Change) -> None:
-        before, after, order, _ = change
+        before, after, order = change.before, change.after, change.forth
         if isinstance(order, GoTo):
             self._performance.send(order)
         elif order or before != after:

@@ -1,6 +1,7 @@
 """A key is declared once, on the method that it calls. Bindings, footer, help and command palette follow from that.
 
-The main screen has no focus to move about: every key works at all times, as on an instrument.
+The main screen has no focus to move about: every key works at all times, as on an instrument. Only the editor pane
+takes the keyboard for itself.
 """
 
 from collections.abc import Callable, Iterable
@@ -9,12 +10,14 @@ from typing import Any, TypeVar
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+PANE_GROUP = "In the editor pane"
 _LABELS = {
     "left": "←",
     "right": "→",
     "up": "↑",
     "down": "↓",
     "comma": ",",
+    "escape": "Esc",
     "pageup": "PgUp",
     "pagedown": "PgDn",
     "shift+tab": "Shift+Tab",
@@ -28,7 +31,8 @@ class Key:
     arguments: tuple[object, ...] = ()
     listed: bool = True  # False where the help of a key before it covers it too
     shown_as: str = ""
-    while_editing: bool = False  # it works while the editor pane has the keyboard, too
+    while_editing: bool = False  # it works while the editor pane has the keyboard
+    while_playing: bool = True  # and while it has not
 
     @property
     def label(self) -> str:
@@ -45,16 +49,24 @@ class Action:
 
     @property
     def group(self) -> str:
-        return str(getattr(self.owner, "KEY_GROUP"))  # noqa: B009 - any class may own keys
+        own = str(getattr(self.owner, "KEY_GROUP"))  # noqa: B009 - any class may own keys
+        return own if self.key.while_playing else PANE_GROUP
 
 
 def key(
     names: str, help: str, *arguments: object, listed: bool = True, shown_as: str = "", while_editing: bool = False
 ) -> Callable[[F], F]:
     """Call the method, with these arguments, when any of these keys is pressed. It may be `async`, to ask things."""
+    return _declaring(Key(tuple(names.split()), help, arguments, listed, shown_as, while_editing))
 
+
+def pane_key(names: str, help: str, *arguments: object, shown_as: str = "") -> Callable[[F], F]:
+    """The same, for a key that works only in the editor pane."""
+    return _declaring(Key(tuple(names.split()), help, arguments, True, shown_as, True, False))
+
+
+def _declaring(declared: Key) -> Callable[[F], F]:
     def declare(method: F) -> F:
-        declared = Key(tuple(names.split()), help, arguments, listed, shown_as, while_editing)
         vars(method).setdefault("keys", []).insert(0, declared)
         return method
 
@@ -73,7 +85,7 @@ def actions_of(owners: Iterable[type]) -> list[Action]:
 
 def listing(actions: Iterable[Action]) -> dict[str, list[Key]]:
     groups: dict[str, list[Key]] = {}
-    for action in actions:
+    for action in sorted(actions, key=lambda one: one.group == PANE_GROUP):
         if action.key.listed:
             groups.setdefault(action.group, []).append(action.key)
     return groups

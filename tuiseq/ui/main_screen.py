@@ -23,8 +23,10 @@ from tuiseq.ui.scenes.keys import SceneKeys
 from tuiseq.ui.scenes.strip import SceneStrip
 from tuiseq.ui.set_keys import SetKeys
 from tuiseq.ui.source.editor import Editor
+from tuiseq.ui.source.hints import Completions, HelpLine
 from tuiseq.ui.source.view import SourceView
 from tuiseq.ui.state import ScreenState
+from tuiseq.ui.track_keys import TrackKeys
 from tuiseq.ui.tracks import TrackList
 from tuiseq.ui.transport import TransportLine
 from tuiseq.ui.views.viewer import VIEWS, Viewer
@@ -47,7 +49,7 @@ class _ScreenKeys:
 
     @key("?", "Show the keys (F1 while editing)")
     def help(self) -> None:
-        self._main_screen.app.push_screen(Help(ACTIONS))
+        self._main_screen.app.push_screen(Help(ACTIONS, bool(self._main_screen.editor.display)))
 
     @key("ctrl+p", "Search the commands, or choose a theme", shown_as="Ctrl+P")
     def palette(self) -> None:
@@ -55,7 +57,19 @@ class _ScreenKeys:
 
 
 ACTIONS = actions_of(
-    [TransportLine, TrackList, SceneKeys, Editor, SourceView, Rack, PresetKeys, SetKeys, LibraryKeys, _ScreenKeys]
+    [
+        TransportLine,
+        TrackList,
+        TrackKeys,
+        SceneKeys,
+        Editor,
+        SourceView,
+        Rack,
+        PresetKeys,
+        SetKeys,
+        LibraryKeys,
+        _ScreenKeys,
+    ]
 )
 
 
@@ -65,9 +79,11 @@ class MainScreen(Screen[None]):
         Binding(",".join(action.key.names), f"press({number})", priority=True) for number, action in enumerate(ACTIONS)
     ]
     DEFAULT_CSS = """
-    MainScreen { overflow: hidden hidden; }
+    MainScreen { overflow: hidden hidden; layers: default above; }
     MainScreen #side { width: 32%; min-width: 30; max-width: 52; }
     MainScreen ToastRack { dock: top; align: right top; margin-top: 1; }
+    MainScreen.editing #side { width: 24%; min-width: 24; max-width: 40; }
+    MainScreen.editing ToastRack, MainScreen.editing Toast, MainScreen.editing ToastHolder { visibility: hidden; }
     """
 
     def __init__(self, state: ScreenState) -> None:
@@ -88,24 +104,45 @@ class MainScreen(Screen[None]):
         with Horizontal():
             yield Vertical(TrackList(state), *self._viewers[1:], id="side")
             yield Vertical(SourceView(state), self.editor, self._viewers[0])
-        yield from (Problems(state), Rack(state), Footer(state))
+        yield from (Problems(state), HelpLine(state, self.editor), Rack(state), Footer(state))
+        yield Completions(state, self.editor)
 
     def on_mount(self) -> None:
         self._canvases, self._source = list(self.query(Canvas)), self.query_one(SourceView)
         others = [self.editor, SetKeys(self._state, self.editor), _ScreenKeys(self), self._scene_keys]
-        others += [PresetKeys(self._state, self.app), LibraryKeys(self._state, self.app)]
+        others += [
+            TrackKeys(self._state, self.editor),
+            PresetKeys(self._state, self.app),
+            LibraryKeys(self._state, self.app),
+        ]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
-        if draft := self._state.draft:
+        if draft := self._state.editing:  # or the next keys of someone who is typing would play the screen
             self.editor.resume(draft)
-            self._state.draft = None
+        elif not self._state.drafts:
+            self._open_what_is_blank()
         self.set_interval(FRAME_SECONDS, self._frame)
         self.tick()
+
+    def _open_what_is_blank(self) -> None:
+        """A score that was named on the command line, and has yet to be written."""
+        state = self._state
+        for index, channel in enumerate(state.channels):
+            if channel.part and channel.part.is_blank and channel.part.path in state.liveset.paths.given:
+                state.select(index)
+                with reporting(self.app):
+                    self.editor.open()
+                if hint := channel.part.data is None and channel.part.reading.errors[0].hint:
+                    complain(self.app, f"{channel.part.name} is a new file; {hint}", "warning")
+                return
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action != "press":
             return True
-        return bool(self._owners) and (not self._state.editing or ACTIONS[cast(int, parameters[0])].key.while_editing)
+        state, asked = self._state, ACTIONS[cast(int, parameters[0])]
+        if state.lending:  # nothing is turned or scrolled out of sight
+            return asked.key.while_playing and asked.owner not in (Rack, SourceView)
+        return bool(self._owners) and (asked.key.while_editing if state.editing else asked.key.while_playing)
 
     def action_press(self, number: int) -> None:
         self.press(ACTIONS[number])
@@ -120,6 +157,7 @@ class MainScreen(Screen[None]):
     def press(self, action: Action) -> None:
         method = getattr(self._owners[action.owner], action.method)
         self._problems.dismiss_welcome()
+        self._state.lending = False
         self._lively_until = time.monotonic() + LIVELY_SECONDS
         if not inspect.iscoroutinefunction(method):
             with reporting(self.app):
@@ -160,18 +198,21 @@ class MainScreen(Screen[None]):
 
     def _arrange(self) -> None:
         height, channels, strip = self.app.size.height, len(self._state.channels), self._strip.rows
-        shape = height, channels, strip, self._problems.rows, self.view, self._state.editing
+        editing = self._state.editing is not None
+        shape = height, channels, strip, self._problems.rows, self.view, editing
         if shape == self._arranged_for:
             return
         self._arranged_for = shape
-        rack = min(max(height // 3, 8), 13)
+        rack = 1 if editing else min(max(height // 3, 8), 13)
         middle = height - 2 - strip - rack - self._problems.rows
         beside = min(max(middle - channels - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
         self.query_one(Rack).styles.height, self._strip.styles.height = rack, strip
         self.query_one(TrackList).styles.height = channels + 2 if beside else "1fr"
-        self._source.display = not self._state.editing
+        self._source.display = self.query_one(Rack).display = not editing
+        self.query_one(HelpLine).display = editing
+        self.set_class(editing, "editing")
         for place, viewer in enumerate(self._viewers):
-            viewer.view = VIEWS[(self.view + place) % len(VIEWS)]
+            viewer.view = VIEWS[(self.view + place - editing) % len(VIEWS)]
             viewer.display = place <= beside and self.view < len(VIEWS)
         self._viewers[0].styles.height = max(middle * 9 // 20, 6)
-        self._viewers[0].display &= middle >= (20 if self._state.editing else 12)
+        self._viewers[0].display &= middle >= 12 and not editing

@@ -123,6 +123,12 @@ class Picker(Listing[T]):
             self.options.highlighted = self._values.index(best.value)
 
 
+class ShortPicker(Picker[T]):
+    """It leaves the tracks in sight."""
+
+    DEFAULT_CSS = "ShortPicker > Vertical { width: 64; height: 16; }"
+
+
 def _fit(item: Item[T], words: list[str]) -> tuple[int, ...]:
     """A name that matches counts for more than a description that does."""
     name = folded(item.name)

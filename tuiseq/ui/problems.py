@@ -6,9 +6,11 @@ import time
 from contextlib import suppress
 
 from tuiseq.disk import places
+from tuiseq.score import Diagnostic, Reading
 from tuiseq.ui.canvas import Canvas
+from tuiseq.ui.dialogs import NOTE_SECONDS
 from tuiseq.ui.rows import Row, fitted
-from tuiseq.ui.state import ScreenState
+from tuiseq.ui.state import MASTER, ScreenState
 
 MAX_ROWS = 4
 WARNING_SECONDS = 15  # for which a warning about the set's file shows
@@ -60,16 +62,28 @@ class Problems(Canvas):
             lines.append((f"{'█' * done}{'░' * (24 - done)} Compiling the instruments. This happens once.", "bold"))
         if output := performance.output:
             lines += [(advice, "warning bold") for advice in output.advice]
-        for reading in self.state.liveset.readings:
-            for error in reading.errors[:MAX_ROWS]:
-                name = reading.source.name.removeprefix(f"{paths.home}{os.sep}")
-                headline = error.headline(reading.source).replace(reading.source.name, name, 1)
-                lines.append((headline + (f"; {error.hint}" if error.hint else ""), "error bold"))
+        for reading, found in self._diagnostics():
+            name = reading.source.name.removeprefix(f"{paths.home}{os.sep}")
+            headline = found.headline(reading.source).replace(reading.source.name, name, 1)
+            style = "error bold" if found.severity == "error" else "warning"
+            lines.append((headline + (f"; {found.hint}" if found.hint else ""), style))
         lines += [(warning, "warning") for warning in self._new_warnings()]
-        if self._welcoming:
+        if self.state.editing:  # a notification would cover the text
+            recent = [note for note in self.state.notes if time.monotonic() - note[2] < NOTE_SECONDS]
+            lines[:0] = [(text, f"{severity} bold".removeprefix("information ")) for text, severity, _ in recent[-1:]]
+        elif self._welcoming and self.state.liveset.parts:
             lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
             lines.append((f"Any editor works too. The scores are in {paths.home.absolute()}", ""))
         return lines
+
+    def _diagnostics(self) -> list[tuple[Reading, Diagnostic]]:
+        """First those of the text that is being typed, which stand for those of its file."""
+        liveset, draft, typed = self.state.liveset, self.state.editing, self.state.typed
+        files = {part.key: part.reading for part in liveset.parts.values() if not part.is_blank}
+        files |= {MASTER: reading} if (reading := liveset.settings.reading) else {}
+        others = [reading for key, reading in files.items() if not (draft and key == draft.key)]
+        own = [(typed, found) for found in (typed.errors or typed.diagnostics)[:2]] if draft and typed else []
+        return own + [(reading, error) for reading in others for error in reading.errors[:MAX_ROWS]]
 
     def _new_warnings(self) -> list[str]:
         """Those of a score show in its text. The set's file is not on the screen."""

@@ -1,6 +1,8 @@
 """What the widgets share: the performance, the selected track, and the history of changes."""
 
 import time
+from collections import deque
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,11 +20,13 @@ from tuiseq.engine.settings import (
     TrackSettings,
 )
 from tuiseq.engine.settings import MASTER as MASTER
+from tuiseq.liveset.liveset import FileChange
+from tuiseq.liveset.numbering import Numbering, on_opening, with_numbers
 from tuiseq.liveset.part import Part
 from tuiseq.liveset.scene_edits import following_panels, with_value
 from tuiseq.pattern.moving import Moving
 from tuiseq.playback.performance import Performance
-from tuiseq.score import AUDIO
+from tuiseq.score import AUDIO, Reading
 from tuiseq.ui.history import Change, History, Order
 from tuiseq.ui.source.draft import Draft
 
@@ -37,6 +41,7 @@ class Channel:
     lane: int = 0
     written: Patch | None = None  # the instrument that the score asks for; None where only audio is played
     sampled: bool = False  # the score's instrument is a folder of samples
+    number: int = 0  # its key. The master has 0
 
     @property
     def voice(self) -> Lane:
@@ -48,11 +53,17 @@ class ScreenState:
     def __init__(self, performance: Performance) -> None:
         self.performance, self.liveset = performance, performance.liveset
         self.history = History(performance)
-        self.editing = False
-        self.draft: Draft | None = None  # what the editor held when the screen before this one ended
+        self.drafts: dict[str, Draft] = {}  # each file that the editor pane has shown, by its key
+        self.editing: Draft | None = None  # the one that it shows
+        self.typed: Reading | None = None  # of that one's text
+        self.lending = False  # the pane leaves the next key to the screen
+        self.scrolled_to: int | None = None  # the place in the score that the user has brought into view
+        self.selections = 0  # how often a track has been selected
+        self.notes: deque[tuple[str, str, float]] = deque(maxlen=4)  # notifications, with their severity and time
         self.signal: int | None = None  # that asked tuiseq to end
         self.remark = "", 0.0  # for the footer, and when it was made
-        self._selected: str | None = None
+        self._selected: Channel | None = None
+        self._numbering = Numbering()
         self._channels: list[Channel] = []
         self._channels_of: object = None
         self._heard: dict[str, tuple[Lane, TrackSettings, Cast, Heard]] = {}
@@ -71,24 +82,29 @@ class ScreenState:
 
     @property
     def channels(self) -> list[Channel]:
-        """Each voice of each file, then the master. A file that has never read well has one line, for its errors."""
+        """The tracks by their numbers, then the master. A file that has never read well has one line."""
         parts, mix = self.liveset.parts, self.mix
         if (parts, mix) != self._channels_of:
-            self._channels_of, self._channels = (parts, mix), []
-            for part in parts.values():
-                self._channels += _channels_of(part, mix) or [Channel(part.key, part.label(0), part)]
-            if self.performance.supervisor.device.input:
-                self._channels.append(Channel(LIVE_INPUT, "input"))
-            self._channels.append(Channel(MASTER, "master"))
+            tracks = self._tracks()
+            numbers = self._numbering.follow(list(tracks), mix)
+            self._channels = [
+                replace(tracks[name], number=numbers[name]) for name in sorted(tracks, key=numbers.__getitem__)
+            ]
+            self._channels_of, self._channels = (parts, mix), [*self._channels, Channel(MASTER, "master")]
         return self._channels
 
     @property
     def selected(self) -> Channel:
-        channels = self.channels
-        return next((channel for channel in channels if channel.name == self._selected), channels[0])
+        """For one that has gone, another of its file."""
+        channels, chosen = self.channels, self._selected
+        if chosen is None:
+            return channels[0]
+        kin = (one for one in channels if one.part and chosen.part and one.part.key == chosen.part.key)
+        return next((one for one in channels if one.name == chosen.name), None) or next(kin, channels[0])
 
     def select(self, index: int) -> None:
-        self._selected = self.channels[index].name
+        self._selected, self.scrolled_to = self.channels[index], None
+        self.selections += 1
 
     @property
     def shown_part(self) -> Part | None:
@@ -145,9 +161,29 @@ class ScreenState:
 
     @property
     def unsaved(self) -> bool:
-        return self.liveset.settings.unsaved
+        saved, chosen = self.liveset.settings.saved, (self.mix.track(name).number for name in self._numbers)
+        numbered = on_opening(list(self._tracks()), saved) if any(chosen) else self._numbers
+        return self.liveset.settings.unsaved or not self._numbers.items() <= numbered.items()
+
+    def keep_numbers(self, always: bool = False) -> None:
+        """Writes them into the settings, unless opening the set would give the same."""
+        if always or not self._numbers.items() <= on_opening(list(self._tracks()), self.mix).items():
+            numbers = self._numbers
+            self.performance.change_mix(lambda mix: with_numbers(mix, numbers))
+
+    def renumber(self, numbers: Mapping[str, int]) -> None:
+        self._selected = self.selected
+        self.keep_numbers(always=True)
+        self.change(with_numbers(self.mix, {name: n for name, n in numbers.items() if name in self._numbers}))
+
+    def change_files(self, change: FileChange, settle: Callable[[Mix], Mix] = lambda mix: mix) -> None:
+        """The tracks that stay keep their numbers, also when the set is opened again."""
+        self._selected = self.selected
+        self.history.do_to_files(change, settle)
+        self.keep_numbers()
 
     def save(self) -> None:
+        self.keep_numbers()
         self.liveset.settings.save()
         self.history.end_gesture()
 
@@ -165,6 +201,19 @@ class ScreenState:
         else:
             mix = before.with_track(name, settings)
         self.change(following_panels(before, mix, self.liveset.settings.directory, name), gesture and (name, gesture))
+
+    def _tracks(self) -> dict[str, Channel]:
+        """In the order of their files."""
+        found = []
+        for part in self.liveset.parts.values():
+            found += _channels_of(part, self.mix) or [Channel(part.key, part.label(0), part)]
+        found += [Channel(LIVE_INPUT, "input")] * bool(self.performance.supervisor.device.input)
+        return {channel.name: channel for channel in found}
+
+    @property
+    def _numbers(self) -> dict[str, int]:
+        """Of the tracks that can have settings."""
+        return {one.name: one.number for one in self.channels[:-1] if one.part is None or one.part.version}
 
 
 def _channels_of(part: Part, mix: Mix) -> list[Channel]:

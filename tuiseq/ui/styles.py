@@ -14,11 +14,22 @@ _ANSI_COLOURS = {
     "error": "red",
 }
 
+SYNTAX = {
+    "comment": "muted italic",
+    "name": "secondary bold",
+    "keyword": "accent",
+    "text": "success",
+    "number": "warning",
+    "rest": "muted",
+    "note": "primary bold",
+    "sign": "muted",
+}
+
 _VOICE_HUES = (0.55, 0.09, 0.36, 0.85, 0.15, 0.68, 0.46, 0.98)
 
 
-def voice_colour(index: int) -> str:
-    return f"voice{index % len(_VOICE_HUES)}"
+def voice_colour(number: int) -> str:
+    return f"voice{(number - 1) % len(_VOICE_HUES)}"
 
 
 def style_of(widget: Widget, word: str) -> Style:

@@ -6,7 +6,7 @@ from textual.geometry import Region
 
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.ui.canvas import Canvas, button
-from tuiseq.ui.keys import key
+from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.meters import Needles, meter
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rows import Row, fitted
@@ -31,23 +31,27 @@ class TrackList(Canvas):
 
     @key("j", "Select the next track", 1)
     @key("k", "Select the track before", -1)
+    @pane_key("ctrl+n ctrl+pagedown", "Edit the next track", 1, shown_as="Ctrl+N")
+    @pane_key("ctrl+b ctrl+pageup", "Edit the track before", -1, shown_as="Ctrl+B")
     def step(self, by: int) -> None:
         channels = self.state.channels
         self.state.select((channels.index(self.state.selected) + by) % len(channels))
 
-    @key("1", "Select a track by its number", 0, shown_as="1 … 9")
-    @key("0", "Select the master", -1)
-    def select(self, index: int) -> None:
-        if index < len(self.state.channels) - 1:
-            self.state.select(index)
+    @key("1", "Select a track by its number", 1, shown_as="1 … 9")
+    @key("0", "Select the master", 0)
+    def select(self, number: int) -> None:
+        for index, channel in enumerate(self.state.channels):
+            if channel.number == number:
+                self.state.select(index)
 
     for _number in range(2, 10):
-        key(str(_number), "", _number - 1, listed=False)(select)
+        key(str(_number), "", _number, listed=False)(select)
 
     @key("m", "Mute the track", "mute")
     @key("s", "Solo the track", "solo")
     @key("M", "Mute it on the boundary", "mute", True)
     @key("S", "Solo it on the boundary", "solo", True)
+    @pane_key("ctrl+t", "Mute the track", "mute")
     def toggle(self, switch: str, waits: bool = False) -> None:
         self._switchboard.toggle(switch, waits)
 
@@ -81,7 +85,10 @@ class TrackList(Canvas):
         state = self.state
         status = state.performance.status
         in_scene = state.scene, status.switching, status.guests
-        return self._needles.follow(), state.selected, state.channels, state.mix, in_scene
+        return self._needles.follow(), state.selected, state.channels, state.mix, in_scene, self._typed_in()
+
+    def _typed_in(self) -> list[str]:
+        return [key for key, draft in self.state.drafts.items() if draft.unsaved]
 
     def draw(self, width: int, height: int) -> list[Row]:
         *tracks, master = self.state.channels
@@ -94,7 +101,7 @@ class TrackList(Canvas):
         self.set_titles("Tracks", f"{self._top + 1}–{self._top + room} of {len(tracks)}" * (len(tracks) > room))
         rows = []
         for y, (index, channel) in enumerate([*shown, (-1, master)]):
-            rows.append(self._row(index, channel, width))
+            rows.append(self._row(channel, width))
             self.spots.append(button(Region(0, y, width, 1), partial(self.state.select, index)))
             for x, switch in ((width - 3, "mute"), (width - 1, "solo")):
                 self.spots.append(button(Region(x, y, 1, 1), partial(self._click_switch, index, switch)))
@@ -104,20 +111,24 @@ class TrackList(Canvas):
         self.state.select(index)
         self.toggle(switch)
 
-    def _row(self, index: int, channel: Channel, width: int) -> Row:
+    def _row(self, channel: Channel, width: int) -> Row:
         selected, waiting = channel is self.state.selected, waiting_switches(self.state, channel)
         instrument, heard = self.state.instrument_of(channel), self.state.heard(channel)
         kind = instrument.type if instrument else "samples" * channel.sampled
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
-        broken = channel.part and channel.part.reading.errors
-        colour = (
-            "error" if broken else "" if index < 0 else "muted" if heard.muted or heard.resting else voice_colour(index)
-        )
+        number, blank = channel.number, channel.part and channel.part.is_blank
+        broken, silent = channel.part and channel.part.reading.errors and not blank, heard.muted or heard.resting
+        colour = "error" if broken else "" if not number else "muted" if silent or blank else voice_colour(number)
         row = [
             ("▸" if selected else " ", "accent bold"),
-            (f"{index + 1:<3}" if len(self.state.channels) > 10 else f"{index + 1:<2}", "muted"),
+            (f"{number:<{len(str(max(one.number for one in self.state.channels[-2:]))) + 1}}", "muted"),
         ]
-        label = "✗ " * bool(broken) + "» " * bool(waiting) + channel.label
+        label = (
+            "✗ " * bool(broken)
+            + "» " * bool(waiting)
+            + channel.label
+            + "*" * bool(channel.part and channel.part.key in self._typed_in())
+        )
         label_width = width - len(row[1][0]) - meter_width - kind_width - 6
         row += [
             (fitted(label, label_width) + " ", f"bold {'accent' if waiting else colour}"),
@@ -125,7 +136,7 @@ class TrackList(Canvas):
             *meter(self._needles.levels.get(channel.name, 0), meter_width),
             (" ", ""),
         ]
-        if index >= 0:
+        if number:
             unmuted = ("~", "error") if heard.lines["mute"] else ("-", "muted") if heard.resting else ("m", "faint")
             mute = ("M", "error reverse bold") if heard.muted else unmuted
             solo = ("S", "warning reverse bold") if heard.solo else ("s", "faint")

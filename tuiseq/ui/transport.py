@@ -9,7 +9,7 @@ from tuiseq.engine.settings import QUANTIZE, TEMPO
 from tuiseq.playback.messages import Transport
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import Prompt
-from tuiseq.ui.keys import key
+from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.rows import Row, fitted, width_of
 from tuiseq.ui.state import ScreenState
 
@@ -26,6 +26,7 @@ class TransportLine(Canvas):
         self._taps: list[float] = []
 
     @key("space", "Play or pause")
+    @pane_key("ctrl+@ ctrl+space", "Play or pause", shown_as="Ctrl+Space")
     def play_or_pause(self) -> None:
         self.send("pause" if self.state.performance.status.playing else "play")
 
@@ -33,6 +34,7 @@ class TransportLine(Canvas):
     @key("[", "Go back a bar", "previous bar")
     @key("]", "Go on a bar", "next bar")
     @key("!", "Panic: stop every note, tail and input", "panic")
+    @pane_key("ctrl+g", "Panic", "panic")
     def send(self, action: Any) -> None:
         self.state.performance.send(Transport(action))
 

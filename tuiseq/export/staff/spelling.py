@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tuiseq.export.piece import Tone
+from tuiseq.notation.drums import TITLES
 from tuiseq.score import C_MAJOR, Key
 
 LETTERS = "CDEFGAB"
@@ -17,28 +18,29 @@ class Drum(NamedTuple):
 
 
 # As drummers read them, with skins on the staff and cymbals crossed above it.
-DRUMS = {
-    35: Drum("Deep kick", "E4"),
-    36: Drum("Kick", "F4"),
-    37: Drum("Rim", "C5", "x"),
-    38: Drum("Snare", "C5"),
-    39: Drum("Clap", "B4", "x"),
-    40: Drum("Electric snare", "C5", "slash"),
-    41: Drum("Low floor tom", "G4"),
-    42: Drum("Closed hat", "G5", "x"),
-    43: Drum("High floor tom", "A4"),
-    44: Drum("Pedal hat", "D4", "x"),
-    45: Drum("Low tom", "B4"),
-    46: Drum("Open hat", "G5", "circle-x"),
-    47: Drum("Low-mid tom", "D5"),
-    48: Drum("High-mid tom", "E5"),
-    49: Drum("Crash", "A5", "x"),
-    50: Drum("High tom", "F5"),
-    51: Drum("Ride", "F5", "x"),
-    54: Drum("Tambourine", "B4", "diamond"),
-    56: Drum("Cowbell", "E5", "triangle"),
-    70: Drum("Shaker", "D5", "x"),
+_HEADS = {
+    35: "E4",
+    36: "F4",
+    37: "C5 x",
+    38: "C5",
+    39: "B4 x",
+    40: "C5 slash",
+    41: "G4",
+    42: "G5 x",
+    43: "A4",
+    44: "D4 x",
+    45: "B4",
+    46: "G5 circle-x",
+    47: "D5",
+    48: "E5",
+    49: "A5 x",
+    50: "F5",
+    51: "F5 x",
+    54: "B4 diamond",
+    56: "E5 triangle",
+    70: "D5 x",
 }
+DRUMS = {pitch: Drum(TITLES[pitch], *head.split()) for pitch, head in _HEADS.items()}
 OTHER_DRUM = Drum("Percussion", "B5", "x")
 
 

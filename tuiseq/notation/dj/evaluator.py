@@ -5,6 +5,7 @@ from itertools import islice
 
 from tuiseq.notation import limits
 from tuiseq.notation.dj.syntax import Compound, Expression, Local, Variable
+from tuiseq.notation.dj.uses import Marker
 from tuiseq.notation.dj.values import Broken, Value, equal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
@@ -26,6 +27,7 @@ class Evaluator:
         self._report = report
         self.problems: list[Problem] = []
         self._equal: set[tuple[Value, Value]] = set()
+        self._marker = Marker()
 
     def evaluate(self, expression: Expression, scope: _Scope | None = None, depth: int = 0) -> Value:
         if not isinstance(expression, Variable | Compound | Local):
@@ -34,7 +36,7 @@ class Evaluator:
             if depth > _MAX_DEPTH:
                 raise Problem(limits.TOO_DEEP, span=expression.span)
             if isinstance(expression, Variable):
-                return self._look_up(expression, scope, depth + 1)
+                return self._marker.marked(self._look_up(expression, scope, depth + 1), expression.span)
             if isinstance(expression, Local):
                 return self._local(expression, scope, depth + 1)
             return expression.build([self.evaluate(operand, scope, depth + 1) for operand in expression.operands])

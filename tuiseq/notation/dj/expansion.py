@@ -36,6 +36,7 @@ class _Setting(NamedTuple):
     until: Fraction | None = None
     key: Key = Key()
     echoed: Fraction = ZERO  # the time by which echoes have delayed it
+    uses: tuple[Span, ...] = ()
 
 
 def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction:
@@ -137,7 +138,7 @@ class Expansion:
             if pitch not in limits.PITCHES:
                 limits.refuse_pitch(pitch, part.span, self._report)
             length = scale if part.length is ONE else _after(ZERO, part.length, scale)
-            self._add_note(Note(start, length, pitch, part.span, gain), player, setting.until)
+            self._add_note(Note(start, length, pitch, part.span.through(setting.uses), gain), player, setting.until)
         elif not part.size.sounds or (setting.until is not None and start >= setting.until):
             return
         elif isinstance(part, Group):
@@ -159,21 +160,23 @@ class Expansion:
                 if part.echoes and part.size.patterns:
                     setting = setting._replace(echoed=setting.echoed + step)
         elif isinstance(part, Audio):
-            self._add_clip(Player(AUDIO), start, part.length, part.recording, part.span, gain, setting.until)
+            span = part.span.through(setting.uses)
+            self._add_clip(Player(AUDIO), start, part.length, part.recording, span, gain, setting.until)
         else:
-            self._add_bounce(part, start, gain, setting.until)
+            self._add_bounce(part, start, gain, setting.until, setting.uses)
 
     def _add_group(self, group: Group, start: Fraction, gain: float, setting: _Setting) -> None:
         """With a short cut for a plain note on a whole beat, which is most of any long score."""
         scale, semitones, plain = setting.scale, setting.semitones, setting.pitch is None and setting.until is None
         (a, b), (c, d), notes = start.as_integer_ratio(), scale.as_integer_ratio(), None
-        plain = plain and b * d < 1 << 60
+        plain, uses = plain and b * d < 1 << 60, setting.uses
         for offset, level, member in group.members:
             if plain and type(member) is Tone and type(offset) is int and member.length is ONE and not member.drum:
                 if (pitch := member.pitch + semitones) not in limits.PITCHES:
                     limits.refuse_pitch(pitch, member.span, self._report)
                 notes = notes or self._voice(setting.player or _DEFAULT).notes
-                notes.append(Note(Fraction(a * d + offset * c * b, b * d), scale, pitch, member.span, gain * level))
+                span = member.span.through(uses) if uses else member.span
+                notes.append(Note(Fraction(a * d + offset * c * b, b * d), scale, pitch, span, gain * level))
             else:
                 self._add(member, _after(start, offset, scale), gain * level, setting)
 
@@ -186,14 +189,14 @@ class Expansion:
         heard = length if setting.until is None else min(length, setting.until - start)
         if heard:
             notes, cycle, self._key = self._tuned[part.offset, tuning], BAR * setting.scale, setting.key
-            placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length)
+            placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length, uses=setting.uses)
             self._voice(player).patterns.append((start - setting.echoed, placed))
 
     def _add_phrases(self, part: Effected, start: Fraction, gain: float, setting: _Setting) -> None:
         length, moved = part.length * setting.scale, (setting.semitones, setting.pitch)
         heard = length if setting.until is None else min(length, setting.until - start)
         for player, phrase in self._phrases_of(part, setting.player, setting.key).items() if heard else ():
-            placed = PlacedPhrase(start, heard, phrase, length, 0, 1, gain, heard < length, *moved)
+            placed = PlacedPhrase(start, heard, phrase, length, 0, 1, gain, heard < length, *moved, setting.uses)
             self._voice(player).phrases.append((start - setting.echoed, placed))
 
     def _phrases_of(self, part: Effected, player: Player | None, key: Key) -> dict[Player, Phrase]:
@@ -228,7 +231,9 @@ class Expansion:
         heard = length if until is None else min(length, until - start)
         self._voice(player).clips.append(Clip(start, heard, what, span, gain, heard < length))
 
-    def _add_bounce(self, part: Bounce, start: Fraction, gain: float, until: Fraction | None) -> None:
+    def _add_bounce(
+        self, part: Bounce, start: Fraction, gain: float, until: Fraction | None, uses: tuple[Span, ...]
+    ) -> None:
         if part not in self._bounces:
             passage = Expansion(self._instruments, self._report, self._seed, self._bounces).score(part.part)
             changing = with_its_pass(with_identities(passage))
@@ -241,7 +246,7 @@ class Expansion:
             self._bounces[part] = replace(part.recipe, passage=passage)
         recipe = self._bounces[part]
         voices = recipe.passage.voices
-        self._add_clip(Player(voices[0].instrument), start, part.length, recipe, part.span, gain, until)
+        self._add_clip(Player(voices[0].instrument), start, part.length, recipe, part.span.through(uses), gain, until)
         self._shown += sum(len(voice.notes) for voice in voices) * bool(part.size.patterns)
         if self._shown > limits.MAX_NOTES // 10:
             raise Problem("patterns give too many notes under these filters", "use smaller numbers", part.span)
@@ -253,7 +258,7 @@ class Expansion:
                         start + first,
                         last - first,
                         note.pitch,
-                        note.span,
+                        note.span.through(uses),
                         note.gain * gain,
                         True,
                         note.velocity,
@@ -266,7 +271,8 @@ def _changed(outer: _Setting, change: Changed) -> _Setting:
     pitch = change.pitch + outer.semitones if outer.pitch is None and change.pitch is not None else outer.pitch
     scale = outer.scale if change.scale is ONE else _after(ZERO, change.scale, outer.scale)
     player, key = change.instrument or outer.player, change.key or outer.key
-    return _Setting(scale, outer.semitones + change.semitones, pitch, player, outer.until, key, outer.echoed)
+    semitones, uses = outer.semitones + change.semitones, outer.uses + change.uses
+    return _Setting(scale, semitones, pitch, player, outer.until, key, outer.echoed, uses)
 
 
 def _heard_at(note: Note, recipe: Filtered, length: Fraction) -> tuple[Fraction, Fraction]:

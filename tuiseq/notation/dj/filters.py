@@ -22,12 +22,12 @@ class TooShort(Problem):
     """Not worth reporting if a wrong part was left out of the music."""
 
 
-@form()
+@form("Notes as music")
 def partition(reader: Reader, fields: Fields) -> Part:
     return reader.partition(fields[1])
 
 
-@form()
+@form("Raw samples, at 44,100 Hz")
 def samples(reader: Reader, fields: Fields) -> Part:
     items = members_of(fields[1])
     if items not in reader.raw_samples:
@@ -40,7 +40,7 @@ def samples(reader: Reader, fields: Fields) -> Part:
     )
 
 
-@form()
+@form("An audio file, by its path from the score's folder")
 def wave(reader: Reader, fields: Fields) -> Part:
     name = fields.word(1, "a file's name in quotes")
     try:
@@ -50,7 +50,7 @@ def wave(reader: Reader, fields: Fields) -> Part:
     return Audio(file.seconds, tree.ONE_CLIP, file, fields.record.whole) if file.seconds else tree.rest(ZERO)
 
 
-@form()
+@form("Parts together, each with a weight: [0.5#A 0.5#B]")
 def merge(reader: Reader, fields: Fields) -> Part:
     weights, parts = [], []
     for member in reader.values_in(members_of(fields[1])):
@@ -66,7 +66,7 @@ def merge(reader: Reader, fields: Fields) -> Part:
     return tree.together(parts, weights)
 
 
-@form("amount", "seconds")
+@form("So many times, or repeated and cut to a length", "amount", "seconds")
 def repeat(reader: Reader, fields: Fields) -> Part:
     part = reader.music(fields[1])
     if "amount" in fields and "seconds" in fields:
@@ -78,7 +78,7 @@ def repeat(reader: Reader, fields: Fields) -> Part:
     return Copies(seconds, part.size.wrapped(times), part, times, part.length, cuts=True)
 
 
-@form("delay", "decay", "repeat")
+@form("The music, and later copies that die away", "delay", "decay", "repeat")
 def echo(reader: Reader, fields: Fields) -> Part:
     part, delay = reader.music(fields[1]), fields.amount("delay")
     decay, times = float(fields.amount("decay", 1)), fields.whole("repeat", 1) + 1
@@ -110,12 +110,12 @@ def _bounce(
     return Bounce(length, size, part, Filtered(_NO_PASSAGE, kind, amounts, spec), record.span)
 
 
-@form()
+@form("Backwards")
 def reverse(reader: Reader, fields: Fields) -> Part:
     return _bounce(fields.record, reader.music(fields[1]), "reverse")
 
 
-@form("low", "high")
+@form("Clamps the samples between two levels", "low", "high")
 def clip(reader: Reader, fields: Fields) -> Part:
     part, low, high = reader.music(fields[1]), fields.number("low"), fields.number("high")
     if low > high:
@@ -123,7 +123,7 @@ def clip(reader: Reader, fields: Fields) -> Part:
     return _bounce(fields.record, part, "clip", low, high)
 
 
-@form("start", "finish")
+@form("An interval, padded with silence", "start", "finish")
 def cut(reader: Reader, fields: Fields) -> Part:
     part, start, finish = reader.music(fields[1]), fields.number("start"), fields.number("finish")
     if start > finish:
@@ -139,7 +139,7 @@ def _fade_time(fields: Fields, name: str, *parts: Part, default: int | None = No
     return min(seconds, shortest)
 
 
-@form("start", "out", "finish")
+@form("Fades in and out, over so many seconds", "start", "out", "finish")
 def fade(reader: Reader, fields: Fields) -> Part:
     part, out = reader.music(fields[1]), "finish" if "finish" in fields else "out"
     if out != "out" and "out" in fields:
@@ -147,7 +147,7 @@ def fade(reader: Reader, fields: Fields) -> Part:
     return _bounce(fields.record, part, "fade", *(_fade_time(fields, n, part, default=0) for n in ("start", out)))
 
 
-@form("seconds", parts=2)
+@form("Two parts, overlapped", "seconds", parts=2)
 def crossfade(reader: Reader, fields: Fields) -> Part:
     first, second = reader.music(fields[1]), reader.music(fields[2])
     overlap = _fade_time(fields, "seconds", first, second)

@@ -31,6 +31,7 @@ Meaning = Callable[[Reader, Fields], Part]
 @dataclass(frozen=True)
 class Form:
     meaning: Meaning
+    help: str
     fields: tuple[str, ...]
     parts: int
     of_notes: bool  # it belongs in a partition; the others are music
@@ -41,10 +42,10 @@ FORMS: dict[str, Form] = {}
 
 
 def form(
-    *fields: str, parts: int = 1, of_notes: bool = False, takes_others: bool = False
+    help: str, *fields: str, parts: int = 1, of_notes: bool = False, takes_others: bool = False
 ) -> Callable[[Meaning], Meaning]:
     def register(meaning: Meaning) -> Meaning:
-        FORMS[meaning.__name__] = Form(meaning, fields, parts, of_notes, takes_others)
+        FORMS[meaning.__name__] = Form(meaning, help, fields, parts, of_notes, takes_others)
         return meaning
 
     return register

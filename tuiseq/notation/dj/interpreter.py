@@ -52,6 +52,8 @@ class Interpreter:
             return Tone(ONE, ONE_NOTE, DRUMS[value.name], value.span, DRUMS[value.name])
         if isinstance(value, Pair) and (sharp := _sharp(value)):
             return sharp
+        if isinstance(value, Record) and value.origin:
+            return tree.used(self._part(value.origin, read_list), value.span.uses)
         key = value, isinstance(value, Items) and read_list, self._english
         if key in self._parts:
             return self._parts[key]

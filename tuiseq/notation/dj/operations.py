@@ -11,7 +11,9 @@ from tuiseq.score import Span, did_you_mean, quote
 
 _LARGEST = 10**30
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-_ARGUMENTS = {"Flatten": 1, "List.flatten": 1, "Append": 2, "List.append": 2, "Reverse": 1, "List.reverse": 1}
+# The lists that each takes, and what it does.
+FUNCTIONS = {"Flatten": (1, "One list of nested ones"), "Append": (2, "Two lists as one"), "Reverse": (1, "Last first")}
+_ARGUMENTS = {spelled: count for name, (count, _) in FUNCTIONS.items() for spelled in (name, f"List.{name.lower()}")}
 
 
 def number(value: Fraction, span: Span) -> Number:

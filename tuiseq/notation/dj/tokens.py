@@ -9,7 +9,7 @@ Token: TypeAlias = tuple[str, str, Span]  # kind, text, place. A sign or a keywo
 
 END_OF_TEXT = "the end of the file"
 _KEYWORDS = {"local", "in", "end", "fun", "proc", "declare", "if", "case", "for"}
-_TOKEN = re.compile(
+TOKEN = re.compile(
     r"""(?P<word>[^\W\d]\w*(?:(?<=List)\.\w+)?|`[^`\n]*`)
     |(?P<comment>%.*|/\*(?s:.*?)\*/)
     |(?P<open_comment>/\*(?s:.*))
@@ -27,7 +27,7 @@ def tokenize(text: str, report: Report) -> tuple[list[Token], list[str]]:
     tokens: list[Token] = []
     comments = []
     add, new = tokens.append, tuple.__new__  # this loop is most of the time that a large file takes
-    for match in _TOKEN.finditer(text):
+    for match in TOKEN.finditer(text):
         kind, word, span = match.lastgroup, match[0], new(Span, match.span())
         if kind == "word":
             add((word if word in _KEYWORDS else "atom" if word[0].islower() else "variable", word, span))

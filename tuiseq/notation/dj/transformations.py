@@ -38,24 +38,24 @@ def is_plain_transposition(record: Record) -> bool:
     return not moves and not named.keys() & {"degrees", "every", "chance", "layer"}
 
 
-@form("factor", of_notes=True)
+@form("Scales every length", "factor", of_notes=True)
 def stretch(reader: Reader, fields: Fields) -> Part:
     return tree.scaled(_notes(reader, fields), fields.amount("factor"))
 
 
-@form("seconds", of_notes=True)
+@form("Scales the lengths to this total", "seconds", of_notes=True)
 def duration(reader: Reader, fields: Fields) -> Part:
     part, seconds = _notes(reader, fields), fields.amount("seconds")
     return tree.scaled(part, seconds / part.length) if part.length else part
 
 
-@form("semitones", of_notes=True)
+@form("Moves every pitch", "semitones", of_notes=True)
 def transpose(reader: Reader, fields: Fields) -> Part:
     part = _notes(reader, fields)
     return Changed(part.length, part.size.wrapped(), part, semitones=fields.whole("semitones", signed=True))
 
 
-@form("note", of_notes=True)
+@form("The rhythm, on one pitch", "note", of_notes=True)
 def bourdon(reader: Reader, fields: Fields) -> Part:
     part, one = _notes(reader, fields), reader.partition(fields["note"])
     if not one.size.sounds:
@@ -65,7 +65,7 @@ def bourdon(reader: Reader, fields: Fields) -> Part:
     return Changed(part.length, part.size.wrapped(), part, pitch=one.pitch)
 
 
-@form("amount", of_notes=True)
+@form("Silence as long as the part, or so many rests", "amount", of_notes=True)
 def mute(reader: Reader, fields: Fields) -> Part:
     if "amount" in fields:
         if 1 in fields:
@@ -74,12 +74,12 @@ def mute(reader: Reader, fields: Fields) -> Part:
     return tree.rest(reader.partition(fields[1]).length)
 
 
-@form("note", "amount", parts=0, of_notes=True)
+@form("A note or a chord, so many times", "note", "amount", parts=0, of_notes=True)
 def drone(reader: Reader, fields: Fields) -> Part:
     return tree.repeated(_chord_of(reader, fields["note"]), fields.whole("amount"))
 
 
-@form(of_notes=True)
+@form("Its members together", of_notes=True)
 def chord(reader: Reader, fields: Fields) -> Part:
     return _chord_of(reader, fields[1])
 
@@ -88,15 +88,16 @@ def _chord_of(reader: Reader, value: Value) -> Part:
     return tree.together([reader.partition(member) for member in reader.values_in(members_of(value))])
 
 
-@form("bars", of_notes=True)
+@form("A bar in quotes, which can keep changing", "bars", of_notes=True)
 def pattern(reader: Reader, fields: Fields) -> Part:
     text, length = fields.word(1, 'a pattern in quotes, such as "bd*4"'), tree.BAR * fields.amount("bars", 1)
     read = pattern_in(text.name, text.offset)
     reader.instruments.drums_named |= names_a_drum(read)
-    return Bars(length, Size(1, 1, patterns=1), read, text.offset) if length else tree.rest(length)
+    bars = Bars(length, Size(1, 1, patterns=1), read, text.offset)
+    return tree.used(bars, text.span.uses) if length else tree.rest(length)
 
 
-@form("name", of_notes=True)
+@form("The key of the patterns in it", "name", of_notes=True)
 def key(reader: Reader, fields: Fields) -> Part:
     name, part = fields.word("name", "a key in quotes, such as 'D dorian'"), _notes(reader, fields)
     try:
@@ -105,7 +106,7 @@ def key(reader: Reader, fields: Fields) -> Part:
         raise Problem(problem.message, problem.hint, name.span) from problem
 
 
-@form("name", of_notes=True, takes_others=True)
+@form("Who plays it. More fields are its parameters", "name", of_notes=True, takes_others=True)
 def instrument(reader: Reader, fields: Fields) -> Part:
     return _played_by(reader, fields, "name", _notes(reader, fields))
 
@@ -121,12 +122,12 @@ def _one_note(reader: Reader, fields: Fields, pitch: int) -> Part:
     return _played_by(reader, fields, "instrument", tone) if "instrument" in fields else tone
 
 
-@form("height", "seconds", "instrument", parts=0, of_notes=True)
+@form("One note, in semitones from a4", "height", "seconds", "instrument", parts=0, of_notes=True)
 def sample(reader: Reader, fields: Fields) -> Part:
     return _one_note(reader, fields, NOTE_NAMES["a4"] + fields.whole("height", signed=True))
 
 
-@form("name", "octave", "sharp", "seconds", "instrument", parts=0, of_notes=True)
+@form("One note, field by field", "name", "octave", "sharp", "seconds", "instrument", parts=0, of_notes=True)
 def note(reader: Reader, fields: Fields) -> Part:
     letter = fields.word("name", "a letter from a to g")
     if letter.name in RESTS:
@@ -139,6 +140,6 @@ def note(reader: Reader, fields: Fields) -> Part:
     return _one_note(reader, fields, NOTE_NAMES[letter.name] + 12 * (fields.whole("octave", 4) - 4) + (sharp == "true"))
 
 
-@form("seconds", parts=0, of_notes=True)
+@form("A rest", "seconds", parts=0, of_notes=True)
 def silence(reader: Reader, fields: Fields) -> Part:
     return tree.rest(fields.amount("seconds", 1))

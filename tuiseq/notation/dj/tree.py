@@ -1,7 +1,7 @@
 """Music before it is expanded. A part that is used many times is held once, and knows its length and its size."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
@@ -74,6 +74,7 @@ class Changed:
     pitch: int | None = None
     instrument: Player | None = None
     key: Key | None = None
+    uses: tuple[Span, ...] = ()
 
 
 @dataclass(slots=True, eq=False)
@@ -151,6 +152,17 @@ def scaled(part: Part, factor: Fraction) -> Part:
     if isinstance(part, Tone):
         return Tone(length, ONE_NOTE, part.pitch, part.span, part.drum)
     return Changed(length, part.size.wrapped(), part, scale=factor)
+
+
+def used(part: Part, uses: tuple[Span, ...]) -> Part:
+    """The same sound, reached through some variables."""
+    if isinstance(part, Tone):
+        return Tone(part.length, part.size, part.pitch, part.span.through(uses), part.drum)
+    if not (uses and part.size.sounds):
+        return part
+    if isinstance(part, Changed):  # so that names add no depth, however long their chain
+        return replace(part, uses=(*uses, *part.uses)[: limits.MAX_NESTING])
+    return Changed(part.length, part.size, part, uses=uses)
 
 
 def repeated(part: Part, times: int) -> Part:

@@ -40,6 +40,7 @@ class Record:
     span: Span  # of the label
     places: dict[str | int, Span]  # of the fields' names
     end: int
+    origin: "Record | None" = None  # of which it is a use
 
     @property
     def whole(self) -> Span:

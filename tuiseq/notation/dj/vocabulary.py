@@ -90,6 +90,11 @@ def in_dialect(label: str, english: bool | None) -> str:
     return label if label in words or not words else words[0]
 
 
+def labels(english: bool) -> list[str]:
+    """Of every form, in this dialect if it has a word for it."""
+    return [word for words in _FORMS.values() for word in (words[english] or words[not english]).split()]
+
+
 def uses_french(vocabulary: Iterable[tuple[str, str | int]]) -> bool:
     return any(label in FORMS and label not in _FORMS[FORMS[label]][1].split() for label, _ in vocabulary)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Report, Span, quote
 
+DEFAULTS = {"d": "The usual duration: 4 is a quarter note", "o": "The usual octave, 0 to 9", "b": "Beats a minute"}
 _SEMITONES = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11, "h": 11}
 _DOTTED = (Fraction(1), Fraction(3, 2), Fraction(7, 4))
 _DURATIONS = range(1, 129)
@@ -17,7 +18,7 @@ _USUAL_DURATIONS = {factor << power for factor in (1, 3) for power in range(8)}
 _NOTE = re.compile(r"([0-9]{0,9})[.#_♯]*([a-hp])([b♭]?)[.#_♯]*([0-9]?)[.#_♯]*")
 _DEFAULT = re.compile(r"([a-z]+)=(.*)")
 _TEMPO = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?)(bpm)?")
-_NOTE_HINT = "a note is a duration, a letter from a to g (p rests), a sharp, a dot and an octave, as in 8c#.6"
+NOTE_HINT = "a note is a duration, a letter from a to g (p rests), a sharp, a dot and an octave, as in 8c#.6"
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def read_note(word: str, defaults: Defaults) -> Sound:
     if dots > (9 if defaults.dots_multiply else 2):
         raise Problem(f"{quote(word)} has too many dots", "a note takes one dot or two")
     if sharps + len(flat) > 1:
-        raise Problem(f"{quote(word)} has more than one sharp or flat", _NOTE_HINT)
+        raise Problem(f"{quote(word)} has more than one sharp or flat", NOTE_HINT)
     if flat and letter == "p":
         raise _explain(word, squeezed)
     oddity = _check_duration(int(digits)) if digits else None
@@ -113,4 +114,4 @@ def _explain(word: str, squeezed: str) -> Problem:
         return Problem(f"{quote(word)} is not a note", f"a comma is missing; did you mean {quote(','.join(pieces))}?")
     if rest := re.fullmatch(r"([0-9]*)r(\.*)", squeezed):
         return Problem(f"{quote(word)} is not a note", f"did you mean the rest {quote(rest[1] + 'p' + rest[2])}?")
-    return Problem(f"{quote(word)} is not a note", _NOTE_HINT)
+    return Problem(f"{quote(word)} is not a note", NOTE_HINT)

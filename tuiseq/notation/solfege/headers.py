@@ -13,7 +13,7 @@ from tuiseq.notation.solfege.layout import without_remark
 from tuiseq.pattern.chance import SEEDS
 from tuiseq.score import Key, folded, quote
 
-_NAMES = {
+NAMES = {
     "title": ("Titulo", "Title"),
     "composer": ("Compositor", "Composer"),
     "meter": ("Tempo", "Meter", "Metre", "Time", "Time signature"),
@@ -25,7 +25,19 @@ _NAMES = {
     "effect": ("Efeito", "Effect"),
     "seed": ("Semente", "Seed"),
 }
-FIELDS = {name.lower(): field for field, names in _NAMES.items() for name in names}
+HELP = {
+    "title": "What the piece is called",
+    "composer": "Who wrote it",
+    "meter": "The metre: 3/4, 6/8 or C",
+    "unit": "The length of a plain note: 1/8 is an eighth",
+    "bpm": "Quarter notes a minute. A set's tempo wins over it",
+    "key": "A tonic and a scale: Am, Bb or D dorian",
+    "staves": "Voices that share a staff in sheet music: (1 2) (3)",
+    "instrument": "Starts a voice, which is a track",
+    "effect": "Adds an effect to the voice above. Lines under it set its parameters",
+    "seed": "The luck of patterns and waves: any whole number",
+}
+FIELDS = {name.lower(): field for field, names in NAMES.items() for name in names}
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
 
 
@@ -44,7 +56,7 @@ class Headers:
 
 def unknown_line(name: str, parameters: list[str], effect: str | None, portuguese: bool) -> Problem:
     """`parameters` are those that it could have set where it stands, and `effect` one that it may be meant for."""
-    own = {field: names[not portuguese] for field, names in _NAMES.items()}
+    own = {field: names[not portuguese] for field, names in NAMES.items()}
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
     nearest = get_close_matches(folded(name)[:40], offers, n=1)
     hint = f"did you mean '{offers[nearest[0]]}'?" if nearest else ""
@@ -57,7 +69,7 @@ def unknown_line(name: str, parameters: list[str], effect: str | None, portugues
 
 def read_value(field: str, value: str, portuguese: bool) -> Any:
     if field == "meter" and (speed := re.fullmatch("[0-9]{1,4}(?:bpm)?", _squeezed(without_remark(value)))):
-        hint = f"this header is the metre; did you mean '{_NAMES['bpm'][not portuguese]}: {speed[0]}'?"
+        hint = f"this header is the metre; did you mean '{NAMES['bpm'][not portuguese]}: {speed[0]}'?"
         raise Problem(f"{quote(speed[0])} is not a metre", hint)
     return _READERS[field](without_remark(value)) if field in _READERS else value.strip()
 

@@ -33,7 +33,7 @@ class Instrument:
 
 
 PIANO, KIT = Instrument("piano", "piano"), Instrument(INSTRUMENT, INSTRUMENT)
-_ALIASES = {
+ALIASES = {
     "piano": ("piano", 0),
     "piano direito": ("piano", 0),
     "piano esquerdo": ("piano", -2),
@@ -50,12 +50,12 @@ def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder,
     plain = " ".join(folded(name).split())
     if not plain:
         raise Problem("the instrument's name is missing", f"for example, {'violino' if portuguese else 'violin'}")
-    if plain not in _ALIASES and plain not in sounds.instruments():
-        hint = did_you_mean(plain, _ALIASES if portuguese else sounds.instruments())
-        hint = hint or did_you_mean(plain, [*_ALIASES, *sounds.instruments()], "see: tuiseq list instruments")
+    if plain not in ALIASES and plain not in sounds.instruments():
+        hint = did_you_mean(plain, ALIASES if portuguese else sounds.instruments())
+        hint = hint or did_you_mean(plain, [*ALIASES, *sounds.instruments()], "see: tuiseq list instruments")
         report.warn(span, f"there is no instrument {quote(name)}, so the piano plays", hint)
         return replace(PIANO, name=name, stand_in=True)
-    instrument, octave = _ALIASES.get(plain, (plain, 0))
+    instrument, octave = ALIASES.get(plain, (plain, 0))
     if settings:
         try:
             sounds.values_of("instrument", instrument + colon + settings)

@@ -26,6 +26,11 @@ class Command(NamedTuple):
     doublings: int = 0  # of every later length
     octaves: int = 0
 
+    @property
+    def help(self) -> str:
+        lengths, octaves = ("", "twice as long", "half as long"), ("", "an octave higher", "an octave lower")
+        return f"Later notes are {lengths[self.doublings]}{octaves[self.octaves]}"
+
 
 class Written(NamedTuple):
     """A note as it stands in the text, before key, instrument and commands."""

@@ -4,9 +4,14 @@ from pathlib import Path
 
 from textual.app import App
 
+from tuiseq.disk.errors import failure
+from tuiseq.disk.file_steps import Remove
+from tuiseq.disk.places import DELETED
 from tuiseq.disk.writing import safe_name
 from tuiseq.engine.scenes import Place
-from tuiseq.ui.dialogs import Prompt, some_text
+from tuiseq.liveset.bundle import Bundle, bundle_of_set
+from tuiseq.liveset.take_loading import loading
+from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.state import ScreenState
@@ -35,11 +40,27 @@ class LibraryKeys:
     @key("B", "Browse your songs and takes")
     async def browse(self) -> None:
         from tuiseq.library.database import Database
+        from tuiseq.library.takes import Take, Takes
         from tuiseq.ui.library.screen import LibraryScreen
 
-        if song := await self._app.push_screen_wait(LibraryScreen(self._state, Database())):
-            self._state.say(f"Copied to {song.bundle().join(self._state.liveset)}")
-            self._state.performance.look_again()
+        state, database = self._state, Database()
+        chosen = await self._app.push_screen_wait(LibraryScreen(state, database))
+        if isinstance(chosen, Take):
+            await self._load(chosen.name, Takes(database).bundle(chosen))
+        elif chosen:
+            state.change_files(change := chosen.bundle().joining(state.liveset))
+            state.say(f"Copied to {change.tracks[0]}")
+
+    async def _load(self, name: str, take: Bundle) -> None:
+        state = self._state
+        if typed := next((draft for draft in state.drafts.values() if draft.unsaved), None):
+            raise failure(typed.path, "save what you have typed first, with Ctrl+S")
+        if going := [step.path.name for step in loading(take, state.liveset)[0].steps if isinstance(step, Remove)]:
+            text = f"It takes the place of {', '.join(going[:12])}{', …' * (len(going) > 12)}, kept in {DELETED}/."
+            if not await self._app.push_screen_wait(Question(f"Load {name}", text, l="load it")):
+                return
+        state.history.do_to_files(*loading(take, state.liveset), from_the_top=True)
+        state.say(f"Loaded the take {name}; u takes that back.")
 
     @key("K", "Keep what is playing as a take")
     async def keep(self) -> None:
@@ -50,12 +71,12 @@ class LibraryKeys:
         prompt = Prompt("Keep a take", "Its name", some_text, f"{self._state.liveset.title} {len(takes.search()) + 1}")
         if name := await self._app.push_screen_wait(prompt):
             performance = self._state.performance
+            self._state.keep_numbers()
             take = takes.save(name, self._state.liveset, performance.place, performance.status.guests)
             self._state.say(f"Kept the take {take.name}; B, then Tab, shows it.")
 
     @key("X", "Export: MIDI, sheet music, audio and more")
     async def export(self) -> None:
-        from tuiseq.liveset.bundle import bundle_of_set
         from tuiseq.ui.export_dialog import write_out
 
         liveset = self._state.liveset

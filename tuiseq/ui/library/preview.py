@@ -89,5 +89,7 @@ class PreviewPane(Canvas):
             beats = loop.step * PREVIEWED_STRETCHES if loop.step else loop.beats
             now = int((time.monotonic() - self._since) * tempo / 60 % float(beats) * scale)
             for lane in range(len(loop.lanes)):
-                layers.append(roll.Layer(timeline, float(loop.bar), lane, scale, now, voice_colour(len(layers)), True))
+                layers.append(
+                    roll.Layer(timeline, float(loop.bar), lane, scale, now, voice_colour(len(layers) + 1), True)
+                )
         return layers

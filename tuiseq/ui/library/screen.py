@@ -30,8 +30,8 @@ PAUSE_SECONDS = 0.12  # a cursor that moves on within this plays nothing
 SONG_HINTS = (("tab", "takes"), ("enter", "add to the set"), ("^o", "add a folder"), ("^r", "rescan"), ("esc", "close"))
 TAKE_HINTS = (
     ("tab", "songs"),
-    ("^l", "like"),
-    ("^k", "dislike"),
+    ("enter", "load"),
+    ("^l ^k", "rate"),
     ("^s", "sort"),
     ("^n", "name"),
     ("^r", "render"),
@@ -39,8 +39,8 @@ TAKE_HINTS = (
 )
 
 
-class LibraryScreen(Listing[Song]):
-    """Returns the song to add to the set."""
+class LibraryScreen(Listing[Song | Take]):
+    """Returns the song to add to the set, or the take to load."""
 
     DEFAULT_CSS = """
     LibraryScreen { background: $background; }
@@ -72,10 +72,8 @@ class LibraryScreen(Listing[Song]):
         self._fill()
 
     def on_input_submitted(self) -> None:
-        if isinstance(entry := self._entry, Song):
+        if entry := self._entry:
             self.action_answer(entry)
-        else:
-            self._listen()
 
     def on_option_list_option_highlighted(self) -> None:
         self._listen()

@@ -109,7 +109,7 @@ class Rack(Canvas):
         parameter, advice = control.parameter, f"{control.parameter.help}: {control.parameter.allowed}"
         if not isinstance(parameter, Label):
             low, high = map(as_typed, _swing_of(control))
-            advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(WAVES[1:])}"
+            advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(list(WAVES)[1:])}"
         prompt = Prompt(
             f"{panel.title} {parameter.name}", advice, partial(read_value, parameter), as_typed(control.value)
         )

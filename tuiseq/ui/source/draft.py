@@ -1,21 +1,66 @@
-"""What the editor pane holds, kept outside it so that it outlives a screen that fails or ends."""
+"""A file in the editor pane. It is kept outside the pane, so it outlives a close, and a screen that fails."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from tuiseq.disk.writing import create_beside
+from textual.widgets.text_area import EditHistory, Selection
+
+from tuiseq.disk.errors import explaining_read_errors, failure
+from tuiseq.disk.reading import stamp
+from tuiseq.disk.scores import read_bytes
+from tuiseq.disk.writing import create_beside, write_whole
+from tuiseq.notation.decoding import decode, encode_like, plain
 from tuiseq.playback.performance import Notice
 from tuiseq.score import InputError
 
+LARGEST_BYTES = 2_000_000
+MOST_UNDONE = 1000
 
-@dataclass(frozen=True)
+
+def new_history() -> EditHistory:
+    return EditHistory(MOST_UNDONE, checkpoint_timer=2.0, checkpoint_max_characters=100)
+
+
+def for_the_pane(text: str) -> str:
+    """With one kind of line end. Textual takes some control characters for those, too."""
+    return re.sub("[\x1c-\x1e]", " ", plain(text))
+
+
+@dataclass(eq=False)
 class Draft:
+    key: str  # of its part, which a rename does not change; the master's stands for tuiseq.toml
     path: Path
-    notation: str | None
-    on_disk: bytes | None
-    text: str
-    cursor: tuple[int, int]
-    unsaved: bool
+    text: str = ""
+    saved_text: str = ""
+    on_disk: bytes | None = None  # as it was when the text was read or written; None if there was no file
+    stamp: object = None
+    selection: Selection = field(default_factory=Selection)
+    history: EditHistory = field(default_factory=new_history)
+    track: str | None = None  # for which the cursor was last placed
+
+    @property
+    def unsaved(self) -> bool:
+        return self.text != self.saved_text
+
+    @property
+    def touched_outside(self) -> bool:
+        return stamp(self.path) != self.stamp
+
+    def changed_outside(self) -> bool:
+        return self.path.exists() and self._read() != self.on_disk
+
+    def reload(self) -> str:
+        """Returns the file's text, and leaves it to the pane to take that as an edit."""
+        self.stamp = stamp(self.path)
+        if len(data := self._read()) > LARGEST_BYTES:
+            raise failure(self.path, "it is too large for this pane; press E for your own editor")
+        self.on_disk, self.saved_text = data, for_the_pane(decode(data))
+        return self.saved_text
+
+    def save(self) -> None:
+        write_whole(self.path, data := encode_like(self.text, self.on_disk or b""))
+        self.on_disk, self.stamp, self.saved_text = data, stamp(self.path), self.text
 
     def rescue(self) -> Notice:
         try:
@@ -23,3 +68,7 @@ class Draft:
         except InputError as error:
             return Notice(str(error), "error")
         return Notice(f"What you were typing is in {path}", "error")
+
+    def _read(self) -> bytes:
+        with explaining_read_errors(self.path):
+            return read_bytes(self.path)

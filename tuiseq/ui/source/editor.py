@@ -1,173 +1,225 @@
-"""The pane in which a score is edited."""
+"""The pane in which the selected track's file is edited."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import ClassVar
 
-from rich.style import Style
-from rich.text import Text
-from textual import work
-from textual.binding import Binding, BindingType
-from textual.geometry import Offset
-from textual.widgets import TextArea
+from textual import events
 
-from tuiseq.disk.errors import explaining_read_errors, failure
 from tuiseq.disk.places import STANDARD_STREAM
-from tuiseq.disk.reading import stamp
-from tuiseq.disk.scores import read_bytes
-from tuiseq.disk.writing import write_whole
-from tuiseq.notation.decoding import decode, encode_like
-from tuiseq.score import AUDIO, InputError, Reading, printable
+from tuiseq.language.document import TOML, Document, notation_of
+from tuiseq.language.nudging import nudged
+from tuiseq.liveset.part import Part
+from tuiseq.saved.set_reading import VERSION
+from tuiseq.score import AUDIO, InputError, Reading
 from tuiseq.ui.dialogs import Question, complain, plain
-from tuiseq.ui.keys import key
-from tuiseq.ui.source.colours import colours, lines_in_patterns
-from tuiseq.ui.source.draft import Draft
+from tuiseq.ui.keys import key, pane_key
+from tuiseq.ui.source.checker import Checker
+from tuiseq.ui.source.code_area import CodeArea
+from tuiseq.ui.source.draft import Draft, new_history
 from tuiseq.ui.source.external_editor import run_external_editor
+from tuiseq.ui.source.lights import Lights, lit_style
 from tuiseq.ui.state import MASTER, ScreenState
-from tuiseq.ui.styles import style_of
 
-LARGEST_BYTES = 2_000_000
+LONGEST_TRIED = 50_000  # characters, of a text in which a nudge is tried out first
+FIRST_LINES = {
+    "solfege": 'Type some notes, such as  do re mi  or a beat, such as  "bd*4, ~ sd"',
+    "dj": 'Type a list of notes, such as  [c e g]  or a beat, such as  pattern("bd*4, ~ sd")',
+    "rtttl": "Type a tune, such as  Mine:d=8,o=5,b=120:c,e,g,4c6",
+}
 
 
-class Editor(TextArea):
+class Editor(CodeArea):
     KEY_GROUP = "Score"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+s", "save"),
-        Binding("escape", "close"),
-        Binding("tab", "indent"),
-    ]
     DEFAULT_CSS = """
     Editor, Editor:focus { height: 1fr; padding: 0; border: round $accent; border-title-style: bold; }
     """
 
     def __init__(self, state: ScreenState) -> None:
-        self._notation: str | None = None
-        self._in_patterns = frozenset[int]()
-        super().__init__(show_line_numbers=True)
-        self._state, self._path = state, Path()
-        self._on_disk: bytes | None = None  # as it was when this text was read or written
-        self._stamp: object = None
-        self._clean_text, self._titled = "", ""
-        self.display, self.cursor_blink, self.unsaved = False, False, False
+        self._state, self._draft = state, Draft(MASTER, Path())
+        super().__init__()
+        self._lights, self._checker = Lights(state), Checker()
+        self._followed, self._titled = state.selections, ""
+        self.display = False
 
     @key("e", "Edit the score (master: tuiseq.toml)")
     def open(self) -> None:
-        self._path, reading = self._selected_file()
-        self._notation = reading.notation
-        self._load()
-        if reading.errors:
-            line, column = reading.source.locate(reading.errors[0].span.start)
-            self.move_cursor((line - 1, column - 1))
-        self.display = self._state.editing = True
-        self.screen.set_focus(self)
+        state, channel = self._state, self._state.selected
+        draft, self._followed = self._selected_draft(), state.selections
+        self._show(draft)
+        reading, place = self._saved_reading(), None
+        if state.scrolled_to is not None and channel.part and not self.display:
+            place = state.scrolled_to
+        elif reading and reading.errors and not draft.unsaved and (draft.track is None or not self.display):
+            place = reading.errors[0].span.start
+        elif draft.track != channel.name:
+            place = self._lights.place_of(channel, self.code.text)
+        if place is not None:
+            self.move_cursor(self.code.place(place))
+        draft.track, state.scrolled_to = channel.name, None
+        self._appear()
 
     @key("E", "Edit it in $EDITOR; the music goes on")
     def open_externally(self) -> None:
-        run_external_editor(self.app, self._selected_file()[0])
+        run_external_editor(self.app, self._selected_file()[1])
 
-    def get_line(self, line_index: int) -> Text:
-        line = self.document.get_line(line_index)
-        text = Text("\t".join(map(printable, line.split("\t"))), end="", no_wrap=True)
-        for start, end, words in colours(line, self._notation, line_index in self._in_patterns):
-            text.stylize(Style.chain(*(style_of(self, word) for word in words.split())), start, end)
-        return text
-
-    def tick(self) -> None:
-        if not self.display:
-            return
-        changed_outside = stamp(self._path) != self._stamp
-        if changed_outside and not self.unsaved and self._path.is_file():
-            cursor, self._stamp = self.cursor_location, stamp(self._path)
-            try:
-                self._load()
-            except InputError as error:
-                self._state.say(str(error))
-            self.move_cursor(cursor)
-        title = self._path.name + "*" * self.unsaved + " (changed outside)" * (changed_outside and self.unsaved)
-        if title != self._titled:
-            self._titled, self.border_title = title, plain(title)
-
-    def scroll_cursor_visible(self, center: bool = False, animate: bool = False) -> Offset:
-        """When an undo takes the scrollbar away, Textual scrolls before it has moved the cursor back into the text."""
-        if self.cursor_location != self.clamp_visitable(self.cursor_location):
-            return Offset()
-        return super().scroll_cursor_visible(center, animate)
-
-    def on_text_area_changed(self) -> None:
-        text = self.text
-        self.unsaved = text != self._clean_text
-        if (lines := lines_in_patterns(text, self._notation)) != self._in_patterns:
-            self._in_patterns = lines
-            self.notify_style_update()  # which makes it draw the lines afresh
-            self.refresh()
-
-    def action_indent(self) -> None:
-        self.insert("   ")
-
-    @work
-    async def action_save(self) -> None:
-        await self.save()
-
-    @work
-    async def action_close(self) -> None:
-        if await self.may_close():
-            self.display = self._state.editing = self.unsaved = False
-            self.screen.set_focus(None)
-
-    async def may_close(self) -> bool:
-        if not self.display or self.text == self._clean_text:
-            return True
-        question = Question("Unsaved text", f"{self._path.name} has changes that are not saved.", s="save", d="discard")
-        answer = await self.app.push_screen_wait(question)
-        if answer == "d":
-            self.unsaved = False
-        return answer == "d" or (answer == "s" and await self.save())
-
+    @pane_key("ctrl+s", "Save: it lands on the next bar")
     async def save(self) -> bool:
+        draft = self._draft
         try:
-            if self._path.exists() and self._read() != self._on_disk:
-                text = f"{self._path.name} was changed outside tuiseq while you were editing it."
+            if draft.changed_outside():
+                text = f"{draft.path.name} was changed outside tuiseq while you were editing it."
                 question = Question("Changed outside", text, o="overwrite it", r="reload it, and lose mine")
                 if (answer := await self.app.push_screen_wait(question)) != "o":
                     if answer:
-                        self._load()
+                        self.become(draft.reload())
                     return False
-            data = encode_like(self.text, self._on_disk or b"")
-            write_whole(self._path, data)
+            draft.save()
         except InputError as error:
             complain(self.app, str(error))
             return False
-        self._on_disk, self._stamp, self._clean_text, self.unsaved = data, stamp(self._path), self.text, False
         self._state.performance.look_again()
         return True
 
-    def draft(self) -> Draft | None:
-        about = self._path, self._notation, self._on_disk, self.text, self.cursor_location, self.unsaved
-        return Draft(*about) if self._state.editing else None
+    @pane_key("escape", "Close the list, or the pane")
+    async def close(self) -> None:
+        if self.offer:
+            self.withdraw()
+        elif await self.may_close():
+            self._draft.selection = self.selection
+            self.display, self._state.editing, self._state.typed = False, None, None
+            self.screen.set_focus(None)
+
+    @pane_key("tab", "Complete the word, or list what fits")
+    def complete(self) -> None:
+        if not self.complete_or_indent():
+            self._state.say("Nothing completes this.")
+
+    @pane_key("ctrl+up ctrl+r alt+up", "Nudge the note or number up, and save", 1, shown_as="Ctrl+↑ Ctrl+R")
+    @pane_key("ctrl+down ctrl+l alt+down", "Nudge it down, and save", -1, shown_as="Ctrl+↓ Ctrl+L")
+    async def nudge(self, by: int) -> None:
+        code = self.code
+        if (step := nudged(code, self.at, by)) is None:
+            return self._state.say("Put the cursor on a note, a number or a choice to nudge it.")
+        (start, end), new = step
+        after = Document(code.path, (code.text[:start] + new + code.text[end:]).split("\n"), *self.about[1:])
+        spoils = len(code.text) < LONGEST_TRIED and after.check().errors and not code.check().errors
+        if spoils or after.text == code.text:
+            return self._state.say(f"That goes no {'higher' if by > 0 else 'lower'}.")
+        self.rewrite(*step)
+        await self.save()
+        return None
+
+    @pane_key("ctrl+underscore ctrl+slash", "Comment the lines out, or back in", shown_as="Ctrl+/")
+    def comment(self) -> None:
+        self.toggle_comment()
+
+    @pane_key("ctrl+z", "Undo; Ctrl+Y redoes")
+    def take_back(self) -> None:
+        self.undo()
+
+    @pane_key("ctrl+o", "The next key plays the screen: r, C, 3, +")
+    def lend_a_key(self) -> None:
+        self._state.lending = True
+
+    def check_consume_key(self, key: str, character: str | None = None) -> bool:
+        return not self._state.lending and super().check_consume_key(key, character)
+
+    def on_key(self, event: events.Key) -> None:
+        if self._state.lending:  # and the screen has no use for it
+            self._state.lending = False
+            event.prevent_default()
+            event.stop()
+
+    def update_suggestion(self) -> None:
+        super().update_suggestion()
+        self._draft.text = self.text
+
+    def tick(self) -> None:
+        state = self._state
+        if not self.display:
+            return
+        try:
+            if state.selections != self._followed:
+                self._followed = state.selections
+                self.open()
+            self._follow_the_file()
+        except InputError as error:
+            state.say(str(error).removeprefix("error: "))
+        draft, code, part = self._draft, self.code, self._part()
+        draft.selection = self.selection
+        self._checker.follow(code, self._saved_reading(), waits=bool(self.offer))
+        reading = self._checker.reading or Reading.refusal("", "")
+        state.typed = reading if self._checker.reading and code.text.strip() else replace(reading, diagnostics=())
+        lit = self._lights.sounding(part, code.text) if part else {}
+        self.mark([*self._checker.marks(code.text), *((span, lit_style(channel)) for span, channel in lit.items())])
+        title = draft.path.name + "*" * draft.unsaved + " (changed outside)" * (draft.unsaved and draft.touched_outside)
+        if title != self._titled:
+            self._titled, self.border_title = title, plain(title)
+
+    async def may_close(self) -> bool:
+        """Shows each text that is not saved, and asks."""
+        for draft in sorted(self._state.drafts.values(), key=lambda one: one is not self._draft):
+            if not draft.unsaved:
+                continue
+            self._show(draft)
+            text = f"{draft.path.name} has changes that are not saved."
+            answer = await self.app.push_screen_wait(Question("Unsaved text", text, s="save", d="discard"))
+            if answer == "d":
+                self.become(draft.saved_text)
+            elif not (answer and await self.save()):
+                return False
+        return True
 
     def resume(self, draft: Draft) -> None:
-        self._path, self._notation, self._on_disk = draft.path, draft.notation, draft.on_disk
-        self._stamp, self._clean_text = stamp(draft.path), decode(draft.on_disk or b"")
-        self.load_text(draft.text)
-        self.move_cursor(self.clamp_visitable(draft.cursor))
-        self.display, self._state.editing, self.unsaved = True, True, draft.unsaved
+        """After a screen that failed, perhaps in the middle of an edit that its history would repeat."""
+        draft.history = new_history()
+        self._show(draft)
+        self._appear()
+
+    def _appear(self) -> None:
+        self.display, self._state.editing = True, self._draft
         self.screen.set_focus(self)
+        self.call_after_refresh(self.scroll_cursor_visible, center=True)
 
-    def _selected_file(self) -> tuple[Path, Reading]:
-        settings, part = self._state.liveset.settings, self._state.shown_part
-        if self._state.selected.name == MASTER and settings.reading:
-            return settings.file.path, settings.reading
-        if part is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
-            raise InputError("error: this track has no score file to edit")
-        return part.path, part.reading
+    def _show(self, draft: Draft) -> None:
+        if draft is not self._draft:
+            self._draft.selection, selection = self.selection, draft.selection
+            self._draft, self.history = draft, new_history()
+            self.load_text(draft.text)
+            self.history, self.selection = draft.history, selection
+        self._state.editing = self._state.editing and draft
+        self._follow_the_file()
 
-    def _read(self) -> bytes:
-        with explaining_read_errors(self._path):
-            return read_bytes(self._path)
+    def _follow_the_file(self) -> None:
+        draft, part, options = self._draft, self._part(), self._state.liveset.options
+        draft.path = part.path if part else draft.path
+        named = options.notation or notation_of(draft.path) or (part.reading.notation if part else None)
+        self.about = draft.path, TOML if draft.key == MASTER else named, options.tune
+        if self.placeholder != (first := plain(FIRST_LINES.get(self.about[1] or "", ""))):
+            self.placeholder = first
+        if draft.touched_outside and not draft.unsaved and draft.path.is_file():
+            self.become(draft.reload())
 
-    def _load(self) -> None:
-        self._stamp, data = stamp(self._path), self._read()
-        if len(data) > LARGEST_BYTES:
-            raise failure(self._path, "it is too large for this pane; press E for your own editor")
-        self._on_disk = data
-        self.load_text(decode(data))
-        self._clean_text, self.unsaved = self.text, False
+    def _part(self) -> Part | None:
+        return next((part for part in self._state.liveset.parts.values() if part.key == self._draft.key), None)
+
+    def _saved_reading(self) -> Reading | None:
+        if self._draft.key == MASTER:
+            return self._state.liveset.settings.reading
+        return part.reading if (part := self._part()) else None
+
+    def _selected_file(self) -> tuple[str, Path]:
+        channel = self._state.selected
+        if channel.name == MASTER:
+            return MASTER, self._state.liveset.paths.set_path
+        if (part := channel.part) is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
+            raise InputError(f"error: {channel.label} has no score file to edit")
+        return part.key, part.path
+
+    def _selected_draft(self) -> Draft:
+        (owner, path), drafts = self._selected_file(), self._state.drafts
+        if owner not in drafts or (drafts[owner].on_disk is not None and not path.exists() and not self.display):
+            draft = Draft(owner, path, saved_text=f"version = {VERSION}\n" * (owner == MASTER))
+            draft.text = draft.reload() if path.exists() else draft.saved_text
+            drafts[owner] = draft
+        return drafts[owner]

@@ -2,17 +2,17 @@
 
 import time
 
+from tuiseq.language.colours import LONGEST_LINE, colours, lines_in_patterns
 from tuiseq.liveset.part import Part
 from tuiseq.score import AUDIO, Diagnostic, Span, printable
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import Row, fitted, runs
-from tuiseq.ui.source.colours import LONGEST_LINE, colours, lines_in_patterns
-from tuiseq.ui.source.wrapping import Edit, TextRow, Wrapped
-from tuiseq.ui.state import ScreenState
-from tuiseq.ui.styles import voice_colour
+from tuiseq.ui.source.lights import Lights, lit_style
+from tuiseq.ui.source.wrapping import TextRow, Wrapped
+from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.styles import SYNTAX
 
-MOST_LIT = 64
 READING_SECONDS = 4  # after the user has scrolled, the music does not for this long
 
 
@@ -24,8 +24,9 @@ class SourceView(Canvas):
     def __init__(self, state: ScreenState) -> None:
         super().__init__(state)
         self._wrapped: Wrapped | None = None
-        self._edit = Edit("", "")
-        self._lit: dict[Span, int] = {}  # the lane of each
+        self._lights = Lights(state)
+        self._lit: dict[Span, Channel] = {}
+        self._scrolled = False  # by the user, since it was last drawn
         self._top, self._follows_from = 0, 0.0
 
     @key("pagedown", "Scroll the score down", 1)
@@ -33,19 +34,23 @@ class SourceView(Canvas):
     def page(self, pages: float) -> None:
         self._top += round(pages * self.size.height)
         self._follows_from = time.monotonic() + READING_SECONDS
+        self._scrolled = True
 
     def wheel(self, up: int) -> None:
         self.page(-up * 3 / max(self.size.height, 1))
 
     def depends_on(self) -> object:
         part = self.state.shown_part
-        self._lit = self._sounding(part) if part else {}
+        self._lit = self._lights.sounding(part, part.reading.source.text) if part else {}
         self.set_titles(part.name if part else "", self._subtitle(part) if part else "")
         return part, self._lit, self.state.selected, self._follows_from
 
     def draw(self, width: int, height: int) -> list[Row]:
         if (part := self.state.shown_part) is None:
-            return []
+            self.spots += [self.key_button(0, y, width, "n") for y in range(height)]
+            return [[], [(" Press ", ""), ("n", "accent bold"), (" to add a track: drums, bass, chords…", "")]]
+        if part.is_blank:
+            return [[], [(" Press ", ""), ("e", "accent bold"), (" to write this track.", "")]]
         if part.reading.notation == AUDIO and part.reading.score:
             return [[(f" An audio file of {part.reading.score.seconds:.1f} s", "muted")]]
         source = part.reading.source
@@ -56,8 +61,7 @@ class SourceView(Canvas):
         remarks: dict[int, list[Diagnostic]] = {}
         for found in part.reading.diagnostics:
             remarks.setdefault(self._wrapped.row_of(found.span.start), []).append(found)
-        first_track = next((n for n, channel in enumerate(self.state.channels) if channel.part is part), 0)
-        lit = [(span, f"{voice_colour(first_track + lane)} reverse bold") for span, lane in self._lit.items()]
+        lit = [(span, lit_style(channel)) for span, channel in self._lit.items()]
         rows: list[Row] = []
         for index, row in enumerate(self._wrapped.rows[self._top : self._top + height], self._top):
             here = remarks.get(index, [])
@@ -66,18 +70,6 @@ class SourceView(Canvas):
             rows += [_remark(found, gutter + 1 + found.span.start - row.start, width) for found in here[:2]]
         return rows[:height]
 
-    def _sounding(self, part: Part) -> dict[Span, int]:
-        if not (heard := self.state.performance.heard(part)):
-            return {}
-        version, timeline, beat = heard
-        old, new = version.reading.source.text, part.reading.source.text
-        if self._edit.old is not old or self._edit.new is not new:
-            self._edit = Edit(old, new)
-        notes = timeline.between(beat, beat)[-MOST_LIT:][["span_start", "span_end", "lane"]].tolist()
-        resting = {one.lane for one in self.state.channels if one.part is part and self.state.heard(one).resting}
-        moved = ((self._edit.moved(Span(start, end)), lane) for start, end, lane in notes if lane not in resting)
-        return {span: lane for span, lane in moved if span}
-
     def _subtitle(self, part: Part) -> str:
         if part.version and part.reading.errors:
             return "playing the last good save"
@@ -85,13 +77,15 @@ class SourceView(Canvas):
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
         """Keep the first error in sight or, with none, the selected voice's note."""
-        own = [span for span, lane in self._lit.items() if lane == self.state.selected.lane]
+        own = [span for span, channel in self._lit.items() if channel.lane == self.state.selected.lane]
         spans = [error.span for error in part.reading.errors[:1]] or own[-1:]
         if spans and time.monotonic() >= self._follows_from:
             row = wrapped.row_of(spans[0].start)
             if not self._top <= row < self._top + max(height - 1, 1):
-                self._top = row - height // 4
+                self._top, self.state.scrolled_to = row - height // 4, None
         self._top = max(0, min(self._top, len(wrapped.rows) + len(part.reading.diagnostics) - height))
+        if self._scrolled:
+            self._scrolled, self.state.scrolled_to = False, wrapped.rows[min(self._top, len(wrapped.rows) - 1)].start
 
 
 def _painted(part: Part, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
@@ -100,7 +94,7 @@ def _painted(part: Part, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
     start = row.start if column + row.end - row.start > LONGEST_LINE else row.start - column + 1
     line = source.text[start : start + LONGEST_LINE].partition("\n")[0]
     found = colours(line, notation, number - 1 in lines_in_patterns(source.text, notation))
-    syntax = [(Span(start + a, start + b), style) for a, b, style in found]
+    syntax = [(Span(start + a, start + b), SYNTAX[kind]) for a, b, kind in found]
     styles = [""] * (row.end - row.start)
     for span, style in syntax + marks:
         first, last = max(span.start, row.start) - row.start, min(span.end, row.end) - row.start

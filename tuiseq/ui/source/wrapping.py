@@ -1,11 +1,11 @@
-"""Breaks a source into rows that fit the screen, and follows spans from one save of it to the next."""
+"""Breaks a source into rows that fit the screen."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from tuiseq.score import Source, Span
+from tuiseq.score import Source
 
 
 class TextRow(NamedTuple):
@@ -39,24 +39,3 @@ def _break(text: str, start: int, end: int, width: int) -> int:
     if limit == end:
         return end
     return max(text.rfind(",", start + width // 2, limit), text.rfind(" ", start + width // 2, limit)) + 1 or limit
-
-
-def _shared_start(a: str, b: str) -> int:
-    return bisect_left(range(min(len(a), len(b))), True, key=lambda last: a[: last + 1] != b[: last + 1])
-
-
-class Edit:
-    """The difference between the text that sounds and the text that is shown, taken as one changed stretch."""
-
-    def __init__(self, old: str, new: str) -> None:
-        self.old, self.new = old, new
-        self._same_start = _shared_start(old, new)
-        rest = [text[self._same_start :][::-1] for text in (old, new)]
-        self._same_from = len(old) - _shared_start(*rest)
-
-    def moved(self, span: Span) -> Span | None:
-        """Where a span of the old text is now, unless it was edited."""
-        if span.end <= self._same_start:
-            return span
-        shift = len(self.new) - len(self.old)
-        return Span(span.start + shift, span.end + shift) if span.start >= self._same_from else None

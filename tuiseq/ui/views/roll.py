@@ -42,7 +42,7 @@ def cells_per_beat(width: int) -> int:
 def layers_of(state: ScreenState, width: int) -> list[Layer]:
     """The selected track comes last, and so on top. Drums have no pitch to compare, and show only when selected."""
     status, layers = state.performance.status, []
-    for index, channel in sorted(enumerate(state.channels), key=lambda pair: pair[1] is state.selected):
+    for channel in sorted(state.channels, key=lambda one: one is state.selected):
         instrument, chosen = state.instrument_of(channel), channel is state.selected
         drums = bool(instrument and is_drums(instrument.type))
         switches = state.heard(channel).switches
@@ -52,7 +52,7 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
         if channel.part and status.lead and (heard := state.performance.heard(channel.part)):
             scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.key, status.lead).bpm
             fits = chosen or state.selected.part is None
-            style = voice_colour(index) + ("" if fits and not switches.resting else " dim")
+            style = voice_colour(channel.number) + ("" if fits and not switches.resting else " dim")
             bar, now = float(heard.version.loop.bar), int(heard.beat * scale + 1e-6)
             layers.append(Layer(heard.timeline, bar, channel.lane, scale, now, style, fits, drums))
     return layers

@@ -10,18 +10,8 @@ from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS
 
-Colour = tuple[int, int, str]  # the start, end and style of a stretch
+Colour = tuple[int, int, str]  # the start, the end and the kind of a stretch: one of the groups below
 
-_STYLES = {
-    "comment": "muted italic",
-    "name": "secondary bold",
-    "keyword": "accent",
-    "text": "success",
-    "number": "warning",
-    "rest": "muted",
-    "note": "primary bold",
-    "sign": "muted",
-}
 _QUOTED = f"[{QUOTES}][^{QUOTES}]*[{QUOTES}]?"
 _PATTERN, _DRUMS = f"(?P<pattern>{_QUOTED})", "|".join(DRUMS)
 _SOURCES = {
@@ -61,7 +51,7 @@ def _coloured(line: str, language: str, start: int, end: int) -> list[Colour]:
     found = []
     for match in _PATTERNS[language].finditer(line, start, end) if language in _PATTERNS else ():
         kind = match.lastgroup or ""
-        found += _coloured(line, kind, *match.span()) if kind in _PATTERNS else [(*match.span(), _STYLES[kind])]
+        found += _coloured(line, kind, *match.span()) if kind in _PATTERNS else [(*match.span(), kind)]
     return found
 
 

@@ -1,0 +1,111 @@
+"""Changes to the files of a set. Each step returns the one that undoes it, and none overwrites or erases any work."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.places import DELETED
+from tuiseq.disk.reading import read_at_most
+from tuiseq.disk.writing import free_beside, make_folder, write_whole
+from tuiseq.score import InputError
+
+
+@dataclass(frozen=True)
+class Create:
+    path: Path
+    data: bytes
+
+    def take(self) -> "Step":
+        _require_free(self.path)
+        make_folder(self.path.parent)
+        write_whole(self.path, self.data)
+        return Remove(self.path, self.data)
+
+
+@dataclass(frozen=True)
+class Remove:
+    """Into the folder of deleted files, unless it is still just as tuiseq `made` it."""
+
+    path: Path
+    made: bytes | None = None
+
+    def take(self) -> "Step":
+        with suppress(OSError):
+            if self.made is not None and holds(self.path, self.made):
+                self.path.unlink()
+                return Create(self.path, self.made)
+        _require_there(self.path)
+        make_folder(self.path.parent / DELETED)
+        kept = free_beside(self.path.parent / DELETED / self.path.name)
+        _move(self.path, kept)
+        return Restore(self.path, kept)
+
+
+@dataclass(frozen=True)
+class Restore:
+    path: Path
+    kept: Path
+
+    def take(self) -> "Step":
+        _move(self.kept, self.path)
+        with suppress(OSError):
+            self.kept.parent.rmdir()
+        return Remove(self.path)
+
+
+@dataclass(frozen=True)
+class Rename:
+    path: Path
+    new: Path
+
+    def take(self) -> "Step":
+        _move(self.path, self.new)
+        return Rename(self.new, self.path)
+
+
+Step: TypeAlias = Create | Remove | Restore | Rename
+
+
+def take_steps(steps: Sequence[Step]) -> list[Step]:
+    """All or none. Returns the way back."""
+    back: list[Step] = []
+    try:
+        for step in steps:
+            back.insert(0, step.take())
+    except InputError:
+        for step in back:
+            with suppress(InputError):
+                step.take()
+        raise
+    return back
+
+
+def holds(path: Path, data: bytes) -> bool:
+    with suppress(OSError):
+        return read_at_most(path, len(data) + 1) == data
+    return False
+
+
+def _require_there(path: Path) -> None:
+    if not os.path.lexists(path):
+        raise failure(path, "this file is not there")
+
+
+def _require_free(path: Path) -> None:
+    if os.path.lexists(path):
+        raise failure(path, "there is a file of this name already, so nothing was changed")
+
+
+def _move(path: Path, new: Path) -> None:
+    _require_there(path)
+    try:
+        # Where capitals do not count, a file is in its own way.
+        if not (os.path.lexists(new) and str(path).lower() == str(new).lower() and path.samefile(new)):
+            _require_free(new)
+        path.rename(new)
+    except OSError as error:
+        raise failure(path, f"cannot move it to {new}: {reason(error)}") from error

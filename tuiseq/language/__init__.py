@@ -1,0 +1,1 @@
+"""What an editor knows about a score. The pane and the language server both ask here."""

@@ -1,0 +1,149 @@
+"""A text as an editor holds it, and the questions that one asks about it."""
+
+import os
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import accumulate, islice
+from pathlib import Path
+
+from tuiseq.disk.places import SET_FILE
+from tuiseq.disk.scores import ReadOptions, read_data, read_score, scores_in
+from tuiseq.language import dj, rtttl, solfege
+from tuiseq.language.colours import Colour, colours, lines_in_patterns
+from tuiseq.language.notes import stepped
+from tuiseq.language.slots import Slot, free_text
+from tuiseq.language.words import Word
+from tuiseq.liveset.checking import check_set
+from tuiseq.notation import NOTATIONS
+from tuiseq.notation.decoding import plain
+from tuiseq.notation.drums import TITLES, is_drums
+from tuiseq.saved.set_reading import find_field
+from tuiseq.score import Diagnostic, Reading, Score, Span, folded, pitch_name
+from tuiseq.score.model import in_range
+
+Place = tuple[int, int]  # a line and a character of the editor's own text, both from 0
+
+TOML = "toml"
+_SLOTS: dict[str | None, Callable[[str, int, Path], Slot]] = {
+    "solfege": solfege.slot_at,
+    "dj": dj.slot_at,
+    "rtttl": rtttl.slot_at,
+}
+_IN_SIGHT = 10_000  # characters to either side that tell what a place is, so that a key costs no more in a huge file
+_MOST_SEARCHED = 20_000  # notes of a voice
+
+
+def notation_of(path: Path) -> str | None:
+    named = (name for name, endings in NOTATIONS.items() if path.name.lower().endswith(endings))
+    return TOML if path.name == SET_FILE else next(named, None)
+
+
+class Document:
+    """It never changes. Offsets are into `text`, which is what the readers see: with its accents in one piece."""
+
+    def __init__(self, path: Path, lines: Sequence[str], notation: str | None, tune: str | None = None) -> None:
+        self.path, self.lines, self.notation, self._tune = path, lines, notation, tune
+        self._plain = [line if line.isascii() and line.isprintable() else plain(line) for line in lines]
+        self._starts = list(accumulate((len(line) + 1 for line in self._plain), initial=0))
+        self.text = "\n".join(self._plain)
+        self.reading: Reading | None = None  # once it has been checked
+
+    def offset(self, place: Place) -> int:
+        if place[0] >= len(self.lines):
+            return len(self.text)
+        return self._starts[place[0]] + len(plain(self.lines[place[0]][: place[1]]))
+
+    def place(self, offset: int) -> Place:
+        number = min(bisect_right(self._starts, offset), len(self.lines)) - 1
+        line, column = self.lines[number], offset - self._starts[number]
+        if line == self._plain[number]:
+            return number, min(column, len(line))
+        return number, bisect_left(range(1, len(line) + 1), True, key=lambda end: len(plain(line[:end])) > column)
+
+    def colours(self, number: int) -> list[Colour]:
+        found = colours(self._plain[number], self.notation, number in self._in_patterns)
+        if self.lines[number] == self._plain[number]:
+            return found
+        top = self._starts[number]
+        return [(self.place(top + start)[1], self.place(top + end)[1], kind) for start, end, kind in found]
+
+    def check(self) -> Reading:
+        """As `tuiseq check` would, if it were saved. The files that it names are read from the disk."""
+        data, scores = self.text.encode(errors="replace"), {}
+        if self.notation == TOML:
+            with suppress(OSError):
+                scores = {path: read_score(path, ReadOptions()) for path in scores_in(self.path.parent)}
+            *of_audio, reading = check_set(data, self.path, scores)
+            self.reading = replace(reading, diagnostics=(*reading.diagnostics, *self._at_tables(of_audio)))
+        else:
+            self.reading = read_data(data, self.path, ReadOptions(self.notation, self._tune))
+        return self.reading
+
+    def slot(self, at: int) -> Slot:
+        if self.notation not in _SLOTS:
+            is_text = "#" in self.text[self.text.rfind("\n", 0, at) + 1 : at]
+            return free_text(at) if is_text else Slot(Span(at, at), minus="-", closes="([{\"'")
+        first = self.text.rfind("\n", max(at - 2 * _IN_SIGHT, 0), max(at - _IN_SIGHT, 0)) + 1
+        slot = _SLOTS[self.notation](self.text[first : at + _IN_SIGHT], at - first, self.path.parent)
+        return replace(slot, span=Span(slot.span.start + first, slot.span.end + first))
+
+    def completions(self, at: int, asked: bool = True) -> tuple[Span, list[Word]]:
+        """What each would replace, and the words. Unless they are `asked` for, none for a word that is right."""
+        slot = self.slot(at)
+        typed, whole = self.text[slot.span.start : at], self.text[slot.span.start : slot.span.end]
+        is_right = (
+            any(folded(word.text) == folded(whole) for word in slot.words) or stepped(whole, slot.notes, 0) is not None
+        )
+        if not asked and (is_right or at < slot.span.end or not (typed or slot.eager)):
+            return slot.span, []
+        part, known = folded(typed), {word.text: word for word in reversed(slot.words)}
+        words = [known[text] for text in dict.fromkeys(word.text for word in slot.words)]
+        found = [word for word in words if folded(word.text).lstrip("'").startswith(part)]
+        found.sort(key=lambda word: not word.text.startswith(typed))
+        if len(part) > 2 and (slot.eager or asked):
+            found += [word for word in words if part in folded(word.text) and word not in found]
+        after = self.text[slot.span.end : slot.span.end + 1]
+        return slot.span, [word._replace(ending="") if after and word.ending[:1] == after else word for word in found]
+
+    def help(self, at: int) -> tuple[Span, str, str]:
+        """The place of the word at an offset, its name if it has one, and a line about it."""
+        slot = self.slot(at)
+        whole = self.text[slot.span.start : slot.span.end]
+        for same in (str, folded) if stepped(whole, slot.notes, 0) is None else ():
+            if word := next((word for word in slot.words if same(word.text) == same(whole)), None):
+                return slot.span, word.text, word.help
+        score = self.reading and self.reading.score
+        if whole and score and not slot.is_text and (sound := _sound_at(score, slot.span)):
+            return slot.span, whole, f"Plays {sound}"
+        return slot.span, slot.parameter.name if slot.parameter else "", slot.about
+
+    @cached_property
+    def _in_patterns(self) -> frozenset[int]:
+        return lines_in_patterns(self.text, self.notation)
+
+    def _at_tables(self, of_audio: list[Reading]) -> list[Diagnostic]:
+        """An audio file has no text of its own in which to show its error."""
+        names = [(os.path.relpath(one.source.name, self.path.parent), one.errors[0]) for one in of_audio]
+        return [
+            replace(error, span=find_field(self.text, ("tracks", name)), message=f"{name}: {error.message}")
+            for name, error in names
+        ]
+
+
+def _sound_at(score: Score, word: Span) -> str:
+    """The pitches that a word gives, in its key and its voice's octave, before any note effect."""
+    for outer, voice in ((outer, inner) for outer in score.voices for inner in outer.with_inner()):
+        notes = islice(voice.notes, _MOST_SEARCHED)
+        pitches = [note.pitch for note in notes if note.span.start <= word.start < note.span.end]
+        for pattern in dict.fromkeys(placed.notes for placed in voice.patterns):
+            own = (one for one in pattern.pattern.words if pattern.offset + one.place[0] == word.start)
+            pitches += [pitch for one in own for pitch in pattern.pitches[one.text]]
+        if pitches:
+            titles = TITLES if is_drums(voice.instrument) else {}
+            shift = 0 if isinstance(octave := outer.lines.get("octave", 0), str) else 12 * int(octave)
+            moved = list(dict.fromkeys(in_range(pitch + shift) for pitch in pitches))
+            return " ".join(titles.get(pitch) or pitch_name(pitch) for pitch in moved[:8])
+    return ""

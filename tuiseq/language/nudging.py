@@ -1,0 +1,73 @@
+"""Moves the number, the note or the choice at the cursor one step."""
+
+import re
+from contextlib import suppress
+from decimal import Decimal
+
+from tuiseq.dsp.parameters import Drawbars, Label, SettingError
+from tuiseq.dsp.values import as_typed
+from tuiseq.language.document import Document
+from tuiseq.language.notes import stepped
+from tuiseq.language.slots import Slot, word_at
+from tuiseq.notation.rtttl.words import Defaults
+from tuiseq.score import Span
+
+_IN_A_ROW = ("instrument", "drum", "scale", "wave", "choice", "sample")  # the kinds of word that have a next one
+
+
+def nudged(document: Document, at: int, by: int) -> tuple[Span, str] | None:
+    """What to write in place of what. None where nothing can be nudged; the same text where it can go no further."""
+    slot, text = document.slot(at), document.text
+    if slot.is_text:
+        return None
+    word = text[slot.span.start : slot.span.end]
+    if slot.notes == "rtttl" and (length := re.match("[0-9]{1,3}", word)) and at < slot.span.start + length.end():
+        shorter = int(length[0]) * 2 if by > 0 else max(int(length[0]) // 2, 1)
+        return Span(slot.span.start, slot.span.start + length.end()), str(shorter)
+    is_length = slot.notes == "solfege" and text[at : at + 1].isdigit()
+    if word and not is_length:
+        octave = _usual_octave(text, at) if slot.notes == "rtttl" else 4
+        if new := _value(slot, word, at, by) or stepped(word, slot.notes, by, octave) or _neighbour(slot, word, by):
+            return slot.span, new
+    sign = rf"(?:(?<![\w)\]>]){slot.minus})?" * bool(slot.minus)
+    span = word_at(text, at, rf"{sign}[0-9]{{1,18}}(?:\.[0-9]{{1,9}})?")
+    return (span, _number(text[span.start : span.end], by, slot.minus)) if span.end > span.start else None
+
+
+def _value(slot: Slot, word: str, at: int, by: int) -> str | None:
+    """In the steps that the rack takes."""
+    parameter = slot.parameter
+    if parameter is None or isinstance(parameter, Label):
+        return None
+    with suppress(SettingError):
+        value = parameter.parse(word.replace("~", "-"))
+        if isinstance(parameter, Drawbars):
+            bar = min(at - slot.span.start, len(word) - 1)
+            return f"{word[:bar]}{min(max(int(word[bar]) + by, 0), 8)}{word[bar + 1 :]}"
+        new = as_typed(parameter.nudge(value, by))
+        is_offered = {one.text.strip("'"): one.text for one in slot.words}
+        return is_offered.get(new) or re.sub("^-", slot.minus, new)
+    return None
+
+
+def _neighbour(slot: Slot, word: str, by: int) -> str | None:
+    own = next((one for one in slot.words if one.text == word and one.kind in _IN_A_ROW), None)
+    if own is None:
+        return None
+    row = [one for one in slot.words if one.kind == own.kind]
+    if own.kind == "drum":  # some have two names
+        row = list({one.help: own if one.help == own.help else one for one in reversed(row)}.values())
+        row.sort(key=lambda one: [other.help for other in slot.words].index(one.help))
+    return row[(row.index(own) + by) % len(row)].text
+
+
+def _number(written: str, by: int, minus: str) -> str:
+    """By its last digit."""
+    number = Decimal(written.replace("~", "-"))
+    new = number + by * Decimal(10) ** -len(written.partition(".")[2])
+    return written if new < 0 and not minus else f"{new + 0:f}".replace("-", minus)
+
+
+def _usual_octave(text: str, at: int) -> int:
+    given = re.findall(r"(?i)\bo\s*=\s*0?([0-9])", text[:at])
+    return int(given[-1]) if given else Defaults().octave

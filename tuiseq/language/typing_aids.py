@@ -1,0 +1,52 @@
+"""Comments, indents and pairs of brackets."""
+
+import re
+from collections.abc import Sequence
+
+from tuiseq.language.dj import open_at
+from tuiseq.language.document import TOML, Document
+
+INDENT = "   "
+PAIRS = {"(": ")", "[": "]", "{": "}", "<": ">", '"': '"', "'": "'"}
+_LOOKED_BACK = 20_000  # characters
+
+
+def indent_of(line: str) -> str:
+    return line[: len(line) - len(line.lstrip(" \t"))]
+
+
+def toggled(lines: Sequence[str], notation: str | None) -> list[str]:
+    """As comments or, if all are that already, no longer. Empty lines among others stay empty."""
+    sign = "#" if notation == TOML else "%"
+    filled = [line for line in lines if line.strip()] or lines
+    comment = re.compile(rf"^([ \t]*)(?:{sign}{'|//' * (notation == 'rtttl')}) ?")
+    if all(comment.match(line) for line in filled):
+        return [comment.sub(r"\1", line) for line in lines]
+    margin = min(len(indent_of(line)) for line in filled)
+    return [f"{line[:margin]}{sign} {line[margin:]}" if line in filled else line for line in lines]
+
+
+def indent_for(document: Document, at: int, first_word: str = "") -> str:
+    """Of a line that would start at this offset, with this word."""
+    text = document.text[max(at - _LOOKED_BACK, 0) : at]
+    own = indent_of(text[text.rfind("\n") + 1 :])
+    if document.notation == "dj" and (stack := open_at(text, len(text))):
+        top = text.rfind("\n", 0, stack[-1].start) + 1
+        closes = first_word in ("in", "end") and stack[-1].sign == "local"
+        return indent_of(text[top:]) + INDENT * (not closes)
+    if document.notation == "dj":
+        return ""
+    line = text[text.rfind("\n") + 1 :].partition("#" if document.notation == TOML else "\0")[0]
+    is_open = line.rstrip().endswith(("[", "{")) if document.notation == TOML else line.count('"') % 2 and not own
+    return own + INDENT * bool(is_open and not line.lstrip().startswith("%"))
+
+
+def closer_for(document: Document, at: int, opener: str) -> str:
+    """What to put after the cursor when this is typed: nothing in front of a word, or in a comment."""
+    before, after = document.text[max(at - 1, 0) : at], document.text[at : at + 1]
+    if opener not in document.slot(at).closes or not (after.isspace() or after in ")]}>,\"'"):
+        return ""
+    if PAIRS[opener] == opener:
+        line = document.text[document.text.rfind("\n", 0, at) + 1 : at]
+        return "" if before.isalnum() or line.count(opener) % 2 else opener
+    return PAIRS[opener]

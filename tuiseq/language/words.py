@@ -1,0 +1,78 @@
+"""The words that can be offered and explained. All come from the declarations that the readers use."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from tuiseq.disk.sound_finder import audio_under, catalog_of, parameters_of, sample_folders
+from tuiseq.dsp.parameters import Choice, Label, Parameter, Switch
+from tuiseq.dsp.values import as_typed
+from tuiseq.notation.context import Kind
+from tuiseq.notation.drums import DRUMS, TITLES
+from tuiseq.pattern.moving import WAVES
+from tuiseq.score.keys import SCALES
+
+WordKind = Literal["instrument", "effect", "parameter", "choice", "wave", "drum", "scale", "sample", "keyword", "name"]
+
+
+class Word(NamedTuple):
+    text: str
+    kind: WordKind
+    help: str  # one line
+    ending: str = ""  # what is typed after it, such as a colon
+
+
+@cache
+def declared(kind: Literal["instrument", "effect"]) -> tuple[Word, ...]:
+    return tuple(
+        Word(name, kind, f"{one.summary}. It has {', '.join(parameter.name for parameter in one.parameters)}")
+        for name, one in catalog_of(kind).by_name.items()
+    )
+
+
+def parameters_if_known(kind: Kind, name: str) -> dict[str, Parameter]:
+    return parameters_of(kind, name) if kind == "voice" or name in catalog_of(kind).by_name else {}
+
+
+def described(parameter: Parameter) -> str:
+    if isinstance(parameter, Label):
+        return f"{parameter.help}: {parameter.allowed}"
+    return f"{parameter.help}: {parameter.allowed}; {as_typed(parameter.default)} by default"
+
+
+def parameters(among: Iterable[Parameter], ending: str) -> list[Word]:
+    return [Word(parameter.name, "parameter", described(parameter), ending) for parameter in among]
+
+
+def choices(parameter: Parameter) -> list[Word]:
+    is_switch = isinstance(parameter, Switch)
+    options = parameter.options if isinstance(parameter, Choice) else ("off", "on") * is_switch
+    return [Word(option, "choice", described(parameter)) for option in options]
+
+
+def waves() -> list[Word]:
+    return [Word(name, "wave", f"{moves}: {name}({usage})", "(") for name, (usage, moves) in WAVES.items()]
+
+
+def drums() -> list[Word]:
+    return [Word(name, "drum", TITLES[pitch]) for name, pitch in DRUMS.items()]
+
+
+def scales() -> list[Word]:
+    return [
+        Word(name, "scale", f"Semitones above the tonic: {' '.join(map(str, scale.steps))}")
+        for name, scale in SCALES.items()
+    ]
+
+
+def audio_files(folder: Path) -> list[Word]:
+    return [Word(name, "sample", "An audio file") for name in audio_under(folder) if name.isprintable()]
+
+
+def sampled_instruments(folder: Path) -> list[Word]:
+    return [
+        Word(name, "sample", f"Your samples of {' '.join(notes)}")
+        for name, notes in sample_folders(folder).items()
+        if name and name.isprintable()
+    ]

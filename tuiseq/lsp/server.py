@@ -1,0 +1,168 @@
+"""Answers the protocol's requests from `tuiseq.language`."""
+
+import asyncio
+import os
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+from lsprotocol import types
+from pygls.lsp.server import LanguageServer
+from pygls.uris import to_fs_path
+
+from tuiseq.language.document import TOML, Document, notation_of
+from tuiseq.language.words import WordKind
+from tuiseq.lsp.positions import Positions, lines_of
+from tuiseq.notation import NOTATIONS
+from tuiseq.score import printable
+
+PAUSE_SECONDS = 0.15  # in the typing, after which the text is checked
+TRIGGERS = [*" :=,('\"{"]
+
+# Of the protocol's own, since themes colour no others.
+TOKEN_TYPES = {
+    "comment": "comment",
+    "name": "type",
+    "keyword": "keyword",
+    "text": "string",
+    "number": "number",
+    "rest": "property",
+    "note": "function",
+    "sign": "operator",
+}
+_ITEM = types.CompletionItemKind
+_ITEM_KINDS: dict[WordKind, types.CompletionItemKind] = {
+    "instrument": _ITEM.Class,
+    "effect": _ITEM.Function,
+    "wave": _ITEM.Function,
+    "parameter": _ITEM.Property,
+    "sample": _ITEM.File,
+    "keyword": _ITEM.Keyword,
+    "name": _ITEM.Variable,
+}
+_SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
+
+
+class Server(LanguageServer):
+    def __init__(self) -> None:
+        super().__init__("tuiseq", version("tuiseq"), text_document_sync_kind=types.TextDocumentSyncKind.Full)
+        self.documents: dict[str, Document] = {}  # the open ones that are ours, by their addresses
+        self._checks: dict[str, asyncio.Task[None]] = {}
+        self._one_at_a_time = asyncio.Lock()
+
+    def positions(self, document: Document) -> Positions:
+        return Positions(document, str(types.PositionEncodingKind(self.workspace.position_encoding).value))
+
+    def take(self, uri: str) -> None:
+        held, path = self.workspace.get_text_document(uri), Path(to_fs_path(uri) or "untitled")
+        notation = notation_of(path) or (held.language_id if held.language_id in NOTATIONS else None)
+        if notation:  # an editor may send us every TOML file
+            self.documents[uri] = Document(path, lines_of(held.source), notation)
+            self.check_soon(uri)
+
+    def check_soon(self, uri: str) -> None:
+        if uri not in self._checks or self._checks[uri].done():
+            self._checks[uri] = asyncio.create_task(self._check(uri))
+
+    def publish(self, uri: str, found: list[types.Diagnostic]) -> None:
+        self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found))
+
+    async def _check(self, uri: str) -> None:
+        """Until it has checked a text that is still the newest."""
+        while document := self.documents.get(uri):
+            await asyncio.sleep(PAUSE_SECONDS)
+            if document is not self.documents.get(uri):
+                continue
+            async with self._one_at_a_time:
+                reading = await asyncio.to_thread(document.check)
+            if document is self.documents.get(uri):
+                found = [
+                    types.Diagnostic(
+                        self.positions(document).range(one.span),
+                        printable("; ".join(filter(None, (one.message, one.hint)))),
+                        _SEVERITIES[one.severity],
+                        source="tuiseq",
+                    )
+                    for one in reading.diagnostics
+                ]
+                return self.publish(uri, found)
+        return None
+
+
+server = Server()
+
+
+@server.feature(types.TEXT_DOCUMENT_DID_OPEN)
+@server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
+def changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumentParams) -> None:
+    server.take(params.text_document.uri)
+
+
+@server.feature(types.TEXT_DOCUMENT_DID_SAVE)
+def saved(params: types.DidSaveTextDocumentParams) -> None:
+    """A set's file names its scores, so their saves bear on it."""
+    for uri in [
+        uri for uri, one in server.documents.items() if one.notation == TOML or uri == params.text_document.uri
+    ]:
+        server.take(uri)
+
+
+@server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
+def closed(params: types.DidCloseTextDocumentParams) -> None:
+    if server.documents.pop(params.text_document.uri, None):
+        server.publish(params.text_document.uri, [])
+
+
+@server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=TRIGGERS))
+def complete(params: types.CompletionParams) -> types.CompletionList | None:
+    if not (document := server.documents.get(params.text_document.uri)):
+        return None
+    positions = server.positions(document)
+    by_a_sign = params.context and params.context.trigger_kind == types.CompletionTriggerKind.TriggerCharacter
+    span, words = document.completions(positions.offset(params.position), asked=not by_a_sign)
+    items = [
+        types.CompletionItem(
+            word.text,
+            kind=_ITEM_KINDS.get(word.kind, _ITEM.EnumMember),
+            detail=printable(word.help),
+            sort_text=f"{number:04}",
+            # A bracket is left to the user, whose editor may close it.
+            text_edit=types.TextEdit(positions.range(span), word.text + word.ending.strip("(")),
+        )
+        for number, word in enumerate(words)
+    ]
+    return types.CompletionList(is_incomplete=True, items=items)
+
+
+@server.feature(types.TEXT_DOCUMENT_HOVER)
+def hover(params: types.HoverParams) -> types.Hover | None:
+    if not (document := server.documents.get(params.text_document.uri)):
+        return None
+    positions = server.positions(document)
+    span, name, about = document.help(positions.offset(params.position))
+    text = types.MarkupContent(types.MarkupKind.PlainText, printable(f"{name}: {about}" if name else about))
+    return types.Hover(text, positions.range(span) if span.end > span.start else None) if about else None
+
+
+@server.feature(types.TEXT_DOCUMENT_SEMANTIC_TOKENS_FULL, types.SemanticTokensLegend([*TOKEN_TYPES.values()], []))
+def colour(params: types.SemanticTokensParams) -> types.SemanticTokens:
+    document = server.documents.get(params.text_document.uri)
+    return types.SemanticTokens(list(_tokens(document)) if document and document.notation != TOML else [])
+
+
+def _tokens(document: Document) -> Iterator[int]:
+    """Five numbers for each, whose place counts from the one before."""
+    units, kinds, last_line, last_start = server.positions(document).units, list(TOKEN_TYPES), 0, 0
+    for number, line in enumerate(document.lines):
+        for first, end, kind in (one for one in document.colours(number) if one[1] > one[0]):
+            start = units(line[:first])
+            yield from (number - last_line, start - last_start * (number == last_line))
+            yield from (units(line[first:end]), kinds.index(kind), 0)
+            last_line, last_start = number, start
+
+
+def serve() -> None:
+    """Until the editor says so, or goes away."""
+    with os.fdopen(os.dup(1), "wb") as answers:
+        os.dup2(2, 1)  # what a library prints must not get among them
+        server.start_io(stdout=answers)

@@ -1,0 +1,213 @@
+"""The keys that add, copy, rename, move and delete tracks. One undo takes each back, files and all."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from tuiseq.disk.audio.inspecting import AUDIO_EXTENSIONS, is_audio_name
+from tuiseq.disk.errors import failure
+from tuiseq.disk.file_steps import Create, Remove, Rename, Restore
+from tuiseq.disk.places import DELETED, STANDARD_STREAM
+from tuiseq.disk.reading import names_in
+from tuiseq.disk.scores import is_score_name, read_score
+from tuiseq.disk.sound_finder import audio_under
+from tuiseq.disk.writing import check_file_name, free_beside
+from tuiseq.engine.settings import NAME, Mix
+from tuiseq.language.voices import parted
+from tuiseq.liveset import starting_points
+from tuiseq.liveset.bundle import read_to_copy
+from tuiseq.liveset.liveset import FileChange
+from tuiseq.liveset.part import Part
+from tuiseq.liveset.scene_edits import with_copies, without_tracks
+from tuiseq.liveset.voice_matching import unused
+from tuiseq.notation import EXTENSIONS
+from tuiseq.notation.decoding import encode_like
+from tuiseq.score import InputError, as_people_sort
+from tuiseq.ui.dialogs import Prompt, Question
+from tuiseq.ui.export_dialog import typed_path
+from tuiseq.ui.keys import key
+from tuiseq.ui.pickers import Item, ShortPicker
+from tuiseq.ui.source.editor import Editor
+from tuiseq.ui.state import MASTER, Channel, ScreenState
+
+SAMPLE, BLANK = "sample", "blank"
+
+
+class TrackKeys:
+    KEY_GROUP = "Tracks"
+
+    def __init__(self, state: ScreenState, editor: Editor) -> None:
+        self._state, self._editor, self._ask = state, editor, editor.app.push_screen_wait
+
+    @key("n", "Add a track, or bring a deleted one back")
+    async def add(self) -> None:
+        liveset = self._state.liveset
+        kept = liveset.paths.home / DELETED
+        starts = starting_points.STARTS | {
+            SAMPLE: "An audio file, on the bar",
+            BLANK: "An empty score, in any notation",
+        }
+        items: list[Item[str | Path]] = [Item("", name, about, name) for name, about in starts.items()]
+        deleted = sorted(filter(is_score_name, names_in(kept)), key=as_people_sort)
+        items += [Item("Deleted", name, "Bring it back", kept / name) for name in deleted]
+        chosen = await self._ask(ShortPicker("A new track", items))
+        if isinstance(chosen, Path):
+            path = free_beside(liveset.paths.home / chosen.name)
+            self._bring_in(FileChange([Restore(path, chosen)], [path]))
+        elif chosen == BLANK:
+            await self._add_blank()
+        elif chosen == SAMPLE:
+            await self._add_sample()
+        elif chosen:
+            self._bring_in(starting_points.from_start(chosen, liveset), in_step=True)
+
+    @key("N", "Duplicate the track")
+    def duplicate(self) -> None:
+        state, (channel, part) = self._state, self._selected()
+        texts = self._parted(channel, part)
+        data = encode_like(texts[0], part.data or b"") if texts else read_to_copy(part.path)
+        originals = [channel] if texts else sorted(self._tracks_of(part.path), key=lambda one: one.lane)
+        change = starting_points.new_file(part.path, data)
+
+        def settle(mix: Mix) -> Mix:
+            copies = [one for one in self._tracks_of(change.tracks[0]) if one.part and one.part.version]
+            pairs = list(zip(originals, sorted(copies, key=lambda one: one.lane), strict=False))
+            mix = with_copies(mix, state.liveset.settings.directory, {old.name: new.name for old, new in pairs})
+            labels = [one.label for one in state.channels]
+            for old, new in (pair for pair in pairs if state.heard(pair[0]).lines[NAME.name]):
+                mix = mix.with_track(new.name, replace(mix.track(new.name), name=unused(old.label[:50], labels)))
+            return mix
+
+        state.change_files(change, settle)
+        self._select(change.tracks[0])
+        state.say(f"Copied {channel.label if len(originals) == 1 else part.name} to {change.tracks[0].name}.")
+
+    @key("R", "Rename the track")
+    async def rename(self) -> None:
+        state, (channel, part) = self._state, self._selected()
+        answer: str | None = "f"
+        if len(self._tracks_of(part.path)) > 1 or state.heard(channel).lines[NAME.name]:
+            text = f"{channel.label} is a track of {part.name}."
+            answer = await self._ask(Question("Rename", text, t="rename the track", f="rename the file"))
+        if answer == "t":
+            name = await self._ask(Prompt(f"Rename {channel.label}", "Its new name", NAME.parse, channel.label))
+            if name is not None and state.selected.name == channel.name:
+                state.set_line(NAME.name, name)
+        elif answer:
+            self._require_unused(part)
+            advice = (
+                f"Its new name. Settings and scenes follow. It ends in {_ending(part.path)} unless you type another."
+            )
+            prompt = Prompt(f"Rename {part.path.name}", advice, partial(_named, part.path), _stem(part.path))
+            if (path := await self._ask(prompt)) and str(path) != str(part.path):
+                state.change_files(FileChange([Rename(part.path, path)], [path]))
+                state.say(f"{part.path.name} is now {path.name}.")
+
+    @key("D", f"Delete the track; its score goes to {DELETED}/")
+    async def delete(self) -> None:
+        state, (channel, part) = self._state, self._selected()
+        self._require_unused(part)
+        going, change = self._tracks_of(part.path), FileChange([Remove(part.path)])
+        if texts := self._parted(channel, part):
+            rest = Create(part.path, encode_like(texts[1], part.data or b""))
+            going, change = [channel], FileChange([Remove(part.path), rest], [part.path])
+        elif len(going) > 1:
+            text = f"{part.name} plays {', '.join(one.label for one in going)}. To take one out, edit it."
+            if not await self._ask(Question("Delete", text, d="delete them all")):
+                return
+        place = state.channels.index(state.selected)
+        scenes = without_tracks(state.mix, state.liveset.settings.directory, {one.name for one in going})
+        state.change_files(change, lambda mix: replace(mix, scenes=scenes))
+        state.select(max(min(place, len(state.channels) - 2), 0))
+        state.say(f"Deleted {channel.label if len(going) == 1 else part.name}; u brings it back.")
+
+    @key("{", "Move the track up", -1)
+    @key("}", "Move the track down", 1)
+    def move(self, by: int) -> None:
+        state, channel = self._state, self._state.selected
+        if channel.name == MASTER or (channel.part and not channel.part.version):
+            state.say("The master stays last." if channel.name == MASTER else "A track can be moved once it plays.")
+        elif 0 < (number := channel.number + by) <= state.channels[-2].number:
+            others = {one.name: channel.number for one in state.channels if one.number == number}
+            state.renumber(others | {channel.name: number})
+
+    async def _add_blank(self) -> None:
+        offered = free_beside(self._state.liveset.paths.home / "track.solfege")
+        advice = "Its name. It is solfège, unless you end it in .dj or .rtttl."
+        if path := await self._ask(Prompt("A blank track", advice, partial(_named, offered), _stem(offered))):
+            self._bring_in(FileChange([Create(path, b"")], [path]))
+            self._editor.open()
+
+    async def _add_sample(self) -> None:
+        liveset = self._state.liveset
+        items = [Item("", name, "", liveset.paths.home / name) for name in audio_under(liveset.paths.home)]
+        items += [Item("", "bell", "Comes with tuiseq", starting_points.bell())]
+        items += [Item("", "another file…", "It is copied into the set's folder", Path())]
+        audio = await self._ask(ShortPicker("A sample", items))
+        if audio == Path():
+            audio = await self._ask(Prompt("A sample", "The path of an audio file", self._typed_audio))
+        if audio:
+            self._bring_in(starting_points.from_sample(audio, liveset), in_step=True)
+
+    def _typed_audio(self, text: str) -> Path:
+        if not is_audio_name((path := typed_path(text.strip("'\""))).name):
+            raise ValueError(f"the name of an audio file ends in one of {' '.join(AUDIO_EXTENSIONS)}")
+        if errors := read_score(path, self._state.liveset.options).errors:
+            raise ValueError("; ".join(filter(None, (errors[0].message, errors[0].hint))))
+        return path
+
+    def _bring_in(self, change: FileChange, in_step: bool = False) -> None:
+        state = self._state
+        tempo = starting_points.shared_tempo(state.liveset) if in_step else state.mix.tempo
+        settle: Callable[[Mix], Mix] = partial(replace, tempo=tempo)
+        state.change_files(change, settle)
+        self._select(change.tracks[0])
+        alone = "" if state.liveset.paths.folders else " Next time, open the folder to hear all its scores."
+        state.say(f"Added {change.tracks[0].name}: e edits it.{alone}")
+
+    def _select(self, path: Path) -> None:
+        for channel in self._tracks_of(path)[:1]:
+            self._state.select(self._state.channels.index(channel))
+
+    def _tracks_of(self, path: Path) -> list[Channel]:
+        name = self._state.liveset.paths.name_of(path)
+        return [channel for channel in self._state.channels if channel.part and channel.part.name == name]
+
+    def _selected(self) -> tuple[Channel, Part]:
+        channel = self._state.selected
+        if channel.part is None or channel.part.path == STANDARD_STREAM:
+            raise InputError(f"error: {channel.label} has no file of its own; select a track that has")
+        if (draft := self._state.drafts.get(channel.part.key)) and draft.unsaved:
+            raise failure(channel.part.name, "save what you have typed first, with Ctrl+S")
+        return channel, channel.part
+
+    def _parted(self, channel: Channel, part: Part) -> tuple[str, str] | None:
+        """Where its file has other voices too, and they can be told apart in the text."""
+        score = part.reading.score
+        if score and score.notation == "solfege" and len(score.voices) > 1:
+            return parted(part.reading.source.text, channel.lane, len(score.voices))
+        return None
+
+    def _require_unused(self, part: Part) -> None:
+        for other in self._state.liveset.parts.values():
+            if os.path.realpath(part.path) in map(os.path.realpath, other.consulted):
+                raise failure(part.name, f"{other.name} plays this file too, and would lose it")
+
+
+def _ending(path: Path) -> str:
+    return ".dj.oz" if path.name.lower().endswith(".dj.oz") else path.suffix
+
+
+def _stem(path: Path) -> str:
+    return path.name[: len(path.name) - len(_ending(path))]
+
+
+def _named(old: Path, text: str) -> Path:
+    """Beside a file, and with its ending, unless the text has another that such a file may have."""
+    endings = (old.suffix.lower(),) if is_audio_name(old.name) else EXTENSIONS
+    path = old.with_name(check_file_name(text, "" if text.lower().endswith(endings) else _ending(old)))
+    if path.name.lower() != old.name.lower() and os.path.lexists(path):
+        raise ValueError(f"there is a {path.name} already")
+    return path
