@@ -19,10 +19,10 @@ a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the
 glides or crossfades over 30 ms, and any value can [move by itself](patterns.md#moving-values). The effects under
 Notes are [note effects](note-effects.md), and each of those has `every` and `layer` too."""
 KEYS = """\
-There is no focus to move: every key works at all times, except in the editor pane, where only the function keys do.
-In a list, type to search, and Escape backs out. The mouse selects tracks and controls, drags sliders and drawbars, and
-presses an effect's lamp, a track's `m` and `s`, a [scene](scenes.md), and the words of the top and bottom lines. The
-wheel turns the selected control.
+There is no focus to move: every key works at all times, except in the [editor pane](writing.md#the-editor-pane), which
+has the function keys and those of the last table. In a list, type to search, and Escape backs out. The mouse selects
+tracks and controls, drags sliders and drawbars, and presses an effect's lamp, a track's `m` and `s`, a
+[scene](scenes.md), and the words of the top and bottom lines. The wheel turns the selected control.
 
 A `*` after the set's name means that opening it again, with the same options, would not give what you hear; `Ctrl+S`
 mends that. `LIMIT` shows while the limiter takes off more than 1 dB, and `OVER` while notes are dropped to keep up. A

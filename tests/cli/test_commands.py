@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -66,7 +67,7 @@ def test_commands_load_only_what_they_need(write, arguments, unwanted):
     command = [sys.executable, "-X", "importtime", "-m", "tuiseq", *arguments.split()]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     loaded = {line.rpartition("|")[2].strip() for line in lines}
-    assert "typer" in loaded and not loaded & unwanted
+    assert "typer" in loaded and not loaded & {*unwanted, "pygls", "lsprotocol"}
 
 
 def test_a_misspelt_command(cli):
@@ -88,6 +89,18 @@ def test_help_is_a_command_too(cli, command):
 def test_help_for_no_command_is_wrong_usage_and_a_score_named_help_still_plays(write, cli, no_sound):
     assert "No such command 'nope'" in cli("help", "nope", code=2).err
     assert "help: playing" in cli(write("help", "do/4"), "--bpm", "1000").err
+
+
+def test_a_set_called_lsp_still_plays(write, cli, no_sound):
+    write("lsp/a.solfege", "do/4")
+    assert "playing" in cli("lsp", "--bpm", "1000").err
+    assert not cli("lsp", "--stdio").err
+
+
+@pytest.mark.parametrize("command", ["check", "render -o a.wav"])
+def test_an_empty_folder_is_an_error_without_a_screen(cli, command):
+    Path("set").mkdir()
+    assert "no scores" in cli(*command.split(), "set", code=1).err
 
 
 def test_a_bare_list_names_everything_even_without_sound(cli, no_sound):

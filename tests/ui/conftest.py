@@ -107,6 +107,7 @@ async def start(write, anyio_backend, request):
         async def start(files=None, size=(120, 36), paths=("set",), live_input=None):
             for name, text in ({"a.solfege": DRONE} if files is None else files).items():
                 write(f"set/{name}", text)
+            Path("set").mkdir(exist_ok=True)
             liveset, played = LiveSet([Path(path) for path in paths]), []
             liveset.refresh()
             performance = Performance(liveset, AudioProcess(), DeviceOptions(input=live_input))

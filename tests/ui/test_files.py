@@ -93,7 +93,7 @@ async def test_a_damaged_preset_leaves_the_chain(start):
 
 async def test_the_editor_saves_in_the_files_own_encoding_and_is_heard(start):
     player = await start({"a.solfege": f"% é\n{QUICK}".replace("\n", "\r\n").encode("cp1252")})
-    await player.press("e", *["down"] * 3, "delete", "L", "ctrl+s")
+    await player.press("e", "delete", "L", "ctrl+s")
     await player.hears_pitch(880)
     assert Path("set/a.solfege").read_bytes() == b"% \xe9\r\nInstrument: sine\r\nSpeed: 480\r\nLa4"
     await player.press("q", "escape")
@@ -105,7 +105,7 @@ async def test_the_editor_saves_in_the_files_own_encoding_and_is_heard(start):
 @pytest.mark.parametrize(("answer", "first"), [("escape", "% theirs"), ("r", "% theirs"), ("o", " Instrument")])
 async def test_the_editor_does_not_overwrite_a_change_made_outside(start, write, answer, first):
     player = await start()
-    await player.press("e", "space")
+    await player.press("e", "up", "space")
     write("set/a.solfege", f"% theirs\n{DRONE}")
     await player.press("ctrl+s")
     await player.sees("was changed outside")
@@ -174,7 +174,7 @@ async def test_a_rename_keeps_the_sound_the_selection_and_the_undo(start):
 
 
 async def test_undo_and_redo_while_the_scrollbar_comes_and_goes(start):
-    player = await start({"a.solfege": f"% {'long ' * 20}\n{DRONE}"})
+    player = await start({"a.solfege": f"% {'long ' * 20}\n{DRONE}"}, (80, 19))
     await player.press("e", "pagedown", *["enter"] * 12)
     assert player.app.focused.show_vertical_scrollbar
     await player.press(*["ctrl+z"] * 12, *["ctrl+y"] * 12, *["ctrl+z"] * 12, "m")

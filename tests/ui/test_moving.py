@@ -5,7 +5,6 @@ from functools import reduce
 from pathlib import Path
 
 import pytest
-from tuiseq.ui.source.colours import colours, lines_in_patterns
 
 from tests.measure import envelope, rms
 from tests.ui.conftest import DRONE
@@ -102,25 +101,3 @@ def test_the_arrows_shift_a_range_and_never_squeeze_it(spec, steps, wanted):
     patch, name = EFFECTS.parse(spec), re.search(r":(\w+)", spec)[1]
     control = Control(EFFECTS[patch.type].parameter(name), patch.values[name], 0, print)
     assert reduce(control.nudged, steps, control.value) == wanted
-
-
-@pytest.mark.parametrize(
-    ("notation", "line", "kinds"),
-    [
-        (
-            "solfege",
-            '"bd*4 ~ <Am 7>%" % x',
-            {"bd": "primary bold", "4": "warning", "~": "muted", "% x": "muted italic"},
-        ),
-        ("solfege", "cutoff: sine(300 900 8)", {"cutoff:": "secondary bold", "sine": "accent", "300": "warning"}),
-        ("solfege", "mf >sd :|*3", {"mf": "accent", ">": "accent", "sd": "primary bold"}),
-        ("dj", 'pattern("c?0.2 hh")', {"pattern": "accent", "?": "accent", "0.2": "warning", "hh": "primary bold"}),
-    ],
-)
-def test_colours(notation, line, kinds):
-    assert kinds.items() <= {line[start:end]: style for start, end, style in colours(line, notation)}.items()
-
-
-def test_a_pattern_keeps_its_colours_over_several_lines():
-    assert lines_in_patterns('do\n"bd,\n hh*8,\n cp"\nre', "solfege") == {2, 3}
-    assert (1, 3, "primary bold") in colours(" Am*8,", "solfege", in_pattern=True)

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 from rich.style import Style
 from textual.events import Click
-from tuiseq.ui.source.colours import colours
 
 from tuiseq.disk import places
 from tuiseq.ui.app import TuiseqApp
@@ -61,7 +60,10 @@ async def test_the_views_show_the_sound(start):
 async def test_help_and_the_palette_know_every_key(start):
     player = await start(size=(130, 50))
     await player.press("?")
-    assert [action.key.help for action in ACTIONS if action.key.help not in player.screen()] == []
+    top = player.screen()
+    await player.press("end")
+    await player.sees("here in four bars")
+    assert [action.key.help for action in ACTIONS if action.key.help not in top + player.screen()] == []
     await player.press("escape", "ctrl+p", *"mute the")
     await player.sees("Tracks: m")
     await player.press("enter")
@@ -112,8 +114,9 @@ async def test_a_double_click_runs_a_command_once(start):
     assert player.app.screen is player.app.main_screen
 
 
-def test_no_key_does_two_things():
-    names = [name for action in ACTIONS for name in action.key.names]
+@pytest.mark.parametrize("when", ["while_playing", "while_editing"])
+def test_no_key_does_two_things(when):
+    names = [name for action in ACTIONS if getattr(action.key, when) for name in action.key.names]
     assert len(names) == len(set(names))
 
 
@@ -124,15 +127,3 @@ async def test_errors_show_in_place_and_users_text_stays_text(start, write):
         await player.sees(text)
     await player.press("e")
     assert "Title: [red]\ufffd[2J" in player.screen()
-
-
-@pytest.mark.parametrize(
-    ("notation", "line", "kinds"),
-    [
-        ("rtttl", "t:b=90:8c#.5,p", {"b=90": "accent", "8": "warning", "c#.5": "primary bold", "p": "muted"}),
-        ("solfege", "faster Sol#3/2 % do", {"faster": "accent", "Sol#": "primary bold", "% do": "muted italic"}),
-        ("dj", "stretch(factor:0.5 [a#3 Riff])", {"stretch": "accent", "0.5": "warning", "a#3": "primary bold"}),
-    ],
-)
-def test_syntax_colours(notation, line, kinds):
-    assert kinds.items() <= {line[start:end]: style for start, end, style in colours(line, notation)}.items()

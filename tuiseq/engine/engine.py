@@ -323,6 +323,8 @@ class Engine:
                 track.set(setup, self.now)
             else:
                 self.tracks[name] = Track(setup, self.rate, self._raw, self._live, self.now)
+        for name in self.tracks.keys() - heard.keys() - self._leaving:
+            self.tracks[name].let_go(self.now)  # no key could silence its long notes now
         self._leaving = self.tracks.keys() - heard.keys()
         self.master.set(self.mix.master.under(cast), sequencer.bpm(sequencer.lead))
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:

@@ -135,7 +135,7 @@ class Document:
 
 def _sound_at(score: Score, word: Span) -> str:
     """The pitches that a word gives, in its key and its voice's octave, before any note effect."""
-    for outer, voice in ((outer, inner) for outer in score.voices for inner in outer.with_inner()):
+    for outer, voice in ((one, inner) for one in score.voices for inner in one.with_inner()):
         notes = islice(voice.notes, _MOST_SEARCHED)
         pitches = [note.pitch for note in notes if note.span.start <= word.start < note.span.end]
         for pattern in dict.fromkeys(placed.notes for placed in voice.patterns):

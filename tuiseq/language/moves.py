@@ -9,7 +9,7 @@ from itertools import accumulate
 
 from tuiseq.score import Span
 
-_PIECE = re.compile(r"\w+|[ \t]+|\W")
+_PIECE = re.compile(r"\w+|\S")
 _MOST_PAIRS = 250_000  # of pieces that are compared; a larger stretch counts as changed
 
 

@@ -1,5 +1,6 @@
 """What a new track starts from: a short score, brought into the key and the time of the set."""
 
+import os
 import re
 from pathlib import Path
 
@@ -19,6 +20,7 @@ STARTS = {
     "chords": "Four bars of a pad",
     "lead": "A tune that changes by chance",
 }
+ABOUT_A_SAMPLE = "% The sample starts on its beat, and keeps its own speed. Each silence in front of it is a beat."
 
 
 def bell() -> Path:
@@ -41,16 +43,12 @@ def from_start(name: str, liveset: LiveSet) -> FileChange:
 def from_sample(audio: Path, liveset: LiveSet) -> FileChange:
     """One from outside the set's folder is copied into it."""
     home, copies = liveset.paths.home, list[Step]()
-    if (
-        not audio.absolute().is_relative_to(home.absolute())
-        or ".." in audio.absolute().relative_to(home.absolute()).parts
-    ):
+    if not Path(os.path.normpath(audio.absolute())).is_relative_to(os.path.normpath(home.absolute())):
         data, audio = read_to_copy(audio), home / audio.name
         if not holds(audio, data):
             copies.append(Create(audio := free_beside(audio), data))
     atom = liveset.paths.name_of(audio).replace("'", "\\'")
-    text = _text_of("sample.dj").replace("../bell.flac", atom)
-    change = new_file(home / "sample.dj", text.encode(errors="replace"))
+    change = new_file(home / "sample.dj", f"{ABOUT_A_SAMPLE}\n[wave('{atom}')]\n".encode(errors="replace"))
     return change._replace(steps=[*copies, *change.steps])
 
 

@@ -73,7 +73,7 @@ class Footer(Canvas):
     def _remark(self) -> str:
         text, since = self.state.remark
         if self.state.lending:
-            return "The next key plays the screen: space, m, s, !, r, C, 1 to 9…"
+            return "The next key plays the screen: m, s, r, C, 1 to 9…"
         return text if time.monotonic() - since < REMARK_SECONDS else ""
 
 

@@ -204,7 +204,7 @@ class MainScreen(Screen[None]):
             return
         self._arranged_for = shape
         rack = 1 if editing else min(max(height // 3, 8), 13)
-        middle = height - 2 - strip - rack - self._problems.rows
+        middle = height - 2 - strip - rack - self._problems.rows * (not editing)  # errors come and go while typing
         beside = min(max(middle - channels - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
         self.query_one(Rack).styles.height, self._strip.styles.height = rack, strip
         self.query_one(TrackList).styles.height = channels + 2 if beside else "1fr"

@@ -59,6 +59,7 @@ class LibraryKeys:
             text = f"It takes the place of {', '.join(going[:12])}{', …' * (len(going) > 12)}, kept in {DELETED}/."
             if not await self._app.push_screen_wait(Question(f"Load {name}", text, l="load it")):
                 return
+        state.keep_numbers(always=True)  # so that an undo brings them back
         state.history.do_to_files(*loading(take, state.liveset), from_the_top=True)
         state.say(f"Loaded the take {name}; u takes that back.")
 

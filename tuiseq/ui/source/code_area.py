@@ -40,7 +40,7 @@ class CodeArea(TextArea):
         self._marks: dict[int, list[tuple[int, int, str]]] = {}  # by line
         self._offer: Offer | None = None
         self._word_styles: dict[str, Style] = {}
-        super().__init__(show_line_numbers=True)
+        super().__init__(show_line_numbers=True, highlight_cursor_line=False)  # that would take the colours away
         self.cursor_blink = False
 
     @property

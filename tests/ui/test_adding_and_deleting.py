@@ -1,0 +1,138 @@
+"""Tracks that come, go, move and change their names."""
+
+from pathlib import Path
+
+import pytest
+import soundfile
+
+import tuiseq
+from tests.measure import amplitude_at, peak_hz, rms, sine
+from tests.ui.conftest import DRONE
+from tuiseq.disk.scores import ReadOptions, read_score
+
+pytestmark = pytest.mark.anyio
+HIGH = "Instrument: sine\nLa400\n"
+
+
+def files():
+    return {path.relative_to("set").as_posix(): path.read_bytes() for path in Path("set").rglob("*") if path.is_file()}
+
+
+def tracks(player):
+    return {channel.number: channel.label for channel in player.state.channels[:-1]}
+
+
+async def test_a_piece_is_written_performed_recorded_and_opened_again(start):
+    player = await start({})
+    await player.sees("Press n to add a track")
+    for name in ("drums", "bass", "chords"):
+        await player.enter("n", name)
+    await player.enter("n", "blank")
+    await player.press(*"tune", "enter", *"Ins", "tab", *"sin", "enter", "enter", *"La99", "ctrl+s", "escape")
+    assert Path("set/tune.solfege").read_text() == "Instrument: sine\nLa99"
+    await player.press("g", "g", "r", "C", *"all", "enter", *"1m2m3m", "C", *"alone", "enter")
+    await player.hears(lambda audio: abs(rms(audio) / amplitude_at(audio[0], 880, player.rate) - 0.5**0.5) < 0.01)
+    await player.press("e", "f2")
+    await player.until(lambda: player.state.scene == "all")
+    await player.hears(lambda audio: rms(audio) > 1.3 * amplitude_at(audio[0], 880, player.rate) * 0.5**0.5)
+    await player.press("escape", "r", "ctrl+s")
+    await player.sees("Recorded to")
+    (recording,) = Path("set").glob("*.wav")
+    assert rms(soundfile.read(recording)[0]) > 0.05
+    await player.app.action_quit()
+
+    again = await start({})
+    assert tracks(again) == {1: "drums", 2: "bass", 3: "chords", 4: "tune"} and not again.state.unsaved
+    assert [(scene.name, scene.play) for scene in again.state.mix.scenes][1:] == [("alone", ("tune",))]
+
+
+async def test_each_change_is_undone_and_redone_with_its_files_and_settings(start):
+    saved = 'version = 2\n[tracks."a.solfege"]\ngain = -5\n[scenes.one]\nplay = ["a", "b"]\nset = { "a/pan" = 0 }\n'
+    player = await start({"a.solfege": DRONE, "b.solfege": "rest99 do", "tuiseq.toml": saved})
+
+    def now():
+        mix = player.state.mix
+        gains = {one.number: (one.label, mix.track(one.name).gain) for one in player.state.channels[:-1]}
+        return files(), gains, [(scene.play, dict(scene.set)) for scene in mix.scenes]
+
+    steps = [now()]
+    for keys in (["R", *"low", "enter"], "N", "{", "1D", ["n", *"lead", "enter"]):
+        await player.press(*keys)
+        steps.append(now())
+    assert steps[1][1:] == ({1: ("low", -5), 2: ("b", None)}, [(("low", "b"), {"low/pan": 0})])
+    assert steps[3][1] == {1: ("low", -5), 2: ("low-2", -5), 3: ("b", None)}
+    assert steps[4][1] == {2: ("low-2", -5), 3: ("b", None)} and steps[4][0]["deleted/low.solfege"] == DRONE.encode()
+    assert tracks(player) == {1: "lead", 2: "low-2", 3: "b"}
+    for key, order in (("u", steps[-2::-1]), ("U", steps[1:])):
+        for step in order:
+            await player.press(key)
+            assert now() == step
+
+
+async def test_a_deleted_score_is_never_lost(start, write):
+    player = await start({"a.solfege": DRONE, "deleted/a.solfege": HIGH})
+    await player.press("D")
+    await player.hears_silence()
+    write("set/a.solfege", "% another\nrest99 do")
+    await player.press("u")
+    await player.sees("there is a file of this name already")
+    assert len(set(files().values())) == 3
+    await player.enter("n", "a-2.solfege")
+    await player.hears_pitch(440)
+
+
+async def test_numbers_stay_and_names_sort_as_people_sort_them(start, write):
+    player = await start({f"{name}.solfege": DRONE for name in ("t10", "T9", "Éa", "f")})
+    assert tracks(player) == {1: "Éa", 2: "f", 3: "T9", 4: "t10"}
+    write("set/a.solfege", DRONE)
+    await player.until(lambda: tracks(player).get(5) == "a")
+    Path("set/f.solfege").unlink()
+    await player.until(lambda: tracks(player) == {1: "Éa", 3: "T9", 4: "t10", 5: "a"})
+    await player.press("4")
+    assert player.state.selected.label == "t10"
+
+
+async def test_one_voice_of_a_file_is_copied_renamed_and_deleted(start):
+    both = f"Speed: 90\n{DRONE}{HIGH}"
+    player = await start({"a.solfege": both})
+    await player.press("2", "N", "2", "D")
+    assert files()["a-2.solfege"].decode() == f"Speed: 90\n{HIGH}"
+    assert files()["a.solfege"].decode() == f"Speed: 90\n{DRONE}" and files()["deleted/a.solfege"].decode() == both
+    await player.press("u", "u", "2", "R", "t", *"top", "enter")
+    assert files() == {"a.solfege": both.encode()} and tracks(player)[2] == "top"
+
+
+async def test_a_new_track_takes_the_key_and_time_of_the_set_and_a_sample_is_copied_in(start):
+    soundfile.write("it's.wav", sine(300, 2), 44100)
+    player = await start({"a.solfege": "Key: Eb dorian\nSpeed: 90\nMeter: 3/4\nrest99 do"})
+    await player.enter("n", "bass")
+    score = read_score(Path("set/bass.solfege"), ReadOptions()).score
+    assert (score.key_in_use.name, score.bpm, score.meter) == ("Eb dorian", 90, (3, 4))
+    await player.press("u", "n", *"sample", "enter", *"another", "enter", *"it's.wav", "enter")
+    assert sorted(files()) == ["a.solfege", "it's.wav", "sample.dj"]
+    assert peak_hz(tuiseq.render("set", seconds=1)[:, 0]) == pytest.approx(300, abs=1)
+
+
+async def test_a_take_is_loaded_and_that_is_undone(start, write):
+    player = await start({"a.solfege": DRONE})
+    await player.press("<", "K", "enter", "<", "R", *"b", "enter")
+    write("set/a.solfege", HIGH)
+    await player.until(lambda: len(tracks(player)) == 2)
+    before = files()
+    await player.press("B", "tab")
+    await player.sees("set 1")
+    await player.press("enter", "l")
+    await player.hears_level(-5)
+    assert tracks(player) == {1: "a"} and files()["deleted/a.solfege"] == HIGH.encode()
+    await player.press("u")
+    assert files() == before and tracks(player) == {1: "b", 2: "a"}
+    await player.hears(lambda audio: abs(amplitude_at(audio[0], 440, player.rate) / 0.125 - 10**-0.5) < 0.01)
+
+
+def test_a_score_that_is_not_there_yet_opens_ready_to_write(terminal, no_sound):
+    terminal.run("new.dj", size=(80, 24))
+    terminal.wait_for_text("Type a list of notes")
+    assert not Path("new.dj").exists()
+    terminal.press("[", "c", "Space", "e", "C-s")
+    terminal.wait_for_text("1 new")
+    assert Path("new.dj").read_text() == "[c e]"
