@@ -8,7 +8,9 @@ import soundfile
 import tuiseq
 from tests.measure import amplitude_at, peak_hz, rms, sine
 from tests.ui.conftest import DRONE
+from tests.waiting import wait_for
 from tuiseq.disk.scores import ReadOptions, read_score
+from tuiseq.liveset.scene_edits import scenes_of
 
 pytestmark = pytest.mark.anyio
 HIGH = "Instrument: sine\nLa400\n"
@@ -43,7 +45,7 @@ async def test_a_piece_is_written_performed_recorded_and_opened_again(start):
 
     again = await start({})
     assert tracks(again) == {1: "drums", 2: "bass", 3: "chords", 4: "tune"} and not again.state.unsaved
-    assert [(scene.name, scene.play) for scene in again.state.mix.scenes][1:] == [("alone", ("tune",))]
+    assert [(scene.name, scene.play) for scene in again.state.mix.scenes][1:] == [("alone", ("tune.solfege",))]
 
 
 async def test_each_change_is_undone_and_redone_with_its_files_and_settings(start):
@@ -53,13 +55,15 @@ async def test_each_change_is_undone_and_redone_with_its_files_and_settings(star
     def now():
         mix = player.state.mix
         gains = {one.number: (one.label, mix.track(one.name).gain) for one in player.state.channels[:-1]}
-        return files(), gains, [(scene.play, dict(scene.set)) for scene in mix.scenes]
+        scenes = scenes_of(mix.program.casts, mix, player.state.liveset.settings.directory)
+        return files(), gains, [(scene.play, scene.set) for scene in scenes]
 
     steps = [now()]
     for keys in (["R", *"low", "enter"], "N", "{", "1D", ["n", *"lead", "enter"]):
         await player.press(*keys)
         steps.append(now())
-    assert steps[1][1:] == ({1: ("low", -5), 2: ("b", None)}, [(("low", "b"), {"low/pan": 0})])
+    scenes = [(("b.solfege", "low.solfege"), {"low.solfege/pan": 0})]
+    assert steps[1][1:] == ({1: ("low", -5), 2: ("b", None)}, scenes)
     assert steps[3][1] == {1: ("low", -5), 2: ("low-2", -5), 3: ("b", None)}
     assert steps[4][1] == {2: ("low-2", -5), 3: ("b", None)} and steps[4][0]["deleted/low.solfege"] == DRONE.encode()
     assert tracks(player) == {1: "lead", 2: "low-2", 3: "b"}
@@ -75,7 +79,7 @@ async def test_a_deleted_score_is_never_lost(start, write):
     await player.hears_silence()
     write("set/a.solfege", "% another\nrest99 do")
     await player.press("u")
-    await player.sees("there is a file of this name already")
+    await player.sees("there is a file of this name")
     assert len(set(files().values())) == 3
     await player.enter("n", "a-2.solfege")
     await player.hears_pitch(440)
@@ -126,7 +130,8 @@ async def test_a_take_is_loaded_and_that_is_undone(start, write):
     assert tracks(player) == {1: "a"} and files()["deleted/a.solfege"] == HIGH.encode()
     await player.press("u")
     assert files() == before and tracks(player) == {1: "b", 2: "a"}
-    await player.hears(lambda audio: abs(amplitude_at(audio[0], 440, player.rate) / 0.125 - 10**-0.5) < 0.01)
+    await player.press("2", "m")
+    await player.hears_level(-10)
 
 
 def test_a_score_that_is_not_there_yet_opens_ready_to_write(terminal, no_sound):
@@ -134,5 +139,5 @@ def test_a_score_that_is_not_there_yet_opens_ready_to_write(terminal, no_sound):
     terminal.wait_for_text("Type a list of notes")
     assert not Path("new.dj").exists()
     terminal.press("[", "c", "Space", "e", "C-s")
-    terminal.wait_for_text("1 new")
+    wait_for(Path("new.dj").exists)
     assert Path("new.dj").read_text() == "[c e]"

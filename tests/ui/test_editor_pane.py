@@ -18,8 +18,8 @@ def styled(player, attribute):
 
 async def test_what_sounds_stays_lit_in_moved_text_and_where_a_name_is_used(start):
     player = await start({"a.dj": "local\n   Long = duration(seconds:300 [a])\n   Other = b\nin\n   [Long Other]\nend"})
-    await player.press("e", "up", *"% x", "enter", *["down"] * 4, "home", *"[c] ", "end")
-    assert "[c] [Long Other]" in player.screen() and player.state.editing.unsaved
+    await player.press("e", "up", "up", *"% x", "enter", *["down"] * 4, "end", *["left"] * 11, *"c ", "end")
+    assert "[c Long Other]" in player.screen() and player.state.editing.unsaved
     await player.until(lambda: styled(player, "reverse") == ["a", "Long"])
 
 
