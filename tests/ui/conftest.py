@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from textual.events import Key
+from textual.events import Key, Paste
 from textual.keys import _character_to_key, key_to_character
 
 from tests.measure import peak_hz, rms
@@ -20,6 +20,10 @@ from tuiseq.ui.state import ScreenState
 DRONE = "Instrument: sine\nla400\n"
 
 
+def _event_of(key):
+    return Key(_character_to_key(key), key) if len(key) == 1 else Key(key, key_to_character(key))
+
+
 class Player:
     """Someone at the keyboard, who hears all that the audio process plays."""
 
@@ -32,13 +36,19 @@ class Player:
         return self.performance.output.rate
 
     async def press(self, *keys):
+        await self.send(*keys)
+        await self.settle()
+
+    async def send(self, *keys):
         """Not by `pilot.press`: after each key it waits for an idle process, and one that plays is seldom idle."""
         for key in keys:
-            event = Key(_character_to_key(key), key) if len(key) == 1 else Key(key, key_to_character(key))
+            event = key if isinstance(key, Paste) else _event_of(key)
             event.set_sender(self.app)
             await self.app.on_event(event)
-        await self.app.keys.emptied()
-        await self.settle()
+        emptied = asyncio.ensure_future(self.app.keys.emptied())
+        while self.app.is_running and not self.app._exception and not emptied.done():
+            await asyncio.wait([emptied], timeout=0.1)
+        emptied.cancel()
 
     async def settle(self):
         """Lets the screen draw what has happened."""

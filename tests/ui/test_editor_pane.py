@@ -60,9 +60,7 @@ async def test_typing_aids(start):
     await player.press("e", "end", "ctrl+u", *"local", "enter", *"A = [a b]", "enter", *"in", "enter", *"{[")
     await player.press("backspace", "backspace", *"[A A", "end", "enter", *"end", "up", "ctrl+underscore")
     assert editor.text == "local\n   A = [a b]\nin\n   % [A A]\nend"
-    await player.press("ctrl+underscore", "end")
-    await player.app.on_event(Paste("\r\n% \x1b[2J\x1c"))
-    await player.press()
+    await player.press("ctrl+underscore", "end", Paste("\r\n% \x1b[2J\x1c"))
     assert editor.text == "local\n   A = [a b]\nin\n   [A A]\n% [2J \nend"
 
 
