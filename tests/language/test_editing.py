@@ -34,6 +34,7 @@ from tuiseq.score import Span
         ("solfege", '"sd?0.2¦5"', '"sd?0.26"', '"sd?0.24"'),
         ("solfege", "Speed: 12¦0", "Speed: 121", "Speed: 119"),
         ("solfege", "gain: ¦0", "gain: 1", "gain: -1"),
+        ("solfege", "dó ¦Ré2", "dó Mi2", "dó Do2"),
         ("solfege", "octave: ¦4", "octave: 4", "octave: 3"),
         ("solfege", "mute: o¦ff", "mute: on", "mute: off"),
         ("solfege", "Effect: lowpass:cutoff=¦1k", "Effect: lowpass:cutoff=1120", "Effect: lowpass:cutoff=891"),

@@ -19,7 +19,7 @@ _SOURCES = {
         | (?P<number>(?<![a-h#._\d])\d+) | (?P<rest>p\.*) | (?P<note>\#?[a-h][#_b.\d]*) | (?P<sign>[,:])""",
     "solfege": rf"""(?ix) (?P<comment>%.*) | (?P<name>^\s*[^\W\d]+\s*:(?!\|)) | {_PATTERN}
         | (?<=\w:)(?P<value>[^|%](?:{_QUOTED}|[^%])*)
-        | (?P<keyword>\b(?:{"|".join([*COMMAND_WORDS, *DYNAMICS])}|maisr[áa]pido)\b|\(3|>)
+        | (?P<keyword>\b(?:{"|".join([*COMMAND_WORDS, *DYNAMICS])})\b|\(3|>)
         | (?P<rest>\b(?:pausa|rest))
         | (?P<note>\b(?:(?:doo?|ree?|mii?|faa?|soo?l|laa?|[st]ii?)(?:\#+|bb?|n)?|{_DRUMS})(?![^\W\d]))
         | (?P<number>[\d/.]+) | (?P<sign>[][|:,*-])""",
@@ -36,6 +36,7 @@ _SOURCES = {
         | (?P<note>[\w-]+(?=\s*=)) | (?P<number>-?\b[\d.]+|\btrue\b|\bfalse\b)""",
 }
 _PATTERNS = {notation: re.compile(source) for notation, source in _SOURCES.items()}
+_AS_READ = str.maketrans("áàéèêíìóòôÁÀÉÈÊÍÌÓÒÔ♯♭♮", "aaeeeiioooAAEEEIIOOO#bn")  # as in dó ré mi♭
 LONGEST_LINE = 4000  # of a longer one, each row is coloured by itself
 
 
@@ -44,6 +45,7 @@ def colours(line: str, notation: str | None, in_pattern: bool = False) -> list[C
     """`in_pattern` is for a line that starts inside one."""
     if in_pattern:
         return [(max(start - 1, 0), end - 1, style) for start, end, style in colours(f'"{line}', notation)]
+    line = line.translate(_AS_READ) if notation == "solfege" else line
     return _coloured(line, notation or "", 0, min(len(line), LONGEST_LINE))
 
 

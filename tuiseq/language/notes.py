@@ -6,9 +6,9 @@ from tuiseq.language.slots import Spelling
 from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.pattern_words import CHORDS
 from tuiseq.notation.solfege.words import DOUBLED
-from tuiseq.score import C_MAJOR, pitch_name
+from tuiseq.score import C_MAJOR, folded, pitch_name
 
-_SOLFEGE = re.compile(rf"(?i)({'|'.join([*DOUBLED, *DEGREES])})(?:##?|bb?|n|[♯♭])?([0-9]?)")
+_SOLFEGE = re.compile(rf"({'|'.join([*DOUBLED, *DEGREES])})(?:##?|bb?|n|[♯♭♮])?([0-9]?)")
 _LETTER = re.compile(r"([a-g])(##?|bb?)?([0-9]?)")
 _CHORD = re.compile(r"([A-G])([#b]?)(.*)")
 _RING_TONE = re.compile(r"([0-9]*)[.#_]*([a-h])(b?)[.#_]*([0-9]?)[.#_]*")
@@ -19,8 +19,8 @@ def stepped(word: str, spelling: Spelling, by: int, octave: int = 4) -> str | No
 
     `octave` is that of a letter without one.
     """
-    if spelling in ("solfege", "pattern") and (found := _SOLFEGE.fullmatch(word)):
-        return _solfege(found, by, has_octaves=spelling == "pattern")
+    if spelling in ("solfege", "pattern") and (found := _SOLFEGE.fullmatch(folded(word))):
+        return _solfege(word, found, by, has_octaves=spelling == "pattern")
     if spelling in ("pattern", "dj") and (found := _LETTER.fullmatch(word)):
         letter, own = _moved(found[1], found[2] or "", int(found[3] or octave), by)
         is_left_out = own == octave and not found[3] and not (spelling == "dj" and "#" in letter)
@@ -40,9 +40,9 @@ def _moved(letter: str, sign: str, octave: int, by: int) -> tuple[str, int]:
     return pitch_name(pitch).lower().rstrip("-0123456789"), pitch // 12 - 1
 
 
-def _solfege(found: re.Match[str], by: int, has_octaves: bool) -> str:
-    name, names = found[1].lower(), list(DOUBLED if found[1].lower() in DOUBLED else DEGREES)
-    octave, degree = divmod(7 * int(found[2] or 4 + found[1][0].isupper()) + (DEGREES | DOUBLED)[name] + by, 7)
+def _solfege(word: str, found: re.Match[str], by: int, has_octaves: bool) -> str:
+    name, names = found[1], list(DOUBLED if found[1] in DOUBLED else DEGREES)
+    octave, degree = divmod(7 * int(found[2] or 4 + word[0].isupper()) + (DEGREES | DOUBLED)[name] + by, 7)
     if octave in (4, 5) and not found[2]:
         return names[degree].capitalize() if octave == 5 else names[degree]
-    return f"{names[degree]}{octave}" if has_octaves and 0 <= octave <= 9 else found[0]
+    return f"{names[degree]}{octave}" if has_octaves and 0 <= octave <= 9 else word
