@@ -11,6 +11,7 @@ from tests.ui.conftest import DRONE
 from tests.waiting import wait_for
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.liveset.scene_edits import scenes_of
+from tuiseq.ui.views.roll import layers_of
 
 pytestmark = pytest.mark.anyio
 HIGH = "Instrument: sine\nLa400\n"
@@ -141,3 +142,11 @@ def test_a_score_that_is_not_there_yet_opens_ready_to_write(terminal, no_sound):
     terminal.press("[", "c", "Space", "e", "C-s")
     wait_for(Path("new.dj").exists)
     assert Path("new.dj").read_text() == "[c e]"
+
+
+async def test_a_voice_that_has_yet_to_land_can_be_selected(start, write):
+    player = await start({"a.solfege": DRONE, "tuiseq.toml": 'version = 2\nquantize = "loop"'})
+    write("set/a.solfege", DRONE + HIGH)
+    await player.until(lambda: len(tracks(player)) == 2)
+    await player.press("2")
+    assert "▸2" in player.screen() and [layer.lane for layer in layers_of(player.state, 80)] == [0]

@@ -50,11 +50,14 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
         if not chosen and (drums or silent):
             continue
         if channel.part and status.lead and (heard := state.performance.heard(channel.part)):
+            tracks = [lane.track for lane in heard.version.loop.lanes]
+            if channel.name not in tracks:  # its save has yet to land
+                continue
             scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.key, status.lead).bpm
             fits = chosen or state.selected.part is None
             style = voice_colour(channel.number) + ("" if fits and not switches.resting else " dim")
             bar, now = float(heard.version.loop.bar), int(heard.beat * scale + 1e-6)
-            layers.append(Layer(heard.timeline, bar, channel.lane, scale, now, style, fits, drums))
+            layers.append(Layer(heard.timeline, bar, tracks.index(channel.name), scale, now, style, fits, drums))
     return layers
 
 
