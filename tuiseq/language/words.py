@@ -26,7 +26,7 @@ class Word(NamedTuple):
 @cache
 def declared(kind: Literal["instrument", "effect"]) -> tuple[Word, ...]:
     return tuple(
-        Word(name, kind, f"{one.summary}. It has {', '.join(parameter.name for parameter in one.parameters)}")
+        Word(name, kind, f"{one.summary}. Parameters: {', '.join(parameter.name for parameter in one.parameters)}")
         for name, one in catalog_of(kind).by_name.items()
     )
 
