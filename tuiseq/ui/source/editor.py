@@ -31,7 +31,8 @@ FIRST_LINES = {
 class Editor(CodeArea):
     KEY_GROUP = "Score"
     DEFAULT_CSS = """
-    Editor, Editor:focus { height: 1fr; padding: 0; border: round $accent; border-title-style: bold; }
+    Editor, Editor:focus { height: 1fr; padding: 0; border: round $accent; }
+    Editor { border-title-style: bold; border-title-color: $text-accent; }
     """
 
     def __init__(self, state: ScreenState) -> None:
