@@ -9,7 +9,7 @@ from tuiseq.disk import places
 from tuiseq.language.document import Document, notation_of
 from tuiseq.language.moves import Moves
 from tuiseq.language.nudging import nudged
-from tuiseq.language.typing_aids import closer_for, indent_for, toggled
+from tuiseq.language.typing_aids import closer_for, indent_for, stepped_over, toggled
 from tuiseq.language.voices import parted
 from tuiseq.score import Span
 
@@ -132,6 +132,20 @@ def test_a_note_is_followed_through_edits_on_both_sides(now):
 @pytest.mark.parametrize("now", ["do re\nmi sol", "do re\nmi faa sol", ""])
 def test_a_note_that_is_gone_is_not_followed(now):
     assert Moves("do re\nmi fa sol", now).moved(Span(9, 11)) is None
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "typed", "passed"),
+    [
+        ('"<[a', ']>" b', '"', 3),
+        ("[[a", "]]", "]", 1),
+        ("[f([a", ")]", "]", 0),
+        ("[", ']"a"', '"', 0),
+        ("", "a", "a", 0),
+    ],
+)
+def test_a_closer_steps_over_the_one_that_is_there(before, after, typed, passed):
+    assert stepped_over(before + after, len(before), typed) == passed
 
 
 def test_places_are_those_of_the_editors_own_text():

@@ -86,6 +86,14 @@ async def test_a_deleted_score_is_never_lost(start, write):
     await player.hears_pitch(440)
 
 
+def test_a_set_whose_settings_were_not_saved_after_a_delete_still_plays(write, cli):
+    write("set/a.solfege", "do")
+    write("set/deleted/b.solfege", "re")
+    scenes = '[scenes.one]\nplay = ["a", "b.solfege"]\nset = { "b/pan" = 9 }'
+    write("set/tuiseq.toml", f'version = 2\n[tracks."b.solfege"]\ngain = -3\n{scenes}')
+    assert "it is in deleted/" in cli("check", "set").err
+
+
 async def test_numbers_stay_and_names_sort_as_people_sort_them(start, write):
     player = await start({f"{name}.solfege": DRONE for name in ("t10", "T9", "Éa", "f")})
     assert tracks(player) == {1: "Éa", 2: "f", 3: "T9", 4: "t10"}
@@ -93,8 +101,12 @@ async def test_numbers_stay_and_names_sort_as_people_sort_them(start, write):
     await player.until(lambda: tracks(player).get(5) == "a")
     Path("set/f.solfege").unlink()
     await player.until(lambda: tracks(player) == {1: "Éa", 3: "T9", 4: "t10", 5: "a"})
-    await player.press("4")
-    assert player.state.selected.label == "t10"
+    await player.press("4", "2")
+    assert player.state.selected.label == "t10" and "There is no track 2" in player.screen()
+    await player.press("D")
+    assert player.state.selected.label == "T9"
+    await player.press("u")
+    assert player.state.selected.label == "t10" and "Undone: t10.solfege" in player.screen()
 
 
 async def test_one_voice_of_a_file_is_copied_renamed_and_deleted(start):
@@ -102,8 +114,10 @@ async def test_one_voice_of_a_file_is_copied_renamed_and_deleted(start):
     player = await start({"a.solfege": both})
     await player.press("2", "N", "2", "D")
     assert files()["a-2.solfege"].decode() == f"Speed: 90\n{HIGH}"
-    assert files()["a.solfege"].decode() == f"Speed: 90\n{DRONE}" and files()["deleted/a.solfege"].decode() == both
-    await player.press("u", "u", "2", "R", "t", *"top", "enter")
+    assert files()["a.solfege"].decode() == f"Speed: 90\n{DRONE}"
+    await player.enter("n", "bring")
+    assert [files()[name].decode() for name in files() if name != "a.solfege"] == [f"Speed: 90\n{HIGH}"] * 2
+    await player.press("u", "u", "u", "2", "R", "t", *"top", "enter")
     assert files() == {"a.solfege": both.encode()} and tracks(player)[2] == "top"
 
 
@@ -114,7 +128,7 @@ async def test_a_new_track_takes_the_key_and_time_of_the_set_and_a_sample_is_cop
     score = read_score(Path("set/bass.solfege"), ReadOptions()).score
     assert (score.key_in_use.name, score.bpm, score.meter) == ("Eb dorian", 90, (3, 4))
     await player.press("u", "n", *"sample", "enter", *"another", "enter", *"it's.wav", "enter")
-    assert sorted(files()) == ["a.solfege", "it's.wav", "sample.dj"]
+    assert set(files()) == {"a.solfege", "it's.wav", "it's.dj"}
     assert peak_hz(tuiseq.render("set", seconds=1)[:, 0]) == pytest.approx(300, abs=1)
 
 

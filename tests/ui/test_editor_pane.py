@@ -37,6 +37,10 @@ async def test_it_opens_at_the_music_follows_the_track_and_keeps_its_undo_and_cu
     assert editor.cursor_location == (61, 1) and "La400" in editor.text
     await player.press("ctrl+z", "ctrl+z")
     assert editor.text == long
+    await player.press("ctrl+n", "escape", "escape")
+    assert editor.text == long and player.state.selected.label == "a"
+    await player.press("ctrl+o", "N", "s")
+    assert Path("set/a-2.solfege").read_text() == long
 
 
 async def test_errors_completion_and_help_come_before_a_save(start):

@@ -26,6 +26,7 @@ class Quantize(StrEnum):
 
 PATHS_HELP = f"{options.PATHS_HELP} With none, what is piped in, or else the demo."
 INPUT_HELP = "Play a guitar or a microphone as a track. `default` is the system's."
+AFTER_THE_DEMO = "For a set of your own: tuiseq new DIR\nTo open this folder, even if it is empty: tuiseq ."
 RECORD_HELP = "Record the master. If the file exists, the new one gets a number."
 
 NoUi = Annotated[bool, typer.Option("--no-ui", help="Print log lines instead of showing the screen.")]
@@ -72,9 +73,7 @@ def play(
             paths = [STANDARD_STREAM]
         if not paths:
             paths = [demo_folder()]
-            stack.callback(
-                say, f"Your copy of the demo is in {printable(str(paths[0]))}\nFor a set of your own: tuiseq new DIR"
-            )
+            stack.callback(say, f"Your copy of the demo is in {printable(str(paths[0]))}\n{AFTER_THE_DEMO}")
         read_options = options.read_options(notation, tune)
         liveset = options.open_set(
             paths, read_options, bpm, preset, instrument, effects, seed, scene, quantize and quantize.value

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.errors import explaining_read_errors, failure, reason
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import read_at_most
+from tuiseq.disk.scores import read_bytes
 from tuiseq.disk.writing import free_beside, make_folder, write_whole
 from tuiseq.score import InputError
 
@@ -32,6 +33,7 @@ class Remove:
 
     path: Path
     made: bytes | None = None
+    kept: Path | None = None  # where it lay before, which an earlier step may count on
 
     def take(self) -> "Step":
         with suppress(OSError):
@@ -39,9 +41,7 @@ class Remove:
                 self.path.unlink()
                 return Create(self.path, self.made)
         _require_there(self.path)
-        make_folder(self.path.parent / DELETED)
-        kept = free_beside(self.path.parent / DELETED / self.path.name)
-        _move(self.path, kept)
+        _move(self.path, kept := _place_among_deleted(self.kept or self.path.parent / DELETED / self.path.name))
         return Restore(self.path, kept)
 
 
@@ -54,7 +54,7 @@ class Restore:
         _move(self.kept, self.path)
         with suppress(OSError):
             self.kept.parent.rmdir()
-        return Remove(self.path)
+        return Remove(self.path, kept=self.kept)
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,24 @@ class Rename:
         return Rename(self.new, self.path)
 
 
-Step: TypeAlias = Create | Remove | Restore | Rename
+@dataclass(frozen=True)
+class Rewrite:
+    """If the file no longer holds the `old`, a copy goes to the deleted files."""
+
+    path: Path
+    old: bytes
+    new: bytes
+
+    def take(self) -> "Step":
+        with explaining_read_errors(self.path):
+            now = read_bytes(self.path)
+        if now != self.old:
+            write_whole(_place_among_deleted(self.path.parent / DELETED / self.path.name), now)
+        write_whole(self.path, self.new)
+        return Rewrite(self.path, self.new, now)
+
+
+Step: TypeAlias = Create | Remove | Restore | Rename | Rewrite
 
 
 def take_steps(steps: Sequence[Step]) -> list[Step]:
@@ -88,6 +105,11 @@ def holds(path: Path, data: bytes) -> bool:
     with suppress(OSError):
         return read_at_most(path, len(data) + 1) == data
     return False
+
+
+def _place_among_deleted(wanted: Path) -> Path:
+    make_folder(wanted.parent)
+    return free_beside(wanted)
 
 
 def _require_there(path: Path) -> None:

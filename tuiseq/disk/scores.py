@@ -13,7 +13,7 @@ from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
 from tuiseq.pattern.chance import check_seed
-from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, as_people_sort, did_you_mean
+from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, as_people_sort, did_you_mean, quote
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,7 @@ def unreadable(path: Path, error: OSError, named_by_set: bool = False) -> Readin
     hint = ""
     if isinstance(error, FileNotFoundError):
         otherwise = f"put it back, or delete its table in {SET_FILE}" * named_by_set
+        otherwise = otherwise or f"there is no folder {quote(str(path.parent))}" * (not path.parent.exists())
         hint = did_you_mean(path.name, (neighbour.name for neighbour in path.parent.glob("*")), otherwise)
     return Reading.refusal(str(path), cannot_read(error), hint)
 

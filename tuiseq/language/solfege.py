@@ -38,7 +38,8 @@ def slot_at(text: str, at: int, folder: Path) -> Slot:
     span, portuguese = word_at(text, at, _NAME), is_portuguese(text)
     offers = [] if own else _music(is_drums(instrument) or not instrument, portuguese)
     if not text[text.rfind("\n", 0, span.start) + 1 : span.start].strip():
-        headers = [Word(names[not portuguese], "keyword", HELP[field], ": ") for field, names in NAMES.items()]
+        fields = dict.fromkeys(("instrument", "effect", *NAMES))  # the most wanted first
+        headers = [Word(NAMES[field][not portuguese], "keyword", HELP[field], ": ") for field in fields]
         offers = [*headers, *words.parameters(parameters.values(), ": "), *offers]
     about = HELP.get(FIELDS.get(folded(own.name), ""), "") if own else _ABOUT
     return Slot(span, offers, about, notes="" if own else "solfege", closes='["')

@@ -41,6 +41,13 @@ def indent_for(document: Document, at: int, first_word: str = "") -> str:
     return own + INDENT * bool(is_open and not line.lstrip().startswith("%"))
 
 
+def stepped_over(line: str, column: int, typed: str) -> int:
+    """How many characters a closer passes, in place of being written. A pattern's end passes its open brackets too."""
+    ends_pattern = typed == '"' and line.count(typed, 0, column) % 2
+    found = re.compile(r"[)\]}>]*" * ends_pattern + re.escape(typed)).match(line, column)
+    return len(found[0]) if found and typed in PAIRS.values() else 0
+
+
 def closer_for(document: Document, at: int, opener: str) -> str:
     """What to put after the cursor when this is typed: nothing in front of a word, or in a comment."""
     before, after = document.text[max(at - 1, 0) : at], document.text[at : at + 1]

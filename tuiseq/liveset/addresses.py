@@ -3,10 +3,13 @@
 import os
 import re
 from collections.abc import Collection, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.places import DELETED
+from tuiseq.disk.reading import names_in
 from tuiseq.dsp.catalog import INSTRUMENTS, panel_names
 from tuiseq.dsp.parameters import Parameter, SettingError, Switch
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Address, Cast
@@ -169,13 +172,18 @@ class Directory:
         return name in self._files or bool(re.search(r"\.\w+$", name))
 
     def _is_elsewhere(self, name: str) -> bool:
-        """Of a score that has not been read yet, or that was not opened with the others."""
+        """Of a score that has not been read yet, that was not opened with the others, or that is among the deleted."""
         file = name if name in self._files else re.sub(r":[\w-]+$", "", name)
         if file in self._files:
             return not self._files[file]
-        return (
+        return file in self._deleted or (
             self._is_file(file) and not is_audio_name(file) and os.path.lexists(self._folder / file.replace("\0", ""))
         )
+
+    @cached_property
+    def _deleted(self) -> set[str]:
+        """With their endings, and without."""
+        return {own for name in names_in(self._folder / DELETED) for own in (name, name.partition(".")[0])}
 
     def _no_track(self, mix: Mix, name: str, *others: str) -> SettingError:
         if is_audio_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import SettingError
@@ -22,7 +23,7 @@ class SavedTracks:
     """As tuiseq finds them when it opens the set. The keys are the tables' names, and new ones for the other voices."""
 
     def __init__(self, stored: StoredSet, playing: Files, folder: Path) -> None:
-        self.stored, self._playing = stored, playing
+        self.stored, self._playing, self._folder = stored, playing, folder
         self.before = {name: _voice_of(name, stored.voices.get(name), playing) for name in stored.mix.tracks}
         self._files = with_silent_files(playing, self.before, folder)
         self.now = followed(self.before, self._files)
@@ -61,6 +62,8 @@ class SavedTracks:
             if new.file not in self._files:
                 without_tables = self._playing.keys() - {self.now[other].file for other in self.before}
                 hint = did_you_mean(new.file, sorted(without_tables), "if it was renamed, rename this table too")
+                if new.file in names_in(self._folder / DELETED):
+                    hint = f"it is in {DELETED}/, and n on the screen brings it back"
                 yield (table,), f"there is no file {quote(new.file)}, so these settings are not used", hint
             elif new.file != old.file:
                 message = f"{quote(old.file)} is now {quote(new.file)}, and its settings went with it"

@@ -7,7 +7,7 @@ from pathlib import Path
 from tuiseq.disk import places
 from tuiseq.disk.errors import explaining_read_errors
 from tuiseq.disk.file_steps import Create, Step, holds
-from tuiseq.disk.writing import free_beside
+from tuiseq.disk.writing import free_beside, safe_name
 from tuiseq.engine.settings import TEMPO
 from tuiseq.liveset.bundle import read_to_copy
 from tuiseq.liveset.liveset import FileChange, LiveSet
@@ -48,7 +48,8 @@ def from_sample(audio: Path, liveset: LiveSet) -> FileChange:
         if not holds(audio, data):
             copies.append(Create(audio := free_beside(audio), data))
     atom = liveset.paths.name_of(audio).replace("'", "\\'")
-    change = new_file(home / "sample.dj", f"{ABOUT_A_SAMPLE}\n[wave('{atom}')]\n".encode(errors="replace"))
+    text = f"{ABOUT_A_SAMPLE}\n[wave('{atom}')]\n"
+    change = new_file(home / f"{safe_name(audio.stem)}.dj", text.encode(errors="replace"))
     return change._replace(steps=[*copies, *change.steps])
 
 

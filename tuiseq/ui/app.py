@@ -53,7 +53,8 @@ class TuiseqApp(App[object]):
     def notify(self, message: str, **options: Any) -> None:
         """While the editor pane is open, they show under it and not over it."""
         self.state.notes.append((message, options.get("severity", "information"), time.monotonic()))
-        super().notify(message, **options)
+        if not (self.state.editing and self.screen is self.main_screen):
+            super().notify(message, **options)
 
     def get_default_screen(self) -> MainScreen:
         self.main_screen = MainScreen(self.state)

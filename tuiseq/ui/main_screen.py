@@ -113,7 +113,7 @@ class MainScreen(Screen[None]):
         others += [
             TrackKeys(self._state, self.editor),
             PresetKeys(self._state, self.app),
-            LibraryKeys(self._state, self.app),
+            LibraryKeys(self._state, self.editor),
         ]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)

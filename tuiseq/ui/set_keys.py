@@ -24,11 +24,11 @@ class SetKeys:
 
     @key("u ctrl+z", "Undo")
     def undo(self) -> None:
-        self._state.say(_told(self._state.history.undo(), "undo"))
+        self._show(self._state.history.undo(), "undo")
 
     @key("U ctrl+y", "Redo")
     def redo(self) -> None:
-        self._state.say(_told(self._state.history.redo(), "redo"))
+        self._show(self._state.history.redo(), "redo")
 
     @key("ctrl+s", "Save the set to tuiseq.toml")
     async def save(self) -> bool:
@@ -77,6 +77,11 @@ class SetKeys:
             self._quitting = False
         return None
 
+    def _show(self, change: Change | None, verb: str) -> None:
+        for path in change.files.leaving[:1] if change and change.files else ():  # its way back has them leave
+            self._state.select_file(path)
+        self._state.say(_told(change, verb))
+
     async def _may_leave_settings(self) -> bool:
         if not self._state.unsaved:
             return True
@@ -86,8 +91,11 @@ class SetKeys:
 
 
 def _told(change: Change | None, verb: str) -> str:
-    """One that moves the music says where to."""
+    """One that moves the music says where to, and one of files names them."""
     done = f"{verb.capitalize()}ne"
+    if change and (files := change.files):
+        names = ", ".join(path.name for path in files.leaving or files.tracks)
+        return f"{done}: {names}{' as it was' if files.leaving else ' taken away'}."
     match change and change.forth:
         case Launch(place, True) if place:
             return f"{done}: to {place.scene or 'no scene'}."

@@ -4,6 +4,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from tuiseq.dsp.catalog import Patch
@@ -95,16 +97,26 @@ class ScreenState:
 
     @property
     def selected(self) -> Channel:
-        """For one that has gone, another of its file."""
+        """For one that has gone, another of its file, or else the one above it."""
         channels, chosen = self.channels, self._selected
         if chosen is None:
             return channels[0]
         kin = (one for one in channels if one.part and chosen.part and one.part.key == chosen.part.key)
-        return next((one for one in channels if one.name == chosen.name), None) or next(kin, channels[0])
+        above = (one for one in reversed(channels) if 0 < one.number <= chosen.number)
+        return next(chain((one for one in channels if one.name == chosen.name), kin, above), channels[0])
 
     def select(self, index: int) -> None:
         self._selected, self.scrolled_to = self.channels[index], None
         self.selections += 1
+
+    def select_file(self, path: Path) -> None:
+        """Its first track, unless one of them is selected."""
+        if tracks := self.tracks_of(path):
+            self.select(self.channels.index(self.selected if self.selected in tracks else tracks[0]))
+
+    def tracks_of(self, path: Path) -> list[Channel]:
+        name = self.liveset.paths.name_of(path)
+        return [channel for channel in self.channels if channel.part and channel.part.name == name]
 
     @property
     def shown_part(self) -> Part | None:

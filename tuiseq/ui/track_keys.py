@@ -8,12 +8,12 @@ from pathlib import Path
 
 from tuiseq.disk.audio.inspecting import AUDIO_EXTENSIONS, is_audio_name
 from tuiseq.disk.errors import failure
-from tuiseq.disk.file_steps import Create, Remove, Rename, Restore
+from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite, Step
 from tuiseq.disk.places import DELETED, STANDARD_STREAM
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import is_score_name, read_score
 from tuiseq.disk.sound_finder import audio_under
-from tuiseq.disk.writing import check_file_name, free_beside
+from tuiseq.disk.writing import check_file_name, free_beside, safe_name
 from tuiseq.engine.settings import NAME, Mix
 from tuiseq.language.voices import parted
 from tuiseq.liveset import starting_points
@@ -25,7 +25,7 @@ from tuiseq.liveset.voice_matching import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.score import InputError, as_people_sort
-from tuiseq.ui.dialogs import Prompt, Question
+from tuiseq.ui.dialogs import Prompt, Question, complain
 from tuiseq.ui.export_dialog import typed_path
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, ShortPicker
@@ -51,7 +51,7 @@ class TrackKeys:
         }
         items: list[Item[str | Path]] = [Item("", name, about, name) for name, about in starts.items()]
         deleted = sorted(filter(is_score_name, names_in(kept)), key=as_people_sort)
-        items += [Item("Deleted", name, "Bring it back", kept / name) for name in deleted]
+        items += [Item("Deleted", name, "Bring its score back", kept / name) for name in deleted]
         chosen = await self._ask(ShortPicker("A new track", items))
         if isinstance(chosen, Path):
             path = free_beside(liveset.paths.home / chosen.name)
@@ -64,15 +64,17 @@ class TrackKeys:
             self._bring_in(starting_points.from_start(chosen, liveset), in_step=True)
 
     @key("N", "Duplicate the track")
-    def duplicate(self) -> None:
+    async def duplicate(self) -> None:
+        if not await self._is_saved():
+            return
         state, (channel, part) = self._state, self._selected()
         texts = self._parted(channel, part)
         data = encode_like(texts[0], part.data or b"") if texts else read_to_copy(part.path)
-        originals = [channel] if texts else sorted(self._tracks_of(part.path), key=lambda one: one.lane)
+        originals = [channel] if texts else sorted(state.tracks_of(part.path), key=lambda one: one.lane)
         change = starting_points.new_file(part.path, data)
 
         def settle(mix: Mix) -> Mix:
-            copies = [one for one in self._tracks_of(change.tracks[0]) if one.part and one.part.version]
+            copies = [one for one in state.tracks_of(change.tracks[0]) if one.part and one.part.version]
             pairs = list(zip(originals, sorted(copies, key=lambda one: one.lane), strict=False))
             mix = with_copies(mix, state.liveset.settings.directory, {old.name: new.name for old, new in pairs})
             labels = [one.label for one in state.channels]
@@ -81,14 +83,16 @@ class TrackKeys:
             return mix
 
         state.change_files(change, settle)
-        self._select(change.tracks[0])
+        state.select_file(change.tracks[0])
         state.say(f"Copied {channel.label if len(originals) == 1 else part.name} to {change.tracks[0].name}.")
 
     @key("R", "Rename the track")
     async def rename(self) -> None:
+        if not await self._is_saved():
+            return
         state, (channel, part) = self._state, self._selected()
         answer: str | None = "f"
-        if len(self._tracks_of(part.path)) > 1 or state.heard(channel).lines[NAME.name]:
+        if len(state.tracks_of(part.path)) > 1 or state.heard(channel).lines[NAME.name]:
             text = f"{channel.label} is a track of {part.name}."
             answer = await self._ask(Question("Rename", text, t="rename the track", f="rename the file"))
         if answer == "t":
@@ -105,22 +109,25 @@ class TrackKeys:
                 state.change_files(FileChange([Rename(part.path, path)], [path]))
                 state.say(f"{part.path.name} is now {path.name}.")
 
-    @key("D", f"Delete the track; its score goes to {DELETED}/")
+    @key("D", f"Delete the track; it goes to {DELETED}/")
     async def delete(self) -> None:
+        if not await self._is_saved():
+            return
         state, (channel, part) = self._state, self._selected()
         self._require_unused(part)
-        going, change = self._tracks_of(part.path), FileChange([Remove(part.path)])
+        going, change = state.tracks_of(part.path), FileChange([Remove(part.path)])
         if texts := self._parted(channel, part):
-            rest = Create(part.path, encode_like(texts[1], part.data or b""))
-            going, change = [channel], FileChange([Remove(part.path), rest], [part.path])
+            voice, rest = (encode_like(text, part.data or b"") for text in texts)
+            alone = free_beside(part.path.with_name(safe_name(channel.label) + _ending(part.path)))
+            steps: list[Step] = [Create(alone, voice), Remove(alone), Rewrite(part.path, part.data or b"", rest)]
+            going, change = [channel], FileChange(steps, [part.path])
         elif len(going) > 1:
             text = f"{part.name} plays {', '.join(one.label for one in going)}. To take one out, edit it."
             if not await self._ask(Question("Delete", text, d="delete them all")):
                 return
-        place = state.channels.index(state.selected)
         scenes = without_tracks(state.mix, state.liveset.settings.directory, {one.name for one in going})
         state.change_files(change, lambda mix: replace(mix, scenes=scenes))
-        state.select(max(min(place, len(state.channels) - 2), 0))
+        state.select(state.channels.index(state.selected))
         state.say(f"Deleted {channel.label if len(going) == 1 else part.name}; u brings it back.")
 
     @key("{", "Move the track up", -1)
@@ -139,6 +146,7 @@ class TrackKeys:
         if path := await self._ask(Prompt("A blank track", advice, partial(_named, offered), _stem(offered))):
             self._bring_in(FileChange([Create(path, b"")], [path]))
             self._editor.open()
+            self._state.say("")
 
     async def _add_sample(self) -> None:
         liveset = self._state.liveset
@@ -163,25 +171,25 @@ class TrackKeys:
         tempo = starting_points.shared_tempo(state.liveset) if in_step else state.mix.tempo
         settle: Callable[[Mix], Mix] = partial(replace, tempo=tempo)
         state.change_files(change, settle)
-        self._select(change.tracks[0])
-        alone = "" if state.liveset.paths.folders else " Next time, open the folder to hear all its scores."
-        state.say(f"Added {change.tracks[0].name}: e edits it.{alone}")
-
-    def _select(self, path: Path) -> None:
-        for channel in self._tracks_of(path)[:1]:
-            self._state.select(self._state.channels.index(channel))
-
-    def _tracks_of(self, path: Path) -> list[Channel]:
-        name = self._state.liveset.paths.name_of(path)
-        return [channel for channel in self._state.channels if channel.part and channel.part.name == name]
+        state.select_file(change.tracks[0])
+        state.say(f"Added {change.tracks[0].name}{'' if state.editing else ': e edits it'}.")
+        if not state.liveset.paths.folders:
+            complain(self._editor.app, "Next time, open the folder to hear all its scores.", "information")
 
     def _selected(self) -> tuple[Channel, Part]:
         channel = self._state.selected
         if channel.part is None or channel.part.path == STANDARD_STREAM:
             raise InputError(f"error: {channel.label} has no file of its own; select a track that has")
-        if (draft := self._state.drafts.get(channel.part.key)) and draft.unsaved:
-            raise failure(channel.part.name, "save what you have typed first, with Ctrl+S")
         return channel, channel.part
+
+    async def _is_saved(self) -> bool:
+        """Or discarded, if the selected track's file has been typed in."""
+        draft = self._state.drafts.get(self._selected()[1].key)
+        if not (draft and draft.unsaved):
+            return True
+        if is_saved := await self._editor.save_or_discard(draft):
+            self._state.performance.change_files(FileChange([]), lambda mix: mix)  # to have it read by now
+        return is_saved
 
     def _parted(self, channel: Channel, part: Part) -> tuple[str, str] | None:
         """Where its file has other voices too, and they can be told apart in the text."""

@@ -40,9 +40,10 @@ class TrackList(Canvas):
     @key("1", "Select a track by its number", 1, shown_as="1 … 9")
     @key("0", "Select the master", 0)
     def select(self, number: int) -> None:
-        for index, channel in enumerate(self.state.channels):
-            if channel.number == number:
-                self.state.select(index)
+        if number in (numbers := [channel.number for channel in self.state.channels]):
+            self.state.select(numbers.index(number))
+        else:
+            self.state.say(f"There is no track {number}.")
 
     for _number in range(2, 10):
         key(str(_number), "", _number, listed=False)(select)

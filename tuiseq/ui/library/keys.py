@@ -2,9 +2,6 @@
 
 from pathlib import Path
 
-from textual.app import App
-
-from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Remove
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.writing import safe_name
@@ -14,6 +11,7 @@ from tuiseq.liveset.take_loading import loading
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
+from tuiseq.ui.source.editor import Editor
 from tuiseq.ui.state import ScreenState
 
 # The ending of the file's name, and the view.
@@ -34,8 +32,8 @@ class LibraryKeys:
 
     KEY_GROUP = "Library"
 
-    def __init__(self, state: ScreenState, app: App[object]) -> None:
-        self._state, self._app = state, app
+    def __init__(self, state: ScreenState, editor: Editor) -> None:
+        self._state, self._editor, self._app = state, editor, editor.app
 
     @key("B", "Browse your songs and takes")
     async def browse(self) -> None:
@@ -53,8 +51,8 @@ class LibraryKeys:
 
     async def _load(self, name: str, take: Bundle) -> None:
         state = self._state
-        if typed := next((draft for draft in state.drafts.values() if draft.unsaved), None):
-            raise failure(typed.path, "save what you have typed first, with Ctrl+S")
+        if not await self._editor.may_close():
+            return
         if going := [step.path.name for step in loading(take, state.liveset)[0].steps if isinstance(step, Remove)]:
             text = f"It takes the place of {', '.join(going[:12])}{', …' * (len(going) > 12)}, kept in {DELETED}/."
             if not await self._app.push_screen_wait(Question(f"Load {name}", text, l="load it")):

@@ -15,7 +15,7 @@ from textual.widgets.text_area import Selection
 
 from tuiseq.language.document import Document
 from tuiseq.language.moves import shared_ends
-from tuiseq.language.typing_aids import INDENT, PAIRS, closer_for, indent_for, indent_of, toggled
+from tuiseq.language.typing_aids import INDENT, PAIRS, closer_for, indent_for, indent_of, stepped_over, toggled
 from tuiseq.language.words import Word
 from tuiseq.score import Span, printable
 from tuiseq.ui.source.draft import for_the_pane
@@ -189,8 +189,8 @@ class CodeArea(TextArea):
     def _type(self, character: str) -> None:
         start, end = sorted(self.selection)
         line = self.document[end[0]]
-        if start == end and character in PAIRS.values() and line[end[1] : end[1] + 1] == character:
-            self.selection = Selection.cursor((end[0], end[1] + 1))
+        if start == end and (closed := stepped_over(line, end[1], character)):
+            self.selection = Selection.cursor((end[0], end[1] + closed))
             return
         if start != end and character in PAIRS:
             self.replace(character + self.selected_text + PAIRS[character], start, end, maintain_selection_offset=False)

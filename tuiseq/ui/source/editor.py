@@ -106,6 +106,7 @@ class Editor(CodeArea):
         spoils = len(code.text) < LONGEST_TRIED and after.check().errors and not code.check().errors
         if spoils or after.text == code.text:
             return self._state.say(f"That goes no {'higher' if by > 0 else 'lower'}.")
+        self._state.say("")
         self.rewrite(*step)
         await self.save()
         return None
@@ -160,16 +161,24 @@ class Editor(CodeArea):
     async def may_close(self) -> bool:
         """Shows each text that is not saved, and asks."""
         for draft in sorted(self._state.drafts.values(), key=lambda one: one is not self._draft):
-            if not draft.unsaved:
-                continue
-            self._show(draft)
-            text = f"{draft.path.name} has changes that are not saved."
-            answer = await self.app.push_screen_wait(Question("Unsaved text", text, s="save", d="discard"))
-            if answer == "d":
-                self.become(draft.saved_text)
-            elif not (answer and await self.save()):
+            if draft.unsaved and not await self.save_or_discard(draft):
                 return False
         return True
+
+    async def save_or_discard(self, draft: Draft) -> bool:
+        state = self._state
+        if draft is not self._draft:
+            self._show(draft)
+            if draft.key == MASTER:
+                state.select(-1)
+            else:
+                state.select_file(draft.path)
+            self._followed = state.selections
+        text = f"{draft.path.name} has changes that are not saved."
+        answer = await self.app.push_screen_wait(Question("Unsaved text", text, s="save", d="discard"))
+        if answer == "d":
+            self.become(draft.saved_text)
+        return answer == "d" or bool(answer and await self.save())
 
     def resume(self, draft: Draft) -> None:
         """After a screen that failed, perhaps in the middle of an edit that its history would repeat."""
