@@ -100,7 +100,7 @@ def test_a_set_called_lsp_still_plays(write, cli, no_sound):
 @pytest.mark.parametrize("command", ["check", "render -o a.wav"])
 def test_an_empty_folder_is_an_error_without_a_screen(cli, command):
     Path("set").mkdir()
-    assert "no scores" in cli(*command.split(), "set", code=1).err
+    assert "there is no score in this folder" in cli(*command.split(), "set", code=1).err
 
 
 def test_a_bare_list_names_everything_even_without_sound(cli, no_sound):

@@ -94,7 +94,7 @@ def test_text_that_was_being_typed_outlives_a_sigterm(playing):
     playing.wait_for_text("a.solfege*")
     os.kill(pid_of(playing, "tuiseq"), signal.SIGTERM)
     playing.wait_for_text("a.solfege.unsaved")
-    assert Path("a.solfege.unsaved").read_text() == f"x{DRONE}"
+    assert Path("a.solfege.unsaved").read_text() == DRONE.replace("la", "xla")
 
 
 FAULTY_SCREEN = """

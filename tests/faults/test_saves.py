@@ -155,14 +155,14 @@ def test_memory_is_flat_over_5000_reloads(write):
             callback.commands += [Preview(loops=liveset.loops)] * (number % 50 == 0)
             callback(256, 0, False)
             callback.statuses.clear()
-            if number == 2000:
+            if number == 3500:
                 tracemalloc.start()
-            if number in (2999, 4999):
+            if number in (3999, 4999):
                 sizes.append(tracemalloc.get_traced_memory()[0])
     finally:
         gc.enable()
         tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 200_000
+    assert sizes[1] - sizes[0] < 100_000
 
 
 def test_a_score_can_be_renamed_while_it_is_being_read(write):

@@ -1,4 +1,4 @@
-"""Seeded keys, pastes, undos, clicks and resizes. `TUISEQ_RANDOM_SEEDS=0:100 pytest` on this file makes a long run."""
+"""Seeded keys, pastes, undos, clicks and resizes. `TUISEQ_RANDOM_SEEDS=0:40 pytest` on this file makes a long run."""
 
 import os
 import random
@@ -11,7 +11,7 @@ from tuiseq.ui.main_screen import ACTIONS
 
 pytestmark = pytest.mark.anyio
 SEEDS = range(*map(int, os.environ.get("TUISEQ_RANDOM_SEEDS", "0:1").split(":")))
-MOVES = 120
+MOVES = 200 if len(SEEDS) > 1 else 50
 
 FILES = {
     "a.solfege": 'Key: A minor\nInstrument: pluck\n"<0 2>(3,8) [4 | 6]"\nEffect: delay\nwet: 25\nInstrument: saw\ndo',

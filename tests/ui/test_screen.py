@@ -18,8 +18,9 @@ DEMO = {path.name: path.read_text("utf-8") for path in (places.bundled("scores")
 async def test_the_layout(start, size):
     """TUISEQ_NEW_SNAPSHOTS=1 writes the snapshots anew."""
     player = await start(DEMO, size)
-    await player.press("!", "home", "5", "tab")
+    await player.press("!", "home")
     await player.until(lambda: not any(status.output_peak > 1e-6 for status in player.performance.recent))
+    await player.press("5", "tab")
     await player.pilot.pause(0.6)
     screen = re.sub(r"DSP .*", "DSP", re.sub(" +DSP", " DSP", player.screen())) + "\n"
     snapshot = Path(__file__).with_name("snapshots") / "{}x{}.txt".format(*size)

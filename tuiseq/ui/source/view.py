@@ -55,6 +55,8 @@ class SourceView(Canvas):
             return [[(f" An audio file of {part.reading.score.seconds:.1f} s", "muted")]]
         source = part.reading.source
         gutter = len(str(len(source.line_starts))) + 1
+        if self._wrapped and self._wrapped.source.name != source.name:
+            self._top, self._follows_from = 0, 0.0
         if not self._wrapped or self._wrapped.source is not source or self._wrapped.width != width - gutter - 2:
             self._wrapped = Wrapped(source, width - gutter - 2)
         self._scroll(part, self._wrapped, height)
