@@ -123,15 +123,19 @@ def interface(server):
     copy_set("demo", Path("set"))
     with playing() as terminal:
         busy = _share_of_a_core(terminal.process.pid)
+        terminal.press("e")
+        editing = _share_of_a_core(terminal.process.pid)
+        terminal.press("\x1b")
+        time.sleep(1)
         terminal.press(" ")
         time.sleep(8)
         paused = _share_of_a_core(terminal.process.pid)
     yield Row(
         "The interface process, on the demo at 120×36",
         f"{busy:.0%} of a core",
-        f"paused {paused:.1%}",
+        f"in the editor pane {editing:.0%}, paused {paused:.1%}",
         "under 25%",
-        busy < 0.25,
+        max(busy, editing) < 0.25,
     )
 
 
