@@ -16,8 +16,6 @@ from typer.core import TyperGroup
 
 from tuiseq.cli.completion import mend_zsh_script
 from tuiseq.cli.terminal import record_crash, say, take_own_stderr
-from tuiseq.disk.reading import names_in
-from tuiseq.disk.scores import is_score_name
 from tuiseq.score import InputError, did_you_mean, quote
 
 # The module of each, and its function or its group of commands. Only the one that is called is loaded.
@@ -48,6 +46,9 @@ def _is_music_called_lsp(arguments: list[str]) -> bool:
     """`tuiseq lsp` played it before there was such a command, and still does."""
     if arguments[0] != "lsp" or {"--stdio", "--help", "-h"} & set(arguments):
         return False
+    from tuiseq.disk.reading import names_in
+    from tuiseq.disk.scores import is_score_name
+
     return Path("lsp").is_file() or any(map(is_score_name, names_in(Path("lsp"))))
 
 

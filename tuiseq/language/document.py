@@ -17,9 +17,9 @@ from tuiseq.language.notes import stepped
 from tuiseq.language.slots import Slot, free_text
 from tuiseq.language.words import Word
 from tuiseq.liveset.checking import check_set
-from tuiseq.notation import NOTATIONS
 from tuiseq.notation.decoding import plain
 from tuiseq.notation.drums import TITLES, is_drums
+from tuiseq.notation.reading import named_by
 from tuiseq.saved.set_reading import find_field
 from tuiseq.score import Diagnostic, Reading, Score, Span, folded, pitch_name
 from tuiseq.score.model import in_range
@@ -37,8 +37,7 @@ _MOST_SEARCHED = 20_000  # notes of a voice
 
 
 def notation_of(path: Path) -> str | None:
-    named = (name for name, endings in NOTATIONS.items() if path.name.lower().endswith(endings))
-    return TOML if path.name == SET_FILE else next(named, None)
+    return TOML if path.name == SET_FILE else named_by(path.name)
 
 
 class Document:

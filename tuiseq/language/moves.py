@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 from itertools import accumulate
 
 from tuiseq.score import Span
@@ -27,10 +28,9 @@ class Moves:
     """First whole lines are found again, wherever they have gone, and then the words of the lines that changed."""
 
     def __init__(self, old: str, new: str) -> None:
-        self.old, self.new = old, new
         start, end = shared_ends(old, new)
         top = old.rfind("\n", 0, start) + 1
-        bottom = max(len(old[len(old) - end :].partition("\n")[2]), 0)
+        bottom = len(old[len(old) - end :].partition("\n")[2])
         kept = [(0, 0, top), (len(old) - bottom, len(new) - bottom, bottom)]
         middle = _kept_lines(old[top : len(old) - bottom], new[top : len(new) - bottom])
         self._kept = sorted(one for one in (*kept, *((top + a, top + b, n) for a, b, n in middle)) if one[2])
@@ -46,6 +46,12 @@ class Moves:
             return None
         was, now, size = self._kept[index]
         return now + offset - was if offset < was + size else None
+
+
+@lru_cache(4)
+def moves_between(old: str, new: str) -> Moves:
+    """The screen asks in every frame."""
+    return Moves(old, new)
 
 
 def _kept_lines(old: str, new: str) -> Iterator[tuple[int, int, int]]:

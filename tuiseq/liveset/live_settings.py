@@ -214,7 +214,7 @@ class LiveSettings:
         playing = playing_at(self._voices)
         with_settings = {
             key
-            for key, voice in self._voices.items()
+            for key in self._voices
             if not mix.track(key).is_plain
             or (key == LIVE_INPUT and mix.track(key).number)
             or key in self._bound.values()

@@ -79,7 +79,7 @@ class Server(LanguageServer):
                 found = [
                     types.Diagnostic(
                         self.positions(document).range(one.span),
-                        printable("; ".join(filter(None, (one.message, one.hint)))),
+                        printable(one.with_hint),
                         _SEVERITIES[one.severity],
                         source="tuiseq",
                     )

@@ -30,6 +30,11 @@ NOTATIONS = {"rtttl": (".rtttl", ".rtx"), "solfege": (".solfege", ".musical"), "
 EXTENSIONS = tuple(extension for extensions in NOTATIONS.values() for extension in extensions)
 
 
+def named_by(file_name: str) -> str | None:
+    """The notation that its ending stands for."""
+    return next((name for name, extensions in NOTATIONS.items() if file_name.lower().endswith(extensions)), None)
+
+
 def _package(notation: str) -> Notation:
     return cast(Notation, import_module(f"tuiseq.notation.{notation}"))
 
@@ -57,8 +62,8 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
 
 
 def _likely_notations(source: Source) -> Iterable[str]:
-    named = [name for name, extensions in NOTATIONS.items() if source.name.lower().endswith(extensions)]
-    return named or (name for name in NOTATIONS if _package(name).recognizes(source.text))
+    named = named_by(source.name)
+    return [named] if named else (name for name in NOTATIONS if _package(name).recognizes(source.text))
 
 
 def _read_as(notation: str, source: Source, context: Context) -> Reading:

@@ -31,6 +31,10 @@ class Diagnostic:
     message: str
     hint: str = ""
 
+    @property
+    def with_hint(self) -> str:
+        return f"{self.message}; {self.hint}" if self.hint else self.message
+
     def headline(self, source: Source) -> str:
         line, column = source.locate(self.span.start)
         return printable(f"{source.name}:{line}:{column}: {self.severity}: {self.message}")

@@ -52,7 +52,7 @@ class TuiseqApp(App[object]):
 
     def notify(self, message: str, **options: Any) -> None:
         """While the editor pane is open, they show under it and not over it."""
-        self.state.notes.append((message, options.get("severity", "information"), time.monotonic()))
+        self.state.note = message, options.get("severity", "information"), time.monotonic()
         if not (self.state.editing and self.screen is self.main_screen):
             super().notify(message, **options)
 

@@ -1,8 +1,10 @@
 """The questions that the interface asks. The music plays on behind them, and Escape always backs out."""
 
 import logging
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import ClassVar, TypeVar
 
 from textual.app import App, ComposeResult
@@ -120,3 +122,7 @@ def some_text(text: str) -> str:
     if not text:
         raise ValueError("it cannot be empty")
     return text
+
+
+def typed_path(text: str) -> Path:
+    return Path(os.path.expanduser(some_text(text)))  # noqa: PTH111 - pathlib raises for an unknown user

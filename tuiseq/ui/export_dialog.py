@@ -14,13 +14,9 @@ from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
 from tuiseq.score import InputError, printable
-from tuiseq.ui.dialogs import Prompt, Question, reporting, some_text
+from tuiseq.ui.dialogs import Prompt, Question, reporting, typed_path
 
 ASIDE = "exports"  # the folder for those that would otherwise join the music
-
-
-def typed_path(text: str) -> Path:
-    return Path(os.path.expanduser(some_text(text)))  # noqa: PTH111 - pathlib raises for an unknown user
 
 
 async def write_out(app: App[object], bundle: Bundle, suggestion: Path, liveset: LiveSet, view: str = "") -> None:

@@ -69,8 +69,8 @@ class Problems(Canvas):
             lines.append((headline + (f"; {found.hint}" if found.hint else ""), style))
         lines += [(warning, "warning") for warning in self._new_warnings()]
         if self.state.editing:  # a notification would cover the text
-            recent = [note for note in self.state.notes if time.monotonic() - note[2] < NOTE_SECONDS]
-            lines[:0] = [(text, f"{severity} bold".removeprefix("information ")) for text, severity, _ in recent[-1:]]
+            if (note := self.state.note) and time.monotonic() - note[2] < NOTE_SECONDS:
+                lines.insert(0, (note[0], f"{note[1]} bold".removeprefix("information ")))
         elif self._welcoming and self.state.liveset.parts:
             lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
             lines.append((f"Any editor works too. The scores are in {paths.home.absolute()}", ""))

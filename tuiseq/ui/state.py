@@ -1,7 +1,6 @@
 """What the widgets share: the performance, the selected track, and the history of changes."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -61,7 +60,7 @@ class ScreenState:
         self.lending = False  # the pane leaves the next key to the screen
         self.scrolled_to: int | None = None  # the place in the score that the user has brought into view
         self.selections = 0  # how often a track has been selected
-        self.notes: deque[tuple[str, str, float]] = deque(maxlen=4)  # notifications, with their severity and time
+        self.note: tuple[str, str, float] | None = None  # the last notification, with its severity and time
         self.signal: int | None = None  # that asked tuiseq to end
         self.remark = "", 0.0  # for the footer, and when it was made
         self._selected: Channel | None = None
@@ -173,13 +172,13 @@ class ScreenState:
 
     @property
     def unsaved(self) -> bool:
-        saved, chosen = self.liveset.settings.saved, (self.mix.track(name).number for name in self._numbers)
-        numbered = on_opening(list(self._tracks()), saved) if any(chosen) else self._numbers
-        return self.liveset.settings.unsaved or not self._numbers.items() <= numbered.items()
+        settings = self.liveset.settings
+        are_chosen = any(self.mix.track(name).number for name in self._numbers)
+        return settings.unsaved or (are_chosen and not self._opens_as_numbered(settings.saved))
 
     def keep_numbers(self, always: bool = False) -> None:
         """Writes them into the settings, unless opening the set would give the same."""
-        if always or not self._numbers.items() <= on_opening(list(self._tracks()), self.mix).items():
+        if always or not self._opens_as_numbered(self.mix):
             numbers = self._numbers
             self.performance.change_mix(lambda mix: with_numbers(mix, numbers))
 
@@ -213,6 +212,9 @@ class ScreenState:
         else:
             mix = before.with_track(name, settings)
         self.change(following_panels(before, mix, self.liveset.settings.directory, name), gesture and (name, gesture))
+
+    def _opens_as_numbered(self, mix: Mix) -> bool:
+        return self._numbers.items() <= on_opening(list(self._tracks()), mix).items()
 
     def _tracks(self) -> dict[str, Channel]:
         """In the order of their files."""

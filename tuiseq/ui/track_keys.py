@@ -25,8 +25,7 @@ from tuiseq.liveset.voice_matching import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.score import InputError, as_people_sort
-from tuiseq.ui.dialogs import Prompt, Question, complain
-from tuiseq.ui.export_dialog import typed_path
+from tuiseq.ui.dialogs import Prompt, Question, complain, typed_path
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, ShortPicker
 from tuiseq.ui.source.editor import Editor
@@ -163,7 +162,7 @@ class TrackKeys:
         if not is_audio_name((path := typed_path(text.strip("'\""))).name):
             raise ValueError(f"the name of an audio file ends in one of {' '.join(AUDIO_EXTENSIONS)}")
         if errors := read_score(path, self._state.liveset.options).errors:
-            raise ValueError("; ".join(filter(None, (errors[0].message, errors[0].hint))))
+            raise ValueError(errors[0].with_hint)
         return path
 
     def _bring_in(self, change: FileChange, in_step: bool = False) -> None:

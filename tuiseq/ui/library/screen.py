@@ -18,8 +18,8 @@ from tuiseq.library.database import Database
 from tuiseq.library.songs import Progress, Scanned, Song, Songs
 from tuiseq.library.takes import LIKINGS, ORDERS, Take, Takes
 from tuiseq.score import InputError, printable
-from tuiseq.ui.dialogs import Prompt, Question, hints, reporting, some_text
-from tuiseq.ui.export_dialog import typed_path, write_out
+from tuiseq.ui.dialogs import Prompt, Question, hints, reporting, some_text, typed_path
+from tuiseq.ui.export_dialog import write_out
 from tuiseq.ui.library import preview
 from tuiseq.ui.pickers import Listing
 from tuiseq.ui.rows import fitted

@@ -5,7 +5,7 @@ import threading
 import time
 
 from tuiseq.language.document import Document
-from tuiseq.language.moves import Moves
+from tuiseq.language.moves import moves_between
 from tuiseq.score import Reading, Span
 
 PAUSE_SECONDS = 0.3  # in the typing
@@ -18,7 +18,6 @@ class Checker:
         self._changed_at = 0.0
         self._tried: Document | None = None
         self._thread: threading.Thread | None = None
-        self._moves = Moves("", "")
 
     def follow(self, code: Document, saved: Reading | None, waits: bool) -> None:
         """`saved` is the set's own reading of the file. It `waits` while a word is being chosen."""
@@ -38,9 +37,8 @@ class Checker:
         if not (self.reading and self.reading.diagnostics):
             return []
         old = self.reading.source.text
-        if self._moves.old is not old or self._moves.new is not text:
-            self._moves = Moves(old, text)
-        found = ((self._moves.moved(_visible(one.span, old)), one.severity) for one in self.reading.diagnostics)
+        moves = moves_between(old, text)
+        found = ((moves.moved(_visible(one.span, old)), one.severity) for one in self.reading.diagnostics)
         return [(span, f"{severity} underline bold") for span, severity in found if span]
 
 

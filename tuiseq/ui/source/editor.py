@@ -1,6 +1,5 @@
 """The pane in which the selected track's file is edited."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from textual import events
@@ -17,7 +16,7 @@ from tuiseq.ui.source.checker import Checker
 from tuiseq.ui.source.code_area import CodeArea
 from tuiseq.ui.source.draft import Draft, new_history
 from tuiseq.ui.source.external_editor import run_external_editor
-from tuiseq.ui.source.lights import Lights, lit_style
+from tuiseq.ui.source.lights import lit_in, lit_style, place_of
 from tuiseq.ui.state import MASTER, ScreenState
 
 LONGEST_TRIED = 50_000  # characters, of a text in which a nudge is tried out first
@@ -38,7 +37,7 @@ class Editor(CodeArea):
     def __init__(self, state: ScreenState) -> None:
         self._state, self._draft = state, Draft(MASTER, Path())
         super().__init__()
-        self._lights, self._checker = Lights(state), Checker()
+        self._checker = Checker()
         self._followed, self._titled = state.selections, ""
         self.display = False
 
@@ -53,7 +52,7 @@ class Editor(CodeArea):
         elif reading and reading.errors and not draft.unsaved and (draft.track is None or not self.display):
             place = reading.errors[0].span.start
         elif draft.track != channel.name:
-            place = self._lights.place_of(channel, self.code.text)
+            place = place_of(state, channel, self.code.text)
         if place is not None:
             self.move_cursor(self.code.place(place))
         draft.track, state.scrolled_to = channel.name, None
@@ -150,9 +149,8 @@ class Editor(CodeArea):
         draft, code, part = self._draft, self.code, self._part()
         draft.selection = self.selection
         self._checker.follow(code, self._saved_reading(), waits=bool(self.offer))
-        reading = self._checker.reading or Reading.refusal("", "")
-        state.typed = reading if self._checker.reading and code.text.strip() else replace(reading, diagnostics=())
-        lit = self._lights.sounding(part, code.text) if part else {}
+        state.typed = self._checker.reading if code.text.strip() else None
+        lit = lit_in(state, part, code.text) if part else {}
         self.mark([*self._checker.marks(code.text), *((span, lit_style(channel)) for span, channel in lit.items())])
         title = draft.path.name + "*" * draft.unsaved + " (changed outside)" * (draft.unsaved and draft.touched_outside)
         if title != self._titled:

@@ -1,6 +1,6 @@
 """Where the music is, in a text that may have been edited since the save that sounds."""
 
-from tuiseq.language.moves import Moves
+from tuiseq.language.moves import moves_between
 from tuiseq.liveset.part import Part
 from tuiseq.score import Span
 from tuiseq.ui.state import Channel, ScreenState
@@ -13,36 +13,27 @@ def lit_style(channel: Channel) -> str:
     return f"{voice_colour(channel.number)} reverse bold"
 
 
-class Lights:
-    def __init__(self, state: ScreenState) -> None:
-        self._state, self._moves = state, Moves("", "")
+def lit_in(state: ScreenState, part: Part, text: str) -> dict[Span, Channel]:
+    """A note comes after the names that led to it."""
+    if not (heard := state.performance.heard(part)):
+        return {}
+    moves = moves_between(heard.version.reading.source.text, text)
+    playing = {one.name: one for one in state.channels if one.part and not state.heard(one).resting}
+    lanes = heard.version.loop.lanes
+    found = ((moves.moved(span), lanes[lane].track) for span, lane in heard.timeline.sounding(heard.beat, MOST_LIT))
+    return {span: playing[track] for span, track in found if span and track in playing}
 
-    def sounding(self, part: Part, text: str) -> dict[Span, Channel]:
-        """A note comes after the names that led to it."""
-        state = self._state
-        if not (heard := state.performance.heard(part)):
-            return {}
-        moves = self._between(heard.version.reading.source.text, text)
-        playing = {one.name: one for one in state.channels if one.part and not state.heard(one).resting}
-        lanes = heard.version.loop.lanes
-        found = ((moves.moved(span), lanes[lane].track) for span, lane in heard.timeline.sounding(heard.beat, MOST_LIT))
-        return {span: playing[track] for span, track in found if span and track in playing}
 
-    def place_of(self, channel: Channel, text: str) -> int | None:
-        """Of what a track plays now or, in a rest, next; or else of its first note."""
-        if not (channel.part and (version := channel.part.version)):
-            return None
-        voices = list(version.score.voices[channel.lane].with_inner())
-        starts = [note.span.start for voice in voices for note in voice.notes[:1]]
-        starts += [clip.span.start for voice in voices for clip in voice.clips[:1]]
-        starts += [placed.notes.offset for voice in voices for placed in voice.patterns[:1]]
-        if (heard := self._state.performance.heard(channel.part)) and heard.version is version:
-            rows = heard.timeline.between(heard.beat, heard.beat + 2 * float(version.loop.bar))
-            starts[:0] = rows[rows["lane"] == channel.lane]["span_start"][:1].tolist()
-        moves = self._between(version.reading.source.text, text)
-        return next((span.start for start in starts if (span := moves.moved(Span(start, start + 1)))), None)
-
-    def _between(self, old: str, new: str) -> Moves:
-        if self._moves.old is not old or self._moves.new is not new:
-            self._moves = Moves(old, new)
-        return self._moves
+def place_of(state: ScreenState, channel: Channel, text: str) -> int | None:
+    """Of what a track plays now or, in a rest, next; or else of its first note."""
+    if not (channel.part and (version := channel.part.version)):
+        return None
+    voices = list(version.score.voices[channel.lane].with_inner())
+    starts = [note.span.start for voice in voices for note in voice.notes[:1]]
+    starts += [clip.span.start for voice in voices for clip in voice.clips[:1]]
+    starts += [placed.notes.offset for voice in voices for placed in voice.patterns[:1]]
+    if (heard := state.performance.heard(channel.part)) and heard.version is version:
+        rows = heard.timeline.between(heard.beat, heard.beat + 2 * float(version.loop.bar))
+        starts[:0] = rows[rows["lane"] == channel.lane]["span_start"][:1].tolist()
+    moves = moves_between(version.reading.source.text, text)
+    return next((span.start for start in starts if (span := moves.moved(Span(start, start + 1)))), None)

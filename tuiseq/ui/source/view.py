@@ -8,7 +8,7 @@ from tuiseq.score import AUDIO, Diagnostic, Span, printable
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import Row, fitted, runs
-from tuiseq.ui.source.lights import Lights, lit_style
+from tuiseq.ui.source.lights import lit_in, lit_style
 from tuiseq.ui.source.wrapping import TextRow, Wrapped
 from tuiseq.ui.state import Channel, ScreenState
 from tuiseq.ui.styles import SYNTAX
@@ -24,7 +24,6 @@ class SourceView(Canvas):
     def __init__(self, state: ScreenState) -> None:
         super().__init__(state)
         self._wrapped: Wrapped | None = None
-        self._lights = Lights(state)
         self._lit: dict[Span, Channel] = {}
         self._scrolled = False  # by the user, since it was last drawn
         self._top, self._follows_from = 0, 0.0
@@ -41,7 +40,7 @@ class SourceView(Canvas):
 
     def depends_on(self) -> object:
         part = self.state.shown_part
-        self._lit = self._lights.sounding(part, part.reading.source.text) if part else {}
+        self._lit = lit_in(self.state, part, part.reading.source.text) if part else {}
         self.set_titles(part.name if part else "", self._subtitle(part) if part else "")
         return part, self._lit, self.state.selected, self._follows_from
 
@@ -106,7 +105,7 @@ def _painted(part: Part, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
 
 
 def _remark(found: Diagnostic, column: int, width: int) -> Row:
-    message = found.message + (f"; {found.hint}" if found.hint else "")
+    message = found.with_hint
     if column + 2 + len(message) <= width or column < len(message) + 1:
         return [(" " * column + fitted(f"^ {message}", width - column), found.severity)]
     return [(fitted(f"{message} ^", column + 1, right=True), found.severity)]
