@@ -14,6 +14,8 @@ from tuiseq.disk.scores import read_bytes
 from tuiseq.disk.writing import free_beside, make_folder, write_whole
 from tuiseq.score import InputError
 
+MAX_AUDIO_BYTES = 200_000_000  # of one file
+
 
 @dataclass(frozen=True)
 class Create:
@@ -99,6 +101,14 @@ def take_steps(steps: Sequence[Step]) -> list[Step]:
                 step.take()
         raise
     return back
+
+
+def read_to_copy(path: Path) -> bytes:
+    with explaining_read_errors(path):
+        data = read_at_most(path, MAX_AUDIO_BYTES + 1)
+    if len(data) > MAX_AUDIO_BYTES:
+        raise failure(path, f"it is larger than {MAX_AUDIO_BYTES // 1_000_000} MB, too large to copy")
+    return data
 
 
 def holds(path: Path, data: bytes) -> bool:

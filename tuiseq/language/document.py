@@ -2,16 +2,16 @@
 
 import os
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from importlib import import_module
 from itertools import accumulate, islice
 from pathlib import Path
 
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_data, read_score, scores_in
-from tuiseq.language import dj, rtttl, solfege
 from tuiseq.language.colours import Colour, colours, lines_in_patterns
 from tuiseq.language.notes import stepped
 from tuiseq.language.slots import Slot, free_text
@@ -19,7 +19,7 @@ from tuiseq.language.words import Word
 from tuiseq.liveset.checking import check_set
 from tuiseq.notation.decoding import plain
 from tuiseq.notation.drums import TITLES, is_drums
-from tuiseq.notation.reading import named_by
+from tuiseq.notation.reading import NOTATIONS, named_by
 from tuiseq.saved.set_reading import find_field
 from tuiseq.score import Diagnostic, Reading, Score, Span, folded, pitch_name
 from tuiseq.score.model import in_range
@@ -27,11 +27,6 @@ from tuiseq.score.model import in_range
 Place = tuple[int, int]  # a line and a character of the editor's own text, both from 0
 
 TOML = "toml"
-_SLOTS: dict[str | None, Callable[[str, int, Path], Slot]] = {
-    "solfege": solfege.slot_at,
-    "dj": dj.slot_at,
-    "rtttl": rtttl.slot_at,
-}
 _IN_SIGHT = 10_000  # characters to either side that tell what a place is, so that a key costs no more in a huge file
 _MOST_SEARCHED = 20_000  # notes of a voice
 
@@ -82,11 +77,12 @@ class Document:
         return self.reading
 
     def slot(self, at: int) -> Slot:
-        if self.notation not in _SLOTS:
+        if self.notation not in NOTATIONS:
             is_text = "#" in self.text[self.text.rfind("\n", 0, at) + 1 : at]
             return free_text(at) if is_text else Slot(Span(at, at), minus="-", closes="([{\"'")
         first = self.text.rfind("\n", max(at - 2 * _IN_SIGHT, 0), max(at - _IN_SIGHT, 0)) + 1
-        slot = _SLOTS[self.notation](self.text[first : at + _IN_SIGHT], at - first, self.path.parent)
+        own = import_module(f"tuiseq.language.{self.notation}")  # as with the readers, only one that is used is loaded
+        slot: Slot = own.slot_at(self.text[first : at + _IN_SIGHT], at - first, self.path.parent)
         return replace(slot, span=Span(slot.span.start + first, slot.span.end + first))
 
     def completions(self, at: int, asked: bool = True) -> tuple[Span, list[Word]]:

@@ -9,7 +9,6 @@ from tuiseq.dsp.values import as_typed
 from tuiseq.language.document import Document
 from tuiseq.language.notes import stepped
 from tuiseq.language.slots import Slot, word_at
-from tuiseq.notation.rtttl.words import Defaults
 from tuiseq.score import Span
 
 _IN_A_ROW = ("instrument", "drum", "scale", "wave", "choice", "sample")  # the kinds of word that have a next one
@@ -69,5 +68,7 @@ def _number(written: str, by: int, minus: str) -> str:
 
 
 def _usual_octave(text: str, at: int) -> int:
+    from tuiseq.notation.rtttl.words import Defaults  # it loads the reader, which the screen's start can do without
+
     given = re.findall(r"(?i)\bo\s*=\s*0?([0-9])", text[:at])
     return int(given[-1]) if given else Defaults().octave

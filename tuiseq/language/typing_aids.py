@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from tuiseq.language.dj import open_at
 from tuiseq.language.document import TOML, Document
 
 INDENT = "   "
@@ -30,12 +29,14 @@ def indent_for(document: Document, at: int, first_word: str = "") -> str:
     """Of a line that would start at this offset, with this word."""
     text = document.text[max(at - _LOOKED_BACK, 0) : at]
     own = indent_of(text[text.rfind("\n") + 1 :])
-    if document.notation == "dj" and (stack := open_at(text, len(text))):
+    if document.notation == "dj":
+        from tuiseq.language.dj import open_at  # it loads the reader, which the screen's start can do without
+
+        if not (stack := open_at(text, len(text))):
+            return ""
         top = text.rfind("\n", 0, stack[-1].start) + 1
         closes = first_word in ("in", "end") and stack[-1].sign == "local"
         return indent_of(text[top:]) + INDENT * (not closes)
-    if document.notation == "dj":
-        return ""
     line = text[text.rfind("\n") + 1 :].partition("#" if document.notation == TOML else "\0")[0]
     is_open = line.rstrip().endswith(("[", "{")) if document.notation == TOML else line.count('"') % 2 and not own
     return own + INDENT * bool(is_open and not line.lstrip().startswith("%"))

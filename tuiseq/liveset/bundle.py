@@ -5,10 +5,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from tuiseq.disk.errors import explaining_read_errors, failure
-from tuiseq.disk.file_steps import Create
+from tuiseq.disk.errors import failure
+from tuiseq.disk.file_steps import Create, read_to_copy
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
-from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.scores import ReadOptions, is_score_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
@@ -24,8 +23,6 @@ from tuiseq.notation import NOTATIONS
 from tuiseq.saved.set_reading import StoredSet
 from tuiseq.saved.set_writing import updated
 from tuiseq.score import AUDIO, InputError
-
-MAX_AUDIO_BYTES = 200_000_000  # of one file
 
 
 @dataclass(frozen=True)
@@ -101,11 +98,3 @@ def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collecti
 def _named_audio(paths: SetPaths, named: list[Path]) -> dict[str, bytes]:
     found = {paths.name_of(path): path for path in named if path.is_file()}
     return {name: read_to_copy(path) for name, path in found.items() if not PureWindowsPath(name).drive}
-
-
-def read_to_copy(path: Path) -> bytes:
-    with explaining_read_errors(path):
-        data = read_at_most(path, MAX_AUDIO_BYTES + 1)
-    if len(data) > MAX_AUDIO_BYTES:
-        raise failure(path, f"it is larger than {MAX_AUDIO_BYTES // 1_000_000} MB, too large to copy")
-    return data

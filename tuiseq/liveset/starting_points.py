@@ -6,10 +6,9 @@ from pathlib import Path
 
 from tuiseq.disk import places
 from tuiseq.disk.errors import explaining_read_errors
-from tuiseq.disk.file_steps import Create, Step, holds
+from tuiseq.disk.file_steps import Create, Step, holds, read_to_copy
 from tuiseq.disk.writing import free_beside, safe_name
 from tuiseq.engine.settings import TEMPO
-from tuiseq.liveset.bundle import read_to_copy
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.notation.drums import is_drums
 from tuiseq.score import AUDIO, Score

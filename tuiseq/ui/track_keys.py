@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tuiseq.disk.audio.inspecting import AUDIO_EXTENSIONS, is_audio_name
 from tuiseq.disk.errors import failure
-from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite, Step
+from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite, Step, read_to_copy
 from tuiseq.disk.places import DELETED, STANDARD_STREAM
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import is_score_name, read_score
@@ -17,7 +17,6 @@ from tuiseq.disk.writing import check_file_name, free_beside, safe_name
 from tuiseq.engine.settings import NAME, Mix
 from tuiseq.language.voices import parted
 from tuiseq.liveset import starting_points
-from tuiseq.liveset.bundle import read_to_copy
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.part import Part
 from tuiseq.liveset.scene_edits import with_copies, without_tracks

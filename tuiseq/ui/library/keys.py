@@ -1,18 +1,20 @@
 """The keys that bring music in and send it out."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tuiseq.disk.file_steps import Remove
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.writing import safe_name
 from tuiseq.engine.scenes import Place
-from tuiseq.liveset.bundle import Bundle, bundle_of_set
-from tuiseq.liveset.take_loading import loading
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.source.editor import Editor
 from tuiseq.ui.state import ScreenState
+
+if TYPE_CHECKING:
+    from tuiseq.liveset.bundle import Bundle
 
 # The ending of the file's name, and the view.
 FORMATS = [
@@ -49,7 +51,9 @@ class LibraryKeys:
             state.change_files(change := chosen.bundle().joining(state.liveset))
             state.say(f"Copied to {change.tracks[0]}")
 
-    async def _load(self, name: str, take: Bundle) -> None:
+    async def _load(self, name: str, take: "Bundle") -> None:
+        from tuiseq.liveset.take_loading import loading
+
         state = self._state
         if not await self._editor.may_close():
             return
@@ -76,6 +80,7 @@ class LibraryKeys:
 
     @key("X", "Export: MIDI, sheet music, audio and more")
     async def export(self) -> None:
+        from tuiseq.liveset.bundle import bundle_of_set
         from tuiseq.ui.export_dialog import write_out
 
         liveset = self._state.liveset
