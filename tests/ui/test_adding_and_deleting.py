@@ -38,8 +38,9 @@ async def test_a_piece_is_written_performed_recorded_and_opened_again(start):
     await player.press("e", "f2")
     await player.until(lambda: player.state.scene == "all")
     await player.hears(lambda audio: rms(audio) > 1.3 * amplitude_at(audio[0], 880, player.rate) * 0.5**0.5)
-    await player.press("escape", "r", "ctrl+s")
+    await player.press("escape", "r")
     await player.sees("Recorded to")
+    await player.press("ctrl+s")
     (recording,) = Path("set").glob("*.wav")
     assert rms(soundfile.read(recording)[0]) > 0.05
     await player.app.action_quit()
