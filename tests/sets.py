@@ -43,9 +43,9 @@ def in_blocks(process, signal, block=4096):
     return np.hstack(blocks)
 
 
-def through(spec, signal, rate=RATE, bpm=120):
+def through(spec, signal, rate=RATE, bpm=120, raw=False):
     patch = EFFECTS.parse(spec)
-    return in_blocks(EFFECTS[patch.type](rate, patch.values, bpm).process, signal)
+    return in_blocks(EFFECTS[patch.type](rate, patch.values, bpm, raw).process, signal)
 
 
 class Player:

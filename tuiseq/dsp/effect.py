@@ -19,8 +19,8 @@ class Effect(Processor):
     longest_block: ClassVar[int | None] = None  # for a kernel that keeps a whole block in its memory
     run: ClassVar[kernel[[Audio, Records, Records, Audio, float], None]]  # audio, knobs, state, memory, rate
 
-    def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
-        super().__init__(rate, values, bpm)
+    def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
+        super().__init__(rate, values, bpm, raw)
         self.state = np.zeros(2, self.channel_state)
         self.memory = np.zeros((2, self.memory_frames()), np.float32)
 

@@ -59,8 +59,7 @@ class Instrument(Processor):
     run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, Samples, float], None]]
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
-        self.raw = raw
-        super().__init__(rate, values, bpm)
+        super().__init__(rate, values, bpm, raw)
         self.silent_from = 0
         self._notes = np.zeros(16, NOTE)
         self._states = np.zeros(16, self.note_state)

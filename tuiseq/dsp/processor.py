@@ -24,8 +24,9 @@ class Declaration:
 
 
 class Processor(Declaration):
-    def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
-        self.rate, self.values, self.bpm = rate, values, bpm
+    def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
+        """What is `raw` gives its bare formula, which no release may change."""
+        self.rate, self.values, self.bpm, self.raw = rate, values, bpm, raw
         self.knobs = Knobs(self.controls(), rate)
 
     def set(self, values: Values, bpm: float) -> None:

@@ -16,9 +16,11 @@ from tuiseq.engine.motion import Motion, Move
 class Slot:
     """One running effect, which fades in and out."""
 
-    def __init__(self, patch: Patch, rate: int, bpm: float, fade_in: bool, now: Values | None = None) -> None:
+    def __init__(
+        self, patch: Patch, rate: int, bpm: float, raw: bool, fade_in: bool, now: Values | None = None
+    ) -> None:
         self.patch = patch
-        self.effect = EFFECTS[patch.type](rate, standing(patch.values, now), bpm)
+        self.effect = EFFECTS[patch.type](rate, standing(patch.values, now), bpm, raw)
         self.leaving = False
         self._fade_frames = round(GLIDE_SECONDS * rate)
         self._presence = 0 if fade_in else self._fade_frames
@@ -29,7 +31,8 @@ class Slot:
 
     def replacement(self) -> "Slot":
         """An empty copy, which starts to listen only when this one has faded out."""
-        fresh = Slot(self.patch, self.effect.rate, self.effect.bpm, fade_in=True, now=self.effect.values)
+        effect = self.effect
+        fresh = Slot(self.patch, effect.rate, effect.bpm, effect.raw, fade_in=True, now=effect.values)
         fresh._presence, self.leaving = -self._fade_frames, True
         return fresh
 
@@ -51,9 +54,9 @@ class Slot:
 
 
 class Chain:
-    def __init__(self, rate: int, patches: Sequence[Patch], bpm: float) -> None:
-        self._rate = rate
-        self.slots = [Slot(patch, rate, bpm, fade_in=False) for patch in filter(_sounds, patches)]
+    def __init__(self, rate: int, patches: Sequence[Patch], bpm: float, raw: bool = False) -> None:
+        self._rate, self._raw = rate, raw
+        self.slots = [Slot(patch, rate, bpm, raw, fade_in=False) for patch in filter(_sounds, patches)]
         self._named: dict[str, Slot] = {}
         self._name_slots(patches)
 
@@ -76,11 +79,11 @@ class Chain:
             if index is None:
                 slot.leaving = True
             else:
-                slots += [Slot(patch, self._rate, bpm, fade_in=True) for patch in wanted[placed:index]]
+                slots += [Slot(patch, self._rate, bpm, self._raw, fade_in=True) for patch in wanted[placed:index]]
                 slot.patch, placed = wanted[index], index + 1
                 slot.effect.set(standing(slot.patch.values, slot.effect.values), bpm)
             slots.append(slot)
-        self.slots = slots + [Slot(patch, self._rate, bpm, fade_in=True) for patch in wanted[placed:]]
+        self.slots = slots + [Slot(patch, self._rate, bpm, self._raw, fade_in=True) for patch in wanted[placed:]]
         self._name_slots(patches)
 
     def drop_tails(self) -> None:

@@ -19,7 +19,7 @@ class Master:
     def __init__(self, settings: MasterSettings, bpm: float, rate: int, raw: bool, metered: bool) -> None:
         self._settings, self._levels = settings, standing(settings.levels)
         self.input, self.output = (Fader(routes, rate, metered) for routes in self._routes())
-        self.chain = Chain(rate, settings.effects, bpm)
+        self.chain = Chain(rate, settings.effects, bpm, raw)
         self.limiter = None if raw else Limiter(rate, EFFECTS.patch("limiter", {"ceiling": CEILING_DB}).values)
         self.latency = 0 if raw else LOOKAHEAD
         self.add_aside: Callable[[Audio], None] | None = None  # sound that passes only the limiter

@@ -30,7 +30,7 @@ class Track:
         self.instruments: list[Instrument] = []  # the last takes new notes; the others only finish theirs
         self._take_up(setup)
         self.clips = ClipPlayer(rate)
-        self.chain = Chain(rate, setup.heard.effects, setup.bpm)
+        self.chain = Chain(rate, setup.heard.effects, setup.bpm, raw)
         self._levels = standing(setup.heard.lines)
         self.fader = Fader(self._routes(), rate, metered)
         self.feed_open = True

@@ -87,7 +87,7 @@ def _planned(effect: Effect, patch: Patch, score: Score, passage: Passage) -> Mo
 
 def _through(recipe: Filtered, passage: Passage) -> Iterator[Audio]:
     patch, frames = EFFECTS.parse(recipe.effect), passage.audio.shape[1]
-    effect = EFFECTS[patch.type](passage.rate, standing(patch.values), passage.bpm)
+    effect = EFFECTS[patch.type](passage.rate, standing(patch.values), passage.bpm, passage.raw)
     motion = _planned(effect, patch, recipe.passage, passage)
     for number, block in enumerate(_blocks(passage.audio, 0, frames)):
         motion.run(lambda audio, now: effect.process(audio), block, number * MAX_BLOCK)
