@@ -6,7 +6,7 @@ from tuiseq.engine.warm_up import warm_up_steps
 
 def test_warming_up_compiles_every_kernel_in_exactly_one_form():
     """A second form would be compiled while the music plays, and at every start."""
-    for step in warm_up_steps(48000):
-        step()
+    for step in warm_up_steps(48000).values():
+        step.run()
     kernels = [found for found in gc.get_objects() if type(found) is kernel]
     assert {found._function: len(found._compiled.signatures) for found in kernels} == {k._function: 1 for k in kernels}

@@ -43,12 +43,13 @@ def check(
 def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
     try:
         if path != STANDARD_STREAM and path.is_dir():
-            readings = _scores_of_set(path, options)
-            yield from readings.values() or [no_scores(path)]
+            readings, own = _scores_of_set(path, options), list[Reading]()
             for file in path.glob(SET_FILE):
-                yield from _read_set(file, readings)
+                readings, own = _read_set(file, readings)
+            yield from readings.values() or [no_scores(path)]
+            yield from own
         elif path.name == SET_FILE:
-            yield from _read_set(path, _scores_of_set(path.parent, options))
+            yield from _read_set(path, _scores_of_set(path.parent, options))[1]
         else:
             yield read_score(path, options)
     except OSError as error:
@@ -74,13 +75,13 @@ def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:
     return {score: read_score(score, options) for score in scores_in(folder)}
 
 
-def _read_set(path: Path, scores: dict[Path, Reading]) -> list[Reading]:
+def _read_set(path: Path, scores: dict[Path, Reading]) -> tuple[dict[Path, Reading], list[Reading]]:
     from tuiseq.liveset.checking import check_set
 
     try:
         return check_set(read_bytes(path), path, scores)
     except OSError as error:
-        return [unreadable(path, error)]
+        return scores, [unreadable(path, error)]
 
 
 def _summary(score: Score) -> str:

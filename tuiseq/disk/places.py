@@ -24,5 +24,9 @@ def data_folder() -> Path:
     return platformdirs.user_data_path("tuiseq", appauthor=False)
 
 
+def samples_folder() -> Path:
+    return data_folder() / "samples"
+
+
 def log_folder() -> Path:
     return platformdirs.user_log_path("tuiseq", appauthor=False)

@@ -1,6 +1,7 @@
 """The instruments, effects and audio files that a score can name. Sound code is loaded only if one does."""
 
 import os
+import re
 from collections import deque
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
@@ -11,7 +12,9 @@ from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in, stamp
+from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.notation.context import VOICE, Kind
+from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import Value
 from tuiseq.score import AudioFile, Span, as_people_sort, did_you_mean, quote
 from tuiseq.score.note_effect import NoteEffect
@@ -29,6 +32,8 @@ class SoundFinder:
         self._folder = folder
         self._files: dict[Path, AudioFile] = {}
         self.consulted: dict[Path, object] = {}  # with their stamps; if one changes, the score must be read again
+        self.borrowed: dict[Path, Path] = {}  # where a copy of the set keeps each sample that it could not find again
+        self._library = SampleLibrary(folder, self.consulted)
 
     def instruments(self) -> Collection[str]:
         return catalog_of("instrument").by_name
@@ -52,7 +57,10 @@ class SoundFinder:
         return tuple(NOTE_EFFECTS[patch.type](panel, patch.values, span) for panel, patch, (_, span) in named)
 
     def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
-        return catalog_of(kind).parse(spec).values
+        patch = catalog_of(kind).parse(spec)
+        if patch.type == SAMPLER:
+            self.sampler_file(str(patch.values["file"]))
+        return patch.values
 
     def parameters(self, kind: Kind, name: str) -> Collection[str]:
         return parameters_of(kind, name)
@@ -60,10 +68,36 @@ class SoundFinder:
     def read_value(self, kind: Kind, name: str, parameter: str, text: str) -> Value:
         from tuiseq.dsp.values import read_value
 
-        return read_value(parameters_of(kind, name)[parameter], text)
+        value = read_value(parameters_of(kind, name)[parameter], text)
+        if (name, parameter) == (SAMPLER, "file"):
+            self.sampler_file(str(value))
+        return value
+
+    def sample(self, word: str) -> AudioFile:
+        path = self._library.find(word)
+        file = self._audio_at(path, path.name)
+        if (place := self._library.place_for(word, path)) != path:
+            self.borrowed[place] = path
+        return file
+
+    def sampler_file(self, name: str) -> AudioFile | None:
+        """By its path from the score's folder or from a folder of samples, or else by a word."""
+        if not name:
+            return None
+        path = self._folder / name.replace("\\", "/")
+        if stamp(path) is None or path.is_dir():
+            self.consulted[path] = stamp(path)
+            if not is_audio_name(name) and re.fullmatch(r"[^/\\.]+", name):
+                return self.sample(name)
+            if other := self._library.by_path(name):
+                self.borrowed[self._library.own_folder / name] = other
+                return self._audio_at(other, name)
+        return self.audio_file(name)
 
     def audio_file(self, name: str) -> AudioFile:
-        path = self._folder / name.replace("\\", "/")
+        return self._audio_at(self._folder / name.replace("\\", "/"), name)
+
+    def _audio_at(self, path: Path, name: str) -> AudioFile:
         if path not in self._files:
             self.consulted[path] = stamp(path)
             try:

@@ -32,17 +32,45 @@ def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
 @inline
 def add_note(out: Audio, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
     """Add a note's tone to the output, under its envelope. `pan` runs from -1 to 1."""
+    _shape_ends(tone, note, age)
+    # A loop for each side: a product that both shared would be rounded one way in a vector and another way alone.
+    for side in range(2):
+        _pour(out, side, first, tone, note, pan)
+
+
+@inline
+def add_side(out: Audio, side: int, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
+    """The same for one side of a note that has two."""
+    _shape_ends(tone, note, age)
+    _pour(out, side, first, tone, note, pan)
+
+
+@inline
+def add_wide_note(
+    out: Audio, first: int, middle: Scratch | Samples, apart: Scratch | Samples, note: Record, age: int, pan: float
+) -> None:
+    """What is `apart` is added on the left and taken away on the right, so in mono only the middle is left."""
+    for i in range(len(middle)):
+        middle[i], apart[i] = middle[i] + apart[i], middle[i] - apart[i]
+    for side in range(2):
+        add_side(out, side, first, apart if side else middle, note, age, pan)
+
+
+@inline
+def _pour(out: Audio, side: int, first: int, tone: Scratch | Samples, note: Record, pan: float) -> None:
+    pan = note.side if note.side else pan
+    samples, gain = out[side, first:], single(note.gain * (1 + pan if side else 1 - pan))
+    for i in range(len(tone)):
+        samples[i] += single(tone[i]) * gain
+
+
+@inline
+def _shape_ends(tone: Scratch | Samples, note: Record, age: int) -> None:
     level_from = min(max(int(note.attack) + 1 - age, 0), len(tone))
     level_until = int(min(note.end - note.release, note.cut - note.fade)) - 1 - note.start - age
     level_until = min(max(level_until, level_from), len(tone))
     for start, end in ((0, level_from), (level_until, len(tone))):
         _shape(tone[start:end], note, age + start)
-    pan = note.side if note.side else pan
-    # A loop for each side: a product that both shared would be rounded one way in a vector and another way alone.
-    for side in range(2):
-        samples, gain = out[side, first:], single(note.gain * (1 + pan if side else 1 - pan))
-        for i in range(len(tone)):
-            samples[i] += single(tone[i]) * gain
 
 
 @inline

@@ -1,5 +1,6 @@
 """The base of every instrument, which keeps the list of its sounding notes."""
 
+import math
 import struct
 import threading
 from typing import Any, ClassVar
@@ -11,7 +12,7 @@ from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratc
 from tuiseq.dsp.processor import Processor, Values
 
 FADE_SECONDS = 0.008  # of a note that is cut off
-SCRATCH_ROWS = 4
+SCRATCH_ROWS = 6
 
 NOTE = fields(
     "pitch",
@@ -21,12 +22,14 @@ NOTE = fields(
     "release",
     "fade",
     "side",  # -1 is left, 1 is right, and 0 leaves it to the instrument
+    "touch",  # for its colour: the logarithm of its velocity against the usual one
     whole=(
         "start",  # the frames at which it starts, is let go, and has died away
         "stop",
         "end",
         "cut",  # the frame by which it must be silent, whatever its release
         "serial",
+        "dice",  # for all that differs by chance from one note to the next
         "legato",  # 1 if it follows an earlier note with no rest between them
     ),
 )
@@ -86,12 +89,21 @@ class Instrument(Processor):
         """In the order of their starts, which fixes the order of the sum. Some may have ended."""
         return self._notes[: self._count]
 
+    @property
+    def newest(self) -> tuple[Record, Record]:
+        """The note that was started last, and its state."""
+        return self._notes[self._count - 1], self._states[self._count - 1]
+
+    def rise(self, frames: int) -> float:
+        """The attack of a note of this length, in frames."""
+        return self._frames_of("attack")
+
     def shape(self, pitch: float, frames: int) -> tuple[int, int]:
         """For how many frames a note of this length is held, and how many more it takes to die away."""
         return frames, round(self._frames_of("release"))
 
     def start(
-        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
     ) -> tuple[int, int]:
         """Start a note in the coming block. Returns its serial number, and the frame at which it will have ended."""
         if self._count == len(self._notes):
@@ -105,11 +117,12 @@ class Instrument(Processor):
         self._serial += 1
         gain *= level_at(velocity) * (0.5**0.5 if side else 1)  # as loud on one side as on both
         level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
+        touch, dice = (0, self._serial) if self.raw else (math.log(velocity / 100), dice)
         # As bytes: numpy takes ten times as long to fill in a record.
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
-            pitch, step, level, self._frames_of("attack"), dying, 0, side,
-            frame, frame + held, end, end, self._serial, legato
+            pitch, step, level, self.rise(frames), dying, 0, side, touch,
+            frame, frame + held, end, end, self._serial, dice, legato
         )  # fmt: skip
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
         self._count += 1
@@ -136,13 +149,21 @@ class Instrument(Processor):
         self._shift((np.maximum(self.notes["stop"] - frame, 0) * (factor - 1)).astype(np.int64))
         self.held_until = frame + round((self.held_until - frame) * factor) - (factor == 0)
 
+    def stop(self, frame: int, spare_tails: bool) -> None:
+        """Let go of every note."""
+        self.stretch(frame, 0)
+
     def process(self, out: Audio, now: int) -> None:
         if now < self.silent_from:
-            self.run(
-                out, now, self.notes, self._states, self.knobs.records, _scratch.rows, self._table, float(self.rate)
-            )
+            self._sound(out, now)
         self.knobs.advance(out.shape[1])
         self._now = now + out.shape[1]
+
+    def _sound(self, out: Audio, now: int) -> None:
+        self._run(out, now, self.notes, self._states, self._table)
+
+    def _run(self, out: Audio, now: int, notes: Records, states: Records, table: Samples) -> None:
+        self.run(out, now, notes, states, self.knobs.records, _scratch.rows, table, float(self.rate))
 
     def _shift(self, frames: Any) -> None:
         """Move the end of each note."""
@@ -161,7 +182,7 @@ class Instrument(Processor):
         return self._onsets.setdefault(pitch, (pitch_to_hz(pitch) / self.rate, state.tobytes()))
 
     def _make_room(self) -> None:
-        alive = np.flatnonzero(np.minimum(self._notes["end"], self._notes["cut"]) > self._now)
+        alive = np.flatnonzero(np.minimum(self._notes["end"], self._notes["cut"]) >= self._now)
         self._count = len(alive)
         self._notes, self._states = (_rows(old, alive, 2 * self._count + 32) for old in (self._notes, self._states))
         self._note_bytes, self._state_bytes = _bytes_of(self._notes), _bytes_of(self._states)

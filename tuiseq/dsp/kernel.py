@@ -42,11 +42,16 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
 class kernel(Generic[P, R]):
     """A function that runs as machine code, without the GIL."""
 
-    cache_misses = 0  # of all kernels
-
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = function
         self._compiled: Callable[P, R] | None = None
+
+    @property
+    def is_at_hand(self) -> bool:
+        """Whether a call would need no compiling."""
+        from tuiseq.dsp import kernel_cache
+
+        return bool(self._compiled) or kernel_cache.holds(self._function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         if self._compiled:
@@ -61,7 +66,6 @@ class kernel(Generic[P, R]):
             except OSError:  # the cache's disk is full, and the kernel has not run yet
                 dispatcher = _dispatcher(self._function, None)
                 result = dispatcher(*args, **kwargs)
-            kernel.cache_misses += bool(dispatcher.stats.cache_misses)
             if folder and dispatcher.stats.cache_misses:
                 kernel_cache.seal(folder)
         self._compiled = dispatcher

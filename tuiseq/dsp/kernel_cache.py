@@ -36,7 +36,7 @@ def _root() -> Path:
 
 def folder_for(function: Callable[..., Any]) -> Path | None:
     """Emptied unless it is as it was sealed, since damaged machine code would crash. None if it is unusable."""
-    folder = _root() / f"{function.__module__}.{function.__name__}"
+    folder = _place_of(function)
     try:
         if not _is_sealed(folder):
             shutil.rmtree(folder, ignore_errors=True)
@@ -44,6 +44,19 @@ def folder_for(function: Callable[..., Any]) -> Path | None:
     except OSError:
         return None
     return folder if os.access(folder, os.W_OK) else None
+
+
+def holds(function: Callable[..., Any]) -> bool:
+    return _is_sealed(_place_of(function))
+
+
+def _place_of(function: Callable[..., Any]) -> Path:
+    """With a digest of its own file, so that whatever is sealed there is up to date."""
+    try:
+        version = hashlib.sha1(Path(function.__code__.co_filename).read_bytes()).hexdigest()[:8]
+    except OSError:
+        version = ""
+    return _root() / f"{function.__module__}.{function.__name__}.{version}"
 
 
 def seal(folder: Path) -> None:

@@ -44,6 +44,8 @@ class Number:
     unit: Unit
     help: str
     scale: Literal["linear", "log", "whole"] = "linear"
+    step: float = 0  # of an arrow key; 0 takes one that suits the range
+    moves: bool = True
 
     @property
     def allowed(self) -> str:
@@ -101,8 +103,8 @@ class Number:
 
     @property
     def _step(self) -> float:
-        if self.scale == "whole" or self.unit == "dB":
-            return 1
+        if self.step or self.scale == "whole" or self.unit == "dB":
+            return self.step or 1
         return 2 * math.pow(10, round(math.log10(self.high - self.low)) - 2)
 
     def _tidy(self, number: float) -> Value:
@@ -232,18 +234,19 @@ class Drawbars:
 
 @dataclass(frozen=True)
 class Label:
-    """Some text, which is all that cannot move."""
+    """Some text, which cannot move."""
 
     name: str
     help: str
     default: str = ""
+    longest: int = LONGEST_LABEL
 
     @property
     def allowed(self) -> str:
-        return f"up to {LONGEST_LABEL} characters"
+        return f"up to {self.longest} characters"
 
     def check(self, value: object) -> Value:
-        if not isinstance(value, str) or len(value) > LONGEST_LABEL or not value.isprintable():
+        if not isinstance(value, str) or len(value) > self.longest or not value.isprintable():
             raise SettingError(f"{self.name} must be a text of {self.allowed}, not {shown(value)}")
         return value
 
@@ -258,3 +261,7 @@ class Label:
 
 
 Parameter: TypeAlias = Number | Choice | Switch | Drawbars | Label
+
+
+def can_move(parameter: Parameter) -> bool:
+    return parameter.moves if isinstance(parameter, Number) else not isinstance(parameter, Label)

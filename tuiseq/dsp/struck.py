@@ -1,43 +1,98 @@
-"""What a blow leaves behind: partials that each die at their own speed, and a burst of filtered noise."""
+"""What a blow leaves behind: partials that each die at their own speed, and bursts of filtered noise.
+
+Times are the seconds that it takes to fall by 60 dB.
+"""
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tuiseq.dsp.curves import SIXTY_DB, decayed, greater, half_sine, noise, noise_gain, wrapped
-from tuiseq.dsp.envelope import add_note, sounding
-from tuiseq.dsp.filters import filtered, tune
+from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, greater, half_sine, lesser, noise, noise_gain, wrapped
+from tuiseq.dsp.envelope import add_wide_note, sounding
+from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, tune
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 
-MAX_PARTIALS = 48
+MAX_PARTIALS, MAX_BURSTS = 128, 4
 _FLOOR = 1.3e-4  # 78 dB down. It is taken off each level, which therefore reaches zero, and costs nothing from then on
 _GONE = 9.0  # the factors of e that take a level of 1 safely under that
-_NOISE = fields("level", "fall", "cutoff", "q", "highs", "flam", "band", "low")
+_RETUNE_FRAMES = 64
+_BURST = fields(
+    *("level", "fall", "cutoff", "q", "highs", "flam", "flams", "rise", "top", "darkening", "apart"),
+    *("band", "low", "top_band", "top_low"),
+)
+_FOR_EACH_PARTIAL = ("steps", "levels", "falls", "apart", "touches", "phases", "lasts")
 STATE = np.dtype(
     [
-        *((name, np.float64, MAX_PARTIALS) for name in ("steps", "levels", "falls", "lasts")),
-        *((name, np.float64) for name in ("bend", "bend_frames", "pan")),
-        ("partials", np.int64),
-        ("noise", _NOISE),
+        *((name, np.float64, MAX_PARTIALS) for name in _FOR_EACH_PARTIAL),
+        *((name, np.float64) for name in ("bend", "bend_frames", "pan", "chance", "detune", "scatter")),
+        *((name, np.int64) for name in ("partials", "burst_count")),
+        ("bursts", _BURST, MAX_BURSTS),
     ],
     align=True,
 )
 
 
+class Burst(NamedTuple):
+    level: float
+    seconds: float
+    hz: float
+    q: float
+    highs: float = 0  # how much of the noise above its band is heard too
+    flam: float = 0  # seconds between the strokes that come before the burst proper, as the hands of a clap do
+    flams: int = 3
+    rise: float = 0  # seconds
+    top: float = 0  # where a low-pass after the band starts; 0 for none
+    darkening: float = 0  # after a second, that is so many times lower, plus one
+    apart: bool = False  # it sounds between the sides, and not in the middle
+
+
 @inline
-def _noise_burst(tone: Samples, burst: Record, age: int, seed: int) -> None:
-    """A flam strikes three times more before the burst proper, as the hands of a clap do."""
-    tuning, band, low = tune(burst.cutoff, burst.q), burst.band, burst.low
-    level, fall, highs, flam = burst.level, burst.fall, burst.highs, burst.flam
+def _strike(state: Record, note: Record) -> None:
+    """A harder blow is brighter, but no louder for that. And no blow is quite like the last."""
+    before, after, tuning = 1e-30, 1e-30, 1 + state.detune * noise(0, note.dice)
+    for n in range(state.partials):
+        before += state.levels[n] ** 2
+        state.levels[n] *= math.exp(state.touches[n] * note.touch) * (1 + state.chance * noise(2 * n + 1, note.dice))
+        after += state.levels[n] ** 2
+        state.steps[n] *= tuning
+        state.phases[n] = state.scatter * noise(2 * n + 2, note.dice)
+    for n in range(state.partials):
+        state.levels[n] *= math.sqrt(before / after)
+        state.lasts[n] = (_GONE + math.log(abs(state.levels[n]) + 1e-9)) / state.falls[n]
+    colour = math.exp(0.25 * note.touch)
+    for n in range(state.burst_count):
+        burst = state.bursts[n]
+        burst.cutoff, burst.top = lesser(burst.cutoff * colour, 0.4), burst.top * colour
+        burst.highs *= colour
+        burst.level /= math.sqrt(colour)
+
+
+@inline
+def _add_burst(tone: Samples, fed: Scratch, burst: Record, age: int, seed: int) -> None:
+    level, fall, highs, flam, rising = burst.level, burst.fall, burst.highs, burst.flam, 1 / greater(burst.rise, 1e-9)
+    flams, top = burst.flams * flam, burst.top
     for i in range(len(tone)):
-        time = age + i - 3 * flam
+        time = age + i - flams
         dying = time * fall if time >= 0 else 3 * ((time / flam) - np.floor(time / flam))
-        out = filtered(noise(age + i, seed) * greater(decayed(dying) - _FLOOR, 0.0), tuning, band, low)
-        band, low = out.band_state, out.low_state
-        tone[i] = level * (out.band + highs * out.high)
-    burst.band, burst.low = band, low
+        fed[i] = noise(age + i, seed) * greater(decayed(dying) - _FLOOR, 0.0) * ease((age + i + 1) * rising)
+    tuning, done = tune(burst.cutoff, burst.q), 0
+    band, low, top_band, top_low = burst.band, burst.low, burst.top_band, burst.top_low
+    while done < len(tone):
+        tuned_at = age + done - (age + done) % _RETUNE_FRAMES
+        dulling = tune(top / (1 + burst.darkening * tuned_at), BUTTERWORTH_Q)
+        part, source = tone[done : tuned_at + _RETUNE_FRAMES - age], fed[done:]
+        for i in range(len(part)):
+            out = filtered(source[i], tuning, band, low)
+            x = level * (out.band + highs * out.high)
+            dulled = filtered(x, dulling, top_band, top_low)
+            band, low, top_band, top_low = out.band_state, out.low_state, dulled.band_state, dulled.low_state
+            part[i] += dulled.low if top else x
+        done += len(part)
+    burst.band, burst.low, burst.top_band, burst.top_low = band, low, top_band, top_low
 
 
 @kernel
@@ -51,29 +106,31 @@ def _play(
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, clock, ages = singles[0, :frames], scratch[1], singles[2, :frames]
+        if not age:
+            _strike(state, note)
+        tone, apart, clock, ages = singles[0, :frames], singles[3, :frames], scratch[1], singles[2, :frames]
         bend, settling = state.bend * state.bend_frames, 1 / greater(state.bend_frames, 1.0)
         for i in range(frames):
-            tone[i], clock[i], ages[i] = (
-                0,
-                age + i + bend * (1 - math.exp(-(age + i) * settling) if bend else 0),
-                age + i,
-            )
-        noisy = int(3 * state.noise.flam + 2 * _GONE / state.noise.fall) - age
-        _noise_burst(tone[: max(noisy, 0)], state.noise, age, int(note.pitch))
+            tone[i], apart[i], ages[i] = 0, 0, age + i
+            clock[i] = age + i + bend * (1 - math.exp(-(age + i) * settling) if bend else 0)
+        for number in range(state.burst_count):
+            burst, seed = state.bursts[number], note.dice + number if state.chance else int(note.pitch)
+            noisy = max(int(burst.flams * burst.flam + 1.25 * _GONE / burst.fall) - age, 0)
+            _add_burst((apart if burst.apart else tone)[:noisy], scratch[4], burst, age, seed)
         for partial in range(state.partials):
             step, level, fall = state.steps[partial], single(state.levels[partial]), single(state.falls[partial])
             if age < state.lasts[partial]:
-                sign = math.copysign(single(1), level)
+                sign, phase = math.copysign(single(1), level), state.phases[partial]
+                share = sign * single(state.apart[partial])
                 for i in range(frames):
                     left = greater(abs(level) * decayed(ages[i] * fall) - single(_FLOOR), single(0))
-                    tone[i] += sign * left * half_sine(wrapped(step * clock[i]))
-        add_note(out, first, tone, note, age, state.pan)
+                    wave = left * half_sine(wrapped(step * clock[i] + phase))
+                    tone[i] += sign * wave
+                    apart[i] += share * wave
+        add_wide_note(out, first, tone, apart, note, age, state.pan)
 
 
 class Struck(Instrument):
-    """Times are the seconds that it takes to fall by 60 dB."""
-
     note_state = STATE
     resumes_notes = False
     run = _play
@@ -81,15 +138,27 @@ class Struck(Instrument):
     def controls(self) -> dict[str, float]:
         return {"unused": 0}
 
-    def set_partials(self, state: Record, hz: ArrayLike, levels: ArrayLike, seconds: ArrayLike) -> None:
-        hz, levels, seconds = np.broadcast_arrays(hz, levels, seconds)
-        kept = hz * (1 + state["bend"]) < min(0.48 * self.rate, 20000)
-        state["partials"] = count = kept.sum()
-        state["steps"][:count], state["levels"][:count] = hz[kept] / self.rate, levels[kept]
-        state["falls"][:count] = SIXTY_DB / (seconds[kept] * self.rate)
-        state["lasts"][:count] = (_GONE + np.log(abs(levels[kept]) + 1e-9)) / state["falls"][:count]
+    def set_partials(
+        self,
+        state: Record,
+        hz: ArrayLike,
+        levels: ArrayLike,
+        seconds: ArrayLike,
+        touches: ArrayLike = 0,
+        apart: ArrayLike = 0,
+    ) -> None:
+        """A partial's level goes with the velocity to the power of its touch. `apart` is 1 for left, -1 for right."""
+        rows = np.empty((5, np.size(hz)))
+        rows[0], rows[1], rows[2], rows[3], rows[4] = hz, levels, seconds, apart, touches
+        rows = rows[:, rows[0] * (1 + state["bend"]) < min(0.48 * self.rate, 20000)]
+        rows[0], rows[2] = rows[0] / self.rate, SIXTY_DB / (rows[2] * self.rate)
+        state["partials"] = count = rows.shape[1]
+        for name, row in zip(_FOR_EACH_PARTIAL, rows, strict=False):
+            state[name][:count] = row
 
-    def set_noise(self, state: Record, level: float, seconds: float, hz: float, q: float) -> None:
-        burst = state["noise"]
-        burst["level"] = level * noise_gain(self.rate)
-        burst["fall"], burst["cutoff"], burst["q"] = SIXTY_DB / (seconds * self.rate), min(hz / self.rate, 0.4), q
+    def set_bursts(self, state: Record, bursts: Iterable[Burst], tuning: float = 1, length: float = 1) -> None:
+        rate = self.rate
+        for number, (level, seconds, hz, q, highs, flam, flams, rise, top, darkening, apart) in enumerate(bursts):
+            shape = level * noise_gain(rate), SIXTY_DB / (seconds * length * rate), hz * tuning / rate, q, highs
+            times = flam * rate, flams, rise * rate, top * tuning / rate, darkening / (length * rate)
+            state["bursts"][number], state["burst_count"] = (*shape, *times, apart, 0, 0, 0, 0), number + 1

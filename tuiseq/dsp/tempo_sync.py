@@ -5,7 +5,7 @@ from fractions import Fraction
 from tuiseq.dsp.parameters import Choice, Value
 
 _NOTE_VALUES = ("1/32", "1/16", "1/12", "1/8", "1/6", "3/16", "1/4", "1/3", "3/8", "1/2", "3/4", "1/1")
-_BEATS = {name: float(4 * Fraction(name)) for name in _NOTE_VALUES}
+_BEATS = {name: float(4 * Fraction(name)) for name in ("1/64", "1/24", *_NOTE_VALUES)}
 
 
 def sync(name: str, replaces: str) -> Choice:

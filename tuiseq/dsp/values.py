@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from tuiseq.dsp.parameters import Choice, Label, Number, Parameter, SettingError, Value, shown, unknown
+from tuiseq.dsp.parameters import Choice, Number, Parameter, SettingError, Value, can_move, shown, unknown
 from tuiseq.pattern.errors import PatternError, Place
 from tuiseq.pattern.measures import most_hits
 from tuiseq.pattern.moving import WAVES, Moving, Stepped, Wave, looks_like_wave
@@ -21,8 +21,7 @@ def check_value(parameter: Parameter, value: object) -> Value:
     """From a document, where a string may be a pattern or a wave."""
     if isinstance(value, Moving):
         return value
-    can_move = isinstance(value, str) and not isinstance(parameter, Label)
-    return read_value(parameter, str(value)) if can_move else parameter.check(value)
+    return read_value(parameter, value) if isinstance(value, str) and can_move(parameter) else parameter.check(value)
 
 
 def read_value(parameter: Parameter, text: str) -> Value:
@@ -44,7 +43,7 @@ def _read(parameter: Parameter, text: str) -> Value:
     try:
         return parameter.parse(text)
     except SettingError:
-        if isinstance(parameter, Label) or (_ONE_VALUE.fullmatch(text.strip()) and not looks_like_wave(text)):
+        if not can_move(parameter) or (_ONE_VALUE.fullmatch(text.strip()) and not looks_like_wave(text)):
             raise
     shape = _shape(parameter, text)
     tidy = " ".join(text.split())

@@ -2,15 +2,19 @@
 
 from bisect import bisect_right
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
 from tuiseq.dsp.curves import blend
-from tuiseq.dsp.kernel import Samples, inline, single
+from tuiseq.dsp.kernel import Samples, fields, inline, single
 
-SIZE = 4096
-_ROW = SIZE + 1  # the first sample comes again at the end, for interpolating
+CYCLE = fields(whole=("start", "end"))  # where one lies in its table. Its first sample comes again at the end
 _HARMONICS = [0, *sorted({round(2 ** (third / 3)) for third in range(29)})]
+_SIZE, _FINE_SIZE = 4096, 16384
+# Between the samples of a rich cycle, a straight line would alias. So those are there in a finer size too.
+_CYCLES = [*((count, _SIZE) for count in _HARMONICS), *((count, _FINE_SIZE) for count in _HARMONICS if count > 100)]
+_STARTS = list(accumulate((size + 1 for _, size in _CYCLES), initial=0))
 _HIGHEST_HZ = 20000
 _FRACTION_BITS = 16
 
@@ -25,20 +29,20 @@ def wavetable(shape: str) -> Samples:
         "triangle": 8 / np.pi**2 / n**2 * np.sin(n * np.pi / 2),
         "flute": np.where(n == 1, 1, np.where(n % 2, 0.75, 0.9) * 0.55 ** n.clip(max=40) / np.sqrt(n / 2)),
     }[shape]
-    spectra = np.zeros((len(_HARMONICS), SIZE // 2 + 1), complex)
-    for row, count in zip(spectra, _HARMONICS, strict=True):
-        row[1 : count + 1] = -0.5j * SIZE * amplitudes[:count]
-    cycles = np.fft.irfft(spectra)
-    return np.hstack([cycles, cycles[:, :1]]).astype(np.float32).ravel()
+    cycles = (np.fft.irfft(np.append(0, -0.5j * size * amplitudes[:count]), size) for count, size in _CYCLES)
+    return np.concatenate([part for cycle in cycles for part in (cycle, cycle[:1])]).astype(np.float32)
 
 
-def row_for(hz: float, rate: int) -> int:
-    """Where the richest cycle starts that stays below Nyquist, with room for vibrato and detuning."""
-    return _ROW * (bisect_right(_HARMONICS, min(_HIGHEST_HZ, 0.48 * rate) / hz) - 1)
+def cycle_for(hz: float, rate: int, raw: bool = False) -> tuple[int, int]:
+    """The richest that stays below Nyquist, with room for vibrato and detuning."""
+    count = _HARMONICS[bisect_right(_HARMONICS, min(_HIGHEST_HZ, 0.48 * rate) / hz) - 1]
+    number = _CYCLES.index((count, _SIZE if raw or count <= 100 else _FINE_SIZE))
+    return _STARTS[number], _STARTS[number + 1]
 
 
 @inline
 def look_up(cycle: Samples, turns: float) -> float:
-    place = int(turns * (SIZE << _FRACTION_BITS))
-    index, fraction = (place >> _FRACTION_BITS) & (SIZE - 1), single(place & ((1 << _FRACTION_BITS) - 1))
-    return blend(cycle[index], cycle[index + 1], fraction * single(2.0**-_FRACTION_BITS))
+    size = len(cycle) - 1
+    place = int(turns * (size << _FRACTION_BITS))
+    index, fraction = (place >> _FRACTION_BITS) & (size - 1), single(place & ((1 << _FRACTION_BITS) - 1))
+    return blend(cycle[np.uint32(index)], cycle[np.uint32(index + 1)], fraction * single(2.0**-_FRACTION_BITS))

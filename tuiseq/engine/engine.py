@@ -9,7 +9,9 @@ from itertools import groupby
 import numpy as np
 
 from tuiseq.dsp.instrument import level_at
+from tuiseq.dsp.instruments.sampler import Sampler
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
+from tuiseq.engine.clips import Stored
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour
 from tuiseq.engine.loop import Loop, Stretch
@@ -20,6 +22,7 @@ from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Sequencer
 from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix, Switches, TrackSettings, faders_open
+from tuiseq.engine.side_chain import SideChain
 from tuiseq.engine.track import Track, TrackSetup
 
 
@@ -217,22 +220,30 @@ class Engine:
             surplus = sum(isinstance(cue, Cue) for cue in group) - MAX_VOICES if len(group) > MAX_VOICES else 0
             for cue in group:
                 if isinstance(cue, Move):
-                    if moved := self.master if cue.track == MASTER else self.tracks.get(cue.track):
-                        moved.move(cue, frame)
+                    self._move(cue, frame)
                 elif (surplus := surplus - 1) < 0 and self.takes_notes:
                     self._sound(cue, frame)
+
+    def _move(self, move: Move, frame: int) -> None:
+        if moved := self.master if move.track == MASTER else self.tracks.get(move.track):
+            moved.move(move, frame)
 
     def _sound(self, cue: Cue, frame: int) -> None:
         track = self.tracks[cue.track]
         if self._switches[cue.track].resting:
             return
-        if clip := cue.playback:
+        for hit in self._side_chain.hits_for(cue):
+            self._move(hit, frame)
+        instrument, clip = track.instruments[-1] if track.instruments else None, cue.playback
+        if clip and clip.role is None:
             gain = cue.gain * level_at(cue.velocity)
             begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft, cue.side)
             self.polyphony.add(track.clips, frame, *begun)
-        elif not cue.missed or track.instruments[-1].resumes_notes:
-            instrument = track.instruments[-1]
-            begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side)
+        elif clip and clip.role and isinstance(instrument, Sampler) and isinstance(clip.sound, Stored):
+            note = frame, cue.frames, cue.missed, cue.pitch, cue.gain, cue.velocity, cue.side
+            self.polyphony.add(instrument, frame, *instrument.play(clip.sound.audio, clip.role, *note))
+        elif instrument and (not cue.missed or instrument.resumes_notes):
+            begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side, cue.dice)
             self.polyphony.add(instrument, frame, *begun)
 
     def _join(self, names: Iterable[str]) -> None:
@@ -302,6 +313,7 @@ class Engine:
             return
         for lane in old.loop.lanes:
             self.tracks[lane.track].clips.stop(self.now, spare_tails=True)
+            self.tracks[lane.track].stop_samples(self.now, spare_tails=True)
         if new:
             self._start([cue for cue in new.under_way(self.sequencer.now, MAX_VOICES) if cue.playback])
 
@@ -325,8 +337,10 @@ class Engine:
                 self.tracks[name] = Track(setup, self.rate, self._raw, self._live, self.now)
         for name in self.tracks.keys() - heard.keys() - self._leaving:
             self.tracks[name].let_go(self.now)  # no key could silence its long notes now
+            self.tracks[name].stop_samples(self.now, spare_tails=False)
         self._leaving = self.tracks.keys() - heard.keys()
-        self.master.set(self.mix.master.under(cast), sequencer.bpm(sequencer.lead))
+        self.master.set(master := self.mix.master.under(cast), sequencer.bpm(sequencer.lead))
+        self._side_chain = SideChain([lane for lane, _ in lanes], heard, master)
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
             self._turn(turned)
 

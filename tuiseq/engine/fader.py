@@ -38,7 +38,7 @@ def peak_of(audio: Audio) -> float:
 
 
 @kernel
-def _route(audio: Audio, knobs: Records, metered: bool) -> float:
+def route(audio: Audio, knobs: Records, metered: bool) -> float:
     """Returns the peak, if it is wanted."""
     k, left, right = knobs[0], audio[0], audio[1]
     left_to_left, right_to_left = held(k.left_to_left, 0), held(k.right_to_left, 0)
@@ -81,7 +81,7 @@ class Fader:
 
     def process(self, audio: Audio) -> None:
         if self.gliding or not self._passes_through:
-            self._peak = max(self._peak, _route(audio, self._knobs.records, self._metered))
+            self._peak = max(self._peak, route(audio, self._knobs.records, self._metered))
             self._knobs.advance(audio.shape[1])
         elif self._metered:
             self._peak = max(self._peak, peak_of(audio))

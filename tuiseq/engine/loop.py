@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from tuiseq.dsp.instruments.sampler import Role
 from tuiseq.dsp.kernel import Records, fields
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.clips import Sound
@@ -14,7 +15,7 @@ from tuiseq.engine.settings import Lane
 # Times are beats from the top of the stretch; what is held over from before it starts below 0. `playback` is the index
 # of what a clip plays, or else the kind of event. One of a curve has the curve as `lane`, and a row as `pitch`.
 EVENT = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side"))
-A_NOTE, A_MOVE, AN_OPENING = -1, -2, -3  # an opening has the values with which its stretch begins
+A_NOTE, A_MOVE, AN_OPENING, A_HIT = -1, -2, -3, -4  # an opening has the values with which its stretch begins
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,11 @@ class Playback:
     sound: Sound
     cut: bool = False  # with its event, instead of playing out
     soft: bool = True  # with a short fade, if it is cut
+    role: Role | None = None  # if a note of the sampler plays it
 
 
 class Curve(NamedTuple):
-    """The values that the moving controls of one panel pass through."""
+    """The values that the moving controls of one panel pass through. One of hits has no names."""
 
     track: str
     panel: str
@@ -56,6 +58,7 @@ class Loop:
     step: Fraction | None = None  # the beats of a stretch, if they differ from each other
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
+    dice: tuple[int, ...] = ()  # for each lane
 
     @property
     def tracks(self) -> list[str]:

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tuiseq.engine.clock import Clock
-from tuiseq.engine.loop import A_MOVE, A_NOTE, Loop, Playback
+from tuiseq.engine.loop import A_HIT, A_MOVE, A_NOTE, Loop, Playback
 from tuiseq.engine.motion import Move
+from tuiseq.pattern.chance import roll
 
 # Half a frame rounds up. The rest keeps a tie a tie when its fraction of a beat has no exact float.
 _ROUNDING = 0.500001
+_TICKS = 960  # in a beat
 
 
 class Cue(NamedTuple):
@@ -26,6 +28,7 @@ class Cue(NamedTuple):
     missed: int  # frames that had gone by when playback joined it
     playback: Playback | None  # None for a note
     side: int
+    dice: int  # the same whenever this note of the piece is played
 
 
 class LoopPlayer:
@@ -104,7 +107,11 @@ class LoopPlayer:
         past = np.flatnonzero(events["playback"][: self._index] <= A_MOVE)
         latest = dict(zip(events["lane"][past].tolist(), past.tolist(), strict=True))
         moves = (self._cue(index, now) for index in latest.values())
-        return [move._replace(offset=0, frames=None) for move in moves if isinstance(move, Move)]
+        return [
+            move._replace(offset=0, frames=None if move.age is None else move.frames)
+            for move in moves
+            if isinstance(move, Move)
+        ]
 
     def _cue(self, index: int, now: int) -> Cue | Move:
         start, end, pitch, gain, lane, which, velocity, side = self._stretch.events.item(index)
@@ -113,11 +120,14 @@ class LoopPlayer:
         frames = self._frame(end) - late
         if which <= A_MOVE:
             track, panel, names, rows = self._stretch.curves[lane]
+            if which == A_HIT:
+                return Move(late - now, self._frame(end) - frame, track, panel, {}, late - frame)
             values = dict(zip(names, rows[int(pitch)], strict=True))
             return Move(late - now, max(frames, 0) if which == A_MOVE else None, track, panel, values)
         playback = None if which == A_NOTE else self.loop.playbacks[which]
         track = self.loop.lanes[lane].track
-        return Cue(late - now, frames, track, pitch, gain, velocity, late - frame, playback, side)
+        chance = roll(self.loop.dice[lane], int(pitch), round((self._number * self._step + start) * _TICKS), 1)
+        return Cue(late - now, frames, track, pitch, gain, velocity, late - frame, playback, side, int(chance * 65536))
 
     def _number_at(self, frame: int) -> int:
         """The top may lie a fraction of a frame ahead."""

@@ -1,9 +1,11 @@
-"""Starts glides on their exact frames, whatever the blocks."""
+"""Starts glides, and passes on hits, on their exact frames, whatever the blocks."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
+from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.kernel import Audio
 from tuiseq.dsp.knobs import Knobs
 from tuiseq.dsp.parameters import Value
@@ -14,13 +16,14 @@ STEP_SECONDS = 0.01  # of the glide that stands for a leap. It ends on the beat,
 
 
 class Move(NamedTuple):
-    """Takes the moving controls of one panel to their next values."""
+    """Takes the moving controls of one panel to their next values, or hits its effect."""
 
     offset: int  # frames into the block
     frames: int | None  # None is for values that should hold already, as after a jump
     track: str
     panel: str
     values: Values
+    age: int | None = None  # if it is a hit, which has no values: the frames since that began
 
     def applied(self, declared: Values, now: Values) -> dict[str, Value]:
         """What has stopped moving since this was worked out is left alone."""
@@ -32,24 +35,26 @@ class Motion:
 
     def __init__(self, rate: int) -> None:
         self._step_frames = round(STEP_SECONDS * rate)
-        self.planned: deque[tuple[int, Knobs, Mapping[str, float], int]] = deque()
+        self.planned: deque[tuple[int, Callable[[], None]]] = deque()
 
     def plan(self, frame: int, frames: int | None, knobs: Knobs, targets: Mapping[str, float], silent: bool) -> None:
         """Where all is `silent`, nothing can click."""
-        self.planned.append((frame, knobs, targets, self._step_frames * (not silent) if frames is None else frames))
+        glide = self._step_frames * (not silent) if frames is None else frames
+        self.planned.append((frame, partial(knobs.glide_to, targets, glide)))
 
     def move(self, processor: Processor, declared: Values, move: Move, frame: int, silent: bool) -> None:
         """A note that is started after this call has the new values."""
-        if processor.take(move.applied(declared, processor.values), processor.bpm):
+        if move.age is not None and isinstance(processor, Effect):
+            self.planned.append((frame, partial(processor.hit, move.age, move.frames or 0)))
+        elif processor.take(move.applied(declared, processor.values), processor.bpm):
             self.plan(frame, move.frames, processor.knobs, processor.controls(), silent)
 
     def run(self, process: Callable[[Audio, int], None], audio: Audio, now: int) -> None:
-        """Pass a block through `process`, in a piece for each stretch between two glides' starts."""
+        """Pass a block through `process`, in a piece for each stretch between two things that are planned."""
         planned, frames, done = self.planned, audio.shape[1], 0
         while done < frames:
             while planned and planned[0][0] <= now + done:
-                _, knobs, targets, glide = planned.popleft()
-                knobs.glide_to(targets, glide)
+                planned.popleft()[1]()
             end = min(planned[0][0] - now, frames) if planned else frames
             if end - done == frames:
                 return process(audio, now)

@@ -14,22 +14,17 @@ MASTER = ""  # stands for a track's name
 LEVELS = "levels"  # the name of the first panel, of a track and of the master
 
 
-class _Length(Number):
-    @property
-    def _step(self) -> float:
-        return 5
-
-
 TEMPO = Number("tempo", 10, 1000, 120, "", "Beats a minute, for every file")
 QUANTIZE = Choice("quantize", ("now", "beat", "bar", "loop"), "bar", "The boundary on which a save lands")
 GAIN = Number("gain", -60, 12, 0, "dB", "The track's level")
 PAN = Number("pan", -100, 100, 0, "%", "From left to right")
 VELOCITY = Number("velocity", 1, 127, 100, "", "How hard notes are played; dynamics and accents keep in step", "whole")
-LENGTH = _Length("length", 1, 800, 100, "%", "How long notes are held, against their written length")
+LENGTH = Number("length", 1, 800, 100, "%", "How long notes are held, against their written length", step=5)
 OCTAVE = Number("octave", -4, 4, 0, "", "Moves every note", "whole")
 MUTE = Switch("mute", False, "Silences the track. While this moves, it leaves out the notes that start under it")
 NAME = Label("name", "What the track is called")
 TRACK_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME)
+BARS = Number("bars", 0, 256, 0, "", "Stretches audio to so many bars; 0 leaves its length", "whole", moves=False)
 NUMBER = Number("number", 1, 9999, 1, "", "The track's place in the list, and its key", "whole")
 INPUT = Choice("input", ("stereo", "left", "right"), "stereo", "Which side of the mix feeds the master")
 INPUT_GAIN = Number("input_gain", -60, 20, 0, "dB", "The level before the master's effects")
@@ -53,6 +48,7 @@ class TrackSettings:
     name: Value | None = None
     score_effects: Mapping[str, Values] = field(default_factory=dict)  # by panel: what differs, `enabled` too
     number: int | None = None  # its place in the list, and its key. It changes no sound
+    bars: int | None = None  # of an audio file
 
     @property
     def is_plain(self) -> bool:
@@ -110,6 +106,7 @@ class Lane:
     instrument: Patch | None = None
     lines: Values = field(default_factory=dict)
     effects: tuple[Patch, ...] = ()
+    names: tuple[str, ...] = ()  # that another track's effect may call it by, in lower case
 
     def heard(self, settings: TrackSettings, cast: Cast = EVERYONE) -> Heard:
         lines = {}

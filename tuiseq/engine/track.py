@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.instruments.sampler import Sampler
 from tuiseq.dsp.kernel import Audio, Samples
 from tuiseq.dsp.values import standing
 from tuiseq.engine.chain import Chain
@@ -73,9 +74,15 @@ class Track:
             instrument.stretch(now, factor)
 
     def let_go(self, now: int, spare_tails: bool = True) -> None:
-        """Of every note. Clips that have outlasted their place may ring on too."""
-        self.stretch(now, 0)
+        """Of every note. Recordings that have outlasted their place may ring on too."""
+        for instrument in self.instruments:
+            instrument.stop(now, spare_tails)
         self.clips.stop(now, spare_tails)
+
+    def stop_samples(self, now: int, spare_tails: bool) -> None:
+        for instrument in self.instruments:
+            if isinstance(instrument, Sampler):
+                instrument.stop(now, spare_tails)
 
     def hush(self, now: int) -> None:
         self.feed_open = False

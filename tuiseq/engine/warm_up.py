@@ -1,23 +1,46 @@
-"""Loads every kernel, compiling those that are not cached yet, so that none is loaded while the music plays."""
+"""Loads kernels, compiling those that are not cached yet, so that the callback never has to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.kernel import Audio
-from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour
+from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.dsp.effect import tame
+from tuiseq.dsp.kernel import Audio, kernel
+from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour, route
+from tuiseq.engine.loop import Loop
+from tuiseq.engine.settings import Mix
+
+ALWAYS = ("<tame>", "<route>", "<peak>", "<pour>", "limiter")  # the steps that any set needs
 
 
-def warm_up_steps(rate: int) -> list[Callable[[], object]]:
-    return [
-        *(partial(_run_instrument, name, rate) for name in INSTRUMENTS.by_name),
-        *(partial(_run_effect, name, rate) for name in EFFECTS.by_name),
-        lambda: Fader(SILENCE, rate, metered=True).process(_block()),
-        lambda: peak_of(_block()),
-        lambda: pour(_block(), _block()),
-    ]
+class Step(NamedTuple):
+    kernel: kernel[..., Any]
+    run: Callable[[], object]
+
+
+def warm_up_steps(rate: int) -> dict[str, Step]:
+    """By the name of an instrument or an effect."""
+    return {
+        "<tame>": Step(tame, lambda: tame(_block())),
+        "<route>": Step(route, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
+        "<peak>": Step(peak_of, lambda: peak_of(_block())),
+        "<pour>": Step(pour, lambda: pour(_block(), _block())),
+        **{name: Step(one.run, partial(_run_instrument, name, rate)) for name, one in INSTRUMENTS.by_name.items()},
+        **{name: Step(one.run, partial(_run_effect, name, rate)) for name, one in EFFECTS.by_name.items()},
+    }
+
+
+def named_in(mix: Mix | None, loops: Iterable[Loop | None] = ()) -> list[str]:
+    """Also the effects that are switched off, since a scene may switch them on."""
+    patches: list[Patch | None] = [*mix.master.effects] if mix else []
+    for track in mix.tracks.values() if mix else ():
+        patches += track.instrument, *track.effects
+    for lane in (lane for loop in filter(None, loops) for lane in loop.lanes):
+        patches += lane.instrument, *lane.effects
+    return [patch.type for patch in patches if patch]
 
 
 def _block() -> Audio:

@@ -25,6 +25,8 @@ _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti":
 # General MIDI, counted from 0.
 _PROGRAMS = {"piano": 0, "organ": 16, "pluck": 27, "bass": 38, "violin": 40, "cello": 42, "flute": 73, "sine": 79}
 _PROGRAMS |= {"triangle": 74, "square": 80, "saw": 81, "pad": 89, "shepard": 92, "risset": 95}
+_PROGRAMS |= {"epiano": 4, "fm": 5, "mallet": 12, "guitar": 25, "acid": 39, "choir": 52, "synth": 87, "supersaw": 90}
+_PROGRAMS |= {"noise": 122}
 
 
 class Tone(NamedTuple):

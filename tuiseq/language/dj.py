@@ -15,7 +15,6 @@ from tuiseq.notation.dj import vocabulary
 from tuiseq.notation.dj.forms import FORMS
 from tuiseq.notation.dj.operations import FUNCTIONS
 from tuiseq.notation.dj.tokens import TOKEN
-from tuiseq.notation.drums import is_drums
 from tuiseq.notation.solfege.headers import HELP
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES
@@ -109,6 +108,8 @@ def _in_quotes(text: str, at: int, quote: int, folder: Path) -> Slot:
     stack, start = open_at(text, quote), quote + 1
     top = stack[-1] if stack else Open("", 0)
     if parameter := _parameters(top).get(top.field):
+        if parameter.name == "file":
+            return slots.in_file_name(text, at, start, parameter, folder)
         return slots.in_value(text, at, quote if text[quote] in QUOTES else start, parameter)
     if top.form == "wave":
         files = [word._replace(text=_escaped(word.text)) for word in words.audio_files(folder)]
@@ -118,7 +119,7 @@ def _in_quotes(text: str, at: int, quote: int, folder: Path) -> Slot:
     if _names_instrument(top):
         return slots.in_spec(text, at, start, "instrument", words.sampled_instruments(folder))
     named = [one.name for one in stack if one.form == "instrument" and one.name]
-    return slots.in_pattern(text, at, start, bool(named) and is_drums(named[-1]), not named)
+    return slots.in_pattern(text, at, start, named[-1] if named else "", folder)
 
 
 def _names_instrument(record: Open) -> bool:

@@ -70,7 +70,7 @@ class Document:
         if self.notation == TOML:
             with suppress(OSError):
                 scores = {path: read_score(path, ReadOptions()) for path in scores_in(self.path.parent)}
-            *of_audio, reading = check_set(data, self.path, scores)
+            *of_audio, reading = check_set(data, self.path, scores)[1]
             self.reading = replace(reading, diagnostics=(*reading.diagnostics, *self._at_tables(of_audio)))
         else:
             self.reading = read_data(data, self.path, ReadOptions(self.notation, self._tune))

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 from tuiseq.dsp.parameters import Label, Parameter
 from tuiseq.language import words
 from tuiseq.language.words import Word
+from tuiseq.notation.drums import is_drums
+from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES, SIGNS
 from tuiseq.score import Span
@@ -42,17 +45,19 @@ def free_text(at: int, about: str = "") -> Slot:
     return Slot(Span(at, at), about=about, is_text=True)
 
 
-def in_pattern(text: str, at: int, start: int, drums: bool, unnamed: bool) -> Slot:
-    """`start` is inside its quote. A voice whose instrument is `unnamed` may turn out to be the drums."""
+def in_pattern(text: str, at: int, start: int, instrument: str, folder: Path) -> Slot:
+    """`start` is inside its quote. A voice whose instrument is not named may turn out to be the drums."""
     span = word_at(text, at, r"(?:(?<!\w)[-+])?[^\W_][\w#♯♭]*(?:\.[0-9]+)?", start)
     slot = Slot(span, about=_sign_at(text, at, start), closes="([{<")
     if _is_argument(text, start, span.start):
         return replace(slot, about=SIGNS["()"], minus="-")
     if text.endswith(_FACTOR_SIGNS, start, span.start):
         return replace(slot, about=_sign_at(text, span.start - 1, start))
-    if drums:
+    if instrument.partition(":")[0] == SAMPLER:
+        return replace(slot, words=words.samples(folder), notes="pattern", minus="-")
+    if is_drums(instrument):
         return replace(slot, words=words.drums())
-    return replace(slot, words=words.drums() * unnamed, notes="pattern", minus="-")
+    return replace(slot, words=words.drums() * (not instrument), notes="pattern", minus="-")
 
 
 def in_value(text: str, at: int, start: int, parameter: Parameter, minus: str = "-") -> Slot:
@@ -72,6 +77,11 @@ def in_value(text: str, at: int, start: int, parameter: Parameter, minus: str = 
     if before.strip():
         return replace(slot, closes=slot.closes.replace('"', ""))
     return replace(slot, words=[*choices, *words.waves()], eager=bool(choices))
+
+
+def in_file_name(text: str, at: int, start: int, parameter: Parameter, folder: Path) -> Slot:
+    span = word_at(text, at, r"[^\s'\"%](?:[^\n'\"%]*[^\s'\"%])?", start)
+    return Slot(span, words.audio_files(folder), words.described(parameter), eager=True)
 
 
 def in_spec(text: str, at: int, start: int, kind: Literal["instrument", "effect"], others: Sequence[Word] = ()) -> Slot:

@@ -27,14 +27,14 @@ def slot_at(text: str, at: int, folder: Path) -> Slot:
     own = lines.pop() if lines and at <= lines[-1].end else None
     instrument, parameters = voice_under(lines)
     if own and at >= own.name_span.end + 1:
-        return _in_value(text, at, own, parameters)
+        return _in_value(text, at, own, parameters, folder)
     since = lines[-1].end if lines else 0
     inside = [*re.compile(f"%.*|[{QUOTES}][^{QUOTES}]*[{QUOTES}]?").finditer(text, since, at)][-1:]
     for found in (one for one in inside if one.end() == at and not own):
         if found[0][0] == "%":
             return slots.free_text(at)
         if len(found[0]) == 1 or found[0][-1] not in QUOTES:
-            return slots.in_pattern(text, at, found.start() + 1, is_drums(instrument), not instrument)
+            return slots.in_pattern(text, at, found.start() + 1, instrument, folder)
     span, portuguese = word_at(text, at, _NAME), is_portuguese(text)
     offers = [] if own else _music(is_drums(instrument) or not instrument, portuguese)
     if not text[text.rfind("\n", 0, span.start) + 1 : span.start].strip():
@@ -63,7 +63,7 @@ def _with_panel(above: dict[str, Parameter], kind: Kind, name: str) -> dict[str,
     return own | above | own
 
 
-def _in_value(text: str, at: int, line: Line, parameters: dict[str, Parameter]) -> Slot:
+def _in_value(text: str, at: int, line: Line, parameters: dict[str, Parameter], folder: Path) -> Slot:
     name, start = folded(line.name), min(line.text_start, at)
     field = None if line.name.islower() and name in parameters else FIELDS.get(name)
     if field in ("title", "composer") or "%" in text[start + len(line.value) : at]:
@@ -79,6 +79,8 @@ def _in_value(text: str, at: int, line: Line, parameters: dict[str, Parameter]) 
         return _explained(slots.in_spec(text, at, start, "effect"), field)
     if field == "key":
         return slots.in_key(text, at, start, HELP[field])
+    if name == "file" and name in parameters:
+        return slots.in_file_name(text, at, start, parameters[name], folder)
     if field is None and name in parameters:
         return slots.in_value(text, at, start, parameters[name])
     return Slot(word_at(text, at, r"\w+", start), about=HELP.get(field or "", ""), closes="(")

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.sound_finder import audio_under, catalog_of, parameters_of, sample_folders
 from tuiseq.dsp.parameters import Choice, Label, Parameter, Switch
 from tuiseq.dsp.values import as_typed
@@ -68,6 +69,15 @@ def scales() -> list[Word]:
 
 def audio_files(folder: Path) -> list[Word]:
     return [Word(name, "sample", "An audio file") for name in audio_under(folder) if name.isprintable()]
+
+
+def samples(folder: Path) -> list[Word]:
+    names = SampleLibrary(folder, {}).names()
+    return [
+        Word(name, "sample", f"{name}:0 to {name}:{n - 1}" if n > 1 else "A sample")
+        for name, n in names.items()
+        if name
+    ]
 
 
 def sampled_instruments(folder: Path) -> list[Word]:

@@ -4,43 +4,92 @@ import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.dsp.processor import Values
-from tuiseq.engine.loop import Loop, Playback
+from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import NO_SCENE, Cast
-from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Lane, Mix
-from tuiseq.liveset.clip_maker import ClipMaker, Made
-from tuiseq.liveset.curves import MovingPanel
-from tuiseq.liveset.lane_notes import LaneNotes, Sounds
-from tuiseq.liveset.played import RampStart, from_the_top, lane_of, note_effects_of
+from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, Mix
+from tuiseq.liveset.clip_maker import ClipMaker, Target
+from tuiseq.liveset.curves import MovingPanel, RhythmPanel, rhythm_in
+from tuiseq.liveset.lane_notes import LaneNotes
+from tuiseq.liveset.playbacks import Playbacks
+from tuiseq.liveset.played import RampStart, from_the_top, lane_of, names_of, note_effects_of
+from tuiseq.liveset.sampler_files import Loading, files_for, loadings_in
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.notation.changing import pass_length
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
-from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Score, Voice
-from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches
+from tuiseq.score import AUDIO, AudioFile, Score, Stretched
+from tuiseq.score.stretches import NOTE_LINES, PlayedVoice
 
 T = TypeVar("T")
 
 
-def depends_on(tracks: Sequence[str], score: Score, mix: Mix) -> object:
-    """The settings that an arrangement has built in. A change of those lands as a save does."""
-    if not score.has_audio:
-        return mix.tempo is None and bool(score.tempo_changes)
-    return mix.tempo, _chosen_instruments(tracks, score, mix)
+class Setting(NamedTuple):
+    """What an arrangement has built in, besides its score. A change of this lands as a save does."""
+
+    tracks: tuple[str, ...]  # a key for each voice
+    file: str
+    tempo: float | None  # where that matters
+    instruments: Mapping[str, Patch]  # that the set has chosen, for what is bounced
+    loadings: tuple[Loading, ...]
+    sampler_files: Mapping[str, AudioFile | str]
+    fitted: tuple[int, Fraction, tuple[int, int]] | None  # an audio file's bars, and their tempo and meter
+    target: Target | None
 
 
-def arrange(tracks: Sequence[str], score: Score, mix: Mix, maker: ClipMaker | None, revision: int) -> "Arrangement":
-    """`tracks` has a key for each voice. Without a clip maker, clips are left silent."""
+def setting_for(
+    file: str,
+    tracks: tuple[str, ...],
+    score: Score,
+    mix: Mix,
+    lead: Score | None,
+    sounds: SoundFinder,
+    target: Target | None,
+) -> Setting:
+    """`lead` is the longest score of the set that is not audio."""
+    loadings, fitted = tuple(dict.fromkeys(loadings_in(tracks, score, mix))), None
+    if score.notation == AUDIO and (bars := mix.track(tracks[0]).bars):
+        fitted = (bars, lead.bpm, lead.meter) if lead else (bars, 60 * bars * score.bar / score.length, score.meter)
+    follows_tempo = score.has_audio or any(loading.bars for loading in loadings)
+    return Setting(
+        tracks,
+        file,
+        mix.tempo if follows_tempo else float(bool(mix.tempo and score.tempo_changes)),
+        _chosen_instruments(tracks, score, mix) if score.has_audio else {},
+        loadings,
+        files_for(loadings, sounds),
+        fitted,
+        target if score.has_audio or loadings else None,
+    )
+
+
+def arrange(setting: Setting, score: Score, mix: Mix, maker: ClipMaker | None, revision: int) -> "Arrangement":
+    """Without a clip maker, clips are left silent."""
     if score.notation == AUDIO:
-        score = _counted_at(score, mix.tempo)
-    playbacks = _Playbacks(maker, mix.tempo, _chosen_instruments(tracks, score, mix), {})
-    lanes = [lane_of(track, voice) for track, voice in zip(tracks, score.voices, strict=True)]
+        score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
+    playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, _passage)
+    lanes = [
+        lane_of(track, voice, names=names_of(setting.file, score.voices, number))
+        for number, (track, voice) in enumerate(zip(setting.tracks, score.voices, strict=True))
+    ]
     return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision)
+
+
+def _passage(score: Score, playbacks: Playbacks) -> Loop:
+    """One pass of what is bounced."""
+    lanes = [lane_of(str(n), voice, playbacks.chosen.get(voice.instrument)) for n, voice in enumerate(score.voices)]
+    return Arrangement(score, lanes, playbacks).under(Mix(playbacks.tempo), once=True)[0]
+
+
+def _fitted(recording: Score, bars: int, bpm: Fraction, meter: tuple[int, int]) -> Score:
+    voice, beats = recording.voices[0], Fraction(4 * bars * meter[0], meter[1])
+    clip = voice.clips[0]._replace(duration=beats, recording=Stretched(voice.clips[0].recording, beats))
+    return replace(recording, bpm=bpm, meter=meter, length=beats, voices=(replace(voice, clips=(clip,)),))
 
 
 def _counted_at(recording: Score, tempo: float | None) -> Score:
@@ -62,8 +111,10 @@ def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[s
 class Arrangement:
     """One save of a file. It follows the keys, and works out again only the voices and panels that they changed."""
 
-    def __init__(self, score: Score, lanes: Sequence[Lane], playbacks: "_Playbacks", revision: int = 0) -> None:
+    def __init__(self, score: Score, lanes: Sequence[Lane], playbacks: Playbacks, revision: int = 0) -> None:
         self.score, self.lanes, self._playbacks, self._revision = score, tuple(lanes), playbacks, revision
+        voices = zip(lanes, score.voices, strict=True)
+        self._dice = {lane.track: dice_for(score.seed, voice.identity) for lane, voice in voices}
         self._before: dict[Hashable, Any] = {}
         self._kept: dict[Hashable, Any] = {}
 
@@ -100,16 +151,22 @@ class Arrangement:
             note_effects_of(track, voice, one, master.effects, start_of)
             for (track, one), voice in zip(heard.items(), score.voices, strict=True)
         ]
-        changes = not once and bool(moving or any(effects) or any(v.patterns or v.phrases for v in score.voices))
+        rhythms = {address: text for address, values in panels.items() if (text := rhythm_in(address[1], values))}
+        has_patterns = any(voice.patterns or voice.phrases for voice in score.voices)
+        changes = not once and bool(moving or rhythms or any(effects) or has_patterns)
         step, bpm = score.stretch if changes else score.one_pass, mix.tempo or float(score.bpm)
         notes = {
-            track: self._notes(number, one.lines, starts.get((track, LEVELS), {}), effects[number], step, bpm)
+            track: self._notes(number, one, starts.get((track, LEVELS), {}), effects[number], step, bpm)
             for number, (track, one) in enumerate(heard.items())
         }
         curves = [
             self._curve(address, played, starts[address], notes.get(address[0]), step, bpm)
             for address, found in moving.items()
             if (played := {n: v for n, v in found.items() if address[1] != LEVELS or n not in NOTE_LINES})
+        ]
+        dice = dict.fromkeys((MASTER, LIVE_INPUT), dice_for(score.seed)) | self._dice
+        hits = [
+            RhythmPanel(at, rhythm, dice_for(dice[at[0]], at[1]), score.bar, step) for at, rhythm in rhythms.items()
         ]
 
         def make() -> tuple[Loop, Timeline]:
@@ -118,13 +175,16 @@ class Arrangement:
                 for track, own in notes.items()
                 if own.voice.movers
             ]
-            timeline = Timeline(step, changes, list(notes.values()), [c for c in curves if c not in shown], shown)
+            timeline = Timeline(
+                step, changes, list(notes.values()), [*(c for c in curves if c not in shown), *hits], shown
+            )
             length = pass_length(score, effects) if any(effects) else score.length
             about = score.bpm, score.bar, length, score.one_pass, self.lanes
             loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
+            loop = replace(loop, dice=tuple(self._dice.values()))
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
-        return self._once((changes, *notes.values(), *curves), make)
+        return self._once((changes, *notes.values(), *curves, *hits), make)
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._kept:
@@ -135,22 +195,23 @@ class Arrangement:
     def _notes(
         self,
         number: int,
-        lines: Values,
+        heard: Heard,
         starts: Mapping[str, Fraction],
         effects: Sequence[NoteEffect],
         step: Fraction,
         bpm: float,
     ) -> LaneNotes:
         # A mute that stands still is the fader's, so that it acts at once, on notes that sound too.
-        own = {name: lines[name] for name in NOTE_LINES if lines[name] is not True}
+        own = {name: heard.lines[name] for name in NOTE_LINES if heard.lines[name] is not True}
+        loading = Loading.of(heard.instrument)
         voice, through = self.score.voices[number], tuple((effect.essence, bpm) for effect in effects)
         played = self._once((number, through), lambda: PlayedVoice(self.score, voice, {}, effects, bpm))
 
         def make() -> LaneNotes:
-            sounds = self._playbacks.of(self.score, voice, own["octave"], effects)
+            sounds = self._playbacks.of(self.score, voice, own["octave"], effects, loading)
             return LaneNotes(number, played.under(own, starts), step, sounds)
 
-        return self._once((played, step, *((own.get(n, False), starts.get(n)) for n in NOTE_LINES)), make)
+        return self._once((played, step, loading, *((own.get(n, False), starts.get(n)) for n in NOTE_LINES)), make)
 
     def _curve(
         self,
@@ -172,54 +233,3 @@ class Arrangement:
             return MovingPanel(address, movers, score.bar, step, bpm, notes)
 
         return self._once((address, step, bpm, notes, *((n, value, starts[n]) for n, value in values.items())), make)
-
-
-class _Playbacks:
-    """The audio that one loop plays."""
-
-    def __init__(
-        self, maker: ClipMaker | None, tempo: float | None, chosen: Mapping[str, Patch], made: dict[Recording, Made]
-    ) -> None:
-        self._maker, self._tempo, self._chosen, self._made = maker, tempo, chosen, made
-        self._numbered: dict[tuple[Hashable, bool, bool], tuple[int, Made]] = {}
-
-    @property
-    def all(self) -> tuple[Playback, ...]:
-        return tuple(Playback(made.sound, cut, soft) for (_, cut, soft), (_, made) in self._numbered.items())
-
-    def of(self, score: Score, voice: Voice, octave: float | str, effects: Sequence[NoteEffect]) -> Sounds:
-        sampled = bool(voice.samples) and voice.instrument not in self._chosen
-        if (maker := self._maker) is None:
-            return Sounds({} if sampled else None, {}, 1)
-        pitches = possible_pitches(voice, octave, effects) if sampled else ()
-        of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
-        of_clip = {
-            (recording, cut): self._number(self._sound(maker, recording), cut, not maker.target.raw)
-            for recording, cut in dict.fromkeys((clip.recording, clip.cut) for clip in voice.clips)
-        }
-        return Sounds(of_pitch if sampled else None, of_clip, 1 if score.notation == AUDIO else maker.target.trim)
-
-    def _number(self, made: Made, cut: bool, soft: bool) -> int:
-        return self._numbered.setdefault((made.key, cut, soft), (len(self._numbered), made))[0]
-
-    def _sound(self, maker: ClipMaker, recording: Recording) -> Made:
-        if recording not in self._made:
-            if isinstance(recording, AudioFile):
-                self._made[recording] = maker.file(recording)
-            elif isinstance(recording, RawSamples):
-                self._made[recording] = maker.samples(recording)
-            else:
-                self._made[recording] = maker.bounce(recording, *self._passage(recording.passage), self._tempo)
-        return self._made[recording]
-
-    def _passage(self, score: Score) -> tuple[Loop, list[Made]]:
-        """Its loop, and what each of that loop's playbacks plays."""
-        inner = _Playbacks(self._maker, self._tempo, self._chosen, self._made)
-        lanes = [lane_of(str(n), voice, self._chosen.get(voice.instrument)) for n, voice in enumerate(score.voices)]
-        loop, _ = Arrangement(score, lanes, inner).under(Mix(self._tempo), once=True)
-        return loop, [made for _, made in inner._numbered.values()]
-
-
-def _repitched(maker: ClipMaker, voice: Voice, pitch: int) -> Made:
-    nearest, file = min(voice.samples, key=lambda sample: abs(sample[0] - pitch))
-    return maker.file(file, pitch - nearest)

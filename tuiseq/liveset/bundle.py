@@ -1,13 +1,15 @@
 """A set in memory, with the audio that it names, so that it can be stored and played somewhere else."""
 
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from tuiseq.disk.errors import failure
-from tuiseq.disk.file_steps import Create, read_to_copy
+from tuiseq.disk.file_steps import Create, holds, read_to_copy
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
+from tuiseq.disk.sample_library import SampleLibrary, word_pinned_by
 from tuiseq.disk.scores import ReadOptions, is_score_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
@@ -48,10 +50,19 @@ class Bundle:
             write_whole(home / SET_FILE, self.settings.encode(errors="replace"))
         return [home, *(home / name for name in self.tracks if "/" in name or not is_score_name(name))]
 
+    def needed_in(self, home: Path) -> dict[str, bytes]:
+        """Its files, without the samples that their words find there already."""
+        library, needed = SampleLibrary(home, {}), dict(self.files)
+        for name, data in self.files.items():
+            with suppress(ValueError):
+                if (word := word_pinned_by(name)) and holds(library.find(word), data):
+                    del needed[name]
+        return needed
+
     def joining(self, liveset: LiveSet) -> FileChange:
         """Copies the first track into a set, with its audio. No file of the set is replaced."""
         paths, name = liveset.paths, self.tracks[0]
-        audio = {paths.home / other: data for other, data in self.files.items() if other != name}
+        audio = {paths.home / other: data for other, data in self.needed_in(paths.home).items() if other != name}
         for path, data in audio.items():
             if ".." in path.relative_to(paths.home).parts or (path.exists() and read_to_copy(path) != data):
                 raise failure(path, "the song needs its own audio here, which is taken or outside the set's folder")
@@ -69,7 +80,7 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
     name = path.name
     if title or not is_score_name(name):
         name = safe_name(title or path.stem) + NOTATIONS[reading.notation][0]
-    return Bundle({name: data, **_named_audio(SetPaths([path]), list(sounds.consulted))}, [name])
+    return Bundle({name: data, **_named_audio(SetPaths([path]), list(sounds.consulted), sounds.borrowed)}, [name])
 
 
 def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collection[str] = ()) -> Bundle:
@@ -90,11 +101,15 @@ def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collecti
             )
     if not files:
         raise InputError("error: nothing is playing that could be kept")
-    audio = _named_audio(liveset.paths, [path for part in liveset.parts.values() for path in part.consulted])
+    parts = liveset.parts.values()
+    borrowed = {place: path for part in parts for place, path in {**part.borrowed, **part.given[1]}.items()}
+    audio = _named_audio(liveset.paths, [path for part in parts for path in part.inputs], borrowed)
     stored = StoredSet(replace(as_heard(mix, names, place or mix.program.opening, guests), tracks=tracks), voices)
     return Bundle({**audio, **files}, list(files), updated("", stored), liveset.options)
 
 
-def _named_audio(paths: SetPaths, named: list[Path]) -> dict[str, bytes]:
-    found = {paths.name_of(path): path for path in named if path.is_file()}
+def _named_audio(paths: SetPaths, named: list[Path], borrowed: Mapping[Path, Path]) -> dict[str, bytes]:
+    lent = set(borrowed.values())
+    found = {paths.name_of(path): path for path in named if path.is_file() and path not in lent}
+    found |= {paths.name_of(place): path for place, path in borrowed.items()}
     return {name: read_to_copy(path) for name, path in found.items() if not PureWindowsPath(name).drive}

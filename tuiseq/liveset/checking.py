@@ -1,20 +1,25 @@
 """Checks a `tuiseq.toml` against its scores, without playing them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.disk.set_paths import SetPaths
+from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.liveset.addresses import Directory
+from tuiseq.liveset.advice import Playing, advice_for, with_advice
 from tuiseq.liveset.casting import program_of, with_faults
+from tuiseq.liveset.sampler_files import files_for, loadings_in
 from tuiseq.liveset.saved_tracks import SavedTracks, audio_named_by
 from tuiseq.liveset.voice_marks import marks_of
+from tuiseq.liveset.voice_matching import playing_at
 from tuiseq.saved.set_reading import read_set
 from tuiseq.score import Reading
 
 
-def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> list[Reading]:
-    """Its own reading comes last, after those of the audio files that it names and that cannot be read."""
+def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> tuple[dict[Path, Reading], list[Reading]]:
+    """The scores' readings, with what the set does to them. Then those of audio that cannot be read, and its own."""
     stored, reading = read_set(data, str(path))
     name_of = SetPaths([path.parent]).name_of
     named = (path.parent / name for name in audio_named_by(stored, path.parent) if "\0" not in name)
@@ -25,5 +30,16 @@ def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> list[R
         saved = SavedTracks(stored, files, path.parent)
         read = {name: found.score for name, found in readings.items() if found.score}
         directory = Directory(saved.now, {table: table for table in saved.before}, files, read, path.parent, {})
-        reading = with_faults(saved.explained(reading), program_of(saved.mix, directory)[1])
-    return [*(found for found in audio.values() if found.errors), reading]
+        program, faults = program_of(saved.mix, directory)
+        mix, keys, playing = replace(saved.mix, program=program), playing_at(saved.now), {}
+        for file, found in scores.items():
+            if score := found.score:
+                tracks = [keys[name_of(file), number] for number in range(len(score.voices))]
+                sampled = files_for(list(loadings_in(tracks, score, mix)), SoundFinder(file.parent))
+                playing[name_of(file)] = Playing(score, tracks, sampled)
+        advice = list(dict.fromkeys(advice_for(playing, mix)))
+        scores = {
+            file: with_advice(found, (a for a in advice if a.file == name_of(file))) for file, found in scores.items()
+        }
+        reading = with_advice(with_faults(saved.explained(reading), faults), (a for a in advice if a.file is None))
+    return dict(scores), [*(found for found in audio.values() if found.errors), reading]

@@ -1,19 +1,27 @@
-"""Works out the moving values of one panel, a stretch at a time, as straight lines for the engine to glide along."""
+"""Works out the moving values of one panel, a stretch at a time, as straight lines for the engine to glide along.
+
+And likewise the hits of an effect that plays a pattern.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
 
+from tuiseq.dsp.catalog import EFFECTS
 from tuiseq.dsp.kernel import Records
 from tuiseq.dsp.parameters import Value
-from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Curve
+from tuiseq.dsp.processor import Values
+from tuiseq.dsp.rhythms import Rhythm, rhythm_of
+from tuiseq.engine.loop import A_HIT, A_MOVE, AN_OPENING, EVENT, Curve
 from tuiseq.engine.motion import STEP_SECONDS
 from tuiseq.liveset.lane_notes import LaneNotes
 from tuiseq.pattern.moving import Mover
+from tuiseq.pattern.tree import hits_between
 from tuiseq.score.recent import Recent
 
 DIGITS = 12  # of a beat, so that the same time is the same float however it was reached
@@ -98,3 +106,29 @@ class MovingPanel:
             times = [throws[bisect_right(throws, time + 1e-9) - 1] for time in times]
         first, places = number * self._bars, (divmod(time / self._bar, 1) for time in times)
         return [mover.at(first + int(bar), within) for bar, within in places]
+
+
+@dataclass(frozen=True)
+class RhythmPanel:
+    address: tuple[str, str]
+    rhythm: str
+    dice: int
+    bar: Fraction
+    step: Fraction
+
+    def curve(self, number: int) -> tuple[Curve, Records]:
+        bars = math.ceil(self.step / self.bar)
+        first, bar = number * bars, float(self.bar)
+        hits = hits_between(rhythm_of(self.rhythm).top, first, first + bars, self.dice)
+        times = [(0.0, 0.0)] + [
+            ((hit.start / hit.ticks_per_bar - first) * bar, (hit.end / hit.ticks_per_bar - first) * bar)
+            for hit in hits
+            if hit.first == hit.start
+        ]
+        return Curve(*self.address, (), ()), np.array([(*time, 0, 0, 0, A_HIT, 0, 0) for time in sorted(times)], EVENT)
+
+
+def rhythm_in(panel: str, values: Values) -> str | None:
+    """Of an effect of sound that plays one."""
+    effect = EFFECTS.by_name.get(panel.partition("-")[0])
+    return next((str(values[p.name]) for p in effect.parameters if isinstance(p, Rhythm)), None) if effect else None

@@ -8,7 +8,7 @@ import numpy as np
 
 from tuiseq.dsp.kernel import Records, fields
 from tuiseq.engine.loop import A_NOTE
-from tuiseq.score import USUAL_VELOCITY, Recording, Span
+from tuiseq.score import USUAL_VELOCITY, Recording, Sample, Span
 from tuiseq.score.recent import Recent
 from tuiseq.score.stretches import PlayedVoice
 
@@ -27,6 +27,7 @@ class Sounds(NamedTuple):
     of_pitch: Mapping[int, int] | None  # None where an instrument plays the notes
     of_clip: Mapping[tuple[Recording, bool], int]  # by the recording, and whether it is cut
     trim: float
+    of_word: Mapping[Sample | None, int] | None = None  # for the sampler; None there stands for a note
 
 
 class LaneNotes:
@@ -43,7 +44,7 @@ class LaneNotes:
         """With what is held over from earlier stretches. Times count from the top of this one."""
         if number < 0:
             return np.zeros(0, ROW)
-        top, lane, (of_pitch, of_clip, trim) = number * self._step, self._lane, self._sounds
+        top, lane, (of_pitch, of_clip, trim, of_word) = number * self._step, self._lane, self._sounds
         top_above, top_below = top.as_integer_ratio()
 
         def times(start: Fraction, duration: Fraction) -> tuple[float, float]:
@@ -57,8 +58,9 @@ class LaneNotes:
             return *span, hash(uses)
 
         notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), []
-        for start, duration, pitch, span, gain, bounced, velocity, _, side in notes:
+        for start, duration, pitch, span, gain, bounced, velocity, _, side, sample in notes:
             playback = ONLY_SHOWN if bounced else A_NOTE if of_pitch is None else of_pitch.get(pitch, ONLY_SHOWN)
+            playback = of_word.get(sample, playback) if of_word and not bounced else playback
             level = gain if of_pitch is None else gain * trim
             rows.append((*times(start, duration), pitch, level, lane, playback, velocity, side, *written(span)))
         for start, duration, recording, span, gain, cut in self.voice.clips(top, top + self._step):

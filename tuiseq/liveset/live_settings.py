@@ -14,6 +14,7 @@ from tuiseq.dsp.parameters import SettingError
 from tuiseq.engine.scenes import Program
 from tuiseq.engine.settings import LIVE_INPUT, Mix, merged
 from tuiseq.liveset.addresses import Directory
+from tuiseq.liveset.advice import Advice, with_advice
 from tuiseq.liveset.casting import Fault, known_scene, program_of, with_faults
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.saved_tracks import (
@@ -43,6 +44,7 @@ class LiveSettings:
         self.directory = Directory({}, {}, {}, {}, paths.home, {})
         self._reading: Reading | None = None  # without the faults of the scenes
         self._faults: list[Fault] = []
+        self._advice: list[Advice] = []
         self._bound: dict[str, str] = {}  # the key that each name in a scene has been found to mean
         self._scores: Mapping[str, Score] = {}
         self._files: Files = {}
@@ -77,6 +79,12 @@ class LiveSettings:
             self.mix, faults = self._with_program(change(self.mix), self.directory)
             if faults != self._faults:
                 self._faults = faults
+                self._show(self._reading)
+
+    def advise(self, advice: list[Advice]) -> None:
+        with self._mix_lock:
+            if advice != self._advice:
+                self._advice = advice
                 self._show(self._reading)
 
     def move_voices(
@@ -168,8 +176,9 @@ class LiveSettings:
 
     def _show(self, reading: Reading | None) -> None:
         self._reading = reading
-        if self._faults and not (reading and reading.errors):  # a broken file's text is not what plays
+        if (self._faults or self._advice) and not (reading and reading.errors):  # a broken file is not what plays
             reading = with_faults(reading or Reading(Source(str(self.file.path), ""), "toml", None), self._faults)
+            reading = with_advice(reading, self._advice)
         self.reading = reading
 
     def _follow_voices(self) -> list[str]:

@@ -19,7 +19,8 @@ from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.arranging import Arrangement, arrange, depends_on
+from tuiseq.liveset.advice import Playing, advice_for
+from tuiseq.liveset.arranging import Arrangement, Setting, arrange, setting_for
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.live_settings import LiveSettings
 from tuiseq.liveset.overrides import Overrides
@@ -29,7 +30,7 @@ from tuiseq.liveset.saved_tracks import audio_named_by
 from tuiseq.liveset.voice_marks import marks_of
 from tuiseq.liveset.voice_matching import Files, Known, unused
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import Diagnostic, InputError, Reading, Score, Span
+from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
 
@@ -57,7 +58,7 @@ class LiveSet:
         self._seed = overrides.seed if overrides else None  # that the scores are read with
         self._missing_since: dict[str, float] = {}
         self._makers: dict[str, ClipMaker] = {}  # these two by the parts' keys
-        self._arrangements: dict[str, tuple[object, Arrangement]] = {}  # each after what it has built in
+        self._arrangements: dict[str, tuple[Setting, Arrangement]] = {}  # each after what it has built in
         self._revisions = count(1)
 
     @property
@@ -88,7 +89,7 @@ class LiveSet:
     @property
     def inputs(self) -> list[Path]:
         """Every file that the sound is made from."""
-        return [path for part in self.parts.values() for path in (part.path, *part.consulted)]
+        return [path for part in self.parts.values() for path in (part.path, *part.inputs)]
 
     def watched_folders(self) -> list[Path]:
         # A save through a symlink happens in the folder of its target.
@@ -121,7 +122,10 @@ class LiveSet:
             if name not in keys:
                 keys[name] = part.key if part.key and part.key not in keys.values() else unused(name, keys.values())
         longest = self._longest(parts)
-        parts = {name: self._arranged(part, keys[name], name == longest) for name, part in parts.items()}
+        written = (score for score in _scores(parts).values() if score.notation != AUDIO)
+        lead = max(written, key=lambda score: score.one_pass / score.bpm, default=None)
+        parts = {name: self._arranged(part, keys[name], name == longest, lead) for name, part in parts.items()}
+        parts = self._advised(parts)
         self.ramps.forget_unused()
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
         in_use = {part.key for part in parts.values()}
@@ -152,7 +156,23 @@ class LiveSet:
         now = time.monotonic()
         return now - self._missing_since.setdefault(name, now) < GRACE_SECONDS
 
-    def _arranged(self, part: Part, key: str, leads: bool) -> Part:
+    def _advised(self, parts: dict[str, Part]) -> dict[str, Part]:
+        settings = {name: self._arrangements[part.key][0] for name, part in parts.items() if part.version}
+        playing = {
+            name: Playing(part.version.score, part.version.loop.tracks, settings[name].sampler_files)
+            for name, part in parts.items()
+            if part.version
+        }
+        advice = list(dict.fromkeys(advice_for(playing, self.mix)))
+        self.settings.advise([one for one in advice if one.file is None])
+        return {
+            name: part.advised(
+                tuple(one.within(part.reading.source.text) for one in advice if one.file == name and part.reading.score)
+            )
+            for name, part in parts.items()
+        }
+
+    def _arranged(self, part: Part, key: str, leads: bool, lead: Score | None) -> Part:
         part, old = part if part.key == key else replace(part, key=key), part.version
         if score := part.reading.score:
             reading, tracks = part.reading, self.settings.keys_of(part.name)
@@ -161,7 +181,10 @@ class LiveSet:
         else:
             return part
         mix, known = self.mix, self._arrangements.get(key)
-        built_in = tracks, score.has_audio and self.target, depends_on(tracks, score, mix)
+        sounds = SoundFinder(part.path.parent)
+        built_in = setting_for(part.name, tracks, score, mix, lead, sounds, self.target)
+        if (given := (tuple(sounds.consulted), sounds.borrowed)) != part.given:
+            part = replace(part, given=given)
         is_save = not (old and score is old.score and known and known[0] == built_in)
         if self.target and (key not in self._makers or self._makers[key].target != self.target):
             self._makers[key] = ClipMaker(self.target)
@@ -172,7 +195,7 @@ class LiveSet:
 
         try:
             arrangement = (
-                known[1] if known and not is_save else arrange(tracks, score, mix, maker, next(self._revisions))
+                known[1] if known and not is_save else arrange(built_in, score, mix, maker, next(self._revisions))
             )
             loop, timelines = arrangement.under(mix, leads, start_of)
         except InputError as error:
@@ -212,7 +235,9 @@ class LiveSet:
         self._missing_since.pop(name, None)
         # A file that is renamed while it is broken takes its last good save along.
         old = next((part for part in gone if part.data == data), old)
-        return _after(old, Part(name, path, data, reading, consulted=sounds.consulted, seed=self._seed))
+        return _after(
+            old, Part(name, path, data, reading, consulted=sounds.consulted, seed=self._seed, borrowed=sounds.borrowed)
+        )
 
 
 def _after(old: Part | None, new: Part) -> Part:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from tuiseq.disk.scores import is_score_name
@@ -10,7 +10,7 @@ from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix, TrackSettings
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.liveset.voice_marks import Mark
-from tuiseq.score import Reading, Score, Voice
+from tuiseq.score import Diagnostic, Reading, Score, Voice
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,20 @@ class Part:
     key: str = ""  # what the engine calls it, which a rename does not change
     consulted: Mapping[Path, object] = field(default_factory=dict)  # the audio that it names, with its stamps
     seed: int | None = None  # the set's, when it was read
+    borrowed: Mapping[Path, Path] = field(default_factory=dict)  # samples, by where a copy of the set keeps them
+    given: tuple[tuple[Path, ...], Mapping[Path, Path]] = ((), {})  # those two, for the files that the set names
+    advice: tuple[Diagnostic, ...] = ()  # those of its reading that come from the set around it
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """Where its audio was looked for."""
+        return *self.consulted, *self.given[0]
+
+    def advised(self, advice: tuple[Diagnostic, ...]) -> "Part":
+        if advice == self.advice:
+            return self
+        own = (found for found in self.reading.diagnostics if found not in self.advice)
+        return replace(self, reading=replace(self.reading, diagnostics=(*own, *advice)), advice=advice)
 
     @property
     def is_blank(self) -> bool:

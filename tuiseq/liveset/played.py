@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
+from pathlib import PurePosixPath
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import MASTER, Heard, Lane
 from tuiseq.notation.drums import is_drums
+from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.note_effects.catalog import ALL_EFFECTS, note_effects_in
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.moving import Moving
@@ -20,21 +22,33 @@ def from_the_top(address: Address, ramp: Moving) -> Fraction:
     return Fraction(0)
 
 
-def lane_of(track: str, voice: Voice, instrument: Patch | None = None) -> Lane:
+def lane_of(track: str, voice: Voice, instrument: Patch | None = None, names: tuple[str, ...] = ()) -> Lane:
     instrument = instrument or INSTRUMENTS.parse(voice.instrument if voice.synthesized else "sine")
-    return Lane(track, instrument, voice.lines, tuple(map(ALL_EFFECTS.parse, voice.effects)))
+    return Lane(track, instrument, voice.lines, tuple(map(ALL_EFFECTS.parse, voice.effects)), names)
+
+
+def names_of(file: str, voices: Sequence[Voice], number: int) -> tuple[str, ...]:
+    """All that a musician might call a track, but for a name that the set gives it."""
+    stem, voice = PurePosixPath(file).name.partition(".")[0], voices[number]
+    names = file, f"{file}:{number + 1}", stem, f"{stem} {voice.name}", voice.name
+    return tuple(name.lower() for name in names)
 
 
 def note_effects_of(
     track: str, voice: Voice, heard: Heard, master: Sequence[Patch], start_of: RampStart = from_the_top
 ) -> list[NoteEffect]:
-    """The track's own, then the master's. Of those, what changes pitches leaves the drums alone."""
+    """The track's own, then the master's. Of those, what changes pitches leaves drums and loops alone."""
     if not (voice.has_notes and (heard.effects or master)):
         return []
 
     def landed(owner: str, panel: str, name: str, value: Moving) -> Fraction:
         return start_of((owner, panel, name), value)
 
-    drums = heard.instrument and is_drums(heard.instrument.type)
+    patch = heard.instrument
+    drums = patch and (is_drums(patch.type) or (patch.type == SAMPLER and not _is_melodic(patch)))
     shared = note_effects_in(master, partial(landed, MASTER), shared=True)
     return [*note_effects_in(heard.effects, partial(landed, track)), *(e for e in shared if not (drums and e.of_pitch))]
+
+
+def _is_melodic(sampler: Patch) -> bool:
+    return bool(sampler.values["file"]) and sampler.values["slices"] == 1 and not sampler.values["bars"]

@@ -28,7 +28,7 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
     if STANDARD_STREAM in liveset.paths.given:
         raise InputError("error: a score that was piped in could not be brought back; open a folder to load a take")
     home, steps = liveset.paths.home, list[Step]()
-    for name, data in take.files.items():
+    for name, data in take.needed_in(home).items():
         path, part = home / name, liveset.parts.get(name)
         if holds(path, data) or (part and part.reading.source.text.encode(errors="replace") == data):
             continue

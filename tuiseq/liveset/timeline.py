@@ -10,7 +10,7 @@ import numpy as np
 from tuiseq.dsp.kernel import Records
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
-from tuiseq.liveset.curves import DIGITS, MovingPanel
+from tuiseq.liveset.curves import DIGITS, MovingPanel, RhythmPanel
 from tuiseq.liveset.lane_notes import ONLY_SHOWN, ROW, LaneNotes
 from tuiseq.score import Span
 from tuiseq.score.recent import Recent
@@ -30,7 +30,7 @@ class Timeline:
         step: Fraction,
         changes: bool,
         lanes: Sequence[LaneNotes],
-        curves: Sequence[MovingPanel],
+        curves: Sequence[MovingPanel | RhythmPanel],
         lines: Sequence[MovingPanel],
     ) -> None:
         """Unless it `changes`, its first stretch stands for all. `lines` have moved the notes, and are only shown."""
@@ -47,7 +47,7 @@ class Timeline:
     def value_at(self, track: str, panel: str, name: str, beat: float) -> Value | None:
         """Of a control, if it moves."""
         for moving in (*self._curves, *self._lines):
-            if moving.address == (track, panel) and name in moving.movers:
+            if isinstance(moving, MovingPanel) and moving.address == (track, panel) and name in moving.movers:
                 return moving.value_at(name, max(beat, 0))
         return None
 

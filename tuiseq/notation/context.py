@@ -35,6 +35,9 @@ class SoundFinder(Protocol):
 
     def audio_file(self, name: str) -> AudioFile: ...
 
+    def sample(self, word: str) -> AudioFile:
+        """The one that `name` or `name:2` stands for."""
+
     def samples(self, instrument: str) -> dict[str, AudioFile]:
         """The files of a sample folder, by the note in their names."""
 

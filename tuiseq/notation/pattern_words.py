@@ -8,9 +8,10 @@ from tuiseq.notation import limits
 from tuiseq.notation.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS, SHORT_NAMES
 from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.problem import Problem
+from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.pattern.errors import PatternError
 from tuiseq.pattern.reader import Pattern, read_pattern
-from tuiseq.score import C_MAJOR, Key, Report, Span, did_you_mean, folded, quote
+from tuiseq.score import C_MAJOR, Key, Report, Sample, Span, did_you_mean, folded, quote
 from tuiseq.score.patterns import NotePattern
 
 LOWEST_IN_CHORD = 55
@@ -90,9 +91,12 @@ def names_a_drum(pattern: Pattern) -> bool:
     return any(_drum_name(word) in ONLY_DRUMS for word in {word.text for word in pattern.words})
 
 
-def tuned(pattern: Pattern, offset: int, tuning: Tuning, report: Report) -> NotePattern:
+def tuned(
+    pattern: Pattern, offset: int, tuning: Tuning, report: Report, sampler: SamplerWords | None = None
+) -> NotePattern:
     """A wrong word is reported, and rests."""
     pitches: dict[str, tuple[int, ...]] = {}
+    samples: dict[str, Sample] = {}
     refused: dict[str, Problem] = {}
     for word in pattern.words:
         if word.text in pitches and word.text not in refused:
@@ -101,11 +105,12 @@ def tuned(pattern: Pattern, offset: int, tuning: Tuning, report: Report) -> Note
         try:
             if word.text in refused:
                 raise refused[word.text]
-            found = _pitches(word.text, tuning)
+            found, sample = _sampled(word.text, tuning, sampler) if sampler else (_pitches(word.text, tuning), None)
         except Problem as problem:
             pitches[word.text], refused[word.text] = (), problem
             problem.report(report, span)
             continue
+        samples |= {word.text: sample} if sample else {}
         found = [pitch + tuning.semitones if tuning.pitch is None else tuning.pitch for pitch in found]
         pitches[word.text] = tuple(dict.fromkeys(found))
         for pitch in [pitch for pitch in found if pitch not in limits.PITCHES][:1]:
@@ -115,9 +120,25 @@ def tuned(pattern: Pattern, offset: int, tuning: Tuning, report: Report) -> Note
             )
         if tuning.drums and _DEGREE.fullmatch(word.text) and 0 <= found[0] < _LOWEST_DRUM:
             report.warn(span, "on drums a number is a General MIDI note, and this is none", "the kick is 36, or bd")
-        if not tuning.drums and _drum_name(word.text) in ONLY_DRUMS:
+        if not (tuning.drums or sampler) and _drum_name(word.text) in ONLY_DRUMS:
             report.warn(span, f"{quote(word.text)} is a drum, but this instrument plays it as a low note")
-    return NotePattern(pattern, offset, pitches)
+    return NotePattern(pattern, offset, pitches, samples)
+
+
+def _sampled(word: str, tuning: Tuning, sampler: SamplerWords) -> tuple[list[int], Sample | None]:
+    """With a file, a note comes before a sample of the same name, such as `e` or `808`."""
+    try:
+        pitches = None if _drum_name(word) in ONLY_DRUMS else _pitches(word, tuning)
+    except Problem:
+        pitches = None
+    if pitches == [] or (pitches and sampler.has_file):
+        number = _DEGREE.fullmatch(word)
+        if not (word == "x" or (number and not number[2])):
+            return pitches, None
+        sample = sampler.numbered(int(word), pitches[0]) if number else sampler.plain_hit
+    else:
+        sample = sampler.named(word, is_note=bool(pitches))
+    return [sample.root], sample
 
 
 @lru_cache(1024)

@@ -4,14 +4,11 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 
-from tuiseq.dsp.parameters import Choice, Label, Number, SettingError, Value, shown
+from tuiseq.dsp.parameters import Choice, Number, SettingError, Value, shown
 from tuiseq.notation.keys import read_key
 from tuiseq.notation.problem import Problem
-from tuiseq.pattern.errors import PatternError
-from tuiseq.pattern.measures import most_hits
-from tuiseq.pattern.reader import Pattern, read_pattern
 from tuiseq.score import Key
 from tuiseq.score.keys import SCALES
 
@@ -37,7 +34,6 @@ _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 # Each is one word, so that it can stand in a pattern or a wave.
 KEYS = (OWN_KEY, *(f"{tonic} {scale}".replace(" ", "-") for scale in SCALES for tonic in _TONICS))
 _RATIOS = (0.125, 0.25, 0.333, 0.5, 0.667, 0.75, 1, 1.333, 1.5, 2, 3, 4, 6, 8)
-_LONGEST_RHYTHM = 500  # characters
 
 
 def _fraction(text: str) -> Fraction | None:
@@ -111,38 +107,3 @@ def key_of(name: Value) -> Key:
     tonic, _, scale = str(name).replace("-", " ").partition(" ")
     flats = SCALES[scale].flats
     return Key(7 * _TONICS.index(tonic) % 12 - flats, flats == SCALES["minor"].flats, scale)
-
-
-@dataclass(frozen=True)
-class Rhythm(Label):
-    """A pattern of `x`, which is played and not followed as a moving value is."""
-
-    @property
-    def allowed(self) -> str:
-        return "a pattern of x, or a grid such as x..x.X.."
-
-    def check(self, value: object) -> Value:
-        if not isinstance(value, str) or len(value) > _LONGEST_RHYTHM:
-            raise SettingError(f"{self.name} must be {self.allowed}, of up to {_LONGEST_RHYTHM} characters")
-        try:
-            rhythm_of(value)
-        except PatternError as error:
-            raise SettingError(str(error), error.place) from error
-        return " ".join(value.split())
-
-    def parse(self, text: str) -> Value:
-        return self.check(text)
-
-
-@lru_cache(256)
-def rhythm_of(text: str) -> Pattern:
-    is_grid = re.fullmatch(r"\s*(?=\S*[xX])(?:[^\W\d]|\.){2,}\s*", text)
-    if is_grid and (slip := re.search(r"[^xX.\s]", text)):
-        raise PatternError(f"a grid is made of x, X and dots, not {shown(slip[0])}", "", slip.span())
-    pattern = read_pattern(f"x({text.strip()})" if is_grid else text)
-    if pattern.layered:
-        raise PatternError("a rhythm has one layer", "spaces part the steps", pattern.layered)
-    if word := next((word for word in pattern.words if word.text not in ("x", "X")), None):
-        raise PatternError(f"a rhythm is made of x, X and ~, not {shown(word.text)}", "", word.place)
-    most_hits(pattern.top)
-    return pattern

@@ -171,3 +171,9 @@ class Mover:
         hits = hits_between(shape.pattern.top, bar, bar + 1, self._dice)
         found = [((h.first - bar * h.ticks_per_bar) / h.ticks_per_bar, shape.values[h.word.text]) for h in hits]
         return sorted(found, key=lambda step: step[0])
+
+
+def as_setting(name: str, value: Value) -> str:
+    """As it stands after the colon of an instrument or an effect. A text's commas and brackets part nothing there."""
+    is_text = isinstance(value, str) and not isinstance(value, Moving) and not set(value).isdisjoint(",()[]<>{}")
+    return f'{name}="{value}"' if is_text else f"{name}={value}"

@@ -299,7 +299,7 @@ class Performance:
             case Status():
                 if event.entries > self.status.entries:
                     self._rewind_ramps()
-                self.status, self.compiling = event, None
+                self.status = event
                 self.recent.append(event)
                 self._watcher.urgent = event.playing
                 if any(stock.is_short(event) for stock in self._stocks_in_use()):
@@ -309,7 +309,9 @@ class Performance:
                 for listener in self.listeners:
                     listener(event.audio)
             case Compiling():
-                self.compiling = event
+                self.compiling = event if event.done < event.total else None
+            case messages.Ready():
+                self.compiling = None
             case Opened():
                 self.output = event
                 self._stale.set()
@@ -317,7 +319,7 @@ class Performance:
                 self.failure = message
             case messages.Ended(why):
                 with self._sending:
-                    self._sent = self.output = None
+                    self._sent = self.output = self.compiling = None
                 self.recent.clear()
                 if why:
                     self.notices.append(Notice(why, "error"))

@@ -125,7 +125,7 @@ def _track_from(value: object, path: FieldPath) -> TrackSettings:
     return TrackSettings(
         instrument,
         **_checked(track, path, *settings.TRACK_PARAMETERS),
-        **_checked(track, path, settings.NUMBER, may_move=False),
+        **_checked(track, path, settings.NUMBER, settings.BARS, may_move=False),
         solo=switch(track.get("solo", False), (*path, "solo")),
         effects=read_effects(track.get("effects", []), (*path, "effects")),
         score_effects=_score_effects(track.get("score_effects", {}), (*path, "score_effects")),

@@ -16,6 +16,7 @@ from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import Mix
 from tuiseq.note_effects.catalog import ALL_EFFECTS
+from tuiseq.pattern.moving import as_setting
 from tuiseq.saved.fields import FieldError
 from tuiseq.saved.set_reading import VERSION, StoredSet, set_from
 
@@ -134,7 +135,7 @@ def _update(table: Table, old: Any, new: Any, names: tuple[str, ...] = ()) -> No
         elif isinstance(table.get(name), dict) and before.type == after.type:
             _update_patch(table[name], before, after)
         else:
-            settings = ",".join(f"{key}={value}" for key, value in INSTRUMENTS.unusual(after).items())
+            settings = ",".join(as_setting(key, value) for key, value in INSTRUMENTS.unusual(after).items())
             table[name] = f"{after.type}:{settings}".removesuffix(":")
 
 

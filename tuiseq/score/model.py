@@ -36,6 +36,21 @@ def velocity_of(dynamic: str) -> int:
     return ACCENT_VELOCITY if dynamic.endswith(">") else DYNAMICS.get(dynamic, USUAL_VELOCITY)
 
 
+@dataclass(frozen=True)
+class AudioFile:
+    path: Path
+    seconds: Fraction
+    stamp: object  # changes when the file does
+
+
+class Sample(NamedTuple):
+    """What a word means to the sampler, unless it is a note."""
+
+    file: AudioFile | None  # None is the sampler's own
+    root: int  # the pitch that stands for it
+    number: int | None = None  # if the word is one, which picks a slice
+
+
 class Note(NamedTuple):
     """A tuple, because a score may hold a million of them."""
 
@@ -48,13 +63,7 @@ class Note(NamedTuple):
     velocity: int = USUAL_VELOCITY
     dynamic: str = ""  # as it is written, whatever a `velocity` line makes of it: `mf`, `>` or `mf>`
     side: int = 0  # -1 is left and 1 is right, in a wide layer
-
-
-@dataclass(frozen=True)
-class AudioFile:
-    path: Path
-    seconds: Fraction
-    stamp: object  # changes when the file does
+    sample: Sample | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +82,15 @@ class Filtered:
     effect: str = ""  # as on the command line
 
 
-Recording: TypeAlias = AudioFile | RawSamples | Filtered
+@dataclass(frozen=True)
+class Stretched:
+    """Audio that lasts so many beats at any tempo, and keeps its pitch."""
+
+    recording: "Recording"
+    beats: Fraction
+
+
+Recording: TypeAlias = AudioFile | RawSamples | Filtered | Stretched
 
 
 class Clip(NamedTuple):
@@ -142,6 +159,14 @@ class Voice:
         yield self
         for phrase in dict.fromkeys(placed.notes for placed in self.phrases):
             yield from phrase.voice.with_inner()
+
+    @cached_property
+    def words(self) -> list[Sample]:
+        """All that it may ask a sampler for."""
+        voices = list(self.with_inner())
+        patterns = dict.fromkeys(placed.notes for voice in voices for placed in voice.patterns)
+        fixed = (note.sample for voice in voices for note in voice.notes if note.sample)
+        return list(dict.fromkeys([*fixed, *(sample for notes in patterns for sample in notes.samples.values())]))
 
     @cached_property
     def phrase_panels(self) -> frozenset[str]:

@@ -1,15 +1,18 @@
 """A pattern in a score: what its words sound like, and where it stands."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tuiseq.pattern.measures import longest_hit, most_at_once, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import Layers, Part
 from tuiseq.score.source import Span
+
+if TYPE_CHECKING:
+    from tuiseq.score.model import Sample
 
 _MOST_LOOKED_BACK = 4096  # notes of one layer, in search of those that are still held
 
@@ -19,6 +22,7 @@ class NotePattern:
     pattern: Pattern
     offset: int  # of its text in the source, which tells it from others that read the same
     pitches: Mapping[str, tuple[int, ...]]  # by word
+    samples: "Mapping[str, Sample]" = field(default_factory=dict)
 
     def most_notes(self, cycles: Fraction, on_grid: bool) -> int:
         return self.pattern.most_notes(cycles, on_grid, {word: len(one) or 1 for word, one in self.pitches.items()})

@@ -95,7 +95,7 @@ class PlayedVoice:
         if not lines.keys() - {"mute"}:
             return notes
         changed = []
-        for start, duration, pitch, span, gain, bounced, velocity, dynamic, side in notes:
+        for start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample in notes:
             if "velocity" in lines:
                 velocity = min(max(round(velocity * value("velocity", start) / USUAL_VELOCITY), 1), ACCENT_VELOCITY)
             if "length" in lines:
@@ -104,7 +104,7 @@ class PlayedVoice:
                 )
             if "octave" in lines:
                 pitch = in_range(pitch + 12 * int(value("octave", start)))
-            changed.append(Note(start, duration, pitch, span, gain, bounced, velocity, dynamic, side))
+            changed.append(Note(start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample))
         return changed
 
 

@@ -142,8 +142,8 @@ class WrittenVoice:
             length = min(length, end - beat) if placed.cuts else length
             span = Span(offset + word.place[0], offset + word.place[1]).through(placed.uses)
             dynamic = placed.dynamic.rstrip(">") + ">" if accent else placed.dynamic
-            velocity = velocity_of(dynamic)
-            found += [Note(beat, length, p, span, placed.gain, False, velocity, dynamic) for p in pitches[word.text]]
+            how = placed.gain, False, velocity_of(dynamic), dynamic, 0, placed.notes.samples.get(word.text)
+            found += [Note(beat, length, pitch, span, *how) for pitch in pitches[word.text]]
         return found
 
     def _of_phrases(self, first: Fraction, last: Fraction) -> Iterator[Note]:

@@ -86,9 +86,10 @@ class Problems(Canvas):
         return own + [(reading, error) for reading in others for error in reading.errors[:MAX_ROWS]]
 
     def _new_warnings(self) -> list[str]:
-        """Those of a score show in its text. The set's file is not on the screen."""
+        """Those of a score show in its text. The set's file is not on the screen, nor a score that a key upsets."""
         reading, now = self.state.liveset.settings.reading, time.monotonic()
         found = [one for one in reading.diagnostics if one.severity == "warning"] if reading else []
         texts = [f"{places.SET_FILE}: {one.message}; {one.hint}" for one in found]
+        texts += [f"{p.name}: {one.message}; {one.hint}" for p in self.state.liveset.parts.values() for one in p.advice]
         self._warned_at = {text: self._warned_at.get(text, now) for text in texts}
         return [text for text, since in self._warned_at.items() if now - since < WARNING_SECONDS]

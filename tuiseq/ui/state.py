@@ -11,6 +11,7 @@ from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.scenes import ENABLED, Address, Cast
 from tuiseq.engine.settings import (
+    BARS,
     LEVELS,
     LIVE_INPUT,
     TRACK_PARAMETERS,
@@ -150,7 +151,7 @@ class ScreenState:
         channel = self.selected
         if (address := (channel.name, LEVELS, name)) in self.cast.written:
             return with_value(self.mix, self.scene, address, value)
-        default = next(parameter.default for parameter in TRACK_PARAMETERS if parameter.name == name)
+        default = next(parameter.default for parameter in (*TRACK_PARAMETERS, BARS) if parameter.name == name)
         changes: dict[str, Any] = {name: None if value == channel.voice.lines.get(name, default) else value}
         return self.mix.with_track(channel.name, replace(self.mix.track(channel.name), **changes))
 

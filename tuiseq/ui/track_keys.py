@@ -198,7 +198,7 @@ class TrackKeys:
 
     def _require_unused(self, part: Part) -> None:
         for other in self._state.liveset.parts.values():
-            if os.path.realpath(part.path) in map(os.path.realpath, other.consulted):
+            if os.path.realpath(part.path) in map(os.path.realpath, other.inputs):
                 raise failure(part.name, f"{other.name} plays this file too, and would lose it")
 
 

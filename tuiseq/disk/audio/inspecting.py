@@ -55,7 +55,7 @@ def inspect_audio(path: Path) -> AudioFile:
     return _inspected(path, stamp(path))
 
 
-@lru_cache(256)  # counting takes time, and each save of a score asks again
+@lru_cache(1024)  # counting takes time, and each save of a score asks again
 def _inspected(path: Path, version: object) -> AudioFile:
     import soundfile
 

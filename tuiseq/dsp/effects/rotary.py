@@ -55,8 +55,8 @@ class Rotary(Effect):
     channel_state = fields("speed", "turns", "band", "low", whole=("position",))
     run = _rotary
 
-    def __init__(self, rate: int, values: Values, bpm: float = 120) -> None:
-        super().__init__(rate, values, bpm)
+    def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
+        super().__init__(rate, values, bpm, raw)
         self.state["speed"] = self.controls()["horn"], self.controls()["drum"]
 
     def memory_frames(self) -> int:

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 
 from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, half_sine, noise, pitch_to_hz, quarter_sine, sine, wrapped
@@ -12,10 +14,14 @@ HARMONICS = (1, 3, 2, 4, 6, 8, 10, 12, 16)  # each drawbar is a harmonic of the 
 SCANNER_HZ = 7.25
 SCANNER_SWING_SECONDS = {"1": 0.00016, "2": 0.00028, "3": 0.00042}
 CLICK_SECONDS = 0.0018
+TOP_WHEEL_HZ = 5930
+# Against the note: the wheel that shares its compartment, and two that lie beside that.
+LEAKING = (16, 2 ** (41 / 12), 2 ** (29 / 12))
 
 
 @inline
 def _drawbar(knob: Record, harmonic: float, step: float, frames_left: float) -> Glide:
+    """`step` is against the highest that sounds."""
     audible = harmonic * step < 1
     return Glide(knob.target * audible, knob.step * audible, frames_left)
 
@@ -48,10 +54,22 @@ def _add_wheels(tone: Samples, turns: Scratch, levels: Samples, step: float, k: 
 
 
 @inline
+def _add_folded(tone: Samples, turns: Scratch, levels: Samples, state: Record, k: Record, first: int) -> None:
+    """A drawbar that would pass the top wheel takes one that is octaves lower."""
+    drawbars = k.h1, k.h3, k.h2, k.h4, k.h6, k.h8, k.h10, k.h12, k.h16
+    for number in range(len(drawbars)):
+        knob, ratio = drawbars[number], state.folded[number]
+        if ratio and in_use(knob):
+            level, phase = held(knob, first), 0.25 + 0.382 * number  # so that two on one wheel add up as strangers
+            for i in range(len(tone)):
+                tone[i] += single(0.7) * levels[i] * single_at(level, i) * half_sine(wrapped(ratio * turns[i] + phase))
+
+
+@inline
 def _add_click(out: Audio, first: int, frames: int, level: float, age: int, seed: int, rate: float) -> None:
     """The bounce of the key's contacts. It is over before the envelope has risen, so it goes round that."""
     length = CLICK_SECONDS * rate
-    for i in range(min(frames, int(length) - age)):
+    for i in range(max(-age, 0), min(frames, int(length) - age)):
         bounce = noise(age + i, seed) + noise(age + i + 1, seed)
         for side in range(2):
             out[side, first + i] += level * bounce * ease(1 - (age + i) / length)
@@ -85,14 +103,28 @@ def _play(
                 swing = held(k.swing, first)
                 for i in range(frames):
                     turns[i] -= step * at(swing, i) * (1 + sine(scanner_step * (now + first + i)))
-            _add_wheels(tone, turns, levels, step, k, first)
+            _add_wheels(tone, turns, levels, max(step, state.folding_step), k, first)
+            if state.folding_step:
+                _add_folded(tone, turns, levels, state, k, first)
+        if in_use(k.leakage):
+            leakage, steps = held(k.leakage, first), state.leaking
+            a, b, c = steps[0], steps[1], steps[2]
+            for i in range(frames):
+                time = age + i
+                leak = half_sine(wrapped(a * time)) + half_sine(wrapped(b * time)) + half_sine(wrapped(c * time))
+                tone[i] += single_at(leakage, i) * leak
         if state.percussion and not note.legato:
             level, step, fall = state.percussion, state.percussion_step, state.percussion_fall
             for i in range(frames):
                 tone[i] += level * decayed((age + i) * fall) * sine(step * (age + i))
         add_note(out, first, tone, note, age, 0.0)
         if state.click:
-            _add_click(out, first, frames, state.click * note.gain, age, note.serial, rate)
+            _add_click(out, first, frames, state.click * note.gain, age, note.dice, rate)
+            _add_click(out, first, frames, 0.5 * state.click * note.gain, now + first - note.stop, note.dice + 1, rate)
+
+
+def _on_a_wheel(hz: float) -> float:
+    return math.ldexp(hz, -max(math.ceil(math.log2(hz / TOP_WHEEL_HZ)), 0))
 
 
 class Organ(Instrument):
@@ -107,12 +139,18 @@ class Organ(Instrument):
         Choice("vibrato", ("off", "v1", "v2", "v3", "c1", "c2", "c3"), "off", "The scanner; c mixes it with the dry"),
         Number("chorus", 0, 50, 0, "Hz", "Adds a copy of each note, this much higher"),
         Number("click", 0, 100, 20, "%", "The noise of the key's contacts"),
+        Number("leakage", 0, 100, 25, "%", "The faint whine of wheels that are not played"),
         Choice("quint", ("3/2", "2/3"), "3/2", "The second drawbar's ratio; 2/3 is the Virtual Hammond paper's"),
         attack(4),
         release(25),
     )
     note_state = np.dtype(
-        [*((name, float) for name in ("percussion", "percussion_step", "percussion_fall", "click")), ("chorus", PHASE)],
+        [
+            *((name, float) for name in ("percussion", "percussion_step", "percussion_fall", "click", "folding_step")),
+            ("chorus", PHASE),
+            ("folded", float, len(HARMONICS)),  # against the note, for the drawbars that are folded back
+            ("leaking", float, len(LEAKING)),
+        ],
         align=True,
     )
     trim = 0.069
@@ -128,10 +166,16 @@ class Organ(Instrument):
         dry, scanned = {"o": (1, 0), "v": (0, 1), "c": (0.62, 0.62)}[vibrato[0]]
         swing = SCANNER_SWING_SECONDS.get(vibrato[1], 0) * self.rate
         layers = {"original": each, "copy": each * bool(chorus), "dry": dry, "scanned": scanned}
-        return knobs | layers | {"chorus": chorus / self.rate, "swing": swing}
+        leakage = 0 if self.raw else 0.03 * self.number("leakage") / 100
+        return knobs | layers | {"chorus": chorus / self.rate, "swing": swing, "leakage": leakage}
 
     def onset(self, state: Record, pitch: float) -> None:
         state["click"] = 0 if self.raw else self.number("click") / 100
+        hz = pitch_to_hz(pitch)
+        state["leaking"] = [_on_a_wheel(hz * ratio) / self.rate for ratio in LEAKING]
+        if not self.raw and hz < TOP_WHEEL_HZ < hz * max(HARMONICS) / 2:
+            state["folding_step"] = hz / (2 * TOP_WHEEL_HZ)
+            state["folded"] = [_on_a_wheel(hz * n / 2) / hz * (hz * n / 2 >= TOP_WHEEL_HZ) for n in HARMONICS]
         if self.values["percussion"] != "off":
             state["percussion_step"] = self.number("percussion") * pitch_to_hz(pitch) / self.rate
             state["percussion"] = self.number("percussion_level") / 100 * (state["percussion_step"] < 0.5)

@@ -5,21 +5,25 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import TAU, decayed, ease, noise, noise_gain, pitch_to_hz, sine
-from tuiseq.dsp.envelope import add_note, attack, release, sounding
+from tuiseq.dsp.curves import TAU, decayed, ease, half_sine, noise, noise_gain, pitch_to_hz, sine, wrapped
+from tuiseq.dsp.envelope import add_side, attack, release, sounding
 from tuiseq.dsp.filters import settled
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 from tuiseq.dsp.knobs import at, held
 from tuiseq.dsp.parameters import Number, Parameter
-from tuiseq.dsp.wavetables import look_up, row_for, wavetable
+from tuiseq.dsp.vowels import FORMANTS, VOWEL
+from tuiseq.dsp.wavetables import CYCLE, cycle_for, look_up, wavetable
 
 VIBRATO_WAIT_SECONDS, VIBRATO_RISE_SECONDS = 0.22, 0.45
 WIDEST_VIBRATO = 1.3  # radians; beyond this the pitch itself would be weaker than its side bands
 RESONANCES = 4
 _RESONANCE = fields("gain", "a1", "a2", "last", "before")
-_NUMBERS = ("vibrato", "vibrato_step", "into_body", "direct", "dullness", "dull", "burst", "burst_fall")
+_NUMBERS = ("vibrato", "vibrato_step", "into_body", "direct", "dullness", "burst", "burst_fall")
+_OF_THE_COPIES = ("copy_level", "detune", "scatter", "shimmer", "drift_step", "sway")
 _HISTORY = 2  # samples of input that the resonances look back
+_SIDE = np.dtype([("dull", np.float64), ("fed", np.float64, _HISTORY), ("body", _RESONANCE, RESONANCES)], align=True)
+DRIFT_HZ = 0.55
 
 Body = tuple[tuple[float, float, float], ...]  # Hz, q, level
 
@@ -45,10 +49,10 @@ def _taken(r: Record) -> _Resonance:
 
 
 @inline
-def _through_body(tone: Scratch, fed: Scratch, state: Record) -> None:
+def _through_body(tone: Scratch, fed: Scratch, state: Record, dullness: float) -> None:
     """All four resonances and the low-pass in one loop, so that each fills the others' waits."""
     a, b, c, d = _taken(state.body[0]), _taken(state.body[1]), _taken(state.body[2]), _taken(state.body[3])
-    dull, dullness, last, before = state.dull, state.dullness, state.fed[0], state.fed[1]
+    dull, last, before = state.dull, state.fed[0], state.fed[1]
     for i in range(len(tone)):
         x, last, before = fed[i] - before, fed[i], last
         a, b, c, d = _rung(a, x), _rung(b, x), _rung(c, x), _rung(d, x)
@@ -65,6 +69,23 @@ def _resonance(cutoff: float, q: float, level: float) -> _Resonance:
     )
 
 
+@inline
+def _add_copy(
+    tone: Scratch, turns: Scratch, own: Scratch, cycle: Samples, state: Record, age: int, dice: int, number: int
+) -> None:
+    """One that drifts against the note: a reflection, or another singer. Each harmonic then wanders in its own way."""
+    ratio = 1 + state.detune * (1 + 0.5 * (number >> 1)) * (1 if number & 1 else -1) * (-1 if number & 2 else 1)
+    slow, quick = state.drift_step * (1 + 0.3 * noise(0, dice)), state.vibrato_step * (1 + 0.1 * noise(1, dice))
+    start, phase, shimmer = noise(2, dice), 0.25 - 0.5 * (number & 1) + state.scatter * noise(3, dice), state.shimmer
+    for i in range(len(tone)):
+        time = age + i
+        drift = half_sine(wrapped(slow * time + start)) + single(0.5) * half_sine(wrapped(2.37 * slow * time - start))
+        own[i] = turns[i] * ratio + phase + 0.1 * drift + shimmer * half_sine(wrapped(quick * time + start))
+    level = state.copy_level
+    for i in range(len(tone)):
+        tone[i] += level * look_up(cycle, own[i])
+
+
 @kernel
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
@@ -76,23 +97,35 @@ def _play(
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, fed, cycle = scratch[0, :frames], scratch[1, :frames], table[state.row :]
-        step, depth, speed, seed = note.step, state.vibrato, state.vibrato_step, note.serial
+        tone, fed, turns, swell, waves = scratch[0, :frames], scratch[1, :frames], scratch[2], scratch[3], scratch[4]
+        cycle, step, depth, speed = (
+            table[state.cycle.start : state.cycle.end],
+            note.step,
+            state.vibrato,
+            state.vibrato_step,
+        )
         hiss, burst, burst_fall = held(knobs[0].noise, first), state.burst, state.burst_fall
-        into_body, direct = state.into_body, state.direct
-        swell = scratch[2]
+        into_body, direct, sway, start = state.into_body, state.direct, state.sway, noise(0, note.dice)
+        sway_step, dullness = 1.3 * state.drift_step, state.dullness ** math.exp(0.35 * note.touch)
         # Apart from the table's loop, which cannot be vectorized.
         for i in range(frames):
             time = float(age + i)
             swing = depth * ease((time - wait) * rise) * sine(speed * time + 0.1 * sine(0.13 * speed * time))
-            tone[i], swell[i] = step * (time + swing), 1 + 8 * speed * TAU * swing
+            pressure = 1 + sway * ease(time * rise) * half_sine(wrapped(sway_step * time + start))
+            turns[i], swell[i] = step * (time + swing), (1 + 8 * speed * TAU * swing) * pressure
         for i in range(frames):
-            fed[i] = noise(age + i, seed) * at(hiss, i) * (1 + burst * decayed((age + i) * burst_fall))
-        for i in range(frames):
-            wave = look_up(cycle, tone[i]) * swell[i]
-            tone[i], fed[i] = direct * wave, fed[i] + into_body * wave
-        _through_body(tone, fed, state)
-        add_note(out, first, tone, note, age, 0.0)
+            waves[i] = look_up(cycle, turns[i])
+        for side in range(2):
+            for i in range(frames):
+                tone[i] = waves[i]
+            for number in range(side, 2 * state.copies, 2):
+                _add_copy(tone, turns, fed, cycle, state, age, note.dice + 1 + number, number)
+            seed = note.dice + side * (state.copies > 0)
+            for i in range(frames):
+                wave, air = tone[i] * swell[i], noise(age + i, seed) * at(hiss, i)
+                tone[i], fed[i] = direct * wave, air * (1 + burst * decayed((age + i) * burst_fall)) + into_body * wave
+            _through_body(tone, fed, state.sides[side], dullness)
+            add_side(out, side, first, tone, note, age, 0.0)
 
 
 def _parameters(noise_name: str, noise_help: str, rise: float, fall: float) -> tuple[Parameter, ...]:
@@ -109,23 +142,43 @@ class _Sustained(Instrument):
     category = "Acoustic"
     note_state = np.dtype(
         [
-            *((name, np.float64) for name in _NUMBERS),
-            ("row", np.int64),
-            ("fed", np.float64, _HISTORY),
-            ("body", _RESONANCE, RESONANCES),
+            *((name, np.float64) for name in (*_NUMBERS, *_OF_THE_COPIES)),
+            ("cycle", CYCLE),
+            ("copies", np.int64),  # on each side
+            ("sides", _SIDE, 2),
         ],
         align=True,
     )
     run = _play
     highs_hz: ClassVar[float]
 
+    def rise(self, frames: int) -> float:
+        """A long note is begun more gently."""
+        return super().rise(frames) * min(max(frames / (0.6 * self.rate), 1), 3)
+
     def set_up(self, state: Record, hz: float, body: Body, vibrato_hz: float, widest_cents: float) -> None:
-        state["row"], state["vibrato_step"] = row_for(hz, self.rate), vibrato_hz / self.rate
+        state["cycle"], state["vibrato_step"] = cycle_for(hz, self.rate, self.raw), vibrato_hz / self.rate
         swing = min(hz * (2 ** (widest_cents / 2400) - 1) / vibrato_hz, WIDEST_VIBRATO)
         state["vibrato"] = self.number("vibrato") / 50 * swing / TAU * self.rate / hz  # frames ahead or behind
         highs = self.highs_hz * 2 ** (self.number("brightness") / 25 - 2)
         state["dullness"] = np.exp(-TAU * max(highs, hz) / self.rate)
-        state["body"] = [_resonance(min(centre / self.rate, 0.45), q, level) for centre, q, level in body]
+        state["sides"]["body"] = [_resonance(min(centre / self.rate, 0.45), q, level) for centre, q, level in body]
+        if not self.raw:
+            state["copies"], state["copy_level"], state["drift_step"], state["sway"] = (
+                1,
+                0.5,
+                DRIFT_HZ / self.rate,
+                0.15,
+            )
+            state["shimmer"] = 0.02 * self.number("vibrato") / 50
+
+
+def _loudness(hz: float, body: Body, direct: float, harmonics: int) -> float:
+    """Of a saw through these resonances."""
+    n = np.arange(1, harmonics + 1)
+    s = 1j * hz * n
+    response = direct + sum(level / (1 + q * (s / centre + centre / s)) for centre, q, level in body)
+    return float(np.linalg.norm(np.abs(response) / n))
 
 
 class _Bowed(_Sustained):
@@ -141,10 +194,7 @@ class _Bowed(_Sustained):
         hz = pitch_to_hz(pitch)
         self.set_up(state, hz, self.body, 5.3 + pitch / 150, 30)
         # Half of the way to level: a note that falls on a resonance stands out, as on a real instrument, but not far.
-        n = np.arange(1, 9)
-        s = 1j * hz * n
-        response = 0.3 + sum(level / (1 + q * (s / centre + centre / s)) for centre, q, level in self.body)
-        evening = float(np.linalg.norm(np.abs(response) / n)) ** -0.7
+        evening = _loudness(hz, self.body, 0.3, 8) ** -0.7
         state["into_body"], state["direct"] = evening, 0.3 * evening
         state["burst"], state["burst_fall"] = 9, 1 / (0.06 * self.rate)
 
@@ -155,7 +205,7 @@ class Violin(_Bowed):
     parameters = _parameters("bow", "The noise of the bow", 60, 140)
     body = ((285, 7, 1.0), (490, 5, 1.3), (1080, 4, -0.7), (2700, 2.2, 1.9))
     highs_hz = 4500
-    trim = 0.388
+    trim = 0.36
 
 
 class Cello(_Bowed):
@@ -164,7 +214,7 @@ class Cello(_Bowed):
     parameters = _parameters("bow", "The noise of the bow", 80, 200)
     body = ((103, 6, 1.0), (195, 4, 1.4), (420, 3.5, -1.0), (1500, 2, 1.6))
     highs_hz = 2600
-    trim = 0.413
+    trim = 0.385
 
 
 class Flute(_Sustained):
@@ -172,7 +222,7 @@ class Flute(_Sustained):
     summary = "A flute: a nearly pure tone in breath, with a puff at the start"
     parameters = _parameters("breath", "The noise of the air", 50, 90)
     highs_hz = 6000
-    trim = 0.237
+    trim = 0.218
 
     def table(self) -> Samples:
         return wavetable("flute")
@@ -184,3 +234,28 @@ class Flute(_Sustained):
         hz = pitch_to_hz(pitch)
         self.set_up(state, hz, ((hz, 9, 1.0), (2 * hz, 12, 1.2), (3 * hz, 12, 0.8), (3400, 0.8, 0.3)), 5.0, 16)
         state["direct"], state["burst"], state["burst_fall"] = 1, 5, 1 / (0.05 * self.rate)
+
+
+class Choir(_Sustained):
+    name = "choir"
+    summary = "Several voices on one vowel"
+    parameters = (VOWEL, *_parameters("breath", "The noise of the air", 90, 380))
+    highs_hz = 5000
+    trim = 0.2
+
+    def table(self) -> Samples:
+        return wavetable("saw")
+
+    def controls(self) -> dict[str, float]:
+        return {"noise": 0.9 * self.number("breath") / 100 * noise_gain(self.rate)}
+
+    def onset(self, state: Record, pitch: float) -> None:
+        hz, size = pitch_to_hz(pitch), 2 ** (min(max(pitch - 57, -12), 15) / 75)  # high voices have smaller mouths
+        first, *others = ((centre * size, q, level) for centre, q, level in FORMANTS[str(self.values["vowel"])])
+        # A singer opens her mouth until its first resonance is no lower than the note.
+        body = ((max(first[0], hz), *first[1:]), *others)
+        self.set_up(state, hz, body, 5.4, 18)
+        evening = 1 / _loudness(hz, body, 0.04, 40)
+        state["into_body"], state["direct"] = evening, 0.04 * evening
+        state["copies"], state["copy_level"], state["detune"], state["scatter"] = 3, 0.8, 0.0028, 0.5
+        state["drift_step"], state["shimmer"] = DRIFT_HZ / self.rate, 0.8 * state["vibrato"] * hz / self.rate

@@ -3,62 +3,89 @@
 import math
 from typing import ClassVar
 
-from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, pitch_to_hz
-from tuiseq.dsp.envelope import add_note, attack, decay, release, sounding, sustain
+import numpy as np
+
+from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, noise, pitch_to_hz
+from tuiseq.dsp.envelope import add_wide_note, attack, decay, release, sounding, sustain
 from tuiseq.dsp.filters import filtered, settled, tune
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held, in_use
 from tuiseq.dsp.parameters import Number, Parameter
-from tuiseq.dsp.wavetables import look_up, row_for, wavetable
+from tuiseq.dsp.wavetables import CYCLE, cycle_for, look_up, wavetable
 
 RETUNE_MASK = 15  # the filter is tuned on every 16th frame of a note
+MOST_COPIES = 6
+_NUMBERS = ("falling", "closing", "tracking", "scatter", "pan", "cutoff", "q", "band", "low", "apart_band", "apart_low")
+
+Copies = tuple[tuple[float, float, float], ...]  # the share of the detuning, the phase, and 1 for left or -1 for right
 
 
 @inline
-def _sweep(tone: Scratch, state: Record, k: Record, first: int, age: int) -> None:
+def _sweep(tone: Scratch, apart: Scratch, state: Record, k: Record, first: int, age: int, touch: float) -> None:
     tuning, band, low = tune(state.cutoff, state.q), state.band, state.low
+    apart_band, apart_low, tracking = state.apart_band, state.apart_low, state.tracking + 0.4 * touch
     for i in range(len(tone)):
         if (age + i) & RETUNE_MASK == 0:
             opening = at(k.sweep, first + i) * decayed((age + i) * state.closing)
-            state.cutoff, state.q = math.exp(at(k.log_cutoff, first + i) + state.tracking + opening), at(k.q, first + i)
+            state.cutoff, state.q = math.exp(at(k.log_cutoff, first + i) + tracking + opening), at(k.q, first + i)
             tuning = tune(state.cutoff, state.q)
-        out = filtered(tone[i], tuning, band, low)
-        tone[i], band, low = out.low, out.band_state, out.low_state
+        a, b = filtered(tone[i], tuning, band, low), filtered(apart[i], tuning, apart_band, apart_low)
+        tone[i], band, low = a.low, a.band_state, a.low_state
+        apart[i], apart_band, apart_low = b.low, b.band_state, b.low_state
     state.band, state.low = settled(band), settled(low)
+    state.apart_band, state.apart_low = settled(apart_band), settled(apart_low)
 
 
 @kernel
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """Subtractive synthesis: a wavetable, two detuned copies of it, a low-pass and a decay."""
+    """Subtractive synthesis: a wavetable, detuned copies of it to either side, a low-pass and a decay."""
     k = knobs[0]
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, cycle, step = scratch[0, :frames], table[state.row :], note.step
+        tone, apart, cycle, step = (
+            scratch[0, :frames],
+            scratch[1, :frames],
+            table[state.cycle.start : state.cycle.end],
+            note.step,
+        )
         for i in range(frames):
-            tone[i] = look_up(cycle, step * (age + i))
-        if in_use(k.copies):
-            copies, sharp, flat = held(k.copies, first), step * (1 + state.detune), step * (1 - 0.83 * state.detune)
+            tone[i], apart[i] = look_up(cycle, step * (age + i)), 0
+        copies, width = held(k.copies, first), held(k.width, first)
+        for number in range(state.copy_count if in_use(k.copies) else 0):
+            copy, waves = state.copies[number], scratch[2]
+            own, phase, side = step * copy.ratio, copy.phase + state.scatter * noise(number, note.dice), copy.side
             for i in range(frames):
-                both = look_up(cycle, sharp * (age + i) + 0.27) + look_up(cycle, flat * (age + i) + 0.77)
-                tone[i] += at(copies, i) * both
+                waves[i] = look_up(cycle, own * (age + i) + phase)
+            for i in range(frames):
+                tone[i] += at(copies, i) * waves[i]
+                apart[i] += at(copies, i) * at(width, i) * side * waves[i]
         if state.q:
-            _sweep(tone, state, k, first, age)
+            _sweep(tone, apart, state, k, first, age, note.touch)
         level, falling = held(k.sustain, first), state.falling
         for i in range(frames):
-            tone[i] *= 0.5 * blend(decayed((age + i) * falling), 1.0, at(level, i))
-        add_note(out, first, tone, note, age, state.pan)
+            gain = 0.5 * blend(decayed((age + i) * falling), 1.0, at(level, i))
+            tone[i], apart[i] = tone[i] * gain, apart[i] * gain
+        add_wide_note(out, first, tone, apart, note, age, state.pan)
 
 
 class _Wave(Instrument):
     category = "Wave"
     parameters: ClassVar[tuple[Parameter, ...]] = (attack(4), decay(600), sustain(100), release(40))
-    note_state = fields("falling", "closing", "tracking", "detune", "pan", "cutoff", "q", "band", "low", whole=("row",))
+    note_state = np.dtype(
+        [
+            *((name, np.float64) for name in _NUMBERS),
+            ("cycle", CYCLE),
+            ("copy_count", np.int64),
+            ("copies", fields("ratio", "phase", "side"), MOST_COPIES),
+        ],
+        align=True,
+    )
     run = _play
     wave: ClassVar[str]
 
@@ -66,16 +93,11 @@ class _Wave(Instrument):
         return wavetable(self.wave)
 
     def controls(self) -> dict[str, float]:
-        return {
-            "sustain": 1 if self.raw else self.number("sustain") / 100,
-            "copies": 0,
-            "log_cutoff": 0,
-            "sweep": 0,
-            "q": 0,
-        }
+        unused = dict.fromkeys(("copies", "width", "log_cutoff", "sweep", "q"), 0.0)
+        return unused | {"sustain": 1 if self.raw else self.number("sustain") / 100}
 
     def onset(self, state: Record, pitch: float) -> None:
-        state["row"] = row_for(pitch_to_hz(pitch), self.rate)
+        state["cycle"] = cycle_for(pitch_to_hz(pitch), self.rate, self.raw)
         state["falling"] = SIXTY_DB / (self.number("decay") / 1000 * self.rate)
 
 
@@ -110,11 +132,13 @@ def _filter(cutoff: float, q: float, sweep: float, sweep_time: float, detune: fl
 class _Synth(_Wave):
     category = "Synth"
     wave = "saw"
-    width: ClassVar[float] = 0  # how far neighbouring notes stand apart in the stereo field
+    spread: ClassVar[float] = 0  # how far neighbouring notes stand apart in the stereo field
+    copies: ClassVar[Copies] = ((1, 0.27, 0), (-0.83, 0.77, 0))
 
     def controls(self) -> dict[str, float]:
         return super().controls() | {
             "copies": 0.42 * min(self.number("detune") / 4, 1),
+            "width": not self.raw,
             "log_cutoff": math.log(self.number("cutoff") / self.rate),
             "sweep": self.number("sweep") * math.log(2),
             "q": self.number("q"),
@@ -124,8 +148,9 @@ class _Synth(_Wave):
         super().onset(state, pitch)
         state["closing"] = 4 / (self.number("sweep_time") / 1000 * self.rate)
         state["tracking"] = math.log(2) * (pitch - 60) / 12 * (0.9 if pitch > 60 else 0.35)
-        state["detune"], state["pan"] = 2 ** (self.number("detune") / 1200) - 1, self.width * math.sin(2.4 * pitch)
-        state["cutoff"], state["q"] = 0.1, 1
+        detune, state["copy_count"] = 2 ** (self.number("detune") / 1200) - 1, len(self.copies)
+        state["copies"][: len(self.copies)] = [(1 + share * detune, phase, side) for share, phase, side in self.copies]
+        state["cutoff"], state["q"], state["pan"] = 0.1, 1, self.spread * math.sin(2.4 * pitch)
 
 
 class Bass(_Synth):
@@ -139,8 +164,9 @@ class Pad(_Synth):
     name = "pad"
     summary = "Slow, wide, detuned saws whose filter opens as the note goes on"
     parameters = (*_filter(1700, 0.8, -1.6, 1400, 11), attack(220), decay(4000), sustain(85), release(700))
-    trim = 0.312
-    width = 0.45
+    trim = 0.29
+    spread = 0.45
+    copies = ((1, 0.27, 0.9), (-0.83, 0.77, -0.9))
 
 
 class Pluck(_Synth):
@@ -148,4 +174,24 @@ class Pluck(_Synth):
     summary = "A bright pick that darkens and dies away"
     parameters = (*_filter(700, 1.1, 3.6, 300, 0), attack(1), decay(2200), sustain(0), release(160))
     trim = 0.469
-    width = 0.2
+    spread = 0.2
+
+
+class Supersaw(_Synth):
+    name = "supersaw"
+    summary = "Seven detuned saws, spread in stereo"
+    parameters = (
+        Number("detune", 0, 60, 24, "", "Cents from the middle saw to the outermost"),
+        Number("width", 0, 100, 80, "%", "From mono to full stereo"),
+        *_filter(9000, 0.7, 0, 400, 0)[:-1],
+        *(attack(6), decay(1500), sustain(85), release(180)),
+    )
+    trim = 0.135
+    copies = ((1, 0, 1), (-1.03, 0, -1), (0.58, 0, -1), (-0.54, 0, 1), (0.19, 0, 0.8), (-0.2, 0, -0.8))
+
+    def controls(self) -> dict[str, float]:
+        return super().controls() | {"copies": 0.62, "width": self.number("width") / 100}
+
+    def onset(self, state: Record, pitch: float) -> None:
+        super().onset(state, pitch)
+        state["scatter"] = 0.5

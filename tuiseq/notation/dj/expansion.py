@@ -15,7 +15,8 @@ from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed
 from tuiseq.notation.drums import is_drums
 from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
-from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Voice
+from tuiseq.notation.sampler_words import SamplerWords
+from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Stretched, Voice
 from tuiseq.score.model import Phrase, PlacedPhrase
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
 from tuiseq.score.patterns import NotePattern, PlacedPattern
@@ -37,6 +38,7 @@ class _Setting(NamedTuple):
     key: Key = Key()
     echoed: Fraction = ZERO  # the time by which echoes have delayed it
     uses: tuple[Span, ...] = ()
+    stretches: bool = False
 
 
 def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction:
@@ -81,7 +83,7 @@ class Expansion:
         self._bounces = {} if bounces is None else bounces
         self._effects = _NoteEffects(instruments.sounds)
         self._voices: dict[Player, _Voice] = {}
-        self._tuned: dict[tuple[int, Tuning], NotePattern] = {}
+        self._tuned: dict[tuple[int, Tuning, SamplerWords | None], NotePattern] = {}
         self._key, self._shown = Key(), 0
 
     def score(self, part: Part) -> Score:
@@ -113,13 +115,20 @@ class Expansion:
             player: Voice(
                 player.instrument.partition(":")[0],
                 player.instrument,
-                tuple(sorted(voice.notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
+                self._sampled(player, sorted(voice.notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
                 tuple(voice.clips),
                 patterns=tuple(sorted(islice(patterns, len(voice.patterns)), key=_START)),
                 phrases=tuple(sorted(counted(voice.phrases), key=_START)),
             )
             for player, voice in own.items()
         }
+
+    def _sampled(self, player: Player, notes: list[Note]) -> tuple[Note, ...]:
+        if (sampler := self._instruments.sampler_of(player)) is None:
+            return tuple(notes)
+        for note in {note.pitch: note for note in notes if not (note.bounced or note.sample)}.values():
+            sampler.check_plain(None, note.span, self._report)
+        return tuple(notes)
 
     def _voice(self, player: Player) -> _Voice:
         return self._voices.get(player) or self._voices.setdefault(player, _Voice())
@@ -138,7 +147,10 @@ class Expansion:
             if pitch not in limits.PITCHES:
                 limits.refuse_pitch(pitch, part.span, self._report)
             length = scale if part.length is ONE else _after(ZERO, part.length, scale)
-            self._add_note(Note(start, length, pitch, part.span.through(setting.uses), gain), player, setting.until)
+            note = Note(start, length, pitch, part.span.through(setting.uses), gain)
+            if part.drum == part.pitch and (sampler := self._instruments.sampler_of(player)):
+                note = note._replace(sample=sampler.check_plain(part.drum, part.span, self._report))
+            self._add_note(note, player, setting.until)
         elif not part.size.sounds or (setting.until is not None and start >= setting.until):
             return
         elif isinstance(part, Group):
@@ -160,10 +172,9 @@ class Expansion:
                 if part.echoes and part.size.patterns:
                     setting = setting._replace(echoed=setting.echoed + step)
         elif isinstance(part, Audio):
-            span = part.span.through(setting.uses)
-            self._add_clip(Player(AUDIO), start, part.length, part.recording, span, gain, setting.until)
+            self._add_clip(Player(AUDIO), start, part, part.recording, gain, setting)
         else:
-            self._add_bounce(part, start, gain, setting.until, setting.uses)
+            self._add_bounce(part, start, gain, setting)
 
     def _add_group(self, group: Group, start: Fraction, gain: float, setting: _Setting) -> None:
         """With a short cut for a plain note on a whole beat, which is most of any long score."""
@@ -183,12 +194,13 @@ class Expansion:
     def _add_pattern(self, part: Bars, start: Fraction, gain: float, setting: _Setting) -> None:
         player = setting.player or (_KIT if names_a_drum(part.pattern) else _DEFAULT)
         tuning = Tuning(setting.key, is_drums(player.instrument), setting.semitones, pitch=setting.pitch)
-        if (part.offset, tuning) not in self._tuned:
-            self._tuned[part.offset, tuning] = tuned(part.pattern, part.offset, tuning, self._report)
+        sampler = self._instruments.sampler_of(player)
+        if (key := (part.offset, tuning, sampler)) not in self._tuned:
+            self._tuned[key] = tuned(part.pattern, part.offset, tuning, self._report, sampler)
         length = part.length * setting.scale
         heard = length if setting.until is None else min(length, setting.until - start)
         if heard:
-            notes, cycle, self._key = self._tuned[part.offset, tuning], BAR * setting.scale, setting.key
+            notes, cycle, self._key = self._tuned[key], BAR * setting.scale, setting.key
             placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length, uses=setting.uses)
             self._voice(player).patterns.append((start - setting.echoed, placed))
 
@@ -219,21 +231,18 @@ class Expansion:
         self._voice(player).notes.append(note)
 
     def _add_clip(
-        self,
-        player: Player,
-        start: Fraction,
-        length: Fraction,
-        what: Recording,
-        span: Span,
-        gain: float,
-        until: Fraction | None,
+        self, player: Player, start: Fraction, part: Audio | Bounce, what: Recording, gain: float, setting: _Setting
     ) -> None:
+        length, until, span = part.length * setting.scale, setting.until, part.span.through(setting.uses)
+        if setting.stretches:
+            if max(length, part.length) > limits.MAX_FILTERED_SECONDS:
+                minutes = limits.MAX_FILTERED_SECONDS // 60
+                raise Problem(f"audio is stretched from or to {minutes} minutes at most", span=part.span)
+            what = Stretched(what, length)
         heard = length if until is None else min(length, until - start)
         self._voice(player).clips.append(Clip(start, heard, what, span, gain, heard < length))
 
-    def _add_bounce(
-        self, part: Bounce, start: Fraction, gain: float, until: Fraction | None, uses: tuple[Span, ...]
-    ) -> None:
+    def _add_bounce(self, part: Bounce, start: Fraction, gain: float, setting: _Setting) -> None:
         if part not in self._bounces:
             passage = Expansion(self._instruments, self._report, self._seed, self._bounces).score(part.part)
             changing = with_its_pass(with_identities(passage))
@@ -246,7 +255,7 @@ class Expansion:
             self._bounces[part] = replace(part.recipe, passage=passage)
         recipe = self._bounces[part]
         voices = recipe.passage.voices
-        self._add_clip(Player(voices[0].instrument), start, part.length, recipe, part.span.through(uses), gain, until)
+        self._add_clip(Player(voices[0].instrument), start, part, recipe, gain, setting)
         self._shown += sum(len(voice.notes) for voice in voices) * bool(part.size.patterns)
         if self._shown > limits.MAX_NOTES // 10:
             raise Problem("patterns give too many notes under these filters", "use smaller numbers", part.span)
@@ -255,16 +264,16 @@ class Expansion:
                 first, last = _heard_at(note, recipe, part.length)
                 if first < last:
                     shown = Note(
-                        start + first,
-                        last - first,
+                        start + first * setting.scale,
+                        (last - first) * setting.scale,
                         note.pitch,
-                        note.span.through(uses),
+                        note.span.through(setting.uses),
                         note.gain * gain,
                         True,
                         note.velocity,
                         note.dynamic,
                     )
-                    self._add_note(shown, Player(voice.instrument), until)
+                    self._add_note(shown, Player(voice.instrument), setting.until)
 
 
 def _changed(outer: _Setting, change: Changed) -> _Setting:
@@ -272,7 +281,9 @@ def _changed(outer: _Setting, change: Changed) -> _Setting:
     scale = outer.scale if change.scale is ONE else _after(ZERO, change.scale, outer.scale)
     player, key = change.instrument or outer.player, change.key or outer.key
     semitones, uses = outer.semitones + change.semitones, outer.uses + change.uses
-    return _Setting(scale, semitones, pitch, player, outer.until, key, outer.echoed, uses)
+    return _Setting(
+        scale, semitones, pitch, player, outer.until, key, outer.echoed, uses, outer.stretches or change.stretches
+    )
 
 
 def _heard_at(note: Note, recipe: Filtered, length: Fraction) -> tuple[Fraction, Fraction]:

@@ -160,4 +160,7 @@ def crossfade(reader: Reader, fields: Fields) -> Part:
 def effect(reader: Reader, record: Record, name: str) -> Part:
     """Any effect of sound. Its fields are its parameters."""
     part = reader.music(only_part(record))
+    if name == "duck":
+        hint = "put it on the track, with a on the screen or in tuiseq.toml"
+        reader.report.warn(record.span, "this is bounced by itself, so it hears no kick and does nothing", hint)
     return _bounce(record, part, "effect", spec=effect_spec(reader.sounds, record, name))

@@ -11,7 +11,8 @@ from tuiseq.notation.dj.settings import read_setting
 from tuiseq.notation.dj.values import Atom
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
-from tuiseq.pattern.moving import Moving, Value
+from tuiseq.notation.sampler_words import SamplerWords, words_for
+from tuiseq.pattern.moving import Moving, Value, as_setting
 from tuiseq.score import AudioFile, Report, Span, did_you_mean, quote
 
 DEFAULT = "sine"
@@ -32,6 +33,7 @@ class Instruments:
         self.any_unknown = False
         self.drums_named = False  # anywhere in the file. Until one is, `cb` is the note that it always was
         self._players: set[Player] = set()
+        self._samplers: dict[str, SamplerWords | None] = {}
 
     def player(self, name: Atom, fields: Mapping[str, values.Value], places: Mapping[str | int, Span]) -> Player:
         """The other fields are the instrument's parameters, and a voice's lines."""
@@ -41,9 +43,8 @@ class Instruments:
         for key, field in fields.items():
             own = () if spec in self.samples or stands_in else self.sounds.parameters("instrument", kind)
             if key in own:
-                spec += (
-                    f"{',' if ':' in spec else ':'}{key}={read_setting(self.sounds, 'instrument', kind, key, field)}"
-                )
+                value = read_setting(self.sounds, "instrument", kind, key, field)
+                spec += ("," if ":" in spec else ":") + as_setting(key, value)
             elif key in self.sounds.parameters(VOICE, ""):
                 lines[key] = read_setting(self.sounds, VOICE, "", key, field)
             elif not stands_in:
@@ -54,6 +55,11 @@ class Instruments:
         if len(self._players) > limits.MAX_VOICES:
             raise Problem(limits.TOO_MANY_VOICES, span=name.span)
         return player
+
+    def sampler_of(self, player: Player) -> SamplerWords | None:
+        if (spec := player.instrument) not in self._samplers:
+            self._samplers[spec] = None if spec in self.samples else words_for(spec, self.sounds)
+        return self._samplers[spec]
 
     def moving_in(self, player: Player) -> tuple[Moving, ...]:
         is_set = ":" in player.instrument and player.instrument not in self.samples

@@ -4,7 +4,7 @@ from tuiseq.notation.context import Kind, SoundFinder
 from tuiseq.notation.dj import values, vocabulary
 from tuiseq.notation.dj.values import Atom, Number, Record, refusal
 from tuiseq.notation.problem import Problem
-from tuiseq.pattern.moving import Value
+from tuiseq.pattern.moving import Value, as_setting
 from tuiseq.score import Span, did_you_mean, quote
 
 
@@ -25,7 +25,9 @@ def effect_spec(sounds: SoundFinder, record: Record, name: str) -> str:
         if parameter not in known and (parameter := vocabulary.FIELDS.get(parameter, parameter)) not in known:
             hint = did_you_mean(key.strip().lower(), known, f"choose from {', '.join(known)}")
             raise Problem(f"there is no {name} parameter {quote(key)}", hint, record.places[key])
-        settings.append(f"{parameter}={read_setting(sounds, 'effect', name, parameter, value, record.places[key])}")
+        settings.append(
+            as_setting(parameter, read_setting(sounds, "effect", name, parameter, value, record.places[key]))
+        )
     return f"{name}:{','.join(settings)}"
 
 
@@ -50,7 +52,7 @@ def _text(parameter: str, field: values.Value) -> str:
         return field.name
     if not isinstance(field, Number):
         raise refusal(field, f"a value for {quote(parameter)}")
-    if parameter.endswith(("sync", "quint")):
+    if parameter.endswith(("sync", "quint", "slice")):
         return f"{field.value.numerator}/{field.value.denominator}"
     # As a number, a registration has lost its first zeros.
     return f"{float(field.value):.12g}".zfill(9 if parameter == "drawbars" else 0)

@@ -38,14 +38,14 @@ def is_plain_transposition(record: Record) -> bool:
     return not moves and not named.keys() & {"degrees", "every", "chance", "layer"}
 
 
-@form("Scales every length", "factor", of_notes=True)
+@form("Scales every length. Audio keeps its pitch, and follows the tempo", "factor", of_notes=True)
 def stretch(reader: Reader, fields: Fields) -> Part:
-    return tree.scaled(_notes(reader, fields), fields.amount("factor"))
+    return tree.scaled(reader.partition(fields[1]), fields.amount("factor"))
 
 
-@form("Scales the lengths to this total", "seconds", of_notes=True)
+@form("Scales notes or audio to this total, which is beats at a set's tempo", "seconds", of_notes=True)
 def duration(reader: Reader, fields: Fields) -> Part:
-    part, seconds = _notes(reader, fields), fields.amount("seconds")
+    part, seconds = reader.partition(fields[1]), fields.amount("seconds")
     return tree.scaled(part, seconds / part.length) if part.length else part
 
 

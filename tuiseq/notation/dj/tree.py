@@ -75,6 +75,7 @@ class Changed:
     instrument: Player | None = None
     key: Key | None = None
     uses: tuple[Span, ...] = ()
+    stretches: bool = False  # the audio in it, which then follows the tempo
 
 
 @dataclass(slots=True, eq=False)
@@ -151,7 +152,7 @@ def scaled(part: Part, factor: Fraction) -> Part:
         return rest(length)
     if isinstance(part, Tone):
         return Tone(length, ONE_NOTE, part.pitch, part.span, part.drum)
-    return Changed(length, part.size.wrapped(), part, scale=factor)
+    return Changed(length, part.size.wrapped(), part, scale=factor, stretches=part.size.audio)
 
 
 def used(part: Part, uses: tuple[Span, ...]) -> Part:

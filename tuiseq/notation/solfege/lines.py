@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from tuiseq.notation.context import MAX_EFFECTS, VOICE, Kind, SoundFinder
 from tuiseq.notation.problem import Problem
-from tuiseq.pattern.moving import Moving, Value
+from tuiseq.pattern.moving import Moving, Value, as_setting
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span, did_you_mean, folded, quote
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
@@ -106,4 +106,4 @@ class VoiceLines:
             raise Problem.of(refusal, offset=span.start) from refusal
         if isinstance(value, Moving) and value.kind == "pattern" and text[0] not in QUOTES:
             raise Problem("a pattern stands in quotes", f'as in  {name}: "{value[:60]}"')
-        panel.settings.append(f"{name}={value}")
+        panel.settings.append(as_setting(name, value))

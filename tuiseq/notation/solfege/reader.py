@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
 from tuiseq.notation.problem import Problem
+from tuiseq.notation.sampler_words import words_for
 from tuiseq.notation.solfege.headers import FIELDS, Headers, read_value, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import KIT, PIANO, Instrument, find_instrument
@@ -49,7 +50,10 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     sections, header_lines = _split(text, portuguese, report, context)
     headers, places = _read_headers(header_lines, portuguese, report)
     tally = Tally(report)
-    readers = [VoiceReader(section.instrument, headers, report, tally) for section in sections]
+    readers = [
+        VoiceReader(one.instrument, words_for(one.lines.instrument, context.sounds), headers, report, tally)
+        for one in sections
+    ]
     for section, reader in zip(sections, readers, strict=True):
         for start, end in section.music:
             reader.read(text, start, end)
@@ -84,7 +88,7 @@ def _voice(section: _Section, reader: VoiceReader, score: Score) -> tuple[Voice,
     voice = Voice(
         str(lines.own.get("name") or instrument.name),
         lines.instrument,
-        notes,
+        reader.sampler.with_drums(notes) if reader.sampler else notes,
         stand_in=instrument.stand_in,
         patterns=tuple(patterns),
         length=math.ceil(end / score.bar) * score.bar if patterns else None,

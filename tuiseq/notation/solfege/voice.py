@@ -7,6 +7,7 @@ from tuiseq.notation import limits
 from tuiseq.notation.drums import DRUMS, ONLY_DRUMS
 from tuiseq.notation.pattern_words import Tuning, pattern_in, tuned
 from tuiseq.notation.problem import Problem
+from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.notation.solfege import hints
 from tuiseq.notation.solfege.headers import Headers
 from tuiseq.notation.solfege.instruments import Instrument
@@ -30,7 +31,10 @@ _TRIPLET = Fraction(2, 3)
 
 
 class VoiceReader:
-    def __init__(self, instrument: Instrument, headers: Headers, report: Report, tally: Tally) -> None:
+    def __init__(
+        self, instrument: Instrument, sampler: SamplerWords | None, headers: Headers, report: Report, tally: Tally
+    ) -> None:
+        self.sampler = sampler
         self.instrument, self._headers, self._report, self._tally = instrument, headers, report, tally
         self.steps: list[Step] = []
         self.bar_lines: list[int] = []  # the number of steps before each
@@ -100,7 +104,9 @@ class VoiceReader:
             raise Problem(f"the commands before this note make it too {'long' if self._doublings > 0 else 'short'}")
         if self.instrument.drums and note.accidental:
             self._report.warn(span, "a drum has no sharp or flat, so this one is ignored")
-        if note.drum and not self.instrument.drums:
+        if self.sampler and (note.drum or note.degree is not None):
+            self.sampler.check_plain(note.drum, span, self._report)
+        elif note.drum and not self.instrument.drums:
             self._report.warn(span, "this is a drum, but this instrument plays it as a low note")
         length = note.factor * self._headers.unit * Fraction(2) ** self._doublings
         return self.instrument.pitch(note, self._octaves, self._headers.key), length
@@ -189,7 +195,7 @@ class VoiceReader:
         text, bars = written[1 : closing.end()], read_factor(written[closing.end() + 1 :])
         drums = self.instrument.drums
         tuning = Tuning(self._headers.key, drums, 0 if drums else 12 * self._octaves, self.instrument.octave)
-        notes = tuned(pattern_in(text, span.start + 1), span.start + 1, tuning, self._report)
+        notes = tuned(pattern_in(text, span.start + 1), span.start + 1, tuning, self._report, self.sampler)
         self._add(Step(bars * Fraction(4 * self._headers.meter[0], self._headers.meter[1]), span, (), pattern=notes))
 
 

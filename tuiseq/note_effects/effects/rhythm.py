@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.note_effects import parameters
+from tuiseq.dsp import rhythms
 from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import Held, WholeBar, held_at
@@ -15,11 +15,11 @@ from tuiseq.score.note_effect import Density
 class Rhythm(WholeBar):
     name = "rhythm"
     summary = "Strikes what is held, on any pattern of x"
-    own = (parameters.Rhythm("pattern", "X is an accent", "x ~ [~ x] x"),)
+    own = (rhythms.Rhythm("pattern", "X is an accent", "x ~ [~ x] x"),)
 
     @property
     def _pattern(self) -> Pattern:
-        return parameters.rhythm_of(str(self.values["pattern"]))
+        return rhythms.rhythm_of(str(self.values["pattern"]))
 
     def play(self, bar: Bar) -> Iterator[Note]:
         held, hits = Held(bar), hits_between(self._pattern.top, bar.number, bar.number + 1, bar.dice)

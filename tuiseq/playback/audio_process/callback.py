@@ -39,9 +39,10 @@ class Callback:
         self._last_sound = self._last_status = 0
         self._dropouts = start.after.dropouts + start.after.playing
         self._busy_seconds = 0.0
+        self.busy = False  # with a block
 
     def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
-        began, engine = work_clock(), self.engine
+        began, engine, self.busy = work_clock(), self.engine, True
         if self._after:
             self._resume(self._after, latency + engine.master.latency / engine.rate)
         self._dropouts += ran_dry and engine.now > 0
@@ -58,6 +59,7 @@ class Callback:
         interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS
         if obeyed or engine.now - self._last_status >= interval * engine.rate:
             self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
+        self.busy = False
         return audio
 
     def _resume(self, after: Status, latency: float) -> None:

@@ -1,12 +1,26 @@
 """Puts the audio process ahead of other work, where Linux allows. Elsewhere PortAudio raises its own thread."""
 
+import ctypes
 import os
+import subprocess
 import sys
 import threading
 from contextlib import suppress
 
 REAL_TIME_PRIORITY = 4  # low: the sound server's own threads must come first
 NICENESS = -10
+
+
+def step_back(whole_process: bool = False) -> None:
+    """For work that can wait. A thread keeps an ordinary priority, since it may hold the GIL."""
+    with suppress(OSError):
+        if sys.platform == "linux":
+            os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+        if whole_process and sys.platform == "win32":
+            system = ctypes.windll.kernel32
+            system.SetPriorityClass(ctypes.c_void_p(-1), subprocess.BELOW_NORMAL_PRIORITY_CLASS)
+        elif whole_process and sys.platform != "win32":
+            os.setpriority(os.PRIO_PROCESS, 0, 19)
 
 
 def ask_for_real_time() -> None:

@@ -14,6 +14,7 @@ from tuiseq.engine.scenes import ENABLED
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT
 from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import Moving
+from tuiseq.score import AUDIO
 from tuiseq.ui.state import MASTER, Channel, ScreenState
 
 Store = Callable[[str, Value], None]
@@ -109,7 +110,8 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
         strip = controls(LEVELS, settings.MASTER_PARAMETERS, master.levels, partial(_set_master, state))
         effects, shown = master.effects, master.under(cast).effects
     else:
-        strip = controls(LEVELS, _lines_of(channel), plain.lines, state.set_line)
+        lines = {**plain.lines, settings.BARS.name: state.mix.track(name).bars or 0}
+        strip = controls(LEVELS, _lines_of(channel), lines, state.set_line)
         effects, shown = plain.effects, heard.effects
     panels, written = [Panel("strip", "master" if name == MASTER else LEVELS, strip)], channel.voice.effects
     if patch := state.instrument_of(channel):
@@ -136,7 +138,10 @@ def _store_in(patch: Patch, store: Callable[[Patch, str], None], name: str, valu
 def _lines_of(channel: Channel) -> tuple[Parameter, ...]:
     if channel.written:
         return settings.TRACK_PARAMETERS
-    return (settings.GAIN, settings.PAN, *(() if channel.name == LIVE_INPUT else (settings.MUTE, settings.NAME)))
+    if channel.name == LIVE_INPUT:
+        return settings.GAIN, settings.PAN
+    is_file = channel.part is not None and channel.part.reading.notation == AUDIO
+    return settings.GAIN, settings.PAN, *[settings.BARS] * is_file, settings.MUTE, settings.NAME
 
 
 def _set_master(state: ScreenState, name: str, value: Value) -> None:

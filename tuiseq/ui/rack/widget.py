@@ -4,7 +4,7 @@ from functools import partial
 
 from textual.geometry import Offset, Region
 
-from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
+from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value, can_move
 from tuiseq.dsp.values import as_typed, read_value, wave_of
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
@@ -107,7 +107,7 @@ class Rack(Canvas):
     async def type_value(self) -> None:
         panel, control = self._panel, self._control
         parameter, advice = control.parameter, f"{control.parameter.help}: {control.parameter.allowed}"
-        if not isinstance(parameter, Label):
+        if can_move(parameter):
             low, high = map(as_typed, _swing_of(control))
             advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(list(WAVES)[1:])}"
         prompt = Prompt(
@@ -120,8 +120,8 @@ class Rack(Canvas):
     @key("~", "Put a wave on the control, or take it off")
     def toggle_wave(self) -> None:
         control, place = self._control, (self.state.selected.name, self._panel.title, self._control.parameter.name)
-        if isinstance(control.parameter, Label):
-            self.state.say(f"A {control.parameter.name} cannot move; Enter types another.")
+        if not can_move(control.parameter):
+            self.state.say(f"The {control.parameter.name} cannot move; Enter types a value.")
         elif control.moves:
             wave, before = self._before_waves.pop(place, ("", 0))
             control.set(before if wave == control.value else _rounded(control.now))

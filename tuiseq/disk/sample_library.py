@@ -1,0 +1,126 @@
+"""Finds a sample by its name, in folders as people have them. Only names are read here, and only as far as needed."""
+
+import os
+import re
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from tuiseq.disk import places
+from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.reading import names_in, stamp
+from tuiseq.score import as_people_sort, did_you_mean, folded, quote
+
+FOLDER = "samples"
+PIN = "#"  # `hit#2.wav` is what `hit:2` plays, whatever the folder `hit` holds
+_MOST_FOLDERS, _DEEPEST = 3000, 4  # that a search goes into
+_WORD = re.compile(r"(.*?)(?::([0-9]{1,9}))?", re.DOTALL)
+
+
+def spelled(name: str) -> str:
+    """As a pattern can write it: `Snare 2 (dry)` is `snare_2_dry`."""
+    return re.sub(r"[^\w#-]+", "_", folded(name)).strip("_")
+
+
+class _Listing(NamedTuple):
+    in_order: list[Path]  # its audio
+    files: dict[str, Path]  # these two by their spelled names
+    folders: dict[str, Path]
+
+
+class SampleLibrary:
+    def __init__(self, beside: Path, consulted: dict[Path, object]) -> None:
+        """It notes in `consulted` the folders in which a change could change an answer."""
+        self._beside, self._consulted = beside, consulted
+        self._listings: dict[Path, _Listing] = {}
+
+    @cached_property
+    def own_folder(self) -> Path:
+        names = names_in(self._beside)
+        return self._beside / next((name for name in names if name.lower() == FOLDER and FOLDER not in names), FOLDER)
+
+    def find(self, word: str) -> Path:
+        """Raises `ValueError`, with a message for the user."""
+        name, number = _parts_of(word)
+        for root in self._roots():
+            if pinned := self._listing(root).files.get(f"{name}{PIN}{number or 0}"):
+                return pinned
+            for folder in self._folders_under(root):
+                listing = self._listing(folder)
+                file, inner = listing.files.get(name), listing.folders.get(name)
+                if file or inner:
+                    self._note(folder)
+                if inner and (number is not None or not file) and (files := self._listing(self._note(inner)).in_order):
+                    return files[(number or 0) % len(files)]
+                if file:
+                    return file
+        otherwise = f"it would be {FOLDER}/{name}.wav beside the score, or in {places.samples_folder()}"
+        raise ValueError(f"there is no sample {quote(word)}; {did_you_mean(name, self.names(), otherwise)}")
+
+    def by_path(self, name: str) -> Path | None:
+        paths = (root / name.replace("\\", "/") for root in self._roots())
+        return next((path for path in paths if stamp(path)), None)
+
+    def place_for(self, word: str, path: Path) -> Path:
+        """Where a sample must lie for this word to find it, if nothing else of its folder comes along."""
+        name, number = _parts_of(word)
+        return path if path.parent == self.own_folder else self.own_folder / f"{name}{PIN}{number or 0}{path.suffix}"
+
+    def names(self) -> dict[str, int]:
+        """Those of files at the top and of folders, each with how many samples it stands for."""
+        found: dict[str, int] = {}
+        for root in self._roots():
+            tops = [name.partition(PIN)[0] for name in self._listing(root).files]
+            folders = ((spelled(one.name), len(self._listing(one).in_order)) for one in self._folders_under(root))
+            found = (
+                {name: count for name, count in folders if count and name != FOLDER} | dict.fromkeys(tops, 1) | found
+            )
+        return found
+
+    def _roots(self) -> Iterator[Path]:
+        yield self._note(self.own_folder)
+        yield self._note(places.samples_folder())
+
+    def _note(self, folder: Path) -> Path:
+        if folder not in self._consulted:
+            self._consulted[folder] = stamp(folder)
+        return folder
+
+    def _folders_under(self, root: Path) -> Iterator[Path]:
+        """The nearest first."""
+        waiting = deque([(root, 0)])
+        for _ in range(_MOST_FOLDERS):
+            if not waiting:
+                return
+            folder, depth = waiting.popleft()
+            yield folder
+            waiting += ((inner, depth + 1) for inner in self._listing(folder).folders.values() if depth < _DEEPEST)
+
+    def _listing(self, folder: Path) -> _Listing:
+        if folder not in self._listings:
+            listing = self._listings[folder] = _Listing([], {}, {})
+            with suppress(OSError, ValueError), os.scandir(folder) as entries:
+                shown = (entry for entry in entries if not entry.name.startswith((".", "__MACOSX")))
+                for entry in sorted(shown, key=lambda entry: as_people_sort(entry.name)):
+                    with suppress(OSError):
+                        if entry.is_dir():
+                            listing.folders.setdefault(spelled(entry.name), folder / entry.name)
+                        elif is_audio_name(entry.name):
+                            listing.in_order.append(folder / entry.name)
+                            listing.files.setdefault(spelled(entry.name.rpartition(".")[0]), listing.in_order[-1])
+        return self._listings[folder]
+
+
+def word_pinned_by(name: str) -> str | None:
+    """Given a path from the folder of a score."""
+    pin = re.fullmatch(rf"(?i){FOLDER}/([^/]+){PIN}([0-9]+)\.\w+", name)
+    return f"{pin[1]}:{pin[2]}" if pin else None
+
+
+def _parts_of(word: str) -> tuple[str, int | None]:
+    parts = _WORD.fullmatch(word)
+    assert parts
+    return spelled(parts[1]), None if parts[2] is None else int(parts[2])

@@ -1,0 +1,67 @@
+import math
+
+from tuiseq.dsp.curves import clamp, decayed, lesser, noise
+from tuiseq.dsp.envelope import add_wide_note, attack, release, sounding
+from tuiseq.dsp.filters import filtered, tune
+from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
+from tuiseq.dsp.knobs import at, held
+from tuiseq.dsp.parameters import Number
+
+RETUNE_MASK = 15
+HIGHEST_HZ = 16000
+
+
+@kernel
+def _play(
+    out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
+) -> None:
+    """A band of noise that moves from the note's pitch, and arrives as the note ends."""
+    k, highest = knobs[0], lesser(HIGHEST_HZ / rate, 0.42)
+    for n in range(len(notes)):
+        note, state = notes[n], states[n]
+        first, frames, age = sounding(note, now, out)
+        if not frames:
+            continue
+        if not age:
+            state.pace = 1 / max(note.stop - note.start, 1)
+        tone, apart, width = scratch[0, :frames], scratch[1, :frames], held(k.width, first)
+        pace, swell = state.pace, state.swell
+        for i in range(frames):
+            way = lesser((age + i) * pace, 1.0)
+            level = decayed(abs(swell) * (1 - way if swell > 0 else way))
+            tone[i], apart[i] = level * noise(age + i, note.dice), level * at(width, i) * noise(age + i, note.dice + 1)
+        tuning, gain = tune(state.cutoff, state.q), state.gain
+        band, low, apart_band, apart_low = state.band, state.low, state.apart_band, state.apart_low
+        for i in range(frames):
+            if (age + i) & RETUNE_MASK == 0:
+                cutoff = note.step * math.exp(state.sweep * lesser((age + i) * pace, 1.0))
+                state.cutoff, state.q = clamp(cutoff, 20 / rate, highest), at(k.q, first + i)
+                tuning = tune(state.cutoff, state.q)
+                state.gain = gain = math.sqrt(1 + tuning.a1 / (tuning.a2 * tuning.damping))  # any band is as loud
+            a, b = filtered(tone[i] * gain, tuning, band, low), filtered(apart[i] * gain, tuning, apart_band, apart_low)
+            tone[i], band, low = a.band, a.band_state, a.low_state
+            apart[i], apart_band, apart_low = b.band, b.band_state, b.low_state
+        state.band, state.low, state.apart_band, state.apart_low = band, low, apart_band, apart_low
+        add_wide_note(out, first, tone, apart, note, age, 0.0)
+
+
+class Noise(Instrument):
+    name = "noise"
+    category = "Synth"
+    summary = "A band of noise that sweeps from the note's pitch for as long as the note lasts: a long one is a riser"
+    parameters = (
+        Number("sweep", -8, 8, 4.5, "", "The octaves that it rises; below 0 it falls"),
+        Number("swell", -60, 60, 15, "dB", "How much it grows; below 0 it dies away"),
+        Number("q", 0.5, 20, 1.6, "", "From a hiss to a whistle", "log"),
+        Number("width", 0, 100, 70, "%", "From mono to full stereo"),
+        attack(8),
+        release(120),
+    )
+    note_state = fields("sweep", "swell", "pace", "cutoff", "q", "gain", "band", "low", "apart_band", "apart_low")
+    trim = 0.155
+    run = _play
+
+    def onset(self, state: Record, pitch: float) -> None:
+        state["sweep"], state["swell"] = self.number("sweep") * math.log(2), self.number("swell") / 20 * math.log(10)
+        state["cutoff"], state["q"] = 0.1, 1

@@ -1,0 +1,199 @@
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from tuiseq.dsp.curves import greater, lesser, pitch_to_hz
+from tuiseq.dsp.envelope import add_side, attack, release, sounding
+from tuiseq.dsp.instrument import FADE_SECONDS, Instrument
+from tuiseq.dsp.kernel import Audio, Records, Samples, Scratch, fields, inline, kernel, single
+from tuiseq.dsp.parameters import Choice, Label, Number, Switch
+from tuiseq.dsp.processor import Values
+
+MIDDLE_C = 60
+EDGE_SECONDS = 0.002  # of the fade where a slice, or `end`, cuts into a sound
+SLOWEST, FASTEST = 1 / 256, 64
+_LOBES, _STEPS = 12, 512  # of the sinc to either side, and of its table in each lobe
+_WIDEST = 8  # above this speed the sinc grows no more, since its cost would
+
+
+def _sinc() -> Samples:
+    distances = np.arange(_LOBES * _STEPS + 2) / _STEPS
+    window = np.i0(8.5 * np.sqrt((1 - (distances / _LOBES) ** 2).clip(0))) / np.i0(8.5) * (distances < _LOBES)
+    return np.asarray(0.88 * np.sinc(0.88 * distances) * window, np.float32)
+
+
+_SINC = _sinc()
+
+
+class Role(NamedTuple):
+    """How the word that a note was written with plays its sound."""
+
+    root: int = MIDDLE_C  # the pitch at which that is as recorded
+    number: int | None = None  # the slice, if there are any
+    plays_out: bool = False  # or else it ends with its note
+    bar: float = 4  # beats
+
+
+class _Playing(NamedTuple):
+    samples: Samples
+    due: int  # the frame at which its note is over
+
+
+@inline
+def _between(samples: Samples, stride: int, count: int, position: float, narrowing: float) -> float:
+    """A windowed sinc, which is wider at a higher speed, so that nothing aliases."""
+    total, reach, scale = single(0), _LOBES / narrowing, narrowing * _STEPS
+    for n in range(max(math.ceil(position - reach), 0), min(math.floor(position + reach) + 1, count)):
+        place = abs(n - position) * scale
+        index = np.uint32(place)
+        below = _SINC[index]
+        total += samples[np.uint64(n * stride)] * (
+            below + (_SINC[index + np.uint32(1)] - below) * single(place - index)
+        )
+    return total * narrowing
+
+
+@kernel
+def _play(
+    out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
+) -> None:
+    """For notes that play one sound, which is the table."""
+    for n in range(len(notes)):
+        note, state = notes[n], states[n]
+        first, frames, age = sounding(note, now, out)
+        heard, tone = scratch[1, :frames], scratch[0, :frames]
+        position, speed, stride, count = state.position, state.speed, state.stride, state.count
+        is_exact = abs(speed) == 1 and position == math.floor(position)
+        narrowing = 1 / lesser(greater(abs(speed), 1.0), _WIDEST)
+        for side in range(2):
+            samples = table[side * state.to_right :]
+            for i in range(frames if state.to_right or not side else 0):
+                place = position + speed * (age + i)
+                if not is_exact:
+                    heard[i] = _between(samples, stride, count, place, narrowing)
+                else:
+                    heard[i] = samples[int(place) * stride] if 0 <= place < count else 0.0
+            for i in range(frames):
+                tone[i] = heard[i]
+            add_side(out, side, first, tone, note, age, 0.0)
+
+
+@cache
+def _plain_tone(rate: int) -> Audio:
+    seconds = np.arange(round(1.5 * rate)) / rate
+    partials = (
+        np.sin(2 * np.pi * n * pitch_to_hz(MIDDLE_C) * seconds) * np.exp(-2 * n * seconds) / n**2 for n in (1, 2, 3)
+    )
+    return np.asarray([0.5 * sum(partials) * np.minimum(2 * (1.5 - seconds), 1)], np.float32)
+
+
+class Sampler(Instrument):
+    name = "sampler"
+    category = "Drums"
+    summary = "Plays your samples: by name, as notes, or in slices"
+    parameters = (
+        Label("file", "What notes and x play, as recorded on c4", longest=240),
+        Number("slices", 1, 64, 1, "", "Cuts it into equal parts, which numbers pick from 0", "whole"),
+        Number("bars", 0, 64, 0, "", "Fits each sample to so many bars; 0 leaves its length", step=1, moves=False),
+        Choice("fit", ("stretch", "tape"), "stretch", "Whether that keeps the pitch"),
+        Number("begin", 0, 100, 0, "%", "Where in the sample, or the slice, a note starts"),
+        Number("end", 0, 100, 100, "%", "Where it ends"),
+        Number("rate", -8, 8, 1, "", "The speed and the pitch; below 0 it is backwards", step=0.05),
+        Switch("choke", False, "Each note cuts off those before it"),
+        attack(0.5),
+        release(60),
+    )
+    note_state = fields("position", "speed", whole=("stride", "to_right", "count"))
+    trim = 0.27
+    run = _play
+
+    def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
+        super().__init__(rate, values, bpm, raw)
+        self._playing: dict[int, _Playing] = {}  # by the notes' serial numbers
+
+    def controls(self) -> dict[str, float]:
+        return {"unused": 0}
+
+    def start(
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+    ) -> tuple[int, int]:
+        """A note that has no sample."""
+        return self.play(_plain_tone(self.rate), Role(), frame, frames, 0, pitch, gain, velocity, side)
+
+    def play(
+        self,
+        audio: Audio,
+        role: Role,
+        frame: int,
+        frames: int,
+        missed: int,
+        pitch: float,
+        gain: float,
+        velocity: int,
+        side: int,
+    ) -> tuple[int, int]:
+        """`missed` frames of it have gone by."""
+        count, is_slice = audio.shape[1], role.number is not None and self.number("slices") > 1
+        role = role if is_slice or role.number is None else Role(bar=role.bar)
+        low, high = self._part(count, role.number or 0 if is_slice else None)
+        speed = self._speed(count, pitch - role.root, role.bar)
+        left = math.ceil((high - low) / abs(speed)) - missed if self.number("rate") else 0
+        if self.values["choke"] or self.number("bars"):
+            self.cut(frame, self.notes["start"] < frame)
+        serial, _ = super().start(frame, frames, pitch, gain, velocity, side)
+        note, state = self.newest
+        edge = 0 if self.raw else EDGE_SECONDS * self.rate
+        if is_slice or role.plays_out or note["end"] > frame + left:
+            note["stop"] = note["end"] = note["cut"] = frame + max(left, 0)
+            note["release"] = min(edge, left / 4)
+        if missed or speed < 0 or (low and self.number("begin")):
+            note["attack"] = max(note["attack"], FADE_SECONDS * self.rate if missed else edge)
+        elif self.values["attack"] == self.parameter("attack").default and not low:
+            note["attack"] = 0  # a recording's own start is left as sharp as it is
+        is_interleaved = len(audio) > 1 and not audio.flags.c_contiguous
+        state["position"], state["speed"], state["count"] = (
+            (low if speed > 0 else high - 1) + missed * speed,
+            speed,
+            count,
+        )
+        state["stride"], state["to_right"] = (2, 1) if is_interleaved else (1, count * (len(audio) - 1))
+        samples = (audio.T if is_interleaved else audio).reshape(-1).view()
+        samples.flags.writeable = False  # as a mapped file is, so that the kernel has one form
+        self._playing[serial] = _Playing(samples, frame + frames)
+        self.silent_from = int(self.notes["end"].max())
+        return serial, int(note["end"])
+
+    def stretch(self, frame: int, factor: float) -> None:
+        """A sample keeps its length, whatever the tempo."""
+
+    def stop(self, frame: int, spare_tails: bool) -> None:
+        """A sample may last for minutes, so it is not left to ring, unless its note is over and `spare_tails`."""
+        due = [serial for serial, playing in self._playing.items() if not spare_tails or playing.due > frame]
+        self.cut(frame, np.isin(self.notes["serial"], due))
+        self.held_until = min(self.held_until, frame)
+
+    def _sound(self, out: Audio, now: int) -> None:
+        notes, until = self.notes, now + out.shape[1]
+        for n, (serial, end, cut) in enumerate(
+            zip(*(notes[name].tolist() for name in ("serial", "end", "cut")), strict=True)
+        ):
+            if playing := self._playing.get(serial):
+                self._run(out, now, notes[n : n + 1], self._states[n : n + 1], playing.samples)
+                if min(end, cut) <= until:
+                    del self._playing[serial]
+
+    def _part(self, count: int, number: int | None) -> tuple[int, int]:
+        """The frames of a sound that a note plays."""
+        slices = 1 if number is None else int(self.number("slices"))
+        shares = sorted((self.number("begin") / 100, self.number("end") / 100))
+        low, high = (round(((number or 0) % slices + share) * count / slices) for share in shares)
+        return low, high
+
+    def _speed(self, count: int, semitones: float, bar: float) -> float:
+        """What was stretched to this tempo fits already. Anything else is fitted as a tape would be."""
+        wanted = self.number("bars") * bar * 60 / self.bpm * self.rate
+        fitted = count / wanted if wanted and abs(count - wanted) > 1 else 1
+        rate = self.number("rate")
+        return math.copysign(min(max(fitted * abs(rate) * 2 ** (semitones / 12), SLOWEST), FASTEST), rate)

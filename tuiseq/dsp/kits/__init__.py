@@ -1,0 +1,1 @@
+"""The drums of each kit, by their General MIDI notes."""

@@ -1,0 +1,41 @@
+"""Which effects follow the notes of which tracks."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.motion import Move
+from tuiseq.engine.settings import MASTER, Heard, Lane, MasterSettings
+
+SOURCE = "source"  # the parameter that names a track
+KICKS = (35, 36)
+
+
+def is_called(lane: Lane, heard: Heard, name: str) -> bool:
+    return name.lower() in (*lane.names, str(heard.lines["name"]).lower())
+
+
+def followers(heard: Mapping[str, Heard], master: MasterSettings) -> Iterator[tuple[str, str, str]]:
+    """Each with its track, its panel and its source."""
+    chains: dict[str, Heard | MasterSettings] = {**heard, MASTER: master}
+    for track, one in chains.items():
+        if any(SOURCE in patch.values for patch in one.effects):
+            yield from ((track, panel, str(values[SOURCE])) for panel, values in one.panels if SOURCE in values)
+
+
+class SideChain:
+    def __init__(self, lanes: Sequence[Lane], heard: Mapping[str, Heard], master: MasterSettings) -> None:
+        self._on_notes: dict[str, list[Move]] = defaultdict(list)  # these two by the track that is followed
+        self._on_kicks: dict[str, list[Move]] = defaultdict(list)
+        self._drums = {name for name, one in heard.items() if one.instrument and one.instrument.type == "drums"}
+        for track, panel, source in followers(heard, master):
+            for lane in lanes:
+                if is_called(lane, heard[lane.track], source) if source else not heard[lane.track].muted:
+                    (self._on_notes if source else self._on_kicks)[lane.track].append(Move(0, 0, track, panel, {}, 0))
+
+    def hits_for(self, cue: Cue) -> Sequence[Move]:
+        if cue.missed or not (self._on_notes or self._on_kicks):
+            return ()
+        role = cue.playback and cue.playback.role
+        is_kick = role.plays_out and role.root in KICKS if role else cue.pitch in KICKS and cue.track in self._drums
+        return self._on_notes.get(cue.track, []) + self._on_kicks.get(cue.track, []) * is_kick

@@ -1,0 +1,84 @@
+"""The audio that one loop plays: clips, and samples."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from tuiseq.dsp.catalog import Patch
+from tuiseq.dsp.instruments.sampler import Role
+from tuiseq.engine.loop import Loop, Playback
+from tuiseq.liveset.clip_maker import ClipMaker, Made
+from tuiseq.liveset.lane_notes import ONLY_SHOWN, Sounds
+from tuiseq.liveset.sampler_files import Loading
+from tuiseq.note_effects.effect import NoteEffect
+from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
+from tuiseq.score.stretches import possible_pitches
+
+
+@dataclass
+class Playbacks:
+    maker: ClipMaker | None
+    tempo: float | None
+    chosen: Mapping[str, Patch]  # instruments, by those that the score names
+    sampler_files: Mapping[str, AudioFile | str]
+    arrange: Callable[[Score, "Playbacks"], Loop]  # a passage that is to be bounced
+    _made: dict[tuple[Recording, float | None], Made] = field(default_factory=dict)
+    _numbered: dict[tuple[Hashable, bool, bool, Role | None], tuple[int, Made]] = field(default_factory=dict)
+
+    @property
+    def all(self) -> tuple[Playback, ...]:
+        return tuple(Playback(made.sound, *key[1:]) for key, (_, made) in self._numbered.items())
+
+    def of(
+        self, score: Score, voice: Voice, octave: float | str, effects: Sequence[NoteEffect], loading: Loading | None
+    ) -> Sounds:
+        sampled = bool(voice.samples) and voice.instrument not in self.chosen
+        if (maker := self.maker) is None:
+            return Sounds({} if sampled else None, {}, 1)
+        pitches = possible_pitches(voice, octave, effects) if sampled else ()
+        of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
+        of_clip = {
+            (recording, cut): self._number(self._sound(maker, recording, score), cut, not maker.target.raw)
+            for recording, cut in dict.fromkeys((clip.recording, clip.cut) for clip in voice.clips)
+        }
+        trim, of_word = 1 if score.notation == AUDIO else maker.target.trim, None
+        if loading and voice.has_notes:
+            of_word = self._for_sampler(maker, score, voice, loading)
+        return Sounds(of_pitch if sampled else None, of_clip, trim, of_word)
+
+    def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, loading: Loading) -> dict[Sample | None, int]:
+        bar, found = float(score.bar), dict[Sample | None, int]()
+        seconds = loading.bars * bar * 60 / (self.tempo or float(score.bpm))
+        for word in (None, *voice.words):
+            file = (word and word.file) or self.sampler_files.get(loading.file)
+            if isinstance(file, AudioFile):
+                role = Role(word.root, word.number, word.number is None, bar) if word else Role(bar=bar)
+                found[word] = self._number(maker.sample(file, seconds), True, True, role)
+            elif loading.file:
+                found[word] = ONLY_SHOWN
+        return found
+
+    def _number(self, made: Made, cut: bool, soft: bool, role: Role | None = None) -> int:
+        return self._numbered.setdefault((made.key, cut, soft, role), (len(self._numbered), made))[0]
+
+    def _sound(self, maker: ClipMaker, recording: Recording, score: Score, at_hand: bool = False) -> Made:
+        if isinstance(recording, AudioFile):
+            return maker.file(recording, at_hand=at_hand)
+        if (key := (recording, self.tempo)) not in self._made:
+            if isinstance(recording, RawSamples):
+                self._made[key] = maker.samples(recording)
+            elif isinstance(recording, Stretched):
+                # At its written tempo, audio is as long as its beats.
+                whole = replace(self, tempo=None)._sound(maker, recording.recording, score, at_hand=True)
+                self._made[key] = maker.stretched(whole, float(recording.beats) * 60 / (self.tempo or float(score.bpm)))
+            else:
+                inner = replace(self, _numbered={})
+                loop = self.arrange(recording.passage, inner)
+                self._made[key] = maker.bounce(
+                    recording, loop, [made for _, made in inner._numbered.values()], self.tempo
+                )
+        return self._made[key]
+
+
+def _repitched(maker: ClipMaker, voice: Voice, pitch: int) -> Made:
+    nearest, file = min(voice.samples, key=lambda sample: abs(sample[0] - pitch))
+    return maker.file(file, pitch - nearest)

@@ -1,0 +1,64 @@
+"""What words mean on the sampler. Each has a pitch of its own, so that the roll and an export tell them apart."""
+
+import re
+
+from tuiseq.notation.context import SoundFinder
+from tuiseq.notation.drums import DRUMS
+from tuiseq.notation.problem import Problem
+from tuiseq.score import Note, Report, Sample, Span
+
+SAMPLER = "sampler"
+AS_RECORDED = 60
+_OWN_PITCHES = 36  # from there up, for the words that name no drum
+_KICK = re.compile(r"kick|(?<![a-z])bd(?![a-z])")
+_NEEDS_FILE = "notes, numbers and x play the sampler's file, as in  file: loop.wav"
+
+
+def words_for(instrument: str, sounds: SoundFinder) -> "SamplerWords | None":
+    """`instrument` is as on the command line, and has been checked."""
+    if instrument.partition(":")[0] != SAMPLER:
+        return None
+    values = sounds.values_of("instrument", instrument)
+    return SamplerWords(sounds, bool(values["file"]), values["slices"] != 1)
+
+
+class SamplerWords:
+    plain_hit = Sample(None, AS_RECORDED)
+
+    def __init__(self, sounds: SoundFinder, has_file: bool, has_slices: bool) -> None:
+        self._sounds, self.has_file, self._has_slices = sounds, has_file, has_slices
+        self._others: dict[str, int] = {}
+        self._drums: dict[int, Sample] = {}  # that stand outside patterns, by their notes
+
+    def named(self, word: str, is_note: bool = False) -> Sample:
+        try:
+            file = self._sounds.sample(word)
+        except ValueError as refusal:
+            problem = Problem.of(refusal)
+            raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
+        name = word.partition(":")[0].lower()
+        drum = DRUMS.get(name) or (DRUMS["bd"] if _KICK.search(name) else None)
+        return Sample(file, drum or AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
+
+    def numbered(self, number: int, degree: int) -> Sample:
+        """Without slices, it is a degree of the key as on any instrument."""
+        return Sample(None, AS_RECORDED + number % 64 if self._has_slices else degree, number)
+
+    def check_plain(self, drum: int | None, span: Span, report: Report) -> Sample | None:
+        """Of a note or a drum that stands outside a pattern. A drum plays the sample that has one of its names."""
+        if drum is None:
+            if not self.has_file:
+                report.warn(span, "the sampler has no file, so a plain tone plays", _NEEDS_FILE)
+            return None
+        problems = []
+        for name in (name for name, pitch in DRUMS.items() if pitch == drum and drum not in self._drums):
+            try:
+                self._drums[drum] = self.named(name)
+            except Problem as problem:
+                problems.append(problem)
+        if drum not in self._drums:
+            problems[0].report(report, span)
+        return self._drums.get(drum)
+
+    def with_drums(self, notes: tuple[Note, ...]) -> tuple[Note, ...]:
+        return tuple(note._replace(sample=self._drums.get(note.pitch)) for note in notes) if self._drums else notes
