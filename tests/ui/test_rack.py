@@ -85,6 +85,21 @@ async def test_a_search_that_finds_nothing_adds_nothing(start):
     assert player.app.screen is player.app.main_screen and not player.state.settings.effects
 
 
+async def test_the_curve_of_an_eq_is_beside_its_sliders(start):
+    player = await start()
+    await player.enter("a", "eq")
+
+    def rows_of_the_curve():
+        lines = player.screen().splitlines()
+        return [y for y, line in enumerate(lines) if any("⠀" < c <= "⣿" for c in "".join(line.split("┃")[1:2]))]
+
+    (flat,) = rows_of_the_curve()
+    await player.press(*["right"] * 12)
+    assert min(rows_of_the_curve()) < flat == max(rows_of_the_curve())
+    await player.press(*["left"] * 24)
+    assert min(rows_of_the_curve()) >= flat and max(rows_of_the_curve()) > flat + 1
+
+
 async def test_a_cutoff_steps_by_octaves_and_its_curve_follows(start):
     player = await start()
     await player.enter("a", "lowpass")

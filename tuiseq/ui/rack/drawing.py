@@ -19,6 +19,7 @@ from tuiseq.ui.state import MASTER
 
 SLIDER, VALUE, BAR = 8, 9, 3  # widths
 CURVE_DB = -36, 18
+EQ_CURVE_DB, EQ_CURVE_WIDTH = (-20, 20), 30
 _METERED = {"input_gain": MASTER_INPUT, "output_gain": MASTER}
 _BAR_STYLES = ("warning", "warning", "", "", "muted", "", "muted", "muted", "")  # brown, white and black
 
@@ -73,7 +74,13 @@ def _picture(panel: Panel, room: int) -> list[Row]:
         settings = tuple((control.parameter.name, control.now) for control in panel.controls)
         if picture := picture_of(panel.title, settings):
             return draw_picture(picture, room, "accent" if panel.enabled else "muted")
+    if _is_eq(panel):  # whose sliders leave no room beneath them
+        return [[(" ", ""), *row] for row in _response(panel, EQ_CURVE_WIDTH, room, EQ_CURVE_DB)]
     return [[]] * room
+
+
+def _is_eq(panel: Panel) -> bool:
+    return panel.kind == "effect" and panel.patch is not None and panel.patch.type == "eq"
 
 
 def _sliders(
@@ -96,7 +103,7 @@ def _sliders(
         )
         if panel.kind == "strip" and parameter.name in _METERED:
             rows.append([(" " * (names + 1), ""), *meter(levels.get(_METERED[parameter.name], 0), SLIDER + VALUE)])
-    rows += _response(panel, width, room - len(rows))
+    rows += [] if _is_eq(panel) else _response(panel, width, room - len(rows), CURVE_DB)
     return (rows + [[(" " * width, "")]] * room)[:room], len(controls) - len(shown)
 
 
@@ -118,15 +125,13 @@ def _setting(control: Control, enabled: bool, style: str) -> Row:
     return [*travel, (fitted(shown, VALUE, right=True), f"{style} {colour}")]
 
 
-def _response(panel: Panel, width: int, height: int) -> list[Row]:
+def _response(panel: Panel, width: int, height: int, span: tuple[int, int]) -> list[Row]:
     if panel.kind != "effect" or panel.patch is None or panel.patch.type not in EFFECTS.by_name or height < 2:
         return []
     values = {control.parameter.name: control.now for control in panel.controls}
     gains = EFFECTS[panel.patch.type].response(values, np.geomspace(20, 20000, 2 * width))
     if gains is None:
         return []
-    lines = plotting.curve(
-        (20 * np.log10(gains + 1e-9) - CURVE_DB[0]) / (CURVE_DB[1] - CURVE_DB[0]), height - (height > 3)
-    )
+    lines = plotting.curve((20 * np.log10(gains + 1e-9) - span[0]) / (span[1] - span[0]), height - (height > 3))
     axis = [[(f"{'20':<{width // 2}}1k".ljust(width - 3) + "20k", "faint")]] * (height > 3)
     return [*([(line, "accent" if panel.enabled else "muted")] for line in lines), *axis]
