@@ -33,7 +33,7 @@ def test_the_example_set_and_preset_read(write):
 def test_the_example_effect_works(write):
     script = example("architecture.md", "python") + (
         "import numpy\n"
-        "Width(44100, {'width': 50}).process(audio := numpy.array([[1], [0]], 'f'))\n"
+        "Swap(44100, {'amount': 25}).process(audio := numpy.array([[1], [0]], 'f'))\n"
         "assert audio.tolist() == [[0.75], [0.25]]"
     )
-    subprocess.run([sys.executable, write("width.py", script)], check=True)
+    subprocess.run([sys.executable, write("swap.py", script)], check=True)

@@ -3,7 +3,7 @@
 import math
 
 from tuiseq.dsp.curves import blend, ease
-from tuiseq.dsp.kernel import Record, Samples, fields, inline
+from tuiseq.dsp.kernel import Record, Samples, fields, inline, single
 from tuiseq.dsp.knobs import GLIDE_SECONDS
 
 HEAD = fields("distance", "old_distance", "fading", whole=("position",))
@@ -18,6 +18,22 @@ def ring_frames(seconds: float, rate: int) -> int:
 def read(ring: Samples, position: int, distance: float) -> float:
     whole, mask = int(distance), len(ring) - 1
     return blend(ring[(position - whole) & mask], ring[(position - whole - 1) & mask], distance - whole)
+
+
+@inline
+def cubic(before: float, start: float, end: float, after: float, share: float) -> float:
+    """Lagrange's curve through four samples, in 32 bits, a share of the way between the middle two."""
+    bend = (before + end) * single(0.5) - start
+    twist = (after - before) * single(1 / 6) + (start - end) * single(0.5)
+    return start + share * (end - start + (share - single(1)) * (bend + (share + single(1)) * twist))
+
+
+@inline
+def read_cubic(ring: Samples, position: int, distance: float) -> float:
+    """For a distance that moves, where a straight line would make the highs flutter."""
+    near, mask = position - int(distance), len(ring) - 1
+    before, start = ring[(near + 1) & mask], ring[near & mask]
+    return cubic(before, start, ring[(near - 1) & mask], ring[(near - 2) & mask], single(distance - int(distance)))
 
 
 @inline
