@@ -12,12 +12,15 @@ PEERS = {
     "gain:db=-6": ("Gain", {"gain_db": -6}),
     "drive": ("Distortion", {}),
     "distortion": ("Distortion", {}),
+    "saturate": ("Distortion", {"drive_db": 18}),
     "crush:amount=100,bits=8": ("Bitcrush", {"bit_depth": 8}),
     "delay": ("Delay", {"delay_seconds": 0.3, "feedback": 0.3, "mix": 0.3}),
     "lowpass": ("LowpassFilter", {"cutoff_frequency_hz": 1000}),
     "highpass": ("HighpassFilter", {"cutoff_frequency_hz": 1000}),
     "bandpass": ("LadderFilter", {"cutoff_hz": 1000}),
+    "ladder": ("LadderFilter", {"cutoff_hz": 2000, "resonance": 0.3}),
     "chorus": ("Chorus", {}),
+    "flanger": ("Chorus", {"rate_hz": 0.2, "centre_delay_ms": 2, "feedback": 0.55}),
     "phaser": ("Phaser", {}),
     "compressor": ("Compressor", {"threshold_db": -18, "ratio": 4}),
     "limiter:ceiling=-10": ("Limiter", {"threshold_db": -10}),
@@ -39,6 +42,8 @@ def against_pedalboard(server):
         patch, plugin = EFFECTS.parse(spec), getattr(pedalboard, name)(**options)
         if patch.type == "bandpass":
             plugin.mode = plugin.Mode.BPF12
+        if patch.type == "ladder":
+            plugin.mode = plugin.Mode.LPF24
         effect = EFFECTS[patch.type](RATE, patch.values)
         mine, theirs = medians(partial(_ours, effect, blocks), partial(plugin, whole, RATE, BLOCK), rounds=9)
         speeds = f"{seconds / mine:,.0f}× real time", f"{name} {seconds / theirs:,.0f}×"

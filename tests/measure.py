@@ -59,6 +59,19 @@ def roughness(signal):
     return float(np.abs(np.diff(signal, 2)).max())
 
 
+def true_peak(signal):
+    """In decibels, of the wave through the samples, at eight times their rate."""
+    padded = np.pad(np.asarray(signal, float), 1024)
+    return float(decibels(8 * abs(np.fft.irfft(np.fft.rfft(padded), 8 * len(padded))).max()))
+
+
+def aliases(signal, fundamental):
+    """In decibels, all under 16 kHz that is no harmonic."""
+    hz, amplitudes = spectrum(signal, padding=1)
+    harmonic = abs((hz + 50) % fundamental - 50) < 50
+    return float(decibels(rms(amplitudes * (~harmonic & (hz < 16000))) / rms(amplitudes * harmonic)))
+
+
 def loudness(frames, rate=RATE):
     """In decibels, weighted roughly as BS.1770 has it: no deep bass, and 4 dB more for the highs."""
     hz = np.fft.rfftfreq(len(frames), 1 / rate)
