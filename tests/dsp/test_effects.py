@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from tests.measure import RATE, amplitude_at, decibels, envelope, impulse, peak_hz, rms, sine, spectrum
-from tests.sets import through
+from tests.measure import RATE, aliases, amplitude_at, decibels, envelope, impulse, peak_hz, rms, sine, true_peak
+from tests.sets import Player, in_blocks, through
+from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.engine.master import CEILING_DB
 
 
 def taps(signal):
@@ -40,9 +42,19 @@ def test_drive_has_the_harmonics_of_its_curve():
 
 
 def test_drive_does_not_alias():
-    hz, amplitudes = spectrum(through("drive:drive=50,tone=16000", sine(2489))[0], padding=1)
-    harmonic = abs((hz + 50) % 2489 - 50) < 50
-    assert decibels(rms(amplitudes * (~harmonic & (hz < 16000))) / rms(amplitudes * harmonic)) < -70
+    assert aliases(through("drive:drive=50,tone=16000", sine(2489))[0], 2489) < -70
+
+
+@pytest.mark.parametrize(("power", "most"), [(0.1, -50), (0.5, -65), (8, -65)])
+def test_distortion_does_not_alias(power, most):
+    assert aliases(through(f"distortion:power={power}", sine(5000, amplitude=0.3))[0], 5000) < most
+
+
+@pytest.mark.parametrize("power", [0.1, 0.5, 3, 8])
+def test_oversampled_distortion_has_the_harmonics_of_its_curve(power):
+    smooth, bare = (through(f"distortion:power={power}", sine(101, amplitude=1.2), raw=raw)[0] for raw in (False, True))
+    for hz in (101, 303, 505):
+        assert amplitude_at(smooth, hz) == pytest.approx(amplitude_at(bare, hz), abs=1e-3)
 
 
 @pytest.mark.parametrize(("rate", "left", "right"), [(44100, 1116, 1139), (88200, 2232, 2278)])
@@ -74,6 +86,42 @@ def test_limiter_leaves_quiet_sound_alone():
     assert np.array_equal(through("limiter", tone)[0, 64:], tone[:-64])
 
 
+def drums():
+    player = Player("drums")
+    for step, pitch in enumerate((36, 42, 38, 49, 36, 46)):
+        player.note(pitch, 0.1, at=step / 8)
+    return through("drive:drive=80,tone=16000", player.play(1))[0]
+
+
+@pytest.mark.parametrize(
+    "sound",
+    [
+        lambda: np.sin(np.pi / 2 * np.arange(RATE) + np.pi / 4) * 2**0.5,
+        lambda: sine(11000, amplitude=1),
+        lambda: np.random.default_rng(1).uniform(-1, 1, RATE),
+        drums,
+    ],
+    ids=["quarter-rate", "near-it", "noise", "drums"],
+)
+def test_limiter_holds_true_peaks(sound):
+    for gain in (0.95, 8):
+        limited = through(f"limiter:ceiling={CEILING_DB}", np.r_[gain * sound(), np.zeros(64)])[0]
+        assert true_peak(limited) <= 0
+    assert true_peak(limited) > -2
+
+
+def test_a_raw_limiter_sees_only_the_samples():
+    tone = np.tile(np.float32([0.8, 0.8, -0.8, -0.8]), 500)
+    assert np.array_equal(through("limiter", tone, raw=True)[0, 64:], tone[:-64])
+
+
+def test_limiter_does_not_depend_on_the_blocks_as_it_starts_and_stops():
+    swells = np.random.default_rng(1).uniform(-1, 1, 20000) * sine(2.5, amplitude=0.8)[:20000] ** 4 * 2
+    values = EFFECTS.parse("limiter:release=10").values
+    small, large = (in_blocks(EFFECTS["limiter"](RATE, values).process, swells, block) for block in (7, 4096))
+    assert np.array_equal(small, large) and np.array_equal(small[0, -900:], np.float32(swells[-964:-64]))
+
+
 X = sine(300, amplitude=0.8)
 SECONDS = np.arange(RATE) / RATE
 
@@ -88,7 +136,7 @@ SECONDS = np.arange(RATE) / RATE
     ],
 )
 def test_effects_that_are_one_formula(spec, wanted):
-    np.testing.assert_allclose(through(spec, X)[0], wanted, atol=1e-5)
+    np.testing.assert_allclose(through(spec, X, raw=True)[0], wanted, atol=1e-5)
 
 
 def test_crush_rounds_to_its_bits():

@@ -1,71 +1,84 @@
-"""A look-ahead peak limiter. No sample leaves it above the ceiling."""
+"""A look-ahead peak limiter. No sample leaves it above the ceiling and, unless it is raw, no peak between two."""
 
 import math
 
+from tuiseq.dsp import true_peaks
 from tuiseq.dsp.curves import clamp, flushed, greater
-from tuiseq.dsp.kernel import Audio, Record, fields, inline
-from tuiseq.dsp.knobs import at
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, fields, inline
+from tuiseq.dsp.knobs import at, held
 
 LOOKAHEAD = 64  # frames; also the limiter's latency
-MEMORY_FRAMES = 2 * LOOKAHEAD  # the delayed audio, then the recent gain reductions
-STATE = fields("peak", "reduction_sum", "deepest", whole=("hold", "position"))
+_CHUNK = 512
+# A channel's memory is the delayed audio and a chunk, then working space. The first also has the recent reductions.
+_WORKING = LOOKAHEAD + _CHUNK
+_LEVELS = _WORKING + _CHUNK + 1
+MEMORY_FRAMES = _LEVELS + _CHUNK
+STATE = fields("peak", "reduction_sum", "deepest", "margin", whole=("hold", "position"))
 _HOLD_SECONDS = 0.025  # longer than half a cycle of any bass note, whose shape is therefore left alone
 _RESOLUTION = 2.0**22  # reductions are whole numbers, so their running sum never drifts
+# A true peak is found late, and the gain must be down for the samples around it too, since they shape it.
+_TRUE_ATTACK = LOOKAHEAD - true_peaks.LATENCY - 8
 
 
 @inline
-def _has_nothing_to_do(audio: Audio, ceiling: Record, state: Record, memory: Audio) -> bool:
-    if state.peak or state.reduction_sum or ceiling.frames_left:
-        return False
-    over, top = 0, ceiling.target
-    for samples in (audio[0], audio[1], memory[0, :LOOKAHEAD], memory[1, :LOOKAHEAD]):
-        for i in range(len(samples)):
-            over += abs(samples[i]) > top
-    return not over
+def _measure(levels: Samples, state: Records, memory: Audio, between_samples: bool) -> None:
+    for i in range(len(levels)):
+        levels[i] = 0
+    for channel in range(2):
+        if between_samples:
+            row = memory[channel, LOOKAHEAD - 2 * true_peaks.REACH :]
+            true_peaks.raise_to_true_peaks(levels, row, memory[0, _WORKING:], memory[1, _WORKING:], state[channel])
+        else:
+            row = memory[channel, LOOKAHEAD:]
+            for i in range(len(levels)):
+                levels[i] = greater(levels[i], abs(row[i]))
 
 
 @inline
-def _only_delay(audio: Audio, state: Record, memory: Audio) -> None:
-    done = 0
-    while done < audio.shape[1]:
-        slot = (state.position + done) & (LOOKAHEAD - 1)
-        frames = min(LOOKAHEAD - slot, audio.shape[1] - done)
-        for channel in range(2):
-            samples, waiting = audio[channel, done:], memory[channel, slot:]
-            for i in range(frames):
-                samples[i], waiting[i] = waiting[i], samples[i]
-        done += frames
-    state.position += done
-
-
-@inline
-def limit(audio: Audio, ceiling: Record, release_frames: float, state: Record, memory: Audio, rate: float) -> None:
+def _turn_down(levels: Samples, k: Record, first: int, state: Record, memory: Audio, rate: float) -> None:
     """Hold each peak, turn it into a gain, and smooth that gain over the time that the audio is delayed."""
-    if _has_nothing_to_do(audio, ceiling, state, memory):
-        _only_delay(audio, state, memory)
-        return
-    left, right = audio[0], audio[1]
-    reductions = memory[0, LOOKAHEAD:]
-    falling, hold_frames = math.exp(-1 / release_frames), int(_HOLD_SECONDS * rate)
+    left, right, reductions, ceiling = memory[0], memory[1], memory[0, _LEVELS:], held(k.ceiling, first)
+    falling, hold_frames = math.exp(-1 / k.release.target), int(_HOLD_SECONDS * rate)
+    attack = _TRUE_ATTACK if k.true_peaks.target else LOOKAHEAD
     peak, total, hold, position = state.peak, state.reduction_sum, state.hold, state.position
-    deepest = 0.0
-    for i in range(len(left)):
-        top = at(ceiling, i)
-        level = greater(abs(left[i]), abs(right[i]))
+    deepest, each = 0.0, 1 / (_RESOLUTION * attack)
+    for i in range(len(levels)):
+        top, level = at(ceiling, i), levels[i]
         if level > top and level > 0.9 * peak:
             peak, hold = greater(peak, level), hold_frames
         elif hold:
             hold -= 1
         else:
             peak = flushed(peak * falling) if peak > top else 0.0
-        gain = 1 - total * (1 / (_RESOLUTION * LOOKAHEAD))
+        gain = 1 - total * each
         reduction = math.ceil((1 - top / peak) * _RESOLUTION) if peak > top else 0
-        slot = position & (LOOKAHEAD - 1)
-        total += reduction - reductions[slot]
-        reductions[slot] = reduction
+        total += reduction - reductions[(position - attack) & (LOOKAHEAD - 1)]
+        reductions[position & (LOOKAHEAD - 1)] = reduction
         deepest = greater(deepest, 1 - gain)
-        left[i], memory[0, slot] = clamp(memory[0, slot] * gain, -top, top), left[i]
-        right[i], memory[1, slot] = clamp(memory[1, slot] * gain, -top, top), right[i]
+        left[i], right[i] = clamp(left[i] * gain, -top, top), clamp(right[i] * gain, -top, top)
         position += 1
     state.peak, state.reduction_sum, state.hold, state.position = peak, total, hold, position
     state.deepest = greater(state.deepest, deepest)
+
+
+@inline
+def limit(audio: Audio, k: Record, state: Records, memory: Audio, rate: float) -> None:
+    """`k` has the knobs `ceiling`, `release` and `true_peaks`."""
+    for first in range(0, audio.shape[1], _CHUNK):
+        frames = min(_CHUNK, audio.shape[1] - first)
+        for channel in range(2):
+            samples, newest = audio[channel, first:], memory[channel, LOOKAHEAD:]
+            for i in range(frames):
+                newest[i] = samples[i]
+        levels, over, top = memory[1, _LEVELS : _LEVELS + frames], 0, k.ceiling.target
+        _measure(levels, state, memory, k.true_peaks.target != 0)
+        for i in range(frames):
+            over += greater(levels[i], greater(abs(memory[0, i]), abs(memory[1, i]))) > top
+        if over or state[0].peak or state[0].reduction_sum or k.ceiling.frames_left:
+            _turn_down(levels, k, first, state[0], memory, rate)
+        for channel in range(2):
+            samples, row, waiting = audio[channel, first:], memory[channel], memory[channel, frames:]
+            for i in range(frames):
+                samples[i] = row[i]
+            for i in range(LOOKAHEAD):
+                row[i] = waiting[i]

@@ -6,13 +6,13 @@ from tuiseq.dsp.parameters import Number
 
 @kernel
 def _limit(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    limiting.limit(audio, knobs[0].ceiling, knobs[0].release.target, state[0], memory, rate)
+    limiting.limit(audio, knobs[0], state, memory, rate)
 
 
 class Limiter(Effect):
     name = "limiter"
     category = "Dynamics"
-    summary = "Keeps every peak under a ceiling, by looking 64 samples ahead"
+    summary = "Keeps every peak under a ceiling, between the samples too, by looking 64 samples ahead"
     parameters = (
         Number("ceiling", -30, 0, -1, "dB", "The level that no peak passes"),
         Number("release", 10, 1000, 120, "ms", "How fast the level comes back after a peak", "log"),
@@ -22,6 +22,9 @@ class Limiter(Effect):
 
     def memory_frames(self) -> int:
         return limiting.MEMORY_FRAMES
+
+    def controls(self) -> dict[str, float]:
+        return super().controls() | {"true_peaks": not self.raw}
 
     def take_reduction(self) -> float:
         """The largest share of the level that was taken away since the last call, from 0 to 1."""
