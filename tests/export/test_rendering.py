@@ -7,8 +7,9 @@ import pytest
 import soundfile
 
 import tuiseq
-from tests.measure import RATE, amplitude_at, peak_hz, rms
+from tests.measure import RATE, amplitude_at, peak_hz, rms, sine
 from tests.sets import open_set
+from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.export.rendering import Extent, Rendering
 
@@ -32,11 +33,40 @@ def test_the_same_input_gives_the_same_bytes(tune):
     def render_all():
         for suffix in FORMATS:
             tuiseq.render_file(tune, output=f"a.{suffix}", bits=24 if suffix == "flac" else 32)
-        return [Path(f"a.{suffix}").read_bytes() for suffix in FORMATS]
+        tuiseq.render_file(tune, output="dithered.wav")
+        return [Path(name).read_bytes() for name in ("dithered.wav", *(f"a.{suffix}" for suffix in FORMATS))]
 
     first = render_all()
     time.sleep(1.1)  # headers can hold the time of day
     assert render_all() == first
+
+
+def test_16_bits_are_dithered_unless_raw(tune, write):
+    write("tuiseq.toml", 'version = 1\n[tracks."a.rtttl"]\npan = -100')
+
+    def error_in_steps(path, raw):
+        exact = tuiseq.render(".", raw=raw, seconds=0.5, tail=0) * 32768
+        tuiseq.render_file(".", output="out/a.wav", stems="out/stems", raw=raw, seconds=0.5, tail=0)
+        return (soundfile.read(path, dtype="int16")[0] - exact.clip(-32768, 32767)).T
+
+    Path("out").mkdir()
+    (mix, silent), (stem, _) = error_in_steps("out/a.wav", False), error_in_steps("out/stems/01-a.wav", False)
+    assert (rms(mix), rms(stem)) == pytest.approx((0.5, 0.5), abs=0.02) and abs(silent).max() < 0.01
+    assert np.corrcoef(mix, stem)[0, 1] < 0.4  # they have only the rounding in common
+    assert abs(error_in_steps("out/a.wav", True)).max() <= 0.5
+
+
+def test_dither_keeps_a_tone_under_one_step_and_leaves_silence_silent():
+    audio = np.float32([np.r_[sine(1000, amplitude=0.4 / 32768), np.zeros(500), np.full(500, 1e-17)]] * 2)
+
+    def written(block):
+        dither, firsts = Dither(0), range(0, audio.shape[1], block)
+        return np.vstack([AudioFormat().frames_of(audio[:, first : first + block], dither) for first in firsts])
+
+    steps = written(4096)
+    assert np.array_equal(steps, written(333)) and not steps[RATE:].any()
+    assert amplitude_at(steps[:RATE, 0], 1000) == pytest.approx(0.4, abs=0.02)
+    assert amplitude_at(steps[:RATE, 0], 3000) < 0.02 and not np.array_equal(*steps.T)
 
 
 def test_rate_bits_and_mono_through_standard_streams(cli):

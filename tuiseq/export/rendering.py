@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.audio.writing import audio_writer
 from tuiseq.disk.writing import make_folder, refuse_to_overwrite, safe_name
@@ -52,7 +53,7 @@ class Rendering:
         liveset.target = Target(rate, raw)
         liveset.refresh()
         liveset.require_no_errors()
-        self._liveset = liveset
+        self._liveset, self._raw = liveset, raw
         self.engine = Engine(rate, liveset.mix, liveset.loops, raw=raw)
         by_passes = extent.seconds is None
         self.frames = offline.passes_in_frames(self.engine, extent.loops) if by_passes else 0
@@ -80,8 +81,12 @@ class Rendering:
             make_folder(stems)
         expected = self.frames + (self._tail_frames or offline.LONGEST_TAIL_SECONDS * form.rate)
         with ExitStack() as stack:
-            write = stack.enter_context(audio_writer(path, form, expected))
-            writers = {name: stack.enter_context(audio_writer(p, form, expected)) for name, p in stem_paths.items()}
+            # Each file has a seed of its own, or the stems' dither would add up in step when they are mixed again.
+            write, *write_stems = (
+                stack.enter_context(audio_writer(output, form, expected, None if self._raw else Dither(seed)))
+                for seed, output in enumerate((path, *stem_paths.values()))
+            )
+            writers = dict(zip(stem_paths, write_stems, strict=True))
             stem_writer = _StemWriter(writers)
             if writers:
                 self.engine.on_track = stem_writer.take

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.reading import native
 from tuiseq.dsp.kernel import Audio
 
@@ -42,11 +43,14 @@ class AudioFormat:
     def subtype(self) -> str:
         return _SUBTYPES[self.suffix][self.bits]
 
-    def frames_of(self, audio: Audio) -> np.ndarray:
-        """A block as libsndfile takes it. Only floats may pass full scale."""
+    def frames_of(self, audio: Audio, dither: Dither | None = None) -> np.ndarray:
+        """A block as libsndfile takes it. Only floats may pass full scale, and only 16 bits need the dither."""
         audio = audio if self.channels == 2 else audio.mean(axis=0, keepdims=True)
         if self.subtype == "PCM_16":  # libsndfile's own conversion takes longer than a reverb
-            audio = np.rint(audio * 32768).clip(-32768, 32767).astype(np.int16)
+            steps = audio * 32768
+            if dither:
+                dither.add_to(steps)
+            audio = np.rint(steps, out=steps).clip(-32768, 32767, out=steps).astype(np.int16)
         elif self.subtype != "FLOAT":
             audio = audio.clip(-1, 1)
         return np.stack(list(audio), axis=1)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import soundfile
 
+from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat, write_frames
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.disk.writing import replacing
@@ -19,7 +20,9 @@ from tuiseq.dsp.kernel import Audio
 
 
 @contextmanager
-def audio_writer(path: Path, form: AudioFormat, expected_frames: int) -> Iterator[Callable[[Audio], None]]:
+def audio_writer(
+    path: Path, form: AudioFormat, expected_frames: int, dither: Dither | None = None
+) -> Iterator[Callable[[Audio], None]]:
     with ExitStack() as stack:
         if path == STANDARD_STREAM:
             # A header is finished last, and a pipe cannot go back to it.
@@ -28,7 +31,7 @@ def audio_writer(path: Path, form: AudioFormat, expected_frames: int) -> Iterato
             temporary = stack.enter_context(replacing(path))
         try:
             with form.open(temporary, expected_frames) as file:
-                yield lambda audio: write_frames(file, form.frames_of(audio))
+                yield lambda audio: write_frames(file, form.frames_of(audio, dither))
         except soundfile.LibsndfileError as error:
             raise OSError(errno.EIO, f"{error.error_string.rstrip('.')} (is the disk full?)") from error
         if form.suffix == ".ogg":
