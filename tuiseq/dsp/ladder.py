@@ -8,7 +8,7 @@ from tuiseq.dsp.kernel import Record, fields, inline
 from tuiseq.dsp.parameters import Number
 
 LADDER = fields("first", "second", "third", "fourth")
-_MOST_FEEDBACK = 3.9  # at 4 it would ring for ever
+MOST_FEEDBACK = 3.9  # at 4 it would ring for ever
 
 
 class Poles(NamedTuple):
@@ -43,7 +43,7 @@ def keep_poles(state: Record, poles: Poles) -> None:
 @inline
 def laddered(x: float, gain: float, share: float, poles: Poles) -> tuple[float, Poles]:
     """One sample, with this `share` of the most resonance. Half of the bass that the feedback takes is put back."""
-    feedback, rest, square = _MOST_FEEDBACK * share, 1 - gain, gain * gain
+    feedback, rest, square = MOST_FEEDBACK * share, 1 - gain, gain * gain
     one, two, three, four = rest * poles.first, rest * poles.second, rest * poles.third, rest * poles.fourth
     early, late = gain * one + two, gain * three + four
     fed = (x * (1 + 0.5 * feedback) - feedback * (square * early + late)) * (1 / (1 + feedback * square * square))

@@ -1,16 +1,19 @@
 """What a new track starts from: a short score, brought into the key and the time of the set."""
 
+import math
 import os
 import re
 from pathlib import Path
 
 from tuiseq.disk import places
+from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import explaining_read_errors
 from tuiseq.disk.file_steps import Create, Step, holds, read_to_copy
 from tuiseq.disk.writing import free_beside, safe_name
 from tuiseq.engine.settings import TEMPO
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.notation.drums import is_drums
+from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import AUDIO, Score
 
 STARTS = {
@@ -19,7 +22,7 @@ STARTS = {
     "chords": "Four bars of a pad",
     "lead": "A tune that changes by chance",
 }
-ABOUT_A_SAMPLE = "% The sample starts on its beat, and keeps its own speed. Each silence in front of it is a beat."
+ABOUT_A_SAMPLE = "% x plays the sample, and notes repitch it from c4. For a loop, a line such as  bars: 2  fits it to the tempo."
 
 
 def bell() -> Path:
@@ -31,24 +34,25 @@ def from_start(name: str, liveset: LiveSet) -> FileChange:
     keys = [score for score in scores if not all(is_drums(voice.instrument) for voice in score.voices)]
     if keys := [score for score in keys if score.notation == "solfege"] or keys:
         text = re.sub("(?m)^Key: .*", f"Key: {keys[0].key_in_use.name}", text)
-    if lead := max(scores, key=lambda score: score.seconds, default=None):
-        bpm = liveset.mix.tempo or float(lead.bpm)
-        headers = f"Speed: {bpm:g}\n" * (bpm != TEMPO.default and not liveset.mix.tempo)
-        headers += "Meter: {}/{}\n".format(*lead.meter) * (lead.meter != (4, 4))
-        text = text.replace("Instrument:", f"{headers}Instrument:", 1)
+    text = text.replace("Instrument:", f"{_time_of(liveset)[0]}Instrument:", 1)
     return new_file(liveset.paths.home / f"{name}.solfege", text.encode())
 
 
 def from_sample(audio: Path, liveset: LiveSet) -> FileChange:
-    """One from outside the set's folder is copied into it."""
+    """One from outside the set's folder, or whose name a score cannot quote, is copied into it."""
     home, copies = liveset.paths.home, list[Step]()
-    if not Path(os.path.normpath(audio.absolute())).is_relative_to(os.path.normpath(home.absolute())):
-        data, audio = read_to_copy(audio), home / audio.name
+    with explaining_read_errors(audio):
+        seconds = inspect_audio(audio).seconds
+    is_inside = Path(os.path.normpath(audio.absolute())).is_relative_to(os.path.normpath(home.absolute()))
+    if not is_inside or re.search(f"[{QUOTES}]", liveset.paths.name_of(audio)):
+        data, audio = read_to_copy(audio), home / re.sub(f"[{QUOTES}]", "", audio.name)
         if not holds(audio, data):
             copies.append(Create(audio := free_beside(audio), data))
-    atom = liveset.paths.name_of(audio).replace("'", "\\'")
-    text = f"{ABOUT_A_SAMPLE}\n[wave('{atom}')]\n"
-    change = new_file(home / f"{safe_name(audio.stem)}.dj", text.encode(errors="replace"))
+    headers, bar_seconds = _time_of(liveset)
+    bars = 2 ** max(math.ceil(math.log2(max(seconds / bar_seconds, 1)) - 0.1), 0)  # so that it can play out
+    hits = f"x/{bars}" if bars > 1 else "x ~ ~ ~" if seconds > bar_seconds / 4 else "x ~ x x"
+    text = f'{ABOUT_A_SAMPLE}\n{headers}Instrument: sampler\nfile: "{liveset.paths.name_of(audio)}"\n"{hits}"\n'
+    change = new_file(home / f"{safe_name(audio.stem)}.solfege", text.encode(errors="replace"))
     return change._replace(steps=[*copies, *change.steps])
 
 
@@ -67,6 +71,14 @@ def shared_tempo(liveset: LiveSet) -> float | None:
     if len(tempos) > 1 or any(score.tempo_changes or score.notation == AUDIO for score in scores):
         return None
     return next((tempo for tempo in tempos if TEMPO.low <= tempo <= TEMPO.high), None)
+
+
+def _time_of(liveset: LiveSet) -> tuple[str, float]:
+    """The headers that give a new score the tempo and meter of the set, and the seconds of a bar."""
+    lead = max(_scores(liveset), key=lambda score: score.seconds, default=None)
+    bpm, meter = liveset.mix.tempo or (float(lead.bpm) if lead else TEMPO.default), lead.meter if lead else (4, 4)
+    headers = f"Speed: {bpm:g}\n" * (bpm != TEMPO.default and not liveset.mix.tempo)
+    return headers + "Meter: {}/{}\n".format(*meter) * (meter != (4, 4)), 240 * meter[0] / meter[1] / bpm
 
 
 def _scores(liveset: LiveSet) -> list[Score]:

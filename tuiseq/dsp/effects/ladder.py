@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, moving
-from tuiseq.dsp.ladder import _MOST_FEEDBACK, LADDER, keep_poles, laddered, pole_gain, poles_of, resonance
+from tuiseq.dsp.ladder import MOST_FEEDBACK, LADDER, keep_poles, laddered, pole_gain, poles_of, resonance
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.processor import Values
 
@@ -43,5 +43,5 @@ class Ladder(Effect):
 
     @classmethod
     def response(cls, values: Values, hz: NDArray[np.float64]) -> NDArray[np.float64]:
-        feedback = _MOST_FEEDBACK * float(values["resonance"]) / 100
+        feedback = MOST_FEEDBACK * float(values["resonance"]) / 100
         return np.asarray(np.abs((1 + feedback / 2) / ((1 + 1j * hz / float(values["cutoff"])) ** 4 + feedback)))
