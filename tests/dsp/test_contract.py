@@ -9,7 +9,7 @@ import pytest
 from tests.measure import RATE, decibels, rms, roughness, sine
 from tests.sets import Player, in_blocks, note
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.parameters import Choice, Drawbars
+from tuiseq.dsp.parameters import Choice, Drawbars, Label, Switch
 from tuiseq.engine.chain import Chain
 
 effects = pytest.mark.parametrize("name", EFFECTS.by_name)
@@ -22,6 +22,8 @@ HUM = sine(110, 0.3, amplitude=0.3)  # 33 whole cycles, so it joins up with itse
 def extremes(parameter):
     if isinstance(parameter, Drawbars):
         return "000000000", "888888888"
+    if isinstance(parameter, Label | Switch):
+        return (False, True) if isinstance(parameter, Switch) else (parameter.default,)
     return parameter.options if isinstance(parameter, Choice) else (parameter.low, parameter.high)
 
 
@@ -149,4 +151,6 @@ def test_an_instrument_does_not_click(name):
 @instruments
 def test_instruments_are_about_equally_loud(name):
     pitches = (36, 38, 45) if name == "drums" else (48, 60, 72)
-    assert decibels(rms([note(name, pitch, 0.25) for pitch in pitches])) == pytest.approx(-23, abs=3.5)
+    assert decibels(rms([Player(name).note(pitch, 0.25).play(0.25) for pitch in pitches])) == pytest.approx(
+        -23, abs=3.5
+    )

@@ -8,19 +8,25 @@ import pytest
 from tests.measure import RATE, amplitude_at, decibels, envelope, peak_hz, rms, roughness
 from tests.sets import engine_for, open_set, play
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.parameters import Choice, Drawbars
+from tuiseq.dsp.parameters import Choice, Drawbars, can_move
+from tuiseq.liveset.starting_points import bell
 
 HUM = "Instrument: sine\nla400\noctave: -2\n"
 PARAMETERS = [
-    pytest.param(head.format(name), parameter, id=f"{name}-{parameter.name}")
+    pytest.param(
+        head.format(name.replace("sampler", "sampler:file=bell.flac")), parameter, id=f"{name}-{parameter.name}"
+    )
     for catalog, head in ((INSTRUMENTS, "Instrument: {}\n"), (EFFECTS, "Instrument: saw\nEffect: {}\n"))
     for name in catalog.by_name
     for parameter in catalog[name].parameters
+    if can_move(parameter)
 ]
 
 
 @pytest.fixture
 def sound(write):
+    write("bell.flac", bell().read_bytes())
+
     def sound(text, seconds=2.0, block=4096, **options):
         liveset = open_set(write("a.solfege", text), **options)
         liveset.require_no_errors()

@@ -52,7 +52,9 @@ def _read(parameter: Parameter, text: str) -> Value:
 
 def _shape(parameter: Parameter, text: str) -> Wave | Stepped:
     call = _CALL.match(text.lstrip())
-    if looks_like_wave(text) or (call and call[1].lower() not in _options(parameter)):
+    # `saw square` is a pattern where those are choices, and `saw(saw square 4)` is a wave.
+    is_call = bool(call and (call[1].lower() in WAVES or call[1].lower() not in _options(parameter)))
+    if is_call or (looks_like_wave(text) and text.split()[0].lower() not in _options(parameter)):
         return _wave(parameter, text)
     odd_words = [option for option in _options(parameter) if not option.isalnum()]
     pattern = read_pattern(text, sorted(odd_words, key=len, reverse=True))

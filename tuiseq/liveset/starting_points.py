@@ -22,7 +22,9 @@ STARTS = {
     "chords": "Four bars of a pad",
     "lead": "A tune that changes by chance",
 }
-ABOUT_A_SAMPLE = "% x plays the sample, and notes repitch it from c4. For a loop, a line such as  bars: 2  fits it to the tempo."
+ABOUT_A_SAMPLE = (
+    "% x plays the sample, and notes repitch it from c4. For a loop, a line such as  bars: 2  fits it to the tempo."
+)
 
 
 def bell() -> Path:

@@ -10,7 +10,7 @@ from tuiseq.dsp.knobs import held, single_at
 from tuiseq.dsp.parameters import Choice, Number
 
 _ROUTES = ("four_to_three", "four_to_one", "three_to_two", "three_to_one", "two_to_one", "three_out")
-_RATIOS = ("ratio2", "ratio3", "ratio4")
+_RATIOS = ("ratio_b", "ratio_c", "ratio_d")
 # Each route's share of the index.
 ALGORITHMS = {
     "fork": (0.3, 0, 0, 0.4, 1, 0),
@@ -27,13 +27,13 @@ def _aliases(state: Record, index: float, fourth: float, feedback: float, room: 
     """Whether a partial `room` times above the pitch may be heard, by how fast the wave grows off the real axis."""
     for step in range(14):
         y = 12 / room * 1.35**step
-        four = state.ratio4 * y
+        four = state.ratio_d * y
         for _ in range(2):
-            four = state.ratio4 * y + feedback * math.sinh(lesser(four, 40.0))
+            four = state.ratio_d * y + feedback * math.sinh(lesser(four, 40.0))
         four = fourth * math.sinh(lesser(four, 40.0))
-        three = state.ratio3 * y + state.four_to_three * four
+        three = state.ratio_c * y + state.four_to_three * four
         bent = index * math.sinh(lesser(three, 40.0))
-        two = index * math.sinh(lesser(state.ratio2 * y + state.three_to_two * bent, 40.0))
+        two = index * math.sinh(lesser(state.ratio_b * y + state.three_to_two * bent, 40.0))
         one = y + state.two_to_one * two + state.three_to_one * bent + state.four_to_one * four
         if max(one, three if state.three_out else 0.0) - room * y < _QUIET_ENOUGH:
             return False
@@ -76,7 +76,7 @@ def _play(
         tone, fours, step = singles[0, :frames], singles[1, :frames], note.step
         index, level, most = held(knobs[0].index, first), held(knobs[0].sustain, first), single(state.most_index)
         touch, closing, falling = single(math.exp(0.9 * note.touch)), state.closing, state.falling
-        step2, step3, step4 = step * state.ratio2, step * state.ratio3, step * state.ratio4
+        step2, step3, step4 = step * state.ratio_b, step * state.ratio_c, step * state.ratio_d
         feedback, two_to_one, three_out = (
             single(state.feedback) * turn,
             single(state.two_to_one),
@@ -108,14 +108,22 @@ class Fm(Instrument):
     category = "Synth"
     summary = "Four sine operators that bend each other. Whole ratios are harmonic, and others ring like metal"
     parameters = (
-        Choice("algorithm", tuple(ALGORITHMS), "fork", "fork is 2→1←3←4, stack 4→3→2→1, fan all into 1, pairs 2→1 4→3"),
+        Choice("algorithm", tuple(ALGORITHMS), "fork", "fork is B→A←C←D, stack D→C→B→A, fan all into A, pairs B→A D→C"),
         Number("index", 0, 12, 1.8, "", "How far they bend: the brightness. Velocity opens it"),
         Number("index_time", 10, 10000, 700, "ms", "How long it takes to fall to a third", "log"),
         *(
-            Number(f"ratio{number}", 0.5, 16, ratio, "", f"The pitch of operator {number}, against the note", step=0.5)
-            for number, ratio in ((2, 2), (3, 1), (4, 7))
+            Number(
+                f"ratio_{letter}",
+                0.5,
+                16,
+                ratio,
+                "",
+                f"The pitch of operator {letter.upper()}, against the note",
+                step=0.5,
+            )
+            for letter, ratio in (("b", 2), ("c", 1), ("d", 7))
         ),
-        Number("feedback", 0, 100, 15, "%", "Of operator 4 into itself"),
+        Number("feedback", 0, 100, 15, "%", "Of operator D into itself"),
         *(attack(2), decay(2500), sustain(45), release(160)),
     )
     note_state = fields(*_ROUTES, *_RATIOS, "feedback", "closing", "falling", "most_index", "most_fourth")
