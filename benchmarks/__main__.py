@@ -7,12 +7,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import effects, library, live, patterns, reading, render, starting
+from benchmarks import effects, instruments, library, live, patterns, reading, render, starting
 from tests.servers import SoundServer
 
 GROUPS = {
     "render": render.against_csound,
     "effects": effects.against_pedalboard,
+    "instruments": instruments.one_voice,
     "callback": live.callback,
     "latency": live.latency,
     "patterns": patterns.changing,

@@ -77,3 +77,18 @@ def loudness(frames, rate=RATE):
     hz = np.fft.rfftfreq(len(frames), 1 / rate)
     weights = hz**2 / (hz**2 + 38**2) * np.sqrt((1 + 2.5 * (hz / 1700) ** 4) / (1 + (hz / 1700) ** 4))
     return float(decibels(rms(abs(np.fft.rfft(frames, axis=0, norm="ortho")) * weights[:, None])))
+
+
+def part(signal, start, end):
+    return signal[round(start * RATE) : round(end * RATE)]
+
+
+def seconds_to_fall(signal, drop):
+    levels = decibels(envelope(signal, 0.02))
+    return 0.02 * np.flatnonzero(levels > levels.max() - drop)[-1]
+
+
+def between_harmonics(signal, hz, width=15):
+    frequencies, amplitudes = spectrum(signal, padding=1)
+    harmonic = (abs((frequencies + width) % hz - width) < width) & (frequencies > 20)
+    return decibels(rms(amplitudes * ~harmonic) / rms(amplitudes * harmonic))

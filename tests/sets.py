@@ -55,8 +55,8 @@ class Player:
         patch = INSTRUMENTS.parse(spec) if isinstance(spec, str) else spec
         self.instrument, self.rate, self.now = INSTRUMENTS[patch.type](rate, patch.values, raw=raw), rate, 0
 
-    def note(self, pitch, seconds, at=0.0):
-        self.instrument.start(round(at * self.rate), round(seconds * self.rate), pitch, 1.0)
+    def note(self, pitch, seconds, at=0.0, velocity=100, dice=0):
+        self.instrument.start(round(at * self.rate), round(seconds * self.rate), pitch, 1.0, velocity, 0, dice)
         return self
 
     def play(self, seconds, block=4096):
@@ -67,5 +67,5 @@ class Player:
         self.now += audio.shape[1]
 
 
-def note(spec, pitch, seconds=1.0, rate=RATE, raw=False, tail=0.0):
-    return Player(spec, rate, raw).note(pitch, seconds).play(seconds + tail).mean(axis=0)
+def note(spec, pitch, seconds=1.0, rate=RATE, raw=False, tail=0.0, velocity=100):
+    return Player(spec, rate, raw).note(pitch, seconds, velocity=velocity).play(seconds + tail).mean(axis=0)

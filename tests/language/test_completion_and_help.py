@@ -14,7 +14,13 @@ from tuiseq.score.keys import SCALES
 
 @pytest.fixture(autouse=True)
 def samples(write):
-    for name in ("rain.wav", "loops/it's é.wav", "wave/instruments/woody_a3.wav", "deleted/old.wav"):
+    for name in (
+        "rain.wav",
+        "loops/it's é.wav",
+        "wave/instruments/woody_a3.wav",
+        "deleted/old.wav",
+        "samples/Zip Zap.wav",
+    ):
         soundfile.write(write(name, ""), sine(440, 0.01), 44100)
 
 
@@ -27,6 +33,9 @@ def offered(marked, notation="solfege", asked=True):
     ("notation", "marked", "completed"),
     [
         ("solfege", "Instr¦", "Instrument: "),
+        ("solfege", 'Instrument: sampler\n"bd zi¦"', 'Instrument: sampler\n"bd zip_zap"'),
+        ("solfege", "Instrument: sampler\nfile: ra¦", "Instrument: sampler\nfile: rain.wav"),
+        ("dj", "instrument(name:sampler file:'ra¦' a)", "instrument(name:sampler file:'rain.wav' a)"),
         ("solfege", "Instrument: plu¦", "Instrument: pluck"),
         ("solfege", "Instrumento: violino\ndo\nefe¦", "Instrumento: violino\ndo\nEfeito: "),
         ("solfege", "Effect: twin-¦ % wide", "Effect: twin-delay % wide"),

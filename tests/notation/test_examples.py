@@ -28,7 +28,8 @@ EXAMPLES = IN_DOCS | {
 
 @pytest.fixture(autouse=True)
 def recordings(private_home):
-    for name in ("rain.wav", "bell.flac"):
+    Path("samples/hit").mkdir(parents=True)
+    for name in ("rain.wav", "bell.flac", "break.wav", "samples/zap.wav", "samples/hit/1.wav"):
         soundfile.write(name, sine(300), RATE)
 
 

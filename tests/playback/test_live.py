@@ -8,7 +8,7 @@ import time
 import pytest
 import soundfile
 
-from tests.measure import peak_hz
+from tests.measure import peak_hz, sine
 from tests.waiting import wait_for
 
 TUNE = "t:d=1,o=4,b=240:{0},{0}\n"
@@ -34,6 +34,14 @@ def test_the_interface_follows_saves(write, server, terminal):
     terminal.wait_for_text("not saved")
     terminal.press("q")
     assert terminal.exit_code() == 0 and terminal.is_sane()
+
+
+def test_a_sample_that_changes_on_disk_is_heard(write, server, terminal):
+    soundfile.write(write("samples/hum/1.wav", ""), sine(300), 44100)
+    terminal.run(write("a.solfege", 'Speed: 240\nInstrument: sampler\n"hum"'))
+    server.wait_for_pitch(300)
+    soundfile.write("samples/hum/0.flac", sine(500), 44100)
+    server.wait_for_pitch(500)
 
 
 def test_the_music_goes_on_in_the_users_editor(write, server, terminal, monkeypatch):

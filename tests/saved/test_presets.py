@@ -16,9 +16,16 @@ from tuiseq.saved.presets import Preset
 @pytest.mark.parametrize("score", ["ode-to-joy.rtttl", "greensleeves.solfege"])
 def test_factory_presets_are_within_3_db_of_each_other(score):
     found, damaged = presets.all_presets()
-    assert not damaged and Counter(p.category for p in found) == dict.fromkeys(("Ambient", "Rock", "Jazzy", "Organ"), 5)
-    levels = {p.name: loudness(tuiseq.render(places.bundled("scores") / score, preset=p.name, tail=0)) for p in found}
+    assert not damaged and len(found) == 40 and min(Counter(p.category for p in found).values()) >= 4
+    path, tuned = places.bundled("scores") / score, (p.name for p in found if p.category != "Drums")
+    levels = {name: loudness(tuiseq.render(path, preset=name, tail=0)) for name in tuned}
     assert np.ptp(list(levels.values())) < 3, levels
+
+
+def test_presets_for_drums_keep_the_level_of_a_beat():
+    beat, found = places.bundled("scores") / "starts/drums.solfege", presets.all_presets()[0]
+    levels = [loudness(tuiseq.render(beat, preset=p.name, tail=0)) for p in found if p.category == "Drums"]
+    assert levels == pytest.approx([loudness(tuiseq.render(beat, tail=0))] * 5, abs=1)
 
 
 def test_virtual_hammond_is_the_papers_signal_path():

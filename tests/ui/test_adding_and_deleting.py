@@ -129,7 +129,7 @@ async def test_a_new_track_takes_the_key_and_time_of_the_set_and_a_sample_is_cop
     score = read_score(Path("set/bass.solfege"), ReadOptions()).score
     assert (score.key_in_use.name, score.bpm, score.meter) == ("Eb dorian", 90, (3, 4))
     await player.press("u", "n", *"sample", "enter", *"another", "enter", *"it's.wav", "enter")
-    assert set(files()) == {"a.solfege", "it's.wav", "it-s.dj"}
+    assert set(files()) == {"a.solfege", "it's.wav", "it-s.solfege"}
     assert peak_hz(tuiseq.render("set", seconds=1)[:, 0]) == pytest.approx(300, abs=1)
 
 

@@ -24,6 +24,7 @@ _OF_THE_COPIES = ("copy_level", "detune", "scatter", "shimmer", "drift_step", "s
 _HISTORY = 2  # samples of input that the resonances look back
 _SIDE = np.dtype([("dull", np.float64), ("fed", np.float64, _HISTORY), ("body", _RESONANCE, RESONANCES)], align=True)
 DRIFT_HZ = 0.55
+_DETUNINGS = (-1.0, 1.05, 2.4, -2.5, -1.4, 1.45)  # left and right in turn, so that each side is in tune
 
 Body = tuple[tuple[float, float, float], ...]  # Hz, q, level
 
@@ -74,7 +75,7 @@ def _add_copy(
     tone: Scratch, turns: Scratch, own: Scratch, cycle: Samples, state: Record, age: int, dice: int, number: int
 ) -> None:
     """One that drifts against the note: a reflection, or another singer. Each harmonic then wanders in its own way."""
-    ratio = 1 + state.detune * (1 + 0.5 * (number >> 1)) * (1 if number & 1 else -1) * (-1 if number & 2 else 1)
+    ratio = 1 + state.detune * _DETUNINGS[number]
     slow, quick = state.drift_step * (1 + 0.3 * noise(0, dice)), state.vibrato_step * (1 + 0.1 * noise(1, dice))
     start, phase, shimmer = noise(2, dice), 0.25 - 0.5 * (number & 1) + state.scatter * noise(3, dice), state.shimmer
     for i in range(len(tone)):

@@ -18,7 +18,8 @@ RETUNE_MASK = 15  # the filter is tuned on every 16th frame of a note
 MOST_COPIES = 6
 _NUMBERS = ("falling", "closing", "tracking", "scatter", "pan", "cutoff", "q", "band", "low", "apart_band", "apart_low")
 
-Copies = tuple[tuple[float, float, float], ...]  # the share of the detuning, the phase, and 1 for left or -1 for right
+# The share of the detuning, the phase, and the levels in the middle and between the sides. Each side must be in tune.
+Copies = tuple[tuple[float, float, float, float], ...]
 
 
 @inline
@@ -59,11 +60,12 @@ def _play(
         copies, width = held(k.copies, first), held(k.width, first)
         for number in range(state.copy_count if in_use(k.copies) else 0):
             copy, waves = state.copies[number], scratch[2]
-            own, phase, side = step * copy.ratio, copy.phase + state.scatter * noise(number, note.dice), copy.side
+            own, phase = step * copy.ratio, copy.phase + state.scatter * noise(number, note.dice)
+            middle, side = copy.middle, copy.side
             for i in range(frames):
                 waves[i] = look_up(cycle, own * (age + i) + phase)
             for i in range(frames):
-                tone[i] += at(copies, i) * waves[i]
+                tone[i] += at(copies, i) * middle * waves[i]
                 apart[i] += at(copies, i) * at(width, i) * side * waves[i]
         if state.q:
             _sweep(tone, apart, state, k, first, age, note.touch)
@@ -82,7 +84,7 @@ class _Wave(Instrument):
             *((name, np.float64) for name in _NUMBERS),
             ("cycle", CYCLE),
             ("copy_count", np.int64),
-            ("copies", fields("ratio", "phase", "side"), MOST_COPIES),
+            ("copies", fields("ratio", "phase", "middle", "side"), MOST_COPIES),
         ],
         align=True,
     )
@@ -133,7 +135,7 @@ class _Synth(_Wave):
     category = "Synth"
     wave = "saw"
     spread: ClassVar[float] = 0  # how far neighbouring notes stand apart in the stereo field
-    copies: ClassVar[Copies] = ((1, 0.27, 0), (-0.83, 0.77, 0))
+    copies: ClassVar[Copies] = ((1, 0.27, 1, 0), (-0.83, 0.77, 1, 0))
 
     def controls(self) -> dict[str, float]:
         return super().controls() | {
@@ -149,7 +151,7 @@ class _Synth(_Wave):
         state["closing"] = 4 / (self.number("sweep_time") / 1000 * self.rate)
         state["tracking"] = math.log(2) * (pitch - 60) / 12 * (0.9 if pitch > 60 else 0.35)
         detune, state["copy_count"] = 2 ** (self.number("detune") / 1200) - 1, len(self.copies)
-        state["copies"][: len(self.copies)] = [(1 + share * detune, phase, side) for share, phase, side in self.copies]
+        state["copies"][: len(self.copies)] = [(1 + share * detune, *others) for share, *others in self.copies]
         state["cutoff"], state["q"], state["pan"] = 0.1, 1, self.spread * math.sin(2.4 * pitch)
 
 
@@ -166,7 +168,7 @@ class Pad(_Synth):
     parameters = (*_filter(1700, 0.8, -1.6, 1400, 11), attack(220), decay(4000), sustain(85), release(700))
     trim = 0.29
     spread = 0.45
-    copies = ((1, 0.27, 0.9), (-0.83, 0.77, -0.9))
+    copies = (*_Synth.copies, (1.45, 0.5, 0, 0.9), (-1.4, 0.1, 0, 0.9))
 
 
 class Pluck(_Synth):
@@ -187,7 +189,7 @@ class Supersaw(_Synth):
         *(attack(6), decay(1500), sustain(85), release(180)),
     )
     trim = 0.135
-    copies = ((1, 0, 1), (-1.03, 0, -1), (0.58, 0, -1), (-0.54, 0, 1), (0.19, 0, 0.8), (-0.2, 0, -0.8))
+    copies = tuple((share, 0, 1, (-1) ** n) for n, share in enumerate((1, -1.02, -0.68, 0.65, -0.3, 0.35)))
 
     def controls(self) -> dict[str, float]:
         return super().controls() | {"copies": 0.62, "width": self.number("width") / 100}
