@@ -33,7 +33,8 @@ def test_a_slide_does_not_open_the_filter_again():
 
 
 def test_only_a_velocity_over_100_is_an_accent():
-    soft, plain, accent = (centroid(note("acid", 36, 0.05, velocity=velocity)) for velocity in (60, 100, 101))
+    starts = (note("acid", 36, 0.02, velocity=velocity) for velocity in (60, 100, 101))
+    soft, plain, accent = (peak_hz(np.diff(start), low=300) for start in starts)
     assert soft == pytest.approx(plain, rel=1e-3) and accent > 1.3 * plain
 
 

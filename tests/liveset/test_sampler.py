@@ -136,6 +136,15 @@ def test_a_new_or_changed_file_is_picked_up():
         assert pitches(play(engine_for(liveset), 0.3)[0], 0) == [300 if name == "a.wav" else hz]
 
 
+def test_a_missing_sample_that_turns_up_deep_in_a_pack_is_picked_up():
+    tones("samples/pack/drums/a.wav", 300)
+    liveset = open_set(score('"zap"'))
+    assert Path("samples/pack/drums").absolute() in liveset.watched_folders()
+    tones("samples/pack/drums/zap.wav", 300)
+    liveset.refresh()
+    assert liveset.loops
+
+
 def test_the_set_may_choose_the_sampler_and_a_scene_its_file(write, cli):
     tones("one.wav", 300)
     tones("two.wav", 500)
@@ -174,8 +183,11 @@ def test_a_take_keeps_the_samples_that_it_uses_and_no_others(tmp_path):
     tones(places.samples_folder() / "mine.flac", 1100)
     score('"hit:1 hit:5 zap mine"').rename("set/a.solfege")
     liveset = open_set(Path("set"))
+    assert not loading(bundle_of_set(liveset), liveset)[0].steps
+    score('"[broken').replace("set/a.solfege")
+    liveset.refresh()
     take = bundle_of_set(liveset)
-    assert len(take.files) == 5 and not loading(take, liveset)[0].steps
+    assert len(take.files) == 5
     for folder in ("set", places.samples_folder()):
         shutil.rmtree(folder)
     assert pitches(tuiseq.render(*take.unpack(tmp_path / "elsewhere"))[:, 0]) == [400, 800, 1000, 1100]

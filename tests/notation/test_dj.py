@@ -75,7 +75,7 @@ DOUBLING = "local A0 = [a a] " + " ".join(f"A{n + 1} = [A{n} A{n}]" for n in ran
         ("wave('none.wav')", "'none.wav'", "no file"),
         ("fade(start:2.0 out:0.0 a)", "2.0", "longer than its music"),
         ("lowpass(cutoff:1 a)", "cutoff", "20 to 20000"),
-        ("stretch(factor:2 reverse(a))", "stretch", "this is audio"),
+        ("transpose(semitones:2 reverse(a))", "transpose", "this is audio"),
         ("reverse(duration(seconds:1801 a))", "reverse", "30 minutes"),
         ("duration(seconds:21601 a)", "duration", "6 hours"),
         ("repeat(amount:1000001 duration(seconds:0.001 a))", "repeat", "1,000,000 notes"),

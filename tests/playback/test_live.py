@@ -38,7 +38,8 @@ def test_the_interface_follows_saves(write, server, terminal):
 
 def test_a_sample_that_changes_on_disk_is_heard(write, server, terminal):
     soundfile.write(write("samples/hum/1.wav", ""), sine(300), 44100)
-    terminal.run(write("a.solfege", 'Speed: 240\nInstrument: sampler\n"hum"'))
+    write("a.solfege", 'Speed: 240\nInstrument: sampler\n"hum"')
+    terminal.run("a.solfege")
     server.wait_for_pitch(300)
     soundfile.write("samples/hum/0.flac", sine(500), 44100)
     server.wait_for_pitch(500)

@@ -17,6 +17,7 @@ from tuiseq.score import as_people_sort, did_you_mean, folded, quote
 FOLDER = "samples"
 PIN = "#"  # `hit#2.wav` is what `hit:2` plays, whatever the folder `hit` holds
 _MOST_FOLDERS, _DEEPEST = 3000, 4  # that a search goes into
+_MOST_WATCHED = 400
 _WORD = re.compile(r"(.*?)(?::([0-9]{1,9}))?", re.DOTALL)
 
 
@@ -57,6 +58,8 @@ class SampleLibrary:
                     return files[(number or 0) % len(files)]
                 if file:
                     return file
+        for folder in list(self._listings)[:_MOST_WATCHED]:  # it may turn up in any
+            self._note(folder)
         otherwise = f"it would be {FOLDER}/{name}.wav beside the score, or in {places.samples_folder()}"
         raise ValueError(f"there is no sample {quote(word)}; {did_you_mean(name, self.names(), otherwise)}")
 

@@ -32,7 +32,7 @@ class SoundFinder:
         self._folder = folder
         self._files: dict[Path, AudioFile] = {}
         self.consulted: dict[Path, object] = {}  # with their stamps; if one changes, the score must be read again
-        self.borrowed: dict[Path, Path] = {}  # where a copy of the set keeps each sample that it could not find again
+        self.audio: dict[Path, Path] = {}  # each file that was named, by where a copy of the set must keep it
         self._library = SampleLibrary(folder, self.consulted)
 
     def instruments(self) -> Collection[str]:
@@ -75,10 +75,7 @@ class SoundFinder:
 
     def sample(self, word: str) -> AudioFile:
         path = self._library.find(word)
-        file = self._audio_at(path, path.name)
-        if (place := self._library.place_for(word, path)) != path:
-            self.borrowed[place] = path
-        return file
+        return self._audio_at(path, path.name, self._library.place_for(word, path))
 
     def sampler_file(self, name: str) -> AudioFile | None:
         """By its path from the score's folder or from a folder of samples, or else by a word."""
@@ -90,14 +87,15 @@ class SoundFinder:
             if not is_audio_name(name) and re.fullmatch(r"[^/\\.]+", name):
                 return self.sample(name)
             if other := self._library.by_path(name):
-                self.borrowed[self._library.own_folder / name] = other
-                return self._audio_at(other, name)
+                return self._audio_at(other, name, self._library.own_folder / name)
         return self.audio_file(name)
 
     def audio_file(self, name: str) -> AudioFile:
-        return self._audio_at(self._folder / name.replace("\\", "/"), name)
+        path = self._folder / name.replace("\\", "/")
+        return self._audio_at(path, name, path)
 
-    def _audio_at(self, path: Path, name: str) -> AudioFile:
+    def _audio_at(self, path: Path, name: str, place: Path) -> AudioFile:
+        self.audio[place] = path
         if path not in self._files:
             self.consulted[path] = stamp(path)
             try:

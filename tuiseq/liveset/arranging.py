@@ -34,7 +34,7 @@ class Setting(NamedTuple):
 
     tracks: tuple[str, ...]  # a key for each voice
     file: str
-    tempo: float | None  # where that matters
+    tempo: float | None  # where audio follows it; elsewhere only whether it overrules changes of tempo
     instruments: Mapping[str, Patch]  # that the set has chosen, for what is bounced
     loadings: tuple[Loading, ...]
     sampler_files: Mapping[str, AudioFile | str]
@@ -59,7 +59,7 @@ def setting_for(
     return Setting(
         tracks,
         file,
-        mix.tempo if follows_tempo else float(bool(mix.tempo and score.tempo_changes)),
+        mix.tempo if follows_tempo else bool(mix.tempo and score.tempo_changes),
         _chosen_instruments(tracks, score, mix) if score.has_audio else {},
         loadings,
         files_for(loadings, sounds),

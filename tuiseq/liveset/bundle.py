@@ -80,16 +80,18 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
     name = path.name
     if title or not is_score_name(name):
         name = safe_name(title or path.stem) + NOTATIONS[reading.notation][0]
-    return Bundle({name: data, **_named_audio(SetPaths([path]), list(sounds.consulted), sounds.borrowed)}, [name])
+    return Bundle({name: data, **_named_audio(SetPaths([path]), sounds.audio)}, [name])
 
 
 def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collection[str] = ()) -> Bundle:
     """What is heard: the last good save of each file, and the settings as they stand. It opens in `place`."""
     names = {MASTER: MASTER_NAME}  # of the tracks, by key
+    named: dict[Path, Path] = {}
     files, tracks, voices, mix = {}, dict[str, TrackSettings](), dict[str, str](), liveset.mix
     for part in liveset.parts.values():
         if version := part.version:
             name, notation = part.name, version.score.notation
+            named |= version.audio
             if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
                 name = "stdin" + NOTATIONS[notation][0] if name == "-" else part.path.name
             tracks |= {track_name(name, n): mix.track(lane.track) for n, lane in enumerate(version.loop.lanes)}
@@ -101,15 +103,11 @@ def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collecti
             )
     if not files:
         raise InputError("error: nothing is playing that could be kept")
-    parts = liveset.parts.values()
-    borrowed = {place: path for part in parts for place, path in {**part.borrowed, **part.given[1]}.items()}
-    audio = _named_audio(liveset.paths, [path for part in parts for path in part.inputs], borrowed)
+    audio = _named_audio(liveset.paths, named)
     stored = StoredSet(replace(as_heard(mix, names, place or mix.program.opening, guests), tracks=tracks), voices)
     return Bundle({**audio, **files}, list(files), updated("", stored), liveset.options)
 
 
-def _named_audio(paths: SetPaths, named: list[Path], borrowed: Mapping[Path, Path]) -> dict[str, bytes]:
-    lent = set(borrowed.values())
-    found = {paths.name_of(path): path for path in named if path.is_file() and path not in lent}
-    found |= {paths.name_of(place): path for place, path in borrowed.items()}
+def _named_audio(paths: SetPaths, named: Mapping[Path, Path]) -> dict[str, bytes]:
+    found = {paths.name_of(place): path for place, path in named.items() if path.is_file()}
     return {name: read_to_copy(path) for name, path in found.items() if not PureWindowsPath(name).drive}

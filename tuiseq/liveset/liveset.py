@@ -157,11 +157,10 @@ class LiveSet:
         return now - self._missing_since.setdefault(name, now) < GRACE_SECONDS
 
     def _advised(self, parts: dict[str, Part]) -> dict[str, Part]:
-        settings = {name: self._arrangements[part.key][0] for name, part in parts.items() if part.version}
         playing = {
-            name: Playing(part.version.score, part.version.loop.tracks, settings[name].sampler_files)
+            name: Playing(part.version.score, part.version.loop.tracks, known[0].sampler_files)
             for name, part in parts.items()
-            if part.version
+            if part.version and (known := self._arrangements.get(part.key))
         }
         advice = list(dict.fromkeys(advice_for(playing, self.mix)))
         self.settings.advise([one for one in advice if one.file is None])
@@ -175,15 +174,15 @@ class LiveSet:
     def _arranged(self, part: Part, key: str, leads: bool, lead: Score | None) -> Part:
         part, old = part if part.key == key else replace(part, key=key), part.version
         if score := part.reading.score:
-            reading, tracks = part.reading, self.settings.keys_of(part.name)
+            reading, tracks, audio = part.reading, self.settings.keys_of(part.name), part.audio
         elif old:
-            reading, score, tracks = old.reading, old.score, tuple(lane.track for lane in old.loop.lanes)
+            reading, score, tracks, audio = old.reading, old.score, tuple(old.loop.tracks), old.audio
         else:
             return part
         mix, known = self.mix, self._arrangements.get(key)
         sounds = SoundFinder(part.path.parent)
         built_in = setting_for(part.name, tracks, score, mix, lead, sounds, self.target)
-        if (given := (tuple(sounds.consulted), sounds.borrowed)) != part.given:
+        if (given := tuple(sounds.consulted)) != part.given:
             part = replace(part, given=given)
         is_save = not (old and score is old.score and known and known[0] == built_in)
         if self.target and (key not in self._makers or self._makers[key].target != self.target):
@@ -206,7 +205,9 @@ class LiveSet:
         self._arrangements[key] = built_in, arrangement
         if maker and is_save:
             maker.forget_unused()
-        return part if old and old.loop is loop else replace(part, version=Version(reading, score, loop, timelines))
+        if old and old.loop is loop:
+            return part
+        return replace(part, version=Version(reading, score, loop, timelines, {**audio, **sounds.audio}))
 
     def _longest(self, parts: dict[str, Part]) -> str | None:
         seconds = {name: one.one_pass / (1 if self.mix.tempo else one.bpm) for name, one in _scores(parts).items()}
@@ -235,9 +236,8 @@ class LiveSet:
         self._missing_since.pop(name, None)
         # A file that is renamed while it is broken takes its last good save along.
         old = next((part for part in gone if part.data == data), old)
-        return _after(
-            old, Part(name, path, data, reading, consulted=sounds.consulted, seed=self._seed, borrowed=sounds.borrowed)
-        )
+        new = Part(name, path, data, reading, consulted=sounds.consulted, seed=self._seed, audio=sounds.audio)
+        return _after(old, new)
 
 
 def _after(old: Part | None, new: Part) -> Part:

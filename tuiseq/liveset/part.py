@@ -21,6 +21,7 @@ class Version:
     score: Score
     loop: Loop
     timelines: Mapping[str, Timeline]  # for each variant of the loop
+    audio: Mapping[Path, Path]  # that it plays, by where a copy of the set keeps each
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +35,14 @@ class Part:
     key: str = ""  # what the engine calls it, which a rename does not change
     consulted: Mapping[Path, object] = field(default_factory=dict)  # the audio that it names, with its stamps
     seed: int | None = None  # the set's, when it was read
-    borrowed: Mapping[Path, Path] = field(default_factory=dict)  # samples, by where a copy of the set keeps them
-    given: tuple[tuple[Path, ...], Mapping[Path, Path]] = ((), {})  # those two, for the files that the set names
+    audio: Mapping[Path, Path] = field(default_factory=dict)  # as `SoundFinder` has it
+    given: tuple[Path, ...] = ()  # where the files that the set gives its samplers were looked for
     advice: tuple[Diagnostic, ...] = ()  # those of its reading that come from the set around it
 
     @property
     def inputs(self) -> tuple[Path, ...]:
         """Where its audio was looked for."""
-        return *self.consulted, *self.given[0]
+        return *self.consulted, *self.given
 
     def advised(self, advice: tuple[Diagnostic, ...]) -> "Part":
         if advice == self.advice:

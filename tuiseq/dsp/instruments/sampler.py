@@ -161,7 +161,8 @@ class Sampler(Instrument):
         state["stride"], state["to_right"] = (2, 1) if is_interleaved else (1, count * (len(audio) - 1))
         samples = (audio.T if is_interleaved else audio).reshape(-1).view()
         samples.flags.writeable = False  # as a mapped file is, so that the kernel has one form
-        self._playing[serial] = _Playing(samples, frame + frames)
+        if left > 0:
+            self._playing[serial] = _Playing(samples, frame + frames)
         self.silent_from = int(self.notes["end"].max())
         return serial, int(note["end"])
 

@@ -31,6 +31,7 @@ def main() -> NoReturn:
     events = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not land among the events
     gc.disable()
+    threading.excepthook = _die
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(take_standard_input(), inbox.put), name="commands", daemon=True).start()
     try:
@@ -98,9 +99,12 @@ def _listen(commands: BinaryIO, deliver: Callable[[Any], None]) -> None:
             deliver(next_command(commands))
     except (EOFError, pickle.UnpicklingError):
         _exit(0)
-    except BaseException:
-        traceback.print_exc()
-        _exit(1)
+
+
+def _die(failure: threading.ExceptHookArgs) -> None:
+    """No thread here can be done without, and the supervisor will start afresh."""
+    traceback.print_exception(failure.exc_value)
+    _exit(1)
 
 
 def _exit(code: int) -> NoReturn:
