@@ -18,7 +18,7 @@ def test_notes_that_overlap_slide_without_a_click_and_leave_one_voice(spec):
     tone = two_notes(spec, 0.9)
     assert 260 < peak_hz(part(tone, 0.53, 0.6)) < 400 and peak_hz(part(tone, 1.2, 1.5)) == pytest.approx(440, abs=1)
     assert amplitude_at(part(tone, 0.75, 0.9), 220) < 0.01 * amplitude_at(part(tone, 0.3, 0.45), 220)
-    assert roughness(part(tone, 0.49, 0.51)) < 1.5 * roughness(part(tone, 0.4, 0.49))
+    assert roughness(part(tone, 0.49, 0.51)) < 0.005 * abs(part(tone, 0.4, 0.49)).max()
     np.testing.assert_allclose(two_notes(spec, 0.9, 441), tone, atol=1e-6)
 
 

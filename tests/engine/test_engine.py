@@ -128,3 +128,12 @@ def test_removing_one_of_two_of_a_kind_keeps_the_tail_of_the_other():
     second = effects.slots[1]
     effects.set(chain("delay:time=500"), 120)
     assert [slot for slot in effects.slots if not slot.leaving] == [second]
+
+
+def test_a_riser_goes_on_from_where_it_was_after_a_seek_and_still_arrives_at_a_new_tempo(write):
+    liveset = open_set(write("a.solfege", "Instrument: noise:sweep=4,q=20\nla8"), bpm=120)
+    engine = engine_for(liveset)
+    engine.seek(4)
+    assert peak_hz(play(engine, 0.1)[0]) == pytest.approx(1800, rel=0.1)
+    engine.set_mix(replace(liveset.mix, tempo=240))
+    assert peak_hz(play(engine, 0.95)[0, -2000:]) == pytest.approx(6900, rel=0.1)

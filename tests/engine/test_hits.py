@@ -43,6 +43,13 @@ def test_a_sample_that_is_called_a_kick_ducks(write):
     ]
 
 
+def test_a_kick_that_is_the_samplers_file_ducks(write):
+    soundfile.write("Kick 1.wav", sine(60, 0.1), RATE)
+    assert dips(
+        write("a.solfege", f'{HUM}Effect: duck\nInstrument: sampler:file=Kick 1.wav\npan: 100\n"~ x c3 ~"')
+    ) == [1, 2]
+
+
 def test_a_duck_has_its_depth_and_its_release_and_works_on_the_master(write):
     paths = write("a.solfege", HUM), write("b.solfege", KICKS)
     left = tuiseq.render(*paths, seconds=2, fx=["duck:depth=75,release=800"])[:, 0]

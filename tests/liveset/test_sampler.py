@@ -38,7 +38,7 @@ def test_a_pack_as_people_have_it(write):
     for number in range(300):
         write(f"Samples/unused{number}/broken.wav", "never opened")
     tones("Samples/ZAP.WAV", 300, rate=8000)
-    tones("Samples/Some Pack/Drums/Snäre 2 (dry).aiff", 400, rate=96000)
+    tones("Samples/Some Pack/Drums/Snäre - 2 (dry).aiff", 400, rate=96000)
     for name, hz in (("Hit 10.flac", 700), ("hit 2.ogg", 600), ("HIT 1.Wav", 500)):
         tones(f"Samples/Hit/{name}", hz, rate=48000)
     for stray in (".DS_Store", "._HIT 1.Wav", "about.txt", "HIT 1.Wav.asd", "0.wav/x"):
@@ -47,6 +47,34 @@ def test_a_pack_as_people_have_it(write):
     tones("Samples/e/a.wav", 900)
     left = heard('"zap snare_2_dry hit hit:1" "Hit:2 hit:3 808 e:7"')
     assert pitches(left, *range(8)) == [300, 400, 500, 600, 700, 500, 800, 900]
+
+
+@pytest.mark.parametrize("name", ["Hi-Hat 1.wav", "hi-hat_1", "pack b/hats/HI-HAT 1.WAV", "~/home.wav"])
+def test_a_file_is_found_as_people_name_it_and_kept_in_a_take(name, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path / "me"))
+    for path in ("samples/Pack B/Hats/Hi-Hat 1.wav", "me/home.wav"):
+        tones(path, 300)
+    take = bundle_of_set(open_set(score('"x"', f"file={name}")))
+    for folder in ("samples", "me"):
+        shutil.rmtree(folder)
+    assert pitches(tuiseq.render(*take.unpack(tmp_path / "elsewhere"))[:, 0], 0) == [300]
+
+
+@pytest.mark.parametrize("head", ["sampler\nfile: no.wav", "sampler:file=no.wav"])
+def test_a_wrong_file_is_one_error(write, head):
+    assert len(open_set(write("a.solfege", f'Instrument: {head}\n"x c4 0" do')).readings[0].diagnostics) == 1
+
+
+def test_the_sampler_in_place_of_the_drums_plays_the_samples_of_their_names(write):
+    tones("samples/kick.wav", 300)
+    tones("samples/sd/1.wav", 400)
+    assert pitches(tuiseq.render(write("a.solfege", 'Speed: 60\n"bd sd"'), instrument="sampler")[:, 0], 0, 2) == [
+        300,
+        400,
+    ]
+    with pytest.raises(tuiseq.InputError, match="there is no sample 'hh'"):
+        tuiseq.render(write("a.solfege", '"bd hh"'), instrument="sampler")
+    assert "a plain tone plays" in open_set(write("a.solfege", "do"), instrument="sampler").readings[-1].describe()
 
 
 def test_the_users_folder_comes_after_the_scores():
@@ -64,12 +92,14 @@ def test_the_users_folder_comes_after_the_scores():
         ("file: samples/zpa.wav\ndo", r"a.solfege:3:7: error: there is no file(.|\n)*did you mean 'zap.wav'\?"),
         ('"zap c4"', r"a.solfege:3:6: error: there is no sample 'c4'(.|\n)*file: loop.wav"),
         ('"bad"', "a.solfege:3:2: error: cannot read 'bad.wav'"),
+        ('"song"', "no sample 'song'(.|\n)*'song.m4a' is not WAV"),
         ("do sd", "a.solfege:3:4: error: there is no sample 'sd'"),
     ],
 )
 def test_what_is_missing_is_an_error_at_its_place(write, text, said):
     tones("samples/zap.wav", 300)
     write("samples/bad.wav", "no audio")
+    write("samples/song.m4a", "")
     with pytest.raises(tuiseq.InputError, match=said):
         heard(text)
 

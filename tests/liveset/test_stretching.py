@@ -1,5 +1,6 @@
 """Loops that follow the tempo."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import soundfile
 
 import tuiseq
 from tests.measure import RATE, amplitude_at, decibels, envelope, part, peak_hz, rms, sine
-from tests.sets import open_set
+from tests.sets import engine_for, open_set, play
 from tuiseq.dsp.time_stretch import stretched
 
 HIT = np.random.default_rng(1).uniform(-0.5, 0.5, 11025) * np.exp(-np.arange(11025) / 600)
@@ -84,3 +85,25 @@ def test_audio_that_plays_over_itself_is_a_warning_whose_fix_works(write, cli, l
     for text in ("duration(seconds:8 [wave('loop.wav')])", "[wave('loop.wav') mute(amount:5)]"):
         write("a.dj", text)
         assert not any(reading.diagnostics for reading in open_set(Path()).readings)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.dj", "duration(seconds:8 [wave('loop.wav')])"),
+        ("a.solfege", 'Instrument: sampler:file=loop.wav,bars=2\n"x/2"'),
+        ("a.solfege", 'Instrument: sampler:file=loop.wav,bars=2,fit=tape\n"x/2"'),
+    ],
+)
+def test_a_loop_stays_in_time_when_the_tempo_changes_in_the_middle_of_a_bar(write, loop, name, text):
+    liveset = open_set(write(name, text), bpm=120)
+    engine = engine_for(liveset)
+    play(engine, 0.375)
+    for tempo in (100, 90):
+        liveset.settings.change(lambda mix, tempo=tempo: replace(mix, tempo=tempo))
+        engine.set_mix(liveset.mix)
+        liveset.refresh()
+        engine.load(name, liveset.loops[name])
+    highs = abs(np.diff(play(engine, 3)[0], 2))
+    starts = [np.argmax(part(highs, (n + 0.5) / 3 - 0.05, (n + 0.5) / 3 + 0.05) > 0.03) / RATE for n in range(8)]
+    assert starts == pytest.approx([0.0515] * 8, abs=0.002)

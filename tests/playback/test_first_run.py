@@ -1,23 +1,42 @@
 """The audio process while it has not got every kernel."""
 
-from tests.sets import chain
+import time
+from dataclasses import replace
+
+import pytest
+
+from tests.measure import RATE, amplitude_at, rms
+from tests.sets import chain, engine_for, open_set, play
 from tests.waiting import wait_for
-from tuiseq.engine.settings import MasterSettings, Mix
+from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.engine.settings import MasterSettings, TrackSettings
 from tuiseq.playback.audio_process.compiling import Kernels
-from tuiseq.playback.audio_process.waiting_room import WaitingRoom
-from tuiseq.playback.messages import GoTo, Transport
 
 
-def test_a_command_waits_for_its_kernel_and_keeps_its_place_but_a_pause_does_not():
-    kernels, obeyed, busy = Kernels(48000), [], [True]
-    kernels.load_now(["reverb"], lambda compiling: None)
-    room = WaitingRoom(kernels, obeyed.append, lambda compiling: None)
-    ready, new = (Mix(master=MasterSettings(effects=chain(name))) for name in ("reverb", "tape"))
+def test_a_track_keeps_its_last_sound_until_all_of_the_new_one_is_loaded_and_nothing_else_waits(write):
+    liveset = open_set(write("a.solfege", "Instrument: sine\nla"), write("b.solfege", "Instrument: saw\ndo"))
+    unloaded = {"saw", "square", "lowpass"}
+    engine = engine_for(liveset, unloaded=unloaded)
+    preset = TrackSettings(INSTRUMENTS.patch("square"), gain=-6, effects=chain("gain:db=-20"))
+    engine.set_mix(
+        replace(liveset.mix, tempo=60, master=MasterSettings(effects=chain("lowpass"))).with_track("a.solfege", preset)
+    )
+    assert set(engine.awaited) == unloaded
+    left = play(engine, 4)[0, 4410:RATE]
+    assert amplitude_at(left, 440) == pytest.approx(0.0626, rel=0.02) and rms(left) == pytest.approx(0.0443, rel=0.02)
+    unloaded.clear()
+    engine.set_up_again()
+    left = play(engine, 1)[0, 4410:]
+    assert not engine.awaited and amplitude_at(left, 1320) > 3e-4 and amplitude_at(left, 261.6) > 0.05
+
+
+def test_the_rest_is_loaded_only_while_the_callback_is_idle():
+    kernels, busy, shown = Kernels(48000), [True], []
+    kernels.load_now(["reverb"], shown.append)
+    assert "reverb" not in kernels.missing and "tape" in kernels.missing
+    kernels.missing = dict.fromkeys(("gain", "tape"))
     kernels.load_the_rest(lambda: busy[0])
-    for command in (ready, new, GoTo(3), Transport("pause")):
-        room.add(command)
-        room.let_through()
-    assert obeyed == [ready, Transport("pause")]
+    assert not any(kernels.hurry(["tape"], shown.append) or time.sleep(0.02) for _ in range(10))
     busy[0] = False
-    wait_for(lambda: room.let_through() or len(obeyed) == 4, 60)
-    assert obeyed[2:] == [new, GoTo(3)]
+    wait_for(lambda: kernels.hurry(["tape"], shown.append))
+    wait_for(lambda: not kernels.missing)

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,20 +17,21 @@ from tuiseq.score import as_people_sort, did_you_mean, folded, quote
 
 FOLDER = "samples"
 PIN = "#"  # `hit#2.wav` is what `hit:2` plays, whatever the folder `hit` holds
-_MOST_FOLDERS, _DEEPEST = 3000, 4  # that a search goes into
-_MOST_WATCHED = 400
+_MOST_FOLDERS, _DEEPEST = 3000, 6  # that a search goes into
+_MOST_WATCHED, _MOST_NAMES = 400, 5000
 _WORD = re.compile(r"(.*?)(?::([0-9]{1,9}))?", re.DOTALL)
 
 
 def spelled(name: str) -> str:
-    """As a pattern can write it: `Snare 2 (dry)` is `snare_2_dry`."""
-    return re.sub(r"[^\w#-]+", "_", folded(name)).strip("_")
+    """As a pattern can write it: `Snare - 2 (dry)` is `snare_2_dry`."""
+    return re.sub(r"(?:[^\w#]|_)+", "_", folded(name)).strip("_")
 
 
 class _Listing(NamedTuple):
     in_order: list[Path]  # its audio
     files: dict[str, Path]  # these two by their spelled names
     folders: dict[str, Path]
+    others: dict[str, str]  # the names of files that are no audio that can be read
 
 
 class SampleLibrary:
@@ -61,11 +63,20 @@ class SampleLibrary:
         for folder in list(self._listings)[:_MOST_WATCHED]:  # it may turn up in any
             self._note(folder)
         otherwise = f"it would be {FOLDER}/{name}.wav beside the score, or in {places.samples_folder()}"
-        raise ValueError(f"there is no sample {quote(word)}; {did_you_mean(name, self.names(), otherwise)}")
+        other = next((one.others[name] for one in self._listings.values() if name in one.others), None)
+        hint = other and f"{quote(other)} is not WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3"
+        raise ValueError(f"there is no sample {quote(word)}; {hint or did_you_mean(name, self.names(), otherwise)}")
 
     def by_path(self, name: str) -> Path | None:
-        paths = (root / name.replace("\\", "/") for root in self._roots())
-        return next((path for path in paths if stamp(path)), None)
+        """A file whose path ends so."""
+        *folders, file = name.replace("\\", "/").split("/")
+        for folder in (folder for root in self._roots() for folder in self._folders_under(root)):
+            inner: Path | None = folder
+            for step in folders:
+                inner = inner and self._listing(inner).folders.get(spelled(step))
+            if inner and (found := self._listing(inner).files.get(spelled(file.rpartition(".")[0] or file))):
+                return self._note(inner) / (file if (inner / file) in self._listing(inner).in_order else found.name)
+        return None
 
     def place_for(self, word: str, path: Path) -> Path:
         """Where a sample must lie for this word to find it, if nothing else of its folder comes along."""
@@ -73,14 +84,13 @@ class SampleLibrary:
         return path if path.parent == self.own_folder else self.own_folder / f"{name}{PIN}{number or 0}{path.suffix}"
 
     def names(self) -> dict[str, int]:
-        """Those of files at the top and of folders, each with how many samples it stands for."""
+        """Those of folders and then of files, the nearest first, each with how many samples it stands for."""
+        listings = [self._listing(folder) for root in self._roots() for folder in self._folders_under(root)]
+        folders = ((name, len(self._listing(one).in_order)) for own in listings for name, one in own.folders.items())
         found: dict[str, int] = {}
-        for root in self._roots():
-            tops = [name.partition(PIN)[0] for name in self._listing(root).files]
-            folders = ((spelled(one.name), len(self._listing(one).in_order)) for one in self._folders_under(root))
-            found = (
-                {name: count for name, count in folders if count and name != FOLDER} | dict.fromkeys(tops, 1) | found
-            )
+        for name, count in islice(chain(folders, ((name, 1) for own in listings for name in own.files)), _MOST_NAMES):
+            if count and name:
+                found.setdefault(name.partition(PIN)[0] if word_pinned_by(f"{FOLDER}/{name}.x") else name, count)
         return found
 
     def _roots(self) -> Iterator[Path]:
@@ -104,7 +114,7 @@ class SampleLibrary:
 
     def _listing(self, folder: Path) -> _Listing:
         if folder not in self._listings:
-            listing = self._listings[folder] = _Listing([], {}, {})
+            listing = self._listings[folder] = _Listing([], {}, {}, {})
             with suppress(OSError, ValueError), os.scandir(folder) as entries:
                 shown = (entry for entry in entries if not entry.name.startswith((".", "__MACOSX")))
                 for entry in sorted(shown, key=lambda entry: as_people_sort(entry.name)):
@@ -114,6 +124,8 @@ class SampleLibrary:
                         elif is_audio_name(entry.name):
                             listing.in_order.append(folder / entry.name)
                             listing.files.setdefault(spelled(entry.name.rpartition(".")[0]), listing.in_order[-1])
+                        else:
+                            listing.others[spelled(entry.name.rpartition(".")[0])] = entry.name
         return self._listings[folder]
 
 

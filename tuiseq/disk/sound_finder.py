@@ -58,7 +58,7 @@ class SoundFinder:
 
     def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
         patch = catalog_of(kind).parse(spec)
-        if patch.type == SAMPLER:
+        if patch.type == SAMPLER and patch.values["file"]:
             self.sampler_file(str(patch.values["file"]))
         return patch.values
 
@@ -69,7 +69,7 @@ class SoundFinder:
         from tuiseq.dsp.values import read_value
 
         value = read_value(parameters_of(kind, name)[parameter], text)
-        if (name, parameter) == (SAMPLER, "file"):
+        if (name, parameter) == (SAMPLER, "file") and value:
             self.sampler_file(str(value))
         return value
 
@@ -77,18 +77,20 @@ class SoundFinder:
         path = self._library.find(word)
         return self._audio_at(path, path.name, self._library.place_for(word, path))
 
-    def sampler_file(self, name: str) -> AudioFile | None:
-        """By its path from the score's folder or from a folder of samples, or else by a word."""
-        if not name:
-            return None
-        path = self._folder / name.replace("\\", "/")
-        if stamp(path) is None or path.is_dir():
-            self.consulted[path] = stamp(path)
-            if not is_audio_name(name) and re.fullmatch(r"[^/\\.]+", name):
-                return self.sample(name)
-            if other := self._library.by_path(name):
-                return self._audio_at(other, name, self._library.own_folder / name)
-        return self.audio_file(name)
+    def sampler_file(self, name: str) -> AudioFile:
+        """By its path from the score's folder or from any folder of samples, or else by a word."""
+        path = self._folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 - pathlib may raise
+        place = self._library.own_folder / name if name.startswith("~") else path
+        if os.path.isfile(path):  # noqa: PTH113
+            return self._audio_at(path, name, place)
+        self.consulted[path] = stamp(path)
+        if not is_audio_name(name) and re.fullmatch(r"[^/\\.]+", name):
+            return self.sample(name)
+        if other := self._library.by_path(name):
+            return self._audio_at(other, name, self._library.own_folder / name)
+        hint = did_you_mean(path.name, names_in(path.parent)) or did_you_mean(path.stem, self._library.names())
+        hint = hint or "a path starts from the score's folder, or from a folder of samples"
+        raise ValueError(f"there is no file {quote(name)}; {hint}")
 
     def audio_file(self, name: str) -> AudioFile:
         path = self._folder / name.replace("\\", "/")

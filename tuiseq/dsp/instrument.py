@@ -129,6 +129,9 @@ class Instrument(Processor):
         self.silent_from = max(self.silent_from, end)
         return self._serial, end
 
+    def join(self, missed: int) -> None:
+        """So many frames of the newest note had gone by when playback came to it."""
+
     def cut(self, frame: int, which: Any = slice(None)) -> None:
         """Fade notes out quickly, from this frame on: all of them, or those that an index array picks."""
         notes, fade = self.notes, round(FADE_SECONDS * self.rate)

@@ -1,7 +1,7 @@
 """The block function that the device callback and `render` share."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -23,6 +23,7 @@ from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Sequencer
 from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix, Switches, TrackSettings, faders_open
 from tuiseq.engine.side_chain import SideChain
+from tuiseq.engine.stand_ins import StandIns
 from tuiseq.engine.track import Track, TrackSetup
 
 
@@ -38,7 +39,10 @@ class Engine:
         raw: bool = False,
         live: bool = False,
         live_input: Callable[[int], Samples] | None = None,
+        unloaded: Container[str] = (),
     ) -> None:
+        """`unloaded` names the instruments and effects that must not be used yet."""
+        self._stand_ins = StandIns(unloaded)
         self._feeds = {LIVE_INPUT: live_input} if live_input else {}
         self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
         self.now = 0
@@ -55,7 +59,7 @@ class Engine:
         self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
-        master = mix.master.under(self.conductor.cast)
+        master = self._stand_ins.master(mix.master.under(self.conductor.cast))
         self.master = Master(master, self.sequencer.bpm(self.sequencer.lead), rate, raw, metered=live)
         self._set_up_tracks()
 
@@ -159,6 +163,17 @@ class Engine:
         self.master.chain.drop_tails()
         self.pause()
 
+    @property
+    def awaited(self) -> tuple[str, ...]:
+        """Those that are unloaded, and that some track is waiting for."""
+        return self._stand_ins.awaited
+
+    def set_up_again(self) -> None:
+        """For when one of those has been loaded."""
+        self._set_up_tracks()
+        for player in self.sequencer.players.values():
+            self._start(player.values_now(self.sequencer.now))
+
     def gap_seconds(self) -> float:
         """For how long the output must be silent before it is sure to stay so."""
         longest = max((track.chain.gap_seconds() for track in self.tracks.values()), default=0)
@@ -244,6 +259,8 @@ class Engine:
             self.polyphony.add(instrument, frame, *instrument.play(clip.sound.audio, clip.role, *note))
         elif instrument and (not cue.missed or instrument.resumes_notes):
             begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side, cue.dice)
+            if cue.missed:
+                instrument.join(cue.missed)
             self.polyphony.add(instrument, frame, *begun)
 
     def _join(self, names: Iterable[str]) -> None:
@@ -327,6 +344,7 @@ class Engine:
         lanes += [(Lane(name), sequencer.bpm(sequencer.lead)) for name in self._feeds]
         cast = replace(conductor.cast_for_settings, playing=conductor.cast.playing).with_guests(conductor.guests)
         heard = {lane.track: lane.heard(self._settings_of(lane.track), cast) for lane, _ in lanes}
+        heard, master = self._stand_ins.for_all(heard, self.mix.master.under(cast))
         before, self._switches = self._switches, {n: conductor.switches(n, one.switches) for n, one in heard.items()}
         open_faders = faders_open(self._switches)
         for lane, bpm in lanes:
@@ -339,7 +357,7 @@ class Engine:
             self.tracks[name].let_go(self.now)  # no key could silence its long notes now
             self.tracks[name].stop_samples(self.now, spare_tails=False)
         self._leaving = self.tracks.keys() - heard.keys()
-        self.master.set(master := self.mix.master.under(cast), sequencer.bpm(sequencer.lead))
+        self.master.set(master, sequencer.bpm(sequencer.lead))
         self._side_chain = SideChain([lane for lane, _ in lanes], heard, master)
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
             self._turn(turned)

@@ -59,6 +59,7 @@ class Loop:
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
     dice: tuple[int, ...] = ()  # for each lane
+    refits: int = 0  # the revision that it is, but for audio that is stretched to a new tempo. That cannot wait
 
     @property
     def tracks(self) -> list[str]:

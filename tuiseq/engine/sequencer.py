@@ -81,6 +81,12 @@ class Sequencer:
         player = self.players.get(name) or self.lead
         if player is None or not self.playing:
             return 0
+        if (
+            (loop := self.waiting.get(name))
+            and loop.refits
+            and loop.refits in (player.whole.revision, player.whole.refits)
+        ):
+            return 0
         return player.clock.frame_at(player.boundary(self.quantize, self.now)) - self.now
 
     def land(self) -> list[str]:

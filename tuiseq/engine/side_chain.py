@@ -37,5 +37,5 @@ class SideChain:
         if cue.missed or not (self._on_notes or self._on_kicks):
             return ()
         role = cue.playback and cue.playback.role
-        is_kick = role.plays_out and role.root in KICKS if role else cue.pitch in KICKS and cue.track in self._drums
+        is_kick = role.is_kick if role else cue.pitch in KICKS and cue.track in self._drums
         return self._on_notes.get(cue.track, []) + self._on_kicks.get(cue.track, []) * is_kick

@@ -13,7 +13,7 @@ from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour, route
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix
 
-ALWAYS = ("<tame>", "<route>", "<peak>", "<pour>", "limiter")  # the steps that any set needs
+ALWAYS = ("<tame>", "<route>", "<peak>", "<pour>", "limiter", "sine")  # the steps that any set needs
 
 
 class Step(NamedTuple):
@@ -33,12 +33,12 @@ def warm_up_steps(rate: int) -> dict[str, Step]:
     }
 
 
-def named_in(mix: Mix | None, loops: Iterable[Loop | None] = ()) -> list[str]:
+def named_in(mix: Mix, loops: Iterable[Loop]) -> list[str]:
     """Also the effects that are switched off, since a scene may switch them on."""
-    patches: list[Patch | None] = [*mix.master.effects] if mix else []
-    for track in mix.tracks.values() if mix else ():
+    patches: list[Patch | None] = [*mix.master.effects]
+    for track in mix.tracks.values():
         patches += track.instrument, *track.effects
-    for lane in (lane for loop in filter(None, loops) for lane in loop.lanes):
+    for lane in (lane for loop in loops for lane in loop.lanes):
         patches += lane.instrument, *lane.effects
     return [patch.type for patch in patches if patch]
 

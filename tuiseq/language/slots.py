@@ -54,7 +54,8 @@ def in_pattern(text: str, at: int, start: int, instrument: str, folder: Path) ->
     if text.endswith(_FACTOR_SIGNS, start, span.start):
         return replace(slot, about=_sign_at(text, span.start - 1, start))
     if instrument.partition(":")[0] == SAMPLER:
-        return replace(slot, words=words.samples(folder), notes="pattern", minus="-")
+        is_number = text.endswith(":", start, span.start)
+        return replace(slot, words=() if is_number else words.samples(folder), notes="pattern", minus="-")
     if is_drums(instrument):
         return replace(slot, words=words.drums())
     return replace(slot, words=words.drums() * (not instrument), notes="pattern", minus="-")
@@ -81,7 +82,7 @@ def in_value(text: str, at: int, start: int, parameter: Parameter, minus: str = 
 
 def in_file_name(text: str, at: int, start: int, parameter: Parameter, folder: Path) -> Slot:
     span = word_at(text, at, r"[^\s'\"%](?:[^\n'\"%]*[^\s'\"%])?", start)
-    return Slot(span, words.audio_files(folder), words.described(parameter), eager=True)
+    return Slot(span, [*words.audio_files(folder), *words.samples(folder)], words.described(parameter), eager=True)
 
 
 def in_spec(text: str, at: int, start: int, kind: Literal["instrument", "effect"], others: Sequence[Word] = ()) -> Slot:

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.engine.side_chain import followers, is_called
 from tuiseq.liveset.played import lane_of, names_of
+from tuiseq.liveset.sampler_files import Loading
 from tuiseq.score import AUDIO, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span, did_you_mean, quote
 
 _SHORTEST_LOOP_SECONDS = 1  # what is shorter is a hit, which may well ring into the next
@@ -24,13 +25,14 @@ class Advice(NamedTuple):
         message, _, hint = self.problem.partition("; ")
         if isinstance(place := self.place, str):
             found = re.search(rf"(?:file|source)[\"']?\s*[:=][\s\"'\\]*({re.escape(place)})", text)
-            place = Span(*found.span(1)) if found else Span(0, 0)
+            place = Span(*found.span(1)) if found and place else Span(0, 0)
         return Diagnostic(self.severity, place, message, hint)
 
 
 class Playing(NamedTuple):
     score: Score
     tracks: Sequence[str]
+    loadings: Sequence[Loading]
     sampler_files: Mapping[str, AudioFile | str]
 
 
@@ -39,7 +41,10 @@ def with_advice(reading: Reading, advice: Iterable[Advice]) -> Reading:
 
 
 def advice_for(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
-    for name, (score, _, sampler_files) in files.items():
+    for name, (score, _, loadings, sampler_files) in files.items():
+        if any(loading.is_idle for loading in loadings):
+            problem = f"the sampler of {quote(name)} has no file, so a plain tone plays; type one in its panel"
+            yield Advice(None, "", "warning", problem)
         yield from (Advice(None, file, "error", why) for file, why in sampler_files.items() if isinstance(why, str))
         if mix.tempo and score.notation != AUDIO:
             yield from _overlaps(name, score, mix.tempo)

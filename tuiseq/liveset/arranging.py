@@ -41,6 +41,15 @@ class Setting(NamedTuple):
     fitted: tuple[int, Fraction, tuple[int, int]] | None  # an audio file's bars, and their tempo and meter
     target: Target | None
 
+    def only_refits(self, earlier: "Setting", score: Score) -> bool:
+        """Whether all that is new is the tempo that some audio is stretched to."""
+        clips = (clip for voice in score.voices for clip in voice.clips)
+        return earlier._replace(tempo=self.tempo) == self and bool(
+            self.fitted
+            or any(one.bars for one in self.loadings)
+            or any(isinstance(c.recording, Stretched) for c in clips)
+        )
+
 
 def setting_for(
     file: str,
@@ -68,7 +77,9 @@ def setting_for(
     )
 
 
-def arrange(setting: Setting, score: Score, mix: Mix, maker: ClipMaker | None, revision: int) -> "Arrangement":
+def arrange(
+    setting: Setting, score: Score, mix: Mix, maker: ClipMaker | None, revision: int, refits: int
+) -> "Arrangement":
     """Without a clip maker, clips are left silent."""
     if score.notation == AUDIO:
         score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
@@ -77,7 +88,7 @@ def arrange(setting: Setting, score: Score, mix: Mix, maker: ClipMaker | None, r
         lane_of(track, voice, names=names_of(setting.file, score.voices, number))
         for number, (track, voice) in enumerate(zip(setting.tracks, score.voices, strict=True))
     ]
-    return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision)
+    return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision, refits)
 
 
 def _passage(score: Score, playbacks: Playbacks) -> Loop:
@@ -111,7 +122,10 @@ def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[s
 class Arrangement:
     """One save of a file. It follows the keys, and works out again only the voices and panels that they changed."""
 
-    def __init__(self, score: Score, lanes: Sequence[Lane], playbacks: Playbacks, revision: int = 0) -> None:
+    def __init__(
+        self, score: Score, lanes: Sequence[Lane], playbacks: Playbacks, revision: int = 0, refits: int = 0
+    ) -> None:
+        self._refits = refits
         self.score, self.lanes, self._playbacks, self._revision = score, tuple(lanes), playbacks, revision
         voices = zip(lanes, score.voices, strict=True)
         self._dice = {lane.track: dice_for(score.seed, voice.identity) for lane, voice in voices}
@@ -181,7 +195,7 @@ class Arrangement:
             length = pass_length(score, effects) if any(effects) else score.length
             about = score.bpm, score.bar, length, score.one_pass, self.lanes
             loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
-            loop = replace(loop, dice=tuple(self._dice.values()))
+            loop = replace(loop, dice=tuple(self._dice.values()), refits=self._refits)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
         return self._once((changes, *notes.values(), *curves, *hits), make)

@@ -35,8 +35,8 @@ def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> tuple[
         for file, found in scores.items():
             if score := found.score:
                 tracks = [keys[name_of(file), number] for number in range(len(score.voices))]
-                sampled = files_for(list(loadings_in(tracks, score, mix)), SoundFinder(file.parent))
-                playing[name_of(file)] = Playing(score, tracks, sampled)
+                loadings = list(loadings_in(tracks, score, mix))
+                playing[name_of(file)] = Playing(score, tracks, loadings, files_for(loadings, SoundFinder(file.parent)))
         advice = list(dict.fromkeys(advice_for(playing, mix)))
         scores = {
             file: with_advice(found, (a for a in advice if a.file == name_of(file))) for file, found in scores.items()

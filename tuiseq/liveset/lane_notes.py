@@ -20,6 +20,8 @@ NO_PITCH = -1  # of a clip
 ONLY_SHOWN = -9  # the `playback` of what makes no sound of its own
 _LOUDEST = 1000
 
+Word = Sample | int | None  # a sample, the pitch of a drum, or None for any other note
+
 
 class Sounds(NamedTuple):
     """Which of its loop's playbacks each thing in a voice plays."""
@@ -27,7 +29,7 @@ class Sounds(NamedTuple):
     of_pitch: Mapping[int, int] | None  # None where an instrument plays the notes
     of_clip: Mapping[tuple[Recording, bool], int]  # by the recording, and whether it is cut
     trim: float
-    of_word: Mapping[Sample | None, int] | None = None  # for the sampler; None there stands for a note
+    of_word: Mapping[Word, int] | None = None  # for the sampler
 
 
 class LaneNotes:
@@ -60,7 +62,8 @@ class LaneNotes:
         notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), []
         for start, duration, pitch, span, gain, bounced, velocity, _, side, sample in notes:
             playback = ONLY_SHOWN if bounced else A_NOTE if of_pitch is None else of_pitch.get(pitch, ONLY_SHOWN)
-            playback = of_word.get(sample, playback) if of_word and not bounced else playback
+            if of_word and not bounced:
+                playback = of_word.get(sample or pitch, of_word.get(None, playback))
             level = gain if of_pitch is None else gain * trim
             rows.append((*times(start, duration), pitch, level, lane, playback, velocity, side, *written(span)))
         for start, duration, recording, span, gain, cut in self.voice.clips(top, top + self._step):

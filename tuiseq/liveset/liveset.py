@@ -158,7 +158,7 @@ class LiveSet:
 
     def _advised(self, parts: dict[str, Part]) -> dict[str, Part]:
         playing = {
-            name: Playing(part.version.score, part.version.loop.tracks, known[0].sampler_files)
+            name: Playing(part.version.score, part.version.loop.tracks, known[0].loadings, known[0].sampler_files)
             for name, part in parts.items()
             if part.version and (known := self._arrangements.get(part.key))
         }
@@ -192,9 +192,14 @@ class LiveSet:
         def start_of(address: Address, value: Moving) -> Fraction:
             return self.ramps.start_of(address, value, lambda: self.landing_bar(key, score, is_save))
 
+        refits = 0
+        if is_save and old and known and score is old.score and built_in.only_refits(known[0], score):
+            refits = old.loop.refits or old.loop.revision
         try:
             arrangement = (
-                known[1] if known and not is_save else arrange(built_in, score, mix, maker, next(self._revisions))
+                known[1]
+                if known and not is_save
+                else arrange(built_in, score, mix, maker, next(self._revisions), refits)
             )
             loop, timelines = arrangement.under(mix, leads, start_of)
         except InputError as error:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.instruments.sampler import Role
 from tuiseq.engine.loop import Loop, Playback
+from tuiseq.engine.side_chain import KICKS
 from tuiseq.liveset.clip_maker import ClipMaker, Made
-from tuiseq.liveset.lane_notes import ONLY_SHOWN, Sounds
-from tuiseq.liveset.sampler_files import Loading
+from tuiseq.liveset.lane_notes import ONLY_SHOWN, Sounds, Word
+from tuiseq.liveset.sampler_files import Loading, drums_in
+from tuiseq.notation.sampler_words import names_a_kick
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
 from tuiseq.score.stretches import possible_pitches
@@ -45,16 +47,20 @@ class Playbacks:
             of_word = self._for_sampler(maker, score, voice, loading)
         return Sounds(of_pitch if sampled else None, of_clip, trim, of_word)
 
-    def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, loading: Loading) -> dict[Sample | None, int]:
-        bar, found = float(score.bar), dict[Sample | None, int]()
+    def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, loading: Loading) -> dict[Word, int]:
+        bar, found = float(score.bar), dict[Word, int]()
         seconds = loading.bars * bar * 60 / (self.tempo or float(score.bpm))
-        for word in (None, *voice.words):
-            file = (word and word.file) or self.sampler_files.get(loading.file)
+        wanted: dict[Word, tuple[str, Sample | None]] = {word: (loading.file, word) for word in (None, *voice.words)}
+        wanted |= {pitch: (name, Sample(None, pitch)) for pitch, name in drums_in(voice, loading).items()}
+        for key, (name, word) in wanted.items():
+            file = (word and word.file) or self.sampler_files.get(name)
             if isinstance(file, AudioFile):
-                role = Role(word.root, word.number, word.number is None, bar) if word else Role(bar=bar)
-                found[word] = self._number(maker.sample(file, seconds), True, True, role)
-            elif loading.file:
-                found[word] = ONLY_SHOWN
+                role = Role(word.root, word.number, word.number is None) if word else Role()
+                is_kick = role.root in KICKS if word and word.file else names_a_kick(name) and role.number is None
+                role = role._replace(bar=bar, is_kick=is_kick and not loading.bars)
+                found[key] = self._number(maker.sample(file, seconds), True, True, role)
+            elif name:
+                found[key] = ONLY_SHOWN
         return found
 
     def _number(self, made: Made, cut: bool, soft: bool, role: Role | None = None) -> int:

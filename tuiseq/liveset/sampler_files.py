@@ -9,8 +9,10 @@ from tuiseq.dsp.values import standing
 from tuiseq.engine.scenes import EVERYONE
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.played import lane_of
+from tuiseq.notation.drums import DRUMS, SHORT_NAMES, is_drums
 from tuiseq.notation.sampler_words import SAMPLER
-from tuiseq.score import AudioFile, Score
+from tuiseq.score import AudioFile, Score, Voice
+from tuiseq.score.stretches import possible_pitches
 
 
 class Loading(NamedTuple):
@@ -18,6 +20,7 @@ class Loading(NamedTuple):
 
     file: str
     bars: float  # that each sample is stretched to, or 0
+    is_idle: bool = False  # it was chosen for notes, and has no sample to play them with
 
     @classmethod
     def of(cls, patch: Patch | None) -> "Loading | None":
@@ -32,15 +35,33 @@ def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loadi
         chosen = mix.track(track).instrument
         if (chosen.type if chosen else voice.instrument.partition(":")[0]) == SAMPLER:
             lane, casts = lane_of(track, voice), (EVERYONE, *mix.program.casts.values())
-            yield from filter(None, (Loading.of(lane.heard(mix.track(track), cast).instrument) for cast in casts))
+            for loading in filter(
+                None, {Loading.of(lane.heard(mix.track(track), cast).instrument): 0 for cast in casts}
+            ):
+                drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
+                has_words = voice.instrument.startswith(SAMPLER) or not voice.has_notes
+                yield from drums or [loading._replace(is_idle=not (loading.file or has_words))]
+
+
+def drums_in(voice: Voice, loading: Loading) -> dict[int, str]:
+    """Where a sampler without a file takes the place of the drums, it plays the samples of their names."""
+    if loading.file or not is_drums(voice.instrument):
+        return {}
+    pitches = possible_pitches(voice, 0, ())
+    return {pitch: name for name, pitch in SHORT_NAMES.items() if pitch in pitches}
 
 
 def files_for(loadings: Sequence[Loading], sounds: SoundFinder) -> dict[str, AudioFile | str]:
     """By name: each file, or what is wrong with it."""
-    found: dict[str, AudioFile | str] = {}
-    for name in dict.fromkeys(loading.file for loading in loadings):
+    return {name: _file(name, sounds) for name in dict.fromkeys(loading.file for loading in loadings) if name}
+
+
+def _file(name: str, sounds: SoundFinder) -> AudioFile | str:
+    """A drum goes by any of its names."""
+    refusals = []
+    for alias in [other for other, pitch in DRUMS.items() if pitch == SHORT_NAMES.get(name)] or [name]:
         try:
-            found |= {name: file} if (file := sounds.sampler_file(name)) else {}
+            return sounds.sampler_file(alias)
         except ValueError as refusal:
-            found[name] = str(refusal)
-    return found
+            refusals.append(str(refusal))
+    return refusals[0]

@@ -23,7 +23,7 @@ STARTS = {
     "lead": "A tune that changes by chance",
 }
 ABOUT_A_SAMPLE = (
-    "% x plays the sample, and notes repitch it from c4. For a loop, a line such as  bars: 2  fits it to the tempo."
+    '% x plays the sample, and notes repitch it from c4. For a loop of two bars, add  bars: 2  and play "x/2".'
 )
 
 

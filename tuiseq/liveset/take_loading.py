@@ -33,7 +33,8 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
         if holds(path, data) or (part and part.reading.source.text.encode(errors="replace") == data):
             continue
         if ".." in PureWindowsPath(name).parts or PureWindowsPath(name).anchor:
-            raise failure(path, "the take has its own version of this, which lies outside the set's folder")
+            problem = "the take has its own version of this, which lies outside the set's folder"
+            raise failure(path, f"{problem}; play or render the take from the library, or put that file here")
         steps += [*[Remove(path)] * os.path.lexists(path), Create(path, data)]
     leaving = [part.path for name, part in liveset.parts.items() if name not in take.tracks]
     # Audio need only stop playing, and so does a score that is not in one of the set's folders.

@@ -10,16 +10,19 @@ from tuiseq.score import Note, Report, Sample, Span
 SAMPLER = "sampler"
 AS_RECORDED = 60
 _OWN_PITCHES = 36  # from there up, for the words that name no drum
-_KICK = re.compile(r"kick|(?<![a-z])bd(?![a-z])")
 _NEEDS_FILE = "notes, numbers and x play the sampler's file, as in  file: loop.wav"
 
 
-def words_for(instrument: str, sounds: SoundFinder) -> "SamplerWords | None":
-    """`instrument` is as on the command line, and has been checked."""
+def names_a_kick(name: str) -> bool:
+    return bool(re.search(r"(?i)kick|bass.?drum|(?<![a-z])bd(?![a-z])", name)) and not re.search("(?i)loop", name)
+
+
+def words_for(instrument: str, sounds: SoundFinder, wants_file: bool = False) -> "SamplerWords | None":
+    """`instrument` is as on the command line, and has been checked. It `wants_file` if a wrong one was left out."""
     if instrument.partition(":")[0] != SAMPLER:
         return None
     values = sounds.values_of("instrument", instrument)
-    return SamplerWords(sounds, bool(values["file"]), values["slices"] != 1)
+    return SamplerWords(sounds, wants_file or bool(values["file"]), values["slices"] != 1)
 
 
 class SamplerWords:
@@ -37,7 +40,7 @@ class SamplerWords:
             problem = Problem.of(refusal)
             raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
         name = word.partition(":")[0].lower()
-        drum = DRUMS.get(name) or (DRUMS["bd"] if _KICK.search(name) else None)
+        drum = DRUMS.get(name) or (DRUMS["bd"] if names_a_kick(name) else None)
         return Sample(file, drum or AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
 
     def numbered(self, number: int, degree: int) -> Sample:

@@ -310,6 +310,8 @@ class _Reader:
             return self._bracket(token)
         if token.kind in _USES:
             raise PatternError(f"this '{token.text[0]}' has no step to work on", _USES[token.kind], token.place)
+        if token.text == ":":
+            raise PatternError("this ':' needs a name before it and a number after", "as in <hit:0 hit:1>", token.place)
         raise PatternError(f"{shown(token.text)} has no meaning in a pattern", "", token.place)
 
     def _bracket(self, opening: _Token) -> Part:

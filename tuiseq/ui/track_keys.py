@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import AUDIO_EXTENSIONS, is_audio_name
 from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite, Step, read_to_copy
@@ -149,6 +150,8 @@ class TrackKeys:
     async def _add_sample(self) -> None:
         liveset = self._state.liveset
         items = [Item("", name, "", liveset.paths.home / name) for name in audio_under(liveset.paths.home)]
+        own = places.samples_folder()
+        items += [Item("", name, "From your samples folder", own / name) for name in audio_under(own)]
         items += [Item("", "bell", "Comes with tuiseq", starting_points.bell())]
         items += [Item("", "another file…", "It is copied into the set's folder", Path())]
         audio = await self._ask(ShortPicker("A sample", items))

@@ -23,19 +23,21 @@ def _play(
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        if not age:
-            state.pace = 1 / max(note.stop - note.start, 1)
+        if note.stop != state.stop:  # as at first, and after a change of tempo
+            state.way = lesser(state.way + state.pace * (age - state.since), 1.0)
+            left = note.stop - note.start - age
+            state.pace, state.since, state.stop = (1 - state.way) / left if left > 0 else 0.0, age, note.stop
         tone, apart, width = scratch[0, :frames], scratch[1, :frames], held(k.width, first)
-        pace, swell = state.pace, state.swell
+        pace, swell, begun, moved = state.pace, state.swell, state.way, age - state.since
         for i in range(frames):
-            way = lesser((age + i) * pace, 1.0)
+            way = lesser(begun + (moved + i) * pace, 1.0)
             level = decayed(abs(swell) * (1 - way if swell > 0 else way))
             tone[i], apart[i] = level * noise(age + i, note.dice), level * at(width, i) * noise(age + i, note.dice + 1)
         tuning, gain = tune(state.cutoff, state.q), state.gain
         band, low, apart_band, apart_low = state.band, state.low, state.apart_band, state.apart_low
         for i in range(frames):
             if (age + i) & RETUNE_MASK == 0:
-                cutoff = note.step * math.exp(state.sweep * lesser((age + i) * pace, 1.0))
+                cutoff = note.step * math.exp(state.sweep * lesser(begun + (moved + i) * pace, 1.0))
                 state.cutoff, state.q = clamp(cutoff, 20 / rate, highest), at(k.q, first + i)
                 tuning = tune(state.cutoff, state.q)
                 state.gain = gain = math.sqrt(1 + tuning.a1 / (tuning.a2 * tuning.damping))  # any band is as loud
@@ -58,9 +60,16 @@ class Noise(Instrument):
         attack(8),
         release(120),
     )
-    note_state = fields("sweep", "swell", "pace", "cutoff", "q", "gain", "band", "low", "apart_band", "apart_low")
+    note_state = fields(
+        *("sweep", "swell", "way", "pace", "cutoff", "q", "gain", "band", "low", "apart_band", "apart_low"),
+        whole=("since", "stop"),
+    )
     trim = 0.155
     run = _play
+
+    def join(self, missed: int) -> None:
+        note, state = self.newest
+        state["way"] = missed / (missed + note["stop"] - note["start"])
 
     def onset(self, state: Record, pitch: float) -> None:
         state["sweep"], state["swell"] = self.number("sweep") * math.log(2), self.number("swell") / 20 * math.log(10)

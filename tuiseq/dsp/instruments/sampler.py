@@ -34,6 +34,7 @@ class Role(NamedTuple):
     number: int | None = None  # the slice, if there are any
     plays_out: bool = False  # or else it ends with its note
     bar: float = 4  # beats
+    is_kick: bool = False  # which a duck follows
 
 
 class _Playing(NamedTuple):
@@ -105,7 +106,7 @@ class Sampler(Instrument):
         attack(0.5),
         release(60),
     )
-    note_state = fields("position", "speed", whole=("stride", "to_right", "count"))
+    note_state = fields("position", "speed", whole=("stride", "to_right", "count", "fitted"))
     trim = 0.27
     run = _play
 
@@ -159,6 +160,7 @@ class Sampler(Instrument):
             count,
         )
         state["stride"], state["to_right"] = (2, 1) if is_interleaved else (1, count * (len(audio) - 1))
+        state["fitted"] = bool(self.number("bars"))
         samples = (audio.T if is_interleaved else audio).reshape(-1).view()
         samples.flags.writeable = False  # as a mapped file is, so that the kernel has one form
         if left > 0:
@@ -167,7 +169,16 @@ class Sampler(Instrument):
         return serial, int(note["end"])
 
     def stretch(self, frame: int, factor: float) -> None:
-        """A sample keeps its length, whatever the tempo."""
+        """What is fitted to bars follows like a tape, until its newly stretched version comes. The rest play on."""
+        notes, states = self.notes, self._states[: len(self.notes)]
+        fitted = (states["fitted"] != 0) & (notes["fade"] == 0) & (notes["end"] > frame)
+        slower = np.where(fitted, states["speed"] * (1 - 1 / factor), 0)
+        states["position"] += slower * (frame - notes["start"])
+        states["speed"] -= slower
+        self._shift(((notes["end"] - frame) * (factor - 1) * fitted).astype(np.int64))
+        for serial in notes["serial"][fitted].tolist():
+            if playing := self._playing.get(serial):
+                self._playing[serial] = playing._replace(due=frame + round((playing.due - frame) * factor))
 
     def stop(self, frame: int, spare_tails: bool) -> None:
         """A sample may last for minutes, so it is not left to ring, unless its note is over and `spare_tails`."""

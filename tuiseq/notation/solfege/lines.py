@@ -35,6 +35,7 @@ class VoiceLines:
         name, _, settings = instrument.partition(":")
         values = dict(sounds.values_of("instrument", instrument)) if settings else {}
         self._panels = [_Panel(VOICE, ""), _Panel("instrument", name, [settings] if settings else [], values)]
+        self.names_a_file = False  # even a wrong one
         self.first: Span | None = None  # of the lines that it has been given
 
     @property
@@ -99,6 +100,7 @@ class VoiceLines:
     def set(self, name: str, text: str, span: Span) -> None:
         """On the nearest panel above that has this parameter."""
         self.first = self.first or span
+        self.names_a_file |= name == "file"
         panel = next(p for p in reversed(self._panels) if name in self._sounds.parameters(p.kind, p.name))
         try:
             value = panel.values[name] = self._sounds.read_value(panel.kind, panel.name, name, text)

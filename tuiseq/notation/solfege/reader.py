@@ -8,9 +8,9 @@ from itertools import accumulate, islice
 from typing import Any, NamedTuple
 
 from tuiseq.notation import limits
-from tuiseq.notation.context import Context
+from tuiseq.notation.context import Context, SoundFinder
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.sampler_words import words_for
+from tuiseq.notation.sampler_words import SAMPLER, SamplerWords, words_for
 from tuiseq.notation.solfege.headers import FIELDS, Headers, read_value, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import KIT, PIANO, Instrument, find_instrument
@@ -34,6 +34,9 @@ class _Section(NamedTuple):
     lines: VoiceLines
     music: list[tuple[int, int]]  # where it stands, between the lines
 
+    def sampler(self, sounds: SoundFinder) -> SamplerWords | None:
+        return words_for(self.lines.instrument, sounds, self.lines.names_a_file or self.instrument.stand_in)
+
 
 def recognizes(text: str) -> bool:
     """By a header, a pattern or a drum that comes first, or by most of the first words."""
@@ -50,10 +53,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     sections, header_lines = _split(text, portuguese, report, context)
     headers, places = _read_headers(header_lines, portuguese, report)
     tally = Tally(report)
-    readers = [
-        VoiceReader(one.instrument, words_for(one.lines.instrument, context.sounds), headers, report, tally)
-        for one in sections
-    ]
+    readers = [VoiceReader(one.instrument, one.sampler(context.sounds), headers, report, tally) for one in sections]
     for section, reader in zip(sections, readers, strict=True):
         for start, end in section.music:
             reader.read(text, start, end)
@@ -159,6 +159,8 @@ def _instrument(line: Line, portuguese: bool, report: Report, context: Context) 
         return find_instrument(line.value, line.value_span, report, context.sounds, portuguese)
     except Problem as problem:
         problem.report(report, line.value_span)
+    if re.match(f"(?i){SAMPLER}", line.value):
+        return Instrument(SAMPLER, SAMPLER, stand_in=True)
     return replace(KIT if re.match("(?i)drums|bateria", line.value) else PIANO, stand_in=True)
 
 

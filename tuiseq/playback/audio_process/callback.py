@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from fractions import Fraction
 
 import numpy as np
@@ -27,12 +27,14 @@ work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 class Callback:
-    def __init__(self, start: Start, rate: int, live_input: Callable[[int], Samples] | None = None) -> None:
+    def __init__(
+        self, start: Start, rate: int, live_input: Callable[[int], Samples] | None = None, unloaded: Container[str] = ()
+    ) -> None:
         self.commands: deque[Command] = deque()
         self.statuses: deque[Status] = deque(maxlen=BACKLOG)
-        self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input)
+        self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input, unloaded=unloaded)
         self._shedder = Shedder(self.engine.polyphony)
-        self._previews = Previews(rate)
+        self._previews = Previews(rate, unloaded)
         self._after: Status | None = start.after  # until the first block
         self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
         self._played: list[Audio] = []
@@ -40,6 +42,11 @@ class Callback:
         self._dropouts = start.after.dropouts + start.after.playing
         self._busy_seconds = 0.0
         self.busy = False  # with a block
+        self.has_new_kernels = False  # that an engine may have been waiting for
+
+    @property
+    def awaited(self) -> tuple[str, ...]:
+        return self.engine.awaited + self._previews.awaited
 
     def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
         began, engine, self.busy = work_clock(), self.engine, True
@@ -49,6 +56,10 @@ class Callback:
         obeyed = bool(self.commands)
         while self.commands:
             self._obey(self.commands.popleft())
+        if self.has_new_kernels:
+            self.has_new_kernels = False
+            engine.set_up_again()
+            self._previews.set_up_again()
         audio = self._process(frames)
         self._played.append(audio.copy())
         if engine.sequencer.playing or peak_of(audio) >= QUIET:

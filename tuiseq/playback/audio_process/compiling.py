@@ -1,6 +1,6 @@
 """Gets the kernels ready: first those that the set needs, and the rest behind the music.
 
-Those that are not cached are compiled by a second process, at a low priority, and only loaded here.
+Those that are not cached are compiled by other processes, and only loaded here.
 """
 
 import os
@@ -17,54 +17,61 @@ from tuiseq.playback.audio_process.priority import step_back
 from tuiseq.playback.messages import Compiling
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command, take_standard_input
 
-LOOK_SECONDS = 0.25  # at what the second process has finished
+LOOK_SECONDS = 0.25  # at what those have finished
 GIVE_WAY_SECONDS = 0.001
 
 
 class Kernels:
     def __init__(self, rate: int) -> None:
         self._steps = warm_up_steps(rate)
-        self._waiting = dict.fromkeys(self._steps)  # that are not loaded yet
+        self.missing = dict.fromkeys(self._steps)  # the names of those that are not loaded yet
         self._wanted: list[str] = []
         self._asked = threading.Event()
-        self._helper: subprocess.Popen[bytes] | None = None
+        self._shown: Compiling | None = None
+        self._helpers: dict[tuple[str, ...], subprocess.Popen[bytes] | None] = {}  # by what each was asked for
 
     def load_cached(self, while_: Callable[[], bool]) -> None:
         """For the time before the set is known."""
-        for name in dict.fromkeys((*ALWAYS, *self._waiting)):
-            if while_() and self._steps[name].kernel.is_at_hand:
+        for name in dict.fromkeys((*ALWAYS, *self.missing)):
+            if while_() and self._is_at_hand(name):
                 self._load(name)
 
     def load_now(self, names: Iterable[str], report: Callable[[Compiling], None]) -> None:
-        """On the first run the second process starts at the other end of these, which halves the wait."""
-        needed = self._missing((*ALWAYS, *names))
-        if uncached := [name for name in needed if not self._steps[name].kernel.is_at_hand]:
-            self._start_helper(uncached[:0:-1])
+        """On the first run a second process starts at the other end of these, which halves the wait."""
+        needed = self._missing_among((*ALWAYS, *names))
+        uncached = [name for name in needed if not self._is_at_hand(name)]
+        if len(uncached) > 1 and (os.cpu_count() or 1) > 1:
+            self._is_compiling(tuple(uncached[:0:-1]))
         for done, name in enumerate(needed):
             if uncached:
                 report(Compiling(done, len(needed)))
             self._load(name)
 
     def load_the_rest(self, callback_is_busy: Callable[[], bool]) -> None:
-        if self._waiting:
+        if self.missing:
             threading.Thread(target=self._work, args=(callback_is_busy,), name="kernels", daemon=True).start()
 
-    def ask_for(self, names: Iterable[str]) -> list[str]:
-        """Returns those that are still to come."""
-        if missing := self._missing(names):
-            self._wanted = missing
+    def hurry(self, awaited: Iterable[str], report: Callable[[Compiling], None]) -> bool:
+        """Takes these next. Returns whether one of them has come."""
+        awaited = list(awaited)
+        if (wanted := self._missing_among(awaited)) != self._wanted:
+            self._wanted = wanted
             self._asked.set()
-        return missing
+            if self._shown or not all(map(self._is_at_hand, wanted)):
+                total = max(len(wanted) + 1, self._shown.total if self._shown else 0)
+                report(shown := Compiling(total - len(wanted), total))
+                self._shown = shown if wanted else None
+        return len(wanted) < len(awaited)
 
-    def must_compile(self, names: Iterable[str]) -> bool:
-        return not all(self._steps[name].kernel.is_at_hand for name in names)
+    def _missing_among(self, names: Iterable[str]) -> list[str]:
+        return [name for name in dict.fromkeys(names) if name in self.missing]
 
-    def _missing(self, names: Iterable[str]) -> list[str]:
-        return [name for name in dict.fromkeys(names) if name in self._waiting] if self._waiting else []
+    def _is_at_hand(self, name: str) -> bool:
+        return self._steps[name].kernel.is_at_hand
 
     def _load(self, name: str) -> None:
         self._steps[name].run()
-        del self._waiting[name]
+        del self.missing[name]
 
     def _work(self, callback_is_busy: Callable[[], bool]) -> None:
         def give_way(*event: object) -> None:
@@ -74,25 +81,29 @@ class Kernels:
 
         step_back()
         sys.setprofile(give_way)
-        while self._waiting:
+        while self.missing:
             if name := self._next():
                 self._load(name)
             elif self._asked.wait(LOOK_SECONDS):
                 self._asked.clear()
 
     def _next(self) -> str | None:
-        """What a key is waiting for is compiled here, and so is all that the second process could not cache."""
-        at_hand = (name for name in self._waiting if self._steps[name].kernel.is_at_hand)
-        if name := next(iter(self._missing(self._wanted)), None) or next(at_hand, None):
+        """Only what another process could not cache is compiled here."""
+        wanted = self._missing_among(self._wanted)
+        if name := next(filter(self._is_at_hand, (*wanted, *self.missing)), None):
             return name
-        self._start_helper([])
-        return None if self._helper and self._helper.poll() is None else next(iter(self._waiting))
+        if self._is_compiling(tuple(wanted[:1])):
+            return None
+        return next(iter(wanted or self.missing))
 
-    def _start_helper(self, first: list[str]) -> None:
-        if self._helper is None:
+    def _is_compiling(self, names: tuple[str, ...]) -> bool:
+        """Starts a process for these, unless one was. With no names it takes all, at a low priority."""
+        if names not in self._helpers:
+            self._helpers[names] = None
             with suppress(OSError):
-                command = [*module_command(__name__), *first]
-                self._helper = subprocess.Popen(command, stdin=subprocess.PIPE, **CHILD_OPTIONS)
+                command = [*module_command(__name__), *names]
+                self._helpers[names] = subprocess.Popen(command, stdin=subprocess.PIPE, **CHILD_OPTIONS)
+        return names in [asked for asked, helper in self._helpers.items() if helper and helper.poll() is None]
 
 
 def _end_with_parent(pipe: BinaryIO) -> None:
@@ -100,14 +111,12 @@ def _end_with_parent(pipe: BinaryIO) -> None:
     os._exit(0)
 
 
-def _compile(first: list[str]) -> None:
+def _compile(names: list[str]) -> None:
     threading.Thread(target=_end_with_parent, args=(take_standard_input(),), daemon=True).start()
     steps = warm_up_steps(48000)
-    for name in first if (os.cpu_count() or 1) > 1 else ():
+    step_back(whole_process=not names)
+    for name in names or steps:
         steps[name].run()
-    step_back(whole_process=True)
-    for step in steps.values():
-        step.run()
     os._exit(0)
 
 

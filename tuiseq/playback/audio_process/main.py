@@ -14,13 +14,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, BinaryIO, NoReturn
 
+from tuiseq.engine.warm_up import named_in
 from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.audio_process.commands import next_command
 from tuiseq.playback.audio_process.compiling import Kernels
 from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
 from tuiseq.playback.audio_process.priority import ask_for_real_time
-from tuiseq.playback.audio_process.waiting_room import WaitingRoom, needed_by
 from tuiseq.playback.messages import DeviceError, DeviceOptions, Event, Lost, Opened, Ready, Refused, Side
 from tuiseq.playback.subprocesses import take_standard_input
 
@@ -56,8 +56,8 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     kernels = Kernels(output.rate)
     kernels.load_cached(while_=inbox.empty)
     start = inbox.get()
-    kernels.load_now(needed_by(start), send)
-    callback = Callback(start, output.rate, live_input.queue.take if live_input else None)
+    kernels.load_now(named_in(start.mix, start.loops.values()), send)
+    callback = Callback(start, output.rate, live_input.queue.take if live_input else None, kernels.missing)
     # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
     gc.freeze()
     sys.setswitchinterval(SWITCH_SECONDS)
@@ -65,11 +65,10 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     send(Ready())
     output.start(callback)
     kernels.load_the_rest(lambda: callback.busy)
-    waiting = WaitingRoom(kernels, callback.commands.append, send)
     while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):
-            waiting.add(inbox.get(timeout=0.01))
-        waiting.let_through()
+            callback.commands.append(inbox.get(timeout=0.01))
+        callback.has_new_kernels |= kernels.hurry(callback.awaited, send)
         while callback.statuses:
             send(callback.statuses.popleft())
     return send(Lost("input" if output.alive else "output"))

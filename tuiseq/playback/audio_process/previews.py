@@ -1,5 +1,7 @@
 """Plays a song from the library beside the set, without touching the set."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from tuiseq.dsp.kernel import Audio
@@ -10,8 +12,8 @@ FADE_SECONDS = 0.1  # by then a panic has faded everything out
 
 
 class Previews:
-    def __init__(self, rate: int) -> None:
-        self._rate = rate
+    def __init__(self, rate: int, unloaded: Container[str]) -> None:
+        self._rate, self._unloaded = rate, unloaded
         self._current: Engine | None = None
         self._fading: list[tuple[Engine, int]] = []  # each with the frame by which it is silent
 
@@ -19,9 +21,18 @@ class Previews:
         if old := self._current:
             old.panic()
             self._fading.append((old, old.now + round(FADE_SECONDS * self._rate)))
-        self._current = Engine(self._rate, preview.mix, preview.loops, live=True) if preview.loops else None
-        if self._current:
+        self._current = None
+        if preview.loops:
+            self._current = Engine(self._rate, preview.mix, preview.loops, live=True, unloaded=self._unloaded)
             self._current.play()
+
+    @property
+    def awaited(self) -> tuple[str, ...]:
+        return current.awaited if (current := self._current) else ()
+
+    def set_up_again(self) -> None:
+        if self._current:
+            self._current.set_up_again()
 
     def add_to(self, bus: Audio) -> None:
         self._fading = [(engine, end) for engine, end in self._fading if engine.now < end]
