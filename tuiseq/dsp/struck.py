@@ -20,6 +20,7 @@ MAX_PARTIALS, MAX_BURSTS = 128, 4
 _FLOOR = 1.3e-4  # 78 dB down. It is taken off each level, which therefore reaches zero, and costs nothing from then on
 _GONE = 9.0  # the factors of e that take a level of 1 safely under that
 _RETUNE_FRAMES = 64
+_CHUNK = 32
 _BURST = fields(
     *("level", "fall", "cutoff", "q", "highs", "flam", "flams", "rise", "top", "darkening", "apart"),
     *("band", "low", "top_band", "top_low"),
@@ -95,6 +96,40 @@ def _add_burst(tone: Samples, fed: Scratch, burst: Record, age: int, seed: int) 
     burst.band, burst.low, burst.top_band, burst.top_low = band, low, top_band, top_low
 
 
+@inline
+def _add_bent(tone: Samples, apart: Samples, clock: Scratch, ages: Samples, state: Record, n: int) -> None:
+    """A partial, worked out at every frame."""
+    step, phase, level, fall = state.steps[n], state.phases[n], single(state.levels[n]), single(state.falls[n])
+    sign = math.copysign(single(1), level)
+    share = sign * single(state.apart[n])
+    for i in range(len(tone)):
+        left = greater(abs(level) * decayed(ages[i] * fall) - single(_FLOOR), single(0))
+        wave = left * half_sine(wrapped(step * clock[i] + phase))
+        tone[i] += sign * wave
+        apart[i] += share * wave
+
+
+@inline
+def _add_steady(tone: Samples, apart: Samples, working: Samples, state: Record, n: int, age: int) -> None:
+    """The same from its two phases at the start of each chunk, and one chunk's shape. `age` is that of a chunk."""
+    step, phase, level, fall = state.steps[n], state.phases[n], single(state.levels[n]), single(state.falls[n])
+    chunks, share = len(tone) // _CHUNK, single(state.apart[n])
+    for i in range(2 * _CHUNK):
+        frame = np.int32(i % _CHUNK)
+        working[i] = decayed(single(frame) * fall) * half_sine(wrapped(step * frame + 0.25 * (i < _CHUNK)))
+    starts = working[2 * _CHUNK :]
+    for i in range((2 * chunks + 15) & ~15):
+        time = age + (i >> 1) * _CHUNK
+        left = math.copysign(greater(abs(level) * decayed(single(time) * fall) - single(_FLOOR), single(0)), level)
+        starts[i] = left * half_sine(wrapped(step * time + phase + 0.25 * (i & 1)))
+    for chunk in range(chunks):
+        sine, cosine, at = starts[2 * chunk], starts[2 * chunk + 1], np.uint64(chunk * _CHUNK)
+        for i in range(np.uint64(_CHUNK)):
+            wave = sine * working[i] + cosine * working[i + np.uint64(_CHUNK)]
+            tone[at + i] += wave
+            apart[at + i] += share * wave
+
+
 @kernel
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
@@ -108,25 +143,31 @@ def _play(
             continue
         if not age:
             _strike(state, note)
-        tone, apart, clock, ages = singles[0, :frames], singles[3, :frames], scratch[1], singles[2, :frames]
+        lead, is_steady = age % _CHUNK, state.chance != 0 and not state.bend
+        whole = (lead + frames + _CHUNK - 1) // _CHUNK * _CHUNK
+        for i in range(whole):
+            singles[0, i] = singles[3, i] = 0
+        tone, apart, clock, ages = (
+            singles[0, lead : lead + frames],
+            singles[3, lead : lead + frames],
+            scratch[1],
+            singles[2],
+        )
         bend, settling = state.bend * state.bend_frames, 1 / greater(state.bend_frames, 1.0)
-        for i in range(frames):
-            tone[i], apart[i], ages[i] = 0, 0, age + i
+        for i in range(0 if is_steady else frames):
+            ages[i] = age + i
             clock[i] = age + i + bend * (1 - math.exp(-(age + i) * settling) if bend else 0)
         for number in range(state.burst_count):
             burst, seed = state.bursts[number], note.dice + number if state.chance else int(note.pitch)
             noisy = max(int(burst.flams * burst.flam + 1.25 * _GONE / burst.fall) - age, 0)
             _add_burst((apart if burst.apart else tone)[:noisy], scratch[4], burst, age, seed)
         for partial in range(state.partials):
-            step, level, fall = state.steps[partial], single(state.levels[partial]), single(state.falls[partial])
-            if age < state.lasts[partial]:
-                sign, phase = math.copysign(single(1), level), state.phases[partial]
-                share = sign * single(state.apart[partial])
-                for i in range(frames):
-                    left = greater(abs(level) * decayed(ages[i] * fall) - single(_FLOOR), single(0))
-                    wave = left * half_sine(wrapped(step * clock[i] + phase))
-                    tone[i] += sign * wave
-                    apart[i] += share * wave
+            if age - lead >= state.lasts[partial]:
+                continue
+            if is_steady:
+                _add_steady(singles[0, :whole], singles[3], singles[2], state, partial, age - lead)
+            else:
+                _add_bent(tone, apart, clock, ages, state, partial)
         add_wide_note(out, first, tone, apart, note, age, state.pan)
 
 

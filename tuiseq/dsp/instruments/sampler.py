@@ -7,7 +7,7 @@ import numpy as np
 from tuiseq.dsp.curves import greater, lesser, pitch_to_hz
 from tuiseq.dsp.envelope import add_side, attack, release, sounding
 from tuiseq.dsp.instrument import FADE_SECONDS, Instrument
-from tuiseq.dsp.kernel import Audio, Records, Samples, Scratch, fields, inline, kernel, single
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch
 from tuiseq.dsp.processor import Values
 
@@ -25,6 +25,7 @@ def _sinc() -> Samples:
 
 
 _SINC = _sinc()
+_SLOPES = np.diff(_SINC) / 65536
 
 
 class Role(NamedTuple):
@@ -43,17 +44,19 @@ class _Playing(NamedTuple):
 
 
 @inline
-def _between(samples: Samples, stride: int, count: int, position: float, narrowing: float) -> float:
-    """A windowed sinc, which is wider at a higher speed, so that nothing aliases."""
-    total, reach, scale = single(0), _LOBES / narrowing, narrowing * _STEPS
-    for n in range(max(math.ceil(position - reach), 0), min(math.floor(position + reach) + 1, count)):
-        place = abs(n - position) * scale
-        index = np.uint32(place)
-        below = _SINC[index]
-        total += samples[np.uint64(n * stride)] * (
-            below + (_SINC[index + np.uint32(1)] - below) * single(place - index)
-        )
-    return total * narrowing
+def _between(samples: Samples, state: Record, position: float, narrowing: float) -> tuple[float, float]:
+    """Both sides through a windowed sinc, which is wider at a higher speed, so that nothing aliases."""
+    left, right, reach, to_right = single(0), single(0), _LOBES / narrowing, np.uint64(state.to_right)
+    first, last = max(math.ceil(position - reach), 0), min(math.floor(position + reach) + 1, state.count)
+    # In steps of the table, with 16 bits after the point.
+    place, step = int((first - position) * narrowing * _STEPS * 65536), int(narrowing * _STEPS * 65536)
+    at, stride = np.uint64(first * state.stride), np.uint64(state.stride)
+    for _ in range(last - first):
+        index = np.uint64(abs(place) >> 16)
+        weight = _SINC[index] + _SLOPES[index] * single(abs(place) & 0xFFFF)
+        left, right = left + weight * samples[at], right + weight * samples[at + to_right]
+        place, at = place + step, at + stride
+    return left * narrowing, right * narrowing
 
 
 @kernel
@@ -64,21 +67,19 @@ def _play(
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
-        heard, tone = scratch[1, :frames], scratch[0, :frames]
-        position, speed, stride, count = state.position, state.speed, state.stride, state.count
+        left, right, position, speed = scratch[0], scratch[1], state.position, state.speed
         is_exact = abs(speed) == 1 and position == math.floor(position)
         narrowing = 1 / lesser(greater(abs(speed), 1.0), _WIDEST)
+        for i in range(frames):
+            place = position + speed * (age + i)
+            if not is_exact:
+                left[i], right[i] = _between(table, state, place, narrowing)
+            elif 0 <= place < state.count:
+                left[i], right[i] = table[int(place) * state.stride], table[int(place) * state.stride + state.to_right]
+            else:
+                left[i] = right[i] = 0
         for side in range(2):
-            samples = table[side * state.to_right :]
-            for i in range(frames if state.to_right or not side else 0):
-                place = position + speed * (age + i)
-                if not is_exact:
-                    heard[i] = _between(samples, stride, count, place, narrowing)
-                else:
-                    heard[i] = samples[int(place) * stride] if 0 <= place < count else 0.0
-            for i in range(frames):
-                tone[i] = heard[i]
-            add_side(out, side, first, tone, note, age, 0.0)
+            add_side(out, side, first, scratch[side, :frames], note, age, 0.0)
 
 
 @cache
