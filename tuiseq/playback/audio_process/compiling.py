@@ -41,7 +41,7 @@ class Kernels:
         needed = self._missing_among((*ALWAYS, *names))
         uncached = [name for name in needed if not self._is_at_hand(name)]
         if len(uncached) > 1 and (os.cpu_count() or 1) > 1:
-            self._is_compiling(tuple(uncached[:0:-1]))
+            self._start_helper(tuple(uncached[:0:-1]))
         for done, name in enumerate(needed):
             if uncached:
                 report(Compiling(done, len(needed)))
@@ -92,18 +92,20 @@ class Kernels:
         wanted = self._missing_among(self._wanted)
         if name := next(filter(self._is_at_hand, (*wanted, *self.missing)), None):
             return name
-        if self._is_compiling(tuple(wanted[:1])):
-            return None
-        return next(iter(wanted or self.missing))
+        untried = tuple(name for name in wanted if not any(name in asked for asked in self._helpers))
+        if untried or not wanted:
+            self._start_helper(untried)
+        running = [asked for asked, helper in self._helpers.items() if helper and helper.poll() is None]
+        is_on_its_way = any(wanted[0] in asked for asked in running) if wanted else () in running
+        return None if is_on_its_way else next(iter(wanted or self.missing))
 
-    def _is_compiling(self, names: tuple[str, ...]) -> bool:
-        """Starts a process for these, unless one was. With no names it takes all, at a low priority."""
+    def _start_helper(self, names: tuple[str, ...]) -> None:
+        """With no names it takes all, at a low priority."""
         if names not in self._helpers:
             self._helpers[names] = None
             with suppress(OSError):
                 command = [*module_command(__name__), *names]
                 self._helpers[names] = subprocess.Popen(command, stdin=subprocess.PIPE, **CHILD_OPTIONS)
-        return names in [asked for asked, helper in self._helpers.items() if helper and helper.poll() is None]
 
 
 def _end_with_parent(pipe: BinaryIO) -> None:
