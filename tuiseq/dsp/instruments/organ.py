@@ -15,8 +15,6 @@ SCANNER_HZ = 7.25
 SCANNER_SWING_SECONDS = {"1": 0.00016, "2": 0.00028, "3": 0.00042}
 CLICK_SECONDS = 0.0018
 TOP_WHEEL_HZ = 5930
-# Against the note: the wheel that shares its compartment, and two that lie beside that.
-LEAKING = (16, 2 ** (41 / 12), 2 ** (29 / 12))
 
 
 @inline
@@ -33,7 +31,8 @@ def _add_wheels(tone: Samples, turns: Scratch, levels: Samples, step: float, k: 
     h1, h2, h3 = _drawbar(k.h1, 1, step, left), _drawbar(k.h2, 2, step, left), _drawbar(k.h3, 3, step, left)
     h4, h6, h8 = _drawbar(k.h4, 4, step, left), _drawbar(k.h6, 6, step, left), _drawbar(k.h8, 8, step, left)
     h10, h12, h16 = _drawbar(k.h10, 10, step, left), _drawbar(k.h12, 12, step, left), _drawbar(k.h16, 16, step, left)
-    two = single(2)
+    # A wheel leaks into the one that shares its compartment, four octaves away.
+    h24, h32, two = _drawbar(k.leakage, 24, step, left), _drawbar(k.leakage, 32, step, left), single(2)
     for i in range(len(tone)):
         phase = wrapped(0.5 * turns[i])
         s1, twice_c1 = half_sine(phase), two * quarter_sine(single(0.25) - abs(phase))
@@ -43,10 +42,13 @@ def _add_wheels(tone: Samples, turns: Scratch, levels: Samples, step: float, k: 
         s8 = twice_c2 * s6 - s4
         s10 = twice_c2 * s8 - s6
         s12 = twice_c2 * s10 - s8
-        s16 = (twice_c2 * twice_c2 - two) * s12 - s8
+        twice_c4 = twice_c2 * twice_c2 - two
+        s16, twice_c8 = twice_c4 * s12 - s8, twice_c4 * twice_c4 - two
+        s24 = twice_c8 * s16 - s8
+        leaked = single_at(h24, i) * s24 + single_at(h32, i) * (twice_c8 * s24 - s16)
         low = single_at(h1, i) * s1 + single_at(h2, i) * s2 + single_at(h3, i) * s3 + single_at(h4, i) * s4
         high = single_at(h8, i) * s8 + single_at(h10, i) * s10 + single_at(h12, i) * s12 + single_at(h16, i) * s16
-        tone[i] += levels[i] * (low + single_at(h6, i) * s6 + high)
+        tone[i] += levels[i] * (low + single_at(h6, i) * s6 + high + leaked)
     if in_use(k.low_quint):
         quint = _drawbar(k.low_quint, 4 / 3, step, left)
         for i in range(len(tone)):
@@ -106,13 +108,6 @@ def _play(
             _add_wheels(tone, turns, levels, max(step, state.folding_step), k, first)
             if state.folding_step:
                 _add_folded(tone, turns, levels, state, k, first)
-        if in_use(k.leakage):
-            leakage, steps = held(k.leakage, first), state.leaking
-            a, b, c = steps[0], steps[1], steps[2]
-            for i in range(frames):
-                time = age + i
-                leak = half_sine(wrapped(a * time)) + half_sine(wrapped(b * time)) + half_sine(wrapped(c * time))
-                tone[i] += single_at(leakage, i) * leak
         if state.percussion and not note.legato:
             level, step, fall = state.percussion, state.percussion_step, state.percussion_fall
             for i in range(frames):
@@ -149,7 +144,6 @@ class Organ(Instrument):
             *((name, float) for name in ("percussion", "percussion_step", "percussion_fall", "click", "folding_step")),
             ("chorus", PHASE),
             ("folded", float, len(HARMONICS)),  # against the note, for the drawbars that are folded back
-            ("leaking", float, len(LEAKING)),
         ],
         align=True,
     )
@@ -172,8 +166,7 @@ class Organ(Instrument):
     def onset(self, state: Record, pitch: float) -> None:
         state["click"] = 0 if self.raw else self.number("click") / 100
         hz = pitch_to_hz(pitch)
-        state["leaking"] = [_on_a_wheel(hz * ratio) / self.rate for ratio in LEAKING]
-        if not self.raw and hz < TOP_WHEEL_HZ < hz * max(HARMONICS) / 2:
+        if not self.raw and hz < TOP_WHEEL_HZ < 16 * hz:
             state["folding_step"] = hz / (2 * TOP_WHEEL_HZ)
             state["folded"] = [_on_a_wheel(hz * n / 2) / hz * (hz * n / 2 >= TOP_WHEEL_HZ) for n in HARMONICS]
         if self.values["percussion"] != "off":
