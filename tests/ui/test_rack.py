@@ -1,6 +1,10 @@
-import pytest
+from pathlib import Path
 
-from tests.measure import amplitude_at, rms
+import pytest
+import soundfile
+
+from tests.measure import amplitude_at, rms, sine
+from tests.sets import open_set
 
 pytestmark = pytest.mark.anyio
 
@@ -106,3 +110,18 @@ async def test_a_cutoff_steps_by_octaves_and_its_curve_follows(start):
     curve = player.screen().split("0.707")[1]
     await player.press(">", "right")
     assert "2 kHz" in player.screen() and player.screen().split("0.707")[1] != curve
+
+
+async def test_an_audio_track_is_given_its_bars_and_a_sampler_its_file_in_the_rack(start, write):
+    soundfile.write(write("set/a, b.wav", ""), sine(300, 1.5), 44100)
+    player = await start({"tuiseq.toml": 'version = 2\ntempo = 240\n[tracks."a, b.wav"]', "z.solfege": "rest4 do/64"})
+    await player.press("2", "down", "down", "right", "right", "~")
+    await player.sees("The bars cannot move")
+    await player.press("1")
+    await player.enter("i", "sampler")
+    await player.sees("has no file")
+    await player.press("tab")
+    await player.enter("enter", "a, b.wav")
+    await player.press("ctrl+s")
+    tracks = open_set(Path("set")).mix.tracks
+    assert tracks["a, b.wav"].bars == 2 and tracks["z.solfege"].instrument.values["file"] == "a, b.wav"
