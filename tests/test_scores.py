@@ -9,7 +9,9 @@ from tuiseq.export.rendering import Extent, Rendering
 SCORES = places.bundled("scores")
 
 
-@pytest.mark.parametrize("path", [SCORES / "demo", *scores_in(SCORES)], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", [SCORES / "demo", SCORES / "acid-rain", *scores_in(SCORES)], ids=lambda path: path.name
+)
 def test_an_example_renders_without_a_warning_and_hardly_touches_the_limiter(path):
     liveset = open_set(path)
     assert [reading.describe() for reading in liveset.readings if reading.diagnostics] == []
