@@ -6,7 +6,7 @@ from tuiseq.dsp.kernel import Record
 from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.struck import Burst, Struck
 
-HARMONICS = 24
+HARMONICS = 44
 TINE = np.array([7.03, 20.2])  # the tine's own overtones, against its pitch
 
 

@@ -241,7 +241,7 @@ class Choir(_Sustained):
     name = "choir"
     summary = "Several voices on one vowel"
     parameters = (VOWEL, *_parameters("breath", "The noise of the air", 90, 380))
-    highs_hz = 5000
+    highs_hz = 3200
     trim = 0.2
 
     def table(self) -> Samples:
