@@ -36,7 +36,7 @@ def test_the_rest_is_loaded_only_while_the_callback_is_idle():
     assert "reverb" not in kernels.missing and "tape" in kernels.missing
     kernels.missing = dict.fromkeys(("gain", "tape"))
     kernels.load_the_rest(lambda: busy[0])
-    assert not any(kernels.hurry(["tape"], shown.append) or time.sleep(0.02) for _ in range(10))
+    assert not any(kernels.hurry(["tape", "tape"], shown.append) or time.sleep(0.02) for _ in range(10))
     busy[0] = False
     wait_for(lambda: kernels.hurry(["tape"], shown.append))
     wait_for(lambda: not kernels.missing)

@@ -5,7 +5,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +19,7 @@ FOLDER = "samples"
 PIN = "#"  # `hit#2.wav` is what `hit:2` plays, whatever the folder `hit` holds
 _MOST_FOLDERS, _DEEPEST = 3000, 6  # that a search goes into
 _MOST_WATCHED, _MOST_NAMES = 400, 5000
+_PINNED = re.compile(rf"(?<=.){PIN}[0-9]+$")
 _WORD = re.compile(r"(.*?)(?::([0-9]{1,9}))?", re.DOTALL)
 
 
@@ -90,7 +91,7 @@ class SampleLibrary:
         found: dict[str, int] = {}
         for name, count in islice(chain(folders, ((name, 1) for own in listings for name in own.files)), _MOST_NAMES):
             if count and name:
-                found.setdefault(name.partition(PIN)[0] if word_pinned_by(f"{FOLDER}/{name}.x") else name, count)
+                found.setdefault(_PINNED.sub("", name), count)
         return found
 
     def _roots(self) -> Iterator[Path]:
@@ -114,19 +115,26 @@ class SampleLibrary:
 
     def _listing(self, folder: Path) -> _Listing:
         if folder not in self._listings:
-            listing = self._listings[folder] = _Listing([], {}, {}, {})
-            with suppress(OSError, ValueError), os.scandir(folder) as entries:
-                shown = (entry for entry in entries if not entry.name.startswith((".", "__MACOSX")))
-                for entry in sorted(shown, key=lambda entry: as_people_sort(entry.name)):
-                    with suppress(OSError):
-                        if entry.is_dir():
-                            listing.folders.setdefault(spelled(entry.name), folder / entry.name)
-                        elif is_audio_name(entry.name):
-                            listing.in_order.append(folder / entry.name)
-                            listing.files.setdefault(spelled(entry.name.rpartition(".")[0]), listing.in_order[-1])
-                        else:
-                            listing.others[spelled(entry.name.rpartition(".")[0])] = entry.name
+            self._listings[folder] = _listed(folder, stamp(folder))
         return self._listings[folder]
+
+
+@lru_cache(2 * _MOST_FOLDERS)  # completion asks again at each key, and a set at each save
+def _listed(folder: Path, version: object) -> _Listing:
+    listing = _Listing([], {}, {}, {})
+    with suppress(OSError, ValueError), os.scandir(folder) as entries:
+        shown = (entry for entry in entries if not entry.name.startswith((".", "__MACOSX")))
+        for entry in sorted(shown, key=lambda entry: as_people_sort(entry.name)):
+            path, stem = folder / entry.name, spelled(entry.name.rpartition(".")[0])
+            with suppress(OSError):
+                if entry.is_dir():
+                    listing.folders.setdefault(spelled(entry.name), path)
+                elif is_audio_name(entry.name):
+                    listing.in_order.append(path)
+                    listing.files.setdefault(stem, path)
+                else:
+                    listing.others[stem] = entry.name
+    return listing
 
 
 def word_pinned_by(name: str) -> str | None:

@@ -73,11 +73,7 @@ def audio_files(folder: Path) -> list[Word]:
 
 def samples(folder: Path) -> list[Word]:
     names = SampleLibrary(folder, {}).names()
-    return [
-        Word(name, "sample", f"{name}:0 to {name}:{n - 1}" if n > 1 else "A sample")
-        for name, n in names.items()
-        if name
-    ]
+    return [Word(name, "sample", f"{name}:0 to {name}:{n - 1}" if n > 1 else "A sample") for name, n in names.items()]
 
 
 def sampled_instruments(folder: Path) -> list[Word]:

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import BinaryIO
 
@@ -51,9 +51,8 @@ class Kernels:
         if self.missing:
             threading.Thread(target=self._work, args=(callback_is_busy,), name="kernels", daemon=True).start()
 
-    def hurry(self, awaited: Iterable[str], report: Callable[[Compiling], None]) -> bool:
+    def hurry(self, awaited: Sequence[str], report: Callable[[Compiling], None]) -> bool:
         """Takes these next. Returns whether one of them has come."""
-        awaited = list(awaited)
         if (wanted := self._missing_among(awaited)) != self._wanted:
             self._wanted = wanted
             self._asked.set()
@@ -61,7 +60,7 @@ class Kernels:
                 total = max(len(wanted) + 1, self._shown.total if self._shown else 0)
                 report(shown := Compiling(total - len(wanted), total))
                 self._shown = shown if wanted else None
-        return len(wanted) < len(awaited)
+        return any(name not in wanted for name in awaited)
 
     def _missing_among(self, names: Iterable[str]) -> list[str]:
         return [name for name in dict.fromkeys(names) if name in self.missing]
