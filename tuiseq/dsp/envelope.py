@@ -21,6 +21,13 @@ def sustain(default: float) -> Number:
     return Number("sustain", 0, 100, default, "%", "The level at which a held note stays")
 
 
+def filter_sweep(sweep: float, sweep_time: float) -> tuple[Number, Number]:
+    return (
+        Number("sweep", -4, 6, sweep, "", "How many octaves above its cutoff the filter starts"),
+        Number("sweep_time", 10, 10000, sweep_time, "ms", "How long the filter takes to come to rest", "log"),
+    )
+
+
 @inline
 def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
     """The part of the block in which a note sounds: its first frame, its length, and the note's age there."""

@@ -249,7 +249,7 @@ class Engine:
             return
         for hit in self._side_chain.hits_for(cue):
             self._move(hit, frame)
-        instrument, clip = track.instruments[-1] if track.instruments else None, cue.playback
+        instrument, clip = track.instruments[-1], cue.playback
         if clip and clip.role is None:
             gain = cue.gain * level_at(cue.velocity)
             begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft, cue.side)
@@ -257,7 +257,7 @@ class Engine:
         elif clip and clip.role and isinstance(instrument, Sampler) and isinstance(clip.sound, Stored):
             note = frame, cue.frames, cue.missed, cue.pitch, cue.gain, cue.velocity, cue.side
             self.polyphony.add(instrument, frame, *instrument.play(clip.sound.audio, clip.role, *note))
-        elif instrument and (not cue.missed or instrument.resumes_notes):
+        elif not cue.missed or instrument.resumes_notes:
             begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side, cue.dice)
             if cue.missed:
                 instrument.join(cue.missed)

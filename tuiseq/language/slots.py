@@ -10,7 +10,7 @@ from tuiseq.dsp.parameters import Label, Parameter
 from tuiseq.language import words
 from tuiseq.language.words import Word
 from tuiseq.notation.drums import is_drums
-from tuiseq.notation.sampler_words import SAMPLER
+from tuiseq.notation.sampler_words import is_sampler
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES, SIGNS
 from tuiseq.score import Span
@@ -53,7 +53,7 @@ def in_pattern(text: str, at: int, start: int, instrument: str, folder: Path) ->
         return replace(slot, about=SIGNS["()"], minus="-")
     if text.endswith(_FACTOR_SIGNS, start, span.start):
         return replace(slot, about=_sign_at(text, span.start - 1, start))
-    if instrument.partition(":")[0] == SAMPLER:
+    if is_sampler(instrument):
         is_number = text.endswith(":", start, span.start)
         return replace(slot, words=() if is_number else words.samples(folder), notes="pattern", minus="-")
     if is_drums(instrument):

@@ -9,8 +9,8 @@ from tuiseq.dsp.values import standing
 from tuiseq.engine.scenes import EVERYONE
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.played import lane_of
-from tuiseq.notation.drums import DRUMS, SHORT_NAMES, is_drums
-from tuiseq.notation.sampler_words import SAMPLER
+from tuiseq.notation.drums import SHORT_NAMES, is_drums, names_of_drum
+from tuiseq.notation.sampler_words import is_sampler
 from tuiseq.score import AudioFile, Score, Voice
 from tuiseq.score.stretches import possible_pitches
 
@@ -24,7 +24,7 @@ class Loading(NamedTuple):
 
     @classmethod
     def of(cls, patch: Patch | None) -> "Loading | None":
-        if not (patch and patch.type == SAMPLER):
+        if not (patch and is_sampler(patch.type)):
             return None
         values = standing(patch.values)
         return cls(str(values["file"]), float(values["bars"]) * (values["fit"] == "stretch"))
@@ -33,13 +33,12 @@ class Loading(NamedTuple):
 def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loading]:
     for track, voice in zip(tracks, score.voices, strict=True):
         chosen = mix.track(track).instrument
-        if (chosen.type if chosen else voice.instrument.partition(":")[0]) == SAMPLER:
+        if is_sampler(chosen.type if chosen else voice.instrument):
             lane, casts = lane_of(track, voice), (EVERYONE, *mix.program.casts.values())
-            for loading in filter(
-                None, {Loading.of(lane.heard(mix.track(track), cast).instrument): 0 for cast in casts}
-            ):
+            in_scenes = (Loading.of(lane.heard(mix.track(track), cast).instrument) for cast in casts)
+            for loading in filter(None, dict.fromkeys(in_scenes)):
                 drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
-                has_words = voice.instrument.startswith(SAMPLER) or not voice.has_notes
+                has_words = is_sampler(voice.instrument) or not voice.has_notes
                 yield from drums or [loading._replace(is_idle=not (loading.file or has_words))]
 
 
@@ -59,7 +58,7 @@ def files_for(loadings: Sequence[Loading], sounds: SoundFinder) -> dict[str, Aud
 def _file(name: str, sounds: SoundFinder) -> AudioFile | str:
     """A drum goes by any of its names."""
     refusals = []
-    for alias in [other for other, pitch in DRUMS.items() if pitch == SHORT_NAMES.get(name)] or [name]:
+    for alias in names_of_drum(SHORT_NAMES.get(name)) or [name]:
         try:
             return sounds.sampler_file(alias)
         except ValueError as refusal:

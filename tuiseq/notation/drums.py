@@ -15,3 +15,8 @@ BY_SOLFEGE = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))  # do 
 
 def is_drums(spec: str) -> bool:
     return spec.partition(":")[0] == INSTRUMENT
+
+
+def names_of_drum(pitch: int | None) -> list[str]:
+    """The short one first."""
+    return [name for name, own in DRUMS.items() if own == pitch]

@@ -3,7 +3,7 @@
 import re
 
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.drums import DRUMS
+from tuiseq.notation.drums import DRUMS, names_of_drum
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
 
@@ -13,13 +13,17 @@ _OWN_PITCHES = 36  # from there up, for the words that name no drum
 _NEEDS_FILE = "notes, numbers and x play the sampler's file, as in  file: loop.wav"
 
 
+def is_sampler(spec: str) -> bool:
+    return spec.partition(":")[0] == SAMPLER
+
+
 def names_a_kick(name: str) -> bool:
     return bool(re.search(r"(?i)kick|bass.?drum|(?<![a-z])bd(?![a-z])", name)) and not re.search("(?i)loop", name)
 
 
 def words_for(instrument: str, sounds: SoundFinder, wants_file: bool = False) -> "SamplerWords | None":
     """`instrument` is as on the command line, and has been checked. It `wants_file` if a wrong one was left out."""
-    if instrument.partition(":")[0] != SAMPLER:
+    if not is_sampler(instrument):
         return None
     values = sounds.values_of("instrument", instrument)
     return SamplerWords(sounds, wants_file or bool(values["file"]), values["slices"] != 1)
@@ -53,15 +57,16 @@ class SamplerWords:
             if not self.has_file:
                 report.warn(span, "the sampler has no file, so a plain tone plays", _NEEDS_FILE)
             return None
+        if drum in self._drums:
+            return self._drums[drum]
         problems = []
-        for name in (name for name, pitch in DRUMS.items() if pitch == drum and drum not in self._drums):
+        for name in names_of_drum(drum):
             try:
-                self._drums[drum] = self.named(name)
+                return self._drums.setdefault(drum, self.named(name))
             except Problem as problem:
                 problems.append(problem)
-        if drum not in self._drums:
-            problems[0].report(report, span)
-        return self._drums.get(drum)
+        problems[0].report(report, span)
+        return None
 
     def with_drums(self, notes: tuple[Note, ...]) -> tuple[Note, ...]:
         return tuple(note._replace(sample=self._drums.get(note.pitch)) for note in notes) if self._drums else notes

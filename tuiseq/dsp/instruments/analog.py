@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, ease, flushed, greater, noise, noise_gain, pitch_to_hz, sine
-from tuiseq.dsp.envelope import add_note, attack, decay, release, sounding, sustain
+from tuiseq.dsp.envelope import add_note, attack, decay, filter_sweep, release, sounding, sustain
 from tuiseq.dsp.instrument import Instrument, level_at
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held, in_use
@@ -84,8 +84,7 @@ def _filter(cutoff: float, peak: float, sweep: float, sweep_time: float) -> tupl
     return (
         Number("cutoff", 40, 16000, cutoff, "Hz", "Where the filter comes to rest", "log"),
         resonance(peak),
-        Number("sweep", -4, 6, sweep, "", "How many octaves above its cutoff the filter starts"),
-        Number("sweep_time", 10, 10000, sweep_time, "ms", "How long the filter takes to come to rest", "log"),
+        *filter_sweep(sweep, sweep_time),
     )
 
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, noise, pitch_to_hz
-from tuiseq.dsp.envelope import add_wide_note, attack, decay, release, sounding, sustain
+from tuiseq.dsp.envelope import add_wide_note, attack, decay, filter_sweep, release, sounding, sustain
 from tuiseq.dsp.filters import filtered, settled, tune
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
@@ -125,8 +125,7 @@ def _filter(cutoff: float, q: float, sweep: float, sweep_time: float, detune: fl
     return (
         Number("cutoff", 40, 16000, cutoff, "Hz", "Where the filter comes to rest, for middle C", "log"),
         Number("q", 0.5, 8, q, "", "The filter's resonance", "log"),
-        Number("sweep", -4, 6, sweep, "", "How many octaves above its cutoff the filter starts"),
-        Number("sweep_time", 10, 10000, sweep_time, "ms", "How long the filter takes to come to rest", "log"),
+        *filter_sweep(sweep, sweep_time),
         Number("detune", 0, 40, detune, "", "Cents between the oscillator and its two quieter copies"),
     )
 
