@@ -38,6 +38,16 @@ class SoundFinder:
     def instruments(self) -> Collection[str]:
         return catalog_of("instrument").by_name
 
+    def programs(self) -> Sequence[str]:
+        from tuiseq.dsp.general_midi import NAMES
+
+        return NAMES
+
+    def program_named(self, name: str) -> str | None:
+        from tuiseq.dsp.general_midi import GM, NAMES, program_named
+
+        return None if (number := program_named(name)) is None else f"{GM}:program={NAMES[number]}"
+
     def effects(self) -> Collection[str]:
         return catalog_of("effect").by_name
 

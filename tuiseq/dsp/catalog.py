@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.general_midi import GM, program_named
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.parameters import SettingError, Value, shown, unknown
 from tuiseq.dsp.processor import Declaration, Values
@@ -51,6 +52,10 @@ class Catalog(Generic[T]):
             raise unknown(self.kind, name, self.by_name)
         return self.by_name[name]
 
+    def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
+        """The declaration that a name stands for, and any values that go with it."""
+        return name, {}
+
     def patch(self, name: object, values: Mapping[str, object] | None = None) -> Patch:
         """Check these values, and fill in the defaults of the others."""
         declared = self[name]
@@ -64,8 +69,8 @@ class Catalog(Generic[T]):
     def parse(self, spec: str) -> Patch:
         """Read `name` or `name:param=value,param=value`."""
         name, _, settings = spec.partition(":")
-        declared = self[name.strip().lower()]
-        values = {}
+        kind, values = self.meaning_of(name.strip().lower())
+        declared = self[kind]
         for start, end in _settings_in(spec, len(spec) - len(settings)):
             setting = spec[start:end]
             key, equals, text = setting.partition("=")
@@ -80,6 +85,12 @@ class Catalog(Generic[T]):
                 error.place = error.place and (end - len(text) + error.place[0], end - len(text) + error.place[1])
                 raise
         return self.patch(declared.name, values)
+
+
+class _Instruments(Catalog[Instrument]):
+    def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
+        program = None if name in self.by_name else program_named(name)
+        return (name, {}) if program is None else (GM, {"program": program})
 
 
 def _settings_in(spec: str, start: int) -> Iterator[tuple[int, int]]:
@@ -105,6 +116,6 @@ def panel_names(kinds: Iterable[str]) -> list[str]:
 
 EFFECT_CATEGORIES = ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb")
 EFFECTS = Catalog("effect", Effect, EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound; see also ALL_EFFECTS
-INSTRUMENTS = Catalog(
+INSTRUMENTS = _Instruments(
     "instrument", Instrument, ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums"), "tuiseq.dsp.instruments"
 )

@@ -49,7 +49,7 @@ class _Scratch(threading.local):
         self.rows = np.empty((SCRATCH_ROWS, MAX_BLOCK + 136))
 
 
-_scratch = _Scratch()
+scratch = _Scratch()
 
 
 class Instrument(Processor):
@@ -98,6 +98,10 @@ class Instrument(Processor):
         """The attack of a note of this length, in frames."""
         return self._frames_of("attack")
 
+    def fall(self, dying: int) -> float:
+        """Over how many of the frames in which a note dies away it is faded out."""
+        return dying
+
     def shape(self, pitch: float, frames: int) -> tuple[int, int]:
         """For how many frames a note of this length is held, and how many more it takes to die away."""
         return frames, round(self._frames_of("release"))
@@ -121,7 +125,7 @@ class Instrument(Processor):
         # As bytes: numpy takes ten times as long to fill in a record.
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
-            pitch, step, level, self.rise(frames), dying, 0, side, touch,
+            pitch, step, level, self.rise(frames), self.fall(dying), 0, side, touch,
             frame, frame + held, end, end, self._serial, dice, legato
         )  # fmt: skip
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
@@ -166,7 +170,7 @@ class Instrument(Processor):
         self._run(out, now, self.notes, self._states, self._table)
 
     def _run(self, out: Audio, now: int, notes: Records, states: Records, table: Samples) -> None:
-        self.run(out, now, notes, states, self.knobs.records, _scratch.rows, table, float(self.rate))
+        self.run(out, now, notes, states, self.knobs.records, scratch.rows, table, float(self.rate))
 
     def _shift(self, frames: Any) -> None:
         """Move the end of each note."""

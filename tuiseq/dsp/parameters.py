@@ -48,6 +48,11 @@ class Number:
     moves: bool = True
 
     @property
+    def names(self) -> tuple[str, ...]:
+        """Words that stand for some of its values."""
+        return ()
+
+    @property
     def allowed(self) -> str:
         return f"{self.low:g} to {self.high:g} {self.unit}".rstrip().replace(" %", "%")
 

@@ -65,6 +65,8 @@ def _shape(parameter: Parameter, text: str) -> Wave | Stepped:
 
 
 def _options(parameter: Parameter) -> tuple[str, ...]:
+    if isinstance(parameter, Number):
+        return parameter.names
     return parameter.options if isinstance(parameter, Choice) else ()
 
 

@@ -19,6 +19,12 @@ class SoundFinder(Protocol):
 
     def instruments(self) -> Collection[str]: ...
 
+    def programs(self) -> Sequence[str]:
+        """The names of General MIDI, by their numbers."""
+
+    def program_named(self, name: str) -> str | None:
+        """The instrument, as on the command line, that such a name stands for in any of its spellings."""
+
     def effects(self) -> Collection[str]: ...
 
     def changes_notes(self, effect: str) -> bool: ...

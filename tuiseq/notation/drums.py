@@ -1,5 +1,7 @@
 """The names of the drums, and their General MIDI notes."""
 
+import re
+
 INSTRUMENT = "drums"
 SHORT_NAMES = {"bd": 36, "sd": 38, "rim": 37, "cp": 39, "hh": 42, "oh": 46, "lt": 45, "mt": 47, "ht": 50}
 SHORT_NAMES |= {"cr": 49, "rd": 51, "tb": 54, "cb": 56, "sh": 70}
@@ -14,7 +16,10 @@ BY_SOLFEGE = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))  # do 
 
 
 def is_drums(spec: str) -> bool:
-    return spec.partition(":")[0] == INSTRUMENT
+    """Of an instrument as on the command line. A SoundFont has its drums in bank 128."""
+    kind, _, settings = spec.partition(":")
+    banks = re.findall(r"(?i)(?:^|,)\s*bank\s*=\s*(\d+)", settings) if kind == "gm" else []
+    return kind == INSTRUMENT or banks[-1:] == ["128"]
 
 
 def names_of_drum(pitch: int | None) -> list[str]:

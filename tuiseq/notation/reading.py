@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
-from typing import Protocol, cast
+from typing import Any, Protocol, cast
 
 from tuiseq.notation.changing import with_identities, with_its_pass
 from tuiseq.notation.context import Context
@@ -13,13 +13,13 @@ from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.notation.other_formats import other_format
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
+from tuiseq.score import MIDI, Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
 
 
 class Notation(Protocol):
     """What a notation's package offers."""
 
-    def read(self, text: str, report: Report, context: Context) -> Score | None: ...
+    def read(self, text: Any, report: Report, context: Context) -> Score | None: ...
 
     def recognizes(self, text: str) -> bool: ...
 
@@ -28,6 +28,18 @@ class Notation(Protocol):
 # recognizes it and reads it.
 NOTATIONS = {"rtttl": (".rtttl", ".rtx"), "solfege": (".solfege", ".musical"), "dj": (".dj", ".oz")}
 EXTENSIONS = tuple(extension for extensions in NOTATIONS.values() for extension in extensions)
+MIDI_EXTENSIONS = (".mid", ".midi", ".kar", ".rmi")
+_LONGEST_WRAPPER = 4096  # bytes before a MIDI file's own start
+
+
+def is_midi_name(file_name: str) -> bool:
+    return file_name.lower().endswith(MIDI_EXTENSIONS)
+
+
+def is_midi(data: bytes, file_name: str) -> bool:
+    """Or what is left of it. A text is a text, whatever its name."""
+    start = data[:_LONGEST_WRAPPER]
+    return b"MThd\0" in start or (is_midi_name(file_name) and "\0" in decode(start))
 
 
 def named_by(file_name: str) -> str | None:
@@ -43,8 +55,8 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
     """Read a score. Bad input gives diagnostics, never an exception."""
     if len(data) > MAX_BYTES:
         return Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB", "split it into parts")
-    if data.startswith(b"MThd\0"):
-        return Reading.refusal(name, "this is a MIDI file, which tuiseq writes, but does not read")
+    if is_midi(data, name):
+        return _read_as(MIDI, Source(name, ""), context, data)
     source = Source(name, decode(data))
     if "\0" in source.text:
         return Reading.refusal(name, "this is not a text file", "save a score as plain text, in UTF-8")
@@ -66,11 +78,12 @@ def _likely_notations(source: Source) -> Iterable[str]:
     return [named] if named else (name for name in NOTATIONS if _package(name).recognizes(source.text))
 
 
-def _read_as(notation: str, source: Source, context: Context) -> Reading:
+def _read_as(notation: str, source: Source, context: Context, data: bytes = b"") -> Reading:
+    """`data` is for MIDI, which has no text."""
     report = Report()
     try:
         with _without_collection():
-            score = _package(notation).read(source.text, report, context)
+            score = _package(notation).read(data if notation == MIDI else source.text, report, context)
             if score and not report.failed:
                 score = with_its_pass(with_identities(score))
                 score = score if context.seed is None else replace(score, seed=context.seed)

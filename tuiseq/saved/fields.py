@@ -62,7 +62,10 @@ def read_patch(value: object, path: FieldPath, catalog: Catalog[Any]) -> Patch:
     values = dict(table(value, path))
     enabled = switch(values.pop("enabled", True), (*path, "enabled"))
     with field(*path, "type"):
-        declared = catalog[values.pop("type", None)]
+        if isinstance(kind := values.pop("type", None), str):
+            kind, implied = catalog.meaning_of(kind)
+            values = {**implied, **values}
+        declared = catalog[kind]
     for key, setting in values.items():
         with field(*path, key):
             check_value(declared.parameter(key), setting)

@@ -16,6 +16,7 @@ from tuiseq.score.patterns import PlacedPattern
 from tuiseq.score.source import Span
 
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
+MIDI = "midi"  # the notation of a MIDI file, which has no text
 USUAL_VELOCITY, ACCENT_VELOCITY = 100, 127
 DYNAMICS = {"pp": 40, "p": 55, "mp": 70, "mf": 85, "f": 100, "ff": 120}
 LONGEST_NOTE = 100_000  # beats, of one that is worked out and not written
@@ -137,6 +138,14 @@ class PlacedPhrase(NamedTuple):
         return self.cycle / self.notes.length
 
 
+class Level(NamedTuple):
+    """A voice's volume and pan from a beat on, on top of its `gain` and `pan` lines."""
+
+    beat: Fraction
+    gain: float  # dB
+    pan: float  # from -100 to 100
+
+
 @dataclass(frozen=True)
 class Voice:
     name: str
@@ -153,6 +162,8 @@ class Voice:
     identity: str = ""  # what its chance depends on
     note_effects: tuple[NoteEffect, ...] = ()  # those among its effects
     phrases: tuple[PlacedPhrase, ...] = ()  # if it has any, its note effects act on these alone
+    levels: tuple[Level, ...] = ()  # if they change. The first is on beat 0
+    keyed: tuple[Note, ...] = ()  # for paper: its notes as the keys were held, if a pedal has lengthened any
 
     def with_inner(self) -> Iterator["Voice"]:
         """Itself, and the voices of its phrases."""
@@ -264,7 +275,12 @@ class Score:
             start = self.steady(note.start)
             return note._replace(start=start, duration=self.steady(note.start + note.duration) - start)
 
-        voices = tuple(replace(voice, notes=tuple(map(moved, voice.notes))) for voice in self.voices)
+        def steady(voice: Voice) -> Voice:
+            levels = tuple(level._replace(beat=self.steady(level.beat)) for level in voice.levels)
+            notes, keyed = (tuple(map(moved, own)) for own in (voice.notes, voice.keyed))
+            return replace(voice, notes=notes, keyed=keyed, levels=levels)
+
+        voices = tuple(map(steady, self.voices))
         return replace(self, voices=voices, length=self.steady(self.length), tempo_changes=())
 
     def steady(self, beat: Fraction) -> Fraction:

@@ -43,9 +43,11 @@ class Drums(Struck):
     ) -> tuple[int, int]:
         if (key := self.key_of(pitch)) in CHOKES:
             self.cut(frame, (self.notes["pitch"] == CHOKES[key]) & (self.notes["start"] < frame))
-        begun = super().start(frame, frames, key, gain, velocity, side, dice)
-        self.notes["release"][-1] = super().shape(key, frames)[1]  # only the very end of the ring is faded
-        return begun
+        return super().start(frame, frames, key, gain, velocity, side, dice)
+
+    def fall(self, dying: int) -> float:
+        """Only the very end of the ring is faded."""
+        return round(self._frames_of("release"))
 
     def onset(self, state: Record, pitch: float) -> None:
         drum, tuning, length = self._kit[int(pitch)], 2 ** (self.number("tune") / 12), self.number("decay") / 100

@@ -86,7 +86,12 @@ class Instruments:
         if name.partition(":")[0] in known:
             self.sounds.values_of("instrument", name)
             return name
-        hint = did_you_mean(name, known, f"its samples would be in wave/instruments, as {quote(name + '_a4.wav')}")
+        kind, _, settings = name.partition(":")
+        if program := self.sounds.program_named(kind):
+            self.sounds.values_of("instrument", name)
+            return f"{program},{settings}" if settings else program
+        otherwise = f"its samples would be in wave/instruments, as {quote(name + '_a4.wav')}"
+        hint = did_you_mean(name, known, otherwise)
         self._report.warn(atom.span, f"there is no instrument {quote(name)}, so the {DEFAULT} plays", hint)
         self.any_unknown = True
         return DEFAULT

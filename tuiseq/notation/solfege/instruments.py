@@ -50,13 +50,17 @@ def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder,
     plain = " ".join(folded(name).split())
     if not plain:
         raise Problem("the instrument's name is missing", f"for example, {'violino' if portuguese else 'violin'}")
-    if plain not in ALIASES and plain not in sounds.instruments():
+    is_built_in = plain in ALIASES or plain in sounds.instruments()
+    program = None if is_built_in else sounds.program_named(plain)
+    if not (is_built_in or program):
         hint = did_you_mean(plain, ALIASES if portuguese else sounds.instruments())
-        hint = hint or did_you_mean(plain, [*ALIASES, *sounds.instruments()], "see: tuiseq list instruments")
+        known = [*ALIASES, *sounds.instruments(), *sounds.programs()]
+        hint = hint or did_you_mean(plain, known, "see: tuiseq list instruments")
         report.warn(span, f"there is no instrument {quote(name)}, so the piano plays", hint)
         return replace(PIANO, name=name, stand_in=True)
-    instrument, octave = ALIASES.get(plain, (plain, 0))
+    instrument, octave = ALIASES.get(plain, (program or plain, 0))
     if settings:
+        colon = "," if program else colon
         try:
             sounds.values_of("instrument", instrument + colon + settings)
         except ValueError as refusal:

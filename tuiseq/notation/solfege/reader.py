@@ -34,6 +34,11 @@ class _Section(NamedTuple):
     lines: VoiceLines
     music: list[tuple[int, int]]  # where it stands, between the lines
 
+    @property
+    def as_set(self) -> Instrument:
+        """Its lines may make drums of it."""
+        return replace(self.instrument, spec=self.lines.instrument)
+
     def sampler(self, sounds: SoundFinder) -> SamplerWords | None:
         return words_for(self.lines.instrument, sounds, self.lines.names_a_file or self.instrument.stand_in)
 
@@ -53,7 +58,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     sections, header_lines = _split(text, portuguese, report, context)
     headers, places = _read_headers(header_lines, portuguese, report)
     tally = Tally(report)
-    readers = [VoiceReader(one.instrument, one.sampler(context.sounds), headers, report, tally) for one in sections]
+    readers = [VoiceReader(one.as_set, one.sampler(context.sounds), headers, report, tally) for one in sections]
     for section, reader in zip(sections, readers, strict=True):
         for start, end in section.music:
             reader.read(text, start, end)

@@ -1,0 +1,129 @@
+import math
+import struct
+from collections.abc import Mapping
+from functools import cache
+from types import SimpleNamespace
+
+import numpy as np
+
+from tuiseq.dsp.envelope import attack, release
+from tuiseq.dsp.general_midi import DRUM_BANK, GM, ProgramNumber
+from tuiseq.dsp.instrument import Instrument, level_at, scratch
+from tuiseq.dsp.kernel import Audio, Samples
+from tuiseq.dsp.parameters import Label, Number
+from tuiseq.dsp.processor import Values
+from tuiseq.dsp.zone_voice import STATE, play_zones
+from tuiseq.dsp.zones import GENERATORS, GUARD, LOOPS, Placing, Program, Selection, Zone, packed, source_value
+
+MOST_LAYERS = 16  # zones that one note sounds
+_VALUES, _PLACING = struct.Struct(f"={len(GENERATORS)}d"), struct.Struct(f"={len(Placing._fields) + 1}q")
+_PLACING_AT = STATE.itemsize - 8 * (len(STATE.names or ()) - (STATE.names or ()).index(Placing._fields[0]))
+_LIMITS = list(GENERATORS.values())
+_RELEASE = list(GENERATORS).index("release")
+_SLOWEST = 1 / 4  # against its written pitch, at which a sample that does not loop is counted as a voice
+
+
+def selection_of(values: Values) -> Selection:
+    return Selection(str(values["file"]), int(values["bank"]), int(values["program"]))
+
+
+@cache
+def _plain_tone() -> Program:
+    frames = 100
+    cycle = np.pad(0.5 * np.sin(2 * np.pi * np.arange(frames) / frames), GUARD).astype(np.float32)
+    placing = Placing(GUARD, GUARD + frames, GUARD, GUARD + frames, LOOPS, 440 * frames, 6900)
+    zone = Zone(range(128), range(128), placing, packed({"attack": -9000, "release": -3000}))
+    return Program((zone,), SimpleNamespace(audio=cycle[None]))
+
+
+class GeneralMidi(Instrument):
+    name = GM
+    category = "Acoustic"
+    summary = "Any program of a SoundFont: the 128 of General MIDI, and its drums"
+    parameters = (
+        ProgramNumber("program", 0, 127, 0, "", "Which sound of the bank; in bank 128, which kit", "whole"),
+        Number("bank", 0, DRUM_BANK, 0, "", "0 is General MIDI, and 128 the drums", "whole", moves=False),
+        Label("file", "An .sf2 or .sf3 file; without one, the first that is found", longest=1000),
+        attack(0.5),
+        release(2),
+    )
+    note_state = STATE
+    trim = 0.3
+    run = play_zones
+
+    def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
+        super().__init__(rate, values, bpm, raw)
+        self.programs: Mapping[Selection, object] = {}  # those that are loaded
+        self._program: Program | None = None
+        self._tables: dict[int, Samples] = {}  # of the notes that sound. The last is that of the newest
+        self._table_number, self._dying = 0, 0
+
+    def controls(self) -> dict[str, float]:
+        return {"unused": 0}
+
+    def shape(self, pitch: float, frames: int) -> tuple[int, int]:
+        return frames, self._dying
+
+    def start(
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+    ) -> tuple[int, int]:
+        """Each zone that it sounds is a note of its own, and they share a serial number."""
+        key, serial, end = round(pitch), self._serial + 1, frame
+        zones = [zone for zone in self._take_program().zones if key in zone.keys and velocity in zone.velocities]
+        for exclusive in {zone.placing.exclusive for zone in zones} - {0}:
+            self.cut(frame, (self._states["exclusive"][: self._count] == exclusive) & (self.notes["start"] < frame))
+        for zone in zones[:MOST_LAYERS]:
+            struck = zone.velocity if zone.velocity > 0 else velocity
+            values = self._values_of(zone, key, struck)
+            self._serial, self._dying = serial - 1, math.ceil(2 ** (values[_RELEASE] / 1200) * self.rate)
+            level = gain * level_at(struck) / level_at(velocity)
+            _, own_end = super().start(frame, frames, pitch, level, velocity, side)
+            at = (self._count - 1) * STATE.itemsize
+            _VALUES.pack_into(self._state_bytes, at, *values)
+            _PLACING.pack_into(self._state_bytes, at + _PLACING_AT, *zone.placing, self._table_number)
+            end = max(end, min(own_end, frame + self._longest(zone.placing, key)))
+        self._serial = serial
+        return serial, end
+
+    def rise(self, frames: int) -> float:
+        """At its least, it leaves the bank's own attack as sharp as it is."""
+        return super().rise(frames) * (self.values["attack"] != self.parameter("attack").default)
+
+    def fall(self, dying: int) -> float:
+        return 0  # the kernel has an envelope of its own
+
+    def _take_program(self) -> Program:
+        """One that is not loaded yet leaves the one before in place."""
+        found = self.programs.get(selection_of(self.values))
+        program = found if isinstance(found, Program) else self._program or _plain_tone()
+        if program is not self._program:
+            self._program, self._table_number = program, self._table_number + 1
+            self._tables[self._table_number] = table = program.samples.audio.reshape(-1).view()
+            table.flags.writeable = False  # as a mapped file is, so that the kernel has one form
+        return program
+
+    def _values_of(self, zone: Zone, key: int, velocity: int) -> list[float]:
+        values = list(_VALUES.unpack(zone.values))
+        for source, second, target, amount in zone.modulators:
+            values[target] += amount * source_value(source, key, velocity) * source_value(second, key, velocity)
+        for target in {modulator.target for modulator in zone.modulators}:
+            values[target] = min(max(values[target], _LIMITS[target].low), _LIMITS[target].high)
+        values[_RELEASE] = max(values[_RELEASE], 1200 * math.log2(self.number("release") / 1000))
+        return values
+
+    def _longest(self, placing: Placing, key: int) -> int:
+        """About the frames after which its sample has run out, for the count of voices."""
+        if placing.mode:
+            return 1 << 60
+        speed = 2 ** ((key - placing.root / 100) / 12) * placing.rate / self.rate
+        return math.ceil((placing.last - placing.first) / max(speed, _SLOWEST))
+
+    def _sound(self, out: Audio, now: int) -> None:
+        notes = self.notes
+        for number, table in self._tables.items():
+            scratch.rows[0, 0] = number
+            self._run(out, now, notes, self._states, table)
+        if len(self._tables) > 1:
+            ringing = np.minimum(notes["end"], notes["cut"]) > now
+            in_use = {self._table_number, *self._states["table"][: len(notes)][ringing].tolist()}
+            self._tables = {number: table for number, table in self._tables.items() if number in in_use}

@@ -1,0 +1,132 @@
+"""Cuts a MIDI file into its events, for mido to decode. Its own reader would refuse a whole file for one slip."""
+
+import struct
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mido
+
+from tuiseq.notation.problem import Problem
+
+_META, _SYSEX, _ESCAPE, _END_OF_TRACK = 0xFF, 0xF0, 0xF7, 0x2F
+_DATA_BYTES = {0xC0: 1, 0xD0: 1, 0xF1: 1, 0xF2: 2, 0xF3: 1}
+_TEXTS = {1: "text", 2: "copyright", 3: "track_name", 4: "instrument_name", 5: "lyrics"}
+_DECODED = {0x51: 3, 0x58: 4, 0x59: 2}  # tempo, metre and key, each with its length
+_AGAIN = "save it again from the program that made it"
+
+
+class Bytes(NamedTuple):
+    """A text, whose encoding is not known yet, or a system exclusive message."""
+
+    type: str
+    data: bytes
+
+
+class Event(NamedTuple):
+    tick: int
+    track: int  # from 0
+    message: Any  # mido's, or `Bytes`
+
+
+@dataclass
+class MidiFile:
+    ticks: Fraction  # in a beat
+    counts_seconds: bool  # and not beats, so that its tempos mean nothing
+    events: list[Event] = field(default_factory=list)  # in the order of their times
+    ends: list[int] = field(default_factory=list)  # of each track
+    damage: list[str] = field(default_factory=list)
+
+
+def parse(data: bytes) -> MidiFile:
+    start = data.find(b"MThd\0")
+    if start < 0 or len(data) < start + 14:
+        raise Problem("this is not a MIDI file, or its header is damaged", _AGAIN)
+    kind, count, division = struct.unpack_from(">HHH", data, start + 8)
+    if kind == 2 and count > 1:
+        raise Problem("this MIDI file is of type 2, which holds separate patterns", "save it as type 0 or 1")
+    frames = 256 - (division >> 8)
+    in_a_second = (Fraction(30000, 1001) if frames == 29 else Fraction(frames)) * (division & 0xFF)
+    file = MidiFile(in_a_second / 2 if division >> 15 else Fraction(division), bool(division >> 15))
+    if not file.ticks:
+        raise Problem("this MIDI file is damaged: its header gives a beat no ticks", _AGAIN)
+    decoded: dict[bytes, Any] = {}
+    for number, (first, last) in enumerate(_tracks(data, start + 14, count)):
+        _read_track(data[first:last], first, number, file, decoded)
+    if len(file.ends) < count:
+        file.damage.append(f"it has {len(file.ends)} of its {count} tracks")
+    file.events.sort(key=lambda event: event.tick)
+    return file
+
+
+def _tracks(data: bytes, at: int, count: int) -> Iterator[tuple[int, int]]:
+    """Where each starts and ends. A length that does not lead to the next track, or to an end mark, is not believed."""
+    found, end = 0, at
+    while 0 <= (at := data.find(b"MTrk", end)) <= len(data) - 8 and (found < count or at == end):
+        first = at + 8
+        end = first + int.from_bytes(data[at + 4 : first])
+        if data[end : end + 4] != b"MTrk" and data[end - 3 : end] != b"\xff\x2f\0":
+            end = following if (following := data.find(b"MTrk", first)) >= 0 else len(data)
+        found += 1
+        yield first, end
+
+
+def _read_track(data: bytes, offset: int, track: int, file: MidiFile, decoded: dict[bytes, Any]) -> None:
+    at = began = tick = running = 0
+    try:
+        while (began := at) < len(data):
+            delta, at = _number(data, at)
+            status = data[at] if data[at] > 127 else running
+            at += data[at] > 127
+            if status in (_META, _SYSEX, _ESCAPE):
+                kind = data[at] if status == _META else None
+                if kind == _END_OF_TRACK:
+                    tick += delta
+                    break
+                size, at = _number(data, at + (status == _META))
+                body = _slice(data, at, size)
+                message = Bytes("sysex", body) if kind is None else _meta(kind, body)
+            elif status:
+                size = _DATA_BYTES.get(status, 0) if status >= 0xF0 else _DATA_BYTES.get(status & 0xF0, 2)
+                message, whole = None, bytes([status]) + _slice(data, at, size)
+                if status < 0xF0:
+                    running, message = status, decoded.get(whole) or decoded.setdefault(whole, _message(whole))
+            else:
+                raise IndexError
+            at, tick = at + size, tick + delta
+            if message is not None:
+                file.events.append(Event(tick, track, message))
+    except IndexError:
+        file.damage.append(f"track {track + 1} breaks off at byte {offset + began:,}")
+    file.ends.append(tick)
+
+
+def _number(data: bytes, at: int) -> tuple[int, int]:
+    number = 0
+    for end in range(at, at + 4):
+        number = number << 7 | data[end] & 127
+        if data[end] < 128:
+            return number, end + 1
+    raise IndexError
+
+
+def _slice(data: bytes, at: int, size: int) -> bytes:
+    if at + size > len(data):
+        raise IndexError
+    return data[at : at + size]
+
+
+def _message(whole: bytes) -> Any:
+    return mido.Message.from_bytes([whole[0], *(min(byte, 127) for byte in whole[1:])])
+
+
+def _meta(kind: int, body: bytes) -> Any:
+    if kind in _TEXTS:
+        return Bytes(_TEXTS[kind], body)
+    if size := _DECODED.get(kind):
+        body += b"\x18\x08" * (kind == 0x58)  # which some programs leave out
+        with suppress(ValueError, IndexError, mido.KeySignatureError):
+            return mido.MetaMessage.from_bytes([_META, kind, size, *body[:size]])
+    return None
