@@ -13,6 +13,8 @@ from tuiseq.disk.errors import reason
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.sample_library import SampleLibrary
+from tuiseq.disk.soundfont.chunks import BankError
+from tuiseq.disk.soundfont.finding import banks_near, find_bank
 from tuiseq.notation.context import VOICE, Kind
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import Value
@@ -20,6 +22,7 @@ from tuiseq.score import AudioFile, Span, as_people_sort, did_you_mean, quote
 from tuiseq.score.note_effect import NoteEffect
 
 if TYPE_CHECKING:
+    from tuiseq.disk.soundfont.bank import Bank
     from tuiseq.dsp.catalog import Catalog
     from tuiseq.dsp.parameters import Parameter
 
@@ -101,6 +104,23 @@ class SoundFinder:
         hint = did_you_mean(path.name, names_in(path.parent)) or did_you_mean(path.stem, self._library.names())
         hint = hint or "a path starts from the score's folder, or from a folder of samples"
         raise ValueError(f"there is no file {quote(name)}; {hint}")
+
+    def bank(self, name: str) -> "Bank | None":
+        """Without a name, the first that there is. It is not among the `audio`: no copy of a set holds a bank."""
+        from tuiseq.disk.soundfont.bank import open_bank
+
+        if (path := find_bank(name, self._folder)) is None and name:
+            self.consulted[missing := self._folder / name] = None
+            known = (one.name for one in banks_near(self._folder))
+            hint = did_you_mean(missing.name, known, "a path starts from the score's folder")
+            raise BankError(f"there is no bank {quote(missing.name)}{f' in {missing.parent}' * ('/' in name)}; {hint}")
+        if path is None:
+            return None
+        self.consulted[path] = stamp(path)
+        try:
+            return open_bank(path)
+        except BankError as error:
+            raise BankError(f"cannot play the bank {quote(path.name)}: {error}") from error
 
     def audio_file(self, name: str) -> AudioFile:
         path = self._folder / name.replace("\\", "/")

@@ -75,6 +75,9 @@ class Engine:
             self.set_mix(mix, {lane.track: self._settings_of(lane.track) for lane in waits})
         if loop and player and at_once:
             self.sequencer.waiting.pop(name, None)
+            if loop.programs != player.whole.programs:
+                player.whole = replace(player.whole, programs=loop.programs)
+                self._set_up_tracks()
             self._go_on_with(player, loop, self.sequencer.scene)
         else:
             self.sequencer.waiting[name] = loop
@@ -344,11 +347,12 @@ class Engine:
         lanes += [(Lane(name), sequencer.bpm(sequencer.lead)) for name in self._feeds]
         cast = replace(conductor.cast_for_settings, playing=conductor.cast.playing).with_guests(conductor.guests)
         heard = {lane.track: lane.heard(self._settings_of(lane.track), cast) for lane, _ in lanes}
-        heard, master = self._stand_ins.for_all(heard, self.mix.master.under(cast))
+        programs = {track: one.whole.programs for one in sequencer.players.values() for track in one.loop.tracks}
+        heard, master = self._stand_ins.for_all(heard, self.mix.master.under(cast), programs)
         before, self._switches = self._switches, {n: conductor.switches(n, one.switches) for n, one in heard.items()}
         open_faders = faders_open(self._switches)
         for lane, bpm in lanes:
-            setup = TrackSetup(heard[name := lane.track], name in open_faders, bpm, self._feeds.get(name))
+            setup = TrackSetup(heard[name := lane.track], name in open_faders, bpm, self._feeds.get(name), lane.swells)
             if track := self.tracks.get(name):
                 track.set(setup, self.now)
             else:

@@ -10,7 +10,7 @@ from tuiseq.dsp.kernel import Records, fields
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.clips import Sound
 from tuiseq.engine.scenes import NO_SCENE
-from tuiseq.engine.settings import Lane
+from tuiseq.engine.settings import Lane, Programs
 
 # Times are beats from the top of the stretch; what is held over from before it starts below 0. `playback` is the index
 # of what a clip plays, or else the kind of event. One of a curve has the curve as `lane`, and a row as `pitch`.
@@ -59,7 +59,10 @@ class Loop:
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
     dice: tuple[int, ...] = ()  # for each lane
-    refits: int = 0  # the revision that it is, but for audio that is stretched to a new tempo. That cannot wait
+    refits: int = (
+        0  # the revision that it is, but for a bank, or audio that is stretched to a new tempo. That cannot wait
+    )
+    programs: Programs = field(default_factory=dict)  # for all its scenes
 
     @property
     def tracks(self) -> list[str]:

@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from tuiseq.dsp.catalog import Patch, panel_names
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
 from tuiseq.dsp.processor import Values
+from tuiseq.dsp.zones import Program as LoadedProgram
+from tuiseq.dsp.zones import Selection
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Cast, Program, Scene
 
 LIVE_INPUT = "<input>"  # the name of its track
 MASTER = ""  # stands for a track's name
 LEVELS = "levels"  # the name of the first panel, of a track and of the master
+SWELL = "<swell>"  # stands for a panel: the changes of volume and pan that a score has written into it
 
+Programs: TypeAlias = Mapping[Selection, LoadedProgram | Patch]  # for `gm`: each loaded, or the built-in in its place
 
 TEMPO = Number("tempo", 10, 1000, 120, "", "Beats a minute, for every file")
 QUANTIZE = Choice("quantize", ("now", "beat", "bar", "loop"), "bar", "The boundary on which a save lands")
@@ -82,6 +86,7 @@ class Heard(NamedTuple):
     effects: tuple[Patch, ...]  # the score's, then the set's
     solo: bool = False
     resting: bool = False
+    programs: Programs | None = None  # the engine adds those that `gm` has
 
     @property
     def switches(self) -> Switches:
@@ -107,6 +112,7 @@ class Lane:
     lines: Values = field(default_factory=dict)
     effects: tuple[Patch, ...] = ()
     names: tuple[str, ...] = ()  # that another track's effect may call it by, in lower case
+    swells: bool = False
 
     def heard(self, settings: TrackSettings, cast: Cast = EVERYONE) -> Heard:
         lines = {}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from tuiseq.dsp.general_midi import plays_drums
 from tuiseq.engine.loop_player import Cue
 from tuiseq.engine.motion import Move
 from tuiseq.engine.settings import MASTER, Heard, Lane, MasterSettings
@@ -27,7 +28,7 @@ class SideChain:
     def __init__(self, lanes: Sequence[Lane], heard: Mapping[str, Heard], master: MasterSettings) -> None:
         self._on_notes: dict[str, list[Move]] = defaultdict(list)  # these two by the track that is followed
         self._on_kicks: dict[str, list[Move]] = defaultdict(list)
-        self._drums = {name for name, one in heard.items() if one.instrument and one.instrument.type == "drums"}
+        self._drums = {name for name, one in heard.items() if one.instrument and plays_drums(one.instrument)}
         for track, panel, source in followers(heard, master):
             for lane in lanes:
                 if is_called(lane, heard[lane.track], source) if source else not heard[lane.track].muted:

@@ -1,10 +1,13 @@
-"""What plays while an instrument or an effect is not loaded yet. Levels, mutes and the tempo never wait."""
+"""What plays while an instrument, a program or an effect is not loaded yet. Levels, mutes and the tempo never wait."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.engine.settings import Heard, MasterSettings
+from tuiseq.dsp.general_midi import GM
+from tuiseq.dsp.instruments.gm import selection_of
+from tuiseq.dsp.values import standing
+from tuiseq.engine.settings import Heard, MasterSettings, Programs
 
 
 class StandIns:
@@ -15,9 +18,15 @@ class StandIns:
         self._new: set[str] = set()  # the tracks that have not sounded yet
         self.awaited: tuple[str, ...] = ()
 
-    def for_all(self, heard: dict[str, Heard], master: MasterSettings) -> tuple[dict[str, Heard], MasterSettings]:
+    def for_all(
+        self, heard: dict[str, Heard], master: MasterSettings, programs: Mapping[str, Programs]
+    ) -> tuple[dict[str, Heard], MasterSettings]:
         """A track keeps its whole last sound, since half a preset may be far too loud. A new one rests."""
-        waiting = {name: found for name, one in heard.items() if (found := self._among(one.instrument, *one.effects))}
+        heard, waiting = dict(heard), dict[str, list[str]]()
+        for name, one in heard.items():
+            heard[name] = (loaded := _with_program(one, programs.get(name, {}))) or one
+            if (kernels := self._among(heard[name].instrument, *one.effects)) or not loaded:
+                waiting[name] = kernels
         self._new = {name for name in waiting if name in self._new or name not in self._last}
         self._last = heard | {name: self._meanwhile(name, heard[name]) for name in waiting}
         self.awaited = tuple(name for found in (*waiting.values(), self._among(*master.effects)) for name in found)
@@ -32,7 +41,18 @@ class StandIns:
     def _meanwhile(self, name: str, wanted: Heard) -> Heard:
         if name in self._new:
             return wanted._replace(instrument=INSTRUMENTS.patch("sine"), effects=(), resting=True)
-        return wanted._replace(instrument=self._last[name].instrument, effects=self._last[name].effects)
+        last = self._last[name]
+        return wanted._replace(instrument=last.instrument, effects=last.effects, programs=last.programs)
 
     def _among(self, *patches: Patch | None) -> list[str]:
         return [patch.type for patch in patches if patch and patch.type in self._unloaded]
+
+
+def _with_program(heard: Heard, programs: Programs) -> Heard | None:
+    """None while the one that it asks for is on its way."""
+    if not (heard.instrument and heard.instrument.type == GM):
+        return heard
+    found = programs.get(selection_of(standing(heard.instrument.values)))
+    if isinstance(found, Patch):
+        return heard._replace(instrument=found)
+    return heard._replace(programs=programs) if found else None

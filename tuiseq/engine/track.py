@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.instruments.gm import GeneralMidi
 from tuiseq.dsp.instruments.sampler import Sampler
 from tuiseq.dsp.kernel import Audio, Samples
 from tuiseq.dsp.values import standing
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.clips import ClipPlayer
-from tuiseq.engine.fader import SILENCE, Fader, peak_of, routing
+from tuiseq.engine.fader import SILENCE, UNITY, Fader, peak_of, routing
 from tuiseq.engine.motion import Motion, Move
-from tuiseq.engine.settings import LEVELS, Heard
+from tuiseq.engine.settings import LEVELS, SWELL, Heard
 
 QUIET = 3e-5  # -90 dBFS: about the last bit of 16
 
@@ -23,13 +24,16 @@ class TrackSetup:
     audible: bool
     bpm: float
     feed: Callable[[int], Samples] | None = None  # sound from outside, so many frames at a time
+    swells: bool = False
 
 
 class Track:
     def __init__(self, setup: TrackSetup, rate: int, raw: bool, metered: bool, now: int) -> None:
         self._setup, self._rate, self._raw, self._born = setup, rate, raw, now
+        self._swell: Fader | None = None  # before the effects, so that their tails do not fade with the notes
         self.instruments: list[Instrument] = []  # the last takes new notes; the others only finish theirs
         self._take_up(setup)
+        self._follow(setup)
         self.clips = ClipPlayer(rate)
         self.chain = Chain(rate, setup.heard.effects, setup.bpm, raw)
         self._levels = standing(setup.heard.lines)
@@ -54,6 +58,7 @@ class Track:
             self.instruments[-1].set(standing(patch.values, self.instruments[-1].values), setup.bpm)
         else:
             self._take_up(setup)
+        self._follow(setup)
         self.chain.set(setup.heard.effects, setup.bpm)
         self._levels = standing(setup.heard.lines, self._levels)
         self.fader.set(self._routes())
@@ -63,6 +68,9 @@ class Track:
         if move.panel == LEVELS:
             self._levels = move.applied(heard.lines, self._levels)
             self._motion.plan(frame, move.frames, self.fader.will_move(), self._routes(), is_new)
+        elif move.panel == SWELL and self._swell:
+            routes = routing(float(move.values["gain"]), float(move.values["pan"]))
+            self._motion.plan(frame, move.frames, self._swell.will_move(), routes, frame >= self.silent_from)
         elif heard.instrument and move.panel == heard.instrument.type:
             instrument = self.instruments[-1]
             self._motion.move(instrument, heard.instrument.values, move, frame, frame >= instrument.silent_from)
@@ -94,7 +102,8 @@ class Track:
         """Whether a block can be skipped without changing any later one. An effect keeps time even in silence."""
         if self._setup.feed or self.chain.slots or self._motion.planned or now < self.instruments[-1].silent_from:
             return False
-        return now >= self.silent_from and not self.fader.gliding and not self.instruments[-1].knobs.frames_left
+        gliding = self.fader.gliding or (self._swell and self._swell.gliding) or self.instruments[-1].knobs.frames_left
+        return now >= self.silent_from and not gliding
 
     def process(self, block: Audio, now: int) -> None:
         """Add this track's sound to a block, and pass the block through its chain and fader."""
@@ -111,6 +120,8 @@ class Track:
         if len(self.instruments) > 1 and self.instruments[0].silent_from <= now:
             del self.instruments[0]
         self.clips.process(block, now)
+        if self._swell:
+            self._swell.process(block)
         self.chain.process(block)
         self.fader.process(block)
 
@@ -123,6 +134,14 @@ class Track:
     def _take_up(self, setup: TrackSetup) -> None:
         if patch := setup.heard.instrument:
             self.instruments.append(INSTRUMENTS[patch.type](self._rate, standing(patch.values), setup.bpm, self._raw))
+
+    def _follow(self, setup: TrackSetup) -> None:
+        if self.instruments and isinstance(instrument := self.instruments[-1], GeneralMidi):
+            instrument.programs = setup.heard.programs or {}
+        if setup.swells and not self._swell:
+            self._swell = Fader(UNITY, self._rate, metered=False)
+        elif self._swell and not setup.swells:
+            self._swell.set(UNITY)
 
     def _routes(self) -> dict[str, float]:
         return routing(float(self._levels["gain"]), float(self._levels["pan"])) if self._setup.audible else SILENCE

@@ -38,8 +38,9 @@ def named_in(mix: Mix, loops: Iterable[Loop]) -> list[str]:
     patches: list[Patch | None] = [*mix.master.effects]
     for track in mix.tracks.values():
         patches += track.instrument, *track.effects
-    for lane in (lane for loop in loops for lane in loop.lanes):
-        patches += lane.instrument, *lane.effects
+    for loop in loops:
+        patches += (patch for lane in loop.lanes for patch in (lane.instrument, *lane.effects))
+        patches += (stand_in for stand_in in loop.programs.values() if isinstance(stand_in, Patch))
     return [patch.type for patch in patches if patch]
 
 

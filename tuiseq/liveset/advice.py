@@ -10,6 +10,7 @@ from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.engine.side_chain import followers, is_called
 from tuiseq.liveset.played import lane_of, names_of
 from tuiseq.liveset.sampler_files import Loading
+from tuiseq.liveset.soundfonts import Banks
 from tuiseq.score import AUDIO, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span, did_you_mean, quote
 
 _SHORTEST_LOOP_SECONDS = 1  # what is shorter is a hit, which may well ring into the next
@@ -34,6 +35,7 @@ class Playing(NamedTuple):
     tracks: Sequence[str]
     loadings: Sequence[Loading]
     sampler_files: Mapping[str, AudioFile | str]
+    banks: Banks
 
 
 def with_advice(reading: Reading, advice: Iterable[Advice]) -> Reading:
@@ -41,7 +43,7 @@ def with_advice(reading: Reading, advice: Iterable[Advice]) -> Reading:
 
 
 def advice_for(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
-    for name, (score, _, loadings, sampler_files) in files.items():
+    for name, (score, _, loadings, sampler_files, _) in files.items():
         if any(loading.is_idle for loading in loadings):
             problem = f"the sampler of {quote(name)} has no file, so a plain tone plays; type one in its panel"
             yield Advice(None, "", "warning", problem)

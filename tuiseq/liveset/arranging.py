@@ -1,9 +1,11 @@
 """Turns a score into the loop that the engine plays."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
 from tuiseq.disk.sound_finder import SoundFinder
@@ -14,9 +16,11 @@ from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, Mix
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.curves import MovingPanel, RhythmPanel, rhythm_in
 from tuiseq.liveset.lane_notes import LaneNotes
+from tuiseq.liveset.level_curve import LevelCurve
 from tuiseq.liveset.playbacks import Playbacks
 from tuiseq.liveset.played import RampStart, from_the_top, lane_of, names_of, note_effects_of
 from tuiseq.liveset.sampler_files import Loading, files_for, loadings_in
+from tuiseq.liveset.soundfonts import Banks, Needs, banks_for, programs_for, selections_in, selections_of
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.notation.changing import pass_length
 from tuiseq.note_effects.catalog import is_note_effect
@@ -24,7 +28,7 @@ from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
-from tuiseq.score.stretches import NOTE_LINES, PlayedVoice
+from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches, possible_velocities
 
 T = TypeVar("T")
 
@@ -40,9 +44,12 @@ class Setting(NamedTuple):
     sampler_files: Mapping[str, AudioFile | str]
     fitted: tuple[int, Fraction, tuple[int, int]] | None  # an audio file's bars, and their tempo and meter
     target: Target | None
+    banks: Banks
 
     def only_refits(self, earlier: "Setting", score: Score) -> bool:
-        """Whether all that is new is the tempo that some audio is stretched to."""
+        """Whether all that is new is a bank, or the tempo that some audio is stretched to."""
+        if earlier._replace(banks=self.banks) == self:
+            return True
         clips = (clip for voice in score.voices for clip in voice.clips)
         return earlier._replace(tempo=self.tempo) == self and bool(
             self.fitted
@@ -74,6 +81,7 @@ def setting_for(
         files_for(loadings, sounds),
         fitted,
         target if score.has_audio or loadings else None,
+        banks_for(selections_in(tracks, score, mix), sounds) if target else {},
     )
 
 
@@ -83,7 +91,7 @@ def arrange(
     """Without a clip maker, clips are left silent."""
     if score.notation == AUDIO:
         score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
-    playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, _passage)
+    playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, setting.banks, _passage)
     lanes = [
         lane_of(track, voice, names=names_of(setting.file, score.voices, number))
         for number, (track, voice) in enumerate(zip(setting.tracks, score.voices, strict=True))
@@ -146,11 +154,24 @@ class Arrangement:
         made = {name: self._in(mix, cast, leads, start_of, once) for name, cast in casts.items()}
         variants = {name: variant for name, variant in made.items() if variant is not plain}
 
+        banks = self._playbacks.banks
+        needs = tuple(self._needs(mix, [Cast(), *mix.program.casts.values()])) if banks else ()
+        programs = self._once(("programs", needs), lambda: programs_for(needs, banks))
+
         def make() -> tuple[Loop, Mapping[str, Timeline]]:
             timelines = {name: timeline for name, (_, timeline) in {NO_SCENE: plain, **variants}.items()}
-            return replace(plain[0], scenes={name: loop for name, (loop, _) in variants.items()}), timelines
+            scenes = {name: loop for name, (loop, _) in variants.items()}
+            return replace(plain[0], scenes=scenes, programs=programs), timelines
 
-        return self._once((plain, *variants.items()), make)
+        return self._once((plain, *variants.items(), needs), make)
+
+    def _needs(self, mix: Mix, casts: Sequence[Cast]) -> Iterator[Needs]:
+        for cast, (lane, voice) in product(casts, zip(self.lanes, self.score.voices, strict=True)):
+            heard = lane.heard(mix.track(lane.track), cast)
+            if selections := selections_of(heard.instrument):
+                effects = note_effects_of(lane.track, voice, heard, mix.master.under(cast).effects)
+                keys = possible_pitches(voice, heard.lines["octave"], effects)
+                yield Needs(selections, frozenset(keys), possible_velocities(voice, heard.lines["velocity"], effects))
 
     def _in(self, mix: Mix, cast: Cast, leads: bool, start_of: RampStart, once: bool) -> tuple[Loop, Timeline]:
         score, master = self.score, mix.master.under(cast)
@@ -178,6 +199,11 @@ class Arrangement:
             for address, found in moving.items()
             if (played := {n: v for n, v in found.items() if address[1] != LEVELS or n not in NOTE_LINES})
         ]
+        swells = [
+            self._once((track, step, bpm), partial(LevelCurve, track, voice.levels, score.one_pass, step, bpm))
+            for track, voice in zip(heard, score.voices, strict=True)
+            if voice.levels
+        ]
         dice = dict.fromkeys((MASTER, LIVE_INPUT), dice_for(score.seed)) | self._dice
         hits = [
             RhythmPanel(at, rhythm, dice_for(dice[at[0]], at[1]), score.bar, step) for at, rhythm in rhythms.items()
@@ -190,7 +216,7 @@ class Arrangement:
                 if own.voice.movers
             ]
             timeline = Timeline(
-                step, changes, list(notes.values()), [*(c for c in curves if c not in shown), *hits], shown
+                step, changes, list(notes.values()), [*(c for c in curves if c not in shown), *hits, *swells], shown
             )
             length = pass_length(score, effects) if any(effects) else score.length
             about = score.bpm, score.bar, length, score.one_pass, self.lanes
@@ -198,7 +224,7 @@ class Arrangement:
             loop = replace(loop, dice=tuple(self._dice.values()), refits=self._refits)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
-        return self._once((changes, *notes.values(), *curves, *hits), make)
+        return self._once((changes, *notes.values(), *curves, *hits, *swells), make)
 
     def _once(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._kept:

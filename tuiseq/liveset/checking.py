@@ -9,9 +9,11 @@ from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.liveset.addresses import Directory
 from tuiseq.liveset.advice import Playing, advice_for, with_advice
+from tuiseq.liveset.bank_advice import bank_advice
 from tuiseq.liveset.casting import program_of, with_faults
 from tuiseq.liveset.sampler_files import files_for, loadings_in
 from tuiseq.liveset.saved_tracks import SavedTracks, audio_named_by
+from tuiseq.liveset.soundfonts import banks_for, selections_in
 from tuiseq.liveset.voice_marks import marks_of
 from tuiseq.liveset.voice_matching import playing_at
 from tuiseq.saved.set_reading import read_set
@@ -36,8 +38,10 @@ def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> tuple[
             if score := found.score:
                 tracks = [keys[name_of(file), number] for number in range(len(score.voices))]
                 loadings = list(loadings_in(tracks, score, mix))
-                playing[name_of(file)] = Playing(score, tracks, loadings, files_for(loadings, SoundFinder(file.parent)))
-        advice = list(dict.fromkeys(advice_for(playing, mix)))
+                sounds = SoundFinder(file.parent)
+                banks = banks_for(selections_in(tracks, score, mix), sounds)
+                playing[name_of(file)] = Playing(score, tracks, loadings, files_for(loadings, sounds), banks)
+        advice = list(dict.fromkeys([*advice_for(playing, mix), *bank_advice(playing, mix)]))
         scores = {
             file: with_advice(found, (a for a in advice if a.file == name_of(file))) for file, found in scores.items()
         }

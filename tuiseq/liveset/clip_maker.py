@@ -100,9 +100,9 @@ class ClipMaker:
             (made.key, each.cut, each.soft, each.role) for made, each in zip(inner, passage.playbacks, strict=True)
         ]
         about = recipe.filter, recipe.amounts, recipe.effect, passage.length, passage.lanes, playbacks, tempo
-        stretch = passage.stretch(0)
+        stretch, origins = passage.stretch(0), [getattr(one, "origin", one) for one in passage.programs.values()]
         key = hashlib.sha1(
-            repr((about, recipe.passage.seed, stretch.curves)).encode() + stretch.events.tobytes()
+            repr((about, origins, recipe.passage.seed, stretch.curves)).encode() + stretch.events.tobytes()
         ).digest()
         return self._once(key, lambda: self._bounce(recipe, passage, inner, tempo))
 

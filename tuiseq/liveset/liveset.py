@@ -21,6 +21,7 @@ from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.advice import Playing, advice_for
 from tuiseq.liveset.arranging import Arrangement, Setting, arrange, setting_for
+from tuiseq.liveset.bank_advice import bank_advice
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.live_settings import LiveSettings
 from tuiseq.liveset.overrides import Overrides
@@ -158,11 +159,11 @@ class LiveSet:
 
     def _advised(self, parts: dict[str, Part]) -> dict[str, Part]:
         playing = {
-            name: Playing(part.version.score, part.version.loop.tracks, known[0].loadings, known[0].sampler_files)
+            name: Playing(part.version.score, part.version.loop.tracks, one.loadings, one.sampler_files, one.banks)
             for name, part in parts.items()
-            if part.version and (known := self._arrangements.get(part.key))
+            if part.version and part.key in self._arrangements and (one := self._arrangements[part.key][0])
         }
-        advice = list(dict.fromkeys(advice_for(playing, self.mix)))
+        advice = list(dict.fromkeys([*advice_for(playing, self.mix), *bank_advice(playing, self.mix)]))
         self.settings.advise([one for one in advice if one.file is None])
         return {
             name: part.advised(

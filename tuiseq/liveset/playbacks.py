@@ -10,6 +10,7 @@ from tuiseq.engine.side_chain import KICKS
 from tuiseq.liveset.clip_maker import ClipMaker, Made
 from tuiseq.liveset.lane_notes import ONLY_SHOWN, Sounds, Word
 from tuiseq.liveset.sampler_files import Loading, drums_in
+from tuiseq.liveset.soundfonts import Banks
 from tuiseq.notation.sampler_words import names_a_kick
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
@@ -22,6 +23,7 @@ class Playbacks:
     tempo: float | None
     chosen: Mapping[str, Patch]  # instruments, by those that the score names
     sampler_files: Mapping[str, AudioFile | str]
+    banks: Banks
     arrange: Callable[[Score, "Playbacks"], Loop]  # a passage that is to be bounced
     _made: dict[tuple[Recording, float | None], Made] = field(default_factory=dict)
     _numbered: dict[tuple[Hashable, bool, bool, Role | None], tuple[int, Made]] = field(default_factory=dict)

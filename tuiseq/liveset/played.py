@@ -1,19 +1,19 @@
 """A voice under its track's settings: what the engine plays, and what an export writes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from pathlib import PurePosixPath
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.engine.scenes import Address
-from tuiseq.engine.settings import MASTER, Heard, Lane
-from tuiseq.notation.drums import is_drums
+from tuiseq.dsp.general_midi import plays_drums
+from tuiseq.engine.scenes import EVERYONE, Address
+from tuiseq.engine.settings import MASTER, Heard, Lane, Mix
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.note_effects.catalog import ALL_EFFECTS, note_effects_in
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import Voice
+from tuiseq.score import Score, Voice
 
 RampStart = Callable[[Address, Moving], Fraction]  # the bar on which it landed
 
@@ -24,7 +24,17 @@ def from_the_top(address: Address, ramp: Moving) -> Fraction:
 
 def lane_of(track: str, voice: Voice, instrument: Patch | None = None, names: tuple[str, ...] = ()) -> Lane:
     instrument = instrument or INSTRUMENTS.parse(voice.instrument if voice.synthesized else "sine")
-    return Lane(track, instrument, voice.lines, tuple(map(ALL_EFFECTS.parse, voice.effects)), names)
+    return Lane(track, instrument, voice.lines, tuple(map(ALL_EFFECTS.parse, voice.effects)), names, bool(voice.levels))
+
+
+def instruments_in(kind: str, tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[tuple[Voice, Patch]]:
+    """Those of one kind, as each scene has them."""
+    for track, voice in zip(tracks, score.voices, strict=True):
+        chosen = mix.track(track).instrument
+        if (chosen.type if chosen else voice.instrument.partition(":")[0]) == kind:
+            lane, casts = lane_of(track, voice), (EVERYONE, *mix.program.casts.values())
+            patches = (lane.heard(mix.track(track), cast).instrument for cast in casts)
+            yield from ((voice, patch) for patch in patches if patch and patch.type == kind)
 
 
 def names_of(file: str, voices: Sequence[Voice], number: int) -> tuple[str, ...]:
@@ -45,7 +55,7 @@ def note_effects_of(
         return start_of((owner, panel, name), value)
 
     patch = heard.instrument
-    drums = patch and (is_drums(patch.type) or (patch.type == SAMPLER and not _is_melodic(patch)))
+    drums = patch and (plays_drums(patch) or (patch.type == SAMPLER and not _is_melodic(patch)))
     shared = note_effects_in(master, partial(landed, MASTER), shared=True)
     return [*note_effects_in(heard.effects, partial(landed, track)), *(e for e in shared if not (drums and e.of_pitch))]
 

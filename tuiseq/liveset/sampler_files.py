@@ -6,11 +6,10 @@ from typing import NamedTuple
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.values import standing
-from tuiseq.engine.scenes import EVERYONE
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.played import lane_of
+from tuiseq.liveset.played import instruments_in
 from tuiseq.notation.drums import SHORT_NAMES, is_drums, names_of_drum
-from tuiseq.notation.sampler_words import is_sampler
+from tuiseq.notation.sampler_words import SAMPLER, is_sampler
 from tuiseq.score import AudioFile, Score, Voice
 from tuiseq.score.stretches import possible_pitches
 
@@ -31,15 +30,11 @@ class Loading(NamedTuple):
 
 
 def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loading]:
-    for track, voice in zip(tracks, score.voices, strict=True):
-        chosen = mix.track(track).instrument
-        if is_sampler(chosen.type if chosen else voice.instrument):
-            lane, casts = lane_of(track, voice), (EVERYONE, *mix.program.casts.values())
-            in_scenes = (Loading.of(lane.heard(mix.track(track), cast).instrument) for cast in casts)
-            for loading in filter(None, dict.fromkeys(in_scenes)):
-                drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
-                has_words = is_sampler(voice.instrument) or not voice.has_notes
-                yield from drums or [loading._replace(is_idle=not (loading.file or has_words))]
+    for voice, patch in instruments_in(SAMPLER, tracks, score, mix):
+        if loading := Loading.of(patch):
+            drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
+            has_words = is_sampler(voice.instrument) or not voice.has_notes
+            yield from drums or [loading._replace(is_idle=not (loading.file or has_words))]
 
 
 def drums_in(voice: Voice, loading: Loading) -> dict[int, str]:

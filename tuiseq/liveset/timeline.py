@@ -12,6 +12,7 @@ from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
 from tuiseq.liveset.curves import DIGITS, MovingPanel, RhythmPanel
 from tuiseq.liveset.lane_notes import ONLY_SHOWN, ROW, LaneNotes
+from tuiseq.liveset.level_curve import LevelCurve
 from tuiseq.score import Span
 from tuiseq.score.recent import Recent
 
@@ -30,7 +31,7 @@ class Timeline:
         step: Fraction,
         changes: bool,
         lanes: Sequence[LaneNotes],
-        curves: Sequence[MovingPanel | RhythmPanel],
+        curves: Sequence[MovingPanel | RhythmPanel | LevelCurve],
         lines: Sequence[MovingPanel],
     ) -> None:
         """Unless it `changes`, its first stretch stands for all. `lines` have moved the notes, and are only shown."""

@@ -9,7 +9,7 @@ from fractions import Fraction
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
 from tuiseq.score.diagnostics import InputError
-from tuiseq.score.model import ACCENT_VELOCITY, USUAL_VELOCITY, Clip, Note, Score, Voice, in_range
+from tuiseq.score.model import ACCENT_VELOCITY, USUAL_VELOCITY, Clip, Note, Score, Voice, in_range, velocity_of
 from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, hurried
 from tuiseq.score.written import WrittenVoice
 
@@ -158,6 +158,16 @@ def possible_pitches(voice: Voice, octave: Value, effects: Sequence[NoteEffect])
         pitches = pitches if effect.panel in voice.phrase_panels else _spread(pitches, effect)
     octaves = [int(one) for one in ([0, *octave.extremes] if isinstance(octave, Moving) else [octave])]
     return sorted({in_range(pitch + 12 * n) for pitch in pitches for n in range(min(octaves), max(octaves) + 1)})
+
+
+def possible_velocities(voice: Voice, line: Value, effects: Sequence[NoteEffect]) -> range:
+    """Likewise, under this `velocity` line."""
+    if effects or voice.phrases:
+        return range(1, ACCENT_VELOCITY + 1)
+    written = {note.velocity for note in voice.notes} | {velocity_of(placed.dynamic) for placed in voice.patterns}
+    written |= {ACCENT_VELOCITY} if voice.patterns or not written else set()
+    scaled = [round(one * float(value) / USUAL_VELOCITY) for one in written for value in extremes_of(line)]
+    return range(min(*scaled, ACCENT_VELOCITY), max(*scaled, 1) + 1)
 
 
 def _written_pitches(voice: Voice, effects: Mapping[str, NoteEffect]) -> set[int]:

@@ -21,12 +21,12 @@ SPOOL_PREFIX = "tuiseq-audio-"
 _unwanted: set[Path] = set()
 
 
-def store(blocks: Iterable[Audio]) -> Stored:
+def store(blocks: Iterable[Audio], in_memory: int | None = None) -> Stored:
     rest, first, size = iter(blocks), [], 0
     for block in rest:
         first.append(block.copy())
         size += block.nbytes
-        if size > IN_MEMORY_BYTES:
+        if size > (in_memory or IN_MEMORY_BYTES):
             return _spool(chain(first, rest), len(block))
     return Stored(np.hstack(first) if first else np.zeros((1, 0), np.float32))
 

@@ -1,0 +1,176 @@
+"""A bank's presets, and the zones that each is made of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from tuiseq.disk.errors import reason
+from tuiseq.disk.reading import require_regular, stamp
+from tuiseq.disk.soundfont.chunks import BankError, Chunks, damaged, read_chunks
+from tuiseq.disk.windows_opening import open_shared
+from tuiseq.dsp.general_midi import DRUM_BANK
+from tuiseq.score import printable, quote
+
+INSTRUMENT, KEYS, VELOCITIES, SAMPLE = 41, 43, 44, 53  # generators
+MOST_ZONES = 8192  # of one preset
+_MOST_PAIRS = 1 << 18  # of a preset's zone and an instrument's, that are looked at
+_MOST_MODULATORS = 64  # of one zone
+_IN_ROM, _COMPRESSED = 0x8000, 0x10
+_RATES = range(100, 768_001)
+
+
+class Preset(NamedTuple):
+    bank: int
+    program: int
+    name: str
+    zones: range
+
+
+class SampleHeader(NamedTuple):
+    name: bytes
+    start: int  # frames or, if it is compressed, bytes
+    end: int
+    loop_start: int  # frames, from the start of all samples or, if it is compressed, from its own
+    loop_end: int
+    rate: int
+    root: int
+    cents: int
+    kind: int
+
+    @property
+    def is_compressed(self) -> bool:
+        return bool(self.kind & _COMPRESSED)
+
+    @property
+    def title(self) -> str:
+        return f"the sample {quote(_text(self.name))}"
+
+
+class Settings(NamedTuple):
+    """Those of one zone, over those of its global zone."""
+
+    generators: dict[int, int]
+    modulators: dict[tuple[int, int, int], int]  # amounts, by source, target and second source
+
+    def range_of(self, generator: int) -> range:
+        both = self.generators.get(generator, 0x7F00)
+        return range(both & 0xFF, (both >> 8 & 0xFF) + 1)
+
+
+class Layer(NamedTuple):
+    """A zone of an instrument, within a zone of a preset."""
+
+    keys: range
+    velocities: range
+    sample: SampleHeader
+    own: Settings
+    added: Settings
+
+
+@dataclass(eq=False)
+class Bank:
+    path: Path
+    stamp: object
+    chunks: Chunks = field(repr=False)
+    presets: dict[tuple[int, int], Preset] = field(repr=False)  # by bank and program, in that order
+    faults: dict[Preset, str] = field(default_factory=dict, repr=False)  # that loading has found
+    _layers: dict[Preset, list[Layer]] = field(default_factory=dict, repr=False)
+
+    def preset_for(self, bank: int, program: int) -> Preset:
+        """That one, or else the plain one of its number, or else the first of its kind."""
+        plain = (DRUM_BANK, 0) if bank == DRUM_BANK else (0, program)
+        if found := self.presets.get((bank, program)) or self.presets.get(plain):
+            return found
+        return min(self.presets.values(), key=lambda one: (one.bank == DRUM_BANK) != (bank == DRUM_BANK))
+
+    def layers(self, preset: Preset) -> list[Layer]:
+        """Empty if it is damaged, which `faults` then tells."""
+        if preset not in self._layers:
+            try:
+                self._layers[preset] = self._all_layers(preset)
+            except BankError as error:
+                self._layers[preset], self.faults[preset] = [], str(error)
+        return self._layers[preset]
+
+    def _all_layers(self, preset: Preset) -> list[Layer]:
+        instruments, layers, pairs = self.chunks.tables["inst"], list[Layer](), 0
+        inner: dict[int, list[tuple[int, Settings]]] = {}
+        for number, added in self._zones("p", preset.zones, INSTRUMENT):
+            if number >= len(instruments) - 1:
+                raise damaged(f"{quote(preset.name)} names an instrument that is not there")
+            if number not in inner:
+                inner[number] = list(
+                    self._zones("i", range(instruments[number][1], instruments[number + 1][1]), SAMPLE)
+                )
+            if (pairs := pairs + len(inner[number])) > _MOST_PAIRS or len(layers) > MOST_ZONES:
+                raise damaged(f"{quote(preset.name)} has more than {MOST_ZONES:,} zones")
+            for sample, own in inner[number]:
+                keys, velocities = (_shared(own.range_of(one), added.range_of(one)) for one in (KEYS, VELOCITIES))
+                if keys and velocities and (header := self._sample(sample, preset)):
+                    layers.append(Layer(keys, velocities, header, own, added))
+        return layers
+
+    def _zones(self, level: str, zones: range, last: int) -> Iterator[tuple[int, Settings]]:
+        """Each with the instrument or the sample that its `last` generator names. A first without is the global one."""
+        bags, generators, modulators = (self.chunks.tables[level + name] for name in ("bag", "gen", "mod"))
+        if not zones.start <= zones.stop < len(bags) or len(zones) > MOST_ZONES:
+            raise damaged("a list of zones leads outside its table")
+        shared = Settings({}, {})
+        for zone in zones:
+            (first, first_modulator), (after, after_modulator) = bags[zone : zone + 2]
+            if not first <= after <= len(generators) or not first_modulator <= after_modulator <= len(modulators):
+                raise damaged(f"zone {zone} leads outside its table")
+            rows = modulators[first_modulator : min(after_modulator, first_modulator + _MOST_MODULATORS)]
+            own = Settings(
+                shared.generators | {number: value for number, value in generators[first:after] if number < 64},
+                shared.modulators | {(source, target, second): amount for source, target, amount, second, _ in rows},
+            )
+            if last in own.generators:
+                yield own.generators[last] & 0xFFFF, own
+            elif zone == zones.start:
+                shared = own
+
+    def _sample(self, number: int, preset: Preset) -> SampleHeader | None:
+        headers = self.chunks.tables["shdr"]
+        if number >= len(headers) - 1:
+            raise damaged(f"{quote(preset.name)} names a sample that is not there")
+        header = SampleHeader(*headers[number])
+        if header.kind & _IN_ROM or header.start == header.end:
+            return None
+        if not header.start < header.end <= self.chunks.samples.size // (1 if header.is_compressed else 2):
+            raise damaged(f"{header.title} lies outside its data")
+        if header.rate not in _RATES:
+            raise damaged(f"{header.title} has a rate of {header.rate:,} Hz")
+        return header
+
+
+def open_bank(path: Path) -> Bank:
+    """Reads its tables, and no sample. Raises `BankError`."""
+    return _opened(path, stamp(path))
+
+
+@lru_cache(8)
+def _opened(path: Path, version: object) -> Bank:
+    try:
+        require_regular(path)
+        with open(path, "rb", opener=open_shared) as file:
+            chunks = read_chunks(file)
+    except OSError as error:
+        raise BankError(reason(error)) from error
+    presets: dict[tuple[int, int], Preset] = {}
+    for (name, program, bank, first), following in pairwise(chunks.tables["phdr"]):
+        presets.setdefault((bank, program), Preset(bank, program, _text(name), range(first, following[3])))
+    if not presets:
+        raise damaged("it has no presets")
+    return Bank(path, version, chunks, dict(sorted(presets.items())))
+
+
+def _text(name: bytes) -> str:
+    return printable(name.partition(b"\0")[0].decode("cp1252", "replace")).strip()
+
+
+def _shared(a: range, b: range) -> range:
+    return range(max(a.start, b.start), min(a.stop, b.stop, 128))

@@ -1,0 +1,89 @@
+"""The tables of a bank, and where its samples lie. Nothing that the file says of a size is believed."""
+
+import os
+import struct
+from collections.abc import Iterator
+from typing import Any, BinaryIO, NamedTuple
+
+_LAYOUTS = {
+    "phdr": ("<20sHHH12x", "presets"),  # name, program, bank, first zone
+    "pbag": ("<HH", "preset zones"),  # first generator, first modulator
+    "pmod": ("<HHhHH", "preset modulators"),
+    "pgen": ("<Hh", "preset generators"),
+    "inst": ("<20sH", "instruments"),
+    "ibag": ("<HH", "instrument zones"),
+    "imod": ("<HHhHH", "instrument modulators"),
+    "igen": ("<Hh", "instrument generators"),
+    "shdr": ("<20sIIIIIBb2xH", "samples"),
+}
+_MOST_ROWS = 1 << 17  # twice what an index can reach
+_MOST_CHUNKS = 100  # in one list
+
+
+class BankError(Exception):
+    """Why a bank cannot be played."""
+
+
+def damaged(how: str) -> BankError:
+    return BankError(f"it is damaged: {how}")
+
+
+class Extent(NamedTuple):
+    start: int
+    size: int
+
+
+class Chunks(NamedTuple):
+    tables: dict[str, list[tuple[Any, ...]]]  # each ends with a row that only closes the one before
+    samples: Extent
+    low_bytes: Extent | None  # that make 24 bits of them
+
+
+def read_chunks(file: BinaryIO) -> Chunks:
+    size, head = file.seek(0, os.SEEK_END), read_at(file, Extent(0, 12), whole=False)
+    if head[:4] != b"RIFF" or head[8:] != b"sfbk":
+        packed = b"sfArk" in read_at(file, Extent(0, 300), whole=False)
+        raise BankError("it is packed with sfArk; unpack it first" if packed else "it is not an SF2 or SF3 SoundFont")
+    found: dict[str, Extent] = {}
+    for name, outer in _chunks_in(file, Extent(12, size - 12)):
+        if name == "LIST" and read_at(file, Extent(outer.start, 4), whole=False) in (b"sdta", b"pdta"):
+            found |= _chunks_in(file, Extent(outer.start + 4, outer.size - 4))
+            if "shdr" in found and "smpl" in found:
+                break
+    if "smpl" not in found:
+        raise damaged("it has no samples")
+    low = found.get("sm24")
+    low = low if low and low.size >= found["smpl"].size // 2 else None
+    return Chunks({name: _table(file, name, found.get(name)) for name in _LAYOUTS}, found["smpl"], low)
+
+
+def read_at(file: BinaryIO, extent: Extent, whole: bool = True) -> bytes:
+    file.seek(extent.start)
+    data = file.read(extent.size)
+    if whole and len(data) < extent.size:
+        raise damaged(f"it ends before byte {sum(extent):,}")
+    return data
+
+
+def _chunks_in(file: BinaryIO, outer: Extent) -> Iterator[tuple[str, Extent]]:
+    at, end = outer.start, sum(outer)
+    for _ in range(_MOST_CHUNKS):
+        if at + 8 > end:
+            return
+        name, size = struct.unpack("<4sI", read_at(file, Extent(at, 8)))
+        if at + 8 + size > end:
+            raise damaged(f"the part at byte {at:,} is cut short")
+        yield name.decode("latin-1"), Extent(at + 8, size)
+        at += 8 + size
+        # An odd size should be padded, and in SF3 is not.
+        at += size % 2 and read_at(file, Extent(at, 1), whole=False) == b"\0"
+
+
+def _table(file: BinaryIO, name: str, extent: Extent | None) -> list[tuple[Any, ...]]:
+    layout, title = _LAYOUTS[name]
+    if extent is None:
+        raise damaged(f"it has no table of {title}")
+    rows, rest = divmod(extent.size, struct.calcsize(layout))
+    if rest or rows > _MOST_ROWS:
+        raise damaged(f"its table of {title}, at byte {extent.start:,}, has a wrong size")
+    return list(struct.iter_unpack(layout, read_at(file, extent)))

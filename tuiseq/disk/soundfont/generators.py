@@ -1,0 +1,54 @@
+"""What the generators and modulators of a layer come to."""
+
+from tuiseq.disk.soundfont.bank import Layer
+from tuiseq.dsp.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, NO_LOOP, Modulator, Placing, Zone, packed
+
+_START, _END, _LOOP_START, _LOOP_END = (0, 4), (1, 12), (2, 45), (3, 50)  # each in frames, and in 32,768s
+_KEY, _VELOCITY, _MODE, _EXCLUSIVE, _ROOT = 46, 47, 54, 57, 58
+_ATTENUATION_COUNTS = 0.4  # as on the sound card that banks are voiced for
+_TARGETS = {generator.number: place for place, generator in enumerate(GENERATORS.values())}
+# Every instrument has these by itself. The first is played as velocity always is, and the second not at all.
+_VELOCITY_TO_LEVEL, _USUAL_AMOUNT = (0x0502, GENERATORS["attenuation"].number, 0), 960
+_VELOCITY_TO_CUTOFF = (0x0102, GENERATORS["cutoff"].number, 0x0C02)
+_SHORTEST_LOOP = 2
+
+
+def zone_of(layer: Layer, frames: range) -> Zone:
+    """`frames` are where its sample was loaded."""
+    own, added, values = layer.own.generators, layer.added.generators, {}
+    for name, (number, low, high, default) in GENERATORS.items():
+        value = own.get(number, default) + added.get(number, 0)
+        values[name] = min(max(value * (_ATTENUATION_COUNTS if name == "attenuation" else 1), low), high)
+    velocity = min(own.get(_VELOCITY, -1), 127)
+    return Zone(layer.keys, layer.velocities, _placing(layer, frames), packed(values), _modulators(layer), velocity)
+
+
+def _placing(layer: Layer, frames: range) -> Placing:
+    own, sample = layer.own.generators, layer.sample
+
+    def placed(frame: int, offsets: tuple[int, int]) -> int:
+        moved = frames.start + frame + own.get(offsets[0], 0) + 32768 * own.get(offsets[1], 0)
+        return min(max(moved, frames.start), frames.stop)
+
+    origin = 0 if sample.is_compressed else sample.start
+    first, last = sorted((placed(0, _START), placed(len(frames), _END)))
+    loop = sorted((placed(sample.loop_start - origin, _LOOP_START), placed(sample.loop_end - origin, _LOOP_END)))
+    mode = own.get(_MODE, NO_LOOP) & 3
+    mode = mode if mode in (LOOPS, LOOPS_WHILE_HELD) and loop[1] - loop[0] >= _SHORTEST_LOOP else NO_LOOP
+    root = next(key for key in (own.get(_ROOT, -1), sample.root, 60) if 0 <= key < 128)
+    tuning = sample.rate, 100 * root - sample.cents, min(own.get(_KEY, -1), 127)
+    return Placing(first, last, loop[0], loop[1], mode, *tuning, own.get(_EXCLUSIVE, 0))
+
+
+def _modulators(layer: Layer) -> tuple[Modulator, ...]:
+    amounts = dict(layer.own.modulators)
+    if _VELOCITY_TO_LEVEL in amounts:
+        amounts[_VELOCITY_TO_LEVEL] -= _USUAL_AMOUNT
+    for key, amount in layer.added.modulators.items():
+        amounts[key] = amounts.get(key, 0) + amount
+    amounts.pop(_VELOCITY_TO_CUTOFF, None)
+    return tuple(
+        Modulator(source, second, _TARGETS[target], amount)
+        for (source, target, second), amount in amounts.items()
+        if amount and source & 0xFF and target in _TARGETS
+    )

@@ -1,0 +1,101 @@
+"""Loads what some notes need of a preset. Its samples are copied out, so that a bank may change while it plays."""
+
+import io
+import weakref
+from collections.abc import Collection, Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from tuiseq.disk.audio.spool import store
+from tuiseq.disk.errors import reason
+from tuiseq.disk.soundfont.bank import Bank, Layer, Preset, SampleHeader
+from tuiseq.disk.soundfont.chunks import BankError, Extent, damaged, read_at
+from tuiseq.disk.soundfont.generators import zone_of
+from tuiseq.disk.windows_opening import open_shared
+from tuiseq.dsp.kernel import Audio, Samples
+from tuiseq.dsp.zones import GUARD, Program
+from tuiseq.score import quote
+
+MOST_FRAMES = 1 << 27  # of one program: 50 minutes, or 512 MB
+_AT_ONCE = 1 << 18  # frames
+_PAST_THE_END = 46  # frames that follow each sample, into which a loop may reach
+_SENT_WHOLE = 1 << 15  # bytes. More would go through the pipe with every change
+
+Places = dict[SampleHeader, range]  # the frames of each among those that are loaded
+
+# Each lasts while something plays it.
+_loaded: "weakref.WeakValueDictionary[tuple[Bank, Preset], Program]" = weakref.WeakValueDictionary()
+_places: "weakref.WeakKeyDictionary[Program, Places]" = weakref.WeakKeyDictionary()
+
+
+def load_program(bank: Bank, preset: Preset, keys: Collection[int], velocities: range) -> Program | None:
+    """With at least those notes. None if it is damaged, which the bank's `faults` then tell."""
+    layers, old = bank.layers(preset), _loaded.get((bank, preset))
+    places = dict(_places[old]) if old else {}
+    wanted = dict.fromkeys(layer.sample for layer in layers if _is_reached(layer, keys, velocities))
+    if preset in bank.faults:
+        return None
+    if old and wanted.keys() <= places.keys():
+        return old
+    try:
+        with open(bank.path, "rb", opener=open_shared) as file:
+            samples = store(_joined(bank, preset, file, old, wanted, places), _SENT_WHOLE)
+    except (BankError, OSError) as error:
+        bank.faults[preset] = reason(error) if isinstance(error, OSError) else str(error)
+        return None
+    zones = (zone_of(layer, places[layer.sample]) for layer in layers if layer.sample in places)
+    program = _loaded[bank, preset] = Program(tuple(zones), samples, (bank.path, bank.stamp))
+    _places[program] = places
+    return program
+
+
+def _is_reached(layer: Layer, keys: Collection[int], velocities: range) -> bool:
+    meet = layer.velocities.start < velocities.stop and velocities.start < layer.velocities.stop
+    return meet and any(key in keys for key in layer.keys)
+
+
+def _joined(
+    bank: Bank, preset: Preset, file: BinaryIO, old: Program | None, wanted: Collection[SampleHeader], places: Places
+) -> Iterator[Audio]:
+    """What was loaded before, and then the rest. Notes each in `places`."""
+    before = old.samples.audio if old else np.zeros((1, GUARD), np.float32)
+    yield from (before[:, first : first + _AT_ONCE] for first in range(0, before.shape[1], _AT_ONCE))
+    count = before.shape[1]
+    for header in [header for header in wanted if header not in places]:
+        first = count
+        for block in (_decoded if header.is_compressed else _plain)(bank, file, header):
+            if (count := count + len(block)) > MOST_FRAMES:
+                raise BankError(f"{quote(preset.name)} needs more than {4 * MOST_FRAMES >> 20} MB")
+            yield block[None]
+        places[header], count = range(first, count), count + GUARD
+        yield np.zeros((1, GUARD), np.float32)
+
+
+def _plain(bank: Bank, file: BinaryIO, header: SampleHeader) -> Iterator[Samples]:
+    high, low = bank.chunks.samples, bank.chunks.low_bytes
+    end = header.loop_end if header.end < header.loop_end <= min(header.end + _PAST_THE_END, high.size // 2) else 0
+    for first in range(header.start, end := end or header.end, _AT_ONCE):
+        count = min(end - first, _AT_ONCE)
+        block = np.frombuffer(read_at(file, Extent(high.start + 2 * first, 2 * count)), "<i2").astype(np.float32)
+        if low:
+            block += np.frombuffer(read_at(file, Extent(low.start + first, count)), np.uint8) / np.float32(256)
+        yield block / np.float32(32768)
+
+
+def _decoded(bank: Bank, file: BinaryIO, header: SampleHeader) -> Iterator[Samples]:
+    import soundfile
+
+    # Some programs write the end as the stream's last byte.
+    size = min(header.end + 1, bank.chunks.samples.size) - header.start
+    data = read_at(file, Extent(bank.chunks.samples.start + header.start, min(size, MOST_FRAMES)))
+    try:
+        if not data.startswith((b"OggS", b"fLaC")):
+            raise damaged(f"{header.title} is no Ogg stream")
+        with soundfile.SoundFile(io.BytesIO(data)) as stream:
+            if stream.channels > 2:
+                raise damaged(f"{header.title} has {stream.channels} channels")
+            while len(block := stream.read(_AT_ONCE, "float32", always_2d=True)):
+                yield np.nan_to_num(block[:, 0]).clip(-2, 2)
+    except soundfile.SoundFileError as error:
+        raise damaged(f"{header.title} cannot be decoded") from error
