@@ -46,7 +46,7 @@ def _begin(s: Record, note: Record, rate: float) -> None:
     s.delay, s.shape_delay = _wait(s.delay, rate), _wait(s.shape_delay, rate)
     s.lfo_delay, s.vibrato_delay = _wait(s.lfo_delay, rate), _wait(s.vibrato_delay, rate)
     s.lfo_rate, s.vibrato_rate = _frames(s.lfo_rate, _LOWEST_HZ / rate), _frames(s.vibrato_rate, _LOWEST_HZ / rate)
-    s.attack, s.shape_attack = _frames(s.attack, rate), _frames(s.shape_attack, rate)
+    s.attack, s.shape_attack = _frames(s.attack, rate), max(_frames(s.shape_attack, rate), TICK)
     s.hold = _wait(s.hold + s.key_to_hold * (60 - key), rate)
     s.shape_hold = _wait(s.shape_hold + s.key_to_shape_hold * (60 - key), rate)
     s.decay = _frames(clamp(s.decay + s.key_to_decay * (60 - key), -12000.0, 8000.0), rate)
@@ -98,13 +98,14 @@ def _envelope(s: Record, age: float, stop: float, lfo: float) -> float:
 
 
 @inline
-def _tick(s: Record, age: float, stop: float, rate: float) -> None:
+def _tick(s: Record, note: Record, age: float, rate: float) -> None:
+    stop = float(note.stop - note.start)
     lfo = _triangle(age, s.lfo_delay, s.lfo_rate) if s.lfo_to_pitch or s.lfo_to_cutoff or s.lfo_to_level else 0.0
-    shape = _shape(s, age, stop) if s.shape_to_pitch or s.shape_to_cutoff else 0.0
+    shape = _shape(s, age + TICK, stop) if s.shape_to_pitch or s.shape_to_cutoff else 0.0
     s.level += s.level_step * TICK
     coming = s.loudness * _envelope(s, age + TICK, stop, lfo)
     s.level_step = (coming - s.level) / TICK
-    s.is_over |= max(coming, s.level) < _INAUDIBLE and age > min(s.delay + s.attack, stop)
+    s.is_over |= max(coming, s.level) * abs(note.gain) < _INAUDIBLE and age > min(s.delay + s.attack, stop)
     s.is_looping = s.mode == LOOPS or (s.mode == LOOPS_WHILE_HELD and age < stop)
     cents = lfo * s.lfo_to_pitch + shape * s.shape_to_pitch
     if s.vibrato_to_pitch:
@@ -144,7 +145,18 @@ def _point(s: Record, table: Samples, index: int) -> float:
 
 
 @inline
-def _read(s: Record, table: Samples, tone: Samples) -> None:
+def _read_straight(table: Samples, position: int, stride: int, tone: Samples, points: Samples) -> None:
+    """The points are fetched first, so that the sums vectorize."""
+    for i in range(len(tone)):
+        at = np.uint64(((position + stride * i) >> 32) - 1)
+        a, b, c, d = table[at], table[at + np.uint64(1)], table[at + np.uint64(2)], table[at + np.uint64(3)]
+        points[i], points[TICK + i], points[2 * TICK + i], points[3 * TICK + i] = a, b, c, d
+    for i in range(len(tone)):
+        tone[i] = _cubic(points[i], points[TICK + i], points[2 * TICK + i], points[3 * TICK + i], position + stride * i)
+
+
+@inline
+def _read(s: Record, table: Samples, tone: Samples, points: Samples) -> None:
     position, stride, done = s.position, s.stride, 0
     # Whatever a state says, no read leaves the table.
     clear_until = (min(s.loop_last if s.is_looping else s.last, len(table)) - 2) * _ONE
@@ -161,12 +173,7 @@ def _read(s: Record, table: Samples, tone: Samples) -> None:
             count = len(tone) - done
             if position + stride * count > clear_until:
                 count = (clear_until - position - 1) // stride + 1
-            run = tone[done : done + count]
-            for i in range(len(run)):
-                here = position + stride * i
-                at = np.uint64((here >> 32) - 1)
-                a, b, c = table[at], table[at + np.uint64(1)], table[at + np.uint64(2)]
-                run[i] = _cubic(a, b, c, table[at + np.uint64(3)], here)
+            _read_straight(table, position, stride, tone[done : done + count], points)
         else:
             count, a, b = 1, _point(s, table, index - 1), _point(s, table, index)
             tone[done] = _cubic(a, b, _point(s, table, index + 1), _point(s, table, index + 2), position)
@@ -189,7 +196,7 @@ def play_zones(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
     """For the notes whose samples are the table, which the first number of the scratch names."""
-    which, row = scratch[0, 0], scratch[1].view(np.float32)
+    which, row, points = scratch[0, 0], scratch[1].view(np.float32), scratch[2].view(np.float32)
     for n in range(len(notes)):
         note, s = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
@@ -201,12 +208,12 @@ def play_zones(
         while done < frames and not s.is_over:
             within = (age + done) % TICK
             if not within:
-                _tick(s, float(age + done), float(note.stop - note.start), rate)
+                _tick(s, note, float(age + done), rate)
             tone = row[done : min(done + TICK - within, frames)]
             if s.is_over or age + done - within + TICK <= s.delay:
                 tone[:] = 0
             else:
-                _read(s, table, tone)
+                _read(s, table, tone, points)
             if s.is_filtered:
                 _filter(s, tone)
             level, step = single(s.level), single(s.level_step)

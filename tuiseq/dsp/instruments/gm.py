@@ -30,7 +30,7 @@ def selection_of(values: Values) -> Selection:
 @cache
 def _plain_tone() -> Program:
     frames = 100
-    cycle = np.pad(0.5 * np.sin(2 * np.pi * np.arange(frames) / frames), GUARD).astype(np.float32)
+    cycle = np.pad(0.34 * np.sin(2 * np.pi * np.arange(frames) / frames), GUARD).astype(np.float32)
     placing = Placing(GUARD, GUARD + frames, GUARD, GUARD + frames, LOOPS, 440 * frames, 6900)
     zone = Zone(range(128), range(128), placing, packed({"attack": -9000, "release": -3000}))
     return Program((zone,), SimpleNamespace(audio=cycle[None]))
@@ -48,7 +48,7 @@ class GeneralMidi(Instrument):
         release(2),
     )
     note_state = STATE
-    trim = 0.3
+    trim = 0.25
     run = play_zones
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:

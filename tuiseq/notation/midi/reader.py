@@ -12,7 +12,7 @@ from tuiseq.notation.context import Context
 from tuiseq.notation.midi.channels import DRUM_BANK, Channels, Part, Stroke
 from tuiseq.notation.midi.conductor import Conductor
 from tuiseq.notation.midi.events import Bytes, MidiFile, parse
-from tuiseq.notation.midi.levels import levels_of
+from tuiseq.notation.midi.levels import levels_of, with_headroom
 from tuiseq.notation.midi.texts import encoding_of, name_from
 from tuiseq.notation.problem import Problem
 from tuiseq.score import MIDI, Note, Report, Score, Span, Voice
@@ -38,16 +38,16 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
     conductor, texts = Conductor(file, last), _texts(file)
     title, composer = _about(texts, parts)
     names = _names(parts, texts, title, context.sounds.programs())
-    voices = tuple(
+    voices = [
         _voice(name, part, strokes, channels, file.ticks, context.sounds.programs())
         for name, (part, strokes) in zip(names, parts.items(), strict=True)
-    )
+    ]
     (_, bpm), *changes = conductor.tempos
     end, marked = last / file.ticks, max(file.ends) / file.ticks
     length = marked if end < marked <= end + _MOST_SILENT_BARS * conductor.bar else end
     pitches = (stroke.pitch for part, strokes in parts.items() if part.bank != DRUM_BANK for stroke in strokes)
     about = composer, conductor.key or likely_key(pitches)
-    score = Score(MIDI, title, bpm, length, voices, conductor.meter, tuple(changes), *about, pickup=conductor.pickup)
+    score = Score(MIDI, title, bpm, length, with_headroom(voices), conductor.meter, tuple(changes), *about, pickup=conductor.pickup)
     if score.seconds > limits.MAX_SECONDS:
         raise Problem(limits.TOO_LONG, damage)
     if damage:
