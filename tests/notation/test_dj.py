@@ -96,7 +96,7 @@ def test_reading_goes_on_after_an_error():
 
 @pytest.mark.parametrize(
     "text",
-    ["merge([0.8#a 0.8#b])", "instrument(nom:tuba a)", "stretch(factor:1 [[a [b]]])", "local X = Y in a end", "nil"],
+    ["merge([0.8#a 0.8#b])", "instrument(nom:kazoo a)", "stretch(factor:1 [[a [b]]])", "local X = Y in a end", "nil"],
 )
 def test_what_is_odd_plays_with_a_warning(text):
     reading = dj(text)

@@ -46,14 +46,25 @@ def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
             readings, own = _scores_of_set(path, options), list[Reading]()
             for file in path.glob(SET_FILE):
                 readings, own = _read_set(file, readings)
+            readings = readings if own else _with_banks(readings)
             yield from readings.values() or [no_scores(path)]
             yield from own
         elif path.name == SET_FILE:
             yield from _read_set(path, _scores_of_set(path.parent, options))[1]
         else:
-            yield read_score(path, options)
+            yield from _with_banks({path: read_score(path, options)}).values()
     except OSError as error:
         yield unreadable(path, error)
+
+
+def _with_banks(readings: dict[Path, Reading]) -> dict[Path, Reading]:
+    """The sound code is loaded only for a score that needs a bank."""
+    voices = (voice for reading in readings.values() if reading.score for voice in reading.score.voices)
+    if not any(voice.instrument.partition(":")[0] == "gm" for voice in voices):
+        return readings
+    from tuiseq.liveset.bank_advice import with_bank_advice
+
+    return with_bank_advice(readings)
 
 
 def _written_out(reading: Reading, bars: int | None) -> Reading:

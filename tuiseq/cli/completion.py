@@ -5,8 +5,9 @@ import re
 
 def instruments() -> list[str]:
     from tuiseq.dsp.catalog import INSTRUMENTS
+    from tuiseq.dsp.general_midi import NAMES
 
-    return list(INSTRUMENTS.by_name)
+    return list(dict.fromkeys([*INSTRUMENTS.by_name, *NAMES]))
 
 
 def effects() -> list[str]:

@@ -4,6 +4,7 @@ import json
 import textwrap
 from dataclasses import asdict
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -16,6 +17,7 @@ from tuiseq.score import InputError, printable
 class Kind(StrEnum):
     effects = "effects"
     instruments = "instruments"
+    programs = "programs"
     presets = "presets"
     devices = "devices"
 
@@ -28,18 +30,19 @@ def list_things(
     kind: Annotated[Kind | None, typer.Argument(help="What to list. With none, the names of all.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Show the effects, instruments, presets or sound devices."""
+    """Show the effects, instruments, SoundFont programs, presets or sound devices."""
     entries, lines = _listed(kind) if kind else _overview()
     print(json.dumps(entries) if as_json else "\n".join(map(printable, lines)))
 
 
 def _listed(kind: Kind) -> Listed:
-    return _presets() if kind == Kind.presets else _devices() if kind == Kind.devices else _declared(kind)
+    own = {Kind.programs: _programs, Kind.presets: _presets, Kind.devices: _devices}.get(kind)
+    return own() if own else _declared(kind)
 
 
 def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
-    entries, lines = {}, []
-    for kind in Kind:
+    entries, lines = dict[Kind, list[dict[str, Any]]](), []
+    for kind in (kind for kind in Kind if kind != Kind.programs):  # those would fill the screen
         try:
             entries[kind], otherwise = _listed(kind)[0], "none"
         except InputError as error:  # a machine without sound still has all the rest
@@ -63,6 +66,23 @@ def _declared(kind: Kind) -> Listed:
         lines.append(f"{declared.name} ({declared.category}): {declared.summary}")
         lines += [f"    {p.name:<17} {p.allowed} [{p.default}]" for p in declared.parameters]
     return entries, lines
+
+
+def _programs() -> Listed:
+    """Of the bank that a score in this folder would play."""
+    from tuiseq.disk.sound_finder import SoundFinder
+    from tuiseq.disk.soundfont.chunks import BankError
+    from tuiseq.disk.soundfont.finding import how_to_get_one
+    from tuiseq.disk.soundfont.listing import listed_programs
+
+    try:
+        bank = SoundFinder(Path()).bank("")
+    except BankError as error:
+        raise InputError(f"error: {error}") from error
+    programs, file = listed_programs(bank), str(bank.path.resolve()) if bank else None
+    entries = [{**one._asdict(), "name": one.name or None, "file": file} for one in programs]
+    rows = (f"{one.bank:>4} {one.program:>7}  {one.name:<24} {one.title * bool(bank)}".rstrip() for one in programs)
+    return entries, [file or f"There is no SoundFont; {how_to_get_one()}", "bank program  name", *rows]
 
 
 def _presets() -> Listed:

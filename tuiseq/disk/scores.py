@@ -9,9 +9,10 @@ from tuiseq import notation
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name, why_no_score
 from tuiseq.disk.errors import cannot_read
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
-from tuiseq.disk.reading import read_at_most
+from tuiseq.disk.reading import names_in, read_at_most
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
+from tuiseq.notation.reading import is_midi_name
 from tuiseq.pattern.chance import check_seed
 from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice, as_people_sort, did_you_mean, quote
 
@@ -32,6 +33,16 @@ class ReadOptions:
 def is_score_name(name: str) -> bool:
     # Editors keep locks and backups under hidden names, such as `.#a.dj`, and macOS its `._a.dj`.
     return name.lower().endswith(notation.EXTENSIONS) and not name.startswith(".")
+
+
+def is_song_name(name: str) -> bool:
+    """A score or a MIDI file."""
+    return is_score_name(name) or (is_midi_name(name) and not name.startswith("."))
+
+
+def joins_by_name(name: str) -> bool:
+    """A render or an export may land in a set's folder, so such a file plays only if `tuiseq.toml` names it."""
+    return is_audio_name(name) or is_midi_name(name)
 
 
 def scores_in(folder: Path) -> list[Path]:
@@ -80,4 +91,6 @@ def read_score(path: Path, options: ReadOptions, named_by_set: bool = False) -> 
 
 def no_scores(folder: Path) -> Reading:
     hint = f"a score's name ends in {', '.join(notation.EXTENSIONS)}"
+    if midi := next(filter(is_song_name, names_in(folder)), None):
+        hint = f'a MIDI file plays if you name it, on the command line or in {SET_FILE}: [tracks."{midi}"]'
     return Reading.refusal(str(folder), "there is no score in this folder", hint)

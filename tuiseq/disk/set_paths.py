@@ -17,7 +17,7 @@ class SetPaths:
         self.folders = [path for path in paths if path != STANDARD_STREAM and os.path.isdir(path)]  # noqa: PTH112
         self.home = self.folders[0] if self.folders else paths[0].parent
         self.set_path = self.home / SET_FILE
-        self._left_out: set[str] = set()  # audio that the set's file still names
+        self._left_out: set[str] = set()  # audio and MIDI that the set's file still names
 
     @property
     def title(self) -> str:
@@ -50,13 +50,13 @@ class SetPaths:
         there = self.files()
         self.given = [*self.given, *(path for path in joining if self.name_of(path) not in there)]
 
-    def files(self, audio: Iterable[str] = ()) -> dict[str, Path]:
-        """The files as they are now, by name. Audio in a folder joins in only if it is named here."""
+    def files(self, by_set: Iterable[str] = ()) -> dict[str, Path]:
+        """The files as they are now, by name. Audio and MIDI in a folder join in only if they are named here."""
         found: list[Path] = []
         for path in self.given:
             with suppress(OSError):
                 found += scores_in(path) if path in self.folders else [path]
-        named = (name for name in audio if "\0" not in name and name not in self._left_out)
+        named = (name for name in by_set if "\0" not in name and name not in self._left_out)
         found += [self.home / name for name in named] if self.folders else []
         files: dict[str, Path] = {}
         for path in found:

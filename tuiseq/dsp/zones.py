@@ -101,6 +101,7 @@ class Recorded(Protocol):
 class Program:
     zones: tuple[Zone, ...]
     samples: Recorded  # of one channel
+    name: str = ""
     origin: object = None  # the same while its bank is
 
 

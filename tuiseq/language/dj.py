@@ -84,7 +84,7 @@ def slot_at(text: str, at: int, folder: Path) -> Slot:
         return replace(slot, words=[_as_atom(word) for word in slot.words], closes=_CLOSES)
     plain = Slot(span, about=_ABOUT, minus="~", closes=_CLOSES)
     if _names_instrument(top):
-        offers = [*words.declared("instrument"), *words.sampled_instruments(folder)]
+        offers = [*words.declared("instrument"), *words.sampled_instruments(folder), *words.programs()]
         return replace(plain, words=[_as_atom(word) for word in offers], eager=True)
     english = _is_english(text)
     music = [*_forms(english), *_variables(text), *words.drums()]

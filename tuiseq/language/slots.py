@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from tuiseq.dsp.general_midi import GM
 from tuiseq.dsp.parameters import Label, Parameter
 from tuiseq.language import words
 from tuiseq.language.words import Word
@@ -82,14 +83,17 @@ def in_value(text: str, at: int, start: int, parameter: Parameter, minus: str = 
 
 def in_file_name(text: str, at: int, start: int, parameter: Parameter, folder: Path) -> Slot:
     span = word_at(text, at, r"[^\s'\"%](?:[^\n'\"%]*[^\s'\"%])?", start)
-    return Slot(span, [*words.audio_files(folder), *words.samples(folder)], words.described(parameter), eager=True)
+    is_bank = parameter in words.parameters_if_known("instrument", GM).values()
+    offers = words.banks(folder) if is_bank else [*words.audio_files(folder), *words.samples(folder)]
+    return Slot(span, offers, words.described(parameter), eager=True)
 
 
 def in_spec(text: str, at: int, start: int, kind: Literal["instrument", "effect"], others: Sequence[Word] = ()) -> Slot:
     """`name:param=value,param=value`, as on the command line."""
     name, colon, settings = text[start:at].partition(":")
     if not colon:
-        return _one_of([*words.declared(kind), *others], text, at, start, r"\w[\w-]*(?: \w+)?")
+        offers = [*words.declared(kind), *others, *words.programs() * (kind == "instrument")]
+        return _one_of(offers, text, at, start, r"\w[\w-]*(?: \w+)?")
     known = words.parameters_if_known(kind, name.strip().lower())
     last = re.search(r"(?:^|,)\s*(\w+)\s*=([^=]*)$", settings)
     if last and ("," not in last[2] or _is_argument(last[2], 0, len(last[2]))):

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from tuiseq.dsp.general_midi import GM
 from tuiseq.dsp.parameters import Parameter
 from tuiseq.language import slots, words
 from tuiseq.language.slots import Slot, word_at
@@ -53,6 +54,9 @@ def voice_under(lines: list[Line]) -> tuple[str, dict[str, Parameter]]:
         if field == "instrument":
             instrument = ALIASES.get(name, (name, 0))[0]
             parameters = _with_panel(words.parameters_if_known(VOICE, ""), "instrument", instrument)
+            instrument = f"{instrument}:{line.value.partition(':')[2]}" if instrument == GM else instrument
+        elif instrument.startswith(f"{GM}:") and line.name == "bank":
+            instrument += f",bank={line.value}"
         elif field == "effect":
             parameters = _with_panel(parameters, "effect", name)
     return instrument, parameters

@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 
 from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.sound_finder import audio_under, catalog_of, parameters_of, sample_folders
+from tuiseq.disk.soundfont.finding import banks_near
+from tuiseq.dsp.general_midi import GM, NAMES, ProgramNumber
 from tuiseq.dsp.parameters import Choice, Label, Parameter, Switch
 from tuiseq.dsp.values import as_typed
 from tuiseq.notation.context import Kind
@@ -32,7 +34,15 @@ def declared(kind: Literal["instrument", "effect"]) -> tuple[Word, ...]:
     )
 
 
+@cache
+def programs() -> tuple[Word, ...]:
+    """Those that are instruments by themselves."""
+    own = ((n, name) for n, name in enumerate(NAMES) if name not in catalog_of("instrument").by_name)
+    return tuple(Word(name, "instrument", f"Program {number} of General MIDI, on {GM}") for number, name in own)
+
+
 def parameters_if_known(kind: Kind, name: str) -> dict[str, Parameter]:
+    name = name if kind == "voice" else catalog_of(kind).meaning_of(name)[0]
     return parameters_of(kind, name) if kind == "voice" or name in catalog_of(kind).by_name else {}
 
 
@@ -49,6 +59,7 @@ def parameters(among: Iterable[Parameter], ending: str) -> list[Word]:
 def choices(parameter: Parameter) -> list[Word]:
     is_switch = isinstance(parameter, Switch)
     options = parameter.options if isinstance(parameter, Choice) else ("off", "on") * is_switch
+    options = NAMES if isinstance(parameter, ProgramNumber) else options
     return [Word(option, "choice", described(parameter)) for option in options]
 
 
@@ -69,6 +80,11 @@ def scales() -> list[Word]:
 
 def audio_files(folder: Path) -> list[Word]:
     return [Word(name, "sample", "An audio file") for name in audio_under(folder) if name.isprintable()]
+
+
+def banks(folder: Path) -> list[Word]:
+    found = {path.name: path for path in reversed(list(banks_near(folder))) if path.name.isprintable()}
+    return [Word(name, "sample", f"A SoundFont in {path.parent}") for name, path in reversed(found.items())]
 
 
 def samples(folder: Path) -> list[Word]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tuiseq.disk.errors import cannot_read, explaining_read_errors, failure
-from tuiseq.disk.scores import ReadOptions, is_score_name, read_bytes, read_data
+from tuiseq.disk.scores import ReadOptions, is_song_name, read_bytes, read_data
 from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_score
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
+from tuiseq.notation.reading import is_midi
 from tuiseq.notation.rtttl.tunes import has_tunes, tune_spans
 from tuiseq.score import Reading, Source, Span, folded, printable
 
@@ -112,7 +113,7 @@ def _files_under(root: bytes) -> Iterator[bytes]:
         yield root
     for folder, folders, names in os.walk(root):
         folders[:] = [name for name in folders if not name.startswith(b".")]
-        yield from (os.path.join(folder, n) for n in names if is_score_name(os.fsdecode(n)))  # noqa: PTH118
+        yield from (os.path.join(folder, n) for n in names if is_song_name(os.fsdecode(n)))  # noqa: PTH118
 
 
 def _stamp(path: bytes) -> str:
@@ -134,7 +135,7 @@ def _songs_in(path: Path) -> Iterator[Song]:
     except OSError as error:
         yield _song(path, 0, Reading.refusal(str(path), cannot_read(error)))
         return
-    whole = Source(str(path), decode(data))
+    whole = Source(str(path), "" if is_midi(data, path.name) else decode(data))
     may_be_rtttl = len(data) <= MAX_BYTES and whole.text.count(":") >= 4 and has_tunes(whole.text[:10_000])
     spans = tune_spans(whole.text) if may_be_rtttl else []
     if len(spans) < 2:

@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
+from tuiseq.disk.scores import joins_by_name
 from tuiseq.dsp.catalog import INSTRUMENTS, panel_names
 from tuiseq.dsp.parameters import Parameter, SettingError, Switch
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Address, Cast
@@ -177,7 +177,7 @@ class Directory:
         if file in self._files:
             return not self._files[file]
         return file in self._deleted or (
-            self._is_file(file) and not is_audio_name(file) and os.path.lexists(self._folder / file.replace("\0", ""))
+            self._is_file(file) and not joins_by_name(file) and os.path.lexists(self._folder / file.replace("\0", ""))
         )
 
     @cached_property
@@ -186,7 +186,7 @@ class Directory:
         return {own for name in names_in(self._folder / DELETED) for own in (name, name.partition(".")[0])}
 
     def _no_track(self, mix: Mix, name: str, *others: str) -> SettingError:
-        if is_audio_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):
+        if joins_by_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):
             return SettingError(f'{quote(name)} is not in the set; give it a table: [tracks."{name}"]')
         return _missing(f"there is no track {quote(name)}", name, [*self._now, *self._labels(mix), *others])
 

@@ -10,18 +10,24 @@ from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, holds, read_to_copy
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.sample_library import SampleLibrary, word_pinned_by
-from tuiseq.disk.scores import ReadOptions, is_score_name, read_data
+from tuiseq.disk.scores import ReadOptions, is_score_name, is_song_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.disk.soundfont.finding import find_bank
 from tuiseq.disk.writing import free_beside, make_folder, safe_name, write_whole
+from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.dsp.general_midi import GM
+from tuiseq.dsp.parameters import SettingError
 from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import MASTER, TrackSettings
+from tuiseq.engine.settings import MASTER, Lane, Mix, TrackSettings
 from tuiseq.liveset.addresses import MASTER_NAME
 from tuiseq.liveset.liveset import FileChange, LiveSet
+from tuiseq.liveset.part import Part
+from tuiseq.liveset.played import lane_of
 from tuiseq.liveset.scene_edits import as_heard
 from tuiseq.liveset.voice_marks import marks_of, voice_line
 from tuiseq.liveset.voice_matching import track_name
-from tuiseq.notation import NOTATIONS
+from tuiseq.notation.reading import ending_of
 from tuiseq.saved.set_reading import StoredSet
 from tuiseq.saved.set_writing import updated
 from tuiseq.score import AUDIO, InputError
@@ -78,12 +84,26 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
     if reading.errors or not reading.notation:
         raise InputError(reading.describe())
     name = path.name
-    if title or not is_score_name(name):
-        name = safe_name(title or path.stem) + NOTATIONS[reading.notation][0]
-    return Bundle({name: data, **_named_audio(SetPaths([path]), sounds.audio)}, [name])
+    if title or not is_song_name(name):
+        name = safe_name(title or path.stem) + ending_of(reading.notation)
+    voices = enumerate(reading.score.voices if reading.score else ())
+    named = ((track_name(name, n), _naming_bank(TrackSettings(), lane_of("", voice), path)) for n, voice in voices)
+    tracks = {table: settings for table, settings in named if settings.instrument}
+    settings = updated("", StoredSet(Mix(tracks=tracks), {})) if tracks else ""
+    return Bundle({name: data, **_named_audio(SetPaths([path]), sounds.audio)}, [name], settings)
 
 
-def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collection[str] = ()) -> Bundle:
+def bundle_of_part(part: Part, mix: Mix) -> Bundle:
+    """A MIDI file by itself, with all its tracks heard and their settings."""
+    assert part.version
+    name, lanes = safe_name(part.path.stem) + ending_of(part.version.score.notation), enumerate(part.version.loop.lanes)
+    tracks = {track_name(name, n): replace(mix.track(lane.track), mute=None, solo=False) for n, lane in lanes}
+    return Bundle({name: part.version.content}, [name], updated("", StoredSet(Mix(tracks=tracks), {})))
+
+
+def bundle_of_set(
+    liveset: LiveSet, place: Place | None = None, guests: Collection[str] = (), names_banks: bool = True
+) -> Bundle:
     """What is heard: the last good save of each file, and the settings as they stand. It opens in `place`."""
     names = {MASTER: MASTER_NAME}  # of the tracks, by key
     named: dict[Path, Path] = {}
@@ -93,19 +113,29 @@ def bundle_of_set(liveset: LiveSet, place: Place | None = None, guests: Collecti
             name, notation = part.name, version.score.notation
             named |= version.audio
             if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
-                name = "stdin" + NOTATIONS[notation][0] if name == "-" else part.path.name
-            tracks |= {track_name(name, n): mix.track(lane.track) for n, lane in enumerate(version.loop.lanes)}
-            names |= {lane.track: track_name(name, n) for n, lane in enumerate(version.loop.lanes)}
+                name = "stdin" + ending_of(notation) if name == "-" else part.path.name
+            for number, lane in enumerate(version.loop.lanes):
+                settings, names[lane.track] = mix.track(lane.track), track_name(name, number)
+                tracks[names[lane.track]] = _naming_bank(settings, lane, part.path) if names_banks else settings
             if any(voice.lines for voice in version.score.voices):  # what overrules those is no slip
                 voices |= {track_name(name, n): voice_line(m, None) for n, m in enumerate(marks_of(version.score))}
-            files[name] = (
-                read_to_copy(part.path) if notation == AUDIO else version.reading.source.text.encode(errors="replace")
-            )
+            files[name] = read_to_copy(part.path) if notation == AUDIO else version.content
     if not files:
         raise InputError("error: nothing is playing that could be kept")
     audio = _named_audio(liveset.paths, named)
     stored = StoredSet(replace(as_heard(mix, names, place or mix.program.opening, guests), tracks=tracks), voices)
     return Bundle({**audio, **files}, list(files), updated("", stored), liveset.options)
+
+
+def _naming_bank(settings: TrackSettings, lane: Lane, score: Path) -> TrackSettings:
+    """A bank is too large to copy, so a `gm` track is given its whole path."""
+    patch = settings.instrument or lane.instrument
+    if not (patch and patch.type == GM and (bank := find_bank(str(patch.values["file"]), score.parent))):
+        return settings
+    path = os.path.realpath(bank)
+    with suppress(SettingError):  # a path that no text can hold
+        return replace(settings, instrument=INSTRUMENTS.patch(GM, {**patch.values, "file": path}))
+    return settings
 
 
 def _named_audio(paths: SetPaths, named: Mapping[Path, Path]) -> dict[str, bytes]:

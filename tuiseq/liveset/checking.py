@@ -12,20 +12,22 @@ from tuiseq.liveset.advice import Playing, advice_for, with_advice
 from tuiseq.liveset.bank_advice import bank_advice
 from tuiseq.liveset.casting import program_of, with_faults
 from tuiseq.liveset.sampler_files import files_for, loadings_in
-from tuiseq.liveset.saved_tracks import SavedTracks, audio_named_by
+from tuiseq.liveset.saved_tracks import SavedTracks, files_named_by
 from tuiseq.liveset.soundfonts import banks_for, selections_in
 from tuiseq.liveset.voice_marks import marks_of
 from tuiseq.liveset.voice_matching import playing_at
+from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.set_reading import read_set
 from tuiseq.score import Reading
 
 
 def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> tuple[dict[Path, Reading], list[Reading]]:
-    """The scores' readings, with what the set does to them. Then those of audio that cannot be read, and its own."""
+    """The scores' readings, and its MIDI files', in the set. Then those of audio that cannot be read, and its own."""
     stored, reading = read_set(data, str(path))
     name_of = SetPaths([path.parent]).name_of
-    named = (path.parent / name for name in audio_named_by(stored, path.parent) if "\0" not in name)
+    named = (path.parent / name for name in files_named_by(stored, path.parent) if "\0" not in name)
     audio = {file: read_score(file, ReadOptions(), named_by_set=True) for file in named}
+    scores = {**scores, **{file: audio.pop(file) for file in list(audio) if is_midi_name(file.name)}}
     readings = {name_of(file): found for file, found in {**scores, **audio}.items()}
     if stored:
         files = {name: marks_of(found.score) if found.score else () for name, found in readings.items()}

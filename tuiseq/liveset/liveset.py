@@ -13,7 +13,7 @@ from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.file_steps import Rename, Step, take_steps
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.disk.reading import stamp
-from tuiseq.disk.scores import ReadOptions, no_scores, read_audio, read_bytes, read_data, unreadable
+from tuiseq.disk.scores import ReadOptions, joins_by_name, no_scores, read_audio, read_bytes, read_data, unreadable
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
@@ -27,7 +27,7 @@ from tuiseq.liveset.live_settings import LiveSettings
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.ramps import Ramps
-from tuiseq.liveset.saved_tracks import audio_named_by
+from tuiseq.liveset.saved_tracks import files_named_by
 from tuiseq.liveset.voice_marks import marks_of
 from tuiseq.liveset.voice_matching import Files, Known, unused
 from tuiseq.pattern.moving import Moving
@@ -105,7 +105,7 @@ class LiveSet:
     def refresh(self) -> None:
         """Catch up with the disk and the settings. A file that did not change costs one read."""
         self.settings.file.refresh()
-        files = self.paths.files(audio_named_by(self.settings.file.last_good, self.paths.home))
+        files = self.paths.files(files_named_by(self.settings.file.last_good, self.paths.home))
         gone = [part for name, part in self.parts.items() if name not in files]
         parts = {name: self._reread(name, path, self.parts.get(name), gone) for name, path in files.items()}
         names = self.settings.new_names(_marks(parts))
@@ -175,9 +175,9 @@ class LiveSet:
     def _arranged(self, part: Part, key: str, leads: bool, lead: Score | None) -> Part:
         part, old = part if part.key == key else replace(part, key=key), part.version
         if score := part.reading.score:
-            reading, tracks, audio = part.reading, self.settings.keys_of(part.name), part.audio
+            reading, tracks, audio, data = part.reading, self.settings.keys_of(part.name), part.audio, part.data
         elif old:
-            reading, score, tracks, audio = old.reading, old.score, tuple(old.loop.tracks), old.audio
+            reading, score, tracks, audio, data = old.reading, old.score, tuple(old.loop.tracks), old.audio, old.data
         else:
             return part
         mix, known = self.mix, self._arrangements.get(key)
@@ -213,7 +213,7 @@ class LiveSet:
             maker.forget_unused()
         if old and old.loop is loop:
             return part
-        return replace(part, version=Version(reading, score, loop, timelines, {**audio, **sounds.audio}))
+        return replace(part, version=Version(reading, score, loop, timelines, {**audio, **sounds.audio}, data))
 
     def _longest(self, parts: dict[str, Part]) -> str | None:
         seconds = {name: one.one_pass / (1 if self.mix.tempo else one.bpm) for name, one in _scores(parts).items()}
@@ -237,7 +237,7 @@ class LiveSet:
         except OSError as error:
             if old and (old.data is None or self._in_grace(name)):
                 return old
-            named_by_set = is_audio_name(name) and path not in self.paths.given
+            named_by_set = joins_by_name(name) and path not in self.paths.given
             return _after(old, Part(name, path, None, unreadable(path, error, named_by_set)))
         self._missing_since.pop(name, None)
         # A file that is renamed while it is broken takes its last good save along.

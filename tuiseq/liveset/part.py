@@ -10,7 +10,7 @@ from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix, TrackSettings
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.liveset.voice_marks import Mark
-from tuiseq.score import Diagnostic, Reading, Score, Voice
+from tuiseq.score import MIDI, Diagnostic, Reading, Score, Voice
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,12 @@ class Version:
     loop: Loop
     timelines: Mapping[str, Timeline]  # for each variant of the loop
     audio: Mapping[Path, Path]  # that it plays, by where a copy of the set keeps each
+    data: bytes | None = None
+
+    @property
+    def content(self) -> bytes:
+        """For a copy of its score."""
+        return self.data or b"" if self.score.notation == MIDI else self.reading.source.text.encode(errors="replace")
 
 
 @dataclass(frozen=True, eq=False)

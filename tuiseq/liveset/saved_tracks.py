@@ -15,6 +15,7 @@ from tuiseq.dsp.parameters import SettingError
 from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix
 from tuiseq.liveset.voice_marks import Mark, file_fingerprint, read_voice_line
 from tuiseq.liveset.voice_matching import Files, Known, followed
+from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.set_reading import StoredSet, find_field
 from tuiseq.score import Diagnostic, Reading, did_you_mean, quote
 
@@ -87,9 +88,11 @@ class SavedTracks:
                 yield (table, name), f"this holds in place of the score's own {name}", "delete one of the two"
 
 
-def audio_named_by(stored: StoredSet | None, folder: Path) -> Iterator[str]:
-    """The audio files that have a table. For one that is missing, a neighbour with the same content."""
-    for name in filter(is_audio_name, stored.mix.tracks if stored else ()):
+def files_named_by(stored: StoredSet | None, folder: Path) -> Iterator[str]:
+    """The MIDI and audio files that have a table. For audio that is missing, a neighbour with the same content."""
+    tables = stored.mix.tracks if stored else {}
+    yield from filter(is_midi_name, dict.fromkeys(re.sub(r":[0-9]+$", "", table) for table in tables))
+    for name in filter(is_audio_name, tables):
         if stored and name in stored.voices and not os.path.lexists(folder / name):
             wanted = read_voice_line(stored.voices[name])[0].fingerprint
             neighbours = (PurePosixPath(name).parent / other for other in names_in((folder / name).parent))

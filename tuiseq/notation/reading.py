@@ -36,6 +36,10 @@ def is_midi_name(file_name: str) -> bool:
     return file_name.lower().endswith(MIDI_EXTENSIONS)
 
 
+def ending_of(notation: str) -> str:
+    return (MIDI_EXTENSIONS if notation == MIDI else NOTATIONS[notation])[0]
+
+
 def is_midi(data: bytes, file_name: str) -> bool:
     """Or what is left of it. A text is a text, whatever its name."""
     start = data[:_LONGEST_WRAPPER]

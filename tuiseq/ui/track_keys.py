@@ -12,7 +12,7 @@ from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite, Step, read_to_copy
 from tuiseq.disk.places import DELETED, STANDARD_STREAM
 from tuiseq.disk.reading import names_in
-from tuiseq.disk.scores import is_score_name, read_score
+from tuiseq.disk.scores import is_song_name, joins_by_name, read_score
 from tuiseq.disk.sound_finder import audio_under
 from tuiseq.disk.writing import check_file_name, free_beside, safe_name
 from tuiseq.engine.settings import NAME, Mix
@@ -49,7 +49,7 @@ class TrackKeys:
             BLANK: "An empty score, in any notation",
         }
         items: list[Item[str | Path]] = [Item("", name, about, name) for name, about in starts.items()]
-        deleted = sorted(filter(is_score_name, names_in(kept)), key=as_people_sort)
+        deleted = sorted(filter(is_song_name, names_in(kept)), key=as_people_sort)
         items += [Item("Deleted", name, "Bring its score back", kept / name) for name in deleted]
         chosen = await self._ask(ShortPicker("A new track", items))
         if isinstance(chosen, Path):
@@ -215,7 +215,7 @@ def _stem(path: Path) -> str:
 
 def _named(old: Path, text: str) -> Path:
     """Beside a file, and with its ending, unless the text has another that such a file may have."""
-    endings = (old.suffix.lower(),) if is_audio_name(old.name) else EXTENSIONS
+    endings = (old.suffix.lower(),) if joins_by_name(old.name) else EXTENSIONS
     path = old.with_name(check_file_name(text, "" if text.lower().endswith(endings) else _ending(old)))
     if path.name.lower() != old.name.lower() and os.path.lexists(path):
         raise ValueError(f"there is a {path.name} already")

@@ -1,20 +1,19 @@
 """The list of tracks, with a meter for each."""
 
 from functools import partial
+from pathlib import Path
 
 from textual.geometry import Region
 
-from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.ui.canvas import Canvas, button
+from tuiseq.ui.instrument_picker import instrument_picker, patch_for
 from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.meters import Needles, meter
-from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rows import Row, fitted
 from tuiseq.ui.state import Channel, ScreenState
 from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.switches import Switchboard, waiting_switches
 
-AS_WRITTEN = "as written"
 WAITING = "accent reverse bold"
 
 
@@ -61,13 +60,11 @@ class TrackList(Canvas):
         channel = self.state.selected
         if channel.written is None:
             return self.state.say(f"No instrument plays on {channel.label}.")
-        items = [Item("", AS_WRITTEN, "What the score asks for", AS_WRITTEN)]
-        items += [Item(one.category, one.name, one.summary, one.name) for one in INSTRUMENTS.by_name.values()]
-        current = self.state.mix.track(channel.name).instrument
-        picker = Picker(f"The instrument of {channel.label}", items, current.type if current else AS_WRITTEN)
-        name = await self.app.push_screen_wait(picker)
-        if name and not (current and current.type == name):
-            self.state.change_selected(instrument=None if name == AS_WRITTEN else INSTRUMENTS.patch(name))
+        patches = self.state.mix.track(channel.name).instrument, self.state.instrument_of(channel)
+        folder = channel.part.path.parent if channel.part else Path()
+        answer = await self.app.push_screen_wait(instrument_picker(channel.label, *patches, folder))
+        if answer and (patch := patch_for(answer, *patches)) != patches[0]:
+            self.state.change_selected(instrument=patch)
         return None
 
     def wheel(self, up: int) -> None:

@@ -45,7 +45,7 @@ def load_program(bank: Bank, preset: Preset, keys: Collection[int], velocities: 
         bank.faults[preset] = reason(error) if isinstance(error, OSError) else str(error)
         return None
     zones = (zone_of(layer, places[layer.sample]) for layer in layers if layer.sample in places)
-    program = _loaded[bank, preset] = Program(tuple(zones), samples, (bank.path, bank.stamp))
+    program = _loaded[bank, preset] = Program(tuple(zones), samples, preset.name, (bank.path, bank.stamp))
     _places[program] = places
     return program
 

@@ -1,7 +1,7 @@
 """A channel's volume, expression and pan, as one part hears them."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -37,7 +37,7 @@ def levels_of(
 
 def with_headroom(voices: Sequence[Voice]) -> tuple[Voice, ...]:
     """A file is mixed for a quieter synthesizer, so a full one is turned down until it spares the limiter."""
-    changes = Counter[int]()
+    changes = defaultdict[int, float](float)
     for voice in voices:
         power = 10 ** (float(voice.lines.get("gain", 0)) / 10)
         for note in voice.notes:

@@ -47,7 +47,17 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
     length = marked if end < marked <= end + _MOST_SILENT_BARS * conductor.bar else end
     pitches = (stroke.pitch for part, strokes in parts.items() if part.bank != DRUM_BANK for stroke in strokes)
     about = composer, conductor.key or likely_key(pitches)
-    score = Score(MIDI, title, bpm, length, with_headroom(voices), conductor.meter, tuple(changes), *about, pickup=conductor.pickup)
+    score = Score(
+        MIDI,
+        title,
+        bpm,
+        length,
+        with_headroom(voices),
+        conductor.meter,
+        tuple(changes),
+        *about,
+        pickup=conductor.pickup,
+    )
     if score.seconds > limits.MAX_SECONDS:
         raise Problem(limits.TOO_LONG, damage)
     if damage:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 # The ending of the file's name, and the view.
 FORMATS = [
     Item("Notes", "MIDI", "For a sequencer or a synthesizer", (".mid", "")),
+    Item("Notes", "Solfège", "A score to edit and play here", (".solfege", "")),
     Item("Notes", "MusicXML", "For a notation program", (".musicxml", "")),
     Item("Notes", "ABC", "Notation as plain text", (".abc", "")),
     Item("Notes", "RTTTL", "One line, for a small device", (".rtttl", "")),
@@ -87,5 +88,6 @@ class LibraryKeys:
         place = Place() if liveset.mix.program.song else self._state.performance.place
         if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
             suggestion = Path(safe_name(liveset.title) + chosen[0])
-            bundle = bundle_of_set(liveset, place, self._state.performance.status.guests)
+            guests = self._state.performance.status.guests
+            bundle = bundle_of_set(liveset, place, guests, names_banks=chosen[0] != ".solfege")
             await write_out(self._app, bundle, suggestion, liveset, chosen[1])

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Literal
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch, panel_names
+from tuiseq.dsp.general_midi import DRUM_BANK, GM, NAMES
+from tuiseq.dsp.instruments.gm import selection_of
 from tuiseq.dsp.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import shifted
@@ -71,6 +73,7 @@ class Panel:
     switch: Callable[[bool], None] | None = None  # an effect, on or off
     number: int = 0  # an effect's place in the chain
     slot: int | None = None  # its place among the set's effects; None for one that the score names
+    playing: str = ""  # the name of `gm`'s program
 
     @property
     def enabled(self) -> bool:
@@ -79,7 +82,7 @@ class Panel:
     @property
     def heading(self) -> str:
         if self.kind != "effect":
-            return self.title
+            return f"{self.title}: {self.playing}" if self.playing else self.title
         title = "♪ " * is_note_effect(self.title) + self.title + " (score)" * (self.slot is None)
         return f"{'●' if self.enabled else '○'} {self.number + 1} {title}"
 
@@ -117,7 +120,7 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
     if patch := state.instrument_of(channel):
         store = partial(_store_in, patch, partial(_set_instrument, state))
         found = controls(patch.type, INSTRUMENTS[patch.type].parameters, patch.values, store)
-        panels.append(Panel("instrument", patch.type, found, patch))
+        panels.append(Panel("instrument", patch.type, found, patch, playing=_program_name(channel, patch, found)))
     for number, (panel, patch) in enumerate(zip(panel_names(p.type for p in effects), effects, strict=True)):
         if (slot := number - len(written) if number >= len(written) else None) is None:
             store = partial(_store_in, patch, partial(_set_score_effect, state, panel, written[number]))
@@ -126,6 +129,16 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
         found = controls(panel, ALL_EFFECTS[patch.type].parameters, patch.values, store)
         panels.append(Panel("effect", patch.type, found, shown[number], setter(panel, ENABLED, store), number, slot))
     return panels
+
+
+def _program_name(channel: Channel, patch: Patch, controls: list[Control]) -> str:
+    if not (patch.type == GM and channel.part and channel.part.version):
+        return ""
+    selection = selection_of({control.parameter.name: control.now for control in controls})
+    found = channel.part.version.loop.programs.get(selection)
+    if isinstance(found, Patch):
+        return found.type if selection.bank == DRUM_BANK else f"{NAMES[selection.program]} on {found.type}"
+    return found.name if found else ""
 
 
 def _store_in(patch: Patch, store: Callable[[Patch, str], None], name: str, value: Value) -> None:

@@ -9,7 +9,7 @@ from tuiseq.language.document import TOML, Document, notation_of
 from tuiseq.language.nudging import nudged
 from tuiseq.liveset.part import Part
 from tuiseq.saved.set_reading import VERSION
-from tuiseq.score import AUDIO, InputError, Reading
+from tuiseq.score import AUDIO, MIDI, InputError, Reading
 from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.source.checker import Checker
@@ -17,6 +17,7 @@ from tuiseq.ui.source.code_area import CodeArea
 from tuiseq.ui.source.draft import Draft, new_history
 from tuiseq.ui.source.external_editor import run_external_editor
 from tuiseq.ui.source.lights import lit_in, lit_style, place_of
+from tuiseq.ui.source.midi import convert
 from tuiseq.ui.state import MASTER, ScreenState
 
 LONGEST_TRIED = 50_000  # characters, of a text in which a nudge is tried out first
@@ -42,6 +43,11 @@ class Editor(CodeArea):
         self.display = False
 
     @key("e", "Edit the score (master: tuiseq.toml)")
+    async def open_or_convert(self) -> None:
+        part = self._state.selected.part
+        if not (part and part.version and part.reading.notation == MIDI) or await convert(self.app, self._state, part):
+            self.open()
+
     def open(self) -> None:
         state, channel = self._state, self._state.selected
         draft, self._followed = self._selected_draft(), state.selections
@@ -222,6 +228,8 @@ class Editor(CodeArea):
             return MASTER, self._state.liveset.paths.set_path
         if (part := channel.part) is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
             raise InputError(f"error: {channel.label} has no score file to edit")
+        if part.reading.notation == MIDI:
+            raise InputError(f"error: {part.name} has no text; e on the main screen writes it as solfège")
         return part.key, part.path
 
     def _selected_draft(self) -> Draft:

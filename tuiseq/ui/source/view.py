@@ -4,10 +4,11 @@ import time
 
 from tuiseq.language.colours import LONGEST_LINE, colours, lines_in_patterns
 from tuiseq.liveset.part import Part
-from tuiseq.score import AUDIO, Diagnostic, Span, printable
+from tuiseq.score import AUDIO, MIDI, Diagnostic, Span, printable
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import Row, fitted, runs
+from tuiseq.ui.source import midi
 from tuiseq.ui.source.lights import lit_in, lit_style
 from tuiseq.ui.source.wrapping import TextRow, Wrapped
 from tuiseq.ui.state import Channel, ScreenState
@@ -25,6 +26,7 @@ class SourceView(Canvas):
         super().__init__(state)
         self._wrapped: Wrapped | None = None
         self._lit: dict[Span, Channel] = {}
+        self._sounding: set[int] = set()  # the voices of a MIDI file
         self._scrolled = False  # by the user, since it was last drawn
         self._top, self._follows_from = 0, 0.0
 
@@ -42,7 +44,8 @@ class SourceView(Canvas):
         part = self.state.shown_part
         self._lit = lit_in(self.state, part, part.reading.source.text) if part else {}
         self.set_titles(part.name if part else "", self._subtitle(part) if part else "")
-        return part, self._lit, self.state.selected, self._follows_from
+        self._sounding = midi.sounding_in(self.state, part) if part and part.reading.notation == MIDI else set()
+        return part, self._lit, self._sounding, self.state.selected, self._follows_from
 
     def draw(self, width: int, height: int) -> list[Row]:
         if (part := self.state.shown_part) is None:
@@ -52,6 +55,8 @@ class SourceView(Canvas):
             return [[], [(" Press ", ""), ("e", "accent bold"), (" to write this track.", "")]]
         if part.reading.notation == AUDIO and part.reading.score:
             return [[(f" An audio file of {part.reading.score.seconds:.1f} s", "muted")]]
+        if part.reading.notation == MIDI:
+            return midi.summary(self.state, part, self._sounding, width, height)[:height]
         source = part.reading.source
         gutter = len(str(len(source.line_starts))) + 1
         if self._wrapped and self._wrapped.source.name != source.name:

@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
+from tuiseq.dsp.general_midi import plays_drums
 from tuiseq.liveset.timeline import Timeline
-from tuiseq.notation.drums import SHORT_NAMES, is_drums
+from tuiseq.notation.drums import SHORT_NAMES
 from tuiseq.score import USUAL_VELOCITY, pitch_name
 from tuiseq.ui.rows import Row, runs
 from tuiseq.ui.state import ScreenState
@@ -44,7 +45,7 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
     status, layers = state.performance.status, []
     for channel in sorted(state.channels, key=lambda one: one is state.selected):
         instrument, chosen = state.instrument_of(channel), channel is state.selected
-        drums = bool(instrument and is_drums(instrument.type))
+        drums = bool(instrument and plays_drums(instrument))
         switches = state.heard(channel).switches
         silent = switches.muted or switches.resting
         if not chosen and (drums or silent):

@@ -1,0 +1,42 @@
+"""The list of instruments, with the programs of the track's bank."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.disk.soundfont.chunks import BankError
+from tuiseq.disk.soundfont.listing import listed_programs
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.dsp.general_midi import GM
+from tuiseq.ui.pickers import Item, Picker
+
+AS_WRITTEN = "as written"
+
+Chosen = str | tuple[int, int]  # an instrument's name, or a bank and a program
+
+
+def instrument_picker(label: str, chosen: Patch | None, heard: Patch | None, folder: Path) -> Picker[Chosen]:
+    items: list[Item[Chosen]] = [Item("", AS_WRITTEN, "What the score asks for", AS_WRITTEN)]
+    items += [Item(one.category, one.name, one.summary, one.name) for one in INSTRUMENTS.by_name.values()]
+    bank = None
+    with suppress(BankError):  # which the track tells of
+        bank = SoundFinder(folder).bank(str(_as_gm(heard).values["file"]))
+    group = bank.path.resolve().name if bank else "General MIDI, on the nearest built-ins"
+    items += [Item(group, one.title, one.about, (one.bank, one.program)) for one in listed_programs(bank)]
+    current: Chosen = chosen.type if chosen else AS_WRITTEN
+    if chosen and chosen.type == GM and isinstance(program := chosen.values["program"], int):
+        current = int(chosen.values["bank"]), program
+    return Picker(f"The instrument of {label}", items, current)
+
+
+def patch_for(answer: Chosen, chosen: Patch | None, heard: Patch | None) -> Patch | None:
+    """Another program keeps the rest of the panel."""
+    if isinstance(answer, tuple):
+        patch = _as_gm(heard)
+        return replace(patch, values={**patch.values, "bank": answer[0], "program": answer[1]})
+    return None if answer == AS_WRITTEN else chosen if chosen and chosen.type == answer else INSTRUMENTS.patch(answer)
+
+
+def _as_gm(patch: Patch | None) -> Patch:
+    return patch if patch and patch.type == GM else INSTRUMENTS.patch(GM)

@@ -1,0 +1,86 @@
+"""A MIDI file has no text. The pane lists its parts, and `e` offers to write it as one that has."""
+
+import asyncio
+import os
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from textual.app import App
+
+from tuiseq.disk.file_steps import Create
+from tuiseq.disk.writing import free_beside
+from tuiseq.liveset.bundle import bundle_of_part
+from tuiseq.liveset.liveset import FileChange, LiveSet
+from tuiseq.liveset.part import Part
+from tuiseq.score import Score, printable
+from tuiseq.ui.dialogs import Prompt, complain, typed_path
+from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.source.lights import lit_style
+from tuiseq.ui.state import Channel, ScreenState
+
+_ENDING = ".solfege"
+
+
+def sounding_in(state: ScreenState, part: Part) -> set[int]:
+    """The voices that hold a note."""
+    heard = state.performance.heard(part)
+    return set(heard.timeline.between(heard.beat, heard.beat)["lane"].tolist()) if heard else set()
+
+
+def summary(state: ScreenState, part: Part, sounding: set[int], width: int, height: int) -> list[Row]:
+    rows: list[Row] = [[(fitted(f" {one.with_hint}", width), one.severity)] for one in part.reading.diagnostics]
+    if part.version is None:
+        return rows
+    score = part.version.score
+    offer: Row = [(" Press ", ""), ("e", "accent bold"), (" to write it as solfège, and edit that.", "")]
+    rows = [[(fitted(f" {_about(score)}", width), "bold")], offer, *rows, []]
+    channels, room = sorted(state.tracks_of(part.path), key=lambda one: one.lane), max(height - len(rows), 1)
+    first = max(state.selected.lane - room + 1, 0) if state.selected in channels else 0
+    return rows + [_voice(score, one, one.lane in sounding, one is state.selected) for one in channels[first:][:room]]
+
+
+def _about(score: Score) -> str:
+    minutes, seconds = divmod(round(score.seconds), 60)
+    facts = score.title, score.composer, f"{minutes}:{seconds:02}", "/".join(map(str, score.meter)), score.key.name
+    return printable(" · ".join(filter(None, facts)))
+
+
+def _voice(score: Score, channel: Channel, sounds: bool, is_selected: bool) -> Row:
+    voice = score.voices[channel.lane]
+    name = fitted(voice.name, 22), lit_style(channel) if sounds else "bold" * is_selected
+    notes = f" {len(voice.notes):>6,} notes  "
+    return [(f"{channel.number:>3} ", "faint"), name, (notes, "muted"), (voice.instrument, "muted")]
+
+
+async def convert(app: App[object], state: ScreenState, part: Part) -> bool:
+    """Returns whether a score now plays in its place."""
+    home = state.liveset.paths.home
+    offered = free_beside((home if os.access(home, os.W_OK) else Path()) / (part.path.stem + _ENDING))
+    advice = f"{part.path.name} has no text to edit. This file will play in its place, and it stays as it is."
+    if not (path := await app.push_screen_wait(Prompt("Write it as solfège", advice, _new_name, str(offered)))):
+        return False
+    warnings: list[str] = []
+    data = await asyncio.to_thread(partial(_as_solfege, state.liveset, part, warnings))
+    state.change_files(FileChange([Create(path, data)], [path], [part.path]))
+    state.select_file(path)
+    state.say(f"{path.name} plays in place of {part.path.name}.")
+    if warnings:
+        complain(app, printable("; ".join(warnings)), "warning")
+    return True
+
+
+def _new_name(text: str) -> Path:
+    path = typed_path(text)
+    path = path if path.suffix.lower() == _ENDING else path.with_name(path.name + _ENDING)
+    if os.path.lexists(path):
+        raise ValueError(f"there is a {path.name} already")
+    return path
+
+
+def _as_solfege(liveset: LiveSet, part: Part, warnings: list[str]) -> bytes:
+    from tuiseq.export.exporting import encode
+
+    with tempfile.TemporaryDirectory(prefix="tuiseq-take-") as folder:
+        alone = LiveSet(bundle_of_part(part, liveset.mix).unpack(Path(folder)))
+        return encode(alone, _ENDING, None, warnings)[0]
