@@ -14,7 +14,8 @@ from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import printable
 
 OUTPUT_HELP = (
-    "A .mid, .abc, .musicxml, .rtttl, .svg or .png file. - writes ABC, or a --view as SVG, to standard output."
+    "A .mid, .solfege, .abc, .musicxml, .rtttl, .svg or .png file. "
+    "- writes ABC, or a --view as SVG, to standard output."
 )
 
 
@@ -38,7 +39,7 @@ def export(
     tune: Tune = None,
     notation: Format = None,
 ) -> None:
-    """Write the notes as MIDI, ABC, MusicXML, a ring tone, sheet music or a plot."""
+    """Write the notes as MIDI, solfège, ABC, MusicXML, a ring tone, sheet music or a plot."""
     from tuiseq.export import exporting
 
     if output != STANDARD_STREAM:

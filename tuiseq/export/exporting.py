@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tuiseq.disk.writing import refuse_to_overwrite, write_whole
-from tuiseq.export.piece import as_title, piece_of
+from tuiseq.export.piece import Piece, as_title, piece_of
+from tuiseq.export.tidying import tidied
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.notation import NOTATIONS
 
 PICTURES = (".svg", ".png")
-SUFFIXES = (".mid", ".midi", ".abc", ".musicxml", ".xml", ".rtttl", *PICTURES)
+SOLFEGE = NOTATIONS["solfege"]
+SUFFIXES = (".mid", ".midi", ".abc", ".musicxml", ".xml", ".rtttl", *SOLFEGE, *PICTURES)
 WAVE_RATE = 44100
 # resvg falls back on one family only, so several are offered, for each system to find one.
 _FONTS = {
@@ -54,14 +57,22 @@ def encode(
         pages = _pages(liveset, view, warnings, bars)
         return [_png(page) if suffix == ".png" else page.encode() for page in pages]
     if suffix in (".mid", ".midi"):
-        from tuiseq.export.midi import to_midi as write
+        from tuiseq.export.midi import to_midi
+
+        return [to_midi(piece_of(liveset, warnings, bars), warnings)]
+    if suffix in SOLFEGE:
+        from tuiseq.export.solfege.score import to_solfege as write
     elif suffix == ".abc":
         from tuiseq.export.staff.abc import to_abc as write
     elif suffix == ".rtttl":
         from tuiseq.export.ring_tone import to_ring_tone as write
     else:
         from tuiseq.export.staff.musicxml import to_musicxml as write
-    return [write(piece_of(liveset, warnings, bars, on_paper=not suffix.startswith(".mid")), warnings)]
+    return [write(_on_paper(liveset, warnings, bars), warnings)]
+
+
+def _on_paper(liveset: LiveSet, warnings: list[str], bars: int | None) -> Piece:
+    return tidied(piece_of(liveset, warnings, bars, on_paper=True), warnings)
 
 
 def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | None) -> list[str]:
@@ -76,7 +87,7 @@ def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | 
         return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
     from tuiseq.export.staff.sheet import to_pages
 
-    return to_pages(piece_of(liveset, warnings, bars, on_paper=True), warnings)
+    return to_pages(_on_paper(liveset, warnings, bars), warnings)
 
 
 def _png(svg: str) -> bytes:

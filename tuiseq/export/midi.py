@@ -10,14 +10,15 @@ from itertools import groupby, pairwise
 
 import mido
 
+from tuiseq.export.from_midi import TICKS
 from tuiseq.export.piece import Line, Piece, tonic_of
 
-TICKS = 960
 DRUM_CHANNEL = 9
 CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 _SLOWEST_BPM = 4  # a tempo has 24 bits of microseconds
 _SHORTEST_UNIT = Fraction(1, 8)  # of a metre: a 32nd
 _CLOCKS_IN_A_BEAT = 24
+_BANK = 0  # the controller
 
 Timed = list[tuple[int, mido.Message]]
 
@@ -67,14 +68,14 @@ def _time_signatures(piece: Piece) -> Iterator[tuple[Fraction, mido.MetaMessage]
 def _channels(lines: list[Line], warnings: list[str]) -> list[int]:
     """Each voice has its own while they last. After that, voices with the same program share one."""
     melodic = [line for line in lines if not line.drums]
-    spare, free = len(CHANNELS) - len({line.program for line in melodic}), iter(CHANNELS)
+    spare, free = len(CHANNELS) - len({(line.bank, line.program) for line in melodic}), iter(CHANNELS)
     if len(melodic) > len(CHANNELS):
         warnings.append(
             f"MIDI has {len(CHANNELS)} channels for {len(melodic)} voices, so some with one instrument share"
         )
-    channels, of_program = [], dict[int, list[int]]()
+    channels, of_program = [], dict[tuple[int, int], list[int]]()
     for line in lines:
-        own = of_program.setdefault(line.program, []) if not line.drums else [DRUM_CHANNEL]
+        own = of_program.setdefault((line.bank, line.program), []) if not line.drums else [DRUM_CHANNEL]
         if not line.drums and (not own or spare > 0):
             spare -= bool(own)
             own.insert(0, next(free, CHANNELS[-1]))
@@ -122,6 +123,7 @@ def _voice(line: Line, channel: int, strokes: list[_Keystroke]) -> Timed:
         notes.append((stroke.end, mido.Message("note_off", **key)))
     return [
         (0, mido.MetaMessage("track_name", name=line.name)),
+        *[(0, mido.Message("control_change", channel=channel, control=_BANK, value=line.bank))] * bool(line.bank),
         (0, mido.Message("program_change", channel=channel, program=line.program)),
         *sorted(notes, key=lambda event: (event[0], event[1].type == "note_on", event[1].note)),
     ]

@@ -3,30 +3,37 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
+from tuiseq.dsp.catalog import Patch
+from tuiseq.dsp.general_midi import GM, plays_drums
+from tuiseq.dsp.processor import Values
+from tuiseq.dsp.values import standing
 from tuiseq.engine.scenes import Cast, Program
-from tuiseq.engine.settings import Lane, audible
+from tuiseq.engine.settings import Lane, Mix, audible
+from tuiseq.export.from_midi import as_exported, as_keyed, with_its_mode
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.liveset.played import note_effects_of
-from tuiseq.notation.drums import is_drums
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
-from tuiseq.score import USUAL_VELOCITY, InputError, Key, Note, Repeat, Score, TempoChange, folded, printable
+from tuiseq.note_effects.catalog import NOTE_EFFECTS
+from tuiseq.score import MIDI, USUAL_VELOCITY, InputError, Key, Note, Repeat, Score, TempoChange, folded, printable
 from tuiseq.score.keys import likely_key
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 
 _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
+_LEADS = {"solfege": 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
 
 # General MIDI, counted from 0.
 _PROGRAMS = {"piano": 0, "organ": 16, "pluck": 27, "bass": 38, "violin": 40, "cello": 42, "flute": 73, "sine": 79}
 _PROGRAMS |= {"triangle": 74, "square": 80, "saw": 81, "pad": 89, "shepard": 92, "risset": 95}
 _PROGRAMS |= {"epiano": 4, "fm": 5, "mallet": 12, "guitar": 25, "acid": 39, "choir": 52, "synth": 87, "supersaw": 90}
 _PROGRAMS |= {"noise": 122}
+_KITS = {"909": 24, "808": 25}
 
 
 class Tone(NamedTuple):
@@ -42,16 +49,33 @@ class Tone(NamedTuple):
 @dataclass(frozen=True)
 class Line:
     name: str
-    instrument: str
+    patch: Patch
     tones: list[Tone]
+    levels: Values = field(default_factory=dict)  # its gain, pan and length, among others
+    effects: tuple[Patch, ...] = ()  # those that its tones do not show
+    called: tuple[str, ...] = ()  # what another track's effect may call it
+    loose: bool = False  # its times were played or rounded, and paper needs them tidied
+
+    @property
+    def instrument(self) -> str:
+        return self.patch.type
 
     @property
     def drums(self) -> bool:
-        return self.instrument == "drums"
+        return plays_drums(self.patch)
 
     @property
     def program(self) -> int:
-        return _PROGRAMS.get(self.instrument, 0)
+        """For drums, the kit."""
+        values = standing(self.patch.values)
+        if self.instrument == GM:
+            return int(values["program"])
+        return _KITS.get(str(values["kit"]), 0) if self.drums else _PROGRAMS.get(self.instrument, 0)
+
+    @property
+    def bank(self) -> int:
+        """MIDI tells drums by their channel instead."""
+        return int(self.patch.values["bank"]) if self.instrument == GM and not self.drums else 0
 
 
 @dataclass(frozen=True)
@@ -65,6 +89,8 @@ class Piece:
     staves: list[list[Line]]
     pickup: Fraction = Fraction(0)  # the beats before the first bar line
     repeats: tuple[Repeat, ...] = ()
+    keeps_bars: bool = False  # its changes of tempo are a conductor's, and not those between tunes
+    left_out: tuple[str, ...] = ()  # of its sound: what no line tells
 
     @property
     def bar(self) -> Fraction:
@@ -114,17 +140,23 @@ class _Section(NamedTuple):
 def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_paper: bool = False) -> Piece:
     """What `render` gives: the song, one pass of the longest file with the others looping beneath, or so many bars.
 
-    `on_paper`, notes keep their written lengths, and are neither swung nor spread.
+    `on_paper`, notes keep their written lengths, and are neither swung, spread nor pedalled.
     """
     mix, tempo = liveset.mix, liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
     scene = mix.program.opening.scene
     loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
-    if not tempo and (len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())):
+    loose = set()
+    for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
+        exact = as_exported(keyed := as_keyed(scores[part]), part.data or b"")
+        scores[part] = exact or keyed
+        loose |= set() if exact else {part}
+    keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]
+    is_steady = len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())
+    if is_steady and not (tempo or keeps_bars):
+        loose |= {part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes}
         scores = {part: score.steadied() for part, score in scores.items()}
-    lead = max(
-        scores.values(), key=lambda score: (score.notation == "solfege", score.notation == "rtttl", score.length)
-    )
+    lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
     scales = {part: Fraction(1) if tempo else bpm / score.bpm for part, score in scores.items()}
     playing = [part for part in scores if mix.program.cast(scene).plays_any(loops[part].tracks)] or scores
@@ -133,7 +165,8 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     sections = _sections(mix.program, loops[longest].bar * scales[longest], bars, one_pass, max_beats(bpm))
     staves = []
     for part, score in scores.items():
-        staves += _on_staves(_lines(liveset, part, score, scales[part], sections, on_paper), score.staves)
+        lines = _lines(liveset, part, score, scales[part], sections, on_paper)
+        staves += _on_staves({n: replace(line, loose=part in loose) for n, line in lines.items()}, score.staves)
         if any(voice.clips for voice in score.voices):
             warnings.append(
                 f"{part.name}: recordings and sample-level filters are left out; only its notes are written"
@@ -142,11 +175,33 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
         raise InputError("error: there are no notes to export")
     changes, length = lead.tempo_changes if not tempo else (), sections[-1].start + sections[-1].length
     is_written = lead.key != Key() or (lead.notation == "solfege" and len(scores) == 1)
-    pitches = (tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones)
+    pitches = [tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones]
     about = as_title(liveset.title), as_title(lead.composer)
-    tempos = (TempoChange(Fraction(0), bpm), *changes)
+    tempos = (TempoChange(Fraction(0), bpm), *(change for change in changes if change.beat < length))
     key = lead.key if is_written else likely_key(pitches)
-    return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats)
+    key = with_its_mode(key, pitches) if lead.notation == MIDI and loose else key
+    left_out = _left_out(mix, [*scores.values()], sections)
+    return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
+
+
+def _left_out(mix: Mix, scores: list[Score], sections: list[_Section]) -> tuple[str, ...]:
+    voices = [voice for score in scores for voice in score.voices]
+    found = {
+        "changes of volume and pan": any(voice.levels for voice in voices),
+        "the sustain pedal": any(voice.keyed for voice in voices),
+        "instruments made of samples": any(voice.samples for voice in voices),
+        "the master's effects": any(_is_of_sound(patch) for patch in mix.master.effects),
+        "the sounds that later scenes set": any(section.cast.values != sections[0].cast.values for section in sections),
+    }
+    return tuple(what for what, is_there in found.items() if is_there)
+
+
+def _is_of_sound(effect: Patch) -> bool:
+    return effect.enabled and effect.type not in NOTE_EFFECTS.by_name
+
+
+def _is_feel(effect: Patch) -> bool:
+    return effect.enabled and not _is_of_sound(effect) and NOTE_EFFECTS[effect.type].is_feel
 
 
 def _sections(program: Program, bar: Fraction, bars: int | None, one_pass: Fraction, most: Fraction) -> list[_Section]:
@@ -193,13 +248,16 @@ def _lines(
             raise too_many
     lines = {}
     for number, (own, lane, voice) in enumerate(zip(tones, lanes, score.voices, strict=True)):
-        heard = lane.heard(mix.track(lane.track))
-        if on_paper and voice.patterns and heard.instrument and is_drums(heard.instrument.type):
+        heard = lane.heard(mix.track(lane.track), sections[0].cast)
+        if on_paper and voice.patterns and heard.instrument and plays_drums(heard.instrument):
             own = _in_one_voice(own)
         is_labelled = len(liveset.parts) > 1 or heard.lines["name"] or not voice.name
         name = part.label(number, mix) if is_labelled else voice.name
         if own and heard.instrument:
-            lines[number] = Line(as_title(name), heard.instrument.type, sorted(own, key=lambda tone: tone[:3]))
+            feel = filter(_is_feel, (*heard.effects, *mix.master.under(sections[0].cast).effects))
+            effects = *feel, *filter(_is_of_sound, heard.effects)
+            own = sorted(own, key=lambda tone: tone[:3])
+            lines[number] = Line(as_title(name), heard.instrument, own, heard.lines, effects, lane.names)
     return lines
 
 

@@ -3,7 +3,7 @@
 import re
 
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.drums import DRUMS, names_of_drum
+from tuiseq.notation.drums import DRUMS, SAMPLED, names_of_drum
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
 
@@ -44,7 +44,7 @@ class SamplerWords:
             problem = Problem.of(refusal)
             raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
         name = word.partition(":")[0].lower()
-        drum = DRUMS.get(name) or (DRUMS["bd"] if names_a_kick(name) else None)
+        drum = SAMPLED.get(name) or (DRUMS["bd"] if names_a_kick(name) else None)
         return Sample(file, drum or AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
 
     def numbered(self, number: int, degree: int) -> Sample:
@@ -62,7 +62,7 @@ class SamplerWords:
         problems = []
         for name in names_of_drum(drum):
             try:
-                return self._drums.setdefault(drum, self.named(name))
+                return self._drums.setdefault(drum, self.named(name)._replace(root=drum))
             except Problem as problem:
                 problems.append(problem)
         problems[0].report(report, span)

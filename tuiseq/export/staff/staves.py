@@ -52,7 +52,7 @@ def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Pa
         for line, grid in zip(staff, staff_grids, strict=True):
             tones = [_snapped(tone, grid) for tone in line.tones]
             moved += sum(before != after for before, after in zip(line.tones, tones, strict=True))
-            layers[-1] += _layers(tones)
+            layers[-1] += layers_of(tones)
     if moved:
         warnings.append(
             f"notation cannot write the length or place of {moved} note{'s' * (moved > 1)}: quantized to 64ths"
@@ -114,7 +114,7 @@ def _snapped(tone: Tone, grid: Grid) -> Tone:
     return tone._replace(start=start, end=end if end > start else start + grid.step_at(start))
 
 
-def _layers(tones: list[Tone]) -> list[list[list[Tone]]]:
+def layers_of(tones: list[Tone]) -> list[list[list[Tone]]]:
     """Tones that start and end together make a chord. Chords that overlap go to voices of their own."""
     chords: dict[tuple[Fraction, Fraction, int], dict[int, Tone]] = defaultdict(dict)
     copies = Counter[object]()  # a unison cannot stand in one chord

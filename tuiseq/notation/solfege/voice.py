@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 
 from tuiseq.notation import limits
-from tuiseq.notation.drums import DRUMS, ONLY_DRUMS
+from tuiseq.notation.drums import DRUMS, NUMBERED, ONLY_DRUMS
 from tuiseq.notation.pattern_words import Tuning, pattern_in, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
@@ -25,7 +25,7 @@ TOKEN = re.compile(
     rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
 )
 _BAR_LINE = re.compile(r"(:?)(\|*)(?:\*([^\s|:]*))?(:?)\s*\[?(.*)")
-_DRUM_WORD = re.compile(rf"(?i)%.*|({PATTERN})|(?<![^\W\d])({'|'.join(DRUMS)})(?![^\W\d])")
+_DRUM_WORD = re.compile(rf"(?i)%.*|({PATTERN})|(?<![^\W\d])({'|'.join(DRUMS)}|{NUMBERED}(?=\d))(?![^\W\d])")
 _MAX_DOUBLINGS = 30
 _TRIPLET = Fraction(2, 3)
 

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from tuiseq.notation.drums import DRUMS
+from tuiseq.notation.drums import DRUMS, NUMBERED
 from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.problem import Problem
 from tuiseq.score import folded, quote
@@ -14,6 +14,7 @@ _ACCIDENTALS = {"#": 1, "##": 2, "b": -1, "bb": -2, "n": 0}
 _SIGNS = str.maketrans("♯♭♮", "#bn")
 _NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*\.{{0,2}})")
 DRUM = re.compile(rf"({'|'.join(DRUMS)})([0-9/]*\.{{0,2}})")
+_NUMBERED_DRUM = re.compile(rf"{NUMBERED}([0-9]{{1,3}})(?:x([0-9/]*\.{{0,2}}))?")
 _FACTOR = re.compile(r"([0-9]{0,9})(?:/([0-9]{1,9}))?(\.{0,2})")
 _FACTOR_HINT = "a length is a factor such as 3, 3/2 or /2, or a dot"
 
@@ -62,6 +63,8 @@ def read_word(word: str) -> Written | Command:
         return COMMAND_WORDS[plain]
     if drum := DRUM.fullmatch(plain):
         return Written(None, 0, None, read_factor(drum[2]), DRUMS[drum[1]])
+    if drum := _NUMBERED_DRUM.fullmatch(plain):
+        return Written(None, 0, None, read_factor(drum[2] or ""), int(drum[1]))
     match = _NOTE.fullmatch(plain)
     if not match:
         raise UnknownWord(f"{quote(word)} is not a note or a command")

@@ -1,0 +1,45 @@
+"""A MIDI file's score, as paper should have it."""
+
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from tuiseq.score import Key, Note, Score
+
+TICKS = 960  # in a beat, in the files that tuiseq writes
+_DIVISIONS = (32, 48, 5, 7)  # of a beat, that notation has
+
+
+def as_keyed(score: Score) -> Score:
+    """Without what the pedal adds to the notes."""
+    return replace(score, voices=tuple(replace(voice, notes=voice.keyed or voice.notes) for voice in score.voices))
+
+
+def as_exported(score: Score, data: bytes) -> Score | None:
+    """With the times that it was written from, if tuiseq could have written it. Then even a tiny rest is meant."""
+    if data[12:14] != TICKS.to_bytes(2):
+        return None
+
+    @cache
+    def meant(time: Fraction) -> Fraction | None:
+        near = min((Fraction(round(time * parts), parts) for parts in _DIVISIONS), key=lambda own: abs(own - time))
+        return near if abs(near - time) * TICKS <= 1 else None
+
+    voices = []
+    for voice in score.voices:
+        notes: list[Note] = []
+        for note in voice.notes:
+            start, end = meant(note.start), meant(note.start + note.duration)
+            if start is None or end is None or start == end:
+                return None
+            notes.append(note._replace(start=start, duration=end - start))
+        voices.append(replace(voice, notes=tuple(notes)))
+    return replace(score, voices=tuple(voices), length=meant(score.length) or score.length)
+
+
+def with_its_mode(key: Key, pitches: list[int]) -> Key:
+    """Files often call a minor key major. The bass tells, by the tonic that it plays more."""
+    bass = Counter(pitch % 12 for pitch in sorted(pitches)[: len(pitches) // 4])
+    major = 7 * key.fifths % 12
+    return key._replace(minor=key.minor or bass[(major - 3) % 12] > 1.5 * bass[major])

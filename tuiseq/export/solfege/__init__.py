@@ -1,0 +1,1 @@
+"""Writes a piece as a solfège score, for a person to edit."""

@@ -1,0 +1,67 @@
+"""Turns velocities into a voice's `velocity` line, dynamics and accents."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+from tuiseq.score import ACCENT_VELOCITY, DYNAMICS, USUAL_VELOCITY
+
+USUAL, ACCENT = "f", ">"
+_LINE = 2  # as many signs as a `velocity` line is worth
+_STEP = 15  # between two dynamics
+_CHANGE, _CHANGE_IN_A_BAR = 8, 14  # the price of a sign, in notes that are a step too loud or too soft
+_ACCENTED = 30  # above its dynamic
+
+
+def dynamics_for(velocities: Sequence[int], opens_bar: Sequence[bool]) -> tuple[int, list[str]]:
+    """The `velocity` line, and a dynamic or an accent for each velocity. They are exact wherever some are."""
+    counts, changes = Counter(velocities), sum(a != b for a, b in pairwise(velocities))
+    exact = {line: signs for line in range(1, 128) if counts.keys() <= (signs := _signs(line)).keys()}
+
+    def written(line: int) -> tuple[int, int]:
+        accents = sum(count for velocity, count in counts.items() if exact[line][velocity] == ACCENT)
+        opening = exact[line][velocities[0]] not in (USUAL, ACCENT)
+        signs = accents + opening + changes * (len(counts) > 1 + bool(accents))
+        return signs + _LINE * (line != USUAL_VELOCITY), abs(line - USUAL_VELOCITY)
+
+    if exact:
+        line = min(exact, key=written)
+        return line, [exact[line][velocity] for velocity in velocities]
+    levels = _levels(velocities, opens_bar)
+    accents = [
+        v >= max(DYNAMICS[level] + _ACCENTED, DYNAMICS["ff"]) for v, level in zip(velocities, levels, strict=True)
+    ]
+    if len(set(levels)) == 1 and not any(accents):
+        return round(statistics.fmean(velocities)), [USUAL] * len(levels)
+    return USUAL_VELOCITY, [ACCENT if accent else level for accent, level in zip(accents, levels, strict=True)]
+
+
+def _signs(line: int) -> dict[int, str]:
+    """By the velocity that each gives under this line."""
+    written = {ACCENT: ACCENT_VELOCITY, **DYNAMICS}.items()
+    ordered = sorted(written, key=lambda sign: sign[0] == USUAL)
+    return {min(max(round(own * line / USUAL_VELOCITY), 1), ACCENT_VELOCITY): sign for sign, own in ordered}
+
+
+def _levels(velocities: Sequence[int], opens_bar: Sequence[bool]) -> list[str]:
+    """Viterbi's cheapest path, on which a level changes only if it stays changed."""
+    names, prices = list(DYNAMICS), [0.0] * len(DYNAMICS)
+    misses = {v: [((v - level) / _STEP) ** 2 for level in DYNAMICS.values()] for v in set(velocities)}
+    came_from: list[list[int]] = []
+    for velocity, is_first in zip(velocities, opens_bar, strict=True):
+        best = prices.index(min(prices))
+        changed = prices[best] + (_CHANGE if is_first else _CHANGE_IN_A_BAR)
+        came_from.append([own if price <= changed else best for own, price in enumerate(prices)])
+        prices = [min(price, changed) + miss for price, miss in zip(prices, misses[velocity], strict=True)]
+    level, path = prices.index(min(prices)), []
+    for earlier in reversed(came_from):
+        path.append(names[level])
+        level = earlier[level]
+    return path[::-1]
+
+
+def velocity_with(velocity: int, gain: float) -> int:
+    """A level is the square of a velocity."""
+    return max(round(velocity * math.sqrt(gain)), 1)

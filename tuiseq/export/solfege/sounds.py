@@ -1,0 +1,87 @@
+"""The lines above a voice's notes: its instrument, its name, its levels and its effects."""
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+
+from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.dsp.general_midi import GM, NAMES, plays_drums
+from tuiseq.dsp.parameters import LONGEST_LABEL
+from tuiseq.dsp.values import as_typed
+from tuiseq.engine.settings import GAIN, LENGTH, PAN, VELOCITY
+from tuiseq.engine.side_chain import SOURCE
+from tuiseq.export.piece import Line
+from tuiseq.notation.decoding import plain
+from tuiseq.notation.drums import INSTRUMENT
+from tuiseq.notation.sampler_words import AS_RECORDED, SAMPLER
+from tuiseq.notation.solfege.instruments import ALIASES, PIANO
+from tuiseq.note_effects.catalog import ALL_EFFECTS
+from tuiseq.pattern.moving import Moving, Value, as_setting
+from tuiseq.pattern.reader import QUOTES
+
+
+def stand_in(line: Line) -> Patch:
+    """The files that an instrument names need not be where the new score is."""
+    patch = line.patch
+    if patch.type == SAMPLER:
+        names_drums = not patch.values["file"] and any(tone.pitch < AS_RECORDED for tone in line.tones)
+        return INSTRUMENTS.patch(INSTRUMENT if names_drums else PIANO.spec)
+    file = str(patch.values.get("file", ""))
+    is_found = PurePath(file).is_absolute() and file == _readable(file)
+    return patch.with_value("file", "") if file and not is_found else patch
+
+
+def sound_lines(line: Line, name: str, velocity: int, decibels: float, called: Mapping[str, str]) -> Iterator[str]:
+    """`decibels` add to its gain. `called` gives each track's name in the new score, by its old ones."""
+    instrument = _instrument(patch := stand_in(line))
+    yield f"Instrument: {instrument}"
+    if patch != line.patch:
+        yield f"% in place of {_spec(line.patch.type, INSTRUMENTS.unusual(line.patch))}"
+    if name and name != instrument.partition(":")[0]:
+        yield f"name: {name}"
+    levels = {**line.levels, VELOCITY.name: velocity}
+    if decibels and not isinstance(gain := levels.get(GAIN.name, 0), Moving):
+        levels[GAIN.name] = GAIN.check(min(max(round(float(gain) + decibels, 1), GAIN.low), GAIN.high))
+    for parameter in (GAIN, PAN, VELOCITY, LENGTH):
+        if (value := levels.get(parameter.name, parameter.default)) != parameter.default:
+            yield f"{parameter.name}: {_typed(value)}"
+    for effect in line.effects:
+        if source := str(effect.values.get(SOURCE, "")).lower():
+            if source not in called:
+                continue  # what it follows is not in the score
+            effect = effect.with_value(SOURCE, called[source])
+        yield f"Effect: {_spec(effect.type, ALL_EFFECTS.unusual(effect))}"
+
+
+def name_of(line: Line, voice: int = 0) -> str:
+    """One that a `name:` line can hold."""
+    number = f" {voice + 1}" * bool(voice)
+    return (_readable(line.name)[: LONGEST_LABEL - len(number)].strip() + number).strip()
+
+
+def _readable(text: str) -> str:
+    """Without what would start a pattern or a comment."""
+    words = "".join(letter if letter.isprintable() else " " for letter in plain(text)).split()
+    return re.sub(r"(?:^| )[% ]*%", "%", re.sub(f"[{QUOTES}]", "'", " ".join(words))).lstrip("% ")
+
+
+def _instrument(patch: Patch) -> str:
+    values, program = INSTRUMENTS.unusual(patch), patch.values.get("program")
+    if patch.type != GM or plays_drums(patch) or isinstance(program, Moving):
+        return _spec(patch.type, dict(sorted(values.items(), key=lambda item: item[0] != "bank")))
+    name = NAMES[int(program or 0)]
+    values.pop("program", None)
+    is_taken = name in INSTRUMENTS.by_name or name in ALIASES
+    return _spec(GM, {"program": name, **values}) if is_taken else _spec(name, values)
+
+
+def _spec(kind: str, values: Mapping[str, Value]) -> str:
+    settings = (
+        f"{name}={_typed(value)}" if isinstance(value, Moving | bool) else as_setting(name, value)
+        for name, value in values.items()
+    )
+    return f"{kind}:{','.join(settings)}" if values else kind
+
+
+def _typed(value: Value) -> str:
+    return f'"{value}"' if isinstance(value, Moving) and value.kind == "pattern" else as_typed(value)
