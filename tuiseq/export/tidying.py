@@ -10,6 +10,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from tuiseq.export.piece import Line, Piece, Tone
+from tuiseq.export.staff.spelling import spelled_by_ear
 
 # A grid cuts one beat into so many steps. Each has a price, since a finer one is harder to read.
 _STRAIGHT = {1: 0, 2: 1, 4: 2.5, 3: 3.5, 6: 7, 8: 7, 12: 11, 16: 12}
@@ -48,6 +49,7 @@ def tidied(piece: Piece, warnings: list[str]) -> Piece:
                 heard = 1 if line.drums else 2  # a drum's end is not
                 moved += sum(before[:heard] != after[:heard] for before, after in pairs)
                 line = replace(line, tones=sorted((after for _, after in pairs), key=lambda tone: tone[:3]))
+                line = line if line.drums else replace(line, tones=spelled_by_ear(line.tones, piece.key))
             staves[-1].append(replace(line, loose=False))
     if moved:
         warnings.append(f"loose timing: {moved:,} note{'s' * (moved > 1)} quantized to the nearest grid")
@@ -110,7 +112,7 @@ class _Tidier:
         return is_held and not _pitches(onset) & {pitch for one in chord for pitch in _pitches(one)}
 
     def _grid_for(self, onsets: list[_Onset], following: list[_Onset]) -> int:
-        meant = () if self._by_hand else _MEANT + _MEANT_IN_RUNS * (len(onsets) >= _RUN)
+        meant = () if self._by_hand else _MEANT + tuple(n for n in _MEANT_IN_RUNS if len(onsets) >= max(_RUN, n / 4))
         exact = next((grid for grid in meant if all(_is_on(onset.time, grid) for onset in onsets)), None)
         return exact or min(self._prices, key=lambda grid: self._price(grid, onsets, following))
 
@@ -150,7 +152,7 @@ class _Tidier:
         """Where another note starts, if one is near; or else on the plainest step that is."""
         start, length = self._starts[index], max(released - self._times[index], 0)
         earliest = released - max(min(length / 4, self._early / 2), _TICK)
-        latest = released + max(self._early, min(length / 8, 0.49) * (not _is_on(released, 4)))
+        latest = released + max(self._early, min(length / 7, 0.25 if _is_on(released, 4) else 0.49) + _TICK / 4)
         near = range(max(bisect_left(self._times, earliest), index + 1), bisect_right(self._times, latest))
         if near:
             return self._starts[min(near, key=lambda other: abs(self._times[other] - released))]
@@ -171,7 +173,7 @@ class _Tidier:
 
 
 def _is_on(time: float, grid: int) -> bool:
-    return abs(time * grid - round(time * grid)) <= _TICK * grid
+    return abs(time * grid - round(time * grid)) <= min(_TICK * grid, 0.15)
 
 
 def _pitches(onset: _Onset) -> set[int]:

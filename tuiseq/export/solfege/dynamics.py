@@ -5,7 +5,10 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
+from tuiseq.export.piece import Line
+from tuiseq.export.solfege.voices import Ruler
 from tuiseq.score import ACCENT_VELOCITY, DYNAMICS, USUAL_VELOCITY
 
 USUAL, ACCENT = "f", ">"
@@ -15,7 +18,24 @@ _CHANGE, _CHANGE_IN_A_BAR = 8, 14  # the price of a sign, in notes that are a st
 _ACCENTED = 30  # above its dynamic
 
 
-def dynamics_for(velocities: Sequence[int], opens_bar: Sequence[bool]) -> tuple[int, list[str]]:
+class Levels(NamedTuple):
+    velocity: int  # the line
+    decibels: float  # of its loudest note
+    dynamics: dict[int, str]  # or accents, by the tick
+
+
+def levels_of(line: Line, ruler: Ruler) -> Levels:
+    """A chord has the dynamic of its loudest note. A level is the square of a velocity."""
+    loudest, struck = max(abs(tone.gain) for tone in line.tones), dict[int, int]()
+    for tone in line.tones:
+        tick, share = ruler.at(tone.start), abs(tone.gain) / loudest if loudest else 1
+        struck[tick] = max(struck.get(tick, 1), round(tone.velocity * math.sqrt(share)))
+    opens_bar = [before // ruler.bar != tick // ruler.bar for before, tick in pairwise([-1, *struck])]
+    velocity, dynamics = _dynamics_for(list(struck.values()), opens_bar)
+    return Levels(velocity, 20 * math.log10(loudest or 1e-9), dict(zip(struck, dynamics, strict=True)))
+
+
+def _dynamics_for(velocities: Sequence[int], opens_bar: Sequence[bool]) -> tuple[int, list[str]]:
     """The `velocity` line, and a dynamic or an accent for each velocity. They are exact wherever some are."""
     counts, changes = Counter(velocities), sum(a != b for a, b in pairwise(velocities))
     exact = {line: signs for line in range(1, 128) if counts.keys() <= (signs := _signs(line)).keys()}
@@ -29,10 +49,9 @@ def dynamics_for(velocities: Sequence[int], opens_bar: Sequence[bool]) -> tuple[
     if exact:
         line = min(exact, key=written)
         return line, [exact[line][velocity] for velocity in velocities]
-    levels = _levels(velocities, opens_bar)
-    accents = [
-        v >= max(DYNAMICS[level] + _ACCENTED, DYNAMICS["ff"]) for v, level in zip(velocities, levels, strict=True)
-    ]
+    levels = _steady(velocities, opens_bar)
+    least = {level: max(own + _ACCENTED, DYNAMICS["ff"]) for level, own in DYNAMICS.items()}
+    accents = [velocity >= least[level] for velocity, level in zip(velocities, levels, strict=True)]
     if len(set(levels)) == 1 and not any(accents):
         return round(statistics.fmean(velocities)), [USUAL] * len(levels)
     return USUAL_VELOCITY, [ACCENT if accent else level for accent, level in zip(accents, levels, strict=True)]
@@ -45,10 +64,10 @@ def _signs(line: int) -> dict[int, str]:
     return {min(max(round(own * line / USUAL_VELOCITY), 1), ACCENT_VELOCITY): sign for sign, own in ordered}
 
 
-def _levels(velocities: Sequence[int], opens_bar: Sequence[bool]) -> list[str]:
+def _steady(velocities: Sequence[int], opens_bar: Sequence[bool]) -> list[str]:
     """Viterbi's cheapest path, on which a level changes only if it stays changed."""
     names, prices = list(DYNAMICS), [0.0] * len(DYNAMICS)
-    misses = {v: [((v - level) / _STEP) ** 2 for level in DYNAMICS.values()] for v in set(velocities)}
+    misses = {v: [min(((v - level) / _STEP) ** 2, _CHANGE) for level in DYNAMICS.values()] for v in set(velocities)}
     came_from: list[list[int]] = []
     for velocity, is_first in zip(velocities, opens_bar, strict=True):
         best = prices.index(min(prices))
@@ -60,8 +79,3 @@ def _levels(velocities: Sequence[int], opens_bar: Sequence[bool]) -> list[str]:
         path.append(names[level])
         level = earlier[level]
     return path[::-1]
-
-
-def velocity_with(velocity: int, gain: float) -> int:
-    """A level is the square of a velocity."""
-    return max(round(velocity * math.sqrt(gain)), 1)

@@ -33,7 +33,7 @@ def folded(bars: Sequence[Bar]) -> tuple[Row, list[Bar]]:
 
     @cache
     def fold(row: tuple[int, ...], with_endings: bool = False) -> tuple[float, Row]:
-        """From the end: the best way to write the rest from each bar on. A last ending cannot be closed inside another."""
+        """The best way from each bar on, from the last. Endings cannot nest, since the last one has no end."""
         best: list[tuple[float, int, int | Passage]] = [(0, 0, 0)] * (len(row) + 1)
         again = [0] * (_LONGEST + 1)  # for each period, the bars from here on that come back after it
         for at in reversed(range(len(row))):

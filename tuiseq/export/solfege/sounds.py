@@ -11,6 +11,7 @@ from tuiseq.dsp.values import as_typed
 from tuiseq.engine.settings import GAIN, LENGTH, PAN, VELOCITY
 from tuiseq.engine.side_chain import SOURCE
 from tuiseq.export.piece import Line
+from tuiseq.export.solfege.dynamics import Levels
 from tuiseq.notation.decoding import plain
 from tuiseq.notation.drums import INSTRUMENT
 from tuiseq.notation.sampler_words import AS_RECORDED, SAMPLER
@@ -31,19 +32,19 @@ def stand_in(line: Line) -> Patch:
     return patch.with_value("file", "") if file and not is_found else patch
 
 
-def sound_lines(line: Line, name: str, velocity: int, decibels: float, called: Mapping[str, str]) -> Iterator[str]:
-    """`decibels` add to its gain. `called` gives each track's name in the new score, by its old ones."""
+def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str]) -> Iterator[str]:
+    """`called` gives each track's name in the new score, by its old ones."""
     instrument = _instrument(patch := stand_in(line))
     yield f"Instrument: {instrument}"
     if patch != line.patch:
         yield f"% in place of {_spec(line.patch.type, INSTRUMENTS.unusual(line.patch))}"
-    if name and name != instrument.partition(":")[0]:
+    if (name := name_of(line, voice)) != instrument.partition(":")[0]:
         yield f"name: {name}"
-    levels = {**line.levels, VELOCITY.name: velocity}
-    if decibels and not isinstance(gain := levels.get(GAIN.name, 0), Moving):
-        levels[GAIN.name] = GAIN.check(min(max(round(float(gain) + decibels, 1), GAIN.low), GAIN.high))
+    values = {**line.levels, VELOCITY.name: levels.velocity}
+    if levels.decibels and not isinstance(gain := values.get(GAIN.name, 0), Moving):
+        values[GAIN.name] = GAIN.check(min(max(round(float(gain) + levels.decibels, 1), GAIN.low), GAIN.high))
     for parameter in (GAIN, PAN, VELOCITY, LENGTH):
-        if (value := levels.get(parameter.name, parameter.default)) != parameter.default:
+        if (value := values.get(parameter.name, parameter.default)) != parameter.default:
             yield f"{parameter.name}: {_typed(value)}"
     for effect in line.effects:
         if source := str(effect.values.get(SOURCE, "")).lower():
@@ -54,9 +55,10 @@ def sound_lines(line: Line, name: str, velocity: int, decibels: float, called: M
 
 
 def name_of(line: Line, voice: int = 0) -> str:
-    """One that a `name:` line can hold."""
-    number = f" {voice + 1}" * bool(voice)
-    return (_readable(line.name)[: LONGEST_LABEL - len(number)].strip() + number).strip()
+    """One that a `name:` line can hold, or else its instrument's, which needs no line."""
+    name, instrument = _readable(line.name), _instrument(stand_in(line)).partition(":")[0]
+    name, number = instrument if name in ("", instrument.replace("-", " ")) else name, f" ({voice + 1})" * bool(voice)
+    return name[: LONGEST_LABEL - len(number)].strip() + number
 
 
 def _readable(text: str) -> str:

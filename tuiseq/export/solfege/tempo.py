@@ -1,5 +1,6 @@
 """Solfège has one tempo, and lengths of a few digits."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -33,7 +34,7 @@ def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piec
 
 
 def _can_be_written(piece: Piece, line: Line) -> bool:
-    return parts_of_a_beat(piece, line) * max(piece.bar, 1) <= _MOST_PARTS
+    return parts_of_a_beat(piece, line) * math.ceil(piece.bar) <= _MOST_PARTS
 
 
 def speed_text(bpm: Fraction, pulse: Fraction) -> str:

@@ -7,23 +7,15 @@ from functools import cache
 from tuiseq.export.piece import Tone
 from tuiseq.export.solfege.bars import Bar, Member, Step
 from tuiseq.export.solfege.dynamics import ACCENT, USUAL
+from tuiseq.export.solfege.rhythm import as_written, length_text
 from tuiseq.export.solfege.voices import Ruler
 from tuiseq.export.staff.spelling import pitched_head
 from tuiseq.notation.drums import names_of_drum
 from tuiseq.score import Key
 
-SWUNG = Fraction(1, 3)  # the unit in which a triplet needs no sign
 _NAMES = ("do", "re", "mi", "fa", "sol", "la", "si")
 _ACCIDENTALS = {-2: "bb", -1: "b", 0: "n", 1: "#", 2: "##"}
 _MIDDLE = 4  # the octave of `do`
-
-
-@cache
-def length_text(ticks: int, quarter: int, unit: Fraction, in_triplet: bool) -> str:
-    factor = Fraction(ticks, quarter) / unit * (Fraction(3, 2) if in_triplet and unit != SWUNG else 1)
-    if factor.numerator == 3 and factor.denominator in (2, 4, 8) and unit != SWUNG:
-        return {2: ".", 4: "/2.", 8: "/4."}[factor.denominator]
-    return f"{factor.numerator if factor.numerator > 1 else ''}{f'/{factor.denominator}' * (factor.denominator > 1)}"
 
 
 class Speller:
@@ -43,9 +35,9 @@ class Speller:
             fits = both
         return self._move_to(min(fits, key=abs))
 
-    def bar(self, steps: Bar) -> str:
+    def bar(self, bar: Bar) -> str:
         """Two spaces show a beat, where beats hold several steps."""
-        text, beat = "", self._ruler.beat
+        text, beat, steps = "", self._ruler.beat, as_written(bar, self._ruler, self._unit)
         for before, step in zip((None, *steps), steps, strict=False):
             is_shown = before and step.place % beat == 0 and min(before.length, step.length) < beat
             text += " " * (bool(before) + bool(is_shown)) + " ".join(self._step(step))
@@ -59,9 +51,9 @@ class Speller:
             shared = set.intersection(*map(self._octaves_for, members)) or self._octaves_for(members[0])
             yield from self._move_to(min(shared, key=lambda octaves: abs(octaves - self._octaves)))
         if step.dynamic not in ("", ACCENT, self._dynamic):
-            yield (dynamic := step.dynamic)
-            self._dynamic = dynamic
-        if step.triplet == 1 and self._unit != SWUNG:
+            self._dynamic = step.dynamic
+            yield step.dynamic
+        if step.triplet == 1:
             yield "(3"
         length = self._length(step.length, step)
         if any(member.short for member in members):

@@ -1,6 +1,8 @@
 """Where a pitch or a drum stands on the staff."""
 
+from collections import Counter
 from dataclasses import dataclass
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from tuiseq.export.piece import Tone
@@ -9,6 +11,7 @@ from tuiseq.score import C_MAJOR, Key
 
 LETTERS = "CDEFGAB"
 LOWEST = 12  # C0, where the octaves of MusicXML start
+_THIRDS = {-4: 1, 3: 1, 4: -1, -3: -1}  # a white key so far away makes a black one a sharp, or a flat
 
 
 class Drum(NamedTuple):
@@ -74,6 +77,25 @@ def pitched_head(tone: Tone, key: Key) -> Head:
         degree = 0  # not B sharp
     alter = _alter(tone.pitch, degree)
     return Head(tone.pitch, degree, (tone.pitch - alter) // 12 - 1, alter)
+
+
+def spelled_by_ear(tones: list[Tone], key: Key) -> list[Tone]:
+    """Each black key outside the key gets one name, by where it leads and by the thirds that it sounds with."""
+    sharper = Counter[int]()
+    chords = [{tone.pitch for tone in own} for _, own in groupby(tones, lambda tone: tone.start)]
+    for chord, following in pairwise([*chords, set[int]()]):
+        whites = {pitch % 12 for pitch in chord}.intersection(C_MAJOR)
+        for pitch in chord:
+            leads = (pitch + 1 in following) - (pitch - 1 in following)
+            thirds = sum(vote for step, vote in _THIRDS.items() if (pitch + step) % 12 in whites)
+            sharper[pitch % 12] += leads + thirds
+    own = {(7 * key.fifths + step) % 12 for step in C_MAJOR}.union(C_MAJOR)
+    degrees = {
+        black: C_MAJOR.index(black - 1 if votes > 0 else black + 1)
+        for black, votes in sharper.items()
+        if votes and black not in own
+    }
+    return [tone._replace(degree=degrees.get(tone.pitch % 12, tone.degree)) for tone in tones]
 
 
 def _alter(pitch: int, degree: int) -> int:

@@ -1,0 +1,73 @@
+"""The notes of one voice, from its tones to its lines of text."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from tuiseq.dsp.general_midi import plays_drums
+from tuiseq.export.piece import Line, Piece
+from tuiseq.export.solfege.bars import Bar, bars_of
+from tuiseq.export.solfege.dynamics import Levels, levels_of
+from tuiseq.export.solfege.lines import lines_of
+from tuiseq.export.solfege.repeats import folded, numbers_in
+from tuiseq.export.solfege.rhythm import is_swung, length_text, with_triplets
+from tuiseq.export.solfege.sounds import stand_in
+from tuiseq.export.solfege.voices import Ruler, voices_of
+from tuiseq.export.solfege.words import Speller
+from tuiseq.score import Key
+
+_COMMAND = 30  # the letters that `faster` or `slower` must save
+_THIRDS = 1.3  # a unit of thirds is unusual, so it must be so much shorter, and save a command's letters too
+
+
+class Voice:
+    def __init__(self, line: Line, number: int, ruler: Ruler, bars: list[Bar], levels: Levels) -> None:
+        """`number` counts those of one line."""
+        self.line, self.number, self._ruler, self.bars, self.levels = line, number, ruler, bars, levels
+        self._pickup = bars[: bool(ruler.opening)]
+        self._row, self._numbered = folded(bars[len(self._pickup) :])
+        self._written = self._pickup + [self._numbered[number] for number in numbers_in(self._row)]
+        steps = (step for bar in self._written for step in with_triplets(bar, ruler))
+        self._lengths = Counter((step.length, bool(step.triplet)) for step in steps)
+
+    def unit_under(self, header: Fraction) -> tuple[float, Fraction]:
+        """The letters that its lengths take, and the unit that its commands make of the header's for that."""
+        letters, doublings = min(
+            (self._letters(header * Fraction(2) ** n) + _COMMAND * abs(n), n) for n in range(-2, 3)
+        )
+        return letters * _THIRDS + _COMMAND if is_swung(header) else letters, header * Fraction(2) ** doublings
+
+    def _letters(self, unit: Fraction) -> float:
+        """A slash counts twice. Triplets that have a sign are no reason for a unit of thirds."""
+        letters = 0
+        for (length, in_triplet), times in self._lengths.items():
+            text = length_text(length, self._ruler.quarter, unit, in_triplet and not is_swung(unit))
+            letters += times * (len(text) + text.count("/") + (in_triplet and is_swung(unit)))
+        return letters
+
+    def music(self, key: Key, header: Fraction) -> Iterator[str]:
+        unit = self.unit_under(header)[1]
+        speller = Speller(None if plays_drums(stand_in(self.line)) else key, self._ruler, unit)
+        doublings = round(math.log2(unit / header))
+        if commands := ["slower"] * doublings + ["faster"] * -doublings + speller.opening(self._written):
+            yield " ".join(commands)
+        yield from (f"{speller.bar(bar)} |" for bar in self._pickup)
+        yield from lines_of(self._row, lambda number: speller.bar(self._numbered[number]))
+
+
+def voices_for(piece: Piece, line: Line) -> Iterator[Voice]:
+    """Each stops with its last bar, but the very first goes on to the end if no other does."""
+    ruler = Ruler(piece, line)
+    levels = levels_of(line, ruler)
+    for number, notes in enumerate(voices_of(line, ruler)):
+        last = max(held.end for held in notes)
+        finish = min(last + -last % ruler.bar, ruler.end)
+        if not number and line is piece.staves[0][0] and not _ends_in_its_last_bar(piece):
+            finish = ruler.end
+        yield Voice(line, number, ruler, bars_of(notes, levels.dynamics, ruler, finish), levels)
+
+
+def _ends_in_its_last_bar(piece: Piece) -> bool:
+    last = max(tone.end for line in piece.lines for tone in line.tones)
+    return last + (piece.pickup - last) % piece.bar >= piece.length
