@@ -39,11 +39,11 @@ class Voice:
         return letters * _THIRDS + _COMMAND if is_swung(header) else letters, header * Fraction(2) ** doublings
 
     def _letters(self, unit: Fraction) -> float:
-        """A slash counts twice. Triplets that have a sign are no reason for a unit of thirds."""
+        """A ratio counts for more. Triplets that have a sign are no reason for a unit of thirds."""
         letters = 0
         for (length, in_triplet), times in self._lengths.items():
             text = length_text(length, self._ruler.quarter, unit, in_triplet and not is_swung(unit))
-            letters += times * (len(text) + text.count("/") + (in_triplet and is_swung(unit)))
+            letters += times * (len(text) + 2 * ("/" in text[1:]) + (in_triplet and is_swung(unit)))
         return letters
 
     def music(self, key: Key, header: Fraction) -> Iterator[str]:

@@ -25,6 +25,8 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
         raise InputError(f"error: at one tempo, {limits.TOO_LONG}; ask for fewer --bars")
     if piece.length / piece.bar * len(piece.lines) > MOST_BARS:
         raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
+    if [line.name for line in piece.lines] == [piece.title]:
+        piece = replace(piece, staves=[[replace(piece.lines[0], name="")]])
     staves = [[voice for line in staff for voice in voices_for(piece, line)] for staff in piece.staves]
     voices = [voice for staff in staves for voice in staff]
     unit = min(_UNITS, key=lambda header: sum(voice.unit_under(header)[0] for voice in voices))
@@ -34,7 +36,7 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
         text += ["", *sound_lines(voice.line, voice.number, voice.levels, called), *voice.music(piece.key, unit)]
     sources = {str(effect.values.get(SOURCE, "")) for line in piece.lines for effect in line.effects}
     left_out += [f"the duck that follows {name}" for name in sorted(sources) if name and name.lower() not in called]
-    left_out += [f"the samples of {line.name}" for line in piece.lines if stand_in(line) != line.patch]
+    left_out += [f"the samples of {name_of(line)}" for line in piece.lines if stand_in(line) != line.patch]
     if left_out:
         warnings.append(f"the score leaves out {', '.join(left_out)}")
     data = "\n".join([*text, ""]).encode()
