@@ -13,6 +13,7 @@ from tests.sets import open_set
 from tuiseq.disk import places
 from tuiseq.disk.scores import ReadOptions, read_data, scores_in
 from tuiseq.export.exporting import encode, export
+from tuiseq.liveset.liveset import LiveSet
 from tuiseq.notation import limits
 from tuiseq.score import InputError
 from tuiseq.score.stretches import written_out
@@ -29,7 +30,7 @@ def read(data, name="back.solfege"):
 
 def written(source, bars=None, suffix=".solfege"):
     warnings = []
-    return encode(open_set(Path(source)), suffix, None, warnings, bars)[0].decode(), warnings
+    return encode(LiveSet([Path(source)]), suffix, None, warnings, bars)[0].decode(), warnings
 
 
 def music(text):

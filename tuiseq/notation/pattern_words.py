@@ -1,6 +1,7 @@
 """What the words of a pattern mean in a score: notes, degrees, chords and drums."""
 
 import re
+from collections.abc import Set
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -87,8 +88,8 @@ def _drum_name(word: str) -> str:
     return re.sub(r":[0-9]+$", "", word).lower()
 
 
-def names_a_drum(pattern: Pattern) -> bool:
-    return any(_drum_name(word) in ONLY_DRUMS for word in {word.text for word in pattern.words})
+def names_a_drum(pattern: Pattern, among: Set[str] = ONLY_DRUMS) -> bool:
+    return any(_drum_name(word) in among for word in {word.text for word in pattern.words})
 
 
 def tuned(

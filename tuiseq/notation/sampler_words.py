@@ -3,7 +3,7 @@
 import re
 
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.drums import DRUMS, SAMPLED, names_of_drum
+from tuiseq.notation.drums import COMMON, DRUMS, names_of_drum
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
 
@@ -44,7 +44,7 @@ class SamplerWords:
             problem = Problem.of(refusal)
             raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
         name = word.partition(":")[0].lower()
-        drum = SAMPLED.get(name) or (DRUMS["bd"] if names_a_kick(name) else None)
+        drum = COMMON.get(name) or (DRUMS["bd"] if names_a_kick(name) else None)
         return Sample(file, drum or AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
 
     def numbered(self, number: int, degree: int) -> Sample:

@@ -39,11 +39,13 @@ class Voice:
         return letters * _THIRDS + _COMMAND if is_swung(header) else letters, header * Fraction(2) ** doublings
 
     def _letters(self, unit: Fraction) -> float:
-        """A ratio counts for more. Triplets that have a sign are no reason for a unit of thirds."""
+        """Ratios and small fractions count for more. Triplets with a sign are no reason for a unit of thirds."""
         letters = 0
         for (length, in_triplet), times in self._lengths.items():
             text = length_text(length, self._ruler.quarter, unit, in_triplet and not is_swung(unit))
-            letters += times * (len(text) + 2 * ("/" in text[1:]) + (in_triplet and is_swung(unit)))
+            parts = int(text.partition("/")[2].rstrip(".") or 1)
+            riddle = 2 * ("/" in text[1:]) + max(parts - 1, 1).bit_length() - 1
+            letters += times * (len(text) + riddle + (in_triplet and is_swung(unit)))
         return letters
 
     def music(self, key: Key, header: Fraction) -> Iterator[str]:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from tuiseq.dsp.general_midi import GM, NAMES
 from tuiseq.export.piece import Piece, Tone
 from tuiseq.export.staff.repeats import Bar
 from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters
@@ -64,9 +65,10 @@ def _add_all(parent: Element, tag: str, **children: object) -> Element:
 def _describe(entry: Element, staff: Staff, number: int) -> None:
     _add(entry, "part-name", staff.name)
     drums = sorted({head.pitch for bars in staff.voices for marks in bars for mark in marks for head in mark.heads})
+    own = NAMES[staff.line.program] if staff.line.instrument == GM else staff.line.instrument
     sounds = drums if staff.line.drums else [0]
     for pitch in sounds:
-        name = DRUMS.get(pitch, OTHER_DRUM).name if staff.line.drums else staff.line.instrument
+        name = DRUMS.get(pitch, OTHER_DRUM).name if staff.line.drums else own
         _add_all(entry, "score-instrument", instrument_name=name).set("id", f"P{number}-I{pitch}")
     for pitch in sounds:
         midi = (

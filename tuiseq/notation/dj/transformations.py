@@ -7,6 +7,7 @@ from tuiseq.notation.dj.settings import effect_spec, only_part
 from tuiseq.notation.dj.tree import ONE, Bars, Changed, Effected, Part, Size, Tone
 from tuiseq.notation.dj.values import Atom, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
+from tuiseq.notation.drums import COMMON, ONLY_DRUMS
 from tuiseq.notation.keys import read_key
 from tuiseq.notation.pattern_words import names_a_drum, pattern_in
 from tuiseq.notation.problem import Problem
@@ -92,7 +93,7 @@ def _chord_of(reader: Reader, value: Value) -> Part:
 def pattern(reader: Reader, fields: Fields) -> Part:
     text, length = fields.word(1, 'a pattern in quotes, such as "bd*4"'), tree.BAR * fields.amount("bars", 1)
     read = pattern_in(text.name, text.offset)
-    reader.instruments.drums_named |= names_a_drum(read)
+    reader.instruments.drums_named |= names_a_drum(read, ONLY_DRUMS & COMMON.keys())
     bars = Bars(length, Size(1, 1, patterns=1), read, text.offset)
     return tree.used(bars, text.span.uses) if length else tree.rest(length)
 
