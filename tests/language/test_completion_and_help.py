@@ -6,6 +6,7 @@ import soundfile
 from tests.language.cursor import at_cursor, rewritten
 from tests.measure import sine
 from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.dsp.general_midi import NAMES
 from tuiseq.language.document import Document
 from tuiseq.notation.drums import DRUMS
 from tuiseq.note_effects.catalog import ALL_EFFECTS
@@ -76,7 +77,7 @@ def test_the_first_completion(notation, marked, completed):
 @pytest.mark.parametrize(
     ("marked", "declared"),
     [
-        ("Instrument: ¦", INSTRUMENTS.by_name),
+        ("Instrument: ¦", dict.fromkeys([*INSTRUMENTS.by_name, *NAMES])),
         ("Effect: ¦", ALL_EFFECTS.by_name),
         ("Key: C ¦", SCALES),
         ('Instrument: drums\n"¦"', DRUMS),

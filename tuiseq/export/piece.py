@@ -148,7 +148,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
     loose = set()
     for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
-        exact = as_exported(keyed := as_keyed(scores[part]), part.data or b"")
+        exact = as_exported(keyed := as_keyed(scores[part]), part.version.content if part.version else b"")
         scores[part] = exact or keyed
         loose |= set() if exact else {part}
     keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]

@@ -1,5 +1,6 @@
 """The list of instruments, with the programs of the track's bank."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,10 +9,11 @@ from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.listing import listed_programs
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.dsp.general_midi import GM
+from tuiseq.dsp.general_midi import GM, NAMES, plays_drums
 from tuiseq.ui.pickers import Item, Picker
 
 AS_WRITTEN = "as written"
+_FAMILIES = "lead|pad|fx|piano|organ|guitar|bass|sax|brass|strings?|harp|trumpet|horn|voice|flute|bells?|tom|cymbal"
 
 Chosen = str | tuple[int, int]  # an instrument's name, or a bank and a program
 
@@ -36,6 +38,16 @@ def patch_for(answer: Chosen, chosen: Patch | None, heard: Patch | None) -> Patc
         patch = _as_gm(heard)
         return replace(patch, values={**patch.values, "bank": answer[0], "program": answer[1]})
     return None if answer == AS_WRITTEN else chosen if chosen and chosen.type == answer else INSTRUMENTS.patch(answer)
+
+
+def short_name(patch: Patch) -> str:
+    """For `gm`, the word of its program's name that tells the most."""
+    if patch.type != GM or not isinstance(program := patch.values["program"], int):
+        return patch.type
+    if plays_drums(patch):
+        return "gm drums"
+    family = re.search(rf"\b(?:{_FAMILIES})\b", NAMES[program])
+    return family[0] if family else NAMES[program]
 
 
 def _as_gm(patch: Patch | None) -> Patch:

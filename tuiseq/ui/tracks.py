@@ -6,7 +6,7 @@ from pathlib import Path
 from textual.geometry import Region
 
 from tuiseq.ui.canvas import Canvas, button
-from tuiseq.ui.instrument_picker import instrument_picker, patch_for
+from tuiseq.ui.instrument_picker import instrument_picker, patch_for, short_name
 from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.meters import Needles, meter
 from tuiseq.ui.rows import Row, fitted
@@ -112,7 +112,7 @@ class TrackList(Canvas):
     def _row(self, channel: Channel, width: int) -> Row:
         selected, waiting = channel is self.state.selected, waiting_switches(self.state, channel)
         instrument, heard = self.state.instrument_of(channel), self.state.heard(channel)
-        kind = instrument.type if instrument else "samples" * channel.sampled
+        kind = short_name(instrument) if instrument else "samples" * channel.sampled
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
         number, blank = channel.number, channel.part and channel.part.is_blank
         broken, silent = channel.part and channel.part.reading.errors and not blank, heard.muted or heard.resting

@@ -33,9 +33,8 @@ class Voice:
 
     def unit_under(self, header: Fraction) -> tuple[float, Fraction]:
         """The letters that its lengths take, and the unit that its commands make of the header's for that."""
-        letters, doublings = min(
-            (self._letters(header * Fraction(2) ** n) + _COMMAND * abs(n), n) for n in range(-2, 3)
-        )
+        choices = range(0 if is_swung(header) else -2, 3)  # halves of thirds would save strokes, and read as riddles
+        letters, doublings = min((self._letters(header * Fraction(2) ** n) + _COMMAND * abs(n), n) for n in choices)
         return letters * _THIRDS + _COMMAND if is_swung(header) else letters, header * Fraction(2) ** doublings
 
     def _letters(self, unit: Fraction) -> float:

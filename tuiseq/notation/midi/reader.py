@@ -42,6 +42,8 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
         _voice(name, part, strokes, channels, file.ticks, context.sounds.programs())
         for name, (part, strokes) in zip(names, parts.items(), strict=True)
     ]
+    if len(voices) > 1:  # or every track would be called after the file
+        voices = [replace(voice, lines={**voice.lines, "name": voice.name}) for voice in voices]
     (_, bpm), *changes = conductor.tempos
     end, marked = last / file.ticks, max(file.ends) / file.ticks
     length = marked if end < marked <= end + _MOST_SILENT_BARS * conductor.bar else end
