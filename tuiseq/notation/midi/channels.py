@@ -114,11 +114,10 @@ class Channels:
             stroke = next((other for other in held.values() if other.lifted is None), None)
         if stroke is None:
             return
-        if stroke.owed and (stroke.lifted is not None or stroke.start == tick):
+        if stroke.owed and stroke.start == tick:  # it is the end of the one before, written too late
             stroke.owed -= 1
-        elif stroke.lifted is not None:
-            return
-        if stroke.start < tick or not stroke.owed:
+        else:
+            stroke.owed -= stroke.lifted is not None
             channel.lift(stroke, tick)
 
     def _control(self, tick: int, channel: Channel, control: int, value: int) -> None:

@@ -1,0 +1,205 @@
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from tests.midi_files import END, control, duet, meta, midi, note, off, on, program, tempo, track
+from tuiseq.disk.scores import ReadOptions, read_data
+from tuiseq.score import Key
+from tuiseq.score.as_json import reading_as_json
+
+TUNE = [*note(60, 0), *note(62, 1)]
+TUNE_READ = [(0, 1, 60), (1, 1, 62)]
+
+
+def read(data, name="a.mid"):
+    return read_data(data, Path(name), ReadOptions())
+
+
+def score_of(*events):
+    return read(midi(track(*events))).score
+
+
+def notes_of(score):
+    return [(one.start, one.duration, one.pitch) for voice in score.voices for one in voice.notes]
+
+
+def test_each_track_channel_and_program_is_a_voice():
+    first = track((0, meta(3, b"Solo")), (0, program(73)), *note(72, 0, velocity=37))
+    second = track(*note(36, 0, channel=9), *note(40, 0, channel=1), (1, program(33, 1)), *note(41, 1, channel=1))
+    score = read(midi(track((0, meta(3, b"Air"))), first, second)).score
+    assert score.title == "Air" and score.voices[0].notes[0].velocity == 37
+    assert [(voice.lines["name"], voice.instrument, voice.notes[0].pitch) for voice in score.voices] == [
+        ("Solo", "gm:program=flute", 72),
+        ("acoustic grand piano", "gm:program=acoustic-grand-piano", 40),
+        ("electric bass finger", "gm:program=electric-bass-finger", 41),
+        ("drums", "gm:bank=128,program=0", 36),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("setting", "instrument"),
+    [
+        ([control(0, 8), program(24)], "gm:bank=8,program=acoustic-guitar-nylon"),
+        ([program(56), control(0, 8)], "gm:program=trumpet"),
+        ([control(0, 121), program(56)], "gm:program=trumpet"),
+        ([control(0, 127), program(25)], "gm:bank=128,program=25"),
+        ([b"\xf0\x0a\x41\x10\x42\x12\x40\x11\x15\x02\x18\xf7"], "gm:bank=128,program=0"),
+    ],
+)
+def test_banks_and_other_drum_parts(setting, instrument):
+    assert score_of(*((0, one) for one in setting), *TUNE).voices[0].instrument == instrument
+
+
+def test_tempo_changes_give_the_times_in_seconds():
+    report = reading_as_json(read(midi(track((0, tempo(90)), (1, tempo(30))), track(*TUNE, *note(64, 2)))))
+    assert (report["format"], report["bpm"]) == ("midi", 90)
+    assert [one["start"] for one in report["voices"][0]["notes"]] == pytest.approx([0, 2 / 3, 8 / 3])
+
+
+def test_time_code_counts_seconds_whatever_the_tempo():
+    score = read(midi(track((0, tempo(30)), *TUNE), division=0xE804)).score
+    assert score.seconds == 2
+
+
+def test_metre_pickup_and_key():
+    signs = (0, meta(0x58, b"\1\2\x18\x08")), (1, meta(0x58, b"\3\2")), (0, meta(0x59, b"\xfd\1"))
+    reading = read(midi(track(*signs, *note(60, 0, 7))))
+    assert (reading.score.meter, reading.score.pickup, reading.score.key) == ((3, 4), 1, Key(-3, True))
+    assert not reading.diagnostics
+    assert score_of(*(event for n, pitch in enumerate((66, 61, 69, 62)) for event in note(pitch, n))).key == Key(2)
+
+
+def test_the_pedal_holds_notes_until_it_rises_or_they_are_struck_again():
+    score = score_of((0, control(64, 127)), *TUNE, *note(60, 2), (4, control(64, 0)), *note(65, 4))
+    assert notes_of(score) == [(0, 2, 60), (1, 3, 62), (2, 2, 60), (4, 1, 65)]
+    assert [one.duration for one in score.voices[0].keyed] == [1] * 4
+
+
+def test_volume_and_pan_are_lines_and_their_changes_are_levels():
+    still = score_of((0, control(7, 127)), (0.5, control(7, 50)), (0.5, control(10, 0)), *note(60, 1)).voices[0]
+    assert (still.lines, still.levels) == ({"gain": -12, "pan": -100}, ())
+    moving = score_of(*note(60, 0, 4), (1, control(11, 64)), (2, control(10, 127)), (3, control(121, 0))).voices[0]
+    assert (moving.lines, moving.levels) == ({}, ((0, 0, 0), (1, -11.9, 0), (2, -11.9, 100), (3, 0, 100)))
+
+
+def test_a_full_piece_is_turned_down_as_a_whole():
+    chord = track(*(event for pitch in range(20, 110) for event in note(pitch, 0)))
+    score = read(midi(chord, track((0, control(7, 50, 1)), *note(60, 2, channel=1)))).score
+    assert [voice.lines["gain"] for voice in score.voices] == [-10, -22]
+
+
+def test_what_is_left_out_is_said_once():
+    bends = [(beat, b"\xe0\0\x50") for beat in (0, 1)]
+    others = (0, control(91, 0)), (0, control(1, 9)), (0, meta(5, b"la")), (1, meta(0x58, b"\7\3\x18\x08"))
+    (warning,) = read(midi(track(*TUNE, *bends, *others))).diagnostics
+    left_out = "pitch bend, the modulation wheel, changes of metre (every bar is 4/4), lyrics"
+    assert warning.message == f"tuiseq leaves out its {left_out}"
+
+
+@pytest.mark.parametrize(
+    ("events", "wanted"),
+    [
+        ([(0, on(60)), (1, on(60)), (2, off(60)), (3, on(60)), (4, off(60))], [(0, 1, 60), (1, 1, 60), (3, 1, 60)]),
+        ([(0, on(60)), (1, on(60)), (1, off(60)), (2, off(60))], [(0, 1, 60), (1, 1, 60)]),
+        ([(0, on(60)), (1, on(60)), (2, off(60)), (3, off(60))], [(0, 1, 60), (1, 2, 60)]),
+        ([(0, on(60)), (0, on(60)), (1, off(60)), (2, off(60))], [(0, 2, 60)]),
+        ([(0, on(60)), *note(62, 2)], [(0, 3, 60), (2, 1, 62)]),
+        ([(0, on(60)), (2, control(123, 0)), *note(62, 3)], [(0, 2, 60), (3, 1, 62)]),
+        ([(0, on(60)), (0, off(60)), (1, off(60)), (1, off(9))], [(0, Fraction(1, 16), 60)]),
+        ([(0, on(60)), (1, on(60, 0))], [(0, 1, 60)]),
+        ([(0, on(60)), (1, b"\x3c\0"), (1, meta(1, b"x")), (1, b"\x3e\x40"), (2, b"\x3e\0")], TUNE_READ),
+    ],
+)
+def test_every_note_gets_an_end(events, wanted):
+    assert notes_of(score_of(*events)) == wanted
+
+
+def with_length(data, length):
+    return data[:4] + length.to_bytes(4) + data[8:]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        midi(track(*TUNE), kind=0),
+        midi(track(*TUNE), kind=2),
+        midi(track(*TUNE)) + b"\x1a" * 77 + b"MTrk rubbish",
+        b"RIFF\0\0\0\0RMIDdata\0\0\0\0" + midi(track(*TUNE)) + b"LIST\4\0\0\0INFO",
+        bytes(128) + midi(track(*TUNE)),
+        midi(b"XFIH\0\0\0\2ab", track(*TUNE), count=1),
+        midi(track(), track(*TUNE), count=1),
+        midi(track(*TUNE, end=b"")),
+        midi(track(*TUNE, end=END + b"\x90junk")),
+        *(midi(with_length(track(), length), track(*TUNE)) for length in (0, 2, 9, 2**32 - 1)),
+        midi(track((0, on(60, 200)), (1, off(60)), (0, control(7, 255)), *note(62, 1))),
+        midi(track(*TUNE, (0, meta(0x59, b"\x40\x09")), (0, meta(0x51, b"\1")), (0, meta(0x58, b"\0\xff\0\0")))),
+        midi(track(*TUNE, (0, meta(0x51, bytes(3))), (0, meta(0x60, b"?")), (1, b"\xf8"), (9000, control(7, 0)))),
+    ],
+    ids=lambda data: f"{len(data)}",
+)
+def test_a_sloppy_file_plays_as_it_was_meant(data):
+    reading = read(data, "a.kar")
+    assert (notes_of(reading.score), reading.score.seconds, reading.diagnostics) == (TUNE_READ, 1, ())
+
+
+def test_a_file_that_breaks_off_plays_and_says_where():
+    reading = read(midi(track(*TUNE, *note(64, 2)), count=2)[:-10])
+    assert notes_of(reading.score) == TUNE_READ
+    assert reading.diagnostics[0].hint == "track 1 breaks off at byte 38; it has 1 of its 2 tracks"
+
+
+@pytest.mark.parametrize(
+    ("data", "error"),
+    [
+        (b"MThd\0\0\0\6\0", "this is not a MIDI file, or its header is damaged"),
+        (bytes(50), "this is not a MIDI file, or its header is damaged"),
+        (midi(track(*TUNE), division=0), "this MIDI file is damaged: its header gives a beat no ticks"),
+        (midi(track(), track(), kind=2), "this MIDI file is of type 2, which holds separate patterns"),
+        (midi(track((0, tempo(90)))), "there are no notes in this MIDI file"),
+        (midi(track(*note(60, 50_000))), "the music lasts more than 6 hours"),
+        (midi(*[track(*TUNE)] * 257), "the score has more than 256 voices"),
+    ],
+    ids=range(7),
+)
+def test_what_cannot_be_played_is_refused(data, error):
+    assert [found.message for found in read(data).errors] == [error]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *(("Flûte à bec", encoding) for encoding in ("utf-8", "cp1252", "utf-16")),
+        ("Spår ett", "cp1252"),
+        ("ピアノ右手", "cp932"),
+        ("피아노 연주", "cp949"),
+        ("钢琴主旋律", "gbk"),
+        ("鋼琴主旋律", "cp950"),
+        ("Скрипка соло", "cp1251"),
+    ],
+)
+def test_names_in_any_encoding(name, encoding):
+    assert score_of((0, meta(3, name.encode(encoding))), *TUNE).title == name
+
+
+def test_a_name_is_one_harmless_line_and_karaoke_has_its_own():
+    assert score_of((0, meta(3, b" a\x1b[2J\r\nb\0\0c")), *TUNE).title == "a\ufffd[2J b"
+    score = score_of(*((0, meta(1, text)) for text in (b"@KMIDI KARAOKE FILE", b"@TSong", b"@TAnon")), *TUNE)
+    assert (score.title, score.composer) == ("Song", "Anon")
+
+
+def test_content_counts_and_not_the_name():
+    assert (read(duet(), "-").notation, read(b"do re mi", "a.mid").notation) == ("midi", "solfege")
+
+
+def test_no_damage_gives_anything_but_a_score_or_an_error():
+    chance, read_well = random.Random(1), 0
+    for _ in range(600):
+        data = bytearray(duet())
+        for _ in range(chance.randint(1, 4)):
+            data[chance.randrange(len(data))] = chance.randrange(256)
+        reading = read(bytes(data))
+        assert bool(reading.errors) != bool(reading.score)
+        read_well += bool(reading.score)
+    assert read_well > 400
