@@ -7,11 +7,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import effects, instruments, library, live, patterns, reading, render, starting
+from benchmarks import effects, instruments, library, live, patterns, reading, render, soundfonts, starting
 from tests.servers import SoundServer
 
 GROUPS = {
     "render": render.against_csound,
+    "midi": soundfonts.against_fluidsynth,
+    "soundfont": soundfonts.large_bank,
     "effects": effects.against_pedalboard,
     "instruments": instruments.one_voice,
     "callback": live.callback,

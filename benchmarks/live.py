@@ -75,12 +75,12 @@ def callback(server):
 def playing(*arguments):
     Path("status.log").unlink(missing_ok=True)
     terminal = Terminal([sys.executable, "-m", "benchmarks.watched", "set", *arguments], **ROOT)
-    wait_for(lambda: Path("status.log").exists() and _log())
+    wait_for(lambda: Path("status.log").exists() and read_log())
     time.sleep(2)
     return terminal
 
 
-def _log():
+def read_log():
     return [Logged(*json.loads(line)) for line in Path("status.log").read_text().split("\n")[:-1]]
 
 
@@ -92,7 +92,7 @@ def delays_until(act, field):
         moments.append(time.monotonic())
         act(number)
     time.sleep(1)
-    changes = [new.time for old, new in itertools.pairwise(_log()) if getattr(old, field) != getattr(new, field)]
+    changes = [new.time for old, new in itertools.pairwise(read_log()) if getattr(old, field) != getattr(new, field)]
     return [1000 * (next(change for change in changes if change > moment) - moment) for moment in moments]
 
 
@@ -143,7 +143,7 @@ def resident_megabytes(pid):
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def _audio_process(terminal):
+def audio_process(terminal):
     children = " ".join(path.read_text() for path in Path(f"/proc/{terminal.process.pid}/task").glob("*/children"))
     return next(
         int(pid)
@@ -155,9 +155,9 @@ def _audio_process(terminal):
 def endurance(server):
     copy_set("demo", Path("set"))
     with playing("--quantize=now") as terminal:
-        sizes, pids = [], (terminal.process.pid, _audio_process(terminal))
+        sizes, pids = [], (terminal.process.pid, audio_process(terminal))
         for reloads in (500, 5500):
-            while _log()[-1].revision < reloads:
+            while read_log()[-1].revision < reloads:
                 for seed in range(100):
                     Path("set/big.solfege").write_text(score_text("solfege", 30, seed))
                     time.sleep(0.012)
@@ -168,9 +168,9 @@ def endurance(server):
         gaps = []
         for _ in range(5):
             killed = time.monotonic()
-            os.kill(_audio_process(terminal), signal.SIGKILL)
+            os.kill(audio_process(terminal), signal.SIGKILL)
             time.sleep(4)
-            gaps.append(next(entry.time for entry in _log() if entry.time > killed + 0.05) - killed)
+            gaps.append(next(entry.time for entry in read_log() if entry.time > killed + 0.05) - killed)
     yield Row(
         "From a killed audio process to sound, slowest of five", f"{max(gaps):.2f} s", "", "under 3 s", max(gaps) < 3
     )
@@ -192,7 +192,7 @@ def soak(server):
             if step % 15 == 0:
                 Path("set/big.solfege").write_text(score_text("solfege", 1000, step))
             time.sleep(max(began + (step + 1) / 30 - time.monotonic(), 0))
-        theirs, log = int(idle.communicate()[0]), _log()
+        theirs, log = int(idle.communicate()[0]), read_log()
     assert time.monotonic() - log[-1].time < 2 and log[-1].revision > SOAK_SECONDS
     ours = f"{log[-1].dropouts} underruns" + ", and voices shed" * any(entry.shedding for entry in log)
     yield Row(

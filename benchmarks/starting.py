@@ -11,13 +11,13 @@ from benchmarks.timing import TUISEQ, Row, medians, run
 from tuiseq.disk import places
 
 
-def _until_sound(server, **environment):
+def until_sound(server, *arguments, **environment):
     """Seconds from the start of `tuiseq` until the sink's recording has sound, and what the terminal showed."""
     time.sleep(1)
     with (server.folder / "heard").open("rb") as heard:
         heard.seek(heard.seek(0, 2) // 4 * 4)
         began = time.perf_counter()
-        with Terminal(TUISEQ, **environment) as terminal:
+        with Terminal([*TUISEQ, *arguments], **environment) as terminal:
             while not (abs(np.frombuffer(heard.read(1 << 16), "<f4")) > 1e-3).any():
                 assert terminal.process.poll() is None
                 time.sleep(0.005)
@@ -26,7 +26,7 @@ def _until_sound(server, **environment):
 
 def start(server):
     cache = {"XDG_CACHE_HOME": str(Path("cache").absolute())}
-    first, shown = _until_sound(server, **cache)
+    first, shown = until_sound(server, **cache)
     yield Row(
         "The first run ever, to first sound",
         f"{first:.1f} s",
@@ -34,7 +34,7 @@ def start(server):
         "under 20 s, with progress",
         first < 20 and b"Compiling" in shown,
     )
-    warm = statistics.median(_until_sound(server, **cache)[0] for _ in range(7))
+    warm = statistics.median(until_sound(server, **cache)[0] for _ in range(7))
     yield Row("Start to first sound, warm", f"{warm:.2f} s", "", "under 1.2 s", warm < 1.2)
     scores = places.bundled("scores")
     for what in (

@@ -17,6 +17,8 @@ from pathlib import Path
 import atheris
 import numpy as np
 
+import tuiseq.dsp.instruments.gm  # noqa: F401 (first, since numba cannot compile what is instrumented)
+
 with atheris.instrument_imports(
     include=[
         *(f"tuiseq.{name}" for name in ("pattern", "note_effects", "notation", "score", "disk", "saved", "export")),

@@ -159,6 +159,17 @@ def test_a_banks_own_modulators_follow_velocity():
     assert peak_hz(sound(bent, velocity=120)[0]) == pytest.approx(882, abs=0.1)
 
 
+def test_no_bank_is_louder_than_its_samples_at_full_volume():
+    assert level(sound(zone(STEADY, attenuation=-9000)), 0.1) == pytest.approx(8.35, abs=0.02)
+
+
+@pytest.mark.parametrize("mode", [0, 1])
+def test_only_a_note_that_loops_is_joined_halfway(mode):
+    own = player(bank(preset(zone(mode=mode)))).note(69, 1)
+    own.instrument.join(999)
+    assert own.play(0.05).any() == mode
+
+
 def test_a_note_cuts_off_its_exclusive_class():
     zones = [zone(keys=(key, key), exclusive=group) for key, group in ((57, 1), (69, 1), (81, 2))]
     audio = player(bank(preset(*zones))).note(57, 1).note(81, 1).note(69, 1, at=0.1).play(0.4)[0, 5000:]
@@ -178,7 +189,7 @@ def test_24_bits():
 
 def test_the_block_size_does_not_matter():
     own = zone(NOISE, mode=3, loop_start=100, loop_end=-32000, cutoff=8000, lfo_to_cutoff=900, vibrato_to_pitch=50)
-    data = bank(preset(own, zone(mode=0, delay=-8000, pan=99), zone(Sample(loop=(7, 10)), release=-4000)))
+    data = bank(preset(own, zone(mode=0, delay=-8000, cutoff=7000, end=-17), zone(Sample(loop=(7, 10)), release=-4000)))
     whole, *others = (player(data).note(80, 0.05).note(61, 0.1, 0.01).play(0.2, n) for n in (9999, 1, 64, 257))
     for other in others:
         np.testing.assert_allclose(other, whole, atol=1e-6)

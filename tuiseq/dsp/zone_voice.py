@@ -107,6 +107,7 @@ def _tick(s: Record, note: Record, age: float, rate: float) -> None:
     s.level_step = (coming - s.level) / TICK
     s.is_over |= max(coming, s.level) * abs(note.gain) < _INAUDIBLE and age > min(s.delay + s.attack, stop)
     s.is_looping = s.mode == LOOPS or (s.mode == LOOPS_WHILE_HELD and age < stop)
+    s.is_over |= not s.is_looping and s.position >= s.last * _ONE
     cents = lfo * s.lfo_to_pitch + shape * s.shape_to_pitch
     if s.vibrato_to_pitch:
         cents += _triangle(age, s.vibrato_delay, s.vibrato_rate) * s.vibrato_to_pitch
@@ -116,8 +117,8 @@ def _tick(s: Record, note: Record, age: float, rate: float) -> None:
         cutoff = clamp(s.cutoff + lfo * s.lfo_to_cutoff + shape * s.shape_to_cutoff, _LOWEST_CUTOFF, _OPEN)
         if not abs(cutoff - s.filtered_at) < 1:
             _tune_filter(s, cutoff, rate)
-        if abs(s.y1) + abs(s.y2) < 1e-20:
-            s.y1 = s.y2 = 0  # clear of denormal numbers
+        if not 1e-20 < abs(s.y1) + abs(s.y2) < 1e4:
+            s.y1 = s.y2 = 0  # clear of denormal numbers, and of a resonance that a quick sweep pumps up
 
 
 @inline
@@ -167,7 +168,6 @@ def _read(s: Record, table: Samples, tone: Samples, points: Samples) -> None:
         index = position >> 32
         if index >= s.last and not s.is_looping:
             tone[done:] = 0
-            s.is_over = 1
             break
         if position < clear_until and index > max(s.loop_first * s.has_looped, 0):
             count = len(tone) - done

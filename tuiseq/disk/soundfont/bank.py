@@ -16,8 +16,8 @@ from tuiseq.score import printable, quote
 
 INSTRUMENT, KEYS, VELOCITIES, SAMPLE = 41, 43, 44, 53  # generators
 MOST_ZONES = 8192  # of one preset
-_MOST_PAIRS = 1 << 18  # of a preset's zone and an instrument's, that are looked at
-_MOST_MODULATORS = 64  # of one zone
+_MOST_PAIRS = 1 << 16  # of a preset's zone and an instrument's, that are looked at
+_MOST_ROWS = 64  # of generators in one zone, and of modulators
 _IN_ROM, _COMPRESSED = 0x8000, 0x10
 _RATES = range(100, 768_001)
 
@@ -101,16 +101,17 @@ class Bank:
         for number, added in self._zones("p", preset.zones, INSTRUMENT):
             if number >= len(instruments) - 1:
                 raise damaged(f"{quote(preset.name)} names an instrument that is not there")
+            zones = range(instruments[number][1], instruments[number + 1][1])
+            if (pairs := pairs + len(zones)) > _MOST_PAIRS:
+                break
             if number not in inner:
-                inner[number] = list(
-                    self._zones("i", range(instruments[number][1], instruments[number + 1][1]), SAMPLE)
-                )
-            if (pairs := pairs + len(inner[number])) > _MOST_PAIRS or len(layers) > MOST_ZONES:
-                raise damaged(f"{quote(preset.name)} has more than {MOST_ZONES:,} zones")
+                inner[number] = list(self._zones("i", zones, SAMPLE))
             for sample, own in inner[number]:
                 keys, velocities = (_shared(own.range_of(one), added.range_of(one)) for one in (KEYS, VELOCITIES))
                 if keys and velocities and (header := self._sample(sample, preset)):
                     layers.append(Layer(keys, velocities, header, own, added))
+        if pairs > _MOST_PAIRS or len(layers) > MOST_ZONES:
+            raise BankError(f"{quote(preset.name)} has more than {MOST_ZONES:,} zones")
         return layers
 
     def _zones(self, level: str, zones: range, last: int) -> Iterator[tuple[int, Settings]]:
@@ -123,9 +124,9 @@ class Bank:
             (first, first_modulator), (after, after_modulator) = bags[zone : zone + 2]
             if not first <= after <= len(generators) or not first_modulator <= after_modulator <= len(modulators):
                 raise damaged(f"zone {zone} leads outside its table")
-            rows = modulators[first_modulator : min(after_modulator, first_modulator + _MOST_MODULATORS)]
+            rows = modulators[first_modulator : min(after_modulator, first_modulator + _MOST_ROWS)]
             own = Settings(
-                shared.generators | {number: value for number, value in generators[first:after] if number < 64},
+                shared.generators | dict(generators[first : min(after, first + _MOST_ROWS)]),
                 shared.modulators | {(source, target, second): amount for source, target, amount, second, _ in rows},
             )
             if last in own.generators:
@@ -152,7 +153,7 @@ def open_bank(path: Path) -> Bank:
     return _opened(path, stamp(path))
 
 
-@lru_cache(8)
+@lru_cache(32)
 def _opened(path: Path, version: object) -> Bank:
     try:
         require_regular(path)

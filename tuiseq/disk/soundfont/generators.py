@@ -11,6 +11,7 @@ _TARGETS = {generator.number: place for place, generator in enumerate(GENERATORS
 _VELOCITY_TO_LEVEL, _USUAL_AMOUNT = (0x0502, GENERATORS["attenuation"].number, 0), 960
 _VELOCITY_TO_CUTOFF = (0x0102, GENERATORS["cutoff"].number, 0x0C02)
 _SHORTEST_LOOP = 2
+_MOST_MODULATORS = 32  # each is worked out in the callback
 
 
 def zone_of(layer: Layer, frames: range) -> Zone:
@@ -51,4 +52,4 @@ def _modulators(layer: Layer) -> tuple[Modulator, ...]:
         Modulator(source, second, _TARGETS[target], amount)
         for (source, target, second), amount in amounts.items()
         if amount and source & 0xFF and target in _TARGETS
-    )
+    )[:_MOST_MODULATORS]

@@ -13,13 +13,14 @@ from tuiseq.dsp.kernel import Audio, Samples
 from tuiseq.dsp.parameters import Label, Number
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.zone_voice import STATE, play_zones
-from tuiseq.dsp.zones import GENERATORS, GUARD, LOOPS, Placing, Program, Selection, Zone, packed, source_value
+from tuiseq.dsp.zones import GENERATORS, GUARD, LOOPS, NO_LOOP, Placing, Program, Selection, Zone, packed, source_value
 
 MOST_LAYERS = 16  # zones that one note sounds
 _VALUES, _PLACING = struct.Struct(f"={len(GENERATORS)}d"), struct.Struct(f"={len(Placing._fields) + 1}q")
 _PLACING_AT = STATE.itemsize - 8 * (len(STATE.names or ()) - (STATE.names or ()).index(Placing._fields[0]))
 _LIMITS = list(GENERATORS.values())
-_RELEASE = list(GENERATORS).index("release")
+_RELEASE, _ATTENUATION = (list(GENERATORS).index(name) for name in ("release", "attenuation"))
+_SPARE_CENTIBELS = 42  # that a synthesizer's usual volume leaves for a bank to take back
 _SLOWEST = 1 / 4  # against its written pitch, at which a sample that does not loop is counted as a voice
 
 
@@ -85,6 +86,11 @@ class GeneralMidi(Instrument):
         self._serial = serial
         return serial, end
 
+    def join(self, missed: int) -> None:
+        """A hit that is over its start is not struck again."""
+        is_hit = (self._states["mode"][: self._count] == NO_LOOP) | (self.values["bank"] == DRUM_BANK)
+        self._states["is_over"][: self._count][is_hit & (self.notes["serial"] == self._serial)] = 1
+
     def rise(self, frames: int) -> float:
         """At its least, it leaves the bank's own attack as sharp as it is."""
         return super().rise(frames) * (self.values["attack"] != self.parameter("attack").default)
@@ -109,6 +115,7 @@ class GeneralMidi(Instrument):
         for target in {modulator.target for modulator in zone.modulators}:
             values[target] = min(max(values[target], _LIMITS[target].low), _LIMITS[target].high)
         values[_RELEASE] = max(values[_RELEASE], 1200 * math.log2(self.number("release") / 1000))
+        values[_ATTENUATION] = max(values[_ATTENUATION], 400 * math.log10(velocity / 127) - _SPARE_CENTIBELS)
         return values
 
     def _longest(self, placing: Placing, key: int) -> int:
