@@ -120,7 +120,7 @@ def test_a_whole_score(write):
         ("|: do re mi fa do re mi fa sol la si Do :|*3", ["|: |: do re mi fa :| sol la si Do :|*3"]),
         (
             "|: do re mi fa sol la si Do Do si la sol |1-2 re4 :|3 do4",
-            ["|: do re mi fa | sol la si Do | Do si la sol |1-2 re4 :|", "[3 do4 |"],
+            ["|: do re mi fa | sol la si Do | Do si la sol |1-2 re4 :|3", "do4 |"],
         ),
         ("do re mi fa6 sol3", ["do re mi fa - | fa4 - | fa sol3 |"]),
         ("octaveDown octaveDown si Do Si octaveUp Do", ["octaveDown octaveDown", "si Do Si octaveUp Do |"]),

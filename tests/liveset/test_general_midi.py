@@ -1,6 +1,7 @@
 """SoundFonts and MIDI files in a set."""
 
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -19,6 +20,7 @@ from tuiseq.disk import places
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.general_midi import NAMES, nearest_built_in
 from tuiseq.engine.settings import TrackSettings
+from tuiseq.export.exporting import export
 from tuiseq.library.database import Database
 from tuiseq.library.songs import Songs
 from tuiseq.library.takes import Takes
@@ -45,6 +47,7 @@ def test_every_name_is_a_program_with_a_built_in_near_it():
     assert len({INSTRUMENTS.parse(nearest_built_in(0, number)).type for number in range(128)}) > 15
     for name in ("Pad 2 (warm)", "gm_pad_warm", "pad-warm"):
         assert INSTRUMENTS.parse(f"{name}:release=9") == INSTRUMENTS.parse("gm:program=89,release=9")
+    assert INSTRUMENTS.parse("gm:bank=128,program=TR-808").values["program"] == 25
     assert INSTRUMENTS.parse("violin").type == "violin"
 
 
@@ -119,6 +122,40 @@ def test_slips_are_named(write, own_bank, line, remark):
     write("set/short.sf3", bank()[:999])
     (found,) = remarks(write("set/a.solfege", f"Instrument: gm\n{line}\nla"))
     assert remark in found
+
+
+def test_notes_that_a_program_cannot_play_are_named(write):
+    write("set/low.sf2", bank(preset(zone(keys=(24, 60)))))
+    (found,) = remarks(write("set/a.solfege", "Instrument: gm\noctave: -1\ndo Do Re Mi"))
+    assert found.endswith("3:7: warning: 'Tone' has no sound for D4, E4")
+
+
+def test_a_change_of_tempo_beside_other_files_is_told_of(write, own_bank):
+    paths = write("set/a.mid", midi(track(*note(69, 0, 8), (4, tempo(150))))), write("set/b.solfege", "do")
+    assert not remarks(paths[0]) and "the other files do not follow" in remarks(*paths)[0]
+
+
+def test_settings_follow_a_midi_file_that_was_renamed(write, own_bank):
+    write("set/a.mid", duet())
+    write("set/other.mid", midi(track(*note(50, 0))))
+    write("set/tuiseq.toml", 'version = 1\n[tracks."a.mid:2"]\ngain = -9')
+    open_set(Path("set")).settings.save()
+    Path("set/a.mid").rename("set/z.mid")
+    liveset = open_set(Path("set"))
+    assert list(liveset.parts) == ["z.mid"] and liveset.mix.track(liveset.settings.keys_of("z.mid")[1]).gain == -9
+
+
+def test_an_exported_score_keeps_its_bank_and_spares_the_one_before(write, own_bank):
+    liveset = open_set(write("set/a.solfege", "Instrument: trumpet:file=own\nla"))
+    export(liveset, output := write("out/b.solfege", "do % mine"))
+    assert Path("out/deleted/b.solfege").read_text() == "do % mine" and round(peak_hz(heard(output))) == 882
+    assert not export(liveset, output).warnings
+
+
+def test_a_long_score_has_the_numbers_of_its_bars(write):
+    text = "|: do4 | re4 | mi4 | fa4 :|*5 " + "sol4 | la4 | si4 | Do4 | Re4"
+    export(open_set(write("a.solfege", text)), Path("b.solfege"))
+    assert re.findall(r"% (\d+)", Path("b.solfege").read_text()) == ["1", "21", "25"]
 
 
 def test_the_music_goes_on_while_a_bank_is_broken_and_mended(write, own_bank):

@@ -84,6 +84,11 @@ def test_volume_and_pan_are_lines_and_their_changes_are_levels():
     assert (moving.lines, moving.levels) == ({}, ((0, 0, 0), (1, -11.9, 0), (2, -11.9, 100), (3, 0, 100)))
 
 
+def test_the_gain_is_that_of_most_notes():
+    voice = score_of((0, control(7, 50)), *TUNE, (2, control(7, 100)), *note(64, 2)).voices[0]
+    assert (voice.lines, voice.levels) == ({"gain": -12}, ((0, 0, 0), (2, 12, 0)))
+
+
 def test_a_full_piece_is_turned_down_as_a_whole():
     chord = track(*(event for pitch in range(20, 110) for event in note(pitch, 0)))
     score = read(midi(chord, track((0, control(7, 50, 1)), *note(60, 2, channel=1)))).score
@@ -147,13 +152,16 @@ def test_a_sloppy_file_plays_as_it_was_meant(data):
 def test_a_file_that_breaks_off_plays_and_says_where():
     reading = read(midi(track(*TUNE, *note(64, 2)), count=2)[:-10])
     assert notes_of(reading.score) == TUNE_READ
-    assert reading.diagnostics[0].hint == "track 1 breaks off at byte 38; it has 1 of its 2 tracks"
+    assert reading.diagnostics[0].hint == "track 1 breaks off at byte 38; it ends at byte 40, with 1 of its 2 tracks"
+    assert read(midi(track(*TUNE))[:-4]).diagnostics[0].hint == "track 1 breaks off at byte 38"
 
 
 @pytest.mark.parametrize(
     ("data", "error"),
     [
         (b"MThd\0\0\0\6\0", "this is not a MIDI file, or its header is damaged"),
+        (b"<html>Not found</html>", "this is not a MIDI file, or its header is damaged"),
+        (b"RIFF\0\0\0\0sfbk", "this is a SoundFont, and not a score"),
         (bytes(50), "this is not a MIDI file, or its header is damaged"),
         (midi(track(*TUNE), division=0), "this MIDI file is damaged: its header gives a beat no ticks"),
         (midi(track(), track(), kind=2), "this MIDI file is of type 2, which holds separate patterns"),
@@ -161,7 +169,7 @@ def test_a_file_that_breaks_off_plays_and_says_where():
         (midi(track(*note(60, 50_000))), "the music lasts more than 6 hours"),
         (midi(*[track(*TUNE)] * 257), "the score has more than 256 voices"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_what_cannot_be_played_is_refused(data, error):
     assert [found.message for found in read(data).errors] == [error]

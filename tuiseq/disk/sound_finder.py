@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
-from tuiseq.disk.places import DELETED
+from tuiseq.disk.places import DELETED, data_folder
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.soundfont.chunks import BankError
@@ -112,8 +112,8 @@ class SoundFinder:
         if (path := find_bank(name, self._folder)) is None and name:
             self.consulted[missing := self._folder / name] = None
             known = (one.name for one in banks_near(self._folder))
-            hint = did_you_mean(missing.name, known, "a path starts from the score's folder")
-            raise BankError(f"there is no bank {quote(missing.name)}{f' in {missing.parent}' * ('/' in name)}; {hint}")
+            hint = did_you_mean(missing.name, known, f"put it there, or in {data_folder()}")
+            raise BankError(f"there is no bank {quote(missing.name)} in {missing.parent.absolute()}; {hint}")
         if path is None:
             return None
         self.consulted[path] = stamp(path)

@@ -74,7 +74,9 @@ _SHORT |= {"epiano1": 4, "epiano2": 5, "clavi": 7, "organ": 16, "guitar": 24, "n
 _SHORT |= {"acoustic-guitar": 25, "jazz-guitar": 26, "electric-guitar": 27, "muted-guitar": 28, "bass": 32}
 _SHORT |= {"electric-bass": 33, "slap-bass": 36, "synth-bass": 38, "double-bass": 43, "pizzicato": 45, "harp": 46}
 _SHORT |= {"strings": 48, "string-ensemble": 48, "synth-strings": 50, "choir": 52, "synth-choir": 54, "horn": 60}
-_SHORT |= {"brass": 61, "synth-brass": 62, "sax": 65, "saxophone": 65}
+_SHORT |= {"brass": 61, "synth-brass": 62, "sax": 65, "saxophone": 65, "rhodes": 4}
+_KIT_NAMES = {"standard": 0, "room": 8, "power": 16, "electronic": 24, "tr808": 25, "jazz": 32, "brush": 40}
+_KIT_NAMES |= {"orchestra": 48}
 
 
 def _squeezed(name: str) -> str:
@@ -108,13 +110,13 @@ class ProgramNumber(Number):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return *NAMES, *_SHORT
+        return *NAMES, *_SHORT, *_KIT_NAMES
 
     def parse(self, text: str) -> Value:
-        if (number := program_named(text)) is not None:
+        if (number := _KIT_NAMES.get(_squeezed(text), program_named(text))) is not None:
             return number
         if not text.strip()[:1].isalpha():
             return super().parse(text)
         nearest = difflib.get_close_matches(text.strip().lower()[:40], self.names, n=1)
-        advice = f"did you mean '{nearest[0]}'?" if nearest else "see: tuiseq list programs"
+        advice = f"did you mean '{nearest[0]}'?" if nearest else "any other goes by its number: tuiseq list programs"
         raise SettingError(f"there is no program {shown(text.strip())}; {advice}")

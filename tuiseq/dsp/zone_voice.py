@@ -107,7 +107,7 @@ def _tick(s: Record, note: Record, age: float, rate: float) -> None:
     s.level_step = (coming - s.level) / TICK
     s.is_over |= max(coming, s.level) * abs(note.gain) < _INAUDIBLE and age > min(s.delay + s.attack, stop)
     s.is_looping = s.mode == LOOPS or (s.mode == LOOPS_WHILE_HELD and age < stop)
-    s.is_over |= not s.is_looping and s.position >= s.last * _ONE
+    s.is_over |= not s.is_looping and s.position >= s.last * _ONE and abs(s.y1) + abs(s.y2) < _INAUDIBLE
     cents = lfo * s.lfo_to_pitch + shape * s.shape_to_pitch
     if s.vibrato_to_pitch:
         cents += _triangle(age, s.vibrato_delay, s.vibrato_rate) * s.vibrato_to_pitch
@@ -205,12 +205,14 @@ def play_zones(
         if not age:
             _begin(s, note, rate)
         done = 0
-        while done < frames and not s.is_over:
+        while done < frames:
             within = (age + done) % TICK
             if not within:
                 _tick(s, note, float(age + done), rate)
+            if s.is_over:
+                break
             tone = row[done : min(done + TICK - within, frames)]
-            if s.is_over or age + done - within + TICK <= s.delay:
+            if age + done - within + TICK <= s.delay:
                 tone[:] = 0
             else:
                 _read(s, table, tone, points)

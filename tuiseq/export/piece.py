@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
+from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.general_midi import GM, plays_drums
 from tuiseq.dsp.processor import Values
@@ -257,7 +258,10 @@ def _lines(
             feel = filter(_is_feel, (*heard.effects, *mix.master.under(sections[0].cast).effects))
             effects = *feel, *filter(_is_of_sound, heard.effects)
             own = sorted(own, key=lambda tone: tone[:3])
-            lines[number] = Line(as_title(name), heard.instrument, own, heard.lines, effects, lane.names)
+            patch = heard.instrument
+            if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
+                patch = patch.with_value("file", lasting_name(file, part.path.parent) or file)
+            lines[number] = Line(as_title(name), patch, own, heard.lines, effects, lane.names)
     return lines
 
 

@@ -11,7 +11,7 @@ from tuiseq.engine.side_chain import followers, is_called
 from tuiseq.liveset.played import lane_of, names_of
 from tuiseq.liveset.sampler_files import Loading
 from tuiseq.liveset.soundfonts import Banks
-from tuiseq.score import AUDIO, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span, did_you_mean, quote
+from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span, did_you_mean, quote
 
 _SHORTEST_LOOP_SECONDS = 1  # what is shorter is a hit, which may well ring into the next
 
@@ -50,7 +50,14 @@ def advice_for(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
         yield from (Advice(None, file, "error", why) for file, why in sampler_files.items() if isinstance(why, str))
         if mix.tempo and score.notation != AUDIO:
             yield from _overlaps(name, score, mix.tempo)
+        if score.notation == MIDI and len(files) > 1 and not mix.tempo and _leaves_its_tempo(score):
+            problem = "this changes its tempo, and the other files do not follow; give the set a tempo, as T does"
+            yield Advice(name, "", "warning", problem)
     yield from _lost_sources(files, mix)
+
+
+def _leaves_its_tempo(score: Score) -> bool:
+    return any(abs(score.steady(beat) - beat) > 0.1 for beat in (score.length, *(c.beat for c in score.tempo_changes)))
 
 
 def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:

@@ -10,8 +10,12 @@ from tuiseq.dsp.general_midi import DRUM_BANK, GM, NAMES
 from tuiseq.dsp.zones import Selection
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.advice import Advice, Playing, with_advice
-from tuiseq.liveset.soundfonts import banks_for, selections_in
-from tuiseq.score import MIDI, Reading, Score, quote
+from tuiseq.liveset.played import lane_of, note_effects_of
+from tuiseq.liveset.soundfonts import banks_for, selections_in, selections_of
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import MIDI, Reading, Score, Span, pitch_name, quote
+from tuiseq.score.model import in_range
+from tuiseq.score.stretches import possible_pitches
 
 
 def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
@@ -25,6 +29,29 @@ def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
                 said.add(found.problem)
                 is_written = selection in selections_in(one.tracks, one.score, Mix())
                 yield found._replace(file=name) if is_written or not selection.file else found
+        if one.banks and one.score.notation != MIDI:  # whose notes nobody here can mend
+            yield from _silent_notes(name, one, mix)
+
+
+def _silent_notes(name: str, one: Playing, mix: Mix) -> Iterator[Advice]:
+    """Many programs end where their real instrument does."""
+    for track, voice in zip(one.tracks, one.score.voices, strict=True):
+        heard = lane_of(track, voice).heard(mix.track(track))
+        if isinstance(octave := heard.lines["octave"], Moving) or note_effects_of(
+            track, voice, heard, mix.master.effects
+        ):
+            continue
+        for file, *numbers in selections_of(heard.instrument)[:1]:
+            if isinstance(bank := one.banks.get(file), Bank) and (layers := bank.layers(bank.preset_for(*numbers))):
+                keys = {key for span in {layer.keys for layer in layers} for key in span}
+                moved = {in_range(pitch + 12 * int(octave)) for pitch in possible_pitches(voice, 0, ())}
+                if silent := sorted(moved - keys):
+                    notes = ", ".join(map(pitch_name, silent[:4])) + ", …" * (len(silent) > 4)
+                    problem = f"{quote(bank.preset_for(*numbers).name)} has no sound for {notes}"
+                    places = (note.span for note in voice.notes if in_range(note.pitch + 12 * int(octave)) in silent)
+                    place = next(places, None) or Span(*[voice.patterns[0].notes.offset if voice.patterns else 0] * 2)
+                    reach = f"it runs from {pitch_name(min(keys))} to {pitch_name(max(keys))}"
+                    yield Advice(name, place, "warning", f"{problem}; {reach}")
 
 
 def with_bank_advice(readings: Mapping[Path, Reading]) -> dict[Path, Reading]:

@@ -13,7 +13,7 @@ from tuiseq.disk.sample_library import SampleLibrary, word_pinned_by
 from tuiseq.disk.scores import ReadOptions, is_score_name, is_song_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.disk.soundfont.finding import find_bank
+from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.disk.writing import free_beside, make_folder, safe_name, write_whole
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.general_midi import GM
@@ -22,7 +22,6 @@ from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import MASTER, Lane, Mix, TrackSettings
 from tuiseq.liveset.addresses import MASTER_NAME
 from tuiseq.liveset.liveset import FileChange, LiveSet
-from tuiseq.liveset.part import Part
 from tuiseq.liveset.played import lane_of
 from tuiseq.liveset.scene_edits import as_heard
 from tuiseq.liveset.voice_marks import marks_of, voice_line
@@ -93,14 +92,6 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
     return Bundle({name: data, **_named_audio(SetPaths([path]), sounds.audio)}, [name], settings)
 
 
-def bundle_of_part(part: Part, mix: Mix) -> Bundle:
-    """A MIDI file by itself, with all its tracks heard and their settings."""
-    assert part.version
-    name, lanes = safe_name(part.path.stem) + ending_of(part.version.score.notation), enumerate(part.version.loop.lanes)
-    tracks = {track_name(name, n): replace(mix.track(lane.track), mute=None, solo=False) for n, lane in lanes}
-    return Bundle({name: part.version.content}, [name], updated("", StoredSet(Mix(tracks=tracks), {})))
-
-
 def bundle_of_set(
     liveset: LiveSet, place: Place | None = None, guests: Collection[str] = (), names_banks: bool = True
 ) -> Bundle:
@@ -128,13 +119,12 @@ def bundle_of_set(
 
 
 def _naming_bank(settings: TrackSettings, lane: Lane, score: Path) -> TrackSettings:
-    """A bank is too large to copy, so a `gm` track is given its whole path."""
+    """A bank is too large to copy, so a `gm` track is given a name for it that holds anywhere."""
     patch = settings.instrument or lane.instrument
-    if not (patch and patch.type == GM and (bank := find_bank(str(patch.values["file"]), score.parent))):
+    if not (patch and patch.type == GM and (name := lasting_name(str(patch.values["file"]), score.parent))):
         return settings
-    path = os.path.realpath(bank)
     with suppress(SettingError):  # a path that no text can hold
-        return replace(settings, instrument=INSTRUMENTS.patch(GM, {**patch.values, "file": path}))
+        return replace(settings, instrument=INSTRUMENTS.patch(GM, {**patch.values, "file": name}))
     return settings
 
 

@@ -4,16 +4,18 @@ import os
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.places import DELETED
-from tuiseq.disk.reading import names_in
+from tuiseq.disk.reading import names_in, stamp
+from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import SettingError
 from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix
-from tuiseq.liveset.voice_marks import Mark, file_fingerprint, read_voice_line
+from tuiseq.liveset.voice_marks import Mark, file_fingerprint, marks_of, read_voice_line
 from tuiseq.liveset.voice_matching import Files, Known, followed
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.set_reading import StoredSet, find_field
@@ -89,18 +91,24 @@ class SavedTracks:
 
 
 def files_named_by(stored: StoredSet | None, folder: Path) -> Iterator[str]:
-    """The MIDI and audio files that have a table. For audio that is missing, a neighbour with the same content."""
+    """The audio and MIDI files that have a table. For one that is missing, a neighbour with the same content."""
     tables = stored.mix.tracks if stored else {}
-    yield from filter(is_midi_name, dict.fromkeys(re.sub(r":[0-9]+$", "", table) for table in tables))
-    for name in filter(is_audio_name, tables):
+    of_midi = filter(is_midi_name, (re.sub(r":[0-9]+$", "", table) for table in tables))
+    for name in dict.fromkeys([*filter(is_audio_name, tables), *of_midi]):
         if stored and name in stored.voices and not os.path.lexists(folder / name):
             wanted = read_voice_line(stored.voices[name])[0].fingerprint
+            is_alike = is_midi_name if is_midi_name(name) else is_audio_name
             neighbours = (PurePosixPath(name).parent / other for other in names_in((folder / name).parent))
-            same = (
-                path for path in neighbours if is_audio_name(path.name) and file_fingerprint(folder / path) == wanted
-            )
-            name = str(next((path for path in same if wanted and str(path) not in stored.mix.tracks), name))
+            same = (p for p in neighbours if is_alike(p.name) and _fingerprint(folder / p, stamp(folder / p)) == wanted)
+            name = str(next((path for path in same if wanted and str(path) not in tables), name))
         yield name
+
+
+@lru_cache(1024)
+def _fingerprint(path: Path, version: object) -> str:
+    if not is_midi_name(path.name):
+        return file_fingerprint(path)
+    return marks_of(score)[0].fingerprint if (score := read_score(path, ReadOptions()).score) else ""
 
 
 def with_silent_files(playing: Files, known: Mapping[str, Known], folder: Path) -> Files:

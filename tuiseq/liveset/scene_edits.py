@@ -96,7 +96,7 @@ def with_copies(mix: Mix, directory: Directory, copies: Mapping[str, str]) -> Mi
             for k, p, n in cast.written
             if k in copies
         }
-        return Scene(old.name, old.play and (*old.play, *joining), {**old.set, **values})
+        return Scene(old.name, None if old.play is None else (*old.play, *joining), {**old.set, **values})
 
     return replace(mix, scenes=tuple(map(scene, mix.scenes)))
 

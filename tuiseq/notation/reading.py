@@ -72,6 +72,8 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
         first = first or reading
     if refusal := other_format(source.text):
         return Reading(source, first.notation if first else None, None, (refusal,))
+    if is_midi_name(name) and not notation:
+        return _read_as(MIDI, Source(name, ""), context, data)
     message = "this does not look like a score" if source.text.strip() else "the file is empty"
     hint = f"name the notation with --format, or end the file's name in {', '.join(EXTENSIONS)}"
     return first or Reading(source, None, None, (Diagnostic("error", Span(0, 0), message, hint),))

@@ -47,7 +47,8 @@ def short_name(patch: Patch) -> str:
     if plays_drums(patch):
         return "gm drums"
     family = re.search(rf"\b(?:{_FAMILIES})\b", NAMES[program])
-    return family[0] if family else NAMES[program]
+    name = family[0] if family else NAMES[program]
+    return f"{GM} {name}" if name in INSTRUMENTS.by_name else name
 
 
 def _as_gm(patch: Patch | None) -> Patch:

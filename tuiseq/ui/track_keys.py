@@ -24,6 +24,7 @@ from tuiseq.liveset.scene_edits import with_copies, without_tracks
 from tuiseq.liveset.voice_matching import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
+from tuiseq.notation.reading import is_midi_name
 from tuiseq.score import InputError, as_people_sort
 from tuiseq.ui.dialogs import Prompt, Question, complain, typed_path
 from tuiseq.ui.keys import key
@@ -51,8 +52,13 @@ class TrackKeys:
         items: list[Item[str | Path]] = [Item("", name, about, name) for name, about in starts.items()]
         deleted = sorted(filter(is_song_name, names_in(kept)), key=as_people_sort)
         items += [Item("Deleted", name, "Bring its score back", kept / name) for name in deleted]
+        idle = (liveset.paths.home / name for name in names_in(liveset.paths.home) if name not in liveset.parts)
+        midi = [path for path in idle if is_song_name(path.name) and is_midi_name(path.name)]
+        items += [Item("MIDI files in the folder", path.name, "Play it too", path) for path in midi]
         chosen = await self._ask(ShortPicker("A new track", items))
-        if isinstance(chosen, Path):
+        if isinstance(chosen, Path) and chosen in midi:
+            self._bring_in(FileChange([], [chosen]))
+        elif isinstance(chosen, Path):
             path = free_beside(liveset.paths.home / chosen.name)
             self._bring_in(FileChange([Restore(path, chosen)], [path]))
         elif chosen == BLANK:
@@ -121,7 +127,8 @@ class TrackKeys:
             steps: list[Step] = [Create(alone, voice), Remove(alone), Rewrite(part.path, part.data or b"", rest)]
             going, change = [channel], FileChange(steps, [part.path])
         elif len(going) > 1:
-            text = f"{part.name} plays {', '.join(one.label for one in going)}. To take one out, edit it."
+            text = f"{part.name} plays {', '.join(one.label for one in going)}. "
+            text += "m mutes one." if is_midi_name(part.name) else "To take one out, edit it."
             if not await self._ask(Question("Delete", text, d="delete them all")):
                 return
         scenes = without_tracks(state.mix, state.liveset.settings.directory, {one.name for one in going})

@@ -46,6 +46,15 @@ def find_bank(name: str, folder: Path) -> Path | None:
     return next((one for one in banks_near(folder) if wanted in (one.name.lower(), one.stem.lower())), None)
 
 
+def lasting_name(name: str, folder: Path) -> str | None:
+    """One that leads to the same bank from another folder: its last part if that will do, or else its whole path."""
+    if (found := find_bank(name, folder)) is None:
+        return None
+    path = Path(os.path.realpath(found))
+    shared = find_bank(path.name, places.data_folder())
+    return path.name if shared and os.path.realpath(shared) == str(path) else str(path)
+
+
 def _banks_in(folder: Path) -> list[Path]:
     names = sorted(filter(is_bank_name, names_in(folder)), key=as_people_sort)
     return [folder / name for name in names if os.path.isfile(folder / name)]  # noqa: PTH113

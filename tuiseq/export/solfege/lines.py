@@ -1,15 +1,24 @@
 """Sets a voice's bars in lines of four, which follow its phrases and its repeats."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from tuiseq.export.solfege.repeats import PHRASE, Passage, Row, bars_played, numbers_in
 
 
-def lines_of(row: Row, spell: Callable[[int], str]) -> list[str]:
+def lines_of(row: Row, spell: Callable[[int], str], numbered: bool) -> list[str]:
     """`spell` is asked for each bar in the order of writing, since what it writes depends on what came before."""
-    joined = (" ".join(line) for line in _lines(row, spell))
-    return [re.sub(r" \| \|", " |", re.sub(r"\| \[(?=\d)", "|", line)) for line in joined]
+    lines, bars = _lines(row, spell), _first_played(row, 1)
+    text = re.sub(r"\|( |\n)\[(\d+) ", r"|\2\1", "\n".join(" ".join(line) for line in lines)).replace(" | |", " |")
+    firsts = [[next(bars) for _ in line][0] for line in lines]  # noqa: RUF015 - each bar takes its number
+    return [f"{line}  % {first}" if numbered else line for line, first in zip(text.split("\n"), firsts, strict=True)]
+
+
+def _first_played(row: Row, bar: int) -> Iterator[int]:
+    """For each bar that is written."""
+    for one in row:
+        yield from _first_played(one.common + one.ending, bar) if isinstance(one, Passage) else (bar,)
+        bar += bars_played((one,))
 
 
 def _lines(row: Row, spell: Callable[[int], str]) -> list[list[str]]:

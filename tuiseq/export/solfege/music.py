@@ -17,6 +17,7 @@ from tuiseq.export.solfege.voices import Ruler, voices_of
 from tuiseq.export.solfege.words import Speller
 from tuiseq.score import Key
 
+_UNNUMBERED = 24  # bars. In a longer piece, each line has its first bar's number
 _COMMAND = 30  # the letters that `faster` or `slower` must save
 _THIRDS = 1.3  # a unit of thirds is unusual, so it must be so much shorter, and save a command's letters too
 
@@ -54,7 +55,8 @@ class Voice:
         if commands := ["slower"] * doublings + ["faster"] * -doublings + speller.opening(self._written):
             yield " ".join(commands)
         yield from (f"{speller.bar(bar)} |" for bar in self._pickup)
-        yield from lines_of(self._row, lambda number: speller.bar(self._numbered[number]))
+        is_long = self._ruler.end > _UNNUMBERED * self._ruler.bar
+        yield from lines_of(self._row, lambda number: speller.bar(self._numbered[number]), is_long)
 
 
 def voices_for(piece: Piece, line: Line) -> Iterator[Voice]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import PurePath
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.general_midi import GM, NAMES, plays_drums
@@ -28,8 +27,7 @@ def stand_in(line: Line) -> Patch:
         names_drums = not patch.values["file"] and any(tone.pitch < AS_RECORDED for tone in line.tones)
         return INSTRUMENTS.patch(INSTRUMENT if names_drums else PIANO.spec)
     file = str(patch.values.get("file", ""))
-    is_found = PurePath(file).is_absolute() and file == _readable(file)
-    return patch.with_value("file", "") if file and not is_found else patch
+    return patch.with_value("file", "") if file != _readable(file) else patch
 
 
 def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str]) -> Iterator[str]:
@@ -38,7 +36,7 @@ def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str
     yield f"Instrument: {instrument}"
     if patch != line.patch:
         yield f"% in place of {_spec(line.patch.type, INSTRUMENTS.unusual(line.patch))}"
-    if (name := name_of(line, voice)) != instrument.partition(":")[0]:
+    if (name := name_of(line, voice)) != instrument.partition(":")[0] or line.levels.get("name"):
         yield f"name: {name}"
     values = {**line.levels, VELOCITY.name: levels.velocity}
     if levels.decibels and not isinstance(gain := values.get(GAIN.name, 0), Moving):

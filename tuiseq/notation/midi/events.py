@@ -54,9 +54,13 @@ def parse(data: bytes) -> MidiFile:
         raise Problem("this MIDI file is damaged: its header gives a beat no ticks", _AGAIN)
     decoded: dict[bytes, Any] = {}
     for number, (first, last) in enumerate(_tracks(data, start + 14, count)):
-        _read_track(data[first:last], first, number, file, decoded)
+        is_short = first + int.from_bytes(data[first - 4 : first]) > last
+        if (stop := _read_track(data[first:last], number, file, decoded)) is not None and (
+            is_short or first + stop < last
+        ):
+            file.damage.append(f"track {number + 1} breaks off at byte {first + stop:,}")
     if len(file.ends) < count:
-        file.damage.append(f"it has {len(file.ends)} of its {count} tracks")
+        file.damage.append(f"it ends at byte {len(data):,}, with {len(file.ends)} of its {count} tracks")
     file.events.sort(key=lambda event: event.tick)
     return file
 
@@ -73,9 +77,10 @@ def _tracks(data: bytes, at: int, count: int) -> Iterator[tuple[int, int]]:
         yield first, end
 
 
-def _read_track(data: bytes, offset: int, track: int, file: MidiFile, decoded: dict[bytes, Any]) -> None:
+def _read_track(data: bytes, track: int, file: MidiFile, decoded: dict[bytes, Any]) -> int | None:
+    """Returns how far it came, unless that was to an end mark."""
     at = began = tick = running = 0
-    try:
+    with suppress(IndexError):
         while (began := at) < len(data):
             delta, at = _number(data, at)
             status = data[at] if data[at] > 127 else running
@@ -83,8 +88,8 @@ def _read_track(data: bytes, offset: int, track: int, file: MidiFile, decoded: d
             if status in (_META, _SYSEX, _ESCAPE):
                 kind = data[at] if status == _META else None
                 if kind == _END_OF_TRACK:
-                    tick += delta
-                    break
+                    file.ends.append(tick + delta)
+                    return None
                 size, at = _number(data, at + (status == _META))
                 body = _slice(data, at, size)
                 message = Bytes("sysex", body) if kind is None else _meta(kind, body)
@@ -94,13 +99,12 @@ def _read_track(data: bytes, offset: int, track: int, file: MidiFile, decoded: d
                 if status < 0xF0:
                     running, message = status, decoded.get(whole) or decoded.setdefault(whole, _message(whole))
             else:
-                raise IndexError
+                break
             at, tick = at + size, tick + delta
             if message is not None:
                 file.events.append(Event(tick, track, message))
-    except IndexError:
-        file.damage.append(f"track {track + 1} breaks off at byte {offset + began:,}")
     file.ends.append(tick)
+    return began
 
 
 def _number(data: bytes, at: int) -> tuple[int, int]:

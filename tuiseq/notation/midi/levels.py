@@ -1,11 +1,13 @@
 """A channel's volume, expression and pan, as one part hears them."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
+from statistics import median_high
 
 from tuiseq.notation.midi.channels import Mixing
 from tuiseq.pattern.moving import Value
@@ -18,14 +20,16 @@ _LOOKS = 8  # at how many notes sound, in a beat
 
 
 def levels_of(
-    mixing: Mapping[int, Mixing], first: int, last: int, ticks: Fraction
+    mixing: Mapping[int, Mixing], starts: Sequence[int], last: int, ticks: Fraction
 ) -> tuple[dict[str, Value], tuple[Level, ...]]:
-    """For notes from one tick to another: its `gain` and `pan` lines, and what changes on top of those."""
-    ticks_in_step = float(ticks) / _IN_A_BEAT
+    """For notes that start on these ticks: the `gain` and `pan` of most, and what changes on top, up to the last."""
+    first, ticks_in_step = starts[0], float(ticks) / _IN_A_BEAT
     steps = {0: (0, [one for tick, one in mixing.items() if tick <= first][-1])}
     steps |= {1 + int(tick / ticks_in_step): (tick, one) for tick, one in mixing.items() if first < tick < last}
     heard = [(tick, _decibels(one), _pan(one)) for tick, one in steps.values()]
-    gain = round(max(_LOWEST_LINE, *(decibels for _, decibels, _ in heard)), 1)
+    at_notes = [heard[bisect_right(heard, start, key=lambda one: one[0]) - 1][1] for start in starts]
+    gain = median_high([one for one in at_notes if one > _SILENT] or [max(one for _, one, _ in heard)])
+    gain = max(gain, _LOWEST_LINE)
     pan = heard[0][2] if len({own for _, _, own in heard}) == 1 else 0
     levels: list[Level] = []
     for tick, decibels, own_pan in heard:
@@ -39,9 +43,11 @@ def with_headroom(voices: Sequence[Voice]) -> tuple[Voice, ...]:
     """A file is mixed for a quieter synthesizer, so a full one is turned down until it spares the limiter."""
     changes = defaultdict[int, float](float)
     for voice in voices:
-        power = 10 ** (float(voice.lines.get("gain", 0)) / 10)
+        gain, beats = float(voice.lines.get("gain", 0)), [float(level.beat) for level in voice.levels]
         for note in voice.notes:
-            start, own = float(note.start), power * (note.velocity / USUAL_VELOCITY) ** 4
+            start = float(note.start)
+            decibels = gain + (voice.levels[bisect_right(beats, start) - 1].gain if beats else 0)
+            own = 10 ** (decibels / 10) * (note.velocity / USUAL_VELOCITY) ** 4
             changes[int(start * _LOOKS)] += own
             changes[int((start + float(note.duration)) * _LOOKS) + 1] -= own
     fullest = max(accumulate(power for _, power in sorted(changes.items())))

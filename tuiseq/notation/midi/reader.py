@@ -100,7 +100,7 @@ def _voice(
     program = part.program if part.bank == DRUM_BANK else programs[part.program]
     spec = f"gm:{f'bank={part.bank},' * bool(part.bank)}program={program}"
     last = max(stroke.damped or 0 for stroke in strokes) + round(4 * ticks)  # with its ring
-    lines, levels = levels_of(channels.all[part.channel].mixing, strokes[0].start, last, ticks)
+    lines, levels = levels_of(channels.all[part.channel].mixing, [one.start for one in strokes], last, ticks)
     voice = Voice(name, spec, tuple(note(one, one.damped) for one in strokes), lines=lines, levels=levels)
     if any(stroke.damped != stroke.lifted for stroke in strokes):
         return replace(voice, keyed=tuple(note(stroke, stroke.lifted) for stroke in strokes))

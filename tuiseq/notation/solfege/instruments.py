@@ -55,7 +55,7 @@ def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder,
     if not (is_built_in or program):
         hint = did_you_mean(plain, ALIASES if portuguese else sounds.instruments())
         known = [*ALIASES, *sounds.instruments(), *sounds.programs()]
-        hint = hint or did_you_mean(plain, known, "see: tuiseq list instruments")
+        hint = hint or did_you_mean(plain, known, "see: tuiseq list instruments, or programs")
         report.warn(span, f"there is no instrument {quote(name)}, so the piano plays", hint)
         return replace(PIANO, name=name, stand_in=True)
     instrument, octave = ALIASES.get(plain, (program or plain, 0))

@@ -3,16 +3,17 @@
 import asyncio
 import os
 import tempfile
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
 from textual.app import App
 
 from tuiseq.disk.file_steps import Create
-from tuiseq.disk.writing import free_beside
-from tuiseq.liveset.bundle import bundle_of_part
+from tuiseq.disk.writing import free_beside, write_whole
+from tuiseq.engine.settings import Mix
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.part import Part
+from tuiseq.liveset.scene_edits import with_copies, without_tracks
 from tuiseq.score import Score, printable
 from tuiseq.ui.dialogs import Prompt, complain, typed_path
 from tuiseq.ui.rows import Row, fitted
@@ -42,7 +43,9 @@ def summary(state: ScreenState, part: Part, sounding: set[int], width: int, heig
 
 def _about(score: Score) -> str:
     minutes, seconds = divmod(round(score.seconds), 60)
-    facts = score.title, score.composer, f"{minutes}:{seconds:02}", "/".join(map(str, score.meter)), score.key.name
+    tempos = sorted({round(bpm) for bpm in (score.bpm, *(change.bpm for change in score.tempo_changes))})
+    facts = [score.title, score.composer, f"{minutes}:{seconds:02}", "/".join(map(str, score.meter)), score.key.name]
+    facts += [f"{tempos[0]} to {tempos[-1]} bpm"] * (len(tempos) > 1)
     return printable(" · ".join(filter(None, facts)))
 
 
@@ -61,8 +64,21 @@ async def convert(app: App[object], state: ScreenState, part: Part) -> bool:
     if not (path := await app.push_screen_wait(Prompt("Write it as solfège", advice, _new_name, str(offered)))):
         return False
     warnings: list[str] = []
-    data = await asyncio.to_thread(partial(_as_solfege, state.liveset, part, warnings))
-    state.change_files(FileChange([Create(path, data)], [path], [part.path]))
+    data = await asyncio.to_thread(_as_solfege, part, warnings)
+    before, old = state.mix, sorted(state.tracks_of(part.path), key=lambda one: one.lane)
+    scenes = without_tracks(before, state.liveset.settings.directory, {one.name for one in old})
+
+    def settle(mix: Mix) -> Mix:
+        """Each part hands its settings and its scenes to the voices that it has become, which share a staff."""
+        new = sorted(state.tracks_of(path), key=lambda one: one.lane)
+        score = new[0].part.reading.score if new and new[0].part else None
+        mix = replace(mix, scenes=scenes, program=before.program, tracks={**mix.tracks, **before.tracks})
+        for channel, staff in zip(old, (score and score.staves) or [(n,) for n in range(len(new))], strict=False):
+            for number in staff:
+                mix = with_copies(mix, state.liveset.settings.directory, {channel.name: new[number].name})
+        return replace(mix, tracks={key: own for key, own in mix.tracks.items() if all(key != one.name for one in old)})
+
+    state.change_files(FileChange([Create(path, data)], [path], [part.path]), settle)
     state.select_file(path)
     state.say(f"{path.name} plays in place of {part.path.name}.")
     if warnings:
@@ -78,9 +94,9 @@ def _new_name(text: str) -> Path:
     return path
 
 
-def _as_solfege(liveset: LiveSet, part: Part, warnings: list[str]) -> bytes:
+def _as_solfege(part: Part, warnings: list[str]) -> bytes:
     from tuiseq.export.exporting import encode
 
     with tempfile.TemporaryDirectory(prefix="tuiseq-take-") as folder:
-        alone = LiveSet(bundle_of_part(part, liveset.mix).unpack(Path(folder)))
-        return encode(alone, _ENDING, None, warnings)[0]
+        write_whole(copy := Path(folder, part.path.name), part.version.content if part.version else b"")
+        return encode(LiveSet([copy]), _ENDING, None, warnings)[0]
