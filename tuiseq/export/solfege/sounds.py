@@ -55,7 +55,8 @@ def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str
 def name_of(line: Line, voice: int = 0) -> str:
     """One that a `name:` line can hold, or else its instrument's, which needs no line."""
     name, instrument = _readable(line.name), _instrument(stand_in(line)).partition(":")[0]
-    name, number = instrument if name in ("", instrument.replace("-", " ")) else name, f" ({voice + 1})" * bool(voice)
+    is_plain = not name or (name == instrument.replace("-", " ") and not line.levels.get("name"))
+    name, number = instrument if is_plain else name, f" ({voice + 1})" * bool(voice)
     return name[: LONGEST_LABEL - len(number)].strip() + number
 
 
