@@ -90,6 +90,8 @@ class Problems(Canvas):
         reading, now = self.state.liveset.settings.reading, time.monotonic()
         found = [one for one in reading.diagnostics if one.severity == "warning"] if reading else []
         texts = [f"{places.SET_FILE}: {one.message}; {one.hint}" for one in found]
-        texts += [f"{p.name}: {one.message}; {one.hint}" for p in self.state.liveset.parts.values() for one in p.advice]
+        shown = [one for _, one in self._diagnostics()]
+        advice = ((part, one) for part in self.state.liveset.parts.values() for one in part.advice if one not in shown)
+        texts += [f"{part.name}: {one.message}; {one.hint}" for part, one in advice]
         self._warned_at = {text: self._warned_at.get(text, now) for text in texts}
         return [text for text, since in self._warned_at.items() if now - since < WARNING_SECONDS]

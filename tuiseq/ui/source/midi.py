@@ -60,7 +60,7 @@ async def convert(app: App[object], state: ScreenState, part: Part) -> bool:
     """Returns whether a score now plays in its place."""
     home = state.liveset.paths.home
     offered = free_beside((home if os.access(home, os.W_OK) else Path()) / (part.path.stem + _ENDING))
-    advice = f"{part.path.name} has no text to edit. This file will play in its place, and it stays as it is."
+    advice = f"{part.path.name} has no text to edit. A new score will play in its place; the MIDI file is kept."
     if not (path := await app.push_screen_wait(Prompt("Write it as solfège", advice, _new_name, str(offered)))):
         return False
     warnings: list[str] = []
