@@ -155,7 +155,7 @@ class Arrangement:
         variants = {name: variant for name, variant in made.items() if variant is not plain}
 
         banks = self._playbacks.banks
-        needs = tuple(self._needs(mix, [Cast(), *mix.program.casts.values()])) if banks else ()
+        needs = tuple(self._needs(mix, [Cast(), *casts.values()])) if banks else ()
         programs = self._once(("programs", needs), lambda: programs_for(needs, banks))
 
         def make() -> tuple[Loop, Mapping[str, Timeline]]:

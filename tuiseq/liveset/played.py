@@ -32,7 +32,8 @@ def instruments_in(kind: str, tracks: Sequence[str], score: Score, mix: Mix) -> 
     for track, voice in zip(tracks, score.voices, strict=True):
         chosen = mix.track(track).instrument
         if (chosen.type if chosen else voice.instrument.partition(":")[0]) == kind:
-            lane, casts = lane_of(track, voice), (EVERYONE, *mix.program.casts.values())
+            lane = lane_of(track, voice)
+            casts = (EVERYONE, *(cast for cast in mix.program.casts.values() if track in cast.values))
             patches = (lane.heard(mix.track(track), cast).instrument for cast in casts)
             yield from ((voice, patch) for patch in patches if patch and patch.type == kind)
 

@@ -18,11 +18,8 @@ _FASTEST, _DECIMALS, _SHORTEST_BEAT = 999_999, 10**6, 999
 def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piece:
     """Tunes that follow each other keep their sound. The bars of a MIDI file are kept instead."""
     if len(piece.tempos) > 1:
-        steady = piece.with_tones(
-            lambda tone: tone._replace(start=piece.steady(tone.start), end=piece.steady(tone.end))
-        )
-        steady = replace(steady, tempos=piece.tempos[:1], length=piece.steady(piece.length))
-        if not piece.keeps_bars and all(_can_be_written(steady, line) for line in steady.lines):
+        steady = None if piece.keeps_bars else _steadied(piece)
+        if steady and all(_can_be_written(steady, line) for line in steady.lines):
             return steady
         seconds: dict[Fraction, Fraction] = {}
         for (start, bpm), (end, _) in pairwise([*piece.tempos, TempoChange(piece.length, Fraction(0))]):
@@ -31,6 +28,11 @@ def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piec
         left_out.insert(0, f"changes of tempo (it is {float(piece.tempos[0].bpm):.5g} throughout)")
     staves = [[replace(line, loose=not _can_be_written(piece, line)) for line in staff] for staff in piece.staves]
     return tidied(replace(piece, staves=staves), warnings)
+
+
+def _steadied(piece: Piece) -> Piece:
+    steady = piece.with_tones(lambda tone: tone._replace(start=piece.steady(tone.start), end=piece.steady(tone.end)))
+    return replace(steady, tempos=piece.tempos[:1], length=piece.steady(piece.length))
 
 
 def _can_be_written(piece: Piece, line: Line) -> bool:
