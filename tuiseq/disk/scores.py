@@ -58,10 +58,6 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_data(data: bytes, path: Path, options: ReadOptions, sounds: SoundFinder | None = None) -> Reading:
-    if data[:4] == b"RIFF" and data[8:12] == b"sfbk":
-        return Reading.refusal(
-            str(path), "this is a SoundFont, and not a score", "it plays the scores that lie beside it"
-        )
     if refusal := why_no_score(data):
         return Reading.refusal(str(path), *refusal)
     context = notation.Context(sounds or SoundFinder(path.parent), options.tune, options.seed)

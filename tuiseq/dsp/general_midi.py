@@ -68,7 +68,7 @@ _BY_NEAREST = (
 )
 NAMES = tuple(name for _, names in _BY_NEAREST for name in names.split())
 _NEAREST = tuple(nearest for nearest, names in _BY_NEAREST for _ in names.split())
-_KITS = {24: "drums:kit=909", 25: "drums:kit=808"}
+KITS = {"909": 24, "808": 25}  # the programs of the built-in drum machines
 _SHORT = {"piano": 0, "grand-piano": 0, "acoustic-piano": 0, "honky-tonk": 3, "electric-piano": 4, "epiano": 4}
 _SHORT |= {"epiano1": 4, "epiano2": 5, "clavi": 7, "organ": 16, "guitar": 24, "nylon-guitar": 24, "steel-guitar": 25}
 _SHORT |= {"acoustic-guitar": 25, "jazz-guitar": 26, "electric-guitar": 27, "muted-guitar": 28, "bass": 32}
@@ -93,7 +93,9 @@ def program_named(name: str) -> int | None:
 
 def nearest_built_in(bank: int, program: int) -> str:
     """As on the command line."""
-    return _KITS.get(program, "drums") if bank == DRUM_BANK else _NEAREST[program]
+    if bank != DRUM_BANK:
+        return _NEAREST[program]
+    return next((f"drums:kit={kit}" for kit, own in KITS.items() if own == program), "drums")
 
 
 def plays_drums(patch: "Patch") -> bool:

@@ -59,9 +59,7 @@ class Loop:
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
     dice: tuple[int, ...] = ()  # for each lane
-    refits: int = (
-        0  # the revision that it is, but for a bank, or audio that is stretched to a new tempo. That cannot wait
-    )
+    refits: int = 0  # the revision that it is, but for a bank or a new tempo of its audio. Those cannot wait
     programs: Programs = field(default_factory=dict)  # for all its scenes
 
     @property

@@ -12,8 +12,8 @@ import mido
 
 from tuiseq.export.from_midi import TICKS
 from tuiseq.export.piece import Line, Piece, tonic_of
+from tuiseq.notation.midi.channels import DRUM_CHANNEL
 
-DRUM_CHANNEL = 9
 CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 _SLOWEST_BPM = 4  # a tempo has 24 bits of microseconds
 _SHORTEST_UNIT = Fraction(1, 8)  # of a metre: a 32nd

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.dsp.catalog import Patch
-from tuiseq.dsp.general_midi import GM, plays_drums
+from tuiseq.dsp.general_midi import GM, KITS, plays_drums
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import standing
 from tuiseq.engine.scenes import Cast, Program
@@ -34,7 +34,6 @@ _PROGRAMS = {"piano": 0, "organ": 16, "pluck": 27, "bass": 38, "violin": 40, "ce
 _PROGRAMS |= {"triangle": 74, "square": 80, "saw": 81, "pad": 89, "shepard": 92, "risset": 95}
 _PROGRAMS |= {"epiano": 4, "fm": 5, "mallet": 12, "guitar": 25, "acid": 39, "choir": 52, "synth": 87, "supersaw": 90}
 _PROGRAMS |= {"noise": 122}
-_KITS = {"909": 24, "808": 25}
 
 
 class Tone(NamedTuple):
@@ -71,7 +70,7 @@ class Line:
         values = standing(self.patch.values)
         if self.instrument == GM:
             return int(values["program"])
-        return _KITS.get(str(values["kit"]), 0) if self.drums else _PROGRAMS.get(self.instrument, 0)
+        return KITS.get(str(values["kit"]), 0) if self.drums else _PROGRAMS.get(self.instrument, 0)
 
     @property
     def bank(self) -> int:

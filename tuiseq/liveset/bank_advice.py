@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.disk.soundfont.bank import Bank
+from tuiseq.disk.soundfont.bank import Bank, Preset
 from tuiseq.disk.soundfont.finding import how_to_get_one
 from tuiseq.dsp.general_midi import DRUM_BANK, GM, NAMES
 from tuiseq.dsp.zones import Selection
@@ -13,7 +13,7 @@ from tuiseq.liveset.advice import Advice, Playing, with_advice
 from tuiseq.liveset.played import lane_of, note_effects_of
 from tuiseq.liveset.soundfonts import banks_for, selections_in, selections_of
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import MIDI, Reading, Score, Span, pitch_name, quote
+from tuiseq.score import MIDI, Reading, Score, Span, Voice, pitch_name, quote
 from tuiseq.score.model import in_range
 from tuiseq.score.stretches import possible_pitches
 
@@ -37,21 +37,24 @@ def _silent_notes(name: str, one: Playing, mix: Mix) -> Iterator[Advice]:
     """Many programs end where their real instrument does."""
     for track, voice in zip(one.tracks, one.score.voices, strict=True):
         heard = lane_of(track, voice).heard(mix.track(track))
-        if isinstance(octave := heard.lines["octave"], Moving) or note_effects_of(
-            track, voice, heard, mix.master.effects
-        ):
+        selections, octave = selections_of(heard.instrument), heard.lines["octave"]
+        if not selections or isinstance(octave, Moving) or note_effects_of(track, voice, heard, mix.master.effects):
             continue
-        for file, *numbers in selections_of(heard.instrument)[:1]:
-            if isinstance(bank := one.banks.get(file), Bank) and (layers := bank.layers(bank.preset_for(*numbers))):
-                keys = {key for span in {layer.keys for layer in layers} for key in span}
-                moved = {in_range(pitch + 12 * int(octave)) for pitch in possible_pitches(voice, 0, ())}
-                if silent := sorted(moved - keys):
-                    notes = ", ".join(map(pitch_name, silent[:4])) + ", …" * (len(silent) > 4)
-                    problem = f"{quote(bank.preset_for(*numbers).name)} has no sound for {notes}"
-                    places = (note.span for note in voice.notes if in_range(note.pitch + 12 * int(octave)) in silent)
-                    place = next(places, None) or Span(*[voice.patterns[0].notes.offset if voice.patterns else 0] * 2)
-                    reach = f"it runs from {pitch_name(min(keys))} to {pitch_name(max(keys))}"
-                    yield Advice(name, place, "warning", f"{problem}; {reach}")
+        file, *numbers = selections[0]
+        if isinstance(bank := one.banks.get(file), Bank):
+            yield from _out_of_range(name, voice, int(octave), bank, bank.preset_for(*numbers))
+
+
+def _out_of_range(name: str, voice: Voice, octave: int, bank: Bank, preset: Preset) -> Iterator[Advice]:
+    keys = {key for span in {layer.keys for layer in bank.layers(preset)} for key in span}
+    silent = [pitch for pitch in possible_pitches(voice, octave, ()) if pitch not in keys]
+    if keys and silent:
+        notes = ", ".join(map(pitch_name, silent[:4])) + ", …" * (len(silent) > 4)
+        places = (note.span for note in voice.notes if in_range(note.pitch + 12 * octave) in silent)
+        start = voice.patterns[0].notes.offset if voice.patterns else 0
+        reach = f"it runs from {pitch_name(min(keys))} to {pitch_name(max(keys))}"
+        problem = f"{quote(preset.name)} has no sound for {notes}; {reach}"
+        yield Advice(name, next(places, Span(start, start)), "warning", problem)
 
 
 def with_bank_advice(readings: Mapping[Path, Reading]) -> dict[Path, Reading]:

@@ -1,11 +1,12 @@
 """The table of notations, and the one way in to all of them."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from typing import Any, Protocol, cast
+from typing import Protocol, cast
 
 from tuiseq.notation.changing import with_identities, with_its_pass
 from tuiseq.notation.context import Context
@@ -19,7 +20,7 @@ from tuiseq.score import MIDI, Diagnostic, Reading, Report, Score, Source, Span,
 class Notation(Protocol):
     """What a notation's package offers."""
 
-    def read(self, text: Any, report: Report, context: Context) -> Score | None: ...
+    def read(self, text: str, report: Report, context: Context) -> Score | None: ...
 
     def recognizes(self, text: str) -> bool: ...
 
@@ -60,20 +61,20 @@ def read(data: bytes, name: str, context: Context, notation: str | None = None) 
     if len(data) > MAX_BYTES:
         return Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB", "split it into parts")
     if is_midi(data, name):
-        return _read_as(MIDI, Source(name, ""), context, data)
+        return _read_midi(data, name, context)
     source = Source(name, decode(data))
     if "\0" in source.text:
         return Reading.refusal(name, "this is not a text file", "save a score as plain text, in UTF-8")
     first = None
     for candidate in [notation] if notation else _likely_notations(source):
-        reading = _read_as(candidate, source, context)
+        reading = _read_as(candidate, source, context, partial(_package(candidate).read, source.text))
         if reading.score:
             return reading
         first = first or reading
     if refusal := other_format(source.text):
         return Reading(source, first.notation if first else None, None, (refusal,))
     if is_midi_name(name) and not notation:
-        return _read_as(MIDI, Source(name, ""), context, data)
+        return _read_midi(data, name, context)
     message = "this does not look like a score" if source.text.strip() else "the file is empty"
     hint = f"name the notation with --format, or end the file's name in {', '.join(EXTENSIONS)}"
     return first or Reading(source, None, None, (Diagnostic("error", Span(0, 0), message, hint),))
@@ -84,12 +85,19 @@ def _likely_notations(source: Source) -> Iterable[str]:
     return [named] if named else (name for name in NOTATIONS if _package(name).recognizes(source.text))
 
 
-def _read_as(notation: str, source: Source, context: Context, data: bytes = b"") -> Reading:
-    """`data` is for MIDI, which has no text."""
+def _read_midi(data: bytes, name: str, context: Context) -> Reading:
+    from tuiseq.notation import midi
+
+    return _read_as(MIDI, Source(name, ""), context, partial(midi.read, data))
+
+
+def _read_as(
+    notation: str, source: Source, context: Context, reader: Callable[[Report, Context], Score | None]
+) -> Reading:
     report = Report()
     try:
         with _without_collection():
-            score = _package(notation).read(data if notation == MIDI else source.text, report, context)
+            score = reader(report, context)
             if score and not report.failed:
                 score = with_its_pass(with_identities(score))
                 score = score if context.seed is None else replace(score, seed=context.seed)

@@ -40,9 +40,11 @@ def is_audio_name(name: str) -> bool:
 
 
 def why_no_score(start: bytes) -> tuple[str, str] | None:
-    """A message and a hint, for a file that is audio although its name does not say so."""
+    """A message and a hint, for a file that is audio or a SoundFont although its name does not say so."""
     if b"\0" not in start[:1024]:
         return None
+    if start[:4] == b"RIFF" and start[8:12] == b"sfbk":
+        return "this is a SoundFont, and not a score", "it plays the scores that lie beside it"
     if kind := _told(start, _NOT_READ):
         return f"this is {kind}, which tuiseq has no decoder for", _CONVERT
     if ending := _told(start, _READ):

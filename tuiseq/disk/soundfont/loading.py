@@ -74,8 +74,9 @@ def _joined(
 
 def _plain(bank: Bank, file: BinaryIO, header: SampleHeader) -> Iterator[Samples]:
     high, low = bank.chunks.samples, bank.chunks.low_bytes
-    end = header.loop_end if header.end < header.loop_end <= min(header.end + _PAST_THE_END, high.size // 2) else 0
-    for first in range(header.start, end := end or header.end, _AT_ONCE):
+    overhangs = header.end < header.loop_end <= min(header.end + _PAST_THE_END, high.size // 2)
+    end = header.loop_end if overhangs else header.end
+    for first in range(header.start, end, _AT_ONCE):
         count = min(end - first, _AT_ONCE)
         block = np.frombuffer(read_at(file, Extent(high.start + 2 * first, 2 * count)), "<i2").astype(np.float32)
         if low:

@@ -17,7 +17,7 @@ from tuiseq.dsp.zones import GENERATORS, GUARD, LOOPS, NO_LOOP, Placing, Program
 
 MOST_LAYERS = 16  # zones that one note sounds
 _VALUES, _PLACING = struct.Struct(f"={len(GENERATORS)}d"), struct.Struct(f"={len(Placing._fields) + 1}q")
-_PLACING_AT = STATE.itemsize - 8 * (len(STATE.names or ()) - (STATE.names or ()).index(Placing._fields[0]))
+_PLACING_AT = STATE.fields[Placing._fields[0]][1]  # type: ignore[index]
 _LIMITS = list(GENERATORS.values())
 _RELEASE, _ATTENUATION = (list(GENERATORS).index(name) for name in ("release", "attenuation"))
 _SPARE_CENTIBELS = 42  # that a synthesizer's usual volume leaves for a bank to take back

@@ -1,6 +1,5 @@
 """Sets a voice's bars in lines of four, which follow its phrases and its repeats."""
 
-import re
 from collections.abc import Callable, Iterator
 
 from tuiseq.export.solfege.repeats import PHRASE, Passage, Row, bars_played, numbers_in
@@ -9,9 +8,9 @@ from tuiseq.export.solfege.repeats import PHRASE, Passage, Row, bars_played, num
 def lines_of(row: Row, spell: Callable[[int], str], numbered: bool) -> list[str]:
     """`spell` is asked for each bar in the order of writing, since what it writes depends on what came before."""
     lines, bars = _lines(row, spell), _first_played(row, 1)
-    text = re.sub(r"\|( |\n)\[(\d+) ", r"|\2\1", "\n".join(" ".join(line) for line in lines)).replace(" | |", " |")
+    text = [" ".join(line).replace(" | |", " |") for line in lines]
     firsts = [[next(bars) for _ in line][0] for line in lines]  # noqa: RUF015 - each bar takes its number
-    return [f"{line}  % {first}" if numbered else line for line, first in zip(text.split("\n"), firsts, strict=True)]
+    return [f"{line}  % {first}" if numbered else line for line, first in zip(text, firsts, strict=True)]
 
 
 def _first_played(row: Row, bar: int) -> Iterator[int]:
@@ -23,21 +22,20 @@ def _first_played(row: Row, bar: int) -> Iterator[int]:
 
 def _lines(row: Row, spell: Callable[[int], str]) -> list[list[str]]:
     lines: list[list[str]] = []
-    played, is_full, label = 0, True, ""
+    played, is_full = 0, True
     for one in row:
         own = _passage(one, spell) if isinstance(one, Passage) else [[f"{spell(one)} |"]]
-        own[0][0], size = label + own[0][0], sum(map(len, own))
+        size = sum(map(len, own))
         if size <= PHRASE:
             own = [[bar for line in own for bar in line]]
         if is_full or len(lines[-1]) + size > PHRASE:
             lines += own
         else:
             lines[-1] += own[0]
-        label = f"[{one.times} " if isinstance(one, Passage) and one.ending else ""
         if isinstance(one, Passage) and bars_played(one.common + one.ending) % PHRASE == 0:
             played = 0  # a phrase starts here, whatever came before
         played += bars_played((one,))
-        is_full = played % PHRASE == 0 or (size > PHRASE and not label)
+        is_full = played % PHRASE == 0 or (size > PHRASE and not (isinstance(one, Passage) and one.ending))
     return lines
 
 
@@ -50,6 +48,6 @@ def _passage(passage: Passage, spell: Callable[[int], str]) -> list[list[str]]:
         if len(lines[-1]) + len(list(numbers_in(passage.ending))) <= PHRASE:
             lines[-1] += ending.pop(0)
         lines += ending
-    count = f"*{passage.times}" * (passage.times > 2 and not passage.ending)
+    count = str(passage.times) if passage.ending else f"*{passage.times}" * (passage.times > 2)
     lines[-1][-1] = f"{lines[-1][-1].removesuffix(' |')} :|{count}"
     return lines

@@ -81,8 +81,9 @@ def _end_all(parts: dict[Part, list[Stroke]], file: MidiFile) -> int:
                 stroke.lifted = stroke.start if part.bank == DRUM_BANK else max(last, stroke.start + beat)
                 stroke.damped = stroke.lifted
             stroke.lifted = stroke.lifted if stroke.lifted > stroke.start else stroke.start + shortest
-            held = min(file.ends[part.track], last + 8 * beat) if stroke.damped is None else stroke.damped
-            stroke.damped = max(stroke.lifted, held, last * (stroke.damped is None))
+            if stroke.damped is None:  # the pedal never rose
+                stroke.damped = max(min(file.ends[part.track], last + 8 * beat), last)
+            stroke.damped = max(stroke.damped, stroke.lifted)
     return max(stroke.damped or 0 for stroke in strokes)
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from tuiseq.notation.decoding import plain
-from tuiseq.score import printable
 
 _LOOKED_AT = 4000
 # Each with what all of its letters would look like, in ordinary words. Those of the others rarely do.
@@ -33,7 +32,7 @@ def name_from(text: bytes, encoding: str) -> str:
     """One tidy line."""
     own = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8" if _is_unicode(text) else encoding
     words = plain(text[:1000].decode(own, "replace")).partition("\0")[0].split()
-    return "".join(c if c.isprintable() else "\ufffd" for c in printable(" ".join(words)))
+    return "".join(c if c.isprintable() else "\ufffd" for c in " ".join(words))
 
 
 def _is_unicode(text: bytes) -> bool:
