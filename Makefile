@@ -56,7 +56,7 @@ $(BIN)/pip:
 
 .venv/oldest/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m venv --clear --without-pip $(@D)
-	sed -n '/^dependencies/,/^]/s/^ *"\([a-z-]*\)>=\([0-9.]*\).*/\1==\2/p' $< >$(@D)/oldest.txt
+	sed -n '/^dependencies/,/^]/s/^ *"\([a-z-]*\)>=\([0-9.b]*\).*/\1==\2/p' $< >$(@D)/oldest.txt
 	$(BIN)/pip --python $(@D)/bin/python install --quiet --no-compile --requirement $(@D)/oldest.txt --editable . \
 		anyio hypothesis music21 pytest pytest-xdist
 	@touch $@

@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 from tuiseq.playback.audio_process.outputs import PortAudioOutput
-from tuiseq.playback.audio_process.priority import ask_for_real_time
 from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.priority import ask_for_real_time
 
 dry = []
 

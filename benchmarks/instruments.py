@@ -12,7 +12,7 @@ RATE, BLOCK, BLOCKS, VOICES = 48000, 256, 188, 16
 SAMPLE = np.random.default_rng(1).uniform(-0.5, 0.5, (2, 3 * RATE)).astype(np.float32)
 # Each with its label and its pitch. A low note has the most partials, and a crash is the dearest drum.
 CASES = [
-    *((name, f"`{name}`", 48) for name in INSTRUMENTS.by_name if name not in ("drums", "sampler", "gm")),
+    *((name, f"`{name}`", 48) for name in INSTRUMENTS.by_name if name not in ("drums", "sampler", "gm", "midi")),
     *((f"drums:kit={kit}", f"`drums`, {kit} crash", 49) for kit in ("standard", "808", "909")),
     ("sampler", "`sampler`, as recorded", 60),
     ("sampler", "`sampler`, a fifth higher", 67),

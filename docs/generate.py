@@ -40,7 +40,7 @@ def sounds() -> Iterator[str]:
         for declared in catalog.by_name.values():
             yield from ("", f"### {declared.name}", "", f"{declared.summary}.", "")
             yield from ("| Parameter | Range | Default | Meaning |", "|---|---|---|---|")
-            own = [parameter for parameter in declared.parameters if parameter not in (EVERY, LAYER)]
+            own = [parameter for parameter in declared.shown() if parameter not in (EVERY, LAYER)]
             yield from (f"| `{p.name}` | {p.allowed} | {p.default} | {p.help} |" for p in own)
     yield from (
         "",

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.gear.peers import Studio
 from tests.requirements import require
-from tests.servers import Jack, SoundServer
+from tests.servers import JACK_SERVER, Jack, SoundServer
 from tests.terminal import Terminal
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
@@ -22,6 +23,11 @@ def private_home(tmp_path, tmp_path_factory, monkeypatch):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
     monkeypatch.setenv("XDG_DATA_DIRS", str(home / "system"))  # so that the machine's SoundFonts are not found
     monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setenv(
+        "TUISEQ_MIDI", "jack"
+    )  # and away from the user's gear: no such server runs, unless a test starts it
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", JACK_SERVER)
+    monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     monkeypatch.chdir(tmp_path)
     return home
 
@@ -75,14 +81,25 @@ def server(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
-def jack(server, tmp_path_factory, monkeypatch):
+def jack(server, tmp_path_factory):
     """Beside the PulseAudio server, which keeps the test away from the machine's own devices."""
     require("jackd", "jack_lsp", "jack_rec")
     jack = Jack(tmp_path_factory.mktemp("jack"))
-    monkeypatch.setenv("JACK_DEFAULT_SERVER", jack.name)
-    monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     yield jack
     jack.stop()
+
+
+@pytest.fixture
+def studio(tmp_path_factory, no_portaudio, private_home, monkeypatch):
+    """Other gear. tuiseq plays on its silent clock."""
+    peers = "jackd", "jack_midi_dump", "jack_midiseq", "jack_midi_clock", "jack_mclk_dump", "LinkHut", "oscdump"
+    require(*peers, "ip", "unshare", "nsenter")
+    (private_home / "alsa.conf").touch()
+    monkeypatch.setenv("ALSA_CONFIG_PATH", str(private_home / "alsa.conf"))
+    monkeypatch.setenv("PULSE_SERVER", f"unix:{private_home}/none")
+    studio = Studio(tmp_path_factory.mktemp("studio"))
+    yield studio
+    studio.close()
 
 
 @pytest.fixture

@@ -10,6 +10,9 @@ import soundfile
 from tests.measure import RATE, peak_hz
 from tests.waiting import wait_for
 
+# JACK has room for eight names, and one whose server was killed is freed only by its next use.
+JACK_SERVER = f"tuiseq-test-{os.environ.get('PYTEST_XDIST_WORKER', 'alone')}"
+
 
 class SoundServer:
     def __init__(self, folder):
@@ -69,11 +72,9 @@ class Jack:
 
     def __init__(self, folder):
         self._recording, self._process = folder / "heard.wav", None
-        # JACK has room for eight names, and one whose server was killed is freed only by its next use.
-        self.name = f"tuiseq-test-{os.environ.get('PYTEST_XDIST_WORKER', 'alone')}"
 
     def start(self, rate):
-        command = ["jackd", "-n", self.name, "-d", "dummy", "-r", str(rate), "-p", "8192", "-C", "1", "-P", "1"]
+        command = ["jackd", "-n", JACK_SERVER, "-d", "dummy", "-r", str(rate), "-p", "8192", "-C", "1", "-P", "1"]
         self._process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         wait_for(lambda: "system:playback_1" in self.ports())
 

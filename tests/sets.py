@@ -11,6 +11,8 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 
+SOUNDING = [name for name, instrument in INSTRUMENTS.by_name.items() if instrument.sounds]
+
 
 def chain(*specs):
     return tuple(map(ALL_EFFECTS.parse, specs))

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from tests.measure import RATE, decibels, rms, roughness, sine
-from tests.sets import Player, in_blocks, note
+from tests.sets import SOUNDING, Player, in_blocks, note
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.dsp.parameters import Choice, Drawbars, Label, Switch
 from tuiseq.engine.chain import Chain
 
 effects = pytest.mark.parametrize("name", EFFECTS.by_name)
-instruments = pytest.mark.parametrize("name", INSTRUMENTS.by_name)
+instruments = pytest.mark.parametrize("name", SOUNDING)
 rates = pytest.mark.parametrize("rate", [22050, 96000])
 NOISE = np.random.default_rng(1).uniform(-1, 1, (2, 6000))
 HUM = sine(110, 0.3, amplitude=0.3)  # 33 whole cycles, so it joins up with itself

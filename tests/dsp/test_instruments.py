@@ -17,10 +17,9 @@ from tests.measure import (
     seconds_to_fall,
     spectrum,
 )
-from tests.sets import Player, note
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tests.sets import SOUNDING, Player, note
 
-PITCHED = [name for name in INSTRUMENTS.by_name if name not in ("drums", "noise", "risset", "shepard")]
+PITCHED = [name for name in SOUNDING if name not in ("drums", "noise", "risset", "shepard")]
 
 
 def cents_off(sides, hz):

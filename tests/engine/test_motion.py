@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.measure import RATE, amplitude_at, decibels, envelope, peak_hz, rms, roughness
-from tests.sets import engine_for, open_set, play
+from tests.sets import SOUNDING, engine_for, open_set, play
 from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.dsp.parameters import Choice, Drawbars, can_move
 from tuiseq.liveset.starting_points import bell
@@ -17,7 +17,7 @@ PARAMETERS = [
         head.format(name.replace("sampler", "sampler:file=bell.flac")), parameter, id=f"{name}-{parameter.name}"
     )
     for catalog, head in ((INSTRUMENTS, "Instrument: {}\n"), (EFFECTS, "Instrument: saw\nEffect: {}\n"))
-    for name in catalog.by_name
+    for name in (SOUNDING if catalog is INSTRUMENTS else catalog.by_name)
     for parameter in catalog[name].parameters
     if can_move(parameter)
 ]

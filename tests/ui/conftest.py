@@ -110,17 +110,17 @@ def anyio_backend():
 @pytest.fixture
 async def start(write, anyio_backend, request):
     """Starts the interface on a folder of these files, on the silent clock unless the test has a server."""
-    if "server" not in request.fixturenames:
+    if not {"server", "studio"} & set(request.fixturenames):
         request.getfixturevalue("no_sound")
     async with contextlib.AsyncExitStack() as stack:
 
-        async def start(files=None, size=(120, 36), paths=("set",), live_input=None):
+        async def start(files=None, size=(120, 36), paths=("set",), live_input=None, gear=None):
             for name, text in ({"a.solfege": DRONE} if files is None else files).items():
                 write(f"set/{name}", text)
             Path("set").mkdir(exist_ok=True)
             liveset, played = LiveSet([Path(path) for path in paths]), []
             liveset.refresh()
-            performance = Performance(liveset, AudioProcess(), DeviceOptions(input=live_input))
+            performance = Performance(liveset, AudioProcess(), DeviceOptions(input=live_input), gear)
             performance.listeners.append(played.append)
             stack.enter_context(performance)
             pilot = await stack.enter_async_context(

@@ -20,8 +20,10 @@ class Kind(StrEnum):
     programs = "programs"
     presets = "presets"
     devices = "devices"
+    ports = "ports"
 
 
+_ONLY_BY_NAME = (Kind.programs, Kind.ports)  # the first would fill the screen, and the second load MIDI
 _INTERNAL = ("index", "latency", "api_default")  # of a device
 Listed = tuple[list[dict[str, Any]], list[str]]  # for programs, and for people
 
@@ -30,19 +32,19 @@ def list_things(
     kind: Annotated[Kind | None, typer.Argument(help="What to list. With none, the names of all.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Show the effects, instruments, SoundFont programs, presets or sound devices."""
+    """Show the effects, instruments, SoundFont programs, presets, sound devices or MIDI ports."""
     entries, lines = _listed(kind) if kind else _overview()
     print(json.dumps(entries) if as_json else "\n".join(map(printable, lines)))
 
 
 def _listed(kind: Kind) -> Listed:
-    own = {Kind.programs: _programs, Kind.presets: _presets, Kind.devices: _devices}.get(kind)
-    return own() if own else _declared(kind)
+    own = {Kind.programs: _programs, Kind.presets: _presets, Kind.devices: _devices, Kind.ports: _ports}
+    return own[kind]() if kind in own else _declared(kind)
 
 
 def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
     entries, lines = dict[Kind, list[dict[str, Any]]](), []
-    for kind in (kind for kind in Kind if kind != Kind.programs):  # those would fill the screen
+    for kind in (kind for kind in Kind if kind not in _ONLY_BY_NAME):
         try:
             entries[kind], otherwise = _listed(kind)[0], "none"
         except InputError as error:  # a machine without sound still has all the rest
@@ -64,7 +66,7 @@ def _declared(kind: Kind) -> Listed:
         about = {"name": declared.name, "category": declared.category, "summary": declared.summary}
         entries.append({**about, "parameters": [asdict(parameter) for parameter in declared.parameters]})
         lines.append(f"{declared.name} ({declared.category}): {declared.summary}")
-        lines += [f"    {p.name:<17} {p.allowed} [{p.default}]" for p in declared.parameters]
+        lines += [f"    {p.name:<17} {p.allowed} [{p.default}]" for p in declared.shown()]
     return entries, lines
 
 
@@ -117,3 +119,18 @@ def _devices() -> Listed:
         f"{'*' if d.default else ' '} {d.name} ({d.inputs} in, {d.outputs} out, {d.rate} Hz, {d.api})" for d in devices
     ]
     return entries, lines or ["There are no sound devices."]
+
+
+def _ports() -> Listed:
+    from tuiseq.playback.device_search import list_ports
+    from tuiseq.playback.messages import DeviceError
+
+    try:
+        ports = list_ports()
+    except DeviceError as error:
+        raise InputError(f"error: {error}") from error
+    lines = []
+    for side, use in (("output", "the instrument midi and --send-clock"), ("input", "--midi-in")):
+        names = [port["name"] for port in ports if port["direction"] == side]
+        lines += [f"{side}s, for {use}:", *(f"    {name}" for name in names or ["(none)"])]
+    return ports, lines

@@ -47,6 +47,7 @@ class _Log:
         self._names: dict[str, str] = {}  # of the files, by their keys
         self._scene = NO_SCENE, 0
         self._dropouts, self._shedding = 0, False
+        self._of_gear: list[str] = []
 
     def catch_up(self) -> None:
         performance, status = self._performance, self._performance.status
@@ -86,4 +87,12 @@ class _Log:
         if status.shedding and not self._shedding:
             say("warning: the machine cannot keep up, so the oldest notes are being dropped")
         self._shedding = status.shedding
+        if gear := performance.gear:
+            lines = [*gear.report.ports, *(f"warning: {problem}" for problem in gear.problems)]
+            lines += (
+                [f"{gear.sync_in_words}, at {status.lead.bpm:.0f} bpm"] if gear.options.sync and status.lead else []
+            )
+            for line in (line for line in lines if line not in self._of_gear):
+                say(printable(line))
+            self._of_gear = lines
         report_notices(performance)

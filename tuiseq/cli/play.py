@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
+from tuiseq.cli.gear_options import MidiIn, Osc, OscOut, SendClock, Sync, gear_options
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, SceneName, Seed, Tune
 from tuiseq.cli.piped import has_piped_text
 from tuiseq.cli.terminal import log_faults_to_file, say
@@ -44,6 +45,11 @@ def play(
     record: Annotated[Path | None, typer.Option(metavar="FILE", help=RECORD_HELP, readable=False)] = None,
     block: Annotated[int, typer.Option(metavar="FRAMES", min=16, max=8192, help="The size of a block.")] = 256,
     poll: Annotated[bool, typer.Option("--poll", help="Look for saves by polling, as network mounts need.")] = False,
+    midi_in: MidiIn = None,
+    send_clock: SendClock = None,
+    sync: Sync = None,
+    osc: Osc = None,
+    osc_out: OscOut = None,
     bpm: Bpm = None,
     seed: Seed = None,
     scene: SceneName = None,
@@ -67,6 +73,7 @@ def play(
         from tuiseq.playback.performance import Performance
         from tuiseq.saved.templates import demo_folder
 
+        gear = gear_options(midi_in or [], send_clock or [], sync and sync.value, osc, osc_out, bpm is not None)
         log_faults_to_file()
         remove_orphans()
         if not paths and has_piped_text():
@@ -87,7 +94,8 @@ def play(
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in given):
             liveset.require_no_errors()
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
-        performance = Performance(liveset, process, DeviceOptions(device, block, live_input), once=once, poll=poll)
+        devices = DeviceOptions(device, block, live_input)
+        performance = Performance(liveset, process, devices, gear, once=once, poll=poll)
         with options.usage_of():
             recorder = performance.start_recording(record) if record else None
         stack.callback(report_notices, performance)

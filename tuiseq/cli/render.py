@@ -74,6 +74,9 @@ def render(
     for reading in liveset.readings:
         if reading.diagnostics:
             say(reading.describe())
+    if silent := [liveset.labels()[track] for track in liveset.midi_tracks()]:
+        advice = "midi plays other gear; to hear the notes here, give --instrument, or another in the score"
+        say(printable(f"warning: left silent: {', '.join(silent)}; {advice}"))
     with progress_bar(f"Rendering {output.name}", rendering.frames) as progress:
         frames = rendering.write(output, form, stems, progress)
     if output != STANDARD_STREAM:

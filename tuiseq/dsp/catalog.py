@@ -116,6 +116,5 @@ def panel_names(kinds: Iterable[str]) -> list[str]:
 
 EFFECT_CATEGORIES = ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb")
 EFFECTS = Catalog("effect", Effect, EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound; see also ALL_EFFECTS
-INSTRUMENTS = _Instruments(
-    "instrument", Instrument, ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums"), "tuiseq.dsp.instruments"
-)
+INSTRUMENT_CATEGORIES = ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums", "Gear")
+INSTRUMENTS = _Instruments("instrument", Instrument, INSTRUMENT_CATEGORIES, "tuiseq.dsp.instruments")

@@ -10,8 +10,8 @@ from tuiseq.dsp.parameters import Number, SettingError, Value, shown
 if TYPE_CHECKING:
     from tuiseq.dsp.catalog import Patch
 
-GM = "gm"  # the instrument
-DRUM_BANK = 128
+GM, MIDI_OUT = "gm", "midi"  # the instruments
+DRUM_BANK, DRUM_CHANNEL = 128, 10
 
 # In the order of their numbers, from 0.
 _BY_NEAREST = (
@@ -99,6 +99,8 @@ def nearest_built_in(bank: int, program: int) -> str:
 
 
 def plays_drums(patch: "Patch") -> bool:
+    if patch.type == MIDI_OUT:
+        return patch.values["channel"] == DRUM_CHANNEL
     return patch.type == "drums" or (patch.type == GM and patch.values["bank"] == DRUM_BANK)
 
 

@@ -57,6 +57,7 @@ class Instrument(Processor):
 
     trim: ClassVar[float]  # makes all instruments about equally loud
     note_state: ClassVar[np.dtype[Any]] = fields("unused")
+    sounds: ClassVar[bool] = True  # or else it plays other gear, and has no kernel
     resumes_notes: ClassVar[bool] = True  # whether a note that playback joins halfway should sound
     # out, the frame that it starts at, notes, their states, knobs, rows of scratch, the table, rate
     run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, Samples, float], None]]
@@ -69,6 +70,7 @@ class Instrument(Processor):
         self._note_bytes, self._state_bytes = _bytes_of(self._notes), _bytes_of(self._states)
         self._count = self._serial = self._now = 0
         self.held_until = self._phrase_start = -1
+        self.by_hand: set[int] = set()  # the serial numbers of the notes that only their keys end
         self._table = self.table()
         self._onsets: dict[float, tuple[float, bytes]] = {}  # the step and the state, for each pitch
 
@@ -83,6 +85,10 @@ class Instrument(Processor):
         if values != self.values:
             self._onsets.clear()
         return super().take(values, bpm)
+
+    @property
+    def is_mono(self) -> bool:
+        return False
 
     @property
     def notes(self) -> Records:
@@ -149,11 +155,25 @@ class Instrument(Processor):
 
     def let_go(self, frame: int, pitch: float) -> None:
         notes = self.notes
-        self._shift(np.minimum(frame - notes["stop"], 0) * (notes["pitch"] == pitch))
+        self._shift_written(np.minimum(frame - notes["stop"], 0) * (notes["pitch"] == pitch))
+
+    def release(self, frame: int, serial: int) -> None:
+        """Of a note that is played by hand."""
+        notes = self.notes
+        self.by_hand.discard(serial)
+        self._shift(np.minimum(frame - notes["stop"], 0) * (notes["serial"] == serial))
+        self.held_until = int(notes["stop"].max(initial=-1))
+
+    def slip(self, frame: int, frames: int) -> None:
+        """The music is so many frames later from here on. Notes that met still do, which a slide depends on."""
+        if self.held_until >= frame:
+            stops = self.notes["stop"]
+            self._shift_written(np.maximum(frames, frame - stops) * (stops >= frame))
+            self.held_until += frames
 
     def stretch(self, frame: int, factor: float) -> None:
         """Scale the time until each held note is let go, as a change of tempo does. A factor of 0 lets all go."""
-        self._shift((np.maximum(self.notes["stop"] - frame, 0) * (factor - 1)).astype(np.int64))
+        self._shift_written((np.maximum(self.notes["stop"] - frame, 0) * (factor - 1)).astype(np.int64))
         self.held_until = frame + round((self.held_until - frame) * factor) - (factor == 0)
 
     def stop(self, frame: int, spare_tails: bool) -> None:
@@ -171,6 +191,9 @@ class Instrument(Processor):
 
     def _run(self, out: Audio, now: int, notes: Records, states: Records, table: Samples) -> None:
         self.run(out, now, notes, states, self.knobs.records, scratch.rows, table, float(self.rate))
+
+    def _shift_written(self, frames: Any) -> None:
+        self._shift(frames * ~np.isin(self.notes["serial"], list(self.by_hand)) if self.by_hand else frames)
 
     def _shift(self, frames: Any) -> None:
         """Move the end of each note."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from tuiseq.dsp.curves import decibels_to_gain
-from tuiseq.pattern.errors import Place
+from tuiseq.pattern.errors import Place, in_brief
 from tuiseq.pattern.errors import shown as shown
 from tuiseq.pattern.moving import Value as Value
 
@@ -31,7 +31,7 @@ class SettingError(ValueError):
 def unknown(kind: str, name: object, known: Iterable[str], meant: str | None = None) -> SettingError:
     known = list(known)
     nearest = [meant] if meant else difflib.get_close_matches(str(name)[:40], known, n=1)
-    advice = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}"
+    advice = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {in_brief(known)}"
     return SettingError(f"there is no {kind} {shown(name)}; {advice}")
 
 

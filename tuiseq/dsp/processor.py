@@ -14,6 +14,14 @@ class Declaration:
     category: ClassVar[str]
     summary: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]]
+    rare: ClassVar[frozenset[str]] = frozenset()  # parameters that are shown only where they are set
+
+    @classmethod
+    def shown(cls, *values: Values) -> tuple[Parameter, ...]:
+        def is_set(parameter: Parameter) -> bool:
+            return any(own.get(parameter.name, parameter.default) != parameter.default for own in values)
+
+        return tuple(one for one in cls.parameters if one.name not in cls.rare or is_set(one))
 
     @classmethod
     def parameter(cls, name: str) -> Parameter:

@@ -58,6 +58,7 @@ class ClipPlayer:
         self._fade = round(FADE_SECONDS * rate)
         self._playing: dict[int, _Playing] = {}
         self._serial = 0
+        self.edge = 0  # frames over which even a seamless loop is faded, for when its passes may not meet exactly
 
     @property
     def silent_from(self) -> int:
@@ -74,7 +75,7 @@ class ClipPlayer:
         """Returns the clip's serial number, and the frame at which it will have ended."""
         left = max(sound.frames - missed, 0)
         heard = min(left, frames) if cut else left
-        fades = self._fade * (missed > 0), min(self._fade, heard) * (soft and heard < left)
+        fades = self._fade if missed else self.edge, min(self._fade if soft and heard < left else self.edge, heard)
         self._serial += 1
         if heard:
             times = frame, frame + frames, frame + heard

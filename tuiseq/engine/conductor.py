@@ -92,7 +92,8 @@ class Conductor:
         sequencer, self._entry, self._boundary = self._sequencer, None, math.inf
         follows = self.program.follows(self.place)
         if (self.waiting or self._held or follows) and sequencer.playing and (lead := sequencer.lead):
-            beat = lead.boundary(sequencer.quantize, sequencer.now)
+            on_a_bar = self.waiting and sequencer.keeps_bars and sequencer.quantize != "loop"
+            beat = lead.boundary("bar" if on_a_bar else sequencer.quantize, sequencer.now)
             self._boundary = lead.clock.frame_at(beat) if self.waiting or self._held else math.inf
             coming = self.waiting
             if follows and not coming:

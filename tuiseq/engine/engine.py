@@ -5,13 +5,14 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
+from typing import Protocol
 
 import numpy as np
 
-from tuiseq.dsp.instrument import level_at
-from tuiseq.dsp.instruments.sampler import Sampler
+from tuiseq.dsp.instrument import Instrument, level_at
+from tuiseq.dsp.instruments.sampler import EDGE_SECONDS, Sampler
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
-from tuiseq.engine.clips import Stored
+from tuiseq.engine.clips import ClipPlayer, Stored
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour
 from tuiseq.engine.loop import Loop, Stretch
@@ -25,6 +26,17 @@ from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix, Switches, Trac
 from tuiseq.engine.side_chain import SideChain
 from tuiseq.engine.stand_ins import StandIns
 from tuiseq.engine.track import Track, TrackSetup
+
+
+class Outside(Protocol):
+    """Other gear. It is told of everything by the frame on which that is mixed."""
+
+    def midi(self, frame: int, port: str, message: bytes) -> None: ...
+
+    def note(self, frame: int, cue: Cue) -> None: ...
+
+    def before_mixing(self, frames: int) -> None:
+        """No jump, and no change of scene or tempo, lies within these."""
 
 
 class Engine:
@@ -52,6 +64,8 @@ class Engine:
         self.polyphony = Polyphony()
         self.tracks: dict[str, Track] = {}
         self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
+        self.outside: Outside | None = None
+        self.outside_tempo: float | None = None  # that it follows, in place of the set's
         self.takes_notes = True  # without, those that sound are held to their ends, and values move on
         self._leaving: set[str] = set()
         self._switches: dict[str, Switches] = {}
@@ -95,8 +109,8 @@ class Engine:
         untouched = {name: old for name, old in self._until_landing.items() if mix.track(name) == self.mix.track(name)}
         self._until_landing = {**untouched, **(until_landing or {})}
         self.mix, self.sequencer.quantize = mix, mix.quantize
-        if mix.tempo != self.sequencer.tempo:
-            self.sequencer.set_tempo(mix.tempo)
+        if (tempo := self.outside_tempo or mix.tempo) != self.sequencer.tempo:
+            self.sequencer.set_tempo(tempo)
         self.conductor.set_program(mix.program)
         self._settle()
 
@@ -159,6 +173,15 @@ class Engine:
         in_song = program.song_bar(place, sequencer.bar_after(0)) + bars
         self.seek(self._beat_of(max(in_song, 0) if program.follows(place) else sequencer.bar_after(bars)))
 
+    def slip(self, frames: int) -> None:
+        """Fall back by some frames, or gain as many of them as no event is in the way of."""
+        sequencer = self.sequencer
+        waits = min([self.frames_to_next_stop, *map(sequencer.frames_until_landing, sequencer.waiting)])
+        if frames := sequencer.slip(frames, waits - sequencer.resting):
+            for track in self.tracks.values():
+                for instrument in track.instruments:
+                    instrument.slip(self.now, frames)
+
     def panic(self) -> None:
         """Pause, and silence every note and tail. The input stays shut until the next play, in case it is howling."""
         for track in self.tracks.values():
@@ -172,7 +195,7 @@ class Engine:
         return self._stand_ins.awaited
 
     def set_up_again(self) -> None:
-        """For when one of those has been loaded."""
+        """For when one of those has been loaded, or there is something new `outside`."""
         self._set_up_tracks()
         for player in self.sequencer.players.values():
             self._start(player.values_now(self.sequencer.now))
@@ -200,7 +223,7 @@ class Engine:
     @property
     def frames_to_next_stop(self) -> float:
         """So many may be mixed before `land` has to change a scene or a mute."""
-        return self.conductor.next_stop - self.sequencer.now
+        return self.conductor.next_stop - self.sequencer.now + self.sequencer.resting
 
     def land(self) -> None:
         """Put in place all whose boundary has come."""
@@ -217,6 +240,8 @@ class Engine:
     def mix_tracks(self, bus: Audio) -> None:
         """Fill a block with all but the master's work, which an offline render gives to another core."""
         frames = bus.shape[1]
+        if self.outside:
+            self.outside.before_mixing(frames)
         # Live, a file may start one note for every other frame; more than that would cost the block.
         self._start(self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf))
         block = self._block[: 2 * frames].reshape(2, frames)
@@ -239,32 +264,38 @@ class Engine:
             for cue in group:
                 if isinstance(cue, Move):
                     self._move(cue, frame)
-                elif (surplus := surplus - 1) < 0 and self.takes_notes:
-                    self._sound(cue, frame)
+                elif (surplus := surplus - 1) < 0 and self.takes_notes and not self._switches[cue.track].resting:
+                    self.strike(cue, frame)
 
     def _move(self, move: Move, frame: int) -> None:
         if moved := self.master if move.track == MASTER else self.tracks.get(move.track):
             moved.move(move, frame)
 
-    def _sound(self, cue: Cue, frame: int) -> None:
+    def strike(self, cue: Cue, frame: int) -> tuple[Instrument | ClipPlayer, int] | None:
+        """Start a note or a clip. Returns what plays it, and its serial number there."""
         track = self.tracks[cue.track]
-        if self._switches[cue.track].resting:
-            return
         for hit in self._side_chain.hits_for(cue):
             self._move(hit, frame)
+        if self.outside and track.audible and not cue.missed:
+            self.outside.note(frame, cue)
         instrument, clip = track.instruments[-1], cue.playback
+        player: Instrument | ClipPlayer = instrument
         if clip and clip.role is None:
-            gain = cue.gain * level_at(cue.velocity)
-            begun = track.clips.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft, cue.side)
-            self.polyphony.add(track.clips, frame, *begun)
+            player, gain = track.clips, cue.gain * level_at(cue.velocity)
+            player.edge = round(EDGE_SECONDS * self.rate) if self.outside_tempo else 0
+            begun = player.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft, cue.side)
         elif clip and clip.role and isinstance(instrument, Sampler) and isinstance(clip.sound, Stored):
             note = frame, cue.frames, cue.missed, cue.pitch, cue.gain, cue.velocity, cue.side
-            self.polyphony.add(instrument, frame, *instrument.play(clip.sound.audio, clip.role, *note))
+            begun = instrument.play(clip.sound.audio, clip.role, *note)
         elif not cue.missed or instrument.resumes_notes:
             begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side, cue.dice)
             if cue.missed:
                 instrument.join(cue.missed)
-            self.polyphony.add(instrument, frame, *begun)
+        else:
+            return None
+        if player is not instrument or instrument.sounds:
+            self.polyphony.add(player, frame, *begun)
+        return player, begun[0]
 
     def _join(self, names: Iterable[str]) -> None:
         """Sound the notes that these files are in the middle of."""
@@ -351,8 +382,10 @@ class Engine:
         heard, master = self._stand_ins.for_all(heard, self.mix.master.under(cast), programs)
         before, self._switches = self._switches, {n: conductor.switches(n, one.switches) for n, one in heard.items()}
         open_faders = faders_open(self._switches)
+        send = self.outside.midi if self.outside else None
         for lane, bpm in lanes:
-            setup = TrackSetup(heard[name := lane.track], name in open_faders, bpm, self._feeds.get(name), lane.swells)
+            name = lane.track
+            setup = TrackSetup(heard[name], name in open_faders, bpm, self._feeds.get(name), lane.swells, send)
             if track := self.tracks.get(name):
                 track.set(setup, self.now)
             else:

@@ -16,6 +16,7 @@ from tuiseq.engine.settings import Lane, Programs
 # of what a clip plays, or else the kind of event. One of a curve has the curve as `lane`, and a row as `pitch`.
 EVENT = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side"))
 A_NOTE, A_MOVE, AN_OPENING, A_HIT = -1, -2, -3, -4  # an opening has the values with which its stretch begins
+FIRST_PAD = 36  # its key, on most controllers
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,13 @@ class Curve(NamedTuple):
     panel: str
     names: tuple[str, ...]
     rows: Sequence[tuple[Value, ...]]
+
+
+class Keys(NamedTuple):
+    """The samples that a keyboard plays on a track."""
+
+    playbacks: tuple[int, ...]  # one for each of the 128
+    gain: float
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -61,6 +69,7 @@ class Loop:
     dice: tuple[int, ...] = ()  # for each lane
     refits: int = 0  # the revision that it is, but for a bank or a new tempo of its audio. Those cannot wait
     programs: Programs = field(default_factory=dict)  # for all its scenes
+    keys: Mapping[str, Keys] = field(default_factory=dict)  # by track
 
     @property
     def tracks(self) -> list[str]:

@@ -25,6 +25,9 @@ class Polyphony:
         if len(self._voices) > self.limit:
             self.enforce(frame)
 
+    def remove(self, player: Instrument | ClipPlayer, serial: int) -> None:
+        self._voices = deque(voice for voice in self._voices if voice[:2] != (player, serial))
+
     def count(self, frame: int) -> int:
         self._voices = deque(voice for voice in self._voices if voice.end > frame)
         return len(self._voices)

@@ -33,6 +33,9 @@ class Sequencer:
         self.playing = False
         self.scene = NO_SCENE
         self.sought_at = 0  # the frame of the last jump, or of the start
+        self.seeks = 0  # so far
+        self.resting = 0  # frames for which it is yet to stand still, so as to fall back to an outside beat
+        self.keeps_bars = False  # a scene waits for a bar line at least, since others share that
         self.players: dict[str, LoopPlayer] = {}
         self.waiting: dict[str, Loop | None] = {}  # None takes a file away
 
@@ -61,6 +64,7 @@ class Sequencer:
 
     def seek(self, beat: Fraction) -> None:
         """Go to a beat of the lead. Files at other tempos go to the same moment."""
+        self.seeks, self.resting = self.seeks + 1, 0
         self.count_from(self.now - beat * lead.clock.frames_per_beat if (lead := self.lead) else Fraction(self.now))
 
     def count_from(self, origin: Fraction) -> None:
@@ -73,7 +77,10 @@ class Sequencer:
         """The lead's bar that is this many from the current one."""
         if (lead := self.lead) is None:
             return 0
-        bar = lead.clock.beat_at(self.now) // lead.loop.bar + bars
+        return self.counted(lead.clock.beat_at(self.now) // lead.loop.bar + bars, lead)
+
+    def counted(self, bar: int, lead: LoopPlayer) -> int:
+        """Within the loop, unless the music keeps changing."""
         counts_on = self.scene or any(player.loop.step for player in self.players.values())
         return max(bar, 0) if counts_on else bar % (lead.loop.beats // lead.loop.bar)
 
@@ -87,7 +94,7 @@ class Sequencer:
             and loop.refits in (player.whole.revision, player.whole.refits)
         ):
             return 0
-        return player.clock.frame_at(player.boundary(self.quantize, self.now)) - self.now
+        return player.clock.frame_at(player.boundary(self.quantize, self.now)) - self.now + self.resting
 
     def land(self) -> list[str]:
         """Put in place each change whose boundary has come, and return the names of those files."""
@@ -104,14 +111,27 @@ class Sequencer:
         """Move on by a block, and return what starts in it, earliest first."""
         if not self.playing:
             return []
-        now, self.now = self.now, self.now + frames
+        rest = min(self.resting, frames)
+        now, self.now, self.resting = self.now, self.now + frames - rest, self.resting - rest
         cues = [
             cue
             for player in self.players.values()
             if player.next_frame < self.now
-            for cue in player.due(now, frames, most)
+            for cue in player.due(now, frames - rest, most)
         ]
+        if rest:
+            cues = [cue._replace(offset=cue.offset + rest) for cue in cues]
         return sorted(cues, key=lambda cue: cue.offset)
+
+    def slip(self, frames: int, limit: float) -> int:
+        """Fall back by some frames, or gain them. Returns how many: no event is skipped, and no more than `limit`."""
+        if frames < -self.resting:
+            room = min(limit, *(player.next_frame - self.now for player in self.players.values()))
+            skipped = int(max(min(-frames - self.resting, room), 0))
+            self.now, frames, self.resting = self.now + skipped, -skipped - self.resting, 0
+        else:
+            self.resting += frames
+        return frames
 
     def _speed(self, loop: Loop) -> Fraction:
         return frames_per_beat(Fraction(str(self.tempo)) if self.tempo else loop.bpm, self.rate)

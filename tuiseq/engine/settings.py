@@ -181,6 +181,7 @@ class Mix:
     song: str = ""
     scene: str | None = None  # in which it opens, in place of the song
     program: Program = field(default_factory=Program)  # what those three mean for the tracks. It is never stored
+    controllers: Mapping[str, str] = field(default_factory=dict)  # the knob or pad of each address that has learnt one
 
     def track(self, name: str) -> TrackSettings:
         return self.tracks.get(name, _UNTOUCHED)

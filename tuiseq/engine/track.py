@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.instruments.gm import GeneralMidi
+from tuiseq.dsp.instruments.midi import Midi, Send
 from tuiseq.dsp.instruments.sampler import Sampler
 from tuiseq.dsp.kernel import Audio, Samples
 from tuiseq.dsp.values import standing
@@ -25,6 +26,7 @@ class TrackSetup:
     bpm: float
     feed: Callable[[int], Samples] | None = None  # sound from outside, so many frames at a time
     swells: bool = False
+    send: Send | None = None  # for `midi`
 
 
 class Track:
@@ -33,7 +35,7 @@ class Track:
         self._swell: Fader | None = None  # before the effects, so that their tails do not fade with the notes
         self.instruments: list[Instrument] = []  # the last takes new notes; the others only finish theirs
         self._take_up(setup)
-        self._follow(setup)
+        self._follow(setup, now)
         self.clips = ClipPlayer(rate)
         self.chain = Chain(rate, setup.heard.effects, setup.bpm, raw)
         self._levels = standing(setup.heard.lines)
@@ -47,6 +49,10 @@ class Track:
         """The frame by which every note has ended. Effects may ring for longer."""
         return max([self.clips.silent_from, *(instrument.silent_from for instrument in self.instruments)])
 
+    @property
+    def audible(self) -> bool:
+        return self._setup.audible
+
     def set(self, setup: TrackSetup, now: int) -> None:
         old, self._setup = self._setup, setup
         if setup == old:
@@ -58,7 +64,7 @@ class Track:
             self.instruments[-1].set(standing(patch.values, self.instruments[-1].values), setup.bpm)
         else:
             self._take_up(setup)
-        self._follow(setup)
+        self._follow(setup, now)
         self.chain.set(setup.heard.effects, setup.bpm)
         self._levels = standing(setup.heard.lines, self._levels)
         self.fader.set(self._routes())
@@ -74,12 +80,21 @@ class Track:
         elif heard.instrument and move.panel == heard.instrument.type:
             instrument = self.instruments[-1]
             self._motion.move(instrument, heard.instrument.values, move, frame, frame >= instrument.silent_from)
+            if isinstance(instrument, Midi):
+                instrument.send_values(frame)
         else:
             self.chain.move(move, frame, self._motion, is_new)
 
     def stretch(self, now: int, factor: float) -> None:
         for instrument in self.instruments:
             instrument.stretch(now, factor)
+
+    def take_peak(self) -> float:
+        """For a meter. That of `midi` shows how hard its notes are struck."""
+        if isinstance(instrument := self.instruments[-1], Midi):
+            peak, instrument.peak = instrument.peak, 0
+            return max(peak, self.fader.take_peak())
+        return self.fader.take_peak()
 
     def let_go(self, now: int, spare_tails: bool = True) -> None:
         """Of every note. Recordings that have outlasted their place may ring on too."""
@@ -135,7 +150,9 @@ class Track:
         if patch := setup.heard.instrument:
             self.instruments.append(INSTRUMENTS[patch.type](self._rate, standing(patch.values), setup.bpm, self._raw))
 
-    def _follow(self, setup: TrackSetup) -> None:
+    def _follow(self, setup: TrackSetup, now: int) -> None:
+        for midi in (one for one in self.instruments if isinstance(one, Midi)):
+            midi.connect(setup.send if setup.audible and midi is self.instruments[-1] else None, now)
         if self.instruments and isinstance(instrument := self.instruments[-1], GeneralMidi):
             instrument.programs = setup.heard.programs or {}
         if setup.swells and not self._swell:

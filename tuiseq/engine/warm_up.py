@@ -23,12 +23,13 @@ class Step(NamedTuple):
 
 def warm_up_steps(rate: int) -> dict[str, Step]:
     """By the name of an instrument or an effect."""
+    instruments = {name: one for name, one in INSTRUMENTS.by_name.items() if one.sounds}
     return {
         "<tame>": Step(tame, lambda: tame(_block())),
         "<route>": Step(route, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
         "<peak>": Step(peak_of, lambda: peak_of(_block())),
         "<pour>": Step(pour, lambda: pour(_block(), _block())),
-        **{name: Step(one.run, partial(_run_instrument, name, rate)) for name, one in INSTRUMENTS.by_name.items()},
+        **{name: Step(one.run, partial(_run_instrument, name, rate)) for name, one in instruments.items()},
         **{name: Step(one.run, partial(_run_effect, name, rate)) for name, one in EFFECTS.by_name.items()},
     }
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.dsp.catalog import Patch
-from tuiseq.dsp.general_midi import GM, KITS, plays_drums
+from tuiseq.dsp.general_midi import GM, KITS, MIDI_OUT, plays_drums
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import standing
 from tuiseq.engine.scenes import Cast, Program
@@ -68,8 +68,8 @@ class Line:
     def program(self) -> int:
         """For drums, the kit."""
         values = standing(self.patch.values)
-        if self.instrument == GM:
-            return int(values["program"])
+        if self.instrument in (GM, MIDI_OUT):
+            return max(int(values["program"]), 0)
         return KITS.get(str(values["kit"]), 0) if self.drums else _PROGRAMS.get(self.instrument, 0)
 
     @property

@@ -17,7 +17,7 @@ _PATTERN, _DRUMS = f"(?P<pattern>{_QUOTED})", "|".join(DRUMS)
 _SOURCES = {
     "rtttl": r"""(?ix) (?P<comment>^\s*(?:%|//).*) | (?P<name>^[^:=]*(?=:)) | (?P<keyword>\b[a-z]+\s*=\s*\d+)
         | (?P<number>(?<![a-h#._\d])\d+) | (?P<rest>p\.*) | (?P<note>\#?[a-h][#_b.\d]*) | (?P<sign>[,:])""",
-    "solfege": rf"""(?ix) (?P<comment>%.*) | (?P<name>^\s*[^\W\d]+\s*:(?!\|)) | {_PATTERN}
+    "solfege": rf"""(?ix) (?P<comment>%.*) | (?P<name>^\s*(?:cc\d+|[^\W\d]+)\s*:(?!\|)) | {_PATTERN}
         | (?<=\w:)(?P<value>[^|%](?:{_QUOTED}|[^%])*)
         | (?P<keyword>\b(?:{"|".join([*COMMAND_WORDS, *DYNAMICS])})\b|\(3|>)
         | (?P<rest>\b(?:pausa|rest))

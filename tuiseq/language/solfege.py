@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from tuiseq.dsp.general_midi import GM
+from tuiseq.dsp.general_midi import GM, MIDI_OUT
 from tuiseq.dsp.parameters import Parameter
 from tuiseq.language import slots, words
 from tuiseq.language.slots import Slot, word_at
@@ -19,7 +19,7 @@ from tuiseq.notation.solfege.words import COMMANDS
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS, folded
 
-_NAME = r"[^\W\d]+[#♯♭]*"
+_NAME = r"cc[0-9]+|[^\W\d]+[#♯♭]*"
 _ABOUT = 'Notes look like do re mi, and a bar in quotes is a pattern: "bd*4". Tab shows what else fits'
 
 
@@ -54,9 +54,9 @@ def voice_under(lines: list[Line]) -> tuple[str, dict[str, Parameter]]:
         if field == "instrument":
             instrument = ALIASES.get(name, (name, 0))[0]
             parameters = _with_panel(words.parameters_if_known(VOICE, ""), "instrument", instrument)
-            instrument = f"{instrument}:{line.value.partition(':')[2]}" if instrument == GM else instrument
-        elif instrument.startswith(f"{GM}:") and line.name == "bank":
-            instrument += f",bank={line.value}"
+            instrument = f"{instrument}:{line.value.partition(':')[2]}" if instrument in (GM, MIDI_OUT) else instrument
+        elif ":" in instrument and line.name in ("bank", "channel"):
+            instrument += f",{line.name}={line.value}"
         elif field == "effect":
             parameters = _with_panel(parameters, "effect", name)
     return instrument, parameters

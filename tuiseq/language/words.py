@@ -13,6 +13,7 @@ from tuiseq.dsp.parameters import Choice, Label, Parameter, Switch
 from tuiseq.dsp.values import as_typed
 from tuiseq.notation.context import Kind
 from tuiseq.notation.drums import DRUMS, TITLES
+from tuiseq.pattern.errors import in_brief
 from tuiseq.pattern.moving import WAVES
 from tuiseq.score.keys import SCALES
 
@@ -29,7 +30,7 @@ class Word(NamedTuple):
 @cache
 def declared(kind: Literal["instrument", "effect"]) -> tuple[Word, ...]:
     return tuple(
-        Word(name, kind, f"{one.summary}. Parameters: {', '.join(parameter.name for parameter in one.parameters)}")
+        Word(name, kind, f"{one.summary}. Parameters: {in_brief(parameter.name for parameter in one.parameters)}")
         for name, one in catalog_of(kind).by_name.items()
     )
 

@@ -18,7 +18,7 @@ from tuiseq.liveset.part import label_of
 from tuiseq.liveset.played import lane_of
 from tuiseq.liveset.voice_matching import Files, Known, playing_at, track_name, unused
 from tuiseq.note_effects.catalog import ALL_EFFECTS
-from tuiseq.score import AUDIO, Score, did_you_mean, quote
+from tuiseq.score import AUDIO, Score, Voice, did_you_mean, quote
 
 MASTER_NAME = "master"
 SWITCH = Switch(ENABLED, True, "Off bypasses the effect")
@@ -50,20 +50,30 @@ class Directory:
             at[f, n]: (f, n) for f, score in scores.items() for n in range(len(score.voices)) if (f, n) in at
         }
         self._now = {track_name(*place): key for key, place in self.tracks.items()}
-        self._lanes: dict[str, Lane] = {LIVE_INPUT: Lane(LIVE_INPUT)}
+        self._lanes: dict[str, Lane] = {key: Lane(key) for key in _UNOWNED.values()}
 
     def by_places(self) -> "Directory":
         """One in which a name means the voice that stands there now, whatever it meant before."""
         return Directory(self._voices, {}, self._files, self._scores, self._folder, {})
 
-    def heard(self, mix: Mix, key: str, cast: Cast = EVERYONE) -> Heard:
+    def knows(self, key: str) -> bool:
+        return key in self.tracks or key in _UNOWNED.values()
+
+    def is_sampled(self, key: str) -> bool:
+        return key in self.tracks and bool(self._voice(key).samples)
+
+    def lane(self, key: str) -> Lane:
+        """What its score asks for."""
         if key not in self._lanes:
-            voice = self._scores[self.tracks[key][0]].voices[self.tracks[key][1]]
+            voice = self._voice(key)
             lane = lane_of(key, voice)
             self._lanes[key] = Lane(
                 key, None if voice.instrument == AUDIO else lane.instrument, lane.lines, lane.effects
             )
-        return self._lanes[key].heard(mix.track(key), cast)
+        return self._lanes[key]
+
+    def heard(self, mix: Mix, key: str, cast: Cast = EVERYONE) -> Heard:
+        return self.lane(key).heard(mix.track(key), cast)
 
     def players(self, mix: Mix, name: str) -> list[str]:
         """The tracks that an entry of `play` stands for. Raises `SettingError`."""
@@ -84,7 +94,7 @@ class Directory:
             raise SettingError(f"{quote(address)} is not the address of a control; {hint}")
         if (key := self.key_of(mix, track)) is None and not self._is_elsewhere(track):
             raise self._no_track(mix, track, MASTER_NAME)
-        if key is None or not (key in self.tracks or key in _UNOWNED.values()):
+        if key is None or not self.knows(key):
             return None
         panels, (panel, _, name) = self.panels(mix, key), rest.rpartition("/")
         if panel and panel not in panels:
@@ -164,6 +174,10 @@ class Directory:
         new = tables.get(key, name.removesuffix(":1"))
         return new + ":1" * (self._is_file(new) and (in_play or name.endswith(":1")))
 
+    def _voice(self, key: str) -> Voice:
+        file, number = self.tracks[key]
+        return self._scores[file].voices[number]
+
     def _labels(self, mix: Mix) -> dict[str, str]:
         places = reversed(self.tracks.items())
         return {label_of(file, self._scores[file].voices, n, mix.track(key)): key for key, (file, n) in places}
@@ -189,6 +203,10 @@ class Directory:
         if joins_by_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):
             return SettingError(f'{quote(name)} is not in the set; give it a table: [tracks."{name}"]')
         return _missing(f"there is no track {quote(name)}", name, [*self._now, *self._labels(mix), *others])
+
+
+def address_text(track: str, panel: str, name: str) -> str:
+    return f"{track}/{name}" if panel == LEVELS else f"{track}/{panel}/{name}"
 
 
 def _missing(problem: str, name: str, known: Collection[str]) -> SettingError:

@@ -1,7 +1,7 @@
 """Turns a score into the loop that the engine plays."""
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -141,11 +141,17 @@ class Arrangement:
         self._kept: dict[Hashable, Any] = {}
 
     def under(
-        self, mix: Mix, leads: bool = False, start_of: RampStart = from_the_top, once: bool = False
+        self,
+        mix: Mix,
+        leads: bool = False,
+        start_of: RampStart = from_the_top,
+        once: bool = False,
+        by_hand: Collection[str] = (),
     ) -> tuple[Loop, Mapping[str, Timeline]]:
         """With a timeline for each variant of the loop. What is played `once` needs only its first pass.
 
-        The master and the live input belong to no file, and move with the one that `leads`.
+        The master and the live input belong to no file, and move with the one that `leads`. The tracks that are played
+        `by_hand` need a sample for every key.
         """
         self._before, self._kept = self._kept, {}
         plain = self._in(mix, Cast(), leads, start_of, once)
@@ -155,20 +161,29 @@ class Arrangement:
         variants = {name: variant for name, variant in made.items() if variant is not plain}
 
         banks = self._playbacks.banks
-        needs = tuple(self._needs(mix, [Cast(), *casts.values()])) if banks else ()
+        needs = tuple(self._needs(mix, [Cast(), *casts.values()], by_hand)) if banks else ()
         programs = self._once(("programs", needs), lambda: programs_for(needs, banks))
+        keys = {
+            lane.track: found
+            for lane, voice, notes in zip(self.lanes, self.score.voices, plain[1].lanes, strict=True)
+            if lane.track in by_hand
+            if (found := self._once(("keys", notes), partial(self._playbacks.keys_of, voice, notes.sounds)))
+        }
 
         def make() -> tuple[Loop, Mapping[str, Timeline]]:
             timelines = {name: timeline for name, (_, timeline) in {NO_SCENE: plain, **variants}.items()}
             scenes = {name: loop for name, (loop, _) in variants.items()}
-            return replace(plain[0], scenes=scenes, programs=programs), timelines
+            playbacks = self._playbacks.all if keys else plain[0].playbacks
+            return replace(plain[0], scenes=scenes, programs=programs, playbacks=playbacks, keys=keys), timelines
 
-        return self._once((plain, *variants.items(), needs), make)
+        return self._once((plain, *variants.items(), needs, *keys.items()), make)
 
-    def _needs(self, mix: Mix, casts: Sequence[Cast]) -> Iterator[Needs]:
+    def _needs(self, mix: Mix, casts: Sequence[Cast], by_hand: Collection[str]) -> Iterator[Needs]:
         for cast, (lane, voice) in product(casts, zip(self.lanes, self.score.voices, strict=True)):
             heard = lane.heard(mix.track(lane.track), cast)
-            if selections := selections_of(heard.instrument):
+            if (selections := selections_of(heard.instrument)) and lane.track in by_hand:
+                yield Needs(selections, frozenset(range(128)), range(1, 128))
+            elif selections:
                 effects = note_effects_of(lane.track, voice, heard, mix.master.under(cast).effects)
                 keys = possible_pitches(voice, heard.lines["octave"], effects)
                 yield Needs(selections, frozenset(keys), possible_velocities(voice, heard.lines["velocity"], effects))

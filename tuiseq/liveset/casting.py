@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from tuiseq.dsp.parameters import SettingError, Value
 from tuiseq.dsp.values import check_value
@@ -20,6 +20,7 @@ class Fault(NamedTuple):
     path: FieldPath
     word: str  # in the field's value, or empty for the field's own name
     problem: str  # with its hint after a semicolon
+    severity: Literal["error", "warning"] = "error"
 
 
 def program_of(mix: Mix, directory: Directory, opening: str | None = None) -> tuple[Program, list[Fault]]:
@@ -50,9 +51,9 @@ def known_scene(name: str, mix: Mix) -> str:
 
 def with_faults(reading: Reading, faults: list[Fault]) -> Reading:
     errors, text = [], reading.source.text
-    for path, word, problem in faults:
+    for path, word, problem, severity in faults:
         (message, _, hint), span = problem.partition("; "), find_field(text, path)
-        errors.append(Diagnostic("error", find_text(text, word, span) if word else span, message, hint))
+        errors.append(Diagnostic(severity, find_text(text, word, span) if word else span, message, hint))
     return replace(reading, diagnostics=(*reading.diagnostics, *errors)) if errors else reading
 
 

@@ -34,7 +34,7 @@ class Sounds(NamedTuple):
 
 class LaneNotes:
     def __init__(self, lane: int, voice: PlayedVoice, step: Fraction, sounds: Sounds) -> None:
-        self.voice, self._lane, self._step, self._sounds = voice, lane, step, sounds
+        self.voice, self._lane, self._step, self.sounds = voice, lane, step, sounds
         self.pitches = frozenset[int]()  # of all that has been worked out
         self.uses: dict[int, tuple[Span, ...]] = {}  # by the number that a row has for them
         self._recent = Recent[Records]()
@@ -46,7 +46,7 @@ class LaneNotes:
         """With what is held over from earlier stretches. Times count from the top of this one."""
         if number < 0:
             return np.zeros(0, ROW)
-        top, lane, (of_pitch, of_clip, trim, of_word) = number * self._step, self._lane, self._sounds
+        top, lane, (of_pitch, of_clip, trim, of_word) = number * self._step, self._lane, self.sounds
         top_above, top_below = top.as_integer_ratio()
 
         def times(start: Fraction, duration: Fraction) -> tuple[float, float]:

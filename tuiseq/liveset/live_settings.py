@@ -16,6 +16,7 @@ from tuiseq.engine.settings import LIVE_INPUT, Mix, merged
 from tuiseq.liveset.addresses import Directory
 from tuiseq.liveset.advice import Advice, with_advice
 from tuiseq.liveset.casting import Fault, known_scene, program_of, with_faults
+from tuiseq.liveset.learnt import faults_in
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.saved_tracks import (
     SavedTracks,
@@ -81,6 +82,10 @@ class LiveSettings:
                 self._faults = faults
                 self._show(self._reading)
 
+    def take_as_option(self, tempo: float) -> None:
+        """One that comes from other gear is no change to be saved, as `--bpm` is none."""
+        self._overrides = replace(self._overrides, tempo=tempo)
+
     def advise(self, advice: list[Advice]) -> None:
         with self._mix_lock:
             if advice != self._advice:
@@ -104,7 +109,8 @@ class LiveSettings:
         """Catch up with the set's files, and with the set file as it was last read."""
         with self.file.lock:
             same_scores = [*map(id, scores.values())] == [*map(id, self._scores.values())]
-            if self._in_step_with == (files, self.file.reading) and (same_scores or not self.mix.scenes):
+            names_panels = self.mix.scenes or self.mix.controllers
+            if self._in_step_with == (files, self.file.reading) and (same_scores or not names_panels):
                 self._scores = scores
                 self.directory = self.directory if same_scores else self._directory(self._key_of_table, self._bound)
                 return
@@ -156,7 +162,7 @@ class LiveSettings:
             self._key_of_table = {LIVE_INPUT: LIVE_INPUT} | {table: key for key, table in tables.items()}
             self._taken_in, self._in_step_with = self.file.stored or stored, "saved"
             self.directory = self._directory(self._key_of_table, self._bound)
-            self.change(lambda live: replace(live, scenes=mix.scenes))
+            self.change(lambda live: replace(live, scenes=mix.scenes, controllers=mix.controllers))
             self.follow(self._files, self._scores)
             self.kept = self.mix
 
@@ -169,10 +175,10 @@ class LiveSettings:
         return Directory(self._voices, tables, self._files, self._scores, self._paths.home, bound)
 
     def _with_program(self, mix: Mix, directory: Directory) -> tuple[Mix, list[Fault]]:
-        if not (mix.scenes or mix.song or mix.scene or mix.program.casts):
+        if not (mix.scenes or mix.song or mix.scene or mix.program.casts or mix.controllers):
             return mix, []
         program, faults = program_of(mix, directory, self._overrides.scene)
-        return replace(mix, program=program), faults
+        return replace(mix, program=program), [*faults, *faults_in(mix, directory)]
 
     def _show(self, reading: Reading | None) -> None:
         self._reading = reading

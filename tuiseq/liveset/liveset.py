@@ -16,6 +16,7 @@ from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import ReadOptions, joins_by_name, no_scores, read_audio, read_bytes, read_data, unreadable
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.dsp.general_midi import MIDI_OUT
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import Mix
@@ -26,6 +27,7 @@ from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.live_settings import LiveSettings
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
+from tuiseq.liveset.played import instruments_in
 from tuiseq.liveset.ramps import Ramps
 from tuiseq.liveset.saved_tracks import files_named_by
 from tuiseq.liveset.voice_marks import marks_of
@@ -54,6 +56,7 @@ class LiveSet:
         self.parts: dict[str, Part] = {}  # by name
         self.target: Target | None = None  # until it is known, clips are not made
         self.ramps = Ramps()
+        self.by_hand = frozenset[str]()  # the tracks that a keyboard plays, or has played
         # Given a part's key, its score, and whether that is newly saved: the bar on which a change would be heard.
         self.landing_bar: Callable[[str, Score, bool], Fraction] = lambda key, score, is_save: Fraction(0)
         self._seed = overrides.seed if overrides else None  # that the scores are read with
@@ -91,6 +94,19 @@ class LiveSet:
     def inputs(self) -> list[Path]:
         """Every file that the sound is made from."""
         return [path for part in self.parts.values() for path in (part.path, *part.inputs)]
+
+    def labels(self) -> dict[str, str]:
+        """What the tracks are called, by key."""
+        loops = ((part, part.version.loop) for part in self.parts.values() if part.version)
+        return {track: part.label(n, self.mix) for part, loop in loops for n, track in enumerate(loop.tracks)}
+
+    def midi_tracks(self) -> dict[str, set[str]]:
+        """Those that play other gear, each with the ports that it names in any scene."""
+        found: dict[str, set[str]] = {}
+        for version in filter(None, (part.version for part in self.parts.values())):
+            for track, _, patch in instruments_in(MIDI_OUT, version.loop.tracks, version.score, self.mix):
+                found.setdefault(track, set()).add(str(patch.values["port"]))
+        return found
 
     def watched_folders(self) -> list[Path]:
         # A save through a symlink happens in the folder of its target.
@@ -202,7 +218,7 @@ class LiveSet:
                 if known and not is_save
                 else arrange(built_in, score, mix, maker, next(self._revisions), refits)
             )
-            loop, timelines = arrangement.under(mix, leads, start_of)
+            loop, timelines = arrangement.under(mix, leads, start_of, by_hand=self.by_hand)
         except InputError as error:
             if known:  # the last good save plays on, and this is not tried again until something changes
                 self._arrangements[key] = built_in, known[1]

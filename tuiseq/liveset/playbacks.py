@@ -5,16 +5,18 @@ from dataclasses import dataclass, field, replace
 
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.instruments.sampler import Role
-from tuiseq.engine.loop import Loop, Playback
+from tuiseq.engine.loop import FIRST_PAD, Keys, Loop, Playback
 from tuiseq.engine.side_chain import KICKS
 from tuiseq.liveset.clip_maker import ClipMaker, Made
 from tuiseq.liveset.lane_notes import ONLY_SHOWN, Sounds, Word
 from tuiseq.liveset.sampler_files import Loading, drums_in
 from tuiseq.liveset.soundfonts import Banks
-from tuiseq.notation.sampler_words import names_a_kick
+from tuiseq.notation.sampler_words import AS_RECORDED, names_a_kick
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
 from tuiseq.score.stretches import possible_pitches
+
+_FARTHEST = 24  # semitones that a keyboard takes a folder of samples beyond its own. Each costs memory
 
 
 @dataclass
@@ -48,6 +50,21 @@ class Playbacks:
         if loading and voice.has_notes:
             of_word = self._for_sampler(maker, score, voice, loading)
         return Sounds(of_pitch if sampled else None, of_clip, trim, of_word)
+
+    def keys_of(self, voice: Voice, sounds: Sounds) -> Keys | None:
+        """For a voice that plays samples. Without a file, a sampler has its words on keys that go round from 36."""
+        if self.maker and sounds.of_pitch is not None:
+            recorded = [pitch for pitch, _ in voice.samples]
+            reach = range(min(recorded) - _FARTHEST, max(recorded) + _FARTHEST + 1)
+            made = {pitch: self._number(_repitched(self.maker, voice, pitch), True, True) for pitch in reach}
+            octaves = (min(reach[(key - reach.start) % 12 :: 12], key=lambda p: abs(p - key)) for key in range(128))
+            return Keys(tuple(map(made.__getitem__, octaves)), sounds.trim)
+        words = {word: number for word, number in (sounds.of_word or {}).items() if number != ONLY_SHOWN}
+        if not (found := list(dict.fromkeys(words.values()))):
+            return None
+        words |= {w.root: n for w, n in words.items() if isinstance(w, Sample) and w.file and w.root != AS_RECORDED}
+        pads = (words.get(None, found[(key - FIRST_PAD) % len(found)]) for key in range(128))
+        return Keys(tuple(words.get(key, pad) for key, pad in enumerate(pads)), 1)
 
     def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, loading: Loading) -> dict[Word, int]:
         bar, found = float(score.bar), dict[Word, int]()

@@ -27,7 +27,7 @@ def lane_of(track: str, voice: Voice, instrument: Patch | None = None, names: tu
     return Lane(track, instrument, voice.lines, tuple(map(ALL_EFFECTS.parse, voice.effects)), names, bool(voice.levels))
 
 
-def instruments_in(kind: str, tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[tuple[Voice, Patch]]:
+def instruments_in(kind: str, tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[tuple[str, Voice, Patch]]:
     """Those of one kind, as each scene has them."""
     for track, voice in zip(tracks, score.voices, strict=True):
         chosen = mix.track(track).instrument
@@ -35,7 +35,7 @@ def instruments_in(kind: str, tracks: Sequence[str], score: Score, mix: Mix) -> 
             lane = lane_of(track, voice)
             casts = (EVERYONE, *(cast for cast in mix.program.casts.values() if track in cast.values))
             patches = (lane.heard(mix.track(track), cast).instrument for cast in casts)
-            yield from ((voice, patch) for patch in patches if patch and patch.type == kind)
+            yield from ((track, voice, patch) for patch in patches if patch and patch.type == kind)
 
 
 def names_of(file: str, voices: Sequence[Voice], number: int) -> tuple[str, ...]:

@@ -30,7 +30,7 @@ class Loading(NamedTuple):
 
 
 def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loading]:
-    for voice, patch in instruments_in(SAMPLER, tracks, score, mix):
+    for _, voice, patch in instruments_in(SAMPLER, tracks, score, mix):
         if loading := Loading.of(patch):
             drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
             has_words = is_sampler(voice.instrument) or not voice.has_notes

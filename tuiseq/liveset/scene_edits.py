@@ -8,15 +8,17 @@ from tuiseq.dsp.catalog import Patch, panel_names
 from tuiseq.dsp.parameters import SettingError, Value
 from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place, Program, Scene
 from tuiseq.engine.settings import LEVELS, MASTER, NAME, Mix, audible
-from tuiseq.liveset.addresses import Directory
+from tuiseq.liveset.addresses import Directory, address_text
 from tuiseq.liveset.casting import program_of
+from tuiseq.liveset.learnt import SCENES, readdressed, targets_in
 from tuiseq.saved.song import with_scene_renamed
 
 
 def renamed(mix: Mix, old: str, new: str | None) -> Mix:
-    """None deletes it. The song follows."""
+    """None deletes it. The song and the pads follow."""
     song = with_scene_renamed(mix.song, [scene.name for scene in mix.scenes], old, new)
     scenes = tuple(replace(s, name=new or old) if s.name == old else s for s in mix.scenes if new or s.name != old)
+    mix = readdressed(mix, lambda text: (new and SCENES + new) if text == SCENES + old else text)
     return replace(mix, scenes=scenes, song=song, scene=new if mix.scene == old else mix.scene)
 
 
@@ -38,7 +40,7 @@ def with_names_as_now(mix: Mix, directory: Directory, tables: Mapping[str, str])
         play = old.play and tuple(directory.as_now(mix, name, tables, in_play=True) for name in old.play)
         return Scene(old.name, play, {address(text): value for text, value in old.set.items()})
 
-    return replace(mix, scenes=tuple(map(scene, mix.scenes)))
+    return readdressed(replace(mix, scenes=tuple(map(scene, mix.scenes))), address)
 
 
 def as_heard(mix: Mix, names: Mapping[str, str], place: Place, guests: Collection[str] = ()) -> Mix:
@@ -48,11 +50,11 @@ def as_heard(mix: Mix, names: Mapping[str, str], place: Place, guests: Collectio
     for name, cast in program.casts.items():
         playing = cast.with_guests(guests if by_hand and name == place.scene else ()).playing or ()
         play = tuple(own + ":1" * (f"{own}:2" in names.values()) for key, own in names.items() if key in playing)
-        values = {_address(names[k], p, n): cast.values[k][p][n] for k, p, n in cast.written if k in names}
+        values = {address_text(names[k], p, n): cast.values[k][p][n] for k, p, n in cast.written if k in names}
         scenes.append(Scene(name, None if cast.playing is None else play, values))
     song = " ".join(f"{step.scene}@{step.bars}" for step in program.song)
     scene = (place.scene if place.scene in program.casts else NO_SCENE) if by_hand else None
-    return replace(mix, scenes=tuple(scenes), song=song, scene=scene, program=Program())
+    return replace(mix, scenes=tuple(scenes), song=song, scene=scene, program=Program(), controllers={})
 
 
 def scenes_of(casts: Mapping[str, Cast], mix: Mix, directory: Directory) -> tuple[Scene, ...]:
@@ -61,7 +63,7 @@ def scenes_of(casts: Mapping[str, Cast], mix: Mix, directory: Directory) -> tupl
         Scene(
             name,
             None if cast.playing is None else directory.names_for(mix, cast.playing),
-            {_address(directory.name_of(mix, k), p, n): cast.values[k][p][n] for k, p, n in cast.written},
+            {address_text(directory.name_of(mix, k), p, n): cast.values[k][p][n] for k, p, n in cast.written},
         )
         for name, cast in casts.items()
     )
@@ -92,7 +94,7 @@ def with_copies(mix: Mix, directory: Directory, copies: Mapping[str, str]) -> Mi
         cast = mix.program.cast(old.name)
         joining = directory.names_for(mix, [copy for key, copy in copies.items() if key in (cast.playing or ())])
         values = {
-            _address(directory.name_of(mix, copies[k]), p, n): cast.values[k][p][n]
+            address_text(directory.name_of(mix, copies[k]), p, n): cast.values[k][p][n]
             for k, p, n in cast.written
             if k in copies
         }
@@ -102,8 +104,10 @@ def with_copies(mix: Mix, directory: Directory, copies: Mapping[str, str]) -> Mi
 
 
 def following_panels(before: Mix, after: Mix, directory: Directory, key: str) -> Mix:
-    """After a key has changed a track's instrument or chain. What scenes set on a panel goes where that does."""
-    if key not in (MASTER, *directory.tracks) or not any(key in cast.values for cast in before.program.casts.values()):
+    """After a key has changed a track's instrument or chain. A panel's knobs, and what scenes set on it, follow."""
+    knobs = {text: one.control.address for text, one in targets_in(before, directory) if one.control}
+    in_use = any(key in cast.values for cast in before.program.casts.values()) or knobs
+    if key not in (MASTER, *directory.tracks) or not in_use:
         return after
     old, new = (_patches(mix, directory, key) for mix in (before, after))
     moved = {was: name for was, patch in old.items() for name, other in new.items() if other is patch}
@@ -116,7 +120,13 @@ def following_panels(before: Mix, after: Mix, directory: Directory, key: str) ->
                 texts[text] = f"{directory.split(before, text)[0]}/{moved[panel]}/{name}" if panel in moved else None
         return replace(written, set={now: v for text, v in written.set.items() if (now := texts.get(text, text))})
 
-    return replace(after, scenes=tuple(map(scene, after.scenes)))
+    def knob(text: str) -> str:
+        """One whose panel has gone waits for it, as a musician tries other instruments."""
+        track, panel, name = knobs.get(text, ("", LEVELS, ""))
+        stays = track != key or moved.get(panel, panel) == panel
+        return text if stays else f"{directory.split(before, text)[0]}/{moved[panel]}/{name}"
+
+    return readdressed(replace(after, scenes=tuple(map(scene, after.scenes))), knob)
 
 
 def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name: str, guests: Collection[str]) -> Mix:
@@ -134,15 +144,11 @@ def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name
         for (panel, control), value in heard.items():
             is_wanted = value != plain[panel, control] or (key, panel, control) in cast.written
             if is_wanted and (control != "mute" or key in sounding):
-                values[_address(directory.name_of(mix, key), panel, control)] = value
+                values[address_text(directory.name_of(mix, key), panel, control)] = value
     play = None if sounding == directory.tracks.keys() else directory.names_for(mix, sounding)
     new, earlier = Scene(name, play, values), _scenes_as_kept(rest, kept, directory)
     scenes = {s.name: earlier.get(s.name, s) if s.name == playing else s for s in mix.scenes} | {name: new}
     return replace(rest, scenes=tuple(scenes.values()))
-
-
-def _address(track: str, panel: str, name: str) -> str:
-    return f"{track}/{name}" if panel == LEVELS else f"{track}/{panel}/{name}"
 
 
 def _unmuted(mix: Mix) -> Mix:

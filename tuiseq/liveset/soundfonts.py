@@ -39,7 +39,7 @@ def selections_of(patch: Patch | None) -> tuple[Selection, ...]:
 
 
 def selections_in(tracks: Sequence[str], score: Score, mix: Mix) -> list[Selection]:
-    patches = (patch for _, patch in instruments_in(GM, tracks, score, mix))
+    patches = (patch for _, _, patch in instruments_in(GM, tracks, score, mix))
     return list(dict.fromkeys(selection for patch in patches for selection in selections_of(patch)))
 
 

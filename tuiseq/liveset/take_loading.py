@@ -43,7 +43,7 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
     def settle(live: Mix) -> Mix:
         directory = liveset.settings.directory
         keys = {track_name(*place): key for key, place in directory.tracks.items()}
-        mix = replace(stored.mix, tracks={**live.tracks})
+        mix = replace(stored.mix, tracks={**live.tracks}, controllers=live.controllers)
         numbers = on_opening(list(keys), stored.mix)
         for table, key in keys.items():
             mix = mix.with_track(key, replace(stored.mix.track(table), number=numbers[table]))

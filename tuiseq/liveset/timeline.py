@@ -35,7 +35,7 @@ class Timeline:
         lines: Sequence[MovingPanel],
     ) -> None:
         """Unless it `changes`, its first stretch stands for all. `lines` have moved the notes, and are only shown."""
-        self._step, self._changes, self._lanes, self._curves, self._lines = float(step), changes, lanes, curves, lines
+        self._step, self._changes, self.lanes, self._curves, self._lines = float(step), changes, lanes, curves, lines
         self._stretches, self._indexes = Recent[Stretch](), Recent[_Indexed]()
 
     def stretch(self, number: int) -> Stretch:
@@ -43,7 +43,7 @@ class Timeline:
 
     def pitches_of(self, lane: int) -> frozenset[int]:
         """All that a voice has been seen to play."""
-        return self._lanes[lane].pitches
+        return self.lanes[lane].pitches
 
     def value_at(self, track: str, panel: str, name: str, beat: float) -> Value | None:
         """Of a control, if it moves."""
@@ -58,7 +58,7 @@ class Timeline:
         return [
             (span, lane)
             for start, end, lane, uses in rows
-            for span in (*self._lanes[lane].uses.get(uses, ()), Span(start, end))
+            for span in (*self.lanes[lane].uses.get(uses, ()), Span(start, end))
         ]
 
     def between(self, first_beat: float, last_beat: float) -> Records:
@@ -79,7 +79,7 @@ class Timeline:
         return self._indexes.get(number, self._index)
 
     def _index(self, number: int) -> _Indexed:
-        rows = _joined([lane.rows(number) for lane in self._lanes], ROW)
+        rows = _joined([lane.rows(number) for lane in self.lanes], ROW)
         rows = rows[np.argsort(rows["start"], kind="stable")]
         return _Indexed(rows, np.ascontiguousarray(rows["start"]), np.maximum.accumulate(rows["end"]))
 

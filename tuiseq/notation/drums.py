@@ -31,10 +31,11 @@ BY_SOLFEGE = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))  # do 
 
 
 def is_drums(spec: str) -> bool:
-    """Of an instrument as on the command line. A SoundFont has its drums in bank 128."""
+    """Of an instrument as on the command line. A SoundFont has its drums in bank 128, and MIDI on channel 10."""
     kind, _, settings = spec.partition(":")
-    banks = re.findall(r"(?i)(?:^|,)\s*bank\s*=\s*(\d+)", settings) if kind == "gm" else []
-    return kind == INSTRUMENT or banks[-1:] == ["128"]
+    if (where := {"gm": ("bank", "128"), "midi": ("channel", "10")}.get(kind)) is None:
+        return kind == INSTRUMENT
+    return re.findall(rf"(?i)(?:^|,)\s*{where[0]}\s*=\s*(\d+)", settings)[-1:] == [where[1]]
 
 
 def names_of_drum(pitch: int | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""Starts the audio process, and carries messages to and from it. This module is light, so that can happen early."""
+"""Starts a process of ours, and carries messages to and from it. This module is light, so that can happen early."""
 
 import contextlib
 import os
@@ -29,11 +29,11 @@ def _open_log() -> BinaryIO:
         return Path(os.devnull).open("wb")
 
 
-class AudioProcess:
-    def __init__(self) -> None:
+class ChildProcess:
+    def __init__(self, module: str) -> None:
         with _open_log() as log:
             self._process = subprocess.Popen(
-                module_command("tuiseq.playback.audio_process.main"),
+                module_command(module),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
@@ -42,7 +42,7 @@ class AudioProcess:
             )
         self.pid = self._process.pid
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        threading.Thread(target=self._write, name="to audio", daemon=True).start()
+        threading.Thread(target=self._write, name="to child", daemon=True).start()
 
     def send(self, command: bytes) -> None:
         """Never waits, not even for a process that has hung."""
@@ -69,3 +69,8 @@ class AudioProcess:
             while (command := self._outbox.get()) is not None:
                 stream.write(command)
                 stream.flush()
+
+
+class AudioProcess(ChildProcess):
+    def __init__(self) -> None:
+        super().__init__("tuiseq.playback.audio_process.main")

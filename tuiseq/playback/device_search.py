@@ -1,4 +1,4 @@
-"""Asks a new process about devices: PortAudio lists them only as it starts, and may hang or print as it does."""
+"""Asks a new process about devices and ports. PortAudio lists them only as it starts, and both may hang or print."""
 
 import json
 import subprocess
@@ -19,6 +19,14 @@ def list_devices() -> list[Device]:
     return [Device(**found) for found in answer]
 
 
+def list_ports() -> list[dict[str, str]]:
+    """Of MIDI. Raises `DeviceError` if there is no MIDI system."""
+    answer = _answer_of("tuiseq.playback.gear_process.port_report")
+    if not isinstance(answer, list):
+        raise DeviceError(answer or "the MIDI system does not answer")
+    return answer
+
+
 def can_open_any(options: DeviceOptions, sides: Iterable[Side]) -> bool:
     return _ask({"options": asdict(options), "sides": list(sides)}) is True
 
@@ -36,7 +44,11 @@ def wait_for_another_default(name: str, still_wanted: Callable[[], bool]) -> boo
 
 
 def _ask(question: object) -> object:
-    command = [*module_command("tuiseq.playback.audio_process.device_report"), json.dumps(question)]
+    return _answer_of("tuiseq.playback.audio_process.device_report", json.dumps(question))
+
+
+def _answer_of(module: str, *arguments: str) -> object:
+    command = [*module_command(module), *arguments]
     try:
         done = subprocess.run(
             command, stdin=subprocess.DEVNULL, capture_output=True, timeout=PATIENCE_SECONDS, **CHILD_OPTIONS

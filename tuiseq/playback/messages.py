@@ -1,4 +1,4 @@
-"""What the two processes say to each other."""
+"""What the interface and the audio process say to each other."""
 
 import io
 import pickle
@@ -15,6 +15,7 @@ from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Position
 from tuiseq.engine.settings import Mix, Switches
+from tuiseq.playback.gear.messages import Meeting
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
 LONGEST_GUESS_SECONDS = 0.25  # of a position, when no newer status comes
@@ -111,6 +112,7 @@ class Status:
     switching: dict[str, Switches] = field(default_factory=dict)  # what still holds, where a mute or solo waits
     guests: frozenset[str] = frozenset()
     scene_lands_in: float | None = None  # seconds, for a scene or a switch that waits
+    starts_in: float | None = None  # seconds, while it is `playing`, but waits for the others' bar line
     entries: int = 0  # times that a scene has started
     peaks: dict[str, float] = field(default_factory=dict)
     input_peak: float = 0
@@ -131,7 +133,8 @@ class Status:
 
     def beat_heard(self, position: Position) -> float:
         """The beat that reaches the ear now, counted over all passes. What lies before a jump was never played."""
-        elapsed = min(max(time.monotonic() - self.heard_at, -self.since_jump), LONGEST_GUESS_SECONDS) * self.playing
+        elapsed = min(max(time.monotonic() - self.heard_at, -self.since_jump), LONGEST_GUESS_SECONDS)
+        elapsed *= self.playing and self.starts_in is None
         return round(position.whole_beat + elapsed * position.bpm / 60, 6)
 
 
@@ -146,6 +149,8 @@ class Start:
     loops: dict[str, Loop]
     once: bool = False
     after: Status = field(default_factory=Status)  # the last word of the process before, if there was one
+    meeting: Meeting | None = None
+    selected: str | None = None  # as in `Select`
 
 
 @dataclass(frozen=True)
@@ -216,7 +221,12 @@ class Preview:
     loops: dict[str, Loop] = field(default_factory=dict)
 
 
-Command: TypeAlias = Start | Load | Supply | Mix | Launch | Switch | GoTo | Transport | Preview
+@dataclass(frozen=True)
+class Select:
+    track: str  # that a MIDI keyboard plays
+
+
+Command: TypeAlias = Start | Load | Supply | Mix | Launch | Switch | GoTo | Transport | Preview | Select | Meeting
 
 
 class _Pickler(pickle.Pickler):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.kernel import Audio
@@ -22,6 +22,7 @@ from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.timeline import Timeline
 from tuiseq.playback import messages
 from tuiseq.playback.connection import AudioProcess
+from tuiseq.playback.gear.messages import GearOptions
 from tuiseq.playback.messages import (
     Compiling,
     DeviceOptions,
@@ -38,6 +39,10 @@ from tuiseq.playback.recording import Recorder
 from tuiseq.playback.supervisor import Supervisor
 from tuiseq.playback.supply import Stock, landing_bar
 from tuiseq.score import AUDIO, Score
+
+if TYPE_CHECKING:
+    from tuiseq.playback.gear.connection import Gear
+    from tuiseq.playback.gear.osc_in import OscIn
 
 log = logging.getLogger(__name__)
 
@@ -58,9 +63,18 @@ class Performance:
     """Its threads do the work. An interface reads its attributes, takes its notices, and calls its methods."""
 
     def __init__(
-        self, liveset: LiveSet, process: AudioProcess, device: DeviceOptions, *, once: bool = False, poll: bool = False
+        self,
+        liveset: LiveSet,
+        process: AudioProcess,
+        device: DeviceOptions,
+        gear: GearOptions | None = None,
+        *,
+        once: bool = False,
+        poll: bool = False,
     ) -> None:
-        self.liveset, self._once = liveset, once
+        self.liveset, self._once, self._gear_options = liveset, once, gear or GearOptions()
+        self.gear: Gear | None = None  # until something needs it
+        self._osc: OscIn | None = None
         self.supervisor = Supervisor(process, device, self._hear)
         self.output: Opened | None = None
         self.compiling: Compiling | None = None
@@ -80,6 +94,11 @@ class Performance:
         self._watcher = Watcher(liveset.watched_folders, self._stale.set, poll)
 
     def __enter__(self) -> "Performance":
+        if host := self._gear_options.osc:
+            from tuiseq.playback.gear import osc_in
+
+            self._osc = osc_in.OscIn(self, host)
+        self._keep_gear_up()
         self.supervisor.start()
         threading.Thread(target=self._follow_files, name="loader", daemon=True).start()
         threading.Thread(target=self._supply, name="supplier", daemon=True).start()
@@ -90,6 +109,10 @@ class Performance:
         self._closing.set()
         self._stale.set()
         self._short.set()
+        if self._osc:
+            self._osc.stop()
+        if self.gear:  # first, since the end of the audio process may cost JACK the cycle with the last note-offs
+            self.gear.stop()
         self.supervisor.stop()
         for recorder in self._recorders:
             recorder.stop()
@@ -105,6 +128,8 @@ class Performance:
                 self.supervisor.send(replace(command, mix=mix) if command else mix)
                 self._sent = mix, self._sent[1]
             self.status = command.foreseen(self.status) if command else self.status
+        if self.gear:
+            self.gear.tell_tempo()
         self._stale.set()
 
     def change_files(self, change: FileChange, settle: Callable[[Mix], Mix]) -> FileChange:
@@ -127,6 +152,9 @@ class Performance:
 
     def look_again(self) -> None:
         self._stale.set()
+
+    def tell(self, text: str) -> None:
+        self.notices.append(Notice(text))
 
     def send(self, command: messages.Command) -> None:
         """Dropped while there is no audio process to obey it."""
@@ -187,12 +215,24 @@ class Performance:
                         self.liveset.target = Target(output.rate, live=True)
                         before = self.liveset.parts
                         self.liveset.refresh()
+                        if (gear := self._keep_gear_up()) and self._sent is None:
+                            gear.wait_until_ready()
                         self._send_changes(output)
                     self._tell_of_idle_tempos(before)
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")
                     self.notices.append(Notice(f"Reloading failed: {error!r}", "error"))
                 self.loading_since = -math.inf
+
+    def _keep_gear_up(self) -> "Gear | None":
+        if self.gear:
+            self.gear.keep_up()
+        elif self._gear_options.need_a_process or self.liveset.midi_tracks():
+            from tuiseq.playback.gear import connection
+
+            self.gear = connection.Gear(self, self._gear_options)
+            self.gear.start()
+        return self.gear
 
     def _tell_of_idle_tempos(self, before: dict[str, Part]) -> None:
         """A save that changes a written tempo is not heard while the set has one."""
@@ -218,7 +258,8 @@ class Performance:
             self._remember(list(versions.values()))
             if self._sent is None:
                 first = {name: self._first_delivery(name, loop, whole=True) for name, loop in loops.items()}
-                self.supervisor.send(Start(mix, first, self._once, replace(self.status, blocks=())))
+                gear = (self.gear.meeting, self.gear.selected) if self.gear else (None, None)
+                self.supervisor.send(Start(mix, first, self._once, replace(self.status, blocks=()), *gear))
             else:
                 sent_mix, sent_loops = self._sent
                 for name in {**sent_loops, **loops}:

@@ -15,6 +15,13 @@ def module_command(module: str) -> list[str]:
     return [sys.executable, "-P", "-m", module]
 
 
+def take_standard_output() -> BinaryIO:
+    """For a child. Whatever a library prints must not land among its events."""
+    own = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    return own
+
+
 def take_standard_input() -> BinaryIO:
     """For a child. On Windows, loading a library hangs while another thread waits on the standard input itself."""
     own = os.fdopen(os.dup(0), "rb")

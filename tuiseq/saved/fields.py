@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from tuiseq.dsp.catalog import Catalog, Patch
+from tuiseq.dsp.catalog import INSTRUMENTS, Catalog, Patch
 from tuiseq.dsp.parameters import shown, unknown
 from tuiseq.dsp.values import check_value
 from tuiseq.notation.context import MAX_EFFECTS
@@ -81,7 +81,8 @@ def read_effects(value: object, path: FieldPath) -> tuple[Patch, ...]:
 
 
 def describe_instrument(patch: Patch) -> dict[str, Any]:
-    return {"type": patch.type, **patch.values}
+    own = INSTRUMENTS[patch.type].shown(patch.values)
+    return {"type": patch.type, **{parameter.name: patch.values[parameter.name] for parameter in own}}
 
 
 def describe_effect(patch: Patch) -> dict[str, Any]:

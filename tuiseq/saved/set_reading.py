@@ -16,6 +16,7 @@ from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 from tuiseq.notation.decoding import decode
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.chance import check_seed
+from tuiseq.saved.controllers import MAX_CONTROLLERS, Controller
 from tuiseq.saved.fields import (
     MAX_BYTES,
     FieldError,
@@ -30,7 +31,7 @@ from tuiseq.saved.fields import (
 from tuiseq.saved.song import MAX_SCENES, check_name
 from tuiseq.score import Diagnostic, Reading, Source, Span
 
-VERSION = 2  # 1 had no `voice` in a track's table, nothing that moves, and no scenes
+VERSION = 2  # 1 had no `voice` in a track's table, nothing that moves, no scenes, and no knobs
 
 
 class StoredSet(NamedTuple):
@@ -62,7 +63,7 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
     if "version" not in document:
         raise FieldError((), f"the version is missing; start the file with: version = {VERSION}")
     check_version(document["version"], VERSION)
-    table(document, (), ("version", "tempo", "quantize", "seed", "song", "scene", "master", "tracks", "scenes"))
+    table(document, (), ("version", "tempo", "quantize", "seed", "song", "scene", "master", "tracks", "scenes", "midi"))
     master = table(document.get("master", {}), ("master",), [f.name for f in fields(MasterSettings)])
     tracks = table(document.get("tracks", {}), ("tracks",))
     with field("seed"):
@@ -78,6 +79,7 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
         scenes=_scenes(document.get("scenes", {})),
         song=_text(document.get("song", ""), "song", '"intro@4 drop@8"'),
         scene=_text(document["scene"], "scene", '"drop"') if "scene" in document else None,
+        controllers=_controllers(document.get("midi", {})),
     )
     return StoredSet(mix, {name: track["voice"] for name, track in tracks.items() if "voice" in track})
 
@@ -88,6 +90,16 @@ def _text(value: object, name: str, example: str) -> str:
     if not isinstance(value, str):
         raise FieldError((name,), f"must be a text such as {example}, not {shown(value)}")
     return value
+
+
+def _controllers(value: object) -> dict[str, str]:
+    if len(written := table(value, ("midi",))) > MAX_CONTROLLERS:
+        raise FieldError(("midi",), f"a set has {MAX_CONTROLLERS} knobs and pads at most")
+    found = {}
+    for address, controller in written.items():
+        with field("midi", address):
+            found[address] = str(Controller.parse(controller))
+    return found
 
 
 def _scenes(value: object) -> tuple[Scene, ...]:

@@ -66,7 +66,7 @@ def _key(name: str) -> str:
 def _edited(text: str, new: StoredSet) -> str:
     text = (text.removesuffix("\n") or f"version = {VERSION}") + "\n"
     document, (old, old_voices), mix = tomlkit.parse(text), set_from(tomllib.loads(text)), new.mix
-    if new.voices or mix.scenes:
+    if new.voices or mix.scenes or mix.controllers:
         document["version"] = VERSION
     _update(document, old, mix, ("tempo", "quantize", "seed", "song", "scene"))
     if old.master != mix.master:
@@ -84,6 +84,11 @@ def _edited(text: str, new: StoredSet) -> str:
         _update(table, old.track(name), mix.track(name))
     if old.scenes != mix.scenes:
         _update_scenes(document, old.scenes, mix.scenes)
+    for address in old.controllers.keys() - mix.controllers.keys():
+        del document["midi"][address]
+    for address, controller in mix.controllers.items():
+        if controller != old.controllers.get(address):
+            document.setdefault("midi", tomlkit.table())[address] = controller
     return _spaced(document.as_string(), text)
 
 

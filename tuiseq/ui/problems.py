@@ -62,6 +62,8 @@ class Problems(Canvas):
             lines.append((f"{'█' * done}{'░' * (24 - done)} Compiling the instruments. This happens once.", "bold"))
         if output := performance.output:
             lines += [(advice, "warning bold") for advice in output.advice]
+        if gear := performance.gear:
+            lines += [(problem[0].upper() + problem[1:], "warning") for problem in gear.problems]
         for reading, found in self._diagnostics():
             name = reading.source.name.removeprefix(f"{paths.home}{os.sep}")
             headline = found.headline(reading.source).replace(reading.source.name, name, 1)

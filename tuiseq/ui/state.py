@@ -11,10 +11,8 @@ from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.scenes import ENABLED, Address, Cast
 from tuiseq.engine.settings import (
-    BARS,
     LEVELS,
     LIVE_INPUT,
-    TRACK_PARAMETERS,
     Heard,
     Lane,
     MasterSettings,
@@ -22,10 +20,11 @@ from tuiseq.engine.settings import (
     TrackSettings,
 )
 from tuiseq.engine.settings import MASTER as MASTER
+from tuiseq.liveset.controls import with_control
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.numbering import Numbering, on_opening, with_numbers
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.scene_edits import following_panels, with_value
+from tuiseq.liveset.scene_edits import following_panels
 from tuiseq.pattern.moving import Moving
 from tuiseq.playback.performance import Performance
 from tuiseq.score import AUDIO, Reading
@@ -147,23 +146,19 @@ class ScreenState:
         return value.first
 
     def with_line(self, name: str, value: Value) -> Mix:
-        """Of the selected track. What equals the score's is left to the score."""
+        """Of the selected track."""
+        return self._with_control((self.selected.name, LEVELS, name), value)
+
+    def set_control(self, address: Address, value: Value) -> None:
+        """Of the selected track. Turns that follow each other are undone together, and switches one by one."""
+        is_turned = address[2] not in (ENABLED, "mute", "name")
+        self.change(self._with_control(address, value), is_turned and (self.scene, address))
+
+    def _with_control(self, address: Address, value: Value) -> Mix:
         channel = self.selected
-        if (address := (channel.name, LEVELS, name)) in self.cast.written:
-            return with_value(self.mix, self.scene, address, value)
-        default = next(parameter.default for parameter in (*TRACK_PARAMETERS, BARS) if parameter.name == name)
-        changes: dict[str, Any] = {name: None if value == channel.voice.lines.get(name, default) else value}
-        return self.mix.with_track(channel.name, replace(self.mix.track(channel.name), **changes))
-
-    def set_line(self, name: str, value: Value) -> None:
-        self.change(self.with_line(name, value), name not in ("mute", "name") and (self.selected.name, name))
-
-    def set_in_scene(self, address: Address, value: Value) -> None:
-        """For a control that the playing scene sets. If that has just ended, the turn is lost with it."""
-        if address in self.cast.written:
-            self.change(
-                with_value(self.mix, self.scene, address, value), address[2] != ENABLED and (self.scene, address)
-            )
+        if channel.name != address[0]:  # a save has taken the track away
+            return self.mix
+        return with_control(self.mix, channel.voice, self.scene, address, value, channel.sampled)
 
     def instrument_of(self, channel: Channel) -> Patch | None:
         """As the set has it, whatever the scene."""
@@ -205,14 +200,14 @@ class ScreenState:
     def change(self, after: Mix, gesture: object = None, forth: Order = None, back: Order = None) -> None:
         self.history.do(Change(self.mix, after, forth, back), gesture)
 
-    def change_selected(self, gesture: object = None, **changes: Any) -> None:
+    def change_selected(self, **changes: Any) -> None:
         """Change fields of the selected track's settings, or of the master's."""
         before, name, settings = self.mix, self.selected.name, replace(self.settings, **changes)
         if isinstance(settings, MasterSettings):
             mix = replace(before, master=settings)
         else:
             mix = before.with_track(name, settings)
-        self.change(following_panels(before, mix, self.liveset.settings.directory, name), gesture and (name, gesture))
+        self.change(following_panels(before, mix, self.liveset.settings.directory, name))
 
     def _opens_as_numbered(self, mix: Mix) -> bool:
         return self._numbers.items() <= on_opening(list(self._tracks()), mix).items()

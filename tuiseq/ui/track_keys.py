@@ -103,7 +103,7 @@ class TrackKeys:
         if answer == "t":
             name = await self._ask(Prompt(f"Rename {channel.label}", "Its new name", NAME.parse, channel.label))
             if name is not None and state.selected.name == channel.name:
-                state.set_line(NAME.name, name)
+                state.change(state.with_line(NAME.name, name))
         elif answer:
             self._require_unused(part)
             advice = (

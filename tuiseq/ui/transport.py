@@ -98,10 +98,15 @@ class TransportLine(Canvas):
         if waits := [wait for wait in (*status.landing_in.values(), status.scene_lands_in) if wait is not None]:
             beats = math.ceil(min(waits) * self._bpm / 60)
             landing = f"  lands in {beats} beat{'s' * (beats != 1)}", "accent bold"
+        if status.starts_in:
+            beats = math.ceil(status.starts_in * self._bpm / 60)
+            landing = f"  starts in {beats} beat{'s' * (beats != 1)}", "accent bold"
+        gear = performance.gear
+        shared = f" ({gear.sync_in_words})" if gear and gear.options.sync else ""
         recorded = performance.recorder and divmod(int(performance.recorder.seconds), 60)
         left = [
             (f" {'▶' if status.playing else '‖'} {int(bar) + 1:2}.{int(beat) + 1}", "bold success"),
-            (f"  {self._bpm:.4g} bpm", "bold"),
+            (f"  {self._bpm:.4g} bpm{shared}", "bold"),
             landing,
             (f"  ● REC {recorded[0]:02}:{recorded[1]:02}" if recorded else "", "error bold"),
         ]

@@ -184,8 +184,18 @@ class Sampler(Instrument):
     def stop(self, frame: int, spare_tails: bool) -> None:
         """A sample may last for minutes, so it is not left to ring, unless its note is over and `spare_tails`."""
         due = [serial for serial, playing in self._playing.items() if not spare_tails or playing.due > frame]
-        self.cut(frame, np.isin(self.notes["serial"], due))
+        self.cut(frame, np.isin(self.notes["serial"], list({*due} - self.by_hand)))
         self.held_until = min(self.held_until, frame)
+
+    def release(self, frame: int, serial: int) -> None:
+        self.by_hand.discard(serial)
+        notes, dying = self.notes, self.shape(0, 0)[1]
+        early = (notes["serial"] == serial) & (notes["fade"] == 0) & (notes["end"] > frame + dying)
+        notes["stop"][early], notes["release"][early] = frame, dying
+        notes["end"][early] = notes["cut"][early] = frame + dying
+
+    def slip(self, frame: int, frames: int) -> None:
+        """A sample ends where it ends."""
 
     def _sound(self, out: Audio, now: int) -> None:
         notes, until = self.notes, now + out.shape[1]

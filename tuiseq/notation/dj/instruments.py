@@ -12,6 +12,7 @@ from tuiseq.notation.dj.values import Atom
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords, words_for
+from tuiseq.pattern.errors import in_brief
 from tuiseq.pattern.moving import Moving, Value, as_setting
 from tuiseq.score import AudioFile, Report, Span, did_you_mean, quote
 
@@ -49,7 +50,7 @@ class Instruments:
                 lines[key] = read_setting(self.sounds, VOICE, "", key, field)
             elif not stands_in:
                 known = [*own, *self.sounds.parameters(VOICE, "")]
-                hint = did_you_mean(key, known, f"it has {', '.join(known)}")
+                hint = did_you_mean(key, known, f"it has {in_brief(known)}")
                 raise Problem(f"{kind} has no parameter {quote(key)}", hint, places[key])
         self._players.add(player := Player(spec, tuple(sorted(lines.items()))))
         if len(self._players) > limits.MAX_VOICES:

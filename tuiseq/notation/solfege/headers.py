@@ -11,6 +11,7 @@ from tuiseq.notation.keys import read_key
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.layout import without_remark
 from tuiseq.pattern.chance import SEEDS
+from tuiseq.pattern.errors import in_brief
 from tuiseq.score import Key, folded, quote
 
 NAMES = {
@@ -63,7 +64,7 @@ def unknown_line(name: str, parameters: list[str], effect: str | None, portugues
     hint = f"it needs an effect above it, such as  {own['effect']}: {effect}" if effect else hint
     if not name.islower():
         return Problem(f"there is no header {quote(name)}", hint or f"the headers are {', '.join(own.values())}")
-    hint = hint or f"a line sets the Instrument or Effect above it; here: {', '.join(dict.fromkeys(parameters))}"
+    hint = hint or f"a line sets the Instrument or Effect above it; here: {in_brief(dict.fromkeys(parameters))}"
     return Problem(f"there is no header or parameter {quote(name)}", hint)
 
 

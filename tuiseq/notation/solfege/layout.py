@@ -6,11 +6,11 @@ from typing import NamedTuple
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span
 
-# `do :|` ends a repeat, and is no header.
-_NAME = r"[ \t]*(?P<name>[^\W\d_][^\W\d]*(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*"
+# `do :|` ends a repeat, and is no header. Only the controllers of `midi` have digits in their names.
+_NAME = r"[ \t]*(?P<name>cc[0-9]{1,3}|[^\W\d_][^\W\d]*(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*"
 HEADER = re.compile(rf"^{_NAME}(?P<text>.*)", re.MULTILINE)
 # A quote that is left open ends at the next such line, so that it spoils no more. `bd:3` is none.
-PATTERN = rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*[^\W\d]+[ \t]*:(?![0-9])))*+[{QUOTES}]"
+PATTERN = rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*(?:cc[0-9]+|[^\W\d]+)[ \t]*:(?![0-9])))*+[{QUOTES}]"
 _QUOTE = re.compile(f"[{QUOTES}]")
 _FREE_TEXT = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er))\b"  # whose quotes are its own
 _LINE_OR_PATTERN = re.compile(

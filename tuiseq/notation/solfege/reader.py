@@ -166,7 +166,10 @@ def _instrument(line: Line, portuguese: bool, report: Report, context: Context) 
         problem.report(report, line.value_span)
     if re.match(f"(?i){SAMPLER}", line.value):
         return Instrument(SAMPLER, SAMPLER, stand_in=True)
-    return replace(KIT if re.match(r"(?i)drums|bateria|gm.*bank\s*=\s*128", line.value) else PIANO, stand_in=True)
+    return replace(
+        KIT if re.match(r"(?i)drums|bateria|gm.*bank\s*=\s*128|midi.*channel\s*=\s*10", line.value) else PIANO,
+        stand_in=True,
+    )
 
 
 def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:

@@ -2,10 +2,13 @@
 
 import math
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Container
 from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,7 +20,24 @@ from tuiseq.engine.settings import Mix
 from tuiseq.engine.track import QUIET
 from tuiseq.playback.audio_process.overload import Shedder
 from tuiseq.playback.audio_process.previews import Previews
-from tuiseq.playback.messages import Command, GoTo, Launch, Load, Preview, Start, Status, Supply, Switch, Transport
+from tuiseq.playback.gear.messages import Meeting
+from tuiseq.playback.messages import (
+    Command,
+    GoTo,
+    Launch,
+    Load,
+    Preview,
+    Select,
+    Start,
+    Status,
+    Supply,
+    Switch,
+    Transport,
+)
+from tuiseq.playback.priority import give_way_while
+
+if TYPE_CHECKING:
+    from tuiseq.playback.audio_process.gear.bridge import Bridge
 
 STATUS_SECONDS = 1 / 30
 IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
@@ -37,6 +57,10 @@ class Callback:
         self._previews = Previews(rate, unloaded)
         self._after: Status | None = start.after  # until the first block
         self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
+        self._pass_is_to_come = False  # a single one, which other gear has yet to start
+        self._bridge: Bridge | None = None
+        self._join: Callable[[Engine, Bridge | None], Bridge] | None = None  # a gear process that has been met
+        self._met, self._selected = "", start.selected
         self._played: list[Audio] = []
         self._last_sound = self._last_status = 0
         self._dropouts = start.after.dropouts + start.after.playing
@@ -48,8 +72,27 @@ class Callback:
     def awaited(self) -> tuple[str, ...]:
         return self.engine.awaited + self._previews.awaited
 
+    def meet(self, meeting: Meeting) -> threading.Thread:
+        """In a thread of its own, which also loads what that takes."""
+
+        def connect() -> None:
+            give_way_while(lambda: self.busy)
+            from tuiseq.playback.audio_process.gear.bridge import joined
+            from tuiseq.playback.audio_process.gear.line import Line
+
+            self._join = partial(joined, Line(meeting))
+
+        thread = threading.Thread(target=connect if meeting.address != self._met else None, daemon=True)
+        self._met = meeting.address
+        thread.start()
+        return thread
+
     def __call__(self, frames: int, latency: float, ran_dry: bool) -> Audio:
         began, engine, self.busy = work_clock(), self.engine, True
+        if join := self._join:
+            self._bridge, self._join = join(engine, self._bridge), None
+        if bridge := self._bridge:
+            bridge.note_time(latency)
         if self._after:
             self._resume(self._after, latency + engine.master.latency / engine.rate)
         self._dropouts += ran_dry and engine.now > 0
@@ -60,9 +103,13 @@ class Callback:
             self.has_new_kernels = False
             engine.set_up_again()
             self._previews.set_up_again()
+        if bridge:
+            bridge.before_block(frames, self._selected)
         audio = self._process(frames)
         self._played.append(audio.copy())
-        if engine.sequencer.playing or peak_of(audio) >= QUIET:
+        if bridge:
+            audio, latency = bridge.after_block(audio), latency + bridge.held_back / engine.rate
+        if self._is_playing or peak_of(audio) >= QUIET:
             self._last_sound = engine.now
         busy = work_clock() - began
         self._busy_seconds += busy
@@ -72,6 +119,11 @@ class Callback:
             self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
         self.busy = False
         return audio
+
+    @property
+    def _is_playing(self) -> bool:
+        """Or about to."""
+        return self.engine.sequencer.playing or bool(self._bridge and self._bridge.starts_in is not None)
 
     def _resume(self, after: Status, latency: float) -> None:
         """Go on from where the music would be when this block is heard."""
@@ -86,12 +138,20 @@ class Callback:
             self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
             self._last_frame = max(self._last_frame - round(beat * 60 / lead.bpm * self.engine.rate), 0)
         self.engine.conductor.last_frame = self._last_frame
-        if after.playing or not lead:
+        if self._bridge and not lead:
+            self._bridge.open()
+            self._pass_is_to_come, self._last_frame = self._last_frame < math.inf, math.inf
+        elif after.playing or not lead:
             self.engine.play()
         self.engine.launch(after.waiting)
 
     def _process(self, frames: int) -> Audio:
         engine = self.engine
+        if self._pass_is_to_come and engine.sequencer.playing:
+            length, self._pass_is_to_come = passes_in_frames(engine, 1), False
+            self._last_frame = engine.now + engine.sequencer.resting + length
+            engine.conductor.last_frame = engine.sequencer.now + length
+            engine.conductor.plan()
         left = self._last_frame - engine.now
         if not 0 <= left < frames:
             return engine.process(frames)
@@ -118,12 +178,14 @@ class Callback:
                 engine.switch(track, mix or engine.mix, waits, guest)
             case GoTo(bar):
                 engine.go_to(bar)
+            case Select(track):
+                self._selected = track
             case Transport("play"):
-                engine.play()
+                (self._bridge or engine).play()
             case Transport("pause"):
-                engine.pause()
+                (self._bridge or engine).pause()
             case Transport("panic"):
-                engine.panic()
+                (self._bridge or engine).panic()
             case Transport("rewind"):
                 engine.seek(Fraction(0))
             case Transport(step):
@@ -136,7 +198,7 @@ class Callback:
         silent = engine.now - self._last_sound > (engine.gap_seconds() + latency + 0.05) * engine.rate
         overdue = engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
         status = Status(
-            playing=sequencer.playing,
+            playing=self._is_playing,
             finished=engine.now > self._last_frame and (silent or overdue),
             made_at=time.monotonic(),
             latency=latency,
@@ -149,8 +211,9 @@ class Callback:
             switching=conductor.switching,
             guests=conductor.guests,
             scene_lands_in=None if frames is None else frames / engine.rate,
+            starts_in=self._bridge.starts_in if self._bridge else None,
             entries=conductor.entries,
-            peaks={name: track.fader.take_peak() for name, track in engine.tracks.items()},
+            peaks={name: track.take_peak() for name, track in engine.tracks.items()},
             input_peak=master.input.take_peak(),
             output_peak=master.output.take_peak(),
             limiting=master.limiter.take_reduction() if master.limiter else 0,

@@ -7,18 +7,16 @@ import os
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import BinaryIO
 
 from tuiseq.engine.warm_up import ALWAYS, warm_up_steps
-from tuiseq.playback.audio_process.priority import step_back
 from tuiseq.playback.messages import Compiling
+from tuiseq.playback.priority import give_way_while, step_back
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command, take_standard_input
 
 LOOK_SECONDS = 0.25  # at what those have finished
-GIVE_WAY_SECONDS = 0.001
 
 
 class Kernels:
@@ -73,13 +71,8 @@ class Kernels:
         del self.missing[name]
 
     def _work(self, callback_is_busy: Callable[[], bool]) -> None:
-        def give_way(*event: object) -> None:
-            """Or the callback would have to win the GIL back after each of its kernels."""
-            while callback_is_busy():
-                time.sleep(GIVE_WAY_SECONDS)
-
         step_back()
-        sys.setprofile(give_way)
+        give_way_while(callback_is_busy)
         while self.missing:
             if name := self._next():
                 self._load(name)

@@ -20,16 +20,17 @@ from tuiseq.playback.audio_process.commands import next_command
 from tuiseq.playback.audio_process.compiling import Kernels
 from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
-from tuiseq.playback.audio_process.priority import ask_for_real_time
+from tuiseq.playback.gear.messages import Meeting
 from tuiseq.playback.messages import DeviceError, DeviceOptions, Event, Lost, Opened, Ready, Refused, Side
-from tuiseq.playback.subprocesses import take_standard_input
+from tuiseq.playback.priority import ask_for_real_time
+from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 
 SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
+MEETING_SECONDS = 2  # and that the music waits for the gear process
 
 
 def main() -> NoReturn:
-    events = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not land among the events
+    events = take_standard_output()
     gc.disable()
     threading.excepthook = _die
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -58,6 +59,8 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     start = inbox.get()
     kernels.load_now(named_in(start.mix, start.loops.values()), send)
     callback = Callback(start, output.rate, live_input.queue.take if live_input else None, kernels.missing)
+    if start.meeting:
+        callback.meet(start.meeting).join(MEETING_SECONDS)
     # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
     gc.freeze()
     sys.setswitchinterval(SWITCH_SECONDS)
@@ -67,7 +70,8 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     kernels.load_the_rest(lambda: callback.busy)
     while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):
-            callback.commands.append(inbox.get(timeout=0.01))
+            command = inbox.get(timeout=0.01)
+            callback.meet(command) if isinstance(command, Meeting) else callback.commands.append(command)
         callback.has_new_kernels |= kernels.hurry(callback.awaited, send)
         while callback.statuses:
             send(callback.statuses.popleft())

@@ -133,7 +133,7 @@ class SilentOutput:
     def _keep_time(self, fill: Fill) -> None:
         frames, due = 1024, time.monotonic()
         while True:
-            fill(frames, 0, False)
+            fill(frames, frames / self.rate, False)  # a block ahead, as notes for other gear need
             due = max(due + frames / self.rate, time.monotonic() - 1)
             time.sleep(max(0, due - time.monotonic()))
 

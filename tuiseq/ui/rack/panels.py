@@ -1,7 +1,7 @@
 """What is in the rack. Every panel and control follows from a declaration."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
@@ -18,8 +18,6 @@ from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO
 from tuiseq.ui.state import MASTER, Channel, ScreenState
-
-Store = Callable[[str, Value], None]
 
 
 @dataclass(frozen=True)
@@ -68,6 +66,7 @@ class Control:
 class Panel:
     kind: Literal["strip", "instrument", "effect"]
     title: str
+    name: str  # in an address
     controls: list[Control]
     patch: Patch | None = None
     switch: Callable[[bool], None] | None = None  # an effect, on or off
@@ -88,46 +87,34 @@ class Panel:
 
 
 def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
-    """In the order in which a musician reaches for them: the levels, the instrument, the effects.
-
-    Only those of the selected channel may be set.
-    """
+    """In the order in which a musician reaches for them: the levels, the instrument, the effects."""
     name, master, cast = channel.name, state.mix.master, state.cast
 
-    def setter(panel: str, parameter: str, store: Store) -> Callable[[Value], None]:
-        address = name, panel, parameter
-        return partial(state.set_in_scene, address) if address in cast.written else partial(store, parameter)
-
-    def controls(panel: str, parameters: tuple[Parameter, ...], values: Values, store: Store) -> list[Control]:
+    def controls(panel: str, parameters: tuple[Parameter, ...], values: Values) -> list[Control]:
         found, in_scene = [], cast.values.get(name, {}).get(panel, {})
         for parameter in parameters:
-            value = in_scene.get(parameter.name, values[parameter.name])
-            now, turn = state.value_now(channel, panel, parameter.name, value), setter(panel, parameter.name, store)
+            value, address = in_scene.get(parameter.name, values[parameter.name]), (name, panel, parameter.name)
+            now, turn = state.value_now(channel, panel, parameter.name, value), partial(state.set_control, address)
             bars = range(len(parameter.bars())) if isinstance(parameter, Drawbars) else [None]
             found += [Control(parameter, value, now, turn, bar, parameter.name in in_scene) for bar in bars]
         return found
 
-    # Values are stored over the set's own, so that those of a scene never leak into them.
-    plain, heard = channel.voice.heard(state.mix.track(name)), state.heard(channel)
     if name == MASTER:
-        strip = controls(LEVELS, settings.MASTER_PARAMETERS, master.levels, partial(_set_master, state))
-        effects, shown = master.effects, master.under(cast).effects
+        strip, effects = controls(LEVELS, settings.MASTER_PARAMETERS, master.levels), master.under(cast).effects
     else:
-        lines = {**plain.lines, settings.BARS.name: state.mix.track(name).bars or 0}
-        strip = controls(LEVELS, _lines_of(channel), lines, state.set_line)
-        effects, shown = plain.effects, heard.effects
-    panels, written = [Panel("strip", "master" if name == MASTER else LEVELS, strip)], channel.voice.effects
+        heard = state.heard(channel)
+        lines = {**heard.lines, settings.BARS.name: state.mix.track(name).bars or 0}
+        strip, effects = controls(LEVELS, _lines_of(channel), lines), heard.effects
+    panels, written = [Panel("strip", "master" if name == MASTER else LEVELS, LEVELS, strip)], channel.voice.effects
     if patch := state.instrument_of(channel):
-        store = partial(_store_in, patch, partial(_set_instrument, state))
-        found = controls(patch.type, INSTRUMENTS[patch.type].parameters, patch.values, store)
-        panels.append(Panel("instrument", patch.type, found, patch, playing=_program_name(channel, patch, found)))
+        shown = INSTRUMENTS[patch.type].shown(patch.values, cast.values.get(name, {}).get(patch.type, {}))
+        found = controls(patch.type, shown, patch.values)
+        program = _program_name(channel, patch, found)
+        panels.append(Panel("instrument", patch.type, patch.type, found, patch, playing=program))
     for number, (panel, patch) in enumerate(zip(panel_names(p.type for p in effects), effects, strict=True)):
-        if (slot := number - len(written) if number >= len(written) else None) is None:
-            store = partial(_store_in, patch, partial(_set_score_effect, state, panel, written[number]))
-        else:
-            store = partial(_store_in, patch, partial(_set_effect, state, slot))
-        found = controls(panel, ALL_EFFECTS[patch.type].parameters, patch.values, store)
-        panels.append(Panel("effect", patch.type, found, shown[number], setter(panel, ENABLED, store), number, slot))
+        found, slot = controls(panel, ALL_EFFECTS[patch.type].parameters, patch.values), number - len(written)
+        switch = partial(state.set_control, (name, panel, ENABLED))
+        panels.append(Panel("effect", patch.type, panel, found, patch, switch, number, slot if slot >= 0 else None))
     return panels
 
 
@@ -141,13 +128,6 @@ def _program_name(channel: Channel, patch: Patch, controls: list[Control]) -> st
     return found.name if found else ""
 
 
-def _store_in(patch: Patch, store: Callable[[Patch, str], None], name: str, value: Value) -> None:
-    if name == ENABLED:
-        store(replace(patch, enabled=bool(value)), "")
-    else:
-        store(patch.with_value(name, value), name)
-
-
 def _lines_of(channel: Channel) -> tuple[Parameter, ...]:
     if channel.written:
         return settings.TRACK_PARAMETERS
@@ -155,25 +135,3 @@ def _lines_of(channel: Channel) -> tuple[Parameter, ...]:
         return settings.GAIN, settings.PAN
     is_file = channel.part is not None and channel.part.reading.notation == AUDIO
     return settings.GAIN, settings.PAN, *[settings.BARS] * is_file, settings.MUTE, settings.NAME
-
-
-def _set_master(state: ScreenState, name: str, value: Value) -> None:
-    state.change_selected(name, **{name: value})
-
-
-def _set_instrument(state: ScreenState, patch: Patch, gesture: str) -> None:
-    as_written = patch == state.selected.written and not state.selected.sampled
-    state.change_selected(("instrument", gesture), instrument=None if as_written else patch)
-
-
-def _set_effect(state: ScreenState, slot: int, patch: Patch, gesture: str) -> None:
-    effects = state.settings.effects
-    state.change_selected(gesture and (slot, gesture), effects=(*effects[:slot], patch, *effects[slot + 1 :]))
-
-
-def _set_score_effect(state: ScreenState, panel: str, written: Patch, patch: Patch, gesture: str) -> None:
-    """The set keeps only what differs from the score, so that a save can still change the rest."""
-    as_written = {"enabled": True, **written.values}
-    differs = {name: v for name, v in {"enabled": patch.enabled, **patch.values}.items() if v != as_written[name]}
-    changed = {**state.mix.track(state.selected.name).score_effects, panel: differs}
-    state.change_selected(gesture and (panel, gesture), score_effects={name: v for name, v in changed.items() if v})

@@ -6,6 +6,7 @@ from textual.geometry import Offset, Region
 
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value, can_move
 from tuiseq.dsp.values import as_typed, read_value, wave_of
+from tuiseq.engine.settings import BARS, LEVELS
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import WAVES
@@ -13,6 +14,7 @@ from tuiseq.score.note_effect import MAX_NOTE_EFFECTS
 from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
+from tuiseq.ui.learning import learn
 from tuiseq.ui.meters import Needles
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rack.drawing import Drawing, draw_panel
@@ -134,6 +136,14 @@ class Rack(Canvas):
     def reset(self) -> None:
         control = self._control
         control.set(control.with_slider_at(control.now, control.slider.default))
+
+    @key("ctrl+l", "Learn a MIDI knob or pad for it, a mute or a scene")
+    async def learn(self) -> None:
+        panel, control = self._panel, self._control
+        address = self.state.selected.name, panel.name, control.parameter.name
+        is_known = not isinstance(control.parameter, Label) and address[1:] != (LEVELS, BARS.name)
+        effect = panel.name if panel.kind == "effect" else ""
+        await learn(self.app, self.state, address if is_known else None, control.bar, effect)
 
     @key("a", "Add an effect at the end", False)
     @key("A", "Add an effect before the selected one", True)

@@ -1,14 +1,17 @@
-"""Puts the audio process ahead of other work, where Linux allows. Elsewhere PortAudio raises its own thread."""
+"""Puts a process that keeps time ahead of other work, where Linux allows. Elsewhere PortAudio raises its own thread."""
 
 import ctypes
 import os
 import subprocess
 import sys
 import threading
+import time
+from collections.abc import Callable
 from contextlib import suppress
 
 REAL_TIME_PRIORITY = 4  # low: the sound server's own threads must come first
 NICENESS = -10
+GIVE_WAY_SECONDS = 0.001
 
 
 def step_back(whole_process: bool = False) -> None:
@@ -21,6 +24,16 @@ def step_back(whole_process: bool = False) -> None:
             system.SetPriorityClass(ctypes.c_void_p(-1), subprocess.BELOW_NORMAL_PRIORITY_CLASS)
         elif whole_process and sys.platform != "win32":
             os.setpriority(os.PRIO_PROCESS, 0, 19)
+
+
+def give_way_while(is_busy: Callable[[], bool]) -> None:
+    """For this thread. Or the callback would have to win the GIL back from it after each of its kernels."""
+
+    def give_way(*event: object) -> None:
+        while is_busy():
+            time.sleep(GIVE_WAY_SECONDS)
+
+    sys.setprofile(give_way)
 
 
 def ask_for_real_time() -> None:

@@ -1,0 +1,110 @@
+"""Notes that are played by hand."""
+
+import pytest
+import soundfile
+
+from tests.gear.test_midi_instrument import SCENES, messages
+from tests.measure import RATE, decibels, peak_hz, rms, sine
+from tests.sets import SOUNDING
+from tuiseq.engine.scenes import Place
+from tuiseq.playback.gear.messages import Key, Touch, Wanted
+from tuiseq.playback.gear_process.midi_in import Echoes, Input
+from tuiseq.playback.messages import Launch, Select, Transport
+
+
+def at_the_keys(bench, files, track="a.solfege"):
+    return bench(files, by_hand=[track], midi_in=("keys",)).play(0, Transport("pause"), Select(track))
+
+
+def sound_of(played, *keys, seconds=0.3):
+    played.incoming += (Key(*key) for key in keys)
+    return played.play(seconds).audio[:, -RATE // 5 :].mean(axis=0)
+
+
+@pytest.mark.parametrize("name", SOUNDING)
+def test_every_instrument_sounds_and_ends(bench, name):
+    played = at_the_keys(bench, f"Instrument: {name}\nla")
+    assert rms(sound_of(played, (45, 100), seconds=0.21)) > 0.003
+    sound_of(played, (45, 0), seconds=0)
+    assert played.engine.tracks["a.solfege"].silent_from < 5 * RATE and not played.engine.polyphony.count(0)
+
+
+def test_velocity_sets_the_level(bench):
+    played = at_the_keys(bench, "Instrument: sine\nla")
+    loud, soft = sound_of(played, (69, 100)), sound_of(played, (69, 50))
+    assert peak_hz(soft) == pytest.approx(440, abs=1) and decibels(rms(soft) / rms(loud)) == pytest.approx(-12, abs=0.1)
+
+
+def test_a_held_key_outlasts_a_scene_a_pause_and_another_track_but_not_a_panic(bench):
+    files = {
+        "a.solfege": "Instrument: sine\nSpeed: 900\npausa",
+        "b.solfege": "Speed: 900\npausa",
+        "tuiseq.toml": SCENES,
+    }
+    played = at_the_keys(bench, files)
+    level = rms(sound_of(played, (69, 100)))
+    played.play(0.4, Transport("play"), Launch(Place("two", None))).play(0, Transport("pause"), Select("b.solfege"))
+    assert rms(sound_of(played)) == pytest.approx(level, rel=0.01)
+    assert rms(sound_of(played.play(0, Transport("panic")))) == 0
+
+
+def test_one_voice_goes_back_to_the_key_that_is_still_down(bench):
+    played = at_the_keys(bench, "Instrument: acid\nla")
+    sound_of(played, (45, 90))
+    sound_of(played, (52, 90))
+    assert peak_hz(sound_of(played, (52, 0), seconds=0.5), high=150) == pytest.approx(110, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "score", "key", "hz"),
+    [
+        ("a.solfege", "Instrument: sampler:file=hum.wav\ndo", 72, 600),
+        ("a.solfege", 'Instrument: sampler\n"hum bd"', 36, 100),
+        ("a.dj", "partition(instrument(name:voice [a]))", 57, 150),
+    ],
+)
+def test_samples_are_played_too(bench, write, name, score, key, hz):
+    for path in ("hum.wav", "samples/hum.wav", "wave/instruments/voice_a4.wav", "samples/bd.wav"):
+        soundfile.write(write(path, ""), sine(100 if "bd" in path else 300, 3), RATE)
+    played = at_the_keys(bench, {name: score}, name)
+    assert peak_hz(sound_of(played, (key, 100))) == pytest.approx(hz, abs=1)
+    assert (rms(sound_of(played, (key, 0), seconds=0.4)) > 0) == (hz == 100)  # a hit plays out
+
+
+def test_on_a_midi_track_keys_go_out_at_once(bench):
+    played = at_the_keys(bench, "Instrument: midi:channel=2,offset=100\nla")
+    pressed_at = played.now
+    sound_of(played, (60, 77))
+    sound_of(played, (60, 0))
+    assert messages(played) == ["91 3c 4d", "81 3c 00"] and played.midi[0][0] == pressed_at
+
+
+def heard(*messages, taken=()):
+    told = []
+    port = Input(told.append, told.append, None)
+    port.wanted = Wanted(taken=frozenset(taken))
+    for message in messages:
+        port.hear(bytes.fromhex(message), 0)
+    return [tuple(one) for one in told if not isinstance(one, Touch)]
+
+
+def test_the_pedal_holds_what_is_lifted_under_it():
+    played = "903c40", "b0407f", "803c00", "903e40", "903e00", "903e50"
+    assert heard(*played) == [(60, 64), (62, 64), (62, 80)]
+    assert heard(*played, "b04000", "b07b00")[3:] == [(60, 0), (62, 0)]
+
+
+def test_a_pad_that_is_learnt_plays_no_note_and_noise_is_ignored():
+    noise = "90", "9040", "90ff40", "e00040", "f8", "f07d00f7", "d040"
+    assert heard("992440", "902440", "902540", *noise, taken={("note", 36, 10), ("note", 37, None)}) == [(36, 64)]
+
+
+def test_our_own_messages_are_known_when_they_come_back():
+    echoes, note, lift, pulse = Echoes(), b"\x90\x3c\x40", b"\x80\x3c\0", b"\xf8"
+
+    def returns(message, after=0.005):
+        echoes.note_sent(message, 1)
+        return echoes.is_ours(message, 1 + after)
+
+    assert returns(note) and not echoes.is_ours(note, 1.01) and not returns(note, after=0.5)
+    assert not returns(lift) and not returns(pulse) and returns(b"\xfa") and returns(pulse)

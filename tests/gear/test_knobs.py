@@ -1,0 +1,95 @@
+"""What knobs and pads do, and how their addresses stay true."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from tests.sets import chain, open_set
+from tuiseq.engine.settings import TrackSettings
+from tuiseq.liveset.scene_edits import following_panels, renamed
+from tuiseq.playback.gear.knobs import Knobs
+from tuiseq.playback.gear.messages import Touch
+from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.performance import Performance
+
+SET = """version = 2
+[tracks."a.solfege"]
+effects = [{ type = "delay" }, { type = "delay", feedback = 10 }, { type = "rotary" }]
+[scenes.drop]
+[midi]
+"a.solfege/pan" = "cc 1"
+"a/organ/drawbars:2" = "CC 2, channel 1"
+"a.solfege/delay-2/feedback" = "cc 3"
+"a.solfege/delay-2/enabled" = "cc 4"
+"a.solfege/rotary/speed" = "note 5"
+"a.solfege/length" = "cc 6"
+"scenes/drop" = "note 7"
+"""
+
+
+@pytest.fixture
+def liveset(write):
+    write("a.solfege", "Instrument: organ:drawbars=800000000\nlength: sine(50 90 2)\nla")
+    write("tuiseq.toml", SET)
+    return open_set(Path())
+
+
+@pytest.fixture
+def turn(liveset):
+    knobs = Knobs(Performance(liveset, None, DeviceOptions()))
+
+    def turn(number, *positions, kind="cc"):
+        knobs.obey([Touch(kind, number, 1, position) for position in positions])
+        return liveset.mix.track("a.solfege")
+
+    yield turn
+    knobs.touches.put(None)
+
+
+def test_a_knob_takes_hold_only_where_it_meets_the_value(turn, liveset):
+    assert turn(1, 127, 100, 70).pan is None
+    assert turn(1, 60).pan == -6.25 and turn(1, 127).pan == 100 and turn(1, 64).pan is None
+    liveset.settings.change(lambda mix: mix.with_track("a.solfege", replace(mix.track("a.solfege"), pan=-80)))
+    assert turn(1, 65, 30).pan == -80 and turn(1, 0).pan == -100
+
+
+def test_each_kind_of_control(turn):
+    assert turn(2, 0, 64, 100).instrument.values["drawbars"] == "860000000"
+    assert [patch.enabled for patch in turn(4, 0).effects] == [True, False, True]
+    assert [turn(5, 90, kind="note").effects[2].values["speed"] for _ in range(3)] == ["fast", "stop", "slow"]
+    assert turn(6, *range(128)).length is None  # a wave is left alone
+
+
+def test_addresses_follow_a_renamed_file_a_moved_effect_and_a_renamed_scene(liveset, turn):
+    Path("a.solfege").rename("b.solfege")
+    liveset.refresh()
+    assert turn(1, 64, 0).pan == -100
+    before = liveset.mix
+    after = before.with_track(
+        "a.solfege", TrackSettings(effects=before.track("a.solfege").effects[1:] + chain("drive"))
+    )
+    mix = renamed(following_panels(before, after, liveset.settings.directory, "a.solfege"), "drop", "fall")
+    liveset.settings.change(lambda _: mix)
+    liveset.settings.save()
+    stored = open_set(Path())
+    assert not stored.settings.reading.diagnostics and not liveset.settings.unsaved
+    wanted = {"b.solfege/pan": "cc 1", "b.solfege/delay/feedback": "cc 3", "scenes/fall": "note 7"}
+    assert wanted.items() <= stored.mix.controllers.items() and len(stored.mix.controllers) == 7
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "said"),
+    [
+        ('"a/gian" = "cc 1"', 0, "3:2: warning: 'a' has no parameter 'gian'"),
+        ('"scenes/none" = "note 1"', 0, "warning: there is no scene 'none'"),
+        ('"a/drawbars" = "cc 1"', 0, "write drawbars:1 to drawbars:9"),
+        ('"a/gain" = "cc 128"', 1, "3:2: error: "),
+        ('"a/gain" = 74', 1, "74 is no knob or pad"),
+    ],
+)
+def test_a_slip_in_the_table_is_named(write, line, code, said):
+    write("a.solfege", "Instrument: organ\nla")
+    write("tuiseq.toml", f"version = 2\n[midi]\n{line}")
+    reading = open_set(Path()).settings.reading
+    assert said in reading.describe() and bool(reading.errors) == code

@@ -1,0 +1,148 @@
+import re
+import socket
+import struct
+import time
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pythonosc.osc_message_builder import build_msg
+
+from tests.sets import open_set
+from tests.waiting import wait_for
+from tuiseq.engine.settings import Mix
+from tuiseq.playback.connection import AudioProcess
+from tuiseq.playback.gear.messages import GearOptions
+from tuiseq.playback.gear.osc_packets import PacketError, messages_in
+from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.performance import Performance
+from tuiseq.score import InputError
+
+SET = """version = 2
+[master]
+effects = [{ type = "reverb" }]
+[scenes.all]
+[scenes.drop]
+play = ["bass"]
+set = { "bass/pan" = 10 }
+"""
+
+
+def message(address, *values):
+    return build_msg(address, list(values)).dgram
+
+
+def bundle(*elements, date=1):
+    return b"#bundle\0" + struct.pack(">Q", date) + b"".join(struct.pack(">i", len(one)) + one for one in elements)
+
+
+PLAY, GAIN = message("/tuiseq/play"), message("/tuiseq/set", "bass/gain", -3)
+DAMAGED = [
+    b"",
+    b"\xff" * 64,
+    b"/tuiseq/\xff\xfe\0\0",
+    GAIN[:-4],
+    GAIN.replace(b"bass", b"\xff\xfess"),
+    message("/tuiseq/tempo", 99.0)[:-4],
+    message("/tuiseq/set", "bass/gain", b"blob"),
+    message("/tuiseq/scene", "x" * 2000),
+    bundle(GAIN) + struct.pack(">i", -4),
+    bundle(GAIN) + struct.pack(">i", 4000) + PLAY,
+    bundle(bundle(bundle(bundle(bundle(GAIN))))),
+    bundle(*[bundle(*[GAIN] * 30)] * 30),
+]
+REFUSED = [
+    message("/tuiseq/quit"),
+    message("/tuiseq/tempo"),
+    *(message("/tuiseq/tempo", bpm) for bpm in (0, 1e9, float("nan"), True, "fast")),
+    message("/tuiseq/scene", "[b]nowhere\x1b"),
+    *(message("/tuiseq/set", "bass/gain", gain) for gain in (99, float("inf"), "loud", "[" * 199, "0*99999999")),
+    message("/tuiseq/set", "nobody/gain", 0),
+    message("/tuiseq/set", "hits/file", "/etc/passwd"),
+    message("/tuiseq/set", "../x.solfege/gain", 0),
+    bundle(GAIN, message("/tuiseq/tempo", 0)),
+]
+
+
+@pytest.mark.parametrize("packet", DAMAGED, ids=range(len(DAMAGED)))
+def test_a_damaged_packet_is_refused_whole(packet):
+    with pytest.raises(PacketError):
+        messages_in(packet)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.tuples(st.integers(0, 99), st.integers(0, 255)), max_size=4), st.integers(0, 100))
+def test_no_packet_does_worse(slips, length):
+    packet = bytearray(bundle(GAIN, bundle(PLAY)).ljust(100, b"\0"))
+    for place, byte in slips:
+        packet[place] = byte
+    for data in (packet[:length], packet[20:length]):
+        try:
+            assert all(address.startswith("/") for address, _ in messages_in(bytes(data)))
+        except PacketError as error:
+            assert str(error)
+
+
+@pytest.fixture
+def listening(write, no_sound):
+    write("bass.solfege", "Instrument: saw\nEffect: lowpass\nSpeed: 600\nla")
+    write("hits.solfege", "Instrument: sampler\nla")
+    write("tuiseq.toml", SET)
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        with socket.socket(type=socket.SOCK_DGRAM) as free:
+            free.bind(("127.0.0.1", 0))
+            options = GearOptions(osc=free.getsockname())
+        with Performance(open_set(Path()), AudioProcess(), DeviceOptions(), options) as performance:
+            wait_for(lambda: performance.status.playing)
+            performance.osc = lambda *packets: [sender.sendto(packet, options.osc) for packet in packets]
+            performance.options = options
+            yield performance
+
+
+def test_what_is_wrong_changes_nothing_and_what_is_right_is_obeyed(listening):
+    mix: Mix = listening.liveset.mix
+    for packet in (*DAMAGED, *REFUSED, message("/tuiseq/beat", 1, 1)):
+        listening.osc(packet)
+    listening.osc(message("/tuiseq/pause", 1.0), message("/tuiseq/play", 0.0))
+    wait_for(lambda: not listening.status.playing)
+    assert listening.liveset.mix == mix and listening.place.scene == "" and listening.gear is None
+    assert [notice.text for notice in listening.notices][:1] == ["OSC was ignored: this is no OSC message"]
+
+    values = {"bass/cutoff": 0.1 + 800, "bass/octave": 1.2, "master/reverb/enabled": 0, "hits/pan": "sine(0 9 1)"}
+    in_the_future = bundle(*(message("/tuiseq/set", *pair) for pair in values.items()), date=2**64 - 1)
+    listening.osc(in_the_future, message("/tuiseq/scene", "drop"))
+    wait_for(lambda: listening.place.scene == "drop")
+    listening.osc(message("/tuiseq/set", "bass/pan", -50))
+    wait_for(lambda: listening.liveset.mix.scenes[1].set == {"bass/pan": -50})
+    bass, mix = listening.liveset.mix.track("bass.solfege"), listening.liveset.mix
+    assert (bass.score_effects, bass.octave, bass.pan) == ({"lowpass": {"cutoff": 800.1}}, 1, None)
+    assert not mix.master.effects[0].enabled and str(mix.track("hits.solfege").pan) == "sine(0 9 1)"
+    with pytest.raises(InputError, match=r"cannot listen for OSC on 127\.0\.0\.1, port \d+: .*in use"):
+        Performance(listening.liveset, None, DeviceOptions(), listening.options).__enter__()
+
+
+def test_a_flood_reaches_the_engine_no_faster_than_a_key(listening):
+    sent, send, began = [], listening.supervisor.send, time.monotonic()
+    listening.supervisor.send = lambda command: (sent.append(command), send(command))
+    for n in range(20_000):
+        listening.osc(message("/tuiseq/set", "bass/gain", -n / 1000), DAMAGED[n % 10])
+    wait_for(lambda: listening.osc(GAIN) and listening.liveset.mix.track("bass.solfege").gain == -3)
+    assert len(sent) <= 45 * (time.monotonic() - began) + 2 and listening.status.playing
+
+
+def test_against_liblo(write, studio):
+    """oscdump listens on every interface, so it is given only loopback."""
+    write("bass.solfege", "Instrument: sine\nSpeed: 240\ndo2 re mi")
+    write("tuiseq.toml", SET.replace('"bass/pan" = 10', '"bass/octave" = 1'))
+    studio.isolate()
+    dump = studio.run("oscdump", "-L", 9001)
+    wait_for(lambda: ":9001" in studio.call("ss", "-uan"))
+    studio.tuiseq(".", "--osc", 9000, "--osc-out", 9001)
+    dump.says("/tuiseq/beat ii 1 4")
+    assert re.findall(r"(\S+):9000", studio.call("ss", "-uan")) == ["127.0.0.1"]
+    assert re.findall(r'note siif "bass" (\d+) 100 (0.\d\d)', dump.text)[:2] == [("60", "0.50"), ("62", "0.25")]
+    assert re.findall(r"beat ii (\d \d)", dump.text)[:4] == ["1 1", "1 2", "1 3", "1 4"]
+    for words in ("tempo i 480", "set si bass/velocity 50", "scene s drop"):
+        studio.call("oscsend", "127.0.0.1", 9000, *f"/tuiseq/{words}".split())
+    dump.says('"bass" 72 50 0.25')

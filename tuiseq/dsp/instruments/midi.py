@@ -1,0 +1,176 @@
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tuiseq.dsp.general_midi import DRUM_CHANNEL, MIDI_OUT, ProgramNumber
+from tuiseq.dsp.instrument import Instrument, level_at
+from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.parameters import Label, Number, Value
+from tuiseq.dsp.processor import Values
+
+Send = Callable[[int, str, bytes], None]  # a message, with its frame and its port
+
+OFF = -1
+_NAMED = {
+    1: "the modulation wheel",
+    7: "volume",
+    10: "pan",
+    11: "expression",
+    64: "the sustain pedal",
+    71: "resonance",
+    74: "cutoff",
+}
+_NUMBERS = {f"cc{number}": number for number in range(120)}  # those above are commands
+_BANK, _PEDALS = ("cc0", "cc32"), ("cc64", "cc66", "cc69")
+_IN_ORDER = tuple(dict.fromkeys((*_BANK, "program", *_NUMBERS)))  # a program may reset the other controllers
+
+
+@dataclass(frozen=True)
+class _OrOff(Number):
+    """Nothing is sent for one that is off."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return "off", *super().names
+
+    @property
+    def allowed(self) -> str:
+        return "0 to 127, or off"
+
+    def parse(self, text: str) -> Value:
+        return OFF if text.strip().lower() == "off" else super().parse(text)
+
+    def show(self, value: Value) -> str:
+        return "off" if value == OFF else super().show(value)
+
+
+@dataclass(frozen=True)
+class _Program(_OrOff, ProgramNumber):
+    @property
+    def allowed(self) -> str:
+        return "0 to 127, a General MIDI name, or off"
+
+
+def _controller(number: int) -> _OrOff:
+    usually = f", usually {_NAMED[number]}" if number in _NAMED else ""
+    return _OrOff(f"cc{number}", OFF, 127, OFF, "", f"Controller {number}{usually}", "whole")
+
+
+class _Route(NamedTuple):
+    port: str
+    channel: int  # from 0
+    delay: int  # frames
+
+
+class Midi(Instrument):
+    """Its notes are kept as any instrument's are, so whatever ends one of those sends its note-off."""
+
+    name = MIDI_OUT
+    category = "Gear"
+    summary = "Plays other gear through a MIDI port, with any controller from cc0 to cc119"
+    parameters = (
+        Label("port", "Any part of its name; without one, a port of our own, called tuiseq"),
+        Number("channel", 1, 16, 1, "", "10 is the drums", "whole", moves=False),
+        _Program("program", OFF, 127, OFF, "", "Which sound; cc0 and cc32 choose its bank", "whole"),
+        Number("offset", -250, 250, 0, "ms", "How long after our own sound its notes leave", step=1, moves=False),
+        *map(_controller, _NUMBERS.values()),
+    )
+    rare = frozenset(name for name, number in _NUMBERS.items() if number not in _NAMED)
+    sounds = False
+    trim = 1
+
+    def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
+        super().__init__(rate, values, bpm, raw)
+        self.route = self._route_now()
+        self.peak = 0.0  # of the notes since it was last taken, for a meter
+        self._send: Send | None = None  # None while it is not to be heard
+        self._down: dict[int, tuple[_Route, int]] = {}  # the keys, by the serial numbers of their notes
+        self._sent: dict[str, Value] = {}
+        self._is_playing = False  # until its next note, the pedals stay up
+
+    def controls(self) -> dict[str, float]:
+        return {"unused": 0}
+
+    def connect(self, send: Send | None, frame: int) -> None:
+        """After any change of its values too. None mutes it."""
+        route = self._route_now()
+        if send is None:
+            self._lift_keys(frame, dict.fromkeys(self._down, frame))
+        if send is None or route[:2] != self.route[:2]:
+            self._lift_pedals(frame)
+        is_elsewhere, self._send, self.route = route[:2] != self.route[:2], send, route
+        self.send_values(frame, again=is_elsewhere)
+
+    def send_values(self, frame: int, again: bool = False) -> None:
+        """Those that the gear has not been told yet."""
+        if again:
+            self._sent.clear()
+        for name in _IN_ORDER if self._send else ():
+            if (value := self.values[name]) != self._sent.get(name, OFF) and (self._is_playing or name not in _PEDALS):
+                self._sent[name] = value
+                if name in _BANK:
+                    self._sent.pop("program", None)
+                if value != OFF or name in _PEDALS:
+                    data = (0xC0, int(value)) if name == "program" else (0xB0, _NUMBERS[name], max(int(value), 0))
+                    self._emit(frame, self.route, *data)
+
+    def _lift_pedals(self, frame: int) -> None:
+        self._is_playing = False
+        for name in _PEDALS:
+            if int(self._sent.get(name, OFF)) > 0:
+                self._emit(frame, self.route, 0xB0, _NUMBERS[name], 0)
+                del self._sent[name]
+
+    def shape(self, pitch: float, frames: int) -> tuple[int, int]:
+        return frames, 1  # so that its track is not idle before it has been let go
+
+    def rise(self, frames: int) -> float:
+        return 0
+
+    @property
+    def resumes_notes(self) -> bool:  # type: ignore[override]
+        return self.values["channel"] != DRUM_CHANNEL
+
+    def start(
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+    ) -> tuple[int, int]:
+        serial, end = super().start(frame, frames, pitch, gain, velocity)
+        if self._send and gain and 0 <= (key := round(pitch)) < 128:
+            if not self._is_playing:
+                self._is_playing = True
+                self.send_values(frame)
+            velocity = min(max(round(velocity * math.sqrt(abs(gain))), 1), 127)
+            self._down[serial], self.peak = (self.route, key), max(self.peak, level_at(velocity) / 4)
+            self._emit(frame, self.route, 0x90, key, velocity)
+        return serial, end
+
+    def release(self, frame: int, serial: int) -> None:
+        super().release(frame, serial)
+        self._lift_keys(frame, {serial: frame})
+
+    def stop(self, frame: int, spare_tails: bool) -> None:
+        super().stop(frame, spare_tails)
+        self._lift_pedals(frame)
+
+    def _sound(self, out: Audio, now: int) -> None:
+        if self._down:
+            notes = self.notes
+            ends = np.minimum(notes["stop"], notes["cut"] - notes["fade"].astype(np.int64))
+            over = ends < now + out.shape[1]
+            self._lift_keys(now, dict(zip(notes["serial"][over].tolist(), ends[over].tolist(), strict=True)))
+
+    def _lift_keys(self, now: int, frames: dict[int, int]) -> None:
+        for serial, frame in frames.items():
+            if down := self._down.pop(serial, None):
+                self._emit(max(frame, now), down[0], 0x80, down[1], 0)
+
+    def _emit(self, frame: int, route: _Route, status: int, *data: int) -> None:
+        if self._send:
+            self._send(frame + route.delay, route.port, bytes((status | route.channel, *data)))
+
+    def _route_now(self) -> _Route:
+        delay = round(self.number("offset") * self.rate / 1000)
+        return _Route(str(self.values["port"]), int(self.values["channel"]) - 1, delay)

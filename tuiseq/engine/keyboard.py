@@ -1,0 +1,77 @@
+"""Notes that are played by hand, on one track's instrument."""
+
+from itertools import count
+from typing import NamedTuple
+
+from tuiseq.dsp.instrument import Instrument
+from tuiseq.engine.clips import ClipPlayer
+from tuiseq.engine.engine import Engine
+from tuiseq.engine.loop import FIRST_PAD, Playback
+from tuiseq.engine.loop_player import Cue
+
+LONGEST_SECONDS = 3600  # that a key is taken to be held
+
+
+class _Held(NamedTuple):
+    player: Instrument | ClipPlayer
+    serial: int
+    velocity: int
+    plays_out: bool
+
+
+class Keyboard:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self.track: str | None = None
+        self._held: dict[int, _Held] = {}  # by pitch, the newest last
+        self._dice = count()
+
+    def press(self, pitch: int, velocity: int) -> None:
+        engine = self._engine
+        self._end(pitch)
+        if (track := self.track) is None or track not in engine.tracks:
+            return
+        playback, gain = self._sample_for(track, pitch)
+        role = playback and playback.role
+        plays_out = bool(role and (role.plays_out or role.number is not None))
+        played = role.root if role and plays_out else pitch
+        frames = LONGEST_SECONDS * engine.rate
+        cue = Cue(0, frames, track, played, gain, velocity, 0, playback, 0, next(self._dice) % 65536)
+        if begun := engine.strike(cue, engine.now):
+            player, serial = begun
+            self._held[pitch] = _Held(player, serial, velocity, plays_out)
+            if isinstance(player, Instrument):
+                player.by_hand.add(serial)
+
+    def lift(self, pitch: int) -> None:
+        """An instrument with one voice goes back to a key that is still down."""
+        if (held := self._held.get(pitch)) and pitch == next(reversed(self._held)):
+            others = [(key, one) for key, one in self._held.items() if one.player is held.player and key != pitch]
+            if others and isinstance(held.player, Instrument) and held.player.is_mono:
+                self.press(others[-1][0], others[-1][1].velocity)
+        self._end(pitch)
+
+    def lift_all(self) -> None:
+        for pitch in list(self._held):
+            self._end(pitch)
+
+    def _end(self, pitch: int) -> None:
+        if held := self._held.pop(pitch, None):
+            player, serial, now = held.player, held.serial, self._engine.now
+            self._engine.polyphony.remove(player, serial)
+            if isinstance(player, ClipPlayer):
+                player.steal(now, serial)
+            elif held.plays_out:
+                player.by_hand.discard(serial)
+            else:
+                player.release(now, serial)
+
+    def _sample_for(self, track: str, pitch: int) -> tuple[Playback | None, float]:
+        loops = (player.whole for player in self._engine.sequencer.players.values())
+        if (loop := next((one for one in loops if track in one.keys), None)) is None:
+            return None, 1
+        playback = loop.playbacks[loop.keys[track].playbacks[pitch]]
+        slices = self._engine.tracks[track].instruments[-1].values.get("slices", 1)
+        if playback.role and slices != 1:
+            playback = Playback(playback.sound, role=playback.role._replace(number=pitch - FIRST_PAD))
+        return playback, loop.keys[track].gain

@@ -1,0 +1,1 @@
+"""The audio process's side of other gear. None of it is loaded until there is some."""

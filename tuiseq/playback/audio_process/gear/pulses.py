@@ -1,0 +1,66 @@
+"""Counts the music in the pulses of a MIDI clock, and makes such a clock of them."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tuiseq.engine.engine import Engine
+from tuiseq.playback.gear.messages import PULSES
+
+CLOCK, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
+_SIXTEENTH = PULSES // 4
+
+
+class Pulse(NamedTuple):
+    frame: int
+    bar: int  # as the screen counts it, from 0
+    within: int  # pulses into that
+    position: int  # pulses from the top
+
+
+class Pulses:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._next: int | None = None
+        self._seeks = engine.sequencer.seeks
+
+    def during(self, frames: int) -> tuple[bool, list[Pulse]]:
+        """Whether the count has broken off, and the pulses in the frames that are about to be mixed."""
+        engine, sequencer = self._engine, self._engine.sequencer
+        if not (sequencer.playing and (lead := sequencer.lead)):
+            self._next = None
+            return True, []
+        passes, beat = lead.position(sequencer.now)
+        now, bar, apart = (passes * lead.beats + beat) * PULSES, lead.bar * PULSES, lead.frames_per_beat / PULSES
+        # A scene or a save may count its bars anew, and that breaks nothing.
+        number = None if self._next is None else self._next + round(round((now - self._next) / bar) * bar)
+        broken = number is None or abs(number - now) > 1.1 or self._seeks != sequencer.seeks
+        if broken or number is None:
+            number = math.ceil(now - 0.5 / apart)
+        found, rest = [], min(sequencer.resting, frames)
+        while (offset := rest + max(round((number - now) * apart), 0)) < frames:
+            bars, within = divmod(number + 1e-6, bar)
+            shown = engine.conductor.program.song_bar(engine.conductor.place, sequencer.counted(int(bars), lead))
+            found.append(Pulse(engine.now + offset, shown, int(within), round(shown * bar) + int(within)))
+            number += 1
+        self._next, self._seeks = number, sequencer.seeks
+        return broken, found
+
+
+class ClockOut:
+    """For one port."""
+
+    def __init__(self) -> None:
+        self.running = False
+
+    def stop(self) -> Iterator[bytes]:
+        if self.running:
+            self.running = False
+            yield STOP
+
+    def ahead_of(self, pulse: Pulse) -> Iterator[bytes]:
+        """What must come before a pulse. A position is in sixteenths, so the clock starts only on one."""
+        if not self.running and pulse.position % _SIXTEENTH == 0:
+            self.running, sixteenths = True, pulse.position // _SIXTEENTH % (1 << 14)
+            yield bytes((0xF2, sixteenths & 127, sixteenths >> 7))
+            yield CONTINUE if pulse.position else START

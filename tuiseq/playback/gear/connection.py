@@ -1,0 +1,163 @@
+"""Keeps a gear process running, and in step with the set."""
+
+import os
+import pickle
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tuiseq.engine.settings import TEMPO
+from tuiseq.playback.connection import ChildProcess, log_path
+from tuiseq.playback.gear.knobs import Knobs
+from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
+from tuiseq.playback.messages import Select
+from tuiseq.saved.controllers import Controller
+from tuiseq.score import AUDIO
+
+if TYPE_CHECKING:
+    from tuiseq.playback.performance import Performance
+
+PATIENCE_SECONDS = 3  # for its first word, and for its last notes to end
+RETRY_SECONDS = 0.2
+MOST_FALSE_STARTS = 3
+
+
+class Gear:
+    def __init__(self, performance: "Performance", options: GearOptions) -> None:
+        self._performance, self._liveset, self.options = performance, performance.liveset, options
+        self.report = Report()
+        self.meeting: Meeting | None = None
+        self.selected: str | None = None  # the track that a keyboard plays
+        self.knobs = Knobs(performance)
+        self._process: ChildProcess | None = None
+        self._wanted, self._key = Wanted(), os.urandom(32)
+        self._lock = threading.RLock()
+        self._ready, self._closing = threading.Event(), threading.Event()
+        self._bpm, self._tempos_told = self._liveset.mix.tempo or self._written_tempo(), 0
+
+    def start(self) -> None:
+        if self.options.sync:
+            self._follow(self._bpm)
+        self.keep_up()
+        threading.Thread(target=self._run, name="from gear", daemon=True).start()
+
+    def stop(self) -> None:
+        with self._lock:
+            self._closing.set()
+        self.knobs.touches.put(None)
+        if self._process:
+            self._process.stop(PATIENCE_SECONDS)
+
+    def wait_until_ready(self) -> None:
+        """So that the first notes find their ports open."""
+        self._ready.wait(PATIENCE_SECONDS)
+
+    @property
+    def problems(self) -> list[str]:
+        waits = self.options.sync == "midi" and not (self.report.peers or self._performance.status.playing)
+        clock = ["waiting for a MIDI clock; Space plays without one"] * (waits and not self.report.problems)
+        return [*self.report.problems, *clock]
+
+    @property
+    def sync_in_words(self) -> str:
+        peers = self.report.peers
+        if self.options.sync == "link":
+            return f"Link: {peers} peer{'s' * (peers != 1)}"
+        return "MIDI clock" if peers else "no clock"
+
+    def select(self, track: str) -> None:
+        """One without an instrument leaves the keyboard where it is."""
+        if self.options.midi_in and track != self.selected and track in self._playable():
+            self.selected, self._liveset.by_hand = track, self._liveset.by_hand | {track}
+            self._performance.send(Select(track))
+            self._performance.look_again()
+
+    @contextmanager
+    def learning(self) -> Iterator[list[Touch]]:
+        """Meanwhile, knobs and pads do nothing but fill this list."""
+        self.knobs.learning = touches = list[Touch]()
+        self.keep_up()
+        try:
+            yield touches
+        finally:
+            self.knobs.learning = None
+            self.keep_up()
+
+    def keep_up(self) -> None:
+        """After the files or the settings have changed."""
+        liveset, mix = self._liveset, self._liveset.mix
+        if self.options.midi_in and self.selected not in (playable := self._playable()) and playable:
+            self.select(min(playable, key=lambda track: mix.track(track).number or playable.index(track) + 1))
+        wanted = Wanted(
+            frozenset().union(*liveset.midi_tracks().values()),
+            tuple(liveset.labels().items()) if self.options.osc_out else (),
+            frozenset(Controller.parse(text).message for text in mix.controllers.values()),
+            self.knobs.learning is not None,
+        )
+        with self._lock:
+            if wanted != self._wanted:
+                self._wanted = wanted
+                self._send(wanted)
+        self.tell_tempo()
+
+    def tell_tempo(self) -> None:
+        """One that did not come from outside is a wish, for the others to follow."""
+        with self._lock:
+            if not self.options.sync or (tempo := self._liveset.mix.tempo) == self._bpm:
+                return
+            if tempo is None or (self.options.sync == "midi" and self.report.peers):
+                self._follow(self._bpm)
+                self._performance.tell(f"The tempo is shared, by --sync {self.options.sync}.")
+            else:
+                self._bpm, self._tempos_told = tempo, self._tempos_told + 1
+                self._send(Tempo(tempo))
+
+    def _follow(self, bpm: float) -> None:
+        self._bpm = bpm
+        self._liveset.settings.take_as_option(tempo=bpm)
+        self._performance.change_mix(lambda mix: replace(mix, tempo=bpm))
+
+    def _written_tempo(self) -> float:
+        """Of the longest score."""
+        versions = (part.version for part in self._liveset.parts.values())
+        scores = (one.score for one in versions if one and one.score.notation != AUDIO)
+        longest = max(scores, key=lambda score: score.one_pass / score.bpm, default=None)
+        return min(max(float(longest.bpm), TEMPO.low), TEMPO.high) if longest else TEMPO.default
+
+    def _playable(self) -> list[str]:
+        versions = filter(None, (part.version for part in self._liveset.parts.values()))
+        pairs = (pair for one in versions for pair in zip(one.loop.tracks, one.score.voices, strict=True))
+        return [track for track, voice in pairs if voice.instrument != AUDIO]
+
+    def _send(self, message: Setup | Wanted | Tempo) -> None:
+        if self._process:
+            self._process.send(pickle.dumps(message))
+
+    def _run(self) -> None:
+        false_starts = 0
+        while false_starts < MOST_FALSE_STARTS:
+            with self._lock:
+                if self._closing.is_set():
+                    return
+                again, self._process = bool(self._process), ChildProcess("tuiseq.playback.gear_process.main")
+                self._tempos_told = 0
+                self._send(Setup(self.options, self._key, self._wanted, self._bpm, again))
+            for event in self._process.events():
+                self.knobs.touches.put(event) if isinstance(event, Touch) else self._hear(event)
+            self._process.stop()
+            false_starts, self.meeting, self.report = 0 if self.meeting else false_starts + 1, None, Report()
+            self._closing.wait(RETRY_SECONDS)
+        self.report = Report(problems=(f"the process for other gear does not start; see {log_path()}",))
+        self._ready.set()
+
+    def _hear(self, report: Report) -> None:
+        self.report = report
+        if self.meeting is None:
+            self.meeting = Meeting(report.address, self._key, self.options)
+            self._performance.send(self.meeting)
+            self._ready.set()
+        with self._lock:
+            if report.bpm and report.bpm != self._bpm and report.tempos_heard == self._tempos_told:
+                self._follow(report.bpm)

@@ -1,0 +1,41 @@
+"""What a knob or an OSC message can do to a performance. It needs no screen."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tuiseq.dsp.parameters import Value
+from tuiseq.engine.scenes import Place
+from tuiseq.engine.settings import Mix
+from tuiseq.liveset.addresses import Control
+from tuiseq.liveset.controls import value_at, with_control
+from tuiseq.playback.messages import Launch
+
+if TYPE_CHECKING:
+    from tuiseq.playback.performance import Performance
+
+PAUSE_SECONDS = 0.025  # between two changes. What comes meanwhile is taken together, so a flood costs what a key does
+
+
+class Remote:
+    def __init__(self, performance: "Performance") -> None:
+        self._performance, self._settings = performance, performance.liveset.settings
+
+    def value_of(self, control: Control) -> Value:
+        lane = self._settings.directory.lane(control.address[0])
+        return value_at(self._settings.mix, lane, self._performance.place.scene, control.address)
+
+    def set(self, values: Mapping[Control, Value], tempo: float | None = None) -> None:
+        directory, scene = self._settings.directory, self._performance.place.scene
+
+        def change(mix: Mix) -> Mix:
+            for (address, _), value in values.items():
+                track = address[0]
+                mix = with_control(mix, directory.lane(track), scene, address, value, directory.is_sampled(track))
+            return replace(mix, tempo=tempo or mix.tempo)
+
+        if values or tempo:
+            self._performance.change_mix(change)
+
+    def launch(self, scene: str) -> None:
+        self._performance.change_mix(lambda mix: mix, Launch(Place(scene, None)))

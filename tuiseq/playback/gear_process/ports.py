@@ -1,0 +1,143 @@
+"""The system's MIDI ports. This is the only user of supriya-midi."""
+
+import ctypes
+import os
+import sys
+from contextlib import suppress
+from typing import Any, Literal
+
+from tuiseq.playback.gear.messages import OWN_PORT
+
+Side = Literal["output", "input"]
+
+_APIS = {"darwin": ("MACOSX_CORE",), "win32": ("WINDOWS_MM",)}.get(sys.platform, ("LINUX_ALSA", "UNIX_JACK"))
+_CHOICES = {"alsa": ("LINUX_ALSA",), "jack": ("UNIX_JACK",)}  # of TUISEQ_MIDI
+_JACK_NO_START_SERVER = 1
+_QUEUED = 4096  # messages that an input keeps until they are polled
+
+
+class PortError(Exception):
+    """The message says what is wrong, and what to do."""
+
+
+class Port:
+    def __init__(self, client: Any, name: str) -> None:
+        self._client, self.name = client, name
+        self.listed_as: set[str] = set()  # what other programs see of it
+
+    def send(self, message: bytes) -> None:
+        with suppress(Exception):  # it has gone, which the next look at the ports shows
+            self._client.send_message(message)
+
+    def poll(self) -> bytes | None:
+        """Closing an input that has a callback can hang."""
+        with suppress(Exception):
+            if found := self._client.get_message():
+                return bytes(found[0])
+        return None
+
+    def close(self) -> None:
+        with suppress(Exception):
+            self._client.close_port()
+        self._client.delete()
+
+
+class MidiSystem:
+    """Raises `PortError` if there is none."""
+
+    def __init__(self, takes_clock: bool = False) -> None:
+        self._takes_clock, self._jack = takes_clock, _system_jack()
+        try:
+            import supriya_midi
+        except ImportError as error:
+            raise PortError(f"MIDI needs ALSA's library: sudo apt install libasound2 ({error})") from error
+        self._kinds: dict[Side, Any] = {"output": supriya_midi.MidiOut, "input": supriya_midi.MidiIn}
+        self._watch: ctypes.c_void_p | None = None
+        self._open: dict[tuple[Side, str], Port] = {}
+        for name in _CHOICES.get(os.environ.get("TUISEQ_MIDI", "").lower(), _APIS):
+            self._api = supriya_midi.RtMidiAPI[name]
+            if name != "UNIX_JACK" or self._joins_jack():
+                with suppress(Exception):
+                    self._lookers = {side: kind(self._api, f"{OWN_PORT} list") for side, kind in self._kinds.items()}
+                    self.name = str(supriya_midi.get_api_display_name(self._api))
+                    return
+        advice = "; load ALSA's sequencer (sudo modprobe snd-seq), or start JACK" * (sys.platform == "linux")
+        raise PortError(f"there is no MIDI system{advice}")
+
+    def names(self, side: Side) -> list[str]:
+        """Without our own, so that no name can lead back to us."""
+        own = {name for port in self._open.values() for name in port.listed_as}
+        return [name for name in self._listed(side) if name not in own]
+
+    def find(self, side: Side, wanted: str, names: list[str]) -> Port:
+        """Opens it, if it is not open. One that is stays chosen when another with such a name comes."""
+        if wanted.casefold() in ("", OWN_PORT):
+            return self._open.get((side, OWN_PORT)) or self._opened(side, OWN_PORT)
+        fitting = [name for name in names if wanted.casefold() in name.casefold()]
+        if not fitting:
+            others = f"there is {', '.join(names[:8])}" if names else "there is none at all"
+            raise PortError(f"no MIDI {side} has '{wanted}' in its name; {others}")
+        name = min(fitting, key=lambda name: (name.casefold() != wanted.casefold(), (side, name) not in self._open))
+        return self._open.get((side, name)) or self._opened(side, name)
+
+    def close_lost(self, side: Side, names: list[str]) -> None:
+        """Sending to a port that was unplugged raises nothing, so only the list tells."""
+        for key in [key for key in self._open if key[0] == side and key[1] not in (OWN_PORT, *names)]:
+            self._open.pop(key).close()
+
+    def close(self) -> None:
+        """A client that JACK is not told the end of costs all the others a dropout."""
+        while self._open:
+            self._open.popitem()[1].close()
+        for looker in self._lookers.values():
+            looker.delete()
+        if self._jack and self._watch:
+            self._jack.jack_client_close(self._watch)
+
+    def _opened(self, side: Side, name: str) -> Port:
+        other: Side = "input" if side == "output" else "output"
+        before = set(self._listed(other))
+        try:
+            port = Port(self._client(side, name), name)
+        except NotImplementedError as error:
+            raise PortError("this system has no virtual MIDI ports; name one from: tuiseq list ports") from error
+        except Exception as error:  # its own class, and ValueError for a port that went just now
+            raise PortError(f"the MIDI {side} {name} cannot be opened: {error}") from error
+        port.listed_as = {new for new in self._listed(other) if new not in before and OWN_PORT in new}
+        self._open[side, name] = port
+        return port
+
+    def _client(self, side: Side, name: str) -> Any:
+        if side == "input":
+            client = self._kinds[side](self._api, f"{OWN_PORT} in", _QUEUED)
+            client.ignore_types(timing=not self._takes_clock)
+        else:
+            client = self._kinds[side](self._api, OWN_PORT if name == OWN_PORT else f"{OWN_PORT} out")
+        if name == OWN_PORT:
+            return client.open_virtual_port(OWN_PORT)
+        return client.open_port(client.get_ports().index(name), side.removesuffix("put"))
+
+    def _listed(self, side: Side) -> list[str]:
+        for _ in range(3):  # a port may go between the count and its name
+            with suppress(Exception):
+                return [name for name in self._lookers[side].get_ports() if name]
+        return []
+
+    def _joins_jack(self) -> bool:
+        """Clients of a server that has gone still list its ports, and may hang. So this process ends with it."""
+        if (jack := self._jack) is None:
+            return False
+        jack.jack_client_open.restype = ctypes.c_void_p
+        if not (client := jack.jack_client_open(f"{OWN_PORT} watch".encode(), _JACK_NO_START_SERVER, None)):
+            return False
+        self._watch = ctypes.c_void_p(client)
+        jack.jack_on_shutdown(self._watch, ctypes.CDLL(None)._exit, ctypes.c_void_p(1))
+        return True
+
+
+def _system_jack() -> ctypes.CDLL | None:
+    """Loaded first, and globally: the copy in the library's wheel cannot speak to the system's server."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            return ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
+    return None

@@ -1,0 +1,103 @@
+"""The dialog in which a knob or a pad is learnt."""
+
+import time
+from typing import NamedTuple
+
+from textual.app import App, ComposeResult
+from textual.events import Key
+from textual.widgets import Label
+
+from tuiseq.dsp.parameters import Choice, SettingError, Switch
+from tuiseq.engine.scenes import ENABLED, Address
+from tuiseq.engine.settings import LEVELS, MASTER, MUTE
+from tuiseq.liveset.learnt import SCENES, controller_of, target_of, text_for, with_controller
+from tuiseq.playback.gear.messages import Touch
+from tuiseq.saved.controllers import Controller
+from tuiseq.ui.dialogs import Dialog, hints, plain
+from tuiseq.ui.scenes.keys import LAUNCH_KEYS
+from tuiseq.ui.state import ScreenState
+
+LOOK_SECONDS = 0.05
+RELEASE_SECONDS = 0.6  # within which a button springs back
+
+
+class Lesson(NamedTuple):
+    address: str
+    controller: Controller | None  # None forgets it
+
+
+class Learning(Dialog[Lesson]):
+    DEFAULT_CSS = "Learning #address { margin: 1 0; text-style: bold; color: $text-accent; }"
+
+    def __init__(self, state: ScreenState, touches: list[Touch], addresses: dict[str, str]) -> None:
+        """`addresses` are by the keys that choose them. It starts with the first."""
+        super().__init__("Learn a knob or a pad")
+        self._state, self._touches, self._addresses = state, touches, addresses
+        self._address, self._touched_at = next(iter(addresses.values())), 0.0
+
+    def compose(self) -> ComposeResult:
+        scenes = [key.upper() for key in self._addresses if key.upper() in LAUNCH_KEYS]
+        others = [("enter", "the control")] * ("enter" in self._addresses) + [("m", "mute")] * ("m" in self._addresses)
+        others += [("b", "bypass")] * ("b" in self._addresses)
+        others += [("…".join(dict.fromkeys([scenes[0], scenes[-1]])), "a scene")] if scenes else []
+        with self.box:
+            yield Label(id="advice")
+            yield Label(id="address")
+            yield Label(hints(*others, ("x", "forget"), ("esc", "cancel")))
+
+    def on_mount(self) -> None:
+        self._show()
+        self.set_interval(LOOK_SECONDS, self._look)
+
+    def on_key(self, event: Key) -> None:
+        if event.key in self._addresses:
+            event.stop()
+            self._address, self._touched_at = self._addresses[event.key], 0.0
+            self._touches.clear()
+            self._show()
+        elif event.key in ("x", "delete", "backspace"):
+            event.stop()
+            self.action_answer(Lesson(self._address, None))
+
+    def _show(self) -> None:
+        mix, directory = self._state.mix, self._state.liveset.settings.directory
+        try:
+            target, known = target_of(mix, directory, self._address), controller_of(mix, directory, self._address)
+        except SettingError:  # a save has taken it away
+            return self.action_answer(None)
+        self._takes_pads = not (target and target.control) or isinstance(target.control.parameter, Switch | Choice)
+        advice = "Hit a pad or a button, or turn a knob, for" if self._takes_pads else "Turn a knob for"
+        self.query_one("#advice", Label).update(advice)
+        return self.query_one("#address", Label).update(plain(self._address + f"   (now {known})" * bool(known)))
+
+    def _look(self) -> None:
+        from tuiseq.playback.gear.knobs import controller_among
+
+        if controller := controller_among(list(self._touches), self._takes_pads):
+            self._touched_at = self._touched_at or time.monotonic()
+            may_spring_back = self._takes_pads and controller.kind == "cc"
+            if time.monotonic() >= self._touched_at + RELEASE_SECONDS * may_spring_back:
+                self.action_answer(Lesson(self._address, controller))
+
+
+async def learn(app: App[object], state: ScreenState, control: Address | None, bar: int | None, effect: str) -> None:
+    """For the selected control, unless that is a text. `effect` is the selected panel, if it is one."""
+    gear, track, directory = state.performance.gear, state.selected.name, state.liveset.settings.directory
+    if not (gear and gear.options.midi_in):
+        return state.say("There is no MIDI input: start with --midi-in NAME. tuiseq list ports shows the names.")
+    offered = {"enter": control, "m": (track, LEVELS, MUTE.name) if track != MASTER else None}
+    offered |= {"b": (track, effect, ENABLED) if effect else None}
+    addresses = {
+        key: text_for(state.mix, directory, address, bar if key == "enter" else None)
+        for key, address in offered.items()
+        if address and directory.knows(track)
+    }
+    addresses |= {key.lower(): SCENES + scene.name for key, scene in zip(LAUNCH_KEYS, state.mix.scenes, strict=False)}
+    if not addresses:
+        return state.say("Select a track that plays first.")
+    with gear.learning() as touches:
+        lesson = await app.push_screen_wait(Learning(state, touches, addresses))
+    if lesson:
+        state.change(with_controller(state.mix, state.liveset.settings.directory, *lesson))
+        state.say(f"{lesson.address} is on {lesson.controller or 'nothing'}. Ctrl+S keeps that.")
+    return None
