@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import effects, instruments, library, live, patterns, reading, render, soundfonts, starting
+from benchmarks import effects, gear, instruments, library, live, patterns, reading, render, soundfonts, starting
 from tests.servers import SoundServer
 
 GROUPS = {
@@ -23,6 +23,8 @@ GROUPS = {
     "start": starting.start,
     "read": reading.large_scores,
     "library": library.ten_thousand,
+    "gear": gear.timing,
+    "drift": gear.drift,
     "endurance": live.endurance,
     "soak": live.soak,
 }

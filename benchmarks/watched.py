@@ -7,9 +7,12 @@ from bisect import bisect
 from pathlib import Path
 
 from tuiseq.cli import main
+from tuiseq.playback import connection
 from tuiseq.playback.messages import Load
 from tuiseq.playback.performance import Performance
+from tuiseq.playback.subprocesses import module_command
 
+GEAR = "tuiseq.playback.gear_process.main"
 LOG = Path("status.log").open("w", buffering=1)  # noqa: SIM115
 enter = Performance.__enter__
 
@@ -36,4 +39,5 @@ def enter_and_listen(self):
 
 
 Performance.__enter__ = enter_and_listen
+connection.module_command = lambda module: module_command(module.replace(GEAR, "benchmarks.watched_gear"))
 main()
