@@ -2,6 +2,7 @@
 
 import math
 import random
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from tests.gear.bench import onsets
 from tests.gear.test_midi_instrument import CLICKS, SCENES
 from tests.measure import RATE, roughness, sine
 from tuiseq.engine.scenes import Place
-from tuiseq.playback.gear.messages import Begin, Halt, Pace, Wish
+from tuiseq.playback.gear.messages import Begin, Halt, Pace, Panic, Wish
 from tuiseq.playback.gear_process.midi_clock import MidiClock
 from tuiseq.playback.messages import Launch, Transport
 
@@ -67,6 +68,7 @@ def test_keys_ask_the_others(bench):
     played = following(bench, CLICKS).play(1.5).play(0.1, Transport("pause")).play(0.1, Transport("play"))
     assert [one.playing for one in played.sent if isinstance(one, Wish)] == [True, False, True]
     assert not played.engine.sequencer.playing
+    assert played.play(0.1, Transport("panic")).sent[-2:] == [Wish(True, ANY, False), Panic()]  # they play on
 
 
 @pytest.mark.parametrize("command", [Transport("next bar"), Transport("rewind"), Launch(Place("two", None))])
@@ -119,7 +121,8 @@ def test_start_stop_position_and_continue():
     assert not sender.of(Begin)
     sender.send(0xFA).run(120, 1).send(0xFC).run(120, 1).send(0xFB).run(120, 0.5)
     sender.send(0xFC).send(0xF2, 2, 1).send(0xFB).run(120, 0.1)
-    assert [begin.position for begin in sender.of(Begin)] == [0, 2, 32.5] and len(sender.of(Halt)) == 2
+    assert [begin.position for begin in sender.of(Begin)] == [0, 2, 32.5]
+    assert [halt.position for halt in sender.of(Halt)] == [None, None, 32.5]
 
 
 def test_a_clock_that_is_running_already_is_joined_and_one_that_breaks_off_keeps_its_count():

@@ -1,5 +1,7 @@
 """Notes that are played by hand."""
 
+from itertools import count
+
 import pytest
 import soundfile
 
@@ -7,8 +9,9 @@ from tests.gear.test_midi_instrument import SCENES, messages
 from tests.measure import RATE, decibels, peak_hz, rms, sine
 from tests.sets import SOUNDING
 from tuiseq.engine.scenes import Place
-from tuiseq.playback.gear.messages import Key, Touch, Wanted
-from tuiseq.playback.gear_process.midi_in import Echoes, Input
+from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
+from tuiseq.playback.gear_process.echoes import Echoes
+from tuiseq.playback.gear_process.midi_in import Input
 from tuiseq.playback.messages import Launch, Select, Transport
 
 
@@ -75,8 +78,9 @@ def test_on_a_midi_track_keys_go_out_at_once(bench):
     played = at_the_keys(bench, "Instrument: midi:channel=2,offset=100\nla")
     pressed_at = played.now
     sound_of(played, (60, 77))
+    played.incoming += (Gesture(*one) for one in heard("b50140", "e50070"))
     sound_of(played, (60, 0))
-    assert messages(played) == ["91 3c 4d", "81 3c 00"] and played.midi[0][0] == pressed_at
+    assert messages(played) == ["91 3c 4d", "81 3c 00", "b1 01 40", "e1 00 70"] and played.midi[0][0] == pressed_at
 
 
 def heard(*messages, taken=()):
@@ -95,16 +99,17 @@ def test_the_pedal_holds_what_is_lifted_under_it():
 
 
 def test_a_pad_that_is_learnt_plays_no_note_and_noise_is_ignored():
-    noise = "90", "9040", "90ff40", "e00040", "f8", "f07d00f7", "d040"
+    noise = "90", "9040", "90ff40", "e000", "f8", "f07d00f7", "d04000"
     assert heard("992440", "902440", "902540", *noise, taken={("note", 36, 10), ("note", 37, None)}) == [(36, 64)]
 
 
 def test_our_own_messages_are_known_when_they_come_back():
-    echoes, note, lift, pulse = Echoes(), b"\x90\x3c\x40", b"\x80\x3c\0", b"\xf8"
+    echoes, seconds, note, lift, pulse = Echoes(), count(), b"\x90\x3c\x40", b"\x80\x3c\0", b"\xf8"
 
-    def returns(message, after=0.005):
-        echoes.note_sent(message, 1)
-        return echoes.is_ours(message, 1 + after)
+    def is_ours(message, after=0.005):
+        echoes.note_sent("synth", message, now := next(seconds))
+        return echoes.is_ours(message, now + after)
 
-    assert returns(note) and not echoes.is_ours(note, 1.01) and not returns(note, after=0.5)
-    assert not returns(lift) and not returns(pulse) and returns(b"\xfa") and returns(pulse)
+    assert is_ours(note) and not echoes.is_ours(note, 0.01) and not is_ours(note, after=0.5)
+    assert [is_ours(note), is_ours(note)] == [False, True]  # a player in unison, or a cable that is new
+    assert [is_ours(one) for one in (lift, pulse, b"\xfa", pulse)] == [False, False, True, True]

@@ -6,17 +6,19 @@ from pathlib import Path
 import pytest
 
 from tests.sets import chain, open_set
+from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.scene_edits import following_panels, renamed
-from tuiseq.playback.gear.knobs import Knobs
+from tuiseq.playback.gear.knobs import Knobs, controller_among
 from tuiseq.playback.gear.messages import Touch
-from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.messages import DeviceOptions, Status
 from tuiseq.playback.performance import Performance
 
 SET = """version = 2
 [tracks."a.solfege"]
 effects = [{ type = "delay" }, { type = "delay", feedback = 10 }, { type = "rotary" }]
 [scenes.drop]
+play = []
 [midi]
 "a.solfege/pan" = "cc 1"
 "a/organ/drawbars:2" = "CC 2, channel 1"
@@ -25,6 +27,7 @@ effects = [{ type = "delay" }, { type = "delay", feedback = 10 }, { type = "rota
 "a.solfege/rotary/speed" = "note 5"
 "a.solfege/length" = "cc 6"
 "scenes/drop" = "note 7"
+"a/mute" = "button 8"
 """
 
 
@@ -37,12 +40,13 @@ def liveset(write):
 
 @pytest.fixture
 def turn(liveset):
-    knobs = Knobs(Performance(liveset, None, DeviceOptions()))
+    knobs = Knobs(performance := Performance(liveset, None, DeviceOptions()))
 
     def turn(number, *positions, kind="cc"):
         knobs.obey([Touch(kind, number, 1, position) for position in positions])
         return liveset.mix.track("a.solfege")
 
+    turn.performance = performance
     yield turn
     knobs.touches.put(None)
 
@@ -51,7 +55,7 @@ def test_a_knob_takes_hold_only_where_it_meets_the_value(turn, liveset):
     assert turn(1, 127, 100, 70).pan is None
     assert turn(1, 60).pan == -6.25 and turn(1, 127).pan == 100 and turn(1, 64).pan is None
     liveset.settings.change(lambda mix: mix.with_track("a.solfege", replace(mix.track("a.solfege"), pan=-80)))
-    assert turn(1, 65, 30).pan == -80 and turn(1, 0).pan == -100
+    assert turn(1, 65, 127, 0).pan == -80 and turn(1, 20, 0).pan == -100
 
 
 def test_each_kind_of_control(turn):
@@ -59,6 +63,20 @@ def test_each_kind_of_control(turn):
     assert [patch.enabled for patch in turn(4, 0).effects] == [True, False, True]
     assert [turn(5, 90, kind="note").effects[2].values["speed"] for _ in range(3)] == ["fast", "stop", "slow"]
     assert turn(6, *range(128)).length is None  # a wave is left alone
+
+
+def test_a_mute_pad_brings_in_a_track_that_rests_and_sends_it_away(turn):
+    assert turn(8, 127, 0).mute
+    turn.performance.status = Status(place=Place("drop", None))
+    for guests in ({"a.solfege"}, set()):
+        assert turn(8, 127, 0).mute is None and turn.performance.status.guests == guests
+
+
+def test_what_a_keyboard_sends_by_itself_is_not_learnt():
+    touches = [Touch("cc", 0, 1, 0), Touch("cc", 123, 1, 0), Touch("cc", 64, 1, 127), Touch("cc", 64, 1, 0)]
+    touches += [Touch("note", 60, 1, 9), Touch("cc", 20, 3, 9)]
+    assert str(controller_among(touches, takes_pads=False)) == "cc 20 channel 3"
+    assert str(controller_among(touches, takes_pads=True)) == "button 64 channel 1"
 
 
 def test_addresses_follow_a_renamed_file_a_moved_effect_and_a_renamed_scene(liveset, turn):
@@ -75,7 +93,7 @@ def test_addresses_follow_a_renamed_file_a_moved_effect_and_a_renamed_scene(live
     stored = open_set(Path())
     assert not stored.settings.reading.diagnostics and not liveset.settings.unsaved
     wanted = {"b.solfege/pan": "cc 1", "b.solfege/delay/feedback": "cc 3", "scenes/fall": "note 7"}
-    assert wanted.items() <= stored.mix.controllers.items() and len(stored.mix.controllers) == 7
+    assert wanted.items() <= stored.mix.controllers.items() and len(stored.mix.controllers) == 8
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,9 @@ def test_ports_come_and_go_and_no_end_leaves_a_note_hanging(write, studio):
     tuiseq.says("no MIDI output has 'SYN' in its name", said)
     synth = studio.dump()
     synth.gets("c0 05")
+    since = synth.gets("fb")
+    studio.call("jack_disconnect", "tuiseq out:out", "synth:input")
+    synth.gets("c0 05", since)
     os.kill(child_of(tuiseq.process.pid, "audio_process"), signal.SIGKILL)
     since = synth.gets("fb", synth.gets("90 45 64"))  # the new one joins the note
     os.kill(child_of(tuiseq.process.pid, "audio_process"), signal.SIGKILL)
@@ -60,6 +63,17 @@ def test_ports_come_and_go_and_no_end_leaves_a_note_hanging(write, studio):
     since = synth.gets("90 45 64", since)
     os.kill(child_of(tuiseq.process.pid, "gear_process"), signal.SIGTERM)
     synth.gets("bf 7b 00", since)
+
+
+def test_a_save_moves_to_another_port_and_lets_go_of_the_first(write, studio):
+    write("a.solfege", "Instrument: midi:port=one\nSpeed: 600\nla4")
+    studio.jack()
+    one, two, tuiseq = studio.dump("one"), studio.dump("two"), studio.tuiseq("a.solfege")
+    one.gets("90 45 64")
+    write("a.solfege", "Instrument: midi:port=two\nSpeed: 600\nsi4")
+    two.gets("90 47 64")
+    wait_for(lambda: "tuiseq" not in studio.call("jack_lsp", "-c", "one:input"))
+    assert not hanging(one.messages) and "warning" not in tuiseq.text
 
 
 @pytest.mark.parametrize("fate", [signal.SIGINT, signal.SIGKILL], ids=["quit", "killed"])

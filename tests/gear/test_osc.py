@@ -119,7 +119,7 @@ def test_what_is_wrong_changes_nothing_and_what_is_right_is_obeyed(listening):
     assert (bass.score_effects, bass.octave, bass.pan) == ({"lowpass": {"cutoff": 800.1}}, 1, None)
     assert not mix.master.effects[0].enabled and str(mix.track("hits.solfege").pan) == "sine(0 9 1)"
     with pytest.raises(InputError, match=r"cannot listen for OSC on 127\.0\.0\.1, port \d+: .*in use"):
-        Performance(listening.liveset, None, DeviceOptions(), listening.options).__enter__()
+        Performance(listening.liveset, None, DeviceOptions(), listening.options)
 
 
 def test_a_flood_reaches_the_engine_no_faster_than_a_key(listening):

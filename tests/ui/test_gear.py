@@ -22,12 +22,13 @@ async def test_keys_knobs_and_pads(studio, start):
 
     await player.press("ctrl+l")
     await player.sees("a.solfege/gain")
+    assert player.app.focused  # or its keys would be held back
     keys.send("b14a05")
     await player.sees("a.solfege/gain is on cc 74 channel 2")
     keys.send("b14a06", "b04a7f")
     await player.sees("turn the knob up to meet 0 dB")
     assert player.state.mix.track("a.solfege").gain is None
-    keys.send("b14a70", "b14a40")
+    keys.send("b14a60", "b14a70", "b14a40")
     await player.hears_level(-24)
 
     for key, touch, learnt in (
@@ -74,5 +75,5 @@ async def test_a_tempo_from_outside_is_shown_and_is_no_change_to_save(studio, st
     player = await start(gear=GearOptions(midi_in=("mclk",), sync="midi"))
     await player.until(lambda: abs(player.state.mix.tempo - 150) < 5 and "(MIDI clock)" in player.screen())
     await player.enter("T", "60")
-    await player.sees("The tempo is shared")
+    await player.sees("The MIDI clock sets the tempo")
     assert player.state.mix.tempo > 140 and not player.state.unsaved

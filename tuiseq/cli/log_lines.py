@@ -88,7 +88,9 @@ class _Log:
             say("warning: the machine cannot keep up, so the oldest notes are being dropped")
         self._shedding = status.shedding
         if gear := performance.gear:
-            lines = [*gear.report.ports, *(f"warning: {problem}" for problem in gear.problems)]
+            lines = [f"MIDI out: {port}" for port in dict.fromkeys(port for _, port in gear.report.outputs)]
+            lines += [f"MIDI in: {port}" for port in gear.report.inputs]
+            lines += [f"warning: {problem}" for problem in gear.problems]
             lines += (
                 [f"{gear.sync_in_words}, at {status.lead.bpm:.0f} bpm"] if gear.options.sync and status.lead else []
             )

@@ -4,6 +4,7 @@ from itertools import count
 from typing import NamedTuple
 
 from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.instruments.midi import Midi
 from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop import FIRST_PAD, Playback
@@ -50,6 +51,12 @@ class Keyboard:
             if others and isinstance(held.player, Instrument) and held.player.is_mono:
                 self.press(others[-1][0], others[-1][1].velocity)
         self._end(pitch)
+
+    def pass_on(self, message: bytes) -> None:
+        """To the track's gear, if it has any."""
+        track = self._engine.tracks.get(self.track or "")
+        if track and isinstance(instrument := track.instruments[-1], Midi):
+            instrument.pass_on(self._engine.now, message)
 
     def lift_all(self) -> None:
         for pitch in list(self._held):

@@ -90,11 +90,8 @@ class Track:
             instrument.stretch(now, factor)
 
     def take_peak(self) -> float:
-        """For a meter. That of `midi` shows how hard its notes are struck."""
-        if isinstance(instrument := self.instruments[-1], Midi):
-            peak, instrument.peak = instrument.peak, 0
-            return max(peak, self.fader.take_peak())
-        return self.fader.take_peak()
+        peak, instrument = self.fader.take_peak(), self.instruments[-1]
+        return max(peak, instrument.take_peak()) if isinstance(instrument, Midi) else peak
 
     def let_go(self, now: int, spare_tails: bool = True) -> None:
         """Of every note. Recordings that have outlasted their place may ring on too."""

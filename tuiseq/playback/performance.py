@@ -84,6 +84,7 @@ class Performance:
         self._recorders: list[Recorder] = []  # the last may be running; the others, finishing their files
         self.failure: str | None = None  # why the performance cannot go on
         self.notices: deque[Notice] = deque(maxlen=100)
+        self.remark = ""  # on the last thing that a knob or OSC did, for the screen to take
         self.listeners: list[Callable[[Audio], None]] = []  # hear all that is played
         self._sending, self._loading = threading.Lock(), threading.Lock()
         self._sent: tuple[Mix, dict[str, Loop]] | None = None
@@ -92,12 +93,12 @@ class Performance:
         self._stale, self._short, self._closing = threading.Event(), threading.Event(), threading.Event()
         liveset.landing_bar = self._landing_bar
         self._watcher = Watcher(liveset.watched_folders, self._stale.set, poll)
-
-    def __enter__(self) -> "Performance":
-        if host := self._gear_options.osc:
+        if host := self._gear_options.osc:  # here, so that a port which is taken is told of before anything starts
             from tuiseq.playback.gear import osc_in
 
             self._osc = osc_in.OscIn(self, host)
+
+    def __enter__(self) -> "Performance":
         self._keep_gear_up()
         self.supervisor.start()
         threading.Thread(target=self._follow_files, name="loader", daemon=True).start()

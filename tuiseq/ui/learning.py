@@ -32,6 +32,7 @@ class Learning(Dialog[Lesson]):
     def __init__(self, state: ScreenState, touches: list[Touch], addresses: dict[str, str]) -> None:
         """`addresses` are by the keys that choose them. It starts with the first."""
         super().__init__("Learn a knob or a pad")
+        self.box.can_focus = True  # keys wait until something has the focus
         self._state, self._touches, self._addresses = state, touches, addresses
         self._address, self._touched_at = next(iter(addresses.values())), 0.0
 
@@ -98,6 +99,9 @@ async def learn(app: App[object], state: ScreenState, control: Address | None, b
     with gear.learning() as touches:
         lesson = await app.push_screen_wait(Learning(state, touches, addresses))
     if lesson:
-        state.change(with_controller(state.mix, state.liveset.settings.directory, *lesson))
-        state.say(f"{lesson.address} is on {lesson.controller or 'nothing'}. Ctrl+S keeps that.")
+        before, mix = state.mix.controllers, with_controller(state.mix, state.liveset.settings.directory, *lesson)
+        state.change(mix)
+        left = [text for text in before if text not in mix.controllers and lesson.controller]
+        then = f"It has left {left[0]}." if left else "Ctrl+S keeps that."
+        state.say(f"{lesson.address} is on {lesson.controller or 'nothing'}. {then}")
     return None

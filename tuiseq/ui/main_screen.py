@@ -173,8 +173,8 @@ class MainScreen(Screen[None]):
         self.asking = False
 
     def _frame(self) -> None:
-        now, status, gear = time.monotonic(), self._state.performance.status, self._state.performance.gear
-        if status.playing or status.output_peak > 1e-3 or self._state.editing or (gear and gear.knobs.remark):
+        now, status = time.monotonic(), self._state.performance.status
+        if status.playing or status.output_peak > 1e-3 or self._state.editing or self._state.performance.remark:
             self._lively_until = now + LIVELY_SECONDS
         if now < self._state.performance.loading_since + FRAME_SECONDS:
             return  # a save gets the GIL to itself, for one frame
@@ -193,9 +193,9 @@ class MainScreen(Screen[None]):
                 complain(self.app, notice.text, notice.severity)
         if gear := performance.gear:
             gear.select(self._state.selected.name)
-            if remark := gear.knobs.remark:
-                gear.knobs.remark = ""
-                self._state.say(remark)
+        if remark := performance.remark:
+            performance.remark = ""
+            self._state.say(remark)
         self._arrange()
         self.editor.tick()
         for canvas in self._canvases:

@@ -15,6 +15,7 @@ from tuiseq.ui.state import ScreenState
 
 LONGEST_TAP_SECONDS = 2.0
 TAPS_AVERAGED = 6
+ROOMY = 100  # columns
 
 
 class TransportLine(Canvas):
@@ -103,6 +104,8 @@ class TransportLine(Canvas):
             landing = f"  starts in {beats} beat{'s' * (beats != 1)}", "accent bold"
         gear = performance.gear
         shared = f" ({gear.sync_in_words})" if gear and gear.options.sync else ""
+        if gear and gear.options.sync == "link" and self.app.size.width < ROOMY:
+            shared = f" Link {gear.report.peers}"
         recorded = performance.recorder and divmod(int(performance.recorder.seconds), 60)
         left = [
             (f" {'▶' if status.playing else '‖'} {int(bar) + 1:2}.{int(beat) + 1}", "bold success"),

@@ -38,7 +38,7 @@ class _OrOff(Number):
 
     @property
     def allowed(self) -> str:
-        return "0 to 127, or off"
+        return "0 to 127, or off (-1)"
 
     def parse(self, text: str) -> Value:
         return OFF if text.strip().lower() == "off" else super().parse(text)
@@ -51,7 +51,7 @@ class _OrOff(Number):
 class _Program(_OrOff, ProgramNumber):
     @property
     def allowed(self) -> str:
-        return "0 to 127, a General MIDI name, or off"
+        return "0 to 127, a General MIDI name, or off (-1)"
 
 
 def _controller(number: int) -> _OrOff:
@@ -85,9 +85,9 @@ class Midi(Instrument):
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
         self.route = self._route_now()
-        self.peak = 0.0  # of the notes since it was last taken, for a meter
+        self._hardest = 0  # velocity, since the meter last looked
         self._send: Send | None = None  # None while it is not to be heard
-        self._down: dict[int, tuple[_Route, int]] = {}  # the keys, by the serial numbers of their notes
+        self._down: dict[int, tuple[_Route, int, int]] = {}  # each note's key and velocity, by its serial number
         self._sent: dict[str, Value] = {}
         self._is_playing = False  # until its next note, the pedals stay up
 
@@ -117,6 +117,14 @@ class Midi(Instrument):
                     data = (0xC0, int(value)) if name == "program" else (0xB0, _NUMBERS[name], max(int(value), 0))
                     self._emit(frame, self.route, *data)
 
+    def pass_on(self, frame: int, message: bytes) -> None:
+        self._emit(frame, self.route, message[0] & 0xF0, *message[1:])
+
+    def take_peak(self) -> float:
+        """For a meter: about what a sound of its hardest note would show."""
+        hardest, self._hardest = max([self._hardest, *(velocity for _, _, velocity in self._down.values())]), 0
+        return level_at(hardest) / 4
+
     def _lift_pedals(self, frame: int) -> None:
         self._is_playing = False
         for name in _PEDALS:
@@ -143,7 +151,7 @@ class Midi(Instrument):
                 self._is_playing = True
                 self.send_values(frame)
             velocity = min(max(round(velocity * math.sqrt(abs(gain))), 1), 127)
-            self._down[serial], self.peak = (self.route, key), max(self.peak, level_at(velocity) / 4)
+            self._down[serial], self._hardest = (self.route, key, velocity), max(self._hardest, velocity)
             self._emit(frame, self.route, 0x90, key, velocity)
         return serial, end
 

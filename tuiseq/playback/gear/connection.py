@@ -109,7 +109,7 @@ class Gear:
                 return
             if tempo is None or (self.options.sync == "midi" and self.report.peers):
                 self._follow(self._bpm)
-                self._performance.tell(f"The tempo is shared, by --sync {self.options.sync}.")
+                self._performance.tell("The MIDI clock sets the tempo." if tempo else "A shared tempo stays.")
             else:
                 self._bpm, self._tempos_told = tempo, self._tempos_told + 1
                 self._send(Tempo(tempo))

@@ -19,11 +19,15 @@ if TYPE_CHECKING:
     from tuiseq.playback.performance import Performance
 
 NEAR = 1.5 / 127  # a knob that is so near to a value has met it
+QUICKEST = 32  # of the steps of a knob that is turned. What leaps farther is a button, and passes no value
+_NO_KNOBS = (0, 32, *range(120, 128))  # a keyboard sends these by itself
+_PEDAL = 64
 
 
 def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller | None:
     """The first that was touched. One that went all the way up, and down again by itself, is a button."""
-    first = next((touch for touch in touches if takes_pads or touch.kind == "cc"), None)
+    knobs = [one for one in touches if one.kind == "note" or one.number not in _NO_KNOBS]
+    first = next((one for one in knobs if takes_pads or (one.kind == "cc" and one.number != _PEDAL)), None)
     if first is None:
         return None
     is_button = takes_pads and first.kind == "cc" and [t.value for t in touches if t[:3] == first[:3]][:2] == [127, 0]
@@ -32,10 +36,9 @@ def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller |
 
 class Knobs:
     def __init__(self, performance: "Performance") -> None:
-        self._remote, self._liveset = Remote(performance), performance.liveset
+        self._performance, self._remote, self._liveset = performance, Remote(performance), performance.liveset
         self.touches: queue.SimpleQueue[Touch | None] = queue.SimpleQueue()  # None ends it
         self.learning: list[Touch] | None = None  # while it is a list, touches go there instead
-        self.remark = ""  # on the last touch
         self._positions: dict[tuple[str, int, int], int] = {}  # where each knob was last
         self._held: dict[Target, Value] = {}  # what a knob has last set, for as long as it has hold of it
         threading.Thread(target=self._work, name="knobs", daemon=True).start()
@@ -67,7 +70,7 @@ class Knobs:
                         values[control] = new
                 elif target.scene and _is_hit(controller, before, touch.value):
                     self._remote.launch(target.scene)
-        self._remote.set(values)
+        self._remote.set(self._remote.without_guests(values))
 
     def _turned(
         self, text: str, target: Target, value: Value, controller: Controller, before: int | None, position: int
@@ -76,7 +79,7 @@ class Knobs:
         parameter, bar = target.control.parameter, target.bar or 0
         slider = parameter.bars()[bar] if isinstance(parameter, Drawbars) else parameter
         if isinstance(value, Moving) or isinstance(slider, Label):
-            self.remark = f"{text} moves by itself; ~ on it stops that."
+            self._performance.remark = f"{text} moves by itself; ~ on it stops that."
             return value
         now = new = int(str(value)[bar]) if isinstance(parameter, Drawbars) else value
         if controller.kind != "cc":
@@ -86,9 +89,9 @@ class Knobs:
         else:
             self._held.pop(target, None)
             way = "up" if _share(position) < slider.fraction(now) else "down"
-            self.remark = f"{text}: turn the knob {way} to meet {slider.show(now)}"
+            self._performance.remark = f"{text}: turn the knob {way} to meet {slider.show(now)}"
             return value
-        self.remark = f"{text}: {slider.show(new)}"
+        self._performance.remark = f"{text}: {slider.show(new)}"
         return f"{str(value)[:bar]}{new}{str(value)[bar + 1 :]}" if isinstance(parameter, Drawbars) else new
 
 
@@ -105,7 +108,8 @@ def _meets(slider: Number | Choice | Switch, now: Value, before: int | None, pos
     """So no value jumps. A button that switches sends only the ends."""
     if _at(slider, position) == now or (isinstance(slider, Switch) and position in (0, 127)):
         return True
-    low, high = sorted((_share(position), _share(position if before is None else before)))
+    before = position if before is None or abs(before - position) > QUICKEST else before
+    low, high = sorted((_share(position), _share(before)))
     return low - NEAR <= slider.fraction(now) <= high + NEAR
 
 

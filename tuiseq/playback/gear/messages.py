@@ -61,7 +61,9 @@ class Tempo(NamedTuple):
 class Report(NamedTuple):
     address: str = ""  # at which it waits for the audio process
     problems: tuple[str, ...] = ()
-    ports: tuple[str, ...] = ()  # those that are open, in words
+    outputs: tuple[tuple[str, str], ...] = ()  # the port that each name has found
+    inputs: tuple[str, ...] = ()  # those that are open
+    offered: tuple[str, ...] = ()  # all the outputs that there are
     bpm: float | None = None  # that it follows
     tempos_heard: int = 0
     peers: int = 0  # of Link; or 1 while a MIDI clock is coming
@@ -123,6 +125,12 @@ class Key(NamedTuple):
     velocity: int  # 0 lifts it
 
 
+class Gesture(NamedTuple):
+    """A wheel, a knob or the like, which only other gear can follow."""
+
+    message: bytes
+
+
 class SendAgain(NamedTuple):
     """A port has come, and knows nothing yet."""
 
@@ -146,8 +154,8 @@ class Begin(NamedTuple):
 
 
 class Halt(NamedTuple):
-    pass
+    position: float | None = None  # the beat to wait on
 
 
 Outgoing: TypeAlias = Midi | Note | Beat | Panic | Wish | Metre
-Incoming: TypeAlias = Key | SendAgain | Pace | Begin | Halt
+Incoming: TypeAlias = Key | Gesture | SendAgain | Pace | Begin | Halt

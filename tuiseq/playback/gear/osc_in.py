@@ -7,12 +7,12 @@ import socket
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from tuiseq.disk.errors import reason
-from tuiseq.dsp.parameters import Label, Number, Parameter, SettingError, Switch, Value, unknown
-from tuiseq.dsp.values import check_value
+from tuiseq.dsp.parameters import Label, Number, Parameter, SettingError, Switch, Value, shown
+from tuiseq.dsp.values import as_typed, check_value
 from tuiseq.engine.settings import TEMPO
 from tuiseq.liveset.addresses import Control
 from tuiseq.liveset.casting import known_scene
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 WORK_SECONDS = 0.004  # between two pauses. The system drops what a flood brings beyond that
 LONGEST_TEXT = 200
-COMPLAINT_SECONDS = 1
+COMPLAINT_SECONDS = 0.25
 _PREFIX = "/tuiseq/"
 _USAGE = {"play": "", "pause": "", "tempo": " BPM", "scene": " NAME", "set": " ADDRESS VALUE"}
 _OUR_OWN = ("/tuiseq/note", "/tuiseq/beat")
@@ -38,6 +38,7 @@ class _Orders:
     """Of each kind, the last counts."""
 
     values: dict[Control, Value] = field(default_factory=dict)
+    remark: str = ""
     tempo: float | None = None
     scene: str | None = None
     action: Literal["play", "pause"] | None = None
@@ -73,7 +74,7 @@ class OscIn:
         orders, until = _Orders(), time.perf_counter() + WORK_SECONDS
         with suppress(OSError):  # there is no more
             while time.perf_counter() < until:
-                packet, more = self._socket.recv(1 << 16), _Orders(**{**vars(orders), "values": {**orders.values}})
+                packet, more = self._socket.recv(1 << 16), replace(orders, values={**orders.values})
                 try:
                     for message in messages_in(packet):
                         self._read(message, more)
@@ -95,14 +96,16 @@ class OscIn:
                 orders.scene = str(name) and known_scene(str(name), settings.mix)
             case "set", str(text), value:
                 if control := settings.directory.control(settings.mix, text):
-                    orders.values[control] = _checked(control.parameter, value)
+                    orders.values[control] = checked = _checked(control.parameter, value)
+                    orders.remark = f"{text}: {as_typed(checked)}"
             case [known, *_] if known in _USAGE:
                 raise SettingError(f"write: {address}{_USAGE[known]}")
             case _ if address not in _OUR_OWN:
-                raise unknown("message", address, [_PREFIX + name for name in _USAGE])
+                raise SettingError(f"{shown(address)} is none of {_PREFIX}{', '.join(_USAGE)}")
 
     def _obey(self, orders: _Orders) -> None:
         self._remote.set(orders.values, orders.tempo)
+        self._performance.remark = printable(orders.remark) or self._performance.remark
         if orders.scene is not None:
             self._remote.launch(orders.scene)
         if orders.action:
@@ -116,7 +119,7 @@ class OscIn:
 
 def _checked(parameter: Parameter, value: object) -> Value:
     if type(parameter) is Label:
-        raise SettingError(f"{parameter.name} is a name, which OSC may not set")
+        raise SettingError(f"{parameter.name} is a text, and no message may set one")
     if isinstance(parameter, Switch) and value in (0, 1):
         return bool(value)
     if parameter.name == "enabled" and isinstance(value, str):  # it cannot move

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import Mix
+from tuiseq.engine.settings import LEVELS, MUTE, Mix
 from tuiseq.liveset.addresses import Control
 from tuiseq.liveset.controls import value_at, with_control
-from tuiseq.playback.messages import Launch
+from tuiseq.playback.messages import Launch, Switch
 
 if TYPE_CHECKING:
     from tuiseq.playback.performance import Performance
@@ -22,8 +22,20 @@ class Remote:
         self._performance, self._settings = performance, performance.liveset.settings
 
     def value_of(self, control: Control) -> Value:
-        lane = self._settings.directory.lane(control.address[0])
+        """A track that rests in the scene counts as muted."""
+        track = control.address[0]
+        if self._is_left_out(control) and track not in self._performance.status.guests:
+            return True
+        lane = self._settings.directory.lane(track)
         return value_at(self._settings.mix, lane, self._performance.place.scene, control.address)
+
+    def without_guests(self, values: Mapping[Control, Value]) -> dict[Control, Value]:
+        """Brings the tracks that rest in, or sends them away, as the key for the mute does. Returns what is left."""
+        guests = [control for control in values if self._is_left_out(control)]
+        for control in guests:
+            switch = Switch(control.address[0], waits=False, guest=not values[control])
+            self._performance.change_mix(lambda mix: mix, switch)
+        return {control: value for control, value in values.items() if not (control in guests and value)}
 
     def set(self, values: Mapping[Control, Value], tempo: float | None = None) -> None:
         directory, scene = self._settings.directory, self._performance.place.scene
@@ -39,3 +51,7 @@ class Remote:
 
     def launch(self, scene: str) -> None:
         self._performance.change_mix(lambda mix: mix, Launch(Place(scene, None)))
+
+    def _is_left_out(self, control: Control) -> bool:
+        cast = self._settings.mix.program.cast(self._performance.place.scene)
+        return control.address[1:] == (LEVELS, MUTE.name) and not cast.plays_any(control.address[:1])

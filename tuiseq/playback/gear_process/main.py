@@ -18,23 +18,23 @@ from multiprocessing import AuthenticationError
 from multiprocessing.connection import Listener
 from typing import Any, BinaryIO, NoReturn
 
-from tuiseq.playback.gear.messages import Setup
+from tuiseq.playback.gear.messages import Setup, Touch
 from tuiseq.playback.gear_process.station import Ended, Joined, Station
 from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 
-BACKLOG = 1000  # of messages for an interface that has stalled
+BACKLOG = 1000  # of touches, for an interface that has stalled
 HANG_SECONDS = 10
 
 
 def main() -> NoReturn:
     reports, commands = take_standard_output(), take_standard_input()
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    outbox: queue.Queue[object] = queue.Queue(BACKLOG)
+    outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
 
     def report(message: object) -> None:
-        with suppress(queue.Full):
-            outbox.put_nowait(message)
+        if outbox.qsize() < BACKLOG or not isinstance(message, Touch):
+            outbox.put(message)
 
     try:
         setup: Setup = pickle.load(commands)
@@ -77,7 +77,7 @@ def _pass_on(receive: Callable[[], object], deliver: Callable[[object], None], l
     deliver(Ended(line))
 
 
-def _write(outbox: "queue.Queue[object]", reports: BinaryIO) -> None:
+def _write(outbox: "queue.SimpleQueue[object]", reports: BinaryIO) -> None:
     with suppress(OSError):
         while True:
             pickle.dump(outbox.get(), reports)

@@ -64,6 +64,8 @@ class MidiClock:
         elif message[0] == POSITION and len(message) == 3:
             self._position = (message[1] | message[2] << 7) * PULSES // 4
             self._starting |= self._running
+            if not self._running:
+                self._tell(Halt(self._position / PULSES))
 
     def _pulse(self, now: float) -> None:
         if now - self._last > LONGEST_GAP_SECONDS or (self._starting and self._is_out_of_step(now)):

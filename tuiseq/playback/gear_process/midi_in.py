@@ -1,48 +1,25 @@
 """What comes in by MIDI: keys for the audio process, knobs and pads for the interface, and a clock."""
 
-from collections import deque
 from collections.abc import Callable
 
-from tuiseq.playback.gear.messages import Key, Touch, Wanted
-from tuiseq.playback.gear_process.midi_clock import CLOCK, MidiClock
+from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
+from tuiseq.playback.gear_process.midi_clock import MidiClock
 from tuiseq.playback.gear_process.midi_out import (
     ALL_NOTES_OFF,
     ALL_SOUND_OFF,
-    CONTINUE,
     CONTROL,
     NOTE_OFF,
     NOTE_ON,
     PEDALS,
-    START,
 )
 
-ECHO_SECONDS = 0.06  # within which a message that we sent, and then hear, is taken for our own
-
-
-class Echoes:
-    """A thru port or a cable may lead our output back to us."""
-
-    def __init__(self) -> None:
-        self._sent: deque[tuple[float, bytes]] = deque(maxlen=512)
-        self._clock_returns = False  # pulses all look alike, so they are ours only once a start has come back
-
-    def note_sent(self, message: bytes, now: float) -> None:
-        ends_a_note = message[0] & 0xF0 == NOTE_OFF or (message[0] & 0xF0 == CONTROL and message[1:] == b"\x40\0")
-        if not ends_a_note and (message[0] != CLOCK or self._clock_returns):
-            self._sent.append((now, message))
-
-    def is_ours(self, message: bytes, now: float) -> bool:
-        while self._sent and self._sent[0][0] < now - ECHO_SECONDS:
-            self._sent.popleft()
-        if (sent := next((one for one in self._sent if one[1] == message), None)) is None:
-            return False
-        self._sent.remove(sent)
-        self._clock_returns |= message[0] in (START, CONTINUE)
-        return True
+_LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3}
 
 
 class Input:
-    def __init__(self, play: Callable[[Key], None], touch: Callable[[Touch], None], clock: MidiClock | None) -> None:
+    def __init__(
+        self, play: Callable[[Key | Gesture], None], touch: Callable[[Touch], None], clock: MidiClock | None
+    ) -> None:
         self._play, self._touch, self._clock = play, touch, clock
         self.wanted = Wanted()
         self._down: set[int] = set()
@@ -52,8 +29,10 @@ class Input:
         kind = message[0] & 0xF0
         if kind == 0xF0 and self._clock:
             self._clock.hear(message, now, self)
-        elif len(message) != 3 or kind not in (NOTE_ON, NOTE_OFF, CONTROL) or max(message[1:]) > 127:
+        elif len(message) != _LENGTHS.get(kind) or max(message[1:]) > 127:
             return
+        elif kind not in (NOTE_ON, NOTE_OFF, CONTROL):
+            self._play(Gesture(message))
         elif kind == NOTE_OFF or (kind, message[2]) == (NOTE_ON, 0):
             self._lift(message[1])
         else:
@@ -77,6 +56,8 @@ class Input:
             self._pedal(touch.value >= 64)
         elif touch.number in (ALL_SOUND_OFF, ALL_NOTES_OFF):
             self.lift_all()
+        elif touch.number < ALL_SOUND_OFF:
+            self._play(Gesture(bytes((CONTROL, touch.number, touch.value))))
 
     def _lift(self, pitch: int) -> None:
         if pitch in self._down:

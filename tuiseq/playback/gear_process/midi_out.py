@@ -1,5 +1,6 @@
 """One MIDI output, which knows all that it has left sounding."""
 
+import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 
@@ -9,10 +10,11 @@ NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
 START, CONTINUE, STOP = 0xFA, 0xFB, 0xFC
 PEDALS, ALL_SOUND_OFF, ALL_NOTES_OFF = (64, 66, 69), 120, 123
 SHORTEST_NOTE_SECONDS = 1e-6
+IDLE_SECONDS = 2
 
 
 class Output:
-    def __init__(self, on_send: Callable[[bytes], None]) -> None:
+    def __init__(self, on_send: Callable[[str, bytes], None]) -> None:
         self.port: Port | None = None
         self._on_send = on_send
         self._starts: dict[tuple[int, int], deque[float]] = {}  # of notes whose ends are not planned yet
@@ -20,9 +22,16 @@ class Output:
         self._pedals: set[tuple[int, int]] = set()
         self._channels: set[int] = set()  # that have been used
         self._running = False
+        self._used_at = time.perf_counter()
+
+    @property
+    def is_idle(self) -> bool:
+        sounds = self.port and (+self._down or self._pedals)
+        return not sounds and time.perf_counter() > self._used_at + IDLE_SECONDS
 
     def time_for(self, at: float, message: bytes) -> float:
         """A note never ends before it has begun, not even if the clock was set back between the two."""
+        self._used_at = at
         if (kind := message[0] & 0xF0) == NOTE_ON:
             self._starts.setdefault((message[0] & 15, message[1]), deque()).append(at)
         elif kind == NOTE_OFF and (starts := self._starts.get((message[0] & 15, message[1]))):
@@ -73,4 +82,4 @@ class Output:
     def _write(self, *message: int) -> None:
         if self.port:
             self.port.send(bytes(message))
-            self._on_send(bytes(message))
+            self._on_send(self.port.name, bytes(message))

@@ -3,10 +3,11 @@
 import time
 from collections.abc import Callable, Collection
 
-from tuiseq.playback.gear.messages import OWN_PORT
-from tuiseq.playback.gear_process.midi_in import Echoes, Input
+from tuiseq.playback.gear.messages import Report
+from tuiseq.playback.gear_process.echoes import Echoes
+from tuiseq.playback.gear_process.midi_in import Input
 from tuiseq.playback.gear_process.midi_out import Output
-from tuiseq.playback.gear_process.ports import MidiSystem, Port, PortError, Side
+from tuiseq.playback.gear_process.ports import MidiSystem, Port, PortError, Side, fits
 
 RETRY_SECONDS = 2  # for a MIDI system that is missing
 MOST_AT_ONCE = 64  # messages from one input, so that a flood holds no note back
@@ -18,6 +19,8 @@ class Patchbay:
         self, inputs: dict[str, Input], takes_clock: bool, again: bool, on_open: Callable[[str], None]
     ) -> None:
         self.outputs: dict[str, Output] = {}
+        self.wanted: tuple[str, ...] = ()  # of those
+        self._offered: tuple[str, ...] = ()
         self.inputs, self._takes_clock, self._again, self._on_open = inputs, takes_clock, again, on_open
         self._polled: dict[str, Port] = {}
         self._echoes = Echoes()
@@ -31,23 +34,26 @@ class Patchbay:
             self.look()
         return self.outputs[name]
 
-    def problems(self, outputs: Collection[str]) -> tuple[str, ...]:
-        """Of the inputs, and of these."""
-        found = (why for (side, name), why in self._problems.items() if side == "input" or name in outputs)
-        return tuple(dict.fromkeys(found))
-
-    def in_words(self, outputs: Collection[str]) -> tuple[str, ...]:
-        sent = (port for name, one in self.outputs.items() if name in outputs and (port := one.port))
-        lines = [f"MIDI out: {port.name}" for port in sent] + [f"MIDI in: {p.name}" for p in self._polled.values()]
-        return tuple(dict.fromkeys(line + " (virtual)" * line.endswith(f": {OWN_PORT}") for line in lines))
+    def report(self) -> Report:
+        problems = (why for (side, name), why in self._problems.items() if side == "input" or name in self.wanted)
+        return Report(
+            problems=tuple(dict.fromkeys(problems)),
+            outputs=tuple((name, one.port.name) for name, one in self.outputs.items() if one.port),
+            inputs=tuple(port.name for port in self._polled.values()),
+            offered=self._offered,
+        )
 
     def look(self) -> None:
+        """An output that is no longer wanted stays until its last note is over."""
+        kept = {name: one for name, one in self.outputs.items() if not one.is_idle}
+        self.outputs = {name: self.outputs.get(name) or Output(self._note_sent) for name in (*self.wanted, *kept)}
         for name, port in self._ports("output", self.outputs).items():
             if port is not (output := self.outputs[name]).port:
                 output.port = port
                 if port:
                     output.panic(range(16)) if self._again else output.silence()
                     self._on_open(name)
+        self._again = False
         found = self._ports("input", self.inputs)
         for name, port in found.items():
             if port is not self._polled.get(name):
@@ -69,16 +75,18 @@ class Patchbay:
             time.sleep(DRAIN_SECONDS)
             self._system.close()
 
-    def _note_sent(self, message: bytes) -> None:
+    def _note_sent(self, port: str, message: bytes) -> None:
         if self.inputs:
-            self._echoes.note_sent(message, time.perf_counter())
+            self._echoes.note_sent(port, message, time.perf_counter())
 
     def _ports(self, side: Side, wanted: Collection[str]) -> dict[str, Port | None]:
         found: dict[str, Port | None] = dict.fromkeys(wanted)
-        if not (wanted and (system := self._found_system())):
+        if not (system := self._found_system() if wanted else self._system):
             self._problems |= {(side, name): self._lack for name in wanted}
             return found
-        system.close_lost(side, names := system.names(side))
+        names = system.names(side)
+        self._offered = tuple(names) if side == "output" else self._offered
+        system.close_others(side, [name for name in names if any(fits(one, name) for one in wanted)])
         for name in wanted:
             try:
                 found[name] = system.find(side, name, names)

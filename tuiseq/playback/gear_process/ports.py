@@ -3,6 +3,7 @@
 import ctypes
 import os
 import sys
+from collections.abc import Container
 from contextlib import suppress
 from typing import Any, Literal
 
@@ -14,6 +15,14 @@ _APIS = {"darwin": ("MACOSX_CORE",), "win32": ("WINDOWS_MM",)}.get(sys.platform,
 _CHOICES = {"alsa": ("LINUX_ALSA",), "jack": ("UNIX_JACK",)}  # of TUISEQ_MIDI
 _JACK_NO_START_SERVER = 1
 _QUEUED = 4096  # messages that an input keeps until they are polled
+
+
+def fits(wanted: str, name: str) -> bool:
+    return not _is_virtual(wanted) and wanted.casefold() in name.casefold()
+
+
+def _is_virtual(wanted: str) -> bool:
+    return wanted.casefold() in ("", OWN_PORT)
 
 
 class PortError(Exception):
@@ -71,19 +80,20 @@ class MidiSystem:
 
     def find(self, side: Side, wanted: str, names: list[str]) -> Port:
         """Opens it, if it is not open. One that is stays chosen when another with such a name comes."""
-        if wanted.casefold() in ("", OWN_PORT):
+        if _is_virtual(wanted):
             return self._open.get((side, OWN_PORT)) or self._opened(side, OWN_PORT)
-        fitting = [name for name in names if wanted.casefold() in name.casefold()]
+        fitting = [name for name in names if fits(wanted, name)]
         if not fitting:
             others = f"there is {', '.join(names[:8])}" if names else "there is none at all"
             raise PortError(f"no MIDI {side} has '{wanted}' in its name; {others}")
         name = min(fitting, key=lambda name: (name.casefold() != wanted.casefold(), (side, name) not in self._open))
         return self._open.get((side, name)) or self._opened(side, name)
 
-    def close_lost(self, side: Side, names: list[str]) -> None:
-        """Sending to a port that was unplugged raises nothing, so only the list tells."""
-        for key in [key for key in self._open if key[0] == side and key[1] not in (OWN_PORT, *names)]:
-            self._open.pop(key).close()
+    def close_others(self, side: Side, names: Container[str]) -> None:
+        """And those whose cable is cut. Sending to a port that was unplugged raises nothing, so only a look tells."""
+        for key, port in list(self._open.items()):
+            if key[0] == side and key[1] != OWN_PORT and (key[1] not in names or self._is_cut_off(port)):
+                self._open.pop(key).close()
 
     def close(self) -> None:
         """A client that JACK is not told the end of costs all the others a dropout."""
@@ -122,6 +132,14 @@ class MidiSystem:
             with suppress(Exception):
                 return [name for name in self._lookers[side].get_ports() if name]
         return []
+
+    def _is_cut_off(self, port: Port) -> bool:
+        """Only JACK tells."""
+        if not ((jack := self._jack) and self._watch and len(port.listed_as) == 1):
+            return False
+        jack.jack_port_by_name.restype = ctypes.c_void_p
+        own = jack.jack_port_by_name(self._watch, min(port.listed_as).encode())
+        return bool(own) and not jack.jack_port_connected(ctypes.c_void_p(own))
 
     def _joins_jack(self) -> bool:
         """Clients of a server that has gone still list its ports, and may hang. So this process ends with it."""

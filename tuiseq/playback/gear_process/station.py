@@ -12,10 +12,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tuiseq.playback.gear.messages import (
     Beat,
+    Begin,
+    Halt,
     Incoming,
     Metre,
     Midi,
     Note,
+    Pace,
     Panic,
     Report,
     SendAgain,
@@ -52,8 +55,9 @@ class Ended(NamedTuple):
 class Station:
     def __init__(self, setup: Setup, address: str, report: Callable[[object], None], alive: Callable[[], None]) -> None:
         options, self._address, self._report, self._alive = setup.options, address, report, alive
-        self._options, self._wanted = options, setup.wanted
+        self._options = options
         self._line: Any = None
+        self._missed: dict[bool, Incoming] = {}  # the last pace, and the last start or stop, while there was no line
         self._due: list[tuple[float, bool, int, Midi | Note | Beat]] = []  # a heap. At one time, ends come first
         self._order = count()
         self._reported, self._tempos_heard = Report(), 0
@@ -117,6 +121,8 @@ class Station:
             case Joined(line):
                 self._fall_silent()
                 self._line = line
+                while self._missed:
+                    self._tell(self._missed.popitem()[1])
             case Ended(line) if line is self._line:
                 self._fall_silent()
                 self._line = None
@@ -129,21 +135,19 @@ class Station:
                 self._sync.bar = beats
 
     def _want(self, wanted: Wanted) -> None:
-        self._wanted, self._names = wanted, dict(wanted.names)
-        for name in self._outputs:
-            self._bay.output(name)
+        self._names = dict(wanted.names)
+        outputs = (*sorted(wanted.ports), *self._options.send_clock)
+        if outputs != self._bay.wanted:
+            self._bay.wanted = outputs
+            self._bay.look()
         for one in self._bay.inputs.values():
             one.wanted = wanted
-
-    @property
-    def _outputs(self) -> tuple[str, ...]:
-        return *sorted(self._wanted.ports), *self._options.send_clock
 
     def _send_due(self) -> None:
         while self._due and (late := time.perf_counter() - self._due[0][0]) >= 0:
             match heapq.heappop(self._due)[3]:
                 case Midi(_, port, data) if late < STALE_SECONDS or data[0] & 0xF0 != 0x90:
-                    self._bay.outputs[port].send(data)
+                    self._bay.output(port).send(data)
                 case Note(_, track, pitch, velocity, seconds):
                     self._osc.send("/tuiseq/note", self._names.get(track, track), pitch, velocity, seconds)
                 case Beat(_, bar, beat):
@@ -155,12 +159,14 @@ class Station:
             output.silence()
 
     def _tell(self, message: Incoming) -> None:
-        with suppress(OSError):  # its end is on its way
-            if self._line:
+        if self._line:
+            with suppress(OSError):  # its end is on its way
                 self._line.send(message)
+        elif isinstance(message, Pace | Begin | Halt):
+            self._missed[isinstance(message, Pace)] = message
 
     def _report_changes(self, now: float) -> None:
-        report = Report(self._address, self._bay.problems(self._outputs), self._bay.in_words(self._outputs))
+        report = self._bay.report()._replace(address=self._address)
         if sync := self._sync:
             report = report._replace(bpm=sync.bpm, tempos_heard=self._tempos_heard, peers=sync.peers(now))
         if report != self._reported:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal
 
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch, panel_names
-from tuiseq.dsp.general_midi import DRUM_BANK, GM, NAMES
+from tuiseq.dsp.general_midi import DRUM_BANK, GM, MIDI_OUT, NAMES
 from tuiseq.dsp.instruments.gm import selection_of
 from tuiseq.dsp.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
 from tuiseq.dsp.processor import Values
@@ -16,7 +16,7 @@ from tuiseq.engine.scenes import ENABLED
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT
 from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import AUDIO
+from tuiseq.score import AUDIO, printable
 from tuiseq.ui.state import MASTER, Channel, ScreenState
 
 
@@ -72,7 +72,7 @@ class Panel:
     switch: Callable[[bool], None] | None = None  # an effect, on or off
     number: int = 0  # an effect's place in the chain
     slot: int | None = None  # its place among the set's effects; None for one that the score names
-    playing: str = ""  # the name of `gm`'s program
+    playing: str = ""  # the name of `gm`'s program, or of `midi`'s port
 
     @property
     def enabled(self) -> bool:
@@ -109,13 +109,18 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
     if patch := state.instrument_of(channel):
         shown = INSTRUMENTS[patch.type].shown(patch.values, cast.values.get(name, {}).get(patch.type, {}))
         found = controls(patch.type, shown, patch.values)
-        program = _program_name(channel, patch, found)
+        program = _port_name(state, patch) if patch.type == MIDI_OUT else _program_name(channel, patch, found)
         panels.append(Panel("instrument", patch.type, patch.type, found, patch, playing=program))
     for number, (panel, patch) in enumerate(zip(panel_names(p.type for p in effects), effects, strict=True)):
         found, slot = controls(panel, ALL_EFFECTS[patch.type].parameters, patch.values), number - len(written)
         switch = partial(state.set_control, (name, panel, ENABLED))
         panels.append(Panel("effect", patch.type, panel, found, patch, switch, number, slot if slot >= 0 else None))
     return panels
+
+
+def _port_name(state: ScreenState, patch: Patch) -> str:
+    gear = state.performance.gear
+    return printable(dict(gear.report.outputs).get(str(patch.values["port"]), "")) if gear else ""
 
 
 def _program_name(channel: Channel, patch: Patch, controls: list[Control]) -> str:

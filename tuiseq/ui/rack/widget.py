@@ -4,6 +4,7 @@ from functools import partial
 
 from textual.geometry import Offset, Region
 
+from tuiseq.dsp.general_midi import MIDI_OUT
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value, can_move
 from tuiseq.dsp.values import as_typed, read_value, wave_of
 from tuiseq.engine.settings import BARS, LEVELS
@@ -112,6 +113,8 @@ class Rack(Canvas):
         if can_move(parameter):
             low, high = map(as_typed, _swing_of(control))
             advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(list(WAVES)[1:])}"
+        if (panel.name, parameter.name) == (MIDI_OUT, "port") and (gear := self.state.performance.gear):
+            advice = "\n    ".join([f"{parameter.help}. Now there is:", *(gear.report.offered[:12] or ["no other"])])
         prompt = Prompt(
             f"{panel.title} {parameter.name}", advice, partial(read_value, parameter), as_typed(control.value)
         )
@@ -208,6 +211,7 @@ class Rack(Canvas):
             channel,
             setting,
             self._places.get(channel.name),
+            (gear := self.state.performance.gear) and gear.report.outputs,
             channel.name == MASTER and self._needles.follow(),
         )
 

@@ -13,7 +13,20 @@ from tuiseq.playback.audio_process.gear.hold_back import HoldBack
 from tuiseq.playback.audio_process.gear.line import Line
 from tuiseq.playback.audio_process.gear.pulses import CLOCK, ClockOut, Pulses
 from tuiseq.playback.audio_process.gear.wall_clock import WallClock
-from tuiseq.playback.gear.messages import PULSES, Beat, Halt, Key, Metre, Midi, Note, Outgoing, Panic, SendAgain, Wish
+from tuiseq.playback.gear.messages import (
+    PULSES,
+    Beat,
+    Gesture,
+    Halt,
+    Key,
+    Metre,
+    Midi,
+    Note,
+    Outgoing,
+    Panic,
+    SendAgain,
+    Wish,
+)
 
 WARNING_SECONDS = 0.002  # by which a start comes before its first pulse
 ANSWER_SECONDS = 0.05  # for a wish to reach the gear process, and its answer to return
@@ -67,9 +80,12 @@ class Bridge:
             self._wish(False)
 
     def panic(self) -> None:
+        """The others play on."""
+        self._opening = False
         self._engine.panic()
         self._keyboard.lift_all()
-        self.pause()
+        if self._follower:
+            self._follower.hear(Halt())
         self._out = [*(one for one in self._out if not isinstance(one, Midi)), Panic()]
 
     def note_time(self, latency: float) -> None:
@@ -82,17 +98,17 @@ class Bridge:
             self.play(opening=True)
         for _ in range(min(len(incoming), MOST_IN_A_BLOCK)):
             message = incoming.popleft()
+            self._by_hand = isinstance(message, Key | Gesture)
             if isinstance(message, Key):
-                self._by_hand = True
                 self._keyboard.press(*message) if message.velocity else self._keyboard.lift(message.pitch)
-                self._by_hand = False
+            elif isinstance(message, Gesture):
+                self._keyboard.pass_on(message.message)
             elif isinstance(message, SendAgain):
                 self._send_again(message.port)
             elif self._follower:
                 self._follower.hear(message)
-        self._hold_back.frames = max(
-            (-one.route.delay for one in self._instruments() if one.route.delay < 0), default=0
-        )
+        self._by_hand = False
+        self._hold_back.frames = max([0, *(-one.route.delay for one in self._instruments())])
         if self._follower:
             self._tell_metre()
             self._follower.steer(self._time_of(engine.now), frames)

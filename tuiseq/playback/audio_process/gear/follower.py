@@ -33,6 +33,8 @@ class Follower:
             self._begin = self.starts_in = None
             if self._engine.sequencer.playing:
                 self._engine.pause()
+            if message.position is not None:
+                self._engine.seek(Fraction(message.position).limit_denominator(960))
 
     def steer(self, heard_at: float, frames: int) -> None:
         """Before each block, whose first frame will be heard at this time."""

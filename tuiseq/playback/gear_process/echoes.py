@@ -1,0 +1,52 @@
+"""Knows our own messages, where a thru port or a cable leads them back to us."""
+
+from collections import deque
+from typing import NamedTuple
+
+from tuiseq.playback.gear_process.midi_clock import CLOCK
+from tuiseq.playback.gear_process.midi_out import CONTINUE, CONTROL, NOTE_OFF, PEDALS, START
+
+ECHO_SECONDS = 0.06
+
+
+class _Sent(NamedTuple):
+    at: float
+    port: str
+    message: bytes
+
+    @property
+    def way(self) -> tuple[str, int]:
+        """A thru may pass notes, and no controllers."""
+        return self.port, self.message[0] & 0xF0
+
+
+class Echoes:
+    def __init__(self) -> None:
+        self._sent: deque[_Sent] = deque(maxlen=512)
+        self._one_way: set[tuple[str, int]] = set()  # where the last message did not come back
+        self._clock_returns = False  # pulses all look alike, so they are ours only once a start has come back
+
+    def note_sent(self, port: str, message: bytes, now: float) -> None:
+        """What ends a note does no harm if it returns, and would if a player's were taken for it."""
+        self._expire(now)
+        kind = message[0] & 0xF0
+        ends_a_note = kind == NOTE_OFF or (kind, *message[1:]) == (CONTROL, PEDALS[0], 0)
+        if not ends_a_note and (message[0] != CLOCK or self._clock_returns):
+            self._sent.append(_Sent(now, port, message))
+
+    def is_ours(self, message: bytes, now: float) -> bool:
+        """Where nothing has been coming back, the first that matches is a player in unison with us."""
+        self._expire(now)
+        if (sent := next((one for one in self._sent if one.message == message), None)) is None:
+            return False
+        self._sent.remove(sent)
+        if sent.way in self._one_way:
+            self._one_way.remove(sent.way)
+            return False
+        self._clock_returns |= message[0] in (START, CONTINUE)
+        return True
+
+    def _expire(self, now: float) -> None:
+        while self._sent and self._sent[0].at < now - ECHO_SECONDS:
+            if (sent := self._sent.popleft()).message[0] < 0xF0:
+                self._one_way.add(sent.way)
