@@ -31,7 +31,7 @@ def _studio(isolated=False):
     try:
         if isolated:
             studio.isolate()
-        studio.jack(RATE, PERIOD, waits=False)
+        studio.jack(RATE, PERIOD)
         yield studio
     finally:
         studio.close()
@@ -99,7 +99,7 @@ def _apart(ours, theirs):
 def _on_jack(studio, *arguments):
     tuiseq = studio.tuiseq("set", "--device", "system", *arguments)
     tuiseq.says("playing from")
-    wait_for(lambda: "PortAudio:out_0" in studio.call("jack_lsp"))
+    wait_for(lambda: "PortAudio:out_0" in studio.ports)
     return tuiseq
 
 

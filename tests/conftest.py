@@ -94,12 +94,17 @@ def studio(tmp_path_factory, no_portaudio, private_home, monkeypatch):
     """Other gear. tuiseq plays on its silent clock."""
     peers = "jackd", "jack_midi_dump", "jack_midiseq", "jack_midi_clock", "jack_mclk_dump", "LinkHut", "oscdump"
     require(*peers, "ip", "unshare", "nsenter")
+    import fcntl  # which Windows lacks
+
     (private_home / "alsa.conf").touch()
     monkeypatch.setenv("ALSA_CONFIG_PATH", str(private_home / "alsa.conf"))
     monkeypatch.setenv("PULSE_SERVER", f"unix:{private_home}/none")
     studio = Studio(tmp_path_factory.mktemp("studio"))
-    yield studio
-    studio.close()
+    # One at a time: two JACK clients of one name cannot join at once, not even on different servers.
+    with (tmp_path_factory.getbasetemp().parent / "studio.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield studio
+        studio.close()
 
 
 @pytest.fixture

@@ -19,6 +19,19 @@ for line in sys.stdin:
     port.send_message(bytes.fromhex(line))
 """
 
+# Not jack_lsp in a loop: a client that leaves JACK just as another joins can leave that one deaf.
+_OBSERVER = """
+import ctypes, itertools, time
+jack = ctypes.CDLL("libjack.so.0")
+jack.jack_client_open.restype, jack.jack_get_ports.restype = ctypes.c_void_p, ctypes.POINTER(ctypes.c_char_p)
+while not (client := jack.jack_client_open(b"observer", 1, None)):
+    time.sleep(0.02)
+while True:
+    names = jack.jack_get_ports(ctypes.c_void_p(client), None, None, 0)
+    print("ports:", *itertools.takewhile(bool, names or ()), flush=True)
+    time.sleep(0.05)
+"""
+
 
 class Dumped(NamedTuple):
     frame: int
@@ -89,8 +102,13 @@ class Studio:
     def run(self, *command, port=None):
         self._peers.append(peer := Peer([*self.prefix, *command], self._folder / f"peer{len(self._peers)}.log"))
         if port:
-            wait_for(lambda: port in self.call("jack_lsp"), explain=lambda: peer.text)
+            wait_for(lambda: port in self.ports, explain=lambda: peer.text)
         return peer
+
+    @property
+    def ports(self):
+        """Their names, on one line."""
+        return "".join(re.findall(r"ports:.*\n", self._observer.text)[-1:])
 
     def call(self, *command, stdin=""):
         done = subprocess.run(
@@ -98,10 +116,11 @@ class Studio:
         )
         return done.stdout
 
-    def jack(self, rate=48000, period=512, waits=True):
-        """A server that `waits` for a late client loses no message on a busy machine."""
-        options = ["-n", os.environ["JACK_DEFAULT_SERVER"], *["-S", "-t", "200"] * waits]
-        return self.run("jackd", *options, "-d", "dummy", f"-r{rate}", f"-p{period}", port="system:playback_1")
+    def jack(self, rate=48000, period=1024):
+        name = os.environ["JACK_DEFAULT_SERVER"]
+        self.run("jackd", "-n", name, "-d", "dummy", f"-r{rate}", f"-p{period}")
+        self._observer = self.run(sys.executable, "-c", _OBSERVER)
+        self._observer.says("system:playback_1")
 
     def dump(self, name="synth"):
         return self.run("stdbuf", "-oL", "jack_midi_dump", "-a", name, port=f"{name}:input")

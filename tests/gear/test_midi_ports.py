@@ -34,7 +34,9 @@ def test_a_score_and_its_clock_arrive(write, studio):
     assert [one for one in sent if one[0] != "f"] == ["b1 4a 09", *notes]
     assert [one for one in sent if one[0] == "f"] == ["f2 00 00", "fa", *["f8"] * 96, "fc"]
     clock.says("stop")
-    assert float(re.findall(r"flt: +([\d.]+)", clock.text)[-1]) == pytest.approx(240, rel=0.1)
+    places = re.findall(r"CLK.* (\S+) +@ (\d+)", clock.text)
+    assert (len(places), places[-1][0]) == (96, "1|4|3")
+    assert int(places[-1][1]) - int(places[0][1]) == pytest.approx(48000, rel=0.15)
 
 
 def test_ports_come_and_go_and_no_end_leaves_a_note_hanging(write, studio):
@@ -54,9 +56,9 @@ def test_ports_come_and_go_and_no_end_leaves_a_note_hanging(write, studio):
     synth.gets("c0 05")
     since = synth.gets("fb")
     studio.call("jack_disconnect", "tuiseq out:out", "synth:input")
-    synth.gets("c0 05", since)
+    since = synth.gets("fb", synth.gets("c0 05", since))
     os.kill(child_of(tuiseq.process.pid, "audio_process"), signal.SIGKILL)
-    since = synth.gets("fb", synth.gets("90 45 64"))  # the new one joins the note
+    since = max(synth.gets("fb", since), synth.gets("90 45 64"))  # the new one joins the note
     os.kill(child_of(tuiseq.process.pid, "audio_process"), signal.SIGKILL)
     since = synth.gets("fc", since)
     assert not hanging(synth.messages[:since])
@@ -72,7 +74,7 @@ def test_a_save_moves_to_another_port_and_lets_go_of_the_first(write, studio):
     one.gets("90 45 64")
     write("a.solfege", "Instrument: midi:port=two\nSpeed: 600\nsi4")
     two.gets("90 47 64")
-    wait_for(lambda: "tuiseq" not in studio.call("jack_lsp", "-c", "one:input"))
+    wait_for(lambda: studio.ports.count("tuiseq out") == 1)
     assert not hanging(one.messages) and "warning" not in tuiseq.text
 
 
@@ -85,7 +87,7 @@ def test_when_the_interface_ends_so_do_the_notes(write, studio, fate):
     assert hanging(synth.messages) == {(0, 69), (0, "pedal")}
     tuiseq.process.send_signal(fate)
     falls_silent(synth)
-    wait_for(lambda: "tuiseq" not in studio.call("jack_lsp"))
+    wait_for(lambda: "tuiseq" not in studio.ports)
 
 
 def test_a_keyboard_plays_through_and_our_output_never_feeds_back(write, studio):

@@ -70,6 +70,7 @@ class MidiSystem:
                     self._lookers = {side: kind(self._api, f"{OWN_PORT} list") for side, kind in self._kinds.items()}
                     self.name = str(supriya_midi.get_api_display_name(self._api))
                     return
+        self._leave_jack()
         advice = "; load ALSA's sequencer (sudo modprobe snd-seq), or start JACK" * (sys.platform == "linux")
         raise PortError(f"there is no MIDI system{advice}")
 
@@ -101,8 +102,7 @@ class MidiSystem:
             self._open.popitem()[1].close()
         for looker in self._lookers.values():
             looker.delete()
-        if self._jack and self._watch:
-            self._jack.jack_client_close(self._watch)
+        self._leave_jack()
 
     def _opened(self, side: Side, name: str) -> Port:
         other: Side = "input" if side == "output" else "output"
@@ -140,6 +140,10 @@ class MidiSystem:
         jack.jack_port_by_name.restype = ctypes.c_void_p
         own = jack.jack_port_by_name(self._watch, min(port.listed_as).encode())
         return bool(own) and not jack.jack_port_connected(ctypes.c_void_p(own))
+
+    def _leave_jack(self) -> None:
+        if self._jack and self._watch:
+            self._jack.jack_client_close(self._watch)
 
     def _joins_jack(self) -> bool:
         """Clients of a server that has gone still list its ports, and may hang. So this process ends with it."""
