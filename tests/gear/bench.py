@@ -16,11 +16,11 @@ LATENCY = 0.04
 class Bench:
     is_open = True
 
-    def __init__(self, liveset, monkeypatch, block=256, drift=0.0, jitter=0.0, once=False, **options):
+    def __init__(self, liveset, monkeypatch, block=256, drift=0.0, jitter=0.0, once=False, live_input=None, **options):
         """It stands for the line to the gear process. The device's clock is slow by the share `drift`."""
         self.options, self.incoming, self.sent = GearOptions(**options), deque(), []
         self._block, self._drift, self._jitter, self._dice = block, drift, jitter, np.random.default_rng(1)
-        self.callback = Callback(Start(liveset.mix, liveset.loops, once), RATE)
+        self.callback = Callback(Start(liveset.mix, liveset.loops, once), RATE, live_input)
         self.callback._join = lambda engine, bridge: joined(self, engine, bridge)
         self.engine, self._blocks, self._late = self.callback.engine, [], 0.0
         monkeypatch.setattr("time.perf_counter", lambda: self.now + self._late)

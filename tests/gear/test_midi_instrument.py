@@ -157,6 +157,12 @@ def test_notes_and_beats_for_osc_are_those_that_are_heard(bench):
     assert notes[1].at == pytest.approx(beats[2].at, abs=1e-4)
 
 
+def test_it_plays_beside_the_live_input_which_has_no_instrument(bench):
+    played = bench(HELD, live_input=lambda frames: np.full(frames, 0.1, np.float32)).play(0.5)
+    peaks = played.callback.statuses[-1].peaks
+    assert "90 45 64" in messages(played) and peaks["<input>"] > 0 and peaks["a.solfege"] == 0.25
+
+
 def test_a_single_pass_is_whole(bench):
     played = bench("Instrument: midi\nSpeed: 240\nla si do re", once=True).play(2)
     assert len(messages(played)) == 8 and played.callback.statuses[-1].finished

@@ -4,7 +4,6 @@ from itertools import count
 from typing import NamedTuple
 
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.instruments.midi import Midi
 from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop import FIRST_PAD, Playback
@@ -55,8 +54,8 @@ class Keyboard:
     def pass_on(self, message: bytes) -> None:
         """To the track's gear, if it has any."""
         track = self._engine.tracks.get(self.track or "")
-        if track and isinstance(instrument := track.instruments[-1], Midi):
-            instrument.pass_on(self._engine.now, message)
+        if track and track.midi:
+            track.midi.pass_on(self._engine.now, message)
 
     def lift_all(self) -> None:
         for pitch in list(self._held):

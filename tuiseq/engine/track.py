@@ -53,6 +53,11 @@ class Track:
     def audible(self) -> bool:
         return self._setup.audible
 
+    @property
+    def midi(self) -> Midi | None:
+        """Its instrument, if it has one and that plays other gear."""
+        return newest if self.instruments and isinstance(newest := self.instruments[-1], Midi) else None
+
     def set(self, setup: TrackSetup, now: int) -> None:
         old, self._setup = self._setup, setup
         if setup == old:
@@ -90,8 +95,7 @@ class Track:
             instrument.stretch(now, factor)
 
     def take_peak(self) -> float:
-        peak, instrument = self.fader.take_peak(), self.instruments[-1]
-        return max(peak, instrument.take_peak()) if isinstance(instrument, Midi) else peak
+        return max(self.fader.take_peak(), midi.take_peak() if (midi := self.midi) else 0)
 
     def let_go(self, now: int, spare_tails: bool = True) -> None:
         """Of every note. Recordings that have outlasted their place may ring on too."""
@@ -149,7 +153,7 @@ class Track:
 
     def _follow(self, setup: TrackSetup, now: int) -> None:
         for midi in (one for one in self.instruments if isinstance(one, Midi)):
-            midi.connect(setup.send if setup.audible and midi is self.instruments[-1] else None, now)
+            midi.connect(setup.send if setup.audible and midi is self.midi else None, now)
         if self.instruments and isinstance(instrument := self.instruments[-1], GeneralMidi):
             instrument.programs = setup.heard.programs or {}
         if setup.swells and not self._swell:

@@ -140,7 +140,7 @@ class Rack(Canvas):
         control = self._control
         control.set(control.with_slider_at(control.now, control.slider.default))
 
-    @key("ctrl+l", "Learn a MIDI knob or pad for it, a mute or a scene")
+    @key("ctrl+l", "Learn a MIDI knob or pad")
     async def learn(self) -> None:
         panel, control = self._panel, self._control
         address = self.state.selected.name, panel.name, control.parameter.name

@@ -146,8 +146,7 @@ class Bridge:
         return self._wall.time_of(frame + self._engine.master.latency + self._hold_back.frames)
 
     def _instruments(self) -> Iterator[MidiInstrument]:
-        newest = (track.instruments[-1] for track in self._engine.tracks.values())
-        return (one for one in newest if isinstance(one, MidiInstrument))
+        return filter(None, (track.midi for track in self._engine.tracks.values()))
 
     def _wish(self, playing: bool, opening: bool = False) -> None:
         self._tell_metre()
