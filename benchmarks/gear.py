@@ -20,7 +20,7 @@ from tests.waiting import wait_for
 from tuiseq.saved.templates import copy_set
 
 RATE, PERIOD = 48000, 256
-RUNS, RUN_SECONDS = 3, float(os.environ.get("GEAR_SECONDS", 40))
+RUNS, RUN_SECONDS = 3, float(os.environ.get("GEAR_SECONDS", 30))
 CLICKS = 'Instrument: square:attack=0.5,release=2\nSpeed: 120\nlength: 10\n"a5*4"'
 
 
