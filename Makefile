@@ -16,6 +16,7 @@ test: lint
 
 # A short run, which reaches each dependency, on the oldest version that pyproject.toml allows of it.
 OLDEST_TESTS := tests/disk tests/export/test_notes.py tests/saved/test_set_writing.py tests/cli/test_completion.py \
+	tests/gear/test_osc.py::test_against_liblo tests/gear/test_midi_ports.py::test_list_ports \
 	tests/lsp tests/ui/test_typing_ahead.py tests/ui/test_files.py::test_undo_and_redo_while_the_scrollbar_comes_and_goes \
 	'tests/faults/test_devices.py::test_the_sound_server_dies_and_comes_back[portaudio]'
 
