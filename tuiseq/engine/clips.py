@@ -58,7 +58,6 @@ class ClipPlayer:
         self._fade = round(FADE_SECONDS * rate)
         self._playing: dict[int, _Playing] = {}
         self._serial = 0
-        self.edge = 0  # frames over which even a seamless loop is faded, for when its passes may not meet exactly
 
     @property
     def silent_from(self) -> int:
@@ -70,12 +69,24 @@ class ClipPlayer:
         return max((clip.due for clip in self._playing.values() if clip.cut), default=0)
 
     def start(
-        self, sound: Sound, frame: int, frames: int, missed: int, gain: float, cut: bool, soft: bool, side: int = 0
+        self,
+        sound: Sound,
+        frame: int,
+        frames: int,
+        missed: int,
+        gain: float,
+        cut: bool,
+        soft: bool,
+        side: int,
+        edge: int,
     ) -> tuple[int, int]:
-        """Returns the clip's serial number, and the frame at which it will have ended."""
+        """Returns the clip's serial number, and the frame at which it will have ended.
+
+        Even a seamless loop is faded over `edge` frames, for when its passes may not meet exactly.
+        """
         left = max(sound.frames - missed, 0)
         heard = min(left, frames) if cut else left
-        fades = self._fade if missed else self.edge, min(self._fade if soft and heard < left else self.edge, heard)
+        fades = self._fade if missed else edge, min(self._fade if soft and heard < left else edge, heard)
         self._serial += 1
         if heard:
             times = frame, frame + frames, frame + heard

@@ -9,10 +9,9 @@ from typing import Protocol
 
 import numpy as np
 
-from tuiseq.dsp.instrument import Instrument, level_at
-from tuiseq.dsp.instruments.sampler import EDGE_SECONDS, Sampler
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
-from tuiseq.engine.clips import ClipPlayer, Stored
+from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour
 from tuiseq.engine.loop import Loop, Stretch
@@ -175,9 +174,7 @@ class Engine:
 
     def slip(self, frames: int) -> None:
         """Fall back by some frames, or gain as many of them as no event is in the way of."""
-        sequencer = self.sequencer
-        waits = min([self.frames_to_next_stop, *map(sequencer.frames_until_landing, sequencer.waiting)])
-        if frames := sequencer.slip(frames, waits - sequencer.resting):
+        if frames := self.sequencer.slip(frames, self._frames_to_next_change - self.sequencer.resting):
             for track in self.tracks.values():
                 for instrument in track.instruments:
                     instrument.slip(self.now, frames)
@@ -212,8 +209,7 @@ class Engine:
         parts: list[Audio] = []
         while True:
             self.land()
-            waits = [*map(self.sequencer.frames_until_landing, self.sequencer.waiting), self.frames_to_next_stop]
-            span = int(min(frames, MAX_BLOCK, *(max(wait, 1) for wait in waits)))
+            span = int(min(frames, MAX_BLOCK, max(self._frames_to_next_change, 1)))
             part = self._mix_down(span)
             frames -= span
             if not frames:
@@ -224,6 +220,11 @@ class Engine:
     def frames_to_next_stop(self) -> float:
         """So many may be mixed before `land` has to change a scene or a mute."""
         return self.conductor.next_stop - self.sequencer.now + self.sequencer.resting
+
+    @property
+    def _frames_to_next_change(self) -> float:
+        """To the next stop, or to the landing of a file that waits."""
+        return min([self.frames_to_next_stop, *map(self.sequencer.frames_until_landing, self.sequencer.waiting)])
 
     def land(self) -> None:
         """Put in place all whose boundary has come."""
@@ -278,24 +279,12 @@ class Engine:
             self._move(hit, frame)
         if self.outside and track.audible and not cue.missed:
             self.outside.note(frame, cue)
-        instrument, clip = track.instruments[-1], cue.playback
-        player: Instrument | ClipPlayer = instrument
-        if clip and clip.role is None:
-            player, gain = track.clips, cue.gain * level_at(cue.velocity)
-            player.edge = round(EDGE_SECONDS * self.rate) if self.outside_tempo else 0
-            begun = player.start(clip.sound, frame, cue.frames, cue.missed, gain, clip.cut, clip.soft, cue.side)
-        elif clip and clip.role and isinstance(instrument, Sampler) and isinstance(clip.sound, Stored):
-            note = frame, cue.frames, cue.missed, cue.pitch, cue.gain, cue.velocity, cue.side
-            begun = instrument.play(clip.sound.audio, clip.role, *note)
-        elif not cue.missed or instrument.resumes_notes:
-            begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side, cue.dice)
-            if cue.missed:
-                instrument.join(cue.missed)
-        else:
+        if (begun := track.start(cue, frame, may_slip=bool(self.outside_tempo))) is None:
             return None
-        if player is not instrument or instrument.sounds:
-            self.polyphony.add(player, frame, *begun)
-        return player, begun[0]
+        player, serial, end = begun
+        if isinstance(player, ClipPlayer) or player.sounds:
+            self.polyphony.add(player, frame, serial, end)
+        return player, serial
 
     def _join(self, names: Iterable[str]) -> None:
         """Sound the notes that these files are in the middle of."""

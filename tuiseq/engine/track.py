@@ -4,15 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.instrument import Instrument, level_at
 from tuiseq.dsp.instruments.gm import GeneralMidi
 from tuiseq.dsp.instruments.midi import Midi, Send
-from tuiseq.dsp.instruments.sampler import Sampler
+from tuiseq.dsp.instruments.sampler import EDGE_SECONDS, Sampler
 from tuiseq.dsp.kernel import Audio, Samples
 from tuiseq.dsp.values import standing
 from tuiseq.engine.chain import Chain
-from tuiseq.engine.clips import ClipPlayer
+from tuiseq.engine.clips import ClipPlayer, Stored
 from tuiseq.engine.fader import SILENCE, UNITY, Fader, peak_of, routing
+from tuiseq.engine.loop_player import Cue
 from tuiseq.engine.motion import Motion, Move
 from tuiseq.engine.settings import LEVELS, SWELL, Heard
 
@@ -73,6 +74,23 @@ class Track:
         self.chain.set(setup.heard.effects, setup.bpm)
         self._levels = standing(setup.heard.lines, self._levels)
         self.fader.set(self._routes())
+
+    def start(self, cue: Cue, frame: int, may_slip: bool) -> tuple[Instrument | ClipPlayer, int, int] | None:
+        """Returns what plays the note or the clip, its serial number there, and the frame at which it ends."""
+        instrument, clip = self.instruments[-1], cue.playback
+        if clip and clip.role is None:
+            gain, edge = cue.gain * level_at(cue.velocity), round(EDGE_SECONDS * self._rate) if may_slip else 0
+            times = frame, cue.frames, cue.missed
+            return self.clips, *self.clips.start(clip.sound, *times, gain, clip.cut, clip.soft, cue.side, edge)
+        if clip and clip.role and isinstance(instrument, Sampler) and isinstance(clip.sound, Stored):
+            note = frame, cue.frames, cue.missed, cue.pitch, cue.gain, cue.velocity, cue.side
+            return instrument, *instrument.play(clip.sound.audio, clip.role, *note)
+        if cue.missed and not instrument.resumes_notes:
+            return None
+        begun = instrument.start(frame, cue.frames, cue.pitch, cue.gain, cue.velocity, cue.side, cue.dice)
+        if cue.missed:
+            instrument.join(cue.missed)
+        return instrument, *begun
 
     def move(self, move: Move, frame: int) -> None:
         heard, is_new = self._setup.heard, frame == self._born
