@@ -100,12 +100,7 @@ class Rendering:
         return written
 
     def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
-        labels = {
-            lane.track: part.label(number, self._liveset.mix)
-            for part in self._liveset.parts.values()
-            if part.version
-            for number, lane in enumerate(part.version.loop.lanes)
-        }
+        labels = self._liveset.labels()
         return {
             name: folder / f"{n:02}-{safe_name(label)}{suffix}" for n, (name, label) in enumerate(labels.items(), 1)
         }
