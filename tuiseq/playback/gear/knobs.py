@@ -12,6 +12,7 @@ from tuiseq.liveset.addresses import Control
 from tuiseq.liveset.learnt import Target, targets_in
 from tuiseq.pattern.moving import Moving
 from tuiseq.playback.gear.messages import Touch
+from tuiseq.playback.gear.midi_bytes import PEDALS
 from tuiseq.playback.gear.remote import PAUSE_SECONDS, Remote
 from tuiseq.saved.controllers import Controller
 
@@ -21,13 +22,12 @@ if TYPE_CHECKING:
 NEAR = 1.5 / 127  # a knob that is so near to a value has met it
 QUICKEST = 32  # of the steps of a knob that is turned. What leaps farther is a button, and passes no value
 _NO_KNOBS = (0, 32, *range(120, 128))  # a keyboard sends these by itself
-_PEDAL = 64
 
 
 def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller | None:
     """The first that was touched. One that went all the way up, and down again by itself, is a button."""
     knobs = [one for one in touches if one.kind == "note" or one.number not in _NO_KNOBS]
-    first = next((one for one in knobs if takes_pads or (one.kind == "cc" and one.number != _PEDAL)), None)
+    first = next((one for one in knobs if takes_pads or (one.kind == "cc" and one.number != PEDALS[0])), None)
     if first is None:
         return None
     is_button = takes_pads and first.kind == "cc" and [t.value for t in touches if t[:3] == first[:3]][:2] == [127, 0]

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal
 from tuiseq.disk.errors import reason
 from tuiseq.dsp.parameters import Label, Number, Parameter, SettingError, Switch, Value, shown
 from tuiseq.dsp.values import as_typed, check_value
+from tuiseq.engine.scenes import ENABLED
 from tuiseq.engine.settings import TEMPO
 from tuiseq.liveset.addresses import Control
 from tuiseq.liveset.casting import known_scene
@@ -122,7 +123,7 @@ def _checked(parameter: Parameter, value: object) -> Value:
         raise SettingError(f"{parameter.name} is a text, and no message may set one")
     if isinstance(parameter, Switch) and value in (0, 1):
         return bool(value)
-    if parameter.name == "enabled" and isinstance(value, str):  # it cannot move
+    if parameter.name == ENABLED and isinstance(value, str):  # it cannot move
         return parameter.parse(value)
     return check_value(parameter, _fitted(parameter, value))
 

@@ -3,8 +3,7 @@
 from collections import deque
 from typing import NamedTuple
 
-from tuiseq.playback.gear_process.midi_clock import CLOCK
-from tuiseq.playback.gear_process.midi_out import CONTINUE, CONTROL, NOTE_OFF, PEDALS, START
+from tuiseq.playback.gear.midi_bytes import CLOCK, CONTINUE, CONTROL, NOTE_OFF, PEDALS, START
 
 ECHO_SECONDS = 0.06
 

@@ -7,9 +7,8 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from tuiseq.playback.gear.messages import PULSES, Begin, Halt, Incoming, Pace, Wish
-from tuiseq.playback.gear_process.midi_out import CONTINUE, START, STOP
+from tuiseq.playback.gear.midi_bytes import CLOCK, CONTINUE, POSITION, START, STOP
 
-CLOCK, POSITION = 0xF8, 0xF2
 WINDOWS = (384, 192, 96, 48, 24, 12)  # pulses. The longest that the newest ones still agree with is taken
 NEWEST = 6
 LONGEST_GAP_SECONDS = 0.3  # between two pulses, which is 8 bpm

@@ -3,15 +3,8 @@
 from collections.abc import Callable
 
 from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
+from tuiseq.playback.gear.midi_bytes import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL, NOTE_OFF, NOTE_ON, PEDALS
 from tuiseq.playback.gear_process.midi_clock import MidiClock
-from tuiseq.playback.gear_process.midi_out import (
-    ALL_NOTES_OFF,
-    ALL_SOUND_OFF,
-    CONTROL,
-    NOTE_OFF,
-    NOTE_ON,
-    PEDALS,
-)
 
 _LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3}
 

@@ -4,11 +4,19 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 
+from tuiseq.playback.gear.midi_bytes import (
+    ALL_NOTES_OFF,
+    ALL_SOUND_OFF,
+    CONTINUE,
+    CONTROL,
+    NOTE_OFF,
+    NOTE_ON,
+    PEDALS,
+    START,
+    STOP,
+)
 from tuiseq.playback.gear_process.ports import Port
 
-NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
-START, CONTINUE, STOP = 0xFA, 0xFB, 0xFC
-PEDALS, ALL_SOUND_OFF, ALL_NOTES_OFF = (64, 66, 69), 120, 123
 SHORTEST_NOTE_SECONDS = 1e-6
 IDLE_SECONDS = 2
 

@@ -27,9 +27,9 @@ from tuiseq.playback.gear.messages import (
     Wanted,
     Wish,
 )
+from tuiseq.playback.gear.midi_bytes import NOTE_OFF, NOTE_ON
 from tuiseq.playback.gear_process.midi_clock import MidiClock
 from tuiseq.playback.gear_process.midi_in import Input
-from tuiseq.playback.gear_process.midi_out import NOTE_OFF
 from tuiseq.playback.gear_process.patchbay import Patchbay
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ class Station:
     def _send_due(self) -> None:
         while self._due and (late := time.perf_counter() - self._due[0][0]) >= 0:
             match heapq.heappop(self._due)[3]:
-                case Midi(_, port, data) if late < STALE_SECONDS or data[0] & 0xF0 != 0x90:
+                case Midi(_, port, data) if late < STALE_SECONDS or data[0] & 0xF0 != NOTE_ON:
                     self._bay.output(port).send(data)
                 case Note(_, track, pitch, velocity, seconds):
                     self._osc.send("/tuiseq/note", self._names.get(track, track), pitch, velocity, seconds)

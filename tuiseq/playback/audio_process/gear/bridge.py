@@ -11,7 +11,7 @@ from tuiseq.engine.loop_player import Cue
 from tuiseq.playback.audio_process.gear.follower import Follower
 from tuiseq.playback.audio_process.gear.hold_back import HoldBack
 from tuiseq.playback.audio_process.gear.line import Line
-from tuiseq.playback.audio_process.gear.pulses import CLOCK, ClockOut, Pulses
+from tuiseq.playback.audio_process.gear.pulses import ClockOut, Pulses
 from tuiseq.playback.audio_process.gear.wall_clock import WallClock
 from tuiseq.playback.gear.messages import (
     PULSES,
@@ -27,6 +27,7 @@ from tuiseq.playback.gear.messages import (
     SendAgain,
     Wish,
 )
+from tuiseq.playback.gear.midi_bytes import CLOCK
 
 WARNING_SECONDS = 0.002  # by which a start comes before its first pulse
 ANSWER_SECONDS = 0.05  # for a wish to reach the gear process, and its answer to return
@@ -138,7 +139,7 @@ class Bridge:
             at = self._time_of(pulse.frame)
             for port, clock in self._clocks.items():
                 self._out += (Midi(at - WARNING_SECONDS, port, message) for message in clock.ahead_of(pulse))
-                self._out += [Midi(at, port, CLOCK)] * clock.running
+                self._out += [Midi(at, port, bytes((CLOCK,)))] * clock.running
             if self._options.osc_out and pulse.within % PULSES == 0:
                 self._out.append(Beat(at, pulse.bar + 1, pulse.within // PULSES + 1))
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from tuiseq.engine.engine import Engine
 from tuiseq.playback.gear.messages import PULSES
+from tuiseq.playback.gear.midi_bytes import CONTINUE, POSITION, START, STOP
 
-CLOCK, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
 _SIXTEENTH = PULSES // 4
 
 
@@ -56,11 +56,11 @@ class ClockOut:
     def stop(self) -> Iterator[bytes]:
         if self.running:
             self.running = False
-            yield STOP
+            yield bytes((STOP,))
 
     def ahead_of(self, pulse: Pulse) -> Iterator[bytes]:
         """What must come before a pulse. A position is in sixteenths, so the clock starts only on one."""
         if not self.running and pulse.position % _SIXTEENTH == 0:
             self.running, sixteenths = True, pulse.position // _SIXTEENTH % (1 << 14)
-            yield bytes((0xF2, sixteenths & 127, sixteenths >> 7))
-            yield CONTINUE if pulse.position else START
+            yield bytes((POSITION, sixteenths & 127, sixteenths >> 7))
+            yield bytes((CONTINUE if pulse.position else START,))
