@@ -52,10 +52,11 @@ class _Log:
     def catch_up(self) -> None:
         performance, status = self._performance, self._performance.status
         if (output := performance.output) and output is not self._output:
-            self._dropouts += self._output is not None  # the gap of a restart is not the block's fault
+            self._dropouts += self._output is not None  # the gap of a restart is not the buffer's fault
             self._output = output
             if "output" not in output.missing:
-                say(printable(f"Playing on {output.name} at {output.rate} Hz. Ctrl+C stops."))
+                buffer = f"with a buffer of {1000 * output.latency:.0f} ms"
+                say(printable(f"Playing on {output.name} at {output.rate} Hz, {buffer}. Ctrl+C stops."))
             for advice in output.advice:
                 say(printable(advice))
         readings = {reading.source.name: reading for reading in performance.liveset.readings}
@@ -82,7 +83,7 @@ class _Log:
             say(printable(f"scene: {place[0] or 'none'}"))
         self._revisions = {key: position.revision for key, position in status.positions.items()}
         if status.dropouts > self._dropouts:
-            say(f"warning: the output ran dry ({status.dropouts} so far); a larger --block helps")
+            say(f"warning: the output ran dry ({status.dropouts} so far)")
         self._dropouts = max(self._dropouts, status.dropouts)
         if status.shedding and not self._shedding:
             say("warning: the machine cannot keep up, so the oldest notes are being dropped")

@@ -1,5 +1,6 @@
 """`tuiseq play`"""
 
+import math
 import os
 import sys
 from contextlib import ExitStack
@@ -28,6 +29,8 @@ class Quantize(StrEnum):
 PATHS_HELP = f"{options.PATHS_HELP} With none, what is piped in, or else the demo."
 INPUT_HELP = "Play a guitar or a microphone as a track. `default` is the system's."
 AFTER_THE_DEMO = "For a set of your own: tuiseq new DIR\nTo open this folder, even if it is empty: tuiseq ."
+LATENCY_HELP = "The output's buffer. [default: short with --input or --midi-in, and growing after dropouts]"
+BLOCK_HELP = "The size of a block. [default: 256, or less for a short buffer]"
 RECORD_HELP = "Record the master. If the file exists, the new one gets a number."
 
 NoUi = Annotated[bool, typer.Option("--no-ui", help="Print log lines instead of showing the screen.")]
@@ -43,7 +46,8 @@ def play(
     device: Device = None,
     live_input: Annotated[str | None, typer.Option("--input", metavar="NAME", help=INPUT_HELP)] = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help=RECORD_HELP, readable=False)] = None,
-    block: Annotated[int, typer.Option(metavar="FRAMES", min=16, max=8192, help="The size of a block.")] = 256,
+    latency: Annotated[float | None, typer.Option(metavar="MS", min=2, max=500, help=LATENCY_HELP)] = None,
+    block: Annotated[int | None, typer.Option(metavar="FRAMES", min=16, max=8192, help=BLOCK_HELP)] = None,
     poll: Annotated[bool, typer.Option("--poll", help="Look for saves by polling, as network mounts need.")] = False,
     midi_in: MidiIn = None,
     send_clock: SendClock = None,
@@ -73,6 +77,8 @@ def play(
         from tuiseq.playback.performance import Performance
         from tuiseq.saved.templates import demo_folder
 
+        if latency is not None and math.isnan(latency):  # which passes for within any range
+            raise typer.BadParameter("nan is not in the range 2<=x<=500.", param_hint="'--latency'")
         gear = gear_options(midi_in or [], send_clock or [], sync and sync.value, osc, osc_out, bpm is not None)
         log_faults_to_file()
         remove_orphans()
@@ -94,7 +100,7 @@ def play(
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in given):
             liveset.require_no_errors()
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
-        devices = DeviceOptions(device, block, live_input)
+        devices = DeviceOptions(device, block, live_input, latency=latency and latency / 1000, keyboard=bool(midi_in))
         performance = Performance(liveset, process, devices, gear, once=once, poll=poll)
         with options.usage_of():
             recorder = performance.start_recording(record) if record else None

@@ -47,10 +47,27 @@ class Device:
 @dataclass(frozen=True)
 class DeviceOptions:
     output: str | None = None  # a name, or a part of one; None is the system's default
-    block: int = 256
+    block: int | None = None  # None suits it to the buffer
     input: str | None = None
     required: bool = True  # whether a named device that is missing is an error, or something to wait for
     fallback_rate: int = 48000  # where there is no device to ask
+    latency: float | None = None  # seconds of buffer. None lets it grow after dropouts
+    keyboard: bool = False  # whether someone may play notes by hand
+    grown_to: float = 0  # seconds
+
+    @property
+    def block_frames(self) -> int:
+        if self.latency and not self.block:
+            return next((frames for frames in (256, 128, 64) if 3 * frames <= self.latency * 48000), 32)
+        return self.block or (128 if self._is_played_through else 256)
+
+    def buffer_seconds(self, rate: int) -> float:
+        """Enough to ride out a busy moment; far less for someone who plays through it, and would feel the wait."""
+        return self.latency or max((3 if self._is_played_through else 8) * self.block_frames / rate, self.grown_to)
+
+    @property
+    def _is_played_through(self) -> bool:
+        return bool(self.input or self.keyboard)
 
 
 @dataclass(frozen=True)
@@ -61,10 +78,19 @@ class Opened:
     rate: int
     missing: dict[Side, str] = field(default_factory=dict)  # why, and what to do
     stays: bool = False  # it was taken as the system's default, and will not move if that changes
+    latency: float = 0  # seconds
 
     @property
     def advice(self) -> list[str]:
         return [f"No {'sound' if side == 'output' else side}: {why}" for side, why in self.missing.items()]
+
+
+@dataclass(frozen=True)
+class Grown:
+    """After dropouts, the same output has been opened again with a longer buffer."""
+
+    asked: float  # seconds
+    latency: float
 
 
 @dataclass(frozen=True)
@@ -138,7 +164,7 @@ class Status:
         return round(position.whole_beat + elapsed * position.bpm / 60, 6)
 
 
-Event: TypeAlias = Opened | Refused | Lost | Ended | Compiling | Ready | Status
+Event: TypeAlias = Opened | Grown | Refused | Lost | Ended | Compiling | Ready | Status
 
 
 @dataclass(frozen=True)

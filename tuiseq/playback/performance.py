@@ -357,6 +357,10 @@ class Performance:
             case Opened():
                 self.output = event
                 self._stale.set()
+            case messages.Grown(_, latency):
+                self.tell(
+                    f"After dropouts, the output's buffer is now {1000 * latency:.0f} ms. --latency holds it still."
+                )
             case messages.Refused(message):
                 self.failure = message
             case messages.Ended(why):

@@ -11,6 +11,7 @@ from tuiseq.playback.messages import (
     DeviceOptions,
     Ended,
     Event,
+    Grown,
     Lost,
     Opened,
     Ready,
@@ -53,7 +54,7 @@ class Supervisor:
 
     def switch(self, device: DeviceOptions) -> None:
         with self._swapping:
-            self.device, self._why_ended = replace(device, required=False), ""
+            self.device, self._why_ended = replace(device, required=False, grown_to=0), ""
             self.process.stop()
 
     def _run(self) -> None:
@@ -90,6 +91,8 @@ class Supervisor:
                         threading.Thread(target=self._wait_for_device, args=(process, event), daemon=True).start()
                     if event.stays:
                         threading.Thread(target=self._follow_default, args=(process, event), daemon=True).start()
+                case Grown(asked):
+                    self.device = replace(self.device, grown_to=asked)
                 case Lost(side):
                     self._why_ended = f"The {side} stopped. Reconnecting."
                 case Refused():

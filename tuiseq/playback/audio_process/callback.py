@@ -53,7 +53,7 @@ class Callback:
         self.commands: deque[Command] = deque()
         self.statuses: deque[Status] = deque(maxlen=BACKLOG)
         self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input, unloaded=unloaded)
-        self._shedder = Shedder(self.engine.polyphony)
+        self.shedder = Shedder(self.engine.polyphony)
         self._previews = Previews(rate, unloaded)
         self._after: Status | None = start.after  # until the first block
         self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
@@ -63,7 +63,7 @@ class Callback:
         self._met, self._selected = "", start.selected
         self._played: list[Audio] = []
         self._last_sound = self._last_status = 0
-        self._dropouts = start.after.dropouts + start.after.playing
+        self.dropouts = start.after.dropouts + start.after.playing
         self._busy_seconds = 0.0
         self.busy = False  # with a block
         self.has_new_kernels = False  # that an engine may have been waiting for
@@ -95,7 +95,7 @@ class Callback:
             bridge.note_time(latency)
         if self._after:
             self._resume(self._after, latency + engine.master.latency / engine.rate)
-        self._dropouts += ran_dry and engine.now > 0
+        self.dropouts += ran_dry and engine.now > 0
         obeyed = bool(self.commands)
         while self.commands:
             self._obey(self.commands.popleft())
@@ -113,7 +113,7 @@ class Callback:
             self._last_sound = engine.now
         busy = work_clock() - began
         self._busy_seconds += busy
-        self._shedder.note_block(busy, frames / engine.rate, engine.now)
+        self.shedder.note_block(busy, frames / engine.rate, engine.now)
         interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS
         if obeyed or engine.now - self._last_status >= interval * engine.rate:
             self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
@@ -218,8 +218,8 @@ class Callback:
             output_peak=master.output.take_peak(),
             limiting=master.limiter.take_reduction() if master.limiter else 0,
             load=self._busy_seconds / seconds,
-            shedding=self._shedder.shedding,
-            dropouts=self._dropouts,
+            shedding=self.shedder.shedding,
+            dropouts=self.dropouts,
             blocks=self._played,
         )
         self._played, self._busy_seconds, self._last_status = [], 0.0, engine.now

@@ -25,10 +25,9 @@ def _answer(question: dict[str, Any] | None) -> object:
 
 
 def _opens(options: DeviceOptions, side: Side) -> bool:
-
     with suppress(DeviceError):
         if side == "input" and options.input:
-            _held.append(LiveInput(options.input, options.fallback_rate, options.block))
+            _held.append(LiveInput(options.input, options.fallback_rate, options.block_frames))
         else:
             _held.append(open_output(options))
     return bool(_held)

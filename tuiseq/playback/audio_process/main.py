@@ -12,6 +12,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, BinaryIO, NoReturn
 
 from tuiseq.engine.warm_up import named_in
@@ -20,8 +21,9 @@ from tuiseq.playback.audio_process.commands import next_command
 from tuiseq.playback.audio_process.compiling import Kernels
 from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
+from tuiseq.playback.audio_process.overload import LONGEST_BUFFER_SECONDS, Strikes
 from tuiseq.playback.gear.messages import Meeting
-from tuiseq.playback.messages import DeviceError, DeviceOptions, Event, Lost, Opened, Ready, Refused, Side
+from tuiseq.playback.messages import DeviceError, DeviceOptions, Event, Grown, Lost, Opened, Ready, Refused, Side
 from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 
@@ -49,11 +51,12 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
         pickle.dump(event, events, pickle.HIGHEST_PROTOCOL)
         events.flush()
 
+    options = inbox.get()
     try:
-        output, live_input, missing = _open_devices(inbox.get())
+        output, live_input, missing = _open_devices(options)
     except DeviceError as error:
         return send(Refused(str(error)))
-    send(Opened(output.name, output.rate, missing, output.stays))
+    send(Opened(output.name, output.rate, missing, output.stays, output.latency))
     kernels = Kernels(output.rate)
     kernels.load_cached(while_=inbox.empty)
     start = inbox.get()
@@ -66,7 +69,7 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     sys.setswitchinterval(SWITCH_SECONDS)
     ask_for_real_time()
     send(Ready())
-    output.start(callback)
+    strikes = _start(output, callback)
     kernels.load_the_rest(lambda: callback.busy)
     while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):
@@ -75,7 +78,29 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
         callback.has_new_kernels |= kernels.hurry(callback.awaited, send)
         while callback.statuses:
             send(callback.statuses.popleft())
+        may_grow = not options.latency and 0 < 2 * output.buffer <= LONGEST_BUFFER_SECONDS
+        if may_grow and strikes.are_out(callback.dropouts, callback.engine.now / output.rate):
+            output.close()
+            if (longer := _open_again(options, output)) is None:
+                break
+            send(Grown(longer.buffer, longer.latency))
+            strikes = _start(output := longer, callback)
     return send(Lost("input" if output.alive else "output"))
+
+
+def _start(output: Output, callback: Callback) -> Strikes:
+    callback.shedder.slack_seconds = min(output.buffer, output.latency)
+    output.start(callback)
+    return Strikes(callback.dropouts)
+
+
+def _open_again(options: DeviceOptions, old: Output) -> Output | None:
+    """With twice the buffer. None if it is no longer the same."""
+    try:
+        output = open_output(replace(options, grown_to=2 * old.buffer, fallback_rate=old.rate))
+    except DeviceError:
+        return None
+    return output if (output.name, output.rate) == (old.name, old.rate) else None
 
 
 def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, dict[Side, str]]:
@@ -88,7 +113,7 @@ def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, dic
             raise
         output, missing["output"] = SilentOutput(options.fallback_rate), str(error)
     try:
-        live_input = LiveInput(options.input, output.rate, options.block) if options.input else None
+        live_input = LiveInput(options.input, output.rate, options.block_frames) if options.input else None
     except DeviceError as error:
         if options.required:
             raise

@@ -4,8 +4,9 @@ import subprocess
 import sys
 import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -14,49 +15,56 @@ from tuiseq.playback.audio_process import devices
 from tuiseq.playback.messages import DeviceError, DeviceOptions
 
 USUAL_RATES = (48000, 44100, 96000, 88200, 32000, 22050)
-_PW_CAT = "--playback --format=f32 --channels=2 --rate={rate} --latency=40ms -"
+_PW_CAT = "--playback --format=f32 --channels=2 --rate={rate} --latency={ms}ms -"
 PLAYERS = (
     f"pw-cat --raw {_PW_CAT}",  # PipeWire 1.4 needs this option, and 0.3 refuses it
     f"pw-cat {_PW_CAT}",
-    "pacat --playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec=40 --client-name=tuiseq",
-    "aplay --quiet --file-type=raw --format=FLOAT_LE --channels=2 --rate={rate} --buffer-time=60000",
+    "pacat --playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec={ms} --client-name=tuiseq",
+    "aplay --quiet --file-type=raw --format=FLOAT_LE --channels=2 --rate={rate} --buffer-time={ms}000",
 )
-PLAYER_LATENCY_SECONDS = 0.06
+PIPE_SECONDS = 0.02  # that the way to a player adds to its buffer
+SILENT_BLOCK = 1024
 
 # Given a number of frames, the seconds until they are heard, and whether the output ran dry, makes the next block.
 Fill = Callable[[int, float, bool], Audio]
 
 
-class Output(Protocol):
+class Output(ABC):
     name: str
     rate: int
-    alive: bool  # until it fails
-    stays: bool  # as in `Opened`
+    latency: float  # seconds
+    buffer = 0.0  # those of them that it has asked for. 0 where it has no say
+    alive = True  # until it fails
+    stays = False  # as in `Opened`
 
+    @abstractmethod
     def start(self, fill: Fill) -> None: ...
 
+    def close(self) -> None:
+        """For one that has a buffer, it returns once `fill` is called no more."""
+        self.alive = False
 
-class PortAudioOutput:
+
+class PortAudioOutput(Output):
     def __init__(self, options: DeviceOptions) -> None:
         device = devices.find_output(options.output)
-        self.name, self.alive, portaudio = device.name, True, devices.portaudio()
+        self.name, portaudio = device.name, devices.portaudio()
         # The sound servers of Linux and the Sound Mapper of Windows move a stream to a new default by themselves.
         self.stays = not options.output and device.default and device.api == "Core Audio"
         # Without this, WASAPI refuses two channels on a device that has more.
         settings = portaudio.WasapiSettings(auto_convert=True) if "WASAPI" in device.api else None
         own = [device.rate] if min(USUAL_RATES) <= device.rate <= max(USUAL_RATES) else []
-        # Enough to ride out a busy moment; half of that for someone who plays through it, and would feel the wait.
-        # JACK takes no such wish: its server's period is the buffer.
-        buffered, refusals = 4 if options.input else 8, []
+        on_jack, refusals = "JACK" in device.api, []  # whose server's period is the buffer, and the best block
         for self.rate in dict.fromkeys([*own, *USUAL_RATES, device.rate]):
+            self.buffer = 0 if on_jack else options.latency or max(device.latency, options.buffer_seconds(self.rate))
             try:
                 self._stream = portaudio.OutputStream(
                     device=device.index,
                     samplerate=self.rate,
                     channels=min(device.outputs, 2),
                     dtype="float32",
-                    blocksize=options.block,
-                    latency=max(device.latency, buffered * options.block / self.rate),
+                    blocksize=(options.block or 0) if on_jack else options.block_frames,
+                    latency=self.buffer or device.latency,
                     extra_settings=settings,
                     callback=self._callback,
                     finished_callback=self._finished,
@@ -66,7 +74,7 @@ class PortAudioOutput:
                 refusals.append(error.args[0])
         else:
             raise DeviceError(f"the output device cannot be opened: {refusals[0]}")
-        self._latency = float(self._stream.latency)
+        self.latency = float(self._stream.latency)
 
     def _finished(self) -> None:
         self.alive = False
@@ -78,21 +86,25 @@ class PortAudioOutput:
         except devices.portaudio().PortAudioError:  # the device went while the kernels were loading
             self.alive = False
 
+    def close(self) -> None:
+        self._stream.stop()
+        self._stream.close()
+
     def _callback(self, out: np.ndarray, frames: int, times: Any, flags: Any) -> None:
         ahead = times.outputBufferDacTime - times.currentTime
         # Some host APIs report no times, or wild ones.
-        audio = self._fill(frames, ahead if 0 < ahead < 1 else self._latency, flags.output_underflow)
+        audio = self._fill(frames, ahead if 0 < ahead < 1 else self.latency, flags.output_underflow)
         out[:] = audio.T if out.shape[1] == 2 else audio.mean(axis=0)[:, None]
 
 
-class PlayerOutput:
+class PlayerOutput(Output):
     """Feeds a player program through a pipe that is kept short, because all that is in it is latency."""
 
-    stays = False
-
     def __init__(self, command_line: str, options: DeviceOptions) -> None:
-        self.rate, self.alive, self._block = options.fallback_rate, True, options.block
-        command = command_line.format(rate=self.rate).split()
+        self.rate, self._block = options.fallback_rate, options.block_frames
+        self.buffer = options.buffer_seconds(self.rate)
+        self.latency = self.buffer + PIPE_SECONDS
+        command = command_line.format(rate=self.rate, ms=round(1000 * self.buffer)).split()
         self.name = command[0]
         self._player = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, pipesize=4096
@@ -101,16 +113,22 @@ class PlayerOutput:
         self._write(np.zeros((2, self.rate // 5), np.float32))
 
     def start(self, fill: Fill) -> None:
-        threading.Thread(target=self._feed, args=(fill,), name="player", daemon=True).start()
+        self._feeder = threading.Thread(target=self._feed, args=(fill,), name="player", daemon=True)
+        self._feeder.start()
+
+    def close(self) -> None:
+        super().close()
+        self._feeder.join()
+        self._player.communicate()
 
     def _feed(self, fill: Fill) -> None:
         # A player tells nothing of running dry, but it must have if it was left unfed for longer than it buffers.
         ran_dry, fed_at = False, time.monotonic()
         try:
-            while True:
-                self._write(fill(self._block, PLAYER_LATENCY_SECONDS, ran_dry))
+            while self.alive:
+                self._write(fill(self._block, self.latency, ran_dry))
                 before, fed_at = fed_at, time.monotonic()
-                ran_dry = fed_at - before > 2 * PLAYER_LATENCY_SECONDS + self._block / self.rate
+                ran_dry = fed_at - before > 2 * self.latency + self._block / self.rate
         finally:
             self.alive = False
 
@@ -121,20 +139,19 @@ class PlayerOutput:
             data = data[self._player.stdin.write(data) :]
 
 
-class SilentOutput:
-    stays = False
-
+class SilentOutput(Output):
     def __init__(self, rate: int) -> None:
-        self.name, self.rate, self.alive = "no sound", rate, True
+        self.name, self.rate = "no sound", rate
+        self.latency = SILENT_BLOCK / rate  # a block ahead, as notes for other gear need
 
     def start(self, fill: Fill) -> None:
         threading.Thread(target=self._keep_time, args=(fill,), name="clock", daemon=True).start()
 
     def _keep_time(self, fill: Fill) -> None:
-        frames, due = 1024, time.monotonic()
-        while True:
-            fill(frames, frames / self.rate, False)  # a block ahead, as notes for other gear need
-            due = max(due + frames / self.rate, time.monotonic() - 1)
+        due = time.monotonic()
+        while self.alive:
+            fill(SILENT_BLOCK, self.latency, False)
+            due = max(due + self.latency, time.monotonic() - 1)
             time.sleep(max(0, due - time.monotonic()))
 
 

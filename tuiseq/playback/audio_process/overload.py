@@ -1,32 +1,58 @@
-"""Gives up notes when the machine cannot keep up: a thinner chord is better than a gap."""
+"""What is done when the callback cannot keep up: notes are given up, and after dropouts the buffer grows."""
+
+import math
+from collections import deque
 
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 
 HIGH_LOAD, LOW_LOAD = 0.8, 0.55  # shares of the block's time
+SLOW_BLOCKS = 3  # in a row. Fewer are the scheduler's doing, and no note is to blame
+SPENT = 0.75  # the share of the buffer that may be used up. The rest is for the notes that are given up to fade in
 FEWEST_VOICES = 8
-MEMORY_SECONDS = 0.03  # one slow block is the scheduler's doing, and no reason to act
-REST_SECONDS = 0.02  # between two steps, while the notes that were given up fade out
+REST_SECONDS = 0.02  # between two steps
+LONGEST_BUFFER_SECONDS = 0.2  # that it grows to by itself
+STRIKE_SECONDS = 60  # two dropouts within these are no accident
+SAME_DROPOUT_SECONDS = 0.25  # one stall may be reported by several blocks
 
 
 class Shedder:
+    """A thinner chord is better than a gap. But a hiccup that the buffer absorbs costs no note."""
+
     def __init__(self, polyphony: Polyphony) -> None:
         self._polyphony = polyphony
-        self._load = self._rest = 0.0
+        self.slack_seconds = 0.0  # by which the callback may fall behind before the output runs dry
+        self._loads = deque([0.0], SLOW_BLOCKS)
+        self._behind = self._rest = 0.0
 
     @property
     def shedding(self) -> bool:
         return self._polyphony.limit < MAX_VOICES
 
     def note_block(self, busy_seconds: float, block_seconds: float, frame: int) -> None:
-        polyphony, load = self._polyphony, busy_seconds / block_seconds
-        self._load += (min(load, 2) - self._load) * min(block_seconds / MEMORY_SECONDS, 1)
+        polyphony, slack = self._polyphony, self.slack_seconds
+        self._loads.append(busy_seconds / block_seconds)
+        self._behind = min(max(self._behind + busy_seconds - HIGH_LOAD * block_seconds, 0), slack)
         self._rest -= block_seconds
         if self._rest > 0:
             return
-        if min(self._load, load) > HIGH_LOAD:
+        if self._behind >= SPENT * slack and (load := min(self._loads)) > HIGH_LOAD:
             polyphony.limit = max(FEWEST_VOICES, int(polyphony.count(frame) * max(0.7 / load, 0.5)))
             polyphony.enforce(frame)
             self._rest = REST_SECONDS
-        elif self._load < LOW_LOAD and self.shedding:
+        elif self.shedding and max(self._loads) < LOW_LOAD:
             polyphony.limit += 1
             self._rest = REST_SECONDS
+
+
+class Strikes:
+    """Tells when there have been enough dropouts for a longer buffer, whose opening makes a gap of its own."""
+
+    def __init__(self, dropouts: int) -> None:
+        self._dropouts, self._last = dropouts, -math.inf
+
+    def are_out(self, dropouts: int, seconds: float) -> bool:
+        is_new, self._dropouts, since = dropouts > self._dropouts, dropouts, seconds - self._last
+        if not is_new or since < SAME_DROPOUT_SECONDS:
+            return False
+        self._last = seconds
+        return since < STRIKE_SECONDS
