@@ -3,17 +3,14 @@
 import asyncio
 import os
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from textual.app import App
 
-from tuiseq.disk.file_steps import Create
 from tuiseq.disk.writing import free_beside, write_whole
-from tuiseq.engine.settings import Mix
-from tuiseq.liveset.liveset import FileChange, LiveSet
+from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.midi_handover import handover
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.scene_edits import with_copies, without_tracks
 from tuiseq.score import Score, printable
 from tuiseq.ui.dialogs import Prompt, complain, typed_path
 from tuiseq.ui.rows import Row, fitted
@@ -36,7 +33,7 @@ def summary(state: ScreenState, part: Part, sounding: set[int], width: int, heig
     score = part.version.score
     offer: Row = [(" Press ", ""), ("e", "accent bold"), (" to write it as solfège, and edit that.", "")]
     rows = [[(fitted(f" {_about(score)}", width), "bold")], offer, *rows, []]
-    channels, room = sorted(state.tracks_of(part.path), key=lambda one: one.lane), max(height - len(rows), 1)
+    channels, room = state.voices_of(part.path), max(height - len(rows), 1)
     first = max(state.selected.lane - room + 1, 0) if state.selected in channels else 0
     return rows + [_voice(score, one, one.lane in sounding, one is state.selected) for one in channels[first:][:room]]
 
@@ -65,20 +62,7 @@ async def convert(app: App[object], state: ScreenState, part: Part) -> bool:
         return False
     warnings: list[str] = []
     data = await asyncio.to_thread(_as_solfege, part, warnings)
-    before, old = state.mix, sorted(state.tracks_of(part.path), key=lambda one: one.lane)
-    scenes = without_tracks(before, state.liveset.settings.directory, {one.name for one in old})
-
-    def settle(mix: Mix) -> Mix:
-        """Each part hands its settings and its scenes to the voices that it has become, which share a staff."""
-        new = sorted(state.tracks_of(path), key=lambda one: one.lane)
-        score = new[0].part.reading.score if new and new[0].part else None
-        mix = replace(mix, scenes=scenes, program=before.program, tracks={**mix.tracks, **before.tracks})
-        for channel, staff in zip(old, (score and score.staves) or [(n,) for n in range(len(new))], strict=False):
-            for number in staff:
-                mix = with_copies(mix, state.liveset.settings.directory, {channel.name: new[number].name})
-        return replace(mix, tracks={key: own for key, own in mix.tracks.items() if all(key != one.name for one in old)})
-
-    state.change_files(FileChange([Create(path, data)], [path], [part.path]), settle)
+    state.change_files(*handover(part.path, path, data, state.liveset))
     state.select_file(path)
     state.say(f"{path.name} plays in place of {part.path.name}.")
     if warnings:
