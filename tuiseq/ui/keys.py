@@ -20,7 +20,6 @@ _LABELS = {
     "escape": "Esc",
     "pageup": "PgUp",
     "pagedown": "PgDn",
-    "shift+tab": "Shift+Tab",
 }
 
 
@@ -92,6 +91,6 @@ def listing(actions: Iterable[Action]) -> dict[str, list[Key]]:
 
 
 def _label(name: str) -> str:
-    if name in _LABELS or len(name) == 1:
-        return _LABELS.get(name, name)
+    if len(name) == 1:
+        return name
     return "+".join(_LABELS.get(part, part.capitalize()) for part in name.split("+"))

@@ -3,9 +3,9 @@
 import math
 import time
 
+from tuiseq.engine.settings import MASTER
 from tuiseq.playback.performance import Performance
 from tuiseq.ui.rows import Row
-from tuiseq.ui.state import MASTER
 
 MASTER_INPUT = "<master input>"
 FLOOR_DB = -48

@@ -89,15 +89,11 @@ class Picker(Listing[T]):
         self._fill()
 
     def on_input_submitted(self) -> None:
-        if (value := self.highlighted) is not None:
-            self.choose(value)
+        if self.highlighted is not None:
+            self.action_wish("choose")
 
     def on_option_list_option_selected(self) -> None:
         self.on_input_submitted()
-
-    def choose(self, value: T) -> None:
-        self.wish = "choose"
-        self.action_answer(value)
 
     def action_wish(self, wish: str) -> None:
         self.wish = wish
@@ -121,6 +117,11 @@ class Picker(Listing[T]):
         if found:
             best = max(found, key=lambda item: _fit(item, words) if words else (item.value == self._current,))
             self.options.highlighted = self._values.index(best.value)
+
+
+def wishes(*names: str) -> list[BindingType]:
+    """A picker's own keys: Ctrl and the first letter of each."""
+    return [Binding(f"ctrl+{name[0]}", f"wish('{name}')", priority=True) for name in names]
 
 
 class ShortPicker(Picker[T]):

@@ -1,28 +1,25 @@
 """The preset browser. A preset goes to the selected track, or to the master, which takes only its effects."""
 
 from dataclasses import replace
-from typing import ClassVar
 
 from textual.app import App
-from textual.binding import Binding, BindingType
 
 from tuiseq.dsp.catalog import Patch
+from tuiseq.engine.settings import MASTER
 from tuiseq.saved import presets
 from tuiseq.saved.presets import Preset
 from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
-from tuiseq.ui.pickers import Item, Picker
-from tuiseq.ui.state import MASTER, ScreenState
+from tuiseq.ui.pickers import Item, Picker, wishes
+from tuiseq.ui.state import ScreenState
 
 Sound = tuple[Patch | None, tuple[Patch, ...]]
 
 
 class PresetBrowser(Picker[Preset | InputError]):
     HINTS = (("enter", "load"), ("^n", "new"), ("^s", "save"), ("^d", "delete"), ("esc", "close"))
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(f"ctrl+{wish[0]}", f"wish('{wish}')", priority=True) for wish in ("new", "save", "delete")
-    ]
+    BINDINGS = wishes("new", "save", "delete")
 
 
 class PresetKeys:

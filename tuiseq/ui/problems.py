@@ -6,11 +6,12 @@ import time
 from contextlib import suppress
 
 from tuiseq.disk import places
+from tuiseq.engine.settings import MASTER
 from tuiseq.score import Diagnostic, Reading
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import NOTE_SECONDS
 from tuiseq.ui.rows import Row, fitted
-from tuiseq.ui.state import MASTER, ScreenState
+from tuiseq.ui.state import ScreenState
 
 MAX_ROWS = 4
 WARNING_SECONDS = 15  # for which a warning about the set's file shows

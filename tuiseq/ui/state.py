@@ -10,16 +10,7 @@ from typing import Any
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.parameters import Value
 from tuiseq.engine.scenes import ENABLED, Address, Cast
-from tuiseq.engine.settings import (
-    LEVELS,
-    LIVE_INPUT,
-    Heard,
-    Lane,
-    MasterSettings,
-    Mix,
-    TrackSettings,
-)
-from tuiseq.engine.settings import MASTER as MASTER
+from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, MasterSettings, Mix, TrackSettings
 from tuiseq.liveset.controls import with_control
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.numbering import Numbering, on_opening, with_numbers
@@ -116,6 +107,10 @@ class ScreenState:
     def tracks_of(self, path: Path) -> list[Channel]:
         name = self.liveset.paths.name_of(path)
         return [channel for channel in self.channels if channel.part and channel.part.name == name]
+
+    def voices_of(self, path: Path) -> list[Channel]:
+        """Its tracks in the order of the score, and not of their numbers."""
+        return sorted(self.tracks_of(path), key=lambda one: one.lane)
 
     @property
     def shown_part(self) -> Part | None:

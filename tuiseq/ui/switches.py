@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from tuiseq.dsp.parameters import Value
-from tuiseq.engine.settings import Mix
+from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.playback.messages import Switch
-from tuiseq.ui.state import MASTER, Channel, ScreenState
+from tuiseq.ui.state import Channel, ScreenState
 
 
 def waiting_switches(state: ScreenState, channel: Channel) -> set[str]:

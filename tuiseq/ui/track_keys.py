@@ -15,7 +15,7 @@ from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import is_song_name, joins_by_name, read_score
 from tuiseq.disk.sound_finder import audio_under
 from tuiseq.disk.writing import check_file_name, free_beside, safe_name
-from tuiseq.engine.settings import NAME, Mix
+from tuiseq.engine.settings import MASTER, NAME, Mix
 from tuiseq.language.voices import parted
 from tuiseq.liveset import starting_points
 from tuiseq.liveset.liveset import FileChange
@@ -30,7 +30,7 @@ from tuiseq.ui.dialogs import Prompt, Question, complain, typed_path
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, ShortPicker
 from tuiseq.ui.source.editor import Editor
-from tuiseq.ui.state import MASTER, Channel, ScreenState
+from tuiseq.ui.state import Channel, ScreenState
 
 SAMPLE, BLANK = "sample", "blank"
 
@@ -75,12 +75,12 @@ class TrackKeys:
         state, (channel, part) = self._state, self._selected()
         texts = self._parted(channel, part)
         data = encode_like(texts[0], part.data or b"") if texts else read_to_copy(part.path)
-        originals = [channel] if texts else sorted(state.tracks_of(part.path), key=lambda one: one.lane)
+        originals = [channel] if texts else state.voices_of(part.path)
         change = starting_points.new_file(part.path, data)
 
         def settle(mix: Mix) -> Mix:
-            copies = [one for one in state.tracks_of(change.tracks[0]) if one.part and one.part.version]
-            pairs = list(zip(originals, sorted(copies, key=lambda one: one.lane), strict=False))
+            copies = [one for one in state.voices_of(change.tracks[0]) if one.part and one.part.version]
+            pairs = list(zip(originals, copies, strict=False))
             mix = with_copies(mix, state.liveset.settings.directory, {old.name: new.name for old, new in pairs})
             labels = [one.label for one in state.channels]
             for old, new in (pair for pair in pairs if state.heard(pair[0]).lines[NAME.name]):

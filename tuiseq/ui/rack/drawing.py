@@ -7,6 +7,7 @@ from textual.geometry import Region
 
 from tuiseq.dsp.catalog import EFFECTS
 from tuiseq.dsp.parameters import Label
+from tuiseq.engine.settings import MASTER
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.picture import picture_of
 from tuiseq.pattern.moving import Moving
@@ -15,7 +16,6 @@ from tuiseq.ui.meters import MASTER_INPUT, meter, slider
 from tuiseq.ui.rack.note_picture import draw_picture
 from tuiseq.ui.rack.panels import Control, Panel
 from tuiseq.ui.rows import Row, fitted, width_of
-from tuiseq.ui.state import MASTER
 
 SLIDER, VALUE, BAR = 8, 9, 3  # widths
 CURVE_DB = -36, 18

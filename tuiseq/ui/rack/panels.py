@@ -13,11 +13,11 @@ from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import shifted
 from tuiseq.engine import settings
 from tuiseq.engine.scenes import ENABLED
-from tuiseq.engine.settings import LEVELS, LIVE_INPUT
+from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER
 from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO, printable
-from tuiseq.ui.state import MASTER, Channel, ScreenState
+from tuiseq.ui.state import Channel, ScreenState
 
 
 @dataclass(frozen=True)

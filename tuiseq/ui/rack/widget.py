@@ -7,7 +7,7 @@ from textual.geometry import Offset, Region
 from tuiseq.dsp.general_midi import MIDI_OUT
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value, can_move
 from tuiseq.dsp.values import as_typed, read_value, wave_of
-from tuiseq.engine.settings import BARS, LEVELS
+from tuiseq.engine.settings import BARS, LEVELS, MASTER
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
 from tuiseq.pattern.moving import WAVES
@@ -21,7 +21,7 @@ from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rack.drawing import Drawing, draw_panel
 from tuiseq.ui.rack.panels import Control, Panel, panels_of
 from tuiseq.ui.rows import Row, fitted, width_of
-from tuiseq.ui.state import MASTER, ScreenState
+from tuiseq.ui.state import ScreenState
 
 FINE, COARSE = 0.1, 5
 SWING, WAVE_BARS = 0.15, 2  # of the wave that `~` gives: the share of the slider to either side, and its length

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from functools import partial
 from itertools import count
-from typing import ClassVar
 
 from textual.app import App
-from textual.binding import Binding, BindingType
 
 from tuiseq.dsp.parameters import Number, SettingError
 from tuiseq.engine.scenes import NO_SCENE, Place, Scene
@@ -17,7 +15,7 @@ from tuiseq.saved.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of
 from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Prompt, Question
 from tuiseq.ui.keys import key
-from tuiseq.ui.pickers import Item, Picker
+from tuiseq.ui.pickers import Item, Picker, wishes
 from tuiseq.ui.state import ScreenState
 
 LAUNCH_KEYS = tuple(f"F{number}" for number in range(2, 13))  # F1 is help
@@ -26,9 +24,7 @@ _NONE_YET = "There are no scenes yet: C keeps what is playing as one."
 
 class SceneList(Picker[str]):
     HINTS = (("enter", "launch"), ("^n", "new"), ("^r", "rename"), ("^d", "delete"), ("esc", "close"))
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(f"ctrl+{wish[0]}", f"wish('{wish}')", priority=True) for wish in ("new", "rename", "delete")
-    ]
+    BINDINGS = wishes("new", "rename", "delete")
 
 
 class SceneKeys:

@@ -5,6 +5,7 @@ from pathlib import Path
 from textual import events
 
 from tuiseq.disk.places import STANDARD_STREAM
+from tuiseq.engine.settings import MASTER
 from tuiseq.language.document import TOML, Document, notation_of
 from tuiseq.language.nudging import nudged
 from tuiseq.liveset.part import Part
@@ -18,7 +19,7 @@ from tuiseq.ui.source.draft import Draft, new_history
 from tuiseq.ui.source.external_editor import run_external_editor
 from tuiseq.ui.source.lights import lit_in, lit_style, place_of
 from tuiseq.ui.source.midi import convert
-from tuiseq.ui.state import MASTER, ScreenState
+from tuiseq.ui.state import ScreenState
 
 LONGEST_TRIED = 50_000  # characters, of a text in which a nudge is tried out first
 FIRST_LINES = {
