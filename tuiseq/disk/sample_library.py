@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tuiseq.disk import places
-from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.audio.inspecting import AUDIO_FORMATS, is_audio_name
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.score import as_people_sort, did_you_mean, folded, quote
 
@@ -65,7 +65,7 @@ class SampleLibrary:
             self._note(folder)
         otherwise = f"it would be {FOLDER}/{name}.wav beside the score, or in {places.samples_folder()}"
         other = next((one.others[name] for one in self._listings.values() if name in one.others), None)
-        hint = other and f"{quote(other)} is not WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3"
+        hint = other and f"{quote(other)} is not {AUDIO_FORMATS}"
         raise ValueError(f"there is no sample {quote(word)}; {hint or did_you_mean(name, self.names(), otherwise)}")
 
     def by_path(self, name: str) -> Path | None:

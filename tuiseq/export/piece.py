@@ -125,6 +125,9 @@ class Piece:
         """Where a beat falls if the opening tempo is kept throughout."""
         return self._clock.steady(beat)
 
+    def steady_tone(self, tone: Tone) -> Tone:
+        return tone._replace(start=self.steady(tone.start), end=self.steady(tone.end))
+
     @cached_property
     def _clock(self) -> Score:
         return Score("", "", self.tempos[0].bpm, self.length, (), tempo_changes=self.tempos[1:])

@@ -31,7 +31,7 @@ def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
         warnings.append(f"a ring tone has one voice: kept {line.name}, dropped {', '.join(others)}")
     tones = _in_range(_top_line(line.tones, warnings), warnings)
     bpm, length = piece.tempos[0].bpm, piece.steady(piece.length)
-    tones = [tone._replace(start=piece.steady(tone.start), end=piece.steady(tone.end)) for tone in tones]
+    tones = [piece.steady_tone(tone) for tone in tones]
     allowed = [factor for factor in _RECOUNTS if round(bpm * factor) in TEMPOS] or [Fraction(1)]
     best = min((_attempt(tones, length, bpm, factor) for factor in allowed), key=lambda attempt: attempt.changed)
     if best.changed:

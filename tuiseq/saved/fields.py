@@ -37,9 +37,9 @@ def table(value: object, path: FieldPath, keys: Collection[str] | None = None) -
     if not isinstance(value, Mapping):
         raise FieldError(path, f"expected names with values, not {shown(value)}")
     for key in value:
-        if keys is not None and key not in keys and path and key in _OF_THE_WHOLE_SET:
-            raise FieldError((*path, key), "this is for the whole set; move it above the first [table]")
         if keys is not None and key not in keys:
+            if path and key in _OF_THE_WHOLE_SET:
+                raise FieldError((*path, key), "this is for the whole set; move it above the first [table]")
             raise FieldError((*path, key), str(unknown("field", key, keys)))
     return value
 

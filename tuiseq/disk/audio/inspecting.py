@@ -14,6 +14,7 @@ AUDIO_EXTENSIONS = (
     *(".wav", ".wave", ".rf64", ".w64", ".aiff", ".aif", ".aifc", ".caf", ".au"),
     *(".flac", ".ogg", ".oga", ".opus", ".mp3"),
 )
+AUDIO_FORMATS = "WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3"  # for messages
 _RATES = range(1000, 768_001)
 _COUNTED_AT_ONCE = 4096  # frames; as many are lost where a file breaks off
 # By how their files start. libsndfile has no decoder for these.
@@ -78,7 +79,7 @@ def _inspected(path: Path, version: object) -> AudioFile:
             raise OSError(f"it is {kind}, which tuiseq has no decoder for; {_CONVERT}") from error
         if "unsupported encoding" in str(error) or "unimplemented" in str(error):
             raise OSError(f"tuiseq has no decoder for the codec in it; {_CONVERT}") from error
-        raise OSError("it is damaged, or not WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3 audio") from error
+        raise OSError(f"it is damaged, or not {AUDIO_FORMATS} audio") from error
     return AudioFile(path, Fraction(frames, reader.rate), version)
 
 

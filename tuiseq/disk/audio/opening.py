@@ -32,7 +32,7 @@ class AudioReader:
     """Raises `OSError` or `soundfile.SoundFileError`."""
 
     def __init__(self, path: Path) -> None:
-        size, self._mend = require_regular(path).st_size, None
+        size = require_regular(path).st_size
         with ExitStack() as stack:
             file = stack.enter_context(path.open("rb"))  # for the system's own reason, which libsndfile does not give
             self._mend = mended_sizes(file, size)

@@ -65,7 +65,7 @@ def _shared_folders() -> Iterator[Path]:
     patterns = [(root, inside) for root in roots for inside in _IN_SYSTEM_DATA]
     if sys.platform == "darwin":
         patterns += [(root, "Library/Audio/Sounds/Banks") for root in (Path.home(), Path("/"))]
-        patterns += [(Path("/opt/homebrew/share"), inside) for inside in _IN_SYSTEM_DATA[:1]]
+        patterns.append((Path("/opt/homebrew/share"), "soundfonts"))
         patterns.append((Path("/Applications"), f"{_MUSESCORE}/Contents/Resources/sound"))
     elif sys.platform == "win32":
         patterns.append((Path(os.environ.get("PROGRAMFILES", "C:/Program Files")), f"{_MUSESCORE}/sound"))

@@ -10,7 +10,7 @@ from tuiseq.export.piece import Piece, tonic_of
 from tuiseq.export.solfege.music import Voice, voices_for
 from tuiseq.export.solfege.sounds import name_of, sound_lines, stand_in
 from tuiseq.export.solfege.tempo import at_one_tempo, speed_text
-from tuiseq.export.staff.staves import MOST_BARS
+from tuiseq.export.staff.staves import refuse_too_many_bars
 from tuiseq.notation import limits
 from tuiseq.score import InputError
 
@@ -23,8 +23,7 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     piece = replace(piece, length=max(piece.length, *(tone.end for line in piece.lines for tone in line.tones)))
     if piece.length > limits.max_beats(piece.tempos[0].bpm):
         raise InputError(f"error: at one tempo, {limits.TOO_LONG}; ask for fewer --bars")
-    if piece.length / piece.bar * len(piece.lines) > MOST_BARS:
-        raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
+    refuse_too_many_bars(piece.length / piece.bar * len(piece.lines))
     if [line.name for line in piece.lines] == [piece.title]:
         piece = replace(piece, staves=[[replace(piece.lines[0], name="")]])
     staves = [[voice for line in staff for voice in voices_for(piece, line)] for staff in piece.staves]

@@ -31,8 +31,7 @@ def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piec
 
 
 def _steadied(piece: Piece) -> Piece:
-    steady = piece.with_tones(lambda tone: tone._replace(start=piece.steady(tone.start), end=piece.steady(tone.end)))
-    return replace(steady, tempos=piece.tempos[:1], length=piece.steady(piece.length))
+    return replace(piece.with_tones(piece.steady_tone), tempos=piece.tempos[:1], length=piece.steady(piece.length))
 
 
 def _can_be_written(piece: Piece, line: Line) -> bool:

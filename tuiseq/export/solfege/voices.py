@@ -11,6 +11,7 @@ from tuiseq.export.staff.rhythm import Metre
 from tuiseq.export.staff.staves import layers_of
 
 _NOTES_FOR_A_TIE = 3  # with more ties than this among its chords, a line reads better in two voices
+_TICKS = 96  # in a quarter, at least
 
 
 class Held(NamedTuple):
@@ -40,9 +41,6 @@ class Ruler:
     def is_plain(self, ticks: int) -> bool:
         """Whether halvings and triplets lead to it."""
         return ticks * _TICKS % self.quarter == 0
-
-
-_TICKS = 96
 
 
 def parts_of_a_beat(piece: Piece, line: Line) -> int:

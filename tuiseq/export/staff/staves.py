@@ -59,8 +59,7 @@ def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Pa
         )
     end = max(piece.length, *(chords[-1][0].end for staff in layers for chords in staff))
     bars = math.ceil(end / metre.bar)
-    if bars * sum(map(len, layers)) > MOST_BARS:
-        raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
+    refuse_too_many_bars(bars * sum(map(len, layers)))
     staves: list[Staff] = []
     all_layers = [chords for staff_layers in layers for chords in staff_layers]
     opening = _opening(silence, all_layers, metre)
@@ -80,6 +79,11 @@ def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Pa
     for on_paper in staves:
         _mark_dynamics(on_paper.voices, written)
     return Paper(staves, tempos, opening, written)
+
+
+def refuse_too_many_bars(bars: Fraction | int) -> None:
+    if bars > MOST_BARS:
+        raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
 
 
 def _mark_dynamics(voices: list[Bars], written: list[Bar]) -> None:
