@@ -26,8 +26,9 @@ def sine(turns: float) -> float:
 def quarter_sine(turns: float) -> float:
     """sin(2π·turns) in 32 bits, from -1/4 to 1/4 of a turn."""
     square = turns * turns
-    tail = single(_S7) + square * (single(_S9) + square * single(_S11))
-    return turns * (single(_S1) + square * (single(_S3) + square * (single(_S5) + square * tail)))
+    low, middle = single(_S1) + square * single(_S3), single(_S5) + square * single(_S7)
+    fourth = square * square  # in pairs, so that fewer steps wait for each other
+    return turns * (low + fourth * (middle + fourth * (single(_S9) + square * single(_S11))))
 
 
 @inline
@@ -40,6 +41,11 @@ def wrapped(turns: float) -> float:
 def half_sine(turns: float) -> float:
     """sin(2π·turns) in 32 bits, of a wrapped phase."""
     return quarter_sine(math.copysign(lesser(abs(turns), single(0.5) - abs(turns)), turns))
+
+
+@inline
+def single_sine(turns: float) -> float:
+    return half_sine(wrapped(turns))
 
 
 @inline
@@ -78,6 +84,12 @@ def ease(x: float) -> float:
 
 
 @inline
+def single_ease(x: float) -> float:
+    x = clamp(single(x), single(0), single(1))
+    return x * x * (single(3) - single(2) * x)
+
+
+@inline
 def blend(a: float, b: float, amount: float) -> float:
     return a + (b - a) * amount
 
@@ -95,7 +107,7 @@ def noise(index: int, seed: int) -> float:
     x = (index + (seed & 0xFFFF) * 0x632BE5AB) & mask
     x = ((x ^ (x >> 16)) * 0x21F0AAAD) & mask
     x = ((x ^ (x >> 15)) * 0x735A2D97) & mask
-    return (x ^ (x >> 15)) * 2.0**-31 - 1
+    return float(np.int32((x ^ (x >> 15)) - (1 << 31))) * 2.0**-31  # by way of 32 bits, twice as many fit in a vector
 
 
 def noise_gain(rate: int) -> float:

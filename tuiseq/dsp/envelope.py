@@ -1,7 +1,7 @@
 """The envelope around each note: its parameters, and how a kernel puts a tone under it."""
 
 from tuiseq.dsp.curves import clamp, ease
-from tuiseq.dsp.kernel import Audio, Record, Samples, Scratch, inline, single
+from tuiseq.dsp.kernel import Audio, Record, Samples, Scratch, counted, inline, single
 from tuiseq.dsp.parameters import Number
 
 
@@ -87,5 +87,6 @@ def _shape(tone: Scratch | Samples, note: Record, age: int) -> None:
     since_start = float(age + (note.attack == 0))
     until_end, until_cut = float(note.end - note.start - age), float(note.cut - note.start - age)
     for i in range(len(tone)):
-        dies = clamp((until_end - i) * dying, 0.0, 1.0)
-        tone[i] *= ease((since_start + i) * rising) * dies * ease(dies) * clamp((until_cut - i) * fading, 0.0, 1.0)
+        at = counted(i)
+        dies = clamp((until_end - at) * dying, 0.0, 1.0)
+        tone[i] *= ease((since_start + at) * rising) * dies * ease(dies) * clamp((until_cut - at) * fading, 0.0, 1.0)

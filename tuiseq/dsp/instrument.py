@@ -1,18 +1,17 @@
 """The base of every instrument, which keeps the list of its sounding notes."""
 
 import math
-import struct
 import threading
 from typing import Any, ClassVar
 
 import numpy as np
 
 from tuiseq.dsp.curves import pitch_to_hz
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel
+from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel, packing
 from tuiseq.dsp.processor import Processor, Values
 
 FADE_SECONDS = 0.008  # of a note that is cut off
-SCRATCH_ROWS = 6
+SCRATCH_ROWS = 6  # the last is for `wavetables.look_up`
 
 NOTE = fields(
     "pitch",
@@ -34,7 +33,7 @@ NOTE = fields(
     ),
 )
 
-_NOTE_BYTES = struct.Struct("=" + "".join("d" if NOTE[name] == np.float64 else "q" for name in NOTE.names or ()))
+_NOTE_BYTES = packing(NOTE)
 
 
 def level_at(velocity: int) -> float:
@@ -128,7 +127,6 @@ class Instrument(Processor):
         gain *= level_at(velocity) * (0.5**0.5 if side else 1)  # as loud on one side as on both
         level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
         touch, dice = (0, self._serial) if self.raw else (math.log(velocity / 100), dice)
-        # As bytes: numpy takes ten times as long to fill in a record.
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
             pitch, step, level, self.rise(frames), self.fall(dying), 0, side, touch,

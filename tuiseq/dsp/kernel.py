@@ -3,6 +3,7 @@
 Decorating is free: numba is imported, and a kernel compiled or loaded from its cache, on the kernel's first call.
 """
 
+import struct
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -37,6 +38,12 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
     """Let kernels call this function. It stays plain Python for everyone else."""
     _unregistered.append(function)
     return function
+
+
+@inline
+def counted(frame: int) -> float:
+    """A frame of the block, as a float. Only AVX-512 converts a vector of 64-bit whole numbers at once."""
+    return float(np.int32(frame))
 
 
 class kernel(Generic[P, R]):
@@ -94,3 +101,8 @@ def _dispatcher(function: Callable[..., Any], folder: Path | None) -> Any:
 def fields(*names: str, whole: tuple[str, ...] = ()) -> np.dtype[Any]:
     """A record type for a kernel's state: these floats, and these whole numbers."""
     return np.dtype([(name, np.float64) for name in names] + [(name, np.int64) for name in whole], align=True)
+
+
+def packing(layout: np.dtype[Any]) -> struct.Struct:
+    """For records of `fields`, as bytes: numpy takes many times as long to fill one in."""
+    return struct.Struct("=" + "".join("d" if layout[name] == np.float64 else "q" for name in layout.names or ()))

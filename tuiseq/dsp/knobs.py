@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tuiseq.dsp.curves import greater
-from tuiseq.dsp.kernel import Record, fields, inline, single
+from tuiseq.dsp.kernel import Record, counted, fields, inline, single
 
 GLIDE_SECONDS = 0.03
 
@@ -21,7 +21,7 @@ class Glide(NamedTuple):
 @inline
 def at(knob: Record, frame: int) -> float:
     """A knob's value at one frame of the block."""
-    value: float = knob.target - knob.step * greater(knob.frames_left - frame, 0.0)
+    value: float = knob.target - knob.step * greater(knob.frames_left - counted(frame), 0.0)
     return value
 
 
@@ -31,6 +31,12 @@ def single_at(knob: Record, frame: int) -> float:
     return single(knob.target) - single(knob.step) * greater(
         single(knob.frames_left) - single(np.int32(frame)), single(0)
     )
+
+
+@inline
+def single_if(glides: bool, knob: Record, frame: int) -> float:
+    """For a hot loop that is called with True in one place and False in another, and so is compiled twice."""
+    return single_at(knob, frame) if glides else single(knob.target)
 
 
 @inline

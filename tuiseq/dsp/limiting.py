@@ -4,14 +4,15 @@ import math
 
 from tuiseq.dsp import true_peaks
 from tuiseq.dsp.curves import clamp, flushed, greater
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, fields, inline
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, fields, inline, single
 from tuiseq.dsp.knobs import at, held
 
 LOOKAHEAD = 64  # frames; also the limiter's latency
 _CHUNK = 512
 # A channel's memory is the delayed audio and a chunk, then working space. The first also has the recent reductions.
-_WORKING = LOOKAHEAD + _CHUNK
-_LEVELS = _WORKING + _CHUNK + 1
+_HALVES = LOOKAHEAD + _CHUNK
+_EDGES = _HALVES + _CHUNK + 16
+_LEVELS = _EDGES + _CHUNK + 16
 MEMORY_FRAMES = _LEVELS + _CHUNK
 STATE = fields("peak", "reduction_sum", "deepest", "margin", whole=("hold", "position"))
 _HOLD_SECONDS = 0.025  # longer than half a cycle of any bass note, whose shape is therefore left alone
@@ -22,16 +23,16 @@ _TRUE_ATTACK = LOOKAHEAD - true_peaks.LATENCY - 8
 
 @inline
 def _measure(levels: Samples, state: Records, memory: Audio, between_samples: bool) -> None:
-    for i in range(len(levels)):
-        levels[i] = 0
-    for channel in range(2):
-        if between_samples:
-            row = memory[channel, LOOKAHEAD - 2 * true_peaks.REACH :]
-            true_peaks.raise_to_true_peaks(levels, row, memory[0, _WORKING:], memory[1, _WORKING:], state[channel])
-        else:
-            row = memory[channel, LOOKAHEAD:]
-            for i in range(len(levels)):
-                levels[i] = greater(levels[i], abs(row[i]))
+    frames, oldest = len(levels), LOOKAHEAD - 2 * true_peaks.REACH
+    left, right = memory[0, LOOKAHEAD:], memory[1, LOOKAHEAD:]
+    for i in range(frames):
+        levels[i] = single(0) if between_samples else greater(abs(left[i]), abs(right[i]))
+    if between_samples:
+        for row in (memory[0], memory[1]):
+            true_peaks.look_between(row[oldest:], row[_HALVES : _HALVES + frames + 1], row[_EDGES:])
+        true_peaks.hold_edges(memory[0, _EDGES : _EDGES + frames], memory[1, _EDGES:], state)
+        for row in (memory[0], memory[1]):
+            true_peaks.raise_to_true_peaks(levels, row[oldest:], row[_HALVES:], row[_EDGES:])
 
 
 @inline

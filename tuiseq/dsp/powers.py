@@ -8,6 +8,7 @@ from tuiseq.dsp.curves import greater
 from tuiseq.dsp.kernel import inline, single
 
 _MANTISSA_BITS, _BIAS = 23, 127
+_LOG2_E = math.log2(math.e)
 _SQRT_HALF = int(np.float32(math.sqrt(0.5)).view(np.int32))
 _L1, _L3, _L5, _L7 = (2 / (n * math.log(2)) for n in (1, 3, 5, 7))
 _E1, _E2, _E3, _E4, _E5, _E6 = (math.log(2) ** n / math.factorial(n) for n in range(1, 7))
@@ -38,3 +39,9 @@ def _exp2(x: float) -> float:
 def raised(x: float, power: float) -> float:
     """For x from 0 to 1, within a few millionths of the result. It stops at 2⁻⁶⁰, clear of denormal numbers."""
     return _exp2(greater(power * _log2(x), single(-60)))
+
+
+@inline
+def exponential(x: float) -> float:
+    """exp(x), within a millionth, for x from -80 to 80."""
+    return _exp2(single(x * _LOG2_E))

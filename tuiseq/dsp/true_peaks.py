@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tuiseq.dsp.curves import clamp, greater
-from tuiseq.dsp.kernel import Record, Samples, inline, single
+from tuiseq.dsp.kernel import Records, Samples, inline, single
 
 REACH = 16  # the samples on either side that a point between two is worked out from
 LATENCY = REACH  # frames
@@ -30,20 +30,30 @@ def _crest(before: float, top: float, after: float) -> float:
 
 
 @inline
-def raise_to_true_peaks(levels: Samples, row: Samples, halves: Samples, edges: Samples, state: Record) -> None:
-    """`levels[i]` is for `row[REACH + i]` and the half frame before it. The row has 2·REACH samples more."""
-    for i in range(len(levels) + 1):
+def look_between(row: Samples, halves: Samples, edges: Samples) -> None:
+    """`halves[i]` is for half a frame before `row[REACH + i]`."""
+    for i in range(np.uint64(len(halves))):  # unsigned, or each sample is fetched alone, in case its index is negative
         half, edge = single(0), single(0)
         for tap in range(REACH):
-            early, late = row[i + (REACH - 1 - tap)], row[i + REACH + tap]
+            early, late = row[i + np.uint64(REACH - 1 - tap)], row[i + np.uint64(REACH + tap)]
             half += _HALFWAY[tap] * (early + late)
             edge += _EDGE[tap] * (early - late)
-        halves[i], edges[i] = half, edge
-    margin = single(state.margin)
-    for i in range(len(levels)):
-        margin = greater(margin * single(_EDGE_FALL), single(_EDGE_MARGIN) * abs(edges[i]) + single(_EDGE_FLOOR))
-        edges[i] = margin
-    state.margin = margin
+        halves[i], edges[i] = half, single(_EDGE_MARGIN) * abs(edge) + single(_EDGE_FLOOR)
+
+
+@inline
+def hold_edges(left: Samples, right: Samples, state: Records) -> None:
+    """Both channels go through one loop, so that each fills the other's waits."""
+    a, b = single(state[0].margin), single(state[1].margin)
+    for i in range(len(left)):
+        left[i] = a = greater(a * single(_EDGE_FALL), left[i])
+        right[i] = b = greater(b * single(_EDGE_FALL), right[i])
+    state[0].margin, state[1].margin = a, b
+
+
+@inline
+def raise_to_true_peaks(levels: Samples, row: Samples, halves: Samples, edges: Samples) -> None:
+    """`levels[i]` is for `row[REACH + i]` and the half frame before it."""
     for i in range(len(levels)):
         before, sample = row[i + (REACH - 1)], row[i + REACH]
         crest = greater(_crest(before, halves[i], sample), _crest(halves[i], sample, halves[i + 1]))

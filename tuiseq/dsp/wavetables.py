@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from tuiseq.dsp.curves import blend
-from tuiseq.dsp.kernel import Samples, fields, inline, single
+from tuiseq.dsp.kernel import Samples, Scratch, fields, inline
 
 CYCLE = fields(whole=("start", "end"))  # where one lies in its table. Its first sample comes again at the end
 _HARMONICS = [0, *sorted({round(2 ** (third / 3)) for third in range(29)})]
@@ -16,7 +16,6 @@ _SIZE, _FINE_SIZE = 4096, 16384
 _CYCLES = [*((count, _SIZE) for count in _HARMONICS), *((count, _FINE_SIZE) for count in _HARMONICS if count > 100)]
 _STARTS = list(accumulate((size + 1 for _, size in _CYCLES), initial=0))
 _HIGHEST_HZ = 20000
-_FRACTION_BITS = 16
 
 
 @cache
@@ -41,8 +40,11 @@ def cycle_for(hz: float, rate: int, raw: bool = False) -> tuple[int, int]:
 
 
 @inline
-def look_up(cycle: Samples, turns: float) -> float:
-    size = len(cycle) - 1
-    place = int(turns * (size << _FRACTION_BITS))
-    index, fraction = (place >> _FRACTION_BITS) & (size - 1), single(place & ((1 << _FRACTION_BITS) - 1))
-    return blend(cycle[np.uint32(index)], cycle[np.uint32(index + 1)], fraction * single(2.0**-_FRACTION_BITS))
+def look_up(cycle: Samples, turns: Scratch, waves: Samples, scratch: Scratch) -> None:
+    """Fills `waves`. Only the second loop cannot be vectorized, so it does as little as it can."""
+    size, places, following = len(cycle) - 1, scratch[-1].view(np.uint32), cycle[1:]
+    for i in range(len(waves)):
+        place = (turns[i] - np.floor(turns[i])) * size
+        places[i], waves[i] = np.int32(place) & (size - 1), place - np.floor(place)
+    for i in range(len(waves)):
+        waves[i] = blend(cycle[places[i]], following[places[i]], waves[i])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Records, fields
+from tuiseq.dsp.kernel import Records, fields, packing
 from tuiseq.engine.loop import A_NOTE
 from tuiseq.score import USUAL_VELOCITY, Recording, Sample, Span
 from tuiseq.score.recent import Recent
@@ -16,6 +16,7 @@ from tuiseq.score.stretches import PlayedVoice
 ROW = fields(
     "start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side", "span_start", "span_end", "uses")
 )
+_packed = packing(ROW).pack
 NO_PITCH = -1  # of a clip
 ONLY_SHOWN = -9  # the `playback` of what makes no sound of its own
 _LOUDEST = 1000
@@ -59,18 +60,18 @@ class LaneNotes:
                 self.uses[hash(uses)] = uses
             return *span, hash(uses)
 
-        notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), []
+        notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), bytearray()
         for start, duration, pitch, span, gain, bounced, velocity, _, side, sample in notes:
             playback = ONLY_SHOWN if bounced else A_NOTE if of_pitch is None else of_pitch.get(pitch, ONLY_SHOWN)
             if of_word and not bounced:
                 playback = of_word.get(sample or pitch, of_word.get(None, playback))
             level = gain if of_pitch is None else gain * trim
-            rows.append((*times(start, duration), pitch, level, lane, playback, velocity, side, *written(span)))
+            rows += _packed(*times(start, duration), pitch, level, lane, playback, velocity, side, *written(span))
         for start, duration, recording, span, gain, cut in self.voice.clips(top, top + self._step):
             playback = of_clip.get((recording, cut), ONLY_SHOWN)
             sound = NO_PITCH, gain * trim, lane, playback, USUAL_VELOCITY, 0
-            rows.append((*times(start, duration), *sound, *written(span)))
+            rows += _packed(*times(start, duration), *sound, *written(span))
         self.pitches |= {note.pitch for note in notes}
-        found = np.array(rows, ROW)
+        found = np.frombuffer(rows, ROW)
         found["gain"] = np.where(np.isnan(found["gain"]), 0, found["gain"].clip(-_LOUDEST, _LOUDEST))
         return found

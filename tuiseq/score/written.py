@@ -50,7 +50,7 @@ class WrittenVoice:
     def held(self, beat: Fraction, longer: int = 1) -> list[Note]:
         """Those that started before a beat, and would sound on it if they were so many times as long."""
         voice = self._voice
-        found = self._fixed(max(beat - voice.longest * longer, Fraction(0)), beat) if voice.notes else []
+        found = self._fixed(max(beat - voice.longest * longer, Fraction(0)), beat) if voice.notes and beat else []
         is_clear = longer == 1 and self._keeps_to_bars and not beat % self._where.bar
         since = beat if is_clear else max(beat - self._longest_in_patterns * longer, Fraction(0))
         reached = self._placed(voice.patterns, self._longest_pattern, since, beat) if since < beat else ()

@@ -38,12 +38,36 @@ def _shape(samples: Samples, rows: Samples, k: Record, first: int) -> None:
 
 
 @inline
+def _is_mono(memory: Audio, frames: int) -> bool:
+    """Whether both channels have the same chunk before them, and the same past."""
+    left, right, unlike = memory[0], memory[1], False
+    for i in range(TAPS + frames):
+        unlike |= left[i] != right[i]
+    for start in range(ROW, (1 + FACTOR) * ROW, ROW):
+        for i in range(start, start + TAPS):
+            unlike |= left[i] != right[i]
+    return not unlike
+
+
+@inline
+def _copy_left(left: Samples, right: Samples, memory: Audio) -> None:
+    for i in range(len(left)):
+        right[i] = left[i]
+    for start in range(0, (1 + FACTOR) * ROW, ROW):
+        for i in range(start, start + TAPS):
+            memory[1, i] = memory[0, i]
+
+
+@inline
 def _block_dc(left: Samples, right: Samples, state: Records, memory: Audio, boost: Record, leak: float) -> None:
     """Into the first rows. Both channels go through one loop, here and below, so that each fills the other's waits."""
     left_dc, right_dc, left_row, right_row = state[0].dc_before, state[1].dc_before, memory[0, TAPS:], memory[1, TAPS:]
     for i in range(len(left)):
-        left_row[i], right_row[i] = (left[i] - left_dc) * at(boost, i), (right[i] - right_dc) * at(boost, i)
-        left_dc, right_dc = left_dc * (1 - leak) + left[i] * leak, right_dc * (1 - leak) + right[i] * leak
+        x, y = left[i], right[i]
+        left_row[i], right_row[i] = x - left_dc, y - right_dc
+        left_dc, right_dc = left_dc * (1 - leak) + x * leak, right_dc * (1 - leak) + y * leak
+    for i in range(len(left)):
+        left_row[i], right_row[i] = left_row[i] * single_at(boost, i), right_row[i] * single_at(boost, i)
     state[0].dc_before, state[1].dc_before = settled(left_dc), settled(right_dc)
 
 
@@ -54,7 +78,7 @@ def _tone(left: Samples, right: Samples, state: Records, cutoff: float, level: f
     left_dc, left_band, left_low, right_dc, right_band, right_low = a.dc_after, a.band, a.low, b.dc_after, b.band, b.low
     for i in range(len(left)):
         x, y = left[i] - left_dc, right[i] - right_dc
-        left_dc, right_dc = left_dc + x * leak, right_dc + y * leak
+        left_dc, right_dc = left_dc * (1 - leak) + left[i] * leak, right_dc * (1 - leak) + right[i] * leak
         left[i] = of_input * x + of_band * left_band + of_low * left_low
         right[i] = of_input * y + of_band * right_band + of_low * right_low
         p, q = filtered(x, tuning, left_band, left_low), filtered(y, tuning, right_band, right_low)
@@ -70,8 +94,11 @@ def _drive(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: fl
     for first in range(0, audio.shape[1], CHUNK):
         left, right = audio[0, first : first + CHUNK], audio[1, first : first + CHUNK]
         _block_dc(left, right, state, memory, held(k.boost, first), leak)
-        for channel in range(2):
+        is_mono = _is_mono(memory, len(left))
+        for channel in range(2 - is_mono):
             _shape(audio[channel, first : first + CHUNK], memory[channel], k, first)
+        if is_mono:
+            _copy_left(left, right, memory)
         done = 0
         while done < len(left):
             end = done + 1 if moving(k.tone, first + done) else len(left)

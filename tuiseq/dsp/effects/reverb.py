@@ -10,7 +10,7 @@ from tuiseq.dsp.parameters import Number
 LENGTHS = np.array([1116, 1188, 1277, 1356, 1422, 1491, 1557, 1617, 556, 441, 341, 225])
 COMBS = 8
 RIGHT_SPREAD = 23
-CHUNK = 256
+CHUNK = 1024
 TAPS = 12  # of a comb's low-pass. At the most damping, what they leave out is 95 dB down
 # The memory starts with room for a chunk's input, its output, and what one comb reads, after its last TAPS.
 INPUT, OUTPUT, READ, LINES = 0, CHUNK, 2 * CHUNK, 3 * CHUNK + TAPS
@@ -34,10 +34,10 @@ def _comb(line: Samples, memory: Samples, recent: Samples, done: int, k: Record,
         read[TAPS + i] = line[i]
         out[i] += line[i]
     for i in range(frames):
-        kept, low = single_at(damping, i), read[i + 1]
-        for tap in range(2, TAPS + 1):
-            low = low * kept + read[i + tap]
-        line[i] = fed[i] + low * (single(1) - kept) * single_at(feedback, i)
+        kept, odd, even = single_at(damping, i), read[i + 1], read[i + 2]
+        for tap in range(3, TAPS, 2):  # two sums, each of which fills the other's waits
+            odd, even = odd * (kept * kept) + read[i + tap], even * (kept * kept) + read[i + tap + 1]
+        line[i] = fed[i] + (odd * kept + even) * ((single(1) - kept) * single_at(feedback, i))
     for i in range(TAPS):
         recent[i] = read[frames + i]
 

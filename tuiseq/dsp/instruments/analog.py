@@ -30,10 +30,16 @@ def _take_over(state: Record, last: Record, interval: float) -> None:
 
 
 @inline
-def _add_oscillator(tone: Scratch, turns: Scratch, cycle: Samples, ratio: float, phase: Record, level: Record) -> None:
+def _add_oscillator(
+    tone: Scratch, turns: Scratch, scratch: Scratch, cycle: Samples, ratio: float, phase: Record, level: Record
+) -> None:
     if in_use(level):
+        own, waves = scratch[3], scratch[4].view(np.float32)[: len(tone)]
         for i in range(len(tone)):
-            tone[i] += at(level, i) * look_up(cycle, turns[i] * ratio + at(phase, i))
+            own[i] = turns[i] * ratio + at(phase, i)
+        look_up(cycle, own, waves, scratch)
+        for i in range(len(tone)):
+            tone[i] += at(level, i) * waves[i]
 
 
 @kernel
@@ -64,7 +70,7 @@ def _play(
         for number in range(len(saws)):
             oscillator = state.oscillators[number // 2]
             cycle, ratio = table[oscillator.cycle.start : oscillator.cycle.end], oscillator.ratio
-            _add_oscillator(tone, turns, cycle, ratio, held(offsets[number], first), held(saws[number], first))
+            _add_oscillator(tone, turns, scratch, cycle, ratio, held(offsets[number], first), held(saws[number], first))
         cutoff, sweep, stays = held(k.log_cutoff, first), held(k.sweep, first), held(k.sustain, first)
         opening, closing, tracking, falling = state.opening, state.closing, state.tracking, state.falling
         swelling = 1 / greater(state.attack, 1.0)

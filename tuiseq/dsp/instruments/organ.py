@@ -5,8 +5,8 @@ import numpy as np
 from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, half_sine, noise, pitch_to_hz, quarter_sine, sine, wrapped
 from tuiseq.dsp.envelope import add_note, attack, release, sounding
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, inline, kernel, single
-from tuiseq.dsp.knobs import Glide, at, held, in_use, single_at
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, counted, inline, kernel, single
+from tuiseq.dsp.knobs import Glide, at, held, in_use, single_at, single_if
 from tuiseq.dsp.parameters import Choice, Drawbars, Number
 from tuiseq.dsp.phase import PHASE, advance
 
@@ -25,8 +25,10 @@ def _drawbar(knob: Record, harmonic: float, step: float, frames_left: float) -> 
 
 
 @inline
-def _add_wheels(tone: Samples, turns: Scratch, levels: Samples, step: float, k: Record, first: int) -> None:
-    """All nine partials come from one sine and one cosine, by the angle-sum identities."""
+def _add_wheels(
+    tone: Samples, sines: Samples, cosines: Samples, levels: Samples, step: float, k: Record, first: int, glides: bool
+) -> None:
+    """All nine partials come from one sine and twice one cosine, by the angle-sum identities."""
     left = k.h1.frames_left - first  # the knobs glide together, and the loop is quicker for knowing it
     h1, h2, h3 = _drawbar(k.h1, 1, step, left), _drawbar(k.h2, 2, step, left), _drawbar(k.h3, 3, step, left)
     h4, h6, h8 = _drawbar(k.h4, 4, step, left), _drawbar(k.h6, 6, step, left), _drawbar(k.h8, 8, step, left)
@@ -34,25 +36,37 @@ def _add_wheels(tone: Samples, turns: Scratch, levels: Samples, step: float, k: 
     # A wheel leaks into the one that shares its compartment, four octaves away.
     h24, h32, two = _drawbar(k.leakage, 24, step, left), _drawbar(k.leakage, 32, step, left), single(2)
     for i in range(len(tone)):
-        phase = wrapped(0.5 * turns[i])
-        s1, twice_c1 = half_sine(phase), two * quarter_sine(single(0.25) - abs(phase))
+        s1, twice_c1 = sines[i], cosines[i]
         s2, twice_c2 = s1 * twice_c1, twice_c1 * twice_c1 - two
-        s3, s4 = twice_c1 * s2 - s1, twice_c2 * s2
-        s6 = twice_c2 * s4 - s2
-        s8 = twice_c2 * s6 - s4
-        s10 = twice_c2 * s8 - s6
-        s12 = twice_c2 * s10 - s8
-        twice_c4 = twice_c2 * twice_c2 - two
-        s16, twice_c8 = twice_c4 * s12 - s8, twice_c4 * twice_c4 - two
+        s3, s4, twice_c4 = twice_c1 * s2 - s1, twice_c2 * s2, twice_c2 * twice_c2 - two
+        s6, s8, twice_c8 = twice_c2 * s4 - s2, twice_c4 * s4, twice_c4 * twice_c4 - two
+        s10, s12, s16 = twice_c4 * s6 - s2, twice_c4 * s8 - s4, twice_c8 * s8
         s24 = twice_c8 * s16 - s8
-        leaked = single_at(h24, i) * s24 + single_at(h32, i) * (twice_c8 * s24 - s16)
-        low = single_at(h1, i) * s1 + single_at(h2, i) * s2 + single_at(h3, i) * s3 + single_at(h4, i) * s4
-        high = single_at(h8, i) * s8 + single_at(h10, i) * s10 + single_at(h12, i) * s12 + single_at(h16, i) * s16
-        tone[i] += levels[i] * (low + single_at(h6, i) * s6 + high + leaked)
+        low = single_if(glides, h1, i) * s1 + single_if(glides, h2, i) * s2 + single_if(glides, h3, i) * s3
+        middle = single_if(glides, h4, i) * s4 + single_if(glides, h6, i) * s6 + single_if(glides, h8, i) * s8
+        high = single_if(glides, h10, i) * s10 + single_if(glides, h12, i) * s12 + single_if(glides, h16, i) * s16
+        leaked = single_if(glides, h24, i) * s24 + single_if(glides, h32, i) * (twice_c8 * s24 - s16)
+        tone[i] += levels[i] * (low + middle + high + leaked)
+
+
+@inline
+def _add_layer(tone: Samples, scratch: Scratch, state: Record, step: float, k: Record, first: int) -> None:
+    """In two loops, since the processor cannot overlap the rounds of one so long."""
+    singles, turns = scratch.view(np.float32), scratch[1]
+    levels, sines, cosines = singles[2], singles[3], singles[4]
+    for i in range(len(tone)):
+        phase = wrapped(0.5 * turns[i])
+        sines[i], cosines[i] = half_sine(phase), single(2) * quarter_sine(single(0.25) - abs(phase))
+    if k.h1.frames_left > first:
+        _add_wheels(tone, sines, cosines, levels, step, k, first, True)
+    else:
+        _add_wheels(tone, sines, cosines, levels, step, k, first, False)
     if in_use(k.low_quint):
-        quint = _drawbar(k.low_quint, 4 / 3, step, left)
+        quint = _drawbar(k.low_quint, 4 / 3, step, k.h1.frames_left - first)
         for i in range(len(tone)):
             tone[i] += levels[i] * at(quint, i) * sine(2 / 3 * turns[i])
+    if state.folding_step:
+        _add_folded(tone, turns, levels, state, k, first)
 
 
 @inline
@@ -100,14 +114,12 @@ def _play(
                 continue
             start, count, step = (chorus_turns, chorus_count, state.chorus.step) if is_copy else (0.0, age, note.step)
             for i in range(frames):
-                turns[i], levels[i] = start + step * (count + i), single_at(copy, i) * single_at(path, i)
+                turns[i], levels[i] = start + step * (count + counted(i)), single_at(copy, i) * single_at(path, i)
             if is_scanned:
                 swing = held(k.swing, first)
                 for i in range(frames):
                     turns[i] -= step * at(swing, i) * (1 + sine(scanner_step * (now + first + i)))
-            _add_wheels(tone, turns, levels, max(step, state.folding_step), k, first)
-            if state.folding_step:
-                _add_folded(tone, turns, levels, state, k, first)
+            _add_layer(tone, scratch, state, max(step, state.folding_step), k, first)
         if state.percussion and not note.legato:
             level, step, fall = state.percussion, state.percussion_step, state.percussion_fall
             for i in range(frames):

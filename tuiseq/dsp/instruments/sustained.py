@@ -5,12 +5,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import TAU, decayed, ease, half_sine, noise, noise_gain, pitch_to_hz, sine, wrapped
+from tuiseq.dsp.curves import TAU, decayed, noise, noise_gain, pitch_to_hz, single_ease, single_sine
 from tuiseq.dsp.envelope import add_side, attack, release, sounding
 from tuiseq.dsp.filters import settled
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
-from tuiseq.dsp.knobs import at, held
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, counted, fields, inline, kernel, single
+from tuiseq.dsp.knobs import held, single_at
 from tuiseq.dsp.parameters import Number, Parameter
 from tuiseq.dsp.vowels import FORMANTS, VOWEL
 from tuiseq.dsp.wavetables import CYCLE, cycle_for, look_up, wavetable
@@ -30,7 +30,7 @@ Body = tuple[tuple[float, float, float], ...]  # Hz, q, level
 
 
 class _Resonance(NamedTuple):
-    """A band-pass biquad, in direct form 1."""
+    """A band-pass biquad, in direct form 1. Its gain comes last, where it costs nothing."""
 
     gain: float
     a1: float
@@ -41,7 +41,7 @@ class _Resonance(NamedTuple):
 
 @inline
 def _rung(r: Record, x: float) -> _Resonance:
-    return _Resonance(r.gain, r.a1, r.a2, (r.gain * x - r.a2 * r.before) - r.a1 * r.last, r.last)
+    return _Resonance(r.gain, r.a1, r.a2, (x - r.a2 * r.before) - r.a1 * r.last, r.last)
 
 
 @inline
@@ -57,7 +57,9 @@ def _through_body(tone: Scratch, fed: Scratch, state: Record, dullness: float) -
     for i in range(len(tone)):
         x, last, before = fed[i] - before, fed[i], last
         a, b, c, d = _rung(a, x), _rung(b, x), _rung(c, x), _rung(d, x)
-        tone[i] = dull = dull * dullness + (tone[i] + (a.last + b.last) + (c.last + d.last)) * (0.5 - 0.5 * dullness)
+        rung = tone[i] + a.gain * a.last + b.gain * b.last + c.gain * c.last + d.gain * d.last
+        dull = dull * dullness + rung
+        tone[i] = dull * (0.5 - 0.5 * dullness)
     state.dull, state.fed[0], state.fed[1] = settled(dull), last, before
     for index, r in enumerate((a, b, c, d)):
         state.body[index].last, state.body[index].before = settled(r.last), settled(r.before)
@@ -72,19 +74,20 @@ def _resonance(cutoff: float, q: float, level: float) -> _Resonance:
 
 @inline
 def _add_copy(
-    tone: Scratch, turns: Scratch, own: Scratch, cycle: Samples, state: Record, age: int, dice: int, number: int
+    waves: Samples, turns: Scratch, scratch: Scratch, cycle: Samples, state: Record, age: int, dice: int, number: int
 ) -> None:
     """One that drifts against the note: a reflection, or another singer. Each harmonic then wanders in its own way."""
-    ratio = 1 + state.detune * _DETUNINGS[number]
+    ratio, own, copy = 1 + state.detune * _DETUNINGS[number], scratch[0], scratch[1].view(np.float32)[: len(waves)]
     slow, quick = state.drift_step * (1 + 0.3 * noise(0, dice)), state.vibrato_step * (1 + 0.1 * noise(1, dice))
-    start, phase, shimmer = noise(2, dice), 0.25 - 0.5 * (number & 1) + state.scatter * noise(3, dice), state.shimmer
-    for i in range(len(tone)):
-        time = age + i
-        drift = half_sine(wrapped(slow * time + start)) + single(0.5) * half_sine(wrapped(2.37 * slow * time - start))
-        own[i] = turns[i] * ratio + phase + 0.1 * drift + shimmer * half_sine(wrapped(quick * time + start))
-    level = state.copy_level
-    for i in range(len(tone)):
-        tone[i] += level * look_up(cycle, own[i])
+    start, phase = noise(2, dice), 0.25 - 0.5 * (number & 1) + state.scatter * noise(3, dice)
+    shimmer, level = single(state.shimmer), single(state.copy_level)
+    for i in range(len(waves)):
+        time = age + counted(i)
+        drift = single_sine(slow * time + start) + single(0.5) * single_sine(2.37 * slow * time - start)
+        own[i] = turns[i] * ratio + phase + (single(0.1) * drift + shimmer * single_sine(quick * time + start))
+    look_up(cycle, own, copy, scratch)
+    for i in range(len(waves)):
+        waves[i] += level * copy[i]
 
 
 @kernel
@@ -92,39 +95,45 @@ def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
     """Source and filter: a wavetable with a late vibrato, and noise that is loudest at first, through resonances."""
-    wait, rise = VIBRATO_WAIT_SECONDS * rate, 1 / (VIBRATO_RISE_SECONDS * rate)
+    wait, rise, singles = VIBRATO_WAIT_SECONDS * rate, 1 / (VIBRATO_RISE_SECONDS * rate), scratch.view(np.float32)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, fed, turns, swell, waves = scratch[0, :frames], scratch[1, :frames], scratch[2], scratch[3], scratch[4]
-        cycle, step, depth, speed = (
-            table[state.cycle.start : state.cycle.end],
-            note.step,
-            state.vibrato,
-            state.vibrato_step,
+        tone, fed, turns = scratch[0, :frames], scratch[1, :frames], scratch[2]
+        swell, bursts, plain, waves = singles[3], singles[3, frames:], singles[4, :frames], singles[4, frames:][:frames]
+        cycle, step, speed = table[state.cycle.start : state.cycle.end], note.step, state.vibrato_step
+        depth, sway, sway_step, start = (
+            single(state.vibrato),
+            single(state.sway),
+            1.3 * state.drift_step,
+            noise(0, note.dice),
         )
-        hiss, burst, burst_fall = held(knobs[0].noise, first), state.burst, state.burst_fall
-        into_body, direct, sway, start = state.into_body, state.direct, state.sway, noise(0, note.dice)
-        sway_step, dullness = 1.3 * state.drift_step, state.dullness ** math.exp(0.35 * note.touch)
-        # Apart from the table's loop, which cannot be vectorized.
         for i in range(frames):
-            time = float(age + i)
-            swing = depth * ease((time - wait) * rise) * sine(speed * time + 0.1 * sine(0.13 * speed * time))
-            pressure = 1 + sway * ease(time * rise) * half_sine(wrapped(sway_step * time + start))
-            turns[i], swell[i] = step * (time + swing), (1 + 8 * speed * TAU * swing) * pressure
+            time = age + counted(i)
+            swing = (
+                depth
+                * single_ease((time - wait) * rise)
+                * single_sine(speed * time + 0.1 * single_sine(0.13 * speed * time))
+            )
+            pressure = single(1) + sway * single_ease(time * rise) * single_sine(sway_step * time + start)
+            turns[i], swell[i] = step * (time + swing), (single(1) + single(8 * speed * TAU) * swing) * pressure
+        hiss, burst, burst_fall = held(knobs[0].noise, first), single(state.burst), state.burst_fall
         for i in range(frames):
-            waves[i] = look_up(cycle, turns[i])
+            bursts[i] = single_at(hiss, i) * (single(1) + burst * decayed((age + counted(i)) * burst_fall))
+        look_up(cycle, turns, plain, scratch)
+        into_body, direct = single(state.into_body), single(state.direct)
+        dullness = state.dullness ** math.exp(0.35 * note.touch)
         for side in range(2):
             for i in range(frames):
-                tone[i] = waves[i]
+                waves[i] = plain[i]
             for number in range(side, 2 * state.copies, 2):
-                _add_copy(tone, turns, fed, cycle, state, age, note.dice + 1 + number, number)
+                _add_copy(waves, turns, scratch, cycle, state, age, note.dice + 1 + number, number)
             seed = note.dice + side * (state.copies > 0)
             for i in range(frames):
-                wave, air = tone[i] * swell[i], noise(age + i, seed) * at(hiss, i)
-                tone[i], fed[i] = direct * wave, air * (1 + burst * decayed((age + i) * burst_fall)) + into_body * wave
+                wave = waves[i] * swell[i]
+                tone[i], fed[i] = direct * wave, single(noise(age + i, seed)) * bursts[i] + into_body * wave
             _through_body(tone, fed, state.sides[side], dullness)
             add_side(out, side, first, tone, note, age, 0.0)
 

@@ -7,35 +7,57 @@ import numpy as np
 
 from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, noise, pitch_to_hz
 from tuiseq.dsp.envelope import add_wide_note, attack, decay, filter_sweep, release, sounding, sustain
-from tuiseq.dsp.filters import filtered, settled, tune
+from tuiseq.dsp.filters import Tuning, filtered, settled, tune
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
-from tuiseq.dsp.knobs import at, held, in_use
+from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, counted, fields, inline, kernel, single
+from tuiseq.dsp.knobs import at, held, in_use, single_at
 from tuiseq.dsp.parameters import Number, Parameter
+from tuiseq.dsp.powers import exponential
 from tuiseq.dsp.wavetables import CYCLE, cycle_for, look_up, wavetable
 
-RETUNE_MASK = 15  # the filter is tuned on every 16th frame of a note
+RETUNE_FRAMES = 16  # counted from the start of a note
 MOST_COPIES = 6
-_NUMBERS = ("falling", "closing", "tracking", "scatter", "pan", "cutoff", "q", "band", "low", "apart_band", "apart_low")
+_NUMBERS = ("falling", "closing", "tracking", "scatter", "pan")
+_OF_THE_FILTER = ("a1", "a2", "a3", "band", "low", "apart_band", "apart_low")
 
 # The share of the detuning, the phase, and the levels in the middle and between the sides. Each side must be in tune.
 Copies = tuple[tuple[float, float, float, float], ...]
 
 
 @inline
-def _sweep(tone: Scratch, apart: Scratch, state: Record, k: Record, first: int, age: int, touch: float) -> None:
-    tuning, band, low = tune(state.cutoff, state.q), state.band, state.low
-    apart_band, apart_low, tracking = state.apart_band, state.apart_low, state.tracking + 0.4 * touch
-    for i in range(len(tone)):
-        if (age + i) & RETUNE_MASK == 0:
-            opening = at(k.sweep, first + i) * decayed((age + i) * state.closing)
-            state.cutoff, state.q = math.exp(at(k.log_cutoff, first + i) + tracking + opening), at(k.q, first + i)
-            tuning = tune(state.cutoff, state.q)
-        a, b = filtered(tone[i], tuning, band, low), filtered(apart[i], tuning, apart_band, apart_low)
-        tone[i], band, low = a.low, a.band_state, a.low_state
-        apart[i], apart_band, apart_low = b.low, b.band_state, b.low_state
+def _plan_sweep(scratch: Scratch, state: Record, k: Record, first: int, age: int, frames: int, touch: float) -> None:
+    """The filter's tunings for a block, all at once, so that it vectorizes. The first holds over from the last."""
+    log_cutoff, sweep, q = held(k.log_cutoff, first), held(k.sweep, first), held(k.q, first)
+    lead, tracking, closing = age % RETUNE_FRAMES, state.tracking + 0.4 * touch, state.closing
+    a1, a2, a3, count = scratch[2], scratch[3], scratch[4], (lead + frames - 1) // RETUNE_FRAMES + 1
+    for n in range(count):
+        i = n * RETUNE_FRAMES - lead
+        opening = at(sweep, i) * decayed((age + counted(i)) * closing)
+        _, a1[n], a2[n], a3[n] = tune(exponential(at(log_cutoff, i) + tracking + opening), at(q, i))
+    if lead:
+        a1[0], a2[0], a3[0] = state.a1, state.a2, state.a3
+    state.a1, state.a2, state.a3 = a1[count - 1], a2[count - 1], a3[count - 1]
+
+
+@inline
+def _sweep(tone: Samples, apart: Samples, scratch: Scratch, state: Record, age: int) -> None:
+    band, low, apart_band, apart_low = state.band, state.low, state.apart_band, state.apart_low
+    for n, start in enumerate(range(-(age % RETUNE_FRAMES), len(tone), RETUNE_FRAMES)):
+        tuning = Tuning(0.0, scratch[2, n], scratch[3, n], scratch[4, n])
+        for i in range(np.uint64(max(start, 0)), np.uint64(min(start + RETUNE_FRAMES, len(tone)))):
+            a, b = filtered(tone[i], tuning, band, low), filtered(apart[i], tuning, apart_band, apart_low)
+            tone[i], band, low = a.low, a.band_state, a.low_state
+            apart[i], apart_band, apart_low = b.low, b.band_state, b.low_state
     state.band, state.low = settled(band), settled(low)
     state.apart_band, state.apart_low = settled(apart_band), settled(apart_low)
+
+
+@inline
+def _oscillate(waves: Samples, scratch: Scratch, cycle: Samples, step: float, age: int, phase: float) -> None:
+    turns = scratch[2]
+    for i in range(len(waves)):
+        turns[i] = step * (age + counted(i)) + phase
+    look_up(cycle, turns, waves, scratch)
 
 
 @kernel
@@ -43,35 +65,31 @@ def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
     """Subtractive synthesis: a wavetable, detuned copies of it to either side, a low-pass and a decay."""
-    k = knobs[0]
+    k, singles = knobs[0], scratch.view(np.float32)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, apart, cycle, step = (
-            scratch[0, :frames],
-            scratch[1, :frames],
-            table[state.cycle.start : state.cycle.end],
-            note.step,
-        )
+        tone, apart, waves = singles[0, :frames], singles[1, :frames], singles[3, :frames]
+        cycle, copies, width = table[state.cycle.start : state.cycle.end], held(k.copies, first), held(k.width, first)
+        _oscillate(tone, scratch, cycle, note.step, age, 0.0)
         for i in range(frames):
-            tone[i], apart[i] = look_up(cycle, step * (age + i)), 0
-        copies, width = held(k.copies, first), held(k.width, first)
+            apart[i] = 0
         for number in range(state.copy_count if in_use(k.copies) else 0):
-            copy, waves = state.copies[number], scratch[2]
-            own, phase = step * copy.ratio, copy.phase + state.scatter * noise(number, note.dice)
-            middle, side = copy.middle, copy.side
+            copy = state.copies[number]
+            phase, middle, side = copy.phase + state.scatter * noise(number, note.dice), copy.middle, copy.side
+            _oscillate(waves, scratch, cycle, note.step * copy.ratio, age, phase)
             for i in range(frames):
-                waves[i] = look_up(cycle, own * (age + i) + phase)
-            for i in range(frames):
-                tone[i] += at(copies, i) * middle * waves[i]
-                apart[i] += at(copies, i) * at(width, i) * side * waves[i]
-        if state.q:
-            _sweep(tone, apart, state, k, first, age, note.touch)
-        level, falling = held(k.sustain, first), state.falling
+                wave = single_at(copies, i) * waves[i]
+                tone[i] += single(middle) * wave
+                apart[i] += single_at(width, i) * single(side) * wave
+        if state.closing:
+            _plan_sweep(scratch, state, k, first, age, frames, note.touch)
+            _sweep(tone, apart, scratch, state, age)
+        level, fall = held(k.sustain, first), state.falling
         for i in range(frames):
-            gain = 0.5 * blend(decayed((age + i) * falling), 1.0, at(level, i))
+            gain = single(0.5) * blend(decayed((age + counted(i)) * fall), single(1), single_at(level, i))
             tone[i], apart[i] = tone[i] * gain, apart[i] * gain
         add_wide_note(out, first, tone, apart, note, age, state.pan)
 
@@ -81,7 +99,7 @@ class _Wave(Instrument):
     parameters: ClassVar[tuple[Parameter, ...]] = (attack(4), decay(600), sustain(100), release(40))
     note_state = np.dtype(
         [
-            *((name, np.float64) for name in _NUMBERS),
+            *((name, np.float64) for name in (*_NUMBERS, *_OF_THE_FILTER)),
             ("cycle", CYCLE),
             ("copy_count", np.int64),
             ("copies", fields("ratio", "phase", "middle", "side"), MOST_COPIES),
@@ -151,7 +169,7 @@ class _Synth(_Wave):
         state["tracking"] = math.log(2) * (pitch - 60) / 12 * (0.9 if pitch > 60 else 0.35)
         detune, state["copy_count"] = 2 ** (self.number("detune") / 1200) - 1, len(self.copies)
         state["copies"][: len(self.copies)] = [(1 + share * detune, *others) for share, *others in self.copies]
-        state["cutoff"], state["q"], state["pan"] = 0.1, 1, self.spread * math.sin(2.4 * pitch)
+        state["pan"] = self.spread * math.sin(2.4 * pitch)
 
 
 class Bass(_Synth):

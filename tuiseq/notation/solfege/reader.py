@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, islice
+from itertools import islice
 from typing import Any, NamedTuple
 
 from tuiseq.notation import limits
@@ -16,7 +16,7 @@ from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import KIT, PIANO, Instrument, find_instrument
 from tuiseq.notation.solfege.layout import HEADER, Line, lines_in
 from tuiseq.notation.solfege.lines import VoiceLines
-from tuiseq.notation.solfege.steps import first_bar_lines, lay_out
+from tuiseq.notation.solfege.steps import beats_of, first_bar_lines, lay_out
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import TOKEN, VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
@@ -108,7 +108,7 @@ def _voice(section: _Section, reader: VoiceReader, score: Score) -> tuple[Voice,
 def _repeats(reader: VoiceReader) -> list[Repeat]:
     if not reader.repeats.played or len(reader.steps) > _MOST_STEPS_WITH_REPEAT_SIGNS:
         return []
-    beats, found = list(accumulate((step.length for step in reader.steps), initial=Fraction(0))), []
+    beats, found = beats_of(reader.steps), []
     for start, common, passes in reader.repeats.played:
         at, endings = start, []
         for number, steps in passes:

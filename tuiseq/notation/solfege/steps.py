@@ -1,6 +1,10 @@
 """A voice as a row of steps, and how those are laid out in time."""
 
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from tuiseq.notation import limits
@@ -11,6 +15,8 @@ from tuiseq.score.model import velocity_of
 from tuiseq.score.patterns import NotePattern, PlacedPattern
 
 _LOOKED_AT = 1000
+_fraction = lru_cache(8192)(Fraction)  # voices and saves come back to the same beats
+_note = partial(tuple.__new__, Note)  # in a third of the time
 
 
 class Step(NamedTuple):
@@ -36,8 +42,10 @@ def lay_out(
     patterns: list[PlacedPattern] = []
     held: dict[int, int] = {}  # for each pitch that is tied over, the index of its note
     velocities = {dynamic: velocity_of(dynamic) for dynamic in {step.dynamic for step in steps}}
-    beat, most = Fraction(0), int(longest)
-    for length, place, members, tied, dynamic, pattern in steps:
+    beats = beats_of(steps)
+    if beats[-1] > longest:
+        raise Problem(limits.TOO_LONG, span=steps[bisect_right(beats, longest) - 1].span)
+    for beat, (length, _, members, tied, dynamic, pattern) in zip(beats, steps, strict=False):
         continued, held = held, {}
         if pattern:
             patterns.append(PlacedPattern(beat, length, pattern, bar, dynamic=dynamic))
@@ -49,16 +57,28 @@ def lay_out(
                 notes[index] = note._replace(duration=beat + duration - note.start, span=whole)
             else:
                 index = len(notes)
-                notes.append(Note(beat, duration, pitch, span, 1.0, False, velocities[dynamic], dynamic))
+                notes.append(_note((beat, duration, pitch, span, 1.0, False, velocities[dynamic], dynamic, 0, None)))
             if tied:
                 held[pitch] = index
-        beat = limits.bounded(beat + length)
-        if beat.numerator > most * beat.denominator and beat > longest:
-            raise Problem(limits.TOO_LONG, span=place)
-    return tuple(notes), counted((placed.start, placed) for placed in patterns), beat
+    return tuple(notes), counted((placed.start, placed) for placed in patterns), beats[-1]
+
+
+def beats_of(steps: Iterable[Step]) -> list[Fraction]:
+    """Where each starts, and where the last ends. Summed in whole numbers, which is several times quicker."""
+    beats, above, below = [Fraction(0)], 0, 1
+    for step in steps:
+        count, unit = step.length.as_integer_ratio()
+        if below % unit:
+            beats.append(limits.bounded(beats[-1] + step.length))
+            above, below = beats[-1].as_integer_ratio()
+            above, below = above * (finer := unit // math.gcd(below, unit)), below * finer
+        else:
+            above += count * (below // unit)
+            beats.append(_fraction(above, below))
+    return beats
 
 
 def first_bar_lines(steps: list[Step], bar_lines: list[int]) -> list[Fraction]:
     """The beats of the first two that have music on both sides."""
     between = [count for count in dict.fromkeys(bar_lines) if 0 < count < min(len(steps), _LOOKED_AT)]
-    return [sum((step.length for step in steps[:count]), Fraction(0)) for count in between[:2]]
+    return [beats_of(steps[:count])[-1] for count in between[:2]]
