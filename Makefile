@@ -33,8 +33,8 @@ lint: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
 
-screenshot: .venv/installed
-	$(BIN)/python docs/screenshot.py
+screenshot: .venv/installed-dev
+	$(BIN)/python -m docs.screenshot
 
 bench: .venv/installed
 	$(BIN)/pip install --quiet --editable '.[bench]'

@@ -7,8 +7,22 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import effects, gear, instruments, library, live, patterns, reading, render, soundfonts, starting
+from benchmarks import (
+    effects,
+    endurance,
+    gear,
+    growth,
+    instruments,
+    library,
+    live,
+    patterns,
+    reading,
+    render,
+    soundfonts,
+    starting,
+)
 from tests.servers import SoundServer
+from tuiseq.engine.warm_up import warm_up_steps
 
 GROUPS = {
     "render": render.against_csound,
@@ -23,10 +37,13 @@ GROUPS = {
     "start": starting.start,
     "read": reading.large_scores,
     "library": library.ten_thousand,
+    "keyboard": gear.keyboard,
     "gear": gear.timing,
     "drift": gear.drift,
-    "endurance": live.endurance,
-    "soak": live.soak,
+    "reloads": endurance.reloads,
+    "evening": endurance.evening,
+    "night": growth.eight_hours,
+    "tracks": growth.ten_times_the_tracks,
 }
 
 
@@ -35,6 +52,8 @@ def main(names):
         sys.exit(f"unknown: {', '.join(unknown)}; the groups are {', '.join(GROUPS)}")
     missed = 0
     compileall.compile_dir(Path(__file__).parents[1] / "tuiseq", quiet=1)  # as an install does
+    for step in warm_up_steps(48000).values():  # or a compiler would run behind the music
+        step.run()
     with tempfile.TemporaryDirectory() as home:
         server = SoundServer(Path(home))
         os.environ |= server.environment | {f"XDG_{name}_HOME": home for name in ("CONFIG", "DATA", "STATE")}

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.timing import Row, medians
+from benchmarks.timing import Median, Row, medians
 from tuiseq.dsp.catalog import EFFECTS
 
 RATE, BLOCK, BLOCKS = 44100, 8192, 160
@@ -33,6 +33,10 @@ def _ours(effect, blocks):
         effect.process(block.copy())  # pedalboard leaves its input alone too
 
 
+def _speed(seconds, taken):
+    return Median(seconds / one for one in taken.runs).shown(",.0f", "×")
+
+
 def against_pedalboard(server):
     import pedalboard
 
@@ -46,5 +50,5 @@ def against_pedalboard(server):
             plugin.mode = plugin.Mode.LPF24
         effect = EFFECTS[patch.type](RATE, patch.values)
         mine, theirs = medians(partial(_ours, effect, blocks), partial(plugin, whole, RATE, BLOCK), rounds=9)
-        speeds = f"{seconds / mine:,.0f}× real time", f"{name} {seconds / theirs:,.0f}×"
+        speeds = _speed(seconds, mine), f"{name} {_speed(seconds, theirs)}"
         yield Row(f"`{patch.type}`", *speeds, "as fast", mine <= theirs)

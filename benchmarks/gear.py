@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import socket
 import statistics
 import subprocess
@@ -11,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.live import SOAK_SECONDS, playing, read_log
-from benchmarks.timing import Row
+from benchmarks.playing import playing, read_log
+from benchmarks.timing import RUNS, Median, Row
 from tests.gear.peers import Studio
 from tests.gear.test_osc import DAMAGED, message
 from tests.servers import JACK_SERVER
@@ -20,25 +21,21 @@ from tests.waiting import wait_for
 from tuiseq.saved.templates import copy_set
 
 RATE, PERIOD = 48000, 256
-RUNS, RUN_SECONDS = 3, float(os.environ.get("GEAR_SECONDS", 30))
+RUN_SECONDS, DRIFT_SECONDS = 30, 600
 CLICKS = 'Instrument: square:attack=0.5,release=2\nSpeed: 120\nlength: 10\n"a5*4"'
 
 
 @contextlib.contextmanager
-def _studio(isolated=False):
+def studio_on_jack(isolated=False, period=PERIOD):
     os.environ |= {"TUISEQ_MIDI": "jack", "JACK_DEFAULT_SERVER": JACK_SERVER, "JACK_NO_START_SERVER": "1"}
     studio = Studio(Path())
     try:
         if isolated:
             studio.isolate()
-        studio.jack(RATE, PERIOD)
+        studio.jack(RATE, period)
         yield studio
     finally:
         studio.close()
-
-
-def _spread(figures, unit=" ms"):
-    return f"runs: {min(figures):.2f} to {max(figures):.2f}{unit}"
 
 
 def _keep_busy(terminal, seconds):
@@ -56,7 +53,7 @@ def sender(server):
     copy_set("demo", Path("set"))
     Path("set/out.solfege").write_text('Instrument: midi:port=synth\ncc74: sine(0 127 1)\n"c4*16"')
     late, uneven, worst = [], [], []
-    with _studio() as studio:
+    with studio_on_jack() as studio:
         studio.dump()
         for _ in range(RUNS):
             with playing("--send-clock", "synth", "--bpm", "120") as terminal:
@@ -65,16 +62,20 @@ def sender(server):
             late.append(1000 * np.percentile(sent - due, 99))
             worst.append(1000 * max(sent - due))
             uneven.append(1000 * np.percentile(abs(np.diff(sent[kinds == 0xF8]) - 1 / 48), 99))
-    figure = statistics.median(late)
-    beside = f"{_spread(late)}; the latest of all {max(worst):.1f} ms"
+    figure = Median(late)
+    beside = f"the latest of all {max(worst):.1f} ms"
     yield Row(
-        "MIDI out is late, with the screen busy: 99th percentile", f"{figure:.2f} ms", beside, "under 2 ms", figure < 2
+        "MIDI out is late, with the screen busy: 99th percentile",
+        figure.shown(unit=" ms"),
+        beside,
+        "under 2 ms",
+        figure < 2,
     )
-    figure = statistics.median(uneven)
+    figure = Median(uneven)
     yield Row(
         "Its clock's pulses are uneven by: 99th percentile",
-        f"{figure:.2f} ms",
-        _spread(uneven),
+        figure.shown(unit=" ms"),
+        "",
         "under 2 ms",
         figure < 2,
     )
@@ -112,7 +113,7 @@ def link(server):
     _clicks()
     worst, middle, counts = [], [], []
     for _ in range(RUNS):
-        with _studio(isolated=True) as studio:
+        with studio_on_jack(isolated=True) as studio:
             hut = studio.link_hut()
             hut.type("e")
             time.sleep(1)
@@ -123,10 +124,14 @@ def link(server):
             worst.append(max(abs(apart)))
             middle.append(np.median(apart))
             counts.append(abs(len(ours) - len(theirs)))
-    figure = statistics.median(worst)
-    beside = f"{_spread(worst)}; the usual beat {statistics.median(middle):+.2f} ms"
+    figure = Median(worst)
+    beside = f"the usual beat {statistics.median(middle):+.2f} ms"
     yield Row(
-        "The farthest beat from LinkHut's", f"{figure:.2f} ms", beside, "under 3 ms", figure < 3 and max(counts) < 2
+        "The farthest beat from LinkHut's",
+        figure.shown(unit=" ms"),
+        beside,
+        "under 3 ms",
+        figure < 3 and max(counts) < 2,
     )
 
 
@@ -134,7 +139,7 @@ def clock(server):
     _clicks()
     astray, tempos = [], set()
     for _ in range(RUNS):
-        with _studio() as studio:
+        with studio_on_jack() as studio:
             studio.run("jack_midi_clock", "-b", 133, port="jack_midi_clock:")
             studio.call("jack_transport", stdin="play\nquit\n")
             with playing("--device", "system", "--sync", "midi", "--midi-in", "mclk"):
@@ -144,10 +149,14 @@ def clock(server):
                 tempos |= {one.bpm for one in read_log()[settled:]}
             off = ours - np.arange(len(ours)) * 60_000 / 133
             astray.append(max(abs(off - np.median(off))))
-    figure = statistics.median(astray)
-    beside = f"{_spread(astray)}; it read {min(tempos):g} to {max(tempos):g} bpm"
+    figure = Median(astray)
+    beside = f"it read {min(tempos):g} to {max(tempos):g} bpm"
     yield Row(
-        "On a MIDI clock of 133 bpm, the beat that is most uneven", f"{figure:.2f} ms", beside, "under 3 ms", figure < 3
+        "On a MIDI clock of 133 bpm, the beat that is most uneven",
+        figure.shown(unit=" ms"),
+        beside,
+        "under 3 ms",
+        figure < 3,
     )
 
 
@@ -166,6 +175,31 @@ def flood(server):
     yield Row(what, f"{dropouts} underruns", "", "none", not dropouts)
 
 
+def _keys_to_sound(period):
+    """From each note to its sound, in ms, and what JACK says that its device adds. `jack_midisine` takes no time."""
+    with studio_on_jack(period=period) as studio:
+        studio.run("jack_midisine", port="midisine:")
+        studio.run("jack_midiseq", "keys", 12007, 0, 81, 2000, port="keys:out")  # a prime: it falls all over the period
+        studio.call("jack_connect", "keys:out", "midisine:midi_in")
+        _on_jack(studio, "--midi-in", "keys").says("MIDI in: keys")
+        time.sleep(2)
+        theirs, ours = _onsets(studio, 15, "midisine:audio_out", "PortAudio:out_0")
+        listed = studio.call("jack_lsp", "-l", "system:playback_1")
+    assert len(ours) > 50 and abs(len(ours) - len(theirs)) < 2
+    return _apart(ours, theirs), 1000 * int(re.search(r"playback latency = \[ (\d+)", listed)[1]) / RATE
+
+
+def keyboard(server):
+    Path("set").mkdir()
+    Path("set/keys.solfege").write_text("Instrument: square:attack=0.5,release=2\nrest4")
+    for period in (256, 128):
+        runs, devices = zip(*(_keys_to_sound(period) for _ in range(RUNS)), strict=True)
+        middle, slowest = Median(map(np.median, runs)), Median(map(max, runs))
+        beside = f"slowest {slowest.shown('.1f', ' ms')}; the device adds {devices[0]:.1f} ms"
+        what = f"From a MIDI note in to its sound, on JACK at {period} frames"
+        yield Row(what, middle.shown(".1f", " ms"), beside, "under 12 ms", slowest < 12)
+
+
 def timing(server):
     for part in (sender, link, clock, flood):
         Path(part.__name__).mkdir()
@@ -176,13 +210,13 @@ def timing(server):
 def drift(server):
     _clicks()
     Path("set/out.solfege").write_text(CLICKS.replace("square:attack=0.5,release=2", "midi:port=midisine"))
-    with _studio() as studio:
+    with studio_on_jack() as studio:
         studio.run("jack_midisine", port="midisine:")
         _on_jack(studio)
         time.sleep(2)
-        theirs, ours = _onsets(studio, SOAK_SECONDS, "midisine:audio_out", "PortAudio:out_0")
+        theirs, ours = _onsets(studio, DRIFT_SECONDS, "midisine:audio_out", "PortAudio:out_0")
     apart, tenth = _apart(theirs, ours), len(theirs) // 10
     first, last = np.mean(apart[:tenth]), np.mean(apart[-tenth:])
-    what = f"The drift of MIDI out from the audio, over {SOAK_SECONDS / 60:g} minutes"
+    what = f"The drift of MIDI out from the audio, over {DRIFT_SECONDS / 60:g} minutes"
     beside = f"{len(theirs)} notes to {len(ours)}, {first:.1f} ms apart at first"
     yield Row(what, f"{last - first:+.2f} ms", beside, "none", abs(last - first) < 1)

@@ -1,4 +1,4 @@
-"""A callback that does nothing, on the same device. Prints how often it has run dry: python -m benchmarks.idle"""
+"""A callback that does nothing, on the same device. Prints how often it has run dry: python -m benchmarks.idle MS"""
 
 import sys
 
@@ -16,7 +16,7 @@ def fill(frames, latency, ran_dry):
     return np.zeros((2, frames), np.float32)
 
 
-output = PortAudioOutput(DeviceOptions())
+output = PortAudioOutput(DeviceOptions(latency=float(sys.argv[1]) / 1000))
 ask_for_real_time()
 output.start(fill)
 sys.stdin.read()

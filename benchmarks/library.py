@@ -12,9 +12,9 @@ def ten_thousand(server):
     for number in range(10_000):
         Path(f"{number}.rtttl").write_text(f"Canção {number} " + score_text("rtttl", 50, number))
     adding = seconds_of(partial(run, *TUISEQ, "library", "add", "."))
-    yield Row("Add 10,000 ring tones of 50 notes", f"{adding:.1f} s", "", "under 20 s", adding < 20)
+    yield Row("Add 10,000 ring tones of 50 notes, once", f"{adding:.1f} s", "", "under 20 s", adding < 20)
     (rescan,) = medians(partial(run, *TUISEQ, "library", "rescan"))
-    yield Row("Rescan them", f"{rescan:.2f} s", "", "under 2 s", rescan < 2)
+    yield Row("Rescan them", rescan.shown(), "", "under 2 s", rescan < 2)
     songs = Songs(Database())
     assert len(songs.search("CANCAO")) == 10_000
     slowest = max(medians(*(partial(songs.search, words, MOST_SHOWN) for words in ("", "cancao", "999", "none such"))))

@@ -6,8 +6,8 @@ import time
 from fractions import Fraction
 from pathlib import Path
 
-from benchmarks.live import delays_until, playing, resident_megabytes
-from benchmarks.timing import TUISEQ, Row, delay_row, medians, run, seconds_of
+from benchmarks.playing import delays_in_runs, playing, resident_megabytes
+from benchmarks.timing import RUNS, TUISEQ, Median, Row, delay_row, medians, run, seconds_of
 from tests.sets import open_set
 from tuiseq.playback.messages import Supply, pickled
 
@@ -45,19 +45,19 @@ def _live():
     path = Path("set/a.solfege")
     for which, edited in (("one", lambda n: [n % 8]), ("all", lambda n: range(8))):
         path.write_text(score_text(8))
-        with playing("--quantize=now"):
-            delays = delays_until(lambda n, e=edited: path.write_text(score_text(8, n + 1, e(n))), "revision")
-        yield delay_row(f"From a save of eight pattern voices, {which} of them edited, to the engine", delays, 30)
+        delays = delays_in_runs(
+            lambda _, n, e=edited: path.write_text(score_text(8, n, e(n))), "revision", "--quantize=now"
+        )
+        yield delay_row(f"From a save of eight pattern voices, {which} of them edited, to the engine", delays, 20)
     path.write_text(score_text(16))
     with playing("--no-ui") as terminal:
         shares = []
-        for _ in range(3):
+        for _ in range(RUNS):
             before = _threads_seconds(terminal.process.pid, "supplier")
             time.sleep(15)
             shares.append((_threads_seconds(terminal.process.pid, "supplier") - before) / 15)
-    share = statistics.median(shares)
-    spread = f"{min(shares):.1%} to {max(shares):.1%}"
-    yield Row("Keeping sixteen busy voices supplied", f"{share:.1%} of a core", spread, "under 5%", share < 0.05)
+    share = Median(shares)
+    yield Row("Keeping sixteen busy voices supplied", share.shown(".1%", " of a core"), "", "under 5%", share < 0.05)
 
 
 def _performing():
@@ -68,13 +68,11 @@ def _performing():
     path, settings = Path("set/a.solfege"), Path("set/tuiseq.toml")
     settings.write_text(f'version = 2\nsong = "{song}"\n[master]\neffects = [{chain}]\n{"".join(scenes)}')
     path.write_text(score_text(8))
-    with playing("--quantize=now") as terminal:
-        saves = delays_until(lambda n: path.write_text(score_text(8, n + 1, [n % 8])), "revision")
-        terminal.press("0\t")
-        keys = delays_until(lambda n: terminal.press("\x1b[" + "CD"[n % 2]), "loads")
+    saves = delays_in_runs(lambda _, n: path.write_text(score_text(8, n, [n % 8])), "revision", "--quantize=now")
+    keys = delays_in_runs(lambda terminal, n: terminal.press("\x1b[" + "CD"[n % 2]), "loads", keys="0\t")
     settings.unlink()
     what = "With three note effects on each, and eight scenes"
-    yield delay_row(f"{what}, from a save", saves, 30)
+    yield delay_row(f"{what}, from a save", saves, 20)
     yield delay_row(f"{what}, from a key on a note effect", keys, 60_000 // 128)
 
 
@@ -101,7 +99,7 @@ def _floods():
     for number, text in enumerate(FLOODS):
         Path(f"{number}.solfege").write_text(text)
     slowest = max(medians(*(lambda n=n: run(*TUISEQ, "check", f"{n}.solfege", code=1) for n in range(len(FLOODS)))))
-    yield Row("`tuiseq check` refuses a flood, the slowest of four", f"{slowest:.2f} s", "", "under 1 s", slowest < 1)
+    yield Row("`tuiseq check` refuses a flood, the slowest of four", slowest.shown(), "", "under 1 s", slowest < 1)
 
 
 def changing(server):

@@ -30,7 +30,7 @@ def large_scores(server):
         beside = f"{large / small:.1f} times 10,000"
         yield Row(
             f"Read 100,000 notes of {notation}",
-            f"{large:.2f} s",
+            large.shown(),
             beside,
             "under 1 s, and linear",
             large < min(1, 14 * small),

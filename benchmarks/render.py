@@ -5,7 +5,7 @@ from pathlib import Path
 
 import soundfile
 
-from benchmarks.timing import TUISEQ, Row, medians, run
+from benchmarks.timing import TUISEQ, Row, medians, peak_megabytes, run
 
 VOICES = 16
 NAMES = {"do": 60, "re": 62, "mi": 64, "sol": 67, "la": 69, "Do": 72, "Re": 74, "Mi": 76}
@@ -18,13 +18,13 @@ nchnls = 2
 giorgan ftgen 0, 0, 8192, -10, 1, 1, 1, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 0, 0, 1
 gamix init 0
 instr 1
-  aenvelope linsegr 0, 0.004, 1, 0.025, 0
-  gamix += oscili:a(0.017, cpsmidinn(p4) / 2, giorgan) * aenvelope
+  kenvelope linen 0.017, 0.004, p3, 0.025
+  gamix += oscili:a(kenvelope, cpsmidinn(p4) / 2, giorgan)
 endin
 instr 2
   ain dcblock gamix
   abent = 2.72 * ain / (1 + 1.72 * abs(ain))
-  afiltered butterlp butterlp(abent, 5000), 3000
+  afiltered butterlp abent, 3000
   adelayed delayr 0.3
   delayw afiltered + 0.3 * adelayed
   adry = 0.7 * afiltered + 0.3 * adelayed
@@ -46,21 +46,17 @@ def write_piece(minutes):
 
 
 def against_csound(server):
-    memory = []
-
-    def ours():
-        memory.append(run(*TUISEQ, "render", "piece.solfege", "-o", "ours.wav", "--tail=2", *EFFECTS))
+    command = *TUISEQ, "render", "piece.solfege", "-o", "ours.wav", "--tail=2", *EFFECTS
 
     def csound():
         run("csound", "-d", "-m0", "-W", "-s", "-o", "csound.wav", "piece.orc", "piece.sco")
 
     for minutes, factor in ((3, 1), (30, 2)):
         write_piece(minutes)
-        mine, theirs = medians(ours, csound, rounds=5 if minutes < 10 else 3)
+        mine, theirs = medians(lambda: run(*command), csound, rounds=11 if minutes < 10 else 5)
         assert abs(soundfile.info("ours.wav").duration - soundfile.info("csound.wav").duration) < 0.1
         target = "as fast" if factor == 1 else "twice as fast"
-        yield Row(
-            f"Render {minutes} minutes", f"{mine:.2f} s", f"Csound {theirs:.2f} s", target, mine * factor <= theirs
-        )
-        yield Row("Its peak memory", f"{max(memory[1:]):.0f} MB", "", "under 300 MB", max(memory[1:]) < 300)
-        memory.clear()
+        beside = f"Csound {theirs.shown()}: {theirs / mine:.2f} times"
+        yield Row(f"Render {minutes} minutes", mine.shown(), beside, target, mine * factor <= theirs)
+        memory = peak_megabytes(*command)
+        yield Row("Its peak memory", f"{memory:.0f} MB", "", "under 300 MB", memory < 300)

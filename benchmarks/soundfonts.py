@@ -1,16 +1,15 @@
 """Real MIDI files on a real bank. Needs Debian's fluidsynth, fluid-soundfont-gm and openttd-openmsx."""
 
 import shutil
-import statistics
 import time
 from functools import partial
 from pathlib import Path
 
 import soundfile
 
-from benchmarks.live import audio_process, playing, read_log, resident_megabytes
+from benchmarks.playing import audio_process, playing, read_log, resident_megabytes
 from benchmarks.starting import until_sound
-from benchmarks.timing import TUISEQ, Row, medians, run
+from benchmarks.timing import TUISEQ, Median, Row, medians, run
 
 BANK = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 SONGS = Path("/usr/share/games/openttd/baseset/openmsx")
@@ -35,7 +34,7 @@ def against_fluidsynth(server):
         ours = partial(run, *TUISEQ, "render", "set", "-o", "ours.wav")
         mine, *theirs = medians(ours, partial(fluidsynth, 1), partial(fluidsynth, 2), rounds=3)
         what = f"Render `{song}.mid`, {soundfile.info('ours.wav').duration:.0f} s"
-        yield Row(what, f"{mine:.2f} s", f"FluidSynth {min(theirs):.2f} s", "as fast", mine <= min(theirs))
+        yield Row(what, mine.shown(), f"FluidSynth {min(theirs).shown()}", "as fast", mine <= min(theirs))
 
 
 def _memory(terminal):
@@ -44,8 +43,8 @@ def _memory(terminal):
 
 def large_bank(server):
     _set_of(LONG_SONGS[0])
-    start = statistics.median([until_sound(server, "set")[0] for _ in range(8)][1:])
-    yield Row("Start to first sound: eleven parts on a 148 MB bank", f"{start:.2f} s", "", "under 2 s", start < 2)
+    start = Median([until_sound(server, "set")[0] for _ in range(8)][1:])
+    yield Row("Start to first sound: eleven parts on a 148 MB bank", start.shown(), "", "under 2 s", start < 2)
     with playing() as terminal:
         time.sleep(5)
         song, before = _memory(terminal), read_log()[-1]

@@ -1,4 +1,3 @@
-import statistics
 import sys
 import time
 from functools import partial
@@ -7,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.terminal import Terminal
-from benchmarks.timing import TUISEQ, Row, medians, run
+from benchmarks.timing import RUNS, TUISEQ, Median, Row, medians, run
 from tuiseq.disk import places
 
 
@@ -25,17 +24,14 @@ def until_sound(server, *arguments, **environment):
 
 
 def start(server):
-    cache = {"XDG_CACHE_HOME": str(Path("cache").absolute())}
-    first, shown = until_sound(server, **cache)
+    caches = [{"XDG_CACHE_HOME": str(Path(f"cache{n}").absolute())} for n in range(RUNS)]
+    seconds, shown = zip(*(until_sound(server, **cache) for cache in caches), strict=True)
+    first, told = Median(seconds), all(b"Compiling" in one for one in shown)
     yield Row(
-        "The first run ever, to first sound",
-        f"{first:.1f} s",
-        "",
-        "under 20 s, with progress",
-        first < 20 and b"Compiling" in shown,
+        "The first run ever, to first sound", first.shown(".1f"), "", "under 20 s, with progress", first < 20 and told
     )
-    warm = statistics.median(until_sound(server, **cache)[0] for _ in range(7))
-    yield Row("Start to first sound, warm", f"{warm:.2f} s", "", "under 1.2 s", warm < 1.2)
+    warm = Median(until_sound(server)[0] for _ in range(7))
+    yield Row("Start to first sound, warm", warm.shown(), "", "under 1.2 s", warm < 1.2)
     scores = places.bundled("scores")
     for what in (
         ["--help"],
@@ -43,4 +39,4 @@ def start(server):
     ):
         ours, python = medians(partial(run, *TUISEQ, *what), partial(run, sys.executable, "-c", ""), rounds=9)
         label = " ".join(Path(word).name for word in what)
-        yield Row(f"`tuiseq {label}`", f"{ours:.2f} s", f"bare Python {python:.2f} s", "under 0.25 s", ours < 0.25)
+        yield Row(f"`tuiseq {label}`", ours.shown(), f"bare Python {python:.2f} s", "under 0.25 s", ours < 0.25)

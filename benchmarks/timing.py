@@ -1,4 +1,3 @@
-import os
 import statistics
 import subprocess
 import sys
@@ -6,6 +5,7 @@ import time
 from typing import NamedTuple
 
 TUISEQ = [sys.executable, "-m", "tuiseq"]
+RUNS = 3
 
 
 class Row(NamedTuple):
@@ -16,11 +16,23 @@ class Row(NamedTuple):
     met: bool
 
 
-def delay_row(what, delays, target):
-    """The delays and their target are in ms."""
-    middle = statistics.median(delays)
-    beside = f"slowest {max(delays):.0f} ms"
-    return Row(f"{what}: median", f"{middle:.0f} ms", beside, f"under {target} ms", middle < target)
+class Median(float):
+    """Of several runs, whose spread it keeps."""
+
+    def __new__(cls, runs):
+        runs = list(runs)
+        median = super().__new__(cls, statistics.median(runs))
+        median.runs = runs
+        return median
+
+    def shown(self, form=".2f", unit=" s"):
+        return f"{self:{form}}{unit} ({min(self.runs):{form}} to {max(self.runs):{form}})"
+
+
+def delay_row(what, runs, target):
+    """Each run is a list of delays. They and their target are in ms."""
+    middle, beside = Median(map(statistics.median, runs)), f"slowest {max(map(max, runs)):.0f} ms"
+    return Row(what, middle.shown(".0f", " ms"), beside, f"under {target} ms", middle < target)
 
 
 def seconds_of(work):
@@ -32,13 +44,17 @@ def seconds_of(work):
 def medians(*works, rounds=5):
     """They take turns, so that a slow minute of the machine falls on all of them. The first round is not counted."""
     times = [[seconds_of(work) for work in works] for _ in range(rounds + 1)][1:]
-    return [statistics.median(column) for column in zip(*times, strict=True)]
+    return [Median(column) for column in zip(*times, strict=True)]
 
 
 def run(*command, code=0):
-    """Returns the peak memory of the process, in MB."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == code, command
-    return usage.ru_maxrss * 1024 / 1e6
+    assert subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode == code, command
+
+
+def peak_megabytes(*command):
+    """From a small parent, since a process's peak starts at the size of the one that it came from."""
+    script = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); "
+    script += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    return (
+        int(subprocess.check_output([sys.executable, "-c", script, *command], stderr=subprocess.DEVNULL)) * 1024 / 1e6
+    )

@@ -22,7 +22,7 @@ def enter_and_listen(self):
         status = self.recent[-1]
         revision = max(position.revision for position in status.positions.values())
         loads = bisect(sent_at, status.made_at)
-        fields = status.made_at, revision, status.lead.bpm, status.dropouts, status.shedding, loads
+        fields = status.made_at, revision, status.lead.bpm, status.dropouts, status.shedding, loads, status.output_peak
         print(json.dumps(fields), file=LOG)
 
     def send_and_note(command):

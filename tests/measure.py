@@ -79,6 +79,17 @@ def loudness(frames, rate=RATE):
     return float(decibels(rms(abs(np.fft.rfft(frames, axis=0, norm="ortho")) * weights[:, None])))
 
 
+def lufs(frames, rate=RATE):
+    """BS.1770's integrated loudness of (frames, 2), with its two filters for 48,000 Hz applied as a spectrum."""
+    z = np.exp(-2j * np.pi * np.fft.rfftfreq(size := 1 << len(frames).bit_length(), 1 / rate) / 48000)
+    shelf = (1.53512486 - 2.69169619 * z + 1.19839281 * z * z) / (1 - 1.69065929 * z + 0.73248077 * z * z)
+    cut = (1 - z) ** 2 / (1 - 1.99004745 * z + 0.99007225 * z * z)
+    weighted = np.fft.irfft(np.fft.rfft(frames.T, size) * shelf * cut)[:, : len(frames)]
+    blocks = np.convolve(sum(envelope(side, 0.1, rate) ** 2 for side in weighted), np.ones(4) / 4, "valid")
+    blocks = blocks[blocks > 10 ** (-69.309 / 10)]
+    return float(10 * np.log10(blocks[blocks > blocks.mean() / 10].mean()) - 0.691)
+
+
 def part(signal, start, end):
     return signal[round(start * RATE) : round(end * RATE)]
 

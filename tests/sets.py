@@ -1,5 +1,8 @@
 """Short ways to get an engine, an effect or an instrument going."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 
 from tests.measure import RATE
@@ -11,7 +14,12 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 
+EARLIER = Path(__file__).with_name("earlier")  # the sets that came with the last release
 SOUNDING = [name for name, instrument in INSTRUMENTS.by_name.items() if instrument.sounds]
+
+
+def copy_earlier(name, folder):
+    shutil.copytree(EARLIER / name, folder, dirs_exist_ok=True)
 
 
 def chain(*specs):

@@ -118,10 +118,10 @@ def test_a_score_that_is_piped_or_redirected_in_plays(write, cli, no_sound):
 
 
 def test_a_pipe_that_stays_silent_gives_the_demo(no_sound):
-    command = [sys.executable, "-m", "tuiseq", "--bpm", "1000"]
+    command = [sys.executable, "-m", "tuiseq", "--bpm", "1000", "--scene", "intro"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         said = process.stderr.read()
-    assert "Nothing came through the pipe" in said and "lead.solfege: playing" in said
+    assert "Nothing came through the pipe" in said and "lead.rtttl: playing" in said
 
 
 @pytest.mark.parametrize(("command", "name", "other"), [("export", "x.WAV", "render"), ("render", "x.mid", "export")])

@@ -16,13 +16,13 @@ from hypothesis import strategies as st
 
 import tuiseq
 from tests.requirements import require
-from tests.sets import open_set
+from tests.sets import EARLIER, open_set
 from tuiseq.disk import places
 from tuiseq.disk.scores import scores_in
 from tuiseq.export.exporting import export
 
 SCORES = places.bundled("scores")
-EXAMPLES = [path for folder in (SCORES, SCORES / "demo", SCORES / "starter") for path in scores_in(folder)]
+EXAMPLES = [path for folder in (SCORES, SCORES / "starter", *sorted(EARLIER.iterdir())) for path in scores_in(folder)]
 NASTY = "<b>&[red]'; --"
 
 
@@ -109,7 +109,7 @@ def assert_same(got, wanted, within=0.005):
 
 
 @READERS
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: "/".join(path.parts[-3:]))
 def test_every_example_comes_back(path, suffix, read):
     copy = Path(path.name)
     copy.write_bytes(path.read_bytes())
@@ -276,7 +276,7 @@ STRICT = re.compile(
 )
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: "/".join(path.parts[-3:]))
 def test_a_ring_tone_is_strict(path):
     if "drums" in path.name:
         with pytest.raises(tuiseq.InputError, match="only drums"):

@@ -9,7 +9,7 @@ from pathlib import Path
 import mido
 import pytest
 
-from tests.sets import open_set
+from tests.sets import EARLIER, open_set
 from tuiseq.disk import places
 from tuiseq.disk.scores import ReadOptions, read_data, scores_in
 from tuiseq.export.exporting import encode, export
@@ -19,7 +19,7 @@ from tuiseq.score import InputError
 from tuiseq.score.stretches import written_out
 
 SCORES = places.bundled("scores")
-EXAMPLES = [path for folder in (SCORES, SCORES / "demo", SCORES / "starter") for path in scores_in(folder)]
+EXAMPLES = [path for folder in (SCORES, SCORES / "starter", *sorted(EARLIER.iterdir())) for path in scores_in(folder)]
 
 
 def read(data, name="back.solfege"):
@@ -62,7 +62,7 @@ def midi(notes, ticks=480, channel=0, events=(), name="a.mid"):
     return name
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: "/".join(path.parts[-3:]))
 def test_every_example_comes_back(write, path):
     for sound in SCORES.glob("*.flac"):
         write(sound.name, sound.read_bytes())

@@ -8,12 +8,11 @@ import soundfile
 
 from tests.liveset.heard import gains, heard, turn
 from tests.measure import RATE, sine
-from tests.sets import chain, engine_for, open_set, play
+from tests.sets import chain, copy_earlier, engine_for, open_set, play
 from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.bundle import bundle_of_set
 from tuiseq.liveset.voice_marks import marks_of
-from tuiseq.saved.templates import copy_set
 
 pytestmark = pytest.mark.usefixtures("no_grace")
 
@@ -31,7 +30,7 @@ def warnings(liveset):
 
 @pytest.mark.parametrize("closed", [False, True])
 def test_a_newly_written_instrument_replaces_a_saved_one(closed):
-    copy_set("starter", Path())
+    copy_earlier("starter", Path())
     liveset = open_set(Path())
     turn(liveset, "tune.solfege", instrument=INSTRUMENTS.parse("pluck:release=77"), gain=-3)
     liveset.settings.save()
@@ -74,7 +73,7 @@ def test_missing_audio_is_blamed_on_the_set_and_does_not_keep_the_rest_from_play
 
 
 def test_an_instrument_that_is_typed_into_a_table_plays_whatever_the_score_has_become():
-    copy_set("starter", Path())
+    copy_earlier("starter", Path())
     Path("tune.solfege").write_text("Instrument: flute\ndo")
     Path("tuiseq.toml").write_text(Path("tuiseq.toml").read_text() + 'instrument = "pad"')
     assert heard(open_set(Path()))[2]["tune.solfege", 0].instrument.type == "pad"
@@ -237,7 +236,7 @@ def test_a_table_that_was_deleted_by_hand_does_not_come_back(write):
 
 
 def test_options_do_not_count_as_unsaved_and_a_deleted_set_file_does(write):
-    copy_set("starter", Path())
+    copy_earlier("starter", Path())
     liveset = open_set(Path(), bpm=90, fx=["delay"], instrument="pad")
     assert not liveset.settings.unsaved
     Path("tuiseq.toml").unlink()
@@ -255,8 +254,8 @@ def test_a_take_has_the_settings_of_voices_that_moved(write):
 
 
 @pytest.mark.parametrize("name", ["starter", "demo"])
-def test_the_sets_that_come_with_tuiseq_know_their_voices(name):
-    copy_set(name, Path())
+def test_a_set_that_knows_its_voices_is_saved_as_it_was(name):
+    copy_earlier(name, Path())
     before = Path("tuiseq.toml").read_text()
     open_set(Path()).settings.save()
     assert Path("tuiseq.toml").read_text() == before

@@ -20,7 +20,7 @@ IN_DOCS = {
     for number, example in enumerate(re.findall(r"```(rtttl|solfege|dj)\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
 }
 EXAMPLES = IN_DOCS | {
-    path.name: (read_score(path, ReadOptions()).notation, path.read_text("utf-8"))
+    str(path.relative_to(ROOT)): (read_score(path, ReadOptions()).notation, path.read_text("utf-8"))
     for path in sorted(ROOT.glob("scores/**/*"))
     if is_score_name(path.name)
 }

@@ -20,10 +20,10 @@ RATE, BLOCK = 48000, 256
 
 @pytest.mark.parametrize(
     ("options", "low", "high"),
-    [([], 34, 60), (["--input", "default"], 5, 15), (["--midi-in", "keys"], 5, 15), (["--latency", "100"], 80, 120)],
+    [([], 44, 48), (["--input", "default"], 5, 15), (["--midi-in", "keys"], 5, 15), (["--latency", "100"], 95, 105)],
 )
 def test_the_buffer_is_short_for_one_who_plays_along(write, server, cli, options, low, high):
-    """The device rounds it to its own periods."""
+    """The device rounds it to whole blocks."""
     said = cli("play", write("a.rtttl", "a:b=900:c"), *options).err
     assert low < int(re.search(r"with a buffer of (\d+) ms", said)[1]) < high
 

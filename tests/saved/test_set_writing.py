@@ -90,7 +90,7 @@ def test_settings_find_a_file_whose_accents_are_in_two_pieces(write):
 def test_new_writes_a_set_that_reads_and_never_overwrites(cli, write):
     cli("new", "my set")
     assert cli("check", "my set").err == ""
-    Path("my set/bass.rtttl").unlink()
-    write("my set/tune.solfege", "do")
+    Path("my set/bass.solfege").unlink()
+    write("my set/drums.solfege", "do")
     assert "exists already" in cli("new", "my set", code=1).err
-    assert Path("my set/tune.solfege").read_text() == "do" and not Path("my set/bass.rtttl").exists()
+    assert Path("my set/drums.solfege").read_text() == "do" and not Path("my set/bass.solfege").exists()

@@ -6,12 +6,12 @@ import pytest
 from rich.style import Style
 from textual.events import Click
 
-from tuiseq.disk import places
+from tests.sets import EARLIER
 from tuiseq.ui.app import TuiseqApp
 from tuiseq.ui.main_screen import ACTIONS
 
 pytestmark = pytest.mark.anyio
-DEMO = {path.name: path.read_text("utf-8") for path in (places.bundled("scores") / "demo").iterdir()}
+DEMO = {path.name: path.read_text("utf-8") for path in (EARLIER / "demo").iterdir()}
 
 
 @pytest.mark.parametrize("size", [(80, 24), (120, 36), (200, 50)], ids=str)

@@ -23,6 +23,12 @@ def presets() -> list[str]:
     return [preset.name for preset in all_presets()[0] if re.fullmatch(r"[\w.+-]+", preset.name)]
 
 
+def examples() -> list[str]:
+    from tuiseq.saved import templates
+
+    return list(templates.examples())
+
+
 def mend_zsh_script() -> None:
     """Loaded on the first Tab, Typer's script only defines its function, so that Tab would do nothing."""
     from typer._completion_shared import _completion_scripts

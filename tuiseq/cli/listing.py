@@ -19,6 +19,7 @@ class Kind(StrEnum):
     instruments = "instruments"
     programs = "programs"
     presets = "presets"
+    examples = "examples"
     devices = "devices"
     ports = "ports"
 
@@ -32,13 +33,14 @@ def list_things(
     kind: Annotated[Kind | None, typer.Argument(help="What to list. With none, the names of all.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Show the effects, instruments, SoundFont programs, presets, sound devices or MIDI ports."""
+    """Show the effects, instruments, SoundFont programs, presets, example sets, sound devices or MIDI ports."""
     entries, lines = _listed(kind) if kind else _overview()
     print(json.dumps(entries) if as_json else "\n".join(map(printable, lines)))
 
 
 def _listed(kind: Kind) -> Listed:
     own = {Kind.programs: _programs, Kind.presets: _presets, Kind.devices: _devices, Kind.ports: _ports}
+    own[Kind.examples] = _examples
     return own[kind]() if kind in own else _declared(kind)
 
 
@@ -104,6 +106,14 @@ def _presets() -> Listed:
         for p in presets
     ]
     return entries, [f"{p.category:<9} {p.name:<18} {p.description}".rstrip() for p in presets]
+
+
+def _examples() -> Listed:
+    from tuiseq.saved.templates import examples
+
+    entries = [{"name": name, "description": description} for name, description in examples().items()]
+    lines = [f"{one['name']:<16} {one['description'].partition(': ')[2]}" for one in entries]
+    return entries, [*lines, "", "For a copy to play and change: tuiseq new DIR --from NAME"]
 
 
 def _devices() -> Listed:

@@ -137,4 +137,6 @@ def main() -> NoReturn:
         say(str(error))
     except Exception as error:
         say(record_crash(error))
+    finally:
+        gc.freeze()  # or the last collection would walk through all of numba, for a quarter of a second
     sys.exit(1)

@@ -7,13 +7,22 @@ from typing import Annotated
 
 import typer
 
+from tuiseq.cli import completion
 from tuiseq.cli.terminal import say
-from tuiseq.saved.templates import copy_set
-from tuiseq.score import printable
+from tuiseq.saved.templates import copy_set, examples
+from tuiseq.score import did_you_mean, printable, quote
 
 
-def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made if it is missing.")]) -> None:
-    """Write a small set to start from. Nothing is overwritten."""
-    names = ", ".join(path.name for path in copy_set("starter", folder))
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made if it is missing.")],
+    example: Annotated[
+        str, typer.Option("--from", metavar="NAME", help="One of `list examples`.", autocompletion=completion.examples)
+    ] = "starter",
+) -> None:
+    """Write a small set to start from, or a copy of an example. Nothing is overwritten."""
+    if example not in (known := examples()):
+        hint = did_you_mean(example, known) or f"there are {', '.join(known)}"
+        raise typer.BadParameter(f"there is no example {quote(example)}; {hint}", param_hint="'--from'")
+    names = ", ".join(path.name for path in copy_set(example, folder))
     typed = f'"{folder}"' if sys.platform == "win32" else shlex.quote(str(folder))
     say(printable(f"Wrote {names}. Now run: tuiseq play {typed}"))

@@ -28,7 +28,9 @@ class Quantize(StrEnum):
 
 PATHS_HELP = f"{options.PATHS_HELP} With none, what is piped in, or else the demo."
 INPUT_HELP = "Play a guitar or a microphone as a track. `default` is the system's."
-AFTER_THE_DEMO = "For a set of your own: tuiseq new DIR\nTo open this folder, even if it is empty: tuiseq ."
+AFTER_THE_DEMO = """For a set of your own: tuiseq new DIR
+For other styles: tuiseq list examples
+To open this folder, even if it is empty: tuiseq ."""
 LATENCY_HELP = "The output's buffer. [default: short with --input or --midi-in, and growing after dropouts]"
 BLOCK_HELP = "The size of a block. [default: 256, or less for a short buffer]"
 RECORD_HELP = "Record the master. If the file exists, the new one gets a number."

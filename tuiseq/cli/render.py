@@ -1,5 +1,6 @@
 """`tuiseq render`"""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -55,6 +56,8 @@ def render(
     notation: Format = None,
 ) -> None:
     """Write the sound to a file."""
+    gc.set_threshold(1_000_000)  # nearly all that it makes, from numba to the notes, is kept to the end
+
     from tuiseq.disk.audio.encoding import AudioFormat
     from tuiseq.export.rendering import Extent, Rendering, check_rate
 

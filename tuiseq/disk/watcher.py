@@ -10,7 +10,7 @@ from pathlib import Path
 import watchfiles
 
 # watchfiles wakes this often, and a save waits about twice as long. Its default of 50 would be most of a reload.
-STEP_MS, IDLE_STEP_MS = 2, 50
+STEP_MS, IDLE_STEP_MS = 1, 50
 CHECK_MS = 250  # how often to look at whether the folders themselves are still the same
 POLL_MS = 100
 

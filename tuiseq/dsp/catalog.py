@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Generic, TypeVar
 
 from tuiseq.dsp.effect import Effect
@@ -35,6 +35,7 @@ class Catalog(Generic[T]):
 
     def __init__(self, kind: str, base: type[T], categories: tuple[str, ...], *packages: str) -> None:
         self.kind, self._base, self.categories, self._packages = kind, base, categories, packages
+        self.parse = lru_cache(512)(self._parse)  # each save asks again for those of every voice
 
     @cached_property
     def by_name(self) -> dict[str, type[T]]:
@@ -66,7 +67,7 @@ class Catalog(Generic[T]):
         """Its values that are not the defaults."""
         return {p.name: patch.values[p.name] for p in self[patch.type].parameters if patch.values[p.name] != p.default}
 
-    def parse(self, spec: str) -> Patch:
+    def _parse(self, spec: str) -> Patch:
         """Read `name` or `name:param=value,param=value`."""
         name, _, settings = spec.partition(":")
         kind, values = self.meaning_of(name.strip().lower())

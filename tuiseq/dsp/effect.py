@@ -10,6 +10,7 @@ from tuiseq.dsp.kernel import Audio, Records, fields, kernel, single
 from tuiseq.dsp.processor import Processor, Values
 
 LOUDEST_INPUT = 1000.0  # +60 dBFS
+LONGEST_BLOCK = 4096  # the usual `longest_block`
 
 
 class Effect(Processor):

@@ -43,8 +43,11 @@ def _turn_down(levels: Samples, k: Record, first: int, state: Record, memory: Au
     attack = _TRUE_ATTACK if k.true_peaks.target else LOOKAHEAD
     peak, total, hold, position = state.peak, state.reduction_sum, state.hold, state.position
     deepest, each = 0.0, 1 / (_RESOLUTION * attack)
+    tops = memory[1, _HALVES:]
     for i in range(len(levels)):
-        top, level = at(ceiling, i), levels[i]
+        tops[i] = at(ceiling, i)
+    for i in range(len(levels)):
+        top, level = float(tops[i]), float(levels[i])
         if level > top and level > 0.9 * peak:
             peak, hold = greater(peak, level), hold_frames
         elif hold:
@@ -56,8 +59,11 @@ def _turn_down(levels: Samples, k: Record, first: int, state: Record, memory: Au
         total += reduction - reductions[(position - attack) & (LOOKAHEAD - 1)]
         reductions[position & (LOOKAHEAD - 1)] = reduction
         deepest = greater(deepest, 1 - gain)
-        left[i], right[i] = clamp(left[i] * gain, -top, top), clamp(right[i] * gain, -top, top)
+        levels[i] = gain
         position += 1
+    for i in range(len(levels)):
+        top = tops[i]
+        left[i], right[i] = clamp(left[i] * levels[i], -top, top), clamp(right[i] * levels[i], -top, top)
     state.peak, state.reduction_sum, state.hold, state.position = peak, total, hold, position
     state.deepest = greater(state.deepest, deepest)
 
@@ -71,7 +77,7 @@ def limit(audio: Audio, k: Record, state: Records, memory: Audio, rate: float) -
             samples, newest = audio[channel, first:], memory[channel, LOOKAHEAD:]
             for i in range(frames):
                 newest[i] = samples[i]
-        levels, over, top = memory[1, _LEVELS : _LEVELS + frames], 0, k.ceiling.target
+        levels, over, top = memory[1, _LEVELS : _LEVELS + frames], 0, single(k.ceiling.target)
         _measure(levels, state, memory, k.true_peaks.target != 0)
         for i in range(frames):
             over += greater(levels[i], greater(abs(memory[0, i]), abs(memory[1, i]))) > top

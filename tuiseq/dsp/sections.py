@@ -6,14 +6,13 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import Glide, at, moving
 from tuiseq.dsp.processor import Values
 
 MOST_SECTIONS = 4
-LONGEST_BLOCK = 4096
 _KNOBS = ("band", "hears_input", "high", "log_cutoff", "log_q", "low")  # sorted, as `Knobs` keeps them
 _SECTION_KNOBS = np.dtype([(name, fields(*Glide._fields)) for name in _KNOBS], align=True)
 

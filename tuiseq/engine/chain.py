@@ -27,7 +27,7 @@ class Slot:
 
     @property
     def gone(self) -> bool:
-        return self.leaving and self._presence <= 0
+        return self._presence <= 0
 
     def replacement(self) -> "Slot":
         """An empty copy, which starts to listen only when this one has faded out."""
@@ -98,7 +98,7 @@ class Chain:
     def process(self, audio: Audio) -> None:
         for slot in self.slots:
             slot.process(audio)
-            if slot.gone:
+            if slot.leaving and slot.gone:
                 self.slots = [other for other in self.slots if other is not slot]
 
 

@@ -108,6 +108,8 @@ class ClipPlayer:
                 self.steal(frame, serial)
 
     def process(self, out: Audio, now: int) -> None:
+        if not self._playing:
+            return
         until = now + out.shape[1]
         for serial, clip in list(self._playing.items()):
             first, last = max(clip.start, now), min(clip.end, until)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from tuiseq.engine.engine import Engine
 from tuiseq.engine.track import QUIET
 
 LONGEST_TAIL_SECONDS = 30
-_BATCH = 16  # blocks. The threads stall each other whenever both want the GIL, so the master takes many at once
+_AHEAD = 2  # batches
+_BATCH = 4  # blocks. The threads stall each other whenever both want the GIL, so the master takes many at once
 _SETTLE_SECONDS = 0.05  # more than a cycle of any audible tone
 _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
@@ -74,16 +75,19 @@ def _music_then_tail(
 def _on_two_cores(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
     """The tracks make the next batches of blocks while the master works on one. The samples are as on one core."""
 
-    def mixed(start: int) -> Audio:
-        firsts = range(start, min(start + _BATCH * block, frames), block)
-        batch = [np.empty((2, min(block, frames - first)), np.float32) for first in firsts]
-        for audio in batch:
-            engine.mix_tracks(audio)
-        return np.hstack(batch)
+    size = min(_BATCH * block, frames)
+    bus, rooms = np.empty(2 * block, np.float32), cycle(np.empty((_AHEAD + 1, 2 * size), np.float32))
+
+    def mixed(length: int) -> Audio:
+        batch = next(rooms)[: 2 * length].reshape(2, length)
+        for first in range(0, length, block):
+            engine.mix_tracks(audio := bus[: 2 * min(block, length - first)].reshape(2, -1))
+            batch[:, first : first + block] = audio
+        return batch
 
     with ThreadPoolExecutor(1, "tracks") as tracks:
-        batches = (tracks.submit(mixed, start) for start in range(0, frames, _BATCH * block))
-        under_way = deque(islice(batches, 2))
+        batches = (tracks.submit(mixed, min(size, frames - start)) for start in range(0, frames, size))
+        under_way = deque(islice(batches, _AHEAD))
         while under_way:
             under_way.extend(islice(batches, 1))
             audio = under_way.popleft().result()

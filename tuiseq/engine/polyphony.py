@@ -1,18 +1,13 @@
 """The limit on notes that sound at once, over all tracks."""
 
 from collections import deque
-from typing import NamedTuple
 
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.engine.clips import ClipPlayer
 
 MAX_VOICES = 256
 
-
-class _Voice(NamedTuple):
-    player: Instrument | ClipPlayer
-    serial: int
-    end: int
+_Voice = tuple[Instrument | ClipPlayer, int, int]  # what plays it, its serial number there, and its end
 
 
 class Polyphony:
@@ -21,7 +16,7 @@ class Polyphony:
         self._voices: deque[_Voice] = deque()  # oldest first; those that have ended are cleared out when it matters
 
     def add(self, player: Instrument | ClipPlayer, frame: int, serial: int, end: int) -> None:
-        self._voices.append(_Voice(player, serial, end))
+        self._voices.append((player, serial, end))
         if len(self._voices) > self.limit:
             self.enforce(frame)
 
@@ -29,14 +24,14 @@ class Polyphony:
         self._voices = deque(voice for voice in self._voices if voice[:2] != (player, serial))
 
     def count(self, frame: int) -> int:
-        self._voices = deque(voice for voice in self._voices if voice.end > frame)
+        self._voices = deque([voice for voice in self._voices if voice[2] > frame])
         return len(self._voices)
 
     def enforce(self, frame: int) -> None:
         """Fade out the oldest notes that are over the limit."""
         for _ in range(self.count(frame) - self.limit):
-            oldest = self._voices.popleft()
-            oldest.player.steal(frame, oldest.serial)
+            player, serial, _ = self._voices.popleft()
+            player.steal(frame, serial)
 
     def forget(self) -> None:
         """For when every note has been let go."""

@@ -1,7 +1,7 @@
 """Which effects follow the notes of which tracks."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from tuiseq.dsp.general_midi import plays_drums
 from tuiseq.engine.loop_player import Cue
@@ -12,8 +12,9 @@ SOURCE = "source"  # the parameter that names a track
 KICKS = (35, 36)
 
 
-def is_called(lane: Lane, heard: Heard, name: str) -> bool:
-    return name.lower() in (*lane.names, str(heard.lines["name"]).lower())
+def known_as(lane: Lane, heard: Heard) -> Collection[str]:
+    """All that a source may call it, in lower case."""
+    return dict.fromkeys((*lane.names, str(heard.lines["name"]).lower()))
 
 
 def followers(heard: Mapping[str, Heard], master: MasterSettings) -> Iterator[tuple[str, str, str]]:
@@ -26,17 +27,20 @@ def followers(heard: Mapping[str, Heard], master: MasterSettings) -> Iterator[tu
 
 class SideChain:
     def __init__(self, lanes: Sequence[Lane], heard: Mapping[str, Heard], master: MasterSettings) -> None:
-        self._on_notes: dict[str, list[Move]] = defaultdict(list)  # these two by the track that is followed
-        self._on_kicks: dict[str, list[Move]] = defaultdict(list)
-        self._drums = {name for name, one in heard.items() if one.instrument and plays_drums(one.instrument)}
+        by_source: dict[str, list[Move]] = defaultdict(list)
         for track, panel, source in followers(heard, master):
-            for lane in lanes:
-                if is_called(lane, heard[lane.track], source) if source else not heard[lane.track].muted:
-                    (self._on_notes if source else self._on_kicks)[lane.track].append(Move(0, 0, track, panel, {}, 0))
+            by_source[source.lower()].append(Move(0, 0, track, panel, {}, 0))
+        self._on_kicks = by_source.pop("", [])
+        self._on_notes = {  # by the track that is followed
+            lane.track: [hit for name in known_as(lane, heard[lane.track]) for hit in by_source.get(name, ())]
+            for lane in (lanes if by_source else ())
+        }
+        self._drums = {name for name, one in heard.items() if one.instrument and plays_drums(one.instrument)}
+        self._muted = {name for name, one in heard.items() if one.muted}
 
     def hits_for(self, cue: Cue) -> Sequence[Move]:
         if cue.missed or not (self._on_notes or self._on_kicks):
             return ()
         role = cue.playback and cue.playback.role
         is_kick = role.is_kick if role else cue.pitch in KICKS and cue.track in self._drums
-        return self._on_notes.get(cue.track, []) + self._on_kicks.get(cue.track, []) * is_kick
+        return self._on_notes.get(cue.track, []) + self._on_kicks * (is_kick and cue.track not in self._muted)

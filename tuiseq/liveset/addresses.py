@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -113,16 +113,10 @@ class Directory:
         track = track or next((cut for cut in cuts if "." in cut.rpartition("/")[2]), cuts[-1])
         return track, address[len(track) + 1 :]
 
-    def panels(self, mix: Mix, key: str) -> dict[str, dict[str, Parameter]]:
+    def panels(self, mix: Mix, key: str) -> Mapping[str, Mapping[str, Parameter]]:
         heard = None if key == MASTER else self.heard(mix, key)
-        found: dict[str, tuple[Parameter, ...]] = {LEVELS: TRACK_PARAMETERS if heard else MASTER_PARAMETERS}
-        if heard and heard.instrument:
-            found[heard.instrument.type] = INSTRUMENTS[heard.instrument.type].parameters
-        kinds = [patch.type for patch in (heard or mix.master).effects]
-        found |= {
-            name: (*ALL_EFFECTS[kind].parameters, SWITCH) for name, kind in zip(panel_names(kinds), kinds, strict=True)
-        }
-        return {panel: {one.name: one for one in parameters} for panel, parameters in found.items()}
+        instrument = heard.instrument.type if heard and heard.instrument else None
+        return _panels(key == MASTER, instrument, *(patch.type for patch in (heard or mix.master).effects))
 
     def key_of(self, mix: Mix, name: str) -> str | None:
         """Also of a voice that is out of its file, for as long as the file is there."""
@@ -212,3 +206,13 @@ def address_text(track: str, panel: str, name: str) -> str:
 def _missing(problem: str, name: str, known: Collection[str]) -> SettingError:
     choices = ", ".join(list(known)[:12]) + ", …" * (len(known) > 12)
     return SettingError(f"{problem}; {did_you_mean(name, known, f'choose from {choices}')}")
+
+
+@lru_cache(256)
+def _panels(of_master: bool, instrument: str | None, *effects: str) -> Mapping[str, Mapping[str, Parameter]]:
+    found: dict[str, tuple[Parameter, ...]] = {LEVELS: MASTER_PARAMETERS if of_master else TRACK_PARAMETERS}
+    if instrument:
+        found[instrument] = INSTRUMENTS[instrument].parameters
+    for name, kind in zip(panel_names(effects), effects, strict=True):
+        found[name] = *ALL_EFFECTS[kind].parameters, SWITCH
+    return {panel: {one.name: one for one in parameters} for panel, parameters in found.items()}

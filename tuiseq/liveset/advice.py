@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from tuiseq.engine.settings import MASTER, Mix
-from tuiseq.engine.side_chain import followers, is_called
+from tuiseq.engine.side_chain import followers, known_as
 from tuiseq.liveset.played import lane_of, names_of
 from tuiseq.liveset.sampler_files import Loading
 from tuiseq.liveset.soundfonts import Banks
@@ -95,8 +95,9 @@ def _lost_sources(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
         for track, (name, n) in voices.items()
     ]
     heard = {lane.track: lane.heard(mix.track(lane.track)) for lane in lanes}
+    known = {name for lane in lanes for name in known_as(lane, heard[lane.track])}
     for track, _, source in followers(heard, mix.master):
-        if source and not any(is_called(lane, heard[lane.track], source) for lane in lanes):
+        if source and source.lower() not in known:
             own = next((lane.effects for lane in lanes if lane.track == track), ())
             is_written = track != MASTER and any(patch.values.get("source") == source for patch in own)
             hint = did_you_mean(

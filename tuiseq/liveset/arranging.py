@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.scenes import NO_SCENE, Cast
+from tuiseq.engine.scenes import NO_SCENE, Address, Cast
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, Mix
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.curves import MovingPanel, RhythmPanel, rhythm_in
@@ -31,6 +31,7 @@ from tuiseq.score import AUDIO, AudioFile, Score, Stretched
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches, possible_velocities
 
 T = TypeVar("T")
+_Variants = tuple[Loop, Mapping[str, Timeline]]
 
 
 class Setting(NamedTuple):
@@ -139,6 +140,8 @@ class Arrangement:
         self._dice = {lane.track: dice_for(score.seed, voice.identity) for lane, voice in voices}
         self._before: dict[Hashable, Any] = {}
         self._kept: dict[Hashable, Any] = {}
+        self._last: tuple[object, _Variants] | None = None  # what it was asked, and its answer
+        self._ramps: list[tuple[Address, Moving, Fraction]] = []  # where that took each to start
 
     def under(
         self,
@@ -147,12 +150,27 @@ class Arrangement:
         start_of: RampStart = from_the_top,
         once: bool = False,
         by_hand: Collection[str] = (),
-    ) -> tuple[Loop, Mapping[str, Timeline]]:
+    ) -> _Variants:
         """With a timeline for each variant of the loop. What is played `once` needs only its first pass.
 
         The master and the live input belong to no file, and move with the one that `leads`. The tracks that are played
         `by_hand` need a sample for every key.
         """
+        given = mix, leads, once, by_hand
+        if self._last and self._last[0] == given and all(start_of(at, ramp) == bar for at, ramp, bar in self._ramps):
+            return self._last[1]
+
+        def noted(address: Address, value: Moving) -> Fraction:
+            self._ramps.append((address, value, bar := start_of(address, value)))
+            return bar
+
+        self._last, self._ramps = None, []
+        self._last = given, self._worked_out(mix, leads, noted, once, by_hand)
+        return self._last[1]
+
+    def _worked_out(
+        self, mix: Mix, leads: bool, start_of: RampStart, once: bool, by_hand: Collection[str]
+    ) -> _Variants:
         self._before, self._kept = self._kept, {}
         plain = self._in(mix, Cast(), leads, start_of, once)
         concerned = {MASTER, LIVE_INPUT, *(lane.track for lane in self.lanes)}
@@ -170,7 +188,7 @@ class Arrangement:
             if (found := self._once(("keys", notes), partial(self._playbacks.keys_of, voice, notes.sounds)))
         }
 
-        def make() -> tuple[Loop, Mapping[str, Timeline]]:
+        def make() -> _Variants:
             timelines = {name: timeline for name, (_, timeline) in {NO_SCENE: plain, **variants}.items()}
             scenes = {name: loop for name, (loop, _) in variants.items()}
             playbacks = self._playbacks.all if keys else plain[0].playbacks

@@ -8,6 +8,7 @@ import re
 import threading
 from collections.abc import Callable, Collection, Mapping, Set
 from dataclasses import replace
+from functools import cache
 
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.dsp.parameters import SettingError
@@ -39,10 +40,10 @@ class LiveSettings:
         self._paths, self._overrides = paths, overrides
         self.file = SetFile(paths.set_path)
         self.mix = Mix()
-        self.saved = Mix()  # what opening the set again would give to the voices that play
         self.kept = Mix()  # the mix, but for what keys have changed since the set or a scene was last kept
         self.reading: Reading | None = None  # None if there is no file, or if it is another set's
         self.directory = Directory({}, {}, {}, {}, paths.home, {})
+        self._saved: Callable[[], Mix] = Mix  # worked out when it is asked for, so that no save waits for it
         self._reading: Reading | None = None  # without the faults of the scenes
         self._faults: list[Fault] = []
         self._advice: list[Advice] = []
@@ -56,6 +57,11 @@ class LiveSettings:
         self._taken_away: set[str] = set()  # the files that keys have renamed or deleted
         self._outdated = False  # the set's file still names one of those
         self._mix_lock = threading.Lock()  # a key need not wait for the disk
+
+    @property
+    def saved(self) -> Mix:
+        """What opening the set again would give to the voices that play."""
+        return self._saved()
 
     @property
     def unsaved(self) -> bool:
@@ -131,7 +137,9 @@ class LiveSettings:
             afresh = self._directory(
                 {t: keys[v.place] for t, v in saved.now.items() if t in saved.before and v.place in keys}, {}
             )
-            self.saved = self._with_program(replace(saved.mix, tracks=tracks), afresh)[0] if ours else Mix()
+            self._saved = (
+                cache(lambda: self._with_program(replace(saved.mix, tracks=tracks), afresh)[0]) if ours else Mix
+            )
             shown = ours or self._taken_in is not _NOTHING_STORED
             voices = {table: self._voices.get(key) for table, key in self._key_of_table.items()}
             in_use = {table: voice.file for table, voice in voices.items() if voice and voice.playing}
@@ -191,9 +199,12 @@ class LiveSettings:
         """Returns the keys of the voices that are new, or have a new instrument."""
         before, files = self._voices, with_silent_files(self._files, self._voices, self._paths.home)
         now = followed(before, files, self.mix.tracks)
-        self._change_all(
-            lambda mix: without_outdated_lines(without_outdated_instruments(mix, before, now), before, now)
-        )
+
+        def without_outdated(mix: Mix) -> Mix:
+            return without_outdated_lines(without_outdated_instruments(mix, before, now), before, now)
+
+        if any(without_outdated(mix) != mix for mix in (self.mix, self.kept)):  # a change looks up every scene again
+            self._change_all(without_outdated)
         wanted = {*self.mix.tracks, *self._bound.values(), *self._key_of_table.values()}
         # A voice that is out of its file is remembered even without settings, so that it returns as itself.
         self._voices = {key: voice for key, voice in now.items() if voice.file in self._files or key in wanted}

@@ -1,25 +1,35 @@
 """Noise to add before rounding, which turns the distortion of quiet sound into an even hiss."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.curves import clamp, noise
+from tuiseq.dsp.kernel import Audio, kernel
 
 SILENCE = 2**-9  # of a step: -144 dBFS at 16 bits. Not zero, since the tails of filters and reverbs never get there
 
 
+@kernel
+def _round(audio: Audio, out: NDArray[np.int16], first: int, seed: int) -> None:
+    """Two channels, interleaved. A hash of the frame's number is the noise, so the blocks do not matter."""
+    left, right = audio[0], audio[-1]
+    for i in range(len(left)):
+        for side, steps in enumerate((left[i] * 32768.0, right[i] * 32768.0)):
+            hiss = 0.5 * (noise(first + i, seed + 2 * side) + noise(first + i, seed + 2 * side + 1))
+            out[2 * i + side] = np.int32(
+                np.rint(clamp(steps + hiss if abs(steps) > SILENCE else 0.0, -32768.0, 32767.0))
+            )
+
+
 class Dither:
-    """Triangular, up to one step either way. Each frame draws one number, so the blocks do not matter."""
+    """Triangular, up to one step either way. Silent samples get none."""
 
     def __init__(self, seed: int) -> None:
-        self._seed = seed
-        self._numbers: np.random.PCG64 | None = None  # most formats need none, and numpy is slow to import it
+        self._seed, self._frames = 4 * seed + 1, 0
 
-    def add_to(self, steps: Audio) -> None:
-        """To one or two channels, in place. Silent samples get none."""
-        self._numbers = self._numbers or np.random.PCG64(self._seed)
-        quarters = np.asarray(self._numbers.random_raw(steps.shape[1])).view(np.uint16)
-        for channel, samples in enumerate(steps):
-            noise = np.subtract(quarters[2 * channel :: 4], quarters[2 * channel + 1 :: 4], dtype=np.float32)
-            noise *= np.float32(2**-16)
-            noise *= np.abs(samples) > SILENCE
-            samples += noise
+    def rounded(self, audio: Audio) -> NDArray[np.int16]:
+        """The next block of one or two channels, shaped (frames, channels)."""
+        out = np.empty((audio.shape[1], 2), np.int16)
+        _round(np.ascontiguousarray(audio), out.reshape(-1), self._frames, self._seed)
+        self._frames += len(out)
+        return out[:, : len(audio)]

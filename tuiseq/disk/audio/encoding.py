@@ -47,9 +47,9 @@ class AudioFormat:
         """A block as libsndfile takes it. Only floats may pass full scale, and only 16 bits need the dither."""
         audio = audio if self.channels == 2 else audio.mean(axis=0, keepdims=True)
         if self.subtype == "PCM_16":  # libsndfile's own conversion takes longer than a reverb
-            steps = audio * 32768
             if dither:
-                dither.add_to(steps)
+                return dither.rounded(audio)
+            steps = audio * 32768
             audio = np.rint(steps, out=steps).clip(-32768, 32767, out=steps).astype(np.int16)
         elif self.subtype != "FLOAT":
             audio = audio.clip(-1, 1)

@@ -2,7 +2,7 @@ import numpy as np
 
 from tuiseq.dsp.curves import blend, sine
 from tuiseq.dsp.delay_line import read, ring_frames, write
-from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
 from tuiseq.dsp.parameters import Number
@@ -10,9 +10,6 @@ from tuiseq.dsp.phase import PHASE, advance
 from tuiseq.dsp.tempo_sync import sync, synced_hz
 
 CENTRE_SECONDS, WIDEST_SWING_SECONDS = 0.012, 0.005
-
-
-LONGEST_BLOCK = 4096
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from tuiseq.dsp.curves import TAU, blend, decayed, flushed, sine
 from tuiseq.dsp.delay_line import read_cubic, ring_frames, write
-from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.filters import settled
 from tuiseq.dsp.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
@@ -15,7 +15,6 @@ from tuiseq.dsp.tempo_sync import sync, synced_hz
 LONGEST_SECONDS = 0.008
 SWING = 1.75  # the most that the delay moves either way, as a natural logarithm: two and a half octaves
 LOW_CUT_HZ = 200  # of the feedback, which would otherwise make the bass boom
-LONGEST_BLOCK = 4096
 
 
 @kernel

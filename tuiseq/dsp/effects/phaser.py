@@ -1,7 +1,7 @@
 import numpy as np
 
 from tuiseq.dsp.curves import blend, decayed, lesser, sine
-from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.filters import settled
 from tuiseq.dsp.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
@@ -12,9 +12,6 @@ from tuiseq.dsp.tempo_sync import sync, synced_hz
 STAGES = 4
 SWING = 1.4  # the most that the notches move either way, as a natural logarithm: two octaves
 TRICKLE = 1e-20  # keeps the stages away from denormal numbers
-
-
-LONGEST_BLOCK = 4096
 
 
 @kernel

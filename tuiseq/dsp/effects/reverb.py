@@ -3,7 +3,7 @@ import numpy as np
 from tuiseq.dsp.curves import blend
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel, single
-from tuiseq.dsp.knobs import held, single_at
+from tuiseq.dsp.knobs import Glide, held, single_at, single_if
 from tuiseq.dsp.parameters import Number
 
 # In samples at 44,100 Hz: eight combs, then four all-passes. The right side's are a little longer.
@@ -24,8 +24,17 @@ def _length(line: int, side: int, rate: float) -> int:
 
 
 @inline
-def _comb(line: Samples, memory: Samples, recent: Samples, done: int, k: Record, first: int) -> None:
+def _feed_back(line: Samples, fed: Samples, read: Samples, feedback: Glide, damping: Glide, glides: bool) -> None:
     """The one-pole low-pass is written out as its first few terms, so that no sample waits for the one before."""
+    for i in range(len(line)):
+        kept, odd, even = single_if(glides, damping, i), read[i + 1], read[i + 2]
+        for tap in range(3, TAPS, 2):  # two sums, each of which fills the other's waits
+            odd, even = odd * (kept * kept) + read[i + tap], even * (kept * kept) + read[i + tap + 1]
+        line[i] = fed[i] + (odd * kept + even) * ((single(1) - kept) * single_if(glides, feedback, i))
+
+
+@inline
+def _comb(line: Samples, memory: Samples, recent: Samples, done: int, k: Record, first: int) -> None:
     fed, out, read = memory[INPUT + done :], memory[OUTPUT + done :], memory[READ:]
     feedback, damping, frames = held(k.feedback, first + done), held(k.damping, first + done), len(line)
     for i in range(TAPS):
@@ -33,11 +42,10 @@ def _comb(line: Samples, memory: Samples, recent: Samples, done: int, k: Record,
     for i in range(frames):
         read[TAPS + i] = line[i]
         out[i] += line[i]
-    for i in range(frames):
-        kept, odd, even = single_at(damping, i), read[i + 1], read[i + 2]
-        for tap in range(3, TAPS, 2):  # two sums, each of which fills the other's waits
-            odd, even = odd * (kept * kept) + read[i + tap], even * (kept * kept) + read[i + tap + 1]
-        line[i] = fed[i] + (odd * kept + even) * ((single(1) - kept) * single_at(feedback, i))
+    if damping.frames_left > 0:
+        _feed_back(line, fed, read, feedback, damping, True)
+    else:
+        _feed_back(line, fed, read, feedback, damping, False)
     for i in range(TAPS):
         recent[i] = read[frames + i]
 

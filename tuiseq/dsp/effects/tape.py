@@ -5,7 +5,7 @@ import numpy as np
 
 from tuiseq.dsp.curves import TAU, blend, flushed, sine
 from tuiseq.dsp.delay_line import HEAD, read_cubic, read_head, ring_frames, write
-from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, settled, tune
 from tuiseq.dsp.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held, moving
@@ -17,7 +17,6 @@ LOW_CUT_HZ = 90  # keeps the repeats out of the way of the bass
 WOW_HZ, WOW_SECONDS, FLUTTER_HZ, FLUTTER_SECONDS = 0.63, 0.0025, 5.9, 0.0001
 SLACK_SECONDS = 0.003  # the part of the time that wavers. It has a short ring of its own, after the long one
 SLACK_RING = 1024
-LONGEST_BLOCK = 4096
 
 
 @kernel

@@ -1,8 +1,20 @@
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, half_sine, noise, pitch_to_hz, quarter_sine, sine, wrapped
+from tuiseq.dsp.curves import (
+    SIXTY_DB,
+    decayed,
+    ease,
+    half_sine,
+    noise,
+    pitch_to_hz,
+    quarter_sine,
+    sine,
+    single_sine,
+    wrapped,
+)
 from tuiseq.dsp.envelope import add_note, attack, release, sounding
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, counted, inline, kernel, single
@@ -15,6 +27,16 @@ SCANNER_HZ = 7.25
 SCANNER_SWING_SECONDS = {"1": 0.00016, "2": 0.00028, "3": 0.00042}
 CLICK_SECONDS = 0.0018
 TOP_WHEEL_HZ = 5930
+_CHUNK = 32
+_TURNS, _LEVELS, _SINES, _COSINES = range(1, 5)  # rows of scratch
+
+
+class _Turn(NamedTuple):
+    """At frame i of the block, the phase is `start + step * (age + i)`."""
+
+    start: float
+    step: float
+    age: float
 
 
 @inline
@@ -26,9 +48,17 @@ def _drawbar(knob: Record, harmonic: float, step: float, frames_left: float) -> 
 
 @inline
 def _add_wheels(
-    tone: Samples, sines: Samples, cosines: Samples, levels: Samples, step: float, k: Record, first: int, glides: bool
+    tone: Samples,
+    sines: Samples,
+    cosines: Samples,
+    copy: Glide,
+    path: Glide,
+    step: float,
+    k: Record,
+    first: int,
+    glides: bool,
 ) -> None:
-    """All nine partials come from one sine and twice one cosine, by the angle-sum identities."""
+    """All nine partials come from one sine and one cosine, by the angle-sum identities."""
     left = k.h1.frames_left - first  # the knobs glide together, and the loop is quicker for knowing it
     h1, h2, h3 = _drawbar(k.h1, 1, step, left), _drawbar(k.h2, 2, step, left), _drawbar(k.h3, 3, step, left)
     h4, h6, h8 = _drawbar(k.h4, 4, step, left), _drawbar(k.h6, 6, step, left), _drawbar(k.h8, 8, step, left)
@@ -36,7 +66,7 @@ def _add_wheels(
     # A wheel leaks into the one that shares its compartment, four octaves away.
     h24, h32, two = _drawbar(k.leakage, 24, step, left), _drawbar(k.leakage, 32, step, left), single(2)
     for i in range(len(tone)):
-        s1, twice_c1 = sines[i], cosines[i]
+        s1, twice_c1 = sines[i], two * cosines[i]
         s2, twice_c2 = s1 * twice_c1, twice_c1 * twice_c1 - two
         s3, s4, twice_c4 = twice_c1 * s2 - s1, twice_c2 * s2, twice_c2 * twice_c2 - two
         s6, s8, twice_c8 = twice_c2 * s4 - s2, twice_c4 * s4, twice_c4 * twice_c4 - two
@@ -46,26 +76,68 @@ def _add_wheels(
         middle = single_if(glides, h4, i) * s4 + single_if(glides, h6, i) * s6 + single_if(glides, h8, i) * s8
         high = single_if(glides, h10, i) * s10 + single_if(glides, h12, i) * s12 + single_if(glides, h16, i) * s16
         leaked = single_if(glides, h24, i) * s24 + single_if(glides, h32, i) * (twice_c8 * s24 - s16)
-        tone[i] += levels[i] * (low + middle + high + leaked)
+        tone[i] += single_if(glides, copy, i) * single_if(glides, path, i) * (low + middle + high + leaked)
 
 
 @inline
-def _add_layer(tone: Samples, scratch: Scratch, state: Record, step: float, k: Record, first: int) -> None:
-    """In two loops, since the processor cannot overlap the rounds of one so long."""
-    singles, turns = scratch.view(np.float32), scratch[1]
-    levels, sines, cosines = singles[2], singles[3], singles[4]
-    for i in range(len(tone)):
+def _turn_scanned(scratch: Scratch, turn: _Turn, frames: int, swing: Glide, now: int, rate: float) -> int:
+    """Fills in the note's phases, and the lowest wheel's sines and cosines. Returns where the block starts in those."""
+    singles, (start, step, age) = scratch.view(np.float32), turn
+    turns, sines, cosines = scratch[_TURNS], singles[_SINES], singles[_COSINES]
+    for i in range(frames):
+        delay = at(swing, i) * (1 + single_sine(SCANNER_HZ / rate * (now + counted(i))))
+        turns[i] = start + step * (age + counted(i) - delay)
+    for i in range(frames):
         phase = wrapped(0.5 * turns[i])
-        sines[i], cosines[i] = half_sine(phase), single(2) * quarter_sine(single(0.25) - abs(phase))
+        sines[i], cosines[i] = half_sine(phase), quarter_sine(single(0.25) - abs(phase))
+    return 0
+
+
+@inline
+def _turn_steadily(scratch: Scratch, turn: _Turn, frames: int, with_phases: bool) -> int:
+    """The same from one chunk's shape, and the phase at which each chunk of the note starts."""
+    singles, (start, step, age) = scratch.view(np.float32), turn
+    turns, sines, cosines, shape = scratch[_TURNS], singles[_SINES], singles[_COSINES], singles[_LEVELS]
+    for i in range(frames if with_phases else 0):
+        turns[i] = start + step * (age + counted(i))
+    lead, starts = int(age) % _CHUNK, shape[2 * _CHUNK :]
+    chunks = (lead + frames + _CHUNK - 1) // _CHUNK
+    for i in range(2 * _CHUNK):
+        shape[i] = single_sine(0.5 * step * counted(i % _CHUNK) + 0.25 * (i >= _CHUNK))
+    for i in range((2 * chunks + 15) & ~15):
+        starts[i] = single_sine(0.5 * (start + step * (age - lead + counted((i >> 1) * _CHUNK))) + 0.25 * (i & 1))
+    for chunk in range(chunks):
+        sine, cosine, at = starts[2 * chunk], starts[2 * chunk + 1], np.uint64(chunk * _CHUNK)
+        for i in range(np.uint64(_CHUNK)):
+            across, along = shape[i], shape[i + np.uint64(_CHUNK)]
+            sines[at + i], cosines[at + i] = sine * along + cosine * across, cosine * along - sine * across
+    return lead
+
+
+@inline
+def _add_layer(
+    tone: Samples,
+    scratch: Scratch,
+    lead: int,
+    copy: Glide,
+    path: Glide,
+    step: float,
+    state: Record,
+    k: Record,
+    first: int,
+) -> None:
+    singles = scratch.view(np.float32)
+    turns, levels, sines, cosines = scratch[_TURNS], singles[_LEVELS], singles[_SINES, lead:], singles[_COSINES, lead:]
     if k.h1.frames_left > first:
-        _add_wheels(tone, sines, cosines, levels, step, k, first, True)
+        _add_wheels(tone, sines, cosines, copy, path, step, k, first, True)
     else:
-        _add_wheels(tone, sines, cosines, levels, step, k, first, False)
-    if in_use(k.low_quint):
+        _add_wheels(tone, sines, cosines, copy, path, step, k, first, False)
+    if state.folding_step or in_use(k.low_quint):
         quint = _drawbar(k.low_quint, 4 / 3, step, k.h1.frames_left - first)
         for i in range(len(tone)):
+            levels[i] = single_at(copy, i) * single_at(path, i)
+        for i in range(len(tone) if in_use(quint) else 0):
             tone[i] += levels[i] * at(quint, i) * sine(2 / 3 * turns[i])
-    if state.folding_step:
         _add_folded(tone, turns, levels, state, k, first)
 
 
@@ -96,14 +168,13 @@ def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
     """Additive tonewheels. The scanner's swept delay is applied to each note's phase, which comes to the same."""
-    k, scanner_step = knobs[0], SCANNER_HZ / rate
-    singles = scratch.view(np.float32)
+    k, singles = knobs[0], scratch.view(np.float32)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, turns, levels = singles[0, :frames], scratch[1], singles[2, :frames]
+        tone = singles[0, :frames]
         for i in range(frames):
             tone[i] = 0
         chorus_turns, chorus_count = advance(state.chorus, note.step + k.chorus.target, frames)
@@ -112,14 +183,14 @@ def _play(
             copy, path = held(k.copy if is_copy else k.original, first), held(k.scanned if is_scanned else k.dry, first)
             if not in_use(copy) or not in_use(path):
                 continue
-            start, count, step = (chorus_turns, chorus_count, state.chorus.step) if is_copy else (0.0, age, note.step)
-            for i in range(frames):
-                turns[i], levels[i] = start + step * (count + counted(i)), single_at(copy, i) * single_at(path, i)
+            turn = (
+                _Turn(chorus_turns, state.chorus.step, chorus_count) if is_copy else _Turn(0.0, note.step, float(age))
+            )
             if is_scanned:
-                swing = held(k.swing, first)
-                for i in range(frames):
-                    turns[i] -= step * at(swing, i) * (1 + sine(scanner_step * (now + first + i)))
-            _add_layer(tone, scratch, state, max(step, state.folding_step), k, first)
+                lead = _turn_scanned(scratch, turn, frames, held(k.swing, first), now + first, rate)
+            else:
+                lead = _turn_steadily(scratch, turn, frames, bool(state.folding_step) or in_use(k.low_quint))
+            _add_layer(tone, scratch, lead, copy, path, max(turn.step, state.folding_step), state, k, first)
         if state.percussion and not note.legato:
             level, step, fall = state.percussion, state.percussion_step, state.percussion_fall
             for i in range(frames):

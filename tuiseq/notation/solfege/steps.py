@@ -4,19 +4,19 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 from tuiseq.notation import limits
 from tuiseq.notation.changing import counted
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Span
-from tuiseq.score.model import velocity_of
+from tuiseq.score.model import maker_of, velocity_of
 from tuiseq.score.patterns import NotePattern, PlacedPattern
 
 _LOOKED_AT = 1000
 _fraction = lru_cache(8192)(Fraction)  # voices and saves come back to the same beats
-_note = partial(tuple.__new__, Note)  # in a third of the time
+_note = maker_of(Note)
 
 
 class Step(NamedTuple):

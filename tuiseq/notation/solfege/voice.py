@@ -18,6 +18,7 @@ from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.words import Command, UnknownWord, Written, read_factor, read_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS, Report, Span, quote
+from tuiseq.score.model import maker_of
 
 _FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
 TOKEN = re.compile(
@@ -25,9 +26,10 @@ TOKEN = re.compile(
     rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
 )
 _BAR_LINE = re.compile(r"(:?)(\|*)(?:\*([^\s|:]*))?(:?)\s*\[?(.*)")
-_DRUM_WORD = re.compile(rf"(?i)%.*|({PATTERN})|(?<![^\W\d])({'|'.join(DRUMS)}|{NUMBERED}(?=\d))(?![^\W\d])")
+_LETTERS = re.compile(rf"%.*|({PATTERN})|([^\W\d]+)(\d?)")
 _MAX_DOUBLINGS = 30
 _TRIPLET = Fraction(2, 3)
+_span, _step = maker_of(Span), maker_of(Step)
 
 
 class VoiceReader:
@@ -52,7 +54,7 @@ class VoiceReader:
     def read(self, text: str, start: int, end: int) -> None:
         explained_until = 0
         for token in TOKEN.finditer(text, start, end):
-            span = Span(*token.span())
+            span = _span(token.span())
             if span.start < explained_until:
                 continue
             if token[0] == "]" and not self._chord and text[span.start - 1 : span.start] == "|":
@@ -97,7 +99,7 @@ class VoiceReader:
         pitch, length = self._sounds[key]
         if pitch is not None and pitch not in limits.PITCHES:
             limits.refuse_pitch(pitch, span, self._report)
-        self._add(Step(length, span, () if pitch is None else ((pitch, length, span),)))
+        self._add(_step((length, span, () if pitch is None else ((pitch, length, span),), False, "", None)))
 
     def _sound(self, note: Written, span: Span) -> tuple[int | None, Fraction]:
         if abs(self._doublings) > _MAX_DOUBLINGS:
@@ -201,7 +203,9 @@ class VoiceReader:
 
 def uses_drums(text: str, start: int, end: int) -> bool:
     """Whether a word of this music names a drum. In a pattern, `cb` may be a note."""
-    for found in _DRUM_WORD.finditer(text, start, end):
-        if found[2] or (found[1] and ONLY_DRUMS.intersection(re.findall(r"[^\W\d_]+", found[1].lower()))):
+    for pattern, word, digit in set(_LETTERS.findall(text, start, end)):
+        if word.lower() in DRUMS or (digit and word.lower() == NUMBERED):
+            return True
+        if ONLY_DRUMS.intersection(re.findall(r"[^\W\d_]+", pattern.lower())):
             return True
     return False

@@ -1,10 +1,14 @@
 """The sound devices that PortAudio knows."""
 
+import ctypes
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from tuiseq.dsp.parameters import unknown
 from tuiseq.playback.messages import Device, DeviceError
 
+USUAL_PERIODS, MOST_PERIODS = 4, 32
 INSTALL_PORTAUDIO = "sudo apt install libportaudio2 (Debian, Ubuntu), or the package portaudio elsewhere"
 
 
@@ -17,6 +21,19 @@ def portaudio() -> Any:
     except Exception as error:  # its own error class is out of reach when the import fails
         raise DeviceError(f"PortAudio did not start: {error}") from error
     return sounddevice
+
+
+@contextmanager
+def alsa_periods(blocks: float) -> Iterator[None]:
+    """For a buffer of so many blocks, a period each. Or ALSA asks for them in bursts, and a save waits for the next."""
+    set_periods: Callable[[int], object] = int
+    with suppress(OSError, AttributeError):  # only Linux has it
+        set_periods = ctypes.CDLL("libportaudio.so.2").PaAlsa_SetNumPeriods
+    set_periods(min(max(round(blocks), 1) + 1, MOST_PERIODS))
+    try:
+        yield
+    finally:
+        set_periods(USUAL_PERIODS)
 
 
 def all_devices() -> list[Device]:

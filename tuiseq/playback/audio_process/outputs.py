@@ -58,17 +58,18 @@ class PortAudioOutput(Output):
         for self.rate in dict.fromkeys([*own, *USUAL_RATES, device.rate]):
             self.buffer = 0 if on_jack else options.latency or max(device.latency, options.buffer_seconds(self.rate))
             try:
-                self._stream = portaudio.OutputStream(
-                    device=device.index,
-                    samplerate=self.rate,
-                    channels=min(device.outputs, 2),
-                    dtype="float32",
-                    blocksize=(options.block or 0) if on_jack else options.block_frames,
-                    latency=self.buffer or device.latency,
-                    extra_settings=settings,
-                    callback=self._callback,
-                    finished_callback=self._finished,
-                )
+                with devices.alsa_periods(self.buffer * self.rate / options.block_frames):
+                    self._stream = portaudio.OutputStream(
+                        device=device.index,
+                        samplerate=self.rate,
+                        channels=min(device.outputs, 2),
+                        dtype="float32",
+                        blocksize=(options.block or 0) if on_jack else options.block_frames,
+                        latency=self.buffer or device.latency,
+                        extra_settings=settings,
+                        callback=self._callback,
+                        finished_callback=self._finished,
+                    )
                 break
             except portaudio.PortAudioError as error:
                 refusals.append(error.args[0])

@@ -1,0 +1,61 @@
+"""Starts the real program on the folder `set`, and watches it."""
+
+import itertools
+import json
+import os
+import random
+import sys
+import time
+from collections import namedtuple
+from functools import partial
+from pathlib import Path
+
+from benchmarks.terminal import Terminal
+from benchmarks.timing import RUNS
+from tests.gear.peers import child_of
+from tests.waiting import wait_for
+
+ROOT = {"PYTHONPATH": str(Path(__file__).parents[1])}
+Logged = namedtuple("Logged", "time revision bpm dropouts shedding loads peak")
+
+
+def playing(*arguments):
+    Path("status.log").unlink(missing_ok=True)
+    terminal = Terminal([sys.executable, "-m", "benchmarks.watched", "set", *arguments], **ROOT)
+    wait_for(lambda: Path("status.log").exists() and read_log())
+    time.sleep(2)
+    return terminal
+
+
+def read_log():
+    return [Logged(*json.loads(line)) for line in Path("status.log").read_text().split("\n")[:-1]]
+
+
+def _delays_until(act, field, numbers):
+    """From each act until the audio process has made the first block that shows it, in ms."""
+    moments = []
+    for number in numbers:
+        time.sleep(0.3 + random.random() / 10)
+        moments.append(time.monotonic())
+        act(number)
+    time.sleep(1)
+    changes = [new.time for old, new in itertools.pairwise(read_log()) if getattr(old, field) != getattr(new, field)]
+    return [1000 * (next(change for change in changes if change > moment) - moment) for moment in moments]
+
+
+def delays_in_runs(act, field, *arguments, keys=""):
+    """Twenty acts in each of several runs. The act is given the terminal, and a number that does not come again."""
+    runs = []
+    for first in range(1, 20 * RUNS, 20):
+        with playing(*arguments) as terminal:
+            terminal.press(keys)
+            runs.append(_delays_until(partial(act, terminal), field, range(first, first + 20)))
+    return runs
+
+
+def resident_megabytes(pid):
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def audio_process(terminal):
+    return child_of(terminal.process.pid, "audio_process")
