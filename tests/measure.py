@@ -72,16 +72,22 @@ def aliases(signal, fundamental):
     return float(decibels(rms(amplitudes * (~harmonic & (hz < 16000))) / rms(amplitudes * harmonic)))
 
 
+def _quick_size(frames):
+    """For an FFT, which takes ten times as long on a length with a large prime factor."""
+    unit = 1 << max(frames.bit_length() - 4, 0)
+    return -(-frames // unit) * unit
+
+
 def loudness(frames, rate=RATE):
     """In decibels, weighted roughly as BS.1770 has it: no deep bass, and 4 dB more for the highs."""
-    hz = np.fft.rfftfreq(len(frames), 1 / rate)
+    hz = np.fft.rfftfreq(size := _quick_size(len(frames)), 1 / rate)
     weights = hz**2 / (hz**2 + 38**2) * np.sqrt((1 + 2.5 * (hz / 1700) ** 4) / (1 + (hz / 1700) ** 4))
-    return float(decibels(rms(abs(np.fft.rfft(frames, axis=0, norm="ortho")) * weights[:, None])))
+    return float(decibels(rms(abs(np.fft.rfft(frames.T, size)) * weights) / len(frames) ** 0.5))
 
 
 def lufs(frames, rate=RATE):
     """BS.1770's integrated loudness of (frames, 2), with its two filters for 48,000 Hz applied as a spectrum."""
-    z = np.exp(-2j * np.pi * np.fft.rfftfreq(size := 1 << len(frames).bit_length(), 1 / rate) / 48000)
+    z = np.exp(-2j * np.pi * np.fft.rfftfreq(size := _quick_size(len(frames) + rate), 1 / rate) / 48000)
     shelf = (1.53512486 - 2.69169619 * z + 1.19839281 * z * z) / (1 - 1.69065929 * z + 0.73248077 * z * z)
     cut = (1 - z) ** 2 / (1 - 1.99004745 * z + 0.99007225 * z * z)
     weighted = np.fft.irfft(np.fft.rfft(frames.T, size) * shelf * cut)[:, : len(frames)]

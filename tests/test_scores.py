@@ -49,7 +49,7 @@ def test_the_demos_drums_are_in_front():
     rendering.engine.launch(rendering.engine.conductor.program.nearest("drop", 0))
     rendering.engine.play()
     rendering.engine.process(15 * RATE)
-    levels = {track: lufs(audio) for track, blocks in stems.items() if (audio := np.vstack(blocks)).any()}
+    levels = {track: lufs(audio) for track, blocks in stems.items() if abs(audio := np.vstack(blocks)).max() > 0.01}
     assert levels.pop("drums.solfege") > max(levels.values()) + 2 and "lead.rtttl" in levels
 
 

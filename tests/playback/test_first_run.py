@@ -30,7 +30,8 @@ def test_a_track_keeps_its_last_sound_until_all_of_the_new_one_is_loaded_and_not
     assert not engine.awaited and amplitude_at(left, 1320) > 3e-4 and amplitude_at(left, 261.6) > 0.05
 
 
-def test_the_rest_is_loaded_only_while_the_callback_is_idle():
+def test_the_rest_is_loaded_only_while_the_callback_is_idle(monkeypatch):
+    monkeypatch.setattr("tuiseq.playback.audio_process.compiling.CALM_SECONDS", 1)
     kernels, busy, shown = Kernels(48000), [True], []
     kernels.load_now(["reverb"], shown.append)
     assert "reverb" not in kernels.missing and "tape" in kernels.missing

@@ -67,11 +67,19 @@ def test_a_latency_that_was_asked_for_stays(write, server):
         assert not performance.notices and not performance.supervisor.device.grown_to
 
 
-@pytest.mark.parametrize(("seconds", "grows"), [([5], False), ([5, 5.1], False), ([5, 70], False), ([5, 70, 99], True)])
+@pytest.mark.parametrize(("seconds", "grows"), [([5], False), ([5, 70], False), ([5, 70, 99], True)])
 def test_one_dropout_is_an_accident(seconds, grows):
     strikes = Strikes(3)
     assert not strikes.are_out(3, 4)
     assert any(strikes.are_out(4 + n, at) for n, at in enumerate(seconds)) == grows
+
+
+def test_a_stall_that_several_blocks_report_is_one_dropout(write):
+    liveset = open_set(write("a.solfege", DRONE))
+    callback = Callback(Start(liveset.mix, liveset.loops), RATE)
+    for number in range(100):
+        callback(BLOCK, 0.04, number in (0, 10, 11, 14, 90))
+    assert callback.dropouts == 2
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from tuiseq.disk import places
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
 
 MAX_LOG_BYTES = 1_000_000
+MOST_FALSE_STARTS = 3  # in a row, before a process is given up
 
 
 def log_path() -> Path:

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from tuiseq.playback.connection import AudioProcess, log_path
+from tuiseq.playback.connection import MOST_FALSE_STARTS, AudioProcess, log_path
 from tuiseq.playback.device_search import can_open_any, wait_for_another_default
 from tuiseq.playback.messages import (
     Command,
@@ -26,7 +26,6 @@ LOOK_SECONDS = 0.25
 LOOKS_WHILE_PLAYING = 10
 LOOKS_FOR_THE_FIRST_BLOCK = 20  # a wireless device takes seconds to wake
 LOOKS_WHILE_STARTING = 160
-MOST_FALSE_STARTS = 3
 RETRY_SECONDS = 0.5, 5.0  # at first, and after a long wait
 
 

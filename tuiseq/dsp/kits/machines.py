@@ -21,8 +21,8 @@ def _boom(hz: float, seconds: float) -> Drum:
     return Drum(partials, (Burst(0.7, 0.007, 1100, 0.7, top=3500),), 1.7, 0.0055)
 
 
-def _squares(hz: float, level: float, seconds: float, pan: float = -0.15) -> Drum:
-    return Drum(squares(_SIX_SQUARES, hz, 1.6, level, seconds), pan=pan, metal=0.1)
+def _squares(hz: float, level: float, seconds: float) -> Drum:
+    return Drum(squares(_SIX_SQUARES, hz, 1.6, level, seconds), pan=-0.15, metal=0.1)
 
 
 def _cymbal(level: float, seconds: float, pan: float) -> Drum:

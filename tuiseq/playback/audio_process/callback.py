@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 
 STATUS_SECONDS = 1 / 30
 IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
+SAME_DROPOUT_SECONDS = 0.25  # one stall may be reported by several blocks
 BACKLOG = 1800  # statuses that are kept for an interface that has stalled: a minute's
 # Time in which the system ran something else is no reason to shed voices. Windows counts a thread's own too coarsely.
 work_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -62,7 +63,7 @@ class Callback:
         self._join: Callable[[Engine, Bridge | None], Bridge] | None = None  # a gear process that has been met
         self._met, self._selected = "", start.selected
         self._played: list[Audio] = []
-        self._last_sound = self._last_status = 0
+        self._last_sound = self._last_status = self._dry_until = 0
         self.dropouts = start.after.dropouts + start.after.playing
         self._busy_seconds = 0.0
         self.busy = False  # with a block
@@ -95,7 +96,8 @@ class Callback:
             bridge.note_time(latency)
         if self._after:
             self._resume(self._after, latency + engine.master.latency / engine.rate)
-        self.dropouts += ran_dry and engine.now > 0
+        if ran_dry and engine.now > self._dry_until:
+            self.dropouts, self._dry_until = self.dropouts + 1, engine.now + round(SAME_DROPOUT_SECONDS * engine.rate)
         obeyed = bool(self.commands)
         while self.commands:
             self._obey(self.commands.popleft())

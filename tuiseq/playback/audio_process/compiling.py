@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import BinaryIO
@@ -17,6 +18,7 @@ from tuiseq.playback.priority import give_way_while, step_back
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command, take_standard_input
 
 LOOK_SECONDS = 0.25  # at what those have finished
+CALM_SECONDS = 5  # while the screen starts, only what is asked for is loaded
 
 
 class Kernels:
@@ -73,8 +75,9 @@ class Kernels:
     def _work(self, callback_is_busy: Callable[[], bool]) -> None:
         step_back()
         give_way_while(callback_is_busy)
+        calm_at = time.monotonic() + CALM_SECONDS
         while self.missing:
-            if name := self._next():
+            if (self._wanted or time.monotonic() > calm_at) and (name := self._next()):
                 self._load(name)
             elif self._asked.wait(LOOK_SECONDS):
                 self._asked.clear()

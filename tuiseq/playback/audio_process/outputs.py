@@ -1,5 +1,6 @@
 """Where the sound goes: PortAudio, else the system's player, else nowhere but in time."""
 
+import math
 import subprocess
 import sys
 import threading
@@ -37,12 +38,19 @@ class Output(ABC):
     alive = True  # until it fails
     stays = False  # as in `Opened`
 
+    _fed_at = math.inf
+
     @abstractmethod
     def start(self, fill: Fill) -> None: ...
 
     def close(self) -> None:
         """For one that has a buffer, it returns once `fill` is called no more."""
         self.alive = False
+
+    def _was_left_unfed(self, frames: int) -> bool:
+        """For longer than it can have lasted. A player tells nothing of running dry, and ALSA's plugins not always."""
+        before, self._fed_at = self._fed_at, time.monotonic()
+        return self._fed_at - before > 2 * self.latency + frames / self.rate
 
 
 class PortAudioOutput(Output):
@@ -93,8 +101,9 @@ class PortAudioOutput(Output):
 
     def _callback(self, out: np.ndarray, frames: int, times: Any, flags: Any) -> None:
         ahead = times.outputBufferDacTime - times.currentTime
+        ran_dry = (self._was_left_unfed(frames) and self.buffer > 0) or flags.output_underflow
         # Some host APIs report no times, or wild ones.
-        audio = self._fill(frames, ahead if 0 < ahead < 1 else self.latency, flags.output_underflow)
+        audio = self._fill(frames, ahead if 0 < ahead < 1 else self.latency, ran_dry)
         out[:] = audio.T if out.shape[1] == 2 else audio.mean(axis=0)[:, None]
 
 
@@ -123,13 +132,9 @@ class PlayerOutput(Output):
         self._player.communicate()
 
     def _feed(self, fill: Fill) -> None:
-        # A player tells nothing of running dry, but it must have if it was left unfed for longer than it buffers.
-        ran_dry, fed_at = False, time.monotonic()
         try:
             while self.alive:
-                self._write(fill(self._block, self.latency, ran_dry))
-                before, fed_at = fed_at, time.monotonic()
-                ran_dry = fed_at - before > 2 * self.latency + self._block / self.rate
+                self._write(fill(self._block, self.latency, self._was_left_unfed(self._block)))
         finally:
             self.alive = False
 

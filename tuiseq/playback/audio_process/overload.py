@@ -12,7 +12,6 @@ FEWEST_VOICES = 8
 REST_SECONDS = 0.02  # between two steps
 LONGEST_BUFFER_SECONDS = 0.2  # that it grows to by itself
 STRIKE_SECONDS = 60  # two dropouts within these are no accident
-SAME_DROPOUT_SECONDS = 0.25  # one stall may be reported by several blocks
 
 
 class Shedder:
@@ -51,8 +50,7 @@ class Strikes:
         self._dropouts, self._last = dropouts, -math.inf
 
     def are_out(self, dropouts: int, seconds: float) -> bool:
-        is_new, self._dropouts, since = dropouts > self._dropouts, dropouts, seconds - self._last
-        if not is_new or since < SAME_DROPOUT_SECONDS:
+        if dropouts == self._dropouts:
             return False
-        self._last = seconds
+        self._dropouts, since, self._last = dropouts, seconds - self._last, seconds
         return since < STRIKE_SECONDS

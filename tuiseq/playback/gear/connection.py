@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tuiseq.engine.settings import TEMPO
-from tuiseq.playback.connection import ChildProcess, log_path
+from tuiseq.playback.connection import MOST_FALSE_STARTS, ChildProcess, log_path
 from tuiseq.playback.gear.knobs import Knobs
 from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
 from tuiseq.playback.messages import Select
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 PATIENCE_SECONDS = 3  # for its first word, and for its last notes to end
 RETRY_SECONDS = 0.2
-MOST_FALSE_STARTS = 3
 
 
 class Gear:
