@@ -12,7 +12,7 @@ from pathlib import Path
 import soundfile
 
 from benchmarks.gear import RATE, studio_on_jack
-from benchmarks.playing import ROOT, audio_process, playing, read_log, resident_megabytes
+from benchmarks.playing import ROOT, add_to_every_scene, audio_process, playing, read_log, resident_megabytes
 from benchmarks.reading import score_text
 from benchmarks.timing import TUISEQ, Median, Row, run
 from tests.gear.peers import child_of
@@ -32,7 +32,7 @@ EDITS = {
     "chords.dj": ("chance:0", "chance:50", "chance:100", "chance:("),
     "out.solfege": ("0 [2 4]", "7 ~", "[0,2,4]@3", "0 ]"),
 }
-OUT = 'Key: Am\nInstrument: midi:port=synth\nname: out\ncc74: sine(0 127 4)\n"0 [2 4] <7 9> 4?"\n'
+OUT = 'Key: Am\nInstrument: midi:port=synth\ncc74: sine(0 127 4)\n"0 [2 4] <7 9> 4?"\n'
 
 
 def reloads(server):
@@ -148,10 +148,9 @@ def _perform(terminal, musician):
 
 def _set_with_gear():
     copy_set("demo", Path("set"))
-    Path("set/out.solfege").write_text(OUT)
-    settings = Path("set/tuiseq.toml")
-    learnt = '\n[midi]\n"arp.solfege/pluck/decay" = "cc 74"\n'
-    settings.write_text(settings.read_text().replace("play = [", 'play = ["out", ') + learnt)
+    add_to_every_scene("out", OUT)
+    with Path("set/tuiseq.toml").open("a") as settings:
+        settings.write('\n[midi]\n"arp.solfege/pluck/decay" = "cc 74"\n')
 
 
 def evening(server):

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.playing import playing, read_log
+from benchmarks.playing import add_to_every_scene, playing, read_log
 from benchmarks.timing import RUNS, Median, Row
 from tests.gear.peers import Studio
 from tests.gear.test_osc import DAMAGED, message
@@ -51,12 +51,12 @@ def _keep_busy(terminal, seconds):
 
 def sender(server):
     copy_set("demo", Path("set"))
-    Path("set/out.solfege").write_text('Instrument: midi:port=synth\ncc74: sine(0 127 1)\n"c4*16"')
+    add_to_every_scene("out", 'Instrument: midi:port=synth\ncc74: sine(0 127 1)\n"c4*16"')
     late, uneven, worst = [], [], []
     with studio_on_jack() as studio:
         studio.dump()
         for _ in range(RUNS):
-            with playing("--send-clock", "synth", "--bpm", "120") as terminal:
+            with playing("--send-clock", "synth", "--bpm", "120", GEAR_MAIN="benchmarks.watched_gear") as terminal:
                 _keep_busy(terminal, RUN_SECONDS)
             due, sent, kinds = np.loadtxt("sent.log").T
             late.append(1000 * np.percentile(sent - due, 99))

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.patterns import score_text
-from benchmarks.playing import resident_megabytes
+from benchmarks.playing import add_to_every_scene, resident_megabytes
 from benchmarks.timing import TUISEQ, Row, medians, peak_megabytes, run
 from tests.measure import RATE
 from tests.sets import engine_for, open_set
@@ -19,7 +19,7 @@ from tuiseq.engine.engine import Engine
 from tuiseq.saved.templates import copy_set
 
 HOURS, BPM = 8, Fraction("126.1")  # at which a bar is no whole number of frames
-CLICK = "Instrument: square:attack=0.5,release=2\nname: click\nla/8 rest31/8"
+CLICK = "Instrument: square:attack=0.5,release=2\nla/8 rest31/8"
 
 
 class _Onsets:
@@ -37,9 +37,7 @@ class _Onsets:
 
 def eight_hours(server):
     copy_set("demo", Path("set"))
-    Path("set/click.solfege").write_text(CLICK)
-    settings = Path("set/tuiseq.toml")
-    settings.write_text(settings.read_text().replace("play = [", 'play = ["click", '))
+    add_to_every_scene("click", CLICK)
     liveset, onsets, bars = open_set(Path("set"), bpm=float(BPM)), _Onsets(), math.ceil(HOURS * 60 * BPM / 4)
     engine, sizes, began = Engine(RATE, liveset.mix, liveset.loops), {}, time.monotonic()
     engine.on_track = onsets.take

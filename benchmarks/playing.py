@@ -19,12 +19,18 @@ ROOT = {"PYTHONPATH": str(Path(__file__).parents[1])}
 Logged = namedtuple("Logged", "time revision bpm dropouts shedding loads peak")
 
 
-def playing(*arguments):
+def playing(*arguments, **environment):
     Path("status.log").unlink(missing_ok=True)
-    terminal = Terminal([sys.executable, "-m", "benchmarks.watched", "set", *arguments], **ROOT)
-    wait_for(lambda: Path("status.log").exists() and read_log())
+    terminal = Terminal([sys.executable, "-m", "benchmarks.watched", "set", *arguments], **ROOT, **environment)
+    wait_for(lambda: Path("status.log").exists() and read_log(), explain=lambda: terminal.output[-2000:])
     time.sleep(2)
     return terminal
+
+
+def add_to_every_scene(name, score):
+    settings = Path("set/tuiseq.toml")
+    Path(f"set/{name}.solfege").write_text(score)
+    settings.write_text(settings.read_text().replace("play = [", f'play = ["{name}.solfege", '))
 
 
 def read_log():

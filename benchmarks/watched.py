@@ -1,6 +1,7 @@
 """`tuiseq play`, with a log of each status: python -m benchmarks.watched ARGUMENTS"""
 
 import json
+import os
 import threading
 import time
 from bisect import bisect
@@ -39,5 +40,5 @@ def enter_and_listen(self):
 
 
 Performance.__enter__ = enter_and_listen
-connection.module_command = lambda module: module_command(module.replace(GEAR, "benchmarks.watched_gear"))
+connection.module_command = lambda module: module_command(module.replace(GEAR, os.environ.get("GEAR_MAIN", GEAR)))
 main()

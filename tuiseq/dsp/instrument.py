@@ -64,9 +64,7 @@ class Instrument(Processor):
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
         self.silent_from = 0
-        self._notes = np.zeros(16, NOTE)
-        self._states = np.zeros(16, self.note_state)
-        self._note_bytes, self._state_bytes = _bytes_of(self._notes), _bytes_of(self._states)
+        self._allot(16)
         self._count = self._serial = self._now = 0
         self.held_until = self._phrase_start = -1
         self.by_hand: set[int] = set()  # the serial numbers of the notes that only their keys end
@@ -210,17 +208,17 @@ class Instrument(Processor):
         return self._onsets.setdefault(pitch, (pitch_to_hz(pitch) / self.rate, state.tobytes()))
 
     def _make_room(self) -> None:
-        alive = np.flatnonzero(np.minimum(self._notes["end"], self._notes["cut"]) >= self._now)
-        self._count = len(alive)
-        self._notes, self._states = (_rows(old, alive, 2 * self._count + 32) for old in (self._notes, self._states))
-        self._note_bytes, self._state_bytes = _bytes_of(self._notes), _bytes_of(self._states)
+        """Drops the notes that have ended. In place if it can, since new memory is slow to touch."""
+        ends = zip(self._notes["end"].tolist(), self._notes["cut"].tolist(), strict=True)
+        alive = [number for number, (end, cut) in enumerate(ends) if min(end, cut) >= self._now]
+        old = (self._note_bytes, NOTE.itemsize), (self._state_bytes, self.note_state.itemsize)
+        self._count, room = len(alive), 2 * len(alive) + 32
+        if not room / 2 < len(self._notes) < 2 * room:
+            self._allot(room)
+        for new, (rows, size) in zip((self._note_bytes, self._state_bytes), old, strict=True):
+            for place, number in enumerate(alive):
+                new[place * size : (place + 1) * size] = rows[number * size : (number + 1) * size]
 
-
-def _bytes_of(records: Records) -> memoryview:
-    return records.view(np.uint8).data
-
-
-def _rows(records: Records, which: Any, room: int) -> Records:
-    kept = np.zeros((room, records.itemsize), np.uint8)
-    kept[: len(which)] = records.view(np.uint8).reshape(len(records), -1)[which]
-    return kept.reshape(-1).view(records.dtype)
+    def _allot(self, room: int) -> None:
+        self._notes, self._states = np.zeros(room, NOTE), np.zeros(room, self.note_state)
+        self._note_bytes, self._state_bytes = self._notes.view(np.uint8).data, self._states.view(np.uint8).data
