@@ -79,7 +79,8 @@ def test_examples_are_listed_and_copied(cli):
     assert "bossa nova" in cli("list", "examples").out
     cli("new", "mine", "--from", "veranda")
     assert files_in(Path("mine")) == files_in(SCORES / "veranda")
-    assert "did you mean 'veranda'" in cli("new", "other", "--from", "verandah", code=2).err
+    for near in ("verandah", "bossa nova"):
+        assert "did you mean 'veranda'" in cli("new", "other", "--from", near, code=2).err
     assert "no example" in cli("new", "other", "--from", "../presets", code=2).err and not Path("other").exists()
 
 
@@ -91,3 +92,11 @@ def test_an_earlier_demo_gives_way_unless_it_was_changed(change):
             file.write("\n")
     before = files_in(folder)
     assert files_in(demo_folder()) == (before if change else files_in(DEMO))
+
+
+@pytest.mark.parametrize("score", ["arp.solfege", "build.solfege", "chords.dj"])
+def test_a_slip_in_a_score_is_not_blamed_on_the_scenes_that_name_its_tracks(cli, score):
+    copy_set("demo", Path())
+    Path(score).write_text(Path(score).read_text() + "Edown")
+    said = cli("check", ".", code=1).err
+    assert f"{score}:" in said and "tuiseq.toml" not in said

@@ -184,6 +184,8 @@ class Directory:
         file = name if name in self._files else re.sub(r":[\w-]+$", "", name)
         if file in self._files:
             return not self._files[file]
+        if not self._is_file(file) and not all(self._files.values()):
+            return True  # a `name:` line in it may say anything
         return file in self._deleted or (
             self._is_file(file) and not joins_by_name(file) and os.path.lexists(self._folder / file.replace("\0", ""))
         )
