@@ -13,7 +13,7 @@ run: .venv/installed
 
 # More workers than cores, since many tests wait for music to play.
 test: lint
-	$(BIN)/pytest --numprocesses=4 --dist=worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=4 --dist=worksteal $(ARGS)
 
 # A short run, which reaches each dependency, on the oldest version that pyproject.toml allows of it.
 OLDEST_TESTS := tests/disk tests/export/test_notes.py tests/saved/test_set_writing.py tests/cli/test_completion.py \

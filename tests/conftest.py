@@ -2,6 +2,7 @@ import gc
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -17,10 +18,16 @@ settings.load_profile("seeded")
 gc.set_threshold(50_000, 10, 10)  # as the command line has it
 
 
+@pytest.fixture(scope="session")
+def homes(tmp_path_factory):
+    """Apart from the tests' folders, all of which pytest lists whenever it makes one."""
+    return tmp_path_factory.mktemp("homes")
+
+
 @pytest.fixture(autouse=True)
-def private_home(tmp_path, tmp_path_factory, monkeypatch):
+def private_home(tmp_path, homes, monkeypatch):
     """Each test works in an empty folder, away from the user's files. Only the kernel cache is shared."""
-    home = tmp_path_factory.mktemp("home")
+    home = Path(tempfile.mkdtemp(dir=homes))
     for name in ("CONFIG", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
     monkeypatch.setenv("XDG_DATA_DIRS", str(home / "system"))  # so that the machine's SoundFonts are not found
@@ -63,6 +70,8 @@ def no_portaudio(private_home, monkeypatch):
     """Child processes fail to import sounddevice, just as they do where the library is missing."""
     (private_home / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     monkeypatch.setenv("PYTHONPATH", str(private_home))
+    # None will come, and each look starts a process. A tuiseq that a test runs as a command still looks.
+    monkeypatch.setattr("tuiseq.playback.supervisor.RETRY_SECONDS", (60, 60))
 
 
 @pytest.fixture

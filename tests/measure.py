@@ -86,12 +86,13 @@ def loudness(frames, rate=RATE):
 
 
 def lufs(frames, rate=RATE):
-    """BS.1770's integrated loudness of (frames, 2), with its two filters for 48,000 Hz applied as a spectrum."""
-    z = np.exp(-2j * np.pi * np.fft.rfftfreq(size := _quick_size(len(frames) + rate), 1 / rate) / 48000)
+    """BS.1770's integrated loudness of (frames, 2). Its filters, for 48,000 Hz, weigh the spectrum of each 100 ms."""
+    z = np.exp(-2j * np.pi * np.fft.rfftfreq(size := rate // 10, 1 / rate) / 48000)
     shelf = (1.53512486 - 2.69169619 * z + 1.19839281 * z * z) / (1 - 1.69065929 * z + 0.73248077 * z * z)
     cut = (1 - z) ** 2 / (1 - 1.99004745 * z + 0.99007225 * z * z)
-    weighted = np.fft.irfft(np.fft.rfft(frames.T, size) * shelf * cut)[:, : len(frames)]
-    blocks = np.convolve(sum(envelope(side, 0.1, rate) ** 2 for side in weighted), np.ones(4) / 4, "valid")
+    spectra = np.fft.rfft(frames[: len(frames) // size * size].T.reshape(2, -1, size))
+    powers = 2 * (abs(spectra) ** 2).sum(axis=0) @ abs(shelf * cut) ** 2 / size**2
+    blocks = np.convolve(powers, np.ones(4) / 4, "valid")
     blocks = blocks[blocks > 10 ** (-69.309 / 10)]
     return float(10 * np.log10(blocks[blocks > blocks.mean() / 10].mean()) - 0.691)
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import tuiseq
 from tests.measure import RATE, decibels, lufs
 from tests.sets import EARLIER, copy_earlier, open_set
 from tuiseq.disk import places
@@ -22,19 +21,27 @@ def files_in(folder):
     return {path.name: path.read_text("utf-8") for path in folder.iterdir()}
 
 
-@pytest.mark.parametrize(
-    "path", [*map(SCORES.joinpath, examples()), *scores_in(SCORES), EARLIER / "demo"], ids=lambda path: path.name
-)
-def test_an_example_renders_without_a_warning_and_hardly_touches_the_limiter(path):
+def rendered_cleanly(path):
     liveset = open_set(path)
     assert [reading.describe() for reading in liveset.readings if reading.diagnostics] == []
     rendering = Rendering(liveset, RATE, Extent(), raw=False)
-    assert -20 < decibels(max(abs(block).max() for block in rendering.blocks())) < 0
+    audio = np.hstack([block.copy() for block in rendering.blocks()]).T
+    assert -20 < decibels(abs(audio).max()) < 0
     assert rendering.engine.master.limiter.take_reduction() < 0.06  # half a decibel
+    return audio
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*(SCORES / name for name in examples() if name != "demo"), *scores_in(SCORES), EARLIER / "demo"],
+    ids=lambda path: path.name,
+)
+def test_an_example_renders_without_a_warning_and_hardly_touches_the_limiter(path):
+    rendered_cleanly(path)
 
 
 def test_the_demo_is_two_minutes_at_the_loudness_of_a_release():
-    audio, program = tuiseq.render(DEMO), open_set(DEMO).mix.program
+    audio, program = rendered_cleanly(DEMO), open_set(DEMO).mix.program
     assert 110 < len(audio) / RATE < 130 and lufs(audio) == pytest.approx(-14, abs=0.5)
     ends = np.cumsum([step.bars for step in program.song]) * 240 * RATE // 126
     scenes = dict(zip((step.scene for step in program.song), np.split(audio, ends), strict=False))
