@@ -125,3 +125,11 @@ async def test_an_audio_track_is_given_its_bars_and_a_sampler_its_file_in_the_ra
     await player.press("ctrl+s")
     tracks = open_set(Path("set")).mix.tracks
     assert tracks["a, b.wav"].bars == 2 and tracks["z.solfege"].instrument.values["file"] == "a, b.wav"
+
+
+async def test_the_oldest_undos_are_forgotten(start, monkeypatch):
+    monkeypatch.setattr("tuiseq.ui.history.MOST_UNDOS", 2)
+    player = await start()
+    await player.press("left", "down", "left", "down", "left", *"uuu")
+    track = player.state.mix.track("a.solfege")
+    assert (track.gain, track.pan, track.velocity) == (-1, None, None)

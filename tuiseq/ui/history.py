@@ -1,6 +1,7 @@
 """What the keys have changed, so that it can be undone and redone."""
 
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from tuiseq.playback.messages import GoTo, Launch, Switch
 from tuiseq.playback.performance import Performance
 
 GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
+MOST_UNDOS = 500  # each holds the whole set twice
 
 Order = Launch | Switch | GoTo | None
 
@@ -25,8 +27,7 @@ class Change(NamedTuple):
 class History:
     def __init__(self, performance: Performance) -> None:
         self._performance = performance
-        self._done: list[Change] = []
-        self._undone: list[Change] = []
+        self._done, self._undone = deque[Change](maxlen=MOST_UNDOS), deque[Change]()
         self._gesture: tuple[object, float] = None, 0
 
     def do(self, change: Change, gesture: object = None) -> None:
@@ -37,7 +38,8 @@ class History:
         if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
             change = change._replace(before=self._done.pop().before)
         self._done.append(change)
-        self._undone, self._gesture = [], (gesture, now)
+        self._undone.clear()
+        self._gesture = gesture, now
 
     def do_to_files(self, files: FileChange, settle: Callable[[Mix], Mix], from_the_top: bool = False) -> None:
         """`settle` changes the mix, once the files have been read."""
@@ -47,7 +49,7 @@ class History:
         forth, back = (Launch(after.program.opening), Launch(here)) if from_the_top else (None, None)
         self._apply(Change(after, after, forth))
         self._done.append(Change(before, after, forth, back, way_back))
-        self._undone = []
+        self._undone.clear()
         self.end_gesture()
 
     def end_gesture(self) -> None:
@@ -60,7 +62,7 @@ class History:
     def redo(self) -> Change | None:
         return self._take_back(self._undone, self._done)
 
-    def _take_back(self, source: list[Change], destination: list[Change]) -> Change | None:
+    def _take_back(self, source: deque[Change], destination: deque[Change]) -> Change | None:
         if not source:
             return None
         before, after, forth, back, files = source.pop()
