@@ -35,8 +35,8 @@ def _twenty_seconds_of(start):
     """The share of its time that each block took, and the number of voices in it."""
     fill, shares, voices = Callback(start, RATE), [], []
     fill.shedder.slack_seconds = DeviceOptions().buffer_seconds(RATE)
-    for _ in range(400):
-        fill.engine.process(BLOCK)
+    for _ in range(400):  # until every voice has come in
+        fill(BLOCK, 0, False)
     gc.disable()  # as in the audio process
     for _ in range(20 * RATE // BLOCK):
         busy = seconds_of(lambda: fill(BLOCK, 0, False))
