@@ -39,8 +39,13 @@ def list_things(
 
 
 def _listed(kind: Kind) -> Listed:
-    own = {Kind.programs: _programs, Kind.presets: _presets, Kind.devices: _devices, Kind.ports: _ports}
-    own[Kind.examples] = _examples
+    own = {
+        Kind.programs: _programs,
+        Kind.presets: _presets,
+        Kind.examples: _examples,
+        Kind.devices: _devices,
+        Kind.ports: _ports,
+    }
     return own[kind]() if kind in own else _declared(kind)
 
 

@@ -179,8 +179,8 @@ class Instrument(Processor):
     def process(self, out: Audio, now: int) -> None:
         if now < self.silent_from:
             self._sound(out, now)
-        self.knobs.advance(frames := out.shape[1])
-        self._now = now + frames
+        self.knobs.advance(out.shape[1])
+        self._now = now + out.shape[1]
 
     def _sound(self, out: Audio, now: int) -> None:
         self._run(out, now, self.notes, self._states, self._table)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, greater, half_sine, lesser, noise, noise_gain, wrapped
+from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, greater, lesser, noise, noise_gain, single_sine
 from tuiseq.dsp.envelope import add_wide_note, sounding
 from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, tune
 from tuiseq.dsp.instrument import Instrument
@@ -104,7 +104,7 @@ def _add_bent(tone: Samples, apart: Samples, clock: Scratch, ages: Samples, stat
     share = sign * single(state.apart[n])
     for i in range(len(tone)):
         left = greater(abs(level) * decayed(ages[i] * fall) - single(_FLOOR), single(0))
-        wave = left * half_sine(wrapped(step * clock[i] + phase))
+        wave = left * single_sine(step * clock[i] + phase)
         tone[i] += sign * wave
         apart[i] += share * wave
 
@@ -116,12 +116,12 @@ def _add_steady(tone: Samples, apart: Samples, working: Samples, state: Record, 
     chunks, share = len(tone) // _CHUNK, single(state.apart[n])
     for i in range(2 * _CHUNK):
         frame = np.int32(i % _CHUNK)
-        working[i] = decayed(single(frame) * fall) * half_sine(wrapped(step * frame + 0.25 * (i < _CHUNK)))
+        working[i] = decayed(single(frame) * fall) * single_sine(step * frame + 0.25 * (i < _CHUNK))
     starts = working[2 * _CHUNK :]
     for i in range((2 * chunks + 15) & ~15):
         time = age + (i >> 1) * _CHUNK
         left = math.copysign(greater(abs(level) * decayed(single(time) * fall) - single(_FLOOR), single(0)), level)
-        starts[i] = left * half_sine(wrapped(step * time + phase + 0.25 * (i & 1)))
+        starts[i] = left * single_sine(step * time + phase + 0.25 * (i & 1))
     for chunk in range(chunks):
         sine, cosine, at = starts[2 * chunk], starts[2 * chunk + 1], np.uint64(chunk * _CHUNK)
         for i in range(np.uint64(_CHUNK)):

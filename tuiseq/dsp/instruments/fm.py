@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.curves import SIXTY_DB, TAU, blend, decayed, half_sine, lesser, wrapped
+from tuiseq.dsp.curves import SIXTY_DB, TAU, blend, decayed, lesser, single_sine
 from tuiseq.dsp.envelope import add_note, attack, decay, release, sounding, sustain
 from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
@@ -57,7 +57,7 @@ def _make_room(state: Record, wanted: float, room: float) -> None:
 
 @inline
 def _operator(turns: float, bend: float) -> float:
-    return half_sine(wrapped(turns + bend))
+    return single_sine(turns + bend)
 
 
 @kernel

@@ -150,7 +150,7 @@ def _add_folded(tone: Samples, turns: Scratch, levels: Samples, state: Record, k
         if ratio and in_use(knob):
             level, phase = held(knob, first), 0.25 + 0.382 * number  # so that two on one wheel add up as strangers
             for i in range(len(tone)):
-                tone[i] += single(0.7) * levels[i] * single_at(level, i) * half_sine(wrapped(ratio * turns[i] + phase))
+                tone[i] += single(0.7) * levels[i] * single_at(level, i) * single_sine(ratio * turns[i] + phase)
 
 
 @inline
