@@ -151,3 +151,19 @@ def test_a_rename_keeps_the_layout_of_a_scene(open_with):
     liveset.refresh()
     liveset.settings.save()
     assert 'set = { "c.rtttl/gain" = -3, "master/input" = "left" }' in Path("set/tuiseq.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("c3 e3 g3", "c3 f3 a3", None),
+        ("Effect: lowpass\nEffect: lowpass", "Effect: lowpass", "has no panel 'lowpass-2'"),
+        ("Instrument: pad", "Instrument: organ", "has no panel 'pad'"),
+    ],
+)
+def test_a_save_is_checked_against_the_scenes(open_with, write, old, new, fault):
+    liveset = open_with('[scenes.s]\nset = { "low/lowpass-2/q" = 2, "low/pad/attack" = 1 }')
+    write("set/a.solfege", TWO_VOICES.replace(old, new))
+    liveset.refresh()
+    assert [fault in error.message for error in liveset.settings.reading.errors] == [True] * bool(fault)
+    assert len(liveset.mix.program.casts["s"].written) == 2 - bool(fault)

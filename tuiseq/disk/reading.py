@@ -32,9 +32,10 @@ def native(path: Path) -> str | bytes:
 
 
 def read_at_most(path: Path, size: int) -> bytes:
-    require_regular(path)
+    likely = min(require_regular(path).st_size + 1, size)  # room for the most would be mapped afresh each time
     with open(path, "rb", opener=open_shared) as file:
-        return file.read(size)
+        data = file.read(likely)
+        return data + file.read(size - likely) if len(data) == likely else data
 
 
 def names_in(folder: Path) -> list[str]:

@@ -18,6 +18,7 @@ class SetPaths:
         self.home = self.folders[0] if self.folders else paths[0].parent
         self.set_path = self.home / SET_FILE
         self._left_out: set[str] = set()  # audio and MIDI that the set's file still names
+        self._names: dict[Path, str] = {}  # of the files that were found last, since each save looks again
 
     @property
     def title(self) -> str:
@@ -60,5 +61,6 @@ class SetPaths:
         found += [self.home / name for name in named] if self.folders else []
         files: dict[str, Path] = {}
         for path in found:
-            files.setdefault(self.name_of(path), path)
+            files.setdefault(self._names.get(path) or self.name_of(path), path)
+        self._names = {path: name for name, path in files.items()}
         return files

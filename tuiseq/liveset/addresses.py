@@ -56,6 +56,13 @@ class Directory:
         """One in which a name means the voice that stands there now, whatever it meant before."""
         return Directory(self._voices, {}, self._files, self._scores, self._folder, {})
 
+    @cached_property
+    def outline(self) -> object:
+        """All that decides what a name means. An edit of notes leaves it the same."""
+        voices = {key: (place, self._voice(key).name, self.lane(key)) for key, place in self.tracks.items()}
+        places = {key: voice.place for key, voice in self._voices.items()}
+        return voices, places, dict(self._tables), {file: bool(marks) for file, marks in self._files.items()}
+
     def knows(self, key: str) -> bool:
         return key in self.tracks or key in _UNOWNED.values()
 

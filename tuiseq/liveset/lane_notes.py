@@ -50,15 +50,14 @@ class LaneNotes:
         top, lane, (of_pitch, of_clip, trim, of_word) = number * self._step, self._lane, self.sounds
         top_above, top_below = top.as_integer_ratio()
 
-        def times(start: Fraction, duration: Fraction) -> tuple[float, float]:
-            (a, b), (c, d) = start.as_integer_ratio(), duration.as_integer_ratio()
+        def row(
+            start: Fraction, length: Fraction, span: Span, pitch: int, gain: float, plays: int, velocity: int, side: int
+        ) -> bytes:
+            (a, b), (c, d), (first, last) = start.as_integer_ratio(), length.as_integer_ratio(), span
             since = (a * top_below - top_above * b) / (b * top_below)
-            return since, since + c / d
-
-        def written(span: Span) -> tuple[int, int, int]:
             if uses := span.uses:
                 self.uses[hash(uses)] = uses
-            return *span, hash(uses)
+            return _packed(since, since + c / d, pitch, gain, lane, plays, velocity, side, first, last, hash(uses))
 
         notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), bytearray()
         for start, duration, pitch, span, gain, bounced, velocity, _, side, sample in notes:
@@ -66,11 +65,10 @@ class LaneNotes:
             if of_word and not bounced:
                 playback = of_word.get(sample or pitch, of_word.get(None, playback))
             level = gain if of_pitch is None else gain * trim
-            rows += _packed(*times(start, duration), pitch, level, lane, playback, velocity, side, *written(span))
+            rows += row(start, duration, span, pitch, level, playback, velocity, side)
         for start, duration, recording, span, gain, cut in self.voice.clips(top, top + self._step):
             playback = of_clip.get((recording, cut), ONLY_SHOWN)
-            sound = NO_PITCH, gain * trim, lane, playback, USUAL_VELOCITY, 0
-            rows += _packed(*times(start, duration), *sound, *written(span))
+            rows += row(start, duration, span, NO_PITCH, gain * trim, playback, USUAL_VELOCITY, 0)
         self.pitches |= {note.pitch for note in notes}
         found = np.frombuffer(rows, ROW)
         found["gain"] = np.where(np.isnan(found["gain"]), 0, found["gain"].clip(-_LOUDEST, _LOUDEST))

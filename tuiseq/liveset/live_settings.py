@@ -130,8 +130,9 @@ class LiveSettings:
                 self._take_in(saved, saved.mix if opening else saved.stored.mix)
             if opening:
                 self._change_all(self._overrides.applied_to)
-            self.directory = self._directory(self._key_of_table, self._bound)
-            self._change_all(lambda mix: self._with_instrument_for_all(mix, changed))
+            old, self.directory = self.directory, self._directory(self._key_of_table, self._bound)
+            if changed or self._faults or not names_panels or old.outline != self.directory.outline:
+                self._change_all(lambda mix: self._with_instrument_for_all(mix, changed))
             keys = playing_at(self._voices) | {(LIVE_INPUT, 0): LIVE_INPUT}
             tracks = {keys[v.place]: saved.mix.track(table) for table, v in saved.now.items() if v.place in keys}
             afresh = self._directory(

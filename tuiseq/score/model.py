@@ -74,6 +74,10 @@ class Note(NamedTuple):
     sample: Sample | None = None
 
 
+make_note, make_span = maker_of(Note), maker_of(Span)
+PLAIN = tuple(Note._field_defaults.values())[1:]  # a note's fields after its gain
+
+
 @dataclass(frozen=True, eq=False)
 class RawSamples:
     values: tuple[float, ...]

@@ -8,6 +8,7 @@ from operator import attrgetter, truediv
 from typing import NamedTuple
 
 from tuiseq.notation import drums, limits
+from tuiseq.notation.beats import fraction
 from tuiseq.notation.changing import counted, with_identities, with_its_pass
 from tuiseq.notation.context import MAX_EFFECTS, SoundFinder
 from tuiseq.notation.dj.instruments import DEFAULT, Instruments, Player
@@ -17,7 +18,7 @@ from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Stretched, Voice
-from tuiseq.score.model import Phrase, PlacedPhrase
+from tuiseq.score.model import PLAIN, Phrase, PlacedPhrase, make_note
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
 from tuiseq.score.patterns import NotePattern, PlacedPattern
 from tuiseq.score.stretches import written_out
@@ -187,7 +188,8 @@ class Expansion:
                     limits.refuse_pitch(pitch, member.span, self._report)
                 notes = notes or self._voice(setting.player or _DEFAULT).notes
                 span = member.span.through(uses) if uses else member.span
-                notes.append(Note(Fraction(a * d + offset * c * b, b * d), scale, pitch, span, gain * level))
+                beat = fraction(a * d + offset * c * b, b * d)
+                notes.append(make_note((beat, scale, pitch, span, gain * level, *PLAIN)))
             else:
                 self._add(member, _after(start, offset, scale), gain * level, setting)
 

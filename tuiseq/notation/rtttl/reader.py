@@ -2,8 +2,10 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from itertools import pairwise
 
 from tuiseq.notation import limits
+from tuiseq.notation.beats import one_after_another
 from tuiseq.notation.context import Context
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.rtttl.embedded import HEADER, MOST_SEARCHED, find_embedded_tunes
@@ -11,6 +13,7 @@ from tuiseq.notation.rtttl.flipper import FILE_TYPE, find_flipper_tune
 from tuiseq.notation.rtttl.tunes import EXAMPLE, Tune, find_tunes, has_tunes, items, pick, without_comments
 from tuiseq.notation.rtttl.words import Defaults, Sound, apply_default, read_note
 from tuiseq.score import Note, Report, Score, Span, TempoChange, TooManyErrors, Voice
+from tuiseq.score.model import PLAIN, make_note
 
 INSTRUMENT = "organ"
 
@@ -87,17 +90,16 @@ def _read_notes(
 ) -> tuple[Fraction, float]:
     """Add a tune's notes and tempos from this beat on. Returns the beat at which it ends, and its seconds."""
     defaults, known = _read_defaults(text, tune, report), dict[str, Sound]()
-    since, seconds, empty = beat, 0.0, True
-    _set_tempo(tempos, beat, defaults.bpm)
+    lengths, sounding, empty = list[Fraction](), list[tuple[int, int, Span]](), True
+    speeds = [(0, defaults.bpm)]  # each after so many notes and rests
     for word, span in items(text, tune.notes):
         try:
             if "=" in word and ":" not in word:  # a default among the notes holds for those that follow
-                since, seconds = beat, seconds + float((beat - since) * 60 / defaults.bpm)
                 defaults, known = apply_default(defaults, word, span, report), {}
-                _set_tempo(tempos, beat, defaults.bpm)
+                speeds.append((len(lengths), defaults.bpm))
                 continue
             empty = False
-            beats, pitch, oddity = known.get(word) or known.setdefault(word, read_note(word, defaults))
+            length, pitch, oddity = known.get(word) or known.setdefault(word, read_note(word, defaults))
         except Problem as bad:
             bad.report(report, span)
             continue
@@ -106,11 +108,16 @@ def _read_notes(
         if pitch is not None:
             if pitch not in limits.PITCHES:
                 limits.refuse_pitch(pitch, span, report)
-            notes.append(Note(beat, beats, pitch, span))
-        beat += beats
+            sounding.append((len(lengths), pitch, span))
+        lengths.append(length)
     if empty:
         report.error(Span(tune.notes.start - 1, tune.notes.start), "this tune has no notes", EXAMPLE)
-    return beat, seconds + float((beat - since) * 60 / defaults.bpm)
+    beats, seconds = one_after_another(lengths, beat), 0.0
+    notes += [make_note((beats[n], lengths[n], pitch, span, 1.0, *PLAIN)) for n, pitch, span in sounding]
+    for (first, bpm), (last, _) in pairwise([*speeds, (len(lengths), defaults.bpm)]):
+        _set_tempo(tempos, beats[first], bpm)
+        seconds += float((beats[last] - beats[first]) * 60 / bpm)
+    return beats[-1], seconds
 
 
 def _set_tempo(tempos: list[TempoChange], beat: Fraction, bpm: Fraction) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from tuiseq.score import Report, Span, did_you_mean, quote
+from tuiseq.score.model import make_span
 
 COMMENT = re.compile(r"^[ \t]*(?:%|//).*", re.MULTILINE)
 EXAMPLE = "a tune looks like  name:d=4,o=5,b=120:c,e,g"
@@ -88,5 +89,5 @@ def items(text: str, part: Span) -> Iterator[tuple[str, Span]]:
     for item in text[part.start : part.end].split(","):
         if word := item.strip():
             start = offset + item.index(word[0])
-            yield word, Span(start, start + len(word))
+            yield word, make_span((start, start + len(word)))
         offset += len(item) + 1

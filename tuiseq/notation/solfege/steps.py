@@ -1,22 +1,19 @@
 """A voice as a row of steps, and how those are laid out in time."""
 
-import math
 from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 from tuiseq.notation import limits
+from tuiseq.notation.beats import one_after_another
 from tuiseq.notation.changing import counted
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Span
-from tuiseq.score.model import maker_of, velocity_of
+from tuiseq.score.model import make_note, velocity_of
 from tuiseq.score.patterns import NotePattern, PlacedPattern
 
 _LOOKED_AT = 1000
-_fraction = lru_cache(8192)(Fraction)  # voices and saves come back to the same beats
-_note = maker_of(Note)
 
 
 class Step(NamedTuple):
@@ -56,26 +53,16 @@ def lay_out(
                 whole = Span(note.span.start, max(note.span.end, span.end))
                 notes[index] = note._replace(duration=beat + duration - note.start, span=whole)
             else:
-                index = len(notes)
-                notes.append(_note((beat, duration, pitch, span, 1.0, False, velocities[dynamic], dynamic, 0, None)))
+                index, velocity = len(notes), velocities[dynamic]
+                notes.append(make_note((beat, duration, pitch, span, 1.0, False, velocity, dynamic, 0, None)))
             if tied:
                 held[pitch] = index
     return tuple(notes), counted((placed.start, placed) for placed in patterns), beats[-1]
 
 
 def beats_of(steps: Iterable[Step]) -> list[Fraction]:
-    """Where each starts, and where the last ends. Summed in whole numbers, which is several times quicker."""
-    beats, above, below = [Fraction(0)], 0, 1
-    for step in steps:
-        count, unit = step.length.as_integer_ratio()
-        if below % unit:
-            beats.append(limits.bounded(beats[-1] + step.length))
-            above, below = beats[-1].as_integer_ratio()
-            above, below = above * (finer := unit // math.gcd(below, unit)), below * finer
-        else:
-            above += count * (below // unit)
-            beats.append(_fraction(above, below))
-    return beats
+    """Where each starts, and where the last ends."""
+    return one_after_another([step.length for step in steps])
 
 
 def first_bar_lines(steps: list[Step], bar_lines: list[int]) -> list[Fraction]:

@@ -18,7 +18,7 @@ from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.words import Command, UnknownWord, Written, read_factor, read_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS, Report, Span, quote
-from tuiseq.score.model import maker_of
+from tuiseq.score.model import make_span, maker_of
 
 _FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
 TOKEN = re.compile(
@@ -29,7 +29,7 @@ _BAR_LINE = re.compile(r"(:?)(\|*)(?:\*([^\s|:]*))?(:?)\s*\[?(.*)")
 _LETTERS = re.compile(rf"%.*|({PATTERN})|([^\W\d]+)(\d?)")
 _MAX_DOUBLINGS = 30
 _TRIPLET = Fraction(2, 3)
-_span, _step = maker_of(Span), maker_of(Step)
+_step = maker_of(Step)
 
 
 class VoiceReader:
@@ -54,7 +54,7 @@ class VoiceReader:
     def read(self, text: str, start: int, end: int) -> None:
         explained_until = 0
         for token in TOKEN.finditer(text, start, end):
-            span = _span(token.span())
+            span = make_span(token.span())
             if span.start < explained_until:
                 continue
             if token[0] == "]" and not self._chord and text[span.start - 1 : span.start] == "|":
