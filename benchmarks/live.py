@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.playing import delays_in_runs, playing
+from benchmarks.playing import delays_in_runs, playing, read_log
 from benchmarks.reading import SHAPES, score_text
 from benchmarks.timing import RUNS, Median, Row, delay_row, seconds_of
 from tests.sets import chain, open_set
+from tests.waiting import wait_for
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.messages import DeviceOptions, Start
@@ -104,6 +105,18 @@ def _shares_of_one_run():
         return busy, editing, _share_of_a_core(terminal.process.pid)
 
 
+def _delay_after_a_held_key():
+    with playing("--scene=drop") as terminal:
+        terminal.press("\x1b[B" * 2)  # to the velocity, whose notes have to be worked out again
+        for number in range(300):
+            terminal.press("\x1b[D" if number // 20 % 2 else "\x1b[C")
+            time.sleep(1 / 30)
+        began, bpm = time.monotonic(), read_log()[-1].bpm
+        terminal.press("+")
+        wait_for(lambda: read_log()[-1].bpm != bpm)
+        return 1000 * (next(entry.time for entry in read_log() if entry.bpm != bpm) - began)
+
+
 def interface(server):
     copy_set("demo", Path("set"))
     busy, editing, paused = map(Median, zip(*(_shares_of_one_run() for _ in range(RUNS)), strict=True))
@@ -112,3 +125,7 @@ def interface(server):
         f"in the editor pane {editing:.0%}, paused {paused:.1%}",
     )
     yield Row(what, busy.shown(".0%", " of a core"), beside, "under 25%", max(busy, editing) < 0.25)
+    delay = Median(_delay_after_a_held_key() for _ in range(RUNS))
+    yield Row(
+        "From a key to the changed block, after a held one", delay.shown(".0f", " ms"), "", "no backlog", delay < 100
+    )

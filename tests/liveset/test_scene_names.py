@@ -167,3 +167,10 @@ def test_a_save_is_checked_against_the_scenes(open_with, write, old, new, fault)
     liveset.refresh()
     assert [fault in error.message for error in liveset.settings.reading.errors] == [True] * bool(fault)
     assert len(liveset.mix.program.casts["s"].written) == 2 - bool(fault)
+
+
+def test_a_key_shares_the_scenes_that_it_leaves_alone(open_with):
+    liveset = open_with('[scenes.s]\nset = { "low/gain" = -3 }')
+    before = liveset.mix.program.casts["s"]
+    turn(liveset, "b.rtttl", gain=-6)
+    assert liveset.mix.program.casts["s"] is before

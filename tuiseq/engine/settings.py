@@ -200,7 +200,8 @@ def merged(live: Mix, before: Mix, after: Mix) -> Mix:
     mix = replace(_with_changes(live, before, after), master=master, tracks=live.tracks)
     mix = replace(mix, scenes=_merged_scenes(live.scenes, before.scenes, after.scenes))
     for name in {**before.tracks, **after.tracks}:
-        mix = mix.with_track(name, _with_changes(live.track(name), before.track(name), after.track(name)))
+        if (old := before.track(name)) != (new := after.track(name)):
+            mix = mix.with_track(name, _with_changes(live.track(name), old, new))
     return mix
 
 

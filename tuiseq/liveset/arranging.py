@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.scenes import NO_SCENE, Address, Cast
+from tuiseq.engine.scenes import NO_SCENE, Address, Cast, Program
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, Mix
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.curves import MovingPanel, RhythmPanel, rhythm_in
@@ -156,7 +156,7 @@ class Arrangement:
         The master and the live input belong to no file, and move with the one that `leads`. The tracks that are played
         `by_hand` need a sample for every key.
         """
-        given = mix, leads, once, by_hand
+        given = (mix := self._own_part_of(mix)), leads, once, by_hand
         if self._last and self._last[0] == given and all(start_of(at, ramp) == bar for at, ramp, bar in self._ramps):
             return self._last[1]
 
@@ -168,13 +168,21 @@ class Arrangement:
         self._last = given, self._worked_out(mix, leads, noted, once, by_hand)
         return self._last[1]
 
+    def _own_part_of(self, mix: Mix) -> Mix:
+        """So that a key on another file's track costs this one nothing."""
+        own = MASTER, LIVE_INPUT, *(lane.track for lane in self.lanes)
+        casts = {
+            name: Cast(values=values)
+            for name, cast in mix.program.casts.items()
+            if (values := {track: cast.values[track] for track in own if track in cast.values})
+        }
+        return Mix(mix.tempo, master=mix.master, tracks={key: mix.track(key) for key in own}, program=Program(casts))
+
     def _worked_out(
         self, mix: Mix, leads: bool, start_of: RampStart, once: bool, by_hand: Collection[str]
     ) -> _Variants:
         self._before, self._kept = self._kept, {}
-        plain = self._in(mix, Cast(), leads, start_of, once)
-        concerned = {MASTER, LIVE_INPUT, *(lane.track for lane in self.lanes)}
-        casts = {name: cast for name, cast in mix.program.casts.items() if not concerned.isdisjoint(cast.values)}
+        plain, casts = self._in(mix, Cast(), leads, start_of, once), mix.program.casts
         made = {name: self._in(mix, cast, leads, start_of, once) for name, cast in casts.items()}
         variants = {name: variant for name, variant in made.items() if variant is not plain}
 

@@ -74,7 +74,8 @@ def _cast(scene: Scene, mix: Mix, directory: Directory, faults: list[Fault]) -> 
                     checked = SWITCH.check(value) if parameter is SWITCH else check_value(parameter, value)
                 if checked is not None:
                     values.setdefault(track, {}).setdefault(panel, {})[name], written[control.address] = checked, text
-    return Cast(None if scene.play is None else frozenset(playing), values, written)
+    cast = Cast(None if scene.play is None else frozenset(playing), values, written)
+    return before if before and (before, before.written) == (cast, written) else cast  # each undo holds them all
 
 
 @contextmanager

@@ -44,6 +44,8 @@ if TYPE_CHECKING:
     from tuiseq.playback.gear.connection import Gear
     from tuiseq.playback.gear.osc_in import OscIn
 
+REST_SECONDS = 0.08  # between two reloads that keys ask for, or a held key would queue behind its own work
+
 log = logging.getLogger(__name__)
 
 
@@ -91,8 +93,9 @@ class Performance:
         self._versions: dict[int, Version] = {}
         self._stocks: dict[int, Stock] = {}  # these two by revision
         self._stale, self._short, self._closing = threading.Event(), threading.Event(), threading.Event()
+        self._saved = threading.Event()
         liveset.landing_bar = self._landing_bar
-        self._watcher = Watcher(liveset.watched_folders, self._stale.set, poll)
+        self._watcher = Watcher(liveset.watched_folders, self._note_save, poll)
         if host := self._gear_options.osc:  # here, so that a port which is taken is told of before anything starts
             from tuiseq.playback.gear import osc_in
 
@@ -205,10 +208,15 @@ class Performance:
         bars = int(status.lead.whole_beat // bar)
         return max(beat + (program.song_bar(place, bars) - bars) * bar, 0)
 
+    def _note_save(self) -> None:
+        self._saved.set()
+        self._stale.set()
+
     def _follow_files(self) -> None:
         while not self._closing.is_set():
             self._stale.wait(0.1 if self.liveset.settling else None)
             self._stale.clear()
+            self._saved.clear()
             if (output := self.output) and not self._closing.is_set():
                 self.loading_since = time.monotonic()
                 try:
@@ -224,6 +232,7 @@ class Performance:
                     log.exception("reloading failed")
                     self.notices.append(Notice(f"Reloading failed: {error!r}", "error"))
                 self.loading_since = -math.inf
+                self._saved.wait(REST_SECONDS)
 
     def _keep_gear_up(self) -> "Gear | None":
         if self.gear:

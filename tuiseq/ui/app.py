@@ -57,7 +57,7 @@ class TuiseqApp(App[object]):
             super().notify(message, **options)
 
     def get_default_screen(self) -> MainScreen:
-        self.main_screen = MainScreen(self.state)
+        self.main_screen = MainScreen(self.state, self.keys.any_wait)
         return self.main_screen
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:

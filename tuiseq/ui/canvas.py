@@ -116,8 +116,7 @@ class Canvas(Widget):
 
     def render_line(self, y: int) -> Strip:
         row = self._rows[y] if y < len(self._rows) else []
-        strip = Strip([Segment(text, self._style(words)) for text, words in row])
-        return strip.adjust_cell_length(self.size.width, self._style(""))
+        return Strip([Segment(text, self._style(words)) for text, words in row])
 
     def _style(self, words: str) -> Style:
         if words not in self._styles:

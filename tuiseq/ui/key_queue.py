@@ -25,6 +25,9 @@ class KeyQueue:
         self._waiting: asyncio.Queue[Event] = asyncio.Queue()
         self.put = self._waiting.put_nowait
 
+    def any_wait(self) -> bool:
+        return not self._waiting.empty()
+
     async def emptied(self) -> None:
         await self._waiting.join()
 
@@ -46,6 +49,6 @@ class KeyQueue:
 async def _drained(node: MessagePump) -> None:
     """Waits until it has dealt with the messages that it has now, or has closed."""
     done, deadline = asyncio.get_running_loop().create_future(), time.monotonic() + PATIENCE_SECONDS
-    if node.call_later(done.set_result, None):
+    if node.call_later(lambda: done.set_result(None)):
         while node.is_running and not done.done() and time.monotonic() < deadline:
             await asyncio.wait([done], timeout=0.002)

@@ -2,7 +2,7 @@
 
 import inspect
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from typing import ClassVar, cast
 
 from textual.app import ComposeResult
@@ -86,14 +86,15 @@ class MainScreen(Screen[None]):
     MainScreen.editing ToastRack, MainScreen.editing Toast, MainScreen.editing ToastHolder { visibility: hidden; }
     """
 
-    def __init__(self, state: ScreenState) -> None:
+    def __init__(self, state: ScreenState, keys_wait: Callable[[], bool]) -> None:
         super().__init__()
-        self._state, self.editor = state, Editor(state)
+        self._state, self._keys_wait, self.editor = state, keys_wait, Editor(state)
         self.view = 0  # the one under the source; the others go beside it, where there is room
         self._arranged_for: object = None
         self._owners: dict[type, object] = {}  # empty until the widgets are there
         self.asking = False  # a key has a dialog open, or is about to
         self._lively_until = self._last_tick = 0.0
+        self._last_action: Action | None = None
 
     def compose(self) -> ComposeResult:
         state = self._state
@@ -165,7 +166,9 @@ class MainScreen(Screen[None]):
         elif not self.asking or action.method == "quit":
             self.asking = True
             self.run_worker(self._ask(method(*action.key.arguments)))
-        self.tick()
+        repeats, self._last_action = action is self._last_action, action
+        if not (repeats and self._keys_wait()):  # a held key must not fall behind, so frames draw for it
+            self.tick()
 
     async def _ask(self, dialogue: Awaitable[None]) -> None:
         with reporting(self.app):
@@ -178,6 +181,8 @@ class MainScreen(Screen[None]):
             self._lively_until = now + LIVELY_SECONDS
         if now < self._state.performance.loading_since + FRAME_SECONDS:
             return  # a save gets the GIL to itself, for one frame
+        if now < self._last_tick + FRAME_SECONDS / 2:
+            return  # a key has just drawn it
         if now < self._lively_until or now > self._last_tick + IDLE_FRAME_SECONDS:
             self.tick()
 

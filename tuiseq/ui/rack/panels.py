@@ -1,7 +1,7 @@
 """What is in the rack. Every panel and control follows from a declaration."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
@@ -25,7 +25,7 @@ class Control:
     parameter: Parameter
     value: Value  # which may move
     now: Value  # where it is
-    set: Callable[[Value], None]
+    set: Callable[[Value], None] = field(compare=False)
     bar: int | None = None  # which drawbar of its parameter it is
     in_scene: bool = False  # the playing scene sets it, so a turn changes that scene
 
@@ -69,7 +69,7 @@ class Panel:
     name: str  # in an address
     controls: list[Control]
     patch: Patch | None = None
-    switch: Callable[[bool], None] | None = None  # an effect, on or off
+    switch: Callable[[bool], None] | None = field(default=None, compare=False)  # an effect, on or off
     number: int = 0  # an effect's place in the chain
     slot: int | None = None  # its place among the set's effects; None for one that the score names
     playing: str = ""  # the name of `gm`'s program, or of `midi`'s port

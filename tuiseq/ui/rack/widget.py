@@ -36,11 +36,21 @@ class Rack(Canvas):
         self._first = 0  # the leftmost panel in sight
         self._needles = Needles(state.performance)
         self._before_waves: dict[object, tuple[Value, Value]] = {}  # each that `~` put on, and what it replaced
+        self._shown: tuple[object, list[Panel]] = None, []  # each after what it was made from
+        self._drawn: list[tuple[object, Drawing]] = []
         self._moves_for: tuple[object, list[object]] = None, []
 
     @property
     def _panels(self) -> list[Panel]:
-        return panels_of(self.state, self.state.selected)
+        state, status = self.state, self.state.performance.status
+        given = state.selected, state.mix, state.scene, status.guests, status.made_at, self._ports
+        if given != self._shown[0]:
+            self._shown = given, panels_of(state, state.selected)
+        return self._shown[1]
+
+    @property
+    def _ports(self) -> object:
+        return (gear := self.state.performance.gear) and gear.report.outputs
 
     @property
     def _place(self) -> tuple[int, int]:
@@ -211,16 +221,15 @@ class Rack(Canvas):
             channel,
             setting,
             self._places.get(channel.name),
-            (gear := self.state.performance.gear) and gear.report.outputs,
+            self._ports,
             channel.name == MASTER and self._needles.follow(),
         )
 
     def draw(self, width: int, height: int) -> list[Row]:
         panels, (chosen, control) = self._panels, self._place
-        drawings = [
-            draw_panel(p, control if n == chosen else None, height - 1, self._needles.levels)
-            for n, p in enumerate(panels)
-        ]
+        wanted = [(p, control if n == chosen else None, height - 1, self._needles.levels) for n, p in enumerate(panels)]
+        drawings = [next((old for was, old in self._drawn if was == one), None) or draw_panel(*one) for one in wanted]
+        self._drawn = list(zip(wanted, drawings, strict=True))
         self._first = min(self._first, chosen)
         while self._first and sum(drawing.width for drawing in drawings[self._first - 1 :]) <= width:
             self._first -= 1
