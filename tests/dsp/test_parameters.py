@@ -31,3 +31,7 @@ def test_frequencies_step_by_ratio_and_stop_at_the_ends():
 def test_a_wrong_spec_says_what_is_allowed(catalog, spec, words):
     with pytest.raises(SettingError, match=words):
         catalog.parse(spec)
+
+
+def test_a_level_that_rounds_to_nothing_has_no_sign():
+    assert EFFECTS["gain"].parameters[0].show(round(-0.001, 2)) == "0 dB"

@@ -75,6 +75,8 @@ def test_addresses(open_with, address, control):
             "did you mean 'cutoff'",
         ),
         ('[scenes.s]\nplay = ["b.rtttl"]\nset = { "low/gain" = 99 }', 4, "low/gain", "-60 to 12"),
+        ('[scenes.s]\nplay = ["b.rtttl"]\nset = { "low/octaves" = 2 }', 4, "low/octaves", "such as 'arp'"),
+        ('[scenes.s]\nplay = ["b.rtttl", "zzz"]', 3, "zzz", "choose from low, "),
         ('song = "s@2 s@0"\n[scenes.s]\nplay = ["b.rtttl"]', 2, "s@0", "whole bars"),
         ('song = "s@2 intr@4"\n[scenes.intro]\n[scenes.s]\nplay = ["b.rtttl"]', 2, "intr", "did you mean 'intro'"),
     ],

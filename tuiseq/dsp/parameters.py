@@ -73,7 +73,7 @@ class Number:
         return self.check(int(number) if number.is_integer() and abs(number) < 1e15 else number)
 
     def show(self, value: Value) -> str:
-        number, unit = float(value), str(self.unit)
+        number, unit = float(value) + 0, str(self.unit)  # never -0
         if number >= 1000 and unit in ("Hz", "ms"):
             number, unit = number / 1000, {"Hz": "kHz", "ms": "s"}[unit]
         digits = f"{number:+.3g}" if unit == "dB" and number else f"{number:.4g}"

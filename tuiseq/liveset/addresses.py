@@ -111,7 +111,11 @@ class Directory:
             if name in parameters:
                 return Control((key, own, name), parameters[name])
         known = dict.fromkeys(name for parameters in among.values() for name in parameters)
-        raise _missing(f"{quote(panel or track)} has no parameter {quote(name)}", name, known)
+        problem = f"{quote(panel or track)} has no parameter {quote(name)}"
+        owners = [kind for kind, effect in ALL_EFFECTS.by_name.items() if name in (p.name for p in effect.parameters)]
+        if owners and not panel:  # its effect may just have been taken out
+            problem += f", nor an effect that has one, such as {quote(owners[0])}"
+        raise _missing(problem, name, known)
 
     def split(self, mix: Mix, address: str) -> tuple[str, str]:
         """Into its track and the rest. A file's name may hold slashes too."""
@@ -205,7 +209,7 @@ class Directory:
     def _no_track(self, mix: Mix, name: str, *others: str) -> SettingError:
         if joins_by_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):
             return SettingError(f'{quote(name)} is not in the set; give it a table: [tracks."{name}"]')
-        return _missing(f"there is no track {quote(name)}", name, [*self._now, *self._labels(mix), *others])
+        return _missing(f"there is no track {quote(name)}", name, [*reversed(self._labels(mix)), *others, *self._now])
 
 
 def address_text(track: str, panel: str, name: str) -> str:
