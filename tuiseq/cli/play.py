@@ -103,7 +103,6 @@ def play(
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in given):
             liveset.require_no_errors()
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
-        gc.set_threshold(50_000, 2, 2)  # the screen's drawings form cycles, which must not pile up for minutes
         devices = DeviceOptions(device, block, live_input, latency=latency and latency / 1000, keyboard=bool(midi_in))
         performance = Performance(liveset, process, devices, gear, once=once, poll=poll)
         with options.usage_of():
@@ -116,6 +115,9 @@ def play(
             from tuiseq.cli.terminal_guard import guarding_terminal
             from tuiseq.ui.app import perform
 
+            # The screen's drawings form cycles, and memory stays at their peak. So collect often, but not the imports.
+            gc.freeze()
+            gc.set_threshold(10_000, 2, 2)
             with guarding_terminal():
                 perform(performance)
         if performance.failure:
