@@ -179,3 +179,10 @@ async def test_undo_and_redo_while_the_scrollbar_comes_and_goes(start):
     assert player.app.focused.show_vertical_scrollbar
     await player.press(*["ctrl+z"] * 12, *["ctrl+y"] * 12, *["ctrl+z"] * 12, "m")
     assert player.app.focused.text.endswith(f"{DRONE}m")
+
+
+async def test_a_key_waits_until_the_editor_has_its_size(start, monkeypatch):
+    monkeypatch.setattr("textual.screen.UPDATE_PERIOD", 0.3)  # as on a busy machine
+    player = await start({"a.solfege": DRONE})
+    await player.press("e", "pagedown", "m")
+    assert player.app.focused.text == f"{DRONE}m"

@@ -48,7 +48,8 @@ class TuiseqApp(App[object]):
             await super().on_event(event)
 
     def _is_ready_for_keys(self) -> bool:
-        return not self.main_screen.asking if self.screen is self.main_screen else self.focused is not None
+        main = self.main_screen
+        return not (main.asking or main.editor.appearing) if self.screen is main else self.focused is not None
 
     def notify(self, message: str, **options: Any) -> None:
         """While the editor pane is open, they show under it and not over it."""

@@ -42,6 +42,7 @@ class Editor(CodeArea):
         self._checker = Checker()
         self._followed, self._titled = state.selections, ""
         self.display = False
+        self.appearing = False  # it has no size yet, which keys that move by pages and wrapped lines need
 
     @key("e", "Edit the score (master: tuiseq.toml)")
     async def open_or_convert(self) -> None:
@@ -192,9 +193,13 @@ class Editor(CodeArea):
         self._appear()
 
     def _appear(self) -> None:
-        self.display, self._state.editing = True, self._draft
+        self.display, self.appearing, self._state.editing = True, True, self._draft
         self.screen.set_focus(self)
-        self.call_after_refresh(self.scroll_cursor_visible, center=True)
+        self.call_after_refresh(self._appeared)
+
+    def _appeared(self) -> None:
+        self.appearing = False
+        self.scroll_cursor_visible(center=True)
 
     def _show(self, draft: Draft) -> None:
         if draft is not self._draft:
