@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import platformdirs
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -30,6 +31,7 @@ def private_home(tmp_path, homes, monkeypatch):
     home = Path(tempfile.mkdtemp(dir=homes))
     for name in ("CONFIG", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
+    monkeypatch.setenv("XDG_CACHE_HOME", platformdirs.user_cache_dir())  # also for a test that moves HOME
     monkeypatch.setenv("XDG_DATA_DIRS", str(home / "system"))  # so that the machine's SoundFonts are not found
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv(

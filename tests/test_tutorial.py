@@ -13,7 +13,18 @@ from tests.sets import open_set
 
 TUTORIAL = (Path(__file__).parents[1] / "docs/tutorial.md").read_text("utf-8")
 STEP = re.compile(r"```(\w+)\n(.*?)```|^\| (`[^|]+) \| ([^\n]+) \|$", re.DOTALL | re.MULTILINE)
-NAMED_KEYS = {"Enter": "Enter", "Esc": "Escape", "Tab": "Tab", "Ctrl+S": "C-s", "←": "Left", "F2": "F2", "F3": "F3"}
+NAMED_KEYS = {"Enter": "Enter", "Tab": "Tab", "Ctrl+S": "C-s", "←": "Left", "F2": "F2", "F3": "F3"}
+
+
+def press(terminal, key):
+    if key == "Esc":  # it would join up with a key that came at once, so the pane must be seen to open and to close
+        terminal.wait_for_text("esc close")
+        terminal.press("Escape")
+        terminal.wait_for_text("? help")
+    elif key in NAMED_KEYS:
+        terminal.press(NAMED_KEYS[key])
+    else:
+        terminal.press("-l", key)
 
 
 def follow(terminal, cli):
@@ -29,9 +40,7 @@ def follow(terminal, cli):
         if block and language != "sh":
             terminal.press("-l", block.replace("\n", "\r"))
         for key in re.findall("`(.+?)`", keys):
-            terminal.press(NAMED_KEYS[key]) if key in NAMED_KEYS else terminal.press("-l", key)
-        if keys.endswith("`Esc`"):  # which would join up with a key that came at once
-            terminal.wait_for_text("esc close", present=False)
+            press(terminal, key)
         for promised in re.findall(r"\*(.+?)\*", outcome):
             terminal.wait_for_text(promised)
 
