@@ -6,14 +6,18 @@ BIN := .venv/bin
 # Containers often set this. The tests start tuiseq hundreds of times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-oldest lint docs screenshot bench
+.PHONY: run test test-oldest kernels lint docs screenshot bench
 
 run: .venv/installed
 	@$(BIN)/tuiseq $(ARGS)
 
 # More workers than cores, since many tests wait for music to play.
-test: lint
+test: lint kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=4 --dist=worksteal $(ARGS)
+
+# Or on a new machine every worker compiles the same ones, while its test waits for sound.
+kernels: .venv/installed-dev
+	$(BIN)/python -c 'from tuiseq.engine.warm_up import warm_up_steps; [s.run() for s in warm_up_steps(48000).values()]'
 
 # A short run, which reaches each dependency, on the oldest version that pyproject.toml allows of it.
 OLDEST_TESTS := tests/disk tests/export/test_notes.py tests/saved/test_set_writing.py tests/cli/test_completion.py \

@@ -56,9 +56,9 @@ def write(tmp_path):
 
 @pytest.fixture
 def cli():
-    def run(*arguments, code=0, stdin=b"", prefix=(), **options):
+    def run(*arguments, code=0, stdin=b"", prefix=(), timeout=120, **options):
         command = [*prefix, sys.executable, "-m", "tuiseq", *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, timeout=120, **options)
+        done = subprocess.run(command, input=stdin, capture_output=True, timeout=timeout, **options)
         done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode()
         assert "Traceback" not in done.err and "unexpectedly" not in done.err, done.err
         assert done.returncode == code, done.err
