@@ -99,7 +99,8 @@ async def test_numbers_stay_and_names_sort_as_people_sort_them(start, write):
     player = await start({f"{name}.solfege": DRONE for name in ("t10", "T9", "Éa", "f")})
     assert tracks(player) == {1: "Éa", 2: "f", 3: "T9", 4: "t10"}
     write("set/a.solfege", DRONE)
-    await player.until(lambda: tracks(player).get(5) == "a")
+    # It is listed while it is still empty. Unless its notes are read before the same ones go, that is a rename.
+    await player.until(lambda: tracks(player).get(5) == "a" and player.state.channels[4].written)
     Path("set/f.solfege").unlink()
     await player.until(lambda: tracks(player) == {1: "Éa", 3: "T9", 4: "t10", 5: "a"})
     await player.press("4", "2")
