@@ -17,7 +17,7 @@ test: lint kernels
 
 # Or on a new machine every worker compiles the same ones, while its test waits for sound.
 kernels: .venv/installed-dev
-	$(BIN)/python -c 'from tuiseq.engine.warm_up import warm_up_steps; [s.run() for s in warm_up_steps(48000).values()]'
+	$(BIN)/python -c 'from tuiseq.engine.warm_up import warm_up_all; warm_up_all()'
 
 # A short run, which reaches each dependency, on the oldest version that pyproject.toml allows of it.
 OLDEST_TESTS := tests/disk tests/export/test_notes.py tests/saved/test_set_writing.py tests/cli/test_completion.py \

@@ -22,7 +22,7 @@ from benchmarks import (
     starting,
 )
 from tests.servers import SoundServer
-from tuiseq.engine.warm_up import warm_up_steps
+from tuiseq.engine.warm_up import warm_up_all
 
 GROUPS = {
     "render": render.against_csound,
@@ -52,8 +52,7 @@ def main(names):
         sys.exit(f"unknown: {', '.join(unknown)}; the groups are {', '.join(GROUPS)}")
     missed = 0
     compileall.compile_dir(Path(__file__).parents[1] / "tuiseq", quiet=1)  # as an install does
-    for step in warm_up_steps(48000).values():  # or a compiler would run behind the music
-        step.run()
+    warm_up_all()  # or a compiler would run behind the music
     with tempfile.TemporaryDirectory() as home:
         server = SoundServer(Path(home))
         os.environ |= server.environment | {f"XDG_{name}_HOME": home for name in ("CONFIG", "DATA", "STATE")}

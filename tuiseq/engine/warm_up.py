@@ -34,6 +34,11 @@ def warm_up_steps(rate: int) -> dict[str, Step]:
     }
 
 
+def warm_up_all() -> None:
+    for step in warm_up_steps(48000).values():
+        step.run()
+
+
 def named_in(mix: Mix, loops: Iterable[Loop]) -> list[str]:
     """Also the effects that are switched off, since a scene may switch them on."""
     patches: list[Patch | None] = [*mix.master.effects]
