@@ -18,6 +18,11 @@ def falls_silent(synth):
     wait_for(lambda: not hanging(synth.messages), explain=lambda: synth.text)
 
 
+def is_set_up(synth, since=0):
+    """The program and Continue come in either order, since Continue is sent a little ahead of its pulse."""
+    return max(synth.gets("c0 05", since), synth.gets("fb", since))
+
+
 def test_a_score_and_its_clock_arrive(write, studio):
     write("a.solfege", "Instrument: midi:port=synth,channel=2,cc74=9\nSpeed: 240\ndo re mi fa")
     studio.jack()
@@ -47,16 +52,14 @@ def test_ports_come_and_go_and_no_end_leaves_a_note_hanging(write, studio):
     studio.jack()
     tuiseq.says("no MIDI output has 'SYN' in its name")
     synth = studio.dump()
-    synth.gets("c0 05")
-    synth.gets("fb")
+    is_set_up(synth)
     said = len(tuiseq.text)
     synth.stop()
     tuiseq.says("no MIDI output has 'SYN' in its name", said)
     synth = studio.dump()
-    synth.gets("c0 05")
-    since = synth.gets("fb")
+    since = is_set_up(synth)
     studio.call("jack_disconnect", "tuiseq out:out", "synth:input")
-    since = synth.gets("fb", synth.gets("c0 05", since))
+    since = is_set_up(synth, since)
     os.kill(child_of(tuiseq.process.pid, "audio_process"), signal.SIGKILL)
     since = max(synth.gets("fb", since), synth.gets("90 45 64"))  # the new one joins the note
     os.kill(child_of(tuiseq.process.pid, "audio_process"), signal.SIGKILL)
