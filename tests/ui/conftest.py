@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from textual.app import App
 from textual.events import Key, Paste
 from textual.keys import _character_to_key, key_to_character
 
@@ -18,6 +19,7 @@ from tuiseq.ui.main_screen import FRAME_SECONDS
 from tuiseq.ui.state import ScreenState
 
 DRONE = "Instrument: sine\nla400\n"
+HOUR = 3600
 
 
 def _event_of(key):
@@ -108,7 +110,16 @@ def anyio_backend():
 
 
 @pytest.fixture
-async def start(write, anyio_backend, request):
+def lasting_messages(monkeypatch):
+    """Or on a busy machine they fade before the test looks."""
+    for name in ("footer.REMARK_SECONDS", "problems.NOTE_SECONDS", "problems.WARNING_SECONDS"):
+        monkeypatch.setattr(f"tuiseq.ui.{name}", HOUR)
+    notify = App.notify
+    monkeypatch.setattr(App, "notify", lambda app, text, **options: notify(app, text, **options | {"timeout": HOUR}))
+
+
+@pytest.fixture
+async def start(write, anyio_backend, lasting_messages, request):
     """Starts the interface on a folder of these files, on the silent clock unless the test has a server."""
     if not {"server", "studio"} & set(request.fixturenames):
         request.getfixturevalue("no_sound")

@@ -8,6 +8,7 @@ from textual.events import Click
 
 from tests.sets import EARLIER
 from tuiseq.ui.app import TuiseqApp
+from tuiseq.ui.footer import REMARK_SECONDS
 from tuiseq.ui.main_screen import ACTIONS
 
 pytestmark = pytest.mark.anyio
@@ -27,6 +28,14 @@ async def test_the_layout(start, size):
     if os.environ.get("TUISEQ_NEW_SNAPSHOTS"):
         snapshot.write_text(screen, "utf-8")
     assert screen == snapshot.read_text("utf-8")
+
+
+async def test_a_remark_fades_from_a_paused_screen(start, monkeypatch):
+    player = await start()
+    await player.press("space", "ctrl+l")
+    await player.sees("There is no MIDI input")
+    monkeypatch.setattr("tuiseq.ui.footer.REMARK_SECONDS", REMARK_SECONDS)
+    await player.until(lambda: player.screen().split("\n")[-1].startswith(" space play"))
 
 
 async def test_32_tracks_and_10000_lines_through_every_size(start):
