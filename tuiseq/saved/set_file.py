@@ -44,7 +44,7 @@ class SetFile:
             if self.reading and self.reading.errors:
                 raise InputError(f"{self.reading.errors[0].headline(self.reading.source)}\nMend that, then save again.")
             text = updated(self.reading.source.text if self.reading else "", stored, renamed)
-            write_whole(self.path, data := encode_like(text, self._data or b""))
+            write_whole(self.path, data := encode_like(text, self._data or b"", self.path))
             self._read(data)
 
     def _read(self, data: bytes) -> None:

@@ -74,7 +74,7 @@ class TrackKeys:
             return
         state, (channel, part) = self._state, self._selected()
         texts = self._parted(channel, part)
-        data = encode_like(texts[0], part.data or b"") if texts else read_to_copy(part.path)
+        data = encode_like(texts[0], part.data or b"", part.path) if texts else read_to_copy(part.path)
         originals = [channel] if texts else state.voices_of(part.path)
         change = starting_points.new_file(part.path, data)
 
@@ -122,7 +122,7 @@ class TrackKeys:
         self._require_unused(part)
         going, change = state.tracks_of(part.path), FileChange([Remove(part.path)])
         if texts := self._parted(channel, part):
-            voice, rest = (encode_like(text, part.data or b"") for text in texts)
+            voice, rest = (encode_like(text, part.data or b"", part.path) for text in texts)
             alone = free_beside(part.path.with_name(safe_name(channel.label) + _ending(part.path)))
             steps: list[Step] = [Create(alone, voice), Remove(alone), Rewrite(part.path, part.data or b"", rest)]
             going, change = [channel], FileChange(steps, [part.path])

@@ -13,7 +13,7 @@ from tuiseq.notation.midi.channels import DRUM_BANK, Channels, Part, Stroke
 from tuiseq.notation.midi.conductor import Conductor
 from tuiseq.notation.midi.events import Bytes, MidiFile, parse
 from tuiseq.notation.midi.levels import levels_of, with_headroom
-from tuiseq.notation.midi.texts import encoding_of, name_from
+from tuiseq.notation.midi.texts import names_from
 from tuiseq.notation.problem import Problem
 from tuiseq.score import MIDI, Note, Report, Score, Span, Voice
 from tuiseq.score.keys import likely_key
@@ -113,8 +113,8 @@ Texts = list[tuple[int, str, str]]  # each with its track and its kind
 
 def _texts(file: MidiFile) -> Texts:
     found = [(track, one) for _, track, one in file.events if isinstance(one, Bytes) and one.type != "sysex"][:2000]
-    encoding = encoding_of(one.data for _, one in found)
-    return [(track, one.type, text) for track, one in found if (text := name_from(one.data, encoding))]
+    names = names_from([one.data for _, one in found])
+    return [(track, one.type, name) for (track, one), name in zip(found, names, strict=True) if name]
 
 
 def _track_name(texts: Texts, track: int) -> str:

@@ -18,7 +18,6 @@ from tuiseq.language.moves import shared_ends
 from tuiseq.language.typing_aids import INDENT, PAIRS, closer_for, indent_for, indent_of, stepped_over, toggled
 from tuiseq.language.words import Word
 from tuiseq.score import Span, printable
-from tuiseq.ui.source.draft import for_the_pane
 from tuiseq.ui.styles import SYNTAX, style_of
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f]")
@@ -178,7 +177,7 @@ class CodeArea(TextArea):
         event.stop()
 
     def on_paste(self, event: events.Paste) -> None:
-        event.text = _CONTROL.sub("", for_the_pane(event.text))
+        event.text = _CONTROL.sub("", plain(event.text))
 
     def _alone(self, text: str, start: tuple[int, int], end: tuple[int, int], keeps_cursor: bool = True) -> None:
         """An edit that is undone by itself."""

@@ -1,6 +1,5 @@
 """A file in the editor pane. It is kept outside the pane, so it outlives a close, and a screen that fails."""
 
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from tuiseq.disk.errors import explaining_read_errors, failure
 from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import read_bytes
 from tuiseq.disk.writing import create_beside, write_whole
-from tuiseq.notation.decoding import decode, encode_like, plain
+from tuiseq.notation.decoding import decode, encode_like
 from tuiseq.playback.performance import Notice
 from tuiseq.score import InputError
 
@@ -20,11 +19,6 @@ MOST_UNDONE = 1000
 
 def new_history() -> EditHistory:
     return EditHistory(MOST_UNDONE, checkpoint_timer=2.0, checkpoint_max_characters=100)
-
-
-def for_the_pane(text: str) -> str:
-    """With one kind of line end. Textual takes some control characters for those, too."""
-    return re.sub("[\x1c-\x1e]", " ", plain(text))
 
 
 @dataclass(eq=False)
@@ -55,11 +49,11 @@ class Draft:
         self.stamp = stamp(self.path)
         if len(data := self._read()) > LARGEST_BYTES:
             raise failure(self.path, "it is too large for this pane; press E for your own editor")
-        self.on_disk, self.saved_text = data, for_the_pane(decode(data))
+        self.on_disk, self.saved_text = data, decode(data)
         return self.saved_text
 
     def save(self) -> None:
-        write_whole(self.path, data := encode_like(self.text, self.on_disk or b""))
+        write_whole(self.path, data := encode_like(self.text, self.on_disk or b"", self.path))
         self.on_disk, self.stamp, self.saved_text = data, stamp(self.path), self.text
 
     def rescue(self) -> Notice:
