@@ -15,8 +15,8 @@ from benchmarks.gear import RATE, studio_on_jack
 from benchmarks.playing import ROOT, add_to_every_scene, audio_process, playing, read_log, resident_megabytes
 from benchmarks.reading import score_text
 from benchmarks.timing import TUISEQ, Median, Row, run
+from tests.gear.osc_packets import message
 from tests.gear.peers import child_of
-from tests.gear.test_osc import message
 from tuiseq.saved.templates import copy_set
 
 SECONDS = float(os.environ.get("EVENING_SECONDS", 1800))

@@ -14,8 +14,8 @@ import soundfile
 
 from benchmarks.playing import add_to_every_scene, playing, read_log
 from benchmarks.timing import RUNS, Median, Row
+from tests.gear.osc_packets import DAMAGED, message
 from tests.gear.peers import Studio
-from tests.gear.test_osc import DAMAGED, message
 from tests.servers import JACK_SERVER
 from tests.waiting import wait_for
 from tuiseq.saved.templates import copy_set
