@@ -1,12 +1,15 @@
 """Mends the start of a file whose header would stop libsndfile early. The file itself is never changed."""
 
+import mmap
 import re
 import struct
+from itertools import pairwise
 from typing import BinaryIO, NamedTuple
 
 _LOOKED_AT = 1 << 16
 _MANY_FRAMES = struct.pack(">I", 1_800_000)  # of MP3: twelve hours, which is still within 31 bits of samples
 _MP3_FRAME = re.compile(rb"(?=\xff[\xe2\xe3\xf2\xf3\xfa\xfb][\x10-\xeb].)", re.DOTALL)  # of layer III
+_FIRST_OGG_PAGE = re.compile(rb"OggS\0\x02\0{8}....\0{4}", re.DOTALL)  # of a stream
 _KILOBITS = {
     True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
     False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160),
@@ -14,10 +17,11 @@ _KILOBITS = {
 
 
 class Mend(NamedTuple):
-    """`head` stands in for the bytes before `offset`."""
+    """`head` stands in for the bytes before `offset`. Those from `end` on are left out."""
 
     head: bytes
     offset: int
+    end: int | None = None
 
 
 def mended_sizes(file: BinaryIO, size: int) -> Mend | None:
@@ -46,6 +50,18 @@ def mended_sizes(file: BinaryIO, size: int) -> Mend | None:
             return Mend(bytes(head[:start]), start)
         at = start + max(length, 0) + (length % 2 if kind != b"caff" else 0)
     return None
+
+
+def chained_streams(file: BinaryIO, size: int) -> list[Mend]:
+    """The streams of an Ogg file that holds several in a row, of which libsndfile would read only the first."""
+    file.seek(0)
+    if file.read(4) != b"OggS":
+        return []
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        pages = [found.start() for found in _FIRST_OGG_PAGE.finditer(data)]
+        # Streams that play side by side, as in a video, have their first pages together.
+        starts = [at for before, at in pairwise(pages) if data.find(b"OggS", before + 1) != at]
+    return [Mend(b"", start, end) for start, end in pairwise([0, *starts, size])] if starts else []
 
 
 def mended_mp3(file: BinaryIO, size: int) -> Mend | None:

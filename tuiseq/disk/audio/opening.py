@@ -7,13 +7,14 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 import soundfile
 
-from tuiseq.disk.audio.headers import Mend, mended_mp3, mended_sizes
+from tuiseq.disk.audio.headers import Mend, chained_streams, mended_mp3, mended_sizes
 from tuiseq.disk.reading import native, require_regular
 
 T = TypeVar("T")
@@ -35,13 +36,15 @@ class AudioReader:
         size = require_regular(path).st_size
         with ExitStack() as stack:
             file = stack.enter_context(path.open("rb"))  # for the system's own reason, which libsndfile does not give
-            self._mend = mended_sizes(file, size)
-            self._sound = self._open(path, file, size)
+            self._open_mended = partial(self._open, path, file, size)
+            self._later = chained_streams(file, size)
+            self._mend = self._later.pop(0) if self._later else mended_sizes(file, size)
+            self._sound = self._open_mended()
             if self._sound.format == "MP3":
                 self._mend = mended_mp3(file, size)
                 if self._mend:
                     self._sound.close()
-                    self._sound = self._open(path, file, size)
+                    self._sound = self._open_mended()
             self._closing = stack.pop_all()
         self.rate: int = self._sound.samplerate
         self.channels: int = self._sound.channels
@@ -56,7 +59,12 @@ class AudioReader:
 
     def read(self, frames: int) -> np.ndarray:
         """Shaped (frames, channels), with fewer at the end."""
-        return self._call(lambda: np.asarray(self._sound.read(frames, "float32", always_2d=True)))
+        audio = self._call(lambda: np.asarray(self._sound.read(frames, "float32", always_2d=True)))
+        while len(audio) < frames and self._later:
+            self._go_to_next_stream()
+            rest = self._call(partial(self._sound.read, frames - len(audio), "float32", always_2d=True))
+            audio = np.vstack([audio, rest])
+        return audio
 
     def stated_frames(self) -> int | None:
         """What the header says, if that can be believed. It leaves the reader anywhere."""
@@ -68,13 +76,24 @@ class AudioReader:
                 return None
         except soundfile.SoundFileError:
             return None
-        return int(sound.frames)
+        frames = int(sound.frames)
+        while self._later:
+            self._go_to_next_stream()
+            frames += int(self._sound.frames)
+        return frames
 
     def channel_map(self) -> list[int] | None:
         """libsndfile's number for the speaker of each channel, if the file names them."""
         speakers = soundfile._ffi.new("int[]", self.channels)
         named = soundfile._snd.sf_command(self._sound._file, _GET_CHANNEL_MAP, speakers, 4 * self.channels)
         return list(speakers) if named and any(speakers) else None
+
+    def _go_to_next_stream(self) -> None:
+        self._sound.close()
+        self._mend = self._later.pop(0)
+        self._sound = self._open_mended()
+        if (self._sound.samplerate, self._sound.channels) != (self.rate, self.channels):
+            raise OSError("its streams differ in rate or in channels; convert it, as with: ffmpeg -i FILE new.flac")
 
     def _open(self, path: Path, file: BinaryIO, size: int) -> Any:
         return self._call(lambda: _Unseeking(_Mended(file, size, self._mend) if self._mend else native(path)))
@@ -91,7 +110,7 @@ class AudioReader:
 class _Mended(io.RawIOBase):
     def __init__(self, file: BinaryIO, size: int, mend: Mend) -> None:
         self._file, self._mend, self._at = file, mend, 0
-        self._size = len(mend.head) + size - mend.offset
+        self._size = len(mend.head) + (mend.end or size) - mend.offset
 
     def tell(self) -> int:
         return self._at
@@ -101,10 +120,11 @@ class _Mended(io.RawIOBase):
         return self._at
 
     def readinto(self, buffer: Any) -> int:
-        head, offset = self._mend
-        data = head[self._at : self._at + len(buffer)]
+        head, offset, _ = self._mend
+        wanted = max(min(len(buffer), self._size - self._at), 0)
+        data = head[self._at : self._at + wanted]
         self._file.seek(offset + min(max(self._at - len(head), 0), self._size))
-        data += self._file.read(len(buffer) - len(data))
+        data += self._file.read(wanted - len(data))
         buffer[: len(data)] = data
         self._at += len(data)
         return len(data)
