@@ -6,7 +6,7 @@ import pytest
 
 from tests.pattern.hits import drawn, hits
 from tuiseq.pattern.errors import PatternError
-from tuiseq.pattern.measures import most_hits, period
+from tuiseq.pattern.measures import common_period, most_hits, period
 from tuiseq.pattern.reader import read_pattern
 from tuiseq.pattern.tree import hits_between
 
@@ -76,7 +76,7 @@ def test_each_word_knows_its_place():
     [("a b", 1), ("<a b c>", 3), ("<a <b c>>", 4), ("<a b>, <c d e>", 6), ("{a b c}%4", Fraction(3, 4))],
 )
 def test_when_it_repeats(text, bars):
-    assert period(read_pattern(text).top) == bars
+    assert period(read_pattern(text).top, common_period) == bars
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.pattern.hits import hits
 from tuiseq.pattern.errors import PatternError
-from tuiseq.pattern.measures import longest_hit, may_cross, most_hits, period
+from tuiseq.pattern.measures import common_period, longest_hit, may_cross, most_hits, period
 from tuiseq.pattern.reader import read_pattern
 
 STEADY = ["*2", "*3", "/2", "*1.5", "*<1 2>", "*[2 3]", "(3,8)", "(<2 3>,5,1)", "(x.X)"]
@@ -33,7 +33,7 @@ def is_modest(text):
 steady = patterns(STEADY, [" ", " ", ", "])
 any_pattern = patterns([*STEADY, "?", "?0.2"], [" ", " ", ", ", " | "])
 # `*` moves a pattern on, where copies of it do not: the two agree for one that is the same in each bar.
-one_bar = steady.filter(lambda text: period(read_pattern(text).top).numerator == 1)
+one_bar = steady.filter(lambda text: period(read_pattern(text).top, common_period).numerator == 1)
 times = st.fractions(0, 6, max_denominator=12)
 
 
@@ -65,7 +65,7 @@ def test_any_stretch_is_its_halves_joined(a, cuts, far):
 
 @given(steady)
 def test_it_repeats_after_its_period(a):
-    bars = period(read_pattern(a).top)
+    bars = period(read_pattern(a).top, common_period)
     assume(bars < 10**6)
     assert [(start - bars, *rest) for start, *rest in hits(a, bars, bars + 3)] == hits(a, 0, 3)
 

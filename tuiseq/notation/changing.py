@@ -2,20 +2,21 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
 from tuiseq.notation import limits
-from tuiseq.notation.floods import refuse_floods
-from tuiseq.pattern.measures import common_period
+from tuiseq.notation.floods import Chains, refuse_floods, span_of
+from tuiseq.notation.problem import Problem
+from tuiseq.pattern.measures import Together, common_period, longest_period
 from tuiseq.score import Score, Voice
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.patterns import words_in
 from tuiseq.score.written import Placed
 
-LONGEST_PASS = 64  # bars
+LONGEST_WAIT = 64  # bars, for layers of different lengths to line up
 MOST_PLACED = 50_000  # times that patterns are reached in a pass
 TOO_MANY_PLACED = f"patterns are reached more than {MOST_PLACED:,} times in one pass"
 
@@ -48,42 +49,64 @@ def with_identities(score: Score) -> Score:
 
 
 def with_its_pass(score: Score) -> Score:
-    """From a score whose length is as written. Raises `Problem` if any bar of it could flood."""
+    """A score whose length is as written, with the length of its pass. Raises `Problem` if that is past a limit."""
     if not score.changes:
         return score
     voices = tuple(replace(voice, length=voice.length or score.one_pass) for voice in score.voices)
-    score = replace(score, voices=voices)
-    score = replace(score, length=pass_length(score, [voice.note_effects for voice in voices]))
-    refuse_floods(score)
+    score, effects = replace(score, voices=voices), [voice.note_effects for voice in voices]
+    score = replace(score, length=pass_length(score, effects))
+    require_playable(score, effects)
     return score
 
 
-def pass_length(score: Score, effects: Sequence[Sequence[NoteEffect]]) -> Fraction:
-    """The beats until it would repeat, with these note effects on each voice."""
-    periods, is_rearranged = [Fraction(1)], False
+def require_playable(score: Score, effects: Chains) -> None:
+    """Raises `Problem` if, with these note effects, any bar could flood or a step would never be reached."""
+    refuse_floods(score, effects)
+    limit = limits.max_beats(score.bpm)
+    if _bars(score, effects, longest_period) * score.bar > math.ceil(limit / score.bar) * score.bar:
+        longest = max(
+            (placed.notes for voice in score.voices for one in voice.with_inner() for placed in one.patterns),
+            key=lambda notes: notes.pattern.period(longest_period),
+            default=None,
+        )
+        raise Problem(limits.TOO_LONG, "use smaller numbers", span_of(longest) if longest else None)
+
+
+def pass_length(score: Score, effects: Chains) -> Fraction:
+    """The beats of one pass: until the score would repeat, or else until every written step has played."""
+    needed = max(_bars(score, effects, longest_period), LONGEST_WAIT)
+    bars = min(_bars(score, effects, common_period), needed, limits.max_beats(score.bpm) // score.bar)
+    if bars * score.bar > score.one_pass:
+        return bars * score.bar
+    voices = zip(score.voices, effects, strict=True)
+    is_rearranged = any(effect.panel not in voice.phrase_panels for voice, own in voices for effect in own)
+    return score.one_pass if is_rearranged else score.length  # a note may have moved into the rest of its bar
+
+
+def _bars(score: Score, effects: Chains, together: Together) -> int:
+    """The period of a whole score, stretched until its ramps have come to rest."""
+    periods = [Fraction(1)]
     for voice, own in zip(score.voices, effects, strict=True):
         length = voice.length or score.one_pass
-        period = length / score.bar * _passes(voice, {effect.panel: effect for effect in own}, score.bar)
+        period = length / score.bar * _passes(voice, {effect.panel: effect for effect in own}, score.bar, together)
         for effect in (effect for effect in own if effect.panel not in voice.phrase_panels):
-            period, is_rearranged = effect.period(period), True
-        periods += [period, *(one.period for one in voice.moving if one.kind != "ramp")]
+            period = effect.period(period, together)
+        periods += [period, *(one.period(together) for one in voice.moving if one.kind != "ramp")]
     moving = [
         *(one for voice in score.voices for one in voice.moving),
         *(m for own in effects for e in own for m in e.moving),
     ]
-    ramp = max((math.ceil(one.period) for one in moving if one.kind == "ramp"), default=1)
-    bars = common_period(periods).numerator
-    bars = min(bars * math.ceil(ramp / bars), LONGEST_PASS, limits.max_beats(score.bpm) // score.bar)
-    if bars * score.bar > score.one_pass:
-        return bars * score.bar
-    return score.one_pass if is_rearranged else score.length  # a note may have moved into the rest of its bar
+    ramp = max((math.ceil(one.period()) for one in moving if one.kind == "ramp"), default=1)
+    bars = together(periods).numerator
+    return bars * math.ceil(ramp / bars)
 
 
-def _passes(voice: Voice, effects: Mapping[str, NoteEffect], bar: Fraction) -> int:
-    """Of a voice, until its patterns and phrases all repeat."""
-    periods = {placed.notes.pattern.period / placed.advance for placed in voice.patterns}
+def _passes(voice: Voice, effects: Mapping[str, NoteEffect], bar: Fraction, together: Together) -> int:
+    """The period of a voice's patterns and phrases, in passes of the voice."""
+    periods = {placed.notes.pattern.period(together) / placed.advance for placed in voice.patterns}
     for phrase, advance in {(placed.notes, placed.advance) for placed in voice.phrases}:
         bars = math.ceil(phrase.length / bar)
-        period = Fraction(bars * _passes(phrase.voice, effects, bar))
-        periods.add((effect.period(period) if (effect := effects.get(phrase.panel)) else period) / bars / advance)
-    return common_period([Fraction(1), *periods]).numerator
+        period = Fraction(bars * _passes(phrase.voice, effects, bar, together))
+        period = effect.period(period, together) if (effect := effects.get(phrase.panel)) else period
+        periods.add(period / bars / advance)
+    return together([Fraction(1), *periods]).numerator

@@ -9,6 +9,8 @@ from tuiseq.score import AudioFile, Span
 from tuiseq.score.note_effect import NoteEffect
 
 MAX_EFFECTS = 100  # in one chain
+MAX_EFFECTS_IN_ALL = 1000  # in one set. A delay holds a megabyte or two
+TOO_MANY_EFFECTS = f"a set has {MAX_EFFECTS_IN_ALL:,} effects at most, over all its tracks"
 
 Kind = Literal["instrument", "effect", "voice"]  # of what has parameters
 VOICE: Final = "voice"  # has no name, and those that every voice has

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -18,6 +19,8 @@ from tuiseq.score.patterns import NotePattern
 MOST_AT_ONCE = 8 * MOST_IN_A_BAR  # notes in a stretch, over all voices
 _HINT = "use smaller numbers"
 
+Chains = Sequence[Sequence[NoteEffect]]  # the note effects of each voice
+
 
 class _Run(NamedTuple):
     """A pattern or a phrase in its place."""
@@ -28,19 +31,18 @@ class _Run(NamedTuple):
     span: Span
 
 
-def refuse_floods(score: Score) -> None:
+def refuse_floods(score: Score, chains: Chains) -> None:
     at_once = in_all = Fraction(0)
-    for voice in score.voices:
-        if not (voice.patterns or voice.note_effects):
+    for voice, effects in zip(score.voices, chains, strict=True):
+        if not (voice.patterns or effects):
             continue
-        assert voice.length
-        judge = _Judge(voice, score.bar)
+        judge = _Judge(effects, score.bar)
         most, each_pass = judge.most_notes(voice)
-        if voice.note_effects and not voice.phrases:
-            most = judge.through(voice.note_effects, Density(most, judge.at_once(voice)), score.bar).in_a_bar
+        if on_all := [effect for effect in effects if effect.panel not in voice.phrase_panels]:
+            most = judge.through(on_all, Density(most, judge.at_once(voice)), score.bar).in_a_bar
         at_once += most * score.stretch / score.bar
-        in_all += each_pass * math.ceil(score.length / voice.length)
-        span = _span_of(voice.patterns[0].notes) if voice.patterns else voice.note_effects[0].span
+        in_all += each_pass * math.ceil(score.length / (voice.length or score.one_pass))
+        span = span_of(voice.patterns[0].notes) if voice.patterns else effects[0].span
         if at_once > MOST_AT_ONCE:
             problem = f"together, the voices can give more than {MOST_AT_ONCE:,} notes at a time"
             raise Problem(problem, f"{_HINT}, or a lower speed", span)
@@ -49,8 +51,8 @@ def refuse_floods(score: Score) -> None:
 
 
 class _Judge:
-    def __init__(self, voice: Voice, bar: Fraction) -> None:
-        self._bar, self._effects = bar, {effect.panel: effect for effect in voice.note_effects}
+    def __init__(self, effects: Sequence[NoteEffect], bar: Fraction) -> None:
+        self._bar, self._effects = bar, {effect.panel: effect for effect in effects}
         self._phrases: dict[Phrase, Density] = {}
         self._of_pattern = cache(_of_pattern)
 
@@ -66,7 +68,7 @@ class _Judge:
             in_all += most * (last - first)
         fixed = Counter(note.start // bar for note in voice.notes)
         busiest = level = 0
-        latest = runs[0].span if runs else next(iter(self._effects.values())).span
+        latest = runs[0].span if runs else next((effect.span for effect in self._effects.values()), None)
         for number in sorted({*rises, *fixed}):
             level += sum(rise for rise, _ in rises.get(number, ()))
             latest = next((span for _, span in reversed(rises.get(number, [])) if span), latest)
@@ -83,7 +85,7 @@ class _Judge:
             chords[phrase.start] += self._of_phrase(phrase.notes).at_once
         return max(chords.values(), default=0)
 
-    def through(self, effects: tuple[NoteEffect, ...], density: Density, bar: Fraction) -> Density:
+    def through(self, effects: Sequence[NoteEffect], density: Density, bar: Fraction) -> Density:
         for effect in effects:
             if (density := effect.density(density, bar)).in_a_bar > MOST_IN_A_BAR:
                 raise Problem(FLOOD, _HINT, effect.span)
@@ -95,17 +97,19 @@ class _Judge:
             on_grid = placed.cycle == bar and not placed.start % bar
             cycles = Fraction(1) if on_grid else min(placed.duration, bar) / placed.cycle
             most = self._of_pattern(placed.notes, cycles, on_grid)
-            runs.append(_Run(placed.start, placed.duration, most, _span_of(placed.notes)))
+            runs.append(_Run(placed.start, placed.duration, most, span_of(placed.notes)))
         for phrase in voice.phrases:
             bars = math.ceil(min(phrase.duration, bar) / phrase.scale / bar)
             most = bars * self._of_phrase(phrase.notes).in_a_bar
-            runs.append(_Run(phrase.start, phrase.duration, most, self._effects[phrase.notes.panel].span))
+            effect = self._effects.get(phrase.notes.panel)  # the set may have switched it off
+            runs.append(_Run(phrase.start, phrase.duration, most, effect.span if effect else Span(0, 0)))
         return runs
 
     def _of_phrase(self, phrase: Phrase) -> Density:
         if phrase not in self._phrases:
             before = Density(self.most_notes(phrase.voice)[0], self.at_once(phrase.voice))
-            self._phrases[phrase] = self.through((self._effects[phrase.panel],), before, min(phrase.length, self._bar))
+            effects = [self._effects[phrase.panel]] if phrase.panel in self._effects else []
+            self._phrases[phrase] = self.through(effects, before, min(phrase.length, self._bar))
         return self._phrases[phrase]
 
 
@@ -116,5 +120,5 @@ def _of_pattern(notes: NotePattern, cycles: Fraction, on_grid: bool) -> int:
         raise Problem.of(error, offset=notes.offset) from error
 
 
-def _span_of(notes: NotePattern) -> Span:
+def span_of(notes: NotePattern) -> Span:
     return Span(notes.offset, notes.offset + len(notes.pattern.text))

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 from tuiseq.dsp.parameters import Choice, Number, Parameter, Value
 from tuiseq.dsp.processor import Declaration, Values
-from tuiseq.pattern.measures import common_period
+from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving, extremes_of, moving_among
 from tuiseq.score import Key, Span
 from tuiseq.score.note_effect import Density, Notes, Surroundings
@@ -79,9 +79,9 @@ class NoteEffect(Declaration):
     def over(self, source: Notes, where: Surroundings) -> Notes:
         raise NotImplementedError
 
-    def period(self, bars: Fraction) -> Fraction:
-        moving = [value.period for value in self.moving if value.kind != "ramp"]
-        return common_period([self.own_period(bars), *moving, *map(Fraction, self.all_of("every"))])
+    def period(self, bars: Fraction, together: Together) -> Fraction:
+        moving = [value.period(together) for value in self.moving if value.kind != "ramp"]
+        return together([self.own_period(bars, together), *moving, *map(Fraction, self.all_of("every"))])
 
     def density(self, before: Density, bar: Fraction) -> Density:
         made, layered = self.own_density(before, bar), self.values["layer"] != "off"
@@ -99,7 +99,7 @@ class NoteEffect(Declaration):
     def leaps(self) -> tuple[int, int]:
         return 0, 0
 
-    def own_period(self, bars: Fraction) -> Fraction:
+    def own_period(self, bars: Fraction, together: Together) -> Fraction:
         return bars
 
     def own_density(self, before: Density, bar: Fraction) -> Density:

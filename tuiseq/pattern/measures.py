@@ -14,6 +14,7 @@ _NEVER = Fraction(1_000_000_007)  # stands for any period too long to matter, so
 _LONGEST = 1e9
 
 Weight = Callable[[Word], int]
+Together = Callable[[Iterable[Fraction]], Fraction]  # `common_period` or `longest_period`
 
 
 def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: Weight = lambda word: 1) -> int:
@@ -97,35 +98,45 @@ def _is_even(rhythm: Euclid) -> bool:
     return len(rhythm.steps.numbers) == 1
 
 
-def period(part: Part | Euclid | None) -> Fraction:
-    """The cycles after which it repeats, chance aside."""
+def period(part: Part | Euclid | None, together: Together) -> Fraction:
+    """The cycles that a part takes, chance aside. `together` gives the period of several that run side by side."""
+
+    def of(*parts: Part | Euclid | None) -> list[Fraction]:
+        return [period(one, together) for one in parts]
+
     match part:
         case Steps():
-            return common_period(Fraction(period(step.part).numerator) for step in part.steps)
+            return together([ONE, *of(*(step.part for step in part.steps))])
         case Layers():
-            return common_period(map(period, part.parts))
+            return together(of(*part.parts))
         case OneOf():
-            return common_period([ONE, *map(period, part.parts)])
+            return together([ONE, *of(*part.parts)])
         case Thinned():
-            return period(part.part)
+            return period(part.part, together)
         case Faster():
-            own, varies = period(part.part), [period(part.factor.part)] if part.factor.part else []
-            return own if own == _NEVER else common_period([*varies, *(own / speed for speed in part.speeds)])
+            own, varies = period(part.part, together), of(part.factor.part) if part.factor.part else []
+            return own if own == _NEVER else together([*varies, *(own / speed for speed in part.speeds)])
         case Struck():
-            return common_period([period(part.part), period(part.rhythm)])
+            return together(of(part.part, part.rhythm))
         case Euclid():
-            return common_period([ONE, *(period(argument.part) for argument in (part.count, part.steps, part.turn))])
+            return together([ONE, *of(part.count.part, part.steps.part, part.turn.part)])
     return ONE
 
 
 def common_period(periods: Iterable[Fraction]) -> Fraction:
-    """Their least common multiple."""
+    """The time after which all of these line up again: their least common multiple."""
     above, below = 1, 0
     for one in periods:
         above, below = math.lcm(above, one.numerator), math.gcd(below, one.denominator)
         if above >= _NEVER:
             return _NEVER
     return Fraction(above, below or 1)
+
+
+def longest_period(periods: Iterable[Fraction]) -> Fraction:
+    """The time in which each of these has run once. One that is longer than a cycle is rounded up to whole cycles."""
+    longest = min(max(periods, default=ONE), _NEVER)
+    return Fraction(math.ceil(longest)) if longest > 1 else longest
 
 
 def longest_hit(part: Part) -> float:

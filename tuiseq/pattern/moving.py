@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Protocol, TypeAlias
 
 from tuiseq.pattern.chance import roll
+from tuiseq.pattern.measures import Together, common_period
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import hits_between
 
@@ -95,10 +96,9 @@ class Moving(str):
         """Values that it stays among, or between."""
         return [self.shape.low, self.shape.high] if isinstance(self.shape, Wave) else list(self.shape.values.values())
 
-    @property
-    def period(self) -> Fraction:
-        """The bars until it repeats, chance aside, or until it has come to rest."""
-        return self.shape.bars if isinstance(self.shape, Wave) else self.shape.pattern.period
+    def period(self, together: Together = common_period) -> Fraction:
+        """The bars until the value repeats, chance aside, or until it has come to rest."""
+        return self.shape.bars if isinstance(self.shape, Wave) else self.shape.pattern.period(together)
 
 
 def extremes_of(value: Value) -> list[Value]:

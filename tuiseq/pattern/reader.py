@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from tuiseq.pattern.errors import PatternError, Place, shown
-from tuiseq.pattern.measures import MOST_IN_A_BAR, may_cross, most_hits, period
+from tuiseq.pattern.measures import MOST_IN_A_BAR, Together, may_cross, most_hits, period
 from tuiseq.pattern.tree import (
     ACCENT,
     PLAIN,
@@ -73,10 +73,10 @@ class Pattern:
     words: tuple[Word, ...]  # all that can sound, without the numbers of operators
     layered: Place | None  # its first comma, if it has layers
     _bounds: dict[object, int] = field(default_factory=dict)
+    _periods: dict[Together, Fraction] = field(default_factory=dict)
 
-    @cached_property
-    def period(self) -> Fraction:
-        return period(self.top)
+    def period(self, together: Together) -> Fraction:
+        return self._periods.get(together) or self._periods.setdefault(together, period(self.top, together))
 
     @cached_property
     def keeps_to_cycles(self) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
+from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving
 from tuiseq.score.keys import Key
 from tuiseq.score.source import Span
@@ -52,6 +53,10 @@ class NoteEffect(Protocol):
     def span(self) -> Span: ...
 
     @property
+    def essence(self) -> object:
+        """Something that is equal for two effects that play the same."""
+
+    @property
     def moving(self) -> Sequence[Moving]: ...
 
     @property
@@ -72,8 +77,8 @@ class NoteEffect(Protocol):
     def leaps(self) -> tuple[int, int]:
         """The semitones by which it may move a note, down and up."""
 
-    def period(self, bars: Fraction) -> Fraction:
-        """After which it repeats, chance aside, on music that does after so many bars."""
+    def period(self, bars: Fraction, together: Together) -> Fraction:
+        """The period of the effect's result, chance aside, on music whose period is so many bars."""
 
     def density(self, before: Density, bar: Fraction) -> Density: ...
 

@@ -5,7 +5,7 @@ from tuiseq.dsp.parameters import Number
 from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import WholeBar
-from tuiseq.pattern.measures import common_period
+from tuiseq.pattern.measures import Together
 from tuiseq.score.model import Note
 
 
@@ -22,8 +22,8 @@ class Backwards(WholeBar):
             start, end = max(note.start, first), min(note.start + note.duration, last)
             yield Note(first + last - end, end - start, *note[2:])
 
-    def own_period(self, bars: Fraction) -> Fraction:
-        return common_period([bars, *map(Fraction, self.all_of("bars"))])
+    def own_period(self, bars: Fraction, together: Together) -> Fraction:
+        return together([bars, *map(Fraction, self.all_of("bars"))])
 
     def example(self) -> Example:
         return Example(RUN)

@@ -5,7 +5,7 @@ from tuiseq.dsp import rhythms
 from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import Held, WholeBar, held_at
-from tuiseq.pattern.measures import common_period, most_hits
+from tuiseq.pattern.measures import Together, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import hits_between
 from tuiseq.score.model import ACCENT_VELOCITY, LONGEST_NOTE, Note
@@ -34,8 +34,8 @@ class Rhythm(WholeBar):
                     note = note._replace(velocity=ACCENT_VELOCITY, dynamic=note.dynamic.rstrip(">") + ">")
                 yield note._replace(start=beat, duration=duration)
 
-    def own_period(self, bars: Fraction) -> Fraction:
-        return common_period([bars, self._pattern.period])
+    def own_period(self, bars: Fraction, together: Together) -> Fraction:
+        return together([bars, self._pattern.period(together)])
 
     def own_density(self, before: Density, bar: Fraction) -> Density:
         return Density(most_hits(self._pattern.top) * before.at_once, before.at_once)

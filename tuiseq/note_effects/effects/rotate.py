@@ -4,7 +4,7 @@ from fractions import Fraction
 from tuiseq.dsp.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.note_effects.effect import RUN, Example
-from tuiseq.pattern.measures import common_period
+from tuiseq.pattern.measures import Together
 from tuiseq.score.model import Note
 
 
@@ -20,8 +20,8 @@ class Rotate(EachNote):
     def lag(self, bar: Fraction) -> Fraction:
         return bar
 
-    def own_period(self, bars: Fraction) -> Fraction:
-        return common_period([bars, *map(Fraction, self.all_of("parts"))])
+    def own_period(self, bars: Fraction, together: Together) -> Fraction:
+        return together([bars, *map(Fraction, self.all_of("parts"))])
 
     def example(self) -> Example:
         return Example(RUN)

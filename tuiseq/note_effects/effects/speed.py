@@ -7,7 +7,7 @@ from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.note_effects.parameters import Ratio
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import WholeBar
-from tuiseq.pattern.measures import common_period
+from tuiseq.pattern.measures import Together
 from tuiseq.score.model import LONGEST_NOTE, Note
 from tuiseq.score.note_effect import Density
 
@@ -35,8 +35,8 @@ class Speed(WholeBar):
     def hurry(self) -> Fraction:
         return max(Fraction(1), *map(_exact, self.all_of("factor")))
 
-    def own_period(self, bars: Fraction) -> Fraction:
-        return common_period([bars, *(bars / _exact(factor) for factor in self.all_of("factor"))])
+    def own_period(self, bars: Fraction, together: Together) -> Fraction:
+        return together([bars, *(bars / _exact(factor) for factor in self.all_of("factor"))])
 
     def own_density(self, before: Density, bar: Fraction) -> Density:
         return Density(int(self.hurry * before.in_a_bar), before.at_once)
