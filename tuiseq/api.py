@@ -1,7 +1,7 @@
 """The functions of `tuiseq.__all__`."""
 
+import os
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuiseq.disk.audio.encoding import AudioFormat
+from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.export.rendering import Extent, Rendering
+from tuiseq.liveset.checking import check_alone
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.score import InputError
@@ -18,7 +20,7 @@ from tuiseq.score.as_json import reading_as_json
 
 __all__ = ["InputError", "load", "render", "render_file"]
 
-AnyPath = str | PathLike[str]
+AnyPath = str | os.PathLike[str]
 
 
 def load(
@@ -30,10 +32,12 @@ def load(
     seed: int | None = None,
 ) -> dict[str, Any]:
     """Read a score into the dictionary that `tuiseq check --json` prints. Raises `InputError` if it is broken."""
-    reading = read_score(Path(path), ReadOptions(format, None if tune is None else str(tune), seed))
-    if reading.errors:
-        raise InputError(reading.describe())
-    return reading_as_json(reading, bars)
+    path, options = Path(path), ReadOptions(format, None if tune is None else str(tune), seed)
+    in_a_set = os.path.isfile(path) and os.path.lexists(path.parent / SET_FILE)  # noqa: PTH113 - pathlib may raise
+    readings = check_alone(path, options) if in_a_set else [read_score(path, options)]
+    if broken := [reading.describe() for reading in readings if reading.errors]:
+        raise InputError("\n".join(broken))
+    return reading_as_json(readings[0], bars)
 
 
 def render(

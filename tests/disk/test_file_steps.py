@@ -2,10 +2,16 @@ from pathlib import Path
 
 import pytest
 
-from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite, take_steps
+from tuiseq.disk import file_steps
+from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite
+from tuiseq.disk.set_paths import SetPaths
 from tuiseq.score import InputError
 
 A, B = Path("a"), Path("b")
+
+
+def take_steps(steps):
+    return file_steps.take_steps(steps, SetPaths([Path()]).is_own)
 
 
 def files():

@@ -1,6 +1,7 @@
 """`tuiseq check`"""
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -12,6 +13,7 @@ from tuiseq.cli.options import Bars, Format, Json, Paths, Seed, Tune, read_optio
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import ReadOptions, no_scores, read_bytes, read_score, scores_in, unreadable
+from tuiseq.notation.context import MAX_EFFECTS_IN_ALL
 from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span, printable
 from tuiseq.score.as_json import reading_as_json
 from tuiseq.score.stretches import written_out
@@ -46,15 +48,29 @@ def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
             readings, own = _scores_of_set(path, options), list[Reading]()
             for file in path.glob(SET_FILE):
                 readings, own = _read_set(file, readings)
-            readings = readings if own else _with_banks(readings)
+            readings = readings if own else _with_banks(_within_limits(readings))
             yield from readings.values() or [no_scores(path)]
             yield from own
         elif path.name == SET_FILE:
             yield from _read_set(path, _scores_of_set(path.parent, options))[1]
+        elif os.path.lexists(path.parent / SET_FILE):
+            from tuiseq.liveset.checking import check_alone
+
+            yield from check_alone(path, options)
         else:
             yield from _with_banks({path: read_score(path, options)}).values()
     except OSError as error:
         yield unreadable(path, error)
+
+
+def _within_limits(readings: dict[Path, Reading]) -> dict[Path, Reading]:
+    """The readings of a folder without a `tuiseq.toml`, with an error for each score that the set has no room for."""
+    voices = (voice for reading in readings.values() if reading.score for voice in reading.score.voices)
+    if sum(len(voice.effects) for voice in voices) <= MAX_EFFECTS_IN_ALL:
+        return readings
+    from tuiseq.liveset.checking import check_set
+
+    return check_set(b"version = 1", next(iter(readings)).parent / SET_FILE, readings)[0]
 
 
 def _with_banks(readings: dict[Path, Reading]) -> dict[Path, Reading]:

@@ -81,7 +81,9 @@ def render(
         advice = "midi plays other gear; to hear the notes here, give --instrument, or another in the score"
         say(printable(f"warning: left silent: {', '.join(silent)}; {advice}"))
     with progress_bar(f"Rendering {output.name}", rendering.frames) as progress:
-        frames = rendering.write(output, form, stems, progress)
+        frames, warnings = rendering.write(output, form, stems, progress)
+    for warning in warnings:
+        say(printable(f"warning: {warning}"))
     if output != STANDARD_STREAM:
         say(printable(f"Wrote {output}: {frames / rate:.1f} s"))
 

@@ -1,7 +1,7 @@
 """Changes to the files of a set. Each step returns the one that undoes it, and none overwrites or erases any work."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +11,7 @@ from tuiseq.disk.errors import explaining_read_errors, failure, reason
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.scores import read_bytes
-from tuiseq.disk.writing import free_beside, make_folder, write_whole
+from tuiseq.disk.writing import behind_link, free_beside, is_inside, make_folder, write_whole
 from tuiseq.score import InputError
 
 MAX_AUDIO_BYTES = 200_000_000  # of one file
@@ -42,9 +42,7 @@ class Remove:
             if self.made is not None and holds(self.path, self.made):
                 self.path.unlink()
                 return Create(self.path, self.made)
-        _require_there(self.path)
-        _move(self.path, kept := _place_among_deleted(self.kept or self.path.parent / DELETED / self.path.name))
-        return Restore(self.path, kept)
+        return Restore(self.path, move_to_deleted(self.path, self.kept))
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,7 @@ class Restore:
     kept: Path
 
     def take(self) -> "Step":
+        _require_no_link(self.kept.parent)
         _move(self.kept, self.path)
         with suppress(OSError):
             self.kept.parent.rmdir()
@@ -81,16 +80,19 @@ class Rewrite:
         with explaining_read_errors(self.path):
             now = read_bytes(self.path)
         if now != self.old:
-            write_whole(_place_among_deleted(self.path.parent / DELETED / self.path.name), now)
-        write_whole(self.path, self.new)
+            keep_copy(self.path, now)
+        write_whole(behind_link(self.path), self.new)
         return Rewrite(self.path, self.new, now)
 
 
 Step: TypeAlias = Create | Remove | Restore | Rename | Rewrite
 
 
-def take_steps(steps: Sequence[Step]) -> list[Step]:
-    """All or none. Returns the way back."""
+def take_steps(steps: Sequence[Step], is_own: Callable[[Path], bool]) -> list[Step]:
+    """Takes all of the steps or none, and returns the way back. `is_own` tells which files belong to the set."""
+    for step in steps:
+        if not is_own(path := behind_link(step.path) if isinstance(step, Rewrite) else step.path):
+            raise failure(path, "this lies outside the set's folder, so nothing was changed")
     back: list[Step] = []
     try:
         for step in steps:
@@ -101,6 +103,19 @@ def take_steps(steps: Sequence[Step]) -> list[Step]:
                 step.take()
         raise
     return back
+
+
+def move_to_deleted(path: Path, wanted: Path | None = None) -> Path:
+    """Moves a file into the folder of deleted files beside it, and returns where it now lies."""
+    _require_there(path)
+    _move(path, kept := _place_among_deleted(wanted or path.parent / DELETED / path.name))
+    return kept
+
+
+def keep_copy(path: Path, data: bytes) -> Path:
+    """Puts what a file held among the deleted files, and returns where."""
+    write_whole(kept := _place_among_deleted(path.parent / DELETED / path.name), data)
+    return kept
 
 
 def read_to_copy(path: Path) -> bytes:
@@ -118,8 +133,14 @@ def holds(path: Path, data: bytes) -> bool:
 
 
 def _place_among_deleted(wanted: Path) -> Path:
+    _require_no_link(wanted.parent)
     make_folder(wanted.parent)
     return free_beside(wanted)
+
+
+def _require_no_link(deleted: Path) -> None:
+    if not is_inside(deleted / "any", deleted.parent):
+        raise failure(deleted, "this is a link to a folder elsewhere, so nothing was changed; remove the link")
 
 
 def _require_there(path: Path) -> None:

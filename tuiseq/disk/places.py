@@ -1,5 +1,6 @@
 """Where tuiseq keeps things."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -28,5 +29,16 @@ def samples_folder() -> Path:
     return data_folder() / "samples"
 
 
+def state_folder() -> Path:
+    return platformdirs.user_state_path("tuiseq", appauthor=False)
+
+
 def log_folder() -> Path:
     return platformdirs.user_log_path("tuiseq", appauthor=False)
+
+
+def from_home(path: Path) -> str:
+    """A path as a message shows it, with `~` for the user's home folder."""
+    with suppress(ValueError, RuntimeError):
+        return str("~" / path.relative_to(Path.home()))
+    return str(path)

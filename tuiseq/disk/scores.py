@@ -70,7 +70,8 @@ def read_audio(path: Path) -> Reading:
     if not 0 < file.seconds <= MAX_SECONDS:
         return Reading.refusal(str(path), TOO_LONG if file.seconds else "there is no audio in this file")
     voice = Voice(path.stem, AUDIO, (), (Clip(Fraction(0), file.seconds, file, Span(0, 0)),))
-    return Reading(Source(str(path), ""), AUDIO, Score(AUDIO, path.stem, Fraction(60), file.seconds, (voice,)))
+    score = Score(AUDIO, path.stem, Fraction(60), file.seconds, (voice,), states_tempo=False)
+    return Reading(Source(str(path), ""), AUDIO, score)
 
 
 def unreadable(path: Path, error: OSError, named_by_set: bool = False) -> Reading:

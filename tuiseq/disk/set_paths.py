@@ -5,19 +5,22 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from tuiseq.disk.names import file_named, written_name
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import is_score_name, scores_in
-from tuiseq.notation.decoding import decode
+from tuiseq.disk.writing import is_inside
 
 
 class SetPaths:
     def __init__(self, paths: Sequence[Path]) -> None:
         paths = [path.parent if path.name == SET_FILE and path.exists() else path for path in paths]
-        self.given = paths
+        self.asked_for = tuple(paths)
+        self.given = paths  # with the files that keys have added since, and without those that they took away
         self.folders = [path for path in paths if path != STANDARD_STREAM and os.path.isdir(path)]  # noqa: PTH112
         self.home = self.folders[0] if self.folders else paths[0].parent
         self.set_path = self.home / SET_FILE
-        self._left_out: set[str] = set()  # audio and MIDI that the set's file still names
+        self.typed: set[Path] = set()  # files elsewhere, whose place the user has chosen
+        self.left_out: set[str] = set()  # audio and MIDI that the set's file still names
         self._names: dict[Path, str] = {}  # of the files that were found last, since each save looks again
 
     @property
@@ -34,8 +37,17 @@ class SetPaths:
             path = Path(os.path.relpath(path, self.home))
         except ValueError:  # on another Windows drive
             path = path.absolute()
-        # As it reads back from a text file: macOS may hand over accents in two pieces.
-        return decode(os.fsencode(path.as_posix()))
+        return written_name(self.home, path)
+
+    @property
+    def joined(self) -> set[str]:
+        """The names of the files that play only because a key has added them."""
+        return {self.name_of(path) for path in self.given if path not in self.asked_for}
+
+    def is_own(self, path: Path) -> bool:
+        """Whether a key may make, move or replace this file: it lies under a folder that the user opened."""
+        folders = (one if one in self.folders else one.parent for one in self.asked_for)
+        return path in self.typed or any(is_inside(path, folder) for folder in folders)
 
     def would_play(self, path: Path) -> bool:
         """Whether a file of this name would join these folders' music, or that of a set's folder that it is put in."""
@@ -46,7 +58,7 @@ class SetPaths:
     def change(self, joining: Sequence[Path], leaving: Collection[str]) -> None:
         """Makes these files tracks, and no longer those of these names, where their folder does not see to that."""
         named = {self.name_of(path) for path in joining}
-        self._left_out = (self._left_out | set(leaving)) - named
+        self.left_out = (self.left_out | set(leaving)) - named
         self.given = [path for path in self.given if self.name_of(path) not in leaving]
         there = self.files()
         self.given = [*self.given, *(path for path in joining if self.name_of(path) not in there)]
@@ -57,10 +69,10 @@ class SetPaths:
         for path in self.given:
             with suppress(OSError):
                 found += scores_in(path) if path in self.folders else [path]
-        named = (name for name in by_set if "\0" not in name and name not in self._left_out)
-        found += [self.home / name for name in named] if self.folders else []
+        named = (name for name in by_set if "\0" not in name and name not in self.left_out)
+        found += [file_named(self.home, name) for name in named] if self.folders else []
         files: dict[str, Path] = {}
         for path in found:
             files.setdefault(self._names.get(path) or self.name_of(path), path)
-        self._names = {path: name for name, path in files.items()}
+        self._names = {path: name for name, path in files.items() if str(path).isascii()}
         return files

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
+from tuiseq.disk.names import file_named
 from tuiseq.disk.places import DELETED, data_folder
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.sample_library import SampleLibrary
@@ -92,7 +93,7 @@ class SoundFinder:
 
     def sampler_file(self, name: str) -> AudioFile:
         """By its path from the score's folder or from any folder of samples, or else by a word."""
-        path = self._folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 - pathlib may raise
+        path = file_named(self._folder, os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111 - that may raise
         place = self._library.own_folder / name if name.startswith("~") else path
         if os.path.isfile(path):  # noqa: PTH113
             return self._audio_at(path, name, place)
@@ -123,7 +124,7 @@ class SoundFinder:
             raise BankError(f"cannot play the bank {quote(path.name)}: {error}") from error
 
     def audio_file(self, name: str) -> AudioFile:
-        path = self._folder / name.replace("\\", "/")
+        path = file_named(self._folder, name.replace("\\", "/"))
         return self._audio_at(path, name, path)
 
     def _audio_at(self, path: Path, name: str, place: Path) -> AudioFile:

@@ -18,21 +18,24 @@ _DEVICES = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file to write, which takes the place of `path` only if all goes well."""
-    target = Path(os.path.realpath(path))  # a symlink stays one
-    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+    """A temporary file to write, which takes the place of `path` only if all goes well.
+
+    A link is replaced, and never followed: in a stranger's set, it could lead to any of the user's files.
+    """
+    temporary = path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.part")
     try:
-        if target.exists():
-            require_regular(target)
-            if not os.access(target, os.W_OK):
+        if is_there := not path.is_symlink() and path.exists():
+            require_regular(path)
+            if not os.access(path, os.W_OK):
                 raise PermissionError("it is read-only")
         temporary.touch(exist_ok=False)
         yield temporary
         with temporary.open("r+b") as written:
             os.fsync(written.fileno())
         with suppress(OSError):
-            shutil.copymode(target, temporary)
-        _rename(temporary, target)
+            if is_there:
+                shutil.copymode(path, temporary)
+        _rename(temporary, path)
     except OSError as error:
         raise failure(path, f"cannot write it: {reason(error)}") from error
     finally:
@@ -53,6 +56,16 @@ def _rename(source: Path, target: Path) -> None:
 def write_whole(path: Path, content: bytes) -> None:
     with replacing(path) as temporary:
         temporary.write_bytes(content)
+
+
+def behind_link(path: Path) -> Path:
+    """The file that a link leads to. A link that leads nowhere, or any other file, is returned as it is."""
+    return Path(os.path.realpath(path)) if os.path.islink(path) and os.path.exists(path) else path  # noqa: PTH110, PTH114
+
+
+def is_inside(path: Path, folder: Path) -> bool:
+    """Whether a file lies in or under a folder, once links to folders are followed. The file itself may be a link."""
+    return Path(os.path.realpath(path.parent)).is_relative_to(os.path.realpath(folder))
 
 
 def _names_like(path: Path) -> Iterator[Path]:

@@ -1,8 +1,8 @@
 """Everything about a sound that is not in the scores. The engine is given it whole, and glides to it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import NamedTuple, TypeAlias, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias
 
 from tuiseq.dsp.catalog import Patch, panel_names
 from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
@@ -189,31 +189,3 @@ class Mix:
     def with_track(self, name: str, settings: TrackSettings) -> "Mix":
         tracks = {**self.tracks, name: settings}
         return replace(self, tracks={key: value for key, value in tracks.items() if value != _UNTOUCHED})
-
-
-T = TypeVar("T", Mix, MasterSettings, TrackSettings)
-
-
-def merged(live: Mix, before: Mix, after: Mix) -> Mix:
-    """The live settings, with whatever differs between two other versions changed to the second."""
-    master = _with_changes(live.master, before.master, after.master)
-    mix = replace(_with_changes(live, before, after), master=master, tracks=live.tracks)
-    mix = replace(mix, scenes=_merged_scenes(live.scenes, before.scenes, after.scenes))
-    for name in {**before.tracks, **after.tracks}:
-        if (old := before.track(name)) != (new := after.track(name)):
-            mix = mix.with_track(name, _with_changes(live.track(name), old, new))
-    return mix
-
-
-def _merged_scenes(live: tuple[Scene, ...], before: tuple[Scene, ...], after: tuple[Scene, ...]) -> tuple[Scene, ...]:
-    if before == after:
-        return live
-    now, old = ({scene.name: scene for scene in scenes} for scenes in (live, before))
-    kept = (now.get(scene.name) if scene == old.get(scene.name) else scene for scene in after)
-    known = {*old, *(scene.name for scene in after)}
-    return *filter(None, kept), *(scene for scene in live if scene.name not in known)
-
-
-def _with_changes(live: T, before: T, after: T) -> T:
-    names = [field.name for field in fields(live)]
-    return replace(live, **{n: getattr(after, n) for n in names if getattr(before, n) != getattr(after, n)})

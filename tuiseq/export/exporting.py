@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from tuiseq.disk.file_steps import Remove, holds, take_steps
-from tuiseq.disk.places import DELETED
-from tuiseq.disk.writing import refuse_to_overwrite, write_whole
+from tuiseq.disk.outputs import Outputs
+from tuiseq.disk.writing import refuse_to_overwrite
 from tuiseq.export.piece import Piece, as_title, piece_of
 from tuiseq.export.tidying import tidied
 from tuiseq.liveset.liveset import LiveSet
@@ -43,11 +42,10 @@ def export(liveset: LiveSet, output: Path, view: str | None = None, bars: int | 
     paths = [output.with_stem(f"{output.stem}-{n + 1}") if n else output for n in range(len(contents))]
     for path in paths:
         refuse_to_overwrite(path, liveset.inputs)
-    if output.suffix.lower() in SOLFEGE and output.is_file() and not holds(output, contents[0]):
-        take_steps([Remove(output)])  # it may have been edited since it was written
-        warnings.append(f"the {output.name} that was there is now in {output.parent / DELETED}")
+    outputs = Outputs(output, warnings)
     for path, content in zip(paths, contents, strict=True):
-        write_whole(path, content)
+        with outputs.replacing(path) as temporary:
+            temporary.write_bytes(content)
     if liveset.paths.would_play(output):
         warnings.append(f"{output} is in a set's folder, so it will play with that set; move it to a subfolder")
     return Exported(paths, warnings)

@@ -8,6 +8,7 @@ from pathlib import Path
 from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.audio.writing import audio_writer
+from tuiseq.disk.outputs import Outputs
 from tuiseq.disk.writing import make_folder, refuse_to_overwrite, safe_name
 from tuiseq.dsp.kernel import Audio
 from tuiseq.engine import offline
@@ -72,8 +73,9 @@ class Rendering:
 
     def write(
         self, path: Path, form: AudioFormat, stems: Path | None = None, progress: Callable[[int], None] | None = None
-    ) -> int:
-        """Write the mix, and each track as it reaches the master. Returns the number of frames."""
+    ) -> tuple[int, list[str]]:
+        """Write the mix, and each track as it reaches the master. Returns the number of frames, and any warnings."""
+        outputs = Outputs(path)
         stem_paths = self._stem_paths(stems, form.suffix) if stems else {}
         for output in (path, *stem_paths.values()):
             refuse_to_overwrite(output, self._liveset.inputs)
@@ -83,7 +85,7 @@ class Rendering:
         with ExitStack() as stack:
             # Each file has a seed of its own, or the stems' dither would add up in step when they are mixed again.
             write, *write_stems = (
-                stack.enter_context(audio_writer(output, form, expected, None if self._raw else Dither(seed)))
+                stack.enter_context(audio_writer(output, outputs, form, expected, None if self._raw else Dither(seed)))
                 for seed, output in enumerate((path, *stem_paths.values()))
             )
             writers = dict(zip(stem_paths, write_stems, strict=True))
@@ -97,7 +99,7 @@ class Rendering:
                 written += audio.shape[1]
                 if progress:
                     progress(written)
-        return written
+        return written, outputs.warnings
 
     def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
         labels = self._liveset.labels()

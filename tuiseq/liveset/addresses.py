@@ -4,12 +4,13 @@ import os
 import re
 from collections.abc import Collection, Mapping
 from functools import cached_property, lru_cache
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple
 
+from tuiseq.disk.names import file_named, written_name
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
-from tuiseq.disk.scores import joins_by_name
+from tuiseq.disk.scores import is_score_name, joins_by_name
 from tuiseq.dsp.catalog import INSTRUMENTS, panel_names
 from tuiseq.dsp.parameters import Parameter, SettingError, Switch
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Address, Cast
@@ -197,9 +198,17 @@ class Directory:
             return not self._files[file]
         if not self._is_file(file) and not all(self._files.values()):
             return True  # a `name:` line in it may say anything
-        return file in self._deleted or (
-            self._is_file(file) and not joins_by_name(file) and os.path.lexists(self._folder / file.replace("\0", ""))
-        )
+        if file in self._deleted:
+            return True
+        if self._is_file(file):
+            return os.path.lexists(file_named(self._folder, file)) and (not joins_by_name(file) or self._is_partial)
+        return self._is_partial
+
+    @cached_property
+    def _is_partial(self) -> bool:
+        """Whether the folder has scores that were not opened. Any label may be that of a track in one of them."""
+        scores = (name for name in names_in(self._folder) if is_score_name(name) and not (self._folder / name).is_dir())
+        return any(written_name(self._folder, PurePath(name)) not in self._files for name in scores)
 
     @cached_property
     def _deleted(self) -> set[str]:
@@ -207,7 +216,7 @@ class Directory:
         return {own for name in names_in(self._folder / DELETED) for own in (name, name.partition(".")[0])}
 
     def _no_track(self, mix: Mix, name: str, *others: str) -> SettingError:
-        if joins_by_name(name) and os.path.lexists(self._folder / name.replace("\0", "")):
+        if joins_by_name(name) and os.path.lexists(file_named(self._folder, name)):
             return SettingError(f'{quote(name)} is not in the set; give it a table: [tracks."{name}"]')
         return _missing(f"there is no track {quote(name)}", name, [*reversed(self._labels(mix)), *others, *self._now])
 

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, holds, read_to_copy
+from tuiseq.disk.names import file_named
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.sample_library import SampleLibrary, word_pinned_by
 from tuiseq.disk.scores import ReadOptions, is_score_name, is_song_name, read_data
@@ -67,9 +68,10 @@ class Bundle:
     def joining(self, liveset: LiveSet) -> FileChange:
         """Copies the first track into a set, with its audio. No file of the set is replaced."""
         paths, name = liveset.paths, self.tracks[0]
-        audio = {paths.home / other: data for other, data in self.needed_in(paths.home).items() if other != name}
+        needed = self.needed_in(paths.home)
+        audio = {file_named(paths.home, other): data for other, data in needed.items() if other != name}
         for path, data in audio.items():
-            if ".." in path.relative_to(paths.home).parts or (path.exists() and read_to_copy(path) != data):
+            if not paths.is_own(path) or (path.exists() and read_to_copy(path) != data):
                 raise failure(path, "the song needs its own audio here, which is taken or outside the set's folder")
         files = {path: data for path, data in audio.items() if not path.exists()}
         files[track := free_beside(paths.home / name)] = self.files[name]

@@ -45,7 +45,7 @@ class MovingPanel:
         self.address, self.movers, self._notes = address, movers, notes
         self._bar, self._step, self._bars = float(bar), float(step), int(step / bar)
         self._glide = STEP_SECONDS * bpm / 60
-        waves = [mover.moving.period * bar for mover in movers.values() if mover.moving.kind in _SMOOTH]
+        waves = [mover.moving.period() * bar for mover in movers.values() if mover.moving.kind in _SMOOTH]
         line = min(max(min(waves) / _LINES_IN_A_WAVE, _SHORTEST_LINE), _LONGEST_LINE) if waves else None
         self._lines = math.ceil(step / line) if line else 0  # in a stretch
         self._recent = Recent[tuple[Curve, Records]]()

@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -20,15 +20,17 @@ from tuiseq.dsp.general_midi import MIDI_OUT
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.advice import Playing, advice_for
+from tuiseq.liveset.advice import Advice, Playing, advice_for
 from tuiseq.liveset.arranging import Arrangement, Setting, arrange, setting_for
 from tuiseq.liveset.bank_advice import bank_advice
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.live_settings import LiveSettings
+from tuiseq.liveset.other_sets import other_sets
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.played import instruments_in
 from tuiseq.liveset.ramps import Ramps
+from tuiseq.liveset.refusals import Refusals
 from tuiseq.liveset.saved_tracks import files_named_by
 from tuiseq.liveset.voice_marks import marks_of
 from tuiseq.liveset.voice_matching import Files, Known, unused
@@ -64,6 +66,8 @@ class LiveSet:
         self._makers: dict[str, ClipMaker] = {}  # these two by the parts' keys
         self._arrangements: dict[str, tuple[Setting, Arrangement]] = {}  # each after what it has built in
         self._revisions = count(1)
+        self._refusals = Refusals()
+        self._other_sets: list[Reading] = []  # an error for each tuiseq.toml that would be left unused
 
     @property
     def mix(self) -> Mix:
@@ -83,7 +87,8 @@ class LiveSet:
     def readings(self) -> list[Reading]:
         readings = [part.reading for part in self.parts.values()]
         readings = readings or [no_scores(self.paths.home)]
-        return readings + ([reading] if (reading := self.settings.reading) else [])
+        readings += [reading] if (reading := self.settings.reading) else []
+        return readings + self._other_sets
 
     @property
     def settling(self) -> bool:
@@ -141,13 +146,18 @@ class LiveSet:
         longest = self._longest(parts)
         written = (score for score in _scores(parts).values() if score.notation != AUDIO)
         lead = max(written, key=lambda score: score.one_pass / score.bpm, default=None)
-        parts = {name: self._arranged(part, keys[name], name == longest, lead) for name, part in parts.items()}
-        parts = self._advised(parts)
+        read = {name: (score, self.settings.keys_of(name)) for name, p in parts.items() if (score := p.reading.score)}
+        refused = self._refusals.among(read, self.mix)
+        for name, part in parts.items():
+            part = part if part.key == keys[name] else replace(part, key=keys[name])
+            parts[name] = part if name in refused else self._arranged(part, name == longest, lead)
+        parts = self._advised(parts, refused.values())
         self.ramps.forget_unused()
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
         in_use = {part.key for part in parts.values()}
         self._arrangements = {key: known for key, known in self._arrangements.items() if key in in_use}
         self._makers = {key: maker for key, maker in self._makers.items() if key in in_use}
+        self._other_sets = list(other_sets(self.paths))
         self.parts = parts
 
     def change_files(self, change: FileChange) -> FileChange:
@@ -157,7 +167,7 @@ class LiveSet:
         paths = [*(step.path for step in change.steps), *moved.values(), *change.tracks, *change.leaving]
         touched = set(map(name_of, paths))
         before = [part.path for part in self.parts.values() if part.name in touched]
-        back, gone = take_steps(change.steps), touched - set(map(name_of, change.tracks))
+        back, gone = take_steps(change.steps, self.paths.is_own), touched - set(map(name_of, change.tracks))
         parts = (
             replace(part, name=name_of(moved[name]), path=moved[name], data=None) if name in moved else part
             for name, part in self.parts.items()
@@ -173,13 +183,13 @@ class LiveSet:
         now = time.monotonic()
         return now - self._missing_since.setdefault(name, now) < GRACE_SECONDS
 
-    def _advised(self, parts: dict[str, Part]) -> dict[str, Part]:
+    def _advised(self, parts: dict[str, Part], refusals: Iterable[Advice]) -> dict[str, Part]:
         playing = {
             name: Playing(part.version.score, part.version.loop.tracks, one.loadings, one.sampler_files, one.banks)
             for name, part in parts.items()
             if part.version and part.key in self._arrangements and (one := self._arrangements[part.key][0])
         }
-        advice = list(dict.fromkeys([*advice_for(playing, self.mix), *bank_advice(playing, self.mix)]))
+        advice = list(dict.fromkeys([*refusals, *advice_for(playing, self.mix), *bank_advice(playing, self.mix)]))
         self.settings.advise([one for one in advice if one.file is None])
         return {
             name: part.advised(
@@ -188,8 +198,8 @@ class LiveSet:
             for name, part in parts.items()
         }
 
-    def _arranged(self, part: Part, key: str, leads: bool, lead: Score | None) -> Part:
-        part, old = part if part.key == key else replace(part, key=key), part.version
+    def _arranged(self, part: Part, leads: bool, lead: Score | None) -> Part:
+        key, old = part.key, part.version
         if score := part.reading.score:
             reading, tracks, audio, data = part.reading, self.settings.keys_of(part.name), part.audio, part.data
         elif old:

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tuiseq.disk.audio.inspecting import is_audio_name
+from tuiseq.disk.names import file_named, written_name
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.scores import ReadOptions, read_score
@@ -95,12 +96,13 @@ def files_named_by(stored: StoredSet | None, folder: Path) -> Iterator[str]:
     tables = stored.mix.tracks if stored else {}
     of_midi = filter(is_midi_name, (re.sub(r":[0-9]+$", "", table) for table in tables))
     for name in dict.fromkeys([*filter(is_audio_name, tables), *of_midi]):
-        if stored and name in stored.voices and not os.path.lexists(folder / name):
+        if stored and name in stored.voices and not os.path.lexists(path := file_named(folder, name)):
             wanted = read_voice_line(stored.voices[name])[0].fingerprint
             is_alike = is_midi_name if is_midi_name(name) else is_audio_name
-            neighbours = (PurePosixPath(name).parent / other for other in names_in((folder / name).parent))
-            same = (p for p in neighbours if is_alike(p.name) and _fingerprint(folder / p, stamp(folder / p)) == wanted)
-            name = str(next((path for path in same if wanted and str(path) not in tables), name))
+            neighbours = (path.parent / other for other in names_in(path.parent) if is_alike(other))
+            same = (PurePosixPath(name).parent / p.name for p in neighbours if _fingerprint(p, stamp(p)) == wanted)
+            names = (written_name(folder, other) for other in same)
+            name = next((other for other in names if wanted and other not in tables), name)
         yield name
 
 
@@ -114,7 +116,7 @@ def _fingerprint(path: Path, version: object) -> str:
 def with_silent_files(playing: Files, known: Mapping[str, Known], folder: Path) -> Files:
     """A file that is on the disk but outside the set has not been renamed, and keeps its settings."""
     others = {voice.file for voice in known.values()} - playing.keys()
-    silent = (name for name in others if name in (LIVE_INPUT, "-") or os.path.lexists(folder / name))
+    silent = (name for name in others if name in (LIVE_INPUT, "-") or os.path.lexists(file_named(folder, name)))
     return {**playing, **dict.fromkeys(sorted(silent), ())}
 
 

@@ -3,10 +3,11 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, Remove, Step, holds
+from tuiseq.disk.names import file_named
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import is_score_name
 from tuiseq.engine.settings import LIVE_INPUT, Mix
@@ -29,10 +30,10 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
         raise InputError("error: a score that was piped in could not be brought back; open a folder to load a take")
     home, steps = liveset.paths.home, list[Step]()
     for name, data in take.needed_in(home).items():
-        path, part = home / name, liveset.parts.get(name)
+        path, part = file_named(home, name), liveset.parts.get(name)
         if holds(path, data) or (part and part.reading.source.text.encode(errors="replace") == data):
             continue
-        if ".." in PureWindowsPath(name).parts or PureWindowsPath(name).anchor:
+        if not liveset.paths.is_own(path):
             problem = "the take has its own version of this, which lies outside the set's folder"
             raise failure(path, f"{problem}; play or render the take from the library, or put that file here")
         steps += [*[Remove(path)] * os.path.lexists(path), Create(path, data)]
@@ -51,7 +52,7 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
         casts = program_of(mix, directory.by_places())[0].casts
         return replace(mix, scenes=scenes_of(casts, mix, directory))
 
-    return FileChange(steps, [home / name for name in take.tracks], leaving), settle
+    return FileChange(steps, [file_named(home, name) for name in take.tracks], leaving), settle
 
 
 def _plays_by_itself(path: Path, liveset: LiveSet) -> bool:

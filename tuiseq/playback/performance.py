@@ -38,7 +38,7 @@ from tuiseq.playback.messages import (
 from tuiseq.playback.recording import Recorder
 from tuiseq.playback.supervisor import Supervisor
 from tuiseq.playback.supply import Stock, landing_bar
-from tuiseq.score import AUDIO, Score
+from tuiseq.score import Score
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.connection import Gear
@@ -249,12 +249,7 @@ class Performance:
         tempo, written = self.liveset.mix.tempo, {p.key: p.version.score.bpm for p in before.values() if p.version}
         for part in self.liveset.parts.values():
             score = part.version and part.version.score
-            if (
-                tempo
-                and score
-                and score.notation != AUDIO
-                and score.bpm not in (written.get(part.key, score.bpm), tempo)
-            ):
+            if tempo and score and score.states_tempo and score.bpm not in (written.get(part.key, score.bpm), tempo):
                 text = f"{part.name} asks for {float(score.bpm):g} bpm, but the set's tempo of {tempo:g} holds."
                 self.notices.append(Notice(f"{text} T changes that, or clears it.", "warning"))
 

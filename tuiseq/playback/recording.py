@@ -4,13 +4,14 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import soundfile
 
 from tuiseq.disk.audio.decoding import decoded
 from tuiseq.disk.audio.encoding import WAV_MAX_BYTES, AudioFormat, rate_to_keep, write_frames
+from tuiseq.disk.audio.growing import GrowingFile
 from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.writing import create_beside
@@ -64,19 +65,28 @@ class Recorder:
         """Returns the block that needs another file, if one does: at 4 GB, or at a new device's rate."""
         form = AudioFormat(".wav", first[1], BITS)
         block: tuple[Audio, int] | None = first
-        with form.open(self._path, growing=True) as file:
-            while block and block[1] == form.rate and file.frames * 2 * BITS // 8 < WAV_MAX_BYTES:
-                write_frames(file, form.frames_of(block[0]))
+        with closing(GrowingFile(self._path, form)) as file:
+            while block and block[1] == form.rate and file.size < WAV_MAX_BYTES:
+                file.write(form.frames_of(block[0]))
                 if self._blocks.empty():
                     time.sleep(WRITE_SECONDS)  # each write wakes the watcher, if this is the set's folder
+                    file.stay_on_disk()
                 block = self._blocks.get()
+            file.stay_on_disk()
+        if file.was_taken:
+            self._report(f"Another program moved or replaced {self._path}, but the recording went on.", True)
+        if file.was_cut:
+            self.failed = True
+            self._report(str(failure(self._path, "another program wrote over a part of the recording")), True)
+        self._path = file.path
         return block
 
     def _converted(self, rate: int) -> Path:
         if self._wanted == self._wav_name:
             return self._path
         source, suffix = inspect_audio(self._path), self._wanted.suffix.lower()
-        form, path = AudioFormat(suffix, rate_to_keep(suffix, rate), BITS), create_beside(self._wanted)
+        form = AudioFormat(suffix, rate_to_keep(suffix, rate), BITS)
+        path = create_beside(self._path.with_name(self._wanted.name))
         try:
             with form.open(path) as file:
                 for audio in decoded(source, form.rate):

@@ -7,7 +7,7 @@ from pathlib import Path
 from tuiseq.disk import places
 from tuiseq.disk.errors import explaining_read_errors, failure, reason
 from tuiseq.disk.reading import read_at_most
-from tuiseq.disk.writing import make_folder, safe_name, write_whole
+from tuiseq.disk.writing import behind_link, make_folder, safe_name, write_whole
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import shown, unknown
 from tuiseq.notation.decoding import decode
@@ -127,7 +127,7 @@ def save_preset(preset: Preset) -> Preset:
     document["effects"] = [describe_effect(effect) for effect in preset.effects]
     path = user_path(preset.name)
     make_folder(path.parent)
-    write_whole(path, (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode(errors="replace"))
+    write_whole(behind_link(path), (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode(errors="replace"))
     return replace(preset, path=path)
 
 

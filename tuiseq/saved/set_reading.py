@@ -13,6 +13,7 @@ from tuiseq.dsp.values import check_value
 from tuiseq.engine import settings
 from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS
 from tuiseq.notation.decoding import decode
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.chance import check_seed
@@ -81,6 +82,10 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
         scene=_text(document["scene"], "scene", '"drop"') if "scene" in document else None,
         controllers=_controllers(document.get("midi", {})),
     )
+    effects = len(mix.master.effects)
+    for name, track in mix.tracks.items():
+        if (effects := effects + len(track.effects)) > MAX_EFFECTS_IN_ALL:
+            raise FieldError(("tracks", name, "effects"), TOO_MANY_EFFECTS)
     return StoredSet(mix, {name: track["voice"] for name, track in tracks.items() if "voice" in track})
 
 

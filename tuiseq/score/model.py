@@ -240,6 +240,7 @@ class Score:
     pickup: Fraction = Fraction(0)  # the beats before the first written bar line, if they are no whole bar
     repeats: tuple[Repeat, ...] = ()
     seed: int = 0
+    states_tempo: bool = field(default=True, compare=False)  # False if `bpm` is only its notation's default
 
     @cached_property
     def changes(self) -> bool:

@@ -19,8 +19,10 @@ from textual.widgets import TextArea
 from tuiseq.playback.performance import Notice, Performance
 from tuiseq.ui.help import Help
 from tuiseq.ui.key_queue import KeyQueue
+from tuiseq.ui.kitty_keys import as_typed
 from tuiseq.ui.main_screen import ACTIONS, MainScreen
 from tuiseq.ui.palette import Palette, keep_theme, kept_theme
+from tuiseq.ui.recovery import Recovery
 from tuiseq.ui.state import ScreenState
 
 SHORTEST_LIFE_SECONDS, MOST_QUICK_FAULTS = 2, 3
@@ -43,7 +45,8 @@ class TuiseqApp(App[object]):
 
     async def on_event(self, event: Event) -> None:
         if isinstance(event, Key | Paste) and not event.is_forwarded:
-            self.keys.put(event)
+            if typed := as_typed(event) if isinstance(event, Key) else event:
+                self.keys.put(typed)
         else:
             await super().on_event(event)
 
@@ -114,10 +117,8 @@ def _noting_signals(state: ScreenState) -> Iterator[None]:
 def perform(performance: Performance) -> None:
     """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
     state = ScreenState(performance)
-    try:
+    with Recovery(state):
         _keep_the_screen_up(state)
-    finally:
-        performance.notices.extend(draft.rescue() for draft in state.drafts.values() if draft.unsaved)
 
 
 def _keep_the_screen_up(state: ScreenState) -> None:

@@ -9,18 +9,19 @@ from pathlib import Path
 from textual.app import App
 
 from tuiseq.disk.audio import encoding
-from tuiseq.disk.writing import make_folder, refuse_to_overwrite
+from tuiseq.disk.writing import behind_link, make_folder, refuse_to_overwrite
 from tuiseq.liveset.bundle import Bundle
-from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
 from tuiseq.score import InputError, printable
 from tuiseq.ui.dialogs import Prompt, Question, reporting, typed_path
+from tuiseq.ui.state import ScreenState
 
 ASIDE = "exports"  # the folder for those that would otherwise join the music
 
 
-async def write_out(app: App[object], bundle: Bundle, suggestion: Path, liveset: LiveSet, view: str = "") -> None:
+async def write_out(app: App[object], bundle: Bundle, suggestion: Path, state: ScreenState, view: str = "") -> None:
     """Ask for a name, whose ending chooses the format, and write the file."""
+    liveset = state.liveset
     offered = _aside(suggestion) if liveset.paths.would_play(suggestion) else suggestion
     path = await app.push_screen_wait(Prompt("Write a file", "Its name", typed_path, str(offered)))
     if path is None:
@@ -40,16 +41,25 @@ async def write_out(app: App[object], bundle: Bundle, suggestion: Path, liveset:
     ):
         return
 
-    async def write() -> None:
-        with reporting(app):
-            app.notify(await _run(bundle, path.absolute(), view, suggestion.stem), markup=False, timeout=8)
+    async def write() -> bool:
+        try:
+            with reporting(app):
+                app.notify(await _run(bundle, path.absolute(), view, suggestion.stem), markup=False, timeout=8)
+                return True
+            return False
+        except asyncio.CancelledError:
+            state.performance.tell(f"{path} was not written: tuiseq ended first.")
+            raise
+        finally:
+            del state.exports[worker]
 
     app.notify(printable(f"Writing {path.name}…"), markup=False, timeout=2)
-    app.run_worker(write())
+    worker = app.run_worker(write())
+    state.exports[worker] = path
 
 
 def _aside(path: Path) -> Path:
-    return path.parent / ASIDE / path.name
+    return behind_link(path.parent / ASIDE) / path.name  # so that the user sees where a link would lead
 
 
 async def _run(bundle: Bundle, path: Path, view: str, title: str) -> str:

@@ -2,18 +2,26 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from tuiseq.engine.settings import Mix, merged
+from tuiseq.engine.merging import merged
+from tuiseq.engine.settings import Mix
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.playback.messages import GoTo, Launch, Switch
 from tuiseq.playback.performance import Performance
+from tuiseq.ui.source.draft import Draft
 
 GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
 MOST_UNDOS = 500  # each holds the whole set twice
 
 Order = Launch | Switch | GoTo | None
+
+
+class Retyping(NamedTuple):
+    draft: Draft
+    before: str
+    after: str
 
 
 class Change(NamedTuple):
@@ -22,6 +30,7 @@ class Change(NamedTuple):
     forth: Order = None  # what the engine is told with it
     back: Order = None  # and with its undoing
     files: FileChange | None = None  # once it is done, the way back for the files
+    texts: Sequence[Retyping] = ()
 
 
 class History:
@@ -41,14 +50,20 @@ class History:
         self._undone.clear()
         self._gesture = gesture, now
 
-    def do_to_files(self, files: FileChange, settle: Callable[[Mix], Mix], from_the_top: bool = False) -> None:
+    def do_to_files(
+        self,
+        files: FileChange,
+        settle: Callable[[Mix], Mix],
+        from_the_top: bool = False,
+        texts: Sequence[Retyping] = (),
+    ) -> None:
         """`settle` changes the mix, once the files have been read."""
         performance = self._performance
         before, here = performance.liveset.mix, performance.place
         way_back, after = performance.change_files(files, settle), performance.liveset.mix
         forth, back = (Launch(after.program.opening), Launch(here)) if from_the_top else (None, None)
         self._apply(Change(after, after, forth))
-        self._done.append(Change(before, after, forth, back, way_back))
+        self._done.append(Change(before, after, forth, back, way_back, texts))
         self._undone.clear()
         self.end_gesture()
 
@@ -65,11 +80,15 @@ class History:
     def _take_back(self, source: deque[Change], destination: deque[Change]) -> Change | None:
         if not source:
             return None
-        before, after, forth, back, files = source.pop()
+        before, after, forth, back, files, texts = source[-1]
         if files:  # reading them may drop settings, so the mix is worked out beforehand
             mix = merged(self._performance.liveset.mix, after, before)
             files = self._performance.change_files(files, lambda live: mix)
-        destination.append(Change(after, before, back, forth, files))
+        source.pop()  # only now, since one that the files refuse may be tried again
+        for draft, old, new in texts:
+            draft.text = old if draft.text == new else draft.text
+        texts = [Retyping(draft, new, old) for draft, old, new in texts]
+        destination.append(Change(after, before, back, forth, files, texts))
         if back == Launch(self._performance.place):  # it has not been left yet, so it need not start again
             back = Launch(None)
         self._apply(Change(after, before, back))

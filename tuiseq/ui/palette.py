@@ -10,7 +10,7 @@ from textual.command import CommandList, CommandPalette
 
 from tuiseq.disk import places
 from tuiseq.disk.reading import read_at_most
-from tuiseq.disk.writing import make_folder, write_whole
+from tuiseq.disk.writing import behind_link, make_folder, write_whole
 from tuiseq.score import InputError
 from tuiseq.ui.pickers import ChangingList
 
@@ -45,4 +45,4 @@ def kept_theme() -> str:
 def keep_theme(name: str) -> None:
     with suppress(InputError):  # the theme still holds until tuiseq ends
         make_folder(_theme_path().parent)
-        write_whole(_theme_path(), f"{name}\n".encode())
+        write_whole(behind_link(_theme_path()), f"{name}\n".encode())

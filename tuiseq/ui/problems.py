@@ -39,7 +39,7 @@ class Problems(Canvas):
         return len(self._lines)
 
     def dismiss_welcome(self) -> None:
-        self._welcoming = False
+        self._welcoming, self.state.news = False, ""
 
     def tick(self) -> None:
         width = max(self.app.size.width - 2, 1)
@@ -57,7 +57,7 @@ class Problems(Canvas):
 
     def _messages(self) -> list[tuple[str, str]]:
         performance, paths = self.state.performance, self.state.liveset.paths
-        lines = []
+        lines = [(self.state.news, "accent bold")] if self.state.news else []
         if compiling := performance.compiling:
             done = 24 * compiling.done // compiling.total
             lines.append((f"{'█' * done}{'░' * (24 - done)} Compiling the instruments. This happens once.", "bold"))
@@ -74,7 +74,7 @@ class Problems(Canvas):
         if self.state.editing:  # a notification would cover the text
             if (note := self.state.note) and time.monotonic() - note[2] < NOTE_SECONDS:
                 lines.insert(0, (note[0], f"{note[1]} bold".removeprefix("information ")))
-        elif self._welcoming and self.state.liveset.parts:
+        elif self._welcoming and not self.state.news and self.state.liveset.parts:
             lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
             lines.append((f"Any editor works too. The scores are in {paths.home.absolute()}", ""))
         return lines

@@ -34,11 +34,12 @@ class SetKeys:
     async def save(self) -> bool:
         settings = self._state.liveset.settings
         if settings.file_is_anothers:
-            text = f"{settings.file.path} belongs to other scores. Saving changes its tempo and its master."
+            text = f"{settings.file.path} has the settings of other scores. Yours will join them, and use its tempo, "
+            text += "master and scenes. Only what you changed is written."
             if not await self._app.push_screen_wait(Question("Save the set", text, s="save there")):
                 return False
-        self._state.save()
-        self._state.say(f"Saved {settings.file.path}")
+        remark = self._state.save()
+        self._state.say(f"Saved {settings.file.path}" + f". {remark}" * bool(remark))
         return True
 
     @key("r", "Start or stop recording")
@@ -71,7 +72,8 @@ class SetKeys:
             return self._app.exit()
         self._quitting = True
         try:
-            if await self._editor.may_close() and await self._may_leave_settings():
+            if await self._may_leave_exports() and await self._editor.may_close() and await self._may_leave_settings():
+                self._state.is_discarding = True
                 self._app.exit()
         finally:
             self._quitting = False
@@ -81,6 +83,20 @@ class SetKeys:
         for path in change.files.leaving[:1] if change and change.files else ():  # its way back has them leave
             self._state.select_file(path)
         self._state.say(_told(change, verb))
+
+    async def _may_leave_exports(self) -> bool:
+        """Waits for them, unless the user will not. One that fails keeps the screen up, so that it can say why."""
+        if not (exports := dict(self._state.exports)):
+            return True
+        names = ", ".join(path.name for path in exports.values())
+        question = Question("Quit", f"Still writing {names}. tuiseq quits when that is done.", q="drop it and quit")
+
+        async def answer_when_written() -> None:
+            written = [await worker.wait() for worker in exports]
+            question.action_answer("q" if all(written) else None)
+
+        question.call_after_refresh(self._app.run_worker, answer_when_written())
+        return bool(await self._app.push_screen_wait(question))
 
     async def _may_leave_settings(self) -> bool:
         if not self._state.unsaved:
@@ -93,7 +109,7 @@ class SetKeys:
 def _told(change: Change | None, verb: str) -> str:
     """One that moves the music says where to, and one of files names them."""
     done = f"{verb.capitalize()}ne"
-    if change and (files := change.files):
+    if change and (files := change.files) and (files.leaving or files.tracks):
         names = ", ".join(path.name for path in files.leaving or files.tracks)
         return f"{done}: {names}{' as it was' if files.leaving else ' taken away'}."
     match change and change.forth:

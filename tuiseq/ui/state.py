@@ -7,9 +7,11 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from textual.worker import Worker
+
 from tuiseq.dsp.catalog import Patch
 from tuiseq.dsp.parameters import Value
-from tuiseq.engine.scenes import ENABLED, Address, Cast
+from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, MasterSettings, Mix, TrackSettings
 from tuiseq.liveset.controls import with_control
 from tuiseq.liveset.liveset import FileChange
@@ -17,6 +19,7 @@ from tuiseq.liveset.numbering import Numbering, on_opening, with_numbers
 from tuiseq.liveset.part import Part
 from tuiseq.liveset.scene_edits import following_panels
 from tuiseq.pattern.moving import Moving
+from tuiseq.playback.messages import Launch
 from tuiseq.playback.performance import Performance
 from tuiseq.score import AUDIO, Reading
 from tuiseq.ui.history import Change, History, Order
@@ -53,7 +56,10 @@ class ScreenState:
         self.selections = 0  # how often a track has been selected
         self.note: tuple[str, str, float] | None = None  # the last notification, with its severity and time
         self.signal: int | None = None  # that asked tuiseq to end
+        self.is_discarding = False  # the user has quit, and wants nothing that is still unsaved
         self.remark = "", 0.0  # for the footer, and when it was made
+        self.news = ""  # shows until the next key
+        self.exports: dict[Worker[bool], Path] = {}  # that are being written
         self._selected: Channel | None = None
         self._numbering = Numbering()
         self._channels: list[Channel] = []
@@ -184,10 +190,13 @@ class ScreenState:
         self.history.do_to_files(change, settle)
         self.keep_numbers()
 
-    def save(self) -> None:
+    def save(self) -> str:
+        """Returns what the user should know about the version that was replaced."""
         self.keep_numbers()
-        self.liveset.settings.save()
         self.history.end_gesture()
+        if self.liveset.settings.file_is_anothers and self.performance.place == Place():
+            self.performance.send(Launch(Place(NO_SCENE, None)))  # or the others' song would start, and may mute this
+        return self.liveset.settings.save()
 
     def say(self, text: str) -> None:
         self.remark = text, time.monotonic()

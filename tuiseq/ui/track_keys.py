@@ -52,8 +52,8 @@ class TrackKeys:
         items: list[Item[str | Path]] = [Item("", name, about, name) for name, about in starts.items()]
         deleted = sorted(filter(is_song_name, names_in(kept)), key=as_people_sort)
         items += [Item("Deleted", name, "Bring its score back", kept / name) for name in deleted]
-        idle = (liveset.paths.home / name for name in names_in(liveset.paths.home) if name not in liveset.parts)
-        midi = [path for path in idle if is_song_name(path.name) and is_midi_name(path.name)]
+        midi = [liveset.paths.home / name for name in filter(is_song_name, names_in(liveset.paths.home))]
+        midi = [path for path in midi if is_midi_name(path.name) and liveset.paths.name_of(path) not in liveset.parts]
         items += [Item("MIDI files in the folder", path.name, "Play it too", path) for path in midi]
         chosen = await self._ask(ShortPicker("A new track", items))
         if isinstance(chosen, Path) and chosen in midi:
@@ -121,6 +121,8 @@ class TrackKeys:
         state, (channel, part) = self._state, self._selected()
         self._require_unused(part)
         going, change = state.tracks_of(part.path), FileChange([Remove(part.path)])
+        if stays := not state.liveset.paths.is_own(part.path):
+            change = FileChange([], leaving=[part.path])
         if texts := self._parted(channel, part):
             voice, rest = (encode_like(text, part.data or b"", part.path) for text in texts)
             alone = free_beside(part.path.with_name(safe_name(channel.label) + _ending(part.path)))
@@ -134,7 +136,8 @@ class TrackKeys:
         scenes = without_tracks(state.mix, state.liveset.settings.directory, {one.name for one in going})
         state.change_files(change, lambda mix: replace(mix, scenes=scenes))
         state.select(state.channels.index(state.selected))
-        state.say(f"Deleted {channel.label if len(going) == 1 else part.name}; u brings it back.")
+        done = f"Deleted {channel.label if len(going) == 1 else part.name}; u brings it back."
+        state.say(done + " Its file lies outside the set, and stays." * stays)
 
     @key("{", "Move the track up", -1)
     @key("}", "Move the track down", 1)

@@ -75,9 +75,13 @@ class TransportLine(Canvas):
     def _set_tempo(self, bpm: int) -> None:
         self.state.change(replace(self.state.mix, tempo=min(max(bpm, TEMPO.low), TEMPO.high)), "tempo")
 
+    @property
+    def _is_unsaved(self) -> bool:
+        return self.state.unsaved or any(draft.unsaved for draft in self.state.drafts.values())
+
     def depends_on(self) -> object:
         self._sides = self._parts()
-        return self._sides, self.state.unsaved
+        return self._sides, self._is_unsaved
 
     def draw(self, width: int, height: int) -> list[Row]:
         left, right = self._sides
@@ -85,7 +89,7 @@ class TransportLine(Canvas):
         row: Row = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
         title = self.state.liveset.paths.title
         row.append(
-            (f" {fitted(title, min(len(title), room - width_of(row) - 3))}{'*' if self.state.unsaved else ' '}", "bold")
+            (f" {fitted(title, min(len(title), room - width_of(row) - 3))}{'*' if self._is_unsaved else ' '}", "bold")
         )
         for piece, pressed in zip(left, ("space", "T", "g", "r"), strict=True):
             self.spots.append(self.key_button(width_of(row), 0, len(piece[0]), pressed))

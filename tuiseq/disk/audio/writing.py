@@ -14,21 +14,21 @@ import soundfile
 
 from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat, write_frames
+from tuiseq.disk.outputs import Outputs
 from tuiseq.disk.places import STANDARD_STREAM
-from tuiseq.disk.writing import replacing
 from tuiseq.dsp.kernel import Audio
 
 
 @contextmanager
 def audio_writer(
-    path: Path, form: AudioFormat, expected_frames: int, dither: Dither | None = None
+    path: Path, outputs: Outputs, form: AudioFormat, expected_frames: int, dither: Dither | None = None
 ) -> Iterator[Callable[[Audio], None]]:
     with ExitStack() as stack:
         if path == STANDARD_STREAM:
             # A header is finished last, and a pipe cannot go back to it.
             temporary = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "out"
         else:
-            temporary = stack.enter_context(replacing(path))
+            temporary = stack.enter_context(outputs.replacing(path))
         try:
             with form.open(temporary, expected_frames) as file:
                 yield lambda audio: write_frames(file, form.frames_of(audio, dither))

@@ -8,6 +8,7 @@ from pathlib import Path, PureWindowsPath
 import platformdirs
 
 from tuiseq.disk import places
+from tuiseq.disk.names import file_named
 from tuiseq.disk.reading import names_in
 from tuiseq.score import as_people_sort
 
@@ -39,7 +40,7 @@ def find_bank(name: str, folder: Path) -> Path | None:
     """By its path or else, as on another machine, by its last part among the others. Without a name, the first."""
     if not name:
         return next(banks_near(folder), None)
-    path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 - pathlib may raise
+    path = file_named(folder, os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111 - pathlib may raise
     if os.path.lexists(path):
         return path
     wanted = PureWindowsPath(name).name.lower()

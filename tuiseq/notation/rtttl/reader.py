@@ -58,7 +58,8 @@ def _score(text: str, tunes: list[Tune], report: Report, context: Context) -> Sc
             return None
     title = tunes[0].name
     voice = Voice(title, INSTRUMENT, tuple(notes))
-    return Score("rtttl", title, tempos[0].bpm, beat, (voice,), tempo_changes=tuple(tempos[1:]))
+    bpm, changes = tempos[0].bpm, tuple(tempos[1:])
+    return Score("rtttl", title, bpm, beat, (voice,), tempo_changes=changes, states_tempo=bpm is not Defaults.bpm)
 
 
 def _refuse_excess(text: str, tunes: list[Tune], report: Report) -> bool:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from tuiseq.notation import limits
-from tuiseq.notation.context import Context, SoundFinder
+from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Context, SoundFinder
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SAMPLER, SamplerWords, words_for
 from tuiseq.notation.solfege.headers import FIELDS, Headers, read_value, unknown_line
@@ -71,6 +71,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
         end = len(text.rstrip())
         report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
     about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "seed": headers.seed}
+    about["states_tempo"] = headers.bpm is not Headers.bpm
     score = Score("solfege", headers.title, headers.bpm, Fraction(0), (), headers.meter, **about)
     laid_out = [_voice(section, reader, score) for section, reader in zip(sections, readers, strict=True)]
     staves = tuple(filter(None, (tuple(v for v in staff if v < len(readers)) for staff in headers.staves)))
@@ -132,6 +133,7 @@ def _split(text: str, portuguese: bool, report: Report, context: Context) -> tup
     unnamed = KIT if any(uses_drums(text, *gap) for gap in gaps[: named + 1]) else PIANO
     has_unnamed = any(token[0][0] != "%" for gap in gaps[: named + 1] for token in TOKEN.finditer(text, *gap))
     sections, headers = [_Section(unnamed, VoiceLines(unnamed.spec, context.sounds), gaps[:1])], []
+    effects = 0
     unsure = False  # of what the lines are for, after a name that is wrong
     for line, gap in zip(lines, gaps[1:], strict=True):
         name, field, own = folded(line.name), FIELDS.get(folded(line.name)), sections[-1].lines
@@ -144,6 +146,9 @@ def _split(text: str, portuguese: bool, report: Report, context: Context) -> tup
                 sections.append(_Section(instrument, VoiceLines(instrument.spec, context.sounds), []))
                 unsure = instrument.stand_in
             elif field == "effect":
+                if (effects := effects + 1) > MAX_EFFECTS_IN_ALL:
+                    report.error(line.name_span, TOO_MANY_EFFECTS)
+                    raise TooManyErrors
                 was_unsure, unsure = unsure, True
                 own.add_effect(line.value, line.value_span)
                 unsure = was_unsure

@@ -63,8 +63,10 @@ class LibraryKeys:
             if not await self._app.push_screen_wait(Question(f"Load {name}", text, l="load it")):
                 return
         state.keep_numbers(always=True)  # so that an undo brings them back
+        where = state.liveset.settings.keep_as_earlier()
         state.history.do_to_files(*loading(take, state.liveset), from_the_top=True)
         state.say(f"Loaded the take {name}; u takes that back.")
+        state.news = f"The scenes, song and effects that you had are kept. {where}"
 
     @key("K", "Keep what is playing as a take")
     async def keep(self) -> None:
@@ -90,4 +92,4 @@ class LibraryKeys:
             suggestion = Path(safe_name(liveset.title) + chosen[0])
             guests = self._state.performance.status.guests
             bundle = bundle_of_set(liveset, place, guests, names_banks=chosen[0] != ".solfege")
-            await write_out(self._app, bundle, suggestion, liveset, chosen[1])
+            await write_out(self._app, bundle, suggestion, self._state, chosen[1])

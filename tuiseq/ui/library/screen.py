@@ -176,7 +176,7 @@ class LibraryScreen(Listing[Song | Take]):
             self._takes.delete(take)
 
     async def _render_take(self, take: Take) -> None:
-        await write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), self._state.liveset)
+        await write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), self._state)
 
 
 def _row(entry: Song | Take) -> Content:

@@ -18,7 +18,7 @@ from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker, wishes
 from tuiseq.ui.state import ScreenState
 
-LAUNCH_KEYS = tuple(f"F{number}" for number in range(2, 13))  # F1 is help
+LAUNCH_KEYS = tuple(f"F{number}" for number in (*range(2, 11), 12))  # F1 is help; terminals take F11 for themselves
 _NONE_YET = "There are no scenes yet: C keeps what is playing as one."
 
 
@@ -42,7 +42,7 @@ class SceneKeys:
     def _heading_for(self) -> Place:
         return self._state.performance.status.waiting or self._state.performance.place
 
-    @key("f2", "Launch a scene, or take that back", 0, shown_as="F2 … F12", while_editing=True)
+    @key("f2", "Launch a scene, or take that back", 0, shown_as="F2 … F10 F12", while_editing=True)
     def launch_number(self, number: int) -> None:
         if number < len(names := self._names):
             self.launch(Place(names[number], None))

@@ -17,6 +17,7 @@ from tuiseq.language.document import Document
 from tuiseq.language.moves import shared_ends
 from tuiseq.language.typing_aids import INDENT, PAIRS, closer_for, indent_for, indent_of, stepped_over, toggled
 from tuiseq.language.words import Word
+from tuiseq.notation.decoding import plain
 from tuiseq.score import Span, printable
 from tuiseq.ui.styles import SYNTAX, style_of
 

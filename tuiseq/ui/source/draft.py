@@ -1,16 +1,19 @@
 """A file in the editor pane. It is kept outside the pane, so it outlives a close, and a screen that fails."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from textual.widgets.text_area import EditHistory, Selection
 
 from tuiseq.disk.errors import explaining_read_errors, failure
+from tuiseq.disk.file_steps import keep_copy
 from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import read_bytes
-from tuiseq.disk.writing import create_beside, write_whole
+from tuiseq.disk.writing import behind_link, write_whole
+from tuiseq.engine.settings import MASTER
 from tuiseq.notation.decoding import decode, encode_like
-from tuiseq.playback.performance import Notice
+from tuiseq.saved.set_file import write_set_file
 from tuiseq.score import InputError
 
 LARGEST_BYTES = 2_000_000
@@ -52,16 +55,25 @@ class Draft:
         self.on_disk, self.saved_text = data, decode(data)
         return self.saved_text
 
-    def save(self) -> None:
-        write_whole(self.path, data := encode_like(self.text, self.on_disk or b"", self.path))
-        self.on_disk, self.stamp, self.saved_text = data, stamp(self.path), self.text
+    def catch_up(self) -> None:
+        """Compares a text from an earlier run with its file, which may have been saved or changed since."""
+        with suppress(InputError):
+            if (data := self._read()) == self.on_disk or decode(data) == self.text:
+                self.reload()
 
-    def rescue(self) -> Notice:
-        try:
-            path = create_beside(self.path.with_name(f"{self.path.name}.unsaved"), self.text.encode(errors="replace"))
-        except InputError as error:
-            return Notice(str(error), "error")
-        return Notice(f"What you were typing is in {path}", "error")
+    def save(self) -> str:
+        """Returns what the user should know about the version that was replaced, if anything."""
+        data, remark = encode_like(self.text, self.on_disk or b"", self.path), ""
+        if self.key == MASTER:
+            remark = write_set_file(self.path, data)
+        else:
+            if self.changed_outside():
+                remark = f"What was in it is kept as {keep_copy(self.path, self._read())}"
+            elif self.path.is_symlink() and not self.path.exists():
+                remark = "It was a link to nothing, and is now a file of its own."
+            write_whole(behind_link(self.path), data)
+        self.on_disk, self.stamp, self.saved_text = data, stamp(self.path), self.text
+        return remark
 
     def _read(self) -> bytes:
         with explaining_read_errors(self.path):

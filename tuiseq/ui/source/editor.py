@@ -38,6 +38,7 @@ class Editor(CodeArea):
 
     def __init__(self, state: ScreenState) -> None:
         self._state, self._draft = state, Draft(MASTER, Path())
+        self._typed = ""  # the draft's text, as the pane last gave it
         super().__init__()
         self._checker = Checker()
         self._followed, self._titled = state.selections, ""
@@ -81,7 +82,8 @@ class Editor(CodeArea):
                     if answer:
                         self.become(draft.reload())
                     return False
-            draft.save()
+            if remark := draft.save():
+                self._state.say(f"Saved. {remark}")
         except InputError as error:
             complain(self.app, str(error))
             return False
@@ -141,7 +143,7 @@ class Editor(CodeArea):
 
     def update_suggestion(self) -> None:
         super().update_suggestion()
-        self._draft.text = self.text
+        self._draft.text = self._typed = self.text
 
     def tick(self) -> None:
         state = self._state
@@ -213,6 +215,8 @@ class Editor(CodeArea):
     def _follow_the_file(self) -> None:
         draft, part, options = self._draft, self._part(), self._state.liveset.options
         draft.path = part.path if part else draft.path
+        if draft.text != self._typed:  # an undo on the main screen has changed it
+            self.become(draft.text)
         named = options.notation or notation_of(draft.path) or (part.reading.notation if part else None)
         self.about = draft.path, TOML if draft.key == MASTER else named, options.tune
         if self.placeholder != (first := plain(FIRST_LINES.get(self.about[1] or "", ""))):
@@ -240,7 +244,8 @@ class Editor(CodeArea):
 
     def _selected_draft(self) -> Draft:
         (owner, path), drafts = self._selected_file(), self._state.drafts
-        if owner not in drafts or (drafts[owner].on_disk is not None and not path.exists() and not self.display):
+        old = drafts.get(owner)
+        if old is None or not (old.on_disk is None or old.unsaved or path.exists() or self.display):
             draft = Draft(owner, path, saved_text=f"version = {VERSION}\n" * (owner == MASTER))
             draft.text = draft.reload() if path.exists() else draft.saved_text
             drafts[owner] = draft

@@ -62,6 +62,7 @@ async def convert(app: App[object], state: ScreenState, part: Part) -> bool:
         return False
     warnings: list[str] = []
     data = await asyncio.to_thread(_as_solfege, part, warnings)
+    state.liveset.paths.typed.add(path)
     state.change_files(*handover(part.path, path, data, state.liveset))
     state.select_file(path)
     state.say(f"{path.name} plays in place of {part.path.name}.")

@@ -1,0 +1,63 @@
+"""A WAV file that is written while a recording runs, and that goes on if another program takes it away."""
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from tuiseq.disk.audio.encoding import AudioFormat, write_frames
+from tuiseq.disk.places import state_folder
+from tuiseq.disk.writing import create_beside, make_folder
+from tuiseq.score import InputError
+
+
+class GrowingFile:
+    """`git stash -u` deletes a file and puts a copy back later. What is written to the deleted one would be lost."""
+
+    def __init__(self, path: Path, form: AudioFormat) -> None:
+        self.path = self._wanted = path
+        self.was_taken = False  # so that the recording went on elsewhere
+        self.was_cut = False  # another program wrote over what had been recorded
+        self._form = form
+        self._open()
+
+    @property
+    def size(self) -> int:
+        """The bytes of audio that have been written."""
+        return int(self._sound.frames) * self._form.channels * self._form.bits // 8
+
+    def write(self, frames: np.ndarray) -> None:
+        self.was_cut |= os.fstat(self._handle.fileno()).st_size < self.size
+        write_frames(self._sound, frames)
+
+    def stay_on_disk(self) -> None:
+        """If the path no longer leads to this file, all of it is copied to the state folder, and grows there."""
+        with suppress(OSError):
+            if os.path.samestat(self.path.stat(), os.fstat(self._handle.fileno())):
+                return
+        self._sound.close()
+        with self._handle as taken:
+            make_folder(refuge := state_folder() / "recordings")
+            self.path, self.was_taken = create_beside(refuge / self._wanted.name), True
+            self._open()
+            for frames in soundfile.blocks(taken.fileno(), 1 << 16, dtype="int32", closefd=False):
+                write_frames(self._sound, frames)
+
+    def close(self) -> None:
+        """A file that went to the state folder returns under a free name, if its own folder is still there."""
+        self._sound.close()
+        self._handle.close()
+        if self.was_taken:
+            with suppress(InputError):
+                back = create_beside(self._wanted)
+                try:
+                    self.path = Path(shutil.move(self.path, back))
+                except OSError:
+                    back.unlink()
+
+    def _open(self) -> None:
+        self._sound = self._form.open(self.path, growing=True)
+        self._handle = self.path.open("rb")

@@ -1,0 +1,154 @@
+"""Stores the settings and texts that a running tuiseq has not saved, so that they outlive it."""
+
+import base64
+import json
+import os
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from filelock import FileLock
+
+from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.places import state_folder
+from tuiseq.disk.reading import names_in
+from tuiseq.disk.set_paths import SetPaths
+from tuiseq.disk.writing import make_folder, write_whole
+from tuiseq.dsp.catalog import Patch
+from tuiseq.saved.fields import FieldError, check_version, describe_effect
+from tuiseq.saved.set_reading import VERSION as SET_VERSION
+from tuiseq.saved.set_reading import StoredSet, set_from
+
+VERSION = 1
+_DAMAGE = (OSError, ValueError, TypeError, LookupError, AttributeError, FieldError)  # what reading a record may raise
+
+
+class Text(NamedTuple):
+    """A file as it stood in the editor pane."""
+
+    file: str
+    text: str
+    on_disk: bytes | None  # when it was last read or saved
+
+
+@dataclass(frozen=True)
+class UnsavedWork:
+    change: tuple[StoredSet, StoredSet] | None = None  # the settings before the keys, and after
+    joined: tuple[str, ...] = ()  # the files that keys added to the set
+    left: tuple[str, ...] = ()  # and those that they took out of it
+    texts: tuple[Text, ...] = ()
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Which set some work belongs to."""
+
+    folder: str
+    inode: int  # of the folder, which a rename keeps
+    files: list[str]
+    opened: list[str]  # the paths on the command line, from the folder
+
+    @classmethod
+    def of(cls, paths: SetPaths) -> "Origin":
+        inode = paths.home.stat().st_ino if os.path.isdir(paths.home) else 0  # noqa: PTH112 - pathlib may raise
+        return cls(os.path.realpath(paths.home), inode, list(paths.files()), list(map(paths.name_of, paths.asked_for)))
+
+    def is_within(self, now: "Origin") -> bool:
+        """Whether opening `now` opens all of this set."""
+        is_renamed = self.inode == now.inode and not os.path.lexists(self.folder) and {*self.files} & {*now.files}
+        return bool(self.folder == now.folder or is_renamed) and {*self.opened} <= {*now.opened, *now.files}
+
+
+class Record:
+    """The file that holds one run's unsaved work. The run holds a lock beside it, so that no other takes it."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path or _folder() / f"{time.strftime('%Y-%m-%d-%H%M%S')}-{os.urandom(3).hex()}.json"
+        self._lock = FileLock(self.path.with_suffix(".lock"), timeout=0, thread_local=False)
+
+    def claim(self) -> bool:
+        """Whether this run now holds the lock."""
+        with suppress(OSError):
+            if not self._lock.is_locked:
+                self._lock.acquire()
+        return self._lock.is_locked
+
+    def release(self) -> None:
+        self._lock.release(force=True)
+
+    def write(self, origin: Origin, work: UnsavedWork) -> None:
+        make_folder(self.path.parent)
+        self.claim()  # where the file system has no locks, the work is still worth keeping
+        texts = [
+            {**text._asdict(), "on_disk": None if text.on_disk is None else base64.b64encode(text.on_disk).decode()}
+            for text in work.texts
+        ]
+        change = work.change and list(map(_document_of, work.change))
+        about = {"version": VERSION, "set": asdict(origin), "joined": work.joined, "left": work.left}
+        write_whole(self.path, json.dumps({**about, "change": change, "texts": texts}, indent=1).encode())
+
+    def read(self) -> UnsavedWork:
+        try:
+            document = json.loads(self.path.read_bytes())
+            check_version(document["version"], VERSION)
+            change = document["change"] and (set_from(document["change"][0]), set_from(document["change"][1]))
+            texts = (
+                Text(one["file"], one["text"], None if one["on_disk"] is None else base64.b64decode(one["on_disk"]))
+                for one in document["texts"]
+            )
+            return UnsavedWork(change, tuple(document["joined"]), tuple(document["left"]), tuple(texts))
+        except _DAMAGE as error:
+            why = reason(error) if isinstance(error, OSError) else error
+            raise failure(self.path, f"the unsaved work in it cannot be brought back: {why}") from error
+
+    def remove(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
+        self.release()
+        with suppress(OSError):
+            self.path.with_suffix(".lock").unlink()
+
+
+@contextmanager
+def abandoned_record(origin: Origin) -> Iterator[Record | None]:
+    """The newest record of this set whose run has ended."""
+    found = []
+    for name in names_in(_folder()):
+        with suppress(*_DAMAGE):
+            path = _folder() / name
+            if path.suffix == ".json" and Origin(**json.loads(path.read_bytes())["set"]).is_within(origin):
+                found.append((path.stat().st_mtime_ns, path))
+    record = next(filter(Record.claim, (Record(path) for _, path in sorted(found, reverse=True))), None)
+    try:
+        yield record
+    finally:
+        if record:
+            record.release()
+
+
+def _folder() -> Path:
+    return state_folder() / "unsaved"
+
+
+def _document_of(stored: StoredSet) -> dict[str, Any]:
+    """Settings in the structure of `tuiseq.toml`, which `set_from` reads."""
+    mix = stored.mix
+    tracks = {name: {**_plain(track), "voice": stored.voices.get(name)} for name, track in mix.tracks.items()}
+    document = {name: getattr(mix, name) for name in ("tempo", "quantize", "seed", "song", "scene", "master")}
+    scenes = {scene.name: {"play": scene.play, "set": scene.set} for scene in mix.scenes}
+    return dict(
+        _plain({"version": SET_VERSION, **document, "tracks": tracks, "scenes": scenes, "midi": mix.controllers})
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Patch):
+        return describe_effect(value)
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {name: _plain(member) for name, member in value.items() if member is not None}
+    return list(map(_plain, value)) if isinstance(value, tuple) else value

@@ -1,0 +1,126 @@
+"""Keeps the work that is not saved while the screen runs, and brings it back after a run that was cut off."""
+
+import logging
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+from tuiseq.disk.names import file_named
+from tuiseq.disk.places import SET_FILE
+from tuiseq.disk.scores import joins_by_name
+from tuiseq.engine.settings import MASTER, Mix
+from tuiseq.liveset.liveset import FileChange
+from tuiseq.notation.decoding import decode
+from tuiseq.playback.performance import Notice
+from tuiseq.saved.unsaved_work import Origin, Record, Text, UnsavedWork, abandoned_record
+from tuiseq.score import InputError
+from tuiseq.ui.history import Retyping
+from tuiseq.ui.source.draft import Draft
+from tuiseq.ui.state import ScreenState
+
+LOOK_SECONDS = 0.5
+
+
+class Recovery:
+    """A context around the screen. Its thread does the writing, so that no key waits for the disk."""
+
+    def __init__(self, state: ScreenState) -> None:
+        self._state, self._liveset, self._notices = state, state.liveset, state.performance.notices
+        self._origin, self._record = Origin.of(state.liveset.paths), Record()
+        self._written, self._is_failing = UnsavedWork(), False
+        self._lock, self._ending = threading.Lock(), threading.Event()
+        self._thread = threading.Thread(target=self._run, name="recovery", daemon=True)
+
+    def __enter__(self) -> "Recovery":
+        with abandoned_record(self._origin) as earlier:
+            try:
+                if earlier:
+                    self._take_over(earlier)
+            except InputError as error:
+                self._notices.append(Notice(str(error), "error"))
+        self._thread.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._ending.set()
+        self._thread.join()
+        if self._state.is_discarding:
+            self._record.remove()
+        elif self.keep() and self._written != UnsavedWork():
+            self._notices.append(Notice("What you had not saved comes back when you open this set again."))
+        self._record.release()
+
+    def keep(self) -> bool:
+        """Brings the record up to date. Returns whether it is."""
+        with self._lock:
+            try:
+                if (work := self._unsaved_work()) != self._written:
+                    self._record.remove() if work == UnsavedWork() else self._record.write(self._origin, work)
+                self._written, self._is_failing = work, False
+            except Exception as error:  # a full disk, or a fault of ours, must not end the keeping
+                if not self._is_failing:
+                    logging.getLogger(__name__).exception("keeping the unsaved work failed")
+                    self._notices.append(Notice(f"Unsaved work would not outlive a crash: {error}", "warning"))
+                self._is_failing = True
+            return not self._is_failing
+
+    def _run(self) -> None:
+        while not self._ending.wait(LOOK_SECONDS):
+            self.keep()
+
+    def _unsaved_work(self) -> UnsavedWork:
+        paths, change = self._liveset.paths, self._liveset.settings.unsaved_change()
+        names = {part.key: part.name for part in self._liveset.parts.values()}
+        drafts = (draft for draft in list(self._state.drafts.values()) if draft.unsaved)
+        texts = tuple(Text(names.get(one.key) or paths.name_of(one.path), one.text, one.on_disk) for one in drafts)
+        if change is None:
+            return UnsavedWork(texts=texts)
+        return UnsavedWork(change, tuple(sorted(paths.joined)), tuple(sorted(paths.left_out)), texts)
+
+    def _take_over(self, earlier: Record) -> None:
+        work, file = earlier.read(), self._liveset.settings.file
+        # Mending the set's file would overrule the settings that were brought back, so they wait for that.
+        must_wait = bool(work.change and file.reading and file.reading.errors and self._liveset.settings.reading)
+        self._bring_back(UnsavedWork(texts=work.texts) if must_wait else work)
+        if must_wait:
+            text = f"Settings that you had not saved come back once {SET_FILE} is mended and the set is opened again."
+            self._notices.append(Notice(text, "warning"))
+        if self.keep():
+            earlier.write(self._origin, replace(work, texts=())) if must_wait else earlier.remove()
+
+    def _bring_back(self, work: UnsavedWork) -> None:
+        """Makes it one change, which one undo declines."""
+        state, liveset = self._state, self._liveset
+        paths = {text: self._path_of(text) for text in work.texts}
+        added = (file_named(liveset.paths.home, name) for name in work.joined if name not in liveset.parts)
+        playing = {part.path for part in liveset.parts.values()} | {liveset.paths.set_path}
+        joining = [*filter(Path.exists, added), *(path for path in paths.values() if path not in playing)]
+        leaving = [part.path for name, part in liveset.parts.items() if name in work.left and joins_by_name(name)]
+        retyped: list[Retyping] = []
+
+        def settle(mix: Mix) -> Mix:
+            for text, path in paths.items():
+                draft = self._draft_of(text, path)
+                retyped.extend([Retyping(draft, draft.saved_text, draft.text)] * draft.unsaved)
+                state.drafts[draft.key] = draft
+            return liveset.settings.with_change(*work.change) if work.change else mix
+
+        files = FileChange([], list(dict.fromkeys(joining)), leaving)
+        state.history.do_to_files(files, settle, texts=retyped)
+        found = ["the settings"] * state.unsaved + [f"the text of {one.draft.path.name} (e)" for one in retyped]
+        if found:
+            state.news = f"Brought back what you had not saved: {', '.join(found)}. Ctrl+S saves it, u declines it."
+
+    def _path_of(self, text: Text) -> Path:
+        """The file that a text was typed into, also if that has been renamed."""
+        parts, home = self._liveset.parts, self._liveset.paths.home
+        if text.file in parts or text.file == SET_FILE:
+            return parts[text.file].path if text.file in parts else home / SET_FILE
+        same = (part.path for part in parts.values() if text.on_disk and part.data == text.on_disk)
+        return next(same, file_named(home, text.file))
+
+    def _draft_of(self, text: Text, path: Path) -> Draft:
+        part = self._liveset.parts.get(self._liveset.paths.name_of(path))
+        draft = Draft(part.key if part else MASTER, path, text.text, decode(text.on_disk or b""), text.on_disk)
+        draft.catch_up()
+        return draft
