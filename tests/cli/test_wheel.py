@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -16,3 +17,10 @@ def test_a_wheel_carries_the_demo_and_the_presets(tmp_path, cli, no_sound, priva
     first_run = cli("--bpm", "1000", "--scene", "intro", "--preset", "hall", timeout=600).err  # it compiles the demo
     assert "Compiling" in first_run and "lead.rtttl: playing" in first_run
     assert (private_home / "data/tuiseq/demo/lead.rtttl").is_file()
+
+
+def test_the_benchmarks_need_no_test_tools():
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "benchmarks").glob("*.py"))
+    modules = ", ".join(set(re.findall(r"^ *from (tests[\w.]*) import", sources, re.MULTILINE)))
+    code = f"import sys; sys.modules.update(pytest=None, hypothesis=None); import {modules}"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

@@ -172,3 +172,17 @@ def test_a_float_rf64_file_holds_no_time_of_day():
             file.write(np.ones((9, 2)))
         time.sleep(1.1 * (name == "a.wav"))
     assert Path("a.wav").read_bytes().startswith(b"RF64") and Path("a.wav").read_bytes() == Path("b.wav").read_bytes()
+
+
+@pytest.mark.parametrize("subtype", ["VORBIS", "OPUS"])
+def test_a_chained_ogg_plays_every_stream(write, subtype):
+    streams = [encoded("a.ogg", sine(hz, rate=48000), 48000, subtype=subtype) for hz in (300, 500, 700)]
+    audio = played(write, "chain.ogg", b"".join(streams))
+    assert len(audio) == pytest.approx(3 * RATE, rel=0.01)
+    assert [round(peak_hz(audio[n * RATE : (n + 1) * RATE])) for n in range(3)] == [300, 500, 700]
+
+
+def test_a_chained_ogg_whose_streams_differ_in_rate_is_refused(write):
+    streams = [encoded("a.ogg", sine(300, rate=rate), rate) for rate in (44100, 22050)]
+    with pytest.raises(tuiseq.InputError, match=r"chain\.ogg.*its streams differ in rate"):
+        played(write, "chain.ogg", b"".join(streams))

@@ -89,12 +89,25 @@ def test_a_terminal_that_fails_before_its_hangup_arrives(write, server):
     assert "failed" not in (places.log_folder() / "tuiseq.log").read_text()
 
 
-def test_text_that_was_being_typed_outlives_a_sigterm(playing):
-    playing.press("e", "x")
-    playing.wait_for_text("a.solfege*")
-    os.kill(pid_of(playing, "tuiseq"), signal.SIGTERM)
-    playing.wait_for_text("a.solfege.unsaved")
-    assert Path("a.solfege.unsaved").read_text() == DRONE.replace("la", "xla")
+@pytest.mark.parametrize("ending", ["close", "SIGTERM", "SIGKILL"])
+def test_unsaved_work_outlives_the_process(playing, ending):
+    playing.press("<", "C", *"mine", "Enter", "e", "%", "Space")
+    records = places.state_folder() / "unsaved"
+    wait_for(lambda: any("% la4000" in path.read_text() for path in records.glob("*.json")), explain=playing.screen)
+    if ending != "close":
+        os.kill(pid_of(playing, "tuiseq"), getattr(signal, ending))
+        playing.exit_code()
+        assert ("comes back when you open" in playing.screen()) == (ending == "SIGTERM")
+    playing.close()
+    wait_for(lambda: not playing.processes(), explain=playing.processes)
+    assert [path.name for path in Path().iterdir()] == ["a.solfege"]
+    playing.run("a.solfege")
+    for text in ("Brought back what you had not saved: the settings, the text of a.solfege", " a* ", "F2 mine"):
+        playing.wait_for_text(text)
+    playing.press("C-s")
+    wait_for(lambda: Path("a.solfege").read_text() == DRONE.replace("la", "% la"), explain=playing.screen)
+    wait_for(lambda: not list(records.iterdir()))
+    assert "[scenes.mine]" in Path("tuiseq.toml").read_text()
 
 
 FAULTY_SCREEN = """

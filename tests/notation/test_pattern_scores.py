@@ -103,11 +103,26 @@ def test_dj_transformations_apply_to_a_pattern(text, wanted):
         ('do\nvelocity: "<50 60 70>"', 3),
         ('"<0 1>"\ngain: ramp(-9 0 5)', 6),
         ('"<0!6 1>, <0!10 1>"', 64),
-        ('"<0 1>" do400', 101),
+        ('"<0 1>" do400', 202),
+        ('"<c4!64 d4!16 e4!16>"', 96),
+        ('"<0!70 1>, <0!10 1>"', 71),
+        ('"<0 1>/40"', 80),
+        ('"<<0 1>!64 2>"', 130),
+        ('"0"\ngain: "<0!99 -6>"', 100),
+        ('"0"\ngain: ramp(-9 0 90)', 90),
     ],
 )
 def test_a_pass_lasts_until_it_would_repeat(text, bars):
     assert read(text, "solfege").score.seconds == 2 * bars
+
+
+@pytest.mark.parametrize("text", ['"<c4!64 d4!16 e4!16>"', '"<c4 <d4 e4>>/40"', '"<c4!70 [d4 e4]>"'])
+def test_a_pass_reaches_every_written_step(text):
+    assert set(played(text)[0]) == {60, 62, 64}
+
+
+def test_a_pass_that_would_last_over_six_hours_is_refused():
+    assert "6 hours" in read('"<0!999 1>/99"', "solfege").errors[0].message
 
 
 def test_bars_takes_the_notes_that_start_in_them_whole():

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.mixes import mixes
 from tests.sets import chain, open_set
-from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.engine.settings import MasterSettings, Mix
 from tuiseq.saved.set_reading import StoredSet, set_from
 from tuiseq.saved.set_writing import updated
 
@@ -47,15 +47,6 @@ tracks = { "a#.dj" = { gain = 2 } } # c4
 """,
     "version = 1 # c1\n[tracks.b] # c2\n[master] # c3\n[tracks.'a#.dj'] # c4\npan = 3 # c5\n# c6\n# c7\n# c8\n",
 ]
-chains = st.lists(st.sampled_from(chain("gain", "gain:db=-3", "delay:sync=1/8")), max_size=3).map(tuple)
-instruments = st.sampled_from([None, *map(INSTRUMENTS.parse, ["organ", "organ:drawbars=008000000,quint=2/3", "pad"])])
-tracks = st.builds(TrackSettings, instruments, st.sampled_from([0, -2.5]), mute=st.booleans(), effects=chains)
-mixes = st.builds(
-    Mix,
-    st.sampled_from([None, 90, 133.3]),
-    master=st.builds(MasterSettings, effects=chains),
-    tracks=st.dictionaries(st.sampled_from(["a#.dj", "b", 'q"\\\n.rtttl:2']), tracks),
-)
 
 
 @pytest.mark.parametrize("text", LAYOUTS, ids=["inline", "tables", "dotted", "scattered"])

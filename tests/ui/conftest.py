@@ -16,6 +16,7 @@ from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.ui.app import TuiseqApp
 from tuiseq.ui.main_screen import FRAME_SECONDS
+from tuiseq.ui.recovery import Recovery
 from tuiseq.ui.state import ScreenState
 
 DRONE = "Instrument: sine\nla400\n"
@@ -29,9 +30,10 @@ def _event_of(key):
 class Player:
     """Someone at the keyboard, who hears all that the audio process plays."""
 
-    def __init__(self, pilot, performance, played):
+    def __init__(self, pilot, performance, played, recovery, end):
         self.pilot, self.app, self.performance, self._played = pilot, pilot.app, performance, played
-        self.state = self.app.state
+        self.state, self.recovery = self.app.state, recovery
+        self.end = end  # stops tuiseq with no question, as closing the terminal does
 
     @property
     def rate(self):
@@ -61,7 +63,7 @@ class Player:
         await self.press(key, *text, "enter")
 
     async def until(self, condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + 15
         while not (value := condition()):
             assert time.monotonic() < deadline, f"it never happened\n{self.screen()}"
             await asyncio.sleep(0.02)
@@ -128,16 +130,17 @@ async def start(write, anyio_backend, lasting_messages, request):
         async def start(files=None, size=(120, 36), paths=("set",), live_input=None, gear=None):
             for name, text in ({"a.solfege": DRONE} if files is None else files).items():
                 write(f"set/{name}", text)
-            Path("set").mkdir(exist_ok=True)
+            if paths == ("set",):
+                Path("set").mkdir(exist_ok=True)
             liveset, played = LiveSet([Path(path) for path in paths]), []
             liveset.refresh()
             performance = Performance(liveset, AudioProcess(), DeviceOptions(input=live_input), gear)
             performance.listeners.append(played.append)
-            stack.enter_context(performance)
-            pilot = await stack.enter_async_context(
-                TuiseqApp(ScreenState(performance)).run_test(size=size, notifications=True)
-            )
-            player = Player(pilot, performance, played)
+            run = await stack.enter_async_context(contextlib.AsyncExitStack())
+            state = ScreenState(run.enter_context(performance))
+            recovery = run.enter_context(Recovery(state))
+            pilot = await run.enter_async_context(TuiseqApp(state).run_test(size=size, notifications=True))
+            player = Player(pilot, performance, played, recovery, run.aclose)
             await player.until(lambda: performance.status.playing)
             return player
 

@@ -1,5 +1,6 @@
 """Tracks that come, go, move and change their names."""
 
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from tests.ui.conftest import DRONE
 from tests.waiting import wait_for
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.liveset.scene_edits import scenes_of
+from tuiseq.saved.earlier_versions import versions_folder
 from tuiseq.ui.views.roll import layers_of
 
 pytestmark = pytest.mark.anyio
@@ -166,3 +168,37 @@ async def test_a_voice_that_has_yet_to_land_can_be_selected(start, write):
     await player.until(lambda: len(tracks(player)) == 2)
     await player.press("2")
     assert "▸2" in player.screen() and [layer.lane for layer in layers_of(player.state, 80)] == [0]
+
+
+async def test_an_undo_that_is_refused_can_be_tried_again(start, write):
+    player = await start({"a.solfege": DRONE, "b.solfege": HIGH})
+    await player.press("<", "D")
+    write("set/a.solfege", "do")
+    await player.press("u")
+    await player.sees("a.solfege: error")
+    Path("set/a.solfege").unlink()
+    await player.until(lambda: len(tracks(player)) == 1)
+    await player.press("u", "2", "m")
+    await player.hears_level(-5)
+    assert files() == {"a.solfege": DRONE.encode(), "b.solfege": HIGH.encode()}
+
+
+@pytest.mark.parametrize("saved", ["", "tempo = 140"])
+async def test_every_new_track_takes_the_tempo(start, saved):
+    player = await start({"a.solfege": "Speed: 140\ndo", "tuiseq.toml": f"version = 2\n{saved}"})
+    for name in ("bass", "chords", "drums"):
+        await player.enter("n", name)
+    assert [read_score(path, ReadOptions()).score.bpm for path in Path("set").glob("*.solfege")] == [140] * 4
+
+
+async def test_loading_a_take_keeps_the_settings_that_it_replaces(start):
+    player = await start()
+    await player.press("K", "enter", "C", *"saved", "enter", "ctrl+s", "C", *"unsaved", "enter", "B", "tab")
+    await player.sees("set 1")
+    await player.press("enter")
+    folder = versions_folder(Path("set/tuiseq.toml"))
+    await player.sees(folder.name)
+    await player.press("ctrl+s")
+    assert "scenes" not in Path("set/tuiseq.toml").read_text()
+    kept = [list(tomllib.loads(path.read_text())["scenes"]) for path in folder.iterdir()]
+    assert sorted(kept) == [["saved"], ["saved", "unsaved"]]

@@ -159,6 +159,29 @@ async def test_a_speed_that_the_sets_tempo_overrules_is_reported(start, write):
     await player.sees("a.solfege asks for 140 bpm")
 
 
+async def test_a_score_that_states_no_speed_is_not_said_to_ask_for_one(start, write):
+    player = await start({"a.solfege": f"Speed: 140\n{DRONE}", "tuiseq.toml": "version = 1\ntempo = 110"})
+    write("set/a.solfege", DRONE.replace("la", "La"))
+    await player.until(lambda: "La400" in player.state.liveset.readings[0].source.text)
+    await player.settle()
+    assert "asks for" not in player.screen()
+
+
+async def test_a_score_beside_the_settings_of_others_is_saved_and_goes_on_playing(start):
+    others = 'version = 2\nsong = "one@8"\n\n[scenes.one]\nplay = ["b.solfege"]\n'
+    player = await start({"a.solfege": DRONE, "b.solfege": "do", "tuiseq.toml": others}, paths=["set/a.solfege"])
+    await player.press("<", "ctrl+s", "s", "home")
+    await player.hears_level(-5)
+    assert Path("set/tuiseq.toml").read_text().startswith(others) and not player.state.unsaved
+
+
+@pytest.mark.parametrize("comment", ["% 日本語".encode("shift-jis"), "% é ".encode() + b"\xff"])
+async def test_a_nudge_leaves_the_bytes_of_a_comment(start, comment):
+    player = await start({"a.solfege": comment + b"\nla4\n"})
+    await player.press("e", "ctrl+up")
+    assert Path("set/a.solfege").read_bytes() == comment + b"\nsi4\n"
+
+
 async def test_a_rename_keeps_the_sound_the_selection_and_the_undo(start):
     toml = 'version = 1\n[tracks."z.solfege"]\ngain = -5'
     player = await start({"b.solfege": "rest4 do/99 rest999", "z.solfege": DRONE, "tuiseq.toml": toml})

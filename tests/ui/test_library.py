@@ -93,3 +93,15 @@ async def test_an_export_does_not_join_the_music_unasked(start, monkeypatch):
     await player.press("e")
     await player.until(lambda: Path("exports/b.rtttl").exists() and len(player.app.workers) == 1)
     assert not list(Path().glob("*.rtttl"))
+
+
+@pytest.mark.parametrize("drops_it", [False, True])
+async def test_quitting_waits_for_an_export(start, drops_it):
+    player = await start()
+    await player.send("X", *"audio", "enter", "enter", "q")
+    await player.sees("Still writing set.wav")
+    await player.send(*"q" * drops_it)
+    await player.until(lambda: player.app._exit)
+    await player.end()
+    assert [path.name for path in Path().iterdir() if path.is_file()] == ["set.wav"] * (not drops_it)
+    assert any("set.wav was not written" in notice.text for notice in player.performance.notices) == drops_it

@@ -30,7 +30,7 @@ def keep_version(set_path: Path, data: bytes) -> str:
     except InputError as error:
         return f"No earlier version could be kept: {str(error).replace('error: ', '')}"
     _thin_out(_versions(folder))
-    return f"Earlier versions: {from_home(folder)}"
+    return f"Earlier versions of {set_path.name} are in {from_home(folder)}"
 
 
 def _versions(folder: Path) -> list[tuple[int, Path]]:

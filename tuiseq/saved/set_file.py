@@ -82,6 +82,6 @@ def write_set_file(path: Path, data: bytes) -> str:
     if not is_inside(target, path.parent):
         target = path
     if os.path.islink(target):  # noqa: PTH114 - pathlib may raise
-        remark = f"It was a link out of the set, and is now a file of its own. {remark}".strip()
+        remark = f"{path.name} was a link out of the set, and is now a file of its own. {remark}".strip()
     write_whole(target, data)
     return remark

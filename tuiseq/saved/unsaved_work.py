@@ -1,12 +1,13 @@
 """Stores the settings and texts that a running tuiseq has not saved, so that they outlive it."""
 
 import base64
+import hashlib
 import json
 import os
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -48,17 +49,23 @@ class Origin:
 
     folder: str
     inode: int  # of the folder, which a rename keeps
-    files: list[str]
+    files: dict[str, str]  # by name, a digest of each
     opened: list[str]  # the paths on the command line, from the folder
 
     @classmethod
     def of(cls, paths: SetPaths) -> "Origin":
         inode = paths.home.stat().st_ino if os.path.isdir(paths.home) else 0  # noqa: PTH112 - pathlib may raise
-        return cls(os.path.realpath(paths.home), inode, list(paths.files()), list(map(paths.name_of, paths.asked_for)))
+        return cls(os.path.realpath(paths.home), inode, {}, list(map(paths.name_of, paths.asked_for)))
+
+    def with_files(self, files: Mapping[str, bytes | None]) -> "Origin":
+        digests = {name: hashlib.sha256(data or name.encode()).hexdigest()[:16] for name, data in files.items()}
+        return replace(self, files=self.files | digests)
 
     def is_within(self, now: "Origin") -> bool:
         """Whether opening `now` opens all of this set."""
-        is_renamed = self.inode == now.inode and not os.path.lexists(self.folder) and {*self.files} & {*now.files}
+        # A new folder may get the inode of a deleted one, so the two must also have a file in common.
+        in_common = self.files.keys() & now.files.keys() or {*self.files.values()} & {*now.files.values()}
+        is_renamed = self.inode == now.inode and not os.path.lexists(self.folder) and in_common
         return bool(self.folder == now.folder or is_renamed) and {*self.opened} <= {*now.opened, *now.files}
 
 

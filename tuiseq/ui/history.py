@@ -67,6 +67,9 @@ class History:
         self._undone.clear()
         self.end_gesture()
 
+    def forget(self) -> None:
+        self._done.clear()
+
     def end_gesture(self) -> None:
         self._gesture = None, 0
 

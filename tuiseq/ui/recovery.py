@@ -32,7 +32,7 @@ class Recovery:
         self._thread = threading.Thread(target=self._run, name="recovery", daemon=True)
 
     def __enter__(self) -> "Recovery":
-        with abandoned_record(self._origin) as earlier:
+        with abandoned_record(self._origin_now()) as earlier:
             try:
                 if earlier:
                     self._take_over(earlier)
@@ -55,7 +55,7 @@ class Recovery:
         with self._lock:
             try:
                 if (work := self._unsaved_work()) != self._written:
-                    self._record.remove() if work == UnsavedWork() else self._record.write(self._origin, work)
+                    self._record.remove() if work == UnsavedWork() else self._record.write(self._origin_now(), work)
                 self._written, self._is_failing = work, False
             except Exception as error:  # a full disk, or a fault of ours, must not end the keeping
                 if not self._is_failing:
@@ -67,6 +67,10 @@ class Recovery:
     def _run(self) -> None:
         while not self._ending.wait(LOOK_SECONDS):
             self.keep()
+
+    def _origin_now(self) -> Origin:
+        self._origin = self._origin.with_files({name: part.data for name, part in self._liveset.parts.items()})
+        return self._origin
 
     def _unsaved_work(self) -> UnsavedWork:
         paths, change = self._liveset.paths, self._liveset.settings.unsaved_change()
@@ -110,6 +114,8 @@ class Recovery:
         found = ["the settings"] * state.unsaved + [f"the text of {one.draft.path.name} (e)" for one in retyped]
         if found:
             state.news = f"Brought back what you had not saved: {', '.join(found)}. Ctrl+S saves it, u declines it."
+        else:
+            state.history.forget()
 
     def _path_of(self, text: Text) -> Path:
         """The file that a text was typed into, also if that has been renamed."""

@@ -2,7 +2,10 @@
 
 import asyncio
 import time
+from contextlib import suppress
 from dataclasses import replace
+
+from textual.worker import WorkerCancelled
 
 from tuiseq.playback.device_search import list_devices
 from tuiseq.playback.messages import DeviceError, GoTo, Launch
@@ -33,13 +36,15 @@ class SetKeys:
     @key("ctrl+s", "Save the set to tuiseq.toml")
     async def save(self) -> bool:
         settings = self._state.liveset.settings
+        if not (self._state.editing or await self._editor.save_all()):  # texts that were brought back
+            return False
         if settings.file_is_anothers:
             text = f"{settings.file.path} has the settings of other scores. Yours will join them, and use its tempo, "
             text += "master and scenes. Only what you changed is written."
             if not await self._app.push_screen_wait(Question("Save the set", text, s="save there")):
                 return False
-        remark = self._state.save()
-        self._state.say(f"Saved {settings.file.path}" + f". {remark}" * bool(remark))
+        self._state.say_once(self._state.save())
+        self._state.say(f"Saved {settings.file.path}")
         return True
 
     @key("r", "Start or stop recording")
@@ -92,8 +97,9 @@ class SetKeys:
         question = Question("Quit", f"Still writing {names}. tuiseq quits when that is done.", q="drop it and quit")
 
         async def answer_when_written() -> None:
-            written = [await worker.wait() for worker in exports]
-            question.action_answer("q" if all(written) else None)
+            with suppress(WorkerCancelled):
+                written = [await worker.wait() for worker in exports]
+                question.action_answer("q" if all(written) else None)
 
         question.call_after_refresh(self._app.run_worker, answer_when_written())
         return bool(await self._app.push_screen_wait(question))

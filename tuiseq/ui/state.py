@@ -60,6 +60,7 @@ class ScreenState:
         self.remark = "", 0.0  # for the footer, and when it was made
         self.news = ""  # shows until the next key
         self.exports: dict[Worker[bool], Path] = {}  # that are being written
+        self._said = {""}
         self._selected: Channel | None = None
         self._numbering = Numbering()
         self._channels: list[Channel] = []
@@ -200,6 +201,12 @@ class ScreenState:
 
     def say(self, text: str) -> None:
         self.remark = text, time.monotonic()
+
+    def say_once(self, text: str) -> None:
+        """Shows a sentence that is too long for the footer, unless the user has seen it in this run."""
+        if text not in self._said:
+            self._said.add(text)
+            self.news = text
 
     def change(self, after: Mix, gesture: object = None, forth: Order = None, back: Order = None) -> None:
         self.history.do(Change(self.mix, after, forth, back), gesture)

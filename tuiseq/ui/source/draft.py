@@ -68,9 +68,9 @@ class Draft:
             remark = write_set_file(self.path, data)
         else:
             if self.changed_outside():
-                remark = f"What was in it is kept as {keep_copy(self.path, self._read())}"
+                remark = f"What was in {self.path.name} is kept as {keep_copy(self.path, self._read())}"
             elif self.path.is_symlink() and not self.path.exists():
-                remark = "It was a link to nothing, and is now a file of its own."
+                remark = f"{self.path.name} was a link to nothing, and is now a file of its own."
             write_whole(behind_link(self.path), data)
         self.on_disk, self.stamp, self.saved_text = data, stamp(self.path), self.text
         return remark

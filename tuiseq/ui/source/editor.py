@@ -82,8 +82,7 @@ class Editor(CodeArea):
                     if answer:
                         self.become(draft.reload())
                     return False
-            if remark := draft.save():
-                self._state.say(f"Saved. {remark}")
+            self._state.say_once(draft.save())
         except InputError as error:
             complain(self.app, str(error))
             return False
@@ -173,15 +172,15 @@ class Editor(CodeArea):
                 return False
         return True
 
+    async def save_all(self) -> bool:
+        for draft in [draft for draft in self._state.drafts.values() if draft.unsaved]:
+            self._turn_to(draft)
+            if not await self.save():
+                return False
+        return True
+
     async def save_or_discard(self, draft: Draft) -> bool:
-        state = self._state
-        if draft is not self._draft:
-            self._show(draft)
-            if draft.key == MASTER:
-                state.select(-1)
-            else:
-                state.select_file(draft.path)
-            self._followed = state.selections
+        self._turn_to(draft)
         text = f"{draft.path.name} has changes that are not saved."
         answer = await self.app.push_screen_wait(Question("Unsaved text", text, s="save", d="discard"))
         if answer == "d":
@@ -193,6 +192,14 @@ class Editor(CodeArea):
         draft.history = new_history()
         self._show(draft)
         self._appear()
+
+    def _turn_to(self, draft: Draft) -> None:
+        """Shows a draft, and selects its track."""
+        state, is_another = self._state, draft is not self._draft
+        self._show(draft)
+        if is_another:
+            state.select(-1) if draft.key == MASTER else state.select_file(draft.path)
+            self._followed = state.selections
 
     def _appear(self) -> None:
         self.display, self.appearing, self._state.editing = True, True, self._draft

@@ -1,0 +1,98 @@
+"""A score that is opened by its name, beside a `tuiseq.toml` that is about other scores too."""
+
+import json
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import mido
+import pytest
+
+import tuiseq
+from tests.liveset.heard import turn
+from tests.sets import open_set
+from tuiseq.engine.scenes import Scene
+from tuiseq.saved.templates import copy_set
+from tuiseq.score import InputError
+
+SETTINGS = Path("song/tuiseq.toml")
+
+
+@pytest.fixture
+def song(write):
+    copy_set("last-ferry", Path("song"))
+    return write("song/new.solfege", "do re mi fa").parent
+
+
+def stored():
+    return tomllib.loads(SETTINGS.read_text())
+
+
+@pytest.mark.parametrize("name", ["bass.solfege", "new.solfege"])
+@pytest.mark.parametrize("saved_before", [False, True])
+def test_a_save_changes_only_what_was_turned(song, name, saved_before):
+    if saved_before:
+        whole = open_set(song)
+        turn(whole, "drums.solfege", gain=-4)
+        whole.settings.save()
+    before, text = stored(), SETTINGS.read_text()
+    liveset = open_set(song / name)
+    turn(liveset, name, gain=-1)
+    liveset.settings.save()
+    after = stored()
+    assert after["tracks"].pop(name)["gain"] == -1
+    before.setdefault("tracks", {}).pop(name, None)
+    assert after == before and set(text.splitlines()) <= set(SETTINGS.read_text().splitlines())
+    assert not liveset.settings.unsaved and not [one for one in open_set(song).readings if one.diagnostics]
+
+
+def test_a_new_scene_joins_the_others_and_never_takes_the_place_of_one(song):
+    liveset, text = open_set(song / "new.solfege"), SETTINGS.read_text()
+    liveset.settings.change(lambda mix: replace(mix, scenes=(Scene("drop"),)))
+    with pytest.raises(InputError, match="it has a scene 'drop' already"):
+        liveset.settings.save()
+    assert SETTINGS.read_text() == text
+    liveset.settings.change(lambda mix: replace(mix, scenes=(Scene("mine"),)))
+    liveset.settings.save()
+    assert set(stored()["scenes"]) == {"intro", "drop", "break", "lift", "mine"}
+
+
+@pytest.mark.parametrize("typo", ["gian = -3", "gain = ", "gain = 'loud'"])
+def test_a_typo_in_the_settings_of_a_named_score_fails_every_command(write, cli, typo):
+    write("a.solfege", "do")
+    write("tuiseq.toml", f'version = 2\n[tracks."a.solfege"]\n{typo}\n')
+    for command in (["check"], ["render", "-o", "a.wav"], ["export", "-o", "a.mid"]):
+        assert "tuiseq.toml:3:" in cli(*command, "a.solfege", code=1).err
+    with pytest.raises(InputError, match=r"tuiseq\.toml:3:"):
+        tuiseq.load("a.solfege")
+
+
+def test_broken_settings_of_other_scores_do_not_stop_a_named_one(write):
+    write("tuiseq.toml", 'version = 2\n[tracks."b.solfege"]\ngian = 1')
+    assert not [one for one in open_set(write("a.solfege", "do")).readings if one.diagnostics]
+
+
+def test_a_table_that_misspells_the_named_score_is_pointed_out(write):
+    write("tuiseq.toml", 'version = 2\n[tracks."bas.solfege"]\ngain = -9')
+    assert "did you mean 'bass.solfege'" in open_set(write("bass.solfege", "do")).readings[-1].describe()
+
+
+@pytest.mark.parametrize("second", ["B", "B/b.solfege"])
+def test_the_settings_of_a_second_folder_are_not_ignored(write, second):
+    write("A/a.solfege", "do")
+    write("B/b.solfege", "mi")
+    assert len(tuiseq.render("A", second))
+    write("B/tuiseq.toml", 'version = 2\n[tracks."b.solfege"]\ngain = -9')
+    with pytest.raises(InputError, match=r"B.tuiseq\.toml.*would be ignored"):
+        tuiseq.render("A", second)
+
+
+def test_check_and_export_take_the_same_seed(write, cli):
+    write("a.solfege", '"[c4 | d4 | e4 | f4]*16"')
+    unseeded = tuiseq.load("a.solfege")
+    write("tuiseq.toml", 'version = 2\nseed = 7\n[tracks."a.solfege"]\ngain = -1')
+    checked = json.loads(cli("check", "a.solfege", "--json").out)
+    cli("export", "a.solfege", "-o", "a.mid")
+    exported = [message.note for message in mido.MidiFile("a.mid") if message.type == "note_on" and message.velocity]
+    assert [note["pitch"] for note in checked["voices"][0]["notes"]] == exported
+    assert checked == tuiseq.load("a.solfege") != unseeded
