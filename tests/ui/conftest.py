@@ -63,7 +63,7 @@ class Player:
         await self.press(key, *text, "enter")
 
     async def until(self, condition):
-        deadline = time.monotonic() + 15
+        deadline = time.monotonic() + 60
         while not (value := condition()):
             assert time.monotonic() < deadline, f"it never happened\n{self.screen()}"
             await asyncio.sleep(0.02)

@@ -103,5 +103,6 @@ async def test_quitting_waits_for_an_export(start, drops_it):
     await player.send(*"q" * drops_it)
     await player.until(lambda: player.app._exit)
     await player.end()
+    await player.until(lambda: not player.state.exports)
     assert [path.name for path in Path().iterdir() if path.is_file()] == ["set.wav"] * (not drops_it)
     assert any("set.wav was not written" in notice.text for notice in player.performance.notices) == drops_it

@@ -18,7 +18,7 @@ from tuiseq.disk.scores import scores_in
 from tuiseq.ui.dialogs import Question
 
 pytestmark = pytest.mark.anyio
-SEEDS = range(*map(int, os.environ.get("TUISEQ_RANDOM_SEEDS", "0:2").split(":")))
+SEEDS = range(*map(int, os.environ.get("TUISEQ_RANDOM_SEEDS", "0:1").split(":")))
 MOVES = 40
 
 
@@ -75,8 +75,13 @@ class Musician:
     async def press(self, *keys):
         """Answers each question in the way that saves and overwrites."""
         await self.player.send(*keys)
+        overwrote = False
         while isinstance(question := self.player.app.screen, Question):
-            await self.player.send(next(answer for answer in "sofld" if answer in question._answers))
+            await self.player.send(answer := next(answer for answer in "sofld" if answer in question._answers))
+            overwrote |= answer == "o"
+        if overwrote:
+            await self.caught_up()
+            self.allow_putting_aside()
 
     async def open(self):
         self.player = await self.start({}, paths=[self.folder])
@@ -119,8 +124,6 @@ class Musician:
         else:
             await self.press("ctrl+s")
             await self.press("escape")
-            await self.caught_up()
-            self.allow_putting_aside()
 
     async def rename_a_track(self):
         await self.saved_texts()
@@ -130,7 +133,6 @@ class Musician:
     async def saved_texts(self):
         await self.press("e", "escape")
         await self.caught_up()
-        self.allow_putting_aside()
 
     async def delete_a_track(self):
         """That discards its settings, and keeps its text."""

@@ -80,6 +80,7 @@ async def _run(bundle: Bundle, path: Path, view: str, title: str) -> str:
         finally:
             if process.returncode is None:
                 process.terminate()
+                await process.wait()  # while it removes what it had begun to write
     if process.returncode:
         raise InputError("\n".join(lines[-4:]))
     return "\n".join([line for line in lines if line.startswith(("warning", "Wrote"))][:8])
