@@ -139,7 +139,7 @@ class Performance:
     def change_files(self, change: FileChange, settle: Callable[[Mix], Mix]) -> FileChange:
         """`settle` changes the mix once the files have been read, and the engine gets both. Returns the way back."""
         try:
-            with self._loading:
+            with self._loading, self.liveset.settings.file.lock:  # so that nothing reads the settings half moved
                 back = self.liveset.change_files(change)
                 mix = settle(self.liveset.mix)
                 self.liveset.settings.change(lambda live: mix)
