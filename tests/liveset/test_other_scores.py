@@ -7,11 +7,14 @@ from pathlib import Path
 
 import mido
 import pytest
+import soundfile
 
 import tuiseq
 from tests.liveset.heard import turn
+from tests.measure import RATE, sine
 from tests.sets import open_set
 from tuiseq.engine.scenes import Scene
+from tuiseq.liveset.scene_edits import with_new_scene
 from tuiseq.saved.templates import copy_set
 from tuiseq.score import InputError
 
@@ -22,6 +25,13 @@ SETTINGS = Path("song/tuiseq.toml")
 def song(write):
     copy_set("last-ferry", Path("song"))
     return write("song/new.solfege", "do re mi fa").parent
+
+
+@pytest.fixture
+def saved_song(song):
+    """The song, whose `tuiseq.toml` has a table for each score."""
+    open_set(song).settings.save()
+    return song
 
 
 def stored():
@@ -55,6 +65,37 @@ def test_a_new_scene_joins_the_others_and_never_takes_the_place_of_one(song):
     liveset.settings.change(lambda mix: replace(mix, scenes=(Scene("mine"),)))
     liveset.settings.save()
     assert set(stored()["scenes"]) == {"intro", "drop", "break", "lift", "mine"}
+
+
+def test_a_scene_sets_the_effects_of_a_score_that_is_opened_alone(saved_song):
+    casts = [open_set(path).mix.program.casts["lift"] for path in (saved_song / "bass.solfege", saved_song)]
+    assert casts[0].values["bass.solfege"] == casts[1].values["bass.solfege"]
+    assert casts[0].values["bass.solfege"]["euclid"] == {"hits": 11}
+
+
+@pytest.mark.parametrize("muted", [False, True])
+@pytest.mark.parametrize(("playing", "name"), [("lift", "lift"), ("drop", "drop"), ("lift", "break"), ("drop", "new")])
+def test_keeping_a_scene_leaves_the_part_of_the_other_scores(saved_song, playing, name, muted):
+    def of_others(cast, tracks):
+        others = tracks.keys() - {"bass.solfege"}
+        return {key: (cast.plays_any([key]), cast.values.get(key)) for key in others}
+
+    before, liveset = open_set(saved_song), open_set(saved_song / "bass.solfege")
+    turn(liveset, "bass.solfege", gain=-9, mute=muted)
+    settings = liveset.settings
+    settings.change(lambda mix: with_new_scene(mix, settings.kept, settings.directory, playing, name, ()))
+    settings.save()
+    after, tracks = open_set(saved_song), before.settings.directory.tracks
+    old, new = before.mix.program.casts[playing if name == "new" else name], after.mix.program.casts[name]
+    assert of_others(new, tracks) == of_others(old, tracks) and not after.settings.reading.diagnostics
+    assert new.plays_any(["bass.solfege"]) != muted and new.values["bass.solfege"]["levels"]["gain"] == -9
+
+
+def test_the_audio_track_of_the_folder_is_no_error_in_a_scene(write):
+    soundfile.write("loop.wav", sine(300), RATE)
+    scene = '[scenes.one]\nplay = ["a.solfege", "loop.wav"]\nset = { "loop/gain" = -3 }'
+    write("tuiseq.toml", f'version = 2\n[tracks."a.solfege"]\n[tracks."loop.wav"]\n{scene}')
+    assert not open_set(write("a.solfege", "do")).settings.reading.errors
 
 
 @pytest.mark.parametrize("typo", ["gian = -3", "gain = ", "gain = 'loud'"])

@@ -54,7 +54,8 @@ def test_all_of_it_is_in_the_file_that_is_named_at_the_end(name, mishap):
     recorder, (problem, done) = recorded(name, MISHAPS[mishap])
     path = Path(done.removeprefix("Recorded to "))
     np.testing.assert_allclose(soundfile.read(path)[0].T, np.hstack(SECONDS), atol=1e-6)
-    assert "the recording went on" in problem and not recorder.failed
+    assert str(places.state_folder() / "recordings") in problem and not recorder.failed
+    assert path != Path("set/take.wav"), "git may yet put its own copy back"
     assert path.parent == (places.state_folder() / "recordings" if "folder" in mishap else Path("set"))
 
 

@@ -8,10 +8,13 @@ import soundfile
 
 import tuiseq
 from tests.measure import amplitude_at, peak_hz, rms, sine
+from tests.sets import open_set
 from tests.ui.conftest import DRONE
 from tests.waiting import wait_for
 from tuiseq.disk.scores import ReadOptions, read_score
+from tuiseq.liveset.bundle import bundle_of_set
 from tuiseq.liveset.scene_edits import scenes_of
+from tuiseq.liveset.take_loading import loading
 from tuiseq.saved.earlier_versions import versions_folder
 from tuiseq.ui.views.roll import layers_of
 
@@ -175,7 +178,7 @@ async def test_an_undo_that_is_refused_can_be_tried_again(start, write):
     await player.press("<", "D")
     write("set/a.solfege", "do")
     await player.press("u")
-    await player.sees("a.solfege: error")
+    await player.sees("press u again")
     Path("set/a.solfege").unlink()
     await player.until(lambda: len(tracks(player)) == 1)
     await player.press("u", "2", "m")
@@ -200,5 +203,12 @@ async def test_loading_a_take_keeps_the_settings_that_it_replaces(start):
     await player.sees(folder.name)
     await player.press("ctrl+s")
     assert "scenes" not in Path("set/tuiseq.toml").read_text()
-    kept = [list(tomllib.loads(path.read_text())["scenes"]) for path in folder.iterdir()]
-    assert sorted(kept) == [["saved"], ["saved", "unsaved"]]
+    kept = [("take" in path.name, [*tomllib.loads(path.read_text()).get("scenes", ())]) for path in folder.iterdir()]
+    assert sorted(kept) == [(False, []), (False, ["saved"]), (True, ["saved", "unsaved"])]
+
+
+def test_a_take_replaces_a_score_that_was_saved_a_moment_ago(write):
+    liveset = open_set(write("set/a.solfege", DRONE).parent)
+    take = bundle_of_set(liveset)
+    write("set/a.solfege", HIGH)
+    assert [step.path.name for step in loading(take, liveset)[0].steps] == ["a.solfege"] * 2

@@ -105,4 +105,5 @@ async def test_quitting_waits_for_an_export(start, drops_it):
     await player.end()
     await player.until(lambda: not player.state.exports)
     assert [path.name for path in Path().iterdir() if path.is_file()] == ["set.wav"] * (not drops_it)
-    assert any("set.wav was not written" in notice.text for notice in player.performance.notices) == drops_it
+    told = " ".join([player.state.remark[0], *(notice.text for notice in player.performance.notices)])
+    assert ("set.wav was not written" if drops_it else "Wrote") in told

@@ -41,6 +41,7 @@ async def test_it_comes_back_and_one_undo_declines_it(start, cut_off):
     await player.hears_level(-5)
     await player.press("u")
     assert "set*" not in player.screen() and (scenes(player), typed(player)) == (["old"], [])
+    await player.sees("U brings it back")
     await player.hears_level(0)
     await player.until(lambda: not records())
     await player.press("U")

@@ -76,7 +76,9 @@ def read_audio(path: Path) -> Reading:
 
 def unreadable(path: Path, error: OSError, named_by_set: bool = False) -> Reading:
     hint = ""
-    if isinstance(error, FileNotFoundError):
+    if isinstance(error, FileNotFoundError) and path.is_symlink():
+        hint = "it is a link to nothing"
+    elif isinstance(error, FileNotFoundError):
         otherwise = f"put it back, or delete its table in {SET_FILE}" * named_by_set
         otherwise = otherwise or f"there is no folder {quote(str(path.parent))}" * (not path.parent.exists())
         hint = did_you_mean(path.name, (neighbour.name for neighbour in path.parent.glob("*")), otherwise)

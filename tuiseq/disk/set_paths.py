@@ -44,6 +44,13 @@ class SetPaths:
         """The names of the files that play only because a key has added them."""
         return {self.name_of(path) for path in self.given if path not in self.asked_for}
 
+    def unopened(self, by_set: Iterable[str]) -> list[str]:
+        """The names of the files that would play too, if the folder had been opened instead of some of its scores."""
+        if self.folders:
+            return []
+        opened = {*map(self.name_of, self.given), *self.left_out}
+        return [name for name in SetPaths([self.home]).files(by_set) if name not in opened]
+
     def is_own(self, path: Path) -> bool:
         """Whether a key may make, move or replace this file: it lies under a folder that the user opened."""
         folders = (one if one in self.folders else one.parent for one in self.asked_for)

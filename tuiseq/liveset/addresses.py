@@ -2,15 +2,15 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, lru_cache
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import NamedTuple
 
-from tuiseq.disk.names import file_named, written_name
+from tuiseq.disk.names import file_named
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
-from tuiseq.disk.scores import is_score_name, joins_by_name
+from tuiseq.disk.scores import joins_by_name
 from tuiseq.dsp.catalog import INSTRUMENTS, panel_names
 from tuiseq.dsp.parameters import Parameter, SettingError, Switch
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Address, Cast
@@ -42,10 +42,14 @@ class Directory:
         scores: Mapping[str, Score],
         folder: Path,
         bound: dict[str, str],
+        unopened: Sequence[str] = (),
     ) -> None:
-        """`voices` are by key. `tables` and `bound` give keys by name, and the second learns each that is looked up."""
+        """`voices` are by key. `tables` and `bound` give keys by name, and the second learns each that is looked up.
+
+        `unopened` are the files of the folder's set that do not play, because only some were named.
+        """
         self._voices, self._tables, self._files, self._scores = voices, tables, files, scores
-        self._folder, self._bound = folder, bound
+        self._folder, self._bound, self.unopened = folder, bound, unopened
         at = playing_at(voices)
         self.tracks = {
             at[f, n]: (f, n) for f, score in scores.items() for n in range(len(score.voices)) if (f, n) in at
@@ -55,7 +59,7 @@ class Directory:
 
     def by_places(self) -> "Directory":
         """One in which a name means the voice that stands there now, whatever it meant before."""
-        return Directory(self._voices, {}, self._files, self._scores, self._folder, {})
+        return Directory(self._voices, {}, self._files, self._scores, self._folder, {}, self.unopened)
 
     @cached_property
     def outline(self) -> object:
@@ -121,7 +125,8 @@ class Directory:
     def split(self, mix: Mix, address: str) -> tuple[str, str]:
         """Into its track and the rest. A file's name may hold slashes too."""
         cuts = list(dict.fromkeys(address.rsplit("/", parts)[0] for parts in (1, 2)))
-        track = next((cut for cut in cuts if self.key_of(mix, cut) is not None or self._is_elsewhere(cut)), None)
+        known = (cut for cut in cuts if self.key_of(mix, cut) is not None or self._is_elsewhere(cut, by_file=True))
+        track = next(known, None)
         track = track or next((cut for cut in cuts if "." in cut.rpartition("/")[2]), cuts[-1])
         return track, address[len(track) + 1 :]
 
@@ -191,24 +196,19 @@ class Directory:
     def _is_file(self, name: str) -> bool:
         return name in self._files or bool(re.search(r"\.\w+$", name))
 
-    def _is_elsewhere(self, name: str) -> bool:
-        """Of a score that has not been read yet, that was not opened with the others, or that is among the deleted."""
+    def _is_elsewhere(self, name: str, by_file: bool = False) -> bool:
+        """Whether a name may be that of a score that has not been read yet, was not opened, or was deleted.
+
+        With `by_file`, a name does not count just because a `name:` line in such a score may say anything.
+        """
         file = name if name in self._files else re.sub(r":[\w-]+$", "", name)
         if file in self._files:
             return not self._files[file]
-        if not self._is_file(file) and not all(self._files.values()):
-            return True  # a `name:` line in it may say anything
-        if file in self._deleted:
+        if file in self._deleted or file in self.unopened:
             return True
         if self._is_file(file):
-            return os.path.lexists(file_named(self._folder, file)) and (not joins_by_name(file) or self._is_partial)
-        return self._is_partial
-
-    @cached_property
-    def _is_partial(self) -> bool:
-        """Whether the folder has scores that were not opened. Any label may be that of a track in one of them."""
-        scores = (name for name in names_in(self._folder) if is_score_name(name) and not (self._folder / name).is_dir())
-        return any(written_name(self._folder, PurePath(name)) not in self._files for name in scores)
+            return not joins_by_name(file) and os.path.lexists(file_named(self._folder, file))
+        return not by_file and (bool(self.unopened) or not all(self._files.values()))
 
     @cached_property
     def _deleted(self) -> set[str]:

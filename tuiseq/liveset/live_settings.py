@@ -23,6 +23,7 @@ from tuiseq.liveset.learnt import faults_in
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.saved_tracks import (
     SavedTracks,
+    files_named_by,
     with_silent_files,
     without_outdated_instruments,
     without_outdated_lines,
@@ -177,12 +178,12 @@ class LiveSettings:
             self.kept = self._untouched = self.mix
             return remark
 
-    def keep_as_earlier(self) -> str:
+    def keep_before_take(self) -> str:
         """Puts the settings, saved or not, among the earlier versions of the set's file, and says where."""
         with self.file.lock:
             tables = self._table_names(self.mix)
             text = self.file.text_with(self._as_stored(self.mix, tables), self._renamed_tables(tables))
-        return keep_version(self.file.path, text.encode(errors="replace"))
+        return keep_version(self.file.path, text.encode(errors="replace"), before_take=True)
 
     def unsaved_change(self) -> tuple[StoredSet, StoredSet] | None:
         """The settings before and after all that keys have changed since the set was opened or saved."""
@@ -239,7 +240,8 @@ class LiveSettings:
         self.kept, self._untouched = change(self.kept), change(self._untouched)
 
     def _directory(self, tables: Mapping[str, str], bound: dict[str, str]) -> Directory:
-        return Directory(self._voices, tables, self._files, self._scores, self._paths.home, bound)
+        unopened = self._paths.unopened(files_named_by(self.file.last_good, self._paths.home))
+        return Directory(self._voices, tables, self._files, self._scores, self._paths.home, bound, unopened)
 
     def _with_program(self, mix: Mix, directory: Directory) -> tuple[Mix, list[Fault]]:
         if not (mix.scenes or mix.song or mix.scene or mix.program.casts or mix.controllers):

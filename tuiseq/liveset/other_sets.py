@@ -19,6 +19,6 @@ def other_sets(paths: SetPaths) -> Iterator[Reading]:
         file.refresh()
         if file.reading and (path in paths.folders or file.is_about([SetPaths([path]).name_of(path)])):
             seen.add(os.path.realpath(file.path))
-            problem = f"these settings would be ignored, since a set has one {SET_FILE}, here {paths.set_path}"
+            problem = f"these settings would be ignored, since a set takes them from one folder, here {paths.home}"
             hint = "open the two one at a time, or copy the scores and their tables into one folder"
             yield Reading.refusal(str(file.path), problem, hint)

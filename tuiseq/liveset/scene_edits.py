@@ -136,8 +136,12 @@ def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name
     """
     cast, keys = mix.program.cast(playing).with_guests(guests), [*directory.tracks, MASTER]
     sounding = audible({key: directory.heard(mix, key, cast).switches for key in directory.tracks})
-    rest = _put_back(mix, kept, directory) if any(scene.name != name for scene in mix.scenes) else _unmuted(mix)
-    rest = replace(rest, tracks={key: replace(settings, solo=False) for key, settings in rest.tracks.items()})
+    is_first = all(scene.name == name for scene in mix.scenes)
+    rest = mix if is_first else _put_back(mix, kept, directory)
+    for key, own in rest.tracks.items():
+        if directory.knows(key):
+            mute = None if is_first and own.mute is True else own.mute
+            rest = rest.with_track(key, replace(own, solo=False, mute=mute))
     values = {}
     for key in keys:
         heard, plain = _values(mix, directory, key, cast), _values(rest, directory, key, Cast())
@@ -145,16 +149,23 @@ def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name
             is_wanted = value != plain[panel, control] or (key, panel, control) in cast.written
             if is_wanted and (control != "mute" or key in sounding):
                 values[address_text(directory.name_of(mix, key), panel, control)] = value
-    play = None if sounding == directory.tracks.keys() else directory.names_for(mix, sounding)
-    new, earlier = Scene(name, play, values), _scenes_as_kept(rest, kept, directory)
+    by_name = {scene.name: scene for scene in mix.scenes}
+    others = _of_unopened(by_name.get(name) or by_name.get(playing) or Scene(name), mix, directory)
+    play = None
+    if sounding != directory.tracks.keys() or others.play is not None:
+        play = *directory.names_for(mix, sounding), *(directory.unopened if others.play is None else others.play)
+    new, earlier = Scene(name, play, {**others.set, **values}), _scenes_as_kept(rest, kept, directory)
     scenes = {s.name: earlier.get(s.name, s) if s.name == playing else s for s in mix.scenes} | {name: new}
     return replace(rest, scenes=tuple(scenes.values()))
 
 
-def _unmuted(mix: Mix) -> Mix:
-    return replace(
-        mix, tracks={k: replace(own, mute=None) if own.mute is True else own for k, own in mix.tracks.items()}
-    )
+def _of_unopened(scene: Scene, mix: Mix, directory: Directory) -> Scene:
+    """What a scene says of the scores that were not opened. They are not heard, so a key must leave that as it is."""
+    if not directory.unopened:
+        return Scene(scene.name)
+    play = scene.play and tuple(name for name in scene.play if directory.key_of(mix, name) is None)
+    values = {text: v for text, v in scene.set.items() if directory.key_of(mix, directory.split(mix, text)[0]) is None}
+    return Scene(scene.name, play, values)
 
 
 def _put_back(mix: Mix, kept: Mix, directory: Directory) -> Mix:

@@ -31,7 +31,8 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
     home, steps = liveset.paths.home, list[Step]()
     for name, data in take.needed_in(home).items():
         path, part = file_named(home, name), liveset.parts.get(name)
-        if holds(path, data) or (part and part.reading.source.text.encode(errors="replace") == data):
+        reads_alike = part and part.reading.source.text.encode(errors="replace") == data
+        if holds(path, part.data if part and part.data and reads_alike else data):
             continue
         if not liveset.paths.is_own(path):
             problem = "the take has its own version of this, which lies outside the set's folder"

@@ -70,16 +70,18 @@ class Recorder:
                 file.write(form.frames_of(block[0]))
                 if self._blocks.empty():
                     time.sleep(WRITE_SECONDS)  # each write wakes the watcher, if this is the set's folder
-                    file.stay_on_disk()
+                    self._follow(file)
                 block = self._blocks.get()
-            file.stay_on_disk()
-        if file.was_taken:
-            self._report(f"Another program moved or replaced {self._path}, but the recording went on.", True)
+            self._follow(file)
         if file.was_cut:
             self.failed = True
             self._report(str(failure(self._path, "another program wrote over a part of the recording")), True)
         self._path = file.path
         return block
+
+    def _follow(self, file: GrowingFile) -> None:
+        if file.move_if_taken():
+            self._report(f"Another program moved {self._path}. The whole recording goes on in {file.path}", True)
 
     def _converted(self, rate: int) -> Path:
         if self._wanted == self._wav_name:

@@ -1,4 +1,4 @@
-"""Keeps the versions of a `tuiseq.toml` that tuiseq replaces, in the user's state folder."""
+"""Keeps the versions of a `tuiseq.toml` that tuiseq writes or replaces, in the user's state folder."""
 
 import hashlib
 import os
@@ -13,6 +13,7 @@ from tuiseq.score import InputError
 
 MOST_VERSIONS = 100  # of one set
 ALWAYS_KEPT = 10  # of the newest
+_BEFORE_TAKE = "-before-take"
 
 
 def versions_folder(set_path: Path) -> Path:
@@ -20,29 +21,39 @@ def versions_folder(set_path: Path) -> Path:
     return state_folder() / "earlier" / f"{safe_name(home.name)}-{hashlib.sha256(bytes(home)).hexdigest()[:6]}"
 
 
-def keep_version(set_path: Path, data: bytes) -> str:
-    """Returns a sentence for the user. A failure is only told, since it must not stop the newer work being saved."""
-    folder = versions_folder(set_path)
+def keep_version(set_path: Path, data: bytes, written: float | None = None, before_take: bool = False) -> str:
+    """Keeps one version, and returns a sentence for the user. `written` is its time, if that is not now.
+
+    A failure is only told, since it must not stop the newer work being saved.
+    """
+    folder, when = versions_folder(set_path), time.time() if written is None else written
+    same = [path for _, path in _versions(folder) if holds(path, data)]
     try:
-        make_folder(folder)
-        if not any(holds(path, data) for _, path in _versions(folder)[-1:]):
-            create_beside(folder / time.strftime("%Y-%m-%d-%H%M%S.toml"), data)
-    except InputError as error:
+        if written is None or not same:
+            make_folder(folder)
+            name = time.strftime("%Y-%m-%d-%H%M%S", time.localtime(when)) + _BEFORE_TAKE * before_take
+            os.utime(create_beside(folder / f"{name}.toml", data), (when, when))
+            for path in (path for path in same if _BEFORE_TAKE not in path.name):
+                path.unlink()
+    except (InputError, OSError) as error:
         return f"No earlier version could be kept: {str(error).replace('error: ', '')}"
     _thin_out(_versions(folder))
     return f"Earlier versions of {set_path.name} are in {from_home(folder)}"
 
 
 def _versions(folder: Path) -> list[tuple[int, Path]]:
-    """Each with the time at which it was replaced, the oldest first."""
+    """The versions, each with the time at which it was written, the oldest first."""
     with suppress(OSError):
         return sorted((path.stat().st_mtime_ns, path) for path in folder.glob("*.toml"))
     return []
 
 
 def _thin_out(versions: list[tuple[int, Path]]) -> None:
-    """Those that stood for the shortest time go first, so that a run of nudges cannot push last week's out."""
+    """Removes first the versions that were replaced soonest, so that a run of nudges cannot push last week's out."""
+
+    def worth(number: int) -> tuple[bool, int]:
+        return _BEFORE_TAKE in versions[number][1].name, versions[number + 1][0] - versions[number][0]
+
     while len(versions) > MOST_VERSIONS:
-        briefest = min(range(1, len(versions) - ALWAYS_KEPT), key=lambda n: versions[n][0] - versions[n - 1][0])
         with suppress(OSError):
-            versions.pop(briefest)[1].unlink()
+            versions.pop(min(range(len(versions) - ALWAYS_KEPT), key=worth))[1].unlink()

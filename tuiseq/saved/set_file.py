@@ -78,10 +78,11 @@ def write_set_file(path: Path, data: bytes) -> str:
     remark, target = "", behind_link(path)
     with suppress(OSError):
         if (earlier := read_bytes(path)) != data:
-            remark = keep_version(path, earlier)
+            remark = keep_version(path, earlier, path.stat().st_mtime)
     if not is_inside(target, path.parent):
         target = path
     if os.path.islink(target):  # noqa: PTH114 - pathlib may raise
         remark = f"{path.name} was a link out of the set, and is now a file of its own. {remark}".strip()
     write_whole(target, data)
+    keep_version(path, data)  # since the user may copy an earlier one over it
     return remark

@@ -41,12 +41,14 @@ async def write_out(app: App[object], bundle: Bundle, suggestion: Path, state: S
     ):
         return
 
-    async def write() -> bool:
+    async def write() -> str:
+        """Returns the report, which is empty if the export failed."""
         try:
             with reporting(app):
-                app.notify(await _run(bundle, path.absolute(), view, suggestion.stem), markup=False, timeout=8)
-                return True
-            return False
+                report = await _run(bundle, path.absolute(), view, suggestion.stem)
+                app.notify(report, markup=False, timeout=8)
+                return report
+            return ""
         except asyncio.CancelledError:
             state.performance.tell(f"{path} was not written: tuiseq ended first.")
             raise

@@ -31,6 +31,7 @@ class Change(NamedTuple):
     back: Order = None  # and with its undoing
     files: FileChange | None = None  # once it is done, the way back for the files
     texts: Sequence[Retyping] = ()
+    name: str = ""  # for the message, where the files and the order do not tell what it is
 
 
 class History:
@@ -56,6 +57,7 @@ class History:
         settle: Callable[[Mix], Mix],
         from_the_top: bool = False,
         texts: Sequence[Retyping] = (),
+        name: str = "",
     ) -> None:
         """`settle` changes the mix, once the files have been read."""
         performance = self._performance
@@ -63,7 +65,7 @@ class History:
         way_back, after = performance.change_files(files, settle), performance.liveset.mix
         forth, back = (Launch(after.program.opening), Launch(here)) if from_the_top else (None, None)
         self._apply(Change(after, after, forth))
-        self._done.append(Change(before, after, forth, back, way_back, texts))
+        self._done.append(Change(before, after, forth, back, way_back, texts, name))
         self._undone.clear()
         self.end_gesture()
 
@@ -83,7 +85,7 @@ class History:
     def _take_back(self, source: deque[Change], destination: deque[Change]) -> Change | None:
         if not source:
             return None
-        before, after, forth, back, files, texts = source[-1]
+        before, after, forth, back, files, texts, name = source[-1]
         if files:  # reading them may drop settings, so the mix is worked out beforehand
             mix = merged(self._performance.liveset.mix, after, before)
             files = self._performance.change_files(files, lambda live: mix)
@@ -91,7 +93,7 @@ class History:
         for draft, old, new in texts:
             draft.text = old if draft.text == new else draft.text
         texts = [Retyping(draft, new, old) for draft, old, new in texts]
-        destination.append(Change(after, before, back, forth, files, texts))
+        destination.append(Change(after, before, back, forth, files, texts, name))
         if back == Launch(self._performance.place):  # it has not been left yet, so it need not start again
             back = Launch(None)
         self._apply(Change(after, before, back))

@@ -110,7 +110,7 @@ class Recovery:
             return liveset.settings.with_change(*work.change) if work.change else mix
 
         files = FileChange([], list(dict.fromkeys(joining)), leaving)
-        state.history.do_to_files(files, settle, texts=retyped)
+        state.history.do_to_files(files, settle, texts=retyped, name="the unsaved work of the last run")
         found = ["the settings"] * state.unsaved + [f"the text of {one.draft.path.name} (e)" for one in retyped]
         if found:
             state.news = f"Brought back what you had not saved: {', '.join(found)}. Ctrl+S saves it, u declines it."

@@ -24,10 +24,14 @@ class SetKeys:
     def __init__(self, state: ScreenState, editor: Editor) -> None:
         self._state, self._editor, self._app = state, editor, editor.app
         self._quitting = False
+        self._last_exports: list[str] = []  # the reports of those that quitting has waited for
 
     @key("u ctrl+z", "Undo")
     def undo(self) -> None:
-        self._show(self._state.history.undo(), "undo")
+        try:
+            self._show(self._state.history.undo(), "undo")
+        except InputError as error:
+            raise InputError(f"{error}\nMend that, then press u again.") from error
 
     @key("U ctrl+y", "Redo")
     def redo(self) -> None:
@@ -79,9 +83,11 @@ class SetKeys:
         try:
             if await self._may_leave_exports() and await self._editor.may_close() and await self._may_leave_settings():
                 self._state.is_discarding = True
+                for report in self._last_exports:  # the screen had no time to show it
+                    self._state.performance.tell(report)
                 self._app.exit()
         finally:
-            self._quitting = False
+            self._quitting, self._last_exports = False, []
         return None
 
     def _show(self, change: Change | None, verb: str) -> None:
@@ -98,8 +104,8 @@ class SetKeys:
 
         async def answer_when_written() -> None:
             with suppress(WorkerCancelled):
-                written = [await worker.wait() for worker in exports]
-                question.action_answer("q" if all(written) else None)
+                self._last_exports = [await worker.wait() for worker in exports]
+                question.action_answer("q" if all(self._last_exports) else None)
 
         question.call_after_refresh(self._app.run_worker, answer_when_written())
         return bool(await self._app.push_screen_wait(question))
@@ -115,7 +121,9 @@ class SetKeys:
 def _told(change: Change | None, verb: str) -> str:
     """One that moves the music says where to, and one of files names them."""
     done = f"{verb.capitalize()}ne"
-    if change and (files := change.files) and (files.leaving or files.tracks):
+    if change and change.name:
+        return f"{done}: {change.name}." + " U brings it back." * (verb == "undo")
+    if change and (files := change.files):
         names = ", ".join(path.name for path in files.leaving or files.tracks)
         return f"{done}: {names}{' as it was' if files.leaving else ' taken away'}."
     match change and change.forth:

@@ -59,7 +59,7 @@ class ScreenState:
         self.is_discarding = False  # the user has quit, and wants nothing that is still unsaved
         self.remark = "", 0.0  # for the footer, and when it was made
         self.news = ""  # shows until the next key
-        self.exports: dict[Worker[bool], Path] = {}  # that are being written
+        self.exports: dict[Worker[str], Path] = {}  # that are being written
         self._said = {""}
         self._selected: Channel | None = None
         self._numbering = Numbering()

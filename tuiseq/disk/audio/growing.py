@@ -33,11 +33,11 @@ class GrowingFile:
         self.was_cut |= os.fstat(self._handle.fileno()).st_size < self.size
         write_frames(self._sound, frames)
 
-    def stay_on_disk(self) -> None:
-        """If the path no longer leads to this file, all of it is copied to the state folder, and grows there."""
+    def move_if_taken(self) -> bool:
+        """Copies the file to the state folder, where it then grows, if its path no longer leads to it."""
         with suppress(OSError):
             if os.path.samestat(self.path.stat(), os.fstat(self._handle.fileno())):
-                return
+                return False
         self._sound.close()
         with self._handle as taken:
             make_folder(refuge := state_folder() / "recordings")
@@ -45,14 +45,18 @@ class GrowingFile:
             self._open()
             for frames in soundfile.blocks(taken.fileno(), 1 << 16, dtype="int32", closefd=False):
                 write_frames(self._sound, frames)
+        return True
 
     def close(self) -> None:
-        """A file that went to the state folder returns under a free name, if its own folder is still there."""
+        """A file that went to the state folder returns, if its own folder is still there.
+
+        It takes another name, since the program that took it may yet put its own copy back.
+        """
         self._sound.close()
         self._handle.close()
         if self.was_taken:
             with suppress(InputError):
-                back = create_beside(self._wanted)
+                back = create_beside(self._wanted.with_stem(f"{self._wanted.stem}-whole"))
                 try:
                     self.path = Path(shutil.move(self.path, back))
                 except OSError:

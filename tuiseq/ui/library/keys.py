@@ -63,7 +63,7 @@ class LibraryKeys:
             if not await self._app.push_screen_wait(Question(f"Load {name}", text, l="load it")):
                 return
         state.keep_numbers(always=True)  # so that an undo brings them back
-        where = state.liveset.settings.keep_as_earlier()
+        where = state.liveset.settings.keep_before_take()
         state.history.do_to_files(*loading(take, state.liveset), from_the_top=True)
         state.say(f"Loaded the take {name}; u takes that back.")
         state.news = f"The scenes, song and effects that you had are kept. {where}"
