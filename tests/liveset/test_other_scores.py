@@ -14,7 +14,9 @@ from tests.liveset.heard import turn
 from tests.measure import RATE, sine
 from tests.sets import open_set
 from tuiseq.engine.scenes import Scene
+from tuiseq.liveset.bundle import bundle_of_set
 from tuiseq.liveset.scene_edits import with_new_scene
+from tuiseq.liveset.take_loading import loading
 from tuiseq.saved.templates import copy_set
 from tuiseq.score import InputError
 
@@ -89,6 +91,12 @@ def test_keeping_a_scene_leaves_the_part_of_the_other_scores(saved_song, playing
     old, new = before.mix.program.casts[playing if name == "new" else name], after.mix.program.casts[name]
     assert of_others(new, tracks) == of_others(old, tracks) and not after.settings.reading.diagnostics
     assert new.plays_any(["bass.solfege"]) != muted and new.values["bass.solfege"]["levels"]["gain"] == -9
+
+
+def test_a_take_does_not_replace_the_scenes_of_the_other_scores(saved_song):
+    liveset = open_set(saved_song / "bass.solfege")
+    with pytest.raises(InputError, match="open the whole folder"):
+        loading(bundle_of_set(liveset), liveset)
 
 
 def test_the_audio_track_of_the_folder_is_no_error_in_a_scene(write):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from tests.mixes import mixes
 from tests.sets import chain, open_set
+from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import MasterSettings, Mix
 from tuiseq.saved.set_reading import StoredSet, set_from
 from tuiseq.saved.set_writing import updated
@@ -85,3 +86,10 @@ def test_new_writes_a_set_that_reads_and_never_overwrites(cli, write):
     write("my set/drums.solfege", "do")
     assert "exists already" in cli("new", "my set", code=1).err
     assert Path("my set/drums.solfege").read_text() == "do" and not Path("my set/bass.solfege").exists()
+
+
+def test_scenes_stay_in_place_when_one_is_renamed_and_another_deleted():
+    rest = "[scenes.b] # loud\nplay = []\n\n[scenes.{}] # the big one\n\n[scenes.d]\n\n[master]\n"
+    new = Mix(scenes=(Scene("b", ()), Scene("pause"), Scene("d")))
+    text = updated("version = 2\n\n[scenes.a]\n\n" + rest.format("c"), StoredSet(new, {}))
+    assert text == "version = 2\n\n" + rest.format("pause")

@@ -6,6 +6,8 @@ import pytest
 
 from tests.ui.conftest import DRONE
 from tuiseq.disk import places
+from tuiseq.disk.audio.encoding import AudioFormat
+from tuiseq.disk.audio.growing import GrowingFile
 from tuiseq.export.exporting import export
 
 pytestmark = pytest.mark.anyio
@@ -154,3 +156,22 @@ async def test_work_that_was_saved_some_other_way_leaves_nothing_to_undo(start):
     assert not player.state.news and not records()
     await player.press("u")
     await player.sees("othing to undo")
+
+
+@pytest.mark.parametrize("opened", ["set/low.solfege", "set"])
+async def test_it_follows_a_score_that_was_opened_alone_and_renamed(start, opened):
+    player = await start({"a.solfege": DRONE, "b.solfege": "rest999 do"}, paths=["set/a.solfege"])
+    await player.press("R", *"low", "enter", "<")
+    await player.end()
+    other = await start({}, paths=["set/b.solfege"])
+    assert not other.state.news
+    await (await start({}, paths=[opened])).hears_level(-5)
+
+
+async def test_a_recording_that_a_kill_left_in_the_state_folder_is_pointed_out(start, write):
+    recording = GrowingFile(write("set/take.wav", ""), AudioFormat(".wav", 44100, 24))
+    Path("set/take.wav").rename("stashed.wav")
+    assert recording.move_if_taken()
+    Path("stashed.wav").rename("set/take.wav")
+    player = await start()
+    assert player.state.news.startswith("take.wav was cut short here") and player.state.news.endswith("recordings")

@@ -150,7 +150,7 @@ def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name
             if is_wanted and (control != "mute" or key in sounding):
                 values[address_text(directory.name_of(mix, key), panel, control)] = value
     by_name = {scene.name: scene for scene in mix.scenes}
-    others = _of_unopened(by_name.get(name) or by_name.get(playing) or Scene(name), mix, directory)
+    others = part_of_unopened(by_name.get(name) or by_name.get(playing) or Scene(name), mix, directory)
     play = None
     if sounding != directory.tracks.keys() or others.play is not None:
         play = *directory.names_for(mix, sounding), *(directory.unopened if others.play is None else others.play)
@@ -159,7 +159,7 @@ def with_new_scene(mix: Mix, kept: Mix, directory: Directory, playing: str, name
     return replace(rest, scenes=tuple(scenes.values()))
 
 
-def _of_unopened(scene: Scene, mix: Mix, directory: Directory) -> Scene:
+def part_of_unopened(scene: Scene, mix: Mix, directory: Directory) -> Scene:
     """What a scene says of the scores that were not opened. They are not heard, so a key must leave that as it is."""
     if not directory.unopened:
         return Scene(scene.name)

@@ -15,7 +15,7 @@ from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.casting import program_of
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.numbering import on_opening
-from tuiseq.liveset.scene_edits import scenes_of
+from tuiseq.liveset.scene_edits import part_of_unopened, scenes_of
 from tuiseq.liveset.voice_matching import track_name
 from tuiseq.saved.set_reading import read_set
 from tuiseq.score import InputError
@@ -29,6 +29,10 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
     if STANDARD_STREAM in liveset.paths.given:
         raise InputError("error: a score that was piped in could not be brought back; open a folder to load a take")
     home, steps = liveset.paths.home, list[Step]()
+    shared = (part_of_unopened(scene, liveset.mix, liveset.settings.directory) for scene in liveset.mix.scenes)
+    if any(scene.play or scene.set for scene in shared):
+        problem = "a take would replace the scenes of scores that are not open"
+        raise InputError(f"error: {problem}; open the whole folder to load it")
     for name, data in take.needed_in(home).items():
         path, part = file_named(home, name), liveset.parts.get(name)
         reads_alike = part and part.reading.source.text.encode(errors="replace") == data

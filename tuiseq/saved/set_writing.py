@@ -43,9 +43,11 @@ def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None)
 
 
 def _new_names(text: str, mix: Mix) -> dict[str, str]:
-    """A scene that stands in the place of one that is gone is taken for that."""
+    """The scenes' new names. A new scene between the same neighbours as one that is gone is taken for that."""
     old, new = list(tomllib.loads(text).get("scenes", {})), [scene.name for scene in mix.scenes]
-    return {was: name for was, name in zip(old, new, strict=False) if was not in new and name not in old}
+    steps = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    pairs = (pair for _, i, i_end, j, j_end in steps for pair in zip(old[i:i_end], new[j:j_end], strict=False))
+    return {was: name for was, name in pairs if was not in new and name not in old}
 
 
 def _with_names(text: str, renamed: Mapping[str, Mapping[str, str]]) -> str:

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from filelock import FileLock
 
 from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.names import file_named
 from tuiseq.disk.places import state_folder
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.set_paths import SetPaths
@@ -66,7 +67,10 @@ class Origin:
         # A new folder may get the inode of a deleted one, so the two must also have a file in common.
         in_common = self.files.keys() & now.files.keys() or {*self.files.values()} & {*now.files.values()}
         is_renamed = self.inode == now.inode and not os.path.lexists(self.folder) and in_common
-        return bool(self.folder == now.folder or is_renamed) and {*self.opened} <= {*now.opened, *now.files}
+        closed = {*self.opened} - {*now.opened, *now.files}
+        if in_common or "." in now.opened:  # a score that is gone may be open under another name
+            closed = {name for name in closed if name == "-" or os.path.lexists(file_named(Path(now.folder), name))}
+        return bool(self.folder == now.folder or is_renamed) and not closed
 
 
 class Record:

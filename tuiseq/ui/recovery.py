@@ -5,8 +5,9 @@ import threading
 from dataclasses import replace
 from pathlib import Path
 
+from tuiseq.disk.audio.growing import stranded_recordings
 from tuiseq.disk.names import file_named
-from tuiseq.disk.places import SET_FILE
+from tuiseq.disk.places import SET_FILE, from_home
 from tuiseq.disk.scores import joins_by_name
 from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.liveset.liveset import FileChange
@@ -38,6 +39,9 @@ class Recovery:
                     self._take_over(earlier)
             except InputError as error:
                 self._notices.append(Notice(str(error), "error"))
+        for path in stranded_recordings(self._liveset.paths.home):
+            self._state.news += f" {path.name} was cut short here. All of it is in {from_home(path.parent)}"
+        self._state.news = self._state.news.strip()
         self._thread.start()
         return self
 

@@ -10,6 +10,7 @@ import soundfile
 
 from tuiseq.disk.audio.encoding import AudioFormat, write_frames
 from tuiseq.disk.places import state_folder
+from tuiseq.disk.reading import names_in
 from tuiseq.disk.writing import create_beside, make_folder
 from tuiseq.score import InputError
 
@@ -40,8 +41,8 @@ class GrowingFile:
                 return False
         self._sound.close()
         with self._handle as taken:
-            make_folder(refuge := state_folder() / "recordings")
-            self.path, self.was_taken = create_beside(refuge / self._wanted.name), True
+            make_folder(_refuge())
+            self.path, self.was_taken = create_beside(_refuge() / self._wanted.name), True
             self._open()
             for frames in soundfile.blocks(taken.fileno(), 1 << 16, dtype="int32", closefd=False):
                 write_frames(self._sound, frames)
@@ -65,3 +66,12 @@ class GrowingFile:
     def _open(self) -> None:
         self._sound = self._form.open(self.path, growing=True)
         self._handle = self.path.open("rb")
+
+
+def stranded_recordings(folder: Path) -> list[Path]:
+    """The recordings that a kill left in the state folder, of which this folder has only the first part."""
+    return [_refuge() / name for name in names_in(_refuge()) if os.path.lexists(folder / name)]
+
+
+def _refuge() -> Path:
+    return state_folder() / "recordings"
