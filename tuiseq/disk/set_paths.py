@@ -46,7 +46,7 @@ class SetPaths:
 
     def unopened(self, by_set: Iterable[str]) -> list[str]:
         """The names of the files that would play too, if the folder had been opened instead of some of its scores."""
-        if self.folders:
+        if self.folders or not os.path.isdir(self.home):  # noqa: PTH112
             return []
         opened = {*map(self.name_of, self.given), *self.left_out}
         return [name for name in SetPaths([self.home]).files(by_set) if name not in opened]
