@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -42,14 +42,11 @@ class Directory:
         scores: Mapping[str, Score],
         folder: Path,
         bound: dict[str, str],
-        unopened: Sequence[str] = (),
+        find_unopened: Callable[[], list[str]] = list,
     ) -> None:
-        """`voices` are by key. `tables` and `bound` give keys by name, and the second learns each that is looked up.
-
-        `unopened` are the files of the folder's set that do not play, because only some were named.
-        """
+        """`voices` are by key. `tables` and `bound` give keys by name, and the second learns each that is looked up."""
         self._voices, self._tables, self._files, self._scores = voices, tables, files, scores
-        self._folder, self._bound, self.unopened = folder, bound, unopened
+        self._folder, self._bound, self._find_unopened = folder, bound, find_unopened
         at = playing_at(voices)
         self.tracks = {
             at[f, n]: (f, n) for f, score in scores.items() for n in range(len(score.voices)) if (f, n) in at
@@ -59,7 +56,12 @@ class Directory:
 
     def by_places(self) -> "Directory":
         """One in which a name means the voice that stands there now, whatever it meant before."""
-        return Directory(self._voices, {}, self._files, self._scores, self._folder, {}, self.unopened)
+        return Directory(self._voices, {}, self._files, self._scores, self._folder, {}, self._find_unopened)
+
+    @cached_property
+    def unopened(self) -> list[str]:
+        """The files of the folder's set that do not play, because only some were named."""
+        return self._find_unopened()  # only when asked for, since the folder may hold thousands of scores
 
     @cached_property
     def outline(self) -> object:

@@ -240,8 +240,10 @@ class LiveSettings:
         self.kept, self._untouched = change(self.kept), change(self._untouched)
 
     def _directory(self, tables: Mapping[str, str], bound: dict[str, str]) -> Directory:
-        unopened = self._paths.unopened(files_named_by(self.file.last_good, self._paths.home))
-        return Directory(self._voices, tables, self._files, self._scores, self._paths.home, bound, unopened)
+        return Directory(self._voices, tables, self._files, self._scores, self._paths.home, bound, self._unopened)
+
+    def _unopened(self) -> list[str]:
+        return self._paths.unopened(files_named_by(self.file.last_good, self._paths.home))
 
     def _with_program(self, mix: Mix, directory: Directory) -> tuple[Mix, list[Fault]]:
         if not (mix.scenes or mix.song or mix.scene or mix.program.casts or mix.controllers):
