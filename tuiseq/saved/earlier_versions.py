@@ -24,7 +24,7 @@ def versions_folder(set_path: Path) -> Path:
 def keep_version(set_path: Path, data: bytes, written: float | None = None, before_take: bool = False) -> str:
     """Keeps one version, and returns a sentence for the user. `written` is its time, if that is not now.
 
-    A failure is only told, since it must not stop the newer work being saved.
+    A failure is returned as that sentence and not raised, since it must not stop the newer work being saved.
     """
     folder, when = versions_folder(set_path), time.time() if written is None else written
     same = [path for _, path in _versions(folder) if holds(path, data)]

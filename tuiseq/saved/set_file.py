@@ -57,7 +57,7 @@ class SetFile:
             raise InputError(f"{self.reading.errors[0].headline(self.reading.source)}\nMend that, then save again.")
 
     def save(self, stored: StoredSet, renamed: Mapping[str, str]) -> str:
-        """Returns what `write_set_file` does."""
+        """Writes the settings, and returns what the user should know about the version that they replace."""
         with self.lock:
             self.require_good()
             data = encode_like(self.text_with(stored, renamed), self._data or b"", self.path)

@@ -24,7 +24,7 @@ class SetKeys:
     def __init__(self, state: ScreenState, editor: Editor) -> None:
         self._state, self._editor, self._app = state, editor, editor.app
         self._quitting = False
-        self._last_exports: list[str] = []  # the reports of those that quitting has waited for
+        self._last_exports: list[str] = []  # the reports of the exports that quitting has waited for
 
     @key("u ctrl+z", "Undo")
     def undo(self) -> None:
@@ -96,7 +96,7 @@ class SetKeys:
         self._state.say(_told(change, verb))
 
     async def _may_leave_exports(self) -> bool:
-        """Waits for them, unless the user will not. One that fails keeps the screen up, so that it can say why."""
+        """Waits for the exports, unless the user will not. A failed export keeps the screen up, to say why."""
         if not (exports := dict(self._state.exports)):
             return True
         names = ", ".join(path.name for path in exports.values())

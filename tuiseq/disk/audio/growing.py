@@ -49,9 +49,9 @@ class GrowingFile:
         return True
 
     def close(self) -> None:
-        """A file that went to the state folder returns, if its own folder is still there.
+        """Closes the file, and brings it back if it went to the state folder and its own folder is still there.
 
-        It takes another name, since the program that took it may yet put its own copy back.
+        The file comes back under another name, since the program that took it may yet put its own copy back.
         """
         self._sound.close()
         self._handle.close()
