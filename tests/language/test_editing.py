@@ -46,6 +46,7 @@ from tuiseq.score import Span
             "Instrument: organ:drawbars=80¦4000000",
             *(f"Instrument: organ:drawbars=80{n}000000" for n in "53"),
         ),
+        ("solfege", '"¦fs4"', '"g4"', '"f4"'),
         ("dj", "[¦c]", "[c#4]", "[b3]"),
         ("dj", "[a#¦3]", "[b3]", "[a3]"),
         ("dj", "stretch(factor:0.5¦ a)", "stretch(factor:0.6 a)", "stretch(factor:0.4 a)"),

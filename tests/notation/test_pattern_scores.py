@@ -23,6 +23,8 @@ def played(text, notation="solfege", bars=None, field="pitch"):
     [
         ("D", "do Sol fa fan sib la3 do4", [61, 79, 66, 65, 70, 57, 61]),
         ("D", "c f#3 bb2 c4 c5# cb", [60, 54, 46, 60, 73, 59]),
+        ("C", "fs4 ef3 cs bf css5 aff2 es4 ff", [66, 51, 61, 70, 74, 43, 65, 64]),
+        ("C", "c \\\n  e\\\n  g", [60, 64, 67]),
         ("Am", "0 7 -1 2b 2# x", [69, 81, 67, 71, 73, 69]),
         ("D dorian", "0 .. 7", [62, 64, 65, 67, 69, 71, 72, 74]),
         ("A minor pentatonic", "0 .. 5", [69, 72, 74, 76, 79, 81]),
@@ -49,6 +51,10 @@ def test_named_drums_need_no_pattern_and_no_instrument(text, notation):
     reading = read(text, None)
     assert (reading.notation, reading.score.voices[0].instrument) == (notation, "drums")
     assert pitches_of(reading) == [36, 42, 38, 49]
+
+
+def test_e_sharp_is_no_electric_snare():
+    assert [read(f'"{word}"', "solfege").score.voices[0].instrument for word in ("es4", "es")] == ["piano", "drums"]
 
 
 def test_a_beat_with_accents_and_a_fill_is_one_short_line():
@@ -145,7 +151,8 @@ def test_a_note_keeps_the_word_that_wrote_it_in_any_bar(text, notation):
         ('do\n"0 C4"', "solfege", (2, 4), "did you mean 'c4'"),
         ('"bd snre"', "solfege", (1, 5), "did you mean 'snare'"),
         ('"Am Fmaj8"', "solfege", (1, 5), "did you mean 'Fmaj"),
-        ('"0 cs4"', "solfege", (1, 4), "did you mean 'c#4'"),
+        ('"0 Fs4"', "solfege", (1, 4), "did you mean 'fs4'"),
+        ('"0 \\ 1"', "solfege", (1, 4), "has no meaning"),
         ('"0\n [1 2"', "solfege", (2, 2), "never closed"),
         ('do "0 1\nInstrument: sine\n"2"', "solfege", (1, 4), "never closed"),
         ("bd*4", "solfege", (1, 1), "stands in quotes"),

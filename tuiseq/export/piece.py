@@ -294,7 +294,7 @@ def _in_one_voice(hits: list[Tone]) -> list[Tone]:
 
 def _degree(note: Note, text: str) -> int | None:
     word = text[note.span.start : min(note.span.end, note.span.start + 4)]
-    if re.fullmatch(r"[a-g][#b0-9]*", word):
+    if re.fullmatch(r"[a-g][#bsf0-9]*", word):
         return "cdefgab".index(word[0])
     return None if word.startswith("Fad") else _DEGREES.get(folded(word[:2]))  # Fadd9 is a chord
 

@@ -28,8 +28,8 @@ _SOURCES = {
         | (?P<rest>\b(?:silence|rest)\b|\b\w+:)
         | (?P<note>\b(?:[a-g]b?(?:\#?\d)?|{_DRUMS})\b) | (?P<number>~?\b\d+\.?\d*) | (?P<sign>[][(){{}}#|=])""",
     # These two are inside the others.
-    "pattern": rf"""(?x) (?P<text>[{QUOTES}]) | (?P<number>(?<=[*/@!?%])[\d.]+|(?<=\()[-\d\s,xX.~]+(?=\)))
-        | (?P<note>-?\w(?:[\w\#♯♭]|[.:](?=\d))*(?<!_)) | (?P<rest>[~-]) | (?P<keyword>[*/@!?%_|]) | (?P<sign>\S)""",
+    "pattern": rf"""(?x) (?P<text>[{QUOTES}]) | (?P<number>(?<=[*/@!?%_])[\d.]+|(?<=\()[-\d\s,xX.~]+(?=\)))
+        | (?P<note>-?[^\W_](?:[\w\#♯♭]|[.:](?=\d))*(?<!_)) | (?P<rest>[~-]) | (?P<keyword>[*/@!?%_|]) | (?P<sign>\S)""",
     "value": rf"""(?x) {_PATTERN} | (?P<keyword>\b(?:{"|".join(WAVES)})(?=\()) | (?P<rest>\w+=)
         | (?P<number>(?<![\w\#])-?\d[\w./]*) | (?P<text>\w[\w\#-]*) | (?P<sign>[(),:])""",
     "toml": r"""(?x) (?P<text>"[^"]*"?|'[^']*'?) | (?P<comment>\#.*) | (?P<name>^\s*\[[^#]*\])

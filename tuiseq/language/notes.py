@@ -3,13 +3,13 @@
 import re
 
 from tuiseq.language.slots import Spelling
+from tuiseq.notation.drums import ONLY_DRUMS
 from tuiseq.notation.keys import DEGREES
-from tuiseq.notation.pattern_words import CHORDS
+from tuiseq.notation.pattern_words import CHORDS, LETTER_NOTE, above_c
 from tuiseq.notation.solfege.words import DOUBLED
-from tuiseq.score import C_MAJOR, folded, pitch_name
+from tuiseq.score import folded, pitch_name
 
 _SOLFEGE = re.compile(rf"({'|'.join([*DOUBLED, *DEGREES])})(?:##?|bb?|n|[♯♭♮])?([0-9]?)")
-_LETTER = re.compile(r"([a-g])(##?|bb?)?([0-9]?)")
 _CHORD = re.compile(r"([A-G])([#b]?)(.*)")
 _RING_TONE = re.compile(r"([0-9]*)[.#_]*([a-h])(b?)[.#_]*([0-9]?)[.#_]*")
 
@@ -21,7 +21,7 @@ def stepped(word: str, spelling: Spelling, by: int, octave: int = 4) -> str | No
     """
     if spelling in ("solfege", "pattern") and (found := _SOLFEGE.fullmatch(folded(word))):
         return _solfege(word, found, by, has_octaves=spelling == "pattern")
-    if spelling in ("pattern", "dj") and (found := _LETTER.fullmatch(word)):
+    if spelling in ("pattern", "dj") and word not in ONLY_DRUMS and (found := LETTER_NOTE.fullmatch(word)):
         letter, own = _moved(found[1], found[2] or "", int(found[3] or octave), by)
         is_left_out = own == octave and not found[3] and not (spelling == "dj" and "#" in letter)
         return letter + str(own) * (not is_left_out) if 0 <= own <= 9 else word
@@ -36,7 +36,7 @@ def stepped(word: str, spelling: Spelling, by: int, octave: int = 4) -> str | No
 
 
 def _moved(letter: str, sign: str, octave: int, by: int) -> tuple[str, int]:
-    pitch = 12 * (octave + 1) + C_MAJOR["cdefgab".index(letter)] + sign.count("#") - sign.count("b") + by
+    pitch = 12 * (octave + 1) + above_c(letter, sign) + by
     return pitch_name(pitch).lower().rstrip("-0123456789"), pitch // 12 - 1
 
 

@@ -54,8 +54,9 @@ _CHORDS = {
 }
 CHORDS = {name: steps for names, steps in _CHORDS.items() for name in names.split()}
 _SIGNS = str.maketrans("♯♭♮−", "#bn-")
+_SEMITONES = {"#": 1, "s": 1, "b": -1, "f": -1}
 _SOLFEGE = re.compile(rf"({'|'.join(DEGREES)})(##?|bb?|n)?([0-9])?")
-_LETTER = re.compile(r"([a-g])(##?|bb?)?([0-9])?")
+LETTER_NOTE = re.compile(r"([a-g])(##?|bb?|ss?|ff?)?([0-9])?")
 _DEGREE = re.compile(r"([-+]?[0-9]{1,6})(##?|bb?)?")
 _CHORD = re.compile(r"([A-G])([#b]?)(.*)")
 _FOREIGN_CHORD = re.compile(r"(?:\b[A-G][#\w]*(?:[+^]|/[A-G])|\b[a-g][#\w]?')$")
@@ -161,27 +162,26 @@ def _pitches(written: str, tuning: Tuning) -> list[int]:
             return [BY_SOLFEGE[capital][degree]]
         top = 12 * int(found[3]) + 12 if found[3] else 60 + 12 * capital + shift
         return [top + C_MAJOR[degree] + (_alteration(found[2]) if found[2] else key.sharpening(degree))]
-    if found := _LETTER.fullmatch(word):
-        return [(12 * int(found[3]) + 12 if found[3] else 60 + shift) + _letter(found[1], found[2])]
+    if found := LETTER_NOTE.fullmatch(word):
+        return [(12 * int(found[3]) + 12 if found[3] else 60 + shift) + above_c(found[1], found[2])]
     if (found := _CHORD.fullmatch(word)) and (steps := CHORDS.get(found[3] or "maj")):
-        above_lowest = _letter(found[1], found[2]) - LOWEST_IN_CHORD
+        above_lowest = above_c(found[1], found[2]) - LOWEST_IN_CHORD
         return sorted(LOWEST_IN_CHORD + (above_lowest + step) % 12 + 12 * (step > 12) + shift for step in steps)
     raise Problem(f"{quote(written)} is not a note, a chord or a drum", _advice(word, tuning))
 
 
 def _alteration(sign: str | None) -> int:
-    return (sign or "").count("#") - (sign or "").count("b")
+    return sum(_SEMITONES.get(one, 0) for one in sign or "")
 
 
-def _letter(letter: str, sign: str | None) -> int:
+def above_c(letter: str, sign: str | None) -> int:
+    """The semitones from C up to a letter note."""
     return C_MAJOR["cdefgab".index(letter.lower())] + _alteration(sign)
 
 
 def _advice(word: str, tuning: Tuning) -> str:
-    if _LETTER.fullmatch(word.lower()) and not word.islower():
+    if LETTER_NOTE.fullmatch(word.lower()) and not word.islower():
         return f"did you mean {quote(word.lower())}? A capital letter starts a chord"
-    if sharp := re.fullmatch("([a-g])([sf])([0-9]?)", word):
-        return f"did you mean '{sharp[1]}{'#' if sharp[2] == 's' else 'b'}{sharp[3]}'?"
     if re.fullmatch(r"[xX.]+", word):
         return "a grid follows its sound, in brackets: bd(x..x.X..)"
     if (chord := _CHORD.fullmatch(word)) and not tuning.drums:

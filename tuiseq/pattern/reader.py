@@ -39,7 +39,7 @@ SIGNS = {
     ",": "Parts layers, which sound together",
     "*": "a*2 is twice as fast",
     "/": "a/2 is half as fast",
-    "@_": "a@3, or a _ _, is a step of three shares",
+    "@_": "a@3, a _3 or a _ _ is a step of three shares",
     "!": "a!3 is that step three times",
     "?": "a? drops half of its notes, and a?0.25 a quarter",
     "|": "[a | b] is one of them, by chance",
@@ -50,6 +50,7 @@ MAX_NESTING = 200
 _CALLS_FOR_EACH_LEVEL = 25
 _WORD = r"(?:[-+−]?\.?[0-9]|[^\W_])(?:[\w#♯♭♮]|[.:](?=[0-9])|-(?=[^\W_])|(?<=[0-9])%)*"
 _NUMBER = re.compile(r"-?(?:[0-9]{1,9}(?:\.[0-9]{1,20})?|\.[0-9]{1,20})")
+_CONTINUATION = re.compile(r"\\(?=[^\S\n]*\n)")  # as JavaScript needs it in a text of several lines
 _CLOSERS = {"[": "]", "<": ">", "{": "}", "(": ")"}
 _ENDS = {",", "|", ".", "end", *_CLOSERS.values()}
 _USES = {
@@ -138,9 +139,8 @@ def _written_grid(text: str) -> Steps:
 class _Reader:
     def __init__(self, text: str, tokenizer: re.Pattern[str]) -> None:
         self._text, self._at, self._depth, self._deepest, self._chances = text, 0, 0, 0, 0
-        self._tokens = [
-            _Token(found.lastgroup or found[0], found[0], found.span()) for found in tokenizer.finditer(text)
-        ]
+        matches = tokenizer.finditer(_CONTINUATION.sub(" ", text))
+        self._tokens = [_Token(found.lastgroup or found[0], found[0], found.span()) for found in matches]
         self._tokens.append(_Token("end", "", (len(text), len(text))))
         self._words: list[Word] = []
         self._layered: Place | None = None
@@ -231,17 +231,24 @@ class _Reader:
                 times = self._attached(sign, "a whole number from 0 up", lambda n: n >= 0 and n.denominator == 1)
                 last.times = last.times + 1 if times is None else max(last.times + int(times) - 1, 0)
             elif sign.kind in ("@", "_"):
-                shares = self._attached(sign, "a number above 0", lambda n: n > 0) if sign.kind == "@" else None
+                shares = self._shares(sign, last)
                 if shares is None and last.times > 1:
                     last.times -= 1
                     entries.append(last := _Entry(last.part, last.width))
-                last.width = last.width + 1 if shares is None else shares
+                last.width += 1 if shares is None else shares - 1
             else:
                 changed = self._changed(last.part or Layers(sign.place, ()), sign, start)
                 last.part = last.part and changed
                 self._reach(self._deepest + 1, sign.place)
         self._deepest = max(self._deepest, outer)
         return entries
+
+    def _shares(self, sign: _Token, step: _Entry) -> Fraction | None:
+        """The number of an `@3` or a `_3`. Either adds two shares to the step, as in Strudel."""
+        if sign.kind == "_" and not _NUMBER.fullmatch(self._next.text):  # in `a _b`, b is the next step
+            return None
+        least = max(1 - step.width, 0)
+        return self._attached(sign, f"a number above {float(least):g}", lambda n: n > least)
 
     def _changed(self, part: Part, sign: _Token, start: int) -> Part:
         if sign.kind == "?":

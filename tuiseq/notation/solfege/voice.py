@@ -206,6 +206,6 @@ def uses_drums(text: str, start: int, end: int) -> bool:
     for pattern, word, digit in set(_LETTERS.findall(text, start, end)):
         if word.lower() in DRUMS or (digit and word.lower() == NUMBERED):
             return True
-        if ONLY_DRUMS.intersection(re.findall(r"[^\W\d_]+", pattern.lower())):
+        if ONLY_DRUMS.intersection(re.findall(r"[^\W_]+", pattern.lower())):
             return True
     return False
