@@ -44,7 +44,8 @@ def _in_full(arguments: list[str]) -> list[str]:
 
 def _is_music_called_lsp(arguments: list[str]) -> bool:
     """`tuiseq lsp` played it before there was such a command, and still does."""
-    if arguments[0] != "lsp" or {"--stdio", "--help", "-h"} & set(arguments):
+    options = {word.partition("=")[0] for word in arguments}
+    if arguments[0] != "lsp" or options & {"--stdio", "--clientProcessId", "--help", "-h"}:
         return False
     from tuiseq.disk.reading import names_in
     from tuiseq.disk.scores import is_score_name

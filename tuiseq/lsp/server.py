@@ -1,10 +1,10 @@
 """Answers the protocol's requests from `tuiseq.language`."""
 
 import asyncio
-import os
 from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
@@ -14,6 +14,7 @@ from tuiseq.language.document import TOML, Document, notation_of
 from tuiseq.language.words import WordKind
 from tuiseq.lsp.positions import Positions, lines_of
 from tuiseq.notation import NOTATIONS
+from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 from tuiseq.score import printable
 
 PAUSE_SECONDS = 0.15  # in the typing, after which the text is checked
@@ -47,6 +48,7 @@ class Server(LanguageServer):
     def __init__(self) -> None:
         super().__init__("tuiseq", version("tuiseq"), text_document_sync_kind=types.TextDocumentSyncKind.Full)
         self.documents: dict[str, Document] = {}  # the open ones that are ours, by their addresses
+        self.was_shut_down = self.was_told_to_exit = False
         self._checks: dict[str, asyncio.Task[None]] = {}
         self._one_at_a_time = asyncio.Lock()
 
@@ -54,7 +56,7 @@ class Server(LanguageServer):
         return Positions(document, str(types.PositionEncodingKind(self.workspace.position_encoding).value))
 
     def take(self, uri: str) -> None:
-        held, path = self.workspace.get_text_document(uri), Path(to_fs_path(uri) or "untitled")
+        held, path = self.workspace.get_text_document(uri), Path(to_fs_path(uri) or unquote(urlsplit(uri).path))
         notation = notation_of(path) or (held.language_id if held.language_id in NOTATIONS else None)
         if notation:  # an editor may send us every TOML file
             self.documents[uri] = Document(path, lines_of(held.source), notation)
@@ -90,6 +92,16 @@ class Server(LanguageServer):
 
 
 server = Server()
+
+
+@server.feature(types.SHUTDOWN)
+def shut_down(params: None) -> None:
+    server.was_shut_down = True
+
+
+@server.feature(types.EXIT)
+def told_to_exit(params: None) -> None:
+    server.was_told_to_exit = True
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
@@ -161,8 +173,8 @@ def _tokens(document: Document) -> Iterator[int]:
             last_line, last_start = number, start
 
 
-def serve() -> None:
-    """Until the editor says so, or goes away."""
-    with os.fdopen(os.dup(1), "wb") as answers:
-        os.dup2(2, 1)  # what a library prints must not get among them
-        server.start_io(stdout=answers)
+def serve() -> int:
+    """Answers until the editor says `exit`, or goes away. Returns the exit code that the protocol asks for."""
+    with take_standard_input() as requests, take_standard_output() as answers:
+        server.start_io(requests, answers)
+    return int(server.was_told_to_exit and not server.was_shut_down)

@@ -16,14 +16,17 @@ def module_command(module: str) -> list[str]:
 
 
 def take_standard_output() -> BinaryIO:
-    """For a child. Whatever a library prints must not land among its events."""
+    """Returns a private copy of the standard output, so that what a library prints goes to standard error instead."""
     own = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     return own
 
 
 def take_standard_input() -> BinaryIO:
-    """For a child. On Windows, loading a library hangs while another thread waits on the standard input itself."""
+    """Returns a private copy of the standard input.
+
+    On Windows, loading a library hangs while another thread waits on the standard input itself.
+    """
     own = os.fdopen(os.dup(0), "rb")
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
