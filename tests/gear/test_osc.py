@@ -14,6 +14,7 @@ from tuiseq.engine.settings import Mix
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.gear.messages import GearOptions
 from tuiseq.playback.gear.osc_packets import PacketError, messages_in
+from tuiseq.playback.gear.osc_patterns import matches
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.score import InputError
@@ -31,6 +32,10 @@ set = { "bass/pan" = 10 }
 REFUSED = [
     message("/tuiseq/quit"),
     message("/tuiseq/tempo"),
+    message("/tuiseq/tempo", None),
+    message("/tuiseq/tempo", 90, 1, 1),
+    *(message("/tuiseq/scene", number) for number in (3, -1, 1.5, float("nan"), True)),
+    message("/tuiseq/set", "bass/gain", None),
     *(message("/tuiseq/tempo", bpm) for bpm in (0, 1e9, float("nan"), True, "fast")),
     message("/tuiseq/scene", "[b]nowhere\x1b"),
     *(message("/tuiseq/set", "bass/gain", gain) for gain in (99, float("inf"), "loud", "[" * 199, "0*99999999")),
@@ -96,6 +101,50 @@ def test_what_is_wrong_changes_nothing_and_what_is_right_is_obeyed(listening):
     assert not mix.master.effects[0].enabled and str(mix.track("hits.solfege").pan) == "sine(0 9 1)"
     with pytest.raises(InputError, match=r"cannot listen for OSC on 127\.0\.0\.1, port \d+: .*in use"):
         Performance(listening.liveset, None, DeviceOptions(), listening.options)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "wanted"),
+    [
+        ("/tuiseq/play", ["play"]),
+        ("/*/p*", ["play", "pause"]),
+        ("/tuise?/s??", ["set"]),
+        ("/tuiseq/{set,play,stop}", ["play", "set"]),
+        ("/tuiseq/p{l,}a*", ["play", "pause"]),
+        ("/tuiseq/[o-q][!a]*y", ["play"]),
+        ("/tuiseq/[s-]et", ["set"]),
+        ("/tuiseq/*a*e", ["pause"]),
+        ("/*", []),
+        ("/tuiseq/pla", []),
+        ("/tuiseq/[play", []),
+        ("/tuiseq/.*", []),
+        ("/tuiseq/" + "{,}*" * 5000 + "x", []),  # backtracking would never end
+    ],
+    ids=range(13),
+)
+def test_address_patterns(pattern, wanted):
+    assert [name for name in ("play", "pause", "set") if matches(pattern, f"/tuiseq/{name}")] == wanted
+
+
+def test_symbols_impulses_and_nil_are_read():
+    assert messages_in(b"/a\0\0,SINi\0\0\0drop\0\0\0\0\0\0\0\7") == [("/a", ["drop", True, None, 7])]
+
+
+def test_buttons_numbers_and_patterns_launch_scenes(listening):
+    launches = [
+        (message("/tuiseq/scene", "drop", 1.0), "drop"),
+        (message("/tuiseq/scene", 1), "all"),
+        (message("/tuiseq/scene", 2.0, True), "drop"),
+        (message("/*/s*", "all"), "all"),
+        (message("/tuiseq/scene", None), ""),
+    ]
+    let_go = message("/tuiseq/scene", "drop", 0.0), message("/tuiseq/scene", 0), message("/tuiseq/pause", False)
+    for packet, scene in launches:
+        listening.osc(bundle(packet, *let_go))
+        wait_for(lambda wanted=scene: listening.place.scene == wanted)
+    listening.osc(bundle(message("/tuiseq/set", "bass/gain", -6, 1), message("/tuiseq/set", "bass/gain", -9, 0)))
+    wait_for(lambda: listening.liveset.mix.track("bass.solfege").gain == -6)
+    assert not [notice.text for notice in listening.notices if "OSC" in notice.text]
 
 
 def test_a_flood_reaches_the_engine_no_faster_than_a_key(listening):

@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Literal
 from tuiseq.disk.errors import reason
 from tuiseq.dsp.parameters import Label, Number, Parameter, SettingError, Switch, Value, shown
 from tuiseq.dsp.values import as_typed, check_value
-from tuiseq.engine.scenes import ENABLED
-from tuiseq.engine.settings import TEMPO
+from tuiseq.engine.scenes import ENABLED, NO_SCENE
+from tuiseq.engine.settings import TEMPO, Mix
 from tuiseq.liveset.addresses import Control
 from tuiseq.liveset.casting import known_scene
 from tuiseq.playback.gear.messages import Host
 from tuiseq.playback.gear.osc_packets import Message, messages_in
+from tuiseq.playback.gear.osc_patterns import matches
 from tuiseq.playback.gear.remote import PAUSE_SECONDS, Remote
 from tuiseq.playback.messages import Transport
 from tuiseq.score import InputError, printable
@@ -30,7 +31,7 @@ WORK_SECONDS = 0.004  # between two pauses. The system drops what a flood brings
 LONGEST_TEXT = 200
 COMPLAINT_SECONDS = 0.25
 _PREFIX = "/tuiseq/"
-_USAGE = {"play": "", "pause": "", "tempo": " BPM", "scene": " NAME", "set": " ADDRESS VALUE"}
+_ARGUMENTS = {"play": (), "pause": (), "tempo": ("BPM",), "scene": ("NAME",), "set": ("ADDRESS", "VALUE")}
 _OUR_OWN = ("/tuiseq/note", "/tuiseq/beat")
 
 
@@ -85,24 +86,36 @@ class OscIn:
         return orders
 
     def _read(self, message: Message, orders: _Orders) -> None:
-        (address, values), settings = message, self._performance.liveset.settings
+        address, values = message
         if any(isinstance(value, str) and len(value) > LONGEST_TEXT for value in values):
             raise SettingError(f"a text has {LONGEST_TEXT} characters at most")
-        match address.removeprefix(_PREFIX), *values:
-            case [("play" | "pause") as action, *pressed] if len(pressed) < 2:
-                orders.action = orders.action if pressed == [0] else action  # a button sends 1, and then 0
+        commands = [command for command in _ARGUMENTS if matches(address, _PREFIX + command)]
+        if not commands and address not in _OUR_OWN:
+            raise SettingError(f"{shown(address)} is none of {_PREFIX}{', '.join(_ARGUMENTS)}")
+        fitting = {command: found for command in commands if (found := _split(command, values))}
+        if commands and not fitting:
+            raise _usage(commands[0])
+        for command, (arguments, is_pressed) in fitting.items():
+            if is_pressed:
+                self._order(command, arguments, orders)
+
+    def _order(self, command: str, arguments: list[object], orders: _Orders) -> None:
+        settings = self._performance.liveset.settings
+        match command, *arguments:
+            case [("play" | "pause") as action]:
+                orders.action = action
             case "tempo", (int() | float() | str()) as bpm:
                 orders.tempo = float(TEMPO.parse(bpm) if isinstance(bpm, str) else TEMPO.check(_fitted(TEMPO, bpm)))
-            case "scene", (str() | int()) as name:
-                orders.scene = str(name) and known_scene(str(name), settings.mix)
+            case "scene", ("" | None):
+                orders.scene = NO_SCENE
+            case "scene", (str() | int() | float()) as name if not isinstance(name, bool):
+                orders.scene = _scene_meant(name, settings.mix) or orders.scene
             case "set", str(text), value:
                 if control := settings.directory.control(settings.mix, text):
                     orders.values[control] = checked = _checked(control.parameter, value)
                     orders.remark = f"{text}: {as_typed(checked)}"
-            case [known, *_] if known in _USAGE:
-                raise SettingError(f"write: {address}{_USAGE[known]}")
-            case _ if address not in _OUR_OWN:
-                raise SettingError(f"{shown(address)} is none of {_PREFIX}{', '.join(_USAGE)}")
+            case _:
+                raise _usage(command)
 
     def _obey(self, orders: _Orders) -> None:
         self._remote.set(orders.values, orders.tempo)
@@ -116,6 +129,29 @@ class OscIn:
         if (now := time.monotonic()) > self._complained_at + COMPLAINT_SECONDS:
             self._complained_at = now
             self._performance.tell(printable(f"OSC was ignored: {problem}"))
+
+
+def _split(command: str, values: list[object]) -> tuple[list[object], bool] | None:
+    """A command's arguments, and whether to obey it. None if the values do not fit it.
+
+    A button adds a value of its own: 1 as it is pressed, and 0 as it is let go.
+    """
+    count = len(_ARGUMENTS[command])
+    arguments, button = values[:count], values[count:]
+    if len(arguments) < count or len(button) > 1 or (count and button and isinstance(button[0], str)):
+        return None
+    return arguments, button != [0]
+
+
+def _usage(command: str) -> SettingError:
+    return SettingError(f"write: {' '.join((_PREFIX + command, *_ARGUMENTS[command]))}")
+
+
+def _scene_meant(value: str | float, mix: Mix) -> str | None:
+    """The scene of this name, or else of this number, from 1. None for the 0 of a button that is let go."""
+    names, text = [scene.name for scene in mix.scenes], value if isinstance(value, str) else f"{value:.15g}"
+    numbered = {"0": None} | {str(number): name for number, name in enumerate(names, 1)}
+    return numbered[text] if text in numbered and text not in names else known_scene(text, mix)
 
 
 def _checked(parameter: Parameter, value: object) -> Value:

@@ -9,7 +9,8 @@ LONGEST_MESSAGE, MOST_MESSAGES = 1024, 64  # in bytes, and in one packet
 _BUNDLE = b"#bundle\0"
 _DEEPEST = 4  # bundles in bundles
 _HEAD = re.compile(rb"/[!-~]{1,64}\0{1,4}(?:,([A-Za-z\[\]]{0,16})\0|$)")
-_SIZES = {"i": 4, "f": 4, "s": 4, "h": 8, "d": 8, "T": 0, "F": 0}  # the least, of the types that are taken
+_SIZES = {"i": 4, "f": 4, "s": 4, "h": 8, "d": 8, "T": 0, "F": 0, "N": 0}  # the least, of the types that are taken
+_ALIASES = bytes.maketrans(b"SI", b"sT")  # a symbol is a text, and an impulse is true. python-osc knows neither
 
 Message = tuple[str, list[object]]
 
@@ -49,13 +50,13 @@ def _message(data: bytes) -> Message:
     head = _HEAD.match(data) if len(data) <= LONGEST_MESSAGE and len(data) % 4 == 0 else None
     if head is None:
         raise PacketError("this is no OSC message")
-    types = (head[1] or b"").decode()
+    types = (head[1] or b"").translate(_ALIASES).decode()
     if not set(types) <= _SIZES.keys():
-        raise PacketError("only numbers, texts, true and false are taken")
+        raise PacketError("only numbers, texts, true, false, nil and impulses are taken")
     try:
         if len(data) - head.end() < sum(_SIZES[one] for one in types):  # python-osc would fill a float up
             raise ValueError
-        message = OscMessage(data)
+        message = OscMessage(data[: head.start(1)] + types.encode() + data[head.end(1) :] if types else data)
     except (ParseError, ValueError, IndexError) as error:
         raise PacketError("this message is damaged") from error
     return message.address, message.params
