@@ -1,5 +1,6 @@
 """Notes that are played by hand."""
 
+import gc
 from itertools import count
 
 import pytest
@@ -12,6 +13,7 @@ from tuiseq.engine.scenes import Place
 from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
 from tuiseq.playback.gear_process.echoes import Echoes
 from tuiseq.playback.gear_process.midi_in import Input
+from tuiseq.playback.gear_process.ports import Port
 from tuiseq.playback.messages import Launch, Select, Transport
 
 
@@ -96,6 +98,45 @@ def test_the_pedal_holds_what_is_lifted_under_it():
     played = "903c40", "b0407f", "803c00", "903e40", "903e00", "903e50"
     assert heard(*played) == [(60, 64), (62, 64), (62, 80)]
     assert heard(*played, "b04000", "b07b00")[3:] == [(60, 0), (62, 0)]
+
+
+@pytest.mark.parametrize("all_notes_off", ["b07b00", "b07c00", "b07f00"])
+def test_all_notes_off_lifts_the_keys_and_not_the_pedal(all_notes_off):
+    played = "b0407f", "903c40", all_notes_off, "903e40", "803e00"
+    assert heard(*played) == [(60, 64), (62, 64)]
+    assert sorted(heard(*played, "b04000")[2:]) == [(60, 0), (62, 0)]
+
+
+def test_all_sound_off_ends_what_the_pedal_holds_and_leaves_it_down():
+    assert heard("b0407f", "903c40", "803c00", "b07800", "903e40", "803e00") == [(60, 64), (60, 0), (62, 64)]
+
+
+def test_a_reset_of_the_controllers_lifts_the_pedal():
+    assert heard("b0407f", "903c40", "803c00", "b07900") == [(60, 64), (60, 0)]
+
+
+def test_a_port_whose_close_fails_is_never_deleted():
+    """The client stands in for RtMidi on Windows, which cannot run here."""
+    freed = []
+
+    class Client:
+        def __init__(self, is_unplugged):
+            self.is_unplugged = is_unplugged
+
+        def close_port(self):
+            if self.is_unplugged:
+                raise RuntimeError("error closing Windows MM MIDI input port")
+
+        def delete(self):
+            freed.append(self.is_unplugged)
+
+        def __del__(self):
+            self.delete()
+
+    Port(Client(is_unplugged=True), "gone").close()
+    Port(Client(is_unplugged=False), "there").close()
+    gc.collect()
+    assert set(freed) == {False}
 
 
 def test_a_pad_that_is_learnt_plays_no_note_and_noise_is_ignored():

@@ -2,4 +2,5 @@
 
 NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0  # the low four bits are the channel
 POSITION, CLOCK, START, CONTINUE, STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
-PEDALS, ALL_SOUND_OFF, ALL_NOTES_OFF = (64, 66, 69), 120, 123  # controllers. The first pedal sustains
+PEDALS = 64, 66, 69  # controllers. The first sustains
+ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123  # those above 123 end all notes too

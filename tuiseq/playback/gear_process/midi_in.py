@@ -3,7 +3,15 @@
 from collections.abc import Callable
 
 from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
-from tuiseq.playback.gear.midi_bytes import ALL_NOTES_OFF, ALL_SOUND_OFF, CONTROL, NOTE_OFF, NOTE_ON, PEDALS
+from tuiseq.playback.gear.midi_bytes import (
+    ALL_NOTES_OFF,
+    ALL_SOUND_OFF,
+    CONTROL,
+    NOTE_OFF,
+    NOTE_ON,
+    PEDALS,
+    RESET_CONTROLLERS,
+)
 from tuiseq.playback.gear_process.midi_clock import MidiClock
 
 _LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3}
@@ -37,8 +45,7 @@ class Input:
 
     def lift_all(self) -> None:
         self._pedal(False)
-        for pitch in list(self._down):
-            self._lift(pitch)
+        self._lift_keys()
 
     def _sound(self, touch: Touch) -> None:
         if touch.kind == "note":
@@ -47,10 +54,20 @@ class Input:
             self._play(Key(touch.number, touch.value))
         elif touch.number == PEDALS[0]:
             self._pedal(touch.value >= 64)
-        elif touch.number in (ALL_SOUND_OFF, ALL_NOTES_OFF):
+        elif touch.number >= ALL_NOTES_OFF:  # the pedal holds on, since some keyboards send this as the last key rises
+            self._lift_keys()
+        elif touch.number == ALL_SOUND_OFF:
+            pedal_is_down = self._sustained is not None
             self.lift_all()
+            self._pedal(pedal_is_down)
+        elif touch.number == RESET_CONTROLLERS:
+            self._pedal(False)
         elif touch.number < ALL_SOUND_OFF:
             self._play(Gesture(bytes((CONTROL, touch.number, touch.value))))
+
+    def _lift_keys(self) -> None:
+        for pitch in list(self._down):
+            self._lift(pitch)
 
     def _lift(self, pitch: int) -> None:
         if pitch in self._down:

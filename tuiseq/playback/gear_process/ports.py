@@ -16,6 +16,10 @@ _CHOICES = {"alsa": ("LINUX_ALSA",), "jack": ("UNIX_JACK",)}  # of TUISEQ_MIDI
 _JACK_NO_START_SERVER = 1
 _QUEUED = 4096  # messages that an input keeps until they are polled
 
+# Clients whose close failed, as it does on Windows for a port that is unplugged. RtMidi would free their buffers a
+# second time if they were deleted or collected (thestk/rtmidi#376), so they stay until the process calls `os._exit`.
+_half_closed: list[Any] = []
+
 
 def fits(wanted: str, name: str) -> bool:
     return not _is_virtual(wanted) and wanted.casefold() in name.casefold()
@@ -46,9 +50,12 @@ class Port:
         return None
 
     def close(self) -> None:
-        with suppress(Exception):
+        try:
             self._client.close_port()
-        self._client.delete()
+        except Exception:
+            _half_closed.append(self._client)
+        else:
+            self._client.delete()
 
 
 class MidiSystem:
