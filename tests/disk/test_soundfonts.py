@@ -159,6 +159,32 @@ def test_a_banks_own_modulators_follow_velocity():
     assert peak_hz(sound(bent, velocity=120)[0]) == pytest.approx(882, abs=0.1)
 
 
+@pytest.mark.parametrize("velocity", [40, 100, 127])
+def test_a_zone_that_takes_its_level_from_breath_follows_velocity(velocity):
+    blown = zone(NOISE, cutoff=8000, mods=[(0x0502, "attenuation", 0, 0), (0x0582, "attenuation", 800, 0)])
+    struck = zone(NOISE, cutoff=8000, mods=[(0x0502, "attenuation", 800, 0)])
+    blown["mods"].append((0x0082, "cutoff", 2000, 0))
+    struck["mods"].append((0x0002, "cutoff", 2000, 0))
+    assert rms(sound(blown, velocity=velocity)) > 1e-3
+    np.testing.assert_allclose(sound(blown, velocity=velocity), sound(struck, velocity=velocity), atol=1e-6)
+
+
+def test_in_any_other_zone_breath_rests_at_zero():
+    assert peak_hz(sound(zone(mods=[(0x0082, "fine_tune", 1200, 0)]))[0]) == pytest.approx(441, abs=0.1)
+
+
+@pytest.mark.parametrize(("controller", "cents"), [(69, -1200), (70, 0), (74, 0), (79, 0), (80, -1200)])
+def test_the_sound_controllers_rest_in_the_middle(controller, cents):
+    hz = peak_hz(sound(zone(mods=[(0x0280 | controller, "fine_tune", 1200, 0)]))[0])
+    assert 1200 * np.log2(hz / 441) == pytest.approx(cents, abs=1)
+
+
+@pytest.mark.parametrize("kind", ["sf2", "sf3"])
+def test_a_looping_zone_without_loop_points_loops_its_whole_sample(kind):
+    audio = sound(zone(NOISE, keys=(0, 0)), zone(Sample(loop=(0, 0))), held=1, seconds=1, kind=kind)[0]
+    assert amplitude_at(part(audio, 0.8, 1), 441) == pytest.approx(PLAIN, rel=0.03)
+
+
 def test_no_bank_is_louder_than_its_samples_at_full_volume():
     assert level(sound(zone(STEADY, attenuation=-9000)), 0.1) == pytest.approx(8.35, abs=0.02)
 
@@ -251,6 +277,28 @@ def fault_of(data):
 )
 def test_damage_is_named(data, fault):
     assert fault_of(data).removeprefix("it is damaged: ") == fault
+
+
+def with_a_second_zone(sample=None, kind="sf2", **more):
+    return bank(preset(zone(keys=(0, 99)), zone(sample or Sample(), keys=(100, 127)), **more), kind=kind)
+
+
+@pytest.mark.parametrize(
+    ("data", "how"),
+    [
+        (changed(with_a_second_zone(), b"shdr", 46 + 24, "<I", 99_999), "the sample 'wave' lies outside its data"),
+        (changed(with_a_second_zone(), b"shdr", 46 + 24, "<I", 9), "the sample 'wave' lies outside its data"),
+        (with_a_second_zone(Sample(rate=0)), "the sample 'wave' has a rate of 0 Hz"),
+        (changed(with_a_second_zone(), b"igen", 22, "<H", 7), "'Tone' names a sample that is not there"),
+        (with_a_second_zone(added=[{}, {"instrument": 1}]), "'Tone' names an instrument that is not there"),
+        (b"xorbis".join(with_a_second_zone(kind="sf3").rsplit(b"vorbis", 1)), "the sample 'wave' cannot be decoded"),
+    ],
+    ids=range(6),
+)
+def test_a_damaged_zone_is_skipped_and_the_others_play(data, how):
+    own = player(data)
+    assert peak_hz(own.note(69, 0.3).play(0.3)[0]) == pytest.approx(441, abs=0.1)
+    assert [damage.how for damage in open_bank(Path(f"{hash(data)}.sf2")).skipped.values()] == [how]
 
 
 def test_a_program_that_is_too_large_is_refused(monkeypatch):

@@ -11,7 +11,7 @@ import pytest
 import soundfile
 
 import tuiseq
-from tests.banks import bank, preset, two_programs, zone
+from tests.banks import Sample, bank, preset, two_programs, zone
 from tests.measure import RATE, amplitude_at, decibels, envelope, part, peak_hz, rms
 from tests.midi_files import control, duet, midi, note, program, tempo, track
 from tests.requirements import require
@@ -128,6 +128,13 @@ def test_notes_that_a_program_cannot_play_are_named(write):
     write("set/low.sf2", bank(preset(zone(keys=(24, 60)))))
     (found,) = remarks(write("set/a.solfege", "Instrument: gm\noctave: -1\ndo Do Re Mi"))
     assert found.endswith("3:7: warning: 'Tone' has no sound for D4, E4")
+
+
+def test_a_damaged_zone_is_a_warning(write):
+    write("set/odd.sf2", bank(preset(zone(keys=(0, 99)), zone(Sample(rate=0), keys=(100, 127)))))
+    (found,) = remarks(path := write("set/a.solfege", "Instrument: gm\nla"))
+    assert "warning: 'odd.sf2' is damaged, so a part of 'Tone' is silent: the sample 'wave' has a rate of 0 Hz" in found
+    assert round(peak_hz(heard(path))) == 441
 
 
 def test_a_change_of_tempo_beside_other_files_is_told_of(write, own_bank):

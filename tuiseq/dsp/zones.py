@@ -130,8 +130,9 @@ def source_value(source: int, key: int, velocity: int) -> float:
     return sign * (_concave(position) if curve == 1 else 1 - _concave(1 - position) if curve == 2 else position)
 
 
-# The pitch wheel, then volume, balance, pan and expression.
-_AT_REST = {14: 63.5, 0x87: 127, 0x88: 63.5, 0x8A: 63.5, 0x8B: 127}
+# Controllers are numbered from 0x80. Volume and expression are at the top. The pitch wheel, balance, pan and the sound
+# controllers, 70 to 79, are in the middle.
+_AT_REST = {0x87: 127, 0x8B: 127} | dict.fromkeys((14, 0x88, 0x8A, *range(0x80 + 70, 0x80 + 80)), 63.5)
 
 
 def _concave(position: float) -> float:

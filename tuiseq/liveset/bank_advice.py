@@ -24,11 +24,11 @@ def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
     for name, one in files.items():
         wanted = selections_in(one.tracks, one.score, mix) if one.banks else []
         for selection in wanted:
-            found = _problem(selection, one.banks.get(selection.file), one.score)
-            if found and found.problem not in said:
-                said.add(found.problem)
-                is_written = selection in selections_in(one.tracks, one.score, Mix())
-                yield found._replace(file=name) if is_written or not selection.file else found
+            for found in _problems(selection, one.banks.get(selection.file), one.score):
+                if found.problem not in said:
+                    said.add(found.problem)
+                    is_written = selection in selections_in(one.tracks, one.score, Mix())
+                    yield found._replace(file=name) if is_written or not selection.file else found
         if one.banks and one.score.notation != MIDI:  # whose notes nobody here can mend
             yield from _silent_notes(name, one, mix)
 
@@ -69,23 +69,31 @@ def with_bank_advice(readings: Mapping[Path, Reading]) -> dict[Path, Reading]:
     return {path: with_advice(one, (a for a in advice if a.file == str(path))) for path, one in readings.items()}
 
 
-def _problem(selection: Selection, bank: Bank | str | None, score: Score) -> Advice | None:
-    file, number, program = selection
+def _problems(selection: Selection, bank: Bank | str | None, score: Score) -> Iterator[Advice]:
     if bank is None:
         problem = f"there is no SoundFont, so the nearest built-in instruments play for {GM}; {how_to_get_one()}"
-        return Advice(None, "", "warning", problem)
-    if isinstance(bank, str):
-        return Advice(None, file, "error", bank)
-    preset = bank.preset_for(number, program)
+        yield Advice(None, "", "warning", problem)
+    elif isinstance(bank, str):
+        yield Advice(None, selection.file, "error", bank)
+    else:
+        yield from _problems_of_preset(selection, bank, score)
+
+
+def _problems_of_preset(selection: Selection, bank: Bank, score: Score) -> Iterator[Advice]:
+    file, number, program = selection
+    preset, name = bank.preset_for(number, program), quote(bank.path.name)
     bank.layers(preset)
     if fault := bank.faults.get(preset):
-        return Advice(None, file, "error", f"cannot play the bank {quote(bank.path.name)}: {fault}")
+        yield Advice(None, file, "error", f"cannot play the bank {name}: {fault}")
+        return
+    if damage := bank.skipped.get(preset):
+        problem = f"{name} is damaged, so a part of {quote(preset.name)} is silent: {damage.how}"
+        yield Advice(None, file, "warning", problem)
     # MIDI files ask for variations and kits in the hope that they are there.
     is_variation = score.notation == MIDI and (
         preset.bank == DRUM_BANK if number == DRUM_BANK else preset[1] == program
     )
-    if preset[:2] == (number, program) or is_variation:
-        return None
-    wanted = f"kit {program}" if number == DRUM_BANK else f"{NAMES[program]}{f' in bank {number}' * bool(number)}"
-    problem = f"{quote(bank.path.name)} has no {wanted}, so {quote(preset.name)} plays; see: tuiseq list programs"
-    return Advice(None, file, "warning", problem)
+    if preset[:2] != (number, program) and not is_variation:
+        wanted = f"kit {program}" if number == DRUM_BANK else f"{NAMES[program]}{f' in bank {number}' * bool(number)}"
+        problem = f"{name} has no {wanted}, so {quote(preset.name)} plays; see: tuiseq list programs"
+        yield Advice(None, file, "warning", problem)

@@ -1,6 +1,7 @@
 """A bank's presets, and the zones that each is made of."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from tuiseq.disk.errors import reason
 from tuiseq.disk.reading import require_regular, stamp
-from tuiseq.disk.soundfont.chunks import BankError, Chunks, damaged, read_chunks
+from tuiseq.disk.soundfont.chunks import BankError, Chunks, Damage, read_chunks
 from tuiseq.disk.windows_opening import open_shared
 from tuiseq.dsp.general_midi import DRUM_BANK
 from tuiseq.score import printable, quote
@@ -77,6 +78,7 @@ class Bank:
     chunks: Chunks = field(repr=False)
     presets: dict[tuple[int, int], Preset] = field(repr=False)  # by bank and program, in that order
     faults: dict[Preset, str] = field(default_factory=dict, repr=False)  # that loading has found
+    skipped: dict[Preset, Damage] = field(default_factory=dict, repr=False)  # the first that cost each a zone
     _layers: dict[Preset, list[Layer]] = field(default_factory=dict, repr=False)
 
     def preset_for(self, bank: int, program: int) -> Preset:
@@ -87,7 +89,7 @@ class Bank:
         return min(self.presets.values(), key=lambda one: (one.bank == DRUM_BANK) != (bank == DRUM_BANK))
 
     def layers(self, preset: Preset) -> list[Layer]:
-        """Empty if it is damaged, which `faults` then tells."""
+        """The layers of a preset that are whole. If damage leaves none, `faults` tells why."""
         if preset not in self._layers:
             try:
                 self._layers[preset] = self._all_layers(preset)
@@ -95,12 +97,21 @@ class Bank:
                 self._layers[preset], self.faults[preset] = [], str(error)
         return self._layers[preset]
 
+    @contextmanager
+    def skipping_damage(self, preset: Preset) -> Iterator[None]:
+        """Damage that is met inside this block costs the preset only the zone at hand."""
+        try:
+            yield
+        except Damage as damage:
+            self.skipped.setdefault(preset, damage.with_traceback(None))
+
     def _all_layers(self, preset: Preset) -> list[Layer]:
         instruments, layers, pairs = self.chunks.tables["inst"], list[Layer](), 0
         inner: dict[int, list[tuple[int, Settings]]] = {}
         for number, added in self._zones("p", preset.zones, INSTRUMENT):
             if number >= len(instruments) - 1:
-                raise damaged(f"{quote(preset.name)} names an instrument that is not there")
+                self.skipped.setdefault(preset, Damage(f"{quote(preset.name)} names an instrument that is not there"))
+                continue
             zones = range(instruments[number][1], instruments[number + 1][1])
             if (pairs := pairs + len(zones)) > _MOST_PAIRS:
                 break
@@ -108,22 +119,25 @@ class Bank:
                 inner[number] = list(self._zones("i", zones, SAMPLE))
             for sample, own in inner[number]:
                 keys, velocities = (_shared(own.range_of(one), added.range_of(one)) for one in (KEYS, VELOCITIES))
-                if keys and velocities and (header := self._sample(sample, preset)):
-                    layers.append(Layer(keys, velocities, header, own, added))
+                with self.skipping_damage(preset):
+                    if keys and velocities and (header := self._sample(sample, preset)):
+                        layers.append(Layer(keys, velocities, header, own, added))
         if pairs > _MOST_PAIRS or len(layers) > MOST_ZONES:
             raise BankError(f"{quote(preset.name)} has more than {MOST_ZONES:,} zones")
+        if not layers and preset in self.skipped:
+            raise self.skipped[preset]
         return layers
 
     def _zones(self, level: str, zones: range, last: int) -> Iterator[tuple[int, Settings]]:
         """Each with the instrument or the sample that its `last` generator names. A first without is the global one."""
         bags, generators, modulators = (self.chunks.tables[level + name] for name in ("bag", "gen", "mod"))
         if not zones.start <= zones.stop < len(bags) or len(zones) > MOST_ZONES:
-            raise damaged("a list of zones leads outside its table")
+            raise Damage("a list of zones leads outside its table")
         shared = Settings({}, {})
         for zone in zones:
             (first, first_modulator), (after, after_modulator) = bags[zone : zone + 2]
             if not first <= after <= len(generators) or not first_modulator <= after_modulator <= len(modulators):
-                raise damaged(f"zone {zone} leads outside its table")
+                raise Damage(f"zone {zone} leads outside its table")
             rows = modulators[first_modulator : min(after_modulator, first_modulator + _MOST_ROWS)]
             own = Settings(
                 shared.generators | dict(generators[first : min(after, first + _MOST_ROWS)]),
@@ -137,14 +151,14 @@ class Bank:
     def _sample(self, number: int, preset: Preset) -> SampleHeader | None:
         headers = self.chunks.tables["shdr"]
         if number >= len(headers) - 1:
-            raise damaged(f"{quote(preset.name)} names a sample that is not there")
+            raise Damage(f"{quote(preset.name)} names a sample that is not there")
         header = SampleHeader(*headers[number])
         if header.kind & _IN_ROM or header.start == header.end:
             return None
         if not header.start < header.end <= self.chunks.samples.size // (1 if header.is_compressed else 2):
-            raise damaged(f"{header.title} lies outside its data")
+            raise Damage(f"{header.title} lies outside its data")
         if header.rate not in _RATES:
-            raise damaged(f"{header.title} has a rate of {header.rate:,} Hz")
+            raise Damage(f"{header.title} has a rate of {header.rate:,} Hz")
         return header
 
 
@@ -165,7 +179,7 @@ def _opened(path: Path, version: object) -> Bank:
     for (name, program, bank, first), following in pairwise(chunks.tables["phdr"]):
         presets.setdefault((bank, program), Preset(bank, program, _text(name), range(first, following[3])))
     if not presets:
-        raise damaged("it has no presets")
+        raise Damage("it has no presets")
     return Bank(path, version, chunks, dict(sorted(presets.items())))
 
 

@@ -24,8 +24,10 @@ class BankError(Exception):
     """Why a bank cannot be played."""
 
 
-def damaged(how: str) -> BankError:
-    return BankError(f"it is damaged: {how}")
+class Damage(BankError):
+    def __init__(self, how: str) -> None:
+        super().__init__(f"it is damaged: {how}")
+        self.how = how
 
 
 class Extent(NamedTuple):
@@ -51,7 +53,7 @@ def read_chunks(file: BinaryIO) -> Chunks:
             if "shdr" in found and "smpl" in found:
                 break
     if "smpl" not in found:
-        raise damaged("it has no samples")
+        raise Damage("it has no samples")
     low = found.get("sm24")
     low = low if low and low.size >= found["smpl"].size // 2 else None
     return Chunks({name: _table(file, name, found.get(name)) for name in _LAYOUTS}, found["smpl"], low)
@@ -61,7 +63,7 @@ def read_at(file: BinaryIO, extent: Extent, whole: bool = True) -> bytes:
     file.seek(extent.start)
     data = file.read(extent.size)
     if whole and len(data) < extent.size:
-        raise damaged(f"it ends before byte {sum(extent):,}")
+        raise Damage(f"it ends before byte {sum(extent):,}")
     return data
 
 
@@ -72,7 +74,7 @@ def _chunks_in(file: BinaryIO, outer: Extent) -> Iterator[tuple[str, Extent]]:
             return
         name, size = struct.unpack("<4sI", read_at(file, Extent(at, 8)))
         if at + 8 + size > end:
-            raise damaged(f"the part at byte {at:,} is cut short")
+            raise Damage(f"the part at byte {at:,} is cut short")
         yield name.decode("latin-1"), Extent(at + 8, size)
         at += 8 + size
         # An odd size should be padded, and in SF3 is not.
@@ -82,8 +84,8 @@ def _chunks_in(file: BinaryIO, outer: Extent) -> Iterator[tuple[str, Extent]]:
 def _table(file: BinaryIO, name: str, extent: Extent | None) -> list[tuple[Any, ...]]:
     layout, title = _LAYOUTS[name]
     if extent is None:
-        raise damaged(f"it has no table of {title}")
+        raise Damage(f"it has no table of {title}")
     rows, rest = divmod(extent.size, struct.calcsize(layout))
     if rest or rows > _MOST_ROWS:
-        raise damaged(f"its table of {title}, at byte {extent.start:,}, has a wrong size")
+        raise Damage(f"its table of {title}, at byte {extent.start:,}, has a wrong size")
     return list(struct.iter_unpack(layout, read_at(file, extent)))

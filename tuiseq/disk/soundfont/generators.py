@@ -10,6 +10,7 @@ _TARGETS = {generator.number: place for place, generator in enumerate(GENERATORS
 # Every instrument has these by itself. The first is played as velocity always is, and the second not at all.
 _VELOCITY_TO_LEVEL, _USUAL_AMOUNT = (0x0502, GENERATORS["attenuation"].number, 0), 960
 _VELOCITY_TO_CUTOFF = (0x0102, GENERATORS["cutoff"].number, 0x0C02)
+_FROM_VELOCITY, _FROM_BREATH, _FALLS = 0x02, 0x82, 0x100  # of a modulator's source: its low byte, and its direction
 _SHORTEST_LOOP = 2
 _MOST_MODULATORS = 32  # each is worked out in the callback
 
@@ -34,6 +35,8 @@ def _placing(layer: Layer, frames: range) -> Placing:
     origin = 0 if sample.is_compressed else sample.start
     first, last = sorted((placed(0, _START), placed(len(frames), _END)))
     loop = sorted((placed(sample.loop_start - origin, _LOOP_START), placed(sample.loop_end - origin, _LOOP_END)))
+    if loop[0] == loop[1] == frames.start:  # loop points that were never set
+        loop = [first, last]
     mode = own.get(_MODE, NO_LOOP) & 3
     mode = mode if mode in (LOOPS, LOOPS_WHILE_HELD) and loop[1] - loop[0] >= _SHORTEST_LOOP else NO_LOOP
     root = next(key for key in (own.get(_ROOT, -1), sample.root, 60) if 0 <= key < 128)
@@ -48,8 +51,22 @@ def _modulators(layer: Layer) -> tuple[Modulator, ...]:
     for key, amount in layer.added.modulators.items():
         amounts[key] = amounts.get(key, 0) + amount
     amounts.pop(_VELOCITY_TO_CUTOFF, None)
-    return tuple(
+    modulators = tuple(
         Modulator(source, second, _TARGETS[target], amount)
         for (source, target, second), amount in amounts.items()
         if amount and source & 0xFF and target in _TARGETS
     )[:_MOST_MODULATORS]
+    return tuple(map(_blown_by_velocity, modulators)) if any(map(_needs_breath, modulators)) else modulators
+
+
+def _needs_breath(modulator: Modulator) -> bool:
+    """Whether a modulator keeps its zone quiet until the breath controller, CC2, rises."""
+    source, _, target, amount = modulator
+    is_level = source & 0xFF == _FROM_BREATH and target == _TARGETS[GENERATORS["attenuation"].number]
+    return is_level and bool(source & _FALLS) == (amount > 0)
+
+
+def _blown_by_velocity(modulator: Modulator) -> Modulator:
+    """The modulator with velocity in place of breath. MuseScore sends a note's dynamic as both."""
+    source, second = (one & ~0xFF | _FROM_VELOCITY if one & 0xFF == _FROM_BREATH else one for one in modulator[:2])
+    return modulator._replace(source=source, second_source=second)

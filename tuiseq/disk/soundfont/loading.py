@@ -10,7 +10,7 @@ import numpy as np
 from tuiseq.disk.audio.spool import store
 from tuiseq.disk.errors import reason
 from tuiseq.disk.soundfont.bank import Bank, Layer, Preset, SampleHeader
-from tuiseq.disk.soundfont.chunks import BankError, Extent, damaged, read_at
+from tuiseq.disk.soundfont.chunks import BankError, Damage, Extent, read_at
 from tuiseq.disk.soundfont.generators import zone_of
 from tuiseq.disk.windows_opening import open_shared
 from tuiseq.dsp.kernel import Audio, Samples
@@ -22,7 +22,7 @@ _AT_ONCE = 1 << 18  # frames
 _PAST_THE_END = 46  # frames that follow each sample, into which a loop may reach
 _SENT_WHOLE = 1 << 15  # bytes. More would go through the pipe with every change
 
-Places = dict[SampleHeader, range]  # the frames of each among those that are loaded
+Places = dict[SampleHeader, range]  # the frames of each among those that are loaded; none for one that is damaged
 
 # Each lasts while something plays it.
 _loaded: "weakref.WeakValueDictionary[tuple[Bank, Preset], Program]" = weakref.WeakValueDictionary()
@@ -44,7 +44,7 @@ def load_program(bank: Bank, preset: Preset, keys: Collection[int], velocities: 
     except (BankError, OSError) as error:
         bank.faults[preset] = reason(error) if isinstance(error, OSError) else str(error)
         return None
-    zones = (zone_of(layer, places[layer.sample]) for layer in layers if layer.sample in places)
+    zones = (zone_of(layer, places[layer.sample]) for layer in layers if places.get(layer.sample))
     program = _loaded[bank, preset] = Program(tuple(zones), samples, preset.name, (bank.path, bank.stamp))
     _places[program] = places
     return program
@@ -63,13 +63,17 @@ def _joined(
     yield from (before[:, first : first + _AT_ONCE] for first in range(0, before.shape[1], _AT_ONCE))
     count = before.shape[1]
     for header in [header for header in wanted if header not in places]:
-        first = count
-        for block in (_decoded if header.is_compressed else _plain)(bank, file, header):
-            if (count := count + len(block)) > MOST_FRAMES:
-                raise BankError(f"{quote(preset.name)} needs more than {4 * MOST_FRAMES >> 20} MB")
-            yield block[None]
-        places[header], count = range(first, count), count + GUARD
+        first, places[header] = count, range(0)
+        with bank.skipping_damage(preset):
+            for block in (_decoded if header.is_compressed else _plain)(bank, file, header):
+                if (count := count + len(block)) > MOST_FRAMES:
+                    raise BankError(f"{quote(preset.name)} needs more than {4 * MOST_FRAMES >> 20} MB")
+                yield block[None]
+            places[header] = range(first, count)
+        count += GUARD
         yield np.zeros((1, GUARD), np.float32)
+    if preset in bank.skipped and not any(places.get(layer.sample, True) for layer in bank.layers(preset)):
+        raise bank.skipped[preset]
 
 
 def _plain(bank: Bank, file: BinaryIO, header: SampleHeader) -> Iterator[Samples]:
@@ -92,11 +96,11 @@ def _decoded(bank: Bank, file: BinaryIO, header: SampleHeader) -> Iterator[Sampl
     data = read_at(file, Extent(bank.chunks.samples.start + header.start, min(size, MOST_FRAMES)))
     try:
         if not data.startswith((b"OggS", b"fLaC")):
-            raise damaged(f"{header.title} is no Ogg stream")
+            raise Damage(f"{header.title} is no Ogg stream")
         with soundfile.SoundFile(io.BytesIO(data)) as stream:
             if stream.channels > 2:
-                raise damaged(f"{header.title} has {stream.channels} channels")
+                raise Damage(f"{header.title} has {stream.channels} channels")
             while len(block := stream.read(_AT_ONCE, "float32", always_2d=True)):
                 yield np.nan_to_num(block[:, 0]).clip(-2, 2)
     except soundfile.SoundFileError as error:
-        raise damaged(f"{header.title} cannot be decoded") from error
+        raise Damage(f"{header.title} cannot be decoded") from error
