@@ -28,6 +28,26 @@ def meta(kind, data):
     return bytes([0xFF, kind, len(data), *data])
 
 
+def port(number):
+    return meta(0x21, [number])
+
+
+def sysex(text):
+    data = bytes.fromhex(text) + b"\xf7"
+    return bytes([0xF0, len(data)]) + data
+
+
+def gs(text):
+    return sysex(f"41 10 42 12 {text} {-sum(bytes.fromhex(text)) % 128:02x}")
+
+
+def xg(text):
+    return sysex(f"43 10 4c {text}")
+
+
+GM, GM2, GS, XG = sysex("7e 7f 09 01"), sysex("7e 7f 09 03"), gs("40 00 7f 00"), xg("00 00 7e 00")
+
+
 def tempo(bpm):
     return meta(0x51, round(60e6 / bpm).to_bytes(3))
 

@@ -13,7 +13,7 @@ import soundfile
 import tuiseq
 from tests.banks import Sample, bank, preset, two_programs, zone
 from tests.measure import RATE, amplitude_at, decibels, envelope, part, peak_hz, rms
-from tests.midi_files import control, duet, midi, note, program, tempo, track
+from tests.midi_files import control, duet, midi, note, port, program, tempo, track
 from tests.requirements import require
 from tests.sets import engine_for, open_set, play
 from tuiseq.disk import places
@@ -230,6 +230,78 @@ def test_volume_and_pan_change_under_a_held_note_on_every_pass(write, own_bank, 
         left, right = ([rms(part(side, top + t, top + t + 0.4)) for t in (1.05, 1.55, 2.55)] for side in whole)
         assert decibels(np.array(left) / left[0]) == pytest.approx([0, -11.9, -8.9], abs=0.1) and right[2] < 1e-6
         assert decibels(left[0]) == pytest.approx(-25.6, abs=0.1)
+
+
+STEREO = preset(zone(pan=-500), zone(pan=500, coarse_tune=7))
+LEFT_HZ, RIGHT_HZ = 441, 441 * 2 ** (7 / 12)
+
+
+def sides_of(audio, hz):
+    return [amplitude_at(side, hz) for side in audio]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "pans"),
+    [
+        ("a.mid", midi(track((0, control(10, 0)), *note(69, 0, 4))), (-100, 0)),
+        ("a.mid", midi(track(*note(69, 0, 4), (1, control(10, 127)))), (0, 100)),
+        ("a.solfege", "Instrument: gm\npan: -50\nla4", (-100, 50)),
+        ("a.solfege", 'Instrument: gm\npan: "-100 50@3"\nla4\nEffect: gain', (-50, 100)),
+    ],
+    ids=range(4),
+)
+def test_pan_adds_to_that_of_each_zone(write, name, content, pans):
+    write("own.sf2", bank(STEREO))
+    whole, cut = (play(engine_for(open_set(write(name, content))), 1.5, block) for block in (30000, 777))
+    np.testing.assert_allclose(whole, cut, atol=1e-6)
+    assert abs(np.diff(whole[:, 999:], 2)).max() < 0.01  # no click
+    level = 0.5 * 0.25 * 2**0.25 * 2**0.5
+    for hz, pan in zip((LEFT_HZ, RIGHT_HZ), pans, strict=True):
+        angle = (pan + 100) / 400 * np.pi
+        assert sides_of(whole[:, RATE:], hz) == pytest.approx([level * np.cos(angle), level * np.sin(angle)], abs=2e-3)
+
+
+def test_a_key_pans_a_stereo_sample_too(write):
+    write("own.sf2", bank(STEREO))
+    liveset = open_set(write("a.solfege", "Instrument: gm\nla4"))
+    engine = engine_for(liveset)
+    play(engine, 0.2)
+    engine.set_mix(liveset.mix.with_track("a.solfege", TrackSettings(pan=-100)))
+    audio = play(engine, 0.6)[:, RATE // 10 :]
+    left, right = sides_of(audio, RIGHT_HZ)
+    assert left == pytest.approx(right, rel=0.01)
+    assert amplitude_at(audio[1], LEFT_HZ) < left / 100
+
+
+@pytest.mark.parametrize(("closed_on", "is_choked"), [(port(0), True), (port(1), False)])
+@pytest.mark.parametrize("has_bank", [True, False])
+def test_a_closed_hat_cuts_the_open_one_in_another_track_of_its_channel(write, has_bank, closed_on, is_choked):
+    if has_bank:
+        write("own.sf2", bank(preset(zone(keys=(42, 42), exclusive=1), zone(keys=(46, 46), exclusive=1), bank=128)))
+    closed = track((0, closed_on), (0, control(7, 100, 9)), *note(42, 0.125, 0.01, velocity=1, channel=9))
+    audio = heard(write("a.mid", midi(track(*note(46, 0, 4, channel=9)), closed)))
+    assert (rms(part(audio, 0.09, 0.15)) < rms(part(audio, 0, 0.05)) / 100) == is_choked
+
+
+@pytest.mark.parametrize("moving", ["", 'velocity = "<100 100>"'])
+def test_all_sound_off_leaves_no_release_and_spares_the_next_note(write, moving):
+    write("set/own.sf2", bank(preset(zone(release=4000))))
+    write("set/a.mid", midi(track(*note(69, 0), (1, tempo(60)), (2, control(120, 0)), *note(76, 2))))
+    write("set/tuiseq.toml", f'version = 2\n[tracks."a.mid"]\n{moving}')
+    audio = play(engine_for(open_set(Path("set"))), 8)[0]
+    for top in (0, 4):
+        assert amplitude_at(part(audio, top + 1.2, top + 1.5), 441) > 0.03
+        assert amplitude_at(part(audio, top + 1.52, top + 2), 441) < 1e-3
+        assert amplitude_at(part(audio, top + 1.52, top + 2), RIGHT_HZ) > 0.1
+
+
+def test_saved_settings_hold_when_a_midi_file_reads_differently(write, own_bank):
+    write("set/a.mid", midi(track((0, program(58)), *note(60, 0))))
+    write("set/tuiseq.toml", 'version = 2\n[tracks."a.mid"]\ngain = -9\ninstrument = "acid"')
+    open_set(Path("set")).settings.save()
+    write("set/a.mid", midi(track((0, program(73)), (0, control(7, 50)), *note(60, 0))))
+    settings = open_set(Path("set")).mix.track("a.mid")
+    assert (settings.gain, settings.instrument.type) == (-9, "acid")
 
 
 def test_the_drums_of_a_bank_duck_others_and_keep_their_pitch(write, own_bank):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.midi_files import END, control, duet, meta, midi, note, off, on, program, tempo, track
+from tests.midi_files import END, GM, control, duet, meta, midi, note, off, on, port, program, tempo, track
 from tuiseq.disk.scores import ReadOptions, read_data
 from tuiseq.score import Key
 from tuiseq.score.as_json import reading_as_json
@@ -38,20 +38,6 @@ def test_each_track_channel_and_program_is_a_voice():
     ]
 
 
-@pytest.mark.parametrize(
-    ("setting", "instrument"),
-    [
-        ([control(0, 8), program(24)], "gm:bank=8,program=acoustic-guitar-nylon"),
-        ([program(56), control(0, 8)], "gm:program=trumpet"),
-        ([control(0, 121), program(56)], "gm:program=trumpet"),
-        ([control(0, 127), program(25)], "gm:bank=128,program=25"),
-        ([b"\xf0\x0a\x41\x10\x42\x12\x40\x11\x15\x02\x18\xf7"], "gm:bank=128,program=0"),
-    ],
-)
-def test_banks_and_other_drum_parts(setting, instrument):
-    assert score_of(*((0, one) for one in setting), *TUNE).voices[0].instrument == instrument
-
-
 def test_tempo_changes_give_the_times_in_seconds():
     report = reading_as_json(read(midi(track((0, tempo(90)), (1, tempo(30))), track(*TUNE, *note(64, 2)))))
     assert (report["format"], report["bpm"]) == ("midi", 90)
@@ -69,6 +55,28 @@ def test_metre_pickup_and_key():
     assert (reading.score.meter, reading.score.pickup, reading.score.key) == ((3, 4), 1, Key(-3, True))
     assert not reading.diagnostics
     assert score_of(*(event for n, pitch in enumerate((66, 61, 69, 62)) for event in note(pitch, n))).key == Key(2)
+
+
+@pytest.mark.parametrize(
+    ("stated", "pitches", "key"),
+    [
+        (b"\1\0", (62, 67, 71, 67, 71, 69, 67, 64, 64, 64, 71, 64), Key(1)),
+        (b"\0\0", (57, 57, 57, 60, 64, 67, 71, 69), Key()),
+        (b"\0\0", (60, 62, 64, 66, 67, 69, 71, 72, 74, 76, 79, 72), Key()),
+        (b"\0\0", (64, 66, 68, 69, 71, 73, 75, 76), Key(4)),
+        (None, (57, 57, 57, 60, 64, 67, 71, 69), Key(0, True)),
+    ],
+)
+def test_a_stated_key_holds_unless_it_is_a_c_major_that_the_notes_belie(stated, pitches, key):
+    notes = [event for beat, pitch in enumerate(pitches) for event in note(pitch, beat)]
+    assert score_of(*([(0, meta(0x59, stated))] if stated else []), *notes).key == key
+
+
+def test_the_patterns_of_type_2_play_one_after_another():
+    patterns = track(*note(60, 0), (2, meta(1, b"end"))), track((0, tempo(60)), *note(62, 0)), track(*note(64, 0))
+    score = read(midi(*patterns, kind=2)).score
+    assert notes_of(score) == [(0, 1, 60), (2, 1, 62), (3, 1, 64)]
+    assert score.seconds == 3
 
 
 def test_the_pedal_holds_notes_until_it_rises_or_they_are_struck_again():
@@ -100,7 +108,7 @@ def test_what_is_left_out_is_said_once():
     others = (0, control(91, 0)), (0, control(1, 9)), (0, meta(5, b"la")), (1, meta(0x58, b"\7\3\x18\x08"))
     (warning,) = read(midi(track(*TUNE, *bends, *others))).diagnostics
     left_out = "pitch bend, the modulation wheel, changes of metre (every bar is 4/4), lyrics"
-    assert warning.message == f"tuiseq leaves out its {left_out}"
+    assert warning.message == f"tuiseq leaves out some of this MIDI file: {left_out}"
 
 
 @pytest.mark.parametrize(
@@ -164,7 +172,10 @@ def test_a_file_that_breaks_off_plays_and_says_where():
         (b"RIFF\0\0\0\0sfbk", "this is a SoundFont, and not a score"),
         (bytes(50), "this is not a MIDI file, or its header is damaged"),
         (midi(track(*TUNE), division=0), "this MIDI file is damaged: its header gives a beat no ticks"),
-        (midi(track(), track(), kind=2), "this MIDI file is of type 2, which holds separate patterns"),
+        (
+            midi(track(*[(0, GM)] * 300), *(track((0, port(n)), *TUNE) for n in range(250))),
+            "this MIDI file has too many system exclusive messages",
+        ),
         (midi(track((0, tempo(90)))), "there are no notes in this MIDI file"),
         (midi(track(*note(60, 50_000))), "the music lasts more than 6 hours"),
         (midi(*[track(*TUNE)] * 257), "the score has more than 256 voices"),

@@ -115,6 +115,12 @@ def noise_gain(rate: int) -> float:
     return math.sqrt(rate / 44100)
 
 
+def pan_gains(pan: float) -> tuple[float, float]:
+    """The gains of left and right for a pan from -100 to 100. The power is constant, and the centre is at unity."""
+    angle = pan / 100 * math.pi / 4
+    return math.cos(angle) - math.sin(angle), math.cos(angle) + math.sin(angle)
+
+
 def decibels_to_gain(decibels: float) -> float:
     return math.pow(10, decibels / 20)
 

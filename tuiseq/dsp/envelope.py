@@ -39,7 +39,7 @@ def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
 @inline
 def add_note(out: Audio, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
     """Add a note's tone to the output, under its envelope. `pan` runs from -1 to 1."""
-    _shape_ends(tone, note, age)
+    shape_ends(tone, note, age)
     # A loop for each side: a product that both shared would be rounded one way in a vector and another way alone.
     for side in range(2):
         _pour(out, side, first, tone, note, pan)
@@ -48,7 +48,7 @@ def add_note(out: Audio, first: int, tone: Scratch | Samples, note: Record, age:
 @inline
 def add_side(out: Audio, side: int, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
     """The same for one side of a note that has two."""
-    _shape_ends(tone, note, age)
+    shape_ends(tone, note, age)
     _pour(out, side, first, tone, note, pan)
 
 
@@ -72,7 +72,8 @@ def _pour(out: Audio, side: int, first: int, tone: Scratch | Samples, note: Reco
 
 
 @inline
-def _shape_ends(tone: Scratch | Samples, note: Record, age: int) -> None:
+def shape_ends(tone: Scratch | Samples, note: Record, age: int) -> None:
+    """Fade a tone in and out, where the block holds its note's attack, release or cut."""
     level_from = min(max(int(note.attack) + 1 - age, 0), len(tone))
     level_until = int(min(note.end - note.release, note.cut - note.fade)) - 1 - note.start - age
     level_until = min(max(level_until, level_from), len(tone))

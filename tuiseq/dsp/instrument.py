@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Collection
 from typing import Any, ClassVar
 
 import numpy as np
@@ -145,6 +146,13 @@ class Instrument(Processor):
         picked[which] = True
         picked &= (notes["fade"] == 0) & (notes["cut"] > frame)
         notes["cut"][picked], notes["fade"][picked] = frame + fade, fade
+
+    def chokes(self, pitch: float, velocity: int) -> Collection[int]:
+        """The groups of notes that such a note cuts off, as a closed hat does an open one."""
+        return ()
+
+    def choke(self, frame: int, groups: Collection[int]) -> None:
+        """Cut off the earlier notes of these groups."""
 
     def steal(self, frame: int, serial: int) -> None:
         self.cut(frame, self.notes["serial"] == serial)

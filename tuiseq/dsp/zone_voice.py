@@ -8,8 +8,9 @@ import math
 import numpy as np
 
 from tuiseq.dsp.curves import TAU, clamp, greater
-from tuiseq.dsp.envelope import add_note, sounding
+from tuiseq.dsp.envelope import shape_ends, sounding
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
+from tuiseq.dsp.knobs import at, held
 from tuiseq.dsp.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, Placing
 
 TICK = 64  # frames
@@ -24,7 +25,7 @@ _LOWEST_HZ = 8.175799  # of 0 cents
 STATE = fields(
     *GENERATORS,
     *("level", "level_step", "loudness", "speed", "tuned_to", "filtered_at", "gain", "a1", "a2"),
-    *("x1", "x2", "y1", "y2", "balance"),
+    *("x1", "x2", "y1", "y2", "left", "right"),
     whole=(*Placing._fields, "table", "position", "stride", "has_looped", "is_looping", "is_filtered", "is_over"),
 )
 
@@ -57,10 +58,11 @@ def _begin(s: Record, note: Record, rate: float) -> None:
     s.speed, s.tuned_to, s.filtered_at = _frames(clamp(cents, -24000.0, 24000.0), s.rate / rate), np.nan, np.nan
     s.is_filtered = s.resonance > 0 or s.cutoff - abs(s.lfo_to_cutoff) + min(s.shape_to_cutoff, 0.0) < _OPEN
     s.resonance = 10 ** ((s.resonance / 10 - 3.01) / 20)
-    angle = s.pan / 500 * math.pi / 4
-    s.balance = math.tan(angle)
+    angle = (note.side if note.side else s.pan / 500) * math.pi / 4
+    s.left, s.right = math.cos(angle) - math.sin(angle), math.cos(angle) + math.sin(angle)
     # The filter's peak is paid for with half as many decibels everywhere.
-    s.loudness = 10 ** (-s.attenuation / 200) * math.cos(angle) / math.sqrt(s.resonance)
+    s.loudness = 10 ** (-s.attenuation / 200) / math.sqrt(s.resonance)
+    s.loudness *= math.sqrt(2) if note.side else 1  # the note's gain has paid for that pan already
     s.position = s.first * _ONE
 
 
@@ -79,9 +81,9 @@ def _held(age: float, attack: float, hold: float, decay: float, sustain: float) 
 
 @inline
 def _shape(s: Record, age: float, stop: float) -> float:
-    held = min(age, stop) - s.shape_delay
-    height = _held(held, s.shape_attack, s.shape_hold, s.shape_decay, s.shape_sustain)
-    if held < s.shape_attack:
+    since = min(age, stop) - s.shape_delay
+    height = _held(since, s.shape_attack, s.shape_hold, s.shape_decay, s.shape_sustain)
+    if since < s.shape_attack:
         height = 1 + 40 / _RANGE_DB * math.log10(greater(height, 1e-9))
     return greater(height - greater(age - stop, 0.0) / s.shape_release, 0.0)
 
@@ -89,9 +91,9 @@ def _shape(s: Record, age: float, stop: float) -> float:
 @inline
 def _envelope(s: Record, age: float, stop: float, lfo: float) -> float:
     """A straight rise, and then falls that are straight in decibels."""
-    held = min(age, stop) - s.delay
-    height = _held(held, s.attack, s.hold, s.decay, s.sustain)
-    rise, height = (height, 1.0) if held < s.attack else (1.0, height)
+    since = min(age, stop) - s.delay
+    height = _held(since, s.attack, s.hold, s.decay, s.sustain)
+    rise, height = (height, 1.0) if since < s.attack else (1.0, height)
     height -= greater(age - stop, 0.0) / s.release
     decibels = _RANGE_DB * (height - 1) + lfo * s.lfo_to_level / 10
     return float(rise * math.exp(decibels * (math.log(10) / 20)) * (height > 0))
@@ -149,8 +151,8 @@ def _point(s: Record, table: Samples, index: int) -> float:
 def _read_straight(table: Samples, position: int, stride: int, tone: Samples, points: Samples) -> None:
     """The points are fetched first, so that the sums vectorize."""
     for i in range(len(tone)):
-        at = np.uint64(((position + stride * i) >> 32) - 1)
-        a, b, c, d = table[at], table[at + np.uint64(1)], table[at + np.uint64(2)], table[at + np.uint64(3)]
+        n = np.uint64(((position + stride * i) >> 32) - 1)
+        a, b, c, d = table[n], table[n + np.uint64(1)], table[n + np.uint64(2)], table[n + np.uint64(3)]
         points[i], points[TICK + i], points[2 * TICK + i], points[3 * TICK + i] = a, b, c, d
     for i in range(len(tone)):
         tone[i] = _cubic(points[i], points[TICK + i], points[2 * TICK + i], points[3 * TICK + i], position + stride * i)
@@ -191,6 +193,22 @@ def _filter(s: Record, tone: Samples) -> None:
     s.x1, s.x2, s.y1, s.y2 = x1, x2, y1, y2
 
 
+@inline
+def _add_panned(out: Audio, first: int, tone: Samples, s: Record, note: Record, limits: Record) -> None:
+    """Add a zone's tone to both sides, with gains that the knobs keep between a least and a most."""
+    for side in range(2):
+        samples, gain = out[side, first:], s.right if side else s.left
+        least = held(limits.least_right if side else limits.least_left, first)
+        most = held(limits.most_right if side else limits.most_left, first)
+        if least.frames_left > 0:
+            for i in range(len(tone)):
+                samples[i] += tone[i] * single(note.gain * clamp(gain, at(least, i), at(most, i)))
+        else:
+            level = single(note.gain * clamp(gain, least.target, most.target))
+            for i in range(len(tone)):
+                samples[i] += tone[i] * level
+
+
 @kernel
 def play_zones(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
@@ -222,6 +240,7 @@ def play_zones(
             for i in range(len(tone)):
                 tone[i] *= level + step * single(np.int32(within + i))
             done += len(tone)
-        add_note(out, first, row[:done], note, age, s.balance)
+        shape_ends(row[:done], note, age)
+        _add_panned(out, first, row[:done], s, note, knobs[0])
         if s.is_over:
             note.cut, note.fade = note.start + age + done, 1

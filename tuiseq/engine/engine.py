@@ -279,6 +279,8 @@ class Engine:
             self._move(hit, frame)
         if self.outside and track.audible and not cue.missed:
             self.outside.note(frame, cue)
+        if others := self._kits.get(cue.track):
+            track.choke_others(cue, frame, map(self.tracks.__getitem__, others))
         if (begun := track.start(cue, frame, may_slip=bool(self.outside_tempo))) is None:
             return None
         player, serial, end = begun
@@ -384,6 +386,7 @@ class Engine:
             self.tracks[name].stop_samples(self.now, spare_tails=False)
         self._leaving = self.tracks.keys() - heard.keys()
         self.master.set(master, sequencer.bpm(sequencer.lead))
+        self._kits = {lane.track: lane.kit_with for lane, _ in lanes}
         self._side_chain = SideChain([lane for lane, _ in lanes], heard, master)
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
             self._turn(turned)

@@ -1,23 +1,28 @@
 """Gain, pan and choice of channel, with a peak meter after them."""
 
-import math
-
-from tuiseq.dsp.curves import decibels_to_gain, greater
+from tuiseq.dsp.curves import decibels_to_gain, greater, pan_gains
 from tuiseq.dsp.kernel import Audio, Records, inline, kernel
 from tuiseq.dsp.knobs import Knobs, at, held
 
+_ROUTES = ("left_to_left", "right_to_left", "left_to_right", "right_to_right")
 _CHANNELS = {"stereo": (1, 0, 0, 1), "left": (1, 0, 1, 0), "right": (0, 1, 0, 1)}
 
 
 def routing(decibels: float, pan: float = 0, channel: str = "stereo") -> dict[str, float]:
     """How much of each input side reaches each output side. Pan keeps the power constant, and the centre at unity."""
-    angle = pan / 100 * math.pi / 4
-    gain = decibels_to_gain(decibels)
-    left, right = gain * (math.cos(angle) - math.sin(angle)), gain * (math.cos(angle) + math.sin(angle))
-    names = ("left_to_left", "right_to_left", "left_to_right", "right_to_right")
-    return {
-        name: side * on for name, side, on in zip(names, (left, left, right, right), _CHANNELS[channel], strict=True)
-    }
+    left, right = (decibels_to_gain(decibels) * side for side in pan_gains(pan))
+    sides = zip(_ROUTES, (left, left, right, right), _CHANNELS[channel], strict=True)
+    return {name: side * on for name, side, on in sides}
+
+
+def rotation(decibels: float, pan: float) -> dict[str, float]:
+    """Routes that turn the whole stereo image, where `routing` fades one side out. Both do the same to mono.
+
+    What is turned past a speaker comes out of phase, so the source must keep out of there.
+    """
+    left, right = (decibels_to_gain(decibels) * side for side in pan_gains(pan))
+    cosine, sine = (right + left) / 2, (right - left) / 2
+    return dict(zip(_ROUTES, (cosine, -sine, sine, cosine), strict=True))
 
 
 UNITY = routing(0)

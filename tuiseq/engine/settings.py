@@ -15,6 +15,7 @@ LIVE_INPUT = "<input>"  # the name of its track
 MASTER = ""  # stands for a track's name
 LEVELS = "levels"  # the name of the first panel, of a track and of the master
 SWELL = "<swell>"  # stands for a panel: the changes of volume and pan that a score has written into it
+CUTS = "<cuts>"  # likewise: the times at which a score stops all of a track's sound
 
 Programs: TypeAlias = Mapping[Selection, LoadedProgram | Patch]  # for `gm`: each loaded, or the built-in in its place
 
@@ -113,6 +114,7 @@ class Lane:
     effects: tuple[Patch, ...] = ()
     names: tuple[str, ...] = ()  # that another track's effect may call it by, in lower case
     swells: bool = False
+    kit_with: tuple[str, ...] = ()  # the other tracks that play the same drum kit, whose notes its own can choke
 
     def heard(self, settings: TrackSettings, cast: Cast = EVERYONE) -> Heard:
         lines = {}

@@ -1,6 +1,6 @@
 """One voice on its way to the mix: what makes its sound, an effect chain, and a fader."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from tuiseq.dsp.catalog import INSTRUMENTS
@@ -9,15 +9,17 @@ from tuiseq.dsp.instruments.gm import GeneralMidi
 from tuiseq.dsp.instruments.midi import Midi, Send
 from tuiseq.dsp.instruments.sampler import EDGE_SECONDS, Sampler
 from tuiseq.dsp.kernel import Audio, Samples
+from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import standing
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.clips import ClipPlayer, Stored
-from tuiseq.engine.fader import SILENCE, UNITY, Fader, peak_of, routing
+from tuiseq.engine.fader import SILENCE, UNITY, Fader, peak_of, rotation, routing
 from tuiseq.engine.loop_player import Cue
 from tuiseq.engine.motion import Motion, Move
-from tuiseq.engine.settings import LEVELS, SWELL, Heard
+from tuiseq.engine.settings import CUTS, LEVELS, SWELL, Heard
 
 QUIET = 3e-5  # -90 dBFS: about the last bit of 16
+_NO_SWELL: Values = {"gain": 0, "pan": 0}
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,14 @@ class Track:
         self._setup, self._rate, self._raw, self._born = setup, rate, raw, now
         self._swell: Fader | None = None  # before the effects, so that their tails do not fade with the notes
         self.instruments: list[Instrument] = []  # the last takes new notes; the others only finish theirs
+        self._swell_levels = _NO_SWELL
         self._take_up(setup)
         self._follow(setup, now)
         self.clips = ClipPlayer(rate)
         self.chain = Chain(rate, setup.heard.effects, setup.bpm, raw)
         self._levels = standing(setup.heard.lines)
         self.fader = Fader(self._routes(), rate, metered)
+        self._limit_pan(now)
         self.feed_open = True
         self._motion = Motion(rate)
         self._quiet_frames = 0
@@ -59,6 +63,10 @@ class Track:
         """Its instrument, if it has one and that plays other gear."""
         return newest if self.instruments and isinstance(newest := self.instruments[-1], Midi) else None
 
+    @property
+    def _gm(self) -> GeneralMidi | None:
+        return newest if self.instruments and isinstance(newest := self.instruments[-1], GeneralMidi) else None
+
     def set(self, setup: TrackSetup, now: int) -> None:
         old, self._setup = self._setup, setup
         if setup == old:
@@ -74,6 +82,7 @@ class Track:
         self.chain.set(setup.heard.effects, setup.bpm)
         self._levels = standing(setup.heard.lines, self._levels)
         self.fader.set(self._routes())
+        self._limit_pan(now)
 
     def start(self, cue: Cue, frame: int, may_slip: bool) -> tuple[Instrument | ClipPlayer, int, int] | None:
         """Returns what plays the note or the clip, its serial number there, and the frame at which it ends."""
@@ -92,14 +101,27 @@ class Track:
             instrument.join(cue.missed)
         return instrument, *begun
 
+    def choke_others(self, cue: Cue, frame: int, others: Iterable["Track"]) -> None:
+        """Let a note of this track cut off those that it would on its own, on other tracks of the same instrument."""
+        own = self.instruments[-1]
+        if groups := own.chokes(cue.pitch, cue.velocity):
+            for instrument in (track.instruments[-1] for track in others):
+                if instrument.name == own.name:
+                    instrument.choke(frame, groups)
+
     def move(self, move: Move, frame: int) -> None:
         heard, is_new = self._setup.heard, frame == self._born
         if move.panel == LEVELS:
             self._levels = move.applied(heard.lines, self._levels)
             self._motion.plan(frame, move.frames, self.fader.will_move(), self._routes(), is_new)
+            self._limit_pan(frame, move)
         elif move.panel == SWELL and self._swell:
-            routes = routing(float(move.values["gain"]), float(move.values["pan"]))
+            self._swell_levels, routes = move.values, self._routes_for(move.values)
             self._motion.plan(frame, move.frames, self._swell.will_move(), routes, frame >= self.silent_from)
+            self._limit_pan(frame, move)
+        elif move.panel == CUTS:
+            for instrument in self.instruments if not move.age else ():
+                instrument.cut(frame, instrument.notes["start"] < frame)
         elif heard.instrument and move.panel == heard.instrument.type:
             instrument = self.instruments[-1]
             self._motion.move(instrument, heard.instrument.values, move, frame, frame >= instrument.silent_from)
@@ -172,12 +194,27 @@ class Track:
     def _follow(self, setup: TrackSetup, now: int) -> None:
         for midi in (one for one in self.instruments if isinstance(one, Midi)):
             midi.connect(setup.send if setup.audible and midi is self.midi else None, now)
-        if self.instruments and isinstance(instrument := self.instruments[-1], GeneralMidi):
-            instrument.programs = setup.heard.programs or {}
+        if gm := self._gm:
+            gm.programs = setup.heard.programs or {}
         if setup.swells and not self._swell:
             self._swell = Fader(UNITY, self._rate, metered=False)
         elif self._swell and not setup.swells:
+            self._swell_levels = _NO_SWELL
             self._swell.set(UNITY)
 
     def _routes(self) -> dict[str, float]:
-        return routing(float(self._levels["gain"]), float(self._levels["pan"])) if self._setup.audible else SILENCE
+        return self._routes_for(self._levels) if self._setup.audible else SILENCE
+
+    def _routes_for(self, levels: Values) -> dict[str, float]:
+        """In a SoundFont, pan adds to that of each zone, so a stereo sample keeps its far side."""
+        return (rotation if self._gm else routing)(float(levels["gain"]), float(levels["pan"]))
+
+    def _limit_pan(self, frame: int, move: Move | None = None) -> None:
+        """Tell a SoundFont how far its sound is turned, in step with the move or the key that turns it."""
+        if not (gm := self._gm) or gm.pan == (pan := float(self._levels["pan"]) + float(self._swell_levels["pan"])):
+            return
+        gm.pan, is_silent = pan, frame >= gm.silent_from
+        if move:
+            self._motion.plan(frame, move.frames, gm.knobs, gm.controls(), is_silent)
+        else:
+            gm.knobs.glide_to(gm.controls(), 0 if is_silent else None)

@@ -1,11 +1,10 @@
 """A MIDI file's score, as paper should have it."""
 
-from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from tuiseq.score import Key, Note, Score
+from tuiseq.score import Note, Score
 
 TICKS = 960  # in a beat, in the files that tuiseq writes
 _DIVISIONS = (32, 48, 5, 7)  # of a beat, that notation has
@@ -36,10 +35,3 @@ def as_exported(score: Score, data: bytes) -> Score | None:
             notes.append(note._replace(start=start, duration=end - start))
         voices.append(replace(voice, notes=tuple(notes)))
     return replace(score, voices=tuple(voices), length=meant(score.length) or score.length)
-
-
-def with_its_mode(key: Key, pitches: list[int]) -> Key:
-    """Files often call a minor key major. The bass tells, by the tonic that it plays more."""
-    bass = Counter(pitch % 12 for pitch in sorted(pitches)[: len(pitches) // 4])
-    major = 7 * key.fifths % 12
-    return key._replace(minor=key.minor or bass[(major - 3) % 12] > 1.5 * bass[major])

@@ -16,7 +16,7 @@ from tuiseq.dsp.processor import Values
 from tuiseq.dsp.values import standing
 from tuiseq.engine.scenes import Cast, Program
 from tuiseq.engine.settings import Lane, Mix, audible
-from tuiseq.export.from_midi import as_exported, as_keyed, with_its_mode
+from tuiseq.export.from_midi import as_exported, as_keyed
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.liveset.played import note_effects_of
@@ -177,12 +177,11 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     if not staves:
         raise InputError("error: there are no notes to export")
     changes, length = lead.tempo_changes if not tempo else (), sections[-1].start + sections[-1].length
-    is_written = lead.key != Key() or (lead.notation == "solfege" and len(scores) == 1)
+    is_written = lead.key != Key() or (lead.notation in ("solfege", MIDI) and len(scores) == 1)
     pitches = [tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones]
     about = as_title(liveset.title), as_title(lead.composer)
     tempos = (TempoChange(Fraction(0), bpm), *(change for change in changes if change.beat < length))
     key = lead.key if is_written else likely_key(pitches)
-    key = with_its_mode(key, pitches) if lead.notation == MIDI and loose else key
     left_out = _left_out(mix, [*scores.values()], sections)
     return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
 

@@ -16,7 +16,7 @@ from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, Mix
 from tuiseq.liveset.clip_maker import ClipMaker, Target
 from tuiseq.liveset.curves import MovingPanel, RhythmPanel, rhythm_in
 from tuiseq.liveset.lane_notes import LaneNotes
-from tuiseq.liveset.level_curve import LevelCurve
+from tuiseq.liveset.level_curve import Cuts, LevelCurve
 from tuiseq.liveset.playbacks import Playbacks
 from tuiseq.liveset.played import RampStart, from_the_top, lane_of, names_of, note_effects_of
 from tuiseq.liveset.sampler_files import Loading, files_for, loadings_in
@@ -93,10 +93,14 @@ def arrange(
     if score.notation == AUDIO:
         score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
     playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, setting.banks, _passage)
-    lanes = [
-        lane_of(track, voice, names=names_of(setting.file, score.voices, number))
-        for number, (track, voice) in enumerate(zip(setting.tracks, score.voices, strict=True))
-    ]
+    voices, lanes = dict(zip(setting.tracks, score.voices, strict=True)), []
+    for number, (track, voice) in enumerate(voices.items()):
+        lane = lane_of(track, voice, names=names_of(setting.file, score.voices, number))
+        if voice.kit is not None:
+            lane = replace(
+                lane, kit_with=tuple(t for t, other in voices.items() if other.kit == voice.kit and t != track)
+            )
+        lanes.append(lane)
     return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision, refits)
 
 
@@ -246,9 +250,10 @@ class Arrangement:
             if voice.levels
         ]
         dice = dict.fromkeys((MASTER, LIVE_INPUT), dice_for(score.seed)) | self._dice
-        hits = [
+        hits: list[RhythmPanel | Cuts] = [
             RhythmPanel(at, rhythm, dice_for(dice[at[0]], at[1]), score.bar, step) for at, rhythm in rhythms.items()
         ]
+        hits += (Cuts(t, v.cuts, score.one_pass, step) for t, v in zip(heard, score.voices, strict=True) if v.cuts)
 
         def make() -> tuple[Loop, Timeline]:
             shown = [curve for curve in curves if is_note_effect(curve.address[1])] + [

@@ -31,15 +31,16 @@ class SavedTracks:
         self.before = {name: _voice_of(name, stored.voices.get(name), playing) for name in stored.mix.tracks}
         self._files = with_silent_files(playing, self.before, folder)
         self.now = followed(self.before, self._files)
+        # Nobody writes the lines of a MIDI file. They are worked out, and another release may get other values.
+        written = {name: voice for name, voice in self.before.items() if not is_midi_name(voice.file)}
         # An instrument that was typed into its table since the last save may be newer than the score's.
         older = {
-            name: self.before[name]
+            name: written[name]
             for name, line in stored.voices.items()
-            if (patch := stored.mix.track(name).instrument) and patch.type == read_voice_line(line)[1]
+            if name in written and (patch := stored.mix.track(name).instrument)
+            if patch.type == read_voice_line(line)[1]
         }
-        self.mix = without_outdated_lines(
-            without_outdated_instruments(stored.mix, older, self.now), self.before, self.now
-        )
+        self.mix = without_outdated_lines(without_outdated_instruments(stored.mix, older, self.now), written, self.now)
 
     def explained(
         self, reading: Reading, in_use: Mapping[str, str] | None = None, known: Collection[str] = ()

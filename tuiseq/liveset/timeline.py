@@ -12,7 +12,7 @@ from tuiseq.dsp.parameters import Value
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
 from tuiseq.liveset.curves import DIGITS, MovingPanel, RhythmPanel
 from tuiseq.liveset.lane_notes import ONLY_SHOWN, ROW, LaneNotes
-from tuiseq.liveset.level_curve import LevelCurve
+from tuiseq.liveset.level_curve import Cuts, LevelCurve
 from tuiseq.score import Span
 from tuiseq.score.recent import Recent
 
@@ -31,7 +31,7 @@ class Timeline:
         step: Fraction,
         changes: bool,
         lanes: Sequence[LaneNotes],
-        curves: Sequence[MovingPanel | RhythmPanel | LevelCurve],
+        curves: Sequence[MovingPanel | RhythmPanel | LevelCurve | Cuts],
         lines: Sequence[MovingPanel],
     ) -> None:
         """Unless it `changes`, its first stretch stands for all. `lines` have moved the notes, and are only shown."""
@@ -90,7 +90,7 @@ class Timeline:
         if curves:
             counts = [len(moves) for _, moves in curves]
             events = _joined([events, *(moves for _, moves in curves)], EVENT)
-            events["lane"][-sum(counts) :] = np.repeat(np.arange(len(counts)), counts)
+            events["lane"][len(events) - sum(counts) :] = np.repeat(np.arange(len(counts)), counts)
             # A note starts between the arrival at one value and the departure for the next.
             turn = (events["playback"] == A_MOVE).astype(int) - (events["playback"] == AN_OPENING)
             events = events[np.lexsort((turn, events["start"].round(DIGITS - 2)))]

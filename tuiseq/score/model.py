@@ -174,6 +174,8 @@ class Voice:
     note_effects: tuple[NoteEffect, ...] = ()  # those among its effects
     phrases: tuple[PlacedPhrase, ...] = ()  # if it has any, its note effects act on these alone
     levels: tuple[Level, ...] = ()  # if they change. The first is on beat 0
+    cuts: tuple[Fraction, ...] = ()  # the beats on which all its sound stops, with no release
+    kit: int | None = None  # the voices of a score with the same number play one drum kit, and choke each other
     keyed: tuple[Note, ...] = ()  # for paper: its notes as the keys were held, if a pedal has lengthened any
 
     def with_inner(self) -> Iterator["Voice"]:
@@ -290,7 +292,7 @@ class Score:
         def steady(voice: Voice) -> Voice:
             levels = tuple(level._replace(beat=self.steady(level.beat)) for level in voice.levels)
             notes, keyed = (tuple(map(moved, own)) for own in (voice.notes, voice.keyed))
-            return replace(voice, notes=notes, keyed=keyed, levels=levels)
+            return replace(voice, notes=notes, keyed=keyed, levels=levels, cuts=tuple(map(self.steady, voice.cuts)))
 
         voices = tuple(map(steady, self.voices))
         return replace(self, voices=voices, length=self.steady(self.length), tempo_changes=())

@@ -1,3 +1,5 @@
+from collections.abc import Collection
+
 import numpy as np
 
 from tuiseq.dsp.envelope import attack, release
@@ -41,9 +43,15 @@ class Drums(Struck):
     def start(
         self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
     ) -> tuple[int, int]:
-        if (key := self.key_of(pitch)) in CHOKES:
-            self.cut(frame, (self.notes["pitch"] == CHOKES[key]) & (self.notes["start"] < frame))
-        return super().start(frame, frames, key, gain, velocity, side, dice)
+        self.choke(frame, self.chokes(pitch, velocity))
+        return super().start(frame, frames, self.key_of(pitch), gain, velocity, side, dice)
+
+    def chokes(self, pitch: float, velocity: int) -> Collection[int]:
+        return (CHOKES[key],) if (key := self.key_of(pitch)) in CHOKES else ()
+
+    def choke(self, frame: int, groups: Collection[int]) -> None:
+        for key in groups:
+            self.cut(frame, (self.notes["pitch"] == key) & (self.notes["start"] < frame))
 
     def fall(self, dying: int) -> float:
         """Only the very end of the ring is faded."""

@@ -1,11 +1,12 @@
 import math
 import struct
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
 
+from tuiseq.dsp.curves import pan_gains
 from tuiseq.dsp.envelope import attack, release
 from tuiseq.dsp.general_midi import DRUM_BANK, GM, ProgramNumber
 from tuiseq.dsp.instrument import Instrument, level_at, scratch
@@ -26,6 +27,10 @@ _SLOWEST = 1 / 4  # against its written pitch, at which a sample that does not l
 
 def selection_of(values: Values) -> Selection:
     return Selection(str(values["file"]), int(values["bank"]), int(values["program"]))
+
+
+def _exclusive_classes(zones: list[Zone]) -> set[int]:
+    return {zone.placing.exclusive for zone in zones} - {0}
 
 
 @cache
@@ -51,6 +56,7 @@ class GeneralMidi(Instrument):
     note_state = STATE
     trim = 0.25
     run = play_zones
+    pan = 0.0  # by which its track will turn the stereo image
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
@@ -60,7 +66,21 @@ class GeneralMidi(Instrument):
         self._table_number, self._dying = 0, 0
 
     def controls(self) -> dict[str, float]:
-        return {"unused": 0}
+        """The knobs limit each zone's own pan, so that the track's pan turns none past a speaker."""
+        leftmost, rightmost = (pan_gains(min(max(edge - self.pan, -100), 100)) for edge in (-100, 100))
+        return {
+            "least_left": rightmost[0],
+            "most_left": leftmost[0],
+            "least_right": leftmost[1],
+            "most_right": rightmost[1],
+        }
+
+    def chokes(self, pitch: float, velocity: int) -> Collection[int]:
+        return _exclusive_classes(self._zones_for(round(pitch), velocity))
+
+    def choke(self, frame: int, groups: Collection[int]) -> None:
+        for group in groups:
+            self.cut(frame, (self._states["exclusive"][: self._count] == group) & (self.notes["start"] < frame))
 
     def shape(self, pitch: float, frames: int) -> tuple[int, int]:
         return frames, self._dying
@@ -70,9 +90,8 @@ class GeneralMidi(Instrument):
     ) -> tuple[int, int]:
         """Each zone that it sounds is a note of its own, and they share a serial number."""
         key, serial, end = round(pitch), self._serial + 1, frame
-        zones = [zone for zone in self._take_program().zones if key in zone.keys and velocity in zone.velocities]
-        for exclusive in {zone.placing.exclusive for zone in zones} - {0}:
-            self.cut(frame, (self._states["exclusive"][: self._count] == exclusive) & (self.notes["start"] < frame))
+        zones = self._zones_for(key, velocity)
+        self.choke(frame, _exclusive_classes(zones))
         for zone in zones[:MOST_LAYERS]:
             struck = zone.velocity if zone.velocity > 0 else velocity
             values = self._values_of(zone, key, struck)
@@ -97,6 +116,9 @@ class GeneralMidi(Instrument):
 
     def fall(self, dying: int) -> float:
         return 0  # the kernel has an envelope of its own
+
+    def _zones_for(self, key: int, velocity: int) -> list[Zone]:
+        return [zone for zone in self._take_program().zones if key in zone.keys and velocity in zone.velocities]
 
     def _take_program(self) -> Program:
         """One that is not loaded yet leaves the one before in place."""

@@ -1,4 +1,4 @@
-"""Standard MIDI Files, of types 0 and 1."""
+"""Standard MIDI Files, of types 0, 1 and 2."""
 
 from tuiseq.notation.midi.reader import read
 

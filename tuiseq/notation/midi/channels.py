@@ -1,40 +1,33 @@
-"""Follows the sixteen channels as a synthesizer would, and sorts their notes into parts."""
+"""One channel of the receiving synthesizer: the sound that it has chosen, its keys and its pedals."""
 
-import re
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
-from tuiseq.notation.midi.events import Event
-
 DRUM_BANK, DRUM_CHANNEL = 128, 9
-_BANK, _VOLUME, _PAN, _EXPRESSION, _PEDAL, _SOUND_OFF, _RESET, _NOTES_OFF = 0, 7, 10, 11, 64, 120, 121, 123
-_DRUM_BANKS = (120, 127)  # in General MIDI 2, and in XG
-_PLAIN_BANK = 121  # in General MIDI 2
-_GS_DRUM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15(.)", re.DOTALL)
-# Each with the value at which it does nothing.
-_LEFT_OUT = {1: ("the modulation wheel", 0), 65: ("portamento", 0), 66: ("the other pedals", 0)}
-_LEFT_OUT |= {67: ("the other pedals", 0), 91: ("reverb and chorus", 0), 93: ("reverb and chorus", 0)}
-_LEFT_OUT |= dict.fromkeys(range(71, 79), ("sound controllers", 64))
-_UNPLAYED = {"pitchwheel": ("pitch bend", "pitch"), "aftertouch": ("aftertouch", "value")}
-_UNPLAYED |= {"polytouch": ("aftertouch", "value")}
+GM2_DRUMS, GM2_MELODY, XG_EFFECTS_KIT, XG_DRUMS = 120, 121, 126, 127  # the high bytes of bank select
 
 
-class Part(NamedTuple):
-    track: int
-    channel: int
-    bank: int
-    program: int
+class Mode(Enum):
+    """The standard whose reset came last, which decides what bank select means."""
+
+    UNKNOWN = auto()
+    GM = auto()
+    GM2 = auto()
+    GS = auto()
+    XG = auto()
 
 
 @dataclass(slots=True)
 class Stroke:
-    """Times are ticks."""
+    """One note, from the strike of its key. Times are ticks."""
 
     start: int
-    pitch: int
+    key: int
+    pitch: int  # the key, as the channel transposes it
     velocity: int
     lifted: int | None = None
-    damped: int | None = None  # later than that, under the pedal
+    damped: int | None = None  # later than that, under a pedal
     owed: int = 0  # note-offs that are yet to come, for the strokes that this one cut short
 
 
@@ -42,73 +35,80 @@ class Mixing(NamedTuple):
     volume: int = 100
     expression: int = 127
     pan: int = 64
+    master_volume: int = 127
+
+
+@dataclass
+class Sound:
+    """What a channel plays, and how it is transposed. A reset gives it a new one."""
+
+    mode: Mode
+    is_drum_part: bool
+    selected: tuple[int, int] = (0, 0)  # the two bytes of bank select
+    in_use: tuple[int, int] = (0, 0)  # the same, as they stood at the last program change
+    program: int = 0
+    coarse_tuning: int = 0  # these three are in semitones
+    key_shift: int = 0
+    master_shift: int = 0
+
+    def __post_init__(self) -> None:
+        self.set_drum_part(self.is_drum_part)
+
+    def set_drum_part(self, is_drums: bool) -> None:
+        """In XG and General MIDI 2 the bank tells drums from melody, so it has to follow."""
+        self.is_drum_part = is_drums
+        if banks := {Mode.XG: (0, XG_DRUMS), Mode.GM2: (GM2_MELODY, GM2_DRUMS)}.get(self.mode):
+            self.selected = self.in_use = banks[is_drums], 0
+
+    def change_program(self, program: int) -> None:
+        self.program, self.in_use = program, self.selected
+
+    @property
+    def bank(self) -> int:
+        """The bank of a SoundFont that holds this sound. Without a reset, GM2's and XG's drums are understood too."""
+        mode, (high, low) = self.mode, self.in_use
+        if mode not in (Mode.GM, Mode.GS) and high in (GM2_DRUMS, GM2_MELODY):
+            return DRUM_BANK if high == GM2_DRUMS else low
+        if mode is Mode.XG:
+            return DRUM_BANK if high in (XG_EFFECTS_KIT, XG_DRUMS) else high or low
+        if self.is_drum_part or (mode is Mode.UNKNOWN and high == XG_DRUMS):
+            return DRUM_BANK
+        return 0 if mode in (Mode.GM, Mode.GM2) else high
+
+    @property
+    def semitones(self) -> int:
+        return self.coarse_tuning + self.key_shift + self.master_shift
 
 
 @dataclass
 class Channel:
-    is_drums: bool
-    chosen_bank: int = 0  # which counts from the next program on
-    bank: int = 0
-    program: int = 0
-    pedal: bool = False
+    sound: Sound
+    parameter: tuple[int | None, int | None] | None = (None, None)  # the RPN that data entry sets; None for an NRPN
     mixing: dict[int, Mixing] = field(default_factory=lambda: {0: Mixing()})  # by tick
-    keys: dict[int, dict[int, Stroke]] = field(default_factory=dict)  # the last stroke, by pitch and by track
-    pedalled: dict[int, list[Stroke]] = field(default_factory=dict)  # by pitch
+    cuts: list[int] = field(default_factory=list)  # the ticks on which all its sound was stopped
+    _sustains: bool = False
+    _caught: set[int] | None = None  # the keys that the sostenuto pedal holds, while it is down
+    _keys: dict[int, dict[int, Stroke]] = field(default_factory=dict)  # the last stroke, by key and by track
+    _pedalled: dict[int, list[Stroke]] = field(default_factory=dict)  # by key
 
     def mix(self, tick: int, **changes: int) -> None:
         self.mixing[tick] = next(reversed(self.mixing.values()))._replace(**changes)
 
-    def lift(self, stroke: Stroke, tick: int) -> None:
-        stroke.lifted, stroke.damped = tick, None if self.pedal else tick
-        if self.pedal:
-            self.pedalled.setdefault(stroke.pitch, []).append(stroke)
-
-    def damp(self, tick: int, *pitches: int) -> None:
-        for stroke in (stroke for pitch in pitches for stroke in self.pedalled.pop(pitch, ())):
-            stroke.damped = tick
-
-
-class Channels:
-    def __init__(self) -> None:
-        self.all = [Channel(number == DRUM_CHANNEL) for number in range(16)]
-        self.parts: dict[Part, list[Stroke]] = {}
-        self.left_out: dict[str, None] = {}
-
-    def take(self, event: Event) -> None:
-        tick, track, message = event
-        kind = message.type
-        if kind == "note_on" and message.velocity:
-            self._strike(tick, track, message.channel, message.note, message.velocity)
-        elif kind in ("note_on", "note_off"):
-            self._lift(tick, track, self.all[message.channel], message.note)
-        elif kind == "control_change":
-            self._control(tick, self.all[message.channel], message.control, message.value)
-        elif kind == "program_change":
-            channel = self.all[message.channel]
-            channel.bank, channel.program = channel.chosen_bank, message.program
-        elif kind == "sysex" and (part := _GS_DRUM_PART.match(message.data)):
-            number = part[1][0] & 15
-            self.all[DRUM_CHANNEL if not number else number - (number <= DRUM_CHANNEL)].is_drums = part[2] != b"\0"
-        elif kind in _UNPLAYED and getattr(message, _UNPLAYED[kind][1]):
-            self.left_out[_UNPLAYED[kind][0]] = None
-
-    def _strike(self, tick: int, track: int, number: int, pitch: int, velocity: int) -> None:
-        channel, stroke = self.all[number], Stroke(tick, pitch, velocity)
-        held = channel.keys.setdefault(pitch, {})
+    def strike(self, stroke: Stroke, track: int) -> bool:
+        """Returns whether the stroke is a note of its own. It is not where two voices of a staff meet on one note."""
+        held = self._keys.setdefault(stroke.key, {})
         if (earlier := held.get(track)) and earlier.lifted is None:
-            if earlier.start == tick:  # two voices of one staff meet on a note
-                earlier.velocity, earlier.owed = max(earlier.velocity, velocity), earlier.owed + 1
-                return
-            channel.lift(earlier, tick)
+            if earlier.start == stroke.start:
+                earlier.velocity, earlier.owed = max(earlier.velocity, stroke.velocity), earlier.owed + 1
+                return False
+            self._lift(earlier, stroke.start)
             stroke.owed = earlier.owed + 1
-        channel.damp(tick, pitch)
+        self._damp(stroke.start, stroke.key)
         held[track] = stroke
-        is_drums = channel.is_drums or channel.bank in _DRUM_BANKS
-        bank = DRUM_BANK if is_drums else channel.bank * (channel.bank != _PLAIN_BANK)
-        self.parts.setdefault(Part(track, number, bank, channel.program), []).append(stroke)
+        return True
 
-    def _lift(self, tick: int, track: int, channel: Channel, pitch: int) -> None:
-        held = channel.keys.get(pitch, {})
+    def note_off(self, tick: int, key: int, track: int) -> None:
+        held = self._keys.get(key, {})
         stroke = held.get(track)
         if stroke is None or (stroke.lifted is not None and not stroke.owed):
             stroke = next((other for other in held.values() if other.lifted is None), None)
@@ -118,22 +118,54 @@ class Channels:
             stroke.owed -= 1
         else:
             stroke.owed -= stroke.lifted is not None
-            channel.lift(stroke, tick)
+            self._lift(stroke, tick)
 
-    def _control(self, tick: int, channel: Channel, control: int, value: int) -> None:
-        if name := {_VOLUME: "volume", _EXPRESSION: "expression", _PAN: "pan"}.get(control):
-            channel.mix(tick, **{name: value})
-        elif control == _BANK:
-            channel.chosen_bank = value
-        elif control in (_PEDAL, _RESET):
-            channel.pedal = control == _PEDAL and value >= 64
-            if not channel.pedal:
-                channel.damp(tick, *channel.pedalled)
-            if control == _RESET:
-                channel.mix(tick, expression=Mixing().expression)
-        elif control == _SOUND_OFF or control >= _NOTES_OFF:
-            for stroke in (stroke for held in channel.keys.values() for stroke in held.values()):
-                if stroke.lifted is None and stroke.start < tick:
-                    channel.lift(stroke, tick)
-        elif control in _LEFT_OUT and value != _LEFT_OUT[control][1]:
-            self.left_out[_LEFT_OUT[control][0]] = None
+    def sustain(self, tick: int, is_down: bool) -> None:
+        self._sustains = is_down
+        self._damp_unheld(tick)
+
+    def sostenuto(self, tick: int, is_down: bool) -> None:
+        """The sostenuto pedal holds only the keys that are down as it is pressed."""
+        if not is_down:
+            self._caught = None
+            self._damp_unheld(tick)
+        elif self._caught is None:
+            self._caught = {stroke.key for stroke in self._down()}
+
+    def reset_controllers(self, tick: int) -> None:
+        self.parameter = None, None
+        self.mix(tick, expression=Mixing().expression)
+        self.sustain(tick, False)
+        self.sostenuto(tick, False)
+
+    def all_notes_off(self, tick: int) -> None:
+        """Lifts the keys, but not those struck on this very tick, since two tracks may come in either order."""
+        for stroke in self._down():
+            if stroke.start < tick:
+                self._lift(stroke, tick)
+
+    def all_sound_off(self, tick: int) -> None:
+        """Ends the notes that the pedals hold too, and leaves them no release."""
+        self.all_notes_off(tick)
+        self._damp(tick, *self._pedalled)
+        self.cuts += [tick] if self._keys else []
+        fresh = {key: {t: s for t, s in held.items() if s.lifted is None} for key, held in self._keys.items()}
+        self._keys = {key: held for key, held in fresh.items() if held}
+
+    def _down(self) -> list[Stroke]:
+        return [stroke for held in self._keys.values() for stroke in held.values() if stroke.lifted is None]
+
+    def _is_held(self, key: int) -> bool:
+        return self._sustains or key in (self._caught or ())
+
+    def _lift(self, stroke: Stroke, tick: int) -> None:
+        stroke.lifted, stroke.damped = tick, None if self._is_held(stroke.key) else tick
+        if stroke.damped is None:
+            self._pedalled.setdefault(stroke.key, []).append(stroke)
+
+    def _damp_unheld(self, tick: int) -> None:
+        self._damp(tick, *(key for key in self._pedalled if not self._is_held(key)))
+
+    def _damp(self, tick: int, *keys: int) -> None:
+        for stroke in (stroke for key in keys for stroke in self._pedalled.pop(key, ())):
+            stroke.damped = tick

@@ -22,7 +22,7 @@ class Conductor:
         """`end` is the tick of the last note's end."""
         self._ticks, self._end = file.ticks, end
         self._tempos, self._meters, self._keys = {0: _MINUTE // 120}, {0: (4, 4)}, dict[int, Key]()
-        for tick, _, message in (event for event in file.events if event.tick < end):
+        for tick, _, message, _ in (event for event in file.events if event.tick < end):
             if message.type == "set_tempo" and message.tempo and not file.counts_seconds:
                 self._tempos[tick] = max(message.tempo, _QUICKEST_BEAT)
             elif message.type == "time_signature" and message.numerator and message.denominator <= _FINEST_UNIT:

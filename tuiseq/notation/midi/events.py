@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import mido
@@ -14,12 +15,13 @@ from tuiseq.notation.problem import Problem
 _META, _SYSEX, _ESCAPE, _END_OF_TRACK = 0xFF, 0xF0, 0xF7, 0x2F
 _DATA_BYTES = {0xC0: 1, 0xD0: 1, 0xF1: 1, 0xF2: 2, 0xF3: 1}
 _TEXTS = {1: "text", 2: "copyright", 3: "track_name", 4: "instrument_name", 5: "lyrics"}
+_ROUTES = {0x21: "port", 9: "device"}
 _DECODED = {0x51: 3, 0x58: 4, 0x59: 2}  # tempo, metre and key, each with its length
 _AGAIN = "save it again from the program that made it"
 
 
 class Bytes(NamedTuple):
-    """A text, whose encoding is not known yet, or a system exclusive message."""
+    """A text, whose encoding is not known yet, a port, or a system exclusive message."""
 
     type: str
     data: bytes
@@ -29,6 +31,7 @@ class Event(NamedTuple):
     tick: int
     track: int  # from 0
     message: Any  # mido's, or `Bytes`
+    port: int | None = None  # None in a track that has neither a port nor notes, and so serves the others
 
 
 @dataclass
@@ -45,8 +48,6 @@ def parse(data: bytes) -> MidiFile:
     if start < 0 or len(data) < start + 14:
         raise Problem("this is not a MIDI file, or its header is damaged", _AGAIN)
     kind, count, division = struct.unpack_from(">HHH", data, start + 8)
-    if kind == 2 and count > 1:
-        raise Problem("this MIDI file is of type 2, which holds separate patterns", "save it as type 0 or 1")
     frames = 256 - (division >> 8)
     in_a_second = (Fraction(30000, 1001) if frames == 29 else Fraction(frames)) * (division & 0xFF)
     file = MidiFile(in_a_second / 2 if division >> 15 else Fraction(division), bool(division >> 15))
@@ -55,14 +56,34 @@ def parse(data: bytes) -> MidiFile:
     decoded: dict[bytes, Any] = {}
     for number, (first, last) in enumerate(_tracks(data, start + 14, count)):
         is_short = first + int.from_bytes(data[first - 4 : first]) > last
-        if (stop := _read_track(data[first:last], number, file, decoded)) is not None and (
-            is_short or first + stop < last
-        ):
+        top = file.ends[-1] if kind == 2 and number else 0  # its tracks are patterns, which play one after another
+        stop = _read_track(data[first:last], number, top, file, decoded)
+        if stop is not None and (is_short or first + stop < last):
             file.damage.append(f"track {number + 1} breaks off at byte {first + stop:,}")
     if len(file.ends) < count:
         file.damage.append(f"it ends at byte {len(data):,}, with {len(file.ends)} of its {count} tracks")
-    file.events.sort(key=lambda event: event.tick)
+    file.events = sorted(_on_ports(file.events), key=lambda event: event.tick)
     return file
+
+
+def _on_ports(events: list[Event]) -> Iterator[Event]:
+    """The events of all tracks, each with its port. A file that numbers no port may name devices instead."""
+    kind = "port" if any(event.message.type == "port" for event in events) else "device"
+    names = dict.fromkeys(event.message.data for event in events if event.message.type == kind)
+    ports = {name: name[0] if kind == "port" else number for number, name in enumerate(names)}
+    for _, group in groupby(events, lambda event: event.track):
+        track = list(group)
+        marks = [(one.tick, ports[one.message.data]) for one in track if one.message.type == kind]
+        first_note = next((one.tick for one in track if one.message.type == "note_on"), None)
+        port = None if first_note is None else 0
+        # MuseScore names a track's port only after its program and its volume.
+        if len({number for _, number in marks}) == 1 and (first_note is None or marks[0][0] <= first_note):
+            port = marks[0][1]
+        for tick, number, message, _ in track:
+            if message.type not in _ROUTES.values():
+                yield Event(tick, number, message, port)
+            elif message.type == kind:
+                port = ports[message.data]
 
 
 def _tracks(data: bytes, at: int, count: int) -> Iterator[tuple[int, int]]:
@@ -77,9 +98,9 @@ def _tracks(data: bytes, at: int, count: int) -> Iterator[tuple[int, int]]:
         yield first, end
 
 
-def _read_track(data: bytes, track: int, file: MidiFile, decoded: dict[bytes, Any]) -> int | None:
-    """Returns how far it came, unless that was to an end mark."""
-    at = began = tick = running = 0
+def _read_track(data: bytes, track: int, tick: int, file: MidiFile, decoded: dict[bytes, Any]) -> int | None:
+    """Adds the events of a track that starts on `tick`. Returns how far it came, unless that was to an end mark."""
+    at = began = running = 0
     with suppress(IndexError):
         while (began := at) < len(data):
             delta, at = _number(data, at)
@@ -129,6 +150,8 @@ def _message(whole: bytes) -> Any:
 def _meta(kind: int, body: bytes) -> Any:
     if kind in _TEXTS:
         return Bytes(_TEXTS[kind], body)
+    if kind in _ROUTES and body:
+        return Bytes(_ROUTES[kind], body)
     if size := _DECODED.get(kind):
         body += b"\x18\x08" * (kind == 0x58)  # which some programs leave out
         with suppress(ValueError, IndexError, mido.KeySignatureError):

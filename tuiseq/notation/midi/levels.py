@@ -1,4 +1,4 @@
-"""A channel's volume, expression and pan, as one part hears them."""
+"""A channel's volume, expression and pan, and the master volume, as one part hears them."""
 
 import math
 from bisect import bisect_right
@@ -59,7 +59,9 @@ def with_headroom(voices: Sequence[Voice]) -> tuple[Voice, ...]:
 
 def _decibels(mixing: Mixing) -> float:
     """0 where the file sets nothing."""
-    share = mixing.volume / Mixing().volume * mixing.expression / Mixing().expression
+    usual = Mixing()
+    share = mixing.volume / usual.volume * mixing.expression / usual.expression
+    share *= mixing.master_volume / usual.master_volume
     return round(40 * math.log10(share), 1) if share else _SILENT
 
 

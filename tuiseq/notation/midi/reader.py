@@ -9,27 +9,28 @@ from functools import cache
 
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
-from tuiseq.notation.midi.channels import DRUM_BANK, Channels, Part, Stroke
+from tuiseq.notation.midi.channels import DRUM_BANK, Channel, Stroke
 from tuiseq.notation.midi.conductor import Conductor
 from tuiseq.notation.midi.events import Bytes, MidiFile, parse
 from tuiseq.notation.midi.levels import levels_of, with_headroom
+from tuiseq.notation.midi.synthesizer import Part, Synthesizer
 from tuiseq.notation.midi.texts import names_from
 from tuiseq.notation.problem import Problem
-from tuiseq.score import MIDI, Note, Report, Score, Span, Voice
+from tuiseq.score import C_MAJOR, MIDI, Key, Note, Report, Score, Span, Voice
 from tuiseq.score.keys import likely_key
 
 _NOWHERE = Span(0, 0)
 _SHORTEST = Fraction(1, 16)  # beats, for a note that has no length
 _MOST_SILENT_BARS = 2  # at the end. More is a slip, and not a rest
 _LONGEST_NAME = 40
+_SPARED_BY_ANOTHER_KEY = 0.1  # the share of the notes whose accidentals it must spare, to overrule a stated C major
 _NO_NAME = re.compile(r"(?i)(?:untitled|track|staff|spår|spur|piste|midi|ch(?:annel|\.)?|seq(?:uence)?|[\s\d.-])*")
 
 
 def read(data: bytes, report: Report, context: Context) -> Score | None:
-    file, channels = parse(data), Channels()
-    for event in file.events:
-        channels.take(event)
-    parts, damage = dict(sorted(channels.parts.items())), "; ".join(file.damage[:3])
+    file = parse(data)
+    synthesizer = Synthesizer(file.events)
+    parts, damage = dict(sorted(synthesizer.parts.items())), "; ".join(file.damage[:3])
     if not parts:
         raise Problem("there are no notes in this MIDI file", damage)
     if len(parts) > limits.MAX_VOICES or sum(map(len, parts.values())) > limits.MAX_NOTES:
@@ -39,7 +40,7 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
     title, composer = _about(texts, parts)
     names = _names(parts, texts, title, context.sounds.programs())
     voices = [
-        _voice(name, part, strokes, channels, file.ticks, context.sounds.programs())
+        _voice(name, part, strokes, synthesizer.ports[part.port][part.channel], file.ticks, context.sounds.programs())
         for name, (part, strokes) in zip(names, parts.items(), strict=True)
     ]
     if len(voices) > 1:  # or every track would be called after the file
@@ -47,8 +48,8 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
     (_, bpm), *changes = conductor.tempos
     end, marked = last / file.ticks, max(file.ends) / file.ticks
     length = marked if end < marked <= end + _MOST_SILENT_BARS * conductor.bar else end
-    pitches = (stroke.pitch for part, strokes in parts.items() if part.bank != DRUM_BANK for stroke in strokes)
-    about = composer, conductor.key or likely_key(pitches)
+    pitches = [stroke.pitch for part, strokes in parts.items() if part.bank != DRUM_BANK for stroke in strokes]
+    about = composer, _key(conductor.key, pitches)
     score = Score(
         MIDI,
         title,
@@ -65,9 +66,21 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
     if damage:
         report.warn(_NOWHERE, "this MIDI file is damaged, and what is left of it plays", damage)
     has_words = any(kind == "lyrics" or text.startswith("@K") for _, kind, text in texts)
-    if left_out := [*channels.left_out, *conductor.left_out, *["lyrics"] * has_words]:
-        report.warn(_NOWHERE, f"tuiseq leaves out its {', '.join(left_out)}")
+    if left_out := [*synthesizer.left_out, *conductor.left_out, *["lyrics"] * has_words]:
+        report.warn(_NOWHERE, f"tuiseq leaves out some of this MIDI file: {', '.join(left_out)}")
     return score
+
+
+def _key(stated: Key | None, pitches: list[int]) -> Key:
+    """The file's own key, or else the likeliest. Many programs state C major when nobody has chosen a key."""
+    if stated and stated != Key():
+        return stated
+    guess, counts = likely_key(pitches), Counter(pitch % 12 for pitch in pitches)
+    spared = sum(counts[(7 * guess.fifths + step) % 12] - counts[step] for step in C_MAJOR)  # accidentals
+    if stated and spared <= _SPARED_BY_ANOTHER_KEY * len(pitches):
+        return stated
+    bass, major = Counter(pitch % 12 for pitch in sorted(pitches)[: len(pitches) // 4]), 7 * guess.fifths % 12
+    return guess._replace(minor=bass[(major - 3) % 12] > 1.5 * bass[major])
 
 
 def _end_all(parts: dict[Part, list[Stroke]], file: MidiFile) -> int:
@@ -88,7 +101,7 @@ def _end_all(parts: dict[Part, list[Stroke]], file: MidiFile) -> int:
 
 
 def _voice(
-    name: str, part: Part, strokes: list[Stroke], channels: Channels, ticks: Fraction, programs: Sequence[str]
+    name: str, part: Part, strokes: list[Stroke], channel: Channel, ticks: Fraction, programs: Sequence[str]
 ) -> Voice:
     @cache
     def beats(count: int) -> Fraction:
@@ -101,8 +114,11 @@ def _voice(
     program = part.program if part.bank == DRUM_BANK else programs[part.program]
     spec = f"gm:{f'bank={part.bank},' * bool(part.bank)}program={program}"
     last = max(stroke.damped or 0 for stroke in strokes) + round(4 * ticks)  # with its ring
-    lines, levels = levels_of(channels.all[part.channel].mixing, [one.start for one in strokes], last, ticks)
-    voice = Voice(name, spec, tuple(note(one, one.damped) for one in strokes), lines=lines, levels=levels)
+    lines, levels = levels_of(channel.mixing, [one.start for one in strokes], last, ticks)
+    cuts = tuple(beats(tick) for tick in dict.fromkeys(channel.cuts) if strokes[0].start < tick < last)
+    kit = 16 * part.port + part.channel if part.bank == DRUM_BANK else None
+    notes = tuple(note(one, one.damped) for one in strokes)
+    voice = Voice(name, spec, notes, lines=lines, levels=levels, cuts=cuts, kit=kit)
     if any(stroke.damped != stroke.lifted for stroke in strokes):
         return replace(voice, keyed=tuple(note(stroke, stroke.lifted) for stroke in strokes))
     return voice
@@ -112,7 +128,7 @@ Texts = list[tuple[int, str, str]]  # each with its track and its kind
 
 
 def _texts(file: MidiFile) -> Texts:
-    found = [(track, one) for _, track, one in file.events if isinstance(one, Bytes) and one.type != "sysex"][:2000]
+    found = [(track, one) for _, track, one, _ in file.events if isinstance(one, Bytes) and one.type != "sysex"][:2000]
     names = names_from([one.data for _, one in found])
     return [(track, one.type, name) for (track, one), name in zip(found, names, strict=True) if name]
 

@@ -1,0 +1,155 @@
+"""Follows a file's messages as the synthesizers on its ports would, and sorts the notes into parts."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from tuiseq.notation.midi.channels import DRUM_BANK, DRUM_CHANNEL, Channel, Mixing, Mode, Sound, Stroke
+from tuiseq.notation.midi.events import Event
+from tuiseq.notation.midi.exclusive import EFFECTS, FINE_TUNING, Setting, meanings_of
+from tuiseq.notation.problem import Problem
+from tuiseq.score.model import in_range
+
+BANK, VOLUME, PAN = 0, 7, 10  # controllers
+_CENTRE = 64
+_MOST_SETTINGS = 1_000_000  # by system exclusive messages, each of which reaches every channel
+_SETTINGS = {BANK: "bank_high", 32: "bank_low", VOLUME: "volume", PAN: "pan", 11: "expression"}
+_DATA, _SUSTAIN, _SOSTENUTO, _MORE, _LESS, _NRPN, _RPN_LOW, _RPN_HIGH = 6, 64, 66, 96, 97, (98, 99), 100, 101
+_SOUND_OFF, _RESET_CONTROLLERS, _NOTES_OFF, _MONO = 120, 121, 123, 126
+_FINE_TUNING, _COARSE_TUNING = (0, 1), (0, 2)  # RPNs
+_WITHOUT_EFFECT = {*range(33, 64), 122}  # the low bytes of other controllers, and local control
+# Each with the value at which it does nothing.
+_LEFT_OUT = {1: ("the modulation wheel", 0), 2: ("the breath controller", 0), 8: ("balance", _CENTRE)}
+_LEFT_OUT |= {5: ("portamento", 0), 65: ("portamento", 0), 84: ("portamento", 0), 67: ("the soft pedal", 0)}
+_LEFT_OUT |= {91: (EFFECTS, 0), 93: (EFFECTS, 0)} | dict.fromkeys(range(70, 80), ("sound controllers", _CENTRE))
+_UNPLAYED = {"pitchwheel": ("pitch bend", "pitch"), "aftertouch": ("aftertouch", "value")}
+_UNPLAYED |= {"polytouch": ("aftertouch", "value")}
+
+
+class Part(NamedTuple):
+    track: int
+    port: int
+    channel: int
+    bank: int
+    program: int
+
+
+class Synthesizer:
+    """Sixteen channels for each port that has notes."""
+
+    def __init__(self, events: Sequence[Event]) -> None:
+        """Plays all the events of a file."""
+        numbers = sorted({event.port or 0 for event in events if event.message.type == "note_on"})
+        self.ports = {port: [Channel(Sound(Mode.UNKNOWN, n == DRUM_CHANNEL)) for n in range(16)] for port in numbers}
+        self.parts: dict[Part, list[Stroke]] = {}
+        self.left_out: dict[str, None] = {}
+        self._settings = 0
+        for tick, track, message, port in _with_resets_first(events):
+            ports = numbers if port is None else [port] * (port in self.ports)
+            if message.type == "sysex":
+                self._exclusive(tick, [self.ports[one] for one in ports], message.data)
+            elif ports and hasattr(message, "channel"):
+                self._take(tick, track, ports[0], message)
+
+    def _take(self, tick: int, track: int, port: int, message: Any) -> None:
+        kind, channel = message.type, self.ports[port][message.channel]
+        if kind == "note_on" and message.velocity:
+            bank, key = channel.sound.bank, message.note
+            pitch = key if bank == DRUM_BANK else in_range(key + channel.sound.semitones)
+            if channel.strike(stroke := Stroke(tick, key, pitch, message.velocity), track):
+                self.parts.setdefault(Part(track, port, message.channel, bank, channel.sound.program), []).append(
+                    stroke
+                )
+        elif kind in ("note_on", "note_off"):
+            channel.note_off(tick, message.note, track)
+        elif kind == "control_change":
+            self._control(tick, channel, message.control, message.value)
+        elif kind == "program_change":
+            channel.sound.change_program(message.program)
+        elif kind in _UNPLAYED and getattr(message, _UNPLAYED[kind][1]):
+            self.left_out[_UNPLAYED[kind][0]] = None
+
+    def _exclusive(self, tick: int, ports: Sequence[Sequence[Channel]], data: bytes) -> None:
+        for meaning in meanings_of(data):
+            if isinstance(meaning, str):
+                self.left_out[meaning] = None
+                continue
+            self._settings += 16 * len(ports)
+            if self._settings > _MOST_SETTINGS:
+                raise Problem("this MIDI file has too many system exclusive messages")
+            for number, channel in (numbered for port in ports for numbered in enumerate(port)):
+                if isinstance(meaning, Mode):
+                    _reset(tick, channel, Sound(meaning, number == DRUM_CHANNEL))
+                elif meaning.channel in (None, number):
+                    is_random_pan = meaning[:2] == ("pan", 0)
+                    _set(tick, channel, meaning._replace(value=_CENTRE) if is_random_pan else meaning)
+
+    def _control(self, tick: int, channel: Channel, control: int, value: int) -> None:
+        if control in _SETTINGS:
+            _set(tick, channel, Setting(_SETTINGS[control], value))
+        elif control == _SUSTAIN:
+            channel.sustain(tick, value >= _CENTRE)
+        elif control == _SOSTENUTO:
+            channel.sostenuto(tick, value >= _CENTRE)
+        elif control in (_RPN_HIGH, _RPN_LOW):
+            high, low = channel.parameter or (None, None)
+            channel.parameter = (value, low) if control == _RPN_HIGH else (high, value)
+        elif control in _NRPN:
+            channel.parameter = None
+        elif control in (_DATA, _MORE, _LESS):
+            self._enter_data(channel, control, value)
+        elif control == _SOUND_OFF:
+            channel.all_sound_off(tick)
+        elif control == _RESET_CONTROLLERS:
+            channel.reset_controllers(tick)
+        elif control >= _NOTES_OFF:
+            channel.all_notes_off(tick)
+            self.left_out |= {"mono mode": None} if control == _MONO else {}
+        elif control not in _WITHOUT_EFFECT:
+            name, at_rest = _LEFT_OUT.get(control, (f"controller {control}", 0))
+            self.left_out |= {name: None} if value != at_rest else {}
+
+    def _enter_data(self, channel: Channel, control: int, value: int) -> None:
+        sound = channel.sound
+        if channel.parameter == _COARSE_TUNING:
+            steps = {_MORE: sound.coarse_tuning + 1, _LESS: sound.coarse_tuning - 1}
+            sound.coarse_tuning = steps.get(control, value - _CENTRE)
+        elif channel.parameter == _FINE_TUNING and value != _CENTRE:
+            self.left_out[FINE_TUNING] = None
+        elif channel.parameter is None:
+            self.left_out["edits of the sound (NRPN)"] = None
+
+
+def _reset(tick: int, channel: Channel, sound: Sound) -> None:
+    channel.all_sound_off(tick)
+    channel.reset_controllers(tick)
+    channel.mix(tick, **Mixing()._asdict())
+    channel.sound = sound
+
+
+def _set(tick: int, channel: Channel, setting: Setting) -> None:
+    (name, value, _), sound = setting, channel.sound
+    if name in Mixing._fields:
+        channel.mix(tick, **{name: value})
+    elif name == "bank_high":
+        sound.selected = value, sound.selected[1]
+    elif name == "bank_low":
+        sound.selected = sound.selected[0], value
+    elif name == "program":
+        sound.change_program(value)
+    elif name == "drums":
+        sound.set_drum_part(bool(value))
+    elif name == "key_shift":
+        sound.key_shift = value - _CENTRE
+    elif name == "master_shift":
+        sound.master_shift = value - _CENTRE
+
+
+def _with_resets_first(events: Sequence[Event]) -> Iterator[Event]:
+    """The events, with each reset ahead of what other tracks send on its tick, which it is not meant to undo."""
+    last_resets = {
+        event[:2]: number
+        for number, event in enumerate(events)
+        if event.message.type == "sysex" and any(isinstance(one, Mode) for one in meanings_of(event.message.data))
+    }
+    order = sorted(range(len(events)), key=lambda n: (events[n].tick, n > last_resets.get(events[n][:2], -1)))
+    return map(events.__getitem__, order)
