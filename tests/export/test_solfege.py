@@ -242,7 +242,15 @@ def test_midi_has_the_bank_the_program_and_the_kit(write):
     source = "Instrument: gm:bank=8,program=trumpet\ndo\nInstrument: gm:bank=128,program=40\nbd"
     export(open_set(write("a.solfege", source)), Path("a.mid"))
     found = [message.bytes() for message in mido.MidiFile("a.mid") if message.type.endswith("_change")]
-    assert found == [[0xB0, 0, 8], [0xC0, 56], [0xC9, 40]]
+    assert found == [
+        [0xB0, 0, 8],
+        [0xC0, 56],
+        [0xB0, 7, 100],
+        [0xB0, 10, 64],
+        [0xC9, 40],
+        [0xB9, 7, 100],
+        [0xB9, 10, 64],
+    ]
 
 
 def test_a_new_drum_name_leaves_a_sample_its_note(write):

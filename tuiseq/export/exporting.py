@@ -5,7 +5,8 @@ from pathlib import Path
 
 from tuiseq.disk.outputs import Outputs
 from tuiseq.disk.writing import refuse_to_overwrite
-from tuiseq.export.piece import Piece, as_title, piece_of
+from tuiseq.export.from_set import piece_of
+from tuiseq.export.piece import Piece, as_title
 from tuiseq.export.tidying import tidied
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.notation import NOTATIONS

@@ -11,14 +11,15 @@ from itertools import groupby, pairwise
 import mido
 
 from tuiseq.export.from_midi import TICKS
+from tuiseq.export.midi_channels import Channel, Volume, channels_of, pans_of, volumes_of
 from tuiseq.export.piece import Line, Piece, tonic_of
-from tuiseq.notation.midi.channels import DRUM_CHANNEL
+from tuiseq.notation.midi.channels import GM2_DRUMS
+from tuiseq.notation.midi.exclusive import GS_RESET
+from tuiseq.notation.midi.synthesizer import BANK, PAN, VOLUME
 
-CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 _SLOWEST_BPM = 4  # a tempo has 24 bits of microseconds
 _SHORTEST_UNIT = Fraction(1, 8)  # of a metre: a 32nd
 _CLOCKS_IN_A_BEAT = 24
-_BANK = 0  # the controller
 
 Timed = list[tuple[int, mido.Message]]
 
@@ -38,6 +39,8 @@ def to_midi(piece: Piece, warnings: list[str]) -> bytes:
     stretch = math.ceil(_SLOWEST_BPM / min(tempo.bpm for tempo in piece.tempos))
     ticks = Fraction(TICKS * stretch)
     conductor: Timed = [(0, mido.MetaMessage("track_name", name=piece.title))]
+    if any(line.bank >= GM2_DRUMS for line in piece.lines):  # only GS takes these for banks of melodies
+        conductor.append((0, mido.Message("sysex", data=GS_RESET)))
     if piece.composer:
         conductor.append((0, mido.MetaMessage("text", text=piece.composer)))
     conductor += [(round(beat * ticks), signature) for beat, signature in _time_signatures(piece)]
@@ -47,8 +50,14 @@ def to_midi(piece: Piece, warnings: list[str]) -> bytes:
             (round(beat * ticks), mido.MetaMessage("set_tempo", tempo=max(round(60e6 / bpm / stretch), 1)))
         )
     conductor.sort(key=lambda event: event[0])
-    channels = _channels(piece.lines, warnings)
-    voices = map(_voice, piece.lines, channels, _keystrokes(piece.lines, channels, ticks))
+    lines, channels = piece.lines, channels_of(piece.lines, warnings)
+    volumes, has_ports = volumes_of(lines, channels), any(channel.port for channel in channels)
+    voices = (
+        [*_opening(line, channel, has_ports), *_music(line, channel.number, volume, strokes, ticks)]
+        for line, channel, volume, strokes in zip(
+            lines, channels, volumes, _keystrokes(lines, channels, volumes, ticks), strict=True
+        )
+    )
     file, data = mido.MidiFile(ticks_per_beat=TICKS, charset="utf-8"), io.BytesIO()
     file.tracks = [_track(events, round(piece.length * ticks)) for events in (conductor, *voices)]
     file.save(file=data)
@@ -65,33 +74,17 @@ def _time_signatures(piece: Piece) -> Iterator[tuple[Fraction, mido.MetaMessage]
         yield beat, mido.MetaMessage("time_signature", **signature)
 
 
-def _channels(lines: list[Line], warnings: list[str]) -> list[int]:
-    """Each voice has its own while they last. After that, voices with the same program share one."""
-    melodic = [line for line in lines if not line.drums]
-    spare, free = len(CHANNELS) - len({(line.bank, line.program) for line in melodic}), iter(CHANNELS)
-    if len(melodic) > len(CHANNELS):
-        warnings.append(
-            f"MIDI has {len(CHANNELS)} channels for {len(melodic)} voices, so some with one instrument share"
-        )
-    channels, of_program = [], dict[tuple[int, int], list[int]]()
-    for line in lines:
-        own = of_program.setdefault((line.bank, line.program), []) if not line.drums else [DRUM_CHANNEL]
-        if not line.drums and (not own or spare > 0):
-            spare -= bool(own)
-            own.insert(0, next(free, CHANNELS[-1]))
-        channels.append(own[0])
-        own.append(own.pop(0))
-    return channels
-
-
-def _keystrokes(lines: list[Line], channels: list[int], ticks: Fraction) -> list[list[_Keystroke]]:
+def _keystrokes(
+    lines: list[Line], channels: list[Channel], volumes: list[Volume], ticks: Fraction
+) -> list[list[_Keystroke]]:
     """For each voice."""
     loudest = max(abs(tone.gain) for line in lines for tone in line.tones) or 1
-    of_key: dict[tuple[int, int], list[_Keystroke]] = defaultdict(list)
-    for voice, (line, channel) in enumerate(zip(lines, channels, strict=True)):
+    of_key: dict[tuple[Channel, int], list[_Keystroke]] = defaultdict(list)
+    for voice, (line, channel, volume) in enumerate(zip(lines, channels, volumes, strict=True)):
         for tone in line.tones:
             start = round(tone.start * ticks)
-            velocity = max(round(tone.velocity * math.sqrt(abs(tone.gain) / loudest)), 1)
+            share = math.sqrt(abs(tone.gain) / loudest) * volume.share(line, tone.start)
+            velocity = max(round(tone.velocity * share), 1)
             stroke = _Keystroke(start, max(round(tone.end * ticks), start + 1), voice, tone.pitch, velocity)
             of_key[channel, tone.pitch].append(stroke)
     of_voice: list[list[_Keystroke]] = [[] for _ in lines]
@@ -115,18 +108,30 @@ def _without_overlaps(strokes: list[_Keystroke]) -> Iterator[_Keystroke]:
             yield stroke
 
 
-def _voice(line: Line, channel: int, strokes: list[_Keystroke]) -> Timed:
+def _opening(line: Line, channel: Channel, has_ports: bool) -> Timed:
+    messages = [
+        mido.MetaMessage("track_name", name=line.name),
+        *[mido.MetaMessage("midi_port", port=channel.port)] * has_ports,
+        *[mido.Message("control_change", channel=channel.number, control=BANK, value=line.bank)] * bool(line.bank),
+        mido.Message("program_change", channel=channel.number, program=line.program),
+    ]
+    return [(0, message) for message in messages]
+
+
+def _music(line: Line, channel: int, volume: Volume, strokes: list[_Keystroke], ticks: Fraction) -> Timed:
+    """On one tick the controllers come first, so that a note starts with their values."""
+    controls = [
+        (round(beat * ticks), mido.Message("control_change", channel=channel, control=control, value=value))
+        for control, changes in ((VOLUME, volume.changes), (PAN, pans_of(line)))
+        for beat, value in changes
+    ]
     notes: Timed = []
     for stroke in strokes:
         key = {"channel": channel, "note": stroke.pitch}
         notes.append((stroke.start, mido.Message("note_on", velocity=stroke.velocity, **key)))
         notes.append((stroke.end, mido.Message("note_off", **key)))
-    return [
-        (0, mido.MetaMessage("track_name", name=line.name)),
-        *[(0, mido.Message("control_change", channel=channel, control=_BANK, value=line.bank))] * bool(line.bank),
-        (0, mido.Message("program_change", channel=channel, program=line.program)),
-        *sorted(notes, key=lambda event: (event[0], event[1].type == "note_on", event[1].note)),
-    ]
+    notes.sort(key=lambda event: (event[1].type == "note_on", event[1].note))
+    return sorted([*controls, *notes], key=lambda event: event[0])
 
 
 def _track(events: Timed, end: int) -> mido.MidiTrack:

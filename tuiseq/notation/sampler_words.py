@@ -3,7 +3,7 @@
 import re
 
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.drums import COMMON, DRUMS, names_of_drum
+from tuiseq.notation.drums import DRUMS, names_of_drum
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
 
@@ -11,6 +11,24 @@ SAMPLER = "sampler"
 AS_RECORDED = 60
 _OWN_PITCHES = 36  # from there up, for the words that name no drum
 _NEEDS_FILE = "notes, numbers and x play the sampler's file, as in  file: loop.wav"
+# What sample packs call the drums; the first that fits counts. Most short names must come last: `tb303` is no drum.
+_LAST = r"(?=[\W_]*[0-9]{0,2}$)"
+_HAT = r"(?:(?:hi|linn)?[\W_]?hats?|hh)"
+_DRUMS_IN_NAMES = {
+    "oh": rf"(?:ohh?|ho){_LAST}|open[\W_]*{_HAT}|{_HAT}[\W_]*open",
+    "hh": rf"{_HAT}|(?:chh?|hc){_LAST}",
+    "rim": rf"rim(?:shot)?|side[\W_]?stick|rs{_LAST}",
+    "sd": r"sd|snr?|[a-z]*snares?",
+    "cp": rf"[a-z]*claps?|cp{_LAST}",
+    "lt": rf"(?:low?|floor)[\W_]*tom|tom[\W_]*low?|lt{_LAST}",
+    "ht": rf"hi(?:gh)?[\W_]*tom|tom[\W_]*hi(?:gh)?|ht{_LAST}",
+    "mt": rf"(?:mid)?toms?|mt{_LAST}",
+    "rd": rf"ride|rd{_LAST}",
+    "cr": rf"crash|cymbal|(?:cr|cy){_LAST}",
+    "tb": rf"tamb(?:ourine)?|tb{_LAST}",
+    "cb": rf"cowbell|cb{_LAST}",
+    "sh": rf"shaker|sh{_LAST}",
+}
 
 
 def is_sampler(spec: str) -> bool:
@@ -19,6 +37,17 @@ def is_sampler(spec: str) -> bool:
 
 def names_a_kick(name: str) -> bool:
     return bool(re.search(r"(?i)kick|bass.?drum|(?<![a-z])bd(?![a-z])", name)) and not re.search("(?i)loop", name)
+
+
+def drum_named_by(name: str) -> int | None:
+    """The General MIDI note of the drum that a sample's name suggests, as `bd`, `808sd` or `Open Hat 2` do."""
+    if names_a_kick(name):
+        return DRUMS["bd"]
+    words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower()
+    found = (
+        DRUMS[drum] for drum, names in _DRUMS_IN_NAMES.items() if re.search(f"(?<![a-z])(?:{names})(?![a-z])", words)
+    )
+    return None if "loop" in words else next(found, None)
 
 
 def words_for(instrument: str, sounds: SoundFinder, wants_file: bool = False) -> "SamplerWords | None":
@@ -43,9 +72,9 @@ class SamplerWords:
         except ValueError as refusal:
             problem = Problem.of(refusal)
             raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
-        name = word.partition(":")[0].lower()
-        drum = COMMON.get(name) or (DRUMS["bd"] if names_a_kick(name) else None)
-        return Sample(file, drum or AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
+        if drum := drum_named_by(word.partition(":")[0]):
+            return Sample(file, drum, is_drum=True)
+        return Sample(file, AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
 
     def numbered(self, number: int, degree: int) -> Sample:
         """Without slices, it is a degree of the key as on any instrument."""
@@ -62,7 +91,7 @@ class SamplerWords:
         problems = []
         for name in names_of_drum(drum):
             try:
-                return self._drums.setdefault(drum, self.named(name)._replace(root=drum))
+                return self._drums.setdefault(drum, self.named(name)._replace(root=drum, is_drum=True))
             except Problem as problem:
                 problems.append(problem)
         problems[0].report(report, span)

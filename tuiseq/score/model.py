@@ -57,6 +57,7 @@ class Sample(NamedTuple):
     file: AudioFile | None  # None is the sampler's own
     root: int  # the pitch that stands for it
     number: int | None = None  # if the word is one, which picks a slice
+    is_drum: bool = False  # its name is a drum's, and `root` is that drum's General MIDI note
 
 
 class Note(NamedTuple):

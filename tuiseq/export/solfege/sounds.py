@@ -13,7 +13,7 @@ from tuiseq.export.piece import Line
 from tuiseq.export.solfege.dynamics import Levels
 from tuiseq.notation.decoding import plain
 from tuiseq.notation.drums import INSTRUMENT
-from tuiseq.notation.sampler_words import AS_RECORDED, SAMPLER
+from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.notation.solfege.instruments import ALIASES, PIANO
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.moving import Moving, Value, as_setting
@@ -24,8 +24,7 @@ def stand_in(line: Line) -> Patch:
     """The files that an instrument names need not be where the new score is."""
     patch = line.patch
     if patch.type == SAMPLER:
-        names_drums = not patch.values["file"] and any(tone.pitch < AS_RECORDED for tone in line.tones)
-        return INSTRUMENTS.patch(INSTRUMENT if names_drums else PIANO.spec)
+        return INSTRUMENTS.patch(INSTRUMENT if line.drums else PIANO.spec)
     file = str(patch.values.get("file", ""))
     return patch.with_value("file", "") if file != _readable(file) else patch
 

@@ -1,0 +1,236 @@
+"""Writes out what a set plays as one piece: its song or one pass, with every voice that is heard."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import cycle, pairwise
+from typing import NamedTuple
+
+from tuiseq.disk.soundfont.finding import lasting_name
+from tuiseq.dsp.catalog import Patch
+from tuiseq.dsp.general_midi import GM, MIDI_OUT, plays_drums
+from tuiseq.engine.scenes import Cast, Program
+from tuiseq.engine.settings import Lane, Mix, audible
+from tuiseq.export.faders import fader_of
+from tuiseq.export.from_midi import as_exported, as_keyed
+from tuiseq.export.piece import UNTOUCHED, Line, Piece, Tone, as_title
+from tuiseq.export.sampled_drums import drums_of
+from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.part import Part
+from tuiseq.liveset.played import note_effects_of
+from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
+from tuiseq.note_effects.catalog import NOTE_EFFECTS
+from tuiseq.score import (
+    MIDI,
+    InputError,
+    Key,
+    Level,
+    Note,
+    Score,
+    TempoChange,
+    folded,
+    printable,
+)
+from tuiseq.score.keys import likely_key
+from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
+
+_DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
+_LEADS = {"solfege": 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
+
+
+class _Section(NamedTuple):
+    cast: Cast
+    start: Fraction
+    length: Fraction
+    cuts: bool  # the notes that would outlast it
+
+
+def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_paper: bool = False) -> Piece:
+    """What `render` gives: the song, one pass of the longest file with the others looping beneath, or so many bars.
+
+    `on_paper`, notes keep their written lengths, and are neither swung, spread nor pedalled.
+    """
+    mix, tempo = liveset.mix, liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
+    scores = {part: part.version.score for part in liveset.parts.values() if part.version}
+    scene = mix.program.opening.scene
+    loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
+    loose = set()
+    for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
+        exact = as_exported(keyed := as_keyed(scores[part]), part.version.content if part.version else b"")
+        scores[part] = exact or keyed
+        loose |= set() if exact else {part}
+    keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]
+    is_steady = len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())
+    if is_steady and not (tempo or keeps_bars):
+        loose |= {part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes}
+        scores = {part: score.steadied() for part, score in scores.items()}
+    lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
+    bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
+    scales = {part: Fraction(1) if tempo else bpm / score.bpm for part, score in scores.items()}
+    playing = [part for part in scores if mix.program.cast(scene).plays_any(loops[part].tracks)] or scores
+    one_pass = max((loops[part] if loops[part].step else scores[part]).length * scales[part] for part in playing)
+    longest = max(scores, key=lambda part: loops[part].beats * scales[part])
+    sections = _sections(mix.program, loops[longest].bar * scales[longest], bars, one_pass, max_beats(bpm))
+    staves = []
+    for part, score in scores.items():
+        lines = _lines(liveset, part, score, scales[part], sections, on_paper)
+        staves += _on_staves([(n, replace(line, loose=part in loose)) for n, line in lines], score.staves)
+        if any(voice.clips for voice in score.voices):
+            warnings.append(
+                f"{part.name}: recordings and sample-level filters are left out; only its notes are written"
+            )
+    if not staves:
+        raise InputError("error: there are no notes to export")
+    changes, length = lead.tempo_changes if not tempo else (), sections[-1].start + sections[-1].length
+    is_written = lead.key != Key() or (lead.notation in ("solfege", MIDI) and len(scores) == 1)
+    pitches = [tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones]
+    about = as_title(liveset.title), as_title(lead.composer)
+    tempos = (TempoChange(Fraction(0), bpm), *(change for change in changes if change.beat < length))
+    key = lead.key if is_written else likely_key(pitches)
+    left_out = _left_out(mix, [*scores.values()], sections)
+    return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
+
+
+def _left_out(mix: Mix, scores: list[Score], sections: list[_Section]) -> tuple[str, ...]:
+    voices = [voice for score in scores for voice in score.voices]
+    found = {
+        "changes of volume and pan": any(voice.levels for voice in voices),
+        "the sustain pedal": any(voice.keyed for voice in voices),
+        "instruments made of samples": any(voice.samples for voice in voices),
+        "the master's effects": any(_is_of_sound(patch) for patch in mix.master.effects),
+        "the sounds that later scenes set": any(section.cast.values != sections[0].cast.values for section in sections),
+    }
+    return tuple(what for what, is_there in found.items() if is_there)
+
+
+def _is_of_sound(effect: Patch) -> bool:
+    return effect.enabled and effect.type not in NOTE_EFFECTS.by_name
+
+
+def _is_feel(effect: Patch) -> bool:
+    return effect.enabled and not _is_of_sound(effect) and NOTE_EFFECTS[effect.type].is_feel
+
+
+def _sections(program: Program, bar: Fraction, bars: int | None, one_pass: Fraction, most: Fraction) -> list[_Section]:
+    place, steps = program.opening, program.once(program.opening)
+    total = bars or sum(step.bars for step in steps)
+    if total * bar > most:
+        raise InputError(f"error: {TOO_LONG}; ask for fewer --bars")
+    if not program.follows(place):
+        return [_Section(program.cast(place.scene), Fraction(0), total * bar or one_pass, not bars)]
+    sections, done, song = [], 0, cycle(steps)
+    while done < total:
+        scene, own = next(song)
+        sections.append(_Section(program.cast(scene), done * bar, min(own, total - done) * bar, own <= total - done))
+        done += own
+    return sections
+
+
+def _lines(
+    liveset: LiveSet, part: Part, score: Score, scale: Fraction, sections: list[_Section], on_paper: bool
+) -> list[tuple[int, Line]]:
+    """The lines of one file, each with the number of its voice. A sampler's drums get a line of their own."""
+    assert part.version
+    mix, lanes, length = liveset.mix, part.version.loop.lanes, sum(section.length for section in sections)
+    too_many = InputError(printable(f"error: {part.name} would loop to more than {MAX_NOTES:,} notes; export it alone"))
+    if math.ceil(length / scale / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
+        raise too_many
+    text = part.version.reading.source.text if score.notation == "solfege" else ""
+    opening = [lane.heard(mix.track(lane.track), sections[0].cast) for lane in lanes]
+    drums = [drums_of(voice, heard.instrument) for voice, heard in zip(score.voices, opening, strict=True)]
+    tones = defaultdict[tuple[int, bool], list[Tone]](list)  # by voice, and by whether they are a sampler's drums
+    faders = defaultdict[int, list[Level]](list)
+    for section in sections:
+        played, end = _played(liveset, lanes, score, section.cast, on_paper), section.start + section.length
+        for number, notes in zip(played, notes_until(score, played.values(), section.length / scale), strict=True):
+            # The word that caused a note no longer spells it, once an effect may have moved it.
+            words = "" if any(effect.of_pitch for effect in played[number].effects) else text
+            for note in notes:
+                start, stop = (section.start + beat * scale for beat in (note.start, note.start + note.duration))
+                if start < (stop := min(stop, end) if section.cuts else stop):
+                    drum = drums[number](note)
+                    pitch, degree = (drum, None) if drum else (note.pitch, _degree(note, words))
+                    tones[number, bool(drum)].append(
+                        Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic)
+                    )
+            heard = lanes[number].heard(mix.track(lanes[number].track), section.cast)
+            if not on_paper and heard.instrument and heard.instrument.type != MIDI_OUT:  # which no fader reaches
+                starts = [note.start for note in notes]
+                levels = fader_of(score, score.voices[number], heard.lines, starts, section.length / scale)
+                faders[number] += (level._replace(beat=section.start + level.beat * scale) for level in levels)
+        if sum(map(len, tones.values())) > MAX_NOTES:
+            raise too_many
+    lines = []
+    for (number, is_beat), own in sorted(tones.items()):
+        voice, heard = score.voices[number], opening[number]
+        if on_paper and voice.patterns and heard.instrument and (is_beat or plays_drums(heard.instrument)):
+            own = _in_one_voice(own)
+        is_labelled = len(liveset.parts) > 1 or heard.lines["name"] or not voice.name
+        name = part.label(number, mix) if is_labelled else voice.name
+        if heard.instrument:
+            feel = filter(_is_feel, (*heard.effects, *mix.master.under(sections[0].cast).effects))
+            effects = *feel, *filter(_is_of_sound, heard.effects)
+            own = sorted(own, key=lambda tone: tone[:3])
+            patch = heard.instrument
+            if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
+                patch = patch.with_value("file", lasting_name(file, part.path.parent) or file)
+            first, *later = faders[number] or [UNTOUCHED]
+            fader = first._replace(beat=Fraction(0)), *later
+            line = Line(as_title(name), patch, own, heard.lines, effects, lanes[number].names)
+            lines.append((number, replace(line, is_beat=is_beat, fader=fader)))
+    return lines
+
+
+def _played(
+    liveset: LiveSet, lanes: Sequence[Lane], score: Score, cast: Cast, on_paper: bool
+) -> dict[int, PlayedVoice]:
+    """The voices of one file that are heard in a scene."""
+    mix, played = liveset.mix, {}
+    heard = {
+        lane.track: lane.heard(mix.track(lane.track), cast) for loop in liveset.loops.values() for lane in loop.lanes
+    }
+    sounding = audible({track: one.switches for track, one in heard.items()})
+    for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True)):
+        if lane.track in sounding:
+            lines = {**heard[lane.track].lines, **({"length": NOTE_LINES["length"]} if on_paper else {})}
+            effects = note_effects_of(lane.track, voice, heard[lane.track], mix.master.under(cast).effects)
+            effects = [effect for effect in effects if not (on_paper and effect.is_feel)]
+            played[number] = PlayedVoice(score, voice, lines, effects=effects, tempo=mix.tempo)
+    return played
+
+
+def _in_one_voice(hits: list[Tone]) -> list[Tone]:
+    """A drum rings whatever its length, so layers can be written as one row of chords."""
+    ends = {hit.start: hit.end for hit in sorted(hits, key=lambda hit: hit[:2])}
+    ends |= {start: min(ends[start], following) for start, following in pairwise(ends)}
+    return [hit._replace(end=ends[hit.start]) for hit in hits]
+
+
+def _degree(note: Note, text: str) -> int | None:
+    word = text[note.span.start : min(note.span.end, note.span.start + 4)]
+    if re.fullmatch(r"[a-g][#bsf0-9]*", word):
+        return "cdefgab".index(word[0])
+    return None if word.startswith("Fad") else _DEGREES.get(folded(word[:2]))  # Fadd9 is a chord
+
+
+def _on_staves(lines: list[tuple[int, Line]], together: tuple[tuple[int, ...], ...]) -> list[list[Line]]:
+    """Drums never share a staff with pitches."""
+    staves: dict[object, list[Line]] = {}
+    for number, line in lines:
+        shared = next((staff for staff in together if number in staff), number)
+        staves.setdefault((shared, line.drums), []).append(line)
+    return list(staves.values())
+
+
+def _likely_tempo(score: Score) -> Fraction:
+    """DJ counts in seconds. If those fall between the note values, a tempo is found at which they do not."""
+    times = {time for voice in score.voices for note in voice.notes for time in (note.start, note.duration)}
+    denominator = math.lcm(*(time.denominator for time in times))
+    if 96 % denominator == 0 or score.changes or denominator > 10_000:
+        return score.bpm
+    bpm = score.bpm * denominator / math.gcd(*(int(time * denominator) for time in times))
+    halvings = max(0, math.ceil(math.log2(bpm / 140)))
+    return bpm / 2**halvings if halvings <= 4 and (100 * bpm / 2**halvings).denominator == 1 else score.bpm
