@@ -28,7 +28,7 @@ def check(
     seed: Seed = None,
 ) -> None:
     """Read scores, and report their errors."""
-    options, failed = replace(read_options(notation, tune), seed=seed), False
+    options, failed = replace(read_options(notation, tune), seed=seed, decodes=True), False
     for reading in (reading for path in paths for reading in _read(path, options)):
         reading = _written_out(reading, bars)
         failed |= bool(reading.errors)
@@ -106,7 +106,7 @@ def _read_set(path: Path, scores: dict[Path, Reading]) -> tuple[dict[Path, Readi
     from tuiseq.liveset.checking import check_set
 
     try:
-        return check_set(read_bytes(path), path, scores)
+        return check_set(read_bytes(path), path, scores, decodes=True)
     except OSError as error:
         return scores, [unreadable(path, error)]
 

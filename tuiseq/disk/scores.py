@@ -22,6 +22,7 @@ class ReadOptions:
     notation: str | None = None  # None tells it from the name or the content
     tune: str | None = None
     seed: int | None = None  # in place of each score's own
+    decodes: bool = False  # all audio to its end, to find the damage that playing it would meet
 
     def __post_init__(self) -> None:
         if self.notation not in (None, *notation.NOTATIONS):
@@ -60,13 +61,13 @@ def read_bytes(path: Path) -> bytes:
 def read_data(data: bytes, path: Path, options: ReadOptions, sounds: SoundFinder | None = None) -> Reading:
     if refusal := why_no_score(data):
         return Reading.refusal(str(path), *refusal)
-    context = notation.Context(sounds or SoundFinder(path.parent), options.tune, options.seed)
+    context = notation.Context(sounds or SoundFinder(path.parent, options.decodes), options.tune, options.seed)
     return notation.read(data, str(path), context, options.notation)
 
 
-def read_audio(path: Path) -> Reading:
+def read_audio(path: Path, options: ReadOptions) -> Reading:
     """An audio file as a score of one clip."""
-    file = inspect_audio(path)
+    file = inspect_audio(path, options.decodes)
     if not 0 < file.seconds <= MAX_SECONDS:
         return Reading.refusal(str(path), TOO_LONG if file.seconds else "there is no audio in this file")
     voice = Voice(path.stem, AUDIO, (), (Clip(Fraction(0), file.seconds, file, Span(0, 0)),))
@@ -87,7 +88,7 @@ def unreadable(path: Path, error: OSError, named_by_set: bool = False) -> Readin
 
 def read_score(path: Path, options: ReadOptions, named_by_set: bool = False) -> Reading:
     try:
-        return read_audio(path) if is_audio_name(path.name) else read_data(read_bytes(path), path, options)
+        return read_audio(path, options) if is_audio_name(path.name) else read_data(read_bytes(path), path, options)
     except OSError as error:
         return unreadable(path, error, named_by_set)
 

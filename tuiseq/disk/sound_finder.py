@@ -17,6 +17,7 @@ from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.finding import banks_near, find_bank
 from tuiseq.notation.context import VOICE, Kind
+from tuiseq.notation.limits import MAX_FILTERED_SECONDS
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import Value
 from tuiseq.score import AudioFile, Span, as_people_sort, did_you_mean, quote
@@ -32,8 +33,9 @@ _MOST_FOLDERS, _MOST_FILES = 100, 2000
 
 
 class SoundFinder:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, decodes: bool = False) -> None:
+        """If it `decodes`, it reads each audio file to its end, and refuses one that is damaged."""
+        self._folder, self._decodes = folder, decodes
         self._files: dict[Path, AudioFile] = {}
         self.consulted: dict[Path, object] = {}  # with their stamps; if one changes, the score must be read again
         self.audio: dict[Path, Path] = {}  # each file that was named, by where a copy of the set must keep it
@@ -89,19 +91,19 @@ class SoundFinder:
 
     def sample(self, word: str) -> AudioFile:
         path = self._library.find(word)
-        return self._audio_at(path, path.name, self._library.place_for(word, path))
+        return self._sample_at(path, path.name, self._library.place_for(word, path))
 
     def sampler_file(self, name: str) -> AudioFile:
         """By its path from the score's folder or from any folder of samples, or else by a word."""
         path = file_named(self._folder, os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111 - that may raise
         place = self._library.own_folder / name if name.startswith("~") else path
         if os.path.isfile(path):  # noqa: PTH113
-            return self._audio_at(path, name, place)
+            return self._sample_at(path, name, place)
         self.consulted[path] = stamp(path)
         if not is_audio_name(name) and re.fullmatch(r"[^/\\.]+", name):
             return self.sample(name)
         if other := self._library.by_path(name):
-            return self._audio_at(other, name, self._library.own_folder / name)
+            return self._sample_at(other, name, self._library.own_folder / name)
         hint = did_you_mean(path.name, names_in(path.parent)) or did_you_mean(path.stem, self._library.names())
         hint = hint or "a path starts from the score's folder, or from a folder of samples"
         raise ValueError(f"there is no file {quote(name)}; {hint}")
@@ -127,12 +129,17 @@ class SoundFinder:
         path = file_named(self._folder, name.replace("\\", "/"))
         return self._audio_at(path, name, path)
 
+    def _sample_at(self, path: Path, name: str, place: Path) -> AudioFile:
+        if (file := self._audio_at(path, name, place)).seconds > MAX_FILTERED_SECONDS:
+            raise ValueError(f"{quote(name)} is longer than a sample may be, {MAX_FILTERED_SECONDS // 60} minutes")
+        return file
+
     def _audio_at(self, path: Path, name: str, place: Path) -> AudioFile:
         self.audio[place] = path
         if path not in self._files:
             self.consulted[path] = stamp(path)
             try:
-                self._files[path] = inspect_audio(path)
+                self._files[path] = inspect_audio(path, self._decodes)
             except FileNotFoundError as error:
                 hint = did_you_mean(path.name, names_in(path.parent), "a path starts from the score's folder")
                 raise ValueError(f"there is no file {quote(name)}; {hint}") from error

@@ -25,12 +25,14 @@ from tuiseq.saved.set_reading import read_set
 from tuiseq.score import Reading
 
 
-def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> tuple[dict[Path, Reading], list[Reading]]:
+def check_set(
+    data: bytes, path: Path, scores: Mapping[Path, Reading], decodes: bool = False
+) -> tuple[dict[Path, Reading], list[Reading]]:
     """The scores' readings, and its MIDI files', in the set. Then those of audio that cannot be read, and its own."""
     stored, reading = read_set(data, str(path))
     name_of = SetPaths([path.parent]).name_of
     named = (file_named(path.parent, name) for name in files_named_by(stored, path.parent) if "\0" not in name)
-    audio = {file: read_score(file, ReadOptions(), named_by_set=True) for file in named}
+    audio = {file: read_score(file, ReadOptions(decodes=decodes), named_by_set=True) for file in named}
     scores = {**scores, **{file: audio.pop(file) for file in list(audio) if is_midi_name(file.name)}}
     readings = {name_of(file): found for file, found in {**scores, **audio}.items()}
     if stored:
@@ -44,7 +46,7 @@ def check_set(data: bytes, path: Path, scores: Mapping[Path, Reading]) -> tuple[
             if score := found.score:
                 tracks = [keys[name_of(file), number] for number in range(len(score.voices))]
                 loadings = list(loadings_in(tracks, score, mix))
-                sounds = SoundFinder(file.parent)
+                sounds = SoundFinder(file.parent, decodes)
                 banks = banks_for(selections_in(tracks, score, mix), sounds)
                 playing[name_of(file)] = Playing(score, tracks, loadings, files_for(loadings, sounds), banks)
         refused = Refusals().among({name: (one.score, one.tracks) for name, one in playing.items()}, mix)

@@ -19,7 +19,7 @@ from tuiseq.engine.loop import A_NOTE, Loop
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.clip_filters import Passage, filtered
 from tuiseq.notation.limits import MAX_FILTERED_SECONDS
-from tuiseq.score import AudioFile, Filtered, InputError, RawSamples, quote
+from tuiseq.score import AudioFile, Filtered, InputError, RawSamples
 
 STREAMED_SECONDS = 60  # a render decodes a longer file as it goes
 _LONGEST = f"{MAX_FILTERED_SECONDS // 60} minutes"
@@ -70,11 +70,9 @@ class ClipMaker:
         key = hashlib.sha1(audio.tobytes()).digest()
         return self._once(key, lambda: (store(decoding.resampled(audio, raw.rate, self.target.rate)), None))
 
-    def sample(self, file: AudioFile, seconds: float | None) -> Made:
-        """For the sampler, which fades what it cuts, and takes the sound's length for the sample's."""
-        if file.seconds > MAX_FILTERED_SECONDS:
-            raise InputError(f"error: {quote(file.path.name)} is longer than a sample may be, {_LONGEST}")
-        whole = self._once((file, "sample"), lambda: (store(decoding.decoded(file, self.target.rate)), None))
+    def sample(self, file: AudioFile, rate: int, seconds: float | None) -> Made:
+        """A sound for the sampler, which fades what it cuts, and takes the sound's length for the sample's."""
+        whole = self._once((file, "sample", rate), lambda: (store(decoding.decoded(file, rate)), None))
         return self.stretched(whole, seconds, seam=False) if seconds else whole
 
     def stretched(self, made: Made, seconds: float, seam: bool = True) -> Made:

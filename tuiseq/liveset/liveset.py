@@ -207,7 +207,7 @@ class LiveSet:
         else:
             return part
         mix, known = self.mix, self._arrangements.get(key)
-        sounds = SoundFinder(part.path.parent)
+        sounds = SoundFinder(part.path.parent, self.options.decodes)
         built_in = setting_for(part.name, tracks, score, mix, lead, sounds, self.target)
         if (given := tuple(sounds.consulted)) != part.given:
             part = replace(part, given=given)
@@ -249,7 +249,7 @@ class LiveSet:
         piped = old.data if old and path == STANDARD_STREAM else None
         if old and path == STANDARD_STREAM and (piped is None or old.seed == self._seed):
             return old
-        sounds, options = SoundFinder(path.parent), replace(self.options, seed=self._seed)
+        sounds, options = SoundFinder(path.parent, self.options.decodes), replace(self.options, seed=self._seed)
         try:
             data = repr(stamp(path)).encode() if is_audio_name(path.name) else piped or read_bytes(path)
             if (
@@ -259,7 +259,7 @@ class LiveSet:
             ):
                 self._missing_since.pop(name, None)
                 return old
-            reading = read_audio(path) if is_audio_name(path.name) else read_data(data, path, options, sounds)
+            reading = read_audio(path, options) if is_audio_name(path.name) else read_data(data, path, options, sounds)
         except OSError as error:
             if old and (old.data is None or self._in_grace(name)):
                 return old

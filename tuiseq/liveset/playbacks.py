@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from tuiseq.dsp.catalog import Patch
-from tuiseq.dsp.instruments.sampler import Role
+from tuiseq.dsp.instruments.sampler import Recorded, Role
 from tuiseq.engine.loop import FIRST_PAD, Keys, Loop, Playback
 from tuiseq.engine.side_chain import KICKS
 from tuiseq.liveset.clip_maker import ClipMaker, Made
@@ -77,7 +77,14 @@ class Playbacks:
                 role = Role(word.root, word.number, word.number is None) if word else Role()
                 is_kick = role.root in KICKS if word and word.file else names_a_kick(name) and role.number is None
                 role = role._replace(bar=bar, is_kick=is_kick and not loading.bars)
-                found[key] = self._number(maker.sample(file, seconds), True, True, role)
+                rate = maker.target.rate
+                if not role.plays_out:
+                    # At another rate, a loop would not be a whole number of frames.
+                    rate = file.rate if (file.loop or loading.loops) and not seconds else rate
+                    role = role._replace(
+                        recorded=Recorded(file.root, file.loop, file.alternates, rate / maker.target.rate)
+                    )
+                found[key] = self._number(maker.sample(file, rate, seconds), True, True, role)
             elif name:
                 found[key] = ONLY_SHOWN
         return found

@@ -10,6 +10,7 @@ from tuiseq.engine.settings import Mix
 from tuiseq.liveset.played import instruments_in
 from tuiseq.notation.drums import SHORT_NAMES, is_drums, names_of_drum
 from tuiseq.notation.sampler_words import SAMPLER, is_sampler
+from tuiseq.pattern.moving import Moving
 from tuiseq.score import AudioFile, Score, Voice
 from tuiseq.score.stretches import possible_pitches
 
@@ -19,6 +20,7 @@ class Loading(NamedTuple):
 
     file: str
     bars: float  # that each sample is stretched to, or 0
+    loops: bool = False  # notes may loop their part of the file, whatever that says
     is_idle: bool = False  # it was chosen for notes, and has no sample to play them with
 
     @classmethod
@@ -26,7 +28,8 @@ class Loading(NamedTuple):
         if not (patch and is_sampler(patch.type)):
             return None
         values = standing(patch.values)
-        return cls(str(values["file"]), float(values["bars"]) * (values["fit"] == "stretch"))
+        loops = patch.values["loop"] == "on" or isinstance(patch.values["loop"], Moving)
+        return cls(str(values["file"]), float(values["bars"]) * (values["fit"] == "stretch"), loops)
 
 
 def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loading]:

@@ -49,6 +49,10 @@ class AudioFile:
     path: Path
     seconds: Fraction
     stamp: object  # changes when the file does
+    rate: int
+    root: float | None = None  # the pitch that it was recorded at, if it says so
+    loop: range | None = None  # the frames of its sustain loop, if it has one
+    alternates: bool = False  # that loop goes back and forth
 
 
 class Sample(NamedTuple):

@@ -17,6 +17,8 @@ AUDIO_EXTENSIONS = (
 AUDIO_FORMATS = "WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3"  # for messages
 _RATES = range(1000, 768_001)
 _COUNTED_AT_ONCE = 4096  # frames; as many are lost where a file breaks off
+_DECODED_AT_ONCE = 1 << 15
+_LONGEST_HEADER = 4096  # bytes
 # By how their files start. libsndfile has no decoder for these.
 _NOT_READ = {
     rb"....ftyp": "MPEG-4 audio (AAC or ALAC)",
@@ -26,6 +28,7 @@ _NOT_READ = {
     rb"OggS.{24}\x7fFLAC": "FLAC inside Ogg",
     rb"wvpk|MAC \x96|MAC [\x80-\xff]\x0f": "WavPack or Monkey's Audio",
 }
+_OGG_IN_WAV = rb"RIFF....WAVE.*?fmt ....(?:[\x4f\x50\x51\x6f\x70\x71]\x67|oV)"  # by the format's tag
 _READ = {
     rb"R(?:IFF|F64)....WAVE": ".wav",
     rb"FORM....AIF": ".aiff",
@@ -53,9 +56,27 @@ def why_no_score(start: bytes) -> tuple[str, str] | None:
     return None
 
 
-def inspect_audio(path: Path) -> AudioFile:
-    """Raises `OSError` if it cannot be played."""
-    return _inspected(path, stamp(path))
+def inspect_audio(path: Path, decodes: bool = False) -> AudioFile:
+    """Raises `OSError` if the file cannot be played. Damage in its middle is found only if this `decodes` all of it."""
+    file = _inspected(path, stamp(path))
+    if decodes:
+        _decode(file)
+    return file
+
+
+@lru_cache(1024)
+def _decode(file: AudioFile) -> None:
+    import soundfile
+
+    from tuiseq.disk.audio.opening import AudioReader
+
+    frames, done = round(file.seconds * file.rate), 0
+    try:
+        with AudioReader(file.path) as reader:
+            while done < frames and (count := len(reader.read(min(_DECODED_AT_ONCE, frames - done)))):
+                done += count
+    except soundfile.SoundFileError as error:
+        raise OSError(f"the audio is damaged, about {done / file.rate:.0f} s from its start") from error
 
 
 @lru_cache(1024)  # counting takes time, and each save of a score asks again
@@ -68,19 +89,22 @@ def _inspected(path: Path, version: object) -> AudioFile:
         with AudioReader(path) as reader:
             if reader.rate not in _RATES:
                 raise OSError(f"its rate is {reader.rate} Hz")
-            frames = reader.stated_frames()
+            marks, frames = reader.sampler_marks(), reader.stated_frames()
         if frames is None:
             frames = 0
             with AudioReader(path) as reader, suppress(soundfile.SoundFileError):
                 while frames <= MAX_SECONDS * reader.rate and len(block := reader.read(_COUNTED_AT_ONCE)):
                     frames += len(block)
     except (soundfile.SoundFileError, TypeError) as error:  # a name that ends in .raw is a TypeError
-        if kind := _told(read_at_most(path, 64), _NOT_READ):
+        if re.match(_OGG_IN_WAV, start := read_at_most(path, _LONGEST_HEADER), re.DOTALL):
+            hint = _CONVERT.replace("-i", "-f ogg -i")
+            raise OSError(f"it is Ogg Vorbis inside WAV, which tuiseq has no decoder for; {hint}") from error
+        if kind := _told(start, _NOT_READ):
             raise OSError(f"it is {kind}, which tuiseq has no decoder for; {_CONVERT}") from error
         if "unsupported encoding" in str(error) or "unimplemented" in str(error):
             raise OSError(f"tuiseq has no decoder for the codec in it; {_CONVERT}") from error
         raise OSError(f"it is damaged, or not {AUDIO_FORMATS} audio") from error
-    return AudioFile(path, Fraction(frames, reader.rate), version)
+    return AudioFile(path, Fraction(frames, reader.rate), version, reader.rate, *marks)
 
 
 def _told(start: bytes, kinds: dict[bytes, str]) -> str | None:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import struct
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -9,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
 import soundfile
@@ -19,7 +20,10 @@ from tuiseq.disk.reading import native, require_regular
 
 T = TypeVar("T")
 
-_GET_CHANNEL_MAP = 0x1100  # a command of libsndfile
+_GET_CHANNEL_MAP, _GET_INSTRUMENT = 0x1100, 0x10D0  # commands of libsndfile
+_INSTRUMENT = struct.Struct("4xbb6xiiII244x")  # of its SF_INSTRUMENT: root, cents, count of loops, and the first loop
+_NO_LOOP, _ALTERNATING = 800, 803
+_SHORTEST_LOOP = 2  # frames
 _stderr_lock = threading.Lock()
 
 
@@ -27,6 +31,14 @@ class _Unseeking(soundfile.SoundFile):  # type: ignore[misc]
     def seekable(self) -> bool:
         """soundfile would seek after each read, and a seek in a variable-rate MP3 leaves a gap."""
         return False
+
+
+class SamplerMarks(NamedTuple):
+    """What a file tells a sampler, in WAV's `smpl` chunk or AIFF's `INST`."""
+
+    root: float | None = None
+    loop: range | None = None
+    alternates: bool = False
 
 
 class AudioReader:
@@ -87,6 +99,19 @@ class AudioReader:
         speakers = soundfile._ffi.new("int[]", self.channels)
         named = soundfile._snd.sf_command(self._sound._file, _GET_CHANNEL_MAP, speakers, 4 * self.channels)
         return list(speakers) if named and any(speakers) else None
+
+    def sampler_marks(self) -> SamplerMarks:
+        """A root of 0 counts as none, since many programs write it when nobody has set one."""
+        found = soundfile._ffi.new("char[]", _INSTRUMENT.size)
+        if not soundfile._snd.sf_command(self._sound._file, _GET_INSTRUMENT, found, _INSTRUMENT.size):
+            return SamplerMarks()
+        note, cents, loops, mode, first, end = _INSTRUMENT.unpack(soundfile._ffi.buffer(found))
+        # WAV tells how sharp the recording is, and AIFF by how much to raise it.
+        root = note + cents / (-100 if self.container == "AIFF" else 100) if note > 0 else None
+        loop = range(first, min(end, self._sound.frames))
+        if not loops or mode == _NO_LOOP or len(loop) < _SHORTEST_LOOP:
+            return SamplerMarks(root)
+        return SamplerMarks(root, loop, mode == _ALTERNATING)
 
     def _go_to_next_stream(self) -> None:
         self._sound.close()

@@ -1,4 +1,6 @@
 import math
+import re
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -8,10 +10,13 @@ from tuiseq.dsp.curves import greater, lesser, pitch_to_hz
 from tuiseq.dsp.envelope import add_side, attack, release, sounding
 from tuiseq.dsp.instrument import FADE_SECONDS, Instrument
 from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
-from tuiseq.dsp.parameters import Choice, Label, Number, Switch
+from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
 from tuiseq.dsp.processor import Values
 
 MIDDLE_C = 60
+AUTO = "auto"  # leaves the root or the loop to the file
+_ENDLESS = 1 << 60  # frames
+_LONGEST_NOTE = 6 * 3600  # seconds
 EDGE_SECONDS = 0.002  # of the fade where a slice, or `end`, cuts into a sound
 SLOWEST, FASTEST = 1 / 256, 64
 _LOBES, _STEPS = 12, 512  # of the sinc to either side, and of its table in each lobe
@@ -28,6 +33,15 @@ _SINC = _sinc()
 _SLOPES = np.diff(_SINC) / 65536
 
 
+class Recorded(NamedTuple):
+    """What a file says of how notes should play it."""
+
+    root: float | None = None
+    loop: range | None = None  # frames
+    alternates: bool = False  # the loop goes back and forth
+    speed: float = 1  # its own rate against the engine's
+
+
 class Role(NamedTuple):
     """How the word that a note was written with plays its sound."""
 
@@ -36,6 +50,29 @@ class Role(NamedTuple):
     plays_out: bool = False  # or else it ends with its note
     bar: float = 4  # beats
     is_kick: bool = False  # which a duck follows
+    recorded: Recorded = Recorded()
+
+
+@dataclass(frozen=True)
+class _Root(Number):
+    """A pitch, which may be written as a note. Below 0 it is left to the file."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (AUTO,)
+
+    @property
+    def allowed(self) -> str:
+        return f"0 to 127, a note such as a2, or {AUTO} (-1)"
+
+    def parse(self, text: str) -> Value:
+        if note := re.fullmatch("([a-g])([#sbf]?)([0-9])", word := text.strip().lower()):
+            sign = {"#": 1, "s": 1, "b": -1, "f": -1}.get(note[2], 0)
+            return self.check(12 * int(note[3]) + 12 + "c.d.ef.g.a.b".index(note[1]) + sign)
+        return self.default if word == AUTO else super().parse(text)
+
+    def show(self, value: Value) -> str:
+        return AUTO if float(value) < 0 else super().show(value)
 
 
 class _Playing(NamedTuple):
@@ -45,17 +82,22 @@ class _Playing(NamedTuple):
 
 @inline
 def _between(samples: Samples, state: Record, position: float, narrowing: float) -> tuple[float, float]:
-    """Both sides through a windowed sinc, which is wider at a higher speed, so that nothing aliases."""
+    """Both sides through a windowed sinc, which is wider at a higher speed, so that nothing aliases.
+
+    The position counts on through the passes of a loop, so the sinc reaches across its seam.
+    """
     left, right, reach, to_right = single(0), single(0), _LOBES / narrowing, np.uint64(state.to_right)
     first, last = max(math.ceil(position - reach), 0), min(math.floor(position + reach) + 1, state.count)
     # In steps of the table, with 16 bits after the point.
     place, step = int((first - position) * narrowing * _STEPS * 65536), int(narrowing * _STEPS * 65536)
-    at, stride = np.uint64(first * state.stride), np.uint64(state.stride)
+    top, length, period, stride = state.loop_first, state.loop_length, state.period, state.stride
+    into_loop = first - top if first - top < period else (first - top) % period
     for _ in range(last - first):
+        at = np.uint64((top + (into_loop if into_loop < length else period - into_loop)) * stride)
         index = np.uint64(abs(place) >> 16)
         weight = _SINC[index] + _SLOPES[index] * single(abs(place) & 0xFFFF)
         left, right = left + weight * samples[at], right + weight * samples[at + to_right]
-        place, at = place + step, at + stride
+        place, into_loop = place + step, into_loop + 1 if into_loop + 1 < period else 0
     return left * narrowing, right * narrowing
 
 
@@ -68,7 +110,7 @@ def _play(
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         left, right, position, speed = scratch[0], scratch[1], state.position, state.speed
-        is_exact = abs(speed) == 1 and position == math.floor(position)
+        is_exact = abs(speed) == 1 and position == math.floor(position) and state.count < _ENDLESS
         narrowing = 1 / lesser(greater(abs(speed), 1.0), _WIDEST)
         for i in range(frames):
             place = position + speed * (age + i)
@@ -96,7 +138,11 @@ class Sampler(Instrument):
     category = "Drums"
     summary = "Plays your samples: by name, as notes, or in slices"
     parameters = (
-        Label("file", "What notes and x play, as recorded on c4", longest=240),
+        Label("file", "What notes and x play", longest=240),
+        _Root("root", -1, 127, -1, "", "The note that plays the file as recorded; auto takes its own, or c4", step=1),
+        Choice(
+            "loop", (AUTO, "off", "on"), AUTO, "What a held note repeats: the file's own loop, nothing, or begin to end"
+        ),
         Number("slices", 1, 64, 1, "", "Cuts it into equal parts, which numbers pick from 0", "whole"),
         Number("bars", 0, 64, 0, "", "Fits each sample to so many bars; 0 leaves its length", step=1, moves=False),
         Choice("fit", ("stretch", "tape"), "stretch", "Whether that keeps the pitch"),
@@ -107,7 +153,9 @@ class Sampler(Instrument):
         attack(0.5),
         release(60),
     )
-    note_state = fields("position", "speed", whole=("stride", "to_right", "count", "fitted"))
+    note_state = fields(
+        "position", "speed", whole=("stride", "to_right", "count", "fitted", "loop_first", "loop_length", "period")
+    )
     trim = 0.27
     run = _play
 
@@ -138,16 +186,17 @@ class Sampler(Instrument):
     ) -> tuple[int, int]:
         """`missed` frames of it have gone by."""
         count, is_slice = audio.shape[1], role.number is not None and self.number("slices") > 1
-        role = role if is_slice or role.number is None else Role(bar=role.bar)
+        is_note = not (is_slice or role.plays_out)
         low, high = self._part(count, role.number or 0 if is_slice else None)
-        speed = self._speed(count, pitch - role.root, role.bar)
-        left = math.ceil((high - low) / abs(speed)) - missed if self.number("rate") else 0
+        speed = self._speed(count, pitch - (self._root(role.recorded) if is_note else role.root), role)
+        loop, alternates = self._loop(role.recorded, range(low, high)) if is_note else (None, False)
+        left = (_ENDLESS if loop else math.ceil((high - low) / abs(speed))) - missed if self.number("rate") else 0
         if self.values["choke"] or self.number("bars"):
             self.cut(frame, self.notes["start"] < frame)
         serial, _ = super().start(frame, frames, pitch, gain, velocity, side)
         note, state = self.newest
         edge = 0 if self.raw else EDGE_SECONDS * self.rate
-        if is_slice or role.plays_out or note["end"] > frame + left:
+        if not is_note or note["end"] > frame + left:
             note["stop"] = note["end"] = note["cut"] = frame + max(left, 0)
             note["release"] = min(edge, left / 4)
         if missed or speed < 0 or (low and self.number("begin")):
@@ -155,11 +204,13 @@ class Sampler(Instrument):
         elif self.values["attack"] == self.parameter("attack").default and not low:
             note["attack"] = 0  # a recording's own start is left as sharp as it is
         is_interleaved = len(audio) > 1 and not audio.flags.c_contiguous
-        state["position"], state["speed"], state["count"] = (
-            (low if speed > 0 else high - 1) + missed * speed,
-            speed,
-            count,
-        )
+        state["position"], state["speed"] = (low if speed > 0 else high - 1) + missed * speed, speed
+        state["count"], state["loop_length"], state["period"] = count, _ENDLESS, _ENDLESS
+        if loop:
+            state["count"], state["loop_first"], state["loop_length"] = _ENDLESS, loop.start, len(loop)
+            state["period"] = 2 * len(loop) - 2 if alternates else len(loop)
+            if speed < 0:  # it starts so many passes in that it never comes to the first
+                state["position"] += len(loop) * math.ceil(-speed * _LONGEST_NOTE * self.rate / len(loop))
         state["stride"], state["to_right"] = (2, 1) if is_interleaved else (1, count * (len(audio) - 1))
         state["fitted"] = bool(self.number("bars"))
         samples = (audio.T if is_interleaved else audio).reshape(-1).view()
@@ -214,9 +265,22 @@ class Sampler(Instrument):
         low, high = (round(((number or 0) % slices + share) * count / slices) for share in shares)
         return low, high
 
-    def _speed(self, count: int, semitones: float, bar: float) -> float:
+    def _root(self, recorded: Recorded) -> float:
+        return root if (root := self.number("root")) >= 0 else recorded.root or MIDDLE_C
+
+    def _loop(self, recorded: Recorded, part: range) -> tuple[range | None, bool]:
+        """The frames that a held note repeats, and whether it goes back and forth."""
+        if self.values["loop"] == "on":
+            return part, False
+        loop, is_plain = (
+            recorded.loop,
+            self.values["loop"] == AUTO and self.number("rate") > 0 and not self.number("bars"),
+        )
+        return loop if loop and is_plain and part.start < loop.stop <= part.stop else None, recorded.alternates
+
+    def _speed(self, count: int, semitones: float, role: Role) -> float:
         """What was stretched to this tempo fits already. Anything else is fitted as a tape would be."""
-        wanted = self.number("bars") * bar * 60 / self.bpm * self.rate
-        fitted = count / wanted if wanted and abs(count - wanted) > 1 else 1
+        wanted = self.number("bars") * role.bar * 60 / self.bpm * self.rate
+        fitted = (count / wanted if abs(count - wanted) > 1 else 1) if wanted else role.recorded.speed
         rate = self.number("rate")
         return math.copysign(min(max(fitted * abs(rate) * 2 ** (semitones / 12), SLOWEST), FASTEST), rate)
