@@ -81,6 +81,17 @@ class _Playing(NamedTuple):
 
 
 @inline
+def _run_from(state: Record, position: int) -> tuple[int, int, int]:
+    """The frame that a position plays, the way that it goes from there, and the frames until its loop turns."""
+    into_loop = position - state.loop_first
+    if into_loop >= state.period:
+        into_loop %= state.period
+    if into_loop < state.loop_length:
+        return state.loop_first + into_loop, 1, state.loop_length - into_loop
+    return state.loop_first + state.period - into_loop, -1, state.period - into_loop
+
+
+@inline
 def _between(samples: Samples, state: Record, position: float, narrowing: float) -> tuple[float, float]:
     """Both sides through a windowed sinc, which is wider at a higher speed, so that nothing aliases.
 
@@ -90,14 +101,19 @@ def _between(samples: Samples, state: Record, position: float, narrowing: float)
     first, last = max(math.ceil(position - reach), 0), min(math.floor(position + reach) + 1, state.count)
     # In steps of the table, with 16 bits after the point.
     place, step = int((first - position) * narrowing * _STEPS * 65536), int(narrowing * _STEPS * 65536)
-    top, length, period, stride = state.loop_first, state.loop_length, state.period, state.stride
-    into_loop = first - top if first - top < period else (first - top) % period
-    for _ in range(last - first):
-        at = np.uint64((top + (into_loop if into_loop < length else period - into_loop)) * stride)
-        index = np.uint64(abs(place) >> 16)
-        weight = _SINC[index] + _SLOPES[index] * single(abs(place) & 0xFFFF)
-        left, right = left + weight * samples[at], right + weight * samples[at + to_right]
-        place, into_loop = place + step, into_loop + 1 if into_loop + 1 < period else 0
+    while first < last:
+        frame, direction, room = _run_from(state, first)
+        at, stride, count = (
+            np.uint64(frame * state.stride),
+            np.uint64(direction * state.stride),
+            min(room, last - first),
+        )
+        for _ in range(count):
+            index = np.uint64(abs(place) >> 16)
+            weight = _SINC[index] + _SLOPES[index] * single(abs(place) & 0xFFFF)
+            left, right = left + weight * samples[at], right + weight * samples[at + to_right]
+            place, at = place + step, at + stride
+        first += count
     return left * narrowing, right * narrowing
 
 

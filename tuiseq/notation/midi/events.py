@@ -15,7 +15,7 @@ from tuiseq.notation.problem import Problem
 _META, _SYSEX, _ESCAPE, _END_OF_TRACK = 0xFF, 0xF0, 0xF7, 0x2F
 _DATA_BYTES = {0xC0: 1, 0xD0: 1, 0xF1: 1, 0xF2: 2, 0xF3: 1}
 _TEXTS = {1: "text", 2: "copyright", 3: "track_name", 4: "instrument_name", 5: "lyrics"}
-_ROUTES = {0x21: "port", 9: "device"}
+_ROUTES = {0x21: "port", 9: "device"}  # devices count only in a file that numbers no port
 _DECODED = {0x51: 3, 0x58: 4, 0x59: 2}  # tempo, metre and key, each with its length
 _AGAIN = "save it again from the program that made it"
 
@@ -31,7 +31,7 @@ class Event(NamedTuple):
     tick: int
     track: int  # from 0
     message: Any  # mido's, or `Bytes`
-    port: int | None = None  # None in a track that has neither a port nor notes, and so serves the others
+    port: int | None = 0  # None in a track that has neither a port nor notes, and so serves the others
 
 
 @dataclass
@@ -62,13 +62,14 @@ def parse(data: bytes) -> MidiFile:
             file.damage.append(f"track {number + 1} breaks off at byte {first + stop:,}")
     if len(file.ends) < count:
         file.damage.append(f"it ends at byte {len(data):,}, with {len(file.ends)} of its {count} tracks")
-    file.events = sorted(_on_ports(file.events), key=lambda event: event.tick)
+    kinds = {event.message.type for event in file.events}
+    route = next((kind for kind in _ROUTES.values() if kind in kinds), None)
+    file.events = sorted(_on_ports(file.events, route) if route else file.events, key=lambda event: event.tick)
     return file
 
 
-def _on_ports(events: list[Event]) -> Iterator[Event]:
-    """The events of all tracks, each with its port. A file that numbers no port may name devices instead."""
-    kind = "port" if any(event.message.type == "port" for event in events) else "device"
+def _on_ports(events: list[Event], kind: str) -> Iterator[Event]:
+    """The events of all tracks, each with the port that the events of this kind have chosen."""
     names = dict.fromkeys(event.message.data for event in events if event.message.type == kind)
     ports = {name: name[0] if kind == "port" else number for number, name in enumerate(names)}
     for _, group in groupby(events, lambda event: event.track):

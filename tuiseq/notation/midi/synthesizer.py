@@ -1,5 +1,6 @@
 """Follows a file's messages as the synthesizers on its ports would, and sorts the notes into parts."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -43,12 +44,13 @@ class Synthesizer:
         self.parts: dict[Part, list[Stroke]] = {}
         self.left_out: dict[str, None] = {}
         self._settings = 0
-        for tick, track, message, port in _with_resets_first(events):
-            ports = numbers if port is None else [port] * (port in self.ports)
+        for tick, track, message, port in _with_resets_first(events) if numbers else ():
+            if port is not None and port not in self.ports:
+                continue
             if message.type == "sysex":
-                self._exclusive(tick, [self.ports[one] for one in ports], message.data)
-            elif ports and hasattr(message, "channel"):
-                self._take(tick, track, ports[0], message)
+                self._exclusive(tick, [self.ports[one] for one in numbers if port in (None, one)], message.data)
+            elif hasattr(message, "channel"):
+                self._take(tick, track, numbers[0] if port is None else port, message)
 
     def _take(self, tick: int, track: int, port: int, message: Any) -> None:
         kind, channel = message.type, self.ports[port][message.channel]
@@ -151,5 +153,8 @@ def _with_resets_first(events: Sequence[Event]) -> Iterator[Event]:
         for number, event in enumerate(events)
         if event.message.type == "sysex" and any(isinstance(one, Mode) for one in meanings_of(event.message.data))
     }
-    order = sorted(range(len(events)), key=lambda n: (events[n].tick, n > last_resets.get(events[n][:2], -1)))
+    order = list(range(len(events)))
+    for tick in {tick for tick, _ in last_resets}:
+        first, end = (find(events, tick, key=lambda event: event.tick) for find in (bisect_left, bisect_right))
+        order[first:end] = sorted(order[first:end], key=lambda n: n > last_resets.get(events[n][:2], -1))
     return map(events.__getitem__, order)
