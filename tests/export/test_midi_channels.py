@@ -61,6 +61,13 @@ def test_gain_and_pan_are_volume_and_pan(write):
     assert not warnings
 
 
+def test_a_track_for_other_gear_has_its_own_controllers(write):
+    notes, _ = export_of(
+        write, 'Instrument: midi\ngain: -30\ncc7: 50\ncc10: "20 127"\ndo2 re2\nInstrument: midi\npan: 9\nsol'
+    )
+    assert levels(notes) == [(-12, 20), (0, 64), (-12, 127)]
+
+
 def test_a_gain_past_the_top_of_midi_turns_the_others_down(write):
     notes, _ = export_of(write, "Instrument: flute\ngain: 12\ndo\nInstrument: piano\nsol")
     assert levels(notes) == [(4.15, 64), (-7.85, 64)]

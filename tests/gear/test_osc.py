@@ -144,6 +144,8 @@ def test_buttons_numbers_and_patterns_launch_scenes(listening):
         wait_for(lambda wanted=scene: listening.place.scene == wanted)
     listening.osc(bundle(message("/tuiseq/set", "bass/gain", -6, 1), message("/tuiseq/set", "bass/gain", -9, 0)))
     wait_for(lambda: listening.liveset.mix.track("bass.solfege").gain == -6)
+    listening.osc(message("/tuiseq/s*", "bass/gain", -12))
+    wait_for(lambda: listening.liveset.mix.track("bass.solfege").gain == -12)
     assert not [notice.text for notice in listening.notices if "OSC" in notice.text]
 
 

@@ -2,6 +2,7 @@
 
 import io
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import tuiseq
 from tests.liveset.test_sampler import heard, score
 from tests.measure import RATE, between_harmonics, part, peak_hz, rms, sine
 from tests.sets import engine_for, open_set, play
+from tuiseq.dsp.catalog import INSTRUMENTS
 
 
 def chunk(name, data, order="<"):
@@ -154,3 +156,24 @@ def test_check_finds_audio_that_is_damaged_in_its_middle(write, cli, kind, path,
 def test_check_finds_a_sample_that_is_too_long(write, cli):
     write("samples/s.flac", encoded(np.zeros(1801 * 1000), 1000, "FLAC"))
     assert "3:2: error: 's.flac' is longer than a sample may be" in cli("check", score('"s"'), code=1).err
+
+
+@pytest.mark.parametrize(("line", "release", "warnings"), [("root: c4", 300, 0), ("release: 900", 900, 1)])
+def test_a_new_line_warns_only_if_it_replaces_a_saved_value(write, line, release, warnings):
+    write("s.wav", wav(sine(300, 1), 45))
+    score('"c4"', "file=s.wav")
+    write("tuiseq.toml", 'version = 2\n[tracks."a.solfege"]\ninstrument = "sampler:file=s.wav,release=300"')
+    open_set(Path()).settings.save()
+    score(f'{line}\n"c4"', "file=s.wav")
+    liveset = open_set(Path())
+    assert (
+        liveset.loops["a.solfege"].lanes[0].heard(liveset.mix.track("a.solfege")).instrument.values["release"]
+        == release
+    )
+    assert sum(len(reading.diagnostics) for reading in liveset.readings) == warnings
+
+
+def test_the_root_shows_as_a_note_and_steps_from_auto_to_middle_c():
+    root = INSTRUMENTS["sampler"].parameter("root")
+    assert [root.show(root.parse(text)) for text in ("auto", "45", "bb3", "45.2")] == ["auto", "a2", "a#3", "45.2"]
+    assert [root.nudge(-1, 1), root.nudge(-1, -1), root.nudge(60, -1)] == [60, -1, 59]

@@ -152,7 +152,7 @@ def test_a_note_keeps_the_word_that_wrote_it_in_any_bar(text, notation):
         ('"bd snre"', "solfege", (1, 5), "did you mean 'snare'"),
         ('"Am Fmaj8"', "solfege", (1, 5), "did you mean 'Fmaj"),
         ('"0 Fs4"', "solfege", (1, 4), "did you mean 'fs4'"),
-        ('"0 \\ 1"', "solfege", (1, 4), "has no meaning"),
+        ('"0 \\ 1"', "solfege", (1, 4), "may only end a line"),
         ('"0\n [1 2"', "solfege", (2, 2), "never closed"),
         ('do "0 1\nInstrument: sine\n"2"', "solfege", (1, 4), "never closed"),
         ("bd*4", "solfege", (1, 1), "stands in quotes"),

@@ -5,41 +5,53 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-from tuiseq.dsp.processor import Values
-from tuiseq.engine.settings import GAIN, LEVELS, PAN
+from tuiseq.dsp.general_midi import MIDI_OUT
+from tuiseq.engine.settings import GAIN, LEVELS, PAN, Heard
+from tuiseq.export.piece import UNTOUCHED
+from tuiseq.notation.midi.channels import Mixing
+from tuiseq.notation.midi.levels import decibels_of, pan_of
 from tuiseq.pattern.chance import dice_for
-from tuiseq.pattern.moving import Mover, Moving, moving_among
+from tuiseq.pattern.moving import Mover, Moving, Value
 from tuiseq.score import Level, Score, Voice
 
 _STEP = Fraction(1, 8)  # beats between two looks at a moving value
 
 
-def fader_of(score: Score, voice: Voice, lines: Values, starts: Sequence[Fraction], beats: Fraction) -> Iterator[Level]:
-    """The levels of a voice for so many beats from its top, in order. `starts` are those of its notes."""
-    gain, pan = (_reader(score, voice, name, lines, starts) for name in (GAIN.name, PAN.name))
+def fader_of(score: Score, voice: Voice, heard: Heard, starts: Sequence[Fraction], beats: Fraction) -> Iterator[Level]:
+    """The levels of a voice for so many beats from its top, in order. `starts` are those of its notes.
+
+    No fader reaches other gear, so the levels of a `midi` track are those of its own controllers.
+    """
+    is_gear = heard.instrument is not None and heard.instrument.type == MIDI_OUT
+    panel, names = (MIDI_OUT, ("cc7", "cc10")) if is_gear else (LEVELS, (GAIN.name, PAN.name))
+    values = dict(heard.panels)[panel]
+    readers = [
+        _reader(values[name], dice_for(score.seed, voice.identity, panel, name), score.bar, starts) for name in names
+    ]
     tops = [n * score.one_pass for n in range(math.ceil(beats / score.one_pass))] if voice.levels else []
     written = {top + level.beat: level for top in tops for level in voice.levels if level.beat < score.one_pass}
-    times = {Fraction(0), *written}
-    if moving_among(lines).keys() & {GAIN.name, PAN.name}:
+    times, on_top = {Fraction(0), *written}, UNTOUCHED
+    if any(isinstance(values[name], Moving) for name in names):
         times |= {*starts, *(n * _STEP for n in range(math.ceil(beats / _STEP)))}
-    on_top = Level(Fraction(0), 0, 0)
     for time in sorted(time for time in times if time < beats):
+        gain, pan = (read(time) for read in readers)
+        if is_gear:
+            mixing = Mixing(**{name: int(value) for name, value in (("volume", gain), ("pan", pan)) if value >= 0})
+            gain, pan = decibels_of(mixing), pan_of(mixing)
         on_top = written.get(time, on_top)
-        yield Level(time, gain(time) + on_top.gain, pan(time) + on_top.pan)
+        yield Level(time, gain + on_top.gain, pan + on_top.pan)
 
 
-def _reader(
-    score: Score, voice: Voice, name: str, lines: Values, starts: Sequence[Fraction]
-) -> Callable[[Fraction], float]:
-    """A function that gives the value of a line on a beat."""
-    if not isinstance(value := lines[name], Moving):
+def _reader(value: Value, dice: int, bar: Fraction, starts: Sequence[Fraction]) -> Callable[[Fraction], float]:
+    """A function that gives a value as it stands on a beat."""
+    if not isinstance(value, Moving):
         return lambda beat: float(value)
-    mover, is_by_note = Mover(value, dice_for(score.seed, voice.identity, LEVELS, name)), value.kind == "random"
+    mover, is_by_note = Mover(value, dice), value.kind == "random"
 
     def at(beat: Fraction) -> float:
         if is_by_note and starts:
             beat = starts[max(bisect_right(starts, beat) - 1, 0)]
-        bar, within = divmod(beat / score.bar, 1)
-        return float(mover.at(bar, float(within)))
+        number, within = divmod(beat / bar, 1)
+        return float(mover.at(number, float(within)))
 
     return at

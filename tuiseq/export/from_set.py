@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.dsp.catalog import Patch
-from tuiseq.dsp.general_midi import GM, MIDI_OUT, plays_drums
+from tuiseq.dsp.general_midi import GM, plays_drums
 from tuiseq.engine.scenes import Cast, Program
 from tuiseq.engine.settings import Lane, Mix, audible
 from tuiseq.export.faders import fader_of
@@ -23,17 +23,7 @@ from tuiseq.liveset.part import Part
 from tuiseq.liveset.played import note_effects_of
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
 from tuiseq.note_effects.catalog import NOTE_EFFECTS
-from tuiseq.score import (
-    MIDI,
-    InputError,
-    Key,
-    Level,
-    Note,
-    Score,
-    TempoChange,
-    folded,
-    printable,
-)
+from tuiseq.score import MIDI, InputError, Key, Level, Note, Score, TempoChange, folded, printable
 from tuiseq.score.keys import likely_key
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 
@@ -156,10 +146,10 @@ def _lines(
                     tones[number, bool(drum)].append(
                         Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic)
                     )
-            heard = lanes[number].heard(mix.track(lanes[number].track), section.cast)
-            if not on_paper and heard.instrument and heard.instrument.type != MIDI_OUT:  # which no fader reaches
+            if not on_paper:
+                heard = lanes[number].heard(mix.track(lanes[number].track), section.cast)
                 starts = [note.start for note in notes]
-                levels = fader_of(score, score.voices[number], heard.lines, starts, section.length / scale)
+                levels = fader_of(score, score.voices[number], heard, starts, section.length / scale)
                 faders[number] += (level._replace(beat=section.start + level.beat * scale) for level in levels)
         if sum(map(len, tones.values())) > MAX_NOTES:
             raise too_many

@@ -15,6 +15,7 @@ from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.dsp.catalog import INSTRUMENTS, Patch
 from tuiseq.dsp.parameters import SettingError
+from tuiseq.dsp.processor import Values
 from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix
 from tuiseq.liveset.voice_marks import Mark, file_fingerprint, marks_of, read_voice_line
 from tuiseq.liveset.voice_matching import Files, Known, followed
@@ -76,7 +77,14 @@ class SavedTracks:
             elif old.mark is None and self._files[new.file] and not new.playing:
                 message = f"{quote(new.file)} has no such voice, so these settings are not used"
                 yield (table,), message, f"it has {len(self._files[new.file])}"
-            if new.mark and settings.instrument != self.mix.track(table).instrument:
+            is_changed = settings.instrument != self.mix.track(table).instrument
+            if (
+                is_changed
+                and settings.instrument
+                and old.mark
+                and new.mark
+                and _loses(settings.instrument, old.mark, new.mark)
+            ):
                 message = f"the score now asks for {quote(new.mark.instrument)}, which plays in place of this"
                 yield (table, "instrument"), message, "to make this one play, delete the table's `voice` line"
             yield from self._remarks_on_lines(table, old, new)
@@ -134,16 +142,29 @@ def without_outdated_instruments(mix: Mix, before: Mapping[str, Known], now: Map
 
 
 def _updated(chosen: Patch, old: Mark, new: Mark) -> Patch | None:
+    if (both := _values_of_one_kind(chosen, old, new)) is None:
+        return None
+    was, written = both
+    values = {name: chosen.values[name] if value == was[name] else value for name, value in written.items()}
+    return None if values == written else replace(chosen, values=values)
+
+
+def _loses(chosen: Patch, old: Mark, new: Mark) -> bool:
+    """Whether a score's new instrument replaces anything that was chosen for its track."""
+    if (both := _values_of_one_kind(chosen, old, new)) is None:
+        return True
+    was, written = both
+    return any(len({value, was[name], written[name]}) == 3 for name, value in chosen.values.items())
+
+
+def _values_of_one_kind(chosen: Patch, old: Mark, new: Mark) -> tuple[Values, Values] | None:
+    """The score's old and new values, if both are for the instrument that was chosen."""
     if not chosen.type == old.kind == new.kind:
         return None
     try:
-        was, written = INSTRUMENTS.parse(old.instrument), INSTRUMENTS.parse(new.instrument)
+        return INSTRUMENTS.parse(old.instrument).values, INSTRUMENTS.parse(new.instrument).values
     except SettingError:
         return None
-    values = {
-        name: chosen.values[name] if value == was.values[name] else value for name, value in written.values.items()
-    }
-    return None if values == written.values else replace(chosen, values=values)
 
 
 def without_outdated_lines(mix: Mix, before: Mapping[str, Known], now: Mapping[str, Known]) -> Mix:

@@ -319,6 +319,8 @@ class _Reader:
             raise PatternError(f"this '{token.text[0]}' has no step to work on", _USES[token.kind], token.place)
         if token.text == ":":
             raise PatternError("this ':' needs a name before it and a number after", "as in <hit:0 hit:1>", token.place)
+        if token.text == "\\":
+            raise PatternError("a backslash may only end a line", "", token.place)
         raise PatternError(f"{shown(token.text)} has no meaning in a pattern", "", token.place)
 
     def _bracket(self, opening: _Token) -> Part:

@@ -15,6 +15,7 @@ from tuiseq.dsp.processor import Values
 
 MIDDLE_C = 60
 AUTO = "auto"  # leaves the root or the loop to the file
+_NOTES = ("c", "c#", "d", "d#", "e", "f", "f#", "g", "g#", "a", "a#", "b")
 _ENDLESS = 1 << 60  # frames
 _LONGEST_NOTE = 6 * 3600  # seconds
 EDGE_SECONDS = 0.002  # of the fade where a slice, or `end`, cuts into a sound
@@ -68,11 +69,20 @@ class _Root(Number):
     def parse(self, text: str) -> Value:
         if note := re.fullmatch("([a-g])([#sbf]?)([0-9])", word := text.strip().lower()):
             sign = {"#": 1, "s": 1, "b": -1, "f": -1}.get(note[2], 0)
-            return self.check(12 * int(note[3]) + 12 + "c.d.ef.g.a.b".index(note[1]) + sign)
+            return self.check(12 * int(note[3]) + 12 + _NOTES.index(note[1]) + sign)
         return self.default if word == AUTO else super().parse(text)
 
     def show(self, value: Value) -> str:
-        return AUTO if float(value) < 0 else super().show(value)
+        if (pitch := float(value)) < 0:
+            return AUTO
+        return (
+            f"{_NOTES[int(pitch) % 12]}{int(pitch) // 12 - 1}"
+            if pitch % 1 == 0 and pitch >= 12
+            else super().show(value)
+        )
+
+    def nudge(self, value: Value, steps: float) -> Value:
+        return MIDDLE_C if float(value) < 0 < steps else super().nudge(value, steps)
 
 
 class _Playing(NamedTuple):
@@ -103,11 +113,8 @@ def _between(samples: Samples, state: Record, position: float, narrowing: float)
     place, step = int((first - position) * narrowing * _STEPS * 65536), int(narrowing * _STEPS * 65536)
     while first < last:
         frame, direction, room = _run_from(state, first)
-        at, stride, count = (
-            np.uint64(frame * state.stride),
-            np.uint64(direction * state.stride),
-            min(room, last - first),
-        )
+        at, stride = np.uint64(frame * state.stride), np.uint64(direction * state.stride)
+        count = min(room, last - first)
         for _ in range(count):
             index = np.uint64(abs(place) >> 16)
             weight = _SINC[index] + _SLOPES[index] * single(abs(place) & 0xFFFF)
@@ -156,9 +163,7 @@ class Sampler(Instrument):
     parameters = (
         Label("file", "What notes and x play", longest=240),
         _Root("root", -1, 127, -1, "", "The note that plays the file as recorded; auto takes its own, or c4", step=1),
-        Choice(
-            "loop", (AUTO, "off", "on"), AUTO, "What a held note repeats: the file's own loop, nothing, or begin to end"
-        ),
+        Choice("loop", (AUTO, "off", "on"), AUTO, "A held note repeats the file's own loop, nothing, or begin to end"),
         Number("slices", 1, 64, 1, "", "Cuts it into equal parts, which numbers pick from 0", "whole"),
         Number("bars", 0, 64, 0, "", "Fits each sample to so many bars; 0 leaves its length", step=1, moves=False),
         Choice("fit", ("stretch", "tape"), "stretch", "Whether that keeps the pitch"),

@@ -26,7 +26,7 @@ def levels_of(
     first, ticks_in_step = starts[0], float(ticks) / _IN_A_BEAT
     steps = {0: (0, [one for tick, one in mixing.items() if tick <= first][-1])}
     steps |= {1 + int(tick / ticks_in_step): (tick, one) for tick, one in mixing.items() if first < tick < last}
-    heard = [(tick, _decibels(one), _pan(one)) for tick, one in steps.values()]
+    heard = [(tick, decibels_of(one), pan_of(one)) for tick, one in steps.values()]
     at_notes = [heard[bisect_right(heard, start, key=lambda one: one[0]) - 1][1] for start in starts]
     gain = median_high([one for one in at_notes if one > _SILENT] or [max(one for _, one, _ in heard)])
     gain = max(gain, _LOWEST_LINE)
@@ -57,13 +57,13 @@ def with_headroom(voices: Sequence[Voice]) -> tuple[Voice, ...]:
     return tuple(replace(voice, lines={**voice.lines, "gain": gain}) for voice, gain in zip(voices, gains, strict=True))
 
 
-def _decibels(mixing: Mixing) -> float:
-    """0 where the file sets nothing."""
+def decibels_of(mixing: Mixing) -> float:
+    """The gain of a channel, which is 0 where the file sets nothing."""
     usual = Mixing()
     share = mixing.volume / usual.volume * mixing.expression / usual.expression
     share *= mixing.master_volume / usual.master_volume
     return round(40 * math.log10(share), 1) if share else _SILENT
 
 
-def _pan(mixing: Mixing) -> int:
+def pan_of(mixing: Mixing) -> int:
     return max(round((mixing.pan - 64) / 63 * 100), -100)

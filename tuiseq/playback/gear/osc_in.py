@@ -95,7 +95,8 @@ class OscIn:
         fitting = {command: found for command in commands if (found := _split(command, values))}
         if commands and not fitting:
             raise _usage(commands[0])
-        for command, (arguments, is_pressed) in fitting.items():
+        exact = {command: found for command, found in fitting.items() if len(found[0]) == len(values)}
+        for command, (arguments, is_pressed) in (exact or fitting).items():
             if is_pressed:
                 self._order(command, arguments, orders)
 
@@ -110,7 +111,7 @@ class OscIn:
                 orders.scene = NO_SCENE
             case "scene", (str() | int() | float()) as name if not isinstance(name, bool):
                 orders.scene = _scene_meant(name, settings.mix) or orders.scene
-            case "set", str(text), value:
+            case "set", str(text), value if value is not None:
                 if control := settings.directory.control(settings.mix, text):
                     orders.values[control] = checked = _checked(control.parameter, value)
                     orders.remark = f"{text}: {as_typed(checked)}"
