@@ -158,8 +158,8 @@ def test_check_finds_a_sample_that_is_too_long(write, cli):
     assert "3:2: error: 's.flac' is longer than a sample may be" in cli("check", score('"s"'), code=1).err
 
 
-@pytest.mark.parametrize(("line", "release", "warnings"), [("root: c4", 300, 0), ("release: 900", 900, 1)])
-def test_a_new_line_warns_only_if_it_replaces_a_saved_value(write, line, release, warnings):
+@pytest.mark.parametrize(("line", "release", "named"), [("root: c4", 300, []), ("release: 900", 900, ["release"])])
+def test_a_new_line_warns_only_if_it_replaces_a_saved_value(write, line, release, named):
     write("s.wav", wav(sine(300, 1), 45))
     score('"c4"', "file=s.wav")
     write("tuiseq.toml", 'version = 2\n[tracks."a.solfege"]\ninstrument = "sampler:file=s.wav,release=300"')
@@ -170,7 +170,8 @@ def test_a_new_line_warns_only_if_it_replaces_a_saved_value(write, line, release
         liveset.loops["a.solfege"].lanes[0].heard(liveset.mix.track("a.solfege")).instrument.values["release"]
         == release
     )
-    assert sum(len(reading.diagnostics) for reading in liveset.readings) == warnings
+    warnings = [one.message for reading in liveset.readings for one in reading.diagnostics]
+    assert warnings == [f"the score now sets {name}, and its value plays in place of this one" for name in named]
 
 
 def test_the_root_shows_as_a_note_and_steps_from_auto_to_middle_c():

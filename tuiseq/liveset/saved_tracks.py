@@ -77,16 +77,9 @@ class SavedTracks:
             elif old.mark is None and self._files[new.file] and not new.playing:
                 message = f"{quote(new.file)} has no such voice, so these settings are not used"
                 yield (table,), message, f"it has {len(self._files[new.file])}"
-            is_changed = settings.instrument != self.mix.track(table).instrument
-            if (
-                is_changed
-                and settings.instrument
-                and old.mark
-                and new.mark
-                and _loses(settings.instrument, old.mark, new.mark)
-            ):
-                message = f"the score now asks for {quote(new.mark.instrument)}, which plays in place of this"
-                yield (table, "instrument"), message, "to make this one play, delete the table's `voice` line"
+            chosen, heard = settings.instrument, self.mix.track(table).instrument
+            if chosen and chosen != heard and old.mark and new.mark and (loss := _loss(chosen, old.mark, new.mark)):
+                yield (table, "instrument"), loss, "to make this one play, delete the table's `voice` line"
             yield from self._remarks_on_lines(table, old, new)
 
     def _remarks_on_lines(self, table: str, old: Known, new: Known) -> Iterator[tuple[tuple[str, ...], str, str]]:
@@ -149,12 +142,13 @@ def _updated(chosen: Patch, old: Mark, new: Mark) -> Patch | None:
     return None if values == written else replace(chosen, values=values)
 
 
-def _loses(chosen: Patch, old: Mark, new: Mark) -> bool:
-    """Whether a score's new instrument replaces anything that was chosen for its track."""
+def _loss(chosen: Patch, old: Mark, new: Mark) -> str | None:
+    """A message that says what a score's new instrument replaces of the one that was chosen, if anything."""
     if (both := _values_of_one_kind(chosen, old, new)) is None:
-        return True
+        return f"the score now asks for {quote(new.instrument)}, which plays in place of this"
     was, written = both
-    return any(len({value, was[name], written[name]}) == 3 for name, value in chosen.values.items())
+    names = [name for name, value in chosen.values.items() if len({value, was[name], written[name]}) == 3]
+    return f"the score now sets {', '.join(names)}, and its value plays in place of this one" if names else None
 
 
 def _values_of_one_kind(chosen: Patch, old: Mark, new: Mark) -> tuple[Values, Values] | None:
