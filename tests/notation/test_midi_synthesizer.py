@@ -95,6 +95,14 @@ def test_the_master_volume_turns_every_channel_down_until_a_reset(half):
     assert [voice.levels for voice in voices] == [((0, 0, 0), (1, -11.9, 0), (3, 0, 0))] * 2
 
 
+@pytest.mark.parametrize(
+    ("message", "pan"),
+    [(gs("40 11 1c 00"), 0), (xg("08 00 0e 00"), 0), (gs("40 11 1c 01"), -100), (control(10, 0), -100)],
+)
+def test_a_random_pan_plays_in_the_centre(message, pan):
+    assert score_of((0, message), *note(60, 1)).voices[0].lines.get("pan", 0) == pan
+
+
 def test_a_reset_ends_the_notes_and_puts_the_pedal_and_the_mixer_back():
     before = at(0, control(64, 127), control(7, 50), control(10, 0))
     voice = score_of(*before, *note(60, 0), *note(62, 0, 9), (2, XG), *note(64, 3)).voices[0]

@@ -34,7 +34,7 @@ _MOST_FOLDERS, _MOST_FILES = 100, 2000
 
 class SoundFinder:
     def __init__(self, folder: Path, decodes: bool = False) -> None:
-        """If it `decodes`, it reads each audio file to its end, and refuses one that is damaged."""
+        """A finder that `decodes` reads each audio file to its end, and refuses one that is damaged."""
         self._folder, self._decodes = folder, decodes
         self._files: dict[Path, AudioFile] = {}
         self.consulted: dict[Path, object] = {}  # with their stamps; if one changes, the score must be read again

@@ -42,7 +42,7 @@ def pans_of(line: Line) -> Changes:
 
 
 def volumes_of(lines: Sequence[Line], channels: Sequence[Channel]) -> list[Volume]:
-    """One for each line. A sound has the same on every port, so that a player that ignores ports keeps the balance."""
+    """The volume of each line's channel. A sound has one on all ports, to keep the balance where ports are ignored."""
     offset = min(_MOST_GAIN - max(level.gain for line in lines for level in line.fader), 0)
     keys = [(channel.number, line.bank, line.program) for line, channel in zip(lines, channels, strict=True)]
     sharing = defaultdict[object, list[Line]](list)
@@ -53,7 +53,7 @@ def volumes_of(lines: Sequence[Line], channels: Sequence[Channel]) -> list[Volum
 
 
 def channels_of(lines: Sequence[Line], warnings: list[str]) -> list[Channel]:
-    """One for each line: its own while the first port has any, then one with its sound and pan, then a later port's."""
+    """The channel of each line: a free one on the first port, else one with its sound and pan, else a later port's."""
     sounds = [(line.drums, line.bank, line.program) for line in lines]
     setups = [(sound, pans_of(line)) for sound, line in zip(sounds, lines, strict=True)]
     order = list(range(len(lines)))

@@ -94,13 +94,11 @@ def arrange(
         score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
     playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, setting.banks, _passage)
     voices, lanes = dict(zip(setting.tracks, score.voices, strict=True)), []
+    kits = {track: voice.kit for track, voice in voices.items() if voice.kit is not None}
     for number, (track, voice) in enumerate(voices.items()):
         lane = lane_of(track, voice, names=names_of(setting.file, score.voices, number))
-        if voice.kit is not None:
-            lane = replace(
-                lane, kit_with=tuple(t for t, other in voices.items() if other.kit == voice.kit and t != track)
-            )
-        lanes.append(lane)
+        others = tuple(other for other, kit in kits.items() if kit == voice.kit and other != track)
+        lanes.append(replace(lane, kit_with=others))
     return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision, refits)
 
 

@@ -80,10 +80,8 @@ class Playbacks:
                 rate = maker.target.rate
                 if not role.plays_out:
                     # At another rate, a loop would not be a whole number of frames.
-                    rate = file.rate if (file.loop or loading.loops) and not seconds else rate
-                    role = role._replace(
-                        recorded=Recorded(file.root, file.loop, file.alternates, rate / maker.target.rate)
-                    )
+                    rate = file.rate if (file.marks.loop or loading.loops) and not seconds else rate
+                    role = role._replace(recorded=Recorded(*file.marks, rate / maker.target.rate))
                 found[key] = self._number(maker.sample(file, rate, seconds), True, True, role)
             elif name:
                 found[key] = ONLY_SHOWN

@@ -44,15 +44,21 @@ def velocity_of(dynamic: str) -> int:
     return ACCENT_VELOCITY if dynamic.endswith(">") else DYNAMICS.get(dynamic, USUAL_VELOCITY)
 
 
+class SamplerMarks(NamedTuple):
+    """What an audio file tells a sampler, in WAV's `smpl` chunk or AIFF's `INST`."""
+
+    root: float | None = None  # the pitch that it was recorded at
+    loop: range | None = None  # the frames of its sustain loop
+    alternates: bool = False  # that loop goes back and forth
+
+
 @dataclass(frozen=True)
 class AudioFile:
     path: Path
     seconds: Fraction
     stamp: object  # changes when the file does
     rate: int
-    root: float | None = None  # the pitch that it was recorded at, if it says so
-    loop: range | None = None  # the frames of its sustain loop, if it has one
-    alternates: bool = False  # that loop goes back and forth
+    marks: SamplerMarks
 
 
 class Sample(NamedTuple):

@@ -104,7 +104,7 @@ def _inspected(path: Path, version: object) -> AudioFile:
         if "unsupported encoding" in str(error) or "unimplemented" in str(error):
             raise OSError(f"tuiseq has no decoder for the codec in it; {_CONVERT}") from error
         raise OSError(f"it is damaged, or not {AUDIO_FORMATS} audio") from error
-    return AudioFile(path, Fraction(frames, reader.rate), version, reader.rate, *marks)
+    return AudioFile(path, Fraction(frames, reader.rate), version, reader.rate, marks)
 
 
 def _told(start: bytes, kinds: dict[bytes, str]) -> str | None:

@@ -10,13 +10,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 import soundfile
 
 from tuiseq.disk.audio.headers import Mend, chained_streams, mended_mp3, mended_sizes
 from tuiseq.disk.reading import native, require_regular
+from tuiseq.score.model import SamplerMarks
 
 T = TypeVar("T")
 
@@ -31,14 +32,6 @@ class _Unseeking(soundfile.SoundFile):  # type: ignore[misc]
     def seekable(self) -> bool:
         """soundfile would seek after each read, and a seek in a variable-rate MP3 leaves a gap."""
         return False
-
-
-class SamplerMarks(NamedTuple):
-    """What a file tells a sampler, in WAV's `smpl` chunk or AIFF's `INST`."""
-
-    root: float | None = None
-    loop: range | None = None
-    alternates: bool = False
 
 
 class AudioReader:
@@ -101,7 +94,7 @@ class AudioReader:
         return list(speakers) if named and any(speakers) else None
 
     def sampler_marks(self) -> SamplerMarks:
-        """A root of 0 counts as none, since many programs write it when nobody has set one."""
+        """The file's root and first loop. A root of 0 counts as none, since many programs write it by default."""
         found = soundfile._ffi.new("char[]", _INSTRUMENT.size)
         if not soundfile._snd.sf_command(self._sound._file, _GET_INSTRUMENT, found, _INSTRUMENT.size):
             return SamplerMarks()

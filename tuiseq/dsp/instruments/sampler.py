@@ -75,11 +75,9 @@ class _Root(Number):
     def show(self, value: Value) -> str:
         if (pitch := float(value)) < 0:
             return AUTO
-        return (
-            f"{_NOTES[int(pitch) % 12]}{int(pitch) // 12 - 1}"
-            if pitch % 1 == 0 and pitch >= 12
-            else super().show(value)
-        )
+        if pitch % 1 or pitch < 12:  # no note's name could be typed back
+            return super().show(value)
+        return f"{_NOTES[int(pitch) % 12]}{int(pitch) // 12 - 1}"
 
     def nudge(self, value: Value, steps: float) -> Value:
         return MIDDLE_C if float(value) < 0 < steps else super().nudge(value, steps)
@@ -293,11 +291,10 @@ class Sampler(Instrument):
         """The frames that a held note repeats, and whether it goes back and forth."""
         if self.values["loop"] == "on":
             return part, False
-        loop, is_plain = (
-            recorded.loop,
-            self.values["loop"] == AUTO and self.number("rate") > 0 and not self.number("bars"),
-        )
-        return loop if loop and is_plain and part.start < loop.stop <= part.stop else None, recorded.alternates
+        is_wanted = self.values["loop"] == AUTO and self.number("rate") > 0 and not self.number("bars")
+        if is_wanted and recorded.loop and part.start < recorded.loop.stop <= part.stop:
+            return recorded.loop, recorded.alternates
+        return None, False
 
     def _speed(self, count: int, semitones: float, role: Role) -> float:
         """What was stretched to this tempo fits already. Anything else is fitted as a tape would be."""

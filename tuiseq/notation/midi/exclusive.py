@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tuiseq.notation.midi.channels import DRUM_CHANNEL, Mode
+from tuiseq.notation.midi.channels import DRUM_CHANNEL, Mixing, Mode
 
 GS_RESET = bytes.fromhex("41 10 42 12 40 00 7f 00 41")
 EFFECTS, FINE_TUNING, OTHERS = "reverb and chorus", "fine tuning", "other system exclusive messages"
@@ -12,7 +12,7 @@ EFFECTS, FINE_TUNING, OTHERS = "reverb and chorus", "fine tuning", "other system
 _GS = re.compile(rb"\x41.\x42\x12(.)(.)(.)(.+?).?", re.DOTALL)  # an address, its values and a checksum
 _XG = re.compile(rb"\x43[\x10-\x1f]\x4c(.)(.)(.)(.+)", re.DOTALL)
 _GENERAL_MIDI = {1: Mode.GM, 2: Mode.UNKNOWN, 3: Mode.GM2}
-# By the last byte of their addresses.
+# The names of the settings, by the last byte of their addresses.
 _GS_SYSTEM = {0x04: "master_volume", 0x05: "master_shift"}
 _GS_PART = {0x00: "bank_high", 0x01: "program", 0x15: "drums", 0x16: "key_shift", 0x19: "volume", 0x1C: "pan"}
 _XG_SYSTEM = {0x04: "master_volume", 0x06: "master_shift"}
@@ -29,7 +29,7 @@ Meaning = Mode | Setting | str  # a reset, a setting, or the name of what is lef
 
 
 def meanings_of(message: bytes) -> Iterator[Meaning]:
-    """One message of GS or XG may set several addresses in a row."""
+    """All that a message means. One of GS or XG may set several addresses in a row."""
     data = message.removeprefix(b"\xf0").removesuffix(b"\xf7")
     if found := _GS.fullmatch(data) or _XG.fullmatch(data):
         block, group, first = (found[n][0] for n in (1, 2, 3))
@@ -65,7 +65,7 @@ def _in_gs(block: int, group: int, address: int, value: int) -> Meaning:
             return EFFECTS
         case 0x40, _, _ if group >> 4 == 1 and address in _GS_PART:
             part = group & 15  # the drums come first
-            return Setting(_GS_PART[address], value, part - (part <= DRUM_CHANNEL) if part else DRUM_CHANNEL)
+            return _part_setting(_GS_PART[address], value, part - (part <= DRUM_CHANNEL) if part else DRUM_CHANNEL)
     return OTHERS
 
 
@@ -78,5 +78,10 @@ def _in_xg(block: int, group: int, address: int, value: int) -> Meaning:
         case 2, 1, _:
             return EFFECTS
         case 8, _, _ if group < 16 and address in _XG_PART:
-            return Setting(_XG_PART[address], value, group)
+            return _part_setting(_XG_PART[address], value, group)
     return OTHERS
+
+
+def _part_setting(name: str, value: int, channel: int) -> Setting:
+    """A setting of one part of GS or XG. Their pan of 0 asks for a random place, and plays in the centre."""
+    return Setting(name, Mixing().pan if (name, value) == ("pan", 0) else value, channel)

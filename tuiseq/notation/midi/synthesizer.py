@@ -18,7 +18,7 @@ _DATA, _SUSTAIN, _SOSTENUTO, _MORE, _LESS, _NRPN, _RPN_LOW, _RPN_HIGH = 6, 64, 6
 _SOUND_OFF, _RESET_CONTROLLERS, _NOTES_OFF, _MONO = 120, 121, 123, 126
 _FINE_TUNING, _COARSE_TUNING = (0, 1), (0, 2)  # RPNs
 _WITHOUT_EFFECT = {*range(33, 64), 122}  # the low bytes of other controllers, and local control
-# Each with the value at which it does nothing.
+# The controllers that are not played, each with its name and the value at which it does nothing.
 _LEFT_OUT = {1: ("the modulation wheel", 0), 2: ("the breath controller", 0), 8: ("balance", _CENTRE)}
 _LEFT_OUT |= {5: ("portamento", 0), 65: ("portamento", 0), 84: ("portamento", 0), 67: ("the soft pedal", 0)}
 _LEFT_OUT |= {91: (EFFECTS, 0), 93: (EFFECTS, 0)} | dict.fromkeys(range(70, 80), ("sound controllers", _CENTRE))
@@ -58,9 +58,8 @@ class Synthesizer:
             bank, key = channel.sound.bank, message.note
             pitch = key if bank == DRUM_BANK else in_range(key + channel.sound.semitones)
             if channel.strike(stroke := Stroke(tick, key, pitch, message.velocity), track):
-                self.parts.setdefault(Part(track, port, message.channel, bank, channel.sound.program), []).append(
-                    stroke
-                )
+                part = Part(track, port, message.channel, bank, channel.sound.program)
+                self.parts.setdefault(part, []).append(stroke)
         elif kind in ("note_on", "note_off"):
             channel.note_off(tick, message.note, track)
         elif kind == "control_change":
@@ -82,8 +81,7 @@ class Synthesizer:
                 if isinstance(meaning, Mode):
                     _reset(tick, channel, Sound(meaning, number == DRUM_CHANNEL))
                 elif meaning.channel in (None, number):
-                    is_random_pan = meaning[:2] == ("pan", 0)
-                    _set(tick, channel, meaning._replace(value=_CENTRE) if is_random_pan else meaning)
+                    _set(tick, channel, meaning)
 
     def _control(self, tick: int, channel: Channel, control: int, value: int) -> None:
         if control in _SETTINGS:
