@@ -304,6 +304,18 @@ def test_saved_settings_hold_when_a_midi_file_reads_differently(write, own_bank)
     assert (settings.gain, settings.instrument.type) == (-9, "acid")
 
 
+def test_the_settings_of_a_midi_track_that_is_gone_get_a_warning_until_the_next_save(write, own_bank):
+    write("set/a.mid", duet())
+    write("set/tuiseq.toml", 'version = 2\n[tracks."a.mid:2"]\npan = -40')
+    open_set(Path("set")).settings.save()
+    write("set/a.mid", midi(track(*note(69, 0, 16))))
+    (found,) = remarks(Path("set"))
+    assert "'a.mid' no longer has the track that these settings were saved for" in found
+    open_set(Path("set")).settings.save()
+    assert not remarks(Path("set"))
+    assert "pan = -40" in Path("set/tuiseq.toml").read_text()
+
+
 def test_the_drums_of_a_bank_duck_others_and_keep_their_pitch(write, own_bank):
     write("set/a.solfege", 'Instrument: gm:bank=128\ngain: -60\n"~ bd"\nInstrument: sine\nla4\nEffect: duck')
     levels = envelope(heard("set"), 0.02)

@@ -77,6 +77,10 @@ class SavedTracks:
             elif old.mark is None and self._files[new.file] and not new.playing:
                 message = f"{quote(new.file)} has no such voice, so these settings are not used"
                 yield (table,), message, f"it has {len(self._files[new.file])}"
+            elif is_midi_name(new.file) and old.number is not None and new.number is None:
+                # A MIDI file's voice can go without an edit, when a new release reads the file better.
+                message = f"{quote(new.file)} no longer has the track that these settings were saved for"
+                yield (table,), message, "they are not used; copy those that you need to another of its tables"
             chosen, heard = settings.instrument, self.mix.track(table).instrument
             if chosen and chosen != heard and old.mark and new.mark and (loss := _loss(chosen, old.mark, new.mark)):
                 yield (table, "instrument"), loss, "to make this one play, delete the table's `voice` line"
