@@ -12,6 +12,7 @@ import tuiseq
 from tests.liveset.test_sampler import heard, score
 from tests.measure import RATE, between_harmonics, part, peak_hz, rms, sine
 from tests.sets import engine_for, open_set, play
+from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.dsp.catalog import INSTRUMENTS
 
 
@@ -151,6 +152,18 @@ def test_check_finds_audio_that_is_damaged_in_its_middle(write, cli, kind, path,
     (error,) = (line for line in cli("check", path.format(kind), code=1).err.splitlines() if "error" in line)
     assert error.startswith(place)
     assert "the audio is damaged, about 1 s from its start" in error
+
+
+def test_check_finds_a_hole_in_an_ogg(write, cli):
+    write("samples/s.ogg", spoilt("OGG"))
+    assert "s of it cannot be decoded" in cli("check", score('"s"'), code=1).err
+
+
+@pytest.mark.parametrize("rate", [8000, 48000])
+@pytest.mark.parametrize(("kind", "subtype"), [("OGG", "VORBIS"), ("OGG", "OPUS"), ("MP3", None), ("FLAC", None)])
+def test_whole_audio_decodes_to_its_end(write, kind, subtype, rate):
+    path = write(f"s.{kind}", encoded(sine(300, 2, rate=rate), rate, kind, subtype))
+    assert inspect_audio(path, decodes=True).seconds == 2
 
 
 def test_check_finds_a_sample_that_is_too_long(write, cli):

@@ -18,6 +18,7 @@ AUDIO_FORMATS = "WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3"  # for messages
 _RATES = range(1000, 768_001)
 _COUNTED_AT_ONCE = 4096  # frames; as many are lost where a file breaks off
 _DECODED_AT_ONCE = 1 << 15
+_SPARE_SECONDS = 0.1  # by which a header may overstate the length
 _LONGEST_HEADER = 4096  # bytes
 # By how their files start. libsndfile has no decoder for these.
 _NOT_READ = {
@@ -77,6 +78,8 @@ def _decode(file: AudioFile) -> None:
                 done += count
     except soundfile.SoundFileError as error:
         raise OSError(f"the audio is damaged, about {done / file.rate:.0f} s from its start") from error
+    if (lost := (frames - done) / file.rate) > _SPARE_SECONDS:  # Ogg's decoder skips what it cannot read
+        raise OSError(f"the audio is damaged, and {lost:.1f} s of it cannot be decoded")
 
 
 @lru_cache(1024)  # counting takes time, and each save of a score asks again
