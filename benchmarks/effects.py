@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import Median, Row, medians
-from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.catalog.catalog import EFFECTS
 
 RATE, BLOCK, BLOCKS = 44100, 8192, 160
 PEERS = {

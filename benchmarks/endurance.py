@@ -128,7 +128,7 @@ def _notes_held(dumped):
 
 def _perform(terminal, musician):
     """Returns the times of the kills by process, and the memory of each process every ten seconds by its id."""
-    kills, sizes = {"audio_process": [], "gear_process": []}, {}
+    kills, sizes = {"audio_process": [], "gear.process": []}, {}
     began, victims = (
         time.monotonic(),
         dict(zip((0.1, 0.2, 0.25, 0.3, 0.35, 0.85, 0.9, 0.95), [*kills] * 4, strict=True)),

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import Row, medians
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.dsp.instruments.sampler import Role
 
 RATE, BLOCK, BLOCKS, VOICES = 48000, 256, 188, 16

@@ -13,7 +13,7 @@ from tuiseq.playback.messages import Load
 from tuiseq.playback.performance import Performance
 from tuiseq.playback.subprocesses import module_command
 
-GEAR = "tuiseq.playback.gear_process.main"
+GEAR = "tuiseq.playback.gear.process.main"
 LOG = Path("status.log").open("w", buffering=1)  # noqa: SIM115
 enter = Performance.__enter__
 

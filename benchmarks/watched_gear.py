@@ -3,9 +3,9 @@
 import time
 from pathlib import Path
 
-from tuiseq.playback.gear_process import main
-from tuiseq.playback.gear_process.midi_out import Output
-from tuiseq.playback.gear_process.station import Station
+from tuiseq.playback.gear.process import main
+from tuiseq.playback.gear.process.midi_out import Output
+from tuiseq.playback.gear.process.station import Station
 
 send, time_for, close = Output.send, Output.time_for, Station.close
 due, sent = [], []

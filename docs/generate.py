@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.disk import places
-from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.note_effects.effect import EVERY, LAYER
 from tuiseq.saved.presets import load_preset

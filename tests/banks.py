@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 
 from tests.measure import RATE, sine
-from tuiseq.dsp.zones import GENERATORS
+from tuiseq.dsp.soundfont.zones import GENERATORS
 
 NUMBERS = {name: one.number for name, one in GENERATORS.items()} | {"keys": 43, "velocities": 44, "mode": 54}
 NUMBERS |= {"start": 0, "end": 1, "loop_start": 2, "loop_end": 3, "far_start": 4, "key": 46, "velocity": 47}

@@ -42,7 +42,7 @@ with atheris.instrument_imports(
 
 from tests import banks, midi_files
 from tests.sets import Player, chain
-from tuiseq.dsp.zones import Selection
+from tuiseq.dsp.soundfont.zones import Selection
 from tuiseq.engine.settings import TrackSettings
 
 TARGET, CORPUS = sys.argv.pop(1), Path(sys.argv[1])

@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 from tests.sets import chain
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 
 chains = st.lists(st.sampled_from(chain("gain", "gain:db=-3", "delay:sync=1/8")), max_size=3).map(tuple)

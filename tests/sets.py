@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from tests.measure import RATE
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
+from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 
 EARLIER = Path(__file__).with_name("earlier")  # the sets that came with the last release

@@ -17,7 +17,7 @@ from tuiseq.disk.soundfont.bank import open_bank
 from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.finding import find_bank
 from tuiseq.disk.soundfont.loading import load_program
-from tuiseq.dsp.zones import Selection
+from tuiseq.dsp.soundfont.zones import Selection
 
 ALL = range(128)
 STEADY = Sample(np.full(4410, 0.5))

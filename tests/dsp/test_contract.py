@@ -8,8 +8,8 @@ import pytest
 
 from tests.measure import RATE, decibels, rms, roughness, sine
 from tests.sets import SOUNDING, Player, in_blocks, note
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.parameters import Choice, Drawbars, Label, Switch
+from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.catalog.parameters import Choice, Drawbars, Label, Switch
 from tuiseq.engine.chain import Chain
 
 effects = pytest.mark.parametrize("name", EFFECTS.by_name)

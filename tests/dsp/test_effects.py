@@ -3,7 +3,7 @@ import pytest
 
 from tests.measure import RATE, aliases, amplitude_at, decibels, envelope, impulse, peak_hz, rms, sine, true_peak
 from tests.sets import Player, in_blocks, through
-from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.engine.master import CEILING_DB
 
 

@@ -3,7 +3,7 @@ import gc
 import numpy as np
 
 from tuiseq.disk.audio.dither import Dither
-from tuiseq.dsp.kernel import kernel
+from tuiseq.dsp.jit.kernel import kernel
 from tuiseq.engine.warm_up import warm_up_all
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.parameters import SettingError
+from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.catalog.parameters import SettingError
 
 CUTOFF, TIME = EFFECTS["lowpass"].parameter("cutoff"), EFFECTS["delay"].parameter("time")
 

@@ -5,7 +5,7 @@ import pytest
 
 from tests.measure import RATE, aliases, amplitude_at, centroid, decibels, impulse, loudness, peak_hz, rms, sine
 from tests.sets import Player, in_blocks, through
-from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.catalog.catalog import EFFECTS
 
 NOISE = np.random.default_rng(1).normal(0, 0.07, (2, RATE // 2)).astype(np.float32)
 

@@ -7,9 +7,9 @@ import pytest
 
 from tests.measure import RATE, amplitude_at, decibels, envelope, peak_hz, rms, roughness
 from tests.sets import SOUNDING, engine_for, open_set, play
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.dsp.parameters import Choice, Drawbars, can_move
-from tuiseq.liveset.starting_points import bell
+from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.catalog.parameters import Choice, Drawbars, can_move
+from tuiseq.liveset.edits.starting_points import bell
 
 HUM = "Instrument: sine\nla400\noctave: -2\n"
 PARAMETERS = [

@@ -13,7 +13,7 @@ from tests.gear.test_midi_instrument import CLICKS, SCENES
 from tests.measure import RATE, roughness, sine
 from tuiseq.engine.scenes import Place
 from tuiseq.playback.gear.messages import Begin, Halt, Pace, Panic, Wish
-from tuiseq.playback.gear_process.midi_clock import MidiClock
+from tuiseq.playback.gear.process.midi_clock import MidiClock
 from tuiseq.playback.messages import Launch, Transport
 
 

@@ -11,9 +11,9 @@ from tests.measure import RATE, decibels, peak_hz, rms, sine
 from tests.sets import SOUNDING
 from tuiseq.engine.scenes import Place
 from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
-from tuiseq.playback.gear_process.echoes import Echoes
-from tuiseq.playback.gear_process.midi_in import Input
-from tuiseq.playback.gear_process.ports import Port
+from tuiseq.playback.gear.process.echoes import Echoes
+from tuiseq.playback.gear.process.midi_in import Input
+from tuiseq.playback.gear.process.ports import Port
 from tuiseq.playback.messages import Launch, Select, Transport
 
 

@@ -8,8 +8,8 @@ import pytest
 from tests.sets import chain, open_set
 from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import TrackSettings
-from tuiseq.liveset.scene_edits import following_panels, renamed
-from tuiseq.playback.gear.knobs import Knobs, controller_among
+from tuiseq.liveset.edits.scenes import following_panels, renamed
+from tuiseq.playback.gear.control.knobs import Knobs, controller_among
 from tuiseq.playback.gear.messages import Touch
 from tuiseq.playback.messages import DeviceOptions, Status
 from tuiseq.playback.performance import Performance

@@ -9,7 +9,7 @@ import pytest
 from tests.gear.bench import onsets
 from tests.gear.peers import hanging
 from tests.measure import RATE, roughness
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import TrackSettings
 from tuiseq.playback.gear.messages import Beat, Midi, Note, Panic, SendAgain

@@ -66,7 +66,7 @@ def test_ports_come_and_go_and_no_end_leaves_a_note_hanging(write, studio):
     since = synth.gets("fc", since)
     assert not hanging(synth.messages[:since])
     since = synth.gets("90 45 64", since)
-    os.kill(child_of(tuiseq.process.pid, "gear_process"), signal.SIGTERM)
+    os.kill(child_of(tuiseq.process.pid, "gear.process"), signal.SIGTERM)
     synth.gets("bf 7b 00", since)
 
 

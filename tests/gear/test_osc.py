@@ -12,9 +12,9 @@ from tests.sets import open_set
 from tests.waiting import wait_for
 from tuiseq.engine.settings import Mix
 from tuiseq.playback.connection import AudioProcess
+from tuiseq.playback.gear.control.osc_packets import PacketError, messages_in
+from tuiseq.playback.gear.control.osc_patterns import matches
 from tuiseq.playback.gear.messages import GearOptions
-from tuiseq.playback.gear.osc_packets import PacketError, messages_in
-from tuiseq.playback.gear.osc_patterns import matches
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.score import InputError

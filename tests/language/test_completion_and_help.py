@@ -5,8 +5,8 @@ import soundfile
 
 from tests.language.cursor import at_cursor, rewritten
 from tests.measure import sine
-from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.dsp.general_midi import NAMES
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.general_midi import NAMES
 from tuiseq.language.document import Document
 from tuiseq.notation.drums import DRUMS
 from tuiseq.note_effects.catalog import ALL_EFFECTS

@@ -16,9 +16,9 @@ from tests.measure import RATE, amplitude_at, decibels, envelope, part, peak_hz,
 from tests.midi_files import control, duet, midi, note, port, program, tempo, track
 from tests.requirements import require
 from tests.sets import engine_for, open_set, play
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.general_midi import NAMES, nearest_built_in
 from tuiseq.disk import places
-from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.dsp.general_midi import NAMES, nearest_built_in
 from tuiseq.engine.settings import TrackSettings
 from tuiseq.export.exporting import export
 from tuiseq.library.database import Database

@@ -9,10 +9,10 @@ import soundfile
 from tests.liveset.heard import gains, heard, turn
 from tests.measure import RATE, sine
 from tests.sets import chain, copy_earlier, engine_for, open_set, play
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.voice_marks import marks_of
+from tuiseq.liveset.tracks.marks import marks_of
 
 pytestmark = pytest.mark.usefixtures("no_grace")
 

@@ -7,8 +7,8 @@ import pytest
 
 from tests.liveset.heard import turn
 from tests.sets import chain, open_set
-from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.dsp.values import read_value
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.values import read_value
 from tuiseq.engine.settings import GAIN
 
 SCORE = 'Instrument: saw\n"0 2"\nattack: 10\ngain: -3\npan: 10\nEffect: lowpass\ncutoff: 800\nq: 2'

@@ -15,8 +15,8 @@ from tests.measure import RATE, sine
 from tests.sets import open_set
 from tuiseq.engine.scenes import Scene
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.scene_edits import with_new_scene
-from tuiseq.liveset.take_loading import loading
+from tuiseq.liveset.edits.scenes import with_new_scene
+from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.saved.templates import copy_set
 from tuiseq.score import InputError
 

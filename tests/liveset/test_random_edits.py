@@ -13,7 +13,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 from tests.liveset.heard import gains, heard, turn
 from tests.sets import open_set
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
 
 pytestmark = pytest.mark.usefixtures("no_grace")
 

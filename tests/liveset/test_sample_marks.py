@@ -12,8 +12,8 @@ import tuiseq
 from tests.liveset.test_sampler import heard, score
 from tests.measure import RATE, between_harmonics, part, peak_hz, rms, sine
 from tests.sets import engine_for, open_set, play
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.disk.audio.inspecting import inspect_audio
-from tuiseq.dsp.catalog import INSTRUMENTS
 
 
 def chunk(name, data, order="<"):

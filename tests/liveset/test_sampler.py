@@ -13,7 +13,7 @@ from tests.measure import RATE, amplitude_at, between_harmonics, decibels, part,
 from tests.sets import engine_for, open_set, play
 from tuiseq.disk import places
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.take_loading import loading
+from tuiseq.liveset.edits.take_loading import loading
 
 
 def tones(name, *pitches, seconds=0.5, rate=RATE, **options):

@@ -9,7 +9,7 @@ from tests.liveset.heard import turn
 from tests.scores import places, written
 from tests.sets import chain, open_set
 from tuiseq.engine.scenes import Step
-from tuiseq.liveset.scene_edits import renamed
+from tuiseq.liveset.edits.scenes import renamed
 
 TWO_VOICES = (
     'Instrument: pad\nname: low\n"c3 e3 g3"\nEffect: lowpass\nEffect: lowpass\nInstrument: pluck\n"c5 d5 e5 f5 g5"\n'

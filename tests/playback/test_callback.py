@@ -7,7 +7,7 @@ import tuiseq
 from tests.measure import RATE
 from tests.sets import open_set
 from tests.waiting import wait_for
-from tuiseq.dsp.limiting import LOOKAHEAD
+from tuiseq.dsp.blocks.limiting import LOOKAHEAD
 from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions, Start, Transport

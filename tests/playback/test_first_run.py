@@ -8,7 +8,7 @@ import pytest
 from tests.measure import RATE, amplitude_at, rms
 from tests.sets import chain, engine_for, open_set, play
 from tests.waiting import wait_for
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.engine.settings import MasterSettings, TrackSettings
 from tuiseq.playback.audio_process.compiling import Kernels
 

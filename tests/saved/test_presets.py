@@ -7,8 +7,8 @@ import pytest
 import tuiseq
 from tests.measure import loudness
 from tests.sets import chain
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.disk import places
-from tuiseq.dsp.catalog import INSTRUMENTS
 from tuiseq.saved import presets
 from tuiseq.saved.presets import Preset
 

@@ -13,8 +13,8 @@ from tests.ui.conftest import DRONE
 from tests.waiting import wait_for
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.scene_edits import scenes_of
-from tuiseq.liveset.take_loading import loading
+from tuiseq.liveset.edits.scenes import scenes_of
+from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.saved.earlier_versions import versions_folder
 from tuiseq.ui.views.roll import layers_of
 

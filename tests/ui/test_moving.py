@@ -8,7 +8,7 @@ import pytest
 
 from tests.measure import envelope, rms
 from tests.ui.conftest import DRONE
-from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.saved.presets import find_preset
 from tuiseq.ui.rack.panels import Control
 

@@ -78,7 +78,7 @@ def _with_banks(readings: dict[Path, Reading]) -> dict[Path, Reading]:
     voices = (voice for reading in readings.values() if reading.score for voice in reading.score.voices)
     if not any(voice.instrument.partition(":")[0] == "gm" for voice in voices):
         return readings
-    from tuiseq.liveset.bank_advice import with_bank_advice
+    from tuiseq.liveset.checks.bank_advice import with_bank_advice
 
     return with_bank_advice(readings)
 

@@ -4,8 +4,8 @@ import re
 
 
 def instruments() -> list[str]:
-    from tuiseq.dsp.catalog import INSTRUMENTS
-    from tuiseq.dsp.general_midi import NAMES
+    from tuiseq.catalog.catalog import INSTRUMENTS
+    from tuiseq.catalog.general_midi import NAMES
 
     return list(dict.fromkeys([*INSTRUMENTS.by_name, *NAMES]))
 

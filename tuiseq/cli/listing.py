@@ -65,7 +65,7 @@ def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
 
 
 def _declared(kind: Kind) -> Listed:
-    from tuiseq.dsp.catalog import INSTRUMENTS
+    from tuiseq.catalog.catalog import INSTRUMENTS
     from tuiseq.note_effects.catalog import ALL_EFFECTS
 
     entries, lines = [], []

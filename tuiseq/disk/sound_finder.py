@@ -24,9 +24,9 @@ from tuiseq.score import AudioFile, Span, as_people_sort, did_you_mean, quote
 from tuiseq.score.note_effect import NoteEffect
 
 if TYPE_CHECKING:
+    from tuiseq.catalog.catalog import Catalog
+    from tuiseq.catalog.parameters import Parameter
     from tuiseq.disk.soundfont.bank import Bank
-    from tuiseq.dsp.catalog import Catalog
-    from tuiseq.dsp.parameters import Parameter
 
 SAMPLE_FOLDER = Path("wave/instruments")
 _MOST_FOLDERS, _MOST_FILES = 100, 2000
@@ -45,12 +45,12 @@ class SoundFinder:
         return catalog_of("instrument").by_name
 
     def programs(self) -> Sequence[str]:
-        from tuiseq.dsp.general_midi import NAMES
+        from tuiseq.catalog.general_midi import NAMES
 
         return NAMES
 
     def program_named(self, name: str) -> str | None:
-        from tuiseq.dsp.general_midi import GM, NAMES, program_named
+        from tuiseq.catalog.general_midi import GM, NAMES, program_named
 
         return None if (number := program_named(name)) is None else f"{GM}:program={NAMES[number]}"
 
@@ -65,7 +65,7 @@ class SoundFinder:
     def note_effects(self, chain: Sequence[tuple[str, Span]]) -> tuple[NoteEffect, ...]:
         if not (own := [(spec, span) for spec, span in chain if self.changes_notes(spec.partition(":")[0])]):
             return ()
-        from tuiseq.dsp.catalog import panel_names
+        from tuiseq.catalog.catalog import panel_names
         from tuiseq.note_effects.catalog import NOTE_EFFECTS
 
         patches = [NOTE_EFFECTS.parse(spec) for spec, _ in own]
@@ -82,7 +82,7 @@ class SoundFinder:
         return parameters_of(kind, name)
 
     def read_value(self, kind: Kind, name: str, parameter: str, text: str) -> Value:
-        from tuiseq.dsp.values import read_value
+        from tuiseq.catalog.values import read_value
 
         value = read_value(parameters_of(kind, name)[parameter], text)
         if (name, parameter) == (SAMPLER, "file") and value:
@@ -181,7 +181,7 @@ def audio_under(folder: Path) -> list[str]:
 
 
 def catalog_of(kind: Kind) -> "Catalog[Any]":
-    from tuiseq.dsp.catalog import INSTRUMENTS
+    from tuiseq.catalog.catalog import INSTRUMENTS
 
     if kind == "instrument":
         return INSTRUMENTS

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from tuiseq.dsp.curves import clamp
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel, single
+from tuiseq.dsp.blocks.curves import clamp
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel, single
 from tuiseq.dsp.processor import Processor, Values
 
 LOUDEST_INPUT = 1000.0  # +60 dBFS

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tuiseq.dsp.curves import pitch_to_hz
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel, packing
+from tuiseq.dsp.blocks.curves import pitch_to_hz
+from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel, packing
 from tuiseq.dsp.processor import Processor, Values
 
 FADE_SECONDS = 0.008  # of a note that is cut off

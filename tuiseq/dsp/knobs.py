@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import greater
-from tuiseq.dsp.kernel import Record, counted, fields, inline, single
+from tuiseq.dsp.blocks.curves import greater
+from tuiseq.dsp.jit.kernel import Record, counted, fields, inline, single
 
 GLIDE_SECONDS = 0.03
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import ClassVar, TypeAlias
 
+from tuiseq.catalog.parameters import Number, Parameter, Value, unknown
 from tuiseq.dsp.knobs import Knobs
-from tuiseq.dsp.parameters import Number, Parameter, Value, unknown
 
 Values: TypeAlias = Mapping[str, Value]
 

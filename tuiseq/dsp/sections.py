@@ -6,9 +6,9 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tuiseq.dsp.blocks.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
-from tuiseq.dsp.filters import filtered, mix_weights, settled, tune
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import Glide, at, moving
 from tuiseq.dsp.processor import Values
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tuiseq.dsp.curves import SIXTY_DB, decayed, ease, greater, lesser, noise, noise_gain, single_sine
-from tuiseq.dsp.envelope import add_wide_note, sounding
-from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, tune
+from tuiseq.dsp.blocks.curves import SIXTY_DB, decayed, ease, greater, lesser, noise, noise_gain, single_sine
+from tuiseq.dsp.blocks.envelope import add_wide_note, sounding
+from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, tune
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 
 MAX_PARTIALS, MAX_BURSTS = 128, 4
 _FLOOR = 1.3e-4  # 78 dB down. It is taken off each level, which therefore reaches zero, and costs nothing from then on

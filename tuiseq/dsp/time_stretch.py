@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 
 WINDOW_SECONDS = 0.046
 OVERLAP = 4

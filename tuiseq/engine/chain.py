@@ -5,11 +5,11 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from tuiseq.dsp.catalog import EFFECTS, Patch, panel_names
-from tuiseq.dsp.kernel import Audio
+from tuiseq.catalog.catalog import EFFECTS, Patch, panel_names
+from tuiseq.catalog.values import standing
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.dsp.knobs import GLIDE_SECONDS
 from tuiseq.dsp.processor import Values
-from tuiseq.dsp.values import standing
 from tuiseq.engine.motion import Motion, Move
 
 

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from tuiseq.dsp.instrument import FADE_SECONDS
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 
 
 class Sound(Protocol):

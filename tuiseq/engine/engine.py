@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio, Samples
+from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Samples
 from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour

@@ -1,7 +1,7 @@
 """Gain, pan and choice of channel, with a peak meter after them."""
 
-from tuiseq.dsp.curves import decibels_to_gain, greater, pan_gains
-from tuiseq.dsp.kernel import Audio, Records, inline, kernel
+from tuiseq.dsp.blocks.curves import decibels_to_gain, greater, pan_gains
+from tuiseq.dsp.jit.kernel import Audio, Records, inline, kernel
 from tuiseq.dsp.knobs import Knobs, at, held
 
 _ROUTES = ("left_to_left", "right_to_left", "left_to_right", "right_to_right")

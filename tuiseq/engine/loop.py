@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from tuiseq.catalog.parameters import Value
 from tuiseq.dsp.instruments.sampler import Role
-from tuiseq.dsp.kernel import Records, fields
-from tuiseq.dsp.parameters import Value
+from tuiseq.dsp.jit.kernel import Records, fields
 from tuiseq.engine.clips import Sound
 from tuiseq.engine.scenes import NO_SCENE
 from tuiseq.engine.settings import Lane, Programs

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from tuiseq.dsp.catalog import EFFECTS
+from tuiseq.catalog.catalog import EFFECTS
+from tuiseq.catalog.values import standing
+from tuiseq.dsp.blocks.limiting import LOOKAHEAD
 from tuiseq.dsp.effects.limiter import Limiter
-from tuiseq.dsp.kernel import Audio
-from tuiseq.dsp.limiting import LOOKAHEAD
-from tuiseq.dsp.values import standing
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.fader import Fader, routing
 from tuiseq.engine.motion import Motion, Move

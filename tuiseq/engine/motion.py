@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
+from tuiseq.catalog.parameters import Value
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.dsp.knobs import Knobs
-from tuiseq.dsp.parameters import Value
 from tuiseq.dsp.processor import Processor, Values
 from tuiseq.pattern.moving import Moving
 

@@ -9,7 +9,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from tuiseq.dsp.kernel import MAX_BLOCK, Audio
+from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.track import QUIET
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from tuiseq.dsp.parameters import Value
+from tuiseq.catalog.parameters import Value
 from tuiseq.dsp.processor import Values
 
 NO_SCENE = ""  # every track plays, as the set has it

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
-from tuiseq.dsp.catalog import Patch, panel_names
-from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
+from tuiseq.catalog.catalog import Patch, panel_names
+from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value
 from tuiseq.dsp.processor import Values
-from tuiseq.dsp.zones import Program as LoadedProgram
-from tuiseq.dsp.zones import Selection
+from tuiseq.dsp.soundfont.zones import Program as LoadedProgram
+from tuiseq.dsp.soundfont.zones import Selection
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Cast, Program, Scene
 
 LIVE_INPUT = "<input>"  # the name of its track

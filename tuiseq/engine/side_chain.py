@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from tuiseq.dsp.general_midi import plays_drums
+from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.engine.loop_player import Cue
 from tuiseq.engine.motion import Move
 from tuiseq.engine.settings import MASTER, Heard, Lane, MasterSettings

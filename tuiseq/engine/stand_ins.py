@@ -3,10 +3,10 @@
 from collections.abc import Container, Mapping
 from dataclasses import replace
 
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.dsp.general_midi import GM
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.general_midi import GM
+from tuiseq.catalog.values import standing
 from tuiseq.dsp.instruments.gm import selection_of
-from tuiseq.dsp.values import standing
 from tuiseq.engine.settings import Heard, MasterSettings, Programs
 
 

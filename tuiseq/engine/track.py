@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from tuiseq.dsp.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.values import standing
 from tuiseq.dsp.instrument import Instrument, level_at
 from tuiseq.dsp.instruments.gm import GeneralMidi
 from tuiseq.dsp.instruments.midi import Midi, Send
 from tuiseq.dsp.instruments.sampler import EDGE_SECONDS, Sampler
-from tuiseq.dsp.kernel import Audio, Samples
+from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.dsp.processor import Values
-from tuiseq.dsp.values import standing
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.clips import ClipPlayer, Stored
 from tuiseq.engine.fader import SILENCE, UNITY, Fader, peak_of, rotation, routing

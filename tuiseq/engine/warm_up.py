@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS, Patch
 from tuiseq.dsp.effect import tame
-from tuiseq.dsp.kernel import Audio, kernel
+from tuiseq.dsp.jit.kernel import Audio, kernel
 from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour, route
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix

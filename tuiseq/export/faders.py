@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-from tuiseq.dsp.general_midi import MIDI_OUT
+from tuiseq.catalog.general_midi import MIDI_OUT
 from tuiseq.engine.settings import GAIN, LEVELS, PAN, Heard
 from tuiseq.export.piece import UNTOUCHED
 from tuiseq.notation.midi.channels import Mixing

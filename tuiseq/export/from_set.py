@@ -9,18 +9,18 @@ from fractions import Fraction
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
+from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.general_midi import GM, plays_drums
 from tuiseq.disk.soundfont.finding import lasting_name
-from tuiseq.dsp.catalog import Patch
-from tuiseq.dsp.general_midi import GM, plays_drums
 from tuiseq.engine.scenes import Cast, Program
 from tuiseq.engine.settings import Lane, Mix, audible
 from tuiseq.export.faders import fader_of
 from tuiseq.export.from_midi import as_exported, as_keyed
 from tuiseq.export.piece import UNTOUCHED, Line, Piece, Tone, as_title
 from tuiseq.export.sampled_drums import drums_of
+from tuiseq.liveset.arrange.played import note_effects_of
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.played import note_effects_of
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
 from tuiseq.note_effects.catalog import NOTE_EFFECTS
 from tuiseq.score import MIDI, InputError, Key, Level, Note, Score, TempoChange, folded, printable

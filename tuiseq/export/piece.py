@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tuiseq.dsp.catalog import Patch
-from tuiseq.dsp.general_midi import GM, KITS, MIDI_OUT, plays_drums
+from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.general_midi import GM, KITS, MIDI_OUT, plays_drums
+from tuiseq.catalog.values import standing
 from tuiseq.dsp.processor import Values
-from tuiseq.dsp.values import standing
 from tuiseq.score import (
     USUAL_VELOCITY,
     Key,

@@ -10,11 +10,11 @@ from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.audio.writing import audio_writer
 from tuiseq.disk.outputs import Outputs
 from tuiseq.disk.writing import make_folder, refuse_to_overwrite, safe_name
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine import offline
 from tuiseq.engine.engine import Engine
-from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.notation.limits import MAX_SECONDS
 from tuiseq.score import InputError
 from tuiseq.score.stretches import check_bars

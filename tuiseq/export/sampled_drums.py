@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from pathlib import PureWindowsPath
 
-from tuiseq.dsp.catalog import Patch
+from tuiseq.catalog.catalog import Patch
 from tuiseq.notation.drums import is_drums
 from tuiseq.notation.sampler_words import SAMPLER, SamplerWords, drum_named_by
 from tuiseq.score import Note, Voice

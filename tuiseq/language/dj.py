@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from tuiseq.dsp.parameters import Parameter
+from tuiseq.catalog.parameters import Parameter
 from tuiseq.language import slots, words
 from tuiseq.language.slots import Slot, word_at
 from tuiseq.language.words import Word

@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 
-from tuiseq.dsp.parameters import Drawbars, Label, SettingError
-from tuiseq.dsp.values import as_typed
+from tuiseq.catalog.parameters import Drawbars, Label, SettingError
+from tuiseq.catalog.values import as_typed
 from tuiseq.language.document import Document
 from tuiseq.language.notes import stepped
 from tuiseq.language.slots import Slot, word_at

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from tuiseq.dsp.general_midi import GM
-from tuiseq.dsp.parameters import Label, Parameter
+from tuiseq.catalog.general_midi import GM
+from tuiseq.catalog.parameters import Label, Parameter
 from tuiseq.language import words
 from tuiseq.language.words import Word
 from tuiseq.notation.drums import is_drums

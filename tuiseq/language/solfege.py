@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from tuiseq.dsp.general_midi import GM, MIDI_OUT
-from tuiseq.dsp.parameters import Parameter
+from tuiseq.catalog.general_midi import GM, MIDI_OUT
+from tuiseq.catalog.parameters import Parameter
 from tuiseq.language import slots, words
 from tuiseq.language.slots import Slot, word_at
 from tuiseq.language.words import Word

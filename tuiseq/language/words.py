@@ -5,12 +5,12 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from tuiseq.catalog.general_midi import GM, NAMES, ProgramNumber
+from tuiseq.catalog.parameters import Choice, Label, Parameter, Switch
+from tuiseq.catalog.values import as_typed
 from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.sound_finder import audio_under, catalog_of, parameters_of, sample_folders
 from tuiseq.disk.soundfont.finding import banks_near
-from tuiseq.dsp.general_midi import GM, NAMES, ProgramNumber
-from tuiseq.dsp.parameters import Choice, Label, Parameter, Switch
-from tuiseq.dsp.values import as_typed
 from tuiseq.notation.context import Kind
 from tuiseq.notation.drums import DRUMS, TITLES
 from tuiseq.pattern.errors import in_brief

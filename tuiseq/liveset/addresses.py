@@ -7,17 +7,17 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from tuiseq.catalog.catalog import INSTRUMENTS, panel_names
+from tuiseq.catalog.parameters import Parameter, SettingError, Switch
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import joins_by_name
-from tuiseq.dsp.catalog import INSTRUMENTS, panel_names
-from tuiseq.dsp.parameters import Parameter, SettingError, Switch
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Address, Cast
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, MASTER_PARAMETERS, TRACK_PARAMETERS, Heard, Lane, Mix
+from tuiseq.liveset.arrange.played import lane_of
 from tuiseq.liveset.part import label_of
-from tuiseq.liveset.played import lane_of
-from tuiseq.liveset.voice_matching import Files, Known, playing_at, track_name, unused
+from tuiseq.liveset.tracks.matching import Files, Known, playing_at, track_name, unused
 from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.score import AUDIO, Score, Voice, did_you_mean, quote
 

@@ -6,6 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.general_midi import GM
+from tuiseq.catalog.parameters import SettingError
 from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, holds, read_to_copy
 from tuiseq.disk.names import file_named
@@ -16,17 +19,14 @@ from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.disk.writing import free_beside, make_folder, safe_name, write_whole
-from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.dsp.general_midi import GM
-from tuiseq.dsp.parameters import SettingError
 from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import MASTER, Lane, Mix, TrackSettings
 from tuiseq.liveset.addresses import MASTER_NAME
+from tuiseq.liveset.arrange.played import lane_of
+from tuiseq.liveset.edits.scenes import as_heard
 from tuiseq.liveset.liveset import FileChange, LiveSet
-from tuiseq.liveset.played import lane_of
-from tuiseq.liveset.scene_edits import as_heard
-from tuiseq.liveset.voice_marks import marks_of, voice_line
-from tuiseq.liveset.voice_matching import track_name
+from tuiseq.liveset.tracks.marks import marks_of, voice_line
+from tuiseq.liveset.tracks.matching import track_name
 from tuiseq.notation.reading import ending_of
 from tuiseq.saved.set_reading import StoredSet
 from tuiseq.saved.set_writing import updated

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from tuiseq.dsp.parameters import SettingError, Value
-from tuiseq.dsp.values import check_value
+from tuiseq.catalog.parameters import SettingError, Value
+from tuiseq.catalog.values import check_value
 from tuiseq.engine.scenes import NO_SCENE, Address, Cast, Place, Program, Scene, Step
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.addresses import SWITCH, Directory

@@ -9,17 +9,17 @@ from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.liveset.addresses import Directory
-from tuiseq.liveset.advice import Playing, advice_for, with_advice
-from tuiseq.liveset.bank_advice import bank_advice
 from tuiseq.liveset.casting import program_of, with_faults
+from tuiseq.liveset.checks.advice import Playing, advice_for, with_advice
+from tuiseq.liveset.checks.bank_advice import bank_advice
+from tuiseq.liveset.checks.refusals import Refusals
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
-from tuiseq.liveset.refusals import Refusals
-from tuiseq.liveset.sampler_files import files_for, loadings_in
 from tuiseq.liveset.saved_tracks import SavedTracks, files_named_by
-from tuiseq.liveset.soundfonts import banks_for, selections_in
-from tuiseq.liveset.voice_marks import marks_of
-from tuiseq.liveset.voice_matching import playing_at
+from tuiseq.liveset.sounds.sampler_files import files_for, loadings_in
+from tuiseq.liveset.sounds.soundfonts import banks_for, selections_in
+from tuiseq.liveset.tracks.marks import marks_of
+from tuiseq.liveset.tracks.matching import playing_at
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.set_reading import read_set
 from tuiseq.score import Reading

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from tuiseq.dsp.parameters import Drawbars, Label, SettingError
+from tuiseq.catalog.parameters import Drawbars, Label, SettingError
 from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.addresses import Control, Directory, address_text

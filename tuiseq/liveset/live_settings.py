@@ -10,15 +10,16 @@ from collections.abc import Callable, Collection, Mapping, Set
 from dataclasses import replace
 from functools import cache
 
+from tuiseq.catalog.parameters import SettingError
 from tuiseq.disk.errors import failure
 from tuiseq.disk.set_paths import SetPaths
-from tuiseq.dsp.parameters import SettingError
 from tuiseq.engine.merging import merged
 from tuiseq.engine.scenes import Place, Program, Scene
 from tuiseq.engine.settings import LIVE_INPUT, Mix
 from tuiseq.liveset.addresses import Directory
-from tuiseq.liveset.advice import Advice, with_advice
 from tuiseq.liveset.casting import Fault, known_scene, program_of, with_faults
+from tuiseq.liveset.checks.advice import Advice, with_advice
+from tuiseq.liveset.edits.scenes import with_names_as_now
 from tuiseq.liveset.learnt import faults_in
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.saved_tracks import (
@@ -28,9 +29,8 @@ from tuiseq.liveset.saved_tracks import (
     without_outdated_instruments,
     without_outdated_lines,
 )
-from tuiseq.liveset.scene_edits import with_names_as_now
-from tuiseq.liveset.voice_marks import voice_line
-from tuiseq.liveset.voice_matching import Files, Known, followed, new_names, playing_at, track_name, unused
+from tuiseq.liveset.tracks.marks import voice_line
+from tuiseq.liveset.tracks.matching import Files, Known, followed, new_names, playing_at, track_name, unused
 from tuiseq.saved.earlier_versions import keep_version
 from tuiseq.saved.set_file import SetFile
 from tuiseq.saved.set_reading import StoredSet

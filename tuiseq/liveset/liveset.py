@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from tuiseq.catalog.general_midi import MIDI_OUT
 from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.file_steps import Rename, Step, take_steps
 from tuiseq.disk.places import STANDARD_STREAM
@@ -16,24 +17,23 @@ from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import ReadOptions, joins_by_name, no_scores, read_audio, read_bytes, read_data, unreadable
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.dsp.general_midi import MIDI_OUT
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.advice import Advice, Playing, advice_for
-from tuiseq.liveset.arranging import Arrangement, Setting, arrange, setting_for
-from tuiseq.liveset.bank_advice import bank_advice
-from tuiseq.liveset.clip_maker import ClipMaker, Target
+from tuiseq.liveset.arrange.arranging import Arrangement, Setting, arrange, setting_for
+from tuiseq.liveset.arrange.played import instruments_in
+from tuiseq.liveset.arrange.ramps import Ramps
+from tuiseq.liveset.checks.advice import Advice, Playing, advice_for
+from tuiseq.liveset.checks.bank_advice import bank_advice
+from tuiseq.liveset.checks.other_sets import other_sets
+from tuiseq.liveset.checks.refusals import Refusals
 from tuiseq.liveset.live_settings import LiveSettings
-from tuiseq.liveset.other_sets import other_sets
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.part import Part, Version
-from tuiseq.liveset.played import instruments_in
-from tuiseq.liveset.ramps import Ramps
-from tuiseq.liveset.refusals import Refusals
 from tuiseq.liveset.saved_tracks import files_named_by
-from tuiseq.liveset.voice_marks import marks_of
-from tuiseq.liveset.voice_matching import Files, Known, unused
+from tuiseq.liveset.sounds.clip_maker import ClipMaker, Target
+from tuiseq.liveset.tracks.marks import marks_of
+from tuiseq.liveset.tracks.matching import Files, Known, unused
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
 

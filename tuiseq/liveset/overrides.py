@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.settings import TEMPO, Mix
 from tuiseq.note_effects.catalog import ALL_EFFECTS, check_chain
 from tuiseq.pattern.chance import check_seed

@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from tuiseq.disk.scores import is_score_name
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix, TrackSettings
-from tuiseq.liveset.timeline import Timeline
-from tuiseq.liveset.voice_marks import Mark
+from tuiseq.liveset.arrange.timeline import Timeline
+from tuiseq.liveset.tracks.marks import Mark
 from tuiseq.score import MIDI, Diagnostic, Reading, Score, Voice
 
 

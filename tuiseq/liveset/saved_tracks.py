@@ -8,17 +8,17 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.parameters import SettingError
 from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.names import file_named, written_name
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.scores import ReadOptions, read_score
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.dsp.parameters import SettingError
 from tuiseq.dsp.processor import Values
 from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix
-from tuiseq.liveset.voice_marks import Mark, file_fingerprint, marks_of, read_voice_line
-from tuiseq.liveset.voice_matching import Files, Known, followed
+from tuiseq.liveset.tracks.marks import Mark, file_fingerprint, marks_of, read_voice_line
+from tuiseq.liveset.tracks.matching import Files, Known, followed
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.set_reading import StoredSet, find_field
 from tuiseq.score import Diagnostic, Reading, did_you_mean, quote

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-from tuiseq.dsp.catalog import EFFECT_CATEGORIES, Catalog, Patch, panel_names
-from tuiseq.dsp.parameters import SettingError
+from tuiseq.catalog.catalog import EFFECT_CATEGORIES, Catalog, Patch, panel_names
+from tuiseq.catalog.parameters import SettingError
 from tuiseq.dsp.processor import Declaration
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.moving import Moving, moving_among

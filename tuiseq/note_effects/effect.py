@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
-from tuiseq.dsp.parameters import Choice, Number, Parameter, Value
+from tuiseq.catalog.parameters import Choice, Number, Parameter, Value
 from tuiseq.dsp.processor import Declaration, Values
 from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving, extremes_of, moving_among

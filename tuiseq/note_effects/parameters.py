@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from tuiseq.dsp.parameters import Choice, Number, SettingError, Value, shown
+from tuiseq.catalog.parameters import Choice, Number, SettingError, Value, shown
 from tuiseq.notation.keys import read_key
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Key

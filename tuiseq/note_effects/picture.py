@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from tuiseq.dsp.parameters import Value
+from tuiseq.catalog.parameters import Value
 from tuiseq.note_effects.catalog import NOTE_EFFECTS
 from tuiseq.score import Key, Note, Span, Voice
 from tuiseq.score.note_effect import Surroundings

@@ -21,7 +21,7 @@ def list_devices() -> list[Device]:
 
 def list_ports() -> list[dict[str, str]]:
     """Of MIDI. Raises `DeviceError` if there is no MIDI system."""
-    answer = _answer_of("tuiseq.playback.gear_process.port_report")
+    answer = _answer_of("tuiseq.playback.gear.process.port_report")
     if not isinstance(answer, list):
         raise DeviceError(answer or "the MIDI system does not answer")
     return answer

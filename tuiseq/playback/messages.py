@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.scenes import NO_SCENE, Place

@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from tuiseq.disk.watcher import Watcher
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import Place
 from tuiseq.engine.settings import Mix
-from tuiseq.liveset.clip_maker import Target
+from tuiseq.liveset.arrange.timeline import Timeline
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.part import Part, Version
-from tuiseq.liveset.timeline import Timeline
+from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.playback import messages
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.gear.messages import GearOptions
@@ -42,7 +42,7 @@ from tuiseq.score import Score
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.connection import Gear
-    from tuiseq.playback.gear.osc_in import OscIn
+    from tuiseq.playback.gear.control.osc_in import OscIn
 
 REST_SECONDS = 0.08  # between two reloads that keys ask for, or a held key would queue behind its own work
 
@@ -97,7 +97,7 @@ class Performance:
         liveset.landing_bar = self._landing_bar
         self._watcher = Watcher(liveset.watched_folders, self._note_save, poll)
         if host := self._gear_options.osc:  # here, so that a port which is taken is told of before anything starts
-            from tuiseq.playback.gear import osc_in
+            from tuiseq.playback.gear.control import osc_in
 
             self._osc = osc_in.OscIn(self, host)
 

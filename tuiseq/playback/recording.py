@@ -15,7 +15,7 @@ from tuiseq.disk.audio.growing import GrowingFile
 from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.writing import create_beside
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.score import InputError
 
 BITS = 24

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from tuiseq.dsp.parameters import SettingError, shown
+from tuiseq.catalog.parameters import SettingError, shown
 
 MAX_CONTROLLERS = 512
 _FORM = re.compile(r"(cc|note|button)\s*([0-9]{1,3})(?:[\s,]+channel\s*([0-9]{1,2}))?")

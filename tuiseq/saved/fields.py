@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from tuiseq.dsp.catalog import INSTRUMENTS, Catalog, Patch
-from tuiseq.dsp.parameters import shown, unknown
-from tuiseq.dsp.values import check_value
+from tuiseq.catalog.catalog import INSTRUMENTS, Catalog, Patch
+from tuiseq.catalog.parameters import shown, unknown
+from tuiseq.catalog.values import check_value
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.note_effects.catalog import ALL_EFFECTS, check_chain
 

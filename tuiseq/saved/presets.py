@@ -4,12 +4,12 @@ import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.parameters import shown, unknown
 from tuiseq.disk import places
 from tuiseq.disk.errors import explaining_read_errors, failure, reason
 from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.writing import behind_link, make_folder, safe_name, write_whole
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.dsp.parameters import shown, unknown
 from tuiseq.notation.decoding import decode
 from tuiseq.saved.fields import (
     MAX_BYTES,

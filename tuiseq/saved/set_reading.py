@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from tuiseq.dsp.catalog import INSTRUMENTS
-from tuiseq.dsp.parameters import Parameter, shown
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.parameters import Parameter, shown
+from tuiseq.catalog.values import check_value
 from tuiseq.dsp.processor import Values
-from tuiseq.dsp.values import check_value
 from tuiseq.engine import settings
 from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings

@@ -12,7 +12,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
 from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import Mix
 from tuiseq.note_effects.catalog import ALL_EFFECTS

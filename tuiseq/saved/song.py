@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from tuiseq.dsp.parameters import SettingError, shown
+from tuiseq.catalog.parameters import SettingError, shown
 
 MAX_SCENES, LONGEST_NAME = 100, 40
 LONGEST_STEP, MAX_STEPS = 9999, 1000

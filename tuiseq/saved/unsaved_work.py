@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock
 
+from tuiseq.catalog.catalog import Patch
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import state_folder
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.writing import make_folder, write_whole
-from tuiseq.dsp.catalog import Patch
 from tuiseq.saved.fields import FieldError, check_version, describe_effect
 from tuiseq.saved.set_reading import VERSION as SET_VERSION
 from tuiseq.saved.set_reading import StoredSet, set_from

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.listing import listed_programs
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.dsp.general_midi import GM, NAMES, plays_drums
 from tuiseq.ui.pickers import Item, Picker
 
 AS_WRITTEN = "as written"

@@ -7,7 +7,7 @@ from textual.app import App, ComposeResult
 from textual.events import Key
 from textual.widgets import Label
 
-from tuiseq.dsp.parameters import Choice, SettingError, Switch
+from tuiseq.catalog.parameters import Choice, SettingError, Switch
 from tuiseq.engine.scenes import ENABLED, Address
 from tuiseq.engine.settings import LEVELS, MASTER, MUTE
 from tuiseq.liveset.learnt import SCENES, controller_of, target_of, text_for, with_controller
@@ -72,7 +72,7 @@ class Learning(Dialog[Lesson]):
         return self.query_one("#address", Label).update(plain(self._address + f"   (now {known})" * bool(known)))
 
     def _look(self) -> None:
-        from tuiseq.playback.gear.knobs import controller_among
+        from tuiseq.playback.gear.control.knobs import controller_among
 
         if controller := controller_among(list(self._touches), self._takes_pads):
             self._touched_at = self._touched_at or time.monotonic()

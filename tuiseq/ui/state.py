@@ -9,15 +9,15 @@ from typing import Any
 
 from textual.worker import Worker
 
-from tuiseq.dsp.catalog import Patch
-from tuiseq.dsp.parameters import Value
+from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.parameters import Value
 from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, MasterSettings, Mix, TrackSettings
-from tuiseq.liveset.controls import with_control
+from tuiseq.liveset.edits.controls import with_control
+from tuiseq.liveset.edits.scenes import following_panels
 from tuiseq.liveset.liveset import FileChange
-from tuiseq.liveset.numbering import Numbering, on_opening, with_numbers
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.scene_edits import following_panels
+from tuiseq.liveset.tracks.numbering import Numbering, on_opening, with_numbers
 from tuiseq.pattern.moving import Moving
 from tuiseq.playback.messages import Launch
 from tuiseq.playback.performance import Performance

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tuiseq.dsp.parameters import Value
+from tuiseq.catalog.parameters import Value
 from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.playback.messages import Switch
 from tuiseq.ui.state import Channel, ScreenState

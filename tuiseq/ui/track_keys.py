@@ -17,11 +17,11 @@ from tuiseq.disk.sound_finder import audio_under
 from tuiseq.disk.writing import check_file_name, free_beside, safe_name
 from tuiseq.engine.settings import MASTER, NAME, Mix
 from tuiseq.language.voices import parted
-from tuiseq.liveset import starting_points
+from tuiseq.liveset.edits import starting_points
+from tuiseq.liveset.edits.scenes import with_copies, without_tracks
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.scene_edits import with_copies, without_tracks
-from tuiseq.liveset.voice_matching import unused
+from tuiseq.liveset.tracks.matching import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.notation.reading import is_midi_name

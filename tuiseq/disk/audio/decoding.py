@@ -10,7 +10,7 @@ from tuiseq.disk.audio import edges
 from tuiseq.disk.audio.downmix import stereo_matrix
 from tuiseq.disk.errors import cannot_read, failure
 from tuiseq.dsp.effect import LOUDEST_INPUT
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.score import AudioFile
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tuiseq.dsp.curves import clamp, noise
-from tuiseq.dsp.kernel import Audio, kernel
+from tuiseq.dsp.blocks.curves import clamp, noise
+from tuiseq.dsp.jit.kernel import Audio, kernel
 
 SILENCE = 2**-9  # of a step: -144 dBFS at 16 bits. Not zero, since the tails of filters and reverbs never get there
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 
 SEAM_SECONDS = 0.005
 SHORTEST_SECONDS = 0.05  # less may be one cycle of a wave, whose jump is its sound

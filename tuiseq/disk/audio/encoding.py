@@ -9,7 +9,7 @@ import soundfile
 
 from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.reading import native
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 
 _SUBTYPES = {
     ".wav": {16: "PCM_16", 24: "PCM_24", 32: "FLOAT"},

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from tuiseq.disk.errors import failure, reason
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.clips import Stored
 
 IN_MEMORY_BYTES = 1 << 20

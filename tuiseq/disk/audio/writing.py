@@ -16,7 +16,7 @@ from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat, write_frames
 from tuiseq.disk.outputs import Outputs
 from tuiseq.disk.places import STANDARD_STREAM
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 
 
 @contextmanager

@@ -8,11 +8,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from tuiseq.catalog.general_midi import DRUM_BANK
 from tuiseq.disk.errors import reason
 from tuiseq.disk.reading import require_regular, stamp
 from tuiseq.disk.soundfont.chunks import BankError, Chunks, Damage, read_chunks
 from tuiseq.disk.windows_opening import open_shared
-from tuiseq.dsp.general_midi import DRUM_BANK
 from tuiseq.score import printable, quote
 
 INSTRUMENT, KEYS, VELOCITIES, SAMPLE = 41, 43, 44, 53  # generators

@@ -1,7 +1,7 @@
 """What the generators and modulators of a layer come to."""
 
 from tuiseq.disk.soundfont.bank import Layer
-from tuiseq.dsp.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, NO_LOOP, Modulator, Placing, Zone, packed
+from tuiseq.dsp.soundfont.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, NO_LOOP, Modulator, Placing, Zone, packed
 
 _START, _END, _LOOP_START, _LOOP_END = (0, 4), (1, 12), (2, 45), (3, 50)  # each in frames, and in 32,768s
 _KEY, _VELOCITY, _MODE, _EXCLUSIVE, _ROOT = 46, 47, 54, 57, 58

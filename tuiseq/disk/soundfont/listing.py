@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from tuiseq.catalog.general_midi import DRUM_BANK, NAMES
 from tuiseq.disk.soundfont.bank import Bank
-from tuiseq.dsp.general_midi import DRUM_BANK, NAMES
 
 
 class Listed(NamedTuple):

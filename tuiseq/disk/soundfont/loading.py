@@ -13,8 +13,8 @@ from tuiseq.disk.soundfont.bank import Bank, Layer, Preset, SampleHeader
 from tuiseq.disk.soundfont.chunks import BankError, Damage, Extent, read_at
 from tuiseq.disk.soundfont.generators import zone_of
 from tuiseq.disk.windows_opening import open_shared
-from tuiseq.dsp.kernel import Audio, Samples
-from tuiseq.dsp.zones import GUARD, Program
+from tuiseq.dsp.jit.kernel import Audio, Samples
+from tuiseq.dsp.soundfont.zones import GUARD, Program
 from tuiseq.score import quote
 
 MOST_FRAMES = 1 << 27  # of one program: 50 minutes, or 512 MB

@@ -1,12 +1,12 @@
 """Effects that multiply the sound by a constant and a sine."""
 
-from tuiseq.dsp.curves import sine
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import sine
+from tuiseq.dsp.blocks.phase import PHASE, advance
+from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held, in_use
-from tuiseq.dsp.parameters import Number
-from tuiseq.dsp.phase import PHASE, advance
-from tuiseq.dsp.tempo_sync import sync, synced_hz
 
 
 @kernel

@@ -1,13 +1,13 @@
 import numpy as np
 
-from tuiseq.dsp.curves import blend, sine
-from tuiseq.dsp.delay_line import read, ring_frames, write
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import blend, sine
+from tuiseq.dsp.blocks.delay_line import read, ring_frames, write
+from tuiseq.dsp.blocks.phase import PHASE, advance
+from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Number
-from tuiseq.dsp.phase import PHASE, advance
-from tuiseq.dsp.tempo_sync import sync, synced_hz
 
 CENTRE_SECONDS, WIDEST_SWING_SECONDS = 0.012, 0.005
 

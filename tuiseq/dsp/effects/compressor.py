@@ -1,10 +1,10 @@
 import numpy as np
 
-from tuiseq.dsp.curves import blend, flushed, greater
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import blend, flushed, greater
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Number
 
 
 @kernel

@@ -1,10 +1,10 @@
-from tuiseq.dsp.curves import blend, clamp, flushed
-from tuiseq.dsp.delay_line import HEAD, read_head, ring_frames
+from tuiseq.catalog.parameters import Number, Parameter
+from tuiseq.dsp.blocks.curves import blend, clamp, flushed
+from tuiseq.dsp.blocks.delay_line import HEAD, read_head, ring_frames
+from tuiseq.dsp.blocks.tempo_sync import sync, synced_seconds
 from tuiseq.dsp.effect import LOUDEST_INPUT, Effect
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, inline, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Number, Parameter
-from tuiseq.dsp.tempo_sync import sync, synced_seconds
 
 LONGEST_SECONDS = 2
 

@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.curves import blend, lesser
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import blend, lesser
+from tuiseq.dsp.blocks.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
+from tuiseq.dsp.blocks.powers import raised
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, inline, kernel, single
 from tuiseq.dsp.knobs import at, held, single_at
-from tuiseq.dsp.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
-from tuiseq.dsp.parameters import Number
-from tuiseq.dsp.powers import raised
 
 GATE = 1e5  # a small power would lift the last bits of a tail, far below hearing, to a buzz that never ends
 USUAL_LEVEL = 0.1  # `saturate` leaves a sample of this size as it is, and with that a track's loudness

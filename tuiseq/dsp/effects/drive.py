@@ -3,13 +3,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from tuiseq.dsp.curves import TAU
+from tuiseq.catalog.parameters import Number, Parameter
+from tuiseq.dsp.blocks.curves import TAU
+from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, mix_weights, settled, tune
+from tuiseq.dsp.blocks.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, mix_weights, settled, tune
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, fields, inline, kernel
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held, moving, single_at
-from tuiseq.dsp.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
-from tuiseq.dsp.parameters import Number, Parameter
 
 DC_CUTOFF_HZ = 20
 CHUNK = 256  # frames that are oversampled at a time: few enough to stay in the processor's cache

@@ -1,10 +1,10 @@
 import math
 
-from tuiseq.dsp.curves import blend, ease, flushed
+from tuiseq.catalog.parameters import Label, Number
+from tuiseq.dsp.blocks.curves import blend, ease, flushed
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Label, Number
 
 FALL_SECONDS = 0.0025  # quick enough to clear the kick's attack, and slow enough not to click a bass
 

@@ -4,11 +4,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.filters import filtered, mix_weights, settled, tune
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at, moving
-from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.processor import Values
 
 

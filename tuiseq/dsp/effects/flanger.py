@@ -2,15 +2,15 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.curves import TAU, blend, decayed, flushed, sine
-from tuiseq.dsp.delay_line import read_cubic, ring_frames, write
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import TAU, blend, decayed, flushed, sine
+from tuiseq.dsp.blocks.delay_line import read_cubic, ring_frames, write
+from tuiseq.dsp.blocks.filters import settled
+from tuiseq.dsp.blocks.phase import PHASE, advance
+from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
-from tuiseq.dsp.filters import settled
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Number
-from tuiseq.dsp.phase import PHASE, advance
-from tuiseq.dsp.tempo_sync import sync, synced_hz
 
 LONGEST_SECONDS = 0.008
 SWING = 1.75  # the most that the delay moves either way, as a natural logarithm: two and a half octaves

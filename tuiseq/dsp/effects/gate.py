@@ -1,11 +1,11 @@
 import math
 
-from tuiseq.dsp.curves import blend, flushed
+from tuiseq.catalog.parameters import Number
+from tuiseq.catalog.rhythms import Rhythm
+from tuiseq.dsp.blocks.curves import blend, flushed
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Number
-from tuiseq.dsp.rhythms import Rhythm
 
 OPENING_SECONDS = 0.0007
 

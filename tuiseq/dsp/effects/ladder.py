@@ -3,11 +3,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.ladder import LADDER, MOST_FEEDBACK, keep_poles, laddered, pole_gain, poles_of, resonance
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, moving
-from tuiseq.dsp.ladder import LADDER, MOST_FEEDBACK, keep_poles, laddered, pole_gain, poles_of, resonance
-from tuiseq.dsp.parameters import Number
 from tuiseq.dsp.processor import Values
 
 

@@ -1,7 +1,7 @@
-from tuiseq.dsp import limiting
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks import limiting
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Records, kernel
-from tuiseq.dsp.parameters import Number
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 
 
 @kernel

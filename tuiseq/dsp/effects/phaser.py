@@ -1,13 +1,13 @@
 import numpy as np
 
-from tuiseq.dsp.curves import blend, decayed, lesser, sine
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import blend, decayed, lesser, sine
+from tuiseq.dsp.blocks.filters import settled
+from tuiseq.dsp.blocks.phase import PHASE, advance
+from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
-from tuiseq.dsp.filters import settled
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Number
-from tuiseq.dsp.phase import PHASE, advance
-from tuiseq.dsp.tempo_sync import sync, synced_hz
 
 STAGES = 4
 SWING = 1.4  # the most that the notches move either way, as a natural logarithm: two octaves

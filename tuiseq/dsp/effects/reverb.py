@@ -1,10 +1,10 @@
 import numpy as np
 
-from tuiseq.dsp.curves import blend
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import blend
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, inline, kernel, single
 from tuiseq.dsp.knobs import Glide, held, single_at, single_if
-from tuiseq.dsp.parameters import Number
 
 # In samples at 44,100 Hz: eight combs, then four all-passes. The right side's are a little longer.
 LENGTHS = np.array([1116, 1188, 1277, 1356, 1422, 1491, 1557, 1617, 556, 441, 341, 225])

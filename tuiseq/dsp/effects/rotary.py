@@ -1,12 +1,12 @@
 import numpy as np
 
-from tuiseq.dsp.curves import blend, flushed, sine
-from tuiseq.dsp.delay_line import read, ring_frames, write
+from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.dsp.blocks.curves import blend, flushed, sine
+from tuiseq.dsp.blocks.delay_line import read, ring_frames, write
+from tuiseq.dsp.blocks.filters import filtered, settled, tune
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.filters import filtered, settled, tune
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at
-from tuiseq.dsp.parameters import Choice, Number
 from tuiseq.dsp.processor import Values
 
 CROSSOVER_HZ = 800

@@ -1,10 +1,10 @@
-from tuiseq.dsp.curves import blend, ease
+from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.catalog.rhythms import Rhythm
+from tuiseq.dsp.blocks.curves import blend, ease
+from tuiseq.dsp.blocks.tempo_sync import synced_seconds
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.kernel import Audio, Records, Samples, fields, inline, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, Samples, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Choice, Number
-from tuiseq.dsp.rhythms import Rhythm
-from tuiseq.dsp.tempo_sync import synced_seconds
 
 SLICES = ("1/64", "1/32", "1/24", "1/16", "1/12", "1/8", "1/6", "3/16", "1/4", "1/2")
 LONGEST_SECONDS, SPLICE_SECONDS = 2, 0.002

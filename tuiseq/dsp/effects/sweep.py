@@ -1,8 +1,8 @@
 import math
 
-from tuiseq.dsp.curves import ease
-from tuiseq.dsp.filters import BUTTERWORTH_Q
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import ease
+from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.sections import Section, Sections
 

@@ -3,14 +3,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from tuiseq.dsp.curves import TAU, blend, flushed, sine
-from tuiseq.dsp.delay_line import HEAD, read_cubic, read_head, ring_frames, write
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import TAU, blend, flushed, sine
+from tuiseq.dsp.blocks.delay_line import HEAD, read_cubic, read_head, ring_frames, write
+from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, settled, tune
+from tuiseq.dsp.blocks.tempo_sync import sync, synced_seconds
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
-from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, settled, tune
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held, moving
-from tuiseq.dsp.parameters import Number
-from tuiseq.dsp.tempo_sync import sync, synced_seconds
 
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.02, 2
 LOW_CUT_HZ = 90  # keeps the repeats out of the way of the bass

@@ -1,7 +1,7 @@
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.vowels import FORMANTS, VOWEL
 from tuiseq.dsp.processor import Values
 from tuiseq.dsp.sections import Section, Sections
-from tuiseq.dsp.vowels import FORMANTS, VOWEL
 
 # Narrow bands pass little, and the higher ones least. These keep the loudness of saw chords.
 MAKE_UP = {"a": 3.8, "e": 2.7, "i": 2.5, "o": 2.7, "u": 2.5}

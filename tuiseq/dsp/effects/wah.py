@@ -2,14 +2,14 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.curves import blend, flushed, greater, sine
+from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.dsp.blocks.curves import blend, flushed, greater, sine
+from tuiseq.dsp.blocks.filters import filtered, settled, tune
+from tuiseq.dsp.blocks.phase import PHASE, advance
+from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.filters import filtered, settled, tune
-from tuiseq.dsp.kernel import Audio, Records, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at
-from tuiseq.dsp.parameters import Choice, Number
-from tuiseq.dsp.phase import PHASE, advance
-from tuiseq.dsp.tempo_sync import sync, synced_hz
 
 OPENING_SECONDS, CLOSING_SECONDS = 0.008, 0.12
 

@@ -1,9 +1,9 @@
-from tuiseq.dsp.delay_line import read, ring_frames, write
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.delay_line import read, ring_frames, write
+from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, settled, tune
 from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.filters import BUTTERWORTH_Q, filtered, settled, tune
-from tuiseq.dsp.kernel import Audio, Records, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at, moving
-from tuiseq.dsp.parameters import Number
 
 LATE_SECONDS = 0.0113  # too soon to be heard as an echo
 

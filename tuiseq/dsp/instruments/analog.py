@@ -5,14 +5,25 @@ from typing import ClassVar
 
 import numpy as np
 
-from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, ease, flushed, greater, noise, noise_gain, pitch_to_hz, sine
-from tuiseq.dsp.envelope import add_note, attack, decay, filter_sweep, release, sounding, sustain
+from tuiseq.catalog.parameters import Choice, Number, Parameter
+from tuiseq.dsp.blocks.curves import (
+    SIXTY_DB,
+    blend,
+    decayed,
+    ease,
+    flushed,
+    greater,
+    noise,
+    noise_gain,
+    pitch_to_hz,
+    sine,
+)
+from tuiseq.dsp.blocks.envelope import add_note, attack, decay, filter_sweep, release, sounding, sustain
+from tuiseq.dsp.blocks.ladder import LADDER, keep_poles, laddered, pole_gain, poles_of, resonance
+from tuiseq.dsp.blocks.wavetables import CYCLE, cycle_for, look_up, wavetable
 from tuiseq.dsp.instrument import Instrument, level_at
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held, in_use
-from tuiseq.dsp.ladder import LADDER, keep_poles, laddered, pole_gain, poles_of, resonance
-from tuiseq.dsp.parameters import Choice, Number, Parameter
-from tuiseq.dsp.wavetables import CYCLE, cycle_for, look_up, wavetable
 
 VIBRATO_HZ, VIBRATO_RISE_SECONDS = 5.5, 0.4
 LEVEL_SECONDS = 0.004  # in which a slide takes on the new note's level

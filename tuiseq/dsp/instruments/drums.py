@@ -2,11 +2,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tuiseq.dsp.envelope import attack, release
-from tuiseq.dsp.kernel import Record
+from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.dsp.blocks.envelope import attack, release
+from tuiseq.dsp.jit.kernel import Record
 from tuiseq.dsp.kits import machines, raw, standard
 from tuiseq.dsp.kits.drum import Drum
-from tuiseq.dsp.parameters import Choice, Number
 from tuiseq.dsp.struck import Struck
 
 KITS = {"standard": standard.KIT, "808": machines.KIT_808, "909": machines.KIT_909}

@@ -1,9 +1,9 @@
 import numpy as np
 
-from tuiseq.dsp.curves import pitch_to_hz
-from tuiseq.dsp.envelope import attack, release
-from tuiseq.dsp.kernel import Record
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import pitch_to_hz
+from tuiseq.dsp.blocks.envelope import attack, release
+from tuiseq.dsp.jit.kernel import Record
 from tuiseq.dsp.struck import Burst, Struck
 
 HARMONICS = 44

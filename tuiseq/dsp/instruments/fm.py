@@ -2,12 +2,12 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.curves import SIXTY_DB, TAU, blend, decayed, lesser, single_sine
-from tuiseq.dsp.envelope import add_note, attack, decay, release, sounding, sustain
+from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.dsp.blocks.curves import SIXTY_DB, TAU, blend, decayed, lesser, single_sine
+from tuiseq.dsp.blocks.envelope import add_note, attack, decay, release, sounding, sustain
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 from tuiseq.dsp.knobs import held, single_at
-from tuiseq.dsp.parameters import Choice, Number
 
 _ROUTES = ("four_to_three", "four_to_one", "three_to_two", "three_to_one", "two_to_one", "three_out")
 _RATIOS = ("ratio_b", "ratio_c", "ratio_d")

@@ -6,15 +6,26 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from tuiseq.dsp.curves import pan_gains
-from tuiseq.dsp.envelope import attack, release
-from tuiseq.dsp.general_midi import DRUM_BANK, GM, ProgramNumber
+from tuiseq.catalog.general_midi import DRUM_BANK, GM, ProgramNumber
+from tuiseq.catalog.parameters import Label, Number
+from tuiseq.dsp.blocks.curves import pan_gains
+from tuiseq.dsp.blocks.envelope import attack, release
 from tuiseq.dsp.instrument import Instrument, level_at, scratch
-from tuiseq.dsp.kernel import Audio, Samples
-from tuiseq.dsp.parameters import Label, Number
+from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.dsp.processor import Values
-from tuiseq.dsp.zone_voice import STATE, play_zones
-from tuiseq.dsp.zones import GENERATORS, GUARD, LOOPS, NO_LOOP, Placing, Program, Selection, Zone, packed, source_value
+from tuiseq.dsp.soundfont.zone_voice import STATE, play_zones
+from tuiseq.dsp.soundfont.zones import (
+    GENERATORS,
+    GUARD,
+    LOOPS,
+    NO_LOOP,
+    Placing,
+    Program,
+    Selection,
+    Zone,
+    packed,
+    source_value,
+)
 
 MOST_LAYERS = 16  # zones that one note sounds
 _VALUES, _PLACING = struct.Struct(f"={len(GENERATORS)}d"), struct.Struct(f"={len(Placing._fields) + 1}q")

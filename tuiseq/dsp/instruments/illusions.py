@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.curves import blend, decayed, ease, pitch_to_hz, sine
-from tuiseq.dsp.envelope import add_note, attack, release, sounding
+from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.dsp.blocks.curves import blend, decayed, ease, pitch_to_hz, sine
+from tuiseq.dsp.blocks.envelope import add_note, attack, release, sounding
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Choice, Number
 
 PARTIALS = 9
 MIDDLE = PARTIALS // 2

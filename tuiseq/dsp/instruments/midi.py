@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.general_midi import DRUM_CHANNEL, MIDI_OUT, ProgramNumber
+from tuiseq.catalog.general_midi import DRUM_CHANNEL, MIDI_OUT, ProgramNumber
+from tuiseq.catalog.parameters import Label, Number, Value
 from tuiseq.dsp.instrument import Instrument, level_at
-from tuiseq.dsp.kernel import Audio
-from tuiseq.dsp.parameters import Label, Number, Value
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.dsp.processor import Values
 
 Send = Callable[[int, str, bytes], None]  # a message, with its frame and its port

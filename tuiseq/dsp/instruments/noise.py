@@ -1,12 +1,12 @@
 import math
 
-from tuiseq.dsp.curves import clamp, decayed, lesser, noise
-from tuiseq.dsp.envelope import add_wide_note, attack, release, sounding
-from tuiseq.dsp.filters import filtered, tune
+from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.curves import clamp, decayed, lesser, noise
+from tuiseq.dsp.blocks.envelope import add_wide_note, attack, release, sounding
+from tuiseq.dsp.blocks.filters import filtered, tune
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.parameters import Number
 
 RETUNE_MASK = 15
 HIGHEST_HZ = 16000

@@ -3,7 +3,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import (
+from tuiseq.catalog.parameters import Choice, Drawbars, Number
+from tuiseq.dsp.blocks.curves import (
     SIXTY_DB,
     decayed,
     ease,
@@ -15,12 +16,11 @@ from tuiseq.dsp.curves import (
     single_sine,
     wrapped,
 )
-from tuiseq.dsp.envelope import add_note, attack, release, sounding
+from tuiseq.dsp.blocks.envelope import add_note, attack, release, sounding
+from tuiseq.dsp.blocks.phase import PHASE, advance
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, counted, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, counted, inline, kernel, single
 from tuiseq.dsp.knobs import Glide, at, held, in_use, single_at, single_if
-from tuiseq.dsp.parameters import Choice, Drawbars, Number
-from tuiseq.dsp.phase import PHASE, advance
 
 HARMONICS = (1, 3, 2, 4, 6, 8, 10, 12, 16)  # each drawbar is a harmonic of the octave below the note
 SCANNER_HZ = 7.25

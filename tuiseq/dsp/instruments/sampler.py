@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import greater, lesser, pitch_to_hz
-from tuiseq.dsp.envelope import add_side, attack, release, sounding
+from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value
+from tuiseq.dsp.blocks.curves import greater, lesser, pitch_to_hz
+from tuiseq.dsp.blocks.envelope import add_side, attack, release, sounding
 from tuiseq.dsp.instrument import FADE_SECONDS, Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
-from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 from tuiseq.dsp.processor import Values
 
 MIDDLE_C = 60

@@ -1,7 +1,7 @@
-from tuiseq.dsp.curves import sine
-from tuiseq.dsp.envelope import add_note, attack, release, sounding
+from tuiseq.dsp.blocks.curves import sine
+from tuiseq.dsp.blocks.envelope import add_note, attack, release, sounding
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Records, Samples, Scratch, kernel
+from tuiseq.dsp.jit.kernel import Audio, Records, Samples, Scratch, kernel
 
 
 @kernel

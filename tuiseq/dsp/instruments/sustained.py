@@ -5,15 +5,15 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tuiseq.dsp.curves import TAU, decayed, noise, noise_gain, pitch_to_hz, single_ease, single_sine
-from tuiseq.dsp.envelope import add_side, attack, release, sounding
-from tuiseq.dsp.filters import settled
+from tuiseq.catalog.parameters import Number, Parameter
+from tuiseq.dsp.blocks.curves import TAU, decayed, noise, noise_gain, pitch_to_hz, single_ease, single_sine
+from tuiseq.dsp.blocks.envelope import add_side, attack, release, sounding
+from tuiseq.dsp.blocks.filters import settled
+from tuiseq.dsp.blocks.vowels import FORMANTS, VOWEL
+from tuiseq.dsp.blocks.wavetables import CYCLE, cycle_for, look_up, wavetable
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, counted, fields, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, counted, fields, inline, kernel, single
 from tuiseq.dsp.knobs import held, single_at
-from tuiseq.dsp.parameters import Number, Parameter
-from tuiseq.dsp.vowels import FORMANTS, VOWEL
-from tuiseq.dsp.wavetables import CYCLE, cycle_for, look_up, wavetable
 
 VIBRATO_WAIT_SECONDS, VIBRATO_RISE_SECONDS = 0.22, 0.45
 WIDEST_VIBRATO = 1.3  # radians; beyond this the pitch itself would be weaker than its side bands

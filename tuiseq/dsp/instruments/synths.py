@@ -5,15 +5,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from tuiseq.dsp.curves import SIXTY_DB, blend, decayed, noise, pitch_to_hz
-from tuiseq.dsp.envelope import add_wide_note, attack, decay, filter_sweep, release, sounding, sustain
-from tuiseq.dsp.filters import Tuning, filtered, settled, tune
+from tuiseq.catalog.parameters import Number, Parameter
+from tuiseq.dsp.blocks.curves import SIXTY_DB, blend, decayed, noise, pitch_to_hz
+from tuiseq.dsp.blocks.envelope import add_wide_note, attack, decay, filter_sweep, release, sounding, sustain
+from tuiseq.dsp.blocks.filters import Tuning, filtered, settled, tune
+from tuiseq.dsp.blocks.powers import exponential
+from tuiseq.dsp.blocks.wavetables import CYCLE, cycle_for, look_up, wavetable
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.kernel import Audio, Record, Records, Samples, Scratch, counted, fields, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, counted, fields, inline, kernel, single
 from tuiseq.dsp.knobs import at, held, in_use, single_at
-from tuiseq.dsp.parameters import Number, Parameter
-from tuiseq.dsp.powers import exponential
-from tuiseq.dsp.wavetables import CYCLE, cycle_for, look_up, wavetable
 
 RETUNE_FRAMES = 16  # counted from the start of a note
 MOST_COPIES = 6

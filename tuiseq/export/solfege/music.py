@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.dsp.general_midi import plays_drums
+from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.export.piece import Line, Piece
 from tuiseq.export.solfege.bars import Bar, bars_of
 from tuiseq.export.solfege.dynamics import Levels, levels_of

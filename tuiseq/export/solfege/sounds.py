@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch
-from tuiseq.dsp.general_midi import GM, NAMES, plays_drums
-from tuiseq.dsp.parameters import LONGEST_LABEL
-from tuiseq.dsp.values import as_typed
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
+from tuiseq.catalog.parameters import LONGEST_LABEL
+from tuiseq.catalog.values import as_typed
 from tuiseq.engine.settings import GAIN, LENGTH, PAN, VELOCITY
 from tuiseq.engine.side_chain import SOURCE
 from tuiseq.export.piece import Line

@@ -5,7 +5,7 @@ from fractions import Fraction
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from tuiseq.dsp.general_midi import GM, NAMES
+from tuiseq.catalog.general_midi import GM, NAMES
 from tuiseq.export.piece import Piece, Tone
 from tuiseq.export.staff.repeats import Bar
 from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters

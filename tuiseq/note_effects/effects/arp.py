@@ -2,7 +2,7 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.dsp.parameters import Choice, Number
+from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.note_effects.effect import CHORD, Example
 from tuiseq.note_effects.parameters import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.note_effects.stage import Bar

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import WholeBar

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import Held, WholeBar, steps_in

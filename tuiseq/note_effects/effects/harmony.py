@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.dsp.parameters import Choice
+from tuiseq.catalog.parameters import Choice
 from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.score.keys import C_MAJOR
 from tuiseq.score.model import Note

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.score.model import Note
 from tuiseq.score.note_effect import Density

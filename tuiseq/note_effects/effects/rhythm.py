@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.dsp import rhythms
+from tuiseq.catalog import rhythms
 from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import Held, WholeBar, held_at

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.pattern.measures import Together

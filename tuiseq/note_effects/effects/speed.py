@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
-from tuiseq.dsp.parameters import Value
+from tuiseq.catalog.parameters import Value
 from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.note_effects.parameters import Ratio
 from tuiseq.note_effects.stage import Bar

@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from tuiseq.dsp.parameters import Number
+from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.score.model import Note, in_range
 

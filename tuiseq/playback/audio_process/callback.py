@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Audio, Samples
+from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.fader import peak_of
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
@@ -37,7 +37,7 @@ from tuiseq.playback.messages import (
 from tuiseq.playback.priority import give_way_while
 
 if TYPE_CHECKING:
-    from tuiseq.playback.audio_process.gear.bridge import Bridge
+    from tuiseq.playback.gear.sync.bridge import Bridge
 
 STATUS_SECONDS = 1 / 30
 IDLE_STATUS_SECONDS = 1 / 2  # while paused and silent
@@ -78,8 +78,8 @@ class Callback:
 
         def connect() -> None:
             give_way_while(lambda: self.busy)
-            from tuiseq.playback.audio_process.gear.bridge import joined
-            from tuiseq.playback.audio_process.gear.line import Line
+            from tuiseq.playback.gear.sync.bridge import joined
+            from tuiseq.playback.gear.sync.line import Line
 
             self._join = partial(joined, Line(meeting))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from tuiseq.dsp.parameters import unknown
+from tuiseq.catalog.parameters import unknown
 from tuiseq.playback.messages import Device, DeviceError
 
 USUAL_PERIODS, MOST_PERIODS = 4, 32

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Samples
+from tuiseq.dsp.jit.kernel import Samples
 from tuiseq.playback.audio_process import devices
 from tuiseq.playback.messages import DeviceError
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.playback.audio_process import devices
 from tuiseq.playback.messages import DeviceError, DeviceOptions
 

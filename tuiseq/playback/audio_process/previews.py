@@ -4,7 +4,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Audio
+from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.engine import Engine
 from tuiseq.playback.messages import Preview
 

@@ -1,1 +1,1 @@
-"""The interface's side of other gear: the gear process, knobs and pads, and OSC."""
+"""All that deals with other gear: MIDI, Link and OSC."""

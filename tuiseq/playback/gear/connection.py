@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from tuiseq.engine.settings import TEMPO
 from tuiseq.playback.connection import MOST_FALSE_STARTS, ChildProcess, log_path
-from tuiseq.playback.gear.knobs import Knobs
+from tuiseq.playback.gear.control.knobs import Knobs
 from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
 from tuiseq.playback.messages import Select
 from tuiseq.saved.controllers import Controller
@@ -140,7 +140,7 @@ class Gear:
             with self._lock:
                 if self._closing.is_set():
                     return
-                again, self._process = bool(self._process), ChildProcess("tuiseq.playback.gear_process.main")
+                again, self._process = bool(self._process), ChildProcess("tuiseq.playback.gear.process.main")
                 self._tempos_told = 0
                 self._send(Setup(self.options, self._key, self._wanted, self._bpm, again))
             for event in self._process.events():

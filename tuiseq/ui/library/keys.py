@@ -53,7 +53,7 @@ class LibraryKeys:
             state.say(f"Copied to {change.tracks[0]}")
 
     async def _load(self, name: str, take: "Bundle") -> None:
-        from tuiseq.liveset.take_loading import loading
+        from tuiseq.liveset.edits.take_loading import loading
 
         state = self._state
         if not await self._editor.may_close():

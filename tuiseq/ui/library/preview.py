@@ -8,8 +8,8 @@ from pathlib import Path
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.bundle import Bundle
-from tuiseq.liveset.clip_maker import Target
 from tuiseq.liveset.liveset import LiveSet
+from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.playback.messages import Preview, Transport
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.rows import Row, fitted

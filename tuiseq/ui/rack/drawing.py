@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from textual.geometry import Region
 
-from tuiseq.dsp.catalog import EFFECTS
-from tuiseq.dsp.parameters import Label
+from tuiseq.catalog.catalog import EFFECTS
+from tuiseq.catalog.parameters import Label
 from tuiseq.engine.settings import MASTER
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.picture import picture_of

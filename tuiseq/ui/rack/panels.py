@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
-from tuiseq.dsp.catalog import INSTRUMENTS, Patch, panel_names
-from tuiseq.dsp.general_midi import DRUM_BANK, GM, MIDI_OUT, NAMES
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch, panel_names
+from tuiseq.catalog.general_midi import DRUM_BANK, GM, MIDI_OUT, NAMES
+from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
+from tuiseq.catalog.values import shifted
 from tuiseq.dsp.instruments.gm import selection_of
-from tuiseq.dsp.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
 from tuiseq.dsp.processor import Values
-from tuiseq.dsp.values import shifted
 from tuiseq.engine import settings
 from tuiseq.engine.scenes import ENABLED
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER

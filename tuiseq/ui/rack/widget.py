@@ -4,9 +4,9 @@ from functools import partial
 
 from textual.geometry import Offset, Region
 
-from tuiseq.dsp.general_midi import MIDI_OUT
-from tuiseq.dsp.parameters import Choice, Label, Number, Switch, Value, can_move
-from tuiseq.dsp.values import as_typed, read_value, wave_of
+from tuiseq.catalog.general_midi import MIDI_OUT
+from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value, can_move
+from tuiseq.catalog.values import as_typed, read_value, wave_of
 from tuiseq.engine.settings import BARS, LEVELS, MASTER
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect

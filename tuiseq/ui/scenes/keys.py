@@ -6,10 +6,10 @@ from itertools import count
 
 from textual.app import App
 
-from tuiseq.dsp.parameters import Number, SettingError
+from tuiseq.catalog.parameters import Number, SettingError
 from tuiseq.engine.scenes import NO_SCENE, Place, Scene
 from tuiseq.liveset.casting import known_scene
-from tuiseq.liveset.scene_edits import renamed, with_new_scene
+from tuiseq.liveset.edits.scenes import renamed, with_new_scene
 from tuiseq.playback.messages import GoTo, Launch
 from tuiseq.saved.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of
 from tuiseq.score import InputError

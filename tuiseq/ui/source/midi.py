@@ -8,8 +8,8 @@ from pathlib import Path
 from textual.app import App
 
 from tuiseq.disk.writing import free_beside, write_whole
+from tuiseq.liveset.edits.midi_handover import handover
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.midi_handover import handover
 from tuiseq.liveset.part import Part
 from tuiseq.score import Score, printable
 from tuiseq.ui.dialogs import Prompt, complain, typed_path

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from tuiseq.dsp.general_midi import plays_drums
-from tuiseq.liveset.timeline import Timeline
+from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.liveset.arrange.timeline import Timeline
 from tuiseq.notation.drums import SHORT_NAMES
 from tuiseq.score import USUAL_VELOCITY, pitch_name
 from tuiseq.ui.rows import Row, runs

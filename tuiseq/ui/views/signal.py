@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tuiseq.dsp.kernel import Samples
+from tuiseq.dsp.jit.kernel import Samples
 from tuiseq.playback.performance import Performance
 from tuiseq.ui import plotting
 from tuiseq.ui.rows import Row

@@ -1,0 +1,121 @@
+"""Finds every instrument and effect, and checks settings against their declarations."""
+
+import importlib
+import pkgutil
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Generic, TypeVar
+
+from tuiseq.catalog.general_midi import GM, program_named
+from tuiseq.catalog.parameters import SettingError, Value, shown, unknown
+from tuiseq.catalog.values import check_value, read_value
+from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.instrument import Instrument
+from tuiseq.dsp.processor import Declaration, Values
+from tuiseq.pattern.reader import QUOTES
+
+T = TypeVar("T", bound=Declaration)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """One instrument or effect, with a value for each of its parameters."""
+
+    type: str
+    values: Values
+    enabled: bool = True
+
+    def with_value(self, name: str, value: Value) -> "Patch":
+        return replace(self, values={**self.values, name: value})
+
+
+class Catalog(Generic[T]):
+    """The declarations in the modules of some packages. To add one, add a module."""
+
+    def __init__(self, kind: str, base: type[T], categories: tuple[str, ...], *packages: str) -> None:
+        self.kind, self._base, self.categories, self._packages = kind, base, categories, packages
+        self.parse = lru_cache(512)(self._parse)  # each save asks again for those of every voice
+
+    @cached_property
+    def by_name(self) -> dict[str, type[T]]:
+        found = [
+            member
+            for package in map(importlib.import_module, self._packages)
+            for module in pkgutil.iter_modules(package.__path__)
+            for member in vars(importlib.import_module(f"{package.__name__}.{module.name}")).values()
+            if isinstance(member, type) and issubclass(member, self._base) and "name" in vars(member)
+        ]
+        return {member.name: member for member in sorted(found, key=lambda m: self.categories.index(m.category))}
+
+    def __getitem__(self, name: object) -> type[T]:
+        if not isinstance(name, str) or name not in self.by_name:
+            raise unknown(self.kind, name, self.by_name)
+        return self.by_name[name]
+
+    def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
+        """The declaration that a name stands for, and any values that go with it."""
+        return name, {}
+
+    def patch(self, name: object, values: Mapping[str, object] | None = None) -> Patch:
+        """Check these values, and fill in the defaults of the others."""
+        declared = self[name]
+        checked = {key: check_value(declared.parameter(key), value) for key, value in (values or {}).items()}
+        return Patch(declared.name, {p.name: checked.get(p.name, p.default) for p in declared.parameters})
+
+    def unusual(self, patch: Patch) -> dict[str, Value]:
+        """Its values that are not the defaults."""
+        return {p.name: patch.values[p.name] for p in self[patch.type].parameters if patch.values[p.name] != p.default}
+
+    def _parse(self, spec: str) -> Patch:
+        """Read `name` or `name:param=value,param=value`."""
+        name, _, settings = spec.partition(":")
+        kind, values = self.meaning_of(name.strip().lower())
+        declared = self[kind]
+        for start, end in _settings_in(spec, len(spec) - len(settings)):
+            setting = spec[start:end]
+            key, equals, text = setting.partition("=")
+            if not equals:
+                first = declared.parameters[0]
+                example = f"{declared.name}:{first.name}={first.default}"
+                raise SettingError(f"{shown(setting)} is not of the form param=value, as in {example}")
+            parameter = declared.parameter(key.strip().lower())
+            try:
+                values[parameter.name] = read_value(parameter, text)
+            except SettingError as error:
+                error.place = error.place and (end - len(text) + error.place[0], end - len(text) + error.place[1])
+                raise
+        return self.patch(declared.name, values)
+
+
+class _Instruments(Catalog[Instrument]):
+    def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
+        program = None if name in self.by_name else program_named(name)
+        return (name, {}) if program is None else (GM, {"program": program})
+
+
+def _settings_in(spec: str, start: int) -> Iterator[tuple[int, int]]:
+    """Where each starts and ends. A comma inside brackets or quotes belongs to a moving value."""
+    depth, quoted = 0, False
+    for index, character in enumerate(spec[start:], start):
+        quoted ^= character in QUOTES
+        depth += 0 if quoted else (character in "([<{") - (character in ")]>}")
+        if character == "," and depth <= 0 and not quoted:
+            yield from [(start, index)] if spec[start:index].strip() else ()
+            start = index + 1
+    yield from [(start, len(spec))] if spec[start:].strip() else ()
+
+
+def panel_names(kinds: Iterable[str]) -> list[str]:
+    """What the effects of a chain are called: `delay`, and `delay-2` for the second of its kind."""
+    counts, names = dict[str, int](), []
+    for kind in kinds:
+        counts[kind] = counts.get(kind, 0) + 1
+        names.append(kind if counts[kind] == 1 else f"{kind}-{counts[kind]}")
+    return names
+
+
+EFFECT_CATEGORIES = ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb")
+EFFECTS = Catalog("effect", Effect, EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound; see also ALL_EFFECTS
+INSTRUMENT_CATEGORIES = ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums", "Gear")
+INSTRUMENTS = _Instruments("instrument", Instrument, INSTRUMENT_CATEGORIES, "tuiseq.dsp.instruments")

@@ -1,0 +1,126 @@
+"""Reads any parameter's value, whether it stands still or moves."""
+
+import re
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+
+from tuiseq.catalog.parameters import Choice, Number, Parameter, SettingError, Value, can_move, shown, unknown
+from tuiseq.pattern.errors import PatternError, Place
+from tuiseq.pattern.measures import most_hits
+from tuiseq.pattern.moving import WAVES, Moving, Stepped, Wave, looks_like_wave
+from tuiseq.pattern.reader import QUOTES, read_pattern
+
+SHORTEST_WAVE, LONGEST_WAVE = Fraction(1, 32), 4096  # bars
+_ONE_VALUE = re.compile(r"[\w%+−./-]*(?:(?<=\d) [A-Za-z%]+)?")
+_OTHER_NAMES = {"perlin": "drift", "rand": "random", "tri": "triangle"}
+_CALL = re.compile(r"([^\W\d_]{3,})\s*\((?!\s*[xX.]+\s*\))")
+
+
+def check_value(parameter: Parameter, value: object) -> Value:
+    """From a document, where a string may be a pattern or a wave."""
+    if isinstance(value, Moving):
+        return value
+    return read_value(parameter, value) if isinstance(value, str) and can_move(parameter) else parameter.check(value)
+
+
+def read_value(parameter: Parameter, text: str) -> Value:
+    """From a score, an option or the keyboard. A pattern may stand in quotes."""
+    start, end = len(text) - len(text.lstrip()), len(text.rstrip())
+    if start < end and text[start] in QUOTES:
+        if end - start < 2 or text[end - 1] not in QUOTES:
+            raise SettingError('this pattern is never closed; end it with "', (start, start + 1))
+        start, end = start + 1, end - 1
+    try:
+        return _read(parameter, text[start:end])
+    except (PatternError, SettingError) as error:
+        place = error.place and (start + error.place[0], start + error.place[1])
+        raise SettingError(str(error), place) from error
+
+
+@lru_cache(1024)
+def _read(parameter: Parameter, text: str) -> Value:
+    try:
+        return parameter.parse(text)
+    except SettingError:
+        if not can_move(parameter) or (_ONE_VALUE.fullmatch(text.strip()) and not looks_like_wave(text)):
+            raise
+    shape = _shape(parameter, text)
+    tidy = " ".join(text.split())
+    return Moving.of(tidy, shape if tidy == text else _shape(parameter, tidy), parameter)
+
+
+def _shape(parameter: Parameter, text: str) -> Wave | Stepped:
+    call = _CALL.match(text.lstrip())
+    # `saw square` is a pattern where those are choices, and `saw(saw square 4)` is a wave.
+    is_call = bool(call and (call[1].lower() in WAVES or call[1].lower() not in _options(parameter)))
+    if is_call or (looks_like_wave(text) and text.split()[0].lower() not in _options(parameter)):
+        return _wave(parameter, text)
+    odd_words = [option for option in _options(parameter) if not option.isalnum()]
+    pattern = read_pattern(text, sorted(odd_words, key=len, reverse=True))
+    if pattern.layered:
+        raise SettingError(f"{parameter.name} has one value at a time; spaces part the steps", pattern.layered)
+    most = most_hits(pattern.top)
+    return Stepped(pattern, {word.text: _plain(parameter, word.text, word.place) for word in pattern.words}, most)
+
+
+def _options(parameter: Parameter) -> tuple[str, ...]:
+    if isinstance(parameter, Number):
+        return parameter.names
+    return parameter.options if isinstance(parameter, Choice) else ()
+
+
+def _plain(parameter: Parameter, word: str, place: Place) -> Value:
+    try:
+        return parameter.parse(word)
+    except SettingError as error:
+        raise SettingError(str(error), place) from error
+
+
+def _wave(parameter: Parameter, text: str) -> Wave:
+    name, *words = re.finditer(r"[^\s,()]+", text)
+    if (kind := name[0].lower()) not in WAVES:
+        raise SettingError(str(unknown("wave", name[0], WAVES, _OTHER_NAMES.get(kind))), name.span())
+    usage = WAVES[kind][0]
+    if not re.fullmatch(r"\s*\([^()]*\)\s*", text[name.end() :]) or len(words) != len(usage.split()):
+        raise SettingError(f"this wave has the wrong form; write: {kind}({usage})", (name.start(), len(text)))
+    low, high = (_plain(parameter, word[0], word.span()) for word in words[:2])
+    if kind == "random":
+        return Wave(kind, low, high, Fraction(1))
+    is_number = re.fullmatch(r"[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,9}\.?[0-9]{1,20}", words[2][0])
+    if not is_number or not SHORTEST_WAVE <= (bars := Fraction(words[2][0])) <= LONGEST_WAVE:
+        problem = f"a wave lasts from {SHORTEST_WAVE} to {LONGEST_WAVE} bars, not {shown(words[2][0])}"
+        raise SettingError(problem, words[2].span())
+    return Wave(kind, low, high, bars.limit_denominator(10**6))
+
+
+def as_typed(value: Value) -> str:
+    """The text that `read_value` takes for it."""
+    return ("on" if value else "off") if isinstance(value, bool) else str(value)
+
+
+def wave_of(parameter: Parameter, kind: str, low: Value, high: Value, bars: Fraction | int) -> Value:
+    length = "" if kind == "random" else f" {bars}"
+    return read_value(parameter, f"{kind}({as_typed(low)} {as_typed(high)}{length})")
+
+
+def shifted(parameter: Parameter, moving: Moving, shift: Callable[[Value], Value]) -> Value:
+    """The same movement among other values."""
+    shape, text = moving.shape, str(moving)
+    if isinstance(shape, Wave):
+        moved = wave_of(parameter, shape.kind, shift(shape.low), shift(shape.high), shape.bars)
+    else:
+        whole = isinstance(parameter, Number) and bool(re.search(r"\d\s*\.\.", text))
+        # The numbers inside a range are not written, and follow its ends.
+        for word in reversed([word for word in shape.pattern.words if text[slice(*word.place)] != ".."]):
+            value = shift(shape.values[word.text])
+            value = round(float(value)) if whole else value
+            text = text[: word.place[0]] + as_typed(value) + text[word.place[1] :]
+        moved = read_value(parameter, text)
+    return Moving.of(moved, moved.shape, parameter, moving.root) if isinstance(moved, Moving) else moved
+
+
+def standing(values: Mapping[str, Value], now: Mapping[str, Value] | None = None) -> Mapping[str, Value]:
+    """With a plain value for each that moves: where it is now or, if that is not known, where it begins."""
+    moving = {name: (now or {}).get(name, value.first) for name, value in values.items() if isinstance(value, Moving)}
+    return {**values, **moving} if moving else values

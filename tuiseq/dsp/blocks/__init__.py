@@ -1,0 +1,1 @@
+"""The parts that instruments and effects are built from: filters, delay lines, envelopes and waves."""

@@ -1,0 +1,1 @@
+"""Plays the programs of a SoundFont, once `disk.soundfont` has loaded them."""

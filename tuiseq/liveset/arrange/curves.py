@@ -1,0 +1,134 @@
+"""Works out the moving values of one panel, a stretch at a time, as straight lines for the engine to glide along.
+
+And likewise the hits of an effect that plays a pattern.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from tuiseq.catalog.catalog import EFFECTS
+from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.rhythms import Rhythm, rhythm_of
+from tuiseq.dsp.jit.kernel import Records
+from tuiseq.dsp.processor import Values
+from tuiseq.engine.loop import A_HIT, A_MOVE, AN_OPENING, EVENT, Curve
+from tuiseq.engine.motion import STEP_SECONDS
+from tuiseq.liveset.arrange.lane_notes import LaneNotes
+from tuiseq.pattern.moving import Mover
+from tuiseq.pattern.tree import hits_between
+from tuiseq.score.recent import Recent
+
+DIGITS = 12  # of a beat, so that the same time is the same float however it was reached
+_SMOOTH = ("sine", "triangle", "saw", "drift", "ramp")
+_LINES_IN_A_WAVE = 128
+_SHORTEST_LINE, _LONGEST_LINE = Fraction(1, 64), Fraction(1, 8)  # beats
+_SIXTEENTH = 0.25
+
+
+class MovingPanel:
+    def __init__(
+        self,
+        address: tuple[str, str],
+        movers: Mapping[str, Mover],
+        bar: Fraction,
+        step: Fraction,
+        bpm: float,
+        notes: LaneNotes | None = None,
+    ) -> None:
+        """`address` is a track and one of its panels. With `notes`, each of those starts on exact values."""
+        self.address, self.movers, self._notes = address, movers, notes
+        self._bar, self._step, self._bars = float(bar), float(step), int(step / bar)
+        self._glide = STEP_SECONDS * bpm / 60
+        waves = [mover.moving.period() * bar for mover in movers.values() if mover.moving.kind in _SMOOTH]
+        line = min(max(min(waves) / _LINES_IN_A_WAVE, _SHORTEST_LINE), _LONGEST_LINE) if waves else None
+        self._lines = math.ceil(step / line) if line else 0  # in a stretch
+        self._recent = Recent[tuple[Curve, Records]]()
+
+    def curve(self, number: int) -> tuple[Curve, Records]:
+        return self._recent.get(number, self._curve)
+
+    def value_at(self, name: str, beat: float) -> Value:
+        number, time = divmod(beat, self._step)
+        return self._values(self.movers[name], int(number), [time])[0]
+
+    def _curve(self, number: int) -> tuple[Curve, Records]:
+        """With its events, whose `lane` is left to the caller."""
+        times = self._corners(number)
+        rows = list(zip(*(self._values(mover, number, times) for mover in self.movers.values()), strict=True))
+        kept, events = rows[:1], [(0.0, 0.0, 0, 0, 0, AN_OPENING, 0, 0)]
+        for (start, end), row in zip(pairwise(times), rows[1:], strict=True):
+            if row != kept[-1]:
+                events.append((start, end, len(kept), 0, 0, A_MOVE, 0, 0))
+                kept.append(row)
+        return Curve(*self.address, tuple(self.movers), kept), np.array(events, EVENT)
+
+    def _corners(self, number: int) -> list[float]:
+        leaps: list[float] = []
+        for time in sorted({round(t, DIGITS) for mover in self.movers.values() for t in self._leaps(mover, number)}):
+            if time > (leaps[-1] + self._glide / 4 if leaps else 0):
+                leaps.append(time)
+        smooth = [n * self._step / self._lines for n in range(1, self._lines)]
+        if self._lines and self._notes:
+            smooth += [start for start in self._notes.rows(number)["start"].tolist() if start > 0]
+        # No corner may fall in the glide to a leap, which it would make shorter.
+        after = [*leaps, math.inf]
+        corners = [time for time in smooth if after[bisect_left(after, time)] - time > self._glide]
+        corners += [leap - self._glide for before, leap in pairwise([0, *leaps]) if leap - self._glide > before]
+        return sorted({round(time, DIGITS) for time in (0, self._step, *leaps, *corners)})
+
+    def _leaps(self, mover: Mover, number: int) -> Sequence[float]:
+        if mover.moving.kind == "random":
+            return self._throws(number)
+        first, bars = number * self._bars, self._bars
+        inside = [(bar + within) * self._bar for bar in range(bars) for within in mover.jumps(first + bar)]
+        return inside + [self._step] * (mover.jumps(first + bars)[:1] == [0])
+
+    def _throws(self, number: int) -> list[float]:
+        """When the dice fall: at each note or, without notes, at each sixteenth. The first is not after 0."""
+        if self._notes is None:
+            first = number * self._step
+            sixteenths = range(math.floor(first / _SIXTEENTH), math.floor((first + self._step) / _SIXTEENTH) + 1)
+            return [n * _SIXTEENTH - first for n in sixteenths]
+        rows = self._notes.rows(number)
+        starts = sorted({round(start, DIGITS) for start in rows["start"].tolist()})
+        held_on = bool((rows["end"] > self._step + 1e-9).any())
+        return [0.0] * (not starts or starts[0] > 0) + starts + [self._step] * (not held_on)
+
+    def _values(self, mover: Mover, number: int, times: list[float]) -> list[Value]:
+        if mover.moving.kind == "random":
+            throws = self._throws(number)
+            times = [throws[bisect_right(throws, time + 1e-9) - 1] for time in times]
+        first, places = number * self._bars, (divmod(time / self._bar, 1) for time in times)
+        return [mover.at(first + int(bar), within) for bar, within in places]
+
+
+@dataclass(frozen=True)
+class RhythmPanel:
+    address: tuple[str, str]
+    rhythm: str
+    dice: int
+    bar: Fraction
+    step: Fraction
+
+    def curve(self, number: int) -> tuple[Curve, Records]:
+        bars = math.ceil(self.step / self.bar)
+        first, bar = number * bars, float(self.bar)
+        hits = hits_between(rhythm_of(self.rhythm).top, first, first + bars, self.dice)
+        times = [(0.0, 0.0)] + [
+            ((hit.start / hit.ticks_per_bar - first) * bar, (hit.end / hit.ticks_per_bar - first) * bar)
+            for hit in hits
+            if hit.first == hit.start
+        ]
+        return Curve(*self.address, (), ()), np.array([(*time, 0, 0, 0, A_HIT, 0, 0) for time in sorted(times)], EVENT)
+
+
+def rhythm_in(panel: str, values: Values) -> str | None:
+    """Of an effect of sound that plays one."""
+    effect = EFFECTS.by_name.get(panel.partition("-")[0])
+    return next((str(values[p.name]) for p in effect.parameters if isinstance(p, Rhythm)), None) if effect else None

@@ -1,0 +1,1 @@
+"""The changes that a musician makes to a set while it plays."""

@@ -1,0 +1,1 @@
+"""Loads the audio that a set plays: clips, samples and SoundFont programs."""

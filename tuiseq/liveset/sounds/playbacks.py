@@ -1,0 +1,114 @@
+"""The audio that one loop plays: clips, and samples."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from tuiseq.catalog.catalog import Patch
+from tuiseq.dsp.instruments.sampler import Recorded, Role
+from tuiseq.engine.loop import FIRST_PAD, Keys, Loop, Playback
+from tuiseq.engine.side_chain import KICKS
+from tuiseq.liveset.arrange.lane_notes import ONLY_SHOWN, Sounds, Word
+from tuiseq.liveset.sounds.clip_maker import ClipMaker, Made
+from tuiseq.liveset.sounds.sampler_files import Loading, drums_in
+from tuiseq.liveset.sounds.soundfonts import Banks
+from tuiseq.notation.sampler_words import AS_RECORDED, names_a_kick
+from tuiseq.note_effects.effect import NoteEffect
+from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
+from tuiseq.score.stretches import possible_pitches
+
+_FARTHEST = 24  # semitones that a keyboard takes a folder of samples beyond its own. Each costs memory
+
+
+@dataclass
+class Playbacks:
+    maker: ClipMaker | None
+    tempo: float | None
+    chosen: Mapping[str, Patch]  # instruments, by those that the score names
+    sampler_files: Mapping[str, AudioFile | str]
+    banks: Banks
+    arrange: Callable[[Score, "Playbacks"], Loop]  # a passage that is to be bounced
+    _made: dict[tuple[Recording, float | None], Made] = field(default_factory=dict)
+    _numbered: dict[tuple[Hashable, bool, bool, Role | None], tuple[int, Made]] = field(default_factory=dict)
+
+    @property
+    def all(self) -> tuple[Playback, ...]:
+        return tuple(Playback(made.sound, *key[1:]) for key, (_, made) in self._numbered.items())
+
+    def of(
+        self, score: Score, voice: Voice, octave: float | str, effects: Sequence[NoteEffect], loading: Loading | None
+    ) -> Sounds:
+        sampled = bool(voice.samples) and voice.instrument not in self.chosen
+        if (maker := self.maker) is None:
+            return Sounds({} if sampled else None, {}, 1)
+        pitches = possible_pitches(voice, octave, effects) if sampled else ()
+        of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
+        of_clip = {
+            (recording, cut): self._number(self._sound(maker, recording, score), cut, not maker.target.raw)
+            for recording, cut in dict.fromkeys((clip.recording, clip.cut) for clip in voice.clips)
+        }
+        trim, of_word = 1 if score.notation == AUDIO else maker.target.trim, None
+        if loading and voice.has_notes:
+            of_word = self._for_sampler(maker, score, voice, loading)
+        return Sounds(of_pitch if sampled else None, of_clip, trim, of_word)
+
+    def keys_of(self, voice: Voice, sounds: Sounds) -> Keys | None:
+        """For a voice that plays samples. Without a file, a sampler has its words on keys that go round from 36."""
+        if self.maker and sounds.of_pitch is not None:
+            recorded = [pitch for pitch, _ in voice.samples]
+            reach = range(min(recorded) - _FARTHEST, max(recorded) + _FARTHEST + 1)
+            made = {pitch: self._number(_repitched(self.maker, voice, pitch), True, True) for pitch in reach}
+            octaves = (min(reach[(key - reach.start) % 12 :: 12], key=lambda p: abs(p - key)) for key in range(128))
+            return Keys(tuple(map(made.__getitem__, octaves)), sounds.trim)
+        words = {word: number for word, number in (sounds.of_word or {}).items() if number != ONLY_SHOWN}
+        if not (found := list(dict.fromkeys(words.values()))):
+            return None
+        words |= {w.root: n for w, n in words.items() if isinstance(w, Sample) and w.file and w.root != AS_RECORDED}
+        pads = (words.get(None, found[(key - FIRST_PAD) % len(found)]) for key in range(128))
+        return Keys(tuple(words.get(key, pad) for key, pad in enumerate(pads)), 1)
+
+    def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, loading: Loading) -> dict[Word, int]:
+        bar, found = float(score.bar), dict[Word, int]()
+        seconds = loading.bars * bar * 60 / (self.tempo or float(score.bpm))
+        wanted: dict[Word, tuple[str, Sample | None]] = {word: (loading.file, word) for word in (None, *voice.words)}
+        wanted |= {pitch: (name, Sample(None, pitch)) for pitch, name in drums_in(voice, loading).items()}
+        for key, (name, word) in wanted.items():
+            file = (word and word.file) or self.sampler_files.get(name)
+            if isinstance(file, AudioFile):
+                role = Role(word.root, word.number, word.number is None) if word else Role()
+                is_kick = role.root in KICKS if word and word.file else names_a_kick(name) and role.number is None
+                role = role._replace(bar=bar, is_kick=is_kick and not loading.bars)
+                rate = maker.target.rate
+                if not role.plays_out:
+                    # At another rate, a loop would not be a whole number of frames.
+                    rate = file.rate if (file.marks.loop or loading.loops) and not seconds else rate
+                    role = role._replace(recorded=Recorded(*file.marks, rate / maker.target.rate))
+                found[key] = self._number(maker.sample(file, rate, seconds), True, True, role)
+            elif name:
+                found[key] = ONLY_SHOWN
+        return found
+
+    def _number(self, made: Made, cut: bool, soft: bool, role: Role | None = None) -> int:
+        return self._numbered.setdefault((made.key, cut, soft, role), (len(self._numbered), made))[0]
+
+    def _sound(self, maker: ClipMaker, recording: Recording, score: Score, at_hand: bool = False) -> Made:
+        if isinstance(recording, AudioFile):
+            return maker.file(recording, at_hand=at_hand)
+        if (key := (recording, self.tempo)) not in self._made:
+            if isinstance(recording, RawSamples):
+                self._made[key] = maker.samples(recording)
+            elif isinstance(recording, Stretched):
+                # At its written tempo, audio is as long as its beats.
+                whole = replace(self, tempo=None)._sound(maker, recording.recording, score, at_hand=True)
+                self._made[key] = maker.stretched(whole, float(recording.beats) * 60 / (self.tempo or float(score.bpm)))
+            else:
+                inner = replace(self, _numbered={})
+                loop = self.arrange(recording.passage, inner)
+                self._made[key] = maker.bounce(
+                    recording, loop, [made for _, made in inner._numbered.values()], self.tempo
+                )
+        return self._made[key]
+
+
+def _repitched(maker: ClipMaker, voice: Voice, pitch: int) -> Made:
+    nearest, file = min(voice.samples, key=lambda sample: abs(sample[0] - pitch))
+    return maker.file(file, pitch - nearest)

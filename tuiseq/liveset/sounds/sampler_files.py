@@ -1,0 +1,64 @@
+"""The files that a score's samplers are given: by the score, by the set or by a scene."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.values import standing
+from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.engine.settings import Mix
+from tuiseq.liveset.arrange.played import instruments_in
+from tuiseq.notation.drums import SHORT_NAMES, is_drums, names_of_drum
+from tuiseq.notation.sampler_words import SAMPLER, is_sampler
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import AudioFile, Score, Voice
+from tuiseq.score.stretches import possible_pitches
+
+
+class Loading(NamedTuple):
+    """Those of a sampler's values that decide which audio it needs."""
+
+    file: str
+    bars: float  # that each sample is stretched to, or 0
+    loops: bool = False  # notes may loop their part of the file, whatever that says
+    is_idle: bool = False  # it was chosen for notes, and has no sample to play them with
+
+    @classmethod
+    def of(cls, patch: Patch | None) -> "Loading | None":
+        if not (patch and is_sampler(patch.type)):
+            return None
+        values = standing(patch.values)
+        loops = patch.values["loop"] == "on" or isinstance(patch.values["loop"], Moving)
+        return cls(str(values["file"]), float(values["bars"]) * (values["fit"] == "stretch"), loops)
+
+
+def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loading]:
+    for _, voice, patch in instruments_in(SAMPLER, tracks, score, mix):
+        if loading := Loading.of(patch):
+            drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
+            has_words = is_sampler(voice.instrument) or not voice.has_notes
+            yield from drums or [loading._replace(is_idle=not (loading.file or has_words))]
+
+
+def drums_in(voice: Voice, loading: Loading) -> dict[int, str]:
+    """Where a sampler without a file takes the place of the drums, it plays the samples of their names."""
+    if loading.file or not is_drums(voice.instrument):
+        return {}
+    pitches = possible_pitches(voice, 0, ())
+    return {pitch: name for name, pitch in SHORT_NAMES.items() if pitch in pitches}
+
+
+def files_for(loadings: Sequence[Loading], sounds: SoundFinder) -> dict[str, AudioFile | str]:
+    """By name: each file, or what is wrong with it."""
+    return {name: _file(name, sounds) for name in dict.fromkeys(loading.file for loading in loadings) if name}
+
+
+def _file(name: str, sounds: SoundFinder) -> AudioFile | str:
+    """A drum goes by any of its names."""
+    refusals = []
+    for alias in names_of_drum(SHORT_NAMES.get(name)) or [name]:
+        try:
+            return sounds.sampler_file(alias)
+        except ValueError as refusal:
+            refusals.append(str(refusal))
+    return refusals[0]

@@ -1,0 +1,74 @@
+"""The banks and the programs that a score's `gm` tracks ask for: by the score, by the set or by a scene."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.general_midi import GM, nearest_built_in
+from tuiseq.catalog.values import standing
+from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.disk.soundfont.bank import Bank
+from tuiseq.disk.soundfont.chunks import BankError
+from tuiseq.disk.soundfont.loading import load_program
+from tuiseq.dsp.instruments.gm import selection_of
+from tuiseq.dsp.soundfont.zones import Program, Selection
+from tuiseq.engine.settings import Mix, Programs
+from tuiseq.liveset.arrange.played import instruments_in
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import Score
+
+Banks: TypeAlias = Mapping[str, Bank | str | None]  # by the `file` that names each: or what is wrong, or none at all
+
+
+class Needs(NamedTuple):
+    """All that one voice may ask of its programs."""
+
+    selections: tuple[Selection, ...]
+    keys: frozenset[int]
+    velocities: range
+
+
+def selections_of(patch: Patch | None) -> tuple[Selection, ...]:
+    if not (patch and patch.type == GM):
+        return ()
+    first, program = selection_of(standing(patch.values)), patch.values["program"]
+    numbers = [first.program, *(map(int, program.extremes) if isinstance(program, Moving) else ())]
+    if isinstance(program, Moving) and program.kind not in ("pattern", "square"):
+        numbers += range(min(numbers), max(numbers))
+    return tuple(first._replace(program=number) for number in dict.fromkeys(numbers))
+
+
+def selections_in(tracks: Sequence[str], score: Score, mix: Mix) -> list[Selection]:
+    patches = (patch for _, _, patch in instruments_in(GM, tracks, score, mix))
+    return list(dict.fromkeys(selection for patch in patches for selection in selections_of(patch)))
+
+
+def banks_for(selections: Iterable[Selection], sounds: SoundFinder) -> Banks:
+    return {name: _bank(name, sounds) for name in dict.fromkeys(selection.file for selection in selections)}
+
+
+def _bank(name: str, sounds: SoundFinder) -> Bank | str | None:
+    try:
+        return sounds.bank(name)
+    except BankError as error:
+        return str(error)
+
+
+def programs_for(needs: Iterable[Needs], banks: Banks) -> Programs:
+    """Where no bank can play one, the nearest built-in stands in its place."""
+    programs: dict[Selection, Program | Patch] = {}
+    for selection, notes in _merged(needs).items():
+        bank = banks.get(selection.file)
+        loaded = load_program(bank, bank.preset_for(*selection[1:]), *notes) if isinstance(bank, Bank) else None
+        programs[selection] = loaded or INSTRUMENTS.parse(nearest_built_in(*selection[1:]))
+    return programs
+
+
+def _merged(needs: Iterable[Needs]) -> dict[Selection, tuple[set[int], range]]:
+    merged: dict[Selection, tuple[set[int], range]] = {}
+    for selections, keys, velocities in needs:
+        for selection in selections:
+            known, span = merged.get(selection, (set(), velocities))
+            span = range(min(span.start, velocities.start), max(span.stop, velocities.stop))
+            merged[selection] = known.union(keys), span
+    return merged

@@ -1,0 +1,1 @@
+"""Gives each track and effect its identity, and finds the one that a name means."""

@@ -1,0 +1,1 @@
+"""Lets knobs, pads and OSC messages control a performance."""

@@ -1,0 +1,127 @@
+"""Obeys the knobs and pads that the set has learnt."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Switch, Value
+from tuiseq.liveset.addresses import Control
+from tuiseq.liveset.learnt import Target, targets_in
+from tuiseq.pattern.moving import Moving
+from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
+from tuiseq.playback.gear.messages import Touch
+from tuiseq.playback.gear.midi_bytes import PEDALS
+from tuiseq.saved.controllers import Controller
+
+if TYPE_CHECKING:
+    from tuiseq.playback.performance import Performance
+
+NEAR = 1.5 / 127  # a knob that is so near to a value has met it
+QUICKEST = 32  # of the steps of a knob that is turned. What leaps farther is a button, and passes no value
+_NO_KNOBS = (0, 32, *range(120, 128))  # a keyboard sends these by itself
+
+
+def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller | None:
+    """The first that was touched. One that went all the way up, and down again by itself, is a button."""
+    knobs = [one for one in touches if one.kind == "note" or one.number not in _NO_KNOBS]
+    first = next((one for one in knobs if takes_pads or (one.kind == "cc" and one.number != PEDALS[0])), None)
+    if first is None:
+        return None
+    is_button = takes_pads and first.kind == "cc" and [t.value for t in touches if t[:3] == first[:3]][:2] == [127, 0]
+    return Controller("button" if is_button else first.kind, first.number, first.channel)
+
+
+class Knobs:
+    def __init__(self, performance: "Performance") -> None:
+        self._performance, self._remote, self._liveset = performance, Remote(performance), performance.liveset
+        self.touches: queue.SimpleQueue[Touch | None] = queue.SimpleQueue()  # None ends it
+        self.learning: list[Touch] | None = None  # while it is a list, touches go there instead
+        self._positions: dict[tuple[str, int, int], int] = {}  # where each knob was last
+        self._held: dict[Target, Value] = {}  # what a knob has last set, for as long as it has hold of it
+        threading.Thread(target=self._work, name="knobs", daemon=True).start()
+
+    def _work(self) -> None:
+        while first := self.touches.get():
+            waiting = [first, *(self.touches.get() for _ in range(self.touches.qsize()))]
+            try:
+                self.obey([touch for touch in waiting if touch])
+            except Exception:  # a save may have changed the track meanwhile
+                logging.getLogger(__name__).exception("a knob failed")
+            if None in waiting:
+                return
+            time.sleep(PAUSE_SECONDS)
+
+    def obey(self, touches: Sequence[Touch]) -> None:
+        mix, directory = self._liveset.mix, self._liveset.settings.directory
+        wired = [(text, target, Controller.parse(mix.controllers[text])) for text, target in targets_in(mix, directory)]
+        if (learning := self.learning) is not None:
+            learning += touches
+            wired = []
+        values: dict[Control, Value] = {}
+        for touch in touches:
+            before, self._positions[touch[:3]] = self._positions.get(touch[:3]), touch.value
+            for text, target, controller in (one for one in wired if one[2].sends(*touch[:3])):
+                if control := target.control:
+                    now = values[control] if control in values else self._remote.value_of(control)
+                    if (new := self._turned(text, target, now, controller, before, touch.value)) != now:
+                        values[control] = new
+                elif target.scene and _is_hit(controller, before, touch.value):
+                    self._remote.launch(target.scene)
+        self._remote.set(self._remote.without_guests(values))
+
+    def _turned(
+        self, text: str, target: Target, value: Value, controller: Controller, before: int | None, position: int
+    ) -> Value:
+        assert target.control
+        parameter, bar = target.control.parameter, target.bar or 0
+        slider = parameter.bars()[bar] if isinstance(parameter, Drawbars) else parameter
+        if isinstance(value, Moving) or isinstance(slider, Label):
+            self._performance.remark = f"{text} moves by itself; ~ on it stops that."
+            return value
+        now = new = int(str(value)[bar]) if isinstance(parameter, Drawbars) else value
+        if controller.kind != "cc":
+            new = _next_after(slider, now) if _is_hit(controller, before, position) else now
+        elif self._held.get(target) == now or _meets(slider, now, before, position):
+            new = self._held[target] = _at(slider, position)
+        else:
+            self._held.pop(target, None)
+            way = "up" if _share(position) < slider.fraction(now) else "down"
+            self._performance.remark = f"{text}: turn the knob {way} to meet {slider.show(now)}"
+            return value
+        self._performance.remark = f"{text}: {slider.show(new)}"
+        return f"{str(value)[:bar]}{new}{str(value)[bar + 1 :]}" if isinstance(parameter, Drawbars) else new
+
+
+def _is_hit(controller: Controller, before: int | None, position: int) -> bool:
+    return controller.kind == "note" or position == 127 or (before or 0) < 64 <= position
+
+
+def _share(position: int) -> float:
+    """64 is the very middle, as a knob for pan has it."""
+    return position / 128 if position <= 64 else 0.5 + (position - 64) / 126
+
+
+def _meets(slider: Number | Choice | Switch, now: Value, before: int | None, position: int) -> bool:
+    """So no value jumps. A button that switches sends only the ends."""
+    if _at(slider, position) == now or (isinstance(slider, Switch) and position in (0, 127)):
+        return True
+    before = position if before is None or abs(before - position) > QUICKEST else before
+    low, high = sorted((_share(position), _share(before)))
+    return low - NEAR <= slider.fraction(now) <= high + NEAR
+
+
+def _at(slider: Number | Choice | Switch, position: int) -> Value:
+    if not isinstance(slider, Number) or slider.scale != "linear":
+        return slider.at_fraction(_share(position))
+    value = float(slider.between(slider.low, slider.high, _share(position)))
+    return slider.check(min(max(float(f"{value:.3g}"), slider.low), slider.high))
+
+
+def _next_after(slider: Number | Choice | Switch, now: Value) -> Value:
+    """For a pad: the next option, and after the last the first. A number needs a knob."""
+    if isinstance(slider, Number):
+        return now
+    return slider.at_fraction(0) if slider.fraction(now) == 1 else slider.nudge(now, 1)

@@ -1,0 +1,172 @@
+"""Obeys OSC messages."""
+
+import logging
+import math
+import select
+import socket
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal
+
+from tuiseq.catalog.parameters import Label, Number, Parameter, SettingError, Switch, Value, shown
+from tuiseq.catalog.values import as_typed, check_value
+from tuiseq.disk.errors import reason
+from tuiseq.engine.scenes import ENABLED, NO_SCENE
+from tuiseq.engine.settings import TEMPO, Mix
+from tuiseq.liveset.addresses import Control
+from tuiseq.liveset.casting import known_scene
+from tuiseq.playback.gear.control.osc_packets import Message, messages_in
+from tuiseq.playback.gear.control.osc_patterns import matches
+from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
+from tuiseq.playback.gear.messages import Host
+from tuiseq.playback.messages import Transport
+from tuiseq.score import InputError, printable
+
+if TYPE_CHECKING:
+    from tuiseq.playback.performance import Performance
+
+WORK_SECONDS = 0.004  # between two pauses. The system drops what a flood brings beyond that
+LONGEST_TEXT = 200
+COMPLAINT_SECONDS = 0.25
+_PREFIX = "/tuiseq/"
+_ARGUMENTS = {"play": (), "pause": (), "tempo": ("BPM",), "scene": ("NAME",), "set": ("ADDRESS", "VALUE")}
+_OUR_OWN = ("/tuiseq/note", "/tuiseq/beat")
+
+
+@dataclass
+class _Orders:
+    """Of each kind, the last counts."""
+
+    values: dict[Control, Value] = field(default_factory=dict)
+    remark: str = ""
+    tempo: float | None = None
+    scene: str | None = None
+    action: Literal["play", "pause"] | None = None
+
+
+class OscIn:
+    def __init__(self, performance: "Performance", host: Host) -> None:
+        self._performance, self._remote = performance, Remote(performance)
+        self._socket = socket.socket(socket.AF_INET6 if ":" in host[0] else socket.AF_INET, socket.SOCK_DGRAM)
+        try:
+            self._socket.bind(host)
+        except OSError as error:
+            self._socket.close()
+            problem = f"cannot listen for OSC on {host[0]}, port {host[1]}: {reason(error)}"
+            raise InputError(printable(f"error: {problem}")) from error
+        self._socket.setblocking(False)
+        self._closing, self._complained_at = threading.Event(), -math.inf
+        threading.Thread(target=self._listen, name="osc", daemon=True).start()
+
+    def stop(self) -> None:
+        self._closing.set()
+
+    def _listen(self) -> None:
+        with self._socket:
+            while not self._closing.wait(PAUSE_SECONDS):
+                if select.select([self._socket], [], [], 0.5)[0]:
+                    try:
+                        self._obey(self._gather())
+                    except Exception:  # a save may have changed the track meanwhile
+                        logging.getLogger(__name__).exception("an OSC message failed")
+
+    def _gather(self) -> _Orders:
+        orders, until = _Orders(), time.perf_counter() + WORK_SECONDS
+        with suppress(OSError):  # there is no more
+            while time.perf_counter() < until:
+                packet, more = self._socket.recv(1 << 16), replace(orders, values={**orders.values})
+                try:
+                    for message in messages_in(packet):
+                        self._read(message, more)
+                    orders = more
+                except ValueError as error:
+                    self._complain(str(error))
+        return orders
+
+    def _read(self, message: Message, orders: _Orders) -> None:
+        address, values = message
+        if any(isinstance(value, str) and len(value) > LONGEST_TEXT for value in values):
+            raise SettingError(f"a text has {LONGEST_TEXT} characters at most")
+        commands = [command for command in _ARGUMENTS if matches(address, _PREFIX + command)]
+        if not commands and address not in _OUR_OWN:
+            raise SettingError(f"{shown(address)} is none of {_PREFIX}{', '.join(_ARGUMENTS)}")
+        fitting = {command: found for command in commands if (found := _split(command, values))}
+        if commands and not fitting:
+            raise _usage(commands[0])
+        exact = {command: found for command, found in fitting.items() if len(found[0]) == len(values)}
+        for command, (arguments, is_pressed) in (exact or fitting).items():
+            if is_pressed:
+                self._order(command, arguments, orders)
+
+    def _order(self, command: str, arguments: list[object], orders: _Orders) -> None:
+        settings = self._performance.liveset.settings
+        match command, *arguments:
+            case [("play" | "pause") as action]:
+                orders.action = action
+            case "tempo", (int() | float() | str()) as bpm:
+                orders.tempo = float(TEMPO.parse(bpm) if isinstance(bpm, str) else TEMPO.check(_fitted(TEMPO, bpm)))
+            case "scene", ("" | None):
+                orders.scene = NO_SCENE
+            case "scene", (str() | int() | float()) as name if not isinstance(name, bool):
+                orders.scene = _scene_meant(name, settings.mix) or orders.scene
+            case "set", str(text), value if value is not None:
+                if control := settings.directory.control(settings.mix, text):
+                    orders.values[control] = checked = _checked(control.parameter, value)
+                    orders.remark = f"{text}: {as_typed(checked)}"
+            case _:
+                raise _usage(command)
+
+    def _obey(self, orders: _Orders) -> None:
+        self._remote.set(orders.values, orders.tempo)
+        self._performance.remark = printable(orders.remark) or self._performance.remark
+        if orders.scene is not None:
+            self._remote.launch(orders.scene)
+        if orders.action:
+            self._performance.send(Transport(orders.action))
+
+    def _complain(self, problem: str) -> None:
+        if (now := time.monotonic()) > self._complained_at + COMPLAINT_SECONDS:
+            self._complained_at = now
+            self._performance.tell(printable(f"OSC was ignored: {problem}"))
+
+
+def _split(command: str, values: list[object]) -> tuple[list[object], bool] | None:
+    """A command's arguments, and whether to obey it. None if the values do not fit it.
+
+    A button adds a value of its own: 1 as it is pressed, and 0 as it is let go.
+    """
+    count = len(_ARGUMENTS[command])
+    arguments, button = values[:count], values[count:]
+    if len(arguments) < count or len(button) > 1 or (count and button and isinstance(button[0], str)):
+        return None
+    return arguments, button != [0]
+
+
+def _usage(command: str) -> SettingError:
+    return SettingError(f"write: {' '.join((_PREFIX + command, *_ARGUMENTS[command]))}")
+
+
+def _scene_meant(value: str | float, mix: Mix) -> str | None:
+    """The scene of this name, or else of this number, from 1. None for the 0 of a button that is let go."""
+    names, text = [scene.name for scene in mix.scenes], value if isinstance(value, str) else f"{value:.15g}"
+    numbered = {"0": None} | {str(number): name for number, name in enumerate(names, 1)}
+    return numbered[text] if text in numbered and text not in names else known_scene(text, mix)
+
+
+def _checked(parameter: Parameter, value: object) -> Value:
+    if type(parameter) is Label:
+        raise SettingError(f"{parameter.name} is a text, and no message may set one")
+    if isinstance(parameter, Switch) and value in (0, 1):
+        return bool(value)
+    if parameter.name == ENABLED and isinstance(value, str):  # it cannot move
+        return parameter.parse(value)
+    return check_value(parameter, _fitted(parameter, value))
+
+
+def _fitted(parameter: Parameter, value: object) -> object:
+    """A slider sends floats of 32 bits, whatever it stands for."""
+    if not (isinstance(value, float) and math.isfinite(value)):
+        return value
+    return float(f"{value:.6g}") if isinstance(parameter, Number) and parameter.scale != "whole" else round(value)

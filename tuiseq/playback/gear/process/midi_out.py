@@ -1,0 +1,93 @@
+"""One MIDI output, which knows all that it has left sounding."""
+
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable
+
+from tuiseq.playback.gear.midi_bytes import (
+    ALL_NOTES_OFF,
+    ALL_SOUND_OFF,
+    CONTINUE,
+    CONTROL,
+    NOTE_OFF,
+    NOTE_ON,
+    PEDALS,
+    START,
+    STOP,
+)
+from tuiseq.playback.gear.process.ports import Port
+
+SHORTEST_NOTE_SECONDS = 1e-6
+IDLE_SECONDS = 2
+
+
+class Output:
+    def __init__(self, on_send: Callable[[str, bytes], None]) -> None:
+        self.port: Port | None = None
+        self._on_send = on_send
+        self._starts: dict[tuple[int, int], deque[float]] = {}  # of notes whose ends are not planned yet
+        self._down = Counter[tuple[int, int]]()  # these two by channel and key
+        self._pedals: set[tuple[int, int]] = set()
+        self._channels: set[int] = set()  # that have been used
+        self._running = False
+        self._used_at = time.perf_counter()
+
+    @property
+    def is_idle(self) -> bool:
+        sounds = self.port and (+self._down or self._pedals)
+        return not sounds and time.perf_counter() > self._used_at + IDLE_SECONDS
+
+    def time_for(self, at: float, message: bytes) -> float:
+        """A note never ends before it has begun, not even if the clock was set back between the two."""
+        self._used_at = at
+        if (kind := message[0] & 0xF0) == NOTE_ON:
+            self._starts.setdefault((message[0] & 15, message[1]), deque()).append(at)
+        elif kind == NOTE_OFF and (starts := self._starts.get((message[0] & 15, message[1]))):
+            return max(at, starts.popleft() + SHORTEST_NOTE_SECONDS)
+        return at
+
+    def send(self, message: bytes) -> None:
+        """Notes that overlap on one key strike it anew, and the last to end lifts it."""
+        if self.port is None:
+            return  # what is still down is lifted when it returns
+        kind, channel = message[0] & 0xF0, message[0] & 15
+        if kind == NOTE_ON:
+            if self._down[key := (channel, message[1])]:
+                self._write(NOTE_OFF | channel, message[1], 0)
+            self._down[key] += 1
+            self._channels.add(channel)
+        elif kind == NOTE_OFF:
+            down = self._down[key := (channel, message[1])]
+            self._down[key] = max(down - 1, 0)
+            if down != 1:
+                return
+        elif kind == CONTROL and message[1] in PEDALS:
+            (self._pedals.add if message[2] else self._pedals.discard)((channel, message[1]))
+        elif message[0] in (START, CONTINUE, STOP):
+            self._running = message[0] != STOP
+        self._write(*message)
+
+    def silence(self) -> None:
+        """Note by note, since some gear ignores the message for all."""
+        self._starts.clear()
+        if self.port is None:
+            return
+        for channel, key in +self._down:
+            self._write(NOTE_OFF | channel, key, 0)
+        for channel, pedal in self._pedals:
+            self._write(CONTROL | channel, pedal, 0)
+        if self._running:
+            self._write(STOP)
+        self._down, self._pedals, self._running = Counter(), set(), False
+
+    def panic(self, channels: Iterable[int] = ()) -> None:
+        """On these, or else on those that have been used."""
+        self.silence()
+        for channel in sorted(channels or self._channels):
+            for controller in (PEDALS[0], ALL_NOTES_OFF, ALL_SOUND_OFF):
+                self._write(CONTROL | channel, controller, 0)
+
+    def _write(self, *message: int) -> None:
+        if self.port:
+            self.port.send(bytes(message))
+            self._on_send(self.port.name, bytes(message))
