@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks.timing import Median, Row, medians
 from tuiseq.catalog.catalog import EFFECTS
+from tuiseq.dsp.classes import effect_class
 
 RATE, BLOCK, BLOCKS = 44100, 8192, 160
 PEERS = {
@@ -48,7 +49,7 @@ def against_pedalboard(server):
             plugin.mode = plugin.Mode.BPF12
         if patch.type == "ladder":
             plugin.mode = plugin.Mode.LPF24
-        effect = EFFECTS[patch.type](RATE, patch.values)
+        effect = effect_class(patch.type)(RATE, patch.values)
         mine, theirs = medians(partial(_ours, effect, blocks), partial(plugin, whole, RATE, BLOCK), rounds=9)
         speeds = _speed(seconds, mine), f"{name} {_speed(seconds, theirs)}"
         yield Row(f"`{patch.type}`", *speeds, "as fast", mine <= theirs)

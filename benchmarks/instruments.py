@@ -6,6 +6,7 @@ import numpy as np
 
 from benchmarks.timing import Row, medians
 from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.dsp.classes import instrument_class
 from tuiseq.dsp.instruments.sampler import Role
 
 RATE, BLOCK, BLOCKS, VOICES = 48000, 256, 188, 16
@@ -21,7 +22,7 @@ CASES = [
 
 def _second_of(spec, pitch, voices):
     patch = INSTRUMENTS.parse(spec)
-    instrument, block = INSTRUMENTS[patch.type](RATE, patch.values), np.zeros((2, BLOCK), np.float32)
+    instrument, block = instrument_class(patch.type)(RATE, patch.values), np.zeros((2, BLOCK), np.float32)
     for _ in range(voices):
         if patch.type == "sampler":
             instrument.play(SAMPLE, Role(), 0, RATE, 0, pitch, 1, 100, 0)

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.disk import places
-from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.note_effects.effect import EVERY, LAYER
 from tuiseq.saved.presets import load_preset
 from tuiseq.ui.keys import listing

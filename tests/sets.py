@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from tests.measure import RATE
-from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.catalog.catalog import ALL_EFFECTS, EFFECTS, INSTRUMENTS
+from tuiseq.dsp.classes import effect_class, instrument_class
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.sounds.clip_maker import Target
-from tuiseq.note_effects.catalog import ALL_EFFECTS
 
 EARLIER = Path(__file__).with_name("earlier")  # the sets that came with the last release
 SOUNDING = [name for name, instrument in INSTRUMENTS.by_name.items() if instrument.sounds]
@@ -55,7 +55,7 @@ def in_blocks(process, signal, block=4096):
 
 def through(spec, signal, rate=RATE, bpm=120, raw=False):
     patch = EFFECTS.parse(spec)
-    return in_blocks(EFFECTS[patch.type](rate, patch.values, bpm, raw).process, signal)
+    return in_blocks(effect_class(patch.type)(rate, patch.values, bpm, raw).process, signal)
 
 
 class Player:
@@ -63,7 +63,7 @@ class Player:
 
     def __init__(self, spec, rate=RATE, raw=False):
         patch = INSTRUMENTS.parse(spec) if isinstance(spec, str) else spec
-        self.instrument, self.rate, self.now = INSTRUMENTS[patch.type](rate, patch.values, raw=raw), rate, 0
+        self.instrument, self.rate, self.now = instrument_class(patch.type)(rate, patch.values, raw=raw), rate, 0
 
     def note(self, pitch, seconds, at=0.0, velocity=100, dice=0):
         self.instrument.start(round(at * self.rate), round(seconds * self.rate), pitch, 1.0, velocity, 0, dice)

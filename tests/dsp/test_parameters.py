@@ -1,7 +1,7 @@
 import pytest
 
 from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
-from tuiseq.catalog.parameters import SettingError
+from tuiseq.wording import HintedError
 
 CUTOFF, TIME = EFFECTS["lowpass"].parameter("cutoff"), EFFECTS["delay"].parameter("time")
 
@@ -29,7 +29,7 @@ def test_frequencies_step_by_ratio_and_stop_at_the_ends():
     ],
 )
 def test_a_wrong_spec_says_what_is_allowed(catalog, spec, words):
-    with pytest.raises(SettingError, match=words):
+    with pytest.raises(HintedError, match=words):
         catalog.parse(spec)
 
 

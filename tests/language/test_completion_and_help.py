@@ -5,12 +5,11 @@ import soundfile
 
 from tests.language.cursor import at_cursor, rewritten
 from tests.measure import sine
-from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import NAMES
 from tuiseq.language.document import Document
-from tuiseq.notation.drums import DRUMS
-from tuiseq.note_effects.catalog import ALL_EFFECTS
-from tuiseq.score.keys import SCALES
+from tuiseq.theory.drums import DRUMS
+from tuiseq.theory.keys import SCALES
 
 
 @pytest.fixture(autouse=True)

@@ -8,8 +8,8 @@ import pytest
 from tests.liveset.heard import turn
 from tests.sets import chain, open_set
 from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.levels import GAIN
 from tuiseq.catalog.values import read_value
-from tuiseq.engine.settings import GAIN
 
 SCORE = 'Instrument: saw\n"0 2"\nattack: 10\ngain: -3\npan: 10\nEffect: lowpass\ncutoff: 800\nq: 2'
 

@@ -39,7 +39,10 @@ def test_muet_is_a_silent_bourdon(p):
 @given(PARTITIONS)
 def test_the_innermost_instrument_wins(p):
     voices = read(f"instrument(nom:sine [instrument(nom:organ [a {p}]) b])", "dj").score.voices
-    assert [(v.instrument, len(v.notes)) for v in voices] == [("organ", len(notes_of(read(p, "dj"))) + 1), ("sine", 1)]
+    assert [(v.instrument.spec, len(v.notes)) for v in voices] == [
+        ("organ", len(notes_of(read(p, "dj"))) + 1),
+        ("sine", 1),
+    ]
 
 
 @settings(max_examples=20)

@@ -30,7 +30,7 @@ def test_each_track_channel_and_program_is_a_voice():
     second = track(*note(36, 0, channel=9), *note(40, 0, channel=1), (1, program(33, 1)), *note(41, 1, channel=1))
     score = read(midi(track((0, meta(3, b"Air"))), first, second)).score
     assert score.title == "Air" and score.voices[0].notes[0].velocity == 37
-    assert [(voice.lines["name"], voice.instrument, voice.notes[0].pitch) for voice in score.voices] == [
+    assert [(voice.lines["name"], voice.instrument.spec, voice.notes[0].pitch) for voice in score.voices] == [
         ("Solo", "gm:program=flute", 72),
         ("acoustic grand piano", "gm:program=acoustic-grand-piano", 40),
         ("electric bass finger", "gm:program=electric-bass-finger", 41),

@@ -59,7 +59,7 @@ def voices_of(*tracks):
     ids=range(31),
 )
 def test_what_bank_select_means_in_each_mode(messages, channel, instrument):
-    assert score_of(*at(0, *messages), *note(60, 1, channel=channel)).voices[0].instrument == instrument
+    assert score_of(*at(0, *messages), *note(60, 1, channel=channel)).voices[0].instrument.spec == instrument
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_a_reset_ends_the_notes_and_puts_the_pedal_and_the_mixer_back():
 
 def test_a_reset_does_not_undo_what_other_tracks_send_on_its_tick():
     tracks = [*at(0, GM, program(73)), *note(60, 0)], [*at(0, GM, program(58, 1)), *note(40, 0, channel=1)], at(0, GS)
-    assert [voice.instrument for voice in voices_of(*tracks)] == [FLUTE, TUBA]
+    assert [voice.instrument.spec for voice in voices_of(*tracks)] == [FLUTE, TUBA]
 
 
 def test_sostenuto_holds_only_the_keys_that_were_down():
@@ -145,7 +145,7 @@ def test_only_all_sound_off_ends_what_the_pedal_holds(controller, beats, cuts):
 def test_each_port_has_its_own_channels(first, second):
     pedal = (0, control(64, 127)), (4, control(64, 0))
     voices = voices_of([*at(0, *first), *pedal, *note(79, 1)], [*at(0, *second, control(7, 50)), *note(79, 1)])
-    assert [(voice.instrument, voice.notes[0].duration, voice.lines.get("gain")) for voice in voices] == [
+    assert [(voice.instrument.spec, voice.notes[0].duration, voice.lines.get("gain")) for voice in voices] == [
         (FLUTE, 3, None),
         (TUBA, 1, -12),
     ]
@@ -153,18 +153,21 @@ def test_each_port_has_its_own_channels(first, second):
 
 def test_a_track_may_change_its_port():
     events = *at(0, program(73), port(1), program(58)), *note(40, 0), (2, port(0)), *note(79, 3)
-    assert [(voice.instrument, voice.notes[0].pitch) for voice in score_of(*events).voices] == [(FLUTE, 79), (TUBA, 40)]
+    assert [(voice.instrument.spec, voice.notes[0].pitch) for voice in score_of(*events).voices] == [
+        (FLUTE, 79),
+        (TUBA, 40),
+    ]
 
 
 def test_a_track_without_a_port_or_notes_serves_the_others():
     setup = at(0, sysex("7f 7f 04 04 00 41"), program(73))
     voices = voices_of(setup, [(0, port(1)), *note(60, 1)], [(0, port(2)), *note(60, 1)])
-    assert [(voice.instrument, voice.notes[0].pitch) for voice in voices] == [(FLUTE, 61), (PIANO, 61)]
+    assert [(voice.instrument.spec, voice.notes[0].pitch) for voice in voices] == [(FLUTE, 61), (PIANO, 61)]
 
 
 def test_a_reset_on_one_port_leaves_the_others():
     voices = voices_of(*([*at(0, port(n), program(73)), *at(1, GM) * n, *note(60, 2)] for n in (0, 1)))
-    assert [voice.instrument for voice in voices] == [FLUTE, PIANO]
+    assert [voice.instrument.spec for voice in voices] == [FLUTE, PIANO]
 
 
 @pytest.mark.parametrize(

@@ -49,12 +49,15 @@ def test_both_notations_give_a_word_one_meaning(key, words, pitches):
 @pytest.mark.parametrize(("text", "notation"), [("bd hh [sd cr]", "solfege"), ("[bd hh chord([sd cr])]", "dj")])
 def test_named_drums_need_no_pattern_and_no_instrument(text, notation):
     reading = read(text, None)
-    assert (reading.notation, reading.score.voices[0].instrument) == (notation, "drums")
+    assert (reading.notation, reading.score.voices[0].instrument.spec) == (notation, "drums")
     assert pitches_of(reading) == [36, 42, 38, 49]
 
 
 def test_e_sharp_is_no_electric_snare():
-    assert [read(f'"{word}"', "solfege").score.voices[0].instrument for word in ("es4", "es")] == ["piano", "drums"]
+    assert [read(f'"{word}"', "solfege").score.voices[0].instrument.spec for word in ("es4", "es")] == [
+        "piano",
+        "drums",
+    ]
 
 
 def test_a_beat_with_accents_and_a_fill_is_one_short_line():

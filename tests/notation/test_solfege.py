@@ -54,7 +54,7 @@ def test_headers():
     score = solfege(text + "Instrumento: organ:drawbars=800000000\nre").score
     assert (score.title, score.composer, score.meter, score.bpm) == ("100% Jazz: A", "Anon", (6, 8), 90)
     assert score.staves == ((0, 1),) and score.seconds == pytest.approx(1 / 3)
-    assert [voice.instrument for voice in score.voices] == ["piano", "organ:drawbars=800000000"]
+    assert [voice.instrument.spec for voice in score.voices] == ["piano", "organ:drawbars=800000000"]
 
 
 @pytest.mark.parametrize(

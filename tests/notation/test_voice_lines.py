@@ -20,13 +20,13 @@ def test_a_line_goes_to_the_nearest_panel_above_that_has_it():
         "Instrument: saw\ndo\nEffect: delay\nwet: 10\nEffect: reverb:size=9\nwet: 20\nfeedback: 5\nattack: 50\npan: 7"
     )
     (voice,) = read(text, "solfege").score.voices
-    assert (voice.instrument, dict(voice.lines)) == ("saw:attack=50", {"pan": 7})
-    assert voice.effects == ("delay:wet=10,feedback=5", "reverb:size=9,wet=20")
+    assert (voice.instrument.spec, dict(voice.lines)) == ("saw:attack=50", {"pan": 7})
+    assert [effect.spec for effect in voice.effects] == ["delay:wet=10,feedback=5", "reverb:size=9,wet=20"]
 
 
 def test_speed_is_a_parameter_only_in_small_letters_and_where_there_is_one():
     score = read("do\nEffect: rotary\nSpeed: 90\nspeed: fast", "solfege").score
-    assert (score.bpm, score.voices[0].effects) == (90, ("rotary:speed=fast",))
+    assert (score.bpm, [effect.spec for effect in score.voices[0].effects]) == (90, ["rotary:speed=fast"])
     assert read("do\nEffect: delay\nspeed: 90", "solfege").score.bpm == 90
 
 

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 
 from tests.scores import notes_of, read
 from tests.sets import open_set
+from tuiseq.catalog.catalog import ALL_EFFECTS, NOTE_EFFECTS
 from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.catalog.values import wave_of
-from tuiseq.note_effects.catalog import ALL_EFFECTS, NOTE_EFFECTS, note_effects_in
+from tuiseq.note_effects.catalog import note_effects_in
 from tuiseq.note_effects.picture import picture_of
 from tuiseq.pattern.measures import MOST_IN_A_BAR
 from tuiseq.saved.presets import load_preset

@@ -5,10 +5,10 @@ from fractions import Fraction
 import pytest
 
 from tests.pattern.hits import drawn, hits
-from tuiseq.pattern.errors import PatternError
 from tuiseq.pattern.measures import common_period, most_hits, period
 from tuiseq.pattern.reader import read_pattern
 from tuiseq.pattern.tree import hits_between
+from tuiseq.wording import HintedError
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_when_it_repeats(text, bars):
     ids=lambda value: value[:20],
 )
 def test_an_error_has_its_place(text, place, message):
-    with pytest.raises(PatternError, match=message) as error:
+    with pytest.raises(HintedError, match=message) as error:
         read_pattern(text)
     assert text[slice(*error.value.place)] == place
 
@@ -135,7 +135,7 @@ def test_an_error_has_its_place(text, place, message):
     ],
 )
 def test_a_flood_is_refused_in_whichever_bar_it_would_come(text, place):
-    with pytest.raises(PatternError, match="4,096 notes") as error:
+    with pytest.raises(HintedError, match="4,096 notes") as error:
         most_hits(read_pattern(text).top)
     assert text[slice(*error.value.place)] == place
 

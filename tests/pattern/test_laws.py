@@ -6,9 +6,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tests.pattern.hits import hits
-from tuiseq.pattern.errors import PatternError
 from tuiseq.pattern.measures import common_period, longest_hit, may_cross, most_hits, period
 from tuiseq.pattern.reader import read_pattern
+from tuiseq.wording import HintedError
 
 STEADY = ["*2", "*3", "/2", "*1.5", "*<1 2>", "*[2 3]", "(3,8)", "(<2 3>,5,1)", "(x.X)"]
 
@@ -26,7 +26,7 @@ def patterns(operators, joints):
 def is_modest(text):
     try:
         return most_hits(read_pattern(text).top) < 300
-    except PatternError:
+    except HintedError:
         return False
 
 

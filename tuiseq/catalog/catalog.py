@@ -3,31 +3,19 @@
 import importlib
 import pkgutil
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Generic, TypeVar
 
+from tuiseq.catalog.declaration import Declaration
 from tuiseq.catalog.general_midi import GM, program_named
-from tuiseq.catalog.parameters import SettingError, Value, shown, unknown
+from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import check_value, read_value
-from tuiseq.dsp.effect import Effect
-from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.processor import Declaration, Values
 from tuiseq.pattern.reader import QUOTES
+from tuiseq.wording import HintedError, shown, unknown
 
 T = TypeVar("T", bound=Declaration)
-
-
-@dataclass(frozen=True)
-class Patch:
-    """One instrument or effect, with a value for each of its parameters."""
-
-    type: str
-    values: Values
-    enabled: bool = True
-
-    def with_value(self, name: str, value: Value) -> "Patch":
-        return replace(self, values={**self.values, name: value})
 
 
 class Catalog(Generic[T]):
@@ -61,7 +49,8 @@ class Catalog(Generic[T]):
         """Check these values, and fill in the defaults of the others."""
         declared = self[name]
         checked = {key: check_value(declared.parameter(key), value) for key, value in (values or {}).items()}
-        return Patch(declared.name, {p.name: checked.get(p.name, p.default) for p in declared.parameters})
+        every = {parameter.name: checked.get(parameter.name, parameter.default) for parameter in declared.parameters}
+        return Patch(declared.name, every, written=checked)
 
     def unusual(self, patch: Patch) -> dict[str, Value]:
         """Its values that are not the defaults."""
@@ -71,24 +60,24 @@ class Catalog(Generic[T]):
         """Read `name` or `name:param=value,param=value`."""
         name, _, settings = spec.partition(":")
         kind, values = self.meaning_of(name.strip().lower())
-        declared = self[kind]
+        declared, written = self[kind], dict(values)
         for start, end in _settings_in(spec, len(spec) - len(settings)):
             setting = spec[start:end]
             key, equals, text = setting.partition("=")
             if not equals:
                 first = declared.parameters[0]
                 example = f"{declared.name}:{first.name}={first.default}"
-                raise SettingError(f"{shown(setting)} is not of the form param=value, as in {example}")
+                raise HintedError(f"{shown(setting)} is not of the form param=value, as in {example}")
             parameter = declared.parameter(key.strip().lower())
             try:
                 values[parameter.name] = read_value(parameter, text)
-            except SettingError as error:
-                error.place = error.place and (end - len(text) + error.place[0], end - len(text) + error.place[1])
-                raise
-        return self.patch(declared.name, values)
+                written[parameter.name] = text.strip().strip(QUOTES)
+            except HintedError as error:
+                raise error.moved(end - len(text)) from error
+        return replace(self.patch(declared.name, values), written=written)
 
 
-class _Instruments(Catalog[Instrument]):
+class _Instruments(Catalog[Declaration]):
     def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
         program = None if name in self.by_name else program_named(name)
         return (name, {}) if program is None else (GM, {"program": program})
@@ -116,6 +105,9 @@ def panel_names(kinds: Iterable[str]) -> list[str]:
 
 
 EFFECT_CATEGORIES = ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb")
-EFFECTS = Catalog("effect", Effect, EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound; see also ALL_EFFECTS
+EFFECTS = Catalog("effect", Declaration, EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound
+_NOTE_EFFECTS = "tuiseq.note_effects.effects"
+NOTE_EFFECTS = Catalog("effect", Declaration, ("Notes",), _NOTE_EFFECTS)
+ALL_EFFECTS = Catalog("effect", Declaration, ("Notes", *EFFECT_CATEGORIES), _NOTE_EFFECTS, "tuiseq.dsp.effects")
 INSTRUMENT_CATEGORIES = ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums", "Gear")
-INSTRUMENTS = _Instruments("instrument", Instrument, INSTRUMENT_CATEGORIES, "tuiseq.dsp.instruments")
+INSTRUMENTS = _Instruments("instrument", Declaration, INSTRUMENT_CATEGORIES, "tuiseq.dsp.instruments")

@@ -1,14 +1,11 @@
 """The programs of General MIDI: their names, and the built-in instrument that is nearest to each."""
 
-import difflib
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from tuiseq.catalog.parameters import Number, SettingError, Value, shown
-
-if TYPE_CHECKING:
-    from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.parameters import Number, Value
+from tuiseq.catalog.patch import Patch
+from tuiseq.wording import HintedError, did_you_mean, shown
 
 GM, MIDI_OUT = "gm", "midi"  # the instruments
 DRUM_BANK, DRUM_CHANNEL = 128, 10
@@ -98,10 +95,10 @@ def nearest_built_in(bank: int, program: int) -> str:
     return next((f"drums:kit={kit}" for kit, own in KITS.items() if own == program), "drums")
 
 
-def plays_drums(patch: "Patch") -> bool:
+def plays_drums(patch: Patch) -> bool:
     if patch.type == MIDI_OUT:
-        return patch.values["channel"] == DRUM_CHANNEL
-    return patch.type == "drums" or (patch.type == GM and patch.values["bank"] == DRUM_BANK)
+        return patch.values.get("channel") == DRUM_CHANNEL
+    return patch.type == "drums" or (patch.type == GM and patch.values.get("bank") == DRUM_BANK)
 
 
 @dataclass(frozen=True)
@@ -121,6 +118,5 @@ class ProgramNumber(Number):
             return number
         if not text.strip()[:1].isalpha():
             return super().parse(text)
-        nearest = difflib.get_close_matches(text.strip().lower()[:40], self.names, n=1)
-        advice = f"did you mean '{nearest[0]}'?" if nearest else "any other goes by its number: tuiseq list programs"
-        raise SettingError(f"there is no program {shown(text.strip())}; {advice}")
+        hint = did_you_mean(text.strip().lower(), self.names, "any other goes by its number: tuiseq list programs")
+        raise HintedError(f"there is no program {shown(text.strip())}", hint)

@@ -1,16 +1,12 @@
 """The kinds of parameter. Each knows how to check, read, show and step its value."""
 
-import difflib
 import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from tuiseq.dsp.blocks.curves import decibels_to_gain
-from tuiseq.pattern.errors import Place, in_brief
-from tuiseq.pattern.errors import shown as shown
 from tuiseq.pattern.moving import Value as Value
+from tuiseq.wording import HintedError, shown
 
 Unit: TypeAlias = Literal["", "%", "dB", "Hz", "ms", "s"]
 
@@ -18,21 +14,6 @@ LONGEST_LABEL = 60
 
 _TYPED_NUMBER = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?)\s*([a-z%]*)")
 _OTHER_UNITS = {("Hz", "k"): 1000, ("Hz", "khz"): 1000, ("ms", "s"): 1000, ("s", "ms"): 0.001}
-
-
-class SettingError(ValueError):
-    """A name or a value that does not exist. The message says which do."""
-
-    def __init__(self, message: str, place: Place | None = None) -> None:
-        super().__init__(message)
-        self.place = place  # in the text that was read, if the fault is in one part of it
-
-
-def unknown(kind: str, name: object, known: Iterable[str], meant: str | None = None) -> SettingError:
-    known = list(known)
-    nearest = [meant] if meant else difflib.get_close_matches(str(name)[:40], known, n=1)
-    advice = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {in_brief(known)}"
-    return SettingError(f"there is no {kind} {shown(name)}; {advice}")
 
 
 @dataclass(frozen=True)
@@ -58,9 +39,9 @@ class Number:
 
     def check(self, value: object) -> Value:
         if isinstance(value, bool) or not isinstance(value, int | float) or not self.low <= value <= self.high:
-            raise SettingError(f"{self.name} must be a number from {self.allowed}, not {shown(value)}")
+            raise HintedError(f"{self.name} must be a number from {self.allowed}, not {shown(value)}")
         if self.scale == "whole" and value != int(value):
-            raise SettingError(f"{self.name} must be a whole number from {self.allowed}, not {shown(value)}")
+            raise HintedError(f"{self.name} must be a whole number from {self.allowed}, not {shown(value)}")
         return int(value) if value == int(value) else value
 
     def parse(self, text: str) -> Value:
@@ -119,7 +100,7 @@ class Number:
     def knob(self, value: Value, rate: int) -> float:
         """The value in a kernel's units: a plain factor, cycles for each frame, or frames."""
         if self.unit == "dB":
-            return decibels_to_gain(float(value))
+            return math.pow(10, float(value) / 20)
         multiplier, divisor = {"": (1, 1), "%": (1, 100), "Hz": (1, rate), "ms": (rate, 1000), "s": (rate, 1)}[
             self.unit
         ]
@@ -140,7 +121,7 @@ class Choice:
     def check(self, value: object) -> Value:
         # `percussion = 3` is as good as `percussion = "3"`.
         if not isinstance(value, str | int) or str(value) not in self.options:
-            raise SettingError(f"{self.name} must be one of {self.allowed}, not {shown(value)}")
+            raise HintedError(f"{self.name} must be one of {self.allowed}, not {shown(value)}")
         return str(value)
 
     def parse(self, text: str) -> Value:
@@ -177,12 +158,12 @@ class Switch:
 
     def check(self, value: object) -> Value:
         if not isinstance(value, bool):
-            raise SettingError(f"{self.name} must be true or false, not {shown(value)}")
+            raise HintedError(f"{self.name} must be true or false, not {shown(value)}")
         return value
 
     def parse(self, text: str) -> Value:
         if (word := text.strip().lower()) not in ("0", "off", "false", "1", "on", "true"):
-            raise SettingError(f"{self.name} must be {self.allowed}, not {shown(text)}")
+            raise HintedError(f"{self.name} must be {self.allowed}, not {shown(text)}")
         return word in ("1", "on", "true")
 
     def show(self, value: Value) -> str:
@@ -215,7 +196,7 @@ class Drawbars:
 
     def check(self, value: object) -> Value:
         if not isinstance(value, str | int) or not re.fullmatch("[0-8]{9}", str(value)):
-            raise SettingError(f"{self.name} must be {self.allowed}, such as {self.default}, not {shown(value)}")
+            raise HintedError(f"{self.name} must be {self.allowed}, such as {self.default}, not {shown(value)}")
         return str(value)
 
     def parse(self, text: str) -> Value:
@@ -252,7 +233,7 @@ class Label:
 
     def check(self, value: object) -> Value:
         if not isinstance(value, str) or len(value) > self.longest or not value.isprintable():
-            raise SettingError(f"{self.name} must be a text of {self.allowed}, not {shown(value)}")
+            raise HintedError(f"{self.name} must be a text of {self.allowed}, not {shown(value)}")
         return value
 
     def parse(self, text: str) -> Value:

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tuiseq.catalog.parameters import Label, SettingError, Value, shown
-from tuiseq.pattern.errors import PatternError
+from tuiseq.catalog.parameters import Label, Value
 from tuiseq.pattern.measures import most_hits
 from tuiseq.pattern.reader import Pattern, read_pattern
+from tuiseq.wording import HintedError, shown
 
 _LONGEST_RHYTHM = 500  # characters
 
@@ -22,11 +22,8 @@ class Rhythm(Label):
 
     def check(self, value: object) -> Value:
         if not isinstance(value, str) or len(value) > _LONGEST_RHYTHM:
-            raise SettingError(f"{self.name} must be {self.allowed}, of up to {_LONGEST_RHYTHM} characters")
-        try:
-            rhythm_of(value)
-        except PatternError as error:
-            raise SettingError(str(error), error.place) from error
+            raise HintedError(f"{self.name} must be {self.allowed}, of up to {_LONGEST_RHYTHM} characters")
+        rhythm_of(value)
         return " ".join(value.split())
 
     def parse(self, text: str) -> Value:
@@ -37,11 +34,11 @@ class Rhythm(Label):
 def rhythm_of(text: str) -> Pattern:
     is_grid = re.fullmatch(r"\s*(?=\S*[xX])(?:[^\W\d]|\.){2,}\s*", text)
     if is_grid and (slip := re.search(r"[^xX.\s]", text)):
-        raise PatternError(f"a grid is made of x, X and dots, not {shown(slip[0])}", "", slip.span())
+        raise HintedError(f"a grid is made of x, X and dots, not {shown(slip[0])}", "", slip.span())
     pattern = read_pattern(f"x({text.strip()})" if is_grid else text)
     if pattern.layered:
-        raise PatternError("a rhythm has one layer", "spaces part the steps", pattern.layered)
+        raise HintedError("a rhythm has one layer", "spaces part the steps", pattern.layered)
     if word := next((word for word in pattern.words if word.text not in ("x", "X")), None):
-        raise PatternError(f"a rhythm is made of x, X and ~, not {shown(word.text)}", "", word.place)
+        raise HintedError(f"a rhythm is made of x, X and ~, not {shown(word.text)}", "", word.place)
     most_hits(pattern.top)
     return pattern

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from tuiseq.catalog.parameters import Choice, Number, Parameter, SettingError, Value, can_move, shown, unknown
-from tuiseq.pattern.errors import PatternError, Place
+from tuiseq.catalog.parameters import Choice, Number, Parameter, Value, can_move
 from tuiseq.pattern.measures import most_hits
 from tuiseq.pattern.moving import WAVES, Moving, Stepped, Wave, looks_like_wave
 from tuiseq.pattern.reader import QUOTES, read_pattern
+from tuiseq.wording import HintedError, Place, shown, unknown
 
 SHORTEST_WAVE, LONGEST_WAVE = Fraction(1, 32), 4096  # bars
 _ONE_VALUE = re.compile(r"[\w%+−./-]*(?:(?<=\d) [A-Za-z%]+)?")
@@ -29,20 +29,19 @@ def read_value(parameter: Parameter, text: str) -> Value:
     start, end = len(text) - len(text.lstrip()), len(text.rstrip())
     if start < end and text[start] in QUOTES:
         if end - start < 2 or text[end - 1] not in QUOTES:
-            raise SettingError('this pattern is never closed; end it with "', (start, start + 1))
+            raise HintedError("this pattern is never closed", 'end it with "', (start, start + 1))
         start, end = start + 1, end - 1
     try:
         return _read(parameter, text[start:end])
-    except (PatternError, SettingError) as error:
-        place = error.place and (start + error.place[0], start + error.place[1])
-        raise SettingError(str(error), place) from error
+    except HintedError as error:
+        raise error.moved(start) from error
 
 
 @lru_cache(1024)
 def _read(parameter: Parameter, text: str) -> Value:
     try:
         return parameter.parse(text)
-    except SettingError:
+    except HintedError:
         if not can_move(parameter) or (_ONE_VALUE.fullmatch(text.strip()) and not looks_like_wave(text)):
             raise
     shape = _shape(parameter, text)
@@ -59,7 +58,7 @@ def _shape(parameter: Parameter, text: str) -> Wave | Stepped:
     odd_words = [option for option in _options(parameter) if not option.isalnum()]
     pattern = read_pattern(text, sorted(odd_words, key=len, reverse=True))
     if pattern.layered:
-        raise SettingError(f"{parameter.name} has one value at a time; spaces part the steps", pattern.layered)
+        raise HintedError(f"{parameter.name} has one value at a time", "spaces part the steps", pattern.layered)
     most = most_hits(pattern.top)
     return Stepped(pattern, {word.text: _plain(parameter, word.text, word.place) for word in pattern.words}, most)
 
@@ -73,24 +72,24 @@ def _options(parameter: Parameter) -> tuple[str, ...]:
 def _plain(parameter: Parameter, word: str, place: Place) -> Value:
     try:
         return parameter.parse(word)
-    except SettingError as error:
-        raise SettingError(str(error), place) from error
+    except HintedError as error:
+        raise error.at(place) from error
 
 
 def _wave(parameter: Parameter, text: str) -> Wave:
     name, *words = re.finditer(r"[^\s,()]+", text)
     if (kind := name[0].lower()) not in WAVES:
-        raise SettingError(str(unknown("wave", name[0], WAVES, _OTHER_NAMES.get(kind))), name.span())
+        raise unknown("wave", name[0], WAVES, _OTHER_NAMES.get(kind)).at(name.span())
     usage = WAVES[kind][0]
     if not re.fullmatch(r"\s*\([^()]*\)\s*", text[name.end() :]) or len(words) != len(usage.split()):
-        raise SettingError(f"this wave has the wrong form; write: {kind}({usage})", (name.start(), len(text)))
+        raise HintedError("this wave has the wrong form", f"write: {kind}({usage})", (name.start(), len(text)))
     low, high = (_plain(parameter, word[0], word.span()) for word in words[:2])
     if kind == "random":
         return Wave(kind, low, high, Fraction(1))
     is_number = re.fullmatch(r"[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,9}\.?[0-9]{1,20}", words[2][0])
     if not is_number or not SHORTEST_WAVE <= (bars := Fraction(words[2][0])) <= LONGEST_WAVE:
         problem = f"a wave lasts from {SHORTEST_WAVE} to {LONGEST_WAVE} bars, not {shown(words[2][0])}"
-        raise SettingError(problem, words[2].span())
+        raise HintedError(problem, place=words[2].span())
     return Wave(kind, low, high, bars.limit_denominator(10**6))
 
 

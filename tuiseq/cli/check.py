@@ -14,9 +14,11 @@ from tuiseq.cli.terminal import say
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import ReadOptions, no_scores, read_bytes, read_score, scores_in, unreadable
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL
-from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span, printable
+from tuiseq.score import AUDIO, Reading, Score
 from tuiseq.score.as_json import reading_as_json
+from tuiseq.score.diagnostics import TooMuchMusic
 from tuiseq.score.stretches import written_out
+from tuiseq.wording import printable
 
 
 def check(
@@ -76,7 +78,7 @@ def _within_limits(readings: dict[Path, Reading]) -> dict[Path, Reading]:
 def _with_banks(readings: dict[Path, Reading]) -> dict[Path, Reading]:
     """The sound code is loaded only for a score that needs a bank."""
     voices = (voice for reading in readings.values() if reading.score for voice in reading.score.voices)
-    if not any(voice.instrument.partition(":")[0] == "gm" for voice in voices):
+    if not any(voice.instrument.type == "gm" for voice in voices):
         return readings
     from tuiseq.liveset.checks.bank_advice import with_bank_advice
 
@@ -86,9 +88,8 @@ def _with_banks(readings: dict[Path, Reading]) -> dict[Path, Reading]:
 def _written_out(reading: Reading, bars: int | None) -> Reading:
     try:
         return replace(reading, score=reading.score and written_out(reading.score, bars))
-    except InputError as error:
-        message, _, hint = str(error).removeprefix("error: ").partition("; ")
-        return replace(reading, score=None, diagnostics=(Diagnostic("error", Span(0, 0), message, hint),))
+    except TooMuchMusic as error:
+        return replace(reading, score=None, diagnostics=(error.diagnostic,))
 
 
 def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:

@@ -11,7 +11,7 @@ def instruments() -> list[str]:
 
 
 def effects() -> list[str]:
-    from tuiseq.note_effects.catalog import ALL_EFFECTS
+    from tuiseq.catalog.catalog import ALL_EFFECTS
 
     return list(ALL_EFFECTS.by_name)
 

@@ -11,7 +11,7 @@ from tuiseq.cli import options
 from tuiseq.cli.options import Bars, Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, SceneName, Seed, Tune
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import STANDARD_STREAM
-from tuiseq.score import printable
+from tuiseq.wording import printable
 
 OUTPUT_HELP = (
     "A .mid, .solfege, .abc, .musicxml, .rtttl, .svg or .png file. "

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tuiseq.score import InputError, printable, quote
+from tuiseq.score import InputError
+from tuiseq.wording import printable, quote
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.messages import GearOptions, Host

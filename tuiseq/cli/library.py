@@ -16,7 +16,7 @@ from tuiseq.cli import options, play, render
 from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Json, Paths, PresetName, Tune
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.disk.reading import stamp
-from tuiseq.score import printable
+from tuiseq.wording import printable
 
 if TYPE_CHECKING:
     from tuiseq.library.songs import Progress, Songs

@@ -11,7 +11,8 @@ import typer
 
 from tuiseq.cli.options import Json
 from tuiseq.cli.terminal import say
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
+from tuiseq.wording import printable
 
 
 class Kind(StrEnum):
@@ -65,8 +66,7 @@ def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
 
 
 def _declared(kind: Kind) -> Listed:
-    from tuiseq.catalog.catalog import INSTRUMENTS
-    from tuiseq.note_effects.catalog import ALL_EFFECTS
+    from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 
     entries, lines = [], []
     for declared in (ALL_EFFECTS if kind == Kind.effects else INSTRUMENTS).by_name.values():

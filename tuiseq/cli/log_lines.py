@@ -7,7 +7,8 @@ from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.engine.scenes import NO_SCENE
 from tuiseq.playback.messages import Opened
 from tuiseq.playback.performance import Performance
-from tuiseq.score import Reading, printable
+from tuiseq.score import Reading
+from tuiseq.wording import printable
 
 LOOK_SECONDS = 0.05
 

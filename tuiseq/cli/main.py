@@ -16,7 +16,8 @@ from typer.core import TyperGroup
 
 from tuiseq.cli.completion import mend_zsh_script
 from tuiseq.cli.terminal import record_crash, say, take_own_stderr
-from tuiseq.score import InputError, did_you_mean, quote
+from tuiseq.score import InputError
+from tuiseq.wording import did_you_mean, quote
 
 # The module of each, and its function or its group of commands. Only the one that is called is loaded.
 COMMANDS = {

@@ -10,7 +10,7 @@ import typer
 from tuiseq.cli import completion
 from tuiseq.cli.terminal import say
 from tuiseq.saved.templates import copy_set, examples
-from tuiseq.score import did_you_mean, printable, quote
+from tuiseq.wording import did_you_mean, printable, quote
 
 
 def new(

@@ -17,7 +17,8 @@ from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetN
 from tuiseq.cli.piped import has_piped_text
 from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.disk.places import STANDARD_STREAM
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
+from tuiseq.wording import printable
 
 
 class Quantize(StrEnum):

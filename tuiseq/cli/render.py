@@ -22,7 +22,7 @@ from tuiseq.cli.options import (
 )
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.disk.places import STANDARD_STREAM
-from tuiseq.score import printable
+from tuiseq.wording import printable
 
 OUTPUT_HELP = "A .wav, .flac, .ogg or .mp3 file. - writes WAV to standard output."
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from tuiseq.score import printable
+from tuiseq.wording import printable
 
 _COLOURS = {"error": "31", "warning": "33", "hint": "36"}
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
+from tuiseq.wording import printable
 
 
 def reason(error: OSError) -> str:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import AUDIO_FORMATS, is_audio_name
 from tuiseq.disk.reading import names_in, stamp
-from tuiseq.score import as_people_sort, did_you_mean, folded, quote
+from tuiseq.wording import HintedError, as_people_sort, did_you_mean, folded, quote
 
 FOLDER = "samples"
 PIN = "#"  # `hit#2.wav` is what `hit:2` plays, whatever the folder `hit` holds
@@ -66,7 +66,7 @@ class SampleLibrary:
         otherwise = f"it would be {FOLDER}/{name}.wav beside the score, or in {places.samples_folder()}"
         other = next((one.others[name] for one in self._listings.values() if name in one.others), None)
         hint = other and f"{quote(other)} is not {AUDIO_FORMATS}"
-        raise ValueError(f"there is no sample {quote(word)}; {hint or did_you_mean(name, self.names(), otherwise)}")
+        raise HintedError(f"there is no sample {quote(word)}", hint or did_you_mean(name, self.names(), otherwise))
 
     def by_path(self, name: str) -> Path | None:
         """A file whose path ends so."""

@@ -20,8 +20,9 @@ from tuiseq.notation.context import VOICE, Kind
 from tuiseq.notation.limits import MAX_FILTERED_SECONDS
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import Value
-from tuiseq.score import AudioFile, Span, as_people_sort, did_you_mean, quote
+from tuiseq.score import AudioFile, Span
 from tuiseq.score.note_effect import NoteEffect
+from tuiseq.wording import HintedError, as_people_sort, did_you_mean, quote
 
 if TYPE_CHECKING:
     from tuiseq.catalog.catalog import Catalog
@@ -58,19 +59,19 @@ class SoundFinder:
         return catalog_of("effect").by_name
 
     def changes_notes(self, effect: str) -> bool:
-        from tuiseq.note_effects.catalog import NOTE_EFFECTS
+        from tuiseq.catalog.catalog import NOTE_EFFECTS
 
         return effect in NOTE_EFFECTS.by_name
 
     def note_effects(self, chain: Sequence[tuple[str, Span]]) -> tuple[NoteEffect, ...]:
         if not (own := [(spec, span) for spec, span in chain if self.changes_notes(spec.partition(":")[0])]):
             return ()
-        from tuiseq.catalog.catalog import panel_names
-        from tuiseq.note_effects.catalog import NOTE_EFFECTS
+        from tuiseq.catalog.catalog import NOTE_EFFECTS, panel_names
+        from tuiseq.note_effects.catalog import note_effect_class
 
         patches = [NOTE_EFFECTS.parse(spec) for spec, _ in own]
         named = zip(panel_names(patch.type for patch in patches), patches, own, strict=True)
-        return tuple(NOTE_EFFECTS[patch.type](panel, patch.values, span) for panel, patch, (_, span) in named)
+        return tuple(note_effect_class(patch.type)(panel, patch.values, span) for panel, patch, (_, span) in named)
 
     def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
         patch = catalog_of(kind).parse(spec)
@@ -106,7 +107,7 @@ class SoundFinder:
             return self._sample_at(other, name, self._library.own_folder / name)
         hint = did_you_mean(path.name, names_in(path.parent)) or did_you_mean(path.stem, self._library.names())
         hint = hint or "a path starts from the score's folder, or from a folder of samples"
-        raise ValueError(f"there is no file {quote(name)}; {hint}")
+        raise HintedError(f"there is no file {quote(name)}", hint)
 
     def bank(self, name: str) -> "Bank | None":
         """Without a name, the first that there is. It is not among the `audio`: no copy of a set holds a bank."""
@@ -116,14 +117,14 @@ class SoundFinder:
             self.consulted[missing := self._folder / name] = None
             known = (one.name for one in banks_near(self._folder))
             hint = did_you_mean(missing.name, known, f"put it there, or in {data_folder()}")
-            raise BankError(f"there is no bank {quote(missing.name)} in {missing.parent.absolute()}; {hint}")
+            raise BankError(f"there is no bank {quote(missing.name)} in {missing.parent.absolute()}", hint)
         if path is None:
             return None
         self.consulted[path] = stamp(path)
         try:
             return open_bank(path)
         except BankError as error:
-            raise BankError(f"cannot play the bank {quote(path.name)}: {error}") from error
+            raise BankError(f"cannot play the bank {quote(path.name)}: {error.message}", error.hint) from error
 
     def audio_file(self, name: str) -> AudioFile:
         path = file_named(self._folder, name.replace("\\", "/"))
@@ -131,7 +132,7 @@ class SoundFinder:
 
     def _sample_at(self, path: Path, name: str, place: Path) -> AudioFile:
         if (file := self._audio_at(path, name, place)).seconds > MAX_FILTERED_SECONDS:
-            raise ValueError(f"{quote(name)} is longer than a sample may be, {MAX_FILTERED_SECONDS // 60} minutes")
+            raise HintedError(f"{quote(name)} is longer than a sample may be, {MAX_FILTERED_SECONDS // 60} minutes")
         return file
 
     def _audio_at(self, path: Path, name: str, place: Path) -> AudioFile:
@@ -142,9 +143,9 @@ class SoundFinder:
                 self._files[path] = inspect_audio(path, self._decodes)
             except FileNotFoundError as error:
                 hint = did_you_mean(path.name, names_in(path.parent), "a path starts from the score's folder")
-                raise ValueError(f"there is no file {quote(name)}; {hint}") from error
+                raise HintedError(f"there is no file {quote(name)}", hint) from error
             except OSError as error:
-                raise ValueError(f"cannot read {quote(name)}: {reason(error)}") from error
+                raise HintedError(f"cannot read {quote(name)}: {reason(error)}") from error
         return self._files[path]
 
     def samples(self, instrument: str) -> dict[str, AudioFile]:
@@ -185,13 +186,13 @@ def catalog_of(kind: Kind) -> "Catalog[Any]":
 
     if kind == "instrument":
         return INSTRUMENTS
-    from tuiseq.note_effects.catalog import ALL_EFFECTS
+    from tuiseq.catalog.catalog import ALL_EFFECTS
 
     return ALL_EFFECTS
 
 
 @cache
 def parameters_of(kind: Kind, name: str) -> "dict[str, Parameter]":
-    from tuiseq.engine.settings import TRACK_PARAMETERS
+    from tuiseq.catalog.levels import TRACK_PARAMETERS
 
     return {one.name: one for one in (TRACK_PARAMETERS if kind == VOICE else catalog_of(kind)[name].parameters)}

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.reading import require_regular
-from tuiseq.score import InputError, quote
+from tuiseq.score import InputError
+from tuiseq.wording import quote
 
 _DEVICES = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt") for n in range(10)}  # of Windows
 

@@ -5,9 +5,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import clamp
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel, single
-from tuiseq.dsp.processor import Processor, Values
+from tuiseq.dsp.processor import Processor
 
 LOUDEST_INPUT = 1000.0  # +60 dBFS
 LONGEST_BLOCK = 4096  # the usual `longest_block`

@@ -7,9 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import pitch_to_hz
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel, packing
-from tuiseq.dsp.processor import Processor, Values
+from tuiseq.dsp.processor import Processor
 
 FADE_SECONDS = 0.008  # of a note that is cut off
 SCRATCH_ROWS = 6  # the last is for `wavetables.look_up`

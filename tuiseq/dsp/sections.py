@@ -6,11 +6,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import Glide, at, moving
-from tuiseq.dsp.processor import Values
 
 MOST_SECTIONS = 4
 _KNOBS = ("band", "hears_input", "high", "log_cutoff", "log_q", "low")  # sorted, as `Knobs` keeps them

@@ -5,11 +5,12 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from tuiseq.catalog.catalog import EFFECTS, Patch, panel_names
+from tuiseq.catalog.catalog import EFFECTS, panel_names
+from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.values import standing
+from tuiseq.dsp.classes import effect_class
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.dsp.knobs import GLIDE_SECONDS
-from tuiseq.dsp.processor import Values
 from tuiseq.engine.motion import Motion, Move
 
 
@@ -20,7 +21,7 @@ class Slot:
         self, patch: Patch, rate: int, bpm: float, raw: bool, fade_in: bool, now: Values | None = None
     ) -> None:
         self.patch = patch
-        self.effect = EFFECTS[patch.type](rate, standing(patch.values, now), bpm, raw)
+        self.effect = effect_class(patch.type)(rate, standing(patch.values, now), bpm, raw)
         self.leaving = False
         self._fade_frames = round(GLIDE_SECONDS * rate)
         self._presence = 0 if fade_in else self._fade_frames

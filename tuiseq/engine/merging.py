@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from operator import eq
 from typing import Any, TypeVar
 
-from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.patch import Patch
 from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 

@@ -6,10 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.dsp.knobs import Knobs
-from tuiseq.dsp.processor import Processor, Values
+from tuiseq.dsp.processor import Processor
 from tuiseq.pattern.moving import Moving
 
 STEP_SECONDS = 0.01  # of the glide that stands for a leap. It ends on the beat, so that a note there has its value

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from tuiseq.catalog.parameters import Value
-from tuiseq.dsp.processor import Values
+from tuiseq.catalog.patch import Values
 
 NO_SCENE = ""  # every track plays, as the set has it
 ENABLED = "enabled"  # stands beside an effect's parameters

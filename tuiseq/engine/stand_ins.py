@@ -3,8 +3,9 @@
 from collections.abc import Container, Mapping
 from dataclasses import replace
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import GM
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.dsp.instruments.gm import selection_of
 from tuiseq.engine.settings import Heard, MasterSettings, Programs

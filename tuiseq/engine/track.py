@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.patch import Values
 from tuiseq.catalog.values import standing
+from tuiseq.dsp.classes import instrument_class
 from tuiseq.dsp.instrument import Instrument, level_at
 from tuiseq.dsp.instruments.gm import GeneralMidi
 from tuiseq.dsp.instruments.midi import Midi, Send
 from tuiseq.dsp.instruments.sampler import EDGE_SECONDS, Sampler
 from tuiseq.dsp.jit.kernel import Audio, Samples
-from tuiseq.dsp.processor import Values
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.clips import ClipPlayer, Stored
 from tuiseq.engine.fader import SILENCE, UNITY, Fader, peak_of, rotation, routing
@@ -189,7 +189,9 @@ class Track:
 
     def _take_up(self, setup: TrackSetup) -> None:
         if patch := setup.heard.instrument:
-            self.instruments.append(INSTRUMENTS[patch.type](self._rate, standing(patch.values), setup.bpm, self._raw))
+            self.instruments.append(
+                instrument_class(patch.type)(self._rate, standing(patch.values), setup.bpm, self._raw)
+            )
 
     def _follow(self, setup: TrackSetup, now: int) -> None:
         for midi in (one for one in self.instruments if isinstance(one, Midi)):

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.catalog.patch import Patch
+from tuiseq.dsp.classes import effect_class, instrument_class
 from tuiseq.dsp.effect import tame
 from tuiseq.dsp.jit.kernel import Audio, kernel
 from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour, route
@@ -23,14 +25,14 @@ class Step(NamedTuple):
 
 def warm_up_steps(rate: int) -> dict[str, Step]:
     """By the name of an instrument or an effect."""
-    instruments = {name: one for name, one in INSTRUMENTS.by_name.items() if one.sounds}
+    instruments = {name: one for name in INSTRUMENTS.by_name if (one := instrument_class(name)).sounds}
     return {
         "<tame>": Step(tame, lambda: tame(_block())),
         "<route>": Step(route, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
         "<peak>": Step(peak_of, lambda: peak_of(_block())),
         "<pour>": Step(pour, lambda: pour(_block(), _block())),
         **{name: Step(one.run, partial(_run_instrument, name, rate)) for name, one in instruments.items()},
-        **{name: Step(one.run, partial(_run_effect, name, rate)) for name, one in EFFECTS.by_name.items()},
+        **{name: Step(effect_class(name).run, partial(_run_effect, name, rate)) for name in EFFECTS.by_name},
     }
 
 
@@ -55,10 +57,10 @@ def _block() -> Audio:
 
 
 def _run_instrument(name: str, rate: int) -> None:
-    instrument = INSTRUMENTS[name](rate, INSTRUMENTS.patch(name).values)
+    instrument = instrument_class(name)(rate, INSTRUMENTS.patch(name).values)
     instrument.start(0, 16, 48, 1.0)
     instrument.process(_block(), 0)
 
 
 def _run_effect(name: str, rate: int) -> None:
-    EFFECTS[name](rate, EFFECTS.patch(name).values).process(_block())
+    effect_class(name)(rate, EFFECTS.patch(name).values).process(_block())

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from tuiseq.catalog.general_midi import MIDI_OUT
-from tuiseq.engine.settings import GAIN, LEVELS, PAN, Heard
+from tuiseq.catalog.levels import GAIN, PAN
+from tuiseq.engine.settings import LEVELS, Heard
 from tuiseq.export.piece import UNTOUCHED
 from tuiseq.notation.midi.channels import Mixing
 from tuiseq.notation.midi.levels import decibels_of, pan_of

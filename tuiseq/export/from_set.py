@@ -9,8 +9,9 @@ from fractions import Fraction
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
-from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.catalog import NOTE_EFFECTS
 from tuiseq.catalog.general_midi import GM, plays_drums
+from tuiseq.catalog.patch import Patch
 from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.engine.scenes import Cast, Program
 from tuiseq.engine.settings import Lane, Mix, audible
@@ -22,10 +23,11 @@ from tuiseq.liveset.arrange.played import note_effects_of
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
-from tuiseq.note_effects.catalog import NOTE_EFFECTS
-from tuiseq.score import MIDI, InputError, Key, Level, Note, Score, TempoChange, folded, printable
-from tuiseq.score.keys import likely_key
+from tuiseq.note_effects.catalog import note_effect_class
+from tuiseq.score import MIDI, InputError, Key, Level, Note, Score, TempoChange
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
+from tuiseq.theory.keys import likely_key
+from tuiseq.wording import folded, printable
 
 _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
 _LEADS = {"solfege": 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
@@ -101,7 +103,7 @@ def _is_of_sound(effect: Patch) -> bool:
 
 
 def _is_feel(effect: Patch) -> bool:
-    return effect.enabled and not _is_of_sound(effect) and NOTE_EFFECTS[effect.type].is_feel
+    return effect.enabled and not _is_of_sound(effect) and note_effect_class(effect.type).is_feel
 
 
 def _sections(program: Program, bar: Fraction, bars: int | None, one_pass: Fraction, most: Fraction) -> list[_Section]:

@@ -7,19 +7,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tuiseq.catalog.catalog import Patch
 from tuiseq.catalog.general_midi import GM, KITS, MIDI_OUT, plays_drums
+from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.values import standing
-from tuiseq.dsp.processor import Values
-from tuiseq.score import (
-    USUAL_VELOCITY,
-    Key,
-    Level,
-    Repeat,
-    Score,
-    TempoChange,
-    printable,
-)
+from tuiseq.score import USUAL_VELOCITY, Key, Level, Repeat, Score, TempoChange
+from tuiseq.wording import printable
 
 # General MIDI, counted from 0.
 _PROGRAMS = {"piano": 0, "organ": 16, "pluck": 27, "bass": 38, "violin": 40, "cello": 42, "flute": 73, "sine": 79}

@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.export.piece import Piece, Tone
-from tuiseq.score import InputError, folded, pitch_name
+from tuiseq.score import InputError, pitch_name
+from tuiseq.wording import folded
 
 NAME_LENGTH = 10
 PITCHES = range(60, 108)  # octaves 4 to 7

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from pathlib import PureWindowsPath
 
-from tuiseq.catalog.catalog import Patch
-from tuiseq.notation.drums import is_drums
+from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.patch import Patch
 from tuiseq.notation.sampler_words import SAMPLER, SamplerWords, drum_named_by
 from tuiseq.score import Note, Voice
 
@@ -19,7 +19,7 @@ def drums_of(voice: Voice, patch: Patch | None) -> Callable[[Note], int | None]:
         return lambda note: None
     file, is_beat = str(patch.values["file"]), any(word.is_drum for word in voice.words)
     plain_hit = drum_named_by(PureWindowsPath(re.sub(":[0-9]+$", "", file)).stem)
-    replaces_drums = is_drums(voice.instrument) and not file
+    replaces_drums = plays_drums(voice.instrument) and not file
 
     def drum(note: Note) -> int | None:
         if note.sample and note.sample.file:

@@ -3,12 +3,12 @@
 import re
 from functools import lru_cache
 
-from tuiseq.notation.drums import DRUMS
 from tuiseq.notation.solfege.layout import patterns_in
 from tuiseq.notation.solfege.words import COMMAND_WORDS
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS
+from tuiseq.theory.drums import DRUMS
 
 Colour = tuple[int, int, str]  # the start, the end and the kind of a stretch: one of the groups below
 

@@ -18,7 +18,7 @@ from tuiseq.notation.dj.tokens import TOKEN
 from tuiseq.notation.solfege.headers import HELP
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import folded
+from tuiseq.wording import folded
 
 _WORD = r"\b[a-g]#[0-9]|[^\W\d]\w*|~?[0-9]+\.?[0-9]*"
 _ABOUT = "A list plays in order: [c e g]. A form wraps it: stretch(factor:0.5 [c e g]). Tab shows what fits"

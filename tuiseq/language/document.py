@@ -10,6 +10,7 @@ from importlib import import_module
 from itertools import accumulate, islice
 from pathlib import Path
 
+from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_data, read_score, scores_in
 from tuiseq.language.colours import Colour, colours, lines_in_patterns
@@ -18,11 +19,12 @@ from tuiseq.language.slots import Slot, free_text
 from tuiseq.language.words import Word
 from tuiseq.liveset.checking import check_set
 from tuiseq.notation.decoding import plain
-from tuiseq.notation.drums import TITLES, is_drums
 from tuiseq.notation.reading import NOTATIONS, named_by
 from tuiseq.saved.set_reading import find_field
-from tuiseq.score import Diagnostic, Reading, Score, Span, folded, pitch_name
+from tuiseq.score import Diagnostic, Reading, Score, Span, pitch_name
 from tuiseq.score.model import in_range
+from tuiseq.theory.drums import TITLES
+from tuiseq.wording import folded
 
 Place = tuple[int, int]  # a line and a character of the editor's own text, both from 0
 
@@ -137,7 +139,7 @@ def _sound_at(score: Score, word: Span) -> str:
             own = (one for one in pattern.pattern.words if pattern.offset + one.place[0] == word.start)
             pitches += [pitch for one in own for pitch in pattern.pitches[one.text]]
         if pitches:
-            titles = TITLES if is_drums(voice.instrument) else {}
+            titles = TITLES if plays_drums(voice.instrument) else {}
             shift = 0 if isinstance(octave := outer.lines.get("octave", 0), str) else 12 * int(octave)
             moved = list(dict.fromkeys(in_range(pitch + shift) for pitch in pitches))
             return " ".join(titles.get(pitch) or pitch_name(pitch) for pitch in moved[:8])

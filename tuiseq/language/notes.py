@@ -3,11 +3,12 @@
 import re
 
 from tuiseq.language.slots import Spelling
-from tuiseq.notation.drums import ONLY_DRUMS
-from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.pattern_words import CHORDS, LETTER_NOTE, above_c
 from tuiseq.notation.solfege.words import DOUBLED
-from tuiseq.score import folded, pitch_name
+from tuiseq.score import pitch_name
+from tuiseq.theory.drums import ONLY_DRUMS
+from tuiseq.theory.key_names import DEGREES
+from tuiseq.wording import folded
 
 _SOLFEGE = re.compile(rf"({'|'.join([*DOUBLED, *DEGREES])})(?:##?|bb?|n|[♯♭♮])?([0-9]?)")
 _CHORD = re.compile(r"([A-G])([#b]?)(.*)")

@@ -4,12 +4,13 @@ import re
 from contextlib import suppress
 from decimal import Decimal
 
-from tuiseq.catalog.parameters import Drawbars, Label, SettingError
+from tuiseq.catalog.parameters import Drawbars, Label
 from tuiseq.catalog.values import as_typed
 from tuiseq.language.document import Document
 from tuiseq.language.notes import stepped
 from tuiseq.language.slots import Slot, word_at
 from tuiseq.score import Span
+from tuiseq.wording import HintedError
 
 _IN_A_ROW = ("instrument", "drum", "scale", "wave", "choice", "sample")  # the kinds of word that have a next one
 
@@ -38,7 +39,7 @@ def _value(slot: Slot, word: str, at: int, by: int) -> str | None:
     parameter = slot.parameter
     if parameter is None or isinstance(parameter, Label):
         return None
-    with suppress(SettingError):
+    with suppress(HintedError):
         value = parameter.parse(word.replace("~", "-"))
         if isinstance(parameter, Drawbars):
             bar = min(at - slot.span.start, len(word) - 1)

@@ -10,11 +10,11 @@ from tuiseq.catalog.general_midi import GM
 from tuiseq.catalog.parameters import Label, Parameter
 from tuiseq.language import words
 from tuiseq.language.words import Word
-from tuiseq.notation.drums import is_drums
 from tuiseq.notation.sampler_words import is_sampler
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES, SIGNS
 from tuiseq.score import Span
+from tuiseq.theory.drums import is_drums
 
 Spelling = Literal["", "solfege", "pattern", "dj", "rtttl"]
 

@@ -10,14 +10,15 @@ from tuiseq.language import slots, words
 from tuiseq.language.slots import Slot, word_at
 from tuiseq.language.words import Word
 from tuiseq.notation.context import VOICE, Kind
-from tuiseq.notation.drums import is_drums
 from tuiseq.notation.solfege.headers import FIELDS, HELP, NAMES
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import ALIASES
 from tuiseq.notation.solfege.layout import Line, lines_in
 from tuiseq.notation.solfege.words import COMMANDS
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import DYNAMICS, folded
+from tuiseq.score import DYNAMICS
+from tuiseq.theory.drums import is_drums
+from tuiseq.wording import folded
 
 _NAME = r"cc[0-9]+|[^\W\d]+[#♯♭]*"
 _ABOUT = 'Notes look like do re mi, and a bar in quotes is a pattern: "bd*4". Tab shows what else fits'

@@ -5,7 +5,7 @@ import re
 from tuiseq.language.solfege import voice_under
 from tuiseq.notation.solfege.headers import FIELDS
 from tuiseq.notation.solfege.layout import lines_in
-from tuiseq.score import folded
+from tuiseq.wording import folded
 
 _COMMENTS_ABOVE = re.compile(r"(?m)(?:^[ \t]*%.*\n)*\Z")
 

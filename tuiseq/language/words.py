@@ -12,10 +12,10 @@ from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.sound_finder import audio_under, catalog_of, parameters_of, sample_folders
 from tuiseq.disk.soundfont.finding import banks_near
 from tuiseq.notation.context import Kind
-from tuiseq.notation.drums import DRUMS, TITLES
-from tuiseq.pattern.errors import in_brief
 from tuiseq.pattern.moving import WAVES
-from tuiseq.score.keys import SCALES
+from tuiseq.theory.drums import DRUMS, TITLES
+from tuiseq.theory.keys import SCALES
+from tuiseq.wording import in_brief
 
 WordKind = Literal["instrument", "effect", "parameter", "choice", "wave", "drum", "scale", "sample", "keyword", "name"]
 

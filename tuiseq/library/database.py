@@ -8,7 +8,7 @@ from pathlib import Path
 from tuiseq.disk import places
 from tuiseq.disk.errors import failure
 from tuiseq.disk.writing import make_folder
-from tuiseq.score import folded
+from tuiseq.wording import folded
 
 APPLICATION_ID = int.from_bytes(b"tuis")
 PATIENCE_SECONDS = 30  # for another copy of tuiseq to finish a write

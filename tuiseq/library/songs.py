@@ -13,7 +13,8 @@ from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.notation.reading import is_midi
 from tuiseq.notation.rtttl.tunes import has_tunes, tune_spans
-from tuiseq.score import Reading, Source, Span, folded, printable
+from tuiseq.score import Reading, Source, Span
+from tuiseq.wording import folded, printable
 
 BATCH = 500  # files in one transaction, so that another copy of tuiseq never waits long
 

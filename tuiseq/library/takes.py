@@ -11,7 +11,8 @@ from tuiseq.engine.scenes import Place
 from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_set
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.score import InputError, did_you_mean, folded, printable, quote
+from tuiseq.score import InputError
+from tuiseq.wording import did_you_mean, folded, printable, quote
 
 ORDERS = {"liking": "liking DESC, id DESC", "date": "id DESC", "name": "folded_name"}
 LIKINGS = {1: "+", 0: " ", -1: "−"}

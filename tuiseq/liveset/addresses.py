@@ -7,19 +7,20 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from tuiseq.catalog.catalog import INSTRUMENTS, panel_names
-from tuiseq.catalog.parameters import Parameter, SettingError, Switch
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, panel_names
+from tuiseq.catalog.levels import MASTER_PARAMETERS, TRACK_PARAMETERS
+from tuiseq.catalog.parameters import Parameter, Switch
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import joins_by_name
 from tuiseq.engine.scenes import ENABLED, EVERYONE, Address, Cast
-from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, MASTER_PARAMETERS, TRACK_PARAMETERS, Heard, Lane, Mix
+from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, Mix
 from tuiseq.liveset.arrange.played import lane_of
 from tuiseq.liveset.part import label_of
 from tuiseq.liveset.tracks.matching import Files, Known, playing_at, track_name, unused
-from tuiseq.note_effects.catalog import ALL_EFFECTS
-from tuiseq.score import AUDIO, Score, Voice, did_you_mean, quote
+from tuiseq.score import AUDIO, Score, Voice
+from tuiseq.wording import HintedError, did_you_mean, quote
 
 MASTER_NAME = "master"
 SWITCH = Switch(ENABLED, True, "Off bypasses the effect")
@@ -82,7 +83,7 @@ class Directory:
             voice = self._voice(key)
             lane = lane_of(key, voice)
             self._lanes[key] = Lane(
-                key, None if voice.instrument == AUDIO else lane.instrument, lane.lines, lane.effects
+                key, None if voice.instrument.type == AUDIO else lane.instrument, lane.lines, lane.effects
             )
         return self._lanes[key]
 
@@ -90,9 +91,9 @@ class Directory:
         return self.lane(key).heard(mix.track(key), cast)
 
     def players(self, mix: Mix, name: str) -> list[str]:
-        """The tracks that an entry of `play` stands for. Raises `SettingError`."""
+        """The tracks that an entry of `play` stands for. Raises `HintedError`."""
         if name == MASTER_NAME:
-            raise SettingError("the master always plays; name files or tracks here")
+            raise HintedError("the master always plays", "name files or tracks here")
         key = self.key_of(mix, name)
         if key is None and not self._is_elsewhere(name):
             raise self._no_track(mix, name)
@@ -101,11 +102,11 @@ class Directory:
         return [key] if key in self.tracks else []
 
     def control(self, mix: Mix, address: str) -> Control | None:
-        """None for one whose track is away for now. Raises `SettingError`."""
+        """None for one whose track is away for now. Raises `HintedError`."""
         track, rest = self.split(mix, address)
         if not rest:
             hint = "write track/parameter, or track/panel/parameter"
-            raise SettingError(f"{quote(address)} is not the address of a control; {hint}")
+            raise HintedError(f"{quote(address)} is not the address of a control", hint)
         if (key := self.key_of(mix, track)) is None and not self._is_elsewhere(track):
             raise self._no_track(mix, track, MASTER_NAME)
         if key is None or not self.knows(key):
@@ -217,9 +218,9 @@ class Directory:
         """With their endings, and without."""
         return {own for name in names_in(self._folder / DELETED) for own in (name, name.partition(".")[0])}
 
-    def _no_track(self, mix: Mix, name: str, *others: str) -> SettingError:
+    def _no_track(self, mix: Mix, name: str, *others: str) -> HintedError:
         if joins_by_name(name) and os.path.lexists(file_named(self._folder, name)):
-            return SettingError(f'{quote(name)} is not in the set; give it a table: [tracks."{name}"]')
+            return HintedError(f"{quote(name)} is not in the set", f'give it a table: [tracks."{name}"]')
         return _missing(f"there is no track {quote(name)}", name, [*reversed(self._labels(mix)), *others, *self._now])
 
 
@@ -227,9 +228,9 @@ def address_text(track: str, panel: str, name: str) -> str:
     return f"{track}/{name}" if panel == LEVELS else f"{track}/{panel}/{name}"
 
 
-def _missing(problem: str, name: str, known: Collection[str]) -> SettingError:
+def _missing(problem: str, name: str, known: Collection[str]) -> HintedError:
     choices = ", ".join(list(known)[:12]) + ", …" * (len(known) > 12)
-    return SettingError(f"{problem}; {did_you_mean(name, known, f'choose from {choices}')}")
+    return HintedError(f"{problem}", f"{did_you_mean(name, known, f'choose from {choices}')}")
 
 
 @lru_cache(256)

@@ -8,7 +8,6 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import GM
-from tuiseq.catalog.parameters import SettingError
 from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, holds, read_to_copy
 from tuiseq.disk.names import file_named
@@ -31,6 +30,7 @@ from tuiseq.notation.reading import ending_of
 from tuiseq.saved.set_reading import StoredSet
 from tuiseq.saved.set_writing import updated
 from tuiseq.score import AUDIO, InputError
+from tuiseq.wording import HintedError
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ def _naming_bank(settings: TrackSettings, lane: Lane, score: Path) -> TrackSetti
     patch = settings.instrument or lane.instrument
     if not (patch and patch.type == GM and (name := lasting_name(str(patch.values["file"]), score.parent))):
         return settings
-    with suppress(SettingError):  # a path that no text can hold
+    with suppress(HintedError):  # a path that no text can hold
         return replace(settings, instrument=INSTRUMENTS.patch(GM, {**patch.values, "file": name}))
     return settings
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from tuiseq.catalog.parameters import SettingError, Value
+from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.values import check_value
 from tuiseq.engine.scenes import NO_SCENE, Address, Cast, Place, Program, Scene, Step
 from tuiseq.engine.settings import Mix
@@ -13,7 +13,8 @@ from tuiseq.liveset.addresses import SWITCH, Directory
 from tuiseq.saved.fields import FieldPath
 from tuiseq.saved.set_reading import find_field, find_text
 from tuiseq.saved.song import entries_of
-from tuiseq.score import Diagnostic, Reading, did_you_mean, quote
+from tuiseq.score import Diagnostic, Reading
+from tuiseq.wording import HintedError, did_you_mean, quote
 
 
 class Fault(NamedTuple):
@@ -31,7 +32,7 @@ def program_of(mix: Mix, directory: Directory, opening: str | None = None) -> tu
         for entry in entries_of(mix.song, casts):
             with _noting(faults, ("song",), entry.scene):
                 steps += [Step(known_scene(entry.scene, mix), entry.bars)] * entry.times
-    except SettingError as error:
+    except HintedError as error:
         faults.append(Fault(("song",), " ".join(mix.song.split())[slice(*error.place or (0, 0))], str(error)))
     if mix.program.song and any(fault.path == ("song",) for fault in faults):
         steps = [step for step in mix.program.song if step.scene in casts]
@@ -45,7 +46,7 @@ def program_of(mix: Mix, directory: Directory, opening: str | None = None) -> tu
 def known_scene(name: str, mix: Mix) -> str:
     if name not in (names := [scene.name for scene in mix.scenes]):
         otherwise = f"choose from {', '.join(names)}" if names else "this set has none"
-        raise SettingError(f"there is no scene {quote(name)}; {did_you_mean(name, names, otherwise)}")
+        raise HintedError(f"there is no scene {quote(name)}", did_you_mean(name, names, otherwise))
     return name
 
 
@@ -82,5 +83,5 @@ def _cast(scene: Scene, mix: Mix, directory: Directory, faults: list[Fault]) -> 
 def _noting(faults: list[Fault], path: FieldPath, word: str = "") -> Iterator[None]:
     try:
         yield
-    except SettingError as error:
+    except HintedError as error:
         faults.append(Fault(path, word, str(error)))

@@ -6,12 +6,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from tuiseq.catalog.parameters import Drawbars, Label, SettingError
+from tuiseq.catalog.parameters import Drawbars, Label
 from tuiseq.engine.scenes import Address
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.addresses import Control, Directory, address_text
 from tuiseq.liveset.casting import Fault, known_scene
 from tuiseq.saved.controllers import Controller
+from tuiseq.wording import HintedError
 
 SCENES = "scenes/"
 
@@ -23,23 +24,23 @@ class Target(NamedTuple):
 
 
 def target_of(mix: Mix, directory: Directory, text: str) -> Target | None:
-    """None for one whose track is away for now. Raises `SettingError`."""
+    """None for one whose track is away for now. Raises `HintedError`."""
     if text.startswith(SCENES) and directory.key_of(mix, directory.split(mix, text)[0]) is None:
         return Target(known_scene(text.removeprefix(SCENES), mix))
     plain, bar = _without_bar(text)
     if (control := directory.control(mix, plain)) is None:
         return None
     if isinstance(control.parameter, Label):
-        raise SettingError(f"{control.parameter.name} is a text; no knob can turn it")
+        raise HintedError(f"{control.parameter.name} is a text", "no knob can turn it")
     if isinstance(control.parameter, Drawbars) != bool(bar):
-        raise SettingError("a knob takes one drawbar, and only those have numbers; write drawbars:1 to drawbars:9")
+        raise HintedError("a knob takes one drawbar, and only those have numbers", "write drawbars:1 to drawbars:9")
     return Target(None, control, int(bar[1]) - 1 if bar else None)
 
 
 def targets_in(mix: Mix, directory: Directory) -> Iterator[tuple[str, Target]]:
     """Those that mean something now."""
     for text in mix.controllers:
-        with suppress(SettingError):
+        with suppress(HintedError):
             if target := target_of(mix, directory, text):
                 yield text, target
 
@@ -49,7 +50,7 @@ def faults_in(mix: Mix, directory: Directory) -> Iterator[Fault]:
     for text in mix.controllers:
         try:
             target_of(mix, directory, text)
-        except SettingError as error:
+        except HintedError as error:
             yield Fault(("midi", text), "", str(error), "warning")
 
 

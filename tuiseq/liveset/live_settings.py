@@ -10,7 +10,6 @@ from collections.abc import Callable, Collection, Mapping, Set
 from dataclasses import replace
 from functools import cache
 
-from tuiseq.catalog.parameters import SettingError
 from tuiseq.disk.errors import failure
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.engine.merging import merged
@@ -34,7 +33,8 @@ from tuiseq.liveset.tracks.matching import Files, Known, followed, new_names, pl
 from tuiseq.saved.earlier_versions import keep_version
 from tuiseq.saved.set_file import SetFile
 from tuiseq.saved.set_reading import StoredSet
-from tuiseq.score import AUDIO, InputError, Reading, Score, Source, printable, quote
+from tuiseq.score import AUDIO, InputError, Reading, Score, Source
+from tuiseq.wording import HintedError, printable, quote
 
 _NOTHING_STORED = StoredSet(Mix(), {})
 
@@ -156,7 +156,7 @@ class LiveSettings:
             if opening and self._overrides.scene is not None and not (self.file.reading and self.file.reading.errors):
                 try:
                     known_scene(self._overrides.scene, self.mix)
-                except SettingError as error:
+                except HintedError as error:
                     raise InputError(printable(f"error: {error}")) from error
 
     def save(self) -> str:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
-from tuiseq.engine.settings import TEMPO, Mix
-from tuiseq.note_effects.catalog import ALL_EFFECTS, check_chain
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.levels import TEMPO
+from tuiseq.catalog.patch import Patch
+from tuiseq.engine.settings import Mix
+from tuiseq.note_effects.catalog import check_chain
 from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.presets import Preset, find_preset
 
@@ -31,7 +33,7 @@ class Overrides:
         seed: int | None = None,
         scene: str | None = None,
     ) -> "Overrides":
-        """From the options' own words. A wrong one is a `SettingError`."""
+        """From the options' own words. A wrong one is a `HintedError`."""
         return cls(
             None if bpm is None else float(TEMPO.check(bpm)),
             quantize,

@@ -8,20 +8,21 @@ from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
-from tuiseq.catalog.parameters import SettingError
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.levels import TRACK_PARAMETERS
+from tuiseq.catalog.patch import Patch, Values
 from tuiseq.disk.audio.inspecting import is_audio_name
 from tuiseq.disk.names import file_named, written_name
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.scores import ReadOptions, read_score
-from tuiseq.dsp.processor import Values
-from tuiseq.engine.settings import LIVE_INPUT, TRACK_PARAMETERS, Mix
+from tuiseq.engine.settings import LIVE_INPUT, Mix
 from tuiseq.liveset.tracks.marks import Mark, file_fingerprint, marks_of, read_voice_line
 from tuiseq.liveset.tracks.matching import Files, Known, followed
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.set_reading import StoredSet, find_field
-from tuiseq.score import Diagnostic, Reading, did_you_mean, quote
+from tuiseq.score import Diagnostic, Reading
+from tuiseq.wording import HintedError, did_you_mean, quote
 
 
 class SavedTracks:
@@ -161,7 +162,7 @@ def _values_of_one_kind(chosen: Patch, old: Mark, new: Mark) -> tuple[Values, Va
         return None
     try:
         return INSTRUMENTS.parse(old.instrument).values, INSTRUMENTS.parse(new.instrument).values
-    except SettingError:
+    except HintedError:
         return None
 
 

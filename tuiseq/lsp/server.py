@@ -15,7 +15,7 @@ from tuiseq.language.words import WordKind
 from tuiseq.lsp.positions import Positions, lines_of
 from tuiseq.notation import NOTATIONS
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
-from tuiseq.score import printable
+from tuiseq.wording import printable
 
 PAUSE_SECONDS = 0.15  # in the typing, after which the text is checked
 TRIGGERS = [*" :=,('\"{"]

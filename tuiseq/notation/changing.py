@@ -42,7 +42,7 @@ def with_identities(score: Score) -> Score:
         inner = list(voice.with_inner())
         words = words_in(placed for one in inner for placed in one.patterns)
         words = words or [str(note.pitch) for one in inner for note in one.notes[:8]]
-        identity = " ".join([voice.instrument.partition(":")[0], *words])
+        identity = " ".join([voice.instrument.type, *words])
         seen[identity] += 1
         voices.append(replace(voice, identity=f"{identity} {seen[identity]}"))
     return replace(score, voices=tuple(voices))

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from charset_normalizer import from_bytes
 
-from tuiseq.score import InputError, printable, quote
+from tuiseq.score import InputError
+from tuiseq.wording import printable, quote
 
 UNICODE = ("utf_8", "utf_16", "utf_32")
 WINDOWS = "cp1252"

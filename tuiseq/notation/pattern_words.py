@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from tuiseq.notation import limits
-from tuiseq.notation.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS, SHORT_NAMES
-from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
-from tuiseq.pattern.errors import PatternError
 from tuiseq.pattern.reader import Pattern, read_pattern
-from tuiseq.score import C_MAJOR, Key, Report, Sample, Span, did_you_mean, folded, quote
+from tuiseq.score import C_MAJOR, Key, Report, Sample, Span
 from tuiseq.score.patterns import NotePattern
+from tuiseq.theory.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS, SHORT_NAMES
+from tuiseq.theory.key_names import DEGREES
+from tuiseq.wording import HintedError, did_you_mean, folded, quote
 
 LOWEST_IN_CHORD = 55
 _LOWEST_DRUM = 27
@@ -78,9 +78,9 @@ def pattern_in(text: str, offset: int) -> Pattern:
     """`offset` is where the text stands in the source."""
     try:
         return _read_before(text) if len(text) < _LONGEST_KEPT else read_pattern(text)
-    except PatternError as error:
+    except HintedError as error:
         problem = Problem.of(error, offset=offset)
-        if _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
+        if error.place and _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
             problem.hint = "a chord is written as Am, Cmaj7 or Caug, and has no bass note"
         raise problem from error
 

@@ -1,6 +1,7 @@
 """How a part of a reader refuses something, and leaves it to its caller to read on."""
 
 from tuiseq.score import Report, Span
+from tuiseq.wording import HintedError
 
 
 class Problem(Exception):
@@ -8,12 +9,11 @@ class Problem(Exception):
         self.message, self.hint, self.span = message, hint, span
 
     @classmethod
-    def of(cls, refusal: ValueError, span: Span | None = None, offset: int | None = None) -> "Problem":
+    def of(cls, refusal: HintedError, span: Span | None = None, offset: int | None = None) -> "Problem":
         """A refusal may know its place in the text that was read, which stands at `offset`."""
-        message, _, hint = str(refusal).partition("; ")
-        if offset is not None and (place := getattr(refusal, "place", None)):
-            span = Span(offset + place[0], offset + place[1])
-        return cls(message, hint, span)
+        if offset is not None and (place := refusal.moved(offset).place):
+            span = Span(*place)
+        return cls(refusal.message, refusal.hint, span)
 
     def report(self, report: Report, span: Span) -> None:
         """At its own place if it knows one, else at this one."""

@@ -3,9 +3,10 @@
 import re
 
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.drums import DRUMS, names_of_drum
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
+from tuiseq.theory.drums import DRUMS, names_of_drum
+from tuiseq.wording import HintedError
 
 SAMPLER = "sampler"
 AS_RECORDED = 60
@@ -69,7 +70,7 @@ class SamplerWords:
     def named(self, word: str, is_note: bool = False) -> Sample:
         try:
             file = self._sounds.sample(word)
-        except ValueError as refusal:
+        except HintedError as refusal:
             problem = Problem.of(refusal)
             raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
         if drum := drum_named_by(word.partition(":")[0]):

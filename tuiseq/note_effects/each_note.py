@@ -8,7 +8,7 @@ from itertools import groupby, islice
 from operator import attrgetter
 from typing import NamedTuple
 
-from tuiseq.dsp.processor import Values
+from tuiseq.catalog.patch import Values
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.note_effects.stage import LEFT, RIGHT, Bar, Stage, without_doubles
 from tuiseq.pattern.measures import MOST_IN_A_BAR

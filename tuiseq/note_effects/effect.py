@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
+from tuiseq.catalog.declaration import Declaration
 from tuiseq.catalog.parameters import Choice, Number, Parameter, Value
-from tuiseq.dsp.processor import Declaration, Values
+from tuiseq.catalog.patch import Values
 from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving, extremes_of, moving_among
 from tuiseq.score import Key, Span

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from tuiseq.catalog.parameters import Choice, Number, SettingError, Value, shown
-from tuiseq.notation.keys import read_key
-from tuiseq.notation.problem import Problem
+from tuiseq.catalog.parameters import Choice, Number, Value
 from tuiseq.score import Key
-from tuiseq.score.keys import SCALES
+from tuiseq.theory.key_names import read_key
+from tuiseq.theory.keys import SCALES
+from tuiseq.wording import HintedError, shown
 
 NOTE_VALUES = (
     "1/64",
@@ -82,12 +82,12 @@ class KeyName(Choice):
     def check(self, value: object) -> Value:
         if value in self.options:
             return str(value)
-        with suppress(Problem):
+        with suppress(HintedError):
             # `A B` is a pattern of two keys, and not A flat.
             if isinstance(value, str) and not re.search(r"\sB(?!l)", value) and (key := read_key(value)):
                 scale = key.scale or ("minor" if key.minor else "major")
                 return f"{_TONICS[key.pitch_of(0) % 12]} {scale}".replace(" ", "-")
-        raise SettingError(f"{self.name} must be {self.allowed}, not {shown(value)}")
+        raise HintedError(f"{self.name} must be {self.allowed}, not {shown(value)}")
 
     def parse(self, text: str) -> Value:
         return self.check(text.strip())

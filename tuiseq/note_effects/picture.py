@@ -5,7 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tuiseq.catalog.parameters import Value
-from tuiseq.note_effects.catalog import NOTE_EFFECTS
+from tuiseq.catalog.patch import Patch
+from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import Key, Note, Span, Voice
 from tuiseq.score.note_effect import Surroundings
 from tuiseq.score.written import WrittenVoice
@@ -22,13 +23,15 @@ class Picture(NamedTuple):
 @lru_cache(64)
 def picture_of(name: str, settings: tuple[tuple[str, Value], ...]) -> Picture | None:
     """As in a bar where it acts."""
-    declared = NOTE_EFFECTS[name]
+    declared = note_effect_class(name)
     effect = declared(name, {**dict(settings), "every": 1, **({} if declared.by_note else {"chance": 100})})
     if (example := effect.example()) is None:
         return None
     beats, span = example.beats or _BAR, Span(0, 0)
     each, cell = beats / len(example.chords), beats / example.cells
     notes = tuple(Note(n * each, each, pitch, span) for n, chord in enumerate(example.chords) for pitch in chord)
-    played = effect.over(WrittenVoice(Voice("", "", notes), beats, _WHERE, {}), _WHERE).sounding(Fraction(0), beats)
+    played = effect.over(WrittenVoice(Voice("", Patch(""), notes), beats, _WHERE, {}), _WHERE).sounding(
+        Fraction(0), beats
+    )
     found = ((round(note.start / cell), round((note.start + note.duration) / cell), note.pitch) for note in played)
     return Picture(example.cells, [note for note in found if note[0] < example.cells])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import islice
 
-from tuiseq.dsp.processor import Values
+from tuiseq.catalog.patch import Values
 from tuiseq.note_effects.effect import SHARED, NoteEffect
 from tuiseq.pattern.chance import dice_for, roll
 from tuiseq.pattern.measures import MOST_IN_A_BAR

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import chain, takewhile
 
-from tuiseq.dsp.processor import Values
+from tuiseq.catalog.patch import Values
 from tuiseq.note_effects.effect import EVERY, NoteEffect
 from tuiseq.note_effects.stage import LEFT, RIGHT, Bar, Stage, without_doubles
 from tuiseq.score import Note

@@ -5,7 +5,7 @@ People keep the seeds that they like, so these numbers must stay the same in eve
 
 from hashlib import blake2b
 
-from tuiseq.pattern.errors import shown
+from tuiseq.wording import shown
 
 SEEDS = range(10**9)
 _MASK = (1 << 64) - 1

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from tuiseq.pattern.errors import PatternError
 from tuiseq.pattern.tree import Argument, Euclid, Faster, Layers, OneOf, Part, Steps, Struck, Thinned, Word
+from tuiseq.wording import HintedError
 
 MOST_IN_A_BAR = 4096
 FLOOD = f"this can give more than {MOST_IN_A_BAR:,} notes in one bar"
@@ -40,7 +40,7 @@ def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: 
             on_grid = on_grid and (len(speeds) == 1 or all((cycles * speed).denominator == 1 for speed in speeds))
             try:
                 count = pieces * most_hits(part.part, cycles * max(speeds), on_grid, weight)
-            except PatternError as flood:
+            except HintedError as flood:
                 flood.place = part.place if flood.place == part.part.place else flood.place
                 raise
         case Struck():
@@ -48,7 +48,7 @@ def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: 
             step = Fraction(1, _fewest_steps(part.rhythm))
             count = beats * most_hits(part.part, step, isinstance(part.rhythm, Steps) or _is_even(part.rhythm), weight)
     if count > MOST_IN_A_BAR:
-        raise PatternError(FLOOD, "use smaller numbers", part.place)
+        raise HintedError(FLOOD, "use smaller numbers", part.place)
     return max(count, 1)  # it is work to find that a part is silent, too
 
 

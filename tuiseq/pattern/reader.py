@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from tuiseq.pattern.errors import PatternError, Place, shown
 from tuiseq.pattern.measures import MOST_IN_A_BAR, Together, may_cross, most_hits, period
 from tuiseq.pattern.tree import (
     ACCENT,
@@ -27,6 +26,7 @@ from tuiseq.pattern.tree import (
     Word,
     grid,
 )
+from tuiseq.wording import HintedError, Place, shown
 
 QUOTES = '"“”„'
 SIGNS = {
@@ -84,7 +84,7 @@ class Pattern:
         return not may_cross(self.top)
 
     def most_notes(self, cycles: Fraction, on_grid: bool, weights: Mapping[str, int]) -> int:
-        """In any stretch of this length, given the notes of each word. Raises `PatternError` for a flood."""
+        """In any stretch of this length, given the notes of each word. Raises `HintedError` for a flood."""
         if (key := (cycles, on_grid, *weights.values())) not in self._bounds:
             self._bounds[key] = most_hits(self.top, cycles, on_grid, lambda word: weights[word.text])
         return self._bounds[key]
@@ -111,9 +111,9 @@ class _Row(NamedTuple):
 
 
 def read_pattern(text: str, literals: Collection[str] = ()) -> Pattern:
-    """`literals` are words, although they hold signs. Raises `PatternError`."""
+    """`literals` are words, although they hold signs. Raises `HintedError`."""
     if len(text) > MAX_CHARACTERS:
-        raise PatternError(f"this pattern has more than {MAX_CHARACTERS:,} characters", "split it in two", (0, 1))
+        raise HintedError(f"this pattern has more than {MAX_CHARACTERS:,} characters", "split it in two", (0, 1))
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _CALLS_FOR_EACH_LEVEL * MAX_NESTING))
     return _Reader(text, _tokenizer(tuple(literals))).pattern()
 
@@ -148,7 +148,7 @@ class _Reader:
     def pattern(self) -> Pattern:
         top = self._layers(lambda row: row.part)
         if (token := self._next).kind != "end":
-            raise PatternError(f"nothing is open that this '{token.text}' could close", "", token.place)
+            raise HintedError(f"nothing is open that this '{token.text}' could close", "", token.place)
         return Pattern(self._text, top, tuple(self._words), self._layered)
 
     @property
@@ -167,7 +167,7 @@ class _Reader:
     def _reach(self, depth: int, place: Place) -> None:
         self._deepest = max(self._deepest, depth)
         if depth > MAX_NESTING:
-            raise PatternError(f"this is nested more than {MAX_NESTING} deep", "", place)
+            raise HintedError(f"this is nested more than {MAX_NESTING} deep", "", place)
 
     def _layers(self, timed: Callable[[_Row], Part]) -> Part:
         """`timed` gives each row the speed that its brackets ask for."""
@@ -206,16 +206,16 @@ class _Reader:
     def _refuse_gap(self) -> None:
         for token in (self._tokens[self._at - 1], self._next):
             if token.kind in (",", "|", "."):
-                raise PatternError(f"this '{token.text}' needs a step on each side", "a rest is ~", token.place)
+                raise HintedError(f"this '{token.text}' needs a step on each side", "a rest is ~", token.place)
 
     def _range(self, before: _Entry) -> list[_Entry]:
         dots, word, first = self._take(".."), self._take("word"), before.part
         assert dots
         if not (word and isinstance(first, Word) and all(re.fullmatch("-?[0-9]{1,9}", w.text) for w in (first, word))):
-            raise PatternError("a range goes from one whole number to another", _USES[".."], dots.place)
+            raise HintedError("a range goes from one whole number to another", _USES[".."], dots.place)
         low, high, place = int(first.text), int(word.text), (first.place[0], word.place[1])
         if len(self._words) + abs(high - low) > MAX_CHARACTERS or abs(high - low) >= MOST_IN_A_BAR:
-            raise PatternError("this range is too long", f"it may have {MOST_IN_A_BAR:,} numbers", place)
+            raise HintedError("this range is too long", f"it may have {MOST_IN_A_BAR:,} numbers", place)
         by = 1 if high > low else -1
         words = [Word(word.place if n == high else dots.place, str(n)) for n in range(low + by, high + by, by)]
         self._words += words
@@ -264,7 +264,7 @@ class _Reader:
     def _factor(self, sign: _Token) -> Argument:
         factor = self._argument(sign, self._atom, "a number from 0 up", lambda n: n >= 0)
         if sign.kind == "/" and factor == _constant(0):
-            raise PatternError("this divides by zero", _USES["/"], self._since(sign.place[0]))
+            raise HintedError("this divides by zero", _USES["/"], self._since(sign.place[0]))
         return factor
 
     def _euclid(self, opening: _Token) -> Euclid:
@@ -278,7 +278,7 @@ class _Reader:
         self._reach(self._depth, opening.place)
         count = number("a whole number of hits", -MOST_IN_A_BAR)
         if not self._take(","):
-            raise PatternError("this rhythm needs its hits and its steps", _USES["("], self._since(opening.place[0]))
+            raise HintedError("this rhythm needs its hits and its steps", _USES["("], self._since(opening.place[0]))
         steps = number(f"a whole number of steps from 1 to {MOST_IN_A_BAR:,}", 1)
         turn = number("a whole number of steps to turn by", -MOST_IN_A_BAR) if self._take(",") else _constant(0)
         self._close(opening)
@@ -288,7 +288,7 @@ class _Reader:
         self, sign: _Token, read: Callable[[], Part | None], wanted: str, allowed: Callable[[Fraction], bool]
     ) -> Argument:
         if self._next.kind not in ("word", "[", "<", "{"):
-            raise PatternError(f"this '{sign.text}' needs {wanted}", _USES[sign.kind], sign.place)
+            raise HintedError(f"this '{sign.text}' needs {wanted}", _USES[sign.kind], sign.place)
         outer, self._words = self._words, []
         part, words, self._words = read(), self._words, outer
         for word in words:
@@ -316,12 +316,12 @@ class _Reader:
             self._reach(self._depth, token.place)
             return self._bracket(token)
         if token.kind in _USES:
-            raise PatternError(f"this '{token.text[0]}' has no step to work on", _USES[token.kind], token.place)
+            raise HintedError(f"this '{token.text[0]}' has no step to work on", _USES[token.kind], token.place)
         if token.text == ":":
-            raise PatternError("this ':' needs a name before it and a number after", "as in <hit:0 hit:1>", token.place)
+            raise HintedError("this ':' needs a name before it and a number after", "as in <hit:0 hit:1>", token.place)
         if token.text == "\\":
-            raise PatternError("a backslash may only end a line", "", token.place)
-        raise PatternError(f"{shown(token.text)} has no meaning in a pattern", "", token.place)
+            raise HintedError("a backslash may only end a line", "", token.place)
+        raise HintedError(f"{shown(token.text)} has no meaning in a pattern", "", token.place)
 
     def _bracket(self, opening: _Token) -> Part:
         rates: list[Fraction | int] = []
@@ -344,8 +344,8 @@ class _Reader:
         if self._take(closer):
             return
         if found.kind == "end":
-            raise PatternError(f"this '{opening.text}' is never closed", f"end it with {closer}", opening.place)
-        raise PatternError(
+            raise HintedError(f"this '{opening.text}' is never closed", f"end it with {closer}", opening.place)
+        raise HintedError(
             f"expected '{closer}' before '{found.text}'", f"a '{opening.text}' is still open", found.place
         )
 
@@ -353,8 +353,8 @@ class _Reader:
 def _number(text: str, place: Place, sign: _Token, wanted: str, allowed: Callable[[Fraction], bool]) -> Fraction:
     if not _NUMBER.fullmatch(text) or not allowed(number := Fraction(int(text) if text.isdecimal() else text)):
         if text.isdecimal() and len(text) > 9:
-            raise PatternError("this number is too large", "", place)
-        raise PatternError(f"expected {wanted}, not {shown(text)}", _USES[sign.kind], place)
+            raise HintedError("this number is too large", "", place)
+        raise HintedError(f"expected {wanted}, not {shown(text)}", _USES[sign.kind], place)
     return number
 
 

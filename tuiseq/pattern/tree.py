@@ -12,8 +12,8 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from tuiseq.pattern.chance import roll
-from tuiseq.pattern.errors import Place
 from tuiseq.pattern.euclid import euclidean
+from tuiseq.wording import Place
 
 
 class Hit(NamedTuple):

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from tuiseq.catalog.parameters import SettingError, shown
+from tuiseq.wording import HintedError, shown
 
 MAX_CONTROLLERS = 512
 _FORM = re.compile(r"(cc|note|button)\s*([0-9]{1,3})(?:[\s,]+channel\s*([0-9]{1,2}))?")
@@ -19,7 +19,7 @@ class Controller(NamedTuple):
         found = _FORM.fullmatch(text.strip().lower()) if isinstance(text, str) else None
         if not found or int(found[2]) > 127 or not 1 <= int(found[3] or 1) <= 16:
             forms = '"cc 74", "note 36" or "button 48", from 0 to 127, perhaps with a channel: "cc 74 channel 16"'
-            raise SettingError(f"{shown(text)} is no knob or pad; write an address in quotes, and then {forms}")
+            raise HintedError(f"{shown(text)} is no knob or pad", f"write an address in quotes, and then {forms}")
         return cls(found[1], int(found[2]), int(found[3]) if found[3] else None)
 
     def __str__(self) -> str:

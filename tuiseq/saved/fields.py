@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Catalog, Patch
-from tuiseq.catalog.parameters import shown, unknown
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, Catalog
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import check_value
 from tuiseq.notation.context import MAX_EFFECTS
-from tuiseq.note_effects.catalog import ALL_EFFECTS, check_chain
+from tuiseq.note_effects.catalog import check_chain
+from tuiseq.wording import shown, unknown
 
 MAX_BYTES = 1_000_000
 _OF_THE_WHOLE_SET = ("song", "tempo", "quantize", "seed")

@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
-from tuiseq.catalog.parameters import shown, unknown
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.patch import Patch
 from tuiseq.disk import places
 from tuiseq.disk.errors import explaining_read_errors, failure, reason
 from tuiseq.disk.reading import read_at_most
@@ -21,7 +21,8 @@ from tuiseq.saved.fields import (
     read_patch,
     table,
 )
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
+from tuiseq.wording import printable, shown, unknown
 
 VERSION = 1
 USER_CATEGORY = "User"

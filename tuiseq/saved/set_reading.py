@@ -6,16 +6,15 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.catalog.parameters import Parameter, shown
+from tuiseq.catalog import levels
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.parameters import Parameter
+from tuiseq.catalog.patch import Values
 from tuiseq.catalog.values import check_value
-from tuiseq.dsp.processor import Values
-from tuiseq.engine import settings
 from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS
 from tuiseq.notation.decoding import decode
-from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.controllers import MAX_CONTROLLERS, Controller
 from tuiseq.saved.fields import (
@@ -31,6 +30,7 @@ from tuiseq.saved.fields import (
 )
 from tuiseq.saved.song import MAX_SCENES, check_name
 from tuiseq.score import Diagnostic, Reading, Source, Span
+from tuiseq.wording import shown
 
 VERSION = 2  # 1 had no `voice` in a track's table, nothing that moves, no scenes, and no knobs
 
@@ -70,10 +70,10 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
     with field("seed"):
         seed = check_seed(document["seed"]) if "seed" in document else None
     mix = Mix(
-        **_checked(document, (), settings.TEMPO, settings.QUANTIZE, may_move=False),
+        **_checked(document, (), levels.TEMPO, levels.QUANTIZE, may_move=False),
         seed=seed,
         master=MasterSettings(
-            **_checked(master, ("master",), *settings.MASTER_PARAMETERS),
+            **_checked(master, ("master",), *levels.MASTER_PARAMETERS),
             effects=read_effects(master.get("effects", []), ("master", "effects")),
         ),
         tracks={name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
@@ -141,8 +141,8 @@ def _track_from(value: object, path: FieldPath) -> TrackSettings:
         instrument = read_patch(instrument, (*path, "instrument"), INSTRUMENTS)
     return TrackSettings(
         instrument,
-        **_checked(track, path, *settings.TRACK_PARAMETERS),
-        **_checked(track, path, settings.NUMBER, settings.BARS, may_move=False),
+        **_checked(track, path, *levels.TRACK_PARAMETERS),
+        **_checked(track, path, levels.NUMBER, levels.BARS, may_move=False),
         solo=switch(track.get("solo", False), (*path, "solo")),
         effects=read_effects(track.get("effects", []), (*path, "effects")),
         score_effects=_score_effects(track.get("score_effects", {}), (*path, "score_effects")),

@@ -12,10 +12,10 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.patch import Patch
 from tuiseq.engine.scenes import Scene
 from tuiseq.engine.settings import Mix
-from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.moving import as_setting
 from tuiseq.saved.fields import FieldError
 from tuiseq.saved.set_reading import VERSION, StoredSet, set_from

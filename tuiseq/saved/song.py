@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from tuiseq.catalog.parameters import SettingError, shown
+from tuiseq.wording import HintedError, shown
 
 MAX_SCENES, LONGEST_NAME = 100, 40
 LONGEST_STEP, MAX_STEPS = 9999, 1000
@@ -21,7 +21,7 @@ class Entry(NamedTuple):
 def check_name(name: str) -> str:
     if not 0 < len(name) <= LONGEST_NAME or not name.isprintable() or "@" in name or name != " ".join(name.split()):
         problem = f"a scene's name has 1 to {LONGEST_NAME} characters, with no @ and no spare spaces"
-        raise SettingError(f"{problem}, unlike {shown(name)}")
+        raise HintedError(f"{problem}, unlike {shown(name)}")
     return name
 
 
@@ -31,11 +31,11 @@ def entries_of(song: str, scenes: Collection[str]) -> Iterator[Entry]:
     steps = 0
     for found in re.finditer(rf"({known}[^\s@!]+|(?=\S))(\S*)", " ".join(song.split())):
         if not (numbers := re.fullmatch(r"(?:@([1-9][0-9]{0,3}))?(?:!([1-9][0-9]{0,2}))?", found[2])) or not found[1]:
-            problem = f"{shown(found[0])} is not a scene and 1 to {LONGEST_STEP} whole bars; {_EXAMPLE}"
-            raise SettingError(problem, found.span())
+            problem = f"{shown(found[0])} is not a scene and 1 to {LONGEST_STEP} whole bars"
+            raise HintedError(problem, _EXAMPLE, found.span())
         entry = Entry(found[1], int(numbers[1] or 1), int(numbers[2] or 1), found[0])
         if (steps := steps + entry.times) > MAX_STEPS:
-            raise SettingError(f"a song has {MAX_STEPS} steps at most")
+            raise HintedError(f"a song has {MAX_STEPS} steps at most")
         yield entry
 
 

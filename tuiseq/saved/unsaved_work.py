@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock
 
-from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.patch import Patch
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import state_folder

@@ -1,7 +1,6 @@
 """What a score means, whichever notation wrote it."""
 
-from tuiseq.score.diagnostics import Diagnostic, InputError, Reading, Report, TooManyErrors, did_you_mean, quote
-from tuiseq.score.keys import C_MAJOR, Key
+from tuiseq.score.diagnostics import Diagnostic, InputError, Reading, Report, TooManyErrors
 from tuiseq.score.model import (
     ACCENT_VELOCITY,
     AUDIO,
@@ -23,7 +22,8 @@ from tuiseq.score.model import (
     Voice,
     pitch_name,
 )
-from tuiseq.score.source import Source, Span, as_people_sort, folded, printable
+from tuiseq.score.source import Source, Span
+from tuiseq.theory.keys import C_MAJOR, Key
 
 __all__ = [
     "ACCENT_VELOCITY",
@@ -53,10 +53,5 @@ __all__ = [
     "TempoChange",
     "TooManyErrors",
     "Voice",
-    "as_people_sort",
-    "did_you_mean",
-    "folded",
     "pitch_name",
-    "printable",
-    "quote",
 ]

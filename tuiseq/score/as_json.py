@@ -21,7 +21,7 @@ def reading_as_json(reading: Reading, bars: int | None = None) -> dict[str, Any]
         "voices": [
             {
                 "name": voice.name,
-                "instrument": voice.instrument,
+                "instrument": voice.instrument.spec,
                 "notes": [_note(n, score, source) for n in voice.notes],
             }
             for voice in score.voices

@@ -1,13 +1,12 @@
 """Errors and warnings, and how they read."""
 
-import difflib
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 from tuiseq.score.model import Score
-from tuiseq.score.source import Source, Span, printable
+from tuiseq.score.source import Source, Span
+from tuiseq.wording import printable
 
 MAX_OF_EACH_SEVERITY = 100
 MAX_DESCRIBED = 20
@@ -18,6 +17,14 @@ Severity = Literal["error", "warning"]
 
 class InputError(Exception):
     """A problem in what the user gave. The message is complete, and safe to print."""
+
+
+class TooMuchMusic(InputError):
+    """Raised where the bars that were asked for are past a limit."""
+
+    def __init__(self, how_much: str) -> None:
+        self.diagnostic = Diagnostic("error", Span(0, 0), f"this would be more than {how_much}", "ask for fewer --bars")
+        super().__init__(f"error: {self.diagnostic.with_hint}")
 
 
 class TooManyErrors(Exception):
@@ -119,15 +126,3 @@ class Reading:
         if hidden := len(self.diagnostics) - len(shown):
             rows.append(f"{printable(self.source.name)}: and {hidden} more")
         return "\n".join(rows)
-
-
-def quote(text: str) -> str:
-    """A user's word, shortened to fit in a message."""
-    return f"'{printable(text if len(text) <= 40 else text[:39] + '…')}'"
-
-
-def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    known = list(known)
-    nearest = difflib.get_close_matches(word[:40], known, n=1)
-    nearest = nearest or [short for short in known if len(short) > 2 and word.startswith(short)]
-    return f"did you mean {quote(nearest[0])}?" if nearest else otherwise

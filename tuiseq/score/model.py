@@ -9,11 +9,12 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
+from tuiseq.catalog.patch import Patch
 from tuiseq.pattern.moving import Moving, Value
-from tuiseq.score.keys import Key, likely_key
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.patterns import PlacedPattern
 from tuiseq.score.source import Span
+from tuiseq.theory.keys import Key, likely_key
 
 T = TypeVar("T", bound=tuple[object, ...])
 
@@ -102,7 +103,7 @@ class Filtered:
     passage: "Score"
     filter: Literal["reverse", "clip", "fade", "cut", "effect"]
     amounts: tuple[Fraction, ...] = ()  # the two levels of a clip; the two times, in beats, of a fade or a cut
-    effect: str = ""  # as on the command line
+    effect: Patch | None = None
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,7 @@ class Level(NamedTuple):
 @dataclass(frozen=True)
 class Voice:
     name: str
-    instrument: str  # as on the command line: `organ`, or `organ:drawbars=888000000`
+    instrument: Patch  # its type is `AUDIO` for a voice of clips alone, and the folder's name for one of `samples`
     notes: tuple[Note, ...]
     clips: tuple[Clip, ...] = ()
     samples: tuple[tuple[int, AudioFile], ...] = ()  # by pitch, if the instrument is a folder of them
@@ -179,7 +180,7 @@ class Voice:
     patterns: tuple[PlacedPattern, ...] = ()
     length: Fraction | None = None  # the beats after which it starts again, if those are not the score's
     lines: Mapping[str, Value] = field(default_factory=dict)  # velocity, length, octave, gain, pan, mute and name
-    effects: tuple[str, ...] = ()  # as on the command line
+    effects: tuple[Patch, ...] = ()
     moving: tuple[Moving, ...] = ()  # among its lines, and its instrument's and effects' values
     identity: str = ""  # what its chance depends on
     note_effects: tuple[NoteEffect, ...] = ()  # those among its effects
@@ -222,7 +223,7 @@ class Voice:
 
     @property
     def synthesized(self) -> bool:
-        return self.instrument != AUDIO and not self.samples
+        return self.instrument.type != AUDIO and not self.samples
 
 
 class Repeat(NamedTuple):

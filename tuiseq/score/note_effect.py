@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving
-from tuiseq.score.keys import Key
 from tuiseq.score.source import Span
+from tuiseq.theory.keys import Key
 
 if TYPE_CHECKING:
     from tuiseq.score.model import Note

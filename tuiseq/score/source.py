@@ -1,30 +1,10 @@
 """The text of a score, and places in it."""
 
 import re
-import unicodedata
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
-
-# Control characters, direction overrides, and the surrogates that stand for undecodable bytes in file names.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    """One line of a user's text, of the same length, with nothing that a terminal would obey."""
-    return _UNPRINTABLE.sub("\ufffd", text.replace("\t", " ").replace("\n", " "))
-
-
-def folded(text: str) -> str:
-    """Text without its accents and capitals, for comparing."""
-    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c)).casefold()
-
-
-def as_people_sort(name: str) -> tuple[list[str | int], str]:
-    """A key: capitals and accents do not count, `a2` comes before `a10`, and `a.dj` before `a-2.dj`."""
-    pieces = re.split("([0-9]{1,99})", folded(name).replace(".", "\0"))
-    return [int(piece) if odd % 2 else piece for odd, piece in enumerate(pieces)], name
 
 
 class Span(NamedTuple):

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
-from tuiseq.score.diagnostics import InputError
+from tuiseq.score.diagnostics import TooMuchMusic
 from tuiseq.score.model import ACCENT_VELOCITY, USUAL_VELOCITY, Clip, Note, Score, Voice, in_range, velocity_of
 from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, hurried
 from tuiseq.score.written import WrittenVoice
@@ -125,7 +125,7 @@ def written_out(score: Score, bars: int | None = None) -> Score:
     score = score if bars is None else score.steadied()
     length = score.length if bars is None else bars * score.bar
     if length * 60 / score.bpm > MAX_SECONDS and bars:
-        raise InputError(f"error: this would be more than {MAX_SECONDS // 3600} hours of music; ask for fewer --bars")
+        raise TooMuchMusic(f"{MAX_SECONDS // 3600} hours of music")
     notes = notes_until(score, [PlayedVoice(score, voice) for voice in score.voices], length)
     return replace(score, voices=tuple(map(_fixed, score.voices, notes)), length=length)
 
@@ -133,7 +133,7 @@ def written_out(score: Score, bars: int | None = None) -> Score:
 def _fixed(voice: Voice, notes: list[Note]) -> Voice:
     lines = {name: value for name, value in voice.lines.items() if name not in NOTE_LINES}
     done = {effect.panel for effect in voice.note_effects}
-    effects = tuple(spec for spec in voice.effects if spec.partition(":")[0] not in done)
+    effects = tuple(patch for patch in voice.effects if patch.type not in done)
     plain = replace(voice, patterns=(), phrases=(), note_effects=(), length=None)
     return replace(plain, notes=tuple(notes), lines=lines, effects=effects)
 
@@ -146,7 +146,7 @@ def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> 
         for number in range(math.ceil(last / step)):
             found[-1] += (notes := voice.notes(number * step, min((number + 1) * step, last)))
             if (count := count + len(notes)) > MAX_NOTES:
-                raise InputError(f"error: this would be more than {MAX_NOTES:,} notes; ask for fewer --bars")
+                raise TooMuchMusic(f"{MAX_NOTES:,} notes")
     return found
 
 

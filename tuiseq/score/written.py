@@ -10,12 +10,12 @@ from typing import TypeVar
 
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.tree import Part, hits_between
-from tuiseq.score.keys import Key
 from tuiseq.score.model import LONGEST_NOTE, Clip, Note, Phrase, PlacedPhrase, Voice, in_range, velocity_of
 from tuiseq.score.note_effect import NoteEffect, Notes, Surroundings, hurried
 from tuiseq.score.patterns import PlacedPattern
 from tuiseq.score.recent import Recent
 from tuiseq.score.source import Span
+from tuiseq.theory.keys import Key
 
 Placed = TypeVar("Placed", PlacedPattern, PlacedPhrase)
 _START = attrgetter("start")

@@ -12,10 +12,10 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tuiseq.score import printable
 from tuiseq.ui.rows import Row
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import style_of
+from tuiseq.wording import printable
 
 
 class Spot(NamedTuple):

@@ -16,7 +16,8 @@ from textual.notifications import SeverityLevel
 from textual.screen import ModalScreen
 from textual.widgets import Button, Input, Label
 
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
+from tuiseq.wording import printable
 
 T = TypeVar("T")
 NOTE_SECONDS = 10

@@ -12,9 +12,10 @@ from tuiseq.disk.audio import encoding
 from tuiseq.disk.writing import behind_link, make_folder, refuse_to_overwrite
 from tuiseq.liveset.bundle import Bundle
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Prompt, Question, reporting, typed_path
 from tuiseq.ui.state import ScreenState
+from tuiseq.wording import printable
 
 ASIDE = "exports"  # the folder for those that would otherwise join the music
 

@@ -5,8 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
+from tuiseq.catalog.patch import Patch
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.listing import listed_programs

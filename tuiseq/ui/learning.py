@@ -7,15 +7,17 @@ from textual.app import App, ComposeResult
 from textual.events import Key
 from textual.widgets import Label
 
-from tuiseq.catalog.parameters import Choice, SettingError, Switch
+from tuiseq.catalog.levels import MUTE
+from tuiseq.catalog.parameters import Choice, Switch
 from tuiseq.engine.scenes import ENABLED, Address
-from tuiseq.engine.settings import LEVELS, MASTER, MUTE
+from tuiseq.engine.settings import LEVELS, MASTER
 from tuiseq.liveset.learnt import SCENES, controller_of, target_of, text_for, with_controller
 from tuiseq.playback.gear.messages import Touch
 from tuiseq.saved.controllers import Controller
 from tuiseq.ui.dialogs import Dialog, hints, plain
 from tuiseq.ui.scenes.keys import LAUNCH_KEYS
 from tuiseq.ui.state import ScreenState
+from tuiseq.wording import HintedError
 
 LOOK_SECONDS = 0.05
 RELEASE_SECONDS = 0.6  # within which a button springs back
@@ -64,7 +66,7 @@ class Learning(Dialog[Lesson]):
         mix, directory = self._state.mix, self._state.liveset.settings.directory
         try:
             target, known = target_of(mix, directory, self._address), controller_of(mix, directory, self._address)
-        except SettingError:  # a save has taken it away
+        except HintedError:  # a save has taken it away
             return self.action_answer(None)
         self._takes_pads = not (target and target.control) or isinstance(target.control.parameter, Switch | Choice)
         advice = "Hit a pad or a button, or turn a knob, for" if self._takes_pads else "Turn a knob for"

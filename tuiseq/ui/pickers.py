@@ -11,9 +11,9 @@ from textual.events import Click
 from textual.widgets import Input, Label, OptionList
 from textual.widgets.option_list import Option
 
-from tuiseq.score import folded, printable
 from tuiseq.ui.dialogs import Dialog, hints, plain
 from tuiseq.ui.rows import fitted
+from tuiseq.wording import folded, printable
 
 T = TypeVar("T")
 

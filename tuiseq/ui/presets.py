@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from textual.app import App
 
-from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.patch import Patch
 from tuiseq.engine.settings import MASTER
 from tuiseq.saved import presets
 from tuiseq.saved.presets import Preset

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from rich.cells import cell_len, set_cell_size
 
-from tuiseq.score import printable
+from tuiseq.wording import printable
 
 # Pieces of text, each with the words of its style. The text is never read as markup.
 Row: TypeAlias = list[tuple[str, str]]

@@ -9,8 +9,8 @@ from typing import Any
 
 from textual.worker import Worker
 
-from tuiseq.catalog.catalog import Patch
 from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch
 from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, MasterSettings, Mix, TrackSettings
 from tuiseq.liveset.edits.controls import with_control
@@ -247,7 +247,7 @@ def _channels_of(part: Part, mix: Mix) -> list[Channel]:
             part.label(n, mix),
             part,
             n,
-            None if voice.instrument == AUDIO else lane.instrument,
+            None if voice.instrument.type == AUDIO else lane.instrument,
             bool(voice.samples),
         )
         for n, (lane, voice) in pairs

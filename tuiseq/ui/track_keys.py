@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from tuiseq.catalog.levels import NAME
 from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import AUDIO_EXTENSIONS, is_audio_name
 from tuiseq.disk.errors import failure
@@ -15,7 +16,7 @@ from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import is_song_name, joins_by_name, read_score
 from tuiseq.disk.sound_finder import audio_under
 from tuiseq.disk.writing import check_file_name, free_beside, safe_name
-from tuiseq.engine.settings import MASTER, NAME, Mix
+from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.language.voices import parted
 from tuiseq.liveset.edits import starting_points
 from tuiseq.liveset.edits.scenes import with_copies, without_tracks
@@ -25,12 +26,13 @@ from tuiseq.liveset.tracks.matching import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.notation.reading import is_midi_name
-from tuiseq.score import InputError, as_people_sort
+from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Prompt, Question, complain, typed_path
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, ShortPicker
 from tuiseq.ui.source.editor import Editor
 from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.wording import as_people_sort
 
 SAMPLE, BLANK = "sample", "blank"
 

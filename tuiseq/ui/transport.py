@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from tuiseq.engine.settings import QUANTIZE, TEMPO
+from tuiseq.catalog.levels import QUANTIZE, TEMPO
 from tuiseq.playback.messages import Transport
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import Prompt

@@ -13,7 +13,7 @@ from tuiseq.disk.errors import reason
 from tuiseq.disk.reading import require_regular, stamp
 from tuiseq.disk.soundfont.chunks import BankError, Chunks, Damage, read_chunks
 from tuiseq.disk.windows_opening import open_shared
-from tuiseq.score import printable, quote
+from tuiseq.wording import printable, quote
 
 INSTRUMENT, KEYS, VELOCITIES, SAMPLE = 41, 43, 44, 53  # generators
 MOST_ZONES = 8192  # of one preset

@@ -5,6 +5,8 @@ import struct
 from collections.abc import Iterator
 from typing import Any, BinaryIO, NamedTuple
 
+from tuiseq.wording import HintedError
+
 _LAYOUTS = {
     "phdr": ("<20sHHH12x", "presets"),  # name, program, bank, first zone
     "pbag": ("<HH", "preset zones"),  # first generator, first modulator
@@ -20,7 +22,7 @@ _MOST_ROWS = 1 << 17  # twice what an index can reach
 _MOST_CHUNKS = 100  # in one list
 
 
-class BankError(Exception):
+class BankError(HintedError):
     """Why a bank cannot be played."""
 
 
@@ -44,8 +46,9 @@ class Chunks(NamedTuple):
 def read_chunks(file: BinaryIO) -> Chunks:
     size, head = file.seek(0, os.SEEK_END), read_at(file, Extent(0, 12), whole=False)
     if head[:4] != b"RIFF" or head[8:] != b"sfbk":
-        packed = b"sfArk" in read_at(file, Extent(0, 300), whole=False)
-        raise BankError("it is packed with sfArk; unpack it first" if packed else "it is not an SF2 or SF3 SoundFont")
+        if b"sfArk" in read_at(file, Extent(0, 300), whole=False):
+            raise BankError("it is packed with sfArk", "unpack it first")
+        raise BankError("it is not an SF2 or SF3 SoundFont")
     found: dict[str, Extent] = {}
     for name, outer in _chunks_in(file, Extent(12, size - 12)):
         if name == "LIST" and read_at(file, Extent(outer.start, 4), whole=False) in (b"sdta", b"pdta"):

@@ -10,7 +10,7 @@ import platformdirs
 from tuiseq.disk import places
 from tuiseq.disk.names import file_named
 from tuiseq.disk.reading import names_in
-from tuiseq.score import as_people_sort
+from tuiseq.wording import as_people_sort
 
 EXTENSIONS = (".sf2", ".sf3")
 _IN_SYSTEM_DATA = ("soundfonts", "sounds/sf2", "sounds/sf3", "mscore*/sound", "fluid-synth/sf2")

@@ -15,7 +15,7 @@ from tuiseq.disk.soundfont.generators import zone_of
 from tuiseq.disk.windows_opening import open_shared
 from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.dsp.soundfont.zones import GUARD, Program
-from tuiseq.score import quote
+from tuiseq.wording import quote
 
 MOST_FRAMES = 1 << 27  # of one program: 50 minutes, or 512 MB
 _AT_ONCE = 1 << 18  # frames

@@ -1,9 +1,9 @@
 import math
 
 from tuiseq.catalog.parameters import Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import decibels_to_gain
 from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q
-from tuiseq.dsp.processor import Values
 from tuiseq.dsp.sections import Section, Sections
 
 MOST_DB = 18

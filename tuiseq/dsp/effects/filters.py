@@ -5,11 +5,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuiseq.catalog.parameters import Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at, moving
-from tuiseq.dsp.processor import Values
 
 
 @kernel

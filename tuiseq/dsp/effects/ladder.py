@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tuiseq.catalog.parameters import Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.ladder import LADDER, MOST_FEEDBACK, keep_poles, laddered, pole_gain, poles_of, resonance
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, moving
-from tuiseq.dsp.processor import Values
 
 
 @kernel

@@ -10,13 +10,13 @@ from functools import cache
 import numpy as np
 
 from tuiseq.catalog.parameters import Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import SIXTY_DB, TAU, blend, decayed, noise, sine
 from tuiseq.dsp.blocks.delay_line import HEAD, cubic, read_head, ring_frames, write
 from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, settled, tune
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, fields, inline, kernel, single
 from tuiseq.dsp.knobs import at, held, moving, single_at
-from tuiseq.dsp.processor import Values
 
 CHANNELS = 16
 INPUT, OUTPUT = CHANNELS - 2, 5  # the channel of the left side; the right has the next

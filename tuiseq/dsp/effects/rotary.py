@@ -1,13 +1,13 @@
 import numpy as np
 
 from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import blend, flushed, sine
 from tuiseq.dsp.blocks.delay_line import read, ring_frames, write
 from tuiseq.dsp.blocks.filters import filtered, settled, tune
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
 from tuiseq.dsp.knobs import at
-from tuiseq.dsp.processor import Values
 
 CROSSOVER_HZ = 800
 RPM = {"slow": (40, 36), "fast": (423, 357), "stop": (0, 0)}

@@ -1,9 +1,9 @@
 import math
 
 from tuiseq.catalog.parameters import Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import ease
 from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q
-from tuiseq.dsp.processor import Values
 from tuiseq.dsp.sections import Section, Sections
 
 LOW_PASS_HZ, HIGH_PASS_HZ = (20000, 60), (20, 10000)  # from the middle of the knob to its end

@@ -1,6 +1,6 @@
 from tuiseq.catalog.parameters import Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.vowels import FORMANTS, VOWEL
-from tuiseq.dsp.processor import Values
 from tuiseq.dsp.sections import Section, Sections
 
 # Narrow bands pass little, and the higher ones least. These keep the loudness of saw chords.

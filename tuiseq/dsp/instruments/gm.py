@@ -8,11 +8,11 @@ import numpy as np
 
 from tuiseq.catalog.general_midi import DRUM_BANK, GM, ProgramNumber
 from tuiseq.catalog.parameters import Label, Number
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import pan_gains
 from tuiseq.dsp.blocks.envelope import attack, release
 from tuiseq.dsp.instrument import Instrument, level_at, scratch
 from tuiseq.dsp.jit.kernel import Audio, Samples
-from tuiseq.dsp.processor import Values
 from tuiseq.dsp.soundfont.zone_voice import STATE, play_zones
 from tuiseq.dsp.soundfont.zones import (
     GENERATORS,

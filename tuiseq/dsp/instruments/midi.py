@@ -7,9 +7,9 @@ import numpy as np
 
 from tuiseq.catalog.general_midi import DRUM_CHANNEL, MIDI_OUT, ProgramNumber
 from tuiseq.catalog.parameters import Label, Number, Value
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.instrument import Instrument, level_at
 from tuiseq.dsp.jit.kernel import Audio
-from tuiseq.dsp.processor import Values
 
 Send = Callable[[int, str, bytes], None]  # a message, with its frame and its port
 

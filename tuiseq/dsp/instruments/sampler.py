@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value
+from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import greater, lesser, pitch_to_hz
 from tuiseq.dsp.blocks.envelope import add_side, attack, release, sounding
 from tuiseq.dsp.instrument import FADE_SECONDS, Instrument
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
-from tuiseq.dsp.processor import Values
 
 MIDDLE_C = 60
 AUTO = "auto"  # leaves the root or the loop to the file

@@ -3,21 +3,21 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
+from tuiseq.catalog.levels import GAIN, LENGTH, PAN, VELOCITY
 from tuiseq.catalog.parameters import LONGEST_LABEL
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import as_typed
-from tuiseq.engine.settings import GAIN, LENGTH, PAN, VELOCITY
 from tuiseq.engine.side_chain import SOURCE
 from tuiseq.export.piece import Line
 from tuiseq.export.solfege.dynamics import Levels
 from tuiseq.notation.decoding import plain
-from tuiseq.notation.drums import INSTRUMENT
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.notation.solfege.instruments import ALIASES, PIANO
-from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.pattern.moving import Moving, Value, as_setting
 from tuiseq.pattern.reader import QUOTES
+from tuiseq.theory.drums import INSTRUMENT
 
 
 def stand_in(line: Line) -> Patch:

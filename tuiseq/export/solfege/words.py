@@ -10,8 +10,8 @@ from tuiseq.export.solfege.dynamics import ACCENT, USUAL
 from tuiseq.export.solfege.rhythm import as_written, length_text
 from tuiseq.export.solfege.voices import Ruler
 from tuiseq.export.staff.spelling import pitched_head
-from tuiseq.notation.drums import names_of_drum
 from tuiseq.score import Key
+from tuiseq.theory.drums import names_of_drum
 
 _NAMES = ("do", "re", "mi", "fa", "sol", "la", "si")
 _ACCIDENTALS = {-2: "bb", -1: "b", 0: "n", 1: "#", 2: "##"}

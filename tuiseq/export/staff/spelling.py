@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from tuiseq.export.piece import Tone
-from tuiseq.notation.drums import TITLES
 from tuiseq.score import C_MAJOR, Key
+from tuiseq.theory.drums import TITLES
 
 LETTERS = "CDEFGAB"
 LOWEST = 12  # C0, where the octaves of MusicXML start

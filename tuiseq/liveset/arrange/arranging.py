@@ -8,7 +8,8 @@ from functools import partial
 from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.patch import Patch
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.scenes import NO_SCENE, Address, Cast, Program
@@ -40,7 +41,7 @@ class Setting(NamedTuple):
     tracks: tuple[str, ...]  # a key for each voice
     file: str
     tempo: float | None  # where audio follows it; elsewhere only whether it overrules changes of tempo
-    instruments: Mapping[str, Patch]  # that the set has chosen, for what is bounced
+    instruments: Mapping[Patch, Patch]  # that the set has chosen, for what is bounced
     loadings: tuple[Loading, ...]
     sampler_files: Mapping[str, AudioFile | str]
     fitted: tuple[int, Fraction, tuple[int, int]] | None  # an audio file's bars, and their tempo and meter
@@ -125,7 +126,7 @@ def _counted_at(recording: Score, tempo: float | None) -> Score:
     return replace(recording, bpm=bpm, length=beats, voices=(voice,))
 
 
-def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[str, Patch]:
+def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[Patch, Patch]:
     chosen = ((voice, mix.track(track).instrument) for track, voice in zip(tracks, score.voices, strict=True))
     return {voice.instrument: patch for voice, patch in chosen if patch and voice.has_notes}
 

@@ -14,9 +14,9 @@ import numpy as np
 
 from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Values
 from tuiseq.catalog.rhythms import Rhythm, rhythm_of
 from tuiseq.dsp.jit.kernel import Records
-from tuiseq.dsp.processor import Values
 from tuiseq.engine.loop import A_HIT, A_MOVE, AN_OPENING, EVENT, Curve
 from tuiseq.engine.motion import STEP_SECONDS
 from tuiseq.liveset.arrange.lane_notes import LaneNotes

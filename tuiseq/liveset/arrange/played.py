@@ -5,12 +5,13 @@ from fractions import Fraction
 from functools import partial
 from pathlib import PurePosixPath
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.patch import Patch
 from tuiseq.engine.scenes import EVERYONE, Address
 from tuiseq.engine.settings import MASTER, Heard, Lane, Mix
 from tuiseq.notation.sampler_words import SAMPLER
-from tuiseq.note_effects.catalog import ALL_EFFECTS, note_effects_in
+from tuiseq.note_effects.catalog import note_effects_in
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import Score, Voice
@@ -23,15 +24,15 @@ def from_the_top(address: Address, ramp: Moving) -> Fraction:
 
 
 def lane_of(track: str, voice: Voice, instrument: Patch | None = None, names: tuple[str, ...] = ()) -> Lane:
-    instrument = instrument or INSTRUMENTS.parse(voice.instrument if voice.synthesized else "sine")
-    return Lane(track, instrument, voice.lines, tuple(map(ALL_EFFECTS.parse, voice.effects)), names, bool(voice.levels))
+    instrument = instrument or (voice.instrument if voice.synthesized else INSTRUMENTS.parse("sine"))
+    return Lane(track, instrument, voice.lines, voice.effects, names, bool(voice.levels))
 
 
 def instruments_in(kind: str, tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[tuple[str, Voice, Patch]]:
     """Those of one kind, as each scene has them."""
     for track, voice in zip(tracks, score.voices, strict=True):
         chosen = mix.track(track).instrument
-        if (chosen.type if chosen else voice.instrument.partition(":")[0]) == kind:
+        if (chosen.type if chosen else voice.instrument.type) == kind:
             lane = lane_of(track, voice)
             casts = (EVERYONE, *(cast for cast in mix.program.casts.values() if track in cast.values))
             patches = (lane.heard(mix.track(track), cast).instrument for cast in casts)

@@ -11,7 +11,8 @@ from tuiseq.engine.side_chain import followers, known_as
 from tuiseq.liveset.arrange.played import lane_of, names_of
 from tuiseq.liveset.sounds.sampler_files import Loading
 from tuiseq.liveset.sounds.soundfonts import Banks
-from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span, did_you_mean, quote
+from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
+from tuiseq.wording import did_you_mean, quote
 
 _SHORTEST_LOOP_SECONDS = 1  # what is shorter is a hit, which may well ring into the next
 
@@ -88,7 +89,7 @@ def _lost_sources(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
     voices = {track: (name, n) for name, one in files.items() for n, track in enumerate(one.tracks)}
     chosen = (*mix.master.effects, *(patch for track in voices for patch in mix.track(track).effects))
     written = (spec for one in files.values() for voice in one.score.voices for spec in voice.effects)
-    if not (any(patch.type == "duck" for patch in chosen) or any(spec.startswith("duck") for spec in written)):
+    if not (any(patch.type == "duck" for patch in chosen) or any(spec.type == "duck" for spec in written)):
         return
     lanes = [
         lane_of(track, files[name].score.voices[n], names=names_of(name, files[name].score.voices, n))

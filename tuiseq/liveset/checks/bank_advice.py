@@ -13,9 +13,10 @@ from tuiseq.liveset.arrange.played import lane_of, note_effects_of
 from tuiseq.liveset.checks.advice import Advice, Playing, with_advice
 from tuiseq.liveset.sounds.soundfonts import banks_for, selections_in, selections_of
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import MIDI, Reading, Score, Span, Voice, pitch_name, quote
+from tuiseq.score import MIDI, Reading, Score, Span, Voice, pitch_name
 from tuiseq.score.model import in_range
 from tuiseq.score.stretches import possible_pitches
+from tuiseq.wording import quote
 
 
 def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:

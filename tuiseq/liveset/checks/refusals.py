@@ -13,7 +13,8 @@ from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS
 from tuiseq.notation.floods import Chains
 from tuiseq.notation.problem import Problem
 from tuiseq.note_effects.catalog import is_note_effect
-from tuiseq.score import Score, Span, quote
+from tuiseq.score import Score, Span
+from tuiseq.wording import quote
 
 
 class Refusals:

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from tuiseq.catalog.catalog import Patch, panel_names
+from tuiseq.catalog.catalog import panel_names
+from tuiseq.catalog.levels import BARS, TRACK_PARAMETERS
 from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch
 from tuiseq.engine.scenes import ENABLED, Address
-from tuiseq.engine.settings import BARS, LEVELS, MASTER, TRACK_PARAMETERS, Lane, Mix
+from tuiseq.engine.settings import LEVELS, MASTER, Lane, Mix
 from tuiseq.liveset.edits.scenes import with_value
 
 

@@ -4,14 +4,17 @@ from collections.abc import Collection, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import replace
 
-from tuiseq.catalog.catalog import Patch, panel_names
-from tuiseq.catalog.parameters import SettingError, Value
+from tuiseq.catalog.catalog import panel_names
+from tuiseq.catalog.levels import NAME
+from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch
 from tuiseq.engine.scenes import ENABLED, NO_SCENE, Address, Cast, Place, Program, Scene
-from tuiseq.engine.settings import LEVELS, MASTER, NAME, Mix, audible
+from tuiseq.engine.settings import LEVELS, MASTER, Mix, audible
 from tuiseq.liveset.addresses import Directory, address_text
 from tuiseq.liveset.casting import program_of
 from tuiseq.liveset.learnt import SCENES, readdressed, targets_in
 from tuiseq.saved.song import with_scene_renamed
+from tuiseq.wording import HintedError
 
 
 def renamed(mix: Mix, old: str, new: str | None) -> Mix:
@@ -73,7 +76,7 @@ def without_tracks(mix: Mix, directory: Directory, keys: Set[str]) -> tuple[Scen
     """The scenes, with no word of some tracks that are about to go."""
 
     def stays(name: str) -> bool:
-        with suppress(SettingError):
+        with suppress(HintedError):
             return not (players := set(directory.players(mix, name))) or bool(players - keys)
         return True
 

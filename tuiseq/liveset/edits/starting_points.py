@@ -5,14 +5,14 @@ import os
 import re
 from pathlib import Path
 
+from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.levels import TEMPO
 from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import explaining_read_errors
 from tuiseq.disk.file_steps import Create, Step, holds, read_to_copy
 from tuiseq.disk.writing import free_beside, safe_name
-from tuiseq.engine.settings import TEMPO
 from tuiseq.liveset.liveset import FileChange, LiveSet
-from tuiseq.notation.drums import is_drums
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import AUDIO, Score
 
@@ -33,7 +33,7 @@ def bell() -> Path:
 
 def from_start(name: str, liveset: LiveSet) -> FileChange:
     text, scores = _text_of(f"{name}.solfege"), _scores(liveset)
-    keys = [score for score in scores if not all(is_drums(voice.instrument) for voice in score.voices)]
+    keys = [score for score in scores if not all(plays_drums(voice.instrument) for voice in score.voices)]
     if keys := [score for score in keys if score.notation == "solfege"] or keys:
         text = re.sub("(?m)^Key: .*", f"Key: {keys[0].key_in_use.name}", text)
     text = text.replace("Instrument:", f"{_time_of(liveset)[0]}Instrument:", 1)

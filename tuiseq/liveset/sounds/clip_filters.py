@@ -7,8 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from tuiseq.catalog.catalog import EFFECTS, Patch
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
+from tuiseq.dsp.classes import effect_class
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.motion import Motion, Move
@@ -94,8 +95,9 @@ def _planned(effect: Effect, patch: Patch, score: Score, passage: Passage) -> Mo
 
 
 def _through(recipe: Filtered, passage: Passage) -> Iterator[Audio]:
-    patch, frames = EFFECTS.parse(recipe.effect), passage.audio.shape[1]
-    effect = EFFECTS[patch.type](passage.rate, standing(patch.values), passage.bpm, passage.raw)
+    assert recipe.effect
+    patch, frames = recipe.effect, passage.audio.shape[1]
+    effect = effect_class(patch.type)(passage.rate, standing(patch.values), passage.bpm, passage.raw)
     motion = _planned(effect, patch, recipe.passage, passage)
     for number, block in enumerate(_blocks(passage.audio, 0, frames)):
         motion.run(lambda audio, now: effect.process(audio), block, number * MAX_BLOCK)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.patch import Patch
 from tuiseq.dsp.instruments.sampler import Recorded, Role
 from tuiseq.engine.loop import FIRST_PAD, Keys, Loop, Playback
 from tuiseq.engine.side_chain import KICKS
@@ -23,7 +23,7 @@ _FARTHEST = 24  # semitones that a keyboard takes a folder of samples beyond its
 class Playbacks:
     maker: ClipMaker | None
     tempo: float | None
-    chosen: Mapping[str, Patch]  # instruments, by those that the score names
+    chosen: Mapping[Patch, Patch]  # instruments, by those that the score names
     sampler_files: Mapping[str, AudioFile | str]
     banks: Banks
     arrange: Callable[[Score, "Playbacks"], Loop]  # a passage that is to be bounced

@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tuiseq.catalog.catalog import Patch
+from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.settings import Mix
 from tuiseq.liveset.arrange.played import instruments_in
-from tuiseq.notation.drums import SHORT_NAMES, is_drums, names_of_drum
-from tuiseq.notation.sampler_words import SAMPLER, is_sampler
+from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AudioFile, Score, Voice
 from tuiseq.score.stretches import possible_pitches
+from tuiseq.theory.drums import SHORT_NAMES, names_of_drum
 
 
 class Loading(NamedTuple):
@@ -25,7 +26,7 @@ class Loading(NamedTuple):
 
     @classmethod
     def of(cls, patch: Patch | None) -> "Loading | None":
-        if not (patch and is_sampler(patch.type)):
+        if not (patch and patch.type == SAMPLER):
             return None
         values = standing(patch.values)
         loops = patch.values["loop"] == "on" or isinstance(patch.values["loop"], Moving)
@@ -36,13 +37,13 @@ def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loadi
     for _, voice, patch in instruments_in(SAMPLER, tracks, score, mix):
         if loading := Loading.of(patch):
             drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
-            has_words = is_sampler(voice.instrument) or not voice.has_notes
+            has_words = voice.instrument.type == SAMPLER or not voice.has_notes
             yield from drums or [loading._replace(is_idle=not (loading.file or has_words))]
 
 
 def drums_in(voice: Voice, loading: Loading) -> dict[int, str]:
     """Where a sampler without a file takes the place of the drums, it plays the samples of their names."""
-    if loading.file or not is_drums(voice.instrument):
+    if loading.file or not plays_drums(voice.instrument):
         return {}
     pitches = possible_pitches(voice, 0, ())
     return {pitch: name for name, pitch in SHORT_NAMES.items() if pitch in pitches}

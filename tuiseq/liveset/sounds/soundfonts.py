@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import GM, nearest_built_in
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.bank import Bank

@@ -11,9 +11,8 @@ from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
-from tuiseq.catalog.catalog import panel_names
+from tuiseq.catalog.catalog import ALL_EFFECTS, panel_names
 from tuiseq.disk.reading import require_regular
-from tuiseq.note_effects.catalog import ALL_EFFECTS
 from tuiseq.score import AUDIO, AudioFile, Score, Voice
 from tuiseq.score.patterns import words_in
 
@@ -56,11 +55,11 @@ def read_voice_line(text: str) -> tuple[Mark, str | None]:
 def marks_of(score: Score) -> tuple[Mark, ...]:
     if score.notation == AUDIO and isinstance(file := score.voices[0].clips[0].recording, AudioFile):
         return (Mark(AUDIO, file_fingerprint(file.path)),)
-    return tuple(Mark(UNKNOWN if v.stand_in else v.instrument, _fingerprint(v), _lines(v)) for v in score.voices)
+    return tuple(Mark(UNKNOWN if v.stand_in else v.instrument.spec, _fingerprint(v), _lines(v)) for v in score.voices)
 
 
 def _lines(voice: Voice) -> tuple[tuple[str, str], ...]:
-    values, effects = dict(voice.lines), list(map(ALL_EFFECTS.parse, voice.effects))
+    values, effects = dict(voice.lines), voice.effects
     for panel, patch in zip(panel_names(patch.type for patch in effects), effects, strict=True):
         values |= {f"{panel}/{name}": value for name, value in ALL_EFFECTS.unusual(patch).items()}
     return tuple(

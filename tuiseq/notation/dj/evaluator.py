@@ -9,7 +9,8 @@ from tuiseq.notation.dj.uses import Marker
 from tuiseq.notation.dj.values import Broken, Value, equal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Report, Span, did_you_mean, quote
+from tuiseq.score import Report, Span
+from tuiseq.wording import did_you_mean, quote
 
 _MAX_DEPTH = 4 * limits.MAX_NESTING  # a level of nesting may hold a variable, a pair and a sum
 _MAX_SUGGESTIONS = 100  # no more errors than this are shown, and each suggestion is a search

@@ -7,13 +7,14 @@ from itertools import islice
 from operator import attrgetter, truediv
 from typing import NamedTuple
 
-from tuiseq.notation import drums, limits
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.patch import Patch
+from tuiseq.notation import limits
 from tuiseq.notation.beats import fraction
 from tuiseq.notation.changing import counted, with_identities, with_its_pass
 from tuiseq.notation.context import MAX_EFFECTS, SoundFinder
 from tuiseq.notation.dj.instruments import DEFAULT, Instruments, Player
 from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Effected, Group, Part, Tone
-from tuiseq.notation.drums import is_drums
 from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
@@ -22,6 +23,8 @@ from tuiseq.score.model import PLAIN, Phrase, PlacedPhrase, make_note
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
 from tuiseq.score.patterns import NotePattern, PlacedPattern
 from tuiseq.score.stretches import written_out
+from tuiseq.theory import drums
+from tuiseq.theory.drums import is_drums
 
 BPM = Fraction(60)  # so that a second is a beat
 _DEFAULT, _KIT = Player(DEFAULT), Player(drums.INSTRUMENT)
@@ -97,13 +100,19 @@ class Expansion:
                     samples=self._instruments.samples.get(player.instrument, ()),
                     stand_in=player.instrument == DEFAULT and self._instruments.any_unknown,
                     lines=dict(player.lines),
-                    effects=tuple(effects),
+                    effects=tuple(map(ALL_EFFECTS.parse, effects)),
                     moving=self._instruments.moving_in(player),
                     note_effects=tuple(effects.values()),
                 )
             )
         return Score(
-            "dj", "", BPM, part.length, tuple(voices) or (Voice(DEFAULT, DEFAULT, ()),), key=self._key, seed=self._seed
+            "dj",
+            "",
+            BPM,
+            part.length,
+            tuple(voices) or (Voice(DEFAULT, INSTRUMENTS.patch(DEFAULT), ()),),
+            key=self._key,
+            seed=self._seed,
         )
 
     def _voices_of(self, part: Part, setting: _Setting) -> dict[Player, Voice]:
@@ -115,7 +124,9 @@ class Expansion:
         return {
             player: Voice(
                 player.instrument.partition(":")[0],
-                player.instrument,
+                Patch(player.instrument)
+                if player.instrument == AUDIO or player.instrument in self._instruments.samples
+                else INSTRUMENTS.parse(player.instrument),
                 self._sampled(player, sorted(voice.notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
                 tuple(voice.clips),
                 patterns=tuple(sorted(islice(patterns, len(voice.patterns)), key=_START)),
@@ -257,7 +268,7 @@ class Expansion:
             self._bounces[part] = replace(part.recipe, passage=passage)
         recipe = self._bounces[part]
         voices = recipe.passage.voices
-        self._add_clip(Player(voices[0].instrument), start, part, recipe, gain, setting)
+        self._add_clip(Player(voices[0].instrument.spec), start, part, recipe, gain, setting)
         self._shown += sum(len(voice.notes) for voice in voices) * bool(part.size.patterns)
         if self._shown > limits.MAX_NOTES // 10:
             raise Problem("patterns give too many notes under these filters", "use smaller numbers", part.span)
@@ -275,7 +286,7 @@ class Expansion:
                         note.velocity,
                         note.dynamic,
                     )
-                    self._add_note(shown, Player(voice.instrument), setting.until)
+                    self._add_note(shown, Player(voice.instrument.spec), setting.until)
 
 
 def _changed(outer: _Setting, change: Changed) -> _Setting:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from tuiseq.notation.dj import vocabulary
 from tuiseq.notation.dj.values import Atom, Items, Record, Value, number_of, refusal
 from tuiseq.notation.problem import Problem
-from tuiseq.score import did_you_mean, folded, quote
+from tuiseq.wording import did_you_mean, folded, quote
 
 
 def members_of(value: Value) -> Items:

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from typing import Literal
 
+from tuiseq.catalog.catalog import ALL_EFFECTS
 from tuiseq.notation import limits
 from tuiseq.notation.dj import tree
 from tuiseq.notation.dj.fields import Fields, members_of
@@ -12,7 +13,8 @@ from tuiseq.notation.dj.settings import effect_spec, only_part
 from tuiseq.notation.dj.tree import ZERO, Audio, Bounce, Copies, Part, Size
 from tuiseq.notation.dj.values import Atom, Pair, Record, number_of, refusal
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Filtered, RawSamples, Score, Span, folded
+from tuiseq.score import Filtered, RawSamples, Score, Span
+from tuiseq.wording import HintedError, folded
 
 _LOUDEST_ECHO = 1e6
 _NO_PASSAGE = Score("dj", "", Fraction(60), ZERO, ())
@@ -45,7 +47,7 @@ def wave(reader: Reader, fields: Fields) -> Part:
     name = fields.word(1, "a file's name in quotes")
     try:
         file = reader.sounds.audio_file(name.name)
-    except ValueError as error:
+    except HintedError as error:
         raise Problem.of(error, name.span) from error
     return Audio(file.seconds, tree.ONE_CLIP, file, fields.record.whole) if file.seconds else tree.rest(ZERO)
 
@@ -107,7 +109,9 @@ def _bounce(
         return tree.rest(length)
     sounds, work, depth, audio, patterns = part.size
     size = Size(sounds + (not audio), work + sounds + 1, depth + 1, True, patterns)
-    return Bounce(length, size, part, Filtered(_NO_PASSAGE, kind, amounts, spec), record.span)
+    return Bounce(
+        length, size, part, Filtered(_NO_PASSAGE, kind, amounts, ALL_EFFECTS.parse(spec) if spec else None), record.span
+    )
 
 
 @form("Backwards")

@@ -12,9 +12,9 @@ from tuiseq.notation.dj.values import Atom
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords, words_for
-from tuiseq.pattern.errors import in_brief
 from tuiseq.pattern.moving import Moving, Value, as_setting
-from tuiseq.score import AudioFile, Report, Span, did_you_mean, quote
+from tuiseq.score import AudioFile, Report, Span
+from tuiseq.wording import HintedError, did_you_mean, in_brief, quote
 
 DEFAULT = "sine"
 
@@ -73,7 +73,7 @@ class Instruments:
                 raise Problem(limits.TOO_MANY_VOICES, span=name.span)
             try:
                 self._found[name.name] = self._look_for(name)
-            except ValueError as refusal:
+            except HintedError as refusal:
                 raise Problem.of(refusal, name.span) from refusal
         return self._found[name.name]
 

@@ -14,9 +14,10 @@ from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
 from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
-from tuiseq.notation.drums import DRUMS
 from tuiseq.notation.problem import Problem
-from tuiseq.score import RawSamples, Report, TooManyErrors, did_you_mean, folded, quote
+from tuiseq.score import RawSamples, Report, TooManyErrors
+from tuiseq.theory.drums import DRUMS
+from tuiseq.wording import did_you_mean, folded, quote
 
 _MAX_WORK = 10 * limits.MAX_NOTES
 _NOTE_HINT = "a note looks like a, a3, a#3 or bb3, and silence rests"

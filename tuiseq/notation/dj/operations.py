@@ -7,7 +7,8 @@ from itertools import groupby
 from tuiseq.notation import limits
 from tuiseq.notation.dj.values import Items, Number, Value, number_of, refusal
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Span, did_you_mean, quote
+from tuiseq.score import Span
+from tuiseq.wording import did_you_mean, quote
 
 _LARGEST = 10**30
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}

@@ -11,9 +11,10 @@ from tuiseq.notation.dj.syntax import UNRESOLVED, Compound, Expression, Local, V
 from tuiseq.notation.dj.tokens import END_OF_TEXT, Token
 from tuiseq.notation.dj.values import Atom, Broken, Items, Number, Pair, Record, Value
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
-from tuiseq.notation.drums import DRUMS
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Report, Span, TooManyErrors, quote
+from tuiseq.score import Report, Span, TooManyErrors
+from tuiseq.theory.drums import DRUMS
+from tuiseq.wording import quote
 
 _BINDING = {"|": 1, "#": 2, "+": 3, "-": 3, "*": 4, "/": 4}
 _CLOSERS = {"[": "]", "(": ")", "{": "}"}

@@ -5,7 +5,8 @@ from tuiseq.notation.dj import values, vocabulary
 from tuiseq.notation.dj.values import Atom, Number, Record, refusal
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.moving import Value, as_setting
-from tuiseq.score import Span, did_you_mean, quote
+from tuiseq.score import Span
+from tuiseq.wording import HintedError, did_you_mean, quote
 
 
 def only_part(record: Record) -> values.Value:
@@ -42,7 +43,7 @@ def read_setting(
         text = _text(parameter, field)
     try:
         return sounds.read_value(kind, name, parameter, text)
-    except ValueError as error:
+    except HintedError as error:
         span = field.whole if isinstance(field, Record) else place or field.span
         raise Problem.of(error, span, field.offset if isinstance(field, Atom) else None) from error
 

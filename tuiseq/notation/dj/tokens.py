@@ -3,7 +3,8 @@
 import re
 from typing import TypeAlias
 
-from tuiseq.score import Report, Span, quote
+from tuiseq.score import Report, Span
+from tuiseq.wording import quote
 
 Token: TypeAlias = tuple[str, str, Span]  # kind, text, place. A sign or a keyword is its own kind.
 

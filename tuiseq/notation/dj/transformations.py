@@ -7,10 +7,11 @@ from tuiseq.notation.dj.settings import effect_spec, only_part
 from tuiseq.notation.dj.tree import ONE, Bars, Changed, Effected, Part, Size, Tone
 from tuiseq.notation.dj.values import Atom, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
-from tuiseq.notation.drums import COMMON, ONLY_DRUMS
-from tuiseq.notation.keys import read_key
 from tuiseq.notation.pattern_words import names_a_drum, pattern_in
 from tuiseq.notation.problem import Problem
+from tuiseq.theory.drums import COMMON, ONLY_DRUMS
+from tuiseq.theory.key_names import read_key
+from tuiseq.wording import HintedError
 
 
 def _notes(reader: Reader, fields: Fields) -> Part:
@@ -103,8 +104,8 @@ def key(reader: Reader, fields: Fields) -> Part:
     name, part = fields.word("name", "a key in quotes, such as 'D dorian'"), _notes(reader, fields)
     try:
         return Changed(part.length, part.size.wrapped(), part, key=read_key(name.name))
-    except Problem as problem:
-        raise Problem(problem.message, problem.hint, name.span) from problem
+    except HintedError as error:
+        raise Problem.of(error, name.span) from error
 
 
 @form("Who plays it. More fields are its parameters", "name", of_notes=True, takes_others=True)

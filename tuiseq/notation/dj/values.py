@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Span, quote
+from tuiseq.score import Span
+from tuiseq.wording import quote
 
 
 @dataclass(slots=True, eq=False)

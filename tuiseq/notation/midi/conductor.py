@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import TypeVar
 
-from tuiseq.notation.keys import read_key
 from tuiseq.notation.midi.events import MidiFile
 from tuiseq.score import Key, TempoChange
+from tuiseq.theory.key_names import read_key
 
 T = TypeVar("T", bound=Hashable)
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
 from tuiseq.notation.midi.channels import DRUM_BANK, Channel, Stroke
@@ -17,7 +18,7 @@ from tuiseq.notation.midi.synthesizer import Part, Synthesizer
 from tuiseq.notation.midi.texts import names_from
 from tuiseq.notation.problem import Problem
 from tuiseq.score import C_MAJOR, MIDI, Key, Note, Report, Score, Span, Voice
-from tuiseq.score.keys import likely_key
+from tuiseq.theory.keys import likely_key
 
 _NOWHERE = Span(0, 0)
 _SHORTEST = Fraction(1, 16)  # beats, for a note that has no length
@@ -118,7 +119,7 @@ def _voice(
     cuts = tuple(beats(tick) for tick in dict.fromkeys(channel.cuts) if strokes[0].start < tick < last)
     kit = 16 * part.port + part.channel if part.bank == DRUM_BANK else None
     notes = tuple(note(one, one.damped) for one in strokes)
-    voice = Voice(name, spec, notes, lines=lines, levels=levels, cuts=cuts, kit=kit)
+    voice = Voice(name, INSTRUMENTS.parse(spec), notes, lines=lines, levels=levels, cuts=cuts, kit=kit)
     if any(stroke.damped != stroke.lifted for stroke in strokes):
         return replace(voice, keyed=tuple(note(stroke, stroke.lifted) for stroke in strokes))
     return voice

@@ -4,6 +4,7 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.notation import limits
 from tuiseq.notation.beats import one_after_another
 from tuiseq.notation.context import Context
@@ -57,7 +58,7 @@ def _score(text: str, tunes: list[Tune], report: Report, context: Context) -> Sc
             report.error(tune.defaults, limits.TOO_LONG, "raise the tempo, or pick one tune with --tune")
             return None
     title = tunes[0].name
-    voice = Voice(title, INSTRUMENT, tuple(notes))
+    voice = Voice(title, INSTRUMENTS.patch(INSTRUMENT), tuple(notes))
     bpm, changes = tempos[0].bpm, tuple(tempos[1:])
     return Score("rtttl", title, bpm, beat, (voice,), tempo_changes=changes, states_tempo=bpm is not Defaults.bpm)
 

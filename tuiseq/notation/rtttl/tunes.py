@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from tuiseq.score import Report, Span, did_you_mean, quote
+from tuiseq.score import Report, Span
 from tuiseq.score.model import make_span
+from tuiseq.wording import did_you_mean, quote
 
 COMMENT = re.compile(r"^[ \t]*(?:%|//).*", re.MULTILINE)
 EXAMPLE = "a tune looks like  name:d=4,o=5,b=120:c,e,g"

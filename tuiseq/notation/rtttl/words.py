@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.notation.problem import Problem
-from tuiseq.score import Report, Span, quote
+from tuiseq.score import Report, Span
+from tuiseq.wording import quote
 
 DEFAULTS = {"d": "The usual duration: 4 is a quarter note", "o": "The usual octave, 0 to 9", "b": "Beats a minute"}
 _SEMITONES = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11, "h": 11}

@@ -7,12 +7,12 @@ from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
-from tuiseq.notation.keys import read_key
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.layout import without_remark
 from tuiseq.pattern.chance import SEEDS
-from tuiseq.pattern.errors import in_brief
-from tuiseq.score import Key, folded, quote
+from tuiseq.score import Key
+from tuiseq.theory.key_names import read_key
+from tuiseq.wording import HintedError, folded, in_brief, quote
 
 NAMES = {
     "title": ("Titulo", "Title"),
@@ -117,11 +117,18 @@ def _staves(value: str) -> tuple[tuple[int, ...], ...]:
     return staves
 
 
+def _key(value: str) -> Key:
+    try:
+        return read_key(value)
+    except HintedError as error:
+        raise Problem.of(error) from error
+
+
 _READERS: dict[str, Callable[[str], Any]] = {
     "meter": _meter,
     "unit": _unit,
     "bpm": _bpm,
-    "key": read_key,
+    "key": _key,
     "seed": _seed,
     "staves": _staves,
 }

@@ -3,12 +3,12 @@
 import re
 from difflib import get_close_matches
 
-from tuiseq.notation.drums import DRUMS
-from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.pattern_words import CHORDS
 from tuiseq.notation.solfege.headers import FIELDS
 from tuiseq.notation.solfege.words import COMMANDS, DOUBLED, is_word
-from tuiseq.score import folded, quote
+from tuiseq.theory.drums import DRUMS
+from tuiseq.theory.key_names import DEGREES
+from tuiseq.wording import folded, quote
 
 _PORTUGUESE = re.compile(
     r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tom|tonalidade|juntos|instrumento)[ \t]*:"

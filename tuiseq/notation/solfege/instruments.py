@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.drums import BY_SOLFEGE, INSTRUMENT, is_drums
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.words import Written
-from tuiseq.score import C_MAJOR, Key, Report, Span, did_you_mean, folded, quote
+from tuiseq.score import C_MAJOR, Key, Report, Span
+from tuiseq.theory.drums import BY_SOLFEGE, INSTRUMENT, is_drums
+from tuiseq.wording import HintedError, did_you_mean, folded, quote
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder,
         colon = "," if program else colon
         try:
             sounds.values_of("instrument", instrument + colon + settings)
-        except ValueError as refusal:
+        except HintedError as refusal:
             raise Problem.of(refusal, offset=span.start + len(value) - len(settings) - len(instrument) - 1) from refusal
         instrument += colon + settings
     return Instrument(name, instrument, octave)

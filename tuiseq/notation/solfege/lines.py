@@ -6,8 +6,9 @@ from tuiseq.notation.context import MAX_EFFECTS, VOICE, Kind, SoundFinder
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.moving import Moving, Value, as_setting
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import Span, did_you_mean, folded, quote
+from tuiseq.score import Span
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
+from tuiseq.wording import HintedError, did_you_mean, folded, quote
 
 # For hints: what other programs call an effect, and the usual home of a parameter that several have.
 _MEANT = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass", "room": "reverb", "cutoff": "lowpass", "q": "lowpass"}
@@ -83,7 +84,7 @@ class VoiceLines:
         self._panels.append(panel)
         try:
             panel.values = dict(self._sounds.values_of("effect", spec))
-        except ValueError as refusal:
+        except HintedError as refusal:
             panel.settings.clear()
             raise Problem.of(refusal, offset=span.start) from refusal
 
@@ -104,7 +105,7 @@ class VoiceLines:
         panel = next(p for p in reversed(self._panels) if name in self._sounds.parameters(p.kind, p.name))
         try:
             value = panel.values[name] = self._sounds.read_value(panel.kind, panel.name, name, text)
-        except ValueError as refusal:
+        except HintedError as refusal:
             raise Problem.of(refusal, offset=span.start) from refusal
         if isinstance(value, Moving) and value.kind == "pattern" and text[0] not in QUOTES:
             raise Problem("a pattern stands in quotes", f'as in  {name}: "{value[:60]}"')

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.notation import limits
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Context, SoundFinder
 from tuiseq.notation.problem import Problem
@@ -21,7 +22,8 @@ from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import TOKEN, VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice, folded, quote
+from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice
+from tuiseq.wording import folded, quote
 
 _MOST_STEPS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
 _LEAST_LIKELY_SPEED = 10
@@ -93,13 +95,13 @@ def _voice(section: _Section, reader: VoiceReader, score: Score) -> tuple[Voice,
     instrument, lines = section.instrument, section.lines
     voice = Voice(
         str(lines.own.get("name") or instrument.name),
-        lines.instrument,
+        INSTRUMENTS.parse(lines.instrument),
         reader.sampler.with_drums(notes) if reader.sampler else notes,
         stand_in=instrument.stand_in,
         patterns=tuple(patterns),
         length=math.ceil(end / score.bar) * score.bar if patterns else None,
         lines=lines.own,
-        effects=lines.effects,
+        effects=tuple(map(ALL_EFFECTS.parse, lines.effects)),
         moving=lines.moving,
         note_effects=lines.note_effects,
     )

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.steps import Step
-from tuiseq.score import Report, Span, TooManyErrors, quote
+from tuiseq.score import Report, Span, TooManyErrors
+from tuiseq.wording import quote
 
 MOST_ENDINGS = 99
 _EXAMPLE = "endings look like: |: do |1 re :|2 mi |"

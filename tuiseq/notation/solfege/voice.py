@@ -4,7 +4,6 @@ import re
 from fractions import Fraction
 
 from tuiseq.notation import limits
-from tuiseq.notation.drums import DRUMS, NUMBERED, ONLY_DRUMS
 from tuiseq.notation.pattern_words import Tuning, pattern_in, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
@@ -17,8 +16,10 @@ from tuiseq.notation.solfege.steps import Step
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.words import Command, UnknownWord, Written, read_factor, read_word
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import DYNAMICS, Report, Span, quote
+from tuiseq.score import DYNAMICS, Report, Span
 from tuiseq.score.model import make_span, maker_of
+from tuiseq.theory.drums import DRUMS, NUMBERED, ONLY_DRUMS
+from tuiseq.wording import quote
 
 _FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
 TOKEN = re.compile(

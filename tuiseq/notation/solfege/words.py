@@ -4,10 +4,10 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from tuiseq.notation.drums import DRUMS, NUMBERED
-from tuiseq.notation.keys import DEGREES
 from tuiseq.notation.problem import Problem
-from tuiseq.score import folded, quote
+from tuiseq.theory.drums import DRUMS, NUMBERED
+from tuiseq.theory.key_names import DEGREES
+from tuiseq.wording import folded, quote
 
 DOUBLED = {name[:2] + name[1:]: degree for name, degree in DEGREES.items()}
 _ACCIDENTALS = {"#": 1, "##": 2, "b": -1, "bb": -2, "n": 0}

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from tuiseq.catalog.parameters import unknown
 from tuiseq.playback.messages import Device, DeviceError
+from tuiseq.wording import unknown
 
 USUAL_PERIODS, MOST_PERIODS = 4, 32
 INSTALL_PORTAUDIO = "sudo apt install libportaudio2 (Debian, Ubuntu), or the package portaudio elsewhere"

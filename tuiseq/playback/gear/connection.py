@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from tuiseq.engine.settings import TEMPO
+from tuiseq.catalog.levels import TEMPO
 from tuiseq.playback.connection import MOST_FALSE_STARTS, ChildProcess, log_path
 from tuiseq.playback.gear.control.knobs import Knobs
 from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
@@ -128,7 +128,7 @@ class Gear:
     def _playable(self) -> list[str]:
         versions = filter(None, (part.version for part in self._liveset.parts.values()))
         pairs = (pair for one in versions for pair in zip(one.loop.tracks, one.score.voices, strict=True))
-        return [track for track, voice in pairs if voice.instrument != AUDIO]
+        return [track for track, voice in pairs if voice.instrument.type != AUDIO]
 
     def _send(self, message: Setup | Wanted | Tempo) -> None:
         if self._process:

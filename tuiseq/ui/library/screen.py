@@ -17,13 +17,14 @@ from tuiseq.disk.writing import safe_name
 from tuiseq.library.database import Database
 from tuiseq.library.songs import Progress, Scanned, Song, Songs
 from tuiseq.library.takes import LIKINGS, ORDERS, Take, Takes
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Prompt, Question, hints, reporting, some_text, typed_path
 from tuiseq.ui.export_dialog import write_out
 from tuiseq.ui.library import preview
 from tuiseq.ui.pickers import Listing
 from tuiseq.ui.rows import fitted
 from tuiseq.ui.state import ScreenState
+from tuiseq.wording import printable
 
 MOST_SHOWN = 300
 PAUSE_SECONDS = 0.12  # a cursor that moves on within this plays nothing

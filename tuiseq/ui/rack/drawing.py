@@ -7,6 +7,7 @@ from textual.geometry import Region
 
 from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.catalog.parameters import Label
+from tuiseq.dsp.classes import effect_class
 from tuiseq.engine.settings import MASTER
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.picture import picture_of
@@ -129,7 +130,7 @@ def _response(panel: Panel, width: int, height: int, span: tuple[int, int]) -> l
     if panel.kind != "effect" or panel.patch is None or panel.patch.type not in EFFECTS.by_name or height < 2:
         return []
     values = {control.parameter.name: control.now for control in panel.controls}
-    gains = EFFECTS[panel.patch.type].response(values, np.geomspace(20, 20000, 2 * width))
+    gains = effect_class(panel.patch.type).response(values, np.geomspace(20, 20000, 2 * width))
     if gains is None:
         return []
     lines = plotting.curve((20 * np.log10(gains + 1e-9) - span[0]) / (span[1] - span[0]), height - (height > 3))

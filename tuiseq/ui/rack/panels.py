@@ -5,19 +5,20 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Patch, panel_names
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, panel_names
 from tuiseq.catalog.general_midi import DRUM_BANK, GM, MIDI_OUT, NAMES
+from tuiseq.catalog.levels import BARS, GAIN, MASTER_PARAMETERS, MUTE, NAME, PAN, TRACK_PARAMETERS
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
+from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.values import shifted
 from tuiseq.dsp.instruments.gm import selection_of
-from tuiseq.dsp.processor import Values
-from tuiseq.engine import settings
 from tuiseq.engine.scenes import ENABLED
 from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER
-from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
+from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import AUDIO, printable
+from tuiseq.score import AUDIO
 from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.wording import printable
 
 
 @dataclass(frozen=True)
@@ -100,10 +101,10 @@ def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
         return found
 
     if name == MASTER:
-        strip, effects = controls(LEVELS, settings.MASTER_PARAMETERS, master.levels), master.under(cast).effects
+        strip, effects = controls(LEVELS, MASTER_PARAMETERS, master.levels), master.under(cast).effects
     else:
         heard = state.heard(channel)
-        lines = {**heard.lines, settings.BARS.name: state.mix.track(name).bars or 0}
+        lines = {**heard.lines, BARS.name: state.mix.track(name).bars or 0}
         strip, effects = controls(LEVELS, _lines_of(channel), lines), heard.effects
     panels, written = [Panel("strip", "master" if name == MASTER else LEVELS, LEVELS, strip)], channel.voice.effects
     if patch := state.instrument_of(channel):
@@ -135,8 +136,8 @@ def _program_name(channel: Channel, patch: Patch, controls: list[Control]) -> st
 
 def _lines_of(channel: Channel) -> tuple[Parameter, ...]:
     if channel.written:
-        return settings.TRACK_PARAMETERS
+        return TRACK_PARAMETERS
     if channel.name == LIVE_INPUT:
-        return settings.GAIN, settings.PAN
+        return GAIN, PAN
     is_file = channel.part is not None and channel.part.reading.notation == AUDIO
-    return settings.GAIN, settings.PAN, *[settings.BARS] * is_file, settings.MUTE, settings.NAME
+    return GAIN, PAN, *[BARS] * is_file, MUTE, NAME

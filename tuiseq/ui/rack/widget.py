@@ -4,12 +4,14 @@ from functools import partial
 
 from textual.geometry import Offset, Region
 
+from tuiseq.catalog.catalog import ALL_EFFECTS
 from tuiseq.catalog.general_midi import MIDI_OUT
+from tuiseq.catalog.levels import BARS
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value, can_move
 from tuiseq.catalog.values import as_typed, read_value, wave_of
-from tuiseq.engine.settings import BARS, LEVELS, MASTER
+from tuiseq.engine.settings import LEVELS, MASTER
 from tuiseq.notation.context import MAX_EFFECTS
-from tuiseq.note_effects.catalog import ALL_EFFECTS, is_note_effect
+from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import WAVES
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS
 from tuiseq.ui.canvas import Canvas, Spot, button

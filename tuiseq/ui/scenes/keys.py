@@ -6,7 +6,7 @@ from itertools import count
 
 from textual.app import App
 
-from tuiseq.catalog.parameters import Number, SettingError
+from tuiseq.catalog.parameters import Number
 from tuiseq.engine.scenes import NO_SCENE, Place, Scene
 from tuiseq.liveset.casting import known_scene
 from tuiseq.liveset.edits.scenes import renamed, with_new_scene
@@ -17,6 +17,7 @@ from tuiseq.ui.dialogs import Prompt, Question
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker, wishes
 from tuiseq.ui.state import ScreenState
+from tuiseq.wording import HintedError
 
 LAUNCH_KEYS = tuple(f"F{number}" for number in (*range(2, 11), 12))  # F1 is help; terminals take F11 for themselves
 _NONE_YET = "There are no scenes yet: C keeps what is playing as one."
@@ -146,7 +147,7 @@ class SceneKeys:
         state, here = self._state, self._state.performance.place
         try:
             mix = renamed(state.mix, old, new)
-        except SettingError as error:
+        except HintedError as error:
             raise InputError(f"error: mend the song first, with F: {error}") from error
         state.change(mix, back=Launch(here) if new is None and here.scene == old else None)
         if new and old in (scene.name for scene in state.liveset.settings.kept.scenes):
@@ -155,12 +156,12 @@ class SceneKeys:
 
     def _name_with_room(self, name: str) -> str:
         if name not in self._names and len(self._names) >= MAX_SCENES:
-            raise SettingError(f"a set holds {MAX_SCENES} scenes; give the name of one to overwrite")
+            raise HintedError(f"a set holds {MAX_SCENES} scenes", "give the name of one to overwrite")
         return check_name(" ".join(name.split()))
 
     def _new_name(self, old: str, name: str) -> str:
         if (name := " ".join(name.split())) != old and name in self._names:
-            raise SettingError("another scene has that name")
+            raise HintedError("another scene has that name")
         return check_name(name)
 
     def _checked_song(self, song: str) -> str:

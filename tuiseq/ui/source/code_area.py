@@ -18,8 +18,9 @@ from tuiseq.language.moves import shared_ends
 from tuiseq.language.typing_aids import INDENT, PAIRS, closer_for, indent_for, indent_of, stepped_over, toggled
 from tuiseq.language.words import Word
 from tuiseq.notation.decoding import plain
-from tuiseq.score import Span, printable
+from tuiseq.score import Span
 from tuiseq.ui.styles import SYNTAX, style_of
+from tuiseq.wording import printable
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f]")
 

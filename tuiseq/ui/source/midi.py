@@ -11,11 +11,12 @@ from tuiseq.disk.writing import free_beside, write_whole
 from tuiseq.liveset.edits.midi_handover import handover
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
-from tuiseq.score import Score, printable
+from tuiseq.score import Score
 from tuiseq.ui.dialogs import Prompt, complain, typed_path
 from tuiseq.ui.rows import Row, fitted
 from tuiseq.ui.source.lights import lit_style
 from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.wording import printable
 
 _ENDING = ".solfege"
 
@@ -50,7 +51,7 @@ def _voice(score: Score, channel: Channel, sounds: bool, is_selected: bool) -> R
     voice = score.voices[channel.lane]
     name = fitted(voice.name, 22), lit_style(channel) if sounds else "bold" * is_selected
     notes = f" {len(voice.notes):>6,} notes  "
-    return [(f"{channel.number:>3} ", "faint"), name, (notes, "muted"), (voice.instrument, "muted")]
+    return [(f"{channel.number:>3} ", "faint"), name, (notes, "muted"), (voice.instrument.spec, "muted")]
 
 
 async def convert(app: App[object], state: ScreenState, part: Part) -> bool:

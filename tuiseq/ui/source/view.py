@@ -4,7 +4,7 @@ import time
 
 from tuiseq.language.colours import LONGEST_LINE, colours, lines_in_patterns
 from tuiseq.liveset.part import Part
-from tuiseq.score import AUDIO, MIDI, Diagnostic, Span, printable
+from tuiseq.score import AUDIO, MIDI, Diagnostic, Span
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import Row, fitted, runs
@@ -13,6 +13,7 @@ from tuiseq.ui.source.lights import lit_in, lit_style
 from tuiseq.ui.source.wrapping import TextRow, Wrapped
 from tuiseq.ui.state import Channel, ScreenState
 from tuiseq.ui.styles import SYNTAX
+from tuiseq.wording import printable
 
 READING_SECONDS = 4  # after the user has scrolled, the music does not for this long
 

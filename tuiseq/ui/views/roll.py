@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.liveset.arrange.timeline import Timeline
-from tuiseq.notation.drums import SHORT_NAMES
 from tuiseq.score import USUAL_VELOCITY, pitch_name
+from tuiseq.theory.drums import SHORT_NAMES
 from tuiseq.ui.rows import Row, runs
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour

@@ -10,11 +10,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
-from tuiseq.catalog.parameters import Label, Number, Parameter, SettingError, Switch, Value, shown
+from tuiseq.catalog.levels import TEMPO
+from tuiseq.catalog.parameters import Label, Number, Parameter, Switch, Value
 from tuiseq.catalog.values import as_typed, check_value
 from tuiseq.disk.errors import reason
 from tuiseq.engine.scenes import ENABLED, NO_SCENE
-from tuiseq.engine.settings import TEMPO, Mix
+from tuiseq.engine.settings import Mix
 from tuiseq.liveset.addresses import Control
 from tuiseq.liveset.casting import known_scene
 from tuiseq.playback.gear.control.osc_packets import Message, messages_in
@@ -22,7 +23,8 @@ from tuiseq.playback.gear.control.osc_patterns import matches
 from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
 from tuiseq.playback.gear.messages import Host
 from tuiseq.playback.messages import Transport
-from tuiseq.score import InputError, printable
+from tuiseq.score import InputError
+from tuiseq.wording import HintedError, printable, shown
 
 if TYPE_CHECKING:
     from tuiseq.playback.performance import Performance
@@ -88,10 +90,10 @@ class OscIn:
     def _read(self, message: Message, orders: _Orders) -> None:
         address, values = message
         if any(isinstance(value, str) and len(value) > LONGEST_TEXT for value in values):
-            raise SettingError(f"a text has {LONGEST_TEXT} characters at most")
+            raise HintedError(f"a text has {LONGEST_TEXT} characters at most")
         commands = [command for command in _ARGUMENTS if matches(address, _PREFIX + command)]
         if not commands and address not in _OUR_OWN:
-            raise SettingError(f"{shown(address)} is none of {_PREFIX}{', '.join(_ARGUMENTS)}")
+            raise HintedError(f"{shown(address)} is none of {_PREFIX}{', '.join(_ARGUMENTS)}")
         fitting = {command: found for command in commands if (found := _split(command, values))}
         if commands and not fitting:
             raise _usage(commands[0])
@@ -144,8 +146,8 @@ def _split(command: str, values: list[object]) -> tuple[list[object], bool] | No
     return arguments, button != [0]
 
 
-def _usage(command: str) -> SettingError:
-    return SettingError(f"write: {' '.join((_PREFIX + command, *_ARGUMENTS[command]))}")
+def _usage(command: str) -> HintedError:
+    return HintedError(f"write: {' '.join((_PREFIX + command, *_ARGUMENTS[command]))}")
 
 
 def _scene_meant(value: str | float, mix: Mix) -> str | None:
@@ -157,7 +159,7 @@ def _scene_meant(value: str | float, mix: Mix) -> str | None:
 
 def _checked(parameter: Parameter, value: object) -> Value:
     if type(parameter) is Label:
-        raise SettingError(f"{parameter.name} is a text, and no message may set one")
+        raise HintedError(f"{parameter.name} is a text, and no message may set one")
     if isinstance(parameter, Switch) and value in (0, 1):
         return bool(value)
     if parameter.name == ENABLED and isinstance(value, str):  # it cannot move

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.parameters import Value
 from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import LEVELS, MUTE, Mix
+from tuiseq.engine.settings import LEVELS, Mix
 from tuiseq.liveset.addresses import Control
 from tuiseq.liveset.edits.controls import value_at, with_control
 from tuiseq.playback.messages import Launch, Switch

@@ -2,9 +2,8 @@
 
 import re
 
-from tuiseq.notation.problem import Problem
-from tuiseq.score import Key, did_you_mean, folded, quote
-from tuiseq.score.keys import SCALES
+from tuiseq.theory.keys import SCALES, Key
+from tuiseq.wording import HintedError, did_you_mean, folded, quote
 
 DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "sol": 4, "la": 5, "si": 6, "ti": 6}
 # In English, Portuguese, Spanish, Italian and French, without accents.
@@ -33,10 +32,10 @@ def read_key(value: str) -> Key:
     match = _KEY.fullmatch("".join(folded(spelled).split()).translate(str.maketrans("♯♭", "#b", "-.:")))
     if not match:
         usual = "a key looks like D, Bb, F#m, Re, Re m or D dorian"
-        raise Problem(f"{quote(value)} is not a key", did_you_mean(folded(value).partition(" ")[2], SCALES, usual))
+        raise HintedError(f"{quote(value)} is not a key", did_you_mean(folded(value).partition(" ")[2], SCALES, usual))
     tonic, sharp, flat, word = match.groups()
     degree, scale = (DEGREES | {"ut": 0}).get(tonic, "cdefgab".find(tonic)), _SCALES[word or "major"]
     fifths = (2 * degree + 1) % 7 - 1 + 7 * (bool(sharp) - bool(flat)) - SCALES[scale].flats
     if abs(fifths) > 7:
-        raise Problem(f"{quote(value)} has no key signature", "use the key that sounds the same: Ab for G#")
+        raise HintedError(f"{quote(value)} has no key signature", "use the key that sounds the same: Ab for G#")
     return Key(fifths, SCALES[scale].flats == SCALES["minor"].flats, "" if scale in ("major", "minor") else scale)

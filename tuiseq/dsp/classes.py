@@ -1,0 +1,15 @@
+"""Finds the class that makes the sound of an instrument or an effect in the catalog."""
+
+from typing import cast
+
+from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
+from tuiseq.dsp.effect import Effect
+from tuiseq.dsp.instrument import Instrument
+
+
+def instrument_class(name: str) -> type[Instrument]:
+    return cast(type[Instrument], INSTRUMENTS[name])
+
+
+def effect_class(name: str) -> type[Effect]:
+    return cast(type[Effect], EFFECTS[name])

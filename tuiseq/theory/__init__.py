@@ -1,0 +1,1 @@
+"""Facts of music that every notation shares: keys, scales and the names of drums."""
