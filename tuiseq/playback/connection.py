@@ -6,9 +6,9 @@ import pickle
 import queue
 import subprocess
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from tuiseq.disk import places
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
@@ -75,3 +75,22 @@ class ChildProcess:
 class AudioProcess(ChildProcess):
     def __init__(self) -> None:
         super().__init__("tuiseq.playback.audio_process.main")
+
+
+Child = TypeVar("Child", bound=ChildProcess)
+
+
+def keep_running(process: Child | None, listen: Callable[[Child], bool], restart: Callable[[], Child | None]) -> bool:
+    """Replaces a process whenever it ends. Returns False if it gave up, after too many false starts in a row.
+
+    `listen` takes the events of a process until it ends, and returns False if that was a false start.
+    `restart` returns the next process, or None once tuiseq is closing.
+    """
+    false_starts = 0
+    while process:
+        false_starts = 0 if listen(process) else false_starts + 1
+        process.stop()
+        if false_starts == MOST_FALSE_STARTS:
+            return False
+        process = restart()
+    return True

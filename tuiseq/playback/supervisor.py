@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from tuiseq.playback.connection import MOST_FALSE_STARTS, AudioProcess, log_path
+from tuiseq.playback.connection import AudioProcess, keep_running, log_path
 from tuiseq.playback.device_search import can_open_any, wait_for_another_default
 from tuiseq.playback.messages import (
     Command,
@@ -57,25 +57,22 @@ class Supervisor:
             self.process.stop()
 
     def _run(self) -> None:
-        false_starts = 0
-        while True:
-            played = self._listen()
-            self.process.stop()
-            why, self._why_ended, self._looks_left = self._why_ended, None, None
-            false_starts = 0 if played or why is not None else false_starts + 1
-            if false_starts == MOST_FALSE_STARTS:
-                self._on_event(Refused(f"the audio process does not start; see {log_path()}"))
-                self._closing.set()
-            with self._swapping:
-                if self._closing.is_set():
-                    return
-                self._on_event(Ended("The audio process ended, and was restarted." if why is None else why))
-                self.process = AudioProcess()
+        if not keep_running(self.process, self._listen, self._restart):
+            self._on_event(Refused(f"the audio process does not start; see {log_path()}"))
+            self._closing.set()
 
-    def _listen(self) -> bool:
-        """Until the process ends. Returns whether it played."""
-        played, process = False, self.process
-        self._looks_left = LOOKS_WHILE_STARTING
+    def _restart(self) -> AudioProcess | None:
+        why, self._why_ended, self._looks_left = self._why_ended, None, None
+        with self._swapping:
+            if self._closing.is_set():
+                return None
+            self._on_event(Ended("The audio process ended, and was restarted." if why is None else why))
+            self.process = AudioProcess()
+            return self.process
+
+    def _listen(self, process: AudioProcess) -> bool:
+        """Passes the process's events on until it ends. Returns whether it played, or ended for a known reason."""
+        played, self._looks_left = False, LOOKS_WHILE_STARTING
         process.send(pickled(self.device))
         for event in process.events():
             match event:
@@ -99,7 +96,7 @@ class Supervisor:
                 case _ if self._looks_left:
                     self._looks_left = LOOKS_WHILE_STARTING
             self._on_event(event)
-        return played
+        return played or self._why_ended is not None
 
     def _watch_for_hangs(self) -> None:
         while not self._closing.wait(LOOK_SECONDS):

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tuiseq.catalog.levels import TEMPO
-from tuiseq.playback.connection import MOST_FALSE_STARTS, ChildProcess, log_path
+from tuiseq.playback.connection import ChildProcess, keep_running, log_path
 from tuiseq.playback.gear.control.knobs import Knobs
 from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
 from tuiseq.playback.messages import Select
@@ -135,21 +135,29 @@ class Gear:
             self._process.send(pickle.dumps(message))
 
     def _run(self) -> None:
-        false_starts = 0
-        while false_starts < MOST_FALSE_STARTS:
-            with self._lock:
-                if self._closing.is_set():
-                    return
-                again, self._process = bool(self._process), ChildProcess("tuiseq.playback.gear.process.main")
-                self._tempos_told = 0
-                self._send(Setup(self.options, self._key, self._wanted, self._bpm, again))
-            for event in self._process.events():
-                self.knobs.touches.put(event) if isinstance(event, Touch) else self._hear(event)
-            self._process.stop()
-            false_starts, self.meeting, self.report = 0 if self.meeting else false_starts + 1, None, Report()
-            self._closing.wait(RETRY_SECONDS)
-        self.report = Report(problems=(f"the process for other gear does not start; see {log_path()}",))
-        self._ready.set()
+        if not keep_running(self._start_process(), self._listen, self._restart):
+            self.report = Report(problems=(f"the process for other gear does not start; see {log_path()}",))
+            self._ready.set()
+
+    def _start_process(self) -> ChildProcess | None:
+        with self._lock:
+            if self._closing.is_set():
+                return None
+            again, self._process = bool(self._process), ChildProcess("tuiseq.playback.gear.process.main")
+            self._tempos_told = 0
+            self._send(Setup(self.options, self._key, self._wanted, self._bpm, again))
+            return self._process
+
+    def _restart(self) -> ChildProcess | None:
+        self._closing.wait(RETRY_SECONDS)
+        return self._start_process()
+
+    def _listen(self, process: ChildProcess) -> bool:
+        """Takes the process's events until it ends. Returns whether it ever reported."""
+        for event in process.events():
+            self.knobs.touches.put(event) if isinstance(event, Touch) else self._hear(event)
+        has_reported, self.meeting, self.report = self.meeting is not None, None, Report()
+        return has_reported
 
     def _hear(self, report: Report) -> None:
         self.report = report
