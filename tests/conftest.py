@@ -9,6 +9,7 @@ import platformdirs
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.clock import Clock
 from tests.gear.peers import Studio
 from tests.requirements import require
 from tests.servers import JACK_SERVER, Jack, SoundServer
@@ -71,7 +72,7 @@ def cli():
 def no_portaudio(private_home, monkeypatch):
     """Child processes fail to import sounddevice, just as they do where the library is missing."""
     (private_home / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
-    monkeypatch.setenv("PYTHONPATH", str(private_home))
+    monkeypatch.setenv("PYTHONPATH", str(private_home), prepend=os.pathsep)
     # None will come, and each look starts a process. A tuiseq that a test runs as a command still looks.
     monkeypatch.setattr("tuiseq.playback.supervisor.RETRY_SECONDS", (60, 60))
 
@@ -80,6 +81,11 @@ def no_portaudio(private_home, monkeypatch):
 def no_sound(no_portaudio, private_home, monkeypatch):
     """No player program either, so tuiseq runs on its silent clock."""
     monkeypatch.setenv("PATH", str(private_home))
+
+
+@pytest.fixture
+def clock(no_sound, monkeypatch):
+    return Clock(monkeypatch)
 
 
 @pytest.fixture

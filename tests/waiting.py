@@ -2,11 +2,13 @@
 
 import time
 
+PATIENCE_SECONDS = 60
 
-def wait_for(condition, seconds=60, explain=lambda: ""):
-    """The condition's first true value. The time allowed is generous: it only bounds a failure."""
+
+def wait_for(condition, seconds=PATIENCE_SECONDS, explain=lambda: "", pause=0.02):
+    """Returns the condition's first true value. The time allowed is generous: it only bounds a failure."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"it never happened\n{explain()}"
-        time.sleep(0.02)
+        time.sleep(pause)
     return value

@@ -9,7 +9,9 @@ from textual.app import App
 from textual.events import Key, Paste
 from textual.keys import _character_to_key, key_to_character
 
+from tests.clock import HOUR
 from tests.measure import peak_hz, rms
+from tests.waiting import PATIENCE_SECONDS
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
@@ -20,7 +22,7 @@ from tuiseq.ui.recovery import Recovery
 from tuiseq.ui.state import ScreenState
 
 DRONE = "Instrument: sine\nla400\n"
-HOUR = 3600
+FRAMES_TO_SLOW_DOWN = 300  # after so many, a wait plays in real time
 
 
 def _event_of(key):
@@ -30,9 +32,9 @@ def _event_of(key):
 class Player:
     """Someone at the keyboard, who hears all that the audio process plays."""
 
-    def __init__(self, pilot, performance, played, recovery, end):
+    def __init__(self, pilot, performance, played, recovery, end, clock):
         self.pilot, self.app, self.performance, self._played = pilot, pilot.app, performance, played
-        self.state, self.recovery = self.app.state, recovery
+        self.state, self.recovery, self._clock = self.app.state, recovery, clock
         self.end = end  # stops tuiseq with no question, as closing the terminal does
 
     @property
@@ -55,18 +57,41 @@ class Player:
         emptied.cancel()
 
     async def settle(self):
-        """Lets the screen draw what has happened."""
-        await self.pilot.pause(2 * FRAME_SECONDS)
-        await self.pilot.pause(0)
+        """Lets the audio process answer, and the screen draw what has happened."""
+        await self.wait(2 * FRAME_SECONDS)
+
+    async def wait(self, seconds):
+        for _ in range(round(seconds / FRAME_SECONDS)):
+            await self._next_frame()
+
+    async def _next_frame(self):
+        if self._clock is None:
+            await asyncio.sleep(FRAME_SECONDS)
+        else:
+            self._clock.step(FRAME_SECONDS)
+            if self.app.is_running:
+                self.app.main_screen.call_later(self.app.main_screen._frame)
+        await self._draw()
+
+    async def _draw(self):
+        """Lets the widgets take their messages and lays them out, without waiting for Textual's timer."""
+        while self.app.is_running and not self.app._exit and await self.pilot._wait_for_screen():
+            if not (self.app.screen_stack and self.app.screen._layout_required and not self.app._batch_count):
+                return
+            self.app.screen._on_timer_update()
 
     async def enter(self, key, text):
         await self.press(key, *text, "enter")
 
     async def until(self, condition):
-        deadline = time.monotonic() + 60
+        """Plays frame by frame until the condition holds, and returns its value."""
+        deadline, frames = time.monotonic() + PATIENCE_SECONDS, 0
         while not (value := condition()):
             assert time.monotonic() < deadline, f"it never happened\n{self.screen()}"
-            await asyncio.sleep(0.02)
+            await self._next_frame()
+            # A long wait is usually for a thread or a real timer, which racing through the music would only starve.
+            frames += 1
+            await asyncio.sleep(min(frames / FRAMES_TO_SLOW_DOWN, 1) * FRAME_SECONDS)
         return value
 
     async def sees(self, text):
@@ -121,10 +146,19 @@ def lasting_messages(monkeypatch):
 
 
 @pytest.fixture
-async def start(write, anyio_backend, lasting_messages, request):
-    """Starts the interface on a folder of these files, on the silent clock unless the test has a server."""
-    if not {"server", "studio"} & set(request.fixturenames):
+def real_process():
+    """A test that asks for this has a real audio process, which plays in real time."""
+
+
+@pytest.fixture
+async def start(write, anyio_backend, lasting_messages, request, monkeypatch):
+    """Starts the interface on a folder of these files. It plays on a stepped clock, unless the test needs real time."""
+    asked = set(request.fixturenames)
+    if not {"server", "studio"} & asked:
         request.getfixturevalue("no_sound")
+    clock = None if {"server", "studio", "real_process"} & asked else request.getfixturevalue("clock")
+    # After each click the pilot would wait up to a second for an idle process, and one that plays is seldom idle.
+    monkeypatch.setattr("textual.pilot.wait_for_idle", asyncio.sleep)
     async with contextlib.AsyncExitStack() as stack:
 
         async def start(files=None, size=(120, 36), paths=("set",), live_input=None, gear=None):
@@ -134,13 +168,17 @@ async def start(write, anyio_backend, lasting_messages, request):
                 Path("set").mkdir(exist_ok=True)
             liveset, played = LiveSet([Path(path) for path in paths]), []
             liveset.refresh()
-            performance = Performance(liveset, AudioProcess(), DeviceOptions(input=live_input), gear)
+            run, device = await stack.enter_async_context(contextlib.AsyncExitStack()), DeviceOptions(input=live_input)
+            performance = run.enter_context(
+                clock.performance(liveset, device, gear)
+                if clock
+                else Performance(liveset, AudioProcess(), device, gear)
+            )
             performance.listeners.append(played.append)
-            run = await stack.enter_async_context(contextlib.AsyncExitStack())
-            state = ScreenState(run.enter_context(performance))
+            state = ScreenState(performance)
             recovery = run.enter_context(Recovery(state))
             pilot = await run.enter_async_context(TuiseqApp(state).run_test(size=size, notifications=True))
-            player = Player(pilot, performance, played, recovery, run.aclose)
+            player = Player(pilot, performance, played, recovery, run.aclose, clock)
             await player.until(lambda: performance.status.playing)
             return player
 

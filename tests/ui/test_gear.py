@@ -58,7 +58,7 @@ async def test_keys_knobs_and_pads(studio, start):
     assert list(player.state.mix.controllers) == ["a.solfege/mute", "scenes/drop"]
 
 
-async def test_without_a_port_the_set_plays_and_the_screen_says_so(start):
+async def test_without_a_port_the_set_plays_and_the_screen_says_so(start, real_process):
     player = await start({"a.solfege": "Instrument: sine\nla400", "b.solfege": "Instrument: midi:cc43=5\nla"})
     await player.sees("There is no MIDI system")
     await player.hears_pitch(440)

@@ -236,7 +236,7 @@ async def test_a_note_effect_is_added_turned_and_seen(start):
     await player.hears_pitch(554.4)
 
 
-async def test_keys_that_come_before_the_audio_process_answers_mean_the_same(start):
+async def test_keys_that_come_before_the_audio_process_answers_mean_the_same(start, real_process):
     player = await start(files("tempo = 480", ""))
     os.kill(player.performance.supervisor.process.pid, signal.SIGSTOP)
     await player.press("2", "m")

@@ -22,7 +22,7 @@ async def test_the_layout(start, size):
     await player.press("!", "home")
     await player.until(lambda: not any(status.output_peak > 1e-6 for status in player.performance.recent))
     await player.press("5", "tab")
-    await player.pilot.pause(0.6)
+    await player.wait(0.6)
     screen = re.sub(r"DSP .*", "DSP", re.sub(" +DSP", " DSP", player.screen())) + "\n"
     snapshot = Path(__file__).with_name("snapshots") / "{}x{}.txt".format(*size)
     if os.environ.get("TUISEQ_NEW_SNAPSHOTS"):

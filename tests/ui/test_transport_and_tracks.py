@@ -1,5 +1,3 @@
-import time
-
 import pytest
 
 from tests.measure import amplitude_at, rms
@@ -32,7 +30,7 @@ async def test_panic_ends_a_tail_that_would_never_end(start):
     await player.hears_silence()
 
 
-async def test_the_tempo_keys(start):
+async def test_the_tempo_keys(start, clock):
     player = await start()
 
     async def plays_at(bpm):
@@ -46,8 +44,8 @@ async def test_the_tempo_keys(start):
     await plays_at(120)
     times = []
     for _ in range(3):
-        time.sleep(0.7)
-        times.append(time.monotonic())
+        await player.wait(0.7)
+        times.append(clock.monotonic())
         await player.press("t")
     assert player.state.mix.tempo == pytest.approx(120 / (times[-1] - times[0]), rel=0.2)
     await plays_at(player.state.mix.tempo)

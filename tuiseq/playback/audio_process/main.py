@@ -23,7 +23,19 @@ from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
 from tuiseq.playback.audio_process.overload import LONGEST_BUFFER_SECONDS, Strikes
 from tuiseq.playback.gear.messages import Meeting
-from tuiseq.playback.messages import DeviceError, DeviceOptions, Event, Grown, Lost, Opened, Ready, Refused, Side
+from tuiseq.playback.messages import (
+    Command,
+    DeviceError,
+    DeviceOptions,
+    Event,
+    Grown,
+    Lost,
+    Opened,
+    Ready,
+    Refused,
+    Side,
+    Start,
+)
 from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 
@@ -59,11 +71,7 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     send(Opened(output.name, output.rate, missing, output.stays, output.latency))
     kernels = Kernels(output.rate)
     kernels.load_cached(while_=inbox.empty)
-    start = inbox.get()
-    kernels.load_now(named_in(start.mix, start.loops.values()), send)
-    callback = Callback(start, output.rate, live_input.queue.take if live_input else None, kernels.missing)
-    if start.meeting:
-        callback.meet(start.meeting).join(MEETING_SECONDS)
+    callback = callback_for(inbox.get(), output.rate, kernels, live_input, send)
     # A collection would stall the callback. What the engine lets go of has no cycles, and is freed at once.
     gc.freeze()
     sys.setswitchinterval(SWITCH_SECONDS)
@@ -73,11 +81,8 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     kernels.load_the_rest(lambda: callback.busy)
     while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):
-            command = inbox.get(timeout=0.01)
-            callback.meet(command) if isinstance(command, Meeting) else callback.commands.append(command)
-        callback.has_new_kernels |= kernels.hurry(callback.awaited, send)
-        while callback.statuses:
-            send(callback.statuses.popleft())
+            hand_over(inbox.get(timeout=0.01), callback)
+        report_on(callback, kernels, send)
         may_grow = not options.latency and 0 < 2 * output.buffer <= LONGEST_BUFFER_SECONDS
         if may_grow and strikes.are_out(callback.dropouts, callback.engine.now / output.rate):
             output.close()
@@ -86,6 +91,32 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
             send(Grown(longer.buffer, longer.latency))
             strikes = _start(output := longer, callback)
     return send(Lost("input" if output.alive else "output"))
+
+
+def callback_for(
+    start: Start, rate: int, kernels: Kernels, live_input: LiveInput | None, send: Callable[[Event], None]
+) -> Callback:
+    """Makes the callback that plays a set, once the kernels that the set needs are loaded."""
+    kernels.load_now(named_in(start.mix, start.loops.values()), send)
+    callback = Callback(start, rate, live_input.queue.take if live_input else None, kernels.missing)
+    if start.meeting:
+        callback.meet(start.meeting).join(MEETING_SECONDS)
+    return callback
+
+
+def hand_over(command: Command, callback: Callback) -> None:
+    """Queues a command for the next block. A gear process is connected in a thread instead, since that can block."""
+    if isinstance(command, Meeting):
+        callback.meet(command)
+    else:
+        callback.commands.append(command)
+
+
+def report_on(callback: Callback, kernels: Kernels, send: Callable[[Event], None]) -> None:
+    """Sends the callback's statuses to the interface, and asks for the kernels that its engines lack."""
+    callback.has_new_kernels |= kernels.hurry(callback.awaited, send)
+    while callback.statuses:
+        send(callback.statuses.popleft())
 
 
 def _start(output: Output, callback: Callback) -> Strikes:
