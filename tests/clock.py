@@ -150,7 +150,7 @@ class Clock:
                 monkeypatch.setattr(module, "time", self)
         # The load of the machine must not shed voices, and a clock that stands still is no hang.
         monkeypatch.setattr("tuiseq.playback.audio_process.callback.work_clock", lambda: 0)
-        monkeypatch.setattr("tuiseq.playback.supervisor.LOOK_SECONDS", HOUR)
+        monkeypatch.setattr("tuiseq.playback.supervisor.TICK_SECONDS", HOUR)
         monkeypatch.setattr("tuiseq.playback.supervisor.RETRY_SECONDS", (HOUR, HOUR))
         monkeypatch.setattr("tuiseq.playback.supervisor.AudioProcess", SteppedProcess)
 

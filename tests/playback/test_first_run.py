@@ -31,13 +31,13 @@ def test_a_track_keeps_its_last_sound_until_all_of_the_new_one_is_loaded_and_not
 
 
 def test_the_rest_is_loaded_only_while_the_callback_is_idle(monkeypatch):
-    monkeypatch.setattr("tuiseq.playback.audio_process.compiling.CALM_SECONDS", 1)
+    monkeypatch.setattr("tuiseq.playback.audio_process.compiling.STARTUP_SECONDS", 1)
     kernels, busy, shown = Kernels(48000), [True], []
     kernels.load_now(["reverb"], shown.append)
     assert "reverb" not in kernels.missing and "tape" in kernels.missing
     kernels.missing = dict.fromkeys(("gain", "tape"))
     kernels.load_the_rest(lambda: busy[0])
-    assert not any(kernels.hurry(["tape", "tape"], shown.append) or time.sleep(0.02) for _ in range(10))
+    assert not any(kernels.request(["tape", "tape"], shown.append) or time.sleep(0.02) for _ in range(10))
     busy[0] = False
-    wait_for(lambda: kernels.hurry(["tape"], shown.append))
+    wait_for(lambda: kernels.request(["tape"], shown.append))
     wait_for(lambda: not kernels.missing)

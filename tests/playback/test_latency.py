@@ -9,7 +9,7 @@ from tests.sets import open_set
 from tests.waiting import wait_for
 from tuiseq.engine.polyphony import MAX_VOICES
 from tuiseq.playback.audio_process.callback import Callback
-from tuiseq.playback.audio_process.overload import Strikes
+from tuiseq.playback.audio_process.overload import DropoutWatch
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions, Start
 from tuiseq.playback.performance import Performance
@@ -69,9 +69,9 @@ def test_a_latency_that_was_asked_for_stays(write, server):
 
 @pytest.mark.parametrize(("seconds", "grows"), [([5], False), ([5, 70], False), ([5, 70, 99], True)])
 def test_one_dropout_is_an_accident(seconds, grows):
-    strikes = Strikes(3)
-    assert not strikes.are_out(3, 4)
-    assert any(strikes.are_out(4 + n, at) for n, at in enumerate(seconds)) == grows
+    watch = DropoutWatch(3)
+    assert not watch.needs_longer_buffer(3, 4)
+    assert any(watch.needs_longer_buffer(4 + n, at) for n, at in enumerate(seconds)) == grows
 
 
 def test_a_stall_that_several_blocks_report_is_one_dropout(write):

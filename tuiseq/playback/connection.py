@@ -1,4 +1,7 @@
-"""Starts a process of ours, and carries messages to and from it. This module is light, so that can happen early."""
+"""Starts and restarts tuiseq's child processes, and carries messages to and from them.
+
+This module imports little, so that the audio process can start while the interface is still loading.
+"""
 
 import contextlib
 import os
@@ -46,11 +49,11 @@ class ChildProcess:
         threading.Thread(target=self._write, name="to child", daemon=True).start()
 
     def send(self, command: bytes) -> None:
-        """Never waits, not even for a process that has hung."""
+        """Queues a command for a thread to write, so that a process that has hung cannot block the caller."""
         self._outbox.put(command)
 
     def events(self) -> Iterator[Any]:
-        """Each event as it comes, until the process ends."""
+        """Yields each event that the process sends, until it ends."""
         assert self._process.stdout
         with self._process.stdout as stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:

@@ -1,4 +1,7 @@
-"""Asks a new process about devices and ports. PortAudio lists them only as it starts, and both may hang or print."""
+"""Lists and probes sound devices and MIDI ports, each time in a new process.
+
+PortAudio finds devices only as it starts, and both it and the MIDI library may hang or print to the terminal.
+"""
 
 import json
 import subprocess
@@ -12,15 +15,15 @@ PATIENCE_SECONDS = 20
 
 
 def list_devices() -> list[Device]:
-    """Raises `DeviceError` if there is no PortAudio."""
-    answer = _ask(None)
+    """Lists the sound devices. Raises `DeviceError` if there is no PortAudio."""
+    answer = _ask_about_devices(None)
     if not isinstance(answer, list):
         raise DeviceError(answer or "the sound system does not answer")
     return [Device(**found) for found in answer]
 
 
 def list_ports() -> list[dict[str, str]]:
-    """Of MIDI. Raises `DeviceError` if there is no MIDI system."""
+    """Lists the MIDI ports. Raises `DeviceError` if there is no MIDI system."""
     answer = _answer_of("tuiseq.playback.gear.process.port_report")
     if not isinstance(answer, list):
         raise DeviceError(answer or "the MIDI system does not answer")
@@ -28,11 +31,14 @@ def list_ports() -> list[dict[str, str]]:
 
 
 def can_open_any(options: DeviceOptions, sides: Iterable[Side]) -> bool:
-    return _ask({"options": asdict(options), "sides": list(sides)}) is True
+    return _ask_about_devices({"options": asdict(options), "sides": list(sides)}) is True
 
 
 def wait_for_another_default(name: str, still_wanted: Callable[[], bool]) -> bool:
-    """Whether the system's default output changed from this one. `still_wanted` is asked in a loop, and waits."""
+    """Returns True once the system's default output is no longer `name`, or False once `still_wanted` returns False.
+
+    `still_wanted` is called in a loop, so it should pause before it returns.
+    """
     command = [*module_command("tuiseq.playback.audio_process.default_watch"), name]
     quiet = subprocess.DEVNULL
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, **CHILD_OPTIONS) as watch:
@@ -43,7 +49,7 @@ def wait_for_another_default(name: str, still_wanted: Callable[[], bool]) -> boo
     return False
 
 
-def _ask(question: object) -> object:
+def _ask_about_devices(question: object) -> object:
     return _answer_of("tuiseq.playback.audio_process.device_report", json.dumps(question))
 
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any, BinaryIO
 
-# Out of the terminal's reach: Ctrl+C is for the interface, which then stops its children.
+# A child is detached from the terminal, so that Ctrl+C reaches only the interface, which then stops its children.
 CHILD_OPTIONS: dict[str, Any] = {"start_new_session": True, "creationflags": getattr(subprocess, "CREATE_NO_WINDOW", 0)}
 
 

@@ -21,38 +21,39 @@ from tuiseq.playback.messages import (
     pickled,
 )
 
-# Looks are counted instead of seconds, so that a laptop's sleep or a Ctrl+Z is not taken for a hang.
-LOOK_SECONDS = 0.25
-LOOKS_WHILE_PLAYING = 10
-LOOKS_FOR_THE_FIRST_BLOCK = 20  # a wireless device takes seconds to wake
-LOOKS_WHILE_STARTING = 160
-RETRY_SECONDS = 0.5, 5.0  # at first, and after a long wait
+# The watchdog counts its own ticks and not seconds, so that a laptop's sleep or a Ctrl+Z is not taken for a hang.
+# A process that sends no event for the number of ticks below has hung.
+TICK_SECONDS = 0.25
+TICKS_WHILE_PLAYING = 10
+TICKS_FOR_THE_FIRST_BLOCK = 20  # a wireless device takes seconds to wake
+TICKS_WHILE_STARTING = 160
+RETRY_SECONDS = 0.5, 5.0  # the first and the longest pause between two searches for a missing device
 
 
 class Supervisor:
     def __init__(self, process: AudioProcess, device: DeviceOptions, on_event: Callable[[Event], None]) -> None:
         self.process, self.device, self._on_event = process, device, on_event
         self._closing = threading.Event()
-        self._swapping = threading.Lock()
-        self._looks_left: int | None = None  # None while no word is due
-        self._why_ended: str | None = None  # empty if that was planned
+        self._replacing = threading.Lock()
+        self._ticks_left: int | None = None  # None while no event is expected
+        self._why_ended: str | None = None  # empty if the end was planned, and None if its reason is unknown
 
     def start(self) -> None:
         threading.Thread(target=self._run, name="from audio", daemon=True).start()
         threading.Thread(target=self._watch_for_hangs, name="watchdog", daemon=True).start()
 
     def stop(self) -> None:
-        with self._swapping:
+        with self._replacing:
             self._closing.set()
             self.process.stop()
 
     def send(self, command: Command) -> None:
         if isinstance(command, Start):
-            self._looks_left = LOOKS_WHILE_STARTING
+            self._ticks_left = TICKS_WHILE_STARTING
         self.process.send(pickled(command))
 
     def switch(self, device: DeviceOptions) -> None:
-        with self._swapping:
+        with self._replacing:
             self.device, self._why_ended = replace(device, required=False, grown_to=0), ""
             self.process.stop()
 
@@ -62,8 +63,8 @@ class Supervisor:
             self._closing.set()
 
     def _restart(self) -> AudioProcess | None:
-        why, self._why_ended, self._looks_left = self._why_ended, None, None
-        with self._swapping:
+        why, self._why_ended, self._ticks_left = self._why_ended, None, None
+        with self._replacing:
             if self._closing.is_set():
                 return None
             self._on_event(Ended("The audio process ended, and was restarted." if why is None else why))
@@ -72,16 +73,16 @@ class Supervisor:
 
     def _listen(self, process: AudioProcess) -> bool:
         """Passes the process's events on until it ends. Returns whether it played, or ended for a known reason."""
-        played, self._looks_left = False, LOOKS_WHILE_STARTING
+        played, self._ticks_left = False, TICKS_WHILE_STARTING
         process.send(pickled(self.device))
         for event in process.events():
             match event:
                 case Status():
-                    played, self._looks_left = True, LOOKS_WHILE_PLAYING
+                    played, self._ticks_left = True, TICKS_WHILE_PLAYING
                 case Ready():
-                    self._looks_left = LOOKS_FOR_THE_FIRST_BLOCK
+                    self._ticks_left = TICKS_FOR_THE_FIRST_BLOCK
                 case Opened():
-                    self._looks_left = None  # it now waits for the set, whose audio may take long to decode
+                    self._ticks_left = None  # the process now waits for the set, whose audio may take long to decode
                     self.device = replace(self.device, required=False, fallback_rate=event.rate)
                     if event.missing:
                         threading.Thread(target=self._wait_for_device, args=(process, event), daemon=True).start()
@@ -93,15 +94,15 @@ class Supervisor:
                     self._why_ended = f"The {side} stopped. Reconnecting."
                 case Refused():
                     self._closing.set()
-                case _ if self._looks_left:
-                    self._looks_left = LOOKS_WHILE_STARTING
+                case _ if self._ticks_left:
+                    self._ticks_left = TICKS_WHILE_STARTING
             self._on_event(event)
         return played or self._why_ended is not None
 
     def _watch_for_hangs(self) -> None:
-        while not self._closing.wait(LOOK_SECONDS):
-            if (left := self._looks_left) is not None:
-                self._looks_left = left - 1
+        while not self._closing.wait(TICK_SECONDS):
+            if (left := self._ticks_left) is not None:
+                self._ticks_left = left - 1
                 if left == 0:
                     self._why_ended = "The sound stalled, and was restarted."
                     self.process.stop(patience_seconds=0)
@@ -116,6 +117,6 @@ class Supervisor:
 
     def _follow_default(self, process: AudioProcess, opened: Opened) -> None:
         if wait_for_another_default(
-            opened.name, lambda: not self._closing.wait(LOOK_SECONDS) and self.process is process
+            opened.name, lambda: not self._closing.wait(TICK_SECONDS) and self.process is process
         ):
             self.switch(self.device)

@@ -1,4 +1,4 @@
-"""What runs for each block. It talks to the other threads through two queues, and never waits for them."""
+"""The audio callback, which fills each block. It talks to the other threads through two queues, and never waits."""
 
 import math
 import sys
@@ -56,25 +56,27 @@ class Callback:
         self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input, unloaded=unloaded)
         self.shedder = Shedder(self.engine.polyphony)
         self._previews = Previews(rate, unloaded)
-        self._after: Status | None = start.after  # until the first block
+        self._resume_from: Status | None = start.after  # None once the first block has been played
         self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
-        self._pass_is_to_come = False  # a single one, which other gear has yet to start
+        self._pass_is_to_come = False  # whether a single pass is waiting for other gear to start it
         self._bridge: Bridge | None = None
-        self._join: Callable[[Engine, Bridge | None], Bridge] | None = None  # a gear process that has been met
-        self._met, self._selected = "", start.selected
+        # Once a gear process is connected, the next block calls this to make the bridge to it.
+        self._join: Callable[[Engine, Bridge | None], Bridge] | None = None
+        self._gear_address, self._selected = "", start.selected
         self._played: list[Audio] = []
-        self._last_sound = self._last_status = self._dry_until = 0
+        self._last_sound = self._last_status = self._same_dropout_until = 0
         self.dropouts = start.after.dropouts + start.after.playing
         self._busy_seconds = 0.0
-        self.busy = False  # with a block
-        self.has_new_kernels = False  # that an engine may have been waiting for
+        self.busy = False  # whether a block is being filled
+        self.has_new_kernels = False  # whether a kernel that an engine lacked has been loaded since the last block
 
     @property
     def awaited(self) -> tuple[str, ...]:
+        """The names of the instruments and effects that should play, but whose kernels are not loaded yet."""
         return self.engine.awaited + self._previews.awaited
 
     def meet(self, meeting: Meeting) -> threading.Thread:
-        """In a thread of its own, which also loads what that takes."""
+        """Connects to a gear process, and returns the thread that does so. That thread also imports the gear code."""
 
         def connect() -> None:
             give_way_while(lambda: self.busy)
@@ -83,8 +85,8 @@ class Callback:
 
             self._join = partial(joined, Line(meeting))
 
-        thread = threading.Thread(target=connect if meeting.address != self._met else None, daemon=True)
-        self._met = meeting.address
+        thread = threading.Thread(target=connect if meeting.address != self._gear_address else None, daemon=True)
+        self._gear_address = meeting.address
         thread.start()
         return thread
 
@@ -94,10 +96,13 @@ class Callback:
             self._bridge, self._join = join(engine, self._bridge), None
         if bridge := self._bridge:
             bridge.note_time(latency)
-        if self._after:
-            self._resume(self._after, latency + engine.master.latency / engine.rate)
-        if ran_dry and engine.now > self._dry_until:
-            self.dropouts, self._dry_until = self.dropouts + 1, engine.now + round(SAME_DROPOUT_SECONDS * engine.rate)
+        if self._resume_from:
+            self._resume(self._resume_from, latency + engine.master.latency / engine.rate)
+        if ran_dry and engine.now > self._same_dropout_until:
+            self.dropouts, self._same_dropout_until = (
+                self.dropouts + 1,
+                engine.now + round(SAME_DROPOUT_SECONDS * engine.rate),
+            )
         obeyed = bool(self.commands)
         while self.commands:
             self._obey(self.commands.popleft())
@@ -124,16 +129,16 @@ class Callback:
 
     @property
     def _is_playing(self) -> bool:
-        """Or about to."""
+        """Whether the music plays, or is waiting for the bar line of other gear to start."""
         return self.engine.sequencer.playing or bool(self._bridge and self._bridge.starts_in is not None)
 
     def _resume(self, after: Status, latency: float) -> None:
-        """Go on from where the music would be when this block is heard."""
-        self._after = None
+        """Takes over from an earlier audio process, at the place that its music would have reached by now."""
+        self._resume_from = None
         self.engine.conductor.guests = after.guests
         self.engine.launch(after.place, restarts=False)
         if lead := after.lead:
-            # Counted over all passes, so that a loop of three bars keeps its place against one of four.
+            # The beat is counted over all passes, so that a loop of three bars keeps its place against one of four.
             bar, beat = divmod(lead.whole_beat, lead.bar)
             beat += self.engine.conductor.program.song_bar(self.engine.conductor.place, int(bar)) * lead.bar
             beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60

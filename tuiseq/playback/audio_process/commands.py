@@ -22,7 +22,7 @@ class _Unpickler(pickle.Unpickler):
         if (stored := _opened.get(path)) is None:
             try:
                 samples = np.fromfile(path, np.float32) if path.stat().st_size <= RESIDENT_BYTES else _mapped(path)
-            except OSError:  # a later save has replaced it, and is on its way
+            except OSError:  # a later save has replaced the file, and is on its way
                 samples = np.zeros(0, np.float32)
             stored = _opened[path] = Stored(samples.reshape(-1, channels).T)
         return stored

@@ -1,6 +1,6 @@
-"""Gets the kernels ready: first those that the set needs, and the rest behind the music.
+"""Gets the kernels ready: first those that the set needs, and the rest while the music plays.
 
-Those that are not cached are compiled by other processes, and only loaded here.
+Kernels that are not cached are compiled by helper processes, and only loaded here.
 """
 
 import os
@@ -17,29 +17,29 @@ from tuiseq.playback.messages import Compiling
 from tuiseq.playback.priority import give_way_while, step_back
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command, take_standard_input
 
-LOOK_SECONDS = 0.25  # at what those have finished
-CALM_SECONDS = 5  # while the screen starts, only what is asked for is loaded
+POLL_SECONDS = 0.25  # between two checks for kernels that the helpers have finished
+STARTUP_SECONDS = 5  # for this long only requested kernels are loaded, so that the screen starts quickly
 
 
 class Kernels:
     def __init__(self, rate: int) -> None:
         self._steps = warm_up_steps(rate)
-        self.missing = dict.fromkeys(self._steps)  # the names of those that are not loaded yet
+        self.missing = dict.fromkeys(self._steps)  # the names of the kernels that are not loaded yet
         self._wanted: list[str] = []
-        self._asked = threading.Event()
+        self._requested = threading.Event()
         self._shown: Compiling | None = None
-        self._helpers: dict[tuple[str, ...], subprocess.Popen[bytes] | None] = {}  # by what each was asked for
+        self._helpers: dict[tuple[str, ...], subprocess.Popen[bytes] | None] = {}  # by the names that each compiles
 
     def load_cached(self, while_: Callable[[], bool]) -> None:
-        """For the time before the set is known."""
+        """Loads cached kernels for as long as `while_` returns True, to use the time before the set arrives."""
         for name in dict.fromkeys((*ALWAYS, *self.missing)):
-            if while_() and self._is_at_hand(name):
+            if while_() and self._is_compiled(name):
                 self._load(name)
 
     def load_now(self, names: Iterable[str], report: Callable[[Compiling], None]) -> None:
-        """On the first run a second process starts at the other end of these, which halves the wait."""
+        """Loads these kernels before it returns. If several need compiling, a helper works from the end of the list."""
         needed = self._missing_among((*ALWAYS, *names))
-        uncached = [name for name in needed if not self._is_at_hand(name)]
+        uncached = [name for name in needed if not self._is_compiled(name)]
         if len(uncached) > 1 and (os.cpu_count() or 1) > 1:
             self._start_helper(tuple(uncached[:0:-1]))
         for done, name in enumerate(needed):
@@ -51,12 +51,12 @@ class Kernels:
         if self.missing:
             threading.Thread(target=self._work, args=(callback_is_busy,), name="kernels", daemon=True).start()
 
-    def hurry(self, awaited: Sequence[str], report: Callable[[Compiling], None]) -> bool:
-        """Takes these next. Returns whether one of them has come."""
+    def request(self, awaited: Sequence[str], report: Callable[[Compiling], None]) -> bool:
+        """Moves these kernels to the front of the queue. Returns whether any of them has been loaded."""
         if (wanted := self._missing_among(awaited)) != self._wanted:
             self._wanted = wanted
-            self._asked.set()
-            if self._shown or not all(map(self._is_at_hand, wanted)):
+            self._requested.set()
+            if self._shown or not all(map(self._is_compiled, wanted)):
                 total = max(len(wanted) + 1, self._shown.total if self._shown else 0)
                 report(shown := Compiling(total - len(wanted), total))
                 self._shown = shown if wanted else None
@@ -65,7 +65,7 @@ class Kernels:
     def _missing_among(self, names: Iterable[str]) -> list[str]:
         return [name for name in dict.fromkeys(names) if name in self.missing]
 
-    def _is_at_hand(self, name: str) -> bool:
+    def _is_compiled(self, name: str) -> bool:
         return self._steps[name].kernel.is_at_hand
 
     def _load(self, name: str) -> None:
@@ -75,17 +75,17 @@ class Kernels:
     def _work(self, callback_is_busy: Callable[[], bool]) -> None:
         step_back()
         give_way_while(callback_is_busy)
-        calm_at = time.monotonic() + CALM_SECONDS
+        started_at = time.monotonic() + STARTUP_SECONDS
         while self.missing:
-            if (self._wanted or time.monotonic() > calm_at) and (name := self._next()):
+            if (self._wanted or time.monotonic() > started_at) and (name := self._next()):
                 self._load(name)
-            elif self._asked.wait(LOOK_SECONDS):
-                self._asked.clear()
+            elif self._requested.wait(POLL_SECONDS):
+                self._requested.clear()
 
     def _next(self) -> str | None:
-        """Only what another process could not cache is compiled here."""
+        """Returns the next kernel to load, or None to wait for a helper. What no helper could cache is compiled here."""
         wanted = self._missing_among(self._wanted)
-        if name := next(filter(self._is_at_hand, (*wanted, *self.missing)), None):
+        if name := next(filter(self._is_compiled, (*wanted, *self.missing)), None):
             return name
         untried = tuple(name for name in wanted if not any(name in asked for asked in self._helpers))
         if untried or not wanted:
@@ -95,7 +95,7 @@ class Kernels:
         return None if is_on_its_way else next(iter(wanted or self.missing))
 
     def _start_helper(self, names: tuple[str, ...]) -> None:
-        """With no names it takes all, at a low priority."""
+        """Starts a process that compiles these kernels. Given no names, it compiles all of them at a low priority."""
         if names not in self._helpers:
             self._helpers[names] = None
             with suppress(OSError):

@@ -9,20 +9,20 @@ from contextlib import suppress
 
 import sounddevice
 
-LOOK_SECONDS = 1.5
+POLL_SECONDS = 1.5
 
 
 def _default_has_changed(name: str) -> bool:
     sounddevice._terminate()
     sounddevice._initialize()
-    with suppress(sounddevice.PortAudioError):  # there is none
+    with suppress(sounddevice.PortAudioError):  # there is no default output
         return bool(sounddevice.query_devices(kind="output")["name"] != name)
     return False
 
 
 if __name__ == "__main__":
     # Standard input ends when the parent does.
-    while not select.select([sys.stdin], [], [], LOOK_SECONDS)[0]:
+    while not select.select([sys.stdin], [], [], POLL_SECONDS)[0]:
         if _default_has_changed(sys.argv[1]):
             sys.exit(0)
     sys.exit(1)

@@ -12,7 +12,9 @@ from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import open_output
 from tuiseq.playback.messages import DeviceError, DeviceOptions, Side
 
-_held: list[object] = []  # PortAudio would call back into a stream that had been freed
+_open_streams: list[
+    object
+] = []  # keeps the streams alive, since PortAudio would call back into one that had been freed
 
 
 def _answer(question: dict[str, Any] | None) -> object:
@@ -27,10 +29,10 @@ def _answer(question: dict[str, Any] | None) -> object:
 def _opens(options: DeviceOptions, side: Side) -> bool:
     with suppress(DeviceError):
         if side == "input" and options.input:
-            _held.append(LiveInput(options.input, options.fallback_rate, options.block_frames))
+            _open_streams.append(LiveInput(options.input, options.fallback_rate, options.block_frames))
         else:
-            _held.append(open_output(options))
-    return bool(_held)
+            _open_streams.append(open_output(options))
+    return bool(_open_streams)
 
 
 if __name__ == "__main__":

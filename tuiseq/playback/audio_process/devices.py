@@ -13,7 +13,7 @@ INSTALL_PORTAUDIO = "sudo apt install libportaudio2 (Debian, Ubuntu), or the pac
 
 
 def portaudio() -> Any:
-    """The sounddevice module. Importing it starts PortAudio, which makes ALSA print to stderr."""
+    """Returns the sounddevice module. Importing it starts PortAudio, which makes ALSA print to stderr."""
     try:
         import sounddevice
     except OSError as error:
@@ -25,9 +25,12 @@ def portaudio() -> Any:
 
 @contextmanager
 def alsa_periods(blocks: float) -> Iterator[None]:
-    """For a buffer of so many blocks, a period each. Or ALSA asks for them in bursts, and a save waits for the next."""
+    """Gives a stream that is opened in this context one ALSA period for each block of its buffer.
+
+    With fewer periods ALSA asks for blocks in bursts, and a save has to wait for the next burst.
+    """
     set_periods: Callable[[int], object] = int
-    with suppress(OSError, AttributeError):  # only Linux has it
+    with suppress(OSError, AttributeError):  # only Linux has this function
         set_periods = ctypes.CDLL("libportaudio.so.2").PaAlsa_SetNumPeriods
     set_periods(min(max(round(blocks), 1) + 1, MOST_PERIODS))
     try:
@@ -77,7 +80,7 @@ def find_input(name: str) -> Device:
 
 
 def _by_name(name: str, devices: list[Device], kind: str) -> Device:
-    """By a part of its name, or by words of its name and its API: `WASAPI`, `speakers wasapi`."""
+    """Finds a device by a part of its name, or by words of its name and its API: `WASAPI`, `speakers wasapi`."""
     # Windows lists each device once for each host API, so several matches are no error: the first is taken.
     wanted = name.casefold()
     exact = [device for device in devices if wanted in (device.name.casefold(), device.full_name.casefold())]

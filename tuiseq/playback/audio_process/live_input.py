@@ -1,4 +1,4 @@
-"""A guitar or a microphone. Its device has a clock of its own, so a short queue stands between it and the output."""
+"""The live input, such as a guitar. Its device has its own clock, so a short queue lies between it and the output."""
 
 from collections import deque
 from typing import Any
@@ -13,7 +13,7 @@ REVIEW_SECONDS = 1.0  # how often the queue is cut down to what it has needed
 
 
 class InputQueue:
-    """One thread puts and another takes; neither waits."""
+    """Carries samples from the input's thread to the output's without a lock, and skips ahead when too many pile up."""
 
     def __init__(self, rate: int, block: int) -> None:
         self._arriving: deque[Samples] = deque(maxlen=rate // block + 8)
@@ -46,7 +46,7 @@ class InputQueue:
 
 
 class LiveInput:
-    """The first two channels of a device, as one."""
+    """Records the first two channels of a device into a queue, mixed to mono."""
 
     def __init__(self, name: str, rate: int, block: int) -> None:
         device, portaudio = devices.find_input(name), devices.portaudio()

@@ -21,7 +21,7 @@ from tuiseq.playback.audio_process.commands import next_command
 from tuiseq.playback.audio_process.compiling import Kernels
 from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
-from tuiseq.playback.audio_process.overload import LONGEST_BUFFER_SECONDS, Strikes
+from tuiseq.playback.audio_process.overload import LONGEST_BUFFER_SECONDS, DropoutWatch
 from tuiseq.playback.gear.messages import Meeting
 from tuiseq.playback.messages import (
     Command,
@@ -40,7 +40,7 @@ from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 
 SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
-MEETING_SECONDS = 2  # and that the music waits for the gear process
+MEETING_SECONDS = 2  # the longest that the first block waits for the gear process
 
 
 def main() -> NoReturn:
@@ -77,19 +77,19 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
     sys.setswitchinterval(SWITCH_SECONDS)
     ask_for_real_time()
     send(Ready())
-    strikes = _start(output, callback)
+    watch = _start(output, callback)
     kernels.load_the_rest(lambda: callback.busy)
     while output.alive and (live_input is None or live_input.alive):
         with suppress(queue.Empty):
             hand_over(inbox.get(timeout=0.01), callback)
         report_on(callback, kernels, send)
         may_grow = not options.latency and 0 < 2 * output.buffer <= LONGEST_BUFFER_SECONDS
-        if may_grow and strikes.are_out(callback.dropouts, callback.engine.now / output.rate):
+        if may_grow and watch.needs_longer_buffer(callback.dropouts, callback.engine.now / output.rate):
             output.close()
             if (longer := _open_again(options, output)) is None:
                 break
             send(Grown(longer.buffer, longer.latency))
-            strikes = _start(output := longer, callback)
+            watch = _start(output := longer, callback)
     return send(Lost("input" if output.alive else "output"))
 
 
@@ -114,19 +114,19 @@ def hand_over(command: Command, callback: Callback) -> None:
 
 def report_on(callback: Callback, kernels: Kernels, send: Callable[[Event], None]) -> None:
     """Sends the callback's statuses to the interface, and asks for the kernels that its engines lack."""
-    callback.has_new_kernels |= kernels.hurry(callback.awaited, send)
+    callback.has_new_kernels |= kernels.request(callback.awaited, send)
     while callback.statuses:
         send(callback.statuses.popleft())
 
 
-def _start(output: Output, callback: Callback) -> Strikes:
+def _start(output: Output, callback: Callback) -> DropoutWatch:
     callback.shedder.slack_seconds = min(output.buffer, output.latency)
     output.start(callback)
-    return Strikes(callback.dropouts)
+    return DropoutWatch(callback.dropouts)
 
 
 def _open_again(options: DeviceOptions, old: Output) -> Output | None:
-    """With twice the buffer. None if it is no longer the same."""
+    """Opens the output again with twice the buffer. Returns None if that fails, or gives another device or rate."""
     try:
         output = open_output(replace(options, grown_to=2 * old.buffer, fallback_rate=old.rate))
     except DeviceError:
@@ -135,7 +135,7 @@ def _open_again(options: DeviceOptions, old: Output) -> Output | None:
 
 
 def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, dict[Side, str]]:
-    """What there is of them, and why the rest is missing."""
+    """Opens the output and the live input, and says why for each that is missing. A missing output plays silently."""
     missing, live_input = dict[Side, str](), None
     try:
         output = open_output(options)
@@ -161,7 +161,7 @@ def _listen(commands: BinaryIO, deliver: Callable[[Any], None]) -> None:
 
 
 def _die(failure: threading.ExceptHookArgs) -> None:
-    """No thread here can be done without, and the supervisor will start afresh."""
+    """Ends the process when any thread fails. All of them are needed, and the supervisor starts a new process."""
     traceback.print_exception(failure.exc_value)
     _exit(1)
 

@@ -1,4 +1,4 @@
-"""Where the sound goes: PortAudio, else the system's player, else nowhere but in time."""
+"""The outputs, best first: PortAudio, a player program of the system, and a silent one that only keeps time."""
 
 import math
 import subprocess
@@ -23,7 +23,7 @@ PLAYERS = (
     "pacat --playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec={ms} --client-name=tuiseq",
     "aplay --quiet --file-type=raw --format=FLOAT_LE --channels=2 --rate={rate} --buffer-time={ms}000",
 )
-PIPE_SECONDS = 0.02  # that the way to a player adds to its buffer
+PIPE_SECONDS = 0.02  # the latency that the pipe to a player adds
 SILENT_BLOCK = 1024
 
 # Given a number of frames, the seconds until they are heard, and whether the output ran dry, makes the next block.
@@ -34,9 +34,9 @@ class Output(ABC):
     name: str
     rate: int
     latency: float  # seconds
-    buffer = 0.0  # those of them that it has asked for. 0 where it has no say
-    alive = True  # until it fails
-    stays = False  # as in `Opened`
+    buffer = 0.0  # the seconds of buffer that were asked for, or 0 if this output cannot choose
+    alive = True  # False once the output has failed or been closed
+    stays = False  # whether it is the system's default, and will not move when the default changes
 
     _fed_at = math.inf
 
@@ -44,11 +44,14 @@ class Output(ABC):
     def start(self, fill: Fill) -> None: ...
 
     def close(self) -> None:
-        """For one that has a buffer, it returns once `fill` is called no more."""
+        """Stops the output. An output that has a buffer returns only after its last call of `fill`."""
         self.alive = False
 
-    def _was_left_unfed(self, frames: int) -> bool:
-        """For longer than it can have lasted. A player tells nothing of running dry, and ALSA's plugins not always."""
+    def _has_run_dry(self, frames: int) -> bool:
+        """Whether more time has passed since the last block than the buffer can have covered.
+
+        A player program never reports an underrun, and ALSA's plugins do not always.
+        """
         before, self._fed_at = self._fed_at, time.monotonic()
         return self._fed_at - before > 2 * self.latency + frames / self.rate
 
@@ -62,7 +65,8 @@ class PortAudioOutput(Output):
         # Without this, WASAPI refuses two channels on a device that has more.
         settings = portaudio.WasapiSettings(auto_convert=True) if "WASAPI" in device.api else None
         own = [device.rate] if min(USUAL_RATES) <= device.rate <= max(USUAL_RATES) else []
-        on_jack, refusals = "JACK" in device.api, []  # whose server's period is the buffer, and the best block
+        # A JACK server's period sets the buffer, and is also the best block size.
+        on_jack, refusals = "JACK" in device.api, []
         for self.rate in dict.fromkeys([*own, *USUAL_RATES, device.rate]):
             self.buffer = 0 if on_jack else options.latency or max(device.latency, options.buffer_seconds(self.rate))
             try:
@@ -101,7 +105,7 @@ class PortAudioOutput(Output):
 
     def _callback(self, out: np.ndarray, frames: int, times: Any, flags: Any) -> None:
         ahead = times.outputBufferDacTime - times.currentTime
-        ran_dry = (self._was_left_unfed(frames) and self.buffer > 0) or flags.output_underflow
+        ran_dry = (self._has_run_dry(frames) and self.buffer > 0) or flags.output_underflow
         # Some host APIs report no times, or wild ones.
         audio = self._fill(frames, ahead if 0 < ahead < 1 else self.latency, ran_dry)
         out[:] = audio.T if out.shape[1] == 2 else audio.mean(axis=0)[:, None]
@@ -119,7 +123,7 @@ class PlayerOutput(Output):
         self._player = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, pipesize=4096
         )
-        # One that has no server to talk to exits before it has taken this much silence.
+        # A player that has no server to talk to exits before it has taken this much silence.
         self._write(np.zeros((2, self.rate // 5), np.float32))
 
     def start(self, fill: Fill) -> None:
@@ -134,7 +138,7 @@ class PlayerOutput(Output):
     def _feed(self, fill: Fill) -> None:
         try:
             while self.alive:
-                self._write(fill(self._block, self.latency, self._was_left_unfed(self._block)))
+                self._write(fill(self._block, self.latency, self._has_run_dry(self._block)))
         finally:
             self.alive = False
 
@@ -148,7 +152,7 @@ class PlayerOutput(Output):
 class SilentOutput(Output):
     def __init__(self, rate: int) -> None:
         self.name, self.rate = "no sound", rate
-        self.latency = SILENT_BLOCK / rate  # a block ahead, as notes for other gear need
+        self.latency = SILENT_BLOCK / rate  # notes for other gear must be known a block ahead
 
     def start(self, fill: Fill) -> None:
         threading.Thread(target=self._keep_time, args=(fill,), name="clock", daemon=True).start()
@@ -162,7 +166,7 @@ class SilentOutput(Output):
 
 
 def open_output(options: DeviceOptions) -> Output:
-    """The best output that sounds. Raises `DeviceError` if there is none."""
+    """Opens the best output that makes sound. Raises `DeviceError` if there is none."""
     try:
         return PortAudioOutput(options)
     except DeviceError as error:

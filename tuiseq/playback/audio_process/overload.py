@@ -6,16 +6,19 @@ from collections import deque
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 
 HIGH_LOAD, LOW_LOAD = 0.8, 0.55  # shares of the block's time
-SLOW_BLOCKS = 3  # in a row. Fewer are the scheduler's doing, and no note is to blame
-SPENT = 0.75  # the share of the buffer that may be used up. The rest is for the notes that are given up to fade in
+SLOW_BLOCKS = 3  # in a row, before voices are shed. Fewer are usually caused by the system's scheduler
+USABLE_SLACK = 0.75  # the share of the buffer that may be used up. The rest lets the shed voices fade out
 FEWEST_VOICES = 8
-REST_SECONDS = 0.02  # between two steps
-LONGEST_BUFFER_SECONDS = 0.2  # that it grows to by itself
-STRIKE_SECONDS = 60  # two dropouts within these are no accident
+REST_SECONDS = 0.02  # between two changes of the voice limit
+LONGEST_BUFFER_SECONDS = 0.2  # the buffer does not grow beyond this after dropouts
+REPEAT_SECONDS = 60  # two dropouts within this time make the buffer grow
 
 
 class Shedder:
-    """A thinner chord is better than a gap. But a hiccup that the buffer absorbs costs no note."""
+    """Lowers the voice limit when the callback is about to run the buffer dry, and raises it when the load falls.
+
+    A thinner chord is better than a gap. A short delay that the buffer absorbs costs no voice.
+    """
 
     def __init__(self, polyphony: Polyphony) -> None:
         self._polyphony = polyphony
@@ -34,7 +37,7 @@ class Shedder:
         self._rest -= block_seconds
         if self._rest > 0:
             return
-        if self._behind >= SPENT * slack and (load := min(self._loads)) > HIGH_LOAD:
+        if self._behind >= USABLE_SLACK * slack and (load := min(self._loads)) > HIGH_LOAD:
             polyphony.limit = max(FEWEST_VOICES, int(polyphony.count(frame) * max(0.7 / load, 0.5)))
             polyphony.enforce(frame)
             self._rest = REST_SECONDS
@@ -43,14 +46,14 @@ class Shedder:
             self._rest = REST_SECONDS
 
 
-class Strikes:
-    """Tells when there have been enough dropouts for a longer buffer, whose opening makes a gap of its own."""
+class DropoutWatch:
+    """Decides when the buffer should grow. One dropout is not enough, since reopening the output makes a gap too."""
 
     def __init__(self, dropouts: int) -> None:
         self._dropouts, self._last = dropouts, -math.inf
 
-    def are_out(self, dropouts: int, seconds: float) -> bool:
+    def needs_longer_buffer(self, dropouts: int, seconds: float) -> bool:
         if dropouts == self._dropouts:
             return False
         self._dropouts, since, self._last = dropouts, seconds - self._last, seconds
-        return since < STRIKE_SECONDS
+        return since < REPEAT_SECONDS

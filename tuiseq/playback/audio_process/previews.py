@@ -8,7 +8,7 @@ from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.engine import Engine
 from tuiseq.playback.messages import Preview
 
-FADE_SECONDS = 0.1  # by then a panic has faded everything out
+FADE_SECONDS = 0.1  # the longest that an engine takes to fall silent after a panic
 
 
 class Previews:
