@@ -10,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.clock import Clock
+from tests.forking import ForkServer
 from tests.gear.peers import Studio
 from tests.requirements import require
 from tests.servers import JACK_SERVER, Jack, SoundServer
@@ -55,11 +56,23 @@ def write(tmp_path):
     return write
 
 
+@pytest.fixture(scope="session")
+def forks():
+    server = ForkServer()
+    yield server
+    server.close()
+
+
 @pytest.fixture
-def cli():
-    def run(*arguments, code=0, stdin=b"", prefix=(), timeout=120, **options):
-        command = [*prefix, sys.executable, "-m", "tuiseq", *map(str, arguments)]
-        done = subprocess.run(command, input=stdin, capture_output=True, timeout=timeout, **options)
+def cli(forks):
+    def run(*arguments, code=0, stdin=b"", prefix=(), timeout=120, fresh=False, cwd=".", **options):
+        """Runs tuiseq in a process of its own. `fresh` starts a new interpreter for it, in place of a fork."""
+        command = ["-m", "tuiseq", *map(str, arguments)]
+        if fresh or prefix or options:
+            command = [*prefix, sys.executable, *command]
+            done = subprocess.run(command, input=stdin, capture_output=True, timeout=timeout, cwd=cwd, **options)
+        else:
+            done = forks.run(command, stdin, timeout, cwd)
         done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode()
         assert "Traceback" not in done.err and "unexpectedly" not in done.err, done.err
         assert done.returncode == code, done.err

@@ -70,6 +70,16 @@ def test_commands_load_only_what_they_need(write, arguments, unwanted):
     assert "typer" in loaded and not loaded & {*unwanted, "pygls", "lsprotocol"}
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    ["export a.rtttl -o a.mid", "export a.rtttl -o a.musicxml", "new song", "library add a.rtttl", "list --json"],
+)
+def test_a_command_runs_in_a_new_interpreter(write, cli, no_sound, arguments):
+    """Other tests run it in a fork, where an import that is missing or circular would go unseen."""
+    write("a.rtttl", "a::c")
+    cli(*arguments.split(), fresh=True)
+
+
 def test_a_misspelt_command(cli):
     assert "did you mean 'render'" in cli("rendr", "song", code=2).err
 

@@ -12,6 +12,7 @@ import pytest
 import soundfile
 
 import tuiseq
+from tests.forking import ROOT
 from tests.measure import peak_hz
 from tests.requirements import AS_A_USER, require
 from tests.waiting import wait_for
@@ -55,17 +56,27 @@ def on_a_full_disk(folder):
     return [*private, "sh", "-c", ON_A_FULL_DISK, folder.absolute()]
 
 
-def attempt(what, size, before="", prefix=()):
-    script = f"{OPEN}{before}\ntry:\n    {WRITES[what]}\nexcept tuiseq.InputError as error:\n    sys.exit(str(error))"
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
-    return subprocess.run(
-        [*prefix, sys.executable, "-c", script, str(size)], capture_output=True, text=True, env=environment
-    )
+@pytest.fixture
+def attempt(forks, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
+
+    def attempt(what, size, before="", prefix=()):
+        write = f"try:\n    {WRITES[what]}\nexcept tuiseq.InputError as error:\n    sys.exit(str(error))"
+        arguments = ["-c", f"{OPEN}{before}\n{write}", str(size)]
+        done = (
+            subprocess.run([*prefix, sys.executable, *arguments], capture_output=True)
+            if prefix
+            else forks.run(arguments)
+        )
+        done.stderr = done.stderr.decode()
+        return done
+
+    return attempt
 
 
 @pytest.mark.parametrize("fault", ["full", "quota", "killed", "read-only"])
 @pytest.mark.parametrize("what", WRITES)
-def test_a_failed_write_leaves_the_old_file(write, what, fault):
+def test_a_failed_write_leaves_the_old_file(write, attempt, what, fault):
     write("set/a.rtttl", "a::c")
     Path("out").mkdir()
     assert attempt(what, 1).returncode == 0
@@ -147,7 +158,7 @@ def test_wave_of_a_pipe_or_a_device_is_refused(write, name):
 def test_a_damaged_kernel_cache_is_built_again(write, cli, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path("cache").absolute()))
     command = "render", write("a.dj", "[a]"), "--raw", "-o", "-"
-    wanted = cli(*command).stdout
+    wanted = cli(*command, fresh=True).stdout
     for pattern, spoil in (
         ("*.nbi", lambda data: data[:50]),
         ("*.nbc", lambda data: data[:1500] + bytes(900) + data[2400:]),
@@ -155,7 +166,7 @@ def test_a_damaged_kernel_cache_is_built_again(write, cli, monkeypatch):
         files = list(Path("cache").rglob(pattern))
         for path in files:
             path.write_bytes(spoil(path.read_bytes()))
-        assert files and cli(*command).stdout == wanted
+        assert files and cli(*command, fresh=True).stdout == wanted
 
 
 def test_a_read_only_install_with_no_home_starts(write, cli, no_sound, monkeypatch):

@@ -127,7 +127,7 @@ if "a.solfege" in sys.orig_argv:
 
 def test_a_fault_in_the_screen_does_not_end_the_music(write, server, terminal, private_home, monkeypatch):
     (private_home / "sitecustomize.py").write_text(FAULTY_SCREEN)
-    monkeypatch.setenv("PYTHONPATH", str(private_home))
+    monkeypatch.setenv("PYTHONPATH", str(private_home), prepend=os.pathsep)
     terminal.run(str(write("a.solfege", DRONE)))
     terminal.wait_for_text("▶")
     terminal.press("<")
@@ -142,7 +142,7 @@ def test_a_fault_in_the_screen_does_not_end_the_music(write, server, terminal, p
 
 def test_the_editor_comes_back_with_the_screen(write, server, terminal, private_home, monkeypatch):
     (private_home / "sitecustomize.py").write_text(FAULTY_SCREEN)
-    monkeypatch.setenv("PYTHONPATH", str(private_home))
+    monkeypatch.setenv("PYTHONPATH", str(private_home), prepend=os.pathsep)
     terminal.run(str(write("a.solfege", "la400")))
     terminal.wait_for_text("▶")
     terminal.press("e", "do", "Space")

@@ -48,5 +48,5 @@ def test_tempo_start_and_stop_are_shared_both_ways(write, studio):
 
 def test_without_the_extra_it_says_why_and_what_to_do(write, cli, no_sound, private_home):
     (private_home / "sitecustomize.py").write_text("import sys\nsys.modules['_link'] = None")
-    said = cli("play", write("a.solfege", "la"), "--sync", "link", code=1).err
+    said = cli("play", write("a.solfege", "la"), "--sync", "link", code=1, fresh=True).err
     assert "GPL" in said and "pip install LinkPython-extern" in said

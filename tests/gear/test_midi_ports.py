@@ -151,7 +151,7 @@ def test_wrong_options(write, cli, no_sound, options, said):
 
 def test_nothing_of_it_is_loaded_unless_it_is_used(write, cli, no_sound, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    loaded = cli("play", write("a.solfege", "Speed: 900\nla")).err + log_path().read_text()
+    loaded = cli("play", write("a.solfege", "Speed: 900\nla"), fresh=True).err + log_path().read_text()
     assert "tuiseq.playback.audio_process.callback" in loaded and "tuiseq.playback.performance" in loaded
     assert set(re.findall(r"\S*(?:gear[._]\w+|supriya|pythonosc|_link)\S*", loaded)) == {
         "tuiseq.cli.gear_options",

@@ -83,7 +83,7 @@ class Kernels:
                 self._requested.clear()
 
     def _next(self) -> str | None:
-        """Returns the next kernel to load, or None to wait for a helper. What no helper could cache is compiled here."""
+        """Returns the next kernel to load, or None to wait for a helper. If a helper fails, this process compiles."""
         wanted = self._missing_among(self._wanted)
         if name := next(filter(self._is_compiled, (*wanted, *self.missing)), None):
             return name
