@@ -1,15 +1,18 @@
-"""Writes the pages that follow from declarations in the code. Run `make docs`; a test fails while one is stale."""
+"""Writes the catalog's index, and the pages that follow from declarations in the code.
 
+Run `make docs`; a test fails while any of them is stale.
+"""
+
+import importlib
+import pkgutil
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
-from tuiseq.disk import places
+from tuiseq.catalog.declaration import Declaration, Declared
+from tuiseq.catalog.index import INDEX, index_text
 from tuiseq.note_effects.effect import EVERY, LAYER
-from tuiseq.saved.presets import load_preset
-from tuiseq.ui.keys import listing
-from tuiseq.ui.main_screen import ACTIONS
 
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `make docs`. -->"
 SOUNDS = """\
@@ -30,7 +33,24 @@ notes are dropped to keep up. A theme chosen with `Ctrl+P` is remembered. `TEXTU
 light colours instead, and `NO_COLOR=1` with none."""
 
 
+def declared_in(package: str) -> Iterator[Declaration]:
+    """Import each module of a package, and yield the declaration of every class that has a name of its own."""
+    for found in pkgutil.iter_modules(importlib.import_module(package).__path__, f"{package}."):
+        for member in vars(importlib.import_module(found.name)).values():
+            is_own_class = isinstance(member, type) and member.__module__ == found.name
+            if is_own_class and issubclass(member, Declared) and "name" in vars(member):
+                yield member.declaration()
+
+
+def index() -> str:
+    return index_text({name: list(declared_in(name)) for name in (*INSTRUMENTS.packages, *ALL_EFFECTS.packages)})
+
+
 def sounds() -> Iterator[str]:
+    # The upper layers may read the index as they load, so they are imported only once it has been written.
+    from tuiseq.disk import places
+    from tuiseq.saved.presets import load_preset
+
     yield from ("# Instruments, effects and presets", "", NOTICE, "", SOUNDS)
     for catalog in (INSTRUMENTS, ALL_EFFECTS):
         yield from ("", f"## {catalog.kind.capitalize()}s", "")
@@ -41,22 +61,19 @@ def sounds() -> Iterator[str]:
             yield from ("| Parameter | Range | Default | Meaning |", "|---|---|---|---|")
             own = [parameter for parameter in declared.shown() if parameter not in (EVERY, LAYER)]
             yield from (f"| `{p.name}` | {p.allowed} | {p.default} | {p.help} |" for p in own)
-    yield from (
-        "",
-        "## Factory presets",
-        "",
-        "| Category | Name | Instrument | Effects | Sound |",
-        "|---|---|---|---|---|",
-    )
-    for preset in sorted(
-        map(load_preset, places.bundled("presets").glob("*.json")), key=lambda p: (p.category, p.name)
-    ):
+    yield from ("", "## Factory presets", "")
+    yield from ("| Category | Name | Instrument | Effects | Sound |", "|---|---|---|---|---|")
+    presets = map(load_preset, places.bundled("presets").glob("*.json"))
+    for preset in sorted(presets, key=lambda preset: (preset.category, preset.name)):
         instrument = preset.instrument.type if preset.instrument else ""
         effects = ", ".join(effect.type for effect in preset.effects)
         yield f"| {preset.category} | `{preset.name}` | {instrument} | {effects} | {preset.description} |"
 
 
 def keys() -> Iterator[str]:
+    from tuiseq.ui.keys import listing
+    from tuiseq.ui.main_screen import ACTIONS
+
     yield from ("# Keys", "", NOTICE, "", KEYS)
     for group, declared in listing(ACTIONS).items():
         yield from ("", f"## {group}", "", "| Key | What it does |", "|---|---|")
@@ -68,5 +85,6 @@ def pages() -> dict[Path, str]:
 
 
 if __name__ == "__main__":
+    INDEX.write_text(index(), "utf-8")
     for path, text in pages().items():
         path.write_text(text, "utf-8")

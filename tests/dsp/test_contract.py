@@ -10,6 +10,7 @@ from tests.measure import RATE, decibels, rms, roughness, sine
 from tests.sets import SOUNDING, Player, in_blocks, note
 from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Switch
+from tuiseq.dsp.classes import effect_class
 from tuiseq.engine.chain import Chain
 
 effects = pytest.mark.parametrize("name", EFFECTS.by_name)
@@ -42,7 +43,7 @@ def jumps(catalog, name):
 
 
 def running(patch, rate=RATE):
-    return EFFECTS[patch.type](rate, patch.values)
+    return effect_class(patch.type)(rate, patch.values)
 
 
 @effects

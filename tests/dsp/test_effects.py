@@ -4,6 +4,7 @@ import pytest
 from tests.measure import RATE, aliases, amplitude_at, decibels, envelope, impulse, peak_hz, rms, sine, true_peak
 from tests.sets import Player, in_blocks, through
 from tuiseq.catalog.catalog import EFFECTS
+from tuiseq.dsp.classes import effect_class
 from tuiseq.engine.master import CEILING_DB
 
 
@@ -118,7 +119,7 @@ def test_a_raw_limiter_sees_only_the_samples():
 def test_limiter_does_not_depend_on_the_blocks_as_it_starts_and_stops():
     swells = np.random.default_rng(1).uniform(-1, 1, 20000) * sine(2.5, amplitude=0.8)[:20000] ** 4 * 2
     values = EFFECTS.parse("limiter:release=10").values
-    small, large = (in_blocks(EFFECTS["limiter"](RATE, values).process, swells, block) for block in (7, 4096))
+    small, large = (in_blocks(effect_class("limiter")(RATE, values).process, swells, block) for block in (7, 4096))
     assert np.array_equal(small, large) and np.array_equal(small[0, -900:], np.float32(swells[-964:-64]))
 
 

@@ -6,6 +6,7 @@ import pytest
 from tests.measure import RATE, aliases, amplitude_at, centroid, decibels, impulse, loudness, peak_hz, rms, sine
 from tests.sets import Player, in_blocks, through
 from tuiseq.catalog.catalog import EFFECTS
+from tuiseq.dsp.classes import effect_class
 
 NOISE = np.random.default_rng(1).normal(0, 0.07, (2, RATE // 2)).astype(np.float32)
 
@@ -88,7 +89,7 @@ def test_filters_have_their_gains(spec, wanted):
 )
 def test_the_curve_on_the_panel_is_what_is_heard(spec):
     patch, hz = EFFECTS.parse(spec), np.array([30, 100, 400, 720, 1000, 2000])
-    assert decibels(EFFECTS[patch.type].response(patch.values, hz)) == pytest.approx(gains(spec)[hz], abs=0.3)
+    assert decibels(effect_class(patch.type).response(patch.values, hz)) == pytest.approx(gains(spec)[hz], abs=0.3)
 
 
 @pytest.mark.parametrize(("vowel", "first", "second"), [("a", 720, 1120), ("i", 300, 2150), ("o", 440, 800)])
@@ -100,7 +101,7 @@ def test_a_vowel_has_its_formants(vowel, first, second):
 
 
 def test_a_change_of_vowel_passes_through_what_lies_between():
-    effect, tone = EFFECTS["vowel"](RATE, EFFECTS.patch("vowel").values), sine(1550, 0.2)
+    effect, tone = effect_class("vowel")(RATE, EFFECTS.patch("vowel").values), sine(1550, 0.2)
     before = in_blocks(effect.process, tone)
     effect.set(EFFECTS.parse("vowel:vowel=i").values, 120)
     after = in_blocks(effect.process, tone)

@@ -15,7 +15,7 @@ from tests.sets import open_set
 from tuiseq.catalog.catalog import ALL_EFFECTS, NOTE_EFFECTS
 from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.catalog.values import wave_of
-from tuiseq.note_effects.catalog import note_effects_in
+from tuiseq.note_effects.catalog import note_effect_class, note_effects_in
 from tuiseq.note_effects.picture import picture_of
 from tuiseq.pattern.measures import MOST_IN_A_BAR
 from tuiseq.saved.presets import load_preset
@@ -42,7 +42,7 @@ def ends_of(parameter):
 
 
 def corners(name):
-    own = NOTE_EFFECTS[name].own
+    own = note_effect_class(name).own
     for values in product(*map(ends_of, own)):
         yield ALL_EFFECTS.patch(name, {parameter.name: value for parameter, value in zip(own, values, strict=True)})
 

@@ -1,45 +1,52 @@
-"""Finds every instrument and effect, and checks settings against their declarations."""
+"""Lists every instrument and effect, and checks settings against their declarations."""
 
-import importlib
 import pkgutil
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, lru_cache
-from typing import Generic, TypeVar
+from functools import cache, cached_property, lru_cache
+from typing import Any
 
 from tuiseq.catalog.declaration import Declaration
 from tuiseq.catalog.general_midi import GM, program_named
+from tuiseq.catalog.index import INDEX, read_index
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import check_value, read_value
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.wording import HintedError, shown, unknown
 
-T = TypeVar("T", bound=Declaration)
 
+class Catalog:
+    """The declarations that the index lists for some packages, in the order of their categories."""
 
-class Catalog(Generic[T]):
-    """The declarations in the modules of some packages. To add one, add a module."""
+    def __init__(self, kind: str, categories: tuple[str, ...], *packages: str) -> None:
+        self.kind, self.categories, self.packages = kind, categories, packages
+        self.parse = lru_cache(512)(self._parse)  # every save parses the patches of all voices again
+        self.load_class = cache(self._load_class)
 
-    def __init__(self, kind: str, base: type[T], categories: tuple[str, ...], *packages: str) -> None:
-        self.kind, self._base, self.categories, self._packages = kind, base, categories, packages
-        self.parse = lru_cache(512)(self._parse)  # each save asks again for those of every voice
+    def __class_getitem__(cls, _: object) -> type["Catalog"]:
+        return cls  # lets the annotation `Catalog[Any]` be evaluated
 
     @cached_property
-    def by_name(self) -> dict[str, type[T]]:
-        found = [
-            member
-            for package in map(importlib.import_module, self._packages)
-            for module in pkgutil.iter_modules(package.__path__)
-            for member in vars(importlib.import_module(f"{package.__name__}.{module.name}")).values()
-            if isinstance(member, type) and issubclass(member, self._base) and "name" in vars(member)
-        ]
-        return {member.name: member for member in sorted(found, key=lambda m: self.categories.index(m.category))}
+    def by_name(self) -> dict[str, Declaration]:
+        found = (declaration for package in self.packages for declaration in read_index()[package])
+        return {one.name: one for one in sorted(found, key=lambda one: self.categories.index(one.category))}
 
-    def __getitem__(self, name: object) -> type[T]:
+    def __getitem__(self, name: object) -> Declaration:
         if not isinstance(name, str) or name not in self.by_name:
             raise unknown(self.kind, name, self.by_name)
         return self.by_name[name]
+
+    def _load_class(self, name: str) -> Any:
+        """Import the one module that implements a declaration, and return its class."""
+        stale = RuntimeError(f"the {self.kind} '{name}' is missing or out of date in {INDEX.name}; run `make docs`")
+        try:
+            found = pkgutil.resolve_name(self.by_name[name].class_path)
+        except (KeyError, ModuleNotFoundError, AttributeError) as error:
+            raise stale from error
+        if found.declaration() != self.by_name[name]:
+            raise stale
+        return found
 
     def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
         """The declaration that a name stands for, and any values that go with it."""
@@ -77,7 +84,7 @@ class Catalog(Generic[T]):
         return replace(self.patch(declared.name, values), written=written)
 
 
-class _Instruments(Catalog[Declaration]):
+class _Instruments(Catalog):
     def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
         program = None if name in self.by_name else program_named(name)
         return (name, {}) if program is None else (GM, {"program": program})
@@ -105,9 +112,9 @@ def panel_names(kinds: Iterable[str]) -> list[str]:
 
 
 EFFECT_CATEGORIES = ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb")
-EFFECTS = Catalog("effect", Declaration, EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound
+EFFECTS = Catalog("effect", EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound
 _NOTE_EFFECTS = "tuiseq.note_effects.effects"
-NOTE_EFFECTS = Catalog("effect", Declaration, ("Notes",), _NOTE_EFFECTS)
-ALL_EFFECTS = Catalog("effect", Declaration, ("Notes", *EFFECT_CATEGORIES), _NOTE_EFFECTS, "tuiseq.dsp.effects")
+NOTE_EFFECTS = Catalog("effect", ("Notes",), _NOTE_EFFECTS)
+ALL_EFFECTS = Catalog("effect", ("Notes", *EFFECT_CATEGORIES), _NOTE_EFFECTS, "tuiseq.dsp.effects")
 INSTRUMENT_CATEGORIES = ("Keys", "Synth", "Wave", "Acoustic", "Illusion", "Drums", "Gear")
-INSTRUMENTS = _Instruments("instrument", Declaration, INSTRUMENT_CATEGORIES, "tuiseq.dsp.instruments")
+INSTRUMENTS = _Instruments("instrument", INSTRUMENT_CATEGORIES, "tuiseq.dsp.instruments")

@@ -9,6 +9,7 @@ from tuiseq.wording import HintedError, did_you_mean, shown
 
 GM, MIDI_OUT = "gm", "midi"  # the instruments
 DRUM_BANK, DRUM_CHANNEL = 128, 10
+OFF = -1  # the value of a controller or a program that `midi` does not send
 
 # In the order of their numbers, from 0.
 _BY_NEAREST = (
@@ -120,3 +121,29 @@ class ProgramNumber(Number):
             return super().parse(text)
         hint = did_you_mean(text.strip().lower(), self.names, "any other goes by its number: tuiseq list programs")
         raise HintedError(f"there is no program {shown(text.strip())}", hint)
+
+
+@dataclass(frozen=True)
+class NumberOrOff(Number):
+    """Nothing is sent for one that is off."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return "off", *super().names
+
+    @property
+    def allowed(self) -> str:
+        return "0 to 127, or off (-1)"
+
+    def parse(self, text: str) -> Value:
+        return OFF if text.strip().lower() == "off" else super().parse(text)
+
+    def show(self, value: Value) -> str:
+        return "off" if value == OFF else super().show(value)
+
+
+@dataclass(frozen=True)
+class ProgramOrOff(NumberOrOff, ProgramNumber):
+    @property
+    def allowed(self) -> str:
+        return "0 to 127, a General MIDI name, or off (-1)"

@@ -8,8 +8,8 @@ from tuiseq.dsp.instrument import Instrument
 
 
 def instrument_class(name: str) -> type[Instrument]:
-    return cast(type[Instrument], INSTRUMENTS[name])
+    return cast(type[Instrument], INSTRUMENTS.load_class(name))
 
 
 def effect_class(name: str) -> type[Effect]:
-    return cast(type[Effect], EFFECTS[name])
+    return cast(type[Effect], EFFECTS.load_class(name))

@@ -58,7 +58,6 @@ class Instrument(Processor):
 
     trim: ClassVar[float]  # makes all instruments about equally loud
     note_state: ClassVar[np.dtype[Any]] = fields("unused")
-    sounds: ClassVar[bool] = True  # or else it plays other gear, and has no kernel
     resumes_notes: ClassVar[bool] = True  # whether a note that playback joins halfway should sound
     # out, the frame that it starts at, notes, their states, knobs, rows of scratch, the table, rate
     run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, Samples, float], None]]

@@ -1,12 +1,12 @@
 """What all in the rack has in common, a declaration; and for what makes sound, the knobs that follow from that."""
 
-from tuiseq.catalog.declaration import Declaration
+from tuiseq.catalog.declaration import Declared
 from tuiseq.catalog.parameters import Number
 from tuiseq.catalog.patch import Values
 from tuiseq.dsp.knobs import Knobs
 
 
-class Processor(Declaration):
+class Processor(Declared):
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         """What is `raw` gives its bare formula, which no release may change."""
         self.rate, self.values, self.bpm, self.raw = rate, values, bpm, raw

@@ -13,7 +13,7 @@ from tuiseq.wording import HintedError
 
 
 def note_effect_class(name: str) -> type[NoteEffect]:
-    return cast(type[NoteEffect], NOTE_EFFECTS[name])
+    return cast(type[NoteEffect], NOTE_EFFECTS.load_class(name))
 
 
 def is_note_effect(panel: str) -> bool:

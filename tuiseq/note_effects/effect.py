@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
-from tuiseq.catalog.declaration import Declaration
+from tuiseq.catalog.declaration import Declared
 from tuiseq.catalog.parameters import Choice, Number, Parameter, Value
 from tuiseq.catalog.patch import Values
 from tuiseq.pattern.measures import Together
@@ -28,7 +28,7 @@ class Example(NamedTuple):
     cells: int = 16
 
 
-class NoteEffect(Declaration):
+class NoteEffect(Declared):
     """A subclass of `EachNote` or `WholeBar` declares itself. An instance is one in a chain, with its values."""
 
     category = "Notes"

@@ -4,9 +4,11 @@ from tuiseq.catalog.parameters import Number
 from tuiseq.dsp.blocks.curves import clamp, ease
 from tuiseq.dsp.jit.kernel import Audio, Record, Samples, Scratch, counted, inline, single
 
+SHORTEST_ATTACK = 0.5  # ms
+
 
 def attack(default: float) -> Number:
-    return Number("attack", 0.5, 5000, default, "ms", "How long a note takes to reach full level", "log")
+    return Number("attack", SHORTEST_ATTACK, 5000, default, "ms", "How long a note takes to reach full level", "log")
 
 
 def release(default: float) -> Number:

@@ -10,7 +10,7 @@ from tuiseq.catalog.general_midi import DRUM_BANK, GM, ProgramNumber
 from tuiseq.catalog.parameters import Label, Number
 from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import pan_gains
-from tuiseq.dsp.blocks.envelope import attack, release
+from tuiseq.dsp.blocks.envelope import SHORTEST_ATTACK, attack, release
 from tuiseq.dsp.instrument import Instrument, level_at, scratch
 from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.dsp.soundfont.zone_voice import STATE, play_zones
@@ -61,7 +61,7 @@ class GeneralMidi(Instrument):
         ProgramNumber("program", 0, 127, 0, "", "Which sound of the bank; in bank 128, which kit", "whole"),
         Number("bank", 0, DRUM_BANK, 0, "", "0 is General MIDI, and 128 the drums", "whole", moves=False),
         Label("file", "An .sf2 or .sf3 file; without one, the first that is found", longest=1000),
-        attack(0.5),
+        attack(SHORTEST_ATTACK),
         release(2),
     )
     note_state = STATE
@@ -123,7 +123,7 @@ class GeneralMidi(Instrument):
 
     def rise(self, frames: int) -> float:
         """At its least, it leaves the bank's own attack as sharp as it is."""
-        return super().rise(frames) * (self.values["attack"] != self.parameter("attack").default)
+        return super().rise(frames) * (self.values["attack"] != SHORTEST_ATTACK)
 
     def fall(self, dying: int) -> float:
         return 0  # the kernel has an envelope of its own

@@ -1,11 +1,10 @@
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.catalog.general_midi import DRUM_CHANNEL, MIDI_OUT, ProgramNumber
+from tuiseq.catalog.general_midi import DRUM_CHANNEL, MIDI_OUT, OFF, NumberOrOff, ProgramOrOff
 from tuiseq.catalog.parameters import Label, Number, Value
 from tuiseq.catalog.patch import Values
 from tuiseq.dsp.instrument import Instrument, level_at
@@ -13,7 +12,6 @@ from tuiseq.dsp.jit.kernel import Audio
 
 Send = Callable[[int, str, bytes], None]  # a message, with its frame and its port
 
-OFF = -1
 _NAMED = {
     1: "the modulation wheel",
     7: "volume",
@@ -28,35 +26,9 @@ _BANK, _PEDALS = ("cc0", "cc32"), ("cc64", "cc66", "cc69")
 _IN_ORDER = tuple(dict.fromkeys((*_BANK, "program", *_NUMBERS)))  # a program may reset the other controllers
 
 
-@dataclass(frozen=True)
-class _OrOff(Number):
-    """Nothing is sent for one that is off."""
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return "off", *super().names
-
-    @property
-    def allowed(self) -> str:
-        return "0 to 127, or off (-1)"
-
-    def parse(self, text: str) -> Value:
-        return OFF if text.strip().lower() == "off" else super().parse(text)
-
-    def show(self, value: Value) -> str:
-        return "off" if value == OFF else super().show(value)
-
-
-@dataclass(frozen=True)
-class _Program(_OrOff, ProgramNumber):
-    @property
-    def allowed(self) -> str:
-        return "0 to 127, a General MIDI name, or off (-1)"
-
-
-def _controller(number: int) -> _OrOff:
+def _controller(number: int) -> NumberOrOff:
     usually = f", usually {_NAMED[number]}" if number in _NAMED else ""
-    return _OrOff(f"cc{number}", OFF, 127, OFF, "", f"Controller {number}{usually}", "whole")
+    return NumberOrOff(f"cc{number}", OFF, 127, OFF, "", f"Controller {number}{usually}", "whole")
 
 
 class _Route(NamedTuple):
@@ -74,11 +46,11 @@ class Midi(Instrument):
     parameters = (
         Label("port", "Any part of its name; without one, a port of our own, called tuiseq"),
         Number("channel", 1, 16, 1, "", "10 is the drums", "whole", moves=False),
-        _Program("program", OFF, 127, OFF, "", "Which sound; cc0 and cc32 choose its bank", "whole"),
+        ProgramOrOff("program", OFF, 127, OFF, "", "Which sound; cc0 and cc32 choose its bank", "whole"),
         Number("offset", -250, 250, 0, "ms", "How long after our own sound its notes leave", step=1, moves=False),
         *map(_controller, _NUMBERS.values()),
     )
-    rare = frozenset(name for name, number in _NUMBERS.items() if number not in _NAMED)
+    rare = tuple(name for name, number in _NUMBERS.items() if number not in _NAMED)
     sounds = False
     trim = 1
 

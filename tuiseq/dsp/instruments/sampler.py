@@ -1,21 +1,17 @@
 import math
-import re
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value
+from tuiseq.catalog.musical import AUTO, MIDDLE_C, RootPitch
+from tuiseq.catalog.parameters import Choice, Label, Number, Switch
 from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import greater, lesser, pitch_to_hz
-from tuiseq.dsp.blocks.envelope import add_side, attack, release, sounding
+from tuiseq.dsp.blocks.envelope import SHORTEST_ATTACK, add_side, attack, release, sounding
 from tuiseq.dsp.instrument import FADE_SECONDS, Instrument
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 
-MIDDLE_C = 60
-AUTO = "auto"  # leaves the root or the loop to the file
-_NOTES = ("c", "c#", "d", "d#", "e", "f", "f#", "g", "g#", "a", "a#", "b")
 _ENDLESS = 1 << 60  # frames
 _LONGEST_NOTE = 6 * 3600  # seconds
 EDGE_SECONDS = 0.002  # of the fade where a slice, or `end`, cuts into a sound
@@ -52,35 +48,6 @@ class Role(NamedTuple):
     bar: float = 4  # beats
     is_kick: bool = False  # which a duck follows
     recorded: Recorded = Recorded()
-
-
-@dataclass(frozen=True)
-class _Root(Number):
-    """A pitch, which may be written as a note. Below 0 it is left to the file."""
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return (AUTO,)
-
-    @property
-    def allowed(self) -> str:
-        return f"0 to 127, a note such as a2, or {AUTO} (-1)"
-
-    def parse(self, text: str) -> Value:
-        if note := re.fullmatch("([a-g])([#sbf]?)([0-9])", word := text.strip().lower()):
-            sign = {"#": 1, "s": 1, "b": -1, "f": -1}.get(note[2], 0)
-            return self.check(12 * int(note[3]) + 12 + _NOTES.index(note[1]) + sign)
-        return self.default if word == AUTO else super().parse(text)
-
-    def show(self, value: Value) -> str:
-        if (pitch := float(value)) < 0:
-            return AUTO
-        if pitch % 1 or pitch < 12:  # no note's name could be typed back
-            return super().show(value)
-        return f"{_NOTES[int(pitch) % 12]}{int(pitch) // 12 - 1}"
-
-    def nudge(self, value: Value, steps: float) -> Value:
-        return MIDDLE_C if float(value) < 0 < steps else super().nudge(value, steps)
 
 
 class _Playing(NamedTuple):
@@ -160,7 +127,9 @@ class Sampler(Instrument):
     summary = "Plays your samples: by name, as notes, or in slices"
     parameters = (
         Label("file", "What notes and x play", longest=240),
-        _Root("root", -1, 127, -1, "", "The note that plays the file as recorded; auto takes its own, or c4", step=1),
+        RootPitch(
+            "root", -1, 127, -1, "", "The note that plays the file as recorded; auto takes its own, or c4", step=1
+        ),
         Choice("loop", (AUTO, "off", "on"), AUTO, "A held note repeats the file's own loop, nothing, or begin to end"),
         Number("slices", 1, 64, 1, "", "Cuts it into equal parts, which numbers pick from 0", "whole"),
         Number("bars", 0, 64, 0, "", "Fits each sample to so many bars; 0 leaves its length", step=1, moves=False),
@@ -169,7 +138,7 @@ class Sampler(Instrument):
         Number("end", 0, 100, 100, "%", "Where it ends"),
         Number("rate", -8, 8, 1, "", "The speed and the pitch; below 0 it is backwards", step=0.05),
         Switch("choke", False, "Each note cuts off those before it"),
-        attack(0.5),
+        attack(SHORTEST_ATTACK),
         release(60),
     )
     note_state = fields(
@@ -220,7 +189,7 @@ class Sampler(Instrument):
             note["release"] = min(edge, left / 4)
         if missed or speed < 0 or (low and self.number("begin")):
             note["attack"] = max(note["attack"], FADE_SECONDS * self.rate if missed else edge)
-        elif self.values["attack"] == self.parameter("attack").default and not low:
+        elif self.values["attack"] == SHORTEST_ATTACK and not low:
             note["attack"] = 0  # a recording's own start is left as sharp as it is
         is_interleaved = len(audio) > 1 and not audio.flags.c_contiguous
         state["position"], state["speed"] = (low if speed > 0 else high - 1) + missed * speed, speed

@@ -2,9 +2,9 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
+from tuiseq.catalog.musical import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.note_effects.effect import CHORD, Example
-from tuiseq.note_effects.parameters import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import Held, WholeBar, steps_in
 from tuiseq.score.model import Note, in_range

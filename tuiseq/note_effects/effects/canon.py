@@ -1,10 +1,10 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from tuiseq.catalog.musical import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.note_effects.effect import ONE_NOTE, Example
-from tuiseq.note_effects.parameters import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.score.model import Note, in_range
 from tuiseq.score.note_effect import Density
 

@@ -2,9 +2,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
+from tuiseq.catalog.musical import Ratio
 from tuiseq.catalog.parameters import Value
 from tuiseq.note_effects.effect import RUN, Example
-from tuiseq.note_effects.parameters import Ratio
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import WholeBar
 from tuiseq.pattern.measures import Together

@@ -1,17 +1,11 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from tuiseq.catalog.musical import NoteValue, beats_of
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.note_effects.effect import ONE_NOTE, Example
-from tuiseq.note_effects.parameters import NoteValue, beats_of
 from tuiseq.score.model import Note
-
-
-class _Share(Number):
-    @property
-    def _step(self) -> float:
-        return 1
 
 
 class Swing(EachNote):
@@ -19,7 +13,9 @@ class Swing(EachNote):
     summary = "Every second step comes late, and the lengths follow"
     is_feel = True
     own = (
-        _Share("amount", 50, 75, 62, "%", "Where in its pair the second step falls: 50 is straight, 67 a triplet"),
+        Number(
+            "amount", 50, 75, 62, "%", "Where in its pair the second step falls: 50 is straight, 67 a triplet", step=1
+        ),
         NoteValue(
             "rate", ("1/32", "1/16", "1/8", "1/4", "1/2"), "1/16", "The length of a step: 1/8 for a tune in eighths"
         ),

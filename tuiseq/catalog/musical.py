@@ -1,4 +1,4 @@
-"""The kinds of parameter that only note effects have."""
+"""The kinds of parameter that hold musical values: note values, speed ratios, keys and pitches."""
 
 import re
 from contextlib import suppress
@@ -7,28 +7,15 @@ from fractions import Fraction
 from functools import cache
 
 from tuiseq.catalog.parameters import Choice, Number, Value
-from tuiseq.score import Key
 from tuiseq.theory.key_names import read_key
-from tuiseq.theory.keys import SCALES
+from tuiseq.theory.keys import SCALES, Key
 from tuiseq.wording import HintedError, shown
 
-NOTE_VALUES = (
-    "1/64",
-    "1/32",
-    "1/24",
-    "1/16",
-    "1/12",
-    "1/8",
-    "1/6",
-    "3/16",
-    "1/4",
-    "1/3",
-    "3/8",
-    "1/2",
-    "3/4",
-    "1/1",
-    "2/1",
-)
+MIDDLE_C = 60
+AUTO = "auto"  # leaves the root or the loop to the file
+_NOTE_NAMES = ("c", "c#", "d", "d#", "e", "f", "f#", "g", "g#", "a", "a#", "b")
+_UNDER_A_WHOLE = ("1/64", "1/32", "1/24", "1/16", "1/12", "1/8", "1/6", "3/16", "1/4", "1/3", "3/8", "1/2", "3/4")
+NOTE_VALUES = (*_UNDER_A_WHOLE, "1/1", "2/1")
 OWN_KEY = "score"
 _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 # Each is one word, so that it can stand in a pattern or a wave.
@@ -107,3 +94,32 @@ def key_of(name: Value) -> Key:
     tonic, _, scale = str(name).replace("-", " ").partition(" ")
     flats = SCALES[scale].flats
     return Key(7 * _TONICS.index(tonic) % 12 - flats, flats == SCALES["minor"].flats, scale)
+
+
+@dataclass(frozen=True)
+class RootPitch(Number):
+    """A pitch, which may be written as a note. Below 0 it is left to the file."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (AUTO,)
+
+    @property
+    def allowed(self) -> str:
+        return f"0 to 127, a note such as a2, or {AUTO} (-1)"
+
+    def parse(self, text: str) -> Value:
+        if note := re.fullmatch("([a-g])([#sbf]?)([0-9])", word := text.strip().lower()):
+            sign = {"#": 1, "s": 1, "b": -1, "f": -1}.get(note[2], 0)
+            return self.check(12 * int(note[3]) + 12 + _NOTE_NAMES.index(note[1]) + sign)
+        return self.default if word == AUTO else super().parse(text)
+
+    def show(self, value: Value) -> str:
+        if (pitch := float(value)) < 0:
+            return AUTO
+        if pitch % 1 or pitch < 12:  # no note's name could be typed back
+            return super().show(value)
+        return f"{_NOTE_NAMES[int(pitch) % 12]}{int(pitch) // 12 - 1}"
+
+    def nudge(self, value: Value, steps: float) -> Value:
+        return MIDDLE_C if float(value) < 0 < steps else super().nudge(value, steps)
