@@ -125,10 +125,9 @@ class Instrument(Processor):
         self._serial += 1
         gain *= level_at(velocity) * (0.5**0.5 if side else 1)  # as loud on one side as on both
         level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
-        touch, dice = (0, self._serial) if self.raw else (math.log(velocity / 100), dice)
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
-            pitch, step, level, self.rise(frames), self.fall(dying), 0, side, touch,
+            pitch, step, level, self.rise(frames), self.fall(dying), 0, side, math.log(velocity / 100),
             frame, frame + held, end, end, self._serial, dice, legato
         )  # fmt: skip
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state

@@ -143,7 +143,7 @@ def _play(
             continue
         if not age:
             _strike(state, note)
-        lead, is_steady = age % _CHUNK, state.chance != 0 and not state.bend
+        lead, is_steady = age % _CHUNK, not state.bend
         whole = (lead + frames + _CHUNK - 1) // _CHUNK * _CHUNK
         for i in range(whole):
             singles[0, i] = singles[3, i] = 0
@@ -158,7 +158,7 @@ def _play(
             ages[i] = age + i
             clock[i] = age + i + bend * (1 - math.exp(-(age + i) * settling) if bend else 0)
         for number in range(state.burst_count):
-            burst, seed = state.bursts[number], note.dice + number if state.chance else int(note.pitch)
+            burst, seed = state.bursts[number], note.dice + number
             noisy = max(int(burst.flams * burst.flam + 1.25 * _GONE / burst.fall) - age, 0)
             _add_burst((apart if burst.apart else tone)[:noisy], scratch[4], burst, age, seed)
         for partial in range(state.partials):

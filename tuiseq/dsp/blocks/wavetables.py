@@ -32,10 +32,10 @@ def wavetable(shape: str) -> Samples:
     return np.concatenate([part for cycle in cycles for part in (cycle, cycle[:1])]).astype(np.float32)
 
 
-def cycle_for(hz: float, rate: int, raw: bool = False) -> tuple[int, int]:
+def cycle_for(hz: float, rate: int) -> tuple[int, int]:
     """The richest that stays below Nyquist, with room for vibrato and detuning."""
     count = _HARMONICS[bisect_right(_HARMONICS, min(_HIGHEST_HZ, 0.48 * rate) / hz) - 1]
-    number = _CYCLES.index((count, _SIZE if raw or count <= 100 else _FINE_SIZE))
+    number = _CYCLES.index((count, _SIZE if count <= 100 else _FINE_SIZE))
     return _STARTS[number], _STARTS[number + 1]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.dsp.blocks.envelope import attack, release
 from tuiseq.dsp.jit.kernel import Record
-from tuiseq.dsp.kits import machines, raw, standard
+from tuiseq.dsp.kits import machines, standard
 from tuiseq.dsp.kits.drum import Drum
 from tuiseq.dsp.struck import Struck
 
@@ -33,8 +33,7 @@ class Drums(Struck):
 
     @property
     def _kit(self) -> dict[int, Drum]:
-        kit = KITS[str(self.values["kit"])]
-        return raw.KIT if self.raw and kit is standard.KIT else kit
+        return KITS[str(self.values["kit"])]
 
     def shape(self, pitch: float, frames: int) -> tuple[int, int]:
         ring = round(self._kit[int(pitch)].seconds * self.number("decay") / 100 * self.rate)
@@ -65,6 +64,5 @@ class Drums(Struck):
         self.set_partials(state, hz * tuning, levels, seconds * length, 0.4 * np.log2(hz), apart)
         self.set_bursts(state, drum.bursts, tuning, length)
         state["scatter"] = 0.5 * bool(drum.metal)
-        if not self.raw:
-            # The lowest drums are often tuned to the music, and layered with a bass.
-            state["chance"], state["detune"] = 0.4 if drum.metal else 0.08, 0.004 * (pitch > 36)
+        # The kicks are never detuned, since they are often tuned to the music and layered with a bass.
+        state["chance"], state["detune"] = 0.4 if drum.metal else 0.08, 0.004 * (pitch > 36)

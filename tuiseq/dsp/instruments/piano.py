@@ -8,7 +8,7 @@ from tuiseq.dsp.struck import Burst, Struck
 
 STRIKE_POINT = 0.122  # of the string's length: partials with a node there are weak
 PARTIALS, AFTERSOUND_PARTIALS = 80, 24
-RAW_PARTIALS, RAW_AFTERSOUND_PARTIALS = 40, 8
+QUICK_PARTIALS = 8  # the lowest ones, whose first decay is twice as quick
 
 
 class Piano(Struck):
@@ -24,17 +24,23 @@ class Piano(Struck):
     trim = 0.163
 
     def onset(self, state: Record, pitch: float) -> None:
-        n = np.arange(1, (RAW_PARTIALS if self.raw else PARTIALS) + 1)
+        n = np.arange(1, PARTIALS + 1)
         stiffness = 3e-4 * 2 ** (max(pitch - 60, -14) / 10)
         hz = pitch_to_hz(pitch) * n * np.sqrt((1 + stiffness * n**2) / (1 + stiffness))
-        levels, seconds, bursts = (self._bare if self.raw else self._voiced)(pitch, n, hz)
+        hammer_hz = 2900 * 2 ** ((self.number("brightness") - 50) / 36 + (pitch - 60) / 55)
+        slope = min(max(0.68 + (pitch - 36) / 75, 0.6), 1.6)
+        soundboard = hz / np.hypot(hz, 90) * (1 + 0.3 * np.sin(hz / 47) * (n > 2))
+        levels = (0.3 + abs(np.sin(np.pi * n * STRIKE_POINT))) / n**slope / (1 + (hz / hammer_hz) ** 2) * soundboard
+        levels *= 0.87 * 2 ** (max(pitch - 66, 0) / 80 + min(pitch - 50, 0) / 70) / np.linalg.norm(levels)
+        ring = 13 * 2 ** (-(pitch - 48) / 22) * self.number("decay") / 100
+        seconds = 1 / (1 / ring + 0.002 * n + (hz / 7500) ** 2)
         levels *= np.where(n % 3, 1, -1)  # partials that all start in step would make a spike
         # The strings of a note fall out of step: a quick first decay, then a slow one that beats gently.
-        low = slice(RAW_AFTERSOUND_PARTIALS if self.raw else AFTERSOUND_PARTIALS)
-        prompt = np.where(n <= RAW_AFTERSOUND_PARTIALS, 0.3, 0.6)
+        low = slice(AFTERSOUND_PARTIALS)
+        prompt = np.where(n <= QUICK_PARTIALS, 0.3, 0.6)
         touches = 0.65 * np.log2(1 + (hz - hz[0]) / 500).clip(max=4.5)
         # The board sends each partial, and each of the two decays, its own way.
-        apart, later = (np.sign(np.cos(turn * (n - 1))) * (-1) ** pitch * (not self.raw) for turn in (2.4, 1.9))
+        apart, later = (np.sign(np.cos(turn * (n - 1))) * (-1) ** pitch for turn in (2.4, 1.9))
         self.set_partials(
             state,
             np.concatenate([hz, hz[low] * (1 + 0.0005 * np.sin(1.7 * n[low]))]),
@@ -43,26 +49,7 @@ class Piano(Struck):
             np.concatenate([touches, touches[low]]),
             np.concatenate([0.55 * apart, -0.9 * later[low]]),
         )
-        self.set_bursts(state, bursts)
-        state["pan"], state["chance"] = min(max((pitch - 62) / 110, -0.3), 0.3), 0.1 * (not self.raw)
-
-    def _ring(self, pitch: float) -> float:
-        return 13 * 2 ** (-(pitch - 48) / 22) * self.number("decay") / 100
-
-    def _voiced(self, pitch: float, n: np.ndarray, hz: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[Burst]]:
-        hammer_hz = 2900 * 2 ** ((self.number("brightness") - 50) / 36 + (pitch - 60) / 55)
-        slope = min(max(0.68 + (pitch - 36) / 75, 0.6), 1.6)
-        soundboard = hz / np.hypot(hz, 90) * (1 + 0.3 * np.sin(hz / 47) * (n > 2))
-        levels = (0.3 + abs(np.sin(np.pi * n * STRIKE_POINT))) / n**slope / (1 + (hz / hammer_hz) ** 2) * soundboard
-        levels *= 0.87 * 2 ** (max(pitch - 66, 0) / 80 + min(pitch - 50, 0) / 70) / np.linalg.norm(levels)
-        seconds = 1 / (1 / self._ring(pitch) + 0.002 * n + (hz / 7500) ** 2)
         knock = Burst(1.5, 0.09, 0.35 * hammer_hz, 0.6, top=1.6 * hammer_hz, darkening=25)
         board = Burst(0.42, 0.55, 420, 0.5, top=hammer_hz, darkening=6, apart=True)
-        return levels, seconds, [knock, Burst(3.0, 0.16, 130, 1.1, top=500), board]
-
-    def _bare(self, pitch: float, n: np.ndarray, hz: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[Burst]]:
-        hammer_hz = 650 * 2 ** (self.number("brightness") / 40 + (pitch - 60) / 30)
-        levels = np.sin(np.pi * n * STRIKE_POINT) / n**1.25 / (1 + (hz / hammer_hz) ** 2) * hz / np.hypot(hz, 90)
-        levels *= 2 ** (max(pitch - 66, 0) / 60) / np.linalg.norm(levels)
-        seconds = 1 / (1 / self._ring(pitch) + 0.012 * n + (hz / 4200) ** 2)
-        return levels, seconds, [Burst(1.6, 0.07, 260 + 0.25 * hammer_hz, 0.7)]
+        self.set_bursts(state, [knock, Burst(3.0, 0.16, 130, 1.1, top=500), board])
+        state["pan"], state["chance"] = min(max((pitch - 62) / 110, -0.3), 0.3), 0.1

@@ -130,7 +130,7 @@ def _play(
                 waves[i] = plain[i]
             for number in range(side, 2 * state.copies, 2):
                 _add_copy(waves, turns, scratch, cycle, state, age, note.dice + 1 + number, number)
-            seed = note.dice + side * (state.copies > 0)
+            seed = note.dice + side
             for i in range(frames):
                 wave = waves[i] * swell[i]
                 tone[i], fed[i] = direct * wave, single(noise(age + i, seed)) * bursts[i] + into_body * wave
@@ -167,20 +167,14 @@ class _Sustained(Instrument):
         return super().rise(frames) * min(max(frames / (0.6 * self.rate), 1), 3)
 
     def set_up(self, state: Record, hz: float, body: Body, vibrato_hz: float, widest_cents: float) -> None:
-        state["cycle"], state["vibrato_step"] = cycle_for(hz, self.rate, self.raw), vibrato_hz / self.rate
+        state["cycle"], state["vibrato_step"] = cycle_for(hz, self.rate), vibrato_hz / self.rate
         swing = min(hz * (2 ** (widest_cents / 2400) - 1) / vibrato_hz, WIDEST_VIBRATO)
         state["vibrato"] = self.number("vibrato") / 50 * swing / TAU * self.rate / hz  # frames ahead or behind
         highs = self.highs_hz * 2 ** (self.number("brightness") / 25 - 2)
         state["dullness"] = np.exp(-TAU * max(highs, hz) / self.rate)
         state["sides"]["body"] = [_resonance(min(centre / self.rate, 0.45), q, level) for centre, q, level in body]
-        if not self.raw:
-            state["copies"], state["copy_level"], state["drift_step"], state["sway"] = (
-                1,
-                0.5,
-                DRIFT_HZ / self.rate,
-                0.15,
-            )
-            state["shimmer"] = 0.02 * self.number("vibrato") / 50
+        state["copies"], state["copy_level"], state["drift_step"], state["sway"] = 1, 0.5, DRIFT_HZ / self.rate, 0.15
+        state["shimmer"] = 0.02 * self.number("vibrato") / 50
 
 
 def _loudness(hz: float, body: Body, direct: float, harmonics: int) -> float:
@@ -268,4 +262,4 @@ class Choir(_Sustained):
         evening = 1 / _loudness(hz, body, 0.04, 40)
         state["into_body"], state["direct"] = evening, 0.04 * evening
         state["copies"], state["copy_level"], state["detune"], state["scatter"] = 3, 0.8, 0.0028, 0.5
-        state["drift_step"], state["shimmer"] = DRIFT_HZ / self.rate, 0.8 * state["vibrato"] * hz / self.rate
+        state["shimmer"] = 0.8 * state["vibrato"] * hz / self.rate

@@ -117,7 +117,7 @@ class _Wave(Instrument):
         return unused | {"sustain": 1 if self.raw else self.number("sustain") / 100}
 
     def onset(self, state: Record, pitch: float) -> None:
-        state["cycle"] = cycle_for(pitch_to_hz(pitch), self.rate, self.raw)
+        state["cycle"] = cycle_for(pitch_to_hz(pitch), self.rate)
         state["falling"] = SIXTY_DB / (self.number("decay") / 1000 * self.rate)
 
 
@@ -157,7 +157,7 @@ class _Synth(_Wave):
     def controls(self) -> dict[str, float]:
         return super().controls() | {
             "copies": 0.42 * min(self.number("detune") / 4, 1),
-            "width": not self.raw,
+            "width": 1,
             "log_cutoff": math.log(self.number("cutoff") / self.rate),
             "sweep": self.number("sweep") * math.log(2),
             "q": self.number("q"),

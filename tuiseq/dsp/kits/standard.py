@@ -1,8 +1,5 @@
 """An acoustic kit, and the hand percussion of General MIDI."""
 
-from dataclasses import replace
-
-from tuiseq.dsp.kits import raw
 from tuiseq.dsp.kits.drum import Drum, plate
 from tuiseq.dsp.struck import Burst
 
@@ -39,10 +36,11 @@ def _skin(hz: float, level: float, seconds: float, slap: float, pan: float, over
     return Drum(modes, (Burst(slap, 0.035, 6 * hz + 600, 0.7, top=9000),), 0.12, 0.015, pan)
 
 
-def _with_skin(drum: Drum) -> Drum:
-    """The higher modes of a tom."""
-    (hz, level, seconds), *_ = drum.partials
-    return replace(drum, partials=(*drum.partials, *((hz * r, 0.3 * level / r, seconds / r**1.5) for r in _SKIN[3:])))
+def _tom(hz: float, pan: float) -> Drum:
+    seconds = 0.75 * (100 / hz) ** 0.5
+    lowest = (hz, 0.85, seconds), (1.59 * hz, 0.25, seconds / 2), (2.14 * hz, 0.14, seconds / 3)
+    higher = ((hz * r, 0.3 * 0.85 / r, seconds / r**1.5) for r in _SKIN[3:])
+    return Drum((*lowest, *higher), (Burst(0.6, 0.06, 12 * hz, 0.7),), 0.45, 0.03, pan)
 
 
 def _wood(hz: float, level: float, seconds: float, pan: float) -> Drum:
@@ -85,20 +83,32 @@ _WIRES = Burst(0.33, 0.36, 4200, 0.6, 0.1, rise=0.004, top=13000, darkening=4, a
 _RATTLE = tuple(Burst(3.5 / flams**0.7, 0.1, 2500, 4, 0.05, 0.028, flams) for flams in (4, 9, 16, 26))
 
 KIT = {
-    **raw.KIT,
-    **{key: _with_skin(raw.KIT[key]) for key in (41, 43, 45, 47, 48, 50)},
+    35: Drum(((47, 1.25, 0.62), (94, 0.12, 0.12)), (Burst(0.35, 0.018, 1500, 0.7),), 2.2, 0.016),
+    36: Drum(((56, 1.25, 0.36), (131, 0.2, 0.07)), (Burst(0.6, 0.02, 3200, 0.7),), 3.2, 0.01),
+    37: Drum(((470, 0.45, 0.07), (1180, 0.25, 0.04), (1720, 0.35, 0.05)), (Burst(0.5, 0.025, 3000, 1),), pan=-0.1),
     38: Drum(
-        (*raw.KIT[38].partials, (286, 0.16, 0.3), (432, 0.12, 0.16), (545, 0.09, 0.2), (688, 0.06, 0.12)),
+        ((186, 0.55, 0.2), (327, 0.3, 0.13), (286, 0.16, 0.3), (432, 0.12, 0.16), (545, 0.09, 0.2), (688, 0.06, 0.12)),
         (Burst(1.15, 0.29, 3300, 0.55, 0.25, top=16000, darkening=6), _WIRES),
         0.4,
     ),
+    39: Drum((), (Burst(3.0, 0.26, 1350, 1.3, 0.08, 0.01),), pan=0.1),
+    40: Drum(((228, 0.5, 0.14), (452, 0.25, 0.09)), (Burst(0.85, 0.2, 5200, 0.6, 0.6),), 0.9),
+    41: _tom(76, 0.35),
     42: hat(0.1, 9000, 0.5),
+    43: _tom(92, 0.25),
     44: hat(0.11, 6200, 0.36, 2200),
+    45: _tom(110, 0.12),
     46: hat(0.85, 8400, 0.32),
+    47: _tom(131, 0),
+    48: _tom(156, -0.12),
     49: cymbal(420, 5200, 7.2, 0.11, 0.13, -0.3),
+    50: _tom(186, -0.25),
     51: ride(380, 4.2, 0.3),
     52: cymbal(330, 3100, 2.8, 0.15, 0.19, 0.35),
+    53: Drum(plate(1150, 6200, 8, 0.22, 1.7), (Burst(0.15, 0.1, 7000, 1),), pan=0.3),
+    54: Drum(plate(5000, 10000, 10, 0.14, 0.3), (Burst(0.35, 0.2, 7600, 2, 0, 0.006),), pan=0.2),
     55: cymbal(1100, 7000, 1.7, 0.125, 0.17, -0.15),
+    56: Drum(((562, 0.35, 0.3), (845, 0.3, 0.24), (1690, 0.1, 0.1), (2530, 0.08, 0.07)), (Burst(0.3, 0.015, 2500, 1),)),
     57: cymbal(350, 4400, 7.6, 0.11, 0.135, 0.3),
     58: Drum((), _RATTLE, pan=-0.3),
     59: ride(460, 3.6, -0.3),
@@ -112,6 +122,7 @@ KIT = {
     67: _bell(930, 0.5, -0.3),
     68: _bell(690, 0.55, -0.3),
     69: Drum((), (Burst(0.9, 0.16, 8500, 1.4, 0.4, rise=0.025),), pan=-0.3),
+    70: Drum((), (Burst(0.75, 0.11, 6400, 1.6, 0.3, 0.003),), pan=0.25),
     71: _whistle(2650, 0.3),
     72: _whistle(2250, 1.1),
     73: _scrape(0.009, 8),
