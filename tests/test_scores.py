@@ -92,13 +92,18 @@ def test_examples_are_listed_and_copied(cli):
 
 
 @pytest.mark.parametrize("change", [None, "lead.solfege", "mine.dj"])
-def test_an_earlier_demo_gives_way_unless_it_was_changed(change):
+def test_a_copy_of_the_demo_is_never_replaced(change):
     copy_earlier("demo", folder := places.data_folder() / "demo")
     if change:
         with (folder / change).open("a") as file:
             file.write("\n")
     before = files_in(folder)
-    assert files_in(demo_folder()) == (before if change else files_in(DEMO))
+    assert files_in(demo_folder()) == before
+
+
+def test_an_empty_folder_gets_a_copy_of_the_demo():
+    (places.data_folder() / "demo").mkdir(parents=True)
+    assert files_in(demo_folder()) == files_in(DEMO)
 
 
 @pytest.mark.parametrize("score", ["arp.solfege", "build.solfege", "chords.dj"])
