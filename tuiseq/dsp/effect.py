@@ -34,12 +34,6 @@ class Effect(Processor):
         """The longest silence after which the effect may sound again by itself."""
         return 0.0
 
-    def hit(self, age: int, frames: int) -> None:
-        """For one that keeps time: a step of its pattern, or a note that it follows, began `age` frames ago.
-
-        A hit of no frames only tells it that the music runs.
-        """
-
     @classmethod
     def response(cls, values: Values, hz: NDArray[np.float64]) -> NDArray[np.float64] | None:
         """The gain at these frequencies, if the effect has a curve to draw."""

@@ -2,8 +2,8 @@
 
 import math
 import threading
-from collections.abc import Collection
-from typing import Any, ClassVar
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import pitch_to_hz
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel, packing
 from tuiseq.dsp.processor import Processor
+from tuiseq.dsp.samples import Role
+from tuiseq.dsp.soundfont.zones import Selection
+
+Send = Callable[[int, str, bytes], None]  # sends a MIDI message, given its frame, its port and its bytes
 
 FADE_SECONDS = 0.008  # of a note that is cut off
 SCRATCH_ROWS = 6  # the last is for `wavetables.look_up`
@@ -38,6 +42,14 @@ NOTE = fields(
 _NOTE_BYTES = packing(NOTE)
 
 
+class Route(NamedTuple):
+    """Where an instrument's MIDI messages go."""
+
+    port: str
+    channel: int  # from 0
+    delay: int  # frames
+
+
 def level_at(velocity: int) -> float:
     return (velocity / 100) ** 2
 
@@ -59,12 +71,15 @@ class Instrument(Processor):
     trim: ClassVar[float]  # makes all instruments about equally loud
     note_state: ClassVar[np.dtype[Any]] = fields("unused")
     resumes_notes: ClassVar[bool] = True  # whether a note that playback joins halfway should sound
+    pans_by_rotation: ClassVar[bool] = False  # whether its channel should rotate the stereo image, or fade one side
+    route: Route | None = None  # set by an instrument that plays other gear
     # out, the frame that it starts at, notes, their states, knobs, rows of scratch, the table, rate
     run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, Samples, float], None]]
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
         self.silent_from = 0
+        self.programs: Mapping[Selection, object] = {}  # the SoundFont programs that are loaded, set by the channel
         self._allot(16)
         self._count = self._serial = self._now = 0
         self.held_until = self._phrase_start = -1
@@ -182,6 +197,35 @@ class Instrument(Processor):
     def stop(self, frame: int, spare_tails: bool) -> None:
         """Let go of every note."""
         self.stretch(frame, 0)
+
+    # A channel calls the following on every instrument. Each does nothing unless the instrument has a use for it.
+
+    def play(
+        self, audio: Audio, role: Role, frame: int, frames: int, missed: int, pitch: float, gain: float, velocity: int,
+        side: int
+    ) -> tuple[int, int] | None:  # fmt: skip
+        """Start a note that plays a sample, `missed` frames in. Returns as `start` does, or None if it cannot."""
+        return None
+
+    def stop_samples(self, frame: int, spare_tails: bool) -> None:
+        """Stop the notes that `play` started, and leave any others sounding."""
+
+    def take_pan(self, pan: float) -> bool:
+        """Learn the channel's pan. Returns whether that changed `controls`, which the caller then glides to."""
+        return False
+
+    def take_peak(self) -> float:
+        """The level that the meter should show, since the last call, for sound that bypasses the channel."""
+        return 0.0
+
+    def connect(self, send: Send | None, frame: int) -> None:
+        """Take the function that sends MIDI, or None to send nothing. Call this after every `set` too."""
+
+    def send_values(self, frame: int, again: bool = False) -> None:
+        """Send other gear the values that have changed or, with `again`, all of them."""
+
+    def pass_on(self, frame: int, message: bytes) -> None:
+        """Forward a keyboard's message, such as a pitch bend, to other gear."""
 
     def process(self, out: Audio, now: int) -> None:
         if now < self.silent_from:

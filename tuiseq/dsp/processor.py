@@ -25,5 +25,11 @@ class Processor(Declared):
         """The kernel's knobs, with the same names for all who share it. At first, the numbers among the parameters."""
         return {p.name: p.knob(self.values[p.name], self.rate) for p in self.parameters if isinstance(p, Number)}
 
+    def hit(self, age: int, frames: int) -> None:
+        """Tell a rhythmic effect that a step of its pattern, or a note that it follows, began `age` frames ago.
+
+        The step lasts `frames`. A hit of no frames only says that the music is running.
+        """
+
     def number(self, name: str) -> float:
         return float(self.values[name])

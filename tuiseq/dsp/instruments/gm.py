@@ -1,6 +1,6 @@
 import math
 import struct
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from functools import cache
 from types import SimpleNamespace
 
@@ -67,11 +67,11 @@ class GeneralMidi(Instrument):
     note_state = STATE
     trim = 0.25
     run = play_zones
-    pan = 0.0  # by which its track will turn the stereo image
+    pans_by_rotation = True  # a SoundFont adds the pan to each zone's own, so a stereo sample keeps its far side
+    pan = 0.0  # how far the channel will rotate the stereo image
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
-        self.programs: Mapping[Selection, object] = {}  # those that are loaded
         self._program: Program | None = None
         self._tables: dict[int, Samples] = {}  # of the notes that sound. The last is that of the newest
         self._table_number, self._dying = 0, 0
@@ -85,6 +85,10 @@ class GeneralMidi(Instrument):
             "least_right": leftmost[1],
             "most_right": rightmost[1],
         }
+
+    def take_pan(self, pan: float) -> bool:
+        changed, self.pan = pan != self.pan, pan
+        return changed
 
     def chokes(self, pitch: float, velocity: int) -> Collection[int]:
         return _exclusive_classes(self._zones_for(round(pitch), velocity))

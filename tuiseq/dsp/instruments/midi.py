@@ -1,16 +1,13 @@
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from tuiseq.catalog.general_midi import DRUM_CHANNEL, MIDI_OUT, OFF, NumberOrOff, ProgramOrOff
 from tuiseq.catalog.parameters import Label, Number, Value
 from tuiseq.catalog.patch import Values
-from tuiseq.dsp.instrument import Instrument, level_at
+from tuiseq.dsp.instrument import Instrument, Route, level_at
+from tuiseq.dsp.instrument import Send as Send
 from tuiseq.dsp.jit.kernel import Audio
-
-Send = Callable[[int, str, bytes], None]  # a message, with its frame and its port
 
 _NAMED = {
     1: "the modulation wheel",
@@ -29,12 +26,6 @@ _IN_ORDER = tuple(dict.fromkeys((*_BANK, "program", *_NUMBERS)))  # a program ma
 def _controller(number: int) -> NumberOrOff:
     usually = f", usually {_NAMED[number]}" if number in _NAMED else ""
     return NumberOrOff(f"cc{number}", OFF, 127, OFF, "", f"Controller {number}{usually}", "whole")
-
-
-class _Route(NamedTuple):
-    port: str
-    channel: int  # from 0
-    delay: int  # frames
 
 
 class Midi(Instrument):
@@ -56,10 +47,10 @@ class Midi(Instrument):
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
-        self.route = self._route_now()
+        self.route: Route = self._route_now()
         self._hardest = 0  # velocity, since the meter last looked
         self._send: Send | None = None  # None while it is not to be heard
-        self._down: dict[int, tuple[_Route, int, int]] = {}  # each note's key and velocity, by its serial number
+        self._down: dict[int, tuple[Route, int, int]] = {}  # each note's key and velocity, by its serial number
         self._sent: dict[str, Value] = {}
         self._is_playing = False  # until its next note, the pedals stay up
 
@@ -67,7 +58,6 @@ class Midi(Instrument):
         return {"unused": 0}
 
     def connect(self, send: Send | None, frame: int) -> None:
-        """After any change of its values too. None mutes it."""
         route = self._route_now()
         if send is None:
             self._lift_keys(frame, dict.fromkeys(self._down, frame))
@@ -77,7 +67,6 @@ class Midi(Instrument):
         self.send_values(frame, again=is_elsewhere)
 
     def send_values(self, frame: int, again: bool = False) -> None:
-        """Those that the gear has not been told yet."""
         if again:
             self._sent.clear()
         for name in _IN_ORDER if self._send else ():
@@ -147,10 +136,10 @@ class Midi(Instrument):
             if down := self._down.pop(serial, None):
                 self._emit(max(frame, now), down[0], 0x80, down[1], 0)
 
-    def _emit(self, frame: int, route: _Route, status: int, *data: int) -> None:
+    def _emit(self, frame: int, route: Route, status: int, *data: int) -> None:
         if self._send:
             self._send(frame + route.delay, route.port, bytes((status | route.channel, *data)))
 
-    def _route_now(self) -> _Route:
+    def _route_now(self) -> Route:
         delay = round(self.number("offset") * self.rate / 1000)
-        return _Route(str(self.values["port"]), int(self.values["channel"]) - 1, delay)
+        return Route(str(self.values["port"]), int(self.values["channel"]) - 1, delay)

@@ -11,6 +11,8 @@ from tuiseq.dsp.blocks.curves import greater, lesser, pitch_to_hz
 from tuiseq.dsp.blocks.envelope import SHORTEST_ATTACK, add_side, attack, release, sounding
 from tuiseq.dsp.instrument import FADE_SECONDS, Instrument
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
+from tuiseq.dsp.samples import Recorded as Recorded
+from tuiseq.dsp.samples import Role as Role
 
 _ENDLESS = 1 << 60  # frames
 _LONGEST_NOTE = 6 * 3600  # seconds
@@ -28,26 +30,6 @@ def _sinc() -> Samples:
 
 _SINC = _sinc()
 _SLOPES = np.diff(_SINC) / 65536
-
-
-class Recorded(NamedTuple):
-    """What a file says of how notes should play it."""
-
-    root: float | None = None
-    loop: range | None = None  # frames
-    alternates: bool = False  # the loop goes back and forth
-    speed: float = 1  # its own rate against the engine's
-
-
-class Role(NamedTuple):
-    """How the word that a note was written with plays its sound."""
-
-    root: int = MIDDLE_C  # the pitch at which that is as recorded
-    number: int | None = None  # the slice, if there are any
-    plays_out: bool = False  # or else it ends with its note
-    bar: float = 4  # beats
-    is_kick: bool = False  # which a duck follows
-    recorded: Recorded = Recorded()
 
 
 class _Playing(NamedTuple):
@@ -161,18 +143,9 @@ class Sampler(Instrument):
         return self.play(_plain_tone(self.rate), Role(), frame, frames, 0, pitch, gain, velocity, side)
 
     def play(
-        self,
-        audio: Audio,
-        role: Role,
-        frame: int,
-        frames: int,
-        missed: int,
-        pitch: float,
-        gain: float,
-        velocity: int,
-        side: int,
-    ) -> tuple[int, int]:
-        """`missed` frames of it have gone by."""
+        self, audio: Audio, role: Role, frame: int, frames: int, missed: int, pitch: float, gain: float, velocity: int,
+        side: int
+    ) -> tuple[int, int]:  # fmt: skip
         count, is_slice = audio.shape[1], role.number is not None and self.number("slices") > 1
         is_note = not (is_slice or role.plays_out)
         low, high = self._part(count, role.number or 0 if is_slice else None)
@@ -225,6 +198,9 @@ class Sampler(Instrument):
         due = [serial for serial, playing in self._playing.items() if not spare_tails or playing.due > frame]
         self.cut(frame, np.isin(self.notes["serial"], list({*due} - self.by_hand)))
         self.held_until = min(self.held_until, frame)
+
+    def stop_samples(self, frame: int, spare_tails: bool) -> None:
+        self.stop(frame, spare_tails)
 
     def release(self, frame: int, serial: int) -> None:
         self.by_hand.discard(serial)
