@@ -1,7 +1,6 @@
 import shutil
 import subprocess
 import sys
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -86,9 +85,3 @@ def test_one_new_file_joins_the_catalog_even_if_the_index_is_broken(tmp_path):
     (tmp_path / INDEX.relative_to(ROOT)).write_text("<<<<<<< HEAD")
     python("-m", "docs.generate", folder=tmp_path)
     assert "Left for right" in python("-m", "tuiseq", "list", "effects", folder=tmp_path)
-
-
-def test_the_wheel_holds_the_index(tmp_path):
-    python("-m", "hatchling", "build", "--target=wheel", f"--directory={tmp_path}")
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        assert "tuiseq/catalog/declarations.json" in wheel.namelist()

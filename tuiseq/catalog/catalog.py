@@ -49,7 +49,7 @@ class Catalog:
         return found
 
     def meaning_of(self, name: str) -> tuple[str, dict[str, Value]]:
-        """The declaration that a name stands for, and any values that go with it."""
+        """Return the declared name and the values that a name stands for, as `trumpet` does for `gm:program=56`."""
         return name, {}
 
     def patch(self, name: object, values: Mapping[str, object] | None = None) -> Patch:
@@ -60,7 +60,7 @@ class Catalog:
         return Patch(declared.name, every, written=checked)
 
     def unusual(self, patch: Patch) -> dict[str, Value]:
-        """Its values that are not the defaults."""
+        """Return the values of a patch that differ from their defaults."""
         return {p.name: patch.values[p.name] for p in self[patch.type].parameters if patch.values[p.name] != p.default}
 
     def _parse(self, spec: str) -> Patch:
@@ -91,7 +91,7 @@ class _Instruments(Catalog):
 
 
 def _settings_in(spec: str, start: int) -> Iterator[tuple[int, int]]:
-    """Where each starts and ends. A comma inside brackets or quotes belongs to a moving value."""
+    """Yield the start and end of each setting. A comma inside brackets or quotes belongs to a moving value."""
     depth, quoted = 0, False
     for index, character in enumerate(spec[start:], start):
         quoted ^= character in QUOTES
@@ -103,7 +103,7 @@ def _settings_in(spec: str, start: int) -> Iterator[tuple[int, int]]:
 
 
 def panel_names(kinds: Iterable[str]) -> list[str]:
-    """What the effects of a chain are called: `delay`, and `delay-2` for the second of its kind."""
+    """Name the effects of a chain: the first delay is `delay`, and the second is `delay-2`."""
     counts, names = dict[str, int](), []
     for kind in kinds:
         counts[kind] = counts.get(kind, 0) + 1
@@ -112,7 +112,7 @@ def panel_names(kinds: Iterable[str]) -> list[str]:
 
 
 EFFECT_CATEGORIES = ("Distortion", "Delay", "Filter", "Modulation", "Dynamics", "Reverb")
-EFFECTS = Catalog("effect", EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # of sound
+EFFECTS = Catalog("effect", EFFECT_CATEGORIES, "tuiseq.dsp.effects")  # those that change sound
 _NOTE_EFFECTS = "tuiseq.note_effects.effects"
 NOTE_EFFECTS = Catalog("effect", ("Notes",), _NOTE_EFFECTS)
 ALL_EFFECTS = Catalog("effect", ("Notes", *EFFECT_CATEGORIES), _NOTE_EFFECTS, "tuiseq.dsp.effects")

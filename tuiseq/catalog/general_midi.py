@@ -7,11 +7,11 @@ from tuiseq.catalog.parameters import Number, Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.wording import HintedError, did_you_mean, shown
 
-GM, MIDI_OUT = "gm", "midi"  # the instruments
+GM, MIDI_OUT = "gm", "midi"  # the names of the two instruments that take a program
 DRUM_BANK, DRUM_CHANNEL = 128, 10
 OFF = -1  # the value of a controller or a program that `midi` does not send
 
-# In the order of their numbers, from 0.
+# Every program in order from 0, grouped under the built-in instrument that stands in for it.
 _BY_NEAREST = (
     ("piano", "acoustic-grand-piano bright-acoustic-piano electric-grand-piano honky-tonk-piano"),
     ("epiano", "electric-piano-1 electric-piano-2"),
@@ -78,7 +78,7 @@ _KIT_NAMES |= {"orchestra": 48}
 
 
 def _squeezed(name: str) -> str:
-    """`Pad 2 (warm)`, `pad-warm` and Strudel's `gm_pad_warm` are one."""
+    """Reduce a name so that `Pad 2 (warm)`, `pad-warm` and Strudel's `gm_pad_warm` all compare equal."""
     return re.sub(r"^(lead|pad|fx)\d(?=[a-z])", r"\1", re.sub(r"^gm_|[\s_()+-]", "", name.lower()))
 
 
@@ -90,7 +90,7 @@ def program_named(name: str) -> int | None:
 
 
 def nearest_built_in(bank: int, program: int) -> str:
-    """As on the command line."""
+    """Return the built-in instrument that sounds most like a program, as it would be typed after `--instrument`."""
     if bank != DRUM_BANK:
         return _NEAREST[program]
     return next((f"drums:kit={kit}" for kit, own in KITS.items() if own == program), "drums")
@@ -104,7 +104,7 @@ def plays_drums(patch: Patch) -> bool:
 
 @dataclass(frozen=True)
 class ProgramNumber(Number):
-    """It may be written as its name."""
+    """A General MIDI program, which may be written as its number or as its name."""
 
     @property
     def allowed(self) -> str:
@@ -125,7 +125,7 @@ class ProgramNumber(Number):
 
 @dataclass(frozen=True)
 class NumberOrOff(Number):
-    """Nothing is sent for one that is off."""
+    """A MIDI value from 0 to 127, or `off` to send nothing."""
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from tuiseq.catalog.parameters import Choice, Number, Value
+from tuiseq.catalog.parameters import FRACTION, Choice, Number, Value
 from tuiseq.theory.key_names import read_key
 from tuiseq.theory.keys import SCALES, Key
 from tuiseq.wording import HintedError, shown
@@ -24,13 +24,12 @@ _RATIOS = (0.125, 0.25, 0.333, 0.5, 0.667, 0.75, 1, 1.333, 1.5, 2, 3, 4, 6, 8)
 
 
 def _fraction(text: str) -> Fraction | None:
-    is_number = re.fullmatch(r"[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,9}\.?[0-9]{1,20}", text.strip())
-    return Fraction(text).limit_denominator(64) if is_number else None
+    return Fraction(text).limit_denominator(64) if FRACTION.fullmatch(text.strip()) else None
 
 
 @dataclass(frozen=True)
 class NoteValue(Choice):
-    """A share of a whole note. DJ has worked `1/4` out by the time that it comes here, so `0.25` counts too."""
+    """A note length such as `1/4`. `0.25` is accepted too, because DJ works fractions out before they get here."""
 
     def check(self, value: object) -> Value:
         share = _fraction(str(value))
@@ -44,7 +43,7 @@ def beats_of(note_value: Value) -> Fraction:
 
 @dataclass(frozen=True)
 class Ratio(Number):
-    """The arrows step among those that keep time."""
+    """A speed factor. The arrow keys step among the ratios that stay in time, such as 2/3 and 3/2."""
 
     def parse(self, text: str) -> Value:
         share = _fraction(text) if "/" in text else None
@@ -60,7 +59,7 @@ class Ratio(Number):
 
 @dataclass(frozen=True)
 class KeyName(Choice):
-    """The arrows step through the tonics, and coarse steps through the scales."""
+    """A musical key. The arrow keys step through the tonics, and coarse steps go through the scales."""
 
     @property
     def allowed(self) -> str:
@@ -80,7 +79,7 @@ class KeyName(Choice):
         return self.check(text.strip())
 
     def show(self, value: Value) -> str:
-        """Short, to fit a panel."""
+        """Abbreviate the scale's name, so that the key fits on a panel."""
         tonic, *words = str(value).split("-")
         return " ".join([tonic, *(word[: 6 // len(words)] for word in words)])
 
@@ -98,7 +97,7 @@ def key_of(name: Value) -> Key:
 
 @dataclass(frozen=True)
 class RootPitch(Number):
-    """A pitch, which may be written as a note. Below 0 it is left to the file."""
+    """A MIDI pitch, which may be written as a note such as `a2`. A value below 0 leaves the pitch to the file."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -117,7 +116,7 @@ class RootPitch(Number):
     def show(self, value: Value) -> str:
         if (pitch := float(value)) < 0:
             return AUTO
-        if pitch % 1 or pitch < 12:  # no note's name could be typed back
+        if pitch % 1 or pitch < 12:  # `parse` has no note name for these
             return super().show(value)
         return f"{_NOTE_NAMES[int(pitch) % 12]}{int(pitch) // 12 - 1}"
 

@@ -12,6 +12,7 @@ Unit: TypeAlias = Literal["", "%", "dB", "Hz", "ms", "s"]
 
 LONGEST_LABEL = 60
 
+FRACTION = re.compile(r"[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,9}\.?[0-9]{1,20}")  # such as 3/4 or 0.75
 _TYPED_NUMBER = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?)\s*([a-z%]*)")
 _OTHER_UNITS = {("Hz", "k"): 1000, ("Hz", "khz"): 1000, ("ms", "s"): 1000, ("s", "ms"): 0.001}
 
@@ -25,12 +26,12 @@ class Number:
     unit: Unit
     help: str
     scale: Literal["linear", "log", "whole"] = "linear"
-    step: float = 0  # of an arrow key; 0 takes one that suits the range
-    moves: bool = True
+    step: float = 0  # how far an arrow key moves it; 0 picks a step that suits the range
+    moves: bool = True  # whether it may take a pattern or a wave
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Words that stand for some of its values."""
+        """The words that may be typed in place of a number, such as `off`."""
         return ()
 
     @property
@@ -54,14 +55,14 @@ class Number:
         return self.check(int(number) if number.is_integer() and abs(number) < 1e15 else number)
 
     def show(self, value: Value) -> str:
-        number, unit = float(value) + 0, str(self.unit)  # never -0
+        number, unit = float(value) + 0, str(self.unit)  # adding 0 turns -0 into 0
         if number >= 1000 and unit in ("Hz", "ms"):
             number, unit = number / 1000, {"Hz": "kHz", "ms": "s"}[unit]
         digits = f"{number:+.3g}" if unit == "dB" and number else f"{number:.4g}"
         return f"{digits} {unit}".rstrip().replace(" %", "%")
 
     def fraction(self, value: Value) -> float:
-        """How far along its slider a value lies, from 0 to 1."""
+        """Return how far along the slider a value lies, from 0 to 1."""
         if self.scale == "log":
             return math.log(float(value) / self.low) / math.log(self.high / self.low)
         return (float(value) - self.low) / (self.high - self.low)
@@ -72,7 +73,7 @@ class Number:
         return self._tidy(round((self.low + fraction * (self.high - self.low)) / self._step) * self._step)
 
     def between(self, low: Value, high: Value, share: float) -> Value:
-        """A share of the way from one value to another, along the scale."""
+        """Interpolate from one value to another along the parameter's scale. `share` runs from 0 to 1."""
         if share <= 0 or share >= 1:
             return high if share >= 1 else low
         if self.scale == "log":
@@ -81,7 +82,7 @@ class Number:
         return math.floor(number + 0.5) if self.scale == "whole" else number
 
     def nudge(self, value: Value, steps: float) -> Value:
-        """Move by some steps, or a part of one. On a log scale six steps are an octave."""
+        """Move a value by some steps, or by part of one. On a log scale, six steps are an octave."""
         if self.scale == "log":
             return self._tidy(float(value) * 2 ** (steps / 6))
         distance = abs(steps) * self._step
@@ -98,12 +99,11 @@ class Number:
         return self.check(min(max(number, self.low), self.high))
 
     def knob(self, value: Value, rate: int) -> float:
-        """The value in a kernel's units: a plain factor, cycles for each frame, or frames."""
+        """Convert a value to a kernel's units: a plain factor, cycles per frame, or frames."""
         if self.unit == "dB":
             return math.pow(10, float(value) / 20)
-        multiplier, divisor = {"": (1, 1), "%": (1, 100), "Hz": (1, rate), "ms": (rate, 1000), "s": (rate, 1)}[
-            self.unit
-        ]
+        ratios = {"": (1, 1), "%": (1, 100), "Hz": (1, rate), "ms": (rate, 1000), "s": (rate, 1)}
+        multiplier, divisor = ratios[self.unit]
         return float(value) * multiplier / divisor
 
 
@@ -137,7 +137,7 @@ class Choice:
         return self.options[round(min(max(fraction, 0), 1) * (len(self.options) - 1))]
 
     def between(self, low: Value, high: Value, share: float) -> Value:
-        """Each option on the way gets the same share of it."""
+        """Step through the options from `low` to `high`, giving each an equal part of the way."""
         first, last = self.options.index(str(low)), self.options.index(str(high))
         count = abs(last - first) + 1
         return self.options[first + min(int(share * count), count - 1) * (1 if last > first else -1)]
@@ -210,7 +210,7 @@ class Drawbars:
         return "".join(str(math.floor(a + (b - a) * share + 0.5)) for a, b in pairs)
 
     def bars(self) -> tuple[Number, ...]:
-        """Each drawbar as a parameter of its own, named by its pipe length in feet."""
+        """Return each drawbar as a parameter of its own, named by its pipe length in feet."""
         lengths = ("16", "5⅓", "8", "4", "2⅔", "2", "1⅗", "1⅓", "1")
         return tuple(
             Number(f"{feet}′", 0, 8, int(digit), "", f"The level of the {feet}-foot drawbar", "whole")
@@ -220,7 +220,7 @@ class Drawbars:
 
 @dataclass(frozen=True)
 class Label:
-    """Some text, which cannot move."""
+    """A parameter that holds text, such as a file name. It cannot take a moving value."""
 
     name: str
     help: str

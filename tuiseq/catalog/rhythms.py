@@ -14,7 +14,7 @@ _LONGEST_RHYTHM = 500  # characters
 
 @dataclass(frozen=True)
 class Rhythm(Label):
-    """A pattern of `x`, which is played and not followed as a moving value is."""
+    """A pattern of `x` and rests. Its steps are hits for an effect to play, not values for the parameter to take."""
 
     @property
     def allowed(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
-from tuiseq.catalog.parameters import Choice, Number, Parameter, Value, can_move
+from tuiseq.catalog.parameters import FRACTION, Choice, Number, Parameter, Value, can_move
 from tuiseq.pattern.measures import most_hits
 from tuiseq.pattern.moving import WAVES, Moving, Stepped, Wave, looks_like_wave
 from tuiseq.pattern.reader import QUOTES, read_pattern
@@ -18,14 +18,14 @@ _CALL = re.compile(r"([^\W\d_]{3,})\s*\((?!\s*[xX.]+\s*\))")
 
 
 def check_value(parameter: Parameter, value: object) -> Value:
-    """From a document, where a string may be a pattern or a wave."""
+    """Check a value from a saved set or a preset, where a string may be a pattern or a wave."""
     if isinstance(value, Moving):
         return value
     return read_value(parameter, value) if isinstance(value, str) and can_move(parameter) else parameter.check(value)
 
 
 def read_value(parameter: Parameter, text: str) -> Value:
-    """From a score, an option or the keyboard. A pattern may stand in quotes."""
+    """Read a value that was typed in a score, in an option or on the screen. A pattern may stand in quotes."""
     start, end = len(text) - len(text.lstrip()), len(text.rstrip())
     if start < end and text[start] in QUOTES:
         if end - start < 2 or text[end - 1] not in QUOTES:
@@ -86,15 +86,14 @@ def _wave(parameter: Parameter, text: str) -> Wave:
     low, high = (_plain(parameter, word[0], word.span()) for word in words[:2])
     if kind == "random":
         return Wave(kind, low, high, Fraction(1))
-    is_number = re.fullmatch(r"[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,9}\.?[0-9]{1,20}", words[2][0])
-    if not is_number or not SHORTEST_WAVE <= (bars := Fraction(words[2][0])) <= LONGEST_WAVE:
+    if not FRACTION.fullmatch(words[2][0]) or not SHORTEST_WAVE <= (bars := Fraction(words[2][0])) <= LONGEST_WAVE:
         problem = f"a wave lasts from {SHORTEST_WAVE} to {LONGEST_WAVE} bars, not {shown(words[2][0])}"
         raise HintedError(problem, place=words[2].span())
     return Wave(kind, low, high, bars.limit_denominator(10**6))
 
 
 def as_typed(value: Value) -> str:
-    """The text that `read_value` takes for it."""
+    """Return the text that `read_value` would read as this value."""
     return ("on" if value else "off") if isinstance(value, bool) else str(value)
 
 
@@ -104,7 +103,7 @@ def wave_of(parameter: Parameter, kind: str, low: Value, high: Value, bars: Frac
 
 
 def shifted(parameter: Parameter, moving: Moving, shift: Callable[[Value], Value]) -> Value:
-    """The same movement among other values."""
+    """Apply `shift` to every value in a pattern or a wave, and keep its timing."""
     shape, text = moving.shape, str(moving)
     if isinstance(shape, Wave):
         moved = wave_of(parameter, shape.kind, shift(shape.low), shift(shape.high), shape.bars)
@@ -120,6 +119,6 @@ def shifted(parameter: Parameter, moving: Moving, shift: Callable[[Value], Value
 
 
 def standing(values: Mapping[str, Value], now: Mapping[str, Value] | None = None) -> Mapping[str, Value]:
-    """With a plain value for each that moves: where it is now or, if that is not known, where it begins."""
+    """Replace each moving value with a plain one: its value in `now`, or else the value that it starts from."""
     moving = {name: (now or {}).get(name, value.first) for name, value in values.items() if isinstance(value, Moving)}
     return {**values, **moving} if moving else values

@@ -1,4 +1,4 @@
-"""Finds the class that makes the sound of an instrument or an effect in the catalog."""
+"""Finds the class that makes the sound of an instrument or an effect, and imports only that one's module."""
 
 from typing import cast
 

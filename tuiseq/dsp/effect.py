@@ -7,18 +7,19 @@ from numpy.typing import NDArray
 
 from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import clamp
+from tuiseq.dsp.blocks.tempo_sync import synced_seconds
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel, single
 from tuiseq.dsp.processor import Processor
 
 LOUDEST_INPUT = 1000.0  # +60 dBFS
-LONGEST_BLOCK = 4096  # the usual `longest_block`
+LONGEST_BLOCK = 4096  # frames; the usual value of `longest_block`
 
 
 class Effect(Processor):
     """Changes stereo audio in place. A subclass declares itself, and gives a kernel as `run`."""
 
     channel_state: ClassVar[np.dtype[Any]] = fields("unused")
-    longest_block: ClassVar[int | None] = None  # for a kernel that keeps a whole block in its memory
+    longest_block: ClassVar[int | None] = None  # longer blocks are split, for a kernel that must store a whole one
     run: ClassVar[kernel[[Audio, Records, Records, Audio, float], None]]  # audio, knobs, state, memory, rate
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
@@ -27,16 +28,20 @@ class Effect(Processor):
         self.memory = np.zeros((2, self.memory_frames()), np.float32)
 
     def memory_frames(self) -> int:
-        """How many samples of its own the kernel needs for each channel."""
+        """Return how many samples of memory the kernel needs for each channel."""
         return 1
 
     def gap_seconds(self) -> float:
-        """The longest silence after which the effect may sound again by itself."""
+        """Return the longest silence after which the effect may sound again by itself, as an echo does."""
         return 0.0
+
+    def lfo_step(self) -> float:
+        """Return the cycles per frame of an LFO, for an effect with the parameters `rate` and `sync`."""
+        return 1 / synced_seconds(self.values["sync"], self.bpm, 1 / self.number("rate"), 1 / 40, 60) / self.rate
 
     @classmethod
     def response(cls, values: Values, hz: NDArray[np.float64]) -> NDArray[np.float64] | None:
-        """The gain at these frequencies, if the effect has a curve to draw."""
+        """Return the gain at these frequencies, or None if the effect has no curve to draw."""
         return None
 
     def process(self, audio: Audio) -> None:

@@ -16,25 +16,25 @@ from tuiseq.dsp.soundfont.zones import Selection
 
 Send = Callable[[int, str, bytes], None]  # sends a MIDI message, given its frame, its port and its bytes
 
-FADE_SECONDS = 0.008  # of a note that is cut off
+FADE_SECONDS = 0.008  # how long a note that is cut off takes to fade
 SCRATCH_ROWS = 6  # the last is for `wavetables.look_up`
 
 NOTE = fields(
     "pitch",
-    "step",  # cycles for each frame
+    "step",  # cycles per frame
     "gain",
-    "attack",  # frames
+    "attack",  # this and the next two are lengths in frames
     "release",
     "fade",
     "side",  # -1 is left, 1 is right, and 0 leaves it to the instrument
-    "touch",  # for its colour: the logarithm of its velocity against the usual one
+    "log_velocity",  # log(velocity / 100), which changes the timbre
     whole=(
         "start",  # the frames at which it starts, is let go, and has died away
         "stop",
         "end",
         "cut",  # the frame by which it must be silent, whatever its release
         "serial",
-        "dice",  # for all that differs by chance from one note to the next
+        "dice",  # seeds whatever differs at random from one note to the next
         "legato",  # 1 if it follows an earlier note with no rest between them
     ),
 )
@@ -55,7 +55,7 @@ def level_at(velocity: int) -> float:
 
 
 class _Scratch(threading.local):
-    """Shared by a thread's instruments, so that it stays in the processor's cache."""
+    """Working rows that all the instruments of a thread share, so that they stay in the processor's cache."""
 
     def __init__(self) -> None:
         # Rows that lie a power of two apart would make each load wait for the stores to the others.
@@ -73,7 +73,7 @@ class Instrument(Processor):
     resumes_notes: ClassVar[bool] = True  # whether a note that playback joins halfway should sound
     pans_by_rotation: ClassVar[bool] = False  # whether its channel should rotate the stereo image, or fade one side
     route: Route | None = None  # set by an instrument that plays other gear
-    # out, the frame that it starts at, notes, their states, knobs, rows of scratch, the table, rate
+    # The kernel takes the output, its first frame, the notes, their states, knobs, scratch rows, the table, the rate.
     run: ClassVar[kernel[[Audio, int, Records, Records, Records, Scratch, Samples, float], None]]
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
@@ -83,12 +83,12 @@ class Instrument(Processor):
         self._allot(16)
         self._count = self._serial = self._now = 0
         self.held_until = self._phrase_start = -1
-        self.by_hand: set[int] = set()  # the serial numbers of the notes that only their keys end
+        self.by_hand: set[int] = set()  # the serial numbers of notes held on a keyboard, which only `release` ends
         self._table = self.table()
-        self._onsets: dict[float, tuple[float, bytes]] = {}  # the step and the state, for each pitch
+        self._onsets: dict[float, tuple[float, bytes]] = {}  # caches each pitch's step and initial state
 
     def table(self) -> Samples:
-        """Samples for the kernel to look up."""
+        """Return the samples that the kernel looks up, such as a wavetable."""
         return np.zeros(1, np.float32)
 
     def onset(self, state: Record, pitch: float) -> None:
@@ -105,7 +105,7 @@ class Instrument(Processor):
 
     @property
     def notes(self) -> Records:
-        """In the order of their starts, which fixes the order of the sum. Some may have ended."""
+        """The notes in the order of their starts, which fixes the order of their sum. Some may have ended."""
         return self._notes[: self._count]
 
     @property
@@ -113,16 +113,16 @@ class Instrument(Processor):
         """The note that was started last, and its state."""
         return self._notes[self._count - 1], self._states[self._count - 1]
 
-    def rise(self, frames: int) -> float:
-        """The attack of a note of this length, in frames."""
+    def attack_frames(self, frames: int) -> float:
+        """Return the length of the attack, for a note that lasts so many frames."""
         return self._frames_of("attack")
 
-    def fall(self, dying: int) -> float:
-        """Over how many of the frames in which a note dies away it is faded out."""
+    def fade_frames(self, dying: int) -> float:
+        """Return how many frames the final fade takes, out of the `dying` frames after a note is let go."""
         return dying
 
-    def shape(self, pitch: float, frames: int) -> tuple[int, int]:
-        """For how many frames a note of this length is held, and how many more it takes to die away."""
+    def held_and_dying(self, pitch: float, frames: int) -> tuple[int, int]:
+        """Return for how many frames a note of this length is held, and how many more it takes to die away."""
         return frames, round(self._frames_of("release"))
 
     def start(
@@ -131,18 +131,18 @@ class Instrument(Processor):
         """Start a note in the coming block. Returns its serial number, and the frame at which it will have ended."""
         if self._count == len(self._notes):
             self._make_room()
-        held, dying = self.shape(pitch, frames)
+        held, dying = self.held_and_dying(pitch, frames)
         step, state = self._onsets.get(pitch) or self._work_out_onset(pitch)
         if frame > self.held_until:
             self._phrase_start = frame
         self.held_until = max(self.held_until, frame + frames)
         end = frame + held + dying
         self._serial += 1
-        gain *= level_at(velocity) * (0.5**0.5 if side else 1)  # as loud on one side as on both
+        gain *= level_at(velocity) * (0.5**0.5 if side else 1)  # keeps the power of a note on one side
         level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
-            pitch, step, level, self.rise(frames), self.fall(dying), 0, side, math.log(velocity / 100),
+            pitch, step, level, self.attack_frames(frames), self.fade_frames(dying), 0, side, math.log(velocity / 100),
             frame, frame + held, end, end, self._serial, dice, legato
         )  # fmt: skip
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
@@ -151,7 +151,7 @@ class Instrument(Processor):
         return self._serial, end
 
     def join(self, missed: int) -> None:
-        """So many frames of the newest note had gone by when playback came to it."""
+        """Tell the newest note that playback joined it `missed` frames after its start."""
 
     def cut(self, frame: int, which: Any = slice(None)) -> None:
         """Fade notes out quickly, from this frame on: all of them, or those that an index array picks."""
@@ -162,11 +162,11 @@ class Instrument(Processor):
         notes["cut"][picked], notes["fade"][picked] = frame + fade, fade
 
     def chokes(self, pitch: float, velocity: int) -> Collection[int]:
-        """The groups of notes that such a note cuts off, as a closed hat does an open one."""
+        """Return the choke groups that such a note cuts off, as a closed hat cuts off an open one."""
         return ()
 
     def choke(self, frame: int, groups: Collection[int]) -> None:
-        """Cut off the earlier notes of these groups."""
+        """Cut off the notes of these choke groups that started before this frame."""
 
     def steal(self, frame: int, serial: int) -> None:
         self.cut(frame, self.notes["serial"] == serial)
@@ -176,14 +176,17 @@ class Instrument(Processor):
         self._shift_written(np.minimum(frame - notes["stop"], 0) * (notes["pitch"] == pitch))
 
     def release(self, frame: int, serial: int) -> None:
-        """Of a note that is played by hand."""
+        """Let go of a note that was played by hand."""
         notes = self.notes
         self.by_hand.discard(serial)
         self._shift(np.minimum(frame - notes["stop"], 0) * (notes["serial"] == serial))
         self.held_until = int(notes["stop"].max(initial=-1))
 
     def slip(self, frame: int, frames: int) -> None:
-        """The music is so many frames later from here on. Notes that met still do, which a slide depends on."""
+        """Move the ends of held notes by `frames`, as the music shifts to follow an outside beat.
+
+        Notes that touched still do, which a slide depends on.
+        """
         if self.held_until >= frame:
             stops = self.notes["stop"]
             self._shift_written(np.maximum(frames, frame - stops) * (stops >= frame))
@@ -195,7 +198,7 @@ class Instrument(Processor):
         self.held_until = frame + round((self.held_until - frame) * factor) - (factor == 0)
 
     def stop(self, frame: int, spare_tails: bool) -> None:
-        """Let go of every note."""
+        """Let go of every note, except those that are played by hand."""
         self.stretch(frame, 0)
 
     # A channel calls the following on every instrument. Each does nothing unless the instrument has a use for it.
@@ -243,7 +246,7 @@ class Instrument(Processor):
         self._shift(frames * ~np.isin(self.notes["serial"], list(self.by_hand)) if self.by_hand else frames)
 
     def _shift(self, frames: Any) -> None:
-        """Move the end of each note."""
+        """Move the end of each note by its own number of frames."""
         notes = self.notes
         notes["stop"] += frames
         notes["end"] += frames
@@ -259,7 +262,7 @@ class Instrument(Processor):
         return self._onsets.setdefault(pitch, (pitch_to_hz(pitch) / self.rate, state.tobytes()))
 
     def _make_room(self) -> None:
-        """Drops the notes that have ended. In place if it can, since new memory is slow to touch."""
+        """Drop the notes that have ended. The arrays are reused if they fit, since new memory is slow at first."""
         ends = zip(self._notes["end"].tolist(), self._notes["cut"].tolist(), strict=True)
         alive = [number for number, (end, cut) in enumerate(ends) if min(end, cut) >= self._now]
         old = (self._note_bytes, NOTE.itemsize), (self._state_bytes, self.note_state.itemsize)

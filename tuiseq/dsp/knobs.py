@@ -14,40 +14,39 @@ GLIDE_SECONDS = 0.03
 
 class Glide(NamedTuple):
     target: float
-    step: float  # for each frame
+    step: float  # the change per frame
     frames_left: float  # at the start of the block
 
 
 @inline
 def at(knob: Record, frame: int) -> float:
-    """A knob's value at one frame of the block."""
+    """Return a knob's value at one frame of the block."""
     value: float = knob.target - knob.step * greater(knob.frames_left - counted(frame), 0.0)
     return value
 
 
 @inline
 def single_at(knob: Record, frame: int) -> float:
-    """The same in 32 bits."""
-    return single(knob.target) - single(knob.step) * greater(
-        single(knob.frames_left) - single(np.int32(frame)), single(0)
-    )
+    """Return a knob's value at one frame of the block, worked out in 32 bits."""
+    frames_left = greater(single(knob.frames_left) - single(np.int32(frame)), single(0))
+    return single(knob.target) - single(knob.step) * frames_left
 
 
 @inline
 def single_if(glides: bool, knob: Record, frame: int) -> float:
-    """For a hot loop that is called with True in one place and False in another, and so is compiled twice."""
+    """Return `single_at`, or just the target. With a constant `glides`, a hot loop is compiled once for each."""
     return single_at(knob, frame) if glides else single(knob.target)
 
 
 @inline
-def moving(knob: Record, frame: int) -> bool:
-    """Whether what is derived from a knob must be worked out again at this frame."""
+def is_gliding(knob: Record, frame: int) -> bool:
+    """Return whether a knob is still gliding at this frame, so that what depends on it must be worked out again."""
     return bool(frame <= knob.frames_left)
 
 
 @inline
 def held(knob: Record, first_frame: int) -> Glide:
-    """A copy of a knob, counted from this frame. A loop vectorizes when its knobs cannot change under it."""
+    """Copy a knob, with its frames counted from `first_frame`. A loop can vectorize only if it reads such a copy."""
     return Glide(knob.target, knob.step, knob.frames_left - first_frame)
 
 
@@ -63,16 +62,16 @@ def _layout(names: tuple[str, ...]) -> np.dtype[Any]:
 
 class Knobs:
     def __init__(self, values: Mapping[str, float], rate: int) -> None:
-        self._names = tuple(sorted(values))  # so that those who share a kernel share its compiled form
+        self._names = tuple(sorted(values))  # a fixed order, so that a shared kernel is compiled only once
         self.records = np.zeros(1, _layout(self._names))
-        self._numbers = self.records.view(np.float64)  # a target, a step and the frames left, for each
+        self._numbers = self.records.view(np.float64)  # each knob's target, step and frames left
         self._frames_left = self._numbers[2::3]
         self._numbers[::3] = [values[name] for name in self._names]
         self._glide_frames = round(GLIDE_SECONDS * rate)
         self.frames_left = 0
 
     def glide_to(self, values: Mapping[str, float], frames: int | None = None) -> None:
-        """In so many frames, or else in the time that suits a key."""
+        """Glide to new values in so many frames, or by default in `GLIDE_SECONDS`."""
         targets, frames = [values[name] for name in self._names], self._glide_frames if frames is None else frames
         old = self._numbers.tolist()
         if targets == old[::3]:

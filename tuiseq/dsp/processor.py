@@ -1,4 +1,4 @@
-"""What all in the rack has in common, a declaration; and for what makes sound, the knobs that follow from that."""
+"""The base that instruments and effects share: their values, and the knobs that a kernel reads them from."""
 
 from tuiseq.catalog.declaration import Declared
 from tuiseq.catalog.parameters import Number
@@ -8,7 +8,7 @@ from tuiseq.dsp.knobs import Knobs
 
 class Processor(Declared):
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
-        """What is `raw` gives its bare formula, which no release may change."""
+        """With `raw`, the sound is the plain formula: no envelope, no level trim, and nothing that smooths it."""
         self.rate, self.values, self.bpm, self.raw = rate, values, bpm, raw
         self.knobs = Knobs(self.controls(), rate)
 
@@ -17,12 +17,15 @@ class Processor(Declared):
             self.knobs.glide_to(self.controls())
 
     def take(self, values: Values, bpm: float) -> bool:
-        """Take new values, and leave it to the caller to bring the knobs there. Returns whether they are new."""
+        """Store new values, and return whether they changed. The caller must then glide the knobs to them."""
         changed, self.values, self.bpm = (values, bpm) != (self.values, self.bpm), values, bpm
         return changed
 
     def controls(self) -> dict[str, float]:
-        """The kernel's knobs, with the same names for all who share it. At first, the numbers among the parameters."""
+        """Return the kernel's knobs. Classes that share a kernel must give the same names.
+
+        By default, each numeric parameter is a knob.
+        """
         return {p.name: p.knob(self.values[p.name], self.rate) for p in self.parameters if isinstance(p, Number)}
 
     def hit(self, age: int, frames: int) -> None:

@@ -6,20 +6,20 @@ from tuiseq.catalog.musical import MIDDLE_C
 
 
 class Recorded(NamedTuple):
-    """What a file says of how notes should play it."""
+    """The root pitch, the loop and the rate that an audio file gives for its sample."""
 
     root: float | None = None
     loop: range | None = None  # frames
-    alternates: bool = False  # the loop goes back and forth
-    speed: float = 1  # its own rate against the engine's
+    alternates: bool = False  # whether the loop goes back and forth
+    speed: float = 1  # the file's sample rate divided by the engine's
 
 
 class Role(NamedTuple):
-    """How the word that a note was written with plays its sound."""
+    """How a note plays its sample, which follows from the word that the note was written with."""
 
-    root: int = MIDDLE_C  # the pitch at which that is as recorded
+    root: int = MIDDLE_C  # the pitch that plays the sample as recorded
     number: int | None = None  # the slice, if there are any
-    plays_out: bool = False  # or else it ends with its note
-    bar: float = 4  # beats
-    is_kick: bool = False  # which a duck follows
+    plays_out: bool = False  # whether the sample plays to its end, however short the note
+    bar: float = 4  # the length of a bar in beats
+    is_kick: bool = False  # a duck follows kicks by default
     recorded: Recorded = Recorded()

@@ -10,7 +10,7 @@ from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
-from tuiseq.dsp.knobs import Glide, at, moving
+from tuiseq.dsp.knobs import Glide, at, is_gliding
 
 MOST_SECTIONS = 4
 _KNOBS = ("band", "hears_input", "high", "log_cutoff", "log_q", "low")  # sorted, as `Knobs` keeps them
@@ -18,7 +18,7 @@ _SECTION_KNOBS = np.dtype([(name, fields(*Glide._fields)) for name in _KNOBS], a
 
 
 class Section(NamedTuple):
-    """A filter, and how much of each output it adds to the sound. The three outputs sum to what it hears."""
+    """One filter, and how much of each of its outputs is added to the sound. The three outputs sum to its input."""
 
     hz: float
     q: float
@@ -29,7 +29,7 @@ class Section(NamedTuple):
 
 @kernel
 def _add_sections(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Both channels go through one loop, so that each fills the other's waits."""
+    """Run Simper's state-variable filters in series or in parallel. One loop does both channels, to hide latency."""
     frames, a, b = audio.shape[1], state[0], state[1]
     for side in range(2):
         for i in range(frames):
@@ -39,8 +39,8 @@ def _add_sections(audio: Audio, knobs: Records, state: Records, memory: Audio, r
         heard = memory if k.hears_input.target else audio
         left_band, left_low, right_band, right_low = a.band[n], a.low[n], b.band[n], b.low[n]
         while first < frames:
-            # A frame at a time during a glide, and then all the rest.
-            end = first + 1 if moving(k.log_cutoff, first) else frames
+            # A glide retunes the filter on every frame. After it, one tuning serves the rest of the block.
+            end = first + 1 if is_gliding(k.log_cutoff, first) else frames
             tuning = tune(math.exp(at(k.log_cutoff, first)), math.exp(at(k.log_q, first)))
             of_input, of_band, of_low = mix_weights(tuning, at(k.low, first), at(k.band, first), at(k.high, first))
             xs, ys, left, right = heard[0, first:end], heard[1, first:], audio[0, first:], audio[1, first:]
@@ -56,17 +56,17 @@ def _add_sections(audio: Audio, knobs: Records, state: Records, memory: Audio, r
 
 
 class Sections(Effect):
-    """A subclass gives `sections`, from which both its sound and its curve follow."""
+    """An effect whose subclass gives only `sections`, from which both its sound and its curve follow."""
 
     category = "Filter"
     channel_state = np.dtype([("band", float, MOST_SECTIONS), ("low", float, MOST_SECTIONS)], align=True)
     longest_block = LONGEST_BLOCK
     run = _add_sections
-    side_by_side: ClassVar[bool] = False  # each hears the input, and not what the one before it left
+    parallel: ClassVar[bool] = False  # whether the filters run in parallel, rather than in series
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
-        self.knobs.records = self.knobs.records.view(_SECTION_KNOBS)  # a record for each, so one kernel takes any count
+        self.knobs.records = self.knobs.records.view(_SECTION_KNOBS)  # one record per filter, so any number will do
 
     @classmethod
     def sections(cls, values: Values) -> list[Section]:
@@ -78,7 +78,7 @@ class Sections(Effect):
     def controls(self) -> dict[str, float]:
         knobs = {}
         for n, (hz, q, low, band, high) in enumerate(self.sections(self.values)):
-            numbers = band, self.side_by_side, high, math.log(hz / self.rate), math.log(q), low
+            numbers = band, self.parallel, high, math.log(hz / self.rate), math.log(q), low
             knobs.update({f"{n}_{name}": number for name, number in zip(_KNOBS, numbers, strict=True)})
         return knobs
 
@@ -87,5 +87,5 @@ class Sections(Effect):
         gain = np.ones(len(hz), complex)
         for cutoff, q, low, band, high in cls.sections(values):
             s = 1j * hz / cutoff
-            gain += (low + band * s / q + high * s * s) / (s * s + s / q + 1) * (1 if cls.side_by_side else gain)
+            gain += (low + band * s / q + high * s * s) / (s * s + s / q + 1) * (1 if cls.parallel else gain)
         return np.asarray(np.abs(gain))

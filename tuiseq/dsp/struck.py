@@ -1,6 +1,6 @@
-"""What a blow leaves behind: partials that each die at their own speed, and bursts of filtered noise.
+"""The base of struck and plucked instruments: partials that each decay at their own rate, and bursts of noise.
 
-Times are the seconds that it takes to fall by 60 dB.
+A decay time is the number of seconds that it takes to fall by 60 dB.
 """
 
 import math
@@ -17,19 +17,20 @@ from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 
 MAX_PARTIALS, MAX_BURSTS = 128, 4
-_FLOOR = 1.3e-4  # 78 dB down. It is taken off each level, which therefore reaches zero, and costs nothing from then on
-_GONE = 9.0  # the factors of e that take a level of 1 safely under that
+_FLOOR = 1.3e-4  # -78 dB. Subtracting it takes each level to exactly zero, after which the partial can be skipped
+_GONE = 9.0  # exp(-_GONE) is safely under the floor
 _RETUNE_FRAMES = 64
 _CHUNK = 32
 _BURST = fields(
-    *("level", "fall", "cutoff", "q", "highs", "flam", "flams", "rise", "top", "darkening", "apart"),
+    *("level", "fall", "cutoff", "q", "highs", "flam", "flams", "rise", "top", "darkening", "wide"),
     *("band", "low", "top_band", "top_low"),
 )
-_FOR_EACH_PARTIAL = ("steps", "levels", "falls", "apart", "touches", "phases", "lasts")
+_FOR_EACH_PARTIAL = ("steps", "levels", "falls", "wide", "velocity_powers", "phases", "lasts")
+# From hit to hit, `variation` randomizes the levels, `detune` the pitch, and `phase_spread` the phases.
 STATE = np.dtype(
     [
         *((name, np.float64, MAX_PARTIALS) for name in _FOR_EACH_PARTIAL),
-        *((name, np.float64) for name in ("bend", "bend_frames", "pan", "chance", "detune", "scatter")),
+        *((name, np.float64) for name in ("bend", "bend_frames", "pan", "variation", "detune", "phase_spread")),
         *((name, np.int64) for name in ("partials", "burst_count")),
         ("bursts", _BURST, MAX_BURSTS),
     ],
@@ -43,28 +44,30 @@ class Burst(NamedTuple):
     hz: float
     q: float
     highs: float = 0  # how much of the noise above its band is heard too
-    flam: float = 0  # seconds between the strokes that come before the burst proper, as the hands of a clap do
+    flam: float = 0  # seconds between the short strokes that precede the main burst, as in a clap
     flams: int = 3
     rise: float = 0  # seconds
-    top: float = 0  # where a low-pass after the band starts; 0 for none
-    darkening: float = 0  # after a second, that is so many times lower, plus one
-    apart: bool = False  # it sounds between the sides, and not in the middle
+    top: float = 0  # the starting cutoff of a low-pass after the band, in Hz; 0 for none
+    darkening: float = 0  # that cutoff falls as top / (1 + darkening * seconds)
+    wide: bool = False  # whether it goes to the side signal (left minus right) instead of the mid
 
 
 @inline
 def _strike(state: Record, note: Record) -> None:
-    """A harder blow is brighter, but no louder for that. And no blow is quite like the last."""
+    """Set up a note's partials. A higher velocity is brighter at the same power, and the seed varies each hit."""
     before, after, tuning = 1e-30, 1e-30, 1 + state.detune * noise(0, note.dice)
     for n in range(state.partials):
         before += state.levels[n] ** 2
-        state.levels[n] *= math.exp(state.touches[n] * note.touch) * (1 + state.chance * noise(2 * n + 1, note.dice))
+        state.levels[n] *= math.exp(state.velocity_powers[n] * note.log_velocity) * (
+            1 + state.variation * noise(2 * n + 1, note.dice)
+        )
         after += state.levels[n] ** 2
         state.steps[n] *= tuning
-        state.phases[n] = state.scatter * noise(2 * n + 2, note.dice)
+        state.phases[n] = state.phase_spread * noise(2 * n + 2, note.dice)
     for n in range(state.partials):
         state.levels[n] *= math.sqrt(before / after)
         state.lasts[n] = (_GONE + math.log(abs(state.levels[n]) + 1e-9)) / state.falls[n]
-    colour = math.exp(0.25 * note.touch)
+    colour = math.exp(0.25 * note.log_velocity)
     for n in range(state.burst_count):
         burst = state.bursts[n]
         burst.cutoff, burst.top = lesser(burst.cutoff * colour, 0.4), burst.top * colour
@@ -97,23 +100,26 @@ def _add_burst(tone: Samples, fed: Scratch, burst: Record, age: int, seed: int) 
 
 
 @inline
-def _add_bent(tone: Samples, apart: Samples, clock: Scratch, ages: Samples, state: Record, n: int) -> None:
-    """A partial, worked out at every frame."""
+def _add_bent(tone: Samples, wide: Samples, clock: Scratch, ages: Samples, state: Record, n: int) -> None:
+    """Add a partial whose pitch bends, which must be worked out at every frame."""
     step, phase, level, fall = state.steps[n], state.phases[n], single(state.levels[n]), single(state.falls[n])
     sign = math.copysign(single(1), level)
-    share = sign * single(state.apart[n])
+    share = sign * single(state.wide[n])
     for i in range(len(tone)):
         left = greater(abs(level) * decayed(ages[i] * fall) - single(_FLOOR), single(0))
         wave = left * single_sine(step * clock[i] + phase)
         tone[i] += sign * wave
-        apart[i] += share * wave
+        wide[i] += share * wave
 
 
 @inline
-def _add_steady(tone: Samples, apart: Samples, working: Samples, state: Record, n: int, age: int) -> None:
-    """The same from its two phases at the start of each chunk, and one chunk's shape. `age` is that of a chunk."""
+def _add_steady(tone: Samples, wide: Samples, working: Samples, state: Record, n: int, age: int) -> None:
+    """Add a partial of steady pitch, by rotating one chunk of it to the phase at which each chunk starts.
+
+    `age` must be a whole number of chunks.
+    """
     step, phase, level, fall = state.steps[n], state.phases[n], single(state.levels[n]), single(state.falls[n])
-    chunks, share = len(tone) // _CHUNK, single(state.apart[n])
+    chunks, share = len(tone) // _CHUNK, single(state.wide[n])
     for i in range(2 * _CHUNK):
         frame = np.int32(i % _CHUNK)
         working[i] = decayed(single(frame) * fall) * single_sine(step * frame + 0.25 * (i < _CHUNK))
@@ -127,7 +133,7 @@ def _add_steady(tone: Samples, apart: Samples, working: Samples, state: Record, 
         for i in range(np.uint64(_CHUNK)):
             wave = sine * working[i] + cosine * working[i + np.uint64(_CHUNK)]
             tone[at + i] += wave
-            apart[at + i] += share * wave
+            wide[at + i] += share * wave
 
 
 @kernel
@@ -147,12 +153,8 @@ def _play(
         whole = (lead + frames + _CHUNK - 1) // _CHUNK * _CHUNK
         for i in range(whole):
             singles[0, i] = singles[3, i] = 0
-        tone, apart, clock, ages = (
-            singles[0, lead : lead + frames],
-            singles[3, lead : lead + frames],
-            scratch[1],
-            singles[2],
-        )
+        tone, wide = singles[0, lead : lead + frames], singles[3, lead : lead + frames]
+        clock, ages = scratch[1], singles[2]
         bend, settling = state.bend * state.bend_frames, 1 / greater(state.bend_frames, 1.0)
         for i in range(0 if is_steady else frames):
             ages[i] = age + i
@@ -160,15 +162,15 @@ def _play(
         for number in range(state.burst_count):
             burst, seed = state.bursts[number], note.dice + number
             noisy = max(int(burst.flams * burst.flam + 1.25 * _GONE / burst.fall) - age, 0)
-            _add_burst((apart if burst.apart else tone)[:noisy], scratch[4], burst, age, seed)
+            _add_burst((wide if burst.wide else tone)[:noisy], scratch[4], burst, age, seed)
         for partial in range(state.partials):
             if age - lead >= state.lasts[partial]:
                 continue
             if is_steady:
                 _add_steady(singles[0, :whole], singles[3], singles[2], state, partial, age - lead)
             else:
-                _add_bent(tone, apart, clock, ages, state, partial)
-        add_wide_note(out, first, tone, apart, note, age, state.pan)
+                _add_bent(tone, wide, clock, ages, state, partial)
+        add_wide_note(out, first, tone, wide, note, age, state.pan)
 
 
 class Struck(Instrument):
@@ -185,12 +187,15 @@ class Struck(Instrument):
         hz: ArrayLike,
         levels: ArrayLike,
         seconds: ArrayLike,
-        touches: ArrayLike = 0,
-        apart: ArrayLike = 0,
+        velocity_powers: ArrayLike = 0,
+        wide: ArrayLike = 0,
     ) -> None:
-        """A partial's level goes with the velocity to the power of its touch. `apart` is 1 for left, -1 for right."""
+        """Store a note's partials, leaving out those too high to play.
+
+        Each level is scaled by the velocity to its power in `velocity_powers`. `wide` is 1 for left and -1 for right.
+        """
         rows = np.empty((5, np.size(hz)))
-        rows[0], rows[1], rows[2], rows[3], rows[4] = hz, levels, seconds, apart, touches
+        rows[0], rows[1], rows[2], rows[3], rows[4] = hz, levels, seconds, wide, velocity_powers
         rows = rows[:, rows[0] * (1 + state["bend"]) < min(0.48 * self.rate, 20000)]
         rows[0], rows[2] = rows[0] / self.rate, SIXTY_DB / (rows[2] * self.rate)
         state["partials"] = count = rows.shape[1]
@@ -199,7 +204,7 @@ class Struck(Instrument):
 
     def set_bursts(self, state: Record, bursts: Iterable[Burst], tuning: float = 1, length: float = 1) -> None:
         rate = self.rate
-        for number, (level, seconds, hz, q, highs, flam, flams, rise, top, darkening, apart) in enumerate(bursts):
+        for number, (level, seconds, hz, q, highs, flam, flams, rise, top, darkening, wide) in enumerate(bursts):
             shape = level * noise_gain(rate), SIXTY_DB / (seconds * length * rate), hz * tuning / rate, q, highs
             times = flam * rate, flams, rise * rate, top * tuning / rate, darkening / (length * rate)
-            state["bursts"][number], state["burst_count"] = (*shape, *times, apart, 0, 0, 0, 0), number + 1
+            state["bursts"][number], state["burst_count"] = (*shape, *times, wide, 0, 0, 0, 0), number + 1

@@ -1,7 +1,7 @@
-"""Changes the length of audio and keeps its pitch: a phase vocoder that passes each hit through as it is.
+"""Changes the length of audio and keeps its pitch, with a phase-locked vocoder that preserves transients.
 
-Around a hit, time runs at its own speed and what the hit brings keeps its own phases. The stretching is done between
-hits. What was sounding before goes on through them without a break.
+Around a transient (a hit), time runs at its own speed and the new partials keep their phases. The stretching is done
+between hits, and partials that were already sounding continue through them.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ Frames = NDArray[np.int64]
 
 
 def stretched(audio: Audio, frames: int, rate: int) -> Iterator[Audio]:
-    """Blocks that add up to so many frames."""
+    """Yield the stretched audio in blocks, whose lengths add up to `frames`."""
     size = 1 << round(np.log2(WINDOW_SECONDS * rate))
     hop, window = size // OVERLAP, np.hanning(size + 1)[:-1].astype(np.float32)
     hits = _hits_in(audio, rate)
@@ -40,7 +40,7 @@ def stretched(audio: Audio, frames: int, rate: int) -> Iterator[Audio]:
     for first in range(0, len(centres), _BATCH):
         part = slice(first, first + _BATCH)
         now = spectra(places[part])
-        # The turn that makes each window go on from the last, as if it had been taken one hop after that.
+        # The phase shift that makes each window continue the last, as if it had been read one hop later.
         slips = np.angle((spectra(before[part]) * spectra(places[part] - hop).conj()).sum(axis=1))
         out = np.zeros((len(audio), len(now) * hop + size - hop))
         out[:, : size - hop] = pending
@@ -59,7 +59,7 @@ def stretched(audio: Audio, frames: int, rate: int) -> Iterator[Audio]:
 
 
 def _hits_in(audio: Audio, rate: int) -> Frames:
-    """The start, and each place where the level leaps in many bands at once."""
+    """Find the transients by spectral flux: the start, and each place where the level leaps in many bands at once."""
     size = 1 << round(np.log2(0.006 * rate))
     hop, window, floor = size // 4, np.hanning(size), 1e-3 * size / 4
     edges = np.unique(np.geomspace(1, size // 2, 20).astype(int))[:-1] - 1
@@ -79,16 +79,14 @@ def _hits_in(audio: Audio, rate: int) -> Frames:
     hits = [0]
     for n in np.flatnonzero(rise > 1.5):
         place = int(n) * hop - size * 3 // 4
-        if (
-            rise[n] >= rise[max(n - reach, 0) : n + reach].max()
-            and hits[-1] + reach * hop // 2 < place < audio.shape[1] - size
-        ):
+        is_highest = rise[n] >= rise[max(n - reach, 0) : n + reach].max()
+        if is_highest and hits[-1] + reach * hop // 2 < place < audio.shape[1] - size:
             hits.append(place)
     return np.array(hits)
 
 
 def _places_for(centres: Frames, hits: Frames, landings: Frames, lengths: tuple[int, int], size: int) -> Frames:
-    """Where in the source each window is taken. Every one that holds a hit is as far from it as in the result."""
+    """Choose where in the source each window is read. A window that holds a hit keeps its distance from that hit."""
     source, result = np.r_[hits, lengths[0]], np.r_[landings, lengths[1]]
     room = np.minimum(np.diff(source), np.diff(result))
     # Where hits crowd, the approach to one comes first: a stretched window there would sound it twice.
@@ -102,7 +100,7 @@ def _places_for(centres: Frames, hits: Frames, landings: Frames, lengths: tuple[
 
 
 def _around(audio: Audio, centre: int, size: int) -> Audio:
-    """Before the start is silence. The end is continued by its mirror image, since a cut there would splash."""
+    """Cut out a window. It is padded with silence before the start, and mirrored past the end to avoid a click."""
     first, count = centre - size // 2, audio.shape[1]
     if 0 <= first <= count - size:
         return audio[:, first : first + size]
@@ -112,17 +110,14 @@ def _around(audio: Audio, centre: int, size: int) -> Audio:
 
 
 def _nearest_peaks(levels: np.ndarray) -> Frames:
-    """The bins around a peak are one partial, and must turn together."""
+    """Map each bin to its nearest spectral peak. The bins around a peak are one partial, and must stay in phase."""
     padded = np.r_[-1, levels, -1]
     peaks = np.flatnonzero((levels > padded[:-2]) & (levels >= padded[2:]))
     return np.asarray(peaks[np.searchsorted((peaks[:-1] + peaks[1:]) / 2, np.arange(len(levels)))])
 
 
 def _lasting(earlier: np.ndarray, later: np.ndarray) -> NDArray[np.bool_]:
-    """The bins of partials that were there before a hit, and that it adds little to."""
+    """Mark the bins of partials that were sounding before a hit, and that the hit adds little to."""
     peaks = _nearest_peaks(earlier)
-    return np.asarray(
-        (later[peaks] < 1.4 * earlier[peaks])
-        & (later < 1.4 * earlier[peaks])
-        & (abs(peaks - np.arange(len(peaks))) < 4)
-    )
+    limit, is_near_peak = 1.4 * earlier[peaks], abs(peaks - np.arange(len(peaks))) < 4
+    return np.asarray((later[peaks] < limit) & (later < limit) & is_near_peak)

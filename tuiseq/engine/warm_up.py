@@ -18,21 +18,21 @@ from tuiseq.engine.settings import Mix
 ALWAYS = ("<tame>", "<route>", "<peak>", "<pour>", "limiter", "sine")  # the steps that any set needs
 
 
-class Step(NamedTuple):
+class WarmUp(NamedTuple):
     kernel: kernel[..., Any]
     run: Callable[[], object]
 
 
-def warm_up_steps(rate: int) -> dict[str, Step]:
-    """By the name of an instrument or an effect."""
+def warm_up_steps(rate: int) -> dict[str, WarmUp]:
+    """Return a call that loads each kernel, by name. This imports every class too, so the callback need not."""
     instruments = {name: one for name in INSTRUMENTS.by_name if (one := instrument_class(name)).sounds}
     return {
-        "<tame>": Step(tame, lambda: tame(_block())),
-        "<route>": Step(route, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
-        "<peak>": Step(peak_of, lambda: peak_of(_block())),
-        "<pour>": Step(pour, lambda: pour(_block(), _block())),
-        **{name: Step(one.run, partial(_run_instrument, name, rate)) for name, one in instruments.items()},
-        **{name: Step(effect_class(name).run, partial(_run_effect, name, rate)) for name in EFFECTS.by_name},
+        "<tame>": WarmUp(tame, lambda: tame(_block())),
+        "<route>": WarmUp(route, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
+        "<peak>": WarmUp(peak_of, lambda: peak_of(_block())),
+        "<pour>": WarmUp(pour, lambda: pour(_block(), _block())),
+        **{name: WarmUp(one.run, partial(_run_instrument, name, rate)) for name, one in instruments.items()},
+        **{name: WarmUp(effect_class(name).run, partial(_run_effect, name, rate)) for name in EFFECTS.by_name},
     }
 
 
@@ -42,7 +42,7 @@ def warm_up_all() -> None:
 
 
 def named_in(mix: Mix, loops: Iterable[Loop]) -> list[str]:
-    """Also the effects that are switched off, since a scene may switch them on."""
+    """List the instruments and effects that a set uses, even those switched off, which a scene may switch on."""
     patches: list[Patch | None] = [*mix.master.effects]
     for track in mix.tracks.values():
         patches += track.instrument, *track.effects

@@ -1,4 +1,4 @@
-"""The effects of notes and of sound, which stand in the same lists."""
+"""Finds the note effects in a chain, which may hold effects of sound too."""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -29,7 +29,10 @@ def check_chain(chain: tuple[Patch, ...]) -> tuple[Patch, ...]:
 def note_effects_in(
     chain: Sequence[Patch], start_of: Callable[[str, str, Moving], Fraction], shared: bool = False
 ) -> Iterator[NoteEffect]:
-    """Those that are switched on. Given a panel, a parameter and a ramp, `start_of` tells the bar where it landed."""
+    """Yield the note effects of a chain that are switched on.
+
+    `start_of` takes a panel, a parameter and its moving value, and returns the bar on which that value began.
+    """
     for panel, patch in zip(panel_names(patch.type for patch in chain), chain, strict=True):
         if patch.enabled and patch.type in NOTE_EFFECTS.by_name:
             landed = {name: start_of(panel, name, value) for name, value in moving_among(patch.values).items()}

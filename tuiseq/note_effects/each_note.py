@@ -1,4 +1,4 @@
-"""The base of the effects that make something of each note. Whether they act is decided where the note starts."""
+"""The base of the effects that replace each note on its own. Whether they act is decided where the note starts."""
 
 import math
 from collections import defaultdict
@@ -18,12 +18,12 @@ from tuiseq.score.recent import Recent
 
 
 class Moment(NamedTuple):
-    """The start of a note."""
+    """What an effect may ask about the moment at which a note starts."""
 
     beat: Fraction
     values: Values
     bar: Bar
-    pitches: Sequence[int]  # of all that start then, from the lowest up
+    pitches: Sequence[int]  # of every note that starts at this moment, from the lowest up
 
     @property
     def key(self) -> Key:
@@ -32,17 +32,17 @@ class Moment(NamedTuple):
 
 class EachNote(NoteEffect):
     def change(self, note: Note, now: Moment) -> Iterable[Note]:
-        """What stands in its place. None may start before the note's bar does."""
+        """Return the notes that replace this one. None of them may start before the note's bar does."""
         raise NotImplementedError
 
     def over(self, source: Notes, where: Surroundings) -> Notes:
         return _EachNoteStage(self, source, where)
 
 
-class _Made(NamedTuple):
-    """Of the notes that start in one bar."""
+class _BarResult(NamedTuple):
+    """What the effect made of the notes that start in one bar."""
 
-    starting: dict[int, list[Note]]  # by bar
+    starting: dict[int, list[Note]]  # the new notes, by the bar in which each starts
     crossing: list[Note]  # those among them that are held over a bar line
 
 
@@ -50,7 +50,7 @@ class _EachNoteStage(Stage):
     def __init__(self, effect: EachNote, source: Notes, where: Surroundings) -> None:
         super().__init__(effect, source, where)
         self._each, self._back = effect, math.ceil(effect.lag(where.bar) / where.bar)
-        self._made = Recent[_Made]()
+        self._made = Recent[_BarResult]()
 
     def in_bar(self, number: int) -> Iterator[Note]:
         earliest = max(number - self._back, self.where.first_bar)
@@ -63,8 +63,8 @@ class _EachNoteStage(Stage):
             yield from (note for note in made.crossing if note.start < top < note.start + note.duration)
             yield from made.starting.get(number, ())
 
-    def _made_of(self, number: int) -> _Made:
-        top, end, made = self.top_of(number), self.top_of(number + 1), _Made(defaultdict(list), [])
+    def _made_of(self, number: int) -> _BarResult:
+        top, end, made = self.top_of(number), self.top_of(number + 1), _BarResult(defaultdict(list), [])
         starting = (note for note in self.source.sounding(top, end) if note.start >= top)
         for note in islice(self._changed(starting), MOST_IN_A_BAR):
             own = number if note.start < end else self.number_at(note.start)

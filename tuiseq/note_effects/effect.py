@@ -14,29 +14,30 @@ from tuiseq.score.note_effect import Density, Notes, Surroundings
 
 EVERY = Number("every", 1, 64, 1, "", "Acts only in the last bar of each so many", "whole")
 LAYER = Choice("layer", ("off", "on", "wide"), "off", "Keeps the original too; wide has it left, and the result right")
-SHARED = "master/"  # before the panel of one that acts on every track
+SHARED = "master/"  # starts the panel name of an effect that acts on every track
 _NOWHERE = Span(0, 0)
 
 CHORD, ONE_NOTE, RUN = [(60, 64, 67)], [(60,)], [(60,), (62,), (64,), (65,)]
 
 
 class Example(NamedTuple):
-    """Music on which a panel shows what its effect does."""
+    """The music on which a panel shows what its effect does."""
 
-    chords: Sequence[Sequence[int]]  # which share the time equally
-    beats: Fraction | None = None  # a bar, unless it is given
+    chords: Sequence[Sequence[int]]  # played one after another, each for the same time
+    beats: Fraction | None = None  # the length of the whole example; None is one bar
     cells: int = 16
 
 
 class NoteEffect(Declared):
-    """A subclass of `EachNote` or `WholeBar` declares itself. An instance is one in a chain, with its values."""
+    """The class declares a note effect, and an instance is one use of it in a chain, with its values."""
 
     category = "Notes"
-    own: ClassVar[tuple[Parameter, ...]] = ()  # `every`, `chance` and `layer` are added
-    by_note: ClassVar[bool] = False  # whether chance falls for each note, or for each bar
+    own: ClassVar[tuple[Parameter, ...]] = ()  # the effect's own parameters; `every`, `chance` and `layer` are added
+    by_note: ClassVar[bool] = False  # whether `chance` is drawn for each note, or once for a bar
     usual_chance: ClassVar[float] = 100
-    is_feel: ClassVar[bool] = False  # a way of playing, which sheet music leaves out
+    is_feel: ClassVar[bool] = False  # whether it is a way of playing, which sheet music leaves out
     loops: ClassVar[bool] = False
+    bars_late: ClassVar[int] = 0  # by how many bars, at most, it may delay a note
 
     def __init_subclass__(cls) -> None:
         among = "notes" if cls.by_note else "bars"
@@ -51,12 +52,12 @@ class NoteEffect(Declared):
         landed: Mapping[str, Fraction] | None = None,
         shared: bool = False,
     ) -> None:
-        """`landed` has the bar on which each ramp starts. One that is `shared` has the same luck on every track."""
+        """`landed` gives the bar on which each ramp starts. A `shared` effect has the same seed on every track."""
         self.panel, self.values, self.span, self.landed = SHARED * shared + panel, values, span, landed or {}
 
     @property
     def essence(self) -> object:
-        """Equal for two that play the same."""
+        """A value that is equal for two effects that play the same."""
         return self.panel, *self.values.items(), *self.landed.items()
 
     @property
@@ -68,7 +69,7 @@ class NoteEffect(Declared):
         return type(self).leaps is not NoteEffect.leaps
 
     def all_of(self, name: str) -> list[Value]:
-        """The values that a parameter stays among, or between."""
+        """Return every value of a parameter's pattern, the two ends of its wave, or its one plain value."""
         return extremes_of(self.values[name])
 
     def most(self, name: str) -> int:
@@ -88,14 +89,14 @@ class NoteEffect(Declared):
         made, layered = self.own_density(before, bar), self.values["layer"] != "off"
         return Density(made.in_a_bar + layered * before.in_a_bar, made.at_once + layered * before.at_once)
 
-    # A subclass overrides those of the following that do not hold for it. `score/note_effect.py` explains them.
+    # The following tell how far the effect may move and multiply notes. `score/note_effect.py` explains each.
 
     @property
     def hurry(self) -> Fraction:
         return Fraction(1)
 
     def lag(self, bar: Fraction) -> Fraction:
-        return Fraction(0)
+        return self.bars_late * bar
 
     def leaps(self) -> tuple[int, int]:
         return 0, 0
@@ -107,9 +108,9 @@ class NoteEffect(Declared):
         return before
 
     def key_after(self, values: Values) -> Key | None:
-        """For the effects that follow it, if it brings its own."""
+        """Return the key that the later effects of the chain follow, or None to leave the key as it is."""
         return None
 
     def example(self) -> Example | None:
-        """Where a picture helps."""
+        """Return the music for the picture on the effect's panel, or None to have no picture."""
         return None

@@ -1,4 +1,4 @@
-"""What a note effect does, for its panel: it is played on the example that it declares."""
+"""Works out the picture on a note effect's panel, by playing the effect on the example that it declares."""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -12,17 +12,17 @@ from tuiseq.score.note_effect import Surroundings
 from tuiseq.score.written import WrittenVoice
 
 _BAR = Fraction(4)
-_WHERE = Surroundings(_BAR, Fraction(120), Key(), 0, "", first_bar=1)  # in its first bar, `rotate` does nothing
+_WHERE = Surroundings(_BAR, Fraction(120), Key(), 0, "", first_bar=1)  # `rotate` would show nothing in bar 0
 
 
 class Picture(NamedTuple):
     cells: int
-    notes: list[tuple[int, int, int]]  # the first cell of each, the one after its last, and its pitch
+    notes: list[tuple[int, int, int]]  # each note's first cell, the cell after its last, and its pitch
 
 
 @lru_cache(64)
 def picture_of(name: str, settings: tuple[tuple[str, Value], ...]) -> Picture | None:
-    """As in a bar where it acts."""
+    """Return the picture for a bar in which the effect acts, or None if the effect declares no example."""
     declared = note_effect_class(name)
     effect = declared(name, {**dict(settings), "every": 1, **({} if declared.by_note else {"chance": 100})})
     if (example := effect.example()) is None:
@@ -30,8 +30,7 @@ def picture_of(name: str, settings: tuple[tuple[str, Value], ...]) -> Picture | 
     beats, span = example.beats or _BAR, Span(0, 0)
     each, cell = beats / len(example.chords), beats / example.cells
     notes = tuple(Note(n * each, each, pitch, span) for n, chord in enumerate(example.chords) for pitch in chord)
-    played = effect.over(WrittenVoice(Voice("", Patch(""), notes), beats, _WHERE, {}), _WHERE).sounding(
-        Fraction(0), beats
-    )
+    source = WrittenVoice(Voice("", Patch(""), notes), beats, _WHERE, {})
+    played = effect.over(source, _WHERE).sounding(Fraction(0), beats)
     found = ((round(note.start / cell), round((note.start + note.duration) / cell), note.pitch) for note in played)
     return Picture(example.cells, [note for note in found if note[0] < example.cells])

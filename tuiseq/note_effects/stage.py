@@ -1,4 +1,4 @@
-"""One note effect at work on some music. It works out whole bars, so it cannot matter what stretches are asked for."""
+"""Applies one note effect to some music. It works out whole bars, so the result is the same however time is cut."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,7 @@ from tuiseq.score.recent import Recent
 
 LEFT, RIGHT = -1, 1
 _FINEST = 1 << 12  # parts of a beat, for a time that is given in milliseconds
-_ACTS = 1 << 20  # among the names of throws, for the one that decides whether the effect acts
+_ACTS = 1 << 20  # the random stream that decides whether the effect acts, clear of those that effects use
 
 
 class Stage:
@@ -63,7 +63,7 @@ class Stage:
         return {**self._effect.values, **now}
 
     def in_bar(self, number: int) -> Iterable[Note]:
-        """All that sounds in it."""
+        """Return every note that sounds in a bar, including those held over from before."""
         raise NotImplementedError
 
     def _capped(self, number: int) -> list[Note]:
@@ -71,12 +71,12 @@ class Stage:
 
 
 def in_order(beat: Fraction) -> tuple[float, Fraction]:
-    """Sorts as the fraction does, and far more quickly."""
+    """Return a sort key that orders beats as the fractions do, but far more quickly."""
     return beat.numerator / beat.denominator, beat
 
 
 def without_doubles(notes: Iterable[Note]) -> Iterator[Note]:
-    """The same note twice would only be louder."""
+    """Drop each note that repeats another's start, pitch and side, since it would only make that one louder."""
     seen = set[tuple[int, int, int, int]]()
     for note in notes:
         if (mark := (*note.start.as_integer_ratio(), note.pitch, note.side)) not in seen:
@@ -96,21 +96,21 @@ class Bar:
         self._orders: dict[int, list[int]] = {}
 
     def within_phrase(self, first: Fraction, last: Fraction) -> tuple[Fraction, Fraction]:
-        """What rings on after a phrase is a stretch of its own."""
+        """Clip a span of beats to the side of the phrase's end that this bar is on: the phrase, or its tail."""
         if (end := self.where.end) is None:
             return first, last
         return (max(first, self.where.top), min(last, end)) if self.start < end else (max(first, end), last)
 
-    def roll(self, name: int, beat: Fraction | None = None) -> float:
-        """From 0 up to 1: for this bar, or for one moment. Throws of other names fall independently."""
-        return roll(self.dice, name, *(self.start if beat is None else beat).as_integer_ratio())
+    def roll(self, stream: int, beat: Fraction | None = None) -> float:
+        """Return a seeded random number from 0 up to 1, for this bar or one beat. Each `stream` is independent."""
+        return roll(self.dice, stream, *(self.start if beat is None else beat).as_integer_ratio())
 
     def order(self, count: int) -> list[int]:
-        """So many numbers, shuffled."""
+        """Return the numbers below `count`, in this bar's random order."""
         return self._orders.get(count) or self._orders.setdefault(count, sorted(range(count), key=self.roll))
 
     def acts(self, values: Values, note: Note | None = None) -> bool:
-        """Given a note, chance falls for that, and not for the bar."""
+        """Decide by `every` and `chance` whether the effect acts on this bar or, if one is given, on a note."""
         if (self.number + 1) % int(values["every"]):
             return False
         chance = float(values["chance"]) / 100
@@ -120,12 +120,12 @@ class Bar:
         return Fraction(round(milliseconds * float(self.where.bpm) / 60_000 * _FINEST), _FINEST)
 
     def changes_of(self, name: str) -> list[Fraction]:
-        """Its start, the beats in it where a parameter leaps, and its end."""
+        """Return the start of the bar, the beats in it at which a parameter jumps, and its end."""
         leaps = mover.jumps(self.number) if (mover := self._stage.movers.get(name)) else ()
         beats = {self.start + Fraction(share).limit_denominator(_FINEST) * self.length for share in leaps}
         return sorted({self.start, self.end, *(beat for beat in beats if beat < self.end)})
 
     def steps_until(self, beat: Fraction, step: Fraction) -> int:
-        """Those that begin before a beat, counted over all bars. Each bar begins with one."""
+        """Count the steps that begin before a beat, over all bars. The steps start afresh in each bar."""
         bars, within = divmod(beat - self.start, self.length)
         return (self.number + bars) * math.ceil(self.length / step) + math.ceil(within / step)

@@ -1,4 +1,4 @@
-"""The base of the effects that play a bar of their own, made from whatever the music holds."""
+"""The base of the effects that build each bar anew from the notes that sound in it, as an arpeggiator does."""
 
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
@@ -10,12 +10,12 @@ from tuiseq.note_effects.stage import LEFT, RIGHT, Bar, Stage, without_doubles
 from tuiseq.score import Note
 from tuiseq.score.note_effect import Notes, Surroundings
 
-_LONGEST_RUN = int(EVERY.high)  # bars that are looked through, for where a long note is to be cut
+_LONGEST_RUN = int(EVERY.high)  # how many bars are searched for the place to cut a long note
 
 
 class WholeBar(NoteEffect):
     def play(self, bar: Bar) -> Iterable[Note]:
-        """All that sounds in it. A note that is held over starts before it."""
+        """Return every note that sounds in the bar. A note that is held over starts before the bar does."""
         raise NotImplementedError
 
     def over(self, source: Notes, where: Surroundings) -> Notes:
@@ -47,12 +47,12 @@ class _WholeBarStage(Stage):
         return bar.acts(bar.values)
 
     def _original_side(self, number: int) -> int | None:
-        """None where the original is not heard."""
+        """Return the stereo side on which the original notes play in a bar, or None if they are not heard."""
         layer = str(self.values_at(self.top_of(number))["layer"])
         return {"on": 0, "wide": LEFT}.get(layer) if self._acts(number) else 0
 
     def _within_run(self, notes: Iterable[Note], bar: Bar, state: Callable[[int], object]) -> Iterator[Note]:
-        """A long note ends where the effect comes or goes, and is struck anew where its own turn begins."""
+        """Trim each long note to the run of bars around this one for which `state` stays the same."""
         edges = None
         for note in notes:
             end = note.start + note.duration
@@ -69,7 +69,7 @@ class _WholeBarStage(Stage):
 
 
 def steps_in(bar: Bar, length_of: Callable[[Values], Fraction]) -> Iterator[tuple[Fraction, Fraction, Values]]:
-    """The start of each, its full length, and the values there. They are counted from the top of the bar."""
+    """Yield the start, the full length and the values of each step of a bar, counted from the bar's start."""
     beat, end = bar.start, bar.start + bar.length
     while beat < end:
         step = length_of(values := bar.values_at(beat))
@@ -80,19 +80,19 @@ def steps_in(bar: Bar, length_of: Callable[[Values], Fraction]) -> Iterator[tupl
 
 
 def held_at(bar: Bar, beat: Fraction) -> list[Note]:
-    """For a beat of an earlier bar."""
+    """Return the notes that sound at any one beat, which may lie in an earlier bar."""
     return list(takewhile(lambda note: note.start <= beat, bar.source.sounding(beat, beat + bar.length)))
 
 
-class Held:
-    """The notes that sound at one moment of a bar after another."""
+class HeldNotes:
+    """Finds the notes that sound at a series of rising beats within one bar."""
 
     def __init__(self, bar: Bar) -> None:
         self._coming = list(bar.source.sounding(bar.start, bar.start + bar.length))[::-1]
         self._held: list[tuple[Fraction, Note]] = []
 
     def at(self, beat: Fraction) -> list[Note]:
-        """In the order of their starts."""
+        """Return the notes that sound at a beat, in the order of their starts."""
         while self._coming and self._coming[-1].start <= beat:
             note = self._coming.pop()
             self._held.append((note.start + note.duration, note))

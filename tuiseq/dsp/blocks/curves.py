@@ -15,7 +15,7 @@ SIXTY_DB = math.log(1000)  # `decayed(SIXTY_DB)` is 60 dB down
 
 @inline
 def sine(turns: float) -> float:
-    """sin(2π·turns), within 1e-7: a Taylor series over a quarter of a turn."""
+    """Return sin(2π·turns) within 1e-7, by a Taylor series over a quarter of a turn."""
     wrapped = turns - float(np.rint(turns))
     x = math.copysign(lesser(abs(wrapped), 0.5 - abs(wrapped)), wrapped)
     square = x * x
@@ -24,22 +24,22 @@ def sine(turns: float) -> float:
 
 @inline
 def quarter_sine(turns: float) -> float:
-    """sin(2π·turns) in 32 bits, from -1/4 to 1/4 of a turn."""
+    """Return sin(2π·turns) in 32 bits, for a phase from -1/4 to 1/4 of a turn."""
     square = turns * turns
     low, middle = single(_S1) + square * single(_S3), single(_S5) + square * single(_S7)
-    fourth = square * square  # in pairs, so that fewer steps wait for each other
+    fourth = square * square  # Estrin's scheme, whose steps depend less on each other than Horner's
     return turns * (low + fourth * (middle + fourth * (single(_S9) + square * single(_S11))))
 
 
 @inline
 def wrapped(turns: float) -> float:
-    """A phase in 32 bits, from -1/2 to 1/2."""
+    """Wrap a phase into the range from -1/2 to 1/2 of a turn, in 32 bits."""
     return single(turns - float(np.rint(turns)))
 
 
 @inline
 def half_sine(turns: float) -> float:
-    """sin(2π·turns) in 32 bits, of a wrapped phase."""
+    """Return sin(2π·turns) in 32 bits, for a phase from -1/2 to 1/2 of a turn."""
     return quarter_sine(math.copysign(lesser(abs(turns), single(0.5) - abs(turns)), turns))
 
 
@@ -50,7 +50,7 @@ def single_sine(turns: float) -> float:
 
 @inline
 def decayed(x: float) -> float:
-    """exp(-x) for x >= 0 in 32 bits, within 0.05 dB down to -60 dB: a short series, squared five times."""
+    """Return exp(-x) for x >= 0 in 32 bits, within 0.05 dB down to -60 dB, by a short series squared five times."""
     y = lesser(single(x), single(32)) * single(1 / 32)
     level = single(1) - y * (single(1) - y * (single(0.5) - y * single(1 / 6)))
     level *= level
@@ -62,7 +62,7 @@ def decayed(x: float) -> float:
 
 @inline
 def lesser(a: float, b: float) -> float:
-    """`min` in one instruction; numba's own spends several on NaN."""
+    """Return `min(a, b)` in one instruction. numba's own `min` spends several on NaN."""
     return a if a < b else b
 
 
@@ -78,7 +78,7 @@ def clamp(x: float, low: float, high: float) -> float:
 
 @inline
 def ease(x: float) -> float:
-    """From 0 to 1 as x goes from 0 to 1, without a corner at either end."""
+    """Smoothstep: rise from 0 to 1 as x does, without a corner at either end."""
     x = clamp(x, 0.0, 1.0)
     return x * x * (3 - 2 * x)
 
@@ -96,13 +96,13 @@ def blend(a: float, b: float, amount: float) -> float:
 
 @inline
 def flushed(x: float) -> float:
-    """Zero for what is too small to hear, so that feedback never decays into slow denormal numbers."""
+    """Flush what is too small to hear to zero, so that feedback never decays into slow denormal numbers."""
     return x if abs(x) > 1e-18 else 0.0
 
 
 @inline
 def noise(index: int, seed: int) -> float:
-    """White noise from -1 to 1. A hash of the sample's number, so it needs no state and is the same on every run."""
+    """Return white noise from -1 to 1. It hashes the sample's index, so it needs no state and never changes."""
     mask = 0xFFFFFFFF
     x = (index + (seed & 0xFFFF) * 0x632BE5AB) & mask
     x = ((x ^ (x >> 16)) * 0x21F0AAAD) & mask
@@ -111,12 +111,12 @@ def noise(index: int, seed: int) -> float:
 
 
 def noise_gain(rate: int) -> float:
-    """Gives white noise the same power in each hertz, at any rate."""
+    """Return the gain that gives white noise the same power per hertz at any sample rate."""
     return math.sqrt(rate / 44100)
 
 
 def pan_gains(pan: float) -> tuple[float, float]:
-    """The gains of left and right for a pan from -100 to 100. The power is constant, and the centre is at unity."""
+    """Return the left and right gains of a constant-power pan from -100 to 100, with the centre at unity."""
     angle = pan / 100 * math.pi / 4
     return math.cos(angle) - math.sin(angle), math.cos(angle) + math.sin(angle)
 

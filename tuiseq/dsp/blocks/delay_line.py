@@ -10,7 +10,7 @@ HEAD = fields("distance", "old_distance", "fading", whole=("position",))
 
 
 def ring_frames(seconds: float, rate: int) -> int:
-    """Room for this delay. A power of two, so that a mask wraps the position."""
+    """Return the size of a ring that holds this delay. It is a power of two, so that a mask wraps the position."""
     return 1 << math.ceil(math.log2(seconds * rate + 2))
 
 
@@ -22,7 +22,7 @@ def read(ring: Samples, position: int, distance: float) -> float:
 
 @inline
 def cubic(before: float, start: float, end: float, after: float, share: float) -> float:
-    """Lagrange's curve through four samples, in 32 bits, a share of the way between the middle two."""
+    """Interpolate between the middle two of four samples with a Lagrange cubic, in 32 bits."""
     bend = (before + end) * single(0.5) - start
     twist = (after - before) * single(1 / 6) + (start - end) * single(0.5)
     return start + share * (end - start + (share - single(1)) * (bend + (share + single(1)) * twist))
@@ -30,7 +30,7 @@ def cubic(before: float, start: float, end: float, after: float, share: float) -
 
 @inline
 def read_cubic(ring: Samples, position: int, distance: float) -> float:
-    """For a distance that moves, where a straight line would make the highs flutter."""
+    """Read a ring with cubic interpolation, since a linear one makes the highs flutter when the distance moves."""
     near, mask = position - int(distance), len(ring) - 1
     before, start = ring[(near + 1) & mask], ring[near & mask]
     return cubic(before, start, ring[(near - 1) & mask], ring[(near - 2) & mask], single(distance - int(distance)))

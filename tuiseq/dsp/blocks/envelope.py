@@ -32,7 +32,7 @@ def filter_sweep(sweep: float, sweep_time: float) -> tuple[Number, Number]:
 
 @inline
 def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
-    """The part of the block in which a note sounds: its first frame, its length, and the note's age there."""
+    """Return the part of the block in which a note sounds: its first frame, its length, and the note's age there."""
     first = max(note.start - now, 0)
     last = min(min(note.end, note.cut) - now, out.shape[1])
     return first, max(last - first, 0), now + first - note.start
@@ -42,27 +42,27 @@ def sounding(note: Record, now: int, out: Audio) -> tuple[int, int, int]:
 def add_note(out: Audio, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
     """Add a note's tone to the output, under its envelope. `pan` runs from -1 to 1."""
     shape_ends(tone, note, age)
-    # A loop for each side: a product that both shared would be rounded one way in a vector and another way alone.
+    # Each side has its own loop. A shared product would round differently in the vector part and in the remainder.
     for side in range(2):
         _pour(out, side, first, tone, note, pan)
 
 
 @inline
 def add_side(out: Audio, side: int, first: int, tone: Scratch | Samples, note: Record, age: int, pan: float) -> None:
-    """The same for one side of a note that has two."""
+    """Add a tone to one side of the output, under its note's envelope."""
     shape_ends(tone, note, age)
     _pour(out, side, first, tone, note, pan)
 
 
 @inline
 def add_wide_note(
-    out: Audio, first: int, middle: Scratch | Samples, apart: Scratch | Samples, note: Record, age: int, pan: float
+    out: Audio, first: int, middle: Scratch | Samples, wide: Scratch | Samples, note: Record, age: int, pan: float
 ) -> None:
-    """What is `apart` is added on the left and taken away on the right, so in mono only the middle is left."""
+    """Add a note in mid/side form. `wide` is added on the left and subtracted on the right, so it cancels in mono."""
     for i in range(len(middle)):
-        middle[i], apart[i] = middle[i] + apart[i], middle[i] - apart[i]
+        middle[i], wide[i] = middle[i] + wide[i], middle[i] - wide[i]
     for side in range(2):
-        add_side(out, side, first, apart if side else middle, note, age, pan)
+        add_side(out, side, first, wide if side else middle, note, age, pan)
 
 
 @inline

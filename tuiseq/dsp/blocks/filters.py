@@ -26,7 +26,7 @@ class Filtered(NamedTuple):
 
 @inline
 def tune(cutoff: float, q: float) -> Tuning:
-    """`cutoff` is in cycles for each frame, and is kept below Nyquist."""
+    """Work out the filter's coefficients. `cutoff` is in cycles per frame, and is kept below Nyquist."""
     half = 0.5 * lesser(cutoff, 0.49)
     g = sine(half) / sine(half + 0.25)
     a1 = 1 / (1 + g * (g + 1 / q))
@@ -35,7 +35,7 @@ def tune(cutoff: float, q: float) -> Tuning:
 
 @inline
 def filtered(x: float, tuning: Tuning, band_state: float, low_state: float) -> Filtered:
-    """One sample through the filter. The states are written out in full, which shortens the chain of waits."""
+    """Pass one sample through the filter. The state updates are expanded, which shortens the dependency chain."""
     a1, a2, a3 = tuning.a1, tuning.a2, tuning.a3
     next_band = (2 * a2 * x + (2 * a1 - 1) * band_state) - 2 * a2 * low_state
     next_low = (2 * a3 * x + (1 - 2 * a3) * low_state) + 2 * a2 * band_state
@@ -45,7 +45,7 @@ def filtered(x: float, tuning: Tuning, band_state: float, low_state: float) -> F
 
 @inline
 def mix_weights(tuning: Tuning, low: float, band: float, high: float) -> tuple[float, float, float]:
-    """What a mix of the outputs takes of the input and of the two states. Three products, in place of nine."""
+    """Turn a mix of the three outputs into weights on the input and the two states: three products instead of nine."""
     low, band = low - high, (band - high) * tuning.damping
     a1, a2, a3 = tuning.a1, tuning.a2, tuning.a3
     return high + band * a2 + low * a3, band * a1 + low * a2, low * (1 - a3) - band * a2
@@ -53,5 +53,5 @@ def mix_weights(tuning: Tuning, low: float, band: float, high: float) -> tuple[f
 
 @inline
 def settled(state: float) -> float:
-    """Flush a state between blocks. The threshold is below what 32-bit audio holds, so no block size shows."""
+    """Flush a tiny state between blocks. The threshold is too small for 32-bit audio, so no block size shows."""
     return state if abs(state) > 1e-60 else 0.0

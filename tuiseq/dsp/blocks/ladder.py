@@ -1,4 +1,4 @@
-"""Four one-pole low-passes in a loop, solved without a delay, so that the peak stays in tune as the cutoff moves."""
+"""A zero-delay-feedback ladder: four one-pole low-passes in a loop, whose peak stays in tune as the cutoff moves."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ def resonance(default: float) -> Number:
 
 @inline
 def pole_gain(cutoff: float) -> float:
-    """`cutoff` is in cycles for each frame, and is kept below Nyquist."""
+    """Work out each pole's coefficient. `cutoff` is in cycles per frame, and is kept below Nyquist."""
     half = 0.5 * lesser(cutoff, 0.47)
     return sine(half) / (sine(half) + sine(half + 0.25))
 
@@ -42,7 +42,7 @@ def keep_poles(state: Record, poles: Poles) -> None:
 
 @inline
 def laddered(x: float, gain: float, share: float, poles: Poles) -> tuple[float, Poles]:
-    """One sample, with this `share` of the most resonance. Half of the bass that the feedback takes is put back."""
+    """Filter one sample, at a `share` of full resonance. Half of the bass that the feedback removes is restored."""
     feedback, rest, square = MOST_FEEDBACK * share, 1 - gain, gain * gain
     one, two, three, four = rest * poles.first, rest * poles.second, rest * poles.third, rest * poles.fourth
     early, late = gain * one + two, gain * three + four

@@ -9,7 +9,7 @@ from tuiseq.dsp.knobs import at, held
 
 LOOKAHEAD = 64  # frames; also the limiter's latency
 _CHUNK = 512
-# A channel's memory is the delayed audio and a chunk, then working space. The first also has the recent reductions.
+# Each channel's memory holds the delayed audio, one chunk, and working space. The left's also has recent reductions.
 _HALVES = LOOKAHEAD + _CHUNK
 _EDGES = _HALVES + _CHUNK + 16
 _LEVELS = _EDGES + _CHUNK + 16
@@ -70,7 +70,7 @@ def _turn_down(levels: Samples, k: Record, first: int, state: Record, memory: Au
 
 @inline
 def limit(audio: Audio, k: Record, state: Records, memory: Audio, rate: float) -> None:
-    """`k` has the knobs `ceiling`, `release` and `true_peaks`."""
+    """Limit a block in place. `k` must have the knobs `ceiling`, `release` and `true_peaks`."""
     for first in range(0, audio.shape[1], _CHUNK):
         frames = min(_CHUNK, audio.shape[1] - first)
         for channel in range(2):

@@ -1,4 +1,4 @@
-"""Four times the rate and back, so that a sharp curve does not alias. Both ways use one polyphase FIR filter."""
+"""Oversamples by four and back, so that a sharp curve does not alias. Both ways use one polyphase FIR filter."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ TAPS = 16  # for each phase; a row of samples starts with this many of the block
 
 
 def _low_pass() -> NDArray[np.float64]:
-    """A Kaiser-windowed sinc, folded to minimum phase by its cepstrum: it delays by two samples, not eight."""
+    """Design a Kaiser-windowed sinc, and make it minimum-phase by its cepstrum: it delays two samples, not eight."""
     size = FACTOR * TAPS
     linear = np.sinc((np.arange(size) - (size - 1) / 2) / FACTOR) * np.kaiser(size, 7.5)
     cepstrum = np.fft.irfft(np.log(np.abs(np.fft.rfft(linear, 4096)) + 1e-6))
@@ -36,14 +36,14 @@ def _convolved(taps: Samples, row: Samples, i: int) -> np.float32:
 
 @inline
 def upsample(row: Samples, phase: int, out: Samples) -> None:
-    """One of the four phases of a row."""
+    """Fill `out` with one of the four phases of the upsampled row."""
     for i in range(len(out)):
         out[i] = _convolved(_UP[phase], row, i)
 
 
 @inline
 def add_downsampled(row: Samples, phase: int, out: Samples) -> None:
-    """Add one phase's share of the result."""
+    """Add one phase's share of the downsampled signal to `out`."""
     for i in range(len(out)):
         out[i] += _convolved(_DOWN[phase], row, i)
 

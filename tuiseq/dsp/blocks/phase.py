@@ -7,7 +7,7 @@ PHASE = fields("turns", "step", whole=("frames",))  # `turns` is where it stood 
 
 @inline
 def advance(phase: Record, step: float, frames: int) -> tuple[float, float]:
-    """Move on by a block. At frame i of it, the phase is `turns + step * (count + i)`; returns turns and count."""
+    """Move on by a block, and return `turns` and `count`. At frame i, the phase is `turns + step * (count + i)`."""
     if step != phase.step:
         turns = phase.turns + phase.step * phase.frames
         phase.turns, phase.step, phase.frames = turns, step, 0

@@ -16,7 +16,7 @@ _E1, _E2, _E3, _E4, _E5, _E6 = (math.log(2) ** n / math.factorial(n) for n in ra
 
 @inline
 def _log2(x: float) -> float:
-    """The float's own exponent, and a series for the rest, which is between √½ and √2."""
+    """Return log2(x) as the float's own exponent plus a series for its mantissa, scaled to lie between √½ and √2."""
     bits = np.float32(x).view(np.int32)
     octaves = np.int32(bits - _SQRT_HALF) >> _MANTISSA_BITS
     rest = single(np.int32(bits - (octaves << _MANTISSA_BITS)).view(np.float32))
@@ -37,11 +37,11 @@ def _exp2(x: float) -> float:
 
 @inline
 def raised(x: float, power: float) -> float:
-    """For x from 0 to 1, within a few millionths of the result. It stops at 2⁻⁶⁰, clear of denormal numbers."""
+    """Return x ** power for x from 0 to 1, within a few millionths. It stops at 2⁻⁶⁰, clear of denormal numbers."""
     return _exp2(greater(power * _log2(x), single(-60)))
 
 
 @inline
 def exponential(x: float) -> float:
-    """exp(x), within a millionth, for x from -80 to 80."""
+    """Return exp(x) within a millionth, for x from -80 to 80."""
     return _exp2(single(x * _LOG2_E))

@@ -12,7 +12,7 @@ LATENCY = REACH  # frames
 _DISTANCES = np.arange(REACH) + 0.5
 _WINDOW = np.kaiser(2 * REACH, 4.5)[REACH:]
 _HALFWAY = (np.sinc(_DISTANCES) * _WINDOW).astype(np.float32)
-# So few samples miss some of what lies just under Nyquist. This filter measures that band, and a share of its
+# So short a filter misses some of what lies just under Nyquist. This filter measures that band, and a share of its
 # recent peak is added to every level.
 _EDGE = (np.sign(_HALFWAY) * _WINDOW / (2 * _WINDOW.sum())).astype(np.float32)
 _EDGE_MARGIN, _EDGE_FALL = 1.5, 0.999
@@ -21,7 +21,7 @@ _EDGE_FLOOR = 1e-12  # clear of denormal numbers
 
 @inline
 def _crest(before: float, top: float, after: float) -> float:
-    """The height of the sine through three points, half a frame apart, if the middle one is the furthest out."""
+    """Return the peak of a sine through three points half a frame apart, or the middle one's size if it is no peak."""
     height, sign = abs(top), math.copysign(single(1), top)
     rise, fall = height - sign * before, height - sign * after
     bend = clamp(rise + fall, single(1e-12), single(2) * height + single(1e-12))
@@ -31,8 +31,8 @@ def _crest(before: float, top: float, after: float) -> float:
 
 @inline
 def look_between(row: Samples, halves: Samples, edges: Samples) -> None:
-    """`halves[i]` is for half a frame before `row[REACH + i]`."""
-    for i in range(np.uint64(len(halves))):  # unsigned, or each sample is fetched alone, in case its index is negative
+    """Interpolate `halves[i]`, half a frame before `row[REACH + i]`, and measure the band near Nyquist into `edges`."""
+    for i in range(np.uint64(len(halves))):  # a signed index could be negative, which stops the loop vectorizing
         half, edge = single(0), single(0)
         for tap in range(REACH):
             early, late = row[i + np.uint64(REACH - 1 - tap)], row[i + np.uint64(REACH + tap)]
@@ -43,7 +43,7 @@ def look_between(row: Samples, halves: Samples, edges: Samples) -> None:
 
 @inline
 def hold_edges(left: Samples, right: Samples, state: Records) -> None:
-    """Both channels go through one loop, so that each fills the other's waits."""
+    """Hold the peaks of the band near Nyquist, with a slow fall. One loop does both channels, to hide latency."""
     a, b = single(state[0].margin), single(state[1].margin)
     for i in range(len(left)):
         left[i] = a = greater(a * single(_EDGE_FALL), left[i])
@@ -53,7 +53,7 @@ def hold_edges(left: Samples, right: Samples, state: Records) -> None:
 
 @inline
 def raise_to_true_peaks(levels: Samples, row: Samples, halves: Samples, edges: Samples) -> None:
-    """`levels[i]` is for `row[REACH + i]` and the half frame before it."""
+    """Raise each `levels[i]` to the true peak around `row[REACH + i]` and the half frame before it."""
     for i in range(len(levels)):
         before, sample = row[i + (REACH - 1)], row[i + REACH]
         crest = greater(_crest(before, halves[i], sample), _crest(halves[i], sample, halves[i + 1]))

@@ -1,4 +1,4 @@
-"""Band-limited waves: one cycle, again and again with fewer harmonics, so that each note has one that fits."""
+"""Band-limited wavetables. Each holds its cycle many times, with more and more harmonics, so that one fits any note."""
 
 from bisect import bisect_right
 from functools import cache
@@ -9,18 +9,18 @@ import numpy as np
 from tuiseq.dsp.blocks.curves import blend
 from tuiseq.dsp.jit.kernel import Samples, Scratch, fields, inline
 
-CYCLE = fields(whole=("start", "end"))  # where one lies in its table. Its first sample comes again at the end
+CYCLE = fields(whole=("start", "end"))  # a cycle's place in its table; its first sample is repeated at its end
 _HARMONICS = [0, *sorted({round(2 ** (third / 3)) for third in range(29)})]
 _SIZE, _FINE_SIZE = 4096, 16384
-# Between the samples of a rich cycle, a straight line would alias. So those are there in a finer size too.
-_CYCLES = [*((count, _SIZE) for count in _HARMONICS), *((count, _FINE_SIZE) for count in _HARMONICS if count > 100)]
+# Linear interpolation would make a rich cycle alias, so those have more samples.
+_CYCLES = [(count, _SIZE if count <= 100 else _FINE_SIZE) for count in _HARMONICS]
 _STARTS = list(accumulate((size + 1 for _, size in _CYCLES), initial=0))
 _HIGHEST_HZ = 20000
 
 
 @cache
 def wavetable(shape: str) -> Samples:
-    """The plain waves run from -1 to 1."""
+    """Build the table of a wave. The saw, the square and the triangle run from -1 to 1."""
     n = np.arange(1, _HARMONICS[-1] + 1)
     amplitudes = {
         "saw": 2 / np.pi / n * (-1.0) ** (n + 1),
@@ -33,15 +33,14 @@ def wavetable(shape: str) -> Samples:
 
 
 def cycle_for(hz: float, rate: int) -> tuple[int, int]:
-    """The richest that stays below Nyquist, with room for vibrato and detuning."""
-    count = _HARMONICS[bisect_right(_HARMONICS, min(_HIGHEST_HZ, 0.48 * rate) / hz) - 1]
-    number = _CYCLES.index((count, _SIZE if count <= 100 else _FINE_SIZE))
+    """Return the start and end of the richest cycle that stays below Nyquist, with room for vibrato and detuning."""
+    number = bisect_right(_HARMONICS, min(_HIGHEST_HZ, 0.48 * rate) / hz) - 1
     return _STARTS[number], _STARTS[number + 1]
 
 
 @inline
 def look_up(cycle: Samples, turns: Scratch, waves: Samples, scratch: Scratch) -> None:
-    """Fills `waves`. Only the second loop cannot be vectorized, so it does as little as it can."""
+    """Fill `waves` from a cycle by linear interpolation. The second loop cannot vectorize, so it does the least."""
     size, places, following = len(cycle) - 1, scratch[-1].view(np.uint32), cycle[1:]
     for i in range(len(waves)):
         place = (turns[i] - np.floor(turns[i])) * size

@@ -1,1 +1,1 @@
-"""One module for each effect, or for each family that shares a kernel. The catalog finds them."""
+"""Each module holds one effect, or a family that shares a kernel. `make docs` adds a new one to the catalog."""

@@ -3,7 +3,7 @@
 from tuiseq.catalog.parameters import Number
 from tuiseq.dsp.blocks.curves import sine
 from tuiseq.dsp.blocks.phase import PHASE, advance
-from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
+from tuiseq.dsp.blocks.tempo_sync import sync
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held, in_use
@@ -11,7 +11,7 @@ from tuiseq.dsp.knobs import at, held, in_use
 
 @kernel
 def _multiply(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Amplitude modulation."""
+    """Amplitude modulation: the gain is a constant plus a sine."""
     k, left, right = knobs[0], audio[0], audio[1]
     steady, depth, step, swings = held(k.steady, 0), held(k.depth, 0), k.step.target, in_use(k.depth)
     turns, count = advance(state[0], step, len(left))
@@ -47,8 +47,7 @@ class Tremolo(_Amplitude):
     )
 
     def controls(self) -> dict[str, float]:
-        hz = synced_hz(self.values["sync"], self.bpm, self.number("rate"))
-        return {"steady": 1, "depth": self.number("depth") / 100, "step": hz / self.rate}
+        return {"steady": 1, "depth": self.number("depth") / 100, "step": self.lfo_step()}
 
 
 class Ringmod(_Amplitude):

@@ -4,7 +4,7 @@ from tuiseq.catalog.parameters import Number
 from tuiseq.dsp.blocks.curves import blend, sine
 from tuiseq.dsp.blocks.delay_line import read, ring_frames, write
 from tuiseq.dsp.blocks.phase import PHASE, advance
-from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
+from tuiseq.dsp.blocks.tempo_sync import sync
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
@@ -14,7 +14,7 @@ CENTRE_SECONDS, WIDEST_SWING_SECONDS = 0.012, 0.005
 
 @kernel
 def _chorus(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """A delay whose length swings, a quarter of a turn apart on the two sides."""
+    """A delay line whose length a sine modulates, with the two sides a quarter of a cycle apart."""
     k, centre = knobs[0], CENTRE_SECONDS * rate
     swing, wet, step = held(k.swing, 0), held(k.wet, 0), k.step.target
     for side in range(2):
@@ -23,7 +23,7 @@ def _chorus(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: f
         for i in range(len(samples)):
             write(ring, position + i, samples[i])
         distances = memory[side, -LONGEST_BLOCK:]
-        for i in range(len(samples)):  # apart from the ring's loop, which cannot be vectorized
+        for i in range(len(samples)):  # kept out of the next loop, which cannot be vectorized
             distances[i] = centre + at(swing, i) * sine(turns + step * (count + i) + 0.25 * side)
         for i in range(len(samples)):
             samples[i] = blend(samples[i], read(ring, position + i, distances[i]), at(wet, i))
@@ -51,5 +51,6 @@ class Chorus(Effect):
         return CENTRE_SECONDS + WIDEST_SWING_SECONDS
 
     def controls(self) -> dict[str, float]:
-        knobs, hz = super().controls(), synced_hz(self.values["sync"], self.bpm, self.number("rate"))
-        return {"swing": knobs["depth"] * WIDEST_SWING_SECONDS * self.rate, "wet": knobs["wet"], "step": hz / self.rate}
+        knobs = super().controls()
+        swing = knobs["depth"] * WIDEST_SWING_SECONDS * self.rate
+        return {"swing": swing, "wet": knobs["wet"], "step": self.lfo_step()}

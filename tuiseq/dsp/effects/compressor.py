@@ -9,7 +9,7 @@ from tuiseq.dsp.knobs import at, held
 
 @kernel
 def _compress(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Feed-forward, with a decoupled peak detector that both channels share."""
+    """A feed-forward compressor, with a decoupled peak detector that both channels share."""
     k, left, right = knobs[0], audio[0], audio[1]
     threshold, slope, makeup = held(k.threshold, 0), held(k.slope, 0), held(k.makeup, 0)
     rising, kept = 1 - np.exp(-1 / k.attack.target), np.exp(-1 / k.release.target)

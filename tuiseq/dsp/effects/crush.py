@@ -9,7 +9,7 @@ from tuiseq.dsp.knobs import held, in_use, single_at
 
 @kernel
 def _crush(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Sample and hold, then rounding."""
+    """Sample-and-hold lowers the rate, and quantizing lowers the bit depth."""
     k, left, right = knobs[0], audio[0], audio[1]
     hold, levels, rounding = k.hold.target, held(k.levels, 0), held(k.rounding, 0)
     wait, kept_left, kept_right = lesser(state[0].wait, hold), state[0].kept, state[1].kept

@@ -26,12 +26,8 @@ def _delay_side(
         # While the time stands still, a stretch that neither wraps nor reads what it writes is vectorized.
         frames = min(len(samples) - first, whole, len(ring) - writing, mask - reading)
         if frames and head.fading <= 0 and head.distance == time:
-            part, into, older, newer = (
-                samples[first : first + frames],
-                ring[writing:],
-                ring[reading:],
-                ring[reading + 1 :],
-            )
+            part, into = samples[first : first + frames], ring[writing:]
+            older, newer = ring[reading:], ring[reading + 1 :]
             for i in range(frames):
                 delayed = blend(newer[i], older[i], time - whole)
                 into[i], part[i] = _fed_and_heard(part[i], delayed, feedback, dry, wet, first + i)

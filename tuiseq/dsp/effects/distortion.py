@@ -1,7 +1,7 @@
-"""Curves at four times the rate, with no filter after them.
+"""Waveshapers that run at four times the rate, with antiderivative antialiasing.
 
-That alone leaves a sharp curve's aliases at about -44 dB. So each sample is the curve's mean on the way from the
-sample before, which takes away most of what would fold down to where it is heard.
+Oversampling alone leaves a sharp curve's aliases at about -44 dB. So each output is the curve's mean between the
+previous sample and this one, which removes most of what would fold down.
 """
 
 import math
@@ -35,7 +35,7 @@ def _raise_bare(samples: Samples, power: Record) -> None:
 
 @inline
 def _area(x: float, bent: float, share: float) -> float:
-    """Under the power curve, from 0 to x. `share` is 1/(power + 1)."""
+    """Return the area under the power curve from 0 to x. `share` is 1/(power + 1)."""
     size = lesser(abs(x), single(1))
     return size * abs(bent) * share + (abs(x) - size)
 
@@ -48,14 +48,14 @@ def _raise(out: Samples, memory: Samples, power: Record) -> None:
         size, share = lesser(abs(x), single(1)), single(1) / (exponent + single(1))
         bent = math.copysign(lesser(size * single(GATE), single(1)) * raised(size, exponent), x)
         mean = (_area(x, bent, share) - _area(before, bent_before, share)) / (x - before)
-        # Over a short way the areas' difference is mostly rounding, and the curve is as good as straight.
+        # Over a short step the areas' difference is mostly rounding, and the curve is as good as straight.
         short = abs(x - before) < single(0.03) * abs(x) + single(2 / GATE)
         out[i], old[i], old_bent[i] = (bent + bent_before) * single(0.5) if short else mean, x, bent
 
 
 @inline
 def _saturate(out: Samples, memory: Samples, knee: Record, wet: Record) -> None:
-    """The mean of x / √(knee² + x²). The dry sound is mixed in here, where it has the same delay."""
+    """Apply the mean of x / √(knee² + x²). The dry sound is mixed in here, where it has the same delay."""
     new, old = memory[NEW:], memory[OLD:]
     for i in range(len(out)):
         x, before, square = new[i], old[i], single_at(knee, i) * single_at(knee, i)
@@ -69,7 +69,7 @@ def _oversampled(samples: Samples, memory: Samples, k: Record, first: int) -> No
     frames, row = len(samples), memory[INPUT + TAPS :]
     for i in range(frames):
         row[i], samples[i] = samples[i], 0
-    # First comes the last phase of the frame before, only as the start of the way: it must be bent by the same knobs.
+    # Phase -1 is the previous frame's last phase. The mean starts from it, so it must be shaped with the same knobs.
     for phase in range(-1, FACTOR):
         upsample(memory[INPUT - (phase < 0) :], phase % FACTOR, memory[NEW : NEW + frames])
         bent = memory[PHASES + max(phase, 0) * ROW :]
@@ -85,6 +85,7 @@ def _oversampled(samples: Samples, memory: Samples, k: Record, first: int) -> No
 
 @kernel
 def _bend(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
+    """Waveshaping by a power curve or a soft clip, oversampled unless the render is raw."""
     k = knobs[0]
     for channel in range(2):
         if k.bare.target:

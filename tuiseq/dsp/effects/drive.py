@@ -9,7 +9,7 @@ from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, mix_weights, sett
 from tuiseq.dsp.blocks.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, fields, inline, kernel
-from tuiseq.dsp.knobs import at, held, moving, single_at
+from tuiseq.dsp.knobs import at, held, is_gliding, single_at
 
 DC_CUTOFF_HZ = 20
 CHUNK = 256  # frames that are oversampled at a time: few enough to stay in the processor's cache
@@ -18,7 +18,7 @@ ROW = TAPS + CHUNK  # the memory holds a row of input, then a row for each phase
 
 @inline
 def _shape(samples: Samples, rows: Samples, k: Record, first: int) -> None:
-    """Bend a chunk, which the first row holds, at four times the rate."""
+    """Apply the curve to the chunk in the first row of memory, at four times the rate."""
     frames = len(samples)
     hardness, fuzziness = held(k.hardness, first), held(k.fuzziness, first)
     for i in range(frames):
@@ -39,7 +39,7 @@ def _shape(samples: Samples, rows: Samples, k: Record, first: int) -> None:
 
 @inline
 def _is_mono(memory: Audio, frames: int) -> bool:
-    """Whether both channels have the same chunk before them, and the same past."""
+    """Return whether both channels have the same chunk and the same history, so that shaping one is enough."""
     left, right, unlike = memory[0], memory[1], False
     for i in range(TAPS + frames):
         unlike |= left[i] != right[i]
@@ -60,7 +60,7 @@ def _copy_left(left: Samples, right: Samples, memory: Audio) -> None:
 
 @inline
 def _block_dc(left: Samples, right: Samples, state: Records, memory: Audio, boost: Record, leak: float) -> None:
-    """Into the first rows. Both channels go through one loop, here and below, so that each fills the other's waits."""
+    """Remove DC and boost a chunk, into the first rows of memory. One loop does both channels, to hide latency."""
     left_dc, right_dc, left_row, right_row = state[0].dc_before, state[1].dc_before, memory[0, TAPS:], memory[1, TAPS:]
     for i in range(len(left)):
         x, y = left[i], right[i]
@@ -89,7 +89,7 @@ def _tone(left: Samples, right: Samples, state: Records, cutoff: float, level: f
 
 @kernel
 def _drive(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """DC block, boost, the curve (1+k)x / (1+k|x|) at four times the rate, and a Butterworth low-pass."""
+    """A DC blocker, a boost, the waveshaper (1+k)x / (1+k|x|) at four times the rate, and a Butterworth low-pass."""
     k, leak = knobs[0], 1 - math.exp(-TAU * DC_CUTOFF_HZ / rate)
     for first in range(0, audio.shape[1], CHUNK):
         left, right = audio[0, first : first + CHUNK], audio[1, first : first + CHUNK]
@@ -101,7 +101,7 @@ def _drive(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: fl
             _copy_left(left, right, memory)
         done = 0
         while done < len(left):
-            end = done + 1 if moving(k.tone, first + done) else len(left)
+            end = done + 1 if is_gliding(k.tone, first + done) else len(left)
             cutoff, level = at(k.tone, first + done), at(k.level, first + done)
             _tone(left[done:end], right[done:end], state, cutoff, level, leak * k.blocks_dc_after.target)
             done = end

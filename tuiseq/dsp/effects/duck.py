@@ -11,14 +11,10 @@ FALL_SECONDS = 0.0025  # quick enough to clear the kick's attack, and slow enoug
 
 @kernel
 def _duck(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """The way back takes the same time after every hit, so that it can be set to the tempo."""
+    """A triggered gain envelope. It recovers in the same time after every hit, so that it can be set to the tempo."""
     own, left, right, depth = state[0], audio[0], audio[1], held(knobs[0].depth, 0)
-    to_go, dip, pace, falling = (
-        own.to_go,
-        own.dip,
-        1 / knobs[0].release.target,
-        1 - math.exp(-1 / (FALL_SECONDS * rate)),
-    )
+    to_go, dip = own.to_go, own.dip
+    pace, falling = 1 / knobs[0].release.target, 1 - math.exp(-1 / (FALL_SECONDS * rate))
     for i in range(len(left)):
         dip, to_go = flushed(blend(dip, ease(to_go), falling)), max(to_go - pace, 0.0)
         gain = 1 - dip * at(depth, i)

@@ -18,7 +18,7 @@ def _peak_parameters(name: str, which: str, hz: float) -> tuple[Number, ...]:
 
 
 def _half_gain(values: Values, name: str) -> float:
-    """Each band is placed by where it has half of its decibels, so a cut undoes the same boost."""
+    """Return the gain at half a band's decibels. Placing each band by that point makes a cut undo an equal boost."""
     return decibels_to_gain(float(values[name]) / 2)
 
 

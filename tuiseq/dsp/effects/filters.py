@@ -9,19 +9,19 @@ from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.filters import filtered, mix_weights, settled, tune
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
-from tuiseq.dsp.knobs import at, moving
+from tuiseq.dsp.knobs import at, is_gliding
 
 
 @kernel
 def _filter(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """A state-variable filter. Both channels go through one loop, so that each fills the other's waits."""
+    """Simper's state-variable filter. One loop does both channels, to hide latency."""
     k, left, right = knobs[0], audio[0], audio[1]
     low, band, high = k.low.target, k.band.target, k.high.target
     left_band, left_low, right_band, right_low = state[0].band, state[0].low, state[1].band, state[1].low
     first = 0
     while first < len(left):
-        # A frame at a time during a glide, and then all the rest.
-        end = first + 1 if moving(k.log_cutoff, first) else len(left)
+        # A glide retunes the filter on every frame. After it, one tuning serves the rest of the block.
+        end = first + 1 if is_gliding(k.log_cutoff, first) else len(left)
         tuning = tune(math.exp(at(k.log_cutoff, first)), math.exp(at(k.log_q, first)))
         of_input, of_band, of_low = mix_weights(tuning, low, band, high)
         lefts, rights = left[first:end], right[first:end]
@@ -47,7 +47,7 @@ class _Filter(Effect):
     outputs: ClassVar[tuple[int, int, int]]  # how much of low, band and high
 
     def controls(self) -> dict[str, float]:
-        # Logarithms, so that a glide sweeps evenly through the octaves.
+        # These knobs are logarithms, so that a glide sweeps evenly through the octaves.
         sweep = {"log_cutoff": math.log(self.number("cutoff") / self.rate), "log_q": math.log(self.number("q"))}
         return sweep | dict(zip(("low", "band", "high"), self.outputs, strict=True))
 

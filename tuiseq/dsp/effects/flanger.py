@@ -7,7 +7,7 @@ from tuiseq.dsp.blocks.curves import TAU, blend, decayed, flushed, sine
 from tuiseq.dsp.blocks.delay_line import read_cubic, ring_frames, write
 from tuiseq.dsp.blocks.filters import settled
 from tuiseq.dsp.blocks.phase import PHASE, advance
-from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
+from tuiseq.dsp.blocks.tempo_sync import sync
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
@@ -19,14 +19,14 @@ LOW_CUT_HZ = 200  # of the feedback, which would otherwise make the bass boom
 
 @kernel
 def _flanger(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """A short delay with feedback, which sweeps evenly through the octaves, an eighth of a turn apart on the sides."""
+    """A short feedback delay, swept evenly through the octaves, with the two sides an eighth of a cycle apart."""
     k, step, leak = knobs[0], knobs[0].step.target, TAU * LOW_CUT_HZ / rate
     depth, feedback, level, wet = held(k.depth, 0), held(k.feedback, 0), held(k.level, 0), held(k.wet, 0)
     for side in range(2):
         samples, own = audio[side], state[side]
         ring, distances = memory[side, :-LONGEST_BLOCK], memory[side, -LONGEST_BLOCK:]
         turns, count = advance(own.phase, step, len(samples))
-        for i in range(len(samples)):  # apart from the ring's loop, which cannot be vectorized
+        for i in range(len(samples)):  # kept out of the next loop, which cannot be vectorized
             swing = at(depth, i) * sine(turns + step * (count + i) + 0.125 * side)
             distances[i] = LONGEST_SECONDS * rate * decayed(SWING * (1 + swing))
         position, bass = own.position, own.bass
@@ -60,6 +60,6 @@ class Flanger(Effect):
         return LONGEST_SECONDS + 0.001
 
     def controls(self) -> dict[str, float]:
-        knobs, hz = super().controls(), synced_hz(self.values["sync"], self.bpm, self.number("rate"))
+        knobs = super().controls()
         # The level takes back half of the decibels that the feedback adds.
-        return knobs | {"step": hz / self.rate, "level": math.pow(1 - knobs["feedback"] ** 2, 0.25)}
+        return knobs | {"step": self.lfo_step(), "level": math.pow(1 - knobs["feedback"] ** 2, 0.25)}

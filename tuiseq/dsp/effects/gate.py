@@ -12,7 +12,7 @@ OPENING_SECONDS = 0.0007
 
 @kernel
 def _gate(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Two one-poles in a row, so that it opens and shuts without a corner."""
+    """A timed gate, whose gain is smoothed by two one-pole filters so that it opens and shuts without a click."""
     own, left, right, depth = state[0], audio[0], audio[1], held(knobs[0].depth, 0)
     opening, closing = 1 - math.exp(-1 / (OPENING_SECONDS * rate)), 1 - math.exp(-4 / knobs[0].release.target)
     open_for = own.frames * knobs[0].hold.target - own.age if own.in_time else math.inf
@@ -36,7 +36,7 @@ class Gate(Effect):
         Number("release", 2, 500, 30, "ms", "How long it takes to shut", "log"),
         Number("depth", 0, 100, 100, "%", "How far it shuts"),
     )
-    # It stays open until it is in time, as on a live input in a set without a score.
+    # The gate stays open until its first hit, or it would silence a live input in a set without a score.
     channel_state = fields("shut", "smooth", whole=("age", "frames", "in_time", "has_run"))
     run = _gate
 

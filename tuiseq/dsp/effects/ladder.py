@@ -8,17 +8,17 @@ from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.ladder import LADDER, MOST_FEEDBACK, keep_poles, laddered, pole_gain, poles_of, resonance
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
-from tuiseq.dsp.knobs import at, moving
+from tuiseq.dsp.knobs import at, is_gliding
 
 
 @kernel
 def _ladder(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Both channels go through one loop, so that each fills the other's waits."""
+    """A four-pole zero-delay-feedback ladder. One loop does both channels, to hide latency."""
     k, first = knobs[0], 0
     left_poles, right_poles = poles_of(state[0]), poles_of(state[1])
     while first < audio.shape[1]:
-        # A frame at a time during a glide, and then all the rest.
-        end = first + 1 if moving(k.log_cutoff, first) else audio.shape[1]
+        # A glide retunes the filter on every frame. After it, one tuning serves the rest of the block.
+        end = first + 1 if is_gliding(k.log_cutoff, first) else audio.shape[1]
         gain, share = pole_gain(math.exp(at(k.log_cutoff, first))), at(k.resonance, first)
         left, right = audio[0, first:end], audio[1, first:end]
         for i in range(len(left)):

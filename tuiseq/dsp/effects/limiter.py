@@ -6,6 +6,7 @@ from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 
 @kernel
 def _limit(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
+    """A look-ahead true-peak limiter."""
     limiting.limit(audio, knobs[0], state, memory, rate)
 
 
@@ -27,6 +28,6 @@ class Limiter(Effect):
         return super().controls() | {"true_peaks": not self.raw}
 
     def take_reduction(self) -> float:
-        """The largest share of the level that was taken away since the last call, from 0 to 1."""
+        """Return the largest share of the level that was taken away since the last call, from 0 to 1."""
         deepest, self.state["deepest"][0] = float(self.state["deepest"][0]), 0
         return deepest

@@ -4,14 +4,14 @@ from tuiseq.catalog.parameters import Number
 from tuiseq.dsp.blocks.curves import blend, decayed, lesser, sine
 from tuiseq.dsp.blocks.filters import settled
 from tuiseq.dsp.blocks.phase import PHASE, advance
-from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
+from tuiseq.dsp.blocks.tempo_sync import sync
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at, held
 
 STAGES = 4
 SWING = 1.4  # the most that the notches move either way, as a natural logarithm: two octaves
-TRICKLE = 1e-20  # keeps the stages away from denormal numbers
+ANTI_DENORMAL = 1e-20  # keeps the stages away from denormal numbers
 
 
 @kernel
@@ -28,7 +28,7 @@ def _phaser(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: f
             coefficients[i] = (angle - 1) / (angle + 1)
         s1, s2, s3, s4, last = own.stages[0], own.stages[1], own.stages[2], own.stages[3], own.last
         for i in range(len(samples)):
-            a, x = coefficients[i], samples[i] + TRICKLE + at(feedback, i) * last
+            a, x = coefficients[i], samples[i] + ANTI_DENORMAL + at(feedback, i) * last
             y1 = a * x + s1
             y2 = a * y1 + s2
             y3 = a * y2 + s3
@@ -58,4 +58,4 @@ class Phaser(Effect):
         return LONGEST_BLOCK
 
     def controls(self) -> dict[str, float]:
-        return super().controls() | {"step": synced_hz(self.values["sync"], self.bpm, self.number("rate")) / self.rate}
+        return super().controls() | {"step": self.lfo_step()}

@@ -1,7 +1,7 @@
-"""Sixteen channels go through four stages of delays, with a Hadamard mix after each.
+"""A plate reverb, in which sixteen channels go through four stages of delays with a Hadamard mix between them.
 
-The first three are short, and turn one sample into thousands of echoes. The last is the tank: it is long, feeds
-itself, and its lengths drift, so that no resonance stays long enough to ring.
+The first three stages are short diffusers, which turn one sample into thousands of echoes. The last is the tank: it is
+long, it feeds back, and its lengths drift so that no resonance stays long enough to ring.
 """
 
 import math
@@ -16,7 +16,7 @@ from tuiseq.dsp.blocks.delay_line import HEAD, cubic, read_head, ring_frames, wr
 from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, settled, tune
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, fields, inline, kernel, single
-from tuiseq.dsp.knobs import at, held, moving, single_at
+from tuiseq.dsp.knobs import at, held, is_gliding, single_at
 
 CHANNELS = 16
 INPUT, OUTPUT = CHANNELS - 2, 5  # the channel of the left side; the right has the next
@@ -25,11 +25,11 @@ TANK_SECONDS = (0.021, 0.137)  # the shortest and the longest
 STAGES = len(DIFFUSER_SECONDS)
 TANK = STAGES * CHANNELS  # the number of its first line
 DRIFT_HZ, DRIFT_SECONDS = (0.31, 0.83), 0.00018
-DARKEST_HZ = 1500  # at full damping, this dies twice as fast as the lows
-INPUT_HZ = (16000, 4000)  # from no damping to full; or the first echoes would be much brighter than the rest
+DARKEST_HZ = 1500  # at full damping, this frequency dies twice as fast as the lows
+INPUT_HZ = (16000, 4000)  # the input's low-pass at no and at full damping, which keeps the first echoes dark too
 LONGEST_PREDELAY_SECONDS = 0.25
 CHUNK = 256  # frames that go through a line at a time; fewer than the tank's shortest holds at any rate
-TRICKLE = 1e-18  # keeps the lines away from denormal numbers
+ANTI_DENORMAL = 1e-18  # keeps the lines away from denormal numbers
 # The first row of the memory starts with a chunk for each channel, and the second with the tank's working space.
 READ, FED, POLES, WORKING = 0, 2 * CHUNK, 3 * CHUNK, CHANNELS * CHUNK
 WRITE = single(0)
@@ -38,7 +38,7 @@ LINE = fields("sign", "drift_step", "low", whole=("delay", "start", "size"))
 
 @cache
 def _lines(rate: int) -> Records:
-    """Even lines lie in the memory's first row, and odd ones in its second, after the pre-delay."""
+    """Lay out the delay lines after the pre-delay: even ones in the memory's first row, odd ones in its second."""
     lines, ends = np.zeros(TANK + CHANNELS, LINE), [WORKING + ring_frames(LONGEST_PREDELAY_SECONDS, rate)] * 2
     rows = []
     for number in range(len(lines)):
@@ -72,7 +72,7 @@ def _exchange(ring: Samples, position: int, samples: Samples, gain: float) -> No
 
 @inline
 def _mix(channels: Samples, frames: int) -> None:
-    """Hadamard's matrix, which makes all four times as loud. The lines take that back as they are read."""
+    """Mix the channels with a Hadamard matrix. Its gain of four is taken back as the lines are read."""
     for level in range(4):
         for number in range(CHANNELS):
             if not number >> level & 1:
@@ -83,14 +83,14 @@ def _mix(channels: Samples, frames: int) -> None:
 
 @inline
 def _feed(dry: Samples, out: Samples, ring: Samples, own: Record, now: int, k: Record, first: int, rate: float) -> None:
-    """The low cut, a gentle low-pass, and the pre-delay."""
+    """Pass the input through the low cut, a gentle low-pass and the pre-delay."""
     tuning, band, low, soft = tune(k.lowcut.target, BUTTERWORTH_Q), own.band, own.low, own.soft
     for i in range(len(dry)):
-        if moving(k.lowcut, first + i):
+        if is_gliding(k.lowcut, first + i):
             tuning = tune(at(k.lowcut, first + i), BUTTERWORTH_Q)
         cut = filtered(dry[i], tuning, band, low)
         band, low, soft = cut.band_state, cut.low_state, blend(cut.high, soft, at(k.softness, first + i))
-        write(ring, now + i, soft * at(k.level, first + i) + TRICKLE)
+        write(ring, now + i, soft * at(k.level, first + i) + ANTI_DENORMAL)
         out[i] = read_head(ring, now + i, own.head, k.predelay.target, rate)
     own.band, own.low, own.soft = settled(band), settled(low), settled(soft)
 
@@ -99,7 +99,7 @@ def _feed(dry: Samples, out: Samples, ring: Samples, own: Record, now: int, k: R
 def _add_return(
     out: Samples, ring: Samples, line: Record, working: Samples, now: int, k: Record, first: int, rate: float
 ) -> None:
-    """What comes out of a line of the tank, with the losses that its length asks for."""
+    """Add the output of one line of the tank, decayed and damped in proportion to the line's length."""
     frames, into_chunk, reach = len(out), now % CHUNK, DRIFT_SECONDS * rate
     # Within a chunk the drift is a straight line over the same four taps, so that the loop vectorizes.
     turns = line.drift_step * (now - into_chunk + line.delay * 1000)
@@ -124,6 +124,7 @@ def _add_return(
 
 @kernel
 def _plate(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
+    """A feedback delay network behind three stages of diffusion."""
     k, lines, channels, first = knobs[0], state[0].lines, memory[0], 0
     while first < audio.shape[1]:
         now = state[0].head.position

@@ -11,11 +11,11 @@ LENGTHS = np.array([1116, 1188, 1277, 1356, 1422, 1491, 1557, 1617, 556, 441, 34
 COMBS = 8
 RIGHT_SPREAD = 23
 CHUNK = 1024
-TAPS = 12  # of a comb's low-pass. At the most damping, what they leave out is 95 dB down
+TAPS = 12  # the length of a comb's low-pass; even at full damping, the terms left out are 95 dB down
 # The memory starts with room for a chunk's input, its output, and what one comb reads, after its last TAPS.
 INPUT, OUTPUT, READ, LINES = 0, CHUNK, 2 * CHUNK, 3 * CHUNK + TAPS
-# Added to the input, it keeps every comb away from denormal numbers at no cost. It is 360 dB down.
-TRICKLE = np.float32(1e-18)
+# Adding this to the input keeps every comb away from denormal numbers at no cost. It is 360 dB down.
+ANTI_DENORMAL = np.float32(1e-18)
 
 
 @inline
@@ -25,10 +25,10 @@ def _length(line: int, side: int, rate: float) -> int:
 
 @inline
 def _feed_back(line: Samples, fed: Samples, read: Samples, feedback: Glide, damping: Glide, glides: bool) -> None:
-    """The one-pole low-pass is written out as its first few terms, so that no sample waits for the one before."""
+    """Feed a comb back. Its one-pole low-pass is expanded into a short FIR filter, so that the loop vectorizes."""
     for i in range(len(line)):
         kept, odd, even = single_if(glides, damping, i), read[i + 1], read[i + 2]
-        for tap in range(3, TAPS, 2):  # two sums, each of which fills the other's waits
+        for tap in range(3, TAPS, 2):  # two independent sums, to hide latency
             odd, even = odd * (kept * kept) + read[i + tap], even * (kept * kept) + read[i + tap + 1]
         line[i] = fed[i] + (odd * kept + even) * ((single(1) - kept) * single_if(glides, feedback, i))
 
@@ -52,7 +52,7 @@ def _comb(line: Samples, memory: Samples, recent: Samples, done: int, k: Record,
 
 @inline
 def _ring(memory: Samples, own: Record, side: int, frames: int, k: Record, first: int, rate: float) -> None:
-    """One chunk through the combs and all-passes of a side. Each line is taken up to where it wraps."""
+    """Pass one chunk through the combs and all-passes of a side, in pieces that end where a line wraps."""
     for number in range(len(LENGTHS)):
         start, length, done = LINES + number * _length(COMBS - 1, 1, rate), _length(number, side, rate), 0
         while done < frames:
@@ -69,14 +69,14 @@ def _ring(memory: Samples, own: Record, side: int, frames: int, k: Record, first
 
 @kernel
 def _reverb(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Freeverb."""
+    """Freeverb: eight damped combs in parallel, then four all-passes in series."""
     k = knobs[0]
     for first in range(0, audio.shape[1], CHUNK):
         left, right = audio[0, first : first + CHUNK], audio[1, first:]
         for side in range(2):
             fed, out = memory[side, INPUT:], memory[side, OUTPUT:]
             for i in range(len(left)):
-                fed[i], out[i] = (left[i] + right[i]) * single(0.015) + TRICKLE, 0
+                fed[i], out[i] = (left[i] + right[i]) * single(0.015) + ANTI_DENORMAL, 0
             _ring(memory[side], state[side], side, len(left), k, first, rate)
         left_out, right_out = memory[0, OUTPUT:], memory[1, OUTPUT:]
         crossed, wet = held(k.crossed, first), held(k.wet, first)

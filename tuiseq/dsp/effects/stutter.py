@@ -8,7 +8,7 @@ from tuiseq.dsp.knobs import at, held
 
 SLICES = ("1/64", "1/32", "1/24", "1/16", "1/12", "1/8", "1/6", "3/16", "1/4", "1/2")
 LONGEST_SECONDS, SPLICE_SECONDS = 2, 0.002
-LIVE = -1  # in place of a position in what is held
+LIVE = -1  # a read position that means the live input instead of the recording
 
 
 @inline
@@ -18,7 +18,7 @@ def _heard(held_audio: Samples, position: int, x: float) -> float:
 
 @kernel
 def _stutter(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """It keeps all that it hears after a hit, so the slice may grow or shrink while it repeats."""
+    """A beat repeat. It records all the input after a hit, so that the slice may grow or shrink while it repeats."""
     size, wet, splicing = knobs[0].slice.target, held(knobs[0].wet, 0), 1 / (SPLICE_SECONDS * rate)
     for side in range(2):
         own, samples, kept = state[side], audio[side], memory[side]
@@ -59,5 +59,5 @@ class Stutter(Effect):
         return super().controls() | {"slice": self.gap_seconds() * self.rate}
 
     def hit(self, age: int, frames: int) -> None:
-        if frames and not age:  # of one that is under way, it has not heard the start
+        if frames and not age:  # a step that is joined late is skipped, since its start was not recorded
             self.state["age"], self.state["frames"] = 0, frames

@@ -8,12 +8,12 @@ from tuiseq.dsp.sections import Section, Sections
 
 LOW_PASS_HZ, HIGH_PASS_HZ = (20000, 60), (20, 10000)  # from the middle of the knob to its end
 HIGHEST_Q = 6
-FADE_IN = 0.08  # of the travel, in which the filter comes in
+FADE_IN = 0.08  # the share of the knob's travel over which the filter fades in
 RESONANCE_IN = 0.25  # the peak comes later, or it would lift the rumble and the hiss at the edges of hearing
 
 
 def _side(travel: float, span: tuple[float, float], resonance: float) -> tuple[float, float, float]:
-    """The cutoff, the q, and the share that is taken out of what the filter does not pass."""
+    """Return one filter's cutoff, its q, and how much of its stop band is removed, at this travel of the knob."""
     hz = span[0] * math.pow(span[1] / span[0], max(travel, 0))
     q = BUTTERWORTH_Q * math.pow(HIGHEST_Q / BUTTERWORTH_Q, resonance * ease(travel / RESONANCE_IN))
     return hz, q, ease(travel / FADE_IN)

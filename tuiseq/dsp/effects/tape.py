@@ -10,9 +10,10 @@ from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, settled, tune
 from tuiseq.dsp.blocks.tempo_sync import sync, synced_seconds
 from tuiseq.dsp.effect import LONGEST_BLOCK, Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
-from tuiseq.dsp.knobs import at, held, moving
+from tuiseq.dsp.knobs import at, held, is_gliding
 
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.02, 2
+TIME_RANGE_MS = 1000 * SHORTEST_SECONDS, 1000 * LONGEST_SECONDS
 LOW_CUT_HZ = 90  # keeps the repeats out of the way of the bass
 WOW_HZ, WOW_SECONDS, FLUTTER_HZ, FLUTTER_SECONDS = 0.63, 0.0025, 5.9, 0.0001
 SLACK_SECONDS = 0.003  # the part of the time that wavers. It has a short ring of its own, after the long one
@@ -21,7 +22,7 @@ SLACK_RING = 1024
 
 @kernel
 def _tape(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """The input goes to the left line, and each line feeds the other through a soft clip and two filters."""
+    """A ping-pong delay with wow and flutter. Each line feeds the other through a soft clip and two filters."""
     k, slacks, position = knobs[0], memory[0, -LONGEST_BLOCK:], state[0].head.position
     wobble, feedback, wet = held(k.wobble, 0), held(k.feedback, 0), held(k.wet, 0)
     slack, leak = int(SLACK_SECONDS * rate), TAU * LOW_CUT_HZ / rate
@@ -31,7 +32,7 @@ def _tape(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: flo
         slacks[i] = slack + at(wobble, i) * swing * rate
     size, tuning = memory.shape[1] - SLACK_RING - LONGEST_BLOCK, tune(k.tone.target, BUTTERWORTH_Q)
     for i in range(audio.shape[1]):
-        if moving(k.tone, i):
+        if is_gliding(k.tone, i):
             tuning = tune(at(k.tone, i), BUTTERWORTH_Q)
         now, fresh = position + i, (audio[0, i] + audio[1, i]) * math.sqrt(0.5)
         for side in range(2):
@@ -55,9 +56,7 @@ class Tape(Effect):
     summary = "Repeats that bounce from left to right, and darken and waver as they go"
     parameters = (
         replace(sync("sync", "the time"), default="3/16"),
-        Number(
-            "time", 1000 * SHORTEST_SECONDS, 1000 * LONGEST_SECONDS, 375, "ms", "Between repeats, if sync is off", "log"
-        ),
+        Number("time", *TIME_RANGE_MS, 375, "ms", "Between repeats, if sync is off", "log"),
         Number("feedback", 0, 110, 45, "%", "How much of each repeat comes round again; past 100% they never end"),
         Number("tone", 500, 16000, 4000, "Hz", "The cutoff of the low-pass that each repeat goes through", "log"),
         Number("wobble", 0, 100, 30, "%", "How far the pitch of the repeats wavers"),

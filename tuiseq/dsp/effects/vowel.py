@@ -11,7 +11,7 @@ class Vowel(Sections):
     name = "vowel"
     summary = "Makes a bright sound say a, e, i, o or u"
     parameters = (VOWEL, Number("wet", 0, 100, 100, "%", "The share of the vowel in the output"))
-    side_by_side = True
+    parallel = True
 
     @classmethod
     def sections(cls, values: Values) -> list[Section]:

@@ -6,7 +6,7 @@ from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.dsp.blocks.curves import blend, flushed, greater, sine
 from tuiseq.dsp.blocks.filters import filtered, settled, tune
 from tuiseq.dsp.blocks.phase import PHASE, advance
-from tuiseq.dsp.blocks.tempo_sync import sync, synced_hz
+from tuiseq.dsp.blocks.tempo_sync import sync
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, kernel
 from tuiseq.dsp.knobs import at
@@ -57,7 +57,7 @@ class Wah(Effect):
         return knobs | {
             "log_low": math.log(knobs["low"]),
             "log_high": math.log(knobs["high"]),
-            "step": synced_hz(self.values["sync"], self.bpm, self.number("rate")) / self.rate,
+            "step": self.lfo_step(),
             "sensitivity": 30 * knobs["sensitivity"] ** 2,
             "follows": self.values["mode"] == "envelope",
         }

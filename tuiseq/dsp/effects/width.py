@@ -3,19 +3,19 @@ from tuiseq.dsp.blocks.delay_line import read, ring_frames, write
 from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, settled, tune
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Records, fields, kernel
-from tuiseq.dsp.knobs import at, moving
+from tuiseq.dsp.knobs import at, is_gliding
 
 LATE_SECONDS = 0.0113  # too soon to be heard as an echo
 
 
 @kernel
 def _widen(audio: Audio, knobs: Records, state: Records, memory: Audio, rate: float) -> None:
-    """Changes only the difference between the sides, so their sum stays as it was. A late copy of the sum joins it."""
+    """Mid/side processing that leaves the mid alone. A delayed copy of the mid is added to the side, to widen mono."""
     k, own, left, right, ring = knobs[0], state[0], audio[0], audio[1], memory[0]
     band, low, late = own.band, own.low, float(int(LATE_SECONDS * rate))
     tuning = tune(k.bass.target, BUTTERWORTH_Q)
     for i in range(len(left)):
-        if moving(k.bass, i):
+        if is_gliding(k.bass, i):
             tuning = tune(at(k.bass, i), BUTTERWORTH_Q)
         middle, side = (left[i] + right[i]) / 2, (left[i] - right[i]) / 2
         write(ring, own.position + i, middle)

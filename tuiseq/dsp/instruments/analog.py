@@ -26,9 +26,9 @@ from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fiel
 from tuiseq.dsp.knobs import at, held, in_use
 
 VIBRATO_HZ, VIBRATO_RISE_SECONDS = 5.5, 0.4
-LEVEL_SECONDS = 0.004  # in which a slide takes on the new note's level
-OSCILLATORS = 3  # the two, and the sub
-# What a slide hands on. The bend is the share by which the pitch is still off.
+LEVEL_SECONDS = 0.004  # the time in which a slide reaches the new note's level
+OSCILLATORS = 3  # the two main ones, and the sub
+# A slide carries these over to the next note. The bend is the share by which the pitch is still off.
 _CARRIED = ("turns", "bend", "level", "age", "opening", "closing", "tracking")
 _OSCILLATOR = np.dtype([("ratio", np.float64), ("cycle", CYCLE)], align=True)
 
@@ -57,7 +57,10 @@ def _add_oscillator(
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """A pulse is a saw less a later one. A note that slides goes on from where the one before it stopped."""
+    """Subtractive synthesis: wavetable saws through a ladder filter.
+
+    A pulse is a saw minus a delayed saw. A note that slides takes over the state of the one before it.
+    """
     k, following, vibrato_step = knobs[0], 1 / (LEVEL_SECONDS * rate), VIBRATO_HZ / rate
     for n in range(len(notes)):
         note, state = notes[n], states[n]
@@ -116,7 +119,7 @@ class _Analog(Instrument):
         align=True,
     )
     run = _play
-    fixed: ClassVar[dict[str, float]] = {}  # in place of the parameters that it lacks
+    fixed: ClassVar[dict[str, float]] = {}  # values for the parameters that a subclass does not declare
     key_tracking: ClassVar[float]
     _highest = 0.0  # the pitch that the newest note slides from
 
@@ -148,11 +151,11 @@ class _Analog(Instrument):
             "sweep": self.number("sweep") * math.log(2),
         }
 
-    def rise(self, frames: int) -> float:
+    def attack_frames(self, frames: int) -> float:
         return 0  # the kernel's own attack goes on through a slide
 
     def onset(self, state: Record, pitch: float) -> None:
-        # The two lie to either side of the pitch, the louder one nearer.
+        # The oscillators lie on either side of the pitch, with the louder one nearer, so that their sum is in tune.
         power, cents = (self.number("second") / 100) ** 2, self.number("detune")
         second = cents / (1 + power) + 100 * self.number("interval")
         state["oscillators"]["ratio"] = 2 ** (-cents * power / (1 + power) / 1200), 2 ** (second / 1200), 0.5
@@ -168,7 +171,7 @@ class _Analog(Instrument):
         begun = super().start(frame, frames, pitch, 1, 100, side, dice)
         state = self.newest[1]
         state["level"] = state["gain"] = gain * level_at(velocity)
-        self.colour(state, velocity)
+        self.apply_velocity(state, velocity)
         highest, self._highest = self._highest, pitch
         if last is not None:
             gap = frame - last["stop"] if not last["fade"] else math.inf
@@ -184,8 +187,8 @@ class _Analog(Instrument):
             self.cut(frame, slice(-1))
         return begun
 
-    def colour(self, state: Record, velocity: int) -> None:
-        """What a note's velocity does to the filter."""
+    def apply_velocity(self, state: Record, velocity: int) -> None:
+        """Set how far and how fast the filter opens, from a note's velocity."""
         state["opening"] = 0.3 + 0.007 * velocity
         state["tracking"] += 0.3 * math.log(velocity / 100)
 
@@ -214,7 +217,7 @@ class Acid(_Analog):
     key_tracking = 0.2
     trim = 0.17
 
-    def colour(self, state: Record, velocity: int) -> None:
+    def apply_velocity(self, state: Record, velocity: int) -> None:
         accent = self.number("accent") / 100 * (velocity > 100)
         state["opening"], state["closing"] = 1 + 0.6 * accent, state["closing"] * (1 + 1.5 * accent)
         state["tracking"] = self.key_tracking * math.log(2) * (self.notes["pitch"][-1] - 40) / 12

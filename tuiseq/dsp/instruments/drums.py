@@ -10,7 +10,7 @@ from tuiseq.dsp.kits.drum import Drum
 from tuiseq.dsp.struck import Struck
 
 KITS = {"standard": standard.KIT, "808": machines.KIT_808, "909": machines.KIT_909}
-ROUND = range(35, 58)
+WRAPPED_NOTES = range(35, 58)
 CHOKES = {42: 46, 44: 46, 71: 72, 73: 74, 78: 79, 80: 81}  # hats, whistle, guiro, cuica and triangle
 
 
@@ -27,42 +27,46 @@ class Drums(Struck):
     )
     trim = 0.25
 
-    def key_of(self, pitch: float) -> int:
-        """Outside the kit the drums go round again, so that any melody can be played on them."""
-        return round(pitch) if round(pitch) in self._kit else ROUND[(round(pitch) - ROUND.start) % len(ROUND)]
+    def drum_of(self, pitch: float) -> int:
+        """Return the MIDI note of the drum that a pitch plays. Pitches outside the kit wrap, so any melody sounds."""
+        return (
+            round(pitch)
+            if round(pitch) in self._kit
+            else WRAPPED_NOTES[(round(pitch) - WRAPPED_NOTES.start) % len(WRAPPED_NOTES)]
+        )
 
     @property
     def _kit(self) -> dict[int, Drum]:
         return KITS[str(self.values["kit"])]
 
-    def shape(self, pitch: float, frames: int) -> tuple[int, int]:
+    def held_and_dying(self, pitch: float, frames: int) -> tuple[int, int]:
         ring = round(self._kit[int(pitch)].seconds * self.number("decay") / 100 * self.rate)
-        return 0, ring + super().shape(pitch, frames)[1]
+        return 0, ring + super().held_and_dying(pitch, frames)[1]
 
     def start(
         self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
     ) -> tuple[int, int]:
         self.choke(frame, self.chokes(pitch, velocity))
-        return super().start(frame, frames, self.key_of(pitch), gain, velocity, side, dice)
+        return super().start(frame, frames, self.drum_of(pitch), gain, velocity, side, dice)
 
     def chokes(self, pitch: float, velocity: int) -> Collection[int]:
-        return (CHOKES[key],) if (key := self.key_of(pitch)) in CHOKES else ()
+        return (CHOKES[drum],) if (drum := self.drum_of(pitch)) in CHOKES else ()
 
     def choke(self, frame: int, groups: Collection[int]) -> None:
-        for key in groups:
-            self.cut(frame, (self.notes["pitch"] == key) & (self.notes["start"] < frame))
+        for drum in groups:
+            self.cut(frame, (self.notes["pitch"] == drum) & (self.notes["start"] < frame))
 
-    def fall(self, dying: int) -> float:
-        """Only the very end of the ring is faded."""
+    def fade_frames(self, dying: int) -> float:
+        """Fade only the very end of a drum's ring."""
         return round(self._frames_of("release"))
 
     def onset(self, state: Record, pitch: float) -> None:
         drum, tuning, length = self._kit[int(pitch)], 2 ** (self.number("tune") / 12), self.number("decay") / 100
         state["bend"], state["bend_frames"], state["pan"] = drum.bend, drum.bend_seconds * self.rate, drum.pan
         hz, levels, seconds = drum.rows
-        apart = drum.metal * np.sin(hz)
-        self.set_partials(state, hz * tuning, levels, seconds * length, 0.4 * np.log2(hz), apart)
+        wide = drum.metal * np.sin(hz)
+        self.set_partials(state, hz * tuning, levels, seconds * length, 0.4 * np.log2(hz), wide)
         self.set_bursts(state, drum.bursts, tuning, length)
-        state["scatter"] = 0.5 * bool(drum.metal)
+        state["phase_spread"] = 0.5 * bool(drum.metal)
         # The kicks are never detuned, since they are often tuned to the music and layered with a bass.
-        state["chance"], state["detune"] = 0.4 if drum.metal else 0.08, 0.004 * (pitch > 36)
+        state["variation"], state["detune"] = 0.4 if drum.metal else 0.08, 0.004 * (pitch > 36)

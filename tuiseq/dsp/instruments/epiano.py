@@ -7,7 +7,7 @@ from tuiseq.dsp.jit.kernel import Record
 from tuiseq.dsp.struck import Burst, Struck
 
 HARMONICS = 44
-TINE = np.array([7.03, 20.2])  # the tine's own overtones, against its pitch
+TINE = np.array([7.03, 20.2])  # the tine's own overtones, as multiples of its pitch
 
 
 class Epiano(Struck):
@@ -24,8 +24,7 @@ class Epiano(Struck):
     trim = 0.137
 
     def onset(self, state: Record, pitch: float) -> None:
-        """The pickup's nth harmonic goes with the nth power of the swing: it needs a hard blow, and dies n times as
-        fast. Low tines swing furthest."""
+        """Model the pickup, whose nth harmonic grows with the nth power of the tine's swing. Low tines swing most."""
         n, hz = np.arange(1, HARMONICS + 1), pitch_to_hz(pitch)
         swing = min((0.34 + 0.005 * self.number("bark")) * 2 ** ((52 - pitch) / 50), 0.7)
         levels = swing ** (n - 1) * np.where(n % 4 < 2, 1, -1) * np.where(n == 2, 1.3, 1)
@@ -39,4 +38,4 @@ class Epiano(Struck):
             np.concatenate([(n - 1.0) * 0.85, [0.5, 1.2]]),
         )
         self.set_bursts(state, [Burst(1.1, 0.045, 240, 0.8, top=1800)])
-        state["pan"], state["chance"] = min(max((pitch - 60) / 120, -0.25), 0.25), 0.06
+        state["pan"], state["variation"] = min(max((pitch - 60) / 120, -0.25), 0.25), 0.06

@@ -24,7 +24,7 @@ _QUIET_ENOUGH = -9.8  # the logarithm of what may pass Nyquist: 85 dB down
 
 @inline
 def _aliases(state: Record, index: float, fourth: float, feedback: float, room: float) -> bool:
-    """Whether a partial `room` times above the pitch may be heard, by how fast the wave grows off the real axis."""
+    """Estimate whether a partial at `room` times the pitch is audible, from the wave's growth off the real axis."""
     for step in range(14):
         y = 12 / room * 1.35**step
         four = state.ratio_d * y
@@ -41,9 +41,8 @@ def _aliases(state: Record, index: float, fourth: float, feedback: float, room: 
 
 
 @inline
-def _make_room(state: Record, wanted: float, room: float) -> None:
-    """High notes get less, as on any FM keyboard: here, just so much that nothing aliases. The feedback gives way
-    first, and then the fourth operator."""
+def _limit_modulation(state: Record, wanted: float, room: float) -> None:
+    """Limit a note's modulation just enough that nothing aliases. Feedback gives way first, then operator D."""
     index, fourth, feedback = 24.0, 24.0, state.feedback
     while index > 1e-3 and _aliases(state, index, 0.0, 0.0, room):
         index *= 0.8
@@ -64,7 +63,7 @@ def _operator(turns: float, bend: float) -> float:
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """Phase modulation. The feedback is two rounds of the fourth operator on itself, so no sample waits for another."""
+    """Four-operator phase modulation. Feedback is two passes of operator D on itself, so that the loop vectorizes."""
     singles, turn = scratch.view(np.float32), single(1 / TAU)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
@@ -72,16 +71,13 @@ def _play(
         if not frames:
             continue
         if not age:
-            _make_room(state, knobs[0].index.target * math.exp(0.9 * note.touch), 0.5 / note.step)
+            _limit_modulation(state, knobs[0].index.target * math.exp(0.9 * note.log_velocity), 0.5 / note.step)
         tone, fours, step = singles[0, :frames], singles[1, :frames], note.step
         index, level, most = held(knobs[0].index, first), held(knobs[0].sustain, first), single(state.most_index)
-        touch, closing, falling = single(math.exp(0.9 * note.touch)), state.closing, state.falling
+        brightening, closing, falling = single(math.exp(0.9 * note.log_velocity)), state.closing, state.falling
         step2, step3, step4 = step * state.ratio_b, step * state.ratio_c, step * state.ratio_d
-        feedback, two_to_one, three_out = (
-            single(state.feedback) * turn,
-            single(state.two_to_one),
-            single(state.three_out),
-        )
+        feedback = single(state.feedback) * turn
+        two_to_one, three_out = single(state.two_to_one), single(state.three_out)
         four_to_three, four_to_one = single(state.four_to_three), single(state.four_to_one)
         three_to_two, three_to_one = single(state.three_to_two), single(state.three_to_one)
         for i in range(frames):
@@ -90,16 +86,15 @@ def _play(
         loudness = single((step < 0.5) / math.sqrt(1 + state.three_out**2))
         three_out, most_fourth = three_out * single(step3 < 0.5), single(state.most_fourth)
         for i in range(frames):
-            time, opening = age + i, single_at(index, i) * touch
+            time, opening = age + i, single_at(index, i) * brightening
             bright = blend(decayed(time * closing), single(1), single(LASTING))
             depth = lesser(opening, most) * bright * turn
             four = fours[i] * lesser(opening, most_fourth) * bright * bright * turn
             three = _operator(step3 * time, four_to_three * four)
             two = _operator(step2 * time, three_to_two * depth * three)
             one = _operator(step * time, depth * (two_to_one * two + three_to_one * three) + four_to_one * four)
-            tone[i] = (
-                (one + three_out * three) * loudness * blend(decayed(time * falling), single(1), single_at(level, i))
-            )
+            envelope = blend(decayed(time * falling), single(1), single_at(level, i))
+            tone[i] = (one + three_out * three) * loudness * envelope
         add_note(out, first, tone, note, age, 0.0)
 
 
@@ -111,18 +106,9 @@ class Fm(Instrument):
         Choice("algorithm", tuple(ALGORITHMS), "fork", "fork is B→A←C←D, stack D→C→B→A, fan all into A, pairs B→A D→C"),
         Number("index", 0, 12, 1.8, "", "How far they bend: the brightness. Velocity opens it"),
         Number("index_time", 10, 10000, 700, "ms", "How long it takes to fall to a third", "log"),
-        *(
-            Number(
-                f"ratio_{letter}",
-                0.5,
-                16,
-                ratio,
-                "",
-                f"The pitch of operator {letter.upper()}, against the note",
-                step=0.5,
-            )
-            for letter, ratio in (("b", 2), ("c", 1), ("d", 7))
-        ),
+        Number("ratio_b", 0.5, 16, 2, "", "The pitch of operator B, against the note", step=0.5),
+        Number("ratio_c", 0.5, 16, 1, "", "The pitch of operator C, against the note", step=0.5),
+        Number("ratio_d", 0.5, 16, 7, "", "The pitch of operator D, against the note", step=0.5),
         Number("feedback", 0, 100, 15, "%", "Of operator D into itself"),
         *(attack(2), decay(2500), sustain(45), release(160)),
     )

@@ -32,8 +32,8 @@ _VALUES, _PLACING = struct.Struct(f"={len(GENERATORS)}d"), struct.Struct(f"={len
 _PLACING_AT = STATE.fields[Placing._fields[0]][1]  # type: ignore[index]
 _LIMITS = list(GENERATORS.values())
 _RELEASE, _ATTENUATION = (list(GENERATORS).index(name) for name in ("release", "attenuation"))
-_SPARE_CENTIBELS = 42  # that a synthesizer's usual volume leaves for a bank to take back
-_SLOWEST = 1 / 4  # against its written pitch, at which a sample that does not loop is counted as a voice
+_SPARE_CENTIBELS = 42  # headroom at a synthesizer's usual volume, which a bank may use for negative attenuation
+_SLOWEST = 1 / 4  # the lowest playback speed assumed when estimating how long an unlooped sample lasts
 
 
 def selection_of(values: Values) -> Selection:
@@ -73,11 +73,11 @@ class GeneralMidi(Instrument):
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
         self._program: Program | None = None
-        self._tables: dict[int, Samples] = {}  # of the notes that sound. The last is that of the newest
+        self._tables: dict[int, Samples] = {}  # the samples of each program that still has notes sounding
         self._table_number, self._dying = 0, 0
 
     def controls(self) -> dict[str, float]:
-        """The knobs limit each zone's own pan, so that the track's pan turns none past a speaker."""
+        """Limit each zone's own pan, so that the channel's pan rotates no zone past a speaker."""
         leftmost, rightmost = (pan_gains(min(max(edge - self.pan, -100), 100)) for edge in (-100, 100))
         return {
             "least_left": rightmost[0],
@@ -97,69 +97,69 @@ class GeneralMidi(Instrument):
         for group in groups:
             self.cut(frame, (self._states["exclusive"][: self._count] == group) & (self.notes["start"] < frame))
 
-    def shape(self, pitch: float, frames: int) -> tuple[int, int]:
+    def held_and_dying(self, pitch: float, frames: int) -> tuple[int, int]:
         return frames, self._dying
 
     def start(
         self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
     ) -> tuple[int, int]:
-        """Each zone that it sounds is a note of its own, and they share a serial number."""
-        key, serial, end = round(pitch), self._serial + 1, frame
-        zones = self._zones_for(key, velocity)
+        """Start a note for each zone that this pitch and velocity reach. They all share one serial number."""
+        note, serial, end = round(pitch), self._serial + 1, frame
+        zones = self._zones_for(note, velocity)
         self.choke(frame, _exclusive_classes(zones))
         for zone in zones[:MOST_LAYERS]:
             struck = zone.velocity if zone.velocity > 0 else velocity
-            values = self._values_of(zone, key, struck)
+            values = self._values_of(zone, note, struck)
             self._serial, self._dying = serial - 1, math.ceil(2 ** (values[_RELEASE] / 1200) * self.rate)
             level = gain * level_at(struck) / level_at(velocity)
             _, own_end = super().start(frame, frames, pitch, level, velocity, side)
             at = (self._count - 1) * STATE.itemsize
             _VALUES.pack_into(self._state_bytes, at, *values)
             _PLACING.pack_into(self._state_bytes, at + _PLACING_AT, *zone.placing, self._table_number)
-            end = max(end, min(own_end, frame + self._longest(zone.placing, key)))
+            end = max(end, min(own_end, frame + self._longest(zone.placing, note)))
         self._serial = serial
         return serial, end
 
     def join(self, missed: int) -> None:
-        """A hit that is over its start is not struck again."""
+        """Silence the drums and unlooped samples of a note that playback joins late, since their attack has passed."""
         is_hit = (self._states["mode"][: self._count] == NO_LOOP) | (self.values["bank"] == DRUM_BANK)
         self._states["is_over"][: self._count][is_hit & (self.notes["serial"] == self._serial)] = 1
 
-    def rise(self, frames: int) -> float:
-        """At its least, it leaves the bank's own attack as sharp as it is."""
-        return super().rise(frames) * (self.values["attack"] != SHORTEST_ATTACK)
+    def attack_frames(self, frames: int) -> float:
+        """Add no attack at the lowest setting, which leaves the bank's own attack as sharp as it is."""
+        return super().attack_frames(frames) * (self.values["attack"] != SHORTEST_ATTACK)
 
-    def fall(self, dying: int) -> float:
+    def fade_frames(self, dying: int) -> float:
         return 0  # the kernel has an envelope of its own
 
-    def _zones_for(self, key: int, velocity: int) -> list[Zone]:
-        return [zone for zone in self._take_program().zones if key in zone.keys and velocity in zone.velocities]
+    def _zones_for(self, note: int, velocity: int) -> list[Zone]:
+        return [zone for zone in self._take_program().zones if note in zone.keys and velocity in zone.velocities]
 
     def _take_program(self) -> Program:
-        """One that is not loaded yet leaves the one before in place."""
+        """Switch to the selected program and return it. Until that is loaded, the previous one stays."""
         found = self.programs.get(selection_of(self.values))
         program = found if isinstance(found, Program) else self._program or _plain_tone()
         if program is not self._program:
             self._program, self._table_number = program, self._table_number + 1
             self._tables[self._table_number] = table = program.samples.audio.reshape(-1).view()
-            table.flags.writeable = False  # as a mapped file is, so that the kernel has one form
+            table.flags.writeable = False  # like a mapped file, or the kernel would be compiled twice
         return program
 
-    def _values_of(self, zone: Zone, key: int, velocity: int) -> list[float]:
+    def _values_of(self, zone: Zone, note: int, velocity: int) -> list[float]:
         values = list(_VALUES.unpack(zone.values))
         for source, second, target, amount in zone.modulators:
-            values[target] += amount * source_value(source, key, velocity) * source_value(second, key, velocity)
+            values[target] += amount * source_value(source, note, velocity) * source_value(second, note, velocity)
         for target in {modulator.target for modulator in zone.modulators}:
             values[target] = min(max(values[target], _LIMITS[target].low), _LIMITS[target].high)
         values[_RELEASE] = max(values[_RELEASE], 1200 * math.log2(self.number("release") / 1000))
         values[_ATTENUATION] = max(values[_ATTENUATION], 400 * math.log10(velocity / 127) - _SPARE_CENTIBELS)
         return values
 
-    def _longest(self, placing: Placing, key: int) -> int:
-        """About the frames after which its sample has run out, for the count of voices."""
+    def _longest(self, placing: Placing, note: int) -> int:
+        """Estimate the frames after which a zone's sample has run out, and no longer counts as a voice."""
         if placing.mode:
             return 1 << 60
-        speed = 2 ** ((key - placing.root / 100) / 12) * placing.rate / self.rate
+        speed = 2 ** ((note - placing.root / 100) / 12) * placing.rate / self.rate
         return math.ceil((placing.last - placing.first) / max(speed, _SLOWEST))
 
     def _sound(self, out: Audio, now: int) -> None:

@@ -49,17 +49,16 @@ class Guitar(Struck):
         levels *= np.where(n % 3, 1, -1) * 2 ** (max(pitch - 60, 0) / 70) / np.linalg.norm(levels)
         ring, loss_hz = min(10 * 2 ** ((LOWEST_STRING - pitch) / 24), 13), strings.loss_hz * bass**0.6
         seconds = self.number("decay") / 100 / (1 / ring + 0.35 * hz / loss_hz + 0.65 * (hz / loss_hz) ** 2)
-        # A string swings towards the top, which soon takes its energy, and across it for longer.
-        low, touches = slice(CROSSWISE_PARTIALS), 0.45 * np.log2(n).clip(max=4.5)
+        # A string vibrates in two planes. The one towards the soundboard dies sooner than the crosswise one.
+        low, velocity_powers = slice(CROSSWISE_PARTIALS), 0.45 * np.log2(n).clip(max=4.5)
         self.set_partials(
             state,
             np.concatenate([hz, hz[low] * 1.0006]),
             np.concatenate([levels * np.where(n <= CROSSWISE_PARTIALS, 0.65, 1), 0.35 * levels[low]]),
             np.concatenate([seconds * np.where(n <= CROSSWISE_PARTIALS, 0.6, 1), 1.3 * seconds[low]]),
-            np.concatenate([touches, touches[low]]),
+            np.concatenate([velocity_powers, velocity_powers[low]]),
             np.concatenate([0.3 * np.sin(2.4 * (n - 1)) * bass, np.zeros(CROSSWISE_PARTIALS)]),
         )
-        self.set_bursts(
-            state, [Burst(0.45, 0.025, 0.7 * pick_hz, 0.8, top=2 * pick_hz), Burst(2.2, 0.14, 150, 2, top=600)]
-        )
-        state["chance"] = 0.15
+        pick, thump = Burst(0.45, 0.025, 0.7 * pick_hz, 0.8, top=2 * pick_hz), Burst(2.2, 0.14, 150, 2, top=600)
+        self.set_bursts(state, [pick, thump])
+        state["variation"] = 0.15

@@ -1,4 +1,4 @@
-"""Octaves under a fixed bell, which seem to rise or fall for ever."""
+"""Shepard and Risset tones: octaves under a fixed bell curve of loudness, which seem to rise or fall for ever."""
 
 import math
 

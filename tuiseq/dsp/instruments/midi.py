@@ -9,16 +9,9 @@ from tuiseq.dsp.instrument import Instrument, Route, level_at
 from tuiseq.dsp.instrument import Send as Send
 from tuiseq.dsp.jit.kernel import Audio
 
-_NAMED = {
-    1: "the modulation wheel",
-    7: "volume",
-    10: "pan",
-    11: "expression",
-    64: "the sustain pedal",
-    71: "resonance",
-    74: "cutoff",
-}
-_NUMBERS = {f"cc{number}": number for number in range(120)}  # those above are commands
+_NAMED = {1: "the modulation wheel", 7: "volume", 10: "pan", 11: "expression", 64: "the sustain pedal"}
+_NAMED |= {71: "resonance", 74: "cutoff"}
+_NUMBERS = {f"cc{number}": number for number in range(120)}  # 120 and above are channel mode messages
 _BANK, _PEDALS = ("cc0", "cc32"), ("cc64", "cc66", "cc69")
 _IN_ORDER = tuple(dict.fromkeys((*_BANK, "program", *_NUMBERS)))  # a program may reset the other controllers
 
@@ -29,7 +22,7 @@ def _controller(number: int) -> NumberOrOff:
 
 
 class Midi(Instrument):
-    """Its notes are kept as any instrument's are, so whatever ends one of those sends its note-off."""
+    """Sends notes to other gear. It keeps them as any instrument does, so whatever ends one sends its note-off."""
 
     name = MIDI_OUT
     category = "Gear"
@@ -48,11 +41,11 @@ class Midi(Instrument):
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
         self.route: Route = self._route_now()
-        self._hardest = 0  # velocity, since the meter last looked
-        self._send: Send | None = None  # None while it is not to be heard
-        self._down: dict[int, tuple[Route, int, int]] = {}  # each note's key and velocity, by its serial number
+        self._hardest = 0  # the highest velocity since the meter last asked
+        self._send: Send | None = None  # None while the channel is muted
+        self._down: dict[int, tuple[Route, int, int]] = {}  # route, pitch and velocity, by serial number
         self._sent: dict[str, Value] = {}
-        self._is_playing = False  # until its next note, the pedals stay up
+        self._is_playing = False  # while this is False, the pedals stay up
 
     def controls(self) -> dict[str, float]:
         return {"unused": 0}
@@ -60,7 +53,7 @@ class Midi(Instrument):
     def connect(self, send: Send | None, frame: int) -> None:
         route = self._route_now()
         if send is None:
-            self._lift_keys(frame, dict.fromkeys(self._down, frame))
+            self._send_note_offs(frame, dict.fromkeys(self._down, frame))
         if send is None or route[:2] != self.route[:2]:
             self._lift_pedals(frame)
         is_elsewhere, self._send, self.route = route[:2] != self.route[:2], send, route
@@ -82,7 +75,7 @@ class Midi(Instrument):
         self._emit(frame, self.route, message[0] & 0xF0, *message[1:])
 
     def take_peak(self) -> float:
-        """For a meter: about what a sound of its hardest note would show."""
+        """Return about the level that the hardest recent note would have if it were sound."""
         hardest, self._hardest = max([self._hardest, *(velocity for _, _, velocity in self._down.values())]), 0
         return level_at(hardest) / 4
 
@@ -93,10 +86,10 @@ class Midi(Instrument):
                 self._emit(frame, self.route, 0xB0, _NUMBERS[name], 0)
                 del self._sent[name]
 
-    def shape(self, pitch: float, frames: int) -> tuple[int, int]:
+    def held_and_dying(self, pitch: float, frames: int) -> tuple[int, int]:
         return frames, 1  # so that its track is not idle before it has been let go
 
-    def rise(self, frames: int) -> float:
+    def attack_frames(self, frames: int) -> float:
         return 0
 
     @property
@@ -107,18 +100,18 @@ class Midi(Instrument):
         self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
     ) -> tuple[int, int]:
         serial, end = super().start(frame, frames, pitch, gain, velocity)
-        if self._send and gain and 0 <= (key := round(pitch)) < 128:
+        if self._send and gain and 0 <= (note := round(pitch)) < 128:
             if not self._is_playing:
                 self._is_playing = True
                 self.send_values(frame)
             velocity = min(max(round(velocity * math.sqrt(abs(gain))), 1), 127)
-            self._down[serial], self._hardest = (self.route, key, velocity), max(self._hardest, velocity)
-            self._emit(frame, self.route, 0x90, key, velocity)
+            self._down[serial], self._hardest = (self.route, note, velocity), max(self._hardest, velocity)
+            self._emit(frame, self.route, 0x90, note, velocity)
         return serial, end
 
     def release(self, frame: int, serial: int) -> None:
         super().release(frame, serial)
-        self._lift_keys(frame, {serial: frame})
+        self._send_note_offs(frame, {serial: frame})
 
     def stop(self, frame: int, spare_tails: bool) -> None:
         super().stop(frame, spare_tails)
@@ -129,9 +122,9 @@ class Midi(Instrument):
             notes = self.notes
             ends = np.minimum(notes["stop"], notes["cut"] - notes["fade"].astype(np.int64))
             over = ends < now + out.shape[1]
-            self._lift_keys(now, dict(zip(notes["serial"][over].tolist(), ends[over].tolist(), strict=True)))
+            self._send_note_offs(now, dict(zip(notes["serial"][over].tolist(), ends[over].tolist(), strict=True)))
 
-    def _lift_keys(self, now: int, frames: dict[int, int]) -> None:
+    def _send_note_offs(self, now: int, frames: dict[int, int]) -> None:
         for serial, frame in frames.items():
             if down := self._down.pop(serial, None):
                 self._emit(max(frame, now), down[0], 0x80, down[1], 0)

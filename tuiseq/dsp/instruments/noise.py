@@ -16,36 +16,36 @@ HIGHEST_HZ = 16000
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """A band of noise that moves from the note's pitch, and arrives as the note ends."""
+    """White noise through a state-variable band-pass, which sweeps from the note's pitch until the note ends."""
     k, highest = knobs[0], lesser(HIGHEST_HZ / rate, 0.42)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        if note.stop != state.stop:  # as at first, and after a change of tempo
-            state.way = lesser(state.way + state.pace * (age - state.since), 1.0)
+        if note.stop != state.stop:  # on the first block, and after a change of tempo
+            state.progress = lesser(state.progress + state.pace * (age - state.since), 1.0)
             left = note.stop - note.start - age
-            state.pace, state.since, state.stop = (1 - state.way) / left if left > 0 else 0.0, age, note.stop
-        tone, apart, width = scratch[0, :frames], scratch[1, :frames], held(k.width, first)
-        pace, swell, begun, moved = state.pace, state.swell, state.way, age - state.since
+            state.pace, state.since, state.stop = (1 - state.progress) / left if left > 0 else 0.0, age, note.stop
+        tone, wide, width = scratch[0, :frames], scratch[1, :frames], held(k.width, first)
+        pace, swell, begun, moved = state.pace, state.swell, state.progress, age - state.since
         for i in range(frames):
-            way = lesser(begun + (moved + i) * pace, 1.0)
-            level = decayed(abs(swell) * (1 - way if swell > 0 else way))
-            tone[i], apart[i] = level * noise(age + i, note.dice), level * at(width, i) * noise(age + i, note.dice + 1)
+            progress = lesser(begun + (moved + i) * pace, 1.0)
+            level = decayed(abs(swell) * (1 - progress if swell > 0 else progress))
+            tone[i], wide[i] = level * noise(age + i, note.dice), level * at(width, i) * noise(age + i, note.dice + 1)
         tuning, gain = tune(state.cutoff, state.q), state.gain
-        band, low, apart_band, apart_low = state.band, state.low, state.apart_band, state.apart_low
+        band, low, wide_band, wide_low = state.band, state.low, state.wide_band, state.wide_low
         for i in range(frames):
             if (age + i) & RETUNE_MASK == 0:
                 cutoff = note.step * math.exp(state.sweep * lesser(begun + (moved + i) * pace, 1.0))
                 state.cutoff, state.q = clamp(cutoff, 20 / rate, highest), at(k.q, first + i)
                 tuning = tune(state.cutoff, state.q)
-                state.gain = gain = math.sqrt(1 + tuning.a1 / (tuning.a2 * tuning.damping))  # any band is as loud
-            a, b = filtered(tone[i] * gain, tuning, band, low), filtered(apart[i] * gain, tuning, apart_band, apart_low)
+                state.gain = gain = math.sqrt(1 + tuning.a1 / (tuning.a2 * tuning.damping))  # evens out the loudness
+            a, b = filtered(tone[i] * gain, tuning, band, low), filtered(wide[i] * gain, tuning, wide_band, wide_low)
             tone[i], band, low = a.band, a.band_state, a.low_state
-            apart[i], apart_band, apart_low = b.band, b.band_state, b.low_state
-        state.band, state.low, state.apart_band, state.apart_low = band, low, apart_band, apart_low
-        add_wide_note(out, first, tone, apart, note, age, 0.0)
+            wide[i], wide_band, wide_low = b.band, b.band_state, b.low_state
+        state.band, state.low, state.wide_band, state.wide_low = band, low, wide_band, wide_low
+        add_wide_note(out, first, tone, wide, note, age, 0.0)
 
 
 class Noise(Instrument):
@@ -61,7 +61,7 @@ class Noise(Instrument):
         release(120),
     )
     note_state = fields(
-        *("sweep", "swell", "way", "pace", "cutoff", "q", "gain", "band", "low", "apart_band", "apart_low"),
+        *("sweep", "swell", "progress", "pace", "cutoff", "q", "gain", "band", "low", "wide_band", "wide_low"),
         whole=("since", "stop"),
     )
     trim = 0.155
@@ -69,7 +69,7 @@ class Noise(Instrument):
 
     def join(self, missed: int) -> None:
         note, state = self.newest
-        state["way"] = missed / (missed + note["stop"] - note["start"])
+        state["progress"] = missed / (missed + note["stop"] - note["start"])
 
     def onset(self, state: Record, pitch: float) -> None:
         state["sweep"], state["swell"] = self.number("sweep") * math.log(2), self.number("swell") / 20 * math.log(10)

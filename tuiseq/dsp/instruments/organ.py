@@ -39,26 +39,25 @@ class _Turn(NamedTuple):
     age: float
 
 
+class _Layer(NamedTuple):
+    copy: Glide  # the level of the note itself, or of its chorus copy
+    path: Glide  # the level of the dry path, or of the one through the scanner
+    step: float
+
+
 @inline
 def _drawbar(knob: Record, harmonic: float, step: float, frames_left: float) -> Glide:
-    """`step` is against the highest that sounds."""
+    """Return a drawbar's knob, silenced if its harmonic is too high. `step` is 1 at the limit of harmonic 1."""
     audible = harmonic * step < 1
     return Glide(knob.target * audible, knob.step * audible, frames_left)
 
 
 @inline
 def _add_wheels(
-    tone: Samples,
-    sines: Samples,
-    cosines: Samples,
-    copy: Glide,
-    path: Glide,
-    step: float,
-    k: Record,
-    first: int,
-    glides: bool,
+    tone: Samples, sines: Samples, cosines: Samples, layer: _Layer, k: Record, first: int, glides: bool
 ) -> None:
-    """All nine partials come from one sine and one cosine, by the angle-sum identities."""
+    """Add the nine drawbars' partials, all derived from one sine and one cosine by the angle-sum identities."""
+    copy, path, step = layer
     left = k.h1.frames_left - first  # the knobs glide together, and the loop is quicker for knowing it
     h1, h2, h3 = _drawbar(k.h1, 1, step, left), _drawbar(k.h2, 2, step, left), _drawbar(k.h3, 3, step, left)
     h4, h6, h8 = _drawbar(k.h4, 4, step, left), _drawbar(k.h6, 6, step, left), _drawbar(k.h8, 8, step, left)
@@ -81,7 +80,7 @@ def _add_wheels(
 
 @inline
 def _turn_scanned(scratch: Scratch, turn: _Turn, frames: int, swing: Glide, now: int, rate: float) -> int:
-    """Fills in the note's phases, and the lowest wheel's sines and cosines. Returns where the block starts in those."""
+    """Fill in a note's phases under vibrato, and the lowest wheel's sines and cosines. Returns their offset, 0."""
     singles, (start, step, age) = scratch.view(np.float32), turn
     turns, sines, cosines = scratch[_TURNS], singles[_SINES], singles[_COSINES]
     for i in range(frames):
@@ -95,7 +94,10 @@ def _turn_scanned(scratch: Scratch, turn: _Turn, frames: int, swing: Glide, now:
 
 @inline
 def _turn_steadily(scratch: Scratch, turn: _Turn, frames: int, with_phases: bool) -> int:
-    """The same from one chunk's shape, and the phase at which each chunk of the note starts."""
+    """Fill in the same rows without vibrato, by rotating one chunk to the phase at which each chunk starts.
+
+    Returns the offset at which the block starts in the sines and cosines.
+    """
     singles, (start, step, age) = scratch.view(np.float32), turn
     turns, sines, cosines, shape = scratch[_TURNS], singles[_SINES], singles[_COSINES], singles[_LEVELS]
     for i in range(frames if with_phases else 0):
@@ -115,23 +117,13 @@ def _turn_steadily(scratch: Scratch, turn: _Turn, frames: int, with_phases: bool
 
 
 @inline
-def _add_layer(
-    tone: Samples,
-    scratch: Scratch,
-    lead: int,
-    copy: Glide,
-    path: Glide,
-    step: float,
-    state: Record,
-    k: Record,
-    first: int,
-) -> None:
-    singles = scratch.view(np.float32)
+def _add_layer(tone: Samples, scratch: Scratch, lead: int, layer: _Layer, state: Record, k: Record, first: int) -> None:
+    singles, (copy, path, step) = scratch.view(np.float32), layer
     turns, levels, sines, cosines = scratch[_TURNS], singles[_LEVELS], singles[_SINES, lead:], singles[_COSINES, lead:]
     if k.h1.frames_left > first:
-        _add_wheels(tone, sines, cosines, copy, path, step, k, first, True)
+        _add_wheels(tone, sines, cosines, layer, k, first, True)
     else:
-        _add_wheels(tone, sines, cosines, copy, path, step, k, first, False)
+        _add_wheels(tone, sines, cosines, layer, k, first, False)
     if state.folding_step or in_use(k.low_quint):
         quint = _drawbar(k.low_quint, 4 / 3, step, k.h1.frames_left - first)
         for i in range(len(tone)):
@@ -143,19 +135,19 @@ def _add_layer(
 
 @inline
 def _add_folded(tone: Samples, turns: Scratch, levels: Samples, state: Record, k: Record, first: int) -> None:
-    """A drawbar that would pass the top wheel takes one that is octaves lower."""
+    """Add the foldback: a drawbar that would pass the top wheel plays one that is whole octaves lower."""
     drawbars = k.h1, k.h3, k.h2, k.h4, k.h6, k.h8, k.h10, k.h12, k.h16
     for number in range(len(drawbars)):
         knob, ratio = drawbars[number], state.folded[number]
         if ratio and in_use(knob):
-            level, phase = held(knob, first), 0.25 + 0.382 * number  # so that two on one wheel add up as strangers
+            level, phase = held(knob, first), 0.25 + 0.382 * number  # keeps drawbars on one wheel out of phase
             for i in range(len(tone)):
                 tone[i] += single(0.7) * levels[i] * single_at(level, i) * single_sine(ratio * turns[i] + phase)
 
 
 @inline
 def _add_click(out: Audio, first: int, frames: int, level: float, age: int, seed: int, rate: float) -> None:
-    """The bounce of the key's contacts. It is over before the envelope has risen, so it goes round that."""
+    """Add the click of a key's contacts. It bypasses the envelope, which would not have risen before it is over."""
     length = CLICK_SECONDS * rate
     for i in range(max(-age, 0), min(frames, int(length) - age)):
         bounce = noise(age + i, seed) + noise(age + i + 1, seed)
@@ -167,7 +159,7 @@ def _add_click(out: Audio, first: int, frames: int, level: float, age: int, seed
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """Additive tonewheels. The scanner's swept delay is applied to each note's phase, which comes to the same."""
+    """Additive synthesis of tonewheels. The vibrato scanner's swept delay is applied to each note's phase."""
     k, singles = knobs[0], scratch.view(np.float32)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
@@ -178,19 +170,18 @@ def _play(
         for i in range(frames):
             tone[i] = 0
         chorus_turns, chorus_count = advance(state.chorus, note.step + k.chorus.target, frames)
+        chorus = _Turn(chorus_turns, state.chorus.step, chorus_count)
         for layer in range(4):
             is_copy, is_scanned = layer & 1, layer & 2
             copy, path = held(k.copy if is_copy else k.original, first), held(k.scanned if is_scanned else k.dry, first)
             if not in_use(copy) or not in_use(path):
                 continue
-            turn = (
-                _Turn(chorus_turns, state.chorus.step, chorus_count) if is_copy else _Turn(0.0, note.step, float(age))
-            )
+            turn = chorus if is_copy else _Turn(0.0, note.step, float(age))
             if is_scanned:
                 lead = _turn_scanned(scratch, turn, frames, held(k.swing, first), now + first, rate)
             else:
                 lead = _turn_steadily(scratch, turn, frames, bool(state.folding_step) or in_use(k.low_quint))
-            _add_layer(tone, scratch, lead, copy, path, max(turn.step, state.folding_step), state, k, first)
+            _add_layer(tone, scratch, lead, _Layer(copy, path, max(turn.step, state.folding_step)), state, k, first)
         if state.percussion and not note.legato:
             level, step, fall = state.percussion, state.percussion_step, state.percussion_fall
             for i in range(frames):
@@ -226,7 +217,7 @@ class Organ(Instrument):
         [
             *((name, float) for name in ("percussion", "percussion_step", "percussion_fall", "click", "folding_step")),
             ("chorus", PHASE),
-            ("folded", float, len(HARMONICS)),  # against the note, for the drawbars that are folded back
+            ("folded", float, len(HARMONICS)),  # each folded drawbar's ratio to the note; 0 for the others
         ],
         align=True,
     )
@@ -238,6 +229,7 @@ class Organ(Instrument):
         knobs = {f"h{harmonic}": int(digit) / 8 for harmonic, digit in digits} | {"low_quint": 0.0}
         if self.values["quint"] == "2/3":
             knobs["h3"], knobs["low_quint"] = 0, knobs["h3"]
+        # A raw organ is the plain sum of its drawbars: it has no vibrato, leakage, click or foldback.
         vibrato, chorus = "off" if self.raw else str(self.values["vibrato"]), self.number("chorus")
         each = 0.72 if chorus and not self.raw else 1
         dry, scanned = {"o": (1, 0), "v": (0, 1), "c": (0.62, 0.62)}[vibrato[0]]

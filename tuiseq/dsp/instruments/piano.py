@@ -38,18 +38,18 @@ class Piano(Struck):
         # The strings of a note fall out of step: a quick first decay, then a slow one that beats gently.
         low = slice(AFTERSOUND_PARTIALS)
         prompt = np.where(n <= QUICK_PARTIALS, 0.3, 0.6)
-        touches = 0.65 * np.log2(1 + (hz - hz[0]) / 500).clip(max=4.5)
-        # The board sends each partial, and each of the two decays, its own way.
-        apart, later = (np.sign(np.cos(turn * (n - 1))) * (-1) ** pitch for turn in (2.4, 1.9))
+        velocity_powers = 0.65 * np.log2(1 + (hz - hz[0]) / 500).clip(max=4.5)
+        # The soundboard radiates each partial, and each of the two decays, to a different side.
+        wide, later = (np.sign(np.cos(turn * (n - 1))) * (-1) ** pitch for turn in (2.4, 1.9))
         self.set_partials(
             state,
             np.concatenate([hz, hz[low] * (1 + 0.0005 * np.sin(1.7 * n[low]))]),
             np.concatenate([0.68 * levels, 0.32 * levels[low]]),
             np.concatenate([seconds * prompt, seconds[low] * 1.3]),
-            np.concatenate([touches, touches[low]]),
-            np.concatenate([0.55 * apart, -0.9 * later[low]]),
+            np.concatenate([velocity_powers, velocity_powers[low]]),
+            np.concatenate([0.55 * wide, -0.9 * later[low]]),
         )
         knock = Burst(1.5, 0.09, 0.35 * hammer_hz, 0.6, top=1.6 * hammer_hz, darkening=25)
-        board = Burst(0.42, 0.55, 420, 0.5, top=hammer_hz, darkening=6, apart=True)
+        board = Burst(0.42, 0.55, 420, 0.5, top=hammer_hz, darkening=6, wide=True)
         self.set_bursts(state, [knock, Burst(3.0, 0.16, 130, 1.1, top=500), board])
-        state["pan"], state["chance"] = min(max((pitch - 62) / 110, -0.3), 0.3), 0.1
+        state["pan"], state["variation"] = min(max((pitch - 62) / 110, -0.3), 0.3), 0.1

@@ -16,10 +16,10 @@ from tuiseq.dsp.samples import Role as Role
 
 _ENDLESS = 1 << 60  # frames
 _LONGEST_NOTE = 6 * 3600  # seconds
-EDGE_SECONDS = 0.002  # of the fade where a slice, or `end`, cuts into a sound
+EDGE_SECONDS = 0.002  # the length of the fade where a slice, or `end`, cuts into a sound
 SLOWEST, FASTEST = 1 / 256, 64
-_LOBES, _STEPS = 12, 512  # of the sinc to either side, and of its table in each lobe
-_WIDEST = 8  # above this speed the sinc grows no more, since its cost would
+_LOBES, _STEPS = 12, 512  # the sinc's lobes on each side, and its table's entries per lobe
+_WIDEST = 8  # above this speed the sinc stops widening, which bounds its cost
 
 
 def _sinc() -> Samples:
@@ -39,7 +39,7 @@ class _Playing(NamedTuple):
 
 @inline
 def _run_from(state: Record, position: int) -> tuple[int, int, int]:
-    """The frame that a position plays, the way that it goes from there, and the frames until its loop turns."""
+    """Map a position to the sample's frame, the direction of play there, and the frames left until the loop turns."""
     into_loop = position - state.loop_first
     if into_loop >= state.period:
         into_loop %= state.period
@@ -50,9 +50,9 @@ def _run_from(state: Record, position: int) -> tuple[int, int, int]:
 
 @inline
 def _between(samples: Samples, state: Record, position: float, narrowing: float) -> tuple[float, float]:
-    """Both sides through a windowed sinc, which is wider at a higher speed, so that nothing aliases.
+    """Read both sides with a windowed sinc, which widens at higher speeds so that nothing aliases.
 
-    The position counts on through the passes of a loop, so the sinc reaches across its seam.
+    The position keeps counting through the passes of a loop, so the sinc reaches across the seam.
     """
     left, right, reach, to_right = single(0), single(0), _LOBES / narrowing, np.uint64(state.to_right)
     first, last = max(math.ceil(position - reach), 0), min(math.floor(position + reach) + 1, state.count)
@@ -75,7 +75,7 @@ def _between(samples: Samples, state: Record, position: float, narrowing: float)
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """For notes that play one sound, which is the table."""
+    """Sample playback with windowed-sinc resampling. All the notes of one call play the same sample, `table`."""
     for n in range(len(notes)):
         note, state = notes[n], states[n]
         first, frames, age = sounding(note, now, out)
@@ -97,9 +97,8 @@ def _play(
 @cache
 def _plain_tone(rate: int) -> Audio:
     seconds = np.arange(round(1.5 * rate)) / rate
-    partials = (
-        np.sin(2 * np.pi * n * pitch_to_hz(MIDDLE_C) * seconds) * np.exp(-2 * n * seconds) / n**2 for n in (1, 2, 3)
-    )
+    hz = pitch_to_hz(MIDDLE_C)
+    partials = (np.sin(2 * np.pi * n * hz * seconds) * np.exp(-2 * n * seconds) / n**2 for n in (1, 2, 3))
     return np.asarray([0.5 * sum(partials) * np.minimum(2 * (1.5 - seconds), 1)], np.float32)
 
 
@@ -139,7 +138,7 @@ class Sampler(Instrument):
     def start(
         self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
     ) -> tuple[int, int]:
-        """A note that has no sample."""
+        """Play a plain tone, for a note that has no sample."""
         return self.play(_plain_tone(self.rate), Role(), frame, frames, 0, pitch, gain, velocity, side)
 
     def play(
@@ -170,19 +169,19 @@ class Sampler(Instrument):
         if loop:
             state["count"], state["loop_first"], state["loop_length"] = _ENDLESS, loop.start, len(loop)
             state["period"] = 2 * len(loop) - 2 if alternates else len(loop)
-            if speed < 0:  # it starts so many passes in that it never comes to the first
+            if speed < 0:  # start so many passes into the loop that playing backwards never leaves it
                 state["position"] += len(loop) * math.ceil(-speed * _LONGEST_NOTE * self.rate / len(loop))
         state["stride"], state["to_right"] = (2, 1) if is_interleaved else (1, count * (len(audio) - 1))
         state["fitted"] = bool(self.number("bars"))
         samples = (audio.T if is_interleaved else audio).reshape(-1).view()
-        samples.flags.writeable = False  # as a mapped file is, so that the kernel has one form
+        samples.flags.writeable = False  # like a mapped file, or the kernel would be compiled twice
         if left > 0:
             self._playing[serial] = _Playing(samples, frame + frames)
         self.silent_from = int(self.notes["end"].max())
         return serial, int(note["end"])
 
     def stretch(self, frame: int, factor: float) -> None:
-        """What is fitted to bars follows like a tape, until its newly stretched version comes. The rest play on."""
+        """Change the speed of samples that are fitted to bars, as a tape would, until their restretched audio comes."""
         notes, states = self.notes, self._states[: len(self.notes)]
         fitted = (states["fitted"] != 0) & (notes["fade"] == 0) & (notes["end"] > frame)
         slower = np.where(fitted, states["speed"] * (1 - 1 / factor), 0)
@@ -194,7 +193,7 @@ class Sampler(Instrument):
                 self._playing[serial] = playing._replace(due=frame + round((playing.due - frame) * factor))
 
     def stop(self, frame: int, spare_tails: bool) -> None:
-        """A sample may last for minutes, so it is not left to ring, unless its note is over and `spare_tails`."""
+        """Cut the samples off, since one may last minutes. With `spare_tails`, those whose notes are over ring on."""
         due = [serial for serial, playing in self._playing.items() if not spare_tails or playing.due > frame]
         self.cut(frame, np.isin(self.notes["serial"], list({*due} - self.by_hand)))
         self.held_until = min(self.held_until, frame)
@@ -204,26 +203,25 @@ class Sampler(Instrument):
 
     def release(self, frame: int, serial: int) -> None:
         self.by_hand.discard(serial)
-        notes, dying = self.notes, self.shape(0, 0)[1]
+        notes, dying = self.notes, self.held_and_dying(0, 0)[1]
         early = (notes["serial"] == serial) & (notes["fade"] == 0) & (notes["end"] > frame + dying)
         notes["stop"][early], notes["release"][early] = frame, dying
         notes["end"][early] = notes["cut"][early] = frame + dying
 
     def slip(self, frame: int, frames: int) -> None:
-        """A sample ends where it ends."""
+        """Do nothing, since a sample's end does not move with the beat."""
 
     def _sound(self, out: Audio, now: int) -> None:
         notes, until = self.notes, now + out.shape[1]
-        for n, (serial, end, cut) in enumerate(
-            zip(*(notes[name].tolist() for name in ("serial", "end", "cut")), strict=True)
-        ):
+        columns = (notes[name].tolist() for name in ("serial", "end", "cut"))
+        for n, (serial, end, cut) in enumerate(zip(*columns, strict=True)):
             if playing := self._playing.get(serial):
                 self._run(out, now, notes[n : n + 1], self._states[n : n + 1], playing.samples)
                 if min(end, cut) <= until:
                     del self._playing[serial]
 
     def _part(self, count: int, number: int | None) -> tuple[int, int]:
-        """The frames of a sound that a note plays."""
+        """Return the first frame and the end of the part of a sample, or of one slice of it, that a note plays."""
         slices = 1 if number is None else int(self.number("slices"))
         shares = sorted((self.number("begin") / 100, self.number("end") / 100))
         low, high = (round(((number or 0) % slices + share) * count / slices) for share in shares)
@@ -233,7 +231,7 @@ class Sampler(Instrument):
         return root if (root := self.number("root")) >= 0 else recorded.root or MIDDLE_C
 
     def _loop(self, recorded: Recorded, part: range) -> tuple[range | None, bool]:
-        """The frames that a held note repeats, and whether it goes back and forth."""
+        """Return the frames that a held note repeats, and whether the loop goes back and forth."""
         if self.values["loop"] == "on":
             return part, False
         is_wanted = self.values["loop"] == AUTO and self.number("rate") > 0 and not self.number("bars")
@@ -242,7 +240,7 @@ class Sampler(Instrument):
         return None, False
 
     def _speed(self, count: int, semitones: float, role: Role) -> float:
-        """What was stretched to this tempo fits already. Anything else is fitted as a tape would be."""
+        """Return the playback speed. A sample not yet stretched to fit its bars is sped up or slowed to fit them."""
         wanted = self.number("bars") * role.bar * 60 / self.bpm * self.rate
         fitted = (count / wanted if abs(count - wanted) > 1 else 1) if wanted else role.recorded.speed
         rate = self.number("rate")

@@ -8,6 +8,7 @@ from tuiseq.dsp.jit.kernel import Audio, Records, Samples, Scratch, kernel
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
+    """A sine oscillator, whose phase is worked out from the note's age."""
     for note in notes:
         first, frames, age = sounding(note, now, out)
         tone = scratch[0, :frames]

@@ -20,7 +20,7 @@ WIDEST_VIBRATO = 1.3  # radians; beyond this the pitch itself would be weaker th
 RESONANCES = 4
 _RESONANCE = fields("gain", "a1", "a2", "last", "before")
 _NUMBERS = ("vibrato", "vibrato_step", "into_body", "direct", "dullness", "burst", "burst_fall")
-_OF_THE_COPIES = ("copy_level", "detune", "scatter", "shimmer", "drift_step", "sway")
+_OF_THE_COPIES = ("copy_level", "detune", "phase_spread", "shimmer", "drift_step", "sway")
 _HISTORY = 2  # samples of input that the resonances look back
 _SIDE = np.dtype([("dull", np.float64), ("fed", np.float64, _HISTORY), ("body", _RESONANCE, RESONANCES)], align=True)
 DRIFT_HZ = 0.55
@@ -40,23 +40,23 @@ class _Resonance(NamedTuple):
 
 
 @inline
-def _rung(r: Record, x: float) -> _Resonance:
+def _resonate(r: Record, x: float) -> _Resonance:
     return _Resonance(r.gain, r.a1, r.a2, (x - r.a2 * r.before) - r.a1 * r.last, r.last)
 
 
 @inline
-def _taken(r: Record) -> _Resonance:
+def _copied(r: Record) -> _Resonance:
     return _Resonance(r.gain, r.a1, r.a2, r.last, r.before)
 
 
 @inline
 def _through_body(tone: Scratch, fed: Scratch, state: Record, dullness: float) -> None:
-    """All four resonances and the low-pass in one loop, so that each fills the others' waits."""
-    a, b, c, d = _taken(state.body[0]), _taken(state.body[1]), _taken(state.body[2]), _taken(state.body[3])
+    """Filter a tone through the four resonances and the low-pass, all in one loop to hide latency."""
+    a, b, c, d = _copied(state.body[0]), _copied(state.body[1]), _copied(state.body[2]), _copied(state.body[3])
     dull, last, before = state.dull, state.fed[0], state.fed[1]
     for i in range(len(tone)):
         x, last, before = fed[i] - before, fed[i], last
-        a, b, c, d = _rung(a, x), _rung(b, x), _rung(c, x), _rung(d, x)
+        a, b, c, d = _resonate(a, x), _resonate(b, x), _resonate(c, x), _resonate(d, x)
         rung = tone[i] + a.gain * a.last + b.gain * b.last + c.gain * c.last + d.gain * d.last
         dull = dull * dullness + rung
         tone[i] = dull * (0.5 - 0.5 * dullness)
@@ -67,19 +67,18 @@ def _through_body(tone: Scratch, fed: Scratch, state: Record, dullness: float) -
 
 def _resonance(cutoff: float, q: float, level: float) -> _Resonance:
     alpha = math.sin(TAU * cutoff) / (2 * q)
-    return _Resonance(
-        level * alpha / (1 + alpha), -2 * math.cos(TAU * cutoff) / (1 + alpha), (1 - alpha) / (1 + alpha), 0, 0
-    )
+    a0 = 1 + alpha
+    return _Resonance(level * alpha / a0, -2 * math.cos(TAU * cutoff) / a0, (1 - alpha) / a0, 0, 0)
 
 
 @inline
 def _add_copy(
     waves: Samples, turns: Scratch, scratch: Scratch, cycle: Samples, state: Record, age: int, dice: int, number: int
 ) -> None:
-    """One that drifts against the note: a reflection, or another singer. Each harmonic then wanders in its own way."""
+    """Add a copy that drifts against the note, as a reflection or another singer does, so the harmonics shimmer."""
     ratio, own, copy = 1 + state.detune * _DETUNINGS[number], scratch[0], scratch[1].view(np.float32)[: len(waves)]
     slow, quick = state.drift_step * (1 + 0.3 * noise(0, dice)), state.vibrato_step * (1 + 0.1 * noise(1, dice))
-    start, phase = noise(2, dice), 0.25 - 0.5 * (number & 1) + state.scatter * noise(3, dice)
+    start, phase = noise(2, dice), 0.25 - 0.5 * (number & 1) + state.phase_spread * noise(3, dice)
     shimmer, level = single(state.shimmer), single(state.copy_level)
     for i in range(len(waves)):
         time = age + counted(i)
@@ -94,7 +93,7 @@ def _add_copy(
 def _play(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """Source and filter: a wavetable with a late vibrato, and noise that is loudest at first, through resonances."""
+    """Source-filter synthesis: a wavetable with a late vibrato, and a burst of noise, through resonances."""
     wait, rise, singles = VIBRATO_WAIT_SECONDS * rate, 1 / (VIBRATO_RISE_SECONDS * rate), scratch.view(np.float32)
     for n in range(len(notes)):
         note, state = notes[n], states[n]
@@ -104,19 +103,12 @@ def _play(
         tone, fed, turns = scratch[0, :frames], scratch[1, :frames], scratch[2]
         swell, bursts, plain, waves = singles[3], singles[3, frames:], singles[4, :frames], singles[4, frames:][:frames]
         cycle, step, speed = table[state.cycle.start : state.cycle.end], note.step, state.vibrato_step
-        depth, sway, sway_step, start = (
-            single(state.vibrato),
-            single(state.sway),
-            1.3 * state.drift_step,
-            noise(0, note.dice),
-        )
+        depth, sway = single(state.vibrato), single(state.sway)
+        sway_step, start = 1.3 * state.drift_step, noise(0, note.dice)
         for i in range(frames):
             time = age + counted(i)
-            swing = (
-                depth
-                * single_ease((time - wait) * rise)
-                * single_sine(speed * time + 0.1 * single_sine(0.13 * speed * time))
-            )
+            grown = depth * single_ease((time - wait) * rise)
+            swing = grown * single_sine(speed * time + 0.1 * single_sine(0.13 * speed * time))
             pressure = single(1) + sway * single_ease(time * rise) * single_sine(sway_step * time + start)
             turns[i], swell[i] = step * (time + swing), (single(1) + single(8 * speed * TAU) * swing) * pressure
         hiss, burst, burst_fall = held(knobs[0].noise, first), single(state.burst), state.burst_fall
@@ -124,7 +116,7 @@ def _play(
             bursts[i] = single_at(hiss, i) * (single(1) + burst * decayed((age + counted(i)) * burst_fall))
         look_up(cycle, turns, plain, scratch)
         into_body, direct = single(state.into_body), single(state.direct)
-        dullness = state.dullness ** math.exp(0.35 * note.touch)
+        dullness = state.dullness ** math.exp(0.35 * note.log_velocity)
         for side in range(2):
             for i in range(frames):
                 waves[i] = plain[i]
@@ -162,9 +154,9 @@ class _Sustained(Instrument):
     run = _play
     highs_hz: ClassVar[float]
 
-    def rise(self, frames: int) -> float:
-        """A long note is begun more gently."""
-        return super().rise(frames) * min(max(frames / (0.6 * self.rate), 1), 3)
+    def attack_frames(self, frames: int) -> float:
+        """Lengthen the attack of a long note, which a player begins more gently."""
+        return super().attack_frames(frames) * min(max(frames / (0.6 * self.rate), 1), 3)
 
     def set_up(self, state: Record, hz: float, body: Body, vibrato_hz: float, widest_cents: float) -> None:
         state["cycle"], state["vibrato_step"] = cycle_for(hz, self.rate), vibrato_hz / self.rate
@@ -178,7 +170,7 @@ class _Sustained(Instrument):
 
 
 def _loudness(hz: float, body: Body, direct: float, harmonics: int) -> float:
-    """Of a saw through these resonances."""
+    """Estimate the level of a saw wave after these resonances."""
     n = np.arange(1, harmonics + 1)
     s = 1j * hz * n
     response = direct + sum(level / (1 + q * (s / centre + centre / s)) for centre, q, level in body)
@@ -197,9 +189,9 @@ class _Bowed(_Sustained):
     def onset(self, state: Record, pitch: float) -> None:
         hz = pitch_to_hz(pitch)
         self.set_up(state, hz, self.body, 5.3 + pitch / 150, 30)
-        # Half of the way to level: a note that falls on a resonance stands out, as on a real instrument, but not far.
-        evening = _loudness(hz, self.body, 0.3, 8) ** -0.7
-        state["into_body"], state["direct"] = evening, 0.3 * evening
+        # The level is only partly evened out, so a note on a resonance still stands out, as on a real instrument.
+        levelling = _loudness(hz, self.body, 0.3, 8) ** -0.7
+        state["into_body"], state["direct"] = levelling, 0.3 * levelling
         state["burst"], state["burst_fall"] = 9, 1 / (0.06 * self.rate)
 
 
@@ -259,7 +251,7 @@ class Choir(_Sustained):
         # A singer opens her mouth until its first resonance is no lower than the note.
         body = ((max(first[0], hz), *first[1:]), *others)
         self.set_up(state, hz, body, 5.4, 18)
-        evening = 1 / _loudness(hz, body, 0.04, 40)
-        state["into_body"], state["direct"] = evening, 0.04 * evening
-        state["copies"], state["copy_level"], state["detune"], state["scatter"] = 3, 0.8, 0.0028, 0.5
+        levelling = 1 / _loudness(hz, body, 0.04, 40)
+        state["into_body"], state["direct"] = levelling, 0.04 * levelling
+        state["copies"], state["copy_level"], state["detune"], state["phase_spread"] = 3, 0.8, 0.0028, 0.5
         state["shimmer"] = 0.8 * state["vibrato"] * hz / self.rate

@@ -17,18 +17,20 @@ from tuiseq.dsp.knobs import at, held, in_use, single_at
 
 RETUNE_FRAMES = 16  # counted from the start of a note
 MOST_COPIES = 6
-_NUMBERS = ("falling", "closing", "tracking", "scatter", "pan")
-_OF_THE_FILTER = ("a1", "a2", "a3", "band", "low", "apart_band", "apart_low")
+_NUMBERS = ("falling", "closing", "tracking", "phase_spread", "pan")
+_OF_THE_FILTER = ("a1", "a2", "a3", "band", "low", "wide_band", "wide_low")
 
-# The share of the detuning, the phase, and the levels in the middle and between the sides. Each side must be in tune.
+# Each detuned copy's share of the detuning, its phase, and its mid and side levels. Both sides must average in tune.
 Copies = tuple[tuple[float, float, float, float], ...]
 
 
 @inline
-def _plan_sweep(scratch: Scratch, state: Record, k: Record, first: int, age: int, frames: int, touch: float) -> None:
-    """The filter's tunings for a block, all at once, so that it vectorizes. The first holds over from the last."""
+def _plan_sweep(
+    scratch: Scratch, state: Record, k: Record, first: int, age: int, frames: int, log_velocity: float
+) -> None:
+    """Work out all the filter's tunings for a block in one vectorized loop. The first may hold over from the last."""
     log_cutoff, sweep, q = held(k.log_cutoff, first), held(k.sweep, first), held(k.q, first)
-    lead, tracking, closing = age % RETUNE_FRAMES, state.tracking + 0.4 * touch, state.closing
+    lead, tracking, closing = age % RETUNE_FRAMES, state.tracking + 0.4 * log_velocity, state.closing
     a1, a2, a3, count = scratch[2], scratch[3], scratch[4], (lead + frames - 1) // RETUNE_FRAMES + 1
     for n in range(count):
         i = n * RETUNE_FRAMES - lead
@@ -40,16 +42,16 @@ def _plan_sweep(scratch: Scratch, state: Record, k: Record, first: int, age: int
 
 
 @inline
-def _sweep(tone: Samples, apart: Samples, scratch: Scratch, state: Record, age: int) -> None:
-    band, low, apart_band, apart_low = state.band, state.low, state.apart_band, state.apart_low
+def _sweep(tone: Samples, wide: Samples, scratch: Scratch, state: Record, age: int) -> None:
+    band, low, wide_band, wide_low = state.band, state.low, state.wide_band, state.wide_low
     for n, start in enumerate(range(-(age % RETUNE_FRAMES), len(tone), RETUNE_FRAMES)):
         tuning = Tuning(0.0, scratch[2, n], scratch[3, n], scratch[4, n])
         for i in range(np.uint64(max(start, 0)), np.uint64(min(start + RETUNE_FRAMES, len(tone)))):
-            a, b = filtered(tone[i], tuning, band, low), filtered(apart[i], tuning, apart_band, apart_low)
+            a, b = filtered(tone[i], tuning, band, low), filtered(wide[i], tuning, wide_band, wide_low)
             tone[i], band, low = a.low, a.band_state, a.low_state
-            apart[i], apart_band, apart_low = b.low, b.band_state, b.low_state
+            wide[i], wide_band, wide_low = b.low, b.band_state, b.low_state
     state.band, state.low = settled(band), settled(low)
-    state.apart_band, state.apart_low = settled(apart_band), settled(apart_low)
+    state.wide_band, state.wide_low = settled(wide_band), settled(wide_low)
 
 
 @inline
@@ -71,27 +73,27 @@ def _play(
         first, frames, age = sounding(note, now, out)
         if not frames:
             continue
-        tone, apart, waves = singles[0, :frames], singles[1, :frames], singles[3, :frames]
+        tone, wide, waves = singles[0, :frames], singles[1, :frames], singles[3, :frames]
         cycle, copies, width = table[state.cycle.start : state.cycle.end], held(k.copies, first), held(k.width, first)
         _oscillate(tone, scratch, cycle, note.step, age, 0.0)
         for i in range(frames):
-            apart[i] = 0
+            wide[i] = 0
         for number in range(state.copy_count if in_use(k.copies) else 0):
             copy = state.copies[number]
-            phase, middle, side = copy.phase + state.scatter * noise(number, note.dice), copy.middle, copy.side
+            phase, middle, side = copy.phase + state.phase_spread * noise(number, note.dice), copy.middle, copy.side
             _oscillate(waves, scratch, cycle, note.step * copy.ratio, age, phase)
             for i in range(frames):
                 wave = single_at(copies, i) * waves[i]
                 tone[i] += single(middle) * wave
-                apart[i] += single_at(width, i) * single(side) * wave
+                wide[i] += single_at(width, i) * single(side) * wave
         if state.closing:
-            _plan_sweep(scratch, state, k, first, age, frames, note.touch)
-            _sweep(tone, apart, scratch, state, age)
+            _plan_sweep(scratch, state, k, first, age, frames, note.log_velocity)
+            _sweep(tone, wide, scratch, state, age)
         level, fall = held(k.sustain, first), state.falling
         for i in range(frames):
             gain = single(0.5) * blend(decayed((age + counted(i)) * fall), single(1), single_at(level, i))
-            tone[i], apart[i] = tone[i] * gain, apart[i] * gain
-        add_wide_note(out, first, tone, apart, note, age, state.pan)
+            tone[i], wide[i] = tone[i] * gain, wide[i] * gain
+        add_wide_note(out, first, tone, wide, note, age, state.pan)
 
 
 class _Wave(Instrument):
@@ -213,4 +215,4 @@ class Supersaw(_Synth):
 
     def onset(self, state: Record, pitch: float) -> None:
         super().onset(state, pitch)
-        state["scatter"] = 0.5
+        state["phase_spread"] = 0.5

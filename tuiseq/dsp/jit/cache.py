@@ -20,8 +20,7 @@ _SHARED_FOLDERS = (".", "jit", "blocks", "soundfont")
 
 @cache
 def _root() -> Path:
-    """numba notices a change to a kernel's own file only. So a digest of all the files that kernels share
-    names the folder."""
+    """Return the cache folder. A digest of the files that kernels share names it, since numba misses their edits."""
     dsp = Path(__file__).parents[1]
     files = sorted(path for folder in _SHARED_FOLDERS for path in (dsp / folder).glob("*.py"))
     shared = [str(dsp), EXTENSION_SUFFIXES[0], *(path.read_text("utf-8") for path in files)]
@@ -37,7 +36,7 @@ def _root() -> Path:
 
 
 def folder_for(function: Callable[..., Any]) -> Path | None:
-    """Emptied unless it is as it was sealed, since damaged machine code would crash. None if it is unusable."""
+    """Return a kernel's cache folder, or None if it is unusable. Damaged code would crash, so it is deleted."""
     folder = _place_of(function)
     try:
         if not _is_sealed(folder):
@@ -53,7 +52,7 @@ def holds(function: Callable[..., Any]) -> bool:
 
 
 def _place_of(function: Callable[..., Any]) -> Path:
-    """With a digest of its own file, so that whatever is sealed there is up to date."""
+    """Name a kernel's folder with a digest of its source file, so that whatever is sealed there is up to date."""
     try:
         version = hashlib.sha1(Path(function.__code__.co_filename).read_bytes()).hexdigest()[:8]
     except OSError:

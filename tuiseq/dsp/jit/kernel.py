@@ -19,7 +19,7 @@ Scratch: TypeAlias = NDArray[np.float64]
 Records: TypeAlias = NDArray[Any]  # an array with named fields
 Record: TypeAlias = Any  # one element of such an array; kernels reach its fields as attributes
 
-# Twice as many fit in a vector. A plain Python number in a sum would turn it back into 64 bits.
+# Twice as many 32-bit floats fit in a vector. Wrap constants too: a plain number would widen the sum to 64 bits.
 single = cast(Callable[[SupportsFloat], float], np.float32)
 
 MAX_BLOCK = 32768  # the most frames that an instrument is asked for at once
@@ -27,8 +27,8 @@ MAX_BLOCK = 32768  # the most frames that an instrument is asked for at once
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# No runtime: a kernel cannot allocate. Of fastmath only fused multiply-adds, since the rest would drop NaN checks
-# and reorder sums, which makes the output depend on the block size.
+# Without numba's runtime, a kernel cannot allocate. Only fused multiply-adds are allowed of fastmath: the rest would
+# drop NaN checks and reorder sums, which makes the output depend on the block size.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 _unregistered: list[Callable[..., Any]] = []
 _compiling = threading.Lock()
@@ -42,7 +42,7 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
 
 @inline
 def counted(frame: int) -> float:
-    """A frame of the block, as a float. Only AVX-512 converts a vector of 64-bit whole numbers at once."""
+    """Convert a frame number to a float by way of 32 bits, since only AVX-512 vectorizes that from 64 bits."""
     return float(np.int32(frame))
 
 
@@ -55,7 +55,7 @@ class kernel(Generic[P, R]):
 
     @property
     def is_at_hand(self) -> bool:
-        """Whether a call would need no compiling."""
+        """Whether the kernel is loaded or cached, so that a call would need no compiling."""
         from tuiseq.dsp.jit import cache as kernel_cache
 
         return bool(self._compiled) or kernel_cache.holds(self._function)
@@ -99,10 +99,10 @@ def _dispatcher(function: Callable[..., Any], folder: Path | None) -> Any:
 
 
 def fields(*names: str, whole: tuple[str, ...] = ()) -> np.dtype[Any]:
-    """A record type for a kernel's state: these floats, and these whole numbers."""
+    """Return a record type for a kernel's state: a float for each of `names`, and an integer for each of `whole`."""
     return np.dtype([(name, np.float64) for name in names] + [(name, np.int64) for name in whole], align=True)
 
 
 def packing(layout: np.dtype[Any]) -> struct.Struct:
-    """For records of `fields`, as bytes: numpy takes many times as long to fill one in."""
+    """Return a struct that writes a record of `fields` as bytes, which is many times quicker than numpy."""
     return struct.Struct("=" + "".join("d" if layout[name] == np.float64 else "q" for name in layout.names or ()))

@@ -17,7 +17,7 @@ class Drum:
     bend: float = 0  # how far above its pitch a skin starts, as a share of that
     bend_seconds: float = 0.012
     pan: float = 0
-    metal: float = 0  # its partials start in any phase, and are spread this far between the sides
+    metal: float = 0  # above 0, the partials start in random phases and are spread this far in stereo
 
     @cached_property
     def seconds(self) -> float:
@@ -30,7 +30,7 @@ class Drum:
 
 
 def plate(lowest: float, highest: float, count: int, level: float, seconds: float, dulling: float = 0.45) -> Partials:
-    """Its modes have no pattern. Steps of the golden ratio scatter them, the same way on every run."""
+    """Return the inharmonic modes of a metal plate. Steps of the golden ratio scatter them, the same on every run."""
     places = ((n * n * 0.6180339887 + lowest / 997) % 1 for n in range(1, count + 1))
     return tuple(
         (lowest * (highest / lowest) ** place, (-1) ** n * level / count**0.5, seconds * (1 - dulling * place))
@@ -39,7 +39,7 @@ def plate(lowest: float, highest: float, count: int, level: float, seconds: floa
 
 
 def squares(pitches: tuple[float, ...], hz: float, q: float, level: float, seconds: float, steep: int = 2) -> Partials:
-    """The strongest harmonics of some square waves, after a band-pass and a high-pass of this order."""
+    """Return the strongest harmonics of some square waves, after a band-pass and a high-pass of order `steep`."""
     partials = [
         (f, 1 / n / (1 + (q * (f / hz - hz / f)) ** 2) ** 0.5 * min(f / hz, 1) ** steep)
         for pitch in pitches

@@ -1,4 +1,4 @@
-"""Two drum machines. For what one never had, the standard kit plays."""
+"""The 808 and 909 kits. A drum that a machine never had comes from the standard kit."""
 
 from dataclasses import replace
 
@@ -6,12 +6,12 @@ from tuiseq.dsp.kits import standard
 from tuiseq.dsp.kits.drum import Drum, plate, squares
 from tuiseq.dsp.struck import Burst
 
-_TOMS = {41: 0.35, 43: 0.25, 45: 0.12, 47: 0, 48: -0.12, 50: -0.25}  # with their places
+_TOMS = {41: 0.35, 43: 0.25, 45: 0.12, 47: 0, 48: -0.12, 50: -0.25}  # each tom's MIDI note and pan
 _SIX_SQUARES = (205.3, 304.4, 369.6, 522.7, 540, 800)
 
 
 def _ringing(hz: float, level: float, seconds: float, pan: float, hiss: float = 0) -> Drum:
-    """A filter that is struck, and sags a little as it rings."""
+    """Model a struck resonant filter, whose pitch sags a little as it rings."""
     bursts = (Burst(0.25, 0.008, 8 * hz, 0.7, top=5000), *[Burst(hiss, seconds, 2 * hz, 0.7, top=1200)] * bool(hiss))
     return Drum(((hz, level, seconds), (2 * hz, 0.04 * level, seconds / 3)), bursts, 0.14, 0.035, pan)
 
@@ -26,21 +26,21 @@ def _squares(hz: float, level: float, seconds: float) -> Drum:
 
 
 def _cymbal(level: float, seconds: float, pan: float) -> Drum:
-    """A low band that rings on, under a high one that is soon over."""
+    """Model a cymbal as a low band that rings on, under a high one that is soon over."""
     low = squares(_SIX_SQUARES, 3440, 2.5, 0.6 * level, seconds)[:48]
     return Drum((*low, *squares(_SIX_SQUARES, 7600, 1.8, level, 0.45 * seconds)[:80]), pan=pan, metal=0.3)
 
 
 def _clap(hz: float, flam: float, room: float) -> Drum:
     hands, tail = Burst(4.4, 0.1, hz, 1.7, 0.05, flam, top=11000), Burst(1.5, room, hz, 1.4, rise=3 * flam, top=7000)
-    return Drum((), (hands, tail, tail._replace(level=0.7, apart=True)))
+    return Drum((), (hands, tail, tail._replace(level=0.7, wide=True)))
 
 
 KIT_808 = {
     **standard.KIT,
     **{
-        key: _ringing(hz, 0.8, 0.62 * (100 / hz) ** 0.7, pan, 0.25)
-        for (key, pan), hz in zip(_TOMS.items(), (80, 92, 118, 138, 165, 192), strict=True)
+        note: _ringing(hz, 0.8, 0.62 * (100 / hz) ** 0.7, pan, 0.25)
+        for (note, pan), hz in zip(_TOMS.items(), (80, 92, 118, 138, 165, 192), strict=True)
     },
     35: _boom(46, 2.0),
     36: _boom(51, 1.1),
@@ -66,7 +66,7 @@ KIT_808 = {
 
 
 def _punch(hz: float, seconds: float) -> Drum:
-    """A partial that is taken away and dies sooner holds the level up for a moment, as a clipped wave does."""
+    """Model a kick. Subtracting a partial that dies sooner holds the level up for a moment, as clipping would."""
     body = (hz, 1.9, seconds), (hz, -0.8, 0.3 * seconds), (2 * hz, 0.12, 0.4 * seconds), (3 * hz, 0.14, 0.3 * seconds)
     return Drum(body, (Burst(1.3, 0.012, 2800, 0.6, top=8000),), 3.9, 0.017)
 
@@ -90,7 +90,7 @@ def _thick_hat(seconds: float, level: float) -> Drum:
 
 KIT_909 = {
     **standard.KIT,
-    **{key: _swept_tom(hz, pan) for (key, pan), hz in zip(_TOMS.items(), (68, 82, 98, 116, 138, 164), strict=True)},
+    **{note: _swept_tom(hz, pan) for (note, pan), hz in zip(_TOMS.items(), (68, 82, 98, 116, 138, 164), strict=True)},
     35: _punch(46, 0.55),
     36: _punch(52, 0.36),
     37: Drum(

@@ -7,21 +7,19 @@ _SKIN = (1, 1.59, 2.14, 2.3, 2.65, 2.92, 3.5)  # the modes of a round membrane
 
 
 def cymbal(lowest: float, hz: float, seconds: float, modes: float, wash: float, pan: float) -> Drum:
-    """Many modes, and a wash of noise for all those between them. It blooms, and then darkens as it dies."""
+    """Model a cymbal as many modes, with a wash of noise for those between. It swells, and darkens as it dies."""
     middle = Burst(wash, 0.9 * seconds, hz, 0.7, 0.1, rise=0.012, top=17000, darkening=7 / seconds)
     splash = Burst(2 * wash, 0.16 * seconds, 1.4 * hz, 0.6, 0.3)
-    sides = middle._replace(level=0.55 * wash, apart=True)
-    body, shimmer = (
-        plate(lowest, 0.5 * hz, 24, 0.4 * modes, seconds, 0.2),
-        plate(0.5 * hz, 12000, 80, modes, seconds, 0.7),
-    )
+    sides = middle._replace(level=0.55 * wash, wide=True)
+    body = plate(lowest, 0.5 * hz, 24, 0.4 * modes, seconds, 0.2)
+    shimmer = plate(0.5 * hz, 12000, 80, modes, seconds, 0.7)
     return Drum((*body, *shimmer), (middle, splash, sides), pan=pan, metal=0.6)
 
 
 def ride(lowest: float, seconds: float, pan: float) -> Drum:
     ping = plate(2.5 * lowest + 1800, 9500, 24, 0.15, 0.45 * seconds)
     wash = Burst(0.07, 0.8 * seconds, 6500, 0.8, 0.2, top=16000, darkening=0.8)
-    bursts = Burst(0.4, 0.035, 8000, 0.8, 0.5), wash, wash._replace(level=0.04, apart=True)
+    bursts = Burst(0.4, 0.035, 8000, 0.8, 0.5), wash, wash._replace(level=0.04, wide=True)
     return Drum((*ping, *plate(lowest, 8000, 40, 0.05, seconds)), bursts, pan=pan, metal=0.6)
 
 
@@ -54,7 +52,7 @@ def _bell(hz: float, seconds: float, pan: float) -> Drum:
 
 
 def _whistle(hz: float, seconds: float) -> Drum:
-    """The pea gives side bands. A partial that is taken away and dies sooner lets the tone swell."""
+    """Model a whistle, whose pea gives side bands. Subtracting a partial that dies sooner makes the tone swell."""
     tones = ((hz, 0.33), (hz + 34, 0.13), (hz - 34, 0.13), (2 * hz, 0.02))
     partials = tuple(one for f, size in tones for one in ((f, size, seconds), (f, -size, 0.3 * seconds)))
     return Drum(partials, (Burst(0.5, 0.8 * seconds, hz, 6, rise=0.02),), pan=-0.2)
@@ -66,20 +64,18 @@ def _scrape(flam: float, flams: int) -> Drum:
 
 
 def _cuica(hz: float, bend: float, seconds: float) -> Drum:
-    tones = tuple(
-        (n * hz, sign * 0.7 / n**1.5, share * seconds) for n in (1, 2, 3) for sign, share in ((1, 1), (-1, 0.3))
-    )
+    swell = (1, 1), (-1, 0.3)
+    tones = tuple((n * hz, sign * 0.7 / n**1.5, share * seconds) for n in (1, 2, 3) for sign, share in swell)
     return Drum(tones, (Burst(0.25, seconds / 2, 2 * hz, 2),), bend, 0.07, -0.3)
 
 
 def _triangle(seconds: float) -> Drum:
     modes = (1420, 3960, 4810, 6230, 7750, 8610, 10440, 12270, 14100)
-    return Drum(
-        tuple((hz, 0.055, seconds * (4000 / hz) ** 0.3) for hz in modes), (Burst(0.2, 0.01, 9000, 1),), pan=-0.35
-    )
+    partials = tuple((hz, 0.055, seconds * (4000 / hz) ** 0.3) for hz in modes)
+    return Drum(partials, (Burst(0.2, 0.01, 9000, 1),), pan=-0.35)
 
 
-_WIRES = Burst(0.33, 0.36, 4200, 0.6, 0.1, rise=0.004, top=13000, darkening=4, apart=True)
+_WIRES = Burst(0.33, 0.36, 4200, 0.6, 0.1, rise=0.004, top=13000, darkening=4, wide=True)
 _RATTLE = tuple(Burst(3.5 / flams**0.7, 0.1, 2500, 4, 0.05, 0.028, flams) for flams in (4, 9, 16, 26))
 
 KIT = {

@@ -1,6 +1,6 @@
-"""How one zone of a SoundFont sounds: a sample through a filter, under two envelopes and two LFOs.
+"""Plays one zone of a SoundFont: a sample through a filter, under two envelopes and two LFOs.
 
-Those move once in each tick. Ticks count from the note's start, so that the block size cannot matter.
+The envelopes and LFOs move once per tick. Ticks count from the note's start, so the block size cannot matter.
 """
 
 import math
@@ -15,13 +15,13 @@ from tuiseq.dsp.soundfont.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, Plac
 
 TICK = 64  # frames
 FASTEST = 512  # frames of a sample for each one played
-_ONE = 1 << 32  # a frame, in a position
-_RANGE_DB = 96  # over which the envelope falls
+_ONE = 1 << 32  # one frame, in the 32.32 fixed point of a position
+_RANGE_DB = 96  # the range over which an envelope falls
 _INAUDIBLE = 1e-5
 _OPEN, _LOWEST_CUTOFF = 13500, 1500  # cents
-_LOWEST_HZ = 8.175799  # of 0 cents
+_LOWEST_HZ = 8.175799  # the frequency of 0 cents
 
-# What the instrument fills in comes first. The kernel turns the times among those into frames.
+# The instrument fills in the generators and the placing. The kernel converts their times to frames as a note begins.
 STATE = fields(
     *GENERATORS,
     *("level", "level_step", "loudness", "speed", "tuned_to", "filtered_at", "gain", "a1", "a2"),
@@ -37,32 +37,32 @@ def _frames(cents: float, rate: float) -> float:
 
 @inline
 def _wait(cents: float, rate: float) -> float:
-    """The least that a file can say stands for none."""
+    """Convert a delay or a hold from timecents to frames. The lowest value that a file can give means none."""
     return 0.0 if cents <= -12000 else _frames(min(cents, 5000.0), rate)
 
 
 @inline
 def _begin(s: Record, note: Record, rate: float) -> None:
-    key = float(s.key) if s.key >= 0 else note.pitch
+    pitch = float(s.key) if s.key >= 0 else note.pitch
     s.delay, s.shape_delay = _wait(s.delay, rate), _wait(s.shape_delay, rate)
     s.lfo_delay, s.vibrato_delay = _wait(s.lfo_delay, rate), _wait(s.vibrato_delay, rate)
     s.lfo_rate, s.vibrato_rate = _frames(s.lfo_rate, _LOWEST_HZ / rate), _frames(s.vibrato_rate, _LOWEST_HZ / rate)
     s.attack, s.shape_attack = _frames(s.attack, rate), max(_frames(s.shape_attack, rate), TICK)
-    s.hold = _wait(s.hold + s.key_to_hold * (60 - key), rate)
-    s.shape_hold = _wait(s.shape_hold + s.key_to_shape_hold * (60 - key), rate)
-    s.decay = _frames(clamp(s.decay + s.key_to_decay * (60 - key), -12000.0, 8000.0), rate)
-    s.shape_decay = _frames(clamp(s.shape_decay + s.key_to_shape_decay * (60 - key), -12000.0, 8000.0), rate)
+    s.hold = _wait(s.hold + s.key_to_hold * (60 - pitch), rate)
+    s.shape_hold = _wait(s.shape_hold + s.key_to_shape_hold * (60 - pitch), rate)
+    s.decay = _frames(clamp(s.decay + s.key_to_decay * (60 - pitch), -12000.0, 8000.0), rate)
+    s.shape_decay = _frames(clamp(s.shape_decay + s.key_to_shape_decay * (60 - pitch), -12000.0, 8000.0), rate)
     s.release, s.shape_release = _frames(s.release, rate), _frames(s.shape_release, rate)
     s.sustain, s.shape_sustain = 1 - s.sustain / 1000, 1 - s.shape_sustain / 1000
-    cents = s.scale_tuning * (key - s.root / 100) + 100 * s.coarse_tune + s.fine_tune
+    cents = s.scale_tuning * (pitch - s.root / 100) + 100 * s.coarse_tune + s.fine_tune
     s.speed, s.tuned_to, s.filtered_at = _frames(clamp(cents, -24000.0, 24000.0), s.rate / rate), np.nan, np.nan
     s.is_filtered = s.resonance > 0 or s.cutoff - abs(s.lfo_to_cutoff) + min(s.shape_to_cutoff, 0.0) < _OPEN
     s.resonance = 10 ** ((s.resonance / 10 - 3.01) / 20)
     angle = (note.side if note.side else s.pan / 500) * math.pi / 4
     s.left, s.right = math.cos(angle) - math.sin(angle), math.cos(angle) + math.sin(angle)
-    # The filter's peak is paid for with half as many decibels everywhere.
+    # The format lowers the whole level by half the decibels of the filter's peak.
     s.loudness = 10 ** (-s.attenuation / 200) / math.sqrt(s.resonance)
-    s.loudness *= math.sqrt(2) if note.side else 1  # the note's gain has paid for that pan already
+    s.loudness *= math.sqrt(2) if note.side else 1  # the note's own gain already allows for that pan
     s.position = s.first * _ONE
 
 
@@ -90,7 +90,7 @@ def _shape(s: Record, age: float, stop: float) -> float:
 
 @inline
 def _envelope(s: Record, age: float, stop: float, lfo: float) -> float:
-    """A straight rise, and then falls that are straight in decibels."""
+    """Return the volume envelope's gain. Its attack is linear in amplitude, and its falls are linear in decibels."""
     since = min(age, stop) - s.delay
     height = _held(since, s.attack, s.hold, s.decay, s.sustain)
     rise, height = (height, 1.0) if since < s.attack else (1.0, height)
@@ -133,7 +133,7 @@ def _tune_filter(s: Record, cutoff: float, rate: float) -> None:
 
 @inline
 def _cubic(a: float, b: float, c: float, d: float, position: int) -> float:
-    """Between b and c."""
+    """Interpolate between b and c with a Catmull-Rom spline."""
     share = single(np.int32((position & (_ONE - 1)) >> 8)) * single(1 / (1 << 24))
     curve = single(2) * a - single(5) * b + single(4) * c - d + share * (single(3) * (b - c) + d - a)
     return b + single(0.5) * share * (c - a + share * curve)
@@ -141,7 +141,7 @@ def _cubic(a: float, b: float, c: float, d: float, position: int) -> float:
 
 @inline
 def _point(s: Record, table: Samples, index: int) -> float:
-    """Near an edge, where the neighbours may lie at the loop's other end."""
+    """Fetch one sample near an edge, where it may have to wrap to the other end of the loop."""
     if (s.is_looping and index >= s.loop_last) or (s.has_looped and index < s.loop_first):
         index = s.loop_first + (index - s.loop_first) % (s.loop_last - s.loop_first)
     return single(table[index] if 0 <= index < len(table) else single(0))
@@ -149,7 +149,7 @@ def _point(s: Record, table: Samples, index: int) -> float:
 
 @inline
 def _read_straight(table: Samples, position: int, stride: int, tone: Samples, points: Samples) -> None:
-    """The points are fetched first, so that the sums vectorize."""
+    """Resample a stretch that meets no edge. The points are gathered first, so that the interpolation vectorizes."""
     for i in range(len(tone)):
         n = np.uint64(((position + stride * i) >> 32) - 1)
         a, b, c, d = table[n], table[n + np.uint64(1)], table[n + np.uint64(2)], table[n + np.uint64(3)]
@@ -213,7 +213,7 @@ def _add_panned(out: Audio, first: int, tone: Samples, s: Record, note: Record, 
 def play_zones(
     out: Audio, now: int, notes: Records, states: Records, knobs: Records, scratch: Scratch, table: Samples, rate: float
 ) -> None:
-    """For the notes whose samples are the table, which the first number of the scratch names."""
+    """SoundFont 2 synthesis, for the notes whose samples are in `table`. `scratch[0, 0]` holds that table's number."""
     which, row, points = scratch[0, 0], scratch[1].view(np.float32), scratch[2].view(np.float32)
     for n in range(len(notes)):
         note, s = notes[n], states[n]

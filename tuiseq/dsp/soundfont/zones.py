@@ -61,7 +61,7 @@ NO_LOOP, LOOPS, LOOPS_WHILE_HELD = 0, 1, 3
 
 
 class Placing(NamedTuple):
-    """Frames of the program's samples. Each end is exclusive."""
+    """Where a zone's sample and its loop lie among the program's frames, and how it is tuned. Ends are exclusive."""
 
     first: int
     last: int
@@ -69,13 +69,13 @@ class Placing(NamedTuple):
     loop_last: int
     mode: int
     rate: int
-    root: int  # in cents: the key at which it sounds as recorded
-    key: int = -1  # in place of the note's own
+    root: int  # in cents: the pitch at which it sounds as recorded
+    key: int = -1  # unless negative, the pitch to play instead of the note's own
     exclusive: int = 0  # a note cuts off the others of its class, as a closed hat does the open one
 
 
 class Modulator(NamedTuple):
-    """Adds to a generator, by the note's key or velocity. Each source is as the file codes it."""
+    """Adds to a generator according to a note's pitch or velocity. The sources are coded as in the file."""
 
     source: int
     second_source: int
@@ -89,10 +89,10 @@ class Zone(NamedTuple):
     placing: Placing
     values: bytes  # a 64-bit float for each of `GENERATORS`. As bytes they cross to the audio process at no cost
     modulators: tuple[Modulator, ...] = ()
-    velocity: int = -1  # in place of the note's own
+    velocity: int = -1  # unless negative, the velocity to use instead of the note's own
 
 
-class Recorded(Protocol):
+class _HasAudio(Protocol):
     @property
     def audio(self) -> Audio: ...
 
@@ -100,9 +100,9 @@ class Recorded(Protocol):
 @dataclass(frozen=True, eq=False)
 class Program:
     zones: tuple[Zone, ...]
-    samples: Recorded  # of one channel
+    samples: _HasAudio  # mono
     name: str = ""
-    origin: object = None  # the same while its bank is
+    origin: object = None  # compares equal for as long as the bank's file is unchanged
 
 
 class Selection(NamedTuple):
@@ -117,12 +117,12 @@ def packed(values: dict[str, float]) -> bytes:
     return np.array([values.get(name, one.default) for name, one in GENERATORS.items()], np.float64).tobytes()
 
 
-def source_value(source: int, key: int, velocity: int) -> float:
-    """Of a modulator. Controllers stand where a reset leaves them."""
+def source_value(source: int, pitch: int, velocity: int) -> float:
+    """Return the value of a modulator's source for a note. Controllers count as standing where a reset leaves them."""
     index, is_falling, is_bipolar, curve = source & 0xFF, source >> 8 & 1, source >> 9 & 1, source >> 10
     if not index:
         return 1
-    position = {2: velocity, 3: key}.get(index, _AT_REST.get(index, 0)) / 127
+    position = {2: velocity, 3: pitch}.get(index, _AT_REST.get(index, 0)) / 127
     position = 1 - position if is_falling else position
     if curve == 3:
         return 1 if position >= 0.5 else -is_bipolar

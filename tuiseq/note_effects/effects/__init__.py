@@ -1,1 +1,1 @@
-"""One note effect in each module. The catalog finds them."""
+"""Each module holds one note effect. `make docs` adds a new one to the catalog."""

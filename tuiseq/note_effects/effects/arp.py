@@ -6,7 +6,7 @@ from tuiseq.catalog.musical import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.note_effects.effect import CHORD, Example
 from tuiseq.note_effects.stage import Bar
-from tuiseq.note_effects.whole_bar import Held, WholeBar, steps_in
+from tuiseq.note_effects.whole_bar import HeldNotes, WholeBar, steps_in
 from tuiseq.score.model import Note, in_range
 from tuiseq.score.note_effect import Density
 
@@ -21,7 +21,7 @@ class Arp(WholeBar):
     )
 
     def play(self, bar: Bar) -> Iterator[Note]:
-        held = Held(bar)
+        held = HeldNotes(bar)
         for beat, step, values in steps_in(bar, lambda values: beats_of(values["rate"])):
             if not (chord := held.at(beat)):
                 continue

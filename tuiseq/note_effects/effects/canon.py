@@ -8,8 +8,8 @@ from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.score.model import Note, in_range
 from tuiseq.score.note_effect import Density
 
-SOFTER = 0.8  # in velocity, than the one before
-LATEST = 8  # bars
+SOFTER = 0.8  # each copy's velocity, as a share of the one before
+LATEST = 8  # no copy comes more than this many bars after its note
 
 
 class Canon(EachNote):

@@ -5,7 +5,7 @@ from functools import lru_cache
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
-from tuiseq.note_effects.whole_bar import Held, WholeBar, steps_in
+from tuiseq.note_effects.whole_bar import HeldNotes, WholeBar, steps_in
 from tuiseq.pattern.euclid import euclidean
 from tuiseq.score.model import Note
 from tuiseq.score.note_effect import Density
@@ -23,7 +23,7 @@ class Euclid(WholeBar):
     )
 
     def play(self, bar: Bar) -> Iterator[Note]:
-        held = Held(bar)
+        held = HeldNotes(bar)
         for beat, step, values in steps_in(bar, lambda values: bar.length / int(values["steps"])):
             if _rhythm(int(values["hits"]), int(values["steps"]), int(values["turn"]))[(beat - bar.start) // step]:
                 yield from (note._replace(start=beat, duration=step) for note in held.at(beat))

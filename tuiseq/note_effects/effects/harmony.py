@@ -20,7 +20,7 @@ class Harmony(EachNote):
         yield note
         key = now.key
         for degrees in _DEGREES[str(now.values["kind"])]:
-            # In a scale of five or twelve notes, two degrees are no third.
+            # Two degrees make a third only in a seven-note scale. Other scales take their nearest note.
             near = note.pitch + 12 if degrees == 7 else key.nearest(note.pitch + C_MAJOR[degrees])
             if (pitch := key.moved(note.pitch, degrees) if key.degrees == 7 else near) < 128:
                 yield note._replace(pitch=pitch)

@@ -4,7 +4,7 @@ from fractions import Fraction
 from tuiseq.catalog import rhythms
 from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
-from tuiseq.note_effects.whole_bar import Held, WholeBar, held_at
+from tuiseq.note_effects.whole_bar import HeldNotes, WholeBar, held_at
 from tuiseq.pattern.measures import Together, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import hits_between
@@ -22,7 +22,7 @@ class Rhythm(WholeBar):
         return rhythms.rhythm_of(str(self.values["pattern"]))
 
     def play(self, bar: Bar) -> Iterator[Note]:
-        held, hits = Held(bar), hits_between(self._pattern.top, bar.number, bar.number + 1, bar.dice)
+        held, hits = HeldNotes(bar), hits_between(self._pattern.top, bar.number, bar.number + 1, bar.dice)
         for hit in sorted(hits, key=lambda hit: hit.start / hit.ticks_per_bar):
             beat = bar.start + (Fraction(hit.start, hit.ticks_per_bar) - bar.number) * bar.length
             duration = min(Fraction(hit.end - hit.start, hit.ticks_per_bar) * bar.length, Fraction(LONGEST_NOTE))

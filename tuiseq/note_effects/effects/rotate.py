@@ -11,14 +11,12 @@ from tuiseq.score.model import Note
 class Rotate(EachNote):
     name = "rotate"
     summary = "Each bar starts one part further in, and ends with the parts that it skipped"
+    bars_late = 1
     own = (Number("parts", 2, 32, 4, "", "Into which a bar is cut", "whole"),)
 
     def change(self, note: Note, now: Moment) -> Iterator[Note]:
         bar, length, parts = now.bar, now.bar.end - now.bar.start, int(now.bar.values["parts"])
         yield note._replace(start=bar.start + (note.start - bar.start - bar.number * length / parts) % length)
-
-    def lag(self, bar: Fraction) -> Fraction:
-        return bar
 
     def own_period(self, bars: Fraction, together: Together) -> Fraction:
         return together([bars, *map(Fraction, self.all_of("parts"))])

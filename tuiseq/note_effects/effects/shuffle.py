@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from fractions import Fraction
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
@@ -10,6 +9,7 @@ from tuiseq.score.model import Note
 class Shuffle(EachNote):
     name = "shuffle"
     summary = "Plays the parts of each bar in a random order"
+    bars_late = 1
     own = (Number("parts", 2, 32, 4, "", "Into which a bar is cut", "whole"),)
 
     def change(self, note: Note, now: Moment) -> Iterator[Note]:
@@ -17,9 +17,6 @@ class Shuffle(EachNote):
         length = (bar.end - bar.start) / parts
         part, within = divmod(note.start - bar.start, length)
         yield note._replace(start=bar.start + bar.order(parts)[part % parts] * length + within)
-
-    def lag(self, bar: Fraction) -> Fraction:
-        return bar
 
     def example(self) -> Example:
         return Example(RUN)

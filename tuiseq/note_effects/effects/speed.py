@@ -11,7 +11,7 @@ from tuiseq.pattern.measures import Together
 from tuiseq.score.model import LONGEST_NOTE, Note
 from tuiseq.score.note_effect import Density
 
-FASTEST = 16  # of several in a chain together, since the work grows with their product
+FASTEST = 16  # limits the product of all the factors in a chain, since the work grows with it
 
 
 def _exact(factor: Value) -> Fraction:
