@@ -1,4 +1,4 @@
-"""Finds the class that makes the sound of an instrument or an effect in the catalog."""
+"""Finds the class that makes the sound of an instrument or an effect, and imports only that one's module."""
 
 from typing import cast
 
@@ -8,8 +8,8 @@ from tuiseq.dsp.instrument import Instrument
 
 
 def instrument_class(name: str) -> type[Instrument]:
-    return cast(type[Instrument], INSTRUMENTS[name])
+    return cast(type[Instrument], INSTRUMENTS.load_class(name))
 
 
 def effect_class(name: str) -> type[Effect]:
-    return cast(type[Effect], EFFECTS[name])
+    return cast(type[Effect], EFFECTS.load_class(name))

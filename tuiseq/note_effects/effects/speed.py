@@ -2,16 +2,16 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
 
+from tuiseq.catalog.musical import Ratio
 from tuiseq.catalog.parameters import Value
 from tuiseq.note_effects.effect import RUN, Example
-from tuiseq.note_effects.parameters import Ratio
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import WholeBar
 from tuiseq.pattern.measures import Together
 from tuiseq.score.model import LONGEST_NOTE, Note
 from tuiseq.score.note_effect import Density
 
-FASTEST = 16  # of several in a chain together, since the work grows with their product
+FASTEST = 16  # limits the product of all the factors in a chain, since the work grows with it
 
 
 def _exact(factor: Value) -> Fraction:
