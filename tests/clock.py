@@ -157,6 +157,9 @@ class Clock:
     def monotonic(self):
         return self._now
 
+    def __getattr__(self, name):
+        return getattr(time, name)
+
     @contextmanager
     def performance(self, liveset, device=None, gear=None, **options):
         """Starts a `Performance` that plays whenever this clock is stepped."""

@@ -13,6 +13,7 @@ from tests.clock import Clock
 from tests.forking import ForkServer
 from tests.gear.peers import Studio
 from tests.requirements import require
+from tests.scheduling import in_order
 from tests.servers import JACK_SERVER, Jack, SoundServer
 from tests.terminal import Terminal
 
@@ -97,7 +98,8 @@ def no_sound(no_portaudio, private_home, monkeypatch):
 
 
 @pytest.fixture
-def clock(no_sound, monkeypatch):
+def clock(monkeypatch):
+    """Plays a set without an audio process, for a test that is not about one."""
     return Clock(monkeypatch)
 
 
@@ -145,6 +147,16 @@ def terminal(tmp_path_factory):
     terminal = Terminal(tmp_path_factory.mktemp("tmux"))
     yield terminal
     terminal.close()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    items[:] = in_order(items, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1")))
+    gc.freeze()  # the tests and their modules live to the end, so the collector need not walk them again and again
+
+
+def pytest_sessionfinish():
+    gc.freeze()  # or the collections on the way out take more than a second for each worker
 
 
 @pytest.hookimpl(wrapper=True)

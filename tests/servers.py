@@ -52,8 +52,11 @@ class SoundServer:
             process.kill()
             process.wait()
 
-    def heard(self):
-        data = (self.folder / "heard").read_bytes()
+    def heard(self, since=0):
+        """Returns what has been recorded from this frame on."""
+        with (self.folder / "heard").open("rb") as file:
+            file.seek(4 * since)
+            data = file.read()
         return np.frombuffer(data[: len(data) // 4 * 4], "<f4")
 
     def wait_for_pitch(self, hz, within=3):
@@ -61,10 +64,10 @@ class SoundServer:
         since = len(self.heard())
 
         def sounding():
-            last = self.heard()[since:][-RATE // 4 :]
+            last = self.heard(since)[-RATE // 4 :]
             return len(last) == RATE // 4 and abs(last).max() > 0.01 and abs(peak_hz(last) - hz) < within
 
-        wait_for(sounding, explain=lambda: f"wanted {hz} Hz, in {len(self.heard())} frames")
+        wait_for(sounding, explain=lambda: f"wanted {hz} Hz, in {len(self.heard())} frames", pause=0.05)
 
 
 class Jack:

@@ -12,6 +12,7 @@ from pathlib import Path
 from tests.waiting import wait_for
 
 TMUX = shutil.which("tmux")
+FRAME_SECONDS = 0.05  # the screen changes no more often, and each look at it starts a process
 
 
 def _without_control(path, flags):
@@ -52,22 +53,25 @@ class Terminal:
         return self.tmux("capture-pane", "-p", *["-e"] * colours)
 
     def wait_for_text(self, text, present=True):
-        wait_for(lambda: (text in self.screen()) == present, explain=self.screen)
+        self._wait_for(lambda: (text in self.screen()) == present)
+
+    def _wait_for(self, condition):
+        return wait_for(condition, explain=self.screen, pause=FRAME_SECONDS)
 
     def bar(self):
-        return int(wait_for(lambda: re.search(r"▶ +(\d+)\.", self.screen()), explain=self.screen)[1])
+        return int(self._wait_for(lambda: re.search(r"▶ +(\d+)\.", self.screen()))[1])
 
     def next_bar(self):
         """Wait for the music to cross a bar line, and return the new bar."""
         before = self.bar()
-        wait_for(lambda: self.bar() != before, explain=self.screen)
+        self._wait_for(lambda: self.bar() != before)
         return self.bar()
 
     def skip_bars(self, bars):
         """Returns the bar that is just starting, once all the jumps are over."""
         wanted = self.bar() + bars
         self.press(*"]" * bars)
-        wait_for(lambda: self.bar() > wanted, explain=self.screen)
+        self._wait_for(lambda: self.bar() > wanted)
         return self.next_bar()
 
     def exit_code(self):

@@ -155,6 +155,7 @@ def test_wave_of_a_pipe_or_a_device_is_refused(write, name):
         tuiseq.load(write("a.dj", f"wave('{name}')"))
 
 
+@pytest.mark.compiles
 def test_a_damaged_kernel_cache_is_built_again(write, cli, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path("cache").absolute()))
     command = "render", write("a.dj", "[a]"), "--raw", "-o", "-"
@@ -169,6 +170,7 @@ def test_a_damaged_kernel_cache_is_built_again(write, cli, monkeypatch):
         assert files and cli(*command, fresh=True).stdout == wanted
 
 
+@pytest.mark.compiles
 def test_a_read_only_install_with_no_home_starts(write, cli, no_sound, monkeypatch):
     shutil.copytree(Path(tuiseq.__file__).parent, "site/tuiseq", ignore=shutil.ignore_patterns("__pycache__"))
     score = write("a.rtttl", "a:b=900:c")

@@ -17,9 +17,7 @@ from tests.waiting import wait_for
 from tuiseq.disk.windows_opening import open_shared
 from tuiseq.engine.settings import MasterSettings, Mix
 from tuiseq.playback.audio_process.callback import Callback
-from tuiseq.playback.connection import AudioProcess
-from tuiseq.playback.messages import DeviceOptions, Load, Preview, Start
-from tuiseq.playback.performance import Performance
+from tuiseq.playback.messages import Load, Preview, Start
 
 SCORE = Path("set/a.solfege")
 PITCHES = {"la": 69, "mi": 64, "Do": 72}
@@ -109,21 +107,21 @@ WAYS += [through_a_symlink, by_git_checkout, in_a_new_folder]
 
 @pytest.mark.parametrize("poll", [False, True], ids=["watching", "polling"])
 @pytest.mark.parametrize("save", WAYS)
-def test_the_last_good_save_wins_without_a_gap(write, no_portaudio, save, poll):
+def test_the_last_good_save_wins_without_a_gap(write, clock, save, poll):
     write(SCORE, text("la"))
     played = []
-    performance = Performance(open_set(Path("set")), AudioProcess(), DeviceOptions("none", required=False), poll=poll)
-    performance.listeners.append(played.append)
 
     def sounds(name):
         last = np.hstack([np.zeros((2, 0)), *played[-8:]])[0]
         return len(last) > 4000 and abs(peak_hz(last, 48000) - hz_of(PITCHES[name])) < 12
 
-    with performance:
-        wait_for(lambda: sounds("la"))
-        for name in ("mi", "Do"):
-            save(name)
-            wait_for(lambda name=name: sounds(name) and len(performance.status.positions) == 1)
+    with clock.performance(open_set(Path("set")), poll=poll) as performance:
+        performance.listeners.append(played.append)
+        clock.until(lambda: sounds("la"))
+        with clock.running():
+            for name in ("mi", "Do"):
+                save(name)
+                wait_for(lambda name=name: sounds(name) and len(performance.status.positions) == 1)
     assert envelope(np.hstack(played)[0, 1000:], 0.02, 48000).min() > 0.005 and not performance.notices
 
 

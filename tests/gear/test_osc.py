@@ -11,7 +11,6 @@ from tests.gear.osc_packets import DAMAGED, GAIN, PLAY, bundle, message
 from tests.sets import open_set
 from tests.waiting import wait_for
 from tuiseq.engine.settings import Mix
-from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.gear.control.osc_packets import PacketError, messages_in
 from tuiseq.playback.gear.control.osc_patterns import matches
 from tuiseq.playback.gear.messages import GearOptions
@@ -66,7 +65,7 @@ def test_no_packet_does_worse(slips, length):
 
 
 @pytest.fixture
-def listening(write, no_sound):
+def listening(write, clock):
     write("bass.solfege", "Instrument: saw\nEffect: lowpass\nSpeed: 600\nla")
     write("hits.solfege", "Instrument: sampler\nla")
     write("tuiseq.toml", SET)
@@ -74,11 +73,12 @@ def listening(write, no_sound):
         with socket.socket(type=socket.SOCK_DGRAM) as free:
             free.bind(("127.0.0.1", 0))
             options = GearOptions(osc=free.getsockname())
-        with Performance(open_set(Path()), AudioProcess(), DeviceOptions(), options) as performance:
-            wait_for(lambda: performance.status.playing)
+        with clock.performance(open_set(Path()), gear=options) as performance:
+            clock.until(lambda: performance.status.playing)
             performance.osc = lambda *packets: [sender.sendto(packet, options.osc) for packet in packets]
             performance.options = options
-            yield performance
+            with clock.running():
+                yield performance
 
 
 def test_what_is_wrong_changes_nothing_and_what_is_right_is_obeyed(listening):

@@ -13,11 +13,8 @@ import pytest
 import tuiseq
 from tests.measure import RATE, peak_hz, rms
 from tests.sets import open_set, play
-from tests.waiting import wait_for
 from tuiseq.engine.engine import Engine
-from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions, Status
-from tuiseq.playback.performance import Performance
 from tuiseq.playback.supply import Stock
 
 RISING = 'Instrument: sine\n"<-14 .. 20>"'
@@ -61,27 +58,25 @@ def test_a_supplied_engine_keeps_up_after_a_far_seek_and_does_not_grow(write):
     assert after - before < 50_000
 
 
-def test_what_is_played_live_is_what_is_rendered(write, no_sound):
+def test_what_is_played_live_is_what_is_rendered(write, clock):
     liveset, played = open_set(write("a.solfege", BUSY.replace("240", "480"))), []
-    performance = Performance(liveset, AudioProcess(), DeviceOptions(fallback_rate=RATE))
-    performance.listeners.append(played.append)
-    with performance:
-        wait_for(lambda: performance.lead_beat() > 84)  # well past what it was given at the start
+    with clock.performance(liveset, DeviceOptions(fallback_rate=RATE)) as performance:
+        performance.listeners.append(played.append)
+        clock.until(lambda: performance.lead_beat() > 84)  # well past what it was given at the start
     live, rendered = np.hstack(played), tuiseq.render("a.solfege", bars=21).T
     live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 10 * RATE] for audio in (live, rendered))
     np.testing.assert_allclose(live, rendered, atol=1e-4)
 
 
-def test_the_song_that_is_played_live_is_the_one_that_is_rendered(write, no_sound):
+def test_the_song_that_is_played_live_is_the_one_that_is_rendered(write, clock):
     write("set/a.solfege", BUSY)
     write("set/b.solfege", 'Instrument: sine\n"<Am F C G>"\nEffect: arp\nEffect: thin')
     scenes = '[scenes.a]\nplay = ["a"]\n[scenes.b]\nset = { "b/arp/rate" = "1/8", "a/cutoff" = "ramp(300 5000 3)" }'
     write("set/tuiseq.toml", f'version = 2\ntempo = 480\nsong = "a@2 b@10 a b@3"\n{scenes}')
     played = []
-    performance = Performance(open_set(Path("set")), AudioProcess(), DeviceOptions(fallback_rate=RATE), once=True)
-    performance.listeners.append(played.append)
-    with performance:
-        wait_for(lambda: performance.status.finished)
+    with clock.performance(open_set(Path("set")), DeviceOptions(fallback_rate=RATE), once=True) as performance:
+        performance.listeners.append(played.append)
+        clock.until(lambda: performance.status.finished)
     live, rendered = np.hstack(played), tuiseq.render("set").T
     live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 8 * RATE] for audio in (live, rendered))
     np.testing.assert_allclose(live, rendered, atol=1e-4)

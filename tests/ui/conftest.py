@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from textual._compositor import Compositor
 from textual.app import App
 from textual.events import Key, Paste
 from textual.keys import _character_to_key, key_to_character
@@ -23,6 +24,7 @@ from tuiseq.ui.state import ScreenState
 
 DRONE = "Instrument: sine\nla400\n"
 FRAMES_TO_SLOW_DOWN = 300  # after so many, a wait plays in real time
+_render_update = Compositor.render_update
 
 
 def _event_of(key):
@@ -55,10 +57,17 @@ class Player:
         while self.app.is_running and not self.app._exception and not emptied.done():
             await asyncio.wait([emptied], timeout=0.1)
         emptied.cancel()
+        self._paint()
 
     async def settle(self):
         """Lets the audio process answer, and the screen draw what has happened."""
         await self.wait(2 * FRAME_SECONDS)
+        self._paint()
+
+    def _paint(self):
+        if self.app.is_running and self.app.screen_stack and not (self.app._exit or self.app._batch_count):
+            with self.app._context():
+                _render_update(self.app.screen._compositor, screen_stack=self.app._background_screens)
 
     async def wait(self, seconds):
         for _ in range(round(seconds / FRAME_SECONDS)):
@@ -151,12 +160,20 @@ def real_process():
 
 
 @pytest.fixture
+def every_frame():
+    """A test that asks for this has Textual paint all that it would, also between two keys of one `press`."""
+
+
+@pytest.fixture
 async def start(write, anyio_backend, lasting_messages, request, monkeypatch):
     """Starts the interface on a folder of these files. It plays on a stepped clock, unless the test needs real time."""
     asked = set(request.fixturenames)
     if not {"server", "studio"} & asked:
         request.getfixturevalue("no_sound")
     clock = None if {"server", "studio", "real_process"} & asked else request.getfixturevalue("clock")
+    if "every_frame" not in asked:
+        # Textual paints after each change of layout, which nobody sees here. The player paints after each run of keys.
+        monkeypatch.setattr(Compositor, "render_update", lambda *arguments, **options: None)
     # After each click the pilot would wait up to a second for an idle process, and one that plays is seldom idle.
     monkeypatch.setattr("textual.pilot.wait_for_idle", asyncio.sleep)
     async with contextlib.AsyncExitStack() as stack:

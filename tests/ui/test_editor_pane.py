@@ -5,7 +5,7 @@ from textual.events import Paste
 
 from tests.ui.conftest import DRONE
 
-pytestmark = pytest.mark.anyio
+pytestmark = [pytest.mark.anyio, pytest.mark.usefixtures("every_frame")]
 
 
 def styled(player, attribute):

@@ -196,7 +196,7 @@ async def test_a_rename_keeps_the_sound_the_selection_and_the_undo(start):
     await player.until(lambda: "set*" not in player.screen() and "is now" not in player.screen())
 
 
-async def test_undo_and_redo_while_the_scrollbar_comes_and_goes(start):
+async def test_undo_and_redo_while_the_scrollbar_comes_and_goes(start, every_frame):
     player = await start({"a.solfege": f"% {'long ' * 20}\n{DRONE}"}, (80, 19))
     await player.press("e", "pagedown", *["enter"] * 12)
     assert player.app.focused.show_vertical_scrollbar
@@ -204,7 +204,7 @@ async def test_undo_and_redo_while_the_scrollbar_comes_and_goes(start):
     assert player.app.focused.text.endswith(f"{DRONE}m")
 
 
-async def test_a_key_waits_until_the_editor_has_its_size(start, monkeypatch):
+async def test_a_key_waits_until_the_editor_has_its_size(start, every_frame, monkeypatch):
     monkeypatch.setattr("textual.screen.UPDATE_PERIOD", 0.3)  # as on a busy machine
     player = await start({"a.solfege": DRONE})
     await player.press("e", "pagedown", "m")

@@ -54,7 +54,7 @@ def move(luck, player):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-async def test_nothing_makes_the_screen_fail(start, caplog, monkeypatch, private_home, seed):
+async def test_nothing_makes_the_screen_fail(start, every_frame, caplog, monkeypatch, private_home, seed):
     monkeypatch.setenv("HOME", str(private_home))
     luck, player = random.Random(seed), await start(FILES if seed % 4 < 3 else {})
     app, editor = player.app, player.app.main_screen.editor

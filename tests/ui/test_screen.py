@@ -38,7 +38,7 @@ async def test_a_remark_fades_from_a_paused_screen(start, monkeypatch):
     await player.until(lambda: player.screen().split("\n")[-1].startswith(" space play"))
 
 
-async def test_32_tracks_and_10000_lines_through_every_size(start):
+async def test_32_tracks_and_10000_lines_through_every_size(start, every_frame):
     files = {"a.solfege": "Speed: 200\n" + "do re mi fa\n" * 10_000, "b.solfege": "Instrument: sine\nla\n" * 31}
     player = await start(files, (80, 24))
     await player.press("space", "home", "[")
