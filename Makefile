@@ -11,11 +11,11 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/installed
 	@$(BIN)/tuiseq $(ARGS)
 
-# More workers than cores, since many tests wait for music to play.
+# Two workers compute, and four mostly wait for real devices and terminals: see tests/scheduling.py.
 test: lint kernels
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=4 --dist=worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=6 --dist=worksteal $(ARGS)
 
-# Or on a new machine every worker compiles the same ones, while its test waits for sound.
+# Without this, on a new machine every worker would compile the same kernels while its test waits for sound.
 kernels: .venv/installed-dev
 	$(BIN)/python -c 'from tuiseq.engine.warm_up import warm_up_all; warm_up_all()'
 
