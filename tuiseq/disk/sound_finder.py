@@ -3,11 +3,12 @@
 import os
 import re
 from collections import deque
-from collections.abc import Collection, Mapping, Sequence
-from functools import cache
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from tuiseq.catalog.catalog import panel_names
+from tuiseq.catalog.patch import Patch
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
 from tuiseq.disk.names import file_named
@@ -16,17 +17,13 @@ from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.finding import banks_near, find_bank
-from tuiseq.notation.context import VOICE, Kind
 from tuiseq.notation.limits import MAX_FILTERED_SECONDS
-from tuiseq.notation.sampler_words import SAMPLER
-from tuiseq.pattern.moving import Value
+from tuiseq.notation.patches import changes_notes
 from tuiseq.score import AudioFile, Span
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.wording import HintedError, as_people_sort, did_you_mean, quote
 
 if TYPE_CHECKING:
-    from tuiseq.catalog.catalog import Catalog
-    from tuiseq.catalog.parameters import Parameter
     from tuiseq.disk.soundfont.bank import Bank
 
 SAMPLE_FOLDER = Path("wave/instruments")
@@ -42,53 +39,13 @@ class SoundFinder:
         self.audio: dict[Path, Path] = {}  # each file that was named, by where a copy of the set must keep it
         self._library = SampleLibrary(folder, self.consulted)
 
-    def instruments(self) -> Collection[str]:
-        return catalog_of("instrument").by_name
-
-    def programs(self) -> Sequence[str]:
-        from tuiseq.catalog.general_midi import NAMES
-
-        return NAMES
-
-    def program_named(self, name: str) -> str | None:
-        from tuiseq.catalog.general_midi import GM, NAMES, program_named
-
-        return None if (number := program_named(name)) is None else f"{GM}:program={NAMES[number]}"
-
-    def effects(self) -> Collection[str]:
-        return catalog_of("effect").by_name
-
-    def changes_notes(self, effect: str) -> bool:
-        from tuiseq.catalog.catalog import NOTE_EFFECTS
-
-        return effect in NOTE_EFFECTS.by_name
-
-    def note_effects(self, chain: Sequence[tuple[str, Span]]) -> tuple[NoteEffect, ...]:
-        if not (own := [(spec, span) for spec, span in chain if self.changes_notes(spec.partition(":")[0])]):
+    def note_effects(self, chain: Sequence[tuple[Patch, Span]]) -> tuple[NoteEffect, ...]:
+        if not (own := [(patch, span) for patch, span in chain if changes_notes(patch.type)]):
             return ()
-        from tuiseq.catalog.catalog import NOTE_EFFECTS, panel_names
-        from tuiseq.note_effects.catalog import note_effect_class
+        from tuiseq.note_effects.catalog import note_effect_class  # most scores have none, and need not load them
 
-        patches = [NOTE_EFFECTS.parse(spec) for spec, _ in own]
-        named = zip(panel_names(patch.type for patch in patches), patches, own, strict=True)
-        return tuple(note_effect_class(patch.type)(panel, patch.values, span) for panel, patch, (_, span) in named)
-
-    def values_of(self, kind: Kind, spec: str) -> Mapping[str, Value]:
-        patch = catalog_of(kind).parse(spec)
-        if patch.type == SAMPLER and patch.values["file"]:
-            self.sampler_file(str(patch.values["file"]))
-        return patch.values
-
-    def parameters(self, kind: Kind, name: str) -> Collection[str]:
-        return parameters_of(kind, name)
-
-    def read_value(self, kind: Kind, name: str, parameter: str, text: str) -> Value:
-        from tuiseq.catalog.values import read_value
-
-        value = read_value(parameters_of(kind, name)[parameter], text)
-        if (name, parameter) == (SAMPLER, "file") and value:
-            self.sampler_file(str(value))
-        return value
+        named = zip(panel_names(patch.type for patch, _ in own), own, strict=True)
+        return tuple(note_effect_class(patch.type)(panel, patch.values, span) for panel, (patch, span) in named)
 
     def sample(self, word: str) -> AudioFile:
         path = self._library.find(word)
@@ -179,20 +136,3 @@ def audio_under(folder: Path) -> list[str]:
             elif os.path.isdir(folder / inside / name):  # noqa: PTH112 - pathlib raises where it may not look
                 waiting.append(f"{inside}{name}/")
     return found
-
-
-def catalog_of(kind: Kind) -> "Catalog[Any]":
-    from tuiseq.catalog.catalog import INSTRUMENTS
-
-    if kind == "instrument":
-        return INSTRUMENTS
-    from tuiseq.catalog.catalog import ALL_EFFECTS
-
-    return ALL_EFFECTS
-
-
-@cache
-def parameters_of(kind: Kind, name: str) -> "dict[str, Parameter]":
-    from tuiseq.catalog.levels import TRACK_PARAMETERS
-
-    return {one.name: one for one in (TRACK_PARAMETERS if kind == VOICE else catalog_of(kind)[name].parameters)}

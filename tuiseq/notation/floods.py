@@ -8,13 +8,12 @@ from functools import cache
 from typing import NamedTuple
 
 from tuiseq.notation import limits
-from tuiseq.notation.problem import Problem
+from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.pattern.measures import FLOOD, MOST_IN_A_BAR
 from tuiseq.score import Score, Span, Voice
 from tuiseq.score.model import Phrase
 from tuiseq.score.note_effect import Density, NoteEffect
 from tuiseq.score.patterns import NotePattern
-from tuiseq.wording import HintedError
 
 MOST_AT_ONCE = 8 * MOST_IN_A_BAR  # notes in a stretch, over all voices
 _HINT = "use smaller numbers"
@@ -114,10 +113,8 @@ class _Judge:
 
 
 def _of_pattern(notes: NotePattern, cycles: Fraction, on_grid: bool) -> int:
-    try:
+    with as_problem(offset=notes.offset):
         return notes.most_notes(cycles, on_grid)
-    except HintedError as error:
-        raise Problem.of(error, offset=notes.offset) from error
 
 
 def span_of(notes: NotePattern) -> Span:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from tuiseq.notation import limits
-from tuiseq.notation.problem import Problem
+from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.pattern.reader import Pattern, read_pattern
 from tuiseq.score import C_MAJOR, Key, Report, Sample, Span
@@ -76,13 +76,13 @@ class Tuning:
 
 def pattern_in(text: str, offset: int) -> Pattern:
     """`offset` is where the text stands in the source."""
-    try:
-        return _read_before(text) if len(text) < _LONGEST_KEPT else read_pattern(text)
-    except HintedError as error:
-        problem = Problem.of(error, offset=offset)
-        if error.place and _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
-            problem.hint = "a chord is written as Am, Cmaj7 or Caug, and has no bass note"
-        raise problem from error
+    with as_problem(offset=offset):
+        try:
+            return _read_before(text) if len(text) < _LONGEST_KEPT else read_pattern(text)
+        except HintedError as error:
+            if error.place and _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
+                error.hint = "a chord is written as Am, Cmaj7 or Caug, and has no bass note"
+            raise
 
 
 def _drum_name(word: str) -> str:

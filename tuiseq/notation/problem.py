@@ -1,20 +1,28 @@
-"""How a part of a reader refuses something, and leaves it to its caller to read on."""
+"""The exception by which a part of a reader refuses something. Its caller reports it, and reads on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from tuiseq.score import Report, Span
 from tuiseq.wording import HintedError
 
 
 class Problem(Exception):
+    """An error in a score. Its span counts from the top of the file, where a `HintedError` knows only one value."""
+
     def __init__(self, message: str, hint: str = "", span: Span | None = None) -> None:
         self.message, self.hint, self.span = message, hint, span
 
-    @classmethod
-    def of(cls, refusal: HintedError, span: Span | None = None, offset: int | None = None) -> "Problem":
-        """A refusal may know its place in the text that was read, which stands at `offset`."""
-        if offset is not None and (place := refusal.moved(offset).place):
-            span = Span(*place)
-        return cls(refusal.message, refusal.hint, span)
-
     def report(self, report: Report, span: Span) -> None:
-        """At its own place if it knows one, else at this one."""
+        """Adds the error to a report. `span` is used if the error has none of its own."""
         report.error(self.span or span, self.message, self.hint)
+
+
+@contextmanager
+def as_problem(span: Span | None = None, offset: int | None = None) -> Iterator[None]:
+    """Turns a `HintedError` into a `Problem` at `span`, or at its own place in a text that starts at `offset`."""
+    try:
+        yield
+    except HintedError as error:
+        place = None if offset is None else error.moved(offset).place
+        raise Problem(error.message, error.hint, Span(*place) if place else span) from error

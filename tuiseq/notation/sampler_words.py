@@ -2,6 +2,7 @@
 
 import re
 
+from tuiseq.catalog.patch import Patch
 from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
@@ -32,10 +33,6 @@ _DRUMS_IN_NAMES = {
 }
 
 
-def is_sampler(spec: str) -> bool:
-    return spec.partition(":")[0] == SAMPLER
-
-
 def names_a_kick(name: str) -> bool:
     return bool(re.search(r"(?i)kick|bass.?drum|(?<![a-z])bd(?![a-z])", name)) and not re.search("(?i)loop", name)
 
@@ -51,12 +48,17 @@ def drum_named_by(name: str) -> int | None:
     return None if "loop" in words else next(found, None)
 
 
-def words_for(instrument: str, sounds: SoundFinder, wants_file: bool = False) -> "SamplerWords | None":
-    """`instrument` is as on the command line, and has been checked. It `wants_file` if a wrong one was left out."""
-    if not is_sampler(instrument):
+def require_file(instrument: Patch, sounds: SoundFinder) -> None:
+    """Raises `HintedError` if the instrument is a sampler whose file cannot be played."""
+    if instrument.type == SAMPLER and (name := instrument.values["file"]):
+        sounds.sampler_file(str(name))
+
+
+def words_for(instrument: Patch, sounds: SoundFinder, wants_file: bool = False) -> "SamplerWords | None":
+    """The meanings of words on a sampler, or None for another instrument. `wants_file` if its file was refused."""
+    if instrument.type != SAMPLER:
         return None
-    values = sounds.values_of("instrument", instrument)
-    return SamplerWords(sounds, wants_file or bool(values["file"]), values["slices"] != 1)
+    return SamplerWords(sounds, wants_file or bool(instrument.values["file"]), instrument.values["slices"] != 1)
 
 
 class SamplerWords:
@@ -71,8 +73,7 @@ class SamplerWords:
         try:
             file = self._sounds.sample(word)
         except HintedError as refusal:
-            problem = Problem.of(refusal)
-            raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
+            raise Problem(refusal.message, _NEEDS_FILE if is_note else refusal.hint) from refusal
         if drum := drum_named_by(word.partition(":")[0]):
             return Sample(file, drum, is_drum=True)
         return Sample(file, AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)

@@ -1,7 +1,5 @@
 """The names of the drums, and their General MIDI notes."""
 
-import re
-
 INSTRUMENT = "drums"
 SHORT_NAMES = {"bd": 36, "sd": 38, "rim": 37, "cp": 39, "hh": 42, "oh": 46, "lt": 45, "mt": 47, "ht": 50}
 SHORT_NAMES |= {"cr": 49, "rd": 51, "tb": 54, "cb": 56, "sh": 70}
@@ -28,14 +26,6 @@ NUMBERED = "drum"  # `drum26` is any note of a kit
 C_FLAT = "cb"  # where letters are notes, it is the cowbell only on drums
 ONLY_DRUMS = DRUMS.keys() - {C_FLAT}
 BY_SOLFEGE = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))  # do to si, and Do to Si
-
-
-def is_drums(spec: str) -> bool:
-    """Of an instrument as on the command line. A SoundFont has its drums in bank 128, and MIDI on channel 10."""
-    kind, _, settings = spec.partition(":")
-    if (where := {"gm": ("bank", "128"), "midi": ("channel", "10")}.get(kind)) is None:
-        return kind == INSTRUMENT
-    return re.findall(rf"(?i)(?:^|,)\s*{where[0]}\s*=\s*(\d+)", settings)[-1:] == [where[1]]
 
 
 def names_of_drum(pitch: int | None) -> list[str]:

@@ -4,17 +4,17 @@ import math
 from fractions import Fraction
 from typing import Literal
 
-from tuiseq.catalog.catalog import ALL_EFFECTS
+from tuiseq.catalog.patch import Patch
 from tuiseq.notation import limits
 from tuiseq.notation.dj import tree
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
-from tuiseq.notation.dj.settings import effect_spec, only_part
+from tuiseq.notation.dj.settings import only_part, read_effect
 from tuiseq.notation.dj.tree import ZERO, Audio, Bounce, Copies, Part, Size
 from tuiseq.notation.dj.values import Atom, Pair, Record, number_of, refusal
-from tuiseq.notation.problem import Problem
+from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.score import Filtered, RawSamples, Score, Span
-from tuiseq.wording import HintedError, folded
+from tuiseq.wording import folded
 
 _LOUDEST_ECHO = 1e6
 _NO_PASSAGE = Score("dj", "", Fraction(60), ZERO, ())
@@ -45,10 +45,8 @@ def samples(reader: Reader, fields: Fields) -> Part:
 @form("An audio file, by its path from the score's folder")
 def wave(reader: Reader, fields: Fields) -> Part:
     name = fields.word(1, "a file's name in quotes")
-    try:
+    with as_problem(name.span):
         file = reader.sounds.audio_file(name.name)
-    except HintedError as error:
-        raise Problem.of(error, name.span) from error
     return Audio(file.seconds, tree.ONE_CLIP, file, fields.record.whole) if file.seconds else tree.rest(ZERO)
 
 
@@ -99,7 +97,7 @@ def _bounce(
     part: Part,
     kind: Literal["reverse", "clip", "fade", "cut", "effect"],
     *amounts: Fraction,
-    spec: str = "",
+    effect: Patch | None = None,
 ) -> Part:
     length = amounts[1] - amounts[0] if kind == "cut" else part.length
     if max(length, part.length) > limits.MAX_FILTERED_SECONDS:
@@ -109,9 +107,7 @@ def _bounce(
         return tree.rest(length)
     sounds, work, depth, audio, patterns = part.size
     size = Size(sounds + (not audio), work + sounds + 1, depth + 1, True, patterns)
-    return Bounce(
-        length, size, part, Filtered(_NO_PASSAGE, kind, amounts, ALL_EFFECTS.parse(spec) if spec else None), record.span
-    )
+    return Bounce(length, size, part, Filtered(_NO_PASSAGE, kind, amounts, effect), record.span)
 
 
 @form("Backwards")
@@ -167,4 +163,4 @@ def effect(reader: Reader, record: Record, name: str) -> Part:
     if name == "duck":
         hint = "put it on the track, with a on the screen or in tuiseq.toml"
         reader.report.warn(record.span, "this is bounced by itself, so it hears no kick and does nothing", hint)
-    return _bounce(record, part, "effect", spec=effect_spec(reader.sounds, record, name))
+    return _bounce(record, part, "effect", effect=read_effect(record, name))

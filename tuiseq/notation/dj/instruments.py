@@ -1,98 +1,94 @@
-"""What the name of an instrument stands for: a folder of samples, a built-in, or the default."""
+"""Finds what the name of an instrument stands for: a folder of samples, a built-in, or the default."""
 
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
 
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.patch import Patch, Values
 from tuiseq.notation import limits
-from tuiseq.notation.context import VOICE, SoundFinder
-from tuiseq.notation.dj import values
+from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.dj.settings import read_setting
-from tuiseq.notation.dj.values import Atom
+from tuiseq.notation.dj.values import Atom, Value
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
-from tuiseq.notation.problem import Problem
-from tuiseq.notation.sampler_words import SamplerWords, words_for
-from tuiseq.pattern.moving import Moving, Value, as_setting
+from tuiseq.notation.patches import VOICE_PARAMETERS, is_instrument, parameters_in, read_instrument
+from tuiseq.notation.problem import Problem, as_problem
+from tuiseq.notation.sampler_words import SamplerWords, require_file, words_for
 from tuiseq.score import AudioFile, Report, Span
-from tuiseq.wording import HintedError, did_you_mean, in_brief, quote
+from tuiseq.wording import did_you_mean, in_brief, quote
 
 DEFAULT = "sine"
 
 
-class Player(NamedTuple):
-    """The notes of each make a voice."""
+@dataclass(frozen=True, eq=False)
+class VoiceSetup:
+    """An instrument with the voice's own controls. All the notes that have the same setup make one voice."""
 
-    instrument: str  # as on the command line
-    lines: tuple[tuple[str, Value], ...] = ()
+    instrument: Patch
+    lines: Values
+    sampler: SamplerWords | None
 
 
 class Instruments:
+    """The instruments that one file names."""
+
     def __init__(self, sounds: SoundFinder, report: Report) -> None:
         self.sounds, self._report = sounds, report
-        self._found = {"none": DEFAULT}
-        self.samples: dict[str, tuple[tuple[int, AudioFile], ...]] = {}
-        self.any_unknown = False
-        self.drums_named = False  # anywhere in the file. Until one is, `cb` is the note that it always was
-        self._players: set[Player] = set()
+        self.samples: dict[str, tuple[tuple[int, AudioFile], ...]] = {}  # by the name of their folder, with pitches
+        self.unknown: set[str] = set()
+        self.drums_named = False  # until the file names a drum anywhere, `cb` is C flat and not the cowbell
+        self._found = {"none": read_instrument(DEFAULT, "")}
+        self._setups: dict[object, VoiceSetup] = {}
         self._samplers: dict[str, SamplerWords | None] = {}
 
-    def player(self, name: Atom, fields: Mapping[str, values.Value], places: Mapping[str | int, Span]) -> Player:
-        """The other fields are the instrument's parameters, and a voice's lines."""
-        spec, lines = self.find(name), {}
-        kind = spec.partition(":")[0]
-        stands_in = spec == DEFAULT and name.name not in (DEFAULT, "none")
-        for key, field in fields.items():
-            own = () if spec in self.samples or stands_in else self.sounds.parameters("instrument", kind)
-            if key in own:
-                value = read_setting(self.sounds, "instrument", kind, key, field)
-                spec += ("," if ":" in spec else ":") + as_setting(key, value)
-            elif key in self.sounds.parameters(VOICE, ""):
-                lines[key] = read_setting(self.sounds, VOICE, "", key, field)
-            elif not stands_in:
-                known = [*own, *self.sounds.parameters(VOICE, "")]
-                hint = did_you_mean(key, known, f"it has {in_brief(known)}")
-                raise Problem(f"{kind} has no parameter {quote(key)}", hint, places[key])
-        self._players.add(player := Player(spec, tuple(sorted(lines.items()))))
-        if len(self._players) > limits.MAX_VOICES:
+    def setup_for(self, instrument: Patch, lines: Values | None = None) -> VoiceSetup:
+        """The one setup of a file that is written in this way. A stated default makes it another."""
+        spec, own = instrument.spec, sorted((lines or {}).items())
+        if spec not in self._samplers:
+            self._samplers[spec] = None if spec in self.samples else words_for(instrument, self.sounds)
+        return self._setups.setdefault((spec, *own), VoiceSetup(instrument, dict(own), self._samplers[spec]))
+
+    def read_setup(self, name: Atom, fields: Mapping[str, Value], places: Mapping[str | int, Span]) -> VoiceSetup:
+        """Reads an instrument's name and the fields beside it, which are its parameters and the voice's controls."""
+        patch, lines = self._find(name), {}
+        is_unknown = name.name in self.unknown
+        own = {} if is_unknown or patch.spec in self.samples else parameters_in(INSTRUMENTS, patch.type)
+        for field, value in fields.items():
+            if field in own:
+                patch = patch.with_value(field, read_setting(own[field], value))
+                with as_problem(value.span):
+                    require_file(patch, self.sounds)
+            elif field in VOICE_PARAMETERS:
+                lines[field] = read_setting(VOICE_PARAMETERS[field], value)
+            elif not is_unknown:
+                known = [*own, *VOICE_PARAMETERS]
+                hint = did_you_mean(field, known, f"it has {in_brief(known)}")
+                raise Problem(f"{patch.type} has no parameter {quote(field)}", hint, places[field])
+        setup = self.setup_for(patch, lines)
+        if len(self._setups) > limits.MAX_VOICES:
             raise Problem(limits.TOO_MANY_VOICES, span=name.span)
-        return player
+        return setup
 
-    def sampler_of(self, player: Player) -> SamplerWords | None:
-        if (spec := player.instrument) not in self._samplers:
-            self._samplers[spec] = None if spec in self.samples else words_for(spec, self.sounds)
-        return self._samplers[spec]
-
-    def moving_in(self, player: Player) -> tuple[Moving, ...]:
-        is_set = ":" in player.instrument and player.instrument not in self.samples
-        settings = self.sounds.values_of("instrument", player.instrument) if is_set else {}
-        return tuple(value for _, value in (*settings.items(), *player.lines) if isinstance(value, Moving))
-
-    def find(self, name: Atom) -> str:
+    def _find(self, name: Atom) -> Patch:
         if name.name not in self._found:
             if len(self._found) >= limits.MAX_VOICES:
                 raise Problem(limits.TOO_MANY_VOICES, span=name.span)
-            try:
+            with as_problem(name.span):
                 self._found[name.name] = self._look_for(name)
-            except HintedError as refusal:
-                raise Problem.of(refusal, name.span) from refusal
         return self._found[name.name]
 
-    def _look_for(self, atom: Atom) -> str:
+    def _look_for(self, atom: Atom) -> Patch:
         name, files = atom.name, self.sounds.samples(atom.name)
         notes = ((re.fullmatch("([a-g][0-9]?)(#?)", note), file) for note, file in files.items())
         if samples := {NOTE_NAMES[note[1]] + len(note[2]): file for note, file in notes if note}:
             self.samples[name] = tuple(samples.items())
-            return name
-        known = self.sounds.instruments()
-        if name.partition(":")[0] in known:
-            self.sounds.values_of("instrument", name)
-            return name
+            return Patch(name)
         kind, _, settings = name.partition(":")
-        if program := self.sounds.program_named(kind):
-            self.sounds.values_of("instrument", name)
-            return f"{program},{settings}" if settings else program
+        if is_instrument(kind):
+            require_file(patch := read_instrument(kind, settings), self.sounds)
+            return patch
         otherwise = f"its samples would be in wave/instruments, as {quote(name + '_a4.wav')}"
-        hint = did_you_mean(name, known, otherwise)
+        hint = did_you_mean(name, INSTRUMENTS.by_name, otherwise)
         self._report.warn(atom.span, f"there is no instrument {quote(name)}, so the {DEFAULT} plays", hint)
-        self.any_unknown = True
-        return DEFAULT
+        self.unknown.add(name)
+        return read_instrument(DEFAULT, "")

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable
-from difflib import get_close_matches
 
+from tuiseq.catalog.catalog import ALL_EFFECTS
 from tuiseq.notation import limits
 from tuiseq.notation.changing import MOST_PLACED, TOO_MANY_PLACED
 from tuiseq.notation.context import SoundFinder
@@ -14,10 +14,11 @@ from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
 from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
+from tuiseq.notation.patches import changes_notes
 from tuiseq.notation.problem import Problem
 from tuiseq.score import RawSamples, Report, TooManyErrors
 from tuiseq.theory.drums import DRUMS
-from tuiseq.wording import did_you_mean, folded, quote
+from tuiseq.wording import did_you_mean, folded, nearest, quote
 
 _MAX_WORK = 10 * limits.MAX_NOTES
 _NOTE_HINT = "a note looks like a, a3, a#3 or bb3, and silence rests"
@@ -113,7 +114,7 @@ class Interpreter:
     def _is_partition(self, value: Value, depth: int) -> bool:
         if isinstance(value, Record):
             form = forms.FORMS.get(vocabulary.FORMS.get(_label(value), ""))
-            return form.of_notes if form else self.sounds.changes_notes(_label(value))
+            return form.of_notes if form else changes_notes(_label(value))
         if not isinstance(value, Items) or depth > limits.MAX_NESTING:
             return True
         if value not in self._only_notes:
@@ -139,7 +140,7 @@ class Interpreter:
         name = vocabulary.FORMS.get(label)
         if (
             name is None or (name == "transpose" and not transformations.is_plain_transposition(record))
-        ) and self.sounds.changes_notes(label):
+        ) and changes_notes(label):
             return self._under_note_effect(record, label)
         # `echo` is a filter and an effect. Its fields tell which.
         if name and not (name == "echo" and record.fields.keys() & {"time", "gain", "sync"}):
@@ -147,14 +148,14 @@ class Interpreter:
             return form.meaning(
                 self, Fields(record, label, form.fields, form.parts, bool(self._english), form.takes_others)
             )
-        effects = {effect.replace("-", "_"): effect for effect in self.sounds.effects()}
+        effects = {effect.replace("-", "_"): effect for effect in ALL_EFFECTS.by_name}
         if label.replace("-", "_") in effects:
             return filters.effect(self, record, effects[label.replace("-", "_")])
         for part in record.fields.values():
             if isinstance(part, Items | Record):
                 self.music(part)
-        nearest = get_close_matches(label[:40], [*vocabulary.FORMS, *effects], n=1)
-        hint = f"did you mean '{vocabulary.in_dialect(nearest[0], self._english)}'?" if nearest else ""
+        meant = nearest(label, [*vocabulary.FORMS, *effects])
+        hint = f"did you mean '{vocabulary.in_dialect(meant, self._english)}'?" if meant else ""
         raise Problem(f"there is no transformation or filter {quote(record.label)}", hint)
 
     def _under_note_effect(self, record: Record, name: str) -> Part:

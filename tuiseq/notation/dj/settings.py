@@ -1,12 +1,16 @@
 """Reads a field as the value of a parameter: a number, a word, a pattern in quotes, or a wave."""
 
-from tuiseq.notation.context import Kind, SoundFinder
+from tuiseq.catalog.catalog import ALL_EFFECTS
+from tuiseq.catalog.parameters import Parameter
+from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.values import read_value
 from tuiseq.notation.dj import values, vocabulary
 from tuiseq.notation.dj.values import Atom, Number, Record, refusal
-from tuiseq.notation.problem import Problem
-from tuiseq.pattern.moving import Value, as_setting
+from tuiseq.notation.patches import parameters_in
+from tuiseq.notation.problem import Problem, as_problem
+from tuiseq.pattern.moving import Value
 from tuiseq.score import Span
-from tuiseq.wording import HintedError, did_you_mean, quote
+from tuiseq.wording import did_you_mean, quote
 
 
 def only_part(record: Record) -> values.Value:
@@ -16,36 +20,30 @@ def only_part(record: Record) -> values.Value:
     return record.fields[1]
 
 
-def effect_spec(sounds: SoundFinder, record: Record, name: str) -> str:
-    """The effect as on the command line."""
-    settings, known = [], sounds.parameters("effect", name)
-    for key, value in record.fields.items():
-        if isinstance(key, int):
+def read_effect(record: Record, name: str) -> Patch:
+    """The effect of this name, with the record's fields as its parameters."""
+    patch, known = ALL_EFFECTS.parse(name), parameters_in(ALL_EFFECTS, name)
+    for field, value in record.fields.items():
+        if isinstance(field, int):
             continue
-        parameter = key.strip().lower()
+        parameter = field.strip().lower()
         if parameter not in known and (parameter := vocabulary.FIELDS.get(parameter, parameter)) not in known:
-            hint = did_you_mean(key.strip().lower(), known, f"choose from {', '.join(known)}")
-            raise Problem(f"there is no {name} parameter {quote(key)}", hint, record.places[key])
-        settings.append(
-            as_setting(parameter, read_setting(sounds, "effect", name, parameter, value, record.places[key]))
-        )
-    return f"{name}:{','.join(settings)}"
+            hint = did_you_mean(field.strip().lower(), known, f"choose from {', '.join(known)}")
+            raise Problem(f"there is no {name} parameter {quote(field)}", hint, record.places[field])
+        patch = patch.with_value(parameter, read_setting(known[parameter], value, record.places[field]))
+    return patch
 
 
-def read_setting(
-    sounds: SoundFinder, kind: Kind, name: str, parameter: str, field: values.Value, place: Span | None = None
-) -> Value:
-    """A plain value that is wrong is refused at `place`, or else at its own."""
-    if isinstance(field, Record) and all(isinstance(key, int) for key in field.fields):
-        inner = [_text(parameter if n < 2 else "bars", one) for n, one in enumerate(field.fields.values())]
-        text = f"{field.label}({' '.join(inner)})"
+def read_setting(parameter: Parameter, value: values.Value, place: Span | None = None) -> Value:
+    """Checks a field's value against a parameter. A wrong number or word is reported at `place`, if that is given."""
+    if isinstance(value, Record) and all(isinstance(field, int) for field in value.fields):
+        inner = [_text(parameter.name if n < 2 else "bars", one) for n, one in enumerate(value.fields.values())]
+        text = f"{value.label}({' '.join(inner)})"
     else:
-        text = _text(parameter, field)
-    try:
-        return sounds.read_value(kind, name, parameter, text)
-    except HintedError as error:
-        span = field.whole if isinstance(field, Record) else place or field.span
-        raise Problem.of(error, span, field.offset if isinstance(field, Atom) else None) from error
+        text = _text(parameter.name, value)
+    span = value.whole if isinstance(value, Record) else place or value.span
+    with as_problem(span, value.offset if isinstance(value, Atom) else None):
+        return read_value(parameter, text)
 
 
 def _text(parameter: str, field: values.Value) -> str:

@@ -3,15 +3,14 @@
 from tuiseq.notation.dj import tree, vocabulary
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
-from tuiseq.notation.dj.settings import effect_spec, only_part
+from tuiseq.notation.dj.settings import only_part, read_effect
 from tuiseq.notation.dj.tree import ONE, Bars, Changed, Effected, Part, Size, Tone
 from tuiseq.notation.dj.values import Atom, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.pattern_words import names_a_drum, pattern_in
-from tuiseq.notation.problem import Problem
+from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.theory.drums import COMMON, ONLY_DRUMS
 from tuiseq.theory.key_names import read_key
-from tuiseq.wording import HintedError
 
 
 def _notes(reader: Reader, fields: Fields) -> Part:
@@ -27,9 +26,9 @@ def _not_audio(part: Part, record: Record) -> Part:
 
 def note_effect(reader: Reader, record: Record, name: str) -> Part:
     """Its fields are its parameters."""
-    part, spec = _not_audio(reader.partition(only_part(record)), record), effect_spec(reader.sounds, record, name)
+    part, effect = _not_audio(reader.partition(only_part(record)), record), read_effect(record, name)
     size = part.size.wrapped()._replace(patterns=part.size.patterns + 1)
-    return Effected(part.length, size, part, spec, record.span) if part.size.sounds and part.length else part
+    return Effected(part.length, size, part, effect, record.span) if part.size.sounds and part.length else part
 
 
 def is_plain_transposition(record: Record) -> bool:
@@ -102,10 +101,8 @@ def pattern(reader: Reader, fields: Fields) -> Part:
 @form("The key of the patterns in it", "name", of_notes=True)
 def key(reader: Reader, fields: Fields) -> Part:
     name, part = fields.word("name", "a key in quotes, such as 'D dorian'"), _notes(reader, fields)
-    try:
+    with as_problem(name.span):
         return Changed(part.length, part.size.wrapped(), part, key=read_key(name.name))
-    except HintedError as error:
-        raise Problem.of(error, name.span) from error
 
 
 @form("Who plays it. More fields are its parameters", "name", of_notes=True, takes_others=True)
@@ -115,8 +112,8 @@ def instrument(reader: Reader, fields: Fields) -> Part:
 
 def _played_by(reader: Reader, fields: Fields, field: str, part: Part) -> Part:
     name = fields.word(field, "the name of an instrument")
-    player = reader.instruments.player(name, fields.others, fields.record.places)
-    return Changed(part.length, part.size.wrapped(), part, instrument=player)
+    setup = reader.instruments.read_setup(name, fields.others, fields.record.places)
+    return Changed(part.length, part.size.wrapped(), part, setup=setup)
 
 
 def _one_note(reader: Reader, fields: Fields, pitch: int) -> Part:

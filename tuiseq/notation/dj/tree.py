@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from tuiseq.catalog.patch import Patch
 from tuiseq.notation import limits
-from tuiseq.notation.dj.instruments import Player
+from tuiseq.notation.dj.instruments import VoiceSetup
 from tuiseq.pattern.reader import Pattern
 from tuiseq.score import AudioFile, Filtered, Key, RawSamples, Span
 
@@ -72,7 +73,7 @@ class Changed:
     scale: Fraction = ONE
     semitones: int = 0
     pitch: int | None = None
-    instrument: Player | None = None
+    setup: VoiceSetup | None = None
     key: Key | None = None
     uses: tuple[Span, ...] = ()
     stretches: bool = False  # the audio in it, which then follows the tempo
@@ -85,7 +86,7 @@ class Effected:
     length: Fraction
     size: Size
     part: "Part"
-    spec: str  # as on the command line
+    effect: Patch
     span: Span
 
 

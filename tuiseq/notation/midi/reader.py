@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
 from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.general_midi import GM, NAMES
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
 from tuiseq.notation.midi.channels import DRUM_BANK, Channel, Stroke
@@ -39,9 +39,9 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
     last = _end_all(parts, file)
     conductor, texts = Conductor(file, last), _texts(file)
     title, composer = _about(texts, parts)
-    names = _names(parts, texts, title, context.sounds.programs())
+    names = _names(parts, texts, title)
     voices = [
-        _voice(name, part, strokes, synthesizer.ports[part.port][part.channel], file.ticks, context.sounds.programs())
+        _voice(name, part, strokes, synthesizer.ports[part.port][part.channel], file.ticks)
         for name, (part, strokes) in zip(names, parts.items(), strict=True)
     ]
     if len(voices) > 1:  # or every track would be called after the file
@@ -101,9 +101,7 @@ def _end_all(parts: dict[Part, list[Stroke]], file: MidiFile) -> int:
     return max(stroke.damped or 0 for stroke in strokes)
 
 
-def _voice(
-    name: str, part: Part, strokes: list[Stroke], channel: Channel, ticks: Fraction, programs: Sequence[str]
-) -> Voice:
+def _voice(name: str, part: Part, strokes: list[Stroke], channel: Channel, ticks: Fraction) -> Voice:
     @cache
     def beats(count: int) -> Fraction:
         return count / ticks
@@ -112,14 +110,15 @@ def _voice(
         start = stroke.start
         return Note(beats(start), beats((end or 0) - start), stroke.pitch, _NOWHERE, 1.0, False, stroke.velocity)
 
-    program = part.program if part.bank == DRUM_BANK else programs[part.program]
-    spec = f"gm:{f'bank={part.bank},' * bool(part.bank)}program={program}"
+    program = part.program if part.bank == DRUM_BANK else NAMES[part.program]
+    bank = {"bank": part.bank} if part.bank else {}
+    instrument = replace(INSTRUMENTS.patch(GM, {**bank, "program": part.program}), written={**bank, "program": program})
     last = max(stroke.damped or 0 for stroke in strokes) + round(4 * ticks)  # with its ring
     lines, levels = levels_of(channel.mixing, [one.start for one in strokes], last, ticks)
     cuts = tuple(beats(tick) for tick in dict.fromkeys(channel.cuts) if strokes[0].start < tick < last)
     kit = 16 * part.port + part.channel if part.bank == DRUM_BANK else None
     notes = tuple(note(one, one.damped) for one in strokes)
-    voice = Voice(name, INSTRUMENTS.parse(spec), notes, lines=lines, levels=levels, cuts=cuts, kit=kit)
+    voice = Voice(name, instrument, notes, lines=lines, levels=levels, cuts=cuts, kit=kit)
     if any(stroke.damped != stroke.lifted for stroke in strokes):
         return replace(voice, keyed=tuple(note(stroke, stroke.lifted) for stroke in strokes))
     return voice
@@ -149,13 +148,13 @@ def _about(texts: Texts, parts: dict[Part, list[Stroke]]) -> tuple[str, str]:
     return _track_name(texts, 0) if 0 not in tracks or tracks == {0} else "", ""
 
 
-def _names(parts: dict[Part, list[Stroke]], texts: Texts, title: str, programs: Sequence[str]) -> list[str]:
+def _names(parts: dict[Part, list[Stroke]], texts: Texts, title: str) -> list[str]:
     """A part that has its track to itself takes that track's name, and any other its program's."""
     in_track, seen, names = Counter(part.track for part in parts), Counter[str](), []
     for part in parts:
         name = _track_name(texts, part.track) if in_track[part.track] == 1 else ""
         if not name or name == title:
-            name = "drums" if part.bank == DRUM_BANK else programs[part.program].replace("-", " ")
+            name = "drums" if part.bank == DRUM_BANK else NAMES[part.program].replace("-", " ")
         seen[name := name[:_LONGEST_NAME].strip()] += 1
         names.append(name if seen[name] == 1 else f"{name} {seen[name]}")
     return names

@@ -3,29 +3,16 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
-from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.layout import without_remark
+from tuiseq.notation.problem import Problem, as_problem
+from tuiseq.notation.solfege.layout import FIELDS, NAMES, without_remark
 from tuiseq.pattern.chance import SEEDS
 from tuiseq.score import Key
 from tuiseq.theory.key_names import read_key
-from tuiseq.wording import HintedError, folded, in_brief, quote
+from tuiseq.wording import folded, in_brief, nearest, quote
 
-NAMES = {
-    "title": ("Titulo", "Title"),
-    "composer": ("Compositor", "Composer"),
-    "meter": ("Tempo", "Meter", "Metre", "Time", "Time signature"),
-    "unit": ("Nota", "Unit"),
-    "bpm": ("Velocidade", "Speed", "BPM"),
-    "key": ("Escala", "Key", "Key signature", "Tom", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
-    "staves": ("Juntos", "Together"),
-    "instrument": ("Instrumento", "Instrument"),
-    "effect": ("Efeito", "Effect"),
-    "seed": ("Semente", "Seed"),
-}
 HELP = {
     "title": "What the piece is called",
     "composer": "Who wrote it",
@@ -38,7 +25,6 @@ HELP = {
     "effect": "Adds an effect to the voice above. Lines under it set its parameters",
     "seed": "The luck of patterns and waves: any whole number",
 }
-FIELDS = {name.lower(): field for field, names in NAMES.items() for name in names}
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
 
 
@@ -59,8 +45,7 @@ def unknown_line(name: str, parameters: list[str], effect: str | None, portugues
     """`parameters` are those that it could have set where it stands, and `effect` one that it may be meant for."""
     own = {field: names[not portuguese] for field, names in NAMES.items()}
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
-    nearest = get_close_matches(folded(name)[:40], offers, n=1)
-    hint = f"did you mean '{offers[nearest[0]]}'?" if nearest else ""
+    hint = f"did you mean '{offers[meant]}'?" if (meant := nearest(folded(name), offers)) else ""
     hint = f"it needs an effect above it, such as  {own['effect']}: {effect}" if effect else hint
     if not name.islower():
         return Problem(f"there is no header {quote(name)}", hint or f"the headers are {', '.join(own.values())}")
@@ -72,7 +57,8 @@ def read_value(field: str, value: str, portuguese: bool) -> Any:
     if field == "meter" and (speed := re.fullmatch("[0-9]{1,4}(?:bpm)?", _squeezed(without_remark(value)))):
         hint = f"this header is the metre; did you mean '{NAMES['bpm'][not portuguese]}: {speed[0]}'?"
         raise Problem(f"{quote(speed[0])} is not a metre", hint)
-    return _READERS[field](without_remark(value)) if field in _READERS else value.strip()
+    with as_problem():
+        return _READERS[field](without_remark(value)) if field in _READERS else value.strip()
 
 
 def _squeezed(value: str) -> str:
@@ -117,18 +103,11 @@ def _staves(value: str) -> tuple[tuple[int, ...], ...]:
     return staves
 
 
-def _key(value: str) -> Key:
-    try:
-        return read_key(value)
-    except HintedError as error:
-        raise Problem.of(error) from error
-
-
 _READERS: dict[str, Callable[[str], Any]] = {
     "meter": _meter,
     "unit": _unit,
     "bpm": _bpm,
-    "key": _key,
+    "key": read_key,
     "seed": _seed,
     "staves": _staves,
 }

@@ -1,14 +1,13 @@
 """Hints for a word that is wrong. They speak the file's language, and never offer a note of another pitch."""
 
 import re
-from difflib import get_close_matches
 
 from tuiseq.notation.pattern_words import CHORDS
-from tuiseq.notation.solfege.headers import FIELDS
+from tuiseq.notation.solfege.layout import FIELDS
 from tuiseq.notation.solfege.words import COMMANDS, DOUBLED, is_word
 from tuiseq.theory.drums import DRUMS
 from tuiseq.theory.key_names import DEGREES
-from tuiseq.wording import folded, quote
+from tuiseq.wording import folded, nearest, quote
 
 _PORTUGUESE = re.compile(
     r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tom|tonalidade|juntos|instrumento)[ \t]*:"
@@ -54,8 +53,8 @@ def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
         return 'this belongs in a pattern, which stands in quotes: "bd*4"'
     if (chord := re.fullmatch(r"[A-G][#b]?((?:m|sus|dim|aug|add).*)", word)) and chord[1] in CHORDS:
         return f'a chord by its name belongs in a pattern, which stands in quotes: "{word}"'
-    if drum := get_close_matches(folded(word)[:40], DRUMS, n=1, cutoff=0.6 if on_drums else 0.85):
-        return _offer(drum[0])
+    if drum := nearest(folded(word), DRUMS, cutoff=0.6 if on_drums else 0.85):
+        return _offer(drum)
     *_, up, down = (names[not portuguese] for names in COMMANDS)
     general = f"the notes are do re mi fa sol la si, and {_RESTS[not portuguese]} is a silence"
     octaves = f"a capital is an octave up, and {up} and {down} move all later notes"
@@ -80,9 +79,9 @@ def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
     signs = ["", *(sign for sign in ("b", "bb", "n") if len(letters) > 2 and sign in letters[2:])]
     notes = [name + sign for name in (*DEGREES, *DOUBLED) for sign in signs]
     others = {name.lower(): names[not portuguese] for names in (*COMMANDS, _RESTS) for name in names}
-    if not (nearest := get_close_matches(letters, [*notes, *others], n=1)):
+    if not (meant := nearest(letters, [*notes, *others])):
         return general
-    found = others.get(nearest[0]) or (nearest[0].capitalize() if word[0].isupper() else nearest[0])
+    found = others.get(meant) or (meant.capitalize() if word[0].isupper() else meant)
     return _offer(found + rest) if is_word(found + rest) else general
 
 

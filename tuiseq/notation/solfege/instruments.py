@@ -1,25 +1,48 @@
-"""What an `Instrumento:` line asks for, and the pitch that a written note has there."""
+"""Reads an `Instrument:` line, and gives the pitch that a written note has on that instrument."""
 
 from dataclasses import dataclass, replace
 
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.general_midi import NAMES, plays_drums
+from tuiseq.catalog.patch import Patch
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.problem import Problem
+from tuiseq.notation.patches import is_instrument, read_instrument, salvaged_instrument
+from tuiseq.notation.problem import Problem, as_problem
+from tuiseq.notation.sampler_words import require_file
+from tuiseq.notation.solfege.layout import Line
 from tuiseq.notation.solfege.words import Written
-from tuiseq.score import C_MAJOR, Key, Report, Span
-from tuiseq.theory.drums import BY_SOLFEGE, INSTRUMENT, is_drums
-from tuiseq.wording import HintedError, did_you_mean, folded, quote
+from tuiseq.score import C_MAJOR, Key, Report
+from tuiseq.theory.drums import BY_SOLFEGE
+from tuiseq.wording import did_you_mean, folded, quote
+
+PIANO = Patch("piano")  # plays where no instrument is named
+# Each name's instrument, and the octaves by which it moves the notes.
+ALIASES = {
+    "piano": ("piano", 0),
+    "piano direito": ("piano", 0),
+    "piano esquerdo": ("piano", -2),
+    "violino": ("violin", 0),
+    "flauta": ("flute", 0),
+    "celo": ("cello", -2),
+    "violoncelo": ("cello", -2),
+    "bateria": ("drums", 0),
+}
 
 
 @dataclass(frozen=True)
 class Instrument:
-    name: str
-    spec: str  # as on the command line
+    name: str  # as the score spells it
+    patch: Patch
     octave: int = 0
-    stand_in: bool = False
+    stand_in: bool = False  # it plays in place of one that the score got wrong
+
+    @classmethod
+    def built_in(cls, name: str) -> "Instrument":
+        return cls(name, read_instrument(name, ""))
 
     @property
     def drums(self) -> bool:
-        return is_drums(self.spec)
+        return plays_drums(self.patch)
 
     def pitch(self, note: Written, octaves: int, key: Key) -> int | None:
         if note.degree is None:
@@ -33,38 +56,38 @@ class Instrument:
         return BY_SOLFEGE[octave][note.degree]
 
 
-PIANO, KIT = Instrument("piano", "piano"), Instrument(INSTRUMENT, INSTRUMENT)
-ALIASES = {
-    "piano": ("piano", 0),
-    "piano direito": ("piano", 0),
-    "piano esquerdo": ("piano", -2),
-    "violino": ("violin", 0),
-    "flauta": ("flute", 0),
-    "celo": ("cello", -2),
-    "violoncelo": ("cello", -2),
-    "bateria": ("drums", 0),
-}
-
-
-def find_instrument(value: str, span: Span, report: Report, sounds: SoundFinder, portuguese: bool) -> Instrument:
-    name, colon, settings = (part.strip() for part in value.partition(":"))
+def meaning_of(name: str) -> tuple[str, int]:
+    """The catalog's name for an instrument as a score spells it, and the octaves by which that name moves notes."""
     plain = " ".join(folded(name).split())
-    if not plain:
-        raise Problem("the instrument's name is missing", f"for example, {'violino' if portuguese else 'violin'}")
-    is_built_in = plain in ALIASES or plain in sounds.instruments()
-    program = None if is_built_in else sounds.program_named(plain)
-    if not (is_built_in or program):
-        hint = did_you_mean(plain, ALIASES if portuguese else sounds.instruments())
-        known = [*ALIASES, *sounds.instruments(), *sounds.programs()]
-        hint = hint or did_you_mean(plain, known, "see: tuiseq list instruments, or programs")
-        report.warn(span, f"there is no instrument {quote(name)}, so the piano plays", hint)
-        return replace(PIANO, name=name, stand_in=True)
-    instrument, octave = ALIASES.get(plain, (program or plain, 0))
-    if settings:
-        colon = "," if program else colon
+    return ALIASES.get(plain, (plain, 0))
+
+
+def instrument_of(line: Line, report: Report, sounds: SoundFinder, portuguese: bool) -> Instrument:
+    """The instrument that a line asks for. If the line is wrong, that is reported and a stand-in is returned."""
+    name, _, settings = (part.strip() for part in line.value.partition(":"))
+    meant, octave = meaning_of(name)
+    if not meant:
+        hint = f"for example, {'violino' if portuguese else 'violin'}"
+        report.error(line.value_span, "the instrument's name is missing", hint)
+    elif not is_instrument(meant):
+        hint = did_you_mean(meant, ALIASES if portuguese else INSTRUMENTS.by_name)
+        known = [*ALIASES, *INSTRUMENTS.by_name, *NAMES]
+        hint = hint or did_you_mean(meant, known, "see: tuiseq list instruments, or programs")
+        report.warn(line.value_span, f"there is no instrument {quote(name)}, so the piano plays", hint)
+    else:
         try:
-            sounds.values_of("instrument", instrument + colon + settings)
-        except HintedError as refusal:
-            raise Problem.of(refusal, offset=span.start + len(value) - len(settings) - len(instrument) - 1) from refusal
-        instrument += colon + settings
-    return Instrument(name, instrument, octave)
+            with as_problem(offset=line.text_start + len(line.value) - len(settings)):
+                require_file(patch := read_instrument(meant, settings), sounds)
+            return Instrument(name, patch, octave)
+        except Problem as problem:
+            problem.report(report, line.value_span)
+    return stand_in_for(line)
+
+
+def stand_in_for(line: Line) -> Instrument:
+    """As much of a line's instrument as is right, or else the piano, so that one mistake gives one error."""
+    name, _, settings = (part.strip() for part in line.value.partition(":"))
+    meant, octave = meaning_of(name)
+    if not is_instrument(meant):
+        return replace(Instrument.built_in(PIANO.type), name=name, stand_in=True)
+    return Instrument(name, salvaged_instrument(meant, settings), octave, stand_in=True)

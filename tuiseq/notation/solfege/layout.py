@@ -1,10 +1,27 @@
 """Tells the lines of the form `Name: value` from the music between them."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span
+from tuiseq.wording import folded
+
+# The names of each header: the Portuguese one, the English one, and any others.
+NAMES = {
+    "title": ("Titulo", "Title"),
+    "composer": ("Compositor", "Composer"),
+    "meter": ("Tempo", "Meter", "Metre", "Time", "Time signature"),
+    "unit": ("Nota", "Unit"),
+    "bpm": ("Velocidade", "Speed", "BPM"),
+    "key": ("Escala", "Key", "Key signature", "Tom", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
+    "staves": ("Juntos", "Together"),
+    "instrument": ("Instrumento", "Instrument"),
+    "effect": ("Efeito", "Effect"),
+    "seed": ("Semente", "Seed"),
+}
+FIELDS = {name.lower(): field for field, names in NAMES.items() for name in names}
 
 # `do :|` ends a repeat, and is no header. Only the controllers of `midi` have digits in their names.
 _NAME = r"[ \t]*(?P<name>cc[0-9]{1,3}|[^\W\d_][^\W\d]*(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*"
@@ -17,6 +34,7 @@ _LINE_OR_PATTERN = re.compile(
     rf"^(?P<free>(?={_FREE_TEXT}))?{_NAME}(?P<text>(?(free)|(?:{PATTERN})?).*)|%.*|{PATTERN}", re.M
 )
 _BEFORE_REMARK = re.compile(rf"(?:{PATTERN}|[^%]|(?<=\S)%)*+")
+_folded = lru_cache(512)(folded)
 
 
 class Line(NamedTuple):
@@ -25,6 +43,15 @@ class Line(NamedTuple):
     start: int
     name_span: Span
     text_start: int
+
+    @property
+    def plain_name(self) -> str:
+        return _folded(self.name)
+
+    @property
+    def field(self) -> str | None:
+        """The header that the line's name stands for, if any."""
+        return FIELDS.get(self.plain_name)
 
     @property
     def end(self) -> int:

@@ -1,14 +1,21 @@
 """The lines that give a voice its sound: `Effect:`, and `name: value` for a parameter."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from tuiseq.notation.context import MAX_EFFECTS, VOICE, Kind, SoundFinder
-from tuiseq.notation.problem import Problem
-from tuiseq.pattern.moving import Moving, Value, as_setting
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.parameters import Parameter
+from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.values import read_value
+from tuiseq.notation.context import MAX_EFFECTS
+from tuiseq.notation.patches import VOICE_PARAMETERS, changes_notes, parameters_in
+from tuiseq.notation.problem import Problem, as_problem
+from tuiseq.notation.solfege.layout import Line
+from tuiseq.pattern.moving import Moving
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span
-from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
-from tuiseq.wording import HintedError, did_you_mean, folded, quote
+from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS
+from tuiseq.wording import did_you_mean, folded, quote
 
 # For hints: what other programs call an effect, and the usual home of a parameter that several have.
 _MEANT = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass", "room": "reverb", "cutoff": "lowpass", "q": "lowpass"}
@@ -17,96 +24,66 @@ _MEANT |= {"ply": "ratchet", "iter": "rotate", "off": "canon", "degrade": "thin"
 
 
 @dataclass
-class _Panel:
-    kind: Kind
-    name: str
-    settings: list[str] = field(default_factory=list)  # each as `name=value`, or several with commas
-    values: dict[str, Value] = field(default_factory=dict)
-    span: Span = field(default_factory=lambda: Span(0, 0))
+class Panel:
+    """The voice's own controls, its instrument or one of its effects, as the lines so far have set it."""
 
-    @property
-    def spec(self) -> str:
-        return f"{self.name}:{','.join(self.settings)}" if self.settings else self.name
+    patch: Patch
+    parameters: Mapping[str, Parameter]
+    span: Span
 
 
 class VoiceLines:
-    def __init__(self, instrument: str, sounds: SoundFinder) -> None:
-        """`instrument` is as on the command line, and has been checked."""
-        self._sounds = sounds
-        name, _, settings = instrument.partition(":")
-        values = dict(sounds.values_of("instrument", instrument)) if settings else {}
-        self._panels = [_Panel(VOICE, ""), _Panel("instrument", name, [settings] if settings else [], values)]
+    """Collects the lines of one voice, from the top down."""
+
+    def __init__(self, instrument: Patch) -> None:
+        self.own = Panel(Patch(""), VOICE_PARAMETERS, Span(0, 0))
+        self.instrument = Panel(instrument, parameters_in(INSTRUMENTS, instrument.type), Span(0, 0))
+        self.effects: list[Panel] = []
         self.names_a_file = False  # even a wrong one
-        self.first: Span | None = None  # of the lines that it has been given
+        self.first: Span | None = None  # the value of its first line
 
     @property
-    def own(self) -> dict[str, Value]:
-        return self._panels[0].values
+    def panels(self) -> list[Panel]:
+        return [self.own, self.instrument, *self.effects]
 
-    @property
-    def instrument(self) -> str:
-        return self._panels[1].spec
+    def panel_for(self, line: Line) -> Panel | None:
+        """The nearest panel above that has the parameter which a line names, unless the line is a header."""
+        # `speed:` and `time:` are headers too. In small letters under an effect that has them, they are the effect's.
+        if line.field in ("instrument", "effect") or (line.field and not (line.name.islower() and self.effects)):
+            return None
+        return next((panel for panel in reversed(self.panels) if line.plain_name in panel.parameters), None)
 
-    @property
-    def effects(self) -> tuple[str, ...]:
-        return tuple(panel.spec for panel in self._panels[2:])
-
-    @property
-    def note_effects(self) -> tuple[NoteEffect, ...]:
-        return self._sounds.note_effects([(panel.spec, panel.span) for panel in self._panels[2:]])
-
-    @property
-    def moving(self) -> tuple[Moving, ...]:
-        return tuple(value for panel in self._panels for value in panel.values.values() if isinstance(value, Moving))
-
-    @property
-    def parameters(self) -> list[str]:
-        return [name for panel in self._panels for name in self._sounds.parameters(panel.kind, panel.name)]
-
-    def add_effect(self, spec: str, span: Span) -> None:
-        self.first = self.first or span
-        if len(self._panels) - 2 == MAX_EFFECTS:
+    def add_effect(self, line: Line) -> None:
+        self.first = self.first or line.value_span
+        if len(self.effects) == MAX_EFFECTS:
             raise Problem(f"a voice has {MAX_EFFECTS} effects at most")
-        name, _, settings = (part.strip() for part in spec.partition(":"))
+        name = line.value.partition(":")[0].strip()
         if not name:
             raise Problem("the effect's name is missing", "for example, lowpass")
-        if folded(name) not in self._sounds.effects():
-            one_of_many = (
-                name.split()[0] in self._sounds.effects() and f"write: {name.split()[0]}:name=value,name=value"
-            )
-            hint = one_of_many or did_you_mean(
-                _MEANT.get(name, folded(name)), self._sounds.effects(), "see: tuiseq list effects"
-            )
+        if (plain := folded(name)) not in (known := ALL_EFFECTS.by_name):
+            lacks_colon = name.split()[0] in known and f"write: {name.split()[0]}:name=value,name=value"
+            hint = lacks_colon or did_you_mean(_MEANT.get(name, plain), known, "see: tuiseq list effects")
             raise Problem(f"there is no effect {quote(name)}", hint)
-        panel = _Panel("effect", folded(name), [" ".join(settings.split())] if settings else [], span=span)
-        if sum(self._sounds.changes_notes(one.name) for one in (*self._panels[2:], panel)) > MAX_NOTE_EFFECTS:
+        if changes_notes(plain) and sum(changes_notes(one.patch.type) for one in self.effects) == MAX_NOTE_EFFECTS:
             raise Problem(TOO_MANY_NOTE_EFFECTS)
-        self._panels.append(panel)
-        try:
-            panel.values = dict(self._sounds.values_of("effect", spec))
-        except HintedError as refusal:
-            panel.settings.clear()
-            raise Problem.of(refusal, offset=span.start) from refusal
+        # It joins the chain before its settings are read, so that the lines under it are no errors if those are wrong.
+        self.effects.append(Panel(ALL_EFFECTS.parse(plain), parameters_in(ALL_EFFECTS, plain), line.value_span))
+        with as_problem(offset=line.text_start):
+            self.effects[-1].patch = ALL_EFFECTS.parse(line.value)
 
-    def effect_for(self, name: str) -> str | None:
-        """One that has this name, or a parameter of this name."""
-        effects = self._sounds.effects()
-        of_sound_first = sorted(effects, key=self._sounds.changes_notes)
-        owners = (effect for effect in of_sound_first if name in self._sounds.parameters("effect", effect))
-        return name if name in effects else _MEANT.get(name) or next(owners, None)
-
-    def has(self, name: str) -> bool:
-        return name in self.parameters
-
-    def set(self, name: str, text: str, span: Span) -> None:
-        """On the nearest panel above that has this parameter."""
-        self.first = self.first or span
+    def set(self, panel: Panel, line: Line) -> None:
+        name, text = line.plain_name, line.value
+        self.first = self.first or line.value_span
         self.names_a_file |= name == "file"
-        panel = next(p for p in reversed(self._panels) if name in self._sounds.parameters(p.kind, p.name))
-        try:
-            value = panel.values[name] = self._sounds.read_value(panel.kind, panel.name, name, text)
-        except HintedError as refusal:
-            raise Problem.of(refusal, offset=span.start) from refusal
+        with as_problem(offset=line.value_span.start):
+            value = read_value(panel.parameters[name], text)
         if isinstance(value, Moving) and value.kind == "pattern" and text[0] not in QUOTES:
             raise Problem("a pattern stands in quotes", f'as in  {name}: "{value[:60]}"')
-        panel.settings.append(as_setting(name, value))
+        panel.patch = panel.patch.with_value(name, value)
+
+
+def effect_for(name: str) -> str | None:
+    """An effect that has this name or a parameter of this name, for the hint of a line that belongs to none."""
+    of_sound_first = sorted(ALL_EFFECTS.by_name, key=changes_notes)
+    owners = (effect for effect in of_sound_first if name in parameters_in(ALL_EFFECTS, effect))
+    return name if name in ALL_EFFECTS.by_name else _MEANT.get(name) or next(owners, None)

@@ -1,48 +1,45 @@
 """Splits a file into headers and voices, and puts the score together."""
 
 import math
-import re
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
-from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.notation import limits
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Context, SoundFinder
-from tuiseq.notation.problem import Problem
-from tuiseq.notation.sampler_words import SAMPLER, SamplerWords, words_for
-from tuiseq.notation.solfege.headers import FIELDS, Headers, read_value, unknown_line
+from tuiseq.notation.patches import moving_in
+from tuiseq.notation.problem import Problem, as_problem
+from tuiseq.notation.sampler_words import require_file, words_for
+from tuiseq.notation.solfege.headers import Headers, read_value, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
-from tuiseq.notation.solfege.instruments import KIT, PIANO, Instrument, find_instrument
-from tuiseq.notation.solfege.layout import HEADER, Line, lines_in
-from tuiseq.notation.solfege.lines import VoiceLines
+from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
+from tuiseq.notation.solfege.layout import FIELDS, HEADER, Line, lines_in
+from tuiseq.notation.solfege.lines import VoiceLines, effect_for
 from tuiseq.notation.solfege.steps import beats_of, first_bar_lines, lay_out
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import TOKEN, VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice
+from tuiseq.theory import drums
 from tuiseq.wording import folded, quote
 
 _MOST_STEPS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
 _LEAST_LIKELY_SPEED = 10
 
 
-class _Section(NamedTuple):
-    """The text of one voice."""
+class _VoiceText(NamedTuple):
+    """What the file says of one voice, before its music is read."""
 
     instrument: Instrument
     lines: VoiceLines
-    music: list[tuple[int, int]]  # where it stands, between the lines
+    music: list[tuple[int, int]]  # the stretches of text between its lines
 
-    @property
-    def as_set(self) -> Instrument:
-        """Its lines may make drums of it."""
-        return replace(self.instrument, spec=self.lines.instrument)
-
-    def sampler(self, sounds: SoundFinder) -> SamplerWords | None:
-        return words_for(self.lines.instrument, sounds, self.lines.names_a_file or self.instrument.stand_in)
+    def reader(self, sounds: SoundFinder, headers: Headers, report: Report, tally: Tally) -> VoiceReader:
+        patch = self.lines.instrument.patch  # a line such as `bank: 128` may have made drums of it
+        sampler = words_for(patch, sounds, self.lines.names_a_file or self.instrument.stand_in)
+        return VoiceReader(replace(self.instrument, patch=patch), sampler, headers, report, tally)
 
 
 def recognizes(text: str) -> bool:
@@ -57,25 +54,25 @@ def recognizes(text: str) -> bool:
 
 def read(text: str, report: Report, context: Context) -> Score | None:
     portuguese = is_portuguese(text)
-    sections, header_lines = _split(text, portuguese, report, context)
+    voices, header_lines = _split(text, portuguese, report, context)
     headers, places = _read_headers(header_lines, portuguese, report)
     tally = Tally(report)
-    readers = [VoiceReader(one.as_set, one.sampler(context.sounds), headers, report, tally) for one in sections]
-    for section, reader in zip(sections, readers, strict=True):
-        for start, end in section.music:
+    readers = [one.reader(context.sounds, headers, report, tally) for one in voices]
+    for written, reader in zip(voices, readers, strict=True):
+        for start, end in written.music:
             reader.read(text, start, end)
         reader.finish()
     if not readers[0].steps:
-        if (span := sections[0].lines.first) and len(sections) > 1:
+        if (span := voices[0].lines.first) and len(voices) > 1:
             report.warn(span, "this line belongs to no voice, so it does nothing", "put it under an Instrument line")
-        del readers[0], sections[0]
+        del readers[0], voices[0]
     if not report.failed and not any(reader.steps for reader in readers):
         end = len(text.rstrip())
         report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
     about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "seed": headers.seed}
     about["states_tempo"] = headers.bpm is not Headers.bpm
     score = Score("solfege", headers.title, headers.bpm, Fraction(0), (), headers.meter, **about)
-    laid_out = [_voice(section, reader, score) for section, reader in zip(sections, readers, strict=True)]
+    laid_out = [_voice(written, reader, score, context.sounds) for written, reader in zip(voices, readers, strict=True)]
     staves = tuple(filter(None, (tuple(v for v in staff if v < len(readers)) for staff in headers.staves)))
     if staves != headers.staves:
         report.warn(places["staves"], f"this names a voice that is not there: the score has {len(readers)}")
@@ -89,21 +86,21 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     )
 
 
-def _voice(section: _Section, reader: VoiceReader, score: Score) -> tuple[Voice, Fraction]:
+def _voice(written: _VoiceText, reader: VoiceReader, score: Score, sounds: SoundFinder) -> tuple[Voice, Fraction]:
     """And the beat on which it ends."""
     notes, patterns, end = lay_out(reader.steps, score.bar, limits.max_beats(score.bpm))
-    instrument, lines = section.instrument, section.lines
+    instrument, lines = written.instrument, written.lines
     voice = Voice(
-        str(lines.own.get("name") or instrument.name),
-        INSTRUMENTS.parse(lines.instrument),
+        str(lines.own.patch.values.get("name") or instrument.name),
+        lines.instrument.patch,
         reader.sampler.with_drums(notes) if reader.sampler else notes,
         stand_in=instrument.stand_in,
         patterns=tuple(patterns),
         length=math.ceil(end / score.bar) * score.bar if patterns else None,
-        lines=lines.own,
-        effects=tuple(map(ALL_EFFECTS.parse, lines.effects)),
-        moving=lines.moving,
-        note_effects=lines.note_effects,
+        lines=lines.own.patch.values,
+        effects=tuple(panel.patch for panel in lines.effects),
+        moving=moving_in(panel.patch.values for panel in lines.panels),
+        note_effects=sounds.note_effects([(panel.patch, panel.span) for panel in lines.effects]),
     )
     return voice, end
 
@@ -127,56 +124,48 @@ def _pickup(readers: list[VoiceReader], bar: Fraction) -> Fraction:
     return places.pop() if len(places) == 1 else Fraction(0)
 
 
-def _split(text: str, portuguese: bool, report: Report, context: Context) -> tuple[list[_Section], list[Line]]:
+def _split(text: str, portuguese: bool, report: Report, context: Context) -> tuple[list[_VoiceText], list[Line]]:
     """The voices, of which the first has no Instrument line, and the lines that hold for the whole file."""
     lines = lines_in(text)
     gaps = list(zip([0, *(line.end for line in lines)], [*(line.start for line in lines), len(text)], strict=True))
-    named = next((n for n, line in enumerate(lines) if FIELDS.get(folded(line.name)) == "instrument"), len(lines))
-    unnamed = KIT if any(uses_drums(text, *gap) for gap in gaps[: named + 1]) else PIANO
+    named = next((n for n, line in enumerate(lines) if line.field == "instrument"), len(lines))
+    is_kit = any(uses_drums(text, *gap) for gap in gaps[: named + 1])
+    unnamed = Instrument.built_in(drums.INSTRUMENT if is_kit else PIANO.type)
     has_unnamed = any(token[0][0] != "%" for gap in gaps[: named + 1] for token in TOKEN.finditer(text, *gap))
-    sections, headers = [_Section(unnamed, VoiceLines(unnamed.spec, context.sounds), gaps[:1])], []
+    voices, headers = [_VoiceText(unnamed, VoiceLines(unnamed.patch), gaps[:1])], []
     effects = 0
     unsure = False  # of what the lines are for, after a name that is wrong
     for line, gap in zip(lines, gaps[1:], strict=True):
-        name, field, own = folded(line.name), FIELDS.get(folded(line.name)), sections[-1].lines
+        field, own = line.field, voices[-1].lines
         try:
             if field == "instrument":
-                if len(sections) + has_unnamed > limits.MAX_VOICES:
+                if len(voices) + has_unnamed > limits.MAX_VOICES:
                     report.error(line.name_span, limits.TOO_MANY_VOICES)
                     raise TooManyErrors
-                instrument = _instrument(line, portuguese, report, context)
-                sections.append(_Section(instrument, VoiceLines(instrument.spec, context.sounds), []))
+                instrument = instrument_of(line, report, context.sounds, portuguese)
+                voices.append(_VoiceText(instrument, VoiceLines(instrument.patch), []))
                 unsure = instrument.stand_in
             elif field == "effect":
                 if (effects := effects + 1) > MAX_EFFECTS_IN_ALL:
                     report.error(line.name_span, TOO_MANY_EFFECTS)
                     raise TooManyErrors
                 was_unsure, unsure = unsure, True
-                own.add_effect(line.value, line.value_span)
+                own.add_effect(line)
                 unsure = was_unsure
-            elif (not field or (line.name.islower() and own.effects)) and own.has(name):
-                own.set(name, line.value, line.value_span)
+            elif panel := own.panel_for(line):
+                own.set(panel, line)
+                if line.plain_name == "file":
+                    with as_problem():
+                        require_file(panel.patch, context.sounds)
             elif field:
                 headers.append(line)
             elif not (unsure and line.name.islower()):
-                unknown_line(line.name, own.parameters, own.effect_for(name), portuguese).report(report, line.name_span)
+                known = [name for panel in own.panels for name in panel.parameters]
+                unknown_line(line.name, known, effect_for(line.plain_name), portuguese).report(report, line.name_span)
         except Problem as problem:
             problem.report(report, line.value_span)
-        sections[-1].music.append(gap)
-    return sections, headers
-
-
-def _instrument(line: Line, portuguese: bool, report: Report, context: Context) -> Instrument:
-    try:
-        return find_instrument(line.value, line.value_span, report, context.sounds, portuguese)
-    except Problem as problem:
-        problem.report(report, line.value_span)
-    if re.match(f"(?i){SAMPLER}", line.value):
-        return Instrument(SAMPLER, SAMPLER, stand_in=True)
-    return replace(
-        KIT if re.match(r"(?i)drums|bateria|gm.*bank\s*=\s*128|midi.*channel\s*=\s*10", line.value) else PIANO,
-        stand_in=True,
-    )
+        voices[-1].music.append(gap)
+    return voices, headers
 
 
 def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:
@@ -184,7 +173,7 @@ def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[
     values: dict[str, Any] = {}
     places, names = {}, dict[str, str]()
     for line in lines:
-        field = FIELDS[folded(line.name)]
+        field = FIELDS[line.plain_name]
         span = places[field] = line.value_span
         names.setdefault(field, line.name)
         try:

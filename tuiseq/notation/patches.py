@@ -1,0 +1,59 @@
+"""Looks up the instruments and effects that a score names, in the catalog."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS, Catalog, _settings_in
+from tuiseq.catalog.general_midi import NAMES
+from tuiseq.catalog.levels import TRACK_PARAMETERS
+from tuiseq.catalog.parameters import Parameter
+from tuiseq.catalog.patch import Patch, Values
+from tuiseq.pattern.moving import Moving, moving_among
+from tuiseq.wording import HintedError
+
+VOICE_PARAMETERS: Mapping[str, Parameter] = {parameter.name: parameter for parameter in TRACK_PARAMETERS}
+
+
+@lru_cache(512)
+def parameters_in(catalog: Catalog[Any], name: str) -> Mapping[str, Parameter]:
+    """The parameters of an instrument or an effect, by name. An unknown one has none."""
+    declared = catalog.by_name.get(catalog.meaning_of(name)[0])
+    return {parameter.name: parameter for parameter in declared.parameters} if declared else {}
+
+
+def is_instrument(name: str) -> bool:
+    """Whether a name is that of a built-in instrument or of a General MIDI program."""
+    return INSTRUMENTS.meaning_of(name)[0] in INSTRUMENTS.by_name
+
+
+def changes_notes(effect: str) -> bool:
+    return effect in NOTE_EFFECTS.by_name
+
+
+def read_instrument(name: str, settings: str) -> Patch:
+    """The patch of `name:settings`. A `HintedError` has its place in `settings`."""
+    try:
+        patch = INSTRUMENTS.parse(f"{name}:{settings}")
+    except HintedError as error:
+        raise error.moved(-len(name) - 1) from error
+    if isinstance(program := patch.written.get("program"), int):  # it was chosen by name, and is shown by name
+        return replace(patch, written={**patch.written, "program": NAMES[program]})
+    return patch
+
+
+def salvaged_instrument(name: str, settings: str) -> Patch:
+    """The patch of `name:settings` without the settings that are wrong, for reading on after an error."""
+    patch = read_instrument(name, "")
+    for start, end in _settings_in(settings, 0):
+        with suppress(HintedError):
+            one = INSTRUMENTS.parse(f"{patch.type}:{settings[start:end]}")
+            for parameter in one.written:
+                patch = patch.with_value(parameter, one.values[parameter])
+    return patch
+
+
+def moving_in(panels: Iterable[Values]) -> tuple[Moving, ...]:
+    return tuple(value for values in panels for value in moving_among(values).values())
