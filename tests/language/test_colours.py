@@ -1,6 +1,13 @@
+from pathlib import Path
+
 import pytest
 
-from tuiseq.language.colours import colours, lines_in_patterns
+from tuiseq.language.document import Document
+
+
+def colours(lines, notation):
+    document = Document(Path("score"), lines, notation)
+    return [document.colours(number) for number in range(len(lines))]
 
 
 @pytest.mark.parametrize(
@@ -16,9 +23,15 @@ from tuiseq.language.colours import colours, lines_in_patterns
     ],
 )
 def test_colours(notation, line, kinds):
-    assert kinds.items() <= {line[start:end]: kind for start, end, kind in colours(line, notation)}.items()
+    assert kinds.items() <= {line[start:end]: kind for start, end, kind in colours([line], notation)[0]}.items()
 
 
 def test_a_pattern_keeps_its_colours_over_several_lines():
-    assert lines_in_patterns('do\n"bd,\n hh*8,\n cp"\nre', "solfege") == {2, 3}
-    assert (1, 3, "note") in colours(" Am*8,", "solfege", in_pattern=True)
+    lines = colours(["do", '"bd,', " Am*8,", ' c"', "c"], "solfege")
+    assert (1, 3, "note") in lines[2]
+    assert (1, 2, "note") in lines[3]
+    assert lines[4] == []
+
+
+def test_a_comment_keeps_its_colour_over_several_lines():
+    assert colours(["/* a", "b", "*/ c"], "dj")[1:] == [[(0, 1, "comment")], [(0, 2, "comment"), (3, 4, "note")]]

@@ -1,69 +1,74 @@
-"""Syntax colours. They go by the look of a word alone, so they also serve a text that is half written."""
+"""Syntax colours, which follow from the kinds of the readers' tokens."""
 
 import re
-from functools import lru_cache
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from tuiseq.notation.solfege.layout import patterns_in
-from tuiseq.notation.solfege.words import COMMAND_WORDS
-from tuiseq.pattern.moving import WAVES
-from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import DYNAMICS
-from tuiseq.theory.drums import DRUMS
+from tuiseq.notation.reading import NOTATIONS, tokens_of
+from tuiseq.notation.tokens import Tokens
+from tuiseq.score.tokens import Kind, Token
 
-Colour = tuple[int, int, str]  # the start, the end and the kind of a stretch: one of the groups below
+TOML = "toml"
+LONGEST_LINE = 4000  # the editor pane colours no more of one
 
-_QUOTED = f"[{QUOTES}][^{QUOTES}]*[{QUOTES}]?"
-_PATTERN, _DRUMS = f"(?P<pattern>{_QUOTED})", "|".join(DRUMS)
-_SOURCES = {
-    "rtttl": r"""(?ix) (?P<comment>^\s*(?:%|//).*) | (?P<name>^[^:=]*(?=:)) | (?P<keyword>\b[a-z]+\s*=\s*\d+)
-        | (?P<number>(?<![a-h#._\d])\d+) | (?P<rest>p\.*) | (?P<note>\#?[a-h][#_b.\d]*) | (?P<sign>[,:])""",
-    "solfege": rf"""(?ix) (?P<comment>%.*) | (?P<name>^\s*(?:cc\d+|[^\W\d]+)\s*:(?!\|)) | {_PATTERN}
-        | (?<=\w:)(?P<value>[^|%](?:{_QUOTED}|[^%])*)
-        | (?P<keyword>\b(?:{"|".join([*COMMAND_WORDS, *DYNAMICS])})\b|\(3|>)
-        | (?P<rest>\b(?:pausa|rest))
-        | (?P<note>\b(?:(?:doo?|ree?|mii?|faa?|soo?l|laa?|[st]ii?)(?:\#+|bb?|n)?|{_DRUMS})(?![^\W\d]))
-        | (?P<number>[\d/.]+) | (?P<sign>[][|:,*-])""",
-    "dj": rf"""(?x) (?P<comment>%.*|/\*.*?(?:\*/|$)|^(?:(?!/\*).)*\*/) | (?P<text>'[^']*'?) | {_PATTERN}
-        | (?P<keyword>\b(?:local|in|end)\b|\b[a-z]\w*(?=\()) | (?P<name>\b[A-Z]\w*)
-        | (?P<rest>\b(?:silence|rest)\b|\b\w+:)
-        | (?P<note>\b(?:[a-g]b?(?:\#?\d)?|{_DRUMS})\b) | (?P<number>~?\b\d+\.?\d*) | (?P<sign>[][(){{}}#|=])""",
-    # These two are inside the others.
-    "pattern": rf"""(?x) (?P<text>[{QUOTES}]) | (?P<number>(?<=[*/@!?%_])[\d.]+|(?<=\()[-\d\s,xX.~]+(?=\)))
-        | (?P<note>-?[^\W_](?:[\w\#♯♭]|[.:](?=\d))*(?<!_)) | (?P<rest>[~-]) | (?P<keyword>[*/@!?%_|]) | (?P<sign>\S)""",
-    "value": rf"""(?x) {_PATTERN} | (?P<keyword>\b(?:{"|".join(WAVES)})(?=\()) | (?P<rest>\w+=)
-        | (?P<number>(?<![\w\#])-?\d[\w./]*) | (?P<text>\w[\w\#-]*) | (?P<sign>[(),:])""",
-    "toml": r"""(?x) (?P<text>"[^"]*"?|'[^']*'?) | (?P<comment>\#.*) | (?P<name>^\s*\[[^#]*\])
-        | (?P<note>[\w-]+(?=\s*=)) | (?P<number>-?\b[\d.]+|\btrue\b|\bfalse\b)""",
+_KINDS: dict[str, tuple[Kind, ...]] = {
+    "comment": ("comment",),
+    "name": ("header", "name"),
+    "keyword": ("keyword", "wave", "operator"),
+    "text": ("text", "quote", "instrument", "effect", "tonic", "scale", "file", "value"),
+    "number": ("number", "length", "factor", "argument"),
+    "rest": ("rest", "field"),
+    "note": ("note", "index"),
+    "sign": ("sign",),
 }
-_PATTERNS = {notation: re.compile(source) for notation, source in _SOURCES.items()}
-_AS_READ = str.maketrans("áàéèêíìóòôÁÀÉÈÊÍÌÓÒÔ♯♭♮", "aaeeeiioooAAEEEIIOOO#bn")  # as in dó ré mi♭
-LONGEST_LINE = 4000  # of a longer one, each row is coloured by itself
+_COLOURS = {kind: colour for colour, kinds in _KINDS.items() for kind in kinds}
+# Where a syntax has another colour for a kind.
+_EXCEPTIONS = {("pattern", "value"): "note", ("rtttl", "field"): "keyword", ("rtttl", "value"): "keyword"}
+_EXCEPTIONS |= {("dj", kind): "" for kind in ("instrument", "tonic", "file")}
+_NUMBER = re.compile(r"[-+~]?\.?[0-9]")
+# `tuiseq.toml` has no reader of ours, so its colours go by the look of a word.
+_TOML = re.compile(
+    r"""(?mx) (?P<text>"[^"\n]*"?|'[^'\n]*'?) | (?P<comment>\#.*) | (?P<name>^[ \t]*\[[^#\n]*\])
+    | (?P<note>[\w-]+(?=[ \t]*=)) | (?P<number>-?\b[\d.]+|\btrue\b|\bfalse\b)"""
+)
 
 
-@lru_cache(512)
-def colours(line: str, notation: str | None, in_pattern: bool = False) -> list[Colour]:
-    """`in_pattern` is for a line that starts inside one."""
-    if in_pattern:
-        return [(max(start - 1, 0), end - 1, style) for start, end, style in colours(f'"{line}', notation)]
-    line = line.translate(_AS_READ) if notation == "solfege" else line
-    return _coloured(line, notation or "", 0, min(len(line), LONGEST_LINE))
+class Coloured(NamedTuple):
+    start: int
+    end: int
+    colour: str  # one of those of `_KINDS`
 
 
-def _coloured(line: str, language: str, start: int, end: int) -> list[Colour]:
-    found = []
-    for match in _PATTERNS[language].finditer(line, start, end) if language in _PATTERNS else ():
-        kind = match.lastgroup or ""
-        found += _coloured(line, kind, *match.span()) if kind in _PATTERNS else [(*match.span(), kind)]
-    return found
+class Colours:
+    """The colours of one text. A text in no known notation has none."""
 
+    def __init__(self, text: str, notation: str | None) -> None:
+        self.text, self._notation = text, notation
+        self.tokens: Tokens | None = tokens_of(text, notation) if notation and notation in NOTATIONS else None
 
-@lru_cache(4)
-def lines_in_patterns(text: str, notation: str | None) -> frozenset[int]:
-    """Those that start inside one, counted from 0."""
-    if notation not in ("solfege", "dj"):
-        return frozenset()
-    lines, line, counted = set[int](), 0, 0
-    for start, end in patterns_in(text):
-        line, counted = line + text.count("\n", counted, start), start
-        lines.update(range(line + 1, line + 1 + text.count("\n", start, end)))
-    return frozenset(lines)
+    def between(self, start: int, end: int) -> list[Coloured]:
+        """The coloured stretches from one offset to another, in order. Neighbours of one colour are joined."""
+        found: list[Coloured] = []
+        for first, last, colour in self._touching(start, end):
+            first, last = first if first > start else start, last if last < end else end
+            if found and found[-1][1] == first and found[-1][2] == colour:
+                first = found.pop()[0]
+            if colour and first < last:
+                found.append(Coloured(first, last, colour))
+        return found
+
+    def _touching(self, start: int, end: int) -> Iterator[tuple[int, int, str]]:
+        if self._notation == TOML:
+            yield from ((*one.span(), one.lastgroup or "") for one in _TOML.finditer(self.text, start, end))
+        colour = ""
+        for token in self.tokens.between(start, end) if self.tokens else ():
+            colour = colour if token.kind == "joiner" else self._colour_of(token)
+            yield token.span[0], token.span[1], colour
+
+    def _colour_of(self, token: Token) -> str:
+        kind, span, scope = token
+        if scope.quote == "'":
+            return "text"
+        if kind == "value" and scope.syntax in ("value", "dj"):
+            return "number" if _NUMBER.match(self.text, span.start) else "text" * (scope.syntax == "value")
+        return _EXCEPTIONS.get((scope.syntax, kind), _COLOURS.get(kind, ""))

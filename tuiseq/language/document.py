@@ -2,7 +2,7 @@
 
 import os
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -13,13 +13,15 @@ from pathlib import Path
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_data, read_score, scores_in
-from tuiseq.language.colours import Colour, colours, lines_in_patterns
+from tuiseq.language.colours import LONGEST_LINE, Coloured, Colours
+from tuiseq.language.colours import TOML as TOML
 from tuiseq.language.notes import stepped
-from tuiseq.language.slots import Slot, free_text
+from tuiseq.language.slots import Cursor, Slot, free_text
 from tuiseq.language.words import Word
 from tuiseq.liveset.checking import check_set
 from tuiseq.notation.decoding import plain
-from tuiseq.notation.reading import NOTATIONS, named_by
+from tuiseq.notation.reading import named_by
+from tuiseq.notation.tokens import Tokens
 from tuiseq.saved.set_reading import find_field
 from tuiseq.score import Diagnostic, Reading, Score, Span, pitch_name
 from tuiseq.score.model import in_range
@@ -28,8 +30,6 @@ from tuiseq.wording import folded
 
 Place = tuple[int, int]  # a line and a character of the editor's own text, both from 0
 
-TOML = "toml"
-_IN_SIGHT = 10_000  # characters to either side that tell what a place is, so that a key costs no more in a huge file
 _MOST_SEARCHED = 20_000  # notes of a voice
 
 
@@ -46,6 +46,7 @@ class Document:
         self._starts = list(accumulate((len(line) + 1 for line in self._plain), initial=0))
         self.text = "\n".join(self._plain)
         self.reading: Reading | None = None  # once it has been checked
+        self._last_slot: tuple[int, Slot] | None = None
 
     def offset(self, place: Place) -> int:
         if place[0] >= len(self.lines):
@@ -59,12 +60,28 @@ class Document:
             return number, min(column, len(line))
         return number, bisect_left(range(1, len(line) + 1), True, key=lambda end: len(plain(line[:end])) > column)
 
-    def colours(self, number: int) -> list[Colour]:
-        found = colours(self._plain[number], self.notation, number in self._in_patterns)
-        if self.lines[number] == self._plain[number]:
-            return found
+    def colours(self, number: int) -> list[Coloured]:
+        """The colours of one line, by the columns of the editor's own text."""
         top = self._starts[number]
-        return [(self.place(top + start)[1], self.place(top + end)[1], kind) for start, end, kind in found]
+        found = self._colours.between(top, top + min(len(self._plain[number]), LONGEST_LINE))
+        if self.lines[number] == self._plain[number]:
+            return [Coloured(start - top, end - top, colour) for start, end, colour in found]
+        return [Coloured(self.place(start)[1], self.place(end)[1], colour) for start, end, colour in found]
+
+    def all_colours(self) -> Iterator[tuple[int, Coloured]]:
+        """The colours of every line, each with the number of its line."""
+        for start, end, colour in self._colours.between(0, len(self.text)):
+            (top, first), (bottom, last) = self.place(start), self.place(end)
+            for number in range(top, bottom + 1):
+                yield (
+                    number,
+                    Coloured(first * (number == top), last if number == bottom else len(self.lines[number]), colour),
+                )
+
+    @property
+    def tokens(self) -> Tokens | None:
+        """What the reader says of the words, or None if the text is no score."""
+        return self._colours.tokens
 
     def check(self) -> Reading:
         """As `tuiseq check` would, if it were saved. The files that it names are read from the disk."""
@@ -79,13 +96,13 @@ class Document:
         return self.reading
 
     def slot(self, at: int) -> Slot:
-        if self.notation not in NOTATIONS:
+        if self.tokens is None:
             is_text = "#" in self.text[self.text.rfind("\n", 0, at) + 1 : at]
             return free_text(at) if is_text else Slot(Span(at, at), minus="-", closes="([{\"'")
-        first = self.text.rfind("\n", max(at - 2 * _IN_SIGHT, 0), max(at - _IN_SIGHT, 0)) + 1
-        own = import_module(f"tuiseq.language.{self.notation}")  # as with the readers, only one that is used is loaded
-        slot: Slot = own.slot_at(self.text[first : at + _IN_SIGHT], at - first, self.path.parent)
-        return replace(slot, span=Span(slot.span.start + first, slot.span.end + first))
+        if self._last_slot is None or self._last_slot[0] != at:  # completion and help both ask after each keystroke
+            own = import_module(f"tuiseq.language.{self.notation}")  # as with the readers, only when it is needed
+            self._last_slot = at, own.slot_at(Cursor.on(self.tokens, at, self.path.parent), self.tokens)
+        return self._last_slot[1]
 
     def completions(self, at: int, asked: bool = True) -> tuple[Span, list[Word]]:
         """What each would replace, and the words. Unless they are `asked` for, none for a word that is right."""
@@ -118,8 +135,8 @@ class Document:
         return slot.span, slot.parameter.name if slot.parameter else "", slot.about
 
     @cached_property
-    def _in_patterns(self) -> frozenset[int]:
-        return lines_in_patterns(self.text, self.notation)
+    def _colours(self) -> Colours:
+        return Colours(self.text, self.notation)
 
     def _at_tables(self, of_audio: list[Reading]) -> list[Diagnostic]:
         """An audio file has no text of its own in which to show its error."""

@@ -8,10 +8,11 @@ from tuiseq.catalog.parameters import Drawbars, Label
 from tuiseq.catalog.values import as_typed
 from tuiseq.language.document import Document
 from tuiseq.language.notes import stepped
-from tuiseq.language.slots import Slot, word_at
+from tuiseq.language.slots import Slot
 from tuiseq.score import Span
 from tuiseq.wording import HintedError
 
+_NEARBY = 200  # characters
 _IN_A_ROW = ("instrument", "drum", "scale", "wave", "choice", "sample")  # the kinds of word that have a next one
 
 
@@ -26,12 +27,14 @@ def nudged(document: Document, at: int, by: int) -> tuple[Span, str] | None:
         return Span(slot.span.start, slot.span.start + length.end()), str(shorter)
     is_length = slot.notes == "solfege" and text[at : at + 1].isdigit()
     if word and not is_length:
-        octave = _usual_octave(text, at) if slot.notes == "rtttl" else 4
-        if new := _value(slot, word, at, by) or stepped(word, slot.notes, by, octave) or _neighbour(slot, word, by):
+        new = _value(slot, word, at, by) or stepped(word, slot.notes, by, slot.octave) or _neighbour(slot, word, by)
+        if new:
             return slot.span, new
     sign = rf"(?:(?<![\w)\]>]){slot.minus})?" * bool(slot.minus)
-    span = word_at(text, at, rf"{sign}[0-9]{{1,18}}(?:\.[0-9]{{1,9}})?")
-    return (span, _number(text[span.start : span.end], by, slot.minus)) if span.end > span.start else None
+    # Any run of digits will do, also inside a word such as `3/4`, and in `tuiseq.toml`, which has no tokens.
+    numbers = re.compile(rf"{sign}[0-9]{{1,18}}(?:\.[0-9]{{1,9}})?").finditer(text, max(at - _NEARBY, 0), at + _NEARBY)
+    touched = [found for found in numbers if found.start() <= at <= found.end()]
+    return (Span(*touched[-1].span()), _number(touched[-1][0], by, slot.minus)) if touched else None
 
 
 def _value(slot: Slot, word: str, at: int, by: int) -> str | None:
@@ -66,10 +69,3 @@ def _number(written: str, by: int, minus: str) -> str:
     number = Decimal(written.replace("~", "-"))
     new = number + by * Decimal(10) ** -len(written.partition(".")[2])
     return written if new < 0 and not minus else f"{new + 0:f}".replace("-", minus)
-
-
-def _usual_octave(text: str, at: int) -> int:
-    from tuiseq.notation.rtttl.words import Defaults  # it loads the reader, which the screen's start can do without
-
-    given = re.findall(r"(?i)\bo\s*=\s*0?([0-9])", text[:at])
-    return int(given[-1]) if given else Defaults().octave

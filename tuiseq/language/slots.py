@@ -1,122 +1,137 @@
-"""A slot is a place in a score, and what may stand there. These are the ones that solfège and DJ share."""
+"""A slot is a place in a score, with what may stand there. This module has the slots that the notations share."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import NamedTuple
 
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import GM
 from tuiseq.catalog.parameters import Label, Parameter
 from tuiseq.language import words
 from tuiseq.language.words import Word
-from tuiseq.notation.sampler_words import is_sampler
+from tuiseq.notation.sampler_words import SAMPLER
+from tuiseq.notation.tokens import Tokens
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES, SIGNS
 from tuiseq.score import Span
-from tuiseq.theory.drums import is_drums
+from tuiseq.score.tokens import Kind, Scope, Syntax, Token
 
-Spelling = Literal["", "solfege", "pattern", "dj", "rtttl"]
-
-_FACTOR_SIGNS = tuple("*/@!?%")
-_NEARBY = 200  # characters, to either side; no word is longer
+_NOT_WORDS = ("comment", "sign", "operator", "quote", "joiner", "length")
 
 
 @dataclass(frozen=True)
 class Slot:
     span: Span  # of the word that stands there, which may be empty
     words: Sequence[Word] = ()
-    about: str = ""  # the help for any other word
+    about: str = ""  # the help for a word that is not among them
     eager: bool = False  # only these words will do, so they are offered before a letter is typed
     parameter: Parameter | None = None  # whose value this is
-    notes: Spelling = ""  # how a note is written here, if one may be
+    notes: Syntax | None = None  # how a note is written here, if one may be
+    octave: int = 4  # of a letter note that names none
     minus: str = ""  # the sign of a negative number, if there are any
     closes: str = ""  # the brackets and quotes that come in pairs here
     is_text: bool = False  # a comment or a title, which means nothing to the music
 
 
-def word_at(text: str, at: int, look: str, start: int = 0) -> Span:
-    """The match that the cursor is on or, failing that, just after."""
-    matches = re.compile(look).finditer(text, max(start, at - _NEARBY), at + _NEARBY)
-    touched = [Span(*found.span()) for found in matches if found.start() <= at <= found.end()]
-    return touched[-1] if touched else Span(at, at)
+class Cursor(NamedTuple):
+    """A place in a score, and what the reader says of the word that stands there or would be typed there."""
+
+    text: str
+    at: int
+    span: Span  # of the word; empty if there is none
+    kind: Kind
+    scope: Scope
+    word_start: int  # before an empty span, if what is typed there would only lengthen another token
+    folder: Path
+
+    @classmethod
+    def on(cls, tokens: Tokens, at: int, folder: Path) -> "Cursor":
+        text, near = tokens.text, tokens.between(at, at)
+        comments = [token for token in near if token.kind == "comment" and token.span.start < at < token.span.end]
+        if touched := comments or [token for token in near if _is_word(token)]:
+            kind, span, scope = touched[-1]
+            return cls(text, at, span, kind, scope, span.start, folder)
+        # Where there is no word, the reader is asked what it would make of one letter.
+        typed = type(tokens)(f"{text[:at]}z{text[at:]}").between(at + 1, at + 1)
+        kind, span, scope = next(iter(typed), Token("sign", Span(at, at), Scope("value")))
+        return cls(text, at, Span(at, at), kind, scope, span.start, folder)
+
+    def is_first_after(self, offset: int) -> bool:
+        """Whether nothing but spaces stands between an offset and the word."""
+        return not self.text[offset : self.span.start].strip()
+
+
+def _is_word(token: Token) -> bool:
+    return token.kind not in _NOT_WORDS and (token.kind, token.scope.syntax) != ("rest", "pattern")
 
 
 def free_text(at: int, about: str = "") -> Slot:
     return Slot(Span(at, at), about=about, is_text=True)
 
 
-def in_pattern(text: str, at: int, start: int, instrument: str, folder: Path) -> Slot:
-    """`start` is inside its quote. A voice whose instrument is not named may turn out to be the drums."""
-    span = word_at(text, at, r"(?:(?<!\w)[-+])?[^\W_][\w#♯♭]*(?:\.[0-9]+)?", start)
-    slot = Slot(span, about=_sign_at(text, at, start), closes="([{<")
-    if _is_argument(text, start, span.start):
+def shared_slot(cursor: Cursor, instruments: Sequence[Word] = ()) -> Slot | None:
+    """The slot of a word that means the same in every notation. `instruments` are offered beside the built-in ones."""
+    scope = cursor.scope
+    match cursor.kind:
+        case "comment":
+            return free_text(cursor.at)
+        case "instrument":
+            return _one_of([*words.declared(INSTRUMENTS), *instruments, *words.programs()], cursor)
+        case "effect":
+            return _one_of(words.declared(ALL_EFFECTS), cursor)
+        case "scale":
+            return _one_of(words.scales(), cursor)
+        case "field" if scope.syntax == "value":
+            return _one_of(words.parameters(scope.parameters.values(), "="), cursor)
+        case "file" if scope.parameter:
+            folder = cursor.folder
+            files = words.banks(folder) if scope.panel == GM else [*words.audio_files(folder), *words.samples(folder)]
+            return Slot(cursor.span, files, words.described(scope.parameter), eager=True)
+        case "header" | "field":
+            return None
+    if scope.parameter:
+        return _in_value(cursor, scope.parameter)
+    return _in_pattern(cursor) if scope.syntax == "pattern" else None
+
+
+def _one_of(offers: Sequence[Word], cursor: Cursor) -> Slot:
+    return Slot(cursor.span, offers if cursor.word_start == cursor.span.start else (), eager=True)
+
+
+def _in_pattern(cursor: Cursor) -> Slot:
+    scope = cursor.scope
+    slot = Slot(cursor.span, about=_sign_at(cursor, cursor.at), closes="([{<")
+    if cursor.kind == "argument":
         return replace(slot, about=SIGNS["()"], minus="-")
-    if text.endswith(_FACTOR_SIGNS, start, span.start):
-        return replace(slot, about=_sign_at(text, span.start - 1, start))
-    if is_sampler(instrument):
-        is_number = text.endswith(":", start, span.start)
-        return replace(slot, words=() if is_number else words.samples(folder), notes="pattern", minus="-")
-    if is_drums(instrument):
+    if cursor.kind == "factor":
+        return replace(slot, about=_sign_at(cursor, cursor.span.start - 1))
+    if scope.drums:
         return replace(slot, words=words.drums())
-    return replace(slot, words=words.drums() * (not instrument), notes="pattern", minus="-")
+    slot = replace(slot, notes="pattern", minus="-")
+    if scope.instrument == SAMPLER and cursor.kind != "index":
+        return replace(slot, words=words.samples(cursor.folder))
+    return slot if scope.instrument else replace(slot, words=words.drums())  # a drum would make it the drums
 
 
-def in_value(text: str, at: int, start: int, parameter: Parameter, minus: str = "-") -> Slot:
-    """A plain value, a wave or a pattern, which begins at `start`."""
-    about = words.described(parameter)
-    if isinstance(parameter, Label):
-        return free_text(at, about)
-    span = word_at(text, at, rf"(?:(?<!\w){minus})?\.?[^\W_][\w./#-]*", start)
-    before, choices = text[start : span.start], words.choices(parameter)
-    slot = Slot(span, choices, about, parameter=parameter, minus=minus, closes='([{<"')
-    if (call := re.match(r"\s*(\w+)\(([^)]*)$", before)) and call[1] in WAVES:
-        usage, moves = WAVES[call[1]]
-        is_length = len(call[2].replace(",", " ").split()) >= 2
-        return replace(slot, about=f"{moves}: {call[1]}({usage}). {about}", parameter=None if is_length else parameter)
-    if before.endswith(_FACTOR_SIGNS) or _is_argument(text, start, span.start):
-        return replace(slot, words=(), parameter=None)
-    if before.strip():
-        return replace(slot, closes=slot.closes.replace('"', ""))
-    return replace(slot, words=[*choices, *words.waves()], eager=bool(choices))
-
-
-def in_file_name(text: str, at: int, start: int, parameter: Parameter, folder: Path) -> Slot:
-    span = word_at(text, at, r"[^\s'\"%](?:[^\n'\"%]*[^\s'\"%])?", start)
-    is_bank = parameter in words.parameters_if_known("instrument", GM).values()
-    offers = words.banks(folder) if is_bank else [*words.audio_files(folder), *words.samples(folder)]
-    return Slot(span, offers, words.described(parameter), eager=True)
-
-
-def in_spec(text: str, at: int, start: int, kind: Literal["instrument", "effect"], others: Sequence[Word] = ()) -> Slot:
-    """`name:param=value,param=value`, as on the command line."""
-    name, colon, settings = text[start:at].partition(":")
-    if not colon:
-        offers = [*words.declared(kind), *others, *words.programs() * (kind == "instrument")]
-        return _one_of(offers, text, at, start, r"\w[\w-]*(?: \w+)?")
-    known = words.parameters_if_known(kind, name.strip().lower())
-    last = re.search(r"(?:^|,)\s*(\w+)\s*=([^=]*)$", settings)
-    if last and ("," not in last[2] or _is_argument(last[2], 0, len(last[2]))):
-        parameter = known.get(last[1].lower())
-        return in_value(text, at, at - len(last[2]), parameter) if parameter else Slot(Span(at, at))
-    return _one_of(words.parameters(known.values(), "="), text, at, at - len(settings.rpartition(",")[2]), r"\w+")
-
-
-def in_key(text: str, at: int, start: int, about: str) -> Slot:
-    if tonic := re.match(r"\s*\S+ +", text[start:at]):
-        return _one_of(words.scales(), text, at, start + tonic.end(), r"[^\W\d]+(?: [^\W\d]+)?", about)
-    return Slot(word_at(text, at, r"[\w#]+", start), about=about)
-
-
-def _one_of(offers: Sequence[Word], text: str, at: int, start: int, look: str, about: str = "") -> Slot:
-    span = word_at(text, at, look, start)
-    return Slot(span, () if text[start : span.start].strip() else offers, about, eager=True)
-
-
-def _is_argument(text: str, start: int, at: int) -> bool:
-    return text.rfind("(", start, at) > text.rfind(")", start, at)
-
-
-def _sign_at(text: str, at: int, start: int) -> str:
-    near = text[at : at + 1] + text[max(at - 1, start) : at]
+def _sign_at(cursor: Cursor, at: int) -> str:
+    """The help for the sign of a pattern that stands at an offset or just before it."""
+    near = cursor.text[at : at + 1] + cursor.text[max(at - 1, cursor.scope.start + 1) : at]
     return next((meaning for sign in near for signs, meaning in SIGNS.items() if sign in signs), SIGNS[QUOTES])
+
+
+def _in_value(cursor: Cursor, parameter: Parameter) -> Slot:
+    scope, about, choices = cursor.scope, words.described(parameter), words.choices(parameter)
+    if isinstance(parameter, Label):
+        return free_text(cursor.at, about)
+    is_bare_dj = scope.syntax == "dj"
+    slot = Slot(cursor.span, choices, about, parameter=parameter, minus="~" if is_bare_dj else "-", closes='([{<"')
+    if scope.wave:
+        usage, moves = WAVES[scope.wave]
+        about = f"{moves}: {scope.wave}({usage}). {about}"
+        return replace(slot, about=about, parameter=parameter if cursor.kind == "value" else None)
+    if cursor.kind in ("factor", "argument"):
+        return replace(slot, words=(), parameter=None)
+    if is_bare_dj or cursor.is_first_after(scope.start):
+        return replace(slot, words=[*choices, *words.waves()], eager=bool(choices))
+    return replace(slot, closes="([{<")

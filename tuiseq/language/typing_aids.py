@@ -29,14 +29,14 @@ def indent_for(document: Document, at: int, first_word: str = "") -> str:
     """Of a line that would start at this offset, with this word."""
     text = document.text[max(at - _LOOKED_BACK, 0) : at]
     own = indent_of(text[text.rfind("\n") + 1 :])
-    if document.notation == "dj":
-        from tuiseq.language.dj import open_at  # it loads the reader, which the screen's start can do without
-
-        if not (stack := open_at(text, len(text))):
+    if document.notation == "dj" and document.tokens:
+        end = at - len(text) + len(text.rstrip())
+        before = [token.scope.bracket for token in document.tokens.between(end, end) if token.span.start < end]
+        if not before or (opening := before[-1]) < 0:
             return ""
-        top = text.rfind("\n", 0, stack[-1].start) + 1
-        closes = first_word in ("in", "end") and stack[-1].sign == "local"
-        return indent_of(text[top:]) + INDENT * (not closes)
+        line = document.text[document.text.rfind("\n", 0, opening) + 1 : opening]
+        closes = first_word in ("in", "end") and document.text.startswith("local", opening)
+        return indent_of(line) + INDENT * (not closes)
     line = text[text.rfind("\n") + 1 :].partition("#" if document.notation == TOML else "\0")[0]
     is_open = line.rstrip().endswith(("[", "{")) if document.notation == TOML else line.count('"') % 2 and not own
     return own + INDENT * bool(is_open and not line.lstrip().startswith("%"))

@@ -2,26 +2,20 @@
 
 import re
 
-from tuiseq.language.solfege import voice_under
-from tuiseq.notation.solfege.headers import FIELDS
-from tuiseq.notation.solfege.layout import lines_in
-from tuiseq.wording import folded
+from tuiseq.notation.solfege.tokens import SolfegeTokens
 
 _COMMENTS_ABOVE = re.compile(r"(?m)(?:^[ \t]*%.*\n)*\Z")
 
 
 def parted(text: str, number: int, voices: int) -> tuple[str, str]:
     """A score of this one of its voices alone, and the score without it. Both have all the headers."""
-    lines = lines_in(text)
-    tops = [_with_comments(text, line.start) for line in lines if FIELDS.get(folded(line.name)) == "instrument"]
+    lines = [(line, scope.field) for line, scope in SolfegeTokens(text).lines()]
+    tops = [_with_comments(text, line.start) for line, field in lines if field == "instrument"]
     tops = [*[0] * (voices - len(tops)), *tops, len(text)]
     start, end = tops[number], tops[number + 1]
     inside, outside, own, rest = "", "", "", start
-    for index, line in enumerate(lines):
-        field = FIELDS.get(folded(line.name))
-        if field in (None, "instrument", "effect") or (
-            line.name.islower() and line.name in voice_under(lines[:index])[1]
-        ):
+    for line, field in lines:
+        if field in ("", "instrument", "effect"):
             continue
         header = text[line.start : line.end] + "\n"
         if start <= line.start < end:

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from tuiseq.catalog.catalog import INSTRUMENTS, Catalog
 from tuiseq.catalog.general_midi import GM, NAMES, ProgramNumber
 from tuiseq.catalog.parameters import Choice, Label, Parameter, Switch
 from tuiseq.catalog.values import as_typed
 from tuiseq.disk.sample_library import SampleLibrary
-from tuiseq.disk.sound_finder import audio_under, catalog_of, parameters_of, sample_folders
+from tuiseq.disk.sound_finder import audio_under, sample_folders
 from tuiseq.disk.soundfont.finding import banks_near
-from tuiseq.notation.context import Kind
 from tuiseq.pattern.moving import WAVES
 from tuiseq.theory.drums import DRUMS, TITLES
 from tuiseq.theory.keys import SCALES
@@ -28,23 +28,20 @@ class Word(NamedTuple):
 
 
 @cache
-def declared(kind: Literal["instrument", "effect"]) -> tuple[Word, ...]:
+def declared(catalog: Catalog[Any]) -> tuple[Word, ...]:
+    """The instruments or the effects of a catalog."""
+    kind: WordKind = "instrument" if catalog is INSTRUMENTS else "effect"
     return tuple(
         Word(name, kind, f"{one.summary}. Parameters: {in_brief(parameter.name for parameter in one.parameters)}")
-        for name, one in catalog_of(kind).by_name.items()
+        for name, one in catalog.by_name.items()
     )
 
 
 @cache
 def programs() -> tuple[Word, ...]:
-    """Those that are instruments by themselves."""
-    own = ((n, name) for n, name in enumerate(NAMES) if name not in catalog_of("instrument").by_name)
+    """The General MIDI programs, except those whose name a built-in instrument has."""
+    own = ((n, name) for n, name in enumerate(NAMES) if name not in INSTRUMENTS.by_name)
     return tuple(Word(name, "instrument", f"Program {number} of General MIDI, on {GM}") for number, name in own)
-
-
-def parameters_if_known(kind: Kind, name: str) -> dict[str, Parameter]:
-    name = name if kind == "voice" else catalog_of(kind).meaning_of(name)[0]
-    return parameters_of(kind, name) if kind == "voice" or name in catalog_of(kind).by_name else {}
 
 
 def described(parameter: Parameter) -> str:

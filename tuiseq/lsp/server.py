@@ -165,11 +165,12 @@ def colour(params: types.SemanticTokensParams) -> types.SemanticTokens:
 def _tokens(document: Document) -> Iterator[int]:
     """Five numbers for each, whose place counts from the one before."""
     units, kinds, last_line, last_start = server.positions(document).units, list(TOKEN_TYPES), 0, 0
-    for number, line in enumerate(document.lines):
-        for first, end, kind in (one for one in document.colours(number) if one[1] > one[0]):
+    for number, (first, end, colour) in document.all_colours():
+        if end > first:
+            line = document.lines[number]
             start = units(line[:first])
             yield from (number - last_line, start - last_start * (number == last_line))
-            yield from (units(line[first:end]), kinds.index(kind), 0)
+            yield from (units(line[first:end]), kinds.index(colour), 0)
             last_line, last_start = number, start
 
 

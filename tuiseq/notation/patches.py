@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -35,13 +34,12 @@ def changes_notes(effect: str) -> bool:
 
 def read_instrument(name: str, settings: str) -> Patch:
     """The patch of `name:settings`. A `HintedError` has its place in `settings`."""
+    kind, implied = INSTRUMENTS.meaning_of(name)
+    head = f"{kind}:program={NAMES[int(implied['program'])]}," if implied else f"{kind}:"
     try:
-        patch = INSTRUMENTS.parse(f"{name}:{settings}")
+        return INSTRUMENTS.parse(head + settings)
     except HintedError as error:
-        raise error.moved(-len(name) - 1) from error
-    if isinstance(program := patch.written.get("program"), int):  # it was chosen by name, and is shown by name
-        return replace(patch, written={**patch.written, "program": NAMES[program]})
-    return patch
+        raise error.moved(-len(head)) from error
 
 
 def salvaged_instrument(name: str, settings: str) -> Patch:

@@ -55,10 +55,10 @@ _CHORDS = {
 CHORDS = {name: steps for names, steps in _CHORDS.items() for name in names.split()}
 _SIGNS = str.maketrans("♯♭♮−", "#bn-")
 _SEMITONES = {"#": 1, "s": 1, "b": -1, "f": -1}
-_SOLFEGE = re.compile(rf"({'|'.join(DEGREES)})(##?|bb?|n)?([0-9])?")
+SOLFEGE_NOTE = re.compile(rf"({'|'.join(DEGREES)})(##?|bb?|n)?([0-9])?")
 LETTER_NOTE = re.compile(r"([a-g])(##?|bb?|ss?|ff?)?([0-9])?")
 _DEGREE = re.compile(r"([-+]?[0-9]{1,6})(##?|bb?)?")
-_CHORD = re.compile(r"([A-G])([#b]?)(.*)")
+CHORD = re.compile(r"([A-G])([#b]?)(.*)")
 _FOREIGN_CHORD = re.compile(r"(?:\b[A-G][#\w]*(?:[+^]|/[A-G])|\b[a-g][#\w]?')$")
 _GENERAL_HINT = "a word is a note (do, c#3), a degree (0), a chord (Am) or a drum (bd), and ~ rests"
 
@@ -156,7 +156,7 @@ def _pitches(written: str, tuning: Tuning) -> list[int]:
         return [DRUMS["bd"] if tuning.drums else key.pitch_of(0) + shift]
     if found := _DEGREE.fullmatch(word):
         return [(int(found[1]) if tuning.drums else key.pitch_of(int(found[1])) + shift) + _alteration(found[2])]
-    if found := _SOLFEGE.fullmatch(plain):
+    if found := SOLFEGE_NOTE.fullmatch(plain):
         degree, capital = DEGREES[found[1]], word[0].isupper()
         if tuning.drums and not found[3]:
             return [BY_SOLFEGE[capital][degree]]
@@ -164,7 +164,7 @@ def _pitches(written: str, tuning: Tuning) -> list[int]:
         return [top + C_MAJOR[degree] + (_alteration(found[2]) if found[2] else key.sharpening(degree))]
     if found := LETTER_NOTE.fullmatch(word):
         return [(12 * int(found[3]) + 12 if found[3] else 60 + shift) + above_c(found[1], found[2])]
-    if (found := _CHORD.fullmatch(word)) and (steps := CHORDS.get(found[3] or "maj")):
+    if (found := CHORD.fullmatch(word)) and (steps := CHORDS.get(found[3] or "maj")):
         above_lowest = above_c(found[1], found[2]) - LOWEST_IN_CHORD
         return sorted(LOWEST_IN_CHORD + (above_lowest + step) % 12 + 12 * (step > 12) + shift for step in steps)
     raise Problem(f"{quote(written)} is not a note, a chord or a drum", _advice(word, tuning))
@@ -184,9 +184,9 @@ def _advice(word: str, tuning: Tuning) -> str:
         return f"did you mean {quote(word.lower())}? A capital letter starts a chord"
     if re.fullmatch(r"[xX.]+", word):
         return "a grid follows its sound, in brackets: bd(x..x.X..)"
-    if (chord := _CHORD.fullmatch(word)) and not tuning.drums:
+    if (chord := CHORD.fullmatch(word)) and not tuning.drums:
         return did_you_mean(word, (chord[1] + chord[2] + kind for kind in CHORDS), _GENERAL_HINT)
-    if (chord := _CHORD.fullmatch(word.capitalize())) and chord[3] in CHORDS and not tuning.drums:
+    if (chord := CHORD.fullmatch(word.capitalize())) and chord[3] in CHORDS and not tuning.drums:
         return f"did you mean {quote(word.capitalize())}? A capital letter starts a chord"
     usual = f"the drums are {' '.join(SHORT_NAMES)}" if tuning.drums else _GENERAL_HINT
     return did_you_mean({"sn": "sd"}.get(word, word.lower()), DRUMS if tuning.drums else [*DEGREES, *DRUMS], usual)

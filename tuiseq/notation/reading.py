@@ -14,6 +14,7 @@ from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.notation.other_formats import other_format
 from tuiseq.notation.problem import Problem
+from tuiseq.notation.tokens import Tokens
 from tuiseq.score import MIDI, Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
 
 
@@ -23,6 +24,8 @@ class Notation(Protocol):
     def read(self, text: str, report: Report, context: Context) -> Score | None: ...
 
     def recognizes(self, text: str) -> bool: ...
+
+    def tokens_of(self, text: str) -> Tokens: ...
 
 
 # Each is a package of this name, with the endings of its files. A text whose name says nothing goes to the first that
@@ -54,6 +57,11 @@ def named_by(file_name: str) -> str | None:
 
 def _package(notation: str) -> Notation:
     return cast(Notation, import_module(f"tuiseq.notation.{notation}"))
+
+
+def tokens_of(text: str, notation: str) -> Tokens:
+    """What a notation's reader says of the words of a text, which may have errors."""
+    return _package(notation).tokens_of(text)
 
 
 def read(data: bytes, name: str, context: Context, notation: str | None = None) -> Reading:

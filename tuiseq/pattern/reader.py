@@ -44,6 +44,7 @@ SIGNS = {
     "?": "a? drops half of its notes, and a?0.25 a quarter",
     "|": "[a | b] is one of them, by chance",
 }
+RESTS, OPERATORS = ("~", "-"), tuple("*/@!?%_|")
 MAX_CHARACTERS = 100_000
 MAX_NESTING = 200
 
@@ -90,7 +91,7 @@ class Pattern:
         return self._bounds[key]
 
 
-class _Token(NamedTuple):
+class _Lexeme(NamedTuple):
     kind: str  # a sign is its own kind
     text: str
     place: Place
@@ -115,11 +116,12 @@ def read_pattern(text: str, literals: Collection[str] = ()) -> Pattern:
     if len(text) > MAX_CHARACTERS:
         raise HintedError(f"this pattern has more than {MAX_CHARACTERS:,} characters", "split it in two", (0, 1))
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _CALLS_FOR_EACH_LEVEL * MAX_NESTING))
-    return _Reader(text, _tokenizer(tuple(literals))).pattern()
+    return _Reader(text, lexer(tuple(literals))).pattern()
 
 
 @lru_cache
-def _tokenizer(literals: tuple[str, ...]) -> re.Pattern[str]:
+def lexer(literals: tuple[str, ...]) -> re.Pattern[str]:
+    """Matches a `word`, a `grid` or a sign. Each of the `literals` is one word, although it holds signs."""
     words = "".join(rf"{re.escape(literal)}(?![\w.])|" for literal in literals)
     return re.compile(rf"(?P<word>{words}{_WORD})|(?P<grid>\((?=[^()]*?[xX.])[xX.~\s-]++\))|\.\.|\S")
 
@@ -137,32 +139,32 @@ def _written_grid(text: str) -> Steps:
 
 
 class _Reader:
-    def __init__(self, text: str, tokenizer: re.Pattern[str]) -> None:
+    def __init__(self, text: str, look: re.Pattern[str]) -> None:
         self._text, self._at, self._depth, self._deepest, self._chances = text, 0, 0, 0, 0
-        matches = tokenizer.finditer(_CONTINUATION.sub(" ", text))
-        self._tokens = [_Token(found.lastgroup or found[0], found[0], found.span()) for found in matches]
-        self._tokens.append(_Token("end", "", (len(text), len(text))))
+        matches = look.finditer(_CONTINUATION.sub(" ", text))
+        self._lexemes = [_Lexeme(found.lastgroup or found[0], found[0], found.span()) for found in matches]
+        self._lexemes.append(_Lexeme("end", "", (len(text), len(text))))
         self._words: list[Word] = []
         self._layered: Place | None = None
 
     def pattern(self) -> Pattern:
         top = self._layers(lambda row: row.part)
-        if (token := self._next).kind != "end":
-            raise HintedError(f"nothing is open that this '{token.text}' could close", "", token.place)
+        if (lexeme := self._next).kind != "end":
+            raise HintedError(f"nothing is open that this '{lexeme.text}' could close", "", lexeme.place)
         return Pattern(self._text, top, tuple(self._words), self._layered)
 
     @property
-    def _next(self) -> _Token:
-        return self._tokens[self._at]
+    def _next(self) -> _Lexeme:
+        return self._lexemes[self._at]
 
-    def _take(self, *kinds: str) -> _Token | None:
-        if (token := self._tokens[self._at]).kind not in kinds:
+    def _take(self, *kinds: str) -> _Lexeme | None:
+        if (lexeme := self._lexemes[self._at]).kind not in kinds:
             return None
         self._at += 1
-        return token
+        return lexeme
 
     def _since(self, start: int) -> Place:
-        return start, max(self._tokens[self._at - 1].place[1], start)
+        return start, max(self._lexemes[self._at - 1].place[1], start)
 
     def _reach(self, depth: int, place: Place) -> None:
         self._deepest = max(self._deepest, depth)
@@ -204,9 +206,9 @@ class _Reader:
         return _joined(entries, self._since(start))
 
     def _refuse_gap(self) -> None:
-        for token in (self._tokens[self._at - 1], self._next):
-            if token.kind in (",", "|", "."):
-                raise HintedError(f"this '{token.text}' needs a step on each side", "a rest is ~", token.place)
+        for lexeme in (self._lexemes[self._at - 1], self._next):
+            if lexeme.kind in (",", "|", "."):
+                raise HintedError(f"this '{lexeme.text}' needs a step on each side", "a rest is ~", lexeme.place)
 
     def _range(self, before: _Entry) -> list[_Entry]:
         dots, word, first = self._take(".."), self._take("word"), before.part
@@ -243,14 +245,14 @@ class _Reader:
         self._deepest = max(self._deepest, outer)
         return entries
 
-    def _shares(self, sign: _Token, step: _Entry) -> Fraction | None:
+    def _shares(self, sign: _Lexeme, step: _Entry) -> Fraction | None:
         """The number of an `@3` or a `_3`. Either adds two shares to the step, as in Strudel."""
         if sign.kind == "_" and not _NUMBER.fullmatch(self._next.text):  # in `a _b`, b is the next step
             return None
         least = max(1 - step.width, 0)
         return self._attached(sign, f"a number above {float(least):g}", lambda n: n > least)
 
-    def _changed(self, part: Part, sign: _Token, start: int) -> Part:
+    def _changed(self, part: Part, sign: _Lexeme, start: int) -> Part:
         if sign.kind == "?":
             share = self._attached(sign, "a share from 0 to 1", lambda n: 0 <= n <= 1)
             self._chances += 1
@@ -261,13 +263,13 @@ class _Reader:
         rhythm = _written_grid(sign.text) if sign.kind == "grid" else self._euclid(sign)
         return Struck(self._since(start), part, rhythm)
 
-    def _factor(self, sign: _Token) -> Argument:
+    def _factor(self, sign: _Lexeme) -> Argument:
         factor = self._argument(sign, self._atom, "a number from 0 up", lambda n: n >= 0)
         if sign.kind == "/" and factor == _constant(0):
             raise HintedError("this divides by zero", _USES["/"], self._since(sign.place[0]))
         return factor
 
-    def _euclid(self, opening: _Token) -> Euclid:
+    def _euclid(self, opening: _Lexeme) -> Euclid:
         def number(wanted: str, least: int) -> Argument:
             def allowed(n: Fraction) -> bool:
                 return n.denominator == 1 and least <= n <= MOST_IN_A_BAR
@@ -285,7 +287,7 @@ class _Reader:
         return Euclid(count, steps, turn)
 
     def _argument(
-        self, sign: _Token, read: Callable[[], Part | None], wanted: str, allowed: Callable[[Fraction], bool]
+        self, sign: _Lexeme, read: Callable[[], Part | None], wanted: str, allowed: Callable[[Fraction], bool]
     ) -> Argument:
         if self._next.kind not in ("word", "[", "<", "{"):
             raise HintedError(f"this '{sign.text}' needs {wanted}", _USES[sign.kind], sign.place)
@@ -295,7 +297,7 @@ class _Reader:
             word.number = _number(word.text, word.place, sign, wanted, allowed)
         return Argument(frozenset(word.number for word in words), None if isinstance(part, Word) else part)
 
-    def _attached(self, sign: _Token, wanted: str, allowed: Callable[[Fraction], bool]) -> Fraction | None:
+    def _attached(self, sign: _Lexeme, wanted: str, allowed: Callable[[Fraction], bool]) -> Fraction | None:
         """The number right after a sign that can also stand alone."""
         word = self._next
         if word.place[0] != sign.place[1] or word.kind not in ("word", "<"):
@@ -304,26 +306,26 @@ class _Reader:
         return _number(word.text, word.place, sign, wanted, allowed)
 
     def _atom(self) -> Part | None:
-        token = self._next
+        lexeme = self._next
         self._at += 1
-        if token.kind == "word":
-            self._words.append(Word(token.place, token.text))
+        if lexeme.kind == "word":
+            self._words.append(Word(lexeme.place, lexeme.text))
             return self._words[-1]
-        if token.kind in ("~", "-"):
+        if lexeme.kind in RESTS:
             return None
-        if token.kind in ("[", "<", "{"):
+        if lexeme.kind in ("[", "<", "{"):
             self._depth += 1
-            self._reach(self._depth, token.place)
-            return self._bracket(token)
-        if token.kind in _USES:
-            raise HintedError(f"this '{token.text[0]}' has no step to work on", _USES[token.kind], token.place)
-        if token.text == ":":
-            raise HintedError("this ':' needs a name before it and a number after", "as in <hit:0 hit:1>", token.place)
-        if token.text == "\\":
-            raise HintedError("a backslash may only end a line", "", token.place)
-        raise HintedError(f"{shown(token.text)} has no meaning in a pattern", "", token.place)
+            self._reach(self._depth, lexeme.place)
+            return self._bracket(lexeme)
+        if lexeme.kind in _USES:
+            raise HintedError(f"this '{lexeme.text[0]}' has no step to work on", _USES[lexeme.kind], lexeme.place)
+        if lexeme.text == ":":
+            raise HintedError("this ':' needs a name before it and a number after", "as in <hit:0 hit:1>", lexeme.place)
+        if lexeme.text == "\\":
+            raise HintedError("a backslash may only end a line", "", lexeme.place)
+        raise HintedError(f"{shown(lexeme.text)} has no meaning in a pattern", "", lexeme.place)
 
-    def _bracket(self, opening: _Token) -> Part:
+    def _bracket(self, opening: _Lexeme) -> Part:
         rates: list[Fraction | int] = []
 
         def step_by_step(row: _Row) -> Part:
@@ -338,7 +340,7 @@ class _Reader:
         rate = self._factor(sign) if sign else _constant(rates[0])
         return Faster(self._since(opening.place[0]), part, rate)
 
-    def _close(self, opening: _Token) -> None:
+    def _close(self, opening: _Lexeme) -> None:
         closer, found = _CLOSERS[opening.kind], self._next
         self._depth -= 1
         if self._take(closer):
@@ -350,7 +352,7 @@ class _Reader:
         )
 
 
-def _number(text: str, place: Place, sign: _Token, wanted: str, allowed: Callable[[Fraction], bool]) -> Fraction:
+def _number(text: str, place: Place, sign: _Lexeme, wanted: str, allowed: Callable[[Fraction], bool]) -> Fraction:
     if not _NUMBER.fullmatch(text) or not allowed(number := Fraction(int(text) if text.isdecimal() else text)):
         if text.isdecimal() and len(text) > 9:
             raise HintedError("this number is too large", "", place)

@@ -1,4 +1,4 @@
-"""From tokens to an expression, by recursive descent. After an error it goes on with the next definition."""
+"""From lexemes to an expression, by recursive descent. After an error it goes on with the next definition."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -7,8 +7,8 @@ from typing import cast
 
 from tuiseq.notation import limits
 from tuiseq.notation.dj import operations
+from tuiseq.notation.dj.lexer import END_OF_TEXT, Lexeme
 from tuiseq.notation.dj.syntax import UNRESOLVED, Compound, Expression, Local, Variable
-from tuiseq.notation.dj.tokens import END_OF_TEXT, Token
 from tuiseq.notation.dj.values import Atom, Broken, Items, Number, Pair, Record, Value
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.problem import Problem
@@ -23,15 +23,15 @@ _PROGRAM_WORDS = {"fun", "proc", "if", "case", "for"}
 
 
 class Parser:
-    def __init__(self, tokens: list[Token], report: Report, functions: operations.Functions) -> None:
-        self._tokens, self._report, self._functions = tokens, report, functions
+    def __init__(self, lexemes: list[Lexeme], report: Report, functions: operations.Functions) -> None:
+        self._lexemes, self._report, self._functions = lexemes, report, functions
         self._at = self._depth = 0
         self.vocabulary: set[tuple[str, str | int]] = set()  # each label, with each of its fields
 
     def parse(self) -> Expression:
         try:
             expression = self._expression()
-            kind, text, span = self._tokens[self._at]
+            kind, text, span = self._lexemes[self._at]
             if kind == "=":
                 raise Problem("a definition needs a place", "write: local X = ... in ... end", expression.span)
             if kind != END_OF_TEXT:
@@ -41,20 +41,20 @@ class Parser:
         return expression
 
     def _give_up(self, problem: Problem) -> Broken:
-        problem.report(self._report, self._tokens[self._at][2])
-        return Broken(None, self._tokens[self._at][2])
+        problem.report(self._report, self._lexemes[self._at][2])
+        return Broken(None, self._lexemes[self._at][2])
 
     def _expression(self, weakest: int = 1) -> Expression:
-        tokens = self._tokens
+        lexemes = self._lexemes
         left = self._primary()
-        while (strength := _BINDING.get(tokens[self._at][0], 0)) >= weakest:
+        while (strength := _BINDING.get(lexemes[self._at][0], 0)) >= weakest:
             # A whole chain makes one node, so that `a|b|c|...` is not nested.
             operands, signs = [left], ["+"]
-            while _BINDING.get(tokens[self._at][0]) == strength:
-                signs.append(tokens[self._at][0])
+            while _BINDING.get(lexemes[self._at][0]) == strength:
+                signs.append(lexemes[self._at][0])
                 self._at += 1
                 operands.append(self._expression(strength + 1))
-            span = Span(left.span.start, tokens[self._at - 1][2].end)
+            span = Span(left.span.start, lexemes[self._at - 1][2].end)
             if signs[1] == "#":
                 left = _data(operands, partial(Pair, span=span), span)
             else:
@@ -63,11 +63,11 @@ class Parser:
         return left
 
     def _primary(self) -> Expression:
-        kind, text, span = self._tokens[self._at]
+        kind, text, span = self._lexemes[self._at]
         self._at += 1
         if kind == "atom" or kind == "text":
             name = text if kind == "atom" else text[1:-1].replace("\\\\", "\\").replace(f"\\{text[0]}", text[0])
-            following = self._tokens[self._at]
+            following = self._lexemes[self._at]
             # `a (b)` is two things. After a longer word, a space before the bracket is only a slip.
             if following[0] == "(" and (following[2].start == span.end or (len(name) > 2 and not _is_sound(name))):
                 return self._nested(self._record, span, name)
@@ -106,7 +106,7 @@ class Parser:
         while not self._closes(opener, span):
             members.append(self._expression())
             self._plain_atoms(members)
-        whole = Span(span.start, self._tokens[self._at - 1][2].end)
+        whole = Span(span.start, self._lexemes[self._at - 1][2].end)
         if opener == "[":
             return _data(members, partial(Items.of, span=whole), whole)
         if opener == "(" and len(members) == 1:
@@ -119,16 +119,16 @@ class Parser:
 
     def _plain_atoms(self, members: list[Expression]) -> None:
         """A short cut through a run of notes, which is most of any long score."""
-        tokens, at = self._tokens, self._at
-        while (token := tokens[at])[0] == "atom" and tokens[at + 1][0] == "atom" and token[1] != "nil":
-            members.append(Atom(token[1], token[2]))
+        lexemes, at = self._lexemes, self._at
+        while (lexeme := lexemes[at])[0] == "atom" and lexemes[at + 1][0] == "atom" and lexeme[1] != "nil":
+            members.append(Atom(lexeme[1], lexeme[2]))
             at += 1
         self._at = at
 
     def _closes(self, opener: str, span: Span) -> bool:
         """Whether the bracket ends here, in which case it is passed."""
-        kind, text, place = self._tokens[self._at]
-        if kind not in _STOPS and (kind != "variable" or self._tokens[self._at + 1][0] != "="):
+        kind, text, place = self._lexemes[self._at]
+        if kind not in _STOPS and (kind != "variable" or self._lexemes[self._at + 1][0] != "="):
             return False
         if kind == _CLOSERS[opener]:
             self._at += 1
@@ -138,14 +138,14 @@ class Parser:
         raise Problem(f"this '{opener}' is never closed", f"end it with {_CLOSERS[opener]}", span)
 
     def _record(self, span: Span, label: str) -> Expression:
-        tokens, opening = self._tokens, self._tokens[self._at][2]
+        lexemes, opening = self._lexemes, self._lexemes[self._at][2]
         self._at += 1
         places: dict[str | int, Span] = {}
         operands, position = [], 0
         while not self._closes("(", opening):
-            kind, text, place = tokens[self._at]
+            kind, text, place = lexemes[self._at]
             key: str | int
-            if tokens[self._at + 1][0] == ":" and kind in ("atom", "text", "number", "variable"):
+            if lexemes[self._at + 1][0] == ":" and kind in ("atom", "text", "number", "variable"):
                 key = int(text) if text.isdecimal() and len(text) < 9 else text.strip("'")
                 self._at += 2
             else:
@@ -155,7 +155,7 @@ class Parser:
             places[key] = place
             operands.append(self._expression())
             self.vocabulary.add((label, key))
-        end = tokens[self._at - 1][2].end
+        end = lexemes[self._at - 1][2].end
         return _data(
             operands, lambda values: Record(label, dict(zip(places, values, strict=True)), span, places, end), span
         )
@@ -163,14 +163,14 @@ class Parser:
     def _local(self, span: Span) -> Expression:
         bindings: list[tuple[Variable, Expression]] = []
         self._definitions(bindings, declaring=True)
-        if self._tokens[self._at][0] != "in":
+        if self._lexemes[self._at][0] != "in":
             if not self._report.failed:
                 self._report.error(span, "this 'local' has no 'in'", "write: local X = ... in ... end")
             return Broken(None, span)
         self._at += 1
         self._definitions(bindings, declaring=False)
         body = self._expression()
-        kind, text, place = self._tokens[self._at]
+        kind, text, place = self._lexemes[self._at]
         if kind == "end":
             self._at += 1
         elif kind == END_OF_TEXT:
@@ -181,7 +181,7 @@ class Parser:
 
     def _definitions(self, bindings: list[tuple[Variable, Expression]], declaring: bool) -> None:
         while True:
-            kind, name, span = self._tokens[self._at]
+            kind, name, span = self._lexemes[self._at]
             if self._at_definition():
                 self._at += 2
                 try:
@@ -200,10 +200,10 @@ class Parser:
                 self._skip_to_definition()
 
     def _at_definition(self) -> bool:
-        return self._tokens[self._at][0] == "variable" and self._tokens[self._at + 1][0] == "="
+        return self._lexemes[self._at][0] == "variable" and self._lexemes[self._at + 1][0] == "="
 
     def _skip_to_definition(self) -> None:
-        while self._tokens[self._at][0] not in ("in", END_OF_TEXT) and not self._at_definition():
+        while self._lexemes[self._at][0] not in ("in", END_OF_TEXT) and not self._at_definition():
             self._at += 1
 
 

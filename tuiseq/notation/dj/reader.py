@@ -8,9 +8,9 @@ from tuiseq.notation.context import Context
 from tuiseq.notation.dj.evaluator import Evaluator
 from tuiseq.notation.dj.expansion import Expansion
 from tuiseq.notation.dj.interpreter import Interpreter
+from tuiseq.notation.dj.lexer import lex
 from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.parser import Parser
-from tuiseq.notation.dj.tokens import tokenize
 from tuiseq.notation.dj.vocabulary import is_english, uses_french
 from tuiseq.score import Report, Score
 
@@ -24,11 +24,12 @@ def recognizes(text: str) -> bool:
 
 def read(text: str, report: Report, context: Context) -> Score | None:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _CALLS_FOR_EACH_LEVEL * limits.MAX_NESTING))
-    tokens, comments = tokenize(text, report)
+    lexemes, comments = lex(text, report)
     functions, evaluator = Functions(), Evaluator(report)
-    parser = Parser(tokens, report, functions)
+    parser = Parser(lexemes, report, functions)
     value = evaluator.evaluate(parser.parse())
-    english = is_english(parser.vocabulary, comments) or (False if uses_french(parser.vocabulary) else None)
+    french = uses_french(label for label, _ in parser.vocabulary)
+    english = is_english(parser.vocabulary, comments) or (False if french else None)
     interpreter = Interpreter(report, context.sounds, functions, english)
     part = interpreter.music(value)
     for problem in evaluator.problems:

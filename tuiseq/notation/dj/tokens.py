@@ -1,57 +1,183 @@
-"""Cuts Oz text into tokens."""
+"""Says what each word of a DJ text is. It follows the brackets and parses nothing, so a half-typed text will do."""
 
 import re
-from typing import TypeAlias
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 
-from tuiseq.score import Report, Span
-from tuiseq.wording import quote
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.patch import Patch
+from tuiseq.notation.dj import vocabulary
+from tuiseq.notation.dj.forms import FORMS
+from tuiseq.notation.dj.lexer import KEYWORDS, LEXEME
+from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
+from tuiseq.notation.patches import VOICE_PARAMETERS, is_instrument, parameters_in, salvaged_instrument
+from tuiseq.notation.tokens import Excerpt, Tokens, token
+from tuiseq.pattern.moving import WAVES
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import Span
+from tuiseq.score.tokens import Kind, Scope, Token
+from tuiseq.theory.drums import DRUMS
+from tuiseq.wording import HintedError, folded
 
-Token: TypeAlias = tuple[str, str, Span]  # kind, text, place. A sign or a keyword is its own kind.
-
-END_OF_TEXT = "the end of the file"
-_KEYWORDS = {"local", "in", "end", "fun", "proc", "declare", "if", "case", "for"}
-TOKEN = re.compile(
-    r"""(?P<word>[^\W\d]\w*(?:(?<=List)\.\w+)?|`[^`\n]*`)
-    |(?P<comment>%.*|/\*(?s:.*?)\*/)
-    |(?P<open_comment>/\*(?s:.*))
-    |(?P<sign>[][(){}:|\#=+*/~-])
-    |(?P<number>[0-9]+(?:\.[0-9]*(?:[eE]~?[0-9]+)?)?(?![\w.]))
-    |(?P<text>'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*"|["“”„](?:[^"“”„\\]|\\\s)*+["“”„](?![^\s)\]]))
-    |(?P<open_text>['"“”„].*)
-    |(?P<junk>[\w.]+|\S)""",
-    re.VERBOSE,
-)
+# Only so many characters to either side of a place are looked at, so that a keystroke costs no more in a huge file.
+_LEAST_SEEN, _MOST_SEEN = 8000, 12_000
+# The parser joins the pieces of a sharp and of a negative number. To an editor each is one word.
+_WORD = re.compile(rf"(?P<sharp>\b[a-g]\#[0-9]\b)|(?P<negative>~[0-9]+\.?[0-9]*)|{LEXEME.pattern}", re.VERBOSE)
+_KINDS: dict[str | None, Kind] = {"comment": "comment", "open_comment": "comment", "sign": "sign", "sharp": "note"}
+_KINDS |= {"number": "number", "negative": "number"}
+_KNOWN_WORDS: dict[str, Kind] = dict.fromkeys([*NOTE_NAMES, *DRUMS], "note")
+_KNOWN_WORDS.update(dict.fromkeys(RESTS, "rest"))
+_KNOWN_WORDS.update(dict.fromkeys(KEYWORDS, "keyword"))
+_OPENERS, _CLOSERS = ("(", "[", "{", "local"), (")", "]", "}", "end")
 
 
-def tokenize(text: str, report: Report) -> tuple[list[Token], list[str]]:
-    """The tokens, and the comments."""
-    tokens: list[Token] = []
-    comments = []
-    add, new = tokens.append, tuple.__new__  # this loop is most of the time that a large file takes
-    for match in TOKEN.finditer(text):
-        kind, word, span = match.lastgroup, match[0], new(Span, match.span())
-        if kind == "word":
-            add((word if word in _KEYWORDS else "atom" if word[0].islower() else "variable", word, span))
-        elif kind == "sign":
-            add((word, word, span))
-        elif kind == "number" or kind == "text":
-            add((kind, word, span))
-        elif kind == "comment":
-            comments.append(word)
-        elif kind == "open_comment":
-            report.error(Span(span.start, span.start + 2), "this comment is never closed", "end it with */")
+@dataclass
+class _Bracket:
+    """A bracket or a `local` that is still open."""
+
+    scope: Scope
+    patch: Patch | None = None  # if it is an `instrument` that has been named
+    values: int = 0  # that a wave has been given
+
+
+class _Outline:
+    """The lexemes of a stretch of the text, each with the scope that the brackets and fields before it give it."""
+
+    def __init__(self, text: str, first: int, last: int) -> None:
+        self.text, self.first, self.last = text, first, last
+        self.lexemes = list(_WORD.finditer(text, first, last))
+        self.scopes: list[Scope] = []
+        self.kinds: dict[int, Kind] = {}  # by a lexeme's number, where its place decides that and not its look
+        self.names: dict[str, Span] = {}
+        self.labels: set[str] = set()
+        self._open = [_Bracket(Scope("dj"))]
+        self._scope = self._open[0].scope
+        for number, lexeme in enumerate(self.lexemes):
+            scope, word = self._scope, lexeme[0]
+            if lexeme.lastgroup == "sign" or scope is not self._open[-1].scope or scope.wave or word in KEYWORDS:
+                scope = self._take(number, lexeme)
+            self.scopes.append(scope)
+
+    def _take(self, number: int, lexeme: re.Match[str]) -> Scope:
+        """Follows a lexeme that may change the scope, and returns its own."""
+        word, scope, top = lexeme[0], self._scope, self._open[-1]
+        before = self.lexemes[number - 1] if number and self.lexemes[number - 1].lastgroup == "word" else None
+        if word == ":" and before:
+            self.kinds |= {number - 1: "field", number: "joiner"}
+            self._scope = top.scope._replace(field=before[0], parameter=top.scope.parameters.get(before[0]))
+            if before[0] in VOICE_PARAMETERS and top.patch:
+                self._scope = self._scope._replace(panel="")
+            self.scopes[-1] = self._scope
+        elif word == "=" and before:
+            self.names.setdefault(before[0], Span(*before.span()))
+        elif word in _OPENERS:
+            is_record = word == "(" and before and before.end() == lexeme.start()
+            label = folded(before[0]) if before and is_record else ""
+            self._scope = _inside(scope, label, lexeme.start())
+            self._open.append(_Bracket(self._scope))
+            if label:
+                self.labels.add(label)
+                self.kinds[number - 1] = "wave" if self._scope.wave else "keyword"
+        elif word in _CLOSERS:
+            if len(self._open) > 1:
+                self._open.pop()
+            self._scope = self._open[-1].scope
+        elif _KINDS.get(lexeme.lastgroup) in ("comment", "sign") or self.text.startswith("(", lexeme.end()):
+            return scope
         else:
-            report.error(span, *_explain(word))
-            if word not in ",;":
-                add(("junk", word, span))
-    end = len(text.rstrip())
-    return tokens + [(END_OF_TEXT, "", Span(end, end))] * 2, comments
+            return self._take_value(number, word)
+        return self._scope
+
+    def _take_value(self, number: int, word: str) -> Scope:
+        scope, top = self._scope, self._open[-1]
+        field, form = vocabulary.FIELDS.get(scope.field), vocabulary.FORMS.get(scope.record)
+        if scope.parameter:
+            top.values += bool(scope.wave)
+            self.kinds[number] = "value" if top.values < 3 else "number"  # a wave's third number counts bars
+            if top.patch and scope.panel:
+                with suppress(HintedError):
+                    top.patch = top.patch.with_value(scope.field, scope.parameter.parse(word))
+                    top.scope = top.scope._replace(drums=plays_drums(top.patch))
+        elif field == "instrument" or (field, form) == ("name", "instrument"):
+            self.kinds[number] = "instrument"
+            name, _, settings = word.strip(f"'{QUOTES}").partition(":")
+            patch = salvaged_instrument(name, settings) if is_instrument(name) else Patch(name)
+            scope = scope._replace(instrument=patch.type, drums=plays_drums(patch))
+            if form == "instrument":
+                known = {**parameters_in(INSTRUMENTS, patch.type), **top.scope.parameters}
+                top.patch, top.scope = patch, scope._replace(field="", panel=patch.type, parameters=known)
+        elif (field, form) == ("name", "key"):
+            self.kinds[number] = "tonic"
+        self._scope = top.scope
+        return scope
 
 
-def _explain(junk: str) -> tuple[str, str]:
-    if junk[0] in "'\"“”„":
-        return "this text is never closed", f"end it with {junk[0]}"
-    if junk in ",;":
-        return f"{quote(junk)} has no place here", "spaces alone separate things: [a b c]"
-    lacks_a_zero = re.fullmatch(r"\.[0-9]{1,9}", junk)
-    return f"{quote(junk)} has no meaning here", f"did you mean '0{junk}'?" if lacks_a_zero else ""
+def _inside(outer: Scope, label: str, start: int) -> Scope:
+    """The scope within a bracket. `label` is that of its record, if it has one."""
+    if outer.parameter and label in WAVES:
+        return outer._replace(bracket=start, wave=label)
+    scope = Scope("dj", bracket=start, instrument=outer.instrument, drums=outer.drums, record=label)
+    form, effect = vocabulary.FORMS.get(label), label.replace("_", "-")
+    if form == "instrument":
+        return scope._replace(parameters={name: one for name, one in VOICE_PARAMETERS.items() if name != "name"})
+    # A form's own field wins: as a form, `transpose` has a wider range than the note effect.
+    taken = FORMS[form].fields if form else ()
+    known = {name: one for name, one in parameters_in(ALL_EFFECTS, effect).items() if name not in taken}
+    return scope._replace(panel=effect, parameters=known) if known else scope
+
+
+class DjTokens(Tokens):
+    _outline: _Outline | None = None
+
+    def names_near(self, at: int) -> dict[str, Span]:
+        """The variables that are defined in sight of a place, each with the place of its definition."""
+        return self._outline_of(at, at).names
+
+    def is_english_near(self, at: int) -> bool:
+        return not vocabulary.uses_french(self._outline_of(at, at).labels)
+
+    def scan(self, excerpt: Excerpt) -> Iterator[Token]:
+        outline = self._outline_of(excerpt.first, excerpt.last)
+        first = bisect_left(outline.lexemes, excerpt.first, key=re.Match.end)
+        for number in range(first, bisect_right(outline.lexemes, excerpt.last, key=re.Match.start)):
+            lexeme, scope, kind = outline.lexemes[number], outline.scopes[number], outline.kinds.get(number)
+            if not kind and scope.record == "wave" and _KINDS.get(lexeme.lastgroup) not in ("comment", "sign"):
+                kind = "file"
+            if lexeme.lastgroup in ("text", "open_text"):
+                yield from _quoted(excerpt, lexeme, kind, scope)
+            else:
+                kind = kind or _KINDS.get(lexeme.lastgroup) or _KNOWN_WORDS.get(lexeme[0])
+                yield token(kind or ("name" if lexeme[0][0].isupper() else "unknown"), *lexeme.span(), scope)
+
+    def _outline_of(self, first: int, last: int) -> _Outline:
+        text, known = self.text, self._outline
+        if not known or known.first > max(first - _LEAST_SEEN, 0) or known.last < min(last + _LEAST_SEEN, len(text)):
+            top = max(first - _MOST_SEEN, 0)
+            top = text.rfind("\n", max(top - _LEAST_SEEN, 0), top) + 1 or top
+            known = self._outline = _Outline(text, top, last + _MOST_SEEN)
+        return known
+
+
+def _quoted(excerpt: Excerpt, lexeme: re.Match[str], kind: Kind | None, scope: Scope) -> Iterator[Token]:
+    """What stands in quotes is a pattern, unless its place in a record makes it something else."""
+    start, end, quote = *lexeme.span(), lexeme[0][0]
+    first, last = start + 1, end - (lexeme.lastgroup == "text")
+    if lexeme.lastgroup == "open_text" and (kind == "file" or scope.field):
+        end = last = start + len(lexeme[0].partition(")")[0])  # that bracket most likely closes the record
+    is_file = kind == "file" or (scope.parameter is not None and scope.parameter.name == "file")
+    scope = scope._replace(syntax="value" if kind else "pattern", start=start, quote=quote)
+    yield token("quote", start, first, scope)
+    if is_file:
+        yield token("file", first, last, scope)
+    elif kind == "instrument":
+        yield from excerpt.patch("instrument", first, last, scope)
+    elif kind == "tonic":
+        yield from excerpt.key(first, last, scope)
+    elif kind == "value" and quote not in QUOTES:
+        yield from excerpt.value(first, last, scope)
+    else:
+        yield from excerpt.pattern(first, last, scope._replace(syntax="pattern"))
+    yield token("quote", last, end, scope)

@@ -95,8 +95,9 @@ def labels(english: bool) -> list[str]:
     return [word for words in _FORMS.values() for word in (words[english] or words[not english]).split()]
 
 
-def uses_french(vocabulary: Iterable[tuple[str, str | int]]) -> bool:
-    return any(label in FORMS and label not in _FORMS[FORMS[label]][1].split() for label, _ in vocabulary)
+def uses_french(used: Iterable[str]) -> bool:
+    """Whether any of the labels that a file uses is French only."""
+    return any(label in FORMS and label not in _FORMS[FORMS[label]][1].split() for label in used)
 
 
 def spelling(field: str, label: str, english: bool) -> str:

@@ -63,10 +63,14 @@ def _wrapped_header(text: str) -> list[Span]:
     return [Span(text.rfind("\n", 0, text.rindex(":", 0, last)) + 1, last + 1)]
 
 
+def colons_in(text: str, line: Span) -> tuple[int, int]:
+    """Where a tune's name and its defaults end, or -1. They are the last two colons, since a name may hold others."""
+    second = text.rfind(":", *line)
+    return text.rfind(":", line.start, max(second, 0)), second
+
+
 def _split(text: str, first_line: Span, end: int, report: Report) -> Tune:
-    # From the right, because the name may hold colons.
-    second_colon = text.rindex(":", *first_line)
-    first_colon = text.rindex(":", first_line.start, second_colon)
+    first_colon, second_colon = colons_in(text, first_line)
     if _DEFAULTS_IN_NAME.search(text, first_line.start, first_colon + 1):
         place = Span(first_colon, second_colon + 1)
         report.error(place, "two tunes run together on this line", "start each tune on a line of its own")

@@ -16,7 +16,7 @@ _DURATIONS = range(1, 129)
 _USUAL_DURATIONS = {factor << power for factor in (1, 3) for power in range(8)}
 
 # Dots and the sharp stand wherever people put them; they are counted afterwards.
-_NOTE = re.compile(r"([0-9]{0,9})[.#_♯]*([a-hp])([b♭]?)[.#_♯]*([0-9]?)[.#_♯]*")
+NOTE = re.compile(r"([0-9]{0,9})[.#_♯]*([a-hp])([b♭]?)[.#_♯]*([0-9]?)[.#_♯]*")
 _DEFAULT = re.compile(r"([a-z]+)=(.*)")
 _TEMPO = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?)(bpm)?")
 NOTE_HINT = "a note is a duration, a letter from a to g (p rests), a sharp, a dot and an octave, as in 8c#.6"
@@ -41,7 +41,7 @@ def _squeezed(word: str) -> str:
 
 
 def is_note(word: str) -> bool:
-    return bool(_NOTE.fullmatch(_squeezed(word)))
+    return bool(NOTE.fullmatch(_squeezed(word)))
 
 
 def apply_default(defaults: Defaults, word: str, span: Span, report: Report) -> Defaults:
@@ -72,7 +72,7 @@ def apply_default(defaults: Defaults, word: str, span: Span, report: Report) -> 
 
 def read_note(word: str, defaults: Defaults) -> Sound:
     squeezed = _squeezed(word)
-    match = _NOTE.fullmatch(squeezed)
+    match = NOTE.fullmatch(squeezed)
     if not match:
         raise _explain(word, squeezed)
     digits, letter, flat, octave = match.groups()
@@ -111,7 +111,7 @@ def _explain(word: str, squeezed: str) -> Problem:
     pieces = word.split()
     if len(pieces) == 1:
         pieces = re.findall(r"[0-9]*[a-hp][#_.]*[0-9]??(?=(?:1|2|4|8|16|32)?[a-hp]|$)", squeezed[:40])
-    if len(pieces) > 1 and _squeezed("".join(pieces)) == squeezed and all(_NOTE.fullmatch(p.lower()) for p in pieces):
+    if len(pieces) > 1 and _squeezed("".join(pieces)) == squeezed and all(NOTE.fullmatch(p.lower()) for p in pieces):
         return Problem(f"{quote(word)} is not a note", f"a comma is missing; did you mean {quote(','.join(pieces))}?")
     if rest := re.fullmatch(r"([0-9]*)r(\.*)", squeezed):
         return Problem(f"{quote(word)} is not a note", f"did you mean the rest {quote(rest[1] + 'p' + rest[2])}?")

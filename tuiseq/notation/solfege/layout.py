@@ -1,6 +1,7 @@
 """Tells the lines of the form `Name: value` from the music between them."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,16 +23,17 @@ NAMES = {
     "seed": ("Semente", "Seed"),
 }
 FIELDS = {name.lower(): field for field, names in NAMES.items() for name in names}
+FREE_TEXT = ("title", "composer")  # the headers whose quotes and % are part of their value
 
 # `do :|` ends a repeat, and is no header. Only the controllers of `midi` have digits in their names.
 _NAME = r"[ \t]*(?P<name>cc[0-9]{1,3}|[^\W\d_][^\W\d]*(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*"
 HEADER = re.compile(rf"^{_NAME}(?P<text>.*)", re.MULTILINE)
 # A quote that is left open ends at the next such line, so that it spoils no more. `bd:3` is none.
 PATTERN = rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*(?:cc[0-9]+|[^\W\d]+)[ \t]*:(?![0-9])))*+[{QUOTES}]"
-_QUOTE = re.compile(f"[{QUOTES}]")
-_FREE_TEXT = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er))\b"  # whose quotes are its own
-_LINE_OR_PATTERN = re.compile(
-    rf"^(?P<free>(?={_FREE_TEXT}))?{_NAME}(?P<text>(?(free)|(?:{PATTERN})?).*)|%.*|{PATTERN}", re.M
+_FIRST_SIGN = re.compile(f"[:%{QUOTES}]")  # of a line with a name, a comment or a pattern
+_FREE_NAME = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er))\b"
+_LANDMARK = re.compile(
+    rf"^(?P<free>(?={_FREE_NAME}))?{_NAME}(?P<text>(?(free)|(?:{PATTERN})?).*)|%.*|{PATTERN}|[{QUOTES}].*", re.M
 )
 _BEFORE_REMARK = re.compile(rf"(?:{PATTERN}|[^%]|(?<=\S)%)*+")
 _folded = lru_cache(512)(folded)
@@ -66,18 +68,24 @@ class Line(NamedTuple):
         return Span(self.text_start, self.end) if self.text.strip() else self.name_span
 
 
+def landmarks(text: str) -> Iterator[re.Match[str]]:
+    """Finds the `Name: value` lines, the comments and the patterns, and leaps over the plain notes between them."""
+    done = 0
+    while sign := _FIRST_SIGN.search(text, done):
+        line_start = text.rfind("\n", done, sign.start()) + 1 or done
+        found = _LANDMARK.match(text, line_start) or _LANDMARK.match(text, sign.start())
+        done = (found or sign).end()
+        if found:
+            yield found
+
+
+def line_of(found: re.Match[str]) -> Line:
+    """The line that a landmark with a name stands for."""
+    return Line(found["name"], found["text"], found.start(), Span(*found.span("name")), found.start("text"))
+
+
 def lines_in(text: str) -> list[Line]:
-    found = (_LINE_OR_PATTERN if _QUOTE.search(text) else HEADER).finditer(text)
-    return [Line(m["name"], m["text"], m.start(), Span(*m.span("name")), m.start("text")) for m in found if m["name"]]
-
-
-def patterns_in(text: str) -> list[Span]:
-    """Those that stand among the notes, or are a line's value."""
-    spans = []
-    for found in _LINE_OR_PATTERN.finditer(text) if _QUOTE.search(text) else ():
-        if pattern := re.compile(PATTERN).match(text, found.start("text" if found["name"] else 0), found.end()):
-            spans.append(Span(*pattern.span()))
-    return spans
+    return [line_of(found) for found in landmarks(text) if found["name"]]
 
 
 def without_remark(value: str) -> str:

@@ -46,6 +46,14 @@ class VoiceLines:
     def panels(self) -> list[Panel]:
         return [self.own, self.instrument, *self.effects]
 
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """All that a line can set here, those of the nearest panel first."""
+        found: dict[str, Parameter] = {}
+        for panel in reversed(self.panels):
+            found |= {name: parameter for name, parameter in panel.parameters.items() if name not in found}
+        return found
+
     def panel_for(self, line: Line) -> Panel | None:
         """The nearest panel above that has the parameter which a line names, unless the line is a header."""
         # `speed:` and `time:` are headers too. In small letters under an effect that has them, they are the effect's.

@@ -14,11 +14,11 @@ from tuiseq.notation.sampler_words import require_file, words_for
 from tuiseq.notation.solfege.headers import Headers, read_value, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
-from tuiseq.notation.solfege.layout import FIELDS, HEADER, Line, lines_in
+from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, HEADER, Line, lines_in
 from tuiseq.notation.solfege.lines import VoiceLines, effect_for
 from tuiseq.notation.solfege.steps import beats_of, first_bar_lines, lay_out
 from tuiseq.notation.solfege.tally import Tally
-from tuiseq.notation.solfege.voice import TOKEN, VoiceReader, uses_drums
+from tuiseq.notation.solfege.voice import LEXEME, VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice
@@ -44,10 +44,10 @@ class _VoiceText(NamedTuple):
 
 def recognizes(text: str) -> bool:
     """By a header, a pattern or a drum that comes first, or by most of the first words."""
-    first = next((token[0] for token in TOKEN.finditer(text) if token[0][0] != "%" and token[0] != "|:"), " ")
+    first = next((lexeme[0] for lexeme in LEXEME.finditer(text) if lexeme[0][0] != "%" and lexeme[0] != "|:"), " ")
     if first[0] in QUOTES or DRUM.fullmatch(first):
         return True
-    words = list(islice((token for token in TOKEN.finditer(text) if token.lastindex), 40))
+    words = list(islice((lexeme for lexeme in LEXEME.finditer(text) if lexeme.lastindex), 40))
     first_line = HEADER.match(text, text.rfind("\n", 0, words[0].start()) + 1) if words else None
     return bool(first_line and folded(first_line[1]) in FIELDS) or 3 * sum(is_word(w[0]) for w in words) > len(words)
 
@@ -131,7 +131,7 @@ def _split(text: str, portuguese: bool, report: Report, context: Context) -> tup
     named = next((n for n, line in enumerate(lines) if line.field == "instrument"), len(lines))
     is_kit = any(uses_drums(text, *gap) for gap in gaps[: named + 1])
     unnamed = Instrument.built_in(drums.INSTRUMENT if is_kit else PIANO.type)
-    has_unnamed = any(token[0][0] != "%" for gap in gaps[: named + 1] for token in TOKEN.finditer(text, *gap))
+    has_unnamed = any(lexeme[0][0] != "%" for gap in gaps[: named + 1] for lexeme in LEXEME.finditer(text, *gap))
     voices, headers = [_VoiceText(unnamed, VoiceLines(unnamed.patch), gaps[:1])], []
     effects = 0
     unsure = False  # of what the lines are for, after a name that is wrong
@@ -182,7 +182,7 @@ def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[
                 report.warn(span, "this is the tempo, in beats a minute", 'to speed a pattern up, write "[bd sd]*2"')
             if values.setdefault(field, value) == value:
                 continue
-            if field not in ("title", "composer"):
+            if field not in FREE_TEXT:
                 raise Problem(f"{quote(names[field])} already has another value", "a header holds for the whole file")
             report.warn(span, f"{quote(line.name)} is given twice, and the first holds")
         except Problem as problem:

@@ -22,7 +22,7 @@ from tuiseq.theory.drums import DRUMS, NUMBERED, ONLY_DRUMS
 from tuiseq.wording import quote
 
 _FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
-TOKEN = re.compile(
+LEXEME = re.compile(
     rf"([^\s\[\]|:()%,>{QUOTES}-][^\s\[\]|:()%,{QUOTES}-]*)|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*"
     rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
 )
@@ -54,21 +54,21 @@ class VoiceReader:
 
     def read(self, text: str, start: int, end: int) -> None:
         explained_until = 0
-        for token in TOKEN.finditer(text, start, end):
-            span = make_span(token.span())
+        for lexeme in LEXEME.finditer(text, start, end):
+            span = make_span(lexeme.span())
             if span.start < explained_until:
                 continue
-            if token[0] == "]" and not self._chord and text[span.start - 1 : span.start] == "|":
+            if lexeme[0] == "]" and not self._chord and text[span.start - 1 : span.start] == "|":
                 continue  # the last bar line, |]
             try:
-                (self._word if token.lastindex else self._sign)(token[0], span)
+                (self._word if lexeme.lastindex else self._sign)(lexeme[0], span)
             except Problem as problem:
                 if isinstance(problem, UnknownWord):
-                    problem.hint = hints.for_word(token[0], self._headers.portuguese, self.instrument.drums)
-                if token[0][0] not in QUOTES and (habit := hints.for_line(text, span.start)):
+                    problem.hint = hints.for_word(lexeme[0], self._headers.portuguese, self.instrument.drums)
+                if lexeme[0][0] not in QUOTES and (habit := hints.for_line(text, span.start)):
                     (problem.message, problem.hint, explained_until), self._tie = habit, None
                 problem.report(self._report, span)
-                if token.lastindex or token[0][0] in QUOTES:
+                if lexeme.lastindex or lexeme[0][0] in QUOTES:
                     # A rest stands in, so that the chord, tie or triplet around it gives no second error.
                     self._tie = self._accent = None
                     self._add(Step(Fraction(0), span, ()))

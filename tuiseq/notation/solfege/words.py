@@ -11,8 +11,8 @@ from tuiseq.wording import folded, quote
 
 DOUBLED = {name[:2] + name[1:]: degree for name, degree in DEGREES.items()}
 _ACCIDENTALS = {"#": 1, "##": 2, "b": -1, "bb": -2, "n": 0}
-_SIGNS = str.maketrans("♯♭♮", "#bn")
-_NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*\.{{0,2}})")
+SIGNS = str.maketrans("♯♭♮", "#bn")
+NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*\.{{0,2}})")
 DRUM = re.compile(rf"({'|'.join(DRUMS)})([0-9/]*\.{{0,2}})")
 _NUMBERED_DRUM = re.compile(rf"{NUMBERED}([0-9]{{1,3}})(?:x([0-9/]*\.{{0,2}}))?")
 _FACTOR = re.compile(r"([0-9]{0,9})(?:/([0-9]{1,9}))?(\.{0,2})")
@@ -53,19 +53,19 @@ COMMAND_WORDS = {name.lower(): command for names, command in COMMANDS.items() fo
 
 
 def is_word(word: str) -> bool:
-    plain = folded(word).translate(_SIGNS)
-    return plain in COMMAND_WORDS or bool(_NOTE.fullmatch(plain))
+    plain = folded(word).translate(SIGNS)
+    return plain in COMMAND_WORDS or bool(NOTE.fullmatch(plain))
 
 
 def read_word(word: str) -> Written | Command:
-    plain = folded(word).translate(_SIGNS)
+    plain = folded(word).translate(SIGNS)
     if plain in COMMAND_WORDS:
         return COMMAND_WORDS[plain]
     if drum := DRUM.fullmatch(plain):
         return Written(None, 0, None, read_factor(drum[2]), DRUMS[drum[1]])
     if drum := _NUMBERED_DRUM.fullmatch(plain):
         return Written(None, 0, None, read_factor(drum[2] or ""), int(drum[1]))
-    match = _NOTE.fullmatch(plain)
+    match = NOTE.fullmatch(plain)
     if not match:
         raise UnknownWord(f"{quote(word)} is not a note or a command")
     rest, name, accidental, factor = match.groups()

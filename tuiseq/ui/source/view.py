@@ -2,7 +2,7 @@
 
 import time
 
-from tuiseq.language.colours import LONGEST_LINE, colours, lines_in_patterns
+from tuiseq.language.colours import Colours
 from tuiseq.liveset.part import Part
 from tuiseq.score import AUDIO, MIDI, Diagnostic, Span
 from tuiseq.ui.canvas import Canvas
@@ -26,6 +26,7 @@ class SourceView(Canvas):
     def __init__(self, state: ScreenState) -> None:
         super().__init__(state)
         self._wrapped: Wrapped | None = None
+        self._colours = Colours("", None)
         self._lit: dict[Span, Channel] = {}
         self._sounding: set[int] = set()  # the voices of a MIDI file
         self._scrolled = False  # by the user, since it was last drawn
@@ -64,6 +65,7 @@ class SourceView(Canvas):
             self._top, self._follows_from = 0, 0.0
         if not self._wrapped or self._wrapped.source is not source or self._wrapped.width != width - gutter - 2:
             self._wrapped = Wrapped(source, width - gutter - 2)
+            self._colours = Colours(source.text, part.reading.notation)
         self._scroll(part, self._wrapped, height)
         remarks: dict[int, list[Diagnostic]] = {}
         for found in part.reading.diagnostics:
@@ -73,7 +75,7 @@ class SourceView(Canvas):
         for index, row in enumerate(self._wrapped.rows[self._top : self._top + height], self._top):
             here = remarks.get(index, [])
             marks = [(found.span, f"{found.severity} underline bold") for found in here] + lit
-            rows.append([(f"{row.number or '':>{gutter}} ", "faint"), *_painted(part, row, marks)])
+            rows.append([(f"{row.number or '':>{gutter}} ", "faint"), *_painted(self._colours, row, marks)])
             rows += [_remark(found, gutter + 1 + found.span.start - row.start, width) for found in here[:2]]
         return rows[:height]
 
@@ -95,19 +97,14 @@ class SourceView(Canvas):
             self._scrolled, self.state.scrolled_to = False, wrapped.rows[min(self._top, len(wrapped.rows) - 1)].start
 
 
-def _painted(part: Part, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
-    source, notation = part.reading.source, part.reading.notation
-    number, column = source.locate(row.start)
-    start = row.start if column + row.end - row.start > LONGEST_LINE else row.start - column + 1
-    line = source.text[start : start + LONGEST_LINE].partition("\n")[0]
-    found = colours(line, notation, number - 1 in lines_in_patterns(source.text, notation))
-    syntax = [(Span(start + a, start + b), SYNTAX[kind]) for a, b, kind in found]
+def _painted(colours: Colours, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
+    syntax = [(Span(start, end), SYNTAX[colour]) for start, end, colour in colours.between(row.start, row.end)]
     styles = [""] * (row.end - row.start)
     for span, style in syntax + marks:
         first, last = max(span.start, row.start) - row.start, min(span.end, row.end) - row.start
         if first < last:
             styles[first:last] = [style] * (last - first)
-    return runs(printable(source.text[row.start : row.end]), styles)
+    return runs(printable(colours.text[row.start : row.end]), styles)
 
 
 def _remark(found: Diagnostic, column: int, width: int) -> Row:
