@@ -1,4 +1,4 @@
-"""From the paths on a command line to readings of scores. Light enough for `check`: it loads no sound code."""
+"""Reads scores from the paths on a command line. Light enough for `check`: it loads no sound code."""
 
 import sys
 from dataclasses import dataclass
@@ -39,12 +39,12 @@ def is_score_name(name: str) -> bool:
 
 
 def is_song_name(name: str) -> bool:
-    """A score or a MIDI file."""
+    """Whether a name is that of a score or of a MIDI file."""
     return is_score_name(name) or (is_midi_name(name) and not name.startswith("."))
 
 
 def joins_by_name(name: str) -> bool:
-    """A render or an export may land in a set's folder, so such a file plays only if `tuiseq.toml` names it."""
+    """Whether a file plays only if `tuiseq.toml` names it, as it may be a render or an export in the set's folder."""
     return is_audio_name(name) or is_midi_name(name)
 
 
@@ -54,7 +54,7 @@ def scores_in(folder: Path) -> list[Path]:
 
 
 def read_bytes(path: Path) -> bytes:
-    """One byte more than a score may have, at most, so that the reader can refuse a file that is too large."""
+    """Reads a file, up to one byte more than a score may have, so that the reader can refuse one that is too large."""
     if path == STANDARD_STREAM:
         return sys.stdin.buffer.read(MAX_BYTES + 1)
     return read_at_most(path, MAX_BYTES + 1)
@@ -68,7 +68,7 @@ def read_data(data: bytes, path: Path, options: ReadOptions, sounds: SoundFinder
 
 
 def read_audio(path: Path, options: ReadOptions) -> Reading:
-    """An audio file as a score of one clip."""
+    """Reads an audio file as a score of one clip."""
     file = inspect_audio(path, options.decodes)
     if not 0 < file.seconds <= MAX_SECONDS:
         return Reading.refusal(str(path), TOO_LONG if file.seconds else "there is no audio in this file")

@@ -1,4 +1,4 @@
-"""The instruments, effects and audio files that a score can name. Sound code is loaded only if one does."""
+"""Finds the audio files, samples and SoundFonts that a score names, and remembers where it looked."""
 
 import os
 import re
@@ -52,7 +52,7 @@ class SoundFinder:
         return self._sample_at(path, path.name, self._library.place_for(word, path))
 
     def sampler_file(self, name: str) -> AudioFile:
-        """By its path from the score's folder or from any folder of samples, or else by a word."""
+        """Finds a sampler's file by its path from the score's folder or a folder of samples, or else as a word."""
         path = file_named(self._folder, os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111 - that may raise
         place = self._library.own_folder / name if name.startswith("~") else path
         if os.path.isfile(path):  # noqa: PTH113
@@ -67,7 +67,7 @@ class SoundFinder:
         raise HintedError(f"there is no file {quote(name)}", hint)
 
     def bank(self, name: str) -> "Bank | None":
-        """Without a name, the first that there is. It is not among the `audio`: no copy of a set holds a bank."""
+        """Opens the named SoundFont, or else the first there is. It stays out of `audio`, so no set copies it."""
         from tuiseq.disk.soundfont.bank import open_bank
 
         if (path := find_bank(name, self._folder)) is None and name:
@@ -122,7 +122,7 @@ def sample_folders(folder: Path) -> dict[str, dict[str, str]]:
 
 
 def audio_under(folder: Path) -> list[str]:
-    """By their paths from it, the nearest first. It may be a whole home folder, so the search is cut short."""
+    """The paths of the audio files under a folder, nearest first. The search is cut short, as it may be huge."""
     found, waiting = list[str](), deque([""])
     for _ in range(_MOST_FOLDERS):
         if not waiting or len(found) > _MOST_FILES:

@@ -1,12 +1,11 @@
 """Syntax colours, which follow from the kinds of the readers' tokens."""
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TypeAlias
 
 from tuiseq.notation.reading import NOTATIONS, tokens_of
 from tuiseq.notation.tokens import Tokens
-from tuiseq.score.tokens import Kind, Token
+from tuiseq.score.tokens import Kind
 
 TOML = "toml"
 LONGEST_LINE = 4000  # the editor pane colours no more of one
@@ -33,10 +32,7 @@ _TOML = re.compile(
 )
 
 
-class Coloured(NamedTuple):
-    start: int
-    end: int
-    colour: str  # one of those of `_KINDS`
+Coloured: TypeAlias = tuple[int, int, str]  # the start and the end of a stretch, and one of the colours of `_KINDS`
 
 
 class Colours:
@@ -48,27 +44,20 @@ class Colours:
 
     def between(self, start: int, end: int) -> list[Coloured]:
         """The coloured stretches from one offset to another, in order. Neighbours of one colour are joined."""
-        found: list[Coloured] = []
-        for first, last, colour in self._touching(start, end):
-            first, last = first if first > start else start, last if last < end else end
-            if found and found[-1][1] == first and found[-1][2] == colour:
-                first = found.pop()[0]
-            if colour and first < last:
-                found.append(Coloured(first, last, colour))
-        return found
-
-    def _touching(self, start: int, end: int) -> Iterator[tuple[int, int, str]]:
         if self._notation == TOML:
-            yield from ((*one.span(), one.lastgroup or "") for one in _TOML.finditer(self.text, start, end))
-        colour = ""
-        for token in self.tokens.between(start, end) if self.tokens else ():
-            colour = colour if token.kind == "joiner" else self._colour_of(token)
-            yield token.span[0], token.span[1], colour
-
-    def _colour_of(self, token: Token) -> str:
-        kind, span, scope = token
-        if scope.quote == "'":
-            return "text"
-        if kind == "value" and scope.syntax in ("value", "dj"):
-            return "number" if _NUMBER.match(self.text, span.start) else "text" * (scope.syntax == "value")
-        return _EXCEPTIONS.get((scope.syntax, kind), _COLOURS.get(kind, ""))
+            return [(*one.span(), one.lastgroup or "") for one in _TOML.finditer(self.text, start, end)]
+        found: list[Coloured] = []
+        done, before = -1, ""
+        for kind, (first, last), scope in self.tokens.between(start, end) if self.tokens else ():
+            if scope.quote == "'":
+                colour = "text"
+            elif kind == "value" and scope.syntax in ("value", "dj"):
+                colour = "number" if _NUMBER.match(self.text, first) else "text" * (scope.syntax == "value")
+            else:
+                colour = before if kind == "joiner" else _EXCEPTIONS.get((scope.syntax, kind), _COLOURS.get(kind, ""))
+            first, last = first if first > start else start, last if last < end else end
+            if colour and first < last:
+                found.append((found.pop()[0] if first == done and colour == before else first, last, colour))
+                done = last
+            before = colour
+        return found

@@ -38,7 +38,7 @@ def notation_of(path: Path) -> str | None:
 
 
 class Document:
-    """It never changes. Offsets are into `text`, which is what the readers see: with its accents in one piece."""
+    """One version of a text. Offsets are into `text`, which has composed accents, as the readers expect."""
 
     def __init__(self, path: Path, lines: Sequence[str], notation: str | None, tune: str | None = None) -> None:
         self.path, self.lines, self.notation, self._tune = path, lines, notation, tune
@@ -65,8 +65,8 @@ class Document:
         top = self._starts[number]
         found = self._colours.between(top, top + min(len(self._plain[number]), LONGEST_LINE))
         if self.lines[number] == self._plain[number]:
-            return [Coloured(start - top, end - top, colour) for start, end, colour in found]
-        return [Coloured(self.place(start)[1], self.place(end)[1], colour) for start, end, colour in found]
+            return [(start - top, end - top, colour) for start, end, colour in found]
+        return [(self.place(start)[1], self.place(end)[1], colour) for start, end, colour in found]
 
     def all_colours(self) -> Iterator[tuple[int, Coloured]]:
         """The colours of every line, each with the number of its line."""
@@ -75,7 +75,7 @@ class Document:
             for number in range(top, bottom + 1):
                 yield (
                     number,
-                    Coloured(first * (number == top), last if number == bottom else len(self.lines[number]), colour),
+                    (first * (number == top), last if number == bottom else len(self.lines[number]), colour),
                 )
 
     @property
@@ -84,7 +84,7 @@ class Document:
         return self._colours.tokens
 
     def check(self) -> Reading:
-        """As `tuiseq check` would, if it were saved. The files that it names are read from the disk."""
+        """Reads the text as `tuiseq check` would if it were saved. The files that it names come from the disk."""
         data, scores = self.text.encode(errors="replace"), {}
         if self.notation == TOML:
             with suppress(OSError):
@@ -105,7 +105,7 @@ class Document:
         return self._last_slot[1]
 
     def completions(self, at: int, asked: bool = True) -> tuple[Span, list[Word]]:
-        """What each would replace, and the words. Unless they are `asked` for, none for a word that is right."""
+        """The span to replace, and the words to offer. A word that is right gets none, unless they are `asked` for."""
         slot = self.slot(at)
         typed, whole = self.text[slot.span.start : at], self.text[slot.span.start : slot.span.end]
         is_right = (
@@ -139,7 +139,7 @@ class Document:
         return Colours(self.text, self.notation)
 
     def _at_tables(self, of_audio: list[Reading]) -> list[Diagnostic]:
-        """An audio file has no text of its own in which to show its error."""
+        """Places the error of each audio file at its table, since it has no text of its own."""
         names = [(os.path.relpath(one.source.name, self.path.parent), one.errors[0]) for one in of_audio]
         return [
             replace(error, span=find_field(self.text, ("tracks", name)), message=f"{name}: {error.message}")

@@ -15,7 +15,7 @@ _MOST_PAIRS = 250_000  # of pieces that are compared; a larger stretch counts as
 
 
 def shared_ends(old: str, new: str) -> tuple[int, int]:
-    """The characters that two texts have in common at their start and, of the rest, at their end."""
+    """How many characters two texts have in common at their start and, of the rest, at their end."""
     start = _shared_start(old, new)
     return start, _shared_start(old[start:][::-1], new[start:][::-1])
 
@@ -25,7 +25,7 @@ def _shared_start(a: str, b: str) -> int:
 
 
 class Moves:
-    """First whole lines are found again, wherever they have gone, and then the words of the lines that changed."""
+    """Where the parts of an old text are in a new one. Whole lines are matched first, and then the other words."""
 
     def __init__(self, old: str, new: str) -> None:
         start, end = shared_ends(old, new)
@@ -50,7 +50,7 @@ class Moves:
 
 @lru_cache(4)
 def moves_between(old: str, new: str) -> Moves:
-    """The screen asks in every frame."""
+    """The moves between two texts. They are cached, since the screen asks in every frame."""
     return Moves(old, new)
 
 
@@ -59,7 +59,7 @@ def _kept_lines(old: str, new: str) -> Iterator[tuple[int, int, int]]:
     before, after = ([f"{line}\n" for line in text.split("\n")] for text in (old, new))
     was, now = _offsets(before), _offsets(after)
     changed, spare = [], defaultdict[str, list[int]](list)
-    for same, i, i_end, j, j_end in _steps(before, after):
+    for same, i, i_end, j, j_end in _differences(before, after):
         if same:
             yield was[i], now[j], was[i_end] - was[i]
             continue
@@ -76,7 +76,7 @@ def _kept_lines(old: str, new: str) -> Iterator[tuple[int, int, int]]:
     for olds, news in left:
         a = [(was[i] + piece.start(), piece[0]) for i in olds for piece in _PIECE.finditer(before[i])]
         b = [(now[j] + piece.start(), piece[0]) for j in news for piece in _PIECE.finditer(after[j])]
-        for same, i, i_end, j, j_end in _steps([word for _, word in a], [word for _, word in b]):
+        for same, i, i_end, j, j_end in _differences([word for _, word in a], [word for _, word in b]):
             pairs = zip(a[i:i_end], b[j:j_end], strict=True) if same else ()
             yield from ((start, moved, len(word)) for (start, word), (moved, _) in pairs)
 
@@ -85,8 +85,8 @@ def _offsets(pieces: Sequence[str]) -> list[int]:
     return list(accumulate(map(len, pieces), initial=0))
 
 
-def _steps(a: Sequence[str], b: Sequence[str]) -> Iterator[tuple[bool, int, int, int, int]]:
-    """Stretches of the two that are the same, or not."""
+def _differences(a: Sequence[str], b: Sequence[str]) -> Iterator[tuple[bool, int, int, int, int]]:
+    """Cuts two sequences into pairs of stretches, each with whether the two are the same."""
     most = min(len(a), len(b))
     top = next((n for n in range(most) if a[n] != b[n]), most)
     end = next((n for n in range(most - top) if a[-1 - n] != b[-1 - n]), most - top)

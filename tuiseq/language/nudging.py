@@ -17,7 +17,7 @@ _IN_A_ROW = ("instrument", "drum", "scale", "wave", "choice", "sample")  # the k
 
 
 def nudged(document: Document, at: int, by: int) -> tuple[Span, str] | None:
-    """What to write in place of what. None where nothing can be nudged; the same text where it can go no further."""
+    """The span to replace and its new text, which is the old at the end of a range. None if nothing can be nudged."""
     slot, text = document.slot(at), document.text
     if slot.is_text:
         return None
@@ -38,7 +38,7 @@ def nudged(document: Document, at: int, by: int) -> tuple[Span, str] | None:
 
 
 def _value(slot: Slot, word: str, at: int, by: int) -> str | None:
-    """In the steps that the rack takes."""
+    """Nudges a parameter's value by the step that the rack takes."""
     parameter = slot.parameter
     if parameter is None or isinstance(parameter, Label):
         return None
@@ -65,7 +65,7 @@ def _neighbour(slot: Slot, word: str, by: int) -> str | None:
 
 
 def _number(written: str, by: int, minus: str) -> str:
-    """By its last digit."""
+    """Nudges a number by one in its last digit."""
     number = Decimal(written.replace("~", "-"))
     new = number + by * Decimal(10) ** -len(written.partition(".")[2])
     return written if new < 0 and not minus else f"{new + 0:f}".replace("-", minus)

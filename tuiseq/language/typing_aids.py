@@ -15,7 +15,7 @@ def indent_of(line: str) -> str:
 
 
 def toggled(lines: Sequence[str], notation: str | None) -> list[str]:
-    """As comments or, if all are that already, no longer. Empty lines among others stay empty."""
+    """Comments lines out or, if all are comments already, back in. Empty lines among others stay empty."""
     sign = "#" if notation == TOML else "%"
     filled = [line for line in lines if line.strip()] or lines
     comment = re.compile(rf"^([ \t]*)(?:{sign}{'|//' * (notation == 'rtttl')}) ?")
@@ -26,7 +26,7 @@ def toggled(lines: Sequence[str], notation: str | None) -> list[str]:
 
 
 def indent_for(document: Document, at: int, first_word: str = "") -> str:
-    """Of a line that would start at this offset, with this word."""
+    """The indent of a new line that would start at an offset, with `first_word`."""
     text = document.text[max(at - _LOOKED_BACK, 0) : at]
     own = indent_of(text[text.rfind("\n") + 1 :])
     if document.notation == "dj" and document.tokens:

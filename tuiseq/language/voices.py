@@ -8,7 +8,7 @@ _COMMENTS_ABOVE = re.compile(r"(?m)(?:^[ \t]*%.*\n)*\Z")
 
 
 def parted(text: str, number: int, voices: int) -> tuple[str, str]:
-    """A score of this one of its voices alone, and the score without it. Both have all the headers."""
+    """Returns a score of one voice alone, and the score without that voice. Both have all the headers."""
     lines = [(line, scope.field) for line, scope in SolfegeTokens(text).lines()]
     tops = [_with_comments(text, line.start) for line, field in lines if field == "instrument"]
     tops = [*[0] * (voices - len(tops)), *tops, len(text)]
@@ -25,6 +25,6 @@ def parted(text: str, number: int, voices: int) -> tuple[str, str]:
 
 
 def _with_comments(text: str, top: int) -> int:
-    """Those just above a voice are its own, unless they open the file."""
+    """Where a voice starts if the comments just above it are its own, which those that open the file are not."""
     found = _COMMENTS_ABOVE.search(text, max(top - 2000, 0), top)
     return found.start() if found and found.start() else top

@@ -1,4 +1,4 @@
-"""Between the characters of a document and the positions of the protocol, which count the units of an encoding."""
+"""Converts between a document's offsets and the protocol's positions, which count the units of an encoding."""
 
 import re
 from bisect import bisect_left
@@ -12,7 +12,7 @@ _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32
 
 
 def lines_of(text: str) -> list[str]:
-    """By the protocol's three line ends. Python, and so pygls, knows more."""
+    """Splits a text at the protocol's three line ends only. Python, and so pygls, would split at more."""
     return re.split(r"\r\n|\r|\n", text)
 
 

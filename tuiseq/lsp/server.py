@@ -20,7 +20,7 @@ from tuiseq.wording import printable
 PAUSE_SECONDS = 0.15  # in the typing, after which the text is checked
 TRIGGERS = [*" :=,('\"{"]
 
-# Of the protocol's own, since themes colour no others.
+# Each colour maps to one of the protocol's own types, since themes colour no others.
 TOKEN_TYPES = {
     "comment": "comment",
     "name": "type",
@@ -70,7 +70,7 @@ class Server(LanguageServer):
         self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found))
 
     async def _check(self, uri: str) -> None:
-        """Until it has checked a text that is still the newest."""
+        """Checks a document after each pause in the typing, and publishes the errors once they are up to date."""
         while document := self.documents.get(uri):
             await asyncio.sleep(PAUSE_SECONDS)
             if document is not self.documents.get(uri):
@@ -112,7 +112,7 @@ def changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumen
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def saved(params: types.DidSaveTextDocumentParams) -> None:
-    """A set's file names its scores, so their saves bear on it."""
+    """Checks the saved file again, and every open `tuiseq.toml`, whose errors depend on its scores."""
     for uri in [
         uri for uri, one in server.documents.items() if one.notation == TOML or uri == params.text_document.uri
     ]:
@@ -163,7 +163,7 @@ def colour(params: types.SemanticTokensParams) -> types.SemanticTokens:
 
 
 def _tokens(document: Document) -> Iterator[int]:
-    """Five numbers for each, whose place counts from the one before."""
+    """Encodes the colours as the protocol asks: five numbers each, with a place that counts from the one before."""
     units, kinds, last_line, last_start = server.positions(document).units, list(TOKEN_TYPES), 0, 0
     for number, (first, end, colour) in document.all_colours():
         if end > first:

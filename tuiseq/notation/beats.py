@@ -11,7 +11,7 @@ fraction = lru_cache(8192)(Fraction)  # voices and saves come back to the same b
 
 
 def one_after_another(lengths: Iterable[Fraction], first: Fraction = Fraction(0)) -> list[Fraction]:
-    """Where each starts, and where the last ends. Summed in whole numbers, which is several times quicker."""
+    """The beat on which each length starts, and then the end of the last. Whole numbers make the sums quick."""
     beats, (above, below) = [first], first.as_integer_ratio()
     for length in lengths:
         count, unit = length.as_integer_ratio()

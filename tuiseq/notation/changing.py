@@ -22,7 +22,10 @@ TOO_MANY_PLACED = f"patterns are reached more than {MOST_PLACED:,} times in one 
 
 
 def counted(reached: Iterable[tuple[Fraction, Placed]]) -> list[Placed]:
-    """Gives each its next bar, in the order of these times. What is reached twice at one time plays one bar twice."""
+    """Tells each placed pattern or phrase which of its bars plays there: the next one, each time that it is reached.
+
+    One that is reached twice at the same time plays the same bar twice.
+    """
     reached = list(reached)
     bars: dict[int, dict[Fraction, int]] = defaultdict(dict)
     for time, placed in reached:
@@ -36,7 +39,7 @@ def counted(reached: Iterable[tuple[Fraction, Placed]]) -> list[Placed]:
 
 
 def with_identities(score: Score) -> Score:
-    """Chance depends on what a voice holds and not on its place, so that no edit of another voice changes it."""
+    """Names each voice after what it holds, to seed its chance. So no edit of another voice changes how it plays."""
     seen, voices = Counter[str](), []
     for voice in score.voices:
         inner = list(voice.with_inner())
@@ -49,7 +52,7 @@ def with_identities(score: Score) -> Score:
 
 
 def with_its_pass(score: Score) -> Score:
-    """A score whose length is as written, with the length of its pass. Raises `Problem` if that is past a limit."""
+    """Lengthens a score from its written length to one whole pass. Raises `Problem` if that is past a limit."""
     if not score.changes:
         return score
     voices = tuple(replace(voice, length=voice.length or score.one_pass) for voice in score.voices)

@@ -79,7 +79,7 @@ def _as_read(written: str) -> str:
 
 
 def _unusual_stretches(lines: Sequence[str]) -> dict[str, str]:
-    """The parts of these lines that reading changes, such as a comment in another encoding, by how they read."""
+    """Maps each part that decoding changes, such as a comment in another encoding, back to how it was written."""
     found = (match[0] for line in lines if (match := _NOT_ASCII.search(line)))
     return {read: written for written in found if (read := _as_read(written)) != written and read.strip()}
 

@@ -22,7 +22,7 @@ Chains = Sequence[Sequence[NoteEffect]]  # the note effects of each voice
 
 
 class _Run(NamedTuple):
-    """A pattern or a phrase in its place."""
+    """A pattern or a phrase at one place in a voice, with a bound on its notes."""
 
     start: Fraction
     duration: Fraction
@@ -35,10 +35,10 @@ def refuse_floods(score: Score, chains: Chains) -> None:
     for voice, effects in zip(score.voices, chains, strict=True):
         if not (voice.patterns or effects):
             continue
-        judge = _Judge(effects, score.bar)
-        most, each_pass = judge.most_notes(voice)
+        estimator = _Estimator(effects, score.bar)
+        most, each_pass = estimator.most_notes(voice)
         if on_all := [effect for effect in effects if effect.panel not in voice.phrase_panels]:
-            most = judge.through(on_all, Density(most, judge.at_once(voice)), score.bar).in_a_bar
+            most = estimator.through(on_all, Density(most, estimator.at_once(voice)), score.bar).in_a_bar
         at_once += most * score.stretch / score.bar
         in_all += each_pass * math.ceil(score.length / (voice.length or score.one_pass))
         span = span_of(voice.patterns[0].notes) if voice.patterns else effects[0].span
@@ -49,14 +49,14 @@ def refuse_floods(score: Score, chains: Chains) -> None:
             raise Problem(limits.TOO_MANY_NOTES, span=span)
 
 
-class _Judge:
+class _Estimator:
     def __init__(self, effects: Sequence[NoteEffect], bar: Fraction) -> None:
         self._bar, self._effects = bar, {effect.panel: effect for effect in effects}
         self._phrases: dict[Phrase, Density] = {}
         self._of_pattern = cache(_of_pattern)
 
     def most_notes(self, voice: Voice) -> tuple[int, int]:
-        """In one bar, and in one pass."""
+        """The most notes that a voice can give in one bar, and in one pass."""
         bar, in_all = self._bar, len(voice.notes)
         rises: dict[int, list[tuple[int, Span | None]]] = defaultdict(list)
         runs = self._runs(voice)
@@ -76,7 +76,7 @@ class _Judge:
         return busiest, in_all
 
     def at_once(self, voice: Voice) -> int:
-        """The largest chord. Notes that only overlap are not counted; what they add is cut off as it plays."""
+        """The size of a voice's largest chord. Notes that only overlap are not counted: any excess is cut in play."""
         chords = Counter(note.start for note in voice.notes)
         for pattern in voice.patterns:
             chords[pattern.start] += pattern.notes.most_at_once

@@ -33,7 +33,7 @@ _FORMATS = (
 
 
 def other_format(text: str) -> Diagnostic | None:
-    """For a text that did not read."""
+    """The error that names the notation of a text which could not be read, if it is one of these."""
     for pattern, name, hint in _FORMATS:
         found = re.search(pattern, text[:_LOOKED_AT])
         # Notes without commas under an RTTTL header are RTTTL with a mistake.

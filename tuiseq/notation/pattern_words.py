@@ -71,11 +71,11 @@ class Tuning:
     drums: bool = False
     semitones: int = 0
     register: int = 0  # octaves that the instrument moves a word by, unless that names its own
-    pitch: int | None = None  # in place of every other
+    pitch: int | None = None  # if given, every word plays this
 
 
 def pattern_in(text: str, offset: int) -> Pattern:
-    """`offset` is where the text stands in the source."""
+    """Reads a pattern whose text starts at `offset` in the file."""
     with as_problem(offset=offset):
         try:
             return _read_before(text) if len(text) < _LONGEST_KEPT else read_pattern(text)
@@ -96,7 +96,7 @@ def names_a_drum(pattern: Pattern, among: Set[str] = ONLY_DRUMS) -> bool:
 def tuned(
     pattern: Pattern, offset: int, tuning: Tuning, report: Report, sampler: SamplerWords | None = None
 ) -> NotePattern:
-    """A wrong word is reported, and rests."""
+    """Gives each word of a pattern its pitches or its sample. A wrong word is reported, and is silent."""
     pitches: dict[str, tuple[int, ...]] = {}
     samples: dict[str, Sample] = {}
     refused: dict[str, Problem] = {}
@@ -128,7 +128,7 @@ def tuned(
 
 
 def _sampled(word: str, tuning: Tuning, sampler: SamplerWords) -> tuple[list[int], Sample | None]:
-    """With a file, a note comes before a sample of the same name, such as `e` or `808`."""
+    """What a word plays on the sampler. If that has a file, `e` or `808` is a note and not a sample of that name."""
     try:
         pitches = None if _drum_name(word) in ONLY_DRUMS else _pitches(word, tuning)
     except Problem:

@@ -1,8 +1,5 @@
 """The exception by which a part of a reader refuses something. Its caller reports it, and reads on."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from tuiseq.score import Report, Span
 from tuiseq.wording import HintedError
 
@@ -18,11 +15,16 @@ class Problem(Exception):
         report.error(self.span or span, self.message, self.hint)
 
 
-@contextmanager
-def as_problem(span: Span | None = None, offset: int | None = None) -> Iterator[None]:
+class as_problem:
     """Turns a `HintedError` into a `Problem` at `span`, or at its own place in a text that starts at `offset`."""
-    try:
-        yield
-    except HintedError as error:
-        place = None if offset is None else error.moved(offset).place
-        raise Problem(error.message, error.hint, Span(*place) if place else span) from error
+
+    def __init__(self, span: Span | None = None, offset: int | None = None) -> None:
+        self._span, self._offset = span, offset
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, HintedError):
+            place = None if self._offset is None else error.moved(self._offset).place
+            raise Problem(error.message, error.hint, Span(*place) if place else self._span) from error

@@ -45,13 +45,13 @@ def ending_of(notation: str) -> str:
 
 
 def is_midi(data: bytes, file_name: str) -> bool:
-    """Or what is left of it. A text is a text, whatever its name."""
+    """Whether the data is a MIDI file, even a damaged one. Plain text is none, whatever the file is called."""
     start = data[:_LONGEST_WRAPPER]
     return b"MThd\0" in start or (is_midi_name(file_name) and "\0" in decode(start))
 
 
 def named_by(file_name: str) -> str | None:
-    """The notation that its ending stands for."""
+    """The notation that the ending of a file's name stands for."""
     return next((name for name, extensions in NOTATIONS.items() if file_name.lower().endswith(extensions)), None)
 
 
@@ -65,7 +65,7 @@ def tokens_of(text: str, notation: str) -> Tokens:
 
 
 def read(data: bytes, name: str, context: Context, notation: str | None = None) -> Reading:
-    """Read a score. Bad input gives diagnostics, never an exception."""
+    """Reads a score. Bad input gives diagnostics, never an exception."""
     if len(data) > MAX_BYTES:
         return Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB", "split it into parts")
     if is_midi(data, name):
@@ -119,7 +119,7 @@ def _read_as(
 
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """The collector would walk the growing list of notes again and again, and find nothing."""
+    """Pauses the garbage collector, which would walk the growing list of notes again and again for nothing."""
     was_on = gc.isenabled()
     gc.disable()
     try:

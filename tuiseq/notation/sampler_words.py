@@ -1,4 +1,4 @@
-"""What words mean on the sampler. Each has a pitch of its own, so that the roll and an export tell them apart."""
+"""What words mean on the sampler. Each gets its own pitch, so that the roll and exports tell them apart."""
 
 import re
 
@@ -67,7 +67,7 @@ class SamplerWords:
     def __init__(self, sounds: SoundFinder, has_file: bool, has_slices: bool) -> None:
         self._sounds, self.has_file, self._has_slices = sounds, has_file, has_slices
         self._others: dict[str, int] = {}
-        self._drums: dict[int, Sample] = {}  # that stand outside patterns, by their notes
+        self._drums: dict[int, Sample] = {}  # the samples of the drums outside patterns, by MIDI note
 
     def named(self, word: str, is_note: bool = False) -> Sample:
         try:
@@ -79,11 +79,11 @@ class SamplerWords:
         return Sample(file, AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
 
     def numbered(self, number: int, degree: int) -> Sample:
-        """Without slices, it is a degree of the key as on any instrument."""
+        """What a number plays: that slice of the file or, if there are no slices, that degree of the key."""
         return Sample(None, AS_RECORDED + number % 64 if self._has_slices else degree, number)
 
     def check_plain(self, drum: int | None, span: Span, report: Report) -> Sample | None:
-        """Of a note or a drum that stands outside a pattern. A drum plays the sample that has one of its names."""
+        """Checks a note or a drum outside a pattern. For a drum, it returns the sample that has one of its names."""
         if drum is None:
             if not self.has_file:
                 report.warn(span, "the sampler has no file, so a plain tone plays", _NEEDS_FILE)

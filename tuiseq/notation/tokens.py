@@ -13,7 +13,7 @@ from tuiseq.catalog.parameters import Choice
 from tuiseq.notation.patches import parameters_in
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import OPERATORS, QUOTES, RESTS, lexer
-from tuiseq.score.model import make_span, maker_of
+from tuiseq.score import Span
 from tuiseq.score.tokens import Kind, Scope, Token
 from tuiseq.wording import folded
 
@@ -22,11 +22,11 @@ _WAVE = re.compile(rf"(?i)\s*({'|'.join(WAVES)})\s*(?=\()")
 _PLAIN = re.compile(r"(?P<word>-?\.?\w[\w./#♯♭-]*)|\S")
 _NAME = re.compile(r"\s*(\w(?:[\w -]*[\w-])?)")
 _TONIC = re.compile(r"\s*(\S+)")
-_make_token = maker_of(Token)
+_new = tuple.__new__  # several times quicker than the constructor of a named tuple
 
 
 def token(kind: Kind, start: int, end: int, scope: Scope) -> Token:
-    return _make_token((kind, make_span((start, end)), scope))
+    return _new(Token, (kind, _new(Span, (start, end)), scope))
 
 
 class Tokens:

@@ -2,7 +2,7 @@
 
 
 def euclidean(hits: int, steps: int, turn: int = 0) -> list[bool]:
-    """Bjorklund's rhythm, so many steps later. With negative hits, its rests."""
+    """Bjorklund's rhythm, delayed by `turn` steps. Negative `hits` swap the hits and the rests."""
     count = min(abs(hits), steps)
     front, back = [[True]] * count, [[False]] * (steps - count)
     while min(len(front), len(back)) > 1:

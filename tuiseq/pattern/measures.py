@@ -140,7 +140,7 @@ def longest_period(periods: Iterable[Fraction]) -> Fraction:
 
 
 def longest_hit(part: Part) -> float:
-    """In cycles."""
+    """The length of a part's longest hit, in cycles."""
     match part:
         case Steps():
             return max((step.width / part.shares * longest_hit(step.part) for step in part.steps), default=0)
@@ -156,7 +156,7 @@ def longest_hit(part: Part) -> float:
 
 
 def most_at_once(part: Part, weight: Weight) -> int:
-    """The notes that can sound together."""
+    """The most notes of a part that can sound together."""
     match part:
         case Word():
             return weight(part)

@@ -69,11 +69,11 @@ class Stepped:
 
 
 class Moving(str):
-    """It is its own text, so it is compared, stored and shown as any other value is."""
+    """A pattern or a wave as a value. It is a string of its own text, so it is compared and stored like any other."""
 
     shape: Wave | Stepped
     scale: Scale
-    first: Value  # stands for it where there is no time
+    first: Value  # the value to use where no time is known
     root: str  # the text that it was shifted from
 
     @classmethod
@@ -93,7 +93,7 @@ class Moving(str):
 
     @property
     def extremes(self) -> list[Value]:
-        """Values that it stays among, or between."""
+        """The values of a pattern's words, or the two ends of a wave."""
         return [self.shape.low, self.shape.high] if isinstance(self.shape, Wave) else list(self.shape.values.values())
 
     def period(self, together: Together = common_period) -> Fraction:
@@ -102,7 +102,7 @@ class Moving(str):
 
 
 def extremes_of(value: Value) -> list[Value]:
-    """A rest may leave the default."""
+    """The values that a setting stays among or between. A pattern's include the default, which a rest may leave."""
     if not isinstance(value, Moving):
         return [value]
     return value.extremes if isinstance(value.shape, Wave) else [*value.extremes, value.scale.default]
@@ -117,7 +117,7 @@ def looks_like_wave(text: str) -> bool:
 
 
 class Mover:
-    """A moving value as it plays. A time is a bar's number, and a share of that bar, so it is as fine after hours."""
+    """A moving value as it plays. Times are a bar and a share of that bar, so they stay exact after hours."""
 
     def __init__(self, moving: Moving, dice: int, start: Fraction = Fraction(0)) -> None:
         """`start` is the bar on which a ramp landed."""
@@ -132,7 +132,7 @@ class Mover:
         return values[bisect_right(times, within + _HAIR) - 1]
 
     def jumps(self, bar: int) -> list[float]:
-        """Where in a bar it may leap to another value. Those of `random` are the caller's to choose."""
+        """The shares of a bar at which the value may leap. For `random`, the caller chooses them."""
         shape = self.moving.shape
         if isinstance(shape, Stepped):
             return self._steps_in(shape, bar)[0]
@@ -155,7 +155,7 @@ class Mover:
         return CYCLES[wave.kind](round(phase, 8))
 
     def _steps_in(self, shape: Stepped, bar: int) -> tuple[list[float], list[Value]]:
-        """The first is at the top of the bar."""
+        """The times and the values of a bar's steps, of which the first is at the top of the bar."""
         if (known := self._bars.get(bar)) is None:
             steps = self._changes(shape, bar)
             if not steps or steps[0][0]:
@@ -174,6 +174,6 @@ class Mover:
 
 
 def as_setting(name: str, value: Value) -> str:
-    """As it stands after the colon of an instrument or an effect. A text's commas and brackets part nothing there."""
+    """Writes `name=value` for the command line. A text with commas or brackets is put in quotes."""
     is_text = isinstance(value, str) and not isinstance(value, Moving) and not set(value).isdisjoint(",()[]<>{}")
     return f'{name}="{value}"' if is_text else f"{name}={value}"

@@ -85,10 +85,10 @@ class Pattern:
         return not may_cross(self.top)
 
     def most_notes(self, cycles: Fraction, on_grid: bool, weights: Mapping[str, int]) -> int:
-        """In any stretch of this length, given the notes of each word. Raises `HintedError` for a flood."""
-        if (key := (cycles, on_grid, *weights.values())) not in self._bounds:
-            self._bounds[key] = most_hits(self.top, cycles, on_grid, lambda word: weights[word.text])
-        return self._bounds[key]
+        """The most notes in so many cycles, given each word's count of notes. Raises `HintedError` for a flood."""
+        if (asked := (cycles, on_grid, *weights.values())) not in self._bounds:
+            self._bounds[asked] = most_hits(self.top, cycles, on_grid, lambda word: weights[word.text])
+        return self._bounds[asked]
 
 
 class _Lexeme(NamedTuple):
@@ -112,7 +112,7 @@ class _Row(NamedTuple):
 
 
 def read_pattern(text: str, literals: Collection[str] = ()) -> Pattern:
-    """`literals` are words, although they hold signs. Raises `HintedError`."""
+    """Reads a pattern, or raises `HintedError`. Each of the `literals` is one word, although it holds signs."""
     if len(text) > MAX_CHARACTERS:
         raise HintedError(f"this pattern has more than {MAX_CHARACTERS:,} characters", "split it in two", (0, 1))
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _CALLS_FOR_EACH_LEVEL * MAX_NESTING))
@@ -172,7 +172,7 @@ class _Reader:
             raise HintedError(f"this is nested more than {MAX_NESTING} deep", "", place)
 
     def _layers(self, timed: Callable[[_Row], Part]) -> Part:
-        """`timed` gives each row the speed that its brackets ask for."""
+        """Reads rows with commas between them. `timed` gives each the speed that its brackets ask for."""
         start = self._next.place[0]
         layers = [self._choices(timed)]
         while comma := self._take(","):
@@ -224,7 +224,7 @@ class _Reader:
         return [_Entry(word) for word in words]
 
     def _step(self) -> list[_Entry]:
-        """More than one if the last of its copies is made longer."""
+        """Reads a step with its operators. It gives two entries if only the last of its copies is made longer."""
         outer, self._deepest, start = self._deepest, self._depth, self._next.place[0]
         entries = [_Entry(self._atom())]
         while sign := self._take("*", "/", "(", "grid", "?", "@", "_", "!"):

@@ -39,7 +39,7 @@ def _finer(query: Query, times: int) -> Query:
 
 
 def _within(query: Query, hit: Hit) -> Query:
-    """The same question about the time of one of its own answers."""
+    """Narrows a query to the time of a hit that it found."""
     times = hit.ticks_per_bar // query[4]
     return hit.first, hit.last, query[2] * times, query[3] * times, hit.ticks_per_bar
 
@@ -51,11 +51,11 @@ def _cycles(query: Query) -> range:
 
 @dataclass(eq=False, slots=True)
 class Word:
-    """Sounds once in each cycle."""
+    """A word of a pattern, which sounds once in each cycle."""
 
     place: Place
     text: str
-    number: Fraction = Fraction(0)  # of one that is an operator's argument
+    number: Fraction = Fraction(0)  # its value, if it is an operator's argument
 
     def hits(self, query: Query, dice: int) -> list[Hit]:
         first, last, origin, cycle, bar = query
@@ -198,7 +198,7 @@ class Thinned:
     place: Place
     part: "Part"
     dropped: float  # the share of its hits
-    operator: int  # its number among the pattern's chances
+    operator: int  # tells its random numbers from those of the pattern's other operators
 
     def hits(self, query: Query, dice: int) -> list[Hit]:
         found = self.part.hits(query, dice)

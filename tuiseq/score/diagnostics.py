@@ -1,4 +1,4 @@
-"""Errors and warnings, and how they read."""
+"""Errors and warnings, and how they are shown."""
 
 import unicodedata
 from dataclasses import dataclass
@@ -113,7 +113,7 @@ class Reading:
 
     @classmethod
     def refusal(cls, name: str, message: str, hint: str = "") -> "Reading":
-        """For a file that has no text to point into."""
+        """The reading of a file that is refused whole, and has no text to point into."""
         return cls(Source(name, ""), None, None, (Diagnostic("error", Span(0, 0), message, hint),))
 
     @property

@@ -15,7 +15,7 @@ class Span(NamedTuple):
 
     @property
     def uses(self) -> tuple["Span", ...]:
-        """The names by which the music came here, as through a variable in DJ."""
+        """The places of the names through which this music was reached, such as variables in DJ."""
         return ()
 
     def through(self, uses: tuple["Span", ...]) -> "Span":

@@ -29,5 +29,5 @@ BY_SOLFEGE = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))  # do 
 
 
 def names_of_drum(pitch: int | None) -> list[str]:
-    """The short one first."""
+    """The names of the drum on a General MIDI note, the short one first."""
     return [] if pitch is None else [name for name, own in DRUMS.items() if own == pitch] or [f"{NUMBERED}{pitch}"]

@@ -1,4 +1,4 @@
-"""From a tree to the notes, patterns and clips of a score."""
+"""Expands a tree of music into the notes, patterns and clips of a score."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
@@ -14,7 +14,7 @@ from tuiseq.notation.beats import fraction
 from tuiseq.notation.changing import counted, with_identities, with_its_pass
 from tuiseq.notation.context import MAX_EFFECTS, SoundFinder
 from tuiseq.notation.dj.instruments import DEFAULT, Instruments, VoiceSetup
-from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Effected, Group, Part, Tone
+from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Group, Part, Tone, UnderEffect
 from tuiseq.notation.patches import moving_in, read_instrument
 from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
@@ -45,7 +45,7 @@ class _Inherited(NamedTuple):
 
 
 def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction:
-    """start + offset · scale, with one reduction and not two."""
+    """Works out `start + offset * scale`, and saves time by reducing the fraction only once."""
     if start is ZERO and scale is ONE:
         return offset if isinstance(offset, Fraction) else Fraction(offset)
     (a, b), (c, d), (e, f) = start.as_integer_ratio(), offset.as_integer_ratio(), scale.as_integer_ratio()
@@ -56,20 +56,20 @@ def _after(start: Fraction, offset: Fraction | int, scale: Fraction) -> Fraction
 class _Voice:
     notes: list[Note] = field(default_factory=list)
     clips: list[Clip] = field(default_factory=list)
-    # Each with its time, but for echoes.
+    # Each with the time at which it is reached. An echo has its original's time, so that it plays the same bar.
     patterns: list[tuple[Fraction, PlacedPattern]] = field(default_factory=list)
     phrases: list[tuple[Fraction, PlacedPhrase]] = field(default_factory=list)
 
 
 class _NoteEffects:
-    """The panels of each voice. Effects that are written alike share one."""
+    """The note effects of each voice. Effects that are written alike share one panel."""
 
     def __init__(self, sounds: SoundFinder) -> None:
         self._sounds = sounds
         self.chains: dict[VoiceSetup, dict[str, tuple[Patch, NoteEffect]]] = defaultdict(dict)  # by how each is written
-        self.phrases: dict[tuple[Effected, VoiceSetup | None, Key], dict[VoiceSetup, Phrase]] = {}
+        self.phrases: dict[tuple[UnderEffect, VoiceSetup | None, Key], dict[VoiceSetup, Phrase]] = {}
 
-    def panel_of(self, setup: VoiceSetup, part: Effected) -> str:
+    def panel_of(self, setup: VoiceSetup, part: UnderEffect) -> str:
         own, spec = self.chains[setup], part.effect.spec
         if spec not in own:
             if len(own) == MAX_EFFECTS:
@@ -118,7 +118,7 @@ class Expansion:
         )
 
     def _voices_of(self, part: Part, outer: _Inherited) -> dict[VoiceSetup, Voice]:
-        """From its own beat 0, with no more than their notes, clips, patterns and phrases."""
+        """Expands a part from beat 0 into voices that have their music, but no lines or effects yet."""
         before, self._voices = self._voices, {}
         self._add(part, ZERO, 1.0, outer)
         own, self._voices = self._voices, before
@@ -146,7 +146,7 @@ class Expansion:
         return self._voices.get(setup) or self._voices.setdefault(setup, _Voice())
 
     def _sound_of(self, tone: Tone, setup: VoiceSetup | None) -> tuple[int, VoiceSetup]:
-        """A drum that no instrument is named for plays on the drums."""
+        """A tone's pitch and its voice. A drum that no instrument is named for plays on the drums."""
         if tone.drum and self._instruments.drums_named and (setup is None or plays_drums(setup.instrument)):
             return tone.drum, setup or self._kit
         return tone.pitch, setup or self._default
@@ -169,7 +169,7 @@ class Expansion:
             self._add_group(part, start, gain, outer)
         elif isinstance(part, Bars):
             self._add_pattern(part, start, gain, outer)
-        elif isinstance(part, Effected):
+        elif isinstance(part, UnderEffect):
             self._add_phrases(part, start, gain, outer)
         elif isinstance(part, Changed):
             self._add(part.part, start, gain, _changed(outer, part))
@@ -189,7 +189,7 @@ class Expansion:
             self._add_bounce(part, start, gain, outer)
 
     def _add_group(self, group: Group, start: Fraction, gain: float, outer: _Inherited) -> None:
-        """With a short cut for a plain note on a whole beat, which is most of any long score."""
+        """Adds a group's members. Plain notes on whole beats take a short cut, as they are most of a long score."""
         scale, semitones, plain = outer.scale, outer.semitones, outer.pitch is None and outer.until is None
         (a, b), (c, d), notes = start.as_integer_ratio(), scale.as_integer_ratio(), None
         plain, uses = plain and b * d < 1 << 60, outer.uses
@@ -208,23 +208,23 @@ class Expansion:
         setup = outer.setup or (self._kit if names_a_drum(part.pattern) else self._default)
         tuning = Tuning(outer.key, plays_drums(setup.instrument), outer.semitones, pitch=outer.pitch)
         sampler = setup.sampler
-        if (key := (part.offset, tuning, sampler)) not in self._tuned:
-            self._tuned[key] = tuned(part.pattern, part.offset, tuning, self._report, sampler)
+        if (asked := (part.offset, tuning, sampler)) not in self._tuned:
+            self._tuned[asked] = tuned(part.pattern, part.offset, tuning, self._report, sampler)
         length = part.length * outer.scale
         heard = length if outer.until is None else min(length, outer.until - start)
         if heard:
-            notes, cycle, self._key = self._tuned[key], BAR * outer.scale, outer.key
+            notes, cycle, self._key = self._tuned[asked], BAR * outer.scale, outer.key
             placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length, uses=outer.uses)
             self._voice(setup).patterns.append((start - outer.echoed, placed))
 
-    def _add_phrases(self, part: Effected, start: Fraction, gain: float, outer: _Inherited) -> None:
+    def _add_phrases(self, part: UnderEffect, start: Fraction, gain: float, outer: _Inherited) -> None:
         length, moved = part.length * outer.scale, (outer.semitones, outer.pitch)
         heard = length if outer.until is None else min(length, outer.until - start)
         for setup, phrase in self._phrases_of(part, outer.setup, outer.key).items() if heard else ():
             placed = PlacedPhrase(start, heard, phrase, length, 0, 1, gain, heard < length, *moved, outer.uses)
             self._voice(setup).phrases.append((start - outer.echoed, placed))
 
-    def _phrases_of(self, part: Effected, setup: VoiceSetup | None, key: Key) -> dict[VoiceSetup, Phrase]:
+    def _phrases_of(self, part: UnderEffect, setup: VoiceSetup | None, key: Key) -> dict[VoiceSetup, Phrase]:
         effects = self._effects
         if (part, setup, key) not in effects.phrases:
             voices = self._voices_of(part.part, _Inherited(setup=setup, key=key))

@@ -9,7 +9,7 @@ from tuiseq.wording import did_you_mean, folded, quote
 
 
 def members_of(value: Value) -> Items:
-    """A single thing may stand where a list belongs."""
+    """A value as a list, since a single thing may stand where a list belongs."""
     return value if isinstance(value, Items) else Items.of([value], value.span)
 
 
@@ -20,28 +20,32 @@ class Fields:
         self.others: dict[str, Value] = {}  # by their names as written
         self.record, self._label, self._english = record, label, english
         self._values: dict[str | int, Value] = {}
-        for key, value in record.fields.items():
+        for written, value in record.fields.items():
             name = (
-                key if isinstance(key, int) else vocabulary.FIELDS.get(key) or vocabulary.FIELDS.get(folded(key), key)
+                written
+                if isinstance(written, int)
+                else vocabulary.FIELDS.get(written) or vocabulary.FIELDS.get(folded(written), written)
             )
             name = 1 if name in vocabulary.PART_FIELDS and parts else name
             if name in self._values:
-                raise Problem(f"the field {quote(str(key))} is given twice", span=record.places[key])
+                raise Problem(f"the field {quote(str(written))} is given twice", span=record.places[written])
             if takes_others and isinstance(name, str) and name not in names:
-                self.others[str(key)] = value
+                self.others[str(written)] = value
                 continue
             if not (0 < name <= parts if isinstance(name, int) else name in names):
-                raise self._stray(key, names, parts)
+                raise self._stray(written, names, parts)
             self._values[name] = value
 
-    def _stray(self, key: str | int, names: tuple[str, ...], parts: int) -> Problem:
+    def _stray(self, written: str | int, names: tuple[str, ...], parts: int) -> Problem:
         spelled = [self._spelling(name) for name in names]
         usage = f"write: {self._label}({' '.join([f'{name}:…' for name in spelled] + ['…'] * parts)})"
-        if isinstance(key, int):
+        if isinstance(written, int):
             hint = f"{usage}. A list makes one part of many: [a b c]" if parts else usage
-            return Problem(f"{self._label} has one part too many", hint, self.record.places[key])
+            return Problem(f"{self._label} has one part too many", hint, self.record.places[written])
         return Problem(
-            f"{self._label} has no field {quote(key)}", did_you_mean(key, spelled, usage), self.record.places[key]
+            f"{self._label} has no field {quote(written)}",
+            did_you_mean(written, spelled, usage),
+            self.record.places[written],
         )
 
     def _spelling(self, name: str) -> str:
@@ -61,7 +65,7 @@ class Fields:
         return Fraction(default) if default is not None and name not in self else number_of(self[name])
 
     def amount(self, name: str, default: int | None = None) -> Fraction:
-        """A number that is not negative."""
+        """The value of a field that must be a number from 0 up."""
         if (number := self.number(name, default)).numerator < 0:
             raise refusal(self[name], "a number from 0 up")
         return number

@@ -21,7 +21,7 @@ _NO_PASSAGE = Score("dj", "", Fraction(60), ZERO, ())
 
 
 class TooShort(Problem):
-    """Not worth reporting if a wrong part was left out of the music."""
+    """A fade that outlasts its music. It is not reported if a wrong part was left out of that music."""
 
 
 @form("Notes as music")
@@ -85,7 +85,7 @@ def echo(reader: Reader, fields: Fields) -> Part:
     if decay > 1 and (times - 1) * math.log(decay) > math.log(_LOUDEST_ECHO):
         raise refusal(fields["decay"], "a decay under which the copies stay bounded")
     gain = 1.0
-    if any(folded(str(key)) == "delai" for key in fields.record.fields):
+    if any(folded(str(field)) == "delai" for field in fields.record.fields):
         gain = 1 / times if decay == 1 else (1 - decay) / (1 - decay**times)
     return Copies(
         part.length + (times - 1) * delay, part.size.wrapped(times), part, times, delay, gain, decay, echoes=True
@@ -158,7 +158,7 @@ def crossfade(reader: Reader, fields: Fields) -> Part:
 
 
 def effect(reader: Reader, record: Record, name: str) -> Part:
-    """Any effect of sound. Its fields are its parameters."""
+    """Puts a part through an effect of sound, whose parameters are the record's fields."""
     part = reader.music(only_part(record))
     if name == "duck":
         hint = "put it on the track, with a on the screen or in tuiseq.toml"

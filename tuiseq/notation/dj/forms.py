@@ -13,6 +13,8 @@ from tuiseq.score import RawSamples, Report
 
 
 class Reader(Protocol):
+    """What a form may ask of the interpreter."""
+
     report: Report
     sounds: SoundFinder
     instruments: Instruments
@@ -35,7 +37,7 @@ class Form:
     fields: tuple[str, ...]
     parts: int
     of_notes: bool  # it belongs in a partition; the others are music
-    takes_others: bool  # fields that it does not declare
+    takes_others: bool  # it accepts fields that it does not declare
 
 
 FORMS: dict[str, Form] = {}

@@ -44,20 +44,23 @@ class Instruments:
     def setup_for(self, instrument: Patch, lines: Values | None = None) -> VoiceSetup:
         """The one setup of a file that is written in this way. A stated default makes it another."""
         spec, own = instrument.spec, sorted((lines or {}).items())
-        if spec not in self._samplers:
-            self._samplers[spec] = None if spec in self.samples else words_for(instrument, self.sounds)
-        return self._setups.setdefault((spec, *own), VoiceSetup(instrument, dict(own), self._samplers[spec]))
+        if (written := (spec, *own)) not in self._setups:
+            if spec not in self._samplers:
+                self._samplers[spec] = None if spec in self.samples else words_for(instrument, self.sounds)
+            self._setups[written] = VoiceSetup(instrument, dict(own), self._samplers[spec])
+        return self._setups[written]
 
     def read_setup(self, name: Atom, fields: Mapping[str, Value], places: Mapping[str | int, Span]) -> VoiceSetup:
         """Reads an instrument's name and the fields beside it, which are its parameters and the voice's controls."""
         patch, lines = self._find(name), {}
         is_unknown = name.name in self.unknown
-        own = {} if is_unknown or patch.spec in self.samples else parameters_in(INSTRUMENTS, patch.type)
+        own = {} if is_unknown or name.name in self.samples else parameters_in(INSTRUMENTS, patch.type)
         for field, value in fields.items():
             if field in own:
                 patch = patch.with_value(field, read_setting(own[field], value))
-                with as_problem(value.span):
-                    require_file(patch, self.sounds)
+                if field == "file":
+                    with as_problem(value.span):
+                        require_file(patch, self.sounds)
             elif field in VOICE_PARAMETERS:
                 lines[field] = read_setting(VOICE_PARAMETERS[field], value)
             elif not is_unknown:

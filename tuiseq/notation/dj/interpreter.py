@@ -1,4 +1,4 @@
-"""From a value to a tree of music. A wrong part is reported and left out, so that the rest is still checked."""
+"""Turns a value into a tree of music. A wrong part is reported and left out, so that the rest is still checked."""
 
 import re
 from collections.abc import Callable
@@ -27,7 +27,7 @@ _ONE_REST = tree.rest(ONE)
 
 class Interpreter:
     def __init__(self, report: Report, sounds: SoundFinder, functions: Functions, english: bool | None) -> None:
-        """`english` is None if no word tells, which reads as French."""
+        """`english` is None if no word of the file tells its dialect. It is then read as French."""
         self.report, self.sounds, self._english = report, sounds, english
         self.instruments = Instruments(sounds, report)
         self.raw_samples: dict[Items, RawSamples] = {}
@@ -56,9 +56,9 @@ class Interpreter:
             return sharp
         if isinstance(value, Record) and value.origin:
             return tree.used(self._part(value.origin, read_list), value.span.uses)
-        key = value, isinstance(value, Items) and read_list, self._english
-        if key in self._parts:
-            return self._parts[key]
+        asked = value, isinstance(value, Items) and read_list, self._english
+        if asked in self._parts:
+            return self._parts[asked]
         self._depth += 1
         faults = self._faults
         try:
@@ -74,7 +74,7 @@ class Interpreter:
             part = _ONE_REST
         finally:
             self._depth -= 1
-        self._parts[key] = part
+        self._parts[asked] = part
         return part
 
     def _stop(self, value: Value, message: str) -> None:
@@ -159,7 +159,7 @@ class Interpreter:
         raise Problem(f"there is no transformation or filter {quote(record.label)}", hint)
 
     def _under_note_effect(self, record: Record, name: str) -> Part:
-        """Where no word has told the dialect, its English name does, so that a nested list in it is a chord."""
+        """Reads a note effect. Unless the file is French, its part is English, where a nested list is a chord."""
         english, self._english = self._english, self._english is not False
         try:
             return transformations.note_effect(self, record, name)
@@ -168,7 +168,7 @@ class Interpreter:
 
 
 def _sharp(pair: Pair) -> Tone | None:
-    """`a#3`, which Oz reads as a pair."""
+    """The note that a pair such as `a#3` stands for, if it is one."""
     letter, octave = pair.parts[0], pair.parts[-1]
     if len(pair.parts) == 2 and isinstance(letter, Atom) and isinstance(octave, Number) and len(letter.name) == 1:
         natural = NOTE_NAMES.get(f"{letter.name}{octave.value}")

@@ -24,7 +24,7 @@ LEXEME = re.compile(
 
 
 def lex(text: str, report: Report) -> tuple[list[Lexeme], list[str]]:
-    """The lexemes, and the comments."""
+    """Returns the lexemes and the comments, and reports whatever is neither."""
     lexemes: list[Lexeme] = []
     comments = []
     add, new = lexemes.append, tuple.__new__  # this loop is most of the time that a large file takes

@@ -24,7 +24,7 @@ def number(value: Fraction, span: Span) -> Number:
 
 
 def calculate(signs: list[str], span: Span, operands: list[Value]) -> Number:
-    """From left to right, starting from 0."""
+    """Applies each sign and its operand in turn, starting from 0."""
     result = Number(Fraction(0), span)
     for sign, operand in zip(signs, operands, strict=True):
         value = number_of(operand)
@@ -47,12 +47,12 @@ def _joined(lists: list[Items], span: Span) -> Items:
 
 
 def prepend(span: Span, operands: list[Value]) -> Items:
-    """`a|b|Tail`"""
+    """Builds the list `a|b|Tail`."""
     return _joined([Items.of(operands[:-1], span), _list(operands[-1])], span)
 
 
 class Functions:
-    """One for each file: it remembers what it has flattened, and how much it has copied."""
+    """The functions on lists, for one file. It remembers what it has flattened, and limits how much is copied."""
 
     def __init__(self) -> None:
         self._flat: dict[Items, Items] = {}

@@ -1,4 +1,4 @@
-"""From lexemes to an expression, by recursive descent. After an error it goes on with the next definition."""
+"""Parses lexemes into an expression, by recursive descent. After an error it goes on with the next definition."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -118,7 +118,7 @@ class Parser:
         raise Problem("parentheses hold one thing", "a list has square brackets: [a b c]", span)
 
     def _plain_atoms(self, members: list[Expression]) -> None:
-        """A short cut through a run of notes, which is most of any long score."""
+        """Takes a run of plain notes by a short cut, since those are most of any long score."""
         lexemes, at = self._lexemes, self._at
         while (lexeme := lexemes[at])[0] == "atom" and lexemes[at + 1][0] == "atom" and lexeme[1] != "nil":
             members.append(Atom(lexeme[1], lexeme[2]))
@@ -144,17 +144,17 @@ class Parser:
         operands, position = [], 0
         while not self._closes("(", opening):
             kind, text, place = lexemes[self._at]
-            key: str | int
+            field: str | int
             if lexemes[self._at + 1][0] == ":" and kind in ("atom", "text", "number", "variable"):
-                key = int(text) if text.isdecimal() and len(text) < 9 else text.strip("'")
+                field = int(text) if text.isdecimal() and len(text) < 9 else text.strip("'")
                 self._at += 2
             else:
-                key = position = position + 1
-            if key in places:
-                raise Problem(f"the field {quote(str(key))} is given twice", span=place)
-            places[key] = place
+                field = position = position + 1
+            if field in places:
+                raise Problem(f"the field {quote(str(field))} is given twice", span=place)
+            places[field] = place
             operands.append(self._expression())
-            self.vocabulary.add((label, key))
+            self.vocabulary.add((label, field))
         end = lexemes[self._at - 1][2].end
         return _data(
             operands, lambda values: Record(label, dict(zip(places, values, strict=True)), span, places, end), span

@@ -1,4 +1,4 @@
-"""Takes a text through the stages."""
+"""Reads a DJ text, by taking it through each stage in turn."""
 
 import re
 import sys

@@ -14,7 +14,7 @@ from tuiseq.wording import did_you_mean, quote
 
 
 def only_part(record: Record) -> values.Value:
-    if [key for key in record.fields if isinstance(key, int)] != [1]:
+    if [field for field in record.fields if isinstance(field, int)] != [1]:
         usage = f"write: {record.label}(… [a b c])"
         raise Problem(f"{record.label} takes its settings, and one part", usage, record.span)
     return record.fields[1]

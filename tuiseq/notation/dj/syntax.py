@@ -23,7 +23,7 @@ class Local:
 
 @dataclass(slots=True, eq=False)
 class Compound:
-    """Becomes a value when its operands have."""
+    """An expression whose value is built from the values of its operands."""
 
     operands: "list[Expression]"
     build: Callable[[list[Value]], Value]

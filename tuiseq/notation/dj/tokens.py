@@ -2,12 +2,15 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Patch
 from tuiseq.notation.dj import vocabulary
 from tuiseq.notation.dj.forms import FORMS
@@ -23,7 +26,7 @@ from tuiseq.theory.drums import DRUMS
 from tuiseq.wording import HintedError, folded
 
 # Only so many characters to either side of a place are looked at, so that a keystroke costs no more in a huge file.
-_LEAST_SEEN, _MOST_SEEN = 8000, 12_000
+_LEAST_SEEN, _MOST_SEEN = 8000, 10_000
 # The parser joins the pieces of a sharp and of a negative number. To an editor each is one word.
 _WORD = re.compile(rf"(?P<sharp>\b[a-g]\#[0-9]\b)|(?P<negative>~[0-9]+\.?[0-9]*)|{LEXEME.pattern}", re.VERBOSE)
 _KINDS: dict[str | None, Kind] = {"comment": "comment", "open_comment": "comment", "sign": "sign", "sharp": "note"}
@@ -32,6 +35,9 @@ _KNOWN_WORDS: dict[str, Kind] = dict.fromkeys([*NOTE_NAMES, *DRUMS], "note")
 _KNOWN_WORDS.update(dict.fromkeys(RESTS, "rest"))
 _KNOWN_WORDS.update(dict.fromkeys(KEYWORDS, "keyword"))
 _OPENERS, _CLOSERS = ("(", "[", "{", "local"), (")", "]", "}", "end")
+_STRUCTURE = {":", *_OPENERS, *_CLOSERS}
+_VOICE_FIELDS = {name: one for name, one in VOICE_PARAMETERS.items() if name != "name"}  # that is the instrument's
+_folded = lru_cache(256)(folded)
 
 
 @dataclass
@@ -51,13 +57,17 @@ class _Outline:
         self.lexemes = list(_WORD.finditer(text, first, last))
         self.scopes: list[Scope] = []
         self.kinds: dict[int, Kind] = {}  # by a lexeme's number, where its place decides that and not its look
-        self.names: dict[str, Span] = {}
-        self.labels: set[str] = set()
         self._open = [_Bracket(Scope("dj"))]
         self._scope = self._open[0].scope
-        for number, lexeme in enumerate(self.lexemes):
-            scope, word = self._scope, lexeme[0]
-            if lexeme.lastgroup == "sign" or scope is not self._open[-1].scope or scope.wave or word in KEYWORDS:
+
+    def words_before(self, sign: str) -> Iterator[re.Match[str]]:
+        return (one for one, after in pairwise(self.lexemes) if after[0] == sign and one.lastgroup == "word")
+
+    def follow(self, count: int) -> None:
+        """Works out the scopes and kinds of the first lexemes. The one after them tells if the last is a field."""
+        for number, lexeme in enumerate(self.lexemes[len(self.scopes) : count + 1], len(self.scopes)):
+            scope = self._scope
+            if scope.field or lexeme[0] in _STRUCTURE:
                 scope = self._take(number, lexeme)
             self.scopes.append(scope)
 
@@ -67,19 +77,15 @@ class _Outline:
         before = self.lexemes[number - 1] if number and self.lexemes[number - 1].lastgroup == "word" else None
         if word == ":" and before:
             self.kinds |= {number - 1: "field", number: "joiner"}
-            self._scope = top.scope._replace(field=before[0], parameter=top.scope.parameters.get(before[0]))
-            if before[0] in VOICE_PARAMETERS and top.patch:
-                self._scope = self._scope._replace(panel="")
-            self.scopes[-1] = self._scope
-        elif word == "=" and before:
-            self.names.setdefault(before[0], Span(*before.span()))
+            parameter = top.scope.parameters.get(name := before[0])
+            panel = "" if top.patch and name in VOICE_PARAMETERS else top.scope.panel
+            self._scope = self.scopes[-1] = top.scope._replace(field=name, panel=panel, parameter=parameter)
         elif word in _OPENERS:
             is_record = word == "(" and before and before.end() == lexeme.start()
-            label = folded(before[0]) if before and is_record else ""
+            label = _folded(before[0]) if before and is_record else ""
             self._scope = _inside(scope, label, lexeme.start())
             self._open.append(_Bracket(self._scope))
             if label:
-                self.labels.add(label)
                 self.kinds[number - 1] = "wave" if self._scope.wave else "keyword"
         elif word in _CLOSERS:
             if len(self._open) > 1:
@@ -97,17 +103,15 @@ class _Outline:
         if scope.parameter:
             top.values += bool(scope.wave)
             self.kinds[number] = "value" if top.values < 3 else "number"  # a wave's third number counts bars
-            if top.patch and scope.panel:
+            if top.patch and scope.panel and scope.field in ("bank", "channel"):  # these can make drums of it
                 with suppress(HintedError):
                     top.patch = top.patch.with_value(scope.field, scope.parameter.parse(word))
                     top.scope = top.scope._replace(drums=plays_drums(top.patch))
         elif field == "instrument" or (field, form) == ("name", "instrument"):
             self.kinds[number] = "instrument"
-            name, _, settings = word.strip(f"'{QUOTES}").partition(":")
-            patch = salvaged_instrument(name, settings) if is_instrument(name) else Patch(name)
+            patch, known = _instrument(word.strip(f"'{QUOTES}"))
             scope = scope._replace(instrument=patch.type, drums=plays_drums(patch))
             if form == "instrument":
-                known = {**parameters_in(INSTRUMENTS, patch.type), **top.scope.parameters}
                 top.patch, top.scope = patch, scope._replace(field="", panel=patch.type, parameters=known)
         elif (field, form) == ("name", "key"):
             self.kinds[number] = "tonic"
@@ -119,14 +123,28 @@ def _inside(outer: Scope, label: str, start: int) -> Scope:
     """The scope within a bracket. `label` is that of its record, if it has one."""
     if outer.parameter and label in WAVES:
         return outer._replace(bracket=start, wave=label)
-    scope = Scope("dj", bracket=start, instrument=outer.instrument, drums=outer.drums, record=label)
+    panel, known = _panel_of(label)
+    return Scope("dj", 0, start, "", outer.instrument, outer.drums, known, label, panel=panel)
+
+
+@lru_cache(256)
+def _panel_of(label: str) -> tuple[str, Mapping[str, Parameter]]:
+    """The effect that a record's label names, and the parameters that its fields can set."""
     form, effect = vocabulary.FORMS.get(label), label.replace("_", "-")
     if form == "instrument":
-        return scope._replace(parameters={name: one for name, one in VOICE_PARAMETERS.items() if name != "name"})
+        return "", _VOICE_FIELDS
     # A form's own field wins: as a form, `transpose` has a wider range than the note effect.
     taken = FORMS[form].fields if form else ()
     known = {name: one for name, one in parameters_in(ALL_EFFECTS, effect).items() if name not in taken}
-    return scope._replace(panel=effect, parameters=known) if known else scope
+    return effect * bool(known), known
+
+
+@lru_cache(256)
+def _instrument(written: str) -> tuple[Patch, Mapping[str, Parameter]]:
+    """The instrument that a `name` field asks for, and the parameters that the fields beside it can set."""
+    name, _, settings = written.partition(":")
+    patch = salvaged_instrument(name, settings) if is_instrument(name) else Patch(name)
+    return patch, {**parameters_in(INSTRUMENTS, patch.type), **_VOICE_FIELDS}
 
 
 class DjTokens(Tokens):
@@ -134,15 +152,19 @@ class DjTokens(Tokens):
 
     def names_near(self, at: int) -> dict[str, Span]:
         """The variables that are defined in sight of a place, each with the place of its definition."""
-        return self._outline_of(at, at).names
+        names: dict[str, Span] = {}
+        for name in self._outline_of(at, at).words_before("="):
+            names.setdefault(name[0], Span(*name.span()))
+        return names
 
     def is_english_near(self, at: int) -> bool:
-        return not vocabulary.uses_french(self._outline_of(at, at).labels)
+        return not vocabulary.uses_french({label[0] for label in self._outline_of(at, at).words_before("(")})
 
     def scan(self, excerpt: Excerpt) -> Iterator[Token]:
         outline = self._outline_of(excerpt.first, excerpt.last)
         first = bisect_left(outline.lexemes, excerpt.first, key=re.Match.end)
-        for number in range(first, bisect_right(outline.lexemes, excerpt.last, key=re.Match.start)):
+        outline.follow(last := bisect_right(outline.lexemes, excerpt.last, key=re.Match.start))
+        for number in range(first, last):
             lexeme, scope, kind = outline.lexemes[number], outline.scopes[number], outline.kinds.get(number)
             if not kind and scope.record == "wave" and _KINDS.get(lexeme.lastgroup) not in ("comment", "sign"):
                 kind = "file"

@@ -4,7 +4,7 @@ from tuiseq.notation.dj import tree, vocabulary
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
 from tuiseq.notation.dj.settings import only_part, read_effect
-from tuiseq.notation.dj.tree import ONE, Bars, Changed, Effected, Part, Size, Tone
+from tuiseq.notation.dj.tree import ONE, Bars, Changed, Part, Size, Tone, UnderEffect
 from tuiseq.notation.dj.values import Atom, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.pattern_words import names_a_drum, pattern_in
@@ -25,15 +25,15 @@ def _not_audio(part: Part, record: Record) -> Part:
 
 
 def note_effect(reader: Reader, record: Record, name: str) -> Part:
-    """Its fields are its parameters."""
+    """Puts a part under a note effect, whose parameters are the record's fields."""
     part, effect = _not_audio(reader.partition(only_part(record)), record), read_effect(record, name)
     size = part.size.wrapped()._replace(patterns=part.size.patterns + 1)
-    return Effected(part.length, size, part, effect, record.span) if part.size.sounds and part.length else part
+    return UnderEffect(part.length, size, part, effect, record.span) if part.size.sounds and part.length else part
 
 
 def is_plain_transposition(record: Record) -> bool:
-    """By some semitones and no more, which needs no note effect."""
-    named = {vocabulary.FIELDS.get(key, key): value for key, value in record.fields.items() if isinstance(key, str)}
+    """Whether a `transpose` only moves by a fixed number of semitones, which needs no note effect."""
+    named = {vocabulary.FIELDS.get(name, name): value for name, value in record.fields.items() if isinstance(name, str)}
     semitones = named.get("semitones")
     moves = isinstance(semitones, Record) or (isinstance(semitones, Atom) and not semitones.name.isalpha())
     return not moves and not named.keys() & {"degrees", "every", "chance", "layer"}

@@ -20,7 +20,7 @@ class Size(NamedTuple):
     work: int = 0  # parts that expanding it goes through
     depth: int = 0
     audio: bool = False
-    patterns: int = 0  # among its sounds
+    patterns: int = 0  # how many of its sounds are patterns or phrases
 
     def wrapped(self, times: int = 1) -> "Size":
         return Size(self.sounds * times, self.work * times + 1, self.depth + 1, self.audio, self.patterns * times)
@@ -35,7 +35,7 @@ class Tone:
     size: Size
     pitch: int
     span: Span
-    drum: int | None = None  # that its word names. Only that of `cb` differs from its pitch
+    drum: int | None = None  # the drum that its word names. Only for `cb` does that differ from `pitch`
 
 
 @dataclass(slots=True, eq=False)
@@ -67,6 +67,8 @@ class Group:
 
 @dataclass(slots=True, eq=False)
 class Changed:
+    """A part with another speed, pitch, instrument or key."""
+
     length: Fraction
     size: Size
     part: "Part"
@@ -76,11 +78,11 @@ class Changed:
     setup: VoiceSetup | None = None
     key: Key | None = None
     uses: tuple[Span, ...] = ()
-    stretches: bool = False  # the audio in it, which then follows the tempo
+    stretches: bool = False  # whether it stretches audio, which then follows the tempo
 
 
 @dataclass(slots=True, eq=False)
-class Effected:
+class UnderEffect:
     """Notes under a note effect."""
 
     length: Fraction
@@ -107,6 +109,8 @@ class Copies:
 
 @dataclass(slots=True, eq=False)
 class Bounce:
+    """A part that is rendered to audio, for a filter or an effect of sound to work on."""
+
     length: Fraction
     size: Size
     part: "Part"
@@ -114,7 +118,7 @@ class Bounce:
     span: Span
 
 
-Part: TypeAlias = Tone | Bars | Audio | Group | Changed | Effected | Copies | Bounce
+Part: TypeAlias = Tone | Bars | Audio | Group | Changed | UnderEffect | Copies | Bounce
 
 
 def rest(length: Fraction) -> Group:
@@ -141,7 +145,7 @@ def in_order(parts: list[Part]) -> Part:
 
 
 def together(parts: list[Part], gains: list[float] | None = None) -> Part:
-    """Without gains, a chord: each of n parts at 1/n."""
+    """Parts that start together. Without gains they are a chord, in which each of n parts has 1/n."""
     gains = gains or [1 / len(parts) for _ in parts]
     members = [(ZERO, gain, part) for gain, part in zip(gains, parts, strict=True)]
     return group(members, max((part.length for part in parts), default=ZERO))
@@ -157,7 +161,7 @@ def scaled(part: Part, factor: Fraction) -> Part:
 
 
 def used(part: Part, uses: tuple[Span, ...]) -> Part:
-    """The same sound, reached through some variables."""
+    """The same part, marked with the variables through which it was reached."""
     if isinstance(part, Tone):
         return Tone(part.length, part.size, part.pitch, part.span.through(uses), part.drum)
     if not (uses and part.size.sounds):

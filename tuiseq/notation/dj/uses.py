@@ -10,7 +10,7 @@ MOST_MARKED, DEEPEST = 20_000, 20
 
 
 class Marker:
-    """One for each file."""
+    """Marks the values of one file, up to a limit on how many it copies."""
 
     def __init__(self) -> None:
         self._left = MOST_MARKED

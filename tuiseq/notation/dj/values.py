@@ -11,7 +11,7 @@ from tuiseq.wording import quote
 
 @dataclass(slots=True, eq=False)
 class Atom:
-    """Also a quoted atom, or a string."""
+    """A word that starts with a small letter, or any text in quotes."""
 
     name: str
     span: Span
@@ -41,7 +41,7 @@ class Record:
     span: Span  # of the label
     places: dict[str | int, Span]  # of the fields' names
     end: int
-    origin: "Record | None" = None  # of which it is a use
+    origin: "Record | None" = None  # the definition, if this copy stands for a use of a variable
 
     @property
     def whole(self) -> Span:
@@ -122,13 +122,14 @@ def equal(a: Value, b: Value, seen: set[tuple[Value, Value]]) -> bool:
             case Items() as first, Items() as second if first.size == second.size:
                 waiting += zip(first.values(), second.values(), strict=True)
             case Record(x, ours), Record(y, theirs) if x == y and ours.keys() == theirs.keys():
-                waiting += ((ours[key], theirs[key]) for key in ours)
+                waiting += ((ours[field], theirs[field]) for field in ours)
             case _:
                 return False
     return True
 
 
 def refusal(value: Value, wanted: str, hint: str = "") -> Problem:
+    """The error for a value of the wrong kind. It has no message if the value's own error has been reported."""
     if isinstance(value, Broken):
         return value.problem or Problem("")
     return Problem(f"expected {wanted}, not {describe(value)}", hint, value.span)

@@ -80,7 +80,7 @@ def is_english(vocabulary: Collection[tuple[str, str | int]], comments: list[str
         if chosen := re.fullmatch(r"%+\s*dialect\s*:\s*(en|fr)\w*\s*", comment, re.IGNORECASE):
             return chosen[1].lower() == "en"
     # The parameters of effects and instruments are English in both dialects, and say nothing.
-    fields = (key for label, key in vocabulary if label in FORMS and (label != "instrument" or key == "name"))
+    fields = (field for label, field in vocabulary if label in FORMS and (label != "instrument" or field == "name"))
     return any(label in _ENGLISH_FORMS for label, _ in vocabulary) or not _ENGLISH_FIELDS.isdisjoint(fields)
 
 
@@ -91,7 +91,7 @@ def in_dialect(label: str, english: bool | None) -> str:
 
 
 def labels(english: bool) -> list[str]:
-    """Of every form, in this dialect if it has a word for it."""
+    """The labels of every form, in one dialect where that has a word for it."""
     return [word for words in _FORMS.values() for word in (words[english] or words[not english]).split()]
 
 

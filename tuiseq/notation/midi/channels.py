@@ -23,8 +23,8 @@ class Stroke:
     """One note, from the strike of its key. Times are ticks."""
 
     start: int
-    key: int
-    pitch: int  # the key, as the channel transposes it
+    note: int  # its MIDI number
+    pitch: int  # that note, as the channel transposes it
     velocity: int
     lifted: int | None = None
     damped: int | None = None  # later than that, under a pedal
@@ -39,7 +39,7 @@ class Mixing(NamedTuple):
 
 
 @dataclass
-class Sound:
+class Selection:
     """What a channel plays, and how it is transposed. A reset gives it a new one."""
 
     mode: Mode
@@ -82,33 +82,33 @@ class Sound:
 
 @dataclass
 class Channel:
-    sound: Sound
+    selection: Selection
     parameter: tuple[int | None, int | None] | None = (None, None)  # the RPN that data entry sets; None for an NRPN
     mixing: dict[int, Mixing] = field(default_factory=lambda: {0: Mixing()})  # by tick
     cuts: list[int] = field(default_factory=list)  # the ticks on which all its sound was stopped
     _sustains: bool = False
-    _caught: set[int] | None = None  # the keys that the sostenuto pedal holds, while it is down
-    _keys: dict[int, dict[int, Stroke]] = field(default_factory=dict)  # the last stroke, by key and by track
-    _pedalled: dict[int, list[Stroke]] = field(default_factory=dict)  # by key
+    _caught: set[int] | None = None  # the notes that the sostenuto pedal holds, while it is down
+    _strokes: dict[int, dict[int, Stroke]] = field(default_factory=dict)  # the last stroke, by note and by track
+    _pedalled: dict[int, list[Stroke]] = field(default_factory=dict)  # by note
 
     def mix(self, tick: int, **changes: int) -> None:
         self.mixing[tick] = next(reversed(self.mixing.values()))._replace(**changes)
 
     def strike(self, stroke: Stroke, track: int) -> bool:
-        """Returns whether the stroke is a note of its own. It is not where two voices of a staff meet on one note."""
-        held = self._keys.setdefault(stroke.key, {})
+        """Starts a note. Returns False if it only doubles another, as where two voices of a staff meet."""
+        held = self._strokes.setdefault(stroke.note, {})
         if (earlier := held.get(track)) and earlier.lifted is None:
             if earlier.start == stroke.start:
                 earlier.velocity, earlier.owed = max(earlier.velocity, stroke.velocity), earlier.owed + 1
                 return False
             self._lift(earlier, stroke.start)
             stroke.owed = earlier.owed + 1
-        self._damp(stroke.start, stroke.key)
+        self._damp(stroke.start, stroke.note)
         held[track] = stroke
         return True
 
-    def note_off(self, tick: int, key: int, track: int) -> None:
-        held = self._keys.get(key, {})
+    def note_off(self, tick: int, note: int, track: int) -> None:
+        held = self._strokes.get(note, {})
         stroke = held.get(track)
         if stroke is None or (stroke.lifted is not None and not stroke.owed):
             stroke = next((other for other in held.values() if other.lifted is None), None)
@@ -125,12 +125,12 @@ class Channel:
         self._damp_unheld(tick)
 
     def sostenuto(self, tick: int, is_down: bool) -> None:
-        """The sostenuto pedal holds only the keys that are down as it is pressed."""
+        """Moves the sostenuto pedal, which holds only the notes that are down as it is pressed."""
         if not is_down:
             self._caught = None
             self._damp_unheld(tick)
         elif self._caught is None:
-            self._caught = {stroke.key for stroke in self._down()}
+            self._caught = {stroke.note for stroke in self._down()}
 
     def reset_controllers(self, tick: int) -> None:
         self.parameter = None, None
@@ -148,24 +148,24 @@ class Channel:
         """Ends the notes that the pedals hold too, and leaves them no release."""
         self.all_notes_off(tick)
         self._damp(tick, *self._pedalled)
-        self.cuts += [tick] if self._keys else []
-        fresh = {key: {t: s for t, s in held.items() if s.lifted is None} for key, held in self._keys.items()}
-        self._keys = {key: held for key, held in fresh.items() if held}
+        self.cuts += [tick] if self._strokes else []
+        fresh = {note: {t: s for t, s in held.items() if s.lifted is None} for note, held in self._strokes.items()}
+        self._strokes = {note: held for note, held in fresh.items() if held}
 
     def _down(self) -> list[Stroke]:
-        return [stroke for held in self._keys.values() for stroke in held.values() if stroke.lifted is None]
+        return [stroke for held in self._strokes.values() for stroke in held.values() if stroke.lifted is None]
 
-    def _is_held(self, key: int) -> bool:
-        return self._sustains or key in (self._caught or ())
+    def _is_held(self, note: int) -> bool:
+        return self._sustains or note in (self._caught or ())
 
     def _lift(self, stroke: Stroke, tick: int) -> None:
-        stroke.lifted, stroke.damped = tick, None if self._is_held(stroke.key) else tick
+        stroke.lifted, stroke.damped = tick, None if self._is_held(stroke.note) else tick
         if stroke.damped is None:
-            self._pedalled.setdefault(stroke.key, []).append(stroke)
+            self._pedalled.setdefault(stroke.note, []).append(stroke)
 
     def _damp_unheld(self, tick: int) -> None:
-        self._damp(tick, *(key for key in self._pedalled if not self._is_held(key)))
+        self._damp(tick, *(note for note in self._pedalled if not self._is_held(note)))
 
-    def _damp(self, tick: int, *keys: int) -> None:
-        for stroke in (stroke for key in keys for stroke in self._pedalled.pop(key, ())):
+    def _damp(self, tick: int, *notes: int) -> None:
+        for stroke in (stroke for note in notes for stroke in self._pedalled.pop(note, ())):
             stroke.damped = tick

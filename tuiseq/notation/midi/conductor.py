@@ -35,12 +35,12 @@ class Conductor:
 
     @property
     def tempos(self) -> list[TempoChange]:
-        """The first is on beat 0."""
+        """The file's tempos, of which the first is on beat 0."""
         return [TempoChange(tick / self._ticks, _bpm(tempo)) for tick, tempo in _changes(self._tempos)]
 
     @property
     def pickup(self) -> Fraction:
-        """MIDI writes one as a first bar with a metre of its own."""
+        """The beats of the pickup, which MIDI writes as a first bar with a metre of its own."""
         return next(tick for tick, meter in self._meters.items() if meter == self.meter) / self._ticks % self.bar
 
     @property
@@ -61,6 +61,6 @@ def _changes(values: Mapping[int, T]) -> list[tuple[int, T]]:
 
 
 def _bpm(microseconds: int) -> Fraction:
-    """The round number that was meant, if there is one: 666,667 is 90."""
+    """The tempo of a beat of this length, rounded to what was meant: 666,667 microseconds are 90."""
     meant = Fraction(round(100 * _MINUTE / microseconds), 100)
     return meant if abs(_MINUTE / meant - microseconds) < 1 else Fraction(_MINUTE, microseconds)

@@ -88,7 +88,7 @@ def _on_ports(events: list[Event], kind: str) -> Iterator[Event]:
 
 
 def _tracks(data: bytes, at: int, count: int) -> Iterator[tuple[int, int]]:
-    """Where each starts and ends. A length that does not lead to the next track, or to an end mark, is not believed."""
+    """Where each track starts and ends. A length that leads to neither the next track nor an end mark is ignored."""
     found, end = 0, at
     while 0 <= (at := data.find(b"MTrk", end)) <= len(data) - 8 and (found < count or at == end):
         first = at + 8

@@ -19,13 +19,13 @@ _XG_SYSTEM = {0x04: "master_volume", 0x06: "master_shift"}
 _XG_PART = {1: "bank_high", 2: "bank_low", 3: "program", 7: "drums", 8: "key_shift", 0x0B: "volume", 0x0E: "pan"}
 
 
-class Setting(NamedTuple):
+class Assignment(NamedTuple):
     name: str
     value: int
     channel: int | None = None  # None is all of them
 
 
-Meaning = Mode | Setting | str  # a reset, a setting, or the name of what is left out
+Meaning = Mode | Assignment | str  # a reset, a setting, or the name of what is left out
 
 
 def meanings_of(message: bytes) -> Iterator[Meaning]:
@@ -44,7 +44,7 @@ def _universal(data: bytes) -> Iterator[Meaning]:
         case [0x7E, _, 0x09, number, *_] if number in _GENERAL_MIDI:
             yield _GENERAL_MIDI[number]
         case [0x7F, _, 0x04, 0x01 | 0x04 as number, _, value, *_]:
-            yield Setting("master_volume" if number == 1 else "master_shift", min(value, 127))
+            yield Assignment("master_volume" if number == 1 else "master_shift", min(value, 127))
         case [0x7F, _, 0x04, 0x03, low, high, *_]:
             yield from [FINE_TUNING] * ((low, high) != (0, 64))
         case [0x7E | 0x7F, _, 0x08, *_]:
@@ -60,12 +60,12 @@ def _in_gs(block: int, group: int, address: int, value: int) -> Meaning:
         case 0x00 | 0x40, 0, 0x7F:
             return Mode.UNKNOWN if value == 0x7F else Mode.GS
         case 0x40, 0, _ if address in _GS_SYSTEM:
-            return Setting(_GS_SYSTEM[address], value)
+            return Assignment(_GS_SYSTEM[address], value)
         case 0x40, 1, _ if address >= 0x30:
             return EFFECTS
         case 0x40, _, _ if group >> 4 == 1 and address in _GS_PART:
             part = group & 15  # the drums come first
-            return _part_setting(_GS_PART[address], value, part - (part <= DRUM_CHANNEL) if part else DRUM_CHANNEL)
+            return _part_assignment(_GS_PART[address], value, part - (part <= DRUM_CHANNEL) if part else DRUM_CHANNEL)
     return OTHERS
 
 
@@ -74,14 +74,14 @@ def _in_xg(block: int, group: int, address: int, value: int) -> Meaning:
         case 0, 0, 0x7E | 0x7F:
             return Mode.XG
         case 0, 0, _ if address in _XG_SYSTEM:
-            return Setting(_XG_SYSTEM[address], value)
+            return Assignment(_XG_SYSTEM[address], value)
         case 2, 1, _:
             return EFFECTS
         case 8, _, _ if group < 16 and address in _XG_PART:
-            return _part_setting(_XG_PART[address], value, group)
+            return _part_assignment(_XG_PART[address], value, group)
     return OTHERS
 
 
-def _part_setting(name: str, value: int, channel: int) -> Setting:
+def _part_assignment(name: str, value: int, channel: int) -> Assignment:
     """A setting of one part of GS or XG. Their pan of 0 asks for a random place, and plays in the centre."""
-    return Setting(name, Mixing().pan if (name, value) == ("pan", 0) else value, channel)
+    return Assignment(name, Mixing().pan if (name, value) == ("pan", 0) else value, channel)

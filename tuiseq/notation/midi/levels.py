@@ -22,7 +22,7 @@ _LOOKS = 8  # at how many notes sound, in a beat
 def levels_of(
     mixing: Mapping[int, Mixing], starts: Sequence[int], last: int, ticks: Fraction
 ) -> tuple[dict[str, Value], tuple[Level, ...]]:
-    """For notes that start on these ticks: the `gain` and `pan` of most, and what changes on top, up to the last."""
+    """The `gain` and `pan` lines that suit most notes at `starts`, and the changes on top of those until `last`."""
     first, ticks_in_step = starts[0], float(ticks) / _IN_A_BEAT
     steps = {0: (0, [one for tick, one in mixing.items() if tick <= first][-1])}
     steps |= {1 + int(tick / ticks_in_step): (tick, one) for tick, one in mixing.items() if first < tick < last}
@@ -40,7 +40,7 @@ def levels_of(
 
 
 def with_headroom(voices: Sequence[Voice]) -> tuple[Voice, ...]:
-    """A file is mixed for a quieter synthesizer, so a full one is turned down until it spares the limiter."""
+    """Turns the voices of a dense file down to spare the limiter, since files are mixed for quieter synthesizers."""
     changes = defaultdict[int, float](float)
     for voice in voices:
         gain, beats = float(voice.lines.get("gain", 0)), [float(level.beat) for level in voice.levels]

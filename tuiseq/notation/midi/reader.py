@@ -85,7 +85,7 @@ def _key(stated: Key | None, pitches: list[int]) -> Key:
 
 
 def _end_all(parts: dict[Part, list[Stroke]], file: MidiFile) -> int:
-    """A note that was never ended lasts as long as the others, or a beat. Returns the tick of the last end."""
+    """Ends each hanging note with the last of the others, or after a beat. Returns the tick of the last end."""
     strokes = [stroke for own in parts.values() for stroke in own]
     last = max(stroke.damped or stroke.lifted or stroke.start for stroke in strokes)
     shortest, beat = max(round(_SHORTEST * file.ticks), 1), max(round(file.ticks), 1)
@@ -149,7 +149,7 @@ def _about(texts: Texts, parts: dict[Part, list[Stroke]]) -> tuple[str, str]:
 
 
 def _names(parts: dict[Part, list[Stroke]], texts: Texts, title: str) -> list[str]:
-    """A part that has its track to itself takes that track's name, and any other its program's."""
+    """Names each part after its track if it has that to itself, and otherwise after its program."""
     in_track, seen, names = Counter(part.track for part in parts), Counter[str](), []
     for part in parts:
         name = _track_name(texts, part.track) if in_track[part.track] == 1 else ""

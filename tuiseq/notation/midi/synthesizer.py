@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from tuiseq.notation.midi.channels import DRUM_BANK, DRUM_CHANNEL, Channel, Mixing, Mode, Sound, Stroke
+from tuiseq.notation.midi.channels import DRUM_BANK, DRUM_CHANNEL, Channel, Mixing, Mode, Selection, Stroke
 from tuiseq.notation.midi.events import Event
-from tuiseq.notation.midi.exclusive import EFFECTS, FINE_TUNING, Setting, meanings_of
+from tuiseq.notation.midi.exclusive import EFFECTS, FINE_TUNING, Assignment, meanings_of
 from tuiseq.notation.problem import Problem
 from tuiseq.score.model import in_range
 
@@ -40,7 +40,9 @@ class Synthesizer:
     def __init__(self, events: Sequence[Event]) -> None:
         """Plays all the events of a file."""
         numbers = sorted({event.port or 0 for event in events if event.message.type == "note_on"})
-        self.ports = {port: [Channel(Sound(Mode.UNKNOWN, n == DRUM_CHANNEL)) for n in range(16)] for port in numbers}
+        self.ports = {
+            port: [Channel(Selection(Mode.UNKNOWN, n == DRUM_CHANNEL)) for n in range(16)] for port in numbers
+        }
         self.parts: dict[Part, list[Stroke]] = {}
         self.left_out: dict[str, None] = {}
         self._settings = 0
@@ -55,17 +57,17 @@ class Synthesizer:
     def _take(self, tick: int, track: int, port: int, message: Any) -> None:
         kind, channel = message.type, self.ports[port][message.channel]
         if kind == "note_on" and message.velocity:
-            bank, key = channel.sound.bank, message.note
-            pitch = key if bank == DRUM_BANK else in_range(key + channel.sound.semitones)
-            if channel.strike(stroke := Stroke(tick, key, pitch, message.velocity), track):
-                part = Part(track, port, message.channel, bank, channel.sound.program)
+            bank, note = channel.selection.bank, message.note
+            pitch = note if bank == DRUM_BANK else in_range(note + channel.selection.semitones)
+            if channel.strike(stroke := Stroke(tick, note, pitch, message.velocity), track):
+                part = Part(track, port, message.channel, bank, channel.selection.program)
                 self.parts.setdefault(part, []).append(stroke)
         elif kind in ("note_on", "note_off"):
             channel.note_off(tick, message.note, track)
         elif kind == "control_change":
             self._control(tick, channel, message.control, message.value)
         elif kind == "program_change":
-            channel.sound.change_program(message.program)
+            channel.selection.change_program(message.program)
         elif kind in _UNPLAYED and getattr(message, _UNPLAYED[kind][1]):
             self.left_out[_UNPLAYED[kind][0]] = None
 
@@ -79,13 +81,13 @@ class Synthesizer:
                 raise Problem("this MIDI file has too many system exclusive messages")
             for number, channel in (numbered for port in ports for numbered in enumerate(port)):
                 if isinstance(meaning, Mode):
-                    _reset(tick, channel, Sound(meaning, number == DRUM_CHANNEL))
+                    _reset(tick, channel, Selection(meaning, number == DRUM_CHANNEL))
                 elif meaning.channel in (None, number):
                     _set(tick, channel, meaning)
 
     def _control(self, tick: int, channel: Channel, control: int, value: int) -> None:
         if control in _SETTINGS:
-            _set(tick, channel, Setting(_SETTINGS[control], value))
+            _set(tick, channel, Assignment(_SETTINGS[control], value))
         elif control == _SUSTAIN:
             channel.sustain(tick, value >= _CENTRE)
         elif control == _SOSTENUTO:
@@ -109,39 +111,39 @@ class Synthesizer:
             self.left_out |= {name: None} if value != at_rest else {}
 
     def _enter_data(self, channel: Channel, control: int, value: int) -> None:
-        sound = channel.sound
+        selection = channel.selection
         if channel.parameter == _COARSE_TUNING:
-            steps = {_MORE: sound.coarse_tuning + 1, _LESS: sound.coarse_tuning - 1}
-            sound.coarse_tuning = steps.get(control, value - _CENTRE)
+            steps = {_MORE: selection.coarse_tuning + 1, _LESS: selection.coarse_tuning - 1}
+            selection.coarse_tuning = steps.get(control, value - _CENTRE)
         elif channel.parameter == _FINE_TUNING and value != _CENTRE:
             self.left_out[FINE_TUNING] = None
         elif channel.parameter is None:
             self.left_out["edits of the sound (NRPN)"] = None
 
 
-def _reset(tick: int, channel: Channel, sound: Sound) -> None:
+def _reset(tick: int, channel: Channel, selection: Selection) -> None:
     channel.all_sound_off(tick)
     channel.reset_controllers(tick)
     channel.mix(tick, **Mixing()._asdict())
-    channel.sound = sound
+    channel.selection = selection
 
 
-def _set(tick: int, channel: Channel, setting: Setting) -> None:
-    (name, value, _), sound = setting, channel.sound
+def _set(tick: int, channel: Channel, assignment: Assignment) -> None:
+    (name, value, _), selection = assignment, channel.selection
     if name in Mixing._fields:
         channel.mix(tick, **{name: value})
     elif name == "bank_high":
-        sound.selected = value, sound.selected[1]
+        selection.selected = value, selection.selected[1]
     elif name == "bank_low":
-        sound.selected = sound.selected[0], value
+        selection.selected = selection.selected[0], value
     elif name == "program":
-        sound.change_program(value)
+        selection.change_program(value)
     elif name == "drums":
-        sound.set_drum_part(bool(value))
+        selection.set_drum_part(bool(value))
     elif name == "key_shift":
-        sound.key_shift = value - _CENTRE
+        selection.key_shift = value - _CENTRE
     elif name == "master_shift":
-        sound.master_shift = value - _CENTRE
+        selection.master_shift = value - _CENTRE
 
 
 def _with_resets_first(events: Sequence[Event]) -> Iterator[Event]:

@@ -32,7 +32,7 @@ _JOINT = re.compile(r"""(:?)(["'])([\s+]{1,999}+)\2(?=([^"'\n:]{0,999}+:)?)""")
 _OPENERS = {'"': '"', "'": "'", "`": "`", "”": "“„”", "“": "„“", "’": "‘’", "»": "«"}
 _CLOSER = re.compile(f"[{''.join(_OPENERS)}]")
 _LINE = re.compile(r"\S.*")
-_YAML_KEY = re.compile(r"\s*(?:- +)?[\w.]+:(?:\s|$)")
+_YAML_NAME = re.compile(r"\s*(?:- +)?[\w.]+:(?:\s|$)")
 _REMARK = re.compile(r"(?<=\s)(?:#[ \t]+[^\W\d]|//).*")
 
 
@@ -80,7 +80,7 @@ def _without_markup(text: str) -> str:
 
 
 def _end_of_notes(text: str, start: int, following: re.Match[str] | None, report: Report) -> int:
-    """Without quotes, the notes go on until a line of prose or code. A line of notes is never skipped."""
+    """Where unquoted notes end: at a line of prose or code, unless another line of notes follows it."""
     limit = len(text)
     if following:
         before = text[start : following.start()].rstrip()
@@ -90,7 +90,7 @@ def _end_of_notes(text: str, start: int, following: re.Match[str] | None, report
     last = max((n for n, line in enumerate(lines) if sum(map(is_note, line[0].split(","))) > 1), default=0)
     for line in lines[last + 1 :]:
         if _is_other_text(line[0]):
-            if re.search(r"\w", line[0]) and not _YAML_KEY.match(line[0]):
+            if re.search(r"\w", line[0]) and not _YAML_NAME.match(line[0]):
                 hint = "start a line with % to make it a comment"
                 report.warn(Span(*line.span()), "this is not part of a tune, and is skipped", hint)
             return line.start() - 1
@@ -99,7 +99,9 @@ def _end_of_notes(text: str, start: int, following: re.Match[str] | None, report
 
 def _is_other_text(line: str) -> bool:
     words = re.search(r"[i-oq-z][a-z]{2}|[a-z][i-oq-z][a-z]|[a-z]{2}[i-oq-z]", line, re.IGNORECASE)
-    return bool(words or _YAML_KEY.match(line) or not re.search(r"\w", line)) and not any(map(is_note, line.split(",")))
+    return bool(words or _YAML_NAME.match(line) or not re.search(r"\w", line)) and not any(
+        map(is_note, line.split(","))
+    )
 
 
 def _spaces(found: re.Match[str]) -> str:

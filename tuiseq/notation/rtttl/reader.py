@@ -12,7 +12,7 @@ from tuiseq.notation.problem import Problem
 from tuiseq.notation.rtttl.embedded import HEADER, MOST_SEARCHED, find_embedded_tunes
 from tuiseq.notation.rtttl.flipper import FILE_TYPE, find_flipper_tune
 from tuiseq.notation.rtttl.tunes import EXAMPLE, Tune, find_tunes, has_tunes, items, pick, without_comments
-from tuiseq.notation.rtttl.words import Defaults, Sound, apply_default, read_note
+from tuiseq.notation.rtttl.words import Defaults, NoteOrRest, apply_default, read_note
 from tuiseq.score import Note, Report, Score, Span, TempoChange, TooManyErrors, Voice
 from tuiseq.score.model import PLAIN, make_note
 
@@ -83,15 +83,15 @@ def _read_defaults(text: str, tune: Tune, report: Report) -> Defaults:
 
 
 def _is_wrapped(text: str, plain: str, tunes: list[Tune]) -> bool:
-    """Whether the errors of these tunes say more than those of the text as a whole, which blame its wrapping too."""
+    """Whether the tunes stand in other text, such as source code. Then their own errors are the ones to show."""
     return plain != text or bool(text[tunes[-1].notes.end :].strip()) or ":" not in text[: tunes[0].defaults.start]
 
 
 def _read_notes(
     text: str, tune: Tune, beat: Fraction, notes: list[Note], tempos: list[TempoChange], report: Report
 ) -> tuple[Fraction, float]:
-    """Add a tune's notes and tempos from this beat on. Returns the beat at which it ends, and its seconds."""
-    defaults, known = _read_defaults(text, tune, report), dict[str, Sound]()
+    """Adds a tune's notes and tempos from this beat on. Returns the beat at which it ends, and its seconds."""
+    defaults, known = _read_defaults(text, tune, report), dict[str, NoteOrRest]()
     lengths, sounding, empty = list[Fraction](), list[tuple[int, int, Span]](), True
     speeds = [(0, defaults.bpm)]  # each after so many notes and rests
     for word, span in items(text, tune.notes):
@@ -101,12 +101,12 @@ def _read_notes(
                 speeds.append((len(lengths), defaults.bpm))
                 continue
             empty = False
-            length, pitch, oddity = known.get(word) or known.setdefault(word, read_note(word, defaults))
+            length, pitch, warning = known.get(word) or known.setdefault(word, read_note(word, defaults))
         except Problem as bad:
             bad.report(report, span)
             continue
-        if oddity:
-            report.warn(span, *oddity)
+        if warning:
+            report.warn(span, *warning)
         if pitch is not None:
             if pitch not in limits.PITCHES:
                 limits.refuse_pitch(pitch, span, report)

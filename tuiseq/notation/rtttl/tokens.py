@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.rtttl.tunes import COMMENT, colons_in
@@ -23,7 +23,8 @@ class RtttlTokens(Tokens):
         """The octave of a note at this place that names none."""
         first, defaults = max(at - _LOOKED_BACK, 0), Defaults()
         first = self.text.rfind(":", first, max(self.text.rfind(":", first, at), first)) + 1 or first
-        for item in (one for one in _ITEM.finditer(self.text, first, at) if one["equals"]):
+        last = self.text.find(",", self.text.rfind("=", first, at) + 1 or first, at)  # most of the rest is notes
+        for item in (one for one in _ITEM.finditer(self.text, first, at if last < 0 else last) if one["equals"]):
             with suppress(Problem):
                 defaults = apply_default(defaults, item[0], Span(*item.span()), Report())
         return defaults.octave
@@ -52,19 +53,24 @@ class RtttlTokens(Tokens):
             defaults_end = end if is_first and is_named else start
         yield excerpt.stripped("name", start, name_end, _SCOPE)
         for item in excerpt.matches(_ITEM, name_end, end):
-            if item["equals"]:
-                scope = _SCOPE._replace(field=item["name"].lower())
-                yield token("field", *item.span("name"), scope)
-                yield from (token("joiner", *item.span("equals"), scope), token("value", *item.span("value"), scope))
-            elif not item["word"]:
-                yield token("sign", *item.span(), _SCOPE)
-            elif item.start() < defaults_end and item[0].isalpha():
-                yield token("field", *item.span(), _SCOPE._replace(field=item[0].lower()))
-            else:
-                yield from _note(item[0], *item.span())
+            first = item.start()
+            for kind, start, end, scope in _pieces(item[0], first < defaults_end):
+                yield token(kind, first + start, first + end, scope)
 
 
-def _note(word: str, start: int, end: int) -> Iterator[Token]:
-    note, letter = NOTE.fullmatch(word.lower()), end - len(word.lstrip("0123456789"))
-    kind: Kind = "unknown" if not note else "rest" if note[2] == "p" else "note"
-    yield from (token("length", start, letter, _SCOPE), token(kind, letter, end, _SCOPE))
+@lru_cache(1024)
+def _pieces(written: str, is_default: bool) -> list[tuple[Kind, int, int, Scope]]:
+    """The tokens of one item, with offsets from its start. `is_default` if it stands between the colons."""
+    item, end = _ITEM.fullmatch(written), len(written)
+    if item and item["equals"]:
+        scope = _SCOPE._replace(field=item["name"].lower())
+        groups: dict[str, Kind] = {"name": "field", "equals": "joiner", "value": "value"}
+        return [(kind, *item.span(group), scope) for group, kind in groups.items()]
+    if written in ",:":
+        return [("sign", 0, end, _SCOPE)]
+    if is_default and written.isalpha():
+        return [("field", 0, end, _SCOPE._replace(field=written.lower()))]
+    note, letter = NOTE.fullmatch(written.lower()), end - len(written.lstrip("0123456789"))
+    sound: tuple[Kind, int, int, Scope]
+    sound = "unknown" if not note else "rest" if note[2] == "p" else "note", letter, end, _SCOPE
+    return [("length", 0, letter, _SCOPE), sound] if letter else [sound]

@@ -56,7 +56,7 @@ def tune_spans(text: str) -> list[Span]:
 
 
 def _wrapped_header(text: str) -> list[Span]:
-    """A lone tune may be wrapped between its colons."""
+    """The name and the defaults of a lone tune that has a line break between its two colons."""
     if text.count(":") < 2:
         return []
     last = text.rindex(":")

@@ -30,10 +30,10 @@ class Defaults:
     dots_multiply: bool = False
 
 
-class Sound(NamedTuple):
+class NoteOrRest(NamedTuple):
     beats: Fraction
     pitch: int | None  # None rests
-    oddity: tuple[str, str] | None  # a warning and its hint
+    warning: tuple[str, str] | None  # a warning and its hint
 
 
 def _squeezed(word: str) -> str:
@@ -48,29 +48,29 @@ def apply_default(defaults: Defaults, word: str, span: Span, report: Report) -> 
     match = _DEFAULT.fullmatch(_squeezed(word))
     if not match:
         raise Problem(f"{quote(word)} is not a default", "defaults look like d=4,o=5,b=120")
-    key, value = match.groups()
-    if key == "d":
+    letter, value = match.groups()
+    if letter == "d":
         if not re.fullmatch("[0-9]{1,9}", value):
             raise Problem(f"{quote(word)} does not give a duration", "d=4 makes quarter notes the default")
-        if oddity := _check_duration(int(value)):
-            report.warn(span, *oddity)
+        if warning := _check_duration(int(value)):
+            report.warn(span, *warning)
         return replace(defaults, duration=int(value))
-    if key == "o":
+    if letter == "o":
         if not re.fullmatch("0?[0-9]", value):
             raise Problem(f"{quote(word)} does not give an octave", "octaves run from 0 to 9")
         return replace(defaults, octave=int(value))
-    if key == "b":
+    if letter == "b":
         tempo = _TEMPO.fullmatch(value)
         if not tempo or not Fraction(tempo[1]):
             raise Problem(f"{quote(word)} does not give a tempo above 0", "b=120 is 120 beats a minute")
         if tempo[2]:
             report.warn(span, "a tempo needs no unit", f"write b={tempo[1]}")
         return replace(defaults, bpm=Fraction(tempo[1]))
-    report.warn(span, f"the default {quote(key)} is unknown, and ignored", "the defaults are d, o and b")
+    report.warn(span, f"the default {quote(letter)} is unknown, and ignored", "the defaults are d, o and b")
     return defaults
 
 
-def read_note(word: str, defaults: Defaults) -> Sound:
+def read_note(word: str, defaults: Defaults) -> NoteOrRest:
     squeezed = _squeezed(word)
     match = NOTE.fullmatch(squeezed)
     if not match:
@@ -84,15 +84,15 @@ def read_note(word: str, defaults: Defaults) -> Sound:
         raise Problem(f"{quote(word)} has more than one sharp or flat", NOTE_HINT)
     if flat and letter == "p":
         raise _explain(word, squeezed)
-    oddity = _check_duration(int(digits)) if digits else None
+    warning = _check_duration(int(digits)) if digits else None
     if flat and re.search(r"[a-h]\s+b", word, re.IGNORECASE):
-        oddity = f"{quote(word)} is read as one flat note", "for two notes, put a comma between them"
+        warning = f"{quote(word)} is read as one flat note", "for two notes, put a comma between them"
     dotted = _DOTTED[1] ** dots if defaults.dots_multiply else _DOTTED[dots]
     beats = 4 * dotted / (int(digits) if digits else defaults.duration)
     if letter == "p":
-        return Sound(beats, None, oddity)
+        return NoteOrRest(beats, None, warning)
     pitch = 12 * (int(octave or defaults.octave) + 1) + _SEMITONES[letter] + sharps - len(flat)
-    return Sound(beats, pitch, oddity)
+    return NoteOrRest(beats, pitch, warning)
 
 
 def _check_duration(duration: int) -> tuple[str, str] | None:

@@ -1,4 +1,4 @@
-"""The lines of the form `Name: value`."""
+"""The headers, such as `Speed:` and `Key:`, which hold for a whole file."""
 
 import re
 from collections.abc import Callable
@@ -42,7 +42,7 @@ class Headers:
 
 
 def unknown_line(name: str, parameters: list[str], effect: str | None, portuguese: bool) -> Problem:
-    """`parameters` are those that it could have set where it stands, and `effect` one that it may be meant for."""
+    """The error for a line with an unknown name. It could have set `parameters`, and may be meant for `effect`."""
     own = {field: names[not portuguese] for field, names in NAMES.items()}
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
     hint = f"did you mean '{offers[meant]}'?" if (meant := nearest(folded(name), offers)) else ""

@@ -40,7 +40,7 @@ def is_portuguese(text: str) -> bool:
 
 
 def for_line(text: str, at: int) -> tuple[str, str, int] | None:
-    """A message and a hint for the line of a wrong word, and the place where that line ends."""
+    """If a wrong word's line is a habit from another language: a message, a hint, and where that line ends."""
     first = text.rfind("\n", 0, at) + 1
     line = re.split("[\n%]", text[first : first + _LONGEST_HABIT])[0]
     found = ((message, hint, first + len(line)) for look, message, hint in _HABITS if re.search(look, line))

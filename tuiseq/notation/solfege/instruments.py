@@ -10,7 +10,7 @@ from tuiseq.notation.patches import is_instrument, read_instrument, salvaged_ins
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import require_file
 from tuiseq.notation.solfege.layout import Line
-from tuiseq.notation.solfege.words import Written
+from tuiseq.notation.solfege.words import WrittenNote
 from tuiseq.score import C_MAJOR, Key, Report
 from tuiseq.theory.drums import BY_SOLFEGE
 from tuiseq.wording import did_you_mean, folded, quote
@@ -44,7 +44,7 @@ class Instrument:
     def drums(self) -> bool:
         return plays_drums(self.patch)
 
-    def pitch(self, note: Written, octaves: int, key: Key) -> int | None:
+    def pitch(self, note: WrittenNote, octaves: int, key: Key) -> int | None:
         if note.degree is None:
             return note.drum
         octave = note.octave + octaves + self.octave

@@ -89,7 +89,7 @@ def lines_in(text: str) -> list[Line]:
 
 
 def without_remark(value: str) -> str:
-    """Titles keep their `%`. No other value could mean anything by one that stands alone."""
+    """A line's value without its comment. A `%` that touches the word before it, as in `50%`, starts none."""
     found = _BEFORE_REMARK.match(value)
     assert found
     return found[0].strip()

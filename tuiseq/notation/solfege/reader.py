@@ -11,12 +11,12 @@ from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Contex
 from tuiseq.notation.patches import moving_in
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import require_file, words_for
+from tuiseq.notation.solfege.elements import beats_of, first_bar_lines, lay_out
 from tuiseq.notation.solfege.headers import Headers, read_value, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
 from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, HEADER, Line, lines_in
 from tuiseq.notation.solfege.lines import VoiceLines, effect_for
-from tuiseq.notation.solfege.steps import beats_of, first_bar_lines, lay_out
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import LEXEME, VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
@@ -25,7 +25,7 @@ from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice
 from tuiseq.theory import drums
 from tuiseq.wording import folded, quote
 
-_MOST_STEPS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
+_MOST_ELEMENTS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
 _LEAST_LIKELY_SPEED = 10
 
 
@@ -43,7 +43,7 @@ class _VoiceText(NamedTuple):
 
 
 def recognizes(text: str) -> bool:
-    """By a header, a pattern or a drum that comes first, or by most of the first words."""
+    """Whether a text starts with a header, a pattern or a drum, or a good part of its first words are solfège."""
     first = next((lexeme[0] for lexeme in LEXEME.finditer(text) if lexeme[0][0] != "%" and lexeme[0] != "|:"), " ")
     if first[0] in QUOTES or DRUM.fullmatch(first):
         return True
@@ -62,11 +62,11 @@ def read(text: str, report: Report, context: Context) -> Score | None:
         for start, end in written.music:
             reader.read(text, start, end)
         reader.finish()
-    if not readers[0].steps:
+    if not readers[0].elements:
         if (span := voices[0].lines.first) and len(voices) > 1:
             report.warn(span, "this line belongs to no voice, so it does nothing", "put it under an Instrument line")
         del readers[0], voices[0]
-    if not report.failed and not any(reader.steps for reader in readers):
+    if not report.failed and not any(reader.elements for reader in readers):
         end = len(text.rstrip())
         report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
     about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "seed": headers.seed}
@@ -87,8 +87,8 @@ def read(text: str, report: Report, context: Context) -> Score | None:
 
 
 def _voice(written: _VoiceText, reader: VoiceReader, score: Score, sounds: SoundFinder) -> tuple[Voice, Fraction]:
-    """And the beat on which it ends."""
-    notes, patterns, end = lay_out(reader.steps, score.bar, limits.max_beats(score.bpm))
+    """Builds a voice, and returns it with the beat on which it ends."""
+    notes, patterns, end = lay_out(reader.elements, score.bar, limits.max_beats(score.bpm))
     instrument, lines = written.instrument, written.lines
     voice = Voice(
         str(lines.own.patch.values.get("name") or instrument.name),
@@ -106,26 +106,26 @@ def _voice(written: _VoiceText, reader: VoiceReader, score: Score, sounds: Sound
 
 
 def _repeats(reader: VoiceReader) -> list[Repeat]:
-    if not reader.repeats.played or len(reader.steps) > _MOST_STEPS_WITH_REPEAT_SIGNS:
+    if not reader.repeats.played or len(reader.elements) > _MOST_ELEMENTS_WITH_REPEAT_SIGNS:
         return []
-    beats, found = beats_of(reader.steps), []
+    beats, found = beats_of(reader.elements), []
     for start, common, passes in reader.repeats.played:
         at, endings = start, []
-        for number, steps in passes:
-            at += common + steps
-            endings.append((number, beats[at] - beats[at - steps]))
+        for number, elements in passes:
+            at += common + elements
+            endings.append((number, beats[at] - beats[at - elements]))
         found.append(Repeat(beats[start], beats[start + common] - beats[start], tuple(endings)))
     return found
 
 
 def _pickup(readers: list[VoiceReader], bar: Fraction) -> Fraction:
-    """Bar lines that disagree with each other only group the notes, and say nothing."""
-    places = {beat % bar for reader in readers for beat in first_bar_lines(reader.steps, reader.bar_lines)}
+    """The beats before the first bar line. It is 0 if the bar lines disagree, since those only group the notes."""
+    places = {beat % bar for reader in readers for beat in first_bar_lines(reader.elements, reader.bar_lines)}
     return places.pop() if len(places) == 1 else Fraction(0)
 
 
 def _split(text: str, portuguese: bool, report: Report, context: Context) -> tuple[list[_VoiceText], list[Line]]:
-    """The voices, of which the first has no Instrument line, and the lines that hold for the whole file."""
+    """Splits a file into its voices and its headers. The first voice is what stands above any Instrument line."""
     lines = lines_in(text)
     gaps = list(zip([0, *(line.end for line in lines)], [*(line.start for line in lines), len(text)], strict=True))
     named = next((n for n, line in enumerate(lines) if line.field == "instrument"), len(lines))
@@ -134,7 +134,7 @@ def _split(text: str, portuguese: bool, report: Report, context: Context) -> tup
     has_unnamed = any(lexeme[0][0] != "%" for gap in gaps[: named + 1] for lexeme in LEXEME.finditer(text, *gap))
     voices, headers = [_VoiceText(unnamed, VoiceLines(unnamed.patch), gaps[:1])], []
     effects = 0
-    unsure = False  # of what the lines are for, after a name that is wrong
+    unsure = False  # after a wrong instrument or effect, its parameters give no further errors
     for line, gap in zip(lines, gaps[1:], strict=True):
         field, own = line.field, voices[-1].lines
         try:
@@ -169,7 +169,7 @@ def _split(text: str, portuguese: bool, report: Report, context: Context) -> tup
 
 
 def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:
-    """They hold for the whole file, wherever they stand."""
+    """Reads the headers, which hold for the whole file wherever they stand, and returns their places too."""
     values: dict[str, Any] = {}
     places, names = {}, dict[str, str]()
     for line in lines:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.steps import Step
+from tuiseq.notation.solfege.elements import Element
 from tuiseq.score import Report, Span, TooManyErrors
 from tuiseq.wording import quote
 
@@ -14,44 +14,46 @@ MOST_ENDINGS = 99
 _EXAMPLE = "endings look like: |: do |1 re :|2 mi |"
 
 
-class Played(NamedTuple):
-    """A repeat, in counts of steps."""
+class PlayedRepeat(NamedTuple):
+    """A repeat as it was played out. Its place and its lengths are counted in elements."""
 
     start: int
     common: int
-    endings: list[tuple[int, int]]  # for each pass, the number of its ending and its steps
+    endings: list[tuple[int, int]]  # for each pass, the number of its ending and its elements
 
 
 @dataclass
 class _Repeat:
     span: Span
     start: int
-    common: list[Step] | None = None  # known from the first ending on
-    passes: list[tuple[int, int]] = field(default_factory=list)  # that are over
-    endings: dict[int, tuple[int, list[Step]]] = field(default_factory=dict)  # by pass
+    common: list[Element] | None = None  # known from the first ending on
+    passes: list[tuple[int, int]] = field(default_factory=list)  # the ending and its length, of each finished pass
+    endings: dict[int, tuple[int, list[Element]]] = field(default_factory=dict)  # by pass
     numbers: list[int] = field(default_factory=list)  # of the ending that is being read
     since: int = 0  # where that started
 
     @property
     def may_be_over(self) -> bool:
-        """The last ending needs no sign to close it."""
+        """Whether the ending that is being read may be the last, which needs no sign to close it."""
         return bool(self.passes) and len(self.numbers) == 1 and max(self.endings) < self.numbers[0]
 
 
 class Repeats:
-    def __init__(self, steps: list[Step], report: Report, count: Callable[[list[Step], int, Span], None]) -> None:
-        """It adds to `steps`, and first tells `count` of what it will add, and how many times."""
-        self._steps, self._report, self._count = steps, report, count
+    def __init__(
+        self, elements: list[Element], report: Report, count: Callable[[list[Element], int, Span], None]
+    ) -> None:
+        """Repeats are appended to `elements`. `count` is told first what will be added, and how many times."""
+        self._elements, self._report, self._count = elements, report, count
         self._open: list[_Repeat] = []
         self._last_end = 0
-        self.played: list[Played] = []
+        self.played: list[PlayedRepeat] = []
 
     def open(self, span: Span) -> None:
         self.leave_last_ending()
         if len(self._open) == limits.MAX_NESTING:
             self._report.error(span, limits.TOO_DEEP)
             raise TooManyErrors
-        self._open.append(_Repeat(span, len(self._steps)))
+        self._open.append(_Repeat(span, len(self._elements)))
 
     def close(self, span: Span, count: str | None, before_ending: bool) -> None:
         if not before_ending:
@@ -64,16 +66,16 @@ class Repeats:
             if count is not None:
                 raise Problem("the endings already say how often this plays", "write |1-3 for three passes")
             return
-        again = self._steps[repeat.start :]
+        again = self._elements[repeat.start :]
         times = 2 if count is None else int(count) if count.isdecimal() and len(count) < 10 else 0
         self._open.pop()
         if not times:
             raise Problem("a repeat plays a whole number of times, from 1 up", ":|*3 plays three times")
         if again:
             self._count(again, times - 1, span)
-            self._steps += again * (times - 1)
-            self.played.append(Played(repeat.start, len(again), [(0, 0)] * times))
-        self._last_end = len(self._steps)
+            self._elements += again * (times - 1)
+            self.played.append(PlayedRepeat(repeat.start, len(again), [(0, 0)] * times))
+        self._last_end = len(self._elements)
 
     def ending(self, text: str, span: Span) -> None:
         numbers = _numbers(text)
@@ -83,8 +85,8 @@ class Repeats:
         if repeat.numbers:
             raise Problem("the ending before this one is not closed", _EXAMPLE)
         if repeat.common is None:
-            repeat.common = self._steps[repeat.start :]
-        repeat.numbers, repeat.since, wanted = numbers, len(self._steps), len(repeat.passes) + 1
+            repeat.common = self._elements[repeat.start :]
+        repeat.numbers, repeat.since, wanted = numbers, len(self._elements), len(repeat.passes) + 1
         if numbers[0] != wanted or repeat.endings.keys() & numbers:
             repeat.numbers = [wanted]
             raise Problem(f"ending {wanted} comes next, not {quote(text)}", _EXAMPLE)
@@ -105,9 +107,9 @@ class Repeats:
         return self._open[-1]
 
     def _close_ending(self, repeat: _Repeat, span: Span) -> None:
-        """Play on to where an ending comes that has not been read yet."""
+        """Plays further passes, up to the first ending that has not been read yet."""
         assert repeat.common is not None
-        ending = (repeat.numbers or [0])[0], self._steps[repeat.since :]
+        ending = (repeat.numbers or [0])[0], self._elements[repeat.since :]
         repeat.endings |= dict.fromkeys(repeat.numbers, ending)
         repeat.numbers = []
         while True:
@@ -115,21 +117,21 @@ class Repeats:
             later = repeat.endings.get(len(repeat.passes) + 1)
             again = repeat.common + (later[1] if later else [])
             self._count(again, 1, span)
-            self._steps += again
+            self._elements += again
             if later is None:
                 return
             ending = later
 
     def _finish(self, repeat: _Repeat, last: tuple[int, int]) -> None:
         self._open.pop()
-        self._last_end = len(self._steps)
-        self.played.append(Played(repeat.start, len(repeat.common or ()), [*repeat.passes, last]))
+        self._last_end = len(self._elements)
+        self.played.append(PlayedRepeat(repeat.start, len(repeat.common or ()), [*repeat.passes, last]))
         if skipped := [number for number in repeat.endings if number > len(repeat.passes) + 1]:
             self._report.error(repeat.span, f"this repeat has an ending {skipped[0]}, but none for a pass before it")
 
 
 def _numbers(text: str) -> list[int]:
-    """Of `1`, `1,3` or `1-3`."""
+    """The passes that an ending's `1`, `1,3` or `1-3` stands for."""
     ranges = [[int(end[:9]) for end in part.split("-")] for part in text.split(",")]
     if not all(len(ends) <= 2 and 1 <= ends[0] <= ends[-1] <= MOST_ENDINGS for ends in ranges):
         raise Problem(f"{quote(text)} does not number an ending", f"write 1, 1,3 or 1-3, up to {MOST_ENDINGS}")

@@ -1,4 +1,4 @@
-"""Reads the words of one voice into steps: commands, dynamics, chords, ties, triplets and patterns."""
+"""Reads the words of one voice into elements: commands, dynamics, chords, ties, triplets and patterns."""
 
 import re
 from fractions import Fraction
@@ -8,13 +8,13 @@ from tuiseq.notation.pattern_words import Tuning, pattern_in, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.notation.solfege import hints
+from tuiseq.notation.solfege.elements import Element
 from tuiseq.notation.solfege.headers import Headers
 from tuiseq.notation.solfege.instruments import Instrument
 from tuiseq.notation.solfege.layout import PATTERN
 from tuiseq.notation.solfege.repeats import Repeats
-from tuiseq.notation.solfege.steps import Step
 from tuiseq.notation.solfege.tally import Tally
-from tuiseq.notation.solfege.words import Command, UnknownWord, Written, read_factor, read_word
+from tuiseq.notation.solfege.words import Command, UnknownWord, WrittenNote, read_factor, read_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS, Report, Span
 from tuiseq.score.model import make_span, maker_of
@@ -30,7 +30,7 @@ _BAR_LINE = re.compile(r"(:?)(\|*)(?:\*([^\s|:]*))?(:?)\s*\[?(.*)")
 _LETTERS = re.compile(rf"%.*|({PATTERN})|([^\W\d]+)(\d?)")
 _MAX_DOUBLINGS = 30
 _TRIPLET = Fraction(2, 3)
-_step = maker_of(Step)
+_element = maker_of(Element)
 
 
 class VoiceReader:
@@ -39,18 +39,18 @@ class VoiceReader:
     ) -> None:
         self.sampler = sampler
         self.instrument, self._headers, self._report, self._tally = instrument, headers, report, tally
-        self.steps: list[Step] = []
-        self.bar_lines: list[int] = []  # the number of steps before each
+        self.elements: list[Element] = []
+        self.bar_lines: list[int] = []  # the number of elements before each
         self._doublings = self._octaves = 0
-        self._words: dict[str, Written | Command] = {}
+        self._words: dict[str, WrittenNote | Command] = {}
         self._sounds: dict[tuple[str, int, int], tuple[int | None, Fraction]] = {}
         # What is open, and where it was opened.
-        self._chord: tuple[Span, list[Step]] | None = None
+        self._chord: tuple[Span, list[Element]] | None = None
         self._triplet: tuple[Span, int] | None = None
         self._tie: Span | None = None
         self._accent: Span | None = None
         self._dynamic = ""
-        self.repeats = Repeats(self.steps, report, tally.count)
+        self.repeats = Repeats(self.elements, report, tally.count)
 
     def read(self, text: str, start: int, end: int) -> None:
         explained_until = 0
@@ -71,7 +71,7 @@ class VoiceReader:
                 if lexeme.lastindex or lexeme[0][0] in QUOTES:
                     # A rest stands in, so that the chord, tie or triplet around it gives no second error.
                     self._tie = self._accent = None
-                    self._add(Step(Fraction(0), span, ()))
+                    self._add(Element(Fraction(0), span, ()))
 
     def finish(self) -> None:
         error = self._report.error
@@ -86,8 +86,8 @@ class VoiceReader:
         self.repeats.finish()
 
     def _word(self, word: str, span: Span) -> None:
-        key = word, self._doublings, self._octaves
-        if key not in self._sounds:
+        state = word, self._doublings, self._octaves
+        if state not in self._sounds:
             if word in DYNAMICS:
                 self._dynamic = word
                 return
@@ -96,13 +96,13 @@ class VoiceReader:
                 self._doublings += meaning.doublings
                 self._octaves += meaning.octaves
                 return
-            self._sounds[key] = self._sound(meaning, span)
-        pitch, length = self._sounds[key]
+            self._sounds[state] = self._sound(meaning, span)
+        pitch, length = self._sounds[state]
         if pitch is not None and pitch not in limits.PITCHES:
             limits.refuse_pitch(pitch, span, self._report)
-        self._add(_step((length, span, () if pitch is None else ((pitch, length, span),), False, "", None)))
+        self._add(_element((length, span, () if pitch is None else ((pitch, length, span),), False, "", None)))
 
-    def _sound(self, note: Written, span: Span) -> tuple[int | None, Fraction]:
+    def _sound(self, note: WrittenNote, span: Span) -> tuple[int | None, Fraction]:
         if abs(self._doublings) > _MAX_DOUBLINGS:
             raise Problem(f"the commands before this note make it too {'long' if self._doublings > 0 else 'short'}")
         if self.instrument.drums and note.accidental:
@@ -118,7 +118,7 @@ class VoiceReader:
         if sign[0] == "%":
             return
         if sign == "|" or (self._chord and not sign.strip("|")):
-            self.bar_lines.append(len(self.steps))
+            self.bar_lines.append(len(self.elements))
         elif sign == ">":
             self._accent = span
         elif sign[0] == "]":
@@ -130,9 +130,9 @@ class VoiceReader:
         elif sign == "[":
             self._chord = span, []
         elif sign == "-":
-            if not self.steps or self._tie or self.steps[-1].pattern:
+            if not self.elements or self._tie or self.elements[-1].pattern:
                 raise Problem("this tie follows no note", "a tie looks like: do - do")
-            self._tie, self.steps[-1] = span, self.steps[-1]._replace(tied=True)
+            self._tie, self.elements[-1] = span, self.elements[-1]._replace(tied=True)
         elif sign[0] == "(":
             if sign != "(3" or self._triplet:
                 problem = "a triplet cannot start inside another" if sign == "(3" else f"{quote(sign)} is not a triplet"
@@ -152,26 +152,26 @@ class VoiceReader:
         if not members:
             raise Problem("this chord has no notes", span=opening)
         notes = tuple(note for member in members for note in member.notes)
-        chord = Step(max(member.length for member in members), Span(opening.start, span.end), notes)
+        chord = Element(max(member.length for member in members), Span(opening.start, span.end), notes)
         self._add(chord.scaled(read_factor(factor)) if factor else chord)
 
-    def _add(self, step: Step) -> None:
+    def _add(self, element: Element) -> None:
         if self._chord:
-            self._chord[1].append(step)
+            self._chord[1].append(element)
             return
         if self._triplet:
             opening, left = self._triplet
-            step, self._triplet = step.scaled(_TRIPLET), (opening, left - 1) if left > 1 else None
+            element, self._triplet = element.scaled(_TRIPLET), (opening, left - 1) if left > 1 else None
         if self._tie:
-            before, after = ({note[0] for note in side.notes} for side in (self.steps[-1], step))
-            if (before or after) and self.steps[-1].length and not before & after:
+            before, after = ({note[0] for note in side.notes} for side in (self.elements[-1], element))
+            if (before or after) and self.elements[-1].length and not before & after:
                 hint = "between different notes, write a space. An accidental must stand on both"
                 self._report.error(self._tie, "a tie joins two notes of the same pitch", hint)
             self._tie = None
         if self._dynamic or self._accent:
-            step, self._accent = step._replace(dynamic=self._dynamic + ">" * bool(self._accent)), None
-        self._tally.count((step,), 1, step.span)
-        self.steps.append(step)
+            element, self._accent = element._replace(dynamic=self._dynamic + ">" * bool(self._accent)), None
+        self._tally.count((element,), 1, element.span)
+        self.elements.append(element)
 
     def _bar_line(self, sign: str, span: Span) -> None:
         parts = _BAR_LINE.fullmatch(sign)
@@ -180,7 +180,7 @@ class VoiceReader:
         if closes:
             self.repeats.close(span, count, bool(ending))
         elif not opens and lines:
-            self.bar_lines.append(len(self.steps))
+            self.bar_lines.append(len(self.elements))
             if len(lines) > 1:
                 self.repeats.leave_last_ending()
         if opens:
@@ -199,7 +199,7 @@ class VoiceReader:
         drums = self.instrument.drums
         tuning = Tuning(self._headers.key, drums, 0 if drums else 12 * self._octaves, self.instrument.octave)
         notes = tuned(pattern_in(text, span.start + 1), span.start + 1, tuning, self._report, self.sampler)
-        self._add(Step(bars * Fraction(4 * self._headers.meter[0], self._headers.meter[1]), span, (), pattern=notes))
+        self._add(Element(bars * Fraction(4 * self._headers.meter[0], self._headers.meter[1]), span, (), pattern=notes))
 
 
 def uses_drums(text: str, start: int, end: int) -> bool:

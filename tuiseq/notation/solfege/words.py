@@ -20,7 +20,7 @@ _FACTOR_HINT = "a length is a factor such as 3, 3/2 or /2, or a dot"
 
 
 class UnknownWord(Problem):
-    """Its hint depends on the file's language."""
+    """A word that means nothing. The caller adds the hint, which depends on the file's language."""
 
 
 class Command(NamedTuple):
@@ -33,7 +33,7 @@ class Command(NamedTuple):
         return f"Later notes are {lengths[self.doublings]}{octaves[self.octaves]}"
 
 
-class Written(NamedTuple):
+class WrittenNote(NamedTuple):
     """A note as it stands in the text, before key, instrument and commands."""
 
     degree: int | None  # None for a rest or a drum
@@ -57,22 +57,22 @@ def is_word(word: str) -> bool:
     return plain in COMMAND_WORDS or bool(NOTE.fullmatch(plain))
 
 
-def read_word(word: str) -> Written | Command:
+def read_word(word: str) -> WrittenNote | Command:
     plain = folded(word).translate(SIGNS)
     if plain in COMMAND_WORDS:
         return COMMAND_WORDS[plain]
     if drum := DRUM.fullmatch(plain):
-        return Written(None, 0, None, read_factor(drum[2]), DRUMS[drum[1]])
+        return WrittenNote(None, 0, None, read_factor(drum[2]), DRUMS[drum[1]])
     if drum := _NUMBERED_DRUM.fullmatch(plain):
-        return Written(None, 0, None, read_factor(drum[2] or ""), int(drum[1]))
+        return WrittenNote(None, 0, None, read_factor(drum[2] or ""), int(drum[1]))
     match = NOTE.fullmatch(plain)
     if not match:
         raise UnknownWord(f"{quote(word)} is not a note or a command")
     rest, name, accidental, factor = match.groups()
     if rest:
-        return Written(None, 0, None, read_factor(factor))
+        return WrittenNote(None, 0, None, read_factor(factor))
     length = read_factor(factor) * (2 if name in DOUBLED else 1)
-    return Written((DEGREES | DOUBLED)[name], int(word[0].isupper()), _ACCIDENTALS.get(accidental), length)
+    return WrittenNote((DEGREES | DOUBLED)[name], int(word[0].isupper()), _ACCIDENTALS.get(accidental), length)
 
 
 def read_factor(text: str) -> Fraction:

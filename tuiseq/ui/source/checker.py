@@ -20,7 +20,7 @@ class Checker:
         self._thread: threading.Thread | None = None
 
     def follow(self, code: Document, saved: Reading | None, waits: bool) -> None:
-        """`saved` is the set's own reading of the file. It `waits` while a word is being chosen."""
+        """Checks a text once the typing pauses, unless it `waits` or the set has `saved` a reading of the same."""
         if self._code is None or code.path != self._code.path:
             self.reading = None
         if code is not self._code:
@@ -50,5 +50,5 @@ def _check(code: Document) -> None:
 
 
 def _visible(span: Span, text: str) -> Span:
-    """One at the end of a line takes the character before it."""
+    """A span that can be underlined. One at the end of a line takes the character before it."""
     return span if text[span.start : span.end].strip() else Span(max(span.start - 1, 0), max(span.start, 1))

@@ -67,7 +67,7 @@ class CodeArea(TextArea):
         super().notify_style_update()
 
     def mark(self, marks: Sequence[tuple[Span, str]]) -> None:
-        """Stretches of the text, each with the words of its style. A later one lies on top."""
+        """Marks stretches of the text, each with a style. A later one lies on top."""
         code, by_line = self.code, defaultdict[int, list[tuple[int, int, str]]](list)
         for span, style in marks:
             (top, start), (bottom, end) = code.place(span.start), code.place(span.end)
@@ -100,17 +100,17 @@ class CodeArea(TextArea):
         self.call_later(self.scroll_cursor_visible)
 
     def become(self, text: str) -> None:
-        """By one edit, which can be undone, and which leaves the cursor on its own text."""
+        """Replaces the whole text by one edit, which can be undone, and which leaves the cursor on its word."""
         old = self.text
         start, end = shared_ends(old, text)
         if old != text:
             first, last = (_location(old, offset) for offset in (start, len(old) - end))
-            self._alone(text[start : len(text) - end], first, last)
+            self._edit_apart(text[start : len(text) - end], first, last)
 
     def rewrite(self, span: Span, text: str) -> None:
-        """The cursor stays as far into the new word as it was into the old, or at its end."""
+        """Replaces a word. The cursor stays as far into the new one as it was into the old, or at its end."""
         (row, start), end, column = self.code.place(span.start), self.code.place(span.end), self.cursor_location[1]
-        self._alone(text, (row, start), end)
+        self._edit_apart(text, (row, start), end)
         self.move_cursor((row, start + len(text) if column >= end[1] else min(column, start + len(text) - 1)))
 
     def toggle_comment(self) -> None:
@@ -118,7 +118,7 @@ class CodeArea(TextArea):
         bottom -= bottom > top and column == 0
         old, selection = self.document.lines[top : bottom + 1], self.selection
         new = toggled(old, self.code.notation)
-        self._alone("\n".join(new), (top, 0), (bottom, len(old[-1])))
+        self._edit_apart("\n".join(new), (top, 0), (bottom, len(old[-1])))
         shifts = {top + n: len(now) - len(was) for n, (was, now) in enumerate(zip(old, new, strict=True))}
         ends = ((row, max(at + shifts.get(row, 0), 0) if at or selection.is_empty else 0) for row, at in selection)
         self.selection = Selection(*ends)
@@ -135,14 +135,14 @@ class CodeArea(TextArea):
             return
         word = offer.words[offer.chosen if index is None else index]
         start, end = map(self.code.place, offer.span)
-        self._alone(word.text + word.ending.strip("("), start, end, keeps_cursor=False)
+        self._edit_apart(word.text + word.ending.strip("("), start, end, keeps_cursor=False)
         if word.ending == "(":
             self._type("(")
         if word.ending:
             self.suggest()
 
     def complete_or_indent(self) -> bool:
-        """Returns whether there was anything to do."""
+        """Does what Tab means at the cursor, and returns whether there was anything to do."""
         row, column = self.cursor_location
         is_margin = not self.document[row][:column].strip() and self.code.notation != "solfege"
         if self.offer:
@@ -181,8 +181,8 @@ class CodeArea(TextArea):
     def on_paste(self, event: events.Paste) -> None:
         event.text = _CONTROL.sub("", plain(event.text))
 
-    def _alone(self, text: str, start: tuple[int, int], end: tuple[int, int], keeps_cursor: bool = True) -> None:
-        """An edit that is undone by itself."""
+    def _edit_apart(self, text: str, start: tuple[int, int], end: tuple[int, int], keeps_cursor: bool = True) -> None:
+        """Makes an edit that is one step of undo, apart from the typing around it."""
         self.history.checkpoint()
         self.replace(text, start, end, maintain_selection_offset=keeps_cursor)
         self.history.checkpoint()
@@ -219,7 +219,7 @@ class CodeArea(TextArea):
         self.replace(f"\n{indent}", start, (end[0], end[1] + len(indent_of(rest))), maintain_selection_offset=False)
 
     def _align(self, row: int) -> None:
-        """An `in` or an `end`, with its `local`."""
+        """Lines up a row that holds `in` or `end` with its `local`."""
         line = self.document[row]
         indent = indent_for(self.code, self.code.offset((row, 0)), line.strip())
         if self.code.notation == "dj" and indent != indent_of(line):

@@ -26,7 +26,7 @@ def new_history() -> EditHistory:
 
 @dataclass(eq=False)
 class Draft:
-    key: str  # of its part, which a rename does not change; the master's stands for tuiseq.toml
+    key: str  # the identity of its file, which a rename does not change. The master's stands for tuiseq.toml
     path: Path
     text: str = ""
     saved_text: str = ""
@@ -34,7 +34,7 @@ class Draft:
     stamp: object = None
     selection: Selection = field(default_factory=Selection)
     history: EditHistory = field(default_factory=new_history)
-    track: str | None = None  # for which the cursor was last placed
+    track: str | None = None  # the one that was selected when the cursor was last placed
 
     @property
     def unsaved(self) -> bool:
@@ -48,7 +48,7 @@ class Draft:
         return self.path.exists() and self._read() != self.on_disk
 
     def reload(self) -> str:
-        """Returns the file's text, and leaves it to the pane to take that as an edit."""
+        """Reads the file again and returns its text, which the pane then applies as an edit."""
         self.stamp = stamp(self.path)
         if len(data := self._read()) > LARGEST_BYTES:
             raise failure(self.path, "it is too large for this pane; press E for your own editor")
@@ -62,7 +62,7 @@ class Draft:
                 self.reload()
 
     def save(self) -> str:
-        """Returns what the user should know about the version that was replaced, if anything."""
+        """Writes the text, and returns what the user should know about the version that it replaced, if anything."""
         data, remark = encode_like(self.text, self.on_disk or b"", self.path), ""
         if self.key == MASTER:
             remark = write_set_file(self.path, data)

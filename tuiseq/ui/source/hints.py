@@ -32,7 +32,7 @@ class HelpLine(Canvas):
 
 
 class Completions(Canvas):
-    """It floats under the word or, where there is no room, above it."""
+    """The list of completions, which floats under the word or, where there is no room, above it."""
 
     DEFAULT_CSS = "Completions { position: absolute; layer: above; background: $panel; }"
 

@@ -85,7 +85,7 @@ class SourceView(Canvas):
         return "saved, and waiting to land" * (part.key in self.state.performance.status.landing_in)
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
-        """Keep the first error in sight or, with none, the selected voice's note."""
+        """Keeps the first error in sight or, with none, the selected voice's note."""
         own = [span for span, channel in self._lit.items() if channel.lane == self.state.selected.lane]
         spans = [error.span for error in part.reading.errors[:1]] or own[-1:]
         if spans and time.monotonic() >= self._follows_from:

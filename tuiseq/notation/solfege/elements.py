@@ -1,4 +1,4 @@
-"""A voice as a row of steps, and how those are laid out in time."""
+"""A voice as a row of elements, and how those are laid out in time."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -16,33 +16,33 @@ from tuiseq.score.patterns import NotePattern, PlacedPattern
 _LOOKED_AT = 1000
 
 
-class Step(NamedTuple):
+class Element(NamedTuple):
     """A note, a chord, a rest or a pattern."""
 
     length: Fraction
     span: Span
     notes: tuple[tuple[int, Fraction, Span], ...]  # the pitch, length and place of each
-    tied: bool = False  # to the step after it
+    tied: bool = False  # to the element after it
     dynamic: str = ""
     pattern: NotePattern | None = None
 
-    def scaled(self, factor: Fraction) -> "Step":
+    def scaled(self, factor: Fraction) -> "Element":
         notes = tuple((pitch, length * factor, span) for pitch, length, span in self.notes)
         return self._replace(length=self.length * factor, notes=notes)
 
 
 def lay_out(
-    steps: list[Step], bar: Fraction, longest: Fraction
+    elements: list[Element], bar: Fraction, longest: Fraction
 ) -> tuple[tuple[Note, ...], list[PlacedPattern], Fraction]:
-    """The notes, the patterns, and the beat on which the voice ends."""
+    """Puts elements one after another. Returns the notes, the patterns, and the beat on which the voice ends."""
     notes: list[Note] = []
     patterns: list[PlacedPattern] = []
     held: dict[int, int] = {}  # for each pitch that is tied over, the index of its note
-    velocities = {dynamic: velocity_of(dynamic) for dynamic in {step.dynamic for step in steps}}
-    beats = beats_of(steps)
+    velocities = {dynamic: velocity_of(dynamic) for dynamic in {element.dynamic for element in elements}}
+    beats = beats_of(elements)
     if beats[-1] > longest:
-        raise Problem(limits.TOO_LONG, span=steps[bisect_right(beats, longest) - 1].span)
-    for beat, (length, _, members, tied, dynamic, pattern) in zip(beats, steps, strict=False):
+        raise Problem(limits.TOO_LONG, span=elements[bisect_right(beats, longest) - 1].span)
+    for beat, (length, _, members, tied, dynamic, pattern) in zip(beats, elements, strict=False):
         continued, held = held, {}
         if pattern:
             patterns.append(PlacedPattern(beat, length, pattern, bar, dynamic=dynamic))
@@ -60,12 +60,12 @@ def lay_out(
     return tuple(notes), counted((placed.start, placed) for placed in patterns), beats[-1]
 
 
-def beats_of(steps: Iterable[Step]) -> list[Fraction]:
-    """Where each starts, and where the last ends."""
-    return one_after_another([step.length for step in steps])
+def beats_of(elements: Iterable[Element]) -> list[Fraction]:
+    """The beat on which each element starts, and then the end of the last."""
+    return one_after_another([element.length for element in elements])
 
 
-def first_bar_lines(steps: list[Step], bar_lines: list[int]) -> list[Fraction]:
-    """The beats of the first two that have music on both sides."""
-    between = [count for count in dict.fromkeys(bar_lines) if 0 < count < min(len(steps), _LOOKED_AT)]
-    return [beats_of(steps[:count])[-1] for count in between[:2]]
+def first_bar_lines(elements: list[Element], bar_lines: list[int]) -> list[Fraction]:
+    """The beats of the first two bar lines that have music on both sides."""
+    between = [count for count in dict.fromkeys(bar_lines) if 0 < count < min(len(elements), _LOOKED_AT)]
+    return [beats_of(elements[:count])[-1] for count in between[:2]]
