@@ -1,6 +1,7 @@
 """Syntax colours, which follow from the kinds of the readers' tokens."""
 
 import re
+from functools import lru_cache
 from typing import TypeAlias
 
 from tuiseq.notation.reading import NOTATIONS, tokens_of
@@ -41,8 +42,9 @@ class Colours:
     def __init__(self, text: str, notation: str | None) -> None:
         self.text, self._notation = text, notation
         self.tokens: Tokens | None = tokens_of(text, notation) if notation and notation in NOTATIONS else None
+        self.between = lru_cache(512)(self._between)  # the same lines are drawn again whenever a note lights up
 
-    def between(self, start: int, end: int) -> list[Coloured]:
+    def _between(self, start: int, end: int) -> list[Coloured]:
         """The coloured stretches from one offset to another, in order. Neighbours of one colour are joined."""
         if self._notation == TOML:
             return [(*one.span(), one.lastgroup or "") for one in _TOML.finditer(self.text, start, end)]

@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
-from itertools import accumulate, islice
+from itertools import accumulate, count, islice
+from operator import add
 from pathlib import Path
 
 from tuiseq.catalog.general_midi import plays_drums
@@ -30,6 +31,7 @@ from tuiseq.wording import folded
 
 Place = tuple[int, int]  # a line and a character of the editor's own text, both from 0
 
+_ODD_ASCII = [sign for sign in map(chr, range(128)) if plain(sign) != sign]
 _MOST_SEARCHED = 20_000  # notes of a voice
 
 
@@ -42,9 +44,11 @@ class Document:
 
     def __init__(self, path: Path, lines: Sequence[str], notation: str | None, tune: str | None = None) -> None:
         self.path, self.lines, self.notation, self._tune = path, lines, notation, tune
-        self._plain = [line if line.isascii() and line.isprintable() else plain(line) for line in lines]
-        self._starts = list(accumulate((len(line) + 1 for line in self._plain), initial=0))
-        self.text = "\n".join(self._plain)
+        self._plain, self.text = lines, "\n".join(lines)
+        if not self.text.isascii() or any(sign in self.text for sign in _ODD_ASCII):
+            self._plain = [line if line.isascii() and line.isprintable() else plain(line) for line in lines]
+            self.text = "\n".join(self._plain)
+        self._starts = [0, *map(add, accumulate(map(len, self._plain)), count(1))]
         self.reading: Reading | None = None  # once it has been checked
         self._last_slot: tuple[int, Slot] | None = None
 

@@ -15,7 +15,7 @@ from tuiseq.theory.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS, SHORT_NAMES
 from tuiseq.theory.key_names import DEGREES
 from tuiseq.wording import HintedError, did_you_mean, folded, quote
 
-LOWEST_IN_CHORD = 55
+_LOWEST_IN_CHORD = 55
 _LOWEST_DRUM = 27
 _LONGEST_KEPT = 500  # characters
 _read_before = lru_cache(256)(read_pattern)  # a save leaves most patterns as they were
@@ -165,8 +165,8 @@ def _pitches(written: str, tuning: Tuning) -> list[int]:
     if found := LETTER_NOTE.fullmatch(word):
         return [(12 * int(found[3]) + 12 if found[3] else 60 + shift) + above_c(found[1], found[2])]
     if (found := CHORD.fullmatch(word)) and (steps := CHORDS.get(found[3] or "maj")):
-        above_lowest = above_c(found[1], found[2]) - LOWEST_IN_CHORD
-        return sorted(LOWEST_IN_CHORD + (above_lowest + step) % 12 + 12 * (step > 12) + shift for step in steps)
+        above_lowest = above_c(found[1], found[2]) - _LOWEST_IN_CHORD
+        return sorted(_LOWEST_IN_CHORD + (above_lowest + step) % 12 + 12 * (step > 12) + shift for step in steps)
     raise Problem(f"{quote(written)} is not a note, a chord or a drum", _advice(word, tuning))
 
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-DRUM_BANK, DRUM_CHANNEL = 128, 9
+from tuiseq.catalog.general_midi import DRUM_BANK
+
+DRUM_CHANNEL = 9  # counted from 0
 GM2_DRUMS, GM2_MELODY, XG_EFFECTS_KIT, XG_DRUMS = 120, 121, 126, 127  # the high bytes of bank select
 
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import cache
 
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.catalog.general_midi import GM, NAMES
+from tuiseq.catalog.general_midi import DRUM_BANK, GM, NAMES
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
-from tuiseq.notation.midi.channels import DRUM_BANK, Channel, Stroke
+from tuiseq.notation.midi.channels import Channel, Stroke
 from tuiseq.notation.midi.conductor import Conductor
 from tuiseq.notation.midi.events import Bytes, MidiFile, parse
 from tuiseq.notation.midi.levels import levels_of, with_headroom

@@ -4,7 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from tuiseq.notation.midi.channels import DRUM_BANK, DRUM_CHANNEL, Channel, Mixing, Mode, Selection, Stroke
+from tuiseq.catalog.general_midi import DRUM_BANK
+from tuiseq.notation.midi.channels import DRUM_CHANNEL, Channel, Mixing, Mode, Selection, Stroke
 from tuiseq.notation.midi.events import Event
 from tuiseq.notation.midi.exclusive import EFFECTS, FINE_TUNING, Assignment, meanings_of
 from tuiseq.notation.problem import Problem

@@ -23,7 +23,7 @@ HELP = {
     "staves": "Voices that share a staff in sheet music: (1 2) (3)",
     "instrument": "Starts a voice, which is a track",
     "effect": "Adds an effect to the voice above. Lines under it set its parameters",
-    "seed": "The luck of patterns and waves: any whole number",
+    "seed": "Chooses how chance falls in patterns and waves: any whole number",
 }
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
 

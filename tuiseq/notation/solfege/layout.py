@@ -39,6 +39,11 @@ _BEFORE_REMARK = re.compile(rf"(?:{PATTERN}|[^%]|(?<=\S)%)*+")
 _folded = lru_cache(512)(folded)
 
 
+def field_named(name: str) -> str | None:
+    """The header that a line's name stands for, if any."""
+    return FIELDS.get(_folded(name))
+
+
 class Line(NamedTuple):
     name: str
     text: str  # all that follows the colon
@@ -52,8 +57,7 @@ class Line(NamedTuple):
 
     @property
     def field(self) -> str | None:
-        """The header that the line's name stands for, if any."""
-        return FIELDS.get(self.plain_name)
+        return field_named(self.name)
 
     @property
     def end(self) -> int:

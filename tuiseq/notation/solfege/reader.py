@@ -15,7 +15,7 @@ from tuiseq.notation.solfege.elements import beats_of, first_bar_lines, lay_out
 from tuiseq.notation.solfege.headers import Headers, read_value, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
-from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, HEADER, Line, lines_in
+from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, HEADER, Line, field_named, lines_in
 from tuiseq.notation.solfege.lines import VoiceLines, effect_for
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import LEXEME, VoiceReader, uses_drums
@@ -23,7 +23,7 @@ from tuiseq.notation.solfege.words import DRUM, is_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice
 from tuiseq.theory import drums
-from tuiseq.wording import folded, quote
+from tuiseq.wording import quote
 
 _MOST_ELEMENTS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
 _LEAST_LIKELY_SPEED = 10
@@ -49,7 +49,7 @@ def recognizes(text: str) -> bool:
         return True
     words = list(islice((lexeme for lexeme in LEXEME.finditer(text) if lexeme.lastindex), 40))
     first_line = HEADER.match(text, text.rfind("\n", 0, words[0].start()) + 1) if words else None
-    return bool(first_line and folded(first_line[1]) in FIELDS) or 3 * sum(is_word(w[0]) for w in words) > len(words)
+    return bool(first_line and field_named(first_line[1])) or 3 * sum(is_word(w[0]) for w in words) > len(words)
 
 
 def read(text: str, report: Report, context: Context) -> Score | None:

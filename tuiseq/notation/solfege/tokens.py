@@ -10,12 +10,12 @@ from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, stand_in_for
-from tuiseq.notation.solfege.layout import FREE_TEXT, Line, landmarks, line_of
+from tuiseq.notation.solfege.layout import FREE_TEXT, Line, field_named, landmarks, line_of
 from tuiseq.notation.solfege.lines import VoiceLines
 from tuiseq.notation.solfege.voice import LEXEME
 from tuiseq.notation.solfege.words import Command, read_word
 from tuiseq.notation.tokens import Excerpt, Tokens, token
-from tuiseq.score import DYNAMICS
+from tuiseq.score import DYNAMICS, Span
 from tuiseq.score.tokens import Kind, Scope, Token
 
 _LEXEME_OR_COMMA = re.compile(f"{LEXEME.pattern}|,")  # to the reader, a comma is a space
@@ -58,31 +58,36 @@ class SolfegeTokens(Tokens):
     def _scopes_of(self, number: int) -> tuple[Scope, Scope]:
         """The scopes of a line and of the music under it. Number -1 stands for the top of the file."""
         if number not in self._scopes:
-            top = next((n for n in range(number, -1, -1) if line_of(self._lines[n]).field == "instrument"), -1)
-            self._scopes |= self._voice_from(top)
+            top = next((n for n in range(number, -1, -1) if self._starts_a_voice(n)), -1)
+            end = next((n for n in range(top + 1, len(self._lines)) if self._starts_a_voice(n)), len(self._lines))
+            written = tuple((found["name"], found["text"]) for found in self._lines[max(top, 0) : end])
+            self._scopes |= enumerate(_scopes_in_voice(written, is_named=top >= 0), top)
         return self._scopes[number]
 
-    def _voice_from(self, top: int) -> dict[int, tuple[Scope, Scope]]:
-        """Goes through the lines of one voice as the reader does, but without the disk."""
-        instrument = stand_in_for(line_of(self._lines[top])) if top >= 0 else Instrument.built_in(PIANO.type)
-        voice = VoiceLines(instrument.patch)
-        music = Scope("solfege", instrument=instrument.patch.type * (top >= 0), parameters=voice.parameters)
-        scopes = {top: (music._replace(field="instrument"), music)}
-        for number in range(top + 1, len(self._lines)):
-            if (line := line_of(self._lines[number])).field == "instrument":
-                break
-            own = music._replace(field=line.field or "")
-            with suppress(Problem):
-                if panel := voice.panel_for(line):
-                    own = music._replace(panel=panel.patch.type, parameter=panel.parameters[line.plain_name])
-                    voice.set(panel, line)
-                elif line.field == "effect":
-                    voice.add_effect(line)
-            music = music._replace(parameters=voice.parameters) if line.field == "effect" else music
-            scopes[number] = own, music
-        if not plays_drums(voice.instrument.patch):
-            return scopes
-        return {n: (own._replace(drums=True), music._replace(drums=True)) for n, (own, music) in scopes.items()}
+    def _starts_a_voice(self, number: int) -> bool:
+        return field_named(self._lines[number]["name"]) == "instrument"
+
+
+@lru_cache(64)  # a keystroke changes the lines of one voice at most
+def _scopes_in_voice(written: tuple[tuple[str, str], ...], is_named: bool) -> list[tuple[Scope, Scope]]:
+    """Goes through the names and values of one voice's lines as the reader does, but without the disk."""
+    lines = [Line(name, text, 0, Span(0, 0), 0) for name, text in written]
+    instrument = stand_in_for(lines.pop(0)) if is_named else Instrument.built_in(PIANO.type)
+    voice = VoiceLines(instrument.patch)
+    music = Scope("solfege", instrument=instrument.patch.type * is_named, parameters=voice.parameters)
+    scopes = [(music._replace(field="instrument"), music)]
+    for line in lines:
+        own = music._replace(field=line.field or "")
+        with suppress(Problem):
+            if panel := voice.panel_for(line):
+                own = music._replace(panel=panel.patch.type, parameter=panel.parameters[line.plain_name])
+                voice.set(panel, line)
+            elif line.field == "effect":
+                voice.add_effect(line)
+        music = music._replace(parameters=voice.parameters) if line.field == "effect" else music
+        scopes.append((own, music))
+    drums = plays_drums(voice.instrument.patch)
+    return [(own._replace(drums=drums), music._replace(drums=drums)) for own, music in scopes]
 
 
 def _line(excerpt: Excerpt, line: Line, scope: Scope) -> Iterator[Token]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rich.style import Style
+from rich.text import Span as TextSpan
 from rich.text import Text
 from textual import events
 from textual.geometry import Offset
@@ -81,10 +82,12 @@ class CodeArea(TextArea):
     def get_line(self, line_index: int) -> Text:
         line, (row, column) = self.document.get_line(line_index), self.cursor_location
         text = Text("\t".join(map(printable, line.split("\t"))), end="", no_wrap=True)
-        syntax = [(start, end, SYNTAX[kind]) for start, end, kind in self.code.colours(line_index)]
-        for start, end, words in (*syntax, *self._marks.get(line_index, ())):
-            if words not in self._word_styles:
-                self._word_styles[words] = Style.chain(*(style_of(self, word) for word in words.split()))
+        marks = self._marks.get(line_index, ())
+        syntax = [(start, end, SYNTAX[colour]) for start, end, colour in self.code.colours(line_index)]
+        for words in {words for _, _, words in (*syntax, *marks)} - self._word_styles.keys():
+            self._word_styles[words] = Style.chain(*(style_of(self, word) for word in words.split()))
+        text.spans = [TextSpan(start, end, self._word_styles[words]) for start, end, words in syntax]
+        for start, end, words in marks:
             text.stylize(self._word_styles[words], start, end)
         if row == line_index:  # or the cursor would vanish in a note that is lit
             text.stylize(Style(reverse=False), column, column + 1)
