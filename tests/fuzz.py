@@ -33,6 +33,7 @@ with atheris.instrument_imports(
     from tuiseq.export.exporting import encode
     from tuiseq.liveset.liveset import LiveSet
     from tuiseq.notation import NOTATIONS, dj, midi, rtttl, solfege  # noqa: F401 (imported here to be instrumented)
+    from tuiseq.notation.reading import tokens_of
     from tuiseq.saved import presets
     from tuiseq.saved.set_reading import read_set
     from tuiseq.saved.set_writing import updated
@@ -53,6 +54,10 @@ def score(data):
     reading = read_data(data, FILE, ReadOptions())
     assert bool(reading.errors) != bool(reading.score)
     reading.describe().encode()
+    if reading.notation in NOTATIONS:
+        tokens = tokens_of(reading.source.text, reading.notation).between(0, len(reading.source.text))
+        edges = [edge for token in tokens for edge in token.span]
+        assert edges == sorted(edges)
     if reading.score and sum(len(voice.notes) for voice in reading.score.voices) < 60:
         json.dumps(reading_as_json(reading, 1 if reading.score.changes else None), allow_nan=False)
         if hash(data) % 8 == 0 and reading.score.length < 100:

@@ -158,3 +158,17 @@ def test_a_rest_keeps_its_value_for_as_long_as_that_is_cheap_to_find(steps, bars
     reading = read(f'"0"\nvelocity: "<50*{steps} ~!99>"', "solfege")
     velocities = [note["velocity"] for note in reading_as_json(reading, bars + 2)["voices"][0]["notes"]]
     assert velocities == [50] * (bars + 1) + [100]
+
+
+@pytest.mark.parametrize(
+    ("notation", "text", "spec"),
+    [
+        ("solfege", "Instrument: saw\ndo", "saw"),
+        ("solfege", "Instrument: gm\nbank: 0\ndo", "gm:bank=0"),
+        ("solfege", "Instrument: Trumpet:bank=0\ndo", "gm:program=trumpet,bank=0"),
+        ("solfege", "Instrument: pluck:cutoff=sine(400,1800,8)\ndo", "pluck:cutoff=sine(400,1800,8)"),
+        ("dj", "instrument(name:trumpet bank:0 [a])", "gm:program=trumpet,bank=0"),
+    ],
+)
+def test_a_patch_has_just_what_the_score_states_even_at_its_default(notation, text, spec):
+    assert read(text, notation).score.voices[0].instrument.spec == spec

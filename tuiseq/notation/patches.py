@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -37,9 +38,11 @@ def read_instrument(name: str, settings: str) -> Patch:
     kind, implied = INSTRUMENTS.meaning_of(name)
     head = f"{kind}:program={NAMES[int(implied['program'])]}," if implied else f"{kind}:"
     try:
-        return INSTRUMENTS.parse(head + settings)
+        patch = INSTRUMENTS.parse(head + settings)
     except HintedError as error:
         raise error.moved(-len(head)) from error
+    # As plain text, a wave would be put in quotes when the patch is written out.
+    return replace(patch, written={**patch.written, **moving_among(patch.values)})
 
 
 def salvaged_instrument(name: str, settings: str) -> Patch:
