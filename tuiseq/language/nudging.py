@@ -8,15 +8,16 @@ from tuiseq.catalog.parameters import Drawbars, Label
 from tuiseq.catalog.values import as_typed
 from tuiseq.language.document import Document
 from tuiseq.language.notes import stepped
-from tuiseq.language.slots import Slot, word_at
+from tuiseq.language.slots import Slot
 from tuiseq.score import Span
 from tuiseq.wording import HintedError
 
+_NEARBY = 200  # characters
 _IN_A_ROW = ("instrument", "drum", "scale", "wave", "choice", "sample")  # the kinds of word that have a next one
 
 
 def nudged(document: Document, at: int, by: int) -> tuple[Span, str] | None:
-    """What to write in place of what. None where nothing can be nudged; the same text where it can go no further."""
+    """The span to replace and its new text, which is the old at the end of a range. None if nothing can be nudged."""
     slot, text = document.slot(at), document.text
     if slot.is_text:
         return None
@@ -26,16 +27,18 @@ def nudged(document: Document, at: int, by: int) -> tuple[Span, str] | None:
         return Span(slot.span.start, slot.span.start + length.end()), str(shorter)
     is_length = slot.notes == "solfege" and text[at : at + 1].isdigit()
     if word and not is_length:
-        octave = _usual_octave(text, at) if slot.notes == "rtttl" else 4
-        if new := _value(slot, word, at, by) or stepped(word, slot.notes, by, octave) or _neighbour(slot, word, by):
+        new = _value(slot, word, at, by) or stepped(word, slot.notes, by, slot.octave) or _neighbour(slot, word, by)
+        if new:
             return slot.span, new
     sign = rf"(?:(?<![\w)\]>]){slot.minus})?" * bool(slot.minus)
-    span = word_at(text, at, rf"{sign}[0-9]{{1,18}}(?:\.[0-9]{{1,9}})?")
-    return (span, _number(text[span.start : span.end], by, slot.minus)) if span.end > span.start else None
+    # Any run of digits will do, also inside a word such as `3/4`, and in `tuiseq.toml`, which has no tokens.
+    numbers = re.compile(rf"{sign}[0-9]{{1,18}}(?:\.[0-9]{{1,9}})?").finditer(text, max(at - _NEARBY, 0), at + _NEARBY)
+    touched = [found for found in numbers if found.start() <= at <= found.end()]
+    return (Span(*touched[-1].span()), _number(touched[-1][0], by, slot.minus)) if touched else None
 
 
 def _value(slot: Slot, word: str, at: int, by: int) -> str | None:
-    """In the steps that the rack takes."""
+    """Nudges a parameter's value by the step that the rack takes."""
     parameter = slot.parameter
     if parameter is None or isinstance(parameter, Label):
         return None
@@ -62,14 +65,7 @@ def _neighbour(slot: Slot, word: str, by: int) -> str | None:
 
 
 def _number(written: str, by: int, minus: str) -> str:
-    """By its last digit."""
+    """Nudges a number by one in its last digit."""
     number = Decimal(written.replace("~", "-"))
     new = number + by * Decimal(10) ** -len(written.partition(".")[2])
     return written if new < 0 and not minus else f"{new + 0:f}".replace("-", minus)
-
-
-def _usual_octave(text: str, at: int) -> int:
-    from tuiseq.notation.rtttl.words import Defaults  # it loads the reader, which the screen's start can do without
-
-    given = re.findall(r"(?i)\bo\s*=\s*0?([0-9])", text[:at])
-    return int(given[-1]) if given else Defaults().octave

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from tuiseq.notation import limits
-from tuiseq.notation.problem import Problem
+from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.pattern.reader import Pattern, read_pattern
 from tuiseq.score import C_MAJOR, Key, Report, Sample, Span
@@ -15,7 +15,7 @@ from tuiseq.theory.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS, SHORT_NAMES
 from tuiseq.theory.key_names import DEGREES
 from tuiseq.wording import HintedError, did_you_mean, folded, quote
 
-LOWEST_IN_CHORD = 55
+_LOWEST_IN_CHORD = 55
 _LOWEST_DRUM = 27
 _LONGEST_KEPT = 500  # characters
 _read_before = lru_cache(256)(read_pattern)  # a save leaves most patterns as they were
@@ -55,10 +55,10 @@ _CHORDS = {
 CHORDS = {name: steps for names, steps in _CHORDS.items() for name in names.split()}
 _SIGNS = str.maketrans("♯♭♮−", "#bn-")
 _SEMITONES = {"#": 1, "s": 1, "b": -1, "f": -1}
-_SOLFEGE = re.compile(rf"({'|'.join(DEGREES)})(##?|bb?|n)?([0-9])?")
+SOLFEGE_NOTE = re.compile(rf"({'|'.join(DEGREES)})(##?|bb?|n)?([0-9])?")
 LETTER_NOTE = re.compile(r"([a-g])(##?|bb?|ss?|ff?)?([0-9])?")
 _DEGREE = re.compile(r"([-+]?[0-9]{1,6})(##?|bb?)?")
-_CHORD = re.compile(r"([A-G])([#b]?)(.*)")
+CHORD = re.compile(r"([A-G])([#b]?)(.*)")
 _FOREIGN_CHORD = re.compile(r"(?:\b[A-G][#\w]*(?:[+^]|/[A-G])|\b[a-g][#\w]?')$")
 _GENERAL_HINT = "a word is a note (do, c#3), a degree (0), a chord (Am) or a drum (bd), and ~ rests"
 
@@ -71,18 +71,18 @@ class Tuning:
     drums: bool = False
     semitones: int = 0
     register: int = 0  # octaves that the instrument moves a word by, unless that names its own
-    pitch: int | None = None  # in place of every other
+    pitch: int | None = None  # if given, every word plays this
 
 
 def pattern_in(text: str, offset: int) -> Pattern:
-    """`offset` is where the text stands in the source."""
-    try:
-        return _read_before(text) if len(text) < _LONGEST_KEPT else read_pattern(text)
-    except HintedError as error:
-        problem = Problem.of(error, offset=offset)
-        if error.place and _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
-            problem.hint = "a chord is written as Am, Cmaj7 or Caug, and has no bass note"
-        raise problem from error
+    """Reads a pattern whose text starts at `offset` in the file."""
+    with as_problem(offset=offset):
+        try:
+            return _read_before(text) if len(text) < _LONGEST_KEPT else read_pattern(text)
+        except HintedError as error:
+            if error.place and _FOREIGN_CHORD.search(text, max(error.place[0] - 12, 0), error.place[0] + 1):
+                error.hint = "a chord is written as Am, Cmaj7 or Caug, and has no bass note"
+            raise
 
 
 def _drum_name(word: str) -> str:
@@ -96,7 +96,7 @@ def names_a_drum(pattern: Pattern, among: Set[str] = ONLY_DRUMS) -> bool:
 def tuned(
     pattern: Pattern, offset: int, tuning: Tuning, report: Report, sampler: SamplerWords | None = None
 ) -> NotePattern:
-    """A wrong word is reported, and rests."""
+    """Gives each word of a pattern its pitches or its sample. A wrong word is reported, and is silent."""
     pitches: dict[str, tuple[int, ...]] = {}
     samples: dict[str, Sample] = {}
     refused: dict[str, Problem] = {}
@@ -128,7 +128,7 @@ def tuned(
 
 
 def _sampled(word: str, tuning: Tuning, sampler: SamplerWords) -> tuple[list[int], Sample | None]:
-    """With a file, a note comes before a sample of the same name, such as `e` or `808`."""
+    """What a word plays on the sampler. If that has a file, `e` or `808` is a note and not a sample of that name."""
     try:
         pitches = None if _drum_name(word) in ONLY_DRUMS else _pitches(word, tuning)
     except Problem:
@@ -156,7 +156,7 @@ def _pitches(written: str, tuning: Tuning) -> list[int]:
         return [DRUMS["bd"] if tuning.drums else key.pitch_of(0) + shift]
     if found := _DEGREE.fullmatch(word):
         return [(int(found[1]) if tuning.drums else key.pitch_of(int(found[1])) + shift) + _alteration(found[2])]
-    if found := _SOLFEGE.fullmatch(plain):
+    if found := SOLFEGE_NOTE.fullmatch(plain):
         degree, capital = DEGREES[found[1]], word[0].isupper()
         if tuning.drums and not found[3]:
             return [BY_SOLFEGE[capital][degree]]
@@ -164,9 +164,9 @@ def _pitches(written: str, tuning: Tuning) -> list[int]:
         return [top + C_MAJOR[degree] + (_alteration(found[2]) if found[2] else key.sharpening(degree))]
     if found := LETTER_NOTE.fullmatch(word):
         return [(12 * int(found[3]) + 12 if found[3] else 60 + shift) + above_c(found[1], found[2])]
-    if (found := _CHORD.fullmatch(word)) and (steps := CHORDS.get(found[3] or "maj")):
-        above_lowest = above_c(found[1], found[2]) - LOWEST_IN_CHORD
-        return sorted(LOWEST_IN_CHORD + (above_lowest + step) % 12 + 12 * (step > 12) + shift for step in steps)
+    if (found := CHORD.fullmatch(word)) and (steps := CHORDS.get(found[3] or "maj")):
+        above_lowest = above_c(found[1], found[2]) - _LOWEST_IN_CHORD
+        return sorted(_LOWEST_IN_CHORD + (above_lowest + step) % 12 + 12 * (step > 12) + shift for step in steps)
     raise Problem(f"{quote(written)} is not a note, a chord or a drum", _advice(word, tuning))
 
 
@@ -184,9 +184,9 @@ def _advice(word: str, tuning: Tuning) -> str:
         return f"did you mean {quote(word.lower())}? A capital letter starts a chord"
     if re.fullmatch(r"[xX.]+", word):
         return "a grid follows its sound, in brackets: bd(x..x.X..)"
-    if (chord := _CHORD.fullmatch(word)) and not tuning.drums:
+    if (chord := CHORD.fullmatch(word)) and not tuning.drums:
         return did_you_mean(word, (chord[1] + chord[2] + kind for kind in CHORDS), _GENERAL_HINT)
-    if (chord := _CHORD.fullmatch(word.capitalize())) and chord[3] in CHORDS and not tuning.drums:
+    if (chord := CHORD.fullmatch(word.capitalize())) and chord[3] in CHORDS and not tuning.drums:
         return f"did you mean {quote(word.capitalize())}? A capital letter starts a chord"
     usual = f"the drums are {' '.join(SHORT_NAMES)}" if tuning.drums else _GENERAL_HINT
     return did_you_mean({"sn": "sd"}.get(word, word.lower()), DRUMS if tuning.drums else [*DEGREES, *DRUMS], usual)

@@ -14,6 +14,7 @@ from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.notation.other_formats import other_format
 from tuiseq.notation.problem import Problem
+from tuiseq.notation.tokens import Tokens
 from tuiseq.score import MIDI, Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
 
 
@@ -23,6 +24,8 @@ class Notation(Protocol):
     def read(self, text: str, report: Report, context: Context) -> Score | None: ...
 
     def recognizes(self, text: str) -> bool: ...
+
+    def tokens_of(self, text: str) -> Tokens: ...
 
 
 # Each is a package of this name, with the endings of its files. A text whose name says nothing goes to the first that
@@ -42,13 +45,13 @@ def ending_of(notation: str) -> str:
 
 
 def is_midi(data: bytes, file_name: str) -> bool:
-    """Or what is left of it. A text is a text, whatever its name."""
+    """Whether the data is a MIDI file, even a damaged one. Plain text is none, whatever the file is called."""
     start = data[:_LONGEST_WRAPPER]
     return b"MThd\0" in start or (is_midi_name(file_name) and "\0" in decode(start))
 
 
 def named_by(file_name: str) -> str | None:
-    """The notation that its ending stands for."""
+    """The notation that the ending of a file's name stands for."""
     return next((name for name, extensions in NOTATIONS.items() if file_name.lower().endswith(extensions)), None)
 
 
@@ -56,8 +59,13 @@ def _package(notation: str) -> Notation:
     return cast(Notation, import_module(f"tuiseq.notation.{notation}"))
 
 
+def tokens_of(text: str, notation: str) -> Tokens:
+    """What a notation's reader says of the words of a text, which may have errors."""
+    return _package(notation).tokens_of(text)
+
+
 def read(data: bytes, name: str, context: Context, notation: str | None = None) -> Reading:
-    """Read a score. Bad input gives diagnostics, never an exception."""
+    """Reads a score. Bad input gives diagnostics, never an exception."""
     if len(data) > MAX_BYTES:
         return Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB", "split it into parts")
     if is_midi(data, name):
@@ -111,7 +119,7 @@ def _read_as(
 
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """The collector would walk the growing list of notes again and again, and find nothing."""
+    """Pauses the garbage collector, which would walk the growing list of notes again and again for nothing."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -1,7 +1,8 @@
-"""What words mean on the sampler. Each has a pitch of its own, so that the roll and an export tell them apart."""
+"""What words mean on the sampler. Each gets its own pitch, so that the roll and exports tell them apart."""
 
 import re
 
+from tuiseq.catalog.patch import Patch
 from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
@@ -32,10 +33,6 @@ _DRUMS_IN_NAMES = {
 }
 
 
-def is_sampler(spec: str) -> bool:
-    return spec.partition(":")[0] == SAMPLER
-
-
 def names_a_kick(name: str) -> bool:
     return bool(re.search(r"(?i)kick|bass.?drum|(?<![a-z])bd(?![a-z])", name)) and not re.search("(?i)loop", name)
 
@@ -51,12 +48,17 @@ def drum_named_by(name: str) -> int | None:
     return None if "loop" in words else next(found, None)
 
 
-def words_for(instrument: str, sounds: SoundFinder, wants_file: bool = False) -> "SamplerWords | None":
-    """`instrument` is as on the command line, and has been checked. It `wants_file` if a wrong one was left out."""
-    if not is_sampler(instrument):
+def require_file(instrument: Patch, sounds: SoundFinder) -> None:
+    """Raises `HintedError` if the instrument is a sampler whose file cannot be played."""
+    if instrument.type == SAMPLER and (name := instrument.values["file"]):
+        sounds.sampler_file(str(name))
+
+
+def words_for(instrument: Patch, sounds: SoundFinder, wants_file: bool = False) -> "SamplerWords | None":
+    """The meanings of words on a sampler, or None for another instrument. `wants_file` if its file was refused."""
+    if instrument.type != SAMPLER:
         return None
-    values = sounds.values_of("instrument", instrument)
-    return SamplerWords(sounds, wants_file or bool(values["file"]), values["slices"] != 1)
+    return SamplerWords(sounds, wants_file or bool(instrument.values["file"]), instrument.values["slices"] != 1)
 
 
 class SamplerWords:
@@ -65,24 +67,23 @@ class SamplerWords:
     def __init__(self, sounds: SoundFinder, has_file: bool, has_slices: bool) -> None:
         self._sounds, self.has_file, self._has_slices = sounds, has_file, has_slices
         self._others: dict[str, int] = {}
-        self._drums: dict[int, Sample] = {}  # that stand outside patterns, by their notes
+        self._drums: dict[int, Sample] = {}  # the samples of the drums outside patterns, by MIDI note
 
     def named(self, word: str, is_note: bool = False) -> Sample:
         try:
             file = self._sounds.sample(word)
         except HintedError as refusal:
-            problem = Problem.of(refusal)
-            raise Problem(problem.message, _NEEDS_FILE if is_note else problem.hint) from refusal
+            raise Problem(refusal.message, _NEEDS_FILE if is_note else refusal.hint) from refusal
         if drum := drum_named_by(word.partition(":")[0]):
             return Sample(file, drum, is_drum=True)
         return Sample(file, AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
 
     def numbered(self, number: int, degree: int) -> Sample:
-        """Without slices, it is a degree of the key as on any instrument."""
+        """What a number plays: that slice of the file or, if there are no slices, that degree of the key."""
         return Sample(None, AS_RECORDED + number % 64 if self._has_slices else degree, number)
 
     def check_plain(self, drum: int | None, span: Span, report: Report) -> Sample | None:
-        """Of a note or a drum that stands outside a pattern. A drum plays the sample that has one of its names."""
+        """Checks a note or a drum outside a pattern. For a drum, it returns the sample that has one of its names."""
         if drum is None:
             if not self.has_file:
                 report.warn(span, "the sampler has no file, so a plain tone plays", _NEEDS_FILE)
