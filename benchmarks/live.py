@@ -14,10 +14,11 @@ from benchmarks.reading import SHAPES, score_text
 from benchmarks.timing import RUNS, Median, Row, delay_row, seconds_of
 from tests.sets import chain, open_set
 from tests.waiting import wait_for
-from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
+from tuiseq.liveset.edits.controls import set_chain, set_value
 from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.messages import DeviceOptions, Start
 from tuiseq.saved.templates import copy_set
+from tuiseq.settings.addresses import LEVELS, MASTER, Address
 
 RATE, BLOCK = 48000, 256
 RACKS = {
@@ -59,8 +60,12 @@ def callback(server):
         Path(f"{name}.dj").write_text(f"merge([{' '.join(voices)}])")
     liveset = open_set(Path(), bpm=480)
     liveset.require_no_errors()
-    tracks = {f"{name}.dj": TrackSettings(gain=-3, effects=chain(*rack)) for name, rack in RACKS.items()}
-    start = Start(Mix(480, master=MasterSettings(effects=chain("wah", "reverb")), tracks=tracks), liveset.loops)
+    settings = liveset.settings
+    for name, rack in RACKS.items():
+        settings.apply(set_chain(settings, f"{name}.dj", chain(*rack)))
+        settings.apply(set_value(settings, Address(f"{name}.dj", LEVELS, "gain"), -3))
+    settings.apply(set_chain(settings, MASTER, chain("wah", "reverb")))
+    start = Start(liveset.mix, liveset.loops)
     shares, voices = zip(*(_twenty_seconds_of(start) for _ in range(5)), strict=True)
     assert min(map(statistics.mean, voices)) >= 64
     middle, high = (Median(np.percentile(shares, percent, axis=1)) for percent in (50, 99))

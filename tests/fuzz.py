@@ -37,6 +37,7 @@ with atheris.instrument_imports(
     from tuiseq.saved import presets
     from tuiseq.saved.set_reading import read_set
     from tuiseq.saved.set_writing import updated
+    from tuiseq.saved.stored_set import StoredChannel
     from tuiseq.score import InputError
     from tuiseq.score.as_json import reading_as_json
     from tuiseq.score.stretches import PlayedVoice
@@ -44,7 +45,6 @@ with atheris.instrument_imports(
 from tests import banks, midi_files
 from tests.sets import Player, chain
 from tuiseq.dsp.soundfont.zones import Selection
-from tuiseq.engine.settings import TrackSettings
 
 TARGET, CORPUS = sys.argv.pop(1), Path(sys.argv[1])
 FILE = Path(tempfile.mkdtemp()) / f"input.{TARGET}"
@@ -132,10 +132,10 @@ def settings(data):
     stored, reading = read_set(data, "tuiseq.toml")
     reading.describe().encode()
     if stored:
-        mix = replace(stored.mix, tempo=99).with_track("lead.solfege", TrackSettings(gain=-1, effects=chain("delay")))
-        again = read_set(updated(reading.source.text, stored._replace(mix=mix, voices={})).encode(), "t")[0].mix
-        assert again.master == mix.master and all(again.track(name) == mix.track(name) for name in mix.tracks)
-        assert [scene.name for scene in again.scenes] == [scene.name for scene in mix.scenes]
+        lead = StoredChannel({"gain": -1}, effects=chain("delay"))
+        new = replace(stored, values={**stored.values, "tempo": 99}, tracks={**stored.tracks, "lead.solfege": lead})
+        again = read_set(updated(reading.source.text, new).encode(), "t")[0]
+        assert again == new and list(again.scenes) == list(new.scenes)
 
 
 if __name__ == "__main__":

@@ -9,10 +9,10 @@ from tests.measure import RATE
 from tuiseq.catalog.catalog import ALL_EFFECTS, EFFECTS, INSTRUMENTS
 from tuiseq.dsp.classes import effect_class, instrument_class
 from tuiseq.engine.engine import Engine
-from tuiseq.engine.settings import Mix
+from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.overrides import Overrides
 from tuiseq.liveset.sounds.clip_maker import Target
+from tuiseq.settings.channels import Mix
 
 EARLIER = Path(__file__).with_name("earlier")  # the sets that came with the last release
 SOUNDING = [name for name, instrument in INSTRUMENTS.by_name.items() if instrument.sounds]
@@ -27,7 +27,7 @@ def chain(*specs):
 
 
 def open_set(*paths, instrument=None, bpm=None, fx=()):
-    liveset = LiveSet(paths, overrides=Overrides.parse(bpm, None, instrument, fx))
+    liveset = LiveSet(paths, overrides=Options.parse(bpm, None, instrument, fx))
     liveset.target = Target(RATE)
     liveset.refresh()
     return liveset

@@ -26,7 +26,7 @@ def test_every_link_leads_somewhere():
 
 
 def test_the_example_set_and_preset_read(write):
-    assert read_set(example("formats.md", "toml").encode(), "t")[0].mix.track("lead.solfege").pan == 20
+    assert read_set(example("formats.md", "toml").encode(), "t")[0].tracks["lead.solfege"].levels["pan"] == 20
     assert load_preset(write("p.json", example("formats.md", "json"))).effects[0].type == "rotary"
 
 

@@ -27,7 +27,7 @@ def rendered_cleanly(path):
     rendering = Rendering(liveset, RATE, Extent(), raw=False)
     audio = np.hstack([block.copy() for block in rendering.blocks()]).T
     assert -20 < decibels(abs(audio).max()) < 0
-    assert rendering.engine.master.limiter.take_reduction() < 0.06  # half a decibel
+    assert rendering.engine.output.limiter.take_reduction() < 0.06  # half a decibel
     return audio
 
 
@@ -41,10 +41,10 @@ def test_an_example_renders_without_a_warning_and_hardly_touches_the_limiter(pat
 
 
 def test_the_demo_is_two_minutes_at_the_loudness_of_a_release():
-    audio, program = rendered_cleanly(DEMO), open_set(DEMO).mix.program
+    audio, program = rendered_cleanly(DEMO), open_set(DEMO).mix.song
     assert 110 < len(audio) / RATE < 130 and lufs(audio) == pytest.approx(-14, abs=0.5)
-    ends = np.cumsum([step.bars for step in program.song]) * 240 * RATE // 126
-    scenes = dict(zip((step.scene for step in program.song), np.split(audio, ends), strict=False))
+    ends = np.cumsum([step.bars for step in program.steps]) * 240 * RATE // 126
+    scenes = dict(zip((step.scene for step in program.steps), np.split(audio, ends), strict=False))
     assert lufs(scenes["drop"]) - lufs(scenes["break"]) > 4
     power, hz = abs(np.fft.rfft(scenes["drop"].sum(axis=1))) ** 2, np.fft.rfftfreq(len(scenes["drop"]), 1 / RATE)
     assert 0.2 < power[(hz >= 40) & (hz <= 80)].sum() / power.sum() < 0.5
@@ -53,7 +53,7 @@ def test_the_demo_is_two_minutes_at_the_loudness_of_a_release():
 def test_the_demos_drums_are_in_front():
     rendering, stems = Rendering(open_set(DEMO), RATE, Extent(), raw=False), {}
     rendering.engine.on_track = lambda track, block: stems.setdefault(track, []).append(block.T.copy())
-    rendering.engine.launch(rendering.engine.conductor.program.nearest("drop", 0))
+    rendering.engine.launch(rendering.engine.conductor.song.nearest("drop", 0))
     rendering.engine.play()
     rendering.engine.process(15 * RATE)
     levels = {track: lufs(audio) for track, blocks in stems.items() if abs(audio := np.vstack(blocks)).max() > 0.01}

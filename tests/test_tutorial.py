@@ -10,6 +10,7 @@ import soundfile
 
 from tests.measure import RATE, centroid, lufs, part
 from tests.sets import open_set
+from tuiseq.settings.addresses import LIVE_INPUT, MASTER
 
 TUTORIAL = (Path(__file__).parents[1] / "docs/tutorial.md").read_text("utf-8")
 STEP = re.compile(r"```(\w+)\n(.*?)```|^\| (`[^|]+) \| ([^\n]+) \|$", re.DOTALL | re.MULTILINE)
@@ -50,9 +51,14 @@ def test_the_tutorial_leads_to_a_performed_track(server, terminal, cli):
     written = [block for language, block, *_ in STEP.findall(TUTORIAL) if language not in ("", "sh")]
     assert [Path("song", name).read_text() for name in ("beat.solfege", "tune.rtttl")] == written
     mix = open_set(Path("song")).mix
-    tune = mix.track("tune.rtttl")
-    assert (tune.gain, tune.instrument.type, tune.effects[0].type, bool(tune.mute)) == (-2, "pluck", "tape", False)
-    assert [len(mix.program.cast(name).playing or "four") for name in ("break", "drop")] == [2, 4]
+    tune, tracks = mix.channel("tune.rtttl"), mix.channels.keys() - {MASTER, LIVE_INPUT}
+    assert (tune.levels["gain"], tune.instrument.type, next(iter(tune.effects)).type, tune.muted) == (
+        -2,
+        "pluck",
+        "tape",
+        False,
+    )
+    assert [sum(mix.plays_any(name, [track]) for track in tracks) for name in ("break", "drop")] == [2, 4]
 
     (recording,) = Path("song").glob("*.wav")
     assert lufs(*soundfile.read(recording)) > -30 and abs(server.heard()).max() > 0.1

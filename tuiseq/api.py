@@ -13,8 +13,8 @@ from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.export.rendering import Extent, Rendering
 from tuiseq.liveset.checking import check_alone
+from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.overrides import Overrides
 from tuiseq.score import InputError
 from tuiseq.score.as_json import reading_as_json
 
@@ -105,7 +105,7 @@ def _open_set(
 ) -> LiveSet:
     if not paths:
         raise ValueError("give at least one path")
-    overrides = Overrides.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx, seed=seed, scene=scene)
+    overrides = Options.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx, seed=seed, scene=scene)
     return LiveSet(
         [Path(path) for path in paths], ReadOptions(notation, None if tune is None else str(tune)), overrides
     )

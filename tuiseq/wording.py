@@ -20,6 +20,12 @@ class HintedError(ValueError):
         super().__init__(f"{message}; {hint}" if hint else message)
         self.message, self.hint, self.place = message, hint, place
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, HintedError) and (self.args, self.place) == (other.args, other.place)
+
+    def __hash__(self) -> int:
+        return hash(self.args)
+
     def at(self, place: Place | None) -> "HintedError":
         """The same error at another place."""
         return HintedError(self.message, self.hint, place)

@@ -5,7 +5,7 @@ from tests.measure import RATE, aliases, amplitude_at, decibels, envelope, impul
 from tests.sets import Player, in_blocks, through
 from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.dsp.classes import effect_class
-from tuiseq.engine.master import CEILING_DB
+from tuiseq.engine.output import CEILING_DB
 
 
 def taps(signal):

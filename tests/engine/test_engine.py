@@ -5,10 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.liveset.heard import turn
 from tests.measure import RATE, amplitude_at, hz_of, peak_hz, rms, roughness, sine
 from tests.sets import chain, engine_for, in_blocks, open_set, play
 from tuiseq.engine.chain import Chain
-from tuiseq.engine.settings import MasterSettings, TrackSettings
+from tuiseq.liveset.tracks.effects import chain_after
+from tuiseq.settings.addresses import MASTER
 
 
 @pytest.fixture
@@ -25,14 +27,15 @@ def test_the_output_does_not_depend_on_block_size(write):
     first = liveset.loops
     write("b.rtttl", "b:d=16,o=3,b=420:c,8g")
     liveset.refresh()
-    louder = replace(liveset.mix.master, input_gain=20, effects=chain("lowpass:cutoff=300", "delay:time=31", "reverb"))
+    mix = liveset.mix
+    louder = turn(liveset, MASTER, input_gain=20, effects=chain("lowpass:cutoff=300", "delay:time=31", "reverb"))
 
     def performance(block):
-        engine = engine_for(liveset)
+        engine = engine_for(liveset, mix)
         engine.load("b.rtttl", first["b.rtttl"])
         before = play(engine, 0.2, block)
         engine.load("b.rtttl", liveset.loops["b.rtttl"])
-        engine.set_mix(replace(liveset.mix, master=louder))
+        engine.set_mix(louder)
         return np.hstack([before, play(engine, 0.6, block)])
 
     wanted = performance(4096)
@@ -61,7 +64,8 @@ def test_a_file_loops_at_whole_bars(write):
 
 def test_gain_pan_mute_and_solo(duo):
     def levels(**settings):
-        audio = play(engine_for(duo, duo.mix.with_track("a.rtttl", replace(duo.mix.track("a.rtttl"), **settings))), 0.9)
+        audio = play(engine_for(duo, turn(duo, "a.rtttl", **settings)), 0.9)
+        turn(duo, "a.rtttl", **dict.fromkeys(settings))
         return [amplitude_at(side, hz_of(pitch)) / 0.2 for pitch in (69, 76) for side in audio]
 
     unity = levels()[0]
@@ -75,13 +79,13 @@ def test_gain_pan_mute_and_solo(duo):
 
 
 def test_the_master_can_listen_to_one_side(duo):
-    mix = duo.mix.with_track("a.rtttl", TrackSettings(pan=100))
-    left, right = play(engine_for(duo, replace(mix, master=MasterSettings(input="left"))), 0.9)
+    turn(duo, "a.rtttl", pan=100)
+    left, right = play(engine_for(duo, turn(duo, MASTER, input="left")), 0.9)
     assert np.array_equal(left, right) and amplitude_at(left, 440) < 1e-4 < amplitude_at(left, hz_of(76))
 
 
 def test_nothing_passes_the_limiter(duo):
-    audio = play(engine_for(duo, replace(duo.mix, master=MasterSettings(input_gain=20, output_gain=20))), 1)
+    audio = play(engine_for(duo, turn(duo, MASTER, input_gain=20, output_gain=20)), 1)
     assert 0.9 < abs(audio).max() < 1
 
 
@@ -96,7 +100,7 @@ def test_pause_lets_go_and_play_takes_the_note_up_again(duo):
 
 
 def test_panic_silences_tails_too(duo):
-    engine = engine_for(duo, replace(duo.mix, master=MasterSettings(effects=chain("delay:feedback=100", "reverb"))))
+    engine = engine_for(duo, turn(duo, MASTER, effects=chain("delay:feedback=100", "reverb")))
     play(engine, 1)
     engine.panic()
     assert abs(play(engine, 1)[:, RATE // 10 :]).max() < 1e-3
@@ -115,18 +119,18 @@ def test_past_the_voice_limit_the_oldest_note_fades(duo):
     ids=["removed", "reordered", "added", "adjusted"],
 )
 def test_changing_a_chain_does_not_click(after):
-    effects = Chain(RATE, chain("lowpass", "delay:time=10"), 120)
+    effects = Chain(RATE, old := chain_after({}, chain("lowpass", "delay:time=10")), 120)
     tone = sine(101, 1.5, 0.3)
     before = in_blocks(effects.process, tone[:30_000])
-    effects.set(chain(*after), 120)
+    effects.set(chain_after(old, chain(*after)), 120)
     assert roughness(np.hstack([before, in_blocks(effects.process, tone[30_000:])])[0, 5000:]) < 0.003
     assert [slot.patch for slot in effects.slots] == list(chain(*after))
 
 
 def test_removing_one_of_two_of_a_kind_keeps_the_tail_of_the_other():
-    effects = Chain(RATE, chain("delay:time=100", "delay:time=500"), 120)
+    effects = Chain(RATE, old := chain_after({}, chain("delay:time=100", "delay:time=500")), 120)
     second = effects.slots[1]
-    effects.set(chain("delay:time=500"), 120)
+    effects.set(chain_after(old, chain("delay:time=500")), 120)
     assert [slot for slot in effects.slots if not slot.leaving] == [second]
 
 

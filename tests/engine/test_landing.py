@@ -21,7 +21,7 @@ def stage(write):
         def save(self, notes, name="a.rtttl", bpm=240):
             write(name, f"a:d=1,o=4,b={bpm}:{notes}")
             self.liveset.refresh()
-            self.engine.set_mix(replace(self.engine.mix, tracks=self.liveset.mix.tracks))
+            self.engine.set_mix(replace(self.engine.mix, channels=self.liveset.mix.channels))
             self.engine.load(name, self.liveset.loops[name])
 
         def pitch(self, seconds):

@@ -1,6 +1,5 @@
 """Scenes, the song and waiting mutes, as they sound. A bar lasts one second."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import mido
@@ -8,9 +7,10 @@ import numpy as np
 import pytest
 
 import tuiseq
+from tests.liveset.heard import track_of, turn
 from tests.measure import RATE, amplitude_at, hz_of, rms, roughness
 from tests.sets import engine_for, open_set, play
-from tuiseq.engine.scenes import Place
+from tuiseq.settings.song import Place
 
 LOW, HIGH = (48, 50, 52, 53), (81,)
 SET = """version = 2
@@ -44,9 +44,7 @@ def bars(audio):
 
 
 def with_mute(liveset, file, mute):
-    track = liveset.loops[file].lanes[0].track
-    liveset.settings.change(lambda mix: mix.with_track(track, replace(mix.track(track), mute=mute)))
-    return track, liveset.mix
+    return track_of(liveset, file), turn(liveset, file, mute=mute)
 
 
 def test_the_song_goes_round_and_each_scene_starts_its_tracks_from_the_top(folder):

@@ -114,4 +114,4 @@ def test_a_take_with_a_turned_line_opens_without_a_warning(write):
     liveset = open_set(write("a.solfege", "do\npan: 10"))
     turn(liveset, "a.solfege", pan=-50)
     again = open_set(*bundle_of_set(liveset).unpack(Path("take")))
-    assert again.mix.track("a.solfege").pan == -50 and not again.settings.reading.diagnostics
+    assert again.mix.channel("a.solfege").levels["pan"] == -50 and not again.settings.reading.diagnostics

@@ -10,14 +10,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.liveset.heard import turn, turn_set
 from tests.measure import envelope, hz_of, peak_hz
 from tests.requirements import AS_A_USER, require
 from tests.sets import chain, open_set
 from tests.waiting import wait_for
 from tuiseq.disk.windows_opening import open_shared
-from tuiseq.engine.settings import MasterSettings, Mix
 from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.messages import Load, Preview, Start
+from tuiseq.settings.addresses import MASTER
 
 SCORE = Path("set/a.solfege")
 PITCHES = {"la": 69, "mi": 64, "Do": 72}
@@ -140,7 +141,7 @@ def test_an_unreadable_file_plays_on_and_is_taken_up_again(write, server, termin
 def test_memory_is_flat_over_5000_reloads(write):
     """With the collector off, as it is in the audio process."""
     liveset = open_set(write("a.solfege", text("la")))
-    callback, sizes = Callback(Start(Mix(quantize="now"), liveset.loops), 48000), []
+    callback, sizes = Callback(Start(turn_set(liveset, quantize="now"), liveset.loops), 48000), []
     gc.disable()
     try:
         for number in range(5000):
@@ -148,9 +149,10 @@ def test_memory_is_flat_over_5000_reloads(write):
                 text(("la", "mi", "oops")[number % 3]) + 'Instrument: pad\n"0?"\npan: "0 9"\n' * (number % 2)
             )
             liveset.refresh()
-            master = MasterSettings(effects=chain(*["gain", "lowpass"][: number % 3]))
-            callback.commands += [Load("a.solfege", liveset.loops["a.solfege"]), Mix(60 + number % 99, "now", master)]
-            callback.commands += [Preview(loops=liveset.loops)] * (number % 50 == 0)
+            turn(liveset, MASTER, effects=chain(*["gain", "lowpass"][: number % 3]))
+            change = turn_set(liveset, tempo=60 + number % 99).since(callback.engine.mix)
+            callback.commands += [change, Load("a.solfege", liveset.loops["a.solfege"])]
+            callback.commands += [Preview(liveset.mix, liveset.loops)] * (number % 50 == 0)
             callback(256, 0, False)
             callback.statuses.clear()
             if number == 3500:

@@ -9,6 +9,7 @@ from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.gear.messages import GearOptions, Midi
 from tuiseq.playback.gear.sync.bridge import joined
 from tuiseq.playback.messages import Start
+from tuiseq.settings.channels import Mix, MixChange
 
 LATENCY = 0.04
 
@@ -48,7 +49,7 @@ class Bench:
         self.sent += messages
 
     def play(self, seconds, *commands):
-        self.callback.commands += commands
+        self.callback.commands += (MixChange(one) if isinstance(one, Mix) else one for one in commands)
         for _ in range(max(round(seconds * RATE / self._block), 1)):
             self._late = self._dice.uniform(-self._jitter, self._jitter)
             self._blocks.append(self.callback(self._block, LATENCY, False).copy())

@@ -11,10 +11,10 @@ import soundfile
 from tests.gear.bench import onsets
 from tests.gear.test_midi_instrument import CLICKS, SCENES
 from tests.measure import RATE, roughness, sine
-from tuiseq.engine.scenes import Place
 from tuiseq.playback.gear.messages import Begin, Halt, Pace, Panic, Wish
 from tuiseq.playback.gear.process.midi_clock import MidiClock
 from tuiseq.playback.messages import Launch, Transport
+from tuiseq.settings.song import Place
 
 
 def following(bench, files, bpm=120, **options):
@@ -36,7 +36,10 @@ def test_every_note_is_heard_once_and_on_their_beat(bench, drift):
 def test_notes_that_met_still_meet(bench, drift):
     """Or an acid line would slide where it is not written to."""
     notes = (
-        following(bench, 'Instrument: acid\n"a2*8"', drift=drift).play(3.5).engine.tracks["a.solfege"].instruments[0]
+        following(bench, 'Instrument: acid\n"a2*8"', drift=drift)
+        .play(3.5)
+        .engine.tracks["a.solfege"]
+        .source.instruments[0]
     )
     assert len(notes.notes) > 8 and (notes.notes["stop"][:-1] == notes.notes["start"][1:]).all()
     assert not notes._states["slides"].any()

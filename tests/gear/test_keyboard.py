@@ -9,12 +9,12 @@ import soundfile
 from tests.gear.test_midi_instrument import SCENES, messages
 from tests.measure import RATE, decibels, peak_hz, rms, sine
 from tests.sets import SOUNDING
-from tuiseq.engine.scenes import Place
 from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
 from tuiseq.playback.gear.process.echoes import Echoes
 from tuiseq.playback.gear.process.midi_in import Input
 from tuiseq.playback.gear.process.ports import Port
 from tuiseq.playback.messages import Launch, Select, Transport
+from tuiseq.settings.song import Place
 
 
 def at_the_keys(bench, files, track="a.solfege"):
@@ -31,7 +31,7 @@ def test_every_instrument_sounds_and_ends(bench, name):
     played = at_the_keys(bench, f"Instrument: {name}\nla")
     assert rms(sound_of(played, (45, 100), seconds=0.21)) > 0.003
     sound_of(played, (45, 0), seconds=0)
-    assert played.engine.tracks["a.solfege"].silent_from < 5 * RATE and not played.engine.polyphony.count(0)
+    assert played.engine.tracks["a.solfege"].source.silent_from < 5 * RATE and not played.engine.polyphony.count(0)
 
 
 def test_velocity_sets_the_level(bench):

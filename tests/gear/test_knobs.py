@@ -1,18 +1,19 @@
 """What knobs and pads do, and how their addresses stay true."""
 
-from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from tests.liveset.heard import as_stored, turn_control
 from tests.sets import chain, open_set
-from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import TrackSettings
-from tuiseq.liveset.edits.scenes import following_panels, renamed
+from tuiseq.liveset.edits.controls import add_effect, added_effects, remove_effect
+from tuiseq.liveset.edits.scenes import rename_scene
 from tuiseq.playback.gear.control.knobs import Knobs, controller_among
 from tuiseq.playback.gear.messages import Touch
 from tuiseq.playback.messages import DeviceOptions, Status
 from tuiseq.playback.performance import Performance
+from tuiseq.settings.song import Place
 
 SET = """version = 2
 [tracks."a.solfege"]
@@ -40,11 +41,12 @@ def liveset(write):
 
 @pytest.fixture
 def turn(liveset):
-    knobs = Knobs(performance := Performance(liveset, None, DeviceOptions()))
+    knobs = Knobs(performance := Performance(liveset, None, DeviceOptions()), performance.history)
 
     def turn(number, *positions, kind="cc"):
         knobs.obey([Touch(kind, number, 1, position) for position in positions])
-        return liveset.mix.track("a.solfege")
+        channel = liveset.mix.channel("a.solfege")
+        return SimpleNamespace(**channel.levels, instrument=channel.instrument, effects=list(channel.effects.values()))
 
     turn.performance = performance
     yield turn
@@ -52,9 +54,9 @@ def turn(liveset):
 
 
 def test_a_knob_takes_hold_only_where_it_meets_the_value(turn, liveset):
-    assert turn(1, 127, 100, 70).pan is None
-    assert turn(1, 60).pan == -6.25 and turn(1, 127).pan == 100 and turn(1, 64).pan is None
-    liveset.settings.change(lambda mix: mix.with_track("a.solfege", replace(mix.track("a.solfege"), pan=-80)))
+    assert turn(1, 127, 100, 70).pan == 0
+    assert turn(1, 60).pan == -6.25 and turn(1, 127).pan == 100 and turn(1, 64).pan == 0
+    turn_control(liveset, "a.solfege/pan", -80)
     assert turn(1, 65, 127, 0).pan == -80 and turn(1, 20, 0).pan == -100
 
 
@@ -62,14 +64,14 @@ def test_each_kind_of_control(turn):
     assert turn(2, 0, 64, 100).instrument.values["drawbars"] == "860000000"
     assert [patch.enabled for patch in turn(4, 0).effects] == [True, False, True]
     assert [turn(5, 90, kind="note").effects[2].values["speed"] for _ in range(3)] == ["fast", "stop", "slow"]
-    assert turn(6, *range(128)).length is None  # a wave is left alone
+    assert turn(6, *range(128)).length.kind == "sine"  # a wave is left alone
 
 
 def test_a_mute_pad_brings_in_a_track_that_rests_and_sends_it_away(turn):
     assert turn(8, 127, 0).mute
     turn.performance.status = Status(place=Place("drop", None))
     for guests in ({"a.solfege"}, set()):
-        assert turn(8, 127, 0).mute is None and turn.performance.status.guests == guests
+        assert turn(8, 127, 0).mute is False and turn.performance.status.guests == guests
 
 
 def test_what_a_keyboard_sends_by_itself_is_not_learnt():
@@ -83,17 +85,15 @@ def test_addresses_follow_a_renamed_file_a_moved_effect_and_a_renamed_scene(live
     Path("a.solfege").rename("b.solfege")
     liveset.refresh()
     assert turn(1, 64, 0).pan == -100
-    before = liveset.mix
-    after = before.with_track(
-        "a.solfege", TrackSettings(effects=before.track("a.solfege").effects[1:] + chain("drive"))
-    )
-    mix = renamed(following_panels(before, after, liveset.settings.directory, "a.solfege"), "drop", "fall")
-    liveset.settings.change(lambda _: mix)
+    settings = liveset.settings
+    settings.apply(remove_effect(settings, "a.solfege", next(iter(added_effects(settings, "a.solfege")))))
+    settings.apply(add_effect(settings, "a.solfege", *chain("drive")))
+    settings.apply(rename_scene(settings, "drop", "fall"))
     liveset.settings.save()
     stored = open_set(Path())
     assert not stored.settings.reading.diagnostics and not liveset.settings.unsaved
     wanted = {"b.solfege/pan": "cc 1", "b.solfege/delay/feedback": "cc 3", "scenes/fall": "note 7"}
-    assert wanted.items() <= stored.mix.controllers.items() and len(stored.mix.controllers) == 8
+    assert wanted.items() <= stored.settings.file.stored.controllers.items() and len(as_stored(stored).controllers) == 8
 
 
 @pytest.mark.parametrize(
@@ -111,3 +111,12 @@ def test_a_slip_in_the_table_is_named(write, line, code, said):
     write("tuiseq.toml", f"version = 2\n[midi]\n{line}")
     reading = open_set(Path()).settings.reading
     assert said in reading.describe() and bool(reading.errors) == code
+
+
+def test_u_takes_back_a_turn_of_a_knob_and_a_hit_of_a_pad(turn):
+    turn(1, 64, 90, 127)
+    assert turn(8, 127, 0).mute
+    turn.performance.history.undo()
+    assert (turn(0).mute, turn(0).pan) == (False, 100)
+    turn.performance.history.undo()
+    assert turn(0).pan == 0

@@ -8,12 +8,12 @@ import pytest
 
 from tests.gear.bench import onsets
 from tests.gear.peers import hanging
+from tests.liveset.heard import mix_with
 from tests.measure import RATE, roughness
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import TrackSettings
 from tuiseq.playback.gear.messages import Beat, Midi, Note, Panic, SendAgain
 from tuiseq.playback.messages import Launch, Load, Transport
+from tuiseq.settings.song import Place
 
 CLICKS = "Instrument: square:attack=0.5,release=2\nSpeed: 120\nlength: 10\nla la la la"
 HELD = "Instrument: midi:cc64=127\nla400"
@@ -66,18 +66,18 @@ def test_a_change_of_the_offset_makes_no_click(bench):
     played = bench({"a.solfege": "Instrument: sine\nla400", "b.solfege": HELD}).play(1)
     for offset in (-7, -8, -60, 0):
         patch = INSTRUMENTS.parse(f"midi:offset={offset}")
-        played.play(0.2, played.liveset.mix.with_track("b.solfege", TrackSettings(patch)))
+        played.play(0.2, mix_with(played.liveset, "b.solfege", instrument=patch))
     before, later = played.audio[:, RATE // 2 : RATE * 9 // 10], played.audio[:, RATE * 13 // 10 :]
     assert roughness(later) < 3 * roughness(before)
 
 
 ENDINGS = {
-    "pause": lambda mix: Transport("pause"),
-    "mute": lambda mix: mix.with_track("a.solfege", TrackSettings(mute=True)),
-    "solo": lambda mix: mix.with_track("b.solfege", TrackSettings(solo=True)),
-    "instrument": lambda mix: mix.with_track("a.solfege", TrackSettings(INSTRUMENTS.parse("sine"))),
-    "scene": lambda mix: Launch(Place("two", None)),
-    "deleted": lambda mix: Load("a.solfege", None),
+    "pause": lambda liveset: Transport("pause"),
+    "mute": lambda liveset: mix_with(liveset, "a.solfege", mute=True),
+    "solo": lambda liveset: mix_with(liveset, "b.solfege", solo=True),
+    "instrument": lambda liveset: mix_with(liveset, "a.solfege", instrument=INSTRUMENTS.parse("sine")),
+    "scene": lambda liveset: Launch(Place("two", None)),
+    "deleted": lambda liveset: Load("a.solfege", None),
 }
 
 
@@ -85,7 +85,7 @@ ENDINGS = {
 def test_no_note_is_left_hanging(bench, ending):
     played = bench({"a.solfege": "Speed: 600\n" + HELD, "b.solfege": "Speed: 600\nla", "tuiseq.toml": SCENES}).play(0.5)
     assert down(played) == {(0, 69), (0, "pedal")}
-    assert not down(played.play(0.5, ENDINGS[ending](played.liveset.mix)))
+    assert not down(played.play(0.5, ENDINGS[ending](played.liveset)))
 
 
 def test_a_panic_is_passed_on(bench):
@@ -94,15 +94,15 @@ def test_a_panic_is_passed_on(bench):
 
 def test_a_note_ends_where_it_began_when_its_channel_changes(bench):
     played = bench("Instrument: midi:port=one\nSpeed: 120\nla si").play(0.5)
-    elsewhere = TrackSettings(INSTRUMENTS.parse("midi:port=two,channel=2"))
-    played.play(0.5, played.liveset.mix.with_track("a.solfege", elsewhere))
+    elsewhere = INSTRUMENTS.parse("midi:port=two,channel=2")
+    played.play(0.5, mix_with(played.liveset, "a.solfege", instrument=elsewhere))
     sent = {(one.port, one.message.hex()) for one in played.sent if isinstance(one, Midi)}
     assert sent == {("one", "904564"), ("one", "804500"), ("two", "914764")}
 
 
 def test_a_port_that_comes_is_told_the_values_and_an_unmuted_one_is_not_told_twice(bench):
     played = bench("Instrument: midi:port=late,program=3\nla400").play(0.3)
-    played.play(0.1, ENDINGS["mute"](played.liveset.mix)).play(0.1, played.liveset.mix)
+    played.play(0.1, ENDINGS["mute"](played.liveset)).play(0.1, played.liveset.mix)
     assert messages(played).count("c0 03") == 1
     played.incoming += SendAgain("other"), SendAgain("late")
     assert messages(played.play(0.1)).count("c0 03") == 2
@@ -119,9 +119,10 @@ def test_any_run_of_keys_leaves_nothing_down(bench):
         Load("a.solfege", played.liveset.loops["a.solfege"]),
     ]
     others += map(Transport, ("play", "play", "play", "rewind", "next bar"))
-    others += [mix.with_track("a.solfege", TrackSettings(INSTRUMENTS.parse("midi:channel=4,cc64=99")))]
+    others += [mix_with(played.liveset, "a.solfege", instrument=INSTRUMENTS.parse("midi:channel=4,cc64=99"))]
+    others += (end(played.liveset) for end in ENDINGS.values())
     for _ in range(500):
-        played.play(dice.choice((0, 0.05, 0.2)), dice.choice([*others, *(end(mix) for end in ENDINGS.values())]))
+        played.play(dice.choice((0, 0.05, 0.2)), dice.choice(others))
     played.play(0.1, Transport("pause"))
     sent = [one.message for one in played.sent if isinstance(one, Midi)]
     starts, ends = ([(one[0] & 15, one[1]) for one in sent if one[0] & 0xF0 == kind] for kind in (0x90, 0x80))

@@ -8,15 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.gear.osc_packets import DAMAGED, GAIN, PLAY, bundle, message
+from tests.liveset.heard import as_stored, effects_of
 from tests.sets import open_set
 from tests.waiting import wait_for
-from tuiseq.engine.settings import Mix
 from tuiseq.playback.gear.control.osc_packets import PacketError, messages_in
 from tuiseq.playback.gear.control.osc_patterns import matches
 from tuiseq.playback.gear.messages import GearOptions
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.score import InputError
+from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.channels import Mix
 
 SET = """version = 2
 [master]
@@ -95,10 +97,13 @@ def test_what_is_wrong_changes_nothing_and_what_is_right_is_obeyed(listening):
     listening.osc(in_the_future, message("/tuiseq/scene", "drop"))
     wait_for(lambda: listening.place.scene == "drop")
     listening.osc(message("/tuiseq/set", "bass/pan", -50))
-    wait_for(lambda: listening.liveset.mix.scenes[1].set == {"bass/pan": -50})
-    bass, mix = listening.liveset.mix.track("bass.solfege"), listening.liveset.mix
-    assert (bass.score_effects, bass.octave, bass.pan) == ({"lowpass": {"cutoff": 800.1}}, 1, None)
-    assert not mix.master.effects[0].enabled and str(mix.track("hits.solfege").pan) == "sine(0 9 1)"
+    wait_for(lambda: as_stored(listening.liveset).scenes["drop"].set == {"bass/pan": -50})
+    bass, mix = as_stored(listening.liveset).tracks["bass.solfege"], listening.liveset.mix
+    assert (bass.panels, bass.levels) == ({"lowpass": {"cutoff": 800.1}}, {"octave": 1})
+    assert (
+        not effects_of(listening.liveset, MASTER)[0].enabled
+        and str(mix.channel("hits.solfege").levels["pan"]) == "sine(0 9 1)"
+    )
     with pytest.raises(InputError, match=r"cannot listen for OSC on 127\.0\.0\.1, port \d+: .*in use"):
         Performance(listening.liveset, None, DeviceOptions(), listening.options)
 
@@ -143,9 +148,9 @@ def test_buttons_numbers_and_patterns_launch_scenes(listening):
         listening.osc(bundle(packet, *let_go))
         wait_for(lambda wanted=scene: listening.place.scene == wanted)
     listening.osc(bundle(message("/tuiseq/set", "bass/gain", -6, 1), message("/tuiseq/set", "bass/gain", -9, 0)))
-    wait_for(lambda: listening.liveset.mix.track("bass.solfege").gain == -6)
+    wait_for(lambda: listening.liveset.mix.channel("bass.solfege").levels["gain"] == -6)
     listening.osc(message("/tuiseq/s*", "bass/gain", -12))
-    wait_for(lambda: listening.liveset.mix.track("bass.solfege").gain == -12)
+    wait_for(lambda: listening.liveset.mix.channel("bass.solfege").levels["gain"] == -12)
     assert not [notice.text for notice in listening.notices if "OSC" in notice.text]
 
 
@@ -154,7 +159,7 @@ def test_a_flood_reaches_the_engine_no_faster_than_a_key(listening):
     listening.supervisor.send = lambda command: (sent.append(command), send(command))
     for n in range(20_000):
         listening.osc(message("/tuiseq/set", "bass/gain", -n / 1000), DAMAGED[n % 10])
-    wait_for(lambda: listening.osc(GAIN) and listening.liveset.mix.track("bass.solfege").gain == -3)
+    wait_for(lambda: listening.osc(GAIN) and listening.liveset.mix.channel("bass.solfege").levels["gain"] == -3)
     assert len(sent) <= 45 * (time.monotonic() - began) + 2 and listening.status.playing
 
 

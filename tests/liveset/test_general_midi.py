@@ -12,6 +12,7 @@ import soundfile
 
 import tuiseq
 from tests.banks import Sample, bank, preset, two_programs, zone
+from tests.liveset.heard import channel_of, turn
 from tests.measure import RATE, amplitude_at, decibels, envelope, part, peak_hz, rms
 from tests.midi_files import control, duet, midi, note, port, program, tempo, track
 from tests.requirements import require
@@ -19,7 +20,6 @@ from tests.sets import engine_for, open_set, play
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import NAMES, nearest_built_in
 from tuiseq.disk import places
-from tuiseq.engine.settings import TrackSettings
 from tuiseq.export.exporting import export
 from tuiseq.library.database import Database
 from tuiseq.library.songs import Songs
@@ -84,8 +84,7 @@ def test_a_track_keeps_its_sound_until_its_new_program_has_come(write, own_bank)
     liveset = open_set(write("set/a.solfege", "Instrument: sine\n|: la :|*16"))
     engine = engine_for(liveset)
     for spec, before, after in (("trumpet", 440, 882), ("gm", 882, 441)):
-        settings = TrackSettings(INSTRUMENTS.parse(spec))
-        liveset.settings.change(lambda mix, own=settings: mix.with_track("a.solfege", own))
+        turn(liveset, "a.solfege", instrument=INSTRUMENTS.parse(spec))
         engine.set_mix(liveset.mix)
         assert round(peak_hz(play(engine, 0.5)[0, 4000:])) == before
         liveset.refresh()
@@ -149,7 +148,7 @@ def test_settings_follow_a_midi_file_that_was_renamed(write, own_bank):
     open_set(Path("set")).settings.save()
     Path("set/a.mid").rename("set/z.mid")
     liveset = open_set(Path("set"))
-    assert list(liveset.parts) == ["z.mid"] and liveset.mix.track(liveset.settings.keys_of("z.mid")[1]).gain == -9
+    assert list(liveset.parts) == ["z.mid"] and channel_of(liveset, "z.mid", 1).levels["gain"] == -9
 
 
 def test_an_exported_score_keeps_its_bank_and_spares_the_one_before(write, own_bank):
@@ -266,7 +265,7 @@ def test_a_key_pans_a_stereo_sample_too(write):
     liveset = open_set(write("a.solfege", "Instrument: gm\nla4"))
     engine = engine_for(liveset)
     play(engine, 0.2)
-    engine.set_mix(liveset.mix.with_track("a.solfege", TrackSettings(pan=-100)))
+    engine.set_mix(turn(liveset, "a.solfege", pan=-100))
     audio = play(engine, 0.6)[:, RATE // 10 :]
     left, right = sides_of(audio, RIGHT_HZ)
     assert left == pytest.approx(right, rel=0.01)
@@ -300,8 +299,8 @@ def test_saved_settings_hold_when_a_midi_file_reads_differently(write, own_bank)
     write("set/tuiseq.toml", 'version = 2\n[tracks."a.mid"]\ngain = -9\ninstrument = "acid"')
     open_set(Path("set")).settings.save()
     write("set/a.mid", midi(track((0, program(73)), (0, control(7, 50)), *note(60, 0))))
-    settings = open_set(Path("set")).mix.track("a.mid")
-    assert (settings.gain, settings.instrument.type) == (-9, "acid")
+    settings = open_set(Path("set")).mix.channel("a.mid")
+    assert (settings.levels["gain"], settings.instrument.type) == (-9, "acid")
 
 
 def test_the_settings_of_a_midi_track_that_is_gone_get_a_warning_until_the_next_save(write, own_bank):

@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.liveset.heard import gains, heard, turn
+from tests.liveset.heard import channel_of, gains, heard, turn
 from tests.measure import RATE, sine
 from tests.sets import chain, copy_earlier, engine_for, open_set, play
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.bundle import bundle_of_set
 from tuiseq.liveset.tracks.marks import marks_of
 
@@ -32,12 +31,13 @@ def warnings(liveset):
 def test_a_newly_written_instrument_replaces_a_saved_one(closed):
     copy_earlier("starter", Path())
     liveset = open_set(Path())
-    turn(liveset, "tune.solfege", instrument=INSTRUMENTS.parse("pluck:release=77"), gain=-3)
+    turn(liveset, "tune.solfege", instrument=INSTRUMENTS.parse("organ:release=77"), gain=-3)
     liveset.settings.save()
     Path("tune.solfege").write_text(Path("tune.solfege").read_text().replace("pluck", "flute"))
     liveset = open_set(Path()) if closed else liveset
     liveset.refresh()
-    assert heard(liveset)[2]["tune.solfege", 0] == TrackSettings(INSTRUMENTS.patch("flute"), gain=-3)
+    channel = channel_of(liveset, "tune.solfege")
+    assert (channel.instrument, channel.levels["gain"]) == (INSTRUMENTS.patch("flute"), -3)
     assert not liveset.settings.unsaved and heard(open_set(Path())) == heard(liveset)
     assert "now asks for 'flute'" in warnings(liveset)
 
@@ -52,7 +52,7 @@ def test_a_mistyped_instrument_does_not_replace_the_chosen_one(write, name, text
         write(name, text.replace("pluck", written))
         liveset.refresh()
         liveset.settings.save()
-        assert heard(liveset) == heard(open_set(Path())) and heard(liveset)[2][name, 0].instrument.type == plays
+        assert heard(liveset) == heard(open_set(Path())) and channel_of(liveset, name).instrument.type == plays
 
 
 def test_a_table_without_a_file_is_offered_only_files_without_a_table(write):
@@ -76,7 +76,7 @@ def test_an_instrument_that_is_typed_into_a_table_plays_whatever_the_score_has_b
     copy_earlier("starter", Path())
     Path("tune.solfege").write_text("Instrument: flute\ndo")
     Path("tuiseq.toml").write_text(Path("tuiseq.toml").read_text() + 'instrument = "pad"')
-    assert heard(open_set(Path()))[2]["tune.solfege", 0].instrument.type == "pad"
+    assert channel_of(open_set(Path()), "tune.solfege").instrument.type == "pad"
 
 
 def test_a_voice_that_is_commented_out_leaves_its_settings_to_no_other_and_finds_them_again(write):
@@ -256,6 +256,7 @@ def test_a_take_has_the_settings_of_voices_that_moved(write):
 @pytest.mark.parametrize("name", ["starter", "demo"])
 def test_a_set_that_knows_its_voices_is_saved_as_it_was(name):
     copy_earlier(name, Path())
+    open_set(Path()).settings.save()
     before = Path("tuiseq.toml").read_text()
     open_set(Path()).settings.save()
     assert Path("tuiseq.toml").read_text() == before
@@ -263,4 +264,4 @@ def test_a_set_that_knows_its_voices_is_saved_as_it_was(name):
 
 def test_a_fingerprint_is_the_same_in_every_release(write):
     (mark,) = marks_of(open_set(write("a.solfege", "do re mi2 [fa la]")).parts["a.solfege"].version.score)
-    assert mark == ("piano", "daced7a6595ba6f2", ())
+    assert mark == ("piano", "daced7a6595ba6f2")

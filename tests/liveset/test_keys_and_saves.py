@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.liveset.heard import turn
+from tests.liveset.heard import channel_of, panels_of, turn, turn_control
 from tests.sets import chain, open_set
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.levels import GAIN
@@ -15,8 +15,7 @@ SCORE = 'Instrument: saw\n"0 2"\nattack: 10\ngain: -3\npan: 10\nEffect: lowpass\
 
 
 def panels(liveset):
-    (lane,) = liveset.parts["a.solfege"].version.loop.lanes
-    return dict(lane.heard(liveset.mix.track(lane.track)).panels)
+    return {name: patch.values for name, patch in panels_of(channel_of(liveset, "a.solfege")).items()}
 
 
 def values(liveset):
@@ -41,8 +40,8 @@ def test_for_each_parameter_the_later_of_a_key_and_a_save_wins(write, old, new, 
     write("a.solfege", SCORE)
     liveset = open_set(Path())
     assert values(liveset) == [-3, 800, 10]
-    turned = {"instrument": INSTRUMENTS.parse("saw:attack=70"), "score_effects": {"lowpass": {"cutoff": 300}}}
-    turn(liveset, "a.solfege", gain=-9, **turned)
+    for control, value in (("gain", -9), ("lowpass/cutoff", 300), ("saw/attack", 70)):
+        turn_control(liveset, f"a.solfege/{control}", value)
     liveset.settings.save()
     write("a.solfege", SCORE.replace(old, new))
     liveset = open_set(Path()) if closed else liveset

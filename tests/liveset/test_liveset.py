@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.liveset.heard import channel_of, effects_of, turn
 from tests.sets import chain, open_set
 from tests.waiting import wait_for
-from tuiseq.engine.settings import TrackSettings
 from tuiseq.liveset.liveset import GRACE_SECONDS
 
 
@@ -55,21 +55,21 @@ def test_a_named_file_that_vanishes_plays_on_with_an_error(write):
 
 def test_settings_outlive_a_save(write):
     liveset = open_set(write("a.rtttl", "One::c"))
-    settings = TrackSettings(gain=-6, effects=chain("delay"))
-    liveset.settings.change(lambda mix: mix.with_track("a.rtttl", settings))
+    turn(liveset, "a.rtttl", gain=-6, effects=chain("delay"))
     write("a.rtttl", "Renamed::d")
     liveset.refresh()
-    assert liveset.mix.track("a.rtttl") == settings
+    assert (channel_of(liveset, "a.rtttl").levels["gain"], effects_of(liveset, "a.rtttl")) == (-6, chain("delay"))
 
 
 def test_an_edit_of_the_set_file_changes_only_what_was_edited(write):
     write("a.rtttl", "a::c")
     write("tuiseq.toml", 'version = 1\ntempo = 90\n[tracks."a.rtttl"]\npan = 10')
     liveset = open_set(Path(), bpm=100)
-    liveset.settings.change(lambda mix: mix.with_track("a.rtttl", TrackSettings(gain=-6, pan=10)))
+    turn(liveset, "a.rtttl", gain=-6)
     write("tuiseq.toml", 'version = 1\ntempo = 90\n[tracks."a.rtttl"]\npan = -30')
     liveset.refresh()
-    assert (liveset.mix.tempo, liveset.mix.track("a.rtttl")) == (100, TrackSettings(gain=-6, pan=-30))
+    levels = channel_of(liveset, "a.rtttl").levels
+    assert (liveset.mix.tempo, levels["gain"], levels["pan"]) == (100, -6, -30)
 
 
 def test_a_named_file_takes_the_settings_beside_it_only_if_they_mention_it(write):
@@ -81,7 +81,7 @@ def test_a_named_file_takes_the_settings_beside_it_only_if_they_mention_it(write
     ("text", "message"),
     [
         ("tempo = 90", "1:1: error: the version is missing"),
-        ("version = 3", "1:1: error: version: a newer tuiseq"),
+        ("version = 4", "1:1: error: version: a newer tuiseq"),
         ("version = 1\ntempo = ", "error: this is not TOML"),
         ("version = 1\n# tempo = 1\ntempo = 5", "3:1: error: tempo: tempo must be a number from 10 to 1000"),
         ("version = 1\n[mastr]", "2:2: error: mastr: there is no field 'mastr'; did you mean 'master'?"),

@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-from dataclasses import replace
 from pathlib import Path
 
 import mido
@@ -10,12 +9,11 @@ import pytest
 import soundfile
 
 import tuiseq
-from tests.liveset.heard import turn
+from tests.liveset.heard import panels_of, turn
 from tests.measure import RATE, sine
 from tests.sets import open_set
-from tuiseq.engine.scenes import Scene
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.edits.scenes import with_new_scene
+from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
 from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.saved.templates import copy_set
 from tuiseq.score import InputError
@@ -36,6 +34,12 @@ def saved_song(song):
     return song
 
 
+def in_scene(liveset, scene):
+    """For each track, whether it rests in a scene, and its patches there."""
+    channels = {track: liveset.mix.channel(track, scene) for track in liveset.labels()}
+    return {track: (channel.resting, panels_of(channel)) for track, channel in channels.items()}
+
+
 def stored():
     return tomllib.loads(SETTINGS.read_text())
 
@@ -47,50 +51,54 @@ def test_a_save_changes_only_what_was_turned(song, name, saved_before):
         whole = open_set(song)
         turn(whole, "drums.solfege", gain=-4)
         whole.settings.save()
-    before, text = stored(), SETTINGS.read_text()
+    before, text = stored() | {"version": 3}, SETTINGS.read_text().replace("version = 2", "version = 3")
     liveset = open_set(song / name)
     turn(liveset, name, gain=-1)
     liveset.settings.save()
     after = stored()
     assert after["tracks"].pop(name)["gain"] == -1
     before.setdefault("tracks", {}).pop(name, None)
-    assert after == before and set(text.splitlines()) <= set(SETTINGS.read_text().splitlines())
+    for document in (before, after):
+        document.setdefault("voices", {}).pop(name, None)
+    assert after == before
+    assert {line for line in text.splitlines() if not line.startswith(f'"{name}" =')} <= set(
+        SETTINGS.read_text().splitlines()
+    )
     assert not liveset.settings.unsaved and not [one for one in open_set(song).readings if one.diagnostics]
 
 
 def test_a_new_scene_joins_the_others_and_never_takes_the_place_of_one(song):
     liveset, text = open_set(song / "new.solfege"), SETTINGS.read_text()
-    liveset.settings.change(lambda mix: replace(mix, scenes=(Scene("drop"),)))
+    liveset.settings.apply(keep_scene(liveset.settings, "", "drop", ()))
     with pytest.raises(InputError, match="it has a scene 'drop' already"):
         liveset.settings.save()
     assert SETTINGS.read_text() == text
-    liveset.settings.change(lambda mix: replace(mix, scenes=(Scene("mine"),)))
+    liveset.settings.apply(rename_scene(liveset.settings, "drop", "mine"))
     liveset.settings.save()
-    assert set(stored()["scenes"]) == {"intro", "drop", "break", "lift", "mine"}
+    assert list(stored()["scenes"]) == ["intro", "drop", "break", "lift", "mine"]
 
 
 def test_a_scene_sets_the_effects_of_a_score_that_is_opened_alone(saved_song):
-    casts = [open_set(path).mix.program.casts["lift"] for path in (saved_song / "bass.solfege", saved_song)]
-    assert casts[0].values["bass.solfege"] == casts[1].values["bass.solfege"]
-    assert casts[0].values["bass.solfege"]["euclid"] == {"hits": 11}
+    alone, whole = (
+        in_scene(open_set(path), "lift")["bass.solfege"] for path in (saved_song / "bass.solfege", saved_song)
+    )
+    assert alone == whole
+    assert alone[1]["euclid"].values["hits"] == 11
 
 
 @pytest.mark.parametrize("muted", [False, True])
 @pytest.mark.parametrize(("playing", "name"), [("lift", "lift"), ("drop", "drop"), ("lift", "break"), ("drop", "new")])
 def test_keeping_a_scene_leaves_the_part_of_the_other_scores(saved_song, playing, name, muted):
-    def of_others(cast, tracks):
-        others = tracks.keys() - {"bass.solfege"}
-        return {key: (cast.plays_any([key]), cast.values.get(key)) for key in others}
-
     before, liveset = open_set(saved_song), open_set(saved_song / "bass.solfege")
     turn(liveset, "bass.solfege", gain=-9, mute=muted)
     settings = liveset.settings
-    settings.change(lambda mix: with_new_scene(mix, settings.kept, settings.directory, playing, name, ()))
+    settings.apply(keep_scene(settings, playing, name, ()))
     settings.save()
-    after, tracks = open_set(saved_song), before.settings.directory.tracks
-    old, new = before.mix.program.casts[playing if name == "new" else name], after.mix.program.casts[name]
-    assert of_others(new, tracks) == of_others(old, tracks) and not after.settings.reading.diagnostics
-    assert new.plays_any(["bass.solfege"]) != muted and new.values["bass.solfege"]["levels"]["gain"] == -9
+    after = open_set(saved_song)
+    old, new = in_scene(before, playing if name == "new" else name), in_scene(after, name)
+    (rests, panels), _ = new.pop("bass.solfege"), old.pop("bass.solfege")
+    assert new == old and not after.settings.reading.diagnostics
+    assert rests == muted and panels["levels"].values["gain"] == -9
 
 
 def test_a_take_does_not_replace_the_scenes_of_the_other_scores(saved_song):

@@ -178,7 +178,7 @@ class Careless(Musician):
         (self.folder / self.files.pop(index % len(self.files)).name).unlink()
         self.noticed()
 
-    @rule(how=st.sampled_from([("gain = -", "gain = 1 # "), ("voice = ", "# "), ('ge:2"', 'ge:7"'), None]))
+    @rule(how=st.sampled_from([("gain = -", "gain = 1 # "), ('"a.solfege" = ', "# "), ('ge:2"', 'ge:7"'), None]))
     def edit_or_delete_the_set_file(self, how):
         if (path := self.folder / "tuiseq.toml").exists():
             text = path.read_text()
@@ -199,7 +199,7 @@ class Composer(Musician):
         return Random(next(self.serial)).choices(words + [word.capitalize() for word in words], k=16)
 
     def free_name(self, index):
-        # A table without a `voice` line claims whatever file takes its name, which has a test of its own.
+        # A table without a line under `[voices]` claims whatever file takes its name, which has a test of its own.
         name = super().free_name(index)
         return super().free_name(index + 1) if name == self.claimed_name else name
 

@@ -9,6 +9,7 @@ import pytest
 import soundfile
 
 import tuiseq
+from tests.liveset.heard import channel_of
 from tests.liveset.test_sampler import heard, score
 from tests.measure import RATE, between_harmonics, part, peak_hz, rms, sine
 from tests.sets import engine_for, open_set, play
@@ -179,10 +180,7 @@ def test_a_new_line_warns_only_if_it_replaces_a_saved_value(write, line, release
     open_set(Path()).settings.save()
     score(f'{line}\n"c4"', "file=s.wav")
     liveset = open_set(Path())
-    assert (
-        liveset.loops["a.solfege"].lanes[0].heard(liveset.mix.track("a.solfege")).instrument.values["release"]
-        == release
-    )
+    assert channel_of(liveset, "a.solfege").instrument.values["release"] == release
     warnings = [one.message for reading in liveset.readings for one in reading.diagnostics]
     assert warnings == [f"the score now sets {name}, and its value plays in place of this one" for name in named]
 

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.liveset.heard import turn
+from tests.liveset.heard import channel_of, panels_of, turn
 from tests.scores import places, written
 from tests.sets import chain, open_set
-from tuiseq.engine.scenes import Step
-from tuiseq.liveset.edits.scenes import renamed
+from tuiseq.liveset.edits.scenes import rename_scene
+from tuiseq.settings.addresses import SONG
+from tuiseq.settings.layers import SET
+from tuiseq.settings.song import SongStep
 
 TWO_VOICES = (
     'Instrument: pad\nname: low\n"c3 e3 g3"\nEffect: lowpass\nEffect: lowpass\nInstrument: pluck\n"c5 d5 e5 f5 g5"\n'
@@ -33,7 +35,18 @@ def places_of_tracks(liveset):
 
 
 def players(liveset, scene="s"):
-    return {places_of_tracks(liveset)[key] for key in liveset.mix.program.casts[scene].playing}
+    return {places_of_tracks(liveset)[key] for key in places_of_tracks(liveset) if liveset.mix.plays_any(scene, [key])}
+
+
+def controls_set(liveset, scene="s"):
+    """The panel and the parameter of each control that differs in a scene."""
+    return [
+        (name, parameter)
+        for channel in liveset.mix.channels.values()
+        for name, patch in panels_of(channel.in_scene(scene)).items()
+        for parameter, value in patch.values.items()
+        if value != panels_of(channel)[name].values[parameter]
+    ]
 
 
 def stored():
@@ -58,8 +71,7 @@ def test_play_takes_files_and_tracks(open_with, name, voices):
     ],
 )
 def test_addresses(open_with, address, control):
-    cast = open_with(f'[scenes.s]\nset = {{ "{address}" = 2 }}').mix.program.casts["s"]
-    assert [found[1:] for found in cast.written] == [control]
+    assert controls_set(open_with(f'[scenes.s]\nset = {{ "{address}" = 2 }}')) == [control]
 
 
 @pytest.mark.parametrize(
@@ -92,9 +104,9 @@ def test_a_wrong_name_is_located_and_the_rest_holds(open_with, cli, text, line, 
 
 def test_the_song_takes_spaces_repeats_and_bare_names(open_with):
     liveset = open_with('song = "big drop@8!2 big"\n[scenes.big]\n[scenes."big drop"]')
-    assert liveset.mix.program.song == (Step("big drop", 8), Step("big drop", 8), Step("big", 1))
-    assert renamed(liveset.mix, "big drop", "top").song == "top@8!2 big"
-    assert renamed(liveset.mix, "big", None).song == "big drop@8!2"
+    assert liveset.mix.song.steps == (SongStep("big drop", 8), SongStep("big drop", 8), SongStep("big", 1))
+    assert rename_scene(liveset.settings, "big drop", "top")[SET][SONG].value == "top@8!2 big"
+    assert rename_scene(liveset.settings, "big", None)[SET][SONG].value == "big drop@8!2"
 
 
 def test_scenes_follow_a_renamed_file_a_moved_voice_and_a_new_name(open_with, write):
@@ -140,11 +152,11 @@ def test_an_error_goes_when_the_effect_comes(open_with):
 def test_a_slip_changes_nothing_that_plays(open_with, write, right, slip):
     text = 'song = "t s@2"\n[scenes.t]\n[scenes.s]\nplay = ["low"]\nset = { "low/gain" = -3 }'
     liveset = open_with(text)
-    before = liveset.mix.program
+    before = liveset.mix
     write("set/tuiseq.toml", f"version = 2\n{text.replace(right, slip)}")
     liveset.refresh()
     reading = liveset.settings.reading
-    assert liveset.mix.program == before and written(reading, reading.errors[0].span).strip('"') in f"{slip} low/gain"
+    assert liveset.mix == before and written(reading, reading.errors[0].span).strip('"') in f"{slip} low/gain"
 
 
 def test_a_rename_keeps_the_layout_of_a_scene(open_with):
@@ -168,11 +180,11 @@ def test_a_save_is_checked_against_the_scenes(open_with, write, old, new, fault)
     write("set/a.solfege", TWO_VOICES.replace(old, new))
     liveset.refresh()
     assert [fault in error.message for error in liveset.settings.reading.errors] == [True] * bool(fault)
-    assert len(liveset.mix.program.casts["s"].written) == 2 - bool(fault)
+    assert len(controls_set(liveset)) == 2 - bool(fault)
 
 
-def test_a_key_shares_the_scenes_that_it_leaves_alone(open_with):
+def test_a_key_shares_the_channels_that_it_leaves_alone(open_with):
     liveset = open_with('[scenes.s]\nset = { "low/gain" = -3 }')
-    before = liveset.mix.program.casts["s"]
+    before = channel_of(liveset, "a.solfege")
     turn(liveset, "b.rtttl", gain=-6)
-    assert liveset.mix.program.casts["s"] is before
+    assert channel_of(liveset, "a.solfege") is before

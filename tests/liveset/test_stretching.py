@@ -1,6 +1,5 @@
 """Loops that follow the tempo."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 import soundfile
 
 import tuiseq
+from tests.liveset.heard import turn_set
 from tests.measure import RATE, amplitude_at, decibels, envelope, part, peak_hz, rms, sine
 from tests.sets import engine_for, open_set, play
 from tuiseq.dsp.time_stretch import stretched
@@ -100,7 +100,7 @@ def test_a_loop_stays_in_time_when_the_tempo_changes_in_the_middle_of_a_bar(writ
     engine = engine_for(liveset)
     play(engine, 0.375)
     for tempo in (100, 90):
-        liveset.settings.change(lambda mix, tempo=tempo: replace(mix, tempo=tempo))
+        turn_set(liveset, tempo=tempo)
         engine.set_mix(liveset.mix)
         liveset.refresh()
         engine.load(name, liveset.loops[name])

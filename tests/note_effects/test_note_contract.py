@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.liveset.heard import effects_of
 from tests.scores import notes_of, read
 from tests.sets import open_set
 from tuiseq.catalog.catalog import ALL_EFFECTS, NOTE_EFFECTS
@@ -21,6 +22,7 @@ from tuiseq.pattern.measures import MOST_IN_A_BAR
 from tuiseq.saved.presets import load_preset
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, Density
 from tuiseq.score.stretches import PlayedVoice, possible_pitches
+from tuiseq.settings.addresses import MASTER
 
 each_effect = pytest.mark.parametrize("name", NOTE_EFFECTS.by_name)
 BARS = 4
@@ -150,7 +152,7 @@ def test_its_one_declaration_serves_scores_sets_and_presets(name, write):
     write("set/a.solfege", "do")
     liveset = open_set(Path("set"), fx=[f"{name}:every=2"])
     liveset.settings.save()
-    assert open_set(Path("set")).mix.master.effects == (wanted,)
+    assert effects_of(open_set(Path("set")), MASTER) == (wanted,)
 
 
 @each_effect

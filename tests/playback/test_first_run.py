@@ -1,26 +1,28 @@
 """The audio process while it has not got every kernel."""
 
 import time
-from dataclasses import replace
 
 import pytest
 
+from tests.liveset.heard import (
+    turn,
+    turn_set,
+)
 from tests.measure import RATE, amplitude_at, rms
 from tests.sets import chain, engine_for, open_set, play
 from tests.waiting import wait_for
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.engine.settings import MasterSettings, TrackSettings
 from tuiseq.playback.audio_process.compiling import Kernels
+from tuiseq.settings.addresses import MASTER
 
 
 def test_a_track_keeps_its_last_sound_until_all_of_the_new_one_is_loaded_and_nothing_else_waits(write):
     liveset = open_set(write("a.solfege", "Instrument: sine\nla"), write("b.solfege", "Instrument: saw\ndo"))
     unloaded = {"saw", "square", "lowpass"}
     engine = engine_for(liveset, unloaded=unloaded)
-    preset = TrackSettings(INSTRUMENTS.patch("square"), gain=-6, effects=chain("gain:db=-20"))
-    engine.set_mix(
-        replace(liveset.mix, tempo=60, master=MasterSettings(effects=chain("lowpass"))).with_track("a.solfege", preset)
-    )
+    turn(liveset, "a.solfege", instrument=INSTRUMENTS.patch("square"), gain=-6, effects=chain("gain:db=-20"))
+    turn(liveset, MASTER, effects=chain("lowpass"))
+    engine.set_mix(turn_set(liveset, tempo=60))
     assert set(engine.awaited) == unloaded
     left = play(engine, 4)[0, 4410:RATE]
     assert amplitude_at(left, 440) == pytest.approx(0.0626, rel=0.02) and rms(left) == pytest.approx(0.0443, rel=0.02)

@@ -46,10 +46,14 @@ def test_a_preset_of_version_1(write):
 
 
 def test_a_set_of_version_1():
-    mix = read_set(SET_1.encode(), "tuiseq.toml")[0].mix
-    track = mix.track("a.dj:2")
-    assert (mix.tempo, mix.quantize, mix.master.input, mix.master.effects) == (90.5, "loop", "left", chain("gain:db=3"))
-    assert (track.instrument.values["q"], track.gain, track.pan, track.mute, track.solo) == (2, -4, 5, True, True)
+    stored = read_set(SET_1.encode(), "tuiseq.toml")[0]
+    track, master = stored.tracks["a.dj:2"], stored.master
+    assert (stored.values, master.levels["input"], master.effects) == (
+        {"tempo": 90.5, "quantize": "loop"},
+        "left",
+        chain("gain:db=3"),
+    )
+    assert (track.instrument.values["q"], track.levels) == (2, {"gain": -4, "pan": 5, "mute": True, "solo": True})
 
 
 def test_a_set_of_version_2_knows_its_voices_by_the_same_fingerprints(write):
@@ -57,8 +61,8 @@ def test_a_set_of_version_2_knows_its_voices_by_the_same_fingerprints(write):
     write("new.solfege", SCORE_OF_SET_2)
     liveset = open_set(Path())
     (loop,) = liveset.loops.values()
-    drums, flute = (liveset.mix.track(lane.track) for lane in loop.lanes)
-    assert (drums.pan, flute.gain, flute.instrument.type) == (5, -4, "pad")
+    drums, flute = (liveset.mix.channel(lane.track) for lane in loop.lanes)
+    assert (drums.levels["pan"], flute.levels["gain"], flute.instrument.type) == (5, -4, "pad")
 
 
 def test_a_library_of_version_1():

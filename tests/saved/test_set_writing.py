@@ -6,12 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.mixes import mixes
+from tests.liveset.heard import channel_of, effects_of, turn
+from tests.mixes import stored_sets
 from tests.sets import chain, open_set
-from tuiseq.engine.scenes import Scene
-from tuiseq.engine.settings import MasterSettings, Mix
-from tuiseq.saved.set_reading import StoredSet, set_from
+from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.saved.set_reading import set_from
 from tuiseq.saved.set_writing import updated
+from tuiseq.saved.stored_set import StoredChannel, StoredScene, StoredSet
+from tuiseq.settings.addresses import MASTER
 
 LAYOUTS = [
     """# c1
@@ -51,32 +53,34 @@ tracks = { "a#.dj" = { gain = 2 } } # c4
 
 
 @pytest.mark.parametrize("text", LAYOUTS, ids=["inline", "tables", "dotted", "scattered"])
-@given(mix=mixes, marked=st.integers(0, 3), renamed=st.sampled_from([{}, {"a#.dj": "b"}, {"a#.dj": "b", "b": "a#.dj"}]))
-def test_any_settings_come_back_and_every_comment_stays(text, mix, marked, renamed):
-    stored = StoredSet(mix, dict.fromkeys(list(mix.tracks)[:marked], "organ 0123456789abcdef"))
+@given(stored=stored_sets, renamed=st.sampled_from([{}, {"a#.dj": "b"}, {"a#.dj": "b", "b": "a#.dj"}]))
+def test_any_settings_come_back_and_every_comment_stays(text, stored, renamed):
     new = updated(text, stored, renamed)
     assert set_from(tomllib.loads(new)) == stored
+    assert list(set_from(tomllib.loads(new)).scenes) == list(stored.scenes)
     assert all(new.count(f"# c{n}") == 1 for n in range(1, 9))
 
 
 def test_one_changed_value_changes_nothing_else():
-    mix = set_from(tomllib.loads(LAYOUTS[0])).mix
-    mix = replace(mix, tempo=91, master=MasterSettings(effects=chain("gain:db=-4")))
-    assert updated(LAYOUTS[0], StoredSet(mix, {})) == LAYOUTS[0].replace("90", "91").replace("-3", "-4")
+    stored = set_from(tomllib.loads(LAYOUTS[0]))
+    stored = replace(stored, values={"tempo": 91}, master=StoredChannel(effects=chain("gain:db=-4")))
+    assert updated(LAYOUTS[0], stored) == LAYOUTS[0].replace("90", "91").replace("-3", "-4").replace("= 1 #", "= 3 #")
 
 
 def test_a_score_that_was_named_alone_finds_its_saved_settings(write):
     score = write("a.rtttl", "a::c")
-    open_set(score, fx=["reverb"]).settings.save()
-    assert open_set(score).mix.master.effects == chain("reverb")
-    assert open_set(write("b.rtttl", "b::c")).mix == Mix()
+    turn(liveset := open_set(score), MASTER, effects=chain("reverb"))
+    liveset.settings.save()
+    assert effects_of(open_set(score), MASTER) == chain("reverb")
+    assert effects_of(open_set(write("b.rtttl", "b::c")), MASTER) == ()
 
 
 def test_settings_find_a_file_whose_accents_are_in_two_pieces(write):
     write("set/e\u0301te\u0301.rtttl", "a::c")
-    open_set(Path("set"), instrument="pad").settings.save()
+    turn(liveset := open_set(Path("set")), *liveset.parts, instrument=INSTRUMENTS.patch("pad"))
+    liveset.settings.save()
     liveset = open_set(Path("set"))
-    assert [liveset.mix.track(name).instrument.type for name in liveset.parts] == ["pad"]
+    assert [channel_of(liveset, name).instrument.type for name in liveset.parts] == ["pad"]
 
 
 def test_new_writes_a_set_that_reads_and_never_overwrites(cli, write):
@@ -90,6 +94,6 @@ def test_new_writes_a_set_that_reads_and_never_overwrites(cli, write):
 
 def test_scenes_stay_in_place_when_one_is_renamed_and_another_deleted():
     rest = "[scenes.b] # loud\nplay = []\n\n[scenes.{}] # the big one\n\n[scenes.d]\n\n[master]\n"
-    new = Mix(scenes=(Scene("b", ()), Scene("pause"), Scene("d")))
-    text = updated("version = 2\n\n[scenes.a]\n\n" + rest.format("c"), StoredSet(new, {}))
-    assert text == "version = 2\n\n" + rest.format("pause")
+    new = StoredSet(scenes={"b": StoredScene((), {}), "pause": StoredScene(None, {}), "d": StoredScene(None, {})})
+    text = updated("version = 2\n\n[scenes.a]\n\n" + rest.format("c"), new)
+    assert text == "version = 3\n\n" + rest.format("pause")

@@ -1,18 +1,15 @@
 """The record of what a run has not saved."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.mixes import mixes
+from tests.mixes import stored_sets
 from tests.sets import open_set
 from tuiseq.disk import places
 from tuiseq.disk.set_paths import SetPaths
-from tuiseq.engine.scenes import Program
-from tuiseq.saved.set_reading import StoredSet
 from tuiseq.saved.templates import examples
 from tuiseq.saved.unsaved_work import Origin, Record, Text, UnsavedWork, abandoned_record
 from tuiseq.score import InputError
@@ -40,9 +37,9 @@ def found(*paths):
 
 
 @settings(max_examples=40)
-@given(mixes, mixes, st.lists(st.builds(Text, st.text(), st.text(), st.none() | st.binary()), max_size=2))
+@given(stored_sets, stored_sets, st.lists(st.builds(Text, st.text(), st.text(), st.none() | st.binary()), max_size=2))
 def test_any_work_comes_back(before, after, texts):
-    work = UnsavedWork((StoredSet(before, {}), StoredSet(after, {})), ("a.wav",), ("b.mid",), tuple(texts))
+    work = UnsavedWork((before, after), ("a.wav",), ("b.mid",), tuple(texts))
     (record := Record()).write(origin("."), work)
     assert record.read() == work
     record.remove()
@@ -51,15 +48,14 @@ def test_any_work_comes_back(before, after, texts):
 @pytest.mark.parametrize("name", examples())
 def test_the_settings_of_every_example_come_back(name):
     stored = open_set(places.bundled("scores") / name).settings.file.stored
-    stored = StoredSet(replace(stored.mix, program=Program()), stored.voices)
     (record := Record()).write(origin("."), UnsavedWork((stored, stored)))
     assert record.read().change == (stored, stored)
 
 
 def test_version_1_opens(write):
     work = Record(write("a.json", VERSION_1)).read()
-    assert (work.texts, work.joined, work.change[1].mix.tempo) == (WORK.texts, ("loop.wav",), 99)
-    assert work.change[1].mix.scenes[0].set == {"a/gain": -3}
+    assert (work.texts, work.joined, work.change[1].values["tempo"]) == (WORK.texts, ("loop.wav",), 99)
+    assert work.change[1].scenes["one"].set == {"a/gain": -3}
 
 
 def test_the_work_of_a_run_that_goes_on_is_left_to_it(write):

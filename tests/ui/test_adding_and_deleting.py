@@ -7,13 +7,13 @@ import pytest
 import soundfile
 
 import tuiseq
+from tests.liveset.heard import as_stored
 from tests.measure import amplitude_at, peak_hz, rms, sine
 from tests.sets import open_set
 from tests.ui.conftest import DRONE
 from tests.waiting import wait_for
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.edits.scenes import scenes_of
 from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.saved.earlier_versions import versions_folder
 from tuiseq.ui.views.roll import layers_of
@@ -52,7 +52,9 @@ async def test_a_piece_is_written_performed_recorded_and_opened_again(start):
 
     again = await start({})
     assert tracks(again) == {1: "drums", 2: "bass", 3: "chords", 4: "tune"} and not again.state.unsaved
-    assert [(scene.name, scene.play) for scene in again.state.mix.scenes][1:] == [("alone", ("tune.solfege",))]
+    assert [(name, scene.play) for name, scene in as_stored(again.state.liveset).scenes.items()][1:] == [
+        ("alone", ("tune.solfege",))
+    ]
 
 
 async def test_each_change_is_undone_and_redone_with_its_files_and_settings(start):
@@ -61,8 +63,8 @@ async def test_each_change_is_undone_and_redone_with_its_files_and_settings(star
 
     def now():
         mix = player.state.mix
-        gains = {one.number: (one.label, mix.track(one.name).gain) for one in player.state.channels[:-1]}
-        scenes = scenes_of(mix.program.casts, mix, player.state.liveset.settings.directory)
+        gains = {one.number: (one.label, mix.channel(one.name).levels["gain"]) for one in player.state.channels[:-1]}
+        scenes = as_stored(player.state.liveset).scenes.values()
         return files(), gains, [(scene.play, scene.set) for scene in scenes]
 
     steps = [now()]

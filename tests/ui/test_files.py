@@ -8,9 +8,11 @@ import pytest
 import soundfile
 
 import tuiseq
+from tests.liveset.heard import effects_of
 from tests.measure import peak_hz, rms, sine
 from tests.ui.conftest import DRONE
 from tuiseq.saved import presets
+from tuiseq.settings.addresses import MASTER
 
 pytestmark = pytest.mark.anyio
 QUICK = "Instrument: sine\nSpeed: 480\nla4"
@@ -73,7 +75,7 @@ async def test_a_preset_is_saved_overwritten_loaded_and_deleted(start):
     await player.hears_level(-15)
     await player.enter("p", "hall")
     await player.press("d")
-    assert player.state.settings.effects[0].type == "reverb"
+    assert effects_of(player.state.liveset, MASTER)[0].type == "reverb"
     await player.press("p", *"[red]", "ctrl+d", "escape")
     assert path.exists()
     await player.press("p", *"[red]", "ctrl+d", "d")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.liveset.heard import as_stored
 from tuiseq.playback.gear.messages import GearOptions
 
 pytestmark = pytest.mark.anyio
@@ -27,7 +28,7 @@ async def test_keys_knobs_and_pads(studio, start):
     await player.sees("a.solfege/gain is on cc 74 channel 2")
     keys.send("b14a06", "b04a7f")
     await player.sees("turn the knob up to meet 0 dB")
-    assert player.state.mix.track("a.solfege").gain is None
+    assert player.state.mix.channel("a.solfege").levels["gain"] == 0
     keys.send("b14a60", "b14a70", "b14a40")
     await player.hears_level(-24)
 
@@ -55,7 +56,7 @@ async def test_keys_knobs_and_pads(studio, start):
         '"scenes/drop" = "note 36 channel 10"\n'
     )
     await player.press("k", "ctrl+l", "x")
-    assert list(player.state.mix.controllers) == ["a.solfege/mute", "scenes/drop"]
+    assert list(as_stored(player.state.liveset).controllers) == ["a.solfege/mute", "scenes/drop"]
 
 
 async def test_without_a_port_the_set_plays_and_the_screen_says_so(start, real_process):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.liveset.heard import as_stored
 from tests.measure import envelope, rms
 from tests.ui.conftest import DRONE
 from tuiseq.catalog.catalog import EFFECTS
@@ -85,7 +86,7 @@ async def test_m_gives_back_a_mute_that_moved_and_a_preset_holds_the_scores_effe
     assert [(patch.type, patch.values["db"]) for patch in find_preset("mine").effects] == [("gain", -6)]
     await player.enter("p", "mine")
     await player.sees("Loaded mine")
-    assert player.state.settings.effects == ()
+    assert not as_stored(player.state.liveset).tracks["a.solfege"].effects
 
 
 @pytest.mark.parametrize(

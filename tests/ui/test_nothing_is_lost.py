@@ -22,6 +22,12 @@ SEEDS = range(*map(int, os.environ.get("TUISEQ_RANDOM_SEEDS", "0:1").split(":"))
 MOVES = 40
 
 
+def entries_of(state, channel):
+    """The values that the set and its scenes give a channel."""
+    layers = (state.settings.layer(name) for name in ("", *state.mix.song.scenes))
+    return [entry.value for layer in layers for address, entry in layer.items() if address.channel == channel]
+
+
 def marks_in(*texts):
     """A mark is a number from 7000 to 7999. The fingerprints of voices and the numbers of a float are no marks."""
     return {int(found) for text in texts for found in re.findall(r"(?<![0-9a-f.])7\d{3}(?![0-9a-f])", text)}
@@ -51,8 +57,7 @@ class Musician:
         state = self.player.state
         typed = [draft.text for draft in state.drafts.values() if draft.unsaved]
         comments = re.findall("#.*", self.settings.read_text())
-        tracks = [state.mix.track(channel.name) for channel in state.channels[:-1]]
-        heard = repr((state.mix.scenes, state.mix.master, tracks))
+        heard = repr((state.mix.song.scenes, [entries_of(state, channel.name) for channel in state.channels]))
         return marks_in(heard, *typed, *comments) | marks_of(scores_in(self.folder))
 
     def found_in_files(self):
@@ -140,8 +145,7 @@ class Musician:
         await self.select_a_track()
         state = self.player.state
         if len(state.channels) > 2:
-            own = marks_in(repr(state.mix.track(key := state.selected.name)))
-            own |= marks_in(repr([cast.values.get(key) for cast in state.mix.program.casts.values()]))
+            own = marks_in(repr(entries_of(state, state.selected.name)))
             await self.press("D")
             self.in_use -= own
             self.allow_putting_aside()

@@ -8,9 +8,11 @@ from pathlib import Path
 import pytest
 
 import tuiseq
+from tests.liveset.heard import as_stored, effects_of
 from tests.measure import RATE, amplitude_at, peak_hz
 from tests.ui.conftest import DRONE
-from tuiseq.engine.scenes import Place
+from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.song import Place
 
 pytestmark = pytest.mark.anyio
 
@@ -107,7 +109,7 @@ async def test_a_scene_is_renamed_and_deleted_and_the_song_follows(start):
     assert (await saved(player))["song"] == "first one@999 two@999"
     await player.press("c", "ctrl+d")
     await player.sees("F2▶two")
-    assert player.state.mix.song == "two@999"
+    assert as_stored(player.state.liveset).values["song"] == "two@999"
     await player.press("u")
     await player.sees("F2▶first one")
     await player.hears_pitch(A)
@@ -131,7 +133,7 @@ async def test_scenes_follow_an_effect_that_is_moved_or_removed(start):
     scenes += '[master]\neffects = [{ type = "gain" }, { type = "gain", db = -1 }]'
     player = await start({"a.solfege": DRONE, "tuiseq.toml": f'version = 2\nscene = "s"\n{scenes}'})
     await player.press("0", "tab", "tab", "H")
-    assert player.state.mix.scenes[0].set == {"master/gain/db": -6}
+    assert next(iter(as_stored(player.state.liveset).scenes.values())).set == {"master/gain/db": -6}
     await player.hears_level(-6)
     await player.press("x")
     await player.hears_level(0)
@@ -154,8 +156,8 @@ async def test_keeping_a_scene_leaves_the_last_one_following_its_effects(start, 
     player = await start({"a.solfege": DRONE, "tuiseq.toml": f'version = 2\nscene = "s"\n{scenes}'})
     await player.press("0", "tab", *keys)
     await player.enter("C", "next")
-    assert player.state.mix.scenes[0].set == sets
-    assert [effect.values["db"] for effect in player.state.mix.master.effects] == levels
+    assert next(iter(as_stored(player.state.liveset).scenes.values())).set == sets
+    assert [effect.values["db"] for effect in effects_of(player.state.liveset, MASTER)] == levels
     assert not player.state.liveset.settings.reading.errors
 
 
@@ -243,6 +245,6 @@ async def test_keys_that_come_before_the_audio_process_answers_mean_the_same(sta
     await player.enter("C", "one")
     await player.press("m", "1", "m")
     await player.enter("C", "two")
-    assert [scene.play for scene in player.state.mix.scenes] == [("a.solfege",), ("c.solfege",)]
+    assert [scene.play for scene in as_stored(player.state.liveset).scenes.values()] == [("a.solfege",), ("c.solfege",)]
     await player.sees("restarted")
     await player.hears_pitch(C)

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 import soundfile
 
+from tests.liveset.heard import as_stored, effects_of
 from tests.measure import amplitude_at, rms, sine
 from tests.sets import open_set
 
@@ -86,7 +87,7 @@ async def test_a_slider_follows_a_drag_and_a_lamp_bypasses(start):
 async def test_a_search_that_finds_nothing_adds_nothing(start):
     player = await start()
     await player.press("a", *"zzz", "pagedown", "pageup", "down", "enter", "escape")
-    assert player.app.screen is player.app.main_screen and not player.state.settings.effects
+    assert player.app.screen is player.app.main_screen and not effects_of(player.state.liveset, "a.solfege")
 
 
 async def test_the_curve_of_an_eq_is_beside_its_sliders(start):
@@ -123,13 +124,13 @@ async def test_an_audio_track_is_given_its_bars_and_a_sampler_its_file_in_the_ra
     await player.press("tab")
     await player.enter("enter", "a, b.wav")
     await player.press("ctrl+s")
-    tracks = open_set(Path("set")).mix.tracks
-    assert tracks["a, b.wav"].bars == 2 and tracks["z.solfege"].instrument.values["file"] == "a, b.wav"
+    tracks = open_set(Path("set")).mix.channels
+    assert tracks["a, b.wav"].levels["bars"] == 2 and tracks["z.solfege"].instrument.values["file"] == "a, b.wav"
 
 
 async def test_the_oldest_undos_are_forgotten(start, monkeypatch):
-    monkeypatch.setattr("tuiseq.ui.history.MOST_UNDOS", 2)
+    monkeypatch.setattr("tuiseq.playback.history.MOST_UNDOS", 2)
     player = await start()
     await player.press("left", "down", "left", "down", "left", *"uuu")
-    track = player.state.mix.track("a.solfege")
-    assert (track.gain, track.pan, track.velocity) == (-1, None, None)
+    track = as_stored(player.state.liveset).tracks["a.solfege"]
+    assert track.levels == {"gain": -1}

@@ -21,7 +21,7 @@ def records():
 
 
 def scenes(player):
-    return [scene.name for scene in player.state.mix.scenes]
+    return list(player.state.mix.song.scenes)
 
 
 def typed(player):

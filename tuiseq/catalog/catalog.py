@@ -12,6 +12,7 @@ from tuiseq.catalog.index import INDEX, read_index
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import check_value, read_value
+from tuiseq.pattern.moving import moving_among
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.wording import HintedError, shown, unknown
 
@@ -23,9 +24,6 @@ class Catalog:
         self.kind, self.categories, self.packages = kind, categories, packages
         self.parse = lru_cache(512)(self._parse)  # every save parses the patches of all voices again
         self.load_class = cache(self._load_class)
-
-    def __class_getitem__(cls, _: object) -> type["Catalog"]:
-        return cls  # lets the annotation `Catalog[Any]` be evaluated
 
     @cached_property
     def by_name(self) -> dict[str, Declaration]:
@@ -68,7 +66,7 @@ class Catalog:
         name, _, settings = spec.partition(":")
         kind, values = self.meaning_of(name.strip().lower())
         declared, written = self[kind], dict(values)
-        for start, end in _settings_in(spec, len(spec) - len(settings)):
+        for start, end in setting_spans(spec, len(spec) - len(settings)):
             setting = spec[start:end]
             key, equals, text = setting.partition("=")
             if not equals:
@@ -78,7 +76,8 @@ class Catalog:
             parameter = declared.parameter(key.strip().lower())
             try:
                 values[parameter.name] = read_value(parameter, text)
-                written[parameter.name] = text.strip().strip(QUOTES)
+                # As plain text, a moving value would be put in quotes when the patch is written out.
+                written[parameter.name] = moving_among(values).get(parameter.name) or text.strip().strip(QUOTES)
             except HintedError as error:
                 raise error.moved(end - len(text)) from error
         return replace(self.patch(declared.name, values), written=written)
@@ -90,7 +89,7 @@ class _Instruments(Catalog):
         return (name, {}) if program is None else (GM, {"program": program})
 
 
-def _settings_in(spec: str, start: int) -> Iterator[tuple[int, int]]:
+def setting_spans(spec: str, start: int) -> Iterator[tuple[int, int]]:
     """Yield the start and end of each setting. A comma inside brackets or quotes belongs to a moving value."""
     depth, quoted = 0, False
     for index, character in enumerate(spec[start:], start):

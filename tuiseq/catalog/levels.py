@@ -13,7 +13,9 @@ MUTE = Switch("mute", False, "Silences the track. While this moves, it leaves ou
 NAME = Label("name", "What the track is called")
 TRACK_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME)
 BARS = Number("bars", 0, 256, 0, "", "Stretches audio to so many bars; 0 leaves its length", "whole", moves=False)
-NUMBER = Number("number", 1, 9999, 1, "", "The track's place in the list, and its key", "whole")
+NUMBER = Number("number", 1, 9999, 0, "", "The track's place in the list, and its key", "whole", moves=False)
+SOLO = Switch("solo", False, "Silences the tracks that are not soloed")
+SET_ONLY = (SOLO, NUMBER, BARS)  # a track's levels that no score or scene can set
 INPUT = Choice("input", ("stereo", "left", "right"), "stereo", "Which side of the mix feeds the master")
 INPUT_GAIN = Number("input_gain", -60, 20, 0, "dB", "The level before the master's effects")
 OUTPUT_GAIN = Number("output_gain", -60, 20, 0, "dB", "The level after the master's effects")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import typer
 
+from tuiseq.catalog.general_midi import GM
 from tuiseq.cli.options import Bars, Format, Json, Paths, Seed, Tune, read_options
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
@@ -47,42 +48,36 @@ def check(
 def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
     try:
         if path != STANDARD_STREAM and path.is_dir():
-            readings, own = _scores_of_set(path, options), list[Reading]()
-            for file in path.glob(SET_FILE):
-                readings, own = _read_set(file, readings)
-            readings = readings if own else _with_banks(_within_limits(readings))
+            readings, own = _in_their_set(path, _scores_of_set(path, options))
             yield from readings.values() or [no_scores(path)]
             yield from own
         elif path.name == SET_FILE:
-            yield from _read_set(path, _scores_of_set(path.parent, options))[1]
+            yield from (
+                _in_their_set(path.parent, _scores_of_set(path.parent, options))[1]
+                if os.path.lexists(path)
+                else [read_score(path, options)]
+            )
         elif os.path.lexists(path.parent / SET_FILE):
             from tuiseq.liveset.checking import check_alone
 
             yield from check_alone(path, options)
         else:
-            yield from _with_banks({path: read_score(path, options)}).values()
+            yield from _in_their_set(path.parent, {path: read_score(path, options)})[0].values()
     except OSError as error:
         yield unreadable(path, error)
 
 
-def _within_limits(readings: dict[Path, Reading]) -> dict[Path, Reading]:
-    """The readings of a folder without a `tuiseq.toml`, with an error for each score that the set has no room for."""
-    voices = (voice for reading in readings.values() if reading.score for voice in reading.score.voices)
-    if sum(len(voice.effects) for voice in voices) <= MAX_EFFECTS_IN_ALL:
-        return readings
+def _in_their_set(folder: Path, readings: dict[Path, Reading]) -> tuple[dict[Path, Reading], list[Reading]]:
+    """The readings with what only their set shows, and those of its own files. That loads the sound code, if needed."""
+    voices = [voice for reading in readings.values() if reading.score for voice in reading.score.voices]
+    has_too_many_effects = sum(len(voice.effects) for voice in voices) > MAX_EFFECTS_IN_ALL
+    if not (
+        os.path.lexists(folder / SET_FILE) or has_too_many_effects or any(one.instrument.type == GM for one in voices)
+    ):
+        return readings, []
     from tuiseq.liveset.checking import check_set
 
-    return check_set(b"version = 1", next(iter(readings)).parent / SET_FILE, readings)[0]
-
-
-def _with_banks(readings: dict[Path, Reading]) -> dict[Path, Reading]:
-    """The sound code is loaded only for a score that needs a bank."""
-    voices = (voice for reading in readings.values() if reading.score for voice in reading.score.voices)
-    if not any(voice.instrument.type == "gm" for voice in voices):
-        return readings
-    from tuiseq.liveset.checks.bank_advice import with_bank_advice
-
-    return with_bank_advice(readings)
+    return check_set(None, folder / SET_FILE, readings, decodes=True)
 
 
 def _written_out(reading: Reading, bars: int | None) -> Reading:
@@ -99,17 +94,8 @@ def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:
 
         with suppress(OSError):
             stored = read_set(read_bytes(file), "")[0]
-            options = replace(options, seed=stored.mix.seed if stored else None)
+            options = replace(options, seed=int(stored.values["seed"]) if stored and "seed" in stored.values else None)
     return {score: read_score(score, options) for score in scores_in(folder)}
-
-
-def _read_set(path: Path, scores: dict[Path, Reading]) -> tuple[dict[Path, Reading], list[Reading]]:
-    from tuiseq.liveset.checking import check_set
-
-    try:
-        return check_set(read_bytes(path), path, scores, decodes=True)
-    except OSError as error:
-        return scores, [unreadable(path, error)]
 
 
 def _summary(score: Score) -> str:

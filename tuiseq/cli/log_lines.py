@@ -4,10 +4,10 @@ import time
 from contextlib import suppress
 
 from tuiseq.cli.terminal import progress_bar, say
-from tuiseq.engine.scenes import NO_SCENE
 from tuiseq.playback.messages import Opened
 from tuiseq.playback.performance import Performance
 from tuiseq.score import Reading
+from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import printable
 
 LOOK_SECONDS = 0.05

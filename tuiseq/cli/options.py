@@ -85,9 +85,9 @@ def open_set(
     scene: str | None,
     quantize: str | None = None,
 ) -> "LiveSet":
+    from tuiseq.liveset.layers.options import Options
     from tuiseq.liveset.liveset import LiveSet
-    from tuiseq.liveset.overrides import Overrides
 
     with usage_of():
-        overrides = Overrides.parse(bpm, preset, instrument, effects or (), quantize, seed, scene)
+        overrides = Options.parse(bpm, preset, instrument, effects or (), quantize, seed, scene)
     return LiveSet(paths, options, overrides)

@@ -1,17 +1,18 @@
 """A row of effects that can be changed in any way while sound passes through it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from difflib import SequenceMatcher
 
 import numpy as np
 
-from tuiseq.catalog.catalog import EFFECTS, panel_names
+from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.values import standing
 from tuiseq.dsp.classes import effect_class
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.dsp.knobs import GLIDE_SECONDS
 from tuiseq.engine.motion import Motion, Move
+from tuiseq.settings.addresses import Panel
 
 
 class Slot:
@@ -55,46 +56,47 @@ class Slot:
 
 
 class Chain:
-    def __init__(self, rate: int, patches: Sequence[Patch], bpm: float, raw: bool = False) -> None:
+    def __init__(self, rate: int, effects: Mapping[Panel, Patch], bpm: float, raw: bool = False) -> None:
         self._rate, self._raw = rate, raw
-        self.slots = [Slot(patch, rate, bpm, raw, fade_in=False) for patch in filter(_sounds, patches)]
-        self._named: dict[str, Slot] = {}
-        self._name_slots(patches)
+        self._in_use = {
+            panel: Slot(patch, rate, bpm, raw, fade_in=False) for panel, patch in _of_sound(effects).items()
+        }
+        self.slots = list(self._in_use.values())  # with those that are fading out
 
     def move(self, move: Move, frame: int, motion: Motion, silent: bool) -> None:
-        if slot := self._named.get(move.panel):
+        if slot := self._in_use.get(move.panel):
             motion.move(slot.effect, slot.patch.values, move, frame, silent)
 
     def gap_seconds(self) -> float:
         return sum(slot.effect.gap_seconds() for slot in self.slots)
 
-    def set(self, patches: Sequence[Patch], bpm: float) -> None:
-        """Effects that stay keep their tails and glide to their new values. The others fade in or out."""
-        wanted = list(filter(_sounds, patches))
-        staying = [slot for slot in self.slots if not slot.leaving]
-        kept = dict(_pair_up([slot.patch for slot in staying], wanted))
-        slots: list[Slot] = []
-        placed = 0
-        for slot in self.slots:
-            index = None if slot.leaving else kept.get(staying.index(slot))
-            if index is None:
-                slot.leaving = True
-            else:
-                slots += [Slot(patch, self._rate, bpm, self._raw, fade_in=True) for patch in wanted[placed:index]]
-                slot.patch, placed = wanted[index], index + 1
+    def set(self, effects: Mapping[Panel, Patch], bpm: float) -> None:
+        """Effects that stay keep their tails and glide to their new values. Those that come, go or move, fade."""
+        wanted, old = _of_sound(effects), self._in_use
+        before, after = list(old), list(wanted)
+        runs = SequenceMatcher(None, before, after).get_matching_blocks() if before != after else [(0, 0, len(after))]
+        staying = {panel for first, _, size in runs for panel in before[first : first + size]}
+        for panel, slot in old.items():
+            if panel in staying:
+                slot.patch = wanted[panel]
                 slot.effect.set(standing(slot.patch.values, slot.effect.values), bpm)
-            slots.append(slot)
-        self.slots = slots + [Slot(patch, self._rate, bpm, self._raw, fade_in=True) for patch in wanted[placed:]]
-        self._name_slots(patches)
+            else:
+                slot.leaving = True
+        self._in_use = {
+            panel: old[panel] if panel in staying else Slot(patch, self._rate, bpm, self._raw, fade_in=True)
+            for panel, patch in wanted.items()
+        }
+        place, slots = len(self.slots), list(self.slots)
+        for panel, slot in reversed(self._in_use.items()):  # a new one goes just before the next that is wanted
+            if panel in staying:
+                place = slots.index(slot)
+            else:
+                slots.insert(place, slot)
+        self.slots = slots
 
     def drop_tails(self) -> None:
-        self.slots += [slot.replacement() for slot in self.slots if not slot.leaving]
-        self._named = dict(zip(self._named, (slot for slot in self.slots if not slot.leaving), strict=True))
-
-    def _name_slots(self, patches: Sequence[Patch]) -> None:
-        names = zip(panel_names(patch.type for patch in patches), patches, strict=True)
-        in_use = (slot for slot in self.slots if not slot.leaving)
-        self._named = dict(zip((name for name, patch in names if _sounds(patch)), in_use, strict=True))
+        self._in_use = {panel: slot.replacement() for panel, slot in self._in_use.items()}
+        self.slots += self._in_use.values()
 
     def process(self, audio: Audio) -> None:
         for slot in self.slots:
@@ -103,20 +105,6 @@ class Chain:
                 self.slots = [other for other in self.slots if other is not slot]
 
 
-def _sounds(patch: Patch) -> bool:
-    """A note effect has done its work before the engine gets the notes."""
-    return patch.enabled and patch.type in EFFECTS.by_name
-
-
-def _pair_up(old: list[Patch], new: list[Patch]) -> list[tuple[int, int]]:
-    """Which old effects carry on as which new ones. Of two of a kind, the one that did not change is the one kept."""
-    if [patch.type for patch in old] == [patch.type for patch in new]:
-        return [(index, index) for index in range(len(old))]
-    pairs = []
-    for change, i, old_end, j, new_end in SequenceMatcher(
-        None, list(map(repr, old)), list(map(repr, new))
-    ).get_opcodes():
-        if change in ("equal", "replace"):
-            kinds = SequenceMatcher(None, [p.type for p in old[i:old_end]], [p.type for p in new[j:new_end]])
-            pairs += [(i + a + n, j + b + n) for a, b, size in kinds.get_matching_blocks() for n in range(size)]
-    return pairs
+def _of_sound(effects: Mapping[Panel, Patch]) -> dict[Panel, Patch]:
+    """The effects that the engine runs. A note effect has done its work before the engine gets the notes."""
+    return {panel: patch for panel, patch in effects.items() if patch.enabled and patch.type in EFFECTS.by_name}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from tuiseq.dsp.knobs import GLIDE_SECONDS
 from tuiseq.engine.clock import HALF
-from tuiseq.engine.scenes import NO_SCENE, Cast, Place, Program
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.engine.settings import Switches
+from tuiseq.settings.channels import Switches
+from tuiseq.settings.song import NO_SCENE, Place, Song
 
 
 class _Entry(NamedTuple):
@@ -20,14 +20,13 @@ class _Entry(NamedTuple):
 class Conductor:
     """Settings start to glide just before a boundary, so that a note on it has them whole. The notes change on it."""
 
-    def __init__(self, sequencer: Sequencer, program: Program) -> None:
-        self._sequencer, self.program = sequencer, program
-        self.place = program.opening
+    def __init__(self, sequencer: Sequencer, song: Song) -> None:
+        self._sequencer, self.song = sequencer, song
+        self.place = song.opening
         self.entries = 0  # times that a scene has started
         self.last_frame: float = math.inf  # of a render. Its tails are not the next scene's
         self.next_stop: float = math.inf  # the frame on which there is something to do
         self.scene_end: float = math.inf
-        self.cast = program.cast(self.place.scene)  # which plays on until the boundary, if it is deleted
         self.guests = frozenset[str]()  # tracks that the scene leaves out, and that play until the next one
         self._launched: Place | None = None
         self._held: dict[str, Switches] = {}
@@ -36,9 +35,10 @@ class Conductor:
         self._boundary: float = math.inf
 
     @property
-    def cast_for_settings(self) -> Cast:
+    def scene_for_settings(self) -> str:
+        """The scene whose values should be heard: the playing one or, just before a boundary, the next."""
         entry = self._entry
-        return self.program.cast(entry.place.scene) if entry and self._is_near(entry.frame) else self.cast
+        return entry.place.scene if entry and self._is_near(entry.frame) else self.place.scene
 
     @property
     def waiting(self) -> Place | None:
@@ -67,12 +67,12 @@ class Conductor:
         else:
             self._held.pop(track, None)
 
-    def set_program(self, program: Program) -> None:
-        old, self.program = self.program, program
-        if program == old:
+    def set_song(self, song: Song) -> None:
+        old, self.song = self.song, song
+        if song == old:
             return
-        pairs = zip(old.casts, program.casts, strict=False)
-        renamed = {was: name for was, name in pairs if was not in program.casts and name not in old.casts}
+        pairs = zip(old.scenes, song.scenes, strict=False)
+        renamed = {was: name for was, name in pairs if was not in song.scenes and name not in old.scenes}
         place = self.place._replace(scene=renamed.get(self.place.scene, self.place.scene))
         self.place = place
         self.move_to(place)
@@ -85,12 +85,12 @@ class Conductor:
 
     def move_to(self, place: Place) -> None:
         if found := self._found(place):
-            self.place, self.cast = found, self.program.cast(found.scene)
+            self.place = found
 
     def plan(self) -> None:
         """After anything that may have changed a frame."""
         sequencer, self._entry, self._boundary = self._sequencer, None, math.inf
-        follows = self.program.follows(self.place)
+        follows = self.song.follows(self.place)
         if (self.waiting or self._held or follows) and sequencer.playing and (lead := sequencer.lead):
             on_a_bar = self.waiting and sequencer.keeps_bars and sequencer.quantize != "loop"
             beat = lead.boundary("bar" if on_a_bar else sequencer.quantize, sequencer.now)
@@ -98,7 +98,7 @@ class Conductor:
             coming = self.waiting
             if follows and not coming:
                 step = self.place.step or 0
-                beats, coming = self.program.song[step].bars * lead.loop.bar, self.program.at_step(step + 1)
+                beats, coming = self.song.steps[step].bars * lead.loop.bar, self.song.at_step(step + 1)
                 beat = max(lead.clock.next_multiple(beats, sequencer.now), beats)
             if coming:
                 origin = lead.clock.exact_frame(beat)
@@ -129,12 +129,12 @@ class Conductor:
         """Of a scene that is deleted, or that the song has lost."""
         if self._found(self.place):
             return None
-        if self.place.step is None or not self.program.song:
+        if self.place.step is None or not self.song.steps:
             return self.place._replace(scene=NO_SCENE)
-        return self.program.at_step(min(self.place.step, len(self.program.song) - 1))
+        return self.song.at_step(min(self.place.step, len(self.song.steps) - 1))
 
     def _found(self, place: Place) -> Place | None:
-        """The same place in the program as it is now."""
-        if place.step is not None and self.program.song:
-            return self.program.nearest(place.scene, place.step)
-        return place if place.scene == NO_SCENE or place.scene in self.program.casts else None
+        """The same place in the song as it is now."""
+        if place.step is not None and self.song.steps:
+            return self.song.nearest(place.scene, place.step)
+        return place if self.song.has_scene(place.scene) else None

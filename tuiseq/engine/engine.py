@@ -1,7 +1,7 @@
 """The block function that the device callback and `render` share."""
 
 import math
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -10,21 +10,24 @@ from typing import Protocol
 import numpy as np
 
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Samples
+from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
+from tuiseq.engine.channel import Channel, ChannelSetup
 from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour
+from tuiseq.engine.held_settings import HeldSettings
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.loop_player import Cue, LoopPlayer
-from tuiseq.engine.master import Master
 from tuiseq.engine.motion import Move
+from tuiseq.engine.output import Output
 from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
-from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.engine.settings import LIVE_INPUT, MASTER, Lane, Mix, Switches, TrackSettings, faders_open
 from tuiseq.engine.side_chain import SideChain
+from tuiseq.engine.source import Feed
 from tuiseq.engine.stand_ins import StandIns
-from tuiseq.engine.track import Track, TrackSetup
+from tuiseq.settings.addresses import LIVE_INPUT, MASTER
+from tuiseq.settings.channels import ChannelSettings, Mix, Switches, faders_open
+from tuiseq.settings.song import NO_SCENE, Place
 
 
 class Outside(Protocol):
@@ -49,7 +52,7 @@ class Engine:
         *,
         raw: bool = False,
         live: bool = False,
-        live_input: Callable[[int], Samples] | None = None,
+        live_input: Feed | None = None,
         unloaded: Container[str] = (),
     ) -> None:
         """`unloaded` names the instruments and effects that must not be used yet."""
@@ -58,35 +61,28 @@ class Engine:
         self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
         self.now = 0
         self.sequencer = Sequencer(rate, mix.tempo, mix.quantize)
-        self.conductor = Conductor(self.sequencer, mix.program)
+        self.conductor = Conductor(self.sequencer, mix.song)
         self.sequencer.scene = self.conductor.place.scene
         self.polyphony = Polyphony()
-        self.tracks: dict[str, Track] = {}
+        self.tracks: dict[str, Channel] = {}
         self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
         self.outside: Outside | None = None
         self.outside_tempo: float | None = None  # that it follows, in place of the set's
         self.takes_notes = True  # without, those that sound are held to their ends, and values move on
         self._leaving: set[str] = set()
         self._switches: dict[str, Switches] = {}
-        self._until_landing: dict[str, TrackSettings] = {}
+        self._held = HeldSettings()
         self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
-        master = self._stand_ins.master(mix.master.under(self.conductor.cast))
-        self.master = Master(master, self.sequencer.bpm(self.sequencer.lead), rate, raw, metered=live)
+        self.master = Channel(self._setups()[MASTER], rate, raw, metered=live, now=0)
+        self.output = Output(self.master, rate, raw)
         self._set_up_tracks()
 
-    def load(self, name: str, loop: Loop | None, mix: Mix | None = None) -> None:
-        """Add, replace or (with None) remove a file, on the next boundary. The same revision is replaced at once.
-
-        `mix` came with the save. What it changes on the file's tracks waits for that boundary too.
-        """
+    def load(self, name: str, loop: Loop | None) -> None:
+        """Add, replace or (with None) remove a file, on the next boundary. The same revision is replaced at once."""
         player = self.sequencer.players.get(name)
-        at_once = loop and player and loop.revision == player.loop.revision
-        if mix:
-            waits = player.loop.lanes if player and not at_once else ()
-            self.set_mix(mix, {lane.track: self._settings_of(lane.track) for lane in waits})
-        if loop and player and at_once:
+        if loop and player and loop.revision == player.loop.revision:
             self.sequencer.waiting.pop(name, None)
             if loop.programs != player.whole.programs:
                 player.whole = replace(player.whole, programs=loop.programs)
@@ -104,13 +100,11 @@ class Engine:
             if loop and loop.revision == revision:
                 self.sequencer.waiting[name] = loop.supplied(number, stretch, wanted, scene)
 
-    def set_mix(self, mix: Mix, until_landing: Mapping[str, TrackSettings] | None = None) -> None:
-        untouched = {name: old for name, old in self._until_landing.items() if mix.track(name) == self.mix.track(name)}
-        self._until_landing = {**untouched, **(until_landing or {})}
+    def set_mix(self, mix: Mix) -> None:
         self.mix, self.sequencer.quantize = mix, mix.quantize
         if (tempo := self.outside_tempo or mix.tempo) != self.sequencer.tempo:
             self.sequencer.set_tempo(tempo)
-        self.conductor.set_program(mix.program)
+        self.conductor.set_song(mix.song)
         self._settle()
 
     def switch(self, track: str, mix: Mix, waits: bool, guest: bool | None = None) -> None:
@@ -123,7 +117,7 @@ class Engine:
     def launch(self, place: Place | None, restarts: bool = True, mix: Mix | None = None) -> None:
         """Start a scene on the boundary, or go on in it from here. None takes back the one that waits."""
         mix = mix or self.mix
-        self.conductor.set_program(mix.program)
+        self.conductor.set_song(mix.song)
         self.conductor.launch(place if restarts else None)
         if place and not restarts:
             self.conductor.move_to(place)
@@ -131,7 +125,7 @@ class Engine:
 
     def play(self) -> None:
         for track in self.tracks.values():
-            track.feed_open = True
+            track.source.feed_open = True
         self.land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
@@ -149,8 +143,8 @@ class Engine:
         was_playing, conductor = self.sequencer.playing, self.conductor
         self.pause()
         self.land()
-        if (lead := self.sequencer.lead) and conductor.program.follows(conductor.place):
-            place, bar = conductor.program.locate(beat // lead.loop.bar)
+        if (lead := self.sequencer.lead) and conductor.song.follows(conductor.place):
+            place, bar = conductor.song.locate(beat // lead.loop.bar)
             conductor.guests = conductor.guests if place == conductor.place else frozenset()
             conductor.move_to(place)
             self.sequencer.scene, beat = place.scene, bar * lead.loop.bar + beat % lead.loop.bar
@@ -161,29 +155,29 @@ class Engine:
 
     def go_to(self, bar: int) -> None:
         """Counted from 0: in the song, if there is one, which is then followed."""
-        if self.conductor.program.song:
+        if self.conductor.song.steps:
             self.conductor.guests = frozenset()
             self.conductor.launch(None)
-            self.conductor.move_to(self.conductor.program.at_step(0))
+            self.conductor.move_to(self.conductor.song.at_step(0))
         self.seek(self._beat_of(bar))
 
     def go_by(self, bars: int) -> None:
-        program, place, sequencer = self.conductor.program, self.conductor.place, self.sequencer
-        in_song = program.song_bar(place, sequencer.bar_after(0)) + bars
-        self.seek(self._beat_of(max(in_song, 0) if program.follows(place) else sequencer.bar_after(bars)))
+        song, place, sequencer = self.conductor.song, self.conductor.place, self.sequencer
+        in_song = song.song_bar(place, sequencer.bar_after(0)) + bars
+        self.seek(self._beat_of(max(in_song, 0) if song.follows(place) else sequencer.bar_after(bars)))
 
     def slip(self, frames: int) -> None:
         """Fall back by some frames, or gain as many of them as no event is in the way of."""
         if frames := self.sequencer.slip(frames, self._frames_to_next_change - self.sequencer.resting):
             for track in self.tracks.values():
-                for instrument in track.instruments:
+                for instrument in track.source.instruments:
                     instrument.slip(self.now, frames)
 
     def panic(self) -> None:
         """Pause, and silence every note and tail. The input stays shut until the next play, in case it is howling."""
         for track in self.tracks.values():
             track.hush(self.now)
-        self.master.chain.drop_tails()
+        self.master.hush(self.now)
         self.pause()
 
     @property
@@ -235,7 +229,7 @@ class Engine:
     def _mix_down(self, frames: int) -> Audio:
         bus = self._bus[: 2 * frames].reshape(2, frames)
         self.mix_tracks(bus)
-        self.master.process(bus)
+        self.output.process(bus)
         return bus
 
     def mix_tracks(self, bus: Audio) -> None:
@@ -280,8 +274,8 @@ class Engine:
         if self.outside and track.audible and not cue.missed:
             self.outside.note(frame, cue)
         if others := self._kits.get(cue.track):
-            track.choke_others(cue, frame, map(self.tracks.__getitem__, others))
-        if (begun := track.start(cue, frame, may_slip=bool(self.outside_tempo))) is None:
+            track.source.choke_others(cue, frame, (self.tracks[other].source for other in others))
+        if (begun := track.source.start(cue, frame, may_slip=bool(self.outside_tempo))) is None:
             return None
         player, serial, end = begun
         if isinstance(player, ClipPlayer) or player.sounds:
@@ -307,7 +301,7 @@ class Engine:
             for cues in (before, after)
         )
         for track, pitch in old.keys() - new.keys():
-            if (instrument := self.tracks[track].instruments[-1]).resumes_notes:
+            if (instrument := self.tracks[track].source.instrument) and instrument.resumes_notes:
                 instrument.let_go(self.now, pitch)
         self._start([cue for note, cue in new.items() if note not in old])
 
@@ -317,7 +311,7 @@ class Engine:
     def _let_go(self, spare_tails: bool) -> None:
         self.polyphony.forget()
         for track in self.tracks.values():
-            track.let_go(self.now, spare_tails)
+            track.source.let_go(self.now, spare_tails)
 
     def _settle(self) -> None:
         """After a command. While nothing plays, there is no boundary to wait for."""
@@ -339,8 +333,6 @@ class Engine:
             return
         before = dict(self.sequencer.players)
         if landed := self.sequencer.land():
-            for lane in (lane for name in landed if name in before for lane in before[name].loop.lanes):
-                self._until_landing.pop(lane.track, None)
             self._set_up_tracks()
             for player in filter(None, map(self.sequencer.players.get, landed)):
                 self._start(player.values_now(self.sequencer.now))
@@ -354,46 +346,55 @@ class Engine:
         if not old.loop.playbacks and not (new and new.loop.playbacks):
             return
         for lane in old.loop.lanes:
-            self.tracks[lane.track].clips.stop(self.now, spare_tails=True)
-            self.tracks[lane.track].stop_samples(self.now, spare_tails=True)
+            self.tracks[lane.track].source.clips.stop(self.now, spare_tails=True)
+            self.tracks[lane.track].source.stop_samples(self.now, spare_tails=True)
         if new:
             self._start([cue for cue in new.under_way(self.sequencer.now, MAX_VOICES) if cue.playback])
 
-    def _settings_of(self, track: str) -> TrackSettings:
-        return self._until_landing.get(track) or self.mix.track(track)
+    def _setups(self) -> dict[str, ChannelSetup]:
+        """What each channel should play with now. All of them are audible in it."""
+        sequencer, conductor, send = self.sequencer, self.conductor, self.outside.midi if self.outside else None
+
+        def settings(channel: str, save: int = 0) -> ChannelSettings:
+            own = self._held.of(self.mix, channel, save, conductor.place.scene, conductor.scene_for_settings)
+            return replace(own, resting=False) if own.resting and channel in conductor.guests else own
+
+        setups = {
+            lane.track: ChannelSetup(
+                settings(lane.track, one.loop.save), sequencer.bpm(one), True, lane.swells, one.whole.programs, send
+            )
+            for one in sequencer.players.values()
+            for lane in one.loop.lanes
+        }
+        setups |= {name: ChannelSetup(settings(name), sequencer.bpm(sequencer.lead)) for name in (*self._feeds, MASTER)}
+        self._held.keep_only(setups)
+        return self._stand_ins.for_all(setups)
 
     def _set_up_tracks(self) -> None:
-        sequencer, conductor = self.sequencer, self.conductor
-        conductor.plan()
-        lanes = [(lane, sequencer.bpm(player)) for player in sequencer.players.values() for lane in player.loop.lanes]
-        lanes += [(Lane(name), sequencer.bpm(sequencer.lead)) for name in self._feeds]
-        cast = replace(conductor.cast_for_settings, playing=conductor.cast.playing).with_guests(conductor.guests)
-        heard = {lane.track: lane.heard(self._settings_of(lane.track), cast) for lane, _ in lanes}
-        programs = {track: one.whole.programs for one in sequencer.players.values() for track in one.loop.tracks}
-        heard, master = self._stand_ins.for_all(heard, self.mix.master.under(cast), programs)
-        before, self._switches = self._switches, {n: conductor.switches(n, one.switches) for n, one in heard.items()}
+        self.conductor.plan()
+        setups = dict(self._setups())
+        self._side_chain = SideChain({name: setup.settings for name, setup in setups.items()})
+        self.master.set(setups.pop(MASTER), self.now)
+        before = self._switches
+        self._switches = {name: self.conductor.switches(name, one.settings.switches) for name, one in setups.items()}
         open_faders = faders_open(self._switches)
-        send = self.outside.midi if self.outside else None
-        for lane, bpm in lanes:
-            name = lane.track
-            setup = TrackSetup(heard[name], name in open_faders, bpm, self._feeds.get(name), lane.swells, send)
+        for name, setup in setups.items():
+            setup = setup if name in open_faders else replace(setup, audible=False)
             if track := self.tracks.get(name):
                 track.set(setup, self.now)
             else:
-                self.tracks[name] = Track(setup, self.rate, self._raw, self._live, self.now)
-        for name in self.tracks.keys() - heard.keys() - self._leaving:
-            self.tracks[name].let_go(self.now)  # no key could silence its long notes now
-            self.tracks[name].stop_samples(self.now, spare_tails=False)
-        self._leaving = self.tracks.keys() - heard.keys()
-        self.master.set(master, sequencer.bpm(sequencer.lead))
-        self._kits = {lane.track: lane.kit_with for lane, _ in lanes}
-        self._side_chain = SideChain([lane for lane, _ in lanes], heard, master)
+                self.tracks[name] = Channel(setup, self.rate, self._raw, self._live, self.now, self._feeds.get(name))
+        for name in self.tracks.keys() - setups.keys() - self._leaving:
+            self.tracks[name].source.let_go(self.now)  # no key could silence its long notes now
+            self.tracks[name].source.stop_samples(self.now, spare_tails=False)
+        self._leaving = self.tracks.keys() - setups.keys()
+        self._kits = {lane.track: lane.kit_with for one in self.sequencer.players.values() for lane in one.loop.lanes}
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
             self._turn(turned)
 
     def _turn(self, tracks: set[str]) -> None:
         """For those that begin or cease to rest in the middle of a scene."""
         for name in tracks:
-            self.tracks[name].let_go(self.now)
+            self.tracks[name].source.let_go(self.now)
         for player in self.sequencer.players.values() if self.sequencer.playing else ():
             self._start([cue for cue in player.under_way(self.sequencer.now, MAX_VOICES) if cue.track in tracks])

@@ -54,8 +54,8 @@ class Keyboard:
     def pass_on(self, message: bytes) -> None:
         """To the track's gear, if it has any."""
         track = self._engine.tracks.get(self.track or "")
-        if track and track.midi:
-            track.midi.pass_on(self._engine.now, message)
+        if track and track.source.instrument:
+            track.source.instrument.pass_on(self._engine.now, message)
 
     def lift_all(self) -> None:
         for pitch in list(self._held):
@@ -77,7 +77,7 @@ class Keyboard:
         if (loop := next((one for one in loops if track in one.keys), None)) is None:
             return None, 1
         playback = loop.playbacks[loop.keys[track].playbacks[pitch]]
-        slices = self._engine.tracks[track].instruments[-1].values.get("slices", 1)
-        if playback.role and slices != 1:
+        instrument = self._engine.tracks[track].source.instrument
+        if playback.role and instrument and instrument.values.get("slices", 1) != 1:
             playback = Playback(playback.sound, role=playback.role._replace(number=pitch - FIRST_PAD))
         return playback, loop.keys[track].gain

@@ -3,20 +3,35 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch
 from tuiseq.dsp.instruments.sampler import Role
 from tuiseq.dsp.jit.kernel import Records, fields
+from tuiseq.dsp.soundfont.zones import Program, Selection
 from tuiseq.engine.clips import Sound
-from tuiseq.engine.scenes import NO_SCENE
-from tuiseq.engine.settings import Lane, Programs
+from tuiseq.settings.addresses import Panel
+from tuiseq.settings.song import NO_SCENE
 
 # Times are beats from the top of the stretch; what is held over from before it starts below 0. `playback` is the index
 # of what a clip plays, or else the kind of event. One of a curve has the curve as `lane`, and a row as `pitch`.
 EVENT = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side"))
 A_NOTE, A_MOVE, AN_OPENING, A_HIT = -1, -2, -3, -4  # an opening has the values with which its stretch begins
 FIRST_PAD = 36  # its key, on most controllers
+SWELL = Panel("<swell>")  # of a curve: the changes of volume and pan that a score has written into it
+CUTS = Panel("<cuts>")  # of a curve: the times at which a score stops all of a track's sound
+
+Programs: TypeAlias = Mapping[Selection, Program | Patch]  # for `gm`: each loaded, or the built-in in its place
+
+
+class Lane(NamedTuple):
+    """One voice of a loop."""
+
+    track: str  # the identity of the track that it plays on
+    seed: int  # for all that differs by chance from one of its notes to the next
+    swells: bool = False  # it has a `SWELL` curve
+    kit_with: tuple[str, ...] = ()  # the other tracks that play the same drum kit, whose notes its own can choke
 
 
 @dataclass(frozen=True)
@@ -33,7 +48,7 @@ class Curve(NamedTuple):
     """The values that the moving controls of one panel pass through. One of hits has no names."""
 
     track: str
-    panel: str
+    panel: Panel
     names: tuple[str, ...]
     rows: Sequence[tuple[Value, ...]]
 
@@ -66,7 +81,7 @@ class Loop:
     step: Fraction | None = None  # the beats of a stretch, if they differ from each other
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
-    dice: tuple[int, ...] = ()  # for each lane
+    save: int = 0  # the number of the score's save, which the settings of its tracks have too
     refits: int = 0  # the revision that it is, but for a bank or a new tempo of its audio. Those cannot wait
     programs: Programs = field(default_factory=dict)  # for all its scenes
     keys: Mapping[str, Keys] = field(default_factory=dict)  # by track

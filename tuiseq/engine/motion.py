@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Values
-from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.dsp.knobs import Knobs
 from tuiseq.dsp.processor import Processor
 from tuiseq.pattern.moving import Moving
+from tuiseq.settings.addresses import Panel
 
 STEP_SECONDS = 0.01  # of the glide that stands for a leap. It ends on the beat, so that a note there has its value
 
@@ -22,7 +22,7 @@ class Move(NamedTuple):
     offset: int  # frames into the block
     frames: int | None  # None is for values that should hold already, as after a jump
     track: str
-    panel: str
+    panel: Panel
     values: Values
     age: int | None = None  # if it is a hit, which has no values: the frames since that began
 
@@ -45,7 +45,7 @@ class Motion:
 
     def move(self, processor: Processor, declared: Values, move: Move, frame: int, silent: bool) -> None:
         """A note that is started after this call has the new values."""
-        if move.age is not None and isinstance(processor, Effect):
+        if move.age is not None:
             self.planned.append((frame, partial(processor.hit, move.age, move.frames or 0)))
         elif processor.take(move.applied(declared, processor.values), processor.bpm):
             self.plan(frame, move.frames, processor.knobs, processor.controls(), silent)

@@ -10,8 +10,8 @@ from itertools import cycle, islice
 import numpy as np
 
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
+from tuiseq.engine.channel import QUIET
 from tuiseq.engine.engine import Engine
-from tuiseq.engine.track import QUIET
 
 LONGEST_TAIL_SECONDS = 30
 _AHEAD = 2  # batches
@@ -23,9 +23,11 @@ _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 def passes_in_frames(engine: Engine, passes: int) -> int:
     """Of the song, or of the longest file that plays. The last pass of that ends with its score, not its bar."""
     conductor, players = engine.conductor, list(engine.sequencer.players.values())
-    if steps := conductor.program.once(conductor.place):
+    if steps := conductor.song.once(conductor.place):
         return bars_in_frames(engine, passes * sum(step.bars for step in steps))
-    players = [player for player in players if conductor.cast.plays_any(player.loop.tracks)] or players
+    players = [
+        player for player in players if engine.mix.plays_any(conductor.place.scene, player.loop.tracks)
+    ] or players
     longest = max(players, key=lambda player: player.loop.length * player.clock.frames_per_beat, default=None)
     if longest is None:
         return 0
@@ -46,7 +48,7 @@ def run(
     Before that, notes that are held get up to `overhang` frames to end by themselves.
     The limiter's latency is taken off the front. Each block is valid until the next is asked for.
     """
-    late = engine.master.latency
+    late = engine.output.latency
     for audio in _music_then_tail(engine, frames, tail_frames, block, overhang):
         if audio.shape[1] > late:
             yield audio[:, late:]
@@ -62,12 +64,11 @@ def _music_then_tail(
         engine.land()  # here, where no thread is at work on the tracks or the master
         yield from _on_two_cores(engine, int(min(left, max(engine.frames_to_next_stop, 1))), block)
     overhang = int(min(overhang, engine.conductor.scene_end - end))
-    held = [instrument.held_until for track in engine.tracks.values() for instrument in track.instruments]
-    held += [track.clips.held_until for track in engine.tracks.values()]
+    held = [track.source.held_until for track in engine.tracks.values()]
     engine.takes_notes = False
     yield from _blocks(engine, min(max(held, default=0) - engine.now, overhang), block)
     engine.pause(ending=True)
-    yield from _blocks(engine, engine.master.latency + (tail_frames or 0), block)
+    yield from _blocks(engine, engine.output.latency + (tail_frames or 0), block)
     if tail_frames is None:
         yield from _until_silent(engine, block)
 
@@ -91,7 +92,7 @@ def _on_two_cores(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
         while under_way:
             under_way.extend(islice(batches, 1))
             audio = under_way.popleft().result()
-            engine.master.process(audio)
+            engine.output.process(audio)
             yield audio
 
 
@@ -103,7 +104,7 @@ def _blocks(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
 def _until_silent(engine: Engine, block: int) -> Iterator[Audio]:
     deadline = engine.now + LONGEST_TAIL_SECONDS * engine.rate
     patience = (engine.gap_seconds() + _SETTLE_SECONDS) * engine.rate
-    notes_end = max((track.silent_from for track in engine.tracks.values()), default=0)
+    notes_end = max((track.source.silent_from for track in engine.tracks.values()), default=0)
     last_sound = engine.now
     held_back: list[Audio] = []  # silence, which counts only if sound follows it
     for audio in _blocks(engine, deadline - engine.now, block):

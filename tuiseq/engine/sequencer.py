@@ -8,7 +8,7 @@ from tuiseq.engine.clock import Clock, frames_per_beat
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.motion import Move
-from tuiseq.engine.scenes import NO_SCENE
+from tuiseq.settings.song import NO_SCENE
 
 
 class Position(NamedTuple):

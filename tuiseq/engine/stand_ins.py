@@ -3,57 +3,50 @@
 from collections.abc import Container, Mapping
 from dataclasses import replace
 
-from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import GM
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.dsp.instruments.gm import selection_of
-from tuiseq.engine.settings import Heard, MasterSettings, Programs
+from tuiseq.engine.channel import ChannelSetup
+from tuiseq.settings.addresses import LEVELS, MASTER, Panel
 
 
 class StandIns:
     def __init__(self, unloaded: Container[str]) -> None:
         self._unloaded = unloaded
-        self._last: dict[str, Heard] = {}
-        self._master_effects: tuple[Patch, ...] = ()
-        self._new: set[str] = set()  # the tracks that have not sounded yet
+        self._last: dict[str, ChannelSetup] = {}
+        self._new: set[str] = set()  # the channels that have not sounded yet
         self.awaited: tuple[str, ...] = ()
 
-    def for_all(
-        self, heard: dict[str, Heard], master: MasterSettings, programs: Mapping[str, Programs]
-    ) -> tuple[dict[str, Heard], MasterSettings]:
-        """A track keeps its whole last sound, since half a preset may be far too loud. A new one rests."""
-        heard, waiting = dict(heard), dict[str, list[str]]()
-        for name, one in heard.items():
-            heard[name] = (loaded := _with_program(one, programs.get(name, {}))) or one
-            if (kernels := self._among(heard[name].instrument, *one.effects)) or not loaded:
+    def for_all(self, wanted: Mapping[str, ChannelSetup]) -> dict[str, ChannelSetup]:
+        """A channel keeps its whole last sound, since half a preset may be far too loud. A new track rests."""
+        setups, waiting = dict(wanted), dict[str, list[str]]()
+        for name, setup in wanted.items():
+            setups[name] = (loaded := _with_program(setup)) or setup
+            kernels = [panel.type for panel in setups[name].settings.panels if panel.type in self._unloaded]
+            if kernels or not loaded:
                 waiting[name] = kernels
         self._new = {name for name in waiting if name in self._new or name not in self._last}
-        self._last = heard | {name: self._meanwhile(name, heard[name]) for name in waiting}
-        self.awaited = tuple(name for found in (*waiting.values(), self._among(*master.effects)) for name in found)
-        return self._last, self.master(master)
+        self._last = setups | {name: self._meanwhile(name, setups[name]) for name in waiting}
+        self.awaited = tuple(kernel for kernels in waiting.values() for kernel in kernels)
+        return self._last
 
-    def master(self, wanted: MasterSettings) -> MasterSettings:
-        if self._among(*wanted.effects):
-            return replace(wanted, effects=self._master_effects)
-        self._master_effects = wanted.effects
-        return wanted
-
-    def _meanwhile(self, name: str, wanted: Heard) -> Heard:
+    def _meanwhile(self, name: str, wanted: ChannelSetup) -> ChannelSetup:
+        settings, levels = wanted.settings, {LEVELS: wanted.settings.panels[LEVELS]}
         if name in self._new:
-            return wanted._replace(instrument=INSTRUMENTS.patch("sine"), effects=(), resting=True)
+            return replace(wanted, settings=replace(settings, panels=levels, resting=name != MASTER))
         last = self._last[name]
-        return wanted._replace(instrument=last.instrument, effects=last.effects, programs=last.programs)
+        return replace(
+            wanted, settings=replace(settings, panels={**last.settings.panels, **levels}), programs=last.programs
+        )
 
-    def _among(self, *patches: Patch | None) -> list[str]:
-        return [patch.type for patch in patches if patch and patch.type in self._unloaded]
 
-
-def _with_program(heard: Heard, programs: Programs) -> Heard | None:
-    """None while the one that it asks for is on its way."""
-    if not (heard.instrument and heard.instrument.type == GM):
-        return heard
-    found = programs.get(selection_of(standing(heard.instrument.values)))
-    if isinstance(found, Patch):
-        return heard._replace(instrument=found)
-    return heard._replace(programs=programs) if found else None
+def _with_program(setup: ChannelSetup) -> ChannelSetup | None:
+    """The setup with the built-in instrument that plays for its `gm` program, if any. None while that is on its way."""
+    if (gm := setup.settings.panels.get(Panel(GM))) is None:
+        return setup
+    found = setup.programs.get(selection_of(standing(gm.values)))
+    if not isinstance(found, Patch):
+        return setup if found else None
+    panels = {panel: patch for panel, patch in setup.settings.panels.items() if patch is not gm}
+    return replace(setup, settings=replace(setup.settings, panels={**panels, Panel(found.type): found}))

@@ -13,7 +13,8 @@ from tuiseq.dsp.effect import tame
 from tuiseq.dsp.jit.kernel import Audio, kernel
 from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour, route
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.settings import Mix
+from tuiseq.settings.addresses import LEVELS
+from tuiseq.settings.channels import Mix
 
 ALWAYS = ("<tame>", "<route>", "<peak>", "<pour>", "limiter", "sine")  # the steps that any set needs
 
@@ -43,13 +44,11 @@ def warm_up_all() -> None:
 
 def named_in(mix: Mix, loops: Iterable[Loop]) -> list[str]:
     """List the instruments and effects that a set uses, even those switched off, which a scene may switch on."""
-    patches: list[Patch | None] = [*mix.master.effects]
-    for track in mix.tracks.values():
-        patches += track.instrument, *track.effects
-    for loop in loops:
-        patches += (patch for lane in loop.lanes for patch in (lane.instrument, *lane.effects))
-        patches += (stand_in for stand_in in loop.programs.values() if isinstance(stand_in, Patch))
-    return [patch.type for patch in patches if patch]
+    stand_ins = (one.type for loop in loops for one in loop.programs.values() if isinstance(one, Patch))
+    return [
+        *(panel.type for channel in mix.channels.values() for panel in channel.panels if panel != LEVELS),
+        *stand_ins,
+    ]
 
 
 def _block() -> Audio:

@@ -7,25 +7,28 @@ from fractions import Fraction
 
 from tuiseq.catalog.general_midi import MIDI_OUT
 from tuiseq.catalog.levels import GAIN, PAN
-from tuiseq.engine.settings import LEVELS, Heard
 from tuiseq.export.piece import UNTOUCHED
 from tuiseq.notation.midi.channels import Mixing
 from tuiseq.notation.midi.levels import decibels_of, pan_of
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, Value
 from tuiseq.score import Level, Score, Voice
+from tuiseq.settings.addresses import LEVELS, Panel
+from tuiseq.settings.channels import ChannelSettings
 
 _STEP = Fraction(1, 8)  # beats between two looks at a moving value
 
 
-def fader_of(score: Score, voice: Voice, heard: Heard, starts: Sequence[Fraction], beats: Fraction) -> Iterator[Level]:
+def fader_of(
+    score: Score, voice: Voice, heard: ChannelSettings, starts: Sequence[Fraction], beats: Fraction
+) -> Iterator[Level]:
     """The levels of a voice for so many beats from its top, in order. `starts` are those of its notes.
 
     No fader reaches other gear, so the levels of a `midi` track are those of its own controllers.
     """
     is_gear = heard.instrument is not None and heard.instrument.type == MIDI_OUT
-    panel, names = (MIDI_OUT, ("cc7", "cc10")) if is_gear else (LEVELS, (GAIN.name, PAN.name))
-    values = dict(heard.panels)[panel]
+    panel, names = (MIDI_OUT, ("cc7", "cc10")) if is_gear else (LEVELS.type, (GAIN.name, PAN.name))
+    values = heard.panels[Panel(panel)].values
     readers = [
         _reader(values[name], dice_for(score.seed, voice.identity, panel, name), score.bar, starts) for name in names
     ]

@@ -9,12 +9,11 @@ from fractions import Fraction
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
-from tuiseq.catalog.catalog import NOTE_EFFECTS
+from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS
 from tuiseq.catalog.general_midi import GM, plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.disk.soundfont.finding import lasting_name
-from tuiseq.engine.scenes import Cast, Program
-from tuiseq.engine.settings import Lane, Mix, audible
+from tuiseq.engine.loop import Lane
 from tuiseq.export.faders import fader_of
 from tuiseq.export.from_midi import as_exported, as_keyed
 from tuiseq.export.piece import UNTOUCHED, Line, Piece, Tone, as_title
@@ -26,6 +25,9 @@ from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
 from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import MIDI, InputError, Key, Level, Note, Score, TempoChange
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
+from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.channels import Mix, audible
+from tuiseq.settings.song import Song
 from tuiseq.theory.keys import likely_key
 from tuiseq.wording import folded, printable
 
@@ -34,7 +36,7 @@ _LEADS = {"solfege": 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its m
 
 
 class _Section(NamedTuple):
-    cast: Cast
+    scene: str
     start: Fraction
     length: Fraction
     cuts: bool  # the notes that would outlast it
@@ -47,7 +49,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     """
     mix, tempo = liveset.mix, liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
-    scene = mix.program.opening.scene
+    scene = mix.song.opening.scene
     loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
     loose = set()
     for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
@@ -62,10 +64,10 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
     scales = {part: Fraction(1) if tempo else bpm / score.bpm for part, score in scores.items()}
-    playing = [part for part in scores if mix.program.cast(scene).plays_any(loops[part].tracks)] or scores
+    playing = [part for part in scores if mix.plays_any(scene, loops[part].tracks)] or scores
     one_pass = max((loops[part] if loops[part].step else scores[part]).length * scales[part] for part in playing)
     longest = max(scores, key=lambda part: loops[part].beats * scales[part])
-    sections = _sections(mix.program, loops[longest].bar * scales[longest], bars, one_pass, max_beats(bpm))
+    sections = _sections(mix.song, loops[longest].bar * scales[longest], bars, one_pass, max_beats(bpm))
     staves = []
     for part, score in scores.items():
         lines = _lines(liveset, part, score, scales[part], sections, on_paper)
@@ -76,6 +78,8 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
             )
     if not staves:
         raise InputError("error: there are no notes to export")
+    order = {track: number for number, track in enumerate(liveset.labels())}
+    staves.sort(key=lambda staff: min(order[line.track] for line in staff))
     changes, length = lead.tempo_changes if not tempo else (), sections[-1].start + sections[-1].length
     is_written = lead.key != Key() or (lead.notation in ("solfege", MIDI) and len(scores) == 1)
     pitches = [tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones]
@@ -92,8 +96,12 @@ def _left_out(mix: Mix, scores: list[Score], sections: list[_Section]) -> tuple[
         "changes of volume and pan": any(voice.levels for voice in voices),
         "the sustain pedal": any(voice.keyed for voice in voices),
         "instruments made of samples": any(voice.samples for voice in voices),
-        "the master's effects": any(_is_of_sound(patch) for patch in mix.master.effects),
-        "the sounds that later scenes set": any(section.cast.values != sections[0].cast.values for section in sections),
+        "the master's effects": any(_is_of_sound(patch) for patch in mix.channel(MASTER).effects.values()),
+        "the sounds that later scenes set": any(
+            one.in_scenes.get(section.scene) != one.in_scenes.get(sections[0].scene)
+            for one in mix.channels.values()
+            for section in sections
+        ),
     }
     return tuple(what for what, is_there in found.items() if is_there)
 
@@ -106,17 +114,17 @@ def _is_feel(effect: Patch) -> bool:
     return effect.enabled and not _is_of_sound(effect) and note_effect_class(effect.type).is_feel
 
 
-def _sections(program: Program, bar: Fraction, bars: int | None, one_pass: Fraction, most: Fraction) -> list[_Section]:
-    place, steps = program.opening, program.once(program.opening)
+def _sections(song: Song, bar: Fraction, bars: int | None, one_pass: Fraction, most: Fraction) -> list[_Section]:
+    place, steps = song.opening, song.once(song.opening)
     total = bars or sum(step.bars for step in steps)
     if total * bar > most:
         raise InputError(f"error: {TOO_LONG}; ask for fewer --bars")
-    if not program.follows(place):
-        return [_Section(program.cast(place.scene), Fraction(0), total * bar or one_pass, not bars)]
-    sections, done, song = [], 0, cycle(steps)
+    if not song.follows(place):
+        return [_Section(place.scene, Fraction(0), total * bar or one_pass, not bars)]
+    sections, done, coming = [], 0, cycle(steps)
     while done < total:
-        scene, own = next(song)
-        sections.append(_Section(program.cast(scene), done * bar, min(own, total - done) * bar, own <= total - done))
+        scene, own = next(coming)
+        sections.append(_Section(scene, done * bar, min(own, total - done) * bar, own <= total - done))
         done += own
     return sections
 
@@ -131,12 +139,12 @@ def _lines(
     if math.ceil(length / scale / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
         raise too_many
     text = part.version.reading.source.text if score.notation == "solfege" else ""
-    opening = [lane.heard(mix.track(lane.track), sections[0].cast) for lane in lanes]
+    opening = [mix.channel(lane.track, sections[0].scene) for lane in lanes]
     drums = [drums_of(voice, heard.instrument) for voice, heard in zip(score.voices, opening, strict=True)]
     tones = defaultdict[tuple[int, bool], list[Tone]](list)  # by voice, and by whether they are a sampler's drums
     faders = defaultdict[int, list[Level]](list)
     for section in sections:
-        played, end = _played(liveset, lanes, score, section.cast, on_paper), section.start + section.length
+        played, end = _played(liveset, lanes, score, section.scene, on_paper), section.start + section.length
         for number, notes in zip(played, notes_until(score, played.values(), section.length / scale), strict=True):
             # The word that caused a note no longer spells it, once an effect may have moved it.
             words = "" if any(effect.of_pitch for effect in played[number].effects) else text
@@ -149,7 +157,7 @@ def _lines(
                         Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic)
                     )
             if not on_paper:
-                heard = lanes[number].heard(mix.track(lanes[number].track), section.cast)
+                heard = mix.channel(lanes[number].track, section.scene)
                 starts = [note.start for note in notes]
                 levels = fader_of(score, score.voices[number], heard, starts, section.length / scale)
                 faders[number] += (level._replace(beat=section.start + level.beat * scale) for level in levels)
@@ -160,35 +168,32 @@ def _lines(
         voice, heard = score.voices[number], opening[number]
         if on_paper and voice.patterns and heard.instrument and (is_beat or plays_drums(heard.instrument)):
             own = _in_one_voice(own)
-        is_labelled = len(liveset.parts) > 1 or heard.lines["name"] or not voice.name
-        name = part.label(number, mix) if is_labelled else voice.name
-        if heard.instrument:
-            feel = filter(_is_feel, (*heard.effects, *mix.master.under(sections[0].cast).effects))
-            effects = *feel, *filter(_is_of_sound, heard.effects)
-            own = sorted(own, key=lambda tone: tone[:3])
-            patch = heard.instrument
-            if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
-                patch = patch.with_value("file", lasting_name(file, part.path.parent) or file)
-            first, *later = faders[number] or [UNTOUCHED]
-            fader = first._replace(beat=Fraction(0)), *later
-            line = Line(as_title(name), patch, own, heard.lines, effects, lanes[number].names)
-            lines.append((number, replace(line, is_beat=is_beat, fader=fader)))
+        is_labelled = len(liveset.parts) > 1 or heard.levels["name"] or not voice.name
+        name = liveset.labels()[lanes[number].track] if is_labelled else voice.name
+        own_effects, shared = heard.effects.values(), mix.channel(MASTER, sections[0].scene).effects.values()
+        effects = *filter(_is_feel, (*own_effects, *shared)), *filter(_is_of_sound, own_effects)
+        patch = heard.instrument or INSTRUMENTS.patch("sine")  # in place of a folder of samples
+        if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
+            patch = patch.with_value("file", lasting_name(file, part.path.parent) or file)
+        first, *later = faders[number] or [UNTOUCHED]
+        line = Line(
+            as_title(name), patch, sorted(own, key=lambda tone: tone[:3]), heard.levels, effects, lanes[number].track
+        )
+        lines.append((number, replace(line, is_beat=is_beat, fader=(first._replace(beat=Fraction(0)), *later))))
     return lines
 
 
 def _played(
-    liveset: LiveSet, lanes: Sequence[Lane], score: Score, cast: Cast, on_paper: bool
+    liveset: LiveSet, lanes: Sequence[Lane], score: Score, scene: str, on_paper: bool
 ) -> dict[int, PlayedVoice]:
     """The voices of one file that are heard in a scene."""
     mix, played = liveset.mix, {}
-    heard = {
-        lane.track: lane.heard(mix.track(lane.track), cast) for loop in liveset.loops.values() for lane in loop.lanes
-    }
+    heard = {track: mix.channel(track, scene) for track in liveset.labels()}
     sounding = audible({track: one.switches for track, one in heard.items()})
     for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True)):
         if lane.track in sounding:
-            lines = {**heard[lane.track].lines, **({"length": NOTE_LINES["length"]} if on_paper else {})}
-            effects = note_effects_of(lane.track, voice, heard[lane.track], mix.master.under(cast).effects)
+            lines = {**heard[lane.track].levels, **({"length": NOTE_LINES["length"]} if on_paper else {})}
+            effects = note_effects_of(lane.track, voice, heard[lane.track], mix.channel(MASTER, scene))
             effects = [effect for effect in effects if not (on_paper and effect.is_feel)]
             played[number] = PlayedVoice(score, voice, lines, effects=effects, tempo=mix.tempo)
     return played

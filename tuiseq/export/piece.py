@@ -38,7 +38,7 @@ class Line:
     tones: list[Tone]
     levels: Values = field(default_factory=dict)  # its gain, pan and length, among others
     effects: tuple[Patch, ...] = ()  # those that its tones do not show
-    called: tuple[str, ...] = ()  # what another track's effect may call it
+    track: str = ""  # the identity of the track that it comes from
     loose: bool = False  # its times were played or rounded, and paper needs them tidied
     is_beat: bool = False  # it is a sampler's, and its tones are drums
     fader: tuple[Level, ...] = (UNTOUCHED,)  # its gain and pan from each beat on. Paper has only `levels`

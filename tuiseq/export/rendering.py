@@ -102,10 +102,8 @@ class Rendering:
         return written, outputs.warnings
 
     def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
-        labels = self._liveset.labels()
-        return {
-            name: folder / f"{n:02}-{safe_name(label)}{suffix}" for n, (name, label) in enumerate(labels.items(), 1)
-        }
+        tracks = (one for one in self._liveset.track_list.channels if one.voice)
+        return {one.name: folder / f"{one.number:02}-{safe_name(one.label)}{suffix}" for one in tracks}
 
 
 class _StemWriter:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from tuiseq.catalog.catalog import INSTRUMENTS, Catalog
 from tuiseq.catalog.general_midi import GM, NAMES, ProgramNumber
@@ -28,7 +28,7 @@ class Word(NamedTuple):
 
 
 @cache
-def declared(catalog: Catalog[Any]) -> tuple[Word, ...]:
+def declared(catalog: Catalog) -> tuple[Word, ...]:
     """The instruments or the effects of a catalog."""
     kind: WordKind = "instrument" if catalog is INSTRUMENTS else "effect"
     return tuple(

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from tuiseq.disk.scores import ReadOptions
-from tuiseq.engine.scenes import Place
 from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_set
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.score import InputError
+from tuiseq.settings.song import Place
 from tuiseq.wording import did_you_mean, folded, printable, quote
 
 ORDERS = {"liking": "liking DESC, id DESC", "date": "id DESC", "name": "folded_name"}

@@ -3,11 +3,12 @@
 import os
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import GM
+from tuiseq.catalog.patch import Patch
 from tuiseq.disk.errors import failure
 from tuiseq.disk.file_steps import Create, holds, read_to_copy
 from tuiseq.disk.names import file_named
@@ -18,18 +19,17 @@ from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.disk.writing import free_beside, make_folder, safe_name, write_whole
-from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import MASTER, Lane, Mix, TrackSettings
-from tuiseq.liveset.addresses import MASTER_NAME
-from tuiseq.liveset.arrange.played import lane_of
-from tuiseq.liveset.edits.scenes import as_heard
+from tuiseq.liveset.layers.stack import Stack
+from tuiseq.liveset.layers.storing import store
 from tuiseq.liveset.liveset import FileChange, LiveSet
-from tuiseq.liveset.tracks.marks import marks_of, voice_line
 from tuiseq.liveset.tracks.matching import track_name
 from tuiseq.notation.reading import ending_of
-from tuiseq.saved.set_reading import StoredSet
 from tuiseq.saved.set_writing import updated
+from tuiseq.saved.stored_set import StoredChannel, StoredSet
 from tuiseq.score import AUDIO, InputError
+from tuiseq.settings.addresses import MASTER, OPENING_SCENE, PLAY, SONG, UNRESOLVED, Address, Panel, TrackName
+from tuiseq.settings.layers import SET, Entry, Layers, overlaid
+from tuiseq.settings.song import NO_SCENE, Place
 from tuiseq.wording import HintedError
 
 
@@ -88,9 +88,9 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
     if title or not is_song_name(name):
         name = safe_name(title or path.stem) + ending_of(reading.notation)
     voices = enumerate(reading.score.voices if reading.score else ())
-    named = ((track_name(name, n), _naming_bank(TrackSettings(), lane_of("", voice), path)) for n, voice in voices)
-    tracks = {table: settings for table, settings in named if settings.instrument}
-    settings = updated("", StoredSet(Mix(tracks=tracks), {})) if tracks else ""
+    banks = ((track_name(name, n), _bank_name(voice.instrument, path)) for n, voice in voices if voice.synthesized)
+    tracks = {table: StoredChannel(panels={GM: {"file": bank}}) for table, bank in banks if bank}
+    settings = updated("", StoredSet(tracks=tracks)) if tracks else ""
     return Bundle({name: data, **_named_audio(SetPaths([path]), sounds.audio)}, [name], settings)
 
 
@@ -98,36 +98,56 @@ def bundle_of_set(
     liveset: LiveSet, place: Place | None = None, guests: Collection[str] = (), names_banks: bool = True
 ) -> Bundle:
     """What is heard: the last good save of each file, and the settings as they stand. It opens in `place`."""
-    names = {MASTER: MASTER_NAME}  # of the tracks, by key
-    named: dict[Path, Path] = {}
-    files, tracks, voices, mix = {}, dict[str, TrackSettings](), dict[str, str](), liveset.mix
+    settings, files, named = liveset.settings, dict[str, bytes](), dict[Path, Path]()
+    tables, banks = dict[str, str](), dict[Address, Entry]()
     for part in liveset.parts.values():
         if version := part.version:
             name, notation = part.name, version.score.notation
             named |= version.audio
             if part.path == STANDARD_STREAM or PureWindowsPath(name).drive:
                 name = "stdin" + ending_of(notation) if name == "-" else part.path.name
-            for number, lane in enumerate(version.loop.lanes):
-                settings, names[lane.track] = mix.track(lane.track), track_name(name, number)
-                tracks[names[lane.track]] = _naming_bank(settings, lane, part.path) if names_banks else settings
-            if any(voice.lines for voice in version.score.voices):  # what overrules those is no slip
-                voices |= {track_name(name, n): voice_line(m, None) for n, m in enumerate(marks_of(version.score))}
+            for number, track in enumerate(version.loop.tracks):
+                tables[track] = track_name(name, number)
+                if names_banks and (bank := _bank_name(liveset.mix.channel(track).instrument, part.path)):
+                    banks[Address(track, Panel(GM), "file")] = Entry(bank)
             files[name] = read_to_copy(part.path) if notation == AUDIO else version.content
     if not files:
         raise InputError("error: nothing is playing that could be kept")
-    audio = _named_audio(liveset.paths, named)
-    stored = StoredSet(replace(as_heard(mix, names, place or mix.program.opening, guests), tracks=tracks), voices)
-    return Bundle({**audio, **files}, list(files), updated("", stored), liveset.options)
+    with settings.lock:
+        layers = overlaid(_as_heard(settings, tables, place or liveset.mix.song.opening, guests), {SET: banks})
+        stored = store(layers, settings.tracks, settings.names, tables, kept=tables)
+    return Bundle({**_named_audio(liveset.paths, named), **files}, list(files), updated("", stored), liveset.options)
 
 
-def _naming_bank(settings: TrackSettings, lane: Lane, score: Path) -> TrackSettings:
+def _as_heard(stack: Stack, tracks: Collection[str], place: Place, guests: Collection[str]) -> Layers:
+    """The layers with only what is heard of some tracks. What is wrong in a scene is left out, as in playing."""
+    mix, song = stack.mix, stack.mix.song
+    by_hand = place.step is None if song.steps else place.scene in song.scenes
+    layers = {}
+    for name in (SET, *song.scenes):
+        layers[name] = {
+            at: entry._replace(spelling="")
+            for at, entry in stack.layer(name).items()
+            if at.channel in (MASTER, *tracks) and at.panel != UNRESOLVED and at not in (SONG, OPENING_SCENE, PLAY)
+            if not (stack.score_of(at.channel).overrules(*at[1:], entry) or (name and stack.names.lacks_panel(at)))
+        }
+        if PLAY in stack.layer(name):
+            joining = guests if by_hand and name == place.scene else ()
+            playing = (track for track in tracks if track in joining or mix.plays_any(name, [track]))
+            layers[name][PLAY] = Entry(tuple(TrackName.of("", (track,)) for track in playing))
+    if song.steps:
+        layers[SET][SONG] = Entry(" ".join(f"{step.scene}@{step.bars}" for step in song.steps))
+    if by_hand:
+        layers[SET][OPENING_SCENE] = Entry(place.scene if place.scene in song.scenes else NO_SCENE)
+    return layers
+
+
+def _bank_name(patch: Patch | None, score: Path) -> str | None:
     """A bank is too large to copy, so a `gm` track is given a name for it that holds anywhere."""
-    patch = settings.instrument or lane.instrument
-    if not (patch and patch.type == GM and (name := lasting_name(str(patch.values["file"]), score.parent))):
-        return settings
-    with suppress(HintedError):  # a path that no text can hold
-        return replace(settings, instrument=INSTRUMENTS.patch(GM, {**patch.values, "file": name}))
-    return settings
+    if patch and patch.type == GM and (name := lasting_name(str(patch.values["file"]), score.parent)):
+        with suppress(HintedError):  # a path that no text can hold
+            return str(INSTRUMENTS[GM].parameter("file").check(name))
+    return None
 
 
 def _named_audio(paths: SetPaths, named: Mapping[Path, Path]) -> dict[str, bytes]:

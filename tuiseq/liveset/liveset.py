@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -18,43 +18,47 @@ from tuiseq.disk.scores import ReadOptions, joins_by_name, no_scores, read_audio
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.scenes import Address
-from tuiseq.engine.settings import Mix
 from tuiseq.liveset.arrange.arranging import Arrangement, Setting, arrange, setting_for
 from tuiseq.liveset.arrange.played import instruments_in
 from tuiseq.liveset.arrange.ramps import Ramps
-from tuiseq.liveset.checks.advice import Advice, Playing, advice_for
-from tuiseq.liveset.checks.bank_advice import bank_advice
+from tuiseq.liveset.checks.advice import Advice, Playing
+from tuiseq.liveset.checks.all_checks import all_advice
 from tuiseq.liveset.checks.other_sets import other_sets
 from tuiseq.liveset.checks.refusals import Refusals
-from tuiseq.liveset.live_settings import LiveSettings
-from tuiseq.liveset.overrides import Overrides
+from tuiseq.liveset.layers.live_settings import LiveSettings
+from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.part import Part, Version
-from tuiseq.liveset.saved_tracks import files_named_by
 from tuiseq.liveset.sounds.clip_maker import ClipMaker, Target
+from tuiseq.liveset.track_list import TrackList
 from tuiseq.liveset.tracks.marks import marks_of
-from tuiseq.liveset.tracks.matching import Files, Known, unused
+from tuiseq.liveset.tracks.matching import Save, Tracks
+from tuiseq.liveset.tracks.pairing import unused
+from tuiseq.liveset.tracks.tables import files_named_by
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
+from tuiseq.settings.addresses import Address
+from tuiseq.settings.channels import Mix
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
+_save_numbers = count(1)
 
 
 class FileChange(NamedTuple):
     steps: Sequence[Step]
     tracks: Sequence[Path] = ()  # among the files that it leaves behind, those that play
     leaving: Sequence[Path] = ()  # others that stop, although their files may stay
-    voices: Mapping[str, Known] | None = None  # for an undo: who played in these files, by key
+    voices: Tracks | None = None  # for an undo: the tracks that these files had
 
 
 class LiveSet:
     """One thread at a time refreshes it. Others may read `parts` and `mix`, which never change in place."""
 
     def __init__(
-        self, paths: Sequence[Path], options: ReadOptions | None = None, overrides: Overrides | None = None
+        self, paths: Sequence[Path], options: ReadOptions | None = None, overrides: Options | None = None
     ) -> None:
         self.paths, self.options = SetPaths(paths), options or ReadOptions()
-        self.settings = LiveSettings(self.paths, overrides or Overrides())
+        self.settings = LiveSettings(self.paths, overrides or Options())
+        self.track_list = TrackList(self.settings, lambda: self.parts)
         self.parts: dict[str, Part] = {}  # by name
         self.target: Target | None = None  # until it is known, clips are not made
         self.ramps = Ramps()
@@ -101,16 +105,14 @@ class LiveSet:
         return [path for part in self.parts.values() for path in (part.path, *part.inputs)]
 
     def labels(self) -> dict[str, str]:
-        """What the tracks are called, by key."""
-        loops = ((part, part.version.loop) for part in self.parts.values() if part.version)
-        return {track: part.label(n, self.mix) for part, loop in loops for n, track in enumerate(loop.tracks)}
+        """What the tracks that play are called, by identity, in the order of their numbers."""
+        return {one.name: one.label for one in self.track_list.channels if one.voice}
 
     def midi_tracks(self) -> dict[str, set[str]]:
         """Those that play other gear, each with the ports that it names in any scene."""
         found: dict[str, set[str]] = {}
-        for version in filter(None, (part.version for part in self.parts.values())):
-            for track, _, patch in instruments_in(MIDI_OUT, version.loop.tracks, version.score, self.mix):
-                found.setdefault(track, set()).add(str(patch.values["port"]))
+        for track, patch in instruments_in(MIDI_OUT, self.labels(), self.mix):
+            found.setdefault(track, set()).add(str(patch.values["port"]))
         return found
 
     def watched_folders(self) -> list[Path]:
@@ -129,16 +131,16 @@ class LiveSet:
         files = self.paths.files(files_named_by(self.settings.file.last_good, self.paths.home))
         gone = [part for name, part in self.parts.items() if name not in files]
         parts = {name: self._reread(name, path, self.parts.get(name), gone) for name, path in files.items()}
-        names = self.settings.new_names(_marks(parts))
+        names = self.settings.new_names(_saves(parts))
         for old in gone:
             # With every score gone, the folder is more likely being replaced than the music ended.
             if old.name not in names and (self._in_grace(old.name) or not files):
                 parts[old.name] = self._reread(old.name, old.path, old, [])
-        self.settings.follow(_marks(parts), _scores(parts))
+        self.settings.follow(_saves(parts))
         if self._seed != self.mix.seed:  # which is known only now
             self._seed = self.mix.seed
             parts = {name: self._reread(name, part.path, part, []) for name, part in parts.items()}
-            self.settings.follow(_marks(parts), _scores(parts))
+            self.settings.follow(_saves(parts))
         keys = {names[name]: old.key for name, old in self.parts.items() if name in names}
         for name, part in parts.items():
             if name not in keys:
@@ -146,11 +148,13 @@ class LiveSet:
         longest = self._longest(parts)
         written = (score for score in _scores(parts).values() if score.notation != AUDIO)
         lead = max(written, key=lambda score: score.one_pass / score.bpm, default=None)
-        read = {name: (score, self.settings.keys_of(name)) for name, p in parts.items() if (score := p.reading.score)}
+        read = {name: (score, self.settings.tracks_of(name)) for name, p in parts.items() if (score := p.reading.score)}
         refused = self._refusals.among(read, self.mix)
         for name, part in parts.items():
             part = part if part.key == keys[name] else replace(part, key=keys[name])
             parts[name] = part if name in refused else self._arranged(part, name == longest, lead)
+        # The settings go with the saves that play, and not with one that was refused.
+        self.settings.follow({name: part.version.save if part.version else part.save for name, part in parts.items()})
         parts = self._advised(parts, refused.values())
         self.ramps.forget_unused()
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
@@ -175,7 +179,7 @@ class LiveSet:
         self.parts = {part.name: part for part in parts if part.name not in gone}
         self.paths.change(change.tracks, gone)
         renamed = {old: name_of(new) for old, new in moved.items()}
-        voices = self.settings.move_voices(touched, renamed, gone, change.voices)
+        voices = self.settings.move_tracks(touched, renamed, gone, change.voices)
         self.refresh()
         return FileChange(back, before, change.tracks, voices)
 
@@ -189,8 +193,8 @@ class LiveSet:
             for name, part in parts.items()
             if part.version and part.key in self._arrangements and (one := self._arrangements[part.key][0])
         }
-        advice = list(dict.fromkeys([*refusals, *advice_for(playing, self.mix), *bank_advice(playing, self.mix)]))
-        self.settings.advise([one for one in advice if one.file is None])
+        advice = all_advice(playing, self.mix, self.settings.names, refusals)
+        self.settings.advice = [one for one in advice if one.file is None]
         return {
             name: part.advised(
                 tuple(one.within(part.reading.source.text) for one in advice if one.file == name and part.reading.score)
@@ -200,15 +204,16 @@ class LiveSet:
 
     def _arranged(self, part: Part, leads: bool, lead: Score | None) -> Part:
         key, old = part.key, part.version
-        if score := part.reading.score:
-            reading, tracks, audio, data = part.reading, self.settings.keys_of(part.name), part.audio, part.data
+        if part.reading.score and (save := part.save):
+            reading, audio, data = part.reading, part.audio, part.data
         elif old:
-            reading, score, tracks, audio, data = old.reading, old.score, tuple(old.loop.tracks), old.audio, old.data
+            reading, save, audio, data = old.reading, old.save, old.audio, old.data
         else:
             return part
+        score, tracks = save.score, self.settings.tracks_of(part.name)
         mix, known = self.mix, self._arrangements.get(key)
         sounds = SoundFinder(part.path.parent, self.options.decodes)
-        built_in = setting_for(part.name, tracks, score, mix, lead, sounds, self.target)
+        built_in = setting_for(tracks, score, mix, lead, sounds, self.target)
         if (given := tuple(sounds.consulted)) != part.given:
             part = replace(part, given=given)
         is_save = not (old and score is old.score and known and known[0] == built_in)
@@ -239,7 +244,7 @@ class LiveSet:
             maker.forget_unused()
         if old and old.loop is loop:
             return part
-        return replace(part, version=Version(reading, score, loop, timelines, {**audio, **sounds.audio}, data))
+        return replace(part, version=Version(reading, save, loop, timelines, {**audio, **sounds.audio}, data))
 
     def _longest(self, parts: dict[str, Part]) -> str | None:
         seconds = {name: one.one_pass / (1 if self.mix.tempo else one.bpm) for name, one in _scores(parts).items()}
@@ -273,18 +278,22 @@ class LiveSet:
 
 
 def _after(old: Part | None, new: Part) -> Part:
-    marks = marks_of(new.reading.score) if new.reading.score else old.marks if old else ()
-    return replace(new, marks=marks, key=old.key if old else "", version=old.version if old else None)
+    """A file as it was just read, with what it takes over from its last version."""
+    save = (
+        Save(score, marks_of(score), next(_save_numbers)) if (score := new.reading.score) else old.save if old else None
+    )
+    return replace(new, save=save, key=old.key if old else "", version=old.version if old else None)
 
 
-def _marks(parts: dict[str, Part]) -> Files:
-    return {name: part.marks for name, part in parts.items()}
+def _saves(parts: dict[str, Part]) -> dict[str, Save | None]:
+    """The save of each file that should play. Of one that is broken, it is the last that did."""
+    return {
+        name: part.save if part.reading.score or not part.version else part.version.save for name, part in parts.items()
+    }
 
 
 def _scores(parts: dict[str, Part]) -> dict[str, Score]:
-    """Of a file that is broken, the last good save."""
-    found = {name: part.reading.score or (part.version and part.version.score) for name, part in parts.items()}
-    return {name: score for name, score in found.items() if score}
+    return {name: save.score for name, save in _saves(parts).items() if save}
 
 
 def _nearest_folder(path: Path) -> Path:

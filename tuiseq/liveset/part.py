@@ -1,16 +1,15 @@
 """One file of a set."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from tuiseq.disk.scores import is_score_name
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.settings import Mix, TrackSettings
 from tuiseq.liveset.arrange.timeline import Timeline
-from tuiseq.liveset.tracks.marks import Mark
-from tuiseq.score import MIDI, Diagnostic, Reading, Score, Voice
+from tuiseq.liveset.tracks.matching import Save
+from tuiseq.score import MIDI, Diagnostic, Reading, Score
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,15 +17,19 @@ class Version:
     """A save that read without an error, and what it sounds like."""
 
     reading: Reading
-    score: Score
+    save: Save
     loop: Loop
     timelines: Mapping[str, Timeline]  # for each variant of the loop
     audio: Mapping[Path, Path]  # that it plays, by where a copy of the set keeps each
     data: bytes | None = None
 
     @property
+    def score(self) -> Score:
+        return self.save.score
+
+    @property
     def content(self) -> bytes:
-        """For a copy of its score."""
+        """The bytes for a copy of its score."""
         return self.data or b"" if self.score.notation == MIDI else self.reading.source.text.encode(errors="replace")
 
 
@@ -36,8 +39,8 @@ class Part:
     path: Path
     data: bytes | None  # as last read; None if that failed
     reading: Reading  # of the last save, good or broken
-    version: Version | None = None  # the last good save
-    marks: tuple[Mark, ...] = ()  # of its voices
+    version: Version | None = None  # the last save that played
+    save: Save | None = None  # the last that read without an error, although the set may have refused it
     key: str = ""  # what the engine calls it, which a rename does not change
     consulted: Mapping[Path, object] = field(default_factory=dict)  # the audio that it names, with its stamps
     seed: int | None = None  # the set's, when it was read
@@ -61,19 +64,3 @@ class Part:
         """A score that is yet to be written: an empty file, or a name without one."""
         is_empty = not os.path.lexists(self.path) if self.data is None else not self.data.strip()
         return self.version is None and is_score_name(self.path.name) and is_empty
-
-    def label(self, voice: int, mix: Mix | None = None) -> str:
-        """What a musician would call one of its tracks."""
-        if self.version is None:
-            return label_of(self.name, (), voice, TrackSettings())
-        settings = (mix or Mix()).track(self.version.loop.lanes[voice].track)
-        return label_of(self.name, self.version.score.voices, voice, settings)
-
-
-def label_of(file: str, voices: Sequence[Voice], number: int, settings: TrackSettings) -> str:
-    written = voices[number].lines.get("name") if voices else None
-    if name := written if settings.name is None else settings.name:
-        return str(name)
-    file = PurePosixPath(file).name
-    stem = "stdin" if file == "-" else file.partition(".")[0] or file
-    return f"{stem} {voices[number].name}" if len(voices) > 1 else stem

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
-from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS, Catalog, _settings_in
+from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS, Catalog, setting_spans
 from tuiseq.catalog.general_midi import NAMES
 from tuiseq.catalog.levels import TRACK_PARAMETERS
 from tuiseq.catalog.parameters import Parameter
@@ -18,7 +16,7 @@ VOICE_PARAMETERS: Mapping[str, Parameter] = {parameter.name: parameter for param
 
 
 @lru_cache(512)
-def parameters_in(catalog: Catalog[Any], name: str) -> Mapping[str, Parameter]:
+def parameters_in(catalog: Catalog, name: str) -> Mapping[str, Parameter]:
     """The parameters of an instrument or an effect, by name. An unknown one has none."""
     declared = catalog.by_name.get(catalog.meaning_of(name)[0])
     return {parameter.name: parameter for parameter in declared.parameters} if declared else {}
@@ -38,17 +36,15 @@ def read_instrument(name: str, settings: str) -> Patch:
     kind, implied = INSTRUMENTS.meaning_of(name)
     head = f"{kind}:program={NAMES[int(implied['program'])]}," if implied else f"{kind}:"
     try:
-        patch = INSTRUMENTS.parse(head + settings)
+        return INSTRUMENTS.parse(head + settings)
     except HintedError as error:
         raise error.moved(-len(head)) from error
-    # As plain text, a wave would be put in quotes when the patch is written out.
-    return replace(patch, written={**patch.written, **moving_among(patch.values)})
 
 
 def salvaged_instrument(name: str, settings: str) -> Patch:
     """The patch of `name:settings` without the settings that are wrong, for reading on after an error."""
     patch = read_instrument(name, "")
-    for start, end in _settings_in(settings, 0):
+    for start, end in setting_spans(settings, 0):
         with suppress(HintedError):
             one = INSTRUMENTS.parse(f"{patch.type}:{settings[start:end]}")
             for parameter in one.written:

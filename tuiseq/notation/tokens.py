@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
-from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, _settings_in
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, setting_spans
 from tuiseq.catalog.parameters import Choice
 from tuiseq.notation.patches import parameters_in
 from tuiseq.pattern.moving import WAVES
@@ -140,7 +140,7 @@ class Excerpt:
         panel = scope.instrument if kind == "instrument" else folded(name[1]) if name else ""
         known = parameters_in(INSTRUMENTS if kind == "instrument" else ALL_EFFECTS, panel)
         scope, done = scope._replace(panel=panel, parameters=known), colon + 1
-        for first, last in _settings_in(text[start:end], done - start):
+        for first, last in setting_spans(text[start:end], done - start):
             first, last = start + first, start + last
             yield from self.words(done, first, scope)
             equals = first + len(text[first:last].partition("=")[0])

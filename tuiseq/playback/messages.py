@@ -12,10 +12,10 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
-from tuiseq.engine.scenes import NO_SCENE, Place
 from tuiseq.engine.sequencer import Position
-from tuiseq.engine.settings import Mix, Switches
 from tuiseq.playback.gear.messages import Meeting
+from tuiseq.settings.channels import Mix, MixChange, Switches
+from tuiseq.settings.song import NO_SCENE, Place
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
 LONGEST_GUESS_SECONDS = 0.25  # of a position, when no newer status comes
@@ -183,7 +183,6 @@ class Start:
 class Load:
     name: str
     loop: Loop | None
-    mix: Mix | None = None  # if the save changed that too
 
 
 @dataclass(frozen=True)
@@ -203,7 +202,7 @@ class Launch:
 
     place: Place | None
     restarts: bool = True  # without, the music goes on in it from where it is
-    mix: Mix | None = None  # if that changed with it
+    mix: MixChange | None = None  # if that changed with it
     guests: frozenset[str] | None = None  # from now on, if they change
 
     def foreseen(self, status: Status) -> Status:
@@ -221,7 +220,7 @@ class Switch:
     track: str
     waits: bool  # for the boundary
     guest: bool | None = None  # it plays until the next scene, though this one leaves it out; or no longer does
-    mix: Mix | None = None
+    mix: MixChange | None = None
 
     def foreseen(self, status: Status) -> Status:
         if self.guest is None:
@@ -252,7 +251,7 @@ class Select:
     track: str  # that a MIDI keyboard plays
 
 
-Command: TypeAlias = Start | Load | Supply | Mix | Launch | Switch | GoTo | Transport | Preview | Select | Meeting
+Command: TypeAlias = Start | Load | Supply | MixChange | Launch | Switch | GoTo | Transport | Preview | Select | Meeting
 
 
 class _Pickler(pickle.Pickler):

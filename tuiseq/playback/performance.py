@@ -1,68 +1,25 @@
-"""A set that is being played: keeps the audio process in step with the files and the keys."""
+"""A set that is being played, with its undo history, its recordings and any other gear."""
 
-import logging
-import math
-import threading
-import time
-from collections import deque
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING
 
-from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.jit.kernel import Audio
-from tuiseq.engine.loop import Loop
-from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import Mix
-from tuiseq.liveset.arrange.timeline import Timeline
-from tuiseq.liveset.liveset import FileChange, LiveSet
-from tuiseq.liveset.part import Part, Version
-from tuiseq.liveset.sounds.clip_maker import Target
-from tuiseq.playback import messages
+from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.connection import AudioProcess
+from tuiseq.playback.feeder import Feeder, Notice
 from tuiseq.playback.gear.messages import GearOptions
-from tuiseq.playback.messages import (
-    Compiling,
-    DeviceOptions,
-    GoTo,
-    Launch,
-    Load,
-    Opened,
-    Start,
-    Status,
-    Switch,
-    Transport,
-)
+from tuiseq.playback.history import History
+from tuiseq.playback.messages import DeviceOptions, Start
 from tuiseq.playback.recording import Recorder
-from tuiseq.playback.supervisor import Supervisor
-from tuiseq.playback.supply import Stock, landing_bar
-from tuiseq.score import Score
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.connection import Gear
     from tuiseq.playback.gear.control.osc_in import OscIn
 
-REST_SECONDS = 0.08  # between two reloads that keys ask for, or a held key would queue behind its own work
 
-log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Notice:
-    text: str
-    severity: Literal["information", "warning", "error"] = "information"
-
-
-class Sounding(NamedTuple):
-    version: Version
-    timeline: Timeline
-    beat: float  # that reaches the ear now, counted over all passes
-
-
-class Performance:
-    """Its threads do the work. An interface reads its attributes, takes its notices, and calls its methods."""
+class Performance(Feeder):
+    """A context, during which the set plays. The code for other gear is loaded only when something needs it."""
 
     def __init__(
         self,
@@ -74,302 +31,63 @@ class Performance:
         once: bool = False,
         poll: bool = False,
     ) -> None:
-        self.liveset, self._once, self._gear_options = liveset, once, gear or GearOptions()
-        self.gear: Gear | None = None  # until something needs it
+        super().__init__(liveset, process, device, once, poll)
+        self.history, self._gear_options = History(self), gear or GearOptions()
+        self.gear: Gear | None = None
         self._osc: OscIn | None = None
-        self.supervisor = Supervisor(process, device, self._hear)
-        self.output: Opened | None = None
-        self.compiling: Compiling | None = None
-        self.status = Status()
-        self.loading_since = -math.inf  # while a save is being worked out
-        self.recent: deque[Status] = deque(maxlen=8)
         self._recorders: list[Recorder] = []  # the last may be running; the others, finishing their files
-        self.failure: str | None = None  # why the performance cannot go on
-        self.notices: deque[Notice] = deque(maxlen=100)
-        self.remark = ""  # on the last thing that a knob or OSC did, for the screen to take
-        self.listeners: list[Callable[[Audio], None]] = []  # hear all that is played
-        self._sending, self._loading = threading.Lock(), threading.Lock()
-        self._sent: tuple[Mix, dict[str, Loop]] | None = None
-        self._versions: dict[int, Version] = {}
-        self._stocks: dict[int, Stock] = {}  # these two by revision
-        self._stale, self._short, self._closing = threading.Event(), threading.Event(), threading.Event()
-        self._saved = threading.Event()
-        liveset.landing_bar = self._landing_bar
-        self._watcher = Watcher(liveset.watched_folders, self._note_save, poll)
         if host := self._gear_options.osc:  # here, so that a port which is taken is told of before anything starts
             from tuiseq.playback.gear.control import osc_in
 
-            self._osc = osc_in.OscIn(self, host)
+            self._osc = osc_in.OscIn(self, self.history, host)
 
     def __enter__(self) -> "Performance":
-        self._keep_gear_up()
-        self.supervisor.start()
-        threading.Thread(target=self._follow_files, name="loader", daemon=True).start()
-        threading.Thread(target=self._supply, name="supplier", daemon=True).start()
-        self._watcher.start()
+        self._after_refresh(is_first=False)
+        self.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._closing.set()
-        self._stale.set()
-        self._short.set()
         if self._osc:
             self._osc.stop()
         if self.gear:  # first, since the end of the audio process may cost JACK the cycle with the last note-offs
             self.gear.stop()
-        self.supervisor.stop()
+        self.stop()
         for recorder in self._recorders:
             recorder.stop()
             recorder.thread.join()
-        self._watcher.stop()
-
-    def change_mix(self, change: Callable[[Mix], Mix], command: Launch | Switch | None = None) -> None:
-        """A command goes with the new mix, so that the engine gets both between the same two blocks."""
-        with self._sending:
-            self.liveset.settings.change(change)
-            mix = self.liveset.mix
-            if self._sent and (command or mix != self._sent[0]):
-                self.supervisor.send(replace(command, mix=mix) if command else mix)
-                self._sent = mix, self._sent[1]
-            self.status = command.foreseen(self.status) if command else self.status
-        if self.gear:
-            self.gear.tell_tempo()
-        self._stale.set()
-
-    def change_files(self, change: FileChange, settle: Callable[[Mix], Mix]) -> FileChange:
-        """`settle` changes the mix once the files have been read, and the engine gets both. Returns the way back."""
-        try:
-            with self._loading, self.liveset.settings.file.lock:  # so that nothing reads the settings half moved
-                back = self.liveset.change_files(change)
-                mix = settle(self.liveset.mix)
-                self.liveset.settings.change(lambda live: mix)
-                self.liveset.refresh()
-                if output := self.output:
-                    self._send_changes(output)
-                return back
-        finally:
-            self._stale.set()
-
-    @property
-    def place(self) -> Place:
-        return self.status.place or self.liveset.mix.program.opening
-
-    def look_again(self) -> None:
-        self._stale.set()
-
-    def tell(self, text: str) -> None:
-        self.notices.append(Notice(text))
-
-    def send(self, command: messages.Command) -> None:
-        """Dropped while there is no audio process to obey it."""
-        with self._sending:
-            if self._sent:
-                self._supply_for(command)
-                self.supervisor.send(command)
-                if isinstance(command, Transport) and command.action in ("play", "pause", "panic"):
-                    self.status = replace(self.status, playing=command.action == "play")
-                if command == Transport("rewind") or isinstance(command, GoTo):
-                    self._rewind_ramps()
 
     @property
     def recorder(self) -> Recorder | None:
         return next((recorder for recorder in self._recorders[-1:] if recorder.running), None)
 
     def start_recording(self, path: Path) -> Recorder:
-        self._recorders.append(
-            Recorder(
-                path,
-                lambda text, is_problem: self.notices.append(Notice(text, "error" if is_problem else "information")),
-            )
-        )
+        def tell(text: str, is_problem: bool) -> None:
+            self.notices.append(Notice(text, "error" if is_problem else "information"))
+
+        if not self._recorders:
+            self.listeners.append(self._record)
+        self._recorders.append(Recorder(path, tell))
         return self._recorders[-1]
 
-    def heard(self, part: Part) -> Sounding | None:
-        status = self.status
-        position = status.positions.get(part.key)
-        version = self._versions.get(position.revision) if position else None
-        if not (version and position):
-            return None
-        timeline = (
-            version.timelines.get(position.variant) or version.timelines[version.loop.variant_for(self.place.scene)]
-        )
-        return Sounding(version, timeline, status.beat_heard(position))
+    def _record(self, audio: Audio) -> None:
+        if (recorder := self.recorder) and self.output:
+            recorder.take(audio, self.output.rate)
 
-    def lead_beat(self) -> float:
-        """In the song, or the scene. Without those, within its loop, unless a score keeps changing."""
-        status, versions = self.status, self._versions
-        if status.lead is None:
-            return 0
-        sounding = (versions[p.revision] for p in status.positions.values() if p.revision in versions)
-        beat = status.beat_heard(status.lead)
-        if not (self.place.scene or any(version.score.changes for version in sounding)):
-            return beat % status.lead.beats
-        program, place, bar = self.liveset.mix.program, self.place, status.lead.bar
-        bars = int(status.lead.whole_beat // bar)
-        return max(beat + (program.song_bar(place, bars) - bars) * bar, 0)
+    def _after_edit(self) -> None:
+        if self.gear:
+            self.gear.tell_tempo()
 
-    def _note_save(self) -> None:
-        self._saved.set()
-        self._stale.set()
-
-    def _follow_files(self) -> None:
-        while not self._closing.is_set():
-            self._stale.wait(0.1 if self.liveset.settling else None)
-            self._stale.clear()
-            self._saved.clear()
-            if (output := self.output) and not self._closing.is_set():
-                self.loading_since = time.monotonic()
-                try:
-                    with self._loading:
-                        self.liveset.target = Target(output.rate, live=True)
-                        before = self.liveset.parts
-                        self.liveset.refresh()
-                        if (gear := self._keep_gear_up()) and self._sent is None:
-                            gear.wait_until_ready()
-                        self._send_changes(output)
-                    self._tell_of_idle_tempos(before)
-                except Exception as error:  # a fault of ours must not end the reloading, or the music
-                    log.exception("reloading failed")
-                    self.notices.append(Notice(f"Reloading failed: {error!r}", "error"))
-                self.loading_since = -math.inf
-                self._saved.wait(REST_SECONDS)
-
-    def _keep_gear_up(self) -> "Gear | None":
+    def _after_refresh(self, is_first: bool) -> None:
         if self.gear:
             self.gear.keep_up()
         elif self._gear_options.need_a_process or self.liveset.midi_tracks():
             from tuiseq.playback.gear import connection
 
-            self.gear = connection.Gear(self, self._gear_options)
+            self.gear = connection.Gear(self, self.history, self._gear_options)
             self.gear.start()
-        return self.gear
+        if self.gear and is_first:
+            self.gear.wait_until_ready()
 
-    def _tell_of_idle_tempos(self, before: dict[str, Part]) -> None:
-        """A save that changes a written tempo is not heard while the set has one."""
-        tempo, written = self.liveset.mix.tempo, {p.key: p.version.score.bpm for p in before.values() if p.version}
-        for part in self.liveset.parts.values():
-            score = part.version and part.version.score
-            if tempo and score and score.states_tempo and score.bpm not in (written.get(part.key, score.bpm), tempo):
-                text = f"{part.name} asks for {float(score.bpm):g} bpm, but the set's tempo of {tempo:g} holds."
-                self.notices.append(Notice(f"{text} T changes that, or clears it.", "warning"))
-
-    def _send_changes(self, ready_for: Opened) -> None:
-        with self._sending:
-            mix, parts = self.liveset.mix, self.liveset.parts
-            if self._sent is None and ready_for is not self.output:
-                return
-            versions = {part.key: part.version for part in parts.values() if part.version}
-            loops = {name: version.loop for name, version in versions.items()}
-            self._remember(list(versions.values()))
-            if self._sent is None:
-                first = {name: self._first_delivery(name, loop, whole=True) for name, loop in loops.items()}
-                gear = (self.gear.meeting, self.gear.selected) if self.gear else (None, None)
-                self.supervisor.send(Start(mix, first, self._once, replace(self.status, blocks=()), *gear))
-            else:
-                sent_mix, sent_loops = self._sent
-                for name in {**sent_loops, **loops}:
-                    if (loop := loops.get(name)) is not (old := sent_loops.get(name)):
-                        # The status may not know yet of a scene that is new, or newly named.
-                        unsure = bool(loop and old and loop.scenes.keys() != old.scenes.keys())
-                        delivery = loop and self._first_delivery(name, loop, every_variant=unsure)
-                        self.supervisor.send(Load(name, delivery, mix if mix != sent_mix else None))
-                        sent_mix = mix
-                if mix != sent_mix:
-                    self.supervisor.send(mix)
-            self._sent = mix, loops
-
-    def _first_delivery(self, key: str, loop: Loop, whole: bool = False, every_variant: bool = False) -> Loop:
-        stock = Stock(loop, key, lambda: self.liveset.mix)
-        known = {revision: other for revision, other in self._stocks.items() if revision in self._versions}
-        self._stocks = {**known, loop.revision: stock}
-        return stock.first_delivery(self.status, whole, every_variant)
-
-    def _stocks_in_use(self) -> list[Stock]:
-        """Of the loops that sound, and of those that wait."""
-        if (sent := self._sent) is None:
-            return []
-        revisions = {one.revision for one in self.status.positions.values()} | {
-            one.revision for one in sent[1].values()
-        }
-        return list(filter(None, map(self._stocks.get, revisions)))
-
-    def _supply(self) -> None:
-        """In a thread of its own, since the loader may be busy with audio for many seconds."""
-        while self._short.wait() and not self._closing.is_set():
-            self._short.clear()
-            for stock in self._stocks_in_use():
-                try:
-                    supply = stock.next_delivery(self.status)
-                except Exception as error:  # a fault of ours in one file must not starve the others
-                    log.exception("supplying failed")
-                    self.notices.append(Notice(f"Working out the next bar failed: {error!r}", "error"))
-                    continue
-                with self._sending:
-                    if supply and self._sent and self._stocks.get(supply.revision) is stock:
-                        self.supervisor.send(supply)
-                        self._short.set()
-
-    def _supply_for(self, command: messages.Command) -> None:
-        """A jump into the middle of a scene needs its bar at once."""
-        program, place, lead = self.liveset.mix.program, self.place, self.status.lead
-        if lead and isinstance(command, GoTo):
-            bar = command.bar
-        elif lead and command == Transport("previous bar") and program.follows(place):
-            bar = max(program.song_bar(place, int(lead.whole_beat // lead.bar)) - 1, 0)
-        else:
-            return
-        place, bar = program.locate(bar) if program.song else (place, bar)
-        for stock in self._stocks_in_use():
-            if supply := stock.ahead_of_jump(place.scene, bar * lead.bar * 60 / lead.bpm):
-                self.supervisor.send(supply)
-
-    def _rewind_ramps(self) -> None:
-        if self.liveset.ramps.rewind():
-            self._stale.set()
-
-    def _landing_bar(self, key: str, score: Score, is_save: bool) -> Fraction:
-        mix = self.liveset.mix
-        return landing_bar(
-            self.status, key, mix.tempo or float(score.bpm), score.bar, mix.quantize if is_save else "now"
-        )
-
-    def _remember(self, latest: list[Version]) -> None:
-        """Keep the versions that are sounding, and the few newest, one of which may just have landed."""
-        sounding = {position.revision for position in self.status.positions.values()}
-        known = self._versions | {version.loop.revision: version for version in latest}
-        wanted = sounding | set(sorted(known)[-len(latest) - 4 :]) | {version.loop.revision for version in latest}
-        self._versions = {revision: version for revision, version in known.items() if revision in wanted}
-
-    def _hear(self, event: messages.Event) -> None:
-        match event:
-            case Status():
-                if event.entries > self.status.entries:
-                    self._rewind_ramps()
-                self.status = event
-                self.recent.append(event)
-                self._watcher.urgent = event.playing
-                if any(stock.is_short(event) for stock in self._stocks_in_use()):
-                    self._short.set()
-                if (recorder := self.recorder) and self.output:
-                    recorder.take(event.audio, self.output.rate)
-                for listener in self.listeners:
-                    listener(event.audio)
-            case Compiling():
-                self.compiling = event if event.done < event.total else None
-            case messages.Ready():
-                self.compiling = None
-            case Opened():
-                self.output = event
-                self._stale.set()
-            case messages.Grown(_, latency):
-                self.tell(
-                    f"After dropouts, the output's buffer is now {1000 * latency:.0f} ms. --latency holds it still."
-                )
-            case messages.Refused(message):
-                self.failure = message
-            case messages.Ended(why):
-                with self._sending:
-                    self._sent = self.output = self.compiling = None
-                self.recent.clear()
-                if why:
-                    self.notices.append(Notice(why, "error"))
+    def _starting(self, start: Start) -> Start:
+        return replace(start, meeting=self.gear.meeting, selected=self.gear.selected) if self.gear else start

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.scenes import NO_SCENE
-from tuiseq.engine.settings import Mix
 from tuiseq.playback.messages import Status, Supply
+from tuiseq.settings.channels import Mix
+from tuiseq.settings.song import NO_SCENE
 
 SECONDS_AHEAD = 4
 _FEWEST, _MOST = 8, 32  # stretches at hand. Multiples of eight, so that what goes round in a stall is a whole phrase
@@ -50,7 +50,7 @@ class Stock:
         variant, numbers = self._variant(status), self._wanted(status)[0]
         if not whole:
             numbers = numbers[: 1 + (self._stretch_after(_SECONDS_TO_SUPPLY, status) > numbers[0])]
-            numbers += [0] * bool(self._mix().scenes)  # one may start at any moment
+            numbers += [0] * bool(self._mix().song.scenes)  # one may start at any moment
         sent = self.loop.to_send(numbers, None if every_variant else variant)
         self._held = {name: set(one.stretches) for name, one in {NO_SCENE: sent, **sent.scenes}.items()}
         return sent
@@ -76,7 +76,7 @@ class Stock:
         return self._mix().tempo or float(self.loop.bpm)
 
     def _variant(self, status: Status) -> str:
-        return self.loop.variant_for((status.place or self._mix().program.opening).scene)
+        return self.loop.variant_for((status.place or self._mix().song.opening).scene)
 
     def _missing(self, status: Status) -> int | None:
         variant = self._variant(status)

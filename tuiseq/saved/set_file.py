@@ -11,7 +11,8 @@ from tuiseq.disk.scores import read_bytes, unreadable
 from tuiseq.disk.writing import behind_link, is_inside, write_whole
 from tuiseq.notation.decoding import encode_like
 from tuiseq.saved.earlier_versions import keep_version
-from tuiseq.saved.set_reading import StoredSet, read_set
+from tuiseq.saved.set_reading import read_set
+from tuiseq.saved.stored_set import StoredSet
 from tuiseq.score import InputError, Reading
 
 
@@ -35,12 +36,12 @@ class SetFile:
                 self.stored = self._data = None
                 return
             if data != self._data:
-                self._read(data)
+                self.read(data)
 
     def is_about(self, files: Collection[str]) -> bool:
-        """Whether the file has a table for one of these scores. One that is broken need only mention the score."""
+        """Whether the file speaks of one of these scores. One that is broken need only mention its name."""
         if self.stored:
-            return any(table in files or table.rpartition(":")[0] in files for table in self.stored.mix.tracks)
+            return any(table in files or table.rpartition(":")[0] in files for table in self.stored.track_names)
         text = self.reading.source.text if self.reading else None
         return text is not None and (not text or any(name in text for name in files if name != "-"))
 
@@ -64,10 +65,10 @@ class SetFile:
             if errors := read_set(data, str(self.path))[1].errors:
                 raise failure(self.path, f"it would not open again, so it was left alone: {errors[0].message}")
             remark = write_set_file(self.path, data)
-            self._read(data)
+            self.read(data)
             return remark
 
-    def _read(self, data: bytes) -> None:
+    def read(self, data: bytes) -> None:
         self._data = data
         self.stored, self.reading = read_set(data, str(self.path))
         self.last_good = self.stored or self.last_good

@@ -2,17 +2,14 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from tuiseq.catalog import levels
-from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.parameters import Parameter
-from tuiseq.catalog.patch import Values
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import check_value
-from tuiseq.engine.scenes import Scene
-from tuiseq.engine.settings import MasterSettings, Mix, TrackSettings
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS
 from tuiseq.notation.decoding import decode
 from tuiseq.pattern.chance import check_seed
@@ -24,20 +21,18 @@ from tuiseq.saved.fields import (
     check_version,
     field,
     read_effects,
+    read_panels,
     read_patch,
-    switch,
     table,
 )
+from tuiseq.saved.migration import OLD_FIELDS, migrated
 from tuiseq.saved.song import MAX_SCENES, check_name
+from tuiseq.saved.stored_set import VERSION, StoredChannel, StoredScene, StoredSet, StoredVoice
 from tuiseq.score import Diagnostic, Reading, Source, Span
 from tuiseq.wording import shown
 
-VERSION = 2  # 1 had no `voice` in a track's table, nothing that moves, no scenes, and no knobs
-
-
-class StoredSet(NamedTuple):
-    mix: Mix  # with a track for each table, by the table's name
-    voices: Mapping[str, str]  # for the tables that say so, which voice they were saved for
+_TABLES = ("master", "tracks", "scenes", "midi", "voices")
+_TRACK_LEVELS = (*levels.TRACK_PARAMETERS, *levels.SET_ONLY)
 
 
 def read_set(data: bytes, name: str) -> tuple[StoredSet | None, Reading]:
@@ -62,31 +57,34 @@ def read_set(data: bytes, name: str) -> tuple[StoredSet | None, Reading]:
 
 def set_from(document: Mapping[str, Any]) -> StoredSet:
     if "version" not in document:
-        raise FieldError((), f"the version is missing; start the file with: version = {VERSION}")
+        raise FieldError((), "the version is missing", f"start the file with: version = {VERSION}")
     check_version(document["version"], VERSION)
-    table(document, (), ("version", "tempo", "quantize", "seed", "song", "scene", "master", "tracks", "scenes", "midi"))
-    master = table(document.get("master", {}), ("master",), [f.name for f in fields(MasterSettings)])
-    tracks = table(document.get("tracks", {}), ("tracks",))
+    table(document, (), ("version", "tempo", "quantize", "seed", "song", "scene", *_TABLES))
+    return migrated(without_migration(document), document)
+
+
+def without_migration(document: Mapping[str, Any]) -> StoredSet:
+    """What a document says, apart from the fields that only earlier versions have."""
+    values = _checked(document, (), (levels.TEMPO, levels.QUANTIZE), may_move=False)
     with field("seed"):
-        seed = check_seed(document["seed"]) if "seed" in document else None
-    mix = Mix(
-        **_checked(document, (), levels.TEMPO, levels.QUANTIZE, may_move=False),
-        seed=seed,
-        master=MasterSettings(
-            **_checked(master, ("master",), *levels.MASTER_PARAMETERS),
-            effects=read_effects(master.get("effects", []), ("master", "effects")),
-        ),
-        tracks={name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
-        scenes=_scenes(document.get("scenes", {})),
-        song=_text(document.get("song", ""), "song", '"intro@4 drop@8"'),
-        scene=_text(document["scene"], "scene", '"drop"') if "scene" in document else None,
-        controllers=_controllers(document.get("midi", {})),
+        values |= {"seed": check_seed(document["seed"])} if "seed" in document else {}
+    values |= {"song": song} if (song := _text(document.get("song", ""), "song", '"intro@4 drop@8"')) else {}
+    values |= {"scene": _text(document["scene"], "scene", '"drop"')} if "scene" in document else {}
+    master, tracks, scenes, controllers, voices = (table(document.get(name, {}), (name,)) for name in _TABLES)
+    table(master, ("master",), [*(parameter.name for parameter in levels.MASTER_PARAMETERS), "effects"])
+    stored = StoredSet(
+        values,
+        StoredChannel(_checked(master, ("master",), levels.MASTER_PARAMETERS), effects=_effects(master, ("master",))),
+        {name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
+        _scenes(scenes),
+        _controllers(controllers),
+        {name: _voice_from(line, ("voices", name)) for name, line in voices.items()},
     )
-    effects = len(mix.master.effects)
-    for name, track in mix.tracks.items():
+    effects = len(stored.master.effects)
+    for name, track in stored.tracks.items():
         if (effects := effects + len(track.effects)) > MAX_EFFECTS_IN_ALL:
             raise FieldError(("tracks", name, "effects"), TOO_MANY_EFFECTS)
-    return StoredSet(mix, {name: track["voice"] for name, track in tracks.items() if "voice" in track})
+    return stored
 
 
 def _text(value: object, name: str, example: str) -> str:
@@ -97,8 +95,8 @@ def _text(value: object, name: str, example: str) -> str:
     return value
 
 
-def _controllers(value: object) -> dict[str, str]:
-    if len(written := table(value, ("midi",))) > MAX_CONTROLLERS:
+def _controllers(written: Mapping[str, Any]) -> dict[str, str]:
+    if len(written) > MAX_CONTROLLERS:
         raise FieldError(("midi",), f"a set has {MAX_CONTROLLERS} knobs and pads at most")
     found = {}
     for address, controller in written.items():
@@ -107,14 +105,13 @@ def _controllers(value: object) -> dict[str, str]:
     return found
 
 
-def _scenes(value: object) -> tuple[Scene, ...]:
-    if len(scenes := table(value, ("scenes",))) > MAX_SCENES:
+def _scenes(scenes: Mapping[str, Any]) -> dict[str, StoredScene]:
+    if len(scenes) > MAX_SCENES:
         raise FieldError(("scenes",), f"a set has {MAX_SCENES} scenes at most")
-    return tuple(_scene_from(name, scene, ("scenes", name)) for name, scene in scenes.items())
+    return {name: _scene_from(name, scene, ("scenes", name)) for name, scene in scenes.items()}
 
 
-def _scene_from(name: str, value: object, path: FieldPath) -> Scene:
-    """Whether its names mean anything is only known beside the scores."""
+def _scene_from(name: str, value: object, path: FieldPath) -> StoredScene:
     with field(*path):
         check_name(name)
     scene = table(value, path, ("play", "set"))
@@ -124,44 +121,38 @@ def _scene_from(name: str, value: object, path: FieldPath) -> Scene:
         )
     for address, setting in (values := table(scene.get("set", {}), (*path, "set"))).items():
         if not isinstance(setting, str | int | float):
-            problem = f'must be one value, not {shown(setting)}; write an address in quotes: "bass.solfege/octave" = -1'
-            raise FieldError((*path, "set", address), problem)
-    return Scene(name, tuple(play) if "play" in scene else None, dict(values))
+            problem = f"must be one value, not {shown(setting)}"
+            raise FieldError((*path, "set", address), problem, 'write an address in quotes: "bass.solfege/octave" = -1')
+    return StoredScene(tuple(play) if "play" in scene else None, dict(values))
 
 
-def _track_from(value: object, path: FieldPath) -> TrackSettings:
-    track = table(value, path, ["voice", *(f.name for f in fields(TrackSettings))])
-    if not isinstance(track.get("voice", ""), str):
-        raise FieldError((*path, "voice"), "must be text, as Ctrl+S writes it; the line may be deleted")
+def _track_from(value: object, path: FieldPath) -> StoredChannel:
+    turned = {name: own for name, own in table(value, path).items() if "/" in name}
+    track = {name: own for name, own in table(value, path).items() if name not in turned and name not in OLD_FIELDS}
+    table(track, path, ("instrument", *(parameter.name for parameter in _TRACK_LEVELS), "effects"))
     instrument = track.get("instrument")
     if isinstance(instrument, str):
         with field(*path, "instrument"):
             instrument = INSTRUMENTS.parse(instrument)
     elif instrument is not None:
         instrument = read_patch(instrument, (*path, "instrument"), INSTRUMENTS)
-    return TrackSettings(
-        instrument,
-        **_checked(track, path, *levels.TRACK_PARAMETERS),
-        **_checked(track, path, levels.NUMBER, levels.BARS, may_move=False),
-        solo=switch(track.get("solo", False), (*path, "solo")),
-        effects=read_effects(track.get("effects", []), (*path, "effects")),
-        score_effects=_score_effects(track.get("score_effects", {}), (*path, "score_effects")),
-    )
+    own = _checked(track, path, levels.TRACK_PARAMETERS) | _checked(track, path, levels.SET_ONLY, may_move=False)
+    return StoredChannel(own, instrument, _effects(track, path), read_panels(turned, path))
 
 
-def _score_effects(value: object, path: FieldPath) -> dict[str, Values]:
-    found: dict[str, Values] = {}
-    for panel, values in table(value, path).items():
-        kind = re.sub(r"-[0-9]+$", "", panel)
-        patch = read_patch({**table(values, (*path, panel)), "type": kind}, (*path, panel), ALL_EFFECTS)
-        found[panel] = {
-            name: read for name, read in {"enabled": patch.enabled, **patch.values}.items() if name in values
-        }
-    return found
+def _effects(channel: Mapping[str, Any], path: FieldPath) -> tuple[Patch, ...]:
+    return read_effects(channel.get("effects", []), (*path, "effects"))
+
+
+def _voice_from(line: object, path: FieldPath) -> StoredVoice:
+    if not isinstance(line, str):
+        hint = "the line may be deleted, and a setting belongs above [voices]"
+        raise FieldError(path, "must be text, as Ctrl+S writes it", hint)
+    return StoredVoice.parse(line)
 
 
 def _checked(
-    values: Mapping[str, Any], path: FieldPath, *parameters: Parameter, may_move: bool = True
+    values: Mapping[str, Any], path: FieldPath, parameters: Iterable[Parameter], may_move: bool = True
 ) -> dict[str, Any]:
     checked = {}
     for parameter in parameters:

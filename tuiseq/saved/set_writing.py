@@ -5,46 +5,59 @@ import tomllib
 from collections import Counter
 from collections.abc import Mapping, MutableMapping
 from contextlib import suppress
-from dataclasses import fields
 from difflib import SequenceMatcher
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
-from tuiseq.catalog.patch import Patch
-from tuiseq.engine.scenes import Scene
-from tuiseq.engine.settings import Mix
 from tuiseq.pattern.moving import as_setting
 from tuiseq.saved.fields import FieldError
-from tuiseq.saved.set_reading import VERSION, StoredSet, set_from
+from tuiseq.saved.migration import OLD_FIELDS
+from tuiseq.saved.set_reading import set_from, without_migration
+from tuiseq.saved.stored_set import VERSION, StoredSet
+from tuiseq.settings.addresses import INSTRUMENT
+from tuiseq.wording import as_people_sort
 
+VOICES_HEADER = "[voices] # tuiseq keeps these lines, to know each voice again after an edit"
 _STRING_OR_COMMENT = re.compile(
     r'''"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\])*"|'[^']*'|(#[^\n]*)''', re.DOTALL
 )
 
-_TABLE_NAME = re.compile(r"""(?m)^[ \t]*\[*[ \t]*(tracks|scenes)[ \t]*\.[ \t]*("(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+)""")
+_NAME = r""""(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+"""
+_TABLE_NAME = re.compile(rf"(?m)^[ \t]*\[*[ \t]*(tracks|scenes)[ \t]*\.[ \t]*({_NAME})")
+# The header of a track's or a scene's table, or of the voices, and the lines under it.
+_OWN_TABLE = re.compile(rf"(?m)^\[(?:(tracks|scenes)\.({_NAME})(?:\.set)?|voices)\].*\n(?:(?![ \t]*\[).*\n)*")
 
 Table = MutableMapping[str, Any]
 
 
 def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None) -> str:
-    """`text` is empty, or reads without an error. A table that is renamed stays in its place."""
+    """`text` is empty, or reads without an error. A track's table that is `renamed` stays in its place."""
+    text = (text.replace(VOICES_HEADER, "[voices]").removesuffix("\n") or f"version = {VERSION}") + "\n"
+    written, wanted = tomllib.loads(text), new.as_document()
+    with_names = _with_names(text, {"tracks": renamed or {}, "scenes": _new_names(written, new)})
     # TOML has layouts that tomlkit cannot edit, such as one table in several pieces. Those are written afresh.
-    for start in dict.fromkeys(
-        [_with_names(text, {"tracks": renamed or {}, "scenes": _new_names(text, new.mix)}), text]
-    ):
+    for start in dict.fromkeys([with_names, text]):
         with suppress(TOMLKitError, ValueError, TypeError, LookupError, FieldError):
-            result = _with_comments(start, _edited(start, new))
-            if set_from(tomllib.loads(result)) == new:
+            edited = _edited(start, written if start == text else tomllib.loads(start), wanted)
+            result = _with_voices(_with_comments(start, edited), new)
+            if (read := set_from(tomllib.loads(result))).as_document() == wanted and [*read.scenes] == [*new.scenes]:
                 return result
-    return "".join(f"{comment}\n" for _, comment in _comments(text)) + _edited("", new)
+    return _with_voices("".join(f"{comment}\n" for _, comment in _comments(text)) + _edited("", {}, wanted), new)
 
 
-def _new_names(text: str, mix: Mix) -> dict[str, str]:
+def _with_voices(text: str, stored: StoredSet) -> str:
+    """The text with tuiseq's own lines at its end, where they are least in the way."""
+    lines = [
+        f"{_key(name)} = {_inline(str(stored.voices[name]))}" for name in sorted(stored.voices, key=as_people_sort)
+    ]
+    return "\n".join([text.rstrip("\n"), "", VOICES_HEADER, *lines, ""]) if lines else text
+
+
+def _new_names(written: Mapping[str, Any], stored: StoredSet) -> dict[str, str]:
     """The scenes' new names. A new scene between the same neighbours as one that is gone is taken for that."""
-    old, new = list(tomllib.loads(text).get("scenes", {})), [scene.name for scene in mix.scenes]
+    old, new = list(written.get("scenes", {})), list(stored.scenes)
     steps = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
     pairs = (pair for _, i, i_end, j, j_end in steps for pair in zip(old[i:i_end], new[j:j_end], strict=False))
     return {was: name for was, name in pairs if was not in new and name not in old}
@@ -65,106 +78,71 @@ def _key(name: str) -> str:
     return tomlkit.key(name).as_string()
 
 
-def _edited(text: str, new: StoredSet) -> str:
-    text = (text.removesuffix("\n") or f"version = {VERSION}") + "\n"
-    document, (old, old_voices), mix = tomlkit.parse(text), set_from(tomllib.loads(text)), new.mix
-    if new.voices or mix.scenes or mix.controllers:
-        document["version"] = VERSION
-    _update(document, old, mix, ("tempo", "quantize", "seed", "song", "scene"))
-    if old.master != mix.master:
-        _update(document.setdefault("master", tomlkit.table()), old.master, mix.master)
-    for name in {**old.tracks, **mix.tracks}:
-        tracks = document.setdefault("tracks", tomlkit.table(is_super_table=True))
-        if name not in mix.tracks:
-            del tracks[name]
-            continue
-        table = tracks.setdefault(name, tomlkit.table())
-        if name not in new.voices:
-            table.pop("voice", None)
-        elif new.voices[name] != old_voices.get(name):
-            table["voice"] = new.voices[name]
-        _update(table, old.track(name), mix.track(name))
-    if old.scenes != mix.scenes:
-        _update_scenes(document, old.scenes, mix.scenes)
-    for address in old.controllers.keys() - mix.controllers.keys():
-        del document["midi"][address]
-    for address, controller in mix.controllers.items():
-        if controller != old.controllers.get(address):
-            document.setdefault("midi", tomlkit.table())[address] = controller
-    return _spaced(document.as_string(), text)
+def _edited(text: str, written: Mapping[str, Any], new: Mapping[str, Any]) -> str:
+    """The text, changed to hold a document. `written` is what the text holds now."""
+    old: dict[str, Any] = without_migration(written).as_document() | {"version": written.get("version"), "voices": {}}
+    # tomlkit takes seconds for a large set, so it is given only the headers of the tables that stay as they are.
+    bodies: dict[str, str] = {}
+
+    def emptied(found: re.Match[str]) -> str:
+        header, _, body = found[0].partition("\n")
+        group, name = found[1], found[2] and next(iter(tomllib.loads(f"{found[2]} = 0")))
+        if not group:  # the voices are written again, at the end
+            return ""
+        if written[group][name] != new.get(group, {}).get(name) or not is_in_order:
+            return found[0]
+        bodies[header] = body
+        return f"{header}\n"
+
+    staying = [name for name in old.get("scenes", ()) if name in new.get("scenes", ())]
+    is_in_order = staying == [*new.get("scenes", ())][: len(staying)]  # their order gives them their keys
+    document = tomlkit.parse(rest := _OWN_TABLE.sub(emptied, text))
+    for name in ("voices", *["scenes"] * (not is_in_order)):
+        document.pop(name, None)
+    _update(document, old if is_in_order else {**old, "scenes": {}}, {**new, "voices": {}})
+    lines = _spaced(document.as_string(), rest).split("\n")
+    return "\n".join(f"{line}\n{bodies[line]}".removesuffix("\n") if line in bodies else line for line in lines)
 
 
-def _update_scenes(document: Table, before: tuple[Scene, ...], after: tuple[Scene, ...]) -> None:
-    names = [scene.name for scene in after]
-    old = {scene.name: scene for scene in before if scene.name in names}
-    if not old or list(old) != names[: len(old)]:  # their order gives them their keys
-        document.pop("scenes", None)
-        old = {}
-    for name in document.get("scenes", {}).keys() - old.keys():
-        del document["scenes"][name]
-    for scene in after:
-        tables = document.setdefault("scenes", tomlkit.table(is_super_table=True))
-        table, was = tables.setdefault(scene.name, tomlkit.table()), old.get(scene.name, Scene(scene.name))
-        if scene.play is None:
-            table.pop("play", None)
-        elif scene.play != was.play:
-            table["play"] = list(scene.play)
-        if list(scene.set) != list(was.set) and isinstance(table.get("set"), tomlkit.items.InlineTable):
-            table["set"] = tomlkit.value(_inline(scene.set))  # edited in place, its spacing would go astray
+def _update(table: Table, old: Mapping[str, Any], new: Mapping[str, Any], depth: int = 0) -> None:
+    """Changes what differs in a table. `old` is its content in the form that `new` has."""
+    for name in [name for name in table if name not in new]:
+        # What is only written out at its default, such as an empty `[master]`, may stay.
+        if name in old or name in OLD_FIELDS or (depth, name) == (0, "tracks"):
+            del table[name]
+    for name, value in new.items():
+        before, item = old.get(name, {} if isinstance(value, dict) else None), table.get(name)
+        has_old_fields = isinstance(item, dict) and (name == "tracks" or any(field in item for field in OLD_FIELDS))
+        if value == before and not has_old_fields and (item is not None or not depth or value):
             continue
-        for address in was.set.keys() - scene.set.keys():
-            del table["set"][address]
-        for address, value in scene.set.items():
-            if value != was.set.get(address):
-                table.setdefault("set", tomlkit.table())[address] = _plain(value)
+        if name == "effects" and depth:
+            _update_effects(table, before or [], value)
+        elif name == INSTRUMENT and isinstance(value, dict) and not isinstance(item, dict):
+            settings = ",".join(as_setting(key, own) for key, own in value.items() if key != "type")
+            table[name] = f"{value['type']}:{settings}".removesuffix(":")
+        elif isinstance(item, tomlkit.items.InlineTable) and name == "set" and list(value) != list(before or ()):
+            table[name] = tomlkit.value(_inline(value))  # edited in place, its spacing would go astray
+        elif isinstance(value, dict):
+            holds_tables = not depth and name in ("tracks", "scenes")
+            _update(table.setdefault(name, tomlkit.table(holds_tables or None)), before or {}, value, depth + 1)
+        else:
+            table[name] = _plain(value)
+
+
+def _update_effects(table: Table, before: list[dict[str, Any]], after: list[dict[str, Any]]) -> None:
+    if [effect["type"] for effect in before] == [effect["type"] for effect in after]:
+        for written, old, new in zip(table["effects"], before, after, strict=True):
+            _update(written, old, new, depth=2)
+        return
+    if not isinstance(table.get("effects"), tomlkit.items.Array):
+        table.pop("effects", None)
+    table["effects"] = tomlkit.array("[\n" + "".join(f"    {_inline(effect)},\n" for effect in after) + "]")
 
 
 def _spaced(new: str, old: str) -> str:
-    """With an empty line above each header that is new."""
+    """The new text, with an empty line above each header that the old one lacks."""
     kept = set(old.split("\n"))
     return re.sub(r"(?m)^([^#\n].*\n)(?=(\[.*))", lambda found: found[1] + "\n" * (found[2] not in kept), new)
-
-
-def _update(table: Table, old: Any, new: Any, names: tuple[str, ...] = ()) -> None:
-    for name in names or [field.name for field in fields(new)]:
-        before, after = getattr(old, name), getattr(new, name)
-        if before == after:
-            continue
-        if after is None or after == {} or (name, after) == ("song", ""):
-            del table[name]
-        elif name == "score_effects":
-            table.pop(name, None)
-            table[name] = tomlkit.value(_inline(after))
-        elif name == "effects":
-            _update_effects(table, before, after)
-        elif name != "instrument":
-            table[name] = _plain(after)
-        elif isinstance(table.get(name), dict) and before.type == after.type:
-            _update_patch(table[name], before, after)
-        else:
-            settings = ",".join(as_setting(key, value) for key, value in INSTRUMENTS.unusual(after).items())
-            table[name] = f"{after.type}:{settings}".removesuffix(":")
-
-
-def _update_effects(table: Table, before: tuple[Patch, ...], after: tuple[Patch, ...]) -> None:
-    if [patch.type for patch in before] == [patch.type for patch in after]:
-        for written, old, new in zip(table["effects"], before, after, strict=True):
-            _update_patch(written, old, new)
-        return
-    rows = []
-    for patch in after:
-        values = {"type": patch.type, **({} if patch.enabled else {"enabled": False}), **ALL_EFFECTS.unusual(patch)}
-        rows.append(_inline(values))
-    if not isinstance(table.get("effects"), tomlkit.items.Array):
-        table.pop("effects", None)
-    table["effects"] = tomlkit.array("[\n" + "".join(f"    {row},\n" for row in rows) + "]" if rows else "[]")
-
-
-def _update_patch(table: Table, old: Patch, new: Patch) -> None:
-    before = {"enabled": old.enabled, **old.values}
-    for key, value in {"enabled": new.enabled, **new.values}.items():
-        if value != before[key]:
-            table[key] = _plain(value)
 
 
 def _plain(value: Any) -> Any:
@@ -179,7 +157,7 @@ def _inline(value: Any) -> str:
 
 
 def _comments(text: str) -> list[tuple[int, str]]:
-    """Each with the index of its line."""
+    """The comments of a text, each with the index of its line."""
     found = (match for match in _STRING_OR_COMMENT.finditer(text) if match[1])
     return [(text.count("\n", 0, match.start()), match[1].rstrip()) for match in found]
 
@@ -192,6 +170,8 @@ def _with_comments(old: str, new: str) -> str:
         if doubled[comment]:
             doubled[comment] -= 1
             lines[line] = lines[line].rstrip().removesuffix(comment).rstrip()
+    if not Counter(comment for _, comment in _comments(old)) - kept:
+        return "\n".join(lines)
     steps = SequenceMatcher(None, old.split("\n"), lines, autojunk=False).get_opcodes()
     for line, comment in reversed(_comments(old)):
         kept[comment] -= 1

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from tuiseq.wording import HintedError, shown
+from tuiseq.wording import HintedError, did_you_mean, quote, shown
 
 MAX_SCENES, LONGEST_NAME = 100, 40
 LONGEST_STEP, MAX_STEPS = 9999, 1000
@@ -46,3 +46,11 @@ def with_scene_renamed(song: str, scenes: Collection[str], old: str, new: str | 
         return song
     texts = (new and new + entry.text.removeprefix(old) if entry.scene == old else entry.text for entry in entries)
     return " ".join(filter(None, texts))
+
+
+def known_scene(name: str, scenes: Collection[str]) -> str:
+    """The name, if it is a scene's. Raises `HintedError`."""
+    if name not in scenes:
+        otherwise = f"choose from {', '.join(scenes)}" if scenes else "this set has none"
+        raise HintedError(f"there is no scene {quote(name)}", did_you_mean(name, scenes, otherwise))
+    return name

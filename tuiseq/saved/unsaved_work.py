@@ -7,22 +7,21 @@ import os
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, fields, is_dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from filelock import FileLock
 
-from tuiseq.catalog.patch import Patch
 from tuiseq.disk.errors import failure, reason
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import state_folder
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.writing import make_folder, write_whole
-from tuiseq.saved.fields import FieldError, check_version, describe_effect
-from tuiseq.saved.set_reading import VERSION as SET_VERSION
-from tuiseq.saved.set_reading import StoredSet, set_from
+from tuiseq.saved.fields import FieldError, check_version
+from tuiseq.saved.set_reading import set_from
+from tuiseq.saved.stored_set import StoredSet
 
 VERSION = 1
 _DAMAGE = (OSError, ValueError, TypeError, LookupError, AttributeError, FieldError)  # what reading a record may raise
@@ -97,7 +96,7 @@ class Record:
             {**text._asdict(), "on_disk": None if text.on_disk is None else base64.b64encode(text.on_disk).decode()}
             for text in work.texts
         ]
-        change = work.change and list(map(_document_of, work.change))
+        change = work.change and [stored.as_document() for stored in work.change]
         about = {"version": VERSION, "set": asdict(origin), "joined": work.joined, "left": work.left}
         write_whole(self.path, json.dumps({**about, "change": change, "texts": texts}, indent=1).encode())
 
@@ -142,24 +141,3 @@ def abandoned_record(origin: Origin) -> Iterator[Record | None]:
 
 def _folder() -> Path:
     return state_folder() / "unsaved"
-
-
-def _document_of(stored: StoredSet) -> dict[str, Any]:
-    """Settings in the structure of `tuiseq.toml`, which `set_from` reads."""
-    mix = stored.mix
-    tracks = {name: {**_plain(track), "voice": stored.voices.get(name)} for name, track in mix.tracks.items()}
-    document = {name: getattr(mix, name) for name in ("tempo", "quantize", "seed", "song", "scene", "master")}
-    scenes = {scene.name: {"play": scene.play, "set": scene.set} for scene in mix.scenes}
-    return dict(
-        _plain({"version": SET_VERSION, **document, "tracks": tracks, "scenes": scenes, "midi": mix.controllers})
-    )
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Patch):
-        return describe_effect(value)
-    if is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
-    if isinstance(value, Mapping):
-        return {name: _plain(member) for name, member in value.items() if member is not None}
-    return list(map(_plain, value)) if isinstance(value, tuple) else value

@@ -16,7 +16,8 @@ from textual.screen import Screen
 from textual.theme import ThemeProvider
 from textual.widgets import TextArea
 
-from tuiseq.playback.performance import Notice, Performance
+from tuiseq.playback.feeder import Notice
+from tuiseq.playback.performance import Performance
 from tuiseq.ui.help import Help
 from tuiseq.ui.key_queue import KeyQueue
 from tuiseq.ui.kitty_keys import as_typed

@@ -9,29 +9,29 @@ from textual.widgets import Label
 
 from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.parameters import Choice, Switch
-from tuiseq.engine.scenes import ENABLED, Address
-from tuiseq.engine.settings import LEVELS, MASTER
-from tuiseq.liveset.learnt import SCENES, controller_of, target_of, text_for, with_controller
+from tuiseq.liveset.edits.controls import set_controller
+from tuiseq.liveset.layers.storing import knob_text
 from tuiseq.playback.gear.messages import Touch
 from tuiseq.saved.controllers import Controller
+from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, SCENES, Address, Panel, parameter_at, scene_address
+from tuiseq.settings.layers import KNOBS
 from tuiseq.ui.dialogs import Dialog, hints, plain
 from tuiseq.ui.scenes.keys import LAUNCH_KEYS
 from tuiseq.ui.state import ScreenState
-from tuiseq.wording import HintedError
 
 LOOK_SECONDS = 0.05
 RELEASE_SECONDS = 0.6  # within which a button springs back
 
 
 class Lesson(NamedTuple):
-    address: str
+    address: Address
     controller: Controller | None  # None forgets it
 
 
 class Learning(Dialog[Lesson]):
     DEFAULT_CSS = "Learning #address { margin: 1 0; text-style: bold; color: $text-accent; }"
 
-    def __init__(self, state: ScreenState, touches: list[Touch], addresses: dict[str, str]) -> None:
+    def __init__(self, state: ScreenState, touches: list[Touch], addresses: dict[str, Address]) -> None:
         """`addresses` are by the keys that choose them. It starts with the first."""
         super().__init__("Learn a knob or a pad")
         self.box.can_focus = True  # keys wait until something has the focus
@@ -63,15 +63,16 @@ class Learning(Dialog[Lesson]):
             self.action_answer(Lesson(self._address, None))
 
     def _show(self) -> None:
-        mix, directory = self._state.mix, self._state.liveset.settings.directory
-        try:
-            target, known = target_of(mix, directory, self._address), controller_of(mix, directory, self._address)
-        except HintedError:  # a save has taken it away
+        settings, address = self._state.settings, self._address
+        if address.panel != SCENES and settings.names.lacks_panel(address):  # a save has taken it away
             return self.action_answer(None)
-        self._takes_pads = not (target and target.control) or isinstance(target.control.parameter, Switch | Choice)
+        known = entry.value if (entry := settings.layer(KNOBS).get(address)) else None
+        self._takes_pads = address.panel == SCENES or isinstance(parameter_at(address), Switch | Choice)
         advice = "Hit a pad or a button, or turn a knob, for" if self._takes_pads else "Turn a knob for"
         self.query_one("#advice", Label).update(advice)
-        return self.query_one("#address", Label).update(plain(self._address + f"   (now {known})" * bool(known)))
+        return self.query_one("#address", Label).update(
+            plain(_text(self._state, address) + f"   (now {known})" * bool(known))
+        )
 
     def _look(self) -> None:
         from tuiseq.playback.gear.control.knobs import controller_among
@@ -83,27 +84,39 @@ class Learning(Dialog[Lesson]):
                 self.action_answer(Lesson(self._address, controller))
 
 
-async def learn(app: App[object], state: ScreenState, control: Address | None, bar: int | None, effect: str) -> None:
+async def learn(
+    app: App[object], state: ScreenState, control: Address | None, bar: int | None, effect: Panel | None
+) -> None:
     """For the selected control, unless that is a text. `effect` is the selected panel, if it is one."""
-    gear, track, directory = state.performance.gear, state.selected.name, state.liveset.settings.directory
+    gear, track = state.performance.gear, state.selected.name
     if not (gear and gear.options.midi_in):
         return state.say("There is no MIDI input: start with --midi-in NAME. tuiseq list ports shows the names.")
-    offered = {"enter": control, "m": (track, LEVELS, MUTE.name) if track != MASTER else None}
-    offered |= {"b": (track, effect, ENABLED) if effect else None}
-    addresses = {
-        key: text_for(state.mix, directory, address, bar if key == "enter" else None)
-        for key, address in offered.items()
-        if address and directory.knows(track)
+    offered = {
+        "enter": control._replace(parameter=f"{control.parameter}:{bar + 1}")
+        if control and bar is not None
+        else control
     }
-    addresses |= {key.lower(): SCENES + scene.name for key, scene in zip(LAUNCH_KEYS, state.mix.scenes, strict=False)}
+    offered |= {"m": Address(track, LEVELS, MUTE.name) if track != MASTER else None}
+    offered |= {"b": Address(track, effect, ENABLED.name) if effect else None}
+    addresses = {key: address for key, address in offered.items() if address and track in state.mix.channels}
+    addresses |= {
+        key.lower(): scene_address(name) for key, name in zip(LAUNCH_KEYS, state.mix.song.scenes, strict=False)
+    }
     if not addresses:
         return state.say("Select a track that plays first.")
     with gear.learning() as touches:
         lesson = await app.push_screen_wait(Learning(state, touches, addresses))
     if lesson:
-        before, mix = state.mix.controllers, with_controller(state.mix, state.liveset.settings.directory, *lesson)
-        state.change(mix)
-        left = [text for text in before if text not in mix.controllers and lesson.controller]
+        before = {address: _text(state, address) for address in state.settings.layer(KNOBS)}
+        state.change(set_controller(state.settings, *lesson))
+        left = [
+            text for address, text in before.items() if address not in state.settings.layer(KNOBS) and lesson.controller
+        ]
         then = f"It has left {left[0]}." if left else "Ctrl+S keeps that."
-        state.say(f"{lesson.address} is on {lesson.controller or 'nothing'}. {then}")
+        state.say(f"{_text(state, lesson.address)} is on {lesson.controller or 'nothing'}. {then}")
     return None
+
+
+def _text(state: ScreenState, address: Address) -> str:
+    entry = state.settings.layer(KNOBS).get(address)
+    return knob_text(address, state.settings.speller, entry.spelling if entry else "") or address.parameter

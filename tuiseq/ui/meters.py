@@ -3,8 +3,8 @@
 import math
 import time
 
-from tuiseq.engine.settings import MASTER
 from tuiseq.playback.performance import Performance
+from tuiseq.settings.addresses import MASTER
 from tuiseq.ui.rows import Row
 
 MASTER_INPUT = "<master input>"

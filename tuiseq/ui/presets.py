@@ -5,10 +5,11 @@ from dataclasses import replace
 from textual.app import App
 
 from tuiseq.catalog.patch import Patch
-from tuiseq.engine.settings import MASTER
+from tuiseq.liveset.edits.controls import added_effects, chosen_instrument, set_chain, set_instrument
 from tuiseq.saved import presets
 from tuiseq.saved.presets import Preset
 from tuiseq.score import InputError
+from tuiseq.settings.layers import SET, by_channel, combined
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker, wishes
@@ -57,17 +58,21 @@ class PresetKeys:
 
     @property
     def _sound(self) -> Sound:
-        return self._state.mix.track(self._state.selected.name).instrument, self._state.settings.effects
+        settings, channel = self._state.settings, self._state.selected.name
+        return chosen_instrument(settings, channel), tuple(added_effects(settings, channel).values())
 
     def _is_kept_somewhere(self) -> bool:
-        name, stored = self._state.selected.name, self._state.liveset.settings.saved
-        in_the_set = stored.track(name).instrument, (stored.master if name == MASTER else stored.track(name)).effects
-        return self._sound in ((None, ()), in_the_set, self._last.get(name, (None, None))[1])
+        settings, name = self._state.settings, self._state.selected.name
+        saved = settings.score_of(name).finished(by_channel(settings.on_opening.get(SET, {})).get(name, {}))
+        now = settings.mix.channel(name)
+        is_saved = (saved.instrument, [*saved.effects.values()]) == (now.instrument, [*now.effects.values()])
+        return is_saved or self._sound in ((None, ()), self._last.get(name, (None, None))[1])
 
     @property
     def _score_effects(self) -> tuple[Patch, ...]:
-        channel = self._state.selected
-        return channel.voice.heard(self._state.mix.track(channel.name)).effects[: len(channel.voice.effects)]
+        name = self._state.selected.name
+        effects = self._state.mix.channel(name).effects
+        return tuple(effects[panel] for panel in self._state.settings.score_of(name).effects if panel in effects)
 
     async def _load(self, preset: Preset) -> None:
         channel = self._state.selected
@@ -80,12 +85,12 @@ class PresetKeys:
                 return
         written = self._score_effects  # a preset that was saved on this track begins with them
         effects = preset.effects[len(written) :] if preset.effects[: len(written)] == written else preset.effects
-        if preset.instrument and channel.written:
-            self._state.change_selected(effects=effects, instrument=preset.instrument)
-        else:
-            self._state.change_selected(effects=effects)
+        settings = self._state.settings
+        takes_it = preset.instrument and settings.score_of(channel.name).takes_instrument
+        instrument = set_instrument(settings, channel.name, preset.instrument) if takes_it else {}
+        self._state.change(combined(set_chain(settings, channel.name, effects), instrument))
         self._last[channel.name] = preset, self._sound
-        without = f", without its {preset.instrument.type}" if preset.instrument and not channel.written else ""
+        without = f", without its {preset.instrument.type}" if preset.instrument and not takes_it else ""
         self._state.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
 
     async def _save(self) -> bool:
@@ -101,7 +106,7 @@ class PresetKeys:
             if not await ask(Question("Overwrite", text, o="overwrite")):
                 return False
         instrument = self._state.instrument_of(self._state.selected)
-        preset = Preset(name, category, (*self._score_effects, *self._state.settings.effects), instrument)
+        preset = Preset(name, category, (*self._score_effects, *self._sound[1]), instrument)
         saved = presets.save_preset(replace(preset, description=last.description * (name == last.name)))
         self._last[self._state.selected.name] = saved, self._sound
         self._state.say(f"Saved {saved.path}")

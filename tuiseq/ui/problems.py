@@ -6,8 +6,8 @@ import time
 from contextlib import suppress
 
 from tuiseq.disk import places
-from tuiseq.engine.settings import MASTER
 from tuiseq.score import Diagnostic, Reading
+from tuiseq.settings.addresses import MASTER
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import NOTE_SECONDS
 from tuiseq.ui.rows import Row, fitted

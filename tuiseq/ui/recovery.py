@@ -9,13 +9,14 @@ from tuiseq.disk.audio.growing import stranded_recordings
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import SET_FILE, from_home
 from tuiseq.disk.scores import joins_by_name
-from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.notation.decoding import decode
-from tuiseq.playback.performance import Notice
+from tuiseq.playback.feeder import Notice
+from tuiseq.playback.history import Retyping
 from tuiseq.saved.unsaved_work import Origin, Record, Text, UnsavedWork, abandoned_record
 from tuiseq.score import InputError
-from tuiseq.ui.history import Retyping
+from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.layers import Edits
 from tuiseq.ui.source.draft import Draft
 from tuiseq.ui.state import ScreenState
 
@@ -105,17 +106,19 @@ class Recovery:
         joining = [*filter(Path.exists, added), *(path for path in paths.values() if path not in playing)]
         leaving = [part.path for name, part in liveset.parts.items() if name in work.left and joins_by_name(name)]
         retyped: list[Retyping] = []
+        names: list[str] = []
 
-        def settle(mix: Mix) -> Mix:
+        def settle() -> Edits:
             for text, path in paths.items():
                 draft = self._draft_of(text, path)
                 retyped.extend([Retyping(draft, draft.saved_text, draft.text)] * draft.unsaved)
+                names.extend([draft.path.name] * draft.unsaved)
                 state.drafts[draft.key] = draft
-            return liveset.settings.with_change(*work.change) if work.change else mix
+            return liveset.settings.edits_between(*work.change) if work.change else {}
 
         files = FileChange([], list(dict.fromkeys(joining)), leaving)
         state.history.do_to_files(files, settle, texts=retyped, name="the unsaved work of the last run")
-        found = ["the settings"] * state.unsaved + [f"the text of {one.draft.path.name} (e)" for one in retyped]
+        found = ["the settings"] * state.unsaved + [f"the text of {name} (e)" for name in names]
         if found:
             state.news = f"Brought back what you had not saved: {', '.join(found)}. Ctrl+S saves it, u declines it."
         else:

@@ -8,10 +8,10 @@ from dataclasses import replace
 from textual.worker import WorkerCancelled
 
 from tuiseq.playback.device_search import list_devices
+from tuiseq.playback.history import Change
 from tuiseq.playback.messages import DeviceError, GoTo, Launch
 from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Question
-from tuiseq.ui.history import Change
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.source.editor import Editor

@@ -1,10 +1,9 @@
 """Mute and solo: at once, or on the boundary. On a track that rests, both bring it in until the next scene."""
 
-from dataclasses import replace
-
 from tuiseq.catalog.parameters import Value
-from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.playback.messages import Switch
+from tuiseq.settings.addresses import LEVELS, MASTER
+from tuiseq.settings.layers import Edits
 from tuiseq.ui.state import Channel, ScreenState
 
 
@@ -28,36 +27,39 @@ class Switchboard:
         state, channel = self._state, self._state.selected
         if channel.name == MASTER:
             return
-        mix, guest = state.mix, None
+        edits: Edits = {}
+        guest = None
         if waits or switch not in waiting_switches(state, channel):
-            mix, guest = self._soloed(channel) if switch == "solo" else self._muted(channel)
+            edits, guest = self._soloed(channel) if switch == "solo" else self._muted(channel)
         back = None if guest is None else Switch(channel.name, waits=False, guest=not guest)
-        state.change(mix, forth=Switch(channel.name, waits, guest), back=back)
+        state.change(edits, forth=Switch(channel.name, waits, guest), back=back)
         if guest:
             state.say(f"{channel.label} joins in until the next scene. C keeps what you hear.")
 
-    def _soloed(self, channel: Channel) -> tuple[Mix, bool | None]:
-        """The mix, and whether the track becomes a guest of the scene, or ceases to be one."""
+    def _soloed(self, channel: Channel) -> tuple[Edits, bool | None]:
+        """The edits, and whether the track becomes a guest of the scene, or ceases to be one."""
         state, heard, name = self._state, self._state.heard(channel), channel.name
-        mix = state.mix.with_track(name, replace(state.mix.track(name), solo=not heard.solo))
-        if heard.resting and not heard.solo:
+        edits = state.with_level("solo", not heard.switches.solo)
+        if heard.resting and not heard.switches.solo:
             self._in_for_solos.add(name)
-            return mix, True
+            return edits, True
         leaves = name in self._in_for_solos and self._is_guest(channel)
         self._in_for_solos.discard(name)
-        return mix, False if leaves else None
+        return edits, False if leaves else None
 
-    def _muted(self, channel: Channel) -> tuple[Mix, bool | None]:
+    def _muted(self, channel: Channel) -> tuple[Edits, bool | None]:
         state, heard = self._state, self._state.heard(channel)
         if heard.muted:
-            written = channel.voice.lines.get("mute", False)  # a mute that moved takes over again
+            written = (
+                state.settings.score_of(channel.name).written(LEVELS).get("mute", False)
+            )  # a mute that moved takes over again
             unmuted = self._before_mutes.pop(channel.name, None) or (written is not True and written)
-            return state.with_line("mute", unmuted), heard.resting or None
+            return state.with_level("mute", unmuted), heard.resting or None
         if heard.resting or self._is_guest(channel):
-            return state.mix, heard.resting
-        self._before_mutes[channel.name] = heard.lines["mute"]
-        return state.with_line("mute", True), None
+            return {}, heard.resting
+        self._before_mutes[channel.name] = heard.levels["mute"]
+        return state.with_level("mute", True), None
 
     def _is_guest(self, channel: Channel) -> bool:
         state = self._state
-        return channel.name in state.performance.status.guests and not state.cast.plays_any([channel.name])
+        return channel.name in state.performance.status.guests and state.mix.channel(channel.name, state.scene).resting

@@ -1,8 +1,6 @@
 """The keys that add, copy, rename, move and delete tracks. One undo takes each back, files and all."""
 
 import os
-from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -16,17 +14,19 @@ from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import is_song_name, joins_by_name, read_score
 from tuiseq.disk.sound_finder import audio_under
 from tuiseq.disk.writing import check_file_name, free_beside, safe_name
-from tuiseq.engine.settings import MASTER, Mix
 from tuiseq.language.voices import parted
 from tuiseq.liveset.edits import starting_points
-from tuiseq.liveset.edits.scenes import with_copies, without_tracks
+from tuiseq.liveset.edits.controls import set_value
+from tuiseq.liveset.edits.scenes import Original, copy_tracks, forget_tracks
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.tracks.matching import unused
+from tuiseq.liveset.tracks.pairing import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.score import InputError
+from tuiseq.settings.addresses import LEVELS, MASTER, TEMPO, Address
+from tuiseq.settings.layers import Edits, combined
 from tuiseq.ui.dialogs import Prompt, Question, complain, typed_path
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, ShortPicker
@@ -79,15 +79,18 @@ class TrackKeys:
         data = encode_like(texts[0], part.data or b"", part.path) if texts else read_to_copy(part.path)
         originals = [channel] if texts else state.voices_of(part.path)
         change = starting_points.new_file(part.path, data)
+        kept = [Original(state.settings, one.name) for one in originals]
+        named = [one.label[:50] if state.heard(one).levels[NAME.name] else "" for one in originals]
 
-        def settle(mix: Mix) -> Mix:
-            copies = [one for one in state.voices_of(change.tracks[0]) if one.part and one.part.version]
-            pairs = list(zip(originals, copies, strict=False))
-            mix = with_copies(mix, state.liveset.settings.directory, {old.name: new.name for old, new in pairs})
+        def settle() -> Edits:
+            copies = [one.name for one in state.voices_of(change.tracks[0]) if one.voice]
             labels = [one.label for one in state.channels]
-            for old, new in (pair for pair in pairs if state.heard(pair[0]).lines[NAME.name]):
-                mix = mix.with_track(new.name, replace(mix.track(new.name), name=unused(old.label[:50], labels)))
-            return mix
+            names = (
+                set_value(state.settings, Address(copy, LEVELS, NAME.name), unused(name, labels))
+                for copy, name in zip(copies, named, strict=False)
+                if name
+            )
+            return combined(copy_tracks(state.settings, dict(zip(copies, kept, strict=False))), *names)
 
         state.change_files(change, settle)
         state.select_file(change.tracks[0])
@@ -99,13 +102,13 @@ class TrackKeys:
             return
         state, (channel, part) = self._state, self._selected()
         answer: str | None = "f"
-        if len(state.tracks_of(part.path)) > 1 or state.heard(channel).lines[NAME.name]:
+        if len(state.tracks_of(part.path)) > 1 or state.heard(channel).levels[NAME.name]:
             text = f"{channel.label} is a track of {part.name}."
             answer = await self._ask(Question("Rename", text, t="rename the track", f="rename the file"))
         if answer == "t":
             name = await self._ask(Prompt(f"Rename {channel.label}", "Its new name", NAME.parse, channel.label))
             if name is not None and state.selected.name == channel.name:
-                state.change(state.with_line(NAME.name, name))
+                state.change(state.with_level(NAME.name, name))
         elif answer:
             self._require_unused(part)
             advice = (
@@ -135,8 +138,7 @@ class TrackKeys:
             text += "m mutes one." if is_midi_name(part.name) else "To take one out, edit it."
             if not await self._ask(Question("Delete", text, d="delete them all")):
                 return
-        scenes = without_tracks(state.mix, state.liveset.settings.directory, {one.name for one in going})
-        state.change_files(change, lambda mix: replace(mix, scenes=scenes))
+        state.change_files(change, partial(forget_tracks, state.settings, {one.name for one in going}))
         state.select(state.channels.index(state.selected))
         done = f"Deleted {channel.label if len(going) == 1 else part.name}; u brings it back."
         state.say(done + " Its file lies outside the set, and stays." * stays)
@@ -182,8 +184,7 @@ class TrackKeys:
     def _bring_in(self, change: FileChange, in_step: bool = False) -> None:
         state = self._state
         tempo = starting_points.shared_tempo(state.liveset) if in_step else state.mix.tempo
-        settle: Callable[[Mix], Mix] = partial(replace, tempo=tempo)
-        state.change_files(change, settle)
+        state.change_files(change, lambda: set_value(state.settings, TEMPO, tempo) if tempo != state.mix.tempo else {})
         state.select_file(change.tracks[0])
         state.say(f"Added {change.tracks[0].name}{'' if state.editing else ': e edits it'}.")
         if not state.liveset.paths.folders:
@@ -201,7 +202,7 @@ class TrackKeys:
         if not (draft and draft.unsaved):
             return True
         if is_saved := await self._editor.save_or_discard(draft):
-            self._state.performance.change_files(FileChange([]), lambda mix: mix)  # to have it read by now
+            self._state.performance.change_files(FileChange([]))  # to have it read by now
         return is_saved
 
     def _parted(self, channel: Channel, part: Part) -> tuple[str, str] | None:

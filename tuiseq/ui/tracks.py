@@ -5,6 +5,7 @@ from pathlib import Path
 
 from textual.geometry import Region
 
+from tuiseq.liveset.edits.controls import chosen_instrument, set_instrument
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.instrument_picker import instrument_picker, patch_for, short_name
 from tuiseq.ui.keys import key, pane_key
@@ -58,13 +59,13 @@ class TrackList(Canvas):
     @key("i", "Choose the track's instrument")
     async def choose_instrument(self) -> None:
         channel = self.state.selected
-        if channel.written is None:
+        if not self.state.settings.score_of(channel.name).takes_instrument:
             return self.state.say(f"No instrument plays on {channel.label}.")
-        patches = self.state.mix.track(channel.name).instrument, self.state.instrument_of(channel)
+        patches = chosen_instrument(self.state.settings, channel.name), self.state.instrument_of(channel)
         folder = channel.part.path.parent if channel.part else Path()
         answer = await self.app.push_screen_wait(instrument_picker(channel.label, *patches, folder))
         if answer and (patch := patch_for(answer, *patches)) != patches[0]:
-            self.state.change_selected(instrument=patch)
+            self.state.change(set_instrument(self.state.settings, channel.name, patch))
         return None
 
     def wheel(self, up: int) -> None:
@@ -112,7 +113,7 @@ class TrackList(Canvas):
     def _row(self, channel: Channel, width: int) -> Row:
         selected, waiting = channel is self.state.selected, waiting_switches(self.state, channel)
         instrument, heard = self.state.instrument_of(channel), self.state.heard(channel)
-        kind = short_name(instrument) if instrument else "samples" * channel.sampled
+        kind = short_name(instrument) if instrument else "samples" * bool(channel.voice and channel.voice.samples)
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
         number, blank = channel.number, channel.part and channel.part.is_blank
         broken, silent = channel.part and channel.part.reading.errors and not blank, heard.muted or heard.resting
@@ -135,9 +136,9 @@ class TrackList(Canvas):
             (" ", ""),
         ]
         if number:
-            unmuted = ("~", "error") if heard.lines["mute"] else ("-", "muted") if heard.resting else ("m", "faint")
+            unmuted = ("~", "error") if heard.levels["mute"] else ("-", "muted") if heard.resting else ("m", "faint")
             mute = ("M", "error reverse bold") if heard.muted else unmuted
-            solo = ("S", "warning reverse bold") if heard.solo else ("s", "faint")
+            solo = ("S", "warning reverse bold") if heard.switches.solo else ("s", "faint")
             lamps = [(lamp[0], WAITING) if name in waiting else lamp for name, lamp in (("mute", mute), ("solo", solo))]
             row += [lamps[0], (" ", ""), lamps[1]]
         else:

@@ -2,11 +2,12 @@
 
 import math
 import time
-from dataclasses import replace
 from typing import Any
 
 from tuiseq.catalog.levels import QUANTIZE, TEMPO
+from tuiseq.liveset.edits.controls import set_value
 from tuiseq.playback.messages import Transport
+from tuiseq.settings import addresses
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key, pane_key
@@ -57,12 +58,16 @@ class TransportLine(Canvas):
         advice = f"{TEMPO.help}: {TEMPO.allowed}. Leave it empty to play each file at its written tempo."
         prompt = Prompt("Tempo", advice, lambda text: float(TEMPO.parse(text)) if text else 0, f"{self._bpm:.4g}")
         if (tempo := await self.app.push_screen_wait(prompt)) is not None:
-            self.state.change(replace(self.state.mix, tempo=tempo or None))
+            self.state.change(set_value(self.state.settings, addresses.TEMPO, tempo or None))
 
     @key("g", "The boundary: now, a beat, bar or loop")
     def next_quantize(self) -> None:
         options, mix = QUANTIZE.options, self.state.mix
-        self.state.change(replace(mix, quantize=options[(options.index(mix.quantize) + 1) % len(options)]))
+        self.state.change(
+            set_value(
+                self.state.settings, addresses.QUANTIZE, options[(options.index(mix.quantize) + 1) % len(options)]
+            )
+        )
 
     def wheel(self, up: int) -> None:
         self.nudge_tempo(up)
@@ -73,7 +78,9 @@ class TransportLine(Canvas):
         return self.state.mix.tempo or (lead.bpm if lead else TEMPO.default)
 
     def _set_tempo(self, bpm: int) -> None:
-        self.state.change(replace(self.state.mix, tempo=min(max(bpm, TEMPO.low), TEMPO.high)), "tempo")
+        self.state.change(
+            set_value(self.state.settings, addresses.TEMPO, min(max(bpm, TEMPO.low), TEMPO.high)), "tempo"
+        )
 
     @property
     def _is_unsaved(self) -> bool:

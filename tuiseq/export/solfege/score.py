@@ -5,14 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
-from tuiseq.engine.side_chain import SOURCE
 from tuiseq.export.piece import Piece, tonic_of
 from tuiseq.export.solfege.music import Voice, voices_for
-from tuiseq.export.solfege.sounds import name_of, sound_lines, stand_in
+from tuiseq.export.solfege.sounds import followed_in, name_of, sound_lines, stand_in
 from tuiseq.export.solfege.tempo import at_one_tempo, speed_text
 from tuiseq.export.staff.staves import refuse_too_many_bars
 from tuiseq.notation import limits
 from tuiseq.score import InputError
+from tuiseq.settings.addresses import SOURCE
 
 _UNITS = [Fraction(1, parts) for parts in (1, 2, 4, 8, 3, 6)]  # in beats. Of equally good ones, the first is taken
 
@@ -29,12 +29,12 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     staves = [[voice for line in staff for voice in voices_for(piece, line)] for staff in piece.staves]
     voices = [voice for staff in staves for voice in staff]
     unit = min(_UNITS, key=lambda header: sum(voice.unit_under(header)[0] for voice in voices))
-    called = {old: name_of(line) for line in reversed(piece.lines) for old in (*line.called, line.name.lower())}
+    called = {line.track: name_of(line) for line in reversed(piece.lines)}
     text = list(_headers(piece, unit, staves))
     for voice in voices:
         text += ["", *sound_lines(voice.line, voice.number, voice.levels, called), *voice.music(piece.key, unit)]
-    sources = {str(effect.values.get(SOURCE, "")) for line in piece.lines for effect in line.effects}
-    left_out += [f"the duck that follows {name}" for name in sorted(sources) if name and name.lower() not in called]
+    sources = {effect.values.get(SOURCE, "") for line in piece.lines for effect in line.effects}
+    left_out += [f"the duck that follows {name}" for name in sorted(sources) if name and not followed_in(name, called)]
     left_out += [f"the samples of {name_of(line)}" for line in piece.lines if stand_in(line) != line.patch]
     if left_out:
         warnings.append(f"the score leaves out {', '.join(left_out)}")

@@ -9,7 +9,6 @@ from tuiseq.catalog.levels import GAIN, LENGTH, PAN, VELOCITY
 from tuiseq.catalog.parameters import LONGEST_LABEL
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import as_typed
-from tuiseq.engine.side_chain import SOURCE
 from tuiseq.export.piece import Line
 from tuiseq.export.solfege.dynamics import Levels
 from tuiseq.notation.decoding import plain
@@ -17,6 +16,7 @@ from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.notation.solfege.instruments import ALIASES, PIANO
 from tuiseq.pattern.moving import Moving, Value, as_setting
 from tuiseq.pattern.reader import QUOTES
+from tuiseq.settings.addresses import SOURCE, TrackName
 from tuiseq.theory.drums import INSTRUMENT
 
 
@@ -30,7 +30,7 @@ def stand_in(line: Line) -> Patch:
 
 
 def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str]) -> Iterator[str]:
-    """`called` gives each track's name in the new score, by its old ones."""
+    """`called` gives each track's name in the new score, by its identity."""
     instrument = _instrument(patch := stand_in(line))
     yield f"Instrument: {instrument}"
     if patch != line.patch:
@@ -44,11 +44,20 @@ def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str
         if (value := values.get(parameter.name, parameter.default)) != parameter.default:
             yield f"{parameter.name}: {_typed(value)}"
     for effect in line.effects:
-        if source := str(effect.values.get(SOURCE, "")).lower():
-            if source not in called:
-                continue  # what it follows is not in the score
-            effect = effect.with_value(SOURCE, called[source])
+        if source := effect.values.get(SOURCE):
+            if not (followed := followed_in(source, called)):
+                continue
+            effect = effect.with_value(SOURCE, followed)
         yield f"Effect: {_spec(effect.type, ALL_EFFECTS.unusual(effect))}"
+
+
+def followed_in(source: Value, called: Mapping[str, str]) -> str | None:
+    """The name in the new score of the track that a duck follows, unless that is left out."""
+    return (
+        next((called[track] for track in source.tracks if track in called), None)
+        if isinstance(source, TrackName)
+        else None
+    )
 
 
 def name_of(line: Line, voice: int = 0) -> str:

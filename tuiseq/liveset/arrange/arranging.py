@@ -8,28 +8,30 @@ from functools import partial
 from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
-from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.catalog import NOTE_EFFECTS
 from tuiseq.catalog.patch import Patch
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.engine.loop import Loop
-from tuiseq.engine.scenes import NO_SCENE, Address, Cast, Program
-from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER, Heard, Lane, Mix
+from tuiseq.engine.loop import Lane, Loop
 from tuiseq.liveset.arrange.curves import MovingPanel, RhythmPanel, rhythm_in
 from tuiseq.liveset.arrange.lane_notes import LaneNotes
 from tuiseq.liveset.arrange.level_curve import Cuts, LevelCurve
-from tuiseq.liveset.arrange.played import RampStart, from_the_top, lane_of, names_of, note_effects_of
+from tuiseq.liveset.arrange.played import RampStart, from_the_top, note_effects_of
 from tuiseq.liveset.arrange.timeline import Timeline
 from tuiseq.liveset.sounds.clip_maker import ClipMaker, Target
 from tuiseq.liveset.sounds.playbacks import Playbacks
 from tuiseq.liveset.sounds.sampler_files import Loading, files_for, loadings_in
 from tuiseq.liveset.sounds.soundfonts import Banks, Needs, banks_for, programs_for, selections_in, selections_of
 from tuiseq.notation.changing import pass_length
-from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches, possible_velocities
+from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address, Panel
+from tuiseq.settings.channels import ChannelSettings, Mix
+from tuiseq.settings.score_layer import ScoreLayer
+from tuiseq.settings.song import NO_SCENE
+from tuiseq.wording import HintedError
 
 T = TypeVar("T")
 _Variants = tuple[Loop, Mapping[str, Timeline]]
@@ -38,12 +40,11 @@ _Variants = tuple[Loop, Mapping[str, Timeline]]
 class Setting(NamedTuple):
     """What an arrangement has built in, besides its score. A change of this lands as a save does."""
 
-    tracks: tuple[str, ...]  # a key for each voice
-    file: str
+    tracks: tuple[str, ...]  # the identity of each voice
     tempo: float | None  # where audio follows it; elsewhere only whether it overrules changes of tempo
     instruments: Mapping[Patch, Patch]  # that the set has chosen, for what is bounced
     loadings: tuple[Loading, ...]
-    sampler_files: Mapping[str, AudioFile | str]
+    sampler_files: Mapping[str, AudioFile | HintedError]
     fitted: tuple[int, Fraction, tuple[int, int]] | None  # an audio file's bars, and their tempo and meter
     target: Target | None
     banks: Banks
@@ -61,7 +62,6 @@ class Setting(NamedTuple):
 
 
 def setting_for(
-    file: str,
     tracks: tuple[str, ...],
     score: Score,
     mix: Mix,
@@ -71,19 +71,18 @@ def setting_for(
 ) -> Setting:
     """`lead` is the longest score of the set that is not audio."""
     loadings, fitted = tuple(dict.fromkeys(loadings_in(tracks, score, mix))), None
-    if score.notation == AUDIO and (bars := mix.track(tracks[0]).bars):
+    if score.notation == AUDIO and (bars := int(mix.channel(tracks[0]).levels["bars"])):
         fitted = (bars, lead.bpm, lead.meter) if lead else (bars, 60 * bars * score.bar / score.length, score.meter)
     follows_tempo = score.has_audio or any(loading.bars for loading in loadings)
     return Setting(
         tracks,
-        file,
         mix.tempo if follows_tempo else bool(mix.tempo and score.tempo_changes),
         _chosen_instruments(tracks, score, mix) if score.has_audio else {},
         loadings,
         files_for(loadings, sounds),
         fitted,
         target if score.has_audio or loadings else None,
-        banks_for(selections_in(tracks, score, mix), sounds) if target else {},
+        banks_for(selections_in(tracks, mix), sounds) if target else {},
     )
 
 
@@ -94,19 +93,20 @@ def arrange(
     if score.notation == AUDIO:
         score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
     playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, setting.banks, _passage)
-    voices, lanes = dict(zip(setting.tracks, score.voices, strict=True)), []
-    kits = {track: voice.kit for track, voice in voices.items() if voice.kit is not None}
-    for number, (track, voice) in enumerate(voices.items()):
-        lane = lane_of(track, voice, names=names_of(setting.file, score.voices, number))
-        others = tuple(other for other, kit in kits.items() if kit == voice.kit and other != track)
-        lanes.append(replace(lane, kit_with=others))
-    return Arrangement(score if mix.tempo else score.steadied(), lanes, playbacks, revision, refits)
+    save = mix.channel(setting.tracks[0]).save
+    return Arrangement(score if mix.tempo else score.steadied(), setting.tracks, playbacks, revision, refits, save)
 
 
-def _passage(score: Score, playbacks: Playbacks) -> Loop:
-    """One pass of what is bounced."""
-    lanes = [lane_of(str(n), voice, playbacks.chosen.get(voice.instrument)) for n, voice in enumerate(score.voices)]
-    return Arrangement(score, lanes, playbacks).under(Mix(playbacks.tempo), once=True)[0]
+def _passage(score: Score, playbacks: Playbacks) -> tuple[Mix, Loop]:
+    """One pass of what is bounced, and the settings that it plays with."""
+    channels = {}
+    for number, voice in enumerate(score.voices):
+        if chosen := playbacks.chosen.get(voice.instrument):
+            voice = replace(voice, instrument=chosen, samples=())
+        effects = {Panel(patch.type, serial): patch for serial, patch in enumerate(voice.effects, 1)}
+        channels[str(number)] = ScoreLayer(str(number), voice, effects).finished({})
+    mix = Mix(playbacks.tempo, channels=channels)
+    return mix, Arrangement(score, list(channels), playbacks).under(mix, once=True)[0]
 
 
 def _fitted(recording: Score, bars: int, bpm: Fraction, meter: tuple[int, int]) -> Score:
@@ -127,20 +127,37 @@ def _counted_at(recording: Score, tempo: float | None) -> Score:
 
 
 def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[Patch, Patch]:
-    chosen = ((voice, mix.track(track).instrument) for track, voice in zip(tracks, score.voices, strict=True))
-    return {voice.instrument: patch for voice, patch in chosen if patch and voice.has_notes}
+    playing = ((voice, mix.channel(track).instrument) for track, voice in zip(tracks, score.voices, strict=True))
+    return {
+        voice.instrument: patch for voice, patch in playing if patch and patch != voice.instrument and voice.has_notes
+    }
 
 
 class Arrangement:
     """One save of a file. It follows the keys, and works out again only the voices and panels that they changed."""
 
     def __init__(
-        self, score: Score, lanes: Sequence[Lane], playbacks: Playbacks, revision: int = 0, refits: int = 0
+        self,
+        score: Score,
+        tracks: Sequence[str],
+        playbacks: Playbacks,
+        revision: int = 0,
+        refits: int = 0,
+        save: int = 0,
     ) -> None:
-        self._refits = refits
-        self.score, self.lanes, self._playbacks, self._revision = score, tuple(lanes), playbacks, revision
-        voices = zip(lanes, score.voices, strict=True)
-        self._dice = {lane.track: dice_for(score.seed, voice.identity) for lane, voice in voices}
+        self.score, self._playbacks, self._revision, self._refits, self._save = score, playbacks, revision, refits, save
+        self._voices = voices = dict(zip(tracks, score.voices, strict=True))
+        self._dice = {track: dice_for(score.seed, voice.identity) for track, voice in voices.items()}
+        kits = {track: voice.kit for track, voice in voices.items() if voice.kit is not None}
+        self._lanes = tuple(
+            Lane(
+                track,
+                self._dice[track],
+                bool(voice.levels),
+                tuple(one for one in kits if kits[one] == voice.kit and one != track),
+            )
+            for track, voice in voices.items()
+        )
         self._before: dict[Hashable, Any] = {}
         self._kept: dict[Hashable, Any] = {}
         self._last: tuple[object, _Variants] | None = None  # what it was asked, and its answer
@@ -172,30 +189,25 @@ class Arrangement:
         return self._last[1]
 
     def _own_part_of(self, mix: Mix) -> Mix:
-        """So that a key on another file's track costs this one nothing."""
-        own = MASTER, LIVE_INPUT, *(lane.track for lane in self.lanes)
-        casts = {
-            name: Cast(values=values)
-            for name, cast in mix.program.casts.items()
-            if (values := {track: cast.values[track] for track in own if track in cast.values})
-        }
-        return Mix(mix.tempo, master=mix.master, tracks={key: mix.track(key) for key in own}, program=Program(casts))
+        """The settings that this file depends on, so that a key on another file's track costs it nothing."""
+        return Mix(mix.tempo, channels={one: mix.channel(one) for one in (MASTER, LIVE_INPUT, *self._voices)})
 
     def _worked_out(
         self, mix: Mix, leads: bool, start_of: RampStart, once: bool, by_hand: Collection[str]
     ) -> _Variants:
         self._before, self._kept = self._kept, {}
-        plain, casts = self._in(mix, Cast(), leads, start_of, once), mix.program.casts
-        made = {name: self._in(mix, cast, leads, start_of, once) for name, cast in casts.items()}
+        plain = self._in(mix, NO_SCENE, leads, start_of, once)
+        scenes = sorted({scene for channel in mix.channels.values() for scene in channel.in_scenes})
+        made = {scene: self._in(mix, scene, leads, start_of, once) for scene in scenes}
         variants = {name: variant for name, variant in made.items() if variant is not plain}
 
         banks = self._playbacks.banks
-        needs = tuple(self._needs(mix, [Cast(), *casts.values()], by_hand)) if banks else ()
+        needs = tuple(self._needs(mix, [NO_SCENE, *scenes], by_hand)) if banks else ()
         programs = self._once(("programs", needs), lambda: programs_for(needs, banks))
         keys = {
-            lane.track: found
-            for lane, voice, notes in zip(self.lanes, self.score.voices, plain[1].lanes, strict=True)
-            if lane.track in by_hand
+            track: found
+            for (track, voice), notes in zip(self._voices.items(), plain[1].lanes, strict=True)
+            if track in by_hand
             if (found := self._once(("keys", notes), partial(self._playbacks.keys_of, voice, notes.sounds)))
         }
 
@@ -207,30 +219,32 @@ class Arrangement:
 
         return self._once((plain, *variants.items(), needs, *keys.items()), make)
 
-    def _needs(self, mix: Mix, casts: Sequence[Cast], by_hand: Collection[str]) -> Iterator[Needs]:
-        for cast, (lane, voice) in product(casts, zip(self.lanes, self.score.voices, strict=True)):
-            heard = lane.heard(mix.track(lane.track), cast)
-            if (selections := selections_of(heard.instrument)) and lane.track in by_hand:
+    def _needs(self, mix: Mix, scenes: Sequence[str], by_hand: Collection[str]) -> Iterator[Needs]:
+        for scene, (track, voice) in product(scenes, self._voices.items()):
+            own = mix.channel(track, scene)
+            if (selections := selections_of(own.instrument)) and track in by_hand:
                 yield Needs(selections, frozenset(range(128)), range(1, 128))
             elif selections:
-                effects = note_effects_of(lane.track, voice, heard, mix.master.under(cast).effects)
-                keys = possible_pitches(voice, heard.lines["octave"], effects)
-                yield Needs(selections, frozenset(keys), possible_velocities(voice, heard.lines["velocity"], effects))
+                effects = note_effects_of(track, voice, own, mix.channel(MASTER, scene))
+                keys = possible_pitches(voice, own.levels["octave"], effects)
+                yield Needs(selections, frozenset(keys), possible_velocities(voice, own.levels["velocity"], effects))
 
-    def _in(self, mix: Mix, cast: Cast, leads: bool, start_of: RampStart, once: bool) -> tuple[Loop, Timeline]:
-        score, master = self.score, mix.master.under(cast)
-        heard = {lane.track: lane.heard(mix.track(lane.track), cast) for lane in self.lanes}
-        panels = {(track, name): values for track, one in heard.items() for name, values in one.panels}
-        if leads:
-            unowned = {MASTER: master.panels, LIVE_INPUT: Lane(LIVE_INPUT).heard(mix.track(LIVE_INPUT), cast).panels}
-            panels |= {(track, name): values for track, own in unowned.items() for name, values in own}
-        moving = {address: found for address, values in panels.items() if (found := moving_among(values))}
-        starts = {a: {name: start_of((*a, name), v) for name, v in found.items()} for a, found in moving.items()}
+    def _in(self, mix: Mix, scene: str, leads: bool, start_of: RampStart, once: bool) -> tuple[Loop, Timeline]:
+        score, master = self.score, mix.channel(MASTER, scene)
+        heard = {track: mix.channel(track, scene) for track in self._voices}
+        channels = heard | ({MASTER: master, LIVE_INPUT: mix.channel(LIVE_INPUT, scene)} if leads else {})
+        panels = {
+            (one, panel): patch for one, own in channels.items() for panel, patch in own.panels.items() if patch.enabled
+        }
+        moving = {at: found for at, patch in panels.items() if (found := moving_among(patch.values))}
+        starts = {
+            at: {name: start_of(Address(*at, name), v) for name, v in found.items()} for at, found in moving.items()
+        }
         effects = [
-            note_effects_of(track, voice, one, master.effects, start_of)
-            for (track, one), voice in zip(heard.items(), score.voices, strict=True)
+            note_effects_of(track, voice, heard[track], master, start_of) for track, voice in self._voices.items()
         ]
-        rhythms = {address: text for address, values in panels.items() if (text := rhythm_in(address[1], values))}
+        rhythms = {at: text for at, patch in panels.items() if (text := rhythm_in(patch))}
+        names = {at: channels[at[0]].panel_names[at[1]] for at in (*moving, *rhythms)}  # which chance depends on
         has_patterns = any(voice.patterns or voice.phrases for voice in score.voices)
         changes = not once and bool(moving or rhythms or any(effects) or has_patterns)
         step, bpm = score.stretch if changes else score.one_pass, mix.tempo or float(score.bpm)
@@ -239,7 +253,7 @@ class Arrangement:
             for number, (track, one) in enumerate(heard.items())
         }
         curves = [
-            self._curve(address, played, starts[address], notes.get(address[0]), step, bpm)
+            self._curve(address, names[address], played, starts[address], notes.get(address[0]), step, bpm)
             for address, found in moving.items()
             if (played := {n: v for n, v in found.items() if address[1] != LEVELS or n not in NOTE_LINES})
         ]
@@ -250,12 +264,12 @@ class Arrangement:
         ]
         dice = dict.fromkeys((MASTER, LIVE_INPUT), dice_for(score.seed)) | self._dice
         hits: list[RhythmPanel | Cuts] = [
-            RhythmPanel(at, rhythm, dice_for(dice[at[0]], at[1]), score.bar, step) for at, rhythm in rhythms.items()
+            RhythmPanel(at, rhythm, dice_for(dice[at[0]], names[at]), score.bar, step) for at, rhythm in rhythms.items()
         ]
         hits += (Cuts(t, v.cuts, score.one_pass, step) for t, v in zip(heard, score.voices, strict=True) if v.cuts)
 
         def make() -> tuple[Loop, Timeline]:
-            shown = [curve for curve in curves if is_note_effect(curve.address[1])] + [
+            shown = [curve for curve in curves if curve.address[1].type in NOTE_EFFECTS.by_name] + [
                 MovingPanel((track, LEVELS), own.voice.movers, score.bar, step, bpm, own)
                 for track, own in notes.items()
                 if own.voice.movers
@@ -264,9 +278,9 @@ class Arrangement:
                 step, changes, list(notes.values()), [*(c for c in curves if c not in shown), *hits, *swells], shown
             )
             length = pass_length(score, effects) if any(effects) else score.length
-            about = score.bpm, score.bar, length, score.one_pass, self.lanes
+            about = score.bpm, score.bar, length, score.one_pass, self._lanes
             loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
-            loop = replace(loop, dice=tuple(self._dice.values()), refits=self._refits)
+            loop = replace(loop, save=self._save, refits=self._refits)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
         return self._once((changes, *notes.values(), *curves, *hits, *swells), make)
@@ -280,14 +294,14 @@ class Arrangement:
     def _notes(
         self,
         number: int,
-        heard: Heard,
+        heard: ChannelSettings,
         starts: Mapping[str, Fraction],
         effects: Sequence[NoteEffect],
         step: Fraction,
         bpm: float,
     ) -> LaneNotes:
         # A mute that stands still is the fader's, so that it acts at once, on notes that sound too.
-        own = {name: heard.lines[name] for name in NOTE_LINES if heard.lines[name] is not True}
+        own = {name: heard.levels[name] for name in NOTE_LINES if heard.levels[name] is not True}
         loading = Loading.of(heard.instrument)
         voice, through = self.score.voices[number], tuple((effect.essence, bpm) for effect in effects)
         played = self._once((number, through), lambda: PlayedVoice(self.score, voice, {}, effects, bpm))
@@ -300,7 +314,8 @@ class Arrangement:
 
     def _curve(
         self,
-        address: tuple[str, str],
+        address: tuple[str, Panel],
+        name: str,
         values: Mapping[str, Moving],
         starts: Mapping[str, Fraction],
         notes: LaneNotes | None,
@@ -308,13 +323,15 @@ class Arrangement:
         bpm: float,
     ) -> MovingPanel:
         (track, panel), score = address, self.score
-        voice = next((v for v, lane in zip(score.voices, self.lanes, strict=True) if lane.track == track), None)
-        if not (voice and voice.has_notes and (panel == LEVELS or panel in INSTRUMENTS.by_name)):
+        voice = self._voices.get(track)
+        if not (voice and voice.has_notes and not panel.is_effect):
             notes = None
 
         def make() -> MovingPanel:
             who = voice.identity if voice else track
-            movers = {n: Mover(value, dice_for(score.seed, who, panel, n), starts[n]) for n, value in values.items()}
+            movers = {n: Mover(value, dice_for(score.seed, who, name, n), starts[n]) for n, value in values.items()}
             return MovingPanel(address, movers, score.bar, step, bpm, notes)
 
-        return self._once((address, step, bpm, notes, *((n, value, starts[n]) for n, value in values.items())), make)
+        return self._once(
+            (address, name, step, bpm, notes, *((n, value, starts[n]) for n, value in values.items())), make
+        )

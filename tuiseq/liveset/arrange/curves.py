@@ -14,7 +14,7 @@ import numpy as np
 
 from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.catalog.parameters import Value
-from tuiseq.catalog.patch import Values
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.rhythms import Rhythm, rhythm_of
 from tuiseq.dsp.jit.kernel import Records
 from tuiseq.engine.loop import A_HIT, A_MOVE, AN_OPENING, EVENT, Curve
@@ -23,6 +23,7 @@ from tuiseq.liveset.arrange.lane_notes import LaneNotes
 from tuiseq.pattern.moving import Mover
 from tuiseq.pattern.tree import hits_between
 from tuiseq.score.recent import Recent
+from tuiseq.settings.addresses import Panel
 
 DIGITS = 12  # of a beat, so that the same time is the same float however it was reached
 _SMOOTH = ("sine", "triangle", "saw", "drift", "ramp")
@@ -34,7 +35,7 @@ _SIXTEENTH = 0.25
 class MovingPanel:
     def __init__(
         self,
-        address: tuple[str, str],
+        address: tuple[str, Panel],
         movers: Mapping[str, Mover],
         bar: Fraction,
         step: Fraction,
@@ -110,7 +111,7 @@ class MovingPanel:
 
 @dataclass(frozen=True)
 class RhythmPanel:
-    address: tuple[str, str]
+    address: tuple[str, Panel]
     rhythm: str
     dice: int
     bar: Fraction
@@ -128,7 +129,7 @@ class RhythmPanel:
         return Curve(*self.address, (), ()), np.array([(*time, 0, 0, 0, A_HIT, 0, 0) for time in sorted(times)], EVENT)
 
 
-def rhythm_in(panel: str, values: Values) -> str | None:
-    """Of an effect of sound that plays one."""
-    effect = EFFECTS.by_name.get(panel.partition("-")[0])
-    return next((str(values[p.name]) for p in effect.parameters if isinstance(p, Rhythm)), None) if effect else None
+def rhythm_in(patch: Patch) -> str | None:
+    """The pattern of hits that an effect of sound plays, if it has one."""
+    parameters = EFFECTS[patch.type].parameters if patch.type in EFFECTS.by_name else ()
+    return next((str(patch.values[one.name]) for one in parameters if isinstance(one, Rhythm)), None)

@@ -9,9 +9,8 @@ from fractions import Fraction
 import numpy as np
 
 from tuiseq.dsp.jit.kernel import Records
-from tuiseq.engine.loop import A_HIT, A_MOVE, AN_OPENING, EVENT, Curve
+from tuiseq.engine.loop import A_HIT, A_MOVE, AN_OPENING, CUTS, EVENT, SWELL, Curve
 from tuiseq.engine.motion import STEP_SECONDS
-from tuiseq.engine.settings import CUTS, SWELL
 from tuiseq.score import Level
 
 

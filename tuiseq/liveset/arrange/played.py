@@ -1,65 +1,51 @@
-"""A voice under its track's settings: what the engine plays, and what an export writes."""
+"""What plays on a track under its settings: its instruments in all scenes, and its note effects."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import partial
-from pathlib import PurePosixPath
 
-from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.catalog.patch import Patch
-from tuiseq.engine.scenes import EVERYONE, Address
-from tuiseq.engine.settings import MASTER, Heard, Lane, Mix
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.note_effects.catalog import note_effects_in
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import Score, Voice
+from tuiseq.score import Voice
+from tuiseq.settings.addresses import MASTER, Address
+from tuiseq.settings.channels import ChannelSettings, Mix
 
-RampStart = Callable[[Address, Moving], Fraction]  # the bar on which it landed
+RampStart = Callable[[Address, Moving], Fraction]  # gives the bar on which a ramp landed
 
 
 def from_the_top(address: Address, ramp: Moving) -> Fraction:
     return Fraction(0)
 
 
-def lane_of(track: str, voice: Voice, instrument: Patch | None = None, names: tuple[str, ...] = ()) -> Lane:
-    instrument = instrument or (voice.instrument if voice.synthesized else INSTRUMENTS.parse("sine"))
-    return Lane(track, instrument, voice.lines, voice.effects, names, bool(voice.levels))
-
-
-def instruments_in(kind: str, tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[tuple[str, Voice, Patch]]:
-    """Those of one kind, as each scene has them."""
-    for track, voice in zip(tracks, score.voices, strict=True):
-        chosen = mix.track(track).instrument
-        if (chosen.type if chosen else voice.instrument.type) == kind:
-            lane = lane_of(track, voice)
-            casts = (EVERYONE, *(cast for cast in mix.program.casts.values() if track in cast.values))
-            patches = (lane.heard(mix.track(track), cast).instrument for cast in casts)
-            yield from ((track, voice, patch) for patch in patches if patch and patch.type == kind)
-
-
-def names_of(file: str, voices: Sequence[Voice], number: int) -> tuple[str, ...]:
-    """All that a musician might call a track, but for a name that the set gives it."""
-    stem, voice = PurePosixPath(file).name.partition(".")[0], voices[number]
-    names = file, f"{file}:{number + 1}", stem, f"{stem} {voice.name}", voice.name
-    return tuple(name.lower() for name in names)
+def instruments_in(kind: str, tracks: Iterable[str], mix: Mix) -> Iterator[tuple[str, Patch]]:
+    """The instruments of one type on some tracks, as each scene has them."""
+    for track in tracks:
+        if (own := mix.channel(track).instrument) and own.type == kind:
+            patches = dict.fromkeys(variant.instrument for variant in mix.channel(track).variants())
+            yield from ((track, patch) for patch in patches if patch)
 
 
 def note_effects_of(
-    track: str, voice: Voice, heard: Heard, master: Sequence[Patch], start_of: RampStart = from_the_top
+    track: str, voice: Voice, own: ChannelSettings, master: ChannelSettings, start_of: RampStart = from_the_top
 ) -> list[NoteEffect]:
-    """The track's own, then the master's. Of those, what changes pitches leaves drums and loops alone."""
-    if not (voice.has_notes and (heard.effects or master)):
-        return []
+    """A track's note effects, then the master's. Of those, what changes pitches leaves drums and loops alone."""
 
-    def landed(owner: str, panel: str, name: str, value: Moving) -> Fraction:
-        return start_of((owner, panel, name), value)
+    def effects_on(channel: str, settings: ChannelSettings) -> Iterable[NoteEffect]:
+        if not (voice.has_notes and (effects := settings.effects)):
+            return ()
+        panels = {name: panel for panel, name in settings.panel_names.items()}
+        return note_effects_in(
+            list(effects.values()),
+            lambda panel, name, value: start_of(Address(channel, panels[panel], name), value),
+            shared=channel == MASTER,
+        )
 
-    patch = heard.instrument
+    patch = own.instrument
     drums = patch and (plays_drums(patch) or (patch.type == SAMPLER and not _is_melodic(patch)))
-    shared = note_effects_in(master, partial(landed, MASTER), shared=True)
-    return [*note_effects_in(heard.effects, partial(landed, track)), *(e for e in shared if not (drums and e.of_pitch))]
+    return [*effects_on(track, own), *(one for one in effects_on(MASTER, master) if not (drums and one.of_pitch))]
 
 
 def _is_melodic(sampler: Patch) -> bool:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from tuiseq.engine.scenes import Address
 from tuiseq.pattern.moving import Moving
+from tuiseq.settings.addresses import Address
 
 
 class Ramps:

@@ -15,6 +15,7 @@ from tuiseq.liveset.arrange.lane_notes import ONLY_SHOWN, ROW, LaneNotes
 from tuiseq.liveset.arrange.level_curve import Cuts, LevelCurve
 from tuiseq.score import Span
 from tuiseq.score.recent import Recent
+from tuiseq.settings.addresses import Panel
 
 _MOST_STRETCHES_SHOWN = 200
 
@@ -45,7 +46,7 @@ class Timeline:
         """All that a voice has been seen to play."""
         return self.lanes[lane].pitches
 
-    def value_at(self, track: str, panel: str, name: str, beat: float) -> Value | None:
+    def value_at(self, track: str, panel: Panel, name: str, beat: float) -> Value | None:
         """Of a control, if it moves."""
         for moving in (*self._curves, *self._lines):
             if isinstance(moving, MovingPanel) and moving.address == (track, panel) and name in moving.movers:

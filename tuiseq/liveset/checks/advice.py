@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from tuiseq.engine.settings import MASTER, Mix
-from tuiseq.engine.side_chain import followers, known_as
-from tuiseq.liveset.arrange.played import lane_of, names_of
 from tuiseq.liveset.sounds.sampler_files import Loading
 from tuiseq.liveset.sounds.soundfonts import Banks
+from tuiseq.liveset.tracks.names import Names
 from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
-from tuiseq.wording import did_you_mean, quote
+from tuiseq.settings.addresses import MASTER, SOURCE, TrackName
+from tuiseq.settings.channels import Mix
+from tuiseq.wording import HintedError, did_you_mean, quote
 
 _SHORTEST_LOOP_SECONDS = 1  # what is shorter is a hit, which may well ring into the next
 
@@ -21,21 +21,21 @@ class Advice(NamedTuple):
     file: str | None  # None is the set's own
     place: Span | str  # or the word that stands there
     severity: Literal["error", "warning"]
-    problem: str  # with its hint after a semicolon
+    message: str
+    hint: str = ""
 
     def within(self, text: str) -> Diagnostic:
-        message, _, hint = self.problem.partition("; ")
         if isinstance(place := self.place, str):
             found = re.search(rf"(?:file|source)[\"']?\s*[:=][\s\"'\\]*({re.escape(place)})", text)
             place = Span(*found.span(1)) if found and place else Span(0, 0)
-        return Diagnostic(self.severity, place, message, hint)
+        return Diagnostic(self.severity, place, self.message, self.hint)
 
 
 class Playing(NamedTuple):
     score: Score
     tracks: Sequence[str]
     loadings: Sequence[Loading]
-    sampler_files: Mapping[str, AudioFile | str]
+    sampler_files: Mapping[str, AudioFile | HintedError]
     banks: Banks
 
 
@@ -46,15 +46,15 @@ def with_advice(reading: Reading, advice: Iterable[Advice]) -> Reading:
 def advice_for(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
     for name, (score, _, loadings, sampler_files, _) in files.items():
         if any(loading.is_idle for loading in loadings):
-            problem = f"the sampler of {quote(name)} has no file, so a plain tone plays; type one in its panel"
-            yield Advice(None, "", "warning", problem)
-        yield from (Advice(None, file, "error", why) for file, why in sampler_files.items() if isinstance(why, str))
+            problem = f"the sampler of {quote(name)} has no file, so a plain tone plays"
+            yield Advice(None, "", "warning", problem, "type one in its panel")
+        refused = {file: why for file, why in sampler_files.items() if isinstance(why, HintedError)}
+        yield from (Advice(None, file, "error", why.message, why.hint) for file, why in refused.items())
         if mix.tempo and score.notation != AUDIO:
             yield from _overlaps(name, score, mix.tempo)
         if score.notation == MIDI and len(files) > 1 and not mix.tempo and _leaves_its_tempo(score):
-            problem = "this changes its tempo, and the other files do not follow; give the set a tempo, as T does"
-            yield Advice(name, "", "warning", problem)
-    yield from _lost_sources(files, mix)
+            problem = "this changes its tempo, and the other files do not follow"
+            yield Advice(name, "", "warning", problem, "give the set a tempo, as T does")
 
 
 def _leaves_its_tempo(score: Score) -> bool:
@@ -76,7 +76,7 @@ def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:
                 beats = max(round(seconds * tempo / 60 / score.bar), 1) * score.bar
                 problem = f"at {tempo:g} bpm this plays over itself, since audio keeps its speed"
                 fix = f"duration(seconds:{beats} […]) around it fits it to {beats} beats, at any tempo"
-                yield Advice(name, clips[0].span, "warning", f"{problem}; {fix}")
+                yield Advice(name, clips[0].span, "warning", problem, fix)
 
 
 def _is_recorded(clip: Clip) -> bool:
@@ -85,24 +85,22 @@ def _is_recorded(clip: Clip) -> bool:
     return isinstance(recording, AudioFile)
 
 
-def _lost_sources(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
-    voices = {track: (name, n) for name, one in files.items() for n, track in enumerate(one.tracks)}
-    chosen = (*mix.master.effects, *(patch for track in voices for patch in mix.track(track).effects))
-    written = (spec for one in files.values() for voice in one.score.voices for spec in voice.effects)
-    if not (any(patch.type == "duck" for patch in chosen) or any(spec.type == "duck" for spec in written)):
-        return
-    lanes = [
-        lane_of(track, files[name].score.voices[n], names=names_of(name, files[name].score.voices, n))
-        for track, (name, n) in voices.items()
-    ]
-    heard = {lane.track: lane.heard(mix.track(lane.track)) for lane in lanes}
-    known = {name for lane in lanes for name in known_as(lane, heard[lane.track])}
-    for track, _, source in followers(heard, mix.master):
-        if source and source.lower() not in known:
-            own = next((lane.effects for lane in lanes if lane.track == track), ())
-            is_written = track != MASTER and any(patch.values.get("source") == source for patch in own)
-            hint = did_you_mean(
-                source.lower(), (name for lane in lanes for name in lane.names), "name a track or a file"
-            )
-            problem = f"there is no track {quote(source)} to follow, so nothing ducks; {hint}"
-            yield Advice(voices[track][0] if is_written else None, source, "warning", problem)
+def lost_sources(files: Mapping[str, Playing], mix: Mix, names: Names) -> Iterator[Advice]:
+    """A warning for each duck that follows nothing, or that a score points at a track by a name that it has lost."""
+    voices = {
+        track: (file, voice)
+        for file, one in files.items()
+        for track, voice in zip(one.tracks, one.score.voices, strict=True)
+    }
+    for channel in (MASTER, *voices):
+        file, voice = voices.get(channel, (None, None))
+        written = [str(patch.values[SOURCE]) for patch in (voice.effects if voice else ()) if patch.values.get(SOURCE)]
+        for patch in mix.channel(channel).effects.values():
+            if patch.enabled and (source := patch.values.get(SOURCE)) and not isinstance(source, TrackName):
+                hint = did_you_mean(str(source), names.choices, "name a track or a file")
+                problem = f"there is no track {quote(str(source))} to follow, so nothing ducks"
+                yield Advice(file if source in written else None, str(source), "warning", problem, hint)
+        for source in written:
+            if (members := names.members(source)) and members != names.afresh().members(source):
+                problem = f"the track that {quote(source)} meant is now {quote(names.listings[members[0]].label)}"
+                yield Advice(file, source, "warning", problem, "write that here, or the next run will not follow it")

@@ -1,34 +1,35 @@
 """What to say when a `gm` track cannot have the program that it asks for."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 
 from tuiseq.catalog.general_midi import DRUM_BANK, GM, NAMES
-from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.bank import Bank, Preset
 from tuiseq.disk.soundfont.finding import how_to_get_one
 from tuiseq.dsp.soundfont.zones import Selection
-from tuiseq.engine.settings import Mix
-from tuiseq.liveset.arrange.played import lane_of, note_effects_of
-from tuiseq.liveset.checks.advice import Advice, Playing, with_advice
-from tuiseq.liveset.sounds.soundfonts import banks_for, selections_in, selections_of
+from tuiseq.liveset.arrange.played import note_effects_of
+from tuiseq.liveset.checks.advice import Advice, Playing
+from tuiseq.liveset.sounds.soundfonts import selections_in, selections_of
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import MIDI, Reading, Score, Span, Voice, pitch_name
+from tuiseq.score import MIDI, Score, Span, Voice, pitch_name
 from tuiseq.score.model import in_range
 from tuiseq.score.stretches import possible_pitches
-from tuiseq.wording import quote
+from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.channels import Mix
+from tuiseq.wording import HintedError, quote
 
 
 def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
     """Each thing once, in the first score that it concerns, or else in the set that chose the instrument."""
     said = set[str]()
     for name, one in files.items():
-        wanted = selections_in(one.tracks, one.score, mix) if one.banks else []
+        wanted = selections_in(one.tracks, mix) if one.banks else []
         for selection in wanted:
             for found in _problems(selection, one.banks.get(selection.file), one.score):
-                if found.problem not in said:
-                    said.add(found.problem)
-                    is_written = selection in selections_in(one.tracks, one.score, Mix())
+                if found.message not in said:
+                    said.add(found.message)
+                    is_written = any(
+                        selection in selections_of(v.instrument) for v in one.score.voices if v.synthesized
+                    )
                     yield found._replace(file=name) if is_written or not selection.file else found
         if one.banks and one.score.notation != MIDI:  # whose notes nobody here can mend
             yield from _silent_notes(name, one, mix)
@@ -37,9 +38,9 @@ def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
 def _silent_notes(name: str, one: Playing, mix: Mix) -> Iterator[Advice]:
     """Many programs end where their real instrument does."""
     for track, voice in zip(one.tracks, one.score.voices, strict=True):
-        heard = lane_of(track, voice).heard(mix.track(track))
-        selections, octave = selections_of(heard.instrument), heard.lines["octave"]
-        if not selections or isinstance(octave, Moving) or note_effects_of(track, voice, heard, mix.master.effects):
+        heard = mix.channel(track)
+        selections, octave = selections_of(heard.instrument), heard.levels["octave"]
+        if not selections or isinstance(octave, Moving) or note_effects_of(track, voice, heard, mix.channel(MASTER)):
             continue
         file, *numbers = selections[0]
         if isinstance(bank := one.banks.get(file), Bank):
@@ -54,28 +55,16 @@ def _out_of_range(name: str, voice: Voice, octave: int, bank: Bank, preset: Pres
         places = (note.span for note in voice.notes if in_range(note.pitch + 12 * octave) in silent)
         start = voice.patterns[0].notes.offset if voice.patterns else 0
         reach = f"it runs from {pitch_name(min(keys))} to {pitch_name(max(keys))}"
-        problem = f"{quote(preset.name)} has no sound for {notes}; {reach}"
-        yield Advice(name, next(places, Span(start, start)), "warning", problem)
+        problem = f"{quote(preset.name)} has no sound for {notes}"
+        yield Advice(name, next(places, Span(start, start)), "warning", problem, reach)
 
 
-def with_bank_advice(readings: Mapping[Path, Reading]) -> dict[Path, Reading]:
-    """For scores that are in no set."""
-    files = {}
-    for path, reading in readings.items():
-        if score := reading.score:
-            tracks = [str(number) for number in range(len(score.voices))]
-            banks = banks_for(selections_in(tracks, score, Mix()), SoundFinder(path.parent))
-            files[str(path)] = Playing(score, tracks, (), {}, banks)
-    advice = list(bank_advice(files, Mix()))
-    return {path: with_advice(one, (a for a in advice if a.file == str(path))) for path, one in readings.items()}
-
-
-def _problems(selection: Selection, bank: Bank | str | None, score: Score) -> Iterator[Advice]:
+def _problems(selection: Selection, bank: Bank | HintedError | None, score: Score) -> Iterator[Advice]:
     if bank is None:
-        problem = f"there is no SoundFont, so the nearest built-in instruments play for {GM}; {how_to_get_one()}"
-        yield Advice(None, "", "warning", problem)
-    elif isinstance(bank, str):
-        yield Advice(None, selection.file, "error", bank)
+        problem = f"there is no SoundFont, so the nearest built-in instruments play for {GM}"
+        yield Advice(None, "", "warning", problem, how_to_get_one())
+    elif isinstance(bank, HintedError):
+        yield Advice(None, selection.file, "error", bank.message, bank.hint)
     else:
         yield from _problems_of_preset(selection, bank, score)
 
@@ -96,5 +85,5 @@ def _problems_of_preset(selection: Selection, bank: Bank, score: Score) -> Itera
     )
     if preset[:2] != (number, program) and not is_variation:
         wanted = f"kit {program}" if number == DRUM_BANK else f"{NAMES[program]}{f' in bank {number}' * bool(number)}"
-        problem = f"{name} has no {wanted}, so {quote(preset.name)} plays; see: tuiseq list programs"
-        yield Advice(None, file, "warning", problem)
+        problem = f"{name} has no {wanted}, so {quote(preset.name)} plays"
+        yield Advice(None, file, "warning", problem, "see: tuiseq list programs")

@@ -3,9 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from tuiseq.disk.places import SET_FILE
-from tuiseq.engine.scenes import EVERYONE, NO_SCENE
-from tuiseq.engine.settings import MASTER, Mix
-from tuiseq.liveset.arrange.played import lane_of, note_effects_of
+from tuiseq.liveset.arrange.played import note_effects_of
 from tuiseq.liveset.checks.advice import Advice
 from tuiseq.liveset.tracks.matching import track_name
 from tuiseq.notation.changing import require_playable
@@ -14,6 +12,9 @@ from tuiseq.notation.floods import Chains
 from tuiseq.notation.problem import Problem
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.score import Score, Span
+from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.channels import Mix
+from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import quote
 
 
@@ -26,38 +27,33 @@ class Refusals:
     def among(self, files: Mapping[str, tuple[Score, Sequence[str]]], mix: Mix) -> dict[str, Advice]:
         """The error of each file that must not play. `files` gives each score with the keys of its tracks."""
         before, self._judged = self._judged, {}
-        found, effects = {}, len(mix.master.effects)
+        found, effects = {}, len(mix.channel(MASTER).effects)
         for name, (score, tracks) in files.items():
-            own = sum(len(voice.effects) for voice in score.voices) + sum(len(mix.track(t).effects) for t in tracks)
+            own = sum(len(mix.channel(track).effects) for track in tracks)
             if effects + own > MAX_EFFECTS_IN_ALL:
-                found[name] = Advice(name, "", "error", f"{TOO_MANY_EFFECTS}; take some out of this file, or another")
+                found[name] = Advice(name, "", "error", TOO_MANY_EFFECTS, "take some out of this file, or another")
                 continue
             effects += own
             for scene, chains in _chains(score, tracks, mix):
                 key = id(score), *(tuple(effect.essence for effect in chain) for chain in chains)
                 self._judged[key] = self._judged.get(key) or before.get(key) or (score, _problem(score, chains))
                 if problem := self._judged[key][1]:
-                    text = f"with the note effects of {_cause(name, tracks, scene, mix)}, {problem.message}"
+                    text = f"with the note effects of {_cause(name, score, tracks, scene, mix)}, {problem.message}"
                     hint = f"{problem.hint}, here or in the set's settings ({SET_FILE})"
-                    found[name] = Advice(name, problem.span or Span(0, 0), "error", f"{text}; {hint}")
+                    found[name] = Advice(name, problem.span or Span(0, 0), "error", text, hint)
                     break
         return found
 
 
 def _chains(score: Score, tracks: Sequence[str], mix: Mix) -> Iterator[tuple[str, Chains]]:
     """The note effects of a score's voices, outside the scenes and in each scene that may change them."""
-    chosen = (*mix.master.effects, *(patch for track in tracks for patch in mix.track(track).effects))
-    if not (any(voice.note_effects for voice in score.voices) or any(is_note_effect(patch.type) for patch in chosen)):
+    channels = [mix.channel(channel) for channel in (MASTER, *tracks)]
+    if not any(is_note_effect(panel.type) for channel in channels for panel in channel.effects):
         return
-    lanes = [lane_of(track, voice) for track, voice in zip(tracks, score.voices, strict=True)]
-    casts = {name: cast for name, cast in mix.program.casts.items() if cast.values.keys() & {MASTER, *tracks}}
     written = [[effect.essence for effect in voice.note_effects] for voice in score.voices]
-    for scene, cast in {NO_SCENE: EVERYONE, **casts}.items():
-        master = mix.master.under(cast).effects
-        chains = [
-            note_effects_of(lane.track, voice, lane.heard(mix.track(lane.track), cast), master)
-            for lane, voice in zip(lanes, score.voices, strict=True)
-        ]
+    for scene in dict.fromkeys([NO_SCENE, *(scene for channel in channels for scene in channel.in_scenes)]):
+        master, voices = mix.channel(MASTER, scene), zip(tracks, score.voices, strict=True)
+        chains = [note_effects_of(track, voice, mix.channel(track, scene), master) for track, voice in voices]
         if [[effect.essence for effect in chain] for chain in chains] != written:  # those were judged as it was read
             yield scene, chains
 
@@ -70,11 +66,11 @@ def _problem(score: Score, chains: Chains) -> Problem | None:
     return None
 
 
-def _cause(file: str, tracks: Sequence[str], scene: str, mix: Mix) -> str:
+def _cause(file: str, score: Score, tracks: Sequence[str], scene: str, mix: Mix) -> str:
     """The part of the set's settings that most likely makes a file's flood."""
     if scene:
         return f"the scene {quote(scene)}"
-    for number, settings in enumerate(map(mix.track, tracks)):
-        if settings.score_effects or any(is_note_effect(patch.type) for patch in settings.effects):
+    for number, (track, voice) in enumerate(zip(tracks, score.voices, strict=True)):
+        if any(is_note_effect(one.type) and one not in voice.effects for one in mix.channel(track).effects.values()):
             return f"the track {quote(track_name(file, number))}"
     return "the master"

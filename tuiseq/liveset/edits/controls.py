@@ -1,63 +1,118 @@
-"""Reads and sets one control by its address, for a key, a knob and OSC alike."""
+"""The edits that set one control, or change a channel's instrument or its chain. Keys, knobs and OSC all use them."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
-from tuiseq.catalog.catalog import panel_names
-from tuiseq.catalog.levels import BARS, TRACK_PARAMETERS
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
-from tuiseq.engine.scenes import ENABLED, Address
-from tuiseq.engine.settings import LEVELS, MASTER, Lane, Mix
-from tuiseq.liveset.edits.scenes import with_value
+from tuiseq.liveset.layers.stack import Stack
+from tuiseq.liveset.tracks.effects import chain_after, new_panel
+from tuiseq.saved.controllers import Controller
+from tuiseq.settings.addresses import INSTRUMENT, LEVELS, PLACE, Address, Panel
+from tuiseq.settings.layers import KNOBS, SET, Edits, Entry, chain_of, combined, effect_values
+from tuiseq.settings.song import NO_SCENE
 
 
-def value_at(mix: Mix, lane: Lane, scene: str, address: Address) -> Value:
-    """`lane` is what the score of the address's track asks for."""
-    (track, panel, name), cast = address, mix.program.cast(scene)
-    heard = mix.master.under(cast) if track == MASTER else lane.heard(mix.track(track), cast)
-    if effect := dict(zip(panel_names(patch.type for patch in heard.effects), heard.effects, strict=True)).get(panel):
-        return effect.enabled if name == ENABLED else effect.values[name]
-    return dict(heard.panels)[panel][name]
+def set_value(stack: Stack, address: Address, value: Value | None, scene: str = NO_SCENE) -> Edits:
+    """Sets a control in the scene if that sets it, or else in the set, which keeps only what differs from the score."""
+    if scene and (in_scene := stack.layer(scene).get(address)):
+        return {scene: {address: in_scene._replace(value=value)}}
+    is_option = (old := stack.layer().get(address)) and old.temporary
+    is_as_written = not is_option and value == stack.score_of(address.channel).value(address)
+    return {SET: {address: None if value is None or is_as_written else Entry(value)}}
 
 
-def with_control(mix: Mix, lane: Lane, scene: str, address: Address, value: Value, sampled: bool = False) -> Mix:
-    """Where the scene sets it, that changes. Else the set keeps only what differs from the score.
+def chosen_instrument(stack: Stack, track: str) -> Patch | None:
+    """The instrument of a track outside the scenes, unless it is just as the score has it."""
+    patch = stack.mix.channel(track).instrument
+    return None if patch == stack.score_of(track).instrument else patch
 
-    A voice that is `sampled` plays a folder of samples, unless the set gives it an instrument.
-    """
-    track, panel, name = address
-    if address in mix.program.cast(scene).written:
-        return with_value(mix, scene, address, value)
-    if track == MASTER:
-        levels: dict[str, Any] = {name: value}
-        changes = levels if panel == LEVELS else {"effects": _in_chain((), mix.master.effects, panel, name, value)}
-        return replace(mix, master=replace(mix.master, **changes))
-    settings = mix.track(track)
-    written = dict(zip(panel_names(patch.type for patch in lane.effects), lane.effects, strict=True))
-    if panel == LEVELS:
-        default = next(parameter.default for parameter in (*TRACK_PARAMETERS, BARS) if parameter.name == name)
-        changes = {name: None if value == lane.lines.get(name, default) else value}
-    elif (instrument := settings.instrument or lane.instrument) and instrument.type == panel:
-        patch = instrument.with_value(name, value)
-        changes = {"instrument": None if not sampled and patch == lane.instrument else patch}
-        changes = {} if sampled and not settings.instrument else changes
-    elif panel in written:
-        as_written, own = {ENABLED: True, **written[panel].values}, settings.score_effects.get(panel, {})
-        differs = {key: one for key, one in {**own, name: value}.items() if one != as_written.get(key)}
-        changes = {
-            "score_effects": {key: one for key, one in {**settings.score_effects, panel: differs}.items() if one}
-        }
+
+def set_instrument(stack: Stack, track: str, patch: Patch | None) -> Edits:
+    """None goes back to the score's. The scenes forget an instrument that is left, and the knobs wait for it."""
+    score, now = stack.score_of(track), stack.mix.channel(track).instrument
+    edits = without(
+        stack, [SET], lambda at: at.channel == track and (at.panel.is_instrument or at.parameter == INSTRUMENT)
+    )
+    new = patch or score.instrument
+    if now and not (new and new.type == now.type):
+        edits = combined(edits, without(stack, stack.mix.song.scenes, lambda at: at[:2] == (track, Panel(now.type))))
+    if patch is None:
+        return edits
+    is_the_scores = score.instrument is not None and patch.type == score.instrument.type
+    beneath = score.instrument if score.instrument and is_the_scores else INSTRUMENTS.patch(patch.type)
+    values = {Address(track, Panel(patch.type), n): v for n, v in patch.values.items() if v != beneath.values[n]}
+    values |= {} if is_the_scores else {Address(track, LEVELS, INSTRUMENT): patch.type}
+    return combined(edits, {SET: {address: Entry(value) for address, value in values.items()}})
+
+
+def added_effects(stack: Stack, channel: str) -> dict[Panel, Patch]:
+    """The effects of a channel that follow its score's, outside the scenes."""
+    written = stack.score_of(channel).effects
+    return {panel: patch for panel, patch in stack.mix.channel(channel).effects.items() if panel not in written}
+
+
+def add_effect(stack: Stack, channel: str, patch: Patch, before: Panel | None = None) -> Edits:
+    """At the end of the chain, or before an effect that is not the score's."""
+    chain = chain_of(stack.layer(), channel)
+    if before in chain and before:
+        place = (
+            max((one for one in chain.values() if one < chain[before]), default=chain[before] - 2) + chain[before]
+        ) / 2
     else:
-        changes = {"effects": _in_chain(lane.effects, settings.effects, panel, name, value)}
-    return mix.with_track(track, replace(settings, **changes))
+        place = max(chain.values(), default=0) + 1
+    return _placed(channel, _panel_for(stack, channel, patch.type), patch, place)
 
 
-def _in_chain(
-    before: tuple[Patch, ...], chain: tuple[Patch, ...], panel: str, name: str, value: Value
-) -> tuple[Patch, ...]:
-    def changed(patch: Patch) -> Patch:
-        return replace(patch, enabled=bool(value)) if name == ENABLED else patch.with_value(name, value)
+def remove_effect(stack: Stack, channel: str, panel: Panel) -> Edits:
+    """The scenes forget it too."""
+    return without(stack, [SET, *stack.mix.song.scenes], lambda at: at[:2] == (channel, panel))
 
-    names = panel_names(patch.type for patch in (*before, *chain))[len(before) :]
-    return tuple(changed(patch) if own == panel else patch for own, patch in zip(names, chain, strict=True))
+
+def move_effect(stack: Stack, channel: str, panel: Panel, by: int) -> Edits:
+    """An effect changes places with its neighbour. At the end of the chain, nothing changes."""
+    layer, chain = stack.layer(), chain_of(stack.layer(), channel)
+    order, index = list(chain), list(chain).index(panel)
+    if not 0 <= index + by < len(order):
+        return {}
+    order.insert(index + by, order.pop(index))
+    places = list(chain.values()) if len(set(chain.values())) == len(chain) else range(1, len(chain) + 1)
+    addresses = (Address(channel, one, PLACE) for one in order)
+    return {SET: {at: layer[at]._replace(value=place) for at, place in zip(addresses, places, strict=True)}}
+
+
+def set_chain(stack: Stack, channel: str, patches: Sequence[Patch]) -> Edits:
+    """Replaces the effects that follow the score's. One whose type was there keeps its tail and its scenes."""
+    old = added_effects(stack, channel)
+    new = chain_after(old, patches)
+    return combined(
+        without(stack, [SET], lambda at: at.channel == channel and at.panel in old),
+        *(remove_effect(stack, channel, panel) for panel in old if panel not in new),
+        *(_placed(channel, panel, patch, place) for place, (panel, patch) in enumerate(new.items(), 1)),
+    )
+
+
+def set_controller(stack: Stack, address: Address, controller: Controller | None) -> Edits:
+    """Gives a control its knob or pad, which leaves whatever it did before. None forgets the control's."""
+    knobs = stack.layer(KNOBS)
+    left = [at for at, one in knobs.items() if controller and Controller.parse(one.value).sends(*controller.message)]
+    entry = controller and Entry(str(controller), spelling=knobs[address].spelling if address in knobs else "")
+    return {KNOBS: {**dict.fromkeys(left), address: entry}}
+
+
+def _placed(channel: str, panel: Panel, patch: Patch, place: float) -> Edits:
+    values = effect_values(channel, panel, replace(patch, written=ALL_EFFECTS.unusual(patch)), place)
+    return {SET: {address: Entry(value) for address, value in values.items()}}
+
+
+def _panel_for(stack: Stack, channel: str, kind: str) -> Panel:
+    """The identity of a new effect. If a knob is waiting for one that was removed, the new one takes its place."""
+    in_use = {*stack.mix.channel(channel).panels, *stack.tracks[channel].effects} if channel in stack.tracks else set()
+    waiting = (at.panel for at in stack.layer(KNOBS) if at.channel == channel and at.panel.type == kind)
+    return next((panel for panel in waiting if panel not in in_use), None) or new_panel(kind)
+
+
+def without(stack: Stack, layers: Sequence[str], is_meant: Callable[[Address], bool]) -> Edits:
+    """The edits that take some entries out of some layers."""
+    return {name: dict.fromkeys(filter(is_meant, stack.layer(name))) for name in layers}

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from tuiseq.disk.errors import failure
@@ -10,18 +9,17 @@ from tuiseq.disk.file_steps import Create, Remove, Step, holds
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import is_score_name
-from tuiseq.engine.settings import LIVE_INPUT, Mix
 from tuiseq.liveset.bundle import Bundle
-from tuiseq.liveset.casting import program_of
-from tuiseq.liveset.edits.scenes import part_of_unopened, scenes_of
+from tuiseq.liveset.edits.scenes import part_of_unopened
 from tuiseq.liveset.liveset import FileChange, LiveSet
-from tuiseq.liveset.tracks.matching import track_name
-from tuiseq.liveset.tracks.numbering import on_opening
+from tuiseq.liveset.tracks.numbering import number_edits, numbered, numbers_in
 from tuiseq.saved.set_reading import read_set
 from tuiseq.score import InputError
+from tuiseq.settings.addresses import LIVE_INPUT, PLAY
+from tuiseq.settings.layers import KNOBS, SET, Edits, combined, only, overlaid
 
 
-def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix], Mix]]:
+def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[], Edits]]:
     """The change of the files, and then that of the settings. Files that are already as the take has them stay."""
     stored, reading = read_set(take.settings.encode(errors="replace"), SET_FILE)
     if stored is None:
@@ -29,8 +27,8 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
     if STANDARD_STREAM in liveset.paths.given:
         raise InputError("error: a score that was piped in could not be brought back; open a folder to load a take")
     home, steps = liveset.paths.home, list[Step]()
-    shared = (part_of_unopened(scene, liveset.mix, liveset.settings.directory) for scene in liveset.mix.scenes)
-    if any(scene.play or scene.set for scene in shared):
+    shared = (part_of_unopened(liveset.settings, scene) for scene in liveset.mix.song.scenes)
+    if any(address != PLAY or entry.value for layer in shared for address, entry in layer.items()):
         problem = "a take would replace the scenes of scores that are not open"
         raise InputError(f"error: {problem}; open the whole folder to load it")
     for name, data in take.needed_in(home).items():
@@ -46,16 +44,14 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[Mix],
     # Audio need only stop playing, and so does a score that is not in one of the set's folders.
     steps += [Remove(path) for path in leaving if _plays_by_itself(path, liveset)]
 
-    def settle(live: Mix) -> Mix:
-        directory = liveset.settings.directory
-        keys = {track_name(*place): key for key, place in directory.tracks.items()}
-        mix = replace(stored.mix, tracks={**live.tracks}, controllers=live.controllers)
-        numbers = on_opening(list(keys), stored.mix)
-        for table, key in keys.items():
-            mix = mix.with_track(key, replace(stored.mix.track(table), number=numbers[table]))
-        mix = mix.with_track(LIVE_INPUT, live.track(LIVE_INPUT))
-        casts = program_of(mix, directory.by_places())[0].casts
-        return replace(mix, scenes=scenes_of(casts, mix, directory))
+    def settle() -> Edits:
+        """The knobs stay, and so do the settings of the live input and of the tracks that do not play."""
+        settings = liveset.settings
+        channels = settings.mix.channels.keys() - {LIVE_INPUT}
+        every = settings.edits_between(None, stored)
+        edits = only(every, lambda layer, at, _: layer != KNOBS and (layer != SET or at.channel in channels))
+        numbers = numbered(list(settings.names.playing), numbers_in(overlaid(settings.layers, edits)))
+        return combined(edits, number_edits(numbers))
 
     return FileChange(steps, [file_named(home, name) for name in take.tracks], leaving), settle
 

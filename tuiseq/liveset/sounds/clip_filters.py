@@ -12,13 +12,14 @@ from tuiseq.catalog.values import standing
 from tuiseq.dsp.classes import effect_class
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
+from tuiseq.engine.channel import QUIET
 from tuiseq.engine.motion import Motion, Move
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS
-from tuiseq.engine.track import QUIET
 from tuiseq.liveset.arrange.curves import MovingPanel, RhythmPanel, rhythm_in
 from tuiseq.pattern.chance import dice_for
 from tuiseq.pattern.moving import Mover, moving_among
 from tuiseq.score import Filtered, Score
+from tuiseq.settings.addresses import Panel
 
 EDGE_SECONDS = 0.004  # of the fade where a filter cuts into a sound
 
@@ -77,18 +78,18 @@ def _faded(audio: Audio, start: int, end: int, rising: int, falling: int) -> Ite
 def _planned(effect: Effect, patch: Patch, score: Score, passage: Passage) -> Motion:
     """Its values move, and its pattern plays, from the top of the passage to its end."""
     motion, frames_per_beat = Motion(passage.rate), 60 * passage.rate / passage.bpm
-    moves, moving = list[tuple[int, Move]](), moving_among(patch.values)
-    if rhythm := rhythm_in(patch.type, patch.values):
-        _, hits = RhythmPanel(("", ""), rhythm, dice_for(score.seed, patch.type), score.bar, score.one_pass).curve(0)
+    panel, moves, moving = Panel(patch.type), list[tuple[int, Move]](), moving_among(patch.values)
+    if rhythm := rhythm_in(patch):
+        _, hits = RhythmPanel(("", panel), rhythm, dice_for(score.seed, patch.type), score.bar, score.one_pass).curve(0)
         for first, last in hits[["start", "end"]].tolist():
             first, last = round(first * frames_per_beat), round(last * frames_per_beat)
-            moves.append((first, Move(0, last - first, "", "", {}, 0)))
+            moves.append((first, Move(0, last - first, "", panel, {}, 0)))
     if moving:
         movers = {name: Mover(value, dice_for(score.seed, patch.type, name)) for name, value in moving.items()}
-        curve, events = MovingPanel(("", ""), movers, score.bar, score.one_pass, passage.bpm).curve(0)
+        curve, events = MovingPanel(("", panel), movers, score.bar, score.one_pass, passage.bpm).curve(0)
         for start, end, row in events[["start", "end", "pitch"]].tolist():
             first, values = round(start * frames_per_beat), dict(zip(curve.names, curve.rows[int(row)], strict=True))
-            moves.append((first, Move(0, round(end * frames_per_beat) - first, "", "", values)))
+            moves.append((first, Move(0, round(end * frames_per_beat) - first, "", panel, values)))
     for frame, move in sorted(moves, key=lambda planned: planned[0]):
         motion.move(effect, moving, move, frame, False)
     return motion

@@ -16,10 +16,10 @@ from tuiseq.engine import offline
 from tuiseq.engine.clips import Sound, Stored
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop import A_NOTE, Loop
-from tuiseq.engine.settings import Mix
 from tuiseq.liveset.sounds.clip_filters import Passage, filtered
 from tuiseq.notation.limits import MAX_FILTERED_SECONDS
 from tuiseq.score import AudioFile, Filtered, InputError, RawSamples
+from tuiseq.settings.channels import Mix
 
 STREAMED_SECONDS = 60  # a render decodes a longer file as it goes
 _LONGEST = f"{MAX_FILTERED_SECONDS // 60} minutes"
@@ -92,17 +92,17 @@ class ClipMaker:
 
         return self._once((made.key, body, seam), make)
 
-    def bounce(self, recipe: Filtered, passage: Loop, inner: list[Made], tempo: float | None) -> Made:
+    def bounce(self, recipe: Filtered, mix: Mix, passage: Loop, inner: list[Made]) -> Made:
         """`inner` is what the passage's own playbacks play."""
         playbacks = [
             (made.key, each.cut, each.soft, each.role) for made, each in zip(inner, passage.playbacks, strict=True)
         ]
-        about = recipe.filter, recipe.amounts, recipe.effect, passage.length, passage.lanes, playbacks, tempo
+        about = recipe.filter, recipe.amounts, recipe.effect, passage.length, passage.lanes, playbacks, mix
         stretch, origins = passage.stretch(0), [getattr(one, "origin", one) for one in passage.programs.values()]
         key = hashlib.sha1(
             repr((about, origins, recipe.passage.seed, stretch.curves)).encode() + stretch.events.tobytes()
         ).digest()
-        return self._once(key, lambda: self._bounce(recipe, passage, inner, tempo))
+        return self._once(key, lambda: self._bounce(recipe, mix, passage, inner))
 
     def _once(self, key: Hashable, make: Callable[[], tuple[Stored, int | None]]) -> Made:
         if key not in self._kept:
@@ -111,12 +111,13 @@ class ClipMaker:
         self._used.add(key)
         return self._kept[key]
 
-    def _bounce(self, recipe: Filtered, loop: Loop, inner: list[Made], tempo: float | None) -> tuple[Stored, int]:
+    def _bounce(self, recipe: Filtered, mix: Mix, loop: Loop, inner: list[Made]) -> tuple[Stored, int]:
+        tempo = mix.tempo
         rate, raw, bpm = self.target.rate, self.target.raw, tempo or float(loop.bpm)
         beats = max(loop.length, abs(recipe.amounts[1])) if recipe.filter == "cut" else loop.length
         if beats * 60 / bpm > MAX_FILTERED_SECONDS + 1:
             raise InputError(f"error: at {bpm:g} bpm a filter is given more than {_LONGEST}")
-        engine = Engine(rate, Mix(tempo=tempo), {"passage": loop}, raw=raw)
+        engine = Engine(rate, mix, {"passage": loop}, raw=raw)
         written = body = offline.passes_in_frames(engine, 1)
         if tempo:  # samples keep their speed, so at a fast tempo they outlast their beats
             events = loop.stretch(0).events

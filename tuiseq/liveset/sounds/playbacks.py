@@ -15,6 +15,8 @@ from tuiseq.notation.sampler_words import AS_RECORDED, names_a_kick
 from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
 from tuiseq.score.stretches import possible_pitches
+from tuiseq.settings.channels import Mix
+from tuiseq.wording import HintedError
 
 _FARTHEST = 24  # semitones that a keyboard takes a folder of samples beyond its own. Each costs memory
 
@@ -24,9 +26,9 @@ class Playbacks:
     maker: ClipMaker | None
     tempo: float | None
     chosen: Mapping[Patch, Patch]  # instruments, by those that the score names
-    sampler_files: Mapping[str, AudioFile | str]
+    sampler_files: Mapping[str, AudioFile | HintedError]
     banks: Banks
-    arrange: Callable[[Score, "Playbacks"], Loop]  # a passage that is to be bounced
+    arrange: Callable[[Score, "Playbacks"], tuple[Mix, Loop]]  # a passage that is to be bounced
     _made: dict[tuple[Recording, float | None], Made] = field(default_factory=dict)
     _numbered: dict[tuple[Hashable, bool, bool, Role | None], tuple[int, Made]] = field(default_factory=dict)
 
@@ -102,10 +104,8 @@ class Playbacks:
                 self._made[key] = maker.stretched(whole, float(recording.beats) * 60 / (self.tempo or float(score.bpm)))
             else:
                 inner = replace(self, _numbered={})
-                loop = self.arrange(recording.passage, inner)
-                self._made[key] = maker.bounce(
-                    recording, loop, [made for _, made in inner._numbered.values()], self.tempo
-                )
+                mix, loop = self.arrange(recording.passage, inner)
+                self._made[key] = maker.bounce(recording, mix, loop, [made for _, made in inner._numbered.values()])
         return self._made[key]
 
 

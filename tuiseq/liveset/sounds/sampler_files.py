@@ -7,13 +7,14 @@ from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.engine.settings import Mix
 from tuiseq.liveset.arrange.played import instruments_in
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AudioFile, Score, Voice
 from tuiseq.score.stretches import possible_pitches
+from tuiseq.settings.channels import Mix
 from tuiseq.theory.drums import SHORT_NAMES, names_of_drum
+from tuiseq.wording import HintedError
 
 
 class Loading(NamedTuple):
@@ -34,7 +35,8 @@ class Loading(NamedTuple):
 
 
 def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loading]:
-    for _, voice, patch in instruments_in(SAMPLER, tracks, score, mix):
+    for track, patch in instruments_in(SAMPLER, tracks, mix):
+        voice = score.voices[tracks.index(track)]
         if loading := Loading.of(patch):
             drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
             has_words = voice.instrument.type == SAMPLER or not voice.has_notes
@@ -49,17 +51,17 @@ def drums_in(voice: Voice, loading: Loading) -> dict[int, str]:
     return {pitch: name for name, pitch in SHORT_NAMES.items() if pitch in pitches}
 
 
-def files_for(loadings: Sequence[Loading], sounds: SoundFinder) -> dict[str, AudioFile | str]:
+def files_for(loadings: Sequence[Loading], sounds: SoundFinder) -> dict[str, AudioFile | HintedError]:
     """By name: each file, or what is wrong with it."""
     return {name: _file(name, sounds) for name in dict.fromkeys(loading.file for loading in loadings) if name}
 
 
-def _file(name: str, sounds: SoundFinder) -> AudioFile | str:
+def _file(name: str, sounds: SoundFinder) -> AudioFile | HintedError:
     """A drum goes by any of its names."""
     refusals = []
     for alias in names_of_drum(SHORT_NAMES.get(name)) or [name]:
         try:
             return sounds.sampler_file(alias)
-        except ValueError as refusal:
-            refusals.append(str(refusal))
+        except HintedError as refusal:
+            refusals.append(refusal)
     return refusals[0]

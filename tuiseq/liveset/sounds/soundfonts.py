@@ -13,12 +13,15 @@ from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.loading import load_program
 from tuiseq.dsp.instruments.gm import selection_of
 from tuiseq.dsp.soundfont.zones import Program, Selection
-from tuiseq.engine.settings import Mix, Programs
+from tuiseq.engine.loop import Programs
 from tuiseq.liveset.arrange.played import instruments_in
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import Score
+from tuiseq.settings.channels import Mix
+from tuiseq.wording import HintedError
 
-Banks: TypeAlias = Mapping[str, Bank | str | None]  # by the `file` that names each: or what is wrong, or none at all
+Banks: TypeAlias = Mapping[
+    str, Bank | HintedError | None
+]  # by the `file` that names each: or what is wrong, or none at all
 
 
 class Needs(NamedTuple):
@@ -39,8 +42,8 @@ def selections_of(patch: Patch | None) -> tuple[Selection, ...]:
     return tuple(first._replace(program=number) for number in dict.fromkeys(numbers))
 
 
-def selections_in(tracks: Sequence[str], score: Score, mix: Mix) -> list[Selection]:
-    patches = (patch for _, _, patch in instruments_in(GM, tracks, score, mix))
+def selections_in(tracks: Sequence[str], mix: Mix) -> list[Selection]:
+    patches = (patch for _, patch in instruments_in(GM, tracks, mix))
     return list(dict.fromkeys(selection for patch in patches for selection in selections_of(patch)))
 
 
@@ -48,11 +51,11 @@ def banks_for(selections: Iterable[Selection], sounds: SoundFinder) -> Banks:
     return {name: _bank(name, sounds) for name in dict.fromkeys(selection.file for selection in selections)}
 
 
-def _bank(name: str, sounds: SoundFinder) -> Bank | str | None:
+def _bank(name: str, sounds: SoundFinder) -> Bank | HintedError | None:
     try:
         return sounds.bank(name)
     except BankError as error:
-        return str(error)
+        return error
 
 
 def programs_for(needs: Iterable[Needs], banks: Banks) -> Programs:

@@ -1,16 +1,19 @@
-"""Finds where each voice has gone, after files were edited or renamed.
+"""Gives each track its identity, and finds its voice again after files were edited or renamed.
 
 One rule serves both cases: voices that were playing a moment ago, and voices that a saved set remembers.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple, TypeAlias, TypeVar
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
+from tuiseq.liveset.tracks.effects import EffectMark, effect_marks, identified
 from tuiseq.liveset.tracks.marks import Mark
-
-A = TypeVar("A")
-B = TypeVar("B")
+from tuiseq.liveset.tracks.pairing import paired, unused
+from tuiseq.score import Score
+from tuiseq.settings.addresses import Panel
+from tuiseq.settings.score_layer import ScoreLayer
 
 ALIKE = 0.5  # the likeness from which two voices are taken for one
 SAME_NAME = 0.6  # what a file's name counts for: an edited file keeps its settings, although a copy is more like it
@@ -19,51 +22,81 @@ SAME_NAME = 0.6  # what a file's name counts for: an edited file keeps its setti
 Files: TypeAlias = Mapping[str, tuple[Mark, ...]]
 
 
-class Known(NamedTuple):
-    """A voice, as it was last seen."""
+@dataclass(frozen=True, eq=False)
+class Save:
+    """One version of a file that read without an error."""
+
+    score: Score
+    marks: tuple[Mark, ...]
+    number: int  # no other has it
+
+
+class Track(NamedTuple):
+    """Where a track's voice was last seen, and what its score then asked for."""
 
     file: str
-    number: int | None  # from 0; None while it is missing from its file
-    mark: Mark | None  # None where a set names it by its place alone
+    voice_index: int | None  # None while the voice is missing from its file
+    mark: Mark | None  # None where a set names the voice by its place alone
     playing: bool = False
+    score: ScoreLayer | None = None  # None until the voice has been read
+    effects: Mapping[Panel, EffectMark] = {}  # the score's, and those that it has had
+    has_siblings: bool = False  # its file has other voices too
 
     @property
     def place(self) -> tuple[str, int | None]:
-        return self.file, self.number
+        return self.file, self.voice_index
+
+    def with_score(self, identity: str, score: Score, save: int) -> "Track":
+        """The track after a save of its score. An effect that has left the score is remembered."""
+        voice = score.voices[self.voice_index or 0]
+        if self.score and self.score.save == save and self.score.voice is voice:
+            return self
+        effects = identified(self.effects, effect_marks(voice.effects))
+        gone = {panel: mark._replace(is_there=False) for panel, mark in self.effects.items() if panel not in effects}
+        layer = ScoreLayer(identity, voice, dict(zip(effects, voice.effects, strict=True)), save)
+        return self._replace(score=layer, effects=effects | gone, has_siblings=len(score.voices) > 1)
 
 
-def followed(known: Mapping[str, Known], files: Files, taken: Collection[str] = ()) -> dict[str, Known]:
-    """The same keys with their voices as they are now, and a new key, none of `taken`, for each new voice."""
-    names, in_file = new_names(known, files), defaultdict[str, dict[str, Known]](dict)
-    for key, voice in known.items():
-        in_file[names.get(voice.file, voice.file)][key] = voice
+Tracks: TypeAlias = Mapping[str, Track]  # by identity
+
+
+def followed(known: Tracks, files: Files, taken: Collection[str] = ()) -> dict[str, Track]:
+    """The same tracks with their voices as they are now, and a new identity, none of `taken`, for each new voice."""
+    names, in_file = new_names(known, files), defaultdict[str, dict[str, Track]](dict)
+    for identity, track in known.items():
+        in_file[names.get(track.file, track.file)][identity] = track
     now = {}
-    for file, voices in in_file.items():
+    for file, tracks in in_file.items():
         marks = files.get(file, ())
-        numbers = _numbers(voices, marks)
-        for key, voice in voices.items():
-            if key in numbers:
-                now[key] = Known(file, numbers[key], marks[numbers[key]].after(voice.mark), playing=True)
+        indexes = _voice_indexes(tracks, marks)
+        for identity, track in tracks.items():
+            if (index := indexes.get(identity)) is not None:
+                now[identity] = track._replace(
+                    file=file, voice_index=index, mark=marks[index].after(track.mark), playing=True
+                )
             else:
-                keeps_number = not marks or (voice.mark is None and (voice.number or 0) >= len(marks))
-                now[key] = Known(file, voice.number if keeps_number else None, voice.mark)
+                keeps_index = not marks or (track.mark is None and (track.voice_index or 0) >= len(marks))
+                now[identity] = track._replace(
+                    file=file, voice_index=track.voice_index if keeps_index else None, playing=False
+                )
     placed = playing_at(now)
     for file, marks in files.items():
-        for number, mark in enumerate(marks):
-            if (file, number) not in placed:
-                now[unused(track_name(file, number), now, taken)] = Known(file, number, mark, playing=True)
+        for index, mark in enumerate(marks):
+            if (file, index) not in placed:
+                now[unused(track_name(file, index), now, taken)] = Track(file, index, mark, playing=True)
     return now
 
 
-def playing_at(known: Mapping[str, Known]) -> dict[tuple[str, int | None], str]:
-    return {voice.place: key for key, voice in known.items() if voice.playing}
+def playing_at(tracks: Tracks) -> dict[tuple[str, int | None], str]:
+    """The identities of the tracks that play, by their files and voices."""
+    return {track.place: identity for identity, track in tracks.items() if track.playing}
 
 
-def new_names(known: Mapping[str, Known], files: Files) -> dict[str, str]:
+def new_names(known: Tracks, files: Files) -> dict[str, str]:
     """What each file that is still there is called now."""
     before = defaultdict[str, list[Mark | None]](list)
-    for voice in known.values():
-        before[voice.file].append(voice.mark)
+    for track in known.values():
+        before[track.file].append(track.mark)
 
     def fit(old: str, new: str) -> float:
         if not files[new] or not (marks := list(filter(None, before[old]))):
@@ -72,50 +105,29 @@ def new_names(known: Mapping[str, Known], files: Files) -> dict[str, str]:
         return likeness + SAME_NAME if old == new else likeness * (likeness >= ALIKE)
 
     unchanged = {name: name for name in before if name in files and fit(name, name) >= 1 + SAME_NAME}
-    return _paired(before, files, fit, unchanged)
+    return paired(before, files, fit, unchanged)
 
 
-def track_name(file: str, number: int) -> str:
+def track_name(file: str, voice_index: int) -> str:
     """A set calls a track by its file and, after the first, its voice's number: `canon.solfege:2`."""
-    return f"{file}:{number + 1}" if number else file
+    return f"{file}:{voice_index + 1}" if voice_index else file
 
 
-def unused(name: str, *taken: Collection[str]) -> str:
-    """This name or, if it is taken, this name with a number."""
-    candidate, number = name, 1
-    while any(candidate in names for names in taken):
-        number += 1
-        candidate = f"{name}-{number}"
-    return candidate
+def _voice_indexes(tracks: Tracks, marks: tuple[Mark, ...]) -> dict[str, int]:
+    """Which voice of one file each track now is. The notes count most, then the instrument, then the place."""
 
-
-def _numbers(voices: Mapping[str, Known], marks: tuple[Mark, ...]) -> dict[str, int]:
-    """Within one file the notes count most, then the instrument, then the place."""
-
-    def fit(key: str, number: int) -> float:
-        old, new, same_place = voices[key].mark, marks[number], voices[key].number == number
+    def fit(identity: str, index: int) -> float:
+        old, new, same_place = tracks[identity].mark, marks[index], tracks[identity].voice_index == index
         if old is None:
             return 0.1 * same_place
-        likeness, same_kind = old.likeness(new), old.kind == new.kind
-        if not (same_place or same_kind or likeness >= ALIKE):
+        likeness, same_instrument = old.likeness(new), old.instrument == new.instrument
+        if not (same_place or same_instrument or likeness >= ALIKE):
             return 0
-        return 2 * likeness + 0.5 * (likeness == 1) + same_kind + 0.05 * (old == new) + 0.3 * same_place
+        return 2 * likeness + 0.5 * (likeness == 1) + same_instrument + 0.3 * same_place
 
     unchanged = {
-        voice.number: key
-        for key, voice in reversed(list(voices.items()))
-        if voice.number is not None and marks[voice.number : voice.number + 1] == (voice.mark,)
+        index: identity
+        for identity, track in reversed(list(tracks.items()))
+        if (index := track.voice_index) is not None and marks[index : index + 1] == (track.mark,)
     }
-    return _paired(voices, range(len(marks)), fit, {key: number for number, key in unchanged.items()})
-
-
-def _paired(olds: Collection[A], news: Collection[B], fit: Callable[[A, B], float], pairs: dict[A, B]) -> dict[A, B]:
-    """Adds to the pairs that are certain, the best fit first. A fit of 0 makes no pair."""
-    taken = set(pairs.values())
-    free = [new for new in news if new not in taken]
-    fits = [(fit(old, new), old, new) for old in olds if old not in pairs for new in free]
-    for value, old, new in sorted(fits, key=lambda entry: -entry[0]):
-        if value and old not in pairs and new not in taken:
-            pairs[old] = new
-            taken.add(new)
-    return pairs
+    return paired(tracks, range(len(marks)), fit, {identity: index for index, identity in unchanged.items()})

@@ -1,10 +1,11 @@
-"""The number of each track, which is its key and its place in the list."""
+"""The number of each track, which is its key on the keyboard and its place in the list."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import count
 
-from tuiseq.engine.settings import Mix
+from tuiseq.catalog.levels import NUMBER
+from tuiseq.settings.addresses import LEVELS, Address
+from tuiseq.settings.layers import SET, Edits, Entry, Layers
 
 
 class Numbering:
@@ -13,37 +14,32 @@ class Numbering:
     def __init__(self) -> None:
         self._now: dict[str, int] = {}
         self._earlier: dict[str, int] = {}
-        self._chosen: dict[str, int] = {}
+        self._chosen: Mapping[str, int] = {}
 
-    def follow(self, tracks: Sequence[str], mix: Mix) -> dict[str, int]:
-        chosen = _chosen_in(mix)
-        newly = {key: number for key, number in chosen.items() if number != self._chosen.get(key)}
-        self._now, self._chosen = _numbered(tracks, newly, self._now, chosen, self._earlier), chosen
+    def follow(self, tracks: Sequence[str], chosen: Mapping[str, int]) -> dict[str, int]:
+        """The numbers of these tracks. `chosen` has those that the settings ask for."""
+        newly = {track: number for track, number in chosen.items() if number != self._chosen.get(track)}
+        self._now, self._chosen = numbered(tracks, newly, self._now, chosen, self._earlier), chosen
         self._earlier |= self._now
         return self._now
 
 
-def on_opening(tracks: Sequence[str], mix: Mix) -> dict[str, int]:
-    return _numbered(tracks, _chosen_in(mix))
-
-
-def with_numbers(mix: Mix, numbers: Mapping[str, int]) -> Mix:
-    for key, number in numbers.items():
-        mix = mix.with_track(key, replace(mix.track(key), number=number))
-    return mix
-
-
-def _chosen_in(mix: Mix) -> dict[str, int]:
-    return {key: settings.number for key, settings in mix.tracks.items() if settings.number}
-
-
-def _numbered(tracks: Sequence[str], *wishes: Mapping[str, int]) -> dict[str, int]:
-    """The earlier wish wins. A track without one takes the lowest number that is left."""
+def numbered(tracks: Sequence[str], *wishes: Mapping[str, int]) -> dict[str, int]:
+    """Numbers some tracks. The earlier wish wins, and a track without one takes the lowest number that is left."""
     owners: dict[int, str] = {}
     left = dict.fromkeys(tracks)
     for wish in wishes:
-        for key in [key for key in left if key in wish]:
-            if owners.setdefault(wish[key], key) == key:
-                del left[key]
+        for track in [track for track in left if track in wish]:
+            if owners.setdefault(wish[track], track) == track:
+                del left[track]
     free = (number for number in count(1) if number not in owners)
-    return {key: number for number, key in owners.items()} | dict(zip(left, free, strict=False))
+    return {track: number for number, track in owners.items()} | dict(zip(left, free, strict=False))
+
+
+def numbers_in(layers: Layers) -> dict[str, int]:
+    """The numbers that some settings ask for, by track."""
+    return {at.channel: entry.value for at, entry in layers.get(SET, {}).items() if at[1:] == (LEVELS, NUMBER.name)}
+
+
+def number_edits(numbers: Mapping[str, int]) -> Edits:
+    return {SET: {Address(track, LEVELS, NUMBER.name): Entry(number) for track, number in numbers.items()}}

@@ -13,11 +13,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tuiseq.dsp.jit.kernel import Audio, Samples
+from tuiseq.engine.channel import QUIET
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.fader import peak_of
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
-from tuiseq.engine.settings import Mix
-from tuiseq.engine.track import QUIET
 from tuiseq.playback.audio_process.overload import Shedder
 from tuiseq.playback.audio_process.previews import Previews
 from tuiseq.playback.gear.messages import Meeting
@@ -35,6 +34,7 @@ from tuiseq.playback.messages import (
     Transport,
 )
 from tuiseq.playback.priority import give_way_while
+from tuiseq.settings.channels import MixChange
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.sync.bridge import Bridge
@@ -97,7 +97,7 @@ class Callback:
         if bridge := self._bridge:
             bridge.note_time(latency)
         if self._resume_from:
-            self._resume(self._resume_from, latency + engine.master.latency / engine.rate)
+            self._resume(self._resume_from, latency + engine.output.latency / engine.rate)
         if ran_dry and engine.now > self._same_dropout_until:
             self.dropouts, self._same_dropout_until = (
                 self.dropouts + 1,
@@ -123,7 +123,7 @@ class Callback:
         self.shedder.note_block(busy, frames / engine.rate, engine.now)
         interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS
         if obeyed or engine.now - self._last_status >= interval * engine.rate:
-            self.statuses.append(self._status(latency + (frames + engine.master.latency) / engine.rate))
+            self.statuses.append(self._status(latency + (frames + engine.output.latency) / engine.rate))
         self.busy = False
         return audio
 
@@ -140,7 +140,7 @@ class Callback:
         if lead := after.lead:
             # The beat is counted over all passes, so that a loop of three bars keeps its place against one of four.
             bar, beat = divmod(lead.whole_beat, lead.bar)
-            beat += self.engine.conductor.program.song_bar(self.engine.conductor.place, int(bar)) * lead.bar
+            beat += self.engine.conductor.song.song_bar(self.engine.conductor.place, int(bar)) * lead.bar
             beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
             self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
             self._last_frame = max(self._last_frame - round(beat * 60 / lead.bpm * self.engine.rate), 0)
@@ -169,20 +169,20 @@ class Callback:
     def _obey(self, command: Command) -> None:
         engine = self.engine
         match command:
-            case Mix():
-                engine.set_mix(command)
+            case MixChange():
+                engine.set_mix(command.applied_to(engine.mix))
             case Preview():
                 self._previews.change(command)
-                engine.master.add_aside = self._previews.add_to
-            case Load(name, loop, mix):
-                engine.load(name, loop, mix)
+                engine.output.add_aside = self._previews.add_to
+            case Load(name, loop):
+                engine.load(name, loop)
             case Supply(revision, number, stretch, wanted, variant):
                 engine.supply(revision, number, stretch, wanted, variant)
             case Launch(place, restarts, mix, guests):
                 engine.conductor.guests = engine.conductor.guests if guests is None else guests
-                engine.launch(place, restarts, mix)
+                engine.launch(place, restarts, mix.applied_to(engine.mix) if mix else None)
             case Switch(track, waits, guest, mix):
-                engine.switch(track, mix or engine.mix, waits, guest)
+                engine.switch(track, mix.applied_to(engine.mix) if mix else engine.mix, waits, guest)
             case GoTo(bar):
                 engine.go_to(bar)
             case Select(track):
@@ -222,8 +222,8 @@ class Callback:
             entries=conductor.entries,
             peaks={name: track.take_peak() for name, track in engine.tracks.items()},
             input_peak=master.input.take_peak(),
-            output_peak=master.output.take_peak(),
-            limiting=master.limiter.take_reduction() if master.limiter else 0,
+            output_peak=master.fader.take_peak(),
+            limiting=limiter.take_reduction() if (limiter := engine.output.limiter) else 0,
             load=self._busy_seconds / seconds,
             shedding=self.shedder.shedding,
             dropouts=self.dropouts,

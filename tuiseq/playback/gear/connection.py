@@ -5,31 +5,30 @@ import pickle
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from tuiseq.catalog.levels import TEMPO
 from tuiseq.playback.connection import ChildProcess, keep_running, log_path
+from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.control.knobs import Knobs
 from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
+from tuiseq.playback.history import History
 from tuiseq.playback.messages import Select
 from tuiseq.saved.controllers import Controller
 from tuiseq.score import AUDIO
-
-if TYPE_CHECKING:
-    from tuiseq.playback.performance import Performance
+from tuiseq.settings import addresses
+from tuiseq.settings.layers import KNOBS, SET, Entry
 
 PATIENCE_SECONDS = 3  # for its first word, and for its last notes to end
 RETRY_SECONDS = 0.2
 
 
 class Gear:
-    def __init__(self, performance: "Performance", options: GearOptions) -> None:
-        self._performance, self._liveset, self.options = performance, performance.liveset, options
+    def __init__(self, feeder: Feeder, history: History, options: GearOptions) -> None:
+        self._feeder, self._liveset, self.options = feeder, feeder.liveset, options
         self.report = Report()
         self.meeting: Meeting | None = None
         self.selected: str | None = None  # the track that a keyboard plays
-        self.knobs = Knobs(performance)
+        self.knobs = Knobs(feeder, history)
         self._process: ChildProcess | None = None
         self._wanted, self._key = Wanted(), os.urandom(32)
         self._lock = threading.RLock()
@@ -55,7 +54,7 @@ class Gear:
 
     @property
     def problems(self) -> list[str]:
-        waits = self.options.sync == "midi" and not (self.report.peers or self._performance.status.playing)
+        waits = self.options.sync == "midi" and not (self.report.peers or self._feeder.status.playing)
         clock = ["waiting for a MIDI clock; Space plays without one"] * (waits and not self.report.problems)
         return [*self.report.problems, *clock]
 
@@ -70,8 +69,8 @@ class Gear:
         """One without an instrument leaves the keyboard where it is."""
         if self.options.midi_in and track != self.selected and track in self._playable():
             self.selected, self._liveset.by_hand = track, self._liveset.by_hand | {track}
-            self._performance.send(Select(track))
-            self._performance.look_again()
+            self._feeder.send(Select(track))
+            self._feeder.look_again()
 
     @contextmanager
     def learning(self) -> Iterator[list[Touch]]:
@@ -86,13 +85,13 @@ class Gear:
 
     def keep_up(self) -> None:
         """After the files or the settings have changed."""
-        liveset, mix = self._liveset, self._liveset.mix
+        liveset = self._liveset
         if self.options.midi_in and self.selected not in (playable := self._playable()) and playable:
-            self.select(min(playable, key=lambda track: mix.track(track).number or playable.index(track) + 1))
+            self.select(playable[0])
         wanted = Wanted(
             frozenset().union(*liveset.midi_tracks().values()),
             tuple(liveset.labels().items()) if self.options.osc_out else (),
-            frozenset(Controller.parse(text).message for text in mix.controllers.values()),
+            frozenset(Controller.parse(entry.value).message for entry in liveset.settings.layer(KNOBS).values()),
             self.knobs.learning is not None,
         )
         with self._lock:
@@ -108,15 +107,14 @@ class Gear:
                 return
             if tempo is None or (self.options.sync == "midi" and self.report.peers):
                 self._follow(self._bpm)
-                self._performance.tell("The MIDI clock sets the tempo." if tempo else "A shared tempo stays.")
+                self._feeder.tell("The MIDI clock sets the tempo." if tempo else "A shared tempo stays.")
             else:
                 self._bpm, self._tempos_told = tempo, self._tempos_told + 1
                 self._send(Tempo(tempo))
 
     def _follow(self, bpm: float) -> None:
         self._bpm = bpm
-        self._liveset.settings.take_as_option(tempo=bpm)
-        self._performance.change_mix(lambda mix: replace(mix, tempo=bpm))
+        self._feeder.edit({SET: {addresses.TEMPO: Entry(bpm, temporary=True)}})  # like `--bpm`, it is not saved
 
     def _written_tempo(self) -> float:
         """Of the longest score."""
@@ -126,9 +124,8 @@ class Gear:
         return min(max(float(longest.bpm), TEMPO.low), TEMPO.high) if longest else TEMPO.default
 
     def _playable(self) -> list[str]:
-        versions = filter(None, (part.version for part in self._liveset.parts.values()))
-        pairs = (pair for one in versions for pair in zip(one.loop.tracks, one.score.voices, strict=True))
-        return [track for track, voice in pairs if voice.instrument.type != AUDIO]
+        """The tracks that have an instrument, in the order of their numbers."""
+        return [track for track in self._liveset.labels() if self._liveset.settings.score_of(track).takes_instrument]
 
     def _send(self, message: Setup | Wanted | Tempo) -> None:
         if self._process:
@@ -163,7 +160,7 @@ class Gear:
         self.report = report
         if self.meeting is None:
             self.meeting = Meeting(report.address, self._key, self.options)
-            self._performance.send(self.meeting)
+            self._feeder.send(self.meeting)
             self._ready.set()
         with self._lock:
             if report.bpm and report.bpm != self._bpm and report.tempos_heard == self._tempos_told:

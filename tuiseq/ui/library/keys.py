@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tuiseq.disk.file_steps import Remove
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.writing import safe_name
-from tuiseq.engine.scenes import Place
+from tuiseq.settings.song import Place
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
@@ -87,7 +87,7 @@ class LibraryKeys:
         from tuiseq.ui.export_dialog import write_out
 
         liveset = self._state.liveset
-        place = Place() if liveset.mix.program.song else self._state.performance.place
+        place = Place() if liveset.mix.song.steps else self._state.performance.place
         if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
             suggestion = Path(safe_name(liveset.title) + chosen[0])
             guests = self._state.performance.status.guests

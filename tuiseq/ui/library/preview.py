@@ -6,11 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.settings import Mix
 from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.playback.messages import Preview, Transport
+from tuiseq.settings.channels import Mix
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.rows import Row, fitted
 from tuiseq.ui.state import ScreenState
@@ -82,7 +82,7 @@ class PreviewPane(Canvas):
         layers: list[roll.Layer] = []
         parts, mix = (self._liveset.parts.values(), self._liveset.mix) if self._liveset else ((), Mix())
         for version in filter(None, (part.version for part in parts)):
-            variant = version.loop.variant_for(mix.program.opening.scene)
+            variant = version.loop.variant_for(mix.song.opening.scene)
             loop, timeline = version.loop.in_scene(variant), version.timelines[variant]
             tempo = mix.tempo or float(loop.bpm)
             scale = roll.cells_per_beat(self.size.width)

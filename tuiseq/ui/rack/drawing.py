@@ -8,10 +8,10 @@ from textual.geometry import Region
 from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.catalog.parameters import Label
 from tuiseq.dsp.classes import effect_class
-from tuiseq.engine.settings import MASTER
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.picture import picture_of
 from tuiseq.pattern.moving import Moving
+from tuiseq.settings.addresses import MASTER
 from tuiseq.ui import plotting
 from tuiseq.ui.meters import MASTER_INPUT, meter, slider
 from tuiseq.ui.rack.note_picture import draw_picture

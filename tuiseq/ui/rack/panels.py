@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
-from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, panel_names
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import DRUM_BANK, GM, MIDI_OUT, NAMES
 from tuiseq.catalog.levels import BARS, GAIN, MASTER_PARAMETERS, MUTE, NAME, PAN, TRACK_PARAMETERS
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
-from tuiseq.catalog.patch import Patch, Values
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import shifted
 from tuiseq.dsp.instruments.gm import selection_of
-from tuiseq.engine.scenes import ENABLED
-from tuiseq.engine.settings import LEVELS, LIVE_INPUT, MASTER
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO
+from tuiseq.settings import addresses
+from tuiseq.settings.addresses import ENABLED, LEVELS, LIVE_INPUT, MASTER, Address
 from tuiseq.ui.state import Channel, ScreenState
 from tuiseq.wording import printable
 
@@ -67,12 +67,12 @@ class Control:
 class Panel:
     kind: Literal["strip", "instrument", "effect"]
     title: str
-    name: str  # in an address
+    identity: addresses.Panel
     controls: list[Control]
     patch: Patch | None = None
     switch: Callable[[bool], None] | None = field(default=None, compare=False)  # an effect, on or off
     number: int = 0  # an effect's place in the chain
-    slot: int | None = None  # its place among the set's effects; None for one that the score names
+    in_score: bool = False  # it is an effect that the score names
     playing: str = ""  # the name of `gm`'s program, or of `midi`'s port
 
     @property
@@ -83,39 +83,36 @@ class Panel:
     def heading(self) -> str:
         if self.kind != "effect":
             return f"{self.title}: {self.playing}" if self.playing else self.title
-        title = "♪ " * is_note_effect(self.title) + self.title + " (score)" * (self.slot is None)
+        title = "♪ " * is_note_effect(self.title) + self.title + " (score)" * self.in_score
         return f"{'●' if self.enabled else '○'} {self.number + 1} {title}"
 
 
 def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
     """In the order in which a musician reaches for them: the levels, the instrument, the effects."""
-    name, master, cast = channel.name, state.mix.master, state.cast
+    name, heard, score = channel.name, state.heard(channel), state.settings.score_of(channel.name)
+    in_scene = state.settings.layer(state.scene) if state.scene else {}
 
-    def controls(panel: str, parameters: tuple[Parameter, ...], values: Values) -> list[Control]:
-        found, in_scene = [], cast.values.get(name, {}).get(panel, {})
+    def controls(panel: addresses.Panel, parameters: tuple[Parameter, ...]) -> list[Control]:
+        found = []
         for parameter in parameters:
-            value, address = in_scene.get(parameter.name, values[parameter.name]), (name, panel, parameter.name)
+            value, address = heard.value(panel, parameter.name), Address(name, panel, parameter.name)
             now, turn = state.value_now(channel, panel, parameter.name, value), partial(state.set_control, address)
             bars = range(len(parameter.bars())) if isinstance(parameter, Drawbars) else [None]
-            found += [Control(parameter, value, now, turn, bar, parameter.name in in_scene) for bar in bars]
+            found += [Control(parameter, value, now, turn, bar, address in in_scene) for bar in bars]
         return found
 
-    if name == MASTER:
-        strip, effects = controls(LEVELS, MASTER_PARAMETERS, master.levels), master.under(cast).effects
-    else:
-        heard = state.heard(channel)
-        lines = {**heard.lines, BARS.name: state.mix.track(name).bars or 0}
-        strip, effects = controls(LEVELS, _lines_of(channel), lines), heard.effects
-    panels, written = [Panel("strip", "master" if name == MASTER else LEVELS, LEVELS, strip)], channel.voice.effects
-    if patch := state.instrument_of(channel):
-        shown = INSTRUMENTS[patch.type].shown(patch.values, cast.values.get(name, {}).get(patch.type, {}))
-        found = controls(patch.type, shown, patch.values)
+    strip = controls(LEVELS, MASTER_PARAMETERS if name == MASTER else _levels_of(channel, score.takes_instrument))
+    panels = [Panel("strip", "master" if name == MASTER else LEVELS.type, LEVELS, strip)]
+    if (patch := heard.instrument) and (plain := state.instrument_of(channel)):
+        found = controls(own := addresses.Panel(patch.type), INSTRUMENTS[patch.type].shown(plain.values, patch.values))
         program = _port_name(state, patch) if patch.type == MIDI_OUT else _program_name(channel, patch, found)
-        panels.append(Panel("instrument", patch.type, patch.type, found, patch, playing=program))
-    for number, (panel, patch) in enumerate(zip(panel_names(p.type for p in effects), effects, strict=True)):
-        found, slot = controls(panel, ALL_EFFECTS[patch.type].parameters, patch.values), number - len(written)
-        switch = partial(state.set_control, (name, panel, ENABLED))
-        panels.append(Panel("effect", patch.type, panel, found, patch, switch, number, slot if slot >= 0 else None))
+        panels.append(Panel("instrument", patch.type, own, found, patch, playing=program))
+    for number, (own, patch) in enumerate(heard.effects.items()):
+        found, switch = (
+            controls(own, ALL_EFFECTS[patch.type].parameters),
+            partial(state.set_control, Address(name, own, ENABLED.name)),
+        )
+        panels.append(Panel("effect", patch.type, own, found, patch, switch, number, own in score.effects))
     return panels
 
 
@@ -134,8 +131,8 @@ def _program_name(channel: Channel, patch: Patch, controls: list[Control]) -> st
     return found.name if found else ""
 
 
-def _lines_of(channel: Channel) -> tuple[Parameter, ...]:
-    if channel.written:
+def _levels_of(channel: Channel, plays_notes: bool) -> tuple[Parameter, ...]:
+    if plays_notes:
         return TRACK_PARAMETERS
     if channel.name == LIVE_INPUT:
         return GAIN, PAN

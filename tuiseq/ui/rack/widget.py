@@ -9,11 +9,13 @@ from tuiseq.catalog.general_midi import MIDI_OUT
 from tuiseq.catalog.levels import BARS
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value, can_move
 from tuiseq.catalog.values import as_typed, read_value, wave_of
-from tuiseq.engine.settings import LEVELS, MASTER
+from tuiseq.liveset.edits.controls import add_effect, added_effects, move_effect, remove_effect
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import WAVES
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS
+from tuiseq.settings import addresses
+from tuiseq.settings.addresses import LEVELS, MASTER, Address
 from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
@@ -71,8 +73,13 @@ class Rack(Canvas):
     def _select(self, panel: int, control: int = 0) -> None:
         self._places[self.state.selected.name] = panel, control
 
-    def _select_effect(self, slot: int) -> None:
-        self._select(len(self._panels) - len(self.state.settings.effects) + slot)
+    @property
+    def _added(self) -> list[addresses.Panel]:
+        """The selected channel's effects that are not its score's."""
+        return list(added_effects(self.state.settings, self.state.selected.name))
+
+    def _select_effect(self, effect: addresses.Panel) -> None:
+        self._select([panel.identity for panel in self._panels].index(effect))
 
     @key("tab l", "Select the next panel", 1)
     @key("shift+tab h", "Select the panel before", -1)
@@ -125,7 +132,7 @@ class Rack(Canvas):
         if can_move(parameter):
             low, high = map(as_typed, _swing_of(control))
             advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(list(WAVES)[1:])}"
-        if (panel.name, parameter.name) == (MIDI_OUT, "port") and (gear := self.state.performance.gear):
+        if (panel.identity.type, parameter.name) == (MIDI_OUT, "port") and (gear := self.state.performance.gear):
             advice = "\n    ".join([f"{parameter.help}. Now there is:", *(gear.report.offered[:12] or ["no other"])])
         prompt = Prompt(
             f"{panel.title} {parameter.name}", advice, partial(read_value, parameter), as_typed(control.value)
@@ -155,52 +162,54 @@ class Rack(Canvas):
     @key("ctrl+l", "Learn a MIDI knob or pad")
     async def learn(self) -> None:
         panel, control = self._panel, self._control
-        address = self.state.selected.name, panel.name, control.parameter.name
+        address = Address(self.state.selected.name, panel.identity, control.parameter.name)
         is_known = not isinstance(control.parameter, Label) and address[1:] != (LEVELS, BARS.name)
-        effect = panel.name if panel.kind == "effect" else ""
+        effect = panel.identity if panel.kind == "effect" else None
         await learn(self.app, self.state, address if is_known else None, control.bar, effect)
 
     @key("a", "Add an effect at the end", False)
     @key("A", "Add an effect before the selected one", True)
     async def add(self, before: bool) -> None:
-        if len(self.state.settings.effects) >= MAX_EFFECTS:
+        if len(self._added) >= MAX_EFFECTS:
             return self.state.say(f"A chain holds {MAX_EFFECTS} effects.")
         items = [Item(one.category, one.name, one.summary, one.name) for one in ALL_EFFECTS.by_name.values()]
         if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.state.selected.label}", items)):
-            effects = self.state.settings.effects
+            effects = self._added
             if is_note_effect(name) and sum(is_note_effect(one.type) for one in effects) >= MAX_NOTE_EFFECTS:
                 return self.state.say(f"A chain holds {MAX_NOTE_EFFECTS} note effects.")
-            slot = (self._panel.slot or 0) if before else len(effects)
-            self.state.change_selected(effects=(*effects[:slot], ALL_EFFECTS.patch(name), *effects[slot:]))
-            self._select_effect(slot)
+            after = (
+                (self._panel.identity if self._panel.identity in effects else next(iter(effects), None))
+                if before
+                else None
+            )
+            self.state.change(add_effect(self.state.settings, self.state.selected.name, ALL_EFFECTS.patch(name), after))
+            for new in set(self._added) - set(effects):
+                self._select_effect(new)
         return None
 
     @key("x delete", "Remove the effect")
-    def remove_effect(self) -> None:
-        if (slot := self._slot()) is not None:
-            effects = self.state.settings.effects
-            self.state.change_selected(effects=(*effects[:slot], *effects[slot + 1 :]))
-            self.state.say(f"Removed {effects[slot].type}; u brings it back.")
+    def remove_selected(self) -> None:
+        if effect := self._added_effect():
+            self.state.change(remove_effect(self.state.settings, self.state.selected.name, effect))
+            self.state.say(f"Removed {effect.type}; u brings it back.")
 
     @key("H", "Move the effect earlier", -1)
     @key("L", "Move the effect later", 1)
     def move(self, by: int) -> None:
-        effects = list(self.state.settings.effects)
-        if (slot := self._slot()) is not None and 0 <= slot + by < len(effects):
-            effects.insert(slot + by, effects.pop(slot))
-            self.state.change_selected(effects=tuple(effects))
-            self._select_effect(slot + by)
+        if effect := self._added_effect():
+            self.state.change(move_effect(self.state.settings, self.state.selected.name, effect, by))
+            self._select_effect(effect)
 
     @key("b", "Bypass the effect, or switch it back on")
     def bypass(self) -> None:
         if (panel := self._effect_panel()) and panel.switch:
             panel.switch(not panel.enabled)
 
-    def _slot(self) -> int | None:
-        """Of the selected effect, if it is the set's."""
-        if (panel := self._effect_panel()) and panel.slot is None:
+    def _added_effect(self) -> addresses.Panel | None:
+        """The selected effect, unless it is the score's."""
+        if (panel := self._effect_panel()) and panel.in_score:
             self.state.say(f"This {panel.title} is written in the score: e edits that, and b bypasses it.")
-        return panel.slot if panel else None
+        return panel.identity if panel and not panel.in_score else None
 
     def _effect_panel(self) -> Panel | None:
         if (panel := self._panel).kind == "effect":

@@ -1,18 +1,19 @@
 """The keys that launch, keep, rename and delete scenes, and that move in the song."""
 
-from dataclasses import replace
 from functools import partial
 from itertools import count
 
 from textual.app import App
 
 from tuiseq.catalog.parameters import Number
-from tuiseq.engine.scenes import NO_SCENE, Place, Scene
-from tuiseq.liveset.casting import known_scene
-from tuiseq.liveset.edits.scenes import renamed, with_new_scene
+from tuiseq.liveset.edits.controls import set_value
+from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
+from tuiseq.liveset.layers.storing import stored_scene
 from tuiseq.playback.messages import GoTo, Launch
-from tuiseq.saved.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of
+from tuiseq.saved.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of, known_scene
 from tuiseq.score import InputError
+from tuiseq.settings.addresses import SONG
+from tuiseq.settings.song import NO_SCENE, Place
 from tuiseq.ui.dialogs import Prompt, Question
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker, wishes
@@ -37,7 +38,7 @@ class SceneKeys:
 
     @property
     def _names(self) -> list[str]:
-        return [scene.name for scene in self._state.mix.scenes]
+        return list(self._state.mix.song.scenes)
 
     @property
     def _heading_for(self) -> Place:
@@ -59,7 +60,7 @@ class SceneKeys:
     @key("c", "Scenes: launch, new, rename, delete")
     async def browse(self) -> None:
         state, keys = self._state, [*LAUNCH_KEYS, *[""] * MAX_SCENES]
-        items = [Item("", s.name, f"{keys[n]:<4} {_describe(s)}", s.name) for n, s in enumerate(state.mix.scenes)]
+        items = [Item("", name, f"{keys[n]:<4} {self._describe(name)}", name) for n, name in enumerate(self._names)]
         items.append(Item("", "(no scene)", "     Every track plays, as the set has it", NO_SCENE))
         listing = SceneList("Scenes", items, state.scene)
         name = await self._app.push_screen_wait(listing)
@@ -83,60 +84,62 @@ class SceneKeys:
         if name in self._names and not await ask(Question("Overwrite", f"There is a scene {name}.", o="overwrite")):
             return
         settings, here = state.liveset.settings, state.performance.place
-        mix = with_new_scene(state.mix, settings.kept, settings.directory, playing, name, guests)
+        edits = keep_scene(settings, playing, name, guests)
         if here.scene == playing:
             there = here if name == playing else Place(name, None)
-            state.change(mix, forth=Launch(there, False, guests=frozenset()), back=Launch(here, False, guests=guests))
+            state.change(edits, forth=Launch(there, False, guests=frozenset()), back=Launch(here, False, guests=guests))
         else:
-            state.change(mix, forth=Launch(Place(name, None)), back=Launch(here))
-        settings.kept, number = state.mix, self._names.index(name)
+            state.change(edits, forth=Launch(Place(name, None)), back=Launch(here))
+        settings.keep()
+        number = self._names.index(name)
         on_key = f" on {LAUNCH_KEYS[number]}" if number < len(LAUNCH_KEYS) else ""
-        state.say(f"Kept {name}{on_key}: {_describe(state.mix.scenes[number])}")
+        state.say(f"Kept {name}{on_key}: {self._describe(name)}")
 
     @key("f", "Follow the song, or leave it")
     def follow(self) -> None:
-        state, program, place = self._state, self._state.mix.program, self._heading_for
+        state, song, place = self._state, self._state.mix.song, self._heading_for
         waits = state.performance.status.waiting is not None
-        if not program.song:
+        if not song.steps:
             state.say("There is no song yet: F types one." if self._names else _NONE_YET)
-        elif program.follows(place):
+        elif song.follows(place):
             self._send(Launch(Place(place.scene, None), restarts=waits))
-        elif joined := program.nearest(place.scene, self._left_at):
+        elif joined := song.nearest(place.scene, self._left_at):
             self._send(Launch(joined, restarts=waits))
         else:
-            self._send(Launch(program.at_step(0)))
+            self._send(Launch(song.at_step(0)))
 
     @key("F", "Type the song")
     async def type_song(self) -> None:
         if not (names := self._names):
             return self._state.say(_NONE_YET)
         advice = f"Scenes and their bars: {' '.join(f'{name}@4' for name in names[:8])}\nLeave it empty for no song."
-        song = await self._app.push_screen_wait(Prompt("Song", advice, self._checked_song, self._state.mix.song))
+        now = entry.value if (entry := self._state.settings.layer().get(SONG)) else ""
+        song = await self._app.push_screen_wait(Prompt("Song", advice, self._checked_song, now))
         if song is not None:
-            self._state.change(replace(self._state.mix, song=song))
-            if song and not self._state.mix.program.follows(self._heading_for):
+            self._state.change(set_value(self._state.settings, SONG, song or None))
+            if song and not self._state.mix.song.follows(self._heading_for):
                 self._state.say("f follows the song.")
         return None
 
     @key("G", "Go to a bar")
     async def go_to_bar(self) -> None:
-        state, program = self._state, self._state.mix.program
-        bars = Number("bar", 1, program.bars or LONGEST_STEP, 1, "", "", "whole")
-        advice = f"{'Of the song, which is then followed' if program.song else 'From the top'}: {bars.allowed}"
+        state, song = self._state, self._state.mix.song
+        bars = Number("bar", 1, song.bars or LONGEST_STEP, 1, "", "", "whole")
+        advice = f"{'Of the song, which is then followed' if song.steps else 'From the top'}: {bars.allowed}"
         if bar := await self._app.push_screen_wait(Prompt("Go to a bar", advice, bars.parse)):
             lead, here = state.performance.status.lead, state.performance.place
             now = GoTo(int(state.performance.lead_beat() // lead.bar) if lead else 0)
-            back = Launch(here) if program.song and not program.follows(here) else now
-            state.change(state.mix, forth=GoTo(int(bar) - 1), back=back)
+            back = Launch(here) if song.steps and not song.follows(here) else now
+            state.change({}, forth=GoTo(int(bar) - 1), back=back)
 
     def _send(self, launch: Launch) -> None:
         place = self._heading_for
         self._left_at = self._left_at if place.step is None else place.step
-        self._state.change(self._state.mix, forth=launch, back=Launch(place, launch.restarts))
+        self._state.change({}, forth=launch, back=Launch(place, launch.restarts))
 
     async def _rename(self, old: str) -> None:
         prompt = Prompt(f"Rename {old}", "Its new name. The song follows.", partial(self._new_name, old), old)
-        if new := await self._app.push_screen_wait(prompt):
+        if (new := await self._app.push_screen_wait(prompt)) and new != old:
             self._edit(old, new)
 
     def _delete(self, name: str) -> None:
@@ -146,13 +149,12 @@ class SceneKeys:
     def _edit(self, old: str, new: str | None) -> None:
         state, here = self._state, self._state.performance.place
         try:
-            mix = renamed(state.mix, old, new)
+            edits = rename_scene(state.settings, old, new)
         except HintedError as error:
             raise InputError(f"error: mend the song first, with F: {error}") from error
-        state.change(mix, back=Launch(here) if new is None and here.scene == old else None)
-        if new and old in (scene.name for scene in state.liveset.settings.kept.scenes):
-            kept = state.liveset.settings.kept
-            state.liveset.settings.kept = renamed(replace(kept, song=""), old, new)
+        state.change(edits, back=Launch(here) if new is None and here.scene == old else None)
+        if new:
+            state.settings.rename_kept(old, new)
 
     def _name_with_room(self, name: str) -> str:
         if name not in self._names and len(self._names) >= MAX_SCENES:
@@ -166,10 +168,10 @@ class SceneKeys:
 
     def _checked_song(self, song: str) -> str:
         for entry in entries_of(song, self._names):
-            known_scene(entry.scene, self._state.mix)
+            known_scene(entry.scene, self._names)
         return song
 
-
-def _describe(scene: Scene) -> str:
-    plays = "all" if scene.play is None else ", ".join(scene.play) or "silence"
-    return plays + f"; sets {', '.join(scene.set)}" * bool(scene.set)
+    def _describe(self, name: str) -> str:
+        scene = stored_scene(self._state.settings.layer(name), self._state.settings.speller)
+        plays = "all" if scene.play is None else ", ".join(scene.play) or "silence"
+        return plays + f"; sets {', '.join(scene.set)}" * bool(scene.set)

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from rich.cells import cell_len
 from textual.geometry import Region
 
-from tuiseq.engine.scenes import Place
+from tuiseq.settings.song import Place
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.rows import Row, fitted, width_of
 from tuiseq.ui.scenes.keys import LAUNCH_KEYS
@@ -28,7 +28,7 @@ class SceneStrip(Canvas):
     @property
     def rows(self) -> int:
         mix = self.state.mix
-        return bool(mix.scenes) + (bool(mix.program.song) and self.app.size.height >= TALL_ENOUGH)
+        return bool(mix.song.scenes) + (bool(mix.song.steps) and self.app.size.height >= TALL_ENOUGH)
 
     @property
     def _beat(self) -> tuple[int, float]:
@@ -39,14 +39,14 @@ class SceneStrip(Canvas):
         return int(bar), int(beat) / beats
 
     def depends_on(self) -> object:
-        performance, program = self.state.performance, self.state.mix.program
+        performance, song = self.state.performance, self.state.mix.song
         place = performance.place
         return (
-            list(program.casts),
-            program.song,
+            list(song.scenes),
+            song.steps,
             place,
             performance.status.waiting,
-            program.follows(place) and self._beat,
+            song.follows(place) and self._beat,
         )
 
     def draw(self, width: int, height: int) -> list[Row]:
@@ -55,26 +55,26 @@ class SceneStrip(Canvas):
         if about:
             self.spots.append(self.key_button(width - width_of(about), 0, width_of(about), "f"))
         top = [*row, (" " * (width - width_of(row) - width_of(about)), ""), *about]
-        return [top, self._song(width)] if height > 1 and self.state.mix.program.song else [top]
+        return [top, self._song(width)] if height > 1 and self.state.mix.song.steps else [top]
 
     def _about_song(self) -> Row:
-        performance, program = self.state.performance, self.state.mix.program
+        performance, song = self.state.performance, self.state.mix.song
         place = performance.status.waiting or performance.place
-        if not program.song:
+        if not song.steps:
             return []
-        if not program.follows(place):
+        if not song.follows(place):
             return [(" f ", "accent bold"), ("follows the song ", "muted")]
         if performance.status.waiting:
             return [(" back to the song ", "warning bold")]
         step = place.step or 0
-        left = sum(one.bars for one in program.song[: step + 1]) - self._beat[0]
-        left, name = min(max(left, 1), program.song[step].bars), program.at_step(step + 1).scene
+        left = sum(one.bars for one in song.steps[: step + 1]) - self._beat[0]
+        left, name = min(max(left, 1), song.steps[step].bars), song.at_step(step + 1).scene
         coming = f"{fitted(name, min(cell_len(name), 12))} in {left} bar{'s' * (left != 1)} "
         return [(" song: ", "muted"), (coming, "warning bold" if left == 1 else "")]
 
     def _scenes(self, width: int) -> Row:
         """Where they do not all fit, it begins late enough to show the one that waits, or else plays."""
-        names, performance = list(self.state.mix.program.casts), self.state.performance
+        names, performance = list(self.state.mix.song.scenes), self.state.performance
         for limit in NAME_WIDTHS:
             tabs = [self._tab(number, name, limit) for number, name in enumerate(names)]
             if sum(map(width_of, tabs)) <= width:
@@ -107,15 +107,15 @@ class SceneStrip(Canvas):
 
     def _song(self, width: int) -> Row:
         """Each step is as wide as it is long, and is filled as far as it has played."""
-        performance, program = self.state.performance, self.state.mix.program
-        place, per_bar = performance.place, (width - 1) / program.bars
-        follows, bars = program.follows(place), [0, *accumulate(step.bars for step in program.song)]
+        performance, song = self.state.performance, self.state.mix.song
+        place, per_bar = performance.place, (width - 1) / song.bars
+        follows, bars = song.follows(place), [0, *accumulate(step.bars for step in song.steps)]
         now = round(sum(self._beat) * per_bar) + 1
         row: Row = []
         for number, (first, last) in enumerate(pairwise(round(bar * per_bar) for bar in bars)):
             if last == first:
                 continue
-            step, cells, here = program.song[number], last - first - 1, program.at_step(number)
+            step, cells, here = song.steps[number], last - first - 1, song.at_step(number)
             label = f"{step.scene} {step.bars} " if cell_len(step.scene) + 3 < cells else step.scene
             label = fitted(label, min(cell_len(label), cells))
             self.spots.append(button(Region(first, 1, last - first, 1), partial(self._launch, here)))

@@ -11,10 +11,10 @@ from tuiseq.disk.file_steps import keep_copy
 from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import read_bytes
 from tuiseq.disk.writing import behind_link, write_whole
-from tuiseq.engine.settings import MASTER
 from tuiseq.notation.decoding import decode, encode_like
 from tuiseq.saved.set_file import write_set_file
 from tuiseq.score import InputError
+from tuiseq.settings.addresses import MASTER
 
 LARGEST_BYTES = 2_000_000
 MOST_UNDONE = 1000

@@ -5,12 +5,12 @@ from pathlib import Path
 from textual import events
 
 from tuiseq.disk.places import STANDARD_STREAM
-from tuiseq.engine.settings import MASTER
 from tuiseq.language.document import TOML, Document, notation_of
 from tuiseq.language.nudging import nudged
 from tuiseq.liveset.part import Part
-from tuiseq.saved.set_reading import VERSION
+from tuiseq.saved.stored_set import VERSION
 from tuiseq.score import AUDIO, MIDI, InputError, Reading
+from tuiseq.settings.addresses import MASTER
 from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.source.checker import Checker

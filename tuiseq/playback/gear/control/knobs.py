@@ -5,19 +5,19 @@ import queue
 import threading
 import time
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Switch, Value
-from tuiseq.liveset.addresses import Control
-from tuiseq.liveset.learnt import Target, targets_in
+from tuiseq.liveset.layers.resolving import without_bar
+from tuiseq.liveset.layers.storing import knob_text
 from tuiseq.pattern.moving import Moving
+from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
 from tuiseq.playback.gear.messages import Touch
 from tuiseq.playback.gear.midi_bytes import PEDALS
+from tuiseq.playback.history import History
 from tuiseq.saved.controllers import Controller
-
-if TYPE_CHECKING:
-    from tuiseq.playback.performance import Performance
+from tuiseq.settings.addresses import SCENES, Address, parameter_at
+from tuiseq.settings.layers import KNOBS
 
 NEAR = 1.5 / 127  # a knob that is so near to a value has met it
 QUICKEST = 32  # of the steps of a knob that is turned. What leaps farther is a button, and passes no value
@@ -35,12 +35,12 @@ def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller |
 
 
 class Knobs:
-    def __init__(self, performance: "Performance") -> None:
-        self._performance, self._remote, self._liveset = performance, Remote(performance), performance.liveset
+    def __init__(self, feeder: Feeder, history: History) -> None:
+        self._feeder, self._remote, self._liveset = feeder, Remote(feeder, history), feeder.liveset
         self.touches: queue.SimpleQueue[Touch | None] = queue.SimpleQueue()  # None ends it
         self.learning: list[Touch] | None = None  # while it is a list, touches go there instead
         self._positions: dict[tuple[str, int, int], int] = {}  # where each knob was last
-        self._held: dict[Target, Value] = {}  # what a knob has last set, for as long as it has hold of it
+        self._held: dict[Address, Value] = {}  # what a knob has last set, for as long as it has hold of it
         threading.Thread(target=self._work, name="knobs", daemon=True).start()
 
     def _work(self) -> None:
@@ -55,31 +55,39 @@ class Knobs:
             time.sleep(PAUSE_SECONDS)
 
     def obey(self, touches: Sequence[Touch]) -> None:
-        mix, directory = self._liveset.mix, self._liveset.settings.directory
-        wired = [(text, target, Controller.parse(mix.controllers[text])) for text, target in targets_in(mix, directory)]
+        settings = self._liveset.settings
+        wired = [(address, Controller.parse(entry.value)) for address, entry in settings.layer(KNOBS).items()]
         if (learning := self.learning) is not None:
             learning += touches
             wired = []
-        values: dict[Control, Value] = {}
+        values: dict[Address, Value] = {}
         for touch in touches:
             before, self._positions[touch[:3]] = self._positions.get(touch[:3]), touch.value
-            for text, target, controller in (one for one in wired if one[2].sends(*touch[:3])):
-                if control := target.control:
+            for target, controller in (one for one in wired if one[1].sends(*touch[:3])):
+                control = target._replace(parameter=without_bar(target.parameter)[0])
+                if target.panel == SCENES:
+                    if target.parameter in settings.mix.song.scenes and _is_hit(controller, before, touch.value):
+                        self._remote.launch(target.parameter)
+                elif (
+                    target.channel in settings.mix.channels
+                    and target.panel in settings.mix.channel(target.channel).panels
+                ):
                     now = values[control] if control in values else self._remote.value_of(control)
-                    if (new := self._turned(text, target, now, controller, before, touch.value)) != now:
+                    if (new := self._turned(target, now, controller, before, touch.value)) != now:
                         values[control] = new
-                elif target.scene and _is_hit(controller, before, touch.value):
-                    self._remote.launch(target.scene)
         self._remote.set(self._remote.without_guests(values))
 
     def _turned(
-        self, text: str, target: Target, value: Value, controller: Controller, before: int | None, position: int
+        self, target: Address, value: Value, controller: Controller, before: int | None, position: int
     ) -> Value:
-        assert target.control
-        parameter, bar = target.control.parameter, target.bar or 0
+        """The value of a control after a touch. `target` may be one drawbar of it."""
+        settings, (name, ending) = self._liveset.settings, without_bar(target.parameter)
+        parameter, bar = parameter_at(target._replace(parameter=name)), int(ending[1:] or 1) - 1
+        text = knob_text(target, settings.speller, settings.layer(KNOBS)[target].spelling)
+        assert parameter
         slider = parameter.bars()[bar] if isinstance(parameter, Drawbars) else parameter
         if isinstance(value, Moving) or isinstance(slider, Label):
-            self._performance.remark = f"{text} moves by itself; ~ on it stops that."
+            self._feeder.remark = f"{text} moves by itself; ~ on it stops that."
             return value
         now = new = int(str(value)[bar]) if isinstance(parameter, Drawbars) else value
         if controller.kind != "cc":
@@ -89,9 +97,9 @@ class Knobs:
         else:
             self._held.pop(target, None)
             way = "up" if _share(position) < slider.fraction(now) else "down"
-            self._performance.remark = f"{text}: turn the knob {way} to meet {slider.show(now)}"
+            self._feeder.remark = f"{text}: turn the knob {way} to meet {slider.show(now)}"
             return value
-        self._performance.remark = f"{text}: {slider.show(new)}"
+        self._feeder.remark = f"{text}: {slider.show(new)}"
         return f"{str(value)[:bar]}{new}{str(value)[bar + 1 :]}" if isinstance(parameter, Drawbars) else new
 
 

@@ -8,26 +8,26 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from tuiseq.catalog.levels import TEMPO
 from tuiseq.catalog.parameters import Label, Number, Parameter, Switch, Value
 from tuiseq.catalog.values import as_typed, check_value
 from tuiseq.disk.errors import reason
-from tuiseq.engine.scenes import ENABLED, NO_SCENE
-from tuiseq.engine.settings import Mix
-from tuiseq.liveset.addresses import Control
-from tuiseq.liveset.casting import known_scene
+from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.control.osc_packets import Message, messages_in
 from tuiseq.playback.gear.control.osc_patterns import matches
 from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
 from tuiseq.playback.gear.messages import Host
+from tuiseq.playback.history import History
 from tuiseq.playback.messages import Transport
+from tuiseq.saved.song import known_scene
 from tuiseq.score import InputError
+from tuiseq.settings import addresses
+from tuiseq.settings.addresses import ENABLED, Address, parameter_at
+from tuiseq.settings.channels import Mix
+from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import HintedError, printable, shown
-
-if TYPE_CHECKING:
-    from tuiseq.playback.performance import Performance
 
 WORK_SECONDS = 0.004  # between two pauses. The system drops what a flood brings beyond that
 LONGEST_TEXT = 200
@@ -41,16 +41,15 @@ _OUR_OWN = ("/tuiseq/note", "/tuiseq/beat")
 class _Orders:
     """Of each kind, the last counts."""
 
-    values: dict[Control, Value] = field(default_factory=dict)
+    values: dict[Address, Value] = field(default_factory=dict)
     remark: str = ""
-    tempo: float | None = None
     scene: str | None = None
     action: Literal["play", "pause"] | None = None
 
 
 class OscIn:
-    def __init__(self, performance: "Performance", host: Host) -> None:
-        self._performance, self._remote = performance, Remote(performance)
+    def __init__(self, feeder: Feeder, history: History, host: Host) -> None:
+        self._feeder, self._remote = feeder, Remote(feeder, history)
         self._socket = socket.socket(socket.AF_INET6 if ":" in host[0] else socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self._socket.bind(host)
@@ -103,35 +102,37 @@ class OscIn:
                 self._order(command, arguments, orders)
 
     def _order(self, command: str, arguments: list[object], orders: _Orders) -> None:
-        settings = self._performance.liveset.settings
+        settings = self._feeder.liveset.settings
         match command, *arguments:
             case [("play" | "pause") as action]:
                 orders.action = action
             case "tempo", (int() | float() | str()) as bpm:
-                orders.tempo = float(TEMPO.parse(bpm) if isinstance(bpm, str) else TEMPO.check(_fitted(TEMPO, bpm)))
+                orders.values[addresses.TEMPO] = float(
+                    TEMPO.parse(bpm) if isinstance(bpm, str) else TEMPO.check(_fitted(TEMPO, bpm))
+                )
             case "scene", ("" | None):
                 orders.scene = NO_SCENE
             case "scene", (str() | int() | float()) as name if not isinstance(name, bool):
                 orders.scene = _scene_meant(name, settings.mix) or orders.scene
             case "set", str(text), value if value is not None:
-                if control := settings.directory.control(settings.mix, text):
-                    orders.values[control] = checked = _checked(control.parameter, value)
+                if (address := settings.names.address(text)) and (parameter := parameter_at(address)):
+                    orders.values[address] = checked = _checked(parameter, value)
                     orders.remark = f"{text}: {as_typed(checked)}"
             case _:
                 raise _usage(command)
 
     def _obey(self, orders: _Orders) -> None:
-        self._remote.set(orders.values, orders.tempo)
-        self._performance.remark = printable(orders.remark) or self._performance.remark
+        self._remote.set(orders.values)
+        self._feeder.remark = printable(orders.remark) or self._feeder.remark
         if orders.scene is not None:
             self._remote.launch(orders.scene)
         if orders.action:
-            self._performance.send(Transport(orders.action))
+            self._feeder.send(Transport(orders.action))
 
     def _complain(self, problem: str) -> None:
         if (now := time.monotonic()) > self._complained_at + COMPLAINT_SECONDS:
             self._complained_at = now
-            self._performance.tell(printable(f"OSC was ignored: {problem}"))
+            self._feeder.tell(printable(f"OSC was ignored: {problem}"))
 
 
 def _split(command: str, values: list[object]) -> tuple[list[object], bool] | None:
@@ -152,9 +153,9 @@ def _usage(command: str) -> HintedError:
 
 def _scene_meant(value: str | float, mix: Mix) -> str | None:
     """The scene of this name, or else of this number, from 1. None for the 0 of a button that is let go."""
-    names, text = [scene.name for scene in mix.scenes], value if isinstance(value, str) else f"{value:.15g}"
+    names, text = mix.song.scenes, value if isinstance(value, str) else f"{value:.15g}"
     numbered = {"0": None} | {str(number): name for number, name in enumerate(names, 1)}
-    return numbered[text] if text in numbered and text not in names else known_scene(text, mix)
+    return numbered[text] if text in numbered and text not in names else known_scene(text, names)
 
 
 def _checked(parameter: Parameter, value: object) -> Value:
@@ -162,7 +163,7 @@ def _checked(parameter: Parameter, value: object) -> Value:
         raise HintedError(f"{parameter.name} is a text, and no message may set one")
     if isinstance(parameter, Switch) and value in (0, 1):
         return bool(value)
-    if parameter.name == ENABLED and isinstance(value, str):  # it cannot move
+    if parameter is ENABLED and isinstance(value, str):  # it cannot move
         return parameter.parse(value)
     return check_value(parameter, _fitted(parameter, value))
 

@@ -1,58 +1,53 @@
-"""What a knob or an OSC message can do to a performance. It needs no screen."""
+"""What a knob or an OSC message can do to a set that plays. It needs no screen, and `u` on one takes it back."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.parameters import Value
-from tuiseq.engine.scenes import Place
-from tuiseq.engine.settings import LEVELS, Mix
-from tuiseq.liveset.addresses import Control
-from tuiseq.liveset.edits.controls import value_at, with_control
+from tuiseq.liveset.edits.controls import set_value
+from tuiseq.playback.feeder import Feeder
+from tuiseq.playback.history import History
 from tuiseq.playback.messages import Launch, Switch
-
-if TYPE_CHECKING:
-    from tuiseq.playback.performance import Performance
+from tuiseq.settings.addresses import LEVELS, Address
+from tuiseq.settings.layers import combined
+from tuiseq.settings.song import Place
 
 PAUSE_SECONDS = 0.025  # between two changes. What comes meanwhile is taken together, so a flood costs what a key does
 
 
 class Remote:
-    def __init__(self, performance: "Performance") -> None:
-        self._performance, self._settings = performance, performance.liveset.settings
+    def __init__(self, feeder: Feeder, history: History) -> None:
+        self._feeder, self._history, self._settings = feeder, history, feeder.liveset.settings
 
-    def value_of(self, control: Control) -> Value:
-        """A track that rests in the scene counts as muted."""
-        track = control.address[0]
-        if self._is_left_out(control) and track not in self._performance.status.guests:
+    def value_of(self, address: Address) -> Value:
+        """The value of a control. A track that rests in the scene counts as muted."""
+        if self._is_mute_of_resting(address) and address.channel not in self._feeder.status.guests:
             return True
-        lane = self._settings.directory.lane(track)
-        return value_at(self._settings.mix, lane, self._performance.place.scene, control.address)
+        return self._settings.mix.channel(address.channel, self._feeder.place.scene).value(*address[1:])
 
-    def without_guests(self, values: Mapping[Control, Value]) -> dict[Control, Value]:
+    def without_guests(self, values: Mapping[Address, Value]) -> dict[Address, Value]:
         """Brings the tracks that rest in, or sends them away, as the key for the mute does. Returns what is left."""
-        guests = [control for control in values if self._is_left_out(control)]
-        for control in guests:
-            switch = Switch(control.address[0], waits=False, guest=not values[control])
-            self._performance.change_mix(lambda mix: mix, switch)
-        return {control: value for control, value in values.items() if not (control in guests and value)}
+        guests = [address for address in values if self._is_mute_of_resting(address)]
+        for address in guests:
+            forth, back = (
+                Switch(address.channel, waits=False, guest=bool(values[address]) == way) for way in (False, True)
+            )
+            self._history.do({}, forth=forth, back=back)
+        return {address: value for address, value in values.items() if not (address in guests and value)}
 
-    def set(self, values: Mapping[Control, Value], tempo: float | None = None) -> None:
-        directory, scene = self._settings.directory, self._performance.place.scene
-
-        def change(mix: Mix) -> Mix:
-            for (address, _), value in values.items():
-                track = address[0]
-                mix = with_control(mix, directory.lane(track), scene, address, value, directory.is_sampled(track))
-            return replace(mix, tempo=tempo or mix.tempo)
-
-        if values or tempo:
-            self._performance.change_mix(change)
+    def set(self, values: Mapping[Address, Value]) -> None:
+        """Turns that follow each other closely are undone together, and switches one by one."""
+        edits = (set_value(self._settings, *pair, self._feeder.place.scene) for pair in values.items())
+        is_switched = any(isinstance(value, bool) for value in values.values())
+        self._history.do(combined(*edits), gesture=None if is_switched else Remote)
 
     def launch(self, scene: str) -> None:
-        self._performance.change_mix(lambda mix: mix, Launch(Place(scene, None)))
+        self._history.do(
+            {}, forth=Launch(Place(scene, None)), back=Launch(self._feeder.status.waiting or self._feeder.place)
+        )
 
-    def _is_left_out(self, control: Control) -> bool:
-        cast = self._settings.mix.program.cast(self._performance.place.scene)
-        return control.address[1:] == (LEVELS, MUTE.name) and not cast.plays_any(control.address[:1])
+    def _is_mute_of_resting(self, address: Address) -> bool:
+        return (
+            address[1:] == (LEVELS, MUTE.name)
+            and self._settings.mix.channel(address.channel, self._feeder.place.scene).resting
+        )

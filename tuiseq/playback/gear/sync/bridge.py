@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 
-from tuiseq.dsp.instruments.midi import Midi as MidiInstrument
+from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.keyboard import Keyboard
@@ -109,7 +109,7 @@ class Bridge:
             elif self._follower:
                 self._follower.hear(message)
         self._by_hand = False
-        self._hold_back.frames = max([0, *(-one.route.delay for one in self._instruments())])
+        self._hold_back.frames = max([0, *(-one.route.delay for one in self._instruments() if one.route)])
         if self._follower:
             self._tell_metre()
             self._follower.steer(self._time_of(engine.now), frames)
@@ -144,10 +144,10 @@ class Bridge:
                 self._out.append(Beat(at, pulse.bar + 1, pulse.within // PULSES + 1))
 
     def _time_of(self, frame: int) -> float:
-        return self._wall.time_of(frame + self._engine.master.latency + self._hold_back.frames)
+        return self._wall.time_of(frame + self._engine.output.latency + self._hold_back.frames)
 
-    def _instruments(self) -> Iterator[MidiInstrument]:
-        return filter(None, (track.midi for track in self._engine.tracks.values()))
+    def _instruments(self) -> Iterator[Instrument]:
+        return (one for track in self._engine.tracks.values() if (one := track.source.instrument) and one.route)
 
     def _wish(self, playing: bool, opening: bool = False) -> None:
         self._tell_metre()
@@ -161,7 +161,7 @@ class Bridge:
     def _send_again(self, port: str | None) -> None:
         """To this one, or to all."""
         for instrument in self._instruments():
-            if port in (None, instrument.route.port):
+            if instrument.route and port in (None, instrument.route.port):
                 instrument.send_values(self._engine.now, again=True)
         for name, clock in self._clocks.items():
             clock.running &= port not in (None, name)

@@ -75,4 +75,4 @@ class Follower:
     def _top_of_bar(self, lead: LoopPlayer) -> Fraction:
         conductor = self._engine.conductor
         bar = max(lead.clock.beat_at(self._engine.sequencer.now) // lead.loop.bar, 0)
-        return conductor.program.song_bar(conductor.place, bar) * lead.loop.bar
+        return conductor.song.song_bar(conductor.place, bar) * lead.loop.bar

@@ -40,7 +40,7 @@ class Pulses:
         found, rest = [], min(sequencer.resting, frames)
         while (offset := rest + max(round((number - now) * apart), 0)) < frames:
             bars, within = divmod(number + 1e-6, bar)
-            shown = engine.conductor.program.song_bar(engine.conductor.place, sequencer.counted(int(bars), lead))
+            shown = engine.conductor.song.song_bar(engine.conductor.place, sequencer.counted(int(bars), lead))
             found.append(Pulse(engine.now + offset, shown, int(within), round(shown * bar) + int(within)))
             number += 1
         self._next, self._seeks = number, sequencer.seeks

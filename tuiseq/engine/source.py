@@ -1,0 +1,99 @@
+"""What makes a channel's sound: its instruments, its clips, and any sound from outside."""
+
+from collections.abc import Callable, Iterable
+
+from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.values import standing
+from tuiseq.dsp.classes import instrument_class
+from tuiseq.dsp.instrument import Instrument, level_at
+from tuiseq.dsp.instruments.sampler import EDGE_SECONDS
+from tuiseq.dsp.jit.kernel import Audio, Samples
+from tuiseq.engine.clips import ClipPlayer, Stored
+from tuiseq.engine.loop_player import Cue
+
+Feed = Callable[[int], Samples]  # gives so many frames of sound from outside
+
+
+class Source:
+    def __init__(self, rate: int, raw: bool, feed: Feed | None) -> None:
+        self._rate, self._raw, self._feed = rate, raw, feed
+        self.instruments: list[Instrument] = []  # all but the newest only finish their notes
+        self.instrument: Instrument | None = None  # the one that takes new notes
+        self.clips = ClipPlayer(rate)
+        self.feed_open = True
+
+    @property
+    def silent_from(self) -> int:
+        """The frame by which every note has ended."""
+        return max([self.clips.silent_from, *(instrument.silent_from for instrument in self.instruments)])
+
+    @property
+    def held_until(self) -> int:
+        return max([self.clips.held_until, *(instrument.held_until for instrument in self.instruments)])
+
+    def is_idle(self, now: int) -> bool:
+        if self._feed or ((newest := self.instrument) and (now < newest.silent_from or newest.knobs.frames_left)):
+            return False
+        return now >= self.silent_from
+
+    def set(self, patch: Patch | None, bpm: float) -> None:
+        """An instrument of the same type glides to its new values. Any other takes over from the next note."""
+        if patch and (newest := self.instrument) and newest.name == patch.type:
+            newest.set(standing(patch.values, newest.values), bpm)
+        else:
+            self.instrument = (
+                instrument_class(patch.type)(self._rate, standing(patch.values), bpm, self._raw) if patch else None
+            )
+            self.instruments += filter(None, [self.instrument])
+
+    def start(self, cue: Cue, frame: int, may_slip: bool) -> tuple[Instrument | ClipPlayer, int, int] | None:
+        """Starts a note or a clip. Returns what plays it, its serial number there, and the frame at which it ends."""
+        instrument, clip, times = self.instrument, cue.playback, (frame, cue.frames, cue.missed)
+        if clip and clip.role is None:
+            gain, edge = cue.gain * level_at(cue.velocity), round(EDGE_SECONDS * self._rate) if may_slip else 0
+            return self.clips, *self.clips.start(clip.sound, *times, gain, clip.cut, clip.soft, cue.side, edge)
+        if instrument is None:
+            return None
+        how = cue.pitch, cue.gain, cue.velocity, cue.side
+        if (
+            clip
+            and clip.role
+            and isinstance(clip.sound, Stored)
+            and (begun := instrument.play(clip.sound.audio, clip.role, frame, cue.frames, cue.missed, *how))
+        ):
+            return instrument, *begun
+        if cue.missed and not instrument.resumes_notes:
+            return None
+        begun = instrument.start(frame, cue.frames, *how, cue.dice)
+        if cue.missed:
+            instrument.join(cue.missed)
+        return instrument, *begun
+
+    def choke_others(self, cue: Cue, frame: int, others: Iterable["Source"]) -> None:
+        """Lets a note cut off those that it would on its own, on other sources with the same instrument."""
+        if (own := self.instrument) and (groups := own.chokes(cue.pitch, cue.velocity)):
+            for instrument in (source.instrument for source in others):
+                if instrument and instrument.name == own.name:
+                    instrument.choke(frame, groups)
+
+    def let_go(self, now: int, spare_tails: bool = True) -> None:
+        """Releases every note. With `spare_tails`, recordings that have outlasted their place ring on."""
+        for instrument in self.instruments:
+            instrument.stop(now, spare_tails)
+        self.clips.stop(now, spare_tails)
+
+    def stop_samples(self, now: int, spare_tails: bool) -> None:
+        for instrument in self.instruments:
+            instrument.stop_samples(now, spare_tails)
+
+    def add_feed(self, block: Audio) -> None:
+        if self._feed:
+            block += self._feed(block.shape[1]) * self.feed_open
+
+    def process(self, block: Audio, now: int) -> None:
+        """Adds the notes and the clips to a block."""
+        for instrument in self.instruments:
+            instrument.process(block, now)
+        if self.instruments and (oldest := self.instruments[0]) is not self.instrument and oldest.silent_from <= now:
+            del self.instruments[0]
+        self.clips.process(block, now)

@@ -1,0 +1,220 @@
+"""Adds the layers up to the `Mix` that the engine is given. Only what a change has touched is worked out again."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from tuiseq.catalog import levels
+from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch, Values
+from tuiseq.liveset.layers.faults import Fault
+from tuiseq.liveset.layers.last_results import LastResults
+from tuiseq.liveset.layers.resolving import Resolver
+from tuiseq.liveset.tracks.matching import Track, Tracks, track_name
+from tuiseq.liveset.tracks.names import Folder, Listing, Names, label_of
+from tuiseq.liveset.tracks.spelling import Speller
+from tuiseq.saved.song import entries_of, known_scene
+from tuiseq.settings import addresses
+from tuiseq.settings.addresses import LIVE_INPUT, MASTER, PLAY, SCENES, SOURCE, UNRESOLVED, Address, Panel, TrackName
+from tuiseq.settings.channels import ChannelSettings, Mix, with_values
+from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, by_channel, scenes_of
+from tuiseq.settings.song import NO_SCENE, Place, Song, SongStep
+from tuiseq.wording import HintedError
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class _Scene:
+    playing: frozenset[str] | None  # None is every track
+    values: Mapping[str, Mapping[Panel, Values]]  # by channel
+    faults: list[Fault]
+
+
+class Finisher:
+    def __init__(self, opening: str | None, hides_panels: bool) -> None:
+        """`opening` is a scene to start in. Where options hide panels, a scene that names one has no fault."""
+        self._opening, self._hides_panels = opening, hides_panels
+        self._last = LastResults()
+        self._plain: dict[str, ChannelSettings] = {}
+        self._song = Song()
+
+    def names(self, tracks: Tracks, layer: Layer, folder: Folder, bound: dict[str, TrackName]) -> Names:
+        """The names of the tracks under the set's own layer. It is the same object for as long as they stay so."""
+        entries = by_channel(layer)
+        made = {
+            identity: self._cached("plain", identity, _plain, track, entries.get(identity, {}))
+            for identity, track in tracks.items()
+        }
+        self._plain = {
+            identity: settings
+            for identity, (settings, _) in made.items()
+            if settings and (tracks[identity].playing or identity in (MASTER, LIVE_INPUT))
+        }
+        listings = {identity: listing for identity, (_, listing) in made.items()}
+        return self._cached("names", "", lambda *given: Names(listings, folder, bound), listings, folder, id(bound))
+
+    def speller(self, names: Names) -> Speller:
+        """Spells names as the tracks and panels stand now."""
+        return self._cached("speller", "", _speller, names)
+
+    def mix(self, layers: Layers, names: Names, is_whole_folder: bool) -> tuple[Mix, list[Fault]]:
+        """The finished settings, and the faults of the scenes, song and knobs. `names` must be the latest."""
+        own = layers.get(SET, {})
+        scenes = {
+            name: self._cached("scene", name, self._scene, name, layers.get(name, {}), names) for name in scenes_of(own)
+        }
+        in_scenes, rests_in = self._cached("by channel", "", _by_channel, scenes, list(names.playing))
+        channels = {
+            identity: self._cached(
+                "channel",
+                identity,
+                self._channel,
+                plain,
+                in_scenes.get(identity, {}),
+                rests_in.get(identity, frozenset()),
+                names,
+            )
+            for identity, plain in self._plain.items()
+        }
+        faults = [fault for scene in scenes.values() for fault in scene.faults]
+        self._song = song = self._song_of(own, tuple(scenes), faults)
+        if not is_whole_folder and all(scenes[step.scene].playing == frozenset() for step in song.steps):
+            # The song is that of other scores, and would keep these silent from start to end.
+            song = Song(song.scenes, (), song.opening if song.opening.step is None else Place())
+        faults += self._cached("knobs", "", self._knob_faults, layers.get(KNOBS, {}), names, song.scenes)
+        self._last.keep_only(lambda at: not at[1] or at[1] in (scenes if at[0] == "scene" else names.listings))
+        tempo, quantize, seed = (_value(own, at) for at in (addresses.TEMPO, addresses.QUANTIZE, addresses.SEED))
+        return Mix(tempo, quantize or levels.QUANTIZE.default, seed, song, channels), faults
+
+    def _cached(self, kind: str, name: str, make: Callable[..., T], *given: object) -> T:
+        return self._last.of((kind, name), given, lambda: make(*given))
+
+    def _scene(self, name: str, layer: Layer, names: Names) -> _Scene:
+        """While a slip stands in its `play`, the tracks that played before play on."""
+        faults, playing, resolver = list[Fault](), None, Resolver(names)
+        if PLAY in layer:
+            playing = set[str]()
+            for text in layer[PLAY].value:
+                with _noting(faults, ("scenes", name, "play"), text):
+                    playing.update(names.members(resolver.player(text)))
+            if faults and (before := self._last.last(("scene", name))):
+                playing.update(names.playing if before.playing is None else before.playing)
+        values = defaultdict[str, dict[Panel, dict[str, Value]]](dict)
+        for address, entry in layer.items():
+            if address.panel == UNRESOLVED or (address != PLAY and self._lacks_panel(address, entry.spelling, names)):
+                with _noting(faults, ("scenes", name, "set", entry.spelling)):
+                    _require(resolver, names, name, address, entry)
+            elif address != PLAY:
+                values[address.channel].setdefault(address.panel, {})[address.parameter] = entry.value
+        return _Scene(None if playing is None else frozenset(playing), values, faults)
+
+    def _knob_faults(self, layer: Layer, names: Names, scenes: tuple[str, ...]) -> list[Fault]:
+        """These are only warnings, since the music is the same without the knobs."""
+        faults, resolver = list[Fault](), Resolver(names)
+        for address, entry in layer.items():
+            with _noting(faults, ("midi", entry.spelling)):
+                if address.panel == SCENES:
+                    known_scene(address.parameter, scenes)
+                elif address.panel == UNRESOLVED or self._lacks_panel(address, entry.spelling, names):
+                    _require(resolver, names, KNOBS, address, entry)
+        return [fault._replace(severity="warning") for fault in faults]
+
+    def _lacks_panel(self, address: Address, spelling: str, names: Names) -> bool:
+        return bool(spelling) and not self._hides_panels and names.lacks_panel(address)
+
+    def _channel(
+        self,
+        plain: ChannelSettings,
+        in_scenes: Mapping[str, Mapping[Panel, Values]],
+        rests_in: frozenset[str],
+        names: Names,
+    ) -> ChannelSettings:
+        panels = {panel: self._with_source(patch, names) for panel, patch in plain.panels.items()}
+        changed = {
+            scene: {
+                panel: self._with_source(with_values(panels[panel], own), names)
+                for panel, own in values.items()
+                if panel in panels
+            }
+            for scene, values in in_scenes.items()
+        }
+        return replace(
+            plain, panels=panels, in_scenes={name: own for name, own in changed.items() if own}, rests_in=rests_in
+        )
+
+    def _with_source(self, patch: Patch, names: Names) -> Patch:
+        """An effect that follows a track is told which tracks its source means now."""
+        if not (source := patch.values.get(SOURCE)) or not (
+            found := source if isinstance(source, TrackName) else names.find(str(source))
+        ):
+            return patch
+        return with_values(patch, {SOURCE: TrackName.of(self.speller(names).track(found), tuple(names.members(found)))})
+
+    def _song_of(self, layer: Layer, scenes: tuple[str, ...], faults: list[Fault]) -> Song:
+        """While a slip stands in the song, the song plays on as it was."""
+        text, steps, known = _value(layer, addresses.SONG) or "", list[SongStep](), len(faults)
+        try:
+            for entry in entries_of(text, scenes):
+                with _noting(faults, ("song",), entry.scene):
+                    steps += [SongStep(known_scene(entry.scene, scenes), entry.bars)] * entry.times
+        except HintedError as error:
+            faults.append(Fault(("song",), " ".join(text.split())[slice(*error.place or (0, 0))], error))
+        if self._song.steps and len(faults) > known:
+            steps = [step for step in self._song.steps if step.scene in scenes]
+        place = Place(steps[0].scene if steps else NO_SCENE)
+        if (scene := _value(layer, addresses.OPENING_SCENE)) is not None:
+            with _noting(faults, ("scene",), scene):
+                place = Place(scene and known_scene(scene, scenes), None)
+        return Song(scenes, tuple(steps), Place(self._opening, None) if self._opening in scenes else place)
+
+
+def _plain(track: Track, entries: Layer) -> tuple[ChannelSettings | None, Listing]:
+    """A channel outside the scenes, if its score has been read, and its listing."""
+    settings = track.score.finished(entries) if track.score else None
+    panels = {name: panel for panel, name in settings.panel_names.items()} if settings else {}
+    voice_name = track.score.voice.name if track.score and track.score.voice else ""
+    label = (settings and settings.levels.get(levels.NAME.name)) or label_of(
+        track.file, voice_name * track.has_siblings
+    )
+    return settings, Listing(track.file, track.voice_index, track.playing, str(label), voice_name, panels)
+
+
+def _speller(names: Names) -> Speller:
+    tables = {track: track_name(one.file, one.voice_index or 0) for track, one in names.playing.items()}
+    return Speller(names, tables, {channel: one.panels for channel, one in names.listings.items()})
+
+
+def _by_channel(
+    scenes: Mapping[str, _Scene], tracks: list[str]
+) -> tuple[dict[str, dict[str, Mapping[Panel, Values]]], dict[str, frozenset[str]]]:
+    """For each channel, the values that each scene sets on it, and the scenes in which it rests."""
+    values = defaultdict[str, dict[str, Mapping[Panel, Values]]](dict)
+    for name, scene in scenes.items():
+        for channel, own in scene.values.items():
+            values[channel][name] = own
+    chosen = {name: scene.playing for name, scene in scenes.items() if scene.playing is not None}
+    return values, {
+        track: frozenset(name for name, playing in chosen.items() if track not in playing) for track in tracks
+    }
+
+
+def _require(resolver: Resolver, names: Names, layer: str, address: Address, entry: Entry) -> None:
+    """Raises what is wrong with an entry that has no effect. One whose track is only away has no fault."""
+    if address.panel != UNRESOLVED:
+        raise names.no_panel(entry.spelling, address.panel)
+    resolver.entry(layer, address.parameter, entry)
+
+
+def _value(layer: Layer, address: Address) -> Any:
+    return layer[address].value if address in layer else None
+
+
+@contextmanager
+def _noting(faults: list[Fault], path: tuple[str, ...], word: str = "") -> Iterator[None]:
+    try:
+        yield
+    except HintedError as error:
+        faults.append(Fault(path, str(word), error))

@@ -1,0 +1,177 @@
+"""The layers of a set that is open. This is the order in which they win:
+
+    a scene, over unsaved edits, over options, over `tuiseq.toml`, over the score, over the defaults
+
+A track and an effect keep their identities through every edit and rename, so no entry ever has to move.
+"""
+
+import threading
+from dataclasses import replace
+
+from tuiseq.liveset.layers.faults import Fault
+from tuiseq.liveset.layers.finishing import Finisher
+from tuiseq.liveset.layers.loading import Loaded
+from tuiseq.liveset.layers.options import Options
+from tuiseq.liveset.layers.resolving import Resolver
+from tuiseq.liveset.tracks.matching import Track, Tracks
+from tuiseq.liveset.tracks.names import Folder, Names, bound_to
+from tuiseq.liveset.tracks.spelling import Speller
+from tuiseq.settings.addresses import (
+    INSTRUMENT,
+    LEVELS,
+    LIVE_INPUT,
+    MASTER,
+    PLACE,
+    UNRESOLVED,
+    Address,
+    TrackName,
+)
+from tuiseq.settings.channels import Mix
+from tuiseq.settings.layers import SET, Edits, Entry, Layer, Layers, combined, difference, only, overlaid
+from tuiseq.settings.score_layer import ScoreLayer
+
+
+class Stack:
+    """Any thread may call its methods and read its attributes, none of which changes in place."""
+
+    def __init__(self, options: Options, folder: Folder, is_whole_folder: bool) -> None:
+        self.lock = threading.RLock()
+        self.tracks: Tracks = {one: Track(one, 0, None, score=ScoreLayer(one)) for one in (MASTER, LIVE_INPUT)}
+        self.saved = Loaded()  # from `tuiseq.toml`
+        self.edits: Edits = {}  # that are not saved
+        self.kept: Layers = {}  # `layers`, as they were when the set or a scene was last kept
+        self._options, self._folder, self._is_whole_folder = options, folder, is_whole_folder
+        self._bound: dict[str, TrackName] = {}
+        self._finisher = Finisher(options.scene, options.hides_panels)
+        self._resolved_for: Names | None = None
+        self.layers: Layers  # all of them stacked, but for the scores and the playing scene
+        self.names: Names
+        self.mix: Mix
+        self.faults: list[Fault]
+        self._update()
+
+    @property
+    def lasting(self) -> Layers:
+        """The layers as a save would store them: with the edits, and without the options."""
+        with self.lock:
+            return overlaid(
+                self.saved.layers, only(self.edits, lambda layer, at, entry: not (entry and entry.temporary))
+            )
+
+    @property
+    def speller(self) -> Speller:
+        with self.lock:
+            return self._finisher.speller(self.names)
+
+    def layer(self, name: str = SET) -> Layer:
+        return self.layers.get(name, {})
+
+    def score_of(self, channel: str) -> ScoreLayer:
+        return ((track := self.tracks.get(channel)) and track.score) or ScoreLayer(channel)
+
+    def apply(self, edits: Edits) -> Edits:
+        """Lays some edits over those that are unsaved. Returns the edits that take them back."""
+        with self.lock:
+            before, edits = self.layers, Resolver(self.names).resolved(edits)
+            after = overlaid({SET: self.layer()}, {SET: edits.get(SET, {})})[SET]
+            edits = {
+                name: {at: e and self._stamped(name, at, e, after) for at, e in own.items()}
+                for name, own in edits.items()
+            }
+            self.edits = combined(self.edits, edits)
+            self._update()
+            undo = {name: {at: before.get(name, {}).get(at) for at in own} for name, own in edits.items()}
+            return only(undo, lambda name, at, entry: entry != edits[name][at])
+
+    def set_tracks(self, tracks: Tracks, folder: Folder) -> None:
+        with self.lock:
+            self.tracks, self._folder = tracks, folder
+            self._update()
+
+    def resolved(self, loaded: Loaded) -> Loaded:
+        """A version of the file with its names looked up as a new run would."""
+        with self.lock:
+            names = Names(self.names.listings, self._folder, bound_to(loaded.tables, self._folder.files))
+            return replace(loaded, layers=Resolver(names, loaded.panels).resolved(loaded.layers))
+
+    def replace_saved(self, loaded: Loaded, tracks: Tracks, written: Edits | None = None) -> None:
+        """Puts a new version of the file in the place of the old. Where it differs, it wins over an unsaved edit.
+
+        If it is the result of a save, `written` has the edits that went into it, and the others stay.
+        """
+        with self.lock:
+            old, self.tracks = self.saved, tracks
+            names = self._names(overlaid(loaded.layers, self._over(loaded.layers), self.edits))
+            if written is not None:  # the names are spelt anew, but a score may still use an old one
+                then = names.afresh()
+                self._bound = {text: name for text, name in self._bound.items() if not then.find(text)}
+            self._bound = self._bound | bound_to(loaded.tables, self._folder.files)
+            names = Names(names.listings, self._folder, self._bound)
+            layers = Resolver(names, loaded.panels).resolved(loaded.layers)
+            self.saved = replace(loaded, layers=layers)
+            if written is None:
+                self.saved = replace(loaded, layers=(layers := _with_last_good(layers, old.layers)))
+                changes = difference(old.layers, layers)
+                self.edits = only(self.edits, lambda name, at, _: at not in changes.get(name, ()))
+                self.kept = overlaid(self.kept, changes)
+            else:
+                options = self._over(layers)[SET]
+                self.edits = only(
+                    self.edits,
+                    lambda name, at, e: (
+                        (e and e.temporary) or (name == SET and at in options) or written.get(name, {}).get(at, ()) != e
+                    ),
+                )
+                self.kept = overlaid(layers, {SET: options}, self.edits)
+            self._update()
+
+    def keep(self) -> None:
+        """Marks all that has been turned so far as part of the set, and not of the next scene that is kept."""
+        with self.lock:
+            self.kept = {**{scene: {} for scene in self.mix.song.scenes}, **self.layers}
+
+    def rename_kept(self, old: str, new: str) -> None:
+        """Lets a scene that was renamed go back to how it was kept under its old name."""
+        with self.lock:
+            self.kept = {**self.kept, new: self.kept[old]} if old in self.kept else self.kept
+
+    def _over(self, saved: Layers) -> Edits:
+        tracks = (
+            one for one, track in self.tracks.items() if track.playing and track.score and track.score.takes_instrument
+        )
+        return self._options.over(saved.get(SET, {}), tracks)
+
+    def _names(self, layers: Layers) -> Names:
+        return self._finisher.names(self.tracks, layers.get(SET, {}), self._folder, self._bound)
+
+    def _update(self) -> None:
+        options = self._over(self.saved.layers)
+        names = self._names(layers := overlaid(self.saved.layers, options, self.edits))
+        if names is not self._resolved_for:  # a track or a panel has come, which a name may have been waiting for
+            self._resolved_for, resolver = names, Resolver(names)
+            self.saved = replace(self.saved, layers=resolver.resolved(self.saved.layers))
+            self.edits, self.kept = resolver.resolved(self.edits), resolver.resolved(self.kept)
+            names = self._names(layers := overlaid(self.saved.layers, options, self.edits))
+        mix, self.faults = self._finisher.mix(layers, names, self._is_whole_folder)
+        self.layers, self.names, self.mix = layers, names, mix
+
+    def _stamped(self, layer: str, address: Address, entry: Entry, after: Layer) -> Entry:
+        """A new entry remembers what the score says now. One on a panel that an option has added lasts as long."""
+        channel, panel, name = address
+        owner = after.get(Address(channel, panel, PLACE) if panel.is_effect else Address(channel, LEVELS, INSTRUMENT))
+        if entry.temporary or (owner and owner.temporary and (panel.is_effect or panel.type == owner.value)):
+            return entry._replace(temporary=True)
+        is_new = layer == SET and entry.score_line is None
+        return entry._replace(score_line=self.score_of(channel).line(panel, name)) if is_new else entry
+
+
+def _with_last_good(layers: Layers, old: Layers) -> Layers:
+    """Where a scene's value has been mistyped, the one before it holds until the slip is mended."""
+    result = dict(layers)
+    for name, layer in layers.items():
+        if slips := {address.parameter for address in layer if address.panel == UNRESOLVED}:
+            result[name] = {
+                **{at: e for at, e in old.get(name, {}).items() if e.spelling in slips and at.panel != UNRESOLVED},
+                **layer,
+            }
+    return result

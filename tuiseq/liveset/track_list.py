@@ -1,0 +1,74 @@
+"""The set's tracks in the order of their numbers, as the screen lists them and as stems and exports have them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from tuiseq.liveset.layers.last_results import LastResults
+from tuiseq.liveset.layers.live_settings import LiveSettings
+from tuiseq.liveset.part import Part
+from tuiseq.liveset.tracks.names import MASTER_NAME, label_of
+from tuiseq.liveset.tracks.numbering import Numbering, number_edits, numbered, numbers_in
+from tuiseq.score import Voice
+from tuiseq.settings.addresses import LIVE_INPUT, MASTER
+from tuiseq.settings.layers import Edits, Layers
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A line of the track list."""
+
+    name: str  # its identity
+    label: str
+    part: Part | None = None
+    lane: int = 0  # the index of its voice
+    number: int = 0  # its key. The master has 0
+
+    @property
+    def voice(self) -> Voice | None:
+        return self.part.version.score.voices[self.lane] if self.part and self.part.version else None
+
+
+class TrackList:
+    def __init__(self, settings: LiveSettings, parts: Callable[[], Mapping[str, Part]]) -> None:
+        self.has_input = False
+        self._settings, self._parts, self._numbering, self._last = settings, parts, Numbering(), LastResults()
+
+    @property
+    def channels(self) -> list[Channel]:
+        """The tracks by their numbers, then the master. A file that has never read well has one line."""
+        layers, names = self._settings.layers, self._settings.names
+        chosen = self._last.of("numbers", layers, lambda: numbers_in(layers))
+        return self._last.of("channels", (self._parts(), names, chosen, self.has_input), lambda: self._listed(chosen))
+
+    @property
+    def numbers(self) -> dict[str, int]:
+        """The numbers of the tracks that can have settings."""
+        return {one.name: one.number for one in self.channels[:-1] if one.part is None or one.part.version}
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether the settings ask for numbers, and opening the set again would give others."""
+        are_chosen = not self.numbers.keys().isdisjoint(numbers_in(self._settings.layers))
+        return are_chosen and not self._opens_as_numbered(self._settings.on_opening)
+
+    def keeping(self, always: bool = False) -> Edits:
+        """The edits that write the numbers into the settings. None, if opening the set would give the same."""
+        return number_edits(self.numbers) if always or not self._opens_as_numbered(self._settings.layers) else {}
+
+    def _opens_as_numbered(self, layers: Layers) -> bool:
+        return self.numbers.items() <= numbered([one.name for one in self._by_files()], numbers_in(layers)).items()
+
+    def _listed(self, chosen: Mapping[str, int]) -> list[Channel]:
+        tracks = {channel.name: channel for channel in self._by_files()}
+        numbers = self._numbering.follow(list(tracks), chosen)
+        listed = [replace(tracks[track], number=numbers[track]) for track in sorted(tracks, key=numbers.__getitem__)]
+        return [*listed, Channel(MASTER, MASTER_NAME)]
+
+    def _by_files(self) -> Iterator[Channel]:
+        listings = self._settings.names.listings
+        for part in self._parts().values():
+            for index, track in enumerate(part.version.loop.tracks if part.version else [part.key]):
+                label = listings[track].label if part.version and track in listings else label_of(part.name)
+                yield Channel(track, label, part, index)
+        if self.has_input:
+            yield Channel(LIVE_INPUT, "input")

@@ -1,0 +1,240 @@
+"""Finds what a name means, such as `bass.solfege` or `song.dj:2/lowpass/q`.
+
+Scenes, ducks, knobs and OSC all ask here.
+"""
+
+import os
+import re
+from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.disk.names import file_named
+from tuiseq.disk.places import DELETED
+from tuiseq.disk.reading import names_in
+from tuiseq.disk.scores import joins_by_name
+from tuiseq.liveset.tracks.matching import track_name
+from tuiseq.settings.addresses import LIVE_INPUT, MASTER, Address, Panel, TrackName, controls_of
+from tuiseq.wording import HintedError, did_you_mean, quote
+
+MASTER_NAME = "master"
+_WITHOUT_FILES = {MASTER_NAME: MASTER, LIVE_INPUT: LIVE_INPUT}
+_VOICE_SUFFIX = re.compile(r":[\w-]+$")
+
+
+class Listing(NamedTuple):
+    """All about one channel that a name may depend on. An edit of its notes leaves this the same."""
+
+    file: str
+    voice_index: int | None
+    playing: bool
+    label: str  # as the track list shows it
+    voice_name: str
+    panels: Mapping[str, Panel]  # by name
+
+
+class Folder(NamedTuple):
+    """The files around a set's tracks, since a name may be that of a score that does not play."""
+
+    path: Path
+    files: Mapping[str, bool]  # those of the set, and whether each has been read
+    find_unopened: Callable[[], list[str]] = list  # those that would play too, had the whole folder been opened
+
+
+def stem_of(file: str) -> str:
+    name = PurePosixPath(file).name
+    return "stdin" if name == "-" else name.partition(".")[0] or name
+
+
+def label_of(file: str, voice_name: str = "") -> str:
+    """What the list calls a track that has no name. `voice_name` tells it from the other voices of its file."""
+    return f"{stem_of(file)} {voice_name}" if voice_name else stem_of(file)
+
+
+class Names:
+    def __init__(self, listings: Mapping[str, Listing], folder: Folder, bound: dict[str, TrackName]) -> None:
+        """`bound` has the names that are settled. Each that is found is added, and goes on meaning the same voices."""
+        self.listings, self.folder, self.bound = listings, folder, bound
+        playing = (pair for pair in listings.items() if pair[1].playing)
+        order = {file: number for number, file in enumerate(folder.files)}
+        self.playing = dict(sorted(playing, key=lambda pair: (order.get(pair[1].file, 0), pair[1].voice_index)))
+        self._places = {track_name(one.file, one.voice_index or 0): track for track, one in self.playing.items()}
+
+    def find(self, name: str) -> TrackName | None:
+        """The tracks that a name means. One that is out of its file is found for as long as the file is there."""
+        if name in _WITHOUT_FILES:
+            return TrackName.of(name, (_WITHOUT_FILES[name],))
+        name = str(name)
+        plain = name.removesuffix(":1")
+        known = (self.bound[one] for one in (name, plain) if one in self.bound)
+        found = next((one for one in known if self._is_in_the_set(one.tracks[0])), None)
+        if tracks := found.tracks if found else (self._places[plain],) if plain in self._places else ():
+            whole_file = found.whole_file if found and str(found) == name else name == plain and self._is_file(name)
+            found = TrackName.of(name, tracks, whole_file)
+        else:
+            found = self._by_label(name)
+        if found:
+            self.bound[name] = found
+        return found
+
+    def members(self, name: str) -> list[str]:
+        """The tracks that a name stands for and that play. A name that has been found keeps its meaning."""
+        found = name if isinstance(name, TrackName) else self.find(name)
+        tracks = [track for track in found.tracks if track in self.listings] if found else []
+        if found and found.whole_file:
+            files = {self.listings[track].file for track in tracks}
+            return [track for track, one in self.playing.items() if one.file in files]
+        return [track for track in tracks if track in self.playing]
+
+    def require(self, name: str, *others: str) -> TrackName | None:
+        """Like `find`, but raises unless the name may be that of a score that does not play. `others` are for hints."""
+        if (found := self.find(name)) or self._is_elsewhere(name):
+            return found
+        if joins_by_name(name) and os.path.lexists(file_named(self.folder.path, name)):
+            raise HintedError(f"{quote(name)} is not in the set", f'give it a table: [tracks."{name}"]')
+        raise _missing(f"there is no track {quote(name)}", name, [*self.choices, *others])
+
+    @property
+    def choices(self) -> list[str]:
+        """The names to offer in a hint."""
+        return list(dict.fromkeys([*(one.label for one in self.playing.values()), *self._places]))
+
+    def afresh(self) -> "Names":
+        """The same tracks, where each name means what it would in a new run."""
+        return Names(self.listings, self.folder, {})
+
+    def address(self, text: str, panels: Mapping[str, Mapping[str, Panel]] | None = None) -> Address | None:
+        """The control that a text means, or None while its track does not play. Raises `HintedError`.
+
+        `panels` gives each channel's panels by the names that they had when the text was saved.
+        """
+        track, rest = self.split(text)
+        if not rest:
+            raise HintedError(
+                f"{quote(text)} is not the address of a control", "write track/parameter, or track/panel/parameter"
+            )
+        found = self.require(track, MASTER_NAME)
+        if not (found and (listing := self.listings.get(channel := found.tracks[0]))):
+            return None
+        saved, (panel, _, name) = (panels or {}).get(channel), rest.rpartition("/")
+        among = dict(listing.panels) if saved is not None or self._is_there(channel) else {}
+        if panel:
+            instrument = Panel(panel) if saved is not None and panel in INSTRUMENTS.by_name else None
+            own = (saved or {}).get(panel) or among.get(panel) or instrument
+            among = {panel: own} if own else {}
+        for own in among.values():
+            if any(parameter.name == name for parameter in controls_of(channel, own)):
+                return Address(channel, own, name)
+        if not self._is_there(channel):
+            return None
+        if not among:
+            raise self.no_panel(text)
+        raise _no_parameter(panel or track, name, channel, among, hints_at_effects=not panel)
+
+    def no_panel(self, text: str, gone: Panel | None = None) -> HintedError:
+        """The error for an address whose panel is not on its track."""
+        track, rest = self.split(text)
+        found, panel = self.find(track), rest.rpartition("/")[0] or (gone.type if gone else rest)
+        return _missing(
+            f"{quote(track)} has no panel {quote(panel)}", panel, self.listings[found.tracks[0]].panels if found else ()
+        )
+
+    def lacks_panel(self, address: Address) -> bool:
+        return self._is_there(address.channel) and address.panel not in self.listings[address.channel].panels.values()
+
+    def split(self, address: str) -> tuple[str, str]:
+        """An address as its track's name and the rest. A file's name may hold slashes too."""
+        cuts = list(dict.fromkeys(address.rsplit("/", parts)[0] for parts in (1, 2)))
+        track = next((cut for cut in cuts if self.find(cut) or self._is_elsewhere(cut, by_file=True)), None)
+        track = track or next((cut for cut in cuts if "." in cut.rpartition("/")[2]), cuts[-1])
+        return track, address[len(track) + 1 :]
+
+    def for_tracks(self, tracks: Collection[str]) -> tuple[TrackName, ...]:
+        """Names for some tracks that play, with one name for a file of which every voice is meant."""
+        names: dict[str, TrackName] = {}
+        for track, one in self.playing.items():
+            if track in tracks:
+                whole = set(self.members(TrackName.of(one.file, (track,), True))).issubset(tracks)
+                text = one.file if whole else f"{one.file}:{(one.voice_index or 0) + 1}"
+                names.setdefault(text, TrackName.of(text, (track,), whole))
+        return tuple(names.values())
+
+    @cached_property
+    def unopened(self) -> list[str]:
+        """The files of the folder's set that do not play, because only some were named."""
+        return self.folder.find_unopened()  # only when asked for, since the folder may hold thousands of scores
+
+    def _is_there(self, channel: str) -> bool:
+        return channel in self.playing or channel in _WITHOUT_FILES.values()
+
+    def _is_in_the_set(self, track: str) -> bool:
+        return track in self.listings and self.listings[track].file in self.folder.files
+
+    def _by_label(self, name: str) -> TrackName | None:
+        """The tracks that the list shows under a name, or else those that it names loosely and in any case."""
+        if tracks := tuple(track for track, one in self.playing.items() if one.label == name):
+            return TrackName.of(name, tracks)
+        lower = name.lower()
+        files = tuple(
+            track for track, one in self.playing.items() if lower in (one.file.lower(), stem_of(one.file).lower())
+        )
+        tracks = tuple(track for track, one in self.playing.items() if lower in _loose_names(one))
+        if not (files or tracks) or any(lower in (file.lower(), stem_of(file).lower()) for file in self.unopened):
+            return None
+        return TrackName.of(name, files or tracks, whole_file=bool(files))
+
+    def _is_file(self, name: str) -> bool:
+        return name in self.folder.files or bool(re.search(r"\.\w+$", name))
+
+    def _is_elsewhere(self, name: str, by_file: bool = False) -> bool:
+        """Whether a name may be that of a score that has not been read yet, was not opened, or was deleted.
+
+        With `by_file`, a name does not count just because a `name:` line in such a score may say anything.
+        """
+        files = self.folder.files
+        file = name if name in files else _VOICE_SUFFIX.sub("", name)
+        if file in files:
+            return not files[file]
+        if file in self._deleted or file in self.unopened:
+            return True
+        if self._is_file(file):
+            return not joins_by_name(file) and os.path.lexists(file_named(self.folder.path, file))
+        return not by_file and (bool(self.unopened) or not all(files.values()))
+
+    @cached_property
+    def _deleted(self) -> set[str]:
+        """The names of the files in `deleted/`, with their endings and without."""
+        return {own for name in names_in(self.folder.path / DELETED) for own in (name, name.partition(".")[0])}
+
+
+def bound_to(tables: Mapping[str, str], files: Collection[str]) -> dict[str, TrackName]:
+    """What the names of tables mean. `tables` gives each by its track's identity."""
+    return {table: TrackName.of(table, (track,), table in files or ":" not in table) for track, table in tables.items()}
+
+
+def _loose_names(one: Listing) -> list[str]:
+    names = (
+        one.label,
+        one.voice_name,
+        f"{stem_of(one.file)} {one.voice_name}",
+        f"{one.file}:{(one.voice_index or 0) + 1}",
+    )
+    return [name.lower() for name in names]
+
+
+def _no_parameter(
+    owner: str, name: str, channel: str, panels: Mapping[str, Panel], hints_at_effects: bool
+) -> HintedError:
+    known = dict.fromkeys(parameter.name for panel in panels.values() for parameter in controls_of(channel, panel))
+    problem = f"{quote(owner)} has no parameter {quote(name)}"
+    effects = [kind for kind, effect in ALL_EFFECTS.by_name.items() if name in (p.name for p in effect.parameters)]
+    if effects and hints_at_effects:  # its effect may just have been taken out
+        problem += f", nor an effect that has one, such as {quote(effects[0])}"
+    return _missing(problem, name, known)
+
+
+def _missing(problem: str, name: str, known: Collection[str]) -> HintedError:
+    choices = ", ".join(list(known)[:12]) + ", …" * (len(known) > 12)
+    return HintedError(problem, did_you_mean(name, known, f"choose from {choices}"))

@@ -1,0 +1,113 @@
+"""What keys, knobs and OSC have changed, so that it can be undone and redone."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+from tuiseq.liveset.liveset import FileChange
+from tuiseq.playback.feeder import Feeder
+from tuiseq.playback.messages import GoTo, Launch, Switch
+from tuiseq.settings.layers import Edits, combined
+
+GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
+MOST_UNDOS = 500
+
+Order = Launch | Switch | GoTo | None
+
+
+class Text(Protocol):
+    text: str
+
+
+class Retyping(NamedTuple):
+    draft: Text
+    before: str
+    after: str
+
+
+class Change(NamedTuple):
+    """Something that was done, and the way back from it."""
+
+    undo: Edits
+    forth: Order = None  # what the engine was told with it
+    back: Order = None  # what the engine is told with its undoing
+    files: FileChange | None = None  # the way back for the files
+    texts: Sequence[Retyping] = ()
+    name: str = ""  # for the message, where the files and the order do not tell what it is
+
+
+class History:
+    def __init__(self, feeder: Feeder) -> None:
+        self._feeder, self._lock = feeder, threading.RLock()
+        self._done, self._undone = deque[Change](maxlen=MOST_UNDOS), deque[Change]()
+        self._gesture: tuple[object, float] = None, 0
+
+    def do(self, edits: Edits, gesture: object = None, forth: Order = None, back: Order = None) -> None:
+        """Makes a change. Changes of the same `gesture` that follow each other closely are undone together."""
+        with self._lock:
+            now, undo = time.monotonic(), self._apply(edits, forth)
+            if not (undo or back):
+                return
+            if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
+                undo = combined(undo, self._done.pop().undo)
+            self._done.append(Change(undo, forth, back))
+            self._undone.clear()
+            self._gesture = gesture, now
+
+    def do_to_files(
+        self,
+        files: FileChange,
+        settle: Callable[[], Edits],
+        from_the_top: bool = False,
+        texts: Sequence[Retyping] = (),
+        name: str = "",
+    ) -> None:
+        """Changes some files. `settle` gives the edits that go with that, once the files have been read."""
+        with self._lock:
+            feeder, here = self._feeder, self._feeder.place
+            way_back, undo = feeder.change_files(files, settle)
+            forth, back = (Launch(feeder.liveset.mix.song.opening), Launch(here)) if from_the_top else (None, None)
+            self._apply({}, forth)
+            self._done.append(Change(undo, forth, back, way_back, texts, name))
+            self._undone.clear()
+            self.end_gesture()
+
+    def forget(self) -> None:
+        self._done.clear()
+
+    def end_gesture(self) -> None:
+        self._gesture = None, 0
+
+    def undo(self) -> Change | None:
+        """Takes the last change back, and returns what was done to that end."""
+        return self._take_back(self._done, self._undone)
+
+    def redo(self) -> Change | None:
+        return self._take_back(self._undone, self._done)
+
+    def _take_back(self, source: deque[Change], destination: deque[Change]) -> Change | None:
+        with self._lock:
+            if not source:
+                return None
+            edits, forth, back, files, texts, name = source[-1]
+            # A scene that has not been left yet need not start again.
+            order = Launch(None) if back == Launch(self._feeder.place) else back
+            if files:
+                files, redo = self._feeder.change_files(files, lambda: edits)
+                self._apply({}, order)
+            else:
+                redo = self._apply(edits, order)
+            source.pop()  # only now, since a change that the files refuse may be tried again
+            for draft, old, new in texts:
+                draft.text = old if draft.text == new else draft.text
+            destination.append(Change(redo, back, forth, files, [Retyping(d, new, old) for d, old, new in texts], name))
+            self.end_gesture()
+            return destination[-1]
+
+    def _apply(self, edits: Edits, order: Order) -> Edits:
+        if isinstance(order, GoTo):
+            self._feeder.send(order)
+            return {}
+        return self._feeder.edit(edits, order) if edits or order else {}

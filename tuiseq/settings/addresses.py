@@ -1,0 +1,92 @@
+"""The address of each control, and the identities that it is made of."""
+
+from typing import NamedTuple
+
+from tuiseq.catalog import levels
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.parameters import Parameter, Switch
+
+# The identities of the two channels that belong to no file. That of a track is a text too.
+MASTER, LIVE_INPUT = "", "<input>"
+
+
+class Panel(NamedTuple):
+    """The identity of a channel's levels, of an instrument, or of one effect wherever it moves in its chain."""
+
+    type: str
+    serial: int = 0  # tells an effect from all others. Every other panel has 0
+
+    @property
+    def is_effect(self) -> bool:
+        return self.serial > 0
+
+    @property
+    def is_instrument(self) -> bool:
+        return not self.serial and self.type in INSTRUMENTS.by_name
+
+
+class Address(NamedTuple):
+    channel: str
+    panel: Panel
+    parameter: str
+
+
+class TrackName(str):
+    """A name that a user wrote, with the identities of the tracks that it was found to mean.
+
+    It differs from its bare text, and from the same text for other tracks.
+    """
+
+    tracks: tuple[str, ...] = ()
+    whole_file: bool = False  # it means every voice of their file, also one that is written later
+
+    @classmethod
+    def of(cls, text: str, tracks: tuple[str, ...], whole_file: bool = False) -> "TrackName":
+        name = cls(text)
+        name.tracks, name.whole_file = tracks, whole_file
+        return name
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) is True and getattr(other, "tracks", ()) == self.tracks
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
+
+
+LEVELS = Panel("levels")
+GLOBALS = Panel("<set>")  # on the master: the tempo, the song, and all else that holds for the whole set
+SCENES = Panel("<scenes>")  # on the master: each scene's name is a parameter, whose value gives its place
+UNRESOLVED = Panel("<unresolved>")  # its parameter is the text of an address that means nothing yet
+
+INSTRUMENT = "instrument"  # among a track's levels: the type that plays in place of the score's
+PLACE = "place"  # of an effect that is not the score's. The chain is in the order of these numbers
+SOURCE = "source"  # the parameter whose value names the track that an effect follows
+ENABLED = Switch("enabled", True, "Off bypasses the effect")
+
+TEMPO, QUANTIZE, SEED, SONG, OPENING_SCENE = (
+    Address(MASTER, GLOBALS, name) for name in ("tempo", "quantize", "seed", "song", "scene")
+)
+PLAY = Address(MASTER, GLOBALS, "play")  # in a scene that leaves tracks out: the names of those that play
+
+
+def scene_address(name: str) -> Address:
+    return Address(MASTER, SCENES, name)
+
+
+def controls_of(channel: str, panel: Panel) -> tuple[Parameter, ...]:
+    """The parameters of a panel that a scene, a knob or OSC can set."""
+    if panel == LEVELS:
+        return levels.MASTER_PARAMETERS if channel == MASTER else levels.TRACK_PARAMETERS
+    if panel.is_effect:
+        return *ALL_EFFECTS[panel.type].parameters, ENABLED
+    return INSTRUMENTS[panel.type].parameters
+
+
+def parameter_at(address: Address) -> Parameter | None:
+    """The declaration of a control, or None if the address is that of another kind of setting."""
+    channel, panel, name = address
+    if not (panel == LEVELS or panel.is_effect or panel.is_instrument):
+        return None
+    return next((parameter for parameter in controls_of(channel, panel) if parameter.name == name), None)

@@ -1,0 +1,139 @@
+"""Finished settings: every value of every channel, as the engine is given them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from tuiseq.catalog import levels
+from tuiseq.catalog.catalog import panel_names
+from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch, Values
+from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, Panel
+from tuiseq.settings.song import NO_SCENE, Song
+
+
+class Switches(NamedTuple):
+    muted: bool
+    solo: bool
+    resting: bool  # the scene leaves the track out, so it starts no notes
+
+
+def faders_open(tracks: Mapping[str, Switches]) -> set[str]:
+    """The tracks that no mute or solo silences. The fader of a resting track is open too, for its tails."""
+    soloing = any(one.solo for one in tracks.values())
+    return {track for track, one in tracks.items() if not one.muted and (one.solo or not soloing)}
+
+
+def audible(tracks: Mapping[str, Switches]) -> set[str]:
+    return {track for track in faders_open(tracks) if not tracks[track].resting}
+
+
+@dataclass(frozen=True)
+class ChannelSettings:
+    """All that is set on one track or on the master."""
+
+    panels: Mapping[Panel, Patch]  # the levels, the instrument if there is one, and the effects in order
+    save: int = 0  # the number of the score's save that these go with
+    resting: bool = False
+    in_scenes: Mapping[str, Mapping[Panel, Patch]] = field(default_factory=dict)  # the panels that each one changes
+    rests_in: frozenset[str] = frozenset()  # the scenes that leave the track out
+
+    @property
+    def levels(self) -> Values:
+        return self.panels[LEVELS].values
+
+    @property
+    def instrument(self) -> Patch | None:
+        return next((patch for panel, patch in self.panels.items() if panel.is_instrument), None)
+
+    @property
+    def effects(self) -> dict[Panel, Patch]:
+        return {panel: patch for panel, patch in self.panels.items() if panel.is_effect}
+
+    @property
+    def panel_names(self) -> dict[Panel, str]:
+        """What each panel is called in an address, such as `delay-2`."""
+        return dict(zip(self.panels, panel_names(panel.type for panel in self.panels), strict=True))
+
+    @property
+    def muted(self) -> bool:
+        """Whether the fader is shut. A mute that moves leaves notes out instead."""
+        return self.levels.get(levels.MUTE.name) is True
+
+    @property
+    def switches(self) -> Switches:
+        return Switches(self.muted, bool(self.levels.get(levels.SOLO.name)), self.resting)
+
+    def value(self, panel: Panel, parameter: str) -> Value:
+        patch = self.panels[panel]
+        return patch.enabled if parameter == ENABLED.name else patch.values[parameter]
+
+    def in_scene(self, scene: str) -> "ChannelSettings":
+        if scene not in self.in_scenes and scene not in self.rests_in:
+            return self
+        return ChannelSettings({**self.panels, **self.in_scenes.get(scene, {})}, self.save, scene in self.rests_in)
+
+    def variants(self) -> list["ChannelSettings"]:
+        """The settings outside the scenes, and in each scene that changes a value."""
+        return [self, *map(self.in_scene, self.in_scenes)]
+
+    def with_changes(self, before: "ChannelSettings", after: "ChannelSettings") -> "ChannelSettings":
+        """These settings, with each value and panel that differs between two others changed to the second's."""
+        panels = {
+            panel: own for panel, own in self.panels.items() if panel in after.panels or panel not in before.panels
+        }
+        for panel, patch in after.panels.items():
+            if (old := before.panels.get(panel)) is None:
+                panels = {own: panels[own] for own in panels if not (own.is_instrument and panel.is_instrument)}
+                panels[panel] = patch
+            elif old != patch and panel in panels:
+                changes = {name: value for name, value in patch.values.items() if value != old.values[name]}
+                changes |= {ENABLED.name: patch.enabled} if patch.enabled != old.enabled else {}
+                panels[panel] = with_values(panels[panel], changes)
+        return ChannelSettings(panels, self.save, self.resting if before.resting == after.resting else after.resting)
+
+
+def with_values(patch: Patch, values: Values) -> Patch:
+    """A patch with some other values, among which `enabled` may stand."""
+    every = {**patch.values, **values}
+    return Patch(patch.type, every, bool(every.pop(ENABLED.name, patch.enabled))) if values else patch
+
+
+def default_levels(channel: str) -> Patch:
+    declared = levels.MASTER_PARAMETERS if channel == MASTER else (*levels.TRACK_PARAMETERS, *levels.SET_ONLY)
+    return Patch(LEVELS.type, {parameter.name: parameter.default for parameter in declared})
+
+
+@dataclass(frozen=True)
+class Mix:
+    """The finished settings of a whole set. The engine is given a new one after each change, and glides to it."""
+
+    tempo: float | None = None  # None leaves each file at its written tempo
+    quantize: str = levels.QUANTIZE.default
+    seed: int | None = None  # None leaves each file its own
+    song: Song = field(default_factory=Song)
+    channels: Mapping[str, ChannelSettings] = field(default_factory=dict)  # by identity
+
+    def channel(self, channel: str, scene: str = NO_SCENE) -> ChannelSettings:
+        """The settings of a channel in a scene. One that the set does not have is at its defaults."""
+        found = self.channels.get(channel)
+        return found.in_scene(scene) if found else ChannelSettings({LEVELS: default_levels(channel)})
+
+    def plays_any(self, scene: str, tracks: Iterable[str]) -> bool:
+        return any(scene not in self.channel(track).rests_in for track in tracks)
+
+    def since(self, earlier: "Mix") -> "MixChange":
+        changed = {name: one for name, one in self.channels.items() if one != earlier.channels.get(name)}
+        return MixChange(replace(self, channels=changed), frozenset(earlier.channels.keys() - self.channels.keys()))
+
+
+@dataclass(frozen=True)
+class MixChange:
+    """A mix without the channels that are as they were, so that a key costs little in a large set."""
+
+    mix: Mix
+    gone: frozenset[str] = frozenset()
+
+    def applied_to(self, earlier: Mix) -> Mix:
+        kept = {name: one for name, one in earlier.channels.items() if name not in self.gone}
+        return replace(self.mix, channels={**kept, **self.mix.channels})
