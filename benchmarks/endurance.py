@@ -61,7 +61,7 @@ class _Musician:
     """Does everything at once, by chance."""
 
     def __init__(self, terminal, keys, port):
-        self._terminal, self._keys, self._port, self._dice = terminal, keys, port, random.Random(1)
+        self._terminal, self._keys, self._port, self._generator = terminal, keys, port, random.Random(1)
         self._originals = {name: Path("set", name).read_text() for name in EDITS}
         self.written, self._down = dict(self._originals), {}
         self.counts = dict.fromkeys(("saves", "keys", "scenes", "MIDI", "OSC"), 0)
@@ -69,7 +69,7 @@ class _Musician:
     def act(self):
         acts = self._save, self._press, self._launch, self._play, self._send
         for name, act, in_a_second in zip(self.counts, acts, (1, 8, 0.15, 6, 4), strict=True):
-            if self._dice.random() < in_a_second / 30:
+            if self._generator.random() < in_a_second / 30:
                 act()
                 self.counts[name] += 1
         for pitch in [pitch for pitch, until in self._down.items() if until < time.monotonic()]:
@@ -82,36 +82,38 @@ class _Musician:
             self._write(name, text)
 
     def _save(self):
-        name, (word, *others) = self._dice.choice(list(EDITS.items()))
+        name, (word, *others) = self._generator.choice(list(EDITS.items()))
         assert word in self._originals[name] and Path("set", name).read_text() == self.written[name]
-        self._write(name, self._originals[name].replace(word, self._dice.choice([word, *others])))
+        self._write(name, self._originals[name].replace(word, self._generator.choice([word, *others])))
 
     def _write(self, name, text):
         self.written[name] = text
-        if self._dice.random() < 0.5:
+        if self._generator.random() < 0.5:
             Path("set", name).write_text(text)
         else:
             Path("saving").write_text(text)
             Path("saving").replace(Path("set", name))
 
     def _press(self):
-        self._terminal.press(self._dice.choice(KEYS))
+        self._terminal.press(self._generator.choice(KEYS))
 
     def _launch(self):
-        self._terminal.press(self._dice.choice(SCENE_KEYS))
+        self._terminal.press(self._generator.choice(SCENE_KEYS))
 
     def _play(self):
-        pitch, value = self._dice.randrange(45, 81), self._dice.randrange(1, 128)
-        if self._dice.random() < 0.3:
-            self._keys.send(f"b0 {self._dice.choice(['4a', '40'])} {value:02x}")  # a knob, or the pedal
+        pitch, value = self._generator.randrange(45, 81), self._generator.randrange(1, 128)
+        if self._generator.random() < 0.3:
+            self._keys.send(f"b0 {self._generator.choice(['4a', '40'])} {value:02x}")  # a knob, or the pedal
         elif pitch not in self._down:
             self._keys.send(f"90 {pitch:02x} {value:02x}")
-            self._down[pitch] = time.monotonic() + self._dice.random()
+            self._down[pitch] = time.monotonic() + self._generator.random()
 
     def _send(self):
-        address, low, high = self._dice.choice([("master/output_gain", -6, 0), ("lead/cutoff", 400, 4000)])
+        address, low, high = self._generator.choice([("master/output_gain", -6, 0), ("lead/cutoff", 400, 4000)])
         with socket.socket(type=socket.SOCK_DGRAM) as sending:
-            sending.sendto(message("/tuiseq/set", address, self._dice.uniform(low, high)), ("127.0.0.1", self._port))
+            sending.sendto(
+                message("/tuiseq/set", address, self._generator.uniform(low, high)), ("127.0.0.1", self._port)
+            )
 
 
 def _notes_held(dumped):

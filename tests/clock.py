@@ -27,7 +27,7 @@ WATCHER_SECONDS = 2  # the longest that the music waits for the watcher to repor
 # These modules read the time from the clock. The key queue's deadlines are for hangs, so they stay real.
 ON_THE_CLOCK = (
     "tuiseq.ui.",
-    *(f"tuiseq.playback.{name}" for name in ("audio_process.callback", "messages", "performance", "supply")),
+    *(f"tuiseq.playback.{name}" for name in ("audio_process.callback", "feeder", "history", "messages", "supply")),
 )
 OFF_THE_CLOCK = ("tuiseq.ui.key_queue",)
 

@@ -65,8 +65,8 @@ class Player:
         patch = INSTRUMENTS.parse(spec) if isinstance(spec, str) else spec
         self.instrument, self.rate, self.now = instrument_class(patch.type)(rate, patch.values, raw=raw), rate, 0
 
-    def note(self, pitch, seconds, at=0.0, velocity=100, dice=0):
-        self.instrument.start(round(at * self.rate), round(seconds * self.rate), pitch, 1.0, velocity, 0, dice)
+    def note(self, pitch, seconds, at=0.0, velocity=100, seed=0):
+        self.instrument.start(round(at * self.rate), round(seconds * self.rate), pitch, 1.0, velocity, 0, seed)
         return self
 
     def play(self, seconds, block=4096):

@@ -1,8 +1,9 @@
 """Waits for what real parts do."""
 
+import os
 import time
 
-PATIENCE_SECONDS = 60
+PATIENCE_SECONDS = float(os.environ.get("TUISEQ_PATIENCE", "60"))  # lower it to see failures sooner
 
 
 def wait_for(condition, seconds=PATIENCE_SECONDS, explain=lambda: "", pause=0.02):

@@ -12,6 +12,7 @@ from tuiseq.catalog.catalog import EFFECTS, INSTRUMENTS
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Switch
 from tuiseq.dsp.classes import effect_class
 from tuiseq.engine.chain import Chain
+from tuiseq.settings.addresses import Panel
 
 effects = pytest.mark.parametrize("name", EFFECTS.by_name)
 instruments = pytest.mark.parametrize("name", SOUNDING)
@@ -96,8 +97,12 @@ def assert_smooth(sound, change, steady_after, what):
     assert roughness(across) < 2.5 * usual + 0.008 * max(abs(across).max(), 0.3), what
 
 
+def as_chain(patches):
+    return {Panel(patch.type, 1): patch for patch in patches}
+
+
 def humming(patches):
-    chain = Chain(RATE, patches, 120)
+    chain = Chain(RATE, as_chain(patches), 120)
     in_blocks(chain.process, np.tile(HUM, 3) * np.linspace(0, 3, 3 * len(HUM)).clip(max=1))
     return chain, lambda: in_blocks(chain.process, HUM)
 
@@ -107,7 +112,7 @@ def test_an_effect_does_not_click(name):
     default = [EFFECTS.patch(name)]
     for before, after in [([], default), (default, []), *((default, [patch]) for patch in jumps(EFFECTS, name))]:
         chain, sound = humming(before)
-        assert_smooth(sound, lambda c=chain, a=after: c.set(a, 120), humming(after)[1](), after)
+        assert_smooth(sound, lambda c=chain, a=after: c.set(as_chain(a), 120), humming(after)[1](), after)
 
 
 @instruments

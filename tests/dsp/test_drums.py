@@ -12,7 +12,7 @@ kits = pytest.mark.parametrize("kit", ["drums", "drums:kit=808", "drums:kit=909"
 
 @kits
 def test_each_drum_is_its_own_sound(kit):
-    hits = {key: Player(kit).note(key, 0.1, dice=key).play(0.3).mean(axis=0) for key in range(35, 82)}
+    hits = {key: Player(kit).note(key, 0.1, seed=key).play(0.3).mean(axis=0) for key in range(35, 82)}
     alike = np.corrcoef(list(hits.values()))
     for a, b in itertools.combinations(range(len(hits)), 2):
         assert abs(alike[a, b]) < 0.8, (a + 35, b + 35)

@@ -190,6 +190,6 @@ def test_shepard_tones_an_octave_apart_are_the_same():
 
 @pytest.mark.parametrize("spec", ["piano", "violin", "flute", "pad:sustain=100,attack=1", "drums"])
 def test_a_raw_note_lacks_only_its_envelope_and_its_trim(spec):
-    raw, usual = (Player(spec, raw=raw).note(49, 1, velocity=70, dice=5) for raw in (True, False))
+    raw, usual = (Player(spec, raw=raw).note(49, 1, velocity=70, seed=5) for raw in (True, False))
     held = np.s_[:, RATE // 8 : RATE // 4]
     assert np.allclose(raw.play(1)[held] * raw.instrument.trim, usual.play(1)[held], atol=1e-5)

@@ -158,11 +158,11 @@ def test_mutes_that_wait_land_together_and_others_at_once(folder):
     ("launch", "wanted"),
     [(None, [{50, 81}, *SONG[2:], {48}]), (Place("one", 0), [{48, 81}, {50, 81}, *SONG[2:], {48}])],
 )
-def test_a_guest_plays_until_the_next_scene_starts(folder, launch, wanted):
-    """One that comes in with a scene is that one's guest."""
+def test_a_track_that_is_brought_in_plays_until_the_next_scene_starts(folder, launch, wanted):
+    """A track that comes in with a scene stays for that scene."""
     engine = engine_for(liveset := open_set(folder))
     play(engine, 0.5)
     engine.launch(launch)
-    engine.switch(liveset.loops["high.solfege"].lanes[0].track, liveset.mix, waits=True, guest=True)
+    engine.switch(liveset.loops["high.solfege"].lanes[0].track, liveset.mix, waits=True, brings_in=True)
     play(engine, 0.5)
     assert bars(play(engine, len(wanted))) == wanted

@@ -74,30 +74,35 @@ def test_every_example_comes_back(write, path):
     assert score.changes or heard(back, velocities) == heard(score, velocities)
 
 
-def any_voice(dice):
+def any_voice(generator):
     def step(length):
         names = ["do", "re#", "mi", "fan", "sol", "lab", "Do", "Si"]
-        notes = dice.sample(names, dice.choice([1, 1, 1, 2, 3]))
-        if dice.random() < 0.2:
-            notes = [note + dice.choice(["", "2", "/2"]) for note in notes]
+        notes = generator.sample(names, generator.choice([1, 1, 1, 2, 3]))
+        if generator.random() < 0.2:
+            notes = [note + generator.choice(["", "2", "/2"]) for note in notes]
         sound = f"[{' '.join(notes)}]{length}"
-        tied = f"{sound} - [{notes[0]} {dice.choice(names)}]"
-        return dice.choice([sound, sound, sound, f">{sound}", f"rest{length}", tied])
+        tied = f"{sound} - [{notes[0]} {generator.choice(names)}]"
+        return generator.choice([sound, sound, sound, f">{sound}", f"rest{length}", tied])
 
     def phrase(depth):
-        lengths = dice.choice([["", "2", "4"], ["", "/2", "3/2"], ["/3", "2/3", "", "4/3"], ["/5", "7/4", "", "9"]])
-        steps = [dice.choice(["p ", "ff ", "", "", "", ""]) + step(dice.choice(lengths)) for _ in range(3)]
+        lengths = generator.choice(
+            [["", "2", "4"], ["", "/2", "3/2"], ["/3", "2/3", "", "4/3"], ["/5", "7/4", "", "9"]]
+        )
+        steps = [generator.choice(["p ", "ff ", "", "", "", ""]) + step(generator.choice(lengths)) for _ in range(3)]
         inner = f"{phrase(depth - 1)} {phrase(depth - 1)}" if depth else " ".join(steps)
-        return dice.choice([inner, f"|: {inner} :|*{dice.randint(2, 4)}", f"octaveUp {inner} octaveDown"])
+        return generator.choice([inner, f"|: {inner} :|*{generator.randint(2, 4)}", f"octaveUp {inner} octaveDown"])
 
-    return f"Instrument: organ\nvelocity: {dice.choice([100, 100, 77, 120])}\n{phrase(dice.randint(0, 2))}\n"
+    return f"Instrument: organ\nvelocity: {generator.choice([100, 100, 77, 120])}\n{phrase(generator.randint(0, 2))}\n"
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_any_score_comes_back(write, seed):
-    dice = random.Random(seed)
-    key, meter = dice.choice(["C", "F#", "Ebm", "D dorian"]), dice.choice(["4/4", "3/4", "6/8", "5/16", "1/4"])
-    source = f"Key: {key}\nMeter: {meter}\nSpeed: 1/12=400\n{any_voice(dice)}{any_voice(dice)}"
+    generator = random.Random(seed)
+    key, meter = (
+        generator.choice(["C", "F#", "Ebm", "D dorian"]),
+        generator.choice(["4/4", "3/4", "6/8", "5/16", "1/4"]),
+    )
+    source = f"Key: {key}\nMeter: {meter}\nSpeed: 1/12=400\n{any_voice(generator)}{any_voice(generator)}"
     text, warnings = written(write("a.solfege", source))
     back, score = read(text.encode()), read(source.encode())
     assert (heard(back), back.key, back.meter, warnings) == (heard(score), score.key, score.meter, [])

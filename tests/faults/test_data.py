@@ -23,6 +23,7 @@ from tuiseq.saved import presets
 OPEN = """
 import sys
 from pathlib import Path
+from tests.liveset.heard import turn, turn_set
 from tests.sets import chain, open_set
 from tuiseq.library.database import Database
 from tuiseq.library.takes import Takes
@@ -30,7 +31,9 @@ from tuiseq.saved.presets import Preset, save_preset
 from tuiseq.export.exporting import export
 import tuiseq
 effects = ["reverb"] * (size := int(sys.argv[1]))
-liveset = open_set(Path("set"), fx=effects, bpm=100 + size)
+liveset = open_set(Path("set"))
+turn(liveset, "", effects=chain(*effects))
+turn_set(liveset, tempo=100 + size)
 """
 WRITES = {
     "preset": 'save_preset(Preset("mine", "User", chain(*effects)))',

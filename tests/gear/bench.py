@@ -20,7 +20,7 @@ class Bench:
     def __init__(self, liveset, monkeypatch, block=256, drift=0.0, jitter=0.0, once=False, live_input=None, **options):
         """It stands for the line to the gear process. The device's clock is slow by the share `drift`."""
         self.options, self.incoming, self.sent = GearOptions(**options), deque(), []
-        self._block, self._drift, self._jitter, self._dice = block, drift, jitter, np.random.default_rng(1)
+        self._block, self._drift, self._jitter, self._generator = block, drift, jitter, np.random.default_rng(1)
         self.callback = Callback(Start(liveset.mix, liveset.loops, once), RATE, live_input)
         self.callback._join = lambda engine, bridge: joined(self, engine, bridge)
         self.engine, self._blocks, self._late = self.callback.engine, [], 0.0
@@ -51,7 +51,7 @@ class Bench:
     def play(self, seconds, *commands):
         self.callback.commands += (MixChange(one) if isinstance(one, Mix) else one for one in commands)
         for _ in range(max(round(seconds * RATE / self._block), 1)):
-            self._late = self._dice.uniform(-self._jitter, self._jitter)
+            self._late = self._generator.uniform(-self._jitter, self._jitter)
             self._blocks.append(self.callback(self._block, LATENCY, False).copy())
         return self
 

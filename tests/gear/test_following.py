@@ -85,7 +85,7 @@ class Sender:
     """As through JACK: each pulse is known only at the end of its period."""
 
     def __init__(self, period=1024 / 48000, jitter=0.0):
-        self.told, self.time, self._period, self._jitter, self._dice = [], 10.0, period, jitter, random.Random(2)
+        self.told, self.time, self._period, self._jitter, self._generator = [], 10.0, period, jitter, random.Random(2)
         self.clock = MidiClock(100, self.told.append)
 
     def send(self, *message):
@@ -94,7 +94,7 @@ class Sender:
 
     def run(self, bpm, seconds):
         for _ in range(round(seconds * bpm * 0.4)):
-            late = self._dice.uniform(0, self._jitter)
+            late = self._generator.uniform(0, self._jitter)
             self.clock.hear(b"\xf8", math.ceil(self.time / self._period) * self._period + late, self)
             self.time += 2.5 / bpm
         return self

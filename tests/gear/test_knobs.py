@@ -70,8 +70,8 @@ def test_each_kind_of_control(turn):
 def test_a_mute_pad_brings_in_a_track_that_rests_and_sends_it_away(turn):
     assert turn(8, 127, 0).mute
     turn.performance.status = Status(place=Place("drop", None))
-    for guests in ({"a.solfege"}, set()):
-        assert turn(8, 127, 0).mute is False and turn.performance.status.guests == guests
+    for brought_in in ({"a.solfege"}, set()):
+        assert turn(8, 127, 0).mute is False and turn.performance.status.brought_in == brought_in
 
 
 def test_what_a_keyboard_sends_by_itself_is_not_learnt():

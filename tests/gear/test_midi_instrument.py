@@ -111,7 +111,7 @@ def test_a_port_that_comes_is_told_the_values_and_an_unmuted_one_is_not_told_twi
 def test_any_run_of_keys_leaves_nothing_down(bench):
     score = 'Instrument: midi\ncc64: "0 127"\nlength: 300\nSpeed: 300\n"Am [c4 c4] F*3"'
     played = bench({"a.solfege": score, "b.solfege": "Speed: 300\nla", "tuiseq.toml": SCENES})
-    mix, dice = played.liveset.mix, random.Random(3)
+    mix, generator = played.liveset.mix, random.Random(3)
     others = [
         mix,
         replace(mix, tempo=97),
@@ -122,7 +122,7 @@ def test_any_run_of_keys_leaves_nothing_down(bench):
     others += [mix_with(played.liveset, "a.solfege", instrument=INSTRUMENTS.parse("midi:channel=4,cc64=99"))]
     others += (end(played.liveset) for end in ENDINGS.values())
     for _ in range(500):
-        played.play(dice.choice((0, 0.05, 0.2)), dice.choice(others))
+        played.play(generator.choice((0, 0.05, 0.2)), generator.choice(others))
     played.play(0.1, Transport("pause"))
     sent = [one.message for one in played.sent if isinstance(one, Midi)]
     starts, ends = ([(one[0] & 15, one[1]) for one in sent if one[0] & 0xF0 == kind] for kind in (0x90, 0x80))

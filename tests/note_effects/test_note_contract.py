@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.liveset.heard import effects_of
+from tests.liveset.heard import effects_of, turn
 from tests.scores import notes_of, read
 from tests.sets import open_set
 from tuiseq.catalog.catalog import ALL_EFFECTS, NOTE_EFFECTS
@@ -67,11 +67,12 @@ def whole(score, *patches, bars=BARS):
 
 def check_cuts(score, *patches):
     """Asked for in odd pieces and in any order, each from a voice that has or has not played before."""
-    dice, last = random.Random(1), BARS * score.bar
-    cuts = sorted({Fraction(0), last, score.bar, *(last * Fraction(dice.randrange(84), 84) for _ in range(5))})
+    generator, last = random.Random(1), BARS * score.bar
+    cuts = sorted({Fraction(0), last, score.bar, *(last * Fraction(generator.randrange(84), 84) for _ in range(5))})
     pieces, shared = list(pairwise(cuts)), voice(score, *patches)
     found = {
-        piece: dice.choice([shared, voice(score, *patches)]).notes(*piece) for piece in dice.sample(pieces, len(pieces))
+        piece: generator.choice([shared, voice(score, *patches)]).notes(*piece)
+        for piece in generator.sample(pieces, len(pieces))
     }
     assert [note for piece in pieces for note in found[piece]] == whole(score, *patches)
 
@@ -145,12 +146,15 @@ def test_its_one_declaration_serves_scores_sets_and_presets(name, write):
     line = read(f'Speed: 60\n"0 [2,4] 5 7"2\nEffect: {name}\nevery: 2\nchance: 100', "solfege")
     nested = read(f'{name}(every:2 chance:100 pattern(bars:2 "0 [2,4] 5 7"))', "dj")
     assert line.score.voices[0].note_effects[0].values == nested.score.voices[0].note_effects[0].values
-    if name not in ("shuffle", "humanize"):  # each voice has its own luck
+    if name not in ("shuffle", "humanize"):  # each voice has its own seed
         assert notes_of(line)[:5] == notes_of(nested)[:5]
     preset = write("p.json", f'{{"version": 1, "name": "p", "effects": [{{"type": "{name}", "every": 2}}]}}')
     assert load_preset(preset).effects == (wanted,)
     write("set/a.solfege", "do")
     liveset = open_set(Path("set"), fx=[f"{name}:every=2"])
+    assert effects_of(liveset, MASTER) == (wanted,)
+    liveset = open_set(Path("set"))
+    turn(liveset, MASTER, effects=[wanted])
     liveset.settings.save()
     assert effects_of(open_set(Path("set")), MASTER) == (wanted,)
 

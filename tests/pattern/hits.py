@@ -6,9 +6,9 @@ from tuiseq.pattern.reader import read_pattern
 from tuiseq.pattern.tree import hits_between
 
 
-def hits(text, first=0, last=1, dice=0):
+def hits(text, first=0, last=1, seed=0):
     """(start, length, word) in bars, of those that start in the stretch."""
-    found = hits_between(read_pattern(text).top, Fraction(first), Fraction(last), dice)
+    found = hits_between(read_pattern(text).top, Fraction(first), Fraction(last), seed)
     return sorted(
         (Fraction(hit.start, hit.ticks_per_bar), Fraction(hit.end - hit.start, hit.ticks_per_bar), hit.word.text)
         for hit in found

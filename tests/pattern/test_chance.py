@@ -22,7 +22,7 @@ def last_voice(text, **options):
 def test_the_shares_are_as_written_and_the_first_beat_is_like_any_other():
     assert share(hits("a?", 0, BARS), BARS) == 0.5
     assert share(hits("a*4?0.25", 0, BARS), 4 * BARS) == 0.75
-    assert share([dice for dice in range(BARS) if hits("a?", dice=dice)], BARS) == 0.5
+    assert share([seed for seed in range(BARS) if hits("a?", seed=seed)], BARS) == 0.5
     chosen = Counter(word for *_, word in hits("[a | b | c]", 0, BARS))
     assert [count / BARS for count in chosen.values()] == pytest.approx([1 / 3] * 3, abs=0.035)
 

@@ -30,7 +30,7 @@ def test_the_interface_follows_saves(write, server, terminal):
     terminal.press("0", "Tab", "Left", "b")
     terminal.wait_for_text("○ 1 lowpass")
     terminal.wait_for_text("4.45 kHz")
-    terminal.press("q")
+    terminal.press("1", "m", "q")
     terminal.wait_for_text("not saved")
     terminal.press("q")
     assert terminal.exit_code() == 0 and terminal.is_sane()

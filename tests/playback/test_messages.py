@@ -52,4 +52,4 @@ def test_a_command_brings_no_disk_code_into_the_audio_process(write):
         check=True,
     )
     packages = {name.split(".")[1] for name in done.stdout.decode().split() if name.startswith("tuiseq.")}
-    assert packages == {"catalog", "dsp", "engine", "pattern", "playback", "wording"}
+    assert packages == {"catalog", "dsp", "engine", "pattern", "playback", "settings", "theory", "wording"}

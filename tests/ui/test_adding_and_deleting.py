@@ -63,7 +63,9 @@ async def test_each_change_is_undone_and_redone_with_its_files_and_settings(star
 
     def now():
         mix = player.state.mix
-        gains = {one.number: (one.label, mix.channel(one.name).levels["gain"]) for one in player.state.channels[:-1]}
+        gains = {
+            one.number: (one.label, mix.channel(one.identity).levels["gain"]) for one in player.state.channels[:-1]
+        }
         scenes = as_stored(player.state.liveset).scenes.values()
         return files(), gains, [(scene.play, scene.set) for scene in scenes]
 
@@ -72,9 +74,9 @@ async def test_each_change_is_undone_and_redone_with_its_files_and_settings(star
         await player.press(*keys)
         steps.append(now())
     scenes = [(("b.solfege", "low.solfege"), {"low.solfege/pan": 0})]
-    assert steps[1][1:] == ({1: ("low", -5), 2: ("b", None)}, scenes)
-    assert steps[3][1] == {1: ("low", -5), 2: ("low-2", -5), 3: ("b", None)}
-    assert steps[4][1] == {2: ("low-2", -5), 3: ("b", None)} and steps[4][0]["deleted/low.solfege"] == DRONE.encode()
+    assert steps[1][1:] == ({1: ("low", -5), 2: ("b", 0)}, scenes)
+    assert steps[3][1] == {1: ("low", -5), 2: ("low-2", -5), 3: ("b", 0)}
+    assert steps[4][1] == {2: ("low-2", -5), 3: ("b", 0)} and steps[4][0]["deleted/low.solfege"] == DRONE.encode()
     assert tracks(player) == {1: "lead", 2: "low-2", 3: "b"}
     for key, order in (("u", steps[-2::-1]), ("U", steps[1:])):
         for step in order:
@@ -107,7 +109,7 @@ async def test_numbers_stay_and_names_sort_as_people_sort_them(start, write):
     assert tracks(player) == {1: "Éa", 2: "f", 3: "T9", 4: "t10"}
     write("set/a.solfege", DRONE)
     # It is listed while it is still empty. Unless its notes are read before the same ones go, that is a rename.
-    await player.until(lambda: tracks(player).get(5) == "a" and player.state.channels[4].written)
+    await player.until(lambda: tracks(player).get(5) == "a" and player.state.channels[4].voice)
     Path("set/f.solfege").unlink()
     await player.until(lambda: tracks(player) == {1: "Éa", 3: "T9", 4: "t10", 5: "a"})
     await player.press("4", "2")

@@ -12,7 +12,6 @@ from tests.liveset.heard import effects_of
 from tests.measure import peak_hz, rms, sine
 from tests.ui.conftest import DRONE
 from tuiseq.saved import presets
-from tuiseq.settings.addresses import MASTER
 
 pytestmark = pytest.mark.anyio
 QUICK = "Instrument: sine\nSpeed: 480\nla4"
@@ -24,7 +23,7 @@ async def test_saving_the_set_keeps_comments_and_renders_what_was_heard(start, w
     await player.press("<", "ctrl+s")
     await player.hears_level(-5)
     text = Path("set/tuiseq.toml").read_text()
-    assert text.startswith("# mine\nversion = 2 # stays\n") and not player.state.unsaved
+    assert text.startswith("# mine\nversion = 3 # stays\n") and not player.state.unsaved
     assert rms(tuiseq.render("set", seconds=1, tail=0)) == pytest.approx(0.125 * 10 ** (-8.01 / 20), rel=0.01)
     write("set/tuiseq.toml", text.replace("-5", "-20"))
     await player.hears_level(-20)
@@ -75,7 +74,7 @@ async def test_a_preset_is_saved_overwritten_loaded_and_deleted(start):
     await player.hears_level(-15)
     await player.enter("p", "hall")
     await player.press("d")
-    assert effects_of(player.state.liveset, MASTER)[0].type == "reverb"
+    assert effects_of(player.state.liveset, "a.solfege")[0].type == "reverb"
     await player.press("p", *"[red]", "ctrl+d", "escape")
     assert path.exists()
     await player.press("p", *"[red]", "ctrl+d", "d")
@@ -170,7 +169,7 @@ async def test_a_score_that_states_no_speed_is_not_said_to_ask_for_one(start, wr
 
 
 async def test_a_score_beside_the_settings_of_others_is_saved_and_goes_on_playing(start):
-    others = 'version = 2\nsong = "one@8"\n\n[scenes.one]\nplay = ["b.solfege"]\n'
+    others = 'version = 3\nsong = "one@8"\n\n[scenes.one]\nplay = ["b.solfege"]\n'
     player = await start({"a.solfege": DRONE, "b.solfege": "do", "tuiseq.toml": others}, paths=["set/a.solfege"])
     await player.press("<", "ctrl+s", "s", "home")
     await player.hears_level(-5)

@@ -51,9 +51,13 @@ async def test_keys_knobs_and_pads(studio, start):
     keys.send("905164")
     await player.until(lambda: player.performance.status.peaks["b.solfege"] > 0.01)
     saved = Path("set/tuiseq.toml").read_text()
-    assert "# mine" in saved and saved.endswith(
-        '[midi]\n"a.solfege/gain" = "cc 74 channel 2"\n"a.solfege/mute" = "button 48 channel 1"\n'
-        '"scenes/drop" = "note 36 channel 10"\n'
+    assert (
+        "# mine" in saved
+        and (
+            '[midi]\n"a.solfege/gain" = "cc 74 channel 2"\n"a.solfege/mute" = "button 48 channel 1"\n'
+            '"scenes/drop" = "note 36 channel 10"\n'
+        )
+        in saved
     )
     await player.press("k", "ctrl+l", "x")
     assert list(as_stored(player.state.liveset).controllers) == ["a.solfege/mute", "scenes/drop"]

@@ -30,7 +30,7 @@ async def test_a_midi_file_is_added_revoiced_and_written_as_a_score(start):
     await player.press("escape", "home", "ctrl+s")
     await hears(660.7)
     saved, liveset = Path("set/tuiseq.toml").read_text(), player.state.liveset
-    assert 'play = ["tune.solfege:2"]' in saved and "tune.mid" not in saved and "program=56" in saved
+    assert 'play = ["tune.solfege:2"]' in saved and "tune.mid" not in saved and '"gm/program" = 56' in saved
     assert not any(reading.diagnostics for reading in liveset.readings)
     assert (
         Path("set/tune.solfege").read_text().startswith("Title: Duet") and Path("set/tune.mid").read_bytes() == duet()

@@ -57,7 +57,7 @@ class Musician:
         state = self.player.state
         typed = [draft.text for draft in state.drafts.values() if draft.unsaved]
         comments = re.findall("#.*", self.settings.read_text())
-        heard = repr((state.mix.song.scenes, [entries_of(state, channel.name) for channel in state.channels]))
+        heard = repr((state.mix.song.scenes, [entries_of(state, channel.identity) for channel in state.channels]))
         return marks_in(heard, *typed, *comments) | marks_of(scores_in(self.folder))
 
     def found_in_files(self):
@@ -145,7 +145,7 @@ class Musician:
         await self.select_a_track()
         state = self.player.state
         if len(state.channels) > 2:
-            own = marks_in(repr(entries_of(state, state.selected.name)))
+            own = marks_in(repr(entries_of(state, state.selected.identity)))
             await self.press("D")
             self.in_use -= own
             self.allow_putting_aside()

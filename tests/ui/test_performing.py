@@ -125,7 +125,7 @@ async def test_a_control_that_the_scene_sets_is_turned_in_the_scene(start):
     await player.hears_level(-7)
     stored = await saved(player)
     assert stored["scenes"]["two"]["set"] == {"c.solfege/gain": -7}
-    assert stored["tracks"]["c.solfege"].keys() == {"octave", "voice"}
+    assert stored["tracks"]["c.solfege"].keys() == {"octave"}
 
 
 async def test_scenes_follow_an_effect_that_is_moved_or_removed(start):
@@ -192,12 +192,12 @@ async def test_a_new_track_says_that_it_rests_and_a_scene_of_all_has_no_list(sta
     write("set/e.solfege", DRONE.replace("la", "Mi"))
     await player.sees("The new track e rests in one")
     await player.press("2", "m", "3", "m", "ctrl+s")
-    await player.until(lambda: len(player.performance.status.guests) == 2)
+    await player.until(lambda: len(player.performance.status.brought_in) == 2)
     await player.enter("C", "all")
     scenes = (await saved(player))["scenes"]
     assert (scenes["one"], scenes["all"]) == ({"play": ["a.solfege"]}, {})
     await player.press("u")
-    await player.until(lambda: player.state.scene == "one" and len(player.performance.status.guests) == 2)
+    await player.until(lambda: player.state.scene == "one" and len(player.performance.status.brought_in) == 2)
 
 
 async def test_a_wrong_scene_is_reported_while_the_music_goes_on(start, write):

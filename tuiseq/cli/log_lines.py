@@ -70,7 +70,7 @@ class _Log:
             elif old and old.source != reading.source:
                 say(printable(f"{name}: saved"))
         self._readings = readings
-        self._names |= {part.key: part.name for part in performance.liveset.parts.values()}
+        self._names |= {part.identity: part.name for part in performance.liveset.parts.values()}
         for key, position in status.positions.items():
             if position.revision != self._revisions.get(key):
                 bar, bars = int(position.beat // position.bar) + 1, round(position.beats / position.bar)

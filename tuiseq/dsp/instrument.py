@@ -34,7 +34,7 @@ NOTE = fields(
         "end",
         "cut",  # the frame by which it must be silent, whatever its release
         "serial",
-        "dice",  # seeds whatever differs at random from one note to the next
+        "seed",  # seeds whatever differs at random from one note to the next
         "legato",  # 1 if it follows an earlier note with no rest between them
     ),
 )
@@ -126,7 +126,7 @@ class Instrument(Processor):
         return frames, round(self._frames_of("release"))
 
     def start(
-        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, seed: int = 0
     ) -> tuple[int, int]:
         """Start a note in the coming block. Returns its serial number, and the frame at which it will have ended."""
         if self._count == len(self._notes):
@@ -143,7 +143,7 @@ class Instrument(Processor):
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
             pitch, step, level, self.attack_frames(frames), self.fade_frames(dying), 0, side, math.log(velocity / 100),
-            frame, frame + held, end, end, self._serial, dice, legato
+            frame, frame + held, end, end, self._serial, seed, legato
         )  # fmt: skip
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
         self._count += 1

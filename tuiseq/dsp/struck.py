@@ -55,15 +55,15 @@ class Burst(NamedTuple):
 @inline
 def _strike(state: Record, note: Record) -> None:
     """Set up a note's partials. A higher velocity is brighter at the same power, and the seed varies each hit."""
-    before, after, tuning = 1e-30, 1e-30, 1 + state.detune * noise(0, note.dice)
+    before, after, tuning = 1e-30, 1e-30, 1 + state.detune * noise(0, note.seed)
     for n in range(state.partials):
         before += state.levels[n] ** 2
         state.levels[n] *= math.exp(state.velocity_powers[n] * note.log_velocity) * (
-            1 + state.variation * noise(2 * n + 1, note.dice)
+            1 + state.variation * noise(2 * n + 1, note.seed)
         )
         after += state.levels[n] ** 2
         state.steps[n] *= tuning
-        state.phases[n] = state.phase_spread * noise(2 * n + 2, note.dice)
+        state.phases[n] = state.phase_spread * noise(2 * n + 2, note.seed)
     for n in range(state.partials):
         state.levels[n] *= math.sqrt(before / after)
         state.lasts[n] = (_GONE + math.log(abs(state.levels[n]) + 1e-9)) / state.falls[n]
@@ -160,7 +160,7 @@ def _play(
             ages[i] = age + i
             clock[i] = age + i + bend * (1 - math.exp(-(age + i) * settling) if bend else 0)
         for number in range(state.burst_count):
-            burst, seed = state.bursts[number], note.dice + number
+            burst, seed = state.bursts[number], note.seed + number
             noisy = max(int(burst.flams * burst.flam + 1.25 * _GONE / burst.fall) - age, 0)
             _add_burst((wide if burst.wide else tone)[:noisy], scratch[4], burst, age, seed)
         for partial in range(state.partials):

@@ -27,7 +27,7 @@ class Conductor:
         self.last_frame: float = math.inf  # of a render. Its tails are not the next scene's
         self.next_stop: float = math.inf  # the frame on which there is something to do
         self.scene_end: float = math.inf
-        self.guests = frozenset[str]()  # tracks that the scene leaves out, and that play until the next one
+        self.brought_in = frozenset[str]()  # tracks that the scene leaves out, and that play until the next one
         self._launched: Place | None = None
         self._held: dict[str, Switches] = {}
         self._glide = round(GLIDE_SECONDS * sequencer.rate)
@@ -118,7 +118,7 @@ class Conductor:
         if entry is None or now < entry.frame:
             return None
         self.move_to(entry.place)
-        self.guests = self.guests.intersection(switching)  # one that comes in with a scene is that one's guest
+        self.brought_in = self.brought_in.intersection(switching)  # a track that comes in with a scene stays for it
         self._launched, self.entries = None, self.entries + 1
         return entry.origin
 

@@ -107,10 +107,12 @@ class Engine:
         self.conductor.set_song(mix.song)
         self._settle()
 
-    def switch(self, track: str, mix: Mix, waits: bool, guest: bool | None = None) -> None:
+    def switch(self, track: str, mix: Mix, waits: bool, brings_in: bool | None = None) -> None:
         """Mute, solo or bring in a track: on the boundary, or else at once though it was waiting."""
-        if guest is not None:
-            self.conductor.guests = self.conductor.guests | {track} if guest else self.conductor.guests - {track}
+        if brings_in is not None:
+            self.conductor.brought_in = (
+                self.conductor.brought_in | {track} if brings_in else self.conductor.brought_in - {track}
+            )
         self.conductor.hold(track, self._switches.get(track) if waits else None)
         self.set_mix(mix)
 
@@ -145,7 +147,7 @@ class Engine:
         self.land()
         if (lead := self.sequencer.lead) and conductor.song.follows(conductor.place):
             place, bar = conductor.song.locate(beat // lead.loop.bar)
-            conductor.guests = conductor.guests if place == conductor.place else frozenset()
+            conductor.brought_in = conductor.brought_in if place == conductor.place else frozenset()
             conductor.move_to(place)
             self.sequencer.scene, beat = place.scene, bar * lead.loop.bar + beat % lead.loop.bar
         self.sequencer.seek(beat)
@@ -156,7 +158,7 @@ class Engine:
     def go_to(self, bar: int) -> None:
         """Counted from 0: in the song, if there is one, which is then followed."""
         if self.conductor.song.steps:
-            self.conductor.guests = frozenset()
+            self.conductor.brought_in = frozenset()
             self.conductor.launch(None)
             self.conductor.move_to(self.conductor.song.at_step(0))
         self.seek(self._beat_of(bar))
@@ -357,7 +359,7 @@ class Engine:
 
         def settings(channel: str, save: int = 0) -> ChannelSettings:
             own = self._held.of(self.mix, channel, save, conductor.place.scene, conductor.scene_for_settings)
-            return replace(own, resting=False) if own.resting and channel in conductor.guests else own
+            return replace(own, resting=False) if own.resting and channel in conductor.brought_in else own
 
         setups = {
             lane.track: ChannelSetup(

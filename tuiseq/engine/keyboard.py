@@ -24,7 +24,7 @@ class Keyboard:
         self._engine = engine
         self.track: str | None = None
         self._held: dict[int, _Held] = {}  # by pitch, the newest last
-        self._dice = count()
+        self._seeds = count()
 
     def press(self, pitch: int, velocity: int) -> None:
         engine = self._engine
@@ -36,7 +36,7 @@ class Keyboard:
         plays_out = bool(role and (role.plays_out or role.number is not None))
         played = role.root if role and plays_out else pitch
         frames = LONGEST_SECONDS * engine.rate
-        cue = Cue(0, frames, track, played, gain, velocity, 0, playback, 0, next(self._dice) % 65536)
+        cue = Cue(0, frames, track, played, gain, velocity, 0, playback, 0, next(self._seeds) % 65536)
         if begun := engine.strike(cue, engine.now):
             player, serial = begun
             self._held[pitch] = _Held(player, serial, velocity, plays_out)

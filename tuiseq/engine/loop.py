@@ -82,7 +82,7 @@ class Loop:
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
     save: int = 0  # the number of the score's save, which the settings of its tracks have too
-    refits: int = 0  # the revision that it is, but for a bank or a new tempo of its audio. Those cannot wait
+    same_music_as: int = 0  # the revision that it is, but for a bank or a new tempo of its audio. Those cannot wait
     programs: Programs = field(default_factory=dict)  # for all its scenes
     keys: Mapping[str, Keys] = field(default_factory=dict)  # by track
 

@@ -28,7 +28,7 @@ class Cue(NamedTuple):
     missed: int  # frames that had gone by when playback joined it
     playback: Playback | None  # None for a note
     side: int
-    dice: int  # the same whenever this note of the piece is played
+    seed: int  # the same whenever this note of the piece is played
 
 
 class LoopPlayer:

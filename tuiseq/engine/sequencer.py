@@ -90,8 +90,8 @@ class Sequencer:
             return 0
         if (
             (loop := self.waiting.get(name))
-            and loop.refits
-            and loop.refits in (player.whole.revision, player.whole.refits)
+            and loop.same_music_as
+            and loop.same_music_as in (player.whole.revision, player.whole.same_music_as)
         ):
             return 0
         return player.clock.frame_at(player.boundary(self.quantize, self.now)) - self.now + self.resting

@@ -64,7 +64,7 @@ class Source:
             return instrument, *begun
         if cue.missed and not instrument.resumes_notes:
             return None
-        begun = instrument.start(frame, cue.frames, *how, cue.dice)
+        begun = instrument.start(frame, cue.frames, *how, cue.seed)
         if cue.missed:
             instrument.join(cue.missed)
         return instrument, *begun

@@ -10,7 +10,7 @@ from tuiseq.catalog.levels import GAIN, PAN
 from tuiseq.export.piece import UNTOUCHED
 from tuiseq.notation.midi.channels import Mixing
 from tuiseq.notation.midi.levels import decibels_of, pan_of
-from tuiseq.pattern.chance import dice_for
+from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value
 from tuiseq.score import Level, Score, Voice
 from tuiseq.settings.addresses import LEVELS, Panel
@@ -30,7 +30,7 @@ def fader_of(
     panel, names = (MIDI_OUT, ("cc7", "cc10")) if is_gear else (LEVELS.type, (GAIN.name, PAN.name))
     values = heard.panels[Panel(panel)].values
     readers = [
-        _reader(values[name], dice_for(score.seed, voice.identity, panel, name), score.bar, starts) for name in names
+        _reader(values[name], seed_for(score.seed, voice.identity, panel, name), score.bar, starts) for name in names
     ]
     tops = [n * score.one_pass for n in range(math.ceil(beats / score.one_pass))] if voice.levels else []
     written = {top + level.beat: level for top in tops for level in voice.levels if level.beat < score.one_pass}
@@ -46,11 +46,11 @@ def fader_of(
         yield Level(time, gain + on_top.gain, pan + on_top.pan)
 
 
-def _reader(value: Value, dice: int, bar: Fraction, starts: Sequence[Fraction]) -> Callable[[Fraction], float]:
+def _reader(value: Value, seed: int, bar: Fraction, starts: Sequence[Fraction]) -> Callable[[Fraction], float]:
     """A function that gives a value as it stands on a beat."""
     if not isinstance(value, Moving):
         return lambda beat: float(value)
-    mover, is_by_note = Mover(value, dice), value.kind == "random"
+    mover, is_by_note = Mover(value, seed), value.kind == "random"
 
     def at(beat: Fraction) -> float:
         if is_by_note and starts:

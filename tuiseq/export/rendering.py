@@ -103,7 +103,7 @@ class Rendering:
 
     def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
         tracks = (one for one in self._liveset.track_list.channels if one.voice)
-        return {one.name: folder / f"{one.number:02}-{safe_name(one.label)}{suffix}" for one in tracks}
+        return {one.identity: folder / f"{one.number:02}-{safe_name(one.label)}{suffix}" for one in tracks}
 
 
 class _StemWriter:

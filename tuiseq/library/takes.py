@@ -31,8 +31,8 @@ class Takes:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def save(self, name: str, liveset: LiveSet, place: Place | None = None, guests: Collection[str] = ()) -> Take:
-        bundle, song = bundle_of_set(liveset, place, guests), printable(liveset.title)
+    def save(self, name: str, liveset: LiveSet, place: Place | None = None, brought_in: Collection[str] = ()) -> Take:
+        bundle, song = bundle_of_set(liveset, place, brought_in), printable(liveset.title)
         about = " ".join(
             f"{p.name} {p.version.score.title} {p.version.score.composer}" for p in liveset.parts.values() if p.version
         )

@@ -95,7 +95,7 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
 
 
 def bundle_of_set(
-    liveset: LiveSet, place: Place | None = None, guests: Collection[str] = (), names_banks: bool = True
+    liveset: LiveSet, place: Place | None = None, brought_in: Collection[str] = (), names_banks: bool = True
 ) -> Bundle:
     """What is heard: the last good save of each file, and the settings as they stand. It opens in `place`."""
     settings, files, named = liveset.settings, dict[str, bytes](), dict[Path, Path]()
@@ -114,12 +114,12 @@ def bundle_of_set(
     if not files:
         raise InputError("error: nothing is playing that could be kept")
     with settings.lock:
-        layers = overlaid(_as_heard(settings, tables, place or liveset.mix.song.opening, guests), {SET: banks})
+        layers = overlaid(_as_heard(settings, tables, place or liveset.mix.song.opening, brought_in), {SET: banks})
         stored = store(layers, settings.tracks, settings.names, tables, kept=tables)
     return Bundle({**_named_audio(liveset.paths, named), **files}, list(files), updated("", stored), liveset.options)
 
 
-def _as_heard(stack: Stack, tracks: Collection[str], place: Place, guests: Collection[str]) -> Layers:
+def _as_heard(stack: Stack, tracks: Collection[str], place: Place, brought_in: Collection[str]) -> Layers:
     """The layers with only what is heard of some tracks. What is wrong in a scene is left out, as in playing."""
     mix, song = stack.mix, stack.mix.song
     by_hand = place.step is None if song.steps else place.scene in song.scenes
@@ -132,7 +132,7 @@ def _as_heard(stack: Stack, tracks: Collection[str], place: Place, guests: Colle
             if not (stack.score_of(at.channel).overrules(*at[1:], entry) or (name and stack.names.lacks_panel(at)))
         }
         if PLAY in stack.layer(name):
-            joining = guests if by_hand and name == place.scene else ()
+            joining = brought_in if by_hand and name == place.scene else ()
             playing = (track for track in tracks if track in joining or mix.plays_any(name, [track]))
             layers[name][PLAY] = Entry(tuple(TrackName.of("", (track,)) for track in playing))
     if song.steps:

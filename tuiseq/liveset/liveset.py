@@ -63,11 +63,11 @@ class LiveSet:
         self.target: Target | None = None  # until it is known, clips are not made
         self.ramps = Ramps()
         self.by_hand = frozenset[str]()  # the tracks that a keyboard plays, or has played
-        # Given a part's key, its score, and whether that is newly saved: the bar on which a change would be heard.
-        self.landing_bar: Callable[[str, Score, bool], Fraction] = lambda key, score, is_save: Fraction(0)
+        # Given a part's identity, its score, and whether that is newly saved: the bar on which a change would be heard.
+        self.landing_bar: Callable[[str, Score, bool], Fraction] = lambda identity, score, is_save: Fraction(0)
         self._seed = overrides.seed if overrides else None  # that the scores are read with
         self._missing_since: dict[str, float] = {}
-        self._makers: dict[str, ClipMaker] = {}  # these two by the parts' keys
+        self._makers: dict[str, ClipMaker] = {}  # these two by the parts' identities
         self._arrangements: dict[str, tuple[Setting, Arrangement]] = {}  # each after what it has built in
         self._revisions = count(1)
         self._refusals = Refusals()
@@ -85,7 +85,7 @@ class LiveSet:
 
     @property
     def loops(self) -> dict[str, Loop]:
-        return {part.key: part.version.loop for part in self.parts.values() if part.version}
+        return {part.identity: part.version.loop for part in self.parts.values() if part.version}
 
     @property
     def readings(self) -> list[Reading]:
@@ -106,7 +106,7 @@ class LiveSet:
 
     def labels(self) -> dict[str, str]:
         """What the tracks that play are called, by identity, in the order of their numbers."""
-        return {one.name: one.label for one in self.track_list.channels if one.voice}
+        return {one.identity: one.label for one in self.track_list.channels if one.voice}
 
     def midi_tracks(self) -> dict[str, set[str]]:
         """Those that play other gear, each with the ports that it names in any scene."""
@@ -141,26 +141,30 @@ class LiveSet:
             self._seed = self.mix.seed
             parts = {name: self._reread(name, part.path, part, []) for name, part in parts.items()}
             self.settings.follow(_saves(parts))
-        keys = {names[name]: old.key for name, old in self.parts.items() if name in names}
+        identities = {names[name]: old.identity for name, old in self.parts.items() if name in names}
         for name, part in parts.items():
-            if name not in keys:
-                keys[name] = part.key if part.key and part.key not in keys.values() else unused(name, keys.values())
+            if name not in identities:
+                identities[name] = (
+                    part.identity
+                    if part.identity and part.identity not in identities.values()
+                    else unused(name, identities.values())
+                )
         longest = self._longest(parts)
         written = (score for score in _scores(parts).values() if score.notation != AUDIO)
         lead = max(written, key=lambda score: score.one_pass / score.bpm, default=None)
         read = {name: (score, self.settings.tracks_of(name)) for name, p in parts.items() if (score := p.reading.score)}
         refused = self._refusals.among(read, self.mix)
         for name, part in parts.items():
-            part = part if part.key == keys[name] else replace(part, key=keys[name])
+            part = part if part.identity == identities[name] else replace(part, identity=identities[name])
             parts[name] = part if name in refused else self._arranged(part, name == longest, lead)
         # The settings go with the saves that play, and not with one that was refused.
         self.settings.follow({name: part.version.save if part.version else part.save for name, part in parts.items()})
         parts = self._advised(parts, refused.values())
         self.ramps.forget_unused()
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
-        in_use = {part.key for part in parts.values()}
-        self._arrangements = {key: known for key, known in self._arrangements.items() if key in in_use}
-        self._makers = {key: maker for key, maker in self._makers.items() if key in in_use}
+        in_use = {part.identity for part in parts.values()}
+        self._arrangements = {identity: known for identity, known in self._arrangements.items() if identity in in_use}
+        self._makers = {identity: maker for identity, maker in self._makers.items() if identity in in_use}
         self._other_sets = list(other_sets(self.paths))
         self.parts = parts
 
@@ -191,7 +195,7 @@ class LiveSet:
         playing = {
             name: Playing(part.version.score, part.version.loop.tracks, one.loadings, one.sampler_files, one.banks)
             for name, part in parts.items()
-            if part.version and part.key in self._arrangements and (one := self._arrangements[part.key][0])
+            if part.version and part.identity in self._arrangements and (one := self._arrangements[part.identity][0])
         }
         advice = all_advice(playing, self.mix, self.settings.names, refusals)
         self.settings.advice = [one for one in advice if one.file is None]
@@ -203,7 +207,7 @@ class LiveSet:
         }
 
     def _arranged(self, part: Part, leads: bool, lead: Score | None) -> Part:
-        key, old = part.key, part.version
+        identity, old = part.identity, part.version
         if part.reading.score and (save := part.save):
             reading, audio, data = part.reading, part.audio, part.data
         elif old:
@@ -211,35 +215,35 @@ class LiveSet:
         else:
             return part
         score, tracks = save.score, self.settings.tracks_of(part.name)
-        mix, known = self.mix, self._arrangements.get(key)
+        mix, known = self.mix, self._arrangements.get(identity)
         sounds = SoundFinder(part.path.parent, self.options.decodes)
         built_in = setting_for(tracks, score, mix, lead, sounds, self.target)
         if (given := tuple(sounds.consulted)) != part.given:
             part = replace(part, given=given)
         is_save = not (old and score is old.score and known and known[0] == built_in)
-        if self.target and (key not in self._makers or self._makers[key].target != self.target):
-            self._makers[key] = ClipMaker(self.target)
-        maker = self._makers.get(key)
+        if self.target and (identity not in self._makers or self._makers[identity].target != self.target):
+            self._makers[identity] = ClipMaker(self.target)
+        maker = self._makers.get(identity)
 
         def start_of(address: Address, value: Moving) -> Fraction:
-            return self.ramps.start_of(address, value, lambda: self.landing_bar(key, score, is_save))
+            return self.ramps.start_of(address, value, lambda: self.landing_bar(identity, score, is_save))
 
-        refits = 0
-        if is_save and old and known and score is old.score and built_in.only_refits(known[0], score):
-            refits = old.loop.refits or old.loop.revision
+        same_music_as = 0
+        if is_save and old and known and score is old.score and built_in.has_same_music(known[0], score):
+            same_music_as = old.loop.same_music_as or old.loop.revision
         try:
             arrangement = (
                 known[1]
                 if known and not is_save
-                else arrange(built_in, score, mix, maker, next(self._revisions), refits)
+                else arrange(built_in, score, mix, maker, next(self._revisions), same_music_as)
             )
             loop, timelines = arrangement.under(mix, leads, start_of, by_hand=self.by_hand)
         except InputError as error:
             if known:  # the last good save plays on, and this is not tried again until something changes
-                self._arrangements[key] = built_in, known[1]
+                self._arrangements[identity] = built_in, known[1]
             refusal = Diagnostic("error", Span(0, 0), str(error).replace("error: ", "", 1))
             return replace(part, reading=replace(part.reading, score=None, diagnostics=(refusal,)))
-        self._arrangements[key] = built_in, arrangement
+        self._arrangements[identity] = built_in, arrangement
         if maker and is_save:
             maker.forget_unused()
         if old and old.loop is loop:
@@ -282,7 +286,7 @@ def _after(old: Part | None, new: Part) -> Part:
     save = (
         Save(score, marks_of(score), next(_save_numbers)) if (score := new.reading.score) else old.save if old else None
     )
-    return replace(new, save=save, key=old.key if old else "", version=old.version if old else None)
+    return replace(new, save=save, identity=old.identity if old else "", version=old.version if old else None)
 
 
 def _saves(parts: dict[str, Part]) -> dict[str, Save | None]:

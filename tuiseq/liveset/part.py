@@ -41,7 +41,7 @@ class Part:
     reading: Reading  # of the last save, good or broken
     version: Version | None = None  # the last save that played
     save: Save | None = None  # the last that read without an error, although the set may have refused it
-    key: str = ""  # what the engine calls it, which a rename does not change
+    identity: str = ""  # what the engine calls it, which a rename does not change
     consulted: Mapping[Path, object] = field(default_factory=dict)  # the audio that it names, with its stamps
     seed: int | None = None  # the set's, when it was read
     audio: Mapping[Path, Path] = field(default_factory=dict)  # as `SoundFinder` has it

@@ -14,18 +14,18 @@ from tuiseq.settings.layers import Edits, Layers
 
 
 @dataclass(frozen=True)
-class Channel:
+class TrackRow:
     """A line of the track list."""
 
-    name: str  # its identity
+    identity: str
     label: str
     part: Part | None = None
-    lane: int = 0  # the index of its voice
+    voice_index: int = 0
     number: int = 0  # its key. The master has 0
 
     @property
     def voice(self) -> Voice | None:
-        return self.part.version.score.voices[self.lane] if self.part and self.part.version else None
+        return self.part.version.score.voices[self.voice_index] if self.part and self.part.version else None
 
 
 class TrackList:
@@ -34,7 +34,7 @@ class TrackList:
         self._settings, self._parts, self._numbering, self._last = settings, parts, Numbering(), LastResults()
 
     @property
-    def channels(self) -> list[Channel]:
+    def channels(self) -> list[TrackRow]:
         """The tracks by their numbers, then the master. A file that has never read well has one line."""
         layers, names = self._settings.layers, self._settings.names
         chosen = self._last.of("numbers", layers, lambda: numbers_in(layers))
@@ -43,7 +43,7 @@ class TrackList:
     @property
     def numbers(self) -> dict[str, int]:
         """The numbers of the tracks that can have settings."""
-        return {one.name: one.number for one in self.channels[:-1] if one.part is None or one.part.version}
+        return {one.identity: one.number for one in self.channels[:-1] if one.part is None or one.part.version}
 
     @property
     def unsaved(self) -> bool:
@@ -56,19 +56,19 @@ class TrackList:
         return number_edits(self.numbers) if always or not self._opens_as_numbered(self._settings.layers) else {}
 
     def _opens_as_numbered(self, layers: Layers) -> bool:
-        return self.numbers.items() <= numbered([one.name for one in self._by_files()], numbers_in(layers)).items()
+        return self.numbers.items() <= numbered([one.identity for one in self._by_files()], numbers_in(layers)).items()
 
-    def _listed(self, chosen: Mapping[str, int]) -> list[Channel]:
-        tracks = {channel.name: channel for channel in self._by_files()}
+    def _listed(self, chosen: Mapping[str, int]) -> list[TrackRow]:
+        tracks = {channel.identity: channel for channel in self._by_files()}
         numbers = self._numbering.follow(list(tracks), chosen)
         listed = [replace(tracks[track], number=numbers[track]) for track in sorted(tracks, key=numbers.__getitem__)]
-        return [*listed, Channel(MASTER, MASTER_NAME)]
+        return [*listed, TrackRow(MASTER, MASTER_NAME)]
 
-    def _by_files(self) -> Iterator[Channel]:
+    def _by_files(self) -> Iterator[TrackRow]:
         listings = self._settings.names.listings
         for part in self._parts().values():
-            for index, track in enumerate(part.version.loop.tracks if part.version else [part.key]):
+            for index, track in enumerate(part.version.loop.tracks if part.version else [part.identity]):
                 label = listings[track].label if part.version and track in listings else label_of(part.name)
-                yield Channel(track, label, part, index)
+                yield TrackRow(track, label, part, index)
         if self.has_input:
-            yield Channel(LIVE_INPUT, "input")
+            yield TrackRow(LIVE_INPUT, "input")

@@ -56,7 +56,7 @@ class NoteEffect(Declared):
         self.panel, self.values, self.span, self.landed = SHARED * shared + panel, values, span, landed or {}
 
     @property
-    def essence(self) -> object:
+    def signature(self) -> object:
         """A value that is equal for two effects that play the same."""
         return self.panel, *self.values.items(), *self.landed.items()
 
@@ -92,7 +92,7 @@ class NoteEffect(Declared):
     # The following tell how far the effect may move and multiply notes. `score/note_effect.py` explains each.
 
     @property
-    def hurry(self) -> Fraction:
+    def speed_up(self) -> Fraction:
         return Fraction(1)
 
     def lag(self, bar: Fraction) -> Fraction:

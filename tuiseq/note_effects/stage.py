@@ -7,7 +7,7 @@ from itertools import islice
 
 from tuiseq.catalog.patch import Values
 from tuiseq.note_effects.effect import SHARED, NoteEffect
-from tuiseq.pattern.chance import dice_for, roll
+from tuiseq.pattern.chance import roll, seed_for
 from tuiseq.pattern.measures import MOST_IN_A_BAR
 from tuiseq.pattern.moving import Mover, moving_among
 from tuiseq.score import Key, Note
@@ -23,9 +23,9 @@ class Stage:
     def __init__(self, effect: NoteEffect, source: Notes, where: Surroundings) -> None:
         self.source, self.where, self._effect = source, where, effect
         names = where.seed, "" if effect.panel.startswith(SHARED) else where.identity, effect.panel.removeprefix(SHARED)
-        self.dice = dice_for(*names)
+        self.seed = seed_for(*names)
         self.movers = {
-            name: Mover(value, dice_for(*names, name), effect.landed.get(name, Fraction(0)))
+            name: Mover(value, seed_for(*names, name), effect.landed.get(name, Fraction(0)))
             for name, value in moving_among(effect.values).items()
         }
         self._bars = Recent[list[Note]]()
@@ -92,7 +92,7 @@ class Bar:
         self.number, self.start, self.length = number, stage.top_of(number), stage.where.bar
         self.end = self.within_phrase(self.start, self.start + self.length)[1]
         self.values, self.values_at = stage.values_at(self.start), stage.values_at
-        self.dice = stage.dice
+        self.seed = stage.seed
         self._orders: dict[int, list[int]] = {}
 
     def within_phrase(self, first: Fraction, last: Fraction) -> tuple[Fraction, Fraction]:
@@ -103,7 +103,7 @@ class Bar:
 
     def roll(self, stream: int, beat: Fraction | None = None) -> float:
         """Return a seeded random number from 0 up to 1, for this bar or one beat. Each `stream` is independent."""
-        return roll(self.dice, stream, *(self.start if beat is None else beat).as_integer_ratio())
+        return roll(self.seed, stream, *(self.start if beat is None else beat).as_integer_ratio())
 
     def order(self, count: int) -> list[int]:
         """Return the numbers below `count`, in this bar's random order."""

@@ -119,9 +119,9 @@ def looks_like_wave(text: str) -> bool:
 class Mover:
     """A moving value as it plays. Times are a bar and a share of that bar, so they stay exact after hours."""
 
-    def __init__(self, moving: Moving, dice: int, start: Fraction = Fraction(0)) -> None:
+    def __init__(self, moving: Moving, seed: int, start: Fraction = Fraction(0)) -> None:
         """`start` is the bar on which a ramp landed."""
-        self.moving, self._dice, self._start = moving, dice, start
+        self.moving, self._seed, self._start = moving, seed, start
         self._bars: dict[int, tuple[list[float], list[Value]]] = {}
 
     def at(self, bar: int, within: float) -> Value:
@@ -144,13 +144,13 @@ class Mover:
     def _share(self, wave: Wave, bar: int, within: float) -> float:
         above, below = wave.bars.as_integer_ratio()
         if wave.kind == "random":
-            return roll(self._dice, 0, (bar << 20) + round(within * (1 << 20)), 1 << 20)
+            return roll(self._seed, 0, (bar << 20) + round(within * (1 << 20)), 1 << 20)
         if wave.kind == "ramp":
             return min(max((bar - float(self._start) + within) * below / above, 0), 1)
         cycle, left = divmod(bar * below, above)
         more, phase = divmod((left + within * below) / above + _HAIR, 1)
         if wave.kind == "drift":
-            here, there = (roll(self._dice, 0, cycle + int(more) + n, 1) for n in (0, 1))
+            here, there = (roll(self._seed, 0, cycle + int(more) + n, 1) for n in (0, 1))
             return here + (there - here) * CYCLES["sine"](phase / 2)
         return CYCLES[wave.kind](round(phase, 8))
 
@@ -168,7 +168,7 @@ class Mover:
         return known
 
     def _changes(self, shape: Stepped, bar: int) -> list[tuple[float, Value]]:
-        hits = hits_between(shape.pattern.top, bar, bar + 1, self._dice)
+        hits = hits_between(shape.pattern.top, bar, bar + 1, self._seed)
         found = [((h.first - bar * h.ticks_per_bar) / h.ticks_per_bar, shape.values[h.word.text]) for h in hits]
         return sorted(found, key=lambda step: step[0])
 

@@ -57,7 +57,7 @@ class Word:
     text: str
     number: Fraction = Fraction(0)  # its value, if it is an operator's argument
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
+    def hits(self, query: Query, seed: int) -> list[Hit]:
         first, last, origin, cycle, bar = query
         return [
             Hit(start, start + cycle, max(start, first), min(start + cycle, last), bar, self)
@@ -84,7 +84,7 @@ class Steps:
     def __post_init__(self) -> None:
         self._ends = [step.offset + step.width * step.times for step in self.steps]
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
+    def hits(self, query: Query, seed: int) -> list[Hit]:
         first, last, origin, cycle, bar = _finer(query, self.shares // math.gcd(query[3], self.shares))
         share, found = cycle // self.shares, []
         for number in _cycles(query):
@@ -97,7 +97,7 @@ class Steps:
                 skipped = max(first - begin, 0) // size
                 for start in range(begin + skipped * size, min(begin + times * size, last), size):
                     inner = max(first, start), min(last, start + size), start - number * size, size, bar
-                    found += part.hits(inner, dice)
+                    found += part.hits(inner, seed)
         return found
 
 
@@ -108,8 +108,8 @@ class Layers:
     place: Place
     parts: "Sequence[Part]"
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
-        return [hit for part in self.parts for hit in part.hits(query, dice)]
+    def hits(self, query: Query, seed: int) -> list[Hit]:
+        return [hit for part in self.parts for hit in part.hits(query, seed)]
 
 
 class Argument(NamedTuple):
@@ -118,11 +118,11 @@ class Argument(NamedTuple):
     numbers: frozenset[Fraction]
     part: "Part | None" = None
 
-    def each(self, query: Query, dice: int) -> Iterator[tuple[Fraction, Query]]:
+    def each(self, query: Query, seed: int) -> Iterator[tuple[Fraction, Query]]:
         """Each number, with the time in which it holds."""
         if self.part is None:
             return ((number, query) for number in self.numbers)
-        return ((hit.word.number, _within(query, hit)) for hit in self.part.hits(query, dice))
+        return ((hit.word.number, _within(query, hit)) for hit in self.part.hits(query, seed))
 
 
 @dataclass(eq=False, slots=True)
@@ -136,13 +136,13 @@ class Faster:
     def speeds(self) -> list[Fraction]:
         return [1 / number if self.slower else number for number in self.factor.numbers if number]
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
+    def hits(self, query: Query, seed: int) -> list[Hit]:
         found = []
-        for factor, during in self.factor.each(query, dice):
+        for factor, during in self.factor.each(query, seed):
             if factor:
                 times, over = factor.as_integer_ratio()[:: -1 if self.slower else 1]
                 first, last, origin, cycle, bar = _finer(during, times // math.gcd(during[3], times))
-                found += self.part.hits((first, last, origin, cycle // times * over, bar), dice)
+                found += self.part.hits((first, last, origin, cycle // times * over, bar), seed)
         return found
 
 
@@ -161,10 +161,10 @@ class Struck:
     part: "Part"
     rhythm: "Steps | Euclid"
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
+    def hits(self, query: Query, seed: int) -> list[Hit]:
         found = []
-        for beat in self.rhythm.hits(query, dice):
-            for _, _, first, last, bar, word, accent in self.part.hits(_within(query, beat), dice):
+        for beat in self.rhythm.hits(query, seed):
+            for _, _, first, last, bar, word, accent in self.part.hits(_within(query, beat), seed):
                 times = bar // beat.ticks_per_bar
                 found.append(
                     Hit(beat.start * times, beat.end * times, first, last, bar, word, accent or beat.word is ACCENT)
@@ -178,13 +178,13 @@ class Euclid:
     steps: Argument
     turn: Argument
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
+    def hits(self, query: Query, seed: int) -> list[Hit]:
         return [
             hit
-            for count, during_count in self.count.each(query, dice)
-            for steps, during_steps in self.steps.each(during_count, dice)
-            for turn, during in self.turn.each(during_steps, dice)
-            for hit in _euclidean_grid(int(count), int(steps), int(turn)).hits(during, dice)
+            for count, during_count in self.count.each(query, seed)
+            for steps, during_steps in self.steps.each(during_count, seed)
+            for turn, during in self.turn.each(during_steps, seed)
+            for hit in _euclidean_grid(int(count), int(steps), int(turn)).hits(during, seed)
         ]
 
 
@@ -200,9 +200,9 @@ class Thinned:
     dropped: float  # the share of its hits
     operator: int  # tells its random numbers from those of the pattern's other operators
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
-        found = self.part.hits(query, dice)
-        return [hit for hit in found if roll(dice, self.operator, hit.start, hit.ticks_per_bar) >= self.dropped]
+    def hits(self, query: Query, seed: int) -> list[Hit]:
+        found = self.part.hits(query, seed)
+        return [hit for hit in found if roll(seed, self.operator, hit.start, hit.ticks_per_bar) >= self.dropped]
 
 
 @dataclass(eq=False, slots=True)
@@ -211,19 +211,19 @@ class OneOf:
     parts: "Sequence[Part]"
     operator: int
 
-    def hits(self, query: Query, dice: int) -> list[Hit]:
+    def hits(self, query: Query, seed: int) -> list[Hit]:
         first, last, origin, cycle, bar = query
         found = []
         for top in (origin + number * cycle for number in _cycles(query)):
-            part = self.parts[int(roll(dice, self.operator, top, bar) * len(self.parts))]
-            found += part.hits((max(first, top), min(last, top + cycle), origin, cycle, bar), dice)
+            part = self.parts[int(roll(seed, self.operator, top, bar) * len(self.parts))]
+            found += part.hits((max(first, top), min(last, top + cycle), origin, cycle, bar), seed)
         return found
 
 
 Part: TypeAlias = Word | Steps | Layers | Faster | Struck | Thinned | OneOf
 
 
-def hits_between(part: Part, first: Fraction | int, last: Fraction | int, dice: int) -> list[Hit]:
+def hits_between(part: Part, first: Fraction | int, last: Fraction | int, seed: int) -> list[Hit]:
     """All that sounds from one bar up to another, in no particular order."""
     (a, b), (c, d) = first.as_integer_ratio(), last.as_integer_ratio()
-    return part.hits((a * d, c * b, 0, b * d, b * d), dice) if a * d < c * b else []
+    return part.hits((a * d, c * b, 0, b * d, b * d), seed) if a * d < c * b else []

@@ -143,9 +143,9 @@ class Feeder:
                 if command == Transport("rewind") or isinstance(command, GoTo):
                     self._rewind_ramps()
 
-    def heard(self, part: Part) -> Sounding | None:
+    def sounding(self, part: Part) -> Sounding | None:
         status = self.status
-        position = status.positions.get(part.key)
+        position = status.positions.get(part.identity)
         version = self._versions.get(position.revision) if position else None
         if not (version and position):
             return None
@@ -204,10 +204,15 @@ class Feeder:
 
     def _tell_of_idle_tempos(self, before: dict[str, Part]) -> None:
         """A save that changes a written tempo is not heard while the set has one."""
-        tempo, written = self.liveset.mix.tempo, {p.key: p.version.score.bpm for p in before.values() if p.version}
+        tempo, written = self.liveset.mix.tempo, {p.identity: p.version.score.bpm for p in before.values() if p.version}
         for part in self.liveset.parts.values():
             score = part.version and part.version.score
-            if tempo and score and score.states_tempo and score.bpm not in (written.get(part.key, score.bpm), tempo):
+            if (
+                tempo
+                and score
+                and score.states_tempo
+                and score.bpm not in (written.get(part.identity, score.bpm), tempo)
+            ):
                 text = f"{part.name} asks for {float(score.bpm):g} bpm, but the set's tempo of {tempo:g} holds."
                 self.notices.append(Notice(f"{text} T changes that, or clears it.", "warning"))
 
@@ -216,7 +221,7 @@ class Feeder:
             mix, parts = self.liveset.mix, self.liveset.parts
             if self._sent is None and ready_for is not self.output:
                 return
-            versions = {part.key: part.version for part in parts.values() if part.version}
+            versions = {part.identity: part.version for part in parts.values() if part.version}
             loops = {name: version.loop for name, version in versions.items()}
             self._remember(list(versions.values()))
             if self._sent is None:
@@ -239,8 +244,8 @@ class Feeder:
             self.supervisor.send(replace(command, mix=change) if command else change)
             self._sent = mix, self._sent[1]
 
-    def _first_delivery(self, key: str, loop: Loop, whole: bool = False, every_variant: bool = False) -> Loop:
-        stock = Stock(loop, key, lambda: self.liveset.mix)
+    def _first_delivery(self, file: str, loop: Loop, whole: bool = False, every_variant: bool = False) -> Loop:
+        stock = Stock(loop, file, lambda: self.liveset.mix)
         known = {revision: other for revision, other in self._stocks.items() if revision in self._versions}
         self._stocks = {**known, loop.revision: stock}
         return stock.first_delivery(self.status, whole, every_variant)
@@ -288,10 +293,10 @@ class Feeder:
         if self.liveset.ramps.rewind():
             self._stale.set()
 
-    def _landing_bar(self, key: str, score: Score, is_save: bool) -> Fraction:
+    def _landing_bar(self, file: str, score: Score, is_save: bool) -> Fraction:
         mix = self.liveset.mix
         return landing_bar(
-            self.status, key, mix.tempo or float(score.bpm), score.bar, mix.quantize if is_save else "now"
+            self.status, file, mix.tempo or float(score.bpm), score.bar, mix.quantize if is_save else "now"
         )
 
     def _remember(self, latest: list[Version]) -> None:

@@ -136,7 +136,7 @@ class Status:
     place: Place | None = None  # None until the audio process has spoken
     waiting: Place | None = None
     switching: dict[str, Switches] = field(default_factory=dict)  # what still holds, where a mute or solo waits
-    guests: frozenset[str] = frozenset()
+    brought_in: frozenset[str] = frozenset()
     scene_lands_in: float | None = None  # seconds, for a scene or a switch that waits
     starts_in: float | None = None  # seconds, while it is `playing`, but waits for the others' bar line
     entries: int = 0  # times that a scene has started
@@ -203,14 +203,14 @@ class Launch:
     place: Place | None
     restarts: bool = True  # without, the music goes on in it from where it is
     mix: MixChange | None = None  # if that changed with it
-    guests: frozenset[str] | None = None  # from now on, if they change
+    brought_in: frozenset[str] | None = None  # from now on, if they change
 
     def foreseen(self, status: Status) -> Status:
         """The next key may come before the audio process has answered, or while there is none."""
         if self.restarts:
             return replace(status, waiting=self.place)
-        guests = status.guests if self.guests is None else self.guests
-        return replace(status, place=self.place, waiting=None, guests=guests)
+        brought_in = status.brought_in if self.brought_in is None else self.brought_in
+        return replace(status, place=self.place, waiting=None, brought_in=brought_in)
 
 
 @dataclass(frozen=True)
@@ -219,13 +219,15 @@ class Switch:
 
     track: str
     waits: bool  # for the boundary
-    guest: bool | None = None  # it plays until the next scene, though this one leaves it out; or no longer does
+    brings_in: bool | None = None  # it plays until the next scene, though this one leaves it out; or no longer does
     mix: MixChange | None = None
 
     def foreseen(self, status: Status) -> Status:
-        if self.guest is None:
+        if self.brings_in is None:
             return status
-        return replace(status, guests=status.guests | {self.track} if self.guest else status.guests - {self.track})
+        return replace(
+            status, brought_in=status.brought_in | {self.track} if self.brings_in else status.brought_in - {self.track}
+        )
 
 
 @dataclass(frozen=True)

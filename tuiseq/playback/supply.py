@@ -16,10 +16,10 @@ _SECONDS_TO_SUPPLY = 0.3  # a stretch that is due sooner goes with its save
 _BEHIND = 2  # for the key that goes back a bar
 
 
-def beat_reached(status: Status, key: str, bpm: float, bar: Fraction, revision: int | None = None) -> float:
+def beat_reached(status: Status, file: str, bpm: float, bar: Fraction, revision: int | None = None) -> float:
     """Where in a file the engine is, or would be if this version of it landed now."""
-    own = status.positions.get(key)
-    in_step = (position for other, position in status.positions.items() if other != key and position.bpm == bpm)
+    own = status.positions.get(file)
+    in_step = (position for other, position in status.positions.items() if other != file and position.bpm == bpm)
     position = own if own and own.revision == revision else next(in_step, own)
     if position is None:
         return 0
@@ -28,10 +28,10 @@ def beat_reached(status: Status, key: str, bpm: float, bar: Fraction, revision: 
     return bars * float(bar) + within if position is own else beat
 
 
-def landing_bar(status: Status, key: str, bpm: float, bar: Fraction, quantize: str) -> Fraction:
+def landing_bar(status: Status, file: str, bpm: float, bar: Fraction, quantize: str) -> Fraction:
     """The bar of a file, with its fraction, on which a change that is sent now will be heard."""
-    beat = Fraction(beat_reached(status, key, bpm, bar)).limit_denominator(960)
-    waits_for = status.positions.get(key, status.lead)
+    beat = Fraction(beat_reached(status, file, bpm, bar)).limit_denominator(960)
+    waits_for = status.positions.get(file, status.lead)
     if quantize != "now" and status.playing and waits_for:
         unit = {"bar": bar, "loop": bar * round(waits_for.beats / waits_for.bar)}.get(quantize, Fraction(1))
         beat = math.ceil(beat / unit) * unit
@@ -41,8 +41,8 @@ def landing_bar(status: Status, key: str, bpm: float, bar: Fraction, quantize: s
 class Stock:
     """What the audio process has of one loop. Of a variant that is not playing, the first stretch is enough."""
 
-    def __init__(self, loop: Loop, key: str, mix: Callable[[], Mix]) -> None:
-        self.loop, self._key, self._mix = loop, key, mix
+    def __init__(self, loop: Loop, file: str, mix: Callable[[], Mix]) -> None:
+        self.loop, self._file, self._mix = loop, file, mix
         self._held: dict[str, set[int]] = {}  # by variant
 
     def first_delivery(self, status: Status, whole: bool = False, every_variant: bool = False) -> Loop:
@@ -90,7 +90,7 @@ class Stock:
 
     def _stretch_after(self, seconds: float, status: Status) -> int:
         loop, bpm = self.loop, self._bpm
-        beat = beat_reached(status, self._key, bpm, loop.bar, loop.revision) + seconds * bpm / 60
+        beat = beat_reached(status, self._file, bpm, loop.bar, loop.revision) + seconds * bpm / 60
         return max(int(beat / float(loop.stretch_beats)), 0)
 
     def _wanted(self, status: Status) -> tuple[list[int], range]:

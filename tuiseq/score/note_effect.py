@@ -33,7 +33,7 @@ class Surroundings(NamedTuple):
     key: Key
     seed: int
     identity: str  # of the voice
-    hurry: Fraction = Fraction(1)  # by which the effects after it speed its notes up
+    speed_up: Fraction = Fraction(1)  # by which the effects after it speed its notes up
     # A phrase counts its bars from where it stands, and may end inside one.
     top: Fraction = Fraction(0)
     first_bar: int = 0
@@ -53,14 +53,14 @@ class NoteEffect(Protocol):
     def span(self) -> Span: ...
 
     @property
-    def essence(self) -> object:
+    def signature(self) -> object:
         """Something that is equal for two effects that play the same."""
 
     @property
     def moving(self) -> Sequence[Moving]: ...
 
     @property
-    def hurry(self) -> Fraction:
+    def speed_up(self) -> Fraction:
         """The bars that it may take in for each that it gives."""
 
     @property
@@ -85,14 +85,14 @@ class NoteEffect(Protocol):
     def over(self, source: Notes, where: Surroundings) -> Notes: ...
 
 
-def hurried(where: Surroundings, effects: Sequence[NoteEffect]) -> Surroundings:
+def sped_up(where: Surroundings, effects: Sequence[NoteEffect]) -> Surroundings:
     """For what comes before these."""
     for effect in effects:
-        where = where._replace(hurry=where.hurry * effect.hurry)
+        where = where._replace(speed_up=where.speed_up * effect.speed_up)
     return where
 
 
 def chained(source: Notes, effects: Sequence[NoteEffect], where: Surroundings) -> Notes:
     for number, effect in enumerate(effects, 1):
-        source = effect.over(source, hurried(where, effects[number:]))
+        source = effect.over(source, sped_up(where, effects[number:]))
     return source

@@ -6,11 +6,11 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
-from tuiseq.pattern.chance import dice_for
+from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
 from tuiseq.score.diagnostics import TooMuchMusic
 from tuiseq.score.model import ACCENT_VELOCITY, USUAL_VELOCITY, Clip, Note, Score, Voice, in_range, velocity_of
-from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, hurried
+from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, sped_up
 from tuiseq.score.written import WrittenVoice
 
 MAX_NOTES = 1_000_000
@@ -39,7 +39,7 @@ class PlayedVoice:
         chain = [effect for effect in effects if effect.panel not in voice.phrase_panels]
         key, bpm = score.key_in_use if effects else score.key, Fraction(str(tempo)) if tempo else score.bpm
         where, length = Surroundings(score.bar, bpm, key, score.seed, voice.identity), voice.length or score.one_pass
-        self._written = WrittenVoice(voice, length, hurried(where, chain), {one.panel: one for one in effects})
+        self._written = WrittenVoice(voice, length, sped_up(where, chain), {one.panel: one for one in effects})
         self._changed = chained(self._written, chain, where) if chain else None
         self._has_bounced = bool(chain) and voice.has_bounced
 
@@ -75,7 +75,7 @@ class PlayedVoice:
     def _take_lines(self, lines: Lines, landed: Mapping[str, Fraction]) -> None:
         self._lines = {name: lines[name] for name, usual in NOTE_LINES.items() if lines.get(name, usual) != usual}
         self.movers = {
-            name: Mover(value, dice_for(*self._names, name), landed.get(name, Fraction(0)))
+            name: Mover(value, seed_for(*self._names, name), landed.get(name, Fraction(0)))
             for name, value in self._lines.items()
             if isinstance(value, Moving)
         }

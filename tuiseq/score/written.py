@@ -8,10 +8,10 @@ from functools import cached_property, partial
 from operator import attrgetter
 from typing import TypeVar
 
-from tuiseq.pattern.chance import dice_for
+from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.tree import Part, hits_between
 from tuiseq.score.model import LONGEST_NOTE, Clip, Note, Phrase, PlacedPhrase, Voice, in_range, velocity_of
-from tuiseq.score.note_effect import NoteEffect, Notes, Surroundings, hurried
+from tuiseq.score.note_effect import NoteEffect, Notes, Surroundings, sped_up
 from tuiseq.score.patterns import PlacedPattern
 from tuiseq.score.recent import Recent
 from tuiseq.score.source import Span
@@ -33,7 +33,7 @@ class WrittenVoice:
         """It goes round every `length` beats. `effects` are by panel; a phrase whose own is missing plays plain."""
         self._voice, self._length, self._where, self._effects, self._only = voice, length, where, effects, only_pass
         patterns = dict.fromkeys(placed.notes for placed in voice.patterns)
-        self._dice = {notes: dice_for(where.seed, where.identity, number) for number, notes in enumerate(patterns)}
+        self._seeds = {notes: seed_for(where.seed, where.identity, number) for number, notes in enumerate(patterns)}
         self._longest_pattern = max((placed.duration for placed in voice.patterns), default=Fraction(0))
         self._passes = {placed.notes: Recent[Notes]() for placed in voice.phrases}
 
@@ -134,7 +134,7 @@ class WrittenVoice:
         since, until = (max(first, top) - origin) / beats, (min(last, end) - origin) / beats
         (a, b), (c, d) = origin.as_integer_ratio(), beats.as_integer_ratio()
         pitches, offset, found = placed.notes.pitches, placed.notes.offset, []
-        for start, stop, begins, _, ticks, word, accent in hits_between(part, since, until, self._dice[placed.notes]):
+        for start, stop, begins, _, ticks, word, accent in hits_between(part, since, until, self._seeds[placed.notes]):
             if begins != start:
                 continue
             beat = Fraction(a * d * ticks + start * c * b, b * d * ticks)
@@ -176,5 +176,5 @@ class WrittenVoice:
             end=(number + 1) * length,
         )
         only = None if effect and effect.loops else number
-        inner = WrittenVoice(phrase.voice, length, hurried(where, [effect] if effect else []), self._effects, only)
+        inner = WrittenVoice(phrase.voice, length, sped_up(where, [effect] if effect else []), self._effects, only)
         return effect.over(inner, where) if effect else inner

@@ -37,6 +37,10 @@ class ChannelSettings:
     resting: bool = False
     in_scenes: Mapping[str, Mapping[Panel, Patch]] = field(default_factory=dict)  # the panels that each one changes
     rests_in: frozenset[str] = frozenset()  # the scenes that leave the track out
+    _order: tuple[Panel, ...] = field(init=False, repr=False)  # two mappings are equal in any order, and chains are not
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_order", tuple(self.panels))
 
     @property
     def levels(self) -> Values:

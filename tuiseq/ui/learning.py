@@ -88,7 +88,7 @@ async def learn(
     app: App[object], state: ScreenState, control: Address | None, bar: int | None, effect: Panel | None
 ) -> None:
     """For the selected control, unless that is a text. `effect` is the selected panel, if it is one."""
-    gear, track = state.performance.gear, state.selected.name
+    gear, track = state.performance.gear, state.selected.identity
     if not (gear and gear.options.midi_in):
         return state.say("There is no MIDI input: start with --midi-in NAME. tuiseq list ports shows the names.")
     offered = {

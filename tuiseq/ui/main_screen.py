@@ -197,7 +197,7 @@ class MainScreen(Screen[None]):
             else:
                 complain(self.app, notice.text, notice.severity)
         if gear := performance.gear:
-            gear.select(self._state.selected.name)
+            gear.select(self._state.selected.identity)
         if remark := performance.remark:
             performance.remark = ""
             self._state.say(remark)

@@ -53,16 +53,16 @@ class PresetKeys:
 
     @property
     def _preset(self) -> Preset | None:
-        last = self._last.get(self._state.selected.name)
+        last = self._last.get(self._state.selected.identity)
         return last[0] if last else None
 
     @property
     def _sound(self) -> Sound:
-        settings, channel = self._state.settings, self._state.selected.name
+        settings, channel = self._state.settings, self._state.selected.identity
         return chosen_instrument(settings, channel), tuple(added_effects(settings, channel).values())
 
     def _is_kept_somewhere(self) -> bool:
-        settings, name = self._state.settings, self._state.selected.name
+        settings, name = self._state.settings, self._state.selected.identity
         saved = settings.score_of(name).finished(by_channel(settings.on_opening.get(SET, {})).get(name, {}))
         now = settings.mix.channel(name)
         is_saved = (saved.instrument, [*saved.effects.values()]) == (now.instrument, [*now.effects.values()])
@@ -70,7 +70,7 @@ class PresetKeys:
 
     @property
     def _score_effects(self) -> tuple[Patch, ...]:
-        name = self._state.selected.name
+        name = self._state.selected.identity
         effects = self._state.mix.channel(name).effects
         return tuple(effects[panel] for panel in self._state.settings.score_of(name).effects if panel in effects)
 
@@ -86,10 +86,10 @@ class PresetKeys:
         written = self._score_effects  # a preset that was saved on this track begins with them
         effects = preset.effects[len(written) :] if preset.effects[: len(written)] == written else preset.effects
         settings = self._state.settings
-        takes_it = preset.instrument and settings.score_of(channel.name).takes_instrument
-        instrument = set_instrument(settings, channel.name, preset.instrument) if takes_it else {}
-        self._state.change(combined(set_chain(settings, channel.name, effects), instrument))
-        self._last[channel.name] = preset, self._sound
+        takes_it = preset.instrument and settings.score_of(channel.identity).takes_instrument
+        instrument = set_instrument(settings, channel.identity, preset.instrument) if takes_it else {}
+        self._state.change(combined(set_chain(settings, channel.identity, effects), instrument))
+        self._last[channel.identity] = preset, self._sound
         without = f", without its {preset.instrument.type}" if preset.instrument and not takes_it else ""
         self._state.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
 
@@ -108,7 +108,7 @@ class PresetKeys:
         instrument = self._state.instrument_of(self._state.selected)
         preset = Preset(name, category, (*self._score_effects, *self._sound[1]), instrument)
         saved = presets.save_preset(replace(preset, description=last.description * (name == last.name)))
-        self._last[self._state.selected.name] = saved, self._sound
+        self._last[self._state.selected.identity] = saved, self._sound
         self._state.say(f"Saved {saved.path}")
         return True
 

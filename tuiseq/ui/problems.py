@@ -82,9 +82,9 @@ class Problems(Canvas):
     def _diagnostics(self) -> list[tuple[Reading, Diagnostic]]:
         """First those of the text that is being typed, which stand for those of its file."""
         liveset, draft, typed = self.state.liveset, self.state.editing, self.state.typed
-        files = {part.key: part.reading for part in liveset.parts.values() if not part.is_blank}
+        files = {part.identity: part.reading for part in liveset.parts.values() if not part.is_blank}
         files |= {MASTER: reading} if (reading := liveset.settings.reading) else {}
-        others = [reading for key, reading in files.items() if not (draft and key == draft.key)]
+        others = [reading for key, reading in files.items() if not (draft and key == draft.identity)]
         own = [(typed, found) for found in (typed.errors or typed.diagnostics)[:2]] if draft and typed else []
         return own + [(reading, error) for reading in others for error in reading.errors[:MAX_ROWS]]
 

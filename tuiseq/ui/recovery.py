@@ -79,9 +79,9 @@ class Recovery:
 
     def _unsaved_work(self) -> UnsavedWork:
         paths, change = self._liveset.paths, self._liveset.settings.unsaved_change()
-        names = {part.key: part.name for part in self._liveset.parts.values()}
+        names = {part.identity: part.name for part in self._liveset.parts.values()}
         drafts = (draft for draft in list(self._state.drafts.values()) if draft.unsaved)
-        texts = tuple(Text(names.get(one.key) or paths.name_of(one.path), one.text, one.on_disk) for one in drafts)
+        texts = tuple(Text(names.get(one.identity) or paths.name_of(one.path), one.text, one.on_disk) for one in drafts)
         if change is None:
             return UnsavedWork(texts=texts)
         return UnsavedWork(change, tuple(sorted(paths.joined)), tuple(sorted(paths.left_out)), texts)
@@ -113,7 +113,7 @@ class Recovery:
                 draft = self._draft_of(text, path)
                 retyped.extend([Retyping(draft, draft.saved_text, draft.text)] * draft.unsaved)
                 names.extend([draft.path.name] * draft.unsaved)
-                state.drafts[draft.key] = draft
+                state.drafts[draft.identity] = draft
             return liveset.settings.edits_between(*work.change) if work.change else {}
 
         files = FileChange([], list(dict.fromkeys(joining)), leaving)
@@ -134,6 +134,6 @@ class Recovery:
 
     def _draft_of(self, text: Text, path: Path) -> Draft:
         part = self._liveset.parts.get(self._liveset.paths.name_of(path))
-        draft = Draft(part.key if part else MASTER, path, text.text, decode(text.on_disk or b""), text.on_disk)
+        draft = Draft(part.identity if part else MASTER, path, text.text, decode(text.on_disk or b""), text.on_disk)
         draft.catch_up()
         return draft

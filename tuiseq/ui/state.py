@@ -13,7 +13,7 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.track_list import Channel as Channel
+from tuiseq.liveset.track_list import TrackRow as TrackRow
 from tuiseq.liveset.tracks.numbering import number_edits
 from tuiseq.pattern.moving import Moving
 from tuiseq.playback.history import Order
@@ -22,7 +22,7 @@ from tuiseq.playback.performance import Performance
 from tuiseq.score import Reading
 from tuiseq.settings.addresses import ENABLED, LEVELS, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
-from tuiseq.settings.layers import Edits
+from tuiseq.settings.layers import SET, Edits
 from tuiseq.settings.song import NO_SCENE, Place
 from tuiseq.ui.source.draft import Draft
 
@@ -44,7 +44,7 @@ class ScreenState:
         self.news = ""  # shows until the next key
         self.exports: dict[Worker[str], Path] = {}  # that are being written
         self._said = {""}
-        self._selected: Channel | None = None
+        self._selected: TrackRow | None = None
 
     @property
     def mix(self) -> Mix:
@@ -55,18 +55,18 @@ class ScreenState:
         return self.performance.place.scene
 
     @property
-    def channels(self) -> list[Channel]:
+    def channels(self) -> list[TrackRow]:
         return self.liveset.track_list.channels
 
     @property
-    def selected(self) -> Channel:
+    def selected(self) -> TrackRow:
         """For one that has gone, another of its file, or else the one above it."""
         channels, chosen = self.channels, self._selected
         if chosen is None:
             return channels[0]
-        kin = (one for one in channels if one.part and chosen.part and one.part.key == chosen.part.key)
+        kin = (one for one in channels if one.part and chosen.part and one.part.identity == chosen.part.identity)
         above = (one for one in reversed(channels) if 0 < one.number <= chosen.number)
-        return next(chain((one for one in channels if one.name == chosen.name), kin, above), channels[0])
+        return next(chain((one for one in channels if one.identity == chosen.identity), kin, above), channels[0])
 
     def select(self, index: int) -> None:
         self._selected, self.scrolled_to = self.channels[index], None
@@ -77,37 +77,41 @@ class ScreenState:
         if tracks := self.tracks_of(path):
             self.select(self.channels.index(self.selected if self.selected in tracks else tracks[0]))
 
-    def tracks_of(self, path: Path) -> list[Channel]:
+    def tracks_of(self, path: Path) -> list[TrackRow]:
         name = self.liveset.paths.name_of(path)
         return [channel for channel in self.channels if channel.part and channel.part.name == name]
 
-    def voices_of(self, path: Path) -> list[Channel]:
+    def voices_of(self, path: Path) -> list[TrackRow]:
         """Its tracks in the order of the score, and not of their numbers."""
-        return sorted(self.tracks_of(path), key=lambda one: one.lane)
+        return sorted(self.tracks_of(path), key=lambda one: one.voice_index)
 
     @property
     def shown_part(self) -> Part | None:
         """The file of the selected track. With the master selected, the first."""
         return self.selected.part or self.channels[0].part
 
-    def heard(self, channel: Channel) -> ChannelSettings:
+    def settings_of(self, channel: TrackRow) -> ChannelSettings:
         """The settings of a channel in the playing scene."""
-        own = self.mix.channel(channel.name, self.scene)
-        return replace(own, resting=False) if own.resting and channel.name in self.performance.status.guests else own
+        own = self.mix.channel(channel.identity, self.scene)
+        return (
+            replace(own, resting=False)
+            if own.resting and channel.identity in self.performance.status.brought_in
+            else own
+        )
 
-    def value_now(self, channel: Channel, panel: Panel, name: str, value: Value) -> Value:
+    def value_now(self, channel: TrackRow, panel: Panel, name: str, value: Value) -> Value:
         """Where a control is at the moment that is heard."""
         if not isinstance(value, Moving):
             return value
         for part in [channel.part] if channel.part else self.liveset.parts.values():
-            heard = self.performance.heard(part)
-            if heard and (now := heard.timeline.value_at(channel.name, panel, name, heard.beat)) is not None:
+            heard = self.performance.sounding(part)
+            if heard and (now := heard.timeline.value_at(channel.identity, panel, name, heard.beat)) is not None:
                 return now
         return value.first
 
     def with_level(self, name: str, value: Value) -> Edits:
         """The edits that set one of the selected track's levels."""
-        return set_value(self.settings, Address(self.selected.name, LEVELS, name), value, self.scene)
+        return set_value(self.settings, Address(self.selected.identity, LEVELS, name), value, self.scene)
 
     def set_control(self, address: Address, value: Value) -> None:
         """Turns that follow each other are undone together, and switches one by one."""
@@ -115,9 +119,9 @@ class ScreenState:
             is_turned = address.parameter not in (ENABLED.name, "mute", "name")
             self.change(set_value(self.settings, address, value, self.scene), is_turned and (self.scene, address))
 
-    def instrument_of(self, channel: Channel) -> Patch | None:
+    def instrument_of(self, channel: TrackRow) -> Patch | None:
         """The instrument as the set has it, whatever the scene."""
-        return self.mix.channel(channel.name).instrument
+        return self.mix.channel(channel.identity).instrument
 
     @property
     def unsaved(self) -> bool:
@@ -156,3 +160,6 @@ class ScreenState:
 
     def change(self, edits: Edits, gesture: object = None, forth: Order = None, back: Order = None) -> None:
         self.history.do(edits, gesture, forth, back)
+        layer = self.settings.layer()
+        if any(layer[address].temporary for address in edits.get(SET, ()) if address in layer):
+            self.say_once("An option added this for one run, so Ctrl+S will not save it. p keeps it as a preset.")

@@ -1,17 +1,18 @@
 """Mute and solo: at once, or on the boundary. On a track that rests, both bring it in until the next scene."""
 
 from tuiseq.catalog.parameters import Value
+from tuiseq.liveset.track_list import TrackRow
 from tuiseq.playback.messages import Switch
 from tuiseq.settings.addresses import LEVELS, MASTER
 from tuiseq.settings.layers import Edits
-from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.state import ScreenState
 
 
-def waiting_switches(state: ScreenState, channel: Channel) -> set[str]:
+def waiting_switches(state: ScreenState, channel: TrackRow) -> set[str]:
     """Which of `mute` and `solo` are not yet heard as they are set."""
-    if (held := state.performance.status.switching.get(channel.name)) is None:
+    if (held := state.performance.status.switching.get(channel.identity)) is None:
         return set()
-    wanted = state.heard(channel).switches
+    wanted = state.settings_of(channel).switches
     differs = {"mute": (held.muted, held.resting) != (wanted.muted, wanted.resting), "solo": held.solo != wanted.solo}
     return {switch for switch, waits in differs.items() if waits}
 
@@ -25,41 +26,44 @@ class Switchboard:
     def toggle(self, switch: str, waits: bool) -> None:
         """Of the selected track. If that one is waiting, a key that acts at once only ends the wait."""
         state, channel = self._state, self._state.selected
-        if channel.name == MASTER:
+        if channel.identity == MASTER:
             return
         edits: Edits = {}
-        guest = None
+        brings_in = None
         if waits or switch not in waiting_switches(state, channel):
-            edits, guest = self._soloed(channel) if switch == "solo" else self._muted(channel)
-        back = None if guest is None else Switch(channel.name, waits=False, guest=not guest)
-        state.change(edits, forth=Switch(channel.name, waits, guest), back=back)
-        if guest:
+            edits, brings_in = self._soloed(channel) if switch == "solo" else self._muted(channel)
+        back = None if brings_in is None else Switch(channel.identity, waits=False, brings_in=not brings_in)
+        state.change(edits, forth=Switch(channel.identity, waits, brings_in), back=back)
+        if brings_in:
             state.say(f"{channel.label} joins in until the next scene. C keeps what you hear.")
 
-    def _soloed(self, channel: Channel) -> tuple[Edits, bool | None]:
-        """The edits, and whether the track becomes a guest of the scene, or ceases to be one."""
-        state, heard, name = self._state, self._state.heard(channel), channel.name
+    def _soloed(self, channel: TrackRow) -> tuple[Edits, bool | None]:
+        """The edits, and whether the track is brought into the scene or leaves it again."""
+        state, heard, name = self._state, self._state.settings_of(channel), channel.identity
         edits = state.with_level("solo", not heard.switches.solo)
         if heard.resting and not heard.switches.solo:
             self._in_for_solos.add(name)
             return edits, True
-        leaves = name in self._in_for_solos and self._is_guest(channel)
+        leaves = name in self._in_for_solos and self._is_brought_in(channel)
         self._in_for_solos.discard(name)
         return edits, False if leaves else None
 
-    def _muted(self, channel: Channel) -> tuple[Edits, bool | None]:
-        state, heard = self._state, self._state.heard(channel)
+    def _muted(self, channel: TrackRow) -> tuple[Edits, bool | None]:
+        state, heard = self._state, self._state.settings_of(channel)
         if heard.muted:
             written = (
-                state.settings.score_of(channel.name).written(LEVELS).get("mute", False)
+                state.settings.score_of(channel.identity).written(LEVELS).get("mute", False)
             )  # a mute that moved takes over again
-            unmuted = self._before_mutes.pop(channel.name, None) or (written is not True and written)
+            unmuted = self._before_mutes.pop(channel.identity, None) or (written is not True and written)
             return state.with_level("mute", unmuted), heard.resting or None
-        if heard.resting or self._is_guest(channel):
+        if heard.resting or self._is_brought_in(channel):
             return {}, heard.resting
-        self._before_mutes[channel.name] = heard.levels["mute"]
+        self._before_mutes[channel.identity] = heard.levels["mute"]
         return state.with_level("mute", True), None
 
-    def _is_guest(self, channel: Channel) -> bool:
+    def _is_brought_in(self, channel: TrackRow) -> bool:
         state = self._state
-        return channel.name in state.performance.status.guests and state.mix.channel(channel.name, state.scene).resting
+        return (
+            channel.identity in state.performance.status.brought_in
+            and state.mix.channel(channel.identity, state.scene).resting
+        )

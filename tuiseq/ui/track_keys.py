@@ -20,6 +20,7 @@ from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import Original, copy_tracks, forget_tracks
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.part import Part
+from tuiseq.liveset.track_list import TrackRow
 from tuiseq.liveset.tracks.pairing import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
@@ -31,7 +32,7 @@ from tuiseq.ui.dialogs import Prompt, Question, complain, typed_path
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, ShortPicker
 from tuiseq.ui.source.editor import Editor
-from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.state import ScreenState
 from tuiseq.wording import as_people_sort
 
 SAMPLE, BLANK = "sample", "blank"
@@ -79,11 +80,11 @@ class TrackKeys:
         data = encode_like(texts[0], part.data or b"", part.path) if texts else read_to_copy(part.path)
         originals = [channel] if texts else state.voices_of(part.path)
         change = starting_points.new_file(part.path, data)
-        kept = [Original(state.settings, one.name) for one in originals]
-        named = [one.label[:50] if state.heard(one).levels[NAME.name] else "" for one in originals]
+        kept = [Original(state.settings, one.identity) for one in originals]
+        named = [one.label[:50] if state.settings_of(one).levels[NAME.name] else "" for one in originals]
 
         def settle() -> Edits:
-            copies = [one.name for one in state.voices_of(change.tracks[0]) if one.voice]
+            copies = [one.identity for one in state.voices_of(change.tracks[0]) if one.voice]
             labels = [one.label for one in state.channels]
             names = (
                 set_value(state.settings, Address(copy, LEVELS, NAME.name), unused(name, labels))
@@ -102,12 +103,12 @@ class TrackKeys:
             return
         state, (channel, part) = self._state, self._selected()
         answer: str | None = "f"
-        if len(state.tracks_of(part.path)) > 1 or state.heard(channel).levels[NAME.name]:
+        if len(state.tracks_of(part.path)) > 1 or state.settings_of(channel).levels[NAME.name]:
             text = f"{channel.label} is a track of {part.name}."
             answer = await self._ask(Question("Rename", text, t="rename the track", f="rename the file"))
         if answer == "t":
             name = await self._ask(Prompt(f"Rename {channel.label}", "Its new name", NAME.parse, channel.label))
-            if name is not None and state.selected.name == channel.name:
+            if name is not None and state.selected.identity == channel.identity:
                 state.change(state.with_level(NAME.name, name))
         elif answer:
             self._require_unused(part)
@@ -138,7 +139,7 @@ class TrackKeys:
             text += "m mutes one." if is_midi_name(part.name) else "To take one out, edit it."
             if not await self._ask(Question("Delete", text, d="delete them all")):
                 return
-        state.change_files(change, partial(forget_tracks, state.settings, {one.name for one in going}))
+        state.change_files(change, partial(forget_tracks, state.settings, {one.identity for one in going}))
         state.select(state.channels.index(state.selected))
         done = f"Deleted {channel.label if len(going) == 1 else part.name}; u brings it back."
         state.say(done + " Its file lies outside the set, and stays." * stays)
@@ -147,11 +148,11 @@ class TrackKeys:
     @key("}", "Move the track down", 1)
     def move(self, by: int) -> None:
         state, channel = self._state, self._state.selected
-        if channel.name == MASTER or (channel.part and not channel.part.version):
-            state.say("The master stays last." if channel.name == MASTER else "A track can be moved once it plays.")
+        if channel.identity == MASTER or (channel.part and not channel.part.version):
+            state.say("The master stays last." if channel.identity == MASTER else "A track can be moved once it plays.")
         elif 0 < (number := channel.number + by) <= state.channels[-2].number:
-            others = {one.name: channel.number for one in state.channels if one.number == number}
-            state.renumber(others | {channel.name: number})
+            others = {one.identity: channel.number for one in state.channels if one.number == number}
+            state.renumber(others | {channel.identity: number})
 
     async def _add_blank(self) -> None:
         offered = free_beside(self._state.liveset.paths.home / "track.solfege")
@@ -190,7 +191,7 @@ class TrackKeys:
         if not state.liveset.paths.folders:
             complain(self._editor.app, "Next time, open the folder to hear all its scores.", "information")
 
-    def _selected(self) -> tuple[Channel, Part]:
+    def _selected(self) -> tuple[TrackRow, Part]:
         channel = self._state.selected
         if channel.part is None or channel.part.path == STANDARD_STREAM:
             raise InputError(f"error: {channel.label} has no file of its own; select a track that has")
@@ -198,18 +199,18 @@ class TrackKeys:
 
     async def _is_saved(self) -> bool:
         """Or discarded, if the selected track's file has been typed in."""
-        draft = self._state.drafts.get(self._selected()[1].key)
+        draft = self._state.drafts.get(self._selected()[1].identity)
         if not (draft and draft.unsaved):
             return True
         if is_saved := await self._editor.save_or_discard(draft):
             self._state.performance.change_files(FileChange([]))  # to have it read by now
         return is_saved
 
-    def _parted(self, channel: Channel, part: Part) -> tuple[str, str] | None:
+    def _parted(self, channel: TrackRow, part: Part) -> tuple[str, str] | None:
         """Where its file has other voices too, and they can be told apart in the text."""
         score = part.reading.score
         if score and score.notation == "solfege" and len(score.voices) > 1:
-            return parted(part.reading.source.text, channel.lane, len(score.voices))
+            return parted(part.reading.source.text, channel.voice_index, len(score.voices))
         return None
 
     def _require_unused(self, part: Part) -> None:

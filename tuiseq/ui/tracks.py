@@ -6,12 +6,13 @@ from pathlib import Path
 from textual.geometry import Region
 
 from tuiseq.liveset.edits.controls import chosen_instrument, set_instrument
+from tuiseq.liveset.track_list import TrackRow
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.instrument_picker import instrument_picker, patch_for, short_name
 from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.meters import Needles, meter
 from tuiseq.ui.rows import Row, fitted
-from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.switches import Switchboard, waiting_switches
 
@@ -26,7 +27,7 @@ class TrackList(Canvas):
         super().__init__(state)
         self._needles = Needles(state.performance)
         self._top = 0
-        self._known: list[Channel] = []
+        self._known: list[TrackRow] = []
         self._switchboard = Switchboard(state)
 
     @key("j", "Select the next track", 1)
@@ -59,13 +60,13 @@ class TrackList(Canvas):
     @key("i", "Choose the track's instrument")
     async def choose_instrument(self) -> None:
         channel = self.state.selected
-        if not self.state.settings.score_of(channel.name).takes_instrument:
+        if not self.state.settings.score_of(channel.identity).takes_instrument:
             return self.state.say(f"No instrument plays on {channel.label}.")
-        patches = chosen_instrument(self.state.settings, channel.name), self.state.instrument_of(channel)
+        patches = chosen_instrument(self.state.settings, channel.identity), self.state.instrument_of(channel)
         folder = channel.part.path.parent if channel.part else Path()
         answer = await self.app.push_screen_wait(instrument_picker(channel.label, *patches, folder))
         if answer and (patch := patch_for(answer, *patches)) != patches[0]:
-            self.state.change(set_instrument(self.state.settings, channel.name, patch))
+            self.state.change(set_instrument(self.state.settings, channel.identity, patch))
         return None
 
     def wheel(self, up: int) -> None:
@@ -74,8 +75,10 @@ class TrackList(Canvas):
     def tick(self) -> None:
         state = self.state
         if state.channels is not self._known:
-            known = {channel.name for channel in self._known or state.channels}
-            if new := next((one for one in state.channels if one.name not in known and state.heard(one).resting), None):
+            known = {channel.identity for channel in self._known or state.channels}
+            if new := next(
+                (one for one in state.channels if one.identity not in known and state.settings_of(one).resting), None
+            ):
                 state.say(f"The new track {new.label} rests in {state.scene}: m brings it in.")
             self._known = state.channels
         super().tick()
@@ -83,7 +86,7 @@ class TrackList(Canvas):
     def depends_on(self) -> object:
         state = self.state
         status = state.performance.status
-        in_scene = state.scene, status.switching, status.guests
+        in_scene = state.scene, status.switching, status.brought_in
         return self._needles.follow(), state.selected, state.channels, state.mix, in_scene, self._typed_in()
 
     def _typed_in(self) -> list[str]:
@@ -110,9 +113,9 @@ class TrackList(Canvas):
         self.state.select(index)
         self.toggle(switch)
 
-    def _row(self, channel: Channel, width: int) -> Row:
+    def _row(self, channel: TrackRow, width: int) -> Row:
         selected, waiting = channel is self.state.selected, waiting_switches(self.state, channel)
-        instrument, heard = self.state.instrument_of(channel), self.state.heard(channel)
+        instrument, heard = self.state.instrument_of(channel), self.state.settings_of(channel)
         kind = short_name(instrument) if instrument else "samples" * bool(channel.voice and channel.voice.samples)
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
         number, blank = channel.number, channel.part and channel.part.is_blank
@@ -126,13 +129,13 @@ class TrackList(Canvas):
             "✗ " * bool(broken)
             + "» " * bool(waiting)
             + channel.label
-            + "*" * bool(channel.part and channel.part.key in self._typed_in())
+            + "*" * bool(channel.part and channel.part.identity in self._typed_in())
         )
         label_width = width - len(row[1][0]) - meter_width - kind_width - 6
         row += [
             (fitted(label, label_width) + " ", f"bold {'accent' if waiting else colour}"),
             (fitted(kind, kind_width), "muted"),
-            *meter(self._needles.levels.get(channel.name, 0), meter_width),
+            *meter(self._needles.levels.get(channel.identity, 0), meter_width),
             (" ", ""),
         ]
         if number:

@@ -73,7 +73,7 @@ def _play(
         vibrato, hiss, rising = held(k.vibrato, first), held(k.noise, first), 1 / (VIBRATO_RISE_SECONDS * rate)
         for i in range(frames):
             turns[i] = 1 + at(vibrato, i) * ease((age + i) * rising) * sine(vibrato_step * (age + i))
-            tone[i] = at(hiss, i) * noise(note_age + i, note.dice)
+            tone[i] = at(hiss, i) * noise(note_age + i, note.seed)
         phase, bend, level, gliding, step = state.turns, state.bend, state.level, state.gliding, note.step
         for i in range(frames):
             turns[i], phase, levels[i] = phase, phase + step * (1 + bend) * turns[i], level
@@ -165,10 +165,10 @@ class _Analog(Instrument):
         state["tracking"] = self.key_tracking * math.log(2) * (pitch - 60) / 12
 
     def start(
-        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, seed: int = 0
     ) -> tuple[int, int]:
         last = self.newest[0].copy() if self.is_mono and len(self.notes) else None
-        begun = super().start(frame, frames, pitch, 1, 100, side, dice)
+        begun = super().start(frame, frames, pitch, 1, 100, side, seed)
         state = self.newest[1]
         state["level"] = state["gain"] = gain * level_at(velocity)
         self.apply_velocity(state, velocity)

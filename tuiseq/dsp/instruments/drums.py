@@ -44,10 +44,10 @@ class Drums(Struck):
         return 0, ring + super().held_and_dying(pitch, frames)[1]
 
     def start(
-        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, seed: int = 0
     ) -> tuple[int, int]:
         self.choke(frame, self.chokes(pitch, velocity))
-        return super().start(frame, frames, self.drum_of(pitch), gain, velocity, side, dice)
+        return super().start(frame, frames, self.drum_of(pitch), gain, velocity, side, seed)
 
     def chokes(self, pitch: float, velocity: int) -> Collection[int]:
         return (CHOKES[drum],) if (drum := self.drum_of(pitch)) in CHOKES else ()

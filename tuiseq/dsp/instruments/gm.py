@@ -101,7 +101,7 @@ class GeneralMidi(Instrument):
         return frames, self._dying
 
     def start(
-        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, seed: int = 0
     ) -> tuple[int, int]:
         """Start a note for each zone that this pitch and velocity reach. They all share one serial number."""
         note, serial, end = round(pitch), self._serial + 1, frame

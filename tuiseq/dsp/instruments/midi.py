@@ -97,7 +97,7 @@ class Midi(Instrument):
         return self.values["channel"] != DRUM_CHANNEL
 
     def start(
-        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, seed: int = 0
     ) -> tuple[int, int]:
         serial, end = super().start(frame, frames, pitch, gain, velocity)
         if self._send and gain and 0 <= (note := round(pitch)) < 128:

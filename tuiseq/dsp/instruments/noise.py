@@ -32,7 +32,7 @@ def _play(
         for i in range(frames):
             progress = lesser(begun + (moved + i) * pace, 1.0)
             level = decayed(abs(swell) * (1 - progress if swell > 0 else progress))
-            tone[i], wide[i] = level * noise(age + i, note.dice), level * at(width, i) * noise(age + i, note.dice + 1)
+            tone[i], wide[i] = level * noise(age + i, note.seed), level * at(width, i) * noise(age + i, note.seed + 1)
         tuning, gain = tune(state.cutoff, state.q), state.gain
         band, low, wide_band, wide_low = state.band, state.low, state.wide_band, state.wide_low
         for i in range(frames):

@@ -188,8 +188,8 @@ def _play(
                 tone[i] += level * decayed((age + i) * fall) * sine(step * (age + i))
         add_note(out, first, tone, note, age, 0.0)
         if state.click:
-            _add_click(out, first, frames, state.click * note.gain, age, note.dice, rate)
-            _add_click(out, first, frames, 0.5 * state.click * note.gain, now + first - note.stop, note.dice + 1, rate)
+            _add_click(out, first, frames, state.click * note.gain, age, note.seed, rate)
+            _add_click(out, first, frames, 0.5 * state.click * note.gain, now + first - note.stop, note.seed + 1, rate)
 
 
 def _on_a_wheel(hz: float) -> float:

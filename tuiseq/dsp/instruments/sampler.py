@@ -136,7 +136,7 @@ class Sampler(Instrument):
         return {"unused": 0}
 
     def start(
-        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, dice: int = 0
+        self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, seed: int = 0
     ) -> tuple[int, int]:
         """Play a plain tone, for a note that has no sample."""
         return self.play(_plain_tone(self.rate), Role(), frame, frames, 0, pitch, gain, velocity, side)

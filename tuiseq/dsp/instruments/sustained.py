@@ -73,12 +73,12 @@ def _resonance(cutoff: float, q: float, level: float) -> _Resonance:
 
 @inline
 def _add_copy(
-    waves: Samples, turns: Scratch, scratch: Scratch, cycle: Samples, state: Record, age: int, dice: int, number: int
+    waves: Samples, turns: Scratch, scratch: Scratch, cycle: Samples, state: Record, age: int, seed: int, number: int
 ) -> None:
     """Add a copy that drifts against the note, as a reflection or another singer does, so the harmonics shimmer."""
     ratio, own, copy = 1 + state.detune * _DETUNINGS[number], scratch[0], scratch[1].view(np.float32)[: len(waves)]
-    slow, quick = state.drift_step * (1 + 0.3 * noise(0, dice)), state.vibrato_step * (1 + 0.1 * noise(1, dice))
-    start, phase = noise(2, dice), 0.25 - 0.5 * (number & 1) + state.phase_spread * noise(3, dice)
+    slow, quick = state.drift_step * (1 + 0.3 * noise(0, seed)), state.vibrato_step * (1 + 0.1 * noise(1, seed))
+    start, phase = noise(2, seed), 0.25 - 0.5 * (number & 1) + state.phase_spread * noise(3, seed)
     shimmer, level = single(state.shimmer), single(state.copy_level)
     for i in range(len(waves)):
         time = age + counted(i)
@@ -104,7 +104,7 @@ def _play(
         swell, bursts, plain, waves = singles[3], singles[3, frames:], singles[4, :frames], singles[4, frames:][:frames]
         cycle, step, speed = table[state.cycle.start : state.cycle.end], note.step, state.vibrato_step
         depth, sway = single(state.vibrato), single(state.sway)
-        sway_step, start = 1.3 * state.drift_step, noise(0, note.dice)
+        sway_step, start = 1.3 * state.drift_step, noise(0, note.seed)
         for i in range(frames):
             time = age + counted(i)
             grown = depth * single_ease((time - wait) * rise)
@@ -121,8 +121,8 @@ def _play(
             for i in range(frames):
                 waves[i] = plain[i]
             for number in range(side, 2 * state.copies, 2):
-                _add_copy(waves, turns, scratch, cycle, state, age, note.dice + 1 + number, number)
-            seed = note.dice + side
+                _add_copy(waves, turns, scratch, cycle, state, age, note.seed + 1 + number, number)
+            seed = note.seed + side
             for i in range(frames):
                 wave = waves[i] * swell[i]
                 tone[i], fed[i] = direct * wave, single(noise(age + i, seed)) * bursts[i] + into_body * wave

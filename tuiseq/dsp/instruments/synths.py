@@ -80,7 +80,7 @@ def _play(
             wide[i] = 0
         for number in range(state.copy_count if in_use(k.copies) else 0):
             copy = state.copies[number]
-            phase, middle, side = copy.phase + state.phase_spread * noise(number, note.dice), copy.middle, copy.side
+            phase, middle, side = copy.phase + state.phase_spread * noise(number, note.seed), copy.middle, copy.side
             _oscillate(waves, scratch, cycle, note.step * copy.ratio, age, phase)
             for i in range(frames):
                 wave = single_at(copies, i) * waves[i]

@@ -23,7 +23,7 @@ from tuiseq.liveset.sounds.sampler_files import Loading, files_for, loadings_in
 from tuiseq.liveset.sounds.soundfonts import Banks, Needs, banks_for, programs_for, selections_in, selections_of
 from tuiseq.notation.changing import pass_length
 from tuiseq.note_effects.effect import NoteEffect
-from tuiseq.pattern.chance import dice_for
+from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches, possible_velocities
@@ -49,7 +49,7 @@ class Setting(NamedTuple):
     target: Target | None
     banks: Banks
 
-    def only_refits(self, earlier: "Setting", score: Score) -> bool:
+    def has_same_music(self, earlier: "Setting", score: Score) -> bool:
         """Whether all that is new is a bank, or the tempo that some audio is stretched to."""
         if earlier._replace(banks=self.banks) == self:
             return True
@@ -87,14 +87,16 @@ def setting_for(
 
 
 def arrange(
-    setting: Setting, score: Score, mix: Mix, maker: ClipMaker | None, revision: int, refits: int
+    setting: Setting, score: Score, mix: Mix, maker: ClipMaker | None, revision: int, same_music_as: int
 ) -> "Arrangement":
     """Without a clip maker, clips are left silent."""
     if score.notation == AUDIO:
         score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
     playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, setting.banks, _passage)
     save = mix.channel(setting.tracks[0]).save
-    return Arrangement(score if mix.tempo else score.steadied(), setting.tracks, playbacks, revision, refits, save)
+    return Arrangement(
+        score if mix.tempo else score.steadied(), setting.tracks, playbacks, revision, same_music_as, save
+    )
 
 
 def _passage(score: Score, playbacks: Playbacks) -> tuple[Mix, Loop]:
@@ -142,17 +144,23 @@ class Arrangement:
         tracks: Sequence[str],
         playbacks: Playbacks,
         revision: int = 0,
-        refits: int = 0,
+        same_music_as: int = 0,
         save: int = 0,
     ) -> None:
-        self.score, self._playbacks, self._revision, self._refits, self._save = score, playbacks, revision, refits, save
+        self.score, self._playbacks, self._revision, self._same_music_as, self._save = (
+            score,
+            playbacks,
+            revision,
+            same_music_as,
+            save,
+        )
         self._voices = voices = dict(zip(tracks, score.voices, strict=True))
-        self._dice = {track: dice_for(score.seed, voice.identity) for track, voice in voices.items()}
+        self._seeds = {track: seed_for(score.seed, voice.identity) for track, voice in voices.items()}
         kits = {track: voice.kit for track, voice in voices.items() if voice.kit is not None}
         self._lanes = tuple(
             Lane(
                 track,
-                self._dice[track],
+                self._seeds[track],
                 bool(voice.levels),
                 tuple(one for one in kits if kits[one] == voice.kit and one != track),
             )
@@ -262,9 +270,10 @@ class Arrangement:
             for track, voice in zip(heard, score.voices, strict=True)
             if voice.levels
         ]
-        dice = dict.fromkeys((MASTER, LIVE_INPUT), dice_for(score.seed)) | self._dice
+        seeds = dict.fromkeys((MASTER, LIVE_INPUT), seed_for(score.seed)) | self._seeds
         hits: list[RhythmPanel | Cuts] = [
-            RhythmPanel(at, rhythm, dice_for(dice[at[0]], names[at]), score.bar, step) for at, rhythm in rhythms.items()
+            RhythmPanel(at, rhythm, seed_for(seeds[at[0]], names[at]), score.bar, step)
+            for at, rhythm in rhythms.items()
         ]
         hits += (Cuts(t, v.cuts, score.one_pass, step) for t, v in zip(heard, score.voices, strict=True) if v.cuts)
 
@@ -280,7 +289,7 @@ class Arrangement:
             length = pass_length(score, effects) if any(effects) else score.length
             about = score.bpm, score.bar, length, score.one_pass, self._lanes
             loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
-            loop = replace(loop, save=self._save, refits=self._refits)
+            loop = replace(loop, save=self._save, same_music_as=self._same_music_as)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
         return self._once((changes, *notes.values(), *curves, *hits, *swells), make)
@@ -303,7 +312,7 @@ class Arrangement:
         # A mute that stands still is the fader's, so that it acts at once, on notes that sound too.
         own = {name: heard.levels[name] for name in NOTE_LINES if heard.levels[name] is not True}
         loading = Loading.of(heard.instrument)
-        voice, through = self.score.voices[number], tuple((effect.essence, bpm) for effect in effects)
+        voice, through = self.score.voices[number], tuple((effect.signature, bpm) for effect in effects)
         played = self._once((number, through), lambda: PlayedVoice(self.score, voice, {}, effects, bpm))
 
         def make() -> LaneNotes:
@@ -329,7 +338,7 @@ class Arrangement:
 
         def make() -> MovingPanel:
             who = voice.identity if voice else track
-            movers = {n: Mover(value, dice_for(score.seed, who, name, n), starts[n]) for n, value in values.items()}
+            movers = {n: Mover(value, seed_for(score.seed, who, name, n), starts[n]) for n, value in values.items()}
             return MovingPanel(address, movers, score.bar, step, bpm, notes)
 
         return self._once(

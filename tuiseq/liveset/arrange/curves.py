@@ -91,7 +91,7 @@ class MovingPanel:
         return inside + [self._step] * (mover.jumps(first + bars)[:1] == [0])
 
     def _throws(self, number: int) -> list[float]:
-        """When the dice fall: at each note or, without notes, at each sixteenth. The first is not after 0."""
+        """When a random value is drawn: at each note or, without notes, at each sixteenth. The first is not after 0."""
         if self._notes is None:
             first = number * self._step
             sixteenths = range(math.floor(first / _SIXTEENTH), math.floor((first + self._step) / _SIXTEENTH) + 1)
@@ -113,14 +113,14 @@ class MovingPanel:
 class RhythmPanel:
     address: tuple[str, Panel]
     rhythm: str
-    dice: int
+    seed: int
     bar: Fraction
     step: Fraction
 
     def curve(self, number: int) -> tuple[Curve, Records]:
         bars = math.ceil(self.step / self.bar)
         first, bar = number * bars, float(self.bar)
-        hits = hits_between(rhythm_of(self.rhythm).top, first, first + bars, self.dice)
+        hits = hits_between(rhythm_of(self.rhythm).top, first, first + bars, self.seed)
         times = [(0.0, 0.0)] + [
             ((hit.start / hit.ticks_per_bar - first) * bar, (hit.end / hit.ticks_per_bar - first) * bar)
             for hit in hits

@@ -35,7 +35,7 @@ class Refusals:
                 continue
             effects += own
             for scene, chains in _chains(score, tracks, mix):
-                key = id(score), *(tuple(effect.essence for effect in chain) for chain in chains)
+                key = id(score), *(tuple(effect.signature for effect in chain) for chain in chains)
                 self._judged[key] = self._judged.get(key) or before.get(key) or (score, _problem(score, chains))
                 if problem := self._judged[key][1]:
                     text = f"with the note effects of {_cause(name, score, tracks, scene, mix)}, {problem.message}"
@@ -50,11 +50,11 @@ def _chains(score: Score, tracks: Sequence[str], mix: Mix) -> Iterator[tuple[str
     channels = [mix.channel(channel) for channel in (MASTER, *tracks)]
     if not any(is_note_effect(panel.type) for channel in channels for panel in channel.effects):
         return
-    written = [[effect.essence for effect in voice.note_effects] for voice in score.voices]
+    written = [[effect.signature for effect in voice.note_effects] for voice in score.voices]
     for scene in dict.fromkeys([NO_SCENE, *(scene for channel in channels for scene in channel.in_scenes)]):
         master, voices = mix.channel(MASTER, scene), zip(tracks, score.voices, strict=True)
         chains = [note_effects_of(track, voice, mix.channel(track, scene), master) for track, voice in voices]
-        if [[effect.essence for effect in chain] for chain in chains] != written:  # those were judged as it was read
+        if [[effect.signature for effect in chain] for chain in chains] != written:  # those were judged as it was read
             yield scene, chains
 
 

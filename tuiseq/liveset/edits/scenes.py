@@ -105,7 +105,7 @@ def copy_tracks(stack: Stack, originals: Mapping[str, Original]) -> Edits:
     return combined(*(original.copied_to(stack, copy) for copy, original in originals.items()), plays)
 
 
-def keep_scene(stack: Stack, playing: str, name: str, guests: Collection[str]) -> Edits:
+def keep_scene(stack: Stack, playing: str, name: str, brought_in: Collection[str]) -> Edits:
     """Makes a scene of what is heard, and lets the other scenes sound as they did when one was last kept.
 
     So all that was turned since then moves into the new scene. The first scene has no others to spare.
@@ -113,7 +113,7 @@ def keep_scene(stack: Stack, playing: str, name: str, guests: Collection[str]) -
     names, places = stack.names, scenes_of(stack.layer())
     heard = {channel: stack.mix.channel(channel, playing) for channel in stack.mix.channels}
     switches = {
-        one: heard[one].switches._replace(resting=heard[one].resting and one not in guests) for one in names.playing
+        one: heard[one].switches._replace(resting=heard[one].resting and one not in brought_in) for one in names.playing
     }
     sounding, is_first = audible(switches), places.keys() <= {name}
     back = {} if is_first else _turned_since_kept(stack)

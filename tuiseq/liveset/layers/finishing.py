@@ -174,7 +174,7 @@ class Finisher:
 def _plain(track: Track, entries: Layer) -> tuple[ChannelSettings | None, Listing]:
     """A channel outside the scenes, if its score has been read, and its listing."""
     settings = track.score.finished(entries) if track.score else None
-    panels = {name: panel for panel, name in settings.panel_names.items()} if settings else {}
+    panels = tuple((name, panel) for panel, name in settings.panel_names.items()) if settings else ()
     voice_name = track.score.voice.name if track.score and track.score.voice else ""
     label = (settings and settings.levels.get(levels.NAME.name)) or label_of(
         track.file, voice_name * track.has_siblings

@@ -79,6 +79,8 @@ class Stack:
                 for name, own in edits.items()
             }
             self.edits = combined(self.edits, edits)
+            if any(at.parameter == PLACE and entry is None for at, entry in edits.get(SET, {}).items()):
+                self._forget_removed_effects()
             self._update()
             undo = {name: {at: before.get(name, {}).get(at) for at in own} for name, own in edits.items()}
             return only(undo, lambda name, at, entry: entry != edits[name][at])
@@ -134,6 +136,14 @@ class Stack:
         """Lets a scene that was renamed go back to how it was kept under its old name."""
         with self.lock:
             self.kept = {**self.kept, new: self.kept[old]} if old in self.kept else self.kept
+
+    def _forget_removed_effects(self) -> None:
+        """An effect that was added and removed again leaves no edits behind, or they would pile up."""
+        beneath = self.saved.layers, self.kept, self._over(self.saved.layers)
+        self.edits = only(
+            self.edits,
+            lambda name, at, entry: entry or not at.panel.is_effect or any(at in one.get(name, ()) for one in beneath),
+        )
 
     def _over(self, saved: Layers) -> Edits:
         tracks = (

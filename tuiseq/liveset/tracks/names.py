@@ -32,7 +32,11 @@ class Listing(NamedTuple):
     playing: bool
     label: str  # as the track list shows it
     voice_name: str
-    panels: Mapping[str, Panel]  # by name
+    named_panels: tuple[tuple[str, Panel], ...]  # in the order of the rack
+
+    @property
+    def panels(self) -> dict[str, Panel]:
+        return dict(self.named_panels)
 
 
 class Folder(NamedTuple):
@@ -119,7 +123,7 @@ class Names:
         if not (found and (listing := self.listings.get(channel := found.tracks[0]))):
             return None
         saved, (panel, _, name) = (panels or {}).get(channel), rest.rpartition("/")
-        among = dict(listing.panels) if saved is not None or self._is_there(channel) else {}
+        among = listing.panels if saved is not None or self._is_there(channel) else {}
         if panel:
             instrument = Panel(panel) if saved is not None and panel in INSTRUMENTS.by_name else None
             own = (saved or {}).get(panel) or among.get(panel) or instrument

@@ -22,7 +22,7 @@ class Rhythm(WholeBar):
         return rhythms.rhythm_of(str(self.values["pattern"]))
 
     def play(self, bar: Bar) -> Iterator[Note]:
-        held, hits = HeldNotes(bar), hits_between(self._pattern.top, bar.number, bar.number + 1, bar.dice)
+        held, hits = HeldNotes(bar), hits_between(self._pattern.top, bar.number, bar.number + 1, bar.seed)
         for hit in sorted(hits, key=lambda hit: hit.start / hit.ticks_per_bar):
             beat = bar.start + (Fraction(hit.start, hit.ticks_per_bar) - bar.number) * bar.length
             duration = min(Fraction(hit.end - hit.start, hit.ticks_per_bar) * bar.length, Fraction(LONGEST_NOTE))

@@ -26,20 +26,20 @@ class Speed(WholeBar):
 
     def play(self, bar: Bar) -> Iterator[Note]:
         for first, last in pairwise(bar.changes_of("factor")):
-            factor = min(_exact(bar.values_at(first)["factor"]), max(FASTEST / bar.where.hurry, Fraction(1)))
+            factor = min(_exact(bar.values_at(first)["factor"]), max(FASTEST / bar.where.speed_up, Fraction(1)))
             for note in bar.source.sounding(first * factor, last * factor):
                 if (start := note.start / factor) >= first or first == bar.start:
                     yield Note(start, min(note.duration / factor, Fraction(LONGEST_NOTE)), *note[2:])
 
     @property
-    def hurry(self) -> Fraction:
+    def speed_up(self) -> Fraction:
         return max(Fraction(1), *map(_exact, self.all_of("factor")))
 
     def own_period(self, bars: Fraction, together: Together) -> Fraction:
         return together([bars, *(bars / _exact(factor) for factor in self.all_of("factor"))])
 
     def own_density(self, before: Density, bar: Fraction) -> Density:
-        return Density(int(self.hurry * before.in_a_bar), before.at_once)
+        return Density(int(self.speed_up * before.in_a_bar), before.at_once)
 
     def example(self) -> Example:
         return Example(RUN)

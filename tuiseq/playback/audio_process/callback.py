@@ -135,7 +135,7 @@ class Callback:
     def _resume(self, after: Status, latency: float) -> None:
         """Takes over from an earlier audio process, at the place that its music would have reached by now."""
         self._resume_from = None
-        self.engine.conductor.guests = after.guests
+        self.engine.conductor.brought_in = after.brought_in
         self.engine.launch(after.place, restarts=False)
         if lead := after.lead:
             # The beat is counted over all passes, so that a loop of three bars keeps its place against one of four.
@@ -178,11 +178,11 @@ class Callback:
                 engine.load(name, loop)
             case Supply(revision, number, stretch, wanted, variant):
                 engine.supply(revision, number, stretch, wanted, variant)
-            case Launch(place, restarts, mix, guests):
-                engine.conductor.guests = engine.conductor.guests if guests is None else guests
+            case Launch(place, restarts, mix, brought_in):
+                engine.conductor.brought_in = engine.conductor.brought_in if brought_in is None else brought_in
                 engine.launch(place, restarts, mix.applied_to(engine.mix) if mix else None)
-            case Switch(track, waits, guest, mix):
-                engine.switch(track, mix.applied_to(engine.mix) if mix else engine.mix, waits, guest)
+            case Switch(track, waits, brings_in, mix):
+                engine.switch(track, mix.applied_to(engine.mix) if mix else engine.mix, waits, brings_in)
             case GoTo(bar):
                 engine.go_to(bar)
             case Select(track):
@@ -216,7 +216,7 @@ class Callback:
             place=conductor.place,
             waiting=conductor.waiting,
             switching=conductor.switching,
-            guests=conductor.guests,
+            brought_in=conductor.brought_in,
             scene_lands_in=None if frames is None else frames / engine.rate,
             starts_in=self._bridge.starts_in if self._bridge else None,
             entries=conductor.entries,

@@ -78,7 +78,7 @@ class LibraryKeys:
         if name := await self._app.push_screen_wait(prompt):
             performance = self._state.performance
             self._state.keep_numbers()
-            take = takes.save(name, self._state.liveset, performance.place, performance.status.guests)
+            take = takes.save(name, self._state.liveset, performance.place, performance.status.brought_in)
             self._state.say(f"Kept the take {take.name}; B, then Tab, shows it.")
 
     @key("X", "Export: MIDI, sheet music, audio and more")
@@ -90,6 +90,6 @@ class LibraryKeys:
         place = Place() if liveset.mix.song.steps else self._state.performance.place
         if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
             suggestion = Path(safe_name(liveset.title) + chosen[0])
-            guests = self._state.performance.status.guests
-            bundle = bundle_of_set(liveset, place, guests, names_banks=chosen[0] != ".solfege")
+            brought_in = self._state.performance.status.brought_in
+            bundle = bundle_of_set(liveset, place, brought_in, names_banks=chosen[0] != ".solfege")
             await write_out(self._app, bundle, suggestion, self._state, chosen[1])

@@ -12,12 +12,13 @@ from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Parameter
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import shifted
 from tuiseq.dsp.instruments.gm import selection_of
+from tuiseq.liveset.track_list import TrackRow
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO
 from tuiseq.settings import addresses
 from tuiseq.settings.addresses import ENABLED, LEVELS, LIVE_INPUT, MASTER, Address
-from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
 
@@ -87,9 +88,9 @@ class Panel:
         return f"{'●' if self.enabled else '○'} {self.number + 1} {title}"
 
 
-def panels_of(state: ScreenState, channel: Channel) -> list[Panel]:
+def panels_of(state: ScreenState, channel: TrackRow) -> list[Panel]:
     """In the order in which a musician reaches for them: the levels, the instrument, the effects."""
-    name, heard, score = channel.name, state.heard(channel), state.settings.score_of(channel.name)
+    name, heard, score = channel.identity, state.settings_of(channel), state.settings.score_of(channel.identity)
     in_scene = state.settings.layer(state.scene) if state.scene else {}
 
     def controls(panel: addresses.Panel, parameters: tuple[Parameter, ...]) -> list[Control]:
@@ -121,7 +122,7 @@ def _port_name(state: ScreenState, patch: Patch) -> str:
     return printable(dict(gear.report.outputs).get(str(patch.values["port"]), "")) if gear else ""
 
 
-def _program_name(channel: Channel, patch: Patch, controls: list[Control]) -> str:
+def _program_name(channel: TrackRow, patch: Patch, controls: list[Control]) -> str:
     if not (patch.type == GM and channel.part and channel.part.version):
         return ""
     selection = selection_of({control.parameter.name: control.now for control in controls})
@@ -131,10 +132,10 @@ def _program_name(channel: Channel, patch: Patch, controls: list[Control]) -> st
     return found.name if found else ""
 
 
-def _levels_of(channel: Channel, plays_notes: bool) -> tuple[Parameter, ...]:
+def _levels_of(channel: TrackRow, plays_notes: bool) -> tuple[Parameter, ...]:
     if plays_notes:
         return TRACK_PARAMETERS
-    if channel.name == LIVE_INPUT:
+    if channel.identity == LIVE_INPUT:
         return GAIN, PAN
     is_file = channel.part is not None and channel.part.reading.notation == AUDIO
     return GAIN, PAN, *[BARS] * is_file, MUTE, NAME

@@ -47,7 +47,7 @@ class Rack(Canvas):
     @property
     def _panels(self) -> list[Panel]:
         state, status = self.state, self.state.performance.status
-        given = state.selected, state.mix, state.scene, status.guests, status.made_at, self._ports
+        given = state.selected, state.mix, state.scene, status.brought_in, status.made_at, self._ports
         if given != self._shown[0]:
             self._shown = given, panels_of(state, state.selected)
         return self._shown[1]
@@ -58,7 +58,7 @@ class Rack(Canvas):
 
     @property
     def _place(self) -> tuple[int, int]:
-        panels, (panel, control) = self._panels, self._places.get(self.state.selected.name, (0, 0))
+        panels, (panel, control) = self._panels, self._places.get(self.state.selected.identity, (0, 0))
         panel = min(panel, len(panels) - 1)
         return panel, min(control, len(panels[panel].controls) - 1)
 
@@ -71,12 +71,12 @@ class Rack(Canvas):
         return self._panel.controls[self._place[1]]
 
     def _select(self, panel: int, control: int = 0) -> None:
-        self._places[self.state.selected.name] = panel, control
+        self._places[self.state.selected.identity] = panel, control
 
     @property
     def _added(self) -> list[addresses.Panel]:
         """The selected channel's effects that are not its score's."""
-        return list(added_effects(self.state.settings, self.state.selected.name))
+        return list(added_effects(self.state.settings, self.state.selected.identity))
 
     def _select_effect(self, effect: addresses.Panel) -> None:
         self._select([panel.identity for panel in self._panels].index(effect))
@@ -143,7 +143,7 @@ class Rack(Canvas):
 
     @key("~", "Put a wave on the control, or take it off")
     def toggle_wave(self) -> None:
-        control, place = self._control, (self.state.selected.name, self._panel.title, self._control.parameter.name)
+        control, place = self._control, (self.state.selected.identity, self._panel.title, self._control.parameter.name)
         if not can_move(control.parameter):
             self.state.say(f"The {control.parameter.name} cannot move; Enter types a value.")
         elif control.moves:
@@ -162,7 +162,7 @@ class Rack(Canvas):
     @key("ctrl+l", "Learn a MIDI knob or pad")
     async def learn(self) -> None:
         panel, control = self._panel, self._control
-        address = Address(self.state.selected.name, panel.identity, control.parameter.name)
+        address = Address(self.state.selected.identity, panel.identity, control.parameter.name)
         is_known = not isinstance(control.parameter, Label) and address[1:] != (LEVELS, BARS.name)
         effect = panel.identity if panel.kind == "effect" else None
         await learn(self.app, self.state, address if is_known else None, control.bar, effect)
@@ -182,7 +182,9 @@ class Rack(Canvas):
                 if before
                 else None
             )
-            self.state.change(add_effect(self.state.settings, self.state.selected.name, ALL_EFFECTS.patch(name), after))
+            self.state.change(
+                add_effect(self.state.settings, self.state.selected.identity, ALL_EFFECTS.patch(name), after)
+            )
             for new in set(self._added) - set(effects):
                 self._select_effect(new)
         return None
@@ -190,14 +192,14 @@ class Rack(Canvas):
     @key("x delete", "Remove the effect")
     def remove_selected(self) -> None:
         if effect := self._added_effect():
-            self.state.change(remove_effect(self.state.settings, self.state.selected.name, effect))
+            self.state.change(remove_effect(self.state.settings, self.state.selected.identity, effect))
             self.state.say(f"Removed {effect.type}; u brings it back.")
 
     @key("H", "Move the effect earlier", -1)
     @key("L", "Move the effect later", 1)
     def move(self, by: int) -> None:
         if effect := self._added_effect():
-            self.state.change(move_effect(self.state.settings, self.state.selected.name, effect, by))
+            self.state.change(move_effect(self.state.settings, self.state.selected.identity, effect, by))
             self._select_effect(effect)
 
     @key("b", "Bypass the effect, or switch it back on")
@@ -231,9 +233,9 @@ class Rack(Canvas):
             self._moves_for[1],
             channel,
             setting,
-            self._places.get(channel.name),
+            self._places.get(channel.identity),
             self._ports,
-            channel.name == MASTER and self._needles.follow(),
+            channel.identity == MASTER and self._needles.follow(),
         )
 
     def draw(self, width: int, height: int) -> list[Row]:

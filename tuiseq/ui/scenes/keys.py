@@ -76,7 +76,10 @@ class SceneKeys:
     @key("C", "Keep what is playing as a new scene")
     async def keep(self) -> None:
         state, ask = self._state, self._app.push_screen_wait
-        playing, guests = state.scene, state.performance.status.guests  # the song may move on while the name is typed
+        playing, brought_in = (
+            state.scene,
+            state.performance.status.brought_in,
+        )  # the song may move on while the name is typed
         free = next(f"scene{n}" for n in count(len(self._names) + 1) if f"scene{n}" not in self._names)
         advice = "Its name. It holds the tracks that you hear, and what you have turned since the last save or scene."
         if not (name := await ask(Prompt("Keep a scene", advice, self._name_with_room, free))):
@@ -84,10 +87,14 @@ class SceneKeys:
         if name in self._names and not await ask(Question("Overwrite", f"There is a scene {name}.", o="overwrite")):
             return
         settings, here = state.liveset.settings, state.performance.place
-        edits = keep_scene(settings, playing, name, guests)
+        edits = keep_scene(settings, playing, name, brought_in)
         if here.scene == playing:
             there = here if name == playing else Place(name, None)
-            state.change(edits, forth=Launch(there, False, guests=frozenset()), back=Launch(here, False, guests=guests))
+            state.change(
+                edits,
+                forth=Launch(there, False, brought_in=frozenset()),
+                back=Launch(here, False, brought_in=brought_in),
+            )
         else:
             state.change(edits, forth=Launch(Place(name, None)), back=Launch(here))
         settings.keep()

@@ -26,7 +26,7 @@ def new_history() -> EditHistory:
 
 @dataclass(eq=False)
 class Draft:
-    key: str  # the identity of its file, which a rename does not change. The master's stands for tuiseq.toml
+    identity: str  # of its file, which a rename does not change. The master's stands for tuiseq.toml
     path: Path
     text: str = ""
     saved_text: str = ""
@@ -64,7 +64,7 @@ class Draft:
     def save(self) -> str:
         """Writes the text, and returns what the user should know about the version that it replaced, if anything."""
         data, remark = encode_like(self.text, self.on_disk or b"", self.path), ""
-        if self.key == MASTER:
+        if self.identity == MASTER:
             remark = write_set_file(self.path, data)
         else:
             if self.changed_outside():

@@ -60,11 +60,11 @@ class Editor(CodeArea):
             place = state.scrolled_to
         elif reading and reading.errors and not draft.unsaved and (draft.track is None or not self.display):
             place = reading.errors[0].span.start
-        elif draft.track != channel.name:
+        elif draft.track != channel.identity:
             place = place_of(state, channel, self.code.text)
         if place is not None:
             self.move_cursor(self.code.place(place))
-        draft.track, state.scrolled_to = channel.name, None
+        draft.track, state.scrolled_to = channel.identity, None
         self._appear()
 
     @key("E", "Edit it in $EDITOR; the music goes on")
@@ -198,7 +198,7 @@ class Editor(CodeArea):
         state, is_another = self._state, draft is not self._draft
         self._show(draft)
         if is_another:
-            state.select(-1) if draft.key == MASTER else state.select_file(draft.path)
+            state.select(-1) if draft.identity == MASTER else state.select_file(draft.path)
             self._followed = state.selections
 
     def _appear(self) -> None:
@@ -225,29 +225,31 @@ class Editor(CodeArea):
         if draft.text != self._typed:  # an undo on the main screen has changed it
             self.become(draft.text)
         named = options.notation or notation_of(draft.path) or (part.reading.notation if part else None)
-        self.about = draft.path, TOML if draft.key == MASTER else named, options.tune
+        self.about = draft.path, TOML if draft.identity == MASTER else named, options.tune
         if self.placeholder != (first := plain(FIRST_LINES.get(self.about[1] or "", ""))):
             self.placeholder = first
         if draft.touched_outside and not draft.unsaved and draft.path.is_file():
             self.become(draft.reload())
 
     def _part(self) -> Part | None:
-        return next((part for part in self._state.liveset.parts.values() if part.key == self._draft.key), None)
+        return next(
+            (part for part in self._state.liveset.parts.values() if part.identity == self._draft.identity), None
+        )
 
     def _saved_reading(self) -> Reading | None:
-        if self._draft.key == MASTER:
+        if self._draft.identity == MASTER:
             return self._state.liveset.settings.reading
         return part.reading if (part := self._part()) else None
 
     def _selected_file(self) -> tuple[str, Path]:
         channel = self._state.selected
-        if channel.name == MASTER:
+        if channel.identity == MASTER:
             return MASTER, self._state.liveset.paths.set_path
         if (part := channel.part) is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
             raise InputError(f"error: {channel.label} has no score file to edit")
         if part.reading.notation == MIDI:
             raise InputError(f"error: {part.name} has no text; e on the main screen writes it as solfège")
-        return part.key, part.path
+        return part.identity, part.path
 
     def _selected_draft(self) -> Draft:
         (owner, path), drafts = self._selected_file(), self._state.drafts

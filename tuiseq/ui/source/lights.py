@@ -2,38 +2,39 @@
 
 from tuiseq.language.moves import moves_between
 from tuiseq.liveset.part import Part
+from tuiseq.liveset.track_list import TrackRow
 from tuiseq.score import Span
-from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 
 MOST_LIT = 64  # notes
 
 
-def lit_style(channel: Channel) -> str:
+def lit_style(channel: TrackRow) -> str:
     return f"{voice_colour(channel.number)} reverse bold"
 
 
-def lit_in(state: ScreenState, part: Part, text: str) -> dict[Span, Channel]:
+def lit_in(state: ScreenState, part: Part, text: str) -> dict[Span, TrackRow]:
     """A note comes after the names that led to it."""
-    if not (heard := state.performance.heard(part)):
+    if not (heard := state.performance.sounding(part)):
         return {}
     moves = moves_between(heard.version.reading.source.text, text)
-    playing = {one.name: one for one in state.channels if one.part and not state.heard(one).resting}
+    playing = {one.identity: one for one in state.channels if one.part and not state.settings_of(one).resting}
     lanes = heard.version.loop.lanes
     found = ((moves.moved(span), lanes[lane].track) for span, lane in heard.timeline.sounding(heard.beat, MOST_LIT))
     return {span: playing[track] for span, track in found if span and track in playing}
 
 
-def place_of(state: ScreenState, channel: Channel, text: str) -> int | None:
+def place_of(state: ScreenState, channel: TrackRow, text: str) -> int | None:
     """Of what a track plays now or, in a rest, next; or else of its first note."""
     if not (channel.part and (version := channel.part.version)):
         return None
-    voices = list(version.score.voices[channel.lane].with_inner())
+    voices = list(version.score.voices[channel.voice_index].with_inner())
     starts = [note.span.start for voice in voices for note in voice.notes[:1]]
     starts += [clip.span.start for voice in voices for clip in voice.clips[:1]]
     starts += [placed.notes.offset for voice in voices for placed in voice.patterns[:1]]
-    if (heard := state.performance.heard(channel.part)) and heard.version is version:
+    if (heard := state.performance.sounding(channel.part)) and heard.version is version:
         rows = heard.timeline.between(heard.beat, heard.beat + 2 * float(version.loop.bar))
-        starts[:0] = rows[rows["lane"] == channel.lane]["span_start"][:1].tolist()
+        starts[:0] = rows[rows["lane"] == channel.voice_index]["span_start"][:1].tolist()
     moves = moves_between(version.reading.source.text, text)
     return next((span.start for start in starts if (span := moves.moved(Span(start, start + 1)))), None)

@@ -11,11 +11,12 @@ from tuiseq.disk.writing import free_beside, write_whole
 from tuiseq.liveset.edits.midi_handover import handover
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
+from tuiseq.liveset.track_list import TrackRow
 from tuiseq.score import Score
 from tuiseq.ui.dialogs import Prompt, complain, typed_path
 from tuiseq.ui.rows import Row, fitted
 from tuiseq.ui.source.lights import lit_style
-from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
 _ENDING = ".solfege"
@@ -23,7 +24,7 @@ _ENDING = ".solfege"
 
 def sounding_in(state: ScreenState, part: Part) -> set[int]:
     """The voices that hold a note."""
-    heard = state.performance.heard(part)
+    heard = state.performance.sounding(part)
     return set(heard.timeline.between(heard.beat, heard.beat)["lane"].tolist()) if heard else set()
 
 
@@ -35,8 +36,10 @@ def summary(state: ScreenState, part: Part, sounding: set[int], width: int, heig
     offer: Row = [(" Press ", ""), ("e", "accent bold"), (" to write it as solfège, and edit that.", "")]
     rows = [[(fitted(f" {_about(score)}", width), "bold")], offer, *rows, []]
     channels, room = state.voices_of(part.path), max(height - len(rows), 1)
-    first = max(state.selected.lane - room + 1, 0) if state.selected in channels else 0
-    return rows + [_voice(score, one, one.lane in sounding, one is state.selected) for one in channels[first:][:room]]
+    first = max(state.selected.voice_index - room + 1, 0) if state.selected in channels else 0
+    return rows + [
+        _voice(score, one, one.voice_index in sounding, one is state.selected) for one in channels[first:][:room]
+    ]
 
 
 def _about(score: Score) -> str:
@@ -47,8 +50,8 @@ def _about(score: Score) -> str:
     return printable(" · ".join(filter(None, facts)))
 
 
-def _voice(score: Score, channel: Channel, sounds: bool, is_selected: bool) -> Row:
-    voice = score.voices[channel.lane]
+def _voice(score: Score, channel: TrackRow, sounds: bool, is_selected: bool) -> Row:
+    voice = score.voices[channel.voice_index]
     name = fitted(voice.name, 22), lit_style(channel) if sounds else "bold" * is_selected
     notes = f" {len(voice.notes):>6,} notes  "
     return [(f"{channel.number:>3} ", "faint"), name, (notes, "muted"), (voice.instrument.spec, "muted")]

@@ -4,6 +4,7 @@ import time
 
 from tuiseq.language.colours import Colours
 from tuiseq.liveset.part import Part
+from tuiseq.liveset.track_list import TrackRow
 from tuiseq.score import AUDIO, MIDI, Diagnostic, Span
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.keys import key
@@ -11,7 +12,7 @@ from tuiseq.ui.rows import Row, fitted, runs
 from tuiseq.ui.source import midi
 from tuiseq.ui.source.lights import lit_in, lit_style
 from tuiseq.ui.source.wrapping import TextRow, Wrapped
-from tuiseq.ui.state import Channel, ScreenState
+from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import SYNTAX
 from tuiseq.wording import printable
 
@@ -27,7 +28,7 @@ class SourceView(Canvas):
         super().__init__(state)
         self._wrapped: Wrapped | None = None
         self._colours = Colours("", None)
-        self._lit: dict[Span, Channel] = {}
+        self._lit: dict[Span, TrackRow] = {}
         self._sounding: set[int] = set()  # the voices of a MIDI file
         self._scrolled = False  # by the user, since it was last drawn
         self._top, self._follows_from = 0, 0.0
@@ -82,11 +83,11 @@ class SourceView(Canvas):
     def _subtitle(self, part: Part) -> str:
         if part.version and part.reading.errors:
             return "playing the last good save"
-        return "saved, and waiting to land" * (part.key in self.state.performance.status.landing_in)
+        return "saved, and waiting to land" * (part.identity in self.state.performance.status.landing_in)
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
         """Keeps the first error in sight or, with none, the selected voice's note."""
-        own = [span for span, channel in self._lit.items() if channel.lane == self.state.selected.lane]
+        own = [span for span, channel in self._lit.items() if channel.voice_index == self.state.selected.voice_index]
         spans = [error.span for error in part.reading.errors[:1]] or own[-1:]
         if spans and time.monotonic() >= self._follows_from:
             row = wrapped.row_of(spans[0].start)

@@ -46,19 +46,21 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
     for channel in sorted(state.channels, key=lambda one: one is state.selected):
         instrument, chosen = state.instrument_of(channel), channel is state.selected
         drums = bool(instrument and plays_drums(instrument))
-        switches = state.heard(channel).switches
+        switches = state.settings_of(channel).switches
         silent = switches.muted or switches.resting
         if not chosen and (drums or silent):
             continue
-        if channel.part and status.lead and (heard := state.performance.heard(channel.part)):
+        if channel.part and status.lead and (heard := state.performance.sounding(channel.part)):
             tracks = [lane.track for lane in heard.version.loop.lanes]
-            if channel.name not in tracks:  # its save has yet to land
+            if channel.identity not in tracks:  # its save has yet to land
                 continue
-            scale = cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.key, status.lead).bpm
+            scale = (
+                cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.identity, status.lead).bpm
+            )
             fits = chosen or state.selected.part is None
             style = voice_colour(channel.number) + ("" if fits and not switches.resting else " dim")
             bar, now = float(heard.version.loop.bar), int(heard.beat * scale + 1e-6)
-            layers.append(Layer(heard.timeline, bar, tracks.index(channel.name), scale, now, style, fits, drums))
+            layers.append(Layer(heard.timeline, bar, tracks.index(channel.identity), scale, now, style, fits, drums))
     return layers
 
 

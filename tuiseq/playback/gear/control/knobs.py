@@ -75,7 +75,7 @@ class Knobs:
                     now = values[control] if control in values else self._remote.value_of(control)
                     if (new := self._turned(target, now, controller, before, touch.value)) != now:
                         values[control] = new
-        self._remote.set(self._remote.without_guests(values))
+        self._remote.set(self._remote.after_bringing_in(values))
 
     def _turned(
         self, target: Address, value: Value, controller: Controller, before: int | None, position: int

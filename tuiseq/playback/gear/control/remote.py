@@ -21,19 +21,19 @@ class Remote:
 
     def value_of(self, address: Address) -> Value:
         """The value of a control. A track that rests in the scene counts as muted."""
-        if self._is_mute_of_resting(address) and address.channel not in self._feeder.status.guests:
+        if self._is_mute_of_resting(address) and address.channel not in self._feeder.status.brought_in:
             return True
         return self._settings.mix.channel(address.channel, self._feeder.place.scene).value(*address[1:])
 
-    def without_guests(self, values: Mapping[Address, Value]) -> dict[Address, Value]:
+    def after_bringing_in(self, values: Mapping[Address, Value]) -> dict[Address, Value]:
         """Brings the tracks that rest in, or sends them away, as the key for the mute does. Returns what is left."""
-        guests = [address for address in values if self._is_mute_of_resting(address)]
-        for address in guests:
+        brought_in = [address for address in values if self._is_mute_of_resting(address)]
+        for address in brought_in:
             forth, back = (
-                Switch(address.channel, waits=False, guest=bool(values[address]) == way) for way in (False, True)
+                Switch(address.channel, waits=False, brings_in=bool(values[address]) == way) for way in (False, True)
             )
             self._history.do({}, forth=forth, back=back)
-        return {address: value for address, value in values.items() if not (address in guests and value)}
+        return {address: value for address, value in values.items() if not (address in brought_in and value)}
 
     def set(self, values: Mapping[Address, Value]) -> None:
         """Turns that follow each other closely are undone together, and switches one by one."""
