@@ -12,7 +12,7 @@ from pathlib import Path
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.declaration import Declaration, Declared
 from tuiseq.catalog.index import INDEX, index_text
-from tuiseq.note_effects.effect import EVERY, LAYER
+from tuiseq.score.note_effect import EVERY, LAYER
 
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `make docs`. -->"
 SOUNDS = """\

@@ -73,7 +73,7 @@ async def test_each_change_is_undone_and_redone_with_its_files_and_settings(star
     for keys in (["R", *"low", "enter"], "N", "{", "1D", ["n", *"lead", "enter"]):
         await player.press(*keys)
         steps.append(now())
-    scenes = [(("b.solfege", "low.solfege"), {"low.solfege/pan": 0})]
+    scenes = [(("low", "b"), {"low/pan": 0})]
     assert steps[1][1:] == ({1: ("low", -5), 2: ("b", 0)}, scenes)
     assert steps[3][1] == {1: ("low", -5), 2: ("low-2", -5), 3: ("b", 0)}
     assert steps[4][1] == {2: ("low-2", -5), 3: ("b", 0)} and steps[4][0]["deleted/low.solfege"] == DRONE.encode()

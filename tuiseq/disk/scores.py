@@ -16,6 +16,7 @@ from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.pattern.chance import check_seed
 from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice
+from tuiseq.score.model import Clips
 from tuiseq.wording import as_people_sort, did_you_mean, quote
 
 
@@ -72,7 +73,7 @@ def read_audio(path: Path, options: ReadOptions) -> Reading:
     file = inspect_audio(path, options.decodes)
     if not 0 < file.seconds <= MAX_SECONDS:
         return Reading.refusal(str(path), TOO_LONG if file.seconds else "there is no audio in this file")
-    voice = Voice(path.stem, Patch(AUDIO), (), (Clip(Fraction(0), file.seconds, file, Span(0, 0)),))
+    voice = Voice(path.stem, Patch(AUDIO), Clips((Clip(Fraction(0), file.seconds, file, Span(0, 0)),)))
     score = Score(AUDIO, path.stem, Fraction(60), file.seconds, (voice,), states_tempo=False)
     return Reading(Source(str(path), ""), AUDIO, score)
 

@@ -3,12 +3,9 @@
 import os
 import re
 from collections import deque
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tuiseq.catalog.catalog import panel_names
-from tuiseq.catalog.patch import Patch
 from tuiseq.disk.audio.inspecting import inspect_audio, is_audio_name
 from tuiseq.disk.errors import reason
 from tuiseq.disk.names import file_named
@@ -18,9 +15,7 @@ from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.soundfont.chunks import BankError
 from tuiseq.disk.soundfont.finding import banks_near, find_bank
 from tuiseq.notation.limits import MAX_FILTERED_SECONDS
-from tuiseq.notation.patches import changes_notes
-from tuiseq.score import AudioFile, Span
-from tuiseq.score.note_effect import NoteEffect
+from tuiseq.score import AudioFile
 from tuiseq.wording import HintedError, as_people_sort, did_you_mean, quote
 
 if TYPE_CHECKING:
@@ -38,14 +33,6 @@ class SoundFinder:
         self.consulted: dict[Path, object] = {}  # with their stamps; if one changes, the score must be read again
         self.audio: dict[Path, Path] = {}  # each file that was named, by where a copy of the set must keep it
         self._library = SampleLibrary(folder, self.consulted)
-
-    def note_effects(self, chain: Sequence[tuple[Patch, Span]]) -> tuple[NoteEffect, ...]:
-        if not (own := [(patch, span) for patch, span in chain if changes_notes(patch.type)]):
-            return ()
-        from tuiseq.note_effects.catalog import note_effect_class  # most scores have none, and need not load them
-
-        named = zip(panel_names(patch.type for patch, _ in own), own, strict=True)
-        return tuple(note_effect_class(patch.type)(panel, patch.values, span) for panel, (patch, span) in named)
 
     def sample(self, word: str) -> AudioFile:
         path = self._library.find(word)

@@ -73,7 +73,7 @@ class Loop:
     bpm: Fraction
     bar: Fraction
     length: Fraction  # of a pass
-    beats: Fraction  # the same, in whole bars
+    one_pass: Fraction  # the same, in whole bars
     lanes: tuple[Lane, ...]
     stretches: Mapping[int, Stretch]  # those at hand, by their numbers
     revision: int = 0
@@ -93,7 +93,7 @@ class Loop:
     @property
     def stretch_beats(self) -> Fraction:
         """The same in every variant that changes."""
-        return next(filter(None, (loop.step for loop in (self, *self.scenes.values()))), self.beats)
+        return next(filter(None, (loop.step for loop in (self, *self.scenes.values()))), self.one_pass)
 
     def variant_for(self, scene: str) -> str:
         return scene if scene in self.scenes else NO_SCENE

@@ -34,7 +34,7 @@ class Cue(NamedTuple):
 class LoopPlayer:
     def __init__(self, loop: Loop, clock: Clock, now: int, scene: str) -> None:
         self.whole, self.variant, self.loop, self.clock = loop, loop.variant_for(scene), loop.in_scene(scene), clock
-        self.beats, self.bar, self.written_bpm = float(loop.beats), float(loop.bar), float(loop.bpm)
+        self.beats, self.bar, self.written_bpm = float(loop.one_pass), float(loop.bar), float(loop.bpm)
         self.cue_from(now)
 
     def position(self, now: int) -> tuple[int, float]:
@@ -42,15 +42,13 @@ class LoopPlayer:
         passes, beat = divmod(round(self._into_pass + self._beat_at(now), 9), self.beats)
         return self._passes + int(passes), beat
 
-    @property
-    def pass_frames(self) -> float:
-        return self.beats * self.frames_per_beat
-
     def boundary(self, quantize: str, now: int) -> Fraction:
         """The beat on which a change lands."""
         if quantize == "now":
             return self.clock.beat_at(now)
-        return self.clock.next_multiple({"bar": self.loop.bar, "loop": self.loop.beats}.get(quantize, Fraction(1)), now)
+        return self.clock.next_multiple(
+            {"bar": self.loop.bar, "loop": self.loop.one_pass}.get(quantize, Fraction(1)), now
+        )
 
     def cue_from(self, now: int) -> None:
         """Go to the first event on this frame or later."""
@@ -131,12 +129,12 @@ class LoopPlayer:
 
     def _number_at(self, frame: int) -> int:
         """The top may lie a fraction of a frame ahead."""
-        return max(self.clock.beat_at(frame) // (self.loop.step or self.loop.beats), 0)
+        return max(self.clock.beat_at(frame) // (self.loop.step or self.loop.one_pass), 0)
 
     def _enter(self, number: int) -> None:
         # Each stretch starts on an exact fraction, so the floats within it never add up to a drift.
-        loop, step = self.loop, self.loop.step or self.loop.beats
-        top, (self._passes, into_pass) = self.clock.exact_frame(number * step), divmod(number * step, loop.beats)
+        loop, step = self.loop, self.loop.step or self.loop.one_pass
+        top, (self._passes, into_pass) = self.clock.exact_frame(number * step), divmod(number * step, loop.one_pass)
         self._number, self._top, self._step, self._into_pass = number, math.floor(top), float(step), float(into_pass)
         self._fraction, self.frames_per_beat = float(top - self._top) + _ROUNDING, float(self.clock.frames_per_beat)
         self._stretch = loop.stretch(number)

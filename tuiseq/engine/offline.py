@@ -4,14 +4,15 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
 from itertools import cycle, islice
 
 import numpy as np
 
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.channel import QUIET
+from tuiseq.engine.clock import HALF
 from tuiseq.engine.engine import Engine
+from tuiseq.settings.timing import SetTime
 
 LONGEST_TAIL_SECONDS = 30
 _AHEAD = 2  # batches
@@ -21,23 +22,17 @@ _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
 
 def passes_in_frames(engine: Engine, passes: int) -> int:
-    """Of the song, or of the longest file that plays. The last pass of that ends with its score, not its bar."""
-    conductor, players = engine.conductor, list(engine.sequencer.players.values())
+    """The frames of some passes of the song or, without one, of the longest file that plays."""
+    conductor, loops = engine.conductor, {name: player.loop for name, player in engine.sequencer.players.items()}
     if steps := conductor.song.once(conductor.place):
         return bars_in_frames(engine, passes * sum(step.bars for step in steps))
-    players = [
-        player for player in players if engine.mix.plays_any(conductor.place.scene, player.loop.tracks)
-    ] or players
-    longest = max(players, key=lambda player: player.loop.length * player.clock.frames_per_beat, default=None)
-    if longest is None:
-        return 0
-    beats = (passes - 1) * max(longest.loop.beats, longest.loop.length) + longest.loop.length
-    return math.floor(beats * longest.clock.frames_per_beat + Fraction(1, 2))
+    playing = (name for name, loop in loops.items() if engine.mix.plays_any(conductor.place.scene, loop.tracks))
+    return math.floor(SetTime(engine.sequencer.tempo, loops).seconds_of_passes(passes, playing) * engine.rate + HALF)
 
 
 def bars_in_frames(engine: Engine, bars: int) -> int:
-    lead = engine.sequencer.lead
-    return math.floor(bars * lead.loop.bar * lead.clock.frames_per_beat + Fraction(1, 2)) if lead else 0
+    time = engine.sequencer.time
+    return math.floor(bars * time.bar_seconds * engine.rate + HALF) if time.lead else 0
 
 
 def run(

@@ -9,6 +9,7 @@ from tuiseq.engine.loop import Loop
 from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.motion import Move
 from tuiseq.settings.song import NO_SCENE
+from tuiseq.settings.timing import SetTime
 
 
 class Position(NamedTuple):
@@ -22,37 +23,39 @@ class Position(NamedTuple):
 
     @property
     def whole_beat(self) -> float:
-        """Counted over all passes."""
+        """The beat, counted over all passes."""
         return self.passes * self.beats + self.beat
 
 
 class Sequencer:
     def __init__(self, rate: int, tempo: float | None, quantize: str) -> None:
-        self.rate, self.tempo, self.quantize = rate, tempo, quantize
+        self.rate, self.quantize = rate, quantize
         self.now = 0  # frames; stands still during a pause
         self.playing = False
         self.scene = NO_SCENE
         self.sought_at = 0  # the frame of the last jump, or of the start
         self.seeks = 0  # so far
         self.resting = 0  # frames for which it is yet to stand still, so as to fall back to an outside beat
-        self.keeps_bars = False  # a scene waits for a bar line at least, since others share that
+        self.keeps_bars = False  # a scene waits for a bar line at least, since other gear shares the bars
         self.players: dict[str, LoopPlayer] = {}
         self.waiting: dict[str, Loop | None] = {}  # None takes a file away
+        self._set_time(tempo)
 
     @property
     def lead(self) -> LoopPlayer | None:
-        """The longest loop. Bars are counted in it, and new files wait for it."""
-        return max(self.players.values(), key=lambda player: player.pass_frames, default=None)
+        """The player of the set's lead."""
+        return None if self.time.lead_name is None else self.players[self.time.lead_name]
 
     def bpm(self, player: LoopPlayer | None) -> float:
-        return self.tempo or (player.written_bpm if player else 120)
+        return self.tempo or (player.written_bpm if player else float(self.time.bpm))
 
     def position(self, player: LoopPlayer) -> Position:
         passes, beat = player.position(self.now)
         return Position(player.loop.revision, passes, beat, player.bar, player.beats, self.bpm(player), player.variant)
 
     def set_tempo(self, tempo: float | None) -> None:
-        lead, self.tempo = self.lead, tempo
+        lead = self.lead
+        self._set_time(tempo)
         if lead is None:
             return
         beat, grid = lead.clock.beat_at(self.now), lead.clock
@@ -80,9 +83,9 @@ class Sequencer:
         return self.counted(lead.clock.beat_at(self.now) // lead.loop.bar + bars, lead)
 
     def counted(self, bar: int, lead: LoopPlayer) -> int:
-        """Within the loop, unless the music keeps changing."""
+        """A bar as it is counted: within the loop, unless a scene plays or the music keeps changing."""
         counts_on = self.scene or any(player.loop.step for player in self.players.values())
-        return max(bar, 0) if counts_on else bar % (lead.loop.beats // lead.loop.bar)
+        return max(bar, 0) if counts_on else bar % (lead.loop.one_pass // lead.loop.bar)
 
     def frames_until_landing(self, name: str) -> int:
         player = self.players.get(name) or self.lead
@@ -105,6 +108,8 @@ class Sequencer:
                 self.players[name] = LoopPlayer(loop, self._clock_for(name, loop), self.now, self.scene)
             else:
                 self.players.pop(name, None)
+        if ready:
+            self._set_time(self.tempo)
         return ready
 
     def advance(self, frames: int, most: float = math.inf) -> list[Cue | Move]:
@@ -133,8 +138,11 @@ class Sequencer:
             self.resting += frames
         return frames
 
+    def _set_time(self, tempo: float | None) -> None:
+        self.tempo, self.time = tempo, SetTime(tempo, {name: player.loop for name, player in self.players.items()})
+
     def _speed(self, loop: Loop) -> Fraction:
-        return frames_per_beat(Fraction(str(self.tempo)) if self.tempo else loop.bpm, self.rate)
+        return frames_per_beat(self.time.bpm_of(loop), self.rate)
 
     def _clock_for(self, name: str, loop: Loop) -> Clock:
         """A file stays in step with the others of its tempo. Alone, it keeps its place in its own loop."""
@@ -146,8 +154,8 @@ class Sequencer:
             return Clock(Fraction(self.now), speed)
         beat = old.boundary(self.quantize if self.playing else "now", self.now)
         frame = old.clock.exact_frame(beat)
-        if (loop.beats, loop.bar) != (old.loop.beats, old.loop.bar):
+        if (loop.one_pass, loop.bar) != (old.loop.one_pass, old.loop.bar):
             # A scene, and music that keeps changing, count on, so that they are where a render would have them.
-            bars, within = divmod(beat if loop.step or self.scene else beat % old.loop.beats, old.loop.bar)
+            bars, within = divmod(beat if loop.step or self.scene else beat % old.loop.one_pass, old.loop.bar)
             beat = bars * loop.bar + within
         return Clock.through(frame, beat, speed)

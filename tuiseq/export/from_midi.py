@@ -11,12 +11,12 @@ _DIVISIONS = (32, 48, 5, 7)  # of a beat, that notation has
 
 
 def as_keyed(score: Score) -> Score:
-    """Without what the pedal adds to the notes."""
-    return replace(score, voices=tuple(replace(voice, notes=voice.keyed or voice.notes) for voice in score.voices))
+    """The score with its notes as the keys were held, without what the pedal adds."""
+    return replace(score, voices=tuple(voice.with_notes(voice.keyed or voice.notes) for voice in score.voices))
 
 
 def as_exported(score: Score, data: bytes) -> Score | None:
-    """With the times that it was written from, if tuiseq could have written it. Then even a tiny rest is meant."""
+    """The score with its exact times, if tuiseq could have written the file. Then even a tiny rest is meant."""
     if data[12:14] != TICKS.to_bytes(2):
         return None
 
@@ -33,5 +33,5 @@ def as_exported(score: Score, data: bytes) -> Score | None:
             if start is None or end is None or start == end:
                 return None
             notes.append(note._replace(start=start, duration=end - start))
-        voices.append(replace(voice, notes=tuple(notes)))
+        voices.append(voice.with_notes(notes))
     return replace(score, voices=tuple(voices), length=meant(score.length) or score.length)

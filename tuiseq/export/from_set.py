@@ -13,7 +13,7 @@ from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS
 from tuiseq.catalog.general_midi import GM, plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.disk.soundfont.finding import lasting_name
-from tuiseq.engine.loop import Lane
+from tuiseq.engine.loop import Lane, Loop
 from tuiseq.export.faders import fader_of
 from tuiseq.export.from_midi import as_exported, as_keyed
 from tuiseq.export.piece import UNTOUCHED, Line, Piece, Tone, as_title
@@ -23,11 +23,12 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
 from tuiseq.note_effects.catalog import note_effect_class
-from tuiseq.score import MIDI, InputError, Key, Level, Note, Score, TempoChange
+from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, TempoChange
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 from tuiseq.settings.addresses import MASTER
 from tuiseq.settings.channels import Mix, audible
 from tuiseq.settings.song import Song
+from tuiseq.settings.timing import SetTime, Timed
 from tuiseq.theory.keys import likely_key
 from tuiseq.wording import folded, printable
 
@@ -64,10 +65,8 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
     scales = {part: Fraction(1) if tempo else bpm / score.bpm for part, score in scores.items()}
-    playing = [part for part in scores if mix.plays_any(scene, loops[part].tracks)] or scores
-    one_pass = max((loops[part] if loops[part].step else scores[part]).length * scales[part] for part in playing)
-    longest = max(scores, key=lambda part: loops[part].beats * scales[part])
-    sections = _sections(mix.song, loops[longest].bar * scales[longest], bars, one_pass, max_beats(bpm))
+    sections = _sections(mix.song, *_bar_and_pass(mix, scores, loops, bpm), bars, max_beats(bpm))
+
     staves = []
     for part, score in scores.items():
         lines = _lines(liveset, part, score, scales[part], sections, on_paper)
@@ -88,6 +87,20 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     key = lead.key if is_written else likely_key(pitches)
     left_out = _left_out(mix, [*scores.values()], sections)
     return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
+
+
+def _bar_and_pass(
+    mix: Mix, scores: dict[Part, Score], loops: dict[Part, Loop], bpm: Fraction
+) -> tuple[Fraction, Fraction]:
+    """The lengths of the set's bar and of its pass, as beats at a tempo."""
+    playing = [part.name for part, loop in loops.items() if mix.plays_any(mix.song.opening.scene, loop.tracks)]
+    # A loop has lost its score's changes of tempo, which the piece may keep.
+    written: dict[str, Timed] = {
+        part.name: loops[part] if loops[part].step or score.notation == AUDIO else score
+        for part, score in scores.items()
+    }
+    bar = SetTime(mix.tempo, {part.name: loop for part, loop in loops.items()}).bar_seconds
+    return bar * bpm / 60, SetTime(mix.tempo, written).seconds_of_passes(1, playing) * bpm / 60
 
 
 def _left_out(mix: Mix, scores: list[Score], sections: list[_Section]) -> tuple[str, ...]:
@@ -114,7 +127,7 @@ def _is_feel(effect: Patch) -> bool:
     return effect.enabled and not _is_of_sound(effect) and note_effect_class(effect.type).is_feel
 
 
-def _sections(song: Song, bar: Fraction, bars: int | None, one_pass: Fraction, most: Fraction) -> list[_Section]:
+def _sections(song: Song, bar: Fraction, one_pass: Fraction, bars: int | None, most: Fraction) -> list[_Section]:
     place, steps = song.opening, song.once(song.opening)
     total = bars or sum(step.bars for step in steps)
     if total * bar > most:
@@ -140,7 +153,7 @@ def _lines(
         raise too_many
     text = part.version.reading.source.text if score.notation == "solfege" else ""
     opening = [mix.channel(lane.track, sections[0].scene) for lane in lanes]
-    drums = [drums_of(voice, heard.instrument) for voice, heard in zip(score.voices, opening, strict=True)]
+    drums = [drums_of(voice, settings.instrument) for voice, settings in zip(score.voices, opening, strict=True)]
     tones = defaultdict[tuple[int, bool], list[Tone]](list)  # by voice, and by whether they are a sampler's drums
     faders = defaultdict[int, list[Level]](list)
     for section in sections:
@@ -157,27 +170,27 @@ def _lines(
                         Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic)
                     )
             if not on_paper:
-                heard = mix.channel(lanes[number].track, section.scene)
+                settings = mix.channel(lanes[number].track, section.scene)
                 starts = [note.start for note in notes]
-                levels = fader_of(score, score.voices[number], heard, starts, section.length / scale)
+                levels = fader_of(score, score.voices[number], settings, starts, section.length / scale)
                 faders[number] += (level._replace(beat=section.start + level.beat * scale) for level in levels)
         if sum(map(len, tones.values())) > MAX_NOTES:
             raise too_many
     lines = []
     for (number, is_beat), own in sorted(tones.items()):
-        voice, heard = score.voices[number], opening[number]
-        if on_paper and voice.patterns and heard.instrument and (is_beat or plays_drums(heard.instrument)):
+        voice, settings = score.voices[number], opening[number]
+        if on_paper and voice.music.changes and settings.instrument and (is_beat or plays_drums(settings.instrument)):
             own = _in_one_voice(own)
-        is_labelled = len(liveset.parts) > 1 or heard.levels["name"] or not voice.name
+        is_labelled = len(liveset.parts) > 1 or settings.levels["name"] or not voice.name
         name = liveset.labels()[lanes[number].track] if is_labelled else voice.name
-        own_effects, shared = heard.effects.values(), mix.channel(MASTER, sections[0].scene).effects.values()
+        own_effects, shared = settings.effects.values(), mix.channel(MASTER, sections[0].scene).effects.values()
         effects = *filter(_is_feel, (*own_effects, *shared)), *filter(_is_of_sound, own_effects)
-        patch = heard.instrument or INSTRUMENTS.patch("sine")  # in place of a folder of samples
+        patch = settings.instrument or INSTRUMENTS.patch("sine")  # in place of a folder of samples
         if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
             patch = patch.with_value("file", lasting_name(file, part.path.parent) or file)
         first, *later = faders[number] or [UNTOUCHED]
         line = Line(
-            as_title(name), patch, sorted(own, key=lambda tone: tone[:3]), heard.levels, effects, lanes[number].track
+            as_title(name), patch, sorted(own, key=lambda tone: tone[:3]), settings.levels, effects, lanes[number].track
         )
         lines.append((number, replace(line, is_beat=is_beat, fader=(first._replace(beat=Fraction(0)), *later))))
     return lines
@@ -188,19 +201,19 @@ def _played(
 ) -> dict[int, PlayedVoice]:
     """The voices of one file that are heard in a scene."""
     mix, played = liveset.mix, {}
-    heard = {track: mix.channel(track, scene) for track in liveset.labels()}
-    sounding = audible({track: one.switches for track, one in heard.items()})
+    settings = {track: mix.channel(track, scene) for track in liveset.labels()}
+    sounding = audible({track: one.switches for track, one in settings.items()})
     for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True)):
         if lane.track in sounding:
-            lines = {**heard[lane.track].levels, **({"length": NOTE_LINES["length"]} if on_paper else {})}
-            effects = note_effects_of(lane.track, voice, heard[lane.track], mix.channel(MASTER, scene))
+            lines = {**settings[lane.track].levels, **({"length": NOTE_LINES["length"]} if on_paper else {})}
+            effects = note_effects_of(lane.track, voice, settings[lane.track], mix.channel(MASTER, scene))
             effects = [effect for effect in effects if not (on_paper and effect.is_feel)]
             played[number] = PlayedVoice(score, voice, lines, effects=effects, tempo=mix.tempo)
     return played
 
 
 def _in_one_voice(hits: list[Tone]) -> list[Tone]:
-    """A drum rings whatever its length, so layers can be written as one row of chords."""
+    """The hits as one row of chords, which sounds the same since a drum rings whatever its length."""
     ends = {hit.start: hit.end for hit in sorted(hits, key=lambda hit: hit[:2])}
     ends |= {start: min(ends[start], following) for start, following in pairwise(ends)}
     return [hit._replace(end=ends[hit.start]) for hit in hits]
@@ -214,7 +227,7 @@ def _degree(note: Note, text: str) -> int | None:
 
 
 def _on_staves(lines: list[tuple[int, Line]], together: tuple[tuple[int, ...], ...]) -> list[list[Line]]:
-    """Drums never share a staff with pitches."""
+    """The lines grouped by staff. Drums never share one with pitches."""
     staves: dict[object, list[Line]] = {}
     for number, line in lines:
         shared = next((staff for staff in together if number in staff), number)
@@ -223,7 +236,7 @@ def _on_staves(lines: list[tuple[int, Line]], together: tuple[tuple[int, ...], .
 
 
 def _likely_tempo(score: Score) -> Fraction:
-    """DJ counts in seconds. If those fall between the note values, a tempo is found at which they do not."""
+    """A tempo at which a DJ score's times, which are seconds, are plain note values."""
     times = {time for voice in score.voices for note in voice.notes for time in (note.start, note.duration)}
     denominator = math.lcm(*(time.denominator for time in times))
     if 96 % denominator == 0 or score.changes or denominator > 10_000:

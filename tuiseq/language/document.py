@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
-from itertools import accumulate, count, islice
+from itertools import accumulate, count
 from operator import add
 from pathlib import Path
 
@@ -25,14 +25,13 @@ from tuiseq.notation.reading import named_by
 from tuiseq.notation.tokens import Tokens
 from tuiseq.saved.set_reading import find_field
 from tuiseq.score import Diagnostic, Reading, Score, Span, pitch_name
-from tuiseq.score.model import in_range
+from tuiseq.score.notes import in_range
 from tuiseq.theory.drums import TITLES
 from tuiseq.wording import folded
 
 Place = tuple[int, int]  # a line and a character of the editor's own text, both from 0
 
 _ODD_ASCII = [sign for sign in map(chr, range(128)) if plain(sign) != sign]
-_MOST_SEARCHED = 20_000  # notes of a voice
 
 
 def notation_of(path: Path) -> str | None:
@@ -153,15 +152,10 @@ class Document:
 
 def _sound_at(score: Score, word: Span) -> str:
     """The pitches that a word gives, in its key and its voice's octave, before any note effect."""
-    for outer, voice in ((one, inner) for one in score.voices for inner in one.with_inner()):
-        notes = islice(voice.notes, _MOST_SEARCHED)
-        pitches = [note.pitch for note in notes if note.span.start <= word.start < note.span.end]
-        for pattern in dict.fromkeys(placed.notes for placed in voice.patterns):
-            own = (one for one in pattern.pattern.words if pattern.offset + one.place[0] == word.start)
-            pitches += [pitch for one in own for pitch in pattern.pitches[one.text]]
-        if pitches:
+    for voice in score.voices:
+        if pitches := voice.music.pitches_of_word(word.start):
             titles = TITLES if plays_drums(voice.instrument) else {}
-            shift = 0 if isinstance(octave := outer.lines.get("octave", 0), str) else 12 * int(octave)
+            shift = 0 if isinstance(octave := voice.lines.get("octave", 0), str) else 12 * int(octave)
             moved = list(dict.fromkeys(in_range(pitch + shift) for pitch in pitches))
             return " ".join(titles.get(pitch) or pitch_name(pitch) for pitch in moved[:8])
     return ""

@@ -38,6 +38,7 @@ from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
 from tuiseq.settings.addresses import Address
 from tuiseq.settings.channels import Mix
+from tuiseq.settings.timing import SetTime
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
 _save_numbers = count(1)
@@ -86,6 +87,11 @@ class LiveSet:
     @property
     def loops(self) -> dict[str, Loop]:
         return {part.identity: part.version.loop for part in self.parts.values() if part.version}
+
+    @property
+    def written_time(self) -> SetTime[Score]:
+        """The set's time without its audio files, which have no tempo or meter of their own."""
+        return SetTime(self.mix.tempo, _of_notes(self.parts))
 
     @property
     def readings(self) -> list[Reading]:
@@ -149,14 +155,12 @@ class LiveSet:
                     if part.identity and part.identity not in identities.values()
                     else unused(name, identities.values())
                 )
-        longest = self._longest(parts)
-        written = (score for score in _scores(parts).values() if score.notation != AUDIO)
-        lead = max(written, key=lambda score: score.one_pass / score.bpm, default=None)
+        leading, lead = SetTime(self.mix.tempo, _scores(parts)).lead_name, SetTime(None, _of_notes(parts)).lead
         read = {name: (score, self.settings.tracks_of(name)) for name, p in parts.items() if (score := p.reading.score)}
         refused = self._refusals.among(read, self.mix)
         for name, part in parts.items():
             part = part if part.identity == identities[name] else replace(part, identity=identities[name])
-            parts[name] = part if name in refused else self._arranged(part, name == longest, lead)
+            parts[name] = part if name in refused else self._arranged(part, name == leading, lead)
         # The settings go with the saves that play, and not with one that was refused.
         self.settings.follow({name: part.version.save if part.version else part.save for name, part in parts.items()})
         parts = self._advised(parts, refused.values())
@@ -250,10 +254,6 @@ class LiveSet:
             return part
         return replace(part, version=Version(reading, save, loop, timelines, {**audio, **sounds.audio}, data))
 
-    def _longest(self, parts: dict[str, Part]) -> str | None:
-        seconds = {name: one.one_pass / (1 if self.mix.tempo else one.bpm) for name, one in _scores(parts).items()}
-        return max(seconds, key=seconds.__getitem__, default=None)
-
     def _reread(self, name: str, path: Path, old: Part | None, gone: list[Part]) -> Part:
         piped = old.data if old and path == STANDARD_STREAM else None
         if old and path == STANDARD_STREAM and (piped is None or old.seed == self._seed):
@@ -298,6 +298,10 @@ def _saves(parts: dict[str, Part]) -> dict[str, Save | None]:
 
 def _scores(parts: dict[str, Part]) -> dict[str, Score]:
     return {name: save.score for name, save in _saves(parts).items() if save}
+
+
+def _of_notes(parts: dict[str, Part]) -> dict[str, Score]:
+    return {name: score for name, score in _scores(parts).items() if score.notation != AUDIO}
 
 
 def _nearest_folder(path: Path) -> Path:

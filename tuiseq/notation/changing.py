@@ -2,20 +2,22 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
+from typing import TypeVar
 
 from tuiseq.notation import limits
-from tuiseq.notation.floods import Chains, refuse_floods, span_of
+from tuiseq.notation.floods import Chains, refuse_floods
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.measures import Together, common_period, longest_period
-from tuiseq.score import Score, Voice
-from tuiseq.score.note_effect import NoteEffect
-from tuiseq.score.patterns import words_in
-from tuiseq.score.written import Placed
+from tuiseq.score import Score
+from tuiseq.score.music.patterns import PlacedPattern, words_in
+from tuiseq.score.music.phrases import PlacedPhrase
+from tuiseq.score.music.tree import FixedNotes
 
+Placed = TypeVar("Placed", PlacedPattern, PlacedPhrase)
 LONGEST_WAIT = 64  # bars, for layers of different lengths to line up
 MOST_PLACED = 50_000  # times that patterns are reached in a pass
 TOO_MANY_PLACED = f"patterns are reached more than {MOST_PLACED:,} times in one pass"
@@ -29,22 +31,21 @@ def counted(reached: Iterable[tuple[Fraction, Placed]]) -> list[Placed]:
     reached = list(reached)
     bars: dict[int, dict[Fraction, int]] = defaultdict(dict)
     for time, placed in reached:
-        own = bars[placed.notes.offset]
+        own = bars[placed.source.offset]
         own[time] = max(own.get(time, 0), math.ceil(placed.duration / placed.cycle))
     firsts, totals = {}, {}
     for offset, own in bars.items():
         *before, totals[offset] = accumulate((own[time] for time in sorted(own)), initial=0)
         firsts[offset] = dict(zip(sorted(own), before, strict=True))
-    return [p._replace(first=firsts[p.notes.offset][time], advance=totals[p.notes.offset]) for time, p in reached]
+    return [replace(p, first=firsts[p.source.offset][time], advance=totals[p.source.offset]) for time, p in reached]
 
 
 def with_identities(score: Score) -> Score:
     """Names each voice after what it holds, to seed its chance. So no edit of another voice changes how it plays."""
     seen, voices = Counter[str](), []
     for voice in score.voices:
-        inner = list(voice.with_inner())
-        words = words_in(placed for one in inner for placed in one.patterns)
-        words = words or [str(note.pitch) for one in inner for note in one.notes[:8]]
+        words = words_in(voice.music.find(PlacedPattern))
+        words = words or [str(note.pitch) for fixed in voice.music.find(FixedNotes) for note in fixed.notes[:8]]
         identity = " ".join([voice.instrument.type, *words])
         seen[identity] += 1
         voices.append(replace(voice, identity=f"{identity} {seen[identity]}"))
@@ -68,11 +69,11 @@ def require_playable(score: Score, effects: Chains) -> None:
     limit = limits.max_beats(score.bpm)
     if _bars(score, effects, longest_period) * score.bar > math.ceil(limit / score.bar) * score.bar:
         longest = max(
-            (placed.notes for voice in score.voices for one in voice.with_inner() for placed in one.patterns),
+            (placed.source for voice in score.voices for placed in voice.music.find(PlacedPattern)),
             key=lambda notes: notes.pattern.period(longest_period),
             default=None,
         )
-        raise Problem(limits.TOO_LONG, "use smaller numbers", span_of(longest) if longest else None)
+        raise Problem(limits.TOO_LONG, "use smaller numbers", longest.span if longest else None)
 
 
 def pass_length(score: Score, effects: Chains) -> Fraction:
@@ -91,7 +92,8 @@ def _bars(score: Score, effects: Chains, together: Together) -> int:
     periods = [Fraction(1)]
     for voice, own in zip(score.voices, effects, strict=True):
         length = voice.length or score.one_pass
-        period = length / score.bar * _passes(voice, {effect.panel: effect for effect in own}, score.bar, together)
+        passes = voice.music.periods(score.bar, {effect.panel: effect for effect in own}, together)
+        period = length / score.bar * together([Fraction(1), *passes]).numerator
         for effect in (effect for effect in own if effect.panel not in voice.phrase_panels):
             period = effect.period(period, together)
         periods += [period, *(one.period(together) for one in voice.moving if one.kind != "ramp")]
@@ -102,14 +104,3 @@ def _bars(score: Score, effects: Chains, together: Together) -> int:
     ramp = max((math.ceil(one.period()) for one in moving if one.kind == "ramp"), default=1)
     bars = together(periods).numerator
     return bars * math.ceil(ramp / bars)
-
-
-def _passes(voice: Voice, effects: Mapping[str, NoteEffect], bar: Fraction, together: Together) -> int:
-    """The period of a voice's patterns and phrases, in passes of the voice."""
-    periods = {placed.notes.pattern.period(together) / placed.advance for placed in voice.patterns}
-    for phrase, advance in {(placed.notes, placed.advance) for placed in voice.phrases}:
-        bars = math.ceil(phrase.length / bar)
-        period = Fraction(bars * _passes(phrase.voice, effects, bar, together))
-        period = effect.period(period, together) if (effect := effects.get(phrase.panel)) else period
-        periods.add(period / bars / advance)
-    return together([Fraction(1), *periods]).numerator

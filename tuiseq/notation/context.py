@@ -1,12 +1,9 @@
 """What a reader needs to know besides its text."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from tuiseq.catalog.patch import Patch
-from tuiseq.score import AudioFile, Span
-from tuiseq.score.note_effect import NoteEffect
+from tuiseq.score import AudioFile
 
 MAX_EFFECTS = 100  # in one chain
 MAX_EFFECTS_IN_ALL = 1000  # in one set. A delay holds a megabyte or two
@@ -14,7 +11,7 @@ TOO_MANY_EFFECTS = f"a set has {MAX_EFFECTS_IN_ALL:,} effects at most, over all 
 
 
 class SoundFinder(Protocol):
-    """What a reader needs from the layers above it: audio files and note effects. A refusal is a `HintedError`."""
+    """What a reader needs from the disk, which is audio files. A refusal is a `HintedError`."""
 
     def audio_file(self, name: str) -> AudioFile:
         """The file at a path from the score's folder."""
@@ -27,9 +24,6 @@ class SoundFinder(Protocol):
 
     def samples(self, instrument: str) -> dict[str, AudioFile]:
         """The files of an instrument that is a folder of samples, by the note in their names."""
-
-    def note_effects(self, chain: Sequence[tuple[Patch, Span]]) -> tuple[NoteEffect, ...]:
-        """Builds the note effects of a chain, and passes over its effects of sound."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import lru_cache
 
-from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS, Catalog, setting_spans
+from tuiseq.catalog.catalog import INSTRUMENTS, Catalog, setting_spans
 from tuiseq.catalog.general_midi import NAMES
 from tuiseq.catalog.levels import TRACK_PARAMETERS
 from tuiseq.catalog.parameters import Parameter
@@ -25,10 +25,6 @@ def parameters_in(catalog: Catalog, name: str) -> Mapping[str, Parameter]:
 def is_instrument(name: str) -> bool:
     """Whether a name is that of a built-in instrument or of a General MIDI program."""
     return INSTRUMENTS.meaning_of(name)[0] in INSTRUMENTS.by_name
-
-
-def changes_notes(effect: str) -> bool:
-    return effect in NOTE_EFFECTS.by_name
 
 
 def read_instrument(name: str, settings: str) -> Patch:

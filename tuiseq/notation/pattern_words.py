@@ -10,7 +10,7 @@ from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.pattern.reader import Pattern, read_pattern
 from tuiseq.score import C_MAJOR, Key, Report, Sample, Span
-from tuiseq.score.patterns import NotePattern
+from tuiseq.score.music.patterns import NotePattern
 from tuiseq.theory.drums import BY_SOLFEGE, DRUMS, ONLY_DRUMS, SHORT_NAMES
 from tuiseq.theory.key_names import DEGREES
 from tuiseq.wording import HintedError, did_you_mean, folded, quote

@@ -6,9 +6,9 @@ from typing import cast
 
 from tuiseq.catalog.catalog import NOTE_EFFECTS, panel_names
 from tuiseq.catalog.patch import Patch
-from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.moving import Moving, moving_among
-from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS
+from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
+from tuiseq.score.source import Span
 from tuiseq.wording import HintedError
 
 
@@ -24,6 +24,13 @@ def check_chain(chain: tuple[Patch, ...]) -> tuple[Patch, ...]:
     if sum(patch.type in NOTE_EFFECTS.by_name for patch in chain) > MAX_NOTE_EFFECTS:
         raise HintedError(TOO_MANY_NOTE_EFFECTS)
     return chain
+
+
+def written_effects(chain: Sequence[tuple[Patch, Span]]) -> tuple[NoteEffect, ...]:
+    """Return the note effects of a score's chain, each with its place in the text."""
+    named = zip(panel_names(patch.type for patch, _ in chain), chain, strict=True)
+    own = ((panel, patch, span) for panel, (patch, span) in named if is_note_effect(panel))
+    return tuple(note_effect_class(patch.type)(panel, patch.values, span) for panel, patch, span in own)
 
 
 def note_effects_in(

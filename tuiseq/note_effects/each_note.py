@@ -9,11 +9,10 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from tuiseq.catalog.patch import Values
-from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.note_effects.stage import LEFT, RIGHT, Bar, Stage, without_doubles
 from tuiseq.pattern.measures import MOST_IN_A_BAR
 from tuiseq.score import Key, Note
-from tuiseq.score.note_effect import Notes, Surroundings
+from tuiseq.score.note_effect import NoteEffect, Notes, Surroundings
 from tuiseq.score.recent import Recent
 
 

@@ -5,11 +5,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tuiseq.catalog.parameters import Value
-from tuiseq.catalog.patch import Patch
 from tuiseq.note_effects.catalog import note_effect_class
-from tuiseq.score import Key, Note, Span, Voice
+from tuiseq.score import Key, Note, Span
+from tuiseq.score.music.tree import FixedNotes, LoopedMusic
 from tuiseq.score.note_effect import Surroundings
-from tuiseq.score.written import WrittenVoice
 
 _BAR = Fraction(4)
 _WHERE = Surroundings(_BAR, Fraction(120), Key(), 0, "", first_bar=1)  # `rotate` would show nothing in bar 0
@@ -30,7 +29,7 @@ def picture_of(name: str, settings: tuple[tuple[str, Value], ...]) -> Picture | 
     beats, span = example.beats or _BAR, Span(0, 0)
     each, cell = beats / len(example.chords), beats / example.cells
     notes = tuple(Note(n * each, each, pitch, span) for n, chord in enumerate(example.chords) for pitch in chord)
-    source = WrittenVoice(Voice("", Patch(""), notes), beats, _WHERE, {})
+    source = LoopedMusic(FixedNotes(notes), beats, _WHERE, {})
     played = effect.over(source, _WHERE).sounding(Fraction(0), beats)
     found = ((round(note.start / cell), round((note.start + note.duration) / cell), note.pitch) for note in played)
     return Picture(example.cells, [note for note in found if note[0] < example.cells])

@@ -6,12 +6,11 @@ from fractions import Fraction
 from itertools import islice
 
 from tuiseq.catalog.patch import Values
-from tuiseq.note_effects.effect import SHARED, NoteEffect
 from tuiseq.pattern.chance import roll, seed_for
 from tuiseq.pattern.measures import MOST_IN_A_BAR
 from tuiseq.pattern.moving import Mover, moving_among
 from tuiseq.score import Key, Note
-from tuiseq.score.note_effect import Notes, Surroundings
+from tuiseq.score.note_effect import SHARED, NoteEffect, Notes, Surroundings
 from tuiseq.score.recent import Recent
 
 LEFT, RIGHT = -1, 1

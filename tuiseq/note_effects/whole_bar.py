@@ -5,10 +5,9 @@ from fractions import Fraction
 from itertools import chain, takewhile
 
 from tuiseq.catalog.patch import Values
-from tuiseq.note_effects.effect import EVERY, NoteEffect
 from tuiseq.note_effects.stage import LEFT, RIGHT, Bar, Stage, without_doubles
 from tuiseq.score import Note
-from tuiseq.score.note_effect import Notes, Surroundings
+from tuiseq.score.note_effect import EVERY, NoteEffect, Notes, Surroundings
 
 _LONGEST_RUN = int(EVERY.high)  # how many bars are searched for the place to cut a long note
 

@@ -2,26 +2,20 @@
 
 from tuiseq.score.diagnostics import Diagnostic, InputError, Reading, Report, TooManyErrors
 from tuiseq.score.model import (
-    ACCENT_VELOCITY,
     AUDIO,
-    DYNAMICS,
     MIDI,
-    USUAL_VELOCITY,
-    AudioFile,
     Clip,
     Filtered,
     Level,
-    Note,
     RawSamples,
     Recording,
     Repeat,
-    Sample,
     Score,
     Stretched,
     TempoChange,
     Voice,
-    pitch_name,
 )
+from tuiseq.score.notes import ACCENT_VELOCITY, DYNAMICS, USUAL_VELOCITY, AudioFile, Note, Sample, pitch_name
 from tuiseq.score.source import Source, Span
 from tuiseq.theory.keys import C_MAJOR, Key
 

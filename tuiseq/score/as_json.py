@@ -3,13 +3,14 @@
 from typing import Any
 
 from tuiseq.score.diagnostics import Reading
-from tuiseq.score.model import Note, Score
+from tuiseq.score.model import Score
+from tuiseq.score.notes import Note
 from tuiseq.score.source import Source
 from tuiseq.score.stretches import written_out
 
 
 def reading_as_json(reading: Reading, bars: int | None = None) -> dict[str, Any]:
-    """With the notes of one pass, or of so many bars."""
+    """The reading with the notes of one pass, or of so many bars."""
     score, source = reading.score and written_out(reading.score, bars), reading.source
     return {
         "path": source.name,

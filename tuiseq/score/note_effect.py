@@ -1,26 +1,33 @@
-"""What a score needs to know of note effects. They are declared in `tuiseq.note_effects`."""
+"""The base of every note effect: what it declares, what it is given, and the parameters that all of them have."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
+from tuiseq.catalog.declaration import Declared
+from tuiseq.catalog.parameters import Choice, Number, Parameter, Value
+from tuiseq.catalog.patch import Values
 from tuiseq.pattern.measures import Together
-from tuiseq.pattern.moving import Moving
+from tuiseq.pattern.moving import Moving, extremes_of, moving_among
+from tuiseq.score.notes import Note, in_range
 from tuiseq.score.source import Span
 from tuiseq.theory.keys import Key
 
-if TYPE_CHECKING:
-    from tuiseq.score.model import Note
-
 MAX_NOTE_EFFECTS = 16  # in one chain
 TOO_MANY_NOTE_EFFECTS = f"a chain holds {MAX_NOTE_EFFECTS} note effects at most"
+EVERY = Number("every", 1, 64, 1, "", "Acts only in the last bar of each so many", "whole")
+LAYER = Choice("layer", ("off", "on", "wide"), "off", "Keeps the original too; wide has it left, and the result right")
+SHARED = "master/"  # starts the panel name of an effect that acts on every track
+_NOWHERE = Span(0, 0)
+
+CHORD, ONE_NOTE, RUN = [(60, 64, 67)], [(60,)], [(60,), (62,), (64,), (65,)]
 
 
 class Notes(Protocol):
     """Music without end, of which any stretch can be asked for. Times are beats from the very top."""
 
-    def sounding(self, first: Fraction, last: Fraction) -> Iterable["Note"]:
-        """Those that are held over into the stretch, then those that start in it, in order. Each is whole."""
+    def sounding(self, first: Fraction, last: Fraction) -> Iterable[Note]:
+        """The notes that are held over into the stretch, then those that start in it, in order. Each is whole."""
 
     def key_at(self, beat: Fraction) -> Key: ...
 
@@ -33,7 +40,7 @@ class Surroundings(NamedTuple):
     key: Key
     seed: int
     identity: str  # of the voice
-    speed_up: Fraction = Fraction(1)  # by which the effects after it speed its notes up
+    speed_up: Fraction = Fraction(1)  # the factor by which the effects after it speed its notes up
     # A phrase counts its bars from where it stands, and may end inside one.
     top: Fraction = Fraction(0)
     first_bar: int = 0
@@ -45,48 +52,109 @@ class Density(NamedTuple):
     at_once: int
 
 
-class NoteEffect(Protocol):
-    @property
-    def panel(self) -> str: ...
+class Example(NamedTuple):
+    """The music on which a panel shows what its effect does."""
 
-    @property
-    def span(self) -> Span: ...
+    chords: Sequence[Sequence[int]]  # played one after another, each for the same time
+    beats: Fraction | None = None  # the length of the whole example; None is one bar
+    cells: int = 16
+
+
+class NoteEffect(Declared):
+    """The class declares a note effect, and an instance is one use of it in a chain, with its values."""
+
+    category = "Notes"
+    own: ClassVar[tuple[Parameter, ...]] = ()  # the effect's own parameters; `every`, `chance` and `layer` are added
+    by_note: ClassVar[bool] = False  # whether `chance` is drawn for each note, or once for a bar
+    usual_chance: ClassVar[float] = 100
+    is_feel: ClassVar[bool] = False  # whether it is a way of playing, which sheet music leaves out
+    loops: ClassVar[bool] = False  # whether it plays other passes of a phrase in the place of one
+    bars_late: ClassVar[int] = 0  # by how many bars, at most, it may delay a note
+
+    def __init_subclass__(cls) -> None:
+        among = "notes" if cls.by_note else "bars"
+        chance = Number("chance", 0, 100, cls.usual_chance, "%", f"The share of {among} that it acts on")
+        cls.parameters = (*cls.own, *((EVERY, chance) if cls.own else (chance, EVERY)), LAYER)
+
+    def __init__(
+        self,
+        panel: str,
+        values: Values,
+        span: Span = _NOWHERE,
+        landed: Mapping[str, Fraction] | None = None,
+        shared: bool = False,
+    ) -> None:
+        """`landed` gives the bar on which each ramp starts. A `shared` effect has the same seed on every track."""
+        self.panel, self.values, self.span, self.landed = SHARED * shared + panel, values, span, landed or {}
 
     @property
     def signature(self) -> object:
-        """Something that is equal for two effects that play the same."""
+        """A value that is equal for two effects that play the same."""
+        return self.panel, *self.values.items(), *self.landed.items()
 
     @property
-    def moving(self) -> Sequence[Moving]: ...
-
-    @property
-    def speed_up(self) -> Fraction:
-        """The bars that it may take in for each that it gives."""
-
-    @property
-    def loops(self) -> bool:
-        """Whether it plays other passes of a phrase in the place of one."""
+    def moving(self) -> list[Moving]:
+        return list(moving_among(self.values).values())
 
     @property
     def of_pitch(self) -> bool:
-        """Whether it may move a note up or down."""
+        """Whether the effect may move a note up or down."""
+        return type(self).leaps is not NoteEffect.leaps
 
-    def lag(self, bar: Fraction) -> Fraction:
-        """The beats by which what it makes of a note may outlast that."""
+    def all_of(self, name: str) -> list[Value]:
+        """Return every value of a parameter's pattern, the two ends of its wave, or its one plain value."""
+        return extremes_of(self.values[name])
 
-    def leaps(self) -> tuple[int, int]:
-        """The semitones by which it may move a note, down and up."""
+    def most(self, name: str) -> int:
+        return max(map(int, self.all_of(name)))
+
+    def least(self, name: str) -> int:
+        return min(map(int, self.all_of(name)))
+
+    def over(self, source: Notes, where: Surroundings) -> Notes:
+        raise NotImplementedError
 
     def period(self, bars: Fraction, together: Together) -> Fraction:
-        """The period of the effect's result, chance aside, on music whose period is so many bars."""
+        """Return the period of the result, chance aside, on music whose period is so many bars."""
+        moving = [value.period(together) for value in self.moving if value.kind != "ramp"]
+        return together([self.own_period(bars, together), *moving, *map(Fraction, self.all_of("every"))])
 
-    def density(self, before: Density, bar: Fraction) -> Density: ...
+    def density(self, before: Density, bar: Fraction) -> Density:
+        made, layered = self.own_density(before, bar), self.values["layer"] != "off"
+        return Density(made.in_a_bar + layered * before.in_a_bar, made.at_once + layered * before.at_once)
 
-    def over(self, source: Notes, where: Surroundings) -> Notes: ...
+    # The following tell how far the effect may move and multiply notes. The contract test holds it to them.
+
+    @property
+    def speed_up(self) -> Fraction:
+        """The bars that the effect may take in for each that it gives."""
+        return Fraction(1)
+
+    def lag(self, bar: Fraction) -> Fraction:
+        """Return the beats by which the notes that it makes may outlast the one that they come from."""
+        return self.bars_late * bar
+
+    def leaps(self) -> tuple[int, int]:
+        """Return the semitones by which it may move a note, down and up."""
+        return 0, 0
+
+    def own_period(self, bars: Fraction, together: Together) -> Fraction:
+        return bars
+
+    def own_density(self, before: Density, bar: Fraction) -> Density:
+        return before
+
+    def key_after(self, values: Values) -> Key | None:
+        """Return the key that the later effects of the chain follow, or None to leave the key as it is."""
+        return None
+
+    def example(self) -> Example | None:
+        """Return the music for the picture on the effect's panel, or None to have no picture."""
+        return None
 
 
 def sped_up(where: Surroundings, effects: Sequence[NoteEffect]) -> Surroundings:
-    """For what comes before these."""
+    """The surroundings of the music that these effects are given."""
     for effect in effects:
         where = where._replace(speed_up=where.speed_up * effect.speed_up)
     return where
@@ -96,3 +164,9 @@ def chained(source: Notes, effects: Sequence[NoteEffect], where: Surroundings) -
     for number, effect in enumerate(effects, 1):
         source = effect.over(source, sped_up(where, effects[number:]))
     return source
+
+
+def with_leaps(pitches: set[int], effect: NoteEffect | None) -> set[int]:
+    """Every pitch that an effect may make of these."""
+    down, up = effect.leaps() if effect else (0, 0)
+    return {in_range(pitch + leap) for pitch in pitches for leap in range(min(down, 0), max(up, 0) + 1)}

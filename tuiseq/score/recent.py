@@ -8,7 +8,7 @@ KEPT_STRETCHES = 48
 
 
 class Recent(Generic[T]):
-    """Any thread may ask. A cached method would tie its owner into a cycle, and keep an old save's arrays alive."""
+    """A cache that any thread may ask. A cached method would tie its owner into a cycle, and keep old arrays alive."""
 
     def __init__(self) -> None:
         self._held: dict[int, T] = {}

@@ -9,9 +9,10 @@ from fractions import Fraction
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
 from tuiseq.score.diagnostics import TooMuchMusic
-from tuiseq.score.model import ACCENT_VELOCITY, USUAL_VELOCITY, Clip, Note, Score, Voice, in_range, velocity_of
-from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, sped_up
-from tuiseq.score.written import WrittenVoice
+from tuiseq.score.model import Clip, Clips, Score, Voice
+from tuiseq.score.music.tree import FixedNotes, LoopedMusic, stack
+from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, sped_up, with_leaps
+from tuiseq.score.notes import ACCENT_VELOCITY, USUAL_VELOCITY, Note, in_range
 
 MAX_NOTES = 1_000_000
 MAX_SECONDS = 6 * 3600
@@ -32,25 +33,26 @@ class PlayedVoice:
         effects: Sequence[NoteEffect] | None = None,
         tempo: float | None = None,
     ) -> None:
-        """`lines` and `effects` stand in place of its own."""
+        """`lines` and `effects` replace the voice's own."""
         self._bar, self._names = score.bar, (score.seed, voice.identity)
         self._take_lines(voice.lines if lines is None else lines, {})
         self.effects = effects = voice.note_effects if effects is None else effects
         chain = [effect for effect in effects if effect.panel not in voice.phrase_panels]
         key, bpm = score.key_in_use if effects else score.key, Fraction(str(tempo)) if tempo else score.bpm
         where, length = Surroundings(score.bar, bpm, key, score.seed, voice.identity), voice.length or score.one_pass
-        self._written = WrittenVoice(voice, length, sped_up(where, chain), {one.panel: one for one in effects})
+        self._written = LoopedMusic(voice.music, length, sped_up(where, chain), {one.panel: one for one in effects})
         self._changed = chained(self._written, chain, where) if chain else None
-        self._has_bounced = bool(chain) and voice.has_bounced
+        self._has_bounced = bool(chain) and self._written.has_bounced
+        self._clips = voice.clips
 
     def under(self, lines: Lines, landed: Mapping[str, Fraction]) -> "PlayedVoice":
-        """With other lines, and the work of its note effects shared. `landed` has the bar on which each ramp starts."""
+        """A copy with other lines, which shares the note effects' work. `landed` has the bar where each ramp starts."""
         other = copy(self)
         other._take_lines(lines, landed)
         return other
 
     def notes(self, first: Fraction, last: Fraction) -> list[Note]:
-        """Those that start from one beat up to another, in the order of their starts."""
+        """The notes that start from one beat up to another, in the order of their starts."""
         if self._changed is None:
             return self._under_lines(self._written.notes(first, last))
         found = [note for note in self._changed.sounding(first, last) if note.start >= first]
@@ -59,7 +61,7 @@ class PlayedVoice:
         return self._under_lines(found)
 
     def held(self, beat: Fraction) -> list[Note]:
-        """Those that started before a beat, and sound on it."""
+        """The notes that started before a beat, and sound on it."""
         longer = self._most_lengthened
         if self._changed is None:
             found = self._written.held(beat, longer)
@@ -69,8 +71,14 @@ class PlayedVoice:
         return [note for note in self._under_lines(found) if note.start + note.duration > beat]
 
     def clips(self, first: Fraction, last: Fraction) -> list[Clip]:
-        """Those that sound between two beats, or start there."""
-        return [clip for clip in self._written.clips(first, last) if not self._line("mute", clip.start)]
+        """The clips that sound between two beats, or start there."""
+        return [
+            clip._replace(start=start) if top else clip
+            for _, top, _ in (self._written.passes(first, last) if self._clips else ())
+            for clip in self._clips
+            if (start := top + clip.start) < last and (start >= first or start + clip.duration > first)
+            if not self._line("mute", start)
+        ]
 
     def _take_lines(self, lines: Lines, landed: Mapping[str, Fraction]) -> None:
         self._lines = {name: lines[name] for name, usual in NOTE_LINES.items() if lines.get(name, usual) != usual}
@@ -120,7 +128,7 @@ def check_bars(bars: object) -> None:
 def written_out(score: Score, bars: int | None = None) -> Score:
     """One pass, or the notes that start in so many bars, as a score that does not change."""
     check_bars(bars)
-    if bars is None and not any(voice.patterns or voice.lines or voice.note_effects for voice in score.voices):
+    if bars is None and not any(voice.music.changes or voice.lines or voice.note_effects for voice in score.voices):
         return score
     score = score if bars is None else score.steadied()
     length = score.length if bars is None else bars * score.bar
@@ -134,12 +142,12 @@ def _fixed(voice: Voice, notes: list[Note]) -> Voice:
     lines = {name: value for name, value in voice.lines.items() if name not in NOTE_LINES}
     done = {effect.panel for effect in voice.note_effects}
     effects = tuple(patch for patch in voice.effects if patch.type not in done)
-    plain = replace(voice, patterns=(), phrases=(), note_effects=(), length=None)
-    return replace(plain, notes=tuple(notes), lines=lines, effects=effects)
+    music = stack(FixedNotes(tuple(notes)), Clips(voice.clips))
+    return replace(voice, music=music, lines=lines, effects=effects, note_effects=(), length=None)
 
 
 def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> list[list[Note]]:
-    """For each voice, from the top. A piece at a time, so that too many are refused before they are all there."""
+    """The notes of each voice up to a beat. They are made in pieces, so that too many are refused early."""
     step, count, found = 16 * score.stretch if score.changes else score.one_pass, 0, list[list[Note]]()
     for voice in voices:
         found.append([])
@@ -151,35 +159,18 @@ def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> 
 
 
 def possible_pitches(voice: Voice, octave: Value, effects: Sequence[NoteEffect]) -> list[int]:
-    """All that a voice can ever play, under these note effects and this `octave` line."""
-    by_panel = {effect.panel: effect for effect in effects}
-    pitches = _written_pitches(voice, by_panel)
+    """Every pitch that a voice can ever play, under these note effects and this `octave` line."""
+    pitches = voice.music.pitches({effect.panel: effect for effect in effects})
     for effect in effects:
-        pitches = pitches if effect.panel in voice.phrase_panels else _spread(pitches, effect)
+        pitches = pitches if effect.panel in voice.phrase_panels else with_leaps(pitches, effect)
     octaves = [int(one) for one in ([0, *octave.extremes] if isinstance(octave, Moving) else [octave])]
     return sorted({in_range(pitch + 12 * n) for pitch in pitches for n in range(min(octaves), max(octaves) + 1)})
 
 
 def possible_velocities(voice: Voice, line: Value, effects: Sequence[NoteEffect]) -> range:
-    """Likewise, under this `velocity` line."""
-    if effects or voice.phrases:
+    """The velocities that a voice can ever play, under these note effects and this `velocity` line."""
+    if effects:
         return range(1, ACCENT_VELOCITY + 1)
-    written = {note.velocity for note in voice.notes} | {velocity_of(placed.dynamic) for placed in voice.patterns}
-    written |= {ACCENT_VELOCITY} if voice.patterns or not written else set()
+    written = voice.music.velocities() or {ACCENT_VELOCITY}
     scaled = [round(one * float(value) / USUAL_VELOCITY) for one in written for value in extremes_of(line)]
     return range(min(*scaled, ACCENT_VELOCITY), max(*scaled, 1) + 1)
-
-
-def _written_pitches(voice: Voice, effects: Mapping[str, NoteEffect]) -> set[int]:
-    pitches = {note.pitch for note in voice.notes if not note.bounced}
-    for notes in {placed.notes for placed in voice.patterns}:
-        pitches.update(*notes.pitches.values())
-    for phrase, semitones, pitch in {(placed.notes, placed.semitones, placed.pitch) for placed in voice.phrases}:
-        inner = _spread(_written_pitches(phrase.voice, effects), effects.get(phrase.panel))
-        pitches.update(in_range(own + semitones if pitch is None else pitch) for own in inner)
-    return pitches
-
-
-def _spread(pitches: set[int], effect: NoteEffect | None) -> set[int]:
-    down, up = effect.leaps() if effect else (0, 0)
-    return {in_range(pitch + leap) for pitch in pitches for leap in range(min(down, 0), max(up, 0) + 1)}

@@ -17,7 +17,7 @@ import soundfile
 
 from tuiseq.disk.audio.headers import Mend, chained_streams, mended_mp3, mended_sizes
 from tuiseq.disk.reading import native, require_regular
-from tuiseq.score.model import SamplerMarks
+from tuiseq.score.notes import SamplerMarks
 
 T = TypeVar("T")
 

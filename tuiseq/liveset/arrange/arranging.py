@@ -22,10 +22,11 @@ from tuiseq.liveset.sounds.playbacks import Playbacks
 from tuiseq.liveset.sounds.sampler_files import Loading, files_for, loadings_in
 from tuiseq.liveset.sounds.soundfonts import Banks, Needs, banks_for, programs_for, selections_in, selections_of
 from tuiseq.notation.changing import pass_length
-from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
+from tuiseq.score.model import Clips
+from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches, possible_velocities
 from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
@@ -114,7 +115,7 @@ def _passage(score: Score, playbacks: Playbacks) -> tuple[Mix, Loop]:
 def _fitted(recording: Score, bars: int, bpm: Fraction, meter: tuple[int, int]) -> Score:
     voice, beats = recording.voices[0], Fraction(4 * bars * meter[0], meter[1])
     clip = voice.clips[0]._replace(duration=beats, recording=Stretched(voice.clips[0].recording, beats))
-    return replace(recording, bpm=bpm, meter=meter, length=beats, voices=(replace(voice, clips=(clip,)),))
+    return replace(recording, bpm=bpm, meter=meter, length=beats, voices=(replace(voice, music=Clips((clip,))),))
 
 
 def _counted_at(recording: Score, tempo: float | None) -> Score:
@@ -124,7 +125,7 @@ def _counted_at(recording: Score, tempo: float | None) -> Score:
         return replace(recording, meter=(bar.numerator, 4 * bar.denominator))
     bpm = Fraction(str(tempo))
     voice, beats = recording.voices[0], recording.length * bpm / 60
-    voice = replace(voice, clips=(voice.clips[0]._replace(duration=beats),))
+    voice = replace(voice, music=Clips((voice.clips[0]._replace(duration=beats),)))
     return replace(recording, bpm=bpm, length=beats, voices=(voice,))
 
 
@@ -253,7 +254,7 @@ class Arrangement:
         ]
         rhythms = {at: text for at, patch in panels.items() if (text := rhythm_in(patch))}
         names = {at: channels[at[0]].panel_names[at[1]] for at in (*moving, *rhythms)}  # which chance depends on
-        has_patterns = any(voice.patterns or voice.phrases for voice in score.voices)
+        has_patterns = any(voice.music.changes for voice in score.voices)
         changes = not once and bool(moving or rhythms or any(effects) or has_patterns)
         step, bpm = score.stretch if changes else score.one_pass, mix.tempo or float(score.bpm)
         notes = {

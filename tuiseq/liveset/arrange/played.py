@@ -7,9 +7,9 @@ from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.note_effects.catalog import note_effects_in
-from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import Voice
+from tuiseq.score.note_effect import NoteEffect
 from tuiseq.settings.addresses import MASTER, Address
 from tuiseq.settings.channels import ChannelSettings, Mix
 

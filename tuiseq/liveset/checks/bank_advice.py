@@ -11,7 +11,8 @@ from tuiseq.liveset.checks.advice import Advice, Playing
 from tuiseq.liveset.sounds.soundfonts import selections_in, selections_of
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import MIDI, Score, Span, Voice, pitch_name
-from tuiseq.score.model import in_range
+from tuiseq.score.music.patterns import PlacedPattern
+from tuiseq.score.notes import in_range
 from tuiseq.score.stretches import possible_pitches
 from tuiseq.settings.addresses import MASTER
 from tuiseq.settings.channels import Mix
@@ -53,7 +54,7 @@ def _out_of_range(name: str, voice: Voice, octave: int, bank: Bank, preset: Pres
     if keys and silent:
         notes = ", ".join(map(pitch_name, silent[:4])) + ", …" * (len(silent) > 4)
         places = (note.span for note in voice.notes if in_range(note.pitch + 12 * octave) in silent)
-        start = voice.patterns[0].notes.offset if voice.patterns else 0
+        start = next((placed.offset for placed in voice.music.find(PlacedPattern)), 0)
         reach = f"it runs from {pitch_name(min(keys))} to {pitch_name(max(keys))}"
         problem = f"{quote(preset.name)} has no sound for {notes}"
         yield Advice(name, next(places, Span(start, start)), "warning", problem, reach)

@@ -77,10 +77,10 @@ def shared_tempo(liveset: LiveSet) -> float | None:
 
 def _time_of(liveset: LiveSet) -> tuple[str, float]:
     """The headers that give a new score the tempo and meter of the set, and the seconds of a bar."""
-    lead = max(_scores(liveset), key=lambda score: score.seconds, default=None)
-    bpm, meter = liveset.mix.tempo or (float(lead.bpm) if lead else TEMPO.default), lead.meter if lead else (4, 4)
+    time = liveset.written_time
+    bpm, meter = float(time.bpm), time.lead.meter if time.lead else (4, 4)
     headers = f"Speed: {bpm:g}\n" * (bpm != TEMPO.default)
-    return headers + "Meter: {}/{}\n".format(*meter) * (meter != (4, 4)), 240 * meter[0] / meter[1] / bpm
+    return headers + "Meter: {}/{}\n".format(*meter) * (meter != (4, 4)), float(time.bar_seconds)
 
 
 def _scores(liveset: LiveSet) -> list[Score]:

@@ -12,8 +12,8 @@ from tuiseq.liveset.sounds.clip_maker import ClipMaker, Made
 from tuiseq.liveset.sounds.sampler_files import Loading, drums_in
 from tuiseq.liveset.sounds.soundfonts import Banks
 from tuiseq.notation.sampler_words import AS_RECORDED, names_a_kick
-from tuiseq.note_effects.effect import NoteEffect
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
+from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.stretches import possible_pitches
 from tuiseq.settings.channels import Mix
 from tuiseq.wording import HintedError

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from tuiseq.disk.reading import require_regular
 from tuiseq.saved.stored_set import FINGERPRINT_DIGITS as DIGITS
 from tuiseq.score import AUDIO, AudioFile, Score, Voice
-from tuiseq.score.patterns import words_in
+from tuiseq.score.music.patterns import PlacedPattern, words_in
+from tuiseq.score.music.tree import FixedNotes, Sequence
 
 MISTYPED = "?"  # stands for an instrument that does not exist
 _FIRST_SOUNDS = 100
@@ -50,9 +51,9 @@ def file_fingerprint(path: Path) -> str:
 
 
 def _fingerprint(voice: Voice) -> str:
-    inner = list(islice(voice.with_inner(), _FIRST_SOUNDS))
-    notes = islice((note for one in inner for note in one.notes), _FIRST_SOUNDS)
-    patterns = islice((placed for one in inner for placed in one.patterns), _FIRST_SOUNDS)
+    notes = islice((note for fixed in voice.music.find(FixedNotes) for note in fixed.notes), _FIRST_SOUNDS)
+    members = (member for sequence in voice.music.find(Sequence) for member in sequence.members)
+    patterns = islice((member for member in members if isinstance(member, PlacedPattern)), _FIRST_SOUNDS)
     sounds = [f"{note.pitch} {note.duration}" for note in notes]
     sounds += [f"clip {clip.duration}" for clip in voice.clips[:_FIRST_SOUNDS]]
     return _min_hash(*sounds, *words_in(patterns)[:_FIRST_SOUNDS])

@@ -12,17 +12,21 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.notation import limits
 from tuiseq.notation.beats import fraction
 from tuiseq.notation.changing import counted, with_identities, with_its_pass
-from tuiseq.notation.context import MAX_EFFECTS, SoundFinder
+from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.notation.dj.instruments import DEFAULT, Instruments, VoiceSetup
 from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Group, Part, Tone, UnderEffect
 from tuiseq.notation.patches import moving_in, read_instrument
 from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
+from tuiseq.note_effects.catalog import written_effects
 from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Stretched, Voice
-from tuiseq.score.model import PLAIN, Phrase, PlacedPhrase, make_note
+from tuiseq.score.model import Clips
+from tuiseq.score.music.patterns import NotePattern, PlacedPattern
+from tuiseq.score.music.phrases import Phrase, PlacedPhrase
+from tuiseq.score.music.tree import FixedNotes, Music, Sequence, stack
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
-from tuiseq.score.patterns import NotePattern, PlacedPattern
+from tuiseq.score.notes import PLAIN, make_note
 from tuiseq.score.stretches import written_out
 from tuiseq.theory import drums
 
@@ -64,8 +68,7 @@ class _Voice:
 class _NoteEffects:
     """The note effects of each voice. Effects that are written alike share one panel."""
 
-    def __init__(self, sounds: SoundFinder) -> None:
-        self._sounds = sounds
+    def __init__(self) -> None:
         self.chains: dict[VoiceSetup, dict[str, tuple[Patch, NoteEffect]]] = defaultdict(dict)  # by how each is written
         self.phrases: dict[tuple[UnderEffect, VoiceSetup | None, Key], dict[VoiceSetup, Phrase]] = {}
 
@@ -75,7 +78,7 @@ class _NoteEffects:
             if len(own) == MAX_EFFECTS:
                 raise Problem(f"a voice has {MAX_EFFECTS} different effects at most", span=part.span)
             chain = [*((patch, effect.span) for patch, effect in own.values()), (part.effect, part.span)]
-            own[spec] = part.effect, self._sounds.note_effects(chain)[-1]
+            own[spec] = part.effect, written_effects(chain)[-1]
         return own[spec][1].panel
 
 
@@ -85,7 +88,7 @@ class Expansion:
     ) -> None:
         self._instruments, self._report, self._seed = instruments, report, seed
         self._bounces = {} if bounces is None else bounces
-        self._effects = _NoteEffects(instruments.sounds)
+        self._effects = _NoteEffects()
         self._voices: dict[VoiceSetup, _Voice] = {}
         self._tuned: dict[tuple[int, Tuning, SamplerWords | None], NotePattern] = {}
         self._key, self._shown = Key(), 0
@@ -94,11 +97,13 @@ class Expansion:
 
     def score(self, part: Part) -> Score:
         voices = []
-        for setup, voice in self._voices_of(part, _Inherited()).items():
+        for setup, music in self._music_of(part, _Inherited()).items():
             effects = self._effects.chains[setup].values()
             voices.append(
-                replace(
-                    voice,
+                Voice(
+                    setup.instrument.type,
+                    setup.instrument,
+                    music,
                     samples=self._instruments.samples.get(setup.instrument.spec, ()),
                     stand_in=setup.instrument.spec == DEFAULT and bool(self._instruments.unknown),
                     lines=setup.lines,
@@ -112,25 +117,25 @@ class Expansion:
             "",
             BPM,
             part.length,
-            tuple(voices) or (Voice(DEFAULT, self._default.instrument, ()),),
+            tuple(voices) or (Voice(DEFAULT, self._default.instrument, stack()),),
             key=self._key,
             seed=self._seed,
         )
 
-    def _voices_of(self, part: Part, outer: _Inherited) -> dict[VoiceSetup, Voice]:
-        """Expands a part from beat 0 into voices that have their music, but no lines or effects yet."""
+    def _music_of(self, part: Part, outer: _Inherited) -> dict[VoiceSetup, Music]:
+        """Expands a part from beat 0 into the music of each of its voices."""
         before, self._voices = self._voices, {}
         self._add(part, ZERO, 1.0, outer)
         own, self._voices = self._voices, before
         patterns = iter(counted(reached for voice in own.values() for reached in voice.patterns))
         return {
-            setup: Voice(
-                setup.instrument.type,
-                setup.instrument,
-                self._sampled(setup, sorted(voice.notes, key=lambda note: truediv(*note.start.as_integer_ratio()))),
-                tuple(voice.clips),
-                patterns=tuple(sorted(islice(patterns, len(voice.patterns)), key=_START)),
-                phrases=tuple(sorted(counted(voice.phrases), key=_START)),
+            setup: stack(
+                FixedNotes(
+                    self._sampled(setup, sorted(voice.notes, key=lambda n: truediv(*n.start.as_integer_ratio())))
+                ),
+                Clips(tuple(voice.clips)),
+                Sequence(tuple(sorted(islice(patterns, len(voice.patterns)), key=_START))),
+                Sequence(tuple(sorted(counted(voice.phrases), key=_START))),
             )
             for setup, voice in own.items()
         }
@@ -221,16 +226,16 @@ class Expansion:
         length, moved = part.length * outer.scale, (outer.semitones, outer.pitch)
         heard = length if outer.until is None else min(length, outer.until - start)
         for setup, phrase in self._phrases_of(part, outer.setup, outer.key).items() if heard else ():
-            placed = PlacedPhrase(start, heard, phrase, length, 0, 1, gain, heard < length, *moved, outer.uses)
+            placed = PlacedPhrase(start, heard, phrase, length, 0, 1, gain, heard < length, outer.uses, *moved)
             self._voice(setup).phrases.append((start - outer.echoed, placed))
 
     def _phrases_of(self, part: UnderEffect, setup: VoiceSetup | None, key: Key) -> dict[VoiceSetup, Phrase]:
         effects = self._effects
         if (part, setup, key) not in effects.phrases:
-            voices = self._voices_of(part.part, _Inherited(setup=setup, key=key))
+            voices = self._music_of(part.part, _Inherited(setup=setup, key=key))
             effects.phrases[part, setup, key] = {
-                own: Phrase(voice, part.length, effects.panel_of(own, part), key, len(effects.phrases))
-                for own, voice in voices.items()
+                own: Phrase(music, part.length, effects.panel_of(own, part), key, len(effects.phrases))
+                for own, music in voices.items()
             }
             if any(phrase.depth > MAX_NOTE_EFFECTS for phrase in effects.phrases[part, setup, key].values()):
                 raise Problem(TOO_MANY_NOTE_EFFECTS, span=part.span)

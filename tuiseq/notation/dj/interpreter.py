@@ -14,8 +14,8 @@ from tuiseq.notation.dj.operations import Functions
 from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
 from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
-from tuiseq.notation.patches import changes_notes
 from tuiseq.notation.problem import Problem
+from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.score import RawSamples, Report, TooManyErrors
 from tuiseq.theory.drums import DRUMS
 from tuiseq.wording import did_you_mean, folded, nearest, quote
@@ -114,7 +114,7 @@ class Interpreter:
     def _is_partition(self, value: Value, depth: int) -> bool:
         if isinstance(value, Record):
             form = forms.FORMS.get(vocabulary.FORMS.get(_label(value), ""))
-            return form.of_notes if form else changes_notes(_label(value))
+            return form.of_notes if form else is_note_effect(_label(value))
         if not isinstance(value, Items) or depth > limits.MAX_NESTING:
             return True
         if value not in self._only_notes:
@@ -140,7 +140,7 @@ class Interpreter:
         name = vocabulary.FORMS.get(label)
         if (
             name is None or (name == "transpose" and not transformations.is_plain_transposition(record))
-        ) and changes_notes(label):
+        ) and is_note_effect(label):
             return self._under_note_effect(record, label)
         # `echo` is a filter and an effect. Its fields tell which.
         if name and not (name == "echo" and record.fields.keys() & {"time", "gain", "sync"}):

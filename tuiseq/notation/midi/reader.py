@@ -18,6 +18,7 @@ from tuiseq.notation.midi.synthesizer import Part, Synthesizer
 from tuiseq.notation.midi.texts import names_from
 from tuiseq.notation.problem import Problem
 from tuiseq.score import C_MAJOR, MIDI, Key, Note, Report, Score, Span, Voice
+from tuiseq.score.music.tree import FixedNotes, stack
 from tuiseq.theory.keys import likely_key
 
 _NOWHERE = Span(0, 0)
@@ -118,7 +119,7 @@ def _voice(name: str, part: Part, strokes: list[Stroke], channel: Channel, ticks
     cuts = tuple(beats(tick) for tick in dict.fromkeys(channel.cuts) if strokes[0].start < tick < last)
     kit = 16 * part.port + part.channel if part.bank == DRUM_BANK else None
     notes = tuple(note(one, one.damped) for one in strokes)
-    voice = Voice(name, instrument, notes, lines=lines, levels=levels, cuts=cuts, kit=kit)
+    voice = Voice(name, instrument, stack(FixedNotes(notes)), lines=lines, levels=levels, cuts=cuts, kit=kit)
     if any(stroke.damped != stroke.lifted for stroke in strokes):
         return replace(voice, keyed=tuple(note(stroke, stroke.lifted) for stroke in strokes))
     return voice

@@ -9,7 +9,7 @@ from tuiseq.notation.midi.channels import DRUM_CHANNEL, Channel, Mixing, Mode, S
 from tuiseq.notation.midi.events import Event
 from tuiseq.notation.midi.exclusive import EFFECTS, FINE_TUNING, Assignment, meanings_of
 from tuiseq.notation.problem import Problem
-from tuiseq.score.model import in_range
+from tuiseq.score.notes import in_range
 
 BANK, VOLUME, PAN = 0, 7, 10  # controllers
 _CENTRE = 64

@@ -14,7 +14,8 @@ from tuiseq.notation.rtttl.flipper import FILE_TYPE, find_flipper_tune
 from tuiseq.notation.rtttl.tunes import EXAMPLE, Tune, find_tunes, has_tunes, items, pick, without_comments
 from tuiseq.notation.rtttl.words import Defaults, NoteOrRest, apply_default, read_note
 from tuiseq.score import Note, Report, Score, Span, TempoChange, TooManyErrors, Voice
-from tuiseq.score.model import PLAIN, make_note
+from tuiseq.score.music.tree import FixedNotes, stack
+from tuiseq.score.notes import PLAIN, make_note
 
 INSTRUMENT = "organ"
 
@@ -58,7 +59,7 @@ def _score(text: str, tunes: list[Tune], report: Report, context: Context) -> Sc
             report.error(tune.defaults, limits.TOO_LONG, "raise the tempo, or pick one tune with --tune")
             return None
     title = tunes[0].name
-    voice = Voice(title, INSTRUMENTS.patch(INSTRUMENT), tuple(notes))
+    voice = Voice(title, INSTRUMENTS.patch(INSTRUMENT), stack(FixedNotes(tuple(notes))))
     bpm, changes = tempos[0].bpm, tuple(tempos[1:])
     return Score("rtttl", title, bpm, beat, (voice,), tempo_changes=changes, states_tempo=bpm is not Defaults.bpm)
 

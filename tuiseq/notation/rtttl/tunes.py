@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from tuiseq.score import Report, Span
-from tuiseq.score.model import make_span
+from tuiseq.score.notes import make_span
 from tuiseq.wording import did_you_mean, quote
 
 COMMENT = re.compile(r"^[ \t]*(?:%|//).*", re.MULTILINE)

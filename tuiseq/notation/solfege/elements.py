@@ -10,8 +10,8 @@ from tuiseq.notation.beats import one_after_another
 from tuiseq.notation.changing import counted
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Span
-from tuiseq.score.model import make_note, velocity_of
-from tuiseq.score.patterns import NotePattern, PlacedPattern
+from tuiseq.score.music.patterns import NotePattern, PlacedPattern
+from tuiseq.score.notes import make_note, velocity_of
 
 _LOOKED_AT = 1000
 

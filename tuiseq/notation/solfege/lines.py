@@ -8,9 +8,10 @@ from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import read_value
 from tuiseq.notation.context import MAX_EFFECTS
-from tuiseq.notation.patches import VOICE_PARAMETERS, changes_notes, parameters_in
+from tuiseq.notation.patches import VOICE_PARAMETERS, parameters_in
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.solfege.layout import Line
+from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span
@@ -72,7 +73,7 @@ class VoiceLines:
             lacks_colon = name.split()[0] in known and f"write: {name.split()[0]}:name=value,name=value"
             hint = lacks_colon or did_you_mean(_MEANT.get(name, plain), known, "see: tuiseq list effects")
             raise Problem(f"there is no effect {quote(name)}", hint)
-        if changes_notes(plain) and sum(changes_notes(one.patch.type) for one in self.effects) == MAX_NOTE_EFFECTS:
+        if is_note_effect(plain) and sum(is_note_effect(one.patch.type) for one in self.effects) == MAX_NOTE_EFFECTS:
             raise Problem(TOO_MANY_NOTE_EFFECTS)
         # It joins the chain before its settings are read, so that the lines under it are no errors if those are wrong.
         self.effects.append(Panel(ALL_EFFECTS.parse(plain), parameters_in(ALL_EFFECTS, plain), line.value_span))
@@ -92,6 +93,6 @@ class VoiceLines:
 
 def effect_for(name: str) -> str | None:
     """An effect that has this name or a parameter of this name, for the hint of a line that belongs to none."""
-    of_sound_first = sorted(ALL_EFFECTS.by_name, key=changes_notes)
+    of_sound_first = sorted(ALL_EFFECTS.by_name, key=is_note_effect)
     owners = (effect for effect in of_sound_first if name in parameters_in(ALL_EFFECTS, effect))
     return name if name in ALL_EFFECTS.by_name else _MEANT.get(name) or next(owners, None)

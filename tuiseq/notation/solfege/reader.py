@@ -20,8 +20,10 @@ from tuiseq.notation.solfege.lines import VoiceLines, effect_for
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import LEXEME, VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
+from tuiseq.note_effects.catalog import written_effects
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice
+from tuiseq.score.music.tree import FixedNotes, Sequence, stack
 from tuiseq.theory import drums
 from tuiseq.wording import quote
 
@@ -72,7 +74,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "seed": headers.seed}
     about["states_tempo"] = headers.bpm is not Headers.bpm
     score = Score("solfege", headers.title, headers.bpm, Fraction(0), (), headers.meter, **about)
-    laid_out = [_voice(written, reader, score, context.sounds) for written, reader in zip(voices, readers, strict=True)]
+    laid_out = [_voice(written, reader, score) for written, reader in zip(voices, readers, strict=True)]
     staves = tuple(filter(None, (tuple(v for v in staff if v < len(readers)) for staff in headers.staves)))
     if staves != headers.staves:
         report.warn(places["staves"], f"this names a voice that is not there: the score has {len(readers)}")
@@ -86,21 +88,20 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     )
 
 
-def _voice(written: _VoiceText, reader: VoiceReader, score: Score, sounds: SoundFinder) -> tuple[Voice, Fraction]:
+def _voice(written: _VoiceText, reader: VoiceReader, score: Score) -> tuple[Voice, Fraction]:
     """Builds a voice, and returns it with the beat on which it ends."""
     notes, patterns, end = lay_out(reader.elements, score.bar, limits.max_beats(score.bpm))
     instrument, lines = written.instrument, written.lines
     voice = Voice(
         str(lines.own.patch.values.get("name") or instrument.name),
         lines.instrument.patch,
-        reader.sampler.with_drums(notes) if reader.sampler else notes,
+        stack(FixedNotes(reader.sampler.with_drums(notes) if reader.sampler else notes), Sequence(tuple(patterns))),
         stand_in=instrument.stand_in,
-        patterns=tuple(patterns),
         length=math.ceil(end / score.bar) * score.bar if patterns else None,
         lines=lines.own.patch.values,
         effects=tuple(panel.patch for panel in lines.effects),
         moving=moving_in(panel.patch.values for panel in lines.panels),
-        note_effects=sounds.note_effects([(panel.patch, panel.span) for panel in lines.effects]),
+        note_effects=written_effects([(panel.patch, panel.span) for panel in lines.effects]),
     )
     return voice, end
 

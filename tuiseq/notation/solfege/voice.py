@@ -17,7 +17,7 @@ from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.words import Command, UnknownWord, WrittenNote, read_factor, read_word
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS, Report, Span
-from tuiseq.score.model import make_span, maker_of
+from tuiseq.score.notes import make_span, maker_of
 from tuiseq.theory.drums import DRUMS, NUMBERED, ONLY_DRUMS
 from tuiseq.wording import quote
 

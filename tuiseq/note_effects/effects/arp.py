@@ -4,11 +4,10 @@ from fractions import Fraction
 
 from tuiseq.catalog.musical import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.catalog.parameters import Choice, Number
-from tuiseq.note_effects.effect import CHORD, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import HeldNotes, WholeBar, steps_in
-from tuiseq.score.model import Note, in_range
-from tuiseq.score.note_effect import Density
+from tuiseq.score.note_effect import CHORD, Density, Example
+from tuiseq.score.notes import Note, in_range
 
 
 class Arp(WholeBar):

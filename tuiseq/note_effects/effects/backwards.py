@@ -2,11 +2,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from tuiseq.catalog.parameters import Number
-from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import WholeBar
 from tuiseq.pattern.measures import Together
-from tuiseq.score.model import Note
+from tuiseq.score.note_effect import RUN, Example
+from tuiseq.score.notes import Note
 
 
 class Backwards(WholeBar):

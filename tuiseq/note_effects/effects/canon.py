@@ -4,9 +4,8 @@ from fractions import Fraction
 from tuiseq.catalog.musical import NOTE_VALUES, NoteValue, beats_of
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.note_effects.effect import ONE_NOTE, Example
-from tuiseq.score.model import Note, in_range
-from tuiseq.score.note_effect import Density
+from tuiseq.score.note_effect import ONE_NOTE, Density, Example
+from tuiseq.score.notes import Note, in_range
 
 SOFTER = 0.8  # each copy's velocity, as a share of the one before
 LATEST = 8  # no copy comes more than this many bars after its note

@@ -3,12 +3,11 @@ from fractions import Fraction
 from functools import lru_cache
 
 from tuiseq.catalog.parameters import Number
-from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import HeldNotes, WholeBar, steps_in
 from tuiseq.pattern.euclid import euclidean
-from tuiseq.score.model import Note
-from tuiseq.score.note_effect import Density
+from tuiseq.score.note_effect import ONE_NOTE, Density, Example
+from tuiseq.score.notes import Note
 
 _rhythm = lru_cache(256)(euclidean)
 

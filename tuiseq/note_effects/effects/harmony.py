@@ -3,8 +3,8 @@ from fractions import Fraction
 
 from tuiseq.catalog.parameters import Choice
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.score.model import Note
 from tuiseq.score.note_effect import Density
+from tuiseq.score.notes import Note
 from tuiseq.theory.keys import C_MAJOR
 
 _DEGREES = {"third": (2,), "fifth": (4,), "triad": (2, 4), "seventh": (2, 4, 6), "octave": (7,)}

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.score.model import ACCENT_VELOCITY, Note
+from tuiseq.score.notes import ACCENT_VELOCITY, Note
 
 
 class Humanize(EachNote):

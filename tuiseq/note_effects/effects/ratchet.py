@@ -3,8 +3,8 @@ from fractions import Fraction
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.score.model import Note
 from tuiseq.score.note_effect import Density
+from tuiseq.score.notes import Note
 
 
 class Ratchet(EachNote):

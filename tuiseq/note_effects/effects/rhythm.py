@@ -2,14 +2,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from tuiseq.catalog import rhythms
-from tuiseq.note_effects.effect import ONE_NOTE, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import HeldNotes, WholeBar, held_at
 from tuiseq.pattern.measures import Together, most_hits
 from tuiseq.pattern.reader import Pattern
 from tuiseq.pattern.tree import hits_between
-from tuiseq.score.model import ACCENT_VELOCITY, LONGEST_NOTE, Note
-from tuiseq.score.note_effect import Density
+from tuiseq.score.note_effect import ONE_NOTE, Density, Example
+from tuiseq.score.notes import ACCENT_VELOCITY, LONGEST_NOTE, Note
 
 
 class Rhythm(WholeBar):

@@ -3,9 +3,9 @@ from fractions import Fraction
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.pattern.measures import Together
-from tuiseq.score.model import Note
+from tuiseq.score.note_effect import RUN, Example
+from tuiseq.score.notes import Note
 
 
 class Rotate(EachNote):

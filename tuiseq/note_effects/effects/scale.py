@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from tuiseq.catalog.musical import KEYS, OWN_KEY, KeyName, key_of
 from tuiseq.catalog.patch import Values
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.score.model import Note, in_range
+from tuiseq.score.notes import Note, in_range
 from tuiseq.theory.keys import Key
 
 

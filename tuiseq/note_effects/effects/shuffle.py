@@ -2,8 +2,8 @@ from collections.abc import Iterator
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.note_effects.effect import RUN, Example
-from tuiseq.score.model import Note
+from tuiseq.score.note_effect import RUN, Example
+from tuiseq.score.notes import Note
 
 
 class Shuffle(EachNote):

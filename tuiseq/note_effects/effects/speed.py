@@ -4,12 +4,11 @@ from itertools import pairwise
 
 from tuiseq.catalog.musical import Ratio
 from tuiseq.catalog.parameters import Value
-from tuiseq.note_effects.effect import RUN, Example
 from tuiseq.note_effects.stage import Bar
 from tuiseq.note_effects.whole_bar import WholeBar
 from tuiseq.pattern.measures import Together
-from tuiseq.score.model import LONGEST_NOTE, Note
-from tuiseq.score.note_effect import Density
+from tuiseq.score.note_effect import RUN, Density, Example
+from tuiseq.score.notes import LONGEST_NOTE, Note
 
 FASTEST = 16  # limits the product of all the factors in a chain, since the work grows with it
 

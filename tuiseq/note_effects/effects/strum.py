@@ -3,8 +3,8 @@ from fractions import Fraction
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.note_effects.effect import CHORD, Example
-from tuiseq.score.model import Note
+from tuiseq.score.note_effect import CHORD, Example
+from tuiseq.score.notes import Note
 
 
 class Strum(EachNote):

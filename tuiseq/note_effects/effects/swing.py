@@ -4,8 +4,8 @@ from fractions import Fraction
 from tuiseq.catalog.musical import NoteValue, beats_of
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.note_effects.effect import ONE_NOTE, Example
-from tuiseq.score.model import Note
+from tuiseq.score.note_effect import ONE_NOTE, Example
+from tuiseq.score.notes import Note
 
 
 class Swing(EachNote):

@@ -1,6 +1,6 @@
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.note_effects.effect import ONE_NOTE, Example
-from tuiseq.score.model import Note
+from tuiseq.score.note_effect import ONE_NOTE, Example
+from tuiseq.score.notes import Note
 
 
 class Thin(EachNote):

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.note_effects.each_note import EachNote, Moment
-from tuiseq.score.model import Note, in_range
+from tuiseq.score.notes import Note, in_range
 
 _WIDEST_DEGREE = 3  # semitones
 

@@ -14,7 +14,6 @@ from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, T
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import Select
 from tuiseq.saved.controllers import Controller
-from tuiseq.score import AUDIO
 from tuiseq.settings import addresses
 from tuiseq.settings.layers import KNOBS, SET, Entry
 
@@ -33,7 +32,7 @@ class Gear:
         self._wanted, self._key = Wanted(), os.urandom(32)
         self._lock = threading.RLock()
         self._ready, self._closing = threading.Event(), threading.Event()
-        self._bpm, self._tempos_told = self._liveset.mix.tempo or self._written_tempo(), 0
+        self._bpm, self._tempos_told = min(max(float(self._liveset.written_time.bpm), TEMPO.low), TEMPO.high), 0
 
     def start(self) -> None:
         if self.options.sync:
@@ -115,13 +114,6 @@ class Gear:
     def _follow(self, bpm: float) -> None:
         self._bpm = bpm
         self._feeder.edit({SET: {addresses.TEMPO: Entry(bpm, temporary=True)}})  # like `--bpm`, it is not saved
-
-    def _written_tempo(self) -> float:
-        """Of the longest score."""
-        versions = (part.version for part in self._liveset.parts.values())
-        scores = (one.score for one in versions if one and one.score.notation != AUDIO)
-        longest = max(scores, key=lambda score: score.one_pass / score.bpm, default=None)
-        return min(max(float(longest.bpm), TEMPO.low), TEMPO.high) if longest else TEMPO.default
 
     def _playable(self) -> list[str]:
         """The tracks that have an instrument, in the order of their numbers."""

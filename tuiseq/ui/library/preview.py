@@ -86,7 +86,7 @@ class PreviewPane(Canvas):
             loop, timeline = version.loop.in_scene(variant), version.timelines[variant]
             tempo = mix.tempo or float(loop.bpm)
             scale = roll.cells_per_beat(self.size.width)
-            beats = loop.step * PREVIEWED_STRETCHES if loop.step else loop.beats
+            beats = loop.step * PREVIEWED_STRETCHES if loop.step else loop.one_pass
             now = int((time.monotonic() - self._since) * tempo / 60 % float(beats) * scale)
             for lane in range(len(loop.lanes)):
                 layers.append(

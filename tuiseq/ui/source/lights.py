@@ -29,10 +29,8 @@ def place_of(state: ScreenState, channel: TrackRow, text: str) -> int | None:
     """Of what a track plays now or, in a rest, next; or else of its first note."""
     if not (channel.part and (version := channel.part.version)):
         return None
-    voices = list(version.score.voices[channel.voice_index].with_inner())
-    starts = [note.span.start for voice in voices for note in voice.notes[:1]]
-    starts += [clip.span.start for voice in voices for clip in voice.clips[:1]]
-    starts += [placed.notes.offset for voice in voices for placed in voice.patterns[:1]]
+    nodes = version.score.voices[channel.voice_index].music.walk()
+    starts = [node.offset for node in nodes if node.offset is not None]
     if (heard := state.performance.sounding(channel.part)) and heard.version is version:
         rows = heard.timeline.between(heard.beat, heard.beat + 2 * float(version.loop.bar))
         starts[:0] = rows[rows["lane"] == channel.voice_index]["span_start"][:1].tolist()

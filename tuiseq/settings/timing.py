@@ -1,0 +1,56 @@
+"""The set's time. Playing, the screen, renders, exports and other gear all take beats, bars and seconds from here."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Generic, Protocol, TypeVar
+
+from tuiseq.catalog.levels import TEMPO
+
+
+class Timed(Protocol):
+    """A score, or the loop that was made of one. Its lengths are in its own beats."""
+
+    @property
+    def bpm(self) -> Fraction: ...
+
+    @property
+    def bar(self) -> Fraction: ...
+
+    @property
+    def length(self) -> Fraction: ...
+
+    @property
+    def one_pass(self) -> Fraction: ...
+
+
+T = TypeVar("T", bound=Timed)
+
+
+class SetTime(Generic[T]):
+    """With a tempo, every file plays at that. Without one, each keeps its own, and the set has that of its lead."""
+
+    def __init__(self, tempo: float | None, files: Mapping[str, T]) -> None:
+        self.tempo, self.files = Fraction(str(tempo)) if tempo else None, files
+        # The lead is the file whose pass takes longest. Bars are counted in it, and new files wait for it.
+        self.lead_name = max(files, key=lambda name: self.seconds(files[name], files[name].one_pass), default=None)
+        self.lead = None if self.lead_name is None else files[self.lead_name]
+        self.bpm = self.bpm_of(self.lead) if self.lead else self.tempo or Fraction(TEMPO.default)
+        self.bar = self.lead.bar if self.lead else Fraction(4)
+
+    def bpm_of(self, file: Timed) -> Fraction:
+        return self.tempo or file.bpm
+
+    def seconds(self, file: Timed, beats: Fraction) -> Fraction:
+        """The time that some beats of a file take."""
+        return 60 * beats / self.bpm_of(file)
+
+    @property
+    def bar_seconds(self) -> Fraction:
+        return 60 * self.bar / self.bpm
+
+    def seconds_of_passes(self, passes: int, playing: Iterable[str]) -> Fraction:
+        """The time of some passes of the longest file that plays. The last ends with its score, not its bar."""
+        files = [self.files[name] for name in playing] or self.files.values()
+        if (file := max(files, key=lambda one: self.seconds(one, one.length), default=None)) is None:
+            return Fraction(0)
+        return self.seconds(file, (passes - 1) * max(file.one_pass, file.length) + file.length)
