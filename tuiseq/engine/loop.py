@@ -45,7 +45,7 @@ class Playback:
 
 
 class Curve(NamedTuple):
-    """The values that the moving controls of one panel pass through. One of hits has no names."""
+    """The values that the moving controls of one panel pass through. A curve of hits has no names."""
 
     track: str
     panel: Panel
@@ -75,14 +75,14 @@ class Loop:
     length: Fraction  # of a pass
     one_pass: Fraction  # the same, in whole bars
     lanes: tuple[Lane, ...]
-    stretches: Mapping[int, Stretch]  # those at hand, by their numbers
+    stretches: Mapping[int, Stretch]  # those that are worked out, by their numbers
     revision: int = 0
     playbacks: tuple[Playback, ...] = ()
     step: Fraction | None = None  # the beats of a stretch, if they differ from each other
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
     save: int = 0  # the number of the score's save, which the settings of its tracks have too
-    same_music_as: int = 0  # the revision that it is, but for a bank or a new tempo of its audio. Those cannot wait
+    same_music_as: int = 0  # a revision that differs only in a bank or its audio's tempo, so this lands at once
     programs: Programs = field(default_factory=dict)  # for all its scenes
     keys: Mapping[str, Keys] = field(default_factory=dict)  # by track
 
@@ -92,7 +92,7 @@ class Loop:
 
     @property
     def stretch_beats(self) -> Fraction:
-        """The same in every variant that changes."""
+        """The beats of a stretch, which are the same in every variant that changes."""
         return next(filter(None, (loop.step for loop in (self, *self.scenes.values()))), self.one_pass)
 
     def variant_for(self, scene: str) -> str:
@@ -102,7 +102,7 @@ class Loop:
         return self.scenes.get(scene, self)
 
     def stretch(self, number: int) -> Stretch:
-        """For one that is not at hand, those that are go round again."""
+        """One stretch. If it is missing and cannot be worked out, those that are there go round again."""
         if self.source and number not in self.stretches:
             return self.source(number)
         held = self.stretches
@@ -112,7 +112,7 @@ class Loop:
         return held[number]
 
     def to_send(self, numbers: Sequence[int], scene: str | None = None) -> "Loop":
-        """With these stretches worked out, and no means to work out more. Given a scene, the others get their first."""
+        """A copy for the audio process, with these stretches. Given a scene, the other scenes get only their first."""
         if not (self.step or self.scenes):
             return self
         here = numbers if scene is None or scene not in self.scenes else [0]
@@ -121,7 +121,7 @@ class Loop:
         return replace(self, stretches=stretches, source=None, scenes=scenes)
 
     def supplied(self, number: int, stretch: Stretch, wanted: range | None, scene: str = NO_SCENE) -> "Loop":
-        """The first stretch is kept for a rewind, and with None all the others too."""
+        """A copy with one more stretch. It keeps those that are `wanted`, or all, and the first for a rewind."""
         if scene != NO_SCENE:
             found = {scene: self.scenes[scene].supplied(number, stretch, wanted)} if scene in self.scenes else {}
             return replace(self, scenes={**self.scenes, **found})

@@ -38,7 +38,7 @@ class LoopPlayer:
         self.cue_from(now)
 
     def position(self, now: int) -> tuple[int, float]:
-        """The passes that are over, and the beats into this one. In floats, since the callback asks often."""
+        """The passes that are over, and the beats into this one. It uses floats, since the callback asks often."""
         passes, beat = divmod(round(self._into_pass + self._beat_at(now), 9), self.beats)
         return self._passes + int(passes), beat
 
@@ -128,7 +128,7 @@ class LoopPlayer:
         return Cue(late - now, frames, track, pitch, gain, velocity, late - frame, playback, side, int(chance * 65536))
 
     def _number_at(self, frame: int) -> int:
-        """The top may lie a fraction of a frame ahead."""
+        """The number of the stretch on a frame. The very top may lie a fraction of a frame ahead."""
         return max(self.clock.beat_at(frame) // (self.loop.step or self.loop.one_pass), 0)
 
     def _enter(self, number: int) -> None:

@@ -69,7 +69,7 @@ def _music_then_tail(
 
 
 def _on_two_cores(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
-    """The tracks make the next batches of blocks while the master works on one. The samples are as on one core."""
+    """Renders the tracks on one core and the master on another. The samples are the same as on one."""
 
     size = min(_BATCH * block, frames)
     bus, rooms = np.empty(2 * block, np.float32), cycle(np.empty((_AHEAD + 1, 2 * size), np.float32))

@@ -145,7 +145,7 @@ class Sequencer:
         return frames_per_beat(self.time.bpm_of(loop), self.rate)
 
     def _clock_for(self, name: str, loop: Loop) -> Clock:
-        """A file stays in step with the others of its tempo. Alone, it keeps its place in its own loop."""
+        """The clock of a new loop: that of the other files at its tempo, or else one that keeps the file's place."""
         speed = self._speed(loop)
         for other, player in self.players.items():
             if other != name and player.clock.frames_per_beat == speed:

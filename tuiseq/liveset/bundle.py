@@ -19,7 +19,7 @@ from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.disk.soundfont.finding import lasting_name
 from tuiseq.disk.writing import free_beside, make_folder, safe_name, write_whole
-from tuiseq.liveset.layers.stack import Stack
+from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.layers.storing import store
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.tracks.matching import track_name
@@ -41,7 +41,7 @@ class Bundle:
     options: ReadOptions = field(default_factory=ReadOptions)
 
     def unpack(self, folder: Path) -> list[Path]:
-        """Write it all inside an empty folder. Returns the paths that make the set."""
+        """Writes the bundle into an empty folder. Returns the paths that make the set."""
         folder, names = Path(os.path.normpath(folder.absolute())), map(PurePosixPath, self.files)
         # Deep enough that a path which starts with `..` stays inside.
         home = folder.joinpath(*["set"] * max((name.parts.count("..") for name in names), default=0))
@@ -57,7 +57,7 @@ class Bundle:
         return [home, *(home / name for name in self.tracks if "/" in name or not is_score_name(name))]
 
     def needed_in(self, home: Path) -> dict[str, bytes]:
-        """Its files, without the samples that their words find there already."""
+        """The bundle's files, without the samples that a score in that folder would find already."""
         library, needed = SampleLibrary(home, {}), dict(self.files)
         for name, data in self.files.items():
             with suppress(ValueError):
@@ -79,7 +79,7 @@ class Bundle:
 
 
 def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle:
-    """Under its own name, or under a title."""
+    """The bundle of one score, under its own name or under a title."""
     sounds = SoundFinder(path.parent)
     reading = read_data(data, path, ReadOptions(), sounds)
     if reading.errors or not reading.notation:
@@ -97,7 +97,7 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
 def bundle_of_set(
     liveset: LiveSet, place: Place | None = None, brought_in: Collection[str] = (), names_banks: bool = True
 ) -> Bundle:
-    """What is heard: the last good save of each file, and the settings as they stand. It opens in `place`."""
+    """The bundle of what is heard: the last good save of each file, and the settings. It opens in `place`."""
     settings, files, named = liveset.settings, dict[str, bytes](), dict[Path, Path]()
     tables, banks = dict[str, str](), dict[Address, Entry]()
     for part in liveset.parts.values():
@@ -119,7 +119,7 @@ def bundle_of_set(
     return Bundle({**_named_audio(liveset.paths, named), **files}, list(files), updated("", stored), liveset.options)
 
 
-def _as_heard(stack: Stack, tracks: Collection[str], place: Place, brought_in: Collection[str]) -> Layers:
+def _as_heard(stack: LayerStack, tracks: Collection[str], place: Place, brought_in: Collection[str]) -> Layers:
     """The layers with only what is heard of some tracks. What is wrong in a scene is left out, as in playing."""
     mix, song = stack.mix, stack.mix.song
     by_hand = place.step is None if song.steps else place.scene in song.scenes
@@ -143,7 +143,7 @@ def _as_heard(stack: Stack, tracks: Collection[str], place: Place, brought_in: C
 
 
 def _bank_name(patch: Patch | None, score: Path) -> str | None:
-    """A bank is too large to copy, so a `gm` track is given a name for it that holds anywhere."""
+    """A name for a `gm` track's bank that holds in any folder, since a bank is too large to copy."""
     if patch and patch.type == GM and (name := lasting_name(str(patch.values["file"]), score.parent)):
         with suppress(HintedError):  # a path that no text can hold
             return str(INSTRUMENTS[GM].parameter("file").check(name))

@@ -7,13 +7,13 @@ from tuiseq.disk.names import file_named
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.liveset.checks.advice import Playing, with_advice
+from tuiseq.liveset.checks.advice import PlayingFile, with_advice
 from tuiseq.liveset.checks.all_checks import all_advice
 from tuiseq.liveset.checks.refusals import Refusals
 from tuiseq.liveset.layers.live_settings import LiveSettings
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
-from tuiseq.liveset.sounds.sampler_files import files_for, loadings_in
+from tuiseq.liveset.sounds.sampler_files import files_for, sampler_needs_in
 from tuiseq.liveset.sounds.soundfonts import banks_for, selections_in
 from tuiseq.liveset.tracks.marks import marks_of
 from tuiseq.liveset.tracks.matching import Save
@@ -40,8 +40,8 @@ def check_set(
     for file, found in scores.items():
         if score := found.score:
             tracks, sounds = settings.tracks_of(paths.name_of(file)), SoundFinder(file.parent, decodes)
-            loadings, banks = list(loadings_in(tracks, score, mix)), banks_for(selections_in(tracks, mix), sounds)
-            playing[paths.name_of(file)] = Playing(score, tracks, loadings, files_for(loadings, sounds), banks)
+            samplers, banks = list(sampler_needs_in(tracks, score, mix)), banks_for(selections_in(tracks, mix), sounds)
+            playing[paths.name_of(file)] = PlayingFile(score, tracks, samplers, files_for(samplers, sounds), banks)
     refused = Refusals().among({name: (one.score, one.tracks) for name, one in playing.items()}, mix)
     advice = all_advice(playing, mix, settings.names, refused.values())
     settings.advice = [one for one in advice if one.file is None]

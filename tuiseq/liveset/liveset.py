@@ -18,10 +18,11 @@ from tuiseq.disk.scores import ReadOptions, joins_by_name, no_scores, read_audio
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
-from tuiseq.liveset.arrange.arranging import Arrangement, Setting, arrange, setting_for
+from tuiseq.liveset.arrange.arranging import Arrangement, arrange
+from tuiseq.liveset.arrange.inputs import Inputs, inputs_for
 from tuiseq.liveset.arrange.played import instruments_in
 from tuiseq.liveset.arrange.ramps import Ramps
-from tuiseq.liveset.checks.advice import Advice, Playing
+from tuiseq.liveset.checks.advice import Advice, PlayingFile
 from tuiseq.liveset.checks.all_checks import all_advice
 from tuiseq.liveset.checks.other_sets import other_sets
 from tuiseq.liveset.checks.refusals import Refusals
@@ -52,7 +53,7 @@ class FileChange(NamedTuple):
 
 
 class LiveSet:
-    """One thread at a time refreshes it. Others may read `parts` and `mix`, which never change in place."""
+    """An open set, which one thread at a time refreshes. Others may read `parts` and `mix`, which are immutable."""
 
     def __init__(
         self, paths: Sequence[Path], options: ReadOptions | None = None, overrides: Options | None = None
@@ -69,7 +70,7 @@ class LiveSet:
         self._seed = overrides.seed if overrides else None  # that the scores are read with
         self._missing_since: dict[str, float] = {}
         self._makers: dict[str, ClipMaker] = {}  # these two by the parts' identities
-        self._arrangements: dict[str, tuple[Setting, Arrangement]] = {}  # each after what it has built in
+        self._arrangements: dict[str, tuple[Inputs, Arrangement]] = {}  # each with what it was made from
         self._revisions = count(1)
         self._refusals = Refusals()
         self._other_sets: list[Reading] = []  # an error for each tuiseq.toml that would be left unused
@@ -80,7 +81,7 @@ class LiveSet:
 
     @property
     def title(self) -> str:
-        """A lone score's own, or else the name of the file or the folder."""
+        """The title of a lone score, or else the name of the file or the folder."""
         titles = [part.version.score.title if part.version else "" for part in self.parts.values()]
         return (len(titles) == 1 and titles[0]) or self.paths.title
 
@@ -115,7 +116,7 @@ class LiveSet:
         return {one.identity: one.label for one in self.track_list.channels if one.voice}
 
     def midi_tracks(self) -> dict[str, set[str]]:
-        """Those that play other gear, each with the ports that it names in any scene."""
+        """The tracks that play other gear, each with the ports that it names in any scene."""
         found: dict[str, set[str]] = {}
         for track, patch in instruments_in(MIDI_OUT, self.labels(), self.mix):
             found.setdefault(track, set()).add(str(patch.values["port"]))
@@ -132,7 +133,7 @@ class LiveSet:
             raise InputError("\n".join(reading.describe() for reading in self.readings if reading.diagnostics))
 
     def refresh(self) -> None:
-        """Catch up with the disk and the settings. A file that did not change costs one read."""
+        """Catches up with the disk and the settings. A file that did not change costs one read."""
         self.settings.file.refresh()
         files = self.paths.files(files_named_by(self.settings.file.last_good, self.paths.home))
         gone = [part for name, part in self.parts.items() if name not in files]
@@ -173,7 +174,7 @@ class LiveSet:
         self.parts = parts
 
     def change_files(self, change: FileChange) -> FileChange:
-        """Nothing has to be guessed afterwards, as it has for what is done outside. Returns the way back."""
+        """Adds, renames or deletes files, and tells the tracks of it. Returns the change that undoes that."""
         name_of = self.paths.name_of
         moved = {name_of(step.path): step.new for step in change.steps if isinstance(step, Rename)}
         paths = [*(step.path for step in change.steps), *moved.values(), *change.tracks, *change.leaving]
@@ -197,7 +198,7 @@ class LiveSet:
 
     def _advised(self, parts: dict[str, Part], refusals: Iterable[Advice]) -> dict[str, Part]:
         playing = {
-            name: Playing(part.version.score, part.version.loop.tracks, one.loadings, one.sampler_files, one.banks)
+            name: PlayingFile(part.version.score, part.version.loop.tracks, one.samplers, one.sampler_files, one.banks)
             for name, part in parts.items()
             if part.version and part.identity in self._arrangements and (one := self._arrangements[part.identity][0])
         }
@@ -221,10 +222,10 @@ class LiveSet:
         score, tracks = save.score, self.settings.tracks_of(part.name)
         mix, known = self.mix, self._arrangements.get(identity)
         sounds = SoundFinder(part.path.parent, self.options.decodes)
-        built_in = setting_for(tracks, score, mix, lead, sounds, self.target)
+        inputs = inputs_for(tracks, score, mix, lead, sounds, self.target)
         if (given := tuple(sounds.consulted)) != part.given:
             part = replace(part, given=given)
-        is_save = not (old and score is old.score and known and known[0] == built_in)
+        is_save = not (old and score is old.score and known and known[0] == inputs)
         if self.target and (identity not in self._makers or self._makers[identity].target != self.target):
             self._makers[identity] = ClipMaker(self.target)
         maker = self._makers.get(identity)
@@ -233,21 +234,21 @@ class LiveSet:
             return self.ramps.start_of(address, value, lambda: self.landing_bar(identity, score, is_save))
 
         same_music_as = 0
-        if is_save and old and known and score is old.score and built_in.has_same_music(known[0], score):
+        if is_save and old and known and score is old.score and inputs.has_same_music(known[0], score):
             same_music_as = old.loop.same_music_as or old.loop.revision
         try:
             arrangement = (
                 known[1]
                 if known and not is_save
-                else arrange(built_in, score, mix, maker, next(self._revisions), same_music_as)
+                else arrange(inputs, score, mix, maker, next(self._revisions), same_music_as)
             )
             loop, timelines = arrangement.under(mix, leads, start_of, by_hand=self.by_hand)
         except InputError as error:
             if known:  # the last good save plays on, and this is not tried again until something changes
-                self._arrangements[identity] = built_in, known[1]
+                self._arrangements[identity] = inputs, known[1]
             refusal = Diagnostic("error", Span(0, 0), str(error).replace("error: ", "", 1))
             return replace(part, reading=replace(part.reading, score=None, diagnostics=(refusal,)))
-        self._arrangements[identity] = built_in, arrangement
+        self._arrangements[identity] = inputs, arrangement
         if maker and is_save:
             maker.forget_unused()
         if old and old.loop is loop:

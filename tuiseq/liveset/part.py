@@ -35,6 +35,8 @@ class Version:
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """One file of a set, as it was last read."""
+
     name: str
     path: Path
     data: bytes | None  # as last read; None if that failed
@@ -50,7 +52,7 @@ class Part:
 
     @property
     def inputs(self) -> tuple[Path, ...]:
-        """Where its audio was looked for."""
+        """The paths at which the file's audio was looked for."""
         return *self.consulted, *self.given
 
     def advised(self, advice: tuple[Diagnostic, ...]) -> "Part":
@@ -61,6 +63,6 @@ class Part:
 
     @property
     def is_blank(self) -> bool:
-        """A score that is yet to be written: an empty file, or a name without one."""
+        """Whether the score is yet to be written: its file is empty, or does not exist."""
         is_empty = not os.path.lexists(self.path) if self.data is None else not self.data.strip()
         return self.version is None and is_score_name(self.path.name) and is_empty

@@ -15,13 +15,13 @@ from tuiseq.settings.layers import Edits, Layers
 
 @dataclass(frozen=True)
 class TrackRow:
-    """A line of the track list."""
+    """A row of the track list."""
 
     identity: str
     label: str
     part: Part | None = None
     voice_index: int = 0
-    number: int = 0  # its key. The master has 0
+    number: int = 0  # that selects it. The master has 0
 
     @property
     def voice(self) -> Voice | None:

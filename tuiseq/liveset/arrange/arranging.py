@@ -1,102 +1,49 @@
 """Turns a score into the loop that the engine plays."""
 
-import math
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from tuiseq.catalog.catalog import NOTE_EFFECTS
-from tuiseq.catalog.patch import Patch
-from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Lane, Loop
 from tuiseq.liveset.arrange.curves import MovingPanel, RhythmPanel, rhythm_in
+from tuiseq.liveset.arrange.inputs import Inputs, counted_at, fitted_to
 from tuiseq.liveset.arrange.lane_notes import LaneNotes
 from tuiseq.liveset.arrange.level_curve import Cuts, LevelCurve
 from tuiseq.liveset.arrange.played import RampStart, from_the_top, note_effects_of
 from tuiseq.liveset.arrange.timeline import Timeline
-from tuiseq.liveset.sounds.clip_maker import ClipMaker, Target
+from tuiseq.liveset.sounds.clip_maker import ClipMaker
 from tuiseq.liveset.sounds.playbacks import Playbacks
-from tuiseq.liveset.sounds.sampler_files import Loading, files_for, loadings_in
-from tuiseq.liveset.sounds.soundfonts import Banks, Needs, banks_for, programs_for, selections_in, selections_of
+from tuiseq.liveset.sounds.sampler_files import SamplerNeeds
+from tuiseq.liveset.sounds.soundfonts import ProgramNeeds, programs_for, selections_of
 from tuiseq.notation.changing import pass_length
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
-from tuiseq.score import AUDIO, AudioFile, Score, Stretched
-from tuiseq.score.model import Clips
+from tuiseq.score import AUDIO, Score
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, possible_pitches, possible_velocities
 from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE
-from tuiseq.wording import HintedError
 
 T = TypeVar("T")
 _Variants = tuple[Loop, Mapping[str, Timeline]]
 
 
-class Setting(NamedTuple):
-    """What an arrangement has built in, besides its score. A change of this lands as a save does."""
-
-    tracks: tuple[str, ...]  # the identity of each voice
-    tempo: float | None  # where audio follows it; elsewhere only whether it overrules changes of tempo
-    instruments: Mapping[Patch, Patch]  # that the set has chosen, for what is bounced
-    loadings: tuple[Loading, ...]
-    sampler_files: Mapping[str, AudioFile | HintedError]
-    fitted: tuple[int, Fraction, tuple[int, int]] | None  # an audio file's bars, and their tempo and meter
-    target: Target | None
-    banks: Banks
-
-    def has_same_music(self, earlier: "Setting", score: Score) -> bool:
-        """Whether all that is new is a bank, or the tempo that some audio is stretched to."""
-        if earlier._replace(banks=self.banks) == self:
-            return True
-        clips = (clip for voice in score.voices for clip in voice.clips)
-        return earlier._replace(tempo=self.tempo) == self and bool(
-            self.fitted
-            or any(one.bars for one in self.loadings)
-            or any(isinstance(c.recording, Stretched) for c in clips)
-        )
-
-
-def setting_for(
-    tracks: tuple[str, ...],
-    score: Score,
-    mix: Mix,
-    lead: Score | None,
-    sounds: SoundFinder,
-    target: Target | None,
-) -> Setting:
-    """`lead` is the longest score of the set that is not audio."""
-    loadings, fitted = tuple(dict.fromkeys(loadings_in(tracks, score, mix))), None
-    if score.notation == AUDIO and (bars := int(mix.channel(tracks[0]).levels["bars"])):
-        fitted = (bars, lead.bpm, lead.meter) if lead else (bars, 60 * bars * score.bar / score.length, score.meter)
-    follows_tempo = score.has_audio or any(loading.bars for loading in loadings)
-    return Setting(
-        tracks,
-        mix.tempo if follows_tempo else bool(mix.tempo and score.tempo_changes),
-        _chosen_instruments(tracks, score, mix) if score.has_audio else {},
-        loadings,
-        files_for(loadings, sounds),
-        fitted,
-        target if score.has_audio or loadings else None,
-        banks_for(selections_in(tracks, mix), sounds) if target else {},
-    )
-
-
 def arrange(
-    setting: Setting, score: Score, mix: Mix, maker: ClipMaker | None, revision: int, same_music_as: int
+    inputs: Inputs, score: Score, mix: Mix, maker: ClipMaker | None, revision: int, same_music_as: int
 ) -> "Arrangement":
-    """Without a clip maker, clips are left silent."""
+    """Arranges one save of a file. Without a clip maker, its clips are left silent."""
     if score.notation == AUDIO:
-        score = _fitted(score, *setting.fitted) if setting.fitted else _counted_at(score, mix.tempo)
-    playbacks = Playbacks(maker, mix.tempo, setting.instruments, setting.sampler_files, setting.banks, _passage)
-    save = mix.channel(setting.tracks[0]).save
+        score = fitted_to(score, *inputs.fitted) if inputs.fitted else counted_at(score, mix.tempo)
+    playbacks = Playbacks(maker, mix.tempo, inputs.instruments, inputs.sampler_files, inputs.banks, _passage)
+    save = mix.channel(inputs.tracks[0]).save
     return Arrangement(
-        score if mix.tempo else score.steadied(), setting.tracks, playbacks, revision, same_music_as, save
+        score if mix.tempo else score.steadied(), inputs.tracks, playbacks, revision, same_music_as, save
     )
 
 
@@ -112,32 +59,8 @@ def _passage(score: Score, playbacks: Playbacks) -> tuple[Mix, Loop]:
     return mix, Arrangement(score, list(channels), playbacks).under(mix, once=True)[0]
 
 
-def _fitted(recording: Score, bars: int, bpm: Fraction, meter: tuple[int, int]) -> Score:
-    voice, beats = recording.voices[0], Fraction(4 * bars * meter[0], meter[1])
-    clip = voice.clips[0]._replace(duration=beats, recording=Stretched(voice.clips[0].recording, beats))
-    return replace(recording, bpm=bpm, meter=meter, length=beats, voices=(replace(voice, music=Clips((clip,))),))
-
-
-def _counted_at(recording: Score, tempo: float | None) -> Score:
-    """A recording knows no bars until the set has a tempo, and loops at its very end."""
-    if tempo is None:
-        bar = recording.length / math.ceil(recording.length / recording.bar)
-        return replace(recording, meter=(bar.numerator, 4 * bar.denominator))
-    bpm = Fraction(str(tempo))
-    voice, beats = recording.voices[0], recording.length * bpm / 60
-    voice = replace(voice, music=Clips((voice.clips[0]._replace(duration=beats),)))
-    return replace(recording, bpm=bpm, length=beats, voices=(voice,))
-
-
-def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[Patch, Patch]:
-    playing = ((voice, mix.channel(track).instrument) for track, voice in zip(tracks, score.voices, strict=True))
-    return {
-        voice.instrument: patch for voice, patch in playing if patch and patch != voice.instrument and voice.has_notes
-    }
-
-
 class Arrangement:
-    """One save of a file. It follows the keys, and works out again only the voices and panels that they changed."""
+    """One save of a file. When the settings change, only the voices and panels that they touch are worked out again."""
 
     def __init__(
         self,
@@ -167,10 +90,10 @@ class Arrangement:
             )
             for track, voice in voices.items()
         )
-        self._before: dict[Hashable, Any] = {}
+        self._before: dict[Hashable, Any] = {}  # what was worked out for the last settings, and for these
         self._kept: dict[Hashable, Any] = {}
-        self._last: tuple[object, _Variants] | None = None  # what it was asked, and its answer
-        self._ramps: list[tuple[Address, Moving, Fraction]] = []  # where that took each to start
+        self._last: tuple[object, _Variants] | None = None  # the last question, and its answer
+        self._ramps: list[tuple[Address, Moving, Fraction]] = []  # the bar on which that answer has each ramp start
 
     def under(
         self,
@@ -180,10 +103,10 @@ class Arrangement:
         once: bool = False,
         by_hand: Collection[str] = (),
     ) -> _Variants:
-        """With a timeline for each variant of the loop. What is played `once` needs only its first pass.
+        """The loop under some settings, and a timeline for each of its variants. `once` asks for the first pass only.
 
         The master and the live input belong to no file, and move with the one that `leads`. The tracks that are played
-        `by_hand` need a sample for every key.
+        `by_hand` need a sample for every MIDI note.
         """
         given = (mix := self._own_part_of(mix)), leads, once, by_hand
         if self._last and self._last[0] == given and all(start_of(at, ramp) == bar for at, ramp, bar in self._ramps):
@@ -198,26 +121,26 @@ class Arrangement:
         return self._last[1]
 
     def _own_part_of(self, mix: Mix) -> Mix:
-        """The settings that this file depends on, so that a key on another file's track costs it nothing."""
+        """The settings that this file depends on, so that a change to another file's track costs it nothing."""
         return Mix(mix.tempo, channels={one: mix.channel(one) for one in (MASTER, LIVE_INPUT, *self._voices)})
 
     def _worked_out(
         self, mix: Mix, leads: bool, start_of: RampStart, once: bool, by_hand: Collection[str]
     ) -> _Variants:
         self._before, self._kept = self._kept, {}
-        plain = self._in(mix, NO_SCENE, leads, start_of, once)
+        plain = self._variant(mix, NO_SCENE, leads, start_of, once)
         scenes = sorted({scene for channel in mix.channels.values() for scene in channel.in_scenes})
-        made = {scene: self._in(mix, scene, leads, start_of, once) for scene in scenes}
+        made = {scene: self._variant(mix, scene, leads, start_of, once) for scene in scenes}
         variants = {name: variant for name, variant in made.items() if variant is not plain}
 
         banks = self._playbacks.banks
         needs = tuple(self._needs(mix, [NO_SCENE, *scenes], by_hand)) if banks else ()
-        programs = self._once(("programs", needs), lambda: programs_for(needs, banks))
+        programs = self._cached(("programs", needs), lambda: programs_for(needs, banks))
         keys = {
             track: found
             for (track, voice), notes in zip(self._voices.items(), plain[1].lanes, strict=True)
             if track in by_hand
-            if (found := self._once(("keys", notes), partial(self._playbacks.keys_of, voice, notes.sounds)))
+            if (found := self._cached(("keys", notes), partial(self._playbacks.keys_of, voice, notes.sounds)))
         }
 
         def make() -> _Variants:
@@ -226,22 +149,25 @@ class Arrangement:
             playbacks = self._playbacks.all if keys else plain[0].playbacks
             return replace(plain[0], scenes=scenes, programs=programs, playbacks=playbacks, keys=keys), timelines
 
-        return self._once((plain, *variants.items(), needs, *keys.items()), make)
+        return self._cached((plain, *variants.items(), needs, *keys.items()), make)
 
-    def _needs(self, mix: Mix, scenes: Sequence[str], by_hand: Collection[str]) -> Iterator[Needs]:
+    def _needs(self, mix: Mix, scenes: Sequence[str], by_hand: Collection[str]) -> Iterator[ProgramNeeds]:
         for scene, (track, voice) in product(scenes, self._voices.items()):
             own = mix.channel(track, scene)
             if (selections := selections_of(own.instrument)) and track in by_hand:
-                yield Needs(selections, frozenset(range(128)), range(1, 128))
+                yield ProgramNeeds(selections, frozenset(range(128)), range(1, 128))
             elif selections:
                 effects = note_effects_of(track, voice, own, mix.channel(MASTER, scene))
                 keys = possible_pitches(voice, own.levels["octave"], effects)
-                yield Needs(selections, frozenset(keys), possible_velocities(voice, own.levels["velocity"], effects))
+                yield ProgramNeeds(
+                    selections, frozenset(keys), possible_velocities(voice, own.levels["velocity"], effects)
+                )
 
-    def _in(self, mix: Mix, scene: str, leads: bool, start_of: RampStart, once: bool) -> tuple[Loop, Timeline]:
+    def _variant(self, mix: Mix, scene: str, leads: bool, start_of: RampStart, once: bool) -> tuple[Loop, Timeline]:
+        """The loop as one scene has it."""
         score, master = self.score, mix.channel(MASTER, scene)
-        heard = {track: mix.channel(track, scene) for track in self._voices}
-        channels = heard | ({MASTER: master, LIVE_INPUT: mix.channel(LIVE_INPUT, scene)} if leads else {})
+        settings = {track: mix.channel(track, scene) for track in self._voices}
+        channels = settings | ({MASTER: master, LIVE_INPUT: mix.channel(LIVE_INPUT, scene)} if leads else {})
         panels = {
             (one, panel): patch for one, own in channels.items() for panel, patch in own.panels.items() if patch.enabled
         }
@@ -250,16 +176,16 @@ class Arrangement:
             at: {name: start_of(Address(*at, name), v) for name, v in found.items()} for at, found in moving.items()
         }
         effects = [
-            note_effects_of(track, voice, heard[track], master, start_of) for track, voice in self._voices.items()
+            note_effects_of(track, voice, settings[track], master, start_of) for track, voice in self._voices.items()
         ]
         rhythms = {at: text for at, patch in panels.items() if (text := rhythm_in(patch))}
-        names = {at: channels[at[0]].panel_names[at[1]] for at in (*moving, *rhythms)}  # which chance depends on
+        names = {at: channels[at[0]].panel_names[at[1]] for at in (*moving, *rhythms)}  # these seed chance
         has_patterns = any(voice.music.changes for voice in score.voices)
         changes = not once and bool(moving or rhythms or any(effects) or has_patterns)
         step, bpm = score.stretch if changes else score.one_pass, mix.tempo or float(score.bpm)
         notes = {
             track: self._notes(number, one, starts.get((track, LEVELS), {}), effects[number], step, bpm)
-            for number, (track, one) in enumerate(heard.items())
+            for number, (track, one) in enumerate(settings.items())
         }
         curves = [
             self._curve(address, names[address], played, starts[address], notes.get(address[0]), step, bpm)
@@ -267,8 +193,8 @@ class Arrangement:
             if (played := {n: v for n, v in found.items() if address[1] != LEVELS or n not in NOTE_LINES})
         ]
         swells = [
-            self._once((track, step, bpm), partial(LevelCurve, track, voice.levels, score.one_pass, step, bpm))
-            for track, voice in zip(heard, score.voices, strict=True)
+            self._cached((track, step, bpm), partial(LevelCurve, track, voice.levels, score.one_pass, step, bpm))
+            for track, voice in zip(settings, score.voices, strict=True)
             if voice.levels
         ]
         seeds = dict.fromkeys((MASTER, LIVE_INPUT), seed_for(score.seed)) | self._seeds
@@ -276,7 +202,7 @@ class Arrangement:
             RhythmPanel(at, rhythm, seed_for(seeds[at[0]], names[at]), score.bar, step)
             for at, rhythm in rhythms.items()
         ]
-        hits += (Cuts(t, v.cuts, score.one_pass, step) for t, v in zip(heard, score.voices, strict=True) if v.cuts)
+        hits += (Cuts(t, v.cuts, score.one_pass, step) for t, v in zip(settings, score.voices, strict=True) if v.cuts)
 
         def make() -> tuple[Loop, Timeline]:
             shown = [curve for curve in curves if curve.address[1].type in NOTE_EFFECTS.by_name] + [
@@ -293,9 +219,9 @@ class Arrangement:
             loop = replace(loop, save=self._save, same_music_as=self._same_music_as)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
-        return self._once((changes, *notes.values(), *curves, *hits, *swells), make)
+        return self._cached((changes, *notes.values(), *curves, *hits, *swells), make)
 
-    def _once(self, key: Hashable, make: Callable[[], T]) -> T:
+    def _cached(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._kept:
             self._kept[key] = self._before[key] if key in self._before else make()
         made: T = self._kept[key]
@@ -304,23 +230,23 @@ class Arrangement:
     def _notes(
         self,
         number: int,
-        heard: ChannelSettings,
+        settings: ChannelSettings,
         starts: Mapping[str, Fraction],
         effects: Sequence[NoteEffect],
         step: Fraction,
         bpm: float,
     ) -> LaneNotes:
         # A mute that stands still is the fader's, so that it acts at once, on notes that sound too.
-        own = {name: heard.levels[name] for name in NOTE_LINES if heard.levels[name] is not True}
-        loading = Loading.of(heard.instrument)
+        own = {name: settings.levels[name] for name in NOTE_LINES if settings.levels[name] is not True}
+        sampler = SamplerNeeds.of(settings.instrument)
         voice, through = self.score.voices[number], tuple((effect.signature, bpm) for effect in effects)
-        played = self._once((number, through), lambda: PlayedVoice(self.score, voice, {}, effects, bpm))
+        played = self._cached((number, through), lambda: PlayedVoice(self.score, voice, {}, effects, bpm))
 
         def make() -> LaneNotes:
-            sounds = self._playbacks.of(self.score, voice, own["octave"], effects, loading)
+            sounds = self._playbacks.of(self.score, voice, own["octave"], effects, sampler)
             return LaneNotes(number, played.under(own, starts), step, sounds)
 
-        return self._once((played, step, loading, *((own.get(n, False), starts.get(n)) for n in NOTE_LINES)), make)
+        return self._cached((played, step, sampler, *((own.get(n, False), starts.get(n)) for n in NOTE_LINES)), make)
 
     def _curve(
         self,
@@ -342,6 +268,6 @@ class Arrangement:
             movers = {n: Mover(value, seed_for(score.seed, who, name, n), starts[n]) for n, value in values.items()}
             return MovingPanel(address, movers, score.bar, step, bpm, notes)
 
-        return self._once(
+        return self._cached(
             (address, name, step, bpm, notes, *((n, value, starts[n]) for n, value in values.items())), make
         )

@@ -1,6 +1,6 @@
 """Works out the moving values of one panel, a stretch at a time, as straight lines for the engine to glide along.
 
-And likewise the hits of an effect that plays a pattern.
+The hits of an effect that plays a pattern are worked out in the same form.
 """
 
 import math
@@ -42,7 +42,7 @@ class MovingPanel:
         bpm: float,
         notes: LaneNotes | None = None,
     ) -> None:
-        """`address` is a track and one of its panels. With `notes`, each of those starts on exact values."""
+        """`address` is a track and one of its panels. With `notes`, the values are exact where each note starts."""
         self.address, self.movers, self._notes = address, movers, notes
         self._bar, self._step, self._bars = float(bar), float(step), int(step / bar)
         self._glide = STEP_SECONDS * bpm / 60
@@ -59,7 +59,7 @@ class MovingPanel:
         return self._values(self.movers[name], int(number), [time])[0]
 
     def _curve(self, number: int) -> tuple[Curve, Records]:
-        """With its events, whose `lane` is left to the caller."""
+        """The curve of one stretch, and its events, whose `lane` is left to the caller."""
         times = self._corners(number)
         rows = list(zip(*(self._values(mover, number, times) for mover in self.movers.values()), strict=True))
         kept, events = rows[:1], [(0.0, 0.0, 0, 0, 0, AN_OPENING, 0, 0)]
@@ -70,28 +70,28 @@ class MovingPanel:
         return Curve(*self.address, tuple(self.movers), kept), np.array(events, EVENT)
 
     def _corners(self, number: int) -> list[float]:
-        leaps: list[float] = []
-        for time in sorted({round(t, DIGITS) for mover in self.movers.values() for t in self._leaps(mover, number)}):
-            if time > (leaps[-1] + self._glide / 4 if leaps else 0):
-                leaps.append(time)
+        jumps: list[float] = []
+        for time in sorted({round(t, DIGITS) for mover in self.movers.values() for t in self._jumps(mover, number)}):
+            if time > (jumps[-1] + self._glide / 4 if jumps else 0):
+                jumps.append(time)
         smooth = [n * self._step / self._lines for n in range(1, self._lines)]
         if self._lines and self._notes:
             smooth += [start for start in self._notes.rows(number)["start"].tolist() if start > 0]
-        # No corner may fall in the glide to a leap, which it would make shorter.
-        after = [*leaps, math.inf]
+        # No corner may fall in the glide to a jump, which it would make shorter.
+        after = [*jumps, math.inf]
         corners = [time for time in smooth if after[bisect_left(after, time)] - time > self._glide]
-        corners += [leap - self._glide for before, leap in pairwise([0, *leaps]) if leap - self._glide > before]
-        return sorted({round(time, DIGITS) for time in (0, self._step, *leaps, *corners)})
+        corners += [jump - self._glide for before, jump in pairwise([0, *jumps]) if jump - self._glide > before]
+        return sorted({round(time, DIGITS) for time in (0, self._step, *jumps, *corners)})
 
-    def _leaps(self, mover: Mover, number: int) -> Sequence[float]:
+    def _jumps(self, mover: Mover, number: int) -> Sequence[float]:
         if mover.moving.kind == "random":
-            return self._throws(number)
+            return self._draws(number)
         first, bars = number * self._bars, self._bars
         inside = [(bar + within) * self._bar for bar in range(bars) for within in mover.jumps(first + bar)]
         return inside + [self._step] * (mover.jumps(first + bars)[:1] == [0])
 
-    def _throws(self, number: int) -> list[float]:
-        """When a random value is drawn: at each note or, without notes, at each sixteenth. The first is not after 0."""
+    def _draws(self, number: int) -> list[float]:
+        """The times at which a random value is drawn: each note, or else each sixteenth. The first is not after 0."""
         if self._notes is None:
             first = number * self._step
             sixteenths = range(math.floor(first / _SIXTEENTH), math.floor((first + self._step) / _SIXTEENTH) + 1)
@@ -103,8 +103,8 @@ class MovingPanel:
 
     def _values(self, mover: Mover, number: int, times: list[float]) -> list[Value]:
         if mover.moving.kind == "random":
-            throws = self._throws(number)
-            times = [throws[bisect_right(throws, time + 1e-9) - 1] for time in times]
+            draws = self._draws(number)
+            times = [draws[bisect_right(draws, time + 1e-9) - 1] for time in times]
         first, places = number * self._bars, (divmod(time / self._bar, 1) for time in times)
         return [mover.at(first + int(bar), within) for bar, within in places]
 

@@ -24,8 +24,8 @@ _LOUDEST = 1000
 Word = Sample | int | None  # a sample, the pitch of a drum, or None for any other note
 
 
-class Sounds(NamedTuple):
-    """Which of its loop's playbacks each thing in a voice plays."""
+class PlaybackNumbers(NamedTuple):
+    """The index among its loop's playbacks of each clip and sample that a voice plays."""
 
     of_pitch: Mapping[int, int] | None  # None where an instrument plays the notes
     of_clip: Mapping[tuple[Recording, bool], int]  # by the recording, and whether it is cut
@@ -34,7 +34,7 @@ class Sounds(NamedTuple):
 
 
 class LaneNotes:
-    def __init__(self, lane: int, voice: PlayedVoice, step: Fraction, sounds: Sounds) -> None:
+    def __init__(self, lane: int, voice: PlayedVoice, step: Fraction, sounds: PlaybackNumbers) -> None:
         self.voice, self._lane, self._step, self.sounds = voice, lane, step, sounds
         self.pitches = frozenset[int]()  # of all that has been worked out
         self.uses: dict[int, tuple[Span, ...]] = {}  # by the number that a row has for them
@@ -44,7 +44,7 @@ class LaneNotes:
         return self._recent.get(number, self._rows)
 
     def _rows(self, number: int) -> Records:
-        """With what is held over from earlier stretches. Times count from the top of this one."""
+        """The rows of one stretch, with the notes that are held over into it. Times count from its top."""
         if number < 0:
             return np.zeros(0, ROW)
         top, lane, (of_pitch, of_clip, trim, of_word) = number * self._step, self._lane, self.sounds

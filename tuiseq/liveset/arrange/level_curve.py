@@ -16,12 +16,12 @@ from tuiseq.score import Level
 
 class LevelCurve:
     def __init__(self, track: str, levels: Sequence[Level], length: Fraction, step: Fraction, bpm: float) -> None:
-        """They start again every `length` beats."""
+        """The levels start again every `length` beats."""
         self.address, self._levels, self._length, self._step = (track, SWELL), levels, length, step
         self._beats, self._glide = [level.beat for level in levels], STEP_SECONDS * bpm / 60
 
     def curve(self, number: int) -> tuple[Curve, Records]:
-        """Each glide ends on its beat, so that a note there has its level."""
+        """The curve of one stretch. Each glide ends on its beat, so that a note there has its level."""
         first, levels = number * self._step, self._levels
         rows = [levels[bisect_right(self._beats, first % self._length) - 1][1:]]
         events, since = [(0.0, 0.0, 0, 0, 0, AN_OPENING, 0, 0)], 0.0

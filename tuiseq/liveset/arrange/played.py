@@ -31,7 +31,7 @@ def instruments_in(kind: str, tracks: Iterable[str], mix: Mix) -> Iterator[tuple
 def note_effects_of(
     track: str, voice: Voice, own: ChannelSettings, master: ChannelSettings, start_of: RampStart = from_the_top
 ) -> list[NoteEffect]:
-    """A track's note effects, then the master's. Of those, what changes pitches leaves drums and loops alone."""
+    """A track's note effects, then the master's. A master effect that changes pitches leaves drums and loops alone."""
 
     def effects_on(channel: str, settings: ChannelSettings) -> Iterable[NoteEffect]:
         if not (voice.has_notes and (effects := settings.effects)):

@@ -13,7 +13,7 @@ class Ramps:
         self._used: set[tuple[Address, str]] = set()
 
     def start_of(self, address: Address, value: Moving, now: Callable[[], Fraction]) -> Fraction:
-        """In bars. One that is new lands `now`."""
+        """The bar on which a ramp starts. A new one starts on the bar that `now` gives."""
         if value.kind != "ramp":
             return Fraction(0)
         self._used.add(ramp := (address, value.root))
@@ -21,10 +21,10 @@ class Ramps:
         return self._landed.setdefault(ramp, now()) if landed is None else landed
 
     def forget_unused(self) -> None:
-        """Drop those that have not been asked for since the last call."""
+        """Forgets the ramps that have not been asked for since the last call."""
         self._landed, self._used = {ramp: bar for ramp, bar in self._landed.items() if ramp in self._used}, set()
 
     def rewind(self) -> bool:
-        """Returns whether any has moved."""
+        """Starts every ramp from the top again. Returns whether that moved any."""
         landed, self._landed = list(self._landed.values()), dict.fromkeys(list(self._landed), Fraction(0))
         return any(landed)

@@ -35,7 +35,7 @@ class Timeline:
         curves: Sequence[MovingPanel | RhythmPanel | LevelCurve | Cuts],
         lines: Sequence[MovingPanel],
     ) -> None:
-        """Unless it `changes`, its first stretch stands for all. `lines` have moved the notes, and are only shown."""
+        """Unless the music `changes`, its first stretch stands for all. `lines` are only for the display."""
         self._step, self._changes, self.lanes, self._curves, self._lines = float(step), changes, lanes, curves, lines
         self._stretches, self._indexes = Recent[Stretch](), Recent[_Indexed]()
 
@@ -43,18 +43,18 @@ class Timeline:
         return self._stretches.get(number, self._stretch)
 
     def pitches_of(self, lane: int) -> frozenset[int]:
-        """All that a voice has been seen to play."""
+        """The pitches that a voice has been seen to play."""
         return self.lanes[lane].pitches
 
     def value_at(self, track: str, panel: Panel, name: str, beat: float) -> Value | None:
-        """Of a control, if it moves."""
+        """The value of a control on a beat, or None if it does not move."""
         for moving in (*self._curves, *self._lines):
             if isinstance(moving, MovingPanel) and moving.address == (track, panel) and name in moving.movers:
                 return moving.value_at(name, max(beat, 0))
         return None
 
     def sounding(self, beat: float, most: int) -> list[tuple[Span, int]]:
-        """The text of the last so many notes on a beat, after the names that led there. Each has its lane."""
+        """The spans and lanes of the latest notes that sound on a beat, each after the names that led to it."""
         rows = self.between(beat, beat)[-most:][["span_start", "span_end", "lane", "uses"]].tolist()
         return [
             (span, lane)
@@ -99,5 +99,5 @@ class Timeline:
 
 
 def _joined(parts: list[Records], layout: np.dtype) -> Records:
-    """As bytes, since numpy would compare the layouts of all the parts, field by field."""
+    """Joins arrays as bytes, since numpy would compare their layouts field by field."""
     return np.frombuffer(bytearray().join(part.tobytes() for part in parts), layout)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from tuiseq.liveset.sounds.sampler_files import Loading
+from tuiseq.liveset.sounds.sampler_files import SamplerNeeds
 from tuiseq.liveset.sounds.soundfonts import Banks
 from tuiseq.liveset.tracks.names import Names
 from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
@@ -31,10 +31,10 @@ class Advice(NamedTuple):
         return Diagnostic(self.severity, place, self.message, self.hint)
 
 
-class Playing(NamedTuple):
+class PlayingFile(NamedTuple):
     score: Score
     tracks: Sequence[str]
-    loadings: Sequence[Loading]
+    samplers: Sequence[SamplerNeeds]
     sampler_files: Mapping[str, AudioFile | HintedError]
     banks: Banks
 
@@ -43,9 +43,9 @@ def with_advice(reading: Reading, advice: Iterable[Advice]) -> Reading:
     return replace(reading, diagnostics=(*reading.diagnostics, *(one.within(reading.source.text) for one in advice)))
 
 
-def advice_for(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
-    for name, (score, _, loadings, sampler_files, _) in files.items():
-        if any(loading.is_idle for loading in loadings):
+def advice_for(files: Mapping[str, PlayingFile], mix: Mix) -> Iterator[Advice]:
+    for name, (score, _, samplers, sampler_files, _) in files.items():
+        if any(sampler.is_idle for sampler in samplers):
             problem = f"the sampler of {quote(name)} has no file, so a plain tone plays"
             yield Advice(None, "", "warning", problem, "type one in its panel")
         refused = {file: why for file, why in sampler_files.items() if isinstance(why, HintedError)}
@@ -62,7 +62,7 @@ def _leaves_its_tempo(score: Score) -> bool:
 
 
 def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:
-    """Audio keeps its speed, and its beats do not."""
+    """A warning for each clip that overlaps itself at this tempo, since audio keeps its speed."""
     for voice in score.voices:
         repeats: dict[object, list[Clip]] = {}
         for clip in voice.clips:
@@ -85,7 +85,7 @@ def _is_recorded(clip: Clip) -> bool:
     return isinstance(recording, AudioFile)
 
 
-def lost_sources(files: Mapping[str, Playing], mix: Mix, names: Names) -> Iterator[Advice]:
+def lost_sources(files: Mapping[str, PlayingFile], mix: Mix, names: Names) -> Iterator[Advice]:
     """A warning for each duck that follows nothing, or that a score points at a track by a name that it has lost."""
     voices = {
         track: (file, voice)

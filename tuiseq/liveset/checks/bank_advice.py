@@ -7,7 +7,7 @@ from tuiseq.disk.soundfont.bank import Bank, Preset
 from tuiseq.disk.soundfont.finding import how_to_get_one
 from tuiseq.dsp.soundfont.zones import Selection
 from tuiseq.liveset.arrange.played import note_effects_of
-from tuiseq.liveset.checks.advice import Advice, Playing
+from tuiseq.liveset.checks.advice import Advice, PlayingFile
 from tuiseq.liveset.sounds.soundfonts import selections_in, selections_of
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import MIDI, Score, Span, Voice, pitch_name
@@ -19,8 +19,8 @@ from tuiseq.settings.channels import Mix
 from tuiseq.wording import HintedError, quote
 
 
-def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
-    """Each thing once, in the first score that it concerns, or else in the set that chose the instrument."""
+def bank_advice(files: Mapping[str, PlayingFile], mix: Mix) -> Iterator[Advice]:
+    """Each problem once: in the first score that it concerns, or else in the set that chose the instrument."""
     said = set[str]()
     for name, one in files.items():
         wanted = selections_in(one.tracks, mix) if one.banks else []
@@ -36,12 +36,12 @@ def bank_advice(files: Mapping[str, Playing], mix: Mix) -> Iterator[Advice]:
             yield from _silent_notes(name, one, mix)
 
 
-def _silent_notes(name: str, one: Playing, mix: Mix) -> Iterator[Advice]:
-    """Many programs end where their real instrument does."""
+def _silent_notes(name: str, one: PlayingFile, mix: Mix) -> Iterator[Advice]:
+    """A warning for notes that a program has no sound for. Many end where their real instrument does."""
     for track, voice in zip(one.tracks, one.score.voices, strict=True):
-        heard = mix.channel(track)
-        selections, octave = selections_of(heard.instrument), heard.levels["octave"]
-        if not selections or isinstance(octave, Moving) or note_effects_of(track, voice, heard, mix.channel(MASTER)):
+        settings = mix.channel(track)
+        selections, octave = selections_of(settings.instrument), settings.levels["octave"]
+        if not selections or isinstance(octave, Moving) or note_effects_of(track, voice, settings, mix.channel(MASTER)):
             continue
         file, *numbers = selections[0]
         if isinstance(bank := one.banks.get(file), Bank):

@@ -19,13 +19,13 @@ from tuiseq.wording import quote
 
 
 class Refusals:
-    """The judge of one set. It remembers its last answers, since every key that is pressed asks again."""
+    """Checks one set against the limits. It caches its answers, since every keystroke asks again."""
 
     def __init__(self) -> None:
         self._judged: dict[object, tuple[Score, Problem | None]] = {}
 
     def among(self, files: Mapping[str, tuple[Score, Sequence[str]]], mix: Mix) -> dict[str, Advice]:
-        """The error of each file that must not play. `files` gives each score with the keys of its tracks."""
+        """The error of each file that must not play. `files` gives each score with its tracks."""
         before, self._judged = self._judged, {}
         found, effects = {}, len(mix.channel(MASTER).effects)
         for name, (score, tracks) in files.items():

@@ -6,7 +6,7 @@ from dataclasses import replace
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
-from tuiseq.liveset.layers.stack import Stack
+from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.tracks.effects import chain_after, new_panel
 from tuiseq.saved.controllers import Controller
 from tuiseq.settings.addresses import INSTRUMENT, LEVELS, PLACE, Address, Panel
@@ -14,7 +14,7 @@ from tuiseq.settings.layers import KNOBS, SET, Edits, Entry, chain_of, combined,
 from tuiseq.settings.song import NO_SCENE
 
 
-def set_value(stack: Stack, address: Address, value: Value | None, scene: str = NO_SCENE) -> Edits:
+def set_value(stack: LayerStack, address: Address, value: Value | None, scene: str = NO_SCENE) -> Edits:
     """Sets a control in the scene if that sets it, or else in the set, which keeps only what differs from the score."""
     if scene and (in_scene := stack.layer(scene).get(address)):
         return {scene: {address: in_scene._replace(value=value)}}
@@ -23,18 +23,17 @@ def set_value(stack: Stack, address: Address, value: Value | None, scene: str = 
     return {SET: {address: None if value is None or is_as_written else Entry(value)}}
 
 
-def chosen_instrument(stack: Stack, track: str) -> Patch | None:
+def chosen_instrument(stack: LayerStack, track: str) -> Patch | None:
     """The instrument of a track outside the scenes, unless it is just as the score has it."""
     patch = stack.mix.channel(track).instrument
     return None if patch == stack.score_of(track).instrument else patch
 
 
-def set_instrument(stack: Stack, track: str, patch: Patch | None) -> Edits:
-    """None goes back to the score's. The scenes forget an instrument that is left, and the knobs wait for it."""
+def set_instrument(stack: LayerStack, track: str, patch: Patch | None) -> Edits:
+    """Chooses an instrument, or with None the score's. The scenes forget the old one, and its knobs wait for it."""
     score, now = stack.score_of(track), stack.mix.channel(track).instrument
-    edits = without(
-        stack, [SET], lambda at: at.channel == track and (at.panel.is_instrument or at.parameter == INSTRUMENT)
-    )
+    own = [at for at in stack.layer() if at.channel == track and (at.panel.is_instrument or at.parameter == INSTRUMENT)]
+    edits: Edits = {SET: dict.fromkeys(own)}
     new = patch or score.instrument
     if now and not (new and new.type == now.type):
         edits = combined(edits, without(stack, stack.mix.song.scenes, lambda at: at[:2] == (track, Panel(now.type))))
@@ -47,31 +46,29 @@ def set_instrument(stack: Stack, track: str, patch: Patch | None) -> Edits:
     return combined(edits, {SET: {address: Entry(value) for address, value in values.items()}})
 
 
-def added_effects(stack: Stack, channel: str) -> dict[Panel, Patch]:
+def added_effects(stack: LayerStack, channel: str) -> dict[Panel, Patch]:
     """The effects of a channel that follow its score's, outside the scenes."""
     written = stack.score_of(channel).effects
     return {panel: patch for panel, patch in stack.mix.channel(channel).effects.items() if panel not in written}
 
 
-def add_effect(stack: Stack, channel: str, patch: Patch, before: Panel | None = None) -> Edits:
-    """At the end of the chain, or before an effect that is not the score's."""
+def add_effect(stack: LayerStack, channel: str, patch: Patch, before: Panel | None = None) -> Edits:
+    """Adds an effect at the end of the chain, or before one that is not the score's."""
     chain = chain_of(stack.layer(), channel)
-    if before in chain and before:
-        place = (
-            max((one for one in chain.values() if one < chain[before]), default=chain[before] - 2) + chain[before]
-        ) / 2
-    else:
-        place = max(chain.values(), default=0) + 1
+    place = max(chain.values(), default=0) + 1
+    if before and before in chain:
+        earlier = max((one for one in chain.values() if one < chain[before]), default=chain[before] - 2)
+        place = (earlier + chain[before]) / 2
     return _placed(channel, _panel_for(stack, channel, patch.type), patch, place)
 
 
-def remove_effect(stack: Stack, channel: str, panel: Panel) -> Edits:
-    """The scenes forget it too."""
+def remove_effect(stack: LayerStack, channel: str, panel: Panel) -> Edits:
+    """Removes an effect from the set and from every scene."""
     return without(stack, [SET, *stack.mix.song.scenes], lambda at: at[:2] == (channel, panel))
 
 
-def move_effect(stack: Stack, channel: str, panel: Panel, by: int) -> Edits:
-    """An effect changes places with its neighbour. At the end of the chain, nothing changes."""
+def move_effect(stack: LayerStack, channel: str, panel: Panel, by: int) -> Edits:
+    """Swaps an effect with its neighbour. At the end of the chain, nothing changes."""
     layer, chain = stack.layer(), chain_of(stack.layer(), channel)
     order, index = list(chain), list(chain).index(panel)
     if not 0 <= index + by < len(order):
@@ -82,7 +79,7 @@ def move_effect(stack: Stack, channel: str, panel: Panel, by: int) -> Edits:
     return {SET: {at: layer[at]._replace(value=place) for at, place in zip(addresses, places, strict=True)}}
 
 
-def set_chain(stack: Stack, channel: str, patches: Sequence[Patch]) -> Edits:
+def set_chain(stack: LayerStack, channel: str, patches: Sequence[Patch]) -> Edits:
     """Replaces the effects that follow the score's. One whose type was there keeps its tail and its scenes."""
     old = added_effects(stack, channel)
     new = chain_after(old, patches)
@@ -93,7 +90,7 @@ def set_chain(stack: Stack, channel: str, patches: Sequence[Patch]) -> Edits:
     )
 
 
-def set_controller(stack: Stack, address: Address, controller: Controller | None) -> Edits:
+def set_controller(stack: LayerStack, address: Address, controller: Controller | None) -> Edits:
     """Gives a control its knob or pad, which leaves whatever it did before. None forgets the control's."""
     knobs = stack.layer(KNOBS)
     left = [at for at, one in knobs.items() if controller and Controller.parse(one.value).sends(*controller.message)]
@@ -106,13 +103,13 @@ def _placed(channel: str, panel: Panel, patch: Patch, place: float) -> Edits:
     return {SET: {address: Entry(value) for address, value in values.items()}}
 
 
-def _panel_for(stack: Stack, channel: str, kind: str) -> Panel:
+def _panel_for(stack: LayerStack, channel: str, kind: str) -> Panel:
     """The identity of a new effect. If a knob is waiting for one that was removed, the new one takes its place."""
     in_use = {*stack.mix.channel(channel).panels, *stack.tracks[channel].effects} if channel in stack.tracks else set()
     waiting = (at.panel for at in stack.layer(KNOBS) if at.channel == channel and at.panel.type == kind)
     return next((panel for panel in waiting if panel not in in_use), None) or new_panel(kind)
 
 
-def without(stack: Stack, layers: Sequence[str], is_meant: Callable[[Address], bool]) -> Edits:
+def without(stack: LayerStack, layers: Sequence[str], is_meant: Callable[[Address], bool]) -> Edits:
     """The edits that take some entries out of some layers."""
     return {name: dict.fromkeys(filter(is_meant, stack.layer(name))) for name in layers}

@@ -11,7 +11,7 @@ from tuiseq.settings.layers import Edits
 
 
 def handover(midi: Path, score: Path, data: bytes, liveset: LiveSet) -> tuple[FileChange, Callable[[], Edits]]:
-    """The change of the files, and then that of the settings. The MIDI file stays on the disk."""
+    """The changes to the files and then to the settings that hand over to the score. The MIDI file is kept."""
     originals = [Original(liveset.settings, track) for track in _tracks(_version(midi, liveset))]
 
     def settle() -> Edits:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Set
 
 from tuiseq.catalog.levels import MUTE, NAME, NUMBER, SOLO
 from tuiseq.liveset.edits.controls import without
-from tuiseq.liveset.layers.stack import Stack
+from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.saved.song import with_scene_renamed
 from tuiseq.settings.addresses import (
     ENABLED,
@@ -34,8 +34,8 @@ from tuiseq.settings.layers import (
 )
 
 
-def rename_scene(stack: Stack, old: str, new: str | None) -> Edits:
-    """None deletes it. The song and the pads follow. Raises `HintedError` if the song has a slip."""
+def rename_scene(stack: LayerStack, old: str, new: str | None) -> Edits:
+    """Renames a scene, or with None deletes it. The song and the pads follow. A faulty song raises `HintedError`."""
     layer, was = stack.layer(), scene_address(old)
     own: dict[Address, Entry | None] = {was: None}
     if SONG in layer:
@@ -50,8 +50,8 @@ def rename_scene(stack: Stack, old: str, new: str | None) -> Edits:
     return combined(edits, {SET: {scene_address(new): layer[was]}, KNOBS: pad, new: stack.layer(old)})
 
 
-def forget_tracks(stack: Stack, tracks: Set[str]) -> Edits:
-    """Takes every word of some tracks that have just gone out of the set and its scenes."""
+def forget_tracks(stack: LayerStack, tracks: Set[str]) -> Edits:
+    """Takes some tracks that have just been deleted out of the settings and the scenes."""
 
     def stays(name: str) -> bool:
         return not (isinstance(name, TrackName) and set(name.tracks) <= tracks) or bool(stack.names.members(name))
@@ -65,7 +65,7 @@ def forget_tracks(stack: Stack, tracks: Set[str]) -> Edits:
 class Original:
     """The settings of a track and its part in every scene, taken before the files change."""
 
-    def __init__(self, stack: Stack, track: str) -> None:
+    def __init__(self, stack: LayerStack, track: str) -> None:
         scenes, score = stack.mix.song.scenes, stack.score_of(track)
         self._effects, self._rests_in = list(score.effects), stack.mix.channel(track).rests_in
         self._layers = {
@@ -78,7 +78,7 @@ class Original:
             for name in (SET, *scenes)
         }
 
-    def copied_to(self, stack: Stack, copy: str) -> Edits:
+    def copied_to(self, stack: LayerStack, copy: str) -> Edits:
         """The edits that give these settings to another track."""
         pairs = zip(self._effects, stack.score_of(copy).effects, strict=False)
         panels = {old: new for old, new in pairs if old.type == new.type}
@@ -96,7 +96,7 @@ class Original:
         return scene not in self._rests_in
 
 
-def copy_tracks(stack: Stack, originals: Mapping[str, Original]) -> Edits:
+def copy_tracks(stack: LayerStack, originals: Mapping[str, Original]) -> Edits:
     """Gives each new track, by its identity, its original's settings and its part in every scene."""
     plays = {}
     for scene in (scene for scene in stack.mix.song.scenes if PLAY in stack.layer(scene)):
@@ -105,15 +105,16 @@ def copy_tracks(stack: Stack, originals: Mapping[str, Original]) -> Edits:
     return combined(*(original.copied_to(stack, copy) for copy, original in originals.items()), plays)
 
 
-def keep_scene(stack: Stack, playing: str, name: str, brought_in: Collection[str]) -> Edits:
+def keep_scene(stack: LayerStack, playing: str, name: str, brought_in: Collection[str]) -> Edits:
     """Makes a scene of what is heard, and lets the other scenes sound as they did when one was last kept.
 
     So all that was turned since then moves into the new scene. The first scene has no others to spare.
     """
     names, places = stack.names, scenes_of(stack.layer())
-    heard = {channel: stack.mix.channel(channel, playing) for channel in stack.mix.channels}
+    channels = {channel: stack.mix.channel(channel, playing) for channel in stack.mix.channels}
     switches = {
-        one: heard[one].switches._replace(resting=heard[one].resting and one not in brought_in) for one in names.playing
+        one: channels[one].switches._replace(resting=channels[one].resting and one not in brought_in)
+        for one in names.playing
     }
     sounding, is_first = audible(switches), places.keys() <= {name}
     back = {} if is_first else _turned_since_kept(stack)
@@ -121,13 +122,18 @@ def keep_scene(stack: Stack, playing: str, name: str, brought_in: Collection[str
         is_switch = address[1:] == (LEVELS, SOLO.name) or (
             is_first and address[1:] == (LEVELS, MUTE.name) and entry.value is True
         )
-        back |= {address: None} if is_switch and address.channel in heard else {}
+        back |= {address: None} if is_switch and address.channel in channels else {}
     rest, own = overlaid({SET: stack.layer()}, {SET: back})[SET], stack.layer(playing) if playing else {}
     new: dict[Address, Entry] = {}
     for address in {**own, **back}:
         channel, panel, parameter = address
-        if channel in heard and panel in heard[channel].panels and parameter_at(address) and parameter != NAME.name:
-            value, score = heard[channel].value(panel, parameter), stack.score_of(channel)
+        if (
+            channel in channels
+            and panel in channels[channel].panels
+            and parameter_at(address)
+            and parameter != NAME.name
+        ):
+            value, score = channels[channel].value(panel, parameter), stack.score_of(channel)
             beneath = (
                 rest[address].value
                 if address in rest and not score.overrules(panel, parameter, rest[address])
@@ -145,7 +151,7 @@ def keep_scene(stack: Stack, playing: str, name: str, brought_in: Collection[str
     return combined({SET: back | place}, difference({scene: stack.layer(scene) for scene in scenes}, scenes))
 
 
-def part_of_unopened(stack: Stack, scene: str) -> Layer:
+def part_of_unopened(stack: LayerStack, scene: str) -> Layer:
     """What a scene says of the scores that were not opened. They are not heard, so a key must leave that as it is."""
     if not (scene and stack.names.unopened):
         return {}
@@ -160,7 +166,7 @@ def part_of_unopened(stack: Stack, scene: str) -> Layer:
     return found
 
 
-def _turned_since_kept(stack: Stack) -> dict[Address, Entry | None]:
+def _turned_since_kept(stack: LayerStack) -> dict[Address, Entry | None]:
     """The entries from before the controls were turned. A new instrument stays, and a new effect is bypassed."""
     kept, now, back = stack.kept.get(SET, {}), stack.layer(), dict[Address, Entry | None]()
     by_kept = by_channel(kept)
@@ -176,6 +182,6 @@ def _turned_since_kept(stack: Stack) -> dict[Address, Entry | None]:
     return back
 
 
-def _still_there(stack: Stack, layer: Layer) -> Layer:
+def _still_there(stack: LayerStack, layer: Layer) -> Layer:
     """A scene as it was kept, without what it set on the panels that keys have removed since."""
     return {at: e for at, e in layer.items() if at == PLAY or at.panel == UNRESOLVED or not stack.names.lacks_panel(at)}

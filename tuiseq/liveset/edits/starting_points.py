@@ -41,7 +41,7 @@ def from_start(name: str, liveset: LiveSet) -> FileChange:
 
 
 def from_sample(audio: Path, liveset: LiveSet) -> FileChange:
-    """One from outside the set's folder, or whose name a score cannot quote, is copied into it."""
+    """A new track that plays a sample. That is copied into the set if it lies outside, or its name has quotes."""
     home, copies = liveset.paths.home, list[Step]()
     with explaining_read_errors(audio):
         seconds = inspect_audio(audio).seconds
@@ -59,13 +59,13 @@ def from_sample(audio: Path, liveset: LiveSet) -> FileChange:
 
 
 def new_file(path: Path, data: bytes) -> FileChange:
-    """Under this name, or this name with a number."""
+    """A new track under this name or, if that is taken, this name with a number."""
     path = free_beside(path)
     return FileChange([Create(path, data)], [path])
 
 
 def shared_tempo(liveset: LiveSet) -> float | None:
-    """One that the set can take without a change in its sound. It keeps a new track in step, whatever is typed."""
+    """A tempo that the set can take with no change in its sound. It keeps a new track in step, whatever is typed."""
     if liveset.mix.tempo:
         return liveset.mix.tempo
     scores = [part.version.score for part in liveset.parts.values() if part.version]

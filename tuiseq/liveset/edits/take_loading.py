@@ -20,7 +20,7 @@ from tuiseq.settings.layers import KNOBS, SET, Edits, combined, only, overlaid
 
 
 def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[], Edits]]:
-    """The change of the files, and then that of the settings. Files that are already as the take has them stay."""
+    """The changes to the files and then to the settings that load a take. A file that is the same in both stays."""
     stored, reading = read_set(take.settings.encode(errors="replace"), SET_FILE)
     if stored is None:
         raise InputError(reading.describe())

@@ -44,10 +44,8 @@ def misplaced_tables(
     """
     playing = {file for file, marks in tables.files.items() if marks}
     for table, settings in stored.tracks.items():
-        if (
-            table in outdated
-            or replace(settings, levels={n: v for n, v in settings.levels.items() if n != "number"}) == StoredChannel()
-        ):
+        levels = {name: value for name, value in settings.levels.items() if name != "number"}
+        if table in outdated or replace(settings, levels=levels) == StoredChannel():
             continue
         old, new = tables.saved[table], tables.found[table]
         file = heard_on.get(table, new.file) if new.file not in tables.files else new.file
@@ -91,30 +89,16 @@ def _contested(
         if not track.score.overrules(panel, name, entry):
             if not digests and panel == LEVELS and name in voice.lines and not is_midi_name(track.file):
                 yield _warning(table, f"this holds in place of the score's own {name}", "delete one of the two", name)
-        elif (
-            is_told
-            or (panel.is_instrument and panel.type != voice.instrument.type)
-            or entry.value == voice.instrument.type
-        ):
             continue
-        elif field == INSTRUMENT:
-            yield _warning(
-                table,
-                f"the score now asks for {quote(voice.instrument.spec)}, which plays in place of this",
-                hint,
-                field,
-            )
+        is_of_other_instrument = panel.is_instrument and panel.type != voice.instrument.type
+        if is_told or is_of_other_instrument or entry.value == voice.instrument.type:
+            continue
+        problem = f"{quote(table)} has changed {field} since the set was saved, and the score's value plays"
+        if field == INSTRUMENT:
+            problem = f"the score now asks for {quote(voice.instrument.spec)}, which plays in place of this"
         elif panel.type == chosen:
-            yield _warning(
-                table, f"the score now sets {name}, and its value plays in place of this one", hint, INSTRUMENT
-            )
-        else:
-            yield _warning(
-                table,
-                f"{quote(table)} has changed {field} since the set was saved, and the score's value plays",
-                hint,
-                field,
-            )
+            problem, field = f"the score now sets {name}, and its value plays in place of this one", INSTRUMENT
+        yield _warning(table, problem, hint, field)
 
 
 def _warning(table: str, message: str, hint: str, *field: str) -> Fault:

@@ -67,18 +67,10 @@ class Finisher:
             name: self._cached("scene", name, self._scene, name, layers.get(name, {}), names) for name in scenes_of(own)
         }
         in_scenes, rests_in = self._cached("by channel", "", _by_channel, scenes, list(names.playing))
-        channels = {
-            identity: self._cached(
-                "channel",
-                identity,
-                self._channel,
-                plain,
-                in_scenes.get(identity, {}),
-                rests_in.get(identity, frozenset()),
-                names,
-            )
-            for identity, plain in self._plain.items()
-        }
+        channels = {}
+        for identity, plain in self._plain.items():
+            given = plain, in_scenes.get(identity, {}), rests_in.get(identity, frozenset()), names
+            channels[identity] = self._cached("channel", identity, self._channel, *given)
         faults = [fault for scene in scenes.values() for fault in scene.faults]
         self._song = song = self._song_of(own, tuple(scenes), faults)
         if not is_whole_folder and all(scenes[step.scene].playing == frozenset() for step in song.steps):
@@ -93,7 +85,7 @@ class Finisher:
         return self._last.of((kind, name), given, lambda: make(*given))
 
     def _scene(self, name: str, layer: Layer, names: Names) -> _Scene:
-        """While a slip stands in its `play`, the tracks that played before play on."""
+        """Works out one scene. While its `play` has a mistake, the tracks that played before play on."""
         faults, playing, resolver = list[Fault](), None, Resolver(names)
         if PLAY in layer:
             playing = set[str]()
@@ -112,7 +104,7 @@ class Finisher:
         return _Scene(None if playing is None else frozenset(playing), values, faults)
 
     def _knob_faults(self, layer: Layer, names: Names, scenes: tuple[str, ...]) -> list[Fault]:
-        """These are only warnings, since the music is the same without the knobs."""
+        """The faults of the learnt knobs. They are only warnings, since the music is the same without them."""
         faults, resolver = list[Fault](), Resolver(names)
         for address, entry in layer.items():
             with _noting(faults, ("midi", entry.spelling)):
@@ -146,15 +138,14 @@ class Finisher:
         )
 
     def _with_source(self, patch: Patch, names: Names) -> Patch:
-        """An effect that follows a track is told which tracks its source means now."""
-        if not (source := patch.values.get(SOURCE)) or not (
-            found := source if isinstance(source, TrackName) else names.find(str(source))
-        ):
+        """An effect with the tracks that its `source` means now, if it has one."""
+        source = patch.values.get(SOURCE)
+        if not source or not (found := source if isinstance(source, TrackName) else names.find(str(source))):
             return patch
         return with_values(patch, {SOURCE: TrackName.of(self.speller(names).track(found), tuple(names.members(found)))})
 
     def _song_of(self, layer: Layer, scenes: tuple[str, ...], faults: list[Fault]) -> Song:
-        """While a slip stands in the song, the song plays on as it was."""
+        """Reads the song. While it has a mistake, it plays on as it was."""
         text, steps, known = _value(layer, addresses.SONG) or "", list[SongStep](), len(faults)
         try:
             for entry in entries_of(text, scenes):

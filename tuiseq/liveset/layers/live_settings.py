@@ -11,7 +11,7 @@ from tuiseq.liveset.layers.faults import contested_settings, misplaced_tables, w
 from tuiseq.liveset.layers.last_results import LastResults
 from tuiseq.liveset.layers.loading import Loaded, load
 from tuiseq.liveset.layers.options import Options
-from tuiseq.liveset.layers.stack import Stack
+from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.layers.storing import mentioned_in, store
 from tuiseq.liveset.tracks.matching import Files, Save, Track, Tracks, followed, new_names, playing_at
 from tuiseq.liveset.tracks.names import Folder
@@ -29,7 +29,7 @@ _NOTHING_STORED = StoredSet()
 _WITHOUT_FILES = (MASTER, LIVE_INPUT)
 
 
-class LiveSettings(Stack):
+class LiveSettings(LayerStack):
     def __init__(self, paths: SetPaths, options: Options) -> None:
         self._paths, self._opening_scene = paths, options.scene
         super().__init__(options, Folder(paths.home, {}), bool(paths.folders))
@@ -60,7 +60,7 @@ class LiveSettings(Stack):
         """Whether opening the set again would sound different. Options on the command line do not count."""
 
         def differs() -> bool:
-            return bool(difference(self._heard(self.on_opening), self._heard(self.lasting)))
+            return bool(difference(self._effective(self.on_opening), self._effective(self.lasting)))
 
         return self._outdated or self._last.of("unsaved", (self.layers, self.tracks, self.file.stored), differs)
 
@@ -249,16 +249,16 @@ class LiveSettings(Stack):
     def _unopened(self) -> list[str]:
         return self._paths.unopened(files_named_by(self.file.last_good, self._paths.home))
 
-    def _heard(self, layers: Layers) -> Layers:
+    def _effective(self, layers: Layers) -> Layers:
         """The layers with no more than what decides the sound of the tracks that play."""
-        heard = {
+        effective = {
             address: Entry(entry.value)
             for address, entry in layers.get(SET, {}).items()
             if address.channel in self.mix.channels and address[1:] != (LEVELS, NUMBER.name)
             if not (score := self.score_of(address.channel)).overrules(*address[1:], entry)
             if entry.value != score.value(address)
         }
-        return {**layers, SET: heard}
+        return {**layers, SET: effective}
 
 
 def _marks(saves: Mapping[str, Save | None]) -> Files:

@@ -31,8 +31,8 @@ from tuiseq.settings.layers import SET, Edits, Entry, Layer, Layers, combined, d
 from tuiseq.settings.score_layer import ScoreLayer
 
 
-class Stack:
-    """Any thread may call its methods and read its attributes, none of which changes in place."""
+class LayerStack:
+    """The layers of one set. Any thread may call its methods and read its attributes, which never change in place."""
 
     def __init__(self, options: Options, folder: Folder, is_whole_folder: bool) -> None:
         self.lock = threading.RLock()
@@ -54,9 +54,8 @@ class Stack:
     def lasting(self) -> Layers:
         """The layers as a save would store them: with the edits, and without the options."""
         with self.lock:
-            return overlaid(
-                self.saved.layers, only(self.edits, lambda layer, at, entry: not (entry and entry.temporary))
-            )
+            edits = only(self.edits, lambda layer, at, entry: not (entry and entry.temporary))
+            return overlaid(self.saved.layers, edits)
 
     @property
     def speller(self) -> Speller:
@@ -118,12 +117,12 @@ class Stack:
                 self.kept = overlaid(self.kept, changes)
             else:
                 options = self._over(layers)[SET]
-                self.edits = only(
-                    self.edits,
-                    lambda name, at, e: (
-                        (e and e.temporary) or (name == SET and at in options) or written.get(name, {}).get(at, ()) != e
-                    ),
-                )
+
+                def stays(name: str, at: Address, entry: Entry | None) -> bool:
+                    is_option = (entry and entry.temporary) or (name == SET and at in options)
+                    return bool(is_option) or written.get(name, {}).get(at, ()) != entry
+
+                self.edits = only(self.edits, stays)
                 self.kept = overlaid(layers, {SET: options}, self.edits)
             self._update()
 
@@ -166,7 +165,7 @@ class Stack:
         self.layers, self.names, self.mix = layers, names, mix
 
     def _stamped(self, layer: str, address: Address, entry: Entry, after: Layer) -> Entry:
-        """A new entry remembers what the score says now. One on a panel that an option has added lasts as long."""
+        """A new entry with what the score says now. If an option added its panel, it is as temporary as the option."""
         channel, panel, name = address
         owner = after.get(Address(channel, panel, PLACE) if panel.is_effect else Address(channel, LEVELS, INSTRUMENT))
         if entry.temporary or (owner and owner.temporary and (panel.is_effect or panel.type == owner.value)):
@@ -176,12 +175,12 @@ class Stack:
 
 
 def _with_last_good(layers: Layers, old: Layers) -> Layers:
-    """Where a scene's value has been mistyped, the one before it holds until the slip is mended."""
+    """Where a scene's value has been mistyped, the one before it holds until that is mended."""
     result = dict(layers)
     for name, layer in layers.items():
-        if slips := {address.parameter for address in layer if address.panel == UNRESOLVED}:
+        if mistyped := {address.parameter for address in layer if address.panel == UNRESOLVED}:
             result[name] = {
-                **{at: e for at, e in old.get(name, {}).items() if e.spelling in slips and at.panel != UNRESOLVED},
+                **{at: e for at, e in old.get(name, {}).items() if e.spelling in mistyped and at.panel != UNRESOLVED},
                 **layer,
             }
     return result

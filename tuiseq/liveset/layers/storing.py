@@ -79,9 +79,7 @@ def knob_text(address: Address, speller: Speller, old: str = "") -> str | None:
     if address.panel in (SCENES, UNRESOLVED):
         return SCENE_PREFIX * (address.panel == SCENES) + address.parameter
     parameter, bar = without_bar(address.parameter)
-    text = speller.address(
-        address._replace(parameter=parameter) if bar else address, without_bar(old)[0] if bar else old
-    )
+    text = speller.address(address._replace(parameter=parameter), without_bar(old)[0] if bar else old)
     return text and text + bar
 
 
@@ -136,9 +134,8 @@ class _Channel:
             field, own = name if panel == LEVELS else f"{self._names[panel]}/{name}", digest(entry.value)
             if chosen and field == INSTRUMENT:
                 field, own = chosen.type, patch_digest(chosen)
-            found[field] = line + (OVERRULED_SIGN + own) * bool(
-                track.score and track.score.overrules(panel, name, entry)
-            )
+            is_overruled = track.score and track.score.overrules(panel, name, entry)
+            found[field] = line + OVERRULED_SIGN + own if is_overruled else line
         return found
 
     def _line(self, address: Address, entry: Entry) -> str | None:

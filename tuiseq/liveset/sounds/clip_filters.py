@@ -41,7 +41,7 @@ class Passage:
 
 
 def filtered(recipe: Filtered, passage: Passage) -> tuple[Iterator[Audio], int]:
-    """The result, and the length of its body."""
+    """The filter's result, and its frames without the tail."""
     audio, body, edge = passage.audio, passage.body, passage.edge
     if recipe.filter == "effect":
         return _through(recipe, passage), body
@@ -57,7 +57,7 @@ def filtered(recipe: Filtered, passage: Passage) -> tuple[Iterator[Audio], int]:
 
 
 def _blocks(audio: Audio, start: int, end: int) -> Iterator[Audio]:
-    """An interval, which has silence wherever it is outside the audio."""
+    """The blocks of an interval, with silence wherever that is outside the audio."""
     for first in range(start, end, MAX_BLOCK):
         block = np.zeros((2, min(MAX_BLOCK, end - first)), np.float32)
         part = audio[:, max(first, 0) : max(first + block.shape[1], 0)]
@@ -76,7 +76,7 @@ def _faded(audio: Audio, start: int, end: int, rising: int, falling: int) -> Ite
 
 
 def _planned(effect: Effect, patch: Patch, score: Score, passage: Passage) -> Motion:
-    """Its values move, and its pattern plays, from the top of the passage to its end."""
+    """Plans the effect's moving values and its pattern, from the top of the passage to its end."""
     motion, frames_per_beat = Motion(passage.rate), 60 * passage.rate / passage.bpm
     panel, moves, moving = Panel(patch.type), list[tuple[int, Move]](), moving_among(patch.values)
     if rhythm := rhythm_in(patch):

@@ -35,11 +35,11 @@ class Target:
 
     @property
     def trim(self) -> float:
-        """A DJ score's audio is turned down as far as its sine is, so that the two keep their written balance."""
+        """The gain of a DJ score's audio. It is the sine's, so that the two keep their written balance."""
         return 1 if self.raw else Sine.trim
 
 
-class Made(NamedTuple):
+class MadeSound(NamedTuple):
     sound: Sound
     body: int  # frames, without the tail
     key: Hashable  # the same for the same content
@@ -48,35 +48,35 @@ class Made(NamedTuple):
 class ClipMaker:
     def __init__(self, target: Target) -> None:
         self.target = target
-        self._kept: dict[Hashable, Made] = {}
+        self._kept: dict[Hashable, MadeSound] = {}
         self._used: set[Hashable] = set()
 
     def forget_unused(self) -> None:
-        """Drop what has not been asked for since the last call."""
+        """Forgets the sounds that have not been asked for since the last call."""
         self._kept, self._used = {key: made for key, made in self._kept.items() if key in self._used}, set()
 
-    def file(self, file: AudioFile, semitones: int = 0, at_hand: bool = False) -> Made:
+    def file(self, file: AudioFile, semitones: int = 0, in_memory: bool = False) -> MadeSound:
         # No more than the longest filter, which a sample played many octaves down would pass.
         slowest = MAX_FILTERED_SECONDS / max(float(file.seconds), 1)
         rate = self.target.rate * (min(2 ** (-semitones / 12), slowest) if semitones else 1)
         body = decoding.frames_in(file, rate)
         seam = 0 if self.target.raw else seam_frames(body, self.target.rate)
-        if not self.target.live and file.seconds > STREAMED_SECONDS and not (semitones or at_hand):
-            return Made(decoding.StreamedFile(file, self.target.rate, seam), body, (file, 0))
-        return self._once((file, semitones), lambda: (store(decoding.decoded(file, rate, seam)), body))
+        if not self.target.live and file.seconds > STREAMED_SECONDS and not (semitones or in_memory):
+            return MadeSound(decoding.StreamedFile(file, self.target.rate, seam), body, (file, 0))
+        return self._cached((file, semitones), lambda: (store(decoding.decoded(file, rate, seam)), body))
 
-    def samples(self, raw: RawSamples) -> Made:
+    def samples(self, raw: RawSamples) -> MadeSound:
         audio = decoding.tamed(np.array([raw.values]))
         key = hashlib.sha1(audio.tobytes()).digest()
-        return self._once(key, lambda: (store(decoding.resampled(audio, raw.rate, self.target.rate)), None))
+        return self._cached(key, lambda: (store(decoding.resampled(audio, raw.rate, self.target.rate)), None))
 
-    def sample(self, file: AudioFile, rate: int, seconds: float | None) -> Made:
+    def sample(self, file: AudioFile, rate: int, seconds: float | None) -> MadeSound:
         """A sound for the sampler, which fades what it cuts, and takes the sound's length for the sample's."""
-        whole = self._once((file, "sample", rate), lambda: (store(decoding.decoded(file, rate)), None))
+        whole = self._cached((file, "sample", rate), lambda: (store(decoding.decoded(file, rate)), None))
         return self.stretched(whole, seconds, seam=False) if seconds else whole
 
-    def stretched(self, made: Made, seconds: float, seam: bool = True) -> Made:
-        """Its body lasts so long, and a tail grows with that."""
+    def stretched(self, made: MadeSound, seconds: float, seam: bool = True) -> MadeSound:
+        """A sound whose body is stretched to so many seconds. Its tail is stretched by as much."""
         if max(seconds, made.body / self.target.rate) > MAX_FILTERED_SECONDS + 1:
             raise InputError(f"error: audio is stretched from or to {_LONGEST} at most")
         sound, rate, body = made.sound, self.target.rate, round(seconds * self.target.rate)
@@ -90,10 +90,10 @@ class ClipMaker:
             blocks = stretched(audio, round(audio.shape[1] * body / made.body), rate)
             return store(with_seams(blocks, seam_frames(body, rate) * (seam and not self.target.raw))), body
 
-        return self._once((made.key, body, seam), make)
+        return self._cached((made.key, body, seam), make)
 
-    def bounce(self, recipe: Filtered, mix: Mix, passage: Loop, inner: list[Made]) -> Made:
-        """`inner` is what the passage's own playbacks play."""
+    def bounce(self, recipe: Filtered, mix: Mix, passage: Loop, inner: list[MadeSound]) -> MadeSound:
+        """The sound of a passage through a filter. `inner` has the sounds of the passage's own clips."""
         playbacks = [
             (made.key, each.cut, each.soft, each.role) for made, each in zip(inner, passage.playbacks, strict=True)
         ]
@@ -102,16 +102,16 @@ class ClipMaker:
         key = hashlib.sha1(
             repr((about, origins, recipe.passage.seed, stretch.curves)).encode() + stretch.events.tobytes()
         ).digest()
-        return self._once(key, lambda: self._bounce(recipe, mix, passage, inner))
+        return self._cached(key, lambda: self._bounce(recipe, mix, passage, inner))
 
-    def _once(self, key: Hashable, make: Callable[[], tuple[Stored, int | None]]) -> Made:
+    def _cached(self, key: Hashable, make: Callable[[], tuple[Stored, int | None]]) -> MadeSound:
         if key not in self._kept:
             sound, body = make()
-            self._kept[key] = Made(sound, sound.frames if body is None else body, key)
+            self._kept[key] = MadeSound(sound, sound.frames if body is None else body, key)
         self._used.add(key)
         return self._kept[key]
 
-    def _bounce(self, recipe: Filtered, mix: Mix, loop: Loop, inner: list[Made]) -> tuple[Stored, int]:
+    def _bounce(self, recipe: Filtered, mix: Mix, loop: Loop, inner: list[MadeSound]) -> tuple[Stored, int]:
         tempo = mix.tempo
         rate, raw, bpm = self.target.rate, self.target.raw, tempo or float(loop.bpm)
         beats = max(loop.length, abs(recipe.amounts[1])) if recipe.filter == "cut" else loop.length

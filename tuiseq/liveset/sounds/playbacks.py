@@ -7,9 +7,9 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.dsp.instruments.sampler import Recorded, Role
 from tuiseq.engine.loop import FIRST_PAD, Keys, Loop, Playback
 from tuiseq.engine.side_chain import KICKS
-from tuiseq.liveset.arrange.lane_notes import ONLY_SHOWN, Sounds, Word
-from tuiseq.liveset.sounds.clip_maker import ClipMaker, Made
-from tuiseq.liveset.sounds.sampler_files import Loading, drums_in
+from tuiseq.liveset.arrange.lane_notes import ONLY_SHOWN, PlaybackNumbers, Word
+from tuiseq.liveset.sounds.clip_maker import ClipMaker, MadeSound
+from tuiseq.liveset.sounds.sampler_files import SamplerNeeds, drums_in
 from tuiseq.liveset.sounds.soundfonts import Banks
 from tuiseq.notation.sampler_words import AS_RECORDED, names_a_kick
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
@@ -29,19 +29,24 @@ class Playbacks:
     sampler_files: Mapping[str, AudioFile | HintedError]
     banks: Banks
     arrange: Callable[[Score, "Playbacks"], tuple[Mix, Loop]]  # a passage that is to be bounced
-    _made: dict[tuple[Recording, float | None], Made] = field(default_factory=dict)
-    _numbered: dict[tuple[Hashable, bool, bool, Role | None], tuple[int, Made]] = field(default_factory=dict)
+    _made: dict[tuple[Recording, float | None], MadeSound] = field(default_factory=dict)
+    _numbered: dict[tuple[Hashable, bool, bool, Role | None], tuple[int, MadeSound]] = field(default_factory=dict)
 
     @property
     def all(self) -> tuple[Playback, ...]:
         return tuple(Playback(made.sound, *key[1:]) for key, (_, made) in self._numbered.items())
 
     def of(
-        self, score: Score, voice: Voice, octave: float | str, effects: Sequence[NoteEffect], loading: Loading | None
-    ) -> Sounds:
+        self,
+        score: Score,
+        voice: Voice,
+        octave: float | str,
+        effects: Sequence[NoteEffect],
+        sampler: SamplerNeeds | None,
+    ) -> PlaybackNumbers:
         sampled = bool(voice.samples) and voice.instrument not in self.chosen
         if (maker := self.maker) is None:
-            return Sounds({} if sampled else None, {}, 1)
+            return PlaybackNumbers({} if sampled else None, {}, 1)
         pitches = possible_pitches(voice, octave, effects) if sampled else ()
         of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
         of_clip = {
@@ -49,12 +54,12 @@ class Playbacks:
             for recording, cut in dict.fromkeys((clip.recording, clip.cut) for clip in voice.clips)
         }
         trim, of_word = 1 if score.notation == AUDIO else maker.target.trim, None
-        if loading and voice.has_notes:
-            of_word = self._for_sampler(maker, score, voice, loading)
-        return Sounds(of_pitch if sampled else None, of_clip, trim, of_word)
+        if sampler and voice.has_notes:
+            of_word = self._for_sampler(maker, score, voice, sampler)
+        return PlaybackNumbers(of_pitch if sampled else None, of_clip, trim, of_word)
 
-    def keys_of(self, voice: Voice, sounds: Sounds) -> Keys | None:
-        """For a voice that plays samples. Without a file, a sampler has its words on keys that go round from 36."""
+    def keys_of(self, voice: Voice, sounds: PlaybackNumbers) -> Keys | None:
+        """The sample of each MIDI note. A sampler without a file has its words in turn, from note 36 on."""
         if self.maker and sounds.of_pitch is not None:
             recorded = [pitch for pitch, _ in voice.samples]
             reach = range(min(recorded) - _FARTHEST, max(recorded) + _FARTHEST + 1)
@@ -68,39 +73,39 @@ class Playbacks:
         pads = (words.get(None, found[(key - FIRST_PAD) % len(found)]) for key in range(128))
         return Keys(tuple(words.get(key, pad) for key, pad in enumerate(pads)), 1)
 
-    def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, loading: Loading) -> dict[Word, int]:
+    def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, sampler: SamplerNeeds) -> dict[Word, int]:
         bar, found = float(score.bar), dict[Word, int]()
-        seconds = loading.bars * bar * 60 / (self.tempo or float(score.bpm))
-        wanted: dict[Word, tuple[str, Sample | None]] = {word: (loading.file, word) for word in (None, *voice.words)}
-        wanted |= {pitch: (name, Sample(None, pitch)) for pitch, name in drums_in(voice, loading).items()}
+        seconds = sampler.bars * bar * 60 / (self.tempo or float(score.bpm))
+        wanted: dict[Word, tuple[str, Sample | None]] = {word: (sampler.file, word) for word in (None, *voice.words)}
+        wanted |= {pitch: (name, Sample(None, pitch)) for pitch, name in drums_in(voice, sampler).items()}
         for key, (name, word) in wanted.items():
             file = (word and word.file) or self.sampler_files.get(name)
             if isinstance(file, AudioFile):
                 role = Role(word.root, word.number, word.number is None) if word else Role()
                 is_kick = role.root in KICKS if word and word.file else names_a_kick(name) and role.number is None
-                role = role._replace(bar=bar, is_kick=is_kick and not loading.bars)
+                role = role._replace(bar=bar, is_kick=is_kick and not sampler.bars)
                 rate = maker.target.rate
                 if not role.plays_out:
                     # At another rate, a loop would not be a whole number of frames.
-                    rate = file.rate if (file.marks.loop or loading.loops) and not seconds else rate
+                    rate = file.rate if (file.marks.loop or sampler.loops) and not seconds else rate
                     role = role._replace(recorded=Recorded(*file.marks, rate / maker.target.rate))
                 found[key] = self._number(maker.sample(file, rate, seconds), True, True, role)
             elif name:
                 found[key] = ONLY_SHOWN
         return found
 
-    def _number(self, made: Made, cut: bool, soft: bool, role: Role | None = None) -> int:
+    def _number(self, made: MadeSound, cut: bool, soft: bool, role: Role | None = None) -> int:
         return self._numbered.setdefault((made.key, cut, soft, role), (len(self._numbered), made))[0]
 
-    def _sound(self, maker: ClipMaker, recording: Recording, score: Score, at_hand: bool = False) -> Made:
+    def _sound(self, maker: ClipMaker, recording: Recording, score: Score, in_memory: bool = False) -> MadeSound:
         if isinstance(recording, AudioFile):
-            return maker.file(recording, at_hand=at_hand)
+            return maker.file(recording, in_memory=in_memory)
         if (key := (recording, self.tempo)) not in self._made:
             if isinstance(recording, RawSamples):
                 self._made[key] = maker.samples(recording)
             elif isinstance(recording, Stretched):
                 # At its written tempo, audio is as long as its beats.
-                whole = replace(self, tempo=None)._sound(maker, recording.recording, score, at_hand=True)
+                whole = replace(self, tempo=None)._sound(maker, recording.recording, score, in_memory=True)
                 self._made[key] = maker.stretched(whole, float(recording.beats) * 60 / (self.tempo or float(score.bpm)))
             else:
                 inner = replace(self, _numbered={})
@@ -109,6 +114,6 @@ class Playbacks:
         return self._made[key]
 
 
-def _repitched(maker: ClipMaker, voice: Voice, pitch: int) -> Made:
+def _repitched(maker: ClipMaker, voice: Voice, pitch: int) -> MadeSound:
     nearest, file = min(voice.samples, key=lambda sample: abs(sample[0] - pitch))
     return maker.file(file, pitch - nearest)

@@ -17,7 +17,7 @@ from tuiseq.theory.drums import SHORT_NAMES, names_of_drum
 from tuiseq.wording import HintedError
 
 
-class Loading(NamedTuple):
+class SamplerNeeds(NamedTuple):
     """Those of a sampler's values that decide which audio it needs."""
 
     file: str
@@ -26,7 +26,7 @@ class Loading(NamedTuple):
     is_idle: bool = False  # it was chosen for notes, and has no sample to play them with
 
     @classmethod
-    def of(cls, patch: Patch | None) -> "Loading | None":
+    def of(cls, patch: Patch | None) -> "SamplerNeeds | None":
         if not (patch and patch.type == SAMPLER):
             return None
         values = standing(patch.values)
@@ -34,30 +34,30 @@ class Loading(NamedTuple):
         return cls(str(values["file"]), float(values["bars"]) * (values["fit"] == "stretch"), loops)
 
 
-def loadings_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[Loading]:
+def sampler_needs_in(tracks: Sequence[str], score: Score, mix: Mix) -> Iterator[SamplerNeeds]:
     for track, patch in instruments_in(SAMPLER, tracks, mix):
         voice = score.voices[tracks.index(track)]
-        if loading := Loading.of(patch):
-            drums = [loading._replace(file=name) for name in drums_in(voice, loading).values()]
+        if sampler := SamplerNeeds.of(patch):
+            drums = [sampler._replace(file=name) for name in drums_in(voice, sampler).values()]
             has_words = voice.instrument.type == SAMPLER or not voice.has_notes
-            yield from drums or [loading._replace(is_idle=not (loading.file or has_words))]
+            yield from drums or [sampler._replace(is_idle=not (sampler.file or has_words))]
 
 
-def drums_in(voice: Voice, loading: Loading) -> dict[int, str]:
-    """Where a sampler without a file takes the place of the drums, it plays the samples of their names."""
-    if loading.file or not plays_drums(voice.instrument):
+def drums_in(voice: Voice, sampler: SamplerNeeds) -> dict[int, str]:
+    """The samples that a sampler without a file plays in place of drums: those with their names, by pitch."""
+    if sampler.file or not plays_drums(voice.instrument):
         return {}
     pitches = possible_pitches(voice, 0, ())
     return {pitch: name for name, pitch in SHORT_NAMES.items() if pitch in pitches}
 
 
-def files_for(loadings: Sequence[Loading], sounds: SoundFinder) -> dict[str, AudioFile | HintedError]:
-    """By name: each file, or what is wrong with it."""
-    return {name: _file(name, sounds) for name in dict.fromkeys(loading.file for loading in loadings) if name}
+def files_for(samplers: Sequence[SamplerNeeds], sounds: SoundFinder) -> dict[str, AudioFile | HintedError]:
+    """Each file that the samplers name, or what is wrong with it."""
+    return {name: _file(name, sounds) for name in dict.fromkeys(sampler.file for sampler in samplers) if name}
 
 
 def _file(name: str, sounds: SoundFinder) -> AudioFile | HintedError:
-    """A drum goes by any of its names."""
+    """Finds a sampler's file. That of a drum may have any of the drum's names."""
     refusals = []
     for alias in names_of_drum(SHORT_NAMES.get(name)) or [name]:
         try:

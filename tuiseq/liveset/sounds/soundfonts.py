@@ -19,12 +19,11 @@ from tuiseq.pattern.moving import Moving
 from tuiseq.settings.channels import Mix
 from tuiseq.wording import HintedError
 
-Banks: TypeAlias = Mapping[
-    str, Bank | HintedError | None
-]  # by the `file` that names each: or what is wrong, or none at all
+# By the `file` that names each: the bank, or what is wrong with it, or None if there is no bank at all.
+Banks: TypeAlias = Mapping[str, Bank | HintedError | None]
 
 
-class Needs(NamedTuple):
+class ProgramNeeds(NamedTuple):
     """All that one voice may ask of its programs."""
 
     selections: tuple[Selection, ...]
@@ -58,8 +57,8 @@ def _bank(name: str, sounds: SoundFinder) -> Bank | HintedError | None:
         return error
 
 
-def programs_for(needs: Iterable[Needs], banks: Banks) -> Programs:
-    """Where no bank can play one, the nearest built-in stands in its place."""
+def programs_for(needs: Iterable[ProgramNeeds], banks: Banks) -> Programs:
+    """Loads some programs. Where no bank can play one, the nearest built-in instrument takes its place."""
     programs: dict[Selection, Program | Patch] = {}
     for selection, notes in _merged(needs).items():
         bank = banks.get(selection.file)
@@ -68,7 +67,7 @@ def programs_for(needs: Iterable[Needs], banks: Banks) -> Programs:
     return programs
 
 
-def _merged(needs: Iterable[Needs]) -> dict[Selection, tuple[set[int], range]]:
+def _merged(needs: Iterable[ProgramNeeds]) -> dict[Selection, tuple[set[int], range]]:
     merged: dict[Selection, tuple[set[int], range]] = {}
     for selections, keys, velocities in needs:
         for selection in selections:

@@ -44,14 +44,8 @@ def identified(known: Mapping[Panel, EffectMark], marks: Sequence[EffectMark]) -
         old, new = known[panel], marks[index]
         if panel.type != panel_type(new.name):
             return 0
-        is_unchanged, has_its_place = old.digest == new.digest, old.name == new.name
-        return (
-            1
-            + 100 * is_unchanged
-            + 2 * (old.is_there and new.is_there)
-            + len(old.written & new.written)
-            + has_its_place / 2
-        )
+        are_there, shared_values = old.is_there and new.is_there, len(old.written & new.written)
+        return 1 + 100 * (old.digest == new.digest) + 2 * are_there + shared_values + (old.name == new.name) / 2
 
     panels = {index: panel for panel, index in paired(known, range(len(marks)), fit, {}).items()}
     return {panels.get(index) or new_panel(panel_type(mark.name)): mark for index, mark in enumerate(marks)}

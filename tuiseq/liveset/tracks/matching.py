@@ -71,14 +71,12 @@ def followed(known: Tracks, files: Files, taken: Collection[str] = ()) -> dict[s
         indexes = _voice_indexes(tracks, marks)
         for identity, track in tracks.items():
             if (index := indexes.get(identity)) is not None:
-                now[identity] = track._replace(
-                    file=file, voice_index=index, mark=marks[index].after(track.mark), playing=True
-                )
+                mark = marks[index].after(track.mark)
+                now[identity] = track._replace(file=file, voice_index=index, mark=mark, playing=True)
             else:
                 keeps_index = not marks or (track.mark is None and (track.voice_index or 0) >= len(marks))
-                now[identity] = track._replace(
-                    file=file, voice_index=track.voice_index if keeps_index else None, playing=False
-                )
+                index = track.voice_index if keeps_index else None
+                now[identity] = track._replace(file=file, voice_index=index, playing=False)
     placed = playing_at(now)
     for file, marks in files.items():
         for index, mark in enumerate(marks):

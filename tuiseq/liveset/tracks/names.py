@@ -219,12 +219,8 @@ def bound_to(tables: Mapping[str, str], files: Collection[str]) -> dict[str, Tra
 
 
 def _loose_names(one: Listing) -> list[str]:
-    names = (
-        one.label,
-        one.voice_name,
-        f"{stem_of(one.file)} {one.voice_name}",
-        f"{one.file}:{(one.voice_index or 0) + 1}",
-    )
+    numbered = f"{one.file}:{(one.voice_index or 0) + 1}"
+    names = one.label, one.voice_name, f"{stem_of(one.file)} {one.voice_name}", numbered
     return [name.lower() for name in names]
 
 

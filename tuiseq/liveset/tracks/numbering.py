@@ -1,4 +1,4 @@
-"""The number of each track, which is its key on the keyboard and its place in the list."""
+"""The number of each track, which selects it from the keyboard and gives its place in the list."""
 
 from collections.abc import Mapping, Sequence
 from itertools import count
@@ -24,13 +24,13 @@ class Numbering:
         return self._now
 
 
-def numbered(tracks: Sequence[str], *wishes: Mapping[str, int]) -> dict[str, int]:
-    """Numbers some tracks. The earlier wish wins, and a track without one takes the lowest number that is left."""
+def numbered(tracks: Sequence[str], *preferences: Mapping[str, int]) -> dict[str, int]:
+    """Numbers some tracks. The first mapping that has a track wins, and any other takes the lowest free number."""
     owners: dict[int, str] = {}
     left = dict.fromkeys(tracks)
-    for wish in wishes:
-        for track in [track for track in left if track in wish]:
-            if owners.setdefault(wish[track], track) == track:
+    for preferred in preferences:
+        for track in [track for track in left if track in preferred]:
+            if owners.setdefault(preferred[track], track) == track:
                 del left[track]
     free = (number for number in count(1) if number not in owners)
     return {track: number for number, track in owners.items()} | dict(zip(left, free, strict=False))

@@ -28,7 +28,7 @@ class Tables:
 
 
 def _track_of(table: str, voice: StoredVoice | None, files: Files) -> Track:
-    """After the colon of a table's name stands a voice's number or, for one that is out of its file, another word."""
+    """The track that a table names. After a colon stands the voice's number or, if it has left its file, a word."""
     parts = None if table in files else re.fullmatch(r"(.+):(?:([2-9]|[1-9][0-9]{1,2})|[\w-]+)", table, re.DOTALL)
     file, index = (parts[1], int(parts[2]) - 1 if parts[2] else None) if parts else (table, 0)
     return Track(file, index, voice and Mark(voice.instrument, voice.fingerprint))
