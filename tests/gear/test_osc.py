@@ -108,6 +108,14 @@ def test_what_is_wrong_changes_nothing_and_what_is_right_is_obeyed(listening):
         Performance(listening.liveset, None, DeviceOptions(), listening.options)
 
 
+def test_what_osc_has_set_can_be_undone(listening):
+    before = listening.liveset.mix
+    listening.osc(message("/tuiseq/set", "bass/gain", -9))
+    wait_for(lambda: listening.liveset.mix.channel("bass.solfege").levels["gain"] == -9)
+    wait_for(listening.history.undo)
+    assert listening.liveset.mix == before
+
+
 @pytest.mark.parametrize(
     ("pattern", "wanted"),
     [
