@@ -5,6 +5,7 @@ import os
 import time
 from fractions import Fraction
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from benchmarks.patterns import score_text
 from benchmarks.playing import add_to_every_scene, resident_megabytes
 from benchmarks.timing import TUISEQ, Row, medians, peak_megabytes, run
+from tests.liveset.heard import turn
 from tests.measure import RATE
 from tests.sets import engine_for, open_set
 from tuiseq.engine import offline
@@ -55,8 +57,8 @@ def eight_hours(server):
     )
 
 
-def _write_set(folder, tracks):
-    """A file for each track, which has a pattern, an effect or two and a duck; and a song of four scenes."""
+def _write_set(folder, tracks, scenes=4):
+    """A file for each track, which has a pattern, an effect or two and a duck; and a song of the first four scenes."""
     folder.mkdir()
     header, *voices = score_text(8).split("Instrument: ")
     for number in range(tracks):
@@ -64,9 +66,9 @@ def _write_set(folder, tracks):
         (folder / f"{number}.solfege").write_text(
             text.replace("gain: -6\n", "").replace("gain: triangle(-18 -12 4)\n", "")
         )
-    sets = (", ".join(f'"{n}.solfege/velocity" = 90' for n in range(scene, tracks, 4)) for scene in range(4))
-    scenes = "".join(f"[scenes.s{number}]\nset = {{ {one} }}\n" for number, one in enumerate(sets))
-    (folder / "tuiseq.toml").write_text(f'version = 2\nsong = "s0@8 s1@8 s2@8 s3@8"\n{scenes}')
+    sets = (", ".join(f'"{n}.solfege/velocity" = 90' for n in range(scene % 4, tracks, 4)) for scene in range(scenes))
+    tables = "".join(f"[scenes.s{number}]\nset = {{ {one} }}\n" for number, one in enumerate(sets))
+    (folder / "tuiseq.toml").write_text(f'version = 3\nsong = "s0@8 s1@8 s2@8 s3@8"\n{tables}')
 
 
 class _Set:
@@ -105,3 +107,16 @@ def ten_times_the_tracks(server):
         yield Row(f"80 tracks: {what.lower()}", many.shown(".2g"), beside, "10 times at most", many <= 10 * few)
     few, many = (peak_megabytes(*one.command) for one in sets)
     yield Row("The render's peak memory", f"{many:.0f} MB", f"{few:.0f} MB for 8", "10 times at most", many <= 10 * few)
+    saving = _saving_after_a_key()
+    yield Row("80 tracks and 100 scenes: `Ctrl+S`", saving.shown(".2g"), "", "under 1 s", saving < 1)
+
+
+def _saving_after_a_key():
+    _write_set(folder := Path("scenes"), 80, scenes=100)
+    liveset, gains = open_set(folder), count()
+
+    def save():
+        turn(liveset, "0.solfege", gain=-next(gains))
+        liveset.settings.save()
+
+    return medians(save, rounds=15)[0]
