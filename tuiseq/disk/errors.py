@@ -1,7 +1,7 @@
 """What to tell the user when the system refuses a file."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from tuiseq.score import InputError
@@ -22,9 +22,13 @@ def cannot_read(error: OSError) -> str:
 
 
 @contextmanager
-def explaining_read_errors(path: Path) -> Iterator[None]:
-    """Turns a failure to read this file into a message for the user."""
+def explaining_errors(path: Path | str, problem: str) -> Iterator[None]:
+    """Turns an `OSError` into a message for the user, such as `a.wav: error: cannot write it: permission denied`."""
     try:
         yield
     except OSError as error:
-        raise failure(path, cannot_read(error)) from error
+        raise failure(path, f"{problem}: {reason(error)}") from error
+
+
+def explaining_read_errors(path: Path) -> AbstractContextManager[None]:
+    return explaining_errors(path, "cannot read it")

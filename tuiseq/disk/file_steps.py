@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from tuiseq.disk.errors import explaining_read_errors, failure, reason
+from tuiseq.disk.errors import explaining_errors, explaining_read_errors, failure
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.scores import read_bytes
@@ -31,11 +31,11 @@ class Create:
 
 @dataclass(frozen=True)
 class Remove:
-    """Into the folder of deleted files, unless it is still just as tuiseq `made` it."""
+    """Moves a file to the folder of deleted files, or erases it if it still holds just what tuiseq wrote."""
 
     path: Path
-    made: bytes | None = None
-    kept: Path | None = None  # where it lay before, which an earlier step may count on
+    made: bytes | None = None  # what tuiseq wrote, if it created the file
+    kept: Path | None = None  # its earlier place among the deleted files, which another step may refer to
 
     def take(self) -> "Step":
         with suppress(OSError):
@@ -70,7 +70,7 @@ class Rename:
 
 @dataclass(frozen=True)
 class Rewrite:
-    """If the file no longer holds the `old`, a copy goes to the deleted files."""
+    """Replaces a file's content. If that is no longer `old`, a copy goes to the folder of deleted files."""
 
     path: Path
     old: bytes
@@ -89,7 +89,7 @@ Step: TypeAlias = Create | Remove | Restore | Rename | Rewrite
 
 
 def take_steps(steps: Sequence[Step], is_own: Callable[[Path], bool]) -> list[Step]:
-    """Takes all of the steps or none, and returns the way back. `is_own` tells which files belong to the set."""
+    """Takes all of the steps or none, and returns those that undo them. `is_own` tells which files are the set's."""
     for step in steps:
         if not is_own(path := behind_link(step.path) if isinstance(step, Rewrite) else step.path):
             raise failure(path, "this lies outside the set's folder, so nothing was changed")
@@ -113,7 +113,7 @@ def move_to_deleted(path: Path, wanted: Path | None = None) -> Path:
 
 
 def keep_copy(path: Path, data: bytes) -> Path:
-    """Puts what a file held among the deleted files, and returns where."""
+    """Writes a file's former content into the folder of deleted files, and returns the copy's path."""
     write_whole(kept := _place_among_deleted(path.parent / DELETED / path.name), data)
     return kept
 
@@ -155,10 +155,8 @@ def _require_free(path: Path) -> None:
 
 def _move(path: Path, new: Path) -> None:
     _require_there(path)
-    try:
-        # Where capitals do not count, a file is in its own way.
+    with explaining_errors(path, f"cannot move it to {new}"):
+        # On a file system that ignores case, `A.dj` seems to exist already when `a.dj` is renamed to it.
         if not (os.path.lexists(new) and str(path).lower() == str(new).lower() and path.samefile(new)):
             _require_free(new)
         path.rename(new)
-    except OSError as error:
-        raise failure(path, f"cannot move it to {new}: {reason(error)}") from error

@@ -14,7 +14,7 @@ from tuiseq.notation.decoding import decode
 
 
 def written_name(folder: Path, relative: PurePath) -> str:
-    """The name of a file, from a folder. If it would read like another file's, it is percent-encoded."""
+    """The name that a score uses for a file in a folder. It is percent-encoded if it would match another file."""
     name = relative.as_posix()
     if (read := _as_read(name)) != name and os.path.lexists(other := file_named(folder, read)):
         with suppress(OSError):
@@ -25,7 +25,7 @@ def written_name(folder: Path, relative: PurePath) -> str:
 
 
 def file_named(folder: Path, name: str) -> Path:
-    """The file that a written name means, from a folder. It need not exist."""
+    """The path in a folder that a written name refers to. The file need not exist."""
     if os.path.lexists(folder / name):
         return folder / name
     for part in PurePath(name).parts:

@@ -1,4 +1,4 @@
-"""Writes the files of a render or an export, and keeps those that they would wrongly replace."""
+"""Writes the files of a render or an export, without losing a file that the user did not mean to replace."""
 
 import filecmp
 import os
@@ -11,7 +11,7 @@ from tuiseq.disk.file_steps import move_to_deleted
 from tuiseq.disk.scores import is_song_name
 from tuiseq.disk.writing import replacing
 
-_OTHER_SCORES = (".abc", ".musicxml", ".xml")  # which tuiseq writes, and cannot read
+_OTHER_SCORES = (".abc", ".musicxml", ".xml")  # formats that tuiseq writes but cannot read
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Outputs:
 
     @contextmanager
     def replacing(self, path: Path) -> Iterator[Path]:
-        """A temporary file to write. A score, a link, or a file that the user did not name is kept first."""
+        """Yields a temporary file to write. A score, link or unnamed file in its way moves to the deleted files."""
         with replacing(path) as temporary:
             yield temporary
             if os.path.lexists(path) and self._must_keep(path, temporary):

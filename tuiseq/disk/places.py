@@ -6,13 +6,13 @@ from pathlib import Path
 import platformdirs
 
 SET_FILE = "tuiseq.toml"
-DELETED = "deleted"  # the folder, beside a file, where the screen puts it instead of erasing it
+DELETED = "deleted"  # the subfolder that a file is moved to when the user deletes it in tuiseq
 STANDARD_STREAM = Path("-")
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def bundled(name: str) -> Path:
-    """`scores` or `presets`: inside the package when it came from a wheel, else at the top of the checkout."""
+    """The `scores` or `presets` folder: inside the package after a wheel install, else at the top of the checkout."""
     packed = _PACKAGE / "bundled" / name
     return packed if packed.is_dir() else _PACKAGE.parent / name
 

@@ -1,4 +1,4 @@
-"""Reads users' files so that nothing hangs."""
+"""Reads users' files, without hanging on a pipe or a device."""
 
 import os
 import stat
@@ -10,7 +10,7 @@ from tuiseq.disk.windows_opening import open_shared
 
 
 def require_regular(path: Path) -> os.stat_result:
-    """Opening a pipe or a device could wait, or read, for ever."""
+    """Returns a file's status. Raises `OSError` for a pipe or a device, since reading one may never end."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise OSError("it is not a regular file")
@@ -18,7 +18,7 @@ def require_regular(path: Path) -> os.stat_result:
 
 
 def stamp(path: Path) -> object:
-    """Something that changes when a file or a folder does, or when it appears."""
+    """A value that changes whenever a file or a folder changes, appears or disappears."""
     try:
         status = path.stat()
     except OSError:
@@ -27,12 +27,12 @@ def stamp(path: Path) -> object:
 
 
 def native(path: Path) -> str | bytes:
-    """A name as libsndfile takes it. Outside Windows it need not be valid UTF-8."""
+    """A path in the form that libsndfile takes. Outside Windows that is bytes, since it need not be valid UTF-8."""
     return str(path) if sys.platform == "win32" else bytes(path)
 
 
 def read_at_most(path: Path, size: int) -> bytes:
-    likely = min(require_regular(path).st_size + 1, size)  # room for the most would be mapped afresh each time
+    likely = min(require_regular(path).st_size + 1, size)  # asking for `size` would allocate it all on each read
     with open(path, "rb", opener=open_shared) as file:
         data = file.read(likely)
         return data + file.read(size - likely) if len(data) == likely else data

@@ -15,13 +15,13 @@ class SetPaths:
     def __init__(self, paths: Sequence[Path]) -> None:
         paths = [path.parent if path.name == SET_FILE and path.exists() else path for path in paths]
         self.asked_for = tuple(paths)
-        self.given = paths  # with the files that keys have added since, and without those that they took away
+        self.given = paths  # `asked_for`, with the files that the user has added or removed since
         self.folders = [path for path in paths if path != STANDARD_STREAM and os.path.isdir(path)]  # noqa: PTH112
         self.home = self.folders[0] if self.folders else paths[0].parent
         self.set_path = self.home / SET_FILE
-        self.typed: set[Path] = set()  # files elsewhere, whose place the user has chosen
-        self.left_out: set[str] = set()  # audio and MIDI that the set's file still names
-        self._names: dict[Path, str] = {}  # of the files that were found last, since each save looks again
+        self.typed: set[Path] = set()  # files outside the set's folders, whose paths the user typed
+        self.left_out: set[str] = set()  # removed audio and MIDI files that `tuiseq.toml` still names
+        self._names: dict[Path, str] = {}  # a cache for `name_of`, since each save lists the files again
 
     @property
     def title(self) -> str:
@@ -41,7 +41,7 @@ class SetPaths:
 
     @property
     def joined(self) -> set[str]:
-        """The names of the files that play only because a key has added them."""
+        """The names of the files that play only because the user added them while tuiseq ran."""
         return {self.name_of(path) for path in self.given if path not in self.asked_for}
 
     def unopened(self, by_set: Iterable[str]) -> list[str]:
@@ -52,18 +52,18 @@ class SetPaths:
         return [name for name in SetPaths([self.home]).files(by_set) if name not in opened]
 
     def is_own(self, path: Path) -> bool:
-        """Whether a key may make, move or replace this file: it lies under a folder that the user opened."""
+        """Whether tuiseq may create, move or replace this file: the user typed its path, or opened a parent folder."""
         folders = (one if one in self.folders else one.parent for one in self.asked_for)
         return path in self.typed or any(is_inside(path, folder) for folder in folders)
 
     def would_play(self, path: Path) -> bool:
-        """Whether a file of this name would join these folders' music, or that of a set's folder that it is put in."""
+        """Whether a file written at this path would play as part of a set, whether this one or another."""
         folders = {os.path.realpath(folder) for folder in self.folders}
         in_a_set = os.path.realpath(path.parent) in folders or os.path.lexists(path.parent / SET_FILE)
         return in_a_set and is_score_name(path.name)
 
     def change(self, joining: Sequence[Path], leaving: Collection[str]) -> None:
-        """Makes these files tracks, and no longer those of these names, where their folder does not see to that."""
+        """Adds files to the set and removes others by name. A score in an open folder needs neither."""
         named = {self.name_of(path) for path in joining}
         self.left_out = (self.left_out | set(leaving)) - named
         self.given = [path for path in self.given if self.name_of(path) not in leaving]
@@ -71,7 +71,7 @@ class SetPaths:
         self.given = [*self.given, *(path for path in joining if self.name_of(path) not in there)]
 
     def files(self, by_set: Iterable[str] = ()) -> dict[str, Path]:
-        """The files as they are now, by name. Audio and MIDI in a folder join in only if they are named here."""
+        """The set's files by name. Audio and MIDI files in a folder count only if `by_set` names them."""
         found: list[Path] = []
         for path in self.given:
             with suppress(OSError):

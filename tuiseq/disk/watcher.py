@@ -1,24 +1,25 @@
-"""Tells when something may have changed in some folders."""
+"""Calls back when a file in the watched folders may have changed."""
 
 import logging
 import os
 import platform
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import watchfiles
 
 # watchfiles wakes this often, and a save waits about twice as long. Its default of 50 would be most of a reload.
 STEP_MS, IDLE_STEP_MS = 1, 50
-CHECK_MS = 250  # how often to look at whether the folders themselves are still the same
+CHECK_MS = 250  # how often to check whether a watched folder was itself replaced
 POLL_MS = 100
 
 log = logging.getLogger(__name__)
 
 
 def _gets_no_events() -> bool:
-    """Under WSL, watchfiles would fall back on its own polling."""
+    """Whether this is WSL, where watchfiles would fall back on its own polling."""
     return "microsoft-standard" in platform.release().lower()
 
 
@@ -27,7 +28,7 @@ class Watcher:
 
     def __init__(self, folders: Callable[[], Iterable[Path]], on_change: Callable[[], None], poll: bool) -> None:
         self._folders, self._on_change, self._poll = folders, on_change, poll or _gets_no_events()
-        self.urgent = True  # whether a save is worth waking often for
+        self.urgent = True  # whether to wake often, so that a save is noticed at once
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="watcher", daemon=True)
 
@@ -79,9 +80,7 @@ class Watcher:
     def _identities(self) -> dict[str, tuple[int, int]]:
         identities = {}
         for folder in self._folders():
-            try:
+            with suppress(OSError):
                 status = folder.stat()
-            except OSError:
-                continue
-            identities[os.path.realpath(folder)] = status.st_dev, status.st_ino
+                identities[os.path.realpath(folder)] = status.st_dev, status.st_ino
         return identities

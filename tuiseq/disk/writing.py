@@ -9,36 +9,35 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.errors import explaining_errors, failure
 from tuiseq.disk.reading import require_regular
 from tuiseq.score import InputError
 from tuiseq.wording import quote
 
-_DEVICES = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt") for n in range(10)}  # of Windows
+_DEVICES = {"con", "prn", "aux", "nul"} | {f"{port}{n}" for port in ("com", "lpt") for n in range(10)}  # on Windows
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file to write, which takes the place of `path` only if all goes well.
+    """Yields a temporary file to write, which takes the place of `path` only if all goes well.
 
     A link is replaced, and never followed: in a stranger's set, it could lead to any of the user's files.
     """
     temporary = path.with_name(f".{path.name[:40]}.{os.urandom(4).hex()}.part")
     try:
-        if is_there := not path.is_symlink() and path.exists():
-            require_regular(path)
-            if not os.access(path, os.W_OK):
-                raise PermissionError("it is read-only")
-        temporary.touch(exist_ok=False)
-        yield temporary
-        with temporary.open("r+b") as written:
-            os.fsync(written.fileno())
-        with suppress(OSError):
-            if is_there:
-                shutil.copymode(path, temporary)
-        _rename(temporary, path)
-    except OSError as error:
-        raise failure(path, f"cannot write it: {reason(error)}") from error
+        with explaining_errors(path, "cannot write it"):
+            if is_there := not path.is_symlink() and path.exists():
+                require_regular(path)
+                if not os.access(path, os.W_OK):
+                    raise PermissionError("it is read-only")
+            temporary.touch(exist_ok=False)
+            yield temporary
+            with temporary.open("r+b") as written:
+                os.fsync(written.fileno())
+            with suppress(OSError):
+                if is_there:
+                    shutil.copymode(path, temporary)
+            _rename(temporary, path)
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -76,20 +75,17 @@ def _names_like(path: Path) -> Iterator[Path]:
 
 
 def free_beside(path: Path) -> Path:
-    """This name or, if that is taken, this name with a number."""
+    """This path if it is free, or else the first free one with a number: `a-2.wav`."""
     return next(candidate for candidate in _names_like(path) if not os.path.lexists(candidate))
 
 
 def create_beside(path: Path, content: bytes = b"") -> Path:
-    """Make a new file of this name or, if that is taken, of this name with a number."""
-    for candidate in _names_like(path):
-        try:
-            candidate.touch(exist_ok=False)
-        except FileExistsError:
-            continue
-        except OSError as error:
-            raise failure(path, f"cannot write it: {reason(error)}") from error
-        break
+    """Creates a file at this path or, if that is taken, at the first free one with a number. Returns its path."""
+    with explaining_errors(path, "cannot write it"):
+        for candidate in _names_like(path):
+            with suppress(FileExistsError):
+                candidate.touch(exist_ok=False)
+                break
     try:
         write_whole(candidate, content)
     except InputError:
@@ -99,10 +95,8 @@ def create_beside(path: Path, content: bytes = b"") -> Path:
 
 
 def make_folder(path: Path) -> None:
-    try:
+    with explaining_errors(path, "cannot make this folder"):
         path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise failure(path, f"cannot make this folder: {reason(error)}") from error
 
 
 def refuse_to_overwrite(output: Path, inputs: Iterable[Path]) -> None:
@@ -120,7 +114,7 @@ def safe_name(text: str) -> str:
 
 
 def check_file_name(text: str, ending: str = "") -> str:
-    """One that a user has typed. It must serve on every system, since sets are passed on."""
+    """Returns a typed file name with its ending, or raises. It must be valid on every system, since sets are shared."""
     if not text or text.startswith("."):
         raise ValueError("a name cannot be empty, or start with a dot")
     if wrong := next((sign for sign in text if sign in '/\\:*?"<>|' or not sign.isprintable()), None):

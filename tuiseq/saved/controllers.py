@@ -10,7 +10,7 @@ _FORM = re.compile(r"(cc|note|button)\s*([0-9]{1,3})(?:[\s,]+channel\s*([0-9]{1,
 
 
 class Controller(NamedTuple):
-    kind: str  # a button sends a cc while it is held, and acts as a pad
+    kind: str  # cc, note or button. A button sends a cc while it is held, and acts as a pad
     number: int
     channel: int | None = None  # None is any
 

@@ -11,8 +11,8 @@ from tuiseq.disk.places import from_home, state_folder
 from tuiseq.disk.writing import create_beside, make_folder, safe_name
 from tuiseq.score import InputError
 
-MOST_VERSIONS = 100  # of one set
-ALWAYS_KEPT = 10  # of the newest
+MOST_VERSIONS = 100  # for each set
+ALWAYS_KEPT = 10  # this many of the newest are never thinned out
 _BEFORE_TAKE = "-before-take"
 
 
@@ -49,7 +49,7 @@ def _versions(folder: Path) -> list[tuple[int, Path]]:
 
 
 def _thin_out(versions: list[tuple[int, Path]]) -> None:
-    """Removes first the versions that were replaced soonest, so that a run of nudges cannot push last week's out."""
+    """Removes the shortest-lived versions first, so that a burst of small saves cannot push out last week's."""
 
     def worth(number: int) -> tuple[bool, int]:
         return _BEFORE_TAKE in versions[number][1].name, versions[number + 1][0] - versions[number][0]

@@ -100,7 +100,7 @@ def read_panels(settings: Mapping[str, Any], path: FieldPath) -> dict[str, dict[
 
 
 def checked_setting(parameter: Parameter, value: object) -> Value:
-    """A document's value for a control. Any but an effect's switch may move."""
+    """Checks a document's value for a control. It may be a moving value, except for an effect's on/off switch."""
     return parameter.check(value) if parameter is ENABLED else check_value(parameter, value)
 
 
@@ -110,12 +110,3 @@ def read_effects(value: object, path: FieldPath) -> tuple[Patch, ...]:
     effects = tuple(read_patch(effect, (*path, index), ALL_EFFECTS) for index, effect in enumerate(value))
     with field(*path):
         return check_chain(effects)
-
-
-def describe_instrument(patch: Patch) -> dict[str, Any]:
-    own = INSTRUMENTS[patch.type].shown(patch.values)
-    return {"type": patch.type, **{parameter.name: patch.values[parameter.name] for parameter in own}}
-
-
-def describe_effect(patch: Patch) -> dict[str, Any]:
-    return {"type": patch.type, "enabled": patch.enabled, **patch.values}

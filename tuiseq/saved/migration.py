@@ -24,7 +24,7 @@ _VOICE = re.compile(rf"(.*?)(?: ([0-9a-f]{{{FINGERPRINT_DIGITS}}}))?(?: as ([\w-
 
 
 def migrated(stored: StoredSet, document: Mapping[str, Any]) -> StoredSet:
-    """The set with what the old fields of its document say. `stored` is that document as read without them."""
+    """Adds to a set what the old fields of its document say. `stored` is that document as read without them."""
     tracks, voices = dict(stored.tracks), dict(stored.voices)
     for name, old in document.get("tracks", {}).items():
         path: FieldPath = ("tracks", name, "score_effects")
@@ -43,15 +43,11 @@ def migrated(stored: StoredSet, document: Mapping[str, Any]) -> StoredSet:
 
 
 def _with_voice(track: StoredChannel, line: str) -> tuple[StoredChannel, StoredVoice]:
-    """An old `voice` line has the score's instrument, a fingerprint, the table's instrument, and the score's lines."""
+    """Reads an old `voice` line: the score's instrument, a fingerprint, the table's instrument, the score's lines."""
     found = _VOICE.fullmatch(line)
     assert found
-    spec, fingerprint, chosen, lines = (
-        found[1],
-        found[2] or "",
-        found[3],
-        dict(re.findall(r"([^,=]+)=(\w+)", found[4] or "")),
-    )
+    spec, fingerprint, chosen, score_lines = found.groups("")
+    lines = dict(re.findall(r"([^,=]+)=(\w+)", score_lines))
     digests = {one.name: lines.get(one.name, NO_LINE) for one in TRACK_PARAMETERS if one.name in track.levels}
     for panel, values in track.panels.items():
         # Version 2 did not tell a line that states the default from no line.

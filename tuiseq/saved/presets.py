@@ -7,25 +7,17 @@ from pathlib import Path
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.patch import Patch
 from tuiseq.disk import places
-from tuiseq.disk.errors import explaining_read_errors, failure, reason
+from tuiseq.disk.errors import explaining_errors, explaining_read_errors, failure
 from tuiseq.disk.reading import read_at_most
 from tuiseq.disk.writing import behind_link, make_folder, safe_name, write_whole
 from tuiseq.notation.decoding import decode
-from tuiseq.saved.fields import (
-    MAX_BYTES,
-    FieldError,
-    check_version,
-    describe_effect,
-    describe_instrument,
-    read_effects,
-    read_patch,
-    table,
-)
+from tuiseq.saved.fields import MAX_BYTES, FieldError, check_version, read_effects, read_patch, table
 from tuiseq.score import InputError
 from tuiseq.wording import printable, shown, unknown
 
 VERSION = 1
 USER_CATEGORY = "User"
+_TEXT_DEFAULTS = {"name": None, "category": USER_CATEGORY, "description": ""}
 
 
 @dataclass(frozen=True)
@@ -62,23 +54,17 @@ def load_preset(path: Path) -> Preset:
 def _from_document(document: object) -> Preset:
     check_version(table(document, ()).get("version"), VERSION)
     top = table(document, (), ("version", "name", "category", "description", "instrument", "effects"))
-    texts = {"name": top.get("name"), "category": top.get("category", USER_CATEGORY)}
-    texts["description"] = top.get("description", "")
+    texts = {key: top.get(key, default) for key, default in _TEXT_DEFAULTS.items()}
     for key, text in texts.items():
         if not isinstance(text, str) or (key != "description" and not text.strip()):
             raise FieldError((key,), f"must be some text, not {shown(text)}")
-    instrument = top.get("instrument")
-    return Preset(
-        str(texts["name"]),
-        str(texts["category"]),
-        read_effects(top.get("effects"), ("effects",)),
-        None if instrument is None else read_patch(instrument, ("instrument",), INSTRUMENTS),
-        str(texts["description"]),
-    )
+    effects, patch = read_effects(top.get("effects"), ("effects",)), top.get("instrument")
+    instrument = None if patch is None else read_patch(patch, ("instrument",), INSTRUMENTS)
+    return Preset(texts["name"], texts["category"], effects, instrument, texts["description"])
 
 
 def all_presets() -> tuple[list[Preset], dict[Path, InputError]]:
-    """The presets by category and name, and the files that could not be read. A user's hides a factory namesake."""
+    """The presets by category and name, and the unreadable files. A user's preset hides a factory one of its name."""
     presets, damaged = {}, {}
     for folder in (places.bundled("presets"), user_folder()):
         for path in sorted(folder.glob("[!.]*.json")):
@@ -91,7 +77,7 @@ def all_presets() -> tuple[list[Preset], dict[Path, InputError]]:
 
 
 def find_preset(name: str) -> Preset:
-    """By its name, or by the path of its file."""
+    """Finds a preset by its name, or by the path of its file."""
     if name.lower().endswith(".json"):
         return load_preset(Path(name))
     presets, damaged = all_presets()
@@ -119,13 +105,14 @@ def user_path(name: str) -> Path:
 
 
 def save_preset(preset: Preset) -> Preset:
-    """Write one of the user's presets, in place of any of theirs with the same name."""
+    """Writes a preset to the user's folder, in place of any there with the same name."""
     document: dict[str, object] = {"version": VERSION, "name": preset.name, "category": preset.category}
     if preset.description:
         document["description"] = preset.description
-    if preset.instrument:
-        document["instrument"] = describe_instrument(preset.instrument)
-    document["effects"] = [describe_effect(effect) for effect in preset.effects]
+    if patch := preset.instrument:
+        parameters = INSTRUMENTS[patch.type].shown(patch.values)
+        document["instrument"] = {"type": patch.type, **{one.name: patch.values[one.name] for one in parameters}}
+    document["effects"] = [{"type": one.type, "enabled": one.enabled, **one.values} for one in preset.effects]
     path = user_path(preset.name)
     make_folder(path.parent)
     write_whole(behind_link(path), (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode(errors="replace"))
@@ -135,7 +122,5 @@ def save_preset(preset: Preset) -> Preset:
 def delete_preset(preset: Preset) -> None:
     if preset.path is None or preset.factory:
         raise InputError("error: factory presets cannot be deleted")
-    try:
+    with explaining_errors(preset.path, "cannot delete it"):
         preset.path.unlink(missing_ok=True)
-    except OSError as error:
-        raise failure(preset.path, f"cannot delete it: {reason(error)}") from error

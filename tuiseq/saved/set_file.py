@@ -20,26 +20,26 @@ class SetFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.reading: Reading | None = None  # None if there is no file
-        self.stored: StoredSet | None = None  # None if it is broken, too
+        self.stored: StoredSet | None = None  # None if there is no file, or if it has an error
         self.last_good: StoredSet | None = None
         self._data: bytes | None = None
-        self._refusal: OSError | None = None
+        self._read_error: OSError | None = None
         self.lock = threading.RLock()
 
     def refresh(self) -> None:
         with self.lock:
             try:
-                data, self._refusal = read_bytes(self.path), None
+                data, self._read_error = read_bytes(self.path), None
             except OSError as error:
-                self._refusal = None if isinstance(error, FileNotFoundError) else error
-                self.reading = unreadable(self.path, error) if self._refusal else None
+                self._read_error = None if isinstance(error, FileNotFoundError) else error
+                self.reading = unreadable(self.path, error) if self._read_error else None
                 self.stored = self._data = None
                 return
             if data != self._data:
                 self.read(data)
 
     def is_about(self, files: Collection[str]) -> bool:
-        """Whether the file speaks of one of these scores. One that is broken need only mention its name."""
+        """Whether the file has settings for one of these scores. If it has an error, naming the score is enough."""
         if self.stored:
             return any(table in files or table.rpartition(":")[0] in files for table in self.stored.track_names)
         text = self.reading.source.text if self.reading else None
@@ -52,8 +52,8 @@ class SetFile:
         return updated(self.reading.source.text if self.reading and self.stored else "", stored, renamed)
 
     def require_good(self) -> None:
-        if self._refusal:
-            raise failure(self.path, f"cannot read it, so it was left alone: {reason(self._refusal)}")
+        if self._read_error:
+            raise failure(self.path, f"cannot read it, so it was left alone: {reason(self._read_error)}")
         if self.reading and self.reading.errors:
             raise InputError(f"{self.reading.errors[0].headline(self.reading.source)}\nMend that, then save again.")
 

@@ -36,7 +36,7 @@ _TRACK_LEVELS = (*levels.TRACK_PARAMETERS, *levels.SET_ONLY)
 
 
 def read_set(data: bytes, name: str) -> tuple[StoredSet | None, Reading]:
-    """The settings, or None and a reading that holds the error."""
+    """The settings and their reading. If there is an error, the settings are None and the reading holds it."""
     if len(data) > MAX_BYTES:
         return None, Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB")
     source = Source(name, decode(data))
@@ -116,9 +116,8 @@ def _scene_from(name: str, value: object, path: FieldPath) -> StoredScene:
         check_name(name)
     scene = table(value, path, ("play", "set"))
     if not isinstance(play := scene.get("play", []), list) or not all(isinstance(one, str) for one in play):
-        raise FieldError(
-            (*path, "play"), f'must be a list of files or tracks, such as ["bass.solfege"], not {shown(play)}'
-        )
+        problem = f'must be a list of files or tracks, such as ["bass.solfege"], not {shown(play)}'
+        raise FieldError((*path, "play"), problem)
     for address, setting in (values := table(scene.get("set", {}), (*path, "set"))).items():
         if not isinstance(setting, str | int | float):
             problem = f"must be one value, not {shown(setting)}"
@@ -181,6 +180,6 @@ def find_field(text: str, path: FieldPath) -> Span:
 
 
 def find_text(text: str, word: str, after: Span) -> Span:
-    """A word in the value of the field that stands there."""
+    """Where a word is written in the value of the field at `after`, or else `after` itself."""
     found = re.compile(rf"(?<=[\"'\s]){re.escape(word)}(?=[\"'\s@!])").search(text, after.end)
     return Span(*found.span()) if found else after

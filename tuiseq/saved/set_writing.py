@@ -33,7 +33,7 @@ Table = MutableMapping[str, Any]
 
 
 def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None) -> str:
-    """`text` is empty, or reads without an error. A track's table that is `renamed` stays in its place."""
+    """Edits a valid or empty `tuiseq.toml` to hold new settings. A track's table that is `renamed` keeps its place."""
     text = (text.replace(VOICES_HEADER, "[voices]").removesuffix("\n") or f"version = {VERSION}") + "\n"
     written, wanted = tomllib.loads(text), new.as_document()
     with_names = _with_names(text, {"tracks": renamed or {}, "scenes": _new_names(written, new)})
@@ -48,15 +48,14 @@ def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None)
 
 
 def _with_voices(text: str, stored: StoredSet) -> str:
-    """The text with tuiseq's own lines at its end, where they are least in the way."""
-    lines = [
-        f"{_key(name)} = {_inline(str(stored.voices[name]))}" for name in sorted(stored.voices, key=as_people_sort)
-    ]
+    """The text with the `[voices]` table at its end, where it is least in the way."""
+    names = sorted(stored.voices, key=as_people_sort)
+    lines = [f"{_key(name)} = {_inline(str(stored.voices[name]))}" for name in names]
     return "\n".join([text.rstrip("\n"), "", VOICES_HEADER, *lines, ""]) if lines else text
 
 
 def _new_names(written: Mapping[str, Any], stored: StoredSet) -> dict[str, str]:
-    """The scenes' new names. A new scene between the same neighbours as one that is gone is taken for that."""
+    """Maps old scene names to new ones. A new scene in the position of a removed one counts as a rename."""
     old, new = list(written.get("scenes", {})), list(stored.scenes)
     steps = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
     pairs = (pair for _, i, i_end, j, j_end in steps for pair in zip(old[i:i_end], new[j:j_end], strict=False))
@@ -146,7 +145,7 @@ def _spaced(new: str, old: str) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """A moving value is stored as its text."""
+    """A value as tomlkit takes it. A moving value is a subclass of `str`, and is stored as plain text."""
     return str(value) if isinstance(value, str) else value
 
 
@@ -163,7 +162,7 @@ def _comments(text: str) -> list[tuple[int, str]]:
 
 
 def _with_comments(old: str, new: str) -> str:
-    """Put back the comments that went with a value, each on a line of its own near where it stood."""
+    """Puts back the comments that were removed with a value, each on a line of its own near where it stood."""
     kept, lines = Counter(comment for _, comment in _comments(new)), new.split("\n")
     doubled = kept - Counter(comment for _, comment in _comments(old))  # tomlkit copies a header's to its parent
     for line, comment in _comments(new):

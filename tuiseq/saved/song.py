@@ -11,7 +11,7 @@ LONGEST_STEP, MAX_STEPS = 9999, 1000
 _EXAMPLE = 'a song looks like "intro@4 drop@8"'
 
 
-class Entry(NamedTuple):
+class SongEntry(NamedTuple):
     scene: str
     bars: int
     times: int
@@ -25,22 +25,22 @@ def check_name(name: str) -> str:
     return name
 
 
-def entries_of(song: str, scenes: Collection[str]) -> Iterator[Entry]:
-    """Knowing the scenes lets a name hold spaces. An entry may still name one that is not there."""
+def entries_of(song: str, scenes: Collection[str]) -> Iterator[SongEntry]:
+    """Parses a song. `scenes` lets it recognise names with spaces; an entry may still name a scene that is missing."""
     known = "".join(f"{re.escape(name)}(?![^\\s@!])|" for name in sorted(scenes, key=len, reverse=True))
     steps = 0
     for found in re.finditer(rf"({known}[^\s@!]+|(?=\S))(\S*)", " ".join(song.split())):
         if not (numbers := re.fullmatch(r"(?:@([1-9][0-9]{0,3}))?(?:!([1-9][0-9]{0,2}))?", found[2])) or not found[1]:
             problem = f"{shown(found[0])} is not a scene and 1 to {LONGEST_STEP} whole bars"
             raise HintedError(problem, _EXAMPLE, found.span())
-        entry = Entry(found[1], int(numbers[1] or 1), int(numbers[2] or 1), found[0])
+        entry = SongEntry(found[1], int(numbers[1] or 1), int(numbers[2] or 1), found[0])
         if (steps := steps + entry.times) > MAX_STEPS:
             raise HintedError(f"a song has {MAX_STEPS} steps at most")
         yield entry
 
 
 def with_scene_renamed(song: str, scenes: Collection[str], old: str, new: str | None) -> str:
-    """None takes it out."""
+    """The song's text with one scene renamed, or removed if `new` is None."""
     entries = list(entries_of(song, scenes))
     if all(entry.scene != old for entry in entries):
         return song
@@ -49,7 +49,7 @@ def with_scene_renamed(song: str, scenes: Collection[str], old: str, new: str | 
 
 
 def known_scene(name: str, scenes: Collection[str]) -> str:
-    """The name, if it is a scene's. Raises `HintedError`."""
+    """Returns the name if a scene has it, or else raises `HintedError`."""
     if name not in scenes:
         otherwise = f"choose from {', '.join(scenes)}" if scenes else "this set has none"
         raise HintedError(f"there is no scene {quote(name)}", did_you_mean(name, scenes, otherwise))

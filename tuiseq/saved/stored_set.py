@@ -20,9 +20,7 @@ class StoredChannel:
     levels: Values = field(default_factory=dict)
     instrument: Patch | None = None
     effects: tuple[Patch, ...] = ()
-    panels: Mapping[str, Values] = field(
-        default_factory=dict
-    )  # changes to the score's instrument and effects, by panel
+    panels: Mapping[str, Values] = field(default_factory=dict)  # changes to the score's instrument and effects
 
 
 class StoredScene(NamedTuple):
@@ -31,12 +29,12 @@ class StoredScene(NamedTuple):
 
 
 class StoredVoice(NamedTuple):
-    """A line of `[voices]`: how tuiseq knows a voice again, and what its score said when the set was saved."""
+    """A line of `[voices]`: how tuiseq recognises a voice, and what its score said when the set was saved."""
 
     instrument: str
     fingerprint: str
-    # By the name of a setting, such as `gain` or `lowpass/q`: the score's line. By the type of the table's instrument:
-    # the score's instrument. By `#` and the name of a panel: that effect of the score.
+    # Digests of the score. A key such as `gain` or `lowpass/q` is for that line, the type of the table's instrument
+    # is for the score's instrument, and `#` with a panel's name is for that effect.
     digests: Mapping[str, str]
 
     @classmethod

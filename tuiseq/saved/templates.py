@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 
 from tuiseq.disk import places
-from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.errors import explaining_errors, failure
 from tuiseq.disk.writing import create_beside, make_folder
 
 
 def examples() -> dict[str, str]:
-    """By name, each with the comment that opens its settings."""
+    """The bundled sets by name, each with the comment on the first line of its `tuiseq.toml`."""
     found = sorted(places.bundled("scores").glob(f"*/{places.SET_FILE}"))
     return {path.parent.name: path.read_text("utf-8").partition("\n")[0].removeprefix("# ") for path in found}
 
@@ -17,16 +17,14 @@ def examples() -> dict[str, str]:
 def demo_folder() -> Path:
     """The user's copy of the demo. It is made if the folder is missing or empty, and is never replaced."""
     folder = places.data_folder() / "demo"
-    try:
+    with explaining_errors(folder, "cannot copy the demo here"):
         if not folder.is_dir() or not any(folder.iterdir()):
             copy_set("demo", folder)
-    except OSError as error:
-        raise failure(folder, f"cannot copy the demo here: {reason(error)}") from error
     return folder
 
 
 def copy_set(name: str, folder: Path) -> list[Path]:
-    """Writes nothing if any of the set's files is there already."""
+    """Copies a bundled set into a folder. It writes nothing if any of the set's files is there already."""
     originals = sorted((places.bundled("scores") / name).iterdir())
     for original in originals:
         if os.path.lexists(folder / original.name):

@@ -32,14 +32,14 @@ class Text(NamedTuple):
 
     file: str
     text: str
-    on_disk: bytes | None  # when it was last read or saved
+    on_disk: bytes | None  # the file's content when it was last read or saved
 
 
 @dataclass(frozen=True)
 class UnsavedWork:
-    change: tuple[StoredSet, StoredSet] | None = None  # the settings before the keys, and after
-    joined: tuple[str, ...] = ()  # the files that keys added to the set
-    left: tuple[str, ...] = ()  # and those that they took out of it
+    change: tuple[StoredSet, StoredSet] | None = None  # the settings before the user's edits, and after
+    joined: tuple[str, ...] = ()  # the files that the user added to the set
+    left: tuple[str, ...] = ()  # the files that the user removed from it
     texts: tuple[Text, ...] = ()
 
 
@@ -62,7 +62,7 @@ class Origin:
         return replace(self, files=self.files | digests)
 
     def is_within(self, now: "Origin") -> bool:
-        """Whether opening `now` opens all of this set."""
+        """Whether the set that is open `now` includes all of this one."""
         # A new folder may get the inode of a deleted one, so the two must also have a file in common.
         in_common = self.files.keys() & now.files.keys() or {*self.files.values()} & {*now.files.values()}
         is_renamed = self.inode == now.inode and not os.path.lexists(self.folder) and in_common
@@ -80,7 +80,7 @@ class Record:
         self._lock = FileLock(self.path.with_suffix(".lock"), timeout=0, thread_local=False)
 
     def claim(self) -> bool:
-        """Whether this run now holds the lock."""
+        """Tries to take the record's lock, and returns whether this run holds it."""
         with suppress(OSError):
             if not self._lock.is_locked:
                 self._lock.acquire()

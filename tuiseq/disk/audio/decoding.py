@@ -8,7 +8,7 @@ import numpy as np
 
 from tuiseq.disk.audio import edges
 from tuiseq.disk.audio.downmix import stereo_matrix
-from tuiseq.disk.errors import cannot_read, failure
+from tuiseq.disk.errors import explaining_read_errors, failure
 from tuiseq.dsp.effect import LOUDEST_INPUT
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.score import AudioFile
@@ -33,19 +33,17 @@ def resampled(audio: Audio, rate: float, wanted_rate: float) -> Iterator[Audio]:
 
 
 def decoded(file: AudioFile, rate: float, seam: int = 0) -> Iterator[Audio]:
-    """Blocks of one channel or two: `frames_in` frames, and then the `seam` of `edges.with_seams`."""
+    """Yields a file in mono or stereo blocks: `frames_in` frames, and then `seam` more from `edges.with_seams`."""
     import soundfile
 
     from tuiseq.disk.audio.opening import AudioReader
 
     try:
-        with AudioReader(file.path) as reader:
+        with explaining_read_errors(file.path), AudioReader(file.path) as reader:
             blocks = edges.resampled(_blocks(reader, file, rate), reader.rate, rate)
             yield from edges.with_seams(edges.exactly(blocks, frames_in(file, rate), min(reader.channels, 2)), seam)
     except soundfile.SoundFileError as error:
         raise failure(file.path, "cannot read it: the audio is damaged") from error
-    except OSError as error:
-        raise failure(file.path, cannot_read(error)) from error
 
 
 def _blocks(reader: "AudioReader", file: AudioFile, wanted_rate: float) -> Iterator[Audio]:

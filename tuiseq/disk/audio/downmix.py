@@ -1,9 +1,9 @@
-"""How the channels of a surround file reach two sides."""
+"""Mixes the channels of a surround file down to stereo."""
 
 import numpy as np
 
 _HALF_POWER = 0.5**0.5
-# Front left and right, centre, low frequencies, and whatever else is on the left, on the right or behind.
+# Capitals are front left, right and centre, and the LFE. Small letters are other speakers to the left, right or rear.
 _GAINS = {
     "L": (1, 0),
     "R": (0, 1),
@@ -19,7 +19,7 @@ _BY_NUMBER = "cCLRCLRCclrElrlrclrclrc"  # libsndfile's SF_CHANNEL_MAP values, fr
 
 
 def stereo_matrix(channels: int, container: str, named: list[int] | None) -> np.ndarray:
-    """Shaped (channels, 2). Past eight channels that the file does not name, they are taken as pairs."""
+    """The downmix gains, shaped (channels, 2). More than eight unnamed channels are taken as left-right pairs."""
     if named:
         speakers = "".join(_BY_NUMBER[number] if 0 <= number < len(_BY_NUMBER) else "c" for number in named)
     else:

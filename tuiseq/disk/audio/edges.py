@@ -1,4 +1,4 @@
-"""Keeps the two ends of a recording clean, so that it can be repeated: when resampled, and when they do not meet."""
+"""Keeps the ends of a recording free of clicks, both when it is resampled and when it loops."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -9,12 +9,12 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import Audio
 
 SEAM_SECONDS = 0.005
-SHORTEST_SECONDS = 0.05  # less may be one cycle of a wave, whose jump is its sound
-_CONTEXT = 512  # frames that a resampler looks at, at least, on either side
+SHORTEST_SECONDS = 0.05  # a shorter file may be one cycle of a wave, whose jump is part of its sound
+_CONTEXT = 512  # the least number of frames that the resampler is given beyond each end
 
 
 def resampled(blocks: Iterable[Audio], rate: float, wanted_rate: float) -> Iterator[Audio]:
-    """Each end is continued by its mirror image, since silence there would ring. Gives a little more than there was."""
+    """Resamples blocks, and yields a little extra. Each end is padded with its mirror image, as silence would ring."""
     if rate == wanted_rate:
         yield from blocks
         return
@@ -54,14 +54,14 @@ def exactly(blocks: Iterable[Audio], frames: int, channels: int) -> Iterator[Aud
 
 
 def seam_frames(frames: int, rate: float) -> int:
-    """How much `with_seams` adds."""
+    """The number of frames that `with_seams` should add to a recording of this length."""
     return round(SEAM_SECONDS * rate) if frames >= SHORTEST_SECONDS * rate else 0
 
 
 def with_seams(blocks: Iterable[Audio], seam: int) -> Iterator[Audio]:
-    """It starts from zero and, in a short tail, returns to zero. Only the offset is faded, so a hit stays sharp.
+    """Makes audio start from zero, and return to zero in a short tail. Only the offset fades, so a hit stays sharp.
 
-    If the end leads into the start, the tail is just what was taken from the start, and a repeat is as it was.
+    If the end leads smoothly into the start, the tail is exactly what was taken from the start, so a loop is unchanged.
     """
     falling = (0.5 + 0.5 * np.cos(np.pi * np.arange(seam) / max(seam, 1))).astype(np.float32)
     first, last, left = None, np.zeros((1, 0), np.float32), falling

@@ -44,7 +44,7 @@ class AudioFormat:
         return _SUBTYPES[self.suffix][self.bits]
 
     def frames_of(self, audio: Audio, dither: Dither | None = None) -> np.ndarray:
-        """A block as libsndfile takes it. Only floats may pass full scale, and only 16 bits need the dither."""
+        """Converts a block for libsndfile. Only floats may pass full scale, and only 16 bits need the dither."""
         audio = audio if self.channels == 2 else audio.mean(axis=0, keepdims=True)
         if self.subtype == "PCM_16":  # libsndfile's own conversion takes longer than a reverb
             if dither:
@@ -56,21 +56,21 @@ class AudioFormat:
         return np.stack(list(audio), axis=1)
 
     def open(self, path: Path, expected_frames: int = 0, growing: bool = False) -> soundfile.SoundFile:
-        """The header of a growing file is right after every write."""
+        """Opens a file for writing. If it is `growing`, its header is updated after every write."""
         container = self.suffix[1:].upper()
         if container == "WAV" and expected_frames * self.channels * self.bits // 8 > WAV_MAX_BYTES:
             container = "RF64"
         lossy = {"compression_level": 0.3} if self.suffix in (".ogg", ".mp3") else {}
         file = soundfile.SoundFile(native(path), "w", self.rate, self.channels, self.subtype, format=container, **lossy)
         # The PEAK chunk holds the time of day, and the same input must give the same bytes.
-        for wanted in (True, False):  # where there is none yet, as in RF64, asking for none adds one
+        for wanted in (True, False):  # turning the chunk off where there is none, as in RF64, would add one
             soundfile._snd.sf_command(file._file, _SET_ADD_PEAK_CHUNK, soundfile._ffi.NULL, wanted)
         soundfile._snd.sf_command(file._file, _SET_UPDATE_HEADER_AUTO, soundfile._ffi.NULL, growing)
         return file
 
 
 def rate_to_keep(suffix: str, rate: int) -> int:
-    """This rate or, if the format cannot hold it, a usual one that it can."""
+    """This sample rate if the format supports it, or else 44100 or 48000."""
     held = rate in _MP3_RATES if suffix == ".mp3" else rate <= {".ogg": 192_000, ".flac": 384_000}.get(suffix, rate)
     return rate if held else 44100 if rate % 11025 == 0 else 48000
 

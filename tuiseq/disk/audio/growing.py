@@ -16,11 +16,11 @@ from tuiseq.score import InputError
 
 
 class GrowingFile:
-    """`git stash -u` deletes a file and puts a copy back later. What is written to the deleted one would be lost."""
+    """Survives `git stash -u`, which deletes the file and restores a copy later, losing what is written between."""
 
     def __init__(self, path: Path, form: AudioFormat) -> None:
         self.path = self._wanted = path
-        self.was_taken = False  # so that the recording went on elsewhere
+        self.was_taken = False  # another program removed the file, so the recording went on in the state folder
         self.was_cut = False  # another program wrote over what had been recorded
         self._form = form
         self._open()
@@ -41,8 +41,8 @@ class GrowingFile:
                 return False
         self._sound.close()
         with self._handle as taken:
-            make_folder(_refuge())
-            self.path, self.was_taken = create_beside(_refuge() / self._wanted.name), True
+            make_folder(_rescue_folder())
+            self.path, self.was_taken = create_beside(_rescue_folder() / self._wanted.name), True
             self._open()
             for frames in soundfile.blocks(taken.fileno(), 1 << 16, dtype="int32", closefd=False):
                 write_frames(self._sound, frames)
@@ -69,9 +69,9 @@ class GrowingFile:
 
 
 def stranded_recordings(folder: Path) -> list[Path]:
-    """The recordings that a kill left in the state folder, of which this folder has only the first part."""
-    return [_refuge() / name for name in names_in(_refuge()) if os.path.lexists(folder / name)]
+    """The recordings that a killed tuiseq left in the state folder, of which this folder has only the start."""
+    return [_rescue_folder() / name for name in names_in(_rescue_folder()) if os.path.lexists(folder / name)]
 
 
-def _refuge() -> Path:
+def _rescue_folder() -> Path:
     return state_folder() / "recordings"

@@ -6,18 +6,19 @@ import struct
 from itertools import pairwise
 from typing import BinaryIO, NamedTuple
 
-_LOOKED_AT = 1 << 16
+_HEAD_BYTES = 1 << 16
 _MANY_FRAMES = struct.pack(">I", 1_800_000)  # of MP3: twelve hours, which is still within 31 bits of samples
 _MP3_FRAME = re.compile(rb"(?=\xff[\xe2\xe3\xf2\xf3\xfa\xfb][\x10-\xeb].)", re.DOTALL)  # of layer III
 _FIRST_OGG_PAGE = re.compile(rb"OggS\0\x02\0{8}....\0{4}", re.DOTALL)  # of a stream
-_KILOBITS = {
+_AFTER_EMPTY_DATA = (b"", b"LIST", b"id3 ", b"cue ")  # what may follow a WAV data chunk that is really empty
+_KILOBITS = {  # by whether the file is MPEG 1
     True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320),
     False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160),
 }
 
 
 class Mend(NamedTuple):
-    """`head` stands in for the bytes before `offset`. Those from `end` on are left out."""
+    """A repair to a file: `head` replaces the bytes before `offset`, and those from `end` on are left out."""
 
     head: bytes
     offset: int
@@ -25,9 +26,9 @@ class Mend(NamedTuple):
 
 
 def mended_sizes(file: BinaryIO, size: int) -> Mend | None:
-    """A program that writes WAV, RF64 or CAF to a pipe cannot go back to fill the size of the samples in."""
+    """Fills in the data size of a WAV, RF64 or CAF file, which a program that wrote to a pipe had to leave out."""
     file.seek(0)
-    head = bytearray(file.read(_LOOKED_AT))
+    head = bytearray(file.read(_HEAD_BYTES))
     kind = bytes(head[:4])
     if kind not in (b"RIFF", b"RF64", b"caff"):
         return None
@@ -39,11 +40,7 @@ def mended_sizes(file: BinaryIO, size: int) -> Mend | None:
                 head[20:36] = struct.pack("<QQ", size - 8, size - start)
             elif kind == b"caff" and length == -1:
                 head[at + 4 : start] = struct.pack(form, size - start)
-            elif (
-                kind == b"RIFF"
-                and length == 0
-                and bytes(head[start : start + 4]) not in (b"", b"LIST", b"id3 ", b"cue ")
-            ):
+            elif kind == b"RIFF" and length == 0 and bytes(head[start : start + 4]) not in _AFTER_EMPTY_DATA:
                 head[4:8], head[at + 4 : start] = (struct.pack(form, min(size - n, 0xFFFFFFFF)) for n in (8, start))
             else:
                 return None
@@ -65,14 +62,13 @@ def chained_streams(file: BinaryIO, size: int) -> list[Mend]:
 
 
 def mended_mp3(file: BinaryIO, size: int) -> Mend | None:
-    """None if its Xing frame is right. Without one the length is guessed, so it gets one that claims far too much."""
+    """Gives an MP3 without a correct Xing frame one that overstates the length, so that all of it is decoded."""
     tags = _after_id3(file)
     file.seek(tags)
-    head = file.read(_LOOKED_AT)
+    head = file.read(_HEAD_BYTES)
     starts = (found.start() for found in _MP3_FRAME.finditer(head))
-    at = next(
-        (at for at in starts if (step := _frame_bytes(head[at : at + 4])) and _MP3_FRAME.match(head, at + step)), None
-    )
+    sizes = ((at, _frame_bytes(head[at : at + 4])) for at in starts)
+    at = next((at for at, step in sizes if step and _MP3_FRAME.match(head, at + step)), None)
     if at is None:
         return Mend(b"", 0)
     mpeg_1, mono = head[at + 1] & 0x18 == 0x18, head[at + 3] >> 6 == 3
@@ -90,16 +86,14 @@ def mended_mp3(file: BinaryIO, size: int) -> Mend | None:
 def _after_id3(file: BinaryIO) -> int:
     at = 0
     while file.seek(at) == at and len(tag := file.read(10)) == 10 and tag[:3] == b"ID3":
-        at += (
-            10
-            + 10 * bool(tag[5] & 0x10)
-            + sum((byte & 0x7F) << shift for byte, shift in zip(tag[6:], (21, 14, 7, 0), strict=True))
-        )
+        size = sum((byte & 0x7F) << shift for byte, shift in zip(tag[6:], (21, 14, 7, 0), strict=True))
+        has_footer = bool(tag[5] & 0x10)
+        at += 10 + size + 10 * has_footer
     return at
 
 
 def _frame_bytes(header: bytes) -> int:
-    """0 for a header that cannot be."""
+    """The size of the MP3 frame with this header, or 0 if the header is invalid."""
     version, rate = header[1] >> 3 & 3, (44100, 48000, 32000, 0)[header[2] >> 2 & 3]
     if not rate:
         return 0
@@ -108,6 +102,6 @@ def _frame_bytes(header: bytes) -> int:
 
 
 def _ends_at(file: BinaryIO, end: int, size: int) -> bool:
-    """Whether only tags follow. A file that was cut short, or joined to another, keeps its old Xing frame."""
+    """Whether only tags follow this offset. A file that was cut short, or joined to another, has a stale Xing frame."""
     file.seek(end)
     return end <= size and (size - end < 1000 or file.read(8) in (b"APETAGEX", b"LYRICSBE"))

@@ -16,12 +16,12 @@ AUDIO_EXTENSIONS = (
 )
 AUDIO_FORMATS = "WAV, AIFF, CAF, FLAC, Ogg, Opus or MP3"  # for messages
 _RATES = range(1000, 768_001)
-_COUNTED_AT_ONCE = 4096  # frames; as many are lost where a file breaks off
+_COUNTED_AT_ONCE = 4096  # frames. Up to this many are lost where a file breaks off
 _DECODED_AT_ONCE = 1 << 15
-_SPARE_SECONDS = 0.1  # by which a header may overstate the length
+_SPARE_SECONDS = 0.1  # how much a header may overstate the length
 _LONGEST_HEADER = 4096  # bytes
-# By how their files start. libsndfile has no decoder for these.
-_NOT_READ = {
+# The formats that libsndfile cannot decode, by how their files start.
+_UNSUPPORTED = {
     rb"....ftyp": "MPEG-4 audio (AAC or ALAC)",
     rb"\xff[\xf0\xf1\xf8\xf9]": "AAC audio",
     rb"\x30\x26\xb2\x75": "Windows Media audio",
@@ -30,7 +30,7 @@ _NOT_READ = {
     rb"wvpk|MAC \x96|MAC [\x80-\xff]\x0f": "WavPack or Monkey's Audio",
 }
 _OGG_IN_WAV = rb"RIFF....WAVE.*?fmt ....(?:[\x4f\x50\x51\x6f\x70\x71]\x67|oV)"  # by the format's tag
-_READ = {
+_SUPPORTED = {
     rb"R(?:IFF|F64)....WAVE": ".wav",
     rb"FORM....AIF": ".aiff",
     rb"fLaC[\0\x80]": ".flac",
@@ -50,15 +50,15 @@ def why_no_score(start: bytes) -> tuple[str, str] | None:
         return None
     if start[:4] == b"RIFF" and start[8:12] == b"sfbk":
         return "this is a SoundFont, and not a score", "it plays the scores that lie beside it"
-    if kind := _told(start, _NOT_READ):
+    if kind := _format_of(start, _UNSUPPORTED):
         return f"this is {kind}, which tuiseq has no decoder for", _CONVERT
-    if ending := _told(start, _READ):
+    if ending := _format_of(start, _SUPPORTED):
         return "this is audio, and not a score", f"audio plays only from a file, whose name must end in {ending}"
     return None
 
 
 def inspect_audio(path: Path, decodes: bool = False) -> AudioFile:
-    """Raises `OSError` if the file cannot be played. Damage in its middle is found only if this `decodes` all of it."""
+    """Measures an audio file, or raises `OSError`. Only `decodes`, which reads it all, finds damage in its middle."""
     file = _inspected(path, stamp(path))
     if decodes:
         _decode(file)
@@ -102,7 +102,7 @@ def _inspected(path: Path, version: object) -> AudioFile:
         if re.match(_OGG_IN_WAV, start := read_at_most(path, _LONGEST_HEADER), re.DOTALL):
             hint = _CONVERT.replace("-i", "-f ogg -i")
             raise OSError(f"it is Ogg Vorbis inside WAV, which tuiseq has no decoder for; {hint}") from error
-        if kind := _told(start, _NOT_READ):
+        if kind := _format_of(start, _UNSUPPORTED):
             raise OSError(f"it is {kind}, which tuiseq has no decoder for; {_CONVERT}") from error
         if "unsupported encoding" in str(error) or "unimplemented" in str(error):
             raise OSError(f"tuiseq has no decoder for the codec in it; {_CONVERT}") from error
@@ -110,5 +110,5 @@ def _inspected(path: Path, version: object) -> AudioFile:
     return AudioFile(path, Fraction(frames, reader.rate), version, reader.rate, marks)
 
 
-def _told(start: bytes, kinds: dict[bytes, str]) -> str | None:
+def _format_of(start: bytes, kinds: dict[bytes, str]) -> str | None:
     return next((kind for pattern, kind in kinds.items() if re.match(pattern, start[:64], re.DOTALL)), None)

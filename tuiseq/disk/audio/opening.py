@@ -1,4 +1,4 @@
-"""Opens an audio file to be read from start to end, around the habits of soundfile and its decoders."""
+"""Reads an audio file from start to end, working around the quirks of soundfile and its decoders."""
 
 import io
 import os
@@ -22,7 +22,7 @@ from tuiseq.score.model import SamplerMarks
 T = TypeVar("T")
 
 _GET_CHANNEL_MAP, _GET_INSTRUMENT = 0x1100, 0x10D0  # commands of libsndfile
-_INSTRUMENT = struct.Struct("4xbb6xiiII244x")  # of its SF_INSTRUMENT: root, cents, count of loops, and the first loop
+_INSTRUMENT = struct.Struct("4xbb6xiiII244x")  # SF_INSTRUMENT: root, cents, count of loops, and the first loop
 _NO_LOOP, _ALTERNATING = 800, 803
 _SHORTEST_LOOP = 2  # frames
 _stderr_lock = threading.Lock()
@@ -35,15 +35,15 @@ class _Unseeking(soundfile.SoundFile):  # type: ignore[misc]
 
 
 class AudioReader:
-    """Raises `OSError` or `soundfile.SoundFileError`."""
+    """An open audio file. Any of its methods may raise `OSError` or `soundfile.SoundFileError`."""
 
     def __init__(self, path: Path) -> None:
         size = require_regular(path).st_size
         with ExitStack() as stack:
             file = stack.enter_context(path.open("rb"))  # for the system's own reason, which libsndfile does not give
             self._open_mended = partial(self._open, path, file, size)
-            self._later = chained_streams(file, size)
-            self._mend = self._later.pop(0) if self._later else mended_sizes(file, size)
+            self._later_streams = chained_streams(file, size)
+            self._mend = self._later_streams.pop(0) if self._later_streams else mended_sizes(file, size)
             self._sound = self._open_mended()
             if self._sound.format == "MP3":
                 self._mend = mended_mp3(file, size)
@@ -63,16 +63,18 @@ class AudioReader:
         self._closing.close()
 
     def read(self, frames: int) -> np.ndarray:
-        """Shaped (frames, channels), with fewer at the end."""
-        audio = self._call(lambda: np.asarray(self._sound.read(frames, "float32", always_2d=True)))
-        while len(audio) < frames and self._later:
+        """The next frames, shaped (frames, channels). There are fewer at the end of the file."""
+        audio = self._read_stream(frames)
+        while len(audio) < frames and self._later_streams:
             self._go_to_next_stream()
-            rest = self._call(partial(self._sound.read, frames - len(audio), "float32", always_2d=True))
-            audio = np.vstack([audio, rest])
+            audio = np.vstack([audio, self._read_stream(frames - len(audio))])
         return audio
 
+    def _read_stream(self, frames: int) -> np.ndarray:
+        return np.asarray(self._call(lambda: self._sound.read(frames, "float32", always_2d=True)))
+
     def stated_frames(self) -> int | None:
-        """What the header says, if that can be believed. It leaves the reader anywhere."""
+        """The length that the header states, or None if it cannot be trusted. This moves the read position."""
         sound = self._sound
         if sound.subtype.startswith("MPEG") and (self._mend or self.container != "MP3"):
             return None
@@ -82,7 +84,7 @@ class AudioReader:
         except soundfile.SoundFileError:
             return None
         frames = int(sound.frames)
-        while self._later:
+        while self._later_streams:
             self._go_to_next_stream()
             frames += int(self._sound.frames)
         return frames
@@ -108,7 +110,7 @@ class AudioReader:
 
     def _go_to_next_stream(self) -> None:
         self._sound.close()
-        self._mend = self._later.pop(0)
+        self._mend = self._later_streams.pop(0)
         self._sound = self._open_mended()
         if (self._sound.samplerate, self._sound.channels) != (self.rate, self.channels):
             raise OSError("its streams differ in rate or in channels; convert it, as with: ffmpeg -i FILE new.flac")
@@ -150,7 +152,7 @@ class _Mended(io.RawIOBase):
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """mpg123 prints to descriptor 2. That is shut meanwhile, if Python's own messages go another way."""
+    """Silences descriptor 2, to which mpg123 prints, unless Python's own messages go there too."""
     try:
         shared = sys.__stderr__ is None or sys.__stderr__.fileno() == 2
     except (OSError, ValueError):

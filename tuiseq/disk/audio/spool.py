@@ -1,4 +1,4 @@
-"""Holds samples: a few in memory, many in a temporary file that both processes map."""
+"""Holds decoded audio: in memory if it is short, or else in a temporary file that both processes map."""
 
 import os
 import sys
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tuiseq.disk.errors import failure, reason
+from tuiseq.disk.errors import explaining_errors
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.clips import Stored
 
@@ -33,20 +33,18 @@ def store(blocks: Iterable[Audio], in_memory: int | None = None) -> Stored:
 
 def _spool(blocks: Iterable[Audio], channels: int) -> Stored:
     stored = Stored(np.zeros((channels, 0), np.float32))
-    try:
+    with explaining_errors(tempfile.gettempdir(), "cannot keep audio here"):
         with tempfile.NamedTemporaryFile(prefix=f"{SPOOL_PREFIX}{os.getpid()}-", delete=False) as file:
             stored.path = path = Path(file.name)
             weakref.finalize(stored, _remove, path)
             for block in blocks:
                 file.write(block.T.tobytes())
         stored.audio = np.asarray(np.memmap(path, np.float32, "r")).reshape(-1, channels).T
-    except OSError as error:
-        raise failure(tempfile.gettempdir(), f"cannot keep audio here: {reason(error)}") from error
     return stored
 
 
 def remove_orphans() -> None:
-    """Delete the files of a tuiseq that was killed. Windows refuses by itself while their owner has them mapped."""
+    """Deletes the files that a killed tuiseq left. On Windows, those that are still in use refuse to be deleted."""
     for path in Path(tempfile.gettempdir()).glob(f"{SPOOL_PREFIX}*"):
         try:
             if sys.platform != "win32":  # where any signal, even 0, would end the process
@@ -61,7 +59,7 @@ def remove_orphans() -> None:
 
 
 def _remove(path: Path) -> None:
-    """Windows refuses while either process still has the file mapped, so it is tried again with each later one."""
+    """Deletes a file, and retries earlier ones, since Windows refuses while either process has a file mapped."""
     _unwanted.add(path)
     for unwanted in list(_unwanted):
         with suppress(OSError):

@@ -45,7 +45,7 @@ _REVERSED_BITS = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 def _fix_ogg_serial(path: Path) -> None:
-    """libsndfile draws an Ogg stream's serial number at random. Set it, and each page's checksum with it."""
+    """Replaces libsndfile's random Ogg serial number, and each page's checksum, so that renders are reproducible."""
     with path.open("r+b") as file:
         while header := bytearray(file.read(27)):
             lengths = file.read(header[26])

@@ -16,9 +16,9 @@ from tuiseq.disk.windows_opening import open_shared
 from tuiseq.wording import printable, quote
 
 INSTRUMENT, KEYS, VELOCITIES, SAMPLE = 41, 43, 44, 53  # generators
-MOST_ZONES = 8192  # of one preset
-_MOST_PAIRS = 1 << 16  # of a preset's zone and an instrument's, that are looked at
-_MOST_ROWS = 64  # of generators in one zone, and of modulators
+MOST_ZONES = 8192  # in one preset
+_MOST_PAIRS = 1 << 16  # the pairs of a preset zone and an instrument zone that are examined
+_MOST_ROWS = 64  # the generators that are read for one zone, and likewise the modulators
 _IN_ROM, _COMPRESSED = 0x8000, 0x10
 _RATES = range(100, 768_001)
 
@@ -34,7 +34,7 @@ class SampleHeader(NamedTuple):
     name: bytes
     start: int  # frames or, if it is compressed, bytes
     end: int
-    loop_start: int  # frames, from the start of all samples or, if it is compressed, from its own
+    loop_start: int  # frames, from the start of all samples or, if it is compressed, from its own start
     loop_end: int
     rate: int
     root: int
@@ -50,8 +50,8 @@ class SampleHeader(NamedTuple):
         return f"the sample {quote(_text(self.name))}"
 
 
-class Settings(NamedTuple):
-    """Those of one zone, over those of its global zone."""
+class ZoneSettings(NamedTuple):
+    """A zone's generators and modulators, merged over those of its global zone."""
 
     generators: dict[int, int]
     modulators: dict[tuple[int, int, int], int]  # amounts, by source, target and second source
@@ -61,14 +61,14 @@ class Settings(NamedTuple):
         return range(both & 0xFF, (both >> 8 & 0xFF) + 1)
 
 
-class Layer(NamedTuple):
+class SampleLayer(NamedTuple):
     """A zone of an instrument, within a zone of a preset."""
 
     keys: range
     velocities: range
     sample: SampleHeader
-    own: Settings
-    added: Settings
+    own: ZoneSettings  # of the instrument's zone
+    added: ZoneSettings  # of the preset's zone, whose values add to those
 
 
 @dataclass(eq=False)
@@ -77,19 +77,19 @@ class Bank:
     stamp: object
     chunks: Chunks = field(repr=False)
     presets: dict[tuple[int, int], Preset] = field(repr=False)  # by bank and program, in that order
-    faults: dict[Preset, str] = field(default_factory=dict, repr=False)  # that loading has found
-    skipped: dict[Preset, Damage] = field(default_factory=dict, repr=False)  # the first that cost each a zone
-    _layers: dict[Preset, list[Layer]] = field(default_factory=dict, repr=False)
+    faults: dict[Preset, str] = field(default_factory=dict, repr=False)  # why a preset cannot play
+    skipped: dict[Preset, Damage] = field(default_factory=dict, repr=False)  # why a preset first lost a zone
+    _layers: dict[Preset, list[SampleLayer]] = field(default_factory=dict, repr=False)
 
     def preset_for(self, bank: int, program: int) -> Preset:
-        """That one, or else the plain one of its number, or else the first of its kind."""
+        """The preset with these numbers, or else its General MIDI version, or else the first kit or melodic preset."""
         plain = (DRUM_BANK, 0) if bank == DRUM_BANK else (0, program)
         if found := self.presets.get((bank, program)) or self.presets.get(plain):
             return found
         return min(self.presets.values(), key=lambda one: (one.bank == DRUM_BANK) != (bank == DRUM_BANK))
 
-    def layers(self, preset: Preset) -> list[Layer]:
-        """The layers of a preset that are whole. If damage leaves none, `faults` tells why."""
+    def layers(self, preset: Preset) -> list[SampleLayer]:
+        """The undamaged layers of a preset. If there are none, `faults` says why."""
         if preset not in self._layers:
             try:
                 self._layers[preset] = self._all_layers(preset)
@@ -105,9 +105,9 @@ class Bank:
         except Damage as damage:
             self.skipped.setdefault(preset, damage.with_traceback(None))
 
-    def _all_layers(self, preset: Preset) -> list[Layer]:
-        instruments, layers, pairs = self.chunks.tables["inst"], list[Layer](), 0
-        inner: dict[int, list[tuple[int, Settings]]] = {}
+    def _all_layers(self, preset: Preset) -> list[SampleLayer]:
+        instruments, layers, pairs = self.chunks.tables["inst"], list[SampleLayer](), 0
+        inner: dict[int, list[tuple[int, ZoneSettings]]] = {}
         for number, added in self._zones("p", preset.zones, INSTRUMENT):
             if number >= len(instruments) - 1:
                 self.skipped.setdefault(preset, Damage(f"{quote(preset.name)} names an instrument that is not there"))
@@ -118,28 +118,28 @@ class Bank:
             if number not in inner:
                 inner[number] = list(self._zones("i", zones, SAMPLE))
             for sample, own in inner[number]:
-                keys, velocities = (_shared(own.range_of(one), added.range_of(one)) for one in (KEYS, VELOCITIES))
+                keys, velocities = (_overlap(own.range_of(one), added.range_of(one)) for one in (KEYS, VELOCITIES))
                 with self.skipping_damage(preset):
                     if keys and velocities and (header := self._sample(sample, preset)):
-                        layers.append(Layer(keys, velocities, header, own, added))
+                        layers.append(SampleLayer(keys, velocities, header, own, added))
         if pairs > _MOST_PAIRS or len(layers) > MOST_ZONES:
             raise BankError(f"{quote(preset.name)} has more than {MOST_ZONES:,} zones")
         if not layers and preset in self.skipped:
             raise self.skipped[preset]
         return layers
 
-    def _zones(self, level: str, zones: range, last: int) -> Iterator[tuple[int, Settings]]:
-        """Each with the instrument or the sample that its `last` generator names. A first without is the global one."""
+    def _zones(self, level: str, zones: range, last: int) -> Iterator[tuple[int, ZoneSettings]]:
+        """Yields each zone with the instrument or sample that its `last` generator names. The global zone has none."""
         bags, generators, modulators = (self.chunks.tables[level + name] for name in ("bag", "gen", "mod"))
         if not zones.start <= zones.stop < len(bags) or len(zones) > MOST_ZONES:
             raise Damage("a list of zones leads outside its table")
-        shared = Settings({}, {})
+        shared = ZoneSettings({}, {})
         for zone in zones:
             (first, first_modulator), (after, after_modulator) = bags[zone : zone + 2]
             if not first <= after <= len(generators) or not first_modulator <= after_modulator <= len(modulators):
                 raise Damage(f"zone {zone} leads outside its table")
             rows = modulators[first_modulator : min(after_modulator, first_modulator + _MOST_ROWS)]
-            own = Settings(
+            own = ZoneSettings(
                 shared.generators | dict(generators[first : min(after, first + _MOST_ROWS)]),
                 shared.modulators | {(source, target, second): amount for source, target, amount, second, _ in rows},
             )
@@ -163,7 +163,7 @@ class Bank:
 
 
 def open_bank(path: Path) -> Bank:
-    """Reads its tables, and no sample. Raises `BankError`."""
+    """Reads a bank's tables, but none of its samples. Raises `BankError`."""
     return _opened(path, stamp(path))
 
 
@@ -187,5 +187,5 @@ def _text(name: bytes) -> str:
     return printable(name.partition(b"\0")[0].decode("cp1252", "replace")).strip()
 
 
-def _shared(a: range, b: range) -> range:
+def _overlap(a: range, b: range) -> range:
     return range(max(a.start, b.start), min(a.stop, b.stop, 128))

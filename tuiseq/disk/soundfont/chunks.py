@@ -1,4 +1,4 @@
-"""The tables of a bank, and where its samples lie. Nothing that the file says of a size is believed."""
+"""Reads a bank's tables, and finds its samples. Every size that the file states is checked."""
 
 import os
 import struct
@@ -32,27 +32,27 @@ class Damage(BankError):
         self.how = how
 
 
-class Extent(NamedTuple):
+class ByteRange(NamedTuple):
     start: int
     size: int
 
 
 class Chunks(NamedTuple):
-    tables: dict[str, list[tuple[Any, ...]]]  # each ends with a row that only closes the one before
-    samples: Extent
-    low_bytes: Extent | None  # that make 24 bits of them
+    tables: dict[str, list[tuple[Any, ...]]]  # each ends with a terminal row
+    samples: ByteRange
+    low_bytes: ByteRange | None  # the extra byte of each 24-bit sample
 
 
 def read_chunks(file: BinaryIO) -> Chunks:
-    size, head = file.seek(0, os.SEEK_END), read_at(file, Extent(0, 12), whole=False)
+    size, head = file.seek(0, os.SEEK_END), read_at(file, ByteRange(0, 12), whole=False)
     if head[:4] != b"RIFF" or head[8:] != b"sfbk":
-        if b"sfArk" in read_at(file, Extent(0, 300), whole=False):
+        if b"sfArk" in read_at(file, ByteRange(0, 300), whole=False):
             raise BankError("it is packed with sfArk", "unpack it first")
         raise BankError("it is not an SF2 or SF3 SoundFont")
-    found: dict[str, Extent] = {}
-    for name, outer in _chunks_in(file, Extent(12, size - 12)):
-        if name == "LIST" and read_at(file, Extent(outer.start, 4), whole=False) in (b"sdta", b"pdta"):
-            found |= _chunks_in(file, Extent(outer.start + 4, outer.size - 4))
+    found: dict[str, ByteRange] = {}
+    for name, outer in _chunks_in(file, ByteRange(12, size - 12)):
+        if name == "LIST" and read_at(file, ByteRange(outer.start, 4), whole=False) in (b"sdta", b"pdta"):
+            found |= _chunks_in(file, ByteRange(outer.start + 4, outer.size - 4))
             if "shdr" in found and "smpl" in found:
                 break
     if "smpl" not in found:
@@ -62,7 +62,7 @@ def read_chunks(file: BinaryIO) -> Chunks:
     return Chunks({name: _table(file, name, found.get(name)) for name in _LAYOUTS}, found["smpl"], low)
 
 
-def read_at(file: BinaryIO, extent: Extent, whole: bool = True) -> bytes:
+def read_at(file: BinaryIO, extent: ByteRange, whole: bool = True) -> bytes:
     file.seek(extent.start)
     data = file.read(extent.size)
     if whole and len(data) < extent.size:
@@ -70,21 +70,21 @@ def read_at(file: BinaryIO, extent: Extent, whole: bool = True) -> bytes:
     return data
 
 
-def _chunks_in(file: BinaryIO, outer: Extent) -> Iterator[tuple[str, Extent]]:
+def _chunks_in(file: BinaryIO, outer: ByteRange) -> Iterator[tuple[str, ByteRange]]:
     at, end = outer.start, sum(outer)
     for _ in range(_MOST_CHUNKS):
         if at + 8 > end:
             return
-        name, size = struct.unpack("<4sI", read_at(file, Extent(at, 8)))
+        name, size = struct.unpack("<4sI", read_at(file, ByteRange(at, 8)))
         if at + 8 + size > end:
             raise Damage(f"the part at byte {at:,} is cut short")
-        yield name.decode("latin-1"), Extent(at + 8, size)
+        yield name.decode("latin-1"), ByteRange(at + 8, size)
         at += 8 + size
         # An odd size should be padded, and in SF3 is not.
-        at += size % 2 and read_at(file, Extent(at, 1), whole=False) == b"\0"
+        at += size % 2 and read_at(file, ByteRange(at, 1), whole=False) == b"\0"
 
 
-def _table(file: BinaryIO, name: str, extent: Extent | None) -> list[tuple[Any, ...]]:
+def _table(file: BinaryIO, name: str, extent: ByteRange | None) -> list[tuple[Any, ...]]:
     layout, title = _LAYOUTS[name]
     if extent is None:
         raise Damage(f"it has no table of {title}")

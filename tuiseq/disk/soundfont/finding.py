@@ -1,8 +1,9 @@
-"""Where banks are looked for."""
+"""Finds SoundFont banks on this machine."""
 
 import os
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 import platformdirs
@@ -27,17 +28,17 @@ def how_to_get_one() -> str:
 
 
 def banks_near(folder: Path) -> Iterator[Path]:
-    """Beside a score, then the user's, then the system's and MuseScore's."""
+    """The banks in the order of search: those beside a score, the user's, and then the system's and MuseScore's."""
     own = [folder, places.data_folder(), places.data_folder() / "soundfonts"]
     for place in own:
         yield from _banks_in(place)
     for place in _shared_folders():
-        # A system marks its choice by that name.
+        # Distributions name their preferred bank `default`.
         yield from sorted(_banks_in(place), key=lambda path: not path.name.startswith("default"))
 
 
 def find_bank(name: str, folder: Path) -> Path | None:
-    """By its path or else, as on another machine, by its last part among the others. Without a name, the first."""
+    """Finds a bank by its path or, as on another machine, by its file name alone. An empty name finds the first."""
     if not name:
         return next(banks_near(folder), None)
     path = file_named(folder, os.path.expanduser(name.replace("\\", "/")))  # noqa: PTH111 - pathlib may raise
@@ -48,7 +49,7 @@ def find_bank(name: str, folder: Path) -> Path | None:
 
 
 def lasting_name(name: str, folder: Path) -> str | None:
-    """One that leads to the same bank from another folder: its last part if that will do, or else its whole path."""
+    """A name that finds the same bank from any folder: its file name if that is enough, or else its full path."""
     if (found := find_bank(name, folder)) is None:
         return None
     path = Path(os.path.realpath(found))
@@ -72,7 +73,5 @@ def _shared_folders() -> Iterator[Path]:
         patterns.append((Path(os.environ.get("PROGRAMFILES", "C:/Program Files")), f"{_MUSESCORE}/sound"))
     patterns.append((platformdirs.user_documents_path(), f"{_MUSESCORE}/[Ss]ound[Ff]onts"))
     for root, pattern in patterns:
-        try:
+        with suppress(OSError):
             yield from sorted(root.glob(pattern), reverse=True)
-        except OSError:
-            continue

@@ -1,13 +1,13 @@
-"""What the generators and modulators of a layer come to."""
+"""Turns a layer's generators and modulators into a zone that can be played."""
 
-from tuiseq.disk.soundfont.bank import Layer
+from tuiseq.disk.soundfont.bank import SampleLayer
 from tuiseq.dsp.soundfont.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, NO_LOOP, Modulator, Placing, Zone, packed
 
-_START, _END, _LOOP_START, _LOOP_END = (0, 4), (1, 12), (2, 45), (3, 50)  # each in frames, and in 32,768s
+_START, _END, _LOOP_START, _LOOP_END = (0, 4), (1, 12), (2, 45), (3, 50)  # generators: fine and coarse offsets
 _KEY, _VELOCITY, _MODE, _EXCLUSIVE, _ROOT = 46, 47, 54, 57, 58
-_ATTENUATION_COUNTS = 0.4  # as on the sound card that banks are voiced for
+_ATTENUATION_SCALE = 0.4  # the share that the EMU sound cards apply, for which banks are voiced
 _TARGETS = {generator.number: place for place, generator in enumerate(GENERATORS.values())}
-# Every instrument has these by itself. The first is played as velocity always is, and the second not at all.
+# Two default modulators. The first is covered by tuiseq's own velocity curve, and the second is not played.
 _VELOCITY_TO_LEVEL, _USUAL_AMOUNT = (0x0502, GENERATORS["attenuation"].number, 0), 960
 _VELOCITY_TO_CUTOFF = (0x0102, GENERATORS["cutoff"].number, 0x0C02)
 _FROM_VELOCITY, _FROM_BREATH, _FALLS = 0x02, 0x82, 0x100  # of a modulator's source: its low byte, and its direction
@@ -15,17 +15,17 @@ _SHORTEST_LOOP = 2
 _MOST_MODULATORS = 32  # each is worked out in the callback
 
 
-def zone_of(layer: Layer, frames: range) -> Zone:
-    """`frames` are where its sample was loaded."""
+def zone_of(layer: SampleLayer, frames: range) -> Zone:
+    """The playable zone for a layer whose sample was loaded at `frames`."""
     own, added, values = layer.own.generators, layer.added.generators, {}
     for name, (number, low, high, default) in GENERATORS.items():
         value = own.get(number, default) + added.get(number, 0)
-        values[name] = min(max(value * (_ATTENUATION_COUNTS if name == "attenuation" else 1), low), high)
+        values[name] = min(max(value * (_ATTENUATION_SCALE if name == "attenuation" else 1), low), high)
     velocity = min(own.get(_VELOCITY, -1), 127)
     return Zone(layer.keys, layer.velocities, _placing(layer, frames), packed(values), _modulators(layer), velocity)
 
 
-def _placing(layer: Layer, frames: range) -> Placing:
+def _placing(layer: SampleLayer, frames: range) -> Placing:
     own, sample = layer.own.generators, layer.sample
 
     def placed(frame: int, offsets: tuple[int, int]) -> int:
@@ -44,7 +44,7 @@ def _placing(layer: Layer, frames: range) -> Placing:
     return Placing(first, last, loop[0], loop[1], mode, *tuning, own.get(_EXCLUSIVE, 0))
 
 
-def _modulators(layer: Layer) -> tuple[Modulator, ...]:
+def _modulators(layer: SampleLayer) -> tuple[Modulator, ...]:
     amounts = dict(layer.own.modulators)
     if _VELOCITY_TO_LEVEL in amounts:
         amounts[_VELOCITY_TO_LEVEL] -= _USUAL_AMOUNT

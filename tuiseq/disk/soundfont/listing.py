@@ -1,4 +1,4 @@
-"""The programs that there are to choose from."""
+"""Lists a bank's programs, for the user to choose from."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,14 @@ from tuiseq.catalog.general_midi import DRUM_BANK, NAMES
 from tuiseq.disk.soundfont.bank import Bank
 
 
-class Listed(NamedTuple):
+class ListedProgram(NamedTuple):
     bank: int
     program: int
-    title: str  # as the bank has it
+    title: str  # the preset's name in the bank
 
     @property
     def name(self) -> str:
-        """That General MIDI gives it, if any."""
+        """The program's General MIDI name, if it has one."""
         return "" if self.bank else NAMES[self.program]
 
     @property
@@ -22,8 +22,10 @@ class Listed(NamedTuple):
         return f"{kind}, program {self.program}"
 
 
-def listed_programs(bank: Bank | None) -> list[Listed]:
-    """Without a bank, those of General MIDI."""
+def listed_programs(bank: Bank | None) -> list[ListedProgram]:
+    """The programs of a bank or, without one, those of General MIDI."""
     if bank is None:
-        return [*(Listed(0, n, name.replace("-", " ")) for n, name in enumerate(NAMES)), Listed(DRUM_BANK, 0, "drums")]
-    return [Listed(*one[:3]) for one in bank.presets.values() if one.bank <= DRUM_BANK and one.program < len(NAMES)]
+        melodic = (ListedProgram(0, number, name.replace("-", " ")) for number, name in enumerate(NAMES))
+        return [*melodic, ListedProgram(DRUM_BANK, 0, "drums")]
+    presets = bank.presets.values()
+    return [ListedProgram(*one[:3]) for one in presets if one.bank <= DRUM_BANK and one.program < len(NAMES)]

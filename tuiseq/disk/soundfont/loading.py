@@ -1,4 +1,4 @@
-"""Loads what some notes need of a preset. Its samples are copied out, so that a bank may change while it plays."""
+"""Loads the samples of a preset that some notes need. They are copied, so that the file may change while they play."""
 
 import io
 import weakref
@@ -9,8 +9,8 @@ import numpy as np
 
 from tuiseq.disk.audio.spool import store
 from tuiseq.disk.errors import reason
-from tuiseq.disk.soundfont.bank import Bank, Layer, Preset, SampleHeader
-from tuiseq.disk.soundfont.chunks import BankError, Damage, Extent, read_at
+from tuiseq.disk.soundfont.bank import Bank, Preset, SampleHeader, SampleLayer
+from tuiseq.disk.soundfont.chunks import BankError, ByteRange, Damage, read_at
 from tuiseq.disk.soundfont.generators import zone_of
 from tuiseq.disk.windows_opening import open_shared
 from tuiseq.dsp.jit.kernel import Audio, Samples
@@ -22,57 +22,57 @@ _AT_ONCE = 1 << 18  # frames
 _PAST_THE_END = 46  # frames that follow each sample, into which a loop may reach
 _SENT_WHOLE = 1 << 15  # bytes. More would go through the pipe with every change
 
-Places = dict[SampleHeader, range]  # the frames of each among those that are loaded; none for one that is damaged
+Spans = dict[SampleHeader, range]  # where each sample lies in the loaded audio; empty if it is damaged
 
-# Each lasts while something plays it.
+# A program stays cached while something plays it.
 _loaded: "weakref.WeakValueDictionary[tuple[Bank, Preset], Program]" = weakref.WeakValueDictionary()
-_places: "weakref.WeakKeyDictionary[Program, Places]" = weakref.WeakKeyDictionary()
+_spans: "weakref.WeakKeyDictionary[Program, Spans]" = weakref.WeakKeyDictionary()
 
 
 def load_program(bank: Bank, preset: Preset, keys: Collection[int], velocities: range) -> Program | None:
-    """With at least those notes. None if it is damaged, which the bank's `faults` then tell."""
+    """A program that can play at least these notes, or None if the preset is damaged; `bank.faults` then says how."""
     layers, old = bank.layers(preset), _loaded.get((bank, preset))
-    places = dict(_places[old]) if old else {}
+    spans = dict(_spans[old]) if old else {}
     wanted = dict.fromkeys(layer.sample for layer in layers if _is_reached(layer, keys, velocities))
     if preset in bank.faults:
         return None
-    if old and wanted.keys() <= places.keys():
+    if old and wanted.keys() <= spans.keys():
         return old
     try:
         with open(bank.path, "rb", opener=open_shared) as file:
-            samples = store(_joined(bank, preset, file, old, wanted, places), _SENT_WHOLE)
+            samples = store(_blocks(bank, preset, file, old, wanted, spans), _SENT_WHOLE)
     except (BankError, OSError) as error:
         bank.faults[preset] = reason(error) if isinstance(error, OSError) else str(error)
         return None
-    zones = (zone_of(layer, places[layer.sample]) for layer in layers if places.get(layer.sample))
+    zones = (zone_of(layer, spans[layer.sample]) for layer in layers if spans.get(layer.sample))
     program = _loaded[bank, preset] = Program(tuple(zones), samples, preset.name, (bank.path, bank.stamp))
-    _places[program] = places
+    _spans[program] = spans
     return program
 
 
-def _is_reached(layer: Layer, keys: Collection[int], velocities: range) -> bool:
+def _is_reached(layer: SampleLayer, keys: Collection[int], velocities: range) -> bool:
     meet = layer.velocities.start < velocities.stop and velocities.start < layer.velocities.stop
     return meet and any(key in keys for key in layer.keys)
 
 
-def _joined(
-    bank: Bank, preset: Preset, file: BinaryIO, old: Program | None, wanted: Collection[SampleHeader], places: Places
+def _blocks(
+    bank: Bank, preset: Preset, file: BinaryIO, old: Program | None, wanted: Collection[SampleHeader], spans: Spans
 ) -> Iterator[Audio]:
-    """What was loaded before, and then the rest. Notes each in `places`."""
+    """Yields the audio that was loaded before, and then each new sample, whose frames it records in `spans`."""
     before = old.samples.audio if old else np.zeros((1, GUARD), np.float32)
     yield from (before[:, first : first + _AT_ONCE] for first in range(0, before.shape[1], _AT_ONCE))
     count = before.shape[1]
-    for header in [header for header in wanted if header not in places]:
-        first, places[header] = count, range(0)
+    for header in [header for header in wanted if header not in spans]:
+        first, spans[header] = count, range(0)
         with bank.skipping_damage(preset):
             for block in (_decoded if header.is_compressed else _plain)(bank, file, header):
                 if (count := count + len(block)) > MOST_FRAMES:
                     raise BankError(f"{quote(preset.name)} needs more than {4 * MOST_FRAMES >> 20} MB")
                 yield block[None]
-            places[header] = range(first, count)
+            spans[header] = range(first, count)
         count += GUARD
         yield np.zeros((1, GUARD), np.float32)
-    if preset in bank.skipped and not any(places.get(layer.sample, True) for layer in bank.layers(preset)):
+    if preset in bank.skipped and not any(spans.get(layer.sample, True) for layer in bank.layers(preset)):
         raise bank.skipped[preset]
 
 
@@ -82,9 +82,9 @@ def _plain(bank: Bank, file: BinaryIO, header: SampleHeader) -> Iterator[Samples
     end = header.loop_end if overhangs else header.end
     for first in range(header.start, end, _AT_ONCE):
         count = min(end - first, _AT_ONCE)
-        block = np.frombuffer(read_at(file, Extent(high.start + 2 * first, 2 * count)), "<i2").astype(np.float32)
+        block = np.frombuffer(read_at(file, ByteRange(high.start + 2 * first, 2 * count)), "<i2").astype(np.float32)
         if low:
-            block += np.frombuffer(read_at(file, Extent(low.start + first, count)), np.uint8) / np.float32(256)
+            block += np.frombuffer(read_at(file, ByteRange(low.start + first, count)), np.uint8) / np.float32(256)
         yield block / np.float32(32768)
 
 
@@ -93,7 +93,7 @@ def _decoded(bank: Bank, file: BinaryIO, header: SampleHeader) -> Iterator[Sampl
 
     # Some programs write the end as the stream's last byte.
     size = min(header.end + 1, bank.chunks.samples.size) - header.start
-    data = read_at(file, Extent(bank.chunks.samples.start + header.start, min(size, MOST_FRAMES)))
+    data = read_at(file, ByteRange(bank.chunks.samples.start + header.start, min(size, MOST_FRAMES)))
     try:
         if not data.startswith((b"OggS", b"fLaC")):
             raise Damage(f"{header.title} is no Ogg stream")
