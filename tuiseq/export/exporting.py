@@ -36,7 +36,7 @@ def check_name(output: Path, view: str | None = None) -> None:
 
 
 def export(liveset: LiveSet, output: Path, view: str | None = None, bars: int | None = None) -> Exported:
-    """Later pages of sheet music get a number: `a.png`, `a-2.png`."""
+    """Writes the set to `output`. Later pages of sheet music get a number: `a.png`, `a-2.png`."""
     check_name(output, view)
     warnings: list[str] = []
     contents = encode(liveset, output.suffix.lower(), view, warnings, bars)

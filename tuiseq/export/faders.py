@@ -1,4 +1,4 @@
-"""Where a track's gain and pan stand at each time, with all that moves them."""
+"""A track's gain and pan over time, including moving values and a MIDI file's controllers."""
 
 import math
 from bisect import bisect_right
@@ -16,15 +16,15 @@ from tuiseq.score import Level, Score, Voice
 from tuiseq.settings.addresses import LEVELS, Panel
 from tuiseq.settings.channels import ChannelSettings
 
-_STEP = Fraction(1, 8)  # beats between two looks at a moving value
+_STEP = Fraction(1, 8)  # beats between two readings of a moving value
 
 
 def fader_of(
     score: Score, voice: Voice, heard: ChannelSettings, starts: Sequence[Fraction], beats: Fraction
 ) -> Iterator[Level]:
-    """The levels of a voice for so many beats from its top, in order. `starts` are those of its notes.
+    """Yields a voice's gain and pan, in order, over its first `beats` beats. `starts` are the starts of its notes.
 
-    No fader reaches other gear, so the levels of a `midi` track are those of its own controllers.
+    The fader has no effect on external gear, so a `midi` track takes its levels from its `cc7` and `cc10`.
     """
     is_gear = heard.instrument is not None and heard.instrument.type == MIDI_OUT
     panel, names = (MIDI_OUT, ("cc7", "cc10")) if is_gear else (LEVELS.type, (GAIN.name, PAN.name))

@@ -11,21 +11,21 @@ from itertools import groupby, pairwise
 import mido
 
 from tuiseq.export.from_midi import TICKS
-from tuiseq.export.midi_channels import Channel, Volume, channels_of, pans_of, volumes_of
+from tuiseq.export.midi_channels import PortChannel, Volume, channels_of, pans_of, volumes_of
 from tuiseq.export.piece import Line, Piece, tonic_of
 from tuiseq.notation.midi.channels import GM2_DRUMS
 from tuiseq.notation.midi.exclusive import GS_RESET
 from tuiseq.notation.midi.synthesizer import BANK, PAN, VOLUME
 
 _SLOWEST_BPM = 4  # a tempo has 24 bits of microseconds
-_SHORTEST_UNIT = Fraction(1, 8)  # of a metre: a 32nd
+_SHORTEST_UNIT = Fraction(1, 8)  # a time signature counts 32nd notes at the shortest
 _CLOCKS_IN_A_BEAT = 24
 
 Timed = list[tuple[int, mido.Message]]
 
 
 @dataclass
-class _Keystroke:
+class _MidiNote:
     start: int
     end: int
     voice: int
@@ -39,24 +39,22 @@ def to_midi(piece: Piece, warnings: list[str]) -> bytes:
     stretch = math.ceil(_SLOWEST_BPM / min(tempo.bpm for tempo in piece.tempos))
     ticks = Fraction(TICKS * stretch)
     conductor: Timed = [(0, mido.MetaMessage("track_name", name=piece.title))]
-    if any(line.bank >= GM2_DRUMS for line in piece.lines):  # only GS takes these for banks of melodies
+    if any(line.bank >= GM2_DRUMS for line in piece.lines):  # only in GS are these banks melodic
         conductor.append((0, mido.Message("sysex", data=GS_RESET)))
     if piece.composer:
         conductor.append((0, mido.MetaMessage("text", text=piece.composer)))
     conductor += [(round(beat * ticks), signature) for beat, signature in _time_signatures(piece)]
     conductor.append((0, mido.MetaMessage("key_signature", key=tonic_of(piece.key))))
     for beat, bpm in piece.tempos:
-        conductor.append(
-            (round(beat * ticks), mido.MetaMessage("set_tempo", tempo=max(round(60e6 / bpm / stretch), 1)))
-        )
+        microseconds = max(round(60e6 / bpm / stretch), 1)
+        conductor.append((round(beat * ticks), mido.MetaMessage("set_tempo", tempo=microseconds)))
     conductor.sort(key=lambda event: event[0])
     lines, channels = piece.lines, channels_of(piece.lines, warnings)
     volumes, has_ports = volumes_of(lines, channels), any(channel.port for channel in channels)
+    notes = _notes_by_voice(lines, channels, volumes, ticks)
     voices = (
-        [*_opening(line, channel, has_ports), *_music(line, channel.number, volume, strokes, ticks)]
-        for line, channel, volume, strokes in zip(
-            lines, channels, volumes, _keystrokes(lines, channels, volumes, ticks), strict=True
-        )
+        [*_opening(line, channel, has_ports), *_music(line, channel.number, volume, own, ticks)]
+        for line, channel, volume, own in zip(lines, channels, volumes, notes, strict=True)
     )
     file, data = mido.MidiFile(ticks_per_beat=TICKS, charset="utf-8"), io.BytesIO()
     file.tracks = [_track(events, round(piece.length * ticks)) for events in (conductor, *voices)]
@@ -65,7 +63,7 @@ def to_midi(piece: Piece, warnings: list[str]) -> bytes:
 
 
 def _time_signatures(piece: Piece) -> Iterator[tuple[Fraction, mido.MetaMessage]]:
-    """MIDI knows no pickup, so that is a bar with a metre of its own."""
+    """The time signatures, each with its beat. MIDI has no pickup, so one is written as a short bar."""
     click = min(max(round(_CLOCKS_IN_A_BEAT * piece.pulse), 1), 255)
     unit = math.lcm(piece.meter[1], (piece.pickup / 4).denominator)
     short = [(Fraction(0), (int(piece.pickup * unit / 4), unit))] if piece.pickup else []
@@ -74,41 +72,40 @@ def _time_signatures(piece: Piece) -> Iterator[tuple[Fraction, mido.MetaMessage]
         yield beat, mido.MetaMessage("time_signature", **signature)
 
 
-def _keystrokes(
-    lines: list[Line], channels: list[Channel], volumes: list[Volume], ticks: Fraction
-) -> list[list[_Keystroke]]:
-    """For each voice."""
+def _notes_by_voice(
+    lines: list[Line], channels: list[PortChannel], volumes: list[Volume], ticks: Fraction
+) -> list[list[_MidiNote]]:
     loudest = max(abs(tone.gain) for line in lines for tone in line.tones) or 1
-    of_key: dict[tuple[Channel, int], list[_Keystroke]] = defaultdict(list)
+    of_key: dict[tuple[PortChannel, int], list[_MidiNote]] = defaultdict(list)
     for voice, (line, channel, volume) in enumerate(zip(lines, channels, volumes, strict=True)):
         for tone in line.tones:
             start = round(tone.start * ticks)
             share = math.sqrt(abs(tone.gain) / loudest) * volume.share(line, tone.start)
             velocity = max(round(tone.velocity * share), 1)
-            stroke = _Keystroke(start, max(round(tone.end * ticks), start + 1), voice, tone.pitch, velocity)
-            of_key[channel, tone.pitch].append(stroke)
-    of_voice: list[list[_Keystroke]] = [[] for _ in lines]
-    for strokes in of_key.values():
-        for stroke in _without_overlaps(strokes):
-            of_voice[stroke.voice].append(stroke)
+            note = _MidiNote(start, max(round(tone.end * ticks), start + 1), voice, tone.pitch, velocity)
+            of_key[channel, tone.pitch].append(note)
+    of_voice: list[list[_MidiNote]] = [[] for _ in lines]
+    for notes in of_key.values():
+        for note in _without_overlaps(notes):
+            of_voice[note.voice].append(note)
     return of_voice
 
 
-def _without_overlaps(strokes: list[_Keystroke]) -> Iterator[_Keystroke]:
-    """A channel has one key for each pitch, which any note-off lifts. So a held key is struck anew, and held on."""
-    strokes.sort(key=lambda stroke: (stroke.start, stroke.velocity))
-    struck = [[*together] for _, together in groupby(strokes, lambda stroke: stroke.start)]
+def _without_overlaps(notes: list[_MidiNote]) -> Iterator[_MidiNote]:
+    """Any note-off ends a pitch on its channel, so each note ends where the next starts, and the last holds on."""
+    notes.sort(key=lambda note: (note.start, note.velocity))
+    struck = [[*together] for _, together in groupby(notes, lambda note: note.start)]
     held = 0
     for together, following in pairwise([*struck, []]):
-        held = max(held, *(stroke.end for stroke in together))
-        for stroke in {stroke.voice: stroke for stroke in together}.values():
+        held = max(held, *(note.end for note in together))
+        for note in {note.voice: note for note in together}.values():
             # On one tick, the events of two tracks may come in either order.
-            lifts = (after.start - (after.voice != stroke.voice) for after in following)
-            stroke.end = max(min([held, *lifts]), stroke.start + 1)
-            yield stroke
+            lifts = (after.start - (after.voice != note.voice) for after in following)
+            note.end = max(min([held, *lifts]), note.start + 1)
+            yield note
 
 
-def _opening(line: Line, channel: Channel, has_ports: bool) -> Timed:
+def _opening(line: Line, channel: PortChannel, has_ports: bool) -> Timed:
     messages = [
         mido.MetaMessage("track_name", name=line.name),
         *[mido.MetaMessage("midi_port", port=channel.port)] * has_ports,
@@ -118,20 +115,20 @@ def _opening(line: Line, channel: Channel, has_ports: bool) -> Timed:
     return [(0, message) for message in messages]
 
 
-def _music(line: Line, channel: int, volume: Volume, strokes: list[_Keystroke], ticks: Fraction) -> Timed:
-    """On one tick the controllers come first, so that a note starts with their values."""
+def _music(line: Line, channel: int, volume: Volume, notes: list[_MidiNote], ticks: Fraction) -> Timed:
+    """A voice's controllers and notes. Within a tick the controllers come first, so that a note starts under them."""
     controls = [
         (round(beat * ticks), mido.Message("control_change", channel=channel, control=control, value=value))
         for control, changes in ((VOLUME, volume.changes), (PAN, pans_of(line)))
         for beat, value in changes
     ]
-    notes: Timed = []
-    for stroke in strokes:
-        key = {"channel": channel, "note": stroke.pitch}
-        notes.append((stroke.start, mido.Message("note_on", velocity=stroke.velocity, **key)))
-        notes.append((stroke.end, mido.Message("note_off", **key)))
-    notes.sort(key=lambda event: (event[1].type == "note_on", event[1].note))
-    return sorted([*controls, *notes], key=lambda event: event[0])
+    events: Timed = []
+    for note in notes:
+        key = {"channel": channel, "note": note.pitch}
+        events.append((note.start, mido.Message("note_on", velocity=note.velocity, **key)))
+        events.append((note.end, mido.Message("note_off", **key)))
+    events.sort(key=lambda event: (event[1].type == "note_on", event[1].note))
+    return sorted([*controls, *events], key=lambda event: event[0])
 
 
 def _track(events: Timed, end: int) -> mido.MidiTrack:

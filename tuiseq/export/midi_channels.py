@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple
 
 from tuiseq.export.piece import Line
@@ -15,10 +16,10 @@ MELODIC = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 MOST_PORTS = 128
 _MOST_GAIN = 40 * math.log10(127 / Mixing().volume)  # dB
 
-Changes = tuple[tuple[Fraction, int], ...]  # of a controller, each with its beat
+Changes = tuple[tuple[Fraction, int], ...]  # a controller's values, each with the beat on which it is sent
 
 
-class Channel(NamedTuple):
+class PortChannel(NamedTuple):
     port: int
     number: int
 
@@ -41,8 +42,8 @@ def pans_of(line: Line) -> Changes:
     return _changes((beat, min(max(round(Mixing().pan + 0.63 * pan), 0), 127)) for beat, _, pan in line.fader)
 
 
-def volumes_of(lines: Sequence[Line], channels: Sequence[Channel]) -> list[Volume]:
-    """The volume of each line's channel. A sound has one on all ports, to keep the balance where ports are ignored."""
+def volumes_of(lines: Sequence[Line], channels: Sequence[PortChannel]) -> list[Volume]:
+    """The volume of each line's channel. It is the same on every port, for the players that ignore ports."""
     offset = min(_MOST_GAIN - max(level.gain for line in lines for level in line.fader), 0)
     keys = [(channel.number, line.bank, line.program) for line, channel in zip(lines, channels, strict=True)]
     sharing = defaultdict[object, list[Line]](list)
@@ -52,36 +53,35 @@ def volumes_of(lines: Sequence[Line], channels: Sequence[Channel]) -> list[Volum
     return [volumes[key] for key in keys]
 
 
-def channels_of(lines: Sequence[Line], warnings: list[str]) -> list[Channel]:
+def channels_of(lines: Sequence[Line], warnings: list[str]) -> list[PortChannel]:
     """The channel of each line: a free one on the first port, else one with its sound and pan, else a later port's."""
     sounds = [(line.drums, line.bank, line.program) for line in lines]
     setups = [(sound, pans_of(line)) for sound, line in zip(sounds, lines, strict=True)]
     order = list(range(len(lines)))
     if sum(not line.drums for line in lines) > len(MELODIC):  # the channels go first to those that cannot share
         order.sort(key=lambda n: (sounds.index(sounds[n]) < n, setups.index(setups[n]) < n))
-    given: dict[int, Channel] = {}
+    given: dict[int, PortChannel] = {}
     for n in order:
         taken, numbers = list(given.values()), [DRUM_CHANNEL] if lines[n].drums else MELODIC
-        free = [Channel(0, number) for number in numbers if Channel(0, number) not in taken]
+        free = [PortChannel(0, number) for number in numbers if PortChannel(0, number) not in taken]
         alike = [channel for other, channel in given.items() if setups[other] == setups[n]]
         # A player that ignores ports does least harm on a channel that has the same sound.
         numbers = [channel.number for other, channel in given.items() if sounds[other] == sounds[n]] or numbers
-        later = (Channel(sum(one.number == number for one in set(taken)), number) for number in numbers)
+        later = (PortChannel(sum(one.number == number for one in set(taken)), number) for number in numbers)
         given[n] = free[0] if free else min(alike, key=taken.count) if alike else min(later)
     channels = [given[n] for n in range(len(lines))]
     _warn(channels, warnings)
     return channels
 
 
-def _warn(channels: Sequence[Channel], warnings: list[str]) -> None:
+def _warn(channels: Sequence[PortChannel], warnings: list[str]) -> None:
     ports = 1 + max(channel.port for channel in channels)
     if ports > MOST_PORTS:
         raise InputError(f"error: these tracks would need more than {MOST_PORTS} MIDI ports; mute some of them")
     melodic = [channel for channel in channels if channel.number != DRUM_CHANNEL]
     if len(set(melodic)) < len(melodic):
-        warnings.append(
-            f"MIDI has {len(MELODIC)} channels for {len(melodic)} voices, so some with one instrument share"
-        )
+        shortage = f"MIDI has {len(MELODIC)} channels for {len(melodic)} voices"
+        warnings.append(f"{shortage}, so some with one instrument share")
     later = {channel.number == DRUM_CHANNEL for channel in channels if channel.port}
     reasons = [f"a port has {len(MELODIC)} channels for instruments"] * (False in later)
     reasons += ["a port has one drum channel, with one kit and one pan"] * (True in later)
@@ -95,7 +95,4 @@ def _gain_at(line: Line, beat: Fraction) -> float:
 
 
 def _changes(values: Iterable[tuple[Fraction, int]]) -> Changes:
-    changes: list[tuple[Fraction, int]] = []
-    for beat, value in values:
-        changes += [(beat, value)] if not changes or value != changes[-1][1] else []
-    return tuple(changes)
+    return tuple(next(run) for _, run in groupby(values, lambda change: change[1]))

@@ -43,10 +43,9 @@ class _Figure:
 
     def legend(self, names: list[str]) -> None:
         for number, name in enumerate(names[:MOST_IN_LEGEND]):
-            self.add(
-                "rect", x=RIGHT + 16, y=TOP + 24 * number, width=14, height=14, fill=COLOURS[number % len(COLOURS)]
-            )
-            self.text(name[:20], RIGHT + 38, TOP + 24 * number + 12, "start")
+            top = TOP + 24 * number
+            self.add("rect", x=RIGHT + 16, y=top, width=14, height=14, fill=COLOURS[number % len(COLOURS)])
+            self.text(name[:20], RIGHT + 38, top + 12, "start")
 
     def finish(self) -> str:
         self.add("rect", x=LEFT, y=TOP, width=RIGHT - LEFT, height=BOTTOM - TOP, fill="none", stroke="#555")
@@ -55,8 +54,8 @@ class _Figure:
 
 def roll(piece: Piece) -> str:
     figure = _Figure(piece.title, f"Time (bars of {piece.meter[0]}/{piece.meter[1]})", "Pitch")
-    piece, first_bar = piece.delayed(-piece.pickup % piece.bar), 0 if piece.pickup else 1
-    pitches = {tone.pitch for line in piece.lines for tone in line.tones}
+    piece, first_bar = piece.delayed(piece.before_pickup), 0 if piece.pickup else 1
+    pitches = {tone.pitch for tone in piece.tones}
     margin = max(1, (13 - max(pitches) + min(pitches)) // 2)
     low, high, bars = min(pitches) - margin, max(pitches) + margin, math.ceil(piece.length / piece.bar)
     row, beat = (BOTTOM - TOP) / (high - low + 1), (RIGHT - LEFT) / float(bars * piece.bar)
@@ -77,7 +76,7 @@ def roll(piece: Piece) -> str:
 
 
 def wave(title: str, blocks: Iterable[Audio], frames: int, rate: int) -> str:
-    """`frames` is about how many will come. Only the extremes of each stretch are kept."""
+    """Draws the waveform from the peaks of each column of pixels. `frames` is about how many the blocks hold."""
     size, rest, extremes = max(frames // (RIGHT - LEFT), 16), np.zeros((2, 0), np.float32), []
     for block in blocks:
         rest = np.hstack([rest, block])
@@ -95,8 +94,7 @@ def wave(title: str, blocks: Iterable[Audio], frames: int, rate: int) -> str:
         for level in (-1, -0.5, 0, 0.5, 1):
             figure.tick_up(f"{level:g}", middle - level * reach)
         outline = zip(np.r_[xs, xs[::-1]], middle - reach * np.r_[highs[side], lows[side, ::-1]], strict=True)
-        figure.add(
-            "polygon", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in outline), fill=COLOURS[side], stroke=COLOURS[side]
-        )
+        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in outline)
+        figure.add("polygon", points=points, fill=COLOURS[side], stroke=COLOURS[side])
     figure.legend(["left", "right"])
     return figure.finish()

@@ -35,7 +35,7 @@ class Extent:
     loops: int = 1
     seconds: float | None = None  # in place of loops
     tail: float | None = None  # None waits until the tails fall silent
-    bars: int | None = None  # in place of loops: the notes that start in these, whole
+    bars: int | None = None  # in place of loops. A note that starts in these bars plays to its end
 
     def __post_init__(self) -> None:
         if self.loops < 1:
@@ -56,16 +56,17 @@ class Rendering:
         liveset.require_no_errors()
         self._liveset, self._raw = liveset, raw
         self.engine = Engine(rate, liveset.mix, liveset.loops, raw=raw)
-        by_passes = extent.seconds is None
-        self.frames = offline.passes_in_frames(self.engine, extent.loops) if by_passes else 0
-        self.frames += round((extent.seconds or 0) * rate)
-        self.frames = offline.bars_in_frames(self.engine, extent.bars) if extent.bars else self.frames
+        if extent.bars:
+            self.frames = offline.bars_in_frames(self.engine, extent.bars)
+        elif extent.seconds is None:
+            self.frames = offline.passes_in_frames(self.engine, extent.loops)
+        else:
+            self.frames = round(extent.seconds * rate)
         self._overhang = MAX_SECONDS * rate - self.frames if extent.bars else 0
         if self.frames > MAX_SECONDS * rate:
+            option = "--bars" if extent.bars else "--loops"
             problem = f"this would be more than {MAX_SECONDS // 3600} hours of music"
-            raise InputError(
-                f"error: {problem}; ask for fewer --{'bars' if extent.bars else 'loops'}, or a higher --bpm"
-            )
+            raise InputError(f"error: {problem}; ask for fewer {option}, or a higher --bpm")
         self._tail_frames = (0 if raw else None) if extent.tail is None else round(extent.tail * rate)
 
     def blocks(self) -> Iterator[Audio]:
@@ -74,7 +75,7 @@ class Rendering:
     def write(
         self, path: Path, form: AudioFormat, stems: Path | None = None, progress: Callable[[int], None] | None = None
     ) -> tuple[int, list[str]]:
-        """Write the mix, and each track as it reaches the master. Returns the number of frames, and any warnings."""
+        """Writes the mix, and a stem of each track as it reaches the master. Returns the frames and any warnings."""
         outputs = Outputs(path)
         stem_paths = self._stem_paths(stems, form.suffix) if stems else {}
         for output in (path, *stem_paths.values()):
@@ -107,7 +108,7 @@ class Rendering:
 
 
 class _StemWriter:
-    """The tracks run ahead of the mix, which has latency and drops its last silence. This keeps them as long as it."""
+    """Buffers the tracks so that each stem is as long as the mix, which has latency and drops its final silence."""
 
     def __init__(self, writers: dict[str, Callable[[Audio], None]]) -> None:
         self._writers = writers

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,8 +15,8 @@ PITCHES = range(60, 108)  # octaves 4 to 7
 TEMPOS = range(25, 901)
 _STEP = 8  # 32nds in a beat
 _LENGTHS = {48: "1.", 32: "1", 24: "2.", 16: "2", 12: "4.", 8: "4", 6: "8.", 4: "8", 3: "16.", 2: "16", 1: "32"}
-# Counting the same music faster can turn triplets and 64ths into lengths that exist.
-_RECOUNTS = [Fraction(factor) for factor in ("1", "2", "1/2", "3/2", "3/4", "3", "4", "1/4", "6", "1/8", "8")]
+# Writing the same music at a multiple of its tempo can turn triplets and 64ths into lengths that RTTTL has.
+_TEMPO_FACTORS = [Fraction(factor) for factor in ("1", "2", "1/2", "3/2", "3/4", "3", "4", "1/4", "6", "1/8", "8")]
 
 
 class _Attempt(NamedTuple):
@@ -30,15 +31,14 @@ def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
         raise InputError("error: a ring tone needs a voice with pitches, and this has only drums")
     if others := [other.name for other in piece.lines if other is not line]:
         warnings.append(f"a ring tone has one voice: kept {line.name}, dropped {', '.join(others)}")
-    tones = _in_range(_top_line(line.tones, warnings), warnings)
-    bpm, length = piece.tempos[0].bpm, piece.steady(piece.length)
-    tones = [piece.steady_tone(tone) for tone in tones]
-    allowed = [factor for factor in _RECOUNTS if round(bpm * factor) in TEMPOS] or [Fraction(1)]
+    piece = replace(piece, staves=[[line]]).steadied()
+    tones = _in_range(_top_line(list(piece.tones), warnings), warnings)
+    bpm, length = piece.tempos[0].bpm, piece.length
+    allowed = [factor for factor in _TEMPO_FACTORS if round(bpm * factor) in TEMPOS] or [Fraction(1)]
     best = min((_attempt(tones, length, bpm, factor) for factor in allowed), key=lambda attempt: attempt.changed)
     if best.changed:
-        warnings.append(
-            f"{best.changed} of {len(tones)} notes were moved, shortened or dropped, to fit the lengths that exist"
-        )
+        count = f"{best.changed} of {len(tones)} notes"
+        warnings.append(f"{count} were moved, shortened or dropped, to fit the lengths that exist")
     if not any(best.bpm == bpm * factor for factor in allowed):
         warnings.append(f"the tempo had to become a whole number from 25 to 900: {best.bpm}")
     name = " ".join(re.findall("[a-z0-9]+", folded(piece.title))).title()[:NAME_LENGTH].strip() or "Tune"
@@ -102,8 +102,6 @@ def _spelled(attempt: _Attempt) -> str:
     words = []
     for length, pitch in attempt.words:
         name = pitch_name(pitch).lower() if pitch else f"p{octave}"
-        number = length.rstrip(".")
-        words.append(
-            f"{number * (number != duration)}{name[:-1]}{'.' * (number != length)}{name[-1] * (name[-1] != octave)}"
-        )
+        number, dot, _ = length.partition(".")
+        words.append(number * (number != duration) + name[:-1] + dot + name[-1] * (name[-1] != octave))
     return f"d={duration},o={octave},b={attempt.bpm}:{','.join(words)}"

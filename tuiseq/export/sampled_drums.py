@@ -1,4 +1,4 @@
-"""Which notes of a sampler are drums, for formats that know no samples."""
+"""Tells which of a sampler's notes are drums, for the formats that cannot name samples."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Moves notes that were played, or rounded to a file's ticks, to times that paper can show."""
+"""Quantizes notes that were played live, or rounded to a file's ticks, to times that notation can show."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -12,61 +12,60 @@ from typing import NamedTuple
 from tuiseq.export.piece import Line, Piece, Tone
 from tuiseq.export.staff.spelling import spelled_by_ear
 
-# A grid cuts one beat into so many steps. Each has a price, since a finer one is harder to read.
+# The cost of each grid, by its steps in a beat. A finer grid is harder to read.
 _STRAIGHT = {1: 0, 2: 1, 4: 2.5, 3: 3.5, 6: 7, 8: 7, 12: 11, 16: 12}
 _SWUNG = _STRAIGHT | {3: 1, 2: 2.5, 4: 5}
-_MEANT = (1, 2, 4, 3, 6, 8)  # a note that is right on one of these was put there
-_MEANT_IN_RUNS = (5, 12, 7, 16, 10, 24, 32)  # one note may fall on these by chance
+_EXACT_GRIDS = (1, 2, 4, 3, 6, 8)  # notes that lie exactly on one of these grids are left there
+_EXACT_IN_RUNS = (5, 12, 7, 16, 10, 24, 32)  # these count only for a run, as one note may hit them by chance
 _RUN = 3
-_COLLISION = 20  # the price of two notes of a melody on one step
+_COLLISION = 20  # the cost of putting two notes of a melody on one step
 # These are in beats.
 _TICK = 0.012  # how far the coarsest files round
-_HAND = 0.06  # how far a player usually misses
+_JITTER = 0.06  # how far a player usually misses
 _ROLL = 0.09  # between the notes of a rolled chord
-_EARLY, _LOOSELY_EARLY = 0.24, 0.45  # a release before the written end; a machine's rest of a sixteenth is meant
-_SHORTEST = 0.25  # that a note is written, if there is room
+_EARLY, _EARLY_BY_HAND = 0.24, 0.45  # how early a sequencer, or a player, may release a note; more is a rest
+_SHORTEST = 0.25  # the shortest length that is written, if there is room
 
 
 class _Onset(NamedTuple):
-    """What is struck together."""
+    """The tones that are struck together."""
 
     time: float
     tones: list[Tone]
-    end: float  # of the first to be released
+    end: float  # the earliest release among them
 
 
 def tidied(piece: Piece, warnings: list[str]) -> Piece:
-    """Lines that are not `loose` stay as they are."""
+    """The piece with its `loose` lines quantized, and their black keys spelled."""
     if not any(line.loose for line in piece.lines):
         return piece
-    late, moved = -piece.pickup % 1, 0  # so that the beats fall on whole numbers
-    staves: list[list[Line]] = []
-    for staff in piece.staves:
-        staves.append([])
-        for line in staff:
-            if line.loose:
-                pairs = list(_Tidier(line, late).pairs())
-                heard = 1 if line.drums else 2  # a drum's end is not
-                moved += sum(before[:heard] != after[:heard] for before, after in pairs)
-                line = replace(line, tones=sorted((after for _, after in pairs), key=lambda tone: tone[:3]))
-                line = line if line.drums else replace(line, tones=spelled_by_ear(line.tones, piece.key))
-            staves[-1].append(replace(line, loose=False))
+    offset = -piece.pickup % 1  # so that the beats fall on whole numbers
+    moved = 0
+
+    def quantized(line: Line) -> Line:
+        nonlocal moved
+        pairs = list(_Quantizer(line, offset).pairs())
+        compared = 1 if line.drums else 2  # a drum's end cannot be heard, so only its start counts
+        moved += sum(before[:compared] != after[:compared] for before, after in pairs)
+        tones = sorted((after for _, after in pairs), key=lambda tone: tone[:3])
+        return replace(line, tones=tones if line.drums else spelled_by_ear(tones, piece.key), loose=False)
+
+    tidy = piece.with_lines(lambda line: quantized(line) if line.loose else line)
     if moved:
         warnings.append(f"loose timing: {moved:,} note{'s' * (moved > 1)} quantized to the nearest grid")
-    last = max(tone.end for staff in staves for line in staff for tone in line.tones)
-    bars = math.ceil((max(last, piece.length - Fraction(_EARLY)) - piece.pickup) / piece.bar)
-    return replace(piece, staves=staves, length=piece.pickup + bars * piece.bar)
+    end = max(piece.length - Fraction(_EARLY), *(tone.end for tone in tidy.tones))
+    return replace(tidy, length=piece.pickup + math.ceil((end - piece.pickup) / piece.bar) * piece.bar)
 
 
-class _Tidier:
+class _Quantizer:
     """Chooses a grid for each beat by the notes that start in it, and then ends each note on those grids."""
 
-    def __init__(self, line: Line, late: Fraction) -> None:
-        self._line, self._late = line, late
+    def __init__(self, line: Line, offset: Fraction) -> None:
+        self._line, self._offset = line, offset
         starts = [self._time(tone.start) % 1 for tone in line.tones]
         self._by_hand = 5 * sum(not (_is_on(start, 12) or _is_on(start, 8)) for start in starts) > len(starts)
         swings = sum(0.57 < start < 0.71 for start in starts) > sum(0.2 < start < 0.57 for start in starts)
-        self._prices = _SWUNG if swings else _STRAIGHT
+        self._costs = _SWUNG if swings else _STRAIGHT
         self._grids: dict[int, int] = {}
         self._struck: dict[Fraction, list[Tone]] = defaultdict(list)
         onsets, seen = self._onsets(), 0
@@ -75,7 +74,7 @@ class _Tidier:
             seen += len(own)
             grid = self._grids[beat] = self._grid_for(own, onsets[seen : seen + 1])
             for onset in own:
-                self._struck[max(Fraction(round(onset.time * grid), grid), late)] += onset.tones
+                self._struck[max(Fraction(round(onset.time * grid), grid), offset)] += onset.tones
         self._starts = sorted(self._struck)
         self._times = [float(start) for start in self._starts]
 
@@ -87,11 +86,11 @@ class _Tidier:
             ends = self._drum_ends(index) if self._line.drums else self._ends(index)
             for tone in tones:
                 end = min(ends[tone.end], struck_again.get(tone.pitch, ends[tone.end]))
-                yield tone, tone._replace(start=start - self._late, end=end - self._late)
+                yield tone, tone._replace(start=start - self._offset, end=end - self._offset)
             struck_again |= {tone.pitch: start for tone in tones}
 
     def _time(self, beat: Fraction) -> float:
-        return float(beat) + float(self._late)
+        return float(beat) + float(self._offset)
 
     def _onsets(self) -> list[_Onset]:
         groups: list[list[_Onset]] = []
@@ -112,30 +111,31 @@ class _Tidier:
         return is_held and not _pitches(onset) & {pitch for one in chord for pitch in _pitches(one)}
 
     def _grid_for(self, onsets: list[_Onset], following: list[_Onset]) -> int:
-        meant = () if self._by_hand else _MEANT + tuple(n for n in _MEANT_IN_RUNS if len(onsets) >= max(_RUN, n / 4))
-        exact = next((grid for grid in meant if all(_is_on(onset.time, grid) for onset in onsets)), None)
-        return exact or min(self._prices, key=lambda grid: self._price(grid, onsets, following))
+        runs = (grid for grid in _EXACT_IN_RUNS if len(onsets) >= max(_RUN, grid / 4))
+        grids = () if self._by_hand else (*_EXACT_GRIDS, *runs)
+        exact = next((grid for grid in grids if all(_is_on(onset.time, grid) for onset in onsets)), None)
+        return exact or min(self._costs, key=lambda grid: self._cost(grid, onsets, following))
 
-    def _price(self, grid: int, onsets: list[_Onset], following: list[_Onset]) -> float:
-        price = self._prices[grid] / 2
+    def _cost(self, grid: int, onsets: list[_Onset], following: list[_Onset]) -> float:
+        cost = self._costs[grid] / 2
         for onset in onsets:
             step = round(onset.time * grid)
-            price += ((onset.time - step / grid) / _HAND) ** 2 + self._prices[grid // math.gcd(step, grid)] / 2
+            cost += ((onset.time - step / grid) / _JITTER) ** 2 + self._costs[grid // math.gcd(step, grid)] / 2
         for before, after in pairwise(onsets + following):
-            is_near = after in onsets or after.time % 1 < _HAND
+            is_near = after in onsets or after.time % 1 < _JITTER
             if is_near and round(before.time * grid) == round(after.time * grid):
                 is_melody = not self._line.drums and before.end - after.time < _ROLL
-                price += _COLLISION * (is_melody or bool(_pitches(before) & _pitches(after)))
-        return price
+                cost += _COLLISION * (is_melody or bool(_pitches(before) & _pitches(after)))
+        return cost
 
     def _drum_ends(self, index: int) -> dict[Fraction, Fraction]:
-        """A drum rings whatever its length, so it is written up to the next hit, or the next beat."""
+        """Each drum ends at the next hit or the next beat, since it rings whatever its length."""
         start = self._starts[index]
         end = min([Fraction(math.floor(start) + 1), *self._starts[index + 1 : index + 2]])
         return {tone.end: end for tone in self._struck[start]}
 
     def _ends(self, index: int) -> dict[Fraction, Fraction]:
-        """The notes of a chord that are released at about one time all end with the last of them."""
+        """Maps each release in a chord to its written end. Notes released at about one time end with the last."""
         ends, last, written = {}, math.inf, Fraction(0)
         for end in sorted({tone.end for tone in self._struck[self._starts[index]]}, reverse=True):
             if last - self._time(end) > self._early:
@@ -146,10 +146,10 @@ class _Tidier:
 
     @property
     def _early(self) -> float:
-        return _LOOSELY_EARLY if self._by_hand else _EARLY
+        return _EARLY_BY_HAND if self._by_hand else _EARLY
 
     def _end(self, index: int, released: float) -> Fraction:
-        """Where another note starts, if one is near; or else on the plainest step that is."""
+        """A note's written end: the start of a nearby note, or else the nearby step of the coarsest grid."""
         start, length = self._starts[index], max(released - self._times[index], 0)
         earliest = released - max(min(length / 4, self._early / 2), _TICK)
         latest = released + max(self._early, min(length / 7, 0.25 if _is_on(released, 4) else 0.49) + _TICK / 4)
@@ -165,7 +165,7 @@ class _Tidier:
         return min([end, *(later for later in self._starts[index + 1 : index + 2] if later > released)])
 
     def _grids_at(self, released: float, start: Fraction) -> list[int]:
-        """Those that go with the notes which start in that beat, from the coarsest."""
+        """The grids on which a note may end, the coarsest first. They match the notes that start in that beat."""
         own = self._grids.get(math.floor(released), 1)
         if own == 1:
             own = 3 if start.denominator % 3 == 0 or (_is_on(released, 3) and not self._by_hand) else 4
@@ -181,7 +181,7 @@ def _pitches(onset: _Onset) -> set[int]:
 
 
 def _as_one(chord: list[_Onset]) -> _Onset:
-    """A rolled chord belongs to the eighth that it crosses, if there is one."""
+    """Merges a rolled chord into one onset, on the eighth note that it crosses if there is one."""
     first, last = chord[0].time, chord[-1].time
     eighth = math.ceil(2 * (first - _TICK)) / 2
     time = eighth if eighth <= last else (first + last) / 2

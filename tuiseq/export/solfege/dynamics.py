@@ -12,42 +12,42 @@ from tuiseq.export.solfege.voices import Ruler
 from tuiseq.score import ACCENT_VELOCITY, DYNAMICS, USUAL_VELOCITY
 
 USUAL, ACCENT = "f", ">"
-_LINE = 2  # as many signs as a `velocity` line is worth
-_STEP = 15  # between two dynamics
-_CHANGE, _CHANGE_IN_A_BAR = 8, 14  # the price of a sign, in notes that are a step too loud or too soft
-_ACCENTED = 30  # above its dynamic
+_LINE_COST = 2  # a `velocity` line costs as much as this many signs
+_STEP = 15  # the difference in velocity between neighbouring dynamics
+_CHANGE, _CHANGE_IN_A_BAR = 8, 14  # the cost of a new dynamic, counted in notes that are one dynamic off
+_ACCENTED = 30  # how far a velocity must exceed its dynamic to be an accent
 
 
-class Levels(NamedTuple):
-    velocity: int  # the line
-    decibels: float  # of its loudest note
-    dynamics: dict[int, str]  # or accents, by the tick
+class Loudness(NamedTuple):
+    velocity: int  # the value of the `velocity` line
+    decibels: float  # the gain of the loudest note
+    dynamics: dict[int, str]  # a dynamic or an accent for each tick on which a note starts
 
 
-def levels_of(line: Line, ruler: Ruler) -> Levels:
-    """A chord has the dynamic of its loudest note. A level is the square of a velocity."""
+def loudness_of(line: Line, ruler: Ruler) -> Loudness:
+    """How loud a line is. A chord takes the velocity of its loudest note, and amplitude is velocity squared."""
     loudest, struck = max(abs(tone.gain) for tone in line.tones), dict[int, int]()
     for tone in line.tones:
         tick, share = ruler.at(tone.start), abs(tone.gain) / loudest if loudest else 1
         struck[tick] = max(struck.get(tick, 1), round(tone.velocity * math.sqrt(share)))
     opens_bar = [before // ruler.bar != tick // ruler.bar for before, tick in pairwise([-1, *struck])]
     velocity, dynamics = _dynamics_for(list(struck.values()), opens_bar)
-    return Levels(velocity, 20 * math.log10(loudest or 1e-9), dict(zip(struck, dynamics, strict=True)))
+    return Loudness(velocity, 20 * math.log10(loudest or 1e-9), dict(zip(struck, dynamics, strict=True)))
 
 
 def _dynamics_for(velocities: Sequence[int], opens_bar: Sequence[bool]) -> tuple[int, list[str]]:
-    """The `velocity` line, and a dynamic or an accent for each velocity. They are exact wherever some are."""
+    """The `velocity` line, and a dynamic or an accent for each velocity. They are exact where possible."""
     counts, changes = Counter(velocities), sum(a != b for a, b in pairwise(velocities))
     exact = {line: signs for line in range(1, 128) if counts.keys() <= (signs := _signs(line)).keys()}
 
-    def written(line: int) -> tuple[int, int]:
+    def cost_of(line: int) -> tuple[int, int]:
         accents = sum(count for velocity, count in counts.items() if exact[line][velocity] == ACCENT)
         opening = exact[line][velocities[0]] not in (USUAL, ACCENT)
         signs = accents + opening + changes * (len(counts) > 1 + bool(accents))
-        return signs + _LINE * (line != USUAL_VELOCITY), abs(line - USUAL_VELOCITY)
+        return signs + _LINE_COST * (line != USUAL_VELOCITY), abs(line - USUAL_VELOCITY)
 
     if exact:
-        line = min(exact, key=written)
+        line = min(exact, key=cost_of)
         return line, [exact[line][velocity] for velocity in velocities]
     levels = _steady(velocities, opens_bar)
     least = {level: max(own + _ACCENTED, DYNAMICS["ff"]) for level, own in DYNAMICS.items()}
@@ -58,23 +58,22 @@ def _dynamics_for(velocities: Sequence[int], opens_bar: Sequence[bool]) -> tuple
 
 
 def _signs(line: int) -> dict[int, str]:
-    """By the velocity that each gives under this line."""
-    written = {ACCENT: ACCENT_VELOCITY, **DYNAMICS}.items()
-    ordered = sorted(written, key=lambda sign: sign[0] == USUAL)
+    """Each dynamic and the accent, by the velocity that it plays under this `velocity` line."""
+    ordered = sorted({ACCENT: ACCENT_VELOCITY, **DYNAMICS}.items(), key=lambda sign: sign[0] == USUAL)
     return {min(max(round(own * line / USUAL_VELOCITY), 1), ACCENT_VELOCITY): sign for sign, own in ordered}
 
 
 def _steady(velocities: Sequence[int], opens_bar: Sequence[bool]) -> list[str]:
-    """Viterbi's cheapest path, on which a level changes only if it stays changed."""
-    names, prices = list(DYNAMICS), [0.0] * len(DYNAMICS)
+    """A dynamic for each velocity, by Viterbi's algorithm, so that it changes only where the change lasts."""
+    names, costs = list(DYNAMICS), [0.0] * len(DYNAMICS)
     misses = {v: [min(((v - level) / _STEP) ** 2, _CHANGE) for level in DYNAMICS.values()] for v in set(velocities)}
     came_from: list[list[int]] = []
     for velocity, is_first in zip(velocities, opens_bar, strict=True):
-        best = prices.index(min(prices))
-        changed = prices[best] + (_CHANGE if is_first else _CHANGE_IN_A_BAR)
-        came_from.append([own if price <= changed else best for own, price in enumerate(prices)])
-        prices = [min(price, changed) + miss for price, miss in zip(prices, misses[velocity], strict=True)]
-    level, path = prices.index(min(prices)), []
+        best = costs.index(min(costs))
+        changed = costs[best] + (_CHANGE if is_first else _CHANGE_IN_A_BAR)
+        came_from.append([own if cost <= changed else best for own, cost in enumerate(costs)])
+        costs = [min(cost, changed) + miss for cost, miss in zip(costs, misses[velocity], strict=True)]
+    level, path = costs.index(min(costs)), []
     for earlier in reversed(came_from):
         path.append(names[level])
         level = earlier[level]

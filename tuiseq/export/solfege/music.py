@@ -1,4 +1,4 @@
-"""The notes of one voice, from its tones to its lines of text."""
+"""Writes the notes of one voice as lines of text."""
 
 import math
 from collections import Counter
@@ -7,70 +7,71 @@ from fractions import Fraction
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.export.piece import Line, Piece
-from tuiseq.export.solfege.bars import Bar, bars_of
-from tuiseq.export.solfege.dynamics import Levels, levels_of
+from tuiseq.export.solfege.bars import SolfegeBar, bars_of
+from tuiseq.export.solfege.dynamics import Loudness, loudness_of
 from tuiseq.export.solfege.lines import lines_of
-from tuiseq.export.solfege.repeats import folded, numbers_in
-from tuiseq.export.solfege.rhythm import is_swung, length_text, with_triplets
+from tuiseq.export.solfege.repeats import fold_repeats, numbers_in
+from tuiseq.export.solfege.rhythm import is_triplet_unit, length_text, with_triplets
 from tuiseq.export.solfege.sounds import stand_in
 from tuiseq.export.solfege.voices import Ruler, voices_of
-from tuiseq.export.solfege.words import Speller
+from tuiseq.export.solfege.words import BarWriter
 from tuiseq.score import Key
 
-_UNNUMBERED = 24  # bars. In a longer piece, each line has its first bar's number
-_COMMAND = 30  # the letters that `faster` or `slower` must save
-_THIRDS = 1.3  # a unit of thirds is unusual, so it must be so much shorter, and save a command's letters too
+_UNNUMBERED = 24  # bars. In a longer piece, each line ends with the number of its first bar
+_COMMAND = 30  # the characters that `faster` or `slower` must save to be worth writing
+_THIRDS = 1.3  # a triplet unit is unusual, so it must make the text this much shorter, and save `_COMMAND` too
 
 
-class Voice:
-    def __init__(self, line: Line, number: int, ruler: Ruler, bars: list[Bar], levels: Levels) -> None:
-        """`number` counts those of one line."""
-        self.line, self.number, self._ruler, self.bars, self.levels = line, number, ruler, bars, levels
+class VoiceWriter:
+    def __init__(self, line: Line, number: int, ruler: Ruler, bars: list[SolfegeBar], loudness: Loudness) -> None:
+        """`number` counts the voices that one line was split into, from 0."""
+        self.line, self.number, self._ruler, self.bars, self.loudness = line, number, ruler, bars, loudness
         self._pickup = bars[: bool(ruler.opening)]
-        self._row, self._numbered = folded(bars[len(self._pickup) :])
-        self._written = self._pickup + [self._numbered[number] for number in numbers_in(self._row)]
-        steps = (step for bar in self._written for step in with_triplets(bar, ruler))
-        self._lengths = Counter((step.length, bool(step.triplet)) for step in steps)
+        self._folded, self._numbered = fold_repeats(bars[len(self._pickup) :])
+        self._written = self._pickup + [self._numbered[number] for number in numbers_in(self._folded)]
+        events = (event for bar in self._written for event in with_triplets(bar, ruler))
+        self._lengths = Counter((event.length, bool(event.triplet)) for event in events)
 
     def unit_under(self, header: Fraction) -> tuple[float, Fraction]:
-        """The letters that its lengths take, and the unit that its commands make of the header's for that."""
-        choices = range(0 if is_swung(header) else -2, 3)  # halves of thirds would save strokes, and read as riddles
+        """The cost in characters of the best unit that `faster` or `slower` can make of the header's, and that unit."""
+        in_thirds = is_triplet_unit(header)
+        choices = range(0 if in_thirds else -2, 3)  # halving a triplet unit would be shorter, but hard to read
         letters, doublings = min((self._letters(header * Fraction(2) ** n) + _COMMAND * abs(n), n) for n in choices)
-        return letters * _THIRDS + _COMMAND if is_swung(header) else letters, header * Fraction(2) ** doublings
+        return letters * _THIRDS + _COMMAND if in_thirds else letters, header * Fraction(2) ** doublings
 
     def _letters(self, unit: Fraction) -> float:
-        """Ratios and small fractions count for more. Triplets with a sign are no reason for a unit of thirds."""
+        """The characters that the lengths take in a unit, plus a penalty for those that are hard to read."""
         letters = 0
         for (length, in_triplet), times in self._lengths.items():
-            text = length_text(length, self._ruler.quarter, unit, in_triplet and not is_swung(unit))
+            text = length_text(length, self._ruler.quarter, unit, in_triplet and not is_triplet_unit(unit))
             parts = int(text.partition("/")[2].rstrip(".") or 1)
-            riddle = 2 * ("/" in text[1:]) + max(parts - 1, 1).bit_length() - 1
-            letters += times * (len(text) + riddle + (in_triplet and is_swung(unit)))
+            penalty = 2 * ("/" in text[1:]) + max(parts - 1, 1).bit_length() - 1
+            letters += times * (len(text) + penalty + (in_triplet and is_triplet_unit(unit)))
         return letters
 
     def music(self, key: Key, header: Fraction) -> Iterator[str]:
         unit = self.unit_under(header)[1]
-        speller = Speller(None if plays_drums(stand_in(self.line)) else key, self._ruler, unit)
+        writer = BarWriter(None if plays_drums(stand_in(self.line)) else key, self._ruler, unit)
         doublings = round(math.log2(unit / header))
-        if commands := ["slower"] * doublings + ["faster"] * -doublings + speller.opening(self._written):
+        if commands := ["slower"] * doublings + ["faster"] * -doublings + writer.opening(self._written):
             yield " ".join(commands)
-        yield from (f"{speller.bar(bar)} |" for bar in self._pickup)
+        yield from (f"{writer.bar(bar)} |" for bar in self._pickup)
         is_long = self._ruler.end > _UNNUMBERED * self._ruler.bar
-        yield from lines_of(self._row, lambda number: speller.bar(self._numbered[number]), is_long)
+        yield from lines_of(self._folded, lambda number: writer.bar(self._numbered[number]), is_long)
 
 
-def voices_for(piece: Piece, line: Line) -> Iterator[Voice]:
-    """Each stops with its last bar, but the very first goes on to the end if no other does."""
+def voices_for(piece: Piece, line: Line) -> Iterator[VoiceWriter]:
+    """The voices of a line. Each stops after its last note's bar, but the piece's first fills any silent bars."""
     ruler = Ruler(piece, line)
-    levels = levels_of(line, ruler)
+    loudness = loudness_of(line, ruler)
     for number, notes in enumerate(voices_of(line, ruler)):
-        last = max(held.end for held in notes)
+        last = max(note.end for note in notes)
         finish = min(last + -last % ruler.bar, ruler.end)
         if not number and line is piece.staves[0][0] and not _ends_in_its_last_bar(piece):
             finish = ruler.end
-        yield Voice(line, number, ruler, bars_of(notes, levels.dynamics, ruler, finish), levels)
+        yield VoiceWriter(line, number, ruler, bars_of(notes, loudness.dynamics, ruler, finish), loudness)
 
 
 def _ends_in_its_last_bar(piece: Piece) -> bool:
-    last = max(tone.end for line in piece.lines for tone in line.tones)
+    last = max(tone.end for tone in piece.tones)
     return last + (piece.pickup - last) % piece.bar >= piece.length

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import count
 
 from tuiseq.export.piece import Piece, tonic_of
-from tuiseq.export.solfege.music import Voice, voices_for
+from tuiseq.export.solfege.music import VoiceWriter, voices_for
 from tuiseq.export.solfege.sounds import followed_in, name_of, sound_lines, stand_in
 from tuiseq.export.solfege.tempo import at_one_tempo, speed_text
 from tuiseq.export.staff.staves import refuse_too_many_bars
@@ -20,7 +20,7 @@ _UNITS = [Fraction(1, parts) for parts in (1, 2, 4, 8, 3, 6)]  # in beats. Of eq
 def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     left_out = list(piece.left_out)
     piece = at_one_tempo(piece, warnings, left_out)
-    piece = replace(piece, length=max(piece.length, *(tone.end for line in piece.lines for tone in line.tones)))
+    piece = replace(piece, length=max(piece.length, *(tone.end for tone in piece.tones)))
     if piece.length > limits.max_beats(piece.tempos[0].bpm):
         raise InputError(f"error: at one tempo, {limits.TOO_LONG}; ask for fewer --bars")
     refuse_too_many_bars(piece.length / piece.bar * len(piece.lines))
@@ -32,7 +32,7 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     called = {line.track: name_of(line) for line in reversed(piece.lines)}
     text = list(_headers(piece, unit, staves))
     for voice in voices:
-        text += ["", *sound_lines(voice.line, voice.number, voice.levels, called), *voice.music(piece.key, unit)]
+        text += ["", *sound_lines(voice.line, voice.number, voice.loudness, called), *voice.music(piece.key, unit)]
     sources = {effect.values.get(SOURCE, "") for line in piece.lines for effect in line.effects}
     left_out += [f"the duck that follows {name}" for name in sorted(sources) if name and not followed_in(name, called)]
     left_out += [f"the samples of {name_of(line)}" for line in piece.lines if stand_in(line) != line.patch]
@@ -43,9 +43,9 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     return data
 
 
-def _check_size(voices: list[Voice], data: bytes) -> None:
-    """The reader counts each part of a tied note."""
-    sizes = [len(step.members) for voice in voices for bar in voice.bars for step in bar]
+def _check_size(voices: list[VoiceWriter], data: bytes) -> None:
+    """Refuses a score that the reader would refuse. It counts each part of a tied note as a note."""
+    sizes = [len(event.members) for voice in voices for bar in voice.bars for event in bar]
     problems = {
         limits.TOO_MANY_VOICES: len(voices) > limits.MAX_VOICES,
         limits.TOO_MANY_NOTES: max(sum(sizes), sizes.count(0)) > limits.MAX_NOTES,
@@ -55,7 +55,7 @@ def _check_size(voices: list[Voice], data: bytes) -> None:
         raise InputError(f"error: as solfège, {problem}; export it as .mid, or in parts")
 
 
-def _headers(piece: Piece, unit: Fraction, staves: list[list[Voice]]) -> Iterator[str]:
+def _headers(piece: Piece, unit: Fraction, staves: list[list[VoiceWriter]]) -> Iterator[str]:
     numbers = count(1)
     together = " ".join(f"({' '.join(str(next(numbers)) for _ in staff)})" for staff in staves)
     headers = {

@@ -10,7 +10,7 @@ from tuiseq.catalog.parameters import LONGEST_LABEL
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import as_typed
 from tuiseq.export.piece import Line
-from tuiseq.export.solfege.dynamics import Levels
+from tuiseq.export.solfege.dynamics import Loudness
 from tuiseq.notation.decoding import plain
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.notation.solfege.instruments import ALIASES, PIANO
@@ -21,7 +21,7 @@ from tuiseq.theory.drums import INSTRUMENT
 
 
 def stand_in(line: Line) -> Patch:
-    """The files that an instrument names need not be where the new score is."""
+    """The instrument to write for a line. One that needs files is replaced, since the score may be moved away."""
     patch = line.patch
     if patch.type == SAMPLER:
         return INSTRUMENTS.patch(INSTRUMENT if line.drums else PIANO.spec)
@@ -29,17 +29,17 @@ def stand_in(line: Line) -> Patch:
     return patch.with_value("file", "") if file != _readable(file) else patch
 
 
-def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str]) -> Iterator[str]:
-    """`called` gives each track's name in the new score, by its identity."""
+def sound_lines(line: Line, voice: int, loudness: Loudness, called: Mapping[str, str]) -> Iterator[str]:
+    """The lines for one voice. `called` gives each track's name in the new score, by its identity."""
     instrument = _instrument(patch := stand_in(line))
     yield f"Instrument: {instrument}"
     if patch != line.patch:
         yield f"% in place of {_spec(line.patch.type, INSTRUMENTS.unusual(line.patch))}"
     if (name := name_of(line, voice)) != instrument.partition(":")[0] or line.levels.get("name"):
         yield f"name: {name}"
-    values = {**line.levels, VELOCITY.name: levels.velocity}
-    if levels.decibels and not isinstance(gain := values.get(GAIN.name, 0), Moving):
-        values[GAIN.name] = GAIN.check(min(max(round(float(gain) + levels.decibels, 1), GAIN.low), GAIN.high))
+    values = {**line.levels, VELOCITY.name: loudness.velocity}
+    if loudness.decibels and not isinstance(gain := values.get(GAIN.name, 0), Moving):
+        values[GAIN.name] = GAIN.check(min(max(round(float(gain) + loudness.decibels, 1), GAIN.low), GAIN.high))
     for parameter in (GAIN, PAN, VELOCITY, LENGTH):
         if (value := values.get(parameter.name, parameter.default)) != parameter.default:
             yield f"{parameter.name}: {_typed(value)}"
@@ -53,15 +53,12 @@ def sound_lines(line: Line, voice: int, levels: Levels, called: Mapping[str, str
 
 def followed_in(source: Value, called: Mapping[str, str]) -> str | None:
     """The name in the new score of the track that a duck follows, unless that is left out."""
-    return (
-        next((called[track] for track in source.tracks if track in called), None)
-        if isinstance(source, TrackName)
-        else None
-    )
+    tracks = source.tracks if isinstance(source, TrackName) else ()
+    return next((called[track] for track in tracks if track in called), None)
 
 
 def name_of(line: Line, voice: int = 0) -> str:
-    """One that a `name:` line can hold, or else its instrument's, which needs no line."""
+    """A voice's name in a form that a `name:` line can hold, or else its instrument's name, which needs no line."""
     name, instrument = _readable(line.name), _instrument(stand_in(line)).partition(":")[0]
     is_plain = not name or (name == instrument.replace("-", " ") and not line.levels.get("name"))
     name, number = instrument if is_plain else name, f" ({voice + 1})" * bool(voice)
@@ -69,7 +66,7 @@ def name_of(line: Line, voice: int = 0) -> str:
 
 
 def _readable(text: str) -> str:
-    """Without what would start a pattern or a comment."""
+    """The text without the characters that would start a pattern or a comment."""
     words = "".join(letter if letter.isprintable() else " " for letter in plain(text)).split()
     return re.sub(r"(?:^| )[% ]*%", "%", re.sub(f"[{QUOTES}]", "'", " ".join(words))).lstrip("% ")
 

@@ -1,4 +1,4 @@
-"""Solfège has one tempo, and lengths of a few digits."""
+"""Fits a piece to solfège, which has only one tempo, and lengths of at most nine digits."""
 
 import math
 from dataclasses import replace
@@ -11,14 +11,14 @@ from tuiseq.export.staff.rhythm import counts_dotted_quarters
 from tuiseq.export.tidying import tidied
 from tuiseq.score import TempoChange
 
-_MOST_PARTS = 10**9 // 32  # of a bar: a length has nine digits, and may count in 32nds of a beat
+_MOST_PARTS = 10**9 // 32  # divisions of a bar: a length has nine digits, and its unit may be a 32nd of a beat
 _FASTEST, _DECIMALS, _SHORTEST_BEAT = 999_999, 10**6, 999
 
 
 def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piece:
-    """Tunes that follow each other keep their sound. The bars of a MIDI file are kept instead."""
+    """The piece at one tempo. Notes move so that it sounds the same, unless it `keeps_bars`, as MIDI files do."""
     if len(piece.tempos) > 1:
-        steady = None if piece.keeps_bars else _steadied(piece)
+        steady = None if piece.keeps_bars else piece.steadied()
         if steady and all(_can_be_written(steady, line) for line in steady.lines):
             return steady
         seconds: dict[Fraction, Fraction] = {}
@@ -26,12 +26,7 @@ def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piec
             seconds[bpm] = seconds.get(bpm, 0) + max(min(end, piece.length) - start, Fraction(0)) / bpm
         piece = replace(piece, tempos=(TempoChange(Fraction(0), max(seconds, key=seconds.__getitem__)),))
         left_out.insert(0, f"changes of tempo (it is {float(piece.tempos[0].bpm):.5g} throughout)")
-    staves = [[replace(line, loose=not _can_be_written(piece, line)) for line in staff] for staff in piece.staves]
-    return tidied(replace(piece, staves=staves), warnings)
-
-
-def _steadied(piece: Piece) -> Piece:
-    return replace(piece.with_tones(piece.steady_tone), tempos=piece.tempos[:1], length=piece.steady(piece.length))
+    return tidied(piece.with_lines(lambda line: replace(line, loose=not _can_be_written(piece, line))), warnings)
 
 
 def _can_be_written(piece: Piece, line: Line) -> bool:
@@ -39,7 +34,7 @@ def _can_be_written(piece: Piece, line: Line) -> bool:
 
 
 def speed_text(bpm: Fraction, pulse: Fraction) -> str:
-    """One that no decimal says exactly counts a shorter note."""
+    """The value of the `Speed` header. A tempo that has no exact decimal is given for a shorter note."""
     if counts_dotted_quarters(bpm, pulse) and bpm <= _FASTEST:
         return f"3/8={bpm / pulse}"
     if _DECIMALS % bpm.denominator and 4 * bpm.denominator <= _SHORTEST_BEAT and bpm.numerator <= _FASTEST:

@@ -7,15 +7,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.export.piece import Line, Piece
-from tuiseq.export.staff.rhythm import Metre
+from tuiseq.export.staff.rhythm import TimeSignature
 from tuiseq.export.staff.staves import layers_of
 
-_NOTES_FOR_A_TIE = 3  # with more ties than this among its chords, a line reads better in two voices
+_NOTES_FOR_A_TIE = 3  # with more than one extra tie for this many notes, a line reads better in two voices
 _TICKS = 96  # in a quarter, at least
 
 
-class Held(NamedTuple):
-    """A tone, in ticks."""
+class TickNote(NamedTuple):
+    """A tone, with its times in ticks."""
 
     start: int
     end: int
@@ -28,9 +28,8 @@ class Ruler:
 
     def __init__(self, piece: Piece, line: Line) -> None:
         self.quarter = math.lcm(_TICKS, parts_of_a_beat(piece, line))
-        self._opening = -piece.pickup % piece.bar
-        self.opening, self.bar = self._ticks(self._opening), self._ticks(piece.bar)
-        self.beat, self.end = self._ticks(Metre(piece.meter).beat), self.at(piece.length)
+        self.opening, self.bar = self._ticks(piece.before_pickup), self._ticks(piece.bar)
+        self.beat, self.end = self._ticks(TimeSignature(piece.meter).beat), self.at(piece.length)
 
     def at(self, beat: Fraction) -> int:
         return self.opening + self._ticks(beat)
@@ -39,7 +38,7 @@ class Ruler:
         return beats.numerator * self.quarter // beats.denominator
 
     def is_plain(self, ticks: int) -> bool:
-        """Whether halvings and triplets lead to it."""
+        """Whether a time lies on the grid of ordinary note values and their triplets."""
         return ticks * _TICKS % self.quarter == 0
 
 
@@ -48,14 +47,14 @@ def parts_of_a_beat(piece: Piece, line: Line) -> int:
     return math.lcm(*{time.denominator for time in (piece.length, piece.pickup, piece.bar, *times)})
 
 
-class _Voice:
-    def __init__(self, chords: list[list[Held]], bar: int) -> None:
-        self.chords, self._bar = list[list[Held]](), bar
-        self._touching: dict[int, list[Held]] = defaultdict(list)  # by bar
+class _VoiceBuilder:
+    def __init__(self, chords: list[list[TickNote]], bar: int) -> None:
+        self.chords, self._bar = list[list[TickNote]](), bar
+        self._touching: dict[int, list[TickNote]] = defaultdict(list)  # the notes that sound in each bar
         for chord in chords:
             self.add(chord)
 
-    def add(self, chord: list[Held]) -> None:
+    def add(self, chord: list[TickNote]) -> None:
         self.chords.append(chord)
         for bar in self._bars(chord):
             self._touching[bar] += chord
@@ -65,48 +64,48 @@ class _Voice:
         for bar in self._bars(chord):
             del self._touching[bar][-len(chord) :]
 
-    def ties_for(self, chord: list[Held]) -> float:
-        """The notes that would be written once more if the chord joined. Infinite if it cannot."""
+    def ties_for(self, chord: list[TickNote]) -> float:
+        """How many more tied notes the voice would need to hold this chord, or infinity if it cannot."""
         start, end, *_ = chord[0]
         ties, starts = 0, set()
         for bar in self._bars(chord):
-            near = [held for held in self._touching[bar] if held.start <= end and held.end >= start]
-            starts |= {held.start for held in near}
-            ties += sum(held.start < start < held.end for held in near) * (bar == start // self._bar)
+            near = [note for note in self._touching[bar] if note.start <= end and note.end >= start]
+            starts |= {note.start for note in near}
+            ties += sum(note.start < start < note.end for note in near) * (bar == start // self._bar)
             near += chord
-            for time in {bar * self._bar, *(time for held in near for time in held[:2])}:
+            for time in {bar * self._bar, *(time for note in near for time in note[:2])}:
                 if start <= time <= end and time // self._bar == bar and not _can_be_cut(near, time):
                     return math.inf
         return ties * (start not in starts) + len(chord) * sum(start < time < end for time in starts)
 
-    def _bars(self, chord: list[Held]) -> range:
+    def _bars(self, chord: list[TickNote]) -> range:
         return range(chord[0].start // self._bar, chord[0].end // self._bar + 1)
 
 
-def _can_be_cut(notes: list[Held], time: int) -> bool:
-    """A tie joins every pitch that stands on both sides of it, so none can be struck again there."""
-    pitches = [held.pitch for held in notes if held.start <= time <= held.end]
-    return len(set(pitches)) == len(pitches) or not any(held.start < time < held.end for held in notes)
+def _can_be_cut(notes: list[TickNote], time: int) -> bool:
+    """Whether notes can be tied at this time. A tie joins every pitch on both sides, so none can restart there."""
+    pitches = [note.pitch for note in notes if note.start <= time <= note.end]
+    return len(set(pitches)) == len(pitches) or not any(note.start < time < note.end for note in notes)
 
 
-def voices_of(line: Line, ruler: Ruler) -> Iterator[list[Held]]:
-    """Each in the order of its starts."""
+def voices_of(line: Line, ruler: Ruler) -> Iterator[list[TickNote]]:
+    """Splits a line into voices, each with its notes in the order of their starts."""
     voices = []
     for layer in layers_of(line.tones):
-        chords = [[Held(ruler.at(t.start), ruler.at(t.end), t.pitch, t.degree) for t in chord] for chord in layer]
-        voices.append(_Voice(chords, ruler.bar))
+        chords = [[TickNote(ruler.at(t.start), ruler.at(t.end), t.pitch, t.degree) for t in chord] for chord in layer]
+        voices.append(_VoiceBuilder(chords, ruler.bar))
     spare = len(line.tones) / _NOTES_FOR_A_TIE
     for voice in voices[:0:-1]:
         others = [other for other in voices if other is not voice]
         if (ties := _share_out(voice.chords, others, spare)) <= spare:
             voices, spare = others, spare - ties
     for voice in voices:
-        yield sorted((held for chord in voice.chords for held in chord), key=lambda held: held[:3])
+        yield sorted((note for chord in voice.chords for note in chord), key=lambda note: note[:3])
 
 
-def _share_out(chords: list[list[Held]], voices: list[_Voice], most: float) -> float:
-    """The ties that it takes. If those are too many, the voices are left as they were."""
-    ties, given = 0.0, list[_Voice]()
+def _share_out(chords: list[list[TickNote]], voices: list[_VoiceBuilder], most: float) -> float:
+    """Moves chords into other voices, and returns the ties that this needs. Past `most`, it undoes the moves."""
+    ties, given = 0.0, list[_VoiceBuilder]()
     for chord in chords:
         own, number = min((voice.ties_for(chord), number) for number, voice in enumerate(voices))
         if (ties := ties + own) > most:

@@ -1,12 +1,12 @@
-"""ABC, by the standard 2.1."""
+"""Writes a piece in ABC notation, version 2.1."""
 
 import re
 from collections.abc import Iterator
 from fractions import Fraction
 
 from tuiseq.export.piece import Piece, tonic_of
-from tuiseq.export.staff.repeats import Bar
-from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters
+from tuiseq.export.staff.repeats import PrintedBar
+from tuiseq.export.staff.rhythm import StaffEvent, counts_dotted_quarters
 from tuiseq.export.staff.spelling import Head, drum_head
 from tuiseq.export.staff.staves import Staff, lay_out
 from tuiseq.score import C_MAJOR, Key
@@ -32,15 +32,15 @@ def to_abc(piece: Piece, warnings: list[str]) -> bytes:
             kit = _kit(staff)
             lines += _drum_map(kit) if kit else [f"%%MIDI program {staff.line.program}"]
             lines.append("%%MIDI chordattack 0")  # or abc2midi strums every chord
-            speller = _Speller(piece.key, kit, later_tempos if number == 1 else {}, hides_rests=number != own[0])
-            written = [_between_bar_lines(speller.bar(bars[bar.index]), bar) for bar in paper.bars]
+            writer = _BarWriter(piece.key, kit, later_tempos if number == 1 else {}, hides_rests=number != own[0])
+            written = [_between_bar_lines(writer.bar(bars[bar.index]), bar) for bar in paper.bars]
             for first in range(0, len(written), BARS_IN_A_LINE):
                 lines.append(" ".join(written[first : first + BARS_IN_A_LINE]).replace(" | |:", " |:"))
             lines[-1] = re.sub(r" \|+$", " |]", lines[-1])
     return "\n".join([*lines, ""]).encode()
 
 
-def _between_bar_lines(notes: str, bar: Bar) -> str:
+def _between_bar_lines(notes: str, bar: PrintedBar) -> str:
     before = "|: " * bar.opens + f"[{','.join(map(str, bar.ending))} " * bar.starts_ending
     return f"{before}{notes} {':|' if bar.times else '||' if bar.ends_ending else '|'}"
 
@@ -50,7 +50,7 @@ def _escaped(text: str) -> str:
 
 
 def _tempo(bpm: Fraction, pulse: Fraction) -> str:
-    """Only whole numbers are allowed, so a fractional tempo counts a shorter note."""
+    """A `Q:` field. It allows only whole numbers, so a fractional tempo is given for a shorter note."""
     if counts_dotted_quarters(bpm, pulse):
         return f"Q:3/8={bpm / pulse}"
     parts = next((parts for parts in (1, 2, 4, 8) if (bpm * parts).denominator == 1), 8)
@@ -63,9 +63,8 @@ def _name(head: Head) -> str:
 
 def _kit(staff: Staff) -> dict[int, Head]:
     """A written note for each drum. Those that share a place are told apart by accidentals."""
-    pitches = {tone.pitch for bars in staff.voices for marks in bars for mark in marks for tone in mark.tones}
     kit, taken = {}, set()
-    for pitch in sorted(pitches) if staff.line.drums else ():
+    for pitch in staff.drum_pitches:
         head = kit[pitch] = drum_head(pitch)
         while (sounding := 12 * head.octave + C_MAJOR[head.degree] + head.alter) in taken:
             head.octave, head.alter = head.octave + (head.alter == -2), {0: 1, 1: -1, -1: 2, 2: -2, -2: 0}[head.alter]
@@ -79,31 +78,30 @@ def _drum_map(kit: dict[int, Head]) -> Iterator[str]:
         yield f"%%MIDI drummap {_ACCIDENTALS[head.alter].strip('=')}{_name(head)} {pitch}"
 
 
-class _Speller:
+class _BarWriter:
     def __init__(self, key: Key, kit: dict[int, Head], tempos: dict[Fraction, str], hides_rests: bool) -> None:
         self._key, self._kit, self._tempos = Key() if kit else key, kit, tempos
         self._rest = "x" if hides_rests else "z"
         self._seen: dict[int, set[int]] = {}
 
-    def bar(self, marks: list[Mark]) -> str:
+    def bar(self, events: list[StaffEvent]) -> str:
         self._seen, words = {}, []
-        for mark in marks:
-            if mark.start in self._tempos:
-                words.append(f"[{self._tempos[mark.start]}]")
-            if (tuplet := mark.tuplet) and mark.start == tuplet.start:
-                count = sum(other.tuplet == tuplet for other in marks)
-                words.append(
-                    "(3" if count == tuplet.notes == 3 else f"({tuplet.notes}:{tuplet.squeeze.numerator}:{count}"
-                )
-            words += [f"!{mark.dynamic}!" * bool(mark.dynamic), "!accent!" * mark.accented]
-            words += [self._mark(mark), " " * (mark.beams[:1] in ([], ["end"]))]
+        for event in events:
+            if event.start in self._tempos:
+                words.append(f"[{self._tempos[event.start]}]")
+            if (tuplet := event.tuplet) and event.start == tuplet.start:
+                count = sum(other.tuplet == tuplet for other in events)
+                in_full = f"({tuplet.notes}:{tuplet.ratio.numerator}:{count}"
+                words.append("(3" if count == tuplet.notes == 3 else in_full)
+            words += [f"!{event.dynamic}!" * bool(event.dynamic), "!accent!" * event.accented]
+            words += [self._event(event), " " * (event.beams[:1] in ([], ["end"]))]
         return "".join(words).strip()
 
-    def _mark(self, mark: Mark) -> str:
-        units = mark.value / UNIT
+    def _event(self, event: StaffEvent) -> str:
+        units = event.value / UNIT
         length = f"{units.numerator if units.numerator > 1 else ''}{f'/{units.denominator}' * (units.denominator > 1)}"
-        notes = [self._note(self._kit.get(head.pitch, head)) for head in mark.heads] or [self._rest]
-        return (notes[0] if len(notes) == 1 else f"[{''.join(notes)}]") + length + "-" * mark.tied_on
+        notes = [self._note(self._kit.get(head.pitch, head)) for head in event.heads] or [self._rest]
+        return (notes[0] if len(notes) == 1 else f"[{''.join(notes)}]") + length + "-" * event.tied_on
 
     def _note(self, head: Head) -> str:
         # Programs disagree on whether an accidental reaches other octaves and voices, so none is left to guess.

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-# The steps that may divide a cell, for each kind of tuplet. The finest note is a 128th.
-_FINEST = Fraction(1, 32)
-_TUPLETS = {1: Fraction(1), 3: Fraction(2, 3), 5: Fraction(4, 5), 7: Fraction(4, 7)}
+_FINEST = Fraction(1, 32)  # beats: a 128th note
+_TUPLETS = {1: Fraction(1), 3: Fraction(2, 3), 5: Fraction(4, 5), 7: Fraction(4, 7)}  # each one's `ratio`
 SNAP = Fraction(1, 16)
 
 
@@ -17,21 +16,20 @@ class Tuplet(NamedTuple):
     notes: int  # in the time of 2 or 4
 
     @property
-    def squeeze(self) -> Fraction:
+    def ratio(self) -> Fraction:
         """A note's length against its written value."""
         return _TUPLETS[self.notes]
 
 
 class Grid:
-    """Time is cut into cells of a beat or less. Each is divided in halves, or is one tuplet."""
+    """Cuts time into cells of a beat or less. Each cell is either divided by halving, or is one tuplet."""
 
     def __init__(self, times: Iterable[Fraction], cell: Fraction, bar: Fraction) -> None:
         self._cell, self._bar = cell, bar
-        inside: dict[int, set[Fraction]] = defaultdict(set)
+        self._inside: dict[int, set[Fraction]] = defaultdict(set)
         for time in times:
-            inside[time // cell].add(time)
-        self._inside = inside
-        self._kinds = {index: self._kind_of(found, index * cell) for index, found in inside.items()}
+            self._inside[time // cell].add(time)
+        self._kinds = {index: self._kind_of(found, index * cell) for index, found in self._inside.items()}
 
     def step_at(self, time: Fraction) -> Fraction:
         kind = self._kinds.get(time // self._cell, 1)
@@ -41,7 +39,7 @@ class Grid:
         return round(time / SNAP) * SNAP if self._kinds.get(time // self._cell) == 0 else time
 
     def tuplets(self) -> list[Tuplet]:
-        """Slow triplets span two cells or four."""
+        """The tuplets in order. A slow triplet spans two cells or four."""
         found: list[Tuplet] = []
         for index, kind in sorted(self._kinds.items()):
             start = index * self._cell
@@ -60,9 +58,9 @@ class Grid:
         return Tuplet(start, start + size, 3) if whole else None
 
     def _kind_of(self, times: set[Fraction], start: Fraction) -> int:
-        """0 if none fits."""
-        for kind, squeeze in _TUPLETS.items():
-            step = _FINEST * squeeze * (1 if kind <= 3 else 4)
+        """The tuplet that fits a cell's times: 1 if they need none, and 0 if nothing fits."""
+        for kind, ratio in _TUPLETS.items():
+            step = _FINEST * ratio * (1 if kind <= 3 else 4)
             if self._cell % step == 0 and all((time - start) % step == 0 for time in times):
                 return kind
         return 0

@@ -7,11 +7,12 @@ from xml.etree.ElementTree import Element
 
 from tuiseq.catalog.general_midi import GM, NAMES
 from tuiseq.export.piece import Piece, Tone
-from tuiseq.export.staff.repeats import Bar
-from tuiseq.export.staff.rhythm import Mark, counts_dotted_quarters
-from tuiseq.export.staff.spelling import DRUMS, LOWEST, OTHER_DRUM, Head
+from tuiseq.export.staff.repeats import PrintedBar
+from tuiseq.export.staff.rhythm import StaffEvent, counts_dotted_quarters
+from tuiseq.export.staff.spelling import DRUM_HEADS, LOWEST, Head
 from tuiseq.export.staff.staves import Staff, lay_out
 from tuiseq.score import DYNAMICS
+from tuiseq.theory.drums import TITLES
 
 _DOCTYPE = (
     '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" '
@@ -32,9 +33,8 @@ def to_musicxml(piece: Piece, warnings: list[str]) -> bytes:
     part_list = _add(root, "part-list")
     for number, staff in enumerate(paper.staves, 1):
         _describe(_add(part_list, "score-part", id=f"P{number}"), staff, number)
-        _Part(_add(root, "part", id=f"P{number}"), piece, staff).write(
-            paper.bars, paper.tempos if number == 1 else {}, bool(paper.opening)
-        )
+        part = _Part(_add(root, "part", id=f"P{number}"), piece, staff)
+        part.write(paper.bars, paper.tempos if number == 1 else {}, bool(paper.opening))
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{_DOCTYPE}\n{ElementTree.tostring(root, "unicode")}\n'.encode()
 
@@ -43,7 +43,7 @@ def _in_range(piece: Piece, warnings: list[str]) -> Piece:
     def lifted(tone: Tone) -> Tone:
         return tone._replace(pitch=tone.pitch + 12) if tone.pitch < LOWEST else tone
 
-    if count := sum(tone.pitch < LOWEST for line in piece.lines for tone in line.tones):
+    if count := sum(tone.pitch < LOWEST for tone in piece.tones):
         warnings.append(f"MusicXML has no pitch under C0: {count} note{'s' * (count > 1)} moved up an octave")
     return piece.with_tones(lifted) if count else piece
 
@@ -63,30 +63,25 @@ def _add_all(parent: Element, tag: str, **children: object) -> Element:
 
 
 def _describe(entry: Element, staff: Staff, number: int) -> None:
+    line = staff.line
     _add(entry, "part-name", staff.name)
-    drums = sorted({head.pitch for bars in staff.voices for marks in bars for mark in marks for head in mark.heads})
-    own = NAMES[staff.line.program] if staff.line.instrument == GM else staff.line.instrument
-    sounds = drums if staff.line.drums else [0]
-    for pitch in sounds:
-        name = DRUMS.get(pitch, OTHER_DRUM).name if staff.line.drums else own
+    if line.drums:
+        names = {pitch: TITLES[pitch] if pitch in DRUM_HEADS else "Percussion" for pitch in staff.drum_pitches}
+    else:
+        names = {0: NAMES[line.program] if line.patch.type == GM else line.patch.type}
+    for pitch, name in names.items():
         _add_all(entry, "score-instrument", instrument_name=name).set("id", f"P{number}-I{pitch}")
-    for pitch in sounds:
-        midi = (
-            {"midi_channel": 10, "midi_unpitched": pitch + 1}
-            if staff.line.drums
-            else {"midi_program": staff.line.program + 1}
-        )
+    for pitch in names:
+        midi = {"midi_channel": 10, "midi_unpitched": pitch + 1} if line.drums else {"midi_program": line.program + 1}
         _add_all(entry, "midi-instrument", **midi).set("id", f"P{number}-I{pitch}")
 
 
 class _Part:
     def __init__(self, element: Element, piece: Piece, staff: Staff) -> None:
         self._element, self._piece, self._staff = element, piece, staff
-        self._divisions = math.lcm(
-            *{mark.length.denominator for bars in staff.voices for marks in bars for mark in marks}
-        )
+        self._divisions = math.lcm(*{event.length.denominator for event in staff.events})
 
-    def write(self, bars: list[Bar], tempos: dict[Fraction, Fraction], pickup: bool) -> None:
+    def write(self, bars: list[PrintedBar], tempos: dict[Fraction, Fraction], pickup: bool) -> None:
         first = 0 if pickup else 1
         for number, bar in enumerate(bars, first):
             voices = [voice[bar.index] for voice in self._staff.voices]
@@ -94,19 +89,18 @@ class _Part:
             _opening_bar_line(measure, bar)
             if number == first:
                 self._attributes(measure)
-            heard = [
-                (voice, marks) for voice, marks in enumerate(voices, 1) if voice == 1 or any(m.tones for m in marks)
-            ]
-            for voice, marks in heard:
+            for voice, events in enumerate(voices, 1):
                 if voice > 1:
-                    _add_all(measure, "backup", duration=sum(mark.length for mark in marks) * self._divisions)
-                for mark in marks:
-                    if voice == 1 and mark.start in tempos:
-                        _tempo(measure, tempos[mark.start], self._piece.pulse)
-                    if mark.dynamic:
-                        _dynamic(measure, mark.dynamic, voice)
-                    for head in list[Head | None](mark.heads) or [None]:
-                        self._note(measure, mark, head, voice)
+                    if not any(event.tones for event in events):
+                        continue
+                    _add_all(measure, "backup", duration=sum(event.length for event in events) * self._divisions)
+                for event in events:
+                    if voice == 1 and event.start in tempos:
+                        _tempo(measure, tempos[event.start], self._piece.pulse)
+                    if event.dynamic:
+                        _dynamic(measure, event.dynamic, voice)
+                    for head in list[Head | None](event.heads) or [None]:
+                        self._note(measure, event, head, voice)
             _closing_bar_line(measure, bar, last=bar is bars[-1], labelled=bool(tempos))
 
     def _attributes(self, measure: Element) -> None:
@@ -117,10 +111,10 @@ class _Part:
         sign, line = _CLEFS[self._staff.clef]
         _add_all(attributes, "clef", sign=sign, line=line, clef_octave_change=self._staff.octave or None)
 
-    def _note(self, measure: Element, mark: Mark, head: Head | None, voice: int) -> None:
-        """The schema fixes the order of the children."""
-        note, first = _add(measure, "note"), head is None or head is mark.heads[0]
-        whole_bar = head is None and mark.length == self._piece.bar and not mark.tuplet
+    def _note(self, measure: Element, event: StaffEvent, head: Head | None, voice: int) -> None:
+        """Adds a note or a rest. The schema fixes the order of its children."""
+        note, first = _add(measure, "note"), head is None or head is event.heads[0]
+        whole_bar = head is None and event.length == self._piece.bar and not event.tuplet
         if not first:
             _add(note, "chord")
         if head is None:
@@ -129,42 +123,42 @@ class _Part:
             _add_all(note, "unpitched", display_step=head.letter, display_octave=head.octave)
         else:
             _add_all(note, "pitch", step=head.letter, alter=head.alter or None, octave=head.octave)
-        _add(note, "duration", mark.length * self._divisions)
-        ties = ["stop"] * mark.tied_from + ["start"] * mark.tied_on
+        _add(note, "duration", event.length * self._divisions)
+        ties = ["stop"] * event.tied_from + ["start"] * event.tied_on
         for tie in ties:
             _add(note, "tie", type=tie)
         if head and self._staff.line.drums:
             _add(note, "instrument", id=f"{self._element.get('id')}-I{head.pitch}")
         _add(note, "voice", voice)
         if not whole_bar:
-            _add(note, "type", _TYPES[mark.value * 2 / 3 if mark.dotted else mark.value])
-            note.extend([Element("dot")] * mark.dotted)
+            _add(note, "type", _TYPES[event.value * 2 / 3 if event.dotted else event.value])
+            note.extend([Element("dot")] * event.dotted)
         if head and head.accidental:
             _add(note, "accidental", _ACCIDENTALS[head.alter])
-        if tuplet := mark.tuplet:
-            _add_all(note, "time-modification", actual_notes=tuplet.notes, normal_notes=tuplet.squeeze.numerator)
+        if tuplet := event.tuplet:
+            _add_all(note, "time-modification", actual_notes=tuplet.notes, normal_notes=tuplet.ratio.numerator)
         if head and self._staff.line.drums:
             _add(note, "stem", "up" if voice % 2 else "down")
         if head and head.shape != "normal":
             _add(note, "notehead", head.shape)
-        for level, beam in enumerate(mark.beams if first else (), 1):
+        for level, beam in enumerate(event.beams if first else (), 1):
             _add(note, "beam", beam, number=str(level))
-        _notations(note, ties, mark if first else None)
+        _notations(note, ties, event if first else None)
 
 
-def _notations(note: Element, ties: list[str], mark: Mark | None) -> None:
+def _notations(note: Element, ties: list[str], event: StaffEvent | None) -> None:
     signs = [Element("tied", type=tie) for tie in ties]
-    if mark and mark.tuplet:
-        signs += [Element("tuplet", type="start")] * (mark.start == mark.tuplet.start)
-        signs += [Element("tuplet", type="stop")] * (mark.start + mark.length == mark.tuplet.end)
-    if mark and mark.accented:
+    if event and event.tuplet:
+        signs += [Element("tuplet", type="start")] * (event.start == event.tuplet.start)
+        signs += [Element("tuplet", type="stop")] * (event.start + event.length == event.tuplet.end)
+    if event and event.accented:
         signs.append(Element("articulations"))
         _add(signs[-1], "accent")
     if signs:
         _add(note, "notations").extend(signs)
 
 
-def _opening_bar_line(measure: Element, bar: Bar) -> None:
+def _opening_bar_line(measure: Element, bar: PrintedBar) -> None:
     if bar.opens or bar.starts_ending:
         line = _add(measure, "barline", location="left")
         if bar.starts_ending:
@@ -175,7 +169,7 @@ def _opening_bar_line(measure: Element, bar: Bar) -> None:
             _add(line, "repeat", direction="forward")
 
 
-def _closing_bar_line(measure: Element, bar: Bar, last: bool, labelled: bool) -> None:
+def _closing_bar_line(measure: Element, bar: PrintedBar, last: bool, labelled: bool) -> None:
     if bar.times > 2 and labelled:  # most programs play the count, but do not show it
         _add(_add(_add(measure, "direction", placement="above"), "direction-type"), "words", f"{bar.times}×")
     if not (last or bar.times or bar.ends_ending):
@@ -199,6 +193,6 @@ def _dynamic(measure: Element, name: str, voice: int) -> None:
 def _tempo(measure: Element, bpm: Fraction, pulse: Fraction) -> None:
     direction = _add(measure, "direction", placement="above")
     dot, count = ("", bpm / pulse) if counts_dotted_quarters(bpm, pulse) else (None, bpm)
-    mark = {"beat_unit": "quarter", "beat_unit_dot": dot, "per_minute": f"{float(count):.6g}"}
-    _add_all(_add(direction, "direction-type"), "metronome", **mark)
+    fields = {"beat_unit": "quarter", "beat_unit_dot": dot, "per_minute": f"{float(count):.6g}"}
+    _add_all(_add(direction, "direction-type"), "metronome", **fields)
     _add(direction, "sound", tempo=f"{float(bpm):.4f}".rstrip("0").rstrip("."))

@@ -1,25 +1,21 @@
 """Cuts one voice into bars of note values, with ties, tuplets and beams."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby, pairwise
-from typing import TypeVar
 
 from tuiseq.export.piece import Tone
 from tuiseq.export.staff.grid import Tuplet
 from tuiseq.export.staff.spelling import Head
-
-T = TypeVar("T")
 
 _PLAIN = [Fraction(4, 2**halvings) for halvings in range(8)]
 _DOTTED = sorted(_PLAIN + [value * 3 / 2 for value in _PLAIN[:-1]], reverse=True)
 
 
 @dataclass
-class Mark:
+class StaffEvent:
     """A note, a chord or, without tones, a rest."""
 
     start: Fraction
@@ -28,9 +24,9 @@ class Mark:
     tuplet: Tuplet | None = None
     tied_from: bool = False
     tied_on: bool = False
-    beams: list[str] = field(default_factory=list)  # from the eighth's on: begin, continue, end, or a hook
+    beams: list[str] = field(default_factory=list)  # for each beam: begin, continue, end, or a hook
     heads: list[Head] = field(default_factory=list)
-    dynamic: str = ""  # that starts here
+    dynamic: str = ""  # the dynamic that is printed here
 
     @property
     def accented(self) -> bool:
@@ -38,7 +34,7 @@ class Mark:
 
     @property
     def value(self) -> Fraction:
-        return self.length / self.tuplet.squeeze if self.tuplet else self.length
+        return self.length / self.tuplet.ratio if self.tuplet else self.length
 
     @property
     def dotted(self) -> bool:
@@ -49,7 +45,10 @@ class Mark:
         return sum(self.value < value for value in _PLAIN[2:])
 
 
-class Metre:
+Bars = list[list[StaffEvent]]
+
+
+class TimeSignature:
     def __init__(self, meter: tuple[int, int]) -> None:
         count, unit = meter[0], Fraction(4, meter[1])
         self.bar, self.cell = count * unit, min(unit, Fraction(1))
@@ -59,49 +58,44 @@ class Metre:
 
 
 def counts_dotted_quarters(bpm: Fraction, pulse: Fraction) -> bool:
-    """Whether a metronome mark does, as in 6/8. Otherwise it counts quarters."""
+    """Whether the metronome counts dotted quarters, as in 6/8, and not quarters."""
     return pulse == Fraction(3, 2) and bpm % pulse == 0
 
 
 def bars_of(
-    chords: list[list[Tone]], tuplets: list[Tuplet], cuts: list[Fraction], metre: Metre, finish: Fraction
-) -> list[list[Mark]]:
-    """`chords` follow each other. Marks start at the first of `cuts`, and cross no cut, bar line or tuplet's edge."""
+    chords: list[list[Tone]], tuplets: list[Tuplet], cuts: list[Fraction], metre: TimeSignature, finish: Fraction
+) -> Bars:
+    """Cuts successive chords into bars, from the first of `cuts`. No event crosses a cut, bar line or tuplet edge."""
     bars = math.ceil(finish / metre.bar)
     edges = {finish, *(n * metre.bar for n in range(1, bars))} | {time for tuplet in tuplets for time in tuplet[:2]}
     edges |= {*cuts, *(time for chord in chords for time in chord[0][:2])}
-    chord_starts, tuplet_starts = [chord[0].start for chord in chords], [tuplet.start for tuplet in tuplets]
-    written: list[list[Mark]] = [[] for _ in range(bars)]
+    chords_at, tuplets_at = {chord[0].start: chord for chord in chords}, {tuplet.start: tuplet for tuplet in tuplets}
+    chord: list[Tone] = []
+    tuplet: Tuplet | None = None
+    written: Bars = [[] for _ in range(bars)]
     for start, end in pairwise(sorted(edges)):
-        chord = next((c for c in _last_from(chords, chord_starts, start) if start < c[0].end), [])
-        tuplet = next((t for t in _last_from(tuplets, tuplet_starts, start) if start < t.end), None)
-        lengths = (
-            _in_tuplet(end - start, tuplet) if tuplet else _on_beats(start % metre.bar, end - start, metre, not chord)
-        )
-        for length in lengths:
+        chord = chord if chord and start < chord[0].end else chords_at.get(start, [])
+        tuplet = tuplet if tuplet and start < tuplet.end else tuplets_at.get(start)
+        span = end - start
+        for length in _in_tuplet(span, tuplet) if tuplet else _on_beats(start % metre.bar, span, metre, not chord):
             ties = (start > chord[0].start, start + length < chord[0].end) if chord else (False, False)
-            written[start // metre.bar].append(Mark(start, length, chord, tuplet, *ties))
+            written[start // metre.bar].append(StaffEvent(start, length, chord, tuplet, *ties))
             start += length
-    for marks in written:
-        _beam(marks, metre)
+    for events in written:
+        _beam(events, metre)
     return written
 
 
-def _last_from(things: Sequence[T], starts: list[Fraction], time: Fraction) -> Sequence[T]:
-    index = bisect_right(starts, time)
-    return things[max(index - 1, 0) : index]
-
-
 def _in_tuplet(length: Fraction, tuplet: Tuplet) -> Iterator[Fraction]:
-    left = length / tuplet.squeeze
+    left = length / tuplet.ratio
     while left:
         value = next(value for value in _DOTTED if value <= left)
-        yield value * tuplet.squeeze
+        yield value * tuplet.ratio
         left -= value
 
 
-def _on_beats(place: Fraction, left: Fraction, metre: Metre, is_rest: bool) -> Iterator[Fraction]:
-    """The longest values that leave the beats, and the middle of the bar, plain to see."""
+def _on_beats(place: Fraction, left: Fraction, metre: TimeSignature, is_rest: bool) -> Iterator[Fraction]:
+    """Splits a length into the longest note values that keep the beats, and the middle of the bar, visible."""
     if is_rest and left == metre.bar:
         yield left
         return
@@ -121,17 +115,17 @@ def _on_beats(place: Fraction, left: Fraction, metre: Metre, is_rest: bool) -> I
         place, left = place + value, left - value
 
 
-def _beam(marks: list[Mark], metre: Metre) -> None:
-    def group(mark: Mark) -> object:
-        return mark.tones and mark.value < 1 and (mark.tuplet or (mark.start % metre.bar // metre.beat,))
+def _beam(events: list[StaffEvent], metre: TimeSignature) -> None:
+    def group(event: StaffEvent) -> object:
+        return event.tones and event.value < 1 and (event.tuplet or (event.start % metre.bar // metre.beat,))
 
-    for beamed, members in groupby(marks, group):
+    for beamed, members in groupby(events, group):
         if beamed and len(run := list(members)) > 1:
-            for before, mark, after in zip([None, *run], run, [*run[1:], None], strict=False):
-                mark.beams = [_beam_part(level, before, after) for level in range(mark.flags)]
+            for before, event, after in zip([None, *run], run, [*run[1:], None], strict=False):
+                event.beams = [_beam_part(level, before, after) for level in range(event.flags)]
 
 
-def _beam_part(level: int, before: Mark | None, after: Mark | None) -> str:
+def _beam_part(level: int, before: StaffEvent | None, after: StaffEvent | None) -> str:
     if before and before.flags > level:
         return "continue" if after and after.flags > level else "end"
     if after and after.flags > level:

@@ -12,14 +12,8 @@ from tuiseq.score import InputError
 
 MOST_NOTES = 50_000
 _A4 = {"pageWidth": 2100, "pageHeight": 2970, "pageMarginLeft": 100, "pageMarginRight": 100, "pageMarginTop": 190}
-_OPTIONS = {
-    "scale": 75,
-    "header": "none",
-    "footer": "none",
-    "xmlIdSeed": 1,
-    "smuflTextFont": "none",
-    "spacingSystem": 10,
-}
+_LAYOUT = {"scale": 75, "spacingSystem": 10, "header": "none", "footer": "none"}
+_OUTPUT = {"xmlIdSeed": 1, "smuflTextFont": "none"}
 _QUARTER_NOTE = re.compile('<tspan font-family="Leipzig" font-size="[0-9]+px">\ueca5(\\s*\uecb7)?')
 
 
@@ -29,9 +23,9 @@ def to_pages(piece: Piece, warnings: list[str]) -> list[str]:
         raise InputError(f"error: sheet music takes {MOST_NOTES:,} notes at most; export it as .musicxml or .mid")
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
-    # Its default is set for the thread that imported it only.
+    # verovio sets its default path only for the thread that imported it.
     toolkit.setResourcePath(str(files("verovio") / "data"))
-    toolkit.setOptions(_A4 | _OPTIONS)
+    toolkit.setOptions(_A4 | _LAYOUT | _OUTPUT)
     if not toolkit.loadData(to_musicxml(piece, warnings).decode()):
         raise InputError("error: verovio could not engrave this; export it as .musicxml, for another program")
     pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
@@ -41,16 +35,15 @@ def to_pages(piece: Piece, warnings: list[str]) -> list[str]:
 
 
 def _with_heading(page: str, piece: Piece, number: int) -> str:
-    """verovio's own heading leaves the composer out, and resvg draws it off the page."""
-    first = [
-        (piece.title, 50, 4, "middle", min(40, 2400 // max(len(piece.title), 1))),
-        (piece.composer, 95, 6.2, "end", 22),
-    ]
-    texts = (
-        f'<text x="{x}%" y="{y}%" text-anchor="{anchor}" font-family="Times, serif" font-size="{size}">'
-        f"{escape(text)}</text>"
-        for text, x, y, anchor, size in (
-            first if number == 1 else [(f"{piece.title}, page {number}", 95, 4, "end", 20)]
-        )
-    )
-    return f"{page.rpartition('</svg>')[0]}{''.join(texts)}</svg>\n"
+    """Adds a heading to a page, since verovio's own omits the composer, and resvg draws it off the page."""
+    if number == 1:
+        title_size = min(40, 2400 // max(len(piece.title), 1))
+        heading = _text(piece.title, 50, 4, "middle", title_size) + _text(piece.composer, 95, 6.2, "end", 22)
+    else:
+        heading = _text(f"{piece.title}, page {number}", 95, 4, "end", 20)
+    return f"{page.rpartition('</svg>')[0]}{heading}</svg>\n"
+
+
+def _text(text: str, x: float, y: float, anchor: str, size: int) -> str:
+    font = f'font-family="Times, serif" font-size="{size}"'
+    return f'<text x="{x}%" y="{y}%" text-anchor="{anchor}" {font}>{escape(text)}</text>'

@@ -3,48 +3,21 @@
 from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from tuiseq.export.piece import Tone
 from tuiseq.score import C_MAJOR, Key
-from tuiseq.theory.drums import TITLES
 
 LETTERS = "CDEFGAB"
 LOWEST = 12  # C0, where the octaves of MusicXML start
-_THIRDS = {-4: 1, 3: 1, 4: -1, -3: -1}  # a white key so far away makes a black one a sharp, or a flat
+_THIRDS = {-4: 1, 3: 1, 4: -1, -3: -1}  # a white key at this interval votes for a sharp (1) or a flat (-1)
 
 
-class Drum(NamedTuple):
-    name: str
-    place: str
-    shape: str = "normal"
-
-
-# As drummers read them, with skins on the staff and cymbals crossed above it.
-_HEADS = {
-    35: "E4",
-    36: "F4",
-    37: "C5 x",
-    38: "C5",
-    39: "B4 x",
-    40: "C5 slash",
-    41: "G4",
-    42: "G5 x",
-    43: "A4",
-    44: "D4 x",
-    45: "B4",
-    46: "G5 circle-x",
-    47: "D5",
-    48: "E5",
-    49: "A5 x",
-    50: "F5",
-    51: "F5 x",
-    54: "B4 diamond",
-    56: "E5 triangle",
-    70: "D5 x",
-}
-DRUMS = {pitch: Drum(TITLES[pitch], *head.split()) for pitch, head in _HEADS.items()}
-OTHER_DRUM = Drum("Percussion", "B5", "x")
+# Each General MIDI drum's position and note head, as drummers read them: skins on the staff, and cymbals as crosses.
+_KICKS_AND_SNARES = {35: "E4", 36: "F4", 37: "C5 x", 38: "C5", 40: "C5 slash"}
+_TOMS = {41: "G4", 43: "A4", 45: "B4", 47: "D5", 48: "E5", 50: "F5"}
+_CYMBALS = {42: "G5 x", 44: "D4 x", 46: "G5 circle-x", 49: "A5 x", 51: "F5 x"}
+_PERCUSSION = {39: "B4 x", 54: "B4 diamond", 56: "E5 triangle", 70: "D5 x"}
+DRUM_HEADS = _KICKS_AND_SNARES | _TOMS | _CYMBALS | _PERCUSSION
 
 
 @dataclass
@@ -54,7 +27,7 @@ class Head:
     octave: int
     alter: int = 0
     shape: str = "normal"
-    accidental: bool = False  # a reader needs one here
+    accidental: bool = False  # whether one must be printed
 
     @property
     def letter(self) -> str:
@@ -62,25 +35,25 @@ class Head:
 
 
 def drum_head(pitch: int) -> Head:
-    _, place, shape = DRUMS.get(pitch, OTHER_DRUM)
-    return Head(pitch, LETTERS.index(place[0]), int(place[1]), shape=shape)
+    place, _, shape = DRUM_HEADS.get(pitch, "B5 x").partition(" ")
+    return Head(pitch, LETTERS.index(place[0]), int(place[1]), shape=shape or "normal")
 
 
-def pitched_head(tone: Tone, key: Key) -> Head:
-    """As the score spells it or else, of its names, the nearest to the key on the circle of fifths."""
+def pitched_head(pitch: int, written_degree: int | None, key: Key) -> Head:
+    """A pitch as the score spells it or else, of its names, the one nearest to the key on the circle of fifths."""
     lowest = key.fifths - 3
-    fifths = lowest + (7 * tone.pitch - lowest) % 12
+    fifths = lowest + (7 * pitch - lowest) % 12
     degree = 4 * fifths % 7
-    if tone.degree is not None and abs(_alter(tone.pitch, tone.degree)) <= 2:
-        degree = tone.degree
-    if tone.pitch - _alter(tone.pitch, degree) < LOWEST <= tone.pitch:
-        degree = 0  # not B sharp
-    alter = _alter(tone.pitch, degree)
-    return Head(tone.pitch, degree, (tone.pitch - alter) // 12 - 1, alter)
+    if written_degree is not None and abs(_alter(pitch, written_degree)) <= 2:
+        degree = written_degree
+    if pitch - _alter(pitch, degree) < LOWEST <= pitch:
+        degree = 0  # B sharp would lie below the lowest octave
+    alter = _alter(pitch, degree)
+    return Head(pitch, degree, (pitch - alter) // 12 - 1, alter)
 
 
 def spelled_by_ear(tones: list[Tone], key: Key) -> list[Tone]:
-    """Each black key outside the key gets one name, by where it leads and by the thirds that it sounds with."""
+    """Spells each black key outside the key as a sharp or a flat, by where it leads and by the thirds around it."""
     sharper = Counter[int]()
     chords = [{tone.pitch for tone in own} for _, own in groupby(tones, lambda tone: tone.start)]
     for chord, following in pairwise([*chords, set[int]()]):

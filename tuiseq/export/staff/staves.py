@@ -1,52 +1,61 @@
-"""A piece as it stands on paper."""
+"""Lays a piece out on staves: its voices, bars, clefs, accidentals and dynamics."""
 
 import math
 import statistics
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 from tuiseq.export.piece import Line, Piece, Tone
 from tuiseq.export.staff.grid import SNAP, Grid, Tuplet
-from tuiseq.export.staff.repeats import Bar, folded
-from tuiseq.export.staff.rhythm import Mark, Metre, bars_of
+from tuiseq.export.staff.repeats import PrintedBar, fold_repeats
+from tuiseq.export.staff.rhythm import Bars, StaffEvent, TimeSignature, bars_of
 from tuiseq.export.staff.spelling import drum_head, pitched_head
 from tuiseq.score import InputError, Key
 
 MOST_BARS = 100_000  # over all voices
 
-Bars = list[list[Mark]]
+Chords = list[list[Tone]]  # those of one voice, which do not overlap
 
 
 @dataclass(frozen=True)
 class Staff:
     name: str
-    line: Line  # the first on it, for its instrument
+    line: Line  # its first line, which gives the instrument
     clef: str  # treble, bass or percussion
-    octave: int  # that the clef moves by, where the notes would stand on many ledger lines
+    octave: int  # the clef's transposition, which saves ledger lines
     voices: list[Bars]
+
+    @property
+    def events(self) -> Iterator[StaffEvent]:
+        return (event for bars in self.voices for bar in bars for event in bar)
+
+    @property
+    def drum_pitches(self) -> list[int]:
+        return sorted({tone.pitch for event in self.events for tone in event.tones}) if self.line.drums else []
 
 
 @dataclass(frozen=True)
 class Paper:
     staves: list[Staff]
-    tempos: dict[Fraction, Fraction]  # by the beat on which the first voice of the first staff has a mark
-    opening: Fraction  # the beat of the first marks, which is not 0 in a pickup bar
-    bars: list[Bar]  # those of the voices that are written
+    tempos: dict[Fraction, Fraction]  # by beat; the first voice of the first staff has an event on each
+    opening: Fraction  # the beat of the first events, which is not 0 in a pickup bar
+    bars: list[PrintedBar]  # the bars to print, with repeats folded
 
 
 def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Paper:
-    """`repeat_counts` is whether the format can say that a repeat is played more than twice."""
+    """Lays a piece out. `repeat_counts` is whether the format can say that a repeat is played more than twice."""
     # A pickup is laid out as the end of a whole bar, whose start is then left off.
-    silence = -piece.pickup % piece.bar
+    silence = piece.before_pickup
     piece = piece.delayed(silence)
-    metre, cuts, moved = Metre(piece.meter), [tempo.beat for tempo in piece.tempos], 0
+    metre, cuts, moved = TimeSignature(piece.meter), [tempo.beat for tempo in piece.tempos], 0
     grids = [
         [Grid([*cuts, *(t for tone in line.tones for t in tone[:2])], metre.cell, metre.bar) for line in staff]
         for staff in piece.staves
     ]
     tempos = {grids[0][0].snapped(beat): bpm for beat, bpm in piece.tempos}
-    layers: list[list[list[list[Tone]]]] = []
+    layers: list[list[Chords]] = []
     for staff, staff_grids in zip(piece.staves, grids, strict=True):
         layers.append([])
         for line, grid in zip(staff, staff_grids, strict=True):
@@ -54,14 +63,13 @@ def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Pa
             moved += sum(before != after for before, after in zip(line.tones, tones, strict=True))
             layers[-1] += layers_of(tones)
     if moved:
-        warnings.append(
-            f"notation cannot write the length or place of {moved} note{'s' * (moved > 1)}: quantized to 64ths"
-        )
-    end = max(piece.length, *(chords[-1][0].end for staff in layers for chords in staff))
-    bars = math.ceil(end / metre.bar)
-    refuse_too_many_bars(bars * sum(map(len, layers)))
-    staves: list[Staff] = []
+        notes = f"{moved} note{'s' * (moved > 1)}"
+        warnings.append(f"notation cannot write the length or place of {notes}: quantized to 64ths")
     all_layers = [chords for staff_layers in layers for chords in staff_layers]
+    end = max(piece.length, *(chords[-1][0].end for chords in all_layers))
+    bars = math.ceil(end / metre.bar)
+    refuse_too_many_bars(bars * len(all_layers))
+    staves: list[Staff] = []
     opening = _opening(silence, all_layers, metre)
     # By custom, the last bar lacks what the pickup has.
     is_short = opening and end % metre.bar == opening and not _tuplets_in_bar(bars - 1, all_layers, metre)
@@ -75,9 +83,9 @@ def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Pa
         _spell(voices, piece.key, staff[0].drums)
         staves.append(Staff(", ".join(dict.fromkeys(line.name for line in staff)), staff[0], *_clef(staff), voices))
     repeats = [repeat for repeat in piece.repeats if len(tempos) == 1 and repeat.start >= opening]
-    written = folded(repeats, [bars for staff in staves for bars in staff.voices], metre.bar, repeat_counts)
-    for on_paper in staves:
-        _mark_dynamics(on_paper.voices, written)
+    every_voice = [bars for staff in staves for bars in staff.voices]
+    written = fold_repeats(repeats, every_voice, metre.bar, repeat_counts)
+    _mark_dynamics(every_voice, written)
     return Paper(staves, tempos, opening, written)
 
 
@@ -86,30 +94,30 @@ def refuse_too_many_bars(bars: Fraction | int) -> None:
         raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
 
 
-def _mark_dynamics(voices: list[Bars], written: list[Bar]) -> None:
-    """Where they change, and again wherever a player comes from somewhere else."""
+def _mark_dynamics(voices: list[Bars], written: list[PrintedBar]) -> None:
+    """Prints a dynamic wherever it changes, and again at the start of each repeat and each ending."""
     for bars in voices:
         standing: str | None = ""
         for bar in written:
             standing = None if bar.opens or bar.starts_ending else standing
-            for mark in (mark for mark in bars[bar.index] if mark.tones and not mark.tied_from):
-                dynamic = mark.tones[0].dynamic.rstrip(">")
+            for event in (event for event in bars[bar.index] if event.tones and not event.tied_from):
+                dynamic = event.tones[0].dynamic.rstrip(">")
                 # What has no dynamic is played as loud as f.
-                mark.dynamic = (dynamic or "f" * bool(standing)) * (dynamic != standing)
+                event.dynamic = (dynamic or "f" * bool(standing)) * (dynamic != standing)
                 standing = dynamic
 
 
-def _tuplets(chords: list[list[Tone]], cuts: list[Fraction], metre: Metre) -> list[Tuplet]:
+def _tuplets(chords: Chords, cuts: list[Fraction], metre: TimeSignature) -> list[Tuplet]:
     return Grid([*cuts, *(time for chord in chords for time in chord[0][:2])], metre.cell, metre.bar).tuplets()
 
 
-def _opening(silence: Fraction, layers: list[list[list[Tone]]], metre: Metre) -> Fraction:
-    """Where the writing starts: with the pickup or, if that is inside a tuplet, with rests before it."""
+def _opening(silence: Fraction, layers: list[Chords], metre: TimeSignature) -> Fraction:
+    """The beat on which printing starts: that of the pickup or, if that is inside a tuplet, the tuplet's start."""
     start = silence - silence % metre.cell if silence % SNAP else silence
     return start and min([start, *(tuplet.start for tuplet in _tuplets_in_bar(0, layers, metre))])
 
 
-def _tuplets_in_bar(bar: int, layers: list[list[list[Tone]]], metre: Metre) -> list[Tuplet]:
+def _tuplets_in_bar(bar: int, layers: list[Chords], metre: TimeSignature) -> list[Tuplet]:
     return [tuplet for chords in layers for tuplet in _tuplets(chords, [], metre) if tuplet.start // metre.bar == bar]
 
 
@@ -118,14 +126,14 @@ def _snapped(tone: Tone, grid: Grid) -> Tone:
     return tone._replace(start=start, end=end if end > start else start + grid.step_at(start))
 
 
-def layers_of(tones: list[Tone]) -> list[list[list[Tone]]]:
-    """Tones that start and end together make a chord. Chords that overlap go to voices of their own."""
+def layers_of(tones: list[Tone]) -> list[Chords]:
+    """Groups tones that start and end together into chords, and puts chords that overlap in separate voices."""
     chords: dict[tuple[Fraction, Fraction, int], dict[int, Tone]] = defaultdict(dict)
     copies = Counter[object]()  # a unison cannot stand in one chord
     for tone in tones:
         copies[tone[:3]] += 1
         chords[tone.start, tone.end, copies[tone[:3]]][tone.pitch] = tone
-    layers: list[list[list[Tone]]] = []
+    layers: list[Chords] = []
     for (start, *_), chord in sorted(chords.items(), key=lambda item: (item[0][0], -max(item[1]))):
         free = next((layer for layer in layers if layer[-1][0].end <= start), None)
         if free is None:
@@ -142,11 +150,11 @@ def _clef(staff: list[Line]) -> tuple[str, int]:
 
 
 def _spell(voices: list[Bars], key: Key, drums: bool) -> None:
-    """An accidental holds to the end of its bar, on its own line or space, for every voice of the staff."""
+    """Gives events their heads. An accidental holds for the bar, on its line or space, in all voices of the staff."""
     for bar in zip(*voices, strict=True):
         standing: dict[tuple[int, int], int] = {}
-        for mark in sorted((mark for marks in bar for mark in marks), key=lambda mark: mark.start):
-            mark.heads = [drum_head(tone.pitch) if drums else pitched_head(tone, key) for tone in mark.tones]
-            for head in mark.heads if not (drums or mark.tied_from) else ():
+        for event in sorted((event for events in bar for event in events), key=lambda event: event.start):
+            event.heads = [drum_head(t.pitch) if drums else pitched_head(t.pitch, t.degree, key) for t in event.tones]
+            for head in event.heads if not (drums or event.tied_from) else ():
                 head.accidental = head.alter != standing.get((head.degree, head.octave), key.sharpening(head.degree))
                 standing[head.degree, head.octave] = head.alter
