@@ -112,6 +112,14 @@ def test_stems_add_up_to_the_mix(tune, write):
     assert np.allclose(sum(soundfile.read(path)[0] for path in stems), soundfile.read("mix.wav")[0], atol=1e-6)
 
 
+def test_stems_follow_the_numbers_of_their_tracks(tune, write):
+    write("b.rtttl", "b:d=2,o=5,b=240:a")
+    write("tuiseq.toml", 'version = 3\n[tracks."b.rtttl"]\nnumber = 1')
+    tuiseq.render_file(".", output="mix.wav", stems="stems", instrument="sine")
+    pitches = {path.name: peak_hz(soundfile.read(path)[0][:, 0]) for path in Path("stems").iterdir()}
+    assert pitches == pytest.approx({"01-b.wav": 880, "02-a.wav": 440}, abs=0.5)
+
+
 def test_an_interrupted_render_leaves_the_old_file(tune, write):
     old = write("out.wav", "precious")
 

@@ -5,21 +5,25 @@ import re
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
+from statistics import fmean
 
 import mido
 import pytest
 
 from tests.sets import EARLIER, open_set
+from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.disk import places
 from tuiseq.disk.scores import ReadOptions, read_data, scores_in
 from tuiseq.export.exporting import encode, export
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.notation import limits
+from tuiseq.pattern.moving import Moving
 from tuiseq.score import InputError
 from tuiseq.score.stretches import written_out
 
 SCORES = places.bundled("scores")
 EXAMPLES = [path for folder in (SCORES, SCORES / "starter", *sorted(EARLIER.iterdir())) for path in scores_in(folder)]
+BARS = 16  # of a score with patterns: enough for every voice of the examples to come in
 
 
 def read(data, name="back.solfege"):
@@ -68,10 +72,37 @@ def test_every_example_comes_back(write, path):
         write(sound.name, sound.read_bytes())
     source = write(path.name, path.read_bytes())
     score = read(path.read_bytes(), path.name)
-    text, warnings = written(source, 4 if score.changes else None)
+    text, warnings = written(source, BARS if score.changes else None)
     back, velocities = read(text.encode()), score.notation == "solfege"
     assert not [warning for warning in warnings if "timing" in warning]
-    assert score.changes or heard(back, velocities) == heard(score, velocities)
+    if score.changes:
+        assert_same_bars(back, score)
+    else:
+        assert heard(back, velocities) == heard(score, velocities)
+
+
+def assert_same_bars(back, score):
+    """Compares patterns voice by voice. A drum's length is not kept, and a moving velocity is only approximated."""
+    assert (back.bpm, back.bar) == (score.bpm, score.bar)
+    ours, theirs = (written_out(one, BARS).voices for one in (back, score))
+    for voice, our, their in zip(score.voices, ours, theirs, strict=True):
+        lengths, velocities = not plays_drums(voice.instrument), not isinstance(voice.lines.get("velocity"), Moving)
+        found, wanted = (
+            Counter((n.start, n.duration * lengths, n.pitch, n.velocity * velocities) for n in one.notes)
+            for one in (our, their)
+        )
+        assert wanted
+        assert found == wanted
+        our_mean, their_mean = (fmean(note.velocity for note in one.notes) for one in (our, their))
+        assert our_mean == pytest.approx(their_mean, abs=7.5)  # half the step between two dynamics
+
+
+def test_voices_follow_the_numbers_of_their_tracks(write):
+    write("set/a.solfege", "do4")
+    write("set/b.solfege", "re4")
+    write("set/tuiseq.toml", 'version = 3\n[tracks."b.solfege"]\nnumber = 1')
+    voices = read(written("set")[0].encode()).voices
+    assert [(voice.name, voice.notes[0].pitch) for voice in voices] == [("b", 62), ("a", 60)]
 
 
 def any_voice(generator):
