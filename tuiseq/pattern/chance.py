@@ -1,4 +1,4 @@
-"""Chance that is a function of time, so that any bar can be worked out alone, and always comes out the same.
+"""Random numbers that are a function of time, so that any bar can be worked out alone, always with one result.
 
 People keep the seeds that they like, so these numbers must stay the same in every release.
 """

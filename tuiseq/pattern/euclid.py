@@ -1,4 +1,4 @@
-"""Hits that are spread as evenly as they can be."""
+"""Euclidean rhythms, whose hits are spread as evenly as they can be."""
 
 
 def euclidean(hits: int, steps: int, turn: int = 0) -> list[bool]:

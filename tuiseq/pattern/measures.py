@@ -18,7 +18,7 @@ Together = Callable[[Iterable[Fraction]], Fraction]  # `common_period` or `longe
 
 
 def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: Weight = lambda word: 1) -> int:
-    """A bound on the hits in any stretch of this length, and so on the work. Refuses the part that makes a flood.
+    """Returns a bound on the hits in any stretch of so many cycles. Raises `HintedError` at a part with too many.
 
     A stretch that is on the grid starts on a multiple of its own length. `weight` gives the notes of a word.
     """
@@ -49,11 +49,11 @@ def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: 
             count = beats * most_hits(part.part, step, isinstance(part.rhythm, Steps) or _is_even(part.rhythm), weight)
     if count > MOST_IN_A_BAR:
         raise HintedError(FLOOD, "use smaller numbers", part.place)
-    return max(count, 1)  # it is work to find that a part is silent, too
+    return max(count, 1)  # even a silent part takes work to query
 
 
 def _touched(cycles: Fraction, on_grid: bool) -> int:
-    """How many cycles a stretch can reach into."""
+    """Returns how many cycles a stretch can reach into."""
     return math.ceil(cycles) + (not on_grid or 1 not in cycles.as_integer_ratio())
 
 
@@ -63,16 +63,15 @@ def _most_of_steps(row: Steps, cycles: Fraction, on_grid: bool, weight: Weight) 
         return _touched(cycles, on_grid) * sum(each)
     shares = cycles * row.shares
     counts = [most_hits(part, min(shares / width, ONE), shares >= width, weight) for _, width, _, part in row.steps]
-    narrowest = math.gcd(row.shares, *(step.offset for step in row.steps), *(step.width for step in row.steps))
-    reached = min(
-        _touched(shares / narrowest, on_grid), _touched(shares / min((s.width for s in row.steps), default=1), False)
-    )
+    grain = math.gcd(row.shares, *(step.offset for step in row.steps), *(step.width for step in row.steps))
+    narrowest = min((step.width for step in row.steps), default=1)
+    reached = min(_touched(shares / grain, on_grid), _touched(shares / narrowest, False))
     in_all = sum(count * step.times for count, step in zip(counts, row.steps, strict=True))
     return min(reached * max(counts, default=0), _touched(cycles, on_grid) * in_all)
 
 
 def _pieces(argument: Argument, cycles: Fraction, on_grid: bool) -> tuple[int, Fraction, bool]:
-    """Into how many pieces an argument can cut a stretch, and the longest of those."""
+    """Returns into how many pieces an argument can cut a stretch, their greatest length, and if they are on grid."""
     pieces = 1 if argument.part is None else most_hits(argument.part, cycles, on_grid)
     if argument.part is None or (pieces == 1 and longest_hit(argument.part) >= cycles):
         return 1, cycles, on_grid
@@ -99,7 +98,7 @@ def _is_even(rhythm: Euclid) -> bool:
 
 
 def period(part: Part | Euclid | None, together: Together) -> Fraction:
-    """The cycles that a part takes, chance aside. `together` gives the period of several that run side by side."""
+    """Returns the cycles until a part repeats, chance aside. `together` combines the periods of parallel parts."""
 
     def of(*parts: Part | Euclid | None) -> list[Fraction]:
         return [period(one, together) for one in parts]
@@ -124,7 +123,7 @@ def period(part: Part | Euclid | None, together: Together) -> Fraction:
 
 
 def common_period(periods: Iterable[Fraction]) -> Fraction:
-    """The time after which all of these line up again: their least common multiple."""
+    """Returns the least common multiple of the periods, after which all of them line up again."""
     above, below = 1, 0
     for one in periods:
         above, below = math.lcm(above, one.numerator), math.gcd(below, one.denominator)
@@ -134,7 +133,7 @@ def common_period(periods: Iterable[Fraction]) -> Fraction:
 
 
 def longest_period(periods: Iterable[Fraction]) -> Fraction:
-    """The time in which each of these has run once. One that is longer than a cycle is rounded up to whole cycles."""
+    """Returns the longest of the periods, rounded up to whole cycles if it is longer than one."""
     longest = min(max(periods, default=ONE), _NEVER)
     return Fraction(math.ceil(longest)) if longest > 1 else longest
 
@@ -172,10 +171,8 @@ def may_cross(part: Part, every: Fraction = ONE) -> bool:
     """Whether a hit may be held across a multiple of so many cycles."""
     match part:
         case Steps():
-            even = every.denominator == 1 or (
-                part.shares % every.denominator == 0 and all(step.width == 1 for step in part.steps)
-            )
-            return not even or any(may_cross(step.part) for step in part.steps)
+            between_steps = part.shares % every.denominator == 0 and all(step.width == 1 for step in part.steps)
+            return not (every.denominator == 1 or between_steps) or any(may_cross(step.part) for step in part.steps)
         case Layers() | OneOf():
             return any(may_cross(one, every) for one in part.parts)
         case Thinned():

@@ -15,14 +15,14 @@ from tuiseq.pattern.tree import hits_between
 
 Value: TypeAlias = float | str
 
-# How far each is from low to high, at a share of its cycle.
+# For each periodic wave, its level from 0 (low) to 1 (high) at a phase from 0 to 1.
 CYCLES: dict[str, Callable[[float], float]] = {
     "sine": lambda phase: 0.5 - 0.5 * math.cos(2 * math.pi * phase),
     "triangle": lambda phase: 1 - abs(2 * phase - 1),
     "saw": lambda phase: phase,
     "square": lambda phase: float(phase >= 0.5),
 }
-# What stands in the brackets of each, and how it moves.
+# For each wave, the arguments in its brackets, and its help text.
 WAVES = {
     "sine": ("low high bars", "Smoothly up and down"),
     "triangle": ("low high bars", "Straight up and down"),
@@ -34,7 +34,7 @@ WAVES = {
 }
 LONGEST_REST = 64  # bars
 _MOST_LOOKED_BACK = 8192  # steps
-_JUMPS = {"saw": 1, "square": 2}  # in a cycle
+_JUMPS = {"saw": 1, "square": 2}  # how often each of these waves leaps in a cycle
 _HAIR = 1e-9  # keeps a jump on its own side of a time that has no exact float
 _KEPT_BARS = 8
 
@@ -64,7 +64,7 @@ class Stepped:
 
     @property
     def longest_rest(self) -> int:
-        """The bars for which a rest keeps the value before it, which has to be looked for."""
+        """The most bars for which a rest keeps the value before it. This bounds the search back for that value."""
         return min(LONGEST_REST, _MOST_LOOKED_BACK // self.most_in_a_bar)
 
 
@@ -84,7 +84,7 @@ class Moving(str):
         return moving
 
     def __reduce__(self) -> tuple[object, ...]:
-        # The audio process is sent the values, and needs nothing to work them out with.
+        # The audio process is sent finished values, so it needs neither the shape nor the scale.
         return Moving, (str(self),), {"first": self.first}
 
     @property
@@ -102,7 +102,7 @@ class Moving(str):
 
 
 def extremes_of(value: Value) -> list[Value]:
-    """The values that a setting stays among or between. A pattern's include the default, which a rest may leave."""
+    """Returns the values that bound a setting. A pattern's include the default, which plays during a long rest."""
     if not isinstance(value, Moving):
         return [value]
     return value.extremes if isinstance(value.shape, Wave) else [*value.extremes, value.scale.default]
@@ -120,7 +120,7 @@ class Mover:
     """A moving value as it plays. Times are a bar and a share of that bar, so they stay exact after hours."""
 
     def __init__(self, moving: Moving, seed: int, start: Fraction = Fraction(0)) -> None:
-        """`start` is the bar on which a ramp landed."""
+        """`start` is the bar on which a ramp begins."""
         self.moving, self._seed, self._start = moving, seed, start
         self._bars: dict[int, tuple[list[float], list[Value]]] = {}
 
@@ -155,13 +155,12 @@ class Mover:
         return CYCLES[wave.kind](round(phase, 8))
 
     def _steps_in(self, shape: Stepped, bar: int) -> tuple[list[float], list[Value]]:
-        """The times and the values of a bar's steps, of which the first is at the top of the bar."""
+        """Returns the times and the values of a bar's steps. The first step is always at the top of the bar."""
         if (known := self._bars.get(bar)) is None:
             steps = self._changes(shape, bar)
             if not steps or steps[0][0]:
-                earlier = (
-                    self._changes(shape, before) for before in range(bar - 1, max(bar - shape.longest_rest, 0) - 1, -1)
-                )
+                bars_before = reversed(range(max(bar - shape.longest_rest, 0), bar))
+                earlier = (self._changes(shape, before) for before in bars_before)
                 steps.insert(0, (0, next((found[-1][1] for found in earlier if found), self.moving.scale.default)))
             known = [time for time, _ in steps], [value for _, value in steps]
             self._bars = {bar: known, **(self._bars if len(self._bars) < _KEPT_BARS else {})}

@@ -72,8 +72,8 @@ _USES["grid"] = _USES["("]
 class Pattern:
     text: str
     top: Part
-    words: tuple[Word, ...]  # all that can sound, without the numbers of operators
-    layered: Place | None  # its first comma, if it has layers
+    words: tuple[Word, ...]  # the words that can sound, which leaves out the arguments of operators
+    layered: Place | None  # the place of its first comma, if it has layers
     _bounds: dict[object, int] = field(default_factory=dict)
     _periods: dict[Together, Fraction] = field(default_factory=dict)
 
@@ -99,7 +99,7 @@ class _Lexeme(NamedTuple):
 
 @dataclass
 class _Entry:
-    """A step, while it can still be made longer or be repeated."""
+    """A step that is being read, and may still be made longer or be repeated."""
 
     part: Part | None
     width: Fraction | int = 1
@@ -246,7 +246,7 @@ class _Reader:
         return entries
 
     def _shares(self, sign: _Lexeme, step: _Entry) -> Fraction | None:
-        """The number of an `@3` or a `_3`. Either adds two shares to the step, as in Strudel."""
+        """Reads the number of an `@3` or a `_3`. Either of those adds two shares to the step, as in Strudel."""
         if sign.kind == "_" and not _NUMBER.fullmatch(self._next.text):  # in `a _b`, b is the next step
             return None
         least = max(1 - step.width, 0)
@@ -298,7 +298,7 @@ class _Reader:
         return Argument(frozenset(word.number for word in words), None if isinstance(part, Word) else part)
 
     def _attached(self, sign: _Lexeme, wanted: str, allowed: Callable[[Fraction], bool]) -> Fraction | None:
-        """The number right after a sign that can also stand alone."""
+        """Reads the number that touches a sign such as `?` or `!`. Returns None if the sign stands alone."""
         word = self._next
         if word.place[0] != sign.place[1] or word.kind not in ("word", "<"):
             return None
@@ -347,9 +347,8 @@ class _Reader:
             return
         if found.kind == "end":
             raise HintedError(f"this '{opening.text}' is never closed", f"end it with {closer}", opening.place)
-        raise HintedError(
-            f"expected '{closer}' before '{found.text}'", f"a '{opening.text}' is still open", found.place
-        )
+        hint = f"a '{opening.text}' is still open"
+        raise HintedError(f"expected '{closer}' before '{found.text}'", hint, found.place)
 
 
 def _number(text: str, place: Place, sign: _Lexeme, wanted: str, allowed: Callable[[Fraction], bool]) -> Fraction:

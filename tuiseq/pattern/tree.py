@@ -17,11 +17,11 @@ from tuiseq.wording import Place
 
 
 class Hit(NamedTuple):
-    """A word in time. It begins in the stretch that was asked for only if `first` is its `start`."""
+    """One sounding of a word. It begins in the stretch that was asked for only if `first` equals `start`."""
 
     start: int
     end: int
-    first: int  # the part of it that was found
+    first: int  # `first` and `last` bound the part of it that lies in that stretch
     last: int
     ticks_per_bar: int
     word: "Word"
@@ -103,7 +103,7 @@ class Steps:
 
 @dataclass(eq=False, slots=True)
 class Layers:
-    """Parts that sound together. Without any, silence."""
+    """Parts that sound together. With no parts, it is silence."""
 
     place: Place
     parts: "Sequence[Part]"
@@ -113,13 +113,13 @@ class Layers:
 
 
 class Argument(NamedTuple):
-    """A number, or a pattern of them."""
+    """The argument of an operator: a number, or a pattern of numbers."""
 
     numbers: frozenset[Fraction]
     part: "Part | None" = None
 
     def each(self, query: Query, seed: int) -> Iterator[tuple[Fraction, Query]]:
-        """Each number, with the time in which it holds."""
+        """Yields each number, with the query narrowed to the time in which that number holds."""
         if self.part is None:
             return ((number, query) for number in self.numbers)
         return ((hit.word.number, _within(query, hit)) for hit in self.part.hits(query, seed))
@@ -130,7 +130,7 @@ class Faster:
     place: Place
     part: "Part"
     factor: Argument
-    slower: bool = False  # it divides by the factor
+    slower: bool = False  # whether the speed is divided by the factor
 
     @property
     def speeds(self) -> list[Fraction]:
@@ -155,7 +155,7 @@ def grid(marks: Sequence[Word | None]) -> Steps:
 
 @dataclass(eq=False, slots=True)
 class Struck:
-    """Whatever a part holds at each hit of a rhythm, for the length of that hit."""
+    """A part played in a rhythm: each hit of the rhythm sounds what the part holds then, for that hit's length."""
 
     place: Place
     part: "Part"
@@ -166,9 +166,8 @@ class Struck:
         for beat in self.rhythm.hits(query, seed):
             for _, _, first, last, bar, word, accent in self.part.hits(_within(query, beat), seed):
                 times = bar // beat.ticks_per_bar
-                found.append(
-                    Hit(beat.start * times, beat.end * times, first, last, bar, word, accent or beat.word is ACCENT)
-                )
+                accent = accent or beat.word is ACCENT
+                found.append(Hit(beat.start * times, beat.end * times, first, last, bar, word, accent))
         return found
 
 
@@ -197,7 +196,7 @@ def _euclidean_grid(count: int, steps: int, turn: int) -> Steps:
 class Thinned:
     place: Place
     part: "Part"
-    dropped: float  # the share of its hits
+    dropped: float  # the probability that a hit is dropped
     operator: int  # tells its random numbers from those of the pattern's other operators
 
     def hits(self, query: Query, seed: int) -> list[Hit]:
@@ -224,6 +223,6 @@ Part: TypeAlias = Word | Steps | Layers | Faster | Struck | Thinned | OneOf
 
 
 def hits_between(part: Part, first: Fraction | int, last: Fraction | int, seed: int) -> list[Hit]:
-    """All that sounds from one bar up to another, in no particular order."""
+    """Returns the hits that sound from bar `first` up to bar `last`, in no particular order."""
     (a, b), (c, d) = first.as_integer_ratio(), last.as_integer_ratio()
     return part.hits((a * d, c * b, 0, b * d, b * d), seed) if a * d < c * b else []

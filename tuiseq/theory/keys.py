@@ -10,7 +10,7 @@ C_MAJOR = (0, 2, 4, 5, 7, 9, 11)
 
 class Scale(NamedTuple):
     steps: tuple[int, ...]  # semitones above the tonic
-    flats: int  # that its signature has, on C
+    flats: int  # in its key signature, when the tonic is C
 
 
 def _mode(degree: int) -> Scale:
@@ -37,50 +37,54 @@ class Key(NamedTuple):
     scale: str = ""  # if it is not plain major or minor
 
     def sharpening(self, degree: int) -> int:
-        """What the signature does to a degree of the C major scale, counted from 0: -1, 0 or 1."""
+        """Returns the semitones (-1, 0 or 1) that the signature adds to a degree of C major, counted from 0."""
         place = (2 * degree + 1) % 7  # in the order of sharps, which starts on F
         return (place < self.fifths) - (6 - place < -self.fifths)
 
     @property
+    def _scale_name(self) -> str:
+        return self.scale or ("minor" if self.minor else "major")
+
+    @property
     def _scale(self) -> Scale:
-        return SCALES[self.scale or ("minor" if self.minor else "major")]
+        return SCALES[self._scale_name]
 
     @property
     def name(self) -> str:
-        """As a score writes it."""
+        """The key as a score writes it, such as `F# minor`."""
         sharps, letter = divmod(self.fifths + self._scale.flats + 1, 7)
         tonic = "FCGDAEB"[letter] + "#" * sharps + "b" * -sharps
-        return f"{tonic} {self.scale or ('minor' if self.minor else 'major')}"
+        return f"{tonic} {self._scale_name}"
 
     @property
     def degrees(self) -> int:
-        """In an octave."""
+        """The number of notes in one octave of the scale."""
         return len(self._scale.steps)
 
     def pitch_of(self, degree: int) -> int:
-        """Of a degree of its own scale. 0 is the tonic, from middle C up."""
+        """Returns the MIDI note of a degree of the scale. Degree 0 is the first tonic from middle C up."""
         steps, flats = self._scale
         octave, step = divmod(degree, len(steps))
         return 60 + 7 * (self.fifths + flats) % 12 + 12 * octave + steps[step]
 
     def degree_of(self, pitch: int) -> int:
-        """Its own or, for a note outside the key, the one below."""
+        """Returns the degree of a MIDI note or, for a note outside the scale, the degree below it."""
         octave, step = divmod(pitch - self.pitch_of(0), 12)
         return octave * self.degrees + bisect_right(self._scale.steps, step) - 1
 
     def moved(self, pitch: int, degrees: int) -> int:
-        """A note outside the key stays as far above its degree."""
+        """Transposes a note by some degrees. A note outside the scale stays as far above its degree."""
         degree = self.degree_of(pitch)
         return pitch + self.pitch_of(degree + degrees) - self.pitch_of(degree)
 
     def nearest(self, pitch: int) -> int:
-        """The lower, on a tie."""
+        """Returns the nearest note of the scale, or the lower of two that are equally near."""
         degree = self.degree_of(pitch)
         return min(self.pitch_of(degree), self.pitch_of(degree + 1), key=lambda own: abs(own - pitch))
 
 
 def likely_key(pitches: Iterable[int]) -> Key:
-    """The signature that leaves the fewest accidentals. Of several, one whose chord the music has, and ends on."""
+    """Guesses the key with the fewest accidentals. Ties go to one whose tonic ends the music and has its triad."""
     classes = [pitch % 12 for pitch in pitches]
     counts = Counter(classes)
 
