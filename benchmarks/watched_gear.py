@@ -4,10 +4,10 @@ import time
 from pathlib import Path
 
 from tuiseq.playback.gear.process import main
-from tuiseq.playback.gear.process.midi_out import Output
-from tuiseq.playback.gear.process.station import Station
+from tuiseq.playback.gear.process.midi_out import MidiOutput
+from tuiseq.playback.gear.process.server import GearServer
 
-send, time_for, close = Output.send, Output.time_for, Station.close
+send, time_for, close = MidiOutput.send, MidiOutput.time_for, GearServer.close
 due, sent = [], []
 
 
@@ -29,5 +29,5 @@ def close_and_write(self):
     Path("sent.log").write_text("".join(lines))
 
 
-Output.time_for, Output.send, Station.close = note_due, note_sent, close_and_write
+MidiOutput.time_for, MidiOutput.send, GearServer.close = note_due, note_sent, close_and_write
 main.main()

@@ -6,7 +6,7 @@ import numpy as np
 
 from tests.measure import RATE
 from tuiseq.playback.audio_process.callback import Callback
-from tuiseq.playback.gear.messages import GearOptions, Midi
+from tuiseq.playback.gear.messages import GearOptions, TimedMidi
 from tuiseq.playback.gear.sync.bridge import joined
 from tuiseq.playback.messages import Start
 from tuiseq.settings.channels import Mix, MixChange
@@ -18,7 +18,7 @@ class Bench:
     is_open = True
 
     def __init__(self, liveset, monkeypatch, block=256, drift=0.0, jitter=0.0, once=False, live_input=None, **options):
-        """It stands for the line to the gear process. The device's clock is slow by the share `drift`."""
+        """It stands in for the `GearClient`. The device's clock is slow by the share `drift`."""
         self.options, self.incoming, self.sent = GearOptions(**options), deque(), []
         self._block, self._drift, self._jitter, self._generator = block, drift, jitter, np.random.default_rng(1)
         self.callback = Callback(Start(liveset.mix, liveset.loops, once), RATE, live_input)
@@ -38,7 +38,7 @@ class Bench:
     @property
     def midi(self):
         """With their times, and in the order in which they leave."""
-        found = [(one.at, one.message.hex(" ")) for one in self.sent if isinstance(one, Midi)]
+        found = [(one.at, one.message.hex(" ")) for one in self.sent if isinstance(one, TimedMidi)]
         return sorted(found, key=lambda pair: (round(pair[0], 7), pair[1][0] != "8"))
 
     def heard_at(self, frame):

@@ -11,7 +11,7 @@ import soundfile
 from tests.gear.bench import onsets
 from tests.gear.test_midi_instrument import CLICKS, SCENES
 from tests.measure import RATE, roughness, sine
-from tuiseq.playback.gear.messages import Begin, Halt, Pace, Panic, Wish
+from tuiseq.playback.gear.messages import Panic, SyncBeat, SyncStart, SyncStop, TransportRequest
 from tuiseq.playback.gear.process.midi_clock import MidiClock
 from tuiseq.playback.messages import Launch, Transport
 from tuiseq.settings.song import Place
@@ -20,7 +20,7 @@ from tuiseq.settings.song import Place
 def following(bench, files, bpm=120, **options):
     """The others' beat 0 is one second in."""
     played = bench(files, sync="link", **options)
-    played.incoming += Pace(bpm, 0, 1.0), Begin(0)
+    played.incoming += SyncBeat(bpm, 0, 1.0), SyncStart(0)
     return played
 
 
@@ -54,7 +54,7 @@ def test_a_held_note_and_a_loop_of_audio_do_not_click(bench):
 
 def test_it_catches_up_with_a_start_that_it_heard_of_too_late(bench):
     played = bench(CLICKS, sync="midi").play(1)
-    played.incoming += Pace(120, 0, start := played.now), Begin(0, 0)
+    played.incoming += SyncBeat(120, 0, start := played.now), SyncStart(0, 0)
     heard = played.play(1.4).heard_at(onsets(played.audio)) - start
     assert heard[0] < 0.05 and heard[1:] == pytest.approx([0.5, 1], abs=0.001)
 
@@ -63,15 +63,16 @@ def test_it_waits_for_their_bar_and_stops_with_them(bench):
     played = following(bench, CLICKS).play(0.5)
     status = played.callback.statuses[-1]
     assert status.playing and status.starts_in == pytest.approx(0.46, abs=0.05) and not played.audio.any()
-    played.play(1.2).incoming.append(Halt())
+    played.play(1.2).incoming.append(SyncStop())
     assert not played.play(1).engine.sequencer.playing and len(onsets(played.audio)) == 2
 
 
 def test_keys_ask_the_others(bench):
     played = following(bench, CLICKS).play(1.5).play(0.1, Transport("pause")).play(0.1, Transport("play"))
-    assert [one.playing for one in played.sent if isinstance(one, Wish)] == [True, False, True]
+    assert [one.playing for one in played.sent if isinstance(one, TransportRequest)] == [True, False, True]
     assert not played.engine.sequencer.playing
-    assert played.play(0.1, Transport("panic")).sent[-2:] == [Wish(True, ANY, False), Panic()]  # they play on
+    played.play(0.1, Transport("panic"))
+    assert played.sent[-2:] == [TransportRequest(True, ANY, False), Panic()]  # they play on
 
 
 @pytest.mark.parametrize("command", [Transport("next bar"), Transport("rewind"), Launch(Place("two", None))])
@@ -89,13 +90,13 @@ class Sender:
         self.clock = MidiClock(100, self.told.append)
 
     def send(self, *message):
-        self.clock.hear(bytes(message), self.time, self)
+        self.clock.receive(bytes(message), self.time, self)
         return self
 
     def run(self, bpm, seconds):
         for _ in range(round(seconds * bpm * 0.4)):
             late = self._generator.uniform(0, self._jitter)
-            self.clock.hear(b"\xf8", math.ceil(self.time / self._period) * self._period + late, self)
+            self.clock.receive(b"\xf8", math.ceil(self.time / self._period) * self._period + late, self)
             self.time += 2.5 / bpm
         return self
 
@@ -108,10 +109,10 @@ class Sender:
 def test_a_clock_that_jitters_gives_a_steady_tempo(bpm, period, jitter):
     sender = Sender(period, jitter).send(0xFA).run(bpm, 10)
     sender.told.clear()
-    tempos = {pace.bpm for pace in sender.run(bpm, 20).of(Pace)}
+    tempos = {pace.bpm for pace in sender.run(bpm, 20).of(SyncBeat)}
     assert len(tempos) <= 2 and all(abs(tempo - bpm) < 0.25 for tempo in tempos)
     late = (period + jitter) / 2
-    assert sender.of(Pace)[-1].beat_at(sender.time + late) == pytest.approx((sender.time - 10) * bpm / 60, abs=0.01)
+    assert sender.of(SyncBeat)[-1].beat_at(sender.time + late) == pytest.approx((sender.time - 10) * bpm / 60, abs=0.01)
 
 
 @pytest.mark.parametrize("bpm", [90, 124, 160])
@@ -121,16 +122,16 @@ def test_a_new_tempo_is_found_within_a_bar(bpm):
 
 def test_start_stop_position_and_continue():
     sender = Sender(0.001).run(120, 1)
-    assert not sender.of(Begin)
+    assert not sender.of(SyncStart)
     sender.send(0xFA).run(120, 1).send(0xFC).run(120, 1).send(0xFB).run(120, 0.5)
     sender.send(0xFC).send(0xF2, 2, 1).send(0xFB).run(120, 0.1)
-    assert [begin.position for begin in sender.of(Begin)] == [0, 2, 32.5]
-    assert [halt.position for halt in sender.of(Halt)] == [None, None, 32.5]
+    assert [begin.position for begin in sender.of(SyncStart)] == [0, 2, 32.5]
+    assert [halt.position for halt in sender.of(SyncStop)] == [None, None, 32.5]
 
 
 def test_a_clock_that_is_running_already_is_joined_and_one_that_breaks_off_keeps_its_count():
     sender = Sender(0.001)
-    sender.clock.wish(Wish(True, 9, opening=True), 9)
+    sender.clock.request(TransportRequest(True, 9, opening=True), 9)
     sender.run(120, 4).time += 2
-    assert sender.run(120, 1).of(Begin) == [Begin(0, 0)]
-    assert sender.of(Pace)[-1].beat_at(sender.time) == pytest.approx(14, abs=0.01)
+    assert sender.run(120, 1).of(SyncStart) == [SyncStart(0, 0)]
+    assert sender.of(SyncBeat)[-1].beat_at(sender.time) == pytest.approx(14, abs=0.01)

@@ -9,9 +9,9 @@ import soundfile
 from tests.gear.test_midi_instrument import SCENES, messages
 from tests.measure import RATE, decibels, peak_hz, rms, sine
 from tests.sets import SOUNDING
-from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
+from tuiseq.playback.gear.messages import KeyboardNote, PassThrough, Touch, Wanted
 from tuiseq.playback.gear.process.echoes import Echoes
-from tuiseq.playback.gear.process.midi_in import Input
+from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.ports import Port
 from tuiseq.playback.messages import Launch, Select, Transport
 from tuiseq.settings.song import Place
@@ -22,7 +22,7 @@ def at_the_keys(bench, files, track="a.solfege"):
 
 
 def sound_of(played, *keys, seconds=0.3):
-    played.incoming += (Key(*key) for key in keys)
+    played.incoming += (KeyboardNote(*key) for key in keys)
     return played.play(seconds).audio[:, -RATE // 5 :].mean(axis=0)
 
 
@@ -80,17 +80,17 @@ def test_on_a_midi_track_keys_go_out_at_once(bench):
     played = at_the_keys(bench, "Instrument: midi:channel=2,offset=100\nla")
     pressed_at = played.now
     sound_of(played, (60, 77))
-    played.incoming += (Gesture(*one) for one in heard("b50140", "e50070"))
+    played.incoming += (PassThrough(*one) for one in heard("b50140", "e50070"))
     sound_of(played, (60, 0))
     assert messages(played) == ["91 3c 4d", "81 3c 00", "b1 01 40", "e1 00 70"] and played.midi[0][0] == pressed_at
 
 
 def heard(*messages, taken=()):
     told = []
-    port = Input(told.append, told.append, None)
+    port = MidiInput(told.append, told.append, None)
     port.wanted = Wanted(taken=frozenset(taken))
     for message in messages:
-        port.hear(bytes.fromhex(message), 0)
+        port.receive(bytes.fromhex(message), 0)
     return [tuple(one) for one in told if not isinstance(one, Touch)]
 
 
@@ -148,7 +148,7 @@ def test_our_own_messages_are_known_when_they_come_back():
     echoes, seconds, note, lift, pulse = Echoes(), count(), b"\x90\x3c\x40", b"\x80\x3c\0", b"\xf8"
 
     def is_ours(message, after=0.005):
-        echoes.note_sent("synth", message, now := next(seconds))
+        echoes.record_sent("synth", message, now := next(seconds))
         return echoes.is_ours(message, now + after)
 
     assert is_ours(note) and not echoes.is_ours(note, 0.01) and not is_ours(note, after=0.5)

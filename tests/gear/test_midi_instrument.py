@@ -11,7 +11,7 @@ from tests.gear.peers import hanging
 from tests.liveset.heard import mix_with
 from tests.measure import RATE, roughness
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.playback.gear.messages import Beat, Midi, Note, Panic, SendAgain
+from tuiseq.playback.gear.messages import OscBeat, OscNote, Panic, SendAgain, TimedMidi
 from tuiseq.playback.messages import Launch, Load, Transport
 from tuiseq.settings.song import Place
 
@@ -96,7 +96,7 @@ def test_a_note_ends_where_it_began_when_its_channel_changes(bench):
     played = bench("Instrument: midi:port=one\nSpeed: 120\nla si").play(0.5)
     elsewhere = INSTRUMENTS.parse("midi:port=two,channel=2")
     played.play(0.5, mix_with(played.liveset, "a.solfege", instrument=elsewhere))
-    sent = {(one.port, one.message.hex()) for one in played.sent if isinstance(one, Midi)}
+    sent = {(one.port, one.message.hex()) for one in played.sent if isinstance(one, TimedMidi)}
     assert sent == {("one", "904564"), ("one", "804500"), ("two", "914764")}
 
 
@@ -124,7 +124,7 @@ def test_any_run_of_keys_leaves_nothing_down(bench):
     for _ in range(500):
         played.play(generator.choice((0, 0.05, 0.2)), generator.choice(others))
     played.play(0.1, Transport("pause"))
-    sent = [one.message for one in played.sent if isinstance(one, Midi)]
+    sent = [one.message for one in played.sent if isinstance(one, TimedMidi)]
     starts, ends = ([(one[0] & 15, one[1]) for one in sent if one[0] & 0xF0 == kind] for kind in (0x90, 0x80))
     assert len(starts) > 50 and sorted(starts) == sorted(ends) and not hanging(sent)
 
@@ -152,7 +152,7 @@ def test_the_clock_runs_through_scenes_and_tempos_without_losing_a_pulse(bench):
 def test_notes_and_beats_for_osc_are_those_that_are_heard(bench):
     files = {"a.solfege": "Time: 3/4\nSpeed: 120\nla2 si la3", "b.solfege": "mute: on\nSpeed: 120\ndo"}
     sent = bench(files, osc_out=("127.0.0.1", 9)).play(3.5).sent
-    notes, beats = ([one for one in sent if isinstance(one, kind)] for kind in (Note, Beat))
+    notes, beats = ([one for one in sent if isinstance(one, kind)] for kind in (OscNote, OscBeat))
     assert [note[1:] for note in notes[:2]] == [("a.solfege", 69, 100, 1.0), ("a.solfege", 71, 100, 0.5)]
     assert [beat[1:] for beat in beats] == [(1, 1), (1, 2), (1, 3), (2, 1), (2, 2), (2, 3), (1, 1)]
     assert notes[1].at == pytest.approx(beats[2].at, abs=1e-4)

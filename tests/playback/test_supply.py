@@ -15,7 +15,7 @@ from tests.measure import RATE, peak_hz, rms
 from tests.sets import open_set, play
 from tuiseq.engine.engine import Engine
 from tuiseq.playback.messages import DeviceOptions, Status
-from tuiseq.playback.supply import Stock
+from tuiseq.playback.supply import Prefetcher
 
 RISING = 'Instrument: sine\n"<-14 .. 20>"'
 BUSY = 'Speed: 240\n"bd*4, hh*8?, [sd | cp]"\nvelocity: random(50 100)\nEffect: lowpass\ncutoff: drift(300 5000 2)'
@@ -27,7 +27,7 @@ def pitch(audio):
 
 def test_without_supplies_the_music_repeats_what_it_has(write):
     liveset = open_set(write("a.solfege", RISING))
-    sent = Stock(liveset.loops["a.solfege"], "a.solfege", lambda: liveset.mix).first_delivery(Status(), whole=True)
+    sent = Prefetcher(liveset.loops["a.solfege"], "a.solfege", lambda: liveset.mix).first_delivery(Status(), whole=True)
     engine = Engine(RATE, liveset.mix, {"a.solfege": sent})
     engine.play()
     assert sent.source is None
@@ -37,8 +37,8 @@ def test_without_supplies_the_music_repeats_what_it_has(write):
 def test_a_supplied_engine_keeps_up_after_a_far_seek_and_does_not_grow(write):
     liveset = open_set(write("a.solfege", BUSY))
     loop = liveset.loops["a.solfege"]
-    stock = Stock(loop, "a.solfege", lambda: liveset.mix)
-    engine = Engine(RATE, liveset.mix, {"a.solfege": stock.first_delivery(Status())}, live=True)
+    prefetcher = Prefetcher(loop, "a.solfege", lambda: liveset.mix)
+    engine = Engine(RATE, liveset.mix, {"a.solfege": prefetcher.first_delivery(Status())}, live=True)
     engine.play()
     engine.seek(Fraction(40_000))
 
@@ -46,7 +46,7 @@ def test_a_supplied_engine_keeps_up_after_a_far_seek_and_does_not_grow(write):
         for _ in range(bars):
             player = engine.sequencer.players["a.solfege"]
             status = Status(positions={"a.solfege": engine.sequencer.position(player)})
-            while supply := stock.next_delivery(status):
+            while supply := prefetcher.next_delivery(status):
                 engine.supply(supply.revision, supply.number, supply.stretch, supply.wanted)
             assert int(status.positions["a.solfege"].whole_beat / loop.step) + 1 in player.loop.stretches
             assert len(player.loop.stretches) <= 9 and rms(play(engine, 1)) > 0.003

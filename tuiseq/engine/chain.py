@@ -32,7 +32,7 @@ class Slot:
         return self._presence <= 0
 
     def replacement(self) -> "Slot":
-        """An empty copy, which starts to listen only when this one has faded out."""
+        """Starts to fade this effect out, and returns a fresh copy that fades in once this one has gone."""
         effect = self.effect
         fresh = Slot(self.patch, effect.rate, effect.bpm, effect.raw, fade_in=True, now=effect.values)
         fresh._presence, self.leaving = -self._fade_frames, True
@@ -48,7 +48,7 @@ class Slot:
         share = (np.maximum(presence, 0) / self._fade_frames).astype(np.float32)
         dry = audio * (1 - share)
         if not self.leaving:
-            # The input fades in too, or a delay would repeat the edge at which it began to listen.
+            # The input fades in too, or a delay would repeat the click with which its input began.
             audio *= np.minimum(3 * share, 1)
         self.effect.process(audio)
         audio *= share
@@ -59,9 +59,9 @@ class Chain:
     def __init__(self, rate: int, effects: Mapping[Panel, Patch], bpm: float, raw: bool = False) -> None:
         self._rate, self._raw = rate, raw
         self._in_use = {
-            panel: Slot(patch, rate, bpm, raw, fade_in=False) for panel, patch in _of_sound(effects).items()
+            panel: Slot(patch, rate, bpm, raw, fade_in=False) for panel, patch in _audio_effects(effects).items()
         }
-        self.slots = list(self._in_use.values())  # with those that are fading out
+        self.slots = list(self._in_use.values())  # these include the effects that are fading out
 
     def move(self, move: Move, frame: int, motion: Motion, silent: bool) -> None:
         if slot := self._in_use.get(move.panel):
@@ -72,7 +72,7 @@ class Chain:
 
     def set(self, effects: Mapping[Panel, Patch], bpm: float) -> None:
         """Effects that stay keep their tails and glide to their new values. Those that come, go or move, fade."""
-        wanted, old = _of_sound(effects), self._in_use
+        wanted, old = _audio_effects(effects), self._in_use
         before, after = list(old), list(wanted)
         runs = SequenceMatcher(None, before, after).get_matching_blocks() if before != after else [(0, 0, len(after))]
         staying = {panel for first, _, size in runs for panel in before[first : first + size]}
@@ -87,7 +87,7 @@ class Chain:
             for panel, patch in wanted.items()
         }
         place, slots = len(self.slots), list(self.slots)
-        for panel, slot in reversed(self._in_use.items()):  # a new one goes just before the next that is wanted
+        for panel, slot in reversed(self._in_use.items()):  # a new effect goes just before the next wanted one
             if panel in staying:
                 place = slots.index(slot)
             else:
@@ -105,6 +105,6 @@ class Chain:
                 self.slots = [other for other in self.slots if other is not slot]
 
 
-def _of_sound(effects: Mapping[Panel, Patch]) -> dict[Panel, Patch]:
-    """The effects that the engine runs. A note effect has done its work before the engine gets the notes."""
+def _audio_effects(effects: Mapping[Panel, Patch]) -> dict[Panel, Patch]:
+    """Returns the audio effects that are on. Note effects have done their work before the engine gets the notes."""
     return {panel: patch for panel, patch in effects.items() if patch.enabled and patch.type in EFFECTS.by_name}

@@ -25,8 +25,8 @@ class ChannelSetup:
     bpm: float
     audible: bool = True
     swells: bool = False  # its score has changes of volume and pan written into it
-    programs: Programs = field(default_factory=dict)  # for `gm`
-    send: Send | None = None  # for `midi`
+    programs: Programs = field(default_factory=dict)  # the SoundFont programs of a `gm` instrument
+    send: Send | None = None  # sends the messages of a `midi` instrument
 
 
 class Channel:
@@ -70,12 +70,12 @@ class Channel:
         if move.panel == LEVELS:
             self._levels = move.applied(panels[LEVELS].values, self._levels)
             if "input" in self._levels:
-                self._motion.plan(frame, move.frames, self.input.will_move(), self._input_routes(), is_new)
-            self._motion.plan(frame, move.frames, self.fader.will_move(), self._fader_routes(), is_new)
+                self._motion.plan(frame, move.frames, self.input.knobs_to_move(), self._input_routes(), is_new)
+            self._motion.plan(frame, move.frames, self.fader.knobs_to_move(), self._fader_routes(), is_new)
             self._tell_pan(frame, move)
         elif move.panel == SWELL and self._setup.swells:
             self._swell, is_silent = move.values, frame >= self.source.silent_from
-            self._motion.plan(frame, move.frames, self.input.will_move(), self._input_routes(), is_silent)
+            self._motion.plan(frame, move.frames, self.input.knobs_to_move(), self._input_routes(), is_silent)
             self._tell_pan(frame, move)
         elif move.panel == CUTS:
             for one in self.source.instruments if not move.age else ():
@@ -87,11 +87,11 @@ class Channel:
             instrument.send_values(frame)
 
     def take_peak(self) -> float:
-        """The highest level since the last call."""
+        """Returns the highest level since the last call."""
         return max(self.fader.take_peak(), instrument.take_peak() if (instrument := self.source.instrument) else 0)
 
     def hush(self, now: int) -> None:
-        """Silences every note and tail, and shuts any sound from outside out."""
+        """Silences every note and tail, and shuts the live input."""
         self.source.feed_open = False
         for instrument in self.source.instruments:
             instrument.cut(now)
@@ -112,7 +112,7 @@ class Channel:
             self._sound(block, now)
 
     def has_died_away(self, block: Audio, now: int) -> bool:
-        """Whether a channel that gets no more notes is over. It must be given each block that it makes."""
+        """Whether a channel that gets no more notes has fallen silent for good. Call it with every block."""
         quiet = now >= self.source.silent_from and peak_of(block) < QUIET
         self._quiet_frames = self._quiet_frames + block.shape[1] if quiet else 0
         return self._quiet_frames > self.chain.gap_seconds() * self._rate
@@ -144,7 +144,7 @@ class Channel:
         return rotation(gain, pan) if rotates else routing(gain, pan, side)
 
     def _tell_pan(self, frame: int, move: Move | None = None) -> None:
-        """Tells the instrument how far its sound is panned, in step with the move or the key that pans it."""
+        """Tells the instrument how far its sound is panned, in step with the move or the edit that pans it."""
         instrument = self.source.instrument
         if not (instrument and instrument.take_pan(float(self._levels["pan"]) + float(self._swell["pan"]))):
             return

@@ -18,12 +18,12 @@ class Sound(Protocol):
     def frames(self) -> int: ...
 
     def reader(self, first: int) -> Callable[[int], Audio]:
-        """A function that gives so many frames more at each call, from this frame on."""
+        """Returns a function that reads on from frame `first`, given a number of frames at each call."""
 
 
 @dataclass(eq=False)
 class Stored:
-    """A sound whose samples are all at hand."""
+    """A sound whose samples are all in one array."""
 
     audio: Audio
     path: Path | None = None  # of a temporary file that holds them, which another process can map
@@ -46,7 +46,7 @@ class _Playing:
     read: Callable[[int], Audio]
     gain: np.float32 | Audio  # or one for each side
     start: int
-    due: int  # the frame at which its place in the score is over
+    due: int  # the frame at which its event in the score is over
     end: int
     fade_in: int
     fade_out: int
@@ -54,7 +54,12 @@ class _Playing:
 
 
 class ClipPlayer:
+    """Plays a channel's clips. The engine and the keyboard use it as they use an `Instrument`."""
+
+    sounds, is_mono = True, False
+
     def __init__(self, rate: int) -> None:
+        self.by_hand: set[int] = set()  # the serial numbers of the clips that are held on a keyboard
         self._fade = round(FADE_SECONDS * rate)
         self._playing: dict[int, _Playing] = {}
         self._serial = 0
@@ -65,7 +70,7 @@ class ClipPlayer:
 
     @property
     def held_until(self) -> int:
-        """Of those that end with their place in the score, as a sampled note does."""
+        """The frame by which the clips that are cut off at the end of their event have ended."""
         return max((clip.due for clip in self._playing.values() if clip.cut), default=0)
 
     def start(
@@ -80,9 +85,9 @@ class ClipPlayer:
         side: int,
         edge: int,
     ) -> tuple[int, int]:
-        """Returns the clip's serial number, and the frame at which it will have ended.
+        """Starts a clip. Returns its serial number, and the frame at which it will have ended.
 
-        Even a seamless loop is faded over `edge` frames, for when its passes may not meet exactly.
+        Even a seamless loop is faded over `edge` frames, since under an outside clock its passes may not meet exactly.
         """
         left = max(sound.frames - missed, 0)
         heard = min(left, frames) if cut else left
@@ -90,19 +95,18 @@ class ClipPlayer:
         self._serial += 1
         if heard:
             times = frame, frame + frames, frame + heard
-            level = (
-                np.array([[1 - side], [1 + side]], np.float32) * np.float32(gain * 0.5**0.5)
-                if side
-                else np.float32(gain)
-            )
-            self._playing[self._serial] = _Playing(sound.reader(missed), level, *times, *fades, cut)
+            self._playing[self._serial] = _Playing(sound.reader(missed), _gain_on(side, gain), *times, *fades, cut)
         return self._serial, frame + heard
 
     def steal(self, frame: int, serial: int) -> None:
         if (clip := self._playing.get(serial)) and clip.end > frame + self._fade:
             clip.end, clip.fade_out = frame + self._fade, self._fade
 
-    def stop(self, frame: int, spare_tails: bool = False) -> None:
+    def release(self, frame: int, serial: int) -> None:
+        self.by_hand.discard(serial)
+        self.steal(frame, serial)
+
+    def stop(self, frame: int, spare_tails: bool) -> None:
         for serial, clip in self._playing.items():
             if not spare_tails or clip.due > frame:
                 self.steal(frame, serial)
@@ -122,6 +126,10 @@ class ClipPlayer:
                 out[:, first - now : last - now] += audio
             if clip.end <= until:
                 del self._playing[serial]
+
+
+def _gain_on(side: int, gain: float) -> np.float32 | Audio:
+    return np.array([[1 - side], [1 + side]], np.float32) * np.float32(gain * 0.5**0.5) if side else np.float32(gain)
 
 
 def _ramp(distances: np.ndarray, frames: int) -> np.ndarray:

@@ -31,5 +31,5 @@ class Clock:
         return math.floor(self.exact_frame(beat) + HALF)
 
     def next_multiple(self, unit: Fraction, frame: int) -> Fraction:
-        """The first multiple of a number of beats that falls on this frame or later."""
+        """Returns the first beat that is a multiple of `unit`, and falls on this frame or later."""
         return math.ceil(self.beat_at(frame - HALF) / unit) * unit

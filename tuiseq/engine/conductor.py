@@ -1,4 +1,4 @@
-"""Decides which scene plays, and on which frames the next one and the mutes that wait come in."""
+"""Decides which scene plays, and on which frames the next scene and any waiting mutes and solos take effect."""
 
 import math
 from fractions import Fraction
@@ -13,19 +13,19 @@ from tuiseq.settings.song import NO_SCENE, Place, Song
 
 class _Entry(NamedTuple):
     place: Place
-    origin: Fraction  # the exact frame
+    origin: Fraction  # the exact frame of the scene's first beat
     frame: int
 
 
 class Conductor:
-    """Settings start to glide just before a boundary, so that a note on it has them whole. The notes change on it."""
+    """Settings start to glide just before a boundary, so that a note on the boundary has their final values."""
 
     def __init__(self, sequencer: Sequencer, song: Song) -> None:
         self._sequencer, self.song = sequencer, song
         self.place = song.opening
         self.entries = 0  # times that a scene has started
-        self.last_frame: float = math.inf  # of a render. Its tails are not the next scene's
-        self.next_stop: float = math.inf  # the frame on which there is something to do
+        self.last_frame: float = math.inf  # where a render ends; no scene starts during its tails
+        self.next_stop: float = math.inf  # the next frame on which a glide starts or a change lands
         self.scene_end: float = math.inf
         self.brought_in = frozenset[str]()  # tracks that the scene leaves out, and that play until the next one
         self._launched: Place | None = None
@@ -42,26 +42,27 @@ class Conductor:
 
     @property
     def waiting(self) -> Place | None:
-        """For the boundary."""
+        """The scene that will start on the next boundary, if any."""
         return self._launched or self._way_out()
 
     @property
     def switching(self) -> dict[str, Switches]:
+        """The switches that still hold, for each track whose mute or solo is waiting for the boundary."""
         return dict(self._held)
 
     @property
     def frames_until_landing(self) -> float | None:
-        """Of what was asked for by hand."""
+        """The frames until the scene, mute or solo that the user asked for takes effect, if one is waiting."""
         return self._boundary - self._sequencer.now if self._boundary < math.inf else None
 
     def switches(self, track: str, wanted: Switches) -> Switches:
-        """Those that hold now."""
+        """Returns the switches that a track should have now: the `wanted` ones, unless those are still waiting."""
         if (held := self._held.get(track, wanted)) == wanted:
             self._held.pop(track, None)
         return wanted._replace(resting=held.resting) if self._is_near(self._boundary) else held
 
     def hold(self, track: str, now: Switches | None) -> None:
-        """Keep these until the boundary. With None, keep nothing any longer."""
+        """Keeps a track's switches as they are `now` until the boundary. None ends the hold at once."""
         if now and self._sequencer.playing:
             self._held.setdefault(track, now)
         else:
@@ -73,14 +74,13 @@ class Conductor:
             return
         pairs = zip(old.scenes, song.scenes, strict=False)
         renamed = {was: name for was, name in pairs if was not in song.scenes and name not in old.scenes}
-        place = self.place._replace(scene=renamed.get(self.place.scene, self.place.scene))
-        self.place = place
-        self.move_to(place)
+        self.place = self.place._replace(scene=renamed.get(self.place.scene, self.place.scene))
+        self.move_to(self.place)
         if launched := self._launched:
             self.launch(launched._replace(scene=renamed.get(launched.scene, launched.scene)))
 
     def launch(self, place: Place | None) -> None:
-        """None takes back the one that waits."""
+        """Queues a scene for the next boundary. None cancels the one that is queued."""
         self._launched = place and self._found(place)
 
     def move_to(self, place: Place) -> None:
@@ -88,7 +88,7 @@ class Conductor:
             self.place = found
 
     def plan(self) -> None:
-        """After anything that may have changed a frame."""
+        """Works out the frames of the next boundary and scene. Call it after anything that may have moved them."""
         sequencer, self._entry, self._boundary = self._sequencer, None, math.inf
         follows = self.song.follows(self.place)
         if (self.waiting or self._held or follows) and sequencer.playing and (lead := sequencer.lead):
@@ -109,7 +109,7 @@ class Conductor:
         self.next_stop = min(frame if self._is_near(frame) else frame - self._glide for frame in landings)
 
     def arrive(self, at_once: bool = False) -> Fraction | None:
-        """Do what is due or, `at_once`, all that waits. If a scene starts, returns the exact frame of its top."""
+        """Applies what is due or, `at_once`, all that waits. If a scene starts, returns its exact first frame."""
         now, entry, switching = self._sequencer.now, self._entry, self._held
         if at_once:
             entry = self.waiting and _Entry(self.waiting, Fraction(now), now)
@@ -126,7 +126,7 @@ class Conductor:
         return self._sequencer.now >= frame - self._glide
 
     def _way_out(self) -> Place | None:
-        """Of a scene that is deleted, or that the song has lost."""
+        """Returns where to go if the playing scene has been deleted, or taken out of the song."""
         if self._found(self.place):
             return None
         if self.place.step is None or not self.song.steps:
@@ -134,7 +134,7 @@ class Conductor:
         return self.song.at_step(min(self.place.step, len(self.song.steps) - 1))
 
     def _found(self, place: Place) -> Place | None:
-        """The same place in the song as it is now."""
+        """Returns the place that matches this one in the song as it is now, if there is one."""
         if place.step is not None and self.song.steps:
             return self.song.nearest(place.scene, place.step)
         return place if self.song.has_scene(place.scene) else None

@@ -1,4 +1,4 @@
-"""The block function that the device callback and `render` share."""
+"""The engine, which fills the blocks for both the audio callback and `render`."""
 
 import math
 from collections.abc import Callable, Container, Iterable, Sequence
@@ -9,18 +9,16 @@ from typing import Protocol
 
 import numpy as np
 
-from tuiseq.dsp.instrument import Instrument
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.channel import Channel, ChannelSetup
-from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour
 from tuiseq.engine.held_settings import HeldSettings
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.motion import Move
-from tuiseq.engine.output import Output
-from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
+from tuiseq.engine.output import OutputStage
+from tuiseq.engine.polyphony import MAX_VOICES, Player, Polyphony
 from tuiseq.engine.sequencer import Sequencer
 from tuiseq.engine.side_chain import SideChain
 from tuiseq.engine.source import Feed
@@ -31,18 +29,18 @@ from tuiseq.settings.song import NO_SCENE, Place
 
 
 class Outside(Protocol):
-    """Other gear. It is told of everything by the frame on which that is mixed."""
+    """Other gear, as the engine sees it. Each event comes with the frame on which it is mixed."""
 
     def midi(self, frame: int, port: str, message: bytes) -> None: ...
 
     def note(self, frame: int, cue: Cue) -> None: ...
 
     def before_mixing(self, frames: int) -> None:
-        """No jump, and no change of scene or tempo, lies within these."""
+        """Announces the next frames to be mixed. No jump, change of scene or change of tempo lies within them."""
 
 
 class Engine:
-    """Starts paused. Commands take effect between blocks, and the output does not depend on the blocks' size."""
+    """Plays a set. It starts paused, takes commands between blocks, and sounds the same at any block size."""
 
     def __init__(
         self,
@@ -67,35 +65,35 @@ class Engine:
         self.tracks: dict[str, Channel] = {}
         self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
         self.outside: Outside | None = None
-        self.outside_tempo: float | None = None  # that it follows, in place of the set's
-        self.takes_notes = True  # without, those that sound are held to their ends, and values move on
-        self._leaving: set[str] = set()
+        self.outside_tempo: float | None = None  # the tempo of other gear, which overrides the set's
+        self.takes_notes = True  # if False, no note starts, but held notes and moving values go on
+        self._leaving: set[str] = set()  # the tracks that were removed, and whose tails still ring
         self._switches: dict[str, Switches] = {}
         self._held = HeldSettings()
         self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
         self.master = Channel(self._setups()[MASTER], rate, raw, metered=live, now=0)
-        self.output = Output(self.master, rate, raw)
+        self.output = OutputStage(self.master, rate, raw)
         self._set_up_tracks()
 
     def load(self, name: str, loop: Loop | None) -> None:
-        """Add, replace or (with None) remove a file, on the next boundary. The same revision is replaced at once."""
+        """Adds, replaces or (with None) removes a file on the next boundary. The same revision lands at once."""
         player = self.sequencer.players.get(name)
         if loop and player and loop.revision == player.loop.revision:
             self.sequencer.waiting.pop(name, None)
             if loop.programs != player.whole.programs:
                 player.whole = replace(player.whole, programs=loop.programs)
                 self._set_up_tracks()
-            self._go_on_with(player, loop, self.sequencer.scene)
+            self._swap_loop(player, loop, self.sequencer.scene)
         else:
             self.sequencer.waiting[name] = loop
 
     def supply(self, revision: int, number: int, stretch: Stretch, wanted: range | None, scene: str = NO_SCENE) -> None:
-        """One more stretch of a loop that plays or waits. Of the others, it keeps those that are wanted."""
+        """Adds a stretch to a loop that plays or waits, and drops its stretches that are no longer `wanted`."""
         for player in self.sequencer.players.values():
             if player.loop.revision == revision:
-                self._go_on_with(player, player.whole.supplied(number, stretch, wanted, scene), player.variant)
+                self._swap_loop(player, player.whole.supplied(number, stretch, wanted, scene), player.variant)
         for name, loop in self.sequencer.waiting.items():
             if loop and loop.revision == revision:
                 self.sequencer.waiting[name] = loop.supplied(number, stretch, wanted, scene)
@@ -108,16 +106,15 @@ class Engine:
         self._settle()
 
     def switch(self, track: str, mix: Mix, waits: bool, brings_in: bool | None = None) -> None:
-        """Mute, solo or bring in a track: on the boundary, or else at once though it was waiting."""
+        """Mutes, solos or brings in a track: on the boundary if it `waits`, and otherwise at once."""
         if brings_in is not None:
-            self.conductor.brought_in = (
-                self.conductor.brought_in | {track} if brings_in else self.conductor.brought_in - {track}
-            )
+            brought_in = self.conductor.brought_in
+            self.conductor.brought_in = brought_in | {track} if brings_in else brought_in - {track}
         self.conductor.hold(track, self._switches.get(track) if waits else None)
         self.set_mix(mix)
 
     def launch(self, place: Place | None, restarts: bool = True, mix: Mix | None = None) -> None:
-        """Start a scene on the boundary, or go on in it from here. None takes back the one that waits."""
+        """Starts a scene on the boundary or, unless it `restarts`, moves into it now. None cancels a launch."""
         mix = mix or self.mix
         self.conductor.set_song(mix.song)
         self.conductor.launch(place if restarts else None)
@@ -135,13 +132,13 @@ class Engine:
             self._join(self.sequencer.players)
 
     def pause(self, ending: bool = False) -> None:
-        """Notes are let go, and effects ring on. At the ending of a piece, so do clips that outlast their place."""
+        """Releases the notes, and lets effects ring on. At the `ending` of a piece, the tails of clips do too."""
         self.sequencer.playing = False
         self.conductor.plan()
         self._let_go(spare_tails=ending)
 
     def seek(self, beat: Fraction) -> None:
-        """To a beat of the song, while that is followed."""
+        """Jumps to a beat, which is counted from the top of the song while the song is being followed."""
         was_playing, conductor = self.sequencer.playing, self.conductor
         self.pause()
         self.land()
@@ -156,7 +153,7 @@ class Engine:
             self.play()
 
     def go_to(self, bar: int) -> None:
-        """Counted from 0: in the song, if there is one, which is then followed."""
+        """Jumps to a bar, counted from 0. If the set has a song, it is a bar of that, and the song is followed."""
         if self.conductor.song.steps:
             self.conductor.brought_in = frozenset()
             self.conductor.launch(None)
@@ -169,14 +166,14 @@ class Engine:
         self.seek(self._beat_of(max(in_song, 0) if song.follows(place) else sequencer.bar_after(bars)))
 
     def slip(self, frames: int) -> None:
-        """Fall back by some frames, or gain as many of them as no event is in the way of."""
+        """Delays the music by some frames or, if they are negative, advances it as far as it can skip no event."""
         if frames := self.sequencer.slip(frames, self._frames_to_next_change - self.sequencer.resting):
             for track in self.tracks.values():
                 for instrument in track.source.instruments:
                     instrument.slip(self.now, frames)
 
     def panic(self) -> None:
-        """Pause, and silence every note and tail. The input stays shut until the next play, in case it is howling."""
+        """Pauses, and silences every note and tail. The live input stays shut until `play`, in case of feedback."""
         for track in self.tracks.values():
             track.hush(self.now)
         self.master.hush(self.now)
@@ -184,22 +181,22 @@ class Engine:
 
     @property
     def awaited(self) -> tuple[str, ...]:
-        """Those that are unloaded, and that some track is waiting for."""
+        """The names of the instruments and effects that a channel needs, and that are not loaded yet."""
         return self._stand_ins.awaited
 
     def set_up_again(self) -> None:
-        """For when one of those has been loaded, or there is something new `outside`."""
+        """Brings the channels up to date, after an awaited kernel has been loaded or `outside` has changed."""
         self._set_up_tracks()
         for player in self.sequencer.players.values():
             self._start(player.values_now(self.sequencer.now))
 
     def gap_seconds(self) -> float:
-        """For how long the output must be silent before it is sure to stay so."""
+        """Returns for how long the output must be silent before it is sure to stay so."""
         longest = max((track.chain.gap_seconds() for track in self.tracks.values()), default=0)
         return longest + self.master.chain.gap_seconds()
 
     def process(self, frames: int) -> Audio:
-        """The next block, shaped (2, frames). It is valid until the next call."""
+        """Returns the next block, shaped (2, frames). It is valid until the next call."""
         if frames <= min(MAX_BLOCK, self.frames_to_next_stop) and not self.sequencer.waiting:
             return self._mix_down(frames)
         parts: list[Audio] = []
@@ -214,19 +211,19 @@ class Engine:
 
     @property
     def frames_to_next_stop(self) -> float:
-        """So many may be mixed before `land` has to change a scene or a mute."""
+        """The frames that may be mixed before `land` has to change a scene or a mute."""
         return self.conductor.next_stop - self.sequencer.now + self.sequencer.resting
 
     @property
     def _frames_to_next_change(self) -> float:
-        """To the next stop, or to the landing of a file that waits."""
+        """The frames that may be mixed before `land` has to change a scene, a mute or a file."""
         return min([self.frames_to_next_stop, *map(self.sequencer.frames_until_landing, self.sequencer.waiting)])
 
     def land(self) -> None:
-        """Put in place all whose boundary has come."""
+        """Applies every waiting change whose boundary has come."""
         self._land_files()
         if self.frames_to_next_stop <= 0:
-            self._conduct()
+            self._land_scene_and_switches()
 
     def _mix_down(self, frames: int) -> Audio:
         bus = self._bus[: 2 * frames].reshape(2, frames)
@@ -235,7 +232,7 @@ class Engine:
         return bus
 
     def mix_tracks(self, bus: Audio) -> None:
-        """Fill a block with all but the master's work, which an offline render gives to another core."""
+        """Fills a block with the sum of the tracks. An offline render runs the master on another core."""
         frames = bus.shape[1]
         if self.outside:
             self.outside.before_mixing(frames)
@@ -262,14 +259,14 @@ class Engine:
                 if isinstance(cue, Move):
                     self._move(cue, frame)
                 elif (surplus := surplus - 1) < 0 and self.takes_notes and not self._switches[cue.track].resting:
-                    self.strike(cue, frame)
+                    self.start_note(cue, frame)
 
     def _move(self, move: Move, frame: int) -> None:
         if moved := self.master if move.track == MASTER else self.tracks.get(move.track):
             moved.move(move, frame)
 
-    def strike(self, cue: Cue, frame: int) -> tuple[Instrument | ClipPlayer, int] | None:
-        """Start a note or a clip. Returns what plays it, and its serial number there."""
+    def start_note(self, cue: Cue, frame: int) -> tuple[Player, int] | None:
+        """Starts a note or a clip. Returns what plays it, and its serial number there."""
         track = self.tracks[cue.track]
         for hit in self._side_chain.hits_for(cue):
             self._move(hit, frame)
@@ -280,16 +277,16 @@ class Engine:
         if (begun := track.source.start(cue, frame, may_slip=bool(self.outside_tempo))) is None:
             return None
         player, serial, end = begun
-        if isinstance(player, ClipPlayer) or player.sounds:
+        if player.sounds:
             self.polyphony.add(player, frame, serial, end)
         return player, serial
 
     def _join(self, names: Iterable[str]) -> None:
-        """Sound the notes that these files are in the middle of."""
+        """Starts the notes that these files are in the middle of."""
         for player in map(self.sequencer.players.__getitem__, names):
             self._start([*player.values_now(self.sequencer.now), *player.under_way(self.sequencer.now, MAX_VOICES)])
 
-    def _go_on_with(self, player: LoopPlayer, loop: Loop, scene: str) -> None:
+    def _swap_loop(self, player: LoopPlayer, loop: Loop, scene: str) -> None:
         now = self.sequencer.now
         if (held := player.set_loop(loop, now, scene, MAX_VOICES)) is not None:
             self._start(player.values_now(now))
@@ -297,12 +294,10 @@ class Engine:
                 self._change_long_notes(held, player.under_way(now, MAX_VOICES), player.frames_per_beat)
 
     def _change_long_notes(self, before: list[Cue], after: list[Cue], beat: float) -> None:
-        """A key is heard by the next beat, also where no note starts before that."""
-        old, new = (
-            {(cue.track, cue.pitch): cue for cue in cues if cue.frames > beat and not cue.playback}
-            for cues in (before, after)
-        )
-        for track, pitch in old.keys() - new.keys():
+        """Swaps the held notes that last beyond a `beat`, so that a keystroke is heard before the next note."""
+        old = {(cue.track, cue.pitch) for cue in before if cue.frames > beat and not cue.playback}
+        new = {(cue.track, cue.pitch): cue for cue in after if cue.frames > beat and not cue.playback}
+        for track, pitch in old - new.keys():
             if (instrument := self.tracks[track].source.instrument) and instrument.resumes_notes:
                 instrument.let_go(self.now, pitch)
         self._start([cue for note, cue in new.items() if note not in old])
@@ -311,19 +306,19 @@ class Engine:
         return bar * lead.loop.bar if (lead := self.sequencer.lead) else Fraction(0)
 
     def _let_go(self, spare_tails: bool) -> None:
-        self.polyphony.forget()
+        self.polyphony.clear()
         for track in self.tracks.values():
             track.source.let_go(self.now, spare_tails)
 
     def _settle(self) -> None:
-        """After a command. While nothing plays, there is no boundary to wait for."""
+        """Applies a command's changes to the channels. While nothing plays, they wait for no boundary."""
         self.sequencer.scene = self.conductor.place.scene
         if self.sequencer.playing and self.sequencer.players:
             self._set_up_tracks()
         else:
-            self._conduct(at_once=True)
+            self._land_scene_and_switches(at_once=True)
 
-    def _conduct(self, at_once: bool = False) -> None:
+    def _land_scene_and_switches(self, at_once: bool = False) -> None:
         if (origin := self.conductor.arrive(at_once)) is not None:
             self._let_go(spare_tails=True)
             self.sequencer.scene, self._switches = self.conductor.place.scene, {}
@@ -344,7 +339,7 @@ class Engine:
                     self._change_clips(before[name], self.sequencer.players.get(name))
 
     def _change_clips(self, old: LoopPlayer, new: LoopPlayer | None) -> None:
-        """A clip may last for minutes, so a save cannot wait for its end: it hands over to the new version's."""
+        """Replaces the old version's clips with the new one's, since a save cannot wait minutes for their ends."""
         if not old.loop.playbacks and not (new and new.loop.playbacks):
             return
         for lane in old.loop.lanes:
@@ -354,7 +349,7 @@ class Engine:
             self._start([cue for cue in new.under_way(self.sequencer.now, MAX_VOICES) if cue.playback])
 
     def _setups(self) -> dict[str, ChannelSetup]:
-        """What each channel should play with now. All of them are audible in it."""
+        """Returns what each channel should play with now, before mutes and solos are applied."""
         sequencer, conductor, send = self.sequencer, self.conductor, self.outside.midi if self.outside else None
 
         def settings(channel: str, save: int = 0) -> ChannelSettings:
@@ -387,15 +382,15 @@ class Engine:
             else:
                 self.tracks[name] = Channel(setup, self.rate, self._raw, self._live, self.now, self._feeds.get(name))
         for name in self.tracks.keys() - setups.keys() - self._leaving:
-            self.tracks[name].source.let_go(self.now)  # no key could silence its long notes now
+            self.tracks[name].source.let_go(self.now)  # its track is gone, so the user could not mute its long notes
             self.tracks[name].source.stop_samples(self.now, spare_tails=False)
         self._leaving = self.tracks.keys() - setups.keys()
         self._kits = {lane.track: lane.kit_with for one in self.sequencer.players.values() for lane in one.loop.lanes}
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
-            self._turn(turned)
+            self._rest_or_resume(turned)
 
-    def _turn(self, tracks: set[str]) -> None:
-        """For those that begin or cease to rest in the middle of a scene."""
+    def _rest_or_resume(self, tracks: set[str]) -> None:
+        """Stops or starts the notes of tracks that begin or cease to rest in the middle of a scene."""
         for name in tracks:
             self.tracks[name].source.let_go(self.now)
         for player in self.sequencer.players.values() if self.sequencer.playing else ():

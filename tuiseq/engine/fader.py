@@ -9,16 +9,16 @@ _CHANNELS = {"stereo": (1, 0, 0, 1), "left": (1, 0, 1, 0), "right": (0, 1, 0, 1)
 
 
 def routing(decibels: float, pan: float = 0, channel: str = "stereo") -> dict[str, float]:
-    """How much of each input side reaches each output side. Pan keeps the power constant, and the centre at unity."""
+    """Returns how much of each input side reaches each output side. Pan keeps the power, and the centre at unity."""
     left, right = (decibels_to_gain(decibels) * side for side in pan_gains(pan))
     sides = zip(_ROUTES, (left, left, right, right), _CHANNELS[channel], strict=True)
     return {name: side * on for name, side, on in sides}
 
 
 def rotation(decibels: float, pan: float) -> dict[str, float]:
-    """Routes that turn the whole stereo image, where `routing` fades one side out. Both do the same to mono.
+    """Returns routes that turn the whole stereo image, where `routing` fades one side out. On mono they agree.
 
-    What is turned past a speaker comes out of phase, so the source must keep out of there.
+    Sound that is turned past a speaker comes out of phase, so the source must place none there.
     """
     left, right = (decibels_to_gain(decibels) * side for side in pan_gains(pan))
     cosine, sine = (right + left) / 2, (right - left) / 2
@@ -44,7 +44,7 @@ def peak_of(audio: Audio) -> float:
 
 @kernel
 def route(audio: Audio, knobs: Records, metered: bool) -> float:
-    """Returns the peak, if it is wanted."""
+    """Applies the routes to a block, in place. Returns its peak if it is `metered`, and otherwise 0."""
     k, left, right = knobs[0], audio[0], audio[1]
     left_to_left, right_to_left = held(k.left_to_left, 0), held(k.right_to_left, 0)
     left_to_right, right_to_right = held(k.left_to_right, 0), held(k.right_to_right, 0)
@@ -58,7 +58,7 @@ def route(audio: Audio, knobs: Records, metered: bool) -> float:
 
 @kernel
 def pour(audio: Audio, bus: Audio) -> None:
-    """Add a block to the bus, and leave it empty for the next track."""
+    """Adds a block to the bus, and leaves the block empty for the next track."""
     for side in range(2):
         samples, total = audio[side], bus[side]
         for i in range(len(samples)):
@@ -79,8 +79,8 @@ class Fader:
         self._knobs.glide_to(routes)
         self._passes_through = routes == UNITY
 
-    def will_move(self) -> Knobs:
-        """For one who plans a glide."""
+    def knobs_to_move(self) -> Knobs:
+        """Returns the knobs, for a glide to be planned on them. The fader stops bypassing them at unity gain."""
         self._passes_through = False
         return self._knobs
 
@@ -92,6 +92,6 @@ class Fader:
             self._peak = max(self._peak, peak_of(audio))
 
     def take_peak(self) -> float:
-        """The highest level since the last call."""
+        """Returns the highest level since the last call."""
         peak, self._peak = self._peak, 0.0
         return peak

@@ -7,14 +7,14 @@ from tuiseq.settings.channels import ChannelSettings, Mix
 
 
 class HeldSettings:
-    """A key that is pressed meanwhile is heard at once all the same. A scene that is deleted is held likewise."""
+    """Edits that are made meanwhile are heard at once. A deleted scene's settings are held until it is left."""
 
     def __init__(self) -> None:
         # For each channel: which version of the settings was last wanted, those settings, and the ones that played.
         self._last: dict[str, tuple[object, ChannelSettings, ChannelSettings]] = {}
 
     def of(self, mix: Mix, channel: str, save: int, playing: str, coming: str) -> ChannelSettings:
-        """The settings for a channel whose loop is from this `save`, in the scene that is `playing`.
+        """Returns the settings for a channel whose loop is from this `save`, in the scene that is `playing`.
 
         Just before a boundary its values glide to those of the `coming` scene. At other times the two are the same.
         """

@@ -1,19 +1,18 @@
-"""Notes that are played by hand, on one track's instrument."""
+"""Plays the notes of a MIDI keyboard on the selected track."""
 
 from itertools import count
 from typing import NamedTuple
 
-from tuiseq.dsp.instrument import Instrument
-from tuiseq.engine.clips import ClipPlayer
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop import FIRST_PAD, Playback
 from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.polyphony import Player
 
-LONGEST_SECONDS = 3600  # that a key is taken to be held
+LONGEST_SECONDS = 3600  # the length that a note is given, until its note-off comes
 
 
 class _Held(NamedTuple):
-    player: Instrument | ClipPlayer
+    player: Player
     serial: int
     velocity: int
     plays_out: bool
@@ -37,22 +36,21 @@ class Keyboard:
         played = role.root if role and plays_out else pitch
         frames = LONGEST_SECONDS * engine.rate
         cue = Cue(0, frames, track, played, gain, velocity, 0, playback, 0, next(self._seeds) % 65536)
-        if begun := engine.strike(cue, engine.now):
+        if begun := engine.start_note(cue, engine.now):
             player, serial = begun
             self._held[pitch] = _Held(player, serial, velocity, plays_out)
-            if isinstance(player, Instrument):
-                player.by_hand.add(serial)
+            player.by_hand.add(serial)
 
     def lift(self, pitch: int) -> None:
-        """An instrument with one voice goes back to a key that is still down."""
+        """Ends a note. A monophonic instrument goes back to the newest note that is still held."""
         if (held := self._held.get(pitch)) and pitch == next(reversed(self._held)):
-            others = [(key, one) for key, one in self._held.items() if one.player is held.player and key != pitch]
-            if others and isinstance(held.player, Instrument) and held.player.is_mono:
-                self.press(others[-1][0], others[-1][1].velocity)
+            others = [other for other, one in self._held.items() if one.player is held.player and other != pitch]
+            if others and held.player.is_mono:
+                self.press(others[-1], self._held[others[-1]].velocity)
         self._end(pitch)
 
     def pass_on(self, message: bytes) -> None:
-        """To the track's gear, if it has any."""
+        """Forwards a message, such as a pitch bend, to the gear that the track plays, if there is any."""
         track = self._engine.tracks.get(self.track or "")
         if track and track.source.instrument:
             track.source.instrument.pass_on(self._engine.now, message)
@@ -63,14 +61,11 @@ class Keyboard:
 
     def _end(self, pitch: int) -> None:
         if held := self._held.pop(pitch, None):
-            player, serial, now = held.player, held.serial, self._engine.now
-            self._engine.polyphony.remove(player, serial)
-            if isinstance(player, ClipPlayer):
-                player.steal(now, serial)
-            elif held.plays_out:
-                player.by_hand.discard(serial)
+            self._engine.polyphony.remove(held.player, held.serial)
+            if held.plays_out:
+                held.player.by_hand.discard(held.serial)
             else:
-                player.release(now, serial)
+                held.player.release(self._engine.now, held.serial)
 
     def _sample_for(self, track: str, pitch: int) -> tuple[Playback | None, float]:
         loops = (player.whole for player in self._engine.sequencer.players.values())

@@ -11,19 +11,19 @@ from tuiseq.engine.channel import Channel
 CEILING_DB = -0.3
 
 
-class Output:
-    """It counts its own frames, since in a render it runs behind the tracks, on another core."""
+class OutputStage:
+    """The stage counts its own frames, since in a render it runs behind the tracks, on another core."""
 
     def __init__(self, master: Channel, rate: int, raw: bool) -> None:
         self._master, self._now = master, 0
         self.limiter = None if raw else Limiter(rate, EFFECTS.patch("limiter", {"ceiling": CEILING_DB}).values)
         self.latency = 0 if raw else LOOKAHEAD
-        self.add_aside: Callable[[Audio], None] | None = None  # adds sound that passes only the limiter
+        self.add_preview: Callable[[Audio], None] | None = None  # adds sound that passes only the limiter
 
     def process(self, audio: Audio) -> None:
         self._master.process(audio, self._now)
         self._now += audio.shape[1]
-        if self.add_aside:
-            self.add_aside(audio)
+        if self.add_preview:
+            self.add_preview(audio)
         if self.limiter:
             self.limiter.process(audio)

@@ -7,20 +7,21 @@ from tuiseq.engine.clips import ClipPlayer
 
 MAX_VOICES = 256
 
-_Voice = tuple[Instrument | ClipPlayer, int, int]  # what plays it, its serial number there, and its end
+Player = Instrument | ClipPlayer
+StartedNote = tuple[Player, int, int]  # what plays it, its serial number there, and the frame of its end
 
 
 class Polyphony:
     def __init__(self) -> None:
         self.limit = MAX_VOICES
-        self._voices: deque[_Voice] = deque()  # oldest first; those that have ended are cleared out when it matters
+        self._voices: deque[StartedNote] = deque()  # oldest first; `count` clears out those that have ended
 
-    def add(self, player: Instrument | ClipPlayer, frame: int, serial: int, end: int) -> None:
+    def add(self, player: Player, frame: int, serial: int, end: int) -> None:
         self._voices.append((player, serial, end))
         if len(self._voices) > self.limit:
             self.enforce(frame)
 
-    def remove(self, player: Instrument | ClipPlayer, serial: int) -> None:
+    def remove(self, player: Player, serial: int) -> None:
         self._voices = deque(voice for voice in self._voices if voice[:2] != (player, serial))
 
     def count(self, frame: int) -> int:
@@ -28,11 +29,10 @@ class Polyphony:
         return len(self._voices)
 
     def enforce(self, frame: int) -> None:
-        """Fade out the oldest notes that are over the limit."""
+        """Fades out the oldest notes that are over the limit."""
         for _ in range(self.count(frame) - self.limit):
             player, serial, _ = self._voices.popleft()
             player.steal(frame, serial)
 
-    def forget(self) -> None:
-        """For when every note has been let go."""
+    def clear(self) -> None:
         self._voices.clear()

@@ -1,4 +1,4 @@
-"""Which effects follow the notes of which tracks."""
+"""Routes the notes of tracks to the effects that they trigger, such as a duck."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -10,8 +10,9 @@ from tuiseq.dsp.instruments.sampler import EDGE_SECONDS
 from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.engine.clips import ClipPlayer, Stored
 from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.polyphony import StartedNote
 
-Feed = Callable[[int], Samples]  # gives so many frames of sound from outside
+Feed = Callable[[int], Samples]  # returns the next frames of a live input, given their number
 
 
 class Source:
@@ -40,14 +41,14 @@ class Source:
         """An instrument of the same type glides to its new values. Any other takes over from the next note."""
         if patch and (newest := self.instrument) and newest.name == patch.type:
             newest.set(standing(patch.values, newest.values), bpm)
+        elif patch:
+            self.instrument = instrument_class(patch.type)(self._rate, standing(patch.values), bpm, self._raw)
+            self.instruments.append(self.instrument)
         else:
-            self.instrument = (
-                instrument_class(patch.type)(self._rate, standing(patch.values), bpm, self._raw) if patch else None
-            )
-            self.instruments += filter(None, [self.instrument])
+            self.instrument = None
 
-    def start(self, cue: Cue, frame: int, may_slip: bool) -> tuple[Instrument | ClipPlayer, int, int] | None:
-        """Starts a note or a clip. Returns what plays it, its serial number there, and the frame at which it ends."""
+    def start(self, cue: Cue, frame: int, may_slip: bool) -> StartedNote | None:
+        """Starts a note or a clip. `may_slip` says that the engine is following an outside beat."""
         instrument, clip, times = self.instrument, cue.playback, (frame, cue.frames, cue.missed)
         if clip and clip.role is None:
             gain, edge = cue.gain * level_at(cue.velocity), round(EDGE_SECONDS * self._rate) if may_slip else 0
@@ -55,13 +56,10 @@ class Source:
         if instrument is None:
             return None
         how = cue.pitch, cue.gain, cue.velocity, cue.side
-        if (
-            clip
-            and clip.role
-            and isinstance(clip.sound, Stored)
-            and (begun := instrument.play(clip.sound.audio, clip.role, frame, cue.frames, cue.missed, *how))
-        ):
-            return instrument, *begun
+        if clip and clip.role and isinstance(clip.sound, Stored):
+            begun = instrument.play(clip.sound.audio, clip.role, frame, cue.frames, cue.missed, *how)
+            if begun:
+                return instrument, *begun
         if cue.missed and not instrument.resumes_notes:
             return None
         begun = instrument.start(frame, cue.frames, *how, cue.seed)
@@ -70,14 +68,14 @@ class Source:
         return instrument, *begun
 
     def choke_others(self, cue: Cue, frame: int, others: Iterable["Source"]) -> None:
-        """Lets a note cut off those that it would on its own, on other sources with the same instrument."""
+        """Cuts off the notes of this cue's choke groups on other sources that have the same instrument."""
         if (own := self.instrument) and (groups := own.chokes(cue.pitch, cue.velocity)):
             for instrument in (source.instrument for source in others):
                 if instrument and instrument.name == own.name:
                     instrument.choke(frame, groups)
 
     def let_go(self, now: int, spare_tails: bool = True) -> None:
-        """Releases every note. With `spare_tails`, recordings that have outlasted their place ring on."""
+        """Releases every note. With `spare_tails`, recordings that have outlasted their event ring on."""
         for instrument in self.instruments:
             instrument.stop(now, spare_tails)
         self.clips.stop(now, spare_tails)

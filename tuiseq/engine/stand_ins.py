@@ -19,7 +19,10 @@ class StandIns:
         self.awaited: tuple[str, ...] = ()
 
     def for_all(self, wanted: Mapping[str, ChannelSetup]) -> dict[str, ChannelSetup]:
-        """A channel keeps its whole last sound, since half a preset may be far too loud. A new track rests."""
+        """Returns the setups that can play now. A new track that waits for something to load rests.
+
+        Any other channel that waits keeps its whole last sound, since half a preset may be far too loud.
+        """
         setups, waiting = dict(wanted), dict[str, list[str]]()
         for name, setup in wanted.items():
             setups[name] = (loaded := _with_program(setup)) or setup
@@ -36,13 +39,12 @@ class StandIns:
         if name in self._new:
             return replace(wanted, settings=replace(settings, panels=levels, resting=name != MASTER))
         last = self._last[name]
-        return replace(
-            wanted, settings=replace(settings, panels={**last.settings.panels, **levels}), programs=last.programs
-        )
+        panels = {**last.settings.panels, **levels}
+        return replace(wanted, settings=replace(settings, panels=panels), programs=last.programs)
 
 
 def _with_program(setup: ChannelSetup) -> ChannelSetup | None:
-    """The setup with the built-in instrument that plays for its `gm` program, if any. None while that is on its way."""
+    """Swaps a `gm` instrument for the built-in one that plays its program, if any. None while the program loads."""
     if (gm := setup.settings.panels.get(Panel(GM))) is None:
         return setup
     found = setup.programs.get(selection_of(standing(gm.values)))

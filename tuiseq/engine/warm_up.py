@@ -25,7 +25,7 @@ class WarmUp(NamedTuple):
 
 
 def warm_up_steps(rate: int) -> dict[str, WarmUp]:
-    """Return a call that loads each kernel, by name. This imports every class too, so the callback need not."""
+    """Returns a call that loads each kernel, by name. This imports every class too, so the callback need not."""
     instruments = {name: one for name in INSTRUMENTS.by_name if (one := instrument_class(name)).sounds}
     return {
         "<tame>": WarmUp(tame, lambda: tame(_block())),
@@ -43,12 +43,10 @@ def warm_up_all() -> None:
 
 
 def named_in(mix: Mix, loops: Iterable[Loop]) -> list[str]:
-    """List the instruments and effects that a set uses, even those switched off, which a scene may switch on."""
+    """Lists the instruments and effects that a set uses, even those switched off, which a scene may switch on."""
     stand_ins = (one.type for loop in loops for one in loop.programs.values() if isinstance(one, Patch))
-    return [
-        *(panel.type for channel in mix.channels.values() for panel in channel.panels if panel != LEVELS),
-        *stand_ins,
-    ]
+    panels = (panel.type for channel in mix.channels.values() for panel in channel.panels if panel != LEVELS)
+    return [*panels, *stand_ins]
 
 
 def _block() -> Audio:

@@ -20,26 +20,17 @@ from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.playback import messages
 from tuiseq.playback.connection import AudioProcess
-from tuiseq.playback.messages import (
-    Compiling,
-    DeviceOptions,
-    GoTo,
-    Launch,
-    Load,
-    Opened,
-    Start,
-    Status,
-    Switch,
-    Transport,
-)
+from tuiseq.playback.messages import Compiling, DeviceOptions, GoTo, Launch, Opened, Start, Status, Switch, Transport
 from tuiseq.playback.supervisor import Supervisor
-from tuiseq.playback.supply import Stock, landing_bar
+from tuiseq.playback.supply import Prefetcher, landing_bar
 from tuiseq.score import Score
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import Edits, combined
 from tuiseq.settings.song import Place
 
-REST_SECONDS = 0.08  # between two reloads that keys ask for, or a held key would queue behind its own work
+REST_SECONDS = 0.08  # between two reloads that edits ask for, or a repeating keystroke would pile up work
+
+_Severity = Literal["information", "warning", "error"]
 
 log = logging.getLogger(__name__)
 
@@ -47,35 +38,35 @@ log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class Notice:
     text: str
-    severity: Literal["information", "warning", "error"] = "information"
+    severity: _Severity = "information"
 
 
 class Sounding(NamedTuple):
     version: Version
     timeline: Timeline
-    beat: float  # that reaches the ear now, counted over all passes
+    beat: float  # the beat that is heard now, counted over all passes
 
 
 class Feeder:
-    """Its threads do the work. An interface reads its attributes, takes its notices, and calls its methods."""
+    """Loads and supplies a set on its own threads. An interface reads its attributes and calls its methods."""
 
     def __init__(self, liveset: LiveSet, process: AudioProcess, device: DeviceOptions, once: bool, poll: bool) -> None:
         self.liveset, self._once = liveset, once
         liveset.track_list.has_input = bool(device.input)
-        self.supervisor = Supervisor(process, device, self._hear)
+        self.supervisor = Supervisor(process, device, self._on_event)
         self.output: Opened | None = None
         self.compiling: Compiling | None = None
         self.status = Status()
-        self.loading_since = -math.inf  # while a save is being worked out
+        self.loading_since = -math.inf  # when the reload that is under way began
         self.recent: deque[Status] = deque(maxlen=8)
         self.failure: str | None = None  # why the performance cannot go on
         self.notices: deque[Notice] = deque(maxlen=100)
-        self.remark = ""  # on the last thing that a knob or OSC did, for the screen to take
-        self.listeners: list[Callable[[Audio], None]] = []  # hear all that is played
+        self.remark = ""  # describes the last thing that a knob or OSC did, for the screen to show
+        self.listeners: list[Callable[[Audio], None]] = []  # each is called with all the audio that is played
         self._sending, self._loading = threading.Lock(), threading.Lock()
         self._sent: tuple[Mix, dict[str, Loop]] | None = None
         self._versions: dict[int, Version] = {}
-        self._stocks: dict[int, Stock] = {}  # these two by revision
+        self._prefetchers: dict[int, Prefetcher] = {}  # by revision, as the versions are
         self._stale, self._short, self._closing = threading.Event(), threading.Event(), threading.Event()
         self._saved = threading.Event()
         liveset.landing_bar = self._landing_bar
@@ -102,13 +93,13 @@ class Feeder:
         with self._sending:
             undo = self.liveset.settings.apply(edits) if edits else {}
             self._send_mix(command)
-            self.status = command.foreseen(self.status) if command else self.status
+            self.status = command.predicted(self.status) if command else self.status
         self._after_edit()
         self._stale.set()
         return undo
 
     def change_files(self, change: FileChange, settle: Callable[[], Edits] = dict) -> tuple[FileChange, Edits]:
-        """Changes the files, and then the settings, which the engine gets together. Returns the way back for both."""
+        """Changes the files and then the settings, and sends both together. Returns what undoes each."""
         settings = self.liveset.settings
         try:
             with self._loading, settings.file.lock:  # so that nothing reads the settings half moved
@@ -129,11 +120,11 @@ class Feeder:
     def look_again(self) -> None:
         self._stale.set()
 
-    def tell(self, text: str) -> None:
-        self.notices.append(Notice(text))
+    def tell(self, text: str, severity: _Severity = "information") -> None:
+        self.notices.append(Notice(text, severity))
 
     def send(self, command: messages.Command) -> None:
-        """Dropped while there is no audio process to obey it."""
+        """Sends a command to the audio process, or drops it while there is none."""
         with self._sending:
             if self._sent:
                 self._supply_for(command)
@@ -149,13 +140,12 @@ class Feeder:
         version = self._versions.get(position.revision) if position else None
         if not (version and position):
             return None
-        timeline = (
-            version.timelines.get(position.variant) or version.timelines[version.loop.variant_for(self.place.scene)]
-        )
+        timelines = version.timelines
+        timeline = timelines.get(position.variant) or timelines[version.loop.variant_for(self.place.scene)]
         return Sounding(version, timeline, status.beat_heard(position))
 
     def lead_beat(self) -> float:
-        """In the song, or the scene. Without those, within its loop, unless a score keeps changing."""
+        """Returns the beat in the song or scene, or else within the loop, unless a score keeps changing."""
         status, versions = self.status, self._versions
         if status.lead is None:
             return 0
@@ -185,10 +175,10 @@ class Feeder:
                         self.liveset.refresh()
                         self._after_refresh(is_first=self._sent is None)
                         self._send_changes(output)
-                    self._tell_of_idle_tempos(before)
+                    self._warn_of_overridden_tempos(before)
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")
-                    self.notices.append(Notice(f"Reloading failed: {error!r}", "error"))
+                    self.tell(f"Reloading failed: {error!r}", "error")
                 self.loading_since = -math.inf
                 self._saved.wait(REST_SECONDS)
 
@@ -202,19 +192,15 @@ class Feeder:
         """A hook for a subclass, which may add to the first command of each audio process."""
         return start
 
-    def _tell_of_idle_tempos(self, before: dict[str, Part]) -> None:
-        """A save that changes a written tempo is not heard while the set has one."""
+    def _warn_of_overridden_tempos(self, before: dict[str, Part]) -> None:
+        """Warns of each save that changes a written tempo, which is not heard while the set has its own."""
         tempo, written = self.liveset.mix.tempo, {p.identity: p.version.score.bpm for p in before.values() if p.version}
         for part in self.liveset.parts.values():
             score = part.version and part.version.score
-            if (
-                tempo
-                and score
-                and score.states_tempo
-                and score.bpm not in (written.get(part.identity, score.bpm), tempo)
-            ):
+            is_changed = score and score.states_tempo and score.bpm != written.get(part.identity, score.bpm)
+            if tempo and score and is_changed and score.bpm != tempo:
                 text = f"{part.name} asks for {float(score.bpm):g} bpm, but the set's tempo of {tempo:g} holds."
-                self.notices.append(Notice(f"{text} T changes that, or clears it.", "warning"))
+                self.tell(f"{text} T changes that, or clears it.", "warning")
 
     def _send_changes(self, ready_for: Opened) -> None:
         with self._sending:
@@ -235,7 +221,7 @@ class Feeder:
                         # The status may not know yet of a scene that is new, or newly named.
                         unsure = bool(loop and old and loop.scenes.keys() != old.scenes.keys())
                         delivery = loop and self._first_delivery(name, loop, every_variant=unsure)
-                        self.supervisor.send(Load(name, delivery))
+                        self.supervisor.send(messages.Load(name, delivery))
             self._sent = mix, loops
 
     def _send_mix(self, command: Launch | Switch | None = None) -> None:
@@ -245,38 +231,36 @@ class Feeder:
             self._sent = mix, self._sent[1]
 
     def _first_delivery(self, file: str, loop: Loop, whole: bool = False, every_variant: bool = False) -> Loop:
-        stock = Stock(loop, file, lambda: self.liveset.mix)
-        known = {revision: other for revision, other in self._stocks.items() if revision in self._versions}
-        self._stocks = {**known, loop.revision: stock}
-        return stock.first_delivery(self.status, whole, every_variant)
+        prefetcher = Prefetcher(loop, file, lambda: self.liveset.mix)
+        known = {revision: other for revision, other in self._prefetchers.items() if revision in self._versions}
+        self._prefetchers = {**known, loop.revision: prefetcher}
+        return prefetcher.first_delivery(self.status, whole, every_variant)
 
-    def _stocks_in_use(self) -> list[Stock]:
-        """Of the loops that sound, and of those that wait."""
+    def _prefetchers_in_use(self) -> list[Prefetcher]:
+        """Returns the prefetchers of the loops that are playing or waiting to land."""
         if (sent := self._sent) is None:
             return []
-        revisions = {one.revision for one in self.status.positions.values()} | {
-            one.revision for one in sent[1].values()
-        }
-        return list(filter(None, map(self._stocks.get, revisions)))
+        playing = {position.revision for position in self.status.positions.values()}
+        return list(filter(None, map(self._prefetchers.get, playing | {loop.revision for loop in sent[1].values()})))
 
     def _supply(self) -> None:
-        """In a thread of its own, since the loader may be busy with audio for many seconds."""
+        """Sends missing stretches. It has its own thread, since the loader may decode audio for many seconds."""
         while self._short.wait() and not self._closing.is_set():
             self._short.clear()
-            for stock in self._stocks_in_use():
+            for prefetcher in self._prefetchers_in_use():
                 try:
-                    supply = stock.next_delivery(self.status)
+                    supply = prefetcher.next_delivery(self.status)
                 except Exception as error:  # a fault of ours in one file must not starve the others
                     log.exception("supplying failed")
-                    self.notices.append(Notice(f"Working out the next bar failed: {error!r}", "error"))
+                    self.tell(f"Working out the next bar failed: {error!r}", "error")
                     continue
                 with self._sending:
-                    if supply and self._sent and self._stocks.get(supply.revision) is stock:
+                    if supply and self._sent and self._prefetchers.get(supply.revision) is prefetcher:
                         self.supervisor.send(supply)
                         self._short.set()
 
     def _supply_for(self, command: messages.Command) -> None:
-        """A jump into the middle of a scene needs its bar at once."""
+        """Sends the stretches that a jump into the middle of a scene will need at once."""
         song, place, lead = self.liveset.mix.song, self.place, self.status.lead
         if lead and isinstance(command, GoTo):
             bar = command.bar
@@ -285,8 +269,8 @@ class Feeder:
         else:
             return
         place, bar = song.locate(bar) if song.steps else (place, bar)
-        for stock in self._stocks_in_use():
-            if supply := stock.ahead_of_jump(place.scene, bar * lead.bar * 60 / lead.bpm):
+        for prefetcher in self._prefetchers_in_use():
+            if supply := prefetcher.ahead_of_jump(place.scene, bar * lead.bar * 60 / lead.bpm):
                 self.supervisor.send(supply)
 
     def _rewind_ramps(self) -> None:
@@ -295,18 +279,18 @@ class Feeder:
 
     def _landing_bar(self, file: str, score: Score, is_save: bool) -> Fraction:
         mix = self.liveset.mix
-        return landing_bar(
-            self.status, file, mix.tempo or float(score.bpm), score.bar, mix.quantize if is_save else "now"
-        )
+        quantize = mix.quantize if is_save else "now"
+        return landing_bar(self.status, file, mix.tempo or float(score.bpm), score.bar, quantize)
 
     def _remember(self, latest: list[Version]) -> None:
-        """Keep the versions that are sounding, and the few newest, one of which may just have landed."""
+        """Keeps the versions that are sounding, and the few newest, one of which may just have landed."""
         sounding = {position.revision for position in self.status.positions.values()}
-        known = self._versions | {version.loop.revision: version for version in latest}
-        wanted = sounding | set(sorted(known)[-len(latest) - 4 :]) | {version.loop.revision for version in latest}
+        newest = {version.loop.revision: version for version in latest}
+        known = self._versions | newest
+        wanted = {*sounding, *newest, *sorted(known)[-len(latest) - 4 :]}
         self._versions = {revision: version for revision, version in known.items() if revision in wanted}
 
-    def _hear(self, event: messages.Event) -> None:
+    def _on_event(self, event: messages.Event) -> None:
         match event:
             case Status():
                 if event.entries > self.status.entries:
@@ -314,7 +298,7 @@ class Feeder:
                 self.status = event
                 self.recent.append(event)
                 self._watcher.urgent = event.playing
-                if any(stock.is_short(event) for stock in self._stocks_in_use()):
+                if any(prefetcher.is_short(event) for prefetcher in self._prefetchers_in_use()):
                     self._short.set()
                 for listener in self.listeners:
                     listener(event.audio)
@@ -326,14 +310,13 @@ class Feeder:
                 self.output = event
                 self._stale.set()
             case messages.Grown(_, latency):
-                self.tell(
-                    f"After dropouts, the output's buffer is now {1000 * latency:.0f} ms. --latency holds it still."
-                )
+                length = f"{1000 * latency:.0f} ms"
+                self.tell(f"After dropouts, the output's buffer is now {length}. --latency holds it still.")
             case messages.Refused(message):
                 self.failure = message
-            case messages.Ended(why):
+            case messages.Restarting(why):
                 with self._sending:
                     self._sent = self.output = self.compiling = None
                 self.recent.clear()
                 if why:
-                    self.notices.append(Notice(why, "error"))
+                    self.tell(why, "error")

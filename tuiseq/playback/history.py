@@ -1,4 +1,4 @@
-"""What keys, knobs and OSC have changed, so that it can be undone and redone."""
+"""The undo history of what keystrokes, MIDI controllers and OSC have changed."""
 
 import threading
 import time
@@ -17,25 +17,25 @@ MOST_UNDOS = 500
 Order = Launch | Switch | GoTo | None
 
 
-class Text(Protocol):
+class _HasText(Protocol):
     text: str
 
 
 class Retyping(NamedTuple):
-    draft: Text
+    draft: _HasText
     before: str
     after: str
 
 
 class Change(NamedTuple):
-    """Something that was done, and the way back from it."""
+    """One step of the history, with all that is needed to undo it."""
 
     undo: Edits
-    forth: Order = None  # what the engine was told with it
-    back: Order = None  # what the engine is told with its undoing
-    files: FileChange | None = None  # the way back for the files
+    forth: Order = None  # the command that the engine was sent with the change
+    back: Order = None  # the command that the engine is sent when it is undone
+    files: FileChange | None = None  # the change to the files that undoes it
     texts: Sequence[Retyping] = ()
-    name: str = ""  # for the message, where the files and the order do not tell what it is
+    name: str = ""  # what a message calls it, if the files and the command do not tell
 
 
 class History:
@@ -81,7 +81,7 @@ class History:
         self._gesture = None, 0
 
     def undo(self) -> Change | None:
-        """Takes the last change back, and returns what was done to that end."""
+        """Undoes the last change, and returns the change that did so."""
         return self._take_back(self._done, self._undone)
 
     def redo(self) -> Change | None:
@@ -93,12 +93,12 @@ class History:
                 return None
             edits, forth, back, files, texts, name = source[-1]
             # A scene that has not been left yet need not start again.
-            order = Launch(None) if back == Launch(self._feeder.place) else back
+            command = Launch(None) if back == Launch(self._feeder.place) else back
             if files:
                 files, redo = self._feeder.change_files(files, lambda: edits)
-                self._apply({}, order)
+                self._apply({}, command)
             else:
-                redo = self._apply(edits, order)
+                redo = self._apply(edits, command)
             source.pop()  # only now, since a change that the files refuse may be tried again
             for draft, old, new in texts:
                 draft.text = old if draft.text == new else draft.text
@@ -106,8 +106,8 @@ class History:
             self.end_gesture()
             return destination[-1]
 
-    def _apply(self, edits: Edits, order: Order) -> Edits:
-        if isinstance(order, GoTo):
-            self._feeder.send(order)
+    def _apply(self, edits: Edits, command: Order) -> Edits:
+        if isinstance(command, GoTo):
+            self._feeder.send(command)
             return {}
-        return self._feeder.edit(edits, order) if edits or order else {}
+        return self._feeder.edit(edits, command) if edits or command else {}

@@ -14,17 +14,16 @@ from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.sequencer import Position
 from tuiseq.playback.gear.messages import Meeting
+from tuiseq.playback.gear.messages import Side as Side
 from tuiseq.settings.channels import Mix, MixChange, Switches
 from tuiseq.settings.song import NO_SCENE, Place
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
-LONGEST_GUESS_SECONDS = 0.25  # of a position, when no newer status comes
-
-Side: TypeAlias = Literal["output", "input"]
+LONGEST_GUESS_SECONDS = 0.25  # the furthest that a position is extrapolated when no newer status comes
 
 
 class DeviceError(Exception):
-    """The message says what is wrong, and what to do."""
+    """A device cannot be used. The message says what is wrong, and what to do."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Device:
     rate: int
     latency: float
     default: bool
-    api: str  # through which it is reached: ALSA, MME, Windows WASAPI
+    api: str  # the host API, such as ALSA, MME or Windows WASAPI
     api_default: bool
 
     @property
@@ -47,13 +46,13 @@ class Device:
 @dataclass(frozen=True)
 class DeviceOptions:
     output: str | None = None  # a name, or a part of one; None is the system's default
-    block: int | None = None  # None suits it to the buffer
+    block: int | None = None  # frames; None chooses a size that suits the buffer
     input: str | None = None
     required: bool = True  # whether a named device that is missing is an error, or something to wait for
-    fallback_rate: int = 48000  # where there is no device to ask
+    fallback_rate: int = 48000  # the sample rate to use where there is no device to ask
     latency: float | None = None  # seconds of buffer. None lets it grow after dropouts
     keyboard: bool = False  # whether someone may play notes by hand
-    grown_to: float = 0  # seconds
+    grown_to: float = 0  # the seconds to which the buffer has grown after dropouts
 
     @property
     def block_frames(self) -> int:
@@ -62,7 +61,7 @@ class DeviceOptions:
         return self.block or (128 if self._is_played_through else 256)
 
     def buffer_seconds(self, rate: int) -> float:
-        """Enough to ride out a busy moment; far less for someone who plays through it, and would feel the wait."""
+        """Returns a buffer that rides out a busy moment, or a far shorter one if someone plays through it live."""
         return self.latency or max((3 if self._is_played_through else 8) * self.block_frames / rate, self.grown_to)
 
     @property
@@ -76,7 +75,7 @@ class Opened:
 
     name: str
     rate: int
-    missing: dict[Side, str] = field(default_factory=dict)  # why, and what to do
+    missing: dict[Side, str] = field(default_factory=dict)  # for each missing device: why, and what to do
     stays: bool = False  # it was taken as the system's default, and will not move if that changes
     latency: float = 0  # seconds
 
@@ -100,14 +99,14 @@ class Refused:
 
 @dataclass(frozen=True)
 class Lost:
-    """The last words of a process whose device has gone."""
+    """The last event of an audio process whose device has gone."""
 
     side: Side
 
 
 @dataclass(frozen=True)
-class Ended:
-    """From the supervisor: the process is over, and another is starting."""
+class Restarting:
+    """The supervisor's own event: the audio process has ended, and another is starting."""
 
     why: str  # empty if it was planned
 
@@ -120,7 +119,7 @@ class Compiling:
 
 @dataclass(frozen=True)
 class Ready:
-    """All is loaded, and only the device is left to start."""
+    """The kernels are loaded, and only the device is left to start."""
 
 
 @dataclass(eq=False)  # not frozen, which would take the callback three times as long
@@ -133,12 +132,12 @@ class Status:
     lead: Position | None = None
     positions: dict[str, Position] = field(default_factory=dict)
     landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
-    place: Place | None = None  # None until the audio process has spoken
+    place: Place | None = None  # None until the audio process has sent a status
     waiting: Place | None = None
-    switching: dict[str, Switches] = field(default_factory=dict)  # what still holds, where a mute or solo waits
+    switching: dict[str, Switches] = field(default_factory=dict)  # the old switches, where a mute or solo waits
     brought_in: frozenset[str] = frozenset()
     scene_lands_in: float | None = None  # seconds, for a scene or a switch that waits
-    starts_in: float | None = None  # seconds, while it is `playing`, but waits for the others' bar line
+    starts_in: float | None = None  # seconds until other gear's bar line, if `playing` is waiting for that
     entries: int = 0  # times that a scene has started
     peaks: dict[str, float] = field(default_factory=dict)
     input_peak: float = 0
@@ -158,13 +157,13 @@ class Status:
         return self.made_at + self.latency
 
     def beat_heard(self, position: Position) -> float:
-        """The beat that reaches the ear now, counted over all passes. What lies before a jump was never played."""
+        """Returns the beat that is heard now, counted over all passes. It never reaches back before a jump."""
         elapsed = min(max(time.monotonic() - self.heard_at, -self.since_jump), LONGEST_GUESS_SECONDS)
         elapsed *= self.playing and self.starts_in is None
         return round(position.whole_beat + elapsed * position.bpm / 60, 6)
 
 
-Event: TypeAlias = Opened | Grown | Refused | Lost | Ended | Compiling | Ready | Status
+Event: TypeAlias = Opened | Grown | Refused | Lost | Restarting | Compiling | Ready | Status
 
 
 @dataclass(frozen=True)
@@ -174,7 +173,7 @@ class Start:
     mix: Mix
     loops: dict[str, Loop]
     once: bool = False
-    after: Status = field(default_factory=Status)  # the last word of the process before, if there was one
+    after: Status = field(default_factory=Status)  # the last status of the previous audio process, if any
     meeting: Meeting | None = None
     selected: str | None = None  # as in `Select`
 
@@ -187,26 +186,26 @@ class Load:
 
 @dataclass(frozen=True)
 class Supply:
-    """One more stretch of a loop."""
+    """Gives the engine one more stretch of a loop."""
 
     revision: int
     number: int
     stretch: Stretch
-    wanted: range | None  # the others that are still of use; None is all
+    wanted: range | None  # the other stretches to keep; None keeps all
     variant: str = NO_SCENE
 
 
 @dataclass(frozen=True)
 class Launch:
-    """A scene, on the boundary. None takes back the one that waits."""
+    """Starts a scene on the boundary. A `place` of None cancels the scene that is waiting."""
 
     place: Place | None
-    restarts: bool = True  # without, the music goes on in it from where it is
-    mix: MixChange | None = None  # if that changed with it
-    brought_in: frozenset[str] | None = None  # from now on, if they change
+    restarts: bool = True  # if False, the scene takes over at once, from the current bar
+    mix: MixChange | None = None  # a change of the settings that goes with it
+    brought_in: frozenset[str] | None = None  # the tracks that are brought in from now on; None leaves them
 
-    def foreseen(self, status: Status) -> Status:
-        """The next key may come before the audio process has answered, or while there is none."""
+    def predicted(self, status: Status) -> Status:
+        """Returns the status that this will lead to, since the next keystroke may come before the real one."""
         if self.restarts:
             return replace(status, waiting=self.place)
         brought_in = status.brought_in if self.brought_in is None else self.brought_in
@@ -218,21 +217,20 @@ class Switch:
     """Mutes, solos or brings in a track."""
 
     track: str
-    waits: bool  # for the boundary
-    brings_in: bool | None = None  # it plays until the next scene, though this one leaves it out; or no longer does
+    waits: bool  # whether it waits for the boundary
+    brings_in: bool | None = None  # True plays a resting track until the next scene, and False ends that
     mix: MixChange | None = None
 
-    def foreseen(self, status: Status) -> Status:
+    def predicted(self, status: Status) -> Status:
         if self.brings_in is None:
             return status
-        return replace(
-            status, brought_in=status.brought_in | {self.track} if self.brings_in else status.brought_in - {self.track}
-        )
+        brought_in = status.brought_in | {self.track} if self.brings_in else status.brought_in - {self.track}
+        return replace(status, brought_in=brought_in)
 
 
 @dataclass(frozen=True)
 class GoTo:
-    bar: int  # from 0; of the song, if there is one
+    bar: int  # counted from 0, and in the song if there is one
 
 
 @dataclass(frozen=True)
@@ -242,7 +240,7 @@ class Transport:
 
 @dataclass(frozen=True)
 class Preview:
-    """Something else to listen to, in place of the one before. Without loops, nothing."""
+    """Plays something beside the set, in place of the previous preview. With no loops, it only stops that."""
 
     mix: Mix = field(default_factory=Mix)
     loops: dict[str, Loop] = field(default_factory=dict)
@@ -250,7 +248,7 @@ class Preview:
 
 @dataclass(frozen=True)
 class Select:
-    track: str  # that a MIDI keyboard plays
+    track: str  # the track that a MIDI keyboard plays
 
 
 Command: TypeAlias = Start | Load | Supply | MixChange | Launch | Switch | GoTo | Transport | Preview | Select | Meeting
@@ -258,11 +256,11 @@ Command: TypeAlias = Start | Load | Supply | MixChange | Launch | Switch | GoTo 
 
 class _Pickler(pickle.Pickler):
     def persistent_id(self, thing: object) -> object:
-        """Audio that lies in a temporary file is sent by that file's name."""
+        """Sends audio that lies in a temporary file as that file's name."""
         return (thing.path, len(thing.audio)) if isinstance(thing, Stored) and thing.path else None
 
 
 def pickled(command: Command | DeviceOptions) -> bytes:
-    """Other threads run meanwhile, so nothing in a command may change, not even by filling a `cached_property`."""
+    """Pickles a command. Other threads run meanwhile, so nothing in it may change, not even a `cached_property`."""
     _Pickler(stream := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(command)
     return stream.getvalue()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.connection import AudioProcess
-from tuiseq.playback.feeder import Feeder, Notice
+from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.messages import GearOptions
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import DeviceOptions, Start
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Performance(Feeder):
-    """A context, during which the set plays. The code for other gear is loaded only when something needs it."""
+    """A context manager that plays the set. The code for other gear is loaded only when something needs it."""
 
     def __init__(
         self,
@@ -35,8 +35,8 @@ class Performance(Feeder):
         self.history, self._gear_options = History(self), gear or GearOptions()
         self.gear: Gear | None = None
         self._osc: OscIn | None = None
-        self._recorders: list[Recorder] = []  # the last may be running; the others, finishing their files
-        if host := self._gear_options.osc:  # here, so that a port which is taken is told of before anything starts
+        self._recorders: list[Recorder] = []  # only the last may be running; the others are finishing their files
+        if host := self._gear_options.osc:  # opened here, so that a port in use is reported before anything starts
             from tuiseq.playback.gear.control import osc_in
 
             self._osc = osc_in.OscIn(self, self.history, host)
@@ -63,7 +63,7 @@ class Performance(Feeder):
 
     def start_recording(self, path: Path) -> Recorder:
         def tell(text: str, is_problem: bool) -> None:
-            self.notices.append(Notice(text, "error" if is_problem else "information"))
+            self.tell(text, "error" if is_problem else "information")
 
         if not self._recorders:
             self.listeners.append(self._record)

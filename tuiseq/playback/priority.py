@@ -1,4 +1,4 @@
-"""Puts a process that keeps time ahead of other work, where Linux allows. Elsewhere PortAudio raises its own thread."""
+"""Raises the priority of a process that keeps time, where Linux allows. Elsewhere PortAudio raises its own thread."""
 
 import ctypes
 import os
@@ -15,7 +15,7 @@ GIVE_WAY_SECONDS = 0.001
 
 
 def step_back(whole_process: bool = False) -> None:
-    """For work that can wait. A thread keeps an ordinary priority, since it may hold the GIL."""
+    """Lowers the priority of work that can wait. A lone thread only drops to normal, since it may hold the GIL."""
     with suppress(OSError):
         if sys.platform == "linux":
             os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
@@ -27,7 +27,7 @@ def step_back(whole_process: bool = False) -> None:
 
 
 def give_way_while(is_busy: Callable[[], bool]) -> None:
-    """For this thread. Or the callback would have to win the GIL back from it after each of its kernels."""
+    """Makes this thread sleep while the callback is busy, which would else fight it for the GIL after each kernel."""
 
     def give_way(*event: object) -> None:
         while is_busy():
@@ -37,7 +37,7 @@ def give_way_while(is_busy: Callable[[], bool]) -> None:
 
 
 def ask_for_real_time() -> None:
-    """For every thread, and so for those that they start: any of them may hold the GIL when the callback wants it."""
+    """Raises every thread, and so those that they start, since any may hold the GIL when the callback wants it."""
     if sys.platform == "linux":
         for thread in filter(None, (thread.native_id for thread in threading.enumerate())):
             try:

@@ -23,7 +23,7 @@ WRITE_SECONDS = 0.25
 
 
 class Recorder:
-    """Only a WAV file opens when it was cut off, so that is written first. Any other format is made at the end.
+    """Records to WAV, the only format that still opens if it is cut off, and converts to any other at the end.
 
     Nothing is overwritten: a name that is taken gets a number.
     """
@@ -62,7 +62,7 @@ class Recorder:
         self.running = False
 
     def _write_file(self, first: tuple[Audio, int]) -> tuple[Audio, int] | None:
-        """Returns the block that needs another file, if one does: at 4 GB, or at a new device's rate."""
+        """Writes one file. Returns the block that needs another, if one does: at 4 GB, or at a new device's rate."""
         form = AudioFormat(".wav", first[1], BITS)
         block: tuple[Audio, int] | None = first
         with closing(GrowingFile(self._path, form)) as file:

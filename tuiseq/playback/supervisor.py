@@ -9,13 +9,13 @@ from tuiseq.playback.device_search import can_open_any, wait_for_another_default
 from tuiseq.playback.messages import (
     Command,
     DeviceOptions,
-    Ended,
     Event,
     Grown,
     Lost,
     Opened,
     Ready,
     Refused,
+    Restarting,
     Start,
     Status,
     pickled,
@@ -67,7 +67,7 @@ class Supervisor:
         with self._replacing:
             if self._closing.is_set():
                 return None
-            self._on_event(Ended("The audio process ended, and was restarted." if why is None else why))
+            self._on_event(Restarting("The audio process ended, and was restarted." if why is None else why))
             self.process = AudioProcess()
             return self.process
 
@@ -109,14 +109,15 @@ class Supervisor:
 
     def _wait_for_device(self, process: AudioProcess, opened: Opened) -> None:
         pause, longest = RETRY_SECONDS
-        while not self._closing.wait(pause) and self.process is process:
+        while self._still_runs(process, pause):
             if can_open_any(self.device, opened.missing) and self.process is process:
                 return self.switch(self.device)
             pause = min(1.2 * pause, longest)
         return None
 
     def _follow_default(self, process: AudioProcess, opened: Opened) -> None:
-        if wait_for_another_default(
-            opened.name, lambda: not self._closing.wait(TICK_SECONDS) and self.process is process
-        ):
+        if wait_for_another_default(opened.name, lambda: self._still_runs(process, TICK_SECONDS)):
             self.switch(self.device)
+
+    def _still_runs(self, process: AudioProcess, after_seconds: float) -> bool:
+        return not self._closing.wait(after_seconds) and self.process is process

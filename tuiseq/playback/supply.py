@@ -11,13 +11,13 @@ from tuiseq.settings.channels import Mix
 from tuiseq.settings.song import NO_SCENE
 
 SECONDS_AHEAD = 4
-_FEWEST, _MOST = 8, 32  # stretches at hand. Multiples of eight, so that what goes round in a stall is a whole phrase
-_SECONDS_TO_SUPPLY = 0.3  # a stretch that is due sooner goes with its save
-_BEHIND = 2  # for the key that goes back a bar
+_FEWEST, _MOST = 8, 32  # stretches to hold; in eights, so that what repeats in a stall is a whole phrase
+_SECONDS_TO_SUPPLY = 0.3  # a stretch that is due sooner than this is sent together with its save
+_BEHIND = 2  # the past stretches to keep, for a jump back by a bar
 
 
 def beat_reached(status: Status, file: str, bpm: float, bar: Fraction, revision: int | None = None) -> float:
-    """Where in a file the engine is, or would be if this version of it landed now."""
+    """Returns the beat of a file that the engine is on, or would be on if this version landed now."""
     own = status.positions.get(file)
     in_step = (position for other, position in status.positions.items() if other != file and position.bpm == bpm)
     position = own if own and own.revision == revision else next(in_step, own)
@@ -29,7 +29,7 @@ def beat_reached(status: Status, file: str, bpm: float, bar: Fraction, revision:
 
 
 def landing_bar(status: Status, file: str, bpm: float, bar: Fraction, quantize: str) -> Fraction:
-    """The bar of a file, with its fraction, on which a change that is sent now will be heard."""
+    """Returns the bar of a file, with its fraction, on which a change that is sent now will be heard."""
     beat = Fraction(beat_reached(status, file, bpm, bar)).limit_denominator(960)
     waits_for = status.positions.get(file, status.lead)
     if quantize != "now" and status.playing and waits_for:
@@ -38,19 +38,19 @@ def landing_bar(status: Status, file: str, bpm: float, bar: Fraction, quantize: 
     return beat / bar
 
 
-class Stock:
-    """What the audio process has of one loop. Of a variant that is not playing, the first stretch is enough."""
+class Prefetcher:
+    """Tracks which stretches of a loop the audio process has. A variant that is not playing needs only its first."""
 
     def __init__(self, loop: Loop, file: str, mix: Callable[[], Mix]) -> None:
         self.loop, self._file, self._mix = loop, file, mix
         self._held: dict[str, set[int]] = {}  # by variant
 
     def first_delivery(self, status: Status, whole: bool = False, every_variant: bool = False) -> Loop:
-        """Unless `whole`, just enough to go on with, so that a save is heard without delay."""
+        """Returns the loop to send. Unless `whole`, it has just enough stretches to start, so a save is quick."""
         variant, numbers = self._variant(status), self._wanted(status)[0]
         if not whole:
             numbers = numbers[: 1 + (self._stretch_after(_SECONDS_TO_SUPPLY, status) > numbers[0])]
-            numbers += [0] * bool(self._mix().song.scenes)  # one may start at any moment
+            numbers += [0] * bool(self._mix().song.scenes)  # a scene may start at any moment
         sent = self.loop.to_send(numbers, None if every_variant else variant)
         self._held = {name: set(one.stretches) for name, one in {NO_SCENE: sent, **sent.scenes}.items()}
         return sent
@@ -59,13 +59,13 @@ class Stock:
         return self._missing(status) is not None
 
     def next_delivery(self, status: Status) -> Supply | None:
-        """The most urgent stretch that is missing, if one is."""
+        """Returns the most urgent stretch that the audio process lacks, if it lacks any."""
         if (number := self._missing(status)) is None:
             return None
         return self._delivery(self._variant(status), number, self._wanted(status)[1])
 
     def ahead_of_jump(self, scene: str, seconds: float) -> Supply | None:
-        """What is needed so long after the top of a scene."""
+        """Returns the stretch that plays so many seconds into a scene, if the audio process lacks it."""
         variant = self.loop.variant_for(scene)
         number = int(round(seconds * self._bpm / 60, 6) / float(self.loop.stretch_beats))
         is_missing = self.loop.in_scene(variant).step and number not in self._held.get(variant, ())
@@ -94,7 +94,7 @@ class Stock:
         return max(int(beat / float(loop.stretch_beats)), 0)
 
     def _wanted(self, status: Status) -> tuple[list[int], range]:
-        """In the order in which they may be needed, and the run of them around the present."""
+        """Returns the numbers of the stretches to hold, most urgent first, and their window around the present."""
         now = self._stretch_after(0, status)
         needed = _BEHIND + 1 + SECONDS_AHEAD * self._bpm / 60 / float(self.loop.stretch_beats)
         first = max(now - _BEHIND, 0)

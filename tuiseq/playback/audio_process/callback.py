@@ -75,15 +75,15 @@ class Callback:
         """The names of the instruments and effects that should play, but whose kernels are not loaded yet."""
         return self.engine.awaited + self._previews.awaited
 
-    def meet(self, meeting: Meeting) -> threading.Thread:
+    def connect_to_gear(self, meeting: Meeting) -> threading.Thread:
         """Connects to a gear process, and returns the thread that does so. That thread also imports the gear code."""
 
         def connect() -> None:
             give_way_while(lambda: self.busy)
             from tuiseq.playback.gear.sync.bridge import joined
-            from tuiseq.playback.gear.sync.line import Line
+            from tuiseq.playback.gear.sync.client import GearClient
 
-            self._join = partial(joined, Line(meeting))
+            self._join = partial(joined, GearClient(meeting))
 
         thread = threading.Thread(target=connect if meeting.address != self._gear_address else None, daemon=True)
         self._gear_address = meeting.address
@@ -99,10 +99,8 @@ class Callback:
         if self._resume_from:
             self._resume(self._resume_from, latency + engine.output.latency / engine.rate)
         if ran_dry and engine.now > self._same_dropout_until:
-            self.dropouts, self._same_dropout_until = (
-                self.dropouts + 1,
-                engine.now + round(SAME_DROPOUT_SECONDS * engine.rate),
-            )
+            self.dropouts += 1
+            self._same_dropout_until = engine.now + round(SAME_DROPOUT_SECONDS * engine.rate)
         obeyed = bool(self.commands)
         while self.commands:
             self._obey(self.commands.popleft())
@@ -115,7 +113,7 @@ class Callback:
         audio = self._process(frames)
         self._played.append(audio.copy())
         if bridge:
-            audio, latency = bridge.after_block(audio), latency + bridge.held_back / engine.rate
+            audio, latency = bridge.after_block(audio), latency + bridge.delay_frames / engine.rate
         if self._is_playing or peak_of(audio) >= QUIET:
             self._last_sound = engine.now
         busy = work_clock() - began
@@ -173,7 +171,7 @@ class Callback:
                 engine.set_mix(command.applied_to(engine.mix))
             case Preview():
                 self._previews.change(command)
-                engine.output.add_aside = self._previews.add_to
+                engine.output.add_preview = self._previews.add_to
             case Load(name, loop):
                 engine.load(name, loop)
             case Supply(revision, number, stretch, wanted, variant):

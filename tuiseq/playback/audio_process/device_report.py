@@ -12,9 +12,7 @@ from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import open_output
 from tuiseq.playback.messages import DeviceError, DeviceOptions, Side
 
-_open_streams: list[
-    object
-] = []  # keeps the streams alive, since PortAudio would call back into one that had been freed
+_open_streams: list[object] = []  # kept alive, since PortAudio would call back into one that had been freed
 
 
 def _answer(question: dict[str, Any] | None) -> object:

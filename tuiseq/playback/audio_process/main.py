@@ -40,7 +40,7 @@ from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 
 SWITCH_SECONDS = 0.0002  # the longest that the callback waits for the GIL
-MEETING_SECONDS = 2  # the longest that the first block waits for the gear process
+GEAR_SECONDS = 2  # the longest that the first block waits for the gear process
 
 
 def main() -> NoReturn:
@@ -100,14 +100,14 @@ def callback_for(
     kernels.load_now(named_in(start.mix, start.loops.values()), send)
     callback = Callback(start, rate, live_input.queue.take if live_input else None, kernels.missing)
     if start.meeting:
-        callback.meet(start.meeting).join(MEETING_SECONDS)
+        callback.connect_to_gear(start.meeting).join(GEAR_SECONDS)
     return callback
 
 
 def hand_over(command: Command, callback: Callback) -> None:
     """Queues a command for the next block. A gear process is connected in a thread instead, since that can block."""
     if isinstance(command, Meeting):
-        callback.meet(command)
+        callback.connect_to_gear(command)
     else:
         callback.commands.append(command)
 

@@ -1,1 +1,1 @@
-"""All that deals with other gear: MIDI, Link and OSC."""
+"""Playing with other gear, by MIDI, Link and OSC."""

@@ -1,12 +1,13 @@
-"""What the gear process and the other two say to each other. Times are by `time.perf_counter()`, which all share."""
+"""The messages to and from the gear process. Times are by `time.perf_counter()`, which all the processes share."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeAlias
 
 OWN_PORT = "tuiseq"  # the name of the virtual ports
-PULSES = 24  # of a MIDI clock, in a beat
+PULSES = 24  # the pulses of a MIDI clock in one beat
 
 Host: TypeAlias = tuple[str, int]
+Side: TypeAlias = Literal["output", "input"]  # of a MIDI port, or of a sound device
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class GearOptions:
     sync: str | None = None  # midi or link
     osc: Host | None = None
     osc_out: Host | None = None
-    insists: bool = False  # on its tempo, when it joins a Link session
+    imposes_tempo: bool = False  # whether joining a Link session sets that session's tempo
 
     @property
     def need_a_process(self) -> bool:
@@ -30,25 +31,25 @@ class Meeting(NamedTuple):
     """Where the audio process finds the gear process."""
 
     address: str
-    key: bytes
+    authkey: bytes
     options: GearOptions
 
 
 class Wanted(NamedTuple):
-    ports: frozenset[str] = frozenset()  # that `midi` tracks name
-    names: tuple[tuple[str, str], ...] = ()  # of the tracks, by key
-    taken: frozenset[tuple[str, int, int | None]] = frozenset()  # what is learnt, and so plays no note or pedal
-    learning: bool = False  # nothing does
+    ports: frozenset[str] = frozenset()  # the ports that `midi` tracks name
+    names: tuple[tuple[str, str], ...] = ()  # each track's identity and its name, for OSC
+    taken: frozenset[tuple[str, int, int | None]] = frozenset()  # learnt controllers, which play no note or pedal
+    learning: bool = False  # while a controller is being learnt, nothing that comes in plays
 
 
 class Setup(NamedTuple):
-    """The first message."""
+    """The first message that the gear process gets."""
 
     options: GearOptions
-    key: bytes
+    authkey: bytes
     wanted: Wanted
     bpm: float
-    again: bool  # an earlier process died, and may have left notes hanging
+    again: bool  # whether an earlier gear process died, and may have left notes hanging
 
 
 class Tempo(NamedTuple):
@@ -59,18 +60,18 @@ class Tempo(NamedTuple):
 
 
 class Report(NamedTuple):
-    address: str = ""  # at which it waits for the audio process
+    address: str = ""  # where the gear process listens for the audio process
     problems: tuple[str, ...] = ()
     outputs: tuple[tuple[str, str], ...] = ()  # the port that each name has found
-    inputs: tuple[str, ...] = ()  # those that are open
-    offered: tuple[str, ...] = ()  # all the outputs that there are
-    bpm: float | None = None  # that it follows
-    tempos_heard: int = 0
-    peers: int = 0  # of Link; or 1 while a MIDI clock is coming
+    inputs: tuple[str, ...] = ()  # the input ports that are open
+    offered: tuple[str, ...] = ()  # all the output ports that the system has
+    bpm: float | None = None  # the tempo of the Link session or the MIDI clock
+    tempos_heard: int = 0  # the `Tempo` messages that have come so far
+    peers: int = 0  # the peers of the Link session, or 1 while a MIDI clock is running
 
 
 class Touch(NamedTuple):
-    """Of a knob or a pad."""
+    """A turn of a knob, or a hit on a pad."""
 
     kind: Literal["cc", "note"]
     number: int
@@ -81,13 +82,13 @@ class Touch(NamedTuple):
 # From the audio process, in lists
 
 
-class Midi(NamedTuple):
+class TimedMidi(NamedTuple):
     at: float
     port: str
     message: bytes
 
 
-class Note(NamedTuple):
+class OscNote(NamedTuple):
     at: float
     track: str
     pitch: int
@@ -95,7 +96,7 @@ class Note(NamedTuple):
     seconds: float
 
 
-class Beat(NamedTuple):
+class OscBeat(NamedTuple):
     at: float
     bar: int  # both from 1
     beat: int
@@ -105,40 +106,40 @@ class Panic(NamedTuple):
     pass
 
 
-class Wish(NamedTuple):
-    """To start or stop together with the others."""
+class TransportRequest(NamedTuple):
+    """Asks to start or stop together with the other gear."""
 
     playing: bool
-    at: float  # the earliest that it could be heard
-    opening: bool = False  # no key asked for it
+    at: float  # the earliest time at which the change could be heard
+    opening: bool = False  # whether it is the automatic start, which no keystroke asked for
 
 
-class Metre(NamedTuple):
+class BarLength(NamedTuple):
     beats: float  # in a bar
 
 
 # To the audio process
 
 
-class Key(NamedTuple):
+class KeyboardNote(NamedTuple):
     pitch: int
-    velocity: int  # 0 lifts it
+    velocity: int  # 0 is a note-off
 
 
-class Gesture(NamedTuple):
-    """A wheel, a knob or the like, which only other gear can follow."""
+class PassThrough(NamedTuple):
+    """A pitch bend, a control change or the like, which is only forwarded to other gear."""
 
     message: bytes
 
 
 class SendAgain(NamedTuple):
-    """A port has come, and knows nothing yet."""
+    """Asks for the current values to be sent to a port that has just been opened."""
 
     port: str
 
 
-class Pace(NamedTuple):
-    """The others' beat. Their bars start on the multiples of ours."""
+class SyncBeat(NamedTuple):
+    """The tempo of the other gear, and its beat at one time. Its bars start on multiples of our bar's length."""
 
     bpm: float
     beat: float
@@ -148,14 +149,14 @@ class Pace(NamedTuple):
         return self.beat + (time - self.at) * self.bpm / 60
 
 
-class Begin(NamedTuple):
-    beat: float | None  # of the others, on which to start; None is at once
-    position: float | None = None  # the beat to start from; None is the top of the bar that it stopped in
+class SyncStart(NamedTuple):
+    beat: float | None  # the other gear's beat on which to start; None starts at once
+    position: float | None = None  # our beat to start from; None is the top of the bar where we stopped
 
 
-class Halt(NamedTuple):
-    position: float | None = None  # the beat to wait on
+class SyncStop(NamedTuple):
+    position: float | None = None  # the beat to move to after stopping
 
 
-Outgoing: TypeAlias = Midi | Note | Beat | Panic | Wish | Metre
-Incoming: TypeAlias = Key | Gesture | SendAgain | Pace | Begin | Halt
+Outgoing: TypeAlias = TimedMidi | OscNote | OscBeat | Panic | TransportRequest | BarLength
+Incoming: TypeAlias = KeyboardNote | PassThrough | SendAgain | SyncBeat | SyncStart | SyncStop

@@ -1,4 +1,4 @@
-"""Obeys the knobs and pads that the set has learnt."""
+"""Applies the MIDI knobs and pads that the set has learnt to its controls."""
 
 import logging
 import queue
@@ -19,13 +19,13 @@ from tuiseq.saved.controllers import Controller
 from tuiseq.settings.addresses import SCENES, Address, parameter_at
 from tuiseq.settings.layers import KNOBS
 
-NEAR = 1.5 / 127  # a knob that is so near to a value has met it
-QUICKEST = 32  # of the steps of a knob that is turned. What leaps farther is a button, and passes no value
-_NO_KNOBS = (0, 32, *range(120, 128))  # a keyboard sends these by itself
+NEAR = 1.5 / 127  # a knob this near to a control's value picks it up
+QUICKEST = 32  # the largest step of a turning knob; a longer leap is a button, which sweeps past no value
+_NO_KNOBS = (0, 32, *range(120, 128))  # bank select and channel mode messages, which a keyboard sends by itself
 
 
 def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller | None:
-    """The first that was touched. One that went all the way up, and down again by itself, is a button."""
+    """Returns the first controller that was touched. One that sent 127 and then 0 is taken for a button."""
     knobs = [one for one in touches if one.kind == "note" or one.number not in _NO_KNOBS]
     first = next((one for one in knobs if takes_pads or (one.kind == "cc" and one.number != PEDALS[0])), None)
     if first is None:
@@ -37,10 +37,10 @@ def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller |
 class Knobs:
     def __init__(self, feeder: Feeder, history: History) -> None:
         self._feeder, self._remote, self._liveset = feeder, Remote(feeder, history), feeder.liveset
-        self.touches: queue.SimpleQueue[Touch | None] = queue.SimpleQueue()  # None ends it
+        self.touches: queue.SimpleQueue[Touch | None] = queue.SimpleQueue()  # None ends the thread
         self.learning: list[Touch] | None = None  # while it is a list, touches go there instead
         self._positions: dict[tuple[str, int, int], int] = {}  # where each knob was last
-        self._held: dict[Address, Value] = {}  # what a knob has last set, for as long as it has hold of it
+        self._held: dict[Address, Value] = {}  # the last value of each control that a knob has picked up
         threading.Thread(target=self._work, name="knobs", daemon=True).start()
 
     def _work(self) -> None:
@@ -64,14 +64,11 @@ class Knobs:
         for touch in touches:
             before, self._positions[touch[:3]] = self._positions.get(touch[:3]), touch.value
             for target, controller in (one for one in wired if one[1].sends(*touch[:3])):
-                control = target._replace(parameter=without_bar(target.parameter)[0])
+                mix, control = settings.mix, target._replace(parameter=without_bar(target.parameter)[0])
                 if target.panel == SCENES:
-                    if target.parameter in settings.mix.song.scenes and _is_hit(controller, before, touch.value):
+                    if target.parameter in mix.song.scenes and _is_hit(controller, before, touch.value):
                         self._remote.launch(target.parameter)
-                elif (
-                    target.channel in settings.mix.channels
-                    and target.panel in settings.mix.channel(target.channel).panels
-                ):
+                elif target.channel in mix.channels and target.panel in mix.channel(target.channel).panels:
                     now = values[control] if control in values else self._remote.value_of(control)
                     if (new := self._turned(target, now, controller, before, touch.value)) != now:
                         values[control] = new
@@ -80,7 +77,7 @@ class Knobs:
     def _turned(
         self, target: Address, value: Value, controller: Controller, before: int | None, position: int
     ) -> Value:
-        """The value of a control after a touch. `target` may be one drawbar of it."""
+        """Returns the value of a control after a touch. `target` may be one drawbar of it."""
         settings, (name, ending) = self._liveset.settings, without_bar(target.parameter)
         parameter, bar = parameter_at(target._replace(parameter=name)), int(ending[1:] or 1) - 1
         text = knob_text(target, settings.speller, settings.layer(KNOBS)[target].spelling)
@@ -92,7 +89,7 @@ class Knobs:
         now = new = int(str(value)[bar]) if isinstance(parameter, Drawbars) else value
         if controller.kind != "cc":
             new = _next_after(slider, now) if _is_hit(controller, before, position) else now
-        elif self._held.get(target) == now or _meets(slider, now, before, position):
+        elif self._held.get(target) == now or _picks_up(slider, now, before, position):
             new = self._held[target] = _at(slider, position)
         else:
             self._held.pop(target, None)
@@ -108,12 +105,12 @@ def _is_hit(controller: Controller, before: int | None, position: int) -> bool:
 
 
 def _share(position: int) -> float:
-    """64 is the very middle, as a knob for pan has it."""
+    """Scales a knob's position to the range 0 to 1, with 64 exactly in the middle, as a pan knob needs."""
     return position / 128 if position <= 64 else 0.5 + (position - 64) / 126
 
 
-def _meets(slider: Number | Choice | Switch, now: Value, before: int | None, position: int) -> bool:
-    """So no value jumps. A button that switches sends only the ends."""
+def _picks_up(slider: Number | Choice | Switch, now: Value, before: int | None, position: int) -> bool:
+    """Whether a knob has reached a control's value, so that nothing jumps. A button always picks up a switch."""
     if _at(slider, position) == now or (isinstance(slider, Switch) and position in (0, 127)):
         return True
     before = position if before is None or abs(before - position) > QUICKEST else before
@@ -129,7 +126,7 @@ def _at(slider: Number | Choice | Switch, position: int) -> Value:
 
 
 def _next_after(slider: Number | Choice | Switch, now: Value) -> Value:
-    """For a pad: the next option, and after the last the first. A number needs a knob."""
+    """Returns the option that a pad steps on to, wrapping round. A pad does not change a number."""
     if isinstance(slider, Number):
         return now
     return slider.at_fraction(0) if slider.fraction(now) == 1 else slider.nudge(now, 1)

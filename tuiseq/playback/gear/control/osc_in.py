@@ -29,7 +29,7 @@ from tuiseq.settings.channels import Mix
 from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import HintedError, printable, shown
 
-WORK_SECONDS = 0.004  # between two pauses. The system drops what a flood brings beyond that
+WORK_SECONDS = 0.004  # the longest spell of reading; the system drops what a flood brings beyond that
 LONGEST_TEXT = 200
 COMPLAINT_SECONDS = 0.25
 _PREFIX = "/tuiseq/"
@@ -38,8 +38,8 @@ _OUR_OWN = ("/tuiseq/note", "/tuiseq/beat")
 
 
 @dataclass
-class _Orders:
-    """Of each kind, the last counts."""
+class _Batch:
+    """What a run of messages asks for. Of two messages about the same thing, the later counts."""
 
     values: dict[Address, Value] = field(default_factory=dict)
     remark: str = ""
@@ -73,20 +73,20 @@ class OscIn:
                     except Exception:  # a save may have changed the track meanwhile
                         logging.getLogger(__name__).exception("an OSC message failed")
 
-    def _gather(self) -> _Orders:
-        orders, until = _Orders(), time.perf_counter() + WORK_SECONDS
-        with suppress(OSError):  # there is no more
+    def _gather(self) -> _Batch:
+        batch, until = _Batch(), time.perf_counter() + WORK_SECONDS
+        with suppress(OSError):  # the socket is empty
             while time.perf_counter() < until:
-                packet, more = self._socket.recv(1 << 16), replace(orders, values={**orders.values})
+                packet, more = self._socket.recv(1 << 16), replace(batch, values={**batch.values})
                 try:
                     for message in messages_in(packet):
                         self._read(message, more)
-                    orders = more
+                    batch = more
                 except ValueError as error:
                     self._complain(str(error))
-        return orders
+        return batch
 
-    def _read(self, message: Message, orders: _Orders) -> None:
+    def _read(self, message: Message, batch: _Batch) -> None:
         address, values = message
         if any(isinstance(value, str) and len(value) > LONGEST_TEXT for value in values):
             raise HintedError(f"a text has {LONGEST_TEXT} characters at most")
@@ -99,35 +99,34 @@ class OscIn:
         exact = {command: found for command, found in fitting.items() if len(found[0]) == len(values)}
         for command, (arguments, is_pressed) in (exact or fitting).items():
             if is_pressed:
-                self._order(command, arguments, orders)
+                self._add_command(command, arguments, batch)
 
-    def _order(self, command: str, arguments: list[object], orders: _Orders) -> None:
+    def _add_command(self, command: str, arguments: list[object], batch: _Batch) -> None:
         settings = self._feeder.liveset.settings
         match command, *arguments:
             case [("play" | "pause") as action]:
-                orders.action = action
+                batch.action = action
             case "tempo", (int() | float() | str()) as bpm:
-                orders.values[addresses.TEMPO] = float(
-                    TEMPO.parse(bpm) if isinstance(bpm, str) else TEMPO.check(_fitted(TEMPO, bpm))
-                )
+                tempo = TEMPO.parse(bpm) if isinstance(bpm, str) else TEMPO.check(_fitted(TEMPO, bpm))
+                batch.values[addresses.TEMPO] = float(tempo)
             case "scene", ("" | None):
-                orders.scene = NO_SCENE
+                batch.scene = NO_SCENE
             case "scene", (str() | int() | float()) as name if not isinstance(name, bool):
-                orders.scene = _scene_meant(name, settings.mix) or orders.scene
+                batch.scene = _scene_meant(name, settings.mix) or batch.scene
             case "set", str(text), value if value is not None:
                 if (address := settings.names.address(text)) and (parameter := parameter_at(address)):
-                    orders.values[address] = checked = _checked(parameter, value)
-                    orders.remark = f"{text}: {as_typed(checked)}"
+                    batch.values[address] = checked = _checked(parameter, value)
+                    batch.remark = f"{text}: {as_typed(checked)}"
             case _:
                 raise _usage(command)
 
-    def _obey(self, orders: _Orders) -> None:
-        self._remote.set(orders.values)
-        self._feeder.remark = printable(orders.remark) or self._feeder.remark
-        if orders.scene is not None:
-            self._remote.launch(orders.scene)
-        if orders.action:
-            self._feeder.send(Transport(orders.action))
+    def _obey(self, batch: _Batch) -> None:
+        self._remote.set(batch.values)
+        self._feeder.remark = printable(batch.remark) or self._feeder.remark
+        if batch.scene is not None:
+            self._remote.launch(batch.scene)
+        if batch.action:
+            self._feeder.send(Transport(batch.action))
 
     def _complain(self, problem: str) -> None:
         if (now := time.monotonic()) > self._complained_at + COMPLAINT_SECONDS:
@@ -136,7 +135,7 @@ class OscIn:
 
 
 def _split(command: str, values: list[object]) -> tuple[list[object], bool] | None:
-    """A command's arguments, and whether to obey it. None if the values do not fit it.
+    """Returns a command's arguments and whether to obey it, or None if the values do not fit it.
 
     A button adds a value of its own: 1 as it is pressed, and 0 as it is let go.
     """
@@ -152,7 +151,7 @@ def _usage(command: str) -> HintedError:
 
 
 def _scene_meant(value: str | float, mix: Mix) -> str | None:
-    """The scene of this name, or else of this number, from 1. None for the 0 of a button that is let go."""
+    """Returns the scene of this name, or else of this number, from 1. The 0 of a released button gives None."""
     names, text = mix.song.scenes, value if isinstance(value, str) else f"{value:.15g}"
     numbered = {"0": None} | {str(number): name for number, name in enumerate(names, 1)}
     return numbered[text] if text in numbered and text not in names else known_scene(text, names)
@@ -163,13 +162,13 @@ def _checked(parameter: Parameter, value: object) -> Value:
         raise HintedError(f"{parameter.name} is a text, and no message may set one")
     if isinstance(parameter, Switch) and value in (0, 1):
         return bool(value)
-    if parameter is ENABLED and isinstance(value, str):  # it cannot move
+    if parameter is ENABLED and isinstance(value, str):  # an effect's switch takes no pattern or wave
         return parameter.parse(value)
     return check_value(parameter, _fitted(parameter, value))
 
 
 def _fitted(parameter: Parameter, value: object) -> object:
-    """A slider sends floats of 32 bits, whatever it stands for."""
+    """Rounds a float to suit a parameter, since a slider sends 32-bit floats whatever it controls."""
     if not (isinstance(value, float) and math.isfinite(value)):
         return value
     return float(f"{value:.6g}") if isinstance(parameter, Number) and parameter.scale != "whole" else round(value)

@@ -9,7 +9,7 @@ LONGEST_MESSAGE, MOST_MESSAGES = 1024, 64  # in bytes, and in one packet
 _BUNDLE = b"#bundle\0"
 _DEEPEST = 4  # bundles in bundles
 _HEAD = re.compile(rb"/[!-~]{1,64}\0{1,4}(?:,([A-Za-z\[\]]{0,16})\0|$)")
-_SIZES = {"i": 4, "f": 4, "s": 4, "h": 8, "d": 8, "T": 0, "F": 0, "N": 0}  # the least, of the types that are taken
+_SIZES = {"i": 4, "f": 4, "s": 4, "h": 8, "d": 8, "T": 0, "F": 0, "N": 0}  # each accepted type's least bytes
 _ALIASES = bytes.maketrans(b"SI", b"sT")  # a symbol is a text, and an impulse is true. python-osc knows neither
 
 Message = tuple[str, list[object]]
@@ -20,7 +20,7 @@ class PacketError(ValueError):
 
 
 def messages_in(packet: bytes) -> list[Message]:
-    """All of them, or an error. The date of a bundle is ignored."""
+    """Returns all the messages in a packet, or raises `PacketError`. The time tag of a bundle is ignored."""
     found: list[Message] = []
     for data in _elements(packet, _DEEPEST):
         if len(found) == MOST_MESSAGES:
@@ -54,7 +54,7 @@ def _message(data: bytes) -> Message:
     if not set(types) <= _SIZES.keys():
         raise PacketError("only numbers, texts, true, false, nil and impulses are taken")
     try:
-        if len(data) - head.end() < sum(_SIZES[one] for one in types):  # python-osc would fill a float up
+        if len(data) - head.end() < sum(_SIZES[one] for one in types):  # python-osc would pad a short float
             raise ValueError
         message = OscMessage(data[: head.start(1)] + types.encode() + data[head.end(1) :] if types else data)
     except (ParseError, ValueError, IndexError) as error:

@@ -1,6 +1,7 @@
-"""What a knob or an OSC message can do to a set that plays. It needs no screen, and `u` on one takes it back."""
+"""The changes that a knob or an OSC message can make to a playing set. They need no screen, and can be undone."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.parameters import Value
@@ -12,7 +13,7 @@ from tuiseq.settings.addresses import LEVELS, Address
 from tuiseq.settings.layers import combined
 from tuiseq.settings.song import Place
 
-PAUSE_SECONDS = 0.025  # between two changes. What comes meanwhile is taken together, so a flood costs what a key does
+PAUSE_SECONDS = 0.025  # between two changes; what comes meanwhile is batched, so a flood costs no more than typing
 
 
 class Remote:
@@ -20,34 +21,29 @@ class Remote:
         self._feeder, self._history, self._settings = feeder, history, feeder.liveset.settings
 
     def value_of(self, address: Address) -> Value:
-        """The value of a control. A track that rests in the scene counts as muted."""
+        """Returns the value of a control. A track that rests in the scene counts as muted."""
         if self._is_mute_of_resting(address) and address.channel not in self._feeder.status.brought_in:
             return True
         return self._settings.mix.channel(address.channel, self._feeder.place.scene).value(*address[1:])
 
     def after_bringing_in(self, values: Mapping[Address, Value]) -> dict[Address, Value]:
-        """Brings the tracks that rest in, or sends them away, as the key for the mute does. Returns what is left."""
+        """Brings resting tracks in or out where their mutes are set, as a keystroke does. Returns the rest."""
         brought_in = [address for address in values if self._is_mute_of_resting(address)]
         for address in brought_in:
-            forth, back = (
-                Switch(address.channel, waits=False, brings_in=bool(values[address]) == way) for way in (False, True)
-            )
-            self._history.do({}, forth=forth, back=back)
+            switch = Switch(address.channel, waits=False, brings_in=not values[address])
+            self._history.do({}, forth=switch, back=replace(switch, brings_in=not switch.brings_in))
         return {address: value for address, value in values.items() if not (address in brought_in and value)}
 
     def set(self, values: Mapping[Address, Value]) -> None:
-        """Turns that follow each other closely are undone together, and switches one by one."""
+        """Sets some controls. Turns that follow each other closely are undone together, and switches one by one."""
         edits = (set_value(self._settings, *pair, self._feeder.place.scene) for pair in values.items())
         is_switched = any(isinstance(value, bool) for value in values.values())
         self._history.do(combined(*edits), gesture=None if is_switched else Remote)
 
     def launch(self, scene: str) -> None:
-        self._history.do(
-            {}, forth=Launch(Place(scene, None)), back=Launch(self._feeder.status.waiting or self._feeder.place)
-        )
+        before = self._feeder.status.waiting or self._feeder.place
+        self._history.do({}, forth=Launch(Place(scene, None)), back=Launch(before))
 
     def _is_mute_of_resting(self, address: Address) -> bool:
-        return (
-            address[1:] == (LEVELS, MUTE.name)
-            and self._settings.mix.channel(address.channel, self._feeder.place.scene).resting
-        )
+        is_mute = address[1:] == (LEVELS, MUTE.name)
+        return is_mute and self._settings.mix.channel(address.channel, self._feeder.place.scene).resting

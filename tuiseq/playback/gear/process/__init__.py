@@ -1,1 +1,1 @@
-"""All that runs in the gear process: MIDI ports, Link, and OSC on its way out. It loads no numpy."""
+"""The code of the gear process: MIDI ports, Link and outgoing OSC. It loads no numpy."""

@@ -1,4 +1,4 @@
-"""Knows our own messages, where a thru port or a cable leads them back to us."""
+"""Recognises our own MIDI messages, where a thru port or a cable leads them back to us."""
 
 from collections import deque
 from typing import NamedTuple
@@ -14,19 +14,19 @@ class _Sent(NamedTuple):
     message: bytes
 
     @property
-    def way(self) -> tuple[str, int]:
-        """A thru may pass notes, and no controllers."""
+    def route(self) -> tuple[str, int]:
+        """The port and the kind of message, since a thru port may pass notes but no controllers."""
         return self.port, self.message[0] & 0xF0
 
 
 class Echoes:
     def __init__(self) -> None:
         self._sent: deque[_Sent] = deque(maxlen=512)
-        self._one_way: set[tuple[str, int]] = set()  # where the last message did not come back
+        self._one_way: set[tuple[str, int]] = set()  # the routes whose last message did not come back
         self._clock_returns = False  # pulses all look alike, so they are ours only once a start has come back
 
-    def note_sent(self, port: str, message: bytes, now: float) -> None:
-        """What ends a note does no harm if it returns, and would if a player's were taken for it."""
+    def record_sent(self, port: str, message: bytes, now: float) -> None:
+        """Remembers a message, unless it ends a note: that echo is harmless, but a player's must never be dropped."""
         self._expire(now)
         kind = message[0] & 0xF0
         ends_a_note = kind == NOTE_OFF or (kind, *message[1:]) == (CONTROL, PEDALS[0], 0)
@@ -34,13 +34,13 @@ class Echoes:
             self._sent.append(_Sent(now, port, message))
 
     def is_ours(self, message: bytes, now: float) -> bool:
-        """Where nothing has been coming back, the first that matches is a player in unison with us."""
+        """Whether a message is an echo. On a route without echoes so far, the first match is a player in unison."""
         self._expire(now)
         if (sent := next((one for one in self._sent if one.message == message), None)) is None:
             return False
         self._sent.remove(sent)
-        if sent.way in self._one_way:
-            self._one_way.remove(sent.way)
+        if sent.route in self._one_way:
+            self._one_way.remove(sent.route)
             return False
         self._clock_returns |= message[0] in (START, CONTINUE)
         return True
@@ -48,4 +48,4 @@ class Echoes:
     def _expire(self, now: float) -> None:
         while self._sent and self._sent[0].at < now - ECHO_SECONDS:
             if (sent := self._sent.popleft()).message[0] < 0xF0:
-                self._one_way.add(sent.way)
+                self._one_way.add(sent.route)

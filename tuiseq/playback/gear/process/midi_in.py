@@ -1,8 +1,8 @@
-"""What comes in by MIDI: keys for the audio process, knobs and pads for the interface, and a clock."""
+"""Sorts incoming MIDI into notes for the audio process, knobs and pads for the interface, and a clock."""
 
 from collections.abc import Callable
 
-from tuiseq.playback.gear.messages import Gesture, Key, Touch, Wanted
+from tuiseq.playback.gear.messages import KeyboardNote, PassThrough, Touch, Wanted
 from tuiseq.playback.gear.midi_bytes import (
     ALL_NOTES_OFF,
     ALL_SOUND_OFF,
@@ -17,23 +17,26 @@ from tuiseq.playback.gear.process.midi_clock import MidiClock
 _LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3}
 
 
-class Input:
+class MidiInput:
     def __init__(
-        self, play: Callable[[Key | Gesture], None], touch: Callable[[Touch], None], clock: MidiClock | None
+        self,
+        play: Callable[[KeyboardNote | PassThrough], None],
+        touch: Callable[[Touch], None],
+        clock: MidiClock | None,
     ) -> None:
         self._play, self._touch, self._clock = play, touch, clock
         self.wanted = Wanted()
         self._down: set[int] = set()
-        self._sustained: set[int] | None = None  # the keys that only the pedal holds, while it is down
+        self._sustained: set[int] | None = None  # the notes that only the pedal holds; None while it is up
 
-    def hear(self, message: bytes, now: float) -> None:
+    def receive(self, message: bytes, now: float) -> None:
         kind = message[0] & 0xF0
         if kind == 0xF0 and self._clock:
-            self._clock.hear(message, now, self)
+            self._clock.receive(message, now, self)
         elif len(message) != _LENGTHS.get(kind) or max(message[1:]) > 127:
             return
         elif kind not in (NOTE_ON, NOTE_OFF, CONTROL):
-            self._play(Gesture(message))
+            self._play(PassThrough(message))
         elif kind == NOTE_OFF or (kind, message[2]) == (NOTE_ON, 0):
             self._lift(message[1])
         else:
@@ -45,17 +48,17 @@ class Input:
 
     def lift_all(self) -> None:
         self._pedal(False)
-        self._lift_keys()
+        self._lift_notes()
 
     def _sound(self, touch: Touch) -> None:
         if touch.kind == "note":
             self._down.add(touch.number)
             (self._sustained or set()).discard(touch.number)
-            self._play(Key(touch.number, touch.value))
+            self._play(KeyboardNote(touch.number, touch.value))
         elif touch.number == PEDALS[0]:
             self._pedal(touch.value >= 64)
-        elif touch.number >= ALL_NOTES_OFF:  # the pedal holds on, since some keyboards send this as the last key rises
-            self._lift_keys()
+        elif touch.number >= ALL_NOTES_OFF:  # the pedal holds on, since some keyboards send this after each last note
+            self._lift_notes()
         elif touch.number == ALL_SOUND_OFF:
             pedal_is_down = self._sustained is not None
             self.lift_all()
@@ -63,9 +66,9 @@ class Input:
         elif touch.number == RESET_CONTROLLERS:
             self._pedal(False)
         elif touch.number < ALL_SOUND_OFF:
-            self._play(Gesture(bytes((CONTROL, touch.number, touch.value))))
+            self._play(PassThrough(bytes((CONTROL, touch.number, touch.value))))
 
-    def _lift_keys(self) -> None:
+    def _lift_notes(self) -> None:
         for pitch in list(self._down):
             self._lift(pitch)
 
@@ -73,11 +76,11 @@ class Input:
         if pitch in self._down:
             self._down.remove(pitch)
             if self._sustained is None:
-                self._play(Key(pitch, 0))
+                self._play(KeyboardNote(pitch, 0))
             else:
                 self._sustained.add(pitch)
 
     def _pedal(self, down: bool) -> None:
         for pitch in () if down else self._sustained or ():
-            self._play(Key(pitch, 0))
+            self._play(KeyboardNote(pitch, 0))
         self._sustained = (self._sustained or set()) if down else None

@@ -1,4 +1,4 @@
-"""One MIDI output, which knows all that it has left sounding."""
+"""A MIDI output that keeps count of the notes and pedals that it has left on."""
 
 import time
 from collections import Counter, deque
@@ -21,14 +21,14 @@ SHORTEST_NOTE_SECONDS = 1e-6
 IDLE_SECONDS = 2
 
 
-class Output:
+class MidiOutput:
     def __init__(self, on_send: Callable[[str, bytes], None]) -> None:
         self.port: Port | None = None
         self._on_send = on_send
-        self._starts: dict[tuple[int, int], deque[float]] = {}  # of notes whose ends are not planned yet
-        self._down = Counter[tuple[int, int]]()  # these two by channel and key
+        self._starts: dict[tuple[int, int], deque[float]] = {}  # the times of note-ons with no note-off yet
+        self._down = Counter[tuple[int, int]]()  # by channel and MIDI note, as `_starts` is
         self._pedals: set[tuple[int, int]] = set()
-        self._channels: set[int] = set()  # that have been used
+        self._channels: set[int] = set()  # the channels on which notes have been sent
         self._running = False
         self._used_at = time.perf_counter()
 
@@ -38,7 +38,7 @@ class Output:
         return not sounds and time.perf_counter() > self._used_at + IDLE_SECONDS
 
     def time_for(self, at: float, message: bytes) -> float:
-        """A note never ends before it has begun, not even if the clock was set back between the two."""
+        """Returns when to send a message. A note-off never precedes its note-on, even if the clock was set back."""
         self._used_at = at
         if (kind := message[0] & 0xF0) == NOTE_ON:
             self._starts.setdefault((message[0] & 15, message[1]), deque()).append(at)
@@ -47,18 +47,18 @@ class Output:
         return at
 
     def send(self, message: bytes) -> None:
-        """Notes that overlap on one key strike it anew, and the last to end lifts it."""
+        """Sends a message. Overlapping notes of one pitch each retrigger it, and only the last to end releases it."""
         if self.port is None:
-            return  # what is still down is lifted when it returns
+            return  # notes that are still on are ended when the port returns
         kind, channel = message[0] & 0xF0, message[0] & 15
         if kind == NOTE_ON:
-            if self._down[key := (channel, message[1])]:
+            if self._down[note := (channel, message[1])]:
                 self._write(NOTE_OFF | channel, message[1], 0)
-            self._down[key] += 1
+            self._down[note] += 1
             self._channels.add(channel)
         elif kind == NOTE_OFF:
-            down = self._down[key := (channel, message[1])]
-            self._down[key] = max(down - 1, 0)
+            down = self._down[note := (channel, message[1])]
+            self._down[note] = max(down - 1, 0)
             if down != 1:
                 return
         elif kind == CONTROL and message[1] in PEDALS:
@@ -68,12 +68,12 @@ class Output:
         self._write(*message)
 
     def silence(self) -> None:
-        """Note by note, since some gear ignores the message for all."""
+        """Ends each note by itself, since some gear ignores All Notes Off. Lifts the pedals and stops the clock."""
         self._starts.clear()
         if self.port is None:
             return
-        for channel, key in +self._down:
-            self._write(NOTE_OFF | channel, key, 0)
+        for channel, note in +self._down:
+            self._write(NOTE_OFF | channel, note, 0)
         for channel, pedal in self._pedals:
             self._write(CONTROL | channel, pedal, 0)
         if self._running:
@@ -81,7 +81,7 @@ class Output:
         self._down, self._pedals, self._running = Counter(), set(), False
 
     def panic(self, channels: Iterable[int] = ()) -> None:
-        """On these, or else on those that have been used."""
+        """Silences the output, and sends All Sound Off on these channels, or else on those that have been used."""
         self.silence()
         for channel in sorted(channels or self._channels):
             for controller in (PEDALS[0], ALL_NOTES_OFF, ALL_SOUND_OFF):

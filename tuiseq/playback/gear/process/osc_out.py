@@ -10,7 +10,7 @@ from tuiseq.playback.gear.messages import Host
 
 class OscOut:
     def __init__(self, host: Host) -> None:
-        """Its name has been looked up."""
+        """`host` must be a numeric address, so that sending never waits for a name to be looked up."""
         self._host = host
         self._socket = socket.socket(socket.AF_INET6 if ":" in host[0] else socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)

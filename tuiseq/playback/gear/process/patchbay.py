@@ -1,37 +1,37 @@
-"""Keeps each name that is asked for on its port, while ports come and go."""
+"""Keeps each port name that the set asks for connected to a real port, while ports come and go."""
 
 import time
 from collections.abc import Callable, Collection
 
-from tuiseq.playback.gear.messages import Report
+from tuiseq.playback.gear.messages import Report, Side
 from tuiseq.playback.gear.process.echoes import Echoes
-from tuiseq.playback.gear.process.midi_in import Input
-from tuiseq.playback.gear.process.midi_out import Output
-from tuiseq.playback.gear.process.ports import MidiSystem, Port, PortError, Side, fits
+from tuiseq.playback.gear.process.midi_in import MidiInput
+from tuiseq.playback.gear.process.midi_out import MidiOutput
+from tuiseq.playback.gear.process.ports import MidiSystem, Port, PortError, fits
 
-RETRY_SECONDS = 2  # for a MIDI system that is missing
+RETRY_SECONDS = 2  # between two tries to find a MIDI system that is missing
 MOST_AT_ONCE = 64  # messages from one input, so that a flood holds no note back
 DRAIN_SECONDS = 0.05  # for the last messages to get out
 
 
 class Patchbay:
     def __init__(
-        self, inputs: dict[str, Input], takes_clock: bool, again: bool, on_open: Callable[[str], None]
+        self, inputs: dict[str, MidiInput], takes_clock: bool, again: bool, on_open: Callable[[str], None]
     ) -> None:
-        self.outputs: dict[str, Output] = {}
-        self.wanted: tuple[str, ...] = ()  # of those
+        self.outputs: dict[str, MidiOutput] = {}
+        self.wanted: tuple[str, ...] = ()  # the names of the outputs that the set uses now
         self._offered: tuple[str, ...] = ()
         self.inputs, self._takes_clock, self._again, self._on_open = inputs, takes_clock, again, on_open
         self._polled: dict[str, Port] = {}
         self._echoes = Echoes()
         self._system: MidiSystem | None = None
-        self._lack, self._retry_at = "", 0.0
+        self._system_problem, self._retry_at = "", 0.0
         self._problems: dict[tuple[Side, str], str] = {}
 
-    def output(self, name: str) -> Output:
+    def output(self, name: str) -> MidiOutput:
         if name not in self.outputs:
-            self.outputs[name] = Output(self._note_sent)
-            self.look()
+            self.outputs[name] = MidiOutput(self._record_sent)
+            self.scan()
         return self.outputs[name]
 
     def report(self) -> Report:
@@ -43,10 +43,10 @@ class Patchbay:
             offered=self._offered,
         )
 
-    def look(self) -> None:
-        """An output that is no longer wanted stays until its last note is over."""
+    def scan(self) -> None:
+        """Opens and closes ports to match the system's. An unwanted output stays until its last note is over."""
         kept = {name: one for name, one in self.outputs.items() if not one.is_idle}
-        self.outputs = {name: self.outputs.get(name) or Output(self._note_sent) for name in (*self.wanted, *kept)}
+        self.outputs = {name: self.outputs.get(name) or MidiOutput(self._record_sent) for name in (*self.wanted, *kept)}
         for name, port in self._ports("output", self.outputs).items():
             if port is not (output := self.outputs[name]).port:
                 output.port = port
@@ -66,7 +66,7 @@ class Patchbay:
                 if not (message := port.poll()):
                     break
                 if not self._echoes.is_ours(message, now := time.perf_counter()):
-                    self.inputs[name].hear(message, now)
+                    self.inputs[name].receive(message, now)
 
     def close(self) -> None:
         for output in self.outputs.values():
@@ -75,14 +75,14 @@ class Patchbay:
             time.sleep(DRAIN_SECONDS)
             self._system.close()
 
-    def _note_sent(self, port: str, message: bytes) -> None:
+    def _record_sent(self, port: str, message: bytes) -> None:
         if self.inputs:
-            self._echoes.note_sent(port, message, time.perf_counter())
+            self._echoes.record_sent(port, message, time.perf_counter())
 
     def _ports(self, side: Side, wanted: Collection[str]) -> dict[str, Port | None]:
         found: dict[str, Port | None] = dict.fromkeys(wanted)
         if not (system := self._found_system() if wanted else self._system):
-            self._problems |= {(side, name): self._lack for name in wanted}
+            self._problems |= {(side, name): self._system_problem for name in wanted}
             return found
         names = system.names(side)
         self._offered = tuple(names) if side == "output" else self._offered
@@ -100,5 +100,5 @@ class Patchbay:
             try:
                 self._system = MidiSystem(self._takes_clock)
             except PortError as error:
-                self._lack, self._retry_at = str(error), time.monotonic() + RETRY_SECONDS
+                self._system_problem, self._retry_at = str(error), time.monotonic() + RETRY_SECONDS
         return self._system

@@ -3,7 +3,8 @@
 import json
 import os
 
-from tuiseq.playback.gear.process.ports import MidiSystem, PortError, Side
+from tuiseq.playback.gear.messages import Side
+from tuiseq.playback.gear.process.ports import MidiSystem, PortError
 
 SIDES: tuple[Side, ...] = ("output", "input")
 

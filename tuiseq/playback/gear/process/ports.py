@@ -5,14 +5,12 @@ import os
 import sys
 from collections.abc import Container
 from contextlib import suppress
-from typing import Any, Literal
+from typing import Any
 
-from tuiseq.playback.gear.messages import OWN_PORT
-
-Side = Literal["output", "input"]
+from tuiseq.playback.gear.messages import OWN_PORT, Side
 
 _APIS = {"darwin": ("MACOSX_CORE",), "win32": ("WINDOWS_MM",)}.get(sys.platform, ("LINUX_ALSA", "UNIX_JACK"))
-_CHOICES = {"alsa": ("LINUX_ALSA",), "jack": ("UNIX_JACK",)}  # of TUISEQ_MIDI
+_CHOICES = {"alsa": ("LINUX_ALSA",), "jack": ("UNIX_JACK",)}  # by the value of TUISEQ_MIDI
 _JACK_NO_START_SERVER = 1
 _QUEUED = 4096  # messages that an input keeps until they are polled
 
@@ -30,20 +28,20 @@ def _is_virtual(wanted: str) -> bool:
 
 
 class PortError(Exception):
-    """The message says what is wrong, and what to do."""
+    """A MIDI port cannot be used. The message says what is wrong, and what to do."""
 
 
 class Port:
     def __init__(self, client: Any, name: str) -> None:
         self._client, self.name = client, name
-        self.listed_as: set[str] = set()  # what other programs see of it
+        self.listed_as: set[str] = set()  # the names under which other programs see our end of it
 
     def send(self, message: bytes) -> None:
-        with suppress(Exception):  # it has gone, which the next look at the ports shows
+        with suppress(Exception):  # the port has gone, as the next scan will show
             self._client.send_message(message)
 
     def poll(self) -> bytes | None:
-        """Closing an input that has a callback can hang."""
+        """Returns the next message, if any. Inputs are polled, since closing one that has a callback can hang."""
         with suppress(Exception):
             if found := self._client.get_message():
                 return bytes(found[0])
@@ -59,7 +57,7 @@ class Port:
 
 
 class MidiSystem:
-    """Raises `PortError` if there is none."""
+    """The system's MIDI API, and the ports that are open on it. Raises `PortError` if there is no such API."""
 
     def __init__(self, takes_clock: bool = False) -> None:
         self._takes_clock, self._jack = takes_clock, _system_jack()
@@ -74,7 +72,7 @@ class MidiSystem:
             self._api = supriya_midi.RtMidiAPI[name]
             if name != "UNIX_JACK" or self._joins_jack():
                 with suppress(Exception):
-                    self._lookers = {side: kind(self._api, f"{OWN_PORT} list") for side, kind in self._kinds.items()}
+                    self._listers = {side: kind(self._api, f"{OWN_PORT} list") for side, kind in self._kinds.items()}
                     self.name = str(supriya_midi.get_api_display_name(self._api))
                     return
         self._leave_jack()
@@ -82,12 +80,12 @@ class MidiSystem:
         raise PortError(f"there is no MIDI system{advice}")
 
     def names(self, side: Side) -> list[str]:
-        """Without our own, so that no name can lead back to us."""
+        """Lists the ports, leaving out our own so that no name can lead back to us."""
         own = {name for port in self._open.values() for name in port.listed_as}
         return [name for name in self._listed(side) if name not in own]
 
     def find(self, side: Side, wanted: str, names: list[str]) -> Port:
-        """Opens it, if it is not open. One that is stays chosen when another with such a name comes."""
+        """Returns the port that fits a name, opened. An open port stays chosen when another that fits appears."""
         if _is_virtual(wanted):
             return self._open.get((side, OWN_PORT)) or self._opened(side, OWN_PORT)
         fitting = [name for name in names if fits(wanted, name)]
@@ -98,17 +96,17 @@ class MidiSystem:
         return self._open.get((side, name)) or self._opened(side, name)
 
     def close_others(self, side: Side, names: Container[str]) -> None:
-        """And those whose cable is cut. Sending to a port that was unplugged raises nothing, so only a look tells."""
-        for key, port in list(self._open.items()):
-            if key[0] == side and key[1] != OWN_PORT and (key[1] not in names or self._is_cut_off(port)):
-                self._open.pop(key).close()
+        """Closes the ports that are not in `names` or are cut off. Sending to an unplugged one raises nothing."""
+        for (its_side, name), port in list(self._open.items()):
+            if its_side == side and name != OWN_PORT and (name not in names or self._is_cut_off(port)):
+                self._open.pop((side, name)).close()
 
     def close(self) -> None:
-        """A client that JACK is not told the end of costs all the others a dropout."""
+        """Closes every client, since one that vanishes without telling JACK costs all the others a dropout."""
         while self._open:
             self._open.popitem()[1].close()
-        for looker in self._lookers.values():
-            looker.delete()
+        for lister in self._listers.values():
+            lister.delete()
         self._leave_jack()
 
     def _opened(self, side: Side, name: str) -> Port:
@@ -137,11 +135,11 @@ class MidiSystem:
     def _listed(self, side: Side) -> list[str]:
         for _ in range(3):  # a port may go between the count and its name
             with suppress(Exception):
-                return [name for name in self._lookers[side].get_ports() if name]
+                return [name for name in self._listers[side].get_ports() if name]
         return []
 
     def _is_cut_off(self, port: Port) -> bool:
-        """Only JACK tells."""
+        """Whether a port has lost its connection. Only JACK can tell."""
         if not ((jack := self._jack) and self._watch and len(port.listed_as) == 1):
             return False
         jack.jack_port_by_name.restype = ctypes.c_void_p
@@ -153,7 +151,7 @@ class MidiSystem:
             self._jack.jack_client_close(self._watch)
 
     def _joins_jack(self) -> bool:
-        """Clients of a server that has gone still list its ports, and may hang. So this process ends with it."""
+        """Connects to JACK, and exits when it does: clients of a dead server still list its ports, and may hang."""
         if (jack := self._jack) is None:
             return False
         jack.jack_client_open.restype = ctypes.c_void_p
@@ -165,7 +163,7 @@ class MidiSystem:
 
 
 def _system_jack() -> ctypes.CDLL | None:
-    """Loaded first, and globally: the copy in the library's wheel cannot speak to the system's server."""
+    """Loads the system's JACK library first and globally, since the wheel's copy cannot speak to the server."""
     if sys.platform == "linux":
         with suppress(OSError):
             return ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)

@@ -1,1 +1,1 @@
-"""The audio process's side of other gear. None of it is loaded until there is some."""
+"""The audio process's side of playing with other gear. It is loaded only when there is a gear process."""

@@ -1,7 +1,7 @@
 """Keeps the engine on an outside beat.
 
-The tempo is taken as it is. What is left, such as the drift of two clocks, is made up by letting the sequencer gain or
-lose a few frames between two events. So no sound is bent, and no note is lost or played twice.
+The engine takes the outside tempo as it is. Any error that remains, such as the drift of two clocks, is made up by
+gaining or losing a few frames between two events. So no sound is bent, and no note is lost or played twice.
 """
 
 import math
@@ -9,56 +9,56 @@ from fractions import Fraction
 
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop_player import LoopPlayer
-from tuiseq.playback.gear.messages import Begin, Halt, Pace
+from tuiseq.playback.gear.messages import SyncBeat, SyncStart, SyncStop
 
-NEAR_SECONDS = 0.0002  # is near enough
-JUMP_SECONDS = 0.3  # from farther than this it jumps
-MOST_SLIP = 0.1  # of a block
+NEAR_SECONDS = 0.0002  # an error below this is left alone
+JUMP_SECONDS = 0.3  # an error above this is mended by a jump
+MOST_SLIP = 0.1  # the share of a block that may be gained or lost
 
 
 class Follower:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         engine.sequencer.keeps_bars = True
-        self._pace: Pace | None = None
-        self._begin: Begin | None = None
-        self.starts_in: float | None = None  # seconds, while it waits for its bar
+        self._sync_beat: SyncBeat | None = None
+        self._pending: SyncStart | None = None
+        self.starts_in: float | None = None  # the seconds until the bar line on which it will start
 
-    def hear(self, message: Pace | Begin | Halt) -> None:
-        if isinstance(message, Pace):
-            self._pace = message
-        elif isinstance(message, Begin):
-            self._begin = message
+    def receive(self, message: SyncBeat | SyncStart | SyncStop) -> None:
+        if isinstance(message, SyncBeat):
+            self._sync_beat = message
+        elif isinstance(message, SyncStart):
+            self._pending = message
         else:
-            self._begin = self.starts_in = None
+            self._pending = self.starts_in = None
             if self._engine.sequencer.playing:
                 self._engine.pause()
             if message.position is not None:
                 self._engine.seek(Fraction(message.position).limit_denominator(960))
 
     def steer(self, heard_at: float, frames: int) -> None:
-        """Before each block, whose first frame will be heard at this time."""
-        engine, pace = self._engine, self._pace
-        if pace is None:
+        """Moves the engine towards the outside beat, before a block whose first frame is heard at `heard_at`."""
+        engine, sync = self._engine, self._sync_beat
+        if sync is None:
             return
-        if pace.bpm != engine.outside_tempo:
-            engine.outside_tempo = pace.bpm
+        if sync.bpm != engine.outside_tempo:
+            engine.outside_tempo = sync.bpm
             engine.set_mix(engine.mix)
-        theirs = pace.beat_at(heard_at)  # NaN where there is no beat to follow
-        if begin := self._begin:
-            wait = 0 if begin.beat is None or math.isnan(theirs) else (begin.beat - theirs) * 60 / pace.bpm
+        theirs = sync.beat_at(heard_at)  # NaN where there is no beat to follow
+        if start := self._pending:
+            wait = 0 if start.beat is None or math.isnan(theirs) else (start.beat - theirs) * 60 / sync.bpm
             self.starts_in = wait if wait * engine.rate >= frames else None
             if self.starts_in is None:
-                self._start(begin, max(round(wait * engine.rate), 0))
-        if engine.sequencer.playing and (lead := engine.sequencer.lead) and not (self._begin or math.isnan(theirs)):
+                self._start(start, max(round(wait * engine.rate), 0))
+        if engine.sequencer.playing and (lead := engine.sequencer.lead) and not (self._pending or math.isnan(theirs)):
             self._keep_up(lead, theirs, frames)
 
-    def _start(self, begin: Begin, rest: int) -> None:
-        """A start that is known too late is played all the same, and then caught up with."""
-        engine, self._begin = self._engine, None
-        if begin.position is not None:
-            engine.seek(Fraction(begin.position).limit_denominator(960))
-        elif begin.beat is not None and (lead := engine.sequencer.lead):
+    def _start(self, start: SyncStart, rest: int) -> None:
+        """Starts after `rest` frames. A start that comes too late is played all the same, and then catches up."""
+        engine, self._pending = self._engine, None
+        if start.position is not None:
+            engine.seek(Fraction(start.position).limit_denominator(960))
+        elif start.beat is not None and (lead := engine.sequencer.lead):
             engine.seek(self._top_of_bar(lead))
         engine.play()
         engine.sequencer.resting = rest

@@ -1,4 +1,4 @@
-"""Counts the music in the pulses of a MIDI clock, and makes such a clock of them."""
+"""Counts the music in the pulses of a MIDI clock, for sending that clock and the beats of OSC."""
 
 import math
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _SIXTEENTH = PULSES // 4
 class Pulse(NamedTuple):
     frame: int
     bar: int  # as the screen counts it, from 0
-    within: int  # pulses into that
+    within: int  # pulses into that bar
     position: int  # pulses from the top
 
 
@@ -25,14 +25,14 @@ class Pulses:
         self._seeks = engine.sequencer.seeks
 
     def during(self, frames: int) -> tuple[bool, list[Pulse]]:
-        """Whether the count has broken off, and the pulses in the frames that are about to be mixed."""
+        """Returns whether the music has stopped or jumped, and the pulses in the frames that are mixed next."""
         engine, sequencer = self._engine, self._engine.sequencer
         if not (sequencer.playing and (lead := sequencer.lead)):
             self._next = None
             return True, []
         passes, beat = lead.position(sequencer.now)
         now, bar, apart = (passes * lead.beats + beat) * PULSES, lead.bar * PULSES, lead.frames_per_beat / PULSES
-        # A scene or a save may count its bars anew, and that breaks nothing.
+        # A scene or a save may renumber the bars, so a difference of whole bars is no jump.
         number = None if self._next is None else self._next + round(round((now - self._next) / bar) * bar)
         broken = number is None or abs(number - now) > 1.1 or self._seeks != sequencer.seeks
         if broken or number is None:
@@ -48,7 +48,7 @@ class Pulses:
 
 
 class ClockOut:
-    """For one port."""
+    """Makes the start and stop messages of the MIDI clock on one port."""
 
     def __init__(self) -> None:
         self.running = False
@@ -59,7 +59,7 @@ class ClockOut:
             yield bytes((STOP,))
 
     def ahead_of(self, pulse: Pulse) -> Iterator[bytes]:
-        """What must come before a pulse. A position is in sixteenths, so the clock starts only on one."""
+        """Yields the messages that start a stopped clock. A song position is in sixteenths, so it starts on one."""
         if not self.running and pulse.position % _SIXTEENTH == 0:
             self.running, sixteenths = True, pulse.position // _SIXTEENTH % (1 << 14)
             yield bytes((POSITION, sixteenths & 127, sixteenths >> 7))

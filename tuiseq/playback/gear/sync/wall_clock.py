@@ -1,13 +1,13 @@
-"""The time at which each frame reaches the ear.
+"""Estimates the time at which each frame is heard.
 
 Each callback gives a reading, but those are up to milliseconds astray, and the device's clock drifts from the system's.
 """
 
 import statistics
 
-WINDOW_SECONDS = 0.1  # of readings, whose median steers
-PULL, DRIFT_PULL = 0.2, 0.01  # the shares of that which go into the time, and into the speed
-LEAP_SECONDS = 0.004  # more than this is a dropout, and is taken whole
+WINDOW_SECONDS = 0.1  # the median error over this long corrects the estimate
+PULL, DRIFT_PULL = 0.2, 0.01  # the shares of that error which go into the time, and into the speed
+LEAP_SECONDS = 0.004  # a larger error is a dropout, and is corrected in full
 MOST_DRIFT = 0.005
 
 
@@ -15,7 +15,7 @@ class WallClock:
     def __init__(self, rate: int) -> None:
         self._rate, self._drift = rate, 0.0
         self._frame = 0
-        self._time: float | None = None  # of that frame
+        self._time: float | None = None  # the time at which `_frame` is heard
         self._errors: list[float] = []
 
     def time_of(self, frame: float) -> float:

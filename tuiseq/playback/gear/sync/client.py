@@ -10,14 +10,14 @@ from multiprocessing.connection import Client
 from tuiseq.playback.gear.messages import Incoming, Meeting, Outgoing
 
 
-class Line:
+class GearClient:
     def __init__(self, meeting: Meeting) -> None:
-        """Waits for the other side."""
+        """Connects, and blocks until the gear process has answered."""
         self.options, self.is_open = meeting.options, False
         self.incoming: deque[Incoming] = deque(maxlen=4096)
         self._outgoing: queue.SimpleQueue[list[Outgoing] | None] = queue.SimpleQueue()
-        with suppress(OSError, EOFError, AuthenticationError):  # it has gone, and the interface starts another
-            self._connection, self.is_open = Client(meeting.address, authkey=meeting.key), True
+        with suppress(OSError, EOFError, AuthenticationError):  # if it has died, the interface starts another
+            self._connection, self.is_open = Client(meeting.address, authkey=meeting.authkey), True
             threading.Thread(target=self._read, name="from gear", daemon=True).start()
             threading.Thread(target=self._write, name="to gear", daemon=True).start()
 

@@ -7,14 +7,14 @@ from tuiseq.dsp.jit.kernel import Audio
 LONGEST_SECONDS = 0.25
 
 
-class HoldBack:
+class DelayCompensation:
     def __init__(self, rate: int) -> None:
-        self._past = np.zeros((2, round(LONGEST_SECONDS * rate) + 1), np.float32)  # a ring
+        self._past = np.zeros((2, round(LONGEST_SECONDS * rate) + 1), np.float32)  # a ring buffer
         self._written = 0
         self.frames = self._before = 0
 
     def process(self, audio: Audio) -> Audio:
-        """A new delay is faded to within the block."""
+        """Returns the block delayed by `frames`. A change of the delay is crossfaded over one block."""
         if not (self.frames or self._before or self._written):
             return audio
         frames = audio.shape[1]

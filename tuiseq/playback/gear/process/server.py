@@ -11,71 +11,72 @@ from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tuiseq.playback.gear.messages import (
-    Beat,
-    Begin,
-    Halt,
+    BarLength,
     Incoming,
-    Metre,
-    Midi,
-    Note,
-    Pace,
+    OscBeat,
+    OscNote,
     Panic,
     Report,
     SendAgain,
     Setup,
+    SyncBeat,
+    SyncStart,
+    SyncStop,
     Tempo,
+    TimedMidi,
+    TransportRequest,
     Wanted,
-    Wish,
 )
 from tuiseq.playback.gear.midi_bytes import NOTE_OFF, NOTE_ON
 from tuiseq.playback.gear.process.midi_clock import MidiClock
-from tuiseq.playback.gear.process.midi_in import Input
+from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.patchbay import Patchbay
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.process.link import LinkSession
 
-POLL_SECONDS = 0.001  # of the inputs
+POLL_SECONDS = 0.001  # between two polls of the inputs
 SYNC_SECONDS = 0.02
-PORT_SECONDS = 0.2  # between two looks at the ports
-CALM_SECONDS = 0.005  # such a look is put off while a message is due sooner
+PORT_SECONDS = 0.2  # between two scans of the ports
+CALM_SECONDS = 0.005  # a scan is put off while a message is due sooner than this
 STALE_SECONDS = 1  # a note that is later than this, as after the computer slept, is not begun
-# Windows ends a wait on a queue only at its next tick, but a sleep on time.
+# On Windows a wait on a queue ends only at the system's next tick, while a sleep ends on time.
 COARSE_SECONDS = 0.02 if sys.platform == "win32" else 0
 
 
-class Joined(NamedTuple):
-    line: Any  # to an audio process
+class Connected(NamedTuple):
+    connection: Any  # from an audio process
 
 
-class Ended(NamedTuple):
-    line: object  # None is the interface
+class Disconnected(NamedTuple):
+    connection: object  # None stands for the interface
 
 
-class Station:
+class GearServer:
     def __init__(self, setup: Setup, address: str, report: Callable[[object], None], alive: Callable[[], None]) -> None:
-        options, self._address, self._report, self._alive = setup.options, address, report, alive
-        self._options = options
-        self._line: Any = None
-        self._missed: dict[bool, Incoming] = {}  # the last pace, and the last start or stop, while there was no line
-        self._due: list[tuple[float, bool, int, Midi | Note | Beat]] = []  # a heap. At one time, ends come first
+        self._address, self._report, self._alive = address, report, alive
+        self._options = options = setup.options
+        self._audio: Any = None
+        self._missed: dict[bool, Incoming] = {}  # the last beat, and the last start or stop, while disconnected
+        self._due: list[tuple[float, bool, int, TimedMidi | OscNote | OscBeat]] = []  # a heap; note-offs win ties
         self._order = count()
         self._reported, self._tempos_heard = Report(), 0
         self._sync: MidiClock | LinkSession | None = None
-        if clock := MidiClock(setup.bpm, self._tell) if options.sync == "midi" else None:
-            self._sync = clock
+        clock = None
+        if options.sync == "midi":
+            self._sync = clock = MidiClock(setup.bpm, self._tell)
         elif options.sync:
             from tuiseq.playback.gear.process import link
 
-            self._sync = link.LinkSession(setup.bpm, self._tell, options.insists and not setup.again)
+            self._sync = link.LinkSession(setup.bpm, self._tell, options.imposes_tempo and not setup.again)
         if options.osc_out:
             from tuiseq.playback.gear.process.osc_out import OscOut
 
             self._osc = OscOut(options.osc_out)
-        inputs = {name: Input(self._tell, report, clock) for name in options.midi_in}
+        inputs = {name: MidiInput(self._tell, report, clock) for name in options.midi_in}
         self._bay = Patchbay(inputs, bool(clock), setup.again, lambda name: self._tell(SendAgain(name)))
         self._want(setup.wanted)
-        self._bay.look()
+        self._bay.scan()
 
     def run(self, inbox: "queue.SimpleQueue[Any]") -> None:
         ports_at, sync_at = 0.0, 0.0 if self._sync else math.inf
@@ -84,18 +85,18 @@ class Station:
             self._bay.poll()
             now, due = time.perf_counter(), self._due[0][0] if self._due else math.inf
             if self._sync and now >= sync_at:
-                self._sync.look(now)
+                self._sync.update(now)
                 self._report_changes(now)
                 sync_at = now + SYNC_SECONDS
             if now >= ports_at and (due > now + CALM_SECONDS or now > ports_at + PORT_SECONDS):
                 self._alive()
-                self._bay.look()
+                self._bay.scan()
                 self._report_changes(now)
                 ports_at = now + PORT_SECONDS
             poll_at = now + POLL_SECONDS if self._bay.inputs else math.inf
             with suppress(queue.Empty):
                 message = _next_of(inbox, min(due, poll_at, sync_at, max(ports_at, now + CALM_SECONDS)))
-                if isinstance(message, Ended) and message.line is None:
+                if isinstance(message, Disconnected) and message.connection is None:
                     return
                 for one in message if isinstance(message, list) else [message]:
                     self._obey(one)
@@ -107,10 +108,10 @@ class Station:
 
     def _obey(self, message: object) -> None:
         match message:
-            case Midi(at, port, data):
+            case TimedMidi(at, port, data):
                 at = self._bay.output(port).time_for(at, data)
                 heapq.heappush(self._due, (at, data[0] & 0xF0 != NOTE_OFF, next(self._order), message))
-            case Note() | Beat():
+            case OscNote() | OscBeat():
                 heapq.heappush(self._due, (message.at, True, next(self._order), message))
             case Panic():
                 self._due.clear()
@@ -118,20 +119,20 @@ class Station:
                     output.panic()
             case Wanted():
                 self._want(message)
-            case Joined(line):
-                self._fall_silent()
-                self._line = line
+            case Connected(connection):
+                self._silence()
+                self._audio = connection
                 while self._missed:
                     self._tell(self._missed.popitem()[1])
-            case Ended(line) if line is self._line:
-                self._fall_silent()
-                self._line = None
+            case Disconnected(connection) if connection is self._audio:
+                self._silence()
+                self._audio = None
             case Tempo(bpm) if self._sync:
                 self._tempos_heard += 1
-                self._sync.ask_for(bpm, time.perf_counter())
-            case Wish() if self._sync:
-                self._sync.wish(message, time.perf_counter())
-            case Metre(beats) if self._sync:
+                self._sync.set_tempo(bpm, time.perf_counter())
+            case TransportRequest() if self._sync:
+                self._sync.request(message, time.perf_counter())
+            case BarLength(beats) if self._sync:
                 self._sync.bar = beats
 
     def _want(self, wanted: Wanted) -> None:
@@ -139,31 +140,31 @@ class Station:
         outputs = (*sorted(wanted.ports), *self._options.send_clock)
         if outputs != self._bay.wanted:
             self._bay.wanted = outputs
-            self._bay.look()
+            self._bay.scan()
         for one in self._bay.inputs.values():
             one.wanted = wanted
 
     def _send_due(self) -> None:
         while self._due and (late := time.perf_counter() - self._due[0][0]) >= 0:
             match heapq.heappop(self._due)[3]:
-                case Midi(_, port, data) if late < STALE_SECONDS or data[0] & 0xF0 != NOTE_ON:
+                case TimedMidi(_, port, data) if late < STALE_SECONDS or data[0] & 0xF0 != NOTE_ON:
                     self._bay.output(port).send(data)
-                case Note(_, track, pitch, velocity, seconds):
+                case OscNote(_, track, pitch, velocity, seconds):
                     self._osc.send("/tuiseq/note", self._names.get(track, track), pitch, velocity, seconds)
-                case Beat(_, bar, beat):
+                case OscBeat(_, bar, beat):
                     self._osc.send("/tuiseq/beat", bar, beat)
 
-    def _fall_silent(self) -> None:
+    def _silence(self) -> None:
         self._due.clear()
         for output in self._bay.outputs.values():
             output.silence()
 
     def _tell(self, message: Incoming) -> None:
-        if self._line:
-            with suppress(OSError):  # its end is on its way
-                self._line.send(message)
-        elif isinstance(message, Pace | Begin | Halt):
-            self._missed[isinstance(message, Pace)] = message
+        if self._audio:
+            with suppress(OSError):  # a `Disconnected` will follow
+                self._audio.send(message)
+        elif isinstance(message, SyncBeat | SyncStart | SyncStop):
+            self._missed[isinstance(message, SyncBeat)] = message
 
     def _report_changes(self, now: float) -> None:
         report = self._bay.report()._replace(address=self._address)
