@@ -6,8 +6,8 @@ import numpy as np
 
 from tests.measure import RATE
 from tuiseq.playback.audio_process.callback import Callback
-from tuiseq.playback.gear.messages import GearOptions, TimedMidi
 from tuiseq.playback.gear.sync.bridge import joined
+from tuiseq.playback.gear_messages import GearOptions, TimedMidi
 from tuiseq.playback.messages import Start
 from tuiseq.settings.channels import Mix, MixChange
 

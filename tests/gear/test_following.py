@@ -11,8 +11,8 @@ import soundfile
 from tests.gear.bench import onsets
 from tests.gear.test_midi_instrument import CLICKS, SCENES
 from tests.measure import RATE, roughness, sine
-from tuiseq.playback.gear.messages import Panic, SyncBeat, SyncStart, SyncStop, TransportRequest
 from tuiseq.playback.gear.process.midi_clock import MidiClock
+from tuiseq.playback.gear_messages import Panic, SyncBeat, SyncStart, SyncStop, TransportRequest
 from tuiseq.playback.messages import Launch, Transport
 from tuiseq.settings.song import Place
 

@@ -9,10 +9,10 @@ import soundfile
 from tests.gear.test_midi_instrument import SCENES, messages
 from tests.measure import RATE, decibels, peak_hz, rms, sine
 from tests.sets import SOUNDING
-from tuiseq.playback.gear.messages import KeyboardNote, PassThrough, Touch, Wanted
 from tuiseq.playback.gear.process.echoes import Echoes
 from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.ports import Port
+from tuiseq.playback.gear_messages import KeyboardNote, PassThrough, Touch, Wanted
 from tuiseq.playback.messages import Launch, Select, Transport
 from tuiseq.settings.song import Place
 

@@ -10,7 +10,7 @@ from tests.sets import chain, open_set
 from tuiseq.liveset.edits.controls import add_effect, added_effects, remove_effect
 from tuiseq.liveset.edits.scenes import rename_scene
 from tuiseq.playback.gear.control.knobs import Knobs, controller_among
-from tuiseq.playback.gear.messages import Touch
+from tuiseq.playback.gear_messages import Touch
 from tuiseq.playback.messages import DeviceOptions, Status
 from tuiseq.playback.performance import Performance
 from tuiseq.settings.song import Place

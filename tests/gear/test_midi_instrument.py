@@ -11,7 +11,7 @@ from tests.gear.peers import hanging
 from tests.liveset.heard import mix_with
 from tests.measure import RATE, roughness
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.playback.gear.messages import OscBeat, OscNote, Panic, SendAgain, TimedMidi
+from tuiseq.playback.gear_messages import OscBeat, OscNote, Panic, SendAgain, TimedMidi
 from tuiseq.playback.messages import Launch, Load, Transport
 from tuiseq.settings.song import Place
 

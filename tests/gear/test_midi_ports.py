@@ -155,5 +155,5 @@ def test_nothing_of_it_is_loaded_unless_it_is_used(write, cli, no_sound, monkeyp
     assert "tuiseq.playback.audio_process.callback" in loaded and "tuiseq.playback.performance" in loaded
     assert set(re.findall(r"\S*(?:gear[._]\w+|supriya|pythonosc|_link)\S*", loaded)) == {
         "tuiseq.cli.gear_options",
-        "tuiseq.playback.gear.messages",
+        "tuiseq.playback.gear_messages",
     }

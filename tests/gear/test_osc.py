@@ -13,7 +13,7 @@ from tests.sets import open_set
 from tests.waiting import wait_for
 from tuiseq.playback.gear.control.osc_packets import PacketError, messages_in
 from tuiseq.playback.gear.control.osc_patterns import matches
-from tuiseq.playback.gear.messages import GearOptions
+from tuiseq.playback.gear_messages import GearOptions
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.score import InputError

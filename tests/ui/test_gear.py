@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.liveset.heard import as_stored
-from tuiseq.playback.gear.messages import GearOptions
+from tuiseq.playback.gear_messages import GearOptions
 
 pytestmark = pytest.mark.anyio
 

@@ -9,7 +9,7 @@ from tuiseq.score import InputError
 from tuiseq.wording import printable, quote
 
 if TYPE_CHECKING:
-    from tuiseq.playback.gear.messages import GearOptions, Host
+    from tuiseq.playback.gear_messages import GearOptions, Host
 
 LOOPBACK = "127.0.0.1"
 INSTALL_LINK = "pip install LinkPython-extern, where tuiseq is installed (that is the extra `link`)"
@@ -35,7 +35,7 @@ def gear_options(
 ) -> "GearOptions":
     from importlib.util import find_spec
 
-    from tuiseq.playback.gear.messages import GearOptions
+    from tuiseq.playback.gear_messages import GearOptions
 
     if sync == "midi" and not midi_in:
         raise typer.BadParameter("--sync midi needs the port that the clock comes from: add --midi-in NAME")

@@ -5,7 +5,6 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from tuiseq.score import InputError
-from tuiseq.wording import printable
 
 
 def reason(error: OSError) -> str:
@@ -14,7 +13,7 @@ def reason(error: OSError) -> str:
 
 
 def failure(path: Path | str, problem: str) -> InputError:
-    return InputError(printable(f"{path}: error: {problem}"))
+    return InputError.of(problem, place=path)
 
 
 def cannot_read(error: OSError) -> str:

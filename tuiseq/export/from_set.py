@@ -18,7 +18,7 @@ from tuiseq.export.faders import fader_of
 from tuiseq.export.from_midi import as_exported, as_keyed
 from tuiseq.export.piece import UNTOUCHED, Line, Piece, Tone, as_title
 from tuiseq.export.sampled_drums import drums_of
-from tuiseq.liveset.arrange.played import note_effects_of
+from tuiseq.liveset.events.played import note_effects_of
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
@@ -30,7 +30,7 @@ from tuiseq.settings.channels import Mix, audible
 from tuiseq.settings.song import Song
 from tuiseq.settings.timing import SetTime, Timed
 from tuiseq.theory.keys import likely_key
-from tuiseq.wording import folded, printable
+from tuiseq.wording import folded
 
 _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
 _LEADS = {"solfege": 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
@@ -76,7 +76,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
                 f"{part.name}: recordings and sample-level filters are left out; only its notes are written"
             )
     if not staves:
-        raise InputError("error: there are no notes to export")
+        raise InputError.of("there are no notes to export")
     order = {track: number for number, track in enumerate(liveset.labels())}
     staves.sort(key=lambda staff: min(order[line.track] for line in staff))
     changes, length = lead.tempo_changes if not tempo else (), sections[-1].start + sections[-1].length
@@ -131,7 +131,7 @@ def _sections(song: Song, bar: Fraction, one_pass: Fraction, bars: int | None, m
     place, steps = song.opening, song.once(song.opening)
     total = bars or sum(step.bars for step in steps)
     if total * bar > most:
-        raise InputError(f"error: {TOO_LONG}; ask for fewer --bars")
+        raise InputError.of(TOO_LONG, "ask for fewer --bars")
     if not song.follows(place):
         return [_Section(place.scene, Fraction(0), total * bar or one_pass, not bars)]
     sections, done, coming = [], 0, cycle(steps)
@@ -148,7 +148,7 @@ def _lines(
     """The lines of one file, each with the number of its voice. A sampler's drums get a line of their own."""
     assert part.version
     mix, lanes, length = liveset.mix, part.version.loop.lanes, sum(section.length for section in sections)
-    too_many = InputError(printable(f"error: {part.name} would loop to more than {MAX_NOTES:,} notes; export it alone"))
+    too_many = InputError.of(f"{part.name} would loop to more than {MAX_NOTES:,} notes", "export it alone")
     if math.ceil(length / scale / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
         raise too_many
     text = part.version.reading.source.text if score.notation == "solfege" else ""

@@ -77,7 +77,7 @@ def channels_of(lines: Sequence[Line], warnings: list[str]) -> list[PortChannel]
 def _warn(channels: Sequence[PortChannel], warnings: list[str]) -> None:
     ports = 1 + max(channel.port for channel in channels)
     if ports > MOST_PORTS:
-        raise InputError(f"error: these tracks would need more than {MOST_PORTS} MIDI ports; mute some of them")
+        raise InputError.of(f"these tracks would need more than {MOST_PORTS} MIDI ports", "mute some of them")
     melodic = [channel for channel in channels if channel.number != DRUM_CHANNEL]
     if len(set(melodic)) < len(melodic):
         shortage = f"MIDI has {len(MELODIC)} channels for {len(melodic)} voices"

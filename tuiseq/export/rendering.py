@@ -66,7 +66,7 @@ class Rendering:
         if self.frames > MAX_SECONDS * rate:
             option = "--bars" if extent.bars else "--loops"
             problem = f"this would be more than {MAX_SECONDS // 3600} hours of music"
-            raise InputError(f"error: {problem}; ask for fewer {option}, or a higher --bpm")
+            raise InputError.of(problem, f"ask for fewer {option}, or a higher --bpm")
         self._tail_frames = (0 if raw else None) if extent.tail is None else round(extent.tail * rate)
 
     def blocks(self) -> Iterator[Audio]:

@@ -28,7 +28,7 @@ class _Attempt(NamedTuple):
 def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
     line = next((line for line in piece.lines if not line.drums), None)
     if line is None:
-        raise InputError("error: a ring tone needs a voice with pitches, and this has only drums")
+        raise InputError.of("a ring tone needs a voice with pitches, and this has only drums")
     if others := [other.name for other in piece.lines if other is not line]:
         warnings.append(f"a ring tone has one voice: kept {line.name}, dropped {', '.join(others)}")
     piece = replace(piece, staves=[[line]]).steadied()
@@ -97,7 +97,7 @@ def _spelled(attempt: _Attempt) -> str:
     durations = Counter(length.rstrip(".") for length, _ in attempt.words)
     octaves = Counter(pitch_name(pitch)[-1] for _, pitch in attempt.words if pitch)
     if not octaves:
-        raise InputError("error: every note is too short for a ring tone")
+        raise InputError.of("every note is too short for a ring tone")
     duration, octave = durations.most_common(1)[0][0], octaves.most_common(1)[0][0]
     words = []
     for length, pitch in attempt.words:

@@ -112,7 +112,7 @@ def bundle_of_set(
                     banks[Address(track, Panel(GM), "file")] = Entry(bank)
             files[name] = read_to_copy(part.path) if notation == AUDIO else version.content
     if not files:
-        raise InputError("error: nothing is playing that could be kept")
+        raise InputError.of("nothing is playing that could be kept")
     with settings.lock:
         layers = overlaid(_as_heard(settings, tables, place or liveset.mix.song.opening, brought_in), {SET: banks})
         stored = store(layers, settings.tracks, settings.names, tables, kept=tables)

@@ -20,12 +20,12 @@ from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
 from tuiseq.liveset.arrange.arranging import Arrangement, arrange
 from tuiseq.liveset.arrange.inputs import Inputs, inputs_for
-from tuiseq.liveset.arrange.played import instruments_in
 from tuiseq.liveset.arrange.ramps import Ramps
 from tuiseq.liveset.checks.advice import Advice, PlayingFile
 from tuiseq.liveset.checks.all_checks import all_advice
 from tuiseq.liveset.checks.other_sets import other_sets
 from tuiseq.liveset.checks.refusals import Refusals
+from tuiseq.liveset.events.played import instruments_in
 from tuiseq.liveset.layers.live_settings import LiveSettings
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.part import Part, Version
@@ -246,7 +246,7 @@ class LiveSet:
         except InputError as error:
             if known:  # the last good save plays on, and this is not tried again until something changes
                 self._arrangements[identity] = inputs, known[1]
-            refusal = Diagnostic("error", Span(0, 0), str(error).replace("error: ", "", 1))
+            refusal = Diagnostic("error", Span(0, 0), error.unlabelled)
             return replace(part, reading=replace(part.reading, score=None, diagnostics=(refusal,)))
         self._arrangements[identity] = inputs, arrangement
         if maker and is_save:

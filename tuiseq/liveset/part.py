@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tuiseq.disk.scores import is_score_name
 from tuiseq.engine.loop import Loop
-from tuiseq.liveset.arrange.timeline import Timeline
+from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.liveset.tracks.matching import Save
 from tuiseq.score import MIDI, Diagnostic, Reading, Score
 

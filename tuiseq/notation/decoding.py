@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from charset_normalizer import from_bytes
 
 from tuiseq.score import InputError
-from tuiseq.wording import printable, quote
+from tuiseq.wording import quote
 
 UNICODE = ("utf_8", "utf_16", "utf_32")
 WINDOWS = "cp1252"
@@ -58,7 +58,7 @@ def encode_like(text: str, original: bytes, name: object) -> bytes:
     except UnicodeEncodeError as error:
         number = len(_LINE_END.findall(whole, 0, error.start)) + 1
         problem = f"this file is not UTF-8 and cannot hold {quote(whole[error.start])}, so it was left alone"
-        raise InputError(printable(f"{name}:{number}: error: {problem}; convert it to UTF-8 first")) from error
+        raise InputError.of(problem, "convert it to UTF-8 first", f"{name}:{number}") from error
 
 
 def _encoding_of(data: bytes) -> str:

@@ -8,7 +8,8 @@ import subprocess
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
-from tuiseq.playback.messages import Device, DeviceError, DeviceOptions, Side
+from tuiseq.playback.gear_messages import Side
+from tuiseq.playback.messages import Device, DeviceError, DeviceOptions
 from tuiseq.playback.subprocesses import CHILD_OPTIONS, module_command
 
 PATIENCE_SECONDS = 20

@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple
 from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.loop import Loop
-from tuiseq.liveset.arrange.timeline import Timeline
 from tuiseq.liveset.edits.scenes import forget_tracks
+from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.sounds.clip_maker import Target

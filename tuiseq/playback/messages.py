@@ -13,8 +13,7 @@ from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.sequencer import Position
-from tuiseq.playback.gear.messages import Meeting
-from tuiseq.playback.gear.messages import Side as Side
+from tuiseq.playback.gear_messages import Meeting, Side
 from tuiseq.settings.channels import Mix, MixChange, Switches
 from tuiseq.settings.song import NO_SCENE, Place
 

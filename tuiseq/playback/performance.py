@@ -8,7 +8,7 @@ from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.feeder import Feeder
-from tuiseq.playback.gear.messages import GearOptions
+from tuiseq.playback.gear_messages import GearOptions
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import DeviceOptions, Start
 from tuiseq.playback.recording import Recorder

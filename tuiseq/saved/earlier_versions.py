@@ -36,7 +36,7 @@ def keep_version(set_path: Path, data: bytes, written: float | None = None, befo
             for path in (path for path in same if _BEFORE_TAKE not in path.name):
                 path.unlink()
     except (InputError, OSError) as error:
-        return f"No earlier version could be kept: {str(error).replace('error: ', '')}"
+        return f"No earlier version could be kept: {error.unlabelled if isinstance(error, InputError) else error}"
     _thin_out(_versions(folder))
     return f"Earlier versions of {set_path.name} are in {from_home(folder)}"
 

@@ -13,7 +13,7 @@ from tuiseq.disk.writing import behind_link, make_folder, safe_name, write_whole
 from tuiseq.notation.decoding import decode
 from tuiseq.saved.fields import MAX_BYTES, FieldError, check_version, read_effects, read_patch, table
 from tuiseq.score import InputError
-from tuiseq.wording import printable, shown, unknown
+from tuiseq.wording import shown, unknown
 
 VERSION = 1
 USER_CATEGORY = "User"
@@ -89,7 +89,7 @@ def find_preset(name: str) -> Preset:
             return preset
     if Path(name).is_file():
         return load_preset(Path(name))
-    raise InputError(printable(f"error: {unknown('preset', name, (preset.name for preset in presets))}"))
+    raise InputError.of(f"{unknown('preset', name, (preset.name for preset in presets))}")
 
 
 def user_path(name: str) -> Path:
@@ -121,6 +121,6 @@ def save_preset(preset: Preset) -> Preset:
 
 def delete_preset(preset: Preset) -> None:
     if preset.path is None or preset.factory:
-        raise InputError("error: factory presets cannot be deleted")
+        raise InputError.of("factory presets cannot be deleted")
     with explaining_errors(preset.path, "cannot delete it"):
         preset.path.unlink(missing_ok=True)

@@ -18,6 +18,20 @@ Severity = Literal["error", "warning"]
 class InputError(Exception):
     """A problem in what the user gave. The message is complete, and safe to print."""
 
+    place = reason = ""  # the parts of a message that `of` has made. The reason is the problem with its hint
+
+    @classmethod
+    def of(cls, problem: str, hint: str = "", place: object = "") -> "InputError":
+        where, reason = printable(str(place)), printable(f"{problem}; {hint}" if hint else problem)
+        error = cls(f"{where}: error: {reason}" if where else f"error: {reason}")
+        error.place, error.reason = where, reason
+        return error
+
+    @property
+    def unlabelled(self) -> str:
+        """The message without the word "error", to quote in another."""
+        return f"{self.place}: {self.reason}" if self.place else self.reason or str(self)
+
 
 class TooMuchMusic(InputError):
     """Raised where the bars that were asked for are past a limit."""

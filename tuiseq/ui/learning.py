@@ -11,7 +11,7 @@ from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.parameters import Choice, Switch
 from tuiseq.liveset.edits.controls import set_controller
 from tuiseq.liveset.layers.storing import knob_text
-from tuiseq.playback.gear.messages import Touch
+from tuiseq.playback.gear_messages import Touch
 from tuiseq.saved.controllers import Controller
 from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, SCENES, Address, Panel, parameter_at, scene_address
 from tuiseq.settings.layers import KNOBS

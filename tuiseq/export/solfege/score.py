@@ -22,7 +22,7 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     piece = at_one_tempo(piece, warnings, left_out)
     piece = replace(piece, length=max(piece.length, *(tone.end for tone in piece.tones)))
     if piece.length > limits.max_beats(piece.tempos[0].bpm):
-        raise InputError(f"error: at one tempo, {limits.TOO_LONG}; ask for fewer --bars")
+        raise InputError.of(f"at one tempo, {limits.TOO_LONG}", "ask for fewer --bars")
     refuse_too_many_bars(piece.length / piece.bar * len(piece.lines))
     if [line.name for line in piece.lines] == [piece.title]:
         piece = replace(piece, staves=[[replace(piece.lines[0], name="")]])
@@ -52,7 +52,7 @@ def _check_size(voices: list[VoiceWriter], data: bytes) -> None:
         f"the score is larger than {limits.MAX_BYTES // 1_000_000} MB": len(data) > limits.MAX_BYTES,
     }
     for problem in (problem for problem, is_so in problems.items() if is_so):
-        raise InputError(f"error: as solfège, {problem}; export it as .mid, or in parts")
+        raise InputError.of(f"as solfège, {problem}", "export it as .mid, or in parts")
 
 
 def _headers(piece: Piece, unit: Fraction, staves: list[list[VoiceWriter]]) -> Iterator[str]:

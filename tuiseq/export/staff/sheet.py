@@ -20,14 +20,14 @@ _QUARTER_NOTE = re.compile('<tspan font-family="Leipzig" font-size="[0-9]+px">\u
 def to_pages(piece: Piece, warnings: list[str]) -> list[str]:
     """An SVG for each page of A4."""
     if sum(len(line.tones) for line in piece.lines) > MOST_NOTES:
-        raise InputError(f"error: sheet music takes {MOST_NOTES:,} notes at most; export it as .musicxml or .mid")
+        raise InputError.of(f"sheet music takes {MOST_NOTES:,} notes at most", "export it as .musicxml or .mid")
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     # verovio sets its default path only for the thread that imported it.
     toolkit.setResourcePath(str(files("verovio") / "data"))
     toolkit.setOptions(_A4 | _LAYOUT | _OUTPUT)
     if not toolkit.loadData(to_musicxml(piece, warnings).decode()):
-        raise InputError("error: verovio could not engrave this; export it as .musicxml, for another program")
+        raise InputError.of("verovio could not engrave this", "export it as .musicxml, for another program")
     pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
     # The tempo's note is text in a music font, which viewers lack.
     pages = (_QUARTER_NOTE.sub(lambda note: '<tspan font-size="450px">♩' + "." * bool(note[1]), page) for page in pages)

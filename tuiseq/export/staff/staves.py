@@ -91,7 +91,7 @@ def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Pa
 
 def refuse_too_many_bars(bars: Fraction | int) -> None:
     if bars > MOST_BARS:
-        raise InputError(f"error: this is more than {MOST_BARS:,} bars over all voices; export it as .mid, or in parts")
+        raise InputError.of(f"this is more than {MOST_BARS:,} bars over all voices", "export it as .mid, or in parts")
 
 
 def _mark_dynamics(voices: list[Bars], written: list[PrintedBar]) -> None:

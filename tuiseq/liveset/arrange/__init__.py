@@ -1,1 +1,1 @@
-"""Turns a score and its settings into the events that the engine plays."""
+"""Turns a score and its settings into the loop that the engine plays."""

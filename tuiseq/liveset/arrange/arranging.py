@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 from tuiseq.catalog.catalog import NOTE_EFFECTS
 from tuiseq.engine.loop import Lane, Loop
-from tuiseq.liveset.arrange.curves import MovingPanel, RhythmPanel, rhythm_in
 from tuiseq.liveset.arrange.inputs import Inputs, counted_at, fitted_to
-from tuiseq.liveset.arrange.lane_notes import LaneNotes
-from tuiseq.liveset.arrange.level_curve import Cuts, LevelCurve
-from tuiseq.liveset.arrange.played import RampStart, from_the_top, note_effects_of
-from tuiseq.liveset.arrange.timeline import Timeline
+from tuiseq.liveset.events.curves import MovingPanel, RhythmPanel, rhythm_in
+from tuiseq.liveset.events.lane_notes import LaneNotes
+from tuiseq.liveset.events.level_curve import Cuts, LevelCurve
+from tuiseq.liveset.events.played import RampStart, from_the_top, note_effects_of
+from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.liveset.sounds.clip_maker import ClipMaker
 from tuiseq.liveset.sounds.playbacks import Playbacks
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds

@@ -6,8 +6,8 @@ from tuiseq.catalog.general_midi import DRUM_BANK, GM, NAMES
 from tuiseq.disk.soundfont.bank import Bank, Preset
 from tuiseq.disk.soundfont.finding import how_to_get_one
 from tuiseq.dsp.soundfont.zones import Selection
-from tuiseq.liveset.arrange.played import note_effects_of
 from tuiseq.liveset.checks.advice import Advice, PlayingFile
+from tuiseq.liveset.events.played import note_effects_of
 from tuiseq.liveset.sounds.soundfonts import selections_in, selections_of
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import MIDI, Score, Span, Voice, pitch_name

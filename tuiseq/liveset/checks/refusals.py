@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from tuiseq.disk.places import SET_FILE
-from tuiseq.liveset.arrange.played import note_effects_of
 from tuiseq.liveset.checks.advice import Advice
+from tuiseq.liveset.events.played import note_effects_of
 from tuiseq.liveset.tracks.matching import track_name
 from tuiseq.notation.changing import require_playable
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS

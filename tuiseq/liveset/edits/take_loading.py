@@ -25,12 +25,12 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[], Ed
     if stored is None:
         raise InputError(reading.describe())
     if STANDARD_STREAM in liveset.paths.given:
-        raise InputError("error: a score that was piped in could not be brought back; open a folder to load a take")
+        raise InputError.of("a score that was piped in could not be brought back", "open a folder to load a take")
     home, steps = liveset.paths.home, list[Step]()
     shared = (part_of_unopened(liveset.settings, scene) for scene in liveset.mix.song.scenes)
     if any(address != PLAY or entry.value for layer in shared for address, entry in layer.items()):
         problem = "a take would replace the scenes of scores that are not open"
-        raise InputError(f"error: {problem}; open the whole folder to load it")
+        raise InputError.of(problem, "open the whole folder to load it")
     for name, data in take.needed_in(home).items():
         path, part = file_named(home, name), liveset.parts.get(name)
         reads_alike = part and part.reading.source.text.encode(errors="replace") == data

@@ -23,7 +23,7 @@ from tuiseq.saved.stored_set import StoredSet
 from tuiseq.score import InputError, Reading, Source
 from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, PLACE, SCENES
 from tuiseq.settings.layers import SET, Edits, Entry, Layers, difference, only
-from tuiseq.wording import HintedError, printable, quote
+from tuiseq.wording import HintedError, quote
 
 _NOTHING_STORED = StoredSet()
 _WITHOUT_FILES = (MASTER, LIVE_INPUT)
@@ -212,7 +212,7 @@ class LiveSettings(LayerStack):
             try:
                 known_scene(self._opening_scene, self.mix.song.scenes)
             except HintedError as error:
-                raise InputError(printable(f"error: {error}")) from error
+                raise InputError.of(error.message, error.hint) from error
 
     def _join(self, stored: StoredSet) -> None:
         """Takes in the settings of the other scores in the folder, under the unsaved edits."""

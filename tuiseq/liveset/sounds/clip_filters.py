@@ -15,7 +15,7 @@ from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.channel import QUIET
 from tuiseq.engine.motion import Motion, Move
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS
-from tuiseq.liveset.arrange.curves import MovingPanel, RhythmPanel, rhythm_in
+from tuiseq.liveset.events.curves import MovingPanel, RhythmPanel, rhythm_in
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, moving_among
 from tuiseq.score import Filtered, Score

@@ -78,7 +78,7 @@ class ClipMaker:
     def stretched(self, made: MadeSound, seconds: float, seam: bool = True) -> MadeSound:
         """A sound whose body is stretched to so many seconds. Its tail is stretched by as much."""
         if max(seconds, made.body / self.target.rate) > MAX_FILTERED_SECONDS + 1:
-            raise InputError(f"error: audio is stretched from or to {_LONGEST} at most")
+            raise InputError.of(f"audio is stretched from or to {_LONGEST} at most")
         sound, rate, body = made.sound, self.target.rate, round(seconds * self.target.rate)
         if body == made.body or not made.body:
             return made
@@ -116,7 +116,7 @@ class ClipMaker:
         rate, raw, bpm = self.target.rate, self.target.raw, tempo or float(loop.bpm)
         beats = max(loop.length, abs(recipe.amounts[1])) if recipe.filter == "cut" else loop.length
         if beats * 60 / bpm > MAX_FILTERED_SECONDS + 1:
-            raise InputError(f"error: at {bpm:g} bpm a filter is given more than {_LONGEST}")
+            raise InputError.of(f"at {bpm:g} bpm a filter is given more than {_LONGEST}")
         engine = Engine(rate, mix, {"passage": loop}, raw=raw)
         written = body = offline.passes_in_frames(engine, 1)
         if tempo:  # samples keep their speed, so at a fast tempo they outlast their beats

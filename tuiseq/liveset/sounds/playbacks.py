@@ -7,7 +7,7 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.dsp.instruments.sampler import Recorded, Role
 from tuiseq.engine.loop import FIRST_PAD, Keys, Loop, Playback
 from tuiseq.engine.side_chain import KICKS
-from tuiseq.liveset.arrange.lane_notes import ONLY_SHOWN, PlaybackNumbers, Word
+from tuiseq.liveset.events.lane_notes import ONLY_SHOWN, PlaybackNumbers, Word
 from tuiseq.liveset.sounds.clip_maker import ClipMaker, MadeSound
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds, drums_in
 from tuiseq.liveset.sounds.soundfonts import Banks

@@ -7,7 +7,7 @@ from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.liveset.arrange.played import instruments_in
+from tuiseq.liveset.events.played import instruments_in
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AudioFile, Score, Voice

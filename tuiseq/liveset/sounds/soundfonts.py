@@ -14,7 +14,7 @@ from tuiseq.disk.soundfont.loading import load_program
 from tuiseq.dsp.instruments.gm import selection_of
 from tuiseq.dsp.soundfont.zones import Program, Selection
 from tuiseq.engine.loop import Programs
-from tuiseq.liveset.arrange.played import instruments_in
+from tuiseq.liveset.events.played import instruments_in
 from tuiseq.pattern.moving import Moving
 from tuiseq.settings.channels import Mix
 from tuiseq.wording import HintedError

@@ -19,7 +19,7 @@ from tuiseq.engine.fader import peak_of
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
 from tuiseq.playback.audio_process.overload import Shedder
 from tuiseq.playback.audio_process.previews import Previews
-from tuiseq.playback.gear.messages import Meeting
+from tuiseq.playback.gear_messages import Meeting
 from tuiseq.playback.messages import (
     Command,
     GoTo,

@@ -10,7 +10,8 @@ from typing import Any
 from tuiseq.playback.audio_process import devices
 from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import open_output
-from tuiseq.playback.messages import DeviceError, DeviceOptions, Side
+from tuiseq.playback.gear_messages import Side
+from tuiseq.playback.messages import DeviceError, DeviceOptions
 
 _open_streams: list[object] = []  # kept alive, since PortAudio would call back into one that had been freed
 

@@ -22,7 +22,7 @@ from tuiseq.playback.audio_process.compiling import Kernels
 from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
 from tuiseq.playback.audio_process.overload import LONGEST_BUFFER_SECONDS, DropoutWatch
-from tuiseq.playback.gear.messages import Meeting
+from tuiseq.playback.gear_messages import Meeting
 from tuiseq.playback.messages import (
     Command,
     DeviceError,

@@ -10,7 +10,7 @@ from tuiseq.catalog.levels import TEMPO
 from tuiseq.playback.connection import ChildProcess, keep_running, log_path
 from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.control.knobs import Knobs
-from tuiseq.playback.gear.messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
+from tuiseq.playback.gear_messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import Select
 from tuiseq.saved.controllers import Controller

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
-from tuiseq.liveset.arrange.timeline import Timeline
+from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.score import USUAL_VELOCITY, pitch_name
 from tuiseq.theory.drums import SHORT_NAMES
 from tuiseq.ui.rows import Row, runs

@@ -12,8 +12,8 @@ from tuiseq.liveset.layers.storing import knob_text
 from tuiseq.pattern.moving import Moving
 from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
-from tuiseq.playback.gear.messages import Touch
 from tuiseq.playback.gear.midi_bytes import PEDALS
+from tuiseq.playback.gear_messages import Touch
 from tuiseq.playback.history import History
 from tuiseq.saved.controllers import Controller
 from tuiseq.settings.addresses import SCENES, Address, parameter_at

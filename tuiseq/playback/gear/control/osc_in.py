@@ -18,7 +18,7 @@ from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.control.osc_packets import Message, messages_in
 from tuiseq.playback.gear.control.osc_patterns import matches
 from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
-from tuiseq.playback.gear.messages import Host
+from tuiseq.playback.gear_messages import Host
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import Transport
 from tuiseq.saved.song import known_scene
@@ -56,7 +56,7 @@ class OscIn:
         except OSError as error:
             self._socket.close()
             problem = f"cannot listen for OSC on {host[0]}, port {host[1]}: {reason(error)}"
-            raise InputError(printable(f"error: {problem}")) from error
+            raise InputError.of(problem) from error
         self._socket.setblocking(False)
         self._closing, self._complained_at = threading.Event(), -math.inf
         threading.Thread(target=self._listen, name="osc", daemon=True).start()

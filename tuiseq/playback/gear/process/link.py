@@ -6,7 +6,7 @@ from typing import Any
 
 import link
 
-from tuiseq.playback.gear.messages import Incoming, SyncBeat, SyncStart, SyncStop, TransportRequest
+from tuiseq.playback.gear_messages import Incoming, SyncBeat, SyncStart, SyncStop, TransportRequest
 
 DISCOVERY_SECONDS = 0.7  # the time given to finding peers, so that the first beat is theirs
 SLOWEST, FASTEST = 20, 999

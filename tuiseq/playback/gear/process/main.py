@@ -18,8 +18,8 @@ from multiprocessing import AuthenticationError
 from multiprocessing.connection import Listener
 from typing import Any, BinaryIO, NoReturn
 
-from tuiseq.playback.gear.messages import Setup, Touch
 from tuiseq.playback.gear.process.server import Connected, Disconnected, GearServer
+from tuiseq.playback.gear_messages import Setup, Touch
 from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 

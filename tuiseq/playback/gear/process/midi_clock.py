@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
 
-from tuiseq.playback.gear.messages import PULSES, Incoming, SyncBeat, SyncStart, SyncStop, TransportRequest
 from tuiseq.playback.gear.midi_bytes import CLOCK, CONTINUE, POSITION, START, STOP
+from tuiseq.playback.gear_messages import PULSES, Incoming, SyncBeat, SyncStart, SyncStop, TransportRequest
 
 WINDOWS = (384, 192, 96, 48, 24, 12)  # in pulses; the longest whose fit agrees with the newest pulses is used
 NEWEST = 6

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from tuiseq.playback.gear.messages import KeyboardNote, PassThrough, Touch, Wanted
 from tuiseq.playback.gear.midi_bytes import (
     ALL_NOTES_OFF,
     ALL_SOUND_OFF,
@@ -13,6 +12,7 @@ from tuiseq.playback.gear.midi_bytes import (
     RESET_CONTROLLERS,
 )
 from tuiseq.playback.gear.process.midi_clock import MidiClock
+from tuiseq.playback.gear_messages import KeyboardNote, PassThrough, Touch, Wanted
 
 _LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3}
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
-from tuiseq.playback.gear.messages import Host
+from tuiseq.playback.gear_messages import Host
 
 
 class OscOut:

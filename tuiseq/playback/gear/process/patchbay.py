@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable, Collection
 
-from tuiseq.playback.gear.messages import Report, Side
 from tuiseq.playback.gear.process.echoes import Echoes
 from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.midi_out import MidiOutput
 from tuiseq.playback.gear.process.ports import MidiSystem, Port, PortError, fits
+from tuiseq.playback.gear_messages import Report, Side
 
 RETRY_SECONDS = 2  # between two tries to find a MIDI system that is missing
 MOST_AT_ONCE = 64  # messages from one input, so that a flood holds no note back

@@ -3,8 +3,8 @@
 import json
 import os
 
-from tuiseq.playback.gear.messages import Side
 from tuiseq.playback.gear.process.ports import MidiSystem, PortError
+from tuiseq.playback.gear_messages import Side
 
 SIDES: tuple[Side, ...] = ("output", "input")
 

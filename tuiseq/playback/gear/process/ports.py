@@ -7,7 +7,7 @@ from collections.abc import Container
 from contextlib import suppress
 from typing import Any
 
-from tuiseq.playback.gear.messages import OWN_PORT, Side
+from tuiseq.playback.gear_messages import OWN_PORT, Side
 
 _APIS = {"darwin": ("MACOSX_CORE",), "win32": ("WINDOWS_MM",)}.get(sys.platform, ("LINUX_ALSA", "UNIX_JACK"))
 _CHOICES = {"alsa": ("LINUX_ALSA",), "jack": ("UNIX_JACK",)}  # by the value of TUISEQ_MIDI

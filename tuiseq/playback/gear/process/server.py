@@ -10,7 +10,11 @@ from contextlib import suppress
 from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from tuiseq.playback.gear.messages import (
+from tuiseq.playback.gear.midi_bytes import NOTE_OFF, NOTE_ON
+from tuiseq.playback.gear.process.midi_clock import MidiClock
+from tuiseq.playback.gear.process.midi_in import MidiInput
+from tuiseq.playback.gear.process.patchbay import Patchbay
+from tuiseq.playback.gear_messages import (
     BarLength,
     Incoming,
     OscBeat,
@@ -27,10 +31,6 @@ from tuiseq.playback.gear.messages import (
     TransportRequest,
     Wanted,
 )
-from tuiseq.playback.gear.midi_bytes import NOTE_OFF, NOTE_ON
-from tuiseq.playback.gear.process.midi_clock import MidiClock
-from tuiseq.playback.gear.process.midi_in import MidiInput
-from tuiseq.playback.gear.process.patchbay import Patchbay
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.process.link import LinkSession

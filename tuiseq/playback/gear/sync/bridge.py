@@ -8,7 +8,13 @@ from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.keyboard import Keyboard
 from tuiseq.engine.loop_player import Cue
-from tuiseq.playback.gear.messages import (
+from tuiseq.playback.gear.midi_bytes import CLOCK
+from tuiseq.playback.gear.sync.client import GearClient
+from tuiseq.playback.gear.sync.delay_compensation import DelayCompensation
+from tuiseq.playback.gear.sync.follower import Follower
+from tuiseq.playback.gear.sync.pulses import ClockOut, Pulses
+from tuiseq.playback.gear.sync.wall_clock import WallClock
+from tuiseq.playback.gear_messages import (
     PULSES,
     BarLength,
     KeyboardNote,
@@ -22,12 +28,6 @@ from tuiseq.playback.gear.messages import (
     TimedMidi,
     TransportRequest,
 )
-from tuiseq.playback.gear.midi_bytes import CLOCK
-from tuiseq.playback.gear.sync.client import GearClient
-from tuiseq.playback.gear.sync.delay_compensation import DelayCompensation
-from tuiseq.playback.gear.sync.follower import Follower
-from tuiseq.playback.gear.sync.pulses import ClockOut, Pulses
-from tuiseq.playback.gear.sync.wall_clock import WallClock
 
 WARNING_SECONDS = 0.002  # by which a MIDI start message comes before its first pulse
 ANSWER_SECONDS = 0.05  # for a request to reach the gear process, and its answer to return

@@ -7,7 +7,7 @@ from contextlib import suppress
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client
 
-from tuiseq.playback.gear.messages import Incoming, Meeting, Outgoing
+from tuiseq.playback.gear_messages import Incoming, Meeting, Outgoing
 
 
 class GearClient:

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop_player import LoopPlayer
-from tuiseq.playback.gear.messages import SyncBeat, SyncStart, SyncStop
+from tuiseq.playback.gear_messages import SyncBeat, SyncStart, SyncStop
 
 NEAR_SECONDS = 0.0002  # an error below this is left alone
 JUMP_SECONDS = 0.3  # an error above this is mended by a jump

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tuiseq.engine.engine import Engine
-from tuiseq.playback.gear.messages import PULSES
 from tuiseq.playback.gear.midi_bytes import CONTINUE, POSITION, START, STOP
+from tuiseq.playback.gear_messages import PULSES
 
 _SIXTEENTH = PULSES // 4
 

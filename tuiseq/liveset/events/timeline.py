@@ -10,9 +10,9 @@ import numpy as np
 from tuiseq.catalog.parameters import Value
 from tuiseq.dsp.jit.kernel import Records
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
-from tuiseq.liveset.arrange.curves import DIGITS, MovingPanel, RhythmPanel
-from tuiseq.liveset.arrange.lane_notes import ONLY_SHOWN, ROW, LaneNotes
-from tuiseq.liveset.arrange.level_curve import Cuts, LevelCurve
+from tuiseq.liveset.events.curves import DIGITS, MovingPanel, RhythmPanel
+from tuiseq.liveset.events.lane_notes import ONLY_SHOWN, ROW, LaneNotes
+from tuiseq.liveset.events.level_curve import Cuts, LevelCurve
 from tuiseq.score import Span
 from tuiseq.score.recent import Recent
 from tuiseq.settings.addresses import Panel

@@ -19,7 +19,7 @@ from tuiseq.catalog.rhythms import Rhythm, rhythm_of
 from tuiseq.dsp.jit.kernel import Records
 from tuiseq.engine.loop import A_HIT, A_MOVE, AN_OPENING, EVENT, Curve
 from tuiseq.engine.motion import STEP_SECONDS
-from tuiseq.liveset.arrange.lane_notes import LaneNotes
+from tuiseq.liveset.events.lane_notes import LaneNotes
 from tuiseq.pattern.moving import Mover
 from tuiseq.pattern.tree import hits_between
 from tuiseq.score.recent import Recent
