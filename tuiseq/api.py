@@ -87,9 +87,8 @@ def render_file(
     """Like `render`, but streamed to a WAV, FLAC, Ogg or MP3 file."""
     form = AudioFormat(Path(output).suffix.lower(), rate, bits, 1 if mono else 2)
     liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
-    Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw).write(
-        Path(output), form, Path(stems) if stems else None
-    )
+    rendering = Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw)
+    rendering.write(Path(output), form, Path(stems) if stems else None)
 
 
 def _open_set(
@@ -106,6 +105,5 @@ def _open_set(
     if not paths:
         raise ValueError("give at least one path")
     overrides = Options.parse(bpm, preset, instrument, [fx] if isinstance(fx, str) else fx, seed=seed, scene=scene)
-    return LiveSet(
-        [Path(path) for path in paths], ReadOptions(notation, None if tune is None else str(tune)), overrides
-    )
+    options = ReadOptions(notation, None if tune is None else str(tune))
+    return LiveSet([Path(path) for path in paths], options, overrides)

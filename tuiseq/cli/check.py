@@ -10,7 +10,7 @@ from pathlib import Path
 import typer
 
 from tuiseq.catalog.general_midi import GM
-from tuiseq.cli.options import Bars, Format, Json, Paths, Seed, Tune, read_options
+from tuiseq.cli.options import Bars, Format, Json, Paths, Seed, Tune
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import ReadOptions, no_scores, read_bytes, read_score, scores_in, unreadable
@@ -31,7 +31,7 @@ def check(
     seed: Seed = None,
 ) -> None:
     """Read scores, and report their errors."""
-    options, failed = replace(read_options(notation, tune), seed=seed, decodes=True), False
+    options, failed = ReadOptions(notation.value if notation else None, tune, seed, decodes=True), False
     for reading in (reading for path in paths for reading in _read(path, options)):
         reading = _written_out(reading, bars)
         failed |= bool(reading.errors)
@@ -51,12 +51,10 @@ def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
             readings, own = _in_their_set(path, _scores_of_set(path, options))
             yield from readings.values() or [no_scores(path)]
             yield from own
+        elif path.name == SET_FILE and os.path.lexists(path):
+            yield from _in_their_set(path.parent, _scores_of_set(path.parent, options))[1]
         elif path.name == SET_FILE:
-            yield from (
-                _in_their_set(path.parent, _scores_of_set(path.parent, options))[1]
-                if os.path.lexists(path)
-                else [read_score(path, options)]
-            )
+            yield read_score(path, options)
         elif os.path.lexists(path.parent / SET_FILE):
             from tuiseq.liveset.checking import check_alone
 
@@ -71,9 +69,8 @@ def _in_their_set(folder: Path, readings: dict[Path, Reading]) -> tuple[dict[Pat
     """The readings with what only their set shows, and those of its own files. That loads the sound code, if needed."""
     voices = [voice for reading in readings.values() if reading.score for voice in reading.score.voices]
     has_too_many_effects = sum(len(voice.effects) for voice in voices) > MAX_EFFECTS_IN_ALL
-    if not (
-        os.path.lexists(folder / SET_FILE) or has_too_many_effects or any(one.instrument.type == GM for one in voices)
-    ):
+    needs_a_bank = any(voice.instrument.type == GM for voice in voices)
+    if not (os.path.lexists(folder / SET_FILE) or has_too_many_effects or needs_a_bank):
         return readings, []
     from tuiseq.liveset.checking import check_set
 

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import Bars, Bpm, EffectSpecs, Format, InstrumentSpec, Paths, PresetName, SceneName, Seed, Tune
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.wording import printable
@@ -26,29 +25,30 @@ class View(StrEnum):
 
 
 def export(
-    paths: Paths,
+    paths: options.Paths,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)],
     view: Annotated[View | None, typer.Option(help="What a picture shows. [default: sheet]")] = None,
-    bars: Bars = None,
-    bpm: Bpm = None,
-    seed: Seed = None,
-    scene: SceneName = None,
-    preset: PresetName = None,
-    instrument: InstrumentSpec = None,
-    effects: EffectSpecs = None,
-    tune: Tune = None,
-    notation: Format = None,
+    bars: options.Bars = None,
+    bpm: options.Bpm = None,
+    seed: options.Seed = None,
+    scene: options.SceneName = None,
+    preset: options.PresetName = None,
+    instrument: options.InstrumentSpec = None,
+    effects: options.EffectSpecs = None,
+    tune: options.Tune = None,
+    notation: options.Format = None,
 ) -> None:
     """Write the notes as MIDI, solfège, ABC, MusicXML, a ring tone, sheet music or a plot."""
     from tuiseq.export import exporting
 
     if output != STANDARD_STREAM:
+        from tuiseq.disk.audio import encoding
+
         with options.usage_of():
-            _refuse_sound(output.suffix.lower())
+            if (suffix := output.suffix.lower()) in encoding.SUFFIXES:
+                raise ValueError(f"export writes notes; for the sound, as {suffix}, use: tuiseq render")
             exporting.check_name(output, view)
-    liveset = options.open_set(
-        paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed, scene
-    )
+    liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene)
     if output == STANDARD_STREAM:
         done = exporting.Exported([], [])
         first, *later = exporting.encode(liveset, ".svg" if view else ".abc", view, done.warnings, bars)
@@ -61,10 +61,3 @@ def export(
             say(reading.describe())
     for line in [*(f"warning: {warning}" for warning in done.warnings), *(f"Wrote {path}" for path in done.paths)]:
         say(printable(line))
-
-
-def _refuse_sound(suffix: str) -> None:
-    from tuiseq.disk.audio.encoding import SUFFIXES
-
-    if suffix in SUFFIXES:
-        raise ValueError(f"export writes notes; for the sound, as {suffix}, use: tuiseq render")

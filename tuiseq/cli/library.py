@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tuiseq.cli import options, play, render
-from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, Json, Paths, PresetName, Tune
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.disk.reading import stamp
 from tuiseq.wording import printable
@@ -84,7 +83,7 @@ def forget(path: Annotated[Path, typer.Argument(metavar="PATH", help="As it was 
 def search(
     words: Words = None,
     broken: Annotated[bool, typer.Option("--broken", help="Only those with an error.")] = False,
-    as_json: Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """List songs."""
     songs = _songs().search(" ".join(words or ()), broken_only=broken)
@@ -99,20 +98,18 @@ def search(
 @app.command()
 def save(
     name: Name,
-    paths: Paths,
-    bpm: Bpm = None,
+    paths: options.Paths,
+    bpm: options.Bpm = None,
     seed: options.Seed = None,
     scene: options.SceneName = None,
-    preset: PresetName = None,
-    instrument: InstrumentSpec = None,
-    effects: EffectSpecs = None,
-    tune: Tune = None,
-    notation: Format = None,
+    preset: options.PresetName = None,
+    instrument: options.InstrumentSpec = None,
+    effects: options.EffectSpecs = None,
+    tune: options.Tune = None,
+    notation: options.Format = None,
 ) -> None:
     """Keep scores and their settings as a take."""
-    liveset = options.open_set(
-        paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed, scene
-    )
+    liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene)
     liveset.refresh()
     liveset.require_no_errors()
     say(f"Saved the take {_takes().save(name, liveset).name}")
@@ -120,14 +117,17 @@ def save(
 
 @app.command()
 def takes(
-    words: Words = None, sort: Annotated[Order, typer.Option(help="The order.")] = Order.liking, as_json: Json = False
+    words: Words = None,
+    sort: Annotated[Order, typer.Option(help="The order.")] = Order.liking,
+    as_json: options.Json = False,
 ) -> None:
     """List takes."""
     from tuiseq.library.takes import LIKINGS
 
     found = _takes().search(" ".join(words or ()), sort.value)
     if as_json:
-        return print(json.dumps([{key: value for key, value in asdict(take).items() if key != "id"} for take in found]))
+        entries = [{field: value for field, value in asdict(take).items() if field != "id"} for take in found]
+        return print(json.dumps(entries))
     for take in found:
         print(printable(f"{LIKINGS[take.liking]} {take.name:<28} {take.song:<28} {take.saved[:10]}"))
     return None

@@ -58,10 +58,8 @@ def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
         except InputError as error:  # a machine without sound still has all the rest
             entries[kind], otherwise = [], str(error).removeprefix("error: ")
         names = ", ".join(dict.fromkeys(entry["name"] for entry in entries[kind])) or otherwise
-        lines += [
-            f"{kind}:",
-            *textwrap.wrap(names, 80, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False),
-        ]
+        wrapped = textwrap.wrap(names, 80, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False)
+        lines += [f"{kind}:", *wrapped]
     return entries, [*lines, "", f"For more: tuiseq list {'|'.join(Kind)}"]
 
 
@@ -100,16 +98,8 @@ def _presets() -> Listed:
     presets, damaged = all_presets()
     for error in damaged.values():
         say(str(error))
-    entries = [
-        {
-            "name": p.name,
-            "category": p.category,
-            "description": p.description,
-            "factory": p.factory,
-            "path": str(p.path),
-        }
-        for p in presets
-    ]
+    fields = ("name", "category", "description", "factory")
+    entries = [{field: getattr(preset, field) for field in fields} | {"path": str(preset.path)} for preset in presets]
     return entries, [f"{p.category:<9} {p.name:<18} {p.description}".rstrip() for p in presets]
 
 
@@ -129,10 +119,10 @@ def _devices() -> Listed:
         devices = list_devices()
     except DeviceError as error:
         raise InputError(f"error: {error}") from error
-    entries = [{key: value for key, value in asdict(d).items() if key not in _INTERNAL} for d in devices]
-    lines = [
-        f"{'*' if d.default else ' '} {d.name} ({d.inputs} in, {d.outputs} out, {d.rate} Hz, {d.api})" for d in devices
-    ]
+    entries = [{field: value for field, value in asdict(d).items() if field not in _INTERNAL} for d in devices]
+    lines = []
+    for d in devices:
+        lines.append(f"{'*' if d.default else ' '} {d.name} ({d.inputs} in, {d.outputs} out, {d.rate} Hz, {d.api})")
     return entries, lines or ["There are no sound devices."]
 
 

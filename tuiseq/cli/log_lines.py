@@ -63,9 +63,8 @@ class _Log:
         readings = {reading.source.name: reading for reading in performance.liveset.readings}
         for name, reading in readings.items():
             old = self._readings.get(name)
-            if reading.diagnostics and (
-                old is None or (old.source, old.diagnostics) != (reading.source, reading.diagnostics)
-            ):
+            has_changed = old is None or (old.source, old.diagnostics) != (reading.source, reading.diagnostics)
+            if reading.diagnostics and has_changed:
                 say(reading.describe())
             elif old and old.source != reading.source:
                 say(printable(f"{name}: saved"))
@@ -74,9 +73,8 @@ class _Log:
         for key, position in status.positions.items():
             if position.revision != self._revisions.get(key):
                 bar, bars = int(position.beat // position.bar) + 1, round(position.beats / position.bar)
-                say(
-                    printable(f"{self._names.get(key, key)}: playing from bar {bar} of {bars}, at {position.bpm:g} bpm")
-                )
+                name = self._names.get(key, key)
+                say(printable(f"{name}: playing from bar {bar} of {bars}, at {position.bpm:g} bpm"))
         for key in self._revisions.keys() - status.positions.keys():
             say(printable(f"{self._names.get(key, key)}: stopped"))
         if status.place and (place := (status.place.scene, status.entries)) != self._scene:
@@ -93,9 +91,8 @@ class _Log:
             lines = [f"MIDI out: {port}" for port in dict.fromkeys(port for _, port in gear.report.outputs)]
             lines += [f"MIDI in: {port}" for port in gear.report.inputs]
             lines += [f"warning: {problem}" for problem in gear.problems]
-            lines += (
-                [f"{gear.sync_in_words}, at {status.lead.bpm:.0f} bpm"] if gear.options.sync and status.lead else []
-            )
+            if gear.options.sync and status.lead:
+                lines.append(f"{gear.sync_in_words}, at {status.lead.bpm:.0f} bpm")
             for line in (line for line in lines if line not in self._of_gear):
                 say(printable(line))
             self._of_gear = lines

@@ -22,8 +22,7 @@ def new(
     """Write a small set to start from, or a copy of an example. Nothing is overwritten."""
     if example not in (known := examples()):
         styled = [name for name, about in known.items() if example.strip() and example.lower() in about.lower()]
-        hint = f"did you mean {quote(styled[0])}?" if len(styled) == 1 else did_you_mean(example, known)
-        hint = hint or "see: tuiseq list examples"
+        hint = did_you_mean(styled[0] if len(styled) == 1 else example, known, "see: tuiseq list examples")
         raise typer.BadParameter(f"there is no example {quote(example)}; {hint}", param_hint="'--from'")
     names = ", ".join(path.name for path in copy_set(example, folder))
     typed = f'"{folder}"' if sys.platform == "win32" else shlex.quote(str(folder))

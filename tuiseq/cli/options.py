@@ -70,13 +70,10 @@ def usage_of() -> Iterator[None]:
         raise typer.BadParameter(str(error)) from error
 
 
-def read_options(notation: NotationName | None, tune: str | None) -> ReadOptions:
-    return ReadOptions(notation.value if notation else None, tune)
-
-
 def open_set(
     paths: list[Path],
-    options: ReadOptions,
+    notation: NotationName | None,
+    tune: str | None,
     bpm: float | None,
     preset: str | None,
     instrument: str | None,
@@ -90,4 +87,4 @@ def open_set(
 
     with usage_of():
         overrides = Options.parse(bpm, preset, instrument, effects or (), quantize, seed, scene)
-    return LiveSet(paths, options, overrides)
+    return LiveSet(paths, ReadOptions(notation.value if notation else None, tune), overrides)

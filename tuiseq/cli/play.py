@@ -13,7 +13,6 @@ import typer
 
 from tuiseq.cli import options
 from tuiseq.cli.gear_options import MidiIn, Osc, OscOut, SendClock, Sync, gear_options
-from tuiseq.cli.options import Bpm, EffectSpecs, Format, InstrumentSpec, PresetName, SceneName, Seed, Tune
 from tuiseq.cli.piped import has_piped_text
 from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.disk.places import STANDARD_STREAM
@@ -58,14 +57,14 @@ def play(
     sync: Sync = None,
     osc: Osc = None,
     osc_out: OscOut = None,
-    bpm: Bpm = None,
-    seed: Seed = None,
-    scene: SceneName = None,
-    preset: PresetName = None,
-    instrument: InstrumentSpec = None,
-    effects: EffectSpecs = None,
-    tune: Tune = None,
-    notation: Format = None,
+    bpm: options.Bpm = None,
+    seed: options.Seed = None,
+    scene: options.SceneName = None,
+    preset: options.PresetName = None,
+    instrument: options.InstrumentSpec = None,
+    effects: options.EffectSpecs = None,
+    tune: options.Tune = None,
+    notation: options.Format = None,
 ) -> None:
     """Loop scores, and follow each save."""
     from tuiseq.playback.connection import AudioProcess
@@ -91,10 +90,8 @@ def play(
         if not paths:
             paths = [demo_folder()]
             stack.callback(say, f"Your copy of the demo is in {printable(str(paths[0]))}\n{AFTER_THE_DEMO}")
-        read_options = options.read_options(notation, tune)
-        liveset = options.open_set(
-            paths, read_options, bpm, preset, instrument, effects, seed, scene, quantize and quantize.value
-        )
+        boundary = quantize and quantize.value
+        liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene, boundary)
         liveset.refresh()
         if not no_ui and not _has_terminal(paths):
             no_ui = once = True

@@ -7,19 +7,6 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.options import (
-    Bars,
-    Bpm,
-    EffectSpecs,
-    Format,
-    InstrumentSpec,
-    Paths,
-    PresetName,
-    SceneName,
-    Seed,
-    Tune,
-    usage_of,
-)
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.wording import printable
@@ -35,44 +22,44 @@ Bits = Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")]
 
 
 def render(
-    paths: Paths,
+    paths: options.Paths,
     output: Output,
     loops: Loops = None,
     seconds: Annotated[float | None, typer.Option(metavar="S", help="Play for this long instead.")] = None,
-    bars: Bars = None,
+    bars: options.Bars = None,
     tail: Annotated[float | None, typer.Option(metavar="S", help="Time for tails. [default: until silent]")] = None,
     rate: Rate = 44100,
     bits: Bits = 16,
     mono: Annotated[bool, typer.Option("--mono", help="One channel.")] = False,
     stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track here.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,
-    bpm: Bpm = None,
-    seed: Seed = None,
-    scene: SceneName = None,
-    preset: PresetName = None,
-    instrument: InstrumentSpec = None,
-    effects: EffectSpecs = None,
-    tune: Tune = None,
-    notation: Format = None,
+    bpm: options.Bpm = None,
+    seed: options.Seed = None,
+    scene: options.SceneName = None,
+    preset: options.PresetName = None,
+    instrument: options.InstrumentSpec = None,
+    effects: options.EffectSpecs = None,
+    tune: options.Tune = None,
+    notation: options.Format = None,
 ) -> None:
     """Write the sound to a file."""
     gc.set_threshold(1_000_000)  # nearly all that it makes, from numba to the notes, is kept to the end
 
     from tuiseq.disk.audio.encoding import AudioFormat
+    from tuiseq.export import exporting
     from tuiseq.export.rendering import Extent, Rendering, check_rate
 
-    with usage_of():
+    with options.usage_of():
         if loops is not None and seconds is not None:
             raise ValueError("give --loops or --seconds, not both")
         if bars is not None and (loops is not None or seconds is not None):
             raise ValueError("give --bars without --loops and --seconds")
         extent = Extent(1 if loops is None else loops, seconds, tail, bars)
         suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
-        _refuse_notes(suffix)
+        if suffix in exporting.SUFFIXES:
+            raise ValueError(f"render writes sound; for the notes, as {suffix}, use: tuiseq export")
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
-    liveset = options.open_set(
-        paths, options.read_options(notation, tune), bpm, preset, instrument, effects, seed, scene
-    )
+    liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene)
     rendering = Rendering(liveset, rate, extent, raw)
     for reading in liveset.readings:
         if reading.diagnostics:
@@ -86,10 +73,3 @@ def render(
         say(printable(f"warning: {warning}"))
     if output != STANDARD_STREAM:
         say(printable(f"Wrote {output}: {frames / rate:.1f} s"))
-
-
-def _refuse_notes(suffix: str) -> None:
-    from tuiseq.export.exporting import SUFFIXES
-
-    if suffix in SUFFIXES:
-        raise ValueError(f"render writes sound; for the notes, as {suffix}, use: tuiseq export")

@@ -29,10 +29,8 @@ def guarding_terminal() -> Iterator[None]:
     guard = None
     with suppress(OSError, subprocess.CalledProcessError):
         if sys.platform != "win32":
-            stream = io.TextIOWrapper(
-                io.BufferedWriter(_Unfailing(sys.stderr.fileno(), "w", closefd=False)), "utf-8", "replace"
-            )
-            sys.__stderr__ = sys.stderr = stream  # type: ignore[misc]
+            stream = io.BufferedWriter(_Unfailing(sys.stderr.fileno(), "w", closefd=False))
+            sys.__stderr__ = sys.stderr = io.TextIOWrapper(stream, "utf-8", "replace")  # type: ignore[misc]
             modes = subprocess.check_output(["stty", "-g"], text=True, stderr=subprocess.DEVNULL).strip()
             command = ["/bin/sh", "-c", SCRIPT, "tuiseq-guard", modes, RESET]
             guard = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True)

@@ -48,9 +48,8 @@ class Scanned:
     broken: int
 
     def __str__(self) -> str:
-        return (
-            f"Files: {self.read:,} read, {self.removed:,} dropped. Songs: {self.songs:,}, with {self.broken:,} broken."
-        )
+        files = f"Files: {self.read:,} read, {self.removed:,} dropped."
+        return f"{files} Songs: {self.songs:,}, with {self.broken:,} broken."
 
 
 class Songs:
@@ -67,10 +66,9 @@ class Songs:
         return self.rescan(progress)
 
     def forget(self, path: Path) -> Scanned:
+        wanted = os.fsencode(os.path.realpath(path))
         with self._database.transaction(writing=True) as connection:
-            if not connection.execute(
-                "DELETE FROM roots WHERE path = ?", [os.fsencode(os.path.realpath(path))]
-            ).rowcount:
+            if not connection.execute("DELETE FROM roots WHERE path = ?", [wanted]).rowcount:
                 added = ", ".join(os.fsdecode(root) for (root,) in connection.execute("SELECT path FROM roots LIMIT 9"))
                 raise failure(path, f"this was never added; these were: {added or 'none'}")
         return self.rescan()
@@ -150,8 +148,7 @@ def _songs_in(path: Path) -> Iterator[Song]:
 
 def _song(path: Path, tune: int, reading: Reading) -> Song:
     score, name = reading.score, path.name.partition(".")[0] + f" {tune}" * bool(tune)
-    title, composer = (
-        printable(text)[:200] for text in ((score and score.title) or name, score.composer if score else "")
-    )
+    title = printable((score and score.title) or name)[:200]
+    composer = printable(score.composer)[:200] if score else ""
     error = reading.errors[0].headline(reading.source) if reading.errors else ""
     return Song(path, tune, title, composer, reading.notation or "", score.seconds if score else 0, error)

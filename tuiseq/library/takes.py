@@ -33,9 +33,8 @@ class Takes:
 
     def save(self, name: str, liveset: LiveSet, place: Place | None = None, brought_in: Collection[str] = ()) -> Take:
         bundle, song = bundle_of_set(liveset, place, brought_in), printable(liveset.title)
-        about = " ".join(
-            f"{p.name} {p.version.score.title} {p.version.score.composer}" for p in liveset.parts.values() if p.version
-        )
+        scores = {part.name: part.version.score for part in liveset.parts.values() if part.version}
+        about = " ".join(f"{file} {score.title} {score.composer}" for file, score in scores.items())
         saved = datetime.now().astimezone().isoformat(timespec="seconds")
         with self._database.transaction(writing=True) as connection:
             name = _free_name(connection, name)
@@ -63,9 +62,8 @@ class Takes:
     def bundle(self, take: Take) -> Bundle:
         with self._database.transaction() as connection:
             row = connection.execute("SELECT settings, notation, tune FROM takes WHERE id = ?", [take.id]).fetchone()
-            files = connection.execute(
-                "SELECT name, is_track, data FROM take_files WHERE take = ? ORDER BY rowid", [take.id]
-            ).fetchall()
+            query = "SELECT name, is_track, data FROM take_files WHERE take = ? ORDER BY rowid"
+            files = connection.execute(query, [take.id]).fetchall()
         if row is None:
             raise InputError(f"error: the take {quote(take.name)} has been deleted")
         tracks = [os.fsdecode(name) for name, is_track, _ in files if is_track]
@@ -75,9 +73,8 @@ class Takes:
         with self._database.transaction(writing=True) as connection:
             name = _free_name(connection, name, take.id)
             change = "name = :name, folded_name = :folded, words = :folded || substr(words, instr(words, char(10)))"
-            connection.execute(
-                f"UPDATE takes SET {change} WHERE id = :id", {"name": name, "folded": folded(name), "id": take.id}
-            )
+            values = {"name": name, "folded": folded(name), "id": take.id}
+            connection.execute(f"UPDATE takes SET {change} WHERE id = :id", values)
 
     def rate(self, take: Take, liking: int) -> None:
         with self._database.transaction(writing=True) as connection:

@@ -15,6 +15,7 @@ from tuiseq.language.words import WordKind
 from tuiseq.lsp.positions import Positions, lines_of
 from tuiseq.notation import NOTATIONS
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
+from tuiseq.score import Diagnostic
 from tuiseq.wording import printable
 
 PAUSE_SECONDS = 0.15  # in the typing, after which the text is checked
@@ -78,17 +79,14 @@ class Server(LanguageServer):
             async with self._one_at_a_time:
                 reading = await asyncio.to_thread(document.check)
             if document is self.documents.get(uri):
-                found = [
-                    types.Diagnostic(
-                        self.positions(document).range(one.span),
-                        printable(one.with_hint),
-                        _SEVERITIES[one.severity],
-                        source="tuiseq",
-                    )
-                    for one in reading.diagnostics
-                ]
-                return self.publish(uri, found)
+                positions = self.positions(document)
+                return self.publish(uri, [_diagnostic(one, positions) for one in reading.diagnostics])
         return None
+
+
+def _diagnostic(found: Diagnostic, positions: Positions) -> types.Diagnostic:
+    message, severity = printable(found.with_hint), _SEVERITIES[found.severity]
+    return types.Diagnostic(positions.range(found.span), message, severity, source="tuiseq")
 
 
 server = Server()
@@ -113,10 +111,9 @@ def changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumen
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def saved(params: types.DidSaveTextDocumentParams) -> None:
     """Checks the saved file again, and every open `tuiseq.toml`, whose errors depend on its scores."""
-    for uri in [
-        uri for uri, one in server.documents.items() if one.notation == TOML or uri == params.text_document.uri
-    ]:
-        server.take(uri)
+    for uri, document in list(server.documents.items()):
+        if document.notation == TOML or uri == params.text_document.uri:
+            server.take(uri)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)

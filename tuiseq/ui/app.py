@@ -68,7 +68,7 @@ class TuiseqApp(App[object]):
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield SystemCommand("Theme", "Choose the colours", self.action_change_theme)
         for action in ACTIONS if screen is self.main_screen else ():
-            if action.key.listed and not action.key.shown_as and action.key.while_playing:
+            if action.key.help and not action.key.shown_as and action.key.while_playing:
                 press = partial(self.main_screen.press, action)
                 yield SystemCommand(action.key.help, f"{action.group}: {action.key.label}", press)
 
@@ -117,23 +117,18 @@ def _noting_signals(state: ScreenState) -> Iterator[None]:
 
 def perform(performance: Performance) -> None:
     """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
-    state = ScreenState(performance)
+    state, quick_faults = ScreenState(performance), 0
     with Recovery(state):
-        _keep_the_screen_up(state)
-
-
-def _keep_the_screen_up(state: ScreenState) -> None:
-    quick_faults = 0
-    while True:
-        app, began = TuiseqApp(state), time.monotonic()
-        with _noting_signals(state):
-            app.run()
-        if state.signal:
-            raise SystemExit(128 + state.signal)
-        if app._exception is None:
-            return
-        quick_faults = quick_faults + 1 if time.monotonic() - began < SHORTEST_LIFE_SECONDS else 0
-        if quick_faults == MOST_QUICK_FAULTS:
-            raise app._exception
-        logging.getLogger(__name__).error("the screen failed", exc_info=app._exception)
-        state.performance.notices.append(Notice("The screen failed, and was started again.", "error"))
+        while True:
+            app, began = TuiseqApp(state), time.monotonic()
+            with _noting_signals(state):
+                app.run()
+            if state.signal:
+                raise SystemExit(128 + state.signal)
+            if app._exception is None:
+                return
+            quick_faults = quick_faults + 1 if time.monotonic() - began < SHORTEST_LIFE_SECONDS else 0
+            if quick_faults == MOST_QUICK_FAULTS:
+                raise app._exception
+            logging.getLogger(__name__).error("the screen failed", exc_info=app._exception)
+            performance.notices.append(Notice("The screen failed, and was started again.", "error"))

@@ -64,6 +64,10 @@ class Dialog(ModalScreen[T | None]):
         self.box = Vertical()
         self.box.border_title = plain(title)
 
+    async def ask(self) -> T | None:
+        """Shows the dialog and waits for its answer, which is None if the user backs out."""
+        return await self.app.push_screen_wait(self)
+
     def action_answer(self, answer: T | None) -> None:
         if self.is_active:  # a second key may come before the screen has gone
             self.dismiss(answer)

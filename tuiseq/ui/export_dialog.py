@@ -24,22 +24,18 @@ async def write_out(app: App[object], bundle: Bundle, suggestion: Path, state: S
     """Ask for a name, whose ending chooses the format, and write the file."""
     liveset = state.liveset
     offered = _aside(suggestion) if liveset.paths.would_play(suggestion) else suggestion
-    path = await app.push_screen_wait(Prompt("Write a file", "Its name", typed_path, str(offered)))
+    path = await Prompt("Write a file", "Its name", typed_path, str(offered)).ask()
     if path is None:
         return
     if liveset.paths.would_play(path):
         text = f"A score in a set's folder plays with the set. In {_aside(path).parent} it does not."
-        if not (
-            answer := await app.push_screen_wait(Question("It would play", text, e="put it there", p="let it play"))
-        ):
+        if not (answer := await Question("It would play", text, e="put it there", p="let it play").ask()):
             return
         path = _aside(path) if answer == "e" else path
     refuse_to_overwrite(path, liveset.inputs)
     if path.parent.name == ASIDE:
         make_folder(path.parent)
-    if os.path.lexists(path) and not await app.push_screen_wait(
-        Question("Overwrite", f"{path} exists.", o="overwrite")
-    ):
+    if os.path.lexists(path) and not await Question("Overwrite", f"{path} exists.", o="overwrite").ask():
         return
 
     async def write() -> str:

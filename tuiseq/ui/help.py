@@ -37,7 +37,7 @@ class Help(Dialog[None]):
     Help Horizontal Label { width: 1fr; }
     """
 
-    def __init__(self, actions: Sequence[Action], editing: bool = False) -> None:
+    def __init__(self, actions: Sequence[Action], editing: bool) -> None:
         super().__init__("Keys")
         groups = {title: [(key.label, key.help) for key in keys] for title, keys in listing(actions).items()}
         pane = [(PANE_GROUP, groups.pop(PANE_GROUP)), ("Writing a score in solfège", list(WRITING.items()))]
@@ -46,9 +46,8 @@ class Help(Dialog[None]):
     def compose(self) -> ComposeResult:
         rows = list(accumulate(len(keys) + 2 for _, keys in self._groups))
         half = bisect(rows, rows[-1] // 2)
-        columns = (
-            [self._groups[:half], self._groups[half:]] if self.app.size.width >= 2 * COLUMN_WIDTH else [self._groups]
-        )
+        is_wide = self.app.size.width >= 2 * COLUMN_WIDTH
+        columns = [self._groups[:half], self._groups[half:]] if is_wide else [self._groups]
         with self.box:
             with VerticalScroll():
                 yield Label(INTRODUCTION)

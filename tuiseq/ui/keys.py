@@ -26,18 +26,15 @@ _LABELS = {
 @dataclass(frozen=True)
 class Key:
     names: tuple[str, ...]  # as Textual calls them
-    help: str
-    arguments: tuple[object, ...] = ()
-    listed: bool = True  # False where the help of a key before it covers it too
-    shown_as: str = ""
-    while_editing: bool = False  # it works while the editor pane has the keyboard
-    while_playing: bool = True  # and while it has not
+    help: str  # empty for a key that is not listed, because the help of an earlier key covers it
+    arguments: tuple[object, ...]
+    shown_as: str
+    while_editing: bool  # whether it works while the editor pane has the keyboard
+    while_playing: bool  # whether it works while the pane is closed
 
     @property
     def label(self) -> str:
-        if self.shown_as:
-            return self.shown_as
-        return " ".join(map(_label, self.names))
+        return self.shown_as or " ".join(map(_label, self.names))
 
 
 @dataclass(frozen=True)
@@ -52,16 +49,14 @@ class Action:
         return own if self.key.while_playing else PANE_GROUP
 
 
-def key(
-    names: str, help: str, *arguments: object, listed: bool = True, shown_as: str = "", while_editing: bool = False
-) -> Callable[[F], F]:
+def key(names: str, help: str, *arguments: object, shown_as: str = "", while_editing: bool = False) -> Callable[[F], F]:
     """Call the method, with these arguments, when any of these keys is pressed. It may be `async`, to ask things."""
-    return _declaring(Key(tuple(names.split()), help, arguments, listed, shown_as, while_editing))
+    return _declaring(Key(tuple(names.split()), help, arguments, shown_as, while_editing, while_playing=True))
 
 
 def pane_key(names: str, help: str, *arguments: object, shown_as: str = "") -> Callable[[F], F]:
     """The same, for a key that works only in the editor pane."""
-    return _declaring(Key(tuple(names.split()), help, arguments, True, shown_as, True, False))
+    return _declaring(Key(tuple(names.split()), help, arguments, shown_as, while_editing=True, while_playing=False))
 
 
 def _declaring(declared: Key) -> Callable[[F], F]:
@@ -85,7 +80,7 @@ def actions_of(owners: Iterable[type]) -> list[Action]:
 def listing(actions: Iterable[Action]) -> dict[str, list[Key]]:
     groups: dict[str, list[Key]] = {}
     for action in sorted(actions, key=lambda one: one.group == PANE_GROUP):
-        if action.key.listed:
+        if action.key.help:
             groups.setdefault(action.group, []).append(action.key)
     return groups
 

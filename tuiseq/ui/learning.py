@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.events import Key
 from textual.widgets import Label
 
@@ -20,7 +20,8 @@ from tuiseq.ui.scenes.keys import LAUNCH_KEYS
 from tuiseq.ui.state import ScreenState
 
 LOOK_SECONDS = 0.05
-RELEASE_SECONDS = 0.6  # within which a button springs back
+RELEASE_SECONDS = 0.6  # the wait for a button's release, which tells a momentary button from a latching one
+_HINTS = (("enter", "the control"), ("m", "mute"), ("b", "bypass"))
 
 
 class Lesson(NamedTuple):
@@ -40,8 +41,7 @@ class Learning(Dialog[Lesson]):
 
     def compose(self) -> ComposeResult:
         scenes = [key.upper() for key in self._addresses if key.upper() in LAUNCH_KEYS]
-        others = [("enter", "the control")] * ("enter" in self._addresses) + [("m", "mute")] * ("m" in self._addresses)
-        others += [("b", "bypass")] * ("b" in self._addresses)
+        others = [pair for pair in _HINTS if pair[0] in self._addresses]
         others += [("…".join(dict.fromkeys([scenes[0], scenes[-1]])), "a scene")] if scenes else []
         with self.box:
             yield Label(id="advice")
@@ -70,9 +70,8 @@ class Learning(Dialog[Lesson]):
         self._takes_pads = address.panel == SCENES or isinstance(parameter_at(address), Switch | Choice)
         advice = "Hit a pad or a button, or turn a knob, for" if self._takes_pads else "Turn a knob for"
         self.query_one("#advice", Label).update(advice)
-        return self.query_one("#address", Label).update(
-            plain(_text(self._state, address) + f"   (now {known})" * bool(known))
-        )
+        target = _text(self._state, address) + f"   (now {known})" * bool(known)
+        return self.query_one("#address", Label).update(plain(target))
 
     def _look(self) -> None:
         from tuiseq.playback.gear.control.knobs import controller_among
@@ -84,35 +83,28 @@ class Learning(Dialog[Lesson]):
                 self.action_answer(Lesson(self._address, controller))
 
 
-async def learn(
-    app: App[object], state: ScreenState, control: Address | None, bar: int | None, effect: Panel | None
-) -> None:
+async def learn(state: ScreenState, control: Address | None, bar: int | None, effect: Panel | None) -> None:
     """For the selected control, unless that is a text. `effect` is the selected panel, if it is one."""
     gear, track = state.performance.gear, state.selected.identity
     if not (gear and gear.options.midi_in):
         return state.say("There is no MIDI input: start with --midi-in NAME. tuiseq list ports shows the names.")
-    offered = {
-        "enter": control._replace(parameter=f"{control.parameter}:{bar + 1}")
-        if control and bar is not None
-        else control
-    }
+    if control and bar is not None:
+        control = control._replace(parameter=f"{control.parameter}:{bar + 1}")
+    offered = {"enter": control}
     offered |= {"m": Address(track, LEVELS, MUTE.name) if track != MASTER else None}
     offered |= {"b": Address(track, effect, ENABLED.name) if effect else None}
     addresses = {key: address for key, address in offered.items() if address and track in state.mix.channels}
-    addresses |= {
-        key.lower(): scene_address(name) for key, name in zip(LAUNCH_KEYS, state.mix.song.scenes, strict=False)
-    }
+    scenes = zip(LAUNCH_KEYS, state.mix.song.scenes, strict=False)
+    addresses |= {key.lower(): scene_address(name) for key, name in scenes}
     if not addresses:
         return state.say("Select a track that plays first.")
     with gear.learning() as touches:
-        lesson = await app.push_screen_wait(Learning(state, touches, addresses))
+        lesson = await Learning(state, touches, addresses).ask()
     if lesson:
         before = {address: _text(state, address) for address in state.settings.layer(KNOBS)}
         state.change(set_controller(state.settings, *lesson))
-        left = [
-            text for address, text in before.items() if address not in state.settings.layer(KNOBS) and lesson.controller
-        ]
-        then = f"It has left {left[0]}." if left else "Ctrl+S keeps that."
+        left = [text for address, text in before.items() if address not in state.settings.layer(KNOBS)]
+        then = f"It has left {left[0]}." if left and lesson.controller else "Ctrl+S keeps that."
         state.say(f"{_text(state, lesson.address)} is on {lesson.controller or 'nothing'}. {then}")
     return None
 

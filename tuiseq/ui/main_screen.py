@@ -99,7 +99,7 @@ class MainScreen(Screen[None]):
     def compose(self) -> ComposeResult:
         state = self._state
         self._viewers = [Viewer(state) for _ in VIEWS]
-        self._scene_keys = SceneKeys(state, self.app)
+        self._scene_keys = SceneKeys(state)
         self._strip = SceneStrip(state, self._scene_keys.launch)
         yield from (TransportLine(state), self._strip)
         with Horizontal():
@@ -110,12 +110,8 @@ class MainScreen(Screen[None]):
 
     def on_mount(self) -> None:
         self._canvases, self._source = list(self.query(Canvas)), self.query_one(SourceView)
-        others = [self.editor, SetKeys(self._state, self.editor), _ScreenKeys(self), self._scene_keys]
-        others += [
-            TrackKeys(self._state, self.editor),
-            PresetKeys(self._state, self.app),
-            LibraryKeys(self._state, self.editor),
-        ]
+        others = [self.editor, self._scene_keys, PresetKeys(self._state), _ScreenKeys(self)]
+        others += [owner(self._state, self.editor) for owner in (SetKeys, TrackKeys, LibraryKeys)]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
         if draft := self._state.editing:  # or the next keys of someone who is typing would play the screen

@@ -16,6 +16,7 @@ from tuiseq.ui.rows import fitted
 from tuiseq.wording import folded, printable
 
 T = TypeVar("T")
+_MOVES = {"up": "cursor_up", "down": "cursor_down", "pageup": "page_up", "pagedown": "page_down"}
 
 
 @dataclass(frozen=True)
@@ -44,24 +45,25 @@ class Listing(Dialog[T]):
         & > .option-list--option-highlighted { text-style: bold; color: $background; background: $text-accent; }
     }
     """
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding(key, f"move('{action}')")
-        for key, action in {
-            "up": "cursor_up",
-            "down": "cursor_down",
-            "pageup": "page_up",
-            "pagedown": "page_down",
-        }.items()
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding(key, f"move('{action}')") for key, action in _MOVES.items()]
 
     def __init__(self, title: str) -> None:
         super().__init__(title)
         self.search = Input(placeholder="Type to search", compact=True, max_length=200)
         self.options = ChangingList(compact=True)
 
+    def on_mount(self) -> None:
+        self._fill()
+
+    def on_input_changed(self) -> None:
+        self._fill()
+
     async def action_move(self, action: str) -> None:
         if self.options.option_count:
             await self.options.run_action(action)
+
+    def _fill(self) -> None:
+        raise NotImplementedError
 
 
 class Picker(Listing[T]):
@@ -81,12 +83,6 @@ class Picker(Listing[T]):
     def compose(self) -> ComposeResult:
         with self.box:
             yield from (self.search, self.options, Label(hints(*self.HINTS), classes="hints"))
-
-    def on_mount(self) -> None:
-        self._fill()
-
-    def on_input_changed(self) -> None:
-        self._fill()
 
     def on_input_submitted(self) -> None:
         if self.highlighted is not None:
@@ -109,9 +105,8 @@ class Picker(Listing[T]):
                 group = item.group
                 options.append(Option(plain(group).stylize("bold $text-primary"), disabled=True))
                 self._values.append(None)
-            options.append(
-                Option(Content.assemble((f"  {fitted(item.name, width)}  ", "bold"), printable(item.detail)))
-            )
+            name = f"  {fitted(item.name, width)}  "
+            options.append(Option(Content.assemble((name, "bold"), printable(item.detail))))
             self._values.append(item.value)
         self.options.set_options(options)
         if found:

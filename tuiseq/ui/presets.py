@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from textual.app import App
-
 from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.edits.controls import added_effects, chosen_instrument, set_chain, set_instrument
 from tuiseq.saved import presets
@@ -15,7 +13,8 @@ from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker, wishes
 from tuiseq.ui.state import ScreenState
 
-Sound = tuple[Patch | None, tuple[Patch, ...]]
+Patches = tuple[Patch | None, tuple[Patch, ...]]  # the instrument and the effects that a channel has over its score's
+_EMPTY = Preset("", presets.USER_CATEGORY, ())
 
 
 class PresetBrowser(Picker[Preset | InputError]):
@@ -26,24 +25,23 @@ class PresetBrowser(Picker[Preset | InputError]):
 class PresetKeys:
     KEY_GROUP = "Rack"
 
-    def __init__(self, state: ScreenState, app: App[object]) -> None:
-        self._state, self._app = state, app
-        self._last: dict[str, tuple[Preset, Sound]] = {}  # for each channel, what it loaded or saved, and how it was
+    def __init__(self, state: ScreenState) -> None:
+        self._state = state
+        self._last: dict[str, tuple[Preset, Patches]] = {}  # for each channel, what it loaded or saved, and how it was
 
     @key("p", "Presets: load, new, save, delete")
     async def browse(self) -> None:
         found, damaged = presets.all_presets()
         items: list[Item[Preset | InputError]] = [Item(p.category, p.name, _describe(p), p) for p in found]
-        items += [
-            Item("Damaged", path.name, str(error).partition("error: ")[2], error) for path, error in damaged.items()
-        ]
+        for path, error in damaged.items():
+            items.append(Item("Damaged", path.name, str(error).partition("error: ")[2], error))
         browser = PresetBrowser(f"Presets for {self._state.selected.label}", items, self._preset)
-        chosen = await self._app.push_screen_wait(browser)
+        chosen = await browser.ask()
         match browser.wish, chosen:
             case "save", _:
                 await self._save()
             case "new", _:
-                await self._load(Preset("", presets.USER_CATEGORY, ()))
+                await self._load(_EMPTY)
             case "choose" | "delete", InputError():
                 raise chosen
             case "choose", Preset():
@@ -57,7 +55,7 @@ class PresetKeys:
         return last[0] if last else None
 
     @property
-    def _sound(self) -> Sound:
+    def _patches(self) -> Patches:
         settings, channel = self._state.settings, self._state.selected.identity
         return chosen_instrument(settings, channel), tuple(added_effects(settings, channel).values())
 
@@ -66,7 +64,7 @@ class PresetKeys:
         saved = settings.score_of(name).finished(by_channel(settings.on_opening.get(SET, {})).get(name, {}))
         now = settings.mix.channel(name)
         is_saved = (saved.instrument, [*saved.effects.values()]) == (now.instrument, [*now.effects.values()])
-        return is_saved or self._sound in ((None, ()), self._last.get(name, (None, None))[1])
+        return is_saved or self._patches in ((None, ()), self._last.get(name, (None, None))[1])
 
     @property
     def _score_effects(self) -> tuple[Patch, ...]:
@@ -78,9 +76,7 @@ class PresetKeys:
         channel = self._state.selected
         if not self._is_kept_somewhere():
             text = f"The sound of {channel.label} has changes that are in no preset, and not in the saved set."
-            answer = await self._app.push_screen_wait(
-                Question("Unsaved sound", text, s="save it first", d="discard it")
-            )
+            answer = await Question("Unsaved sound", text, s="save it first", d="discard it").ask()
             if answer is None or (answer == "s" and not await self._save()):
                 return
         written = self._score_effects  # a preset that was saved on this track begins with them
@@ -89,33 +85,30 @@ class PresetKeys:
         takes_it = preset.instrument and settings.score_of(channel.identity).takes_instrument
         instrument = set_instrument(settings, channel.identity, preset.instrument) if takes_it else {}
         self._state.change(combined(set_chain(settings, channel.identity, effects), instrument))
-        self._last[channel.identity] = preset, self._sound
+        self._last[channel.identity] = preset, self._patches
         without = f", without its {preset.instrument.type}" if preset.instrument and not takes_it else ""
         self._state.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
 
     async def _save(self) -> bool:
-        last, ask = self._preset or Preset("", presets.USER_CATEGORY, ()), self._app.push_screen_wait
-        if not (name := await ask(Prompt("Save a preset", "Its name", some_text, last.name))):
+        last = self._preset or _EMPTY
+        if not (name := await Prompt("Save a preset", "Its name", some_text, last.name).ask()):
             return False
-        if not (category := await ask(Prompt("Save a preset", "Its category", some_text, last.category))):
+        if not (category := await Prompt("Save a preset", "Its category", some_text, last.category).ask()):
             return False
         if taken := next((p for p in presets.all_presets()[0] if p.name.casefold() == name.casefold()), None):
-            text = (
-                f"Yours will hide the factory preset {name}." if taken.factory else f"You have a preset called {name}."
-            )
-            if not await ask(Question("Overwrite", text, o="overwrite")):
+            hides, replaces = f"Yours will hide the factory preset {name}.", f"You have a preset called {name}."
+            if not await Question("Overwrite", hides if taken.factory else replaces, o="overwrite").ask():
                 return False
         instrument = self._state.instrument_of(self._state.selected)
-        preset = Preset(name, category, (*self._score_effects, *self._sound[1]), instrument)
+        preset = Preset(name, category, (*self._score_effects, *self._patches[1]), instrument)
         saved = presets.save_preset(replace(preset, description=last.description * (name == last.name)))
-        self._last[self._state.selected.identity] = saved, self._sound
+        self._last[self._state.selected.identity] = saved, self._patches
         self._state.say(f"Saved {saved.path}")
         return True
 
     async def _delete(self, preset: Preset) -> None:
         question = Question("Delete", f"Delete the preset {preset.name}? This cannot be undone.", d="delete")
-        answer = "d" if preset.factory else await self._app.push_screen_wait(question)  # which is refused below
-        if answer:
+        if preset.factory or await question.ask():  # deleting a factory preset is refused, so there is nothing to ask
             presets.delete_preset(preset)
             self._last = {name: last for name, last in self._last.items() if last[0] != preset}
             self._state.say(f"Deleted {preset.name}.")

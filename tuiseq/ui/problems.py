@@ -44,9 +44,9 @@ class Problems(Canvas):
     def tick(self) -> None:
         width = max(self.app.size.width - 2, 1)
         lines = [(line, style) for text, style in self._messages()[:MAX_ROWS] for line in textwrap.wrap(text, width)]
-        if len(lines[:MAX_ROWS]) != len(self._lines):
-            self.styles.height = len(lines[:MAX_ROWS])
-        self._lines = lines[:MAX_ROWS]
+        rows_before, self._lines = self.rows, lines[:MAX_ROWS]
+        if self.rows != rows_before:
+            self.styles.height = self.rows
         super().tick()
 
     def depends_on(self) -> object:
@@ -84,7 +84,7 @@ class Problems(Canvas):
         liveset, draft, typed = self.state.liveset, self.state.editing, self.state.typed
         files = {part.identity: part.reading for part in liveset.parts.values() if not part.is_blank}
         files |= {MASTER: reading} if (reading := liveset.settings.reading) else {}
-        others = [reading for key, reading in files.items() if not (draft and key == draft.identity)]
+        others = [reading for identity, reading in files.items() if not (draft and identity == draft.identity)]
         own = [(typed, found) for found in (typed.errors or typed.diagnostics)[:2]] if draft and typed else []
         return own + [(reading, error) for reading in others for error in reading.errors[:MAX_ROWS]]
 

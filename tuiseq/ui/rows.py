@@ -20,6 +20,11 @@ def fitted(text: str, width: int, right: bool = False) -> str:
     return " " * spare + text if right else text + " " * spare
 
 
+def clipped(text: str, width: int) -> str:
+    """A user's text, made safe and at most this wide."""
+    return fitted(text, min(cell_len(text), width))
+
+
 def width_of(row: Row) -> int:
     return sum(cell_len(text) for text, _ in row)
 

@@ -45,7 +45,7 @@ class SetKeys:
         if settings.file_is_anothers:
             text = f"{settings.file.path} has the settings of other scores. Yours will join them, and use its tempo, "
             text += "master and scenes. Only what you changed is written."
-            if not await self._app.push_screen_wait(Question("Save the set", text, s="save there")):
+            if not await Question("Save the set", text, s="save there").ask():
                 return False
         self._state.say_once(self._state.save())
         self._state.say(f"Saved {settings.file.path}")
@@ -68,10 +68,10 @@ class SetKeys:
         except DeviceError as error:
             raise InputError(f"error: {error}") from error
         items = [Item("", "the system's default", "", "")]
-        items += [
-            Item("", d.name, f"{d.api}, {d.outputs} channels, {d.rate} Hz", d.full_name) for d in devices if d.outputs
-        ]
-        name = await self._app.push_screen_wait(Picker("Output", items, supervisor.device.output or ""))
+        for device in (device for device in devices if device.outputs):
+            about = f"{device.api}, {device.outputs} channels, {device.rate} Hz"
+            items.append(Item("", device.name, about, device.full_name))
+        name = await Picker("Output", items, supervisor.device.output or "").ask()
         if name is not None:
             await asyncio.to_thread(supervisor.switch, replace(supervisor.device, output=name or None))
 
@@ -108,13 +108,13 @@ class SetKeys:
                 question.action_answer("q" if all(self._last_exports) else None)
 
         question.call_after_refresh(self._app.run_worker, answer_when_written())
-        return bool(await self._app.push_screen_wait(question))
+        return bool(await question.ask())
 
     async def _may_leave_settings(self) -> bool:
         if not self._state.unsaved:
             return True
         question = Question("Quit", "The settings have changes that are not saved.", s="save and quit", q="quit anyway")
-        answer = await self._app.push_screen_wait(question)
+        answer = await question.ask()
         return answer == "q" or (answer == "s" and await self.save())
 
 

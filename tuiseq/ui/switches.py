@@ -51,9 +51,8 @@ class Switchboard:
     def _muted(self, channel: TrackRow) -> tuple[Edits, bool | None]:
         state, heard = self._state, self._state.settings_of(channel)
         if heard.muted:
-            written = (
-                state.settings.score_of(channel.identity).written(LEVELS).get("mute", False)
-            )  # a mute that moved takes over again
+            # If the mute was a pattern or a wave before, that takes over again.
+            written = state.settings.score_of(channel.identity).written(LEVELS).get("mute", False)
             unmuted = self._before_mutes.pop(channel.identity, None) or (written is not True and written)
             return state.with_level("mute", unmuted), heard.resting or None
         if heard.resting or self._is_brought_in(channel):
@@ -62,8 +61,5 @@ class Switchboard:
         return state.with_level("mute", True), None
 
     def _is_brought_in(self, channel: TrackRow) -> bool:
-        state = self._state
-        return (
-            channel.identity in state.performance.status.brought_in
-            and state.mix.channel(channel.identity, state.scene).resting
-        )
+        state, identity = self._state, channel.identity
+        return identity in state.performance.status.brought_in and state.mix.channel(identity, state.scene).resting

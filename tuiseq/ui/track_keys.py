@@ -36,33 +36,31 @@ from tuiseq.ui.state import ScreenState
 from tuiseq.wording import as_people_sort
 
 SAMPLE, BLANK = "sample", "blank"
+_OTHER_STARTS = {SAMPLE: "An audio file, on the bar", BLANK: "An empty score, in any notation"}
 
 
 class TrackKeys:
     KEY_GROUP = "Tracks"
 
     def __init__(self, state: ScreenState, editor: Editor) -> None:
-        self._state, self._editor, self._ask = state, editor, editor.app.push_screen_wait
+        self._state, self._editor = state, editor
 
     @key("n", "Add a track, or bring a deleted one back")
     async def add(self) -> None:
         liveset = self._state.liveset
-        kept = liveset.paths.home / DELETED
-        starts = starting_points.STARTS | {
-            SAMPLE: "An audio file, on the bar",
-            BLANK: "An empty score, in any notation",
-        }
+        home = liveset.paths.home
+        starts = starting_points.STARTS | _OTHER_STARTS
         items: list[Item[str | Path]] = [Item("", name, about, name) for name, about in starts.items()]
-        deleted = sorted(filter(is_song_name, names_in(kept)), key=as_people_sort)
-        items += [Item("Deleted", name, "Bring its score back", kept / name) for name in deleted]
-        midi = [liveset.paths.home / name for name in filter(is_song_name, names_in(liveset.paths.home))]
-        midi = [path for path in midi if is_midi_name(path.name) and liveset.paths.name_of(path) not in liveset.parts]
+        deleted = sorted(filter(is_song_name, names_in(home / DELETED)), key=as_people_sort)
+        items += [Item("Deleted", name, "Bring its score back", home / DELETED / name) for name in deleted]
+        midi = [home / name for name in names_in(home) if is_song_name(name) and is_midi_name(name)]
+        midi = [path for path in midi if liveset.paths.name_of(path) not in liveset.parts]
         items += [Item("MIDI files in the folder", path.name, "Play it too", path) for path in midi]
-        chosen = await self._ask(ShortPicker("A new track", items))
+        chosen = await ShortPicker("A new track", items).ask()
         if isinstance(chosen, Path) and chosen in midi:
             self._bring_in(FileChange([], [chosen]))
         elif isinstance(chosen, Path):
-            path = free_beside(liveset.paths.home / chosen.name)
+            path = free_beside(home / chosen.name)
             self._bring_in(FileChange([Restore(path, chosen)], [path]))
         elif chosen == BLANK:
             await self._add_blank()
@@ -105,18 +103,17 @@ class TrackKeys:
         answer: str | None = "f"
         if len(state.tracks_of(part.path)) > 1 or state.settings_of(channel).levels[NAME.name]:
             text = f"{channel.label} is a track of {part.name}."
-            answer = await self._ask(Question("Rename", text, t="rename the track", f="rename the file"))
+            answer = await Question("Rename", text, t="rename the track", f="rename the file").ask()
         if answer == "t":
-            name = await self._ask(Prompt(f"Rename {channel.label}", "Its new name", NAME.parse, channel.label))
+            name = await Prompt(f"Rename {channel.label}", "Its new name", NAME.parse, channel.label).ask()
             if name is not None and state.selected.identity == channel.identity:
                 state.change(state.with_level(NAME.name, name))
         elif answer:
             self._require_unused(part)
-            advice = (
-                f"Its new name. Settings and scenes follow. It ends in {_ending(part.path)} unless you type another."
-            )
+            ending = _ending(part.path)
+            advice = f"Its new name. Settings and scenes follow. It ends in {ending} unless you type another."
             prompt = Prompt(f"Rename {part.path.name}", advice, partial(_named, part.path), _stem(part.path))
-            if (path := await self._ask(prompt)) and str(path) != str(part.path):
+            if (path := await prompt.ask()) and str(path) != str(part.path):
                 state.change_files(FileChange([Rename(part.path, path)], [path]))
                 state.say(f"{part.path.name} is now {path.name}.")
 
@@ -137,7 +134,7 @@ class TrackKeys:
         elif len(going) > 1:
             text = f"{part.name} plays {', '.join(one.label for one in going)}. "
             text += "m mutes one." if is_midi_name(part.name) else "To take one out, edit it."
-            if not await self._ask(Question("Delete", text, d="delete them all")):
+            if not await Question("Delete", text, d="delete them all").ask():
                 return
         state.change_files(change, partial(forget_tracks, state.settings, {one.identity for one in going}))
         state.select(state.channels.index(state.selected))
@@ -157,7 +154,7 @@ class TrackKeys:
     async def _add_blank(self) -> None:
         offered = free_beside(self._state.liveset.paths.home / "track.solfege")
         advice = "Its name. It is solfège, unless you end it in .dj or .rtttl."
-        if path := await self._ask(Prompt("A blank track", advice, partial(_named, offered), _stem(offered))):
+        if path := await Prompt("A blank track", advice, partial(_named, offered), _stem(offered)).ask():
             self._bring_in(FileChange([Create(path, b"")], [path]))
             self._editor.open()
             self._state.say("")
@@ -169,9 +166,9 @@ class TrackKeys:
         items += [Item("", name, "From your samples folder", own / name) for name in audio_under(own)]
         items += [Item("", "bell", "Comes with tuiseq", starting_points.bell())]
         items += [Item("", "another file…", "It is copied into the set's folder", Path())]
-        audio = await self._ask(ShortPicker("A sample", items))
+        audio = await ShortPicker("A sample", items).ask()
         if audio == Path():
-            audio = await self._ask(Prompt("A sample", "The path of an audio file", self._typed_audio))
+            audio = await Prompt("A sample", "The path of an audio file", self._typed_audio).ask()
         if audio:
             self._bring_in(starting_points.from_sample(audio, liveset), in_step=True)
 

@@ -47,7 +47,7 @@ class TrackList(Canvas):
             self.state.say(f"There is no track {number}.")
 
     for _number in range(2, 10):
-        key(str(_number), "", _number, listed=False)(select)
+        key(str(_number), "", _number)(select)
 
     @key("m", "Mute the track", "mute")
     @key("s", "Solo the track", "solo")
@@ -64,7 +64,7 @@ class TrackList(Canvas):
             return self.state.say(f"No instrument plays on {channel.label}.")
         patches = chosen_instrument(self.state.settings, channel.identity), self.state.instrument_of(channel)
         folder = channel.part.path.parent if channel.part else Path()
-        answer = await self.app.push_screen_wait(instrument_picker(channel.label, *patches, folder))
+        answer = await instrument_picker(channel.label, *patches, folder).ask()
         if answer and (patch := patch_for(answer, *patches)) != patches[0]:
             self.state.change(set_instrument(self.state.settings, channel.identity, patch))
         return None
@@ -76,9 +76,8 @@ class TrackList(Canvas):
         state = self.state
         if state.channels is not self._known:
             known = {channel.identity for channel in self._known or state.channels}
-            if new := next(
-                (one for one in state.channels if one.identity not in known and state.settings_of(one).resting), None
-            ):
+            resting = (one for one in state.channels if one.identity not in known and state.settings_of(one).resting)
+            if new := next(resting, None):
                 state.say(f"The new track {new.label} rests in {state.scene}: m brings it in.")
             self._known = state.channels
         super().tick()
@@ -90,7 +89,7 @@ class TrackList(Canvas):
         return self._needles.follow(), state.selected, state.channels, state.mix, in_scene, self._typed_in()
 
     def _typed_in(self) -> list[str]:
-        return [key for key, draft in self.state.drafts.items() if draft.unsaved]
+        return [identity for identity, draft in self.state.drafts.items() if draft.unsaved]
 
     def draw(self, width: int, height: int) -> list[Row]:
         *tracks, master = self.state.channels
@@ -121,18 +120,13 @@ class TrackList(Canvas):
         number, blank = channel.number, channel.part and channel.part.is_blank
         broken, silent = channel.part and channel.part.reading.errors and not blank, heard.muted or heard.resting
         colour = "error" if broken else "" if not number else "muted" if silent or blank else voice_colour(number)
+        unsaved = channel.part and channel.part.identity in self._typed_in()
+        label = "✗ " * bool(broken) + "» " * bool(waiting) + channel.label + "*" * bool(unsaved)
+        number_width = len(str(max(one.number for one in self.state.channels[-2:]))) + 1
+        label_width = width - number_width - meter_width - kind_width - 6
         row = [
             ("▸" if selected else " ", "accent bold"),
-            (f"{number:<{len(str(max(one.number for one in self.state.channels[-2:]))) + 1}}", "muted"),
-        ]
-        label = (
-            "✗ " * bool(broken)
-            + "» " * bool(waiting)
-            + channel.label
-            + "*" * bool(channel.part and channel.part.identity in self._typed_in())
-        )
-        label_width = width - len(row[1][0]) - meter_width - kind_width - 6
-        row += [
+            (f"{number:<{number_width}}", "muted"),
             (fitted(label, label_width) + " ", f"bold {'accent' if waiting else colour}"),
             (fitted(kind, kind_width), "muted"),
             *meter(self._needles.levels.get(channel.identity, 0), meter_width),

@@ -57,17 +57,14 @@ class TransportLine(Canvas):
     async def type_tempo(self) -> None:
         advice = f"{TEMPO.help}: {TEMPO.allowed}. Leave it empty to play each file at its written tempo."
         prompt = Prompt("Tempo", advice, lambda text: float(TEMPO.parse(text)) if text else 0, f"{self._bpm:.4g}")
-        if (tempo := await self.app.push_screen_wait(prompt)) is not None:
+        if (tempo := await prompt.ask()) is not None:
             self.state.change(set_value(self.state.settings, addresses.TEMPO, tempo or None))
 
     @key("g", "The boundary: now, a beat, bar or loop")
     def next_quantize(self) -> None:
-        options, mix = QUANTIZE.options, self.state.mix
-        self.state.change(
-            set_value(
-                self.state.settings, addresses.QUANTIZE, options[(options.index(mix.quantize) + 1) % len(options)]
-            )
-        )
+        options = QUANTIZE.options
+        following = options[(options.index(self.state.mix.quantize) + 1) % len(options)]
+        self.state.change(set_value(self.state.settings, addresses.QUANTIZE, following))
 
     def wheel(self, up: int) -> None:
         self.nudge_tempo(up)
@@ -78,9 +75,8 @@ class TransportLine(Canvas):
         return self.state.mix.tempo or (lead.bpm if lead else TEMPO.default)
 
     def _set_tempo(self, bpm: int) -> None:
-        self.state.change(
-            set_value(self.state.settings, addresses.TEMPO, min(max(bpm, TEMPO.low), TEMPO.high)), "tempo"
-        )
+        tempo = min(max(bpm, TEMPO.low), TEMPO.high)
+        self.state.change(set_value(self.state.settings, addresses.TEMPO, tempo), "tempo")
 
     @property
     def _is_unsaved(self) -> bool:
@@ -95,9 +91,8 @@ class TransportLine(Canvas):
         room = width - width_of(left) - width_of(right)
         row: Row = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
         title = self.state.liveset.paths.title
-        row.append(
-            (f" {fitted(title, min(len(title), room - width_of(row) - 3))}{'*' if self._is_unsaved else ' '}", "bold")
-        )
+        title = fitted(title, min(len(title), room - width_of(row) - 3))
+        row.append((f" {title}{'*' if self._is_unsaved else ' '}", "bold"))
         for piece, pressed in zip(left, ("space", "T", "g", "r"), strict=True):
             self.spots.append(self.key_button(width_of(row), 0, len(piece[0]), pressed))
             row.append(piece)
@@ -107,12 +102,11 @@ class TransportLine(Canvas):
         performance, status = self.state.performance, self.state.performance.status
         bar, beat = divmod(performance.lead_beat(), status.lead.bar if status.lead else 4)
         landing = f"  lands: {self.state.mix.quantize}", "muted"
-        if waits := [wait for wait in (*status.landing_in.values(), status.scene_lands_in) if wait is not None]:
-            beats = math.ceil(min(waits) * self._bpm / 60)
-            landing = f"  lands in {beats} beat{'s' * (beats != 1)}", "accent bold"
-        if status.starts_in:
-            beats = math.ceil(status.starts_in * self._bpm / 60)
-            landing = f"  starts in {beats} beat{'s' * (beats != 1)}", "accent bold"
+        waits = [wait for wait in (*status.landing_in.values(), status.scene_lands_in) if wait is not None]
+        if status.starts_in or waits:
+            verb, seconds = ("starts", status.starts_in) if status.starts_in else ("lands", min(waits))
+            beats = math.ceil(seconds * self._bpm / 60)
+            landing = f"  {verb} in {beats} beat{'s' * (beats != 1)}", "accent bold"
         gear = performance.gear
         shared = f" ({gear.sync_in_words})" if gear and gear.options.sync else ""
         if gear and gear.options.sync == "link" and self.app.size.width < ROOMY:

@@ -45,7 +45,7 @@ class LibraryKeys:
         from tuiseq.ui.library.screen import LibraryScreen
 
         state, database = self._state, Database()
-        chosen = await self._app.push_screen_wait(LibraryScreen(state, database))
+        chosen = await LibraryScreen(state, database).ask()
         if isinstance(chosen, Take):
             await self._load(chosen.name, Takes(database).bundle(chosen))
         elif chosen:
@@ -60,7 +60,7 @@ class LibraryKeys:
             return
         if going := [step.path.name for step in loading(take, state.liveset)[0].steps if isinstance(step, Remove)]:
             text = f"It takes the place of {', '.join(going[:12])}{', …' * (len(going) > 12)}, kept in {DELETED}/."
-            if not await self._app.push_screen_wait(Question(f"Load {name}", text, l="load it")):
+            if not await Question(f"Load {name}", text, l="load it").ask():
                 return
         state.keep_numbers(always=True)  # so that an undo brings them back
         where = state.liveset.settings.keep_before_take()
@@ -75,7 +75,7 @@ class LibraryKeys:
 
         takes = Takes(Database())
         prompt = Prompt("Keep a take", "Its name", some_text, f"{self._state.liveset.title} {len(takes.search()) + 1}")
-        if name := await self._app.push_screen_wait(prompt):
+        if name := await prompt.ask():
             performance = self._state.performance
             self._state.keep_numbers()
             take = takes.save(name, self._state.liveset, performance.place, performance.status.brought_in)
@@ -88,7 +88,7 @@ class LibraryKeys:
 
         liveset = self._state.liveset
         place = Place() if liveset.mix.song.steps else self._state.performance.place
-        if chosen := await self._app.push_screen_wait(Picker("Export", FORMATS)):
+        if chosen := await Picker("Export", FORMATS).ask():
             suggestion = Path(safe_name(liveset.title) + chosen[0])
             brought_in = self._state.performance.status.brought_in
             bundle = bundle_of_set(liveset, place, brought_in, names_banks=chosen[0] != ".solfege")

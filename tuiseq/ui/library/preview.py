@@ -55,11 +55,8 @@ class PreviewPane(Canvas):
         if liveset and performance.status.playing:
             performance.send(Transport("pause"))
             self._paused_the_set = True
-        performance.send(
-            Preview(liveset.mix, {key: _first_bars(loop) for key, loop in liveset.loops.items()})
-            if liveset
-            else Preview()
-        )
+        loops = {identity: _first_bars(loop) for identity, loop in liveset.loops.items()} if liveset else {}
+        performance.send(Preview(liveset.mix, loops) if liveset else Preview())
         self._liveset, self._message, self._since = liveset, message, time.monotonic()
         self.set_titles(title)
 
@@ -89,7 +86,6 @@ class PreviewPane(Canvas):
             beats = loop.step * PREVIEWED_STRETCHES if loop.step else loop.beats
             now = int((time.monotonic() - self._since) * tempo / 60 % float(beats) * scale)
             for lane in range(len(loop.lanes)):
-                layers.append(
-                    roll.Layer(timeline, float(loop.bar), lane, scale, now, voice_colour(len(layers) + 1), True)
-                )
+                colour = voice_colour(len(layers) + 1)
+                layers.append(roll.Layer(timeline, float(loop.bar), lane, scale, now, colour, fits=True))
         return layers

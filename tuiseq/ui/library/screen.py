@@ -67,10 +67,6 @@ class LibraryScreen(Listing[Song | Take]):
 
     def on_mount(self) -> None:
         self.set_interval(1 / 15, self._preview.tick)
-        self._fill()
-
-    def on_input_changed(self) -> None:
-        self._fill()
 
     def on_input_submitted(self) -> None:
         if entry := self._entry:
@@ -91,11 +87,8 @@ class LibraryScreen(Listing[Song | Take]):
             commands = {"o": self._add_folder, "r": partial(self._scan, self._songs.rescan)}
         elif isinstance(entry, Take):
             commands |= {"l": partial(self._rate, entry, 1), "k": partial(self._rate, entry, -1)}
-            commands |= {
-                "n": partial(self._rename, entry),
-                "r": partial(self._render_take, entry),
-                "d": partial(self._delete, entry),
-            }
+            for name, method in (("n", self._rename), ("r", self._render_take), ("d", self._delete)):
+                commands[name] = partial(method, entry)
         if letter in commands:
             with reporting(self.app):
                 await commands[letter]()
@@ -109,13 +102,13 @@ class LibraryScreen(Listing[Song | Take]):
     def _fill(self, keep: Song | Take | None = None) -> None:
         words = self.search.value
         with reporting(self.app):
-            self._entries = (
-                self._takes.search(words, self._order) if self._showing_takes else self._songs.search(words, MOST_SHOWN)
-            )
+            if self._showing_takes:
+                self._entries = self._takes.search(words, self._order)
+            else:
+                self._entries = self._songs.search(words, MOST_SHOWN)
         self.options.set_options([Option(_row(entry)) for entry in self._entries])
-        same = (
-            n for n, e in enumerate(self._entries) if isinstance(e, Take) and isinstance(keep, Take) and e.id == keep.id
-        )
+        wanted = keep.id if isinstance(keep, Take) else None
+        same = (n for n, entry in enumerate(self._entries) if isinstance(entry, Take) and entry.id == wanted)
         self.options.highlighted = next(same, 0) if self._entries else None
         count = f"the first {MOST_SHOWN}" if len(self._entries) == MOST_SHOWN else str(len(self._entries))
         self.box.border_title = f"Takes by {self._order}: {count}" if self._showing_takes else f"Songs: {count}"
@@ -130,9 +123,8 @@ class LibraryScreen(Listing[Song | Take]):
         if entry is None or output is None:
             advice = "K, on the main screen, keeps a take." if self._showing_takes else "Ctrl+O adds a folder of songs."
             return self._preview.show(None, message=f"Nothing here. {advice}")
-        title, get_bundle = (
-            (entry.title, entry.bundle) if isinstance(entry, Song) else (entry.name, partial(self._takes.bundle, entry))
-        )
+        title = entry.title if isinstance(entry, Song) else entry.name
+        get_bundle = entry.bundle if isinstance(entry, Song) else partial(self._takes.bundle, entry)
         try:
             return self._preview.show(await asyncio.to_thread(preview.load, get_bundle, output.rate), title)
         except InputError as error:
@@ -140,7 +132,7 @@ class LibraryScreen(Listing[Song | Take]):
 
     async def _add_folder(self) -> None:
         prompt = Prompt("Add songs", "A file, or a folder to search. The files stay where they are.", typed_path)
-        if path := await self.app.push_screen_wait(prompt):
+        if path := await prompt.ask():
             await self._scan(partial(self._songs.add, [path]))
 
     async def _scan(self, scan: Callable[[Progress], Scanned]) -> None:
@@ -167,13 +159,11 @@ class LibraryScreen(Listing[Song | Take]):
         self._takes.rate(take, 0 if take.liking == liking else liking)
 
     async def _rename(self, take: Take) -> None:
-        if name := await self.app.push_screen_wait(Prompt("Rename the take", "Its name", some_text, take.name)):
+        if name := await Prompt("Rename the take", "Its name", some_text, take.name).ask():
             self._takes.rename(take, name)
 
     async def _delete(self, take: Take) -> None:
-        if await self.app.push_screen_wait(
-            Question("Delete", f"Delete the take {take.name}? This cannot be undone.", d="delete")
-        ):
+        if await Question("Delete", f"Delete the take {take.name}? This cannot be undone.", d="delete").ask():
             self._takes.delete(take)
 
     async def _render_take(self, take: Take) -> None:
@@ -182,16 +172,13 @@ class LibraryScreen(Listing[Song | Take]):
 
 def _row(entry: Song | Take) -> Content:
     if isinstance(entry, Take):
-        return Content.assemble(
-            (f"{LIKINGS[entry.liking]} {fitted(entry.name, 30)} ", "bold"),
-            f"{fitted(entry.song, 28)} {entry.saved[:10]}",
-        )
-    if entry.error:
-        return Content.assemble(
-            (f"✗ {fitted(entry.title, 26)} ", "bold"), entry.error.removeprefix(printable(str(entry.path.parent)))[1:]
-        )
-    length = "{}:{:02}".format(*divmod(round(entry.seconds), 60))
-    return Content.assemble(
-        (f"  {fitted(entry.title, 26)} ", "bold"),
-        f"{fitted(entry.composer, 20)} {length:>6}  {printable(entry.path.name)}",
-    )
+        name = f"{LIKINGS[entry.liking]} {fitted(entry.name, 30)} "
+        detail = f"{fitted(entry.song, 28)} {entry.saved[:10]}"
+    elif entry.error:
+        name = f"✗ {fitted(entry.title, 26)} "
+        detail = entry.error.removeprefix(printable(str(entry.path.parent)))[1:]
+    else:
+        length = "{}:{:02}".format(*divmod(round(entry.seconds), 60))
+        name = f"  {fitted(entry.title, 26)} "
+        detail = f"{fitted(entry.composer, 20)} {length:>6}  {printable(entry.path.name)}"
+    return Content.assemble((name, "bold"), detail)

@@ -60,9 +60,8 @@ def _drawbars(drawing: Drawing, bars: list[Control], selected: int | None, room:
         [(f" {2 * block}", style) for block, style in zip(line, _BAR_STYLES, strict=True)] for line in lines
     ]
     style = "bold success" if bars[0].moves else "bold"
-    rows.append(
-        [(f"{b.on_slider(b.now):>2} ", f"reverse {style}" if n == selected else style) for n, b in enumerate(bars)]
-    )
+    positions = [f"{bar.on_slider(bar.now):>2} " for bar in bars]
+    rows.append([(text, f"reverse {style}" if n == selected else style) for n, text in enumerate(positions)])
     rows.append([(f"{bar.slider.name[:-1]:>{BAR - 1}} ", "muted") for bar in bars])
     rows[-2:] = [[(" ", ""), *row[:-1], (row[-1][0][:-1], row[-1][1])] for row in rows[-2:]]
     for n in range(len(bars)):
@@ -81,7 +80,7 @@ def _picture(panel: Panel, room: int) -> list[Row]:
 
 
 def _is_eq(panel: Panel) -> bool:
-    return panel.kind == "effect" and panel.patch is not None and panel.patch.type == "eq"
+    return panel.kind == "effect" and panel.title == "eq"
 
 
 def _sliders(
@@ -95,13 +94,9 @@ def _sliders(
     for index, control in shown:
         parameter, y = control.parameter, len(rows) + 1
         drawing.places[index], drawing.travels[index] = Region(x, y, width, 1), Region(x + names + 1, y, SLIDER, 1)
-        rows.append(
-            [
-                (fitted(f" {parameter.name.replace('_', ' ')}", names), "reverse bold" if index == selected else ""),
-                ("◆" if control.in_scene else " ", "warning"),
-                *_setting(control, panel.enabled, "bold" if index == selected else ""),
-            ]
-        )
+        style = "bold" if index == selected else ""
+        name = fitted(f" {parameter.name.replace('_', ' ')}", names), style and f"reverse {style}"
+        rows.append([name, ("◆" if control.in_scene else " ", "warning"), *_setting(control, panel.enabled, style)])
         if panel.kind == "strip" and parameter.name in _METERED:
             rows.append([(" " * (names + 1), ""), *meter(levels.get(_METERED[parameter.name], 0), SLIDER + VALUE)])
     rows += [] if _is_eq(panel) else _response(panel, width, room - len(rows), CURVE_DB)
@@ -127,10 +122,10 @@ def _setting(control: Control, enabled: bool, style: str) -> Row:
 
 
 def _response(panel: Panel, width: int, height: int, span: tuple[int, int]) -> list[Row]:
-    if panel.kind != "effect" or panel.patch is None or panel.patch.type not in EFFECTS.by_name or height < 2:
+    if panel.kind != "effect" or panel.title not in EFFECTS.by_name or height < 2:
         return []
     values = {control.parameter.name: control.now for control in panel.controls}
-    gains = effect_class(panel.patch.type).response(values, np.geomspace(20, 20000, 2 * width))
+    gains = effect_class(panel.title).response(values, np.geomspace(20, 20000, 2 * width))
     if gains is None:
         return []
     lines = plotting.curve((20 * np.log10(gains + 1e-9) - span[0]) / (span[1] - span[0]), height - (height > 3))

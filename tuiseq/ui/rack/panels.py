@@ -17,7 +17,7 @@ from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO
 from tuiseq.settings import addresses
-from tuiseq.settings.addresses import ENABLED, LEVELS, LIVE_INPUT, MASTER, Address
+from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
@@ -70,15 +70,10 @@ class Panel:
     title: str
     identity: addresses.Panel
     controls: list[Control]
-    patch: Patch | None = None
-    switch: Callable[[bool], None] | None = field(default=None, compare=False)  # an effect, on or off
+    enabled: bool = True
     number: int = 0  # an effect's place in the chain
     in_score: bool = False  # it is an effect that the score names
     playing: str = ""  # the name of `gm`'s program, or of `midi`'s port
-
-    @property
-    def enabled(self) -> bool:
-        return self.patch is None or self.patch.enabled
 
     @property
     def heading(self) -> str:
@@ -107,13 +102,10 @@ def panels_of(state: ScreenState, channel: TrackRow) -> list[Panel]:
     if (patch := heard.instrument) and (plain := state.instrument_of(channel)):
         found = controls(own := addresses.Panel(patch.type), INSTRUMENTS[patch.type].shown(plain.values, patch.values))
         program = _port_name(state, patch) if patch.type == MIDI_OUT else _program_name(channel, patch, found)
-        panels.append(Panel("instrument", patch.type, own, found, patch, playing=program))
+        panels.append(Panel("instrument", patch.type, own, found, patch.enabled, playing=program))
     for number, (own, patch) in enumerate(heard.effects.items()):
-        found, switch = (
-            controls(own, ALL_EFFECTS[patch.type].parameters),
-            partial(state.set_control, Address(name, own, ENABLED.name)),
-        )
-        panels.append(Panel("effect", patch.type, own, found, patch, switch, number, own in score.effects))
+        found = controls(own, ALL_EFFECTS[patch.type].parameters)
+        panels.append(Panel("effect", patch.type, own, found, patch.enabled, number, own in score.effects))
     return panels
 
 

@@ -15,7 +15,7 @@ from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import WAVES
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS
 from tuiseq.settings import addresses
-from tuiseq.settings.addresses import LEVELS, MASTER, Address
+from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, Address
 from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
@@ -24,7 +24,7 @@ from tuiseq.ui.meters import Needles
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rack.drawing import Drawing, draw_panel
 from tuiseq.ui.rack.panels import Control, Panel, panels_of
-from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.rows import Row, clipped, fitted, width_of
 from tuiseq.ui.state import ScreenState
 
 FINE, COARSE = 0.1, 5
@@ -42,7 +42,7 @@ class Rack(Canvas):
         self._before_waves: dict[object, tuple[Value, Value]] = {}  # each that `~` put on, and what it replaced
         self._shown: tuple[object, list[Panel]] = None, []  # each after what it was made from
         self._drawn: list[tuple[object, Drawing]] = []
-        self._moves_for: tuple[object, list[object]] = None, []
+        self._moving: tuple[object, list[tuple[str, Value]]] = None, []
 
     @property
     def _panels(self) -> list[Panel]:
@@ -94,31 +94,23 @@ class Rack(Canvas):
 
     @key("/", "Find a control of any track by name")
     async def find(self) -> None:
-        items = [
-            Item(
-                channel.label,
-                f"{panel.title} {control.slider.name}",
-                str(control.value) if control.moves else control.slider.show(control.on_slider(control.value)),
-                (c, p, n),
-            )
-            for c, channel in sorted(
-                enumerate(self.state.channels), key=lambda pair: pair[1] is not self.state.selected
-            )
-            for p, panel in enumerate(panels_of(self.state, channel))
-            for n, control in enumerate(panel.controls)
-        ]
-        if (found := await self.app.push_screen_wait(Picker("Find a control", items))) and found[0] < len(
-            self.state.channels
-        ):
-            self.state.select(found[0])
+        state, items = self.state, list[Item[tuple[int, int, int]]]()
+        for t, channel in sorted(enumerate(state.channels), key=lambda pair: pair[1] is not state.selected):
+            for p, panel in enumerate(panels_of(state, channel)):
+                for c, control in enumerate(panel.controls):
+                    slider, value = control.slider, control.value
+                    shown = str(value) if control.moves else slider.show(control.on_slider(value))
+                    items.append(Item(channel.label, f"{panel.title} {slider.name}", shown, (t, p, c)))
+        if (found := await Picker("Find a control", items).ask()) and found[0] < len(state.channels):
+            state.select(found[0])
             self._select(*found[1:])
 
     @key("right", "Turn the control up or down", 1, shown_as="← →")
-    @key("left", "", -1, listed=False)
+    @key("left", "", -1)
     @key(".", "Turn it in fine steps", FINE, shown_as=", .")
-    @key("comma", "", -FINE, listed=False)
+    @key("comma", "", -FINE)
     @key(">", "Turn it in coarse steps", COARSE, shown_as="< >")
-    @key("<", "", -COARSE, listed=False)
+    @key("<", "", -COARSE)
     def adjust(self, steps: float) -> None:
         control = self._control
         if isinstance(control.parameter, Label):
@@ -134,10 +126,8 @@ class Rack(Canvas):
             advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(list(WAVES)[1:])}"
         if (panel.identity.type, parameter.name) == (MIDI_OUT, "port") and (gear := self.state.performance.gear):
             advice = "\n    ".join([f"{parameter.help}. Now there is:", *(gear.report.offered[:12] or ["no other"])])
-        prompt = Prompt(
-            f"{panel.title} {parameter.name}", advice, partial(read_value, parameter), as_typed(control.value)
-        )
-        typed = await self.app.push_screen_wait(prompt)
+        title = f"{panel.title} {parameter.name}"
+        typed = await Prompt(title, advice, partial(read_value, parameter), as_typed(control.value)).ask()
         if typed is not None and self._control.parameter == parameter:  # a save may have changed the rack meanwhile
             self._control.set(typed)
 
@@ -165,7 +155,7 @@ class Rack(Canvas):
         address = Address(self.state.selected.identity, panel.identity, control.parameter.name)
         is_known = not isinstance(control.parameter, Label) and address[1:] != (LEVELS, BARS.name)
         effect = panel.identity if panel.kind == "effect" else None
-        await learn(self.app, self.state, address if is_known else None, control.bar, effect)
+        await learn(self.state, address if is_known else None, control.bar, effect)
 
     @key("a", "Add an effect at the end", False)
     @key("A", "Add an effect before the selected one", True)
@@ -173,18 +163,13 @@ class Rack(Canvas):
         if len(self._added) >= MAX_EFFECTS:
             return self.state.say(f"A chain holds {MAX_EFFECTS} effects.")
         items = [Item(one.category, one.name, one.summary, one.name) for one in ALL_EFFECTS.by_name.values()]
-        if name := await self.app.push_screen_wait(Picker(f"Add an effect to {self.state.selected.label}", items)):
+        if name := await Picker(f"Add an effect to {self.state.selected.label}", items).ask():
             effects = self._added
             if is_note_effect(name) and sum(is_note_effect(one.type) for one in effects) >= MAX_NOTE_EFFECTS:
                 return self.state.say(f"A chain holds {MAX_NOTE_EFFECTS} note effects.")
-            after = (
-                (self._panel.identity if self._panel.identity in effects else next(iter(effects), None))
-                if before
-                else None
-            )
-            self.state.change(
-                add_effect(self.state.settings, self.state.selected.identity, ALL_EFFECTS.patch(name), after)
-            )
+            selected = self._panel.identity if self._panel.identity in effects else next(iter(effects), None)
+            identity, patch = self.state.selected.identity, ALL_EFFECTS.patch(name)
+            self.state.change(add_effect(self.state.settings, identity, patch, selected if before else None))
             for new in set(self._added) - set(effects):
                 self._select_effect(new)
         return None
@@ -204,8 +189,9 @@ class Rack(Canvas):
 
     @key("b", "Bypass the effect, or switch it back on")
     def bypass(self) -> None:
-        if (panel := self._effect_panel()) and panel.switch:
-            panel.switch(not panel.enabled)
+        if panel := self._effect_panel():
+            address = Address(self.state.selected.identity, panel.identity, ENABLED.name)
+            self.state.set_control(address, not panel.enabled)
 
     def _added_effect(self) -> addresses.Panel | None:
         """The selected effect, unless it is the score's."""
@@ -223,20 +209,13 @@ class Rack(Canvas):
         self.adjust(up)
 
     def depends_on(self) -> object:
-        channel, setting = self.state.selected, (self.state.mix, self.state.scene)
-        if (channel, setting) != self._moves_for[0] or self._moves_for[1]:
-            moving: list[object] = [
-                (c.slider.name, _rounded(c.now)) for panel in self._panels for c in panel.controls if c.moves
-            ]
-            self._moves_for = (channel, setting), moving
-        return (
-            self._moves_for[1],
-            channel,
-            setting,
-            self._places.get(channel.identity),
-            self._ports,
-            channel.identity == MASTER and self._needles.follow(),
-        )
+        channel = self.state.selected
+        shown = channel, self.state.mix, self.state.scene
+        if shown != self._moving[0] or self._moving[1]:  # a rack in which nothing moves is not built for each frame
+            controls = (control for panel in self._panels for control in panel.controls if control.moves)
+            self._moving = shown, [(control.slider.name, _rounded(control.now)) for control in controls]
+        levels = channel.identity == MASTER and self._needles.follow()
+        return self._moving, self._places.get(channel.identity), self._ports, levels
 
     def draw(self, width: int, height: int) -> list[Row]:
         panels, (chosen, control) = self._panels, self._place
@@ -258,11 +237,10 @@ class Rack(Canvas):
     def _overview(self, panels: list[Panel], chosen: int, y: int, width: int) -> Row:
         """The whole chain, since not every panel may be in sight, and what the selected control does."""
         row: Row = []
-        first = next(
-            n for n in range(chosen + 1) if n == chosen or sum(len(p.title) + 3 for p in panels[n : chosen + 1]) < width
-        )
+        widths = [len(panel.title) + 3 for panel in panels[: chosen + 1]]
+        first = next((n for n in range(chosen) if sum(widths[n:]) < width), chosen)
         for number, panel in list(enumerate(panels))[first:]:
-            title = fitted(panel.title, min(len(panel.title), 20))
+            title = clipped(panel.title, 20)
             row.append((" › " if number else " ", "faint"))
             self.spots.append(button(Region(width_of(row), y, len(title), 1), partial(self._select, number)))
             row.append((title, "accent bold" if number == chosen else "muted" if panel.enabled else "muted strike"))

@@ -3,8 +3,6 @@
 from functools import partial
 from itertools import count
 
-from textual.app import App
-
 from tuiseq.catalog.parameters import Number
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
@@ -32,8 +30,8 @@ class SceneList(Picker[str]):
 class SceneKeys:
     KEY_GROUP = "Scenes"
 
-    def __init__(self, state: ScreenState, app: App[object]) -> None:
-        self._state, self._app = state, app
+    def __init__(self, state: ScreenState) -> None:
+        self._state = state
         self._left_at = 0  # the step of the song
 
     @property
@@ -52,7 +50,7 @@ class SceneKeys:
             self._state.say(f"No scene is on {LAUNCH_KEYS[number]}; c lists them." if names else _NONE_YET)
 
     for _number, _name in enumerate(LAUNCH_KEYS[1:], 1):
-        key(_name.lower(), "", _number, listed=False, while_editing=True)(launch_number)
+        key(_name.lower(), "", _number, while_editing=True)(launch_number)
 
     def launch(self, place: Place) -> None:
         self._send(Launch(None if place == self._state.performance.status.waiting else place))
@@ -63,7 +61,7 @@ class SceneKeys:
         items = [Item("", name, f"{keys[n]:<4} {self._describe(name)}", name) for n, name in enumerate(self._names)]
         items.append(Item("", "(no scene)", "     Every track plays, as the set has it", NO_SCENE))
         listing = SceneList("Scenes", items, state.scene)
-        name = await self._app.push_screen_wait(listing)
+        name = await listing.ask()
         if listing.wish == "new":
             await self.keep()
         elif listing.wish == "choose" and name is not None:
@@ -75,28 +73,23 @@ class SceneKeys:
 
     @key("C", "Keep what is playing as a new scene")
     async def keep(self) -> None:
-        state, ask = self._state, self._app.push_screen_wait
-        playing, brought_in = (
-            state.scene,
-            state.performance.status.brought_in,
-        )  # the song may move on while the name is typed
+        state = self._state
+        # These are read first, since the song may move on while the name is typed.
+        playing, brought_in = state.scene, state.performance.status.brought_in
         free = next(f"scene{n}" for n in count(len(self._names) + 1) if f"scene{n}" not in self._names)
         advice = "Its name. It holds the tracks that you hear, and what you have turned since the last save or scene."
-        if not (name := await ask(Prompt("Keep a scene", advice, self._name_with_room, free))):
+        if not (name := await Prompt("Keep a scene", advice, self._name_with_room, free).ask()):
             return
-        if name in self._names and not await ask(Question("Overwrite", f"There is a scene {name}.", o="overwrite")):
+        if name in self._names and not await Question("Overwrite", f"There is a scene {name}.", o="overwrite").ask():
             return
         settings, here = state.liveset.settings, state.performance.place
         edits = keep_scene(settings, playing, name, brought_in)
         if here.scene == playing:
             there = here if name == playing else Place(name, None)
-            state.change(
-                edits,
-                forth=Launch(there, False, brought_in=frozenset()),
-                back=Launch(here, False, brought_in=brought_in),
-            )
+            forth, back = Launch(there, False, brought_in=frozenset()), Launch(here, False, brought_in=brought_in)
         else:
-            state.change(edits, forth=Launch(Place(name, None)), back=Launch(here))
+            forth, back = Launch(Place(name, None)), Launch(here)
+        state.change(edits, forth=forth, back=back)
         settings.keep()
         number = self._names.index(name)
         on_key = f" on {LAUNCH_KEYS[number]}" if number < len(LAUNCH_KEYS) else ""
@@ -121,7 +114,7 @@ class SceneKeys:
             return self._state.say(_NONE_YET)
         advice = f"Scenes and their bars: {' '.join(f'{name}@4' for name in names[:8])}\nLeave it empty for no song."
         now = entry.value if (entry := self._state.settings.layer().get(SONG)) else ""
-        song = await self._app.push_screen_wait(Prompt("Song", advice, self._checked_song, now))
+        song = await Prompt("Song", advice, self._checked_song, now).ask()
         if song is not None:
             self._state.change(set_value(self._state.settings, SONG, song or None))
             if song and not self._state.mix.song.follows(self._heading_for):
@@ -133,7 +126,7 @@ class SceneKeys:
         state, song = self._state, self._state.mix.song
         bars = Number("bar", 1, song.bars or LONGEST_STEP, 1, "", "", "whole")
         advice = f"{'Of the song, which is then followed' if song.steps else 'From the top'}: {bars.allowed}"
-        if bar := await self._app.push_screen_wait(Prompt("Go to a bar", advice, bars.parse)):
+        if bar := await Prompt("Go to a bar", advice, bars.parse).ask():
             lead, here = state.performance.status.lead, state.performance.place
             now = GoTo(int(state.performance.lead_beat() // lead.bar) if lead else 0)
             back = Launch(here) if song.steps and not song.follows(here) else now
@@ -146,7 +139,7 @@ class SceneKeys:
 
     async def _rename(self, old: str) -> None:
         prompt = Prompt(f"Rename {old}", "Its new name. The song follows.", partial(self._new_name, old), old)
-        if (new := await self._app.push_screen_wait(prompt)) and new != old:
+        if (new := await prompt.ask()) and new != old:
             self._edit(old, new)
 
     def _delete(self, name: str) -> None:

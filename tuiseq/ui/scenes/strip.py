@@ -9,7 +9,7 @@ from textual.geometry import Region
 
 from tuiseq.settings.song import Place
 from tuiseq.ui.canvas import Canvas, button
-from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.rows import Row, clipped, width_of
 from tuiseq.ui.scenes.keys import LAUNCH_KEYS
 from tuiseq.ui.state import ScreenState
 
@@ -41,13 +41,7 @@ class SceneStrip(Canvas):
     def depends_on(self) -> object:
         performance, song = self.state.performance, self.state.mix.song
         place = performance.place
-        return (
-            list(song.scenes),
-            song.steps,
-            place,
-            performance.status.waiting,
-            song.follows(place) and self._beat,
-        )
+        return list(song.scenes), song.steps, place, performance.status.waiting, song.follows(place) and self._beat
 
     def draw(self, width: int, height: int) -> list[Row]:
         about = self._about_song()
@@ -69,7 +63,7 @@ class SceneStrip(Canvas):
         step = place.step or 0
         left = sum(one.bars for one in song.steps[: step + 1]) - self._beat[0]
         left, name = min(max(left, 1), song.steps[step].bars), song.at_step(step + 1).scene
-        coming = f"{fitted(name, min(cell_len(name), 12))} in {left} bar{'s' * (left != 1)} "
+        coming = f"{clipped(name, 12)} in {left} bar{'s' * (left != 1)} "
         return [(" song: ", "muted"), (coming, "warning bold" if left == 1 else "")]
 
     def _scenes(self, width: int) -> Row:
@@ -94,16 +88,12 @@ class SceneStrip(Canvas):
 
     def _tab(self, number: int, name: str, limit: int) -> Row:
         waiting = self.state.performance.status.waiting
-        mark, style = (
-            ("»", _WAITING)
-            if waiting and waiting.scene == name
-            else ("▶", _PLAYING)
-            if self.state.scene == name
-            else (" ", "band")
-        )
+        mark, style = ("▶", _PLAYING) if self.state.scene == name else (" ", "band")
+        if waiting and waiting.scene == name:
+            mark, style = "»", _WAITING
         shortcut = LAUNCH_KEYS[number] if number < len(LAUNCH_KEYS) else ""
         key_style = "accent bold band" if style == "band" else style
-        return [(" ", ""), (f" {shortcut}", key_style), (f"{mark}{fitted(name, min(cell_len(name), limit))} ", style)]
+        return [(" ", ""), (f" {shortcut}", key_style), (f"{mark}{clipped(name, limit)} ", style)]
 
     def _song(self, width: int) -> Row:
         """Each step is as wide as it is long, and is filled as far as it has played."""
@@ -117,7 +107,7 @@ class SceneStrip(Canvas):
                 continue
             step, cells, here = song.steps[number], last - first - 1, song.at_step(number)
             label = f"{step.scene} {step.bars} " if cell_len(step.scene) + 3 < cells else step.scene
-            label = fitted(label, min(cell_len(label), cells))
+            label = clipped(label, cells)
             self.spots.append(button(Region(first, 1, last - first, 1), partial(self._launch, here)))
             playing, line = follows and here == place, cells - cell_len(label)
             done = min(max(round(line * (now - first) / (last - first)), 1), line) if playing else 0

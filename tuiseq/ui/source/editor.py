@@ -78,7 +78,7 @@ class Editor(CodeArea):
             if draft.changed_outside():
                 text = f"{draft.path.name} was changed outside tuiseq while you were editing it."
                 question = Question("Changed outside", text, o="overwrite it", r="reload it, and lose mine")
-                if (answer := await self.app.push_screen_wait(question)) != "o":
+                if (answer := await question.ask()) != "o":
                     if answer:
                         self.become(draft.reload())
                     return False
@@ -182,7 +182,7 @@ class Editor(CodeArea):
     async def save_or_discard(self, draft: Draft) -> bool:
         self._turn_to(draft)
         text = f"{draft.path.name} has changes that are not saved."
-        answer = await self.app.push_screen_wait(Question("Unsaved text", text, s="save", d="discard"))
+        answer = await Question("Unsaved text", text, s="save", d="discard").ask()
         if answer == "d":
             self.become(draft.saved_text)
         return answer == "d" or bool(answer and await self.save())
@@ -232,9 +232,8 @@ class Editor(CodeArea):
             self.become(draft.reload())
 
     def _part(self) -> Part | None:
-        return next(
-            (part for part in self._state.liveset.parts.values() if part.identity == self._draft.identity), None
-        )
+        parts = self._state.liveset.parts.values()
+        return next((part for part in parts if part.identity == self._draft.identity), None)
 
     def _saved_reading(self) -> Reading | None:
         if self._draft.identity == MASTER:

@@ -6,7 +6,7 @@ from rich.cells import cell_len
 from textual.geometry import Region
 
 from tuiseq.ui.canvas import Canvas, button
-from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.rows import Row, clipped, fitted
 from tuiseq.ui.source.code_area import CodeArea
 from tuiseq.ui.state import ScreenState
 
@@ -27,7 +27,7 @@ class HelpLine(Canvas):
         area = self._area
         word = area.offer and area.offer.words[area.offer.chosen]
         name, about = (word.text, word.help) if word else area.code.help(area.at)[1:]
-        lead = f" {fitted(name, min(cell_len(name), width // 3))}  " if name else " "
+        lead = f" {clipped(name, width // 3)}  " if name else " "
         return [[(lead, "accent bold"), (fitted(about, width - cell_len(lead)), "")]]
 
 

@@ -37,9 +37,8 @@ def summary(state: ScreenState, part: Part, sounding: set[int], width: int, heig
     rows = [[(fitted(f" {_about(score)}", width), "bold")], offer, *rows, []]
     channels, room = state.voices_of(part.path), max(height - len(rows), 1)
     first = max(state.selected.voice_index - room + 1, 0) if state.selected in channels else 0
-    return rows + [
-        _voice(score, one, one.voice_index in sounding, one is state.selected) for one in channels[first:][:room]
-    ]
+    shown = channels[first : first + room]
+    return rows + [_voice(score, one, one.voice_index in sounding, one is state.selected) for one in shown]
 
 
 def _about(score: Score) -> str:
@@ -62,7 +61,7 @@ async def convert(app: App[object], state: ScreenState, part: Part) -> bool:
     home = state.liveset.paths.home
     offered = free_beside((home if os.access(home, os.W_OK) else Path()) / (part.path.stem + _ENDING))
     advice = f"{part.path.name} has no text to edit. A new score will play in its place; the MIDI file is kept."
-    if not (path := await app.push_screen_wait(Prompt("Write it as solfège", advice, _new_name, str(offered)))):
+    if not (path := await Prompt("Write it as solfège", advice, _new_name, str(offered)).ask()):
         return False
     warnings: list[str] = []
     data = await asyncio.to_thread(_as_solfege, part, warnings)

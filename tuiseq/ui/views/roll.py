@@ -16,9 +16,8 @@ SOFT = 70  # a velocity under which a note is drawn dim
 MOST_NOTES = 600  # of one voice, in sight at once
 _HALVES = " ▀▄█"
 _SHOWN = ["start", "end", "pitch", "velocity"]
-_DRUM_NAMES = {35: "bd2", 40: "sd2", 41: "ft", 43: "ft2", 44: "ph", 48: "mt2"} | {
-    n: name for name, n in SHORT_NAMES.items()
-}
+_DRUM_NAMES = {35: "bd2", 40: "sd2", 41: "ft", 43: "ft2", 44: "ph", 48: "mt2"}
+_DRUM_NAMES |= {pitch: name for name, pitch in SHORT_NAMES.items()}
 
 Places = dict[int, tuple[int, int]]  # for each pitch, its row and which half of that
 
@@ -54,9 +53,8 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
             tracks = [lane.track for lane in heard.version.loop.lanes]
             if channel.identity not in tracks:  # its save has yet to land
                 continue
-            scale = (
-                cells_per_beat(width) * status.lead.bpm / status.positions.get(channel.part.identity, status.lead).bpm
-            )
+            own_bpm = status.positions.get(channel.part.identity, status.lead).bpm
+            scale = cells_per_beat(width) * status.lead.bpm / own_bpm
             fits = chosen or state.selected.part is None
             style = voice_colour(channel.number) + ("" if fits and not switches.resting else " dim")
             bar, now = float(heard.version.loop.bar), int(heard.beat * scale + 1e-6)
@@ -65,12 +63,13 @@ def layers_of(state: ScreenState, width: int) -> list[Layer]:
 
 
 def draw(layers: list[Layer], width: int, height: int) -> list[Row]:
-    drums = all(layer.drums for layer in layers if layer.fits) and [layer for layer in layers if layer.fits]
-    layers, gutter = drums or layers, DRUM_GUTTER if drums else GUTTER
+    focused = [layer for layer in layers if layer.fits]
+    drums = bool(focused) and all(layer.drums for layer in focused)
+    layers, gutter = (focused, DRUM_GUTTER) if drums else (layers, GUTTER)
     width = max(width - gutter, 1)
     playhead = width // 4
     in_sight = [_notes_in_sight(layer, playhead, width) for layer in layers]
-    pitches = {pitch for layer in layers if layer.fits for pitch in layer.timeline.pitches_of(layer.lane)}
+    pitches = {pitch for layer in focused for pitch in layer.timeline.pitches_of(layer.lane)}
     places, labels = (_drum_rows if drums else _pitch_rows)(pitches, height)
     halves, styles = [[0] * width for _ in range(height)], [["faint"] * width for _ in range(height)]
     for layer, notes in zip(layers, in_sight, strict=True):
