@@ -16,7 +16,7 @@ from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.liveset.bundle import bundle_of_set
 from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.saved.earlier_versions import versions_folder
-from tuiseq.ui.views.roll import layers_of
+from tuiseq.ui.views.roll import shown_voices
 
 pytestmark = pytest.mark.anyio
 HIGH = "Instrument: sine\nLa400\n"
@@ -174,7 +174,7 @@ async def test_a_voice_that_has_yet_to_land_can_be_selected(start, write):
     write("set/a.solfege", DRONE + HIGH)
     await player.until(lambda: len(tracks(player)) == 2)
     await player.press("2")
-    assert "▸2" in player.screen() and [layer.lane for layer in layers_of(player.state, 80)] == [0]
+    assert "▸2" in player.screen() and [voice.lane for voice in shown_voices(player.state, 80)] == [0]
 
 
 async def test_an_undo_that_is_refused_can_be_tried_again(start, write):

@@ -10,7 +10,7 @@ from pathlib import Path
 import typer
 
 from tuiseq.catalog.general_midi import GM
-from tuiseq.cli.options import Bars, Format, Json, Paths, Seed, Tune
+from tuiseq.cli.options import BarCount, Format, Json, Paths, Seed, TuneName
 from tuiseq.cli.terminal import say
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import ReadOptions, no_scores, read_bytes, read_score, scores_in, unreadable
@@ -26,8 +26,8 @@ def check(
     paths: Paths,
     as_json: Json = False,
     notation: Format = None,
-    tune: Tune = None,
-    bars: Bars = None,
+    tune: TuneName = None,
+    bars: BarCount = None,
     seed: Seed = None,
 ) -> None:
     """Read scores, and report their errors."""
@@ -66,13 +66,13 @@ def _read(path: Path, options: ReadOptions) -> Iterator[Reading]:
 
 
 def _in_their_set(folder: Path, readings: dict[Path, Reading]) -> tuple[dict[Path, Reading], list[Reading]]:
-    """The readings with what only their set shows, and those of its own files. That loads the sound code, if needed."""
+    """Adds the diagnostics that depend on the whole set. Returns the scores' readings, and the set's own files'."""
     voices = [voice for reading in readings.values() if reading.score for voice in reading.score.voices]
     has_too_many_effects = sum(len(voice.effects) for voice in voices) > MAX_EFFECTS_IN_ALL
     needs_a_bank = any(voice.instrument.type == GM for voice in voices)
     if not (os.path.lexists(folder / SET_FILE) or has_too_many_effects or needs_a_bank):
         return readings, []
-    from tuiseq.liveset.checking import check_set
+    from tuiseq.liveset.checking import check_set  # only now, since it loads the audio code
 
     return check_set(None, folder / SET_FILE, readings, decodes=True)
 
@@ -85,7 +85,7 @@ def _written_out(reading: Reading, bars: int | None) -> Reading:
 
 
 def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:
-    """With the set's seed, as they would be played."""
+    """Reads a folder's scores with the set's seed, as they would be played."""
     for file in folder.glob(SET_FILE) if options.seed is None else ():
         from tuiseq.saved.set_reading import read_set
 

@@ -30,7 +30,7 @@ def examples() -> list[str]:
 
 
 def mend_zsh_script() -> None:
-    """Loaded on the first Tab, Typer's script only defines its function, so that Tab would do nothing."""
+    """Makes the first Tab complete in zsh. Typer's script is loaded by that Tab, and only defines its function."""
     from typer._completion_shared import _completion_scripts
 
     _completion_scripts["zsh"] += '\nif [[ $funcstack[1] == _%(prog_name)s ]]; then %(complete_func)s "$@"; fi\n'

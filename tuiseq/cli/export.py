@@ -28,14 +28,14 @@ def export(
     paths: options.Paths,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)],
     view: Annotated[View | None, typer.Option(help="What a picture shows. [default: sheet]")] = None,
-    bars: options.Bars = None,
+    bars: options.BarCount = None,
     bpm: options.Bpm = None,
     seed: options.Seed = None,
     scene: options.SceneName = None,
     preset: options.PresetName = None,
     instrument: options.InstrumentSpec = None,
     effects: options.EffectSpecs = None,
-    tune: options.Tune = None,
+    tune: options.TuneName = None,
     notation: options.Format = None,
 ) -> None:
     """Write the notes as MIDI, solfège, ABC, MusicXML, a ring tone, sheet music or a plot."""
@@ -44,7 +44,7 @@ def export(
     if output != STANDARD_STREAM:
         from tuiseq.disk.audio import encoding
 
-        with options.usage_of():
+        with options.usage_errors():
             if (suffix := output.suffix.lower()) in encoding.SUFFIXES:
                 raise ValueError(f"export writes notes; for the sound, as {suffix}, use: tuiseq render")
             exporting.check_name(output, view)

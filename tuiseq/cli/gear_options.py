@@ -27,7 +27,7 @@ MidiIn = Annotated[
 SendClock = Annotated[list[str] | None, typer.Option(metavar="PORT", help="Send MIDI clock, start and stop there.")]
 Sync = Annotated[SyncSource | None, typer.Option(help="Follow the clock of --midi-in, or join Ableton Link.")]
 Osc = Annotated[str | None, typer.Option(metavar="[HOST:]PORT", help=f"Obey OSC. [default host: {LOOPBACK}]")]
-OscOut = Annotated[str | None, typer.Option(metavar="[HOST:]PORT", help="Send each note and beat by OSC.")]
+OscTarget = Annotated[str | None, typer.Option(metavar="[HOST:]PORT", help="Send each note and beat by OSC.")]
 
 
 def gear_options(

@@ -31,7 +31,7 @@ Words = Annotated[
 Name = Annotated[str, typer.Argument(metavar="TAKE", help="The name of a take.")]
 
 
-class Order(StrEnum):
+class TakeOrder(StrEnum):
     liking = "liking"
     date = "date"
     name_ = "name"
@@ -105,7 +105,7 @@ def save(
     preset: options.PresetName = None,
     instrument: options.InstrumentSpec = None,
     effects: options.EffectSpecs = None,
-    tune: options.Tune = None,
+    tune: options.TuneName = None,
     notation: options.Format = None,
 ) -> None:
     """Keep scores and their settings as a take."""
@@ -118,7 +118,7 @@ def save(
 @app.command()
 def takes(
     words: Words = None,
-    sort: Annotated[Order, typer.Option(help="The order.")] = Order.liking,
+    sort: Annotated[TakeOrder, typer.Option(help="The order.")] = TakeOrder.liking,
     as_json: options.Json = False,
 ) -> None:
     """List takes."""
@@ -135,7 +135,7 @@ def takes(
 
 @contextmanager
 def _unpacked(name: str) -> Iterator[dict[str, Any]]:
-    """The arguments that play a copy of a take. A copy that was edited, or recorded into, is kept."""
+    """Unpacks a take into a temporary folder, and yields the arguments that play it. A changed folder is kept."""
     library, folder = _takes(), Path(tempfile.mkdtemp(prefix="tuiseq-take-"))
     untouched = None
     try:
@@ -155,7 +155,7 @@ def play_take(
     name: Name,
     no_ui: play.NoUi = False,
     once: play.Once = False,
-    device: play.Device = None,
+    device: play.DeviceName = None,
     scene: options.SceneName = None,
 ) -> None:
     """Play a take."""
@@ -166,9 +166,9 @@ def play_take(
 @app.command("render")
 def render_take(
     name: Name,
-    output: render.Output,
+    output: render.OutputPath,
     loops: render.Loops = None,
-    bars: options.Bars = None,
+    bars: options.BarCount = None,
     rate: render.Rate = 44100,
     bits: render.Bits = 16,
     scene: options.SceneName = None,

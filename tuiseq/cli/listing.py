@@ -15,7 +15,7 @@ from tuiseq.score import InputError
 from tuiseq.wording import printable
 
 
-class Kind(StrEnum):
+class Topic(StrEnum):
     effects = "effects"
     instruments = "instruments"
     programs = "programs"
@@ -25,13 +25,13 @@ class Kind(StrEnum):
     ports = "ports"
 
 
-_ONLY_BY_NAME = (Kind.programs, Kind.ports)  # the first would fill the screen, and the second load MIDI
-_INTERNAL = ("index", "latency", "api_default")  # of a device
-Listed = tuple[list[dict[str, Any]], list[str]]  # for programs, and for people
+_ONLY_BY_NAME = (Topic.programs, Topic.ports)  # left out of the overview: programs are many, and ports load MIDI
+_INTERNAL = ("index", "latency", "api_default")  # the fields of a device that are not printed
+TopicList = tuple[list[dict[str, Any]], list[str]]  # the entries for --json, and the lines for people
 
 
 def list_things(
-    kind: Annotated[Kind | None, typer.Argument(help="What to list. With none, the names of all.")] = None,
+    kind: Annotated[Topic | None, typer.Argument(help="What to list. With none, the names of all.")] = None,
     as_json: Json = False,
 ) -> None:
     """Show the effects, instruments, SoundFont programs, presets, example sets, sound devices or MIDI ports."""
@@ -39,20 +39,20 @@ def list_things(
     print(json.dumps(entries) if as_json else "\n".join(map(printable, lines)))
 
 
-def _listed(kind: Kind) -> Listed:
+def _listed(kind: Topic) -> TopicList:
     own = {
-        Kind.programs: _programs,
-        Kind.presets: _presets,
-        Kind.examples: _examples,
-        Kind.devices: _devices,
-        Kind.ports: _ports,
+        Topic.programs: _programs,
+        Topic.presets: _presets,
+        Topic.examples: _examples,
+        Topic.devices: _devices,
+        Topic.ports: _ports,
     }
     return own[kind]() if kind in own else _declared(kind)
 
 
-def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
-    entries, lines = dict[Kind, list[dict[str, Any]]](), []
-    for kind in (kind for kind in Kind if kind not in _ONLY_BY_NAME):
+def _overview() -> tuple[dict[Topic, list[dict[str, Any]]], list[str]]:
+    entries, lines = dict[Topic, list[dict[str, Any]]](), []
+    for kind in (kind for kind in Topic if kind not in _ONLY_BY_NAME):
         try:
             entries[kind], otherwise = _listed(kind)[0], "none"
         except InputError as error:  # a machine without sound still has all the rest
@@ -60,14 +60,14 @@ def _overview() -> tuple[dict[Kind, list[dict[str, Any]]], list[str]]:
         names = ", ".join(dict.fromkeys(entry["name"] for entry in entries[kind])) or otherwise
         wrapped = textwrap.wrap(names, 80, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False)
         lines += [f"{kind}:", *wrapped]
-    return entries, [*lines, "", f"For more: tuiseq list {'|'.join(Kind)}"]
+    return entries, [*lines, "", f"For more: tuiseq list {'|'.join(Topic)}"]
 
 
-def _declared(kind: Kind) -> Listed:
+def _declared(kind: Topic) -> TopicList:
     from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 
     entries, lines = [], []
-    for declared in (ALL_EFFECTS if kind == Kind.effects else INSTRUMENTS).by_name.values():
+    for declared in (ALL_EFFECTS if kind == Topic.effects else INSTRUMENTS).by_name.values():
         about = {"name": declared.name, "category": declared.category, "summary": declared.summary}
         entries.append({**about, "parameters": [asdict(parameter) for parameter in declared.parameters]})
         lines.append(f"{declared.name} ({declared.category}): {declared.summary}")
@@ -75,8 +75,8 @@ def _declared(kind: Kind) -> Listed:
     return entries, lines
 
 
-def _programs() -> Listed:
-    """Of the bank that a score in this folder would play."""
+def _programs() -> TopicList:
+    """Lists the programs of the bank that a score in the current folder would play."""
     from tuiseq.disk.sound_finder import SoundFinder
     from tuiseq.disk.soundfont.chunks import BankError
     from tuiseq.disk.soundfont.finding import how_to_get_one
@@ -92,7 +92,7 @@ def _programs() -> Listed:
     return entries, [file or f"There is no SoundFont; {how_to_get_one()}", "bank program  name", *rows]
 
 
-def _presets() -> Listed:
+def _presets() -> TopicList:
     from tuiseq.saved.presets import all_presets
 
     presets, damaged = all_presets()
@@ -103,7 +103,7 @@ def _presets() -> Listed:
     return entries, [f"{p.category:<9} {p.name:<18} {p.description}".rstrip() for p in presets]
 
 
-def _examples() -> Listed:
+def _examples() -> TopicList:
     from tuiseq.saved.templates import examples
 
     entries = [{"name": name, "description": description} for name, description in examples().items()]
@@ -111,7 +111,7 @@ def _examples() -> Listed:
     return entries, [*lines, "", "For a copy to play and change: tuiseq new DIR --from NAME"]
 
 
-def _devices() -> Listed:
+def _devices() -> TopicList:
     from tuiseq.playback.device_search import list_devices
     from tuiseq.playback.messages import DeviceError
 
@@ -126,7 +126,7 @@ def _devices() -> Listed:
     return entries, lines or ["There are no sound devices."]
 
 
-def _ports() -> Listed:
+def _ports() -> TopicList:
     from tuiseq.playback.device_search import list_ports
     from tuiseq.playback.messages import DeviceError
 

@@ -10,18 +10,18 @@ from tuiseq.score import Reading
 from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import printable
 
-LOOK_SECONDS = 0.05
+POLL_SECONDS = 0.05
 
 
 def follow(performance: Performance) -> None:
-    """Report what happens until the music is over, or Ctrl+C."""
+    """Reports what happens until the music is over or the user presses Ctrl+C."""
     log = _Log(performance)
     with suppress(KeyboardInterrupt):
         while not performance.failure and not performance.status.finished:
             if performance.compiling:
                 _show_compiling(performance)
             log.catch_up()
-            time.sleep(LOOK_SECONDS)
+            time.sleep(POLL_SECONDS)
         log.catch_up()
 
 
@@ -36,7 +36,7 @@ def _show_compiling(performance: Performance) -> None:
     with progress_bar("Compiling", 100) as progress:
         while (compiling := performance.compiling) and not performance.failure:
             progress(100 * compiling.done // compiling.total)
-            time.sleep(LOOK_SECONDS)
+            time.sleep(POLL_SECONDS)
 
 
 class _Log:
@@ -45,10 +45,10 @@ class _Log:
         self._output: Opened | None = None
         self._readings: dict[str, Reading] = {}
         self._revisions: dict[str, int] = {}
-        self._names: dict[str, str] = {}  # of the files, by their keys
+        self._names: dict[str, str] = {}  # the files' names, by identity
         self._scene = NO_SCENE, 0
         self._dropouts, self._shedding = 0, False
-        self._of_gear: list[str] = []
+        self._gear_lines: list[str] = []
 
     def catch_up(self) -> None:
         performance, status = self._performance, self._performance.status
@@ -70,17 +70,17 @@ class _Log:
                 say(printable(f"{name}: saved"))
         self._readings = readings
         self._names |= {part.identity: part.name for part in performance.liveset.parts.values()}
-        for key, position in status.positions.items():
-            if position.revision != self._revisions.get(key):
+        for identity, position in status.positions.items():
+            if position.revision != self._revisions.get(identity):
                 bar, bars = int(position.beat // position.bar) + 1, round(position.beats / position.bar)
-                name = self._names.get(key, key)
+                name = self._names.get(identity, identity)
                 say(printable(f"{name}: playing from bar {bar} of {bars}, at {position.bpm:g} bpm"))
-        for key in self._revisions.keys() - status.positions.keys():
-            say(printable(f"{self._names.get(key, key)}: stopped"))
+        for identity in self._revisions.keys() - status.positions.keys():
+            say(printable(f"{self._names.get(identity, identity)}: stopped"))
         if status.place and (place := (status.place.scene, status.entries)) != self._scene:
             self._scene = place
             say(printable(f"scene: {place[0] or 'none'}"))
-        self._revisions = {key: position.revision for key, position in status.positions.items()}
+        self._revisions = {identity: position.revision for identity, position in status.positions.items()}
         if status.dropouts > self._dropouts:
             say(f"warning: the output ran dry ({status.dropouts} so far)")
         self._dropouts = max(self._dropouts, status.dropouts)
@@ -93,7 +93,7 @@ class _Log:
             lines += [f"warning: {problem}" for problem in gear.problems]
             if gear.options.sync and status.lead:
                 lines.append(f"{gear.sync_in_words}, at {status.lead.bpm:.0f} bpm")
-            for line in (line for line in lines if line not in self._of_gear):
+            for line in (line for line in lines if line not in self._gear_lines):
                 say(printable(line))
-            self._of_gear = lines
+            self._gear_lines = lines
         report_notices(performance)

@@ -19,7 +19,7 @@ from tuiseq.cli.terminal import record_crash, say, take_own_stderr
 from tuiseq.score import InputError
 from tuiseq.wording import did_you_mean, quote
 
-# The module of each, and its function or its group of commands. Only the one that is called is loaded.
+# Each command's module, and its function or group of subcommands. Only the command that is called is imported.
 COMMANDS = {
     "play": ("play", "play"),
     "render": ("render", "render"),
@@ -34,7 +34,7 @@ OWN_OPTIONS = ("-h", "--help", "--version", "--install-completion", "--show-comp
 
 
 def _in_full(arguments: list[str]) -> list[str]:
-    """With the command that may be left out, and `help` as the option that it stands for."""
+    """Spells the arguments out: adds `play` if no command is given, and turns `help` into `--help`."""
     first = arguments[0] if arguments else ""
     if first == "help" and not os.path.lexists(first):
         return [*(word for word in arguments if word != "help"), "--help"]
@@ -44,7 +44,7 @@ def _in_full(arguments: list[str]) -> list[str]:
 
 
 def _is_music_called_lsp(arguments: list[str]) -> bool:
-    """`tuiseq lsp` played it before there was such a command, and still does."""
+    """Whether `tuiseq lsp` means a score or a set called lsp. The server's own options always mean the server."""
     options = {word.partition("=")[0] for word in arguments}
     if arguments[0] != "lsp" or options & {"--stdio", "--clientProcessId", "--help", "-h"}:
         return False
@@ -54,7 +54,7 @@ def _is_music_called_lsp(arguments: list[str]) -> bool:
     return Path("lsp").is_file() or any(map(is_score_name, names_in(Path("lsp"))))
 
 
-class _Commands(TyperGroup):
+class _CommandGroup(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         # To complete a word, the shell gives those before it, which `main` does not see.
         return super().parse_args(ctx, _in_full(args) if args and ctx.resilient_parsing else args)
@@ -62,7 +62,7 @@ class _Commands(TyperGroup):
 
 def _app(names: Iterable[str]) -> typer.Typer:
     app = typer.Typer(
-        cls=_Commands,
+        cls=_CommandGroup,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},

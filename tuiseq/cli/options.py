@@ -23,9 +23,9 @@ PATHS_HELP = "Score files, or folders of them. - is standard input."
 Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help=PATHS_HELP, readable=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other programs.")]
 Format = Annotated[NotationName | None, typer.Option("--format", help="The notation, whatever the file's name.")]
-Tune = Annotated[str | None, typer.Option(metavar="NAME|N", help="One tune of an RTTTL collection.")]
+TuneName = Annotated[str | None, typer.Option(metavar="NAME|N", help="One tune of an RTTTL collection.")]
 Bpm = Annotated[float | None, typer.Option(metavar="N", help="One tempo for every file.")]
-Bars = Annotated[
+BarCount = Annotated[
     int | None, typer.Option(metavar="N", min=1, max=MAX_BARS, help="The notes that start in the first N bars, whole.")
 ]
 Seed = Annotated[
@@ -62,8 +62,8 @@ EffectSpecs = Annotated[
 
 
 @contextmanager
-def usage_of() -> Iterator[None]:
-    """Report a value that is refused as wrong usage."""
+def usage_errors() -> Iterator[None]:
+    """Reports a `ValueError` from the block as a usage error."""
     try:
         yield
     except ValueError as error:
@@ -85,6 +85,6 @@ def open_set(
     from tuiseq.liveset.layers.options import Options
     from tuiseq.liveset.liveset import LiveSet
 
-    with usage_of():
+    with usage_errors():
         overrides = Options.parse(bpm, preset, instrument, effects or (), quantize, seed, scene)
     return LiveSet(paths, ReadOptions(notation.value if notation else None, tune), overrides)

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
-from tuiseq.cli.gear_options import MidiIn, Osc, OscOut, SendClock, Sync, gear_options
+from tuiseq.cli.gear_options import MidiIn, Osc, OscTarget, SendClock, Sync, gear_options
 from tuiseq.cli.piped import has_piped_text
 from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.disk.places import STANDARD_STREAM
@@ -38,7 +38,7 @@ RECORD_HELP = "Record the master. If the file exists, the new one gets a number.
 
 NoUi = Annotated[bool, typer.Option("--no-ui", help="Print log lines instead of showing the screen.")]
 Once = Annotated[bool, typer.Option("--once", help="Play one pass, and exit.")]
-Device = Annotated[str | None, typer.Option(metavar="NAME", help="The output; see `list devices`.")]
+DeviceName = Annotated[str | None, typer.Option(metavar="NAME", help="The output; see `list devices`.")]
 
 
 def play(
@@ -46,7 +46,7 @@ def play(
     no_ui: NoUi = False,
     once: Once = False,
     quantize: Annotated[Quantize | None, typer.Option(help="Where a save lands. [default: bar]")] = None,
-    device: Device = None,
+    device: DeviceName = None,
     live_input: Annotated[str | None, typer.Option("--input", metavar="NAME", help=INPUT_HELP)] = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help=RECORD_HELP, readable=False)] = None,
     latency: Annotated[float | None, typer.Option(metavar="MS", min=2, max=500, help=LATENCY_HELP)] = None,
@@ -56,14 +56,14 @@ def play(
     send_clock: SendClock = None,
     sync: Sync = None,
     osc: Osc = None,
-    osc_out: OscOut = None,
+    osc_out: OscTarget = None,
     bpm: options.Bpm = None,
     seed: options.Seed = None,
     scene: options.SceneName = None,
     preset: options.PresetName = None,
     instrument: options.InstrumentSpec = None,
     effects: options.EffectSpecs = None,
-    tune: options.Tune = None,
+    tune: options.TuneName = None,
     notation: options.Format = None,
 ) -> None:
     """Loop scores, and follow each save."""
@@ -80,7 +80,7 @@ def play(
         from tuiseq.playback.performance import Performance
         from tuiseq.saved.templates import demo_folder
 
-        if latency is not None and math.isnan(latency):  # which passes for within any range
+        if latency is not None and math.isnan(latency):  # NaN passes Typer's range check
             raise typer.BadParameter("nan is not in the range 2<=x<=500.", param_hint="'--latency'")
         gear = gear_options(midi_in or [], send_clock or [], sync and sync.value, osc, osc_out, bpm is not None)
         log_faults_to_file()
@@ -95,7 +95,7 @@ def play(
         liveset.refresh()
         if not no_ui and not _has_terminal(paths):
             no_ui = once = True
-        # A broken score can be mended while tuiseq waits. The screen can write a new one. A wrong path cannot be.
+        # A broken score can be mended while tuiseq waits, and the screen can write a new one. A wrong path is fatal.
         given = [part for part in liveset.parts.values() if part.path in paths]
         given = [part for part in given if no_ui or not (part.is_blank and part.path.parent.is_dir())]
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in given):
@@ -103,7 +103,7 @@ def play(
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
         devices = DeviceOptions(device, block, live_input, latency=latency and latency / 1000, keyboard=bool(midi_in))
         performance = Performance(liveset, process, devices, gear, once=once, poll=poll)
-        with options.usage_of():
+        with options.usage_errors():
             recorder = performance.start_recording(record) if record else None
         stack.callback(report_notices, performance)
         stack.enter_context(performance)

@@ -13,7 +13,7 @@ from tuiseq.wording import printable
 
 OUTPUT_HELP = "A .wav, .flac, .ogg or .mp3 file. - writes WAV to standard output."
 
-Output = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)]
+OutputPath = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)]
 Loops = Annotated[
     int | None, typer.Option(metavar="N", help="Passes of the song, or of the longest file. [default: 1]")
 ]
@@ -23,10 +23,10 @@ Bits = Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")]
 
 def render(
     paths: options.Paths,
-    output: Output,
+    output: OutputPath,
     loops: Loops = None,
     seconds: Annotated[float | None, typer.Option(metavar="S", help="Play for this long instead.")] = None,
-    bars: options.Bars = None,
+    bars: options.BarCount = None,
     tail: Annotated[float | None, typer.Option(metavar="S", help="Time for tails. [default: until silent]")] = None,
     rate: Rate = 44100,
     bits: Bits = 16,
@@ -39,7 +39,7 @@ def render(
     preset: options.PresetName = None,
     instrument: options.InstrumentSpec = None,
     effects: options.EffectSpecs = None,
-    tune: options.Tune = None,
+    tune: options.TuneName = None,
     notation: options.Format = None,
 ) -> None:
     """Write the sound to a file."""
@@ -49,7 +49,7 @@ def render(
     from tuiseq.export import exporting
     from tuiseq.export.rendering import Extent, Rendering, check_rate
 
-    with options.usage_of():
+    with options.usage_errors():
         if loops is not None and seconds is not None:
             raise ValueError("give --loops or --seconds, not both")
         if bars is not None and (loops is not None or seconds is not None):

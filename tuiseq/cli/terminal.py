@@ -12,14 +12,14 @@ _COLOURS = {"error": "31", "warning": "33", "hint": "36"}
 
 
 def take_own_stderr() -> None:
-    """Messages and the screen leave descriptor 2 to the libraries, so that it can be shut while a noisy one runs."""
+    """Moves `sys.stderr` to a copy of descriptor 2, so that the original can be shut while a noisy library runs."""
     with suppress(OSError, AttributeError):
         own = open(os.dup(2), "w", 1, sys.stderr.encoding, "replace", closefd=False)  # noqa: SIM115
         sys.__stderr__ = sys.stderr = own  # type: ignore[misc]
 
 
 def say(message: str) -> None:
-    """Print lines whose users' text has been made printable already."""
+    """Prints a message on stderr. Any text from the user must have been through `printable` already."""
     if sys.stderr.isatty() and _wants_colour():
         message = re.sub(r"\b(error|warning|hint):", lambda m: f"\x1b[1;{_COLOURS[m[1]]}m{m[0]}\x1b[0m", message)
     print(message, file=sys.stderr, flush=True)
@@ -32,7 +32,7 @@ def _wants_colour() -> bool:
 
 @contextmanager
 def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
-    """A function that takes how much is done. It draws nothing unless stderr is a terminal."""
+    """Yields a function to call with the amount done. The bar is drawn only if stderr is a terminal."""
     if not sys.stderr.isatty():
         yield lambda done: None
         return
@@ -47,7 +47,7 @@ def progress_bar(label: str, total: int | None) -> Iterator[Callable[[int], None
 
 
 def log_faults_to_file() -> None:
-    """Those that the music outlives. By default their tracebacks would go to the terminal."""
+    """Logs the faults that do not stop the music to a file. By default their tracebacks would go to the terminal."""
     import logging.handlers
     import threading
 
@@ -64,7 +64,7 @@ def log_faults_to_file() -> None:
 
 
 def record_crash(error: BaseException) -> str:
-    """Keep the traceback of a fault of ours in a file, and return what to tell the user."""
+    """Writes the traceback of a fault of ours to a file, and returns what to tell the user."""
     import traceback
 
     from tuiseq.disk import places

@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-# No mouse, focus, paste or key reports; line wrap, the main screen and a cursor.
+# Turns mouse, focus, paste and key reports off, and restores line wrap, the main screen and the cursor.
 RESET = (
     "\x1b[?1000l\x1b[?1003l\x1b[?1015l\x1b[?1006l\x1b[?1004l\x1b[?2004l\x1b[?2048l\x1b[<u\x1b[?7h\x1b[?1049l\x1b[?25h"
 )
-# A line on its input means that all went well; the end of its input, that tuiseq is gone.
+# The guard restores the terminal if its input ends without a line, which means that tuiseq was killed.
 SCRIPT = 'read done || { stty "$1" <&1; printf %s "$2"; }'
 
 
 class _Unfailing(io.FileIO):
-    """Textual draws from a thread that dies if the terminal has been closed, and then waits for it for ever."""
+    """A file that ignores write errors. On a closed terminal Textual's writer thread would die, and hang the app."""
 
     def write(self, data: Any, /) -> int:
         with suppress(OSError):

@@ -11,7 +11,7 @@ from tuiseq.disk.writing import make_folder
 from tuiseq.wording import folded
 
 APPLICATION_ID = int.from_bytes(b"tuis")
-PATIENCE_SECONDS = 30  # for another copy of tuiseq to finish a write
+TIMEOUT_SECONDS = 30  # how long to wait for another copy of tuiseq to finish a write
 
 # Each entry takes the schema one version on. A released one is never changed.
 MIGRATIONS = (
@@ -38,13 +38,13 @@ def default_path() -> Path:
 
 
 def matching(words: str) -> tuple[str, list[str]]:
-    """A condition that each of the user's words is in the column `words`, and its parameters."""
+    """An SQL condition that the column `words` holds each of the user's words, and the condition's parameters."""
     wanted = folded(words).encode(errors="replace").decode().split()[:50]
     return " AND ".join(["1", *["instr(words, ?)"] * len(wanted)]), wanted
 
 
 class Database:
-    """Each transaction has a connection of its own, so any thread may use it."""
+    """The library's database. Each transaction has a connection of its own, so any thread may use it."""
 
     def __init__(self, path: Path | None = None) -> None:
         self.path = path or default_path()
@@ -59,7 +59,7 @@ class Database:
     @contextmanager
     def transaction(self, writing: bool = False) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(self.path, timeout=PATIENCE_SECONDS, isolation_level=None)) as connection:
+            with closing(sqlite3.connect(self.path, timeout=TIMEOUT_SECONDS, isolation_level=None)) as connection:
                 connection.execute("PRAGMA foreign_keys = ON")
                 connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
                 yield connection
@@ -81,7 +81,7 @@ class Database:
 
     def _migrate(self) -> None:
         with self.transaction(writing=True) as connection:
-            # Asked again, since another copy may have been first.
+            # The version is read again, since another copy of tuiseq may have migrated the file meanwhile.
             for statement in ";".join(MIGRATIONS[self._version(connection) :]).split(";"):
                 connection.execute(statement)
             connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")

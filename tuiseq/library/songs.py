@@ -22,7 +22,7 @@ Progress = Callable[[int, int], None]  # files done, and files in all
 
 
 @dataclass(frozen=True)
-class Song:
+class IndexedSong:
     path: Path
     tune: int  # its number in an RTTTL collection; 0 for a whole file
     title: str
@@ -74,7 +74,7 @@ class Songs:
         return self.rescan()
 
     def rescan(self, progress: Progress | None = None) -> Scanned:
-        """Read the files that are new or changed, and drop those that have gone."""
+        """Reads the files that are new or changed, and drops those that have gone."""
         with self._database.transaction() as connection:
             roots = [root for (root,) in connection.execute("SELECT path FROM roots")]
             known = dict(connection.execute("SELECT path, stamp FROM songs"))
@@ -92,14 +92,14 @@ class Songs:
             songs, broken = connection.execute("SELECT count(*), count(nullif(error, '')) FROM songs").fetchone()
         return Scanned(len(stale), len(gone), songs, broken)
 
-    def search(self, words: str = "", limit: int = -1, broken_only: bool = False) -> list[Song]:
-        """By title, composer and file name, whatever their case and accents."""
+    def search(self, words: str = "", limit: int = -1, broken_only: bool = False) -> list[IndexedSong]:
+        """Finds songs by title, composer and file name, ignoring case and accents."""
         condition, parameters = matching(words)
         columns = "path, tune, title, composer, notation, seconds, error"
         query = f"SELECT {columns} FROM songs WHERE {condition} AND (error != '' OR NOT ?) ORDER BY words LIMIT ?"
         with self._database.transaction() as connection:
             rows = connection.execute(query, [*parameters, broken_only, limit]).fetchall()
-        return [Song(Path(os.fsdecode(path)), *rest) for path, *rest in rows]
+        return [IndexedSong(Path(os.fsdecode(path)), *rest) for path, *rest in rows]
 
     def _replace(self, paths: Iterable[bytes], rows: list[tuple[object, ...]]) -> None:
         with self._database.transaction(writing=True) as connection:
@@ -123,12 +123,12 @@ def _stamp(path: bytes) -> str:
     return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
-def _row(song: Song, stamp: str) -> tuple[object, ...]:
+def _row(song: IndexedSong, stamp: str) -> tuple[object, ...]:
     words = folded(printable(f"{song.title} {song.composer} {song.path.name}"))
     return bytes(song.path), song.tune, stamp, song.title, song.composer, song.notation, song.seconds, song.error, words
 
 
-def _songs_in(path: Path) -> Iterator[Song]:
+def _songs_in(path: Path) -> Iterator[IndexedSong]:
     try:
         data = read_bytes(path)
     except OSError as error:
@@ -146,9 +146,9 @@ def _songs_in(path: Path) -> Iterator[Song]:
         yield _song(path, number, replace(reading, source=whole, diagnostics=errors))
 
 
-def _song(path: Path, tune: int, reading: Reading) -> Song:
+def _song(path: Path, tune: int, reading: Reading) -> IndexedSong:
     score, name = reading.score, path.name.partition(".")[0] + f" {tune}" * bool(tune)
     title = printable((score and score.title) or name)[:200]
     composer = printable(score.composer)[:200] if score else ""
     error = reading.errors[0].headline(reading.source) if reading.errors else ""
-    return Song(path, tune, title, composer, reading.notation or "", score.seconds if score else 0, error)
+    return IndexedSong(path, tune, title, composer, reading.notation or "", score.seconds if score else 0, error)

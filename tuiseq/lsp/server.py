@@ -18,7 +18,7 @@ from tuiseq.playback.subprocesses import take_standard_input, take_standard_outp
 from tuiseq.score import Diagnostic
 from tuiseq.wording import printable
 
-PAUSE_SECONDS = 0.15  # in the typing, after which the text is checked
+PAUSE_SECONDS = 0.15  # the pause in the typing after which the text is checked
 TRIGGERS = [*" :=,('\"{"]
 
 # Each colour maps to one of the protocol's own types, since themes colour no others.
@@ -48,7 +48,7 @@ _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.Diagnos
 class Server(LanguageServer):
     def __init__(self) -> None:
         super().__init__("tuiseq", version("tuiseq"), text_document_sync_kind=types.TextDocumentSyncKind.Full)
-        self.documents: dict[str, Document] = {}  # the open ones that are ours, by their addresses
+        self.documents: dict[str, Document] = {}  # the open scores and set files, by URI
         self.was_shut_down = self.was_told_to_exit = False
         self._checks: dict[str, asyncio.Task[None]] = {}
         self._one_at_a_time = asyncio.Lock()
@@ -56,7 +56,7 @@ class Server(LanguageServer):
     def positions(self, document: Document) -> Positions:
         return Positions(document, str(types.PositionEncodingKind(self.workspace.position_encoding).value))
 
-    def take(self, uri: str) -> None:
+    def update_document(self, uri: str) -> None:
         held, path = self.workspace.get_text_document(uri), Path(to_fs_path(uri) or unquote(urlsplit(uri).path))
         notation = notation_of(path) or (held.language_id if held.language_id in NOTATIONS else None)
         if notation:  # an editor may send us every TOML file
@@ -105,7 +105,7 @@ def told_to_exit(params: None) -> None:
 @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
 @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
 def changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumentParams) -> None:
-    server.take(params.text_document.uri)
+    server.update_document(params.text_document.uri)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
@@ -113,7 +113,7 @@ def saved(params: types.DidSaveTextDocumentParams) -> None:
     """Checks the saved file again, and every open `tuiseq.toml`, whose errors depend on its scores."""
     for uri, document in list(server.documents.items()):
         if document.notation == TOML or uri == params.text_document.uri:
-            server.take(uri)
+            server.update_document(uri)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
@@ -127,8 +127,8 @@ def complete(params: types.CompletionParams) -> types.CompletionList | None:
     if not (document := server.documents.get(params.text_document.uri)):
         return None
     positions = server.positions(document)
-    by_a_sign = params.context and params.context.trigger_kind == types.CompletionTriggerKind.TriggerCharacter
-    span, words = document.completions(positions.offset(params.position), asked=not by_a_sign)
+    is_triggered = params.context and params.context.trigger_kind == types.CompletionTriggerKind.TriggerCharacter
+    span, words = document.completions(positions.offset(params.position), asked=not is_triggered)
     items = [
         types.CompletionItem(
             word.text,

@@ -22,7 +22,7 @@ from tuiseq.ui.help import Help
 from tuiseq.ui.key_queue import KeyQueue
 from tuiseq.ui.kitty_keys import as_typed
 from tuiseq.ui.main_screen import ACTIONS, MainScreen
-from tuiseq.ui.palette import Palette, keep_theme, kept_theme
+from tuiseq.ui.palette import Palette, save_theme, saved_theme
 from tuiseq.ui.recovery import Recovery
 from tuiseq.ui.state import ScreenState
 
@@ -37,11 +37,11 @@ class TuiseqApp(App[object]):
         super().__init__()
         self.state = state
         self.keys = KeyQueue(self, super().on_event, self._is_ready_for_keys)
-        if "TEXTUAL_THEME" not in os.environ and (theme := kept_theme()) in self.available_themes:
+        if "TEXTUAL_THEME" not in os.environ and (theme := saved_theme()) in self.available_themes:
             self.theme = theme
 
     def on_mount(self) -> None:
-        self.watch(self, "theme", keep_theme, init=False)
+        self.watch(self, "theme", save_theme, init=False)
         self.run_worker(self.keys.run())
 
     async def on_event(self, event: Event) -> None:
@@ -56,13 +56,13 @@ class TuiseqApp(App[object]):
         return not (main.asking or main.editor.appearing) if self.screen is main else self.focused is not None
 
     def notify(self, message: str, **options: Any) -> None:
-        """While the editor pane is open, they show under it and not over it."""
+        """Shows a notification. While the editor pane is open, it goes under the pane so as not to cover the text."""
         self.state.note = message, options.get("severity", "information"), time.monotonic()
         if not (self.state.editing and self.screen is self.main_screen):
             super().notify(message, **options)
 
     def get_default_screen(self) -> MainScreen:
-        self.main_screen = MainScreen(self.state, self.keys.any_wait)
+        self.main_screen = MainScreen(self.state, self.keys.has_waiting)
         return self.main_screen
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
@@ -93,7 +93,7 @@ class TuiseqApp(App[object]):
         self.main_screen.press(next(action for action in ACTIONS if action.method == "quit"))
 
     def _handle_exception(self, error: Exception) -> None:
-        """Textual would print a traceback. `perform` deals with the fault instead."""
+        """Stops the app without Textual's traceback, and leaves the exception for `perform` to deal with."""
         self._exception, self._return_code = self._exception or error, 1
         self._exception_event.set()
         self._close_messages_no_wait()
@@ -101,7 +101,7 @@ class TuiseqApp(App[object]):
 
 @contextmanager
 def _noting_signals(state: ScreenState) -> Iterator[None]:
-    """The main screen ends itself at its next frame. An exception from a handler can leave Textual's tasks hanging."""
+    """Records signals for the main screen to act on, since raising from a handler can hang Textual's tasks."""
 
     def note(number: int, frame: object) -> None:
         state.signal = number
@@ -116,7 +116,7 @@ def _noting_signals(state: ScreenState) -> Iterator[None]:
 
 
 def perform(performance: Performance) -> None:
-    """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
+    """Runs the screen. A fault in it must not end a concert, so it starts again unless it keeps failing at once."""
     state, quick_faults = ScreenState(performance), 0
     with Recovery(state):
         while True:

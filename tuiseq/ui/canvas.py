@@ -12,14 +12,14 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tuiseq.ui.rows import Row
+from tuiseq.ui.rows import StyledRow
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import style_of
 from tuiseq.wording import printable
 
 
 class Spot(NamedTuple):
-    """A place that answers to the mouse. `press` is told where in it; if `drags`, again as the mouse moves."""
+    """An area that takes clicks. `press` gets the position within it, and again on each mouse move if `drags`."""
 
     region: Region
     press: Callable[[int, int], object]
@@ -44,18 +44,18 @@ class Canvas(Widget):
     def __init__(self, state: ScreenState) -> None:
         super().__init__()
         self.state = state
-        self.spots: list[Spot] = []  # `draw` fills it; a later one lies on top
+        self.spots: list[Spot] = []  # filled by `draw`; where two overlap, the later one gets the click
         self._dragged: Spot | None = None
-        self._rows: list[Row] = []
+        self._rows: list[StyledRow] = []
         self._drawn_for: object = None
         self._styles: dict[str, Style] = {}
         self._titles = ("", "")
 
     def depends_on(self) -> object:
-        """Everything that `draw` reads. While it stays equal, nothing is drawn."""
+        """Returns everything that `draw` reads. The widget is redrawn only when this changes."""
         raise NotImplementedError
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         raise NotImplementedError
 
     def tick(self) -> None:

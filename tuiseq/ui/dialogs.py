@@ -34,6 +34,7 @@ def complain(app: App[object], text: str, severity: SeverityLevel = "error") -> 
 
 @contextmanager
 def reporting(app: App[object]) -> Iterator[None]:
+    """Shows any exception from the block as a notification, and carries on."""
     try:
         yield
     except InputError as error:
@@ -74,7 +75,7 @@ class Dialog(ModalScreen[T | None]):
 
 
 class Question(Dialog[str]):
-    """Each answer has a letter. Returns that."""
+    """Offers answers that each have a letter, and returns the letter of the chosen one."""
 
     DEFAULT_CSS = "Question Horizontal { height: 1; margin-top: 1; } Question Button { margin-right: 2; }"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("left", "app.focus_previous"), Binding("right", "app.focus_next")]
@@ -101,7 +102,7 @@ class Question(Dialog[str]):
 
 
 class Prompt(Dialog[T]):
-    """Asks for a line of text until `read` takes it without a `ValueError`."""
+    """Asks for a line of text until `read` accepts it without a `ValueError`, and returns what `read` made of it."""
 
     DEFAULT_CSS = "Prompt Input { margin: 1 0; } Prompt #problem { color: $text-error; }"
 

@@ -17,23 +17,23 @@ from tuiseq.ui.dialogs import Prompt, Question, reporting, typed_path
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
-ASIDE = "exports"  # the folder for those that would otherwise join the music
+EXPORTS_FOLDER = "exports"  # the folder for exported scores, which would start to play if they lay in the set's own
 
 
 async def write_out(app: App[object], bundle: Bundle, suggestion: Path, state: ScreenState, view: str = "") -> None:
-    """Ask for a name, whose ending chooses the format, and write the file."""
+    """Asks for a file name, whose ending chooses the format, and writes the file in the background."""
     liveset = state.liveset
-    offered = _aside(suggestion) if liveset.paths.would_play(suggestion) else suggestion
+    offered = _in_exports(suggestion) if liveset.paths.would_play(suggestion) else suggestion
     path = await Prompt("Write a file", "Its name", typed_path, str(offered)).ask()
     if path is None:
         return
     if liveset.paths.would_play(path):
-        text = f"A score in a set's folder plays with the set. In {_aside(path).parent} it does not."
+        text = f"A score in a set's folder plays with the set. In {_in_exports(path).parent} it does not."
         if not (answer := await Question("It would play", text, e="put it there", p="let it play").ask()):
             return
-        path = _aside(path) if answer == "e" else path
+        path = _in_exports(path) if answer == "e" else path
     refuse_to_overwrite(path, liveset.inputs)
-    if path.parent.name == ASIDE:
+    if path.parent.name == EXPORTS_FOLDER:
         make_folder(path.parent)
     if os.path.lexists(path) and not await Question("Overwrite", f"{path} exists.", o="overwrite").ask():
         return
@@ -57,8 +57,8 @@ async def write_out(app: App[object], bundle: Bundle, suggestion: Path, state: S
     state.exports[worker] = path
 
 
-def _aside(path: Path) -> Path:
-    return behind_link(path.parent / ASIDE) / path.name  # so that the user sees where a link would lead
+def _in_exports(path: Path) -> Path:
+    return behind_link(path.parent / EXPORTS_FOLDER) / path.name  # so that the user sees where a link would lead
 
 
 async def _run(bundle: Bundle, path: Path, view: str, title: str) -> str:

@@ -3,7 +3,7 @@
 import time
 
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.rows import StyledRow, fitted, width_of
 
 REMARK_SECONDS = 3
 
@@ -53,10 +53,10 @@ class Footer(Canvas):
     def depends_on(self) -> object:
         return self._remark(), self.state.editing
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         first, last = (EDITING, WHILE_EDITING) if self.state.editing else (PLAYING, ALWAYS)
         room = width - sum(map(_width, last))
-        row: Row = [(fitted(f" {remark}", room), "bold")] if (remark := self._remark()) else []
+        row: StyledRow = [(fitted(f" {remark}", room), "bold")] if (remark := self._remark()) else []
         for hint in first:
             if width_of(row) + _width(hint) > room:
                 break
@@ -66,7 +66,7 @@ class Footer(Canvas):
             self._add(row, hint)
         return [row]
 
-    def _add(self, row: Row, hint: Hint) -> None:
+    def _add(self, row: StyledRow, hint: Hint) -> None:
         self.spots.append(self.key_button(width_of(row), 0, _width(hint), hint[2]))
         row += [(f" {hint[0]} ", "accent bold"), (f"{hint[1]} ", "")]
 

@@ -1,4 +1,4 @@
-"""Every key, on one screen and in the command palette."""
+"""The help screen, which lists every key."""
 
 from bisect import bisect
 from collections.abc import Sequence

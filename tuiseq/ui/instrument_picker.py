@@ -19,12 +19,12 @@ _FAMILIES = "lead|pad|fx|piano|organ|guitar|bass|sax|brass|strings?|harp|trumpet
 Chosen = str | tuple[int, int]  # an instrument's name, or a bank and a program
 
 
-def instrument_picker(label: str, chosen: Patch | None, heard: Patch | None, folder: Path) -> Picker[Chosen]:
+def instrument_picker(label: str, chosen: Patch | None, playing: Patch | None, folder: Path) -> Picker[Chosen]:
     items: list[Item[Chosen]] = [Item("", AS_WRITTEN, "What the score asks for", AS_WRITTEN)]
     items += [Item(one.category, one.name, one.summary, one.name) for one in INSTRUMENTS.by_name.values()]
     bank = None
-    with suppress(BankError):  # which the track tells of
-        bank = SoundFinder(folder).bank(str(_as_gm(heard).values["file"]))
+    with suppress(BankError):  # the track reports a bad bank itself
+        bank = SoundFinder(folder).bank(str(_as_gm(playing).values["file"]))
     group = bank.path.resolve().name if bank else "General MIDI, on the nearest built-ins"
     items += [Item(group, one.title, one.about, (one.bank, one.program)) for one in listed_programs(bank)]
     current: Chosen = chosen.type if chosen else AS_WRITTEN
@@ -33,16 +33,16 @@ def instrument_picker(label: str, chosen: Patch | None, heard: Patch | None, fol
     return Picker(f"The instrument of {label}", items, current)
 
 
-def patch_for(answer: Chosen, chosen: Patch | None, heard: Patch | None) -> Patch | None:
-    """Another program keeps the rest of the panel."""
+def patch_for(answer: Chosen, chosen: Patch | None, playing: Patch | None) -> Patch | None:
+    """The patch for the picker's answer, or None for the score's. A change of program keeps the other settings."""
     if isinstance(answer, tuple):
-        patch = _as_gm(heard)
+        patch = _as_gm(playing)
         return replace(patch, values={**patch.values, "bank": answer[0], "program": answer[1]})
     return None if answer == AS_WRITTEN else chosen if chosen and chosen.type == answer else INSTRUMENTS.patch(answer)
 
 
 def short_name(patch: Patch) -> str:
-    """For `gm`, the word of its program's name that tells the most."""
+    """The instrument's name for the track list. For `gm` it is the program's family, such as "piano"."""
     if patch.type != GM or not isinstance(program := patch.values["program"], int):
         return patch.type
     if plays_drums(patch):

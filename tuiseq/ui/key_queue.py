@@ -13,19 +13,19 @@ from textual.app import App
 from textual.events import Event
 from textual.message_pump import MessagePump
 
-PATIENCE_SECONDS = 2  # for a dialog to open; no key is held back for longer
+TIMEOUT_SECONDS = 2  # the longest that a key is held back, as while a dialog opens
 
 
 class KeyQueue:
     def __init__(
         self, app: App[object], deliver: Callable[[Event], Awaitable[None]], ready: Callable[[], bool]
     ) -> None:
-        """`ready` tells whether the screen that is to take the next key is there."""
+        """`ready` tells whether the screen that should take the next key has appeared."""
         self._app, self._deliver, self._ready = app, deliver, ready
         self._waiting: asyncio.Queue[Event] = asyncio.Queue()
         self.put = self._waiting.put_nowait
 
-    def any_wait(self) -> bool:
+    def has_waiting(self) -> bool:
         return not self._waiting.empty()
 
     async def emptied(self) -> None:
@@ -35,20 +35,20 @@ class KeyQueue:
         while True:
             self._app.call_later(partial(self._deliver, await self._waiting.get()))
             await _drained(self._app)
-            # Once for the key to rise to its binding, and once for the message that this sends.
+            # One pass lets the key bubble up to its binding, and the other delivers the message that this sends.
             for _ in range(2):
                 screen = self._app.screen
                 for node in (screen.focused or screen).ancestors_with_self:
                     await _drained(node)
-            deadline = time.monotonic() + PATIENCE_SECONDS
+            deadline = time.monotonic() + TIMEOUT_SECONDS
             while not self._ready() and time.monotonic() < deadline:
                 await asyncio.sleep(0.002)
             self._waiting.task_done()
 
 
 async def _drained(node: MessagePump) -> None:
-    """Waits until it has dealt with the messages that it has now, or has closed."""
-    done, deadline = asyncio.get_running_loop().create_future(), time.monotonic() + PATIENCE_SECONDS
+    """Waits until a node has handled the messages that it has now, or has closed."""
+    done, deadline = asyncio.get_running_loop().create_future(), time.monotonic() + TIMEOUT_SECONDS
     if node.call_later(lambda: done.set_result(None)):
         while node.is_running and not done.done() and time.monotonic() < deadline:
             await asyncio.wait([done], timeout=0.002)

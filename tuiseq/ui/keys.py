@@ -24,7 +24,7 @@ _LABELS = {
 
 
 @dataclass(frozen=True)
-class Key:
+class Shortcut:
     names: tuple[str, ...]  # as Textual calls them
     help: str  # empty for a key that is not listed, because the help of an earlier key covers it
     arguments: tuple[object, ...]
@@ -39,7 +39,9 @@ class Key:
 
 @dataclass(frozen=True)
 class Action:
-    key: Key
+    """A shortcut, with the method that it calls and that method's class."""
+
+    key: Shortcut
     owner: type
     method: str
 
@@ -50,16 +52,17 @@ class Action:
 
 
 def key(names: str, help: str, *arguments: object, shown_as: str = "", while_editing: bool = False) -> Callable[[F], F]:
-    """Call the method, with these arguments, when any of these keys is pressed. It may be `async`, to ask things."""
-    return _declaring(Key(tuple(names.split()), help, arguments, shown_as, while_editing, while_playing=True))
+    """Binds keys to a method, which is called with `arguments`. It may be `async`, so that it can open dialogs."""
+    return _declaring(Shortcut(tuple(names.split()), help, arguments, shown_as, while_editing, while_playing=True))
 
 
 def pane_key(names: str, help: str, *arguments: object, shown_as: str = "") -> Callable[[F], F]:
-    """The same, for a key that works only in the editor pane."""
-    return _declaring(Key(tuple(names.split()), help, arguments, shown_as, while_editing=True, while_playing=False))
+    """Like `key`, for a key that works only in the editor pane."""
+    keys = tuple(names.split())
+    return _declaring(Shortcut(keys, help, arguments, shown_as, while_editing=True, while_playing=False))
 
 
-def _declaring(declared: Key) -> Callable[[F], F]:
+def _declaring(declared: Shortcut) -> Callable[[F], F]:
     def declare(method: F) -> F:
         vars(method).setdefault("keys", []).insert(0, declared)
         return method
@@ -77,8 +80,9 @@ def actions_of(owners: Iterable[type]) -> list[Action]:
     ]
 
 
-def listing(actions: Iterable[Action]) -> dict[str, list[Key]]:
-    groups: dict[str, list[Key]] = {}
+def listing(actions: Iterable[Action]) -> dict[str, list[Shortcut]]:
+    """The shortcuts that the help shows, by group. The editor pane's group comes last."""
+    groups: dict[str, list[Shortcut]] = {}
     for action in sorted(actions, key=lambda one: one.group == PANE_GROUP):
         if action.key.help:
             groups.setdefault(action.group, []).append(action.key)

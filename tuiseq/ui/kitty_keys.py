@@ -18,7 +18,7 @@ _KEYPAD = {
 
 
 def as_typed(event: Key) -> Key | None:
-    """The key as an older terminal would send it. A modifier that is pressed alone is no key there."""
+    """The key as an older terminal would send it, or None for a lone modifier, which those never send."""
     if _MODIFIER.fullmatch(event.key.rpartition("+")[2]):
         return None
     if event.key in _KEYPAD:

@@ -19,21 +19,21 @@ from tuiseq.ui.dialogs import Dialog, hints, plain
 from tuiseq.ui.scenes.keys import LAUNCH_KEYS
 from tuiseq.ui.state import ScreenState
 
-LOOK_SECONDS = 0.05
+POLL_SECONDS = 0.05
 RELEASE_SECONDS = 0.6  # the wait for a button's release, which tells a momentary button from a latching one
 _HINTS = (("enter", "the control"), ("m", "mute"), ("b", "bypass"))
 
 
-class Lesson(NamedTuple):
+class Learnt(NamedTuple):
     address: Address
-    controller: Controller | None  # None forgets it
+    controller: Controller | None  # None removes the assignment
 
 
-class Learning(Dialog[Lesson]):
-    DEFAULT_CSS = "Learning #address { margin: 1 0; text-style: bold; color: $text-accent; }"
+class LearnDialog(Dialog[Learnt]):
+    DEFAULT_CSS = "LearnDialog #address { margin: 1 0; text-style: bold; color: $text-accent; }"
 
     def __init__(self, state: ScreenState, touches: list[Touch], addresses: dict[str, Address]) -> None:
-        """`addresses` are by the keys that choose them. It starts with the first."""
+        """`addresses` holds what can be learnt, each under the key that chooses it. The first is chosen at first."""
         super().__init__("Learn a knob or a pad")
         self.box.can_focus = True  # keys wait until something has the focus
         self._state, self._touches, self._addresses = state, touches, addresses
@@ -50,7 +50,7 @@ class Learning(Dialog[Lesson]):
 
     def on_mount(self) -> None:
         self._show()
-        self.set_interval(LOOK_SECONDS, self._look)
+        self.set_interval(POLL_SECONDS, self._poll)
 
     def on_key(self, event: Key) -> None:
         if event.key in self._addresses:
@@ -60,7 +60,7 @@ class Learning(Dialog[Lesson]):
             self._show()
         elif event.key in ("x", "delete", "backspace"):
             event.stop()
-            self.action_answer(Lesson(self._address, None))
+            self.action_answer(Learnt(self._address, None))
 
     def _show(self) -> None:
         settings, address = self._state.settings, self._address
@@ -73,18 +73,18 @@ class Learning(Dialog[Lesson]):
         target = _text(self._state, address) + f"   (now {known})" * bool(known)
         return self.query_one("#address", Label).update(plain(target))
 
-    def _look(self) -> None:
+    def _poll(self) -> None:
         from tuiseq.playback.gear.control.knobs import controller_among
 
         if controller := controller_among(list(self._touches), self._takes_pads):
             self._touched_at = self._touched_at or time.monotonic()
             may_spring_back = self._takes_pads and controller.kind == "cc"
             if time.monotonic() >= self._touched_at + RELEASE_SECONDS * may_spring_back:
-                self.action_answer(Lesson(self._address, controller))
+                self.action_answer(Learnt(self._address, controller))
 
 
 async def learn(state: ScreenState, control: Address | None, bar: int | None, effect: Panel | None) -> None:
-    """For the selected control, unless that is a text. `effect` is the selected panel, if it is one."""
+    """Assigns a knob or a pad to the selected control, the track's mute, the selected effect's bypass or a scene."""
     gear, track = state.performance.gear, state.selected.identity
     if not (gear and gear.options.midi_in):
         return state.say("There is no MIDI input: start with --midi-in NAME. tuiseq list ports shows the names.")
@@ -99,13 +99,13 @@ async def learn(state: ScreenState, control: Address | None, bar: int | None, ef
     if not addresses:
         return state.say("Select a track that plays first.")
     with gear.learning() as touches:
-        lesson = await Learning(state, touches, addresses).ask()
-    if lesson:
+        learnt = await LearnDialog(state, touches, addresses).ask()
+    if learnt:
         before = {address: _text(state, address) for address in state.settings.layer(KNOBS)}
-        state.change(set_controller(state.settings, *lesson))
+        state.change(set_controller(state.settings, *learnt))
         left = [text for address, text in before.items() if address not in state.settings.layer(KNOBS)]
-        then = f"It has left {left[0]}." if left and lesson.controller else "Ctrl+S keeps that."
-        state.say(f"{_text(state, lesson.address)} is on {lesson.controller or 'nothing'}. {then}")
+        then = f"It has left {left[0]}." if left and learnt.controller else "Ctrl+S keeps that."
+        state.say(f"{_text(state, learnt.address)} is on {learnt.controller or 'nothing'}. {then}")
     return None
 
 

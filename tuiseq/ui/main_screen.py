@@ -27,13 +27,13 @@ from tuiseq.ui.source.hints import Completions, HelpLine
 from tuiseq.ui.source.view import SourceView
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.track_keys import TrackKeys
-from tuiseq.ui.tracks import TrackList
+from tuiseq.ui.tracks import TrackTable
 from tuiseq.ui.transport import TransportLine
 from tuiseq.ui.views.viewer import VIEWS, Viewer
 
 FRAME_SECONDS = 1 / 20
 IDLE_FRAME_SECONDS = 1 / 2
-LIVELY_SECONDS = 2  # after the last key or sound, while the meters sink
+ACTIVE_SECONDS = 2  # of full frame rate after the last key or sound, while the meters fall
 SMALLEST_VIEW = 7  # rows
 
 
@@ -59,7 +59,7 @@ class _ScreenKeys:
 ACTIONS = actions_of(
     [
         TransportLine,
-        TrackList,
+        TrackTable,
         TrackKeys,
         SceneKeys,
         Editor,
@@ -86,14 +86,14 @@ class MainScreen(Screen[None]):
     MainScreen.editing ToastRack, MainScreen.editing Toast, MainScreen.editing ToastHolder { visibility: hidden; }
     """
 
-    def __init__(self, state: ScreenState, keys_wait: Callable[[], bool]) -> None:
+    def __init__(self, state: ScreenState, has_waiting_keys: Callable[[], bool]) -> None:
         super().__init__()
-        self._state, self._keys_wait, self.editor = state, keys_wait, Editor(state)
-        self.view = 0  # the one under the source; the others go beside it, where there is room
+        self._state, self._has_waiting_keys, self.editor = state, has_waiting_keys, Editor(state)
+        self.view = 0  # the index in VIEWS of the view under the score; the others go beside it if they fit
         self._arranged_for: object = None
         self._owners: dict[type, object] = {}  # empty until the widgets are there
         self.asking = False  # a key has a dialog open, or is about to
-        self._lively_until = self._last_tick = 0.0
+        self._active_until = self._last_tick = 0.0
         self._last_action: Action | None = None
 
     def compose(self) -> ComposeResult:
@@ -103,7 +103,7 @@ class MainScreen(Screen[None]):
         self._strip = SceneStrip(state, self._scene_keys.launch)
         yield from (TransportLine(state), self._strip)
         with Horizontal():
-            yield Vertical(TrackList(state), *self._viewers[1:], id="side")
+            yield Vertical(TrackTable(state), *self._viewers[1:], id="side")
             yield Vertical(SourceView(state), self.editor, self._viewers[0])
         yield from (Problems(state), HelpLine(state, self.editor), Rack(state), Footer(state))
         yield Completions(state, self.editor)
@@ -114,7 +114,7 @@ class MainScreen(Screen[None]):
         others += [owner(self._state, self.editor) for owner in (SetKeys, TrackKeys, LibraryKeys)]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
-        if draft := self._state.editing:  # or the next keys of someone who is typing would play the screen
+        if draft := self._state.editing:  # the screen has restarted, and what is typed next must not run commands
             self.editor.resume(draft)
         elif not self._state.drafts:
             self._open_what_is_blank()
@@ -122,22 +122,22 @@ class MainScreen(Screen[None]):
         self.tick()
 
     def _open_what_is_blank(self) -> None:
-        """A score that was named on the command line, and has yet to be written."""
+        """Opens the editor on a score that was named on the command line and has no text yet."""
         state = self._state
-        for index, channel in enumerate(state.channels):
-            if channel.part and channel.part.is_blank and channel.part.path in state.liveset.paths.given:
+        for index, track in enumerate(state.channels):
+            if track.part and track.part.is_blank and track.part.path in state.liveset.paths.given:
                 state.select(index)
                 with reporting(self.app):
                     self.editor.open()
-                if hint := channel.part.data is None and channel.part.reading.errors[0].hint:
-                    complain(self.app, f"{channel.part.name} is a new file; {hint}", "warning")
+                if hint := track.part.data is None and track.part.reading.errors[0].hint:
+                    complain(self.app, f"{track.part.name} is a new file; {hint}", "warning")
                 return
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action != "press":
             return True
         state, asked = self._state, ACTIONS[cast(int, parameters[0])]
-        if state.lending:  # nothing is turned or scrolled out of sight
+        if state.lending:  # the rack and the score view are hidden, so their keys stay off
             return asked.key.while_playing and asked.owner not in (Rack, SourceView)
         return bool(self._owners) and (asked.key.while_editing if state.editing else asked.key.while_playing)
 
@@ -149,13 +149,13 @@ class MainScreen(Screen[None]):
             self.tick()
 
     def on_mouse_down(self) -> None:
-        self._lively_until = time.monotonic() + LIVELY_SECONDS
+        self._active_until = time.monotonic() + ACTIVE_SECONDS
 
     def press(self, action: Action) -> None:
         method = getattr(self._owners[action.owner], action.method)
         self._problems.dismiss_welcome()
         self._state.lending = False
-        self._lively_until = time.monotonic() + LIVELY_SECONDS
+        self._active_until = time.monotonic() + ACTIVE_SECONDS
         if not inspect.iscoroutinefunction(method):
             with reporting(self.app):
                 method(*action.key.arguments)
@@ -163,7 +163,7 @@ class MainScreen(Screen[None]):
             self.asking = True
             self.run_worker(self._ask(method(*action.key.arguments)))
         repeats, self._last_action = action is self._last_action, action
-        if not (repeats and self._keys_wait()):  # a held key must not fall behind, so frames draw for it
+        if not (repeats and self._has_waiting_keys()):  # drawing each repeat of a held key would fall behind
             self.tick()
 
     async def _ask(self, dialogue: Awaitable[None]) -> None:
@@ -174,12 +174,12 @@ class MainScreen(Screen[None]):
     def _frame(self) -> None:
         now, status = time.monotonic(), self._state.performance.status
         if status.playing or status.output_peak > 1e-3 or self._state.editing or self._state.performance.remark:
-            self._lively_until = now + LIVELY_SECONDS
+            self._active_until = now + ACTIVE_SECONDS
         if now < self._state.performance.loading_since + FRAME_SECONDS:
             return  # a save gets the GIL to itself, for one frame
         if now < self._last_tick + FRAME_SECONDS / 2:
             return  # a key has just drawn it
-        if now < self._lively_until or now > self._last_tick + IDLE_FRAME_SECONDS:
+        if now < self._active_until or now > self._last_tick + IDLE_FRAME_SECONDS:
             self.tick()
 
     def tick(self) -> None:
@@ -203,17 +203,17 @@ class MainScreen(Screen[None]):
             canvas.tick()
 
     def _arrange(self) -> None:
-        height, channels, strip = self.app.size.height, len(self._state.channels), self._strip.rows
+        height, tracks, strip = self.app.size.height, len(self._state.channels), self._strip.rows
         editing = self._state.editing is not None
-        shape = height, channels, strip, self._problems.rows, self.view, editing
+        shape = height, tracks, strip, self._problems.rows, self.view, editing
         if shape == self._arranged_for:
             return
         self._arranged_for = shape
         rack = 1 if editing else min(max(height // 3, 8), 13)
         middle = height - 2 - strip - rack - self._problems.rows * (not editing)  # errors come and go while typing
-        beside = min(max(middle - channels - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
+        beside = min(max(middle - tracks - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
         self.query_one(Rack).styles.height, self._strip.styles.height = rack, strip
-        self.query_one(TrackList).styles.height = channels + 2 if beside else "1fr"
+        self.query_one(TrackTable).styles.height = tracks + 2 if beside else "1fr"
         self._source.display = self.query_one(Rack).display = not editing
         self.query_one(HelpLine).display = editing
         self.set_class(editing, "editing")

@@ -5,15 +5,15 @@ import time
 
 from tuiseq.playback.performance import Performance
 from tuiseq.settings.addresses import MASTER
-from tuiseq.ui.rows import Row
+from tuiseq.ui.rows import StyledRow
 
 MASTER_INPUT = "<master input>"
 FLOOR_DB = -48
 FALL_DB_PER_SECOND = 40
 
 
-class Needles:
-    """Levels from 0 to 1 that jump up to a peak and sink back, as the eye needs."""
+class MeterLevels:
+    """The levels of the peak meters, from 0 to 1. Each jumps up to a peak, and falls back at a steady rate."""
 
     def __init__(self, performance: Performance) -> None:
         self._performance, self._time = performance, time.monotonic()
@@ -34,13 +34,13 @@ def _height(peak: float) -> float:
     return min(max(1 - 20 * math.log10(max(peak, 1e-9)) / FLOOR_DB, 0), 1)
 
 
-def meter(level: float, width: int) -> Row:
+def meter(level: float, width: int) -> StyledRow:
     halves = round(level * width * 2)
     colour = "error" if level >= 0.99 else "warning" if level > 1 - 6 / -FLOOR_DB else "success"
     bar = "━" * (halves // 2) + "╸" * (halves % 2)
     return [(bar, f"{colour} bold"), ("·" * (width - len(bar)), "faint")]
 
 
-def slider(fraction: float, width: int, style: str) -> Row:
+def slider(fraction: float, width: int, style: str) -> StyledRow:
     filled = round(fraction * (width - 1))
     return [("━" * filled + "●", style), ("─" * (width - 1 - filled), "faint")]

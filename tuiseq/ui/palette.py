@@ -15,20 +15,20 @@ from tuiseq.score import InputError
 from tuiseq.ui.pickers import ChangingList
 
 
-class _Commands(CommandList, ChangingList, can_focus=False):
+class _SafeCommandList(CommandList, ChangingList, can_focus=False):
     """Textual's list of commands, safe from a click on a row that is gone."""
 
 
 class Palette(CommandPalette):
     def compose(self) -> ComposeResult:
-        return (_Commands() if isinstance(widget, CommandList) else widget for widget in super().compose())
+        return (_SafeCommandList() if isinstance(widget, CommandList) else widget for widget in super().compose())
 
     def on_option_list_option_selected(self, event: CommandList.OptionSelected) -> None:
         if self not in self.app.screen_stack:  # a double click would run the command twice
             event.prevent_default()
 
     def dismiss(self, result: Any = None) -> AwaitComplete:
-        """Textual's would take the second click of a double click as a wish to close the screen beneath."""
+        """Ignores the second click of a double click, which in Textual would close the screen beneath."""
         return super().dismiss(result) if self in self.app.screen_stack else AwaitComplete()
 
 
@@ -36,13 +36,13 @@ def _theme_path() -> Path:
     return places.config_folder() / "theme"
 
 
-def kept_theme() -> str:
+def saved_theme() -> str:
     with suppress(OSError):
         return read_at_most(_theme_path(), 100).decode(errors="replace").strip()
     return ""
 
 
-def keep_theme(name: str) -> None:
+def save_theme(name: str) -> None:
     with suppress(InputError):  # the theme still holds until tuiseq ends
         make_folder(_theme_path().parent)
         write_whole(behind_link(_theme_path()), f"{name}\n".encode())

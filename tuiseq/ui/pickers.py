@@ -29,18 +29,18 @@ class Item(Generic[T]):
 
 class ChangingList(OptionList, can_focus=False):
     def on_click(self, event: Click) -> None:
-        """A click names the row that was drawn, which a letter typed just before may have taken away."""
+        """Ignores a click on a row that is still drawn, but that a letter typed just before has filtered out."""
         if event.style.meta.get("option", -1) >= self.option_count:
             event.prevent_default()
 
 
-class Listing(Dialog[T]):
+class SearchDialog(Dialog[T]):
     """A search line that keeps the focus, over a list that the arrows move in."""
 
     DEFAULT_CSS = """
-    Listing > Vertical { width: 100; height: 32; }
-    Listing Input { margin-bottom: 1; }
-    Listing OptionList {
+    SearchDialog > Vertical { width: 100; height: 32; }
+    SearchDialog Input { margin-bottom: 1; }
+    SearchDialog OptionList {
         height: 1fr; max-height: 100%; background: $surface; text-wrap: nowrap; text-overflow: ellipsis;
         & > .option-list--option-highlighted { text-style: bold; color: $background; background: $text-accent; }
     }
@@ -66,14 +66,14 @@ class Listing(Dialog[T]):
         raise NotImplementedError
 
 
-class Picker(Listing[T]):
+class Picker(SearchDialog[T]):
     HINTS: ClassVar[tuple[tuple[str, str], ...]] = (("↑↓", "move"), ("enter", "choose"), ("esc", "cancel"))
 
     def __init__(self, title: str, items: Sequence[Item[T]], current: T | None = None) -> None:
         super().__init__(title)
         self._items, self._current = items, current
         self._values: list[T | None] = []  # None for a heading
-        self.wish: str | None = None  # `choose`, or what another key of a subclass asks to be done with the answer
+        self.command: str | None = None  # what to do with the answer: "choose", or one of a subclass's commands
 
     @property
     def highlighted(self) -> T | None:
@@ -86,13 +86,13 @@ class Picker(Listing[T]):
 
     def on_input_submitted(self) -> None:
         if self.highlighted is not None:
-            self.action_wish("choose")
+            self.action_command("choose")
 
     def on_option_list_option_selected(self) -> None:
         self.on_input_submitted()
 
-    def action_wish(self, wish: str) -> None:
-        self.wish = wish
+    def action_command(self, command: str) -> None:
+        self.command = command
         self.action_answer(self.highlighted)
 
     def _fill(self) -> None:
@@ -110,23 +110,23 @@ class Picker(Listing[T]):
             self._values.append(item.value)
         self.options.set_options(options)
         if found:
-            best = max(found, key=lambda item: _fit(item, words) if words else (item.value == self._current,))
+            best = max(found, key=lambda item: _rank(item, words) if words else (item.value == self._current,))
             self.options.highlighted = self._values.index(best.value)
 
 
-def wishes(*names: str) -> list[BindingType]:
-    """A picker's own keys: Ctrl and the first letter of each."""
-    return [Binding(f"ctrl+{name[0]}", f"wish('{name}')", priority=True) for name in names]
+def command_bindings(*names: str) -> list[BindingType]:
+    """Binds each of a picker's commands to Ctrl and its first letter."""
+    return [Binding(f"ctrl+{name[0]}", f"command('{name}')", priority=True) for name in names]
 
 
 class ShortPicker(Picker[T]):
-    """It leaves the tracks in sight."""
+    """A picker that is small enough to leave the tracks in sight."""
 
     DEFAULT_CSS = "ShortPicker > Vertical { width: 64; height: 16; }"
 
 
-def _fit(item: Item[T], words: list[str]) -> tuple[int, ...]:
-    """A name that matches counts for more than a description that does."""
+def _rank(item: Item[T], words: list[str]) -> tuple[int, ...]:
+    """Ranks an item for a search. A match in its name counts for more than one in its description."""
     name = folded(item.name)
     parts = [*name.split(), folded(item.group)]
     return (

@@ -11,13 +11,13 @@ _BRAILLE = 0x2800
 
 
 def bars(values: NDArray[Any], height: int) -> list[str]:
-    """A column for each value."""
+    """The lines of a bar chart, with a column for each value."""
     eighths = np.rint(values * height * 8).astype(int) - 8 * np.arange(height)[::-1, None]
     return _text(_EIGHTHS[eighths.clip(0, 8)])
 
 
 def curve(values: NDArray[Any], height: int) -> list[str]:
-    """An unbroken line, with two values for each column. What is below 0 is left out."""
+    """The lines of an unbroken curve in Braille dots, with two values to a column. Values below 0 are left out."""
     rows = np.rint((1 - np.minimum(values, 1)) * (4 * height - 1))
     before = np.r_[rows[0], rows[:-1]]
     ys = np.arange(4 * height)[:, None]

@@ -10,7 +10,7 @@ from tuiseq.score import InputError
 from tuiseq.settings.layers import SET, by_channel, combined
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
-from tuiseq.ui.pickers import Item, Picker, wishes
+from tuiseq.ui.pickers import Item, Picker, command_bindings
 from tuiseq.ui.state import ScreenState
 
 Patches = tuple[Patch | None, tuple[Patch, ...]]  # the instrument and the effects that a channel has over its score's
@@ -19,7 +19,7 @@ _EMPTY = Preset("", presets.USER_CATEGORY, ())
 
 class PresetBrowser(Picker[Preset | InputError]):
     HINTS = (("enter", "load"), ("^n", "new"), ("^s", "save"), ("^d", "delete"), ("esc", "close"))
-    BINDINGS = wishes("new", "save", "delete")
+    BINDINGS = command_bindings("new", "save", "delete")
 
 
 class PresetKeys:
@@ -27,7 +27,7 @@ class PresetKeys:
 
     def __init__(self, state: ScreenState) -> None:
         self._state = state
-        self._last: dict[str, tuple[Preset, Patches]] = {}  # for each channel, what it loaded or saved, and how it was
+        self._last: dict[str, tuple[Preset, Patches]] = {}  # by channel: its last preset, and its patches just then
 
     @key("p", "Presets: load, new, save, delete")
     async def browse(self) -> None:
@@ -37,7 +37,7 @@ class PresetKeys:
             items.append(Item("Damaged", path.name, str(error).partition("error: ")[2], error))
         browser = PresetBrowser(f"Presets for {self._state.selected.label}", items, self._preset)
         chosen = await browser.ask()
-        match browser.wish, chosen:
+        match browser.command, chosen:
             case "save", _:
                 await self._save()
             case "new", _:
@@ -56,10 +56,11 @@ class PresetKeys:
 
     @property
     def _patches(self) -> Patches:
-        settings, channel = self._state.settings, self._state.selected.identity
-        return chosen_instrument(settings, channel), tuple(added_effects(settings, channel).values())
+        settings, name = self._state.settings, self._state.selected.identity
+        return chosen_instrument(settings, name), tuple(added_effects(settings, name).values())
 
-    def _is_kept_somewhere(self) -> bool:
+    def _is_safe_to_replace(self) -> bool:
+        """Whether a preset can replace the selected track's sound without losing any change that was made to it."""
         settings, name = self._state.settings, self._state.selected.identity
         saved = settings.score_of(name).finished(by_channel(settings.on_opening.get(SET, {})).get(name, {}))
         now = settings.mix.channel(name)
@@ -73,20 +74,20 @@ class PresetKeys:
         return tuple(effects[panel] for panel in self._state.settings.score_of(name).effects if panel in effects)
 
     async def _load(self, preset: Preset) -> None:
-        channel = self._state.selected
-        if not self._is_kept_somewhere():
-            text = f"The sound of {channel.label} has changes that are in no preset, and not in the saved set."
+        track = self._state.selected
+        if not self._is_safe_to_replace():
+            text = f"The sound of {track.label} has changes that are in no preset, and not in the saved set."
             answer = await Question("Unsaved sound", text, s="save it first", d="discard it").ask()
             if answer is None or (answer == "s" and not await self._save()):
                 return
         written = self._score_effects  # a preset that was saved on this track begins with them
         effects = preset.effects[len(written) :] if preset.effects[: len(written)] == written else preset.effects
         settings = self._state.settings
-        takes_it = preset.instrument and settings.score_of(channel.identity).takes_instrument
-        instrument = set_instrument(settings, channel.identity, preset.instrument) if takes_it else {}
-        self._state.change(combined(set_chain(settings, channel.identity, effects), instrument))
-        self._last[channel.identity] = preset, self._patches
-        without = f", without its {preset.instrument.type}" if preset.instrument and not takes_it else ""
+        takes_instrument = preset.instrument and settings.score_of(track.identity).takes_instrument
+        instrument = set_instrument(settings, track.identity, preset.instrument) if takes_instrument else {}
+        self._state.change(combined(set_chain(settings, track.identity, effects), instrument))
+        self._last[track.identity] = preset, self._patches
+        without = f", without its {preset.instrument.type}" if preset.instrument and not takes_instrument else ""
         self._state.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
 
     async def _save(self) -> bool:

@@ -10,11 +10,11 @@ from tuiseq.score import Diagnostic, Reading
 from tuiseq.settings.addresses import MASTER
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import NOTE_SECONDS
-from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.rows import StyledRow, fitted
 from tuiseq.ui.state import ScreenState
 
 MAX_ROWS = 4
-WARNING_SECONDS = 15  # for which a warning about the set's file shows
+WARNING_SECONDS = 15  # how long a warning shows here
 
 
 def _is_first_run() -> bool:
@@ -52,7 +52,7 @@ class Problems(Canvas):
     def depends_on(self) -> object:
         return self._lines
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         return [[(" " + fitted(text, width - 1), style)] for text, style in self._lines]
 
     def _messages(self) -> list[tuple[str, str]]:
@@ -80,7 +80,7 @@ class Problems(Canvas):
         return lines
 
     def _diagnostics(self) -> list[tuple[Reading, Diagnostic]]:
-        """First those of the text that is being typed, which stand for those of its file."""
+        """The errors of all files. Those of the text in the editor come first, and replace those of its file."""
         liveset, draft, typed = self.state.liveset, self.state.editing, self.state.typed
         files = {part.identity: part.reading for part in liveset.parts.values() if not part.is_blank}
         files |= {MASTER: reading} if (reading := liveset.settings.reading) else {}
@@ -89,7 +89,7 @@ class Problems(Canvas):
         return own + [(reading, error) for reading in others for error in reading.errors[:MAX_ROWS]]
 
     def _new_warnings(self) -> list[str]:
-        """Those of a score show in its text. The set's file is not on the screen, nor a score that a key upsets."""
+        """Recent warnings that no score's text shows: those of tuiseq.toml, and those that the settings cause."""
         reading, now = self.state.liveset.settings.reading, time.monotonic()
         found = [one for one in reading.diagnostics if one.severity == "warning"] if reading else []
         texts = [f"{places.SET_FILE}: {one.message}; {one.hint}" for one in found]

@@ -20,11 +20,11 @@ from tuiseq.settings.layers import Edits
 from tuiseq.ui.source.draft import Draft
 from tuiseq.ui.state import ScreenState
 
-LOOK_SECONDS = 0.5
+POLL_SECONDS = 0.5
 
 
 class Recovery:
-    """A context around the screen. Its thread does the writing, so that no key waits for the disk."""
+    """A context around the screen that backs up unsaved work. A thread writes, so no key waits for the disk."""
 
     def __init__(self, state: ScreenState) -> None:
         self._state, self._liveset, self._notices = state, state.liveset, state.performance.notices
@@ -56,13 +56,13 @@ class Recovery:
         self._record.release()
 
     def keep(self) -> bool:
-        """Brings the record up to date. Returns whether it is."""
+        """Writes the unsaved work to the record if it has changed. Returns whether the record is up to date."""
         with self._lock:
             try:
                 if (work := self._unsaved_work()) != self._written:
                     self._record.remove() if work == UnsavedWork() else self._record.write(self._origin_now(), work)
                 self._written, self._is_failing = work, False
-            except Exception as error:  # a full disk, or a fault of ours, must not end the keeping
+            except Exception as error:  # a full disk, or a fault of ours, must not end the backups
                 if not self._is_failing:
                     logging.getLogger(__name__).exception("keeping the unsaved work failed")
                     self._notices.append(Notice(f"Unsaved work would not outlive a crash: {error}", "warning"))
@@ -70,7 +70,7 @@ class Recovery:
             return not self._is_failing
 
     def _run(self) -> None:
-        while not self._ending.wait(LOOK_SECONDS):
+        while not self._ending.wait(POLL_SECONDS):
             self.keep()
 
     def _origin_now(self) -> Origin:
@@ -98,7 +98,7 @@ class Recovery:
             earlier.write(self._origin, replace(work, texts=())) if must_wait else earlier.remove()
 
     def _bring_back(self, work: UnsavedWork) -> None:
-        """Makes it one change, which one undo declines."""
+        """Restores the work as a single change, so that one undo declines all of it."""
         state, liveset = self._state, self._liveset
         paths = {text: self._path_of(text) for text in work.texts}
         added = (file_named(liveset.paths.home, name) for name in work.joined if name not in liveset.parts)
@@ -125,7 +125,7 @@ class Recovery:
             state.history.forget()
 
     def _path_of(self, text: Text) -> Path:
-        """The file that a text was typed into, also if that has been renamed."""
+        """The file that a text was typed into, even if it has been renamed since."""
         parts, home = self._liveset.parts, self._liveset.paths.home
         if text.file in parts or text.file == SET_FILE:
             return parts[text.file].path if text.file in parts else home / SET_FILE

@@ -8,7 +8,7 @@ from rich.cells import cell_len, set_cell_size
 from tuiseq.wording import printable
 
 # Pieces of text, each with the words of its style. The text is never read as markup.
-Row: TypeAlias = list[tuple[str, str]]
+StyledRow: TypeAlias = list[tuple[str, str]]
 
 
 def fitted(text: str, width: int, right: bool = False) -> str:
@@ -25,12 +25,12 @@ def clipped(text: str, width: int) -> str:
     return fitted(text, min(cell_len(text), width))
 
 
-def width_of(row: Row) -> int:
+def width_of(row: StyledRow) -> int:
     return sum(cell_len(text) for text, _ in row)
 
 
-def runs(characters: str | list[str], styles: list[str]) -> Row:
-    """From a style for each character."""
+def runs(characters: str | list[str], styles: list[str]) -> StyledRow:
+    """Makes a row from characters that each have a style, by joining neighbours of the same style."""
     row, start = [], 0
     for style, run in groupby(styles):
         end = start + len(list(run))

@@ -91,9 +91,9 @@ class SetKeys:
         return None
 
     def _show(self, change: Change | None, verb: str) -> None:
-        for path in change.files.leaving[:1] if change and change.files else ():  # its way back has them leave
+        for path in change.files.leaving[:1] if change and change.files else ():  # a file that has just come back
             self._state.select_file(path)
-        self._state.say(_told(change, verb))
+        self._state.say(_describe(change, verb))
 
     async def _may_leave_exports(self) -> bool:
         """Waits for the exports, unless the user will not. A failed export keeps the screen up, to say why."""
@@ -118,8 +118,8 @@ class SetKeys:
         return answer == "q" or (answer == "s" and await self.save())
 
 
-def _told(change: Change | None, verb: str) -> str:
-    """One that moves the music says where to, and one of files names them."""
+def _describe(change: Change | None, verb: str) -> str:
+    """The message for an undo or a redo. It names the files that changed, or where the music moved to."""
     done = f"{verb.capitalize()}ne"
     if change and change.name:
         return f"{done}: {change.name}." + " U brings it back." * (verb == "undo")

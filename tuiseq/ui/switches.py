@@ -8,11 +8,11 @@ from tuiseq.settings.layers import Edits
 from tuiseq.ui.state import ScreenState
 
 
-def waiting_switches(state: ScreenState, channel: TrackRow) -> set[str]:
-    """Which of `mute` and `solo` are not yet heard as they are set."""
-    if (held := state.performance.status.switching.get(channel.identity)) is None:
+def waiting_switches(state: ScreenState, track: TrackRow) -> set[str]:
+    """Which of `mute` and `solo` have been switched, and are waiting for the boundary to take effect."""
+    if (held := state.performance.status.switching.get(track.identity)) is None:
         return set()
-    wanted = state.settings_of(channel).switches
+    wanted = state.settings_of(track).switches
     differs = {"mute": (held.muted, held.resting) != (wanted.muted, wanted.resting), "solo": held.solo != wanted.solo}
     return {switch for switch, waits in differs.items() if waits}
 
@@ -20,46 +20,46 @@ def waiting_switches(state: ScreenState, channel: TrackRow) -> set[str]:
 class Switchboard:
     def __init__(self, state: ScreenState) -> None:
         self._state = state
-        self._before_mutes: dict[str, Value | None] = {}  # by channel
-        self._in_for_solos: set[str] = set()
+        self._before_mutes: dict[str, Value | None] = {}  # by track, the mute's value before `m` set it
+        self._in_for_solos: set[str] = set()  # the resting tracks that a solo has brought in
 
     def toggle(self, switch: str, waits: bool) -> None:
-        """Of the selected track. If that one is waiting, a key that acts at once only ends the wait."""
-        state, channel = self._state, self._state.selected
-        if channel.identity == MASTER:
+        """Toggles the selected track's mute or solo. If it is waiting, a toggle that does not wait just ends that."""
+        state, track = self._state, self._state.selected
+        if track.identity == MASTER:
             return
         edits: Edits = {}
         brings_in = None
-        if waits or switch not in waiting_switches(state, channel):
-            edits, brings_in = self._soloed(channel) if switch == "solo" else self._muted(channel)
-        back = None if brings_in is None else Switch(channel.identity, waits=False, brings_in=not brings_in)
-        state.change(edits, forth=Switch(channel.identity, waits, brings_in), back=back)
+        if waits or switch not in waiting_switches(state, track):
+            edits, brings_in = self._toggle_solo(track) if switch == "solo" else self._toggle_mute(track)
+        back = None if brings_in is None else Switch(track.identity, waits=False, brings_in=not brings_in)
+        state.change(edits, forth=Switch(track.identity, waits, brings_in), back=back)
         if brings_in:
-            state.say(f"{channel.label} joins in until the next scene. C keeps what you hear.")
+            state.say(f"{track.label} joins in until the next scene. C keeps what you hear.")
 
-    def _soloed(self, channel: TrackRow) -> tuple[Edits, bool | None]:
-        """The edits, and whether the track is brought into the scene or leaves it again."""
-        state, heard, name = self._state, self._state.settings_of(channel), channel.identity
-        edits = state.with_level("solo", not heard.switches.solo)
-        if heard.resting and not heard.switches.solo:
+    def _toggle_solo(self, track: TrackRow) -> tuple[Edits, bool | None]:
+        """The edits that toggle solo, and whether the track joins the scene (True), leaves it (False) or neither."""
+        state, settings, name = self._state, self._state.settings_of(track), track.identity
+        edits = state.with_level("solo", not settings.switches.solo)
+        if settings.resting and not settings.switches.solo:
             self._in_for_solos.add(name)
             return edits, True
-        leaves = name in self._in_for_solos and self._is_brought_in(channel)
+        leaves = name in self._in_for_solos and self._is_brought_in(track)
         self._in_for_solos.discard(name)
         return edits, False if leaves else None
 
-    def _muted(self, channel: TrackRow) -> tuple[Edits, bool | None]:
-        state, heard = self._state, self._state.settings_of(channel)
-        if heard.muted:
+    def _toggle_mute(self, track: TrackRow) -> tuple[Edits, bool | None]:
+        state, settings = self._state, self._state.settings_of(track)
+        if settings.muted:
             # If the mute was a pattern or a wave before, that takes over again.
-            written = state.settings.score_of(channel.identity).written(LEVELS).get("mute", False)
-            unmuted = self._before_mutes.pop(channel.identity, None) or (written is not True and written)
-            return state.with_level("mute", unmuted), heard.resting or None
-        if heard.resting or self._is_brought_in(channel):
-            return {}, heard.resting
-        self._before_mutes[channel.identity] = heard.levels["mute"]
+            written = state.settings.score_of(track.identity).written(LEVELS).get("mute", False)
+            unmuted = self._before_mutes.pop(track.identity, None) or (written is not True and written)
+            return state.with_level("mute", unmuted), settings.resting or None
+        if settings.resting or self._is_brought_in(track):
+            return {}, settings.resting
+        self._before_mutes[track.identity] = settings.levels["mute"]
         return state.with_level("mute", True), None
 
-    def _is_brought_in(self, channel: TrackRow) -> bool:
-        state, identity = self._state, channel.identity
+    def _is_brought_in(self, track: TrackRow) -> bool:
+        state, identity = self._state, track.identity
         return identity in state.performance.status.brought_in and state.mix.channel(identity, state.scene).resting

@@ -58,25 +58,25 @@ class TrackKeys:
         items += [Item("MIDI files in the folder", path.name, "Play it too", path) for path in midi]
         chosen = await ShortPicker("A new track", items).ask()
         if isinstance(chosen, Path) and chosen in midi:
-            self._bring_in(FileChange([], [chosen]))
+            self._add_file(FileChange([], [chosen]))
         elif isinstance(chosen, Path):
             path = free_beside(home / chosen.name)
-            self._bring_in(FileChange([Restore(path, chosen)], [path]))
+            self._add_file(FileChange([Restore(path, chosen)], [path]))
         elif chosen == BLANK:
             await self._add_blank()
         elif chosen == SAMPLE:
             await self._add_sample()
         elif chosen:
-            self._bring_in(starting_points.from_start(chosen, liveset), in_step=True)
+            self._add_file(starting_points.from_start(chosen, liveset), shares_tempo=True)
 
     @key("N", "Duplicate the track")
     async def duplicate(self) -> None:
-        if not await self._is_saved():
+        if not await self._save_or_discard():
             return
-        state, (channel, part) = self._state, self._selected()
-        texts = self._parted(channel, part)
+        state, (track, part) = self._state, self._selected()
+        texts = self._split_off(track, part)
         data = encode_like(texts[0], part.data or b"", part.path) if texts else read_to_copy(part.path)
-        originals = [channel] if texts else state.voices_of(part.path)
+        originals = [track] if texts else state.voices_of(part.path)
         change = starting_points.new_file(part.path, data)
         kept = [Original(state.settings, one.identity) for one in originals]
         named = [one.label[:50] if state.settings_of(one).levels[NAME.name] else "" for one in originals]
@@ -93,44 +93,44 @@ class TrackKeys:
 
         state.change_files(change, settle)
         state.select_file(change.tracks[0])
-        state.say(f"Copied {channel.label if len(originals) == 1 else part.name} to {change.tracks[0].name}.")
+        state.say(f"Copied {track.label if len(originals) == 1 else part.name} to {change.tracks[0].name}.")
 
     @key("R", "Rename the track")
     async def rename(self) -> None:
-        if not await self._is_saved():
+        if not await self._save_or_discard():
             return
-        state, (channel, part) = self._state, self._selected()
+        state, (track, part) = self._state, self._selected()
         answer: str | None = "f"
-        if len(state.tracks_of(part.path)) > 1 or state.settings_of(channel).levels[NAME.name]:
-            text = f"{channel.label} is a track of {part.name}."
+        if len(state.tracks_of(part.path)) > 1 or state.settings_of(track).levels[NAME.name]:
+            text = f"{track.label} is a track of {part.name}."
             answer = await Question("Rename", text, t="rename the track", f="rename the file").ask()
         if answer == "t":
-            name = await Prompt(f"Rename {channel.label}", "Its new name", NAME.parse, channel.label).ask()
-            if name is not None and state.selected.identity == channel.identity:
+            name = await Prompt(f"Rename {track.label}", "Its new name", NAME.parse, track.label).ask()
+            if name is not None and state.selected.identity == track.identity:
                 state.change(state.with_level(NAME.name, name))
         elif answer:
             self._require_unused(part)
             ending = _ending(part.path)
             advice = f"Its new name. Settings and scenes follow. It ends in {ending} unless you type another."
-            prompt = Prompt(f"Rename {part.path.name}", advice, partial(_named, part.path), _stem(part.path))
+            prompt = Prompt(f"Rename {part.path.name}", advice, partial(_typed_name, part.path), _stem(part.path))
             if (path := await prompt.ask()) and str(path) != str(part.path):
                 state.change_files(FileChange([Rename(part.path, path)], [path]))
                 state.say(f"{part.path.name} is now {path.name}.")
 
     @key("D", f"Delete the track; it goes to {DELETED}/")
     async def delete(self) -> None:
-        if not await self._is_saved():
+        if not await self._save_or_discard():
             return
-        state, (channel, part) = self._state, self._selected()
+        state, (track, part) = self._state, self._selected()
         self._require_unused(part)
         going, change = state.tracks_of(part.path), FileChange([Remove(part.path)])
         if stays := not state.liveset.paths.is_own(part.path):
             change = FileChange([], leaving=[part.path])
-        if texts := self._parted(channel, part):
+        if texts := self._split_off(track, part):
             voice, rest = (encode_like(text, part.data or b"", part.path) for text in texts)
-            alone = free_beside(part.path.with_name(safe_name(channel.label) + _ending(part.path)))
+            alone = free_beside(part.path.with_name(safe_name(track.label) + _ending(part.path)))
             steps: list[Step] = [Create(alone, voice), Remove(alone), Rewrite(part.path, part.data or b"", rest)]
-            going, change = [channel], FileChange(steps, [part.path])
+            going, change = [track], FileChange(steps, [part.path])
         elif len(going) > 1:
             text = f"{part.name} plays {', '.join(one.label for one in going)}. "
             text += "m mutes one." if is_midi_name(part.name) else "To take one out, edit it."
@@ -138,24 +138,24 @@ class TrackKeys:
                 return
         state.change_files(change, partial(forget_tracks, state.settings, {one.identity for one in going}))
         state.select(state.channels.index(state.selected))
-        done = f"Deleted {channel.label if len(going) == 1 else part.name}; u brings it back."
+        done = f"Deleted {track.label if len(going) == 1 else part.name}; u brings it back."
         state.say(done + " Its file lies outside the set, and stays." * stays)
 
     @key("{", "Move the track up", -1)
     @key("}", "Move the track down", 1)
     def move(self, by: int) -> None:
-        state, channel = self._state, self._state.selected
-        if channel.identity == MASTER or (channel.part and not channel.part.version):
-            state.say("The master stays last." if channel.identity == MASTER else "A track can be moved once it plays.")
-        elif 0 < (number := channel.number + by) <= state.channels[-2].number:
-            others = {one.identity: channel.number for one in state.channels if one.number == number}
-            state.renumber(others | {channel.identity: number})
+        state, track = self._state, self._state.selected
+        if track.identity == MASTER or (track.part and not track.part.version):
+            state.say("The master stays last." if track.identity == MASTER else "A track can be moved once it plays.")
+        elif 0 < (number := track.number + by) <= state.channels[-2].number:
+            others = {one.identity: track.number for one in state.channels if one.number == number}
+            state.renumber(others | {track.identity: number})
 
     async def _add_blank(self) -> None:
         offered = free_beside(self._state.liveset.paths.home / "track.solfege")
         advice = "Its name. It is solfège, unless you end it in .dj or .rtttl."
-        if path := await Prompt("A blank track", advice, partial(_named, offered), _stem(offered)).ask():
-            self._bring_in(FileChange([Create(path, b"")], [path]))
+        if path := await Prompt("A blank track", advice, partial(_typed_name, offered), _stem(offered)).ask():
+            self._add_file(FileChange([Create(path, b"")], [path]))
             self._editor.open()
             self._state.say("")
 
@@ -170,7 +170,7 @@ class TrackKeys:
         if audio == Path():
             audio = await Prompt("A sample", "The path of an audio file", self._typed_audio).ask()
         if audio:
-            self._bring_in(starting_points.from_sample(audio, liveset), in_step=True)
+            self._add_file(starting_points.from_sample(audio, liveset), shares_tempo=True)
 
     def _typed_audio(self, text: str) -> Path:
         if not is_audio_name((path := typed_path(text.strip("'\""))).name):
@@ -179,9 +179,9 @@ class TrackKeys:
             raise ValueError(errors[0].with_hint)
         return path
 
-    def _bring_in(self, change: FileChange, in_step: bool = False) -> None:
+    def _add_file(self, change: FileChange, shares_tempo: bool = False) -> None:
         state = self._state
-        tempo = starting_points.shared_tempo(state.liveset) if in_step else state.mix.tempo
+        tempo = starting_points.shared_tempo(state.liveset) if shares_tempo else state.mix.tempo
         state.change_files(change, lambda: set_value(state.settings, TEMPO, tempo) if tempo != state.mix.tempo else {})
         state.select_file(change.tracks[0])
         state.say(f"Added {change.tracks[0].name}{'' if state.editing else ': e edits it'}.")
@@ -189,25 +189,25 @@ class TrackKeys:
             complain(self._editor.app, "Next time, open the folder to hear all its scores.", "information")
 
     def _selected(self) -> tuple[TrackRow, Part]:
-        channel = self._state.selected
-        if channel.part is None or channel.part.path == STANDARD_STREAM:
-            raise InputError(f"error: {channel.label} has no file of its own; select a track that has")
-        return channel, channel.part
+        track = self._state.selected
+        if track.part is None or track.part.path == STANDARD_STREAM:
+            raise InputError(f"error: {track.label} has no file of its own; select a track that has")
+        return track, track.part
 
-    async def _is_saved(self) -> bool:
-        """Or discarded, if the selected track's file has been typed in."""
+    async def _save_or_discard(self) -> bool:
+        """Has the user save or discard what was typed into the selected track's file. Returns False on a cancel."""
         draft = self._state.drafts.get(self._selected()[1].identity)
         if not (draft and draft.unsaved):
             return True
         if is_saved := await self._editor.save_or_discard(draft):
-            self._state.performance.change_files(FileChange([]))  # to have it read by now
+            self._state.performance.change_files(FileChange([]))  # reads the saved file before the caller goes on
         return is_saved
 
-    def _parted(self, channel: TrackRow, part: Part) -> tuple[str, str] | None:
-        """Where its file has other voices too, and they can be told apart in the text."""
+    def _split_off(self, track: TrackRow, part: Part) -> tuple[str, str] | None:
+        """The text of a track alone, and of its file without it. None unless the file is solfège with more voices."""
         score = part.reading.score
         if score and score.notation == "solfege" and len(score.voices) > 1:
-            return parted(part.reading.source.text, channel.voice_index, len(score.voices))
+            return parted(part.reading.source.text, track.voice_index, len(score.voices))
         return None
 
     def _require_unused(self, part: Part) -> None:
@@ -224,8 +224,8 @@ def _stem(path: Path) -> str:
     return path.name[: len(path.name) - len(_ending(path))]
 
 
-def _named(old: Path, text: str) -> Path:
-    """Beside a file, and with its ending, unless the text has another that such a file may have."""
+def _typed_name(old: Path, text: str) -> Path:
+    """The path for a typed name, beside `old`. It gets the ending of `old`, unless it has one that is allowed."""
     endings = (old.suffix.lower(),) if joins_by_name(old.name) else EXTENSIONS
     path = old.with_name(check_file_name(text, "" if text.lower().endswith(endings) else _ending(old)))
     if path.name.lower() != old.name.lower() and os.path.lexists(path):

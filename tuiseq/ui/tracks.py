@@ -10,8 +10,8 @@ from tuiseq.liveset.track_list import TrackRow
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.instrument_picker import instrument_picker, patch_for, short_name
 from tuiseq.ui.keys import key, pane_key
-from tuiseq.ui.meters import Needles, meter
-from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.meters import MeterLevels, meter
+from tuiseq.ui.rows import StyledRow, fitted
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.switches import Switchboard, waiting_switches
@@ -19,13 +19,13 @@ from tuiseq.ui.switches import Switchboard, waiting_switches
 WAITING = "accent reverse bold"
 
 
-class TrackList(Canvas):
+class TrackTable(Canvas):
     KEY_GROUP = "Tracks"
     DEFAULT_CLASSES = "framed"
 
     def __init__(self, state: ScreenState) -> None:
         super().__init__(state)
-        self._needles = Needles(state.performance)
+        self._meters = MeterLevels(state.performance)
         self._top = 0
         self._known: list[TrackRow] = []
         self._switchboard = Switchboard(state)
@@ -35,13 +35,13 @@ class TrackList(Canvas):
     @pane_key("ctrl+n ctrl+pagedown", "Edit the next track", 1, shown_as="Ctrl+N")
     @pane_key("ctrl+b ctrl+pageup", "Edit the track before", -1, shown_as="Ctrl+B")
     def step(self, by: int) -> None:
-        channels = self.state.channels
-        self.state.select((channels.index(self.state.selected) + by) % len(channels))
+        tracks = self.state.channels
+        self.state.select((tracks.index(self.state.selected) + by) % len(tracks))
 
     @key("1", "Select a track by its number", 1, shown_as="1 … 9")
     @key("0", "Select the master", 0)
     def select(self, number: int) -> None:
-        if number in (numbers := [channel.number for channel in self.state.channels]):
+        if number in (numbers := [track.number for track in self.state.channels]):
             self.state.select(numbers.index(number))
         else:
             self.state.say(f"There is no track {number}.")
@@ -59,14 +59,14 @@ class TrackList(Canvas):
 
     @key("i", "Choose the track's instrument")
     async def choose_instrument(self) -> None:
-        channel = self.state.selected
-        if not self.state.settings.score_of(channel.identity).takes_instrument:
-            return self.state.say(f"No instrument plays on {channel.label}.")
-        patches = chosen_instrument(self.state.settings, channel.identity), self.state.instrument_of(channel)
-        folder = channel.part.path.parent if channel.part else Path()
-        answer = await instrument_picker(channel.label, *patches, folder).ask()
+        track = self.state.selected
+        if not self.state.settings.score_of(track.identity).takes_instrument:
+            return self.state.say(f"No instrument plays on {track.label}.")
+        patches = chosen_instrument(self.state.settings, track.identity), self.state.instrument_of(track)
+        folder = track.part.path.parent if track.part else Path()
+        answer = await instrument_picker(track.label, *patches, folder).ask()
         if answer and (patch := patch_for(answer, *patches)) != patches[0]:
-            self.state.change(set_instrument(self.state.settings, channel.identity, patch))
+            self.state.change(set_instrument(self.state.settings, track.identity, patch))
         return None
 
     def wheel(self, up: int) -> None:
@@ -75,7 +75,7 @@ class TrackList(Canvas):
     def tick(self) -> None:
         state = self.state
         if state.channels is not self._known:
-            known = {channel.identity for channel in self._known or state.channels}
+            known = {track.identity for track in self._known or state.channels}
             resting = (one for one in state.channels if one.identity not in known and state.settings_of(one).resting)
             if new := next(resting, None):
                 state.say(f"The new track {new.label} rests in {state.scene}: m brings it in.")
@@ -86,12 +86,12 @@ class TrackList(Canvas):
         state = self.state
         status = state.performance.status
         in_scene = state.scene, status.switching, status.brought_in
-        return self._needles.follow(), state.selected, state.channels, state.mix, in_scene, self._typed_in()
+        return self._meters.follow(), state.selected, state.channels, state.mix, in_scene, self._unsaved_files()
 
-    def _typed_in(self) -> list[str]:
+    def _unsaved_files(self) -> list[str]:
         return [identity for identity, draft in self.state.drafts.items() if draft.unsaved]
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         *tracks, master = self.state.channels
         room = max(height - 1, 1)
         if (selected := self.state.selected) is not master:
@@ -101,8 +101,8 @@ class TrackList(Canvas):
         shown = list(enumerate(tracks))[self._top : self._top + room]
         self.set_titles("Tracks", f"{self._top + 1}–{self._top + room} of {len(tracks)}" * (len(tracks) > room))
         rows = []
-        for y, (index, channel) in enumerate([*shown, (-1, master)]):
-            rows.append(self._row(channel, width))
+        for y, (index, track) in enumerate([*shown, (-1, master)]):
+            rows.append(self._row(track, width))
             self.spots.append(button(Region(0, y, width, 1), partial(self.state.select, index)))
             for x, switch in ((width - 3, "mute"), (width - 1, "solo")):
                 self.spots.append(button(Region(x, y, 1, 1), partial(self._click_switch, index, switch)))
@@ -112,16 +112,16 @@ class TrackList(Canvas):
         self.state.select(index)
         self.toggle(switch)
 
-    def _row(self, channel: TrackRow, width: int) -> Row:
-        selected, waiting = channel is self.state.selected, waiting_switches(self.state, channel)
-        instrument, heard = self.state.instrument_of(channel), self.state.settings_of(channel)
-        kind = short_name(instrument) if instrument else "samples" * bool(channel.voice and channel.voice.samples)
+    def _row(self, track: TrackRow, width: int) -> StyledRow:
+        selected, waiting = track is self.state.selected, waiting_switches(self.state, track)
+        instrument, settings = self.state.instrument_of(track), self.state.settings_of(track)
+        kind = short_name(instrument) if instrument else "samples" * bool(track.voice and track.voice.samples)
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
-        number, blank = channel.number, channel.part and channel.part.is_blank
-        broken, silent = channel.part and channel.part.reading.errors and not blank, heard.muted or heard.resting
+        number, blank = track.number, track.part and track.part.is_blank
+        broken, silent = track.part and track.part.reading.errors and not blank, settings.muted or settings.resting
         colour = "error" if broken else "" if not number else "muted" if silent or blank else voice_colour(number)
-        unsaved = channel.part and channel.part.identity in self._typed_in()
-        label = "✗ " * bool(broken) + "» " * bool(waiting) + channel.label + "*" * bool(unsaved)
+        unsaved = track.part and track.part.identity in self._unsaved_files()
+        label = "✗ " * bool(broken) + "» " * bool(waiting) + track.label + "*" * bool(unsaved)
         number_width = len(str(max(one.number for one in self.state.channels[-2:]))) + 1
         label_width = width - number_width - meter_width - kind_width - 6
         row = [
@@ -129,13 +129,14 @@ class TrackList(Canvas):
             (f"{number:<{number_width}}", "muted"),
             (fitted(label, label_width) + " ", f"bold {'accent' if waiting else colour}"),
             (fitted(kind, kind_width), "muted"),
-            *meter(self._needles.levels.get(channel.identity, 0), meter_width),
+            *meter(self._meters.levels.get(track.identity, 0), meter_width),
             (" ", ""),
         ]
         if number:
-            unmuted = ("~", "error") if heard.levels["mute"] else ("-", "muted") if heard.resting else ("m", "faint")
-            mute = ("M", "error reverse bold") if heard.muted else unmuted
-            solo = ("S", "warning reverse bold") if heard.switches.solo else ("s", "faint")
+            mute = ("-", "muted") if settings.resting else ("m", "faint")
+            if settings.muted or settings.levels["mute"]:
+                mute = ("M", "error reverse bold") if settings.muted else ("~", "error")
+            solo = ("S", "warning reverse bold") if settings.switches.solo else ("s", "faint")
             lamps = [(lamp[0], WAITING) if name in waiting else lamp for name, lamp in (("mute", mute), ("solo", solo))]
             row += [lamps[0], (" ", ""), lamps[1]]
         else:

@@ -11,7 +11,7 @@ from tuiseq.settings import addresses
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key, pane_key
-from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.rows import StyledRow, fitted, width_of
 from tuiseq.ui.state import ScreenState
 
 LONGEST_TAP_SECONDS = 2.0
@@ -86,10 +86,10 @@ class TransportLine(Canvas):
         self._sides = self._parts()
         return self._sides, self._is_unsaved
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         left, right = self._sides
         room = width - width_of(left) - width_of(right)
-        row: Row = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
+        row: StyledRow = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
         title = self.state.liveset.paths.title
         title = fitted(title, min(len(title), room - width_of(row) - 3))
         row.append((f" {title}{'*' if self._is_unsaved else ' '}", "bold"))
@@ -98,7 +98,7 @@ class TransportLine(Canvas):
             row.append(piece)
         return [[*row, (" " * (width - width_of(row) - width_of(right)), ""), *right]]
 
-    def _parts(self) -> tuple[Row, Row]:
+    def _parts(self) -> tuple[StyledRow, StyledRow]:
         performance, status = self.state.performance, self.state.performance.status
         bar, beat = divmod(performance.lead_beat(), status.lead.bar if status.lead else 4)
         landing = f"  lands: {self.state.mix.quantize}", "muted"

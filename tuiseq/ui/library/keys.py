@@ -16,7 +16,7 @@ from tuiseq.ui.state import ScreenState
 if TYPE_CHECKING:
     from tuiseq.liveset.bundle import Bundle
 
-# The ending of the file's name, and the view.
+# Each item's value is the ending of the file's name, and the `--view` to export.
 FORMATS = [
     Item("Notes", "MIDI", "For a sequencer or a synthesizer", (".mid", "")),
     Item("Notes", "Solfège", "A score to edit and play here", (".solfege", "")),
@@ -31,12 +31,12 @@ FORMATS = [
 
 
 class LibraryKeys:
-    """Each loads what it needs when it is pressed, which keeps the start quick."""
+    """Each key imports what it needs when it is pressed, which keeps start-up quick."""
 
     KEY_GROUP = "Library"
 
     def __init__(self, state: ScreenState, editor: Editor) -> None:
-        self._state, self._editor, self._app = state, editor, editor.app
+        self._state, self._editor = state, editor
 
     @key("B", "Browse your songs and takes")
     async def browse(self) -> None:
@@ -92,4 +92,4 @@ class LibraryKeys:
             suggestion = Path(safe_name(liveset.title) + chosen[0])
             brought_in = self._state.performance.status.brought_in
             bundle = bundle_of_set(liveset, place, brought_in, names_banks=chosen[0] != ".solfege")
-            await write_out(self._app, bundle, suggestion, self._state, chosen[1])
+            await write_out(self._editor.app, bundle, suggestion, self._state, chosen[1])

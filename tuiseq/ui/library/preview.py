@@ -12,7 +12,7 @@ from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.playback.messages import Preview, Transport
 from tuiseq.settings.channels import Mix
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.rows import StyledRow, fitted
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.views import roll
@@ -21,7 +21,7 @@ PREVIEWED_STRETCHES = 32
 
 
 def load(get_bundle: Callable[[], Bundle], rate: int) -> LiveSet:
-    """With its audio decoded, so that its files are not needed again."""
+    """Loads a song or a take with its audio decoded, so that its temporary files are not needed again."""
     bundle = get_bundle()
     with tempfile.TemporaryDirectory(prefix="tuiseq-take-") as folder:
         liveset = LiveSet(bundle.unpack(Path(folder)), bundle.options)
@@ -34,7 +34,7 @@ def load(get_bundle: Callable[[], Bundle], rate: int) -> LiveSet:
 
 
 def _first_bars(loop: Loop) -> Loop:
-    """Nothing supplies a preview, so music that keeps changing goes round in these."""
+    """The start of a loop. No more is worked out during a preview, so music that keeps changing repeats this."""
     return loop.to_send(range(PREVIEWED_STRETCHES))
 
 
@@ -67,16 +67,16 @@ class PreviewPane(Canvas):
             self.state.performance.send(Transport("play"))
 
     def depends_on(self) -> object:
-        self._voices = self._layers()
+        self._voices = self._shown_voices()
         return self._voices, self._message
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         if self._liveset is None:
             return [[(fitted(f" {line}", width), "warning")] for line in self._message.split("\n")]
         return roll.draw(self._voices, width, height)
 
-    def _layers(self) -> list[roll.Layer]:
-        layers: list[roll.Layer] = []
+    def _shown_voices(self) -> list[roll.RollVoice]:
+        voices: list[roll.RollVoice] = []
         parts, mix = (self._liveset.parts.values(), self._liveset.mix) if self._liveset else ((), Mix())
         for version in filter(None, (part.version for part in parts)):
             variant = version.loop.variant_for(mix.song.opening.scene)
@@ -86,6 +86,6 @@ class PreviewPane(Canvas):
             beats = loop.step * PREVIEWED_STRETCHES if loop.step else loop.beats
             now = int((time.monotonic() - self._since) * tempo / 60 % float(beats) * scale)
             for lane in range(len(loop.lanes)):
-                colour = voice_colour(len(layers) + 1)
-                layers.append(roll.Layer(timeline, float(loop.bar), lane, scale, now, colour, fits=True))
-        return layers
+                colour = voice_colour(len(voices) + 1)
+                voices.append(roll.RollVoice(timeline, float(loop.bar), lane, scale, now, colour, in_focus=True))
+        return voices

@@ -15,19 +15,19 @@ from textual.widgets.option_list import Option
 
 from tuiseq.disk.writing import safe_name
 from tuiseq.library.database import Database
-from tuiseq.library.songs import Progress, Scanned, Song, Songs
+from tuiseq.library.songs import IndexedSong, Progress, Scanned, Songs
 from tuiseq.library.takes import LIKINGS, ORDERS, Take, Takes
 from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Prompt, Question, hints, reporting, some_text, typed_path
 from tuiseq.ui.export_dialog import write_out
 from tuiseq.ui.library import preview
-from tuiseq.ui.pickers import Listing
+from tuiseq.ui.pickers import SearchDialog
 from tuiseq.ui.rows import fitted
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
 MOST_SHOWN = 300
-PAUSE_SECONDS = 0.12  # a cursor that moves on within this plays nothing
+PAUSE_SECONDS = 0.12  # how long the cursor must rest on an entry before it plays
 SONG_HINTS = (("tab", "takes"), ("enter", "add to the set"), ("^o", "add a folder"), ("^r", "rescan"), ("esc", "close"))
 TAKE_HINTS = (
     ("tab", "songs"),
@@ -40,8 +40,8 @@ TAKE_HINTS = (
 )
 
 
-class LibraryScreen(Listing[Song | Take]):
-    """Returns the song to add to the set, or the take to load."""
+class LibraryScreen(SearchDialog[IndexedSong | Take]):
+    """The library's dialog. Its answer is the song to add to the set, or the take to load."""
 
     DEFAULT_CSS = """
     LibraryScreen { background: $background; }
@@ -58,7 +58,7 @@ class LibraryScreen(Listing[Song | Take]):
         super().__init__("Library")
         self._state, self._songs, self._takes = state, Songs(database), Takes(database)
         self._showing_takes, self._order = False, "liking"
-        self._entries: list[Song] | list[Take] = []
+        self._entries: list[IndexedSong] | list[Take] = []
         self._preview, self._hints, self._progress = preview.PreviewPane(state), Label(classes="hints"), ProgressBar()
 
     def compose(self) -> ComposeResult:
@@ -95,11 +95,11 @@ class LibraryScreen(Listing[Song | Take]):
             self._fill(entry)
 
     @property
-    def _entry(self) -> Song | Take | None:
+    def _entry(self) -> IndexedSong | Take | None:
         index = self.options.highlighted
         return self._entries[index] if index is not None and index < len(self._entries) else None
 
-    def _fill(self, keep: Song | Take | None = None) -> None:
+    def _fill(self, keep: IndexedSong | Take | None = None) -> None:
         words = self.search.value
         with reporting(self.app):
             if self._showing_takes:
@@ -123,8 +123,8 @@ class LibraryScreen(Listing[Song | Take]):
         if entry is None or output is None:
             advice = "K, on the main screen, keeps a take." if self._showing_takes else "Ctrl+O adds a folder of songs."
             return self._preview.show(None, message=f"Nothing here. {advice}")
-        title = entry.title if isinstance(entry, Song) else entry.name
-        get_bundle = entry.bundle if isinstance(entry, Song) else partial(self._takes.bundle, entry)
+        title = entry.title if isinstance(entry, IndexedSong) else entry.name
+        get_bundle = entry.bundle if isinstance(entry, IndexedSong) else partial(self._takes.bundle, entry)
         try:
             return self._preview.show(await asyncio.to_thread(preview.load, get_bundle, output.rate), title)
         except InputError as error:
@@ -170,7 +170,7 @@ class LibraryScreen(Listing[Song | Take]):
         await write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), self._state)
 
 
-def _row(entry: Song | Take) -> Content:
+def _row(entry: IndexedSong | Take) -> Content:
     if isinstance(entry, Take):
         name = f"{LIKINGS[entry.liking]} {fitted(entry.name, 30)} "
         detail = f"{fitted(entry.song, 28)} {entry.saved[:10]}"

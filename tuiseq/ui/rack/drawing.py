@@ -15,8 +15,8 @@ from tuiseq.settings.addresses import MASTER
 from tuiseq.ui import plotting
 from tuiseq.ui.meters import MASTER_INPUT, meter, slider
 from tuiseq.ui.rack.note_picture import draw_picture
-from tuiseq.ui.rack.panels import Control, Panel
-from tuiseq.ui.rows import Row, fitted, width_of
+from tuiseq.ui.rack.panels import Control, RackPanel
+from tuiseq.ui.rows import StyledRow, fitted, width_of
 
 SLIDER, VALUE, BAR = 8, 9, 3  # widths
 CURVE_DB = -36, 18
@@ -27,16 +27,16 @@ _BAR_STYLES = ("warning", "warning", "", "", "muted", "", "muted", "muted", "") 
 
 @dataclass
 class Drawing:
-    rows: list[Row] = field(default_factory=list)
-    places: dict[int, Region] = field(default_factory=dict)  # of each control in sight
-    travels: dict[int, Region] = field(default_factory=dict)  # of its slider or bar
+    rows: list[StyledRow] = field(default_factory=list)
+    places: dict[int, Region] = field(default_factory=dict)  # the area of each control in sight, by its index
+    travels: dict[int, Region] = field(default_factory=dict)  # the area of each one's slider or drawbar
 
     @property
     def width(self) -> int:
         return width_of(self.rows[0])
 
 
-def draw_panel(panel: Panel, selected: int | None, height: int, levels: dict[str, float]) -> Drawing:
+def draw_panel(panel: RackPanel, selected: int | None, height: int, levels: dict[str, float]) -> Drawing:
     drawing, room = Drawing(), max(height - 2, 3)
     bars = [control for control in panel.controls if control.bar is not None]
     left = _drawbars(drawing, bars, selected, room) if bars else _picture(panel, room)
@@ -54,11 +54,9 @@ def draw_panel(panel: Panel, selected: int | None, height: int, levels: dict[str
     return drawing
 
 
-def _drawbars(drawing: Drawing, bars: list[Control], selected: int | None, room: int) -> list[Row]:
+def _drawbars(drawing: Drawing, bars: list[Control], selected: int | None, room: int) -> list[StyledRow]:
     lines = plotting.bars(np.array([max(float(bar.on_slider(bar.now)) / 8, 0.5 / room / 4) for bar in bars]), room - 2)
-    rows: list[Row] = [
-        [(f" {2 * block}", style) for block, style in zip(line, _BAR_STYLES, strict=True)] for line in lines
-    ]
+    rows = [[(f" {2 * block}", style) for block, style in zip(line, _BAR_STYLES, strict=True)] for line in lines]
     style = "bold success" if bars[0].moves else "bold"
     positions = [f"{bar.on_slider(bar.now):>2} " for bar in bars]
     rows.append([(text, f"reverse {style}" if n == selected else style) for n, text in enumerate(positions)])
@@ -69,27 +67,27 @@ def _drawbars(drawing: Drawing, bars: list[Control], selected: int | None, room:
     return [[*row, (" ", "")] for row in rows]
 
 
-def _picture(panel: Panel, room: int) -> list[Row]:
+def _picture(panel: RackPanel, room: int) -> list[StyledRow]:
     if panel.kind == "effect" and is_note_effect(panel.title):
         settings = tuple((control.parameter.name, control.now) for control in panel.controls)
         if picture := picture_of(panel.title, settings):
             return draw_picture(picture, room, "accent" if panel.enabled else "muted")
-    if _is_eq(panel):  # whose sliders leave no room beneath them
+    if _is_eq(panel):  # its sliders leave no room for the curve beneath them
         return [[(" ", ""), *row] for row in _response(panel, EQ_CURVE_WIDTH, room, EQ_CURVE_DB)]
     return [[]] * room
 
 
-def _is_eq(panel: Panel) -> bool:
+def _is_eq(panel: RackPanel) -> bool:
     return panel.kind == "effect" and panel.title == "eq"
 
 
 def _sliders(
-    drawing: Drawing, panel: Panel, first: int, selected: int | None, room: int, x: int, levels: dict[str, float]
-) -> tuple[list[Row], int]:
-    """The rows, and how many controls did not fit."""
+    drawing: Drawing, panel: RackPanel, first: int, selected: int | None, room: int, x: int, levels: dict[str, float]
+) -> tuple[list[StyledRow], int]:
+    """Draws the controls from `first` on. Returns their rows, and how many controls did not fit."""
     controls = list(enumerate(panel.controls))[first:]
     names = max(len(control.parameter.name) for _, control in controls) + 1
-    width, rows = names + SLIDER + VALUE + 1, list[Row]()
+    width, rows = names + SLIDER + VALUE + 1, list[StyledRow]()
     shown = controls[max(0, (selected or 0) - first - room + 1) :][:room]
     for index, control in shown:
         parameter, y = control.parameter, len(rows) + 1
@@ -103,8 +101,8 @@ def _sliders(
     return (rows + [[(" " * width, "")]] * room)[:room], len(controls) - len(shown)
 
 
-def _setting(control: Control, enabled: bool, style: str) -> Row:
-    """One that moves shows its range on the slider, and where in that it is."""
+def _setting(control: Control, enabled: bool, style: str) -> StyledRow:
+    """Draws a control's slider and value. A moving value shows its range, and where in that it is now."""
     parameter, value, now = control.slider, control.value, control.now
     if isinstance(parameter, Label):
         return [(fitted(str(value), SLIDER + VALUE, right=True), style)]
@@ -121,7 +119,8 @@ def _setting(control: Control, enabled: bool, style: str) -> Row:
     return [*travel, (fitted(shown, VALUE, right=True), f"{style} {colour}")]
 
 
-def _response(panel: Panel, width: int, height: int, span: tuple[int, int]) -> list[Row]:
+def _response(panel: RackPanel, width: int, height: int, span: tuple[int, int]) -> list[StyledRow]:
+    """Draws an effect's frequency response, if it has one and there is room. `span` is the range in dB."""
     if panel.kind != "effect" or panel.title not in EFFECTS.by_name or height < 2:
         return []
     values = {control.parameter.name: control.now for control in panel.controls}

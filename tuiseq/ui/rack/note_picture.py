@@ -1,14 +1,14 @@
-"""A small roll on the panel of a note effect, which shows what that makes of a simple bar."""
+"""A small roll on a note effect's panel, which shows what the effect does to a simple bar."""
 
 from tuiseq.note_effects.picture import Picture
-from tuiseq.ui.rows import Row, runs
+from tuiseq.ui.rows import StyledRow, runs
 
 WIDTH = 16
 HIT, HELD, REST, EDGE = "●", "━", "·", "┊"
 
 
-def draw_picture(picture: Picture, height: int, style: str) -> list[Row]:
-    """A row for each pitch. Few steps are spaced out, and many go on in the next row."""
+def draw_picture(picture: Picture, height: int, style: str) -> list[StyledRow]:
+    """Draws a row for each pitch. A short pattern is spaced out, and a long one wraps onto more rows."""
     pitches = sorted({pitch for *_, pitch in picture.notes}, reverse=True)
     count = min(max(len(pitches), 1), height)
     grid = [[REST] * picture.cells for _ in range(count)]

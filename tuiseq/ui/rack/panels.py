@@ -16,8 +16,7 @@ from tuiseq.liveset.track_list import TrackRow
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO
-from tuiseq.settings import addresses
-from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address
+from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address, Panel
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
@@ -25,15 +24,15 @@ from tuiseq.wording import printable
 @dataclass(frozen=True)
 class Control:
     parameter: Parameter
-    value: Value  # which may move
-    now: Value  # where it is
+    value: Value  # as it was set, which may be a pattern or a wave
+    now: Value  # the value at this moment
     set: Callable[[Value], None] = field(compare=False)
     bar: int | None = None  # which drawbar of its parameter it is
     in_scene: bool = False  # the playing scene sets it, so a turn changes that scene
 
     @property
     def slider(self) -> Number | Choice | Switch | Label:
-        """What is shown, and turned."""
+        """The parameter that the control shows and turns. For drawbars, that is one bar's."""
         return self.parameter.bars()[self.bar or 0] if isinstance(self.parameter, Drawbars) else self.parameter
 
     @property
@@ -48,7 +47,7 @@ class Control:
 
     def nudged(self, value: Value, steps: float) -> Value:
         if isinstance(value, Moving):
-            # It stops where one of its values would meet an end, so that it is never squeezed flat.
+            # A moving value stops when one of its extremes reaches the end of the range, so that it keeps its depth.
             fits = (size for size in (steps, steps / max(abs(steps), 1)) if self._has_room(value, size))
             size = next(fits, 0)
             return shifted(self.parameter, value, lambda one: self.nudged(one, size)) if size else value
@@ -65,10 +64,10 @@ class Control:
 
 
 @dataclass(frozen=True)
-class Panel:
+class RackPanel:
     kind: Literal["strip", "instrument", "effect"]
     title: str
-    identity: addresses.Panel
+    identity: Panel
     controls: list[Control]
     enabled: bool = True
     number: int = 0  # an effect's place in the chain
@@ -83,29 +82,29 @@ class Panel:
         return f"{'●' if self.enabled else '○'} {self.number + 1} {title}"
 
 
-def panels_of(state: ScreenState, channel: TrackRow) -> list[Panel]:
-    """In the order in which a musician reaches for them: the levels, the instrument, the effects."""
-    name, heard, score = channel.identity, state.settings_of(channel), state.settings.score_of(channel.identity)
+def panels_of(state: ScreenState, track: TrackRow) -> list[RackPanel]:
+    """A track's panels, in the order in which a musician reaches for them: levels, instrument, effects."""
+    name, settings, score = track.identity, state.settings_of(track), state.settings.score_of(track.identity)
     in_scene = state.settings.layer(state.scene) if state.scene else {}
 
-    def controls(panel: addresses.Panel, parameters: tuple[Parameter, ...]) -> list[Control]:
+    def controls(panel: Panel, parameters: tuple[Parameter, ...]) -> list[Control]:
         found = []
         for parameter in parameters:
-            value, address = heard.value(panel, parameter.name), Address(name, panel, parameter.name)
-            now, turn = state.value_now(channel, panel, parameter.name, value), partial(state.set_control, address)
+            value, address = settings.value(panel, parameter.name), Address(name, panel, parameter.name)
+            now, turn = state.value_now(track, panel, parameter.name, value), partial(state.set_control, address)
             bars = range(len(parameter.bars())) if isinstance(parameter, Drawbars) else [None]
             found += [Control(parameter, value, now, turn, bar, address in in_scene) for bar in bars]
         return found
 
-    strip = controls(LEVELS, MASTER_PARAMETERS if name == MASTER else _levels_of(channel, score.takes_instrument))
-    panels = [Panel("strip", "master" if name == MASTER else LEVELS.type, LEVELS, strip)]
-    if (patch := heard.instrument) and (plain := state.instrument_of(channel)):
-        found = controls(own := addresses.Panel(patch.type), INSTRUMENTS[patch.type].shown(plain.values, patch.values))
-        program = _port_name(state, patch) if patch.type == MIDI_OUT else _program_name(channel, patch, found)
-        panels.append(Panel("instrument", patch.type, own, found, patch.enabled, playing=program))
-    for number, (own, patch) in enumerate(heard.effects.items()):
+    strip = controls(LEVELS, MASTER_PARAMETERS if name == MASTER else _levels_of(track, score.takes_instrument))
+    panels = [RackPanel("strip", "master" if name == MASTER else LEVELS.type, LEVELS, strip)]
+    if (patch := settings.instrument) and (plain := state.instrument_of(track)):
+        found = controls(own := Panel(patch.type), INSTRUMENTS[patch.type].shown(plain.values, patch.values))
+        program = _port_name(state, patch) if patch.type == MIDI_OUT else _program_name(track, patch, found)
+        panels.append(RackPanel("instrument", patch.type, own, found, patch.enabled, playing=program))
+    for number, (own, patch) in enumerate(settings.effects.items()):
         found = controls(own, ALL_EFFECTS[patch.type].parameters)
-        panels.append(Panel("effect", patch.type, own, found, patch.enabled, number, own in score.effects))
+        panels.append(RackPanel("effect", patch.type, own, found, patch.enabled, number, own in score.effects))
     return panels
 
 
@@ -114,20 +113,20 @@ def _port_name(state: ScreenState, patch: Patch) -> str:
     return printable(dict(gear.report.outputs).get(str(patch.values["port"]), "")) if gear else ""
 
 
-def _program_name(channel: TrackRow, patch: Patch, controls: list[Control]) -> str:
-    if not (patch.type == GM and channel.part and channel.part.version):
+def _program_name(track: TrackRow, patch: Patch, controls: list[Control]) -> str:
+    if not (patch.type == GM and track.part and track.part.version):
         return ""
     selection = selection_of({control.parameter.name: control.now for control in controls})
-    found = channel.part.version.loop.programs.get(selection)
+    found = track.part.version.loop.programs.get(selection)
     if isinstance(found, Patch):
         return found.type if selection.bank == DRUM_BANK else f"{NAMES[selection.program]} on {found.type}"
     return found.name if found else ""
 
 
-def _levels_of(channel: TrackRow, plays_notes: bool) -> tuple[Parameter, ...]:
+def _levels_of(track: TrackRow, plays_notes: bool) -> tuple[Parameter, ...]:
     if plays_notes:
         return TRACK_PARAMETERS
-    if channel.identity == LIVE_INPUT:
+    if track.identity == LIVE_INPUT:
         return GAIN, PAN
-    is_file = channel.part is not None and channel.part.reading.notation == AUDIO
+    is_file = track.part is not None and track.part.reading.notation == AUDIO
     return GAIN, PAN, *[BARS] * is_file, MUTE, NAME

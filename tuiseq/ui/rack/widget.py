@@ -14,17 +14,16 @@ from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import WAVES
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS
-from tuiseq.settings import addresses
-from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, Address
+from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, Address, Panel
 from tuiseq.ui.canvas import Canvas, Spot, button
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key
 from tuiseq.ui.learning import learn
-from tuiseq.ui.meters import Needles
+from tuiseq.ui.meters import MeterLevels
 from tuiseq.ui.pickers import Item, Picker
 from tuiseq.ui.rack.drawing import Drawing, draw_panel
-from tuiseq.ui.rack.panels import Control, Panel, panels_of
-from tuiseq.ui.rows import Row, clipped, fitted, width_of
+from tuiseq.ui.rack.panels import Control, RackPanel, panels_of
+from tuiseq.ui.rows import StyledRow, clipped, fitted, width_of
 from tuiseq.ui.state import ScreenState
 
 FINE, COARSE = 0.1, 5
@@ -38,14 +37,14 @@ class Rack(Canvas):
         super().__init__(state)
         self._places: dict[str, tuple[int, int]] = {}  # for each channel, its selected panel and control
         self._first = 0  # the leftmost panel in sight
-        self._needles = Needles(state.performance)
-        self._before_waves: dict[object, tuple[Value, Value]] = {}  # each that `~` put on, and what it replaced
-        self._shown: tuple[object, list[Panel]] = None, []  # each after what it was made from
+        self._meters = MeterLevels(state.performance)
+        self._before_waves: dict[object, tuple[Value, Value]] = {}  # each wave from `~`, and the value before it
+        self._shown: tuple[object, list[RackPanel]] = None, []  # the panels, after the inputs that they were built from
         self._drawn: list[tuple[object, Drawing]] = []
         self._moving: tuple[object, list[tuple[str, Value]]] = None, []
 
     @property
-    def _panels(self) -> list[Panel]:
+    def _panels(self) -> list[RackPanel]:
         state, status = self.state, self.state.performance.status
         given = state.selected, state.mix, state.scene, status.brought_in, status.made_at, self._ports
         if given != self._shown[0]:
@@ -63,7 +62,7 @@ class Rack(Canvas):
         return panel, min(control, len(panels[panel].controls) - 1)
 
     @property
-    def _panel(self) -> Panel:
+    def _panel(self) -> RackPanel:
         return self._panels[self._place[0]]
 
     @property
@@ -74,11 +73,11 @@ class Rack(Canvas):
         self._places[self.state.selected.identity] = panel, control
 
     @property
-    def _added(self) -> list[addresses.Panel]:
+    def _added(self) -> list[Panel]:
         """The selected channel's effects that are not its score's."""
         return list(added_effects(self.state.settings, self.state.selected.identity))
 
-    def _select_effect(self, effect: addresses.Panel) -> None:
+    def _select_effect(self, effect: Panel) -> None:
         self._select([panel.identity for panel in self._panels].index(effect))
 
     @key("tab l", "Select the next panel", 1)
@@ -95,12 +94,12 @@ class Rack(Canvas):
     @key("/", "Find a control of any track by name")
     async def find(self) -> None:
         state, items = self.state, list[Item[tuple[int, int, int]]]()
-        for t, channel in sorted(enumerate(state.channels), key=lambda pair: pair[1] is not state.selected):
-            for p, panel in enumerate(panels_of(state, channel)):
+        for t, track in sorted(enumerate(state.channels), key=lambda pair: pair[1] is not state.selected):
+            for p, panel in enumerate(panels_of(state, track)):
                 for c, control in enumerate(panel.controls):
                     slider, value = control.slider, control.value
                     shown = str(value) if control.moves else slider.show(control.on_slider(value))
-                    items.append(Item(channel.label, f"{panel.title} {slider.name}", shown, (t, p, c)))
+                    items.append(Item(track.label, f"{panel.title} {slider.name}", shown, (t, p, c)))
         if (found := await Picker("Find a control", items).ask()) and found[0] < len(state.channels):
             state.select(found[0])
             self._select(*found[1:])
@@ -153,9 +152,9 @@ class Rack(Canvas):
     async def learn(self) -> None:
         panel, control = self._panel, self._control
         address = Address(self.state.selected.identity, panel.identity, control.parameter.name)
-        is_known = not isinstance(control.parameter, Label) and address[1:] != (LEVELS, BARS.name)
+        is_learnable = not isinstance(control.parameter, Label) and address[1:] != (LEVELS, BARS.name)
         effect = panel.identity if panel.kind == "effect" else None
-        await learn(self.state, address if is_known else None, control.bar, effect)
+        await learn(self.state, address if is_learnable else None, control.bar, effect)
 
     @key("a", "Add an effect at the end", False)
     @key("A", "Add an effect before the selected one", True)
@@ -193,13 +192,13 @@ class Rack(Canvas):
             address = Address(self.state.selected.identity, panel.identity, ENABLED.name)
             self.state.set_control(address, not panel.enabled)
 
-    def _added_effect(self) -> addresses.Panel | None:
+    def _added_effect(self) -> Panel | None:
         """The selected effect, unless it is the score's."""
         if (panel := self._effect_panel()) and panel.in_score:
             self.state.say(f"This {panel.title} is written in the score: e edits that, and b bypasses it.")
         return panel.identity if panel and not panel.in_score else None
 
-    def _effect_panel(self) -> Panel | None:
+    def _effect_panel(self) -> RackPanel | None:
         if (panel := self._panel).kind == "effect":
             return panel
         self.state.say("Select an effect first, with Tab; a adds one.")
@@ -209,17 +208,17 @@ class Rack(Canvas):
         self.adjust(up)
 
     def depends_on(self) -> object:
-        channel = self.state.selected
-        shown = channel, self.state.mix, self.state.scene
+        track = self.state.selected
+        shown = track, self.state.mix, self.state.scene
         if shown != self._moving[0] or self._moving[1]:  # a rack in which nothing moves is not built for each frame
             controls = (control for panel in self._panels for control in panel.controls if control.moves)
             self._moving = shown, [(control.slider.name, _rounded(control.now)) for control in controls]
-        levels = channel.identity == MASTER and self._needles.follow()
-        return self._moving, self._places.get(channel.identity), self._ports, levels
+        levels = track.identity == MASTER and self._meters.follow()
+        return self._moving, self._places.get(track.identity), self._ports, levels
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         panels, (chosen, control) = self._panels, self._place
-        wanted = [(p, control if n == chosen else None, height - 1, self._needles.levels) for n, p in enumerate(panels)]
+        wanted = [(p, control if n == chosen else None, height - 1, self._meters.levels) for n, p in enumerate(panels)]
         drawings = [next((old for was, old in self._drawn if was == one), None) or draw_panel(*one) for one in wanted]
         self._drawn = list(zip(wanted, drawings, strict=True))
         self._first = min(self._first, chosen)
@@ -227,16 +226,16 @@ class Rack(Canvas):
             self._first -= 1
         while self._first < chosen and sum(drawing.width for drawing in drawings[self._first : chosen + 1]) > width:
             self._first += 1
-        rows: list[Row] = [[] for _ in drawings[0].rows]
+        rows: list[StyledRow] = [[] for _ in drawings[0].rows]
         for number in range(self._first, len(panels)):
             if (x := width_of(rows[0])) < width:
                 self._add_spots(number, panels[number], drawings[number], Offset(x, 0))
                 rows = [row + more for row, more in zip(rows, drawings[number].rows, strict=True)]
         return [*rows, self._overview(panels, chosen, len(rows), width)]
 
-    def _overview(self, panels: list[Panel], chosen: int, y: int, width: int) -> Row:
-        """The whole chain, since not every panel may be in sight, and what the selected control does."""
-        row: Row = []
+    def _overview(self, panels: list[RackPanel], chosen: int, y: int, width: int) -> StyledRow:
+        """Draws the bottom line: the whole chain, since not every panel may be in sight, and the control's help."""
+        row: StyledRow = []
         widths = [len(panel.title) + 3 for panel in panels[: chosen + 1]]
         first = next((n for n in range(chosen) if sum(widths[n:]) < width), chosen)
         for number, panel in list(enumerate(panels))[first:]:
@@ -251,7 +250,7 @@ class Rack(Canvas):
         about = f"◆ set by {self.state.scene}: {about}" if control.in_scene else about
         return [*row, (fitted(f"{about} ", width - width_of(row), right=True), style)]
 
-    def _add_spots(self, number: int, panel: Panel, drawing: Drawing, origin: Offset) -> None:
+    def _add_spots(self, number: int, panel: RackPanel, drawing: Drawing, origin: Offset) -> None:
         self.spots.append(button(Region(*origin, drawing.width, len(drawing.rows)), partial(self._select, number)))
         if panel.kind == "effect":
             self.spots.append(button(Region(origin.x + 1, 0, 3, 1), partial(self._click_lamp, number)))
@@ -277,7 +276,7 @@ def _rounded(value: Value) -> Value:
 
 
 def _swing_of(control: Control) -> tuple[Value, Value]:
-    """The ends of a wave around where a control is."""
+    """The low and the high end of a wave around a control's present value."""
     slider, now = control.slider, control.on_slider(control.now)
     if isinstance(slider, Number):
         middle = min(max(slider.fraction(now), SWING), 1 - SWING)

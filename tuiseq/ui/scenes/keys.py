@@ -14,7 +14,7 @@ from tuiseq.settings.addresses import SONG
 from tuiseq.settings.song import NO_SCENE, Place
 from tuiseq.ui.dialogs import Prompt, Question
 from tuiseq.ui.keys import key
-from tuiseq.ui.pickers import Item, Picker, wishes
+from tuiseq.ui.pickers import Item, Picker, command_bindings
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import HintedError
 
@@ -22,9 +22,9 @@ LAUNCH_KEYS = tuple(f"F{number}" for number in (*range(2, 11), 12))  # F1 is hel
 _NONE_YET = "There are no scenes yet: C keeps what is playing as one."
 
 
-class SceneList(Picker[str]):
+class ScenePicker(Picker[str]):
     HINTS = (("enter", "launch"), ("^n", "new"), ("^r", "rename"), ("^d", "delete"), ("esc", "close"))
-    BINDINGS = wishes("new", "rename", "delete")
+    BINDINGS = command_bindings("new", "rename", "delete")
 
 
 class SceneKeys:
@@ -32,7 +32,7 @@ class SceneKeys:
 
     def __init__(self, state: ScreenState) -> None:
         self._state = state
-        self._left_at = 0  # the step of the song
+        self._left_at = 0  # the step at which the song was last left
 
     @property
     def _names(self) -> list[str]:
@@ -40,6 +40,7 @@ class SceneKeys:
 
     @property
     def _heading_for(self) -> Place:
+        """The place that is waiting for the boundary or, with none, the one that plays."""
         return self._state.performance.status.waiting or self._state.performance.place
 
     @key("f2", "Launch a scene, or take that back", 0, shown_as="F2 … F10 F12", while_editing=True)
@@ -60,15 +61,15 @@ class SceneKeys:
         state, keys = self._state, [*LAUNCH_KEYS, *[""] * MAX_SCENES]
         items = [Item("", name, f"{keys[n]:<4} {self._describe(name)}", name) for n, name in enumerate(self._names)]
         items.append(Item("", "(no scene)", "     Every track plays, as the set has it", NO_SCENE))
-        listing = SceneList("Scenes", items, state.scene)
-        name = await listing.ask()
-        if listing.wish == "new":
+        picker = ScenePicker("Scenes", items, state.scene)
+        name = await picker.ask()
+        if picker.command == "new":
             await self.keep()
-        elif listing.wish == "choose" and name is not None:
+        elif picker.command == "choose" and name is not None:
             self._send(Launch(Place(name, None)))
-        elif listing.wish == "rename" and name:
+        elif picker.command == "rename" and name:
             await self._rename(name)
-        elif listing.wish == "delete" and name:
+        elif picker.command == "delete" and name:
             self._delete(name)
 
     @key("C", "Keep what is playing as a new scene")

@@ -9,12 +9,12 @@ from textual.geometry import Region
 
 from tuiseq.settings.song import Place
 from tuiseq.ui.canvas import Canvas, button
-from tuiseq.ui.rows import Row, clipped, width_of
+from tuiseq.ui.rows import StyledRow, clipped, width_of
 from tuiseq.ui.scenes.keys import LAUNCH_KEYS
 from tuiseq.ui.state import ScreenState
 
-TALL_ENOUGH = 30  # rows of the screen, for the song to get one
-NAME_WIDTHS = (20, 12, 8, 6)  # the widest at which all fit is taken
+TALL_ENOUGH = 30  # the least height of the screen at which the song gets a row
+NAME_WIDTHS = (20, 12, 8, 6)  # the widest at which all scenes fit is used
 _PLAYING, _WAITING = "success reverse bold", "warning reverse bold"
 
 
@@ -43,7 +43,7 @@ class SceneStrip(Canvas):
         place = performance.place
         return list(song.scenes), song.steps, place, performance.status.waiting, song.follows(place) and self._beat
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         about = self._about_song()
         row = self._scenes(width - width_of(about))
         if about:
@@ -51,7 +51,7 @@ class SceneStrip(Canvas):
         top = [*row, (" " * (width - width_of(row) - width_of(about)), ""), *about]
         return [top, self._song(width)] if height > 1 and self.state.mix.song.steps else [top]
 
-    def _about_song(self) -> Row:
+    def _about_song(self) -> StyledRow:
         performance, song = self.state.performance, self.state.mix.song
         place = performance.status.waiting or performance.place
         if not song.steps:
@@ -66,8 +66,8 @@ class SceneStrip(Canvas):
         coming = f"{clipped(name, 12)} in {left} bar{'s' * (left != 1)} "
         return [(" song: ", "muted"), (coming, "warning bold" if left == 1 else "")]
 
-    def _scenes(self, width: int) -> Row:
-        """Where they do not all fit, it begins late enough to show the one that waits, or else plays."""
+    def _scenes(self, width: int) -> StyledRow:
+        """Draws the scenes' tabs. If they do not all fit, it scrolls to the one that waits, or else plays."""
         names, performance = list(self.state.mix.song.scenes), self.state.performance
         for limit in NAME_WIDTHS:
             tabs = [self._tab(number, name, limit) for number, name in enumerate(names)]
@@ -76,7 +76,7 @@ class SceneStrip(Canvas):
         wanted = (performance.status.waiting or performance.place).scene
         last = names.index(wanted) if wanted in names else 0
         first = next((n for n in range(last) if sum(map(width_of, tabs[n : last + 1])) <= width - 4), last)
-        row: Row = [(" ‹", "muted")] if first and sum(map(width_of, tabs)) > width else []
+        row: StyledRow = [(" ‹", "muted")] if first and sum(map(width_of, tabs)) > width else []
         for number in range(first if row else 0, len(tabs)):
             if width_of(row) + width_of(tabs[number]) > width - 2 * (number < len(tabs) - 1):
                 self.spots.append(self.key_button(width_of(row), 0, 2, "c"))
@@ -86,7 +86,7 @@ class SceneStrip(Canvas):
             row += tabs[number]
         return row
 
-    def _tab(self, number: int, name: str, limit: int) -> Row:
+    def _tab(self, number: int, name: str, limit: int) -> StyledRow:
         waiting = self.state.performance.status.waiting
         mark, style = ("▶", _PLAYING) if self.state.scene == name else (" ", "band")
         if waiting and waiting.scene == name:
@@ -95,13 +95,13 @@ class SceneStrip(Canvas):
         key_style = "accent bold band" if style == "band" else style
         return [(" ", ""), (f" {shortcut}", key_style), (f"{mark}{clipped(name, limit)} ", style)]
 
-    def _song(self, width: int) -> Row:
-        """Each step is as wide as it is long, and is filled as far as it has played."""
+    def _song(self, width: int) -> StyledRow:
+        """Draws the song's steps, each as wide as it is long. The one that plays is filled as far as it has got."""
         performance, song = self.state.performance, self.state.mix.song
         place, per_bar = performance.place, (width - 1) / song.bars
         follows, bars = song.follows(place), [0, *accumulate(step.bars for step in song.steps)]
         now = round(sum(self._beat) * per_bar) + 1
-        row: Row = []
+        row: StyledRow = []
         for number, (first, last) in enumerate(pairwise(round(bar * per_bar) for bar in bars)):
             if last == first:
                 continue

@@ -8,19 +8,19 @@ from tuiseq.language.document import Document
 from tuiseq.language.moves import moves_between
 from tuiseq.score import Reading, Span
 
-PAUSE_SECONDS = 0.3  # in the typing
+PAUSE_SECONDS = 0.3  # the pause in the typing after which the text is checked
 
 
 class Checker:
     def __init__(self) -> None:
-        self.reading: Reading | None = None  # the newest of this file, which may be some keys old
+        self.reading: Reading | None = None  # the latest reading of this file, which may be a few keystrokes old
         self._code: Document | None = None
         self._changed_at = 0.0
         self._tried: Document | None = None
         self._thread: threading.Thread | None = None
 
     def follow(self, code: Document, saved: Reading | None, waits: bool) -> None:
-        """Checks a text once the typing pauses, unless it `waits` or the set has `saved` a reading of the same."""
+        """Checks the text once the typing pauses, unless `waits`. The `saved` reading serves if it is of that text."""
         if self._code is None or code.path != self._code.path:
             self.reading = None
         if code is not self._code:

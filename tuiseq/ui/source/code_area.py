@@ -12,7 +12,7 @@ from rich.text import Text
 from textual import events
 from textual.geometry import Offset
 from textual.widgets import TextArea
-from textual.widgets.text_area import Selection
+from textual.widgets.text_area import Location, Selection
 
 from tuiseq.language.document import Document
 from tuiseq.language.moves import shared_ends
@@ -32,7 +32,7 @@ class Offer(NamedTuple):
     span: Span
     words: Sequence[Word]
     chosen: int
-    made_for: object  # the text and the cursor; when either changes, it is over
+    made_for: object  # the text and the cursor; the offer ends when either changes
 
 
 class CodeArea(TextArea):
@@ -89,12 +89,12 @@ class CodeArea(TextArea):
         text.spans = [TextSpan(start, end, self._word_styles[words]) for start, end, words in syntax]
         for start, end, words in marks:
             text.stylize(self._word_styles[words], start, end)
-        if row == line_index:  # or the cursor would vanish in a note that is lit
+        if row == line_index:  # the cursor is drawn in reverse, and would vanish in a lit note
             text.stylize(Style(reverse=False), column, column + 1)
         return text
 
     def scroll_cursor_visible(self, center: bool = False, animate: bool = False) -> Offset:
-        """When an undo takes the scrollbar away, Textual scrolls before it has moved the cursor back into the text."""
+        """Guards against Textual scrolling to a cursor outside the text, as when an undo removes the scrollbar."""
         if self.cursor_location != self.clamp_visitable(self.cursor_location):
             return Offset()
         return super().scroll_cursor_visible(center, animate)
@@ -102,18 +102,18 @@ class CodeArea(TextArea):
     def on_resize(self) -> None:
         self.call_later(self.scroll_cursor_visible)
 
-    def become(self, text: str) -> None:
+    def replace_all(self, text: str) -> None:
         """Replaces the whole text by one edit, which can be undone, and which leaves the cursor on its word."""
         old = self.text
         start, end = shared_ends(old, text)
         if old != text:
             first, last = (_location(old, offset) for offset in (start, len(old) - end))
-            self._edit_apart(text[start : len(text) - end], first, last)
+            self._edit_as_one_step(text[start : len(text) - end], first, last)
 
     def rewrite(self, span: Span, text: str) -> None:
         """Replaces a word. The cursor stays as far into the new one as it was into the old, or at its end."""
         (row, start), end, column = self.code.place(span.start), self.code.place(span.end), self.cursor_location[1]
-        self._edit_apart(text, (row, start), end)
+        self._edit_as_one_step(text, (row, start), end)
         self.move_cursor((row, start + len(text) if column >= end[1] else min(column, start + len(text) - 1)))
 
     def toggle_comment(self) -> None:
@@ -121,7 +121,7 @@ class CodeArea(TextArea):
         bottom -= bottom > top and column == 0
         old, selection = self.document.lines[top : bottom + 1], self.selection
         new = toggled(old, self.code.notation)
-        self._edit_apart("\n".join(new), (top, 0), (bottom, len(old[-1])))
+        self._edit_as_one_step("\n".join(new), (top, 0), (bottom, len(old[-1])))
         shifts = {top + n: len(now) - len(was) for n, (was, now) in enumerate(zip(old, new, strict=True))}
         ends = ((row, max(at + shifts.get(row, 0), 0) if at or selection.is_empty else 0) for row, at in selection)
         self.selection = Selection(*ends)
@@ -130,7 +130,7 @@ class CodeArea(TextArea):
         span, words = self.code.completions(self.at, asked)
         self._offer = Offer(span, words, 0, (self.code, self.selection)) if words else None
 
-    def withdraw(self) -> None:
+    def dismiss_offer(self) -> None:
         self._offer = None
 
     def accept(self, index: int | None = None) -> None:
@@ -138,7 +138,7 @@ class CodeArea(TextArea):
             return
         word = offer.words[offer.chosen if index is None else index]
         start, end = map(self.code.place, offer.span)
-        self._edit_apart(word.text + word.ending.strip("("), start, end, keeps_cursor=False)
+        self._edit_as_one_step(word.text + word.ending.strip("("), start, end, keeps_cursor=False)
         if word.ending == "(":
             self._type("(")
         if word.ending:
@@ -184,7 +184,7 @@ class CodeArea(TextArea):
     def on_paste(self, event: events.Paste) -> None:
         event.text = _CONTROL.sub("", plain(event.text))
 
-    def _edit_apart(self, text: str, start: tuple[int, int], end: tuple[int, int], keeps_cursor: bool = True) -> None:
+    def _edit_as_one_step(self, text: str, start: Location, end: Location, keeps_cursor: bool = True) -> None:
         """Makes an edit that is one step of undo, apart from the typing around it."""
         self.history.checkpoint()
         self.replace(text, start, end, maintain_selection_offset=keeps_cursor)
@@ -229,5 +229,5 @@ class CodeArea(TextArea):
             self.replace(indent, (row, 0), (row, len(indent_of(line))))
 
 
-def _location(text: str, offset: int) -> tuple[int, int]:
+def _location(text: str, offset: int) -> Location:
     return text.count("\n", 0, offset), offset - text.rfind("\n", 0, offset) - 1

@@ -26,15 +26,15 @@ def new_history() -> EditHistory:
 
 @dataclass(eq=False)
 class Draft:
-    identity: str  # of its file, which a rename does not change. The master's stands for tuiseq.toml
+    identity: str  # its file's identity, which a rename does not change; MASTER stands for tuiseq.toml
     path: Path
     text: str = ""
     saved_text: str = ""
-    on_disk: bytes | None = None  # as it was when the text was read or written; None if there was no file
+    on_disk: bytes | None = None  # the file's bytes when it was last read or written; None if there was no file
     stamp: object = None
     selection: Selection = field(default_factory=Selection)
     history: EditHistory = field(default_factory=new_history)
-    track: str | None = None  # the one that was selected when the cursor was last placed
+    track: str | None = None  # the track that was selected when the cursor was last placed
 
     @property
     def unsaved(self) -> bool:

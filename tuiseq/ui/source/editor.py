@@ -21,7 +21,7 @@ from tuiseq.ui.source.lights import lit_in, lit_style, place_of
 from tuiseq.ui.source.midi import convert
 from tuiseq.ui.state import ScreenState
 
-LONGEST_TRIED = 50_000  # characters, of a text in which a nudge is tried out first
+LONGEST_TRIED = 50_000  # characters; in a longer text, a nudge is not checked for errors first
 FIRST_LINES = {
     "solfege": 'Type some notes, such as  do re mi  or a beat, such as  "bd*4, ~ sd"',
     "dj": 'Type a list of notes, such as  [c e g]  or a beat, such as  pattern("bd*4, ~ sd")',
@@ -52,19 +52,19 @@ class Editor(CodeArea):
             self.open()
 
     def open(self) -> None:
-        state, channel = self._state, self._state.selected
+        state, track = self._state, self._state.selected
         draft, self._followed = self._selected_draft(), state.selections
         self._show(draft)
         reading, place = self._saved_reading(), None
-        if state.scrolled_to is not None and channel.part and not self.display:
+        if state.scrolled_to is not None and track.part and not self.display:
             place = state.scrolled_to
         elif reading and reading.errors and not draft.unsaved and (draft.track is None or not self.display):
             place = reading.errors[0].span.start
-        elif draft.track != channel.identity:
-            place = place_of(state, channel, self.code.text)
+        elif draft.track != track.identity:
+            place = place_of(state, track, self.code.text)
         if place is not None:
             self.move_cursor(self.code.place(place))
-        draft.track, state.scrolled_to = channel.identity, None
+        draft.track, state.scrolled_to = track.identity, None
         self._appear()
 
     @key("E", "Edit it in $EDITOR; the music goes on")
@@ -80,7 +80,7 @@ class Editor(CodeArea):
                 question = Question("Changed outside", text, o="overwrite it", r="reload it, and lose mine")
                 if (answer := await question.ask()) != "o":
                     if answer:
-                        self.become(draft.reload())
+                        self.replace_all(draft.reload())
                     return False
             self._state.say_once(draft.save())
         except InputError as error:
@@ -92,7 +92,7 @@ class Editor(CodeArea):
     @pane_key("escape", "Close the list, or the pane")
     async def close(self) -> None:
         if self.offer:
-            self.withdraw()
+            self.dismiss_offer()
         elif await self.may_close():
             self._draft.selection = self.selection
             self.display, self._state.editing, self._state.typed = False, None, None
@@ -111,8 +111,8 @@ class Editor(CodeArea):
             return self._state.say("Put the cursor on a note, a number or a choice to nudge it.")
         (start, end), new = step
         after = Document(code.path, (code.text[:start] + new + code.text[end:]).split("\n"), *self.about[1:])
-        spoils = len(code.text) < LONGEST_TRIED and after.check().errors and not code.check().errors
-        if spoils or after.text == code.text:
+        breaks_it = len(code.text) < LONGEST_TRIED and after.check().errors and not code.check().errors
+        if breaks_it or after.text == code.text:
             return self._state.say(f"That goes no {'higher' if by > 0 else 'lower'}.")
         self._state.say("")
         self.rewrite(*step)
@@ -124,18 +124,18 @@ class Editor(CodeArea):
         self.toggle_comment()
 
     @pane_key("ctrl+z", "Undo; Ctrl+Y redoes")
-    def take_back(self) -> None:
+    def undo_typing(self) -> None:
         self.undo()
 
     @pane_key("ctrl+o", "The next key plays the screen: r, C, 3, +")
-    def lend_a_key(self) -> None:
+    def pass_next_key(self) -> None:
         self._state.lending = True
 
     def check_consume_key(self, key: str, character: str | None = None) -> bool:
         return not self._state.lending and super().check_consume_key(key, character)
 
     def on_key(self, event: events.Key) -> None:
-        if self._state.lending:  # and the screen has no use for it
+        if self._state.lending:  # the main screen has no binding for this key, so it is dropped
             self._state.lending = False
             event.prevent_default()
             event.stop()
@@ -160,13 +160,13 @@ class Editor(CodeArea):
         self._checker.follow(code, self._saved_reading(), waits=bool(self.offer))
         state.typed = self._checker.reading if code.text.strip() else None
         lit = lit_in(state, part, code.text) if part else {}
-        self.mark([*self._checker.marks(code.text), *((span, lit_style(channel)) for span, channel in lit.items())])
+        self.mark([*self._checker.marks(code.text), *((span, lit_style(track)) for span, track in lit.items())])
         title = draft.path.name + "*" * draft.unsaved + " (changed outside)" * (draft.unsaved and draft.touched_outside)
         if title != self._titled:
             self._titled, self.border_title = title, plain(title)
 
     async def may_close(self) -> bool:
-        """Shows each text that is not saved, and asks."""
+        """Asks the user to save or discard each unsaved text. Returns False on a cancel."""
         for draft in sorted(self._state.drafts.values(), key=lambda one: one is not self._draft):
             if draft.unsaved and not await self.save_or_discard(draft):
                 return False
@@ -184,11 +184,11 @@ class Editor(CodeArea):
         text = f"{draft.path.name} has changes that are not saved."
         answer = await Question("Unsaved text", text, s="save", d="discard").ask()
         if answer == "d":
-            self.become(draft.saved_text)
+            self.replace_all(draft.saved_text)
         return answer == "d" or bool(answer and await self.save())
 
     def resume(self, draft: Draft) -> None:
-        """After a screen that failed, perhaps in the middle of an edit that its history would repeat."""
+        """Reopens a draft after the screen has failed. Its history is dropped, as it may hold half of an edit."""
         draft.history = new_history()
         self._show(draft)
         self._appear()
@@ -223,13 +223,13 @@ class Editor(CodeArea):
         draft, part, options = self._draft, self._part(), self._state.liveset.options
         draft.path = part.path if part else draft.path
         if draft.text != self._typed:  # an undo on the main screen has changed it
-            self.become(draft.text)
+            self.replace_all(draft.text)
         named = options.notation or notation_of(draft.path) or (part.reading.notation if part else None)
         self.about = draft.path, TOML if draft.identity == MASTER else named, options.tune
         if self.placeholder != (first := plain(FIRST_LINES.get(self.about[1] or "", ""))):
             self.placeholder = first
         if draft.touched_outside and not draft.unsaved and draft.path.is_file():
-            self.become(draft.reload())
+            self.replace_all(draft.reload())
 
     def _part(self) -> Part | None:
         parts = self._state.liveset.parts.values()
@@ -241,11 +241,11 @@ class Editor(CodeArea):
         return part.reading if (part := self._part()) else None
 
     def _selected_file(self) -> tuple[str, Path]:
-        channel = self._state.selected
-        if channel.identity == MASTER:
+        track = self._state.selected
+        if track.identity == MASTER:
             return MASTER, self._state.liveset.paths.set_path
-        if (part := channel.part) is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
-            raise InputError(f"error: {channel.label} has no score file to edit")
+        if (part := track.part) is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
+            raise InputError(f"error: {track.label} has no score file to edit")
         if part.reading.notation == MIDI:
             raise InputError(f"error: {part.name} has no text; e on the main screen writes it as solfège")
         return part.identity, part.path

@@ -32,7 +32,7 @@ def run_external_editor(app: App[object], path: Path) -> None:
 
 
 def _run(editor: str, path: Path) -> str:
-    """Returns what went wrong. Textual does not take the terminal back after an exception."""
+    """Runs the editor. It returns any problem, since Textual does not take the terminal back after an exception."""
     try:
         words = [word.strip('"') for word in shlex.split(editor, posix=sys.platform != "win32")]
         # On Windows, `code` is a .cmd file, which only `which` finds.

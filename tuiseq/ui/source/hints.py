@@ -6,7 +6,7 @@ from rich.cells import cell_len
 from textual.geometry import Region
 
 from tuiseq.ui.canvas import Canvas, button
-from tuiseq.ui.rows import Row, clipped, fitted
+from tuiseq.ui.rows import StyledRow, clipped, fitted
 from tuiseq.ui.source.code_area import CodeArea
 from tuiseq.ui.state import ScreenState
 
@@ -23,7 +23,7 @@ class HelpLine(Canvas):
     def depends_on(self) -> object:
         return self._area.code, self._area.code.reading is None, self._area.selection, self._area.offer
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         area = self._area
         word = area.offer and area.offer.words[area.offer.chosen]
         name, about = (word.text, word.help) if word else area.code.help(area.at)[1:]
@@ -60,7 +60,7 @@ class Completions(Canvas):
     def depends_on(self) -> object:
         return self._area.offer
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         if not (offer := self._area.offer):
             return []
         top, rows = max(min(offer.chosen - height // 2, len(offer.words) - height), 0), []

@@ -1,4 +1,4 @@
-"""A MIDI file has no text. The pane lists its parts, and `e` offers to write it as one that has."""
+"""A MIDI file has no text, so the score view lists its parts, and `e` offers to convert it to solfège."""
 
 import asyncio
 import os
@@ -14,7 +14,7 @@ from tuiseq.liveset.part import Part
 from tuiseq.liveset.track_list import TrackRow
 from tuiseq.score import Score
 from tuiseq.ui.dialogs import Prompt, complain, typed_path
-from tuiseq.ui.rows import Row, fitted
+from tuiseq.ui.rows import StyledRow, fitted
 from tuiseq.ui.source.lights import lit_style
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
@@ -23,21 +23,21 @@ _ENDING = ".solfege"
 
 
 def sounding_in(state: ScreenState, part: Part) -> set[int]:
-    """The voices that hold a note."""
-    heard = state.performance.sounding(part)
-    return set(heard.timeline.between(heard.beat, heard.beat)["lane"].tolist()) if heard else set()
+    """The indexes of the file's voices that are playing a note now."""
+    sounding = state.performance.sounding(part)
+    return set(sounding.timeline.between(sounding.beat, sounding.beat)["lane"].tolist()) if sounding else set()
 
 
-def summary(state: ScreenState, part: Part, sounding: set[int], width: int, height: int) -> list[Row]:
-    rows: list[Row] = [[(fitted(f" {one.with_hint}", width), one.severity)] for one in part.reading.diagnostics]
+def summary(state: ScreenState, part: Part, sounding: set[int], width: int, height: int) -> list[StyledRow]:
+    rows: list[StyledRow] = [[(fitted(f" {one.with_hint}", width), one.severity)] for one in part.reading.diagnostics]
     if part.version is None:
         return rows
     score = part.version.score
-    offer: Row = [(" Press ", ""), ("e", "accent bold"), (" to write it as solfège, and edit that.", "")]
+    offer: StyledRow = [(" Press ", ""), ("e", "accent bold"), (" to write it as solfège, and edit that.", "")]
     rows = [[(fitted(f" {_about(score)}", width), "bold")], offer, *rows, []]
-    channels, room = state.voices_of(part.path), max(height - len(rows), 1)
-    first = max(state.selected.voice_index - room + 1, 0) if state.selected in channels else 0
-    shown = channels[first : first + room]
+    tracks, room = state.voices_of(part.path), max(height - len(rows), 1)
+    first = max(state.selected.voice_index - room + 1, 0) if state.selected in tracks else 0
+    shown = tracks[first : first + room]
     return rows + [_voice(score, one, one.voice_index in sounding, one is state.selected) for one in shown]
 
 
@@ -49,15 +49,15 @@ def _about(score: Score) -> str:
     return printable(" · ".join(filter(None, facts)))
 
 
-def _voice(score: Score, channel: TrackRow, sounds: bool, is_selected: bool) -> Row:
-    voice = score.voices[channel.voice_index]
-    name = fitted(voice.name, 22), lit_style(channel) if sounds else "bold" * is_selected
+def _voice(score: Score, track: TrackRow, sounds: bool, is_selected: bool) -> StyledRow:
+    voice = score.voices[track.voice_index]
+    name = fitted(voice.name, 22), lit_style(track) if sounds else "bold" * is_selected
     notes = f" {len(voice.notes):>6,} notes  "
-    return [(f"{channel.number:>3} ", "faint"), name, (notes, "muted"), (voice.instrument.spec, "muted")]
+    return [(f"{track.number:>3} ", "faint"), name, (notes, "muted"), (voice.instrument.spec, "muted")]
 
 
 async def convert(app: App[object], state: ScreenState, part: Part) -> bool:
-    """Returns whether a score now plays in its place."""
+    """Offers to write a MIDI file as solfège. Returns whether the new score now plays in its place."""
     home = state.liveset.paths.home
     offered = free_beside((home if os.access(home, os.W_OK) else Path()) / (part.path.stem + _ENDING))
     advice = f"{part.path.name} has no text to edit. A new score will play in its place; the MIDI file is kept."

@@ -8,7 +8,7 @@ from tuiseq.liveset.track_list import TrackRow
 from tuiseq.score import AUDIO, MIDI, Diagnostic, Span
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.keys import key
-from tuiseq.ui.rows import Row, fitted, runs
+from tuiseq.ui.rows import StyledRow, fitted, runs
 from tuiseq.ui.source import midi
 from tuiseq.ui.source.lights import lit_in, lit_style
 from tuiseq.ui.source.wrapping import TextRow, Wrapped
@@ -16,7 +16,7 @@ from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import SYNTAX
 from tuiseq.wording import printable
 
-READING_SECONDS = 4  # after the user has scrolled, the music does not for this long
+READING_SECONDS = 4  # how long the view stops following the music after the user scrolls
 
 
 class SourceView(Canvas):
@@ -29,8 +29,8 @@ class SourceView(Canvas):
         self._wrapped: Wrapped | None = None
         self._colours = Colours("", None)
         self._lit: dict[Span, TrackRow] = {}
-        self._sounding: set[int] = set()  # the voices of a MIDI file
-        self._scrolled = False  # by the user, since it was last drawn
+        self._sounding: set[int] = set()  # the voices of a MIDI file that are playing a note
+        self._scrolled = False  # whether the user has scrolled since the last draw
         self._top, self._follows_from = 0, 0.0
 
     @key("pagedown", "Scroll the score down", 1)
@@ -50,7 +50,7 @@ class SourceView(Canvas):
         self._sounding = midi.sounding_in(self.state, part) if part and part.reading.notation == MIDI else set()
         return part, self._lit, self._sounding, self.state.selected, self._follows_from
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         if (part := self.state.shown_part) is None:
             self.spots += [self.key_button(0, y, width, "n") for y in range(height)]
             return [[], [(" Press ", ""), ("n", "accent bold"), (" to add a track: drums, bass, chords…", "")]]
@@ -71,8 +71,8 @@ class SourceView(Canvas):
         remarks: dict[int, list[Diagnostic]] = {}
         for found in part.reading.diagnostics:
             remarks.setdefault(self._wrapped.row_of(found.span.start), []).append(found)
-        lit = [(span, lit_style(channel)) for span, channel in self._lit.items()]
-        rows: list[Row] = []
+        lit = [(span, lit_style(track)) for span, track in self._lit.items()]
+        rows: list[StyledRow] = []
         for index, row in enumerate(self._wrapped.rows[self._top : self._top + height], self._top):
             here = remarks.get(index, [])
             marks = [(found.span, f"{found.severity} underline bold") for found in here] + lit
@@ -87,7 +87,7 @@ class SourceView(Canvas):
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
         """Keeps the first error in sight or, with none, the selected voice's note."""
-        own = [span for span, channel in self._lit.items() if channel.voice_index == self.state.selected.voice_index]
+        own = [span for span, track in self._lit.items() if track.voice_index == self.state.selected.voice_index]
         spans = [error.span for error in part.reading.errors[:1]] or own[-1:]
         if spans and time.monotonic() >= self._follows_from:
             row = wrapped.row_of(spans[0].start)
@@ -98,7 +98,7 @@ class SourceView(Canvas):
             self._scrolled, self.state.scrolled_to = False, wrapped.rows[min(self._top, len(wrapped.rows) - 1)].start
 
 
-def _painted(colours: Colours, row: TextRow, marks: list[tuple[Span, str]]) -> Row:
+def _painted(colours: Colours, row: TextRow, marks: list[tuple[Span, str]]) -> StyledRow:
     syntax = [(Span(start, end), SYNTAX[colour]) for start, end, colour in colours.between(row.start, row.end)]
     styles = [""] * (row.end - row.start)
     for span, style in syntax + marks:
@@ -108,7 +108,7 @@ def _painted(colours: Colours, row: TextRow, marks: list[tuple[Span, str]]) -> R
     return runs(printable(colours.text[row.start : row.end]), styles)
 
 
-def _remark(found: Diagnostic, column: int, width: int) -> Row:
+def _remark(found: Diagnostic, column: int, width: int) -> StyledRow:
     message = found.with_hint
     if column + 2 + len(message) <= width or column < len(message) + 1:
         return [(" " * column + fitted(f"^ {message}", width - column), found.severity)]

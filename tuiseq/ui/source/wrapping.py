@@ -11,11 +11,11 @@ from tuiseq.score import Source
 class TextRow(NamedTuple):
     start: int
     end: int
-    number: int  # of its line; 0 for a row that continues one
+    number: int  # the number of its line, or 0 if the row continues a line
 
 
 class Wrapped:
-    """An RTTTL tune is one long line, so lines are wrapped, after a comma or a space where there is one."""
+    """A source wrapped to a width, after a comma or a space where possible. An RTTTL tune is one long line."""
 
     def __init__(self, source: Source, width: int) -> None:
         self.source, self.width = source, width

@@ -7,7 +7,7 @@ from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.liveset.arrange.timeline import Timeline
 from tuiseq.score import USUAL_VELOCITY, pitch_name
 from tuiseq.theory.drums import SHORT_NAMES
-from tuiseq.ui.rows import Row, runs
+from tuiseq.ui.rows import StyledRow, runs
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
 
@@ -19,19 +19,19 @@ _SHOWN = ["start", "end", "pitch", "velocity"]
 _DRUM_NAMES = {35: "bd2", 40: "sd2", 41: "ft", 43: "ft2", 44: "ph", 48: "mt2"}
 _DRUM_NAMES |= {pitch: name for name, pitch in SHORT_NAMES.items()}
 
-Places = dict[int, tuple[int, int]]  # for each pitch, its row and which half of that
+PitchRows = dict[int, tuple[int, int]]  # for each pitch, its row and its half of the row: 1 is the upper, 2 the lower
 
 
-class Layer(NamedTuple):
-    """One voice."""
+class RollVoice(NamedTuple):
+    """What the roll needs in order to draw one voice."""
 
     timeline: Timeline
     bar: float  # beats
     lane: int
     cells_per_beat: float
-    now: int  # cells from the very top
+    now: int  # the playhead, in cells from the start of the music
     style: str
-    fits: bool  # whether the range of pitches is chosen to show it
+    in_focus: bool  # whether the roll's range of pitches is chosen to fit this voice
     drums: bool = False
 
 
@@ -39,49 +39,50 @@ def cells_per_beat(width: int) -> int:
     return 8 if width >= 70 else 4
 
 
-def layers_of(state: ScreenState, width: int) -> list[Layer]:
-    """The selected track comes last, and so on top. Drums have no pitch to compare, and show only when selected."""
-    status, layers = state.performance.status, []
-    for channel in sorted(state.channels, key=lambda one: one is state.selected):
-        instrument, chosen = state.instrument_of(channel), channel is state.selected
+def shown_voices(state: ScreenState, width: int) -> list[RollVoice]:
+    """The voices to draw, with the selected one last and so on top. Drums show only when they are selected."""
+    status, voices = state.performance.status, []
+    for track in sorted(state.channels, key=lambda one: one is state.selected):
+        instrument, chosen = state.instrument_of(track), track is state.selected
         drums = bool(instrument and plays_drums(instrument))
-        switches = state.settings_of(channel).switches
+        switches = state.settings_of(track).switches
         silent = switches.muted or switches.resting
         if not chosen and (drums or silent):
             continue
-        if channel.part and status.lead and (heard := state.performance.sounding(channel.part)):
-            tracks = [lane.track for lane in heard.version.loop.lanes]
-            if channel.identity not in tracks:  # its save has yet to land
+        if track.part and status.lead and (sounding := state.performance.sounding(track.part)):
+            tracks = [lane.track for lane in sounding.version.loop.lanes]
+            if track.identity not in tracks:  # its save has yet to land
                 continue
-            own_bpm = status.positions.get(channel.part.identity, status.lead).bpm
+            own_bpm = status.positions.get(track.part.identity, status.lead).bpm
             scale = cells_per_beat(width) * status.lead.bpm / own_bpm
-            fits = chosen or state.selected.part is None
-            style = voice_colour(channel.number) + ("" if fits and not switches.resting else " dim")
-            bar, now = float(heard.version.loop.bar), int(heard.beat * scale + 1e-6)
-            layers.append(Layer(heard.timeline, bar, tracks.index(channel.identity), scale, now, style, fits, drums))
-    return layers
+            in_focus = chosen or state.selected.part is None
+            style = voice_colour(track.number) + ("" if in_focus and not switches.resting else " dim")
+            bar, now = float(sounding.version.loop.bar), int(sounding.beat * scale + 1e-6)
+            lane = tracks.index(track.identity)
+            voices.append(RollVoice(sounding.timeline, bar, lane, scale, now, style, in_focus, drums))
+    return voices
 
 
-def draw(layers: list[Layer], width: int, height: int) -> list[Row]:
-    focused = [layer for layer in layers if layer.fits]
-    drums = bool(focused) and all(layer.drums for layer in focused)
-    layers, gutter = (focused, DRUM_GUTTER) if drums else (layers, GUTTER)
+def draw(voices: list[RollVoice], width: int, height: int) -> list[StyledRow]:
+    focused = [voice for voice in voices if voice.in_focus]
+    drums = bool(focused) and all(voice.drums for voice in focused)
+    voices, gutter = (focused, DRUM_GUTTER) if drums else (voices, GUTTER)
     width = max(width - gutter, 1)
     playhead = width // 4
-    in_sight = [_notes_in_sight(layer, playhead, width) for layer in layers]
-    pitches = {pitch for layer in focused for pitch in layer.timeline.pitches_of(layer.lane)}
+    in_sight = [_notes_in_sight(voice, playhead, width) for voice in voices]
+    pitches = {pitch for voice in focused for pitch in voice.timeline.pitches_of(voice.lane)}
     places, labels = (_drum_rows if drums else _pitch_rows)(pitches, height)
     halves, styles = [[0] * width for _ in range(height)], [["faint"] * width for _ in range(height)]
-    for layer, notes in zip(layers, in_sight, strict=True):
+    for voice, notes in zip(voices, in_sight, strict=True):
         for first, last, pitch, velocity in notes:
             y, half = places.get(pitch, (-1, 0))
-            style = layer.style + " dim" * (velocity < SOFT)
+            style = voice.style + " dim" * (velocity < SOFT)
             if drums:  # a hit, which is taller when it is harder
                 last, half = first + 1, 3 if velocity > USUAL_VELOCITY and len(places) <= height else half
             for x in range(first, last) if 0 <= y < height else ():
                 halves[y][x] = (halves[y][x] if styles[y][x] == style else 0) | half
                 styles[y][x] = style
-    background = _bar_lines(layers[-1], playhead, width) if layers else [" "] * width
+    background = _bar_lines(voices[-1], playhead, width) if voices else [" "] * width
     background[playhead] = "┃"
     rows = []
     for y in range(height):
@@ -92,7 +93,7 @@ def draw(layers: list[Layer], width: int, height: int) -> list[Row]:
     return rows
 
 
-def _pitch_rows(pitches: set[int], height: int) -> tuple[Places, list[str]]:
+def _pitch_rows(pitches: set[int], height: int) -> tuple[PitchRows, list[str]]:
     low, high = min(pitches, default=60), max(pitches, default=72)
     semitones = max(high - low + 1, 2 * height)
     top, per_half = (low + high + semitones) // 2, semitones / (2 * height)
@@ -101,8 +102,8 @@ def _pitch_rows(pitches: set[int], height: int) -> tuple[Places, list[str]]:
     return {pitch: (y, 1 << half) for pitch, (y, half) in halves.items()}, labels
 
 
-def _drum_rows(pitches: set[int], height: int) -> tuple[Places, list[str]]:
-    """A row for each, with the kick at the bottom. If they are too many, two share one."""
+def _drum_rows(pitches: set[int], height: int) -> tuple[PitchRows, list[str]]:
+    """Gives each drum a row, with the kick at the bottom. If there are too many, two share each row."""
     drums, each = sorted(pitches, reverse=True), 1 if len(pitches) <= height else 2
     drums = drums[-each * height :]
     first = (height - math.ceil(len(drums) / each)) // 2
@@ -114,18 +115,18 @@ def _drum_rows(pitches: set[int], height: int) -> tuple[Places, list[str]]:
     return places, labels
 
 
-def _notes_in_sight(layer: Layer, playhead: int, width: int) -> list[tuple[int, int, int, int]]:
-    """The first column of each, the one after its last, its pitch and its velocity."""
-    scale, left, found = layer.cells_per_beat, layer.now - playhead, []
-    notes = layer.timeline.between(left / scale, (left + width) / scale)
-    for start, end, pitch, velocity in notes[notes["lane"] == layer.lane][:MOST_NOTES][_SHOWN].tolist():
+def _notes_in_sight(voice: RollVoice, playhead: int, width: int) -> list[tuple[int, int, int, int]]:
+    """For each note in sight: its first column, the column after its last, its pitch and its velocity."""
+    scale, left, found = voice.cells_per_beat, voice.now - playhead, []
+    notes = voice.timeline.between(left / scale, (left + width) / scale)
+    for start, end, pitch, velocity in notes[notes["lane"] == voice.lane][:MOST_NOTES][_SHOWN].tolist():
         first, last = round(start * scale) - left, round(end * scale) - left
-        if first < width and (first >= 0 or not layer.drums):
-            # A gap parts repeated notes.
+        if first < width and (first >= 0 or not voice.drums):
+            # A note ends one cell early, so that repeated notes do not merge.
             found.append((max(first, 0), min(max(last - 1, first + 1), width), int(pitch), velocity))
     return found
 
 
-def _bar_lines(layer: Layer, playhead: int, width: int) -> list[str]:
-    bar, left = layer.bar * layer.cells_per_beat, layer.now - playhead
+def _bar_lines(voice: RollVoice, playhead: int, width: int) -> list[str]:
+    bar, left = voice.bar * voice.cells_per_beat, voice.now - playhead
     return ["│" if bar > 3 and (left + x) % bar < 1 else " " for x in range(width)]

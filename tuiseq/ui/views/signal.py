@@ -5,7 +5,7 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import Samples
 from tuiseq.playback.performance import Performance
 from tuiseq.ui import plotting
-from tuiseq.ui.rows import Row
+from tuiseq.ui.rows import StyledRow
 
 FRAMES = 4096
 SCOPE_SECONDS = 0.025
@@ -21,8 +21,8 @@ def latest(performance: Performance) -> tuple[Samples, int]:
     return stereo.mean(axis=0), performance.output.rate if performance.output else 44100
 
 
-def scope(samples: Samples, rate: int, width: int, height: int) -> list[Row]:
-    """It starts at the steepest rise through zero, which holds a steady tone still, and zooms in on a quiet one."""
+def scope(samples: Samples, rate: int, width: int, height: int) -> list[StyledRow]:
+    """Draws the waveform from its steepest rise through zero, which holds a tone still. A quiet one is scaled up."""
     span = min(round(SCOPE_SECONDS * rate), FRAMES // 2)
     smooth = np.convolve(samples[-2 * span :][:span], np.ones(16), "same")
     start = len(samples) - 2 * span + int((np.diff(smooth) * ((smooth[:-1] < 0) & (smooth[1:] >= 0))).argmax())
@@ -31,7 +31,7 @@ def scope(samples: Samples, rate: int, width: int, height: int) -> list[Row]:
     return [[(line, "success")] for line in plotting.curve(values, height)]
 
 
-def spectrum(samples: Samples, rate: int, width: int, height: int) -> list[Row]:
+def spectrum(samples: Samples, rate: int, width: int, height: int) -> list[StyledRow]:
     edges = np.geomspace(LOWEST_HZ, min(HIGHEST_HZ, rate / 2.1), width + 1)
     bins = np.rint(edges * FRAMES / rate).astype(int)
     amplitudes = np.maximum.reduceat(abs(np.fft.rfft(samples * _WINDOW)), bins)[:-1]

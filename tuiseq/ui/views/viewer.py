@@ -3,7 +3,7 @@
 import time
 
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.rows import Row
+from tuiseq.ui.rows import StyledRow
 from tuiseq.ui.views import roll, signal
 
 VIEWS = ("Roll", "Scope", "Spectrum")
@@ -18,12 +18,12 @@ class Viewer(Canvas):
     def depends_on(self) -> object:
         self.set_titles(self.view)
         if self.view == "Roll":
-            self._voices = roll.layers_of(self.state, self.size.width)
+            self._voices = roll.shown_voices(self.state, self.size.width)
             return self._voices, self.state.selected
         audible = any(status.output_peak > 1e-4 for status in list(self.state.performance.recent)[-3:])
         return self.view, audible and int(time.monotonic() * SIGNAL_FRAMES_PER_SECOND)
 
-    def draw(self, width: int, height: int) -> list[Row]:
+    def draw(self, width: int, height: int) -> list[StyledRow]:
         self.spots += [self.key_button(0, y, width, "v") for y in range(height)]
         if self.view == "Roll":
             return roll.draw(self._voices, width, height)
