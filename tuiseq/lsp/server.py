@@ -15,9 +15,10 @@ from tuiseq.language.words import WordKind
 from tuiseq.lsp.positions import Positions, lines_of
 from tuiseq.notation import NOTATIONS
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
+from tuiseq.score import Diagnostic
 from tuiseq.wording import printable
 
-PAUSE_SECONDS = 0.15  # in the typing, after which the text is checked
+PAUSE_SECONDS = 0.15  # the pause in the typing after which the text is checked
 TRIGGERS = [*" :=,('\"{"]
 
 # Each colour maps to one of the protocol's own types, since themes colour no others.
@@ -47,7 +48,7 @@ _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.Diagnos
 class Server(LanguageServer):
     def __init__(self) -> None:
         super().__init__("tuiseq", version("tuiseq"), text_document_sync_kind=types.TextDocumentSyncKind.Full)
-        self.documents: dict[str, Document] = {}  # the open ones that are ours, by their addresses
+        self.documents: dict[str, Document] = {}  # the open scores and set files, by URI
         self.was_shut_down = self.was_told_to_exit = False
         self._checks: dict[str, asyncio.Task[None]] = {}
         self._one_at_a_time = asyncio.Lock()
@@ -55,7 +56,7 @@ class Server(LanguageServer):
     def positions(self, document: Document) -> Positions:
         return Positions(document, str(types.PositionEncodingKind(self.workspace.position_encoding).value))
 
-    def take(self, uri: str) -> None:
+    def update_document(self, uri: str) -> None:
         held, path = self.workspace.get_text_document(uri), Path(to_fs_path(uri) or unquote(urlsplit(uri).path))
         notation = notation_of(path) or (held.language_id if held.language_id in NOTATIONS else None)
         if notation:  # an editor may send us every TOML file
@@ -78,17 +79,14 @@ class Server(LanguageServer):
             async with self._one_at_a_time:
                 reading = await asyncio.to_thread(document.check)
             if document is self.documents.get(uri):
-                found = [
-                    types.Diagnostic(
-                        self.positions(document).range(one.span),
-                        printable(one.with_hint),
-                        _SEVERITIES[one.severity],
-                        source="tuiseq",
-                    )
-                    for one in reading.diagnostics
-                ]
-                return self.publish(uri, found)
+                positions = self.positions(document)
+                return self.publish(uri, [_diagnostic(one, positions) for one in reading.diagnostics])
         return None
+
+
+def _diagnostic(found: Diagnostic, positions: Positions) -> types.Diagnostic:
+    message, severity = printable(found.with_hint), _SEVERITIES[found.severity]
+    return types.Diagnostic(positions.range(found.span), message, severity, source="tuiseq")
 
 
 server = Server()
@@ -107,16 +105,15 @@ def told_to_exit(params: None) -> None:
 @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
 @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
 def changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumentParams) -> None:
-    server.take(params.text_document.uri)
+    server.update_document(params.text_document.uri)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def saved(params: types.DidSaveTextDocumentParams) -> None:
     """Checks the saved file again, and every open `tuiseq.toml`, whose errors depend on its scores."""
-    for uri in [
-        uri for uri, one in server.documents.items() if one.notation == TOML or uri == params.text_document.uri
-    ]:
-        server.take(uri)
+    for uri, document in list(server.documents.items()):
+        if document.notation == TOML or uri == params.text_document.uri:
+            server.update_document(uri)
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
@@ -130,8 +127,8 @@ def complete(params: types.CompletionParams) -> types.CompletionList | None:
     if not (document := server.documents.get(params.text_document.uri)):
         return None
     positions = server.positions(document)
-    by_a_sign = params.context and params.context.trigger_kind == types.CompletionTriggerKind.TriggerCharacter
-    span, words = document.completions(positions.offset(params.position), asked=not by_a_sign)
+    is_triggered = params.context and params.context.trigger_kind == types.CompletionTriggerKind.TriggerCharacter
+    span, words = document.completions(positions.offset(params.position), asked=not is_triggered)
     items = [
         types.CompletionItem(
             word.text,

@@ -22,7 +22,7 @@ from tuiseq.ui.help import Help
 from tuiseq.ui.key_queue import KeyQueue
 from tuiseq.ui.kitty_keys import as_typed
 from tuiseq.ui.main_screen import ACTIONS, MainScreen
-from tuiseq.ui.palette import Palette, keep_theme, kept_theme
+from tuiseq.ui.palette import Palette, save_theme, saved_theme
 from tuiseq.ui.recovery import Recovery
 from tuiseq.ui.state import ScreenState
 
@@ -37,11 +37,11 @@ class TuiseqApp(App[object]):
         super().__init__()
         self.state = state
         self.keys = KeyQueue(self, super().on_event, self._is_ready_for_keys)
-        if "TEXTUAL_THEME" not in os.environ and (theme := kept_theme()) in self.available_themes:
+        if "TEXTUAL_THEME" not in os.environ and (theme := saved_theme()) in self.available_themes:
             self.theme = theme
 
     def on_mount(self) -> None:
-        self.watch(self, "theme", keep_theme, init=False)
+        self.watch(self, "theme", save_theme, init=False)
         self.run_worker(self.keys.run())
 
     async def on_event(self, event: Event) -> None:
@@ -56,19 +56,19 @@ class TuiseqApp(App[object]):
         return not (main.asking or main.editor.appearing) if self.screen is main else self.focused is not None
 
     def notify(self, message: str, **options: Any) -> None:
-        """While the editor pane is open, they show under it and not over it."""
+        """Shows a notification. While the editor pane is open, it goes under the pane so as not to cover the text."""
         self.state.note = message, options.get("severity", "information"), time.monotonic()
         if not (self.state.editing and self.screen is self.main_screen):
             super().notify(message, **options)
 
     def get_default_screen(self) -> MainScreen:
-        self.main_screen = MainScreen(self.state, self.keys.any_wait)
+        self.main_screen = MainScreen(self.state, self.keys.has_waiting)
         return self.main_screen
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield SystemCommand("Theme", "Choose the colours", self.action_change_theme)
         for action in ACTIONS if screen is self.main_screen else ():
-            if action.key.listed and not action.key.shown_as and action.key.while_playing:
+            if action.key.help and not action.key.shown_as and action.key.while_playing:
                 press = partial(self.main_screen.press, action)
                 yield SystemCommand(action.key.help, f"{action.group}: {action.key.label}", press)
 
@@ -93,7 +93,7 @@ class TuiseqApp(App[object]):
         self.main_screen.press(next(action for action in ACTIONS if action.method == "quit"))
 
     def _handle_exception(self, error: Exception) -> None:
-        """Textual would print a traceback. `perform` deals with the fault instead."""
+        """Stops the app without Textual's traceback, and leaves the exception for `perform` to deal with."""
         self._exception, self._return_code = self._exception or error, 1
         self._exception_event.set()
         self._close_messages_no_wait()
@@ -101,7 +101,7 @@ class TuiseqApp(App[object]):
 
 @contextmanager
 def _noting_signals(state: ScreenState) -> Iterator[None]:
-    """The main screen ends itself at its next frame. An exception from a handler can leave Textual's tasks hanging."""
+    """Records signals for the main screen to act on, since raising from a handler can hang Textual's tasks."""
 
     def note(number: int, frame: object) -> None:
         state.signal = number
@@ -116,24 +116,19 @@ def _noting_signals(state: ScreenState) -> Iterator[None]:
 
 
 def perform(performance: Performance) -> None:
-    """A fault in the screen must not end a concert: the screen starts again, unless it cannot stay up at all."""
-    state = ScreenState(performance)
+    """Runs the screen. A fault in it must not end a concert, so it starts again unless it keeps failing at once."""
+    state, quick_faults = ScreenState(performance), 0
     with Recovery(state):
-        _keep_the_screen_up(state)
-
-
-def _keep_the_screen_up(state: ScreenState) -> None:
-    quick_faults = 0
-    while True:
-        app, began = TuiseqApp(state), time.monotonic()
-        with _noting_signals(state):
-            app.run()
-        if state.signal:
-            raise SystemExit(128 + state.signal)
-        if app._exception is None:
-            return
-        quick_faults = quick_faults + 1 if time.monotonic() - began < SHORTEST_LIFE_SECONDS else 0
-        if quick_faults == MOST_QUICK_FAULTS:
-            raise app._exception
-        logging.getLogger(__name__).error("the screen failed", exc_info=app._exception)
-        state.performance.notices.append(Notice("The screen failed, and was started again.", "error"))
+        while True:
+            app, began = TuiseqApp(state), time.monotonic()
+            with _noting_signals(state):
+                app.run()
+            if state.signal:
+                raise SystemExit(128 + state.signal)
+            if app._exception is None:
+                return
+            quick_faults = quick_faults + 1 if time.monotonic() - began < SHORTEST_LIFE_SECONDS else 0
+            if quick_faults == MOST_QUICK_FAULTS:
+                raise app._exception
+            logging.getLogger(__name__).error("the screen failed", exc_info=app._exception)
+            performance.notices.append(Notice("The screen failed, and was started again.", "error"))

@@ -15,19 +15,19 @@ from textual.widgets.option_list import Option
 
 from tuiseq.disk.writing import safe_name
 from tuiseq.library.database import Database
-from tuiseq.library.songs import Progress, Scanned, Song, Songs
+from tuiseq.library.songs import IndexedSong, Progress, Scanned, Songs
 from tuiseq.library.takes import LIKINGS, ORDERS, Take, Takes
 from tuiseq.score import InputError
 from tuiseq.ui.dialogs import Prompt, Question, hints, reporting, some_text, typed_path
 from tuiseq.ui.export_dialog import write_out
 from tuiseq.ui.library import preview
-from tuiseq.ui.pickers import Listing
+from tuiseq.ui.pickers import SearchDialog
 from tuiseq.ui.rows import fitted
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
 MOST_SHOWN = 300
-PAUSE_SECONDS = 0.12  # a cursor that moves on within this plays nothing
+PAUSE_SECONDS = 0.12  # how long the cursor must rest on an entry before it plays
 SONG_HINTS = (("tab", "takes"), ("enter", "add to the set"), ("^o", "add a folder"), ("^r", "rescan"), ("esc", "close"))
 TAKE_HINTS = (
     ("tab", "songs"),
@@ -40,8 +40,8 @@ TAKE_HINTS = (
 )
 
 
-class LibraryScreen(Listing[Song | Take]):
-    """Returns the song to add to the set, or the take to load."""
+class LibraryScreen(SearchDialog[IndexedSong | Take]):
+    """The library's dialog. Its answer is the song to add to the set, or the take to load."""
 
     DEFAULT_CSS = """
     LibraryScreen { background: $background; }
@@ -58,7 +58,7 @@ class LibraryScreen(Listing[Song | Take]):
         super().__init__("Library")
         self._state, self._songs, self._takes = state, Songs(database), Takes(database)
         self._showing_takes, self._order = False, "liking"
-        self._entries: list[Song] | list[Take] = []
+        self._entries: list[IndexedSong] | list[Take] = []
         self._preview, self._hints, self._progress = preview.PreviewPane(state), Label(classes="hints"), ProgressBar()
 
     def compose(self) -> ComposeResult:
@@ -67,10 +67,6 @@ class LibraryScreen(Listing[Song | Take]):
 
     def on_mount(self) -> None:
         self.set_interval(1 / 15, self._preview.tick)
-        self._fill()
-
-    def on_input_changed(self) -> None:
-        self._fill()
 
     def on_input_submitted(self) -> None:
         if entry := self._entry:
@@ -91,31 +87,28 @@ class LibraryScreen(Listing[Song | Take]):
             commands = {"o": self._add_folder, "r": partial(self._scan, self._songs.rescan)}
         elif isinstance(entry, Take):
             commands |= {"l": partial(self._rate, entry, 1), "k": partial(self._rate, entry, -1)}
-            commands |= {
-                "n": partial(self._rename, entry),
-                "r": partial(self._render_take, entry),
-                "d": partial(self._delete, entry),
-            }
+            for name, method in (("n", self._rename), ("r", self._render_take), ("d", self._delete)):
+                commands[name] = partial(method, entry)
         if letter in commands:
             with reporting(self.app):
                 await commands[letter]()
             self._fill(entry)
 
     @property
-    def _entry(self) -> Song | Take | None:
+    def _entry(self) -> IndexedSong | Take | None:
         index = self.options.highlighted
         return self._entries[index] if index is not None and index < len(self._entries) else None
 
-    def _fill(self, keep: Song | Take | None = None) -> None:
+    def _fill(self, keep: IndexedSong | Take | None = None) -> None:
         words = self.search.value
         with reporting(self.app):
-            self._entries = (
-                self._takes.search(words, self._order) if self._showing_takes else self._songs.search(words, MOST_SHOWN)
-            )
+            if self._showing_takes:
+                self._entries = self._takes.search(words, self._order)
+            else:
+                self._entries = self._songs.search(words, MOST_SHOWN)
         self.options.set_options([Option(_row(entry)) for entry in self._entries])
-        same = (
-            n for n, e in enumerate(self._entries) if isinstance(e, Take) and isinstance(keep, Take) and e.id == keep.id
-        )
+        wanted = keep.id if isinstance(keep, Take) else None
+        same = (n for n, entry in enumerate(self._entries) if isinstance(entry, Take) and entry.id == wanted)
         self.options.highlighted = next(same, 0) if self._entries else None
         count = f"the first {MOST_SHOWN}" if len(self._entries) == MOST_SHOWN else str(len(self._entries))
         self.box.border_title = f"Takes by {self._order}: {count}" if self._showing_takes else f"Songs: {count}"
@@ -130,9 +123,8 @@ class LibraryScreen(Listing[Song | Take]):
         if entry is None or output is None:
             advice = "K, on the main screen, keeps a take." if self._showing_takes else "Ctrl+O adds a folder of songs."
             return self._preview.show(None, message=f"Nothing here. {advice}")
-        title, get_bundle = (
-            (entry.title, entry.bundle) if isinstance(entry, Song) else (entry.name, partial(self._takes.bundle, entry))
-        )
+        title = entry.title if isinstance(entry, IndexedSong) else entry.name
+        get_bundle = entry.bundle if isinstance(entry, IndexedSong) else partial(self._takes.bundle, entry)
         try:
             return self._preview.show(await asyncio.to_thread(preview.load, get_bundle, output.rate), title)
         except InputError as error:
@@ -140,7 +132,7 @@ class LibraryScreen(Listing[Song | Take]):
 
     async def _add_folder(self) -> None:
         prompt = Prompt("Add songs", "A file, or a folder to search. The files stay where they are.", typed_path)
-        if path := await self.app.push_screen_wait(prompt):
+        if path := await prompt.ask():
             await self._scan(partial(self._songs.add, [path]))
 
     async def _scan(self, scan: Callable[[Progress], Scanned]) -> None:
@@ -167,31 +159,26 @@ class LibraryScreen(Listing[Song | Take]):
         self._takes.rate(take, 0 if take.liking == liking else liking)
 
     async def _rename(self, take: Take) -> None:
-        if name := await self.app.push_screen_wait(Prompt("Rename the take", "Its name", some_text, take.name)):
+        if name := await Prompt("Rename the take", "Its name", some_text, take.name).ask():
             self._takes.rename(take, name)
 
     async def _delete(self, take: Take) -> None:
-        if await self.app.push_screen_wait(
-            Question("Delete", f"Delete the take {take.name}? This cannot be undone.", d="delete")
-        ):
+        if await Question("Delete", f"Delete the take {take.name}? This cannot be undone.", d="delete").ask():
             self._takes.delete(take)
 
     async def _render_take(self, take: Take) -> None:
         await write_out(self.app, self._takes.bundle(take), Path(f"{safe_name(take.name)}.wav"), self._state)
 
 
-def _row(entry: Song | Take) -> Content:
+def _row(entry: IndexedSong | Take) -> Content:
     if isinstance(entry, Take):
-        return Content.assemble(
-            (f"{LIKINGS[entry.liking]} {fitted(entry.name, 30)} ", "bold"),
-            f"{fitted(entry.song, 28)} {entry.saved[:10]}",
-        )
-    if entry.error:
-        return Content.assemble(
-            (f"✗ {fitted(entry.title, 26)} ", "bold"), entry.error.removeprefix(printable(str(entry.path.parent)))[1:]
-        )
-    length = "{}:{:02}".format(*divmod(round(entry.seconds), 60))
-    return Content.assemble(
-        (f"  {fitted(entry.title, 26)} ", "bold"),
-        f"{fitted(entry.composer, 20)} {length:>6}  {printable(entry.path.name)}",
-    )
+        name = f"{LIKINGS[entry.liking]} {fitted(entry.name, 30)} "
+        detail = f"{fitted(entry.song, 28)} {entry.saved[:10]}"
+    elif entry.error:
+        name = f"✗ {fitted(entry.title, 26)} "
+        detail = entry.error.removeprefix(printable(str(entry.path.parent)))[1:]
+    else:
+        length = "{}:{:02}".format(*divmod(round(entry.seconds), 60))
+        name = f"  {fitted(entry.title, 26)} "
+        detail = f"{fitted(entry.composer, 20)} {length:>6}  {printable(entry.path.name)}"
+    return Content.assemble((name, "bold"), detail)
