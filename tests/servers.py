@@ -61,13 +61,13 @@ class SoundServer:
 
     def wait_for_pitch(self, hz, within=3):
         """Wait for a quarter of a second of this pitch, all of it new."""
-        since = len(self.settings_of())
+        since = len(self.heard())
 
         def sounding():
-            last = self.settings_of(since)[-RATE // 4 :]
+            last = self.heard(since)[-RATE // 4 :]
             return len(last) == RATE // 4 and abs(last).max() > 0.01 and abs(peak_hz(last) - hz) < within
 
-        wait_for(sounding, explain=lambda: f"wanted {hz} Hz, in {len(self.settings_of())} frames", pause=0.05)
+        wait_for(sounding, explain=lambda: f"wanted {hz} Hz, in {len(self.heard())} frames", pause=0.05)
 
 
 class Jack:

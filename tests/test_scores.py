@@ -10,7 +10,7 @@ from tests.measure import RATE, decibels, lufs
 from tests.sets import EARLIER, copy_earlier, open_set
 from tuiseq.disk import places
 from tuiseq.disk.scores import scores_in
-from tuiseq.export.rendering import Extent, Rendering
+from tuiseq.export.rendering import Rendering, RenderLength
 from tuiseq.saved.templates import copy_set, demo_folder, examples
 
 SCORES = places.bundled("scores")
@@ -24,7 +24,7 @@ def files_in(folder):
 def rendered_cleanly(path):
     liveset = open_set(path)
     assert [reading.describe() for reading in liveset.readings if reading.diagnostics] == []
-    rendering = Rendering(liveset, RATE, Extent(), raw=False)
+    rendering = Rendering(liveset, RATE, RenderLength(), raw=False)
     audio = np.hstack([block.copy() for block in rendering.blocks()]).T
     assert -20 < decibels(abs(audio).max()) < 0
     assert rendering.engine.output.limiter.take_reduction() < 0.06  # half a decibel
@@ -51,7 +51,7 @@ def test_the_demo_is_two_minutes_at_the_loudness_of_a_release():
 
 
 def test_the_demos_drums_are_in_front():
-    rendering, stems = Rendering(open_set(DEMO), RATE, Extent(), raw=False), {}
+    rendering, stems = Rendering(open_set(DEMO), RATE, RenderLength(), raw=False), {}
     rendering.engine.on_track = lambda track, block: stems.setdefault(track, []).append(block.T.copy())
     rendering.engine.launch(rendering.engine.conductor.song.nearest("drop", 0))
     rendering.engine.play()

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_score
-from tuiseq.export.rendering import Extent, Rendering
+from tuiseq.export.rendering import Rendering, RenderLength
 from tuiseq.liveset.checking import check_alone
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
@@ -59,7 +59,7 @@ def render(
 ) -> NDArray[np.float32]:
     """Render scores or folders to an array shaped (frames, 2). The keywords are the options of `tuiseq render`."""
     liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
-    blocks = Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw).blocks()
+    blocks = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw).blocks()
     return np.vstack([np.zeros((0, 2), np.float32), *(block.T.copy() for block in blocks)])
 
 
@@ -87,7 +87,7 @@ def render_file(
     """Like `render`, but streamed to a WAV, FLAC, Ogg or MP3 file."""
     form = AudioFormat(Path(output).suffix.lower(), rate, bits, 1 if mono else 2)
     liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
-    rendering = Rendering(liveset, rate, Extent(loops, seconds, tail, bars), raw)
+    rendering = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw)
     rendering.write(Path(output), form, Path(stems) if stems else None)
 
 

@@ -11,7 +11,7 @@ from tests.measure import RATE, amplitude_at, peak_hz, rms, sine
 from tests.sets import open_set
 from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat
-from tuiseq.export.rendering import Extent, Rendering
+from tuiseq.export.rendering import Rendering, RenderLength
 
 FORMATS = {"wav": "PCM_16", "flac": "PCM_16", "ogg": "VORBIS", "mp3": "MPEG_LAYER_III"}
 
@@ -127,7 +127,7 @@ def test_an_interrupted_render_leaves_the_old_file(tune, write):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        Rendering(open_set(tune), RATE, Extent(), raw=False).write(old, AudioFormat(), progress=interrupt)
+        Rendering(open_set(tune), RATE, RenderLength(), raw=False).write(old, AudioFormat(), progress=interrupt)
     assert old.read_text() == "precious" and sorted(Path().iterdir()) == [tune, old]
 
 

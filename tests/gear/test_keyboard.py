@@ -12,7 +12,7 @@ from tests.sets import SOUNDING
 from tuiseq.playback.gear.process.echoes import Echoes
 from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.ports import Port
-from tuiseq.playback.gear_messages import KeyboardNote, PassThrough, Touch, Wanted
+from tuiseq.playback.gear_messages import ControllerEvent, GearConfig, KeyboardNote, PassThrough
 from tuiseq.playback.messages import Launch, Select, Transport
 from tuiseq.settings.song import Place
 
@@ -88,10 +88,10 @@ def test_on_a_midi_track_keys_go_out_at_once(bench):
 def heard(*messages, taken=()):
     told = []
     port = MidiInput(told.append, told.append, None)
-    port.wanted = Wanted(taken=frozenset(taken))
+    port.wanted = GearConfig(taken=frozenset(taken))
     for message in messages:
         port.receive(bytes.fromhex(message), 0)
-    return [tuple(one) for one in told if not isinstance(one, Touch)]
+    return [tuple(one) for one in told if not isinstance(one, ControllerEvent)]
 
 
 def test_the_pedal_holds_what_is_lifted_under_it():

@@ -9,8 +9,8 @@ from tests.liveset.heard import as_stored, turn_control
 from tests.sets import chain, open_set
 from tuiseq.liveset.edits.controls import add_effect, added_effects, remove_effect
 from tuiseq.liveset.edits.scenes import rename_scene
-from tuiseq.playback.gear.control.knobs import Knobs, controller_among
-from tuiseq.playback.gear_messages import Touch
+from tuiseq.playback.gear.control.knobs import MidiMappings, controller_among
+from tuiseq.playback.gear_messages import ControllerEvent
 from tuiseq.playback.messages import DeviceOptions, Status
 from tuiseq.playback.performance import Performance
 from tuiseq.settings.song import Place
@@ -41,10 +41,10 @@ def liveset(write):
 
 @pytest.fixture
 def turn(liveset):
-    knobs = Knobs(performance := Performance(liveset, None, DeviceOptions()), performance.history)
+    knobs = MidiMappings(performance := Performance(liveset, None, DeviceOptions()), performance.history)
 
     def turn(number, *positions, kind="cc"):
-        knobs.obey([Touch(kind, number, 1, position) for position in positions])
+        knobs.obey([ControllerEvent(kind, number, 1, position) for position in positions])
         channel = liveset.mix.channel("a.solfege")
         return SimpleNamespace(**channel.levels, instrument=channel.instrument, effects=list(channel.effects.values()))
 
@@ -75,8 +75,13 @@ def test_a_mute_pad_brings_in_a_track_that_rests_and_sends_it_away(turn):
 
 
 def test_what_a_keyboard_sends_by_itself_is_not_learnt():
-    touches = [Touch("cc", 0, 1, 0), Touch("cc", 123, 1, 0), Touch("cc", 64, 1, 127), Touch("cc", 64, 1, 0)]
-    touches += [Touch("note", 60, 1, 9), Touch("cc", 20, 3, 9)]
+    touches = [
+        ControllerEvent("cc", 0, 1, 0),
+        ControllerEvent("cc", 123, 1, 0),
+        ControllerEvent("cc", 64, 1, 127),
+        ControllerEvent("cc", 64, 1, 0),
+    ]
+    touches += [ControllerEvent("note", 60, 1, 9), ControllerEvent("cc", 20, 3, 9)]
     assert str(controller_among(touches, takes_pads=False)) == "cc 20 channel 3"
     assert str(controller_among(touches, takes_pads=True)) == "button 64 channel 1"
 

@@ -15,7 +15,7 @@ from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.saved.presets import load_preset
 from tuiseq.saved.set_reading import read_set
-from tuiseq.saved.unsaved_work import Record
+from tuiseq.saved.unsaved_work import RecoveryFile
 
 PRESET_1 = """{"version": 1, "name": "n", "category": "c", "description": "d",
 "instrument": {"type": "organ", "percussion": "3"}, "effects": [{"type": "delay", "enabled": true, "sync": "1/8"}]}"""
@@ -135,7 +135,7 @@ def test_a_take_with_settings_of_version_2(write):
 def test_unsaved_work_with_settings_of_version_2(write):
     write("tuiseq.toml", TURNED_2)
     write("a.solfege", SCORE_OF_TURNED_2)
-    liveset, work = open_set(Path()), Record(write("work.json", UNSAVED_WORK_1)).read()
+    liveset, work = open_set(Path()), RecoveryFile(write("work.json", UNSAVED_WORK_1)).read()
     liveset.settings.apply(liveset.settings.edits_between(*work.change))
     assert turned(liveset) == (-8, 900, 20, 555, False)
 

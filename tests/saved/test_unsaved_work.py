@@ -11,10 +11,10 @@ from tests.sets import open_set
 from tuiseq.disk import places
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.saved.templates import examples
-from tuiseq.saved.unsaved_work import Origin, Record, Text, UnsavedWork, abandoned_record
+from tuiseq.saved.unsaved_work import Origin, RecoveryFile, UnsavedText, UnsavedWork, abandoned_recovery_file
 from tuiseq.score import InputError
 
-WORK = UnsavedWork(texts=(Text("a.solfege", "do re", b"do"),))
+WORK = UnsavedWork(texts=(UnsavedText("a.solfege", "do re", b"do"),))
 VERSION_1 = """{"version": 1, "set": {"folder": "/set", "inode": 7, "files": {"a.solfege": "0f"}, "opened": ["."]},
 "joined": ["loop.wav"], "left": [], "texts": [{"file": "a.solfege", "text": "do re", "on_disk": "ZG8="}],
 "change": [{"version": 2}, {"version": 2, "tempo": 99, "scenes": {"one": {"set": {"a/gain": -3}}}}]}"""
@@ -26,21 +26,25 @@ def origin(*paths):
 
 
 def left_behind(*paths):
-    (record := Record()).write(origin(*paths), WORK)
+    (record := RecoveryFile()).write(origin(*paths), WORK)
     record.release()
     return record
 
 
 def found(*paths):
-    with abandoned_record(origin(*paths)) as record:
+    with abandoned_recovery_file(origin(*paths)) as record:
         return record and record.read()
 
 
 @settings(max_examples=40)
-@given(stored_sets, stored_sets, st.lists(st.builds(Text, st.text(), st.text(), st.none() | st.binary()), max_size=2))
+@given(
+    stored_sets,
+    stored_sets,
+    st.lists(st.builds(UnsavedText, st.text(), st.text(), st.none() | st.binary()), max_size=2),
+)
 def test_any_work_comes_back(before, after, texts):
     work = UnsavedWork((before, after), ("a.wav",), ("b.mid",), tuple(texts))
-    (record := Record()).write(origin("."), work)
+    (record := RecoveryFile()).write(origin("."), work)
     assert record.read() == work
     record.remove()
 
@@ -48,18 +52,18 @@ def test_any_work_comes_back(before, after, texts):
 @pytest.mark.parametrize("name", examples())
 def test_the_settings_of_every_example_come_back(name):
     stored = open_set(places.bundled("scores") / name).settings.file.stored
-    (record := Record()).write(origin("."), UnsavedWork((stored, stored)))
+    (record := RecoveryFile()).write(origin("."), UnsavedWork((stored, stored)))
     assert record.read().change == (stored, stored)
 
 
 def test_version_1_opens(write):
-    work = Record(write("a.json", VERSION_1)).read()
+    work = RecoveryFile(write("a.json", VERSION_1)).read()
     assert (work.texts, work.joined, work.change[1].values["tempo"]) == (WORK.texts, ("loop.wav",), 99)
     assert work.change[1].scenes["one"].set == {"a/gain": -3}
 
 
 def test_the_work_of_a_run_that_goes_on_is_left_to_it(write):
-    (record := Record()).write(origin(write("set/a.solfege", "do").parent), WORK)
+    (record := RecoveryFile()).write(origin(write("set/a.solfege", "do").parent), WORK)
     assert found("set") is None
     record.release()
     assert found("set") == WORK
@@ -90,5 +94,5 @@ def test_work_comes_back_only_where_all_of_its_scores_are_open(write):
 @pytest.mark.parametrize(("old", "new"), [('"version": 1', '"version": 99'), ('"tempo": 99', '"tempo": []')])
 def test_a_record_that_cannot_be_read_is_named_and_stays(write, old, new):
     with pytest.raises(InputError, match=r"a\.json.*cannot be brought back"):
-        Record(write("a.json", VERSION_1.replace(old, new))).read()
+        RecoveryFile(write("a.json", VERSION_1.replace(old, new))).read()
     assert Path("a.json").exists()

@@ -63,7 +63,7 @@ async def test_quitting_without_saving_discards_it(start, cut_off):
     await player.until(lambda: player.app._exit)
     await player.end()
     player = await start({})
-    assert (scenes(player), typed(player), player.state.news, records()) == (["old"], [], "", [])
+    assert (scenes(player), typed(player), player.state.banner, records()) == (["old"], [], "", [])
 
 
 async def test_it_follows_a_renamed_folder_and_a_renamed_score(start, cut_off):
@@ -153,7 +153,7 @@ async def test_work_that_was_saved_some_other_way_leaves_nothing_to_undo(start):
     await player.press("e", *"do ")
     await player.end()
     player = await start({"a.solfege": TYPED})
-    assert not player.state.news and not records()
+    assert not player.state.banner and not records()
     await player.press("u")
     await player.sees("othing to undo")
 
@@ -164,7 +164,7 @@ async def test_it_follows_a_score_that_was_opened_alone_and_renamed(start, opene
     await player.press("R", *"low", "enter", "<")
     await player.end()
     other = await start({}, paths=["set/b.solfege"])
-    assert not other.state.news
+    assert not other.state.banner
     await (await start({}, paths=[opened])).hears_level(-5)
 
 
@@ -174,4 +174,4 @@ async def test_a_recording_that_a_kill_left_in_the_state_folder_is_pointed_out(s
     assert recording.move_if_taken()
     Path("stashed.wav").rename("set/take.wav")
     player = await start()
-    assert player.state.news.startswith("take.wav was cut short here") and player.state.news.endswith("recordings")
+    assert player.state.banner.startswith("take.wav was cut short here") and player.state.banner.endswith("recordings")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tuiseq.score import InputError
-from tuiseq.wording import printable, quote
+from tuiseq.wording import quote
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear_messages import GearOptions, Host
@@ -40,7 +40,7 @@ def gear_options(
     if sync == "midi" and not midi_in:
         raise typer.BadParameter("--sync midi needs the port that the clock comes from: add --midi-in NAME")
     if sync == "link" and not find_spec("_link"):
-        raise InputError(f"error: Link is under the GPL, so it is not installed by default. To get it: {INSTALL_LINK}")
+        raise InputError.of(f"Link is under the GPL, so it is not installed by default. To get it: {INSTALL_LINK}")
     inputs, clocks = (tuple(dict.fromkeys(name.strip() for name in names)) for names in (midi_in, send_clock))
     return GearOptions(inputs, clocks, sync, _host("--osc", osc), _host("--osc-out", osc_out), has_bpm)
 
@@ -56,6 +56,6 @@ def _host(option: str, text: str | None) -> "Host | None":
     try:
         found = socket.getaddrinfo(name.strip("[]") or LOOPBACK, int(port), type=socket.SOCK_DGRAM)
     except (OSError, ValueError) as error:
-        raise InputError(printable(f"error: {option}: the host {quote(name)} cannot be found")) from error
+        raise InputError.of(f"{option}: the host {quote(name)} cannot be found") from error
     # Most OSC programs know only IPv4.
     return str(min(found, key=lambda one: one[0] != socket.AF_INET)[4][0]), int(port)

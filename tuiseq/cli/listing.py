@@ -56,7 +56,7 @@ def _overview() -> tuple[dict[Topic, list[dict[str, Any]]], list[str]]:
         try:
             entries[kind], otherwise = _listed(kind)[0], "none"
         except InputError as error:  # a machine without sound still has all the rest
-            entries[kind], otherwise = [], str(error).removeprefix("error: ")
+            entries[kind], otherwise = [], error.unlabelled
         names = ", ".join(dict.fromkeys(entry["name"] for entry in entries[kind])) or otherwise
         wrapped = textwrap.wrap(names, 80, initial_indent="    ", subsequent_indent="    ", break_on_hyphens=False)
         lines += [f"{kind}:", *wrapped]
@@ -85,7 +85,7 @@ def _programs() -> TopicList:
     try:
         bank = SoundFinder(Path()).bank("")
     except BankError as error:
-        raise InputError(f"error: {error}") from error
+        raise InputError.of(str(error)) from error
     programs, file = listed_programs(bank), str(bank.path.resolve()) if bank else None
     entries = [{**one._asdict(), "name": one.name or None, "file": file} for one in programs]
     rows = (f"{one.bank:>4} {one.program:>7}  {one.name:<24} {one.title * bool(bank)}".rstrip() for one in programs)
@@ -118,7 +118,7 @@ def _devices() -> TopicList:
     try:
         devices = list_devices()
     except DeviceError as error:
-        raise InputError(f"error: {error}") from error
+        raise InputError.of(str(error)) from error
     entries = [{field: value for field, value in asdict(d).items() if field not in _INTERNAL} for d in devices]
     lines = []
     for d in devices:
@@ -133,7 +133,7 @@ def _ports() -> TopicList:
     try:
         ports = list_ports()
     except DeviceError as error:
-        raise InputError(f"error: {error}") from error
+        raise InputError.of(str(error)) from error
     lines = []
     for side, use in (("output", "the instrument midi and --send-clock"), ("input", "--midi-in")):
         names = [port["name"] for port in ports if port["direction"] == side]

@@ -119,7 +119,7 @@ def play(
             with guarding_terminal():
                 perform(performance)
         if performance.failure:
-            raise InputError(printable(f"error: {performance.failure}"))
+            raise InputError.of(performance.failure)
     if recorder and recorder.failed:
         raise typer.Exit(1)
 

@@ -47,14 +47,14 @@ def render(
 
     from tuiseq.disk.audio.encoding import AudioFormat
     from tuiseq.export import exporting
-    from tuiseq.export.rendering import Extent, Rendering, check_rate
+    from tuiseq.export.rendering import Rendering, RenderLength, check_rate
 
     with options.usage_errors():
         if loops is not None and seconds is not None:
             raise ValueError("give --loops or --seconds, not both")
         if bars is not None and (loops is not None or seconds is not None):
             raise ValueError("give --bars without --loops and --seconds")
-        extent = Extent(1 if loops is None else loops, seconds, tail, bars)
+        extent = RenderLength(1 if loops is None else loops, seconds, tail, bars)
         suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
         if suffix in exporting.SUFFIXES:
             raise ValueError(f"render writes sound; for the notes, as {suffix}, use: tuiseq export")

@@ -22,7 +22,7 @@ class Create:
     path: Path
     data: bytes
 
-    def take(self) -> "Step":
+    def take(self) -> "FileStep":
         _require_free(self.path)
         make_folder(self.path.parent)
         write_whole(self.path, self.data)
@@ -37,7 +37,7 @@ class Remove:
     made: bytes | None = None  # what tuiseq wrote, if it created the file
     kept: Path | None = None  # its earlier place among the deleted files, which another step may refer to
 
-    def take(self) -> "Step":
+    def take(self) -> "FileStep":
         with suppress(OSError):
             if self.made is not None and holds(self.path, self.made):
                 self.path.unlink()
@@ -50,7 +50,7 @@ class Restore:
     path: Path
     kept: Path
 
-    def take(self) -> "Step":
+    def take(self) -> "FileStep":
         _require_no_link(self.kept.parent)
         _move(self.kept, self.path)
         with suppress(OSError):
@@ -63,7 +63,7 @@ class Rename:
     path: Path
     new: Path
 
-    def take(self) -> "Step":
+    def take(self) -> "FileStep":
         _move(self.path, self.new)
         return Rename(self.new, self.path)
 
@@ -76,7 +76,7 @@ class Rewrite:
     old: bytes
     new: bytes
 
-    def take(self) -> "Step":
+    def take(self) -> "FileStep":
         with explaining_read_errors(self.path):
             now = read_bytes(self.path)
         if now != self.old:
@@ -85,15 +85,15 @@ class Rewrite:
         return Rewrite(self.path, self.new, now)
 
 
-Step: TypeAlias = Create | Remove | Restore | Rename | Rewrite
+FileStep: TypeAlias = Create | Remove | Restore | Rename | Rewrite
 
 
-def take_steps(steps: Sequence[Step], is_own: Callable[[Path], bool]) -> list[Step]:
+def take_steps(steps: Sequence[FileStep], is_own: Callable[[Path], bool]) -> list[FileStep]:
     """Takes all of the steps or none, and returns those that undo them. `is_own` tells which files are the set's."""
     for step in steps:
         if not is_own(path := behind_link(step.path) if isinstance(step, Rewrite) else step.path):
             raise failure(path, "this lies outside the set's folder, so nothing was changed")
-    back: list[Step] = []
+    back: list[FileStep] = []
     try:
         for step in steps:
             back.insert(0, step.take())

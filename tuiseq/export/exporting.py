@@ -85,9 +85,9 @@ def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | 
     if view == "roll":
         return [plots.roll(piece_of(liveset, warnings, bars))]
     if view == "wave":
-        from tuiseq.export.rendering import Extent, Rendering
+        from tuiseq.export.rendering import Rendering, RenderLength
 
-        rendering = Rendering(liveset, WAVE_RATE, Extent(bars=bars), raw=False)
+        rendering = Rendering(liveset, WAVE_RATE, RenderLength(bars=bars), raw=False)
         return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
     from tuiseq.export.staff.sheet import to_pages
 

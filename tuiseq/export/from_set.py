@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS
 from tuiseq.catalog.general_midi import GM, plays_drums
 from tuiseq.catalog.patch import Patch
-from tuiseq.disk.soundfont.finding import lasting_name
+from tuiseq.disk.soundfont.finding import portable_name
 from tuiseq.engine.loop import Lane, Loop
 from tuiseq.export.faders import fader_of
 from tuiseq.export.from_midi import as_exported, as_keyed
@@ -52,15 +52,17 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
     scene = mix.song.opening.scene
     loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
-    loose = set()
+    needs_quantizing = set()
     for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
         exact = as_exported(keyed := as_keyed(scores[part]), part.version.content if part.version else b"")
         scores[part] = exact or keyed
-        loose |= set() if exact else {part}
+        needs_quantizing |= set() if exact else {part}
     keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]
     is_steady = len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())
     if is_steady and not (tempo or keeps_bars):
-        loose |= {part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes}
+        needs_quantizing |= {
+            part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes
+        }
         scores = {part: score.steadied() for part, score in scores.items()}
     lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
@@ -70,7 +72,9 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     staves = []
     for part, score in scores.items():
         lines = _lines(liveset, part, score, scales[part], sections, on_paper)
-        staves += _on_staves([(n, replace(line, loose=part in loose)) for n, line in lines], score.staves)
+        staves += _on_staves(
+            [(n, replace(line, needs_quantizing=part in needs_quantizing)) for n, line in lines], score.staves
+        )
         if any(voice.clips for voice in score.voices):
             warnings.append(
                 f"{part.name}: recordings and sample-level filters are left out; only its notes are written"
@@ -187,7 +191,7 @@ def _lines(
         effects = *filter(_is_feel, (*own_effects, *shared)), *filter(_is_of_sound, own_effects)
         patch = settings.instrument or INSTRUMENTS.patch("sine")  # in place of a folder of samples
         if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
-            patch = patch.with_value("file", lasting_name(file, part.path.parent) or file)
+            patch = patch.with_value("file", portable_name(file, part.path.parent) or file)
         first, *later = faders[number] or [UNTOUCHED]
         line = Line(
             as_title(name), patch, sorted(own, key=lambda tone: tone[:3]), settings.levels, effects, lanes[number].track

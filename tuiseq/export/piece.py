@@ -38,7 +38,7 @@ class Line:
     levels: Values = field(default_factory=dict)  # its gain, pan and length, among others
     effects: tuple[Patch, ...] = ()  # the effects that are not already applied to its tones
     track: str = ""  # the identity of the track that it comes from
-    loose: bool = False  # its times were played or rounded, so notation must quantize them
+    needs_quantizing: bool = False  # its times were played or rounded, so notation must quantize them
     is_beat: bool = False  # its tones are a sampler's drums
     fader: tuple[Level, ...] = (UNTOUCHED,)  # its gain and pan over time. Notation uses `levels` instead
 

@@ -29,7 +29,7 @@ def check_rate(rate: int) -> int:
 
 
 @dataclass(frozen=True)
-class Extent:
+class RenderLength:
     """How much to render."""
 
     loops: int = 1
@@ -49,7 +49,7 @@ class Extent:
 
 
 class Rendering:
-    def __init__(self, liveset: LiveSet, rate: int, extent: Extent, raw: bool) -> None:
+    def __init__(self, liveset: LiveSet, rate: int, extent: RenderLength, raw: bool) -> None:
         check_rate(rate)
         liveset.target = Target(rate, raw)
         liveset.refresh()

@@ -36,8 +36,8 @@ class _Onset(NamedTuple):
 
 
 def tidied(piece: Piece, warnings: list[str]) -> Piece:
-    """The piece with its `loose` lines quantized, and their black keys spelled."""
-    if not any(line.loose for line in piece.lines):
+    """The piece with its `needs_quantizing` lines quantized, and their black keys spelled."""
+    if not any(line.needs_quantizing for line in piece.lines):
         return piece
     offset = -piece.pickup % 1  # so that the beats fall on whole numbers
     moved = 0
@@ -48,11 +48,11 @@ def tidied(piece: Piece, warnings: list[str]) -> Piece:
         compared = 1 if line.drums else 2  # a drum's end cannot be heard, so only its start counts
         moved += sum(before[:compared] != after[:compared] for before, after in pairs)
         tones = sorted((after for _, after in pairs), key=lambda tone: tone[:3])
-        return replace(line, tones=tones if line.drums else spelled_by_ear(tones, piece.key), loose=False)
+        return replace(line, tones=tones if line.drums else spelled_by_ear(tones, piece.key), needs_quantizing=False)
 
-    tidy = piece.with_lines(lambda line: quantized(line) if line.loose else line)
+    tidy = piece.with_lines(lambda line: quantized(line) if line.needs_quantizing else line)
     if moved:
-        warnings.append(f"loose timing: {moved:,} note{'s' * (moved > 1)} quantized to the nearest grid")
+        warnings.append(f"needs_quantizing timing: {moved:,} note{'s' * (moved > 1)} quantized to the nearest grid")
     end = max(piece.length - Fraction(_EARLY), *(tone.end for tone in tidy.tones))
     return replace(tidy, length=piece.pickup + math.ceil((end - piece.pickup) / piece.bar) * piece.bar)
 

@@ -56,7 +56,7 @@ class Takes:
         takes = {folded(take.name): take for take in self.search()}
         if (take := takes.get(folded(printable(name).strip()))) is None:
             hint = did_you_mean(name, (take.name for take in takes.values()), "`tuiseq library takes` lists them")
-            raise InputError(f"error: there is no take {quote(name)}; {hint}")
+            raise InputError.of(f"there is no take {quote(name)}", hint)
         return take
 
     def bundle(self, take: Take) -> Bundle:
@@ -65,7 +65,7 @@ class Takes:
             query = "SELECT name, is_track, data FROM take_files WHERE take = ? ORDER BY rowid"
             files = connection.execute(query, [take.id]).fetchall()
         if row is None:
-            raise InputError(f"error: the take {quote(take.name)} has been deleted")
+            raise InputError.of(f"the take {quote(take.name)} has been deleted")
         tracks = [os.fsdecode(name) for name, is_track, _ in files if is_track]
         return Bundle({os.fsdecode(name): data for name, _, data in files}, tracks, row[0], ReadOptions(*row[1:]))
 
@@ -87,7 +87,7 @@ class Takes:
 
 def _free_name(connection: sqlite3.Connection, name: str, own_id: int = -1) -> str:
     if not (name := printable(name).strip()):
-        raise InputError("error: a take needs a name")
+        raise InputError.of("a take needs a name")
     if connection.execute("SELECT 1 FROM takes WHERE folded_name = ? AND id != ?", [folded(name), own_id]).fetchone():
-        raise InputError(f"error: there is a take {quote(name)} already; choose another name, or delete it first")
+        raise InputError.of(f"there is a take {quote(name)} already", "choose another name, or delete it first")
     return name

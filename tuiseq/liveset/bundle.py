@@ -17,7 +17,7 @@ from tuiseq.disk.sample_library import SampleLibrary, word_pinned_by
 from tuiseq.disk.scores import ReadOptions, is_score_name, is_song_name, read_data
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.disk.soundfont.finding import lasting_name
+from tuiseq.disk.soundfont.finding import portable_name
 from tuiseq.disk.writing import free_beside, make_folder, safe_name, write_whole
 from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.layers.storing import store
@@ -144,7 +144,7 @@ def _as_heard(stack: LayerStack, tracks: Collection[str], place: Place, brought_
 
 def _bank_name(patch: Patch | None, score: Path) -> str | None:
     """A name for a `gm` track's bank that holds in any folder, since a bank is too large to copy."""
-    if patch and patch.type == GM and (name := lasting_name(str(patch.values["file"]), score.parent)):
+    if patch and patch.type == GM and (name := portable_name(str(patch.values["file"]), score.parent)):
         with suppress(HintedError):  # a path that no text can hold
             return str(INSTRUMENTS[GM].parameter("file").check(name))
     return None

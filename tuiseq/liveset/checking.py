@@ -48,7 +48,8 @@ def check_set(
     scores = {
         file: with_advice(own, (a for a in advice if a.file == paths.name_of(file))) for file, own in scores.items()
     }
-    return dict(scores), [*(found for found in audio.values() if found.errors), *filter(None, [settings.reading])]
+    own_file = settings.reading or settings.file.reading  # in a folder that is not on the disk, it has no scores
+    return dict(scores), [*(found for found in audio.values() if found.errors), *filter(None, [own_file])]
 
 
 def check_alone(path: Path, options: ReadOptions) -> list[Reading]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import MIDI_OUT
 from tuiseq.disk.audio.inspecting import is_audio_name
-from tuiseq.disk.file_steps import Rename, Step, take_steps
+from tuiseq.disk.file_steps import FileStep, Rename, take_steps
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.disk.reading import stamp
 from tuiseq.disk.scores import ReadOptions, joins_by_name, no_scores, read_audio, read_bytes, read_data, unreadable
@@ -46,7 +46,7 @@ _save_numbers = count(1)
 
 
 class FileChange(NamedTuple):
-    steps: Sequence[Step]
+    steps: Sequence[FileStep]
     tracks: Sequence[Path] = ()  # among the files that it leaves behind, those that play
     leaving: Sequence[Path] = ()  # others that stop, although their files may stay
     voices: Tracks | None = None  # for an undo: the tracks that these files had

@@ -117,7 +117,7 @@ class Feeder:
     def place(self) -> Place:
         return self.status.place or self.liveset.mix.song.opening
 
-    def look_again(self) -> None:
+    def request_reload(self) -> None:
         self._stale.set()
 
     def tell(self, text: str, severity: _Severity = "information") -> None:

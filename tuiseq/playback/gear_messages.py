@@ -27,7 +27,7 @@ class GearOptions:
 # From the interface
 
 
-class Meeting(NamedTuple):
+class GearEndpoint(NamedTuple):
     """Where the audio process finds the gear process."""
 
     address: str
@@ -35,7 +35,7 @@ class Meeting(NamedTuple):
     options: GearOptions
 
 
-class Wanted(NamedTuple):
+class GearConfig(NamedTuple):
     ports: frozenset[str] = frozenset()  # the ports that `midi` tracks name
     names: tuple[tuple[str, str], ...] = ()  # each track's identity and its name, for OSC
     taken: frozenset[tuple[str, int, int | None]] = frozenset()  # learnt controllers, which play no note or pedal
@@ -47,7 +47,7 @@ class Setup(NamedTuple):
 
     options: GearOptions
     authkey: bytes
-    wanted: Wanted
+    wanted: GearConfig
     bpm: float
     again: bool  # whether an earlier gear process died, and may have left notes hanging
 
@@ -59,18 +59,18 @@ class Tempo(NamedTuple):
 # To the interface
 
 
-class Report(NamedTuple):
+class GearStatus(NamedTuple):
     address: str = ""  # where the gear process listens for the audio process
     problems: tuple[str, ...] = ()
     outputs: tuple[tuple[str, str], ...] = ()  # the port that each name has found
     inputs: tuple[str, ...] = ()  # the input ports that are open
     offered: tuple[str, ...] = ()  # all the output ports that the system has
     bpm: float | None = None  # the tempo of the Link session or the MIDI clock
-    tempos_heard: int = 0  # the `Tempo` messages that have come so far
+    tempos_received: int = 0  # the `Tempo` messages that have come so far
     peers: int = 0  # the peers of the Link session, or 1 while a MIDI clock is running
 
 
-class Touch(NamedTuple):
+class ControllerEvent(NamedTuple):
     """A turn of a knob, or a hit on a pad."""
 
     kind: Literal["cc", "note"]

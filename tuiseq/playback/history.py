@@ -14,14 +14,14 @@ from tuiseq.settings.layers import Edits, combined
 GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
 MOST_UNDOS = 500
 
-Order = Launch | Switch | GoTo | None
+HistoryCommand = Launch | Switch | GoTo | None
 
 
 class _HasText(Protocol):
     text: str
 
 
-class Retyping(NamedTuple):
+class TextChange(NamedTuple):
     draft: _HasText
     before: str
     after: str
@@ -31,10 +31,10 @@ class Change(NamedTuple):
     """One step of the history, with all that is needed to undo it."""
 
     undo: Edits
-    forth: Order = None  # the command that the engine was sent with the change
-    back: Order = None  # the command that the engine is sent when it is undone
+    command: HistoryCommand = None  # the command that the engine was sent with the change
+    undo_command: HistoryCommand = None  # the command that the engine is sent when it is undone
     files: FileChange | None = None  # the change to the files that undoes it
-    texts: Sequence[Retyping] = ()
+    texts: Sequence[TextChange] = ()
     name: str = ""  # what a message calls it, if the files and the command do not tell
 
 
@@ -44,15 +44,17 @@ class History:
         self._done, self._undone = deque[Change](maxlen=MOST_UNDOS), deque[Change]()
         self._gesture: tuple[object, float] = None, 0
 
-    def do(self, edits: Edits, gesture: object = None, forth: Order = None, back: Order = None) -> None:
+    def do(
+        self, edits: Edits, gesture: object = None, command: HistoryCommand = None, undo_command: HistoryCommand = None
+    ) -> None:
         """Makes a change. Changes of the same `gesture` that follow each other closely are undone together."""
         with self._lock:
-            now, undo = time.monotonic(), self._apply(edits, forth)
-            if not (undo or back):
+            now, undo = time.monotonic(), self._apply(edits, command)
+            if not (undo or undo_command):
                 return
             if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
                 undo = combined(undo, self._done.pop().undo)
-            self._done.append(Change(undo, forth, back))
+            self._done.append(Change(undo, command, undo_command))
             self._undone.clear()
             self._gesture = gesture, now
 
@@ -61,16 +63,17 @@ class History:
         files: FileChange,
         settle: Callable[[], Edits],
         from_the_top: bool = False,
-        texts: Sequence[Retyping] = (),
+        texts: Sequence[TextChange] = (),
         name: str = "",
     ) -> None:
         """Changes some files. `settle` gives the edits that go with that, once the files have been read."""
         with self._lock:
             feeder, here = self._feeder, self._feeder.place
             way_back, undo = feeder.change_files(files, settle)
-            forth, back = (Launch(feeder.liveset.mix.song.opening), Launch(here)) if from_the_top else (None, None)
-            self._apply({}, forth)
-            self._done.append(Change(undo, forth, back, way_back, texts, name))
+            top = feeder.liveset.mix.song.opening
+            command, undo_command = (Launch(top), Launch(here)) if from_the_top else (None, None)
+            self._apply({}, command)
+            self._done.append(Change(undo, command, undo_command, way_back, texts, name))
             self._undone.clear()
             self.end_gesture()
 
@@ -91,22 +94,23 @@ class History:
         with self._lock:
             if not source:
                 return None
-            edits, forth, back, files, texts, name = source[-1]
+            edits, command, undo_command, files, texts, name = source[-1]
             # A scene that has not been left yet need not start again.
-            command = Launch(None) if back == Launch(self._feeder.place) else back
+            to_send = Launch(None) if undo_command == Launch(self._feeder.place) else undo_command
             if files:
                 files, redo = self._feeder.change_files(files, lambda: edits)
-                self._apply({}, command)
+                self._apply({}, to_send)
             else:
-                redo = self._apply(edits, command)
+                redo = self._apply(edits, to_send)
             source.pop()  # only now, since a change that the files refuse may be tried again
             for draft, old, new in texts:
                 draft.text = old if draft.text == new else draft.text
-            destination.append(Change(redo, back, forth, files, [Retyping(d, new, old) for d, old, new in texts], name))
+            texts = [TextChange(draft, new, old) for draft, old, new in texts]
+            destination.append(Change(redo, undo_command, command, files, texts, name))
             self.end_gesture()
             return destination[-1]
 
-    def _apply(self, edits: Edits, command: Order) -> Edits:
+    def _apply(self, edits: Edits, command: HistoryCommand) -> Edits:
         if isinstance(command, GoTo):
             self._feeder.send(command)
             return {}

@@ -13,7 +13,7 @@ from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.sequencer import Position
-from tuiseq.playback.gear_messages import Meeting, Side
+from tuiseq.playback.gear_messages import GearEndpoint, Side
 from tuiseq.settings.channels import Mix, MixChange, Switches
 from tuiseq.settings.song import NO_SCENE, Place
 
@@ -173,7 +173,7 @@ class Start:
     loops: dict[str, Loop]
     once: bool = False
     after: Status = field(default_factory=Status)  # the last status of the previous audio process, if any
-    meeting: Meeting | None = None
+    endpoint: GearEndpoint | None = None
     selected: str | None = None  # as in `Select`
 
 
@@ -250,7 +250,9 @@ class Select:
     track: str  # the track that a MIDI keyboard plays
 
 
-Command: TypeAlias = Start | Load | Supply | MixChange | Launch | Switch | GoTo | Transport | Preview | Select | Meeting
+Command: TypeAlias = (
+    Start | Load | Supply | MixChange | Launch | Switch | GoTo | Transport | Preview | Select | GearEndpoint
+)
 
 
 class _Pickler(pickle.Pickler):

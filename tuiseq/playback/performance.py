@@ -90,4 +90,4 @@ class Performance(Feeder):
             self.gear.wait_until_ready()
 
     def _starting(self, start: Start) -> Start:
-        return replace(start, meeting=self.gear.meeting, selected=self.gear.selected) if self.gear else start
+        return replace(start, endpoint=self.gear.endpoint, selected=self.gear.selected) if self.gear else start

@@ -27,7 +27,7 @@ VERSION = 1
 _DAMAGE = (OSError, ValueError, TypeError, LookupError, AttributeError, FieldError)  # what reading a record may raise
 
 
-class Text(NamedTuple):
+class UnsavedText(NamedTuple):
     """A file as it stood in the editor pane."""
 
     file: str
@@ -40,7 +40,7 @@ class UnsavedWork:
     change: tuple[StoredSet, StoredSet] | None = None  # the settings before the user's edits, and after
     joined: tuple[str, ...] = ()  # the files that the user added to the set
     left: tuple[str, ...] = ()  # the files that the user removed from it
-    texts: tuple[Text, ...] = ()
+    texts: tuple[UnsavedText, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Origin:
         return bool(self.folder == now.folder or is_renamed) and not closed
 
 
-class Record:
+class RecoveryFile:
     """The file that holds one run's unsaved work. The run holds a lock beside it, so that no other takes it."""
 
     def __init__(self, path: Path | None = None) -> None:
@@ -106,7 +106,9 @@ class Record:
             check_version(document["version"], VERSION)
             change = document["change"] and (set_from(document["change"][0]), set_from(document["change"][1]))
             texts = (
-                Text(one["file"], one["text"], None if one["on_disk"] is None else base64.b64decode(one["on_disk"]))
+                UnsavedText(
+                    one["file"], one["text"], None if one["on_disk"] is None else base64.b64decode(one["on_disk"])
+                )
                 for one in document["texts"]
             )
             return UnsavedWork(change, tuple(document["joined"]), tuple(document["left"]), tuple(texts))
@@ -123,7 +125,7 @@ class Record:
 
 
 @contextmanager
-def abandoned_record(origin: Origin) -> Iterator[Record | None]:
+def abandoned_recovery_file(origin: Origin) -> Iterator[RecoveryFile | None]:
     """The newest record of this set whose run has ended."""
     found = []
     for name in names_in(_folder()):
@@ -131,7 +133,7 @@ def abandoned_record(origin: Origin) -> Iterator[Record | None]:
             path = _folder() / name
             if path.suffix == ".json" and Origin(**json.loads(path.read_bytes())["set"]).is_within(origin):
                 found.append((path.stat().st_mtime_ns, path))
-    record = next(filter(Record.claim, (Record(path) for _, path in sorted(found, reverse=True))), None)
+    record = next(filter(RecoveryFile.claim, (RecoveryFile(path) for _, path in sorted(found, reverse=True))), None)
     try:
         yield record
     finally:

@@ -72,7 +72,7 @@ class Footer(Canvas):
 
     def _remark(self) -> str:
         text, since = self.state.remark
-        if self.state.lending:
+        if self.state.passes_next_key:
             return "The next key plays the screen: m, s, r, C, 1 to 9…"
         return text if time.monotonic() - since < REMARK_SECONDS else ""
 

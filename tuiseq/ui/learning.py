@@ -11,7 +11,7 @@ from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.parameters import Choice, Switch
 from tuiseq.liveset.edits.controls import set_controller
 from tuiseq.liveset.layers.storing import knob_text
-from tuiseq.playback.gear_messages import Touch
+from tuiseq.playback.gear_messages import ControllerEvent
 from tuiseq.saved.controllers import Controller
 from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, SCENES, Address, Panel, parameter_at, scene_address
 from tuiseq.settings.layers import KNOBS
@@ -32,7 +32,7 @@ class Learnt(NamedTuple):
 class LearnDialog(Dialog[Learnt]):
     DEFAULT_CSS = "LearnDialog #address { margin: 1 0; text-style: bold; color: $text-accent; }"
 
-    def __init__(self, state: ScreenState, touches: list[Touch], addresses: dict[str, Address]) -> None:
+    def __init__(self, state: ScreenState, touches: list[ControllerEvent], addresses: dict[str, Address]) -> None:
         """`addresses` holds what can be learnt, each under the key that chooses it. The first is chosen at first."""
         super().__init__("Learn a knob or a pad")
         self.box.can_focus = True  # keys wait until something has the focus

@@ -137,7 +137,7 @@ class MainScreen(Screen[None]):
         if action != "press":
             return True
         state, asked = self._state, ACTIONS[cast(int, parameters[0])]
-        if state.lending:  # the rack and the score view are hidden, so their keys stay off
+        if state.passes_next_key:  # the rack and the score view are hidden, so their keys stay off
             return asked.key.while_playing and asked.owner not in (Rack, SourceView)
         return bool(self._owners) and (asked.key.while_editing if state.editing else asked.key.while_playing)
 
@@ -154,7 +154,7 @@ class MainScreen(Screen[None]):
     def press(self, action: Action) -> None:
         method = getattr(self._owners[action.owner], action.method)
         self._problems.dismiss_welcome()
-        self._state.lending = False
+        self._state.passes_next_key = False
         self._active_until = time.monotonic() + ACTIVE_SECONDS
         if not inspect.iscoroutinefunction(method):
             with reporting(self.app):

@@ -34,7 +34,7 @@ class PresetKeys:
         found, damaged = presets.all_presets()
         items: list[Item[Preset | InputError]] = [Item(p.category, p.name, _describe(p), p) for p in found]
         for path, error in damaged.items():
-            items.append(Item("Damaged", path.name, str(error).partition("error: ")[2], error))
+            items.append(Item("Damaged", path.name, error.reason, error))
         browser = PresetBrowser(f"Presets for {self._state.selected.label}", items, self._preset)
         chosen = await browser.ask()
         match browser.command, chosen:

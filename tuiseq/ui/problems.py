@@ -39,7 +39,7 @@ class Problems(Canvas):
         return len(self._lines)
 
     def dismiss_welcome(self) -> None:
-        self._welcoming, self.state.news = False, ""
+        self._welcoming, self.state.banner = False, ""
 
     def tick(self) -> None:
         width = max(self.app.size.width - 2, 1)
@@ -57,7 +57,7 @@ class Problems(Canvas):
 
     def _messages(self) -> list[tuple[str, str]]:
         performance, paths = self.state.performance, self.state.liveset.paths
-        lines = [(self.state.news, "accent bold")] if self.state.news else []
+        lines = [(self.state.banner, "accent bold")] if self.state.banner else []
         if compiling := performance.compiling:
             done = 24 * compiling.done // compiling.total
             lines.append((f"{'█' * done}{'░' * (24 - done)} Compiling the instruments. This happens once.", "bold"))
@@ -74,7 +74,7 @@ class Problems(Canvas):
         if self.state.editing:  # a notification would cover the text
             if (note := self.state.note) and time.monotonic() - note[2] < NOTE_SECONDS:
                 lines.insert(0, (note[0], f"{note[1]} bold".removeprefix("information ")))
-        elif self._welcoming and not self.state.news and self.state.liveset.parts:
+        elif self._welcoming and not self.state.banner and self.state.liveset.parts:
             lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
             lines.append((f"Any editor works too. The scores are in {paths.home.absolute()}", ""))
         return lines
@@ -92,9 +92,9 @@ class Problems(Canvas):
         """Recent warnings that no score's text shows: those of tuiseq.toml, and those that the settings cause."""
         reading, now = self.state.liveset.settings.reading, time.monotonic()
         found = [one for one in reading.diagnostics if one.severity == "warning"] if reading else []
-        texts = [f"{places.SET_FILE}: {one.message}; {one.hint}" for one in found]
+        texts = [f"{places.SET_FILE}: {one.with_hint}" for one in found]
         shown = [one for _, one in self._diagnostics()]
         advice = ((part, one) for part in self.state.liveset.parts.values() for one in part.advice if one not in shown)
-        texts += [f"{part.name}: {one.message}; {one.hint}" for part, one in advice]
+        texts += [f"{part.name}: {one.with_hint}" for part, one in advice]
         self._warned_at = {text: self._warned_at.get(text, now) for text in texts}
         return [text for text, since in self._warned_at.items() if now - since < WARNING_SECONDS]

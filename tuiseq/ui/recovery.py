@@ -12,8 +12,8 @@ from tuiseq.disk.scores import joins_by_name
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.notation.decoding import decode
 from tuiseq.playback.feeder import Notice
-from tuiseq.playback.history import Retyping
-from tuiseq.saved.unsaved_work import Origin, Record, Text, UnsavedWork, abandoned_record
+from tuiseq.playback.history import TextChange
+from tuiseq.saved.unsaved_work import Origin, RecoveryFile, UnsavedText, UnsavedWork, abandoned_recovery_file
 from tuiseq.score import InputError
 from tuiseq.settings.addresses import MASTER
 from tuiseq.settings.layers import Edits
@@ -28,21 +28,21 @@ class Recovery:
 
     def __init__(self, state: ScreenState) -> None:
         self._state, self._liveset, self._notices = state, state.liveset, state.performance.notices
-        self._origin, self._record = Origin.of(state.liveset.paths), Record()
+        self._origin, self._record = Origin.of(state.liveset.paths), RecoveryFile()
         self._written, self._is_failing = UnsavedWork(), False
         self._lock, self._ending = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="recovery", daemon=True)
 
     def __enter__(self) -> "Recovery":
-        with abandoned_record(self._origin_now()) as earlier:
+        with abandoned_recovery_file(self._origin_now()) as earlier:
             try:
                 if earlier:
                     self._take_over(earlier)
             except InputError as error:
                 self._notices.append(Notice(str(error), "error"))
         for path in stranded_recordings(self._liveset.paths.home):
-            self._state.news += f" {path.name} was cut short here. All of it is in {from_home(path.parent)}"
-        self._state.news = self._state.news.strip()
+            self._state.banner += f" {path.name} was cut short here. All of it is in {from_home(path.parent)}"
+        self._state.banner = self._state.banner.strip()
         self._thread.start()
         return self
 
@@ -81,12 +81,14 @@ class Recovery:
         paths, change = self._liveset.paths, self._liveset.settings.unsaved_change()
         names = {part.identity: part.name for part in self._liveset.parts.values()}
         drafts = (draft for draft in list(self._state.drafts.values()) if draft.unsaved)
-        texts = tuple(Text(names.get(one.identity) or paths.name_of(one.path), one.text, one.on_disk) for one in drafts)
+        texts = tuple(
+            UnsavedText(names.get(one.identity) or paths.name_of(one.path), one.text, one.on_disk) for one in drafts
+        )
         if change is None:
             return UnsavedWork(texts=texts)
         return UnsavedWork(change, tuple(sorted(paths.joined)), tuple(sorted(paths.left_out)), texts)
 
-    def _take_over(self, earlier: Record) -> None:
+    def _take_over(self, earlier: RecoveryFile) -> None:
         work, file = earlier.read(), self._liveset.settings.file
         # Mending the set's file would overrule the settings that were brought back, so they wait for that.
         must_wait = bool(work.change and file.reading and file.reading.errors and self._liveset.settings.reading)
@@ -105,13 +107,13 @@ class Recovery:
         playing = {part.path for part in liveset.parts.values()} | {liveset.paths.set_path}
         joining = [*filter(Path.exists, added), *(path for path in paths.values() if path not in playing)]
         leaving = [part.path for name, part in liveset.parts.items() if name in work.left and joins_by_name(name)]
-        retyped: list[Retyping] = []
+        retyped: list[TextChange] = []
         names: list[str] = []
 
         def settle() -> Edits:
             for text, path in paths.items():
                 draft = self._draft_of(text, path)
-                retyped.extend([Retyping(draft, draft.saved_text, draft.text)] * draft.unsaved)
+                retyped.extend([TextChange(draft, draft.saved_text, draft.text)] * draft.unsaved)
                 names.extend([draft.path.name] * draft.unsaved)
                 state.drafts[draft.identity] = draft
             return liveset.settings.edits_between(*work.change) if work.change else {}
@@ -120,11 +122,11 @@ class Recovery:
         state.history.do_to_files(files, settle, texts=retyped, name="the unsaved work of the last run")
         found = ["the settings"] * state.unsaved + [f"the text of {name} (e)" for name in names]
         if found:
-            state.news = f"Brought back what you had not saved: {', '.join(found)}. Ctrl+S saves it, u declines it."
+            state.banner = f"Brought back what you had not saved: {', '.join(found)}. Ctrl+S saves it, u declines it."
         else:
             state.history.forget()
 
-    def _path_of(self, text: Text) -> Path:
+    def _path_of(self, text: UnsavedText) -> Path:
         """The file that a text was typed into, even if it has been renamed since."""
         parts, home = self._liveset.parts, self._liveset.paths.home
         if text.file in parts or text.file == SET_FILE:
@@ -132,7 +134,7 @@ class Recovery:
         same = (part.path for part in parts.values() if text.on_disk and part.data == text.on_disk)
         return next(same, file_named(home, text.file))
 
-    def _draft_of(self, text: Text, path: Path) -> Draft:
+    def _draft_of(self, text: UnsavedText, path: Path) -> Draft:
         part = self._liveset.parts.get(self._liveset.paths.name_of(path))
         draft = Draft(part.identity if part else MASTER, path, text.text, decode(text.on_disk or b""), text.on_disk)
         draft.catch_up()

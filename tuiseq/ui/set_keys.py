@@ -66,7 +66,7 @@ class SetKeys:
         try:
             devices = await asyncio.to_thread(list_devices)
         except DeviceError as error:
-            raise InputError(f"error: {error}") from error
+            raise InputError.of(str(error)) from error
         items = [Item("", "the system's default", "", "")]
         for device in (device for device in devices if device.outputs):
             about = f"{device.api}, {device.outputs} channels, {device.rate} Hz"
@@ -126,7 +126,7 @@ def _describe(change: Change | None, verb: str) -> str:
     if change and (files := change.files):
         names = ", ".join(path.name for path in files.leaving or files.tracks)
         return f"{done}: {names}{' as it was' if files.leaving else ' taken away'}."
-    match change and change.forth:
+    match change and change.command:
         case Launch(place, True) if place:
             return f"{done}: to {place.scene or 'no scene'}."
         case GoTo(bar):

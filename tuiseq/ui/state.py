@@ -16,7 +16,7 @@ from tuiseq.liveset.part import Part
 from tuiseq.liveset.track_list import TrackRow as TrackRow
 from tuiseq.liveset.tracks.numbering import number_edits
 from tuiseq.pattern.moving import Moving
-from tuiseq.playback.history import Order
+from tuiseq.playback.history import HistoryCommand
 from tuiseq.playback.messages import Launch
 from tuiseq.playback.performance import Performance
 from tuiseq.score import Reading
@@ -31,17 +31,17 @@ class ScreenState:
     def __init__(self, performance: Performance) -> None:
         self.performance, self.liveset = performance, performance.liveset
         self.history, self.settings = performance.history, performance.liveset.settings
-        self.drafts: dict[str, Draft] = {}  # each file that the editor pane has shown, by its key
-        self.editing: Draft | None = None  # the one that it shows
-        self.typed: Reading | None = None  # of that one's text
-        self.lending = False  # the pane leaves the next key to the screen
+        self.drafts: dict[str, Draft] = {}  # each file that the editor pane has shown, by its identity
+        self.editing: Draft | None = None  # the draft that the pane shows
+        self.typed: Reading | None = None  # the reading of that draft's text
+        self.passes_next_key = False  # the pane leaves the next key to the screen
         self.scrolled_to: int | None = None  # the place in the score that the user has brought into view
         self.selections = 0  # how often a track has been selected
         self.note: tuple[str, str, float] | None = None  # the last notification, with its severity and time
         self.signal: int | None = None  # that asked tuiseq to end
         self.is_discarding = False  # the user has quit, and wants nothing that is still unsaved
         self.remark = "", 0.0  # for the footer, and when it was made
-        self.news = ""  # shows until the next key
+        self.banner = ""  # shows until the next key
         self.exports: dict[Worker[str], Path] = {}  # that are being written
         self._said = {""}
         self._selected: TrackRow | None = None
@@ -60,20 +60,20 @@ class ScreenState:
 
     @property
     def selected(self) -> TrackRow:
-        """For one that has gone, another of its file, or else the one above it."""
+        """The selected row. If its track has gone, another of the same file, or else the row above."""
         channels, chosen = self.channels, self._selected
         if chosen is None:
             return channels[0]
-        kin = (one for one in channels if one.part and chosen.part and one.part.identity == chosen.part.identity)
+        same_file = (one for one in channels if one.part and chosen.part and one.part.identity == chosen.part.identity)
         above = (one for one in reversed(channels) if 0 < one.number <= chosen.number)
-        return next(chain((one for one in channels if one.identity == chosen.identity), kin, above), channels[0])
+        return next(chain((one for one in channels if one.identity == chosen.identity), same_file, above), channels[0])
 
     def select(self, index: int) -> None:
         self._selected, self.scrolled_to = self.channels[index], None
         self.selections += 1
 
     def select_file(self, path: Path) -> None:
-        """Its first track, unless one of them is selected."""
+        """Selects a file's first track, unless one of its tracks is selected already."""
         if tracks := self.tracks_of(path):
             self.select(self.channels.index(self.selected if self.selected in tracks else tracks[0]))
 
@@ -82,7 +82,7 @@ class ScreenState:
         return [channel for channel in self.channels if channel.part and channel.part.name == name]
 
     def voices_of(self, path: Path) -> list[TrackRow]:
-        """Its tracks in the order of the score, and not of their numbers."""
+        """A file's tracks in the order of its score, and not of their numbers."""
         return sorted(self.tracks_of(path), key=lambda one: one.voice_index)
 
     @property
@@ -100,7 +100,7 @@ class ScreenState:
         )
 
     def value_now(self, channel: TrackRow, panel: Panel, name: str, value: Value) -> Value:
-        """Where a control is at the moment that is heard."""
+        """A control's value at the moment that is heard."""
         if not isinstance(value, Moving):
             return value
         for part in [channel.part] if channel.part else self.liveset.parts.values():
@@ -114,7 +114,7 @@ class ScreenState:
         return set_value(self.settings, Address(self.selected.identity, LEVELS, name), value, self.scene)
 
     def set_control(self, address: Address, value: Value) -> None:
-        """Turns that follow each other are undone together, and switches one by one."""
+        """Sets a control. Turns that follow each other are undone together, and switches one by one."""
         if address.panel in self.mix.channel(address.channel).panels and address.channel in self.mix.channels:
             is_turned = address.parameter not in (ENABLED.name, "mute", "name")
             self.change(set_value(self.settings, address, value, self.scene), is_turned and (self.scene, address))
@@ -136,13 +136,13 @@ class ScreenState:
         self.change(number_edits({one: n for one, n in numbers.items() if one in self.liveset.track_list.numbers}))
 
     def change_files(self, change: FileChange, settle: Callable[[], Edits] = dict) -> None:
-        """The tracks that stay keep their numbers, also when the set is opened again."""
+        """Adds, renames or deletes files. The other tracks keep their numbers, also when the set is opened again."""
         self._selected = self.selected
         self.history.do_to_files(change, settle)
         self.keep_numbers()
 
     def save(self) -> str:
-        """Returns what the user should know about the version that was replaced."""
+        """Saves the set, and returns what the user should know about the version that was replaced."""
         self.keep_numbers()
         self.history.end_gesture()
         if self.liveset.settings.file_is_anothers and self.performance.place == Place():
@@ -156,10 +156,12 @@ class ScreenState:
         """Shows a sentence that is too long for the footer, unless the user has seen it in this run."""
         if text not in self._said:
             self._said.add(text)
-            self.news = text
+            self.banner = text
 
-    def change(self, edits: Edits, gesture: object = None, forth: Order = None, back: Order = None) -> None:
-        self.history.do(edits, gesture, forth, back)
+    def change(
+        self, edits: Edits, gesture: object = None, command: HistoryCommand = None, undo_command: HistoryCommand = None
+    ) -> None:
+        self.history.do(edits, gesture, command, undo_command)
         layer = self.settings.layer()
         if any(layer[address].temporary for address in edits.get(SET, ()) if address in layer):
             self.say_once("An option added this for one run, so Ctrl+S will not save it. p keeps it as a preset.")

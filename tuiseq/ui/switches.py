@@ -33,7 +33,7 @@ class Switchboard:
         if waits or switch not in waiting_switches(state, track):
             edits, brings_in = self._toggle_solo(track) if switch == "solo" else self._toggle_mute(track)
         back = None if brings_in is None else Switch(track.identity, waits=False, brings_in=not brings_in)
-        state.change(edits, forth=Switch(track.identity, waits, brings_in), back=back)
+        state.change(edits, command=Switch(track.identity, waits, brings_in), undo_command=back)
         if brings_in:
             state.say(f"{track.label} joins in until the next scene. C keeps what you hear.")
 

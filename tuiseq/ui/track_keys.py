@@ -8,7 +8,7 @@ from tuiseq.catalog.levels import NAME
 from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import AUDIO_EXTENSIONS, is_audio_name
 from tuiseq.disk.errors import failure
-from tuiseq.disk.file_steps import Create, Remove, Rename, Restore, Rewrite, Step, read_to_copy
+from tuiseq.disk.file_steps import Create, FileStep, Remove, Rename, Restore, Rewrite, read_to_copy
 from tuiseq.disk.places import DELETED, STANDARD_STREAM
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import is_song_name, joins_by_name, read_score
@@ -129,7 +129,7 @@ class TrackKeys:
         if texts := self._split_off(track, part):
             voice, rest = (encode_like(text, part.data or b"", part.path) for text in texts)
             alone = free_beside(part.path.with_name(safe_name(track.label) + _ending(part.path)))
-            steps: list[Step] = [Create(alone, voice), Remove(alone), Rewrite(part.path, part.data or b"", rest)]
+            steps: list[FileStep] = [Create(alone, voice), Remove(alone), Rewrite(part.path, part.data or b"", rest)]
             going, change = [track], FileChange(steps, [part.path])
         elif len(going) > 1:
             text = f"{part.name} plays {', '.join(one.label for one in going)}. "
@@ -191,7 +191,7 @@ class TrackKeys:
     def _selected(self) -> tuple[TrackRow, Part]:
         track = self._state.selected
         if track.part is None or track.part.path == STANDARD_STREAM:
-            raise InputError(f"error: {track.label} has no file of its own; select a track that has")
+            raise InputError.of(f"{track.label} has no file of its own", "select a track that has")
         return track, track.part
 
     async def _save_or_discard(self) -> bool:

@@ -23,7 +23,7 @@ def frames_in(file: AudioFile, rate: float) -> int:
     return round(file.seconds * rate)
 
 
-def tamed(audio: np.ndarray) -> Audio:
+def sanitized(audio: np.ndarray) -> Audio:
     return np.asarray(np.nan_to_num(audio, posinf=0, neginf=0).clip(-LOUDEST_INPUT, LOUDEST_INPUT), np.float32)
 
 
@@ -50,7 +50,7 @@ def _blocks(reader: "AudioReader", file: AudioFile, wanted_rate: float) -> Itera
     surround = reader.channels > 2
     matrix = stereo_matrix(reader.channels, reader.container, reader.channel_map()) if surround else None
     size, left = max(1024, min(BLOCK, int(BLOCK * reader.rate / wanted_rate))), frames_in(file, reader.rate)
-    while left and len(block := tamed(reader.read(min(size, left)))):
+    while left and len(block := sanitized(reader.read(min(size, left)))):
         left -= len(block)
         yield (block if matrix is None else block @ matrix).T
 

@@ -23,7 +23,7 @@ _IN_ROM, _COMPRESSED = 0x8000, 0x10
 _RATES = range(100, 768_001)
 
 
-class Preset(NamedTuple):
+class BankPreset(NamedTuple):
     bank: int
     program: int
     name: str
@@ -76,19 +76,19 @@ class Bank:
     path: Path
     stamp: object
     chunks: Chunks = field(repr=False)
-    presets: dict[tuple[int, int], Preset] = field(repr=False)  # by bank and program, in that order
-    faults: dict[Preset, str] = field(default_factory=dict, repr=False)  # why a preset cannot play
-    skipped: dict[Preset, Damage] = field(default_factory=dict, repr=False)  # why a preset first lost a zone
-    _layers: dict[Preset, list[SampleLayer]] = field(default_factory=dict, repr=False)
+    presets: dict[tuple[int, int], BankPreset] = field(repr=False)  # by bank and program, in that order
+    faults: dict[BankPreset, str] = field(default_factory=dict, repr=False)  # why a preset cannot play
+    skipped: dict[BankPreset, Damage] = field(default_factory=dict, repr=False)  # why a preset first lost a zone
+    _layers: dict[BankPreset, list[SampleLayer]] = field(default_factory=dict, repr=False)
 
-    def preset_for(self, bank: int, program: int) -> Preset:
+    def preset_for(self, bank: int, program: int) -> BankPreset:
         """The preset with these numbers, or else its General MIDI version, or else the first kit or melodic preset."""
         plain = (DRUM_BANK, 0) if bank == DRUM_BANK else (0, program)
         if found := self.presets.get((bank, program)) or self.presets.get(plain):
             return found
         return min(self.presets.values(), key=lambda one: (one.bank == DRUM_BANK) != (bank == DRUM_BANK))
 
-    def layers(self, preset: Preset) -> list[SampleLayer]:
+    def layers(self, preset: BankPreset) -> list[SampleLayer]:
         """The undamaged layers of a preset. If there are none, `faults` says why."""
         if preset not in self._layers:
             try:
@@ -98,14 +98,14 @@ class Bank:
         return self._layers[preset]
 
     @contextmanager
-    def skipping_damage(self, preset: Preset) -> Iterator[None]:
+    def skipping_damage(self, preset: BankPreset) -> Iterator[None]:
         """Damage that is met inside this block costs the preset only the zone at hand."""
         try:
             yield
         except Damage as damage:
             self.skipped.setdefault(preset, damage.with_traceback(None))
 
-    def _all_layers(self, preset: Preset) -> list[SampleLayer]:
+    def _all_layers(self, preset: BankPreset) -> list[SampleLayer]:
         instruments, layers, pairs = self.chunks.tables["inst"], list[SampleLayer](), 0
         inner: dict[int, list[tuple[int, ZoneSettings]]] = {}
         for number, added in self._zones("p", preset.zones, INSTRUMENT):
@@ -148,7 +148,7 @@ class Bank:
             elif zone == zones.start:
                 shared = own
 
-    def _sample(self, number: int, preset: Preset) -> SampleHeader | None:
+    def _sample(self, number: int, preset: BankPreset) -> SampleHeader | None:
         headers = self.chunks.tables["shdr"]
         if number >= len(headers) - 1:
             raise Damage(f"{quote(preset.name)} names a sample that is not there")
@@ -175,9 +175,9 @@ def _opened(path: Path, version: object) -> Bank:
             chunks = read_chunks(file)
     except OSError as error:
         raise BankError(reason(error)) from error
-    presets: dict[tuple[int, int], Preset] = {}
+    presets: dict[tuple[int, int], BankPreset] = {}
     for (name, program, bank, first), following in pairwise(chunks.tables["phdr"]):
-        presets.setdefault((bank, program), Preset(bank, program, _text(name), range(first, following[3])))
+        presets.setdefault((bank, program), BankPreset(bank, program, _text(name), range(first, following[3])))
     if not presets:
         raise Damage("it has no presets")
     return Bank(path, version, chunks, dict(sorted(presets.items())))

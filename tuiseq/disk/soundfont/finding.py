@@ -48,7 +48,7 @@ def find_bank(name: str, folder: Path) -> Path | None:
     return next((one for one in banks_near(folder) if wanted in (one.name.lower(), one.stem.lower())), None)
 
 
-def lasting_name(name: str, folder: Path) -> str | None:
+def portable_name(name: str, folder: Path) -> str | None:
     """A name that finds the same bank from any folder: its file name if that is enough, or else its full path."""
     if (found := find_bank(name, folder)) is None:
         return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from tuiseq.disk.audio.spool import store
 from tuiseq.disk.errors import reason
-from tuiseq.disk.soundfont.bank import Bank, Preset, SampleHeader, SampleLayer
+from tuiseq.disk.soundfont.bank import Bank, BankPreset, SampleHeader, SampleLayer
 from tuiseq.disk.soundfont.chunks import BankError, ByteRange, Damage, read_at
 from tuiseq.disk.soundfont.generators import zone_of
 from tuiseq.disk.windows_opening import open_shared
@@ -25,11 +25,11 @@ _SENT_WHOLE = 1 << 15  # bytes. More would go through the pipe with every change
 Spans = dict[SampleHeader, range]  # where each sample lies in the loaded audio; empty if it is damaged
 
 # A program stays cached while something plays it.
-_loaded: "weakref.WeakValueDictionary[tuple[Bank, Preset], Program]" = weakref.WeakValueDictionary()
+_loaded: "weakref.WeakValueDictionary[tuple[Bank, BankPreset], Program]" = weakref.WeakValueDictionary()
 _spans: "weakref.WeakKeyDictionary[Program, Spans]" = weakref.WeakKeyDictionary()
 
 
-def load_program(bank: Bank, preset: Preset, keys: Collection[int], velocities: range) -> Program | None:
+def load_program(bank: Bank, preset: BankPreset, keys: Collection[int], velocities: range) -> Program | None:
     """A program that can play at least these notes, or None if the preset is damaged; `bank.faults` then says how."""
     layers, old = bank.layers(preset), _loaded.get((bank, preset))
     spans = dict(_spans[old]) if old else {}
@@ -56,7 +56,7 @@ def _is_reached(layer: SampleLayer, keys: Collection[int], velocities: range) ->
 
 
 def _blocks(
-    bank: Bank, preset: Preset, file: BinaryIO, old: Program | None, wanted: Collection[SampleHeader], spans: Spans
+    bank: Bank, preset: BankPreset, file: BinaryIO, old: Program | None, wanted: Collection[SampleHeader], spans: Spans
 ) -> Iterator[Audio]:
     """Yields the audio that was loaded before, and then each new sample, whose frames it records in `spans`."""
     before = old.samples.audio if old else np.zeros((1, GUARD), np.float32)

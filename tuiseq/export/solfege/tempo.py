@@ -26,7 +26,9 @@ def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piec
             seconds[bpm] = seconds.get(bpm, 0) + max(min(end, piece.length) - start, Fraction(0)) / bpm
         piece = replace(piece, tempos=(TempoChange(Fraction(0), max(seconds, key=seconds.__getitem__)),))
         left_out.insert(0, f"changes of tempo (it is {float(piece.tempos[0].bpm):.5g} throughout)")
-    return tidied(piece.with_lines(lambda line: replace(line, loose=not _can_be_written(piece, line))), warnings)
+    return tidied(
+        piece.with_lines(lambda line: replace(line, needs_quantizing=not _can_be_written(piece, line))), warnings
+    )
 
 
 def _can_be_written(piece: Piece, line: Line) -> bool:

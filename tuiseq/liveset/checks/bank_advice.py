@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from tuiseq.catalog.general_midi import DRUM_BANK, GM, NAMES
-from tuiseq.disk.soundfont.bank import Bank, Preset
+from tuiseq.disk.soundfont.bank import Bank, BankPreset
 from tuiseq.disk.soundfont.finding import how_to_get_one
 from tuiseq.dsp.soundfont.zones import Selection
 from tuiseq.liveset.checks.advice import Advice, PlayingFile
@@ -48,7 +48,7 @@ def _silent_notes(name: str, one: PlayingFile, mix: Mix) -> Iterator[Advice]:
             yield from _out_of_range(name, voice, int(octave), bank, bank.preset_for(*numbers))
 
 
-def _out_of_range(name: str, voice: Voice, octave: int, bank: Bank, preset: Preset) -> Iterator[Advice]:
+def _out_of_range(name: str, voice: Voice, octave: int, bank: Bank, preset: BankPreset) -> Iterator[Advice]:
     keys = {key for span in {layer.keys for layer in bank.layers(preset)} for key in span}
     silent = [pitch for pitch in possible_pitches(voice, octave, ()) if pitch not in keys]
     if keys and silent:

@@ -10,7 +10,7 @@ from tuiseq.catalog.levels import TEMPO
 from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import explaining_read_errors
-from tuiseq.disk.file_steps import Create, Step, holds, read_to_copy
+from tuiseq.disk.file_steps import Create, FileStep, holds, read_to_copy
 from tuiseq.disk.writing import free_beside, safe_name
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.pattern.reader import QUOTES
@@ -42,7 +42,7 @@ def from_start(name: str, liveset: LiveSet) -> FileChange:
 
 def from_sample(audio: Path, liveset: LiveSet) -> FileChange:
     """A new track that plays a sample. That is copied into the set if it lies outside, or its name has quotes."""
-    home, copies = liveset.paths.home, list[Step]()
+    home, copies = liveset.paths.home, list[FileStep]()
     with explaining_read_errors(audio):
         seconds = inspect_audio(audio).seconds
     is_inside = Path(os.path.normpath(audio.absolute())).is_relative_to(os.path.normpath(home.absolute()))

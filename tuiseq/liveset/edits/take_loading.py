@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tuiseq.disk.errors import failure
-from tuiseq.disk.file_steps import Create, Remove, Step, holds
+from tuiseq.disk.file_steps import Create, FileStep, Remove, holds
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import is_score_name
@@ -26,7 +26,7 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[], Ed
         raise InputError(reading.describe())
     if STANDARD_STREAM in liveset.paths.given:
         raise InputError.of("a score that was piped in could not be brought back", "open a folder to load a take")
-    home, steps = liveset.paths.home, list[Step]()
+    home, steps = liveset.paths.home, list[FileStep]()
     shared = (part_of_unopened(liveset.settings, scene) for scene in liveset.mix.song.scenes)
     if any(address != PLAY or entry.value for layer in shared for address, entry in layer.items()):
         problem = "a take would replace the scenes of scores that are not open"

@@ -66,7 +66,7 @@ class ClipMaker:
         return self._cached((file, semitones), lambda: (store(decoding.decoded(file, rate, seam)), body))
 
     def samples(self, raw: RawSamples) -> MadeSound:
-        audio = decoding.tamed(np.array([raw.values]))
+        audio = decoding.sanitized(np.array([raw.values]))
         key = hashlib.sha1(audio.tobytes()).digest()
         return self._cached(key, lambda: (store(decoding.resampled(audio, raw.rate, self.target.rate)), None))
 

@@ -19,7 +19,7 @@ from tuiseq.engine.fader import peak_of
 from tuiseq.engine.offline import LONGEST_TAIL_SECONDS, passes_in_frames
 from tuiseq.playback.audio_process.overload import Shedder
 from tuiseq.playback.audio_process.previews import Previews
-from tuiseq.playback.gear_messages import Meeting
+from tuiseq.playback.gear_messages import GearEndpoint
 from tuiseq.playback.messages import (
     Command,
     GoTo,
@@ -75,7 +75,7 @@ class Callback:
         """The names of the instruments and effects that should play, but whose kernels are not loaded yet."""
         return self.engine.awaited + self._previews.awaited
 
-    def connect_to_gear(self, meeting: Meeting) -> threading.Thread:
+    def connect_to_gear(self, endpoint: GearEndpoint) -> threading.Thread:
         """Connects to a gear process, and returns the thread that does so. That thread also imports the gear code."""
 
         def connect() -> None:
@@ -83,10 +83,10 @@ class Callback:
             from tuiseq.playback.gear.sync.bridge import joined
             from tuiseq.playback.gear.sync.client import GearClient
 
-            self._join = partial(joined, GearClient(meeting))
+            self._join = partial(joined, GearClient(endpoint))
 
-        thread = threading.Thread(target=connect if meeting.address != self._gear_address else None, daemon=True)
-        self._gear_address = meeting.address
+        thread = threading.Thread(target=connect if endpoint.address != self._gear_address else None, daemon=True)
+        self._gear_address = endpoint.address
         thread.start()
         return thread
 

@@ -22,7 +22,7 @@ from tuiseq.playback.audio_process.compiling import Kernels
 from tuiseq.playback.audio_process.live_input import LiveInput
 from tuiseq.playback.audio_process.outputs import Output, SilentOutput, open_output
 from tuiseq.playback.audio_process.overload import LONGEST_BUFFER_SECONDS, DropoutWatch
-from tuiseq.playback.gear_messages import Meeting
+from tuiseq.playback.gear_messages import GearEndpoint, Side
 from tuiseq.playback.messages import (
     Command,
     DeviceError,
@@ -33,7 +33,6 @@ from tuiseq.playback.messages import (
     Opened,
     Ready,
     Refused,
-    Side,
     Start,
 )
 from tuiseq.playback.priority import ask_for_real_time
@@ -99,14 +98,14 @@ def callback_for(
     """Makes the callback that plays a set, once the kernels that the set needs are loaded."""
     kernels.load_now(named_in(start.mix, start.loops.values()), send)
     callback = Callback(start, rate, live_input.queue.take if live_input else None, kernels.missing)
-    if start.meeting:
-        callback.connect_to_gear(start.meeting).join(GEAR_SECONDS)
+    if start.endpoint:
+        callback.connect_to_gear(start.endpoint).join(GEAR_SECONDS)
     return callback
 
 
 def hand_over(command: Command, callback: Callback) -> None:
     """Queues a command for the next block. A gear process is connected in a thread instead, since that can block."""
-    if isinstance(command, Meeting):
+    if isinstance(command, GearEndpoint):
         callback.connect_to_gear(command)
     else:
         callback.commands.append(command)

@@ -9,8 +9,16 @@ from contextlib import contextmanager
 from tuiseq.catalog.levels import TEMPO
 from tuiseq.playback.connection import ChildProcess, keep_running, log_path
 from tuiseq.playback.feeder import Feeder
-from tuiseq.playback.gear.control.knobs import Knobs
-from tuiseq.playback.gear_messages import GearOptions, Meeting, Report, Setup, Tempo, Touch, Wanted
+from tuiseq.playback.gear.control.knobs import MidiMappings
+from tuiseq.playback.gear_messages import (
+    ControllerEvent,
+    GearConfig,
+    GearEndpoint,
+    GearOptions,
+    GearStatus,
+    Setup,
+    Tempo,
+)
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import Select
 from tuiseq.saved.controllers import Controller
@@ -24,12 +32,12 @@ RETRY_SECONDS = 0.2
 class Gear:
     def __init__(self, feeder: Feeder, history: History, options: GearOptions) -> None:
         self._feeder, self._liveset, self.options = feeder, feeder.liveset, options
-        self.report = Report()
-        self.meeting: Meeting | None = None
+        self.report = GearStatus()
+        self.endpoint: GearEndpoint | None = None
         self.selected: str | None = None  # the track that a keyboard plays
-        self.knobs = Knobs(feeder, history)
+        self.knobs = MidiMappings(feeder, history)
         self._process: ChildProcess | None = None
-        self._wanted, self._key = Wanted(), os.urandom(32)
+        self._wanted, self._authkey = GearConfig(), os.urandom(32)
         self._lock = threading.RLock()
         self._ready, self._closing = threading.Event(), threading.Event()
         self._bpm, self._tempos_told = min(max(float(self._liveset.written_time.bpm), TEMPO.low), TEMPO.high), 0
@@ -48,7 +56,7 @@ class Gear:
             self._process.stop(PATIENCE_SECONDS)
 
     def wait_until_ready(self) -> None:
-        """So that the first notes find their ports open."""
+        """Waits for the gear process, so that the first notes find their ports open."""
         self._ready.wait(PATIENCE_SECONDS)
 
     @property
@@ -65,16 +73,16 @@ class Gear:
         return "MIDI clock" if peers else "no clock"
 
     def select(self, track: str) -> None:
-        """One without an instrument leaves the keyboard where it is."""
+        """Gives the keyboard a track to play. A track without an instrument leaves it where it is."""
         if self.options.midi_in and track != self.selected and track in self._playable():
             self.selected, self._liveset.by_hand = track, self._liveset.by_hand | {track}
             self._feeder.send(Select(track))
-            self._feeder.look_again()
+            self._feeder.request_reload()
 
     @contextmanager
-    def learning(self) -> Iterator[list[Touch]]:
-        """Meanwhile, knobs and pads do nothing but fill this list."""
-        self.knobs.learning = touches = list[Touch]()
+    def learning(self) -> Iterator[list[ControllerEvent]]:
+        """A context for learning a controller, in which knobs and pads only fill the list that it gives."""
+        self.knobs.learning = touches = list[ControllerEvent]()
         self.keep_up()
         try:
             yield touches
@@ -83,11 +91,11 @@ class Gear:
             self.keep_up()
 
     def keep_up(self) -> None:
-        """After the files or the settings have changed."""
+        """Tells the gear process what it needs to know after a change of the files or the settings."""
         liveset = self._liveset
         if self.options.midi_in and self.selected not in (playable := self._playable()) and playable:
             self.select(playable[0])
-        wanted = Wanted(
+        wanted = GearConfig(
             frozenset().union(*liveset.midi_tracks().values()),
             tuple(liveset.labels().items()) if self.options.osc_out else (),
             frozenset(Controller.parse(entry.value).message for entry in liveset.settings.layer(KNOBS).values()),
@@ -100,7 +108,7 @@ class Gear:
         self.tell_tempo()
 
     def tell_tempo(self) -> None:
-        """One that did not come from outside is a wish, for the others to follow."""
+        """Asks other gear to follow the set's tempo, unless that came from them."""
         with self._lock:
             if not self.options.sync or (tempo := self._liveset.mix.tempo) == self._bpm:
                 return
@@ -119,13 +127,13 @@ class Gear:
         """The tracks that have an instrument, in the order of their numbers."""
         return [track for track in self._liveset.labels() if self._liveset.settings.score_of(track).takes_instrument]
 
-    def _send(self, message: Setup | Wanted | Tempo) -> None:
+    def _send(self, message: Setup | GearConfig | Tempo) -> None:
         if self._process:
             self._process.send(pickle.dumps(message))
 
     def _run(self) -> None:
         if not keep_running(self._start_process(), self._listen, self._restart):
-            self.report = Report(problems=(f"the process for other gear does not start; see {log_path()}",))
+            self.report = GearStatus(problems=(f"the process for other gear does not start; see {log_path()}",))
             self._ready.set()
 
     def _start_process(self) -> ChildProcess | None:
@@ -134,7 +142,7 @@ class Gear:
                 return None
             again, self._process = bool(self._process), ChildProcess("tuiseq.playback.gear.process.main")
             self._tempos_told = 0
-            self._send(Setup(self.options, self._key, self._wanted, self._bpm, again))
+            self._send(Setup(self.options, self._authkey, self._wanted, self._bpm, again))
             return self._process
 
     def _restart(self) -> ChildProcess | None:
@@ -144,16 +152,16 @@ class Gear:
     def _listen(self, process: ChildProcess) -> bool:
         """Takes the process's events until it ends. Returns whether it ever reported."""
         for event in process.events():
-            self.knobs.touches.put(event) if isinstance(event, Touch) else self._hear(event)
-        has_reported, self.meeting, self.report = self.meeting is not None, None, Report()
+            self.knobs.touches.put(event) if isinstance(event, ControllerEvent) else self._hear(event)
+        has_reported, self.endpoint, self.report = self.endpoint is not None, None, GearStatus()
         return has_reported
 
-    def _hear(self, report: Report) -> None:
+    def _hear(self, report: GearStatus) -> None:
         self.report = report
-        if self.meeting is None:
-            self.meeting = Meeting(report.address, self._key, self.options)
-            self._feeder.send(self.meeting)
+        if self.endpoint is None:
+            self.endpoint = GearEndpoint(report.address, self._authkey, self.options)
+            self._feeder.send(self.endpoint)
             self._ready.set()
         with self._lock:
-            if report.bpm and report.bpm != self._bpm and report.tempos_heard == self._tempos_told:
+            if report.bpm and report.bpm != self._bpm and report.tempos_received == self._tempos_told:
                 self._follow(report.bpm)

@@ -66,7 +66,7 @@ class LibraryKeys:
         where = state.liveset.settings.keep_before_take()
         state.history.do_to_files(*loading(take, state.liveset), from_the_top=True, name=f"loading the take {name}")
         state.say(f"Loaded the take {name}; u takes that back.")
-        state.news = f"The take has replaced your scenes, song and effects. {where}"
+        state.banner = f"The take has replaced your scenes, song and effects. {where}"
 
     @key("K", "Keep what is playing as a take")
     async def keep(self) -> None:

@@ -90,7 +90,7 @@ class SceneKeys:
             forth, back = Launch(there, False, brought_in=frozenset()), Launch(here, False, brought_in=brought_in)
         else:
             forth, back = Launch(Place(name, None)), Launch(here)
-        state.change(edits, forth=forth, back=back)
+        state.change(edits, command=forth, undo_command=back)
         settings.keep()
         number = self._names.index(name)
         on_key = f" on {LAUNCH_KEYS[number]}" if number < len(LAUNCH_KEYS) else ""
@@ -131,12 +131,12 @@ class SceneKeys:
             lead, here = state.performance.status.lead, state.performance.place
             now = GoTo(int(state.performance.lead_beat() // lead.bar) if lead else 0)
             back = Launch(here) if song.steps and not song.follows(here) else now
-            state.change({}, forth=GoTo(int(bar) - 1), back=back)
+            state.change({}, command=GoTo(int(bar) - 1), undo_command=back)
 
     def _send(self, launch: Launch) -> None:
         place = self._heading_for
         self._left_at = self._left_at if place.step is None else place.step
-        self._state.change({}, forth=launch, back=Launch(place, launch.restarts))
+        self._state.change({}, command=launch, undo_command=Launch(place, launch.restarts))
 
     async def _rename(self, old: str) -> None:
         prompt = Prompt(f"Rename {old}", "Its new name. The song follows.", partial(self._new_name, old), old)
@@ -152,8 +152,8 @@ class SceneKeys:
         try:
             edits = rename_scene(state.settings, old, new)
         except HintedError as error:
-            raise InputError(f"error: mend the song first, with F: {error}") from error
-        state.change(edits, back=Launch(here) if new is None and here.scene == old else None)
+            raise InputError.of(f"mend the song first, with F: {error}") from error
+        state.change(edits, undo_command=Launch(here) if new is None and here.scene == old else None)
         if new:
             state.settings.rename_kept(old, new)
 

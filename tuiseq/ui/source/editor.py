@@ -86,7 +86,7 @@ class Editor(CodeArea):
         except InputError as error:
             complain(self.app, str(error))
             return False
-        self._state.performance.look_again()
+        self._state.performance.request_reload()
         return True
 
     @pane_key("escape", "Close the list, or the pane")
@@ -129,14 +129,14 @@ class Editor(CodeArea):
 
     @pane_key("ctrl+o", "The next key plays the screen: r, C, 3, +")
     def pass_next_key(self) -> None:
-        self._state.lending = True
+        self._state.passes_next_key = True
 
     def check_consume_key(self, key: str, character: str | None = None) -> bool:
-        return not self._state.lending and super().check_consume_key(key, character)
+        return not self._state.passes_next_key and super().check_consume_key(key, character)
 
     def on_key(self, event: events.Key) -> None:
-        if self._state.lending:  # the main screen has no binding for this key, so it is dropped
-            self._state.lending = False
+        if self._state.passes_next_key:  # the main screen has no binding for this key, so it is dropped
+            self._state.passes_next_key = False
             event.prevent_default()
             event.stop()
 
@@ -154,7 +154,7 @@ class Editor(CodeArea):
                 self.open()
             self._follow_the_file()
         except InputError as error:
-            state.say(str(error).removeprefix("error: "))
+            state.say(error.unlabelled)
         draft, code, part = self._draft, self.code, self._part()
         draft.selection = self.selection
         self._checker.follow(code, self._saved_reading(), waits=bool(self.offer))
@@ -245,9 +245,9 @@ class Editor(CodeArea):
         if track.identity == MASTER:
             return MASTER, self._state.liveset.paths.set_path
         if (part := track.part) is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
-            raise InputError(f"error: {track.label} has no score file to edit")
+            raise InputError.of(f"{track.label} has no score file to edit")
         if part.reading.notation == MIDI:
-            raise InputError(f"error: {part.name} has no text; e on the main screen writes it as solfège")
+            raise InputError.of(f"{part.name} has no text", "e on the main screen writes it as solfège")
         return part.identity, part.path
 
     def _selected_draft(self) -> Draft:

@@ -18,7 +18,7 @@ def run_external_editor(app: App[object], path: Path) -> None:
     usual = filter(shutil.which, ("nano", "vi", "notepad"))
     editor = os.environ.get("VISUAL") or os.environ.get("EDITOR") or next(usual, "")
     if not editor:
-        raise InputError("error: no editor was found; set EDITOR to yours")
+        raise InputError.of("no editor was found", "set EDITOR to yours")
     ours = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the editor
     try:
         with app.suspend():

@@ -15,7 +15,7 @@ def lit_style(channel: TrackRow) -> str:
 
 
 def lit_in(state: ScreenState, part: Part, text: str) -> dict[Span, TrackRow]:
-    """A note comes after the names that led to it."""
+    """The spans that sound now, with their tracks. Each note comes after the names that led to it."""
     if not (heard := state.performance.sounding(part)):
         return {}
     moves = moves_between(heard.version.reading.source.text, text)
@@ -26,7 +26,7 @@ def lit_in(state: ScreenState, part: Part, text: str) -> dict[Span, TrackRow]:
 
 
 def place_of(state: ScreenState, channel: TrackRow, text: str) -> int | None:
-    """Of what a track plays now or, in a rest, next; or else of its first note."""
+    """The offset in the text of what a track plays now or next, or else of its first note."""
     if not (channel.part and (version := channel.part.version)):
         return None
     nodes = version.score.voices[channel.voice_index].music.walk()

@@ -13,7 +13,7 @@ from tuiseq.pattern.moving import Moving
 from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
 from tuiseq.playback.gear.midi_bytes import PEDALS
-from tuiseq.playback.gear_messages import Touch
+from tuiseq.playback.gear_messages import ControllerEvent
 from tuiseq.playback.history import History
 from tuiseq.saved.controllers import Controller
 from tuiseq.settings.addresses import SCENES, Address, parameter_at
@@ -24,7 +24,7 @@ QUICKEST = 32  # the largest step of a turning knob; a longer leap is a button, 
 _NO_KNOBS = (0, 32, *range(120, 128))  # bank select and channel mode messages, which a keyboard sends by itself
 
 
-def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller | None:
+def controller_among(touches: Sequence[ControllerEvent], takes_pads: bool) -> Controller | None:
     """Returns the first controller that was touched. One that sent 127 and then 0 is taken for a button."""
     knobs = [one for one in touches if one.kind == "note" or one.number not in _NO_KNOBS]
     first = next((one for one in knobs if takes_pads or (one.kind == "cc" and one.number != PEDALS[0])), None)
@@ -34,11 +34,11 @@ def controller_among(touches: Sequence[Touch], takes_pads: bool) -> Controller |
     return Controller("button" if is_button else first.kind, first.number, first.channel)
 
 
-class Knobs:
+class MidiMappings:
     def __init__(self, feeder: Feeder, history: History) -> None:
         self._feeder, self._remote, self._liveset = feeder, Remote(feeder, history), feeder.liveset
-        self.touches: queue.SimpleQueue[Touch | None] = queue.SimpleQueue()  # None ends the thread
-        self.learning: list[Touch] | None = None  # while it is a list, touches go there instead
+        self.touches: queue.SimpleQueue[ControllerEvent | None] = queue.SimpleQueue()  # None ends the thread
+        self.learning: list[ControllerEvent] | None = None  # while it is a list, touches go there instead
         self._positions: dict[tuple[str, int, int], int] = {}  # where each knob was last
         self._held: dict[Address, Value] = {}  # the last value of each control that a knob has picked up
         threading.Thread(target=self._work, name="knobs", daemon=True).start()
@@ -54,7 +54,7 @@ class Knobs:
                 return
             time.sleep(PAUSE_SECONDS)
 
-    def obey(self, touches: Sequence[Touch]) -> None:
+    def obey(self, touches: Sequence[ControllerEvent]) -> None:
         settings = self._liveset.settings
         wired = [(address, Controller.parse(entry.value)) for address, entry in settings.layer(KNOBS).items()]
         if (learning := self.learning) is not None:

@@ -31,7 +31,7 @@ class Remote:
         brought_in = [address for address in values if self._is_mute_of_resting(address)]
         for address in brought_in:
             switch = Switch(address.channel, waits=False, brings_in=not values[address])
-            self._history.do({}, forth=switch, back=replace(switch, brings_in=not switch.brings_in))
+            self._history.do({}, command=switch, undo_command=replace(switch, brings_in=not switch.brings_in))
         return {address: value for address, value in values.items() if not (address in brought_in and value)}
 
     def set(self, values: Mapping[Address, Value]) -> None:
@@ -42,7 +42,7 @@ class Remote:
 
     def launch(self, scene: str) -> None:
         before = self._feeder.status.waiting or self._feeder.place
-        self._history.do({}, forth=Launch(Place(scene, None)), back=Launch(before))
+        self._history.do({}, command=Launch(Place(scene, None)), undo_command=Launch(before))
 
     def _is_mute_of_resting(self, address: Address) -> bool:
         is_mute = address[1:] == (LEVELS, MUTE.name)

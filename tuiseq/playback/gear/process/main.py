@@ -19,7 +19,7 @@ from multiprocessing.connection import Listener
 from typing import Any, BinaryIO, NoReturn
 
 from tuiseq.playback.gear.process.server import Connected, Disconnected, GearServer
-from tuiseq.playback.gear_messages import Setup, Touch
+from tuiseq.playback.gear_messages import ControllerEvent, Setup
 from tuiseq.playback.priority import ask_for_real_time
 from tuiseq.playback.subprocesses import take_standard_input, take_standard_output
 
@@ -33,7 +33,7 @@ def main() -> NoReturn:
     outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
 
     def report(message: object) -> None:
-        if outbox.qsize() < BACKLOG or not isinstance(message, Touch):
+        if outbox.qsize() < BACKLOG or not isinstance(message, ControllerEvent):
             outbox.put(message)
 
     try:

@@ -12,7 +12,7 @@ from tuiseq.playback.gear.midi_bytes import (
     RESET_CONTROLLERS,
 )
 from tuiseq.playback.gear.process.midi_clock import MidiClock
-from tuiseq.playback.gear_messages import KeyboardNote, PassThrough, Touch, Wanted
+from tuiseq.playback.gear_messages import ControllerEvent, GearConfig, KeyboardNote, PassThrough
 
 _LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3}
 
@@ -21,11 +21,11 @@ class MidiInput:
     def __init__(
         self,
         play: Callable[[KeyboardNote | PassThrough], None],
-        touch: Callable[[Touch], None],
+        touch: Callable[[ControllerEvent], None],
         clock: MidiClock | None,
     ) -> None:
         self._play, self._touch, self._clock = play, touch, clock
-        self.wanted = Wanted()
+        self.wanted = GearConfig()
         self._down: set[int] = set()
         self._sustained: set[int] | None = None  # the notes that only the pedal holds; None while it is up
 
@@ -40,7 +40,7 @@ class MidiInput:
         elif kind == NOTE_OFF or (kind, message[2]) == (NOTE_ON, 0):
             self._lift(message[1])
         else:
-            touch = Touch("cc" if kind == CONTROL else "note", message[1], (message[0] & 15) + 1, message[2])
+            touch = ControllerEvent("cc" if kind == CONTROL else "note", message[1], (message[0] & 15) + 1, message[2])
             self._touch(touch)
             is_taken = self.wanted.learning or not self.wanted.taken.isdisjoint([touch[:3], (*touch[:2], None)])
             if not is_taken or (touch.number, touch.value) == (PEDALS[0], 0):
@@ -50,7 +50,7 @@ class MidiInput:
         self._pedal(False)
         self._lift_notes()
 
-    def _sound(self, touch: Touch) -> None:
+    def _sound(self, touch: ControllerEvent) -> None:
         if touch.kind == "note":
             self._down.add(touch.number)
             (self._sustained or set()).discard(touch.number)

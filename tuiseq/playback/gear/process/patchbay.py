@@ -7,7 +7,7 @@ from tuiseq.playback.gear.process.echoes import Echoes
 from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.midi_out import MidiOutput
 from tuiseq.playback.gear.process.ports import MidiSystem, Port, PortError, fits
-from tuiseq.playback.gear_messages import Report, Side
+from tuiseq.playback.gear_messages import GearStatus, Side
 
 RETRY_SECONDS = 2  # between two tries to find a MIDI system that is missing
 MOST_AT_ONCE = 64  # messages from one input, so that a flood holds no note back
@@ -34,9 +34,9 @@ class Patchbay:
             self.scan()
         return self.outputs[name]
 
-    def report(self) -> Report:
+    def report(self) -> GearStatus:
         problems = (why for (side, name), why in self._problems.items() if side == "input" or name in self.wanted)
-        return Report(
+        return GearStatus(
             problems=tuple(dict.fromkeys(problems)),
             outputs=tuple((name, one.port.name) for name, one in self.outputs.items() if one.port),
             inputs=tuple(port.name for port in self._polled.values()),

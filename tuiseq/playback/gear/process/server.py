@@ -16,11 +16,12 @@ from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.patchbay import Patchbay
 from tuiseq.playback.gear_messages import (
     BarLength,
+    GearConfig,
+    GearStatus,
     Incoming,
     OscBeat,
     OscNote,
     Panic,
-    Report,
     SendAgain,
     Setup,
     SyncBeat,
@@ -29,7 +30,6 @@ from tuiseq.playback.gear_messages import (
     Tempo,
     TimedMidi,
     TransportRequest,
-    Wanted,
 )
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class GearServer:
         self._missed: dict[bool, Incoming] = {}  # the last beat, and the last start or stop, while disconnected
         self._due: list[tuple[float, bool, int, TimedMidi | OscNote | OscBeat]] = []  # a heap; note-offs win ties
         self._order = count()
-        self._reported, self._tempos_heard = Report(), 0
+        self._reported, self._tempos_heard = GearStatus(), 0
         self._sync: MidiClock | LinkSession | None = None
         clock = None
         if options.sync == "midi":
@@ -117,7 +117,7 @@ class GearServer:
                 self._due.clear()
                 for output in self._bay.outputs.values():
                     output.panic()
-            case Wanted():
+            case GearConfig():
                 self._want(message)
             case Connected(connection):
                 self._silence()
@@ -135,7 +135,7 @@ class GearServer:
             case BarLength(beats) if self._sync:
                 self._sync.bar = beats
 
-    def _want(self, wanted: Wanted) -> None:
+    def _want(self, wanted: GearConfig) -> None:
         self._names = dict(wanted.names)
         outputs = (*sorted(wanted.ports), *self._options.send_clock)
         if outputs != self._bay.wanted:
@@ -169,7 +169,7 @@ class GearServer:
     def _report_changes(self, now: float) -> None:
         report = self._bay.report()._replace(address=self._address)
         if sync := self._sync:
-            report = report._replace(bpm=sync.bpm, tempos_heard=self._tempos_heard, peers=sync.peers(now))
+            report = report._replace(bpm=sync.bpm, tempos_received=self._tempos_heard, peers=sync.peers(now))
         if report != self._reported:
             self._reported = report
             self._report(report)

@@ -7,17 +7,17 @@ from contextlib import suppress
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client
 
-from tuiseq.playback.gear_messages import Incoming, Meeting, Outgoing
+from tuiseq.playback.gear_messages import GearEndpoint, Incoming, Outgoing
 
 
 class GearClient:
-    def __init__(self, meeting: Meeting) -> None:
+    def __init__(self, endpoint: GearEndpoint) -> None:
         """Connects, and blocks until the gear process has answered."""
-        self.options, self.is_open = meeting.options, False
+        self.options, self.is_open = endpoint.options, False
         self.incoming: deque[Incoming] = deque(maxlen=4096)
         self._outgoing: queue.SimpleQueue[list[Outgoing] | None] = queue.SimpleQueue()
         with suppress(OSError, EOFError, AuthenticationError):  # if it has died, the interface starts another
-            self._connection, self.is_open = Client(meeting.address, authkey=meeting.authkey), True
+            self._connection, self.is_open = Client(endpoint.address, authkey=endpoint.authkey), True
             threading.Thread(target=self._read, name="from gear", daemon=True).start()
             threading.Thread(target=self._write, name="to gear", daemon=True).start()
 
