@@ -52,15 +52,15 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
     scene = mix.song.opening.scene
     loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
-    needs_quantizing = set()
+    played_in = set()
     for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
         exact = as_exported(keyed := as_keyed(scores[part]), part.version.content if part.version else b"")
         scores[part] = exact or keyed
-        needs_quantizing |= set() if exact else {part}
+        played_in |= set() if exact else {part}
     keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]
     is_steady = len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())
     if is_steady and not (tempo or keeps_bars):
-        needs_quantizing |= {
+        played_in |= {
             part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes
         }
         scores = {part: score.steadied() for part, score in scores.items()}
@@ -73,7 +73,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     for part, score in scores.items():
         lines = _lines(liveset, part, score, scales[part], sections, on_paper)
         staves += _on_staves(
-            [(n, replace(line, needs_quantizing=part in needs_quantizing)) for n, line in lines], score.staves
+            [(n, replace(line, needs_quantizing=part in played_in)) for n, line in lines], score.staves
         )
         if any(voice.clips for voice in score.voices):
             warnings.append(

@@ -52,7 +52,7 @@ def tidied(piece: Piece, warnings: list[str]) -> Piece:
 
     tidy = piece.with_lines(lambda line: quantized(line) if line.needs_quantizing else line)
     if moved:
-        warnings.append(f"needs_quantizing timing: {moved:,} note{'s' * (moved > 1)} quantized to the nearest grid")
+        warnings.append(f"loose timing: {moved:,} note{'s' * (moved > 1)} quantized to the nearest grid")
     end = max(piece.length - Fraction(_EARLY), *(tone.end for tone in tidy.tones))
     return replace(tidy, length=piece.pickup + math.ceil((end - piece.pickup) / piece.bar) * piece.bar)
 
