@@ -10,7 +10,7 @@ import tuiseq
 from tests.liveset.heard import track_of, turn
 from tests.measure import RATE, amplitude_at, hz_of, rms, roughness
 from tests.sets import engine_for, open_set, play
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 LOW, HIGH = (48, 50, 52, 53), (81,)
 SET = """version = 2
@@ -91,7 +91,7 @@ def test_export_has_the_notes_of_the_song(folder, cli):
 def test_a_launch_waits_for_the_boundary_and_leaves_the_song(folder):
     engine = engine_for(open_set(folder))
     play(engine, 0.3)
-    engine.launch(Place("both", None))
+    engine.launch(SongPosition("both", None))
     assert sounding(play(engine, 0.7)) == {48}
     assert bars(play(engine, 4)) == [{pitch, 81} for pitch in LOW]
 
@@ -99,7 +99,7 @@ def test_a_launch_waits_for_the_boundary_and_leaves_the_song(folder):
 def test_a_launch_is_taken_back(folder):
     engine = engine_for(open_set(folder))
     play(engine, 0.3)
-    engine.launch(Place("both", None))
+    engine.launch(SongPosition("both", None))
     play(engine, 0.3)
     engine.launch(None)
     play(engine, 0.4)
@@ -108,7 +108,7 @@ def test_a_launch_is_taken_back(folder):
 
 def test_going_to_a_bar_joins_the_song(folder):
     engine = engine_for(open_set(folder))
-    engine.launch(Place("two", None))
+    engine.launch(SongPosition("two", None))
     play(engine, 2)
     engine.go_to(4)
     assert bars(play(engine, 2)) == [SONG[4], SONG[0]]
@@ -156,7 +156,7 @@ def test_mutes_that_wait_land_together_and_others_at_once(folder):
 
 @pytest.mark.parametrize(
     ("launch", "wanted"),
-    [(None, [{50, 81}, *SONG[2:], {48}]), (Place("one", 0), [{48, 81}, {50, 81}, *SONG[2:], {48}])],
+    [(None, [{50, 81}, *SONG[2:], {48}]), (SongPosition("one", 0), [{48, 81}, {50, 81}, *SONG[2:], {48}])],
 )
 def test_a_track_that_is_brought_in_plays_until_the_next_scene_starts(folder, launch, wanted):
     """A track that comes in with a scene stays for that scene."""

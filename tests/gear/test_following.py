@@ -14,7 +14,7 @@ from tests.measure import RATE, roughness, sine
 from tuiseq.playback.gear.process.midi_clock import MidiClock
 from tuiseq.playback.gear_messages import Panic, SyncBeat, SyncStart, SyncStop, TransportRequest
 from tuiseq.playback.messages import Launch, Transport
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 
 def following(bench, files, bpm=120, **options):
@@ -75,7 +75,7 @@ def test_keys_ask_the_others(bench):
     assert played.sent[-2:] == [TransportRequest(True, ANY, False), Panic()]  # they play on
 
 
-@pytest.mark.parametrize("command", [Transport("next bar"), Transport("rewind"), Launch(Place("two", None))])
+@pytest.mark.parametrize("command", [Transport("next bar"), Transport("rewind"), Launch(SongPosition("two", None))])
 def test_a_jump_or_a_scene_keeps_their_bar_line(bench, command):
     files = {"b.solfege": CLICKS.replace("la la la la", "la pausa3"), "tuiseq.toml": 'quantize = "now"\n' + SCENES}
     played = following(bench, files).play(2.2).play(3, command)

@@ -14,7 +14,7 @@ from tuiseq.playback.gear.process.midi_in import MidiInput
 from tuiseq.playback.gear.process.ports import Port
 from tuiseq.playback.gear_messages import ControllerEvent, GearConfig, KeyboardNote, PassThrough
 from tuiseq.playback.messages import Launch, Select, Transport
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 
 def at_the_keys(bench, files, track="a.solfege"):
@@ -48,7 +48,9 @@ def test_a_held_key_outlasts_a_scene_a_pause_and_another_track_but_not_a_panic(b
     }
     played = at_the_keys(bench, files)
     level = rms(sound_of(played, (69, 100)))
-    played.play(0.4, Transport("play"), Launch(Place("two", None))).play(0, Transport("pause"), Select("b.solfege"))
+    played.play(0.4, Transport("play"), Launch(SongPosition("two", None))).play(
+        0, Transport("pause"), Select("b.solfege")
+    )
     assert rms(sound_of(played)) == pytest.approx(level, rel=0.01)
     assert rms(sound_of(played.play(0, Transport("panic")))) == 0
 

@@ -13,7 +13,7 @@ from tuiseq.playback.gear.control.knobs import MidiMappings, controller_among
 from tuiseq.playback.gear_messages import ControllerEvent
 from tuiseq.playback.messages import DeviceOptions, Status
 from tuiseq.playback.performance import Performance
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 SET = """version = 2
 [tracks."a.solfege"]
@@ -69,7 +69,7 @@ def test_each_kind_of_control(turn):
 
 def test_a_mute_pad_brings_in_a_track_that_rests_and_sends_it_away(turn):
     assert turn(8, 127, 0).mute
-    turn.performance.status = Status(place=Place("drop", None))
+    turn.performance.status = Status(place=SongPosition("drop", None))
     for brought_in in ({"a.solfege"}, set()):
         assert turn(8, 127, 0).mute is False and turn.performance.status.brought_in == brought_in
 

@@ -13,7 +13,7 @@ from tests.measure import RATE, roughness
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.playback.gear_messages import OscBeat, OscNote, Panic, SendAgain, TimedMidi
 from tuiseq.playback.messages import Launch, Load, Transport
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 CLICKS = "Instrument: square:attack=0.5,release=2\nSpeed: 120\nlength: 10\nla la la la"
 HELD = "Instrument: midi:cc64=127\nla400"
@@ -76,7 +76,7 @@ ENDINGS = {
     "mute": lambda liveset: mix_with(liveset, "a.solfege", mute=True),
     "solo": lambda liveset: mix_with(liveset, "b.solfege", solo=True),
     "instrument": lambda liveset: mix_with(liveset, "a.solfege", instrument=INSTRUMENTS.parse("sine")),
-    "scene": lambda liveset: Launch(Place("two", None)),
+    "scene": lambda liveset: Launch(SongPosition("two", None)),
     "deleted": lambda liveset: Load("a.solfege", None),
 }
 
@@ -115,7 +115,7 @@ def test_any_run_of_keys_leaves_nothing_down(bench):
     others = [
         mix,
         replace(mix, tempo=97),
-        Launch(Place("one", None)),
+        Launch(SongPosition("one", None)),
         Load("a.solfege", played.liveset.loops["a.solfege"]),
     ]
     others += map(Transport, ("play", "play", "play", "rewind", "next bar"))

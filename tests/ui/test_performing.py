@@ -12,7 +12,7 @@ from tests.liveset.heard import as_stored, effects_of
 from tests.measure import RATE, amplitude_at, peak_hz
 from tests.ui.conftest import DRONE
 from tuiseq.settings.addresses import MASTER
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 pytestmark = pytest.mark.anyio
 
@@ -50,7 +50,7 @@ async def test_a_scene_waits_is_taken_back_and_lands(start):
 async def test_the_song_is_left_joined_and_gone_through_and_all_is_undone(start):
     player = await start(files())
     await player.press("f")
-    await player.until(lambda: player.performance.place == Place("one", None))
+    await player.until(lambda: player.performance.place == SongPosition("one", None))
     await player.enter("G", "1500")
     await player.hears_pitch(C)
     await player.sees("▶ 150")
@@ -58,7 +58,7 @@ async def test_the_song_is_left_joined_and_gone_through_and_all_is_undone(start)
     await player.hears_pitch(A)
     await player.press("f")
     await player.sees("song: two in")
-    for place in (Place("one", None), Place("two", 1), Place("one", None), Place("one", 0)):
+    for place in (SongPosition("one", None), SongPosition("two", 1), SongPosition("one", None), SongPosition("one", 0)):
         await player.press("u")
         await player.until(lambda place=place: player.performance.place == place)
     await player.press("U", "U")

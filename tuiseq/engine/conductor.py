@@ -8,11 +8,11 @@ from tuiseq.dsp.knobs import GLIDE_SECONDS
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.sequencer import Sequencer
 from tuiseq.settings.channels import Switches
-from tuiseq.settings.song import NO_SCENE, Place, Song
+from tuiseq.settings.song import NO_SCENE, Song, SongPosition
 
 
 class _Entry(NamedTuple):
-    place: Place
+    place: SongPosition
     origin: Fraction  # the exact frame of the scene's first beat
     frame: int
 
@@ -28,7 +28,7 @@ class Conductor:
         self.next_stop: float = math.inf  # the next frame on which a glide starts or a change lands
         self.scene_end: float = math.inf
         self.brought_in = frozenset[str]()  # tracks that the scene leaves out, and that play until the next one
-        self._launched: Place | None = None
+        self._launched: SongPosition | None = None
         self._held: dict[str, Switches] = {}
         self._glide = round(GLIDE_SECONDS * sequencer.rate)
         self._entry: _Entry | None = None
@@ -41,13 +41,13 @@ class Conductor:
         return entry.place.scene if entry and self._is_near(entry.frame) else self.place.scene
 
     @property
-    def waiting(self) -> Place | None:
+    def waiting(self) -> SongPosition | None:
         """The scene that will start on the next boundary, if any."""
-        return self._launched or self._way_out()
+        return self._launched or self._fallback_place()
 
     @property
     def switching(self) -> dict[str, Switches]:
-        """The switches that still hold, for each track whose mute or solo is waiting for the boundary."""
+        """The present mute and solo of each track whose change of them is waiting for the boundary."""
         return dict(self._held)
 
     @property
@@ -79,11 +79,11 @@ class Conductor:
         if launched := self._launched:
             self.launch(launched._replace(scene=renamed.get(launched.scene, launched.scene)))
 
-    def launch(self, place: Place | None) -> None:
+    def launch(self, place: SongPosition | None) -> None:
         """Queues a scene for the next boundary. None cancels the one that is queued."""
         self._launched = place and self._found(place)
 
-    def move_to(self, place: Place) -> None:
+    def move_to(self, place: SongPosition) -> None:
         if found := self._found(place):
             self.place = found
 
@@ -125,7 +125,7 @@ class Conductor:
     def _is_near(self, frame: float) -> bool:
         return self._sequencer.now >= frame - self._glide
 
-    def _way_out(self) -> Place | None:
+    def _fallback_place(self) -> SongPosition | None:
         """Returns where to go if the playing scene has been deleted, or taken out of the song."""
         if self._found(self.place):
             return None
@@ -133,7 +133,7 @@ class Conductor:
             return self.place._replace(scene=NO_SCENE)
         return self.song.at_step(min(self.place.step, len(self.song.steps) - 1))
 
-    def _found(self, place: Place) -> Place | None:
+    def _found(self, place: SongPosition) -> SongPosition | None:
         """Returns the place that matches this one in the song as it is now, if there is one."""
         if place.step is not None and self.song.steps:
             return self.song.nearest(place.scene, place.step)

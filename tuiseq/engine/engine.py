@@ -25,7 +25,7 @@ from tuiseq.engine.source import Feed
 from tuiseq.engine.stand_ins import StandIns
 from tuiseq.settings.addresses import LIVE_INPUT, MASTER
 from tuiseq.settings.channels import ChannelSettings, Mix, Switches, faders_open
-from tuiseq.settings.song import NO_SCENE, Place
+from tuiseq.settings.song import NO_SCENE, SongPosition
 
 
 class Outside(Protocol):
@@ -113,7 +113,7 @@ class Engine:
         self.conductor.hold(track, self._switches.get(track) if waits else None)
         self.set_mix(mix)
 
-    def launch(self, place: Place | None, restarts: bool = True, mix: Mix | None = None) -> None:
+    def launch(self, place: SongPosition | None, restarts: bool = True, mix: Mix | None = None) -> None:
         """Starts a scene on the boundary or, unless it `restarts`, moves into it now. None cancels a launch."""
         mix = mix or self.mix
         self.conductor.set_song(mix.song)

@@ -78,7 +78,7 @@ class Loop:
     stretches: Mapping[int, Stretch]  # those that are worked out, by their numbers
     revision: int = 0
     playbacks: tuple[Playback, ...] = ()
-    step: Fraction | None = None  # the beats of a stretch, if they differ from each other
+    step: Fraction | None = None  # the beats of each stretch, or None if every pass is the same
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
     save: int = 0  # the number of the score's save, which the settings of its tracks have too

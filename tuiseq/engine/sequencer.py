@@ -14,7 +14,7 @@ from tuiseq.settings.timing import SetTime
 
 class Position(NamedTuple):
     revision: int
-    passes: int  # that are over
+    passes: int  # the number that are complete
     beat: float  # from the top of the loop
     bar: float  # beats in a bar
     beats: float  # in a pass
@@ -34,8 +34,8 @@ class Sequencer:
         self.playing = False
         self.scene = NO_SCENE
         self.sought_at = 0  # the frame of the last jump, or of the start
-        self.seeks = 0  # so far
-        self.resting = 0  # frames for which it is yet to stand still, so as to fall back to an outside beat
+        self.seeks = 0  # the number of jumps since the start
+        self.resting = 0  # the frames that it must still wait, to fall back to an outside beat
         self.keeps_bars = False  # a scene waits for a bar line at least, since other gear shares the bars
         self.players: dict[str, LoopPlayer] = {}
         self.waiting: dict[str, Loop | None] = {}  # None takes a file away
@@ -43,7 +43,7 @@ class Sequencer:
 
     @property
     def lead(self) -> LoopPlayer | None:
-        """The player of the set's lead."""
+        """The player of the file with the longest pass, in which bars are counted."""
         return None if self.time.lead_name is None else self.players[self.time.lead_name]
 
     def bpm(self, player: LoopPlayer | None) -> float:
@@ -83,7 +83,7 @@ class Sequencer:
         return self.counted(lead.clock.beat_at(self.now) // lead.loop.bar + bars, lead)
 
     def counted(self, bar: int, lead: LoopPlayer) -> int:
-        """A bar as it is counted: within the loop, unless a scene plays or the music keeps changing."""
+        """Wraps a bar's number to the loop's length, unless a scene plays or the music keeps changing."""
         counts_on = self.scene or any(player.loop.step for player in self.players.values())
         return max(bar, 0) if counts_on else bar % (lead.loop.one_pass // lead.loop.bar)
 

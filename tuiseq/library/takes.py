@@ -11,7 +11,7 @@ from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_set
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.score import InputError
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 from tuiseq.wording import did_you_mean, folded, printable, quote
 
 ORDERS = {"liking": "liking DESC, id DESC", "date": "id DESC", "name": "folded_name"}
@@ -31,7 +31,9 @@ class Takes:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def save(self, name: str, liveset: LiveSet, place: Place | None = None, brought_in: Collection[str] = ()) -> Take:
+    def save(
+        self, name: str, liveset: LiveSet, place: SongPosition | None = None, brought_in: Collection[str] = ()
+    ) -> Take:
         bundle, song = bundle_of_set(liveset, place, brought_in), printable(liveset.title)
         scores = {part.name: part.version.score for part in liveset.parts.values() if part.version}
         about = " ".join(f"{file} {score.title} {score.composer}" for file, score in scores.items())

@@ -29,7 +29,7 @@ from tuiseq.saved.stored_set import StoredChannel, StoredSet
 from tuiseq.score import AUDIO, InputError
 from tuiseq.settings.addresses import MASTER, OPENING_SCENE, PLAY, SONG, UNRESOLVED, Address, Panel, TrackName
 from tuiseq.settings.layers import SET, Entry, Layers, overlaid
-from tuiseq.settings.song import NO_SCENE, Place
+from tuiseq.settings.song import NO_SCENE, SongPosition
 from tuiseq.wording import HintedError
 
 
@@ -95,7 +95,7 @@ def bundle_of_score(path: Path, data: bytes, title: str | None = None) -> Bundle
 
 
 def bundle_of_set(
-    liveset: LiveSet, place: Place | None = None, brought_in: Collection[str] = (), names_banks: bool = True
+    liveset: LiveSet, place: SongPosition | None = None, brought_in: Collection[str] = (), names_banks: bool = True
 ) -> Bundle:
     """The bundle of what is heard: the last good save of each file, and the settings. It opens in `place`."""
     settings, files, named = liveset.settings, dict[str, bytes](), dict[Path, Path]()
@@ -119,7 +119,7 @@ def bundle_of_set(
     return Bundle({**_named_audio(liveset.paths, named), **files}, list(files), updated("", stored), liveset.options)
 
 
-def _as_heard(stack: LayerStack, tracks: Collection[str], place: Place, brought_in: Collection[str]) -> Layers:
+def _as_heard(stack: LayerStack, tracks: Collection[str], place: SongPosition, brought_in: Collection[str]) -> Layers:
     """The layers with only what is heard of some tracks. What is wrong in a scene is left out, as in playing."""
     mix, song = stack.mix, stack.mix.song
     by_hand = place.step is None if song.steps else place.scene in song.scenes

@@ -26,7 +26,7 @@ from tuiseq.playback.supply import Prefetcher, landing_bar
 from tuiseq.score import Score
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import Edits, combined
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 REST_SECONDS = 0.08  # between two reloads that edits ask for, or a repeating keystroke would pile up work
 
@@ -114,7 +114,7 @@ class Feeder:
             self._stale.set()
 
     @property
-    def place(self) -> Place:
+    def place(self) -> SongPosition:
         return self.status.place or self.liveset.mix.song.opening
 
     def request_reload(self) -> None:

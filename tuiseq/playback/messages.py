@@ -15,7 +15,7 @@ from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.sequencer import Position
 from tuiseq.playback.gear_messages import GearEndpoint, Side
 from tuiseq.settings.channels import Mix, MixChange, Switches
-from tuiseq.settings.song import NO_SCENE, Place
+from tuiseq.settings.song import NO_SCENE, SongPosition
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
 LONGEST_GUESS_SECONDS = 0.25  # the furthest that a position is extrapolated when no newer status comes
@@ -131,8 +131,8 @@ class Status:
     lead: Position | None = None
     positions: dict[str, Position] = field(default_factory=dict)
     landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
-    place: Place | None = None  # None until the audio process has sent a status
-    waiting: Place | None = None
+    place: SongPosition | None = None  # None until the audio process has sent a status
+    waiting: SongPosition | None = None
     switching: dict[str, Switches] = field(default_factory=dict)  # the old switches, where a mute or solo waits
     brought_in: frozenset[str] = frozenset()
     scene_lands_in: float | None = None  # seconds, for a scene or a switch that waits
@@ -198,7 +198,7 @@ class Supply:
 class Launch:
     """Starts a scene on the boundary. A `place` of None cancels the scene that is waiting."""
 
-    place: Place | None
+    place: SongPosition | None
     restarts: bool = True  # if False, the scene takes over at once, from the current bar
     mix: MixChange | None = None  # a change of the settings that goes with it
     brought_in: frozenset[str] | None = None  # the tracks that are brought in from now on; None leaves them

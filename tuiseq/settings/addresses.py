@@ -57,7 +57,7 @@ class TrackName(str):
 
 LEVELS = Panel("levels")
 GLOBALS = Panel("<set>")  # on the master: the tempo, the song, and all else that holds for the whole set
-SCENES = Panel("<scenes>")  # on the master: each scene's name is a parameter, whose value gives its place
+SCENES = Panel("<scenes>")  # on the master: each scene's name is a parameter, whose value sorts it among the others
 UNRESOLVED = Panel("<unresolved>")  # its parameter is the text of an address that means nothing yet
 
 INSTRUMENT = "instrument"  # among a track's levels: the type that plays in place of the score's

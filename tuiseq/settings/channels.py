@@ -133,7 +133,7 @@ class Mix:
 
 @dataclass(frozen=True)
 class MixChange:
-    """A mix without the channels that are as they were, so that a key costs little in a large set."""
+    """A mix with only the channels that changed, so that a keystroke sends little data in a large set."""
 
     mix: Mix
     gone: frozenset[str] = frozenset()

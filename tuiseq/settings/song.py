@@ -11,7 +11,7 @@ class SongStep(NamedTuple):
     bars: int
 
 
-class Place(NamedTuple):
+class SongPosition(NamedTuple):
     """The scene that plays, and where the song has it."""
 
     scene: str = NO_SCENE
@@ -22,7 +22,7 @@ class Place(NamedTuple):
 class Song:
     scenes: tuple[str, ...] = ()  # all of the set's, whether or not a step plays them
     steps: tuple[SongStep, ...] = ()
-    opening: Place = field(default=Place(), compare=False)
+    opening: SongPosition = field(default=SongPosition(), compare=False)
 
     @property
     def bars(self) -> int:
@@ -31,32 +31,34 @@ class Song:
     def has_scene(self, scene: str) -> bool:
         return scene == NO_SCENE or scene in self.scenes
 
-    def follows(self, place: Place) -> bool:
+    def follows(self, place: SongPosition) -> bool:
         """Whether a place is in the song, so that the next step will follow it."""
         return place.step is not None and place.step < len(self.steps) and self.steps[place.step].scene == place.scene
 
-    def at_step(self, step: int) -> Place:
+    def at_step(self, step: int) -> SongPosition:
         """The place of a step. After its end, the song starts again."""
-        return Place(self.steps[step % len(self.steps)].scene, step % len(self.steps))
+        return SongPosition(self.steps[step % len(self.steps)].scene, step % len(self.steps))
 
-    def nearest(self, scene: str, step: int) -> Place | None:
+    def nearest(self, scene: str, step: int) -> SongPosition | None:
         """The place of a scene in the song that is nearest to a step, if the song has the scene."""
         found = [number for number, one in enumerate(self.steps) if one.scene == scene]
-        return Place(scene, min(found, key=lambda number: (abs(number - step), number < step))) if found else None
+        return (
+            SongPosition(scene, min(found, key=lambda number: (abs(number - step), number < step))) if found else None
+        )
 
-    def song_bar(self, place: Place, bar: int) -> int:
+    def song_bar(self, place: SongPosition, bar: int) -> int:
         """The song's bar for a bar of the scene, both counted from 0. Outside the song, it is the scene's own."""
         if place.step is None or not self.follows(place):
             return bar
         return sum(step.bars for step in self.steps[: place.step]) + bar % self.steps[place.step].bars
 
-    def locate(self, bar: int) -> tuple[Place, int]:
+    def locate(self, bar: int) -> tuple[SongPosition, int]:
         """The place of a bar of the song, and which bar of the scene it is."""
         number, bar = 0, bar % self.bars
         while bar >= self.steps[number].bars:
             number, bar = number + 1, bar - self.steps[number].bars
         return self.at_step(number), bar
 
-    def once(self, place: Place) -> tuple[SongStep, ...]:
+    def once(self, place: SongPosition) -> tuple[SongStep, ...]:
         """The steps of a render that starts at a place: the whole song, or else the first step of that scene."""
         return self.steps if self.follows(place) else tuple(one for one in self.steps if one.scene == place.scene)[:1]

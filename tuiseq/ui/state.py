@@ -23,7 +23,7 @@ from tuiseq.score import Reading
 from tuiseq.settings.addresses import ENABLED, LEVELS, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.layers import SET, Edits
-from tuiseq.settings.song import NO_SCENE, Place
+from tuiseq.settings.song import NO_SCENE, SongPosition
 from tuiseq.ui.source.draft import Draft
 
 
@@ -145,8 +145,10 @@ class ScreenState:
         """Saves the set, and returns what the user should know about the version that was replaced."""
         self.keep_numbers()
         self.history.end_gesture()
-        if self.liveset.settings.file_is_anothers and self.performance.place == Place():
-            self.performance.send(Launch(Place(NO_SCENE, None)))  # or the others' song would start, and may mute this
+        if self.liveset.settings.file_is_anothers and self.performance.place == SongPosition():
+            self.performance.send(
+                Launch(SongPosition(NO_SCENE, None))
+            )  # or the others' song would start, and may mute this
         return self.liveset.settings.save()
 
     def say(self, text: str) -> None:

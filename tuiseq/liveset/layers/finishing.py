@@ -20,7 +20,7 @@ from tuiseq.settings import addresses
 from tuiseq.settings.addresses import LIVE_INPUT, MASTER, PLAY, SCENES, SOURCE, UNRESOLVED, Address, Panel, TrackName
 from tuiseq.settings.channels import ChannelSettings, Mix, with_values
 from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, by_channel, scenes_of
-from tuiseq.settings.song import NO_SCENE, Place, Song, SongStep
+from tuiseq.settings.song import NO_SCENE, Song, SongPosition, SongStep
 from tuiseq.wording import HintedError
 
 T = TypeVar("T")
@@ -75,7 +75,7 @@ class Finisher:
         self._song = song = self._song_of(own, tuple(scenes), faults)
         if not is_whole_folder and all(scenes[step.scene].playing == frozenset() for step in song.steps):
             # The song is that of other scores, and would keep these silent from start to end.
-            song = Song(song.scenes, (), song.opening if song.opening.step is None else Place())
+            song = Song(song.scenes, (), song.opening if song.opening.step is None else SongPosition())
         faults += self._cached("knobs", "", self._knob_faults, layers.get(KNOBS, {}), names, song.scenes)
         self._last.keep_only(lambda at: not at[1] or at[1] in (scenes if at[0] == "scene" else names.listings))
         tempo, quantize, seed = (_value(own, at) for at in (addresses.TEMPO, addresses.QUANTIZE, addresses.SEED))
@@ -155,11 +155,11 @@ class Finisher:
             faults.append(Fault(("song",), " ".join(text.split())[slice(*error.place or (0, 0))], error))
         if self._song.steps and len(faults) > known:
             steps = [step for step in self._song.steps if step.scene in scenes]
-        place = Place(steps[0].scene if steps else NO_SCENE)
+        place = SongPosition(steps[0].scene if steps else NO_SCENE)
         if (scene := _value(layer, addresses.OPENING_SCENE)) is not None:
             with _noting(faults, ("scene",), scene):
-                place = Place(scene and known_scene(scene, scenes), None)
-        return Song(scenes, tuple(steps), Place(self._opening, None) if self._opening in scenes else place)
+                place = SongPosition(scene and known_scene(scene, scenes), None)
+        return Song(scenes, tuple(steps), SongPosition(self._opening, None) if self._opening in scenes else place)
 
 
 def _plain(track: Track, entries: Layer) -> tuple[ChannelSettings | None, Listing]:

@@ -13,7 +13,7 @@ from tuiseq.liveset.layers.loading import Loaded, load
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.layers.storing import mentioned_in, store
-from tuiseq.liveset.tracks.matching import Files, Save, Track, Tracks, followed, new_names, playing_at
+from tuiseq.liveset.tracks.matching import Files, Save, Track, Tracks, matched_to_voices, new_names, playing_at
 from tuiseq.liveset.tracks.names import Folder
 from tuiseq.liveset.tracks.tables import Tables, files_named_by, table_names, with_silent_files
 from tuiseq.saved.earlier_versions import keep_version
@@ -184,7 +184,7 @@ class LiveSettings(LayerStack):
     def _follow_tracks(self) -> None:
         files, in_use = with_silent_files(self._files, self._of_files, self._paths.home), mentioned_in(self.layers)
         tracks = {identity: self.tracks[identity] for identity in _WITHOUT_FILES}
-        for identity, track in followed(self._of_files, files, taken=[*in_use, *_WITHOUT_FILES]).items():
+        for identity, track in matched_to_voices(self._of_files, files, taken=[*in_use, *_WITHOUT_FILES]).items():
             if track.playing and (save := self._saves[track.file]):
                 tracks[identity] = track.with_score(identity, save.score, save.number)
             elif track.file in self._saves or identity in in_use or identity in self.saved.tables:

@@ -39,7 +39,7 @@ class LayerStack:
         self.tracks: Tracks = {one: Track(one, 0, None, score=ScoreLayer(one)) for one in (MASTER, LIVE_INPUT)}
         self.saved = Loaded()  # from `tuiseq.toml`
         self.edits: Edits = {}  # that are not saved
-        self.kept: Layers = {}  # `layers`, as they were when the set or a scene was last kept
+        self.kept: Layers = {}  # `layers` as they were at the last save, or when a scene was last made with C
         self._options, self._folder, self._is_whole_folder = options, folder, is_whole_folder
         self._bound: dict[str, TrackName] = {}
         self._finisher = Finisher(options.scene, options.hides_panels)

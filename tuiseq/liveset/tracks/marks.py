@@ -25,7 +25,7 @@ class Mark(NamedTuple):
     fingerprint: str
 
     def after(self, old: "Mark | None") -> "Mark":
-        """This mark as the next of an older one. A mistyped name is no choice of another instrument."""
+        """This mark, with the instrument of an older one if its own is mistyped."""
         return self._replace(instrument=old.instrument) if old and self.instrument == MISTYPED else self
 
     def likeness(self, other: "Mark") -> float:

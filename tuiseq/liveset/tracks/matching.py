@@ -60,7 +60,7 @@ class Track(NamedTuple):
 Tracks: TypeAlias = Mapping[str, Track]  # by identity
 
 
-def followed(known: Tracks, files: Files, taken: Collection[str] = ()) -> dict[str, Track]:
+def matched_to_voices(known: Tracks, files: Files, taken: Collection[str] = ()) -> dict[str, Track]:
     """The same tracks with their voices as they are now, and a new identity, none of `taken`, for each new voice."""
     names, in_file = new_names(known, files), defaultdict[str, dict[str, Track]](dict)
     for identity, track in known.items():

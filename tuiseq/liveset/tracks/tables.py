@@ -11,7 +11,7 @@ from tuiseq.disk.names import file_named, written_name
 from tuiseq.disk.reading import names_in, stamp
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.liveset.tracks.marks import Mark, file_fingerprint, marks_of
-from tuiseq.liveset.tracks.matching import Files, Track, Tracks, followed, track_name
+from tuiseq.liveset.tracks.matching import Files, Track, Tracks, matched_to_voices, track_name
 from tuiseq.liveset.tracks.pairing import unused
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.stored_set import StoredSet, StoredVoice
@@ -24,7 +24,9 @@ class Tables:
     def __init__(self, stored: StoredSet, playing: Files, folder: Path) -> None:
         self.saved = {name: _track_of(name, stored.voices.get(name), playing) for name in stored.track_names}
         self.files = with_silent_files(playing, self.saved, folder)
-        self.found = {name: track for name, track in followed(self.saved, self.files).items() if name in self.saved}
+        self.found = {
+            name: track for name, track in matched_to_voices(self.saved, self.files).items() if name in self.saved
+        }
 
 
 def _track_of(table: str, voice: StoredVoice | None, files: Files) -> Track:

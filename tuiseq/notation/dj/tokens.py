@@ -151,7 +151,7 @@ class DjTokens(Tokens):
     _outline: _Outline | None = None
 
     def names_near(self, at: int) -> dict[str, Span]:
-        """The variables that are defined in sight of a place, each with the place of its definition."""
+        """The variables that are defined in the text around a place, each with the span of its definition."""
         names: dict[str, Span] = {}
         for name in self._outline_of(at, at).words_before("="):
             names.setdefault(name[0], Span(*name.span()))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tuiseq.disk.file_steps import Remove
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.writing import safe_name
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker
@@ -87,7 +87,7 @@ class LibraryKeys:
         from tuiseq.ui.export_dialog import write_out
 
         liveset = self._state.liveset
-        place = Place() if liveset.mix.song.steps else self._state.performance.place
+        place = SongPosition() if liveset.mix.song.steps else self._state.performance.place
         if chosen := await Picker("Export", FORMATS).ask():
             suggestion = Path(safe_name(liveset.title) + chosen[0])
             brought_in = self._state.performance.status.brought_in

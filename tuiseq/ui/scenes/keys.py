@@ -11,7 +11,7 @@ from tuiseq.playback.messages import GoTo, Launch
 from tuiseq.saved.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of, known_scene
 from tuiseq.score import InputError
 from tuiseq.settings.addresses import SONG
-from tuiseq.settings.song import NO_SCENE, Place
+from tuiseq.settings.song import NO_SCENE, SongPosition
 from tuiseq.ui.dialogs import Prompt, Question
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker, command_bindings
@@ -39,21 +39,21 @@ class SceneKeys:
         return list(self._state.mix.song.scenes)
 
     @property
-    def _heading_for(self) -> Place:
+    def _heading_for(self) -> SongPosition:
         """The place that is waiting for the boundary or, with none, the one that plays."""
         return self._state.performance.status.waiting or self._state.performance.place
 
     @key("f2", "Launch a scene, or take that back", 0, shown_as="F2 … F10 F12", while_editing=True)
     def launch_number(self, number: int) -> None:
         if number < len(names := self._names):
-            self.launch(Place(names[number], None))
+            self.launch(SongPosition(names[number], None))
         else:
             self._state.say(f"No scene is on {LAUNCH_KEYS[number]}; c lists them." if names else _NONE_YET)
 
     for _number, _name in enumerate(LAUNCH_KEYS[1:], 1):
         key(_name.lower(), "", _number, while_editing=True)(launch_number)
 
-    def launch(self, place: Place) -> None:
+    def launch(self, place: SongPosition) -> None:
         self._send(Launch(None if place == self._state.performance.status.waiting else place))
 
     @key("c", "Scenes: launch, new, rename, delete")
@@ -66,7 +66,7 @@ class SceneKeys:
         if picker.command == "new":
             await self.keep()
         elif picker.command == "choose" and name is not None:
-            self._send(Launch(Place(name, None)))
+            self._send(Launch(SongPosition(name, None)))
         elif picker.command == "rename" and name:
             await self._rename(name)
         elif picker.command == "delete" and name:
@@ -86,10 +86,10 @@ class SceneKeys:
         settings, here = state.liveset.settings, state.performance.place
         edits = keep_scene(settings, playing, name, brought_in)
         if here.scene == playing:
-            there = here if name == playing else Place(name, None)
+            there = here if name == playing else SongPosition(name, None)
             forth, back = Launch(there, False, brought_in=frozenset()), Launch(here, False, brought_in=brought_in)
         else:
-            forth, back = Launch(Place(name, None)), Launch(here)
+            forth, back = Launch(SongPosition(name, None)), Launch(here)
         state.change(edits, command=forth, undo_command=back)
         settings.keep()
         number = self._names.index(name)
@@ -103,7 +103,7 @@ class SceneKeys:
         if not song.steps:
             state.say("There is no song yet: F types one." if self._names else _NONE_YET)
         elif song.follows(place):
-            self._send(Launch(Place(place.scene, None), restarts=waits))
+            self._send(Launch(SongPosition(place.scene, None), restarts=waits))
         elif joined := song.nearest(place.scene, self._left_at):
             self._send(Launch(joined, restarts=waits))
         else:

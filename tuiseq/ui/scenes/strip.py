@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from rich.cells import cell_len
 from textual.geometry import Region
 
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.rows import StyledRow, clipped, width_of
 from tuiseq.ui.scenes.keys import LAUNCH_KEYS
@@ -21,7 +21,7 @@ _PLAYING, _WAITING = "success reverse bold", "warning reverse bold"
 class SceneStrip(Canvas):
     DEFAULT_CSS = "SceneStrip { height: 0; background: $panel; }"
 
-    def __init__(self, state: ScreenState, launch: Callable[[Place], None]) -> None:
+    def __init__(self, state: ScreenState, launch: Callable[[SongPosition], None]) -> None:
         super().__init__(state)
         self._launch = launch
 
@@ -82,7 +82,7 @@ class SceneStrip(Canvas):
                 self.spots.append(self.key_button(width_of(row), 0, 2, "c"))
                 return [*row, (" ›", "muted")]
             place = Region(width_of(row), 0, width_of(tabs[number]), 1)
-            self.spots.append(button(place, partial(self._launch, Place(names[number], None))))
+            self.spots.append(button(place, partial(self._launch, SongPosition(names[number], None))))
             row += tabs[number]
         return row
 

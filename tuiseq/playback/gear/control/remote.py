@@ -11,7 +11,7 @@ from tuiseq.playback.history import History
 from tuiseq.playback.messages import Launch, Switch
 from tuiseq.settings.addresses import LEVELS, Address
 from tuiseq.settings.layers import combined
-from tuiseq.settings.song import Place
+from tuiseq.settings.song import SongPosition
 
 PAUSE_SECONDS = 0.025  # between two changes; what comes meanwhile is batched, so a flood costs no more than typing
 
@@ -42,7 +42,7 @@ class Remote:
 
     def launch(self, scene: str) -> None:
         before = self._feeder.status.waiting or self._feeder.place
-        self._history.do({}, command=Launch(Place(scene, None)), undo_command=Launch(before))
+        self._history.do({}, command=Launch(SongPosition(scene, None)), undo_command=Launch(before))
 
     def _is_mute_of_resting(self, address: Address) -> bool:
         is_mute = address[1:] == (LEVELS, MUTE.name)
