@@ -27,7 +27,7 @@ has the function keys and those of the last table. In a list, type to search, an
 tracks and controls, drags sliders and drawbars, and presses an effect's lamp, a track's `m` and `s`, a
 [scene](scenes.md), and the words of the top and bottom lines. The wheel turns the selected control.
 
-A `*` after the set's name means that opening it again, with the same options, would not give what you hear, or that
+A `*` after the set's name means that opening it again would not give what you hear, options aside, or that
 a text is not saved; `Ctrl+S` mends that. `LIMIT` shows while the limiter takes off more than 1 dB, and `OVER` while
 notes are dropped to keep up. A theme chosen with `Ctrl+P` is remembered. `TEXTUAL_THEME=textual-light` starts with
 light colours instead, and `NO_COLOR=1` with none."""

@@ -9,8 +9,10 @@ from tests.liveset.heard import channel_of, effects_of, panels_of, track_of, tur
 from tests.scores import places
 from tests.sets import chain, open_set
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.liveset.edits.controls import move_effect
+from tuiseq.liveset.bundle import bundle_of_set
+from tuiseq.liveset.edits.controls import add_effect, move_effect
 from tuiseq.liveset.edits.scenes import keep_scene
+from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.settings.addresses import LIVE_INPUT, MASTER
@@ -188,3 +190,69 @@ def test_a_scene_keeps_the_controls_of_the_live_input(write):
     liveset.settings.save()
     mix = open_set(FOLDER).mix
     assert [mix.channel(LIVE_INPUT, scene).levels["gain"] for scene in ("first", "quiet")] == [0, -9]
+
+
+@pytest.mark.parametrize("options", [{"effects": ["delay"], "preset": None}, {"effects": [], "preset": "Hall"}])
+def test_a_save_leaves_an_options_effects_where_they_are(write, options):
+    write("set/a.solfege", ACID)
+    write(SET_FILE, SAVED)
+    liveset = LiveSet([FOLDER], overrides=Options.parse(bpm=None, instrument=None, **options))
+    liveset.refresh()
+    liveset.settings.apply(add_effect(liveset.settings, MASTER, *chain("crush")))
+    before = effects_of(liveset, MASTER)
+    liveset.settings.save()
+    assert effects_of(liveset, MASTER) == before
+    assert effects_of(open_set(FOLDER), MASTER) == chain("reverb", "crush")
+
+
+@pytest.mark.parametrize(("setting", "errors"), [('"a/cutoff" = 900', 0), ('"a/gain" = 99', 1), ('"b/gain" = 0', 1)])
+def test_a_scene_may_name_what_an_option_has_replaced(write, setting, errors):
+    write("set/a.solfege", ACID)
+    write(SET_FILE, f"version = 3\n[scenes.s]\nset = {{ {setting} }}\n")
+    assert len(open_set(FOLDER, instrument="organ").settings.reading.errors) == errors
+
+
+def test_a_scenes_value_waits_for_an_effect_that_is_commented_out(write):
+    score = ACID + "Effect: lowpass\n"
+    write("set/a.solfege", score)
+    write(SET_FILE, 'version = 3\n[scenes.s]\nset = { "a/lowpass/q" = 3 }\n')
+    liveset = edited(open_set(FOLDER), "a.solfege", ACID)
+    liveset.settings.save()
+    reopened = open_set(FOLDER)
+    assert places(liveset.settings.reading) == places(reopened.settings.reading) == []
+    in_scene = channel_of(edited(reopened, "a.solfege", score), "a.solfege", scene="s")
+    assert panels_of(in_scene)["lowpass"].values["q"] == 3
+
+
+def test_a_line_for_an_effect_of_the_set_applies_to_it(write):
+    write("set/a.solfege", ACID + "Effect: lowpass\n")
+    write(SET_FILE, 'version = 3\n[tracks."a.solfege"]\neffects = [{ type = "lowpass" }]\n"lowpass-2/q" = 3\n')
+    liveset = open_set(FOLDER)
+    liveset.settings.save()
+    for one in (liveset, open_set(FOLDER)):
+        assert effects_of(one, "a.solfege") == chain("lowpass", "lowpass:q=3")
+
+
+@pytest.mark.parametrize("field", ["delay/wet", "organ/click"])
+def test_a_line_for_a_panel_that_is_not_there_gets_a_warning(write, field):
+    write("set/a.solfege", ACID)
+    write(SET_FILE, f'version = 3\n[tracks."a.solfege"]\n"{field}" = 3\n')
+    (warning,) = open_set(FOLDER).settings.reading.diagnostics
+    assert warning.message == f"'a.solfege' has no {field.partition('/')[0]}, so its {field} is not used"
+
+
+def test_loading_a_take_leaves_the_names_and_the_settings_that_wait(write):
+    write("set/a.solfege", ACID.replace("acid", "organ"))
+    write("set/b.solfege", "do")
+    write(SET_FILE, 'version = 3\n[scenes.s]\nplay = ["a"]\nset = { "a/pan" = 5 }\n')
+    liveset = open_set(FOLDER)
+    turn_control(liveset, "a/click", 77)
+    edited(liveset, "a.solfege", ACID).settings.save()
+    before, take = stored(), bundle_of_set(liveset)
+    turn(liveset, "a.solfege", gain=-9)
+    files, settle = loading(take, liveset)
+    liveset.change_files(files)
+    liveset.settings.apply(settle())
+    liveset.settings.save()
+    assert stored()["scenes"] == before["scenes"]
+    assert stored()["tracks"]["a.solfege"] == {"organ/click": 77, "number": 1}

@@ -182,7 +182,9 @@ def test_a_new_line_warns_only_if_it_replaces_a_saved_value(write, line, release
     liveset = open_set(Path())
     assert channel_of(liveset, "a.solfege").instrument.values["release"] == release
     warnings = [one.message for reading in liveset.readings for one in reading.diagnostics]
-    assert warnings == [f"the score now sets {name}, and its value plays in place of this one" for name in named]
+    assert warnings == [
+        f"'a.solfege' has changed sampler/{name} since the set was saved, and the score's value plays" for name in named
+    ]
 
 
 def test_the_root_shows_as_a_note_and_steps_from_auto_to_middle_c():

@@ -168,19 +168,19 @@ def test_a_rename_keeps_the_layout_of_a_scene(open_with):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "fault"),
+    ("old", "new", "fault", "controls"),
     [
-        ("c3 e3 g3", "c3 f3 a3", None),
-        ("Effect: lowpass\nEffect: lowpass", "Effect: lowpass", "has no panel 'lowpass-2'"),
-        ("Instrument: pad", "Instrument: organ", "has no panel 'pad'"),
+        ("c3 e3 g3", "c3 f3 a3", None, 2),
+        ("Effect: lowpass\nEffect: lowpass", "Effect: lowpass", None, 1),  # its value waits for the effect
+        ("Instrument: pad", "Instrument: organ", "has no panel 'pad'", 1),
     ],
 )
-def test_a_save_is_checked_against_the_scenes(open_with, write, old, new, fault):
+def test_a_save_is_checked_against_the_scenes(open_with, write, old, new, fault, controls):
     liveset = open_with('[scenes.s]\nset = { "low/lowpass-2/q" = 2, "low/pad/attack" = 1 }')
     write("set/a.solfege", TWO_VOICES.replace(old, new))
     liveset.refresh()
     assert [fault in error.message for error in liveset.settings.reading.errors] == [True] * bool(fault)
-    assert len(controls_set(liveset)) == 2 - bool(fault)
+    assert len(controls_set(liveset)) == controls
 
 
 def test_a_key_shares_the_channels_that_it_leaves_alone(open_with):

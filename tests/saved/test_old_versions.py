@@ -1,6 +1,7 @@
 """What users stored with any version must open in every later release. Add to these samples; never change them."""
 
 import sqlite3
+import tomllib
 from contextlib import closing
 from pathlib import Path
 
@@ -121,6 +122,14 @@ def test_what_was_turned_in_version_2_holds_unless_the_score_has_changed_it(writ
     assert turned(open_set(Path())) == wanted
     assert settings.read_text().startswith('version = 3\n\n[tracks."a.solfege"]  # mine\n')
     assert "voice =" not in settings.read_text() and "score_effects" not in settings.read_text()
+
+
+def test_a_copy_of_the_scores_instrument_becomes_the_values_that_were_turned(write):
+    settings = write("tuiseq.toml", TURNED_2)
+    write("a.solfege", SCORE_OF_TURNED_2)
+    open_set(Path()).settings.save()
+    table = tomllib.loads(settings.read_text())["tracks"]["a.solfege"]
+    assert table == {"gain": -8, "acid/cutoff": 900, "lowpass/cutoff": 777, "delay/enabled": False}
 
 
 def test_a_take_with_settings_of_version_2(write):

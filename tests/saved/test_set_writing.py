@@ -97,3 +97,10 @@ def test_scenes_stay_in_place_when_one_is_renamed_and_another_deleted():
     new = StoredSet(scenes={"b": StoredScene((), {}), "pause": StoredScene(None, {}), "d": StoredScene(None, {})})
     text = updated("version = 2\n\n[scenes.a]\n\n" + rest.format("c"), new)
     assert text == "version = 3\n\n" + rest.format("pause")
+
+
+def test_a_scene_that_comes_back_between_two_others_moves_neither():
+    first, last = '# first\n[scenes.a]\nset = { "x/pan" = 1 }\n\n', '# last\n[scenes.c]  # ends\nplay = ["x"]\n'
+    stored = set_from(tomllib.loads(f'version = 3\n{first}[scenes.b]\nplay = ["y"]\n{last}'))
+    written = updated(f"version = 3\n\n{first}{last}", stored)
+    assert written == f'version = 3\n\n{first}[scenes.b]\nplay = ["y"]\n\n{last}'

@@ -26,6 +26,7 @@ _STRING_OR_COMMENT = re.compile(
 
 _NAME = r""""(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+"""
 _TABLE_NAME = re.compile(rf"(?m)^[ \t]*\[*[ \t]*(tracks|scenes)[ \t]*\.[ \t]*({_NAME})")
+_SCENE_HEADER = re.compile(rf"(?m)(?:^#.*\n)*^\[scenes\.({_NAME})(?:\.set)?\]")  # with the comments above it
 # The header of a track's or a scene's table, or of the voices, and the lines under it.
 _OWN_TABLE = re.compile(rf"(?m)^\[(?:(tracks|scenes)\.({_NAME})(?:\.set)?|voices)\].*\n(?:(?![ \t]*\[).*\n)*")
 
@@ -37,6 +38,7 @@ def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None)
     text = (text.replace(VOICES_HEADER, "[voices]").removesuffix("\n") or f"version = {VERSION}") + "\n"
     written, wanted = tomllib.loads(text), new.as_document()
     with_names = _with_names(text, {"tracks": renamed or {}, "scenes": _new_names(written, new)})
+    with_names = _with_new_scenes(with_names, wanted.get("scenes", {}))
     # TOML has layouts that tomlkit cannot edit, such as one table in several pieces. Those are written afresh.
     for start in dict.fromkeys([with_names, text]):
         with suppress(TOMLKitError, ValueError, TypeError, LookupError, FieldError):
@@ -62,15 +64,33 @@ def _new_names(written: Mapping[str, Any], stored: StoredSet) -> dict[str, str]:
     return {was: name for was, name in pairs if was not in new and name not in old}
 
 
+def _with_new_scenes(text: str, scenes: Mapping[str, Any]) -> str:
+    """The text with each new scene that comes before an old one, so that the others need not move."""
+    start, headers = None, dict[str, int]()
+    with suppress(ValueError):  # it only looked like a header, inside a string of several lines
+        for found in _SCENE_HEADER.finditer(text):
+            headers.setdefault(_name_of(found[1]), found.start())
+    for name in reversed(list(scenes)):
+        if name in headers:
+            start = headers[name] if start is None else min(start, headers[name])
+        elif start is not None:
+            text = f"{text[:start]}{tomlkit.dumps({'scenes': {name: scenes[name]}})}\n{text[start:]}"
+    return text
+
+
 def _with_names(text: str, renamed: Mapping[str, Mapping[str, str]]) -> str:
     def rename(found: re.Match[str]) -> str:
-        (old,) = tomllib.loads(f"{found[2]} = 0")
+        old = _name_of(found[2])
         new = renamed[found[1]].get(old, old)
         return found[0].removesuffix(found[2]) + (found[2] if new == old else _key(new))
 
     with suppress(ValueError):  # it only looked like a name, inside a string of several lines
         return _TABLE_NAME.sub(rename, text)
     return text
+
+
+def _name_of(key: str) -> str:
+    return next(iter(tomllib.loads(f"{key} = 0")))
 
 
 def _key(name: str) -> str:
@@ -85,7 +105,7 @@ def _edited(text: str, written: Mapping[str, Any], new: Mapping[str, Any]) -> st
 
     def emptied(found: re.Match[str]) -> str:
         header, _, body = found[0].partition("\n")
-        group, name = found[1], found[2] and next(iter(tomllib.loads(f"{found[2]} = 0")))
+        group, name = found[1], found[2] and _name_of(found[2])
         if not group:  # the voices are written again, at the end
             return ""
         if written[group][name] != new.get(group, {}).get(name) or not is_in_order:

@@ -166,4 +166,4 @@ class ScreenState:
         self.history.do(edits, gesture, command, undo_command)
         layer = self.settings.layer()
         if any(layer[address].temporary for address in edits.get(SET, ()) if address in layer):
-            self.say_once("An option added this for one run, so Ctrl+S will not save it. p keeps it as a preset.")
+            self.say("An option added this, so Ctrl+S will not save it; p keeps it as a preset.")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from tuiseq.disk.errors import failure
@@ -11,12 +12,13 @@ from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.scores import is_score_name
 from tuiseq.liveset.bundle import Bundle
 from tuiseq.liveset.edits.scenes import part_of_unopened
+from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.tracks.numbering import number_edits, numbered, numbers_in
 from tuiseq.saved.set_reading import read_set
 from tuiseq.score import InputError
-from tuiseq.settings.addresses import LIVE_INPUT, PLAY
-from tuiseq.settings.layers import KNOBS, SET, Edits, combined, only, overlaid
+from tuiseq.settings.addresses import LIVE_INPUT, PLAY, Address, TrackName
+from tuiseq.settings.layers import KNOBS, SET, Edits, Entry, combined, only, overlaid
 
 
 def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[], Edits]]:
@@ -50,10 +52,23 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[], Ed
         channels = settings.mix.channels.keys() - {LIVE_INPUT}
         every = settings.edits_between(None, stored)
         edits = only(every, lambda layer, at, _: layer != KNOBS and (layer != SET or at.channel in channels))
+        edits = only(edits, partial(_is_heard, settings))
         numbers = numbered(list(settings.names.playing), numbers_in(overlaid(settings.layers, edits)))
         return combined(edits, number_edits(numbers))
 
     return FileChange(steps, [file_named(home, name) for name in take.tracks], leaving), settle
+
+
+def _is_heard(stack: LayerStack, layer: str, address: Address, entry: Entry | None) -> bool:
+    """Whether an edit changes the sound. The others would only respell a name, or drop a setting that is waiting."""
+    if (old := stack.layer(layer).get(address)) is None:
+        return True
+    if entry is None:
+        return layer != SET or not stack.score_of(address.channel).overrules(*address[1:], old)
+    if address == PLAY:
+        before, after = ({track for name in one.value for track in stack.names.members(name)} for one in (old, entry))
+        return before != after or not all(isinstance(name, TrackName) for name in old.value)
+    return layer == SET or entry.value != old.value
 
 
 def _plays_by_itself(path: Path, liveset: LiveSet) -> bool:

@@ -86,18 +86,26 @@ def _contested(
     for (_, panel, name), entry in entries.items():
         field = name if panel == LEVELS else f"{panels.get(panel, panel.type)}/{name}"
         is_told = OVERRULED_SIGN in digests.get(str(chosen) if field == INSTRUMENT else field, "")
+        is_stray_effect = panel in track.effects and not track.effects[panel].digest  # the score has never had it
+        is_stray_instrument = panel.is_instrument and panel.type not in (chosen, voice.instrument.type)
+        if is_stray_effect or (is_stray_instrument and field not in digests and not is_midi_name(track.file)):
+            problem = f"{quote(table)} has no {field.partition('/')[0]}, so its {field} is not used"
+            yield _warning(table, problem, "add that to the score, or delete this line", field)
         if not track.score.overrules(panel, name, entry):
             if not digests and panel == LEVELS and name in voice.lines and not is_midi_name(track.file):
-                yield _warning(table, f"this holds in place of the score's own {name}", "delete one of the two", name)
+                problem = f"the saved {name} of {quote(table)} holds in place of the score's own"
+                yield _warning(table, problem, "delete one of the two", name)
             continue
         is_of_other_instrument = panel.is_instrument and panel.type != voice.instrument.type
         if is_told or is_of_other_instrument or entry.value == voice.instrument.type:
             continue
         problem = f"{quote(table)} has changed {field} since the set was saved, and the score's value plays"
         if field == INSTRUMENT:
-            problem = f"the score now asks for {quote(voice.instrument.spec)}, which plays in place of this"
+            problem = (
+                f"{quote(table)} now asks for {quote(voice.instrument.spec)}, which plays in place of the saved one"
+            )
         elif panel.type == chosen:
-            problem, field = f"the score now sets {name}, and its value plays in place of this one", INSTRUMENT
+            field = INSTRUMENT
         yield _warning(table, problem, hint, field)
 
 

@@ -98,7 +98,7 @@ class Finisher:
         for address, entry in layer.items():
             if address.panel == UNRESOLVED or (address != PLAY and self._lacks_panel(address, entry.spelling, names)):
                 with _noting(faults, ("scenes", name, "set", entry.spelling)):
-                    _require(resolver, names, name, address, entry)
+                    self._require(resolver, names, name, address, entry)
             elif address != PLAY:
                 values[address.channel].setdefault(address.panel, {})[address.parameter] = entry.value
         return _Scene(None if playing is None else frozenset(playing), values, faults)
@@ -111,11 +111,23 @@ class Finisher:
                 if address.panel == SCENES:
                     known_scene(address.parameter, scenes)
                 elif address.panel == UNRESOLVED or self._lacks_panel(address, entry.spelling, names):
-                    _require(resolver, names, KNOBS, address, entry)
+                    self._require(resolver, names, KNOBS, address, entry)
         return [fault._replace(severity="warning") for fault in faults]
 
     def _lacks_panel(self, address: Address, spelling: str, names: Names) -> bool:
-        return bool(spelling) and not self._hides_panels and names.lacks_panel(address)
+        """Whether an entry names an instrument that does not play. One for an effect that is out waits for it."""
+        return bool(spelling) and not (self._hides_panels or address.panel.is_effect) and names.lacks_panel(address)
+
+    def _require(self, resolver: Resolver, names: Names, layer: str, address: Address, entry: Entry) -> None:
+        """Raises what is wrong with an entry that has no effect. One whose track is only away has no fault."""
+        if address.panel != UNRESOLVED:
+            raise names.no_panel(entry.spelling, address.panel)
+        if self._hides_panels and names.find(names.split(address.parameter)[0]):
+            try:
+                names.address(address.parameter)
+            except HintedError:
+                return  # its panel may be one that the option has replaced
+        resolver.entry(layer, address.parameter, entry)
 
     def _channel(
         self,
@@ -190,13 +202,6 @@ def _by_channel(
     return values, {
         track: frozenset(name for name, playing in chosen.items() if track not in playing) for track in tracks
     }
-
-
-def _require(resolver: Resolver, names: Names, layer: str, address: Address, entry: Entry) -> None:
-    """Raises what is wrong with an entry that has no effect. One whose track is only away has no fault."""
-    if address.panel != UNRESOLVED:
-        raise names.no_panel(entry.spelling, address.panel)
-    resolver.entry(layer, address.parameter, entry)
 
 
 def _value(layer: Layer, address: Address) -> Any:

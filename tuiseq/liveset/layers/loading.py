@@ -105,16 +105,15 @@ class _Channel:
     def entries(self, table: StoredChannel) -> dict[Address, Entry]:
         found = dict(self._entry(LEVELS, name, value, name) for name, value in table.levels.items())
         found |= self._instrument(table.instrument) if table.instrument else {}
-        for name, values in table.panels.items():
-            panel = Panel(name) if name in INSTRUMENTS.by_name else self.panels.get(name) or self._missing_effect(name)
-            found |= (self._entry(panel, own, value, f"{name}/{own}") for own, value in values.items())
         old = chain_of(self._old, self._identity)
         chain = chain_after({panel: self._old_patch(panel) for panel in old}, table.effects)
         for panel, place in _places(chain, old).items():
-            found |= {
-                at: Entry(value) for at, value in effect_values(self._identity, panel, chain[panel], place).items()
-            }
+            values = effect_values(self._identity, panel, chain[panel], place)
+            found |= {address: Entry(value) for address, value in values.items()}
         self.panels |= chain_names(chain, self.panels)
+        for name, turned in table.panels.items():
+            panel = Panel(name) if name in INSTRUMENTS.by_name else self.panels.get(name) or self._missing_effect(name)
+            found |= (self._entry(panel, own, value, f"{name}/{own}") for own, value in turned.items())
         return found
 
     def _instrument(self, patch: Patch) -> dict[Address, Entry]:
@@ -144,7 +143,7 @@ class _Channel:
     def _missing_effect(self, name: str) -> Panel:
         """An identity for an effect that the score does not have now, so that its settings wait for it."""
         gone = (panel for panel, mark in self.track.effects.items() if mark.name == name and not mark.is_there)
-        panel = next(gone, None) or new_panel(panel_type(name))
+        self.panels[name] = panel = next(gone, None) or new_panel(panel_type(name))
         self.track = self.track._replace(effects={panel: EffectMark(name), **self.track.effects})
         return panel
 

@@ -14,6 +14,8 @@ from tuiseq.saved.presets import Preset, find_preset
 from tuiseq.settings.addresses import INSTRUMENT, LEVELS, MASTER, PLACE, QUANTIZE, SEED, TEMPO, Address, Panel
 from tuiseq.settings.layers import SET, Edits, Entry, Layer, chain_of, effect_values
 
+_AFTER_THE_SAVED = 1000  # the place of an option's effects. It is fixed, so that a save cannot move them in the chain
+
 
 @dataclass(frozen=True)
 class Options:
@@ -56,14 +58,13 @@ class Options:
         """The options as edits to the saved layer, for a set in which these tracks play notes."""
         values: dict[Address, object] = {TEMPO: self.tempo, QUANTIZE: self.quantize, SEED: self.seed}
         values = {address: value for address, value in values.items() if value is not None}
-        chain = chain_of(saved, MASTER)
         for number, (panel, effect) in enumerate(self._chain.items(), 1):
-            values |= effect_values(MASTER, panel, effect, max(chain.values(), default=0) + number)
+            values |= effect_values(MASTER, panel, effect, _AFTER_THE_SAVED + number)
         if patch := self.instrument or (self.preset.instrument if self.preset else None):
             for track in tracks:
                 values[Address(track, LEVELS, INSTRUMENT)] = patch.type
                 values |= {Address(track, Panel(patch.type), name): value for name, value in patch.values.items()}
-        hidden = [Address(MASTER, panel, PLACE) for panel in chain] if self.preset else []
+        hidden = [Address(MASTER, panel, PLACE) for panel in chain_of(saved, MASTER)] if self.preset else []
         return {SET: {**dict.fromkeys(hidden), **{at: Entry(value, temporary=True) for at, value in values.items()}}}
 
     @cached_property

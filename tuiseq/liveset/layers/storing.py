@@ -136,7 +136,7 @@ class _Channel:
                 field, own = chosen.type, patch_digest(chosen)
             is_overruled = track.score and track.score.overrules(panel, name, entry)
             found[field] = line + OVERRULED_SIGN + own if is_overruled else line
-        return found
+        return dict(sorted(found.items(), key=lambda pair: "" if pair[0].startswith(EFFECT_SIGN) else pair[0]))
 
     def _line(self, address: Address, entry: Entry) -> str | None:
         score = self._track.score
