@@ -256,3 +256,25 @@ def test_loading_a_take_leaves_the_names_and_the_settings_that_wait(write):
     liveset.settings.save()
     assert stored()["scenes"] == before["scenes"]
     assert stored()["tracks"]["a.solfege"] == {"organ/click": 77, "number": 1}
+
+
+def test_an_effect_that_is_moved_past_an_options_is_saved(write):
+    write("set/a.solfege", ACID)
+    write(SET_FILE, SAVED)
+    settings = open_set(FOLDER, fx=["delay"]).settings
+    settings.apply(add_effect(settings, MASTER, *chain("drive")))
+    settings.save()
+    settings.apply(move_effect(settings, MASTER, list(settings.mix.channel(MASTER).effects)[-1], -1))
+    settings.save()
+    assert tuple(settings.mix.channel(MASTER).effects.values()) == chain("reverb", "drive", "delay")
+    assert not settings.unsaved
+
+
+@pytest.mark.parametrize("address", ["a/cutoff", "a/acid/cutoff"])
+def test_keeping_a_scene_keeps_the_values_that_an_option_hides(write, address):
+    write("set/a.solfege", ACID)
+    write(SET_FILE, f'version = 3\n[scenes.old]\nset = {{ "{address}" = 900 }}\n')
+    settings = open_set(FOLDER, instrument="organ").settings
+    settings.apply(keep_scene(settings, "old", "new", ()))
+    settings.save()
+    assert stored()["scenes"] == {"old": {"set": {address: 900}}, "new": {"set": {address: 900}}}

@@ -94,7 +94,7 @@ def read_panels(settings: Mapping[str, Any], path: FieldPath) -> dict[str, dict[
             elif panel in INSTRUMENTS.by_name:
                 parameter = INSTRUMENTS[panel].parameter(name)
             elif panel == "levels":
-                raise HintedError("a track's levels need no panel here", f"write {name}")
+                raise HintedError("a track's levels need no panel here", "leave out levels/")
             else:
                 raise unknown("instrument or effect", panel, [*INSTRUMENTS.by_name, *ALL_EFFECTS.by_name])
             found.setdefault(panel, {})[name] = checked_setting(parameter, value)

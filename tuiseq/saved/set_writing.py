@@ -145,7 +145,8 @@ def _update(table: Table, old: Mapping[str, Any], new: Mapping[str, Any], depth:
             holds_tables = not depth and name in ("tracks", "scenes")
             _update(table.setdefault(name, tomlkit.table(holds_tables or None)), before or {}, value, depth + 1)
         else:
-            table[name] = _plain(value)
+            is_of_lines = isinstance(value, str) and "\n" in value
+            table[name] = tomlkit.string(value, multiline=True) if is_of_lines else _plain(value)
 
 
 def _update_effects(table: Table, before: list[dict[str, Any]], after: list[dict[str, Any]]) -> None:

@@ -165,5 +165,5 @@ class ScreenState:
     ) -> None:
         self.history.do(edits, gesture, command, undo_command)
         layer = self.settings.layer()
-        if any(layer[address].temporary for address in edits.get(SET, ()) if address in layer):
+        if {layer[address].temporary for address in edits.get(SET, ()) if address in layer} == {True}:
             self.say("An option added this, so Ctrl+S will not save it; p keeps it as a preset.")

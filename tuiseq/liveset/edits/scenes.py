@@ -142,11 +142,12 @@ def keep_scene(stack: LayerStack, playing: str, name: str, brought_in: Collectio
             if (address in own or value != beneath) and (parameter != MUTE.name or channel in sounding):
                 now = own.get(address) or stack.layer().get(address) or Entry(value)
                 new[address] = Entry(now.value if isinstance(now.value, TrackName) else value, spelling=now.spelling)
+    new |= {address: entry for address, entry in own.items() if _is_waiting(stack, address)}
     others = part_of_unopened(stack, name if name in places else playing)
     if sounding != names.playing.keys() or PLAY in others:
         new[PLAY] = Entry((*names.for_tracks(sounding), *(others[PLAY].value if PLAY in others else names.unopened)))
     scenes = {playing: stack.kept[playing]} if playing and playing in stack.kept else {}
-    scenes = {scene: _still_there(stack, layer) for scene, layer in scenes.items()} | {name: {**others, **new}}
+    scenes = {scene: _still_there(stack, layer, own) for scene, layer in scenes.items()} | {name: {**others, **new}}
     place = {} if name in places else {scene_address(name): Entry(max(places.values(), default=0) + 1)}
     return combined({SET: back | place}, difference({scene: stack.layer(scene) for scene in scenes}, scenes))
 
@@ -182,6 +183,13 @@ def _turned_since_kept(stack: LayerStack) -> dict[Address, Entry | None]:
     return back
 
 
-def _still_there(stack: LayerStack, layer: Layer) -> Layer:
+def _is_waiting(stack: LayerStack, address: Address) -> bool:
+    """Whether a scene's entry is for a panel that is commented out, or that an option has replaced for this run."""
+    if address.panel == UNRESOLVED:
+        return bool(stack.names.find(stack.names.split(address.parameter)[0]))
+    return address != PLAY and stack.names.lacks_panel(address)
+
+
+def _still_there(stack: LayerStack, kept: Layer, now: Layer) -> Layer:
     """A scene as it was kept, without what it set on the panels that keys have removed since."""
-    return {at: e for at, e in layer.items() if at == PLAY or at.panel == UNRESOLVED or not stack.names.lacks_panel(at)}
+    return {at: entry for at, entry in kept.items() if at in now or not _is_waiting(stack, at)}
