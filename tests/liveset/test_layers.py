@@ -265,6 +265,7 @@ def test_an_effect_that_is_moved_past_an_options_is_saved(write):
     settings.apply(add_effect(settings, MASTER, *chain("drive")))
     settings.save()
     settings.apply(move_effect(settings, MASTER, list(settings.mix.channel(MASTER).effects)[-1], -1))
+    assert settings.unsaved
     settings.save()
     assert tuple(settings.mix.channel(MASTER).effects.values()) == chain("reverb", "drive", "delay")
     assert not settings.unsaved

@@ -62,7 +62,9 @@ class LiveSettings(LayerStack):
         def differs() -> bool:
             return bool(difference(self._effective(self.on_opening), self._effective(self.lasting)))
 
-        return self._outdated or self._last.of("unsaved", (self.layers, self.tracks, self.file.stored), differs)
+        return self._outdated or self._last.of(
+            "unsaved", (self.layers, self.tracks, self.saved.layers, self.file.stored), differs
+        )
 
     @property
     def on_opening(self) -> Layers:
@@ -73,7 +75,8 @@ class LiveSettings(LayerStack):
             away = {one: table for one, table in self.saved.tables.items() if one not in self.mix.channels}
             return self.resolved(self._load(stored, Loaded(self.saved.layers, away))[0]).layers
 
-        return self._last.of("opened", (self.names, self.tracks, self.file.stored, self.file_is_anothers), opened)
+        given = self.names, self.tracks, self.saved.layers, self.file.stored, self.file_is_anothers
+        return self._last.of("opened", given, opened)
 
     def tracks_of(self, file: str) -> tuple[str, ...]:
         """The identities of a file's voices."""
