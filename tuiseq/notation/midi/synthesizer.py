@@ -46,7 +46,8 @@ class Synthesizer:
         }
         self.parts: dict[Part, list[Stroke]] = {}
         self.left_out: dict[str, None] = {}
-        self._settings = 0
+        if sum(map(self._settings_by, events)) > _MOST_SETTINGS:
+            raise Problem("this MIDI file has too many system exclusive messages")
         for tick, track, message, port in _with_resets_first(events) if numbers else ():
             if port is not None and port not in self.ports:
                 continue
@@ -54,6 +55,13 @@ class Synthesizer:
                 self._exclusive(tick, [self.ports[one] for one in numbers if port in (None, one)], message.data)
             elif hasattr(message, "channel"):
                 self._take(tick, track, numbers[0] if port is None else port, message)
+
+    def _settings_by(self, event: Event) -> int:
+        """How many settings an event makes if it is a system exclusive message."""
+        if event.message.type != "sysex":
+            return 0
+        ports = len(self.ports) if event.port is None else int(event.port in self.ports)
+        return 16 * ports * sum(not isinstance(meaning, str) for meaning in meanings_of(event.message.data))
 
     def _take(self, tick: int, track: int, port: int, message: Any) -> None:
         kind, channel = message.type, self.ports[port][message.channel]
@@ -77,9 +85,6 @@ class Synthesizer:
             if isinstance(meaning, str):
                 self.left_out[meaning] = None
                 continue
-            self._settings += 16 * len(ports)
-            if self._settings > _MOST_SETTINGS:
-                raise Problem("this MIDI file has too many system exclusive messages")
             for number, channel in (numbered for port in ports for numbered in enumerate(port)):
                 if isinstance(meaning, Mode):
                     _reset(tick, channel, Selection(meaning, number == DRUM_CHANNEL))

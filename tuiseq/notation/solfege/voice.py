@@ -42,7 +42,6 @@ class VoiceReader:
         self.elements: list[Element] = []
         self.bar_lines: list[int] = []  # the number of elements before each
         self._doublings = self._octaves = 0
-        self._words: dict[str, WrittenNote | Command] = {}
         self._sounds: dict[tuple[str, int, int], tuple[int | None, Fraction]] = {}
         # What is open, and where it was opened.
         self._chord: tuple[Span, list[Element]] | None = None
@@ -91,7 +90,7 @@ class VoiceReader:
             if word in DYNAMICS:
                 self._dynamic = word
                 return
-            meaning = self._words.get(word) or self._words.setdefault(word, read_word(word))
+            meaning = read_word(word)
             if isinstance(meaning, Command):
                 self._doublings += meaning.doublings
                 self._octaves += meaning.octaves

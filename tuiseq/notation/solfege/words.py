@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from tuiseq.notation.problem import Problem
@@ -57,6 +58,7 @@ def is_word(word: str) -> bool:
     return plain in COMMAND_WORDS or bool(NOTE.fullmatch(plain))
 
 
+@lru_cache(maxsize=1024)
 def read_word(word: str) -> WrittenNote | Command:
     plain = folded(word).translate(SIGNS)
     if plain in COMMAND_WORDS:
@@ -75,6 +77,7 @@ def read_word(word: str) -> WrittenNote | Command:
     return WrittenNote((DEGREES | DOUBLED)[name], int(word[0].isupper()), _ACCIDENTALS.get(accidental), length)
 
 
+@lru_cache(maxsize=256)
 def read_factor(text: str) -> Fraction:
     match = _FACTOR.fullmatch(text)
     if not match:
