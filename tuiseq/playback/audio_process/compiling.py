@@ -3,6 +3,7 @@
 Kernels that are not cached are compiled by helper processes, and only loaded here.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -110,6 +111,7 @@ def _end_with_parent(pipe: BinaryIO) -> None:
 
 def _compile(names: list[str]) -> None:
     threading.Thread(target=_end_with_parent, args=(take_standard_input(),), daemon=True).start()
+    gc.set_threshold(1_000_000)  # at the usual threshold, collections take a fifth of the time
     steps = warm_up_steps(48000)
     step_back(whole_process=not names)
     for name in names or steps:
