@@ -1,8 +1,11 @@
 """Ways to measure sound, which know nothing of how tuiseq makes it."""
 
+from functools import lru_cache
+
 import numpy as np
 
 RATE = 44100
+_kaiser = lru_cache(16)(np.kaiser)  # it takes longer than the FFT
 
 
 def sine(hz, seconds=1.0, amplitude=0.5, rate=RATE):
@@ -27,13 +30,13 @@ def decibels(ratio):
 
 def spectrum(signal, rate=RATE, padding=8):
     """Frequencies, and the amplitude that a sine at each would have."""
-    window = np.kaiser(len(signal), 12)
-    size = padding * len(signal)
+    window = _kaiser(len(signal), 12)
+    size = round(padding * len(signal))
     return np.fft.rfftfreq(size, 1 / rate), np.abs(np.fft.rfft(signal * window, size)) * 2 / window.sum()
 
 
 def peak_hz(signal, rate=RATE, low=0.0, high=np.inf):
-    hz, amplitudes = spectrum(signal, rate)
+    hz, amplitudes = spectrum(signal, rate, padding=_quick_size(8 * len(signal)) / len(signal))
     top = int(np.where((hz >= low) & (hz <= high), amplitudes, 0)[1:-1].argmax()) + 1
     before, at, after = np.log(amplitudes[top - 1 : top + 2] + 1e-30)
     return float(hz[top] + hz[1] * 0.5 * (before - after) / (before - 2 * at + after - 1e-30))

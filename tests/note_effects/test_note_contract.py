@@ -3,6 +3,7 @@
 import random
 from collections import Counter
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise, product
 from pathlib import Path
 
@@ -77,8 +78,14 @@ def check_cuts(score, *patches):
     assert [note for piece in pieces for note in found[piece]] == whole(score, *patches)
 
 
-def check_limits(score, *patches):
-    played, spans = voice(score, *patches), {note.span for note in whole(score, bars=128)}
+@cache
+def spans_in(music):
+    return {note.span for note in whole(SCORES[music], bars=128)}
+
+
+def check_limits(music, *patches):
+    score, spans = SCORES[music], spans_in(music)
+    played = voice(score, *patches)
     notes = played.notes(Fraction(0), BARS * score.bar)
     assert max(Counter(note.start // score.bar for note in notes).values(), default=0) <= MOST_IN_A_BAR
     assert (
@@ -93,7 +100,7 @@ def check_limits(score, *patches):
 def test_at_every_corner_it_is_within_the_limits_however_the_bars_are_cut(name, music):
     by_chance = ALL_EFFECTS.patch(name, {"chance": 60, "layer": "wide"})
     for patch in (ALL_EFFECTS.patch(name), *corners(name), moving(name), by_chance):
-        check_limits(SCORES[music], patch)
+        check_limits(music, patch)
         check_cuts(SCORES[music], patch)
 
 
@@ -172,7 +179,7 @@ PATCHES = [patch for name in NOTE_EFFECTS.by_name for patch in (ALL_EFFECTS.patc
 @settings(max_examples=60)
 @given(st.sampled_from(list(MUSIC)), st.lists(st.sampled_from(PATCHES), min_size=2, max_size=4))
 def test_any_chain_keeps_the_contract(music, chain):
-    check_limits(SCORES[music], *chain)
+    check_limits(music, *chain)
     check_cuts(SCORES[music], *chain)
 
 
