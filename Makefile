@@ -11,9 +11,13 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/installed
 	@$(BIN)/tuiseq $(ARGS)
 
+# glibc would hand each large array back to the system, and fault the next one in page by page. Others ignore this.
+MALLOC := glibc.malloc.mmap_threshold=0x2000000:glibc.malloc.trim_threshold=0x10000000
+MALLOC := $(MALLOC):glibc.malloc.top_pad=0x1000000:glibc.malloc.hugetlb=1
+
 # Two workers compute, and four mostly wait for real devices and terminals: see tests/scheduling.py.
 test: lint kernels
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=6 --dist=worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 GLIBC_TUNABLES=$(MALLOC) $(BIN)/pytest --numprocesses=6 --dist=worksteal $(ARGS)
 
 # Without this, on a new machine every worker would compile the same kernels while its test waits for sound.
 kernels: .venv/installed-dev
