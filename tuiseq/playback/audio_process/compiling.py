@@ -41,7 +41,7 @@ class Kernels:
         """Loads these kernels before it returns. If several need compiling, a helper works from the end of the list."""
         needed = self._missing_among((*ALWAYS, *names))
         uncached = [name for name in needed if not self._is_compiled(name)]
-        if len(uncached) > 1 and (os.cpu_count() or 1) > 1:
+        if len(uncached) > 1 and (os.cpu_count() or 1) > 1 and _can_keep_kernels():
             self._start_helper(tuple(uncached[:0:-1]))
         for done, name in enumerate(needed):
             if uncached:
@@ -102,6 +102,13 @@ class Kernels:
             with suppress(OSError):
                 command = [*module_command(__name__), *names]
                 self._helpers[names] = subprocess.Popen(command, stdin=subprocess.PIPE, **CHILD_OPTIONS)
+
+
+def _can_keep_kernels() -> bool:
+    """Whether the cache can be written. If not, what a helper compiles never reaches this process."""
+    from tuiseq.dsp.jit import cache as kernel_cache
+
+    return kernel_cache.folder_for(_can_keep_kernels) is not None
 
 
 def _end_with_parent(pipe: BinaryIO) -> None:
