@@ -97,7 +97,7 @@ async def test_an_export_does_not_join_the_music_unasked(start, monkeypatch):
 
 @pytest.mark.parametrize("drops_it", [False, True])
 async def test_quitting_waits_for_an_export(start, drops_it):
-    player = await start()
+    player = await start({"a.solfege": "Instrument: sine\nla8000"} if drops_it else None)  # too long to finish first
     await player.send("X", *"audio", "enter", "enter", "q")
     await player.sees("Still writing set.wav")
     await player.send(*"q" * drops_it)
