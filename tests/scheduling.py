@@ -11,17 +11,20 @@ REAL_TIME_FIXTURES = {"server", "terminal", "real_process"}
 def in_order(items, workers):
     if workers < COMPUTING_WORKERS + 2:
         return items
-    # The tests with other gear hold a lock, so one worker takes them all.
-    with_gear, real_time, compiling, rest = [], [], [], []
+    # The tests with other gear hold a lock, so one worker takes them all. So it is with those that compile: each
+    # can fill two cores, and two at once would starve the tests that play in real time.
+    with_gear, real_time, compiling, long, rest = [], [], [], [], []
     for item in items:
         fixtures = set(item.fixturenames)
         if "studio" in fixtures:
             with_gear.append(item)
         elif item.get_closest_marker("compiles"):
             compiling.append(item)
+        elif item.get_closest_marker("long"):
+            long.append(item)
         else:
             (real_time if fixtures & REAL_TIME_FIXTURES else rest).append(item)
-    starts = [with_gear, *_dealt(real_time, workers - COMPUTING_WORKERS - 1), *_dealt(compiling, COMPUTING_WORKERS)]
+    starts = [with_gear, *_dealt(real_time, workers - COMPUTING_WORKERS - 1), compiling, long]
     ordered = []
     for number, start in enumerate(starts):
         room = max((len(items) - len(ordered)) // (workers - number) - len(start), 0)

@@ -40,6 +40,7 @@ def test_an_example_renders_without_a_warning_and_hardly_touches_the_limiter(pat
     rendered_cleanly(path)
 
 
+@pytest.mark.long
 def test_the_demo_is_two_minutes_at_the_loudness_of_a_release():
     audio, program = rendered_cleanly(DEMO), open_set(DEMO).mix.song
     assert 110 < len(audio) / RATE < 130 and lufs(audio) == pytest.approx(-14, abs=0.5)

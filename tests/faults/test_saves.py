@@ -138,6 +138,7 @@ def test_an_unreadable_file_plays_on_and_is_taken_up_again(write, server, termin
     server.wait_for_pitch(329.6, within=12)
 
 
+@pytest.mark.long
 def test_memory_is_flat_over_5000_reloads(write):
     """With the collector off, as it is in the audio process."""
     liveset = open_set(write("a.solfege", text("la")))

@@ -15,7 +15,7 @@ from tests.liveset.heard import gains, heard, turn
 from tests.sets import open_set
 from tuiseq.catalog.catalog import INSTRUMENTS
 
-pytestmark = pytest.mark.usefixtures("no_grace")
+pytestmark = [pytest.mark.usefixtures("no_grace"), pytest.mark.long]
 
 
 @dataclass

@@ -34,6 +34,7 @@ def test_without_supplies_the_music_repeats_what_it_has(write):
     assert [pitch(play(engine, 2)) for _ in range(16)] == [36, 38, 40, 41, 43, 45, 47, 48] * 2
 
 
+@pytest.mark.long
 def test_a_supplied_engine_keeps_up_after_a_far_seek_and_does_not_grow(write):
     liveset = open_set(write("a.solfege", BUSY))
     loop = liveset.loops["a.solfege"]

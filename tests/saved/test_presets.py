@@ -14,6 +14,7 @@ from tuiseq.saved.presets import Preset
 
 
 @pytest.mark.parametrize("score", ["ode-to-joy.rtttl", "greensleeves.solfege"])
+@pytest.mark.long
 def test_factory_presets_are_within_3_db_of_each_other(score):
     found, damaged = presets.all_presets()
     assert not damaged and len(found) == 40 and min(Counter(p.category for p in found).values()) >= 4
