@@ -3,6 +3,7 @@
 Kernels that are not cached are compiled by helper processes, and only loaded here.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -40,7 +41,7 @@ class Kernels:
         """Loads these kernels before it returns. If several need compiling, a helper works from the end of the list."""
         needed = self._missing_among((*ALWAYS, *names))
         uncached = [name for name in needed if not self._is_compiled(name)]
-        if len(uncached) > 1 and (os.cpu_count() or 1) > 1:
+        if len(uncached) > 1 and (os.cpu_count() or 1) > 1 and _can_keep_kernels():
             self._start_helper(tuple(uncached[:0:-1]))
         for done, name in enumerate(needed):
             if uncached:
@@ -103,6 +104,13 @@ class Kernels:
                 self._helpers[names] = subprocess.Popen(command, stdin=subprocess.PIPE, **CHILD_OPTIONS)
 
 
+def _can_keep_kernels() -> bool:
+    """Whether the cache can be written. If not, what a helper compiles never reaches this process."""
+    from tuiseq.dsp.jit import cache as kernel_cache
+
+    return kernel_cache.folder_for(_can_keep_kernels) is not None
+
+
 def _end_with_parent(pipe: BinaryIO) -> None:
     os.read(pipe.fileno(), 1)
     os._exit(0)
@@ -110,6 +118,7 @@ def _end_with_parent(pipe: BinaryIO) -> None:
 
 def _compile(names: list[str]) -> None:
     threading.Thread(target=_end_with_parent, args=(take_standard_input(),), daemon=True).start()
+    gc.set_threshold(1_000_000)  # at the usual threshold, collections take a fifth of the time
     steps = warm_up_steps(48000)
     step_back(whole_process=not names)
     for name in names or steps:
