@@ -29,7 +29,7 @@ def encoding_among(encodings: Sequence[str], data: bytes) -> str | None:
 
 def decode(data: bytes) -> str:
     """The text of a file, with composed accents, plain spaces and `\\n` line ends."""
-    return plain(_parts(data.decode("ascii" if data.isascii() else _encoding_of(data), "replace"))[1])
+    return plain(_parts(data.decode(_encoding_of(data), "replace"))[1])
 
 
 def plain(text: str) -> str:

@@ -47,6 +47,10 @@ def folder_for(function: Callable[..., Any]) -> Path | None:
     return folder if os.access(folder, os.W_OK) else None
 
 
+def is_writable() -> bool:
+    return os.access(_root(), os.W_OK)
+
+
 def holds(function: Callable[..., Any]) -> bool:
     return _is_sealed(_place_of(function))
 

@@ -108,7 +108,7 @@ def _can_keep_kernels() -> bool:
     """Whether the cache can be written. If not, what a helper compiles never reaches this process."""
     from tuiseq.dsp.jit import cache as kernel_cache
 
-    return kernel_cache.folder_for(_can_keep_kernels) is not None
+    return kernel_cache.is_writable()
 
 
 def _end_with_parent(pipe: BinaryIO) -> None:
