@@ -29,8 +29,12 @@ def check_set(
 
     That file is at `path`, and is read unless its `data` is given.
     """
-    settings = LiveSettings(paths := SetPaths([folder := path.parent]), Options())
-    settings.file.refresh() if data is None else settings.file.read(data)
+    folder, paths = path.parent, SetPaths([path.parent])
+    settings = LiveSettings(paths, Options())
+    if data is None:
+        settings.file.refresh()
+    else:
+        settings.file.read(data)
     named = (file_named(folder, name) for name in files_named_by(settings.file.stored, folder) if "\0" not in name)
     audio = {file: read_score(file, ReadOptions(decodes=decodes), named_by_set=True) for file in named}
     scores = {**scores, **{file: audio.pop(file) for file in list(audio) if is_midi_name(file.name)}}

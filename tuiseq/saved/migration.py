@@ -60,12 +60,11 @@ def _with_voice(track: StoredChannel, line: str) -> tuple[StoredChannel, StoredV
         if written.type == own.type and written.values:
             turned = {name: value for name, value in own.values.items() if value != written.values[name]}
             digests |= {f"{own.type}/{name}": digest(written.values[name]) for name in turned}
-            track = replace(track, instrument=replace(own, written=turned))
-            # A bare name may be that of a folder of samples, which the table's instrument must go on replacing.
             if written.written:
-                track = replace(
-                    track, instrument=None, panels={**track.panels, **({own.type: turned} if turned else {})}
-                )
+                panels = {**track.panels, own.type: turned} if turned else track.panels
+                track = replace(track, instrument=None, panels=panels)
+            else:  # a bare name may be that of a folder of samples, which the table's instrument must go on replacing
+                track = replace(track, instrument=replace(own, written=turned))
     return track, StoredVoice(spec.partition(":")[0], fingerprint, digests)
 
 

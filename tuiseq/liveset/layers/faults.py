@@ -101,9 +101,8 @@ def _contested(
             continue
         problem = f"{quote(table)} has changed {field} since the set was saved, and the score's value plays"
         if field == INSTRUMENT:
-            problem = (
-                f"{quote(table)} now asks for {quote(voice.instrument.spec)}, which plays in place of the saved one"
-            )
+            wanted = quote(voice.instrument.spec)
+            problem = f"{quote(table)} now asks for {wanted}, which plays in place of the saved one"
         elif panel.type == chosen:
             field = INSTRUMENT
         yield _warning(table, problem, hint, field)

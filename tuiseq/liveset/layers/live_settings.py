@@ -62,9 +62,8 @@ class LiveSettings(LayerStack):
         def differs() -> bool:
             return bool(difference(self._effective(self.on_opening), self._effective(self.lasting)))
 
-        return self._outdated or self._last.of(
-            "unsaved", (self.layers, self.tracks, self.saved.layers, self.file.stored), differs
-        )
+        given = self.layers, self.tracks, self.saved.layers, self.file.stored
+        return self._outdated or self._last.of("unsaved", given, differs)
 
     @property
     def on_opening(self) -> Layers:
