@@ -127,11 +127,12 @@ def test_a_score_that_is_piped_or_redirected_in_plays(write, cli, no_sound):
         assert b"-: playing from bar 1 of 2" in subprocess.run(command, stdin=file, capture_output=True).stderr
 
 
-def test_a_pipe_that_stays_silent_gives_the_demo(no_sound):
-    command = [sys.executable, "-m", "tuiseq", "--bpm", "1000", "--scene", "intro"]
+def test_a_pipe_that_stays_silent_gives_the_demo(no_sound, private_home):
+    command = [sys.executable, "-m", "tuiseq", "--bpm", "1000", "--scene", "intro", "--preset", "hall"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         said = process.stderr.read()
     assert "Nothing came through the pipe" in said and "lead.rtttl: playing" in said
+    assert (private_home / "data/tuiseq/demo/lead.rtttl").is_file()
 
 
 @pytest.mark.parametrize(("command", "name", "other"), [("export", "x.WAV", "render"), ("render", "x.mid", "export")])

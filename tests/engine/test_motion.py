@@ -24,15 +24,20 @@ PARAMETERS = [
 
 
 @pytest.fixture
-def sound(write):
-    write("bell.flac", bell().read_bytes())
-
-    def sound(text, seconds=2.0, block=4096, **options):
+def opened(write):
+    def opened(text, **options):
+        if "bell.flac" in text:
+            write("bell.flac", bell().read_bytes())
         liveset = open_set(write("a.solfege", text), **options)
         liveset.require_no_errors()
-        return play(engine_for(liveset), seconds, block)
+        return liveset
 
-    return sound
+    return opened
+
+
+@pytest.fixture
+def sound(opened):
+    return lambda text, seconds=2.0, block=4096, **options: play(engine_for(opened(text, **options)), seconds, block)
 
 
 def ends(parameter):
@@ -49,11 +54,12 @@ def levels(audio, seconds=0.1):
 
 
 @pytest.mark.parametrize(("head", "parameter"), PARAMETERS)
-def test_any_parameter_moves_whatever_the_block_size(sound, head, parameter):
+def test_any_parameter_moves_whatever_the_block_size(opened, head, parameter):
     low, high = ends(parameter)
     for moving in (f"sine({low} {high} 1/2)", f'"{low} {high} {low}"'):
         text = f'Speed: 480\n{head}"0 4 2"\n{parameter.name}: {moving}'
-        whole, in_pieces = sound(text, 0.6), sound(text, 0.6, block=333)
+        liveset = opened(text)
+        whole, in_pieces = (play(engine_for(liveset), 0.6, block) for block in (4096, 333))
         assert np.isfinite(whole).all()
         np.testing.assert_allclose(in_pieces, whole, atol=2e-5)
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import mido
-import music21
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -51,6 +50,8 @@ def from_abc(path):
 
 def from_musicxml(path):
     """Ties are joined here. music21 does not say which drum a note is, so that comes from the file's own table."""
+    import music21  # here, since every worker would spend a second on it
+
     tree, notes = ElementTree.parse(path), []
     drums = {i.get("id"): int(i.findtext("midi-unpitched", 0)) - 1 for i in tree.iter("midi-instrument")}
     score = music21.converter.parse(path, forceSource=True)

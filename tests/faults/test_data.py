@@ -16,6 +16,8 @@ from tests.forking import ROOT
 from tests.measure import peak_hz
 from tests.requirements import AS_A_USER, require
 from tests.waiting import wait_for
+from tuiseq.dsp.jit import cache as kernel_cache
+from tuiseq.engine.fader import pour
 from tuiseq.library.database import Database, default_path
 from tuiseq.library.takes import Takes
 from tuiseq.saved import presets
@@ -158,28 +160,29 @@ def test_wave_of_a_pipe_or_a_device_is_refused(write, name):
         tuiseq.load(write("a.dj", f"wave('{name}')"))
 
 
-@pytest.mark.compiles
 def test_a_damaged_kernel_cache_is_built_again(write, cli, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("cache").absolute()))
     command = "render", write("a.dj", "[a]"), "--raw", "-o", "-"
-    wanted = cli(*command, fresh=True).stdout
+    wanted, kernels = cli(*command).stdout, kernel_cache.folder_for(pour._function)
+    own = Path("cache/tuiseq/kernels", kernels.parent.name)
+    shutil.copytree(kernels.parent, own)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path("cache").absolute()))
     for pattern, spoil in (
         ("*.nbi", lambda data: data[:50]),
         ("*.nbc", lambda data: data[:1500] + bytes(900) + data[2400:]),
     ):
-        files = list(Path("cache").rglob(pattern))
-        for path in files:
-            path.write_bytes(spoil(path.read_bytes()))
-        assert files and cli(*command, fresh=True).stdout == wanted
+        [path] = (own / kernels.name).rglob(pattern)
+        path.write_bytes(damaged := spoil(path.read_bytes()))
+        assert cli(*command, fresh=True).stdout == wanted
+        assert path.read_bytes() != damaged
 
 
 @pytest.mark.compiles
 def test_a_read_only_install_with_no_home_starts(write, cli, no_sound, monkeypatch):
     shutil.copytree(Path(tuiseq.__file__).parent, "site/tuiseq", ignore=shutil.ignore_patterns("__pycache__"))
-    score = write("a.rtttl", "a:b=900:c")
+    score = write("a.solfege", "Speed: 900\nInstrument: sine\nla")
     for path in (Path("site"), *Path("site").rglob("*")):
         path.chmod(0o555)
     monkeypatch.setenv("PYTHONPATH", str(Path("site").absolute()), prepend=os.pathsep)
     for name in ("CACHE", "CONFIG", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(Path("site").absolute()))
-    assert "a.rtttl: playing" in cli("play", score, prefix=AS_A_USER).err
+    assert "a.solfege: playing" in cli("play", score, prefix=AS_A_USER).err

@@ -16,6 +16,7 @@ from tests.requirements import AS_A_USER, require
 from tests.sets import chain, open_set
 from tests.waiting import wait_for
 from tuiseq.disk.windows_opening import open_shared
+from tuiseq.engine.warm_up import warm_up_all
 from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.messages import Load, Preview, Start
 from tuiseq.settings.addresses import MASTER
@@ -138,14 +139,14 @@ def test_an_unreadable_file_plays_on_and_is_taken_up_again(write, server, termin
     server.wait_for_pitch(329.6, within=12)
 
 
-@pytest.mark.long
-def test_memory_is_flat_over_5000_reloads(write):
-    """With the collector off, as it is in the audio process."""
+def test_reloads_leave_nothing_behind(write):
+    """The collector is off, as it is in the audio process. The benchmark `reloads` measures a long run."""
+    warm_up_all()
     liveset = open_set(write("a.solfege", text("la")))
-    callback, sizes = Callback(Start(turn_set(liveset, quantize="now"), liveset.loops), 48000), []
-    gc.disable()
-    try:
-        for number in range(5000):
+    callback = Callback(Start(turn_set(liveset, quantize="now"), liveset.loops), 48000)
+
+    def held_after(reloads):
+        for number in range(reloads):
             Path("a.solfege").write_text(
                 text(("la", "mi", "oops")[number % 3]) + 'Instrument: pad\n"0?"\npan: "0 9"\n' * (number % 2)
             )
@@ -154,16 +155,21 @@ def test_memory_is_flat_over_5000_reloads(write):
             change = turn_set(liveset, tempo=60 + number % 99).since(callback.engine.mix)
             callback.commands += [change, Load("a.solfege", liveset.loops["a.solfege"])]
             callback.commands += [Preview(liveset.mix, liveset.loops)] * (number % 50 == 0)
-            callback(256, 0, False)
+            callback(1024, 0, False)
             callback.statuses.clear()
-            if number == 3500:
-                tracemalloc.start()
-            if number in (3999, 4999):
-                sizes.append(tracemalloc.get_traced_memory()[0])
+        callback.engine.polyphony.count(callback.engine.now)  # or up to 256 ended notes would keep their instruments
+        return gc.collect(), tracemalloc.get_traced_memory()[0]  # a collection also empties Python's free lists
+
+    gc.disable()
+    try:
+        held_after(200)
+        tracemalloc.start()
+        (_, before), (in_cycles, after) = held_after(100), held_after(300)
     finally:
         gc.enable()
         tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 100_000
+    assert in_cycles == 0
+    assert after - before < 300 * 20
 
 
 def test_a_score_can_be_renamed_while_it_is_being_read(write):

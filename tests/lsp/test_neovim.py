@@ -6,7 +6,6 @@ from pathlib import Path
 
 from tests.requirements import require
 from tests.test_docs import example
-from tuiseq.lsp.server import TOKEN_TYPES
 
 # Each has one error, behind characters that take one unit of UTF-16, or two, or that are written in two pieces.
 FILES = {
@@ -19,6 +18,8 @@ FILES = {
 
 def coloured(text, numbers, codec, unit):
     """The words of the protocol's tokens, each with its kind."""
+    from tuiseq.lsp.server import TOKEN_TYPES  # here, since every worker would spend a second on it
+
     lines, line, start, kinds = text.splitlines(), 0, 0, list(TOKEN_TYPES)
     for down, right, length, kind, _ in zip(*[iter(numbers)] * 5, strict=True):
         line, start = line + down, right + start * (not down)
