@@ -81,3 +81,8 @@ async def test_choosing_an_instrument_and_going_back_to_the_written_one(start):
     await player.hears(lambda audio: amplitude_at(audio[0], 1320, player.rate) > 0.01)
     await player.enter("i", "written")
     await player.hears(lambda audio: amplitude_at(audio[0], 1320, player.rate) < 1e-4 and rms(audio) > 0.05)
+
+
+async def test_a_title_of_wide_characters_is_shown_whole(start):
+    player = await start({"夜の歌/太鼓.solfege": "la"}, paths=("set/夜の歌",))
+    assert " 夜の歌 " in player.screen().partition("\n")[0]

@@ -11,7 +11,7 @@ from tuiseq.settings import addresses
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import Prompt
 from tuiseq.ui.keys import key, pane_key
-from tuiseq.ui.rows import StyledRow, fitted, width_of
+from tuiseq.ui.rows import StyledRow, clipped, width_of
 from tuiseq.ui.state import ScreenState
 
 LONGEST_TAP_SECONDS = 2.0
@@ -90,8 +90,7 @@ class TransportLine(Canvas):
         left, right = self._sides
         room = width - width_of(left) - width_of(right)
         row: StyledRow = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
-        title = self.state.liveset.paths.title
-        title = fitted(title, min(len(title), room - width_of(row) - 3))
+        title = clipped(self.state.liveset.paths.title, room - width_of(row) - 3)
         row.append((f" {title}{'*' if self._is_unsaved else ' '}", "bold"))
         for piece, pressed in zip(left, ("space", "T", "g", "r"), strict=True):
             self.spots.append(self.key_button(width_of(row), 0, len(piece[0]), pressed))

@@ -16,7 +16,7 @@ from tuiseq.ui import plotting
 from tuiseq.ui.meters import MASTER_INPUT, meter, slider
 from tuiseq.ui.rack.note_picture import draw_picture
 from tuiseq.ui.rack.panels import Control, RackPanel
-from tuiseq.ui.rows import StyledRow, fitted, width_of
+from tuiseq.ui.rows import StyledRow, clipped, fitted, width_of
 
 SLIDER, VALUE, BAR = 8, 9, 3  # widths
 CURVE_DB = -36, 18
@@ -43,7 +43,7 @@ def draw_panel(panel: RackPanel, selected: int | None, height: int, levels: dict
     right, hidden = _sliders(drawing, panel, len(bars), selected, room, 1 + width_of(left[0]), levels)
     frame, width = "faint" if selected is None else "accent bold", width_of(left[0]) + width_of(right[0])
     corners, side, line = ("╭╮╰╯", "│", "─") if selected is None else ("┏┓┗┛", "┃", "━")
-    title = fitted(panel.heading, min(len(panel.heading), width - 2))
+    title = clipped(panel.heading, width - 2)
     top = [(f"{corners[0]} ", frame), (title, "bold" if panel.enabled else "muted"), (" ", "")]
     more = f" {hidden} more " if hidden else ""
     drawing.rows = [

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from rich.cells import cell_len
 from textual.geometry import Offset, Region
 
 from tuiseq.catalog.catalog import ALL_EFFECTS
@@ -236,12 +237,12 @@ class Rack(Canvas):
     def _overview(self, panels: list[RackPanel], chosen: int, y: int, width: int) -> StyledRow:
         """Draws the bottom line: the whole chain, since not every panel may be in sight, and the control's help."""
         row: StyledRow = []
-        widths = [len(panel.title) + 3 for panel in panels[: chosen + 1]]
+        widths = [cell_len(panel.title) + 3 for panel in panels[: chosen + 1]]
         first = next((n for n in range(chosen) if sum(widths[n:]) < width), chosen)
         for number, panel in list(enumerate(panels))[first:]:
             title = clipped(panel.title, 20)
             row.append((" › " if number else " ", "faint"))
-            self.spots.append(button(Region(width_of(row), y, len(title), 1), partial(self._select, number)))
+            self.spots.append(button(Region(width_of(row), y, cell_len(title), 1), partial(self._select, number)))
             row.append((title, "accent bold" if number == chosen else "muted" if panel.enabled else "muted strike"))
         self.spots.append(self.key_button(width_of(row), y, 4, "a"))
         row.append((" › + ", "faint"))
