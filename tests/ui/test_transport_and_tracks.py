@@ -86,3 +86,11 @@ async def test_choosing_an_instrument_and_going_back_to_the_written_one(start):
 async def test_a_title_of_wide_characters_is_shown_whole(start):
     player = await start({"夜の歌/太鼓.solfege": "la"}, paths=("set/夜の歌",))
     assert " 夜の歌 " in player.screen().partition("\n")[0]
+
+
+async def test_a_turn_there_and_back_is_no_step_to_undo(start):
+    player = await start()
+    await player.press("m", "+", "+")
+    await player.wait(2)
+    await player.press("-", "+", "u")
+    assert player.state.mix.tempo is None

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.messages import GoTo, Launch, Switch
-from tuiseq.settings.layers import Edits, combined
+from tuiseq.settings.layers import Edits, combined, only
 
 GESTURE_SECONDS = 1.0  # moves of one control that follow each other this closely are undone together
 MOST_UNDOS = 500
@@ -53,7 +53,10 @@ class History:
             if not (undo or undo_command):
                 return
             if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
-                undo = combined(undo, self._done.pop().undo)
+                layer, undo = self._feeder.liveset.settings.layer, combined(undo, self._done.pop().undo)
+                if not only(undo, lambda name, at, entry: entry != layer(name).get(at)):  # it is back where it began
+                    self.end_gesture()
+                    return
             self._done.append(Change(undo, command, undo_command))
             self._undone.clear()
             self._gesture = gesture, now
