@@ -179,7 +179,8 @@ def test_a_save_is_checked_against_the_scenes(open_with, write, old, new, fault,
     liveset = open_with('[scenes.s]\nset = { "low/lowpass-2/q" = 2, "low/pad/attack" = 1 }')
     write("set/a.solfege", TWO_VOICES.replace(old, new))
     liveset.refresh()
-    assert [fault in error.message for error in liveset.settings.reading.errors] == [True] * bool(fault)
+    found = liveset.settings.reading.diagnostics
+    assert [(fault in one.message, one.severity) for one in found] == [(True, "warning")] * bool(fault)
     assert len(controls_set(liveset)) == controls
 
 

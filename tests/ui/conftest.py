@@ -13,6 +13,7 @@ from textual.keys import _character_to_key, key_to_character
 from tests.clock import HOUR
 from tests.measure import peak_hz, rms
 from tests.waiting import PATIENCE_SECONDS
+from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
@@ -178,12 +179,12 @@ async def start(write, anyio_backend, lasting_messages, request, monkeypatch):
     monkeypatch.setattr("textual.pilot.wait_for_idle", asyncio.sleep)
     async with contextlib.AsyncExitStack() as stack:
 
-        async def start(files=None, size=(120, 36), paths=("set",), live_input=None, gear=None):
+        async def start(files=None, size=(120, 36), paths=("set",), live_input=None, gear=None, instrument=None):
             for name, text in ({"a.solfege": DRONE} if files is None else files).items():
                 write(f"set/{name}", text)
             if paths == ("set",):
                 Path("set").mkdir(exist_ok=True)
-            liveset, played = LiveSet([Path(path) for path in paths]), []
+            liveset, played = LiveSet(list(map(Path, paths)), overrides=Options.parse(None, None, instrument, ())), []
             liveset.refresh()
             run, device = await stack.enter_async_context(contextlib.AsyncExitStack()), DeviceOptions(input=live_input)
             performance = run.enter_context(

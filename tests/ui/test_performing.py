@@ -248,3 +248,12 @@ async def test_keys_that_come_before_the_audio_process_answers_mean_the_same(sta
     assert [scene.play for scene in as_stored(player.state.liveset).scenes.values()] == [("a.solfege",), ("c.solfege",)]
     await player.sees("restarted")
     await player.hears_pitch(C)
+
+
+async def test_a_scene_says_that_it_keeps_an_options_values_for_one_run(start):
+    player = await start(instrument="saw")
+    await player.enter("C", "first")
+    assert "will not save" not in player.screen()
+    await player.press("tab", "right")
+    await player.enter("C", "second")
+    await player.sees("Ctrl+S will not save what this scene sets")

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds
 from tuiseq.liveset.sounds.soundfonts import Banks
-from tuiseq.liveset.tracks.names import Names
+from tuiseq.liveset.tracks.names import Names, stem_of
 from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
 from tuiseq.settings.addresses import MASTER, SOURCE, TrackName
 from tuiseq.settings.channels import Mix
@@ -97,7 +97,7 @@ def lost_sources(files: Mapping[str, PlayingFile], mix: Mix, names: Names) -> It
         written = [str(patch.values[SOURCE]) for patch in (voice.effects if voice else ()) if patch.values.get(SOURCE)]
         for patch in mix.channel(channel).effects.values():
             if patch.enabled and (source := patch.values.get(SOURCE)) and not isinstance(source, TrackName):
-                hint = did_you_mean(str(source), names.choices, "name a track or a file")
+                hint = did_you_mean(stem_of(str(source)), names.choices, "name a track or a file")
                 problem = f"there is no track {quote(str(source))} to follow, so nothing ducks"
                 yield Advice(file if source in written else None, str(source), "warning", problem, hint)
         for source in written:

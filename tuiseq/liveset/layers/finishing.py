@@ -16,6 +16,7 @@ from tuiseq.liveset.tracks.matching import Track, Tracks, track_name
 from tuiseq.liveset.tracks.names import Folder, Listing, Names, label_of
 from tuiseq.liveset.tracks.spelling import Speller
 from tuiseq.saved.song import entries_of, known_scene
+from tuiseq.score.diagnostics import Severity
 from tuiseq.settings import addresses
 from tuiseq.settings.addresses import LIVE_INPUT, MASTER, PLAY, SCENES, SOURCE, UNRESOLVED, Address, Panel, TrackName
 from tuiseq.settings.channels import ChannelSettings, Mix, with_values
@@ -97,7 +98,9 @@ class Finisher:
         values = defaultdict[str, dict[Panel, dict[str, Value]]](dict)
         for address, entry in layer.items():
             if address.panel == UNRESOLVED or (address != PLAY and self._lacks_panel(address, entry.spelling, names)):
-                with _noting(faults, ("scenes", name, "set", entry.spelling)):
+                # A value for another instrument than the score's only waits, as after a switch of git branches.
+                severity: Severity = "error" if address.panel == UNRESOLVED else "warning"
+                with _noting(faults, ("scenes", name, "set", entry.spelling), severity=severity):
                     self._require(resolver, names, name, address, entry)
             elif address != PLAY:
                 values[address.channel].setdefault(address.panel, {})[address.parameter] = entry.value
@@ -209,8 +212,8 @@ def _value(layer: Layer, address: Address) -> Any:
 
 
 @contextmanager
-def _noting(faults: list[Fault], path: tuple[str, ...], word: str = "") -> Iterator[None]:
+def _noting(faults: list[Fault], path: tuple[str, ...], word: str = "", severity: Severity = "error") -> Iterator[None]:
     try:
         yield
     except HintedError as error:
-        faults.append(Fault(path, str(word), error))
+        faults.append(Fault(path, str(word), error, severity))

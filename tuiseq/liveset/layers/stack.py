@@ -6,13 +6,15 @@ A track and an effect keep their identities through every edit and rename, so no
 """
 
 import threading
+from collections.abc import Set
 from dataclasses import replace
 
 from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.finishing import Finisher
 from tuiseq.liveset.layers.loading import Loaded
 from tuiseq.liveset.layers.options import Options
-from tuiseq.liveset.layers.resolving import Resolver
+from tuiseq.liveset.layers.resolving import Resolver, readdressed
+from tuiseq.liveset.layers.storing import knob_text
 from tuiseq.liveset.tracks.matching import Track, Tracks
 from tuiseq.liveset.tracks.names import Folder, Names, bound_to
 from tuiseq.liveset.tracks.spelling import Speller
@@ -86,8 +88,14 @@ class LayerStack:
 
     def set_tracks(self, tracks: Tracks, folder: Folder) -> None:
         with self.lock:
-            self.tracks, self._folder = tracks, folder
+            before, self.tracks, self._folder = self.names, tracks, folder
             self._update()
+            now = self.names.listings
+            changed = {
+                one for one, old in before.listings.items() if one in now and now[one].instrument != old.instrument
+            }
+            if changed:
+                self._look_up_again(changed, self._finisher.speller(before))
 
     def resolved(self, loaded: Loaded) -> Loaded:
         """A version of the file with its names looked up as a new run would."""
@@ -136,6 +144,21 @@ class LayerStack:
         with self.lock:
             self.kept = {**self.kept, new: self.kept[old]} if old in self.kept else self.kept
 
+    def _look_up_again(self, tracks: Set[str], speller: Speller) -> None:
+        """Gives each address without a panel, such as `lead/cutoff`, the meaning that it would have in a new run."""
+        texts = {
+            (name, at): Address(MASTER, UNRESOLVED, text)
+            for layers in (self.saved.layers, self.edits, self.kept)
+            for name, layer in layers.items()
+            for at, entry in layer.items()
+            if entry and entry.spelling and at.channel in tracks and (text := knob_text(at, speller, entry.spelling))
+            if "/" not in self.names.split(text)[1]
+        }
+        self.saved = replace(self.saved, layers=readdressed(self.saved.layers, texts))
+        self.edits, self.kept = readdressed(self.edits, texts), readdressed(self.kept, texts)
+        self._resolved_for = None
+        self._update()
+
     def _forget_removed_effects(self) -> None:
         """An effect that was added and removed again leaves no edits behind, or they would pile up."""
         beneath = self.saved.layers, self.kept, self._over(self.saved.layers)
@@ -168,7 +191,8 @@ class LayerStack:
         """A new entry with what the score says now. If an option added its panel, it is as temporary as the option."""
         channel, panel, name = address
         owner = after.get(Address(channel, panel, PLACE) if panel.is_effect else Address(channel, LEVELS, INSTRUMENT))
-        if entry.temporary or (owner and owner.temporary and (panel.is_effect or panel.type == owner.value)):
+        is_of_option = owner and owner.temporary and (panel.is_effect or panel.type == owner.value)
+        if entry.temporary or (is_of_option and not entry.spelling):  # an address from the file outlasts the option
             return entry._replace(temporary=True)
         is_new = layer == SET and entry.score_line is None
         return entry._replace(score_line=self.score_of(channel).line(panel, name)) if is_new else entry

@@ -38,6 +38,10 @@ class Listing(NamedTuple):
     def panels(self) -> dict[str, Panel]:
         return dict(self.named_panels)
 
+    @property
+    def instrument(self) -> Panel | None:
+        return next((panel for _, panel in self.named_panels if panel.is_instrument), None)
+
 
 class Folder(NamedTuple):
     """The files around a set's tracks, since a name may be that of a score that does not play."""

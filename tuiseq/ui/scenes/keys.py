@@ -95,6 +95,8 @@ class SceneKeys:
         number = self._names.index(name)
         on_key = f" on {LAUNCH_KEYS[number]}" if number < len(LAUNCH_KEYS) else ""
         state.say(f"Kept {name}{on_key}: {self._describe(name)}")
+        if any(entry.temporary for entry in settings.layer(name).values()):
+            state.say_once("Ctrl+S will not save what this scene sets on an instrument or effect that an option added.")
 
     @key("f", "Follow the song, or leave it")
     def follow(self) -> None:
