@@ -121,7 +121,7 @@ class Musician:
         is_a_score = self.luck.random() < 0.7
         await self.select_a_track() if is_a_score else await self.press("0")
         await self.press("e", "pagedown", "pagedown", "pagedown", "end", "enter", "%" if is_a_score else "#")
-        await self.press(" ", *self.new_mark())
+        await self.press(" ", *self.new_mark(), " ")  # in a wrapped line, more text follows the mark
         if self.luck.random() < 0.3:
             self.edit_outside()
         if self.luck.random() < 0.5:
