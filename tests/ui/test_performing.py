@@ -11,6 +11,7 @@ import tuiseq
 from tests.liveset.heard import as_stored, effects_of
 from tests.measure import RATE, amplitude_at, peak_hz
 from tests.ui.conftest import DRONE
+from tuiseq.liveset.edits.controls import set_value
 from tuiseq.settings.addresses import MASTER
 from tuiseq.settings.song import SongPosition
 
@@ -257,3 +258,40 @@ async def test_a_scene_says_that_it_keeps_an_options_values_for_one_run(start):
     await player.press("tab", "right")
     await player.enter("C", "second")
     await player.sees("Ctrl+S will not save what this scene sets")
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+@pytest.mark.parametrize(
+    ("turned_on", "kept_on", "undone_on"),
+    [
+        ("acid", "acid", "synth"),
+        ("acid", "acid", "organ"),  # which has no cutoff
+        ("synth", "organ", "acid"),
+        ("organ\nEffect: lowpass", "organ\nEffect: lowpass", "acid\nEffect: lowpass"),
+    ],
+)
+async def test_undo_follows_a_short_address_to_a_new_instrument(start, write, turned_on, kept_on, undone_on, is_saved):
+    scenes = 'version = 3\nscene = "s"\n[scenes.s]\nset = { "a/cutoff" = 700 }\n'
+    player = await start({"a.solfege": DRONE.replace("sine", turned_on), "tuiseq.toml": scenes})
+    history, settings = player.state.history, player.state.liveset.settings
+
+    async def play_on(lines):
+        write("set/a.solfege", DRONE.replace("sine", lines))
+        await player.until(lambda: settings.mix.channel("a.solfege").instrument.type == lines.split()[0])
+
+    async def cutoffs():
+        if is_saved:
+            await saved(player)
+        return {name: scene.set for name, scene in as_stored(player.state.liveset).scenes.items()}
+
+    history.do(set_value(settings, settings.names.address("a/cutoff"), 900, "s"))
+    await play_on(kept_on)
+    await player.enter("C", "mine")
+    await play_on(undone_on)
+    steps = [await cutoffs()]
+    for key in "uuUU":
+        await player.press(key)
+        steps.append(await cutoffs())
+    old, turned = {"a/cutoff": 700}, {"a/cutoff": 900}
+    both = {"s": old, "mine": turned}
+    assert steps == [both, {"s": turned}, {"s": old}, {"s": turned}, both]

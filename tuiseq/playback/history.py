@@ -30,7 +30,7 @@ class TextChange(NamedTuple):
 class Change(NamedTuple):
     """One step of the history, with all that is needed to undo it."""
 
-    undo: Edits
+    undo: Callable[[], Edits]
     command: HistoryCommand = None  # the command that the engine was sent with the change
     undo_command: HistoryCommand = None  # the command that the engine is sent when it is undone
     files: FileChange | None = None  # the change to the files that undoes it
@@ -53,11 +53,11 @@ class History:
             if not (undo or undo_command):
                 return
             if gesture and self._done and gesture == self._gesture[0] and now - self._gesture[1] < GESTURE_SECONDS:
-                layer, undo = self._feeder.liveset.settings.layer, combined(undo, self._done.pop().undo)
+                layer, undo = self._feeder.liveset.settings.layer, combined(undo, self._done.pop().undo())
                 if not only(undo, lambda name, at, entry: entry != layer(name).get(at)):  # it is back where it began
                     self.end_gesture()
                     return
-            self._done.append(Change(undo, command, undo_command))
+            self._done.append(Change(self._for_later(undo), command, undo_command))
             self._undone.clear()
             self._gesture = gesture, now
 
@@ -76,7 +76,7 @@ class History:
             top = feeder.liveset.mix.song.opening
             command, undo_command = (Launch(top), Launch(here)) if from_the_top else (None, None)
             self._apply({}, command)
-            self._done.append(Change(undo, command, undo_command, way_back, texts, name))
+            self._done.append(Change(self._for_later(undo), command, undo_command, way_back, texts, name))
             self._undone.clear()
             self.end_gesture()
 
@@ -101,17 +101,20 @@ class History:
             # A scene that has not been left yet need not start again.
             to_send = Launch(None) if undo_command == Launch(self._feeder.place) else undo_command
             if files:
-                files, redo = self._feeder.change_files(files, lambda: edits)
+                files, redo = self._feeder.change_files(files, edits)
                 self._apply({}, to_send)
             else:
-                redo = self._apply(edits, to_send)
+                redo = self._apply(edits(), to_send)
             source.pop()  # only now, since a change that the files refuse may be tried again
             for draft, old, new in texts:
                 draft.text = old if draft.text == new else draft.text
             texts = [TextChange(draft, new, old) for draft, old, new in texts]
-            destination.append(Change(redo, undo_command, command, files, texts, name))
+            destination.append(Change(self._for_later(redo), undo_command, command, files, texts, name))
             self.end_gesture()
             return destination[-1]
+
+    def _for_later(self, edits: Edits) -> Callable[[], Edits]:
+        return self._feeder.liveset.settings.for_later(edits)
 
     def _apply(self, edits: Edits, command: HistoryCommand) -> Edits:
         if isinstance(command, GoTo):

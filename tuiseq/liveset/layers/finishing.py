@@ -22,7 +22,7 @@ from tuiseq.settings.addresses import LIVE_INPUT, MASTER, PLAY, SCENES, SOURCE, 
 from tuiseq.settings.channels import ChannelSettings, Mix, with_values
 from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, by_channel, scenes_of
 from tuiseq.settings.song import NO_SCENE, Song, SongPosition, SongStep
-from tuiseq.wording import HintedError
+from tuiseq.wording import HintedError, quote
 
 T = TypeVar("T")
 
@@ -124,7 +124,8 @@ class Finisher:
     def _require(self, resolver: Resolver, names: Names, layer: str, address: Address, entry: Entry) -> None:
         """Raises what is wrong with an entry that has no effect. One whose track is only away has no fault."""
         if address.panel != UNRESOLVED:
-            raise names.no_panel(entry.spelling, address.panel)
+            problem = f"{quote(names.split(entry.spelling)[0])} has no panel {quote(address.panel.type)}"
+            raise HintedError(problem, "the line is kept, and works whenever the track has that instrument")
         if self._hides_panels and names.find(names.split(address.parameter)[0]):
             try:
                 names.address(address.parameter)

@@ -75,11 +75,6 @@ class Resolver:
         return name if isinstance(name, TrackName) or name in ("", MASTER_NAME) else self._names.find(name) or name
 
 
-def readdressed(layers: E, moves: Mapping[tuple[str, Address], Address]) -> E:
-    """The layers with some entries at other addresses. `moves` has those by the layer's name and the old address."""
-    return cast(E, {name: {moves.get((name, at), at): e for at, e in own.items()} for name, own in layers.items()})
-
-
 def without_bar(text: str) -> tuple[str, str]:
     """An address or a parameter's name without the number of a drawbar, and that ending."""
     found = re.search(r"(?<=drawbars):[1-9]$", text)

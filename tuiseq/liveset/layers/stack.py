@@ -6,28 +6,19 @@ A track and an effect keep their identities through every edit and rename, so no
 """
 
 import threading
-from collections.abc import Set
+from collections.abc import Callable
 from dataclasses import replace
 
 from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.finishing import Finisher
 from tuiseq.liveset.layers.loading import Loaded
 from tuiseq.liveset.layers.options import Options
-from tuiseq.liveset.layers.resolving import Resolver, readdressed
-from tuiseq.liveset.layers.storing import knob_text
+from tuiseq.liveset.layers.resolving import Resolver
+from tuiseq.liveset.layers.short_addresses import short_addresses, unresolved, with_new_instruments
 from tuiseq.liveset.tracks.matching import Track, Tracks
 from tuiseq.liveset.tracks.names import Folder, Names, bound_to
 from tuiseq.liveset.tracks.spelling import Speller
-from tuiseq.settings.addresses import (
-    INSTRUMENT,
-    LEVELS,
-    LIVE_INPUT,
-    MASTER,
-    PLACE,
-    UNRESOLVED,
-    Address,
-    TrackName,
-)
+from tuiseq.settings.addresses import INSTRUMENT, LEVELS, LIVE_INPUT, MASTER, PLACE, UNRESOLVED, Address, TrackName
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import SET, Edits, Entry, Layer, Layers, combined, difference, only, overlaid
 from tuiseq.settings.score_layer import ScoreLayer
@@ -86,16 +77,24 @@ class LayerStack:
             undo = {name: {at: before.get(name, {}).get(at) for at in own} for name, own in edits.items()}
             return only(undo, lambda name, at, entry: entry != edits[name][at])
 
+    def for_later(self, edits: Edits) -> Callable[[], Edits]:
+        """Keeps some edits for an undo. Their short addresses follow each instrument that changes until then."""
+        with self.lock:
+            undone = {name: {at: self.layer(name).get(at) for at in own} for name, own in edits.items()}
+            then, texts = self.names, short_addresses(self.names, self.speller, undone, edits)
+        return lambda: unresolved(edits, texts, with_new_instruments(then, self.names))
+
     def set_tracks(self, tracks: Tracks, folder: Folder) -> None:
         with self.lock:
             before, self.tracks, self._folder = self.names, tracks, folder
             self._update()
-            now = self.names.listings
-            changed = {
-                one for one, old in before.listings.items() if one in now and now[one].instrument != old.instrument
-            }
-            if changed:
-                self._look_up_again(changed, self._finisher.speller(before))
+            if changed := with_new_instruments(before, self.names):
+                versions = self.saved.layers, self.edits, self.kept
+                texts = short_addresses(self.names, self._finisher.speller(before), *versions)
+                self.saved = replace(self.saved, layers=unresolved(self.saved.layers, texts, changed))
+                self.edits, self.kept = unresolved(self.edits, texts, changed), unresolved(self.kept, texts, changed)
+                self._resolved_for = None
+                self._update()
 
     def resolved(self, loaded: Loaded) -> Loaded:
         """A version of the file with its names looked up as a new run would."""
@@ -143,21 +142,6 @@ class LayerStack:
         """Lets a scene that was renamed go back to how it was kept under its old name."""
         with self.lock:
             self.kept = {**self.kept, new: self.kept[old]} if old in self.kept else self.kept
-
-    def _look_up_again(self, tracks: Set[str], speller: Speller) -> None:
-        """Gives each address without a panel, such as `lead/cutoff`, the meaning that it would have in a new run."""
-        texts = {
-            (name, at): Address(MASTER, UNRESOLVED, text)
-            for layers in (self.saved.layers, self.edits, self.kept)
-            for name, layer in layers.items()
-            for at, entry in layer.items()
-            if entry and entry.spelling and at.channel in tracks and (text := knob_text(at, speller, entry.spelling))
-            if "/" not in self.names.split(text)[1]
-        }
-        self.saved = replace(self.saved, layers=readdressed(self.saved.layers, texts))
-        self.edits, self.kept = readdressed(self.edits, texts), readdressed(self.kept, texts)
-        self._resolved_for = None
-        self._update()
 
     def _forget_removed_effects(self) -> None:
         """An effect that was added and removed again leaves no edits behind, or they would pile up."""

@@ -138,16 +138,8 @@ class Names:
         if not self._is_there(channel):
             return None
         if not among:
-            raise self.no_panel(text)
+            raise _missing(f"{quote(track)} has no panel {quote(panel)}", panel, listing.panels)
         raise _no_parameter(panel or track, name, channel, among, hints_at_effects=not panel)
-
-    def no_panel(self, text: str, gone: Panel | None = None) -> HintedError:
-        """The error for an address whose panel is not on its track."""
-        track, rest = self.split(text)
-        found, panel = self.find(track), rest.rpartition("/")[0] or (gone.type if gone else rest)
-        return _missing(
-            f"{quote(track)} has no panel {quote(panel)}", panel, self.listings[found.tracks[0]].panels if found else ()
-        )
 
     def lacks_panel(self, address: Address) -> bool:
         return self._is_there(address.channel) and address.panel not in self.listings[address.channel].panels.values()
