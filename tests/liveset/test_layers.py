@@ -10,7 +10,7 @@ from tests.scores import places
 from tests.sets import chain, open_set
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.edits.controls import add_effect, move_effect
+from tuiseq.liveset.edits.controls import add_effect, move_effect, set_instrument
 from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
 from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.liveset.layers.options import Options
@@ -337,3 +337,38 @@ def test_a_lost_duck_is_not_pointed_at_a_file_for_its_ending_alone(write):
     write("set/kit.solfege", 'Instrument: drums\nname: drums\n"bd*4"')
     (warning,) = open_set(FOLDER).parts["arp.solfege"].reading.diagnostics
     assert warning.hint == "did you mean 'drums'?"
+
+
+@pytest.mark.parametrize(
+    ("written", "chosen", "saved", "panels"),
+    [
+        ("a/cutoff", "synth", "a/cutoff", ["synth"]),
+        ("a/cutoff", "organ", "a/acid/cutoff", []),
+        ("a/acid/cutoff", "synth", "a/acid/cutoff", []),
+    ],
+)
+def test_choosing_an_instrument_keeps_the_scenes_values(write, written, chosen, saved, panels):
+    write("set/a.solfege", ACID)
+    write(SET_FILE, f'version = 3\n[scenes.s]\nset = {{ "{written}" = 900 }}\n')
+    liveset = open_set(FOLDER)
+    settings = liveset.settings
+    undo = settings.apply(set_instrument(settings, "a.solfege", INSTRUMENTS.patch(chosen)))
+    assert cutoffs_in(liveset, "s") == panels
+    redo = settings.apply(undo)
+    assert cutoffs_in(liveset, "s") == ["acid"] and not settings.unsaved
+    settings.apply(redo)
+    settings.apply(keep_scene(settings, "s", "new", ()))
+    settings.save()
+    assert stored()["scenes"] == {"s": {"set": {saved: 900}}, "new": {"set": {saved: 900}}}
+    reopened = open_set(FOLDER)
+    assert cutoffs_in(reopened, "s") == panels and not reopened.settings.reading.errors
+    turn(reopened, "a.solfege", instrument=None)
+    assert cutoffs_in(reopened, "s") == ["acid"]
+
+
+def test_a_chosen_instrument_overwrites_no_value_that_waited_for_it(write):
+    write("set/a.solfege", ACID)
+    write(SET_FILE, 'version = 3\n[scenes.s]\nset = { "a/synth/cutoff" = 900, "a/cutoff" = 500 }\n')
+    turn(liveset := open_set(FOLDER), "a.solfege", instrument=INSTRUMENTS.patch("synth"))
+    liveset.settings.save()
+    assert stored()["scenes"] == {"s": {"set": {"a/synth/cutoff": 900, "a/acid/cutoff": 500}}}

@@ -30,13 +30,10 @@ def chosen_instrument(stack: LayerStack, track: str) -> Patch | None:
 
 
 def set_instrument(stack: LayerStack, track: str, patch: Patch | None) -> Edits:
-    """Chooses an instrument, or with None the score's. The scenes forget the old one, and its knobs wait for it."""
-    score, now = stack.score_of(track), stack.mix.channel(track).instrument
+    """Chooses an instrument, or with None the score's. What scenes and knobs have for the old one is kept."""
+    score = stack.score_of(track)
     own = [at for at in stack.layer() if at.channel == track and (at.panel.is_instrument or at.parameter == INSTRUMENT)]
     edits: Edits = {SET: dict.fromkeys(own)}
-    new = patch or score.instrument
-    if now and not (new and new.type == now.type):
-        edits = combined(edits, without(stack, stack.mix.song.scenes, lambda at: at[:2] == (track, Panel(now.type))))
     if patch is None:
         return edits
     is_the_scores = score.instrument is not None and patch.type == score.instrument.type

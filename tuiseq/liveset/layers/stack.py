@@ -22,6 +22,7 @@ from tuiseq.settings.addresses import INSTRUMENT, LEVELS, LIVE_INPUT, MASTER, PL
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import SET, Edits, Entry, Layer, Layers, combined, difference, only, overlaid
 from tuiseq.settings.score_layer import ScoreLayer
+from tuiseq.wording import HintedError
 
 
 class LayerStack:
@@ -64,7 +65,7 @@ class LayerStack:
     def apply(self, edits: Edits) -> Edits:
         """Lays some edits over those that are unsaved. Returns the edits that take them back."""
         with self.lock:
-            before, edits = self.layers, Resolver(self.names).resolved(edits)
+            before, names, edits = self.layers, self.names, Resolver(self.names).resolved(edits)
             after = overlaid({SET: self.layer()}, {SET: edits.get(SET, {})})[SET]
             edits = {
                 name: {at: e and self._stamped(name, at, e, after) for at, e in own.items()}
@@ -74,6 +75,10 @@ class LayerStack:
             if any(at.parameter == PLACE and entry is None for at, entry in edits.get(SET, {}).items()):
                 self._forget_removed_effects()
             self._update()
+            # No key may leave the set with an error, so a value that does not fit a new instrument waits for the old.
+            self._follow_instruments(
+                names, lambda name, at, text: at not in edits.get(name, ()) and self._fits(name, at, text)
+            )
             undo = {name: {at: before.get(name, {}).get(at) for at in own} for name, own in edits.items()}
             return only(undo, lambda name, at, entry: entry != edits[name][at])
 
@@ -88,13 +93,7 @@ class LayerStack:
         with self.lock:
             before, self.tracks, self._folder = self.names, tracks, folder
             self._update()
-            if changed := with_new_instruments(before, self.names):
-                versions = self.saved.layers, self.edits, self.kept
-                texts = short_addresses(self.names, self._finisher.speller(before), *versions)
-                self.saved = replace(self.saved, layers=unresolved(self.saved.layers, texts, changed))
-                self.edits, self.kept = unresolved(self.edits, texts, changed), unresolved(self.kept, texts, changed)
-                self._resolved_for = None
-                self._update()
+            self._follow_instruments(before, lambda *_: True)
 
     def resolved(self, loaded: Loaded) -> Loaded:
         """A version of the file with its names looked up as a new run would."""
@@ -142,6 +141,25 @@ class LayerStack:
         """Lets a scene that was renamed go back to how it was kept under its old name."""
         with self.lock:
             self.kept = {**self.kept, new: self.kept[old]} if old in self.kept else self.kept
+
+    def _follow_instruments(self, before: Names, may_move: Callable[[str, Address, str], bool]) -> None:
+        """Looks up again the short addresses of each track whose instrument has just changed."""
+        if before is self.names or not (changed := with_new_instruments(before, self.names)):
+            return
+        found = short_addresses(self.names, self._finisher.speller(before), self.saved.layers, self.edits, self.kept)
+        texts = {key: text for key, text in found.items() if may_move(*key, text)}
+        self.saved = replace(self.saved, layers=unresolved(self.saved.layers, texts, changed))
+        self.edits, self.kept = unresolved(self.edits, texts, changed), unresolved(self.kept, texts, changed)
+        self._resolved_for = None
+        self._update()
+
+    def _fits(self, name: str, address: Address, text: str) -> bool:
+        """Whether a text means a control that takes the value at an address, and that its layer does not set yet."""
+        try:
+            found = Resolver(self.names).entry(name, text, self.layer(name).get(address))
+        except HintedError:
+            return False
+        return found is not None and found[0] not in self.layer(name)
 
     def _forget_removed_effects(self) -> None:
         """An effect that was added and removed again leaves no edits behind, or they would pile up."""
