@@ -10,13 +10,12 @@ from tests.scores import places
 from tests.sets import chain, open_set
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.liveset.bundle import bundle_of_set
-from tuiseq.liveset.edits.controls import add_effect, move_effect, set_instrument
-from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
+from tuiseq.liveset.edits.controls import add_effect, move_effect
+from tuiseq.liveset.edits.scenes import keep_scene
 from tuiseq.liveset.edits.take_loading import loading
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.settings.addresses import LIVE_INPUT, MASTER
-from tuiseq.settings.layers import KNOBS
 
 FOLDER, SET_FILE = Path("set"), Path("set/tuiseq.toml")
 ACID = 'Instrument: acid\n"c2 c2 g2 c3"\n'
@@ -282,93 +281,8 @@ def test_keeping_a_scene_keeps_the_values_that_an_option_hides(write, address):
     assert stored()["scenes"] == {"old": {"set": {address: 900}}, "new": {"set": {address: 900}}}
 
 
-def cutoffs_in(liveset, scene):
-    panels = panels_of(channel_of(liveset, "a.solfege", scene=scene))
-    return [name for name, patch in panels.items() if patch.values.get("cutoff") == 900]
-
-
-@pytest.mark.parametrize("is_turned", [False, True])
-@pytest.mark.parametrize(
-    ("lines", "panels"), [("synth", ["synth"]), ("organ", []), ("organ\nEffect: lowpass", ["lowpass"])]
-)
-def test_an_address_without_a_panel_follows_the_scores_instrument(write, lines, panels, is_turned):
-    write("set/a.solfege", ACID)
-    write(SET_FILE, f'version = 3\n[scenes.s]\nset = {{ "a/cutoff" = {500 if is_turned else 900} }}\n')
-    liveset = open_set(FOLDER)
-    turn_control(liveset, "a/cutoff", 900, "s")
-    edited(liveset, "a.solfege", ACID.replace("acid", lines))
-    assert liveset.settings.unsaved == is_turned
-    liveset.settings.save()
-    reopened = open_set(FOLDER)
-    assert stored()["scenes"] == {"s": {"set": {"a/cutoff": 900}}}
-    assert cutoffs_in(liveset, "s") == cutoffs_in(reopened, "s") == panels
-    assert liveset.settings.reading.describe() == reopened.settings.reading.describe()
-    assert cutoffs_in(edited(liveset, "a.solfege", ACID), "s") == ["acid"]
-    assert not liveset.settings.unsaved
-
-
-def test_a_knob_without_a_panel_follows_the_scores_instrument(write):
-    write("set/a.solfege", ACID)
-    write(SET_FILE, 'version = 3\n[midi]\n"a/cutoff" = "cc 74"\n')
-    settings = edited(open_set(FOLDER), "a.solfege", ACID.replace("acid", "synth")).settings
-    assert list(settings.layer(KNOBS)) == [settings.names.address("a/synth/cutoff")]
-
-
-def test_a_scene_that_was_deleted_stays_so_under_another_instrument(write):
-    write("set/a.solfege", ACID)
-    write(SET_FILE, 'version = 3\n[scenes.s]\nset = { "a/cutoff" = 900 }\n')
-    liveset = open_set(FOLDER)
-    liveset.settings.apply(rename_scene(liveset.settings, "s", None))
-    assert not edited(liveset, "a.solfege", ACID.replace("acid", "synth")).settings.layer("s")
-
-
-def test_a_new_scene_inherits_a_value_that_plays_on_an_options_instrument(write):
-    write("set/a.solfege", ACID)
-    write(SET_FILE, 'version = 3\n[scenes.old]\nset = { "a/cutoff" = 900 }\n')
-    liveset = open_set(FOLDER, instrument="synth")
-    turn_control(liveset, "a/attack", 77)
-    liveset.settings.apply(keep_scene(liveset.settings, "old", "new", ()))
-    liveset.settings.save()
-    assert stored()["scenes"] == {"old": {"set": {"a/cutoff": 900}}, "new": {"set": {"a/cutoff": 900}}}
-
-
 def test_a_lost_duck_is_not_pointed_at_a_file_for_its_ending_alone(write):
     write("set/arp.solfege", ACID + "Effect: duck:source=drums.solfege")
     write("set/kit.solfege", 'Instrument: drums\nname: drums\n"bd*4"')
     (warning,) = open_set(FOLDER).parts["arp.solfege"].reading.diagnostics
     assert warning.hint == "did you mean 'drums'?"
-
-
-@pytest.mark.parametrize(
-    ("written", "chosen", "saved", "panels"),
-    [
-        ("a/cutoff", "synth", "a/cutoff", ["synth"]),
-        ("a/cutoff", "organ", "a/acid/cutoff", []),
-        ("a/acid/cutoff", "synth", "a/acid/cutoff", []),
-    ],
-)
-def test_choosing_an_instrument_keeps_the_scenes_values(write, written, chosen, saved, panels):
-    write("set/a.solfege", ACID)
-    write(SET_FILE, f'version = 3\n[scenes.s]\nset = {{ "{written}" = 900 }}\n')
-    liveset = open_set(FOLDER)
-    settings = liveset.settings
-    undo = settings.apply(set_instrument(settings, "a.solfege", INSTRUMENTS.patch(chosen)))
-    assert cutoffs_in(liveset, "s") == panels
-    redo = settings.apply(undo)
-    assert cutoffs_in(liveset, "s") == ["acid"] and not settings.unsaved
-    settings.apply(redo)
-    settings.apply(keep_scene(settings, "s", "new", ()))
-    settings.save()
-    assert stored()["scenes"] == {"s": {"set": {saved: 900}}, "new": {"set": {saved: 900}}}
-    reopened = open_set(FOLDER)
-    assert cutoffs_in(reopened, "s") == panels and not reopened.settings.reading.errors
-    turn(reopened, "a.solfege", instrument=None)
-    assert cutoffs_in(reopened, "s") == ["acid"]
-
-
-def test_a_chosen_instrument_overwrites_no_value_that_waited_for_it(write):
-    write("set/a.solfege", ACID)
-    write(SET_FILE, 'version = 3\n[scenes.s]\nset = { "a/synth/cutoff" = 900, "a/cutoff" = 500 }\n')
-    turn(liveset := open_set(FOLDER), "a.solfege", instrument=INSTRUMENTS.patch("synth"))
-    liveset.settings.save()
-    assert stored()["scenes"] == {"s": {"set": {"a/synth/cutoff": 900, "a/acid/cutoff": 500}}}

@@ -181,7 +181,7 @@ def test_a_save_is_checked_against_the_scenes(open_with, write, old, new, fault,
     liveset.refresh()
     found = liveset.settings.reading.diagnostics
     assert [(fault in one.message, one.severity) for one in found] == [(True, "warning")] * bool(fault)
-    assert all("the line is kept" in one.hint for one in found)
+    assert all("its attack is kept" in one.hint for one in found)
     assert len(controls_set(liveset)) == controls
 
 

@@ -295,3 +295,10 @@ async def test_undo_follows_a_short_address_to_a_new_instrument(start, write, tu
     old, turned = {"a/cutoff": 700}, {"a/cutoff": 900}
     both = {"s": old, "mine": turned}
     assert steps == [both, {"s": turned}, {"s": old}, {"s": turned}, both]
+
+
+async def test_a_preset_says_that_scenes_lose_the_effects_it_replaces(start):
+    settings = '[tracks."a.solfege"]\neffects = [{ type = "crush" }]\n[scenes.s]\nset = { "a/crush/enabled" = false }\n'
+    player = await start({"a.solfege": DRONE, "tuiseq.toml": f"version = 3\n{settings}"})
+    await player.enter("p", "cloud")
+    await player.sees("Scenes lost their values")

@@ -120,7 +120,7 @@ def bundle_of_set(
 
 
 def _as_heard(stack: LayerStack, tracks: Collection[str], place: SongPosition, brought_in: Collection[str]) -> Layers:
-    """The layers with only what is heard of some tracks. What is wrong in a scene is left out, as in playing."""
+    """What is heard of some tracks, and the scenes' values that wait for an instrument. Mistakes are left out."""
     mix, song = stack.mix, stack.mix.song
     by_hand = place.step is None if song.steps else place.scene in song.scenes
     layers = {}
@@ -129,7 +129,8 @@ def _as_heard(stack: LayerStack, tracks: Collection[str], place: SongPosition, b
             at: entry._replace(spelling="")
             for at, entry in stack.layer(name).items()
             if at.channel in (MASTER, *tracks) and at.panel != UNRESOLVED and at not in (SONG, OPENING_SCENE, PLAY)
-            if not (stack.score_of(at.channel).overrules(*at[1:], entry) or (name and stack.names.lacks_panel(at)))
+            if not stack.score_of(at.channel).overrules(*at[1:], entry)
+            if not (name and at.panel.is_effect and stack.names.lacks_panel(at))
         }
         if PLAY in stack.layer(name):
             joining = brought_in if by_hand and name == place.scene else ()

@@ -85,10 +85,12 @@ class PresetKeys:
         settings = self._state.settings
         takes_instrument = preset.instrument and settings.score_of(track.identity).takes_instrument
         instrument = set_instrument(settings, track.identity, preset.instrument) if takes_instrument else {}
-        self._state.change(combined(set_chain(settings, track.identity, effects), instrument))
+        self._state.change(edits := combined(set_chain(settings, track.identity, effects), instrument))
         self._last[track.identity] = preset, self._patches
         without = f", without its {preset.instrument.type}" if preset.instrument and not takes_instrument else ""
-        self._state.say(f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect.")
+        loaded = f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect."
+        forgotten = " Scenes lost their values for the effects that went; u brings them back."
+        self._state.say(loaded + forgotten * any(scene in edits for scene in settings.mix.song.scenes))
 
     async def _save(self) -> bool:
         last = self._preset or _EMPTY

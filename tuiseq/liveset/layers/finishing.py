@@ -125,7 +125,7 @@ class Finisher:
         """Raises what is wrong with an entry that has no effect. One whose track is only away has no fault."""
         if address.panel != UNRESOLVED:
             problem = f"{quote(names.split(entry.spelling)[0])} has no panel {quote(address.panel.type)}"
-            raise HintedError(problem, "the line is kept, and works whenever the track has that instrument")
+            raise HintedError(problem, f"its {address.parameter} is kept, and works whenever that instrument plays")
         if self._hides_panels and names.find(names.split(address.parameter)[0]):
             try:
                 names.address(address.parameter)

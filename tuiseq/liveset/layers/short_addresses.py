@@ -20,9 +20,15 @@ def short_addresses(names: Names, speller: Speller, *versions: Edits) -> Texts:
         for layers in versions
         for name, layer in layers.items()
         for at, entry in layer.items()
-        if entry and entry.spelling and (text := knob_text(at, speller, entry.spelling))
-        if "/" not in names.split(text)[1]
+        if entry and entry.spelling and (text := _short_text(at, entry.spelling, names, speller))
     }
+
+
+def _short_text(address: Address, written: str, names: Names, speller: Speller) -> str | None:
+    track, rest = names.split(knob_text(address, speller, written) or written)
+    # The speller names an instrument that does not play, but its value may still move on to the next.
+    rest = names.split(written)[1] if address.panel.is_instrument else rest
+    return None if "/" in rest else f"{track}/{rest}"
 
 
 def with_new_instruments(before: Names, now: Names) -> set[str]:
