@@ -95,3 +95,21 @@ def test_a_broken_set_file_names_the_field_and_its_place(write, text, message):
     write("a.rtttl", "a::c")
     write("tuiseq.toml", text)
     assert message in open_set(Path()).settings.reading.describe()
+
+
+@pytest.mark.parametrize("others", [[], ["b.solfege"]])
+def test_a_score_that_comes_back_just_after_the_folder_was_listed_plays_on(write, monkeypatch, others):
+    for name in ("a.solfege", *others):
+        write(f"set/{name}", "do")
+    liveset = open_set(Path("set"))
+    list_files = liveset.paths.files
+
+    def list_and_finish_the_save(named):
+        files = list_files(named)
+        write("set/a.solfege", "re")
+        return files
+
+    Path("set/a.solfege").unlink()
+    monkeypatch.setattr(liveset.paths, "files", list_and_finish_the_save)
+    liveset.refresh()
+    assert liveset.parts["a.solfege"].version.content == b"re"

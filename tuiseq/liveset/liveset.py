@@ -135,13 +135,14 @@ class LiveSet:
     def refresh(self) -> None:
         """Catches up with the disk and the settings. A file that did not change costs one read."""
         self.settings.file.refresh()
-        files = self.paths.files(files_named_by(self.settings.file.last_good, self.paths.home))
+        files = self._list_files()
         gone = [part for name, part in self.parts.items() if name not in files]
         parts = {name: self._reread(name, path, self.parts.get(name), gone) for name, path in files.items()}
         names = self.settings.new_names(_saves(parts))
         for old in gone:
+            is_back = names.get(old.name) == old.name and old.name in self._list_files()  # a save ended meanwhile
             # With every score gone, the folder is more likely being replaced than the music ended.
-            if old.name not in names and (self._in_grace(old.name) or not files):
+            if is_back or (old.name not in names and (self._in_grace(old.name) or not files)):
                 parts[old.name] = self._reread(old.name, old.path, old, [])
         self.settings.follow(_saves(parts))
         if self._seed != self.mix.seed:  # which is known only now
@@ -191,6 +192,9 @@ class LiveSet:
         voices = self.settings.move_tracks(touched, renamed, gone, change.voices)
         self.refresh()
         return FileChange(back, before, change.tracks, voices)
+
+    def _list_files(self) -> dict[str, Path]:
+        return self.paths.files(files_named_by(self.settings.file.last_good, self.paths.home))
 
     def _in_grace(self, name: str) -> bool:
         now = time.monotonic()
