@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from bisect import bisect
+from contextlib import suppress
 from pathlib import Path
 
 from tuiseq.cli import main
@@ -35,7 +36,8 @@ def enter_and_listen(self):
     self.listeners.append(note)
     enter(self)
     for thread in threading.enumerate():  # so that the system can tell what each costs
-        Path(f"/proc/self/task/{thread.native_id}/comm").write_text(thread.name[:15])
+        with suppress(FileNotFoundError):  # it has not started yet, or has ended
+            Path(f"/proc/self/task/{thread.native_id}/comm").write_text(thread.name[:15])
     return self
 
 
