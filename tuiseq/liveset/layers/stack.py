@@ -2,7 +2,8 @@
 
     a scene, over unsaved edits, over options, over `tuiseq.toml`, over the score, over the defaults
 
-A track and an effect keep their identities through every edit and rename, so no entry ever has to move.
+A track and an effect keep their identities through every edit and rename, so their entries stay where they are.
+Only an address without a panel, such as `lead/cutoff`, moves, when its track gets another instrument.
 """
 
 import threading
@@ -79,14 +80,12 @@ class LayerStack:
             self._follow_instruments(
                 names, lambda name, at, text: at not in edits.get(name, ()) and self._fits(name, at, text)
             )
-            undo = {name: {at: before.get(name, {}).get(at) for at in own} for name, own in edits.items()}
-            return only(undo, lambda name, at, entry: entry != edits[name][at])
+            return only(_entries_at(edits, before), lambda name, at, entry: entry != edits[name][at])
 
     def for_later(self, edits: Edits) -> Callable[[], Edits]:
         """Keeps some edits for an undo. Their short addresses follow each instrument that changes until then."""
         with self.lock:
-            undone = {name: {at: self.layer(name).get(at) for at in own} for name, own in edits.items()}
-            then, texts = self.names, short_addresses(self.names, self.speller, undone, edits)
+            then, texts = self.names, short_addresses(self.names, self.speller, _entries_at(edits, self.layers), edits)
         return lambda: unresolved(edits, texts, with_new_instruments(then, self.names))
 
     def set_tracks(self, tracks: Tracks, folder: Folder) -> None:
@@ -146,7 +145,9 @@ class LayerStack:
         """Looks up again the short addresses of each track whose instrument has just changed."""
         if before is self.names or not (changed := with_new_instruments(before, self.names)):
             return
-        found = short_addresses(self.names, self._finisher.speller(before), self.saved.layers, self.edits, self.kept)
+        versions = self.saved.layers, self.edits, self.kept
+        of_changed = (only(layers, lambda name, at, entry: at.channel in changed) for layers in versions)
+        found = short_addresses(self.names, self._finisher.speller(before), *of_changed)
         texts = {key: text for key, text in found.items() if may_move(*key, text)}
         self.saved = replace(self.saved, layers=unresolved(self.saved.layers, texts, changed))
         self.edits, self.kept = unresolved(self.edits, texts, changed), unresolved(self.kept, texts, changed)
@@ -198,6 +199,11 @@ class LayerStack:
             return entry._replace(temporary=True)
         is_new = layer == SET and entry.score_line is None
         return entry._replace(score_line=self.score_of(channel).line(panel, name)) if is_new else entry
+
+
+def _entries_at(edits: Edits, layers: Layers) -> Edits:
+    """What some layers hold at each address of some edits, with None where they hold nothing."""
+    return {name: {at: layers.get(name, {}).get(at) for at in own} for name, own in edits.items()}
 
 
 def _with_last_good(layers: Layers, old: Layers) -> Layers:
