@@ -12,11 +12,12 @@ from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.export.rendering import Rendering, RenderLength
-from tuiseq.liveset.checking import check_alone
+from tuiseq.liveset.checking import Excerpt, check_alone
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.score import InputError
 from tuiseq.score.as_json import reading_as_json
+from tuiseq.score.stretches import check_bars
 
 __all__ = ["InputError", "load", "render", "render_file"]
 
@@ -30,11 +31,15 @@ def load(
     tune: str | int | None = None,
     bars: int | None = None,
     seed: int | None = None,
+    scene: str | None = None,
 ) -> dict[str, Any]:
     """Read a score into the dictionary that `tuiseq check --json` prints. Raises `InputError` if it is broken."""
     path, options = Path(path), ReadOptions(format, None if tune is None else str(tune), seed)
-    in_a_set = os.path.isfile(path) and os.path.lexists(path.parent / SET_FILE)  # noqa: PTH113 - pathlib may raise
-    readings = check_alone(path, options) if in_a_set else [read_score(path, options)]
+    check_bars(bars)
+    readings = [read_score(path, options)]
+    is_of_a_set = scene is not None or (readings[0].score and readings[0].score.set_lines)
+    if os.path.isfile(path) and (is_of_a_set or os.path.lexists(path.parent / SET_FILE)):  # noqa: PTH113 - pathlib may raise
+        readings, bars = check_alone(path, options, Excerpt(bars, scene)), None
     if broken := [reading.describe() for reading in readings if reading.errors]:
         raise InputError("\n".join(broken))
     return reading_as_json(readings[0], bars)

@@ -9,12 +9,12 @@ from typing import Any
 
 from tuiseq.catalog.declaration import Declaration
 from tuiseq.catalog.general_midi import NumberOrOff, ProgramNumber, ProgramOrOff
-from tuiseq.catalog.musical import KeyName, NoteValue, Ratio, RootPitch
+from tuiseq.catalog.musical import Bars, KeyName, NoteValue, Ratio, RootPitch
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Parameter, Switch
 from tuiseq.catalog.rhythms import Rhythm
 
 INDEX = Path(__file__).with_name("declarations.json")
-_KINDS = (Number, Choice, Switch, Drawbars, Label, Rhythm, KeyName, NoteValue, Ratio, RootPitch)
+_KINDS = (Number, Choice, Switch, Drawbars, Label, Rhythm, Bars, KeyName, NoteValue, Ratio, RootPitch)
 _KINDS_BY_NAME = {kind.__name__: kind for kind in (*_KINDS, NumberOrOff, ProgramNumber, ProgramOrOff)}
 
 

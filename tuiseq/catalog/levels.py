@@ -1,17 +1,33 @@
 """The parameters that every track has, and those of the master and of the whole set."""
 
+from tuiseq.catalog.musical import AUTO, KEYS, NO_CHORDS, OWN_KEY, ChordName, RootPitch, SectionName, SpelledKey, Tempo
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch
+from tuiseq.theory.chords import NUMERALS, USUAL_LOWEST
 
-TEMPO = Number("tempo", 10, 1000, 120, "", "Beats a minute, for every file")
+USUAL_TEMPO = 120
+TEMPO = Tempo("tempo", 10, 1000, 0, "", "Beats a minute, for every file", step=1)
+KEY = SpelledKey("key", KEYS, OWN_KEY, "The key of every file's degrees and numerals. ← → tonics, < > scales")
+_USUAL_CHORDS = (NO_CHORDS, *(case(numeral) for numeral in NUMERALS for case in (str.upper, str.lower)))
+CHORDS = ChordName("chords", _USUAL_CHORDS, NO_CHORDS, "What a track with  numbers: chords  follows")
+SET_PARAMETERS = (TEMPO, KEY, CHORDS)
 QUANTIZE = Choice("quantize", ("now", "beat", "bar", "loop"), "bar", "The boundary on which a save lands")
 GAIN = Number("gain", -60, 12, 0, "dB", "The track's level")
 PAN = Number("pan", -100, 100, 0, "%", "From left to right")
-VELOCITY = Number("velocity", 1, 127, 100, "", "How hard notes are played; dynamics and accents keep in step", "whole")
+VELOCITY = Number("velocity", 0, 127, 100, "", "How hard notes are played; dynamics and accents keep in step", "whole")
 LENGTH = Number("length", 1, 800, 100, "%", "How long notes are held, against their written length", step=5)
 OCTAVE = Number("octave", -4, 4, 0, "", "Moves every note", "whole")
 MUTE = Switch("mute", False, "Silences the track. While this moves, it leaves out the notes that start under it")
 NAME = Label("name", "What the track is called")
-TRACK_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME)
+NUMBERS = Choice("numbers", ("key", "chords", "midi"), "key", "What a pattern's numbers count")
+ADD = Number("add", -64, 64, 0, "", "Is added to each of a pattern's numbers", "whole")
+LOWEST = RootPitch("lowest", 24, 96, USUAL_LOWEST, "", "Chords lie in the octave from this note up", "whole")
+VOICING = Choice("voicing", ("close", "open"), "close", "An open chord has every second tone an octave higher")
+PITCH_PARAMETERS = (NUMBERS, ADD, LOWEST, VOICING)  # these decide the pitches of a pattern's numbers and chords
+VOICE_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME, *PITCH_PARAMETERS)  # a score has lines for these
+
+NO_SECTION = "none"  # the voice plays its own notes, or rests if it has none
+SECTION = SectionName("section", (), AUTO, "The section that plays from the next boundary", moves=False)
+TRACK_PARAMETERS = (*VOICE_PARAMETERS, SECTION)
 BARS = Number("bars", 0, 256, 0, "", "Stretches audio to so many bars; 0 leaves its length", "whole", moves=False)
 NUMBER = Number("number", 1, 9999, 0, "", "The track's place in the list, and its key", "whole", moves=False)
 SOLO = Switch("solo", False, "Silences the tracks that are not soloed")

@@ -13,7 +13,8 @@ Unit: TypeAlias = Literal["", "%", "dB", "Hz", "ms", "s"]
 LONGEST_LABEL = 60
 
 FRACTION = re.compile(r"[0-9]{1,9}/[1-9][0-9]{0,8}|[0-9]{0,9}\.?[0-9]{1,20}")  # such as 3/4 or 0.75
-_TYPED_NUMBER = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?)\s*([a-z%]*)")
+_DECIMAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?"
+_TYPED_NUMBER = re.compile(rf"({_DECIMAL})(?:/([1-9][0-9]{{0,8}}))?\s*([a-z%]*)")
 _OTHER_UNITS = {("Hz", "k"): 1000, ("Hz", "khz"): 1000, ("ms", "s"): 1000, ("s", "ms"): 0.001}
 
 
@@ -46,12 +47,12 @@ class Number:
         return int(value) if value == int(value) else value
 
     def parse(self, text: str) -> Value:
-        """Read a typed value, which may carry a unit: `800`, `1.2k`, `-6 dB`, `0.3s`."""
+        """Read a typed value, which may be a fraction, and may carry a unit: `1/4`, `1.2k`, `-6 dB`, `0.3s`."""
         match = _TYPED_NUMBER.fullmatch(text.strip().lower().replace("−", "-"))
-        factor = match and (1 if match[2] in ("", self.unit.lower()) else _OTHER_UNITS.get((self.unit, match[2])))
+        factor = match and (1 if match[3] in ("", self.unit.lower()) else _OTHER_UNITS.get((self.unit, match[3])))
         if not (match and factor):
             return self.check(text)
-        number = round(float(match[1]) * factor, 9)
+        number = round(float(match[1]) / int(match[2] or 1) * factor, 9)
         return self.check(int(number) if number.is_integer() and abs(number) < 1e15 else number)
 
     def show(self, value: Value) -> str:
@@ -113,6 +114,7 @@ class Choice:
     options: tuple[str, ...]
     default: str
     help: str
+    moves: bool = True
 
     @property
     def allowed(self) -> str:
@@ -250,4 +252,4 @@ Parameter: TypeAlias = Number | Choice | Switch | Drawbars | Label
 
 
 def can_move(parameter: Parameter) -> bool:
-    return parameter.moves if isinstance(parameter, Number) else not isinstance(parameter, Label)
+    return parameter.moves if isinstance(parameter, Number | Choice) else not isinstance(parameter, Label)

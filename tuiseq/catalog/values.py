@@ -13,6 +13,8 @@ from tuiseq.wording import HintedError, Place, shown, unknown
 
 SHORTEST_WAVE, LONGEST_WAVE = Fraction(1, 32), 4096  # bars
 _ONE_VALUE = re.compile(r"[\w%+−./-]*(?:(?<=\d) [A-Za-z%]+)?")
+_FRACTION_AS_A_STEP = re.compile(r"(?<![^\s\[<{|])-?[0-9]{1,9}/[1-9][0-9]{0,8}(?![\w.])")
+_MOST_FRACTIONS = 1000
 _OTHER_NAMES = {"perlin": "drift", "rand": "random", "tri": "triangle"}
 _CALL = re.compile(r"([^\W\d_]{3,})\s*\((?!\s*[xX.]+\s*\))")
 
@@ -55,12 +57,18 @@ def _shape(parameter: Parameter, text: str) -> Wave | Stepped:
     is_call = bool(call and (call[1].lower() in WAVES or call[1].lower() not in _options(parameter)))
     if is_call or (looks_like_wave(text) and text.split()[0].lower() not in _options(parameter)):
         return _wave(parameter, text)
-    odd_words = [option for option in _options(parameter) if not option.isalnum()]
-    pattern = read_pattern(text, sorted(odd_words, key=len, reverse=True))
+    pattern = read_pattern(text, literals_of(parameter, text))
     if pattern.layered:
         raise HintedError(f"{parameter.name} has one value at a time", "spaces part the steps", pattern.layered)
     most = most_hits(pattern.top)
     return Stepped(pattern, {word.text: _plain(parameter, word.text, word.place) for word in pattern.words}, most)
+
+
+def literals_of(parameter: Parameter, text: str) -> tuple[str, ...]:
+    """The values that are one word in a pattern for this parameter, although they hold signs."""
+    takes_decimals = isinstance(parameter, Number) and parameter.scale != "whole"
+    words = {*_options(parameter), *(_FRACTION_AS_A_STEP.findall(text)[:_MOST_FRACTIONS] if takes_decimals else ())}
+    return tuple(sorted((word for word in words if not word.isalnum()), key=lambda word: (-len(word), word)))
 
 
 def _options(parameter: Parameter) -> tuple[str, ...]:
@@ -115,7 +123,10 @@ def shifted(parameter: Parameter, moving: Moving, shift: Callable[[Value], Value
             value = round(float(value)) if whole else value
             text = text[: word.place[0]] + as_typed(value) + text[word.place[1] :]
         moved = read_value(parameter, text)
-    return Moving.of(moved, moved.shape, parameter, moving.root) if isinstance(moved, Moving) else moved
+    if not isinstance(moved, Moving):
+        return moved
+    moved = Moving.of(moved, moved.shape, parameter, moving.root)
+    return moved if moving.seed is None else moved.seeded(moving.seed)
 
 
 def standing(values: Mapping[str, Value], now: Mapping[str, Value] | None = None) -> Mapping[str, Value]:

@@ -19,7 +19,8 @@ class Clock:
     @classmethod
     def through(cls, frame: Fraction | int, beat: Fraction, frames_per_beat: Fraction) -> "Clock":
         # Bounded, or an evening of tempo changes would grow the denominators without end.
-        return cls(frame - beat.limit_denominator(10**9) * frames_per_beat, frames_per_beat)
+        origin = frame - beat.limit_denominator(10**9) * frames_per_beat
+        return cls(origin.limit_denominator(10**30), frames_per_beat)
 
     def beat_at(self, frame: Fraction | int) -> Fraction:
         return (frame - self.origin) / self.frames_per_beat

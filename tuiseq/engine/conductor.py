@@ -46,6 +46,11 @@ class Conductor:
         return self._launched or self._fallback_place()
 
     @property
+    def coming(self) -> tuple[SongPosition, int] | None:
+        """The next scene to start, by hand or in the song, and the frames until then at the present tempo."""
+        return self._entry and (self._entry.place, self._entry.frame - self._sequencer.now)
+
+    @property
     def switching(self) -> dict[str, Switches]:
         """The present mute and solo of each track whose change of them is waiting for the boundary."""
         return dict(self._held)

@@ -1,7 +1,7 @@
 """The engine, which fills the blocks for both the audio callback and `render`."""
 
 import math
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -23,6 +23,7 @@ from tuiseq.engine.sequencer import Sequencer
 from tuiseq.engine.side_chain import SideChain
 from tuiseq.engine.source import Feed
 from tuiseq.engine.stand_ins import StandIns
+from tuiseq.engine.tempo import TempoFollower
 from tuiseq.settings.addresses import LIVE_INPUT, MASTER
 from tuiseq.settings.channels import ChannelSettings, Mix, Switches, faders_open
 from tuiseq.settings.song import NO_SCENE, SongPosition
@@ -58,14 +59,14 @@ class Engine:
         self._feeds = {LIVE_INPUT: live_input} if live_input else {}
         self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
         self.now = 0
-        self.sequencer = Sequencer(rate, mix.tempo, mix.quantize)
+        self.sequencer = Sequencer(rate, mix.bpm_in(mix.song.opening.scene), mix.quantize)
+        self.tempo = TempoFollower(self.sequencer)
         self.conductor = Conductor(self.sequencer, mix.song)
         self.sequencer.scene = self.conductor.place.scene
         self.polyphony = Polyphony()
         self.tracks: dict[str, Channel] = {}
         self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
         self.outside: Outside | None = None
-        self.outside_tempo: float | None = None  # the tempo of other gear, which overrides the set's
         self.takes_notes = True  # if False, no note starts, but held notes and moving values go on
         self._leaving: set[str] = set()  # the tracks that were removed, and whose tails still ring
         self._switches: dict[str, Switches] = {}
@@ -73,6 +74,7 @@ class Engine:
         self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
+        self._follow_tempo(Fraction(0))
         self.master = Channel(self._setups()[MASTER], rate, raw, metered=live, now=0)
         self.output = OutputStage(self.master, rate, raw)
         self._set_up_tracks()
@@ -100,9 +102,8 @@ class Engine:
 
     def set_mix(self, mix: Mix) -> None:
         self.mix, self.sequencer.quantize = mix, mix.quantize
-        if (tempo := self.outside_tempo or mix.tempo) != self.sequencer.tempo:
-            self.sequencer.set_tempo(tempo)
         self.conductor.set_song(mix.song)
+        self._follow_tempo()
         self._settle()
 
     def switch(self, track: str, mix: Mix, waits: bool, brings_in: bool | None = None) -> None:
@@ -135,6 +136,7 @@ class Engine:
         """Releases the notes, and lets effects ring on. At the `ending` of a piece, the tails of clips do too."""
         self.sequencer.playing = False
         self.conductor.plan()
+        self.tempo.plan()
         self._let_go(spare_tails=ending)
 
     def seek(self, beat: Fraction) -> None:
@@ -147,6 +149,7 @@ class Engine:
             conductor.brought_in = conductor.brought_in if place == conductor.place else frozenset()
             conductor.move_to(place)
             self.sequencer.scene, beat = place.scene, bar * lead.loop.bar + beat % lead.loop.bar
+        self._follow_tempo(beat)
         self.sequencer.seek(beat)
         self._set_up_tracks()
         if was_playing:
@@ -211,8 +214,8 @@ class Engine:
 
     @property
     def frames_to_next_stop(self) -> float:
-        """The frames that may be mixed before `land` has to change a scene or a mute."""
-        return self.conductor.next_stop - self.sequencer.now + self.sequencer.resting
+        """The frames that may be mixed before `land` has to change a scene, a mute or the tempo."""
+        return min(self.conductor.next_stop, self.tempo.next_stop) - self.sequencer.now + self.sequencer.resting
 
     @property
     def _frames_to_next_change(self) -> float:
@@ -274,7 +277,7 @@ class Engine:
             self.outside.note(frame, cue)
         if others := self._kits.get(cue.track):
             track.source.choke_others(cue, frame, (self.tracks[other].source for other in others))
-        if (begun := track.source.start(cue, frame, may_slip=bool(self.outside_tempo))) is None:
+        if (begun := track.source.start(cue, frame, may_slip=bool(self.tempo.outside))) is None:
             return None
         player, serial, end = begun
         if player.sounds:
@@ -322,8 +325,14 @@ class Engine:
         if (origin := self.conductor.arrive(at_once)) is not None:
             self._let_go(spare_tails=True)
             self.sequencer.scene, self._switches = self.conductor.place.scene, {}
+            self._follow_tempo(Fraction(0))
             self.sequencer.count_from(origin)
+        elif self.sequencer.now >= self.tempo.next_stop:
+            self._follow_tempo()
         self._set_up_tracks()
+
+    def _follow_tempo(self, jumps_to: Fraction | None = None) -> None:
+        self.tempo.follow(self.mix.tempo_in(self.conductor.place.scene), jumps_to)
 
     def _land_files(self) -> None:
         if not self.sequencer.waiting:
@@ -352,13 +361,13 @@ class Engine:
         """Returns what each channel should play with now, before mutes and solos are applied."""
         sequencer, conductor, send = self.sequencer, self.conductor, self.outside.midi if self.outside else None
 
-        def settings(channel: str, save: int = 0) -> ChannelSettings:
+        def settings(channel: str, save: Hashable = 0) -> ChannelSettings:
             own = self._held.of(self.mix, channel, save, conductor.place.scene, conductor.scene_for_settings)
             return replace(own, resting=False) if own.resting and channel in conductor.brought_in else own
 
         setups = {
             lane.track: ChannelSetup(
-                settings(lane.track, one.loop.save), sequencer.bpm(one), True, lane.swells, one.whole.programs, send
+                settings(lane.track, lane.save), sequencer.bpm(one), True, lane.swells, one.whole.programs, send
             )
             for one in sequencer.players.values()
             for lane in one.loop.lanes
@@ -369,6 +378,7 @@ class Engine:
 
     def _set_up_tracks(self) -> None:
         self.conductor.plan()
+        self.tempo.plan()
         setups = dict(self._setups())
         self._side_chain = SideChain({name: setup.settings for name, setup in setups.items()})
         self.master.set(setups.pop(MASTER), self.now)

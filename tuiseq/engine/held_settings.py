@@ -1,6 +1,6 @@
-"""Holds a track's settings back until the save that they go with has landed."""
+"""Holds a track's settings back until the save or the section that they go with has landed."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 from tuiseq.settings.channels import ChannelSettings, Mix
@@ -13,7 +13,7 @@ class HeldSettings:
         # For each channel: which version of the settings was last wanted, those settings, and the ones that played.
         self._last: dict[str, tuple[object, ChannelSettings, ChannelSettings]] = {}
 
-    def of(self, mix: Mix, channel: str, save: int, playing: str, coming: str) -> ChannelSettings:
+    def of(self, mix: Mix, channel: str, save: Hashable, playing: str, coming: str) -> ChannelSettings:
         """Returns the settings for a channel whose loop is from this `save`, in the scene that is `playing`.
 
         Just before a boundary its values glide to those of the `coming` scene. At other times the two are the same.

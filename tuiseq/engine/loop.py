@@ -1,6 +1,6 @@
 """One file, made ready to play: flat arrays that cross to the audio process at almost no cost."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -32,6 +32,7 @@ class Lane(NamedTuple):
     seed: int  # for all that differs by chance from one of its notes to the next
     swells: bool = False  # it has a `SWELL` curve
     kit_with: tuple[str, ...] = ()  # the other tracks that play the same drum kit, whose notes its own can choke
+    save: Hashable = 0  # stands for the score's save and its sections, as in the track's settings that go with it
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,6 @@ class Loop:
     step: Fraction | None = None  # the beats of each stretch, or None if every pass is the same
     source: Callable[[int], Stretch] | None = field(default=None, repr=False)  # works one out; never sent
     scenes: Mapping[str, "Loop"] = field(default_factory=dict)  # where a scene changes its notes or its curves
-    save: int = 0  # the number of the score's save, which the settings of its tracks have too
     same_music_as: int = 0  # a revision that differs only in a bank or its audio's tempo, so this lands at once
     programs: Programs = field(default_factory=dict)  # for all its scenes
     keys: Mapping[str, Keys] = field(default_factory=dict)  # by track

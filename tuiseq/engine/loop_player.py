@@ -123,7 +123,7 @@ class LoopPlayer:
             values = dict(zip(names, rows[int(pitch)], strict=True))
             return Move(late - now, max(frames, 0) if which == A_MOVE else None, track, panel, values)
         playback = None if which == A_NOTE else self.loop.playbacks[which]
-        track, seed, _, _ = self.loop.lanes[lane]
+        track, seed = self.loop.lanes[lane][:2]
         chance = roll(seed, int(pitch), round((self._number * self._step + start) * _TICKS), 1)
         return Cue(late - now, frames, track, pitch, gain, velocity, late - frame, playback, side, int(chance * 65536))
 

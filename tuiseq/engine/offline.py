@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from itertools import cycle, islice
 
 import numpy as np
@@ -12,6 +13,9 @@ from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.channel import QUIET
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.engine import Engine
+from tuiseq.score.diagnostics import TooMuchMusic
+from tuiseq.score.stretches import MAX_SECONDS
+from tuiseq.settings.schedule import Schedule
 from tuiseq.settings.timing import SetTime
 
 LONGEST_TAIL_SECONDS = 30
@@ -23,16 +27,28 @@ _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
 def passes_in_frames(engine: Engine, passes: int) -> int:
     """The frames of some passes of the song or, without one, of the longest file that plays."""
-    conductor, loops = engine.conductor, {name: player.loop for name, player in engine.sequencer.players.items()}
+    conductor, sequencer = engine.conductor, engine.sequencer
     if steps := conductor.song.once(conductor.place):
         return bars_in_frames(engine, passes * sum(step.bars for step in steps))
-    playing = (name for name, loop in loops.items() if engine.mix.plays_any(conductor.place.scene, loop.tracks))
-    return math.floor(SetTime(engine.sequencer.tempo, loops).seconds_of_passes(passes, playing) * engine.rate + HALF)
+    scene, loops = conductor.place.scene, {name: player.loop for name, player in sequencer.players.items()}
+    playing = (name for name, loop in loops.items() if engine.mix.plays_any(scene, loop.tracks))
+    seconds = SetTime(engine.tempo.outside or engine.mix.bpm_in(scene), loops).seconds_of_passes(passes, playing)
+    return _in_frames(engine, None, seconds)
 
 
 def bars_in_frames(engine: Engine, bars: int) -> int:
     time = engine.sequencer.time
-    return math.floor(bars * time.bar_seconds * engine.rate + HALF) if time.lead else 0
+    return _in_frames(engine, bars, bars * time.bar_seconds) if time.lead else 0
+
+
+def _in_frames(engine: Engine, bars: int | None, seconds: Fraction) -> int:
+    """The frames of some bars or of a pass, which last so many seconds unless a scene changes the tempo."""
+    if engine.mix.tempo_maps and not engine.tempo.outside:
+        try:
+            seconds = Schedule(engine.mix, engine.sequencer.time.files, engine.conductor.place, bars, seconds).seconds
+        except TooMuchMusic:
+            seconds = Fraction(MAX_SECONDS + 1)
+    return math.floor(seconds * engine.rate + HALF)
 
 
 def run(

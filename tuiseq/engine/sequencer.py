@@ -28,7 +28,7 @@ class Position(NamedTuple):
 
 
 class Sequencer:
-    def __init__(self, rate: int, tempo: float | None, quantize: str) -> None:
+    def __init__(self, rate: int, tempo: float | Fraction | None, quantize: str) -> None:
         self.rate, self.quantize = rate, quantize
         self.now = 0  # frames; stands still during a pause
         self.playing = False
@@ -47,21 +47,23 @@ class Sequencer:
         return None if self.time.lead_name is None else self.players[self.time.lead_name]
 
     def bpm(self, player: LoopPlayer | None) -> float:
-        return self.tempo or (player.written_bpm if player else float(self.time.bpm))
+        return float(self.tempo or (player.written_bpm if player else self.time.bpm))
 
     def position(self, player: LoopPlayer) -> Position:
         passes, beat = player.position(self.now)
         return Position(player.loop.revision, passes, beat, player.bar, player.beats, self.bpm(player), player.variant)
 
-    def set_tempo(self, tempo: float | None) -> None:
+    def set_tempo(self, tempo: float | Fraction | None, on_beat: Fraction | None = None) -> None:
+        """Change the tempo now or, to within a fraction of a frame, on a beat that falls on this frame."""
         lead = self.lead
         self._set_time(tempo)
         if lead is None:
             return
-        beat, grid = lead.clock.beat_at(self.now), lead.clock
+        grid = lead.clock
+        beat, frame = (on_beat, grid.exact_frame(on_beat)) if on_beat else (grid.beat_at(self.now), Fraction(self.now))
         for player in self.players.values():
             was_in_step = player.clock == grid
-            player.set_clock(Clock.through(self.now, beat, self._speed(player.loop)))
+            player.set_clock(Clock.through(frame, beat, self._speed(player.loop)))
             if not was_in_step:
                 player.cue_from(self.now)
 
@@ -138,8 +140,8 @@ class Sequencer:
             self.resting += frames
         return frames
 
-    def _set_time(self, tempo: float | None) -> None:
-        self.tempo, self.time = tempo, SetTime(tempo, {name: player.loop for name, player in self.players.items()})
+    def _set_time(self, tempo: float | Fraction | None) -> None:
+        self.tempo, self.time = tempo, SetTime(tempo, {name: player.whole for name, player in self.players.items()})
 
     def _speed(self, loop: Loop) -> Fraction:
         return frames_per_beat(self.time.bpm_of(loop), self.rate)

@@ -2,12 +2,13 @@
 
 import math
 import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import cycle, pairwise
-from typing import NamedTuple
+from itertools import groupby, pairwise
+from operator import attrgetter
 
 from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS
 from tuiseq.catalog.general_midi import GM, plays_drums
@@ -18,16 +19,18 @@ from tuiseq.export.faders import fader_of
 from tuiseq.export.from_midi import as_exported, as_keyed
 from tuiseq.export.piece import UNTOUCHED, Line, Piece, Tone, as_title
 from tuiseq.export.sampled_drums import drums_of
-from tuiseq.liveset.events.played import note_effects_of
+from tuiseq.liveset.events.played import harmony_in, played_voice, score_in
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
-from tuiseq.notation.limits import MAX_NOTES, TOO_LONG, max_beats
+from tuiseq.notation.limits import MAX_NOTES, TOO_LONG
 from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, TempoChange
+from tuiseq.score.diagnostics import TooMuchMusic
+from tuiseq.score.harmony import PITCH_LINES
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 from tuiseq.settings.addresses import MASTER
-from tuiseq.settings.channels import Mix, audible
-from tuiseq.settings.song import Song
+from tuiseq.settings.channels import ChannelSettings, Mix, audible
+from tuiseq.settings.schedule import Passage, Schedule
 from tuiseq.settings.timing import SetTime, Timed
 from tuiseq.theory.keys import likely_key
 from tuiseq.wording import folded
@@ -36,21 +39,15 @@ _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti":
 _LEADS = {"solfege": 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
 
 
-class _Section(NamedTuple):
-    scene: str
-    start: Fraction
-    length: Fraction
-    cuts: bool  # the notes that would outlast it
-
-
 def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_paper: bool = False) -> Piece:
     """What `render` gives: the song, one pass of the longest file with the others looping beneath, or so many bars.
 
     `on_paper`, notes keep their written lengths, and are neither swung, spread nor pedalled.
     """
-    mix, tempo = liveset.mix, liveset.mix.tempo and Fraction(str(liveset.mix.tempo))
+    mix, place = liveset.mix, liveset.mix.song.opening
+    tempo = mix.tempo and Fraction(str(mix.tempo))
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
-    scene = mix.song.opening.scene
+    scene = place.scene
     loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
     played_in = set()
     for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
@@ -59,6 +56,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
         played_in |= set() if exact else {part}
     keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]
     is_steady = len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())
+    as_written = dict(scores)
     if is_steady and not (tempo or keeps_bars):
         played_in |= {
             part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes
@@ -66,16 +64,18 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
         scores = {part: score.steadied() for part, score in scores.items()}
     lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
-    scales = {part: Fraction(1) if tempo else bpm / score.bpm for part, score in scores.items()}
-    sections = _sections(mix.song, *_bar_and_pass(mix, scores, loops, bpm), bars, max_beats(bpm))
-
+    files = {part.name: part.version.loop for part in scores if part.version}
+    try:
+        schedule = Schedule(mix, files, place, bars, _pass_seconds(mix, scores, loops), bpm)
+    except TooMuchMusic as error:
+        raise InputError.of(TOO_LONG, "ask for fewer --bars") from error
     staves = []
     for part, score in scores.items():
-        lines = _lines(liveset, part, score, scales[part], sections, on_paper)
+        lines = _lines(liveset, part, (score, as_written[part]), schedule, on_paper)
         staves += _on_staves(
             [(n, replace(line, needs_quantizing=part in played_in)) for n, line in lines], score.staves
         )
-        if any(voice.clips for voice in score.voices):
+        if any(one.clips for voice in score.voices for one in voice.versions):
             warnings.append(
                 f"{part.name}: recordings and sample-level filters are left out; only its notes are written"
             )
@@ -83,31 +83,44 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
         raise InputError.of("there are no notes to export")
     order = {track: number for number, track in enumerate(liveset.labels())}
     staves.sort(key=lambda staff: min(order[line.track] for line in staff))
-    changes, length = lead.tempo_changes if not tempo else (), sections[-1].start + sections[-1].length
+    changes = () if tempo or mix.tempo_maps else lead.tempo_changes
+    tempos = *schedule.tempos, *(change for change in changes if change.beat < schedule.length)
+    set_key = harmony_in(scene, mix, lead, None).at(Fraction(0))[0]
     is_written = lead.key != Key() or (lead.notation in ("solfege", MIDI) and len(scores) == 1)
     pitches = [tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones]
-    about = as_title(liveset.title), as_title(lead.composer)
-    tempos = (TempoChange(Fraction(0), bpm), *(change for change in changes if change.beat < length))
-    key = lead.key if is_written else likely_key(pitches)
-    left_out = _left_out(mix, [*scores.values()], sections)
-    return Piece(*about, tempos, lead.meter, key, length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
+    key = (set_key or (lead.key if is_written else likely_key(pitches)))._replace(octave=None)
+    about = (
+        as_title(liveset.title),
+        as_title(lead.composer),
+        _for_paper(tempos, lead.bar, schedule.length, mix) if on_paper else tempos,
+    )
+    left_out = _left_out(mix, [*scores.values()], schedule.passages)
+    return Piece(*about, lead.meter, key, schedule.length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
 
 
-def _bar_and_pass(
-    mix: Mix, scores: dict[Part, Score], loops: dict[Part, Loop], bpm: Fraction
-) -> tuple[Fraction, Fraction]:
-    """The lengths of the set's bar and of its pass, as beats at a tempo."""
-    playing = [part.name for part, loop in loops.items() if mix.plays_any(mix.song.opening.scene, loop.tracks)]
+def _pass_seconds(mix: Mix, scores: dict[Part, Score], loops: dict[Part, Loop]) -> Fraction:
+    """The time of one pass of the longest file that plays, at the opening tempo."""
+    scene = mix.song.opening.scene
+    playing = [part.name for part, loop in loops.items() if mix.plays_any(scene, loop.tracks)]
     # A loop has lost its score's changes of tempo, which the piece may keep.
     written: dict[str, Timed] = {
         part.name: loops[part] if loops[part].step or score.notation == AUDIO else score
         for part, score in scores.items()
     }
-    bar = SetTime(mix.tempo, {part.name: loop for part, loop in loops.items()}).bar_seconds
-    return bar * bpm / 60, SetTime(mix.tempo, written).seconds_of_passes(1, playing) * bpm / 60
+    return SetTime(mix.bpm_in(scene), written).seconds_of_passes(1, playing)
 
 
-def _left_out(mix: Mix, scores: list[Score], sections: list[_Section]) -> tuple[str, ...]:
+def _for_paper(tempos: Sequence[TempoChange], bar: Fraction, length: Fraction, mix: Mix) -> tuple[TempoChange, ...]:
+    """The tempo marks. One that moves gets a mark in each bar, as a whole number, and not one for each of its steps."""
+    if not any(tempo.moves for tempo in mix.tempo_maps.values()):
+        return tuple(tempos)
+    beats = [change.beat for change in tempos]
+    tops = (number * bar for number in range(min(beats[-1] // bar + 2, math.ceil(length / bar))))
+    marks = [TempoChange(top, Fraction(round(tempos[bisect_right(beats, top) - 1].bpm))) for top in tops]
+    return tuple(next(run) for _, run in groupby(marks, attrgetter("bpm")))
+
+
+def _left_out(mix: Mix, scores: list[Score], passages: list[Passage]) -> tuple[str, ...]:
     voices = [voice for score in scores for voice in score.voices]
     found = {
         "changes of volume and pan": any(voice.levels for voice in voices),
@@ -115,9 +128,9 @@ def _left_out(mix: Mix, scores: list[Score], sections: list[_Section]) -> tuple[
         "instruments made of samples": any(voice.samples for voice in voices),
         "the master's effects": any(_is_of_sound(patch) for patch in mix.channel(MASTER).effects.values()),
         "the sounds that later scenes set": any(
-            one.in_scenes.get(section.scene) != one.in_scenes.get(sections[0].scene)
-            for one in mix.channels.values()
-            for section in sections
+            _sound_of(mix.channel(channel, passage.scene)) != _sound_of(mix.channel(channel, passages[0].scene))
+            for channel in mix.channels
+            for passage in {passage.scene: passage for passage in passages}.values()
         ),
     }
     return tuple(what for what, is_there in found.items() if is_there)
@@ -131,63 +144,63 @@ def _is_feel(effect: Patch) -> bool:
     return effect.enabled and not _is_of_sound(effect) and note_effect_class(effect.type).is_feel
 
 
-def _sections(song: Song, bar: Fraction, one_pass: Fraction, bars: int | None, most: Fraction) -> list[_Section]:
-    place, steps = song.opening, song.once(song.opening)
-    total = bars or sum(step.bars for step in steps)
-    if total * bar > most:
-        raise InputError.of(TOO_LONG, "ask for fewer --bars")
-    if not song.follows(place):
-        return [_Section(place.scene, Fraction(0), total * bar or one_pass, not bars)]
-    sections, done, coming = [], 0, cycle(steps)
-    while done < total:
-        scene, own = next(coming)
-        sections.append(_Section(scene, done * bar, min(own, total - done) * bar, own <= total - done))
-        done += own
-    return sections
+def _sound_of(settings: ChannelSettings) -> object:
+    """Those of a channel's settings that are not already in its notes."""
+    levels = {
+        name: value for name, value in settings.levels.items() if name not in (*NOTE_LINES, *PITCH_LINES, "section")
+    }
+    return levels, settings.instrument, list(filter(_is_of_sound, settings.effects.values()))
 
 
 def _lines(
-    liveset: LiveSet, part: Part, score: Score, scale: Fraction, sections: list[_Section], on_paper: bool
+    liveset: LiveSet, part: Part, scores: tuple[Score, Score], schedule: Schedule, on_paper: bool
 ) -> list[tuple[int, Line]]:
-    """The lines of one file, each with the number of its voice. A sampler's drums get a line of their own."""
+    """The lines of one file, each with the number of its voice. A sampler's drums get a line of their own.
+
+    `scores` has the file for the scenes without a tempo, and for those with one.
+    """
     assert part.version
-    mix, lanes, length = liveset.mix, part.version.loop.lanes, sum(section.length for section in sections)
+    mix, lanes, score, first_scene = liveset.mix, part.version.loop.lanes, scores[0], schedule.passages[0].scene
+    length = sum(one.length / schedule.scale(one.scene, score.bpm) for one in schedule.passages)
     too_many = InputError.of(f"{part.name} would loop to more than {MAX_NOTES:,} notes", "export it alone")
-    if math.ceil(length / scale / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
+    if math.ceil(length / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
         raise too_many
     text = part.version.reading.source.text if score.notation == "solfege" else ""
-    opening = [mix.channel(lane.track, sections[0].scene) for lane in lanes]
+    opening = [mix.channel(lane.track, first_scene) for lane in lanes]
     drums = [drums_of(voice, settings.instrument) for voice, settings in zip(score.voices, opening, strict=True)]
     tones = defaultdict[tuple[int, bool], list[Tone]](list)  # by voice, and by whether they are a sampler's drums
     faders = defaultdict[int, list[Level]](list)
-    for section in sections:
-        played, end = _played(liveset, lanes, score, section.scene, on_paper), section.start + section.length
-        for number, notes in zip(played, notes_until(score, played.values(), section.length / scale), strict=True):
+    for passage in schedule.passages:
+        scale, end = schedule.scale(passage.scene, score.bpm), passage.start + passage.length
+        in_scene = score_in(passage.scene, scores[bool(mix.tempo_in(passage.scene))], part.version.loop.tracks, mix)
+        played = _played(liveset, lanes, in_scene, passage.scene, on_paper)
+        for number, notes in zip(played, notes_until(in_scene, played.values(), passage.length / scale), strict=True):
             # The word that caused a note no longer spells it, once an effect may have moved it.
             words = "" if any(effect.of_pitch for effect in played[number].effects) else text
             for note in notes:
-                start, stop = (section.start + beat * scale for beat in (note.start, note.start + note.duration))
-                if start < (stop := min(stop, end) if section.cuts else stop):
+                start, stop = (passage.start + beat * scale for beat in (note.start, note.start + note.duration))
+                if start < (stop := min(stop, end) if passage.cuts else stop):
                     drum = drums[number](note)
                     pitch, degree = (drum, None) if drum else (note.pitch, _degree(note, words))
                     tones[number, bool(drum)].append(
                         Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic)
                     )
             if not on_paper:
-                settings = mix.channel(lanes[number].track, section.scene)
+                settings = mix.channel(lanes[number].track, passage.scene)
                 starts = [note.start for note in notes]
-                levels = fader_of(score, score.voices[number], settings, starts, section.length / scale)
-                faders[number] += (level._replace(beat=section.start + level.beat * scale) for level in levels)
+                levels = fader_of(in_scene, in_scene.voices[number], settings, starts, passage.length / scale)
+                faders[number] += (level._replace(beat=passage.start + level.beat * scale) for level in levels)
         if sum(map(len, tones.values())) > MAX_NOTES:
             raise too_many
     lines = []
     for (number, is_beat), own in sorted(tones.items()):
         voice, settings = score.voices[number], opening[number]
-        if on_paper and voice.music.changes and settings.instrument and (is_beat or plays_drums(settings.instrument)):
+        has_patterns = any(one.music.changes for one in voice.versions)
+        if on_paper and has_patterns and settings.instrument and (is_beat or plays_drums(settings.instrument)):
             own = _in_one_voice(own)
         is_labelled = len(liveset.parts) > 1 or settings.levels["name"] or not voice.name
         name = liveset.labels()[lanes[number].track] if is_labelled else voice.name
-        own_effects, shared = settings.effects.values(), mix.channel(MASTER, sections[0].scene).effects.values()
+        own_effects, shared = settings.effects.values(), mix.channel(MASTER, first_scene).effects.values()
         effects = *filter(_is_feel, (*own_effects, *shared)), *filter(_is_of_sound, own_effects)
         patch = settings.instrument or INSTRUMENTS.patch("sine")  # in place of a folder of samples
         if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
@@ -204,16 +217,13 @@ def _played(
     liveset: LiveSet, lanes: Sequence[Lane], score: Score, scene: str, on_paper: bool
 ) -> dict[int, PlayedVoice]:
     """The voices of one file that are heard in a scene."""
-    mix, played = liveset.mix, {}
-    settings = {track: mix.channel(track, scene) for track in liveset.labels()}
-    sounding = audible({track: one.switches for track, one in settings.items()})
-    for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True)):
-        if lane.track in sounding:
-            lines = {**settings[lane.track].levels, **({"length": NOTE_LINES["length"]} if on_paper else {})}
-            effects = note_effects_of(lane.track, voice, settings[lane.track], mix.channel(MASTER, scene))
-            effects = [effect for effect in effects if not (on_paper and effect.is_feel)]
-            played[number] = PlayedVoice(score, voice, lines, effects=effects, tempo=mix.tempo)
-    return played
+    mix = liveset.mix
+    sounding = audible({track: mix.channel(track, scene).switches for track in liveset.labels()})
+    return {
+        number: played_voice(scene, mix, score, voice, lane.track, liveset.pulse, on_paper)
+        for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True))
+        if lane.track in sounding
+    }
 
 
 def _in_one_voice(hits: list[Tone]) -> list[Tone]:

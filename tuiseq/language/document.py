@@ -26,6 +26,7 @@ from tuiseq.notation.tokens import Tokens
 from tuiseq.saved.set_reading import find_field
 from tuiseq.score import Diagnostic, Reading, Score, Span, pitch_name
 from tuiseq.score.notes import in_range
+from tuiseq.score.stretches import tuner_for
 from tuiseq.theory.drums import TITLES
 from tuiseq.wording import folded
 
@@ -152,8 +153,9 @@ class Document:
 
 def _sound_at(score: Score, word: Span) -> str:
     """The pitches that a word gives, in its key and its voice's octave, before any note effect."""
-    for voice in score.voices:
-        if pitches := voice.music.pitches_of_word(word.start):
+    for voice in (version for one in score.voices for version in one.versions):
+        tuner = tuner_for(score, voice, score.harmony, voice.lines, voice.instrument)
+        if pitches := voice.music.pitches_of_word(word.start, tuner):
             titles = TITLES if plays_drums(voice.instrument) else {}
             shift = 0 if isinstance(octave := voice.lines.get("octave", 0), str) else 12 * int(octave)
             moved = list(dict.fromkeys(in_range(pitch + shift) for pitch in pitches))

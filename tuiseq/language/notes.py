@@ -1,9 +1,12 @@
 """The next note up or down, in each way of writing one."""
 
-from tuiseq.notation.pattern_words import CHORD, CHORDS, LETTER_NOTE, SOLFEGE_NOTE, above_c
+import re
+
+from tuiseq.notation.pattern_words import LETTER_NOTE, SOLFEGE_NOTE, above_c
 from tuiseq.notation.solfege.words import DOUBLED, NOTE, SIGNS
 from tuiseq.score import pitch_name
 from tuiseq.score.tokens import Syntax
+from tuiseq.theory.chords import NUMERAL, NUMERALS, read_chord
 from tuiseq.theory.drums import ONLY_DRUMS
 from tuiseq.theory.key_names import DEGREES
 from tuiseq.wording import folded
@@ -23,9 +26,22 @@ def stepped(word: str, syntax: Syntax | None, by: int, octave: int = 4) -> str |
         letter, own = _moved(found[1], found[2] or "", int(found[3] or octave), by)
         is_left_out = own == octave and not found[3] and not (syntax == "dj" and "#" in letter)
         return letter + str(own) * (not is_left_out) if 0 <= own <= 9 else word
-    if syntax == "pattern" and (found := CHORD.fullmatch(word)) and (found[3] or "maj") in CHORDS:
-        return _moved(found[1].lower(), found[2], octave, by)[0].capitalize() + found[3]
+    if syntax == "pattern" and read_chord(word):
+        return stepped_chord(word, by)
     return _ring_tone(word, by, octave) if syntax == "rtttl" else None
+
+
+def stepped_chord(word: str, by: int) -> str:
+    """A chord so many semitones on, with its bass, or a numeral so many degrees on."""
+    if found := NUMERAL.fullmatch(word.translate(SIGNS)):
+        numeral = NUMERALS[(NUMERALS.index(found["root"].lower()) + by) % len(NUMERALS)]
+        return (
+            word[: found.start("root")]
+            + (numeral if found["root"].islower() else numeral.upper())
+            + word[found.end("root") :]
+        )
+    letters = r"(?:^|(?<=/))([A-G])([#b]?)"
+    return re.sub(letters, lambda one: _moved(one[1].lower(), one[2], 4, by)[0].capitalize(), word.translate(SIGNS))
 
 
 def _ring_tone(word: str, by: int, octave: int) -> str | None:

@@ -129,14 +129,14 @@ def _as_heard(stack: LayerStack, tracks: Collection[str], place: SongPosition, b
             at: entry._replace(spelling="")
             for at, entry in stack.layer(name).items()
             if at.channel in (MASTER, *tracks) and at.panel != UNRESOLVED and at not in (SONG, OPENING_SCENE, PLAY)
-            if not stack.score_of(at.channel).overrules(*at[1:], entry)
+            if not stack.is_hidden(name, at, entry)
             if not (name and at.panel.is_effect and stack.names.lacks_panel(at))
         }
         if PLAY in stack.layer(name):
             joining = brought_in if by_hand and name == place.scene else ()
             playing = (track for track in tracks if track in joining or mix.plays_any(name, [track]))
             layers[name][PLAY] = Entry(tuple(TrackName.of("", (track,)) for track in playing))
-    if song.steps:
+    if SONG in stack.layer() and (song.steps or stack.score_of(MASTER).value(SONG)):
         layers[SET][SONG] = Entry(" ".join(f"{step.scene}@{step.bars}" for step in song.steps))
     if by_hand:
         layers[SET][OPENING_SCENE] = Entry(place.scene if place.scene in song.scenes else NO_SCENE)

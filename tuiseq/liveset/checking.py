@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from tuiseq.disk.names import file_named
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.liveset.as_played import as_played
 from tuiseq.liveset.checks.advice import PlayingFile, with_advice
 from tuiseq.liveset.checks.all_checks import all_advice
 from tuiseq.liveset.checks.refusals import Refusals
@@ -19,18 +21,25 @@ from tuiseq.liveset.tracks.marks import marks_of
 from tuiseq.liveset.tracks.matching import Save
 from tuiseq.liveset.tracks.tables import files_named_by
 from tuiseq.notation.reading import is_midi_name
-from tuiseq.score import Reading
+from tuiseq.score import Reading, Score
+
+
+class Excerpt(NamedTuple):
+    """The notes that are asked for."""
+
+    bars: int | None = None
+    scene: str | None = None
 
 
 def check_set(
-    data: bytes | None, path: Path, scores: Mapping[Path, Reading], decodes: bool = False
+    data: bytes | None, path: Path, scores: Mapping[Path, Reading], decodes: bool = False, notes: Excerpt | None = None
 ) -> tuple[dict[Path, Reading], list[Reading]]:
     """The readings of some scores and of the set's MIDI files, then those of broken audio and of the set's own file.
 
-    That file is at `path`, and is read unless its `data` is given.
+    That file is at `path`, and is read unless its `data` is given. With `notes`, the scores are written out.
     """
     folder, paths = path.parent, SetPaths([path.parent])
-    settings = LiveSettings(paths, Options())
+    settings = LiveSettings(paths, Options(scene=notes and notes.scene))
     if data is None:
         settings.file.refresh()
     else:
@@ -47,18 +56,32 @@ def check_set(
             samplers, banks = list(sampler_needs_in(tracks, score, mix)), banks_for(selections_in(tracks, mix), sounds)
             playing[paths.name_of(file)] = PlayingFile(score, tracks, samplers, files_for(samplers, sounds), banks)
     refused = Refusals().among({name: (one.score, one.tracks) for name, one in playing.items()}, mix)
-    advice = all_advice(playing, mix, settings.names, refused.values())
+    advice = all_advice(playing, mix, settings.names, (*refused.values(), *settings.errors_in_scores))
     settings.advice = [one for one in advice if one.file is None]
     scores = {
         file: with_advice(own, (a for a in advice if a.file == paths.name_of(file))) for file, own in scores.items()
     }
+    if notes:
+        of_files = {name: score for name, score in read.items() if score}
+        scores = {file: _played(one, paths.name_of(file), settings, of_files, notes) for file, one in scores.items()}
     own_file = settings.reading or settings.file.reading  # in a folder that is not on the disk, it has no scores
     return dict(scores), [*(found for found in audio.values() if found.errors), *filter(None, [own_file])]
 
 
-def check_alone(path: Path, options: ReadOptions) -> list[Reading]:
-    """A score's reading under the `tuiseq.toml` beside it, and then that file's, if it has errors."""
-    liveset = LiveSet([path], options, Options(seed=options.seed))
+def check_alone(path: Path, options: ReadOptions, notes: Excerpt) -> list[Reading]:
+    """A score's reading, written out under the `tuiseq.toml` beside it, and then that file's, if it has errors."""
+    liveset = LiveSet([path], options, Options(seed=options.seed, scene=notes.scene))
     liveset.refresh()
     score, *others = liveset.readings
+    scores = {name: part.reading.score for name, part in liveset.parts.items() if part.reading.score}
+    score = _played(score, next(iter(liveset.parts), ""), liveset.settings, scores, notes)
     return [score, *(reading for reading in others if reading.errors)]
+
+
+def _played(
+    reading: Reading, name: str, settings: LiveSettings, scores: Mapping[str, Score], notes: Excerpt
+) -> Reading:
+    def write_out(score: Score) -> Score:
+        return as_played(score, settings.tracks_of(name), settings.mix, scores, notes.bars)
+
+    return reading.written_out(write_out)

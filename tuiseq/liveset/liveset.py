@@ -18,7 +18,7 @@ from tuiseq.disk.scores import ReadOptions, joins_by_name, no_scores, read_audio
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.engine.loop import Loop
-from tuiseq.liveset.arrange.arranging import Arrangement, arrange
+from tuiseq.liveset.arrange.arranging import Arrangement, Lead, arrange
 from tuiseq.liveset.arrange.inputs import Inputs, inputs_for
 from tuiseq.liveset.arrange.ramps import Ramps
 from tuiseq.liveset.checks.advice import Advice, PlayingFile
@@ -35,11 +35,10 @@ from tuiseq.liveset.tracks.marks import marks_of
 from tuiseq.liveset.tracks.matching import Save, Tracks
 from tuiseq.liveset.tracks.pairing import unused
 from tuiseq.liveset.tracks.tables import files_named_by
-from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO, Diagnostic, InputError, Reading, Score, Span
 from tuiseq.settings.addresses import Address
 from tuiseq.settings.channels import Mix
-from tuiseq.settings.timing import SetTime
+from tuiseq.settings.timing import Pulse, SetTime
 
 GRACE_SECONDS = 0.5  # some editors take a file away for a moment while they save it
 _save_numbers = count(1)
@@ -63,6 +62,7 @@ class LiveSet:
         self.track_list = TrackList(self.settings, lambda: self.parts)
         self.parts: dict[str, Part] = {}  # by name
         self.target: Target | None = None  # until it is known, clips are not made
+        self.pulse: Pulse | None = None  # of the longest score, by which the set's key and chords move
         self.ramps = Ramps()
         self.by_hand = frozenset[str]()  # the tracks that a keyboard plays, or has played
         # Given a part's identity, its score, and whether that is newly saved: the bar on which a change would be heard.
@@ -158,11 +158,12 @@ class LiveSet:
                     else unused(name, identities.values())
                 )
         leading, lead = SetTime(self.mix.tempo, _scores(parts)).lead_name, SetTime(None, _of_notes(parts)).lead
+        self.pulse = SetTime(self.mix.tempo, _of_notes(parts)).pulse
         read = {name: (score, self.settings.tracks_of(name)) for name, p in parts.items() if (score := p.reading.score)}
         refused = self._refusals.among(read, self.mix)
         for name, part in parts.items():
             part = part if part.identity == identities[name] else replace(part, identity=identities[name])
-            parts[name] = part if name in refused else self._arranged(part, name == leading, lead)
+            parts[name] = part if name in refused else self._arranged(part, Lead(self.pulse, name == leading), lead)
         # The settings go with the saves that play, and not with one that was refused.
         self.settings.follow({name: part.version.save if part.version else part.save for name, part in parts.items()})
         parts = self._advised(parts, refused.values())
@@ -206,7 +207,7 @@ class LiveSet:
             for name, part in parts.items()
             if part.version and part.identity in self._arrangements and (one := self._arrangements[part.identity][0])
         }
-        advice = all_advice(playing, self.mix, self.settings.names, refusals)
+        advice = all_advice(playing, self.mix, self.settings.names, (*refusals, *self.settings.errors_in_scores))
         self.settings.advice = [one for one in advice if one.file is None]
         return {
             name: part.advised(
@@ -215,7 +216,7 @@ class LiveSet:
             for name, part in parts.items()
         }
 
-    def _arranged(self, part: Part, leads: bool, lead: Score | None) -> Part:
+    def _arranged(self, part: Part, lead: Lead, longest: Score | None) -> Part:
         identity, old = part.identity, part.version
         if part.reading.score and (save := part.save):
             reading, audio, data = part.reading, part.audio, part.data
@@ -226,7 +227,7 @@ class LiveSet:
         score, tracks = save.score, self.settings.tracks_of(part.name)
         mix, known = self.mix, self._arrangements.get(identity)
         sounds = SoundFinder(part.path.parent, self.options.decodes)
-        inputs = inputs_for(tracks, score, mix, lead, sounds, self.target)
+        inputs = inputs_for(tracks, score, mix, longest, lead.file, sounds, self.target)
         if (given := tuple(sounds.consulted)) != part.given:
             part = replace(part, given=given)
         is_save = not (old and score is old.score and known and known[0] == inputs)
@@ -234,7 +235,7 @@ class LiveSet:
             self._makers[identity] = ClipMaker(self.target)
         maker = self._makers.get(identity)
 
-        def start_of(address: Address, value: Moving) -> Fraction:
+        def start_of(address: Address, value: str) -> Fraction:
             return self.ramps.start_of(address, value, lambda: self.landing_bar(identity, score, is_save))
 
         same_music_as = 0
@@ -244,9 +245,9 @@ class LiveSet:
             arrangement = (
                 known[1]
                 if known and not is_save
-                else arrange(inputs, score, mix, maker, next(self._revisions), same_music_as)
+                else arrange(inputs, score, maker, next(self._revisions), same_music_as)
             )
-            loop, timelines = arrangement.under(mix, leads, start_of, by_hand=self.by_hand)
+            loop, timelines = arrangement.under(mix, lead, start_of, by_hand=self.by_hand)
         except InputError as error:
             if known:  # the last good save plays on, and this is not tried again until something changes
                 self._arrangements[identity] = inputs, known[1]

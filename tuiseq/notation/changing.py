@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
@@ -12,7 +12,8 @@ from tuiseq.notation import limits
 from tuiseq.notation.floods import Chains, refuse_floods
 from tuiseq.notation.problem import Problem
 from tuiseq.pattern.measures import Together, common_period, longest_period
-from tuiseq.score import Score
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import Score, Voice
 from tuiseq.score.music.patterns import PlacedPattern, words_in
 from tuiseq.score.music.phrases import PlacedPhrase
 from tuiseq.score.music.tree import FixedNotes
@@ -29,38 +30,63 @@ def counted(reached: Iterable[tuple[Fraction, Placed]]) -> list[Placed]:
     One that is reached twice at the same time plays the same bar twice.
     """
     reached = list(reached)
-    bars: dict[int, dict[Fraction, int]] = defaultdict(dict)
+    bars: dict[object, dict[Fraction, int]] = defaultdict(dict)
     for time, placed in reached:
-        own = bars[placed.source.offset]
+        own = bars[placed.source.place]
         own[time] = max(own.get(time, 0), math.ceil(placed.duration / placed.cycle))
     firsts, totals = {}, {}
-    for offset, own in bars.items():
-        *before, totals[offset] = accumulate((own[time] for time in sorted(own)), initial=0)
-        firsts[offset] = dict(zip(sorted(own), before, strict=True))
-    return [replace(p, first=firsts[p.source.offset][time], advance=totals[p.source.offset]) for time, p in reached]
+    for place, own in bars.items():
+        *before, totals[place] = accumulate((own[time] for time in sorted(own)), initial=0)
+        firsts[place] = dict(zip(sorted(own), before, strict=True))
+    return [replace(p, first=firsts[p.source.place][time], advance=totals[p.source.place]) for time, p in reached]
 
 
 def with_identities(score: Score) -> Score:
-    """Names each voice after what it holds, to seed its chance. So no edit of another voice changes how it plays."""
-    seen, voices = Counter[str](), []
-    for voice in score.voices:
+    """Names each voice after what it holds, to seed its chance. So no edit of another voice changes how it plays.
+
+    A section with notes is named in the same way, among the sections of its name.
+    """
+    seen = Counter[tuple[str | None, str]]()
+
+    def identity_of(voice: Voice, section: str | None) -> str:
         words = words_in(voice.music.find(PlacedPattern))
         words = words or [str(note.pitch) for fixed in voice.music.find(FixedNotes) for note in fixed.notes[:8]]
         identity = " ".join([voice.instrument.type, *words])
-        seen[identity] += 1
-        voices.append(replace(voice, identity=f"{identity} {seen[identity]}"))
-    return replace(score, voices=tuple(voices))
+        seen[section, identity] += 1
+        return f"{identity} {seen[section, identity]}"
+
+    def named(voice: Voice) -> Voice:
+        own = identity_of(voice, None)
+        return voice.with_each_version(lambda one, name: replace(one, identity=identity_of(one, name) if name else own))
+
+    return replace(score, voices=tuple(map(named, score.voices)))
 
 
 def with_its_pass(score: Score) -> Score:
     """Lengthens a score from its written length to one whole pass. Raises `Problem` if that is past a limit."""
     if not score.changes:
         return score
-    voices = tuple(replace(voice, length=voice.length or score.one_pass) for voice in score.voices)
-    score, effects = replace(score, voices=voices), [voice.note_effects for voice in voices]
-    score = replace(score, length=pass_length(score, effects))
-    require_playable(score, effects)
-    return score
+    written = score.one_pass
+
+    def with_length(voice: Voice, section: str | None) -> Voice:
+        return voice if voice.length else replace(voice, length=written)
+
+    score = replace(score, voices=tuple(voice.with_each_version(with_length) for voice in score.voices))
+    for scene in [*score.scenes, None]:
+        played = in_sections(score, [scene] * len(score.voices))
+        effects = [voice.note_effects for voice in played.voices]
+        played = replace(played, length=pass_length(played, effects, score.harmony.moving))
+        require_playable(played, effects)
+    return replace(score, length=played.length)
+
+
+def in_sections(score: Score, names: Sequence[str | None]) -> Score:
+    """The score with each voice in one of its sections. Its length is then the longest voice's, and not yet a pass."""
+    if not score.scenes:
+        return score
+    voices = tuple(voice.in_section(name) for voice, name in zip(score.voices, names, strict=True))
+    lengths = (voice.length or score.bar for voice in voices if voice.music.layers)
+    return replace(score, voices=voices, length=max(lengths, default=score.bar))
 
 
 def require_playable(score: Score, effects: Chains) -> None:
@@ -76,10 +102,13 @@ def require_playable(score: Score, effects: Chains) -> None:
         raise Problem(limits.TOO_LONG, "use smaller numbers", longest.span if longest else None)
 
 
-def pass_length(score: Score, effects: Chains) -> Fraction:
-    """The beats of one pass: until the score would repeat, or else until every written step has played."""
-    needed = max(_bars(score, effects, longest_period), LONGEST_WAIT)
-    bars = min(_bars(score, effects, common_period), needed, limits.max_beats(score.bpm) // score.bar)
+def pass_length(score: Score, effects: Chains, of_the_set: Sequence[Moving] = ()) -> Fraction:
+    """The beats of one pass: until the score would repeat, or else until every written step has played.
+
+    `of_the_set` has the set's key, chords and tempo, if they move.
+    """
+    needed = max(_bars(score, effects, longest_period, of_the_set), LONGEST_WAIT)
+    bars = min(_bars(score, effects, common_period, of_the_set), needed, limits.max_beats(score.bpm) // score.bar)
     if bars * score.bar > score.one_pass:
         return bars * score.bar
     voices = zip(score.voices, effects, strict=True)
@@ -87,9 +116,9 @@ def pass_length(score: Score, effects: Chains) -> Fraction:
     return score.one_pass if is_rearranged else score.length  # a note may have moved into the rest of its bar
 
 
-def _bars(score: Score, effects: Chains, together: Together) -> int:
+def _bars(score: Score, effects: Chains, together: Together, of_the_set: Sequence[Moving] = ()) -> int:
     """The period of a whole score, stretched until its ramps have come to rest."""
-    periods = [Fraction(1)]
+    periods = [Fraction(1), *(one.period(together) for one in of_the_set if one.kind != "ramp")]
     for voice, own in zip(score.voices, effects, strict=True):
         length = voice.length or score.one_pass
         passes = voice.music.periods(score.bar, {effect.panel: effect for effect in own}, together)
@@ -98,6 +127,7 @@ def _bars(score: Score, effects: Chains, together: Together) -> int:
             period = effect.period(period, together)
         periods += [period, *(one.period(together) for one in voice.moving if one.kind != "ramp")]
     moving = [
+        *of_the_set,
         *(one for voice in score.voices for one in voice.moving),
         *(m for own in effects for e in own for m in e.moving),
     ]

@@ -127,5 +127,5 @@ def _leaves(music: Music) -> Iterator[Music]:
 
 
 def _of_pattern(notes: NotePattern, cycles: Fraction, on_grid: bool) -> int:
-    with as_problem(offset=notes.offset):
+    with as_problem(within=notes.written):
         return notes.most_notes(cycles, on_grid)

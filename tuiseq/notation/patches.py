@@ -2,17 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from tuiseq.catalog.catalog import INSTRUMENTS, Catalog, setting_spans
+from tuiseq.catalog import levels
+from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, Catalog, setting_spans
 from tuiseq.catalog.general_midi import NAMES
-from tuiseq.catalog.levels import TRACK_PARAMETERS
 from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.pattern.moving import Moving, moving_among
 from tuiseq.wording import HintedError
 
-VOICE_PARAMETERS: Mapping[str, Parameter] = {parameter.name: parameter for parameter in TRACK_PARAMETERS}
+VOICE_PARAMETERS: Mapping[str, Parameter] = {parameter.name: parameter for parameter in levels.VOICE_PARAMETERS}
 
 
 @lru_cache(512)
@@ -20,6 +20,13 @@ def parameters_in(catalog: Catalog, name: str) -> Mapping[str, Parameter]:
     """The parameters of an instrument or an effect, by name. An unknown one has none."""
     declared = catalog.by_name.get(catalog.meaning_of(name)[0])
     return {parameter.name: parameter for parameter in declared.parameters} if declared else {}
+
+
+@cache
+def every_parameter() -> frozenset[str]:
+    """The names of the parameters of every voice, instrument and effect."""
+    declared = (*INSTRUMENTS.by_name.values(), *ALL_EFFECTS.by_name.values())
+    return frozenset([*VOICE_PARAMETERS, *(parameter.name for one in declared for parameter in one.parameters)])
 
 
 def is_instrument(name: str) -> bool:

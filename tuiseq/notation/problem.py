@@ -1,6 +1,7 @@
 """The exception by which a part of a reader refuses something. Its caller reports it, and reads on."""
 
 from tuiseq.score import Report, Span
+from tuiseq.score.source import Spliced
 from tuiseq.wording import HintedError
 
 
@@ -11,20 +12,31 @@ class Problem(Exception):
         self.message, self.hint, self.span = message, hint, span
 
     def report(self, report: Report, span: Span) -> None:
-        """Adds the error to a report. `span` is used if the error has none of its own."""
-        report.error(self.span or span, self.message, self.hint)
+        """Adds the error to a report. `span` is used if the error has none of its own.
+
+        One without a message only follows from another error, and is left out.
+        """
+        if self.message:
+            report.error(self.span or span, self.message, self.hint)
 
 
 class as_problem:
-    """Turns a `HintedError` into a `Problem` at `span`, or at its own place in a text that starts at `offset`."""
+    """Turns a `HintedError` into a `Problem` at `span`, or at its own place in a text.
 
-    def __init__(self, span: Span | None = None, offset: int | None = None) -> None:
-        self._span, self._offset = span, offset
+    That text starts at `offset` in the score, or has been put together `within` a spliced one.
+    """
+
+    def __init__(self, span: Span | None = None, offset: int | None = None, within: Spliced | None = None) -> None:
+        self._span, self._offset, self._within = span, offset, within
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if isinstance(error, HintedError):
-            place = None if self._offset is None else error.moved(self._offset).place
-            raise Problem(error.message, error.hint, Span(*place) if place else self._span) from error
+            span = self._span
+            if error.place and self._within:
+                span = self._within.locate(error.place)
+            elif error.place and self._offset is not None:
+                span = Span(self._offset + error.place[0], self._offset + error.place[1])
+            raise Problem(error.message, error.hint, span) from error

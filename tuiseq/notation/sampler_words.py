@@ -6,11 +6,11 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
+from tuiseq.score.notes import AS_RECORDED, slice_of
 from tuiseq.theory.drums import DRUMS, names_of_drum
 from tuiseq.wording import HintedError
 
 SAMPLER = "sampler"
-AS_RECORDED = 60
 _OWN_PITCHES = 36  # from there up, for the words that name no drum
 _NEEDS_FILE = "notes, numbers and x play the sampler's file, as in  file: loop.wav"
 # What sample packs call the drums; the first that fits counts. Most short names must come last: `tb303` is no drum.
@@ -65,7 +65,7 @@ class SamplerWords:
     plain_hit = Sample(None, AS_RECORDED)
 
     def __init__(self, sounds: SoundFinder, has_file: bool, has_slices: bool) -> None:
-        self._sounds, self.has_file, self._has_slices = sounds, has_file, has_slices
+        self._sounds, self.has_file, self.has_slices = sounds, has_file, has_slices
         self._others: dict[str, int] = {}
         self._drums: dict[int, Sample] = {}  # the samples of the drums outside patterns, by MIDI note
 
@@ -80,7 +80,7 @@ class SamplerWords:
 
     def numbered(self, number: int, degree: int) -> Sample:
         """What a number plays: that slice of the file or, if there are no slices, that degree of the key."""
-        return Sample(None, AS_RECORDED + number % 64 if self._has_slices else degree, number)
+        return slice_of(number) if self.has_slices else Sample(None, degree, number)
 
     def check_plain(self, drum: int | None, span: Span, report: Report) -> Sample | None:
         """Checks a note or a drum outside a pattern. For a drum, it returns the sample that has one of its names."""

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, setting_spans
-from tuiseq.catalog.parameters import Choice
+from tuiseq.catalog.values import literals_of
 from tuiseq.notation.patches import parameters_in
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import OPERATORS, QUOTES, RESTS, lexer
@@ -80,8 +80,8 @@ class Excerpt:
 
     def pattern(self, start: int, end: int, scope: Scope) -> Iterator[Token]:
         """The mini-notation. Its words are notes, unless the scope makes them values."""
-        text, options = self.text, scope.parameter.options if isinstance(scope.parameter, Choice) else ()
-        literals = tuple(sorted((option for option in options if not option.isalnum()), key=len, reverse=True))
+        text = self.text
+        literals = literals_of(scope.parameter, text[start:end]) if scope.parameter else ()
         in_rhythm = text.rfind("(", start, self.first) > text.rfind(")", start, self.first)
         for found in self.matches(lexer(literals), start, end):
             word, (first, last) = found[0], found.span()

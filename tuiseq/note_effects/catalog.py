@@ -1,6 +1,6 @@
 """Finds the note effects in a chain, which may hold effects of sound too."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import cast
 
@@ -34,13 +34,13 @@ def written_effects(chain: Sequence[tuple[Patch, Span]]) -> tuple[NoteEffect, ..
 
 
 def note_effects_in(
-    chain: Sequence[Patch], start_of: Callable[[str, str, Moving], Fraction], shared: bool = False
+    chain: Mapping[str, Patch], start_of: Callable[[str, str, Moving], Fraction], shared: bool = False
 ) -> Iterator[NoteEffect]:
-    """Yield the note effects of a chain that are switched on.
+    """Yield the note effects of a chain that are switched on. The chain has each effect by the name of its panel.
 
     `start_of` takes a panel, a parameter and its moving value, and returns the bar on which that value began.
     """
-    for panel, patch in zip(panel_names(patch.type for patch in chain), chain, strict=True):
+    for panel, patch in chain.items():
         if patch.enabled and patch.type in NOTE_EFFECTS.by_name:
             landed = {name: start_of(panel, name, value) for name, value in moving_among(patch.values).items()}
             yield note_effect_class(patch.type)(panel, patch.values, landed=landed, shared=shared)

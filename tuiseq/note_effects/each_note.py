@@ -35,7 +35,7 @@ class EachNote(NoteEffect):
         raise NotImplementedError
 
     def over(self, source: Notes, where: Surroundings) -> Notes:
-        return _EachNoteStage(self, source, where)
+        return _EachNoteStage(self, source, where).switched()
 
 
 class _BarResult(NamedTuple):

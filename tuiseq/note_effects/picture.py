@@ -23,7 +23,8 @@ class Picture(NamedTuple):
 def picture_of(name: str, settings: tuple[tuple[str, Value], ...]) -> Picture | None:
     """Return the picture for a bar in which the effect acts, or None if the effect declares no example."""
     declared = note_effect_class(name)
-    effect = declared(name, {**dict(settings), "every": 1, **({} if declared.by_note else {"chance": 100})})
+    always = {"every": 1, "when": True, **({} if declared.by_note else {"chance": 100})}
+    effect = declared(name, {**dict(settings), **always})
     if (example := effect.example()) is None:
         return None
     beats, span = example.beats or _BAR, Span(0, 0)

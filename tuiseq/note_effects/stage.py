@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import islice
+from itertools import groupby, islice
+from operator import attrgetter
 
 from tuiseq.catalog.patch import Values
 from tuiseq.pattern.chance import roll, seed_for
 from tuiseq.pattern.measures import MOST_IN_A_BAR
-from tuiseq.pattern.moving import Mover, moving_among
+from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import Key, Note
-from tuiseq.score.note_effect import SHARED, NoteEffect, Notes, Surroundings
+from tuiseq.score.note_effect import SHARED, WHEN, NoteEffect, Notes, Surroundings
 from tuiseq.score.recent import Recent
 
 LEFT, RIGHT = -1, 1
+_START = attrgetter("start")
 _FINEST = 1 << 12  # parts of a beat, for a time that is given in milliseconds
 _ACTS = 1 << 20  # the random stream that decides whether the effect acts, clear of those that effects use
 
@@ -66,7 +68,29 @@ class Stage:
         raise NotImplementedError
 
     def _capped(self, number: int) -> list[Note]:
-        return sorted(islice(self.in_bar(number), MOST_IN_A_BAR), key=lambda note: in_order(note.start))
+        notes = sorted(islice(self.in_bar(number), MOST_IN_A_BAR), key=lambda note: in_order(note.start))
+        # A note that is played a little early or late still belongs to its chord.
+        return list(self.where.tuner.retuned(notes)) if self.where.tuner.moves and not self._effect.is_feel else notes
+
+    def switched(self) -> Notes:
+        """This stage's notes where the effect's `when` is on, and its source's where that is off."""
+        when = self._effect.values[WHEN.name]
+        return _Switched(self._effect, self) if isinstance(when, Moving) else self if when else self.source
+
+
+class _Switched(Stage):
+    def __init__(self, effect: NoteEffect, changed: Stage) -> None:
+        super().__init__(effect, changed.source, changed.where)
+        self._changed = changed
+
+    def in_bar(self, number: int) -> Iterator[Note]:
+        for notes, is_on in ((self._changed, True), (self.source, False)):
+            for start, together in groupby(notes.sounding(self.top_of(number), self.top_of(number + 1)), _START):
+                if self.values_at(max(start, self.where.top))[WHEN.name] == is_on:
+                    yield from together
+
+    def key_at(self, beat: Fraction) -> Key:
+        return (self._changed if self.values_at(beat)[WHEN.name] else self.source).key_at(beat)
 
 
 def in_order(beat: Fraction) -> tuple[float, Fraction]:

@@ -18,7 +18,7 @@ class WholeBar(NoteEffect):
         raise NotImplementedError
 
     def over(self, source: Notes, where: Surroundings) -> Notes:
-        return _WholeBarStage(self, source, where)
+        return _WholeBarStage(self, source, where).switched()
 
 
 class _WholeBarStage(Stage):

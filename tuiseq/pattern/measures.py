@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from tuiseq.pattern.tree import Argument, Euclid, Faster, Layers, OneOf, Part, Steps, Struck, Thinned, Word
+from tuiseq.pattern.tree import Argument, Euclid, Faster, Layers, Named, OneOf, Part, Steps, Struck, Thinned, Word
 from tuiseq.wording import HintedError
 
 MOST_IN_A_BAR = 4096
@@ -29,7 +29,7 @@ def most_hits(part: Part, cycles: Fraction = ONE, on_grid: bool = True, weight: 
             count = _most_of_steps(part, cycles, on_grid, weight)
         case Layers():
             count = sum(most_hits(layer, cycles, on_grid, weight) for layer in part.parts)
-        case Thinned():
+        case Thinned() | Named():
             count = most_hits(part.part, cycles, on_grid, weight)
         case OneOf():
             each = (most_hits(one, min(cycles, ONE), on_grid or cycles >= 1, weight) for one in part.parts)
@@ -110,7 +110,7 @@ def period(part: Part | Euclid | None, together: Together) -> Fraction:
             return together(of(*part.parts))
         case OneOf():
             return together([ONE, *of(*part.parts)])
-        case Thinned():
+        case Thinned() | Named():
             return period(part.part, together)
         case Faster():
             own, varies = period(part.part, together), of(part.factor.part) if part.factor.part else []
@@ -145,7 +145,7 @@ def longest_hit(part: Part) -> float:
             return max((step.width / part.shares * longest_hit(step.part) for step in part.steps), default=0)
         case Layers() | OneOf():
             return max(map(longest_hit, part.parts), default=0)
-        case Thinned():
+        case Thinned() | Named():
             return longest_hit(part.part)
         case Faster():
             return min(longest_hit(part.part) / float(min(part.speeds, default=1)), _LONGEST)
@@ -175,7 +175,7 @@ def may_cross(part: Part, every: Fraction = ONE) -> bool:
             return not (every.denominator == 1 or between_steps) or any(may_cross(step.part) for step in part.steps)
         case Layers() | OneOf():
             return any(may_cross(one, every) for one in part.parts)
-        case Thinned():
+        case Thinned() | Named():
             return may_cross(part.part, every)
         case Faster():
             return any(may_cross(part.part, every * speed) for speed in part.speeds)

@@ -75,6 +75,7 @@ class Moving(str):
     scale: Scale
     first: Value  # the value to use where no time is known
     root: str  # the text that it was shifted from
+    seed: int | None = None  # its own, if it must have the same chance wherever it plays
 
     @classmethod
     def of(cls, text: str, shape: Wave | Stepped, scale: Scale, root: str = "") -> "Moving":
@@ -83,9 +84,14 @@ class Moving(str):
         moving.first = (moving.extremes or [scale.default])[0]
         return moving
 
+    def seeded(self, seed: int) -> "Moving":
+        moving = Moving.of(self, self.shape, self.scale, self.root)
+        moving.seed = seed
+        return moving
+
     def __reduce__(self) -> tuple[object, ...]:
         # The audio process is sent finished values, so it needs neither the shape nor the scale.
-        return Moving, (str(self),), {"first": self.first}
+        return Moving, (str(self),), {"first": self.first, "seed": self.seed}
 
     @property
     def kind(self) -> str:
@@ -121,7 +127,7 @@ class Mover:
 
     def __init__(self, moving: Moving, seed: int, start: Fraction = Fraction(0)) -> None:
         """`start` is the bar on which a ramp begins."""
-        self.moving, self._seed, self._start = moving, seed, start
+        self.moving, self._seed, self._start = moving, seed if moving.seed is None else moving.seed, start
         self._bars: dict[int, tuple[list[float], list[Value]]] = {}
 
     def at(self, bar: int, within: float) -> Value:
@@ -130,6 +136,12 @@ class Mover:
             return self.moving.scale.between(shape.low, shape.high, self._share(shape, bar, within))
         times, values = self._steps_in(shape, bar)
         return values[bisect_right(times, within + _HAIR) - 1]
+
+    def on(self, beat: Fraction, bar: Fraction) -> Value:
+        """The value on a beat, where a bar lasts `bar` beats."""
+        ticks = beat.denominator * bar.numerator
+        number, within = divmod(beat.numerator * bar.denominator, ticks)
+        return self.at(number, within / ticks)
 
     def jumps(self, bar: int) -> list[float]:
         """The shares of a bar at which the value may leap. For `random`, the caller chooses them."""

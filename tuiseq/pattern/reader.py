@@ -3,7 +3,7 @@
 import math
 import re
 import sys
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -17,6 +17,7 @@ from tuiseq.pattern.tree import (
     Euclid,
     Faster,
     Layers,
+    Named,
     OneOf,
     Part,
     Step,
@@ -45,12 +46,17 @@ SIGNS = {
     "|": "[a | b] is one of them, by chance",
 }
 RESTS, OPERATORS = ("~", "-"), tuple("*/@!?%_|")
+ADD_HINT = 'to add to a pattern\'s numbers, put a line under it:  add: "<0 3>"'
+
 MAX_CHARACTERS = 100_000
 MAX_NESTING = 200
 
 _CALLS_FOR_EACH_LEVEL = 25
-_WORD = r"(?:[-+−]?\.?[0-9]|[^\W_])(?:[\w#♯♭♮]|[.:](?=[0-9])|-(?=[^\W_])|(?<=[0-9])%)*"
-_NUMBER = re.compile(r"-?(?:[0-9]{1,9}(?:\.[0-9]{1,20})?|\.[0-9]{1,20})")
+_WORD = (
+    r"(?:[-+−]?\.?[0-9]|[^\W_]|[#♯♭](?=[ivIV]))"
+    r"(?:[\w#♯♭♮]|[.:](?=[0-9])|-(?=[^\W_])|(?<=[0-9])%|/(?=[A-G][#b♯♭]?(?!\w)))*"
+)
+_NUMBER = re.compile(r"-?(?:[0-9]{1,9}(?:\.[0-9]{1,20}|/[1-9][0-9]{0,8})?|\.[0-9]{1,20})")
 _CONTINUATION = re.compile(r"\\(?=[^\S\n]*\n)")  # as JavaScript needs it in a text of several lines
 _CLOSERS = {"[": "]", "<": ">", "{": "}", "(": ")"}
 _ENDS = {",", "|", ".", "end", *_CLOSERS.values()}
@@ -111,12 +117,15 @@ class _Row(NamedTuple):
     shares: Fraction | int
 
 
-def read_pattern(text: str, literals: Collection[str] = ()) -> Pattern:
-    """Reads a pattern, or raises `HintedError`. Each of the `literals` is one word, although it holds signs."""
+def read_pattern(text: str, literals: Collection[str] = (), named: Iterable[tuple[int, int]] = ()) -> Pattern:
+    """Reads a pattern, or raises `HintedError`. Each of the `literals` is one word, although it holds signs.
+
+    `named` has the place of each opening bracket that stands for a name, with that name's seed.
+    """
     if len(text) > MAX_CHARACTERS:
         raise HintedError(f"this pattern has more than {MAX_CHARACTERS:,} characters", "split it in two", (0, 1))
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _CALLS_FOR_EACH_LEVEL * MAX_NESTING))
-    return _Reader(text, lexer(tuple(literals))).pattern()
+    return _Reader(text, lexer(tuple(literals)), dict(named)).pattern()
 
 
 @lru_cache
@@ -139,7 +148,8 @@ def _written_grid(text: str) -> Steps:
 
 
 class _Reader:
-    def __init__(self, text: str, look: re.Pattern[str]) -> None:
+    def __init__(self, text: str, look: re.Pattern[str], named: Mapping[int, int]) -> None:
+        self._named = named
         self._text, self._at, self._depth, self._deepest, self._chances = text, 0, 0, 0, 0
         matches = look.finditer(_CONTINUATION.sub(" ", text))
         self._lexemes = [_Lexeme(found.lastgroup or found[0], found[0], found.span()) for found in matches]
@@ -316,14 +326,22 @@ class _Reader:
         if lexeme.kind in ("[", "<", "{"):
             self._depth += 1
             self._reach(self._depth, lexeme.place)
-            return self._bracket(lexeme)
+            return self._name(lexeme) if lexeme.place[0] in self._named else self._bracket(lexeme)
         if lexeme.kind in _USES:
             raise HintedError(f"this '{lexeme.text[0]}' has no step to work on", _USES[lexeme.kind], lexeme.place)
         if lexeme.text == ":":
             raise HintedError("this ':' needs a name before it and a number after", "as in <hit:0 hit:1>", lexeme.place)
+        if lexeme.text == "+":
+            raise HintedError("'+' has no meaning in a pattern", ADD_HINT, lexeme.place)
         if lexeme.text == "\\":
             raise HintedError("a backslash may only end a line", "", lexeme.place)
         raise HintedError(f"{shown(lexeme.text)} has no meaning in a pattern", "", lexeme.place)
+
+    def _name(self, opening: _Lexeme) -> Part:
+        """Reads a name's pattern. Its operators of chance are numbered from its own start."""
+        outer, self._chances = self._chances, 0
+        part, self._chances = self._bracket(opening), outer
+        return Named(part.place, part, self._named[opening.place[0]])
 
     def _bracket(self, opening: _Lexeme) -> Part:
         rates: list[Fraction | int] = []

@@ -219,7 +219,19 @@ class OneOf:
         return found
 
 
-Part: TypeAlias = Word | Steps | Layers | Faster | Struck | Thinned | OneOf
+@dataclass(eq=False, slots=True)
+class Named:
+    """A part that a name stands for. It has a seed of its own, so its chance is the same wherever it is used."""
+
+    place: Place
+    part: "Part"
+    seed: int
+
+    def hits(self, query: Query, seed: int) -> list[Hit]:
+        return self.part.hits(query, self.seed)
+
+
+Part: TypeAlias = Word | Steps | Layers | Faster | Struck | Thinned | OneOf | Named
 
 
 def hits_between(part: Part, first: Fraction | int, last: Fraction | int, seed: int) -> list[Hit]:

@@ -5,15 +5,19 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from tuiseq.catalog.levels import NO_SECTION
+from tuiseq.catalog.parameters import Value
 from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.loop import Loop
+from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import forget_tracks
+from tuiseq.liveset.edits.unheard import unheard_lines
 from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.part import Part, Version
@@ -22,11 +26,13 @@ from tuiseq.playback import messages
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import Compiling, DeviceOptions, GoTo, Launch, Opened, Start, Status, Switch, Transport
 from tuiseq.playback.supervisor import Supervisor
-from tuiseq.playback.supply import Prefetcher, landing_bar
+from tuiseq.playback.supply import Prefetcher, bpm_now, landing_bar
 from tuiseq.score import Score
+from tuiseq.settings.addresses import TEMPO, Address, section_address
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import Edits, combined
 from tuiseq.settings.song import SongPosition
+from tuiseq.settings.timing import SetTime
 
 REST_SECONDS = 0.08  # between two reloads that edits ask for, or a repeating keystroke would pile up work
 
@@ -91,6 +97,8 @@ class Feeder:
         A command goes with the change, so that the engine gets both between the same two blocks.
         """
         with self._sending:
+            if isinstance(command, Launch) and command.place and command.restarts:
+                edits = combined(self.liveset.settings.ending_launches(), edits)
             undo = self.liveset.settings.apply(edits) if edits else {}
             self._send_mix(command)
             self.status = command.predicted(self.status) if command else self.status
@@ -116,6 +124,32 @@ class Feeder:
     @property
     def place(self) -> SongPosition:
         return self.status.place or self.liveset.mix.song.opening
+
+    @property
+    def scene_at_boundary(self) -> str:
+        """The scene that will play once a change that is made now has landed."""
+        status, mix = self.status, self.liveset.mix
+        if status.waiting or not (status.coming and (lead := status.lead)):
+            return (status.waiting or self.place).scene
+        bar = Fraction(lead.bar)
+        beats = landing_bar(status, "", lead.bpm, bar, mix.quantize) * bar - lead.whole_beat
+        return (status.coming if status.coming_in * lead.bpm / 60 < beats + 0.01 else self.place).scene
+
+    def value_of(self, address: Address) -> Value:
+        """A control's value, as a key or a knob should start from it. Without a tempo, that is the lead's own."""
+        settings = self.liveset.mix.channel(address.channel, self._scene_for(address))
+        if address == section_address(address.channel) and settings.resting:
+            return NO_SECTION
+        value = settings.value(*address[1:])
+        return value or round(float(self.liveset.written_time.bpm), 3) if address == TEMPO else value
+
+    def set_values(self, values: Mapping[Address, Value | None]) -> Edits:
+        """The edits that set some controls, in the playing scene if that sets them."""
+        settings = self.liveset.settings
+        return combined(*(set_value(settings, at, value, self._scene_for(at)) for at, value in values.items()))
+
+    def _scene_for(self, address: Address) -> str:
+        return self.scene_at_boundary if address == section_address(address.channel) else self.place.scene
 
     def request_reload(self) -> None:
         self._stale.set()
@@ -171,11 +205,12 @@ class Feeder:
                 try:
                     with self._loading:
                         self.liveset.target = Target(output.rate, live=True)
-                        before = self.liveset.parts
+                        before, tracks = self.liveset.parts, self.liveset.settings.tracks
                         self.liveset.refresh()
                         self._after_refresh(is_first=self._sent is None)
                         self._send_changes(output)
-                    self._warn_of_overridden_tempos(before)
+                    for warning in unheard_lines(self.liveset, before, tracks):
+                        self.tell(warning, "warning")
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
                     log.exception("reloading failed")
                     self.tell(f"Reloading failed: {error!r}", "error")
@@ -185,22 +220,15 @@ class Feeder:
     def _after_edit(self) -> None:
         """A hook for a subclass, called after each change of the settings."""
 
+    def _after_status(self) -> None:
+        """A hook for a subclass, called with each status of the audio process."""
+
     def _after_refresh(self, is_first: bool) -> None:
         """A hook for a subclass, called when the set has caught up with the disk and before the engine is told."""
 
     def _starting(self, start: Start) -> Start:
         """A hook for a subclass, which may add to the first command of each audio process."""
         return start
-
-    def _warn_of_overridden_tempos(self, before: dict[str, Part]) -> None:
-        """Warns of each save that changes a written tempo, which is not heard while the set has its own."""
-        tempo, written = self.liveset.mix.tempo, {p.identity: p.version.score.bpm for p in before.values() if p.version}
-        for part in self.liveset.parts.values():
-            score = part.version and part.version.score
-            is_changed = score and score.states_tempo and score.bpm != written.get(part.identity, score.bpm)
-            if tempo and score and is_changed and score.bpm != tempo:
-                text = f"{part.name} asks for {float(score.bpm):g} bpm, but the set's tempo of {tempo:g} holds."
-                self.tell(f"{text} T changes that, or clears it.", "warning")
 
     def _send_changes(self, ready_for: Opened) -> None:
         with self._sending:
@@ -269,8 +297,9 @@ class Feeder:
         else:
             return
         place, bar = song.locate(bar) if song.steps else (place, bar)
+        time = SetTime(self.liveset.mix.bpm_in(place.scene), self.liveset.loops)
         for prefetcher in self._prefetchers_in_use():
-            if supply := prefetcher.ahead_of_jump(place.scene, bar * lead.bar * 60 / lead.bpm):
+            if supply := prefetcher.ahead_of_jump(place.scene, float(bar * time.bar_seconds)):
                 self.supervisor.send(supply)
 
     def _rewind_ramps(self) -> None:
@@ -280,7 +309,7 @@ class Feeder:
     def _landing_bar(self, file: str, score: Score, is_save: bool) -> Fraction:
         mix = self.liveset.mix
         quantize = mix.quantize if is_save else "now"
-        return landing_bar(self.status, file, mix.tempo or float(score.bpm), score.bar, quantize)
+        return landing_bar(self.status, file, bpm_now(self.status, mix, score.bpm), score.bar, quantize)
 
     def _remember(self, latest: list[Version]) -> None:
         """Keeps the versions that are sounding, and the few newest, one of which may just have landed."""
@@ -293,9 +322,12 @@ class Feeder:
     def _on_event(self, event: messages.Event) -> None:
         match event:
             case Status():
-                if event.entries > self.status.entries:
+                has_started_a_scene, self.status = event.entries > self.status.entries, event
+                if has_started_a_scene:
                     self._rewind_ramps()
-                self.status = event
+                    if ended := self.liveset.settings.ending_launches(but_in=self.place.scene):
+                        self.edit(ended)
+                self._after_status()
                 self.recent.append(event)
                 self._watcher.urgent = event.playing
                 if any(prefetcher.is_short(event) for prefetcher in self._prefetchers_in_use()):

@@ -133,6 +133,9 @@ class Status:
     landing_in: dict[str, float] = field(default_factory=dict)  # seconds, for each file with a change that waits
     place: SongPosition | None = None  # None until the audio process has sent a status
     waiting: SongPosition | None = None
+    coming: SongPosition | None = None  # the next scene, also if it is the song's
+    coming_in: float = 0  # seconds
+    tempo: float | None = None  # that the set asks for at this moment, even if other gear has another
     switching: dict[str, Switches] = field(default_factory=dict)  # the old switches, where a mute or solo waits
     brought_in: frozenset[str] = frozenset()
     scene_lands_in: float | None = None  # seconds, for a scene or a switch that waits

@@ -78,6 +78,10 @@ class Performance(Feeder):
         if self.gear:
             self.gear.tell_tempo()
 
+    def _after_status(self) -> None:
+        if self.gear and self.liveset.mix.tempo_maps:
+            self.gear.tell_tempo()
+
     def _after_refresh(self, is_first: bool) -> None:
         if self.gear:
             self.gear.keep_up()

@@ -16,6 +16,14 @@ _SECONDS_TO_SUPPLY = 0.3  # a stretch that is due sooner than this is sent toget
 _BEHIND = 2  # the past stretches to keep, for a jump back by a bar
 
 
+def bpm_now(status: Status, mix: Mix, written: Fraction) -> float:
+    """Returns the tempo at which a file plays in the present scene."""
+    tempo = mix.tempo_in((status.place or mix.song.opening).scene)
+    if tempo and mix.tempo_maps and status.lead:
+        return status.lead.bpm
+    return tempo.first if tempo else float(written)
+
+
 def beat_reached(status: Status, file: str, bpm: float, bar: Fraction, revision: int | None = None) -> float:
     """Returns the beat of a file that the engine is on, or would be on if this version landed now."""
     own = status.positions.get(file)
@@ -67,13 +75,13 @@ class Prefetcher:
     def ahead_of_jump(self, scene: str, seconds: float) -> Supply | None:
         """Returns the stretch that plays so many seconds into a scene, if the audio process lacks it."""
         variant = self.loop.variant_for(scene)
-        number = int(round(seconds * self._bpm / 60, 6) / float(self.loop.stretch_beats))
+        bpm = self._mix().bpm_in(scene) or float(self.loop.bpm)
+        number = int(round(seconds * bpm / 60, 6) / float(self.loop.stretch_beats))
         is_missing = self.loop.in_scene(variant).step and number not in self._held.get(variant, ())
         return self._delivery(variant, number, None) if is_missing else None
 
-    @property
-    def _bpm(self) -> float:
-        return self._mix().tempo or float(self.loop.bpm)
+    def _bpm(self, status: Status) -> float:
+        return bpm_now(status, self._mix(), self.loop.bpm)
 
     def _variant(self, status: Status) -> str:
         return self.loop.variant_for((status.place or self._mix().song.opening).scene)
@@ -89,14 +97,14 @@ class Prefetcher:
         return Supply(self.loop.revision, number, self.loop.in_scene(variant).stretch(number), window, variant)
 
     def _stretch_after(self, seconds: float, status: Status) -> int:
-        loop, bpm = self.loop, self._bpm
+        loop, bpm = self.loop, self._bpm(status)
         beat = beat_reached(status, self._file, bpm, loop.bar, loop.revision) + seconds * bpm / 60
         return max(int(beat / float(loop.stretch_beats)), 0)
 
     def _wanted(self, status: Status) -> tuple[list[int], range]:
         """Returns the numbers of the stretches to hold, most urgent first, and their window around the present."""
         now = self._stretch_after(0, status)
-        needed = _BEHIND + 1 + SECONDS_AHEAD * self._bpm / 60 / float(self.loop.stretch_beats)
+        needed = _BEHIND + 1 + SECONDS_AHEAD * self._bpm(status) / 60 / float(self.loop.stretch_beats)
         first = max(now - _BEHIND, 0)
         window = range(first, first + min(_FEWEST * math.ceil(needed / _FEWEST), _MOST))
         return list(dict.fromkeys([now, now + 1, 0, *range(now, window.stop), *reversed(window)])), window

@@ -16,7 +16,7 @@ from tuiseq.settings.addresses import ENABLED
 from tuiseq.wording import HintedError, shown, unknown
 
 MAX_BYTES = 1_000_000
-_OF_THE_WHOLE_SET = ("song", "tempo", "quantize", "seed")
+_OF_THE_WHOLE_SET = ("song", "tempo", "key", "chords", "quantize", "seed")
 
 FieldPath = tuple[str | int, ...]
 

@@ -26,9 +26,9 @@ from tuiseq.saved.fields import (
     table,
 )
 from tuiseq.saved.migration import OLD_FIELDS, migrated
-from tuiseq.saved.song import MAX_SCENES, check_name
 from tuiseq.saved.stored_set import VERSION, StoredChannel, StoredScene, StoredSet, StoredVoice
 from tuiseq.score import Diagnostic, Reading, Source, Span
+from tuiseq.score.song import MAX_SCENES, check_name
 from tuiseq.wording import shown
 
 _TABLES = ("master", "tracks", "scenes", "midi", "voices")
@@ -59,16 +59,16 @@ def set_from(document: Mapping[str, Any]) -> StoredSet:
     if "version" not in document:
         raise FieldError((), "the version is missing", f"start the file with: version = {VERSION}")
     check_version(document["version"], VERSION)
-    table(document, (), ("version", "tempo", "quantize", "seed", "song", "scene", *_TABLES))
+    table(document, (), ("version", "tempo", "key", "chords", "quantize", "seed", "song", "scene", *_TABLES))
     return migrated(without_migration(document), document)
 
 
 def without_migration(document: Mapping[str, Any]) -> StoredSet:
     """What a document says, apart from the fields that only earlier versions have."""
-    values = _checked(document, (), (levels.TEMPO, levels.QUANTIZE), may_move=False)
+    values = _checked(document, (), levels.SET_PARAMETERS) | _checked(document, (), [levels.QUANTIZE], may_move=False)
     with field("seed"):
         values |= {"seed": check_seed(document["seed"])} if "seed" in document else {}
-    values |= {"song": song} if (song := _text(document.get("song", ""), "song", '"intro@4 drop@8"')) else {}
+    values |= {"song": _text(document["song"], "song", '"intro@4 drop@8"')} if "song" in document else {}
     values |= {"scene": _text(document["scene"], "scene", '"drop"')} if "scene" in document else {}
     master, tracks, scenes, controllers, voices = (table(document.get(name, {}), (name,)) for name in _TABLES)
     table(master, ("master",), [*(parameter.name for parameter in levels.MASTER_PARAMETERS), "effects"])

@@ -1,7 +1,8 @@
 """Errors and warnings, and how they are shown."""
 
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from tuiseq.score.model import Score
@@ -133,6 +134,13 @@ class Reading:
     @property
     def errors(self) -> list[Diagnostic]:
         return [found for found in self.diagnostics if found.severity == "error"]
+
+    def written_out(self, write_out: Callable[[Score], Score]) -> "Reading":
+        """The reading with its score's notes worked out, or with an error if those are too many."""
+        try:
+            return replace(self, score=self.score and write_out(self.score))
+        except TooMuchMusic as error:
+            return replace(self, score=None, diagnostics=(error.diagnostic,))
 
     def describe(self) -> str:
         shown = sorted(self.diagnostics, key=lambda found: found.severity != "error")[:MAX_DESCRIBED]

@@ -2,14 +2,16 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.levels import CHORDS, KEY
+from tuiseq.catalog.patch import Patch, Values
 from tuiseq.pattern.moving import Moving, Value
+from tuiseq.score.harmony import Harmony
 from tuiseq.score.music.patterns import PlacedPattern
 from tuiseq.score.music.phrases import PlacedPhrase
 from tuiseq.score.music.tree import FixedNotes, Music, stack
@@ -20,6 +22,7 @@ from tuiseq.theory.keys import Key, likely_key
 
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
 MIDI = "midi"  # the notation of a MIDI file, which has no text
+WHOLE_SET = ""
 SHORTEST_STRETCH_SECONDS = Fraction(1, 50)  # so that no tempo can make the sequencer spin
 
 
@@ -83,6 +86,21 @@ class Level(NamedTuple):
     pan: float  # from -100 to 100
 
 
+class Section(NamedTuple):
+    """What a voice does in the scene of one name."""
+
+    voice: "Voice"  # the whole voice as it plays there
+    values: Mapping[int, Values]  # what the section states, by panel: the voice's own, its instrument's, its effects'
+    has_notes: bool  # False if the voice keeps its own
+
+
+class SetLine(NamedTuple):
+    """A line that holds for the whole set: its song, or its tempo, key or chords."""
+
+    value: Value
+    span: Span
+
+
 @dataclass(frozen=True)
 class Voice:
     name: str
@@ -91,7 +109,7 @@ class Voice:
     samples: tuple[tuple[int, AudioFile], ...] = ()  # by pitch, if the instrument is a folder of them
     stand_in: bool = False  # the instrument plays for one whose name is unknown
     length: Fraction | None = None  # the beats after which it starts again, if those are not the score's
-    lines: Mapping[str, Value] = field(default_factory=dict)  # velocity, length, octave, gain, pan, mute and name
+    lines: Mapping[str, Value] = field(default_factory=dict)  # those of `VOICE_PARAMETERS` that it states
     effects: tuple[Patch, ...] = ()
     moving: tuple[Moving, ...] = ()  # among its lines, and its instrument's and effects' values
     identity: str = ""  # seeds its chance
@@ -100,6 +118,27 @@ class Voice:
     cuts: tuple[Fraction, ...] = ()  # the beats on which all its sound stops, with no release
     kit: int | None = None  # the voices of a score with the same number play one drum kit, and choke each other
     keyed: tuple[Note, ...] = ()  # for paper: its notes as the keys were held, if a pedal has lengthened any
+    sections: Mapping[str, Section] = field(default_factory=dict)
+    first_section: str | None = None  # that it plays outside the scenes, if it has no notes of its own
+    foreign_effects: frozenset[int] = frozenset()  # the indexes of those that belong to other sections
+
+    def in_section(self, name: str | None) -> "Voice":
+        """The voice as it plays in a section or, if it has none of that name, outside the scenes."""
+        section = self.sections.get(name or "") or self.sections.get(self.first_section or "")
+        return section.voice if section else self
+
+    @property
+    def versions(self) -> list["Voice"]:
+        """The voice by itself, and in each of its sections."""
+        return [self, *(section.voice for section in self.sections.values())]
+
+    def with_each_version(self, change: Callable[["Voice", str | None], "Voice"]) -> "Voice":
+        """Changes the voice and its sections. `change` is also given the name of a section that has its own notes."""
+        sections = {
+            name: one._replace(voice=change(one.voice, name if one.has_notes else None))
+            for name, one in self.sections.items()
+        }
+        return replace(change(self, None), sections=sections)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -118,8 +157,9 @@ class Voice:
     @cached_property
     def words(self) -> list[Sample]:
         """The samples that the voice may ask a sampler for."""
-        fixed = (note.sample for node in self.music.find(FixedNotes) for note in node.notes if note.sample)
-        in_patterns = (sample for node in self.music.find(PlacedPattern) for sample in node.source.samples.values())
+        music = stack(*(version.music for version in self.versions))
+        fixed = (note.sample for node in music.find(FixedNotes) for note in node.notes if note.sample)
+        in_patterns = (sample for node in music.find(PlacedPattern) for sample in node.source.samples.values())
         return list(dict.fromkeys([*fixed, *in_patterns]))
 
     @cached_property
@@ -129,7 +169,12 @@ class Voice:
 
     @property
     def has_notes(self) -> bool:
-        return any(not isinstance(layer, Clips) for layer in self.music.layers)
+        return any(not isinstance(layer, Clips) for version in self.versions for layer in version.music.layers)
+
+    @cached_property
+    def has_relative_words(self) -> bool:
+        """Whether any of its patterns has a number or a chord, which the set's key or chords may move."""
+        return any(node.source.relatives for version in self.versions for node in version.music.find(PlacedPattern))
 
     @property
     def synthesized(self) -> bool:
@@ -165,11 +210,25 @@ class Score:
     repeats: tuple[Repeat, ...] = ()
     seed: int = 0
     states_tempo: bool = field(default=True, compare=False)  # False if `bpm` is only its notation's default
+    states_key: bool = field(default=False, compare=False)
+    # By scene, with an entry for each section's name. Those that hold in every scene are under `WHOLE_SET`.
+    set_lines: Mapping[str, Mapping[str, SetLine]] = field(default_factory=dict)
+
+    @cached_property
+    def scenes(self) -> list[str]:
+        """The names of its sections, each of which makes a scene."""
+        return [name for name in self.set_lines if name != WHOLE_SET]
+
+    @cached_property
+    def harmony(self) -> Harmony:
+        """The key and the chords of a set that has only this score, outside its scenes."""
+        lines = {name: line.value for name, line in self.set_lines.get(WHOLE_SET, {}).items()}
+        return Harmony(lines.get(KEY.name, KEY.default), lines.get(CHORDS.name, CHORDS.default), self.key, self.bar)
 
     @cached_property
     def changes(self) -> bool:
         """Whether one pass may differ from the next. Then `length` is only the time until they would repeat."""
-        return any(voice.music.changes or voice.moving or voice.note_effects for voice in self.voices)
+        return bool(self.scenes) or any(one.music.changes or one.moving or one.note_effects for one in self.voices)
 
     @cached_property
     def key_in_use(self) -> Key:
@@ -192,7 +251,7 @@ class Score:
 
     @property
     def has_audio(self) -> bool:
-        return any(voice.clips or voice.samples for voice in self.voices)
+        return any(one.clips or one.samples for voice in self.voices for one in voice.versions)
 
     @cached_property
     def bar(self) -> Fraction:

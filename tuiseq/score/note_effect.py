@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import ClassVar, NamedTuple, Protocol
 
 from tuiseq.catalog.declaration import Declared
-from tuiseq.catalog.parameters import Choice, Number, Parameter, Value
+from tuiseq.catalog.parameters import Choice, Number, Parameter, Switch, Value
 from tuiseq.catalog.patch import Values
 from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving, extremes_of, moving_among
+from tuiseq.score.harmony import AS_WRITTEN, Tuner
 from tuiseq.score.notes import Note, in_range
 from tuiseq.score.source import Span
 from tuiseq.theory.keys import Key
@@ -17,6 +18,7 @@ MAX_NOTE_EFFECTS = 16  # in one chain
 TOO_MANY_NOTE_EFFECTS = f"a chain holds {MAX_NOTE_EFFECTS} note effects at most"
 EVERY = Number("every", 1, 64, 1, "", "Acts only in the last bar of each so many", "whole")
 LAYER = Choice("layer", ("off", "on", "wide"), "off", "Keeps the original too; wide has it left, and the result right")
+WHEN = Switch("when", True, "Where it is off, the original's notes start in place of the effect's")
 SHARED = "master/"  # starts the panel name of an effect that acts on every track
 _NOWHERE = Span(0, 0)
 
@@ -45,6 +47,8 @@ class Surroundings(NamedTuple):
     top: Fraction = Fraction(0)
     first_bar: int = 0
     end: Fraction | None = None
+    tuner: Tuner = AS_WRITTEN
+    loop: Fraction = Fraction(4)  # the beats after which the voice or the phrase starts again
 
 
 class Density(NamedTuple):
@@ -64,7 +68,9 @@ class NoteEffect(Declared):
     """The class declares a note effect, and an instance is one use of it in a chain, with its values."""
 
     category = "Notes"
-    own: ClassVar[tuple[Parameter, ...]] = ()  # the effect's own parameters; `every`, `chance` and `layer` are added
+    own: ClassVar[
+        tuple[Parameter, ...]
+    ] = ()  # the effect's own parameters; `every`, `chance`, `layer` and `when` follow
     by_note: ClassVar[bool] = False  # whether `chance` is drawn for each note, or once for a bar
     usual_chance: ClassVar[float] = 100
     is_feel: ClassVar[bool] = False  # whether it is a way of playing, which sheet music leaves out
@@ -74,7 +80,7 @@ class NoteEffect(Declared):
     def __init_subclass__(cls) -> None:
         among = "notes" if cls.by_note else "bars"
         chance = Number("chance", 0, 100, cls.usual_chance, "%", f"The share of {among} that it acts on")
-        cls.parameters = (*cls.own, *((EVERY, chance) if cls.own else (chance, EVERY)), LAYER)
+        cls.parameters = (*cls.own, *((EVERY, chance) if cls.own else (chance, EVERY)), LAYER, WHEN)
 
     def __init__(
         self,
@@ -121,6 +127,7 @@ class NoteEffect(Declared):
 
     def density(self, before: Density, bar: Fraction) -> Density:
         made, layered = self.own_density(before, bar), self.values["layer"] != "off"
+        layered |= self.values["when"] is not True
         return Density(made.in_a_bar + layered * before.in_a_bar, made.at_once + layered * before.at_once)
 
     # The following tell how far the effect may move and multiply notes. The contract test holds it to them.

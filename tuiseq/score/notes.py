@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from tuiseq.score.source import Span
+from tuiseq.theory.keys import Key
 
 T = TypeVar("T", bound=tuple[object, ...])
 
 USUAL_VELOCITY, ACCENT_VELOCITY = 100, 127
 DYNAMICS = {"pp": 40, "p": 55, "mp": 70, "mf": 85, "f": 100, "ff": 120}
+AS_RECORDED, MOST_SLICES = 60, 64  # the pitch that stands for a sample's own, and how many a sampler can cut
 LONGEST_NOTE = 100_000  # beats, of one that is worked out and not written
 
 
@@ -61,6 +63,32 @@ class Sample(NamedTuple):
     is_drum: bool = False  # its name is a drum's, and `root` is that drum's General MIDI note
 
 
+def slice_of(number: int) -> Sample:
+    """What a number plays on a sampler with slices. Each slice has a pitch, so that the roll tells them apart."""
+    return Sample(None, AS_RECORDED + number % MOST_SLICES, number)
+
+
+class Relative(NamedTuple):
+    """A word whose pitches depend on the key, the chord or the voice's lines: a number, a chord or `x`."""
+
+    number: int | None
+    chord: str
+    key: Key  # the score's
+    semitones: int  # by which a sharp, a flat or the score around it moves it
+    register: int  # octaves by which its instrument does
+    drums: bool
+
+
+class Tuned(NamedTuple):
+    """How a note got its pitch from a relative word, so that it can be tuned again if an effect moves it in time."""
+
+    word: Relative
+    member: int  # which of the word's pitches it is
+    pitch: int  # before any effect
+    written: int  # the word's first pitch, and its sample, as the score alone has them
+    sample: Sample | None
+
+
 class Note(NamedTuple):
     """One note. It is a tuple, because a score may hold a million of them."""
 
@@ -74,6 +102,7 @@ class Note(NamedTuple):
     dynamic: str = ""  # as it is written, whatever a `velocity` line makes of it: `mf`, `>` or `mf>`
     side: int = 0  # -1 is left and 1 is right, in a wide layer
     sample: Sample | None = None
+    tuned: Tuned | None = None
 
 
 make_note, make_span = maker_of(Note), maker_of(Span)

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 
@@ -28,6 +29,27 @@ class Span(NamedTuple):
 
 class _Reached(Span):
     uses: tuple[Span, ...] = ()
+
+
+class Spliced(NamedTuple):
+    """A text that is put together from pieces of a source, as a pattern is from the names in it."""
+
+    text: str
+    span: Span  # of the text as it was written, with the names through which that was reached
+    pieces: tuple[tuple[int, Span], ...] = ()  # where each starts in `text`, and its place. Empty if there is only one
+    seeds: tuple[tuple[int, int], ...] = ()  # for each bracket that stands for a name, its place in `text` and a seed
+
+    @classmethod
+    def at(cls, text: str, offset: int) -> "Spliced":
+        return cls(text, Span(offset, offset + len(text)))
+
+    def locate(self, place: tuple[int, int]) -> Span:
+        """Where a part of the text is written. One that reaches over several pieces is cut to its first."""
+        first, span = (
+            self.pieces[bisect_right(self.pieces, place[0], key=itemgetter(0)) - 1] if self.pieces else (0, self.span)
+        )
+        start, end = (min(span.start + offset - first, span.end) for offset in place)
+        return Span(start, end).through(span.uses)
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,13 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
+from tuiseq.catalog.patch import Patch
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
 from tuiseq.score.diagnostics import TooMuchMusic
+from tuiseq.score.harmony import AS_WRITTEN, Harmony, Tuner
 from tuiseq.score.model import Clip, Clips, Score, Voice
-from tuiseq.score.music.tree import FixedNotes, LoopedMusic, stack
+from tuiseq.score.music.tree import FixedNotes, Launched, LoopedMusic, stack
 from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, sped_up, with_leaps
 from tuiseq.score.notes import ACCENT_VELOCITY, USUAL_VELOCITY, Note, in_range
 
@@ -32,15 +34,20 @@ class PlayedVoice:
         lines: Lines | None = None,
         effects: Sequence[NoteEffect] | None = None,
         tempo: float | None = None,
+        tuner: Tuner | None = None,
+        launched: int = 0,
     ) -> None:
-        """`lines` and `effects` replace the voice's own."""
+        """`lines`, `effects` and `tuner` replace the voice's own. Its music starts again on the bar `launched`."""
         self._bar, self._names = score.bar, (score.seed, voice.identity)
         self._take_lines(voice.lines if lines is None else lines, {})
         self.effects = effects = voice.note_effects if effects is None else effects
+        self.tuner = tuner = tuner or tuner_for(score, voice, score.harmony, voice.lines, voice.instrument)
         chain = [effect for effect in effects if effect.panel not in voice.phrase_panels]
         key, bpm = score.key_in_use if effects else score.key, Fraction(str(tempo)) if tempo else score.bpm
-        where, length = Surroundings(score.bar, bpm, key, score.seed, voice.identity), voice.length or score.one_pass
-        self._written = LoopedMusic(voice.music, length, sped_up(where, chain), {one.panel: one for one in effects})
+        length = voice.length or score.one_pass
+        where = Surroundings(score.bar, bpm, key, score.seed, voice.identity, tuner=tuner, loop=length)
+        looped = voice.music, length, sped_up(where, chain), {e.panel: e for e in effects}
+        self._written = Launched(*looped, launched * score.bar) if launched else LoopedMusic(*looped)
         self._changed = chained(self._written, chain, where) if chain else None
         self._has_bounced = bool(chain) and self._written.has_bounced
         self._clips = voice.clips
@@ -92,9 +99,7 @@ class PlayedVoice:
     def _line(self, name: str, beat: Fraction) -> float:
         if (mover := self.movers.get(name)) is None:
             return float(self._lines.get(name, NOTE_LINES[name]))
-        ticks = beat.denominator * self._bar.numerator
-        bar, within = divmod(beat.numerator * self._bar.denominator, ticks)
-        return float(mover.at(bar, within / ticks))
+        return float(mover.on(beat, self._bar))
 
     def _under_lines(self, notes: list[Note]) -> list[Note]:
         lines, value = self._lines, self._line
@@ -103,9 +108,11 @@ class PlayedVoice:
         if not lines.keys() - {"mute"}:
             return notes
         changed = []
-        for start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample in notes:
+        for start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample, _ in notes:
             if "velocity" in lines:
-                velocity = min(max(round(velocity * value("velocity", start) / USUAL_VELOCITY), 1), ACCENT_VELOCITY)
+                if not (force := value("velocity", start)):
+                    continue
+                velocity = min(max(round(velocity * force / USUAL_VELOCITY), 1), ACCENT_VELOCITY)
             if "length" in lines:
                 duration = Fraction(
                     duration.numerator * round(100 * value("length", start)), duration.denominator * 10_000
@@ -114,6 +121,24 @@ class PlayedVoice:
                 pitch = in_range(pitch + 12 * int(value("octave", start)))
             changed.append(Note(start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample))
         return changed
+
+
+def tuner_for(
+    score: Score,
+    voice: Voice,
+    harmony: Harmony,
+    lines: Lines,
+    instrument: Patch | None,
+    landed: Mapping[str, Fraction] | None = None,
+) -> Tuner:
+    """The tuner of a voice that plays with these lines, on this instrument."""
+    return Tuner(
+        harmony, lines, bool(instrument and has_slices(instrument)), score.bar, (score.seed, voice.identity), landed
+    )
+
+
+def has_slices(instrument: Patch) -> bool:
+    return instrument.values.get("slices", 1) != 1
 
 
 def _bounced(notes: list[Note]) -> list[Note]:
@@ -128,22 +153,24 @@ def check_bars(bars: object) -> None:
 def written_out(score: Score, bars: int | None = None) -> Score:
     """One pass, or the notes that start in so many bars, as a score that does not change."""
     check_bars(bars)
-    if bars is None and not any(voice.music.changes or voice.lines or voice.note_effects for voice in score.voices):
+    score = replace(score, voices=tuple(voice.in_section(None) for voice in score.voices)) if score.scenes else score
+    if bars is None and not (score.changes or any(voice.lines for voice in score.voices)):
         return score
     score = score if bars is None else score.steadied()
     length = score.length if bars is None else bars * score.bar
     if length * 60 / score.bpm > MAX_SECONDS and bars:
         raise TooMuchMusic(f"{MAX_SECONDS // 3600} hours of music")
     notes = notes_until(score, [PlayedVoice(score, voice) for voice in score.voices], length)
-    return replace(score, voices=tuple(map(_fixed, score.voices, notes)), length=length)
+    return replace(score, voices=tuple(map(with_fixed_notes, score.voices, notes)), length=length, set_lines={})
 
 
-def _fixed(voice: Voice, notes: list[Note]) -> Voice:
+def with_fixed_notes(voice: Voice, notes: list[Note]) -> Voice:
+    """The voice with the notes that it was found to play, and without all that has shaped those."""
     lines = {name: value for name, value in voice.lines.items() if name not in NOTE_LINES}
     done = {effect.panel for effect in voice.note_effects}
     effects = tuple(patch for patch in voice.effects if patch.type not in done)
     music = stack(FixedNotes(tuple(notes)), Clips(voice.clips))
-    return replace(voice, music=music, lines=lines, effects=effects, note_effects=(), length=None)
+    return replace(voice, music=music, lines=lines, effects=effects, note_effects=(), length=None, sections={})
 
 
 def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> list[list[Note]]:
@@ -158,9 +185,11 @@ def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> 
     return found
 
 
-def possible_pitches(voice: Voice, octave: Value, effects: Sequence[NoteEffect]) -> list[int]:
+def possible_pitches(
+    voice: Voice, octave: Value, effects: Sequence[NoteEffect], tuner: Tuner = AS_WRITTEN
+) -> list[int]:
     """Every pitch that a voice can ever play, under these note effects and this `octave` line."""
-    pitches = voice.music.pitches({effect.panel: effect for effect in effects})
+    pitches = voice.music.pitches({effect.panel: effect for effect in effects}, tuner)
     for effect in effects:
         pitches = pitches if effect.panel in voice.phrase_panels else with_leaps(pitches, effect)
     octaves = [int(one) for one in ([0, *octave.extremes] if isinstance(octave, Moving) else [octave])]

@@ -56,7 +56,7 @@ class TrackName(str):
 
 
 LEVELS = Panel("levels")
-GLOBALS = Panel("<set>")  # on the master: the tempo, the song, and all else that holds for the whole set
+GLOBALS = Panel("set")  # on the master: the tempo, the song, and all else that holds for the whole set
 SCENES = Panel("<scenes>")  # on the master: each scene's name is a parameter, whose value sorts it among the others
 UNRESOLVED = Panel("<unresolved>")  # its parameter is the text of an address that means nothing yet
 
@@ -75,10 +75,16 @@ def scene_address(name: str) -> Address:
     return Address(MASTER, SCENES, name)
 
 
+def section_address(track: str) -> Address:
+    return Address(track, LEVELS, levels.SECTION.name)
+
+
 def controls_of(channel: str, panel: Panel) -> tuple[Parameter, ...]:
     """The parameters of a panel that a scene, a knob or OSC can set."""
     if panel == LEVELS:
         return levels.MASTER_PARAMETERS if channel == MASTER else levels.TRACK_PARAMETERS
+    if panel == GLOBALS:
+        return levels.SET_PARAMETERS
     if panel.is_effect:
         return *ALL_EFFECTS[panel.type].parameters, ENABLED
     return INSTRUMENTS[panel.type].parameters
@@ -87,6 +93,6 @@ def controls_of(channel: str, panel: Panel) -> tuple[Parameter, ...]:
 def parameter_at(address: Address) -> Parameter | None:
     """The declaration of a control, or None if the address is that of another kind of setting."""
     channel, panel, name = address
-    if not (panel == LEVELS or panel.is_effect or panel.is_instrument):
+    if not (panel in (LEVELS, GLOBALS) or panel.is_effect or panel.is_instrument):
         return None
     return next((parameter for parameter in controls_of(channel, panel) if parameter.name == name), None)

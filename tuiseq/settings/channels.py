@@ -1,6 +1,6 @@
 """Finished settings: every value of every channel, as the engine is given them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,6 +10,10 @@ from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, Panel
 from tuiseq.settings.song import NO_SCENE, Song
+from tuiseq.settings.tempo import TempoMap
+from tuiseq.theory.keys import Key
+
+_NO_SECTIONS = (levels.NO_SECTION, levels.SECTION.default)
 
 
 class Switches(NamedTuple):
@@ -32,11 +36,12 @@ def audible(tracks: Mapping[str, Switches]) -> set[str]:
 class ChannelSettings:
     """All that is set on one track or on the master."""
 
-    panels: Mapping[Panel, Patch]  # the levels, the instrument if there is one, and the effects in order
-    save: int = 0  # the number of the score's save that these go with
+    panels: Mapping[Panel, Patch]  # the levels, any instrument, the effects in order, and the master's `GLOBALS`
+    save: Hashable = 0  # stands for the score's save and the choice of its sections that these go with
     resting: bool = False
     in_scenes: Mapping[str, Mapping[Panel, Patch]] = field(default_factory=dict)  # the panels that each one changes
     rests_in: frozenset[str] = frozenset()  # the scenes that leave the track out
+    launched_in: frozenset[str] = frozenset()  # the scenes in which its section was launched by hand
     _order: tuple[Panel, ...] = field(init=False, repr=False)  # two mappings are equal in any order, and chains are not
 
     def __post_init__(self) -> None:
@@ -58,6 +63,11 @@ class ChannelSettings:
     def panel_names(self) -> dict[Panel, str]:
         """What each panel is called in an address, such as `delay-2`."""
         return dict(zip(self.panels, panel_names(panel.type for panel in self.panels), strict=True))
+
+    @property
+    def section(self) -> str | None:
+        """The section that a track plays, if any."""
+        return None if (name := self.levels.get(levels.SECTION.name)) in (None, *_NO_SECTIONS) else str(name)
 
     @property
     def muted(self) -> bool:
@@ -112,11 +122,22 @@ def default_levels(channel: str) -> Patch:
 class Mix:
     """The finished settings of a whole set. The engine is given a new one after each change, and glides to it."""
 
-    tempo: float | None = None  # None leaves each file at its written tempo
+    tempo: float | None = None  # outside the scenes, or the first if it moves. None leaves each file at its own
     quantize: str = levels.QUANTIZE.default
     seed: int | None = None  # None leaves each file its own
     song: Song = field(default_factory=Song)
     channels: Mapping[str, ChannelSettings] = field(default_factory=dict)  # by identity
+    tempo_maps: Mapping[str, TempoMap] = field(
+        default_factory=dict
+    )  # of the scenes in which the tempo moves or differs
+    home_key: Key = Key()  # of the numerals among the set's chords, while the set has no key
+
+    def tempo_in(self, scene: str) -> TempoMap | None:
+        return self.tempo_maps.get(scene) or (TempoMap(self.tempo) if self.tempo else None)
+
+    def bpm_in(self, scene: str) -> float | None:
+        """The tempo with which a scene starts, if the set has one there."""
+        return self.tempo_maps[scene].first if scene in self.tempo_maps else self.tempo
 
     def channel(self, channel: str, scene: str = NO_SCENE) -> ChannelSettings:
         """The settings of a channel in a scene. One that the set does not have is at its defaults."""

@@ -20,6 +20,8 @@ class Entry(NamedTuple):
     score_line: str | None = None  # a digest of what the score said when this was set. With None it always holds
     temporary: bool = False  # it comes from an option on the command line, and is never saved
     spelling: str = ""  # of its address, if a user wrote that in a scene or for a knob
+    launched: bool = False  # it chooses a section until the next scene starts, unless it is saved or kept by then
+    covers: "Entry | None" = None  # the entry that comes back after that
 
 
 Layer: TypeAlias = Mapping[Address, Entry]

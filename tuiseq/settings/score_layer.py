@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from hashlib import blake2b
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.levels import SECTION, SET_PARAMETERS
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.score import AUDIO, Voice
-from tuiseq.settings.addresses import ENABLED, INSTRUMENT, LEVELS, PLACE, Address, Panel, parameter_at
+from tuiseq.score.model import WHOLE_SET
+from tuiseq.settings.addresses import ENABLED, GLOBALS, INSTRUMENT, LEVELS, MASTER, PLACE, Address, Panel, parameter_at
 from tuiseq.settings.channels import ChannelSettings, default_levels, with_values
 from tuiseq.settings.layers import Entry, Layer, chain_of
 
@@ -35,6 +38,22 @@ class ScoreLayer:
     voice: Voice | None = None
     effects: Mapping[Panel, Patch] = field(default_factory=dict)  # the voice's, by their identities
     save: int = 0
+    set_lines: Mapping[str, Values] = field(default_factory=dict)  # the master's, by scene, as a `Score` has them
+
+    @cached_property
+    def sections(self) -> dict[str, dict[Panel, Values]]:
+        """The values that each section states. Every name that any score gives a section is one of the master's."""
+        if self.voice is None:
+            return {name: {GLOBALS: lines} for name, lines in self.set_lines.items() if name != WHOLE_SET}
+        panels = [LEVELS, Panel(self.voice.instrument.type), *self.effects]
+        return {
+            name: {panels[number]: values for number, values in section.values.items()}
+            for name, section in self.voice.sections.items()
+        }
+
+    def in_section(self, section: str | None, panel: Panel, name: str) -> Value | None:
+        """The value that a section states for a control, if it states one."""
+        return self.sections.get(section or "", {}).get(panel, {}).get(name)
 
     @property
     def takes_instrument(self) -> bool:
@@ -49,6 +68,8 @@ class ScoreLayer:
         """The values that the score states on a panel."""
         if panel == LEVELS:
             return self.voice.lines if self.voice else {}
+        if panel == GLOBALS:
+            return self.set_lines.get(WHOLE_SET, {})
         patch = self.effects.get(panel) or (self.instrument if self._is_own_instrument(panel) else None)
         return {name: patch.values[name] for name in patch.written} if patch else {}
 
@@ -57,16 +78,20 @@ class ScoreLayer:
         _, panel, name = address
         if panel == LEVELS:
             return self.written(panel).get(name, default_levels(self.channel).values.get(name))
-        return self.written(panel).get(name, parameter.default) if (parameter := parameter_at(address)) else None
+        return self.written(panel).get(name, parameter.default if (parameter := parameter_at(address)) else None)
 
     def line(self, panel: Panel, name: str) -> str | None:
         """A digest of what the score says of a setting, for an entry to remember. None if no score can set it."""
         if self.voice is None:
-            return None
+            return digest(self.written(panel)[name]) if panel == GLOBALS and name in self.written(panel) else None
         if self._is_about_instrument(panel, name):
             return patch_digest(self.voice.instrument)
         can_be_written = panel in self.effects or not panel.is_effect
-        if not can_be_written or name == ENABLED.name or not parameter_at(Address(self.channel, panel, name)):
+        if (
+            not can_be_written
+            or name in (ENABLED.name, SECTION.name)
+            or not parameter_at(Address(self.channel, panel, name))
+        ):
             return None
         return digest(written[name]) if name in (written := self.written(panel)) else NO_LINE
 
@@ -94,7 +119,13 @@ class ScoreLayer:
             **self.effects,
             **{panel: ALL_EFFECTS.patch(panel.type) for panel in chain_of(entries, self.channel)},
         }
-        return ChannelSettings({panel: with_values(patch, values[panel]) for panel, patch in panels.items()}, self.save)
+        panels = {panel: with_values(patch, values[panel]) for panel, patch in panels.items()}
+        if self.channel == MASTER:  # last, so that `master/key` means the key of a `scale` if there is one
+            stated = {**self.written(GLOBALS), **values[GLOBALS]}
+            panels[GLOBALS] = Patch(
+                GLOBALS.type, {one.name: stated.get(one.name, one.default) for one in SET_PARAMETERS}
+            )
+        return ChannelSettings(panels, self.save)
 
     def _is_own_instrument(self, panel: Panel) -> bool:
         return self.instrument is not None and panel == Panel(self.instrument.type)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from tuiseq.catalog.levels import TEMPO
+from tuiseq.catalog.levels import USUAL_TEMPO
 
 
 class Timed(Protocol):
@@ -23,19 +23,31 @@ class Timed(Protocol):
     def one_pass(self) -> Fraction: ...
 
 
+class Pulse(NamedTuple):
+    """A file's own tempo and bar."""
+
+    bpm: Fraction
+    bar: Fraction
+
+
 T = TypeVar("T", bound=Timed)
 
 
 class SetTime(Generic[T]):
     """With a tempo, every file plays at that. Without one, each keeps its own, and the set has that of its lead."""
 
-    def __init__(self, tempo: float | None, files: Mapping[str, T]) -> None:
+    def __init__(self, tempo: float | Fraction | None, files: Mapping[str, T]) -> None:
         self.tempo, self.files = Fraction(str(tempo)) if tempo else None, files
         # The lead is the file whose pass takes longest. Bars are counted in it, and new files wait for it.
-        self.lead_name = max(files, key=lambda name: self.seconds(files[name], files[name].one_pass), default=None)
+        with_music = [name for name, file in files.items() if file.length] or files
+        self.lead_name = max(with_music, key=lambda name: self.seconds(files[name], files[name].one_pass), default=None)
         self.lead = None if self.lead_name is None else files[self.lead_name]
-        self.bpm = self.bpm_of(self.lead) if self.lead else self.tempo or Fraction(TEMPO.default)
+        self.bpm = self.bpm_of(self.lead) if self.lead else self.tempo or Fraction(USUAL_TEMPO)
         self.bar = self.lead.bar if self.lead else Fraction(4)
+
+    @property
+    def pulse(self) -> Pulse | None:
+        return Pulse(self.lead.bpm, self.lead.bar) if self.lead else None
 
     def bpm_of(self, file: Timed) -> Fraction:
         return self.tempo or file.bpm

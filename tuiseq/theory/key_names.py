@@ -23,7 +23,7 @@ _SPELLINGS = {
     "blues": "minorblues",
 }
 _SCALES = {word: name for name in SCALES for word in (name.replace(" ", ""), *_SPELLINGS.get(name, "").split())}
-_KEY = re.compile(rf"({'|'.join(DEGREES)}|ut|[a-g])(?:({_SHARPS})|({_FLATS})|natural)?({'|'.join(_SCALES)})?")
+_KEY = re.compile(rf"({'|'.join(DEGREES)}|ut|[a-g])(?:({_SHARPS})|({_FLATS})|natural)?([0-8])?({'|'.join(_SCALES)})?")
 
 
 def read_key(value: str) -> Key:
@@ -31,11 +31,12 @@ def read_key(value: str) -> Key:
     spelled = value.removesuffix("M") + "maj" if value.endswith("M") and not value.isupper() else value
     match = _KEY.fullmatch("".join(folded(spelled).split()).translate(str.maketrans("♯♭", "#b", "-.:")))
     if not match:
-        usual = "a key looks like D, Bb, F#m, Re, Re m or D dorian"
+        usual = "a key looks like D, Bb, F#m, Re, Re m, D dorian or A2 minor"
         raise HintedError(f"{quote(value)} is not a key", did_you_mean(folded(value).partition(" ")[2], SCALES, usual))
-    tonic, sharp, flat, word = match.groups()
+    tonic, sharp, flat, octave, word = match.groups()
     degree, scale = (DEGREES | {"ut": 0}).get(tonic, "cdefgab".find(tonic)), _SCALES[word or "major"]
     fifths = (2 * degree + 1) % 7 - 1 + 7 * (bool(sharp) - bool(flat)) - SCALES[scale].flats
     if abs(fifths) > 7:
         raise HintedError(f"{quote(value)} has no key signature", "use the key that sounds the same: Ab for G#")
-    return Key(fifths, SCALES[scale].flats == SCALES["minor"].flats, "" if scale in ("major", "minor") else scale)
+    is_minor, scale = SCALES[scale].flats == SCALES["minor"].flats, "" if scale in ("major", "minor") else scale
+    return Key(fifths, is_minor, scale, int(octave) if octave else None)

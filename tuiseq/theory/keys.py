@@ -31,10 +31,17 @@ SCALES = {name: _mode(degree) for degree, name in enumerate(_MODES)} | {
 }
 
 
+def name_in_fifths(fifths: int) -> str:
+    """The name of the note that lies so many fifths above C."""
+    sharps, letter = divmod(fifths + 1, 7)
+    return "FCGDAEB"[letter] + "#" * sharps + "b" * -sharps
+
+
 class Key(NamedTuple):
     fifths: int = 0  # sharps; negative for flats
     minor: bool = False
     scale: str = ""  # if it is not plain major or minor
+    octave: int | None = None  # of degree 0, if the key's name gives one
 
     def sharpening(self, degree: int) -> int:
         """Returns the semitones (-1, 0 or 1) that the signature adds to a degree of C major, counted from 0."""
@@ -50,11 +57,30 @@ class Key(NamedTuple):
         return SCALES[self._scale_name]
 
     @property
+    def _tonic(self) -> int:
+        """The tonic, in fifths above C."""
+        return self.fifths + self._scale.flats
+
+    @property
     def name(self) -> str:
-        """The key as a score writes it, such as `F# minor`."""
-        sharps, letter = divmod(self.fifths + self._scale.flats + 1, 7)
-        tonic = "FCGDAEB"[letter] + "#" * sharps + "b" * -sharps
-        return f"{tonic} {self._scale_name}"
+        """The key as a score writes it, such as `F# minor` or `A2 minor`."""
+        return f"{name_in_fifths(self._tonic)}{'' if self.octave is None else self.octave} {self._scale_name}"
+
+    def in_fifths(self, pitch: int) -> int:
+        """Spells a pitch as this key would, as a number of fifths above C. So B flat is -2, and A sharp is 10."""
+        flattest = self.fifths - 3  # the signature's seven notes, with two more flats and three more sharps
+        fifths = flattest + (7 * pitch - flattest) % 12
+        return fifths - 12 * (fifths > 12) + 12 * (fifths < -8)  # no double sharps or flats
+
+    def spelled(self, pitch: int) -> str:
+        """The name of a MIDI note in this key, such as `Bb3`."""
+        fifths = self.in_fifths(pitch)
+        return f"{name_in_fifths(fifths)}{(pitch - (fifths + 1) // 7) // 12 - 1}"
+
+    @property
+    def of_seven(self) -> "Key":
+        """This key or, if its scale does not have seven notes, the major or minor key on the same tonic."""
+        return self if self.degrees == 7 else self._replace(scale="")
 
     @property
     def degrees(self) -> int:
@@ -62,10 +88,10 @@ class Key(NamedTuple):
         return len(self._scale.steps)
 
     def pitch_of(self, degree: int) -> int:
-        """Returns the MIDI note of a degree of the scale. Degree 0 is the first tonic from middle C up."""
-        steps, flats = self._scale
+        """Returns the MIDI note of a degree of the scale. Without an octave, 0 is the first tonic from middle C up."""
+        steps = self._scale.steps
         octave, step = divmod(degree, len(steps))
-        return 60 + 7 * (self.fifths + flats) % 12 + 12 * octave + steps[step]
+        return 12 * (octave + (5 if self.octave is None else self.octave + 1)) + 7 * self._tonic % 12 + steps[step]
 
     def degree_of(self, pitch: int) -> int:
         """Returns the degree of a MIDI note or, for a note outside the scale, the degree below it."""

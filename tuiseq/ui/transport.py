@@ -4,7 +4,7 @@ import math
 import time
 from typing import Any
 
-from tuiseq.catalog.levels import QUANTIZE, TEMPO
+from tuiseq.catalog.levels import QUANTIZE, TEMPO, USUAL_TEMPO
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.playback.messages import Transport
 from tuiseq.settings import addresses
@@ -72,7 +72,7 @@ class TransportLine(Canvas):
     @property
     def _bpm(self) -> float:
         lead = self.state.performance.status.lead
-        return self.state.mix.tempo or (lead.bpm if lead else TEMPO.default)
+        return self.state.mix.tempo or (lead.bpm if lead else USUAL_TEMPO)
 
     def _set_tempo(self, bpm: int) -> None:
         tempo = min(max(bpm, TEMPO.low), TEMPO.high)

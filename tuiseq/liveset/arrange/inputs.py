@@ -1,19 +1,24 @@
 """What an arrangement is made from besides its score, and how an audio file is given bars."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.catalog.patch import Patch
 from tuiseq.disk.sound_finder import SoundFinder
+from tuiseq.liveset.events.played import harmony_in
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds, files_for, sampler_needs_in
 from tuiseq.liveset.sounds.soundfonts import Banks, banks_for, selections_in
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
+from tuiseq.score.harmony import Harmony
 from tuiseq.score.model import Clips
+from tuiseq.settings.addresses import MASTER
 from tuiseq.settings.channels import Mix
+from tuiseq.settings.song import NO_SCENE
+from tuiseq.settings.timing import Pulse
 from tuiseq.wording import HintedError
 
 
@@ -21,7 +26,9 @@ class Inputs(NamedTuple):
     """All that an arrangement depends on besides its score. A change of this waits for the boundary, as a save does."""
 
     tracks: tuple[str, ...]  # the identity of each voice
-    tempo: float | None  # where audio follows it; elsewhere only whether it overrules changes of tempo
+    saves: tuple[Hashable, ...]  # of each track's settings, which tell its sections
+    harmonies: Mapping[str, Harmony]  # outside the scenes and in each that has another, if any word follows them
+    tempo: object  # where audio follows it; elsewhere only whether it overrules changes of tempo
     instruments: Mapping[Patch, Patch]  # that the set has chosen, for what is bounced
     samplers: tuple[SamplerNeeds, ...]
     sampler_files: Mapping[str, AudioFile | HintedError]
@@ -33,7 +40,7 @@ class Inputs(NamedTuple):
         """Whether all that is new is a bank, or the tempo that some audio is stretched to."""
         if earlier._replace(banks=self.banks) == self:
             return True
-        clips = (clip for voice in score.voices for clip in voice.clips)
+        clips = (clip for voice in score.voices for one in voice.versions for clip in one.clips)
         return earlier._replace(tempo=self.tempo) == self and bool(
             self.fitted
             or any(one.bars for one in self.samplers)
@@ -46,17 +53,20 @@ def inputs_for(
     score: Score,
     mix: Mix,
     lead: Score | None,
+    pulse: Pulse | None,
     sounds: SoundFinder,
     target: Target | None,
 ) -> Inputs:
-    """The inputs of one file. `lead` is the longest score of the set that is not audio."""
+    """The inputs of one file. `lead` is the longest score that is not audio, and the harmony moves by `pulse`."""
     samplers, fitted = tuple(dict.fromkeys(sampler_needs_in(tracks, score, mix))), None
     if score.notation == AUDIO and (bars := int(mix.channel(tracks[0]).levels["bars"])):
         fitted = (bars, lead.bpm, lead.meter) if lead else (bars, 60 * bars * score.bar / score.length, score.meter)
     follows_tempo = score.has_audio or any(sampler.bars for sampler in samplers)
     return Inputs(
         tracks,
-        mix.tempo if follows_tempo else bool(mix.tempo and score.tempo_changes),
+        tuple(mix.channel(track).save for track in tracks),
+        _harmonies(score, mix, pulse) if any(voice.has_relative_words for voice in score.voices) else {},
+        (mix.tempo, mix.tempo_maps) if follows_tempo else bool(mix.tempo and score.tempo_changes),
         _chosen_instruments(tracks, score, mix) if score.has_audio else {},
         samplers,
         files_for(samplers, sounds),
@@ -64,6 +74,11 @@ def inputs_for(
         target if score.has_audio or samplers else None,
         banks_for(selections_in(tracks, mix), sounds) if target else {},
     )
+
+
+def _harmonies(score: Score, mix: Mix, lead: Pulse | None) -> dict[str, Harmony]:
+    found = {scene: harmony_in(scene, mix, score, lead) for scene in (NO_SCENE, *mix.channel(MASTER).in_scenes)}
+    return {scene: harmony for scene, harmony in found.items() if scene == NO_SCENE or harmony != found[NO_SCENE]}
 
 
 def _chosen_instruments(tracks: Sequence[str], score: Score, mix: Mix) -> dict[Patch, Patch]:

@@ -1,4 +1,4 @@
-"""Remembers where each ramp landed, so that it runs once, through any later saves and keys."""
+"""Remembers where each ramp and each launched section landed, so that no later save or key starts it again."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,11 +12,11 @@ class Ramps:
         self._landed: dict[tuple[Address, str], Fraction] = {}  # scenes may have different ones at one address
         self._used: set[tuple[Address, str]] = set()
 
-    def start_of(self, address: Address, value: Moving, now: Callable[[], Fraction]) -> Fraction:
-        """The bar on which a ramp starts. A new one starts on the bar that `now` gives."""
-        if value.kind != "ramp":
+    def start_of(self, address: Address, value: str, now: Callable[[], Fraction]) -> Fraction:
+        """The bar on which a ramp or a section starts. A new one starts on the bar that `now` gives."""
+        if isinstance(value, Moving) and value.kind != "ramp":
             return Fraction(0)
-        self._used.add(ramp := (address, value.root))
+        self._used.add(ramp := (address, value.root if isinstance(value, Moving) else value))
         landed = self._landed.get(ramp)
         return self._landed.setdefault(ramp, now()) if landed is None else landed
 

@@ -23,11 +23,14 @@ class Advice(NamedTuple):
     severity: Literal["error", "warning"]
     message: str
     hint: str = ""
+    word: str = ""  # the one that is meant, within a span
 
     def within(self, text: str) -> Diagnostic:
         if isinstance(place := self.place, str):
             found = re.search(rf"(?:file|source)[\"']?\s*[:=][\s\"'\\]*({re.escape(place)})", text)
             place = Span(*found.span(1)) if found and place else Span(0, 0)
+        elif self.word and (found := re.compile(rf"(?<![\w-]){re.escape(self.word)}(?![\w-])").search(text, *place)):
+            place = Span(*found.span())
         return Diagnostic(self.severity, place, self.message, self.hint)
 
 

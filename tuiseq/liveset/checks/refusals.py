@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from tuiseq.disk.places import SET_FILE
 from tuiseq.liveset.checks.advice import Advice
-from tuiseq.liveset.events.played import note_effects_of
+from tuiseq.liveset.events.played import note_effects_of, score_in
 from tuiseq.liveset.tracks.matching import track_name
 from tuiseq.notation.changing import require_playable
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS
@@ -34,9 +34,13 @@ class Refusals:
                 found[name] = Advice(name, "", "error", TOO_MANY_EFFECTS, "take some out of this file, or another")
                 continue
             effects += own
-            for scene, chains in _chains(score, tracks, mix):
-                key = id(score), *(tuple(effect.signature for effect in chain) for chain in chains)
-                self._judged[key] = self._judged.get(key) or before.get(key) or (score, _problem(score, chains))
+            for scene, played, chains in _chains(score, tracks, mix):
+                key = (
+                    id(score),
+                    *(id(voice) for voice in played.voices),
+                    *(tuple(e.signature for e in one) for one in chains),
+                )
+                self._judged[key] = self._judged.get(key) or before.get(key) or (score, _problem(played, chains))
                 if problem := self._judged[key][1]:
                     text = f"with the note effects of {_cause(name, score, tracks, scene, mix)}, {problem.message}"
                     hint = f"{problem.hint}, here or in the set's settings ({SET_FILE})"
@@ -45,17 +49,19 @@ class Refusals:
         return found
 
 
-def _chains(score: Score, tracks: Sequence[str], mix: Mix) -> Iterator[tuple[str, Chains]]:
-    """The note effects of a score's voices, outside the scenes and in each scene that may change them."""
+def _chains(score: Score, tracks: Sequence[str], mix: Mix) -> Iterator[tuple[str, Score, Chains]]:
+    """A score in its sections with its voices' note effects, outside the scenes and in each that may change those."""
     channels = [mix.channel(channel) for channel in (MASTER, *tracks)]
-    if not any(is_note_effect(panel.type) for channel in channels for panel in channel.effects):
+    if not (score.scenes or any(is_note_effect(panel.type) for channel in channels for panel in channel.effects)):
         return
-    written = [[effect.signature for effect in voice.note_effects] for voice in score.voices]
     for scene in dict.fromkeys([NO_SCENE, *(scene for channel in channels for scene in channel.in_scenes)]):
-        master, voices = mix.channel(MASTER, scene), zip(tracks, score.voices, strict=True)
+        master, played = mix.channel(MASTER, scene), score_in(scene, score, tracks, mix)
+        voices = zip(tracks, played.voices, strict=True)
         chains = [note_effects_of(track, voice, mix.channel(track, scene), master) for track, voice in voices]
-        if [[effect.signature for effect in chain] for chain in chains] != written:  # those were judged as it was read
-            yield scene, chains
+        written = [[effect.signature for effect in voice.note_effects] for voice in played.voices]
+        is_as_read = all(own is voice.in_section(scene) for own, voice in zip(played.voices, score.voices, strict=True))
+        if [[effect.signature for effect in chain] for chain in chains] != written or not is_as_read:
+            yield scene, played, chains
 
 
 def _problem(score: Score, chains: Chains) -> Problem | None:

@@ -4,23 +4,45 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.levels import SECTION
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.tracks.effects import chain_after, new_panel
 from tuiseq.saved.controllers import Controller
-from tuiseq.settings.addresses import INSTRUMENT, LEVELS, PLACE, Address, Panel
+from tuiseq.settings.addresses import INSTRUMENT, LEVELS, PLACE, TEMPO, Address, Panel, section_address
 from tuiseq.settings.layers import KNOBS, SET, Edits, Entry, chain_of, combined, effect_values
+from tuiseq.settings.score_layer import digest
 from tuiseq.settings.song import NO_SCENE
 
 
 def set_value(stack: LayerStack, address: Address, value: Value | None, scene: str = NO_SCENE) -> Edits:
     """Sets a control in the scene if that sets it, or else in the set, which keeps only what differs from the score."""
-    if scene and (in_scene := stack.layer(scene).get(address)):
-        return {scene: {address: in_scene._replace(value=value)}}
+    if address == section_address(address.channel):
+        return {scene: {address: _launched(stack.layer(scene).get(address), value, scene)}}
+    in_scene, stated = (stack.layer(scene).get(address), stack.in_section(scene, address)) if scene else (None, None)
+    if in_scene or stated is not None:
+        if value is None or value == stated or (address == TEMPO and not value):
+            return {scene: {address: None}}
+        line = None if stated is None else digest(stated)
+        return {scene: {address: (in_scene or Entry(value))._replace(value=value, score_line=line)}}
     is_option = (old := stack.layer().get(address)) and old.temporary
-    is_as_written = not is_option and value == stack.score_of(address.channel).value(address)
+    is_as_written = (
+        not is_option
+        and stack.in_section(scene, address) is None
+        and value == stack.score_of(address.channel).value(address)
+    )
     return {SET: {address: None if value is None or is_as_written else Entry(value)}}
+
+
+def _launched(old: Entry | None, section: Value | None, scene: str) -> Entry | None:
+    """The entry that launches a section. Choosing the one that the scene has by itself ends an earlier launch."""
+    covered = old.covers if old and old.launched else old
+    if section in (None, SECTION.default):
+        return covered if old and old.launched else None
+    return (
+        covered if section == (covered.value if covered else scene) else Entry(section, launched=True, covers=covered)
+    )
 
 
 def chosen_instrument(stack: LayerStack, track: str) -> Patch | None:

@@ -2,24 +2,28 @@
 
 from collections.abc import Collection, Mapping, Set
 
-from tuiseq.catalog.levels import MUTE, NAME, NUMBER, SOLO
+from tuiseq.catalog.levels import MUTE, NAME, NO_SECTION, NUMBER, SECTION, SET_PARAMETERS, SOLO
 from tuiseq.liveset.edits.controls import without
 from tuiseq.liveset.layers.stack import LayerStack
-from tuiseq.saved.song import with_scene_renamed
+from tuiseq.score.song import with_scene_renamed
 from tuiseq.settings.addresses import (
     ENABLED,
+    GLOBALS,
     LEVELS,
+    MASTER,
     OPENING_SCENE,
     PLACE,
     PLAY,
     SONG,
+    TEMPO,
     UNRESOLVED,
     Address,
     TrackName,
     parameter_at,
     scene_address,
+    section_address,
 )
-from tuiseq.settings.channels import audible
+from tuiseq.settings.channels import ChannelSettings, audible
 from tuiseq.settings.layers import (
     KNOBS,
     SET,
@@ -73,7 +77,7 @@ class Original:
                 address: entry
                 for address, entry in stack.layer(name).items()
                 if address.channel == track and address.parameter != NUMBER.name
-                if not score.overrules(*address[1:], entry)
+                if not stack.is_hidden(name, address, entry)
             }
             for name in (SET, *scenes)
         }
@@ -116,13 +120,14 @@ def keep_scene(stack: LayerStack, playing: str, name: str, brought_in: Collectio
         one: channels[one].switches._replace(resting=channels[one].resting and one not in brought_in)
         for one in names.playing
     }
-    sounding, is_first = audible(switches), places.keys() <= {name}
+    sounding, is_first = audible(switches), set(stack.mix.song.scenes) <= {name}
     back = {} if is_first else _turned_since_kept(stack)
     for address, entry in stack.layer().items():
         is_switch = address[1:] == (LEVELS, SOLO.name) or (
             is_first and address[1:] == (LEVELS, MUTE.name) and entry.value is True
         )
         back |= {address: None} if is_switch and address.channel in channels else {}
+    back |= stack.ending_launches().get(SET, {})
     rest, own = overlaid({SET: stack.layer()}, {SET: back})[SET], stack.layer(playing) if playing else {}
     new: dict[Address, Entry] = {}
     for address in {**own, **back}:
@@ -131,7 +136,7 @@ def keep_scene(stack: LayerStack, playing: str, name: str, brought_in: Collectio
             channel in channels
             and panel in channels[channel].panels
             and parameter_at(address)
-            and parameter != NAME.name
+            and parameter not in (NAME.name, SECTION.name)
         ):
             value, score = channels[channel].value(panel, parameter), stack.score_of(channel)
             beneath = (
@@ -142,14 +147,38 @@ def keep_scene(stack: LayerStack, playing: str, name: str, brought_in: Collectio
             if (address in own or value != beneath) and (parameter != MUTE.name or channel in sounding):
                 now = own.get(address) or stack.layer().get(address) or Entry(value)
                 new[address] = Entry(now.value if isinstance(now.value, TrackName) else value, spelling=now.spelling)
+    new = _as_sections_have_it(stack, channels, playing, name, sounding) | new
     new |= {address: entry for address, entry in own.items() if _is_waiting(stack, address)}
     others = part_of_unopened(stack, name if name in places else playing)
-    if sounding != names.playing.keys() or PLAY in others:
+    # A track that has only sections rests by itself in a scene that has none for it.
+    voices = {track: stack.score_of(track).voice for track in names.playing}
+    would_play = {track for track, one in voices.items() if not (one and one.first_section) or name in one.sections}
+    if not would_play <= sounding or PLAY in others:
         new[PLAY] = Entry((*names.for_tracks(sounding), *(others[PLAY].value if PLAY in others else names.unopened)))
     scenes = {playing: stack.kept[playing]} if playing and playing in stack.kept else {}
     scenes = {scene: _still_there(stack, layer, own) for scene, layer in scenes.items()} | {name: {**others, **new}}
-    place = {} if name in places else {scene_address(name): Entry(max(places.values(), default=0) + 1)}
-    return combined({SET: back | place}, difference({scene: stack.layer(scene) for scene in scenes}, scenes))
+    # The scenes that sections make get their places too, or a new scene would take the first of their keys.
+    unplaced = [scene for scene in (*stack.mix.song.scenes, name) if scene not in places]
+    numbered = enumerate(unplaced if name not in stack.mix.song.scenes else (), 1)
+    place = {scene_address(scene): Entry(max(places.values(), default=0) + number) for number, scene in numbered}
+    return combined({SET: {**back, **place}}, difference({scene: stack.layer(scene) for scene in scenes}, scenes))
+
+
+def _as_sections_have_it(
+    stack: LayerStack, channels: Mapping[str, ChannelSettings], playing: str, name: str, sounding: Set[str]
+) -> dict[Address, Entry]:
+    """The entries with which a scene plays the sections that are heard, and has their tempo, key and chords."""
+    found = {}
+    for track in sounding:
+        sections, heard = stack.score_of(track).sections, channels[track].section or NO_SECTION
+        is_chosen_by_the_set = (entry := stack.layer().get(section_address(track))) and not entry.launched
+        if sections and (heard != (name if name in sections else NO_SECTION) or is_chosen_by_the_set):
+            found[section_address(track)] = Entry(heard)
+    for address in (Address(MASTER, GLOBALS, parameter.name) for parameter in SET_PARAMETERS):
+        stated = stack.in_section(playing, address), stack.in_section(name, address)
+        if stated[0] != stated[1] and (value := channels[MASTER].value(*address[1:])):
+            found[address] = Entry(value)
+    return found
 
 
 def part_of_unopened(stack: LayerStack, scene: str) -> Layer:
@@ -168,7 +197,7 @@ def part_of_unopened(stack: LayerStack, scene: str) -> Layer:
 
 
 def _turned_since_kept(stack: LayerStack) -> dict[Address, Entry | None]:
-    """The entries from before the controls were turned. A new instrument stays, and a new effect is bypassed."""
+    """The entries from before the turns. A new instrument or tempo stays, and a new effect is bypassed."""
     kept, now, back = stack.kept.get(SET, {}), stack.layer(), dict[Address, Entry | None]()
     by_kept = by_channel(kept)
     panels = {one: stack.score_of(one).finished(by_kept.get(one, {})).panels for one in stack.mix.channels}
@@ -178,7 +207,7 @@ def _turned_since_kept(stack: LayerStack) -> dict[Address, Entry | None]:
             continue
         if parameter == PLACE and address in now and address not in kept:
             back[address._replace(parameter=ENABLED.name)] = Entry(False)
-        elif parameter_at(address) and parameter != NAME.name and panel in panels[channel]:
+        elif parameter_at(address) and parameter != NAME.name and address != TEMPO and panel in panels[channel]:
             back |= {address: kept.get(address)} if panel in stack.mix.channels[channel].panels else {}
     return back
 

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from tuiseq.catalog.general_midi import plays_drums
-from tuiseq.catalog.levels import TEMPO
+from tuiseq.catalog.levels import TEMPO, USUAL_TEMPO
 from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import explaining_read_errors
@@ -69,7 +69,7 @@ def shared_tempo(liveset: LiveSet) -> float | None:
     if liveset.mix.tempo:
         return liveset.mix.tempo
     scores = [part.version.score for part in liveset.parts.values() if part.version]
-    tempos = {float(score.bpm) for score in scores} or {TEMPO.default}
+    tempos = {float(score.bpm) for score in scores} or {USUAL_TEMPO}
     if len(tempos) > 1 or any(score.tempo_changes or score.notation == AUDIO for score in scores):
         return None
     return next((tempo for tempo in tempos if TEMPO.low <= tempo <= TEMPO.high), None)
@@ -79,7 +79,7 @@ def _time_of(liveset: LiveSet) -> tuple[str, float]:
     """The headers that give a new score the tempo and meter of the set, and the seconds of a bar."""
     time = liveset.written_time
     bpm, meter = float(time.bpm), time.lead.meter if time.lead else (4, 4)
-    headers = f"Speed: {bpm:g}\n" * (bpm != TEMPO.default)
+    headers = f"Speed: {bpm:g}\n" * (bpm != USUAL_TEMPO)
     return headers + "Meter: {}/{}\n".format(*meter) * (meter != (4, 4)), float(time.bar_seconds)
 
 

@@ -14,6 +14,7 @@ from tuiseq.liveset.events.curves import DIGITS, MovingPanel, RhythmPanel
 from tuiseq.liveset.events.lane_notes import ONLY_SHOWN, ROW, LaneNotes
 from tuiseq.liveset.events.level_curve import Cuts, LevelCurve
 from tuiseq.score import Span
+from tuiseq.score.harmony import Harmony
 from tuiseq.score.recent import Recent
 from tuiseq.settings.addresses import Panel
 
@@ -34,9 +35,11 @@ class Timeline:
         lanes: Sequence[LaneNotes],
         curves: Sequence[MovingPanel | RhythmPanel | LevelCurve | Cuts],
         lines: Sequence[MovingPanel],
+        harmony: Harmony,
     ) -> None:
         """Unless the music `changes`, its first stretch stands for all. `lines` are only for the display."""
         self._step, self._changes, self.lanes, self._curves, self._lines = float(step), changes, lanes, curves, lines
+        self.harmony = harmony
         self._stretches, self._indexes = Recent[Stretch](), Recent[_Indexed]()
 
     def stretch(self, number: int) -> Stretch:

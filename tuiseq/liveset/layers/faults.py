@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from tuiseq.catalog.levels import NO_SECTION, SECTION
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
 from tuiseq.liveset.layers.loading import OVERRULED_SIGN, Loaded
@@ -25,11 +26,12 @@ class Fault(NamedTuple):
     word: str  # in the field's value, or empty for the field's own name
     error: HintedError
     severity: Severity = "error"
+    in_a_score: bool = False  # it is the song's, and a score states that
 
 
 def with_faults(reading: Reading, faults: Iterable[Fault]) -> Reading:
     found, text = [], reading.source.text
-    for path, word, error, severity in faults:
+    for path, word, error, severity, _ in faults:
         span = find_field(text, path)
         found.append(Diagnostic(severity, find_text(text, word, span) if word else span, error.message, error.hint))
     return replace(reading, diagnostics=(*reading.diagnostics, *found)) if found else reading
@@ -85,6 +87,11 @@ def _contested(
     hint = "it holds again if the score goes back; to make it hold now, delete the track's line under [voices]"
     for (_, panel, name), entry in entries.items():
         field = name if panel == LEVELS else f"{panels.get(panel, panel.type)}/{name}"
+        if (panel, name) == (LEVELS, SECTION.name):
+            try:
+                replace(SECTION, options=(*track.score.sections, NO_SECTION)).check(entry.value)
+            except HintedError as error:
+                yield Fault(("tracks", table, name), entry.value, error)
         is_told = OVERRULED_SIGN in digests.get(str(chosen) if field == INSTRUMENT else field, "")
         is_stray_effect = panel in track.effects and not track.effects[panel].digest  # the score has never had it
         is_stray_instrument = panel.is_instrument and panel.type not in (chosen, voice.instrument.type)

@@ -1,27 +1,43 @@
 """Adds the layers up to the `Mix` that the engine is given. Only what a change has touched is worked out again."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from tuiseq.catalog import levels
-from tuiseq.catalog.parameters import Value
-from tuiseq.catalog.patch import Patch, Values
+from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.last_results import LastResults
 from tuiseq.liveset.layers.resolving import Resolver
+from tuiseq.liveset.layers.sections import in_all_scenes
 from tuiseq.liveset.tracks.matching import Track, Tracks, track_name
 from tuiseq.liveset.tracks.names import Folder, Listing, Names, label_of
 from tuiseq.liveset.tracks.spelling import Speller
-from tuiseq.saved.song import entries_of, known_scene
+from tuiseq.pattern.chance import seed_for
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import Key
 from tuiseq.score.diagnostics import Severity
+from tuiseq.score.song import entries_of, known_scene
 from tuiseq.settings import addresses
-from tuiseq.settings.addresses import LIVE_INPUT, MASTER, PLAY, SCENES, SOURCE, UNRESOLVED, Address, Panel, TrackName
+from tuiseq.settings.addresses import (
+    LIVE_INPUT,
+    MASTER,
+    PLAY,
+    SCENES,
+    SOURCE,
+    UNRESOLVED,
+    Address,
+    Panel,
+    TrackName,
+    section_address,
+)
 from tuiseq.settings.channels import ChannelSettings, Mix, with_values
-from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, by_channel, scenes_of
+from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, by_channel
+from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song, SongPosition, SongStep
+from tuiseq.settings.tempo import TempoMap
 from tuiseq.wording import HintedError, quote
 
 T = TypeVar("T")
@@ -30,7 +46,7 @@ T = TypeVar("T")
 @dataclass(frozen=True, eq=False)
 class _Scene:
     playing: frozenset[str] | None  # None is every track
-    values: Mapping[str, Mapping[Panel, Values]]  # by channel
+    entries: Mapping[str, Layer]  # by channel
     faults: list[Fault]
 
 
@@ -39,7 +55,7 @@ class Finisher:
         """`opening` is a scene to start in. Where options hide panels, a scene that names one has no fault."""
         self._opening, self._hides_panels = opening, hides_panels
         self._last = LastResults()
-        self._plain: dict[str, ChannelSettings] = {}
+        self._plain: dict[str, tuple[ChannelSettings, ScoreLayer, Layer]] = {}
         self._song = Song()
 
     def names(self, tracks: Tracks, layer: Layer, folder: Folder, bound: dict[str, TrackName]) -> Names:
@@ -50,9 +66,10 @@ class Finisher:
             for identity, track in tracks.items()
         }
         self._plain = {
-            identity: settings
+            identity: (settings, score, entries.get(identity, {}))
             for identity, (settings, _) in made.items()
-            if settings and (tracks[identity].playing or identity in (MASTER, LIVE_INPUT))
+            if settings and (score := tracks[identity].score)
+            if tracks[identity].playing or identity in (MASTER, LIVE_INPUT)
         }
         listings = {identity: listing for identity, (_, listing) in made.items()}
         return self._cached("names", "", lambda *given: Names(listings, folder, bound), listings, folder, id(bound))
@@ -61,26 +78,29 @@ class Finisher:
         """Spells names as the tracks and panels stand now."""
         return self._cached("speller", "", _speller, names)
 
-    def mix(self, layers: Layers, names: Names, is_whole_folder: bool) -> tuple[Mix, list[Fault]]:
+    def mix(self, layers: Layers, names: Names, is_whole_folder: bool, home_key: Key) -> tuple[Mix, list[Fault]]:
         """The finished settings, and the faults of the scenes, song and knobs. `names` must be the latest."""
-        own = layers.get(SET, {})
+        own, faults = layers.get(SET, {}), list[Fault]()
+        self._song = song = self._song_of(own, names, faults)
         scenes = {
-            name: self._cached("scene", name, self._scene, name, layers.get(name, {}), names) for name in scenes_of(own)
+            name: self._cached("scene", name, self._scene, name, layers.get(name, {}), names) for name in song.scenes
         }
         in_scenes, rests_in = self._cached("by channel", "", _by_channel, scenes, list(names.playing))
         channels = {}
-        for identity, plain in self._plain.items():
-            given = plain, in_scenes.get(identity, {}), rests_in.get(identity, frozenset()), names
-            channels[identity] = self._cached("channel", identity, self._channel, *given)
-        faults = [fault for scene in scenes.values() for fault in scene.faults]
-        self._song = song = self._song_of(own, tuple(scenes), faults)
+        for identity, (plain, score, entries) in self._plain.items():
+            given = plain, score, {SET: entries, **in_scenes.get(identity, {})}, song.scenes * bool(score.sections)
+            resting = rests_in.get(identity, frozenset())
+            channels[identity] = self._cached("channel", identity, self._channel, *given, resting, names)
+
+        faults = [*(fault for scene in scenes.values() for fault in scene.faults), *faults]
         if not is_whole_folder and all(scenes[step.scene].playing == frozenset() for step in song.steps):
             # The song is that of other scores, and would keep these silent from start to end.
             song = Song(song.scenes, (), song.opening if song.opening.step is None else SongPosition())
         faults += self._cached("knobs", "", self._knob_faults, layers.get(KNOBS, {}), names, song.scenes)
         self._last.keep_only(lambda at: not at[1] or at[1] in (scenes if at[0] == "scene" else names.listings))
-        tempo, quantize, seed = (_value(own, at) for at in (addresses.TEMPO, addresses.QUANTIZE, addresses.SEED))
-        return Mix(tempo, quantize or levels.QUANTIZE.default, seed, song, channels), faults
+        quantize, seed = (_value(own, at) for at in (addresses.QUANTIZE, addresses.SEED))
+        tempo, maps = self._cached("tempos", "", _tempos, channels[MASTER], song.scenes, seed)
+        return Mix(tempo, quantize or levels.QUANTIZE.default, seed, song, channels, maps, home_key), faults
 
     def _cached(self, kind: str, name: str, make: Callable[..., T], *given: object) -> T:
         return self._last.of((kind, name), given, lambda: make(*given))
@@ -95,7 +115,7 @@ class Finisher:
                     playing.update(names.members(resolver.player(text)))
             if faults and (before := self._last.last(("scene", name))):
                 playing.update(names.playing if before.playing is None else before.playing)
-        values = defaultdict[str, dict[Panel, dict[str, Value]]](dict)
+        entries = {}
         for address, entry in layer.items():
             if address.panel == UNRESOLVED or (address != PLAY and self._lacks_panel(address, entry.spelling, names)):
                 # A value for another instrument than the score's only waits, as after a switch of git branches.
@@ -103,8 +123,11 @@ class Finisher:
                 with _noting(faults, ("scenes", name, "set", entry.spelling), severity=severity):
                     self._require(resolver, names, name, address, entry)
             elif address != PLAY:
-                values[address.channel].setdefault(address.panel, {})[address.parameter] = entry.value
-        return _Scene(None if playing is None else frozenset(playing), values, faults)
+                entries[address] = entry
+                if address == section_address(address.channel) and entry.spelling and address.channel in names.playing:
+                    with _noting(faults, ("scenes", name, "set", entry.spelling), entry.value):
+                        (names.parameter_at(address) or levels.SECTION).check(entry.value)
+        return _Scene(None if playing is None else frozenset(playing), by_channel(entries), faults)
 
     def _knob_faults(self, layer: Layer, names: Names, scenes: tuple[str, ...]) -> list[Fault]:
         """The faults of the learnt knobs. They are only warnings, since the music is the same without them."""
@@ -136,22 +159,18 @@ class Finisher:
     def _channel(
         self,
         plain: ChannelSettings,
-        in_scenes: Mapping[str, Mapping[Panel, Values]],
+        score: ScoreLayer,
+        entries: Mapping[str, Layer],
+        scenes: Sequence[str],
         rests_in: frozenset[str],
         names: Names,
     ) -> ChannelSettings:
-        panels = {panel: self._with_source(patch, names) for panel, patch in plain.panels.items()}
-        changed = {
-            scene: {
-                panel: self._with_source(with_values(panels[panel], own), names)
-                for panel, own in values.items()
-                if panel in panels
-            }
-            for scene, values in in_scenes.items()
-        }
-        return replace(
-            plain, panels=panels, in_scenes={name: own for name, own in changed.items() if own}, rests_in=rests_in
-        )
+        def with_sources(panels: Mapping[Panel, Patch]) -> dict[Panel, Patch]:
+            return {panel: self._with_source(patch, names) for panel, patch in panels.items()}
+
+        own = in_all_scenes(plain, score, entries, scenes, rests_in)
+        in_scenes = {scene: with_sources(panels) for scene, panels in own.in_scenes.items()}
+        return replace(own, panels=with_sources(own.panels), in_scenes=in_scenes)
 
     def _with_source(self, patch: Patch, names: Names) -> Patch:
         """An effect with the tracks that its `source` means now, if it has one."""
@@ -160,33 +179,40 @@ class Finisher:
             return patch
         return with_values(patch, {SOURCE: TrackName.of(self.speller(names).track(found), tuple(names.members(found)))})
 
-    def _song_of(self, layer: Layer, scenes: tuple[str, ...], faults: list[Fault]) -> Song:
-        """Reads the song. While it has a mistake, it plays on as it was."""
-        text, steps, known = _value(layer, addresses.SONG) or "", list[SongStep](), len(faults)
+    def _song_of(self, layer: Layer, names: Names, faults: list[Fault]) -> Song:
+        """Reads the song, which is the scores' unless the set has one. While it has a mistake, it plays as it was."""
+        score, entry, scenes = self._plain[MASTER][1], layer.get(addresses.SONG), names.scenes(layer)
+        is_the_sets = entry is not None and not score.overrules(*addresses.SONG[1:], entry)
+        text, path = str(entry.value if entry and is_the_sets else score.value(addresses.SONG) or ""), ("song",)
+        steps, wrong = list[SongStep](), list[Fault]()
         try:
-            for entry in entries_of(text, scenes):
-                with _noting(faults, ("song",), entry.scene):
-                    steps += [SongStep(known_scene(entry.scene, scenes), entry.bars)] * entry.times
+            for step in entries_of(text, scenes):
+                scenes += [step.scene] * (step.scene not in scenes and step.scene in names.unopened_scenes)
+                with _noting(wrong, path, step.scene):
+                    steps += [SongStep(known_scene(step.scene, scenes), step.bars)] * step.times
         except HintedError as error:
-            faults.append(Fault(("song",), " ".join(text.split())[slice(*error.place or (0, 0))], error))
-        if self._song.steps and len(faults) > known:
+            wrong.append(Fault(path, " ".join(text.split())[slice(*error.place or (0, 0))], error))
+        faults += (fault._replace(in_a_score=not is_the_sets) for fault in wrong)
+        if self._song.steps and wrong:
             steps = [step for step in self._song.steps if step.scene in scenes]
         place = SongPosition(steps[0].scene if steps else NO_SCENE)
         if (scene := _value(layer, addresses.OPENING_SCENE)) is not None:
             with _noting(faults, ("scene",), scene):
                 place = SongPosition(scene and known_scene(scene, scenes), None)
-        return Song(scenes, tuple(steps), SongPosition(self._opening, None) if self._opening in scenes else place)
+        place = SongPosition(self._opening, None) if self._opening in scenes else place
+        return Song(tuple(scenes), tuple(steps), place)
 
 
 def _plain(track: Track, entries: Layer) -> tuple[ChannelSettings | None, Listing]:
     """A channel outside the scenes, if its score has been read, and its listing."""
     settings = track.score.finished(entries) if track.score else None
     panels = tuple((name, panel) for panel, name in settings.panel_names.items()) if settings else ()
+    sections = tuple(track.score.sections) if track.score else ()
     voice_name = track.score.voice.name if track.score and track.score.voice else ""
     label = (settings and settings.levels.get(levels.NAME.name)) or label_of(
         track.file, voice_name * track.has_siblings
     )
-    return settings, Listing(track.file, track.voice_index, track.playing, str(label), voice_name, panels)
+    return settings, Listing(track.file, track.voice_index, track.playing, str(label), voice_name, panels, sections)
 
 
 def _speller(names: Names) -> Speller:
@@ -196,16 +222,29 @@ def _speller(names: Names) -> Speller:
 
 def _by_channel(
     scenes: Mapping[str, _Scene], tracks: list[str]
-) -> tuple[dict[str, dict[str, Mapping[Panel, Values]]], dict[str, frozenset[str]]]:
-    """For each channel, the values that each scene sets on it, and the scenes in which it rests."""
-    values = defaultdict[str, dict[str, Mapping[Panel, Values]]](dict)
+) -> tuple[dict[str, dict[str, Layer]], dict[str, frozenset[str]]]:
+    """For each channel, the entries that each scene has for it, and the scenes in which it rests."""
+    values = defaultdict[str, dict[str, Layer]](dict)
     for name, scene in scenes.items():
-        for channel, own in scene.values.items():
+        for channel, own in scene.entries.items():
             values[channel][name] = own
     chosen = {name: scene.playing for name, scene in scenes.items() if scene.playing is not None}
     return values, {
         track: frozenset(name for name, playing in chosen.items() if track not in playing) for track in tracks
     }
+
+
+def _tempos(
+    master: ChannelSettings, scenes: Sequence[str], seed: int | None
+) -> tuple[float | None, dict[str, TempoMap]]:
+    """The tempo outside the scenes, and the map of each scene whose tempo moves or is another."""
+    values = {scene: master.in_scene(scene).value(*addresses.TEMPO[1:]) for scene in (NO_SCENE, *scenes)}
+    maps = {
+        scene: TempoMap(value, getattr(value, "seed", None) or seed_for(seed or 0, levels.TEMPO.name))
+        for scene, value in values.items()
+        if value and (isinstance(value, Moving) or value != values[NO_SCENE])
+    }
+    return maps[NO_SCENE].first if NO_SCENE in maps else float(values[NO_SCENE]) or None, maps
 
 
 def _value(layer: Layer, address: Address) -> Any:

@@ -11,6 +11,7 @@ from tuiseq.liveset.layers.faults import contested_settings, misplaced_tables, w
 from tuiseq.liveset.layers.last_results import LastResults
 from tuiseq.liveset.layers.loading import Loaded, load
 from tuiseq.liveset.layers.options import Options
+from tuiseq.liveset.layers.set_lines import set_lines_of
 from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.layers.storing import mentioned_in, store
 from tuiseq.liveset.tracks.matching import Files, Save, Track, Tracks, matched_to_voices, new_names, playing_at
@@ -18,11 +19,12 @@ from tuiseq.liveset.tracks.names import Folder
 from tuiseq.liveset.tracks.tables import Tables, files_named_by, table_names, with_silent_files
 from tuiseq.saved.earlier_versions import keep_version
 from tuiseq.saved.set_file import SetFile
-from tuiseq.saved.song import known_scene
 from tuiseq.saved.stored_set import StoredSet
-from tuiseq.score import InputError, Reading, Source
-from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, PLACE, SCENES
-from tuiseq.settings.layers import SET, Edits, Entry, Layers, difference, only
+from tuiseq.score import InputError, Reading, Source, Span
+from tuiseq.score.model import WHOLE_SET
+from tuiseq.score.song import known_scene
+from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, PLACE, SCENES, SONG
+from tuiseq.settings.layers import SET, Edits, Entry, Layers, difference, only, scenes_of
 from tuiseq.wording import HintedError, quote
 
 _NOTHING_STORED = StoredSet()
@@ -47,13 +49,21 @@ class LiveSettings(LayerStack):
     @property
     def reading(self) -> Reading | None:
         """The set's file with all that is wrong in it. None if there is no file, or if it is another set's."""
-        reading, faults, advice = self._reading, self.faults, self.advice
+        reading, faults, advice = self._reading, [one for one in self.faults if not one.in_a_score], self.advice
         if not (faults or advice) or (reading and reading.errors):  # a broken file is not what plays
             return reading
         blank = Reading(Source(str(self.file.path), ""), "toml", None)
         return self._last.of(
             "reading", (reading, faults, advice), lambda: with_advice(with_faults(reading or blank, faults), advice)
         )
+
+    @property
+    def errors_in_scores(self) -> list[Advice]:
+        """What is wrong with the lines by which the scores speak for the whole set."""
+        with self.lock:
+            lines, faults = self.set_lines, [one for one in self.faults if one.in_a_score]
+        file, span = lines.places.get((WHOLE_SET, SONG.parameter), ("", Span(0, 0)))
+        return [*lines.errors, *(Advice(file, span, "error", f.error.message, f.error.hint, f.word) for f in faults)]
 
     @property
     def unsaved(self) -> bool:
@@ -191,6 +201,8 @@ class LiveSettings(LayerStack):
                 tracks[identity] = track.with_score(identity, save.score, save.number)
             elif track.file in self._saves or identity in in_use or identity in self.saved.tables:
                 tracks[identity] = track  # a voice that is out of its file is remembered, so that it returns as itself
+        self.set_lines = set_lines_of({file: one.score for file, one in self._saves.items() if one}, self.set_lines)
+        tracks[MASTER] = tracks[MASTER]._replace(score=self.set_lines.layer)
         self.set_tracks(
             tracks, Folder(self._paths.home, {file: bool(one) for file, one in self._saves.items()}, self._unopened)
         )
@@ -210,7 +222,9 @@ class LiveSettings(LayerStack):
         self._reading = reading and with_faults(reading, faults)
 
     def _require_opening_scene(self) -> None:
-        if self._opening_scene is not None and not (self.file.reading and self.file.reading.errors):
+        # A file that cannot be read may have the scene, and its own error says more.
+        is_broken = (self.file.reading and self.file.reading.errors) or not all(self._saves.values())
+        if self._opening_scene is not None and not is_broken:
             try:
                 known_scene(self._opening_scene, self.mix.song.scenes)
             except HintedError as error:
@@ -218,7 +232,7 @@ class LiveSettings(LayerStack):
 
     def _join(self, stored: StoredSet) -> None:
         """Takes in the settings of the other scores in the folder, under the unsaved edits."""
-        for name in stored.scenes.keys() & self.mix.song.scenes:
+        for name in stored.scenes.keys() & scenes_of(self.layer()):
             raise failure(self.file.path, f"it has a scene {quote(name)} already; rename yours, then save again")
         with self.lock:  # nothing that was taken out again here may go from that file
             self._stored, self.edits = stored, only(self.edits, lambda name, at, entry: entry)

@@ -10,11 +10,14 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
+from tuiseq.catalog.parameters import Value
 from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.finishing import Finisher
 from tuiseq.liveset.layers.loading import Loaded
 from tuiseq.liveset.layers.options import Options
 from tuiseq.liveset.layers.resolving import Resolver
+from tuiseq.liveset.layers.sections import is_overruled
+from tuiseq.liveset.layers.set_lines import NO_LINES
 from tuiseq.liveset.layers.short_addresses import short_addresses, unresolved, with_new_instruments
 from tuiseq.liveset.tracks.matching import Track, Tracks
 from tuiseq.liveset.tracks.names import Folder, Names, bound_to
@@ -35,6 +38,7 @@ class LayerStack:
         self.saved = Loaded()  # from `tuiseq.toml`
         self.edits: Edits = {}  # that are not saved
         self.kept: Layers = {}  # `layers` as they were at the last save, or when a scene was last made with C
+        self.set_lines = NO_LINES  # what the scores say of the whole set
         self._options, self._folder, self._is_whole_folder = options, folder, is_whole_folder
         self._bound: dict[str, TrackName] = {}
         self._finisher = Finisher(options.scene, options.hides_panels)
@@ -50,7 +54,12 @@ class LayerStack:
         """The layers as a save would store them: with the edits, and without the options."""
         with self.lock:
             edits = only(self.edits, lambda layer, at, entry: not (entry and entry.temporary))
-            return overlaid(self.saved.layers, edits)
+            # The file cannot remember a line of a section or of the set, so what such a line has overruled is left out.
+            hidden = only(
+                edits,
+                lambda layer, at, e: e and (layer != SET or at.channel == MASTER) and self.is_hidden(layer, at, e),
+            )
+            return overlaid(self.saved.layers, edits, {layer: dict.fromkeys(own) for layer, own in hidden.items()})
 
     @property
     def speller(self) -> Speller:
@@ -62,6 +71,22 @@ class LayerStack:
 
     def score_of(self, channel: str) -> ScoreLayer:
         return ((track := self.tracks.get(channel)) and track.score) or ScoreLayer(channel)
+
+    def in_section(self, scene: str, address: Address) -> Value | None:
+        """The value that a score states for a control under the section that plays in a scene, if it states one."""
+        return self.score_of(address.channel).in_section(self._section_of(address.channel, scene), *address[1:])
+
+    def is_hidden(self, layer: str, address: Address, entry: Entry) -> bool:
+        """Whether a line of a score has changed since an entry was set, and so plays in its place."""
+        score = self.score_of(address.channel)
+        if entry.score_line is None or layer == SET:
+            return score.overrules(*address[1:], entry)
+        return is_overruled(score, self._section_of(address.channel, layer), address, entry)
+
+    def ending_launches(self, but_in: str | None = None) -> Edits:
+        """The edits that take back the sections that were launched by hand, but for those in one scene."""
+        launched = only(self.edits, lambda layer, at, entry: entry and entry.launched and layer != but_in)
+        return {layer: {at: entry and entry.covers for at, entry in own.items()} for layer, own in launched.items()}
 
     def apply(self, edits: Edits) -> Edits:
         """Lays some edits over those that are unsaved. Returns the edits that take them back."""
@@ -187,7 +212,7 @@ class LayerStack:
             self.saved = replace(self.saved, layers=resolver.resolved(self.saved.layers))
             self.edits, self.kept = resolver.resolved(self.edits), resolver.resolved(self.kept)
             names = self._names(layers := overlaid(self.saved.layers, options, self.edits))
-        mix, self.faults = self._finisher.mix(layers, names, self._is_whole_folder)
+        mix, self.faults = self._finisher.mix(layers, names, self._is_whole_folder, self.set_lines.home_key)
         self.layers, self.names, self.mix = layers, names, mix
 
     def _stamped(self, layer: str, address: Address, entry: Entry, after: Layer) -> Entry:
@@ -199,6 +224,9 @@ class LayerStack:
             return entry._replace(temporary=True)
         is_new = layer == SET and entry.score_line is None
         return entry._replace(score_line=self.score_of(channel).line(panel, name)) if is_new else entry
+
+    def _section_of(self, channel: str, scene: str) -> str | None:
+        return scene if channel == MASTER else self.mix.channel(channel, scene).section
 
 
 def _entries_at(edits: Edits, layers: Layers) -> Edits:

@@ -14,6 +14,7 @@ from tuiseq.liveset.tracks.names import Names
 from tuiseq.liveset.tracks.spelling import Speller
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.saved.stored_set import StoredChannel, StoredScene, StoredSet, StoredVoice
+from tuiseq.score.song import MAX_SCENES
 from tuiseq.settings.addresses import (
     GLOBALS,
     INSTRUMENT,
@@ -64,7 +65,7 @@ def store(
             or one in kept
             or (tracks[one].playing and joins_by_name(name))
         },
-        {name: stored_scene(layers.get(name, {}), speller) for name in scenes_of(layer)},
+        {name: stored_scene(layers.get(name, {}), speller) for name in _with_tables(layers, names)},
         {text: str(knob) for text, knob in _spelt(layers.get(KNOBS, {}), speller)},
         {
             name: StoredVoice(*mark, channels[one].digests(in_use.get(one, ())))
@@ -72,6 +73,15 @@ def store(
             if (mark := tracks[one].mark)
         },
     )
+
+
+def _with_tables(layers: Layers, names: Names) -> list[str]:
+    """The scenes that get a table. If one that a section makes needs it, those before it do, to keep their keys."""
+    own = layers.get(SET, {})
+    needed = {*scenes_of(own), *(name for name, layer in layers.items() if layer and name not in (SET, KNOBS))}
+    scenes = names.scenes(own)
+    last = max((number for number, name in enumerate(scenes) if name in needed), default=-1)
+    return [*scenes[: last + 1], *sorted(needed.difference(scenes))][:MAX_SCENES]
 
 
 def knob_text(address: Address, speller: Speller, old: str = "") -> str | None:

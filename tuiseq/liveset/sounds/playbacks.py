@@ -11,11 +11,14 @@ from tuiseq.liveset.events.lane_notes import ONLY_SHOWN, PlaybackNumbers, Word
 from tuiseq.liveset.sounds.clip_maker import ClipMaker, MadeSound
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds, drums_in
 from tuiseq.liveset.sounds.soundfonts import Banks
-from tuiseq.notation.sampler_words import AS_RECORDED, names_a_kick
+from tuiseq.notation.sampler_words import names_a_kick
 from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
+from tuiseq.score.harmony import Tuner
 from tuiseq.score.note_effect import NoteEffect
+from tuiseq.score.notes import AS_RECORDED
 from tuiseq.score.stretches import possible_pitches
 from tuiseq.settings.channels import Mix
+from tuiseq.settings.tempo import TempoMap
 from tuiseq.wording import HintedError
 
 _FARTHEST = 24  # semitones that a keyboard takes a folder of samples beyond its own. Each costs memory
@@ -36,6 +39,10 @@ class Playbacks:
     def all(self) -> tuple[Playback, ...]:
         return tuple(Playback(made.sound, *key[1:]) for key, (_, made) in self._numbered.items())
 
+    def at_tempo(self, tempo: TempoMap | None) -> "Playbacks":
+        """The same playbacks, to which audio is added as it sounds at a scene's tempo."""
+        return replace(self, tempo=tempo.first if tempo else None)
+
     def of(
         self,
         score: Score,
@@ -43,11 +50,12 @@ class Playbacks:
         octave: float | str,
         effects: Sequence[NoteEffect],
         sampler: SamplerNeeds | None,
+        tuner: Tuner,
     ) -> PlaybackNumbers:
         sampled = bool(voice.samples) and voice.instrument not in self.chosen
         if (maker := self.maker) is None:
             return PlaybackNumbers({} if sampled else None, {}, 1)
-        pitches = possible_pitches(voice, octave, effects) if sampled else ()
+        pitches = possible_pitches(voice, octave, effects, tuner) if sampled else ()
         of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
         of_clip = {
             (recording, cut): self._number(self._sound(maker, recording, score), cut, not maker.target.raw)
@@ -55,7 +63,7 @@ class Playbacks:
         }
         trim, of_word = 1 if score.notation == AUDIO else maker.target.trim, None
         if sampler and voice.has_notes:
-            of_word = self._for_sampler(maker, score, voice, sampler)
+            of_word = self._for_sampler(maker, score, voice, sampler, tuner)
         return PlaybackNumbers(of_pitch if sampled else None, of_clip, trim, of_word)
 
     def keys_of(self, voice: Voice, sounds: PlaybackNumbers) -> Keys | None:
@@ -73,10 +81,14 @@ class Playbacks:
         pads = (words.get(None, found[(key - FIRST_PAD) % len(found)]) for key in range(128))
         return Keys(tuple(words.get(key, pad) for key, pad in enumerate(pads)), 1)
 
-    def _for_sampler(self, maker: ClipMaker, score: Score, voice: Voice, sampler: SamplerNeeds) -> dict[Word, int]:
+    def _for_sampler(
+        self, maker: ClipMaker, score: Score, voice: Voice, sampler: SamplerNeeds, tuner: Tuner
+    ) -> dict[Word, int]:
         bar, found = float(score.bar), dict[Word, int]()
         seconds = sampler.bars * bar * 60 / (self.tempo or float(score.bpm))
-        wanted: dict[Word, tuple[str, Sample | None]] = {word: (sampler.file, word) for word in (None, *voice.words)}
+        wanted: dict[Word, tuple[str, Sample | None]] = {
+            word: (sampler.file, word) for word in (None, *voice.words, *tuner.added_slices(voice.words))
+        }
         wanted |= {pitch: (name, Sample(None, pitch)) for pitch, name in drums_in(voice, sampler).items()}
         for key, (name, word) in wanted.items():
             file = (word and word.file) or self.sampler_files.get(name)

@@ -47,7 +47,7 @@ def drums_in(voice: Voice, sampler: SamplerNeeds) -> dict[int, str]:
     """The samples that a sampler without a file plays in place of drums: those with their names, by pitch."""
     if sampler.file or not plays_drums(voice.instrument):
         return {}
-    pitches = possible_pitches(voice, 0, ())
+    pitches = {pitch for version in voice.versions for pitch in possible_pitches(version, 0, ())}
     return {pitch: name for name, pitch in SHORT_NAMES.items() if pitch in pitches}
 
 

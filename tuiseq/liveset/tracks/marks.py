@@ -14,7 +14,7 @@ from tuiseq.disk.reading import require_regular
 from tuiseq.saved.stored_set import FINGERPRINT_DIGITS as DIGITS
 from tuiseq.score import AUDIO, AudioFile, Score, Voice
 from tuiseq.score.music.patterns import PlacedPattern, words_in
-from tuiseq.score.music.tree import FixedNotes, Sequence
+from tuiseq.score.music.tree import FixedNotes, Sequence, stack
 
 MISTYPED = "?"  # stands for an instrument that does not exist
 _FIRST_SOUNDS = 100
@@ -51,8 +51,9 @@ def file_fingerprint(path: Path) -> str:
 
 
 def _fingerprint(voice: Voice) -> str:
-    notes = islice((note for fixed in voice.music.find(FixedNotes) for note in fixed.notes), _FIRST_SOUNDS)
-    members = (member for sequence in voice.music.find(Sequence) for member in sequence.members)
+    music = stack(*(one.music for one in voice.versions if one is voice or one.music is not voice.music))
+    notes = islice((note for fixed in music.find(FixedNotes) for note in fixed.notes), _FIRST_SOUNDS)
+    members = (member for sequence in music.find(Sequence) for member in sequence.members)
     patterns = islice((member for member in members if isinstance(member, PlacedPattern)), _FIRST_SOUNDS)
     sounds = [f"{note.pitch} {note.duration}" for note in notes]
     sounds += [f"clip {clip.duration}" for clip in voice.clips[:_FIRST_SOUNDS]]

@@ -6,21 +6,35 @@ Scenes, ducks, knobs and OSC all ask here.
 import os
 import re
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
+from tuiseq.catalog.levels import NO_SECTION, SECTION
+from tuiseq.catalog.parameters import Parameter
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
-from tuiseq.disk.scores import joins_by_name
+from tuiseq.disk.scores import ReadOptions, joins_by_name, read_score
 from tuiseq.liveset.tracks.matching import track_name
-from tuiseq.settings.addresses import LIVE_INPUT, MASTER, Address, Panel, TrackName, controls_of
+from tuiseq.settings.addresses import (
+    LIVE_INPUT,
+    MASTER,
+    Address,
+    Panel,
+    TrackName,
+    controls_of,
+    parameter_at,
+    section_address,
+)
+from tuiseq.settings.layers import Layer, scenes_of
 from tuiseq.wording import HintedError, did_you_mean, quote
 
 MASTER_NAME = "master"
 _WITHOUT_FILES = {MASTER_NAME: MASTER, LIVE_INPUT: LIVE_INPUT}
+_MOST_READ = 100  # scores that were not opened, in search of a scene
 _VOICE_SUFFIX = re.compile(r":[\w-]+$")
 
 
@@ -33,6 +47,7 @@ class Listing(NamedTuple):
     label: str  # as the track list shows it
     voice_name: str
     named_panels: tuple[tuple[str, Panel], ...]  # in the order of the rack
+    sections: tuple[str, ...] = ()  # of the master, all that any score names
 
     @property
     def panels(self) -> dict[str, Panel]:
@@ -140,6 +155,24 @@ class Names:
         if not among:
             raise _missing(f"{quote(track)} has no panel {quote(panel)}", panel, listing.panels)
         raise _no_parameter(panel or track, name, channel, among, hints_at_effects=not panel)
+
+    def parameter_at(self, address: Address) -> Parameter | None:
+        """The declaration of a control. A track's `section` has that track's sections as its options."""
+        if address == section_address(address.channel) and (listing := self.listings.get(address.channel)):
+            return replace(SECTION, options=(*listing.sections, NO_SECTION))
+        return parameter_at(address)
+
+    def scenes(self, layer: Layer) -> list[str]:
+        """The set's scenes in the order of their keys: those that its own layer has, and then the scores' sections."""
+        return list(dict.fromkeys([*scenes_of(layer), *self.listings[MASTER].sections]))
+
+    @cached_property
+    def unopened_scenes(self) -> set[str]:
+        """The scenes that the scores which were not opened would make."""
+        readings = (
+            read_score(file_named(self.folder.path, name), ReadOptions()) for name in self.unopened[:_MOST_READ]
+        )
+        return {scene for reading in readings if reading.score for scene in reading.score.scenes}
 
     def lacks_panel(self, address: Address) -> bool:
         return self._is_there(address.channel) and address.panel not in self.listings[address.channel].panels.values()

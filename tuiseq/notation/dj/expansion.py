@@ -1,6 +1,7 @@
 """Expands a tree of music into the notes, patterns and clips of a score."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
@@ -8,6 +9,7 @@ from operator import attrgetter, truediv
 from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.levels import NUMBERS
 from tuiseq.catalog.patch import Patch
 from tuiseq.notation import limits
 from tuiseq.notation.beats import fraction
@@ -16,17 +18,19 @@ from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.notation.dj.instruments import DEFAULT, Instruments, VoiceSetup
 from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Group, Part, Tone, UnderEffect
 from tuiseq.notation.patches import moving_in, read_instrument
-from tuiseq.notation.pattern_words import Tuning, names_a_drum, tuned
+from tuiseq.notation.pattern_words import WordContext, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.note_effects.catalog import written_effects
 from tuiseq.score import AUDIO, Clip, Filtered, Key, Note, Recording, Report, Score, Span, Stretched, Voice
+from tuiseq.score.harmony import possible_values
 from tuiseq.score.model import Clips
 from tuiseq.score.music.patterns import NotePattern, PlacedPattern
 from tuiseq.score.music.phrases import Phrase, PlacedPhrase
 from tuiseq.score.music.tree import FixedNotes, Music, Sequence, stack
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, NoteEffect
 from tuiseq.score.notes import PLAIN, make_note
+from tuiseq.score.source import Spliced
 from tuiseq.score.stretches import written_out
 from tuiseq.theory import drums
 
@@ -90,37 +94,34 @@ class Expansion:
         self._bounces = {} if bounces is None else bounces
         self._effects = _NoteEffects()
         self._voices: dict[VoiceSetup, _Voice] = {}
-        self._tuned: dict[tuple[int, Tuning, SamplerWords | None], NotePattern] = {}
+        self._tuned: dict[tuple[int, WordContext, SamplerWords | None], NotePattern] = {}
         self._key, self._shown = Key(), 0
         self._default = instruments.setup_for(read_instrument(DEFAULT, ""))
         self._kit = instruments.setup_for(read_instrument(drums.INSTRUMENT, ""))
 
     def score(self, part: Part) -> Score:
-        voices = []
+        return self.score_of(self.voices(part).values(), part.length)
+
+    def score_of(self, voices: Iterable[Voice], length: Fraction) -> Score:
+        voices = tuple(voices) or (Voice(DEFAULT, self._default.instrument, stack()),)
+        return Score("dj", "", BPM, length, voices, key=self._key, seed=self._seed)
+
+    def voices(self, part: Part) -> dict[VoiceSetup, Voice]:
+        voices = {}
         for setup, music in self._music_of(part, _Inherited()).items():
             effects = self._effects.chains[setup].values()
-            voices.append(
-                Voice(
-                    setup.instrument.type,
-                    setup.instrument,
-                    music,
-                    samples=self._instruments.samples.get(setup.instrument.spec, ()),
-                    stand_in=setup.instrument.spec == DEFAULT and bool(self._instruments.unknown),
-                    lines=setup.lines,
-                    effects=tuple(patch for patch, _ in effects),
-                    moving=moving_in([setup.instrument.values, setup.lines]),
-                    note_effects=tuple(effect for _, effect in effects),
-                )
+            voices[setup] = Voice(
+                setup.instrument.type,
+                setup.instrument,
+                music,
+                samples=self._instruments.samples.get(setup.instrument.spec, ()),
+                stand_in=setup.instrument.spec == DEFAULT and bool(self._instruments.unknown),
+                lines=setup.lines,
+                effects=tuple(patch for patch, _ in effects),
+                moving=moving_in([setup.instrument.values, setup.lines]),
+                note_effects=tuple(effect for _, effect in effects),
             )
-        return Score(
-            "dj",
-            "",
-            BPM,
-            part.length,
-            tuple(voices) or (Voice(DEFAULT, self._default.instrument, stack()),),
-            key=self._key,
-            seed=self._seed,
-        )
+        return voices
 
     def _music_of(self, part: Part, outer: _Inherited) -> dict[VoiceSetup, Music]:
         """Expands a part from beat 0 into the music of each of its voices."""
@@ -211,10 +212,11 @@ class Expansion:
 
     def _add_pattern(self, part: Bars, start: Fraction, gain: float, outer: _Inherited) -> None:
         setup = outer.setup or (self._kit if names_a_drum(part.pattern) else self._default)
-        tuning = Tuning(outer.key, plays_drums(setup.instrument), outer.semitones, pitch=outer.pitch)
-        sampler = setup.sampler
-        if (asked := (part.offset, tuning, sampler)) not in self._tuned:
-            self._tuned[asked] = tuned(part.pattern, part.offset, tuning, self._report, sampler)
+        numbers = frozenset(possible_values(setup.lines.get(NUMBERS.name, NUMBERS.default)))
+        context = WordContext(outer.key, plays_drums(setup.instrument), outer.semitones, 0, outer.pitch, numbers)
+        if (asked := (part.offset, context, setup.sampler)) not in self._tuned:
+            written = Spliced.at(part.pattern.text, part.offset)
+            self._tuned[asked] = tuned(part.pattern, written, context, self._report, setup.sampler)
         length = part.length * outer.scale
         heard = length if outer.until is None else min(length, outer.until - start)
         if heard:

@@ -9,7 +9,7 @@ from tuiseq.notation.dj.fields import Fields
 from tuiseq.notation.dj.instruments import Instruments
 from tuiseq.notation.dj.tree import Part
 from tuiseq.notation.dj.values import Items, Value
-from tuiseq.score import RawSamples, Report
+from tuiseq.score import RawSamples, Report, Span
 
 
 class Reader(Protocol):
@@ -19,6 +19,8 @@ class Reader(Protocol):
     sounds: SoundFinder
     instruments: Instruments
     raw_samples: dict[Items, RawSamples]
+    section: str | None  # the scene that the music is read for
+    sections: dict[str, Span]  # the names that have been met
 
     def music(self, value: Value) -> Part: ...
 

@@ -11,12 +11,12 @@ from tuiseq.notation.dj import filters, forms, transformations, tree, vocabulary
 from tuiseq.notation.dj.fields import Fields
 from tuiseq.notation.dj.instruments import Instruments
 from tuiseq.notation.dj.operations import Functions
-from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Tone
+from tuiseq.notation.dj.tree import ONE, ONE_NOTE, Part, Size, Tone
 from tuiseq.notation.dj.values import Atom, Items, Number, Pair, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.problem import Problem
 from tuiseq.note_effects.catalog import is_note_effect
-from tuiseq.score import RawSamples, Report, TooManyErrors
+from tuiseq.score import RawSamples, Report, Span, TooManyErrors
 from tuiseq.theory.drums import DRUMS
 from tuiseq.wording import did_you_mean, folded, nearest, quote
 
@@ -31,11 +31,18 @@ class Interpreter:
         self.report, self.sounds, self._english = report, sounds, english
         self.instruments = Instruments(sounds, report)
         self.raw_samples: dict[Items, RawSamples] = {}
+        self.section: str | None = None
+        self.sections: dict[str, Span] = {}
         self.reported: set[Problem] = set()
         self._functions = functions
         self._parts: dict[tuple[Value, object, bool | None], Part] = {}
         self._only_notes: dict[Items, bool] = {}
         self._depth = self._faults = 0
+
+    def in_section(self, name: str, value: Value) -> Part:
+        """Reads the music again, for the scene of this name."""
+        self.section, self._parts = name, {}
+        return self.music(value)
 
     def values_in(self, items: Items) -> list[Value]:
         return self._functions.spelled_out(items)
@@ -65,7 +72,10 @@ class Interpreter:
             if self._depth > limits.MAX_NESTING + 1:
                 self._stop(value, limits.TOO_DEEP)
             part = read_list(value) if isinstance(value, Items) else self._single(value)
-            self._check_size(part, value)
+            self.check_size(part.size, value)
+            # A part may be longer than a score, since `duration` can shrink it again.
+            if part.length.numerator > 10**30 * part.length.denominator:
+                self._stop(value, limits.TOO_LONG)
         except Problem as problem:
             if problem.message and not (self._faults > faults and isinstance(problem, filters.TooShort)):
                 problem.report(self.report, value.span)
@@ -81,18 +91,15 @@ class Interpreter:
         self.report.error(value.span, message)
         raise TooManyErrors
 
-    def _check_size(self, part: Part, value: Value) -> None:
-        if part.size.sounds > limits.MAX_NOTES:
+    def check_size(self, size: Size, value: Value) -> None:
+        if size.sounds > limits.MAX_NOTES:
             self._stop(value, limits.TOO_MANY_NOTES)
-        if part.size.patterns > MOST_PLACED:
+        if size.patterns > MOST_PLACED:
             self._stop(value, TOO_MANY_PLACED)
-        if part.size.work > _MAX_WORK:
+        if size.work > _MAX_WORK:
             self._stop(value, f"this takes more than {_MAX_WORK:,} steps to expand")
-        if part.size.depth > 2 * limits.MAX_NESTING:
+        if size.depth > 2 * limits.MAX_NESTING:
             self._stop(value, limits.TOO_DEEP)
-        # A part may be longer than a score, since `duration` can shrink it again.
-        if part.length.numerator > 10**30 * part.length.denominator:
-            self._stop(value, limits.TOO_LONG)
 
     def _music_list(self, items: Items) -> Part:
         if self._english and self._is_partition(items, 0):

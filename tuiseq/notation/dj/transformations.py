@@ -9,6 +9,8 @@ from tuiseq.notation.dj.values import Atom, Record, Value, refusal
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
 from tuiseq.notation.pattern_words import names_a_drum, pattern_in
 from tuiseq.notation.problem import Problem, as_problem
+from tuiseq.score.song import check_section_name
+from tuiseq.score.source import Spliced
 from tuiseq.theory.drums import COMMON, ONLY_DRUMS
 from tuiseq.theory.key_names import read_key
 
@@ -92,10 +94,24 @@ def _chord_of(reader: Reader, value: Value) -> Part:
 @form("A bar in quotes, which can keep changing", "bars", of_notes=True)
 def pattern(reader: Reader, fields: Fields) -> Part:
     text, length = fields.word(1, 'a pattern in quotes, such as "bd*4"'), tree.BAR * fields.amount("bars", 1)
-    read = pattern_in(text.name, text.offset)
+    read = pattern_in(Spliced.at(text.name, text.offset))
     reader.instruments.drums_named |= names_a_drum(read, ONLY_DRUMS & COMMON.keys())
     bars = Bars(length, Size(1, 1, patterns=1), read, text.offset)
     return tree.used(bars, text.span.uses) if length else tree.rest(length)
+
+
+@form("The member that the scene names, or else the unnamed one", of_notes=True, takes_others=True)
+def sections(reader: Reader, fields: Fields) -> Part:
+    record = fields.record
+    named = {name: value for name, value in record.fields.items() if isinstance(name, str)}
+    if not named:
+        raise Problem(f"{record.label} needs a member with a name", "write: sections(verse:A chorus:B)", record.span)
+    for name in named:
+        with as_problem(record.places[name]):
+            reader.sections.setdefault(check_section_name(name), record.places[name])
+    if chosen := named.get(reader.section or "") or record.fields.get(1):
+        return reader.music(chosen)
+    return tree.rest(reader.music(next(iter(named.values()))).length)
 
 
 @form("The key of the patterns in it", "name", of_notes=True)

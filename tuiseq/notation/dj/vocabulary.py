@@ -20,6 +20,7 @@ _FORMS = {
     "chord": ("accord", "chord"),
     "pattern": ("pattern motif", "pattern"),
     "key": ("key tonalite", "key"),
+    "sections": ("sections", "sections"),
     "partition": ("partition voix", "partition"),
     "samples": ("", "samples"),
     "wave": ("wave", "wave"),
@@ -79,8 +80,9 @@ def is_english(vocabulary: Collection[tuple[str, str | int]], comments: list[str
     for comment in comments:
         if chosen := re.fullmatch(r"%+\s*dialect\s*:\s*(en|fr)\w*\s*", comment, re.IGNORECASE):
             return chosen[1].lower() == "en"
-    # The parameters of effects and instruments are English in both dialects, and say nothing.
-    fields = (field for label, field in vocabulary if label in FORMS and (label != "instrument" or field == "name"))
+    # The parameters of effects and instruments are English in both dialects, and say nothing. Nor do sections' names.
+    of_forms = ((label, field) for label, field in vocabulary if label in FORMS and label != "sections")
+    fields = (field for label, field in of_forms if label != "instrument" or field == "name")
     return any(label in _ENGLISH_FORMS for label, _ in vocabulary) or not _ENGLISH_FIELDS.isdisjoint(fields)
 
 

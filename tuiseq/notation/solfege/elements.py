@@ -50,11 +50,15 @@ def lay_out(
             if pitch in continued:
                 index = continued.pop(pitch)
                 note = notes[index]
-                whole = Span(note.span.start, max(note.span.end, span.end))
-                notes[index] = note._replace(duration=beat + duration - note.start, span=whole)
+                whole = (
+                    Span(note.span.start, max(note.span.end, span.end)) if note.span.uses == span.uses else note.span
+                )
+                notes[index] = note._replace(
+                    duration=beat + duration - note.start, span=Span(*whole).through(note.span.uses)
+                )
             else:
                 index, velocity = len(notes), velocities[dynamic]
-                notes.append(make_note((beat, duration, pitch, span, 1.0, False, velocity, dynamic, 0, None)))
+                notes.append(make_note((beat, duration, pitch, span, 1.0, False, velocity, dynamic, 0, None, None)))
             if tied:
                 held[pitch] = index
     return tuple(notes), counted((placed.start, placed) for placed in patterns), beats[-1]

@@ -1,15 +1,25 @@
-"""The headers, such as `Speed:` and `Key:`, which hold for a whole file."""
+"""The headers, such as `Speed:` and `Key:`, which hold for a whole file, or for the set."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
+from tuiseq.catalog.levels import CHORDS, KEY, TEMPO, USUAL_TEMPO
+from tuiseq.catalog.musical import OWN_KEY
+from tuiseq.catalog.parameters import Parameter, Value
+from tuiseq.catalog.values import standing
 from tuiseq.notation.problem import Problem, as_problem
-from tuiseq.notation.solfege.layout import FIELDS, NAMES, without_remark
-from tuiseq.pattern.chance import SEEDS
-from tuiseq.score import Key
+from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, NAMES, Line, without_remark
+from tuiseq.notation.solfege.names import Names
+from tuiseq.pattern.chance import SEEDS, seed_for
+from tuiseq.pattern.moving import Moving
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import Key, Report
+from tuiseq.score.model import WHOLE_SET, SetLine
+from tuiseq.score.song import MAX_SCENES
 from tuiseq.theory.key_names import read_key
 from tuiseq.wording import folded, in_brief, nearest, quote
 
@@ -18,13 +28,19 @@ HELP = {
     "composer": "Who wrote it",
     "meter": "The metre: 3/4, 6/8 or C",
     "unit": "The length of a plain note: 1/8 is an eighth",
-    "bpm": "Quarter notes a minute. A set's tempo wins over it",
-    "key": "A tonic and a scale: Am, Bb or D dorian",
+    "bpm": "Quarter notes a minute. A set's tempo wins over it. Under a section, that scene's tempo",
+    "key": "A tonic and a scale: Am, Bb or D dorian. Under a section, the set's key in that scene",
     "staves": "Voices that share a staff in sheet music: (1 2) (3)",
     "instrument": "Starts a voice, which is a track",
     "effect": "Adds an effect to the voice above. Lines under it set its parameters",
     "seed": "Chooses how chance falls in patterns and waves: any whole number",
+    "section": "What follows holds only in the scene of this name. Commas give several",
+    "song": "The set's scenes in a row, each with its bars: intro@4 verse@8",
+    "chords": 'The set\'s chords, which  numbers: chords  follows: "<i VI III VII>"',
 }
+_OF_THE_SET: dict[str, Parameter] = {"bpm": TEMPO, "key": KEY, "chords": CHORDS}
+_MOVES = re.compile(rf"[{QUOTES}<]|\w+\s*\(")
+_LEAST_LIKELY_SPEED = 10
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
 
 
@@ -39,6 +55,80 @@ class Headers:
     staves: tuple[tuple[int, ...], ...] = ()
     seed: int = 0
     portuguese: bool = False  # the language of the hints
+
+    @property
+    def bar(self) -> Fraction:
+        return Fraction(4 * self.meter[0], self.meter[1])
+
+
+class HeaderReader:
+    """Collects a file's headers, wherever they stand. Under a section, some hold for the set in that scene."""
+
+    def __init__(self, names: Names, portuguese: bool, report: Report) -> None:
+        self._names, self._portuguese, self._report = names, portuguese, report
+        self._values: dict[str, Any] = {}
+        self.lines: dict[str, Line] = {}  # the first for each header
+        self.set_lines: dict[str, dict[str, SetLine]] = {}
+
+    @property
+    def headers(self) -> Headers:
+        return Headers(**self._values, portuguese=self._portuguese)
+
+    def add_scenes(self, scenes: Sequence[str]) -> None:
+        self.set_lines |= {scene: {} for scene in scenes if scene not in self.set_lines}
+        if len(self.set_lines.keys() - {WHOLE_SET}) > MAX_SCENES:
+            raise Problem(f"a set has {MAX_SCENES} scenes at most, and each section's name makes one")
+
+    def read(self, line: Line, field: str, scenes: Sequence[str]) -> None:
+        """Takes a header that stands under a section with these names, or under none."""
+        if field == "song":
+            song = self._names.read(
+                line, lambda text: " ".join(text.strip(QUOTES).split()), lambda word: word != line.value
+            )
+            self._for_the_set(line, "song", song, [WHOLE_SET])
+        elif field == "chords" or (field in _OF_THE_SET and scenes):
+            self._for_the_set(line, _OF_THE_SET[field].name, self._control(line, field), scenes or [WHOLE_SET])
+        elif field in _OF_THE_SET and _MOVES.match(self._names.read(line, str)):
+            value = self._control(line, field)
+            self._for_the_set(line, _OF_THE_SET[field].name, value, [WHOLE_SET])
+            first = standing({field: value})[field] or USUAL_TEMPO
+            self._for_the_file(line, field, _READERS[field](str(first)) if first != OWN_KEY else Key())
+        else:
+            if scenes and field in ("meter", "unit", "seed"):
+                self._report.warn(
+                    line.name_span, f"{quote(line.name)} holds for the whole file, and not for one section"
+                )
+            reader = partial(read_value, field, portuguese=self._portuguese)
+            self._for_the_file(
+                line, field, self._names.read(line, reader) if field in _OF_THE_SET else reader(line.text)
+            )
+
+    def _control(self, line: Line, field: str) -> Value:
+        """The set's tempo, key or chords. One that stands still may be written in any way that the header allows."""
+        parameter = _OF_THE_SET[field]
+        if field == "chords" or _MOVES.match(self._names.read(line, str)):
+            value = self._names.value(line, parameter)
+            return value.seeded(seed_for(self._names.seed, field)) if isinstance(value, Moving) else value
+        plain = self._names.read(line, partial(read_value, field, portuguese=self._portuguese))
+        with as_problem():
+            return parameter.check(plain.name if field == "key" else round(float(plain), 6))
+
+    def _for_the_set(self, line: Line, name: str, value: Value, scenes: Sequence[str]) -> None:
+        for scene in scenes:
+            if self.set_lines.setdefault(scene, {}).setdefault(name, SetLine(value, line.value_span)).value != value:
+                where = f" in {quote(scene)}" * bool(scene)
+                raise Problem(f"{quote(line.name)} already has another value{where}", "it holds for the whole set")
+
+    def _for_the_file(self, line: Line, field: str, value: Any) -> None:
+        first, span = self.lines.setdefault(field, line), line.value_span
+        if line.name == "speed" and value < _LEAST_LIKELY_SPEED:
+            self._report.warn(span, "this is the tempo, in beats a minute", 'to speed a pattern up, write "[bd sd]*2"')
+        if self._values.setdefault(field, value) == value:
+            return
+        if field not in FREE_TEXT:
+            hint = "a header holds for the whole file" + ", unless it stands under a section" * (field in _OF_THE_SET)
+            raise Problem(f"{quote(first.name)} already has another value", hint)
+        self._report.warn(span, f"{quote(line.name)} is given twice, and the first holds")
 
 
 def unknown_line(name: str, parameters: list[str], effect: str | None, portuguese: bool) -> Problem:
@@ -80,7 +170,9 @@ def _unit(value: str) -> Fraction:
 
 
 def _bpm(value: str) -> Fraction:
-    match = re.fullmatch(r"(?:([0-9/]+)=)?([0-9]{1,6}(?:[.,][0-9]{1,6})?)(?:bpm)?", _squeezed(value))
+    match = re.fullmatch(
+        r"(?:([0-9/]+)=)?([0-9]{1,6}(?:[.,][0-9]{1,6})?|[0-9]{3,6}/[1-9][0-9]?)(?:bpm)?", _squeezed(value)
+    )
     if not match or not (count := Fraction(match[2].replace(",", "."))):
         raise Problem(f"{quote(value)} is not a speed above 0", "1/4=90, or just 90, is 90 quarter notes a minute")
     return count * _unit(match[1] or "1/4")

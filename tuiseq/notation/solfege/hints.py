@@ -2,15 +2,17 @@
 
 import re
 
-from tuiseq.notation.pattern_words import CHORDS
 from tuiseq.notation.solfege.layout import FIELDS
 from tuiseq.notation.solfege.words import COMMANDS, DOUBLED, is_word
+from tuiseq.pattern.reader import ADD_HINT
+from tuiseq.theory.chords import CHORDS
 from tuiseq.theory.drums import DRUMS
 from tuiseq.theory.key_names import DEGREES
 from tuiseq.wording import folded, nearest, quote
 
 _PORTUGUESE = re.compile(
     r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tom|tonalidade|juntos|instrumento)[ \t]*:"
+    r"|^[ \t]*(?:sec?[cç][aã]o|acordes|can[cç][aã]o)[ \t]*:"
     r"|^[ \t]*tempo[ \t]*: *\d+/"
     r"|^[^%\n:]*\b(?:pausa|mais[lr]|sobeo|desceo)",
     re.IGNORECASE | re.MULTILINE,
@@ -20,6 +22,7 @@ _RESTS = ("pausa", "rest")
 _LONGEST_HABIT = 300  # characters
 # Lines that are wrong as a whole. They get one error, and not one for each word.
 _HABITS = [
+    (r"""["”)]\s*(?:\+|\|\+|\.add\()""", "patterns are not added in this way", ADD_HINT),
     (r"^\s*(?://|--|#)|\s//(?:\s|$)", "this is not how a comment starts", "a comment starts with %"),
     (
         r"""^\s*(?:\$:|d\d+\s*\$|\.\w+\(|setcp[ms])|[a-z]\(["'`]|[")]\.\w+\(""",
@@ -61,6 +64,8 @@ def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
     plain = folded(word)
     if (name := plain.partition("=")[0]) in FIELDS:
         return f"a header has a colon, and a line of its own: {word[: len(name)]}: ..."
+    if "=" in word:
+        return 'a name is defined on a line of its own:  riff = "0 0 7 0"'
     if plain == ")":
         return "a triplet ends by itself, after its third note"
     if letter := re.fullmatch(r"([a-g])([#b]?)([0-9]?)", plain):

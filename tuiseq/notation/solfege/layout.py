@@ -1,4 +1,4 @@
-"""Tells the lines of the form `Name: value` from the music between them."""
+"""Tells the lines of the forms `Name: value` and `name = music` from the music between them."""
 
 import re
 from collections.abc import Iterator
@@ -21,6 +21,9 @@ NAMES = {
     "instrument": ("Instrumento", "Instrument"),
     "effect": ("Efeito", "Effect"),
     "seed": ("Semente", "Seed"),
+    "section": ("Seccao", "Section", "Secao", "Parte"),
+    "song": ("Cancao", "Song"),
+    "chords": ("Acordes", "Chords"),
 }
 FIELDS = {name.lower(): field for field, names in NAMES.items() for name in names}
 FREE_TEXT = ("title", "composer")  # the headers whose quotes and % are part of their value
@@ -29,11 +32,21 @@ FREE_TEXT = ("title", "composer")  # the headers whose quotes and % are part of 
 _NAME = r"[ \t]*(?P<name>cc[0-9]{1,3}|[^\W\d_][^\W\d]*(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*"
 HEADER = re.compile(rf"^{_NAME}(?P<text>.*)", re.MULTILINE)
 # A quote that is left open ends at the next such line, so that it spoils no more. `bd:3` is none.
-PATTERN = rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*(?:cc[0-9]+|[^\W\d]+)[ \t]*:(?![0-9])))*+[{QUOTES}]"
-_FIRST_SIGN = re.compile(f"[:%{QUOTES}]")  # of a line with a name, a comment or a pattern
+PATTERN = (
+    rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*(?:cc[0-9]+|[^\W\d]+)[ \t]*:(?![0-9])|[ \t]*\w+[ \t]*=))*+[{QUOTES}]"
+)
+_FIRST_SIGN = re.compile(f"[:=%{QUOTES}]")  # of a line with a name, a comment or a pattern
 _FREE_NAME = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er))\b"
 _LANDMARK = re.compile(
-    rf"^(?P<free>(?={_FREE_NAME}))?{_NAME}(?P<text>(?(free)|(?:{PATTERN})?).*)|%.*|{PATTERN}|[{QUOTES}].*", re.M
+    rf"^(?P<free>(?={_FREE_NAME}))?{_NAME}(?P<text>(?(free)|(?:{PATTERN})?).*)"
+    rf"|^[ \t]*(?P<defined>[^\W\d_][\w#]*)[ \t]*=[ \t]*(?P<definition>(?:{PATTERN}|[^%\n]|(?<=[0-9])%)*+)"
+    rf"|%.*|{PATTERN}|[{QUOTES}].*",
+    re.M,
+)
+_FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
+LEXEME = re.compile(
+    rf"([^\s\[\]|:()%,>{QUOTES}-][^\s\[\]|:()%,{QUOTES}-]*)|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*"
+    rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
 )
 _BEFORE_REMARK = re.compile(rf"(?:{PATTERN}|[^%]|(?<=\S)%)*+")
 _folded = lru_cache(512)(folded)
@@ -50,6 +63,7 @@ class Line(NamedTuple):
     start: int
     name_span: Span
     text_start: int
+    defines: bool = False  # it has an equals sign in place of the colon
 
     @property
     def plain_name(self) -> str:
@@ -57,7 +71,7 @@ class Line(NamedTuple):
 
     @property
     def field(self) -> str | None:
-        return field_named(self.name)
+        return None if self.defines else field_named(self.name)
 
     @property
     def end(self) -> int:
@@ -73,7 +87,7 @@ class Line(NamedTuple):
 
 
 def landmarks(text: str) -> Iterator[re.Match[str]]:
-    """Finds the `Name: value` lines, the comments and the patterns, and leaps over the plain notes between them."""
+    """Finds the lines of both forms, the comments and the patterns, and leaps over the plain notes between them."""
     done = 0
     while sign := _FIRST_SIGN.search(text, done):
         line_start = text.rfind("\n", done, sign.start()) + 1 or done
@@ -84,12 +98,15 @@ def landmarks(text: str) -> Iterator[re.Match[str]]:
 
 
 def line_of(found: re.Match[str]) -> Line:
-    """The line that a landmark with a name stands for."""
+    """The line that a landmark with a name or a definition stands for."""
+    if found["defined"]:
+        span, start = Span(*found.span("defined")), found.start("definition")
+        return Line(found["defined"], found["definition"].rstrip(), found.start(), span, start, defines=True)
     return Line(found["name"], found["text"], found.start(), Span(*found.span("name")), found.start("text"))
 
 
 def lines_in(text: str) -> list[Line]:
-    return [line_of(found) for found in landmarks(text) if found["name"]]
+    return [line_of(found) for found in landmarks(text) if found["name"] or found["defined"]]
 
 
 def without_remark(value: str) -> str:

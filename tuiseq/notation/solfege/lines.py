@@ -1,22 +1,23 @@
-"""The lines that give a voice its sound: `Effect:`, and `name: value` for a parameter."""
+"""The lines that give a voice its sound: `Effect:`, `Section:`, and `name: value` for a parameter."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
-from tuiseq.catalog.parameters import Parameter
+from tuiseq.catalog.parameters import Parameter, Value
 from tuiseq.catalog.patch import Patch
-from tuiseq.catalog.values import read_value
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.notation.patches import VOICE_PARAMETERS, parameters_in
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.solfege.layout import Line
+from tuiseq.notation.solfege.names import Names
 from tuiseq.note_effects.catalog import is_note_effect
-from tuiseq.pattern.moving import Moving
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS
-from tuiseq.wording import did_you_mean, folded, quote
+from tuiseq.score.song import check_section_name
+from tuiseq.wording import did_you_mean, folded, quote, unknown
 
 # For hints: what other programs call an effect, and the usual home of a parameter that several have.
 _MEANT = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass", "room": "reverb", "cutoff": "lowpass", "q": "lowpass"}
@@ -24,24 +25,36 @@ _MEANT |= {"rev": "backwards", "reverse": "backwards", "jux": "backwards", "fast
 _MEANT |= {"ply": "ratchet", "iter": "rotate", "off": "canon", "degrade": "thin", "struct": "rhythm"}
 
 
-@dataclass
+@dataclass(eq=False)
 class Panel:
-    """The voice's own controls, its instrument or one of its effects, as the lines so far have set it."""
+    """The voice's own controls, its instrument or one of its effects, as the lines above its sections have set it."""
 
     patch: Patch
     parameters: Mapping[str, Parameter]
     span: Span
 
 
+@dataclass(eq=False)
+class Block:
+    """What stands under one `Section:` line, or above the first."""
+
+    names: tuple[str, ...] = ()
+    music: list[tuple[int, int]] = field(default_factory=list)  # the stretches of text between its lines
+    effects: list[Panel] = field(default_factory=list)
+    values: list[tuple[Panel, str, Value]] = field(default_factory=list)  # of a section's lines
+
+
 class VoiceLines:
     """Collects the lines of one voice, from the top down."""
 
-    def __init__(self, instrument: Patch) -> None:
+    def __init__(self, instrument: Patch, names: Names | None = None) -> None:
         self.own = Panel(Patch(""), VOICE_PARAMETERS, Span(0, 0))
         self.instrument = Panel(instrument, parameters_in(INSTRUMENTS, instrument.type), Span(0, 0))
-        self.effects: list[Panel] = []
+        self.blocks = [Block()]
+        self.effects: list[Panel] = []  # those that play wherever the last block does
         self.names_a_file = False  # even a wrong one
         self.first: Span | None = None  # the value of its first line
+        self._names, self._effect_count = names or Names(), 0
 
     @property
     def panels(self) -> list[Panel]:
@@ -58,13 +71,27 @@ class VoiceLines:
     def panel_for(self, line: Line) -> Panel | None:
         """The nearest panel above that has the parameter which a line names, unless the line is a header."""
         # `speed:` and `time:` are headers too. In small letters under an effect that has them, they are the effect's.
-        if line.field in ("instrument", "effect") or (line.field and not (line.name.islower() and self.effects)):
+        if line.field in ("instrument", "effect", "section") or (
+            line.field and not (line.name.islower() and self.effects)
+        ):
             return None
         return next((panel for panel in reversed(self.panels) if line.plain_name in panel.parameters), None)
 
+    def start_section(self, line: Line) -> None:
+        names = tuple(dict.fromkeys(" ".join(name.split()) for name in line.value.strip(QUOTES).split(",")))
+        self.effects = [
+            panel for block in self.blocks if not block.names or {*names} <= {*block.names} for panel in block.effects
+        ]
+        self.blocks.append(Block(names))
+        if not all(names):
+            raise Problem("a section's name is missing", f"for example,  {line.name}: chorus")
+        with as_problem():
+            for name in names:
+                check_section_name(name)
+
     def add_effect(self, line: Line) -> None:
         self.first = self.first or line.value_span
-        if len(self.effects) == MAX_EFFECTS:
+        if self._effect_count == MAX_EFFECTS:
             raise Problem(f"a voice has {MAX_EFFECTS} effects at most")
         name = line.value.partition(":")[0].strip()
         if not name:
@@ -77,18 +104,50 @@ class VoiceLines:
             raise Problem(TOO_MANY_NOTE_EFFECTS)
         # It joins the chain before its settings are read, so that the lines under it are no errors if those are wrong.
         self.effects.append(Panel(ALL_EFFECTS.parse(plain), parameters_in(ALL_EFFECTS, plain), line.value_span))
+        self.blocks[-1].effects.append(self.effects[-1])
+        self._effect_count += 1
         with as_problem(offset=line.text_start):
             self.effects[-1].patch = ALL_EFFECTS.parse(line.value)
 
-    def set(self, panel: Panel, line: Line) -> None:
-        name, text = line.plain_name, line.value
+    def set(self, panel: Panel, line: Line) -> Patch:
+        """Takes a line for a panel, and returns the patch that it gives."""
+        name, block = line.plain_name, self.blocks[-1]
         self.first = self.first or line.value_span
         self.names_a_file |= name == "file"
-        with as_problem(offset=line.value_span.start):
-            value = read_value(panel.parameters[name], text)
-        if isinstance(value, Moving) and value.kind == "pattern" and text[0] not in QUOTES:
-            raise Problem("a pattern stands in quotes", f'as in  {name}: "{value[:60]}"')
-        panel.patch = panel.patch.with_value(name, value)
+        try:
+            value = self._names.value(line, panel.parameters[name])
+        except Problem as problem:
+            problem.hint = self._hint_at_panel(panel, line) or problem.hint
+            raise
+        patch = panel.patch.with_value(name, value)
+        if block.names:
+            block.values.append((panel, name, value))
+        else:
+            panel.patch = patch
+        return patch
+
+    def set_all(self, panel: Panel, settings: Iterable[Line]) -> None:
+        """Takes some settings from the line that names a panel."""
+        for line in settings:
+            with as_problem(line.name_span):
+                if line.plain_name not in panel.parameters:
+                    raise unknown(f"{panel.patch.type} parameter", line.name, panel.parameters)
+            panel.patch = panel.patch.with_value(
+                line.plain_name, self._names.value(line, panel.parameters[line.plain_name])
+            )
+
+    def _hint_at_panel(self, nearest: Panel, line: Line) -> str:
+        """If a wrong line would be right for a panel further up, a hint that says so."""
+        name, panels = line.plain_name, self.panels
+        for panel in reversed(panels[: panels.index(nearest)]):
+            with suppress(Problem, KeyError):
+                self._names.value(line, panel.parameters[name])
+                meant = "track" if panel is self.own else panel.patch.type
+                first = next(one for one in panels[panels.index(panel) + 1 :] if name in one.parameters)
+                if first is not self.instrument:
+                    way = f"move the line up, above the {first.patch.type}"
+                    return f"here it is the {nearest.patch.type}'s {name}. For the {meant}'s, {way}"
+        return ""
 
 
 def effect_for(name: str) -> str | None:

@@ -1,34 +1,32 @@
 """Splits a file into headers and voices, and puts the score together."""
 
-import math
-from dataclasses import replace
+import re
 from fractions import Fraction
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from tuiseq.notation import limits
-from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Context, SoundFinder
-from tuiseq.notation.patches import moving_in
+from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Context
+from tuiseq.notation.patches import every_parameter
 from tuiseq.notation.problem import Problem, as_problem
-from tuiseq.notation.sampler_words import require_file, words_for
-from tuiseq.notation.solfege.elements import beats_of, first_bar_lines, lay_out
-from tuiseq.notation.solfege.headers import Headers, read_value, unknown_line
+from tuiseq.notation.sampler_words import require_file
+from tuiseq.notation.solfege.elements import beats_of, first_bar_lines
+from tuiseq.notation.solfege.headers import HeaderReader, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
-from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, HEADER, Line, field_named, lines_in
+from tuiseq.notation.solfege.layout import HEADER, LEXEME, Line, field_named, lines_in
 from tuiseq.notation.solfege.lines import VoiceLines, effect_for
+from tuiseq.notation.solfege.names import Names
+from tuiseq.notation.solfege.sections import File, ReadVoice, read_voice
 from tuiseq.notation.solfege.tally import Tally
-from tuiseq.notation.solfege.voice import LEXEME, VoiceReader, uses_drums
+from tuiseq.notation.solfege.voice import VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
-from tuiseq.note_effects.catalog import written_effects
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors, Voice
-from tuiseq.score.music.tree import FixedNotes, Sequence, stack
+from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors
 from tuiseq.theory import drums
 from tuiseq.wording import quote
 
 _MOST_ELEMENTS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
-_LEAST_LIKELY_SPEED = 10
 
 
 class _VoiceText(NamedTuple):
@@ -36,74 +34,79 @@ class _VoiceText(NamedTuple):
 
     instrument: Instrument
     lines: VoiceLines
-    music: list[tuple[int, int]]  # the stretches of text between its lines
-
-    def reader(self, sounds: SoundFinder, headers: Headers, report: Report, tally: Tally) -> VoiceReader:
-        patch = self.lines.instrument.patch  # a line such as `bank: 128` may have made drums of it
-        sampler = words_for(patch, sounds, self.lines.names_a_file or self.instrument.stand_in)
-        return VoiceReader(replace(self.instrument, patch=patch), sampler, headers, report, tally)
 
 
 def recognizes(text: str) -> bool:
-    """Whether a text starts with a header, a pattern or a drum, or a good part of its first words are solfège."""
+    """Whether a text starts with a header, a name, a pattern or a drum, or many of its first words are solfège."""
     first = next((lexeme[0] for lexeme in LEXEME.finditer(text) if lexeme[0][0] != "%" and lexeme[0] != "|:"), " ")
     if first[0] in QUOTES or DRUM.fullmatch(first):
         return True
+    if (opening := next(iter(lines_in(text[:2000])), None)) and opening.defines and opening.name == first:
+        return opening.text[:1] in QUOTES or is_word(opening.text.partition(" ")[0])
     words = list(islice((lexeme for lexeme in LEXEME.finditer(text) if lexeme.lastindex), 40))
     first_line = HEADER.match(text, text.rfind("\n", 0, words[0].start()) + 1) if words else None
     return bool(first_line and field_named(first_line[1])) or 3 * sum(is_word(w[0]) for w in words) > len(words)
 
 
 def read(text: str, report: Report, context: Context) -> Score | None:
-    portuguese = is_portuguese(text)
-    voices, header_lines = _split(text, portuguese, report, context)
-    headers, places = _read_headers(header_lines, portuguese, report)
-    tally = Tally(report)
-    readers = [one.reader(context.sounds, headers, report, tally) for one in voices]
-    for written, reader in zip(voices, readers, strict=True):
-        for start, end in written.music:
-            reader.read(text, start, end)
-        reader.finish()
-    if not readers[0].elements:
-        if (span := voices[0].lines.first) and len(voices) > 1:
+    portuguese, lines = is_portuguese(text), lines_in(text)
+    names = Names(text, [line for line in lines if line.defines], report, _seed(lines, context))
+    header_reader = HeaderReader(names, portuguese, report)
+    written = _split(text, lines, names, header_reader, portuguese, report, context)
+    headers, set_lines = header_reader.headers, header_reader.set_lines
+    file = File(text, headers, names, context.sounds, report, Tally(report))
+    voices = [read_voice(*one, file) for one in written]
+    if not _has_music(voices[0]) and (len(voices) > 1 or not set_lines):  # a file may hold only the set's lines
+        if (span := written[0].lines.first) and len(voices) > 1:
             report.warn(span, "this line belongs to no voice, so it does nothing", "put it under an Instrument line")
-        del readers[0], voices[0]
-    if not report.failed and not any(reader.elements for reader in readers):
+        del voices[0]
+    _check_unused(names, report)
+    if not (report.failed or set_lines or any(map(_has_music, voices))):
         end = len(text.rstrip())
         report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
-    about: dict[str, Any] = {"composer": headers.composer, "key": headers.key, "seed": headers.seed}
-    about["states_tempo"] = headers.bpm is not Headers.bpm
-    score = Score("solfege", headers.title, headers.bpm, Fraction(0), (), headers.meter, **about)
-    laid_out = [_voice(written, reader, score) for written, reader in zip(voices, readers, strict=True)]
-    staves = tuple(filter(None, (tuple(v for v in staff if v < len(readers)) for staff in headers.staves)))
+
+    readers = [one.reader for one in voices]
+    staves = tuple(filter(None, (tuple(v for v in staff if v < len(voices)) for staff in headers.staves)))
     if staves != headers.staves:
-        report.warn(places["staves"], f"this names a voice that is not there: the score has {len(readers)}")
-    return replace(
-        score,
-        voices=tuple(voice for voice, _ in laid_out),
-        length=max((end for _, end in laid_out), default=Fraction(0)),
+        problem = f"this names a voice that is not there: the score has {len(voices)}"
+        report.warn(header_reader.lines["staves"].value_span, problem)
+    has_sections = any(one.voice.sections for one in voices)  # then the signs would stand in other music
+    return Score(
+        "solfege",
+        headers.title,
+        headers.bpm,
+        max((one.end for one in voices), default=Fraction(0)),
+        tuple(one.voice for one in voices),
+        headers.meter,
+        composer=headers.composer,
+        key=headers.key,
         staves=staves,
-        pickup=_pickup(readers, score.bar),
-        repeats=tuple(dict.fromkeys(repeat for reader in readers for repeat in _repeats(reader))),
+        pickup=_pickup(readers, headers.bar),
+        repeats=() if has_sections else tuple(dict.fromkeys(repeat for one in readers for repeat in _repeats(one))),
+        seed=headers.seed,
+        states_tempo="bpm" in header_reader.lines,
+        states_key="key" in header_reader.lines,
+        set_lines=set_lines,
     )
 
 
-def _voice(written: _VoiceText, reader: VoiceReader, score: Score) -> tuple[Voice, Fraction]:
-    """Builds a voice, and returns it with the beat on which it ends."""
-    notes, patterns, end = lay_out(reader.elements, score.bar, limits.max_beats(score.bpm))
-    instrument, lines = written.instrument, written.lines
-    voice = Voice(
-        str(lines.own.patch.values.get("name") or instrument.name),
-        lines.instrument.patch,
-        stack(FixedNotes(reader.sampler.with_drums(notes) if reader.sampler else notes), Sequence(tuple(patterns))),
-        stand_in=instrument.stand_in,
-        length=math.ceil(end / score.bar) * score.bar if patterns else None,
-        lines=lines.own.patch.values,
-        effects=tuple(panel.patch for panel in lines.effects),
-        moving=moving_in(panel.patch.values for panel in lines.panels),
-        note_effects=written_effects([(panel.patch, panel.span) for panel in lines.effects]),
-    )
-    return voice, end
+def _has_music(one: ReadVoice) -> bool:
+    return bool(one.reader.elements) or any(section.has_notes for section in one.voice.sections.values())
+
+
+def _seed(lines: list[Line], context: Context) -> int:
+    """The score's seed, which the names need before the headers are read."""
+    written = (line.value for line in lines if line.field == "seed" and re.fullmatch("[0-9]{1,9}", line.value))
+    return int(next(written, 0)) if context.seed is None else context.seed
+
+
+def _check_unused(names: Names, report: Report) -> None:
+    """Reports each name that nothing uses and that is a header's or a parameter's, since it lacks only its colon."""
+    for name, line in names.definitions.items():
+        if name not in names.used and (field_named(name) or name in every_parameter()):
+            hint = f"a {'header' if field_named(name) else 'parameter'} has a colon:  {name}: {line.text[:40]}"
+            tell = report.warn if line.text[0] in QUOTES else report.error
+            tell(line.name_span, f"this defines a name, {quote(name)}, that nothing uses", hint)
 
 
 def _repeats(reader: VoiceReader) -> list[Repeat]:
@@ -125,16 +128,23 @@ def _pickup(readers: list[VoiceReader], bar: Fraction) -> Fraction:
     return places.pop() if len(places) == 1 else Fraction(0)
 
 
-def _split(text: str, portuguese: bool, report: Report, context: Context) -> tuple[list[_VoiceText], list[Line]]:
+def _split(
+    text: str,
+    lines: list[Line],
+    names: Names,
+    headers: HeaderReader,
+    portuguese: bool,
+    report: Report,
+    context: Context,
+) -> list[_VoiceText]:
     """Splits a file into its voices and its headers. The first voice is what stands above any Instrument line."""
-    lines = lines_in(text)
     gaps = list(zip([0, *(line.end for line in lines)], [*(line.start for line in lines), len(text)], strict=True))
-    named = next((n for n, line in enumerate(lines) if line.field == "instrument"), len(lines))
-    is_kit = any(uses_drums(text, *gap) for gap in gaps[: named + 1])
+    above = gaps[: 1 + next((n for n, line in enumerate(lines) if line.field == "instrument"), len(lines))]
+    is_kit = any(uses_drums(text, *stretch) for stretch in (*above, *names.reached_from(above)))
     unnamed = Instrument.built_in(drums.INSTRUMENT if is_kit else PIANO.type)
-    has_unnamed = any(lexeme[0][0] != "%" for gap in gaps[: named + 1] for lexeme in LEXEME.finditer(text, *gap))
-    voices, headers = [_VoiceText(unnamed, VoiceLines(unnamed.patch), gaps[:1])], []
-    effects = 0
+    has_unnamed = any(lexeme[0][0] != "%" for gap in above for lexeme in LEXEME.finditer(text, *gap))
+    voices, effects, sections = [_VoiceText(unnamed, VoiceLines(unnamed.patch, names))], 0, 0
+    voices[0].lines.blocks[0].music.append(gaps[0])
     unsure = False  # after a wrong instrument or effect, its parameters give no further errors
     for line, gap in zip(lines, gaps[1:], strict=True):
         field, own = line.field, voices[-1].lines
@@ -143,49 +153,38 @@ def _split(text: str, portuguese: bool, report: Report, context: Context) -> tup
                 if len(voices) + has_unnamed > limits.MAX_VOICES:
                     report.error(line.name_span, limits.TOO_MANY_VOICES)
                     raise TooManyErrors
+                line, settings = names.taken_out(line)
                 instrument = instrument_of(line, report, context.sounds, portuguese)
-                voices.append(_VoiceText(instrument, VoiceLines(instrument.patch), []))
+                voices.append(_VoiceText(instrument, own := VoiceLines(instrument.patch, names)))
                 unsure = instrument.stand_in
+                own.set_all(own.instrument, settings)
             elif field == "effect":
                 if (effects := effects + 1) > MAX_EFFECTS_IN_ALL:
                     report.error(line.name_span, TOO_MANY_EFFECTS)
                     raise TooManyErrors
-                was_unsure, unsure = unsure, True
+                was_unsure, unsure, (line, settings) = unsure, True, names.taken_out(line)
                 own.add_effect(line)
                 unsure = was_unsure
+                own.set_all(own.effects[-1], settings)
+            elif field == "section":
+                if (sections := sections + line.text.count(",") + 1) > limits.MAX_SECTIONS:
+                    report.error(line.name_span, limits.TOO_MANY_SECTIONS)
+                    raise TooManyErrors
+                own.start_section(line)
+                headers.add_scenes(own.blocks[-1].names)
+            elif line.defines:
+                pass
             elif panel := own.panel_for(line):
-                own.set(panel, line)
+                patch = own.set(panel, line)
                 if line.plain_name == "file":
                     with as_problem():
-                        require_file(panel.patch, context.sounds)
+                        require_file(patch, context.sounds)
             elif field:
-                headers.append(line)
+                headers.read(line, field, own.blocks[-1].names)
             elif not (unsure and line.name.islower()):
                 known = [name for panel in own.panels for name in panel.parameters]
                 unknown_line(line.name, known, effect_for(line.plain_name), portuguese).report(report, line.name_span)
         except Problem as problem:
             problem.report(report, line.value_span)
-        voices[-1].music.append(gap)
-    return voices, headers
-
-
-def _read_headers(lines: list[Line], portuguese: bool, report: Report) -> tuple[Headers, dict[str, Span]]:
-    """Reads the headers, which hold for the whole file wherever they stand, and returns their places too."""
-    values: dict[str, Any] = {}
-    places, names = {}, dict[str, str]()
-    for line in lines:
-        field = FIELDS[line.plain_name]
-        span = places[field] = line.value_span
-        names.setdefault(field, line.name)
-        try:
-            value = read_value(field, line.text, portuguese)
-            if line.name == "speed" and value < _LEAST_LIKELY_SPEED:
-                report.warn(span, "this is the tempo, in beats a minute", 'to speed a pattern up, write "[bd sd]*2"')
-            if values.setdefault(field, value) == value:
-                continue
-            if field not in FREE_TEXT:
-                raise Problem(f"{quote(names[field])} already has another value", "a header holds for the whole file")
-            report.warn(span, f"{quote(line.name)} is given twice, and the first holds")
-        except Problem as problem:
-            problem.report(report, span)
-    return Headers(**values, portuguese=portuguese), places
+        own.blocks[-1].music.append(gap)
+    return voices

@@ -10,9 +10,8 @@ from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, stand_in_for
-from tuiseq.notation.solfege.layout import FREE_TEXT, Line, field_named, landmarks, line_of
+from tuiseq.notation.solfege.layout import FREE_TEXT, LEXEME, Line, field_named, landmarks, line_of
 from tuiseq.notation.solfege.lines import VoiceLines
-from tuiseq.notation.solfege.voice import LEXEME
 from tuiseq.notation.solfege.words import Command, read_word
 from tuiseq.notation.tokens import Excerpt, Tokens, token
 from tuiseq.score import DYNAMICS, Span

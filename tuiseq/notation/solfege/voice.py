@@ -4,28 +4,25 @@ import re
 from fractions import Fraction
 
 from tuiseq.notation import limits
-from tuiseq.notation.pattern_words import Tuning, pattern_in, tuned
+from tuiseq.notation.pattern_words import WordContext, hint_at_name, pattern_in, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
 from tuiseq.notation.solfege import hints
 from tuiseq.notation.solfege.elements import Element
 from tuiseq.notation.solfege.headers import Headers
 from tuiseq.notation.solfege.instruments import Instrument
-from tuiseq.notation.solfege.layout import PATTERN
+from tuiseq.notation.solfege.layout import LEXEME, PATTERN
+from tuiseq.notation.solfege.names import Names, Use
 from tuiseq.notation.solfege.repeats import Repeats
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.words import Command, UnknownWord, WrittenNote, read_factor, read_word
+from tuiseq.pattern.moving import Value
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS, Report, Span
 from tuiseq.score.notes import make_span, maker_of
 from tuiseq.theory.drums import DRUMS, NUMBERED, ONLY_DRUMS
 from tuiseq.wording import quote
 
-_FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
-LEXEME = re.compile(
-    rf"([^\s\[\]|:()%,>{QUOTES}-][^\s\[\]|:()%,{QUOTES}-]*)|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*"
-    rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
-)
 _BAR_LINE = re.compile(r"(:?)(\|*)(?:\*([^\s|:]*))?(:?)\s*\[?(.*)")
 _LETTERS = re.compile(rf"%.*|({PATTERN})|([^\W\d]+)(\d?)")
 _MAX_DOUBLINGS = 30
@@ -35,9 +32,17 @@ _element = maker_of(Element)
 
 class VoiceReader:
     def __init__(
-        self, instrument: Instrument, sampler: SamplerWords | None, headers: Headers, report: Report, tally: Tally
+        self,
+        instrument: Instrument,
+        sampler: SamplerWords | None,
+        numbers: frozenset[Value],
+        headers: Headers,
+        names: Names,
+        report: Report,
+        tally: Tally,
     ) -> None:
-        self.sampler = sampler
+        """`numbers` has all that the voice's line of that name may say."""
+        self.sampler, self._numbers, self._names = sampler, numbers, names
         self.instrument, self._headers, self._report, self._tally = instrument, headers, report, tally
         self.elements: list[Element] = []
         self.bar_lines: list[int] = []  # the number of elements before each
@@ -51,19 +56,26 @@ class VoiceReader:
         self._dynamic = ""
         self.repeats = Repeats(self.elements, report, tally.count)
 
-    def read(self, text: str, start: int, end: int) -> None:
-        explained_until = 0
+    def read(self, text: str, start: int, end: int, uses: tuple[Span, ...] = ()) -> None:
+        """Reads a stretch of the text. `uses` has the names through which that was reached."""
+        explained_until, names = 0, self._names
         for lexeme in LEXEME.finditer(text, start, end):
-            span = make_span(lexeme.span())
+            span = make_span(lexeme.span()).through(uses)
             if span.start < explained_until:
                 continue
             if lexeme[0] == "]" and not self._chord and text[span.start - 1 : span.start] == "|":
                 continue  # the last bar line, |]
             try:
-                (self._word if lexeme.lastindex else self._sign)(lexeme[0], span)
+                if names.definitions and lexeme.lastindex and (use := names.among_notes(lexeme[0], span, not uses)):
+                    self._name(text, use, (*uses, Span(*span)))
+                else:
+                    (self._word if lexeme.lastindex else self._sign)(lexeme[0], span)
             except Problem as problem:
                 if isinstance(problem, UnknownWord):
-                    problem.hint = hints.for_word(lexeme[0], self._headers.portuguese, self.instrument.drums)
+                    problem.hint = hint_at_name(lexeme[0], names.definitions)
+                    problem.hint = problem.hint or hints.for_word(
+                        lexeme[0], self._headers.portuguese, self.instrument.drums
+                    )
                 if lexeme[0][0] not in QUOTES and (habit := hints.for_line(text, span.start)):
                     (problem.message, problem.hint, explained_until), self._tie = habit, None
                 problem.report(self._report, span)
@@ -83,6 +95,14 @@ class VoiceReader:
         if self._accent:
             error(self._accent, "this accent stands before no note", "an accent looks like: >do")
         self.repeats.finish()
+
+    def _name(self, text: str, use: Use, uses: tuple[Span, ...]) -> None:
+        if (definition := use.definition) is None:
+            raise Problem("")
+        if use.length:
+            self._sign(definition.text + use.length, definition.value_span.through(uses))
+        else:
+            self.read(text, *definition.value_span, uses)
 
     def _word(self, word: str, span: Span) -> None:
         state = word, self._doublings, self._octaves
@@ -194,11 +214,12 @@ class VoiceReader:
         if tie or self._triplet:
             self._triplet = None
             raise Problem(f"a pattern cannot be part of a {'tie' if tie else 'triplet'}")
-        text, bars = written[1 : closing.end()], read_factor(written[closing.end() + 1 :])
-        drums = self.instrument.drums
-        tuning = Tuning(self._headers.key, drums, 0 if drums else 12 * self._octaves, self.instrument.octave)
-        notes = tuned(pattern_in(text, span.start + 1), span.start + 1, tuning, self._report, self.sampler)
-        self._add(Element(bars * Fraction(4 * self._headers.meter[0], self._headers.meter[1]), span, (), pattern=notes))
+        bars, drums = read_factor(written[closing.end() + 1 :]), self.instrument.drums
+        semitones, register = 0 if drums else 12 * self._octaves, self.instrument.octave
+        context = WordContext(self._headers.key, drums, semitones, register, numbers=self._numbers)
+        spliced = self._names.in_pattern(Span(span.start + 1, span.start + closing.end()).through(span.uses))
+        notes = tuned(pattern_in(spliced), spliced, context, self._report, self.sampler, self._names.definitions)
+        self._add(Element(bars * self._headers.bar, span, (), pattern=notes))
 
 
 def uses_drums(text: str, start: int, end: int) -> bool:

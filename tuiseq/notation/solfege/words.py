@@ -29,6 +29,10 @@ class Command(NamedTuple):
     octaves: int = 0
 
     @property
+    def kind(self) -> str:
+        return "a command"
+
+    @property
     def help(self) -> str:
         lengths, octaves = ("", "twice as long", "half as long"), ("", "an octave higher", "an octave lower")
         return f"Later notes are {lengths[self.doublings]}{octaves[self.octaves]}"
@@ -42,6 +46,10 @@ class WrittenNote(NamedTuple):
     accidental: int | None  # None follows the key
     factor: Fraction
     drum: int | None = None
+
+    @property
+    def kind(self) -> str:
+        return "a drum" if self.drum else "a rest" if self.degree is None else "a note"
 
 
 COMMANDS = {

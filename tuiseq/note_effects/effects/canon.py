@@ -7,7 +7,6 @@ from tuiseq.note_effects.each_note import EachNote, Moment
 from tuiseq.score.note_effect import ONE_NOTE, Density, Example
 from tuiseq.score.notes import Note, in_range
 
-SOFTER = 0.8  # each copy's velocity, as a share of the one before
 LATEST = 8  # no copy comes more than this many bars after its note
 
 
@@ -17,14 +16,16 @@ class Canon(EachNote):
     own = (
         NoteValue("delay", NOTE_VALUES, "1/8", "From each copy to the next"),
         Number("semitones", -24, 24, 12, "", "From each copy to the next", "whole"),
-        Number("copies", 1, 4, 1, "", "How many follow a note", "whole"),
+        Number("copies", 1, 16, 1, "", "How many follow a note", "whole"),
+        Number("softer", 0, 50, 20, "%", "How much of its velocity each copy loses", step=1),
     )
 
     def change(self, note: Note, now: Moment) -> Iterator[Note]:
         yield note
         delay, semitones = beats_of(now.values["delay"]), int(now.values["semitones"])
+        kept = (100 - float(now.values["softer"])) / 100
         for copy in range(1, min(int(now.values["copies"]), LATEST * now.bar.length // delay) + 1):
-            pitch, velocity = in_range(note.pitch + copy * semitones), max(round(note.velocity * SOFTER**copy), 1)
+            pitch, velocity = in_range(note.pitch + copy * semitones), max(round(note.velocity * kept**copy), 1)
             yield note._replace(start=note.start + copy * delay, pitch=pitch, velocity=velocity)
 
     def lag(self, bar: Fraction) -> Fraction:

@@ -198,7 +198,7 @@ class Callback:
 
     def _status(self, latency: float) -> Status:
         engine, sequencer, master = self.engine, self.engine.sequencer, self.engine.master
-        conductor, frames = engine.conductor, engine.conductor.frames_until_landing
+        conductor, frames, coming = engine.conductor, engine.conductor.frames_until_landing, engine.conductor.coming
         lead, seconds = sequencer.lead, (engine.now - self._last_status) / engine.rate
         silent = engine.now - self._last_sound > (engine.gap_seconds() + latency + 0.05) * engine.rate
         overdue = engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
@@ -213,6 +213,9 @@ class Callback:
             landing_in={name: sequencer.frames_until_landing(name) / engine.rate for name in sequencer.waiting},
             place=conductor.place,
             waiting=conductor.waiting,
+            coming=coming and coming[0],
+            coming_in=coming[1] / engine.rate if coming else 0,
+            tempo=float(engine.tempo.wanted or 0) or None,
             switching=conductor.switching,
             brought_in=conductor.brought_in,
             scene_lands_in=None if frames is None else frames / engine.rate,

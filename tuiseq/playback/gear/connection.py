@@ -24,6 +24,7 @@ from tuiseq.playback.messages import Select
 from tuiseq.saved.controllers import Controller
 from tuiseq.settings import addresses
 from tuiseq.settings.layers import KNOBS, SET, Entry
+from tuiseq.settings.song import NO_SCENE
 
 PATIENCE_SECONDS = 3  # for its first word, and for its last notes to end
 RETRY_SECONDS = 0.2
@@ -41,9 +42,10 @@ class Gear:
         self._lock = threading.RLock()
         self._ready, self._closing = threading.Event(), threading.Event()
         self._bpm, self._tempos_told = min(max(float(self._liveset.written_time.bpm), TEMPO.low), TEMPO.high), 0
+        self._asked: float | None = self._bpm  # the set's tempo when it was last looked at, in the scene that played
 
     def start(self) -> None:
-        if self.options.sync:
+        if self.options.sync and NO_SCENE not in self._liveset.mix.tempo_maps:
             self._follow(self._bpm)
         self.keep_up()
         threading.Thread(target=self._run, name="from gear", daemon=True).start()
@@ -110,11 +112,16 @@ class Gear:
     def tell_tempo(self) -> None:
         """Asks other gear to follow the set's tempo, unless that came from them."""
         with self._lock:
-            if not self.options.sync or (tempo := self._liveset.mix.tempo) == self._bpm:
+            mix, status = self._liveset.mix, self._feeder.status
+            own = mix.tempo_maps.get(self._feeder.place.scene)
+            tempo = round(status.tempo or own.first, 3) if own and own.moves else own.first if own else mix.tempo
+            is_new, self._asked = tempo != self._asked, tempo
+            if not self.options.sync or not is_new or tempo == self._bpm:
                 return
             if tempo is None or (self.options.sync == "midi" and self.report.peers):
-                self._follow(self._bpm)
-                self._feeder.tell("The MIDI clock sets the tempo." if tempo else "A shared tempo stays.")
+                if not own:
+                    self._follow(self._bpm)
+                    self._feeder.tell("The MIDI clock sets the tempo." if tempo else "A shared tempo stays.")
             else:
                 self._bpm, self._tempos_told = tempo, self._tempos_told + 1
                 self._send(Tempo(tempo))

@@ -7,10 +7,12 @@ from functools import cached_property
 
 from tuiseq.pattern.measures import Together, longest_hit, most_at_once, most_hits
 from tuiseq.pattern.reader import Pattern
-from tuiseq.pattern.tree import Layers, Part, hits_between
+from tuiseq.pattern.tree import Layers, Part, Word, hits_between
+from tuiseq.score.harmony import Tuner
 from tuiseq.score.music.tree import Effects, Pass, Placed
-from tuiseq.score.notes import ACCENT_VELOCITY, LONGEST_NOTE, Note, Sample, velocity_of
-from tuiseq.score.source import Span
+from tuiseq.score.notes import ACCENT_VELOCITY, LONGEST_NOTE, Note, Relative, Sample, velocity_of
+from tuiseq.score.source import Span, Spliced
+from tuiseq.theory.chords import MOST_TONES
 
 _MOST_LOOKED_BACK = 4096  # notes of one layer, in search of those that are still held
 
@@ -18,20 +20,40 @@ _MOST_LOOKED_BACK = 4096  # notes of one layer, in search of those that are stil
 @dataclass(frozen=True, eq=False)
 class NotePattern:
     pattern: Pattern
-    offset: int  # of its text in the source, which tells it from others that read the same
-    pitches: Mapping[str, tuple[int, ...]]  # by word
+    written: Spliced
+    pitches: Mapping[str, tuple[int, ...]]  # by word, in the score's own key
     samples: Mapping[str, Sample] = field(default_factory=dict)
+    relatives: Mapping[str, Relative] = field(default_factory=dict)
+    follows_chords: bool = False  # its voice has `numbers: chords`, so `x` may be any chord
 
     @property
     def span(self) -> Span:
-        return Span(self.offset, self.offset + len(self.pattern.text))
+        return self.written.span
+
+    @property
+    def offset(self) -> int:
+        return self.span.start
+
+    @property
+    def place(self) -> object:
+        """A value that tells the pattern from others that read the same, and from other uses of its name."""
+        return self.span.start, self.span.uses
+
+    @cached_property
+    def spans(self) -> dict[Word, Span]:
+        return {word: self.written.locate(word.place) for word in self.pattern.words}
+
+    @cached_property
+    def _weights(self) -> dict[str, int]:
+        weights = {word: len(one) or 1 for word, one in self.pitches.items()}
+        return weights | ({"x": MOST_TONES} if self.follows_chords and "x" in self.relatives else {})
 
     def most_notes(self, cycles: Fraction, on_grid: bool) -> int:
-        return self.pattern.most_notes(cycles, on_grid, {word: len(one) or 1 for word, one in self.pitches.items()})
+        return self.pattern.most_notes(cycles, on_grid, self._weights)
 
     @cached_property
     def most_at_once(self) -> int:
-        return most_at_once(self.pattern.top, lambda word: len(self.pitches[word.text]))
+        return most_at_once(self.pattern.top, lambda word: self._weights[word.text])
 
     @cached_property
     def layers(self) -> list[tuple[Part, Fraction]]:
@@ -72,8 +94,9 @@ class PlacedPattern(Placed[NotePattern]):
     def keeps_to(self, *grid: Fraction) -> bool:
         return self.source.pattern.keeps_to_cycles and not any(time % self.cycle for time in (self.start, *grid))
 
-    def pitches(self, effects: Effects) -> set[int]:
-        return {pitch for of_word in self.source.pitches.values() for pitch in of_word}
+    def pitches(self, effects: Effects, tuner: Tuner) -> set[int]:
+        relatives = () if tuner.is_plain else self.source.relatives.values()
+        return set[int]().union(*self.source.pitches.values(), *map(tuner.possible_pitches, relatives))
 
     def velocities(self) -> set[int]:
         return {velocity_of(self.dynamic), ACCENT_VELOCITY}
@@ -81,9 +104,18 @@ class PlacedPattern(Placed[NotePattern]):
     def periods(self, bar: Fraction, effects: Effects, together: Together) -> set[Fraction]:
         return {self.source.pattern.period(together) / self.advance}
 
-    def pitches_of_word(self, offset: int) -> list[int]:
-        words = (word for word in self.source.pattern.words if self.offset + word.place[0] == offset)
-        return [pitch for word in words for pitch in self.source.pitches[word.text]]
+    def pitches_of_word(self, offset: int, tuner: Tuner) -> list[int]:
+        words = ((word.text, span) for word, span in self.source.spans.items() if span.start == offset)
+        return [note.pitch for word in words for note in self._of_word(*word, self.start, self.duration, False, tuner)]
+
+    def _of_word(
+        self, word: str, span: Span, start: Fraction, length: Fraction, accent: bool, tuner: Tuner
+    ) -> list[Note]:
+        source, dynamic = self.source, self.dynamic.rstrip(">") + ">" if accent else self.dynamic
+        how = span.through(self.uses), self.gain, False, velocity_of(dynamic), dynamic, 0, source.samples.get(word)
+        if not tuner.is_plain and (relative := source.relatives.get(word)):
+            return tuner.tuned(Note(start, length, source.pitches[word][0], *how), relative)
+        return [Note(start, length, pitch, *how) for pitch in source.pitches[word]]
 
     def _notes(self, part: Part, first: Fraction, last: Fraction, at: Pass) -> list[Note]:
         source, top, beats = self.source, at.top + self.start, self.cycle
@@ -91,21 +123,18 @@ class PlacedPattern(Placed[NotePattern]):
         origin = top - (self.first + at.number * self.advance) * beats  # where its bar 0 would have started
         since, until = (max(first, top) - origin) / beats, (min(last, end) - origin) / beats
         (a, b), (c, d) = origin.as_integer_ratio(), beats.as_integer_ratio()
-        pitches, offset, found = source.pitches, source.offset, []
+        spans, tuner, found = source.spans, at.loop.where.tuner, []
         for start, stop, begins, _, ticks, word, accent in hits_between(part, since, until, at.loop.seeds[source]):
             if begins != start:
                 continue
             beat = Fraction(a * d * ticks + start * c * b, b * d * ticks)
             length = Fraction(min((stop - start) * c, LONGEST_NOTE * d * ticks), d * ticks)
             length = min(length, end - beat) if self.cuts else length
-            span = Span(offset + word.place[0], offset + word.place[1]).through(self.uses)
-            dynamic = self.dynamic.rstrip(">") + ">" if accent else self.dynamic
-            how = self.gain, False, velocity_of(dynamic), dynamic, 0, source.samples.get(word.text)
-            found += [Note(beat, length, pitch, span, *how) for pitch in pitches[word.text]]
+            found += self._of_word(word.text, spans[word], beat, length, accent, tuner)
         return found
 
 
 def words_in(patterns: Iterable[PlacedPattern]) -> list[str]:
     """The words of some patterns as they are written, each pattern once."""
-    texts = {placed.source.offset: placed.source.pattern.text for placed in patterns}
+    texts = {placed.source.place: placed.source.pattern.text for placed in patterns}
     return [word for text in texts.values() for word in text.split()]

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 from tuiseq.pattern.measures import Together
+from tuiseq.score.harmony import Tuner
 from tuiseq.score.music.tree import Effects, LoopedMusic, Music, Pass, Placed
 from tuiseq.score.note_effect import Notes, sped_up, with_leaps
 from tuiseq.score.notes import ACCENT_VELOCITY, Note, in_range
@@ -20,7 +21,7 @@ class Phrase:
     length: Fraction
     panel: str  # of the effect, among those of the voice
     key: Key
-    offset: int  # tells it from the other phrases, as a pattern's offset does
+    place: int  # tells it from the other phrases, as a pattern's place does
 
     @cached_property
     def depth(self) -> int:
@@ -51,20 +52,23 @@ class PlacedPhrase(Placed[Phrase]):
         since = max(first - max(held - 1, 0) * loop.where.bar, top)
         if since > (until := min(last, end if cuts else end + loop.lag)):
             return []
-        played, found = loop.played[self.source].get(number, partial(self._pass, loop)), []
+        # Where the harmony moves, a pass depends on when it plays, so an echo cannot share its original's.
+        passes = loop.played[(self.source, self.start, self.cycle) if loop.where.tuner.moves else self.source]
+        played, found = passes.get(number, partial(self._pass, loop, origin)), []
         for note in played.sounding((since - origin) / scale, (until - origin) / scale):
             start, stop = max(origin + note.start * scale, top), origin + (note.start + note.duration) * scale
             if (stop := min(stop, end) if cuts else stop) > since and start < until and (held or start >= first):
                 span, gain = note.span.through(self.uses), note.gain * self.gain
-                found.append(Note(start, stop - start, self._moved(note.pitch), span, gain, *note[5:]))
+                tuned = note.tuned if self.pitch is None else None
+                found.append(Note(start, stop - start, self._moved(note.pitch), span, gain, *note[5:10], tuned))
         return found
 
     def reach(self, held: int, bar: Fraction, effects: Effects) -> Fraction:
         lag = effect.lag(bar) if (effect := effects.get(self.source.panel)) else 0
         return self.scale * (lag + super().reach(0, bar, effects)) + max(held - 1, 0) * bar
 
-    def pitches(self, effects: Effects) -> set[int]:
-        return set(map(self._moved, with_leaps(super().pitches(effects), effects.get(self.source.panel))))
+    def pitches(self, effects: Effects, tuner: Tuner) -> set[int]:
+        return set(map(self._moved, with_leaps(super().pitches(effects, tuner), effects.get(self.source.panel))))
 
     def velocities(self) -> set[int]:
         return {1, ACCENT_VELOCITY}
@@ -78,7 +82,7 @@ class PlacedPhrase(Placed[Phrase]):
     def _moved(self, pitch: int) -> int:
         return in_range(pitch + self.semitones if self.pitch is None else self.pitch)
 
-    def _pass(self, loop: LoopedMusic, number: int) -> Notes:
+    def _pass(self, loop: LoopedMusic, origin: Fraction, number: int) -> Notes:
         """One pass of the phrase under its effect, in the phrase's own time."""
         phrase, outer, effect = self.source, loop.where, loop.effects.get(self.source.panel)
         where = outer._replace(
@@ -88,6 +92,8 @@ class PlacedPhrase(Placed[Phrase]):
             top=number * phrase.length,
             first_bar=number * math.ceil(phrase.length / outer.bar),
             end=(number + 1) * phrase.length,
+            tuner=outer.tuner.within(origin, self.scale),
+            loop=phrase.length,
         )
         only = None if effect and effect.loops else number
         inner = LoopedMusic(phrase.music, phrase.length, sped_up(where, [effect] if effect else []), loop.effects, only)

@@ -12,6 +12,7 @@ from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.measures import Together
+from tuiseq.score.harmony import Tuner
 from tuiseq.score.note_effect import NoteEffect, Notes, Surroundings
 from tuiseq.score.notes import Note
 from tuiseq.score.recent import Recent
@@ -71,9 +72,9 @@ class Music:
         """Whether it is certain that no note is held over a multiple of these beats."""
         return False
 
-    def pitches(self, effects: Effects) -> set[int]:
+    def pitches(self, effects: Effects, tuner: Tuner) -> set[int]:
         """Every pitch that the node can ever play."""
-        return {pitch for part in self.parts for pitch in part.pitches(effects)}
+        return {pitch for part in self.parts for pitch in part.pitches(effects, tuner)}
 
     def velocities(self) -> set[int]:
         """Some velocities, among which are the lowest and the highest that the node can play."""
@@ -83,9 +84,9 @@ class Music:
         """The passes after which each changing part repeats, chance aside."""
         return {period for part in self.parts for period in part.periods(bar, effects, together)}
 
-    def pitches_of_word(self, offset: int) -> list[int]:
+    def pitches_of_word(self, offset: int, tuner: Tuner) -> list[int]:
         """The pitches that the word at a place in the text gives, before any note effect."""
-        return [pitch for part in self.parts for pitch in part.pitches_of_word(offset)]
+        return [pitch for part in self.parts for pitch in part.pitches_of_word(offset, tuner)]
 
     def walk(self) -> "Iterator[Music]":
         """This node and all under it. A pattern or a phrase that is reached several times comes once."""
@@ -118,13 +119,13 @@ class FixedNotes(Music):
     def reach(self, held: int, bar: Fraction, effects: Effects) -> Fraction:
         return self._longest * held if held else Fraction(0)
 
-    def pitches(self, effects: Effects) -> set[int]:
+    def pitches(self, effects: Effects, tuner: Tuner) -> set[int]:
         return {note.pitch for note in self.notes if not note.bounced}
 
     def velocities(self) -> set[int]:
         return {note.velocity for note in self.notes}
 
-    def pitches_of_word(self, offset: int) -> list[int]:
+    def pitches_of_word(self, offset: int, tuner: Tuner) -> list[int]:
         return [note.pitch for note in self.notes[:_MOST_SEARCHED] if note.span.start <= offset < note.span.end]
 
     @cached_property
@@ -252,7 +253,7 @@ class LoopedMusic:
         return [note for note in found if not note.bounced] if self.has_bounced else found
 
     def key_at(self, beat: Fraction) -> Key:
-        return self.where.key
+        return self.where.tuner.at(beat).key_for(self.where.key)
 
     def passes(self, first: Fraction, last: Fraction) -> list[Pass]:
         numbers = range(max(first // self._length, 0), math.ceil(last / self._length))
@@ -284,3 +285,32 @@ class LoopedMusic:
             for one in self.passes(first - reach if (reach := self.reach_of(layer, held)) else first, last):
                 found += layer.between(first, last, held, one)
         return found
+
+
+class Launched(LoopedMusic):
+    """A tree that starts again from its top on a bar line, as a section does that is launched by hand.
+
+    Before that it plays as any other, so that the first bar is ready if its scene starts again.
+    """
+
+    def __init__(self, music: Music, length: Fraction, where: Surroundings, effects: Effects, top: Fraction) -> None:
+        super().__init__(music, length, where, effects)
+        self._top = top
+        self._later = LoopedMusic(music, length, where._replace(tuner=where.tuner.within(top, Fraction(1))), effects)
+
+    def notes(self, first: Fraction, last: Fraction) -> list[Note]:
+        top = self._top
+        before = super().notes(first, min(last, top)) if first < top else []
+        return before + self._moved(self._later.notes(max(first, top) - top, last - top) if last > top else [])
+
+    def held(self, beat: Fraction, longer: int = 1) -> list[Note]:
+        return (
+            super().held(beat, longer) if beat < self._top else self._moved(self._later.held(beat - self._top, longer))
+        )
+
+    def passes(self, first: Fraction, last: Fraction) -> list[Pass]:
+        later = self._later.passes(first - self._top, last - self._top)
+        return super().passes(first, last) if first < self._top else [p._replace(top=p.top + self._top) for p in later]
+
+    def _moved(self, notes: list[Note]) -> list[Note]:
+        return [Note(note.start + self._top, *note[1:]) for note in notes]

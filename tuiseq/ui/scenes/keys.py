@@ -8,8 +8,8 @@ from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
 from tuiseq.liveset.layers.storing import stored_scene
 from tuiseq.playback.messages import GoTo, Launch
-from tuiseq.saved.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of, known_scene
 from tuiseq.score import InputError
+from tuiseq.score.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of, known_scene
 from tuiseq.settings.addresses import SONG
 from tuiseq.settings.song import NO_SCENE, SongPosition
 from tuiseq.ui.dialogs import Prompt, Question

@@ -16,7 +16,7 @@ from tuiseq.playback.gear.midi_bytes import PEDALS
 from tuiseq.playback.gear_messages import ControllerEvent
 from tuiseq.playback.history import History
 from tuiseq.saved.controllers import Controller
-from tuiseq.settings.addresses import SCENES, Address, parameter_at
+from tuiseq.settings.addresses import SCENES, Address
 from tuiseq.settings.layers import KNOBS
 
 NEAR = 1.5 / 127  # a knob this near to a control's value picks it up
@@ -79,7 +79,7 @@ class MidiMappings:
     ) -> Value:
         """Returns the value of a control after a touch. `target` may be one drawbar of it."""
         settings, (name, ending) = self._liveset.settings, without_bar(target.parameter)
-        parameter, bar = parameter_at(target._replace(parameter=name)), int(ending[1:] or 1) - 1
+        parameter, bar = settings.names.parameter_at(target._replace(parameter=name)), int(ending[1:] or 1) - 1
         text = knob_text(target, settings.speller, settings.layer(KNOBS)[target].spelling)
         assert parameter
         slider = parameter.bars()[bar] if isinstance(parameter, Drawbars) else parameter

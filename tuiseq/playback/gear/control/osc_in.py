@@ -21,10 +21,10 @@ from tuiseq.playback.gear.control.remote import PAUSE_SECONDS, Remote
 from tuiseq.playback.gear_messages import Host
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import Transport
-from tuiseq.saved.song import known_scene
 from tuiseq.score import InputError
+from tuiseq.score.song import known_scene
 from tuiseq.settings import addresses
-from tuiseq.settings.addresses import ENABLED, Address, parameter_at
+from tuiseq.settings.addresses import ENABLED, Address
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import HintedError, printable, shown
@@ -107,14 +107,13 @@ class OscIn:
             case [("play" | "pause") as action]:
                 batch.action = action
             case "tempo", (int() | float() | str()) as bpm:
-                tempo = TEMPO.parse(bpm) if isinstance(bpm, str) else TEMPO.check(_fitted(TEMPO, bpm))
-                batch.values[addresses.TEMPO] = float(tempo)
+                batch.values[addresses.TEMPO] = _checked(TEMPO, bpm)
             case "scene", ("" | None):
                 batch.scene = NO_SCENE
             case "scene", (str() | int() | float()) as name if not isinstance(name, bool):
                 batch.scene = _scene_meant(name, settings.mix) or batch.scene
             case "set", str(text), value if value is not None:
-                if (address := settings.names.address(text)) and (parameter := parameter_at(address)):
+                if (address := settings.names.address(text)) and (parameter := settings.names.parameter_at(address)):
                     batch.values[address] = checked = _checked(parameter, value)
                     batch.remark = f"{text}: {as_typed(checked)}"
             case _:

@@ -5,12 +5,10 @@ from dataclasses import replace
 
 from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.parameters import Value
-from tuiseq.liveset.edits.controls import set_value
 from tuiseq.playback.feeder import Feeder
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import Launch, Switch
 from tuiseq.settings.addresses import LEVELS, Address
-from tuiseq.settings.layers import combined
 from tuiseq.settings.song import SongPosition
 
 PAUSE_SECONDS = 0.025  # between two changes; what comes meanwhile is batched, so a flood costs no more than typing
@@ -24,7 +22,7 @@ class Remote:
         """Returns the value of a control. A track that rests in the scene counts as muted."""
         if self._is_mute_of_resting(address) and address.channel not in self._feeder.status.brought_in:
             return True
-        return self._settings.mix.channel(address.channel, self._feeder.place.scene).value(*address[1:])
+        return self._feeder.value_of(address)
 
     def after_bringing_in(self, values: Mapping[Address, Value]) -> dict[Address, Value]:
         """Brings resting tracks in or out where their mutes are set, as a keystroke does. Returns the rest."""
@@ -36,9 +34,8 @@ class Remote:
 
     def set(self, values: Mapping[Address, Value]) -> None:
         """Sets some controls. Turns that follow each other closely are undone together, and switches one by one."""
-        edits = (set_value(self._settings, *pair, self._feeder.place.scene) for pair in values.items())
         is_switched = any(isinstance(value, bool) for value in values.values())
-        self._history.do(combined(*edits), gesture=None if is_switched else Remote)
+        self._history.do(self._feeder.set_values(values), gesture=None if is_switched else Remote)
 
     def launch(self, scene: str) -> None:
         before = self._feeder.status.waiting or self._feeder.place

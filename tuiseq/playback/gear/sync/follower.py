@@ -41,8 +41,8 @@ class Follower:
         engine, sync = self._engine, self._sync_beat
         if sync is None:
             return
-        if sync.bpm != engine.outside_tempo:
-            engine.outside_tempo = sync.bpm
+        if sync.bpm != engine.tempo.outside:
+            engine.tempo.outside = sync.bpm
             engine.set_mix(engine.mix)
         theirs = sync.beat_at(heard_at)  # NaN where there is no beat to follow
         if start := self._pending:

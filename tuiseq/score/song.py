@@ -1,9 +1,10 @@
-"""The text of a song: `intro@4 drop@8`. A scene without a number lasts one bar, and `!2` plays it twice."""
+"""The names of scenes, and the text of a song: `intro@4 drop@8`. A bare name lasts one bar, and `!2` repeats."""
 
 import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from tuiseq.catalog.levels import NO_SECTION, SECTION
 from tuiseq.wording import HintedError, did_you_mean, quote, shown
 
 MAX_SCENES, LONGEST_NAME = 100, 40
@@ -23,6 +24,12 @@ def check_name(name: str) -> str:
         problem = f"a scene's name has 1 to {LONGEST_NAME} characters, with no @ and no spare spaces"
         raise HintedError(f"{problem}, unlike {shown(name)}")
     return name
+
+
+def check_section_name(name: str) -> str:
+    if name in (NO_SECTION, SECTION.default):
+        raise HintedError(f"{quote(name)} cannot name a section", "a track's control has that word; choose another")
+    return check_name(name)
 
 
 def entries_of(song: str, scenes: Collection[str]) -> Iterator[SongEntry]:

@@ -1,0 +1,53 @@
+"""Writes a score out as its set plays it, for `check`: through the song, in the set's key and under its chords."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from tuiseq.catalog.levels import CHORDS, KEY
+from tuiseq.liveset.events.played import moving_in_the_set, pass_in, played_voice, score_in
+from tuiseq.score import AUDIO, Note, Score
+from tuiseq.score.diagnostics import TooMuchMusic
+from tuiseq.score.stretches import MAX_NOTES, PlayedVoice, notes_until, with_fixed_notes, written_out
+from tuiseq.settings.addresses import GLOBALS, MASTER
+from tuiseq.settings.channels import Mix
+from tuiseq.settings.schedule import Schedule
+from tuiseq.settings.song import NO_SCENE
+from tuiseq.settings.timing import SetTime
+
+
+def as_played(score: Score, tracks: Sequence[str], mix: Mix, scores: Mapping[str, Score], bars: int | None) -> Score:
+    """One of a set's `scores` with fixed notes: those of the song, one pass or so many bars. Raises `TooMuchMusic`.
+
+    In a set with no song, scene, key or chords, the score is written out by itself.
+    """
+    place, of_the_set = mix.song.opening, mix.channel(MASTER).panels[GLOBALS].values
+    has_harmony = any(of_the_set[one.name] != one.default for one in (KEY, CHORDS))
+    if score.notation == AUDIO or not (place.scene or score.set_lines or has_harmony or NO_SCENE in mix.tempo_maps):
+        return written_out(score, bars)
+
+    def in_scene(scene: str) -> tuple[Score, list[PlayedVoice]]:
+        own = score_in(scene, score if mix.tempo_in(scene) else score.steadied(), tracks, mix)
+        return own, [played_voice(scene, mix, own, *pair, pulse) for pair in zip(own.voices, tracks, strict=True)]
+
+    pulse = SetTime(mix.tempo, {name: one for name, one in scores.items() if one.notation != AUDIO}).pulse
+    opening, voices = in_scene(place.scene)
+    beats = pass_in(opening, [voice.effects for voice in voices], moving_in_the_set(place.scene, mix))
+    seconds = SetTime(mix.bpm_in(place.scene), {}).seconds(opening, beats)
+    schedule, found = Schedule(mix, scores, place, bars, seconds, score.bpm), [list[Note]() for _ in tracks]
+    for scene, start, length, cuts in schedule.passages:
+        own, voices = in_scene(scene)
+        playing = [number for number, track in enumerate(tracks) if mix.plays_any(scene, [track])]
+        for number, notes in zip(playing, notes_until(own, (voices[n] for n in playing), length), strict=True):
+            found[number] += (_placed(note, start, length if cuts and place.scene else None) for note in notes)
+        if sum(map(len, found)) > MAX_NOTES:
+            raise TooMuchMusic(f"{MAX_NOTES:,} notes")
+    (_, bpm), *changes = schedule.tempos
+    fixed = tuple(map(with_fixed_notes, score.voices, found))
+    return replace(score, voices=fixed, bpm=bpm, tempo_changes=tuple(changes), length=schedule.length, set_lines={})
+
+
+def _placed(note: Note, top: Fraction, end: Fraction | None) -> Note:
+    return note._replace(
+        start=top + note.start, duration=min(note.duration, end - note.start) if end else note.duration
+    )
