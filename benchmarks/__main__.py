@@ -33,6 +33,7 @@ GROUPS = {
     "callback": live.callback,
     "latency": live.latency,
     "patterns": patterns.changing,
+    "sections": patterns.sections,
     "interface": live.interface,
     "start": starting.start,
     "read": reading.large_scores,

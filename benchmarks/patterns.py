@@ -33,6 +33,25 @@ def score_text(voices, edit=0, edited=range(16)):
     return "\n".join(parts)
 
 
+def song_text(edit=0):
+    """Eight voices with eight sections each, under the set's chords. Each edit gives one section a new pattern."""
+    parts = ['Speed: 128\nKey: Am\nChords: "<i VI III VII>"\nSong: ' + " ".join(f"s{n}@8" for n in range(8))]
+    for number, (name, notes, lines) in enumerate(VOICES):
+        parts.append(f"Instrument: {name}\n{'numbers: chords' * (name != 'drums')}\n{lines}")
+        for section in range(8):
+            own = edit * (8 * section + number == edit % 64)
+            pattern = f'"{notes.format(n=(section + own) % 12)}{" " * own}"'
+            parts.append(f"Section: s{section}\n{pattern}\npan: {10 * section}")
+    return "\n".join(parts)
+
+
+def sections(server):
+    Path("set").mkdir()
+    (path := Path("set/a.solfege")).write_text(song_text())
+    saves = delays_in_runs(lambda _, n: path.write_text(song_text(n)), "revision", "--quantize=now")
+    yield delay_row("From a save of eight voices with eight sections each, to the engine", saves, 30)
+
+
 def _threads_seconds(pid, name):
     """The processor time of the threads of this name."""
     threads = [task for task in Path(f"/proc/{pid}/task").iterdir() if (task / "comm").read_text().strip() == name]

@@ -125,3 +125,14 @@ def test_u_takes_back_a_turn_of_a_knob_and_a_hit_of_a_pad(turn):
     assert (turn(0).mute, turn(0).pan) == (False, 100)
     turn.performance.history.undo()
     assert turn(0).pan == 0
+
+
+def test_knobs_choose_a_section_the_key_and_the_tempo(turn, liveset, write):
+    write("a.solfege", 'Instrument: organ\n"0"\nSection: one\n"1"\nSection: two\n"2"')
+    knobs = '"a/section" = "cc 1"\n"master/key" = "note 2"\n"master/tempo" = "cc 3"'
+    write("tuiseq.toml", f"version = 3\n[midi]\n{knobs}")
+    liveset.refresh()
+    assert [turn(1, position).section for position in (0, 64, 127)] == ["none", "one", "two"]
+    turn(2, 127, kind="note")
+    turn(3, 64, 74)
+    assert as_stored(liveset).values == {"key": "C-major", "tempo": 130}

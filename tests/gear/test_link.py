@@ -46,6 +46,20 @@ def test_tempo_start_and_stop_are_shared_both_ways(write, studio):
     tuiseq.says("Link: 0 peers, at 150 bpm")
 
 
+def test_link_follows_a_scenes_tempo_and_comes_back_from_it(write, studio):
+    write("a.solfege", 'Speed: 240\n"c"\nSection: fast\nSpeed: ramp(200 300 1)\nSection: plain')
+    studio.isolate()
+    studio.jack()
+    hut = studio.link_hut()
+    hut.type("e")
+    time.sleep(0.6)  # Link keeps the older of two sessions, if it is older by half a second
+    tuiseq = studio.tuiseq("a.solfege", "--sync", "link", "--osc", 9000)
+    tuiseq.says("Link: 1 peer, at 121 bpm")
+    for scene, bpm in (("fast", 300), ("plain", 121)):
+        studio.call("oscsend", "127.0.0.1", 9000, "/tuiseq/scene", "s", scene)
+        wait_for(lambda bpm=bpm: state_of(hut) == (1, True, bpm), explain=lambda: hut.text[-300:] + tuiseq.text)
+
+
 def test_without_the_extra_it_says_why_and_what_to_do(write, cli, no_sound, private_home):
     (private_home / "sitecustomize.py").write_text("import sys\nsys.modules['_link'] = None")
     said = cli("play", write("a.solfege", "la"), "--sync", "link", code=1, fresh=True).err

@@ -149,6 +149,12 @@ def test_the_clock_runs_through_scenes_and_tempos_without_losing_a_pulse(bench):
     assert "fc" not in sent and len(between) > 40 and set(between) == {25}
 
 
+def test_the_clock_follows_a_moving_tempo(bench):
+    played = bench({"b.solfege": "Speed: ramp(120 240 2)\nInstrument: midi\nla"}, send_clock=("x",)).play(4)
+    beats = np.array([at for at, text in played.midi if text == "f8"][::24][:9])
+    assert beats - beats[0] == pytest.approx(4 * np.log1p(np.arange(9) / 8), abs=1e-3)
+
+
 def test_notes_and_beats_for_osc_are_those_that_are_heard(bench):
     files = {"a.solfege": "Time: 3/4\nSpeed: 120\nla2 si la3", "b.solfege": "mute: on\nSpeed: 120\ndo"}
     sent = bench(files, osc_out=("127.0.0.1", 9)).play(3.5).sent

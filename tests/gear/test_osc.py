@@ -186,3 +186,17 @@ def test_against_liblo(write, studio):
     for words in ("tempo i 480", "set si bass/velocity 50", "scene s drop"):
         studio.call("oscsend", "127.0.0.1", 9000, *f"/tuiseq/{words}".split())
     dump.says('"bass" 72 50 0.25')
+
+
+def test_it_sets_a_section_the_chords_and_a_moving_tempo(listening, write):
+    write("bass.solfege", 'Instrument: saw\nSpeed: 600\n"0"\nSection: high\n"7"')
+    wait_for(lambda: "high" in listening.liveset.mix.song.scenes)
+    listening.osc(message("/tuiseq/set", "bass/section", "hihg"))
+    wait_for(lambda: any("did you mean 'high'?" in notice.text for notice in listening.notices))
+    values = {"bass/section": "high", "master/chords": "<i V7>", "master/key": "A2 minor"}
+    listening.osc(
+        *(message("/tuiseq/set", *pair) for pair in values.items()), message("/tuiseq/tempo", "ramp(600 900 1)")
+    )
+    wait_for(lambda: listening.status.lead.bpm == 900)
+    wait_for(lambda: listening.sounding(listening.liveset.parts["bass.solfege"]).timeline.sections == ("high",))
+    assert as_stored(listening.liveset).values == {"chords": "<i V7>", "key": "A2-minor", "tempo": "ramp(600 900 1)"}

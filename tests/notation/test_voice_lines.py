@@ -142,7 +142,7 @@ def test_a_wrong_sign_has_its_place(text, column):
         ("speed: 2", "this is the tempo"),
         ('"64"', "degree of the key"),
         ('"C^7"', "Cmaj7"),
-        ('"Am/G"', "no bass note"),
+        ('"C+"', "Caug"),
         ('"c\'maj"', "Cmaj7"),
         ('Instrument: drums\n"sn"', "'sd'"),
         ('Instrument: drums\n"bd 2"', "the kick is 36"),

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from tests.liveset.heard import effects_of, turn
 from tests.scores import notes_of, read
 from tests.sets import open_set
-from tuiseq.catalog.catalog import ALL_EFFECTS, NOTE_EFFECTS
+from tuiseq.catalog.catalog import ALL_EFFECTS, NOTE_EFFECTS, panel_names
 from tuiseq.catalog.parameters import Choice, Number
 from tuiseq.catalog.values import wave_of
 from tuiseq.note_effects.catalog import note_effect_class, note_effects_in
@@ -58,7 +58,11 @@ def moving(name):
 
 
 def voice(score, *patches):
-    effects = list(note_effects_in(patches, lambda *where: Fraction(0)))
+    effects = list(
+        note_effects_in(
+            dict(zip(panel_names(one.type for one in patches), patches, strict=True)), lambda *where: Fraction(0)
+        )
+    )
     return PlayedVoice(score, score.voices[0], effects=effects)
 
 

@@ -174,7 +174,7 @@ async def test_a_voice_that_has_yet_to_land_can_be_selected(start, write):
     write("set/a.solfege", DRONE + HIGH)
     await player.until(lambda: len(tracks(player)) == 2)
     await player.press("2")
-    assert "▸2" in player.screen() and [voice.lane for voice in shown_voices(player.state, 80)] == [0]
+    assert "▸2" in player.screen() and [voice.legs[0].lane for voice in shown_voices(player.state, 80)] == [0]
 
 
 async def test_an_undo_that_is_refused_can_be_tried_again(start, write):

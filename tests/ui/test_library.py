@@ -20,11 +20,9 @@ async def test_songs_are_added_searched_heard_and_joined_to_the_set(start, write
     await player.press("B")
     await player.enter("ctrl+o", "songs")
     await player.hears_pitch(329.6)
-    assert (
-        player.screen().count(NASTY) == 2
-        and "c.dj:1:" in player.screen()
-        and "▄▄▄▄" in player.screen().replace("▀", "▄")
-    )
+    await player.until(lambda: "▄▄▄▄" in player.screen().replace("▀", "▄"))
+    assert player.screen().count(NASTY) == 2
+    assert "c.dj:1:" in player.screen()
     await player.press("down")
     await player.hears_silence()
     write("songs/c.dj", "[c]")

@@ -100,5 +100,5 @@ async def test_m_gives_back_a_mute_that_moved_and_a_preset_holds_the_scores_effe
 )
 def test_the_arrows_shift_a_range_and_never_squeeze_it(spec, steps, wanted):
     patch, name = EFFECTS.parse(spec), re.search(r":(\w+)", spec)[1]
-    control = Control(EFFECTS[patch.type].parameter(name), patch.values[name], 0, print)
+    control = Control(EFFECTS[patch.type].parameter(name), patch.values[name], 0, None, print)
     assert reduce(control.nudged, steps, control.value) == wanted

@@ -74,6 +74,7 @@ async def test_drawbars_by_key_and_by_mouse(start):
 async def test_a_slider_follows_a_drag_and_a_lamp_bypasses(start):
     player = await start()
     await player.click("a effect")
+    await player.press(*"gai")
     await player.click("gain  ")
     x, y = player.place_of(" db ", right=4)
     await player.pilot.mouse_down(offset=(x + 6, y))

@@ -10,7 +10,7 @@ from tests.waiting import wait_for
 @pytest.mark.parametrize(
     ("keys", "saved"),
     [
-        ("T 90 Enter 3 m", ["tempo = 90.0", '"c.dj"]\nmute = true']),
+        ("T 90 Enter 3 m", ["tempo = 90\n", '"c.dj"]\nmute = true']),
         ("T 90 Enter + + T Escape +", ["tempo = 93"]),
         ("a delay Enter b a crush Enter H", ['{ type = "crush" },\n    { type = "delay", enabled = false }']),
         ("Enter x Enter BSpace 6 Enter Down Enter 40 Enter", ["gain = 6", "pan = 40"]),

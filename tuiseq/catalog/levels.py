@@ -4,6 +4,7 @@ from tuiseq.catalog.musical import AUTO, KEYS, NO_CHORDS, OWN_KEY, ChordName, Ro
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch
 from tuiseq.theory.chords import NUMERALS, USUAL_LOWEST
 
+MAX_SECONDS = 6 * 3600  # of a score, a song or a render
 USUAL_TEMPO = 120
 TEMPO = Tempo("tempo", 10, 1000, 0, "", "Beats a minute, for every file", step=1)
 KEY = SpelledKey("key", KEYS, OWN_KEY, "The key of every file's degrees and numerals. ← → tonics, < > scales")

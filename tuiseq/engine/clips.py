@@ -51,6 +51,7 @@ class _Playing:
     fade_in: int
     fade_out: int
     cut: bool
+    follows_tempo: bool
 
 
 class ClipPlayer:
@@ -84,6 +85,7 @@ class ClipPlayer:
         soft: bool,
         side: int,
         edge: int,
+        follows_tempo: bool = False,
     ) -> tuple[int, int]:
         """Starts a clip. Returns its serial number, and the frame at which it will have ended.
 
@@ -95,7 +97,9 @@ class ClipPlayer:
         self._serial += 1
         if heard:
             times = frame, frame + frames, frame + heard
-            self._playing[self._serial] = _Playing(sound.reader(missed), _gain_on(side, gain), *times, *fades, cut)
+            self._playing[self._serial] = _Playing(
+                sound.reader(missed), _gain_on(side, gain), *times, *fades, cut, follows_tempo
+            )
         return self._serial, frame + heard
 
     def steal(self, frame: int, serial: int) -> None:
@@ -109,6 +113,12 @@ class ClipPlayer:
     def stop(self, frame: int, spare_tails: bool) -> None:
         for serial, clip in self._playing.items():
             if not spare_tails or clip.due > frame:
+                self.steal(frame, serial)
+
+    def stop_following(self, frame: int) -> None:
+        """Fades out the clips that follow the tempo, since each starts again where its beat has got to."""
+        for serial, clip in self._playing.items():
+            if clip.follows_tempo and clip.due > frame:
                 self.steal(frame, serial)
 
     def process(self, out: Audio, now: int) -> None:

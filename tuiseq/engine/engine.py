@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
+from tuiseq.engine import under_way
 from tuiseq.engine.channel import Channel, ChannelSetup
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.fader import pour
@@ -277,6 +278,7 @@ class Engine:
             self.outside.note(frame, cue)
         if others := self._kits.get(cue.track):
             track.source.choke_others(cue, frame, (self.tracks[other].source for other in others))
+        cue = cue.at_tempo(self.sequencer.bpm(None)) if cue.playback else cue
         if (begun := track.source.start(cue, frame, may_slip=bool(self.tempo.outside))) is None:
             return None
         player, serial, end = begun
@@ -294,16 +296,8 @@ class Engine:
         if (held := player.set_loop(loop, now, scene, MAX_VOICES)) is not None:
             self._start(player.values_now(now))
             if self.sequencer.playing:
-                self._change_long_notes(held, player.under_way(now, MAX_VOICES), player.frames_per_beat)
-
-    def _change_long_notes(self, before: list[Cue], after: list[Cue], beat: float) -> None:
-        """Swaps the held notes that last beyond a `beat`, so that a keystroke is heard before the next note."""
-        old = {(cue.track, cue.pitch) for cue in before if cue.frames > beat and not cue.playback}
-        new = {(cue.track, cue.pitch): cue for cue in after if cue.frames > beat and not cue.playback}
-        for track, pitch in old - new.keys():
-            if (instrument := self.tracks[track].source.instrument) and instrument.resumes_notes:
-                instrument.let_go(self.now, pitch)
-        self._start([cue for note, cue in new.items() if note not in old])
+                after = player.under_way(now, MAX_VOICES)
+                self._start(under_way.swap_long_notes(self.tracks, self.now, held, after, player.frames_per_beat))
 
     def _beat_of(self, bar: int) -> Fraction:
         return bar * lead.loop.bar if (lead := self.sequencer.lead) else Fraction(0)
@@ -327,9 +321,14 @@ class Engine:
             self.sequencer.scene, self._switches = self.conductor.place.scene, {}
             self._follow_tempo(Fraction(0))
             self.sequencer.count_from(origin)
-        elif self.sequencer.now >= self.tempo.next_stop:
+        before = self.sequencer.tempo
+        if origin is None and self.sequencer.now >= self.tempo.next_stop:
             self._follow_tempo()
         self._set_up_tracks()
+        if self.sequencer.tempo != before:
+            self._start(
+                under_way.follow_tempo(self.tracks, self.now, self.sequencer.now, self.sequencer.players.values())
+            )
 
     def _follow_tempo(self, jumps_to: Fraction | None = None) -> None:
         self.tempo.follow(self.mix.tempo_in(self.conductor.place.scene), jumps_to)
@@ -345,17 +344,8 @@ class Engine:
             if self.sequencer.playing:
                 self._join(name for name in self.sequencer.players if name not in before)
                 for name in filter(before.__contains__, landed):
-                    self._change_clips(before[name], self.sequencer.players.get(name))
-
-    def _change_clips(self, old: LoopPlayer, new: LoopPlayer | None) -> None:
-        """Replaces the old version's clips with the new one's, since a save cannot wait minutes for their ends."""
-        if not old.loop.playbacks and not (new and new.loop.playbacks):
-            return
-        for lane in old.loop.lanes:
-            self.tracks[lane.track].source.clips.stop(self.now, spare_tails=True)
-            self.tracks[lane.track].source.stop_samples(self.now, spare_tails=True)
-        if new:
-            self._start([cue for cue in new.under_way(self.sequencer.now, MAX_VOICES) if cue.playback])
+                    players = before[name], self.sequencer.players.get(name)
+                    self._start(under_way.swap_clips(self.tracks, self.now, self.sequencer.now, *players))
 
     def _setups(self) -> dict[str, ChannelSetup]:
         """Returns what each channel should play with now, before mutes and solos are applied."""

@@ -43,6 +43,7 @@ class Playback:
     cut: bool = False  # with its event, instead of playing out
     soft: bool = True  # with a short fade, if it is cut
     role: Role | None = None  # if a note of the sampler plays it
+    by_tempo: tuple[tuple[float, Sound], ...] = ()  # under a moving tempo: the sound as it is stretched to some
 
 
 class Curve(NamedTuple):

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -29,6 +30,16 @@ class Cue(NamedTuple):
     playback: Playback | None  # None for a note
     side: int
     seed: int  # the same whenever this note of the piece is played
+
+    def at_tempo(self, bpm: float) -> "Cue":
+        """The cue with that version of its audio which is stretched to the nearest tempo, at the same place in it."""
+        if not (self.playback and self.playback.by_tempo):
+            return self
+        own, sound = min(self.playback.by_tempo, key=lambda rung: abs(math.log(rung[0] / bpm)))
+        role = self.playback.role and self.playback.role._replace(bar=self.playback.role.bar * bpm / own)
+        return self._replace(
+            playback=replace(self.playback, sound=sound, role=role), missed=round(self.missed * bpm / own)
+        )
 
 
 class LoopPlayer:

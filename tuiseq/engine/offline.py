@@ -13,8 +13,6 @@ from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.channel import QUIET
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.engine import Engine
-from tuiseq.score.diagnostics import TooMuchMusic
-from tuiseq.score.stretches import MAX_SECONDS
 from tuiseq.settings.schedule import Schedule
 from tuiseq.settings.timing import SetTime
 
@@ -44,10 +42,7 @@ def bars_in_frames(engine: Engine, bars: int) -> int:
 def _in_frames(engine: Engine, bars: int | None, seconds: Fraction) -> int:
     """The frames of some bars or of a pass, which last so many seconds unless a scene changes the tempo."""
     if engine.mix.tempo_maps and not engine.tempo.outside:
-        try:
-            seconds = Schedule(engine.mix, engine.sequencer.time.files, engine.conductor.place, bars, seconds).seconds
-        except TooMuchMusic:
-            seconds = Fraction(MAX_SECONDS + 1)
+        seconds = Schedule(engine.mix, engine.sequencer.time.files, engine.conductor.place, bars, seconds).seconds
     return math.floor(seconds * engine.rate + HALF)
 
 

@@ -52,7 +52,8 @@ class Source:
         instrument, clip, times = self.instrument, cue.playback, (frame, cue.frames, cue.missed)
         if clip and clip.role is None:
             gain, edge = cue.gain * level_at(cue.velocity), round(EDGE_SECONDS * self._rate) if may_slip else 0
-            return self.clips, *self.clips.start(clip.sound, *times, gain, clip.cut, clip.soft, cue.side, edge)
+            follows = bool(clip.by_tempo)
+            return self.clips, *self.clips.start(clip.sound, *times, gain, clip.cut, clip.soft, cue.side, edge, follows)
         if instrument is None:
             return None
         how = cue.pitch, cue.gain, cue.velocity, cue.side

@@ -2,12 +2,11 @@
 
 import math
 import re
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, starmap
 from operator import attrgetter
 
 from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS
@@ -25,7 +24,6 @@ from tuiseq.liveset.part import Part
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG
 from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, TempoChange
-from tuiseq.score.diagnostics import TooMuchMusic
 from tuiseq.score.harmony import PITCH_LINES
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 from tuiseq.settings.addresses import MASTER
@@ -65,10 +63,9 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
     files = {part.name: part.version.loop for part in scores if part.version}
-    try:
-        schedule = Schedule(mix, files, place, bars, _pass_seconds(mix, scores, loops), bpm)
-    except TooMuchMusic as error:
-        raise InputError.of(TOO_LONG, "ask for fewer --bars") from error
+    schedule = Schedule(mix, files, place, bars, _pass_seconds(mix, scores, loops), bpm)
+    if schedule.is_too_long and (bars or mix.song.steps or mix.tempo_maps):
+        raise InputError.of(TOO_LONG, "ask for fewer --bars")
     staves = []
     for part, score in scores.items():
         lines = _lines(liveset, part, (score, as_written[part]), schedule, on_paper)
@@ -84,7 +81,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     order = {track: number for number, track in enumerate(liveset.labels())}
     staves.sort(key=lambda staff: min(order[line.track] for line in staff))
     changes = () if tempo or mix.tempo_maps else lead.tempo_changes
-    tempos = *schedule.tempos, *(change for change in changes if change.beat < schedule.length)
+    tempos = *starmap(TempoChange, schedule.tempos), *(change for change in changes if change.beat < schedule.length)
     set_key = harmony_in(scene, mix, lead, None).at(Fraction(0))[0]
     is_written = lead.key != Key() or (lead.notation in ("solfege", MIDI) and len(scores) == 1)
     pitches = [tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones]
@@ -111,12 +108,12 @@ def _pass_seconds(mix: Mix, scores: dict[Part, Score], loops: dict[Part, Loop]) 
 
 
 def _for_paper(tempos: Sequence[TempoChange], bar: Fraction, length: Fraction, mix: Mix) -> tuple[TempoChange, ...]:
-    """The tempo marks. One that moves gets a mark in each bar, as a whole number, and not one for each of its steps."""
+    """The tempo marks. One that moves gets a mark in each bar, which is its mean there as a whole number."""
     if not any(tempo.moves for tempo in mix.tempo_maps.values()):
         return tuple(tempos)
-    beats = [change.beat for change in tempos]
-    tops = (number * bar for number in range(min(beats[-1] // bar + 2, math.ceil(length / bar))))
-    marks = [TempoChange(top, Fraction(round(tempos[bisect_right(beats, top) - 1].bpm))) for top in tops]
+    steady = Score("", "", tempos[0].bpm, length, (), tempo_changes=tuple(tempos[1:])).steady
+    tops = (number * bar for number in range(math.ceil(length / bar)))
+    marks = (TempoChange(top, Fraction(round(tempos[0].bpm * bar / (steady(top + bar) - steady(top))))) for top in tops)
     return tuple(next(run) for _, run in groupby(marks, attrgetter("bpm")))
 
 

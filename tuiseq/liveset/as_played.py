@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import starmap
 
 from tuiseq.catalog.levels import CHORDS, KEY
 from tuiseq.liveset.events.played import moving_in_the_set, pass_in, played_voice, score_in
-from tuiseq.score import AUDIO, Note, Score
+from tuiseq.score import AUDIO, Note, Score, TempoChange
 from tuiseq.score.diagnostics import TooMuchMusic
-from tuiseq.score.stretches import MAX_NOTES, PlayedVoice, notes_until, with_fixed_notes, written_out
+from tuiseq.score.stretches import LONGEST, MAX_NOTES, PlayedVoice, notes_until, with_fixed_notes, written_out
 from tuiseq.settings.addresses import GLOBALS, MASTER
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.schedule import Schedule
@@ -32,9 +33,11 @@ def as_played(score: Score, tracks: Sequence[str], mix: Mix, scores: Mapping[str
 
     pulse = SetTime(mix.tempo, {name: one for name, one in scores.items() if one.notation != AUDIO}).pulse
     opening, voices = in_scene(place.scene)
-    beats = pass_in(opening, [voice.effects for voice in voices], moving_in_the_set(place.scene, mix))
+    beats = pass_in(opening, [voice.effects for voice in voices], moving_in_the_set(place.scene, mix, opening))
     seconds = SetTime(mix.bpm_in(place.scene), {}).seconds(opening, beats)
     schedule, found = Schedule(mix, scores, place, bars, seconds, score.bpm), [list[Note]() for _ in tracks]
+    if schedule.is_too_long:
+        raise TooMuchMusic(LONGEST)
     for scene, start, length, cuts in schedule.passages:
         own, voices = in_scene(scene)
         playing = [number for number, track in enumerate(tracks) if mix.plays_any(scene, [track])]
@@ -42,7 +45,7 @@ def as_played(score: Score, tracks: Sequence[str], mix: Mix, scores: Mapping[str
             found[number] += (_placed(note, start, length if cuts and place.scene else None) for note in notes)
         if sum(map(len, found)) > MAX_NOTES:
             raise TooMuchMusic(f"{MAX_NOTES:,} notes")
-    (_, bpm), *changes = schedule.tempos
+    (_, bpm), *changes = starmap(TempoChange, schedule.tempos)
     fixed = tuple(map(with_fixed_notes, score.voices, found))
     return replace(score, voices=fixed, bpm=bpm, tempo_changes=tuple(changes), length=schedule.length, set_lines={})
 

@@ -27,6 +27,9 @@ class Version:
     def score(self) -> Score:
         return self.save.score
 
+    def timeline_in(self, scene: str) -> Timeline:
+        return self.timelines[self.loop.variant_for(scene)]
+
     @property
     def content(self) -> bytes:
         """The bytes for a copy of its score."""

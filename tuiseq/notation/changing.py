@@ -75,7 +75,7 @@ def with_its_pass(score: Score) -> Score:
     for scene in [*score.scenes, None]:
         played = in_sections(score, [scene] * len(score.voices))
         effects = [voice.note_effects for voice in played.voices]
-        played = replace(played, length=pass_length(played, effects, score.harmony.moving))
+        played = replace(played, length=pass_length(played, effects, score.harmony.moving * score.has_relative_words))
         require_playable(played, effects)
     return replace(score, length=played.length)
 
@@ -86,7 +86,7 @@ def in_sections(score: Score, names: Sequence[str | None]) -> Score:
         return score
     voices = tuple(voice.in_section(name) for voice, name in zip(score.voices, names, strict=True))
     lengths = (voice.length or score.bar for voice in voices if voice.music.layers)
-    return replace(score, voices=voices, length=max(lengths, default=score.bar))
+    return replace(score, voices=voices, length=max(lengths, default=score.length))
 
 
 def require_playable(score: Score, effects: Chains) -> None:
@@ -107,6 +107,8 @@ def pass_length(score: Score, effects: Chains, of_the_set: Sequence[Moving] = ()
 
     `of_the_set` has the set's key, chords and tempo, if they move.
     """
+    if not (score.length or any(voice.music.layers for voice in score.voices)):
+        return score.length  # it has only the set's lines
     needed = max(_bars(score, effects, longest_period, of_the_set), LONGEST_WAIT)
     bars = min(_bars(score, effects, common_period, of_the_set), needed, limits.max_beats(score.bpm) // score.bar)
     if bars * score.bar > score.one_pass:

@@ -53,6 +53,13 @@ class Sounding(NamedTuple):
     beat: float  # the beat that is heard now, counted over all passes
 
 
+class Coming(NamedTuple):
+    beat: float  # on which it takes over
+    top: float  # the beat from which its own are counted
+    scene: str
+    version: Version
+
+
 class Feeder:
     """Loads and supplies a set on its own threads. An interface reads its attributes and calls its methods."""
 
@@ -174,9 +181,24 @@ class Feeder:
         version = self._versions.get(position.revision) if position else None
         if not (version and position):
             return None
-        timelines = version.timelines
-        timeline = timelines.get(position.variant) or timelines[version.loop.variant_for(self.place.scene)]
+        timeline = version.timelines.get(position.variant) or version.timeline_in(self.place.scene)
         return Sounding(version, timeline, status.beat_heard(position))
+
+    def coming(self, part: Part) -> list[Coming]:
+        """What a file will play after what it plays now: a save that waits for its boundary, and the next scene."""
+        status, found = self.status, []
+        if not ((position := status.positions.get(part.identity)) and (version := part.version)):
+            return []
+
+        def beat_in(seconds: float) -> float:
+            return round(48 * (position.whole_beat + seconds * position.bpm / 60)) / 48
+
+        lands_in = status.landing_in.get(part.identity)
+        if lands_in is not None and not (status.coming and status.coming_in <= lands_in):
+            found.append(Coming(beat_in(lands_in), 0, self.place.scene, version))
+        if status.coming:
+            found.append(Coming(beat := beat_in(status.coming_in), beat, status.coming.scene, version))
+        return found
 
     def lead_beat(self) -> float:
         """Returns the beat in the song or scene, or else within the loop, unless a score keeps changing."""

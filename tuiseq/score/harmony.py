@@ -40,10 +40,12 @@ class Harmony:
 
     def at(self, beat: Fraction) -> tuple[Key | None, Chord | None]:
         """The set's key and its chord on a beat, each if it has one."""
+        return self.of(*self.values_at(beat))
+
+    def values_at(self, beat: Fraction) -> tuple[Value, Value]:
+        """The key and the chord on a beat, as they are written."""
         key, chords = self._movers
-        return self.of(
-            key.on(beat, self.bar) if key else self.key, chords.on(beat, self.bar) if chords else self.chords
-        )
+        return key.on(beat, self.bar) if key else self.key, chords.on(beat, self.bar) if chords else self.chords
 
     def of(self, key: Value, chord: Value) -> tuple[Key | None, Chord | None]:
         own = None if key == OWN_KEY else key_of(key)

@@ -220,6 +220,10 @@ class Score:
         return [name for name in self.set_lines if name != WHOLE_SET]
 
     @cached_property
+    def has_relative_words(self) -> bool:
+        return any(voice.has_relative_words for voice in self.voices)
+
+    @cached_property
     def harmony(self) -> Harmony:
         """The key and the chords of a set that has only this score, outside its scenes."""
         lines = {name: line.value for name, line in self.set_lines.get(WHOLE_SET, {}).items()}

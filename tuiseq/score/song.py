@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from tuiseq.catalog.levels import NO_SECTION, SECTION
+from tuiseq.pattern.reader import QUOTES
 from tuiseq.wording import HintedError, did_you_mean, quote, shown
 
 MAX_SCENES, LONGEST_NAME = 100, 40
@@ -30,6 +31,13 @@ def check_section_name(name: str) -> str:
     if name in (NO_SECTION, SECTION.default):
         raise HintedError(f"{quote(name)} cannot name a section", "a track's control has that word; choose another")
     return check_name(name)
+
+
+def check_written_name(name: str) -> str:
+    """Checks a name that is about to be written into a score, where some signs would mean something else."""
+    if sign := next((sign for sign in f",%!'\\{QUOTES}" if sign in name), None):
+        raise HintedError(f"a name in a score cannot hold {sign}")
+    return check_section_name(name)
 
 
 def entries_of(song: str, scenes: Collection[str]) -> Iterator[SongEntry]:

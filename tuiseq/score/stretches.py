@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
+from tuiseq.catalog.levels import MAX_SECONDS as MAX_SECONDS
 from tuiseq.catalog.patch import Patch
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
@@ -17,8 +18,8 @@ from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, sped_up,
 from tuiseq.score.notes import ACCENT_VELOCITY, USUAL_VELOCITY, Note, in_range
 
 MAX_NOTES = 1_000_000
-MAX_SECONDS = 6 * 3600
 MAX_BARS = 100_000
+LONGEST = f"{MAX_SECONDS // 3600} hours of music"
 NOTE_LINES: dict[str, Value] = {"velocity": USUAL_VELOCITY, "length": 100, "octave": 0, "mute": False}
 
 Lines = Mapping[str, Value]
@@ -159,7 +160,7 @@ def written_out(score: Score, bars: int | None = None) -> Score:
     score = score if bars is None else score.steadied()
     length = score.length if bars is None else bars * score.bar
     if length * 60 / score.bpm > MAX_SECONDS and bars:
-        raise TooMuchMusic(f"{MAX_SECONDS // 3600} hours of music")
+        raise TooMuchMusic(LONGEST)
     notes = notes_until(score, [PlayedVoice(score, voice) for voice in score.voices], length)
     return replace(score, voices=tuple(map(with_fixed_notes, score.voices, notes)), length=length, set_lines={})
 

@@ -21,7 +21,14 @@ class Entry(NamedTuple):
     temporary: bool = False  # it comes from an option on the command line, and is never saved
     spelling: str = ""  # of its address, if a user wrote that in a scene or for a knob
     launched: bool = False  # it chooses a section until the next scene starts, unless it is saved or kept by then
-    covers: "Entry | None" = None  # the entry that comes back after that
+    covers: Value | None = None  # the value that comes back after that
+
+    @property
+    def beneath(self) -> "Entry | None":
+        """The entry that holds once a launch has ended."""
+        return (
+            self if not self.launched else None if self.covers is None else Entry(self.covers, spelling=self.spelling)
+        )
 
 
 Layer: TypeAlias = Mapping[Address, Entry]

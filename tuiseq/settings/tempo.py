@@ -8,10 +8,10 @@ from functools import lru_cache
 
 from tuiseq.catalog.levels import TEMPO, USUAL_TEMPO
 from tuiseq.catalog.values import read_value
-from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
-from tuiseq.score import TempoChange
+from tuiseq.pattern.moving import Mover, Moving, Value
 
 STEP = Fraction(1, 4)  # beats for which a moving tempo is held. Each step takes exactly as long as the curve over it
+MOST_RUNGS, _RUNG = 9, 1.06  # at most so many, and this far apart if that is enough
 _JUST_BEFORE = Fraction(1, 1 << 20)  # beats
 _NANOSECONDS = 10**9  # a beat is a whole number of these, so that sums of many steps stay short
 
@@ -35,8 +35,16 @@ class TempoMap:
         return float(self.value.first if isinstance(self.value, Moving) else self.value) or USUAL_TEMPO
 
     @property
-    def extremes(self) -> list[float]:
-        return sorted({self.first, *map(float, filter(None, extremes_of(self.value)))})
+    def rungs(self) -> list[float]:
+        """Some tempos, one of which is near any that this takes. Audio that follows it is stretched to each."""
+        if not isinstance(value := self.value, Moving):
+            return []
+        own = sorted({self.first, *map(float, value.extremes)})
+        if value.kind == "pattern" and len(own) <= MOST_RUNGS:
+            return own
+        ratio = own[-1] / own[0]
+        count = min(math.ceil(math.log(ratio, _RUNG)), MOST_RUNGS - 1)
+        return [*(own[0] * ratio ** (number / count) for number in range(count)), own[-1]]
 
     def step_at(
         self, beat: Fraction, bar: Fraction, landed: Fraction = Fraction(0)
@@ -55,12 +63,12 @@ class TempoMap:
         seconds = 60 * math.log1p((high - low) / low) / (high - low)  # of a beat, on a straight line between the two
         return Fraction(60 * _NANOSECONDS, round(seconds * _NANOSECONDS)), start + STEP
 
-    def changes(self, beats: Fraction, bar: Fraction) -> Iterator[TempoChange]:
-        """The tempo on beat 0, and each step of it within so many beats."""
+    def changes(self, beats: Fraction, bar: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
+        """The beat and the tempo of each step within so many beats. The first is on beat 0."""
         beat: Fraction | None = Fraction(0)
         while beat is not None and (beat < beats or not beat):
             bpm, until = self.step_at(beat, bar)
-            yield TempoChange(beat, bpm)
+            yield beat, bpm
             beat = until
 
 

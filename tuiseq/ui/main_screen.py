@@ -19,7 +19,9 @@ from tuiseq.ui.library.keys import LibraryKeys
 from tuiseq.ui.presets import PresetKeys
 from tuiseq.ui.problems import Problems
 from tuiseq.ui.rack.widget import Rack
+from tuiseq.ui.scenes.grid import has_sections
 from tuiseq.ui.scenes.keys import SceneKeys
+from tuiseq.ui.scenes.sections import SectionKeys
 from tuiseq.ui.scenes.strip import SceneStrip
 from tuiseq.ui.set_keys import SetKeys
 from tuiseq.ui.source.editor import Editor
@@ -29,12 +31,13 @@ from tuiseq.ui.state import ScreenState
 from tuiseq.ui.track_keys import TrackKeys
 from tuiseq.ui.tracks import TrackTable
 from tuiseq.ui.transport import TransportLine
-from tuiseq.ui.views.viewer import VIEWS, Viewer
+from tuiseq.ui.views.viewer import SECTIONS, VIEWS, Viewer
 
 FRAME_SECONDS = 1 / 20
 IDLE_FRAME_SECONDS = 1 / 2
 ACTIVE_SECONDS = 2  # of full frame rate after the last key or sound, while the meters fall
 SMALLEST_VIEW = 7  # rows
+MOST_VIEWS = 3  # at a time
 
 
 class _ScreenKeys:
@@ -43,9 +46,9 @@ class _ScreenKeys:
     def __init__(self, main_screen: "MainScreen") -> None:
         self._main_screen = main_screen
 
-    @key("v", "Show the roll, scope, spectrum or none")
+    @key("v", "Show sections, roll, scope or spectrum")
     def next_view(self) -> None:
-        self._main_screen.view = (self._main_screen.view + 1) % (len(VIEWS) + 1)
+        self._main_screen.view = (self._main_screen.view + 1) % (len(self._main_screen.views) + 1)
 
     @key("?", "Show the keys (F1 while editing)")
     def help(self) -> None:
@@ -62,6 +65,7 @@ ACTIONS = actions_of(
         TrackTable,
         TrackKeys,
         SceneKeys,
+        SectionKeys,
         Editor,
         SourceView,
         Rack,
@@ -89,17 +93,21 @@ class MainScreen(Screen[None]):
     def __init__(self, state: ScreenState, has_waiting_keys: Callable[[], bool]) -> None:
         super().__init__()
         self._state, self._has_waiting_keys, self.editor = state, has_waiting_keys, Editor(state)
-        self.view = 0  # the index in VIEWS of the view under the score; the others go beside it if they fit
+        self.view = 0  # the index among `views` of the view under the score; the others go beside it if they fit
         self._arranged_for: object = None
         self._owners: dict[type, object] = {}  # empty until the widgets are there
         self.asking = False  # a key has a dialog open, or is about to
         self._active_until = self._last_tick = 0.0
         self._last_action: Action | None = None
 
+    @property
+    def views(self) -> tuple[str, ...]:
+        return VIEWS if has_sections(self._state) else tuple(view for view in VIEWS if view != SECTIONS)
+
     def compose(self) -> ComposeResult:
         state = self._state
-        self._viewers = [Viewer(state) for _ in VIEWS]
-        self._scene_keys = SceneKeys(state)
+        self._scene_keys = SceneKeys(state, self.editor)
+        self._viewers = [Viewer(state, self._scene_keys.launch) for _ in range(MOST_VIEWS)]
         self._strip = SceneStrip(state, self._scene_keys.launch)
         yield from (TransportLine(state), self._strip)
         with Horizontal():
@@ -111,7 +119,7 @@ class MainScreen(Screen[None]):
     def on_mount(self) -> None:
         self._canvases, self._source = list(self.query(Canvas)), self.query_one(SourceView)
         others = [self.editor, self._scene_keys, PresetKeys(self._state), _ScreenKeys(self)]
-        others += [owner(self._state, self.editor) for owner in (SetKeys, TrackKeys, LibraryKeys)]
+        others += [owner(self._state, self.editor) for owner in (SetKeys, TrackKeys, SectionKeys, LibraryKeys)]
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
         if draft := self._state.editing:  # the screen has restarted, and what is typed next must not run commands
@@ -155,6 +163,7 @@ class MainScreen(Screen[None]):
         method = getattr(self._owners[action.owner], action.method)
         self._problems.dismiss_welcome()
         self._state.passes_next_key = False
+        self._state.key_presses += 1
         self._active_until = time.monotonic() + ACTIVE_SECONDS
         if not inspect.iscoroutinefunction(method):
             with reporting(self.app):
@@ -204,21 +213,21 @@ class MainScreen(Screen[None]):
 
     def _arrange(self) -> None:
         height, tracks, strip = self.app.size.height, len(self._state.channels), self._strip.rows
-        editing = self._state.editing is not None
-        shape = height, tracks, strip, self._problems.rows, self.view, editing
+        editing, views = self._state.editing is not None, self.views
+        shape = height, tracks, strip, self._problems.rows, self.view, views, editing
         if shape == self._arranged_for:
             return
         self._arranged_for = shape
         rack = 1 if editing else min(max(height // 3, 8), 13)
         middle = height - 2 - strip - rack - self._problems.rows * (not editing)  # errors come and go while typing
-        beside = min(max(middle - tracks - 2, 0) // SMALLEST_VIEW, 2) if self.view < len(VIEWS) else 0
+        beside = min(max(middle - tracks - 2, 0) // SMALLEST_VIEW, MOST_VIEWS - 1) if self.view < len(views) else 0
         self.query_one(Rack).styles.height, self._strip.styles.height = rack, strip
         self.query_one(TrackTable).styles.height = tracks + 2 if beside else "1fr"
         self._source.display = self.query_one(Rack).display = not editing
         self.query_one(HelpLine).display = editing
         self.set_class(editing, "editing")
         for place, viewer in enumerate(self._viewers):
-            viewer.view = VIEWS[(self.view + place - editing) % len(VIEWS)]
-            viewer.display = place <= beside and self.view < len(VIEWS)
+            viewer.view = views[(self.view + place - editing) % len(views)]
+            viewer.display = place <= beside and self.view < len(views)
         self._viewers[0].styles.height = max(middle * 9 // 20, 6)
         self._viewers[0].display &= middle >= 12 and not editing

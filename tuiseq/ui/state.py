@@ -8,6 +8,7 @@ from pathlib import Path
 
 from textual.worker import Worker
 
+from tuiseq.catalog.levels import TEMPO
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.edits.controls import set_value
@@ -20,7 +21,7 @@ from tuiseq.playback.history import HistoryCommand
 from tuiseq.playback.messages import Launch
 from tuiseq.playback.performance import Performance
 from tuiseq.score import Reading
-from tuiseq.settings.addresses import ENABLED, LEVELS, Address, Panel
+from tuiseq.settings.addresses import ENABLED, GLOBALS, LEVELS, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.layers import SET, Edits
 from tuiseq.settings.song import NO_SCENE, SongPosition
@@ -37,6 +38,7 @@ class ScreenState:
         self.passes_next_key = False  # the pane leaves the next key to the screen
         self.scrolled_to: int | None = None  # the place in the score that the user has brought into view
         self.selections = 0  # how often a track has been selected
+        self.key_presses = 0
         self.note: tuple[str, str, float] | None = None  # the last notification, with its severity and time
         self.signal: int | None = None  # that asked tuiseq to end
         self.is_discarding = False  # the user has quit, and wants nothing that is still unsaved
@@ -103,6 +105,8 @@ class ScreenState:
         """A control's value at the moment that is heard."""
         if not isinstance(value, Moving):
             return value
+        if panel == GLOBALS and name == TEMPO.name:
+            return self.performance.status.tempo or value.first
         for part in [channel.part] if channel.part else self.liveset.parts.values():
             heard = self.performance.sounding(part)
             if heard and (now := heard.timeline.value_at(channel.identity, panel, name, heard.beat)) is not None:
@@ -116,8 +120,8 @@ class ScreenState:
     def set_control(self, address: Address, value: Value) -> None:
         """Sets a control. Turns that follow each other are undone together, and switches one by one."""
         if address.panel in self.mix.channel(address.channel).panels and address.channel in self.mix.channels:
-            is_turned = address.parameter not in (ENABLED.name, "mute", "name")
-            self.change(set_value(self.settings, address, value, self.scene), is_turned and (self.scene, address))
+            is_turned = address.parameter not in (ENABLED.name, "mute", "name", "section")
+            self.change(self.performance.set_values({address: value}), is_turned and (self.scene, address))
 
     def instrument_of(self, channel: TrackRow) -> Patch | None:
         """The instrument as the set has it, whatever the scene."""

@@ -71,7 +71,7 @@ class TrackKeys:
 
     @key("N", "Duplicate the track")
     async def duplicate(self) -> None:
-        if not await self._save_or_discard():
+        if not await self._editor.save_or_discard_file(self._selected()[1]):
             return
         state, (track, part) = self._state, self._selected()
         texts = self._split_off(track, part)
@@ -97,7 +97,7 @@ class TrackKeys:
 
     @key("R", "Rename the track")
     async def rename(self) -> None:
-        if not await self._save_or_discard():
+        if not await self._editor.save_or_discard_file(self._selected()[1]):
             return
         state, (track, part) = self._state, self._selected()
         answer: str | None = "f"
@@ -119,7 +119,7 @@ class TrackKeys:
 
     @key("D", f"Delete the track; it goes to {DELETED}/")
     async def delete(self) -> None:
-        if not await self._save_or_discard():
+        if not await self._editor.save_or_discard_file(self._selected()[1]):
             return
         state, (track, part) = self._state, self._selected()
         self._require_unused(part)
@@ -193,15 +193,6 @@ class TrackKeys:
         if track.part is None or track.part.path == STANDARD_STREAM:
             raise InputError.of(f"{track.label} has no file of its own", "select a track that has")
         return track, track.part
-
-    async def _save_or_discard(self) -> bool:
-        """Has the user save or discard what was typed into the selected track's file. Returns False on a cancel."""
-        draft = self._state.drafts.get(self._selected()[1].identity)
-        if not (draft and draft.unsaved):
-            return True
-        if is_saved := await self._editor.save_or_discard(draft):
-            self._state.performance.change_files(FileChange([]))  # reads the saved file before the caller goes on
-        return is_saved
 
     def _split_off(self, track: TrackRow, part: Part) -> tuple[str, str] | None:
         """The text of a track alone, and of its file without it. None unless the file is solfège with more voices."""

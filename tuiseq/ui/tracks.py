@@ -1,5 +1,6 @@
 """The list of tracks, with a meter for each."""
 
+import time
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,10 @@ from tuiseq.ui.styles import voice_colour
 from tuiseq.ui.switches import Switchboard, waiting_switches
 
 WAITING = "accent reverse bold"
+NUMBER_SECONDS = 0.7  # two digits that follow each other this closely are one number
+# What Textual calls Alt with each digit, unless the terminal reports keys by the Kitty protocol.
+_WITH_ALT = ["º", "inverted_exclamation_mark", "trade_mark_sign", "pound_sign", "cent_sign", "infinity"]
+_WITH_ALT += ["section_sign", "pilcrow_sign", "bullet", "ª"]
 
 
 class TrackTable(Canvas):
@@ -27,6 +32,7 @@ class TrackTable(Canvas):
         super().__init__(state)
         self._meters = MeterLevels(state.performance)
         self._top = 0
+        self._typed = 0, 0.0, 0  # the last number, when its last digit came, and which keystroke that was
         self._known: list[TrackRow] = []
         self._switchboard = Switchboard(state)
 
@@ -38,16 +44,28 @@ class TrackTable(Canvas):
         tracks = self.state.channels
         self.state.select((tracks.index(self.state.selected) + by) % len(tracks))
 
-    @key("1", "Select a track by its number", 1, shown_as="1 … 9")
+    @key("1", "Select a track by its number, or 1 2 for 12", 1, shown_as="1 … 9")
     @key("0", "Select the master", 0)
+    def type_digit(self, digit: int) -> None:
+        (number, when, presses), state = self._typed, self.state
+        is_in_a_row = number and time.monotonic() - when < NUMBER_SECONDS and state.key_presses == presses + 1
+        longer = 10 * number + digit if is_in_a_row else None
+        number = longer if longer and any(track.number == longer for track in state.channels) else digit
+        self.select(number)
+        self._typed = number, time.monotonic(), state.key_presses
+
+    for _number in range(2, 10):
+        key(str(_number), "", _number)(type_digit)
+
+    @key(f"alt+0 {_WITH_ALT[0]}", "Select track 10 to 19", 10, shown_as="Alt+0 … Alt+9")
     def select(self, number: int) -> None:
         if number in (numbers := [track.number for track in self.state.channels]):
             self.state.select(numbers.index(number))
         else:
             self.state.say(f"There is no track {number}.")
 
-    for _number in range(2, 10):
-        key(str(_number), "", _number)(select)
+    for _number in range(1, 10):
+        key(f"alt+{_number} {_WITH_ALT[_number]}", "", 10 + _number)(select)
 
     @key("m", "Mute the track", "mute")
     @key("s", "Solo the track", "solo")

@@ -4,12 +4,15 @@ import math
 import time
 from typing import Any
 
-from tuiseq.catalog.levels import QUANTIZE, TEMPO, USUAL_TEMPO
+from tuiseq.catalog.levels import KEY, QUANTIZE, TEMPO, USUAL_TEMPO
+from tuiseq.catalog.values import read_value, shifted
 from tuiseq.liveset.edits.controls import set_value
+from tuiseq.pattern.moving import Moving, Value
 from tuiseq.playback.messages import Transport
 from tuiseq.settings import addresses
 from tuiseq.ui.canvas import Canvas
 from tuiseq.ui.dialogs import Prompt
+from tuiseq.ui.harmony import sounding_harmony
 from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.rows import StyledRow, clipped, width_of
 from tuiseq.ui.state import ScreenState
@@ -43,7 +46,10 @@ class TransportLine(Canvas):
     @key("+ =", "Play faster", 1)
     @key("-", "Play slower", -1)
     def nudge_tempo(self, by: int) -> None:
-        self._set_tempo(round(self._bpm) + by)
+        if isinstance(tempo := self.state.performance.value_of(addresses.TEMPO), Moving):
+            self._set_tempo(shifted(TEMPO, tempo, lambda one: _in_range(round(float(one)) + by)))
+        else:
+            self._set_tempo(_in_range(round(self._bpm) + by))
 
     @key("t", "Tap the tempo")
     def tap(self) -> None:
@@ -51,14 +57,16 @@ class TransportLine(Canvas):
         in_a_row = self._taps and now - self._taps[-1] < LONGEST_TAP_SECONDS
         self._taps = [*self._taps[-TAPS_AVERAGED:], now] if in_a_row else [now]
         if in_a_row:
-            self._set_tempo(round(60 * (len(self._taps) - 1) / max(now - self._taps[0], 1e-3)))
+            self._set_tempo(_in_range(round(60 * (len(self._taps) - 1) / max(now - self._taps[0], 1e-3))))
 
     @key("T", "Type the tempo")
     async def type_tempo(self) -> None:
-        advice = f"{TEMPO.help}: {TEMPO.allowed}. Leave it empty to play each file at its written tempo."
-        prompt = Prompt("Tempo", advice, lambda text: float(TEMPO.parse(text)) if text else 0, f"{self._bpm:.4g}")
+        advice = f"{TEMPO.help}: {TEMPO.allowed}, or ramp(120 90 8).\nLeave it empty to play what the scores say."
+        now = self.state.performance.value_of(addresses.TEMPO)
+        typed = now if isinstance(now, Moving) else f"{self._bpm:.4g}"
+        prompt = Prompt("Tempo", advice, lambda text: read_value(TEMPO, text) if text else 0, typed)
         if (tempo := await prompt.ask()) is not None:
-            self.state.change(set_value(self.state.settings, addresses.TEMPO, tempo or None))
+            self.state.change(self.state.performance.set_values({addresses.TEMPO: tempo or None}))
 
     @key("g", "The boundary: now, a beat, bar or loop")
     def next_quantize(self) -> None:
@@ -71,12 +79,13 @@ class TransportLine(Canvas):
 
     @property
     def _bpm(self) -> float:
-        lead = self.state.performance.status.lead
-        return self.state.mix.tempo or (lead.bpm if lead else USUAL_TEMPO)
+        lead, tempo = self.state.performance.status.lead, self.state.mix.tempo_in(self.state.scene)
+        if lead and (not tempo or tempo.moves or self.state.performance.status.tempo == tempo.first):
+            return lead.bpm
+        return tempo.first if tempo else USUAL_TEMPO
 
-    def _set_tempo(self, bpm: int) -> None:
-        tempo = min(max(bpm, TEMPO.low), TEMPO.high)
-        self.state.change(set_value(self.state.settings, addresses.TEMPO, tempo), "tempo")
+    def _set_tempo(self, tempo: Value) -> None:
+        self.state.change(self.state.performance.set_values({addresses.TEMPO: tempo}), "tempo")
 
     @property
     def _is_unsaved(self) -> bool:
@@ -92,10 +101,17 @@ class TransportLine(Canvas):
         row: StyledRow = [(" tuiseq ", "bold reverse primary")] if room >= 16 else []
         title = clipped(self.state.liveset.paths.title, room - width_of(row) - 3)
         row.append((f" {title}{'*' if self._is_unsaved else ' '}", "bold"))
-        for piece, pressed in zip(left, ("space", "T", "g", "r"), strict=True):
+        for piece, pressed in zip(left, ("space", "T", "0", "g", "r"), strict=True):
             self.spots.append(self.key_button(width_of(row), 0, len(piece[0]), pressed))
             row.append(piece)
         return [[*row, (" " * (width - width_of(row) - width_of(right)), ""), *right]]
+
+    def _harmony(self) -> str:
+        """The key and the chord. The chord keeps its room, so that the rest of the line stands still."""
+        key, chord = sounding_harmony(self.state)
+        name = key._replace(octave=None).name if key else ""
+        name = KEY.show(name.replace(" ", "-")) if self.app.size.width < ROOMY else name
+        return f"  {name}" * bool(key) + (f" · {chord.name:<4}" if chord else "")
 
     def _parts(self) -> tuple[StyledRow, StyledRow]:
         performance, status = self.state.performance, self.state.performance.status
@@ -114,6 +130,7 @@ class TransportLine(Canvas):
         left = [
             (f" {'▶' if status.playing else '‖'} {int(bar) + 1:2}.{int(beat) + 1}", "bold success"),
             (f"  {self._bpm:.4g} bpm{shared}", "bold"),
+            (self._harmony(), "secondary bold"),
             landing,
             (f"  ● REC {recorded[0]:02}:{recorded[1]:02}" if recorded else "", "error bold"),
         ]
@@ -124,3 +141,7 @@ class TransportLine(Canvas):
             (f"{'OVER' if status.shedding else 'DSP'} {load:3.0%}", "error bold" if status.shedding else "muted"),
             (f"  {status.dropouts} drop{'s' * (status.dropouts != 1)} ", "warning" if status.dropouts else "muted"),
         ]
+
+
+def _in_range(bpm: int) -> Value:
+    return min(max(bpm, TEMPO.low), TEMPO.high)

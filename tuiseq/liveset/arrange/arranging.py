@@ -204,7 +204,7 @@ class Arrangement:
         effects = [note_effects_of(track, voice, settings[track], master, start_of) for track, voice in voices.items()]
         rhythms = {at: text for at, patch in panels.items() if (text := rhythm_in(patch))}
         names = {at: seed_names(channels[at[0]], voices.get(at[0]))[at[1]] for at in (*moving, *rhythms)}
-        of_the_set, harmony = moving_in_the_set(scene, mix), harmony_in(scene, mix, score, lead.file)
+        of_the_set, harmony = moving_in_the_set(scene, mix, score), harmony_in(scene, mix, score, lead.file)
         has_patterns = score.scenes or any(voice.music.changes for voice in score.voices)
         changes = not once and bool(moving or rhythms or any(effects) or has_patterns or of_the_set)
         step, bpm = score.stretch if changes else score.one_pass, tempo or float(score.bpm)
@@ -243,7 +243,7 @@ class Arrangement:
                 if (movers := own.voice.movers | own.voice.tuner.movers)
             ]
             played = [*(curve for curve in curves if curve not in shown), *hits, *swells]
-            timeline = Timeline(step, changes, list(notes.values()), played, shown, harmony)
+            timeline = Timeline(step, changes, list(notes.values()), played, shown, harmony, sections)
             length = pass_in(score, effects, of_the_set)
             one_pass = replace(score, length=length).one_pass if score.scenes or of_the_set else score.one_pass
             about = score.bpm, score.bar, length, one_pass, lanes

@@ -65,7 +65,7 @@ def inputs_for(
     return Inputs(
         tracks,
         tuple(mix.channel(track).save for track in tracks),
-        _harmonies(score, mix, pulse) if any(voice.has_relative_words for voice in score.voices) else {},
+        _harmonies(score, mix, pulse) if score.has_relative_words else {},
         (mix.tempo, mix.tempo_maps) if follows_tempo else bool(mix.tempo and score.tempo_changes),
         _chosen_instruments(tracks, score, mix) if score.has_audio else {},
         samplers,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
-from tuiseq.catalog.levels import SECTION
+from tuiseq.catalog.levels import NO_SECTION, SECTION
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.layers.stack import LayerStack
@@ -19,7 +19,7 @@ from tuiseq.settings.song import NO_SCENE
 def set_value(stack: LayerStack, address: Address, value: Value | None, scene: str = NO_SCENE) -> Edits:
     """Sets a control in the scene if that sets it, or else in the set, which keeps only what differs from the score."""
     if address == section_address(address.channel):
-        return {scene: {address: _launched(stack.layer(scene).get(address), value, scene)}}
+        return {scene: {address: _launched(stack, address, value, scene)}}
     in_scene, stated = (stack.layer(scene).get(address), stack.in_section(scene, address)) if scene else (None, None)
     if in_scene or stated is not None:
         if value is None or value == stated or (address == TEMPO and not value):
@@ -35,13 +35,19 @@ def set_value(stack: LayerStack, address: Address, value: Value | None, scene: s
     return {SET: {address: None if value is None or is_as_written else Entry(value)}}
 
 
-def _launched(old: Entry | None, section: Value | None, scene: str) -> Entry | None:
+def _launched(stack: LayerStack, address: Address, section: Value | None, scene: str) -> Entry | None:
     """The entry that launches a section. Choosing the one that the scene has by itself ends an earlier launch."""
-    covered = old.covers if old and old.launched else old
+    old = stack.layer(scene).get(address)
+    beneath, is_launched = old and old.beneath, bool(old and old.launched)
     if section in (None, SECTION.default):
-        return covered if old and old.launched else None
-    return (
-        covered if section == (covered.value if covered else scene) else Entry(section, launched=True, covers=covered)
+        return beneath if is_launched else None
+    score, of_the_set = stack.score_of(address.channel), stack.layer().get(address) if scene else None
+    usual = of_the_set.value if of_the_set else (not scene and score.voice and score.voice.first_section) or NO_SECTION
+    usual = beneath.value if beneath else scene if scene in score.sections else usual
+    if section == usual and (is_launched or not stack.mix.channel(address.channel, scene).resting):
+        return beneath
+    return Entry(
+        section, spelling=old.spelling if old else "", launched=True, covers=beneath.value if beneath else None
     )
 
 

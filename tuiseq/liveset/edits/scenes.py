@@ -39,9 +39,9 @@ from tuiseq.settings.layers import (
 
 
 def rename_scene(stack: LayerStack, old: str, new: str | None) -> Edits:
-    """Renames a scene, or with None deletes it. The song and the pads follow. A faulty song raises `HintedError`."""
+    """Renames a scene, or with None deletes it. All that names it follows. A faulty song raises `HintedError`."""
     layer, was = stack.layer(), scene_address(old)
-    own: dict[Address, Entry | None] = {was: None}
+    own: dict[Address, Entry | None] = {was: None} if was in layer else {}
     if SONG in layer:
         song = with_scene_renamed(layer[SONG].value, stack.mix.song.scenes, old, new)
         own[SONG] = Entry(song) if song else None
@@ -51,7 +51,16 @@ def rename_scene(stack: LayerStack, old: str, new: str | None) -> Edits:
     if new is None:
         return edits
     pad = {scene_address(new): Entry(entry.value)} if (entry := stack.layer(KNOBS).get(was)) else {}
-    return combined(edits, {SET: {scene_address(new): layer[was]}, KNOBS: pad, new: stack.layer(old)})
+    place = {scene_address(new): layer[was]} if was in layer else {}
+    choices = {
+        new if name == old else name: {
+            at: entry._replace(value=new)
+            for at, entry in stack.layer(name).items()
+            if at == section_address(at.channel) and entry.value == old
+        }
+        for name in (SET, *stack.mix.song.scenes)
+    }
+    return combined(edits, {SET: place, KNOBS: pad, new: stack.layer(old)}, choices)
 
 
 def forget_tracks(stack: LayerStack, tracks: Set[str]) -> Edits:

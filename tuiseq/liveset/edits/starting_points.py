@@ -1,4 +1,4 @@
-"""What a new track starts from: a short score, brought into the key and the time of the set."""
+"""What a new track starts from: a short score, brought into the key, the chords and the time of the set."""
 
 import math
 import os
@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from tuiseq.catalog.general_midi import plays_drums
-from tuiseq.catalog.levels import TEMPO, USUAL_TEMPO
+from tuiseq.catalog.levels import CHORDS, TEMPO, USUAL_TEMPO
 from tuiseq.disk import places
 from tuiseq.disk.audio.inspecting import inspect_audio
 from tuiseq.disk.errors import explaining_read_errors
@@ -15,6 +15,7 @@ from tuiseq.disk.writing import free_beside, safe_name
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import AUDIO, Score
+from tuiseq.settings.addresses import GLOBALS, MASTER
 
 STARTS = {
     "drums": "A beat, with a fill in every fourth bar",
@@ -32,10 +33,12 @@ def bell() -> Path:
 
 
 def from_start(name: str, liveset: LiveSet) -> FileChange:
-    text, scores = _text_of(f"{name}.solfege"), _scores(liveset)
+    masters = liveset.mix.channel(MASTER).variants()
+    has_chords = any(master.value(GLOBALS, CHORDS.name) != CHORDS.default for master in masters)
+    text, scores = _text_of(f"{'following/' * (has_chords and name != 'drums')}{name}.solfege"), _scores(liveset)
     keys = [score for score in scores if not all(plays_drums(voice.instrument) for voice in score.voices)]
     if keys := [score for score in keys if score.notation == "solfege"] or keys:
-        text = re.sub("(?m)^Key: .*", f"Key: {keys[0].key_in_use.name}", text)
+        text = re.sub("(?m)^Key: .*", f"Key: {keys[0].key_in_use._replace(octave=None).name}", text)
     text = text.replace("Instrument:", f"{_time_of(liveset)[0]}Instrument:", 1)
     return new_file(liveset.paths.home / f"{name}.solfege", text.encode())
 

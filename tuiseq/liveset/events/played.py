@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from tuiseq.catalog.catalog import panel_names
 from tuiseq.catalog.general_midi import plays_drums
-from tuiseq.catalog.levels import CHORDS, KEY, LENGTH
+from tuiseq.catalog.levels import CHORDS, KEY, LENGTH, TEMPO
 from tuiseq.catalog.patch import Patch
 from tuiseq.notation.changing import in_sections, pass_length
 from tuiseq.notation.floods import Chains
@@ -85,10 +85,11 @@ def harmony_in(scene: str, mix: Mix, score: Score, lead: Pulse | None) -> Harmon
     return replace(harmony, bar=bar, seed=seed_for(mix.seed or 0, *(value.seed for value in harmony.moving)))
 
 
-def moving_in_the_set(scene: str, mix: Mix) -> list[Moving]:
-    """Those of the set's tempo, key and chords that move in a scene. A pass lasts until they would repeat too."""
+def moving_in_the_set(scene: str, mix: Mix, score: Score) -> list[Moving]:
+    """Those of the set's tempo, key and chords that move in a scene, and that a score follows."""
     patch = mix.channel(MASTER, scene).panels.get(GLOBALS)
-    return list(moving_among(patch.values).values()) if patch else []
+    moving = moving_among(patch.values) if patch else {}
+    return [value for name, value in moving.items() if name == TEMPO.name or score.has_relative_words]
 
 
 def pass_in(score: Score, effects: Chains, of_the_set: Sequence[Moving]) -> Fraction:

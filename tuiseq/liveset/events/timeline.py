@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuiseq.catalog.levels import KEY
 from tuiseq.catalog.parameters import Value
 from tuiseq.dsp.jit.kernel import Records
 from tuiseq.engine.loop import A_MOVE, AN_OPENING, EVENT, Stretch
@@ -16,7 +17,7 @@ from tuiseq.liveset.events.level_curve import Cuts, LevelCurve
 from tuiseq.score import Span
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.recent import Recent
-from tuiseq.settings.addresses import Panel
+from tuiseq.settings.addresses import GLOBALS, Panel
 
 _MOST_STRETCHES_SHOWN = 200
 
@@ -36,10 +37,11 @@ class Timeline:
         curves: Sequence[MovingPanel | RhythmPanel | LevelCurve | Cuts],
         lines: Sequence[MovingPanel],
         harmony: Harmony,
+        sections: Sequence[str | None],
     ) -> None:
         """Unless the music `changes`, its first stretch stands for all. `lines` are only for the display."""
         self._step, self._changes, self.lanes, self._curves, self._lines = float(step), changes, lanes, curves, lines
-        self.harmony = harmony
+        self.harmony, self.sections = harmony, sections  # the section of each lane
         self._stretches, self._indexes = Recent[Stretch](), Recent[_Indexed]()
 
     def stretch(self, number: int) -> Stretch:
@@ -51,6 +53,8 @@ class Timeline:
 
     def value_at(self, track: str, panel: Panel, name: str, beat: float) -> Value | None:
         """The value of a control on a beat, or None if it does not move."""
+        if panel == GLOBALS:
+            return self.harmony.values_at(Fraction(round(max(beat, 0) * 960), 960))[name != KEY.name]
         for moving in (*self._curves, *self._lines):
             if isinstance(moving, MovingPanel) and moving.address == (track, panel) and name in moving.movers:
                 return moving.value_at(name, max(beat, 0))

@@ -89,7 +89,7 @@ def _contested(
         field = name if panel == LEVELS else f"{panels.get(panel, panel.type)}/{name}"
         if (panel, name) == (LEVELS, SECTION.name):
             try:
-                replace(SECTION, options=(*track.score.sections, NO_SECTION)).check(entry.value)
+                replace(SECTION, options=(NO_SECTION, *track.score.sections)).check(entry.value)
             except HintedError as error:
                 yield Fault(("tracks", table, name), entry.value, error)
         is_told = OVERRULED_SIGN in digests.get(str(chosen) if field == INSTRUMENT else field, "")

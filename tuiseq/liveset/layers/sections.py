@@ -26,12 +26,13 @@ def in_all_scenes(
     left_out_of: frozenset[str],
 ) -> ChannelSettings:
     """A channel's settings outside the scenes and in each. `entries` has the channel's own, by layer."""
-    panels, sections, resting, launched = dict[str, dict[Panel, Patch]](), [], set(left_out_of), set()
+    panels, choices, resting, launched = dict[str, dict[Panel, Patch]](), [], set(left_out_of), set()
     for scene in dict.fromkeys([NO_SCENE, *(scenes if score.sections else entries)]):
         own, (section, choice) = entries.get(scene, {}), _section_in(scene, score, entries)
-        if choice and choice.launched:
+        if choice and choice.launched and choice is own.get(section_address(score.channel)):
             launched.add(scene)
             resting.discard(scene)
+        choices.append((scene, section, scene in launched))
         if section is None and score.voice and score.voice.first_section:
             section = score.voice.first_section  # which it plays if it is brought in
             resting |= {scene} if scene != NO_SCENE or choice else set()
@@ -47,14 +48,13 @@ def in_all_scenes(
         if score.channel != MASTER and (score.sections or SECTION.name in values[LEVELS]):
             values[LEVELS][SECTION.name] = section or NO_SECTION
         panels[scene] = {panel: with_values(patch, values[panel]) for panel, patch in plain.panels.items()}
-        sections.append((scene, section))
 
     outside = panels.pop(NO_SCENE)
     changed = {scene: {p: patch for p, patch in own.items() if patch != outside[p]} for scene, own in panels.items()}
     return replace(
         plain,
         panels=outside,
-        save=(plain.save, *sections) if score.voice and score.sections else plain.save,
+        save=(plain.save, *choices) if score.voice and score.sections else plain.save,
         in_scenes={scene: own for scene, own in changed.items() if own},
         rests_in=frozenset(resting),
         launched_in=frozenset(launched),

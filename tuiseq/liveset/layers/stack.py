@@ -1,6 +1,6 @@
 """The layers of a set that is open. This is the order in which they win:
 
-    a scene, over unsaved edits, over options, over `tuiseq.toml`, over the score, over the defaults
+    a scene, over its sections' lines, over unsaved edits, over options, over `tuiseq.toml`, over the score, over the defaults
 
 A track and an effect keep their identities through every edit and rename, so their entries stay where they are.
 Only an address without a panel, such as `lead/cutoff`, moves, when its track gets another instrument.
@@ -86,7 +86,7 @@ class LayerStack:
     def ending_launches(self, but_in: str | None = None) -> Edits:
         """The edits that take back the sections that were launched by hand, but for those in one scene."""
         launched = only(self.edits, lambda layer, at, entry: entry and entry.launched and layer != but_in)
-        return {layer: {at: entry and entry.covers for at, entry in own.items()} for layer, own in launched.items()}
+        return {layer: {at: entry and entry.beneath for at, entry in own.items()} for layer, own in launched.items()}
 
     def apply(self, edits: Edits) -> Edits:
         """Lays some edits over those that are unsaved. Returns the edits that take them back."""

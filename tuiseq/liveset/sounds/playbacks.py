@@ -12,7 +12,7 @@ from tuiseq.liveset.sounds.clip_maker import ClipMaker, MadeSound
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds, drums_in
 from tuiseq.liveset.sounds.soundfonts import Banks
 from tuiseq.notation.sampler_words import names_a_kick
-from tuiseq.score import AUDIO, AudioFile, RawSamples, Recording, Sample, Score, Stretched, Voice
+from tuiseq.score import AUDIO, AudioFile, Filtered, RawSamples, Recording, Sample, Score, Stretched, Voice
 from tuiseq.score.harmony import Tuner
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.notes import AS_RECORDED
@@ -32,16 +32,17 @@ class Playbacks:
     sampler_files: Mapping[str, AudioFile | HintedError]
     banks: Banks
     arrange: Callable[[Score, "Playbacks"], tuple[Mix, Loop]]  # a passage that is to be bounced
+    rungs: Sequence[float] = ()  # the tempos that audio is also stretched to, if the tempo moves
     _made: dict[tuple[Recording, float | None], MadeSound] = field(default_factory=dict)
-    _numbered: dict[tuple[Hashable, bool, bool, Role | None], tuple[int, MadeSound]] = field(default_factory=dict)
+    _numbered: dict[Hashable, tuple[int, MadeSound, Playback]] = field(default_factory=dict)
 
     @property
     def all(self) -> tuple[Playback, ...]:
-        return tuple(Playback(made.sound, *key[1:]) for key, (_, made) in self._numbered.items())
+        return tuple(playback for _, _, playback in self._numbered.values())
 
     def at_tempo(self, tempo: TempoMap | None) -> "Playbacks":
         """The same playbacks, to which audio is added as it sounds at a scene's tempo."""
-        return replace(self, tempo=tempo.first if tempo else None)
+        return replace(self, tempo=tempo.first if tempo else None, rungs=tempo.rungs if tempo else ())
 
     def of(
         self,
@@ -58,7 +59,15 @@ class Playbacks:
         pitches = possible_pitches(voice, octave, effects, tuner) if sampled else ()
         of_pitch = {pitch: self._number(_repitched(maker, voice, pitch), True, True) for pitch in pitches}
         of_clip = {
-            (recording, cut): self._number(self._sound(maker, recording, score), cut, not maker.target.raw)
+            (recording, cut): self._number(
+                self._sound(maker, recording, score),
+                cut,
+                not maker.target.raw,
+                by_tempo={
+                    bpm: replace(self, tempo=bpm)._sound(maker, recording, score)
+                    for bpm in (self.rungs if isinstance(recording, Stretched | Filtered) else ())
+                },
+            )
             for recording, cut in dict.fromkeys((clip.recording, clip.cut) for clip in voice.clips)
         }
         trim, of_word = 1 if score.notation == AUDIO else maker.target.trim, None
@@ -85,7 +94,7 @@ class Playbacks:
         self, maker: ClipMaker, score: Score, voice: Voice, sampler: SamplerNeeds, tuner: Tuner
     ) -> dict[Word, int]:
         bar, found = float(score.bar), dict[Word, int]()
-        seconds = sampler.bars * bar * 60 / (self.tempo or float(score.bpm))
+        seconds = sampler.bars * bar * 60 / (bpm := self.tempo or float(score.bpm))
         wanted: dict[Word, tuple[str, Sample | None]] = {
             word: (sampler.file, word) for word in (None, *voice.words, *tuner.added_slices(voice.words))
         }
@@ -101,13 +110,24 @@ class Playbacks:
                     # At another rate, a loop would not be a whole number of frames.
                     rate = file.rate if (file.marks.loop or sampler.loops) and not seconds else rate
                     role = role._replace(recorded=Recorded(*file.marks, rate / maker.target.rate))
-                found[key] = self._number(maker.sample(file, rate, seconds), True, True, role)
+                by_tempo = {one: maker.sample(file, rate, seconds * bpm / one) for one in self.rungs if seconds}
+                found[key] = self._number(maker.sample(file, rate, seconds), True, True, role, by_tempo)
             elif name:
                 found[key] = ONLY_SHOWN
         return found
 
-    def _number(self, made: MadeSound, cut: bool, soft: bool, role: Role | None = None) -> int:
-        return self._numbered.setdefault((made.key, cut, soft, role), (len(self._numbered), made))[0]
+    def _number(
+        self,
+        made: MadeSound,
+        cut: bool,
+        soft: bool,
+        role: Role | None = None,
+        by_tempo: Mapping[float, MadeSound] | None = None,
+    ) -> int:
+        rungs = (by_tempo or {}).items()
+        playback = Playback(made.sound, cut, soft, role, tuple((bpm, one.sound) for bpm, one in rungs))
+        key = made.key, cut, soft, role, *(one.key for _, one in rungs)
+        return self._numbered.setdefault(key, (len(self._numbered), made, playback))[0]
 
     def _sound(self, maker: ClipMaker, recording: Recording, score: Score, in_memory: bool = False) -> MadeSound:
         if isinstance(recording, AudioFile):
@@ -120,9 +140,9 @@ class Playbacks:
                 whole = replace(self, tempo=None)._sound(maker, recording.recording, score, in_memory=True)
                 self._made[key] = maker.stretched(whole, float(recording.beats) * 60 / (self.tempo or float(score.bpm)))
             else:
-                inner = replace(self, _numbered={})
+                inner = replace(self, rungs=(), _numbered={})
                 mix, loop = self.arrange(recording.passage, inner)
-                self._made[key] = maker.bounce(recording, mix, loop, [made for _, made in inner._numbered.values()])
+                self._made[key] = maker.bounce(recording, mix, loop, [made for _, made, _ in inner._numbered.values()])
         return self._made[key]
 
 

@@ -159,7 +159,7 @@ class Names:
     def parameter_at(self, address: Address) -> Parameter | None:
         """The declaration of a control. A track's `section` has that track's sections as its options."""
         if address == section_address(address.channel) and (listing := self.listings.get(address.channel)):
-            return replace(SECTION, options=(*listing.sections, NO_SECTION))
+            return replace(SECTION, options=(NO_SECTION, *listing.sections))
         return parameter_at(address)
 
     def scenes(self, layer: Layer) -> list[str]:

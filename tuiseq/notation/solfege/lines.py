@@ -78,7 +78,7 @@ class VoiceLines:
         return next((panel for panel in reversed(self.panels) if line.plain_name in panel.parameters), None)
 
     def start_section(self, line: Line) -> None:
-        names = tuple(dict.fromkeys(" ".join(name.split()) for name in line.value.strip(QUOTES).split(",")))
+        names = section_names(line)
         self.effects = [
             panel for block in self.blocks if not block.names or {*names} <= {*block.names} for panel in block.effects
         ]
@@ -148,6 +148,10 @@ class VoiceLines:
                     way = f"move the line up, above the {first.patch.type}"
                     return f"here it is the {nearest.patch.type}'s {name}. For the {meant}'s, {way}"
         return ""
+
+
+def section_names(line: Line) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(" ".join(name.strip().strip(QUOTES).split()) for name in line.value.split(",")))
 
 
 def effect_for(name: str) -> str | None:

@@ -81,11 +81,13 @@ class PreviewPane(Canvas):
         for version in filter(None, (part.version for part in parts)):
             variant = version.loop.variant_for(mix.song.opening.scene)
             loop, timeline = version.loop.in_scene(variant), version.timelines[variant]
-            tempo = mix.tempo or float(loop.bpm)
+            tempo = mix.bpm_in(mix.song.opening.scene) or float(loop.bpm)
             scale = roll.cells_per_beat(self.size.width)
             beats = loop.step * PREVIEWED_STRETCHES if loop.step else loop.one_pass
             now = int((time.monotonic() - self._since) * tempo / 60 % float(beats) * scale)
             for lane in range(len(loop.lanes)):
                 colour = voice_colour(len(voices) + 1)
-                voices.append(roll.RollVoice(timeline, float(loop.bar), lane, scale, now, colour, in_focus=True))
+                voices.append(
+                    roll.RollVoice((roll.Leg(timeline, lane),), float(loop.bar), scale, now, colour, in_focus=True)
+                )
         return voices

@@ -7,7 +7,18 @@ from typing import Literal
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import DRUM_BANK, GM, MIDI_OUT, NAMES
-from tuiseq.catalog.levels import BARS, GAIN, MASTER_PARAMETERS, MUTE, NAME, PAN, TRACK_PARAMETERS
+from tuiseq.catalog.levels import (
+    BARS,
+    GAIN,
+    MASTER_PARAMETERS,
+    MUTE,
+    NAME,
+    PAN,
+    PITCH_PARAMETERS,
+    SECTION,
+    SET_PARAMETERS,
+    VOICE_PARAMETERS,
+)
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Parameter, Switch, Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import shifted
@@ -16,7 +27,7 @@ from tuiseq.liveset.track_list import TrackRow
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import AUDIO
-from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address, Panel
+from tuiseq.settings.addresses import GLOBALS, LEVELS, LIVE_INPUT, MASTER, Address, Panel, section_address
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
@@ -26,6 +37,7 @@ class Control:
     parameter: Parameter
     value: Value  # as it was set, which may be a pattern or a wave
     now: Value  # the value at this moment
+    address: Address
     set: Callable[[Value], None] = field(compare=False)
     bar: int | None = None  # which drawbar of its parameter it is
     in_scene: bool = False  # the playing scene sets it, so a turn changes that scene
@@ -85,18 +97,26 @@ class RackPanel:
 def panels_of(state: ScreenState, track: TrackRow) -> list[RackPanel]:
     """A track's panels, in the order in which a musician reaches for them: levels, instrument, effects."""
     name, settings, score = track.identity, state.settings_of(track), state.settings.score_of(track.identity)
-    in_scene = state.settings.layer(state.scene) if state.scene else {}
+    stack, scene = state.settings, state.scene
+
+    def is_set_by_scene(address: Address) -> bool:
+        return bool(scene) and (address in stack.layer(scene) or stack.in_section(scene, address) is not None)
 
     def controls(panel: Panel, parameters: tuple[Parameter, ...]) -> list[Control]:
         found = []
         for parameter in parameters:
-            value, address = settings.value(panel, parameter.name), Address(name, panel, parameter.name)
+            address = Address(name, panel, parameter.name)
+            is_of_performance = parameter.name == SECTION.name or panel == GLOBALS
+            value = state.performance.value_of(address) if is_of_performance else settings.value(panel, parameter.name)
             now, turn = state.value_now(track, panel, parameter.name, value), partial(state.set_control, address)
             bars = range(len(parameter.bars())) if isinstance(parameter, Drawbars) else [None]
-            found += [Control(parameter, value, now, turn, bar, address in in_scene) for bar in bars]
+            found += [Control(parameter, value, now, address, turn, bar, is_set_by_scene(address)) for bar in bars]
         return found
 
-    strip = controls(LEVELS, MASTER_PARAMETERS if name == MASTER else _levels_of(track, score.takes_instrument))
+    if name == MASTER:
+        strip = controls(LEVELS, MASTER_PARAMETERS) + controls(GLOBALS, SET_PARAMETERS)
+    else:
+        strip = controls(LEVELS, _levels_of(state, track, score.takes_instrument))
     panels = [RackPanel("strip", "master" if name == MASTER else LEVELS.type, LEVELS, strip)]
     if (patch := settings.instrument) and (plain := state.instrument_of(track)):
         found = controls(own := Panel(patch.type), INSTRUMENTS[patch.type].shown(plain.values, patch.values))
@@ -123,9 +143,12 @@ def _program_name(track: TrackRow, patch: Patch, controls: list[Control]) -> str
     return found.name if found else ""
 
 
-def _levels_of(track: TrackRow, plays_notes: bool) -> tuple[Parameter, ...]:
+def _levels_of(state: ScreenState, track: TrackRow, plays_notes: bool) -> tuple[Parameter, ...]:
     if plays_notes:
-        return TRACK_PARAMETERS
+        voice, section = track.voice, state.settings.names.parameter_at(section_address(track.identity))
+        unused = () if voice and voice.has_relative_words else PITCH_PARAMETERS
+        own = tuple(parameter for parameter in VOICE_PARAMETERS if parameter not in unused)
+        return (*own, section) if section and voice and voice.sections else own
     if track.identity == LIVE_INPUT:
         return GAIN, PAN
     is_file = track.part is not None and track.part.reading.notation == AUDIO

@@ -152,7 +152,7 @@ class Rack(Canvas):
     @key("ctrl+l", "Learn a MIDI knob or pad")
     async def learn(self) -> None:
         panel, control = self._panel, self._control
-        address = Address(self.state.selected.identity, panel.identity, control.parameter.name)
+        address = control.address
         is_learnable = not isinstance(control.parameter, Label) and address[1:] != (LEVELS, BARS.name)
         effect = panel.identity if panel.kind == "effect" else None
         await learn(self.state, address if is_learnable else None, control.bar, effect)
@@ -210,7 +210,13 @@ class Rack(Canvas):
 
     def depends_on(self) -> object:
         track = self.state.selected
-        shown = track, self.state.mix, self.state.scene
+        shown = (
+            track,
+            self.state.mix,
+            self.state.scene,
+            self.state.performance.scene_at_boundary,
+            self.state.liveset.pulse,
+        )
         if shown != self._moving[0] or self._moving[1]:  # a rack in which nothing moves is not built for each frame
             controls = (control for panel in self._panels for control in panel.controls if control.moves)
             self._moving = shown, [(control.slider.name, _rounded(control.now)) for control in controls]

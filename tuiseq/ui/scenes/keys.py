@@ -1,20 +1,29 @@
 """The keys that launch, keep, rename and delete scenes, and that move in the song."""
 
+import re
 from functools import partial
 from itertools import count
 
 from tuiseq.catalog.parameters import Number
+from tuiseq.disk.file_steps import Rewrite
+from tuiseq.language.sections import with_renamed
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
 from tuiseq.liveset.layers.storing import stored_scene
+from tuiseq.liveset.liveset import FileChange
+from tuiseq.liveset.part import Part
+from tuiseq.notation.decoding import encode_like
 from tuiseq.playback.messages import GoTo, Launch
-from tuiseq.score import InputError
-from tuiseq.score.song import LONGEST_STEP, MAX_SCENES, check_name, entries_of, known_scene
-from tuiseq.settings.addresses import SONG
+from tuiseq.score import InputError, Score
+from tuiseq.score.model import WHOLE_SET
+from tuiseq.score.song import LONGEST_STEP, MAX_SCENES, check_name, check_written_name, entries_of, known_scene
+from tuiseq.settings.addresses import MASTER, SONG
+from tuiseq.settings.layers import SET, Edits
 from tuiseq.settings.song import NO_SCENE, SongPosition
 from tuiseq.ui.dialogs import Prompt, Question
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, Picker, command_bindings
+from tuiseq.ui.source.editor import Editor
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import HintedError
 
@@ -30,8 +39,8 @@ class ScenePicker(Picker[str]):
 class SceneKeys:
     KEY_GROUP = "Scenes"
 
-    def __init__(self, state: ScreenState) -> None:
-        self._state = state
+    def __init__(self, state: ScreenState, editor: Editor) -> None:
+        self._state, self._editor = state, editor
         self._left_at = 0  # the step at which the song was last left
 
     @property
@@ -116,10 +125,13 @@ class SceneKeys:
         if not (names := self._names):
             return self._state.say(_NONE_YET)
         advice = f"Scenes and their bars: {' '.join(f'{name}@4' for name in names[:8])}\nLeave it empty for no song."
-        now = entry.value if (entry := self._state.settings.layer().get(SONG)) else ""
+        settings = self._state.settings
+        written, entry = settings.score_of(MASTER).value(SONG), settings.layer().get(SONG)
+        now = str(entry.value if entry and not settings.is_hidden(SET, SONG, entry) else written or "")
+        advice += " What you type here wins over the score's Song." * bool(written)
         song = await Prompt("Song", advice, self._checked_song, now).ask()
         if song is not None:
-            self._state.change(set_value(self._state.settings, SONG, song or None))
+            self._state.change(set_value(settings, SONG, song if song or written else None))
             if song and not self._state.mix.song.follows(self._heading_for):
                 self._state.say("f follows the song.")
         return None
@@ -142,22 +154,49 @@ class SceneKeys:
 
     async def _rename(self, old: str) -> None:
         prompt = Prompt(f"Rename {old}", "Its new name. The song follows.", partial(self._new_name, old), old)
-        if (new := await prompt.ask()) and new != old:
-            self._edit(old, new)
+        if not (new := await prompt.ask()) or new == old:
+            return
+        for part in self._parts_naming(old):
+            if not await self._editor.save_or_discard_file(part):
+                return
+        state, edits = self._state, self._edits(old, new)
+        if parts := self._parts_naming(old):
+            state.change_files(
+                FileChange([self._rewrite(one, old, new) for one in parts], [one.path for one in parts]), lambda: edits
+            )
+        else:
+            state.change(edits)
+        state.settings.rename_kept(old, new)
 
     def _delete(self, name: str) -> None:
-        self._edit(name, None)
-        self._state.say(f"Deleted {name}; u brings it back.")
+        if files := ", ".join(part.name for part in self._parts_naming(name)):
+            return self._state.say(f"{name} is written in {files}: delete it there.")
+        here = self._state.performance.place
+        self._state.change(self._edits(name, None), undo_command=Launch(here) if here.scene == name else None)
+        return self._state.say(f"Deleted {name}; u brings it back.")
 
-    def _edit(self, old: str, new: str | None) -> None:
-        state, here = self._state, self._state.performance.place
+    def _edits(self, old: str, new: str | None) -> Edits:
         try:
-            edits = rename_scene(state.settings, old, new)
+            return rename_scene(self._state.settings, old, new)
         except HintedError as error:
             raise InputError.of(f"mend the song first, with F: {error}") from error
-        state.change(edits, undo_command=Launch(here) if new is None and here.scene == old else None)
-        if new:
-            state.settings.rename_kept(old, new)
+
+    def _parts_naming(self, scene: str) -> list[Part]:
+        """The files that have a section of a scene's name, or whose song plays that scene."""
+
+        def names_it(score: Score) -> bool:
+            song = score.set_lines.get(WHOLE_SET, {}).get(SONG.parameter)
+            return scene in score.scenes or bool(
+                song and re.search(rf"(?<!\S){re.escape(scene)}(?![^\s@!])", str(song.value))
+            )
+
+        return [part for part in self._state.liveset.parts.values() if part.version and names_it(part.version.score)]
+
+    def _rewrite(self, part: Part, old: str, new: str) -> Rewrite:
+        if part.reading.errors or not (part.reading.notation and part.data):
+            raise InputError.of(f"{part.name} names {old}, and has an error", "mend that first")
+        text = with_renamed(part.reading.source.text, part.reading.notation, self._names, old, new)
+        return Rewrite(part.path, part.data, encode_like(text, part.data, part.path))
 
     def _name_with_room(self, name: str) -> str:
         if name not in self._names and len(self._names) >= MAX_SCENES:
@@ -167,7 +206,7 @@ class SceneKeys:
     def _new_name(self, old: str, name: str) -> str:
         if (name := " ".join(name.split())) != old and name in self._names:
             raise HintedError("another scene has that name")
-        return check_name(name)
+        return check_written_name(name) if self._parts_naming(old) else check_name(name)
 
     def _checked_song(self, song: str) -> str:
         for entry in entries_of(song, self._names):
@@ -176,5 +215,7 @@ class SceneKeys:
 
     def _describe(self, name: str) -> str:
         scene = stored_scene(self._state.settings.layer(name), self._state.settings.speller)
-        plays = "all" if scene.play is None else ", ".join(scene.play) or "silence"
+        state, plays = self._state, "all" if scene.play is None else ", ".join(scene.play) or "silence"
+        if sections := [one.label for one in state.channels if one.voice and name in one.voice.sections]:
+            plays = f"{plays}; " * (scene.play is not None) + f"sections of {', '.join(sections)}"
         return plays + f"; sets {', '.join(scene.set)}" * bool(scene.set)

@@ -7,6 +7,7 @@ from textual import events
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.language.document import TOML, Document, notation_of
 from tuiseq.language.nudging import nudged
+from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.part import Part
 from tuiseq.saved.stored_set import VERSION
 from tuiseq.score import AUDIO, MIDI, InputError, Reading
@@ -186,6 +187,15 @@ class Editor(CodeArea):
         if answer == "d":
             self.replace_all(draft.saved_text)
         return answer == "d" or bool(answer and await self.save())
+
+    async def save_or_discard_file(self, part: Part) -> bool:
+        """Has the user save or discard what was typed into a file. Returns False on a cancel."""
+        draft = self._state.drafts.get(part.identity)
+        if not (draft and draft.unsaved):
+            return True
+        if is_saved := await self.save_or_discard(draft):
+            self._state.performance.change_files(FileChange([]))  # reads the saved file before the caller goes on
+        return is_saved
 
     def resume(self, draft: Draft) -> None:
         """Reopens a draft after the screen has failed. Its history is dropped, as it may hold half of an edit."""

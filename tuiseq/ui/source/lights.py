@@ -29,7 +29,7 @@ def place_of(state: ScreenState, channel: TrackRow, text: str) -> int | None:
     """The offset in the text of what a track plays now or next, or else of its first note."""
     if not (channel.part and (version := channel.part.version)):
         return None
-    nodes = version.score.voices[channel.voice_index].music.walk()
+    nodes = version.score.voices[channel.voice_index].in_section(state.settings_of(channel).section).music.walk()
     starts = [node.offset for node in nodes if node.offset is not None]
     if (heard := state.performance.sounding(channel.part)) and heard.version is version:
         rows = heard.timeline.between(heard.beat, heard.beat + 2 * float(version.loop.bar))

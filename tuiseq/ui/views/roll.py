@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.liveset.events.timeline import Timeline
-from tuiseq.score import USUAL_VELOCITY, pitch_name
+from tuiseq.playback.feeder import Coming
+from tuiseq.score import USUAL_VELOCITY, Key
 from tuiseq.theory.drums import SHORT_NAMES
 from tuiseq.ui.rows import StyledRow, runs
 from tuiseq.ui.state import ScreenState
@@ -14,6 +15,7 @@ from tuiseq.ui.styles import voice_colour
 GUTTER, DRUM_GUTTER = 4, 7
 SOFT = 70  # a velocity under which a note is drawn dim
 MOST_NOTES = 600  # of one voice, in sight at once
+_HAIR = 1e-6  # beats
 _HALVES = " ▀▄█"
 _SHOWN = ["start", "end", "pitch", "velocity"]
 _DRUM_NAMES = {35: "bd2", 40: "sd2", 41: "ft", 43: "ft2", 44: "ph", 48: "mt2"}
@@ -22,12 +24,20 @@ _DRUM_NAMES |= {pitch: name for name, pitch in SHORT_NAMES.items()}
 PitchRows = dict[int, tuple[int, int]]  # for each pitch, its row and its half of the row: 1 is the upper, 2 the lower
 
 
+class Leg(NamedTuple):
+    """What a voice plays from one boundary up to the next."""
+
+    timeline: Timeline | None  # None while it rests
+    lane: int
+    since: float = -math.inf  # the beat of the boundary
+    top: float = 0  # the beat from which the timeline counts
+
+
 class RollVoice(NamedTuple):
     """What the roll needs in order to draw one voice."""
 
-    timeline: Timeline
+    legs: tuple[Leg, ...]
     bar: float  # beats
-    lane: int
     cells_per_beat: float
     now: int  # the playhead, in cells from the start of the music
     style: str
@@ -46,32 +56,41 @@ def shown_voices(state: ScreenState, width: int) -> list[RollVoice]:
         instrument, chosen = state.instrument_of(track), track is state.selected
         drums = bool(instrument and plays_drums(instrument))
         switches = state.settings_of(track).switches
-        silent = switches.muted or switches.resting
-        if not chosen and (drums or silent):
+        if not (track.part and status.lead and (sounding := state.performance.sounding(track.part))):
             continue
-        if track.part and status.lead and (sounding := state.performance.sounding(track.part)):
-            tracks = [lane.track for lane in sounding.version.loop.lanes]
-            if track.identity not in tracks:  # its save has yet to land
-                continue
-            own_bpm = status.positions.get(track.part.identity, status.lead).bpm
-            scale = cells_per_beat(width) * status.lead.bpm / own_bpm
-            in_focus = chosen or state.selected.part is None
-            style = voice_colour(track.number) + ("" if in_focus and not switches.resting else " dim")
-            bar, now = float(sounding.version.loop.bar), int(sounding.beat * scale + 1e-6)
-            lane = tracks.index(track.identity)
-            voices.append(RollVoice(sounding.timeline, bar, lane, scale, now, style, in_focus, drums))
+        if (not chosen and (drums or switches.muted)) or track.identity not in sounding.version.loop.tracks:
+            continue  # in the last case, its save has yet to land
+        lane = sounding.version.loop.tracks.index(track.identity)
+        legs = [Leg(sounding.timeline if chosen or not switches.resting else None, lane)]
+        legs += (_leg(state, track.identity, one) for one in state.performance.coming(track.part))
+        own_bpm = status.positions.get(track.part.identity, status.lead).bpm
+        scale = cells_per_beat(width) * status.lead.bpm / own_bpm
+        in_focus = chosen or state.selected.part is None
+        style = voice_colour(track.number) + ("" if in_focus and not (chosen and switches.resting) else " dim")
+        bar, now = float(sounding.version.loop.bar), int(sounding.beat * scale + 1e-6)
+        if any(leg.timeline for leg in legs):
+            voices.append(RollVoice(tuple(legs), bar, scale, now, style, in_focus, drums))
     return voices
 
 
-def draw(voices: list[RollVoice], width: int, height: int) -> list[StyledRow]:
+def _leg(state: ScreenState, track: str, coming: Coming) -> Leg:
+    tracks, is_brought_in = coming.version.loop.tracks, not coming.top and track in state.performance.status.brought_in
+    if track not in tracks or not (is_brought_in or state.mix.plays_any(coming.scene, [track])):
+        return Leg(None, 0, coming.beat)
+    return Leg(coming.version.timeline_in(coming.scene), tracks.index(track), coming.beat, coming.top)
+
+
+def draw(voices: list[RollVoice], width: int, height: int, key: Key = Key()) -> list[StyledRow]:
+    """Draws some voices. The pitches at the left are spelt as `key` has them."""
     focused = [voice for voice in voices if voice.in_focus]
     drums = bool(focused) and all(voice.drums for voice in focused)
     voices, gutter = (focused, DRUM_GUTTER) if drums else (voices, GUTTER)
     width = max(width - gutter, 1)
     playhead = width // 4
     in_sight = [_notes_in_sight(voice, playhead, width) for voice in voices]
-    pitches = {pitch for voice in focused for pitch in voice.timeline.pitches_of(voice.lane)}
-    places, labels = (_drum_rows if drums else _pitch_rows)(pitches, height)
+    legs = (leg for voice in focused for leg in _legs_in_sight(voice, playhead, width))
+    pitches = {pitch for leg, _ in legs if leg.timeline for pitch in leg.timeline.pitches_of(leg.lane)}
+    places, labels = _drum_rows(pitches, height) if drums else _pitch_rows(pitches, height, key)
     halves, styles = [[0] * width for _ in range(height)], [["faint"] * width for _ in range(height)]
     for voice, notes in zip(voices, in_sight, strict=True):
         for first, last, pitch, velocity in notes:
@@ -93,12 +112,16 @@ def draw(voices: list[RollVoice], width: int, height: int) -> list[StyledRow]:
     return rows
 
 
-def _pitch_rows(pitches: set[int], height: int) -> tuple[PitchRows, list[str]]:
+def _pitch_rows(pitches: set[int], height: int, key: Key) -> tuple[PitchRows, list[str]]:
+    """A row holds two pitches or more. Its label is one that is played, or else one of the key."""
     low, high = min(pitches, default=60), max(pitches, default=72)
     semitones = max(high - low + 1, 2 * height)
     top, per_half = (low + high + semitones) // 2, semitones / (2 * height)
     halves = {pitch: divmod(math.floor((top - pitch) / per_half), 2) for pitch in range(128)}
-    labels = [pitch_name(top - math.ceil(2 * y * per_half)) if y % 2 == 0 else "" for y in range(height)]
+    labels = [""] * height
+    for y in range(0, height, 2):
+        own = [top - step for step in range(math.ceil(2 * y * per_half), math.ceil(2 * (y + 1) * per_half))]
+        labels[y] = key.spelled(max(own, key=lambda pitch: (pitch in pitches, key.nearest(pitch) == pitch)))
     return {pitch: (y, 1 << half) for pitch, (y, half) in halves.items()}, labels
 
 
@@ -118,13 +141,22 @@ def _drum_rows(pitches: set[int], height: int) -> tuple[PitchRows, list[str]]:
 def _notes_in_sight(voice: RollVoice, playhead: int, width: int) -> list[tuple[int, int, int, int]]:
     """For each note in sight: its first column, the column after its last, its pitch and its velocity."""
     scale, left, found = voice.cells_per_beat, voice.now - playhead, []
-    notes = voice.timeline.between(left / scale, (left + width) / scale)
-    for start, end, pitch, velocity in notes[notes["lane"] == voice.lane][:MOST_NOTES][_SHOWN].tolist():
-        first, last = round(start * scale) - left, round(end * scale) - left
-        if first < width and (first >= 0 or not voice.drums):
-            # A note ends one cell early, so that repeated notes do not merge.
-            found.append((max(first, 0), min(max(last - 1, first + 1), width), int(pitch), velocity))
+    for (timeline, lane, since, top), until in _legs_in_sight(voice, playhead, width):
+        if timeline is None:
+            continue
+        notes = timeline.between(max(left / scale, since) - top, min((left + width) / scale, until) - top)
+        for start, end, pitch, velocity in notes[notes["lane"] == lane][:MOST_NOTES][_SHOWN].tolist():
+            first, last = round((top + start) * scale) - left, round(min(top + end, until) * scale) - left
+            if since - _HAIR <= top + start < until - _HAIR and first < width and (first >= 0 or not voice.drums):
+                # A note ends one cell early, so that repeated notes do not merge.
+                found.append((max(first, 0), min(max(last - 1, first + 1), width), int(pitch), velocity))
     return found
+
+
+def _legs_in_sight(voice: RollVoice, playhead: int, width: int) -> list[tuple[Leg, float]]:
+    """Each leg that starts before the right edge, with the beat on which it ends."""
+    edge, ends = (voice.now - playhead + width) / voice.cells_per_beat, [leg.since for leg in voice.legs[1:]]
+    return [pair for pair in zip(voice.legs, [*ends, math.inf], strict=True) if pair[0].since < edge]
 
 
 def _bar_lines(voice: RollVoice, playhead: int, width: int) -> list[str]:

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Sequence
 
+from tuiseq.catalog.musical import Bars, Tempo
 from tuiseq.catalog.parameters import Choice, Drawbars, Label, Number, Switch, Value
 from tuiseq.liveset.layers.resolving import without_bar
 from tuiseq.liveset.layers.storing import knob_text
@@ -119,7 +120,7 @@ def _picks_up(slider: Number | Choice | Switch, now: Value, before: int | None, 
 
 
 def _at(slider: Number | Choice | Switch, position: int) -> Value:
-    if not isinstance(slider, Number) or slider.scale != "linear":
+    if not isinstance(slider, Number) or slider.scale != "linear" or isinstance(slider, Bars | Tempo):
         return slider.at_fraction(_share(position))
     value = float(slider.between(slider.low, slider.high, _share(position)))
     return slider.check(min(max(float(f"{value:.3g}"), slider.low), slider.high))
