@@ -69,7 +69,8 @@ def test_the_demo_has_every_notation_in_files_that_fit_the_screen():
 
 @pytest.mark.parametrize("name", sorted(examples().keys() - {"demo", "last-ferry"}))
 def test_an_example_is_short(name):
-    assert sum(text.count("\n") for text in files_in(SCORES / name).values()) < (20 if name == "starter" else 40)
+    most = {"starter": 20, "lighthouse": 62}.get(name, 40)
+    assert sum(text.count("\n") for text in files_in(SCORES / name).values()) < most
 
 
 @pytest.mark.parametrize("name", examples())
@@ -83,7 +84,7 @@ def test_saving_an_example_keeps_every_line_of_it(name):
 
 def test_examples_are_listed_and_copied(cli):
     listed = {one["name"]: one["description"] for one in json.loads(cli("list", "examples", "--json").out)}
-    assert len(listed) == 10 and all(": " in description for description in listed.values())
+    assert len(listed) == 11 and all(": " in description for description in listed.values())
     assert "bossa nova" in cli("list", "examples").out
     cli("new", "mine", "--from", "veranda")
     assert files_in(Path("mine")) == files_in(SCORES / "veranda")

@@ -1,6 +1,7 @@
 """The layers of a set that is open. This is the order in which they win:
 
-    a scene, over its sections' lines, over unsaved edits, over options, over `tuiseq.toml`, over the score, over the defaults
+    a scene, over its sections' lines, over unsaved edits, over options, over `tuiseq.toml`, over the score,
+    over the defaults
 
 A track and an effect keep their identities through every edit and rename, so their entries stay where they are.
 Only an address without a panel, such as `lead/cutoff`, moves, when its track gets another instrument.
