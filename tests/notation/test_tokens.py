@@ -35,6 +35,21 @@ def require_in_order(text, notation):
         ("solfege", "pan: sine(0 50 4)", "header joiner wave sign value value number sign"),
         ("solfege", '"a:2*2 ~ b(3)"', "quote note joiner index operator factor rest note sign argument sign quote"),
         ("solfege", '"bd [s', "quote note sign note"),
+        ("solfege", 'riff = "0 ~" % c', "name sign quote note rest quote comment"),
+        ("solfege", 'theme = do2 "0"4 mf', "name sign note length quote note quote length keyword"),
+        ("solfege", "sweep = sine(3 9 8)", "name sign wave sign value value number sign"),
+        ("solfege", "depth = 40% % c", "name sign value comment"),
+        ("solfege", "Section: a, first verse % c", "header joiner section sign section comment"),
+        ("solfege", "Song: a@4 b@8!2", "header joiner section operator factor section operator factor operator factor"),
+        ("solfege", "Song: a b@4\nSection: a b", "header joiner section operator factor header joiner section"),
+        ("solfege", 'Chords: "<i V7/B>"', "header joiner quote sign value value sign quote"),
+        ("solfege", 'Key: "A-minor C"', "header joiner quote value value quote"),
+        ("solfege", "Key: A2 minor", "header joiner tonic scale"),
+        ("solfege", "Speed: saw(90 99 8)", "header joiner wave sign value value number sign"),
+        ("solfege", '"bVII C/E/2"', "quote note note operator factor quote"),
+        ("solfege", "Effect: shift:by=-1/4", "header joiner effect sign field joiner value"),
+        ("dj", "sections(verse:P Q)", "keyword sign section joiner name name sign"),
+        ("dj", "shift(by:~1/4", "keyword sign field joiner value"),
         ("dj", "local A = [a#3 rest] in A end", "keyword name sign sign note rest sign keyword name keyword"),
         ("dj", "stretch(factor:~1 xx", "keyword sign field joiner number unknown"),
         ("dj", "wave('a b.wav", "keyword sign quote file"),
@@ -82,6 +97,57 @@ def test_a_note_knows_its_instrument(notation, marked, instrument, drums):
 def test_a_value_knows_its_panel_and_its_parameter(notation, marked, panel, parameter):
     scope = token_at(marked, notation).scope
     assert (scope.panel, scope.parameter.name) == (panel, parameter)
+
+
+@pytest.mark.parametrize(
+    ("marked", "kind", "word"),
+    [
+        ("do ¦riff", "name", "riff"),
+        ("¦riff4", "name", "riff"),
+        ('¦riff24\nriff2 = "0"', "name", "riff2"),
+        ("¦depth4", "unknown", "depth4"),  # only a pattern takes a length
+        ('"<¦riff!3 0>"', "name", "riff"),
+        ('"0*¦depth"', "name", "depth"),
+        ("pan: ¦depth", "name", "depth"),
+        ('pan: "0 ¦depth"', "name", "depth"),
+        ("pan: sine(0 ¦depth 4)", "name", "depth"),
+        ("Speed: ¦depth", "name", "depth"),
+        ("Effect: lowpass:cutoff=¦depth", "name", "depth"),
+        ("Effect: arp:mode=¦up", "value", "up"),
+        ("Effect: arp\nmode: ¦up", "value", "up"),
+        ("pan: ¦up", "name", "up"),
+        ("name: ¦riff", "value", "riff"),
+        ("Section: ¦riff", "section", "riff"),
+        ("Song: ¦riff@4", "section", "riff"),
+        ("¦do\ndo = re", "note", "do"),
+        ("Key: home\nhome = A ¦minor", "scale", "minor"),
+        ("Song: form\nform = ¦intro@4", "section", "intro"),
+        ('"0 pair"\npair = ¦3 5', "note", "3"),
+        ("one = ¦two\ntwo = one", "name", "two"),
+    ],
+)
+def test_names(marked, kind, word):
+    marked += '\nriff = "0 7"\ndepth = 40\nup = 5'
+    token = token_at(marked, "solfege")
+    assert (token.kind, marked.replace("¦", "")[slice(*token.span)]) == (kind, word)
+
+
+def test_a_line_reaches_the_effects_of_its_own_section_only():
+    text = "Instrument: saw\nEffect: delay\nSection: a\nEffect: reverb\nSection: {}\nwet: ¦5"
+    assert token_at(text.format("b"), "solfege").scope.panel == "delay"
+    assert token_at(text.format("a"), "solfege").scope.panel == "reverb"
+
+
+def test_a_section_can_make_drums_of_its_instrument():
+    text = 'Instrument: trumpet\n"{}36"\nSection: a\n"{}36"\nbank: 128'
+    assert not token_at(text.format("¦", ""), "solfege").scope.drums
+    assert token_at(text.format("", "¦"), "solfege").scope.drums
+
+
+def test_a_definition_has_the_scope_of_its_first_use():
+    text = "% depth\ndepth = ¦400\nsweep = sine(depth 900 8)\ndo\nEffect: lowpass:cutoff=sweep"
+    assert token_at(text, "solfege").scope.parameter.name == "cutoff"
+    assert token_at('beat = "¦36"\nInstrument: drums\nbeat4', "solfege").scope.drums
 
 
 def test_an_instrument_holds_however_far_above_it_stands():

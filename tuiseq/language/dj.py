@@ -11,7 +11,7 @@ from tuiseq.language.words import Word
 from tuiseq.notation.dj import vocabulary
 from tuiseq.notation.dj.forms import FORMS
 from tuiseq.notation.dj.operations import FUNCTIONS
-from tuiseq.notation.dj.tokens import DjTokens
+from tuiseq.notation.dj.tokens import DjTokens, names_sections
 from tuiseq.notation.solfege.headers import HELP
 
 _ABOUT = "A list plays in order: [c e g]. A form wraps it: stretch(factor:0.5 [c e g]). Tab shows what fits"
@@ -53,10 +53,14 @@ def _in_music(cursor: Cursor, tokens: DjTokens, plain: Slot) -> Slot:
     forms = list(_forms(english))
     about = next((word.help for word in forms if word.text == scope.record), _ABOUT)
     fields = []
-    if cursor.kind == "field" or not scope.field:
+    if names_sections(scope) and (cursor.kind == "section" or not scope.field):
+        fields = words.sections(tokens.sections_near(cursor.at), cursor.span, ":")
+    elif cursor.kind == "field" or not scope.field:
         names = FORMS[vocabulary.FORMS[scope.record]].fields if scope.record in vocabulary.FORMS else ()
         fields = [Word(vocabulary.spelling(name, scope.record, english), "parameter", about, ":") for name in names]
         fields += words.parameters(scope.parameters.values(), ":")
+    if cursor.kind == "section":
+        return replace(plain, words=fields, about=words.about_section(cursor.word))
     if cursor.kind == "field":
         return replace(plain, words=fields, about=about)
     keywords = [Word(word, "keyword", meaning) for word, meaning in _KEYWORDS.items()]

@@ -11,23 +11,20 @@ from itertools import accumulate, count
 from operator import add
 from pathlib import Path
 
-from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_data, read_score, scores_in
 from tuiseq.language.colours import LONGEST_LINE, Coloured, Colours
 from tuiseq.language.colours import TOML as TOML
 from tuiseq.language.notes import stepped
 from tuiseq.language.slots import Cursor, Slot, free_text
+from tuiseq.language.sounds import sound_at
 from tuiseq.language.words import Word
 from tuiseq.liveset.checking import check_set
 from tuiseq.notation.decoding import plain
 from tuiseq.notation.reading import named_by
 from tuiseq.notation.tokens import Tokens
 from tuiseq.saved.set_reading import find_field
-from tuiseq.score import Diagnostic, Reading, Score, Span, pitch_name
-from tuiseq.score.notes import in_range
-from tuiseq.score.stretches import tuner_for
-from tuiseq.theory.drums import TITLES
+from tuiseq.score import Diagnostic, Reading, Span
 from tuiseq.wording import folded
 
 Place = tuple[int, int]  # a line and a character of the editor's own text, both from 0
@@ -130,12 +127,15 @@ class Document:
         """The place of the word at an offset, its name if it has one, and a line about it."""
         slot = self.slot(at)
         whole = self.text[slot.span.start : slot.span.end]
-        for same in (str, folded) if stepped(whole, slot.notes, 0) is None else ():
-            if word := next((word for word in slot.words if same(word.text) == same(whole)), None):
-                return slot.span, word.text, word.help
+        is_note = stepped(whole, slot.notes, 0) is not None
+        offered = [word for word in slot.words if word.kind == "chord" or not is_note]
+        word = next((word for same in (str, folded) for word in offered if same(word.text) == same(whole)), None)
         score = self.reading and self.reading.score
-        if whole and score and not slot.is_text and (sound := _sound_at(score, slot.span)):
+        may_sound = whole and not slot.is_text and (is_note or not word)
+        if may_sound and score and (sound := sound_at(score, slot.span.start, whole)):
             return slot.span, whole, f"Plays {sound}"
+        if word:
+            return slot.span, word.text, word.help
         return slot.span, slot.parameter.name if slot.parameter else "", slot.about
 
     @cached_property
@@ -149,15 +149,3 @@ class Document:
             replace(error, span=find_field(self.text, ("tracks", name)), message=f"{name}: {error.message}")
             for name, error in names
         ]
-
-
-def _sound_at(score: Score, word: Span) -> str:
-    """The pitches that a word gives, in its key and its voice's octave, before any note effect."""
-    for voice in (version for one in score.voices for version in one.versions):
-        tuner = tuner_for(score, voice, score.harmony, voice.lines, voice.instrument)
-        if pitches := voice.music.pitches_of_word(word.start, tuner):
-            titles = TITLES if plays_drums(voice.instrument) else {}
-            shift = 0 if isinstance(octave := voice.lines.get("octave", 0), str) else 12 * int(octave)
-            moved = list(dict.fromkeys(in_range(pitch + shift) for pitch in pitches))
-            return " ".join(titles.get(pitch) or pitch_name(pitch) for pitch in moved[:8])
-    return ""

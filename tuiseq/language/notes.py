@@ -9,10 +9,14 @@ from tuiseq.score.tokens import Syntax
 from tuiseq.theory.chords import NUMERAL, NUMERALS, read_chord
 from tuiseq.theory.drums import ONLY_DRUMS
 from tuiseq.theory.key_names import DEGREES
+from tuiseq.theory.keys import Key, name_in_fifths
 from tuiseq.wording import folded
 
+# The b of `Ablues` is no flat.
+_TONIC = re.compile(r"(?i)(?:(?P<solfege>d[oó]|r[eé]|mi|f[aá]|sol|l[aá]|[st]i|ut)|[a-g])(?:[#♯♭]|b(?!l))?")
 
-def stepped(word: str, syntax: Syntax | None, by: int, octave: int = 4) -> str | None:
+
+def stepped(word: str, syntax: Syntax | None, by: int, octave: int = 4, key: Key | None = None) -> str | None:
     """The note so many steps from a word: along the scale for solfège, and by semitones for a letter or a chord.
 
     It is None if the word is no note, and the word itself at the end of the range. `octave` is that of a bare letter.
@@ -27,21 +31,34 @@ def stepped(word: str, syntax: Syntax | None, by: int, octave: int = 4) -> str |
         is_left_out = own == octave and not found[3] and not (syntax == "dj" and "#" in letter)
         return letter + str(own) * (not is_left_out) if 0 <= own <= 9 else word
     if syntax == "pattern" and read_chord(word):
-        return stepped_chord(word, by)
+        return stepped_chord(word, by, key or Key())
     return _ring_tone(word, by, octave) if syntax == "rtttl" else None
 
 
-def stepped_chord(word: str, by: int) -> str:
-    """A chord so many semitones on, with its bass, or a numeral so many degrees on."""
-    if found := NUMERAL.fullmatch(word.translate(SIGNS)):
+def stepped_chord(word: str, by: int, key: Key) -> str:
+    """A chord so many semitones on, or a numeral so many degrees on. Its bass moves as far as its root does."""
+    upper = word.partition("/")[0]
+    if found := NUMERAL.fullmatch(upper.translate(SIGNS)):
         numeral = NUMERALS[(NUMERALS.index(found["root"].lower()) + by) % len(NUMERALS)]
-        return (
-            word[: found.start("root")]
-            + (numeral if found["root"].islower() else numeral.upper())
-            + word[found.end("root") :]
-        )
+        numeral = numeral if found["root"].islower() else numeral.upper()
+        upper = upper[: found.start("root")] + numeral + upper[found.end("root") :]
+        old, new = read_chord(word, key), read_chord(upper, key)
+        if old and new and old.bass is not None:
+            return f"{upper}/{name_in_fifths(key.in_fifths(old.bass + new.root - old.root))}"
+        return upper
     letters = r"(?:^|(?<=/))([A-G])([#b]?)"
     return re.sub(letters, lambda one: _moved(one[1].lower(), one[2], 4, by)[0].capitalize(), word.translate(SIGNS))
+
+
+def stepped_tonic(word: str, by: int, key: Key) -> str:
+    """The word that starts the name of a key, with its tonic so many semitones on. Its octave and its scale stay."""
+    if not (found := _TONIC.match(word)):
+        return word
+    moved = key._replace(fifths=(key.fifths + 7 * by + 5) % 12 - 5, octave=None)  # from five flats to six sharps
+    tonic = moved.name.partition(" ")[0]
+    if found["solfege"]:
+        tonic = list(DEGREES)["CDEFGAB".index(tonic[0])].capitalize() + tonic[1:]
+    return (tonic.lower() if word[0].islower() else tonic) + word[found.end() :]
 
 
 def _ring_tone(word: str, by: int, octave: int) -> str | None:

@@ -1,12 +1,15 @@
 """A slot is a place in a score, with what may stand there. This module has the slots that the notations share."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import GM
+from tuiseq.catalog.musical import ChordName
 from tuiseq.catalog.parameters import Label, Parameter
 from tuiseq.language import words
 from tuiseq.language.words import Word
@@ -14,10 +17,13 @@ from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.notation.tokens import Tokens
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES, SIGNS
-from tuiseq.score import Span
+from tuiseq.score import Key, Span
 from tuiseq.score.tokens import Kind, Scope, Syntax, Token
+from tuiseq.theory.key_names import read_key
+from tuiseq.wording import HintedError
 
 _NOT_WORDS = ("comment", "sign", "operator", "quote", "joiner", "length")
+_KEY_NAME = re.compile(r"[\w#♯♭ .-]*")
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,8 @@ class Slot:
     parameter: Parameter | None = None  # whose value this is
     notes: Syntax | None = None  # how a note is written here, if one may be
     octave: int = 4  # of a letter note that names none
+    key: Key | None = None  # of the numerals here, or the one whose tonic this is
+    is_tonic: bool = False
     minus: str = ""  # the sign of a negative number, if there are any
     closes: str = ""  # the brackets and quotes that come in pairs here
     is_text: bool = False  # a comment or a title, which means nothing to the music
@@ -44,6 +52,7 @@ class Cursor(NamedTuple):
     scope: Scope
     word_start: int  # before an empty span, if what is typed there would only lengthen another token
     folder: Path
+    key: Key | None  # if the tokens can tell it
 
     @classmethod
     def on(cls, tokens: Tokens, at: int, folder: Path) -> "Cursor":
@@ -51,11 +60,15 @@ class Cursor(NamedTuple):
         comments = [token for token in near if token.kind == "comment" and token.span.start < at < token.span.end]
         if touched := comments or [token for token in near if _is_word(token)]:
             kind, span, scope = touched[-1]
-            return cls(text, at, span, kind, scope, span.start, folder)
+            return cls(text, at, span, kind, scope, span.start, folder, tokens.key_in(scope))
         # Where there is no word, the reader is asked what it would make of one letter.
         typed = type(tokens)(f"{text[:at]}z{text[at:]}").between(at + 1, at + 1)
         kind, span, scope = next(iter(typed), Token("sign", Span(at, at), Scope("value")))
-        return cls(text, at, Span(at, at), kind, scope, span.start, folder)
+        return cls(text, at, Span(at, at), kind, scope, span.start, folder, tokens.key_in(scope))
+
+    @property
+    def word(self) -> str:
+        return self.text[self.span.start : self.span.end]
 
     def is_first_after(self, offset: int) -> bool:
         """Whether nothing but spaces stands between an offset and the word."""
@@ -80,6 +93,8 @@ def shared_slot(cursor: Cursor, instruments: Sequence[Word] = ()) -> Slot | None
             return _one_of([*words.declared(INSTRUMENTS), *instruments, *words.programs()], cursor)
         case "effect":
             return _one_of(words.declared(ALL_EFFECTS), cursor)
+        case "tonic":
+            return _at_tonic(cursor)
         case "scale":
             return _one_of(words.scales(), cursor)
         case "field" if scope.syntax == "value":
@@ -99,6 +114,13 @@ def _one_of(offers: Sequence[Word], cursor: Cursor) -> Slot:
     return Slot(cursor.span, offers if cursor.word_start == cursor.span.start else (), eager=True)
 
 
+def _at_tonic(cursor: Cursor) -> Slot:
+    written = _KEY_NAME.match(cursor.text, cursor.span.start) if cursor.scope.syntax == "value" else None
+    with suppress(HintedError):
+        return Slot(cursor.span, key=read_key(written[0] if written else cursor.word), is_tonic=True)
+    return Slot(cursor.span)
+
+
 def _in_pattern(cursor: Cursor) -> Slot:
     scope = cursor.scope
     slot = Slot(cursor.span, about=_sign_at(cursor, cursor.at), closes="([{<")
@@ -108,10 +130,11 @@ def _in_pattern(cursor: Cursor) -> Slot:
         return replace(slot, about=_sign_at(cursor, cursor.span.start - 1))
     if scope.drums:
         return replace(slot, words=words.drums())
-    slot = replace(slot, notes="pattern", minus="-")
+    slot = replace(slot, notes="pattern", key=cursor.key, minus="-")
     if scope.instrument == SAMPLER and cursor.kind != "index":
         return replace(slot, words=words.samples(cursor.folder))
-    return slot if scope.instrument else replace(slot, words=words.drums())  # a drum would make it the drums
+    drums = [] if scope.instrument else words.drums()  # a drum would make it the drums
+    return replace(slot, words=[*drums, *words.chords(cursor.key, cursor.word, by_letter=False)])
 
 
 def _sign_at(cursor: Cursor, at: int) -> str:
@@ -124,8 +147,12 @@ def _in_value(cursor: Cursor, parameter: Parameter) -> Slot:
     scope, about, choices = cursor.scope, words.described(parameter), words.choices(parameter)
     if isinstance(parameter, Label):
         return free_text(cursor.at, about)
+    if isinstance(parameter, ChordName):
+        chords = words.chords(cursor.key, cursor.word, by_letter=True)
+        choices = [*chords, *(word for word in choices if word.text == parameter.default)]
     is_bare_dj = scope.syntax == "dj"
     slot = Slot(cursor.span, choices, about, parameter=parameter, minus="~" if is_bare_dj else "-", closes='([{<"')
+    slot = replace(slot, key=cursor.key)
     if scope.wave:
         usage, moves = WAVES[scope.wave]
         about = f"{moves}: {scope.wave}({usage}). {about}"

@@ -1,35 +1,96 @@
 """The words and the help that solfège offers at a place."""
 
 from dataclasses import replace
+from itertools import islice
 
+from tuiseq.catalog.parameters import Number
 from tuiseq.language import words
 from tuiseq.language.slots import Cursor, Slot, free_text, shared_slot
 from tuiseq.language.words import Word
 from tuiseq.notation.solfege.headers import HELP
 from tuiseq.notation.solfege.instruments import ALIASES
-from tuiseq.notation.solfege.layout import NAMES
-from tuiseq.notation.solfege.tokens import SolfegeTokens
+from tuiseq.notation.solfege.layout import NAMES, Line
+from tuiseq.notation.solfege.tokens import SET_CONTROLS, SolfegeTokens
 from tuiseq.notation.solfege.words import COMMANDS
 from tuiseq.score import DYNAMICS
+from tuiseq.score.song import LONGEST_STEP, MAX_STEPS
 from tuiseq.wording import folded
 
 _ABOUT = 'Notes look like do re mi, and a bar in quotes is a pattern: "bd*4". Tab shows what else fits'
+_BARS = Number("bars", 1, LONGEST_STEP, 1, "", "How long the scene lasts", "whole")
+_TIMES = Number("times", 1, MAX_STEPS - 1, 1, "", "How often the scene is played in a row", "whole")
+_MOST_NAMES = 500  # that are offered
+_LONGEST_SHOWN = 200  # characters of a definition
 
 
 def slot_at(cursor: Cursor, tokens: SolfegeTokens) -> Slot:
+    slot = _without_names(cursor, tokens)
+    if cursor.kind == "name" and (line := tokens.definition_of(cursor.word)):
+        is_defined_here = line.name_span == cursor.span
+        others = () if is_defined_here else (*slot.words, *_names(cursor, tokens))
+        return replace(slot, words=[_name(line), *others])
+    return replace(slot, words=[*slot.words, *_names(cursor, tokens)]) if _takes_names(cursor, slot) else slot
+
+
+def _without_names(cursor: Cursor, tokens: SolfegeTokens) -> Slot:
     scope, about = cursor.scope, HELP.get(cursor.scope.field, "")
     if cursor.kind in ("text", "comment"):
         return free_text(cursor.at, about)
+    if scope.field in ("section", "song") and cursor.kind != "header":
+        return _among_sections(cursor, tokens)
     if slot := shared_slot(cursor, _aliases(cursor, tokens.portuguese) if cursor.kind == "instrument" else ()):
         return replace(slot, about=slot.about or about)
     if scope.syntax == "value":
-        return Slot(cursor.span, about=about, closes="(" * (scope.field != "key"))
+        may_move = scope.field in ("", "bpm") and cursor.is_first_after(scope.start)
+        minus = "-" * (not scope.field)  # without a field, it is a definition whose parameter is not known
+        return Slot(cursor.span, words.waves() * may_move, about, minus=minus, closes="(" * (scope.field != "key"))
     if cursor.kind == "header":
         return Slot(cursor.span, _line_starts(cursor, tokens.portuguese), about, closes='["')
     offers = _music(scope.drums or not scope.instrument, tokens.portuguese)
     if cursor.is_first_after(cursor.text.rfind("\n", 0, cursor.span.start) + 1):
         offers = [*_line_starts(cursor, tokens.portuguese), *offers]
     return Slot(cursor.span, offers, _ABOUT, notes="solfege", closes='["')
+
+
+def _takes_names(cursor: Cursor, slot: Slot) -> bool:
+    scope = cursor.scope
+    if slot.is_text or slot.is_tonic or cursor.kind in ("header", "file", "scale"):
+        return False
+    if scope.field in ("instrument", "effect"):  # there a name can only be a setting's whole value
+        return cursor.kind == "value" and bool(scope.parameter) and cursor.span.start == scope.start
+    return not scope.field or scope.field in SET_CONTROLS
+
+
+def _names(cursor: Cursor, tokens: SolfegeTokens) -> list[Word]:
+    """The file's names, except the one that is being defined at the cursor."""
+    lines = islice(tokens.definitions(), _MOST_NAMES)
+    return [_name(line) for line in lines if not line.start <= cursor.at <= line.end]
+
+
+def _name(line: Line) -> Word:
+    shown = " ".join(line.text[:_LONGEST_SHOWN].split())
+    return Word(line.name, "name", shown + "…" * (len(line.text) > _LONGEST_SHOWN))
+
+
+def _among_sections(cursor: Cursor, tokens: SolfegeTokens) -> Slot:
+    """The slot in a `Section:` or a `Song:` line."""
+    field = cursor.scope.field
+    if cursor.kind == "factor":
+        count = _BARS if cursor.text[cursor.word_start - 1] == "@" else _TIMES
+        return Slot(cursor.span, about=words.described(count), parameter=count)
+    offers = words.sections(tokens.sections, cursor.span)
+    if field == "section":
+        known = {word.text for word in offers}
+        offers += [word for word in _named_by_song(tokens) if word.text not in known]
+    about = words.about_section(cursor.word) if field == "section" and cursor.word else HELP[field]
+    return Slot(cursor.span, offers if cursor.word_start == cursor.span.start else (), about, eager=True)
+
+
+def _named_by_song(tokens: SolfegeTokens) -> list[Word]:
+    spans = (tokens.written_out(line).value_span for line, _ in tokens.lines("song"))
+    named = (one.span for span in spans for one in tokens.between(*span) if one.kind == "section")
+    names = dict.fromkeys(" ".join(tokens.text[start:end].split()) for start, end in named)
+    return [Word(name, "section", f"{words.about_section(name)}, which the song names") for name in names]
 
 
 def _line_starts(cursor: Cursor, portuguese: bool) -> list[Word]:
@@ -40,7 +101,7 @@ def _line_starts(cursor: Cursor, portuguese: bool) -> list[Word]:
 
 def _aliases(cursor: Cursor, portuguese: bool) -> list[Word]:
     """The Portuguese names of instruments. An English file is offered only the one that it has already."""
-    written = folded(cursor.text[cursor.span.start : cursor.span.end])
+    written = folded(cursor.word)
     return [
         Word(alias, "instrument", f"The {meant}" + f", {-octaves} octaves down" * bool(octaves))
         for alias, (meant, octaves) in ALIASES.items()

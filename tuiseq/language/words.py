@@ -1,7 +1,7 @@
 """The words that can be offered and explained. All come from the declarations that the readers use."""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -13,11 +13,26 @@ from tuiseq.disk.sample_library import SampleLibrary
 from tuiseq.disk.sound_finder import audio_under, sample_folders
 from tuiseq.disk.soundfont.finding import banks_near
 from tuiseq.pattern.moving import WAVES
+from tuiseq.score import Span
+from tuiseq.theory.chords import CHORD, CHORDS, NUMERAL, NUMERALS, read_chord
 from tuiseq.theory.drums import DRUMS, TITLES
-from tuiseq.theory.keys import SCALES
+from tuiseq.theory.keys import SCALES, Key
 from tuiseq.wording import in_brief
 
-WordKind = Literal["instrument", "effect", "parameter", "choice", "wave", "drum", "scale", "sample", "keyword", "name"]
+WordKind = Literal[
+    "instrument",
+    "effect",
+    "parameter",
+    "choice",
+    "wave",
+    "drum",
+    "scale",
+    "sample",
+    "keyword",
+    "name",
+    "chord",
+    "section",
+]
 
 
 class Word(NamedTuple):
@@ -74,6 +89,44 @@ def scales() -> list[Word]:
         Word(name, "scale", f"Semitones above the tonic: {' '.join(map(str, scale.steps))}")
         for name, scale in SCALES.items()
     ]
+
+
+@lru_cache(64)
+def chords(key: Key | None, typed: str, by_letter: bool) -> tuple[Word, ...]:
+    """The numerals, those of the key first, and their chords by letter. A root that is typed gets all its endings."""
+    home = key or Key()
+    scale = {home.of_seven.pitch_of(degree) % 12 for degree in range(7)}
+    tried = [one for numeral in NUMERALS for one in (numeral.upper(), numeral, f"{numeral}dim")]
+    triads = {name: chord for name in tried if (chord := read_chord(name, home))}
+    own = [name for name, chord in triads.items() if {pitch % 12 for pitch in chord.voiced()} <= scale]
+    names = [*own, *(name for name in triads if not name.endswith("dim"))]
+    names += [triads[name].name for name in names] * by_letter
+    if found := NUMERAL.fullmatch(typed) or (by_letter and CHORD.fullmatch(typed)):
+        names += [typed, *(typed[: found.start("ending")] + ending for ending in CHORDS)]
+    return tuple(Word(name, "chord", about) for name in dict.fromkeys(names) if (about := _about_chord(name, key)))
+
+
+def _about_chord(word: str, key: Key | None) -> str:
+    """The help for a chord in a key, which may be unknown. It is empty if the word is no chord."""
+    home = key or Key()
+    if not (chord := read_chord(word, home)):
+        return ""
+    tones = " ".join(map(home.spelled, chord.voiced()))
+    if CHORD.fullmatch(word):
+        return f"The chord of {tones}"
+    return (
+        f"{chord.name} in {home.name}: {tones}" if key else f"A chord of the key, such as {chord.name} in {home.name}"
+    )
+
+
+def sections(written: Iterable[tuple[str, Span]], at: Span, ending: str = "") -> list[Word]:
+    """The names of a text's sections, without the one that is being typed at a place."""
+    names = dict.fromkeys(name for name, span in written if span != at)
+    return [Word(name, "section", about_section(name), ending) for name in names]
+
+
+def about_section(name: str) -> str:
+    return f"A section: what it holds plays only in the scene {name}"
 
 
 def audio_files(folder: Path) -> list[Word]:

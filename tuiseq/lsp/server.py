@@ -41,6 +41,7 @@ _ITEM_KINDS: dict[WordKind, types.CompletionItemKind] = {
     "sample": _ITEM.File,
     "keyword": _ITEM.Keyword,
     "name": _ITEM.Variable,
+    "section": _ITEM.Module,
 }
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
 

@@ -13,7 +13,7 @@ from tuiseq.catalog.values import literals_of
 from tuiseq.notation.patches import parameters_in
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import OPERATORS, QUOTES, RESTS, lexer
-from tuiseq.score import Span
+from tuiseq.score import Key, Span
 from tuiseq.score.tokens import Kind, Scope, Token
 from tuiseq.wording import folded
 
@@ -48,6 +48,10 @@ class Tokens:
         """At least the tokens of an excerpt, in order. Empty ones and those outside it are dropped afterwards."""
         raise NotImplementedError
 
+    def key_in(self, scope: Scope) -> Key | None:
+        """The key that the text gives to the words of a scope, if the notation can tell that without reading it."""
+        return None
+
 
 class Excerpt:
     """The part of a text that is asked for. Each method tokenizes one construct, which may reach far beyond it."""
@@ -58,6 +62,10 @@ class Excerpt:
     def matches(self, look: re.Pattern[str], start: int, end: int) -> Iterator[re.Match[str]]:
         """The matches that lie both in a stretch and in the excerpt."""
         return look.finditer(self.text, max(start, self.first), min(end, self.last))
+
+    def moves(self, start: int, end: int) -> bool:
+        """Whether a stretch starts with a pattern or a wave."""
+        return self.text.startswith(tuple(QUOTES), start, end) or bool(_WAVE.match(self.text, start, end))
 
     def stripped(self, kind: Kind, start: int, end: int, scope: Scope) -> Token:
         """A whole stretch as one token, without the spaces around it."""

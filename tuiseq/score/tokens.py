@@ -14,7 +14,8 @@ Kind: TypeAlias = Literal[
     "field",  # the name of a setting inside a line or a record, as in `cutoff=` or `factor:`
     "joiner",  # a sign that belongs to the word before it, such as the colon of either of those
     "keyword",
-    "name",  # one that the score gives: a variable or a tune
+    "name",  # one that the score gives: a definition, a variable or a tune
+    "section",  # the name of one, which is also a scene's
     "note",  # or whatever else sounds: a chord, a degree, a drum or a sample
     "rest",
     "length",  # of the note or the rest that it touches
@@ -52,6 +53,7 @@ class Scope(NamedTuple):
     panel: str = ""  # the instrument or the effect that has `parameter`; empty for the voice's own controls
     parameter: Parameter | None = None  # the one that it names, or whose value it is
     wave: str = ""  # the one whose brackets it stands in
+    sections: tuple[str, ...] = ()  # the names of the `Section:` line that it stands under
 
 
 class Token(NamedTuple):

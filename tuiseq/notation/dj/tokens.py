@@ -27,10 +27,14 @@ from tuiseq.wording import HintedError, folded
 
 # Only so many characters to either side of a place are looked at, so that a keystroke costs no more in a huge file.
 _LEAST_SEEN, _MOST_SEEN = 8000, 10_000
-# The parser joins the pieces of a sharp and of a negative number. To an editor each is one word.
-_WORD = re.compile(rf"(?P<sharp>\b[a-g]\#[0-9]\b)|(?P<negative>~[0-9]+\.?[0-9]*)|{LEXEME.pattern}", re.VERBOSE)
+# The parser joins the pieces of a sharp, a fraction and a negative number. To an editor each is one word.
+_WORD = re.compile(
+    rf"(?P<sharp>\b[a-g]\#[0-9]\b)|(?P<fraction>~?[0-9]+/[0-9]+(?![\w.]))|(?P<negative>~[0-9]+\.?[0-9]*)"
+    rf"|{LEXEME.pattern}",
+    re.VERBOSE,
+)
 _KINDS: dict[str | None, Kind] = {"comment": "comment", "open_comment": "comment", "sign": "sign", "sharp": "note"}
-_KINDS |= {"number": "number", "negative": "number"}
+_KINDS |= {"number": "number", "fraction": "number", "negative": "number"}
 _KNOWN_WORDS: dict[str, Kind] = dict.fromkeys([*NOTE_NAMES, *DRUMS], "note")
 _KNOWN_WORDS.update(dict.fromkeys(RESTS, "rest"))
 _KNOWN_WORDS.update(dict.fromkeys(KEYWORDS, "keyword"))
@@ -76,7 +80,7 @@ class _Outline:
         word, scope, top = lexeme[0], self._scope, self._open[-1]
         before = self.lexemes[number - 1] if number and self.lexemes[number - 1].lastgroup == "word" else None
         if word == ":" and before:
-            self.kinds |= {number - 1: "field", number: "joiner"}
+            self.kinds |= {number - 1: "section" if names_sections(top.scope) else "field", number: "joiner"}
             parameter = top.scope.parameters.get(name := before[0])
             panel = "" if top.patch and name in VOICE_PARAMETERS else top.scope.panel
             self._scope = self.scopes[-1] = top.scope._replace(field=name, panel=panel, parameter=parameter)
@@ -119,6 +123,11 @@ class _Outline:
         return scope
 
 
+def names_sections(scope: Scope) -> bool:
+    """Whether the fields of a scope's record are the names of sections."""
+    return vocabulary.FORMS.get(scope.record) == "sections"
+
+
 def _inside(outer: Scope, label: str, start: int) -> Scope:
     """The scope within a bracket. `label` is that of its record, if it has one."""
     if outer.parameter and label in WAVES:
@@ -156,6 +165,13 @@ class DjTokens(Tokens):
         for name in self._outline_of(at, at).words_before("="):
             names.setdefault(name[0], Span(*name.span()))
         return names
+
+    def sections_near(self, at: int) -> list[tuple[str, Span]]:
+        """Each name of a section in the text around a place, with its span."""
+        outline = self._outline_of(at, at)
+        outline.follow(len(outline.lexemes))
+        found = (outline.lexemes[number] for number, kind in outline.kinds.items() if kind == "section")
+        return [(one[0], Span(*one.span())) for one in found]
 
     def is_english_near(self, at: int) -> bool:
         return not vocabulary.uses_french({label[0] for label in self._outline_of(at, at).words_before("(")})

@@ -2,23 +2,44 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property, lru_cache
+from itertools import islice
+from typing import cast
 
 from tuiseq.catalog.general_midi import plays_drums
+from tuiseq.catalog.levels import CHORDS, KEY, TEMPO
+from tuiseq.catalog.musical import OWN_KEY, key_of
+from tuiseq.catalog.parameters import Label, Parameter
+from tuiseq.catalog.values import read_value, standing
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, stand_in_for
-from tuiseq.notation.solfege.layout import FREE_TEXT, LEXEME, Line, field_named, landmarks, line_of
-from tuiseq.notation.solfege.lines import VoiceLines
+from tuiseq.notation.solfege.layout import FREE_TEXT, LEXEME, PATTERN, Line, field_named, landmarks, line_of
+from tuiseq.notation.solfege.lines import Block, VoiceLines
+from tuiseq.notation.solfege.names import Names
 from tuiseq.notation.solfege.words import Command, read_word
 from tuiseq.notation.tokens import Excerpt, Tokens, token
-from tuiseq.score import DYNAMICS, Span
+from tuiseq.pattern.reader import QUOTES
+from tuiseq.score import DYNAMICS, Key, Span
 from tuiseq.score.tokens import Kind, Scope, Token
+from tuiseq.theory.key_names import read_key
+from tuiseq.wording import HintedError
+
+SET_CONTROLS: dict[str, Parameter] = {"bpm": TEMPO, "key": KEY, "chords": CHORDS}  # by their headers
 
 _LEXEME_OR_COMMA = re.compile(f"{LEXEME.pattern}|,")  # to the reader, a comma is a space
 _PART_OF_SIGN = re.compile(r"(?P<digits>[0-9/.]+)|[^0-9/.\s]+")
+_ONE_PATTERN = re.compile(PATTERN)
+_QUOTED = re.compile(f"{PATTERN}|[{QUOTES}].*")  # closed or not
+_NUMBER = re.compile(r"[-+−]?\.?[0-9]")
+_IN_SECTION = re.compile(rf"(?P<quote>[{QUOTES}])|(?P<sign>,)|(?P<section>[^,\s{QUOTES}]+(?:\s+[^,\s{QUOTES}]+)*)")
+_SONG_WORD = rf"[^\s@!{QUOTES}]"
+_LENGTH_SIGNS = "0123456789/."
+_COUNTS: tuple[Kind, ...] = ("factor", "argument", "number")
+_MAY_BE_NAMES: tuple[Kind, ...] = ("note", "index", "value", "tonic", "scale", *_COUNTS)
+_MOST_PLACES_TRIED, _MOST_NAMES_FOLLOWED = 30, 8  # in search of a name's use
 
 
 class SolfegeTokens(Tokens):
@@ -26,15 +47,49 @@ class SolfegeTokens(Tokens):
         super().__init__(text)
         self._landmarks = list(landmarks(text))
         self._lines = [found for found in self._landmarks if found["name"]]
+        self._definitions = {found["defined"]: found for found in reversed(self._landmarks) if found["defined"]}
         self._scopes: dict[int, tuple[Scope, Scope]] = {}  # by a line's number: its own, and that of the music under it
+        self._uses: dict[str, Scope | None] = {}
 
     @cached_property
     def portuguese(self) -> bool:
         return is_portuguese(self.text)
 
-    def lines(self) -> Iterator[tuple[Line, Scope]]:
-        """Each `Name: value` line, with what it belongs to."""
-        return ((line_of(found), self._scopes_of(number)[0]) for number, found in enumerate(self._lines))
+    def lines(self, field: str | None = None) -> Iterator[tuple[Line, Scope]]:
+        """Each `Name: value` line, or each that is one header, with what it belongs to."""
+        for number, found in enumerate(self._lines):
+            if not field or (field_named(found["name"]) == field == self._scopes_of(number)[0].field):
+                yield line_of(found), self._scopes_of(number)[0]
+
+    def definitions(self) -> Iterator[Line]:
+        """The definitions that the reader takes, from the top down."""
+        in_order = sorted(self._definitions.values(), key=re.Match.start)
+        return (line_of(found) for found in in_order if _can_be_a_name(found["defined"]))
+
+    def definition_of(self, name: str) -> Line | None:
+        return line_of(self._definitions[name]) if self._is_name(name) else None
+
+    def written_out(self, line: Line) -> Line:
+        """The line that has a line's value: the definition if that value is a name, or else the line itself."""
+        for _ in range(_MOST_NAMES_FOLLOWED):
+            line = self.definition_of(line.value) or line
+        return line
+
+    @cached_property
+    def sections(self) -> list[tuple[str, Span]]:
+        """Each name on a `Section:` line, with its span."""
+        lines = (line_of(found) for found in self._lines if field_named(found["name"]) == "section")
+        words = (found for line in lines for found in _IN_SECTION.finditer(self.text, *_value_of(line)))
+        return [(" ".join(found[0].split()), Span(*found.span())) for found in words if found["section"]]
+
+    def key_in(self, scope: Scope) -> Key:
+        """The key of a scope's section, or else the file's. Of one that moves, it is the first."""
+        lines = [(line, own.sections) for line, own in self.lines("key")]
+        of_section = (line for line, sections in lines if {*sections} & {*scope.sections[:1]})
+        for line in (*of_section, *(line for line, sections in lines if not sections)):
+            if key := _first_key(self.written_out(line).value):
+                return key
+        return Key()
 
     def scan(self, excerpt: Excerpt) -> Iterator[Token]:
         first = bisect_left(self._landmarks, excerpt.first, key=re.Match.end)
@@ -43,16 +98,134 @@ class SolfegeTokens(Tokens):
         number = bisect_right(self._lines, done, key=re.Match.end) - 1
         scope = self._scopes_of(number)[1]
         for found in self._landmarks[first:last]:
-            yield from _music(excerpt, done, found.start(), scope)
+            yield from self._music(excerpt, done, found.start(), scope)
             if found["name"]:
                 own, scope = self._scopes_of(number := number + 1)
-                yield from _line(excerpt, line_of(found), own)
+                yield from self._line(excerpt, line_of(found), own)
+            elif name := found["defined"]:
+                if name not in self._uses:
+                    self._uses[name] = self._scope_of_use(name, {name})
+                yield token("name", *found.span("defined"), scope)
+                yield excerpt.stripped("sign", found.end("defined"), found.start("definition"), scope)
+                yield from self._defined(excerpt, line_of(found), self._uses[name])
             elif self.text[found.start()] == "%":
                 yield token("comment", *found.span(), scope)
             else:
-                yield from excerpt.quoted(*found.span(), scope)
+                yield from self._with_names(excerpt.quoted(*found.span(), scope))
             done = found.end()
-        yield from _music(excerpt, done, excerpt.last, scope)
+        yield from self._music(excerpt, done, excerpt.last, scope)
+
+    def _line(self, excerpt: Excerpt, line: Line, scope: Scope) -> Iterator[Token]:
+        yield token("header", *line.name_span, scope)
+        yield excerpt.stripped("joiner", line.name_span.end, line.text_start, scope)
+        start, end = (line.text_start, line.end) if scope.field in FREE_TEXT else _value_of(line)
+        scope = scope._replace(syntax="value", start=start)
+        yield from self._value(excerpt, start, end, scope)
+        yield excerpt.stripped("comment", end, line.end, scope)
+
+    def _value(self, excerpt: Excerpt, start: int, end: int, scope: Scope) -> Iterable[Token]:
+        """The value of a header or a parameter."""
+        field = scope.field
+        if field == "chords" or (field in SET_CONTROLS and excerpt.moves(start, end)):
+            scope = scope._replace(parameter=SET_CONTROLS[field])
+        if scope.parameter or not field:
+            return self._with_names(excerpt.value(start, end, scope))
+        if field in FREE_TEXT:
+            return [excerpt.stripped("text", start, end, scope)]
+        if field in ("instrument", "effect"):
+            return self._with_names(
+                excerpt.patch("instrument" if field == "instrument" else "effect", start, end, scope)
+            )
+        if field == "song" and self._is_name(self.text[start:end]):
+            return [token("name", start, end, scope)]
+        if field in ("section", "song"):
+            look = _IN_SECTION if field == "section" else _in_song(frozenset(name for name, _ in self.sections))
+            return (token(cast(Kind, one.lastgroup), *one.span(), scope) for one in excerpt.matches(look, start, end))
+        words = (excerpt.key if field == "key" else excerpt.words)(start, end, scope)
+        return self._with_names(words) if field in SET_CONTROLS else words
+
+    def _music(self, excerpt: Excerpt, start: int, end: int, scope: Scope) -> Iterator[Token]:
+        for found in excerpt.matches(_LEXEME_OR_COMMA, start, end):
+            first, last = found.span()
+            if found.lastindex:
+                kind, size = _meaning(found[0])
+                if self._definitions and (name := self._name_in(found[0])):
+                    kind, size = "name", len(name)
+                yield token(kind, first, first + size, scope)
+                if first + size < last:
+                    yield token("length", first + size, last, scope)
+            elif found[0] in (">", "(3"):
+                yield token("operator", first, last, scope)
+            else:
+                for part in _PART_OF_SIGN.finditer(excerpt.text, first, last):
+                    yield token("length" if part.lastgroup else "sign", *part.span(), scope)
+
+    def _defined(self, excerpt: Excerpt, line: Line, use: Scope | None) -> Iterator[Token]:
+        """A definition's text, as it would be in the place of a use. That of an unused name goes by its look."""
+        start, end = line.text_start, line.end
+        is_quoted = self.text.startswith(tuple(QUOTES), start, end)
+        if use is None:
+            is_value = not is_quoted and (excerpt.moves(start, end) or _NUMBER.match(line.text))
+            use = Scope("value" if is_value else "solfege")
+        scope = use._replace(start=start, quote="", wave="")
+        if scope.parameter or scope.syntax == "value":
+            field = scope.field * (scope.field not in ("instrument", "effect"))
+            yield from self._value(excerpt, start, end, scope._replace(syntax="value", field=field))
+        elif scope.syntax == "pattern" and not is_quoted:
+            yield from self._with_names(excerpt.pattern(start, end, scope))
+        else:
+            scope = scope._replace(syntax="solfege")
+            for found in _QUOTED.finditer(self.text, start, end):
+                if found.end() >= excerpt.first:
+                    yield from self._music(excerpt, start, found.start(), scope)
+                    yield from self._with_names(excerpt.quoted(*found.span(), scope))
+                if (start := found.end()) > excerpt.last:
+                    return
+            yield from self._music(excerpt, start, end, scope)
+
+    def _scope_of_use(self, name: str, followed: set[str]) -> Scope | None:
+        """The scope of a name's first use. `followed` gathers the names that are gone through, to end a circle."""
+        places = re.finditer(rf"{name}(?<![\w#]{name})[0-9/.]*+(?![\w#])", self.text)
+        for start, end in map(re.Match.span, islice(places, _MOST_PLACES_TRIED)):
+            around = self._landmarks[max(bisect_right(self._landmarks, start, key=re.Match.start) - 1, 0)]
+            is_inside, excerpt = around.start() <= start < around.end(), Excerpt(self.text, start, end)
+            if is_inside and (outer := around["defined"]):
+                if outer in followed or len(followed) == _MOST_NAMES_FOLLOWED:
+                    continue
+                followed.add(outer)
+                found = self._defined(excerpt, line_of(around), self._scope_of_use(outer, followed))
+            elif is_inside and self.text[around.start()] == "%":
+                continue
+            else:
+                found = self.scan(excerpt)
+            if use := next((one for one in found if one[:2] == ("name", (start, start + len(name)))), None):
+                return use.scope
+        return None
+
+    def _with_names(self, tokens: Iterable[Token]) -> Iterable[Token]:
+        """The tokens of a pattern or a value, with the kind "name" for each word that stands for a definition."""
+        return map(self._as_name, tokens) if self._definitions else tokens
+
+    def _as_name(self, one: Token) -> Token:
+        kind, (start, end), scope = one
+        if kind not in _MAY_BE_NAMES or not self._is_name(word := self.text[start:end]):
+            return one
+        is_inside_a_setting = scope.field in ("instrument", "effect") and (start > scope.start or not scope.parameter)
+        if is_inside_a_setting or (scope.parameter and _is_own_word(scope.parameter, word)):
+            return one
+        if kind in _COUNTS:  # so that its definition is a plain number too, and no note or value of the parameter
+            scope = scope._replace(syntax="value", field="", parameter=None)
+        return token("name", start, end, scope)
+
+    def _is_name(self, word: str) -> bool:
+        return word in self._definitions and _can_be_a_name(word)
+
+    def _name_in(self, word: str) -> str:
+        """The name that a word among the notes is, or the longest name of a pattern that it adds a length to."""
+        for end in range(min(len(word), 100), len(word.rstrip(_LENGTH_SIGNS)) - 1, -1):
+            if (line := self.definition_of(word[:end])) and (end == len(word) or _ONE_PATTERN.fullmatch(line.text)):
+                return line.name
+        return ""
 
     def _scopes_of(self, number: int) -> tuple[Scope, Scope]:
         """The scopes of a line and of the music under it. Number -1 stands for the top of the file."""
@@ -74,56 +247,74 @@ def _scopes_in_voice(written: tuple[tuple[str, str], ...], is_named: bool) -> li
     instrument = stand_in_for(lines.pop(0)) if is_named else Instrument.built_in(PIANO.type)
     voice = VoiceLines(instrument.patch)
     music = Scope("solfege", instrument=instrument.patch.type * is_named, parameters=voice.parameters)
-    scopes = [(music._replace(field="instrument"), music)]
+    scopes = [(music._replace(field="instrument"), music, voice.blocks[0])]
     for line in lines:
         own = music._replace(field=line.field or "")
         with suppress(Problem):
             if panel := voice.panel_for(line):
                 own = music._replace(panel=panel.patch.type, parameter=panel.parameters[line.plain_name])
                 voice.set(panel, line)
-            elif line.field == "effect":
-                voice.add_effect(line)
-        music = music._replace(parameters=voice.parameters) if line.field == "effect" else music
-        scopes.append((own, music))
-    drums = plays_drums(voice.instrument.patch)
-    return [(own._replace(drums=drums), music._replace(drums=drums)) for own, music in scopes]
+            elif line.field in ("effect", "section"):
+                (voice.add_effect if line.field == "effect" else voice.start_section)(line)
+        music = music._replace(parameters=voice.parameters) if line.field in ("effect", "section") else music
+        scopes.append((own, music, voice.blocks[-1]))
+    drums = {block: _plays_drums(voice, block) for block in voice.blocks}
+    return [
+        (
+            own._replace(drums=drums[block], sections=block.names),
+            music._replace(drums=drums[block], sections=block.names),
+        )
+        for own, music, block in scopes
+    ]
 
 
-def _line(excerpt: Excerpt, line: Line, scope: Scope) -> Iterator[Token]:
-    yield token("header", *line.name_span, scope)
-    yield excerpt.stripped("joiner", line.name_span.end, line.text_start, scope)
-    start, scope = line.text_start, scope._replace(syntax="value", start=line.text_start)
-    end = line.end if scope.field in FREE_TEXT else start + line.text.find(line.value) + len(line.value)
-    if not scope.field:
-        yield from excerpt.value(start, end, scope)
-    elif scope.field in FREE_TEXT:
-        yield excerpt.stripped("text", start, end, scope)
-    elif scope.field in ("instrument", "effect"):
-        yield from excerpt.patch("instrument" if scope.field == "instrument" else "effect", start, end, scope)
-    else:
-        yield from (excerpt.key if scope.field == "key" else excerpt.words)(start, end, scope)
-    yield excerpt.stripped("comment", end, line.end, scope)
+def _plays_drums(voice: VoiceLines, block: Block) -> bool:
+    patch = voice.instrument.patch
+    for panel, name, value in block.values:
+        patch = patch.with_value(name, value) if panel is voice.instrument else patch
+    return plays_drums(patch)
 
 
-def _music(excerpt: Excerpt, start: int, end: int, scope: Scope) -> Iterator[Token]:
-    for found in excerpt.matches(_LEXEME_OR_COMMA, start, end):
-        first, last = found.span()
-        if found.lastindex:
-            kind, size = _meaning(found[0])
-            yield token(kind, first, first + size, scope)
-            if first + size < last:
-                yield token("length", first + size, last, scope)
-        elif found[0] in (">", "(3"):
-            yield token("operator", first, last, scope)
-        else:
-            for part in _PART_OF_SIGN.finditer(excerpt.text, first, last):
-                yield token("length" if part.lastgroup else "sign", *part.span(), scope)
+def _value_of(line: Line) -> Span:
+    """The span of a line's value without its comment."""
+    return Span(line.text_start, line.text_start + line.text.find(line.value) + len(line.value))
+
+
+@lru_cache(8)
+def _in_song(sections: frozenset[str]) -> re.Pattern[str]:
+    """Matches one token of a song, in a group that has the name of its kind. A section's name may hold spaces."""
+    spaced = sorted((name for name in sections if " " in name), key=len, reverse=True)
+    known = "".join(r"\s+".join(map(re.escape, name.split())) + f"(?!{_SONG_WORD})|" for name in spaced)
+    signs = f"(?P<quote>[{QUOTES}])|(?P<operator>[@!])"
+    return re.compile(f"{signs}|(?P<factor>(?<=[@!]){_SONG_WORD}+)|(?P<section>{known}{_SONG_WORD}+)")
+
+
+@lru_cache(64)
+def _first_key(written: str) -> Key | None:
+    with suppress(HintedError):
+        return read_key(written)
+    with suppress(HintedError):
+        first = standing({KEY.name: read_value(KEY, written)})[KEY.name]
+        return None if first == OWN_KEY else key_of(first)
+    return None
+
+
+@lru_cache(4096)
+def _can_be_a_name(word: str) -> bool:
+    """Asks the reader about one name, since the `Names` of a whole file would cost too much after each keystroke."""
+    return word in Names("", [Line(word, "~", 0, Span(0, 0), 0, defines=True)]).definitions
+
+
+def _is_own_word(parameter: Parameter, word: str) -> bool:
+    with suppress(HintedError):
+        return isinstance(parameter, Label) or parameter.parse(word) is not None
+    return False
 
 
 @lru_cache(1024)
 def _meaning(word: str) -> tuple[Kind, int]:
     """The kind of a word, and the number of its characters that come before its length."""
-    name = word.rstrip("0123456789/.")
+    name = word.rstrip(_LENGTH_SIGNS)
     if word in DYNAMICS or not name:
         return "keyword", len(name)
     for tried in (name, word):  # the digits of `drum26` are no length
