@@ -34,12 +34,12 @@ def score_text(voices, edit=0, edited=range(16)):
 
 
 def song_text(edit=0):
-    """Eight voices with eight sections each, under the set's chords. Each edit gives one section a new pattern."""
-    parts = ['Speed: 128\nKey: Am\nChords: "<i VI III VII>"\nSong: ' + " ".join(f"s{n}@8" for n in range(8))]
+    """Eight voices with eight sections each, under the set's chords. Each edit is to a section that plays."""
+    parts = ['Speed: 128\nKey: Am\nChords: "<i VI III VII>"\nSong: ' + " ".join(f"s{n}@16" for n in range(8))]
     for number, (name, notes, lines) in enumerate(VOICES):
         parts.append(f"Instrument: {name}\n{'numbers: chords' * (name != 'drums')}\n{lines}")
         for section in range(8):
-            own = edit * (8 * section + number == edit % 64)
+            own = edit * ((section, number) == (0, edit % 8))
             pattern = f'"{notes.format(n=(section + own) % 12)}{" " * own}"'
             parts.append(f"Section: s{section}\n{pattern}\npan: {10 * section}")
     return "\n".join(parts)
@@ -48,8 +48,9 @@ def song_text(edit=0):
 def sections(server):
     Path("set").mkdir()
     (path := Path("set/a.solfege")).write_text(song_text())
-    saves = delays_in_runs(lambda _, n: path.write_text(song_text(n)), "revision", "--quantize=now")
-    yield delay_row("From a save of eight voices with eight sections each, to the engine", saves, 30)
+    for what, field, which in ("the scene that plays", "revision", 0), ("all scenes", "loads", -1):
+        saves = delays_in_runs(lambda _, n: path.write_text(song_text(n)), field, "--quantize=now", which=which)
+        yield delay_row(f"From a save of eight voices with eight sections each, until the engine has {what}", saves, 30)
 
 
 def _threads_seconds(pid, name):

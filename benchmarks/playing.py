@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import os
 import random
 import sys
@@ -37,8 +38,11 @@ def read_log():
     return [Logged(*json.loads(line)) for line in Path("status.log").read_text().split("\n")[:-1]]
 
 
-def _delays_until(act, field, numbers):
-    """From each act until the audio process has made the first block that shows it, in ms."""
+def _delays_until(act, field, numbers, which):
+    """From each act until the audio process has made the first block that shows it, in ms.
+
+    Where an act leads to several changes, `which` picks one.
+    """
     moments = []
     for number in numbers:
         time.sleep(0.3 + random.random() / 10)
@@ -46,16 +50,20 @@ def _delays_until(act, field, numbers):
         act(number)
     time.sleep(1)
     changes = [new.time for old, new in itertools.pairwise(read_log()) if getattr(old, field) != getattr(new, field)]
-    return [1000 * (next(change for change in changes if change > moment) - moment) for moment in moments]
+    own = (
+        [change - start for change in changes if start < change < end]
+        for start, end in itertools.pairwise([*moments, math.inf])
+    )
+    return [1000 * delays[which] for delays in own]
 
 
-def delays_in_runs(act, field, *arguments, keys=""):
+def delays_in_runs(act, field, *arguments, keys="", which=0):
     """Twenty acts in each of several runs. The act is given the terminal, and a number that does not come again."""
     runs = []
     for first in range(1, 20 * RUNS, 20):
         with playing(*arguments) as terminal:
             terminal.press(keys)
-            runs.append(_delays_until(partial(act, terminal), field, range(first, first + 20)))
+            runs.append(_delays_until(partial(act, terminal), field, range(first, first + 20), which))
     return runs
 
 

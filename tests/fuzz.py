@@ -147,7 +147,7 @@ if __name__ == "__main__":
         (CORPUS / f"seed-{number}").write_bytes(seed.read_bytes())
     for number, made in enumerate(made_seeds()):
         (CORPUS / f"made-{number}").write_bytes(made)
-    pages = (Path(__file__).parents[1] / "docs" / f"{page}.md" for page in ("patterns", "note-effects"))
+    pages = (Path(__file__).parents[1] / "docs" / f"{page}.md" for page in ("patterns", "note-effects", "songs"))
     manual = "".join(page.read_text("utf-8") for page in pages)
     quoted = rf"```{TARGET}\n([^`]*)" if TARGET != "pattern" else r'"([^"\n]+)"|`(a[^`"]*|\w+\([^`"]*)`'
     for number, seed in enumerate(re.finditer(quoted, manual)):

@@ -1,11 +1,14 @@
 """Names in solfège: a name means what its text would mean in its place."""
 
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import tuiseq
 from tests.scores import notes_of, pitches_of, places, read, written
-from tests.songs import played
+from tests.songs import pitches, played
 from tuiseq.score.stretches import written_out
 
 WORDS = st.sampled_from(["c", "e3", "0", "-2", "4#", "Am", "V7", "~", "do"])
@@ -173,3 +176,29 @@ def chain(first, each, count):
 )
 def test_names_are_no_way_round_the_limits(text, says):
     assert says in solfege(text).describe()
+
+
+@pytest.mark.parametrize("setting", ["sine({} 900 4)", '"<{} 900>"', "{}"])
+def test_a_name_can_stand_anywhere_in_a_setting(setting):
+    def sound(value):
+        Path("a.solfege").write_text(
+            f'dark = 300\nInstrument: saw\n"c"\nEffect: lowpass:cutoff={setting.format(value)}'
+        )
+        return tuiseq.render("a.solfege", bars=2)[:100_000]
+
+    assert (sound("dark") == sound(300)).all() and (sound("dark") != sound(500)).any()
+
+
+def test_in_a_song_a_section_wins_over_a_name():
+    assert pitches('verse = "c e"\nSong: verse\nSection: verse\nverse') == [60, 64]
+    assert pitches('form = b a\nSong: form\nSection: a\n"c"\nSection: b\n"e"') == [64, 60]
+
+
+@pytest.mark.parametrize("step", ["a@0", "a@x", "@4", "a@2!0"])
+def test_the_reader_refuses_a_wrong_length_in_a_song(step):
+    (error,) = read(f'Section: a\n"c"\nSong: a {step}', "solfege").errors
+    assert step in error.message and error.span.start >= 21
+
+
+def test_a_tune_with_the_name_of_a_parameter_may_go_out_of_use():
+    assert not read("low = do re mi\nfa", "solfege").errors

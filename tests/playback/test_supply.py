@@ -1,6 +1,7 @@
 """A set that keeps changing is sent to the audio process a stretch at a time."""
 
 import os
+import pickle
 import signal
 import time
 import tracemalloc
@@ -19,6 +20,15 @@ from tuiseq.playback.supply import Prefetcher
 
 RISING = 'Instrument: sine\n"<-14 .. 20>"'
 BUSY = 'Speed: 240\n"bd*4, hh*8?, [sd | cp]"\nvelocity: random(50 100)\nEffect: lowpass\ncutoff: drift(300 5000 2)'
+SONG = """Speed: 240
+Song: a@4 b@2
+Instrument: saw
+Effect: lowpass:cutoff=sine(400 3000 2)
+Section: a
+"c@3 e"
+Section: b
+"{}"
+"""
 
 
 def pitch(audio):
@@ -81,6 +91,38 @@ def test_the_song_that_is_played_live_is_the_one_that_is_rendered(write, clock):
     live, rendered = np.hstack(played), tuiseq.render("set").T
     live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 8 * RATE] for audio in (live, rendered))
     np.testing.assert_allclose(live, rendered, atol=1e-4)
+
+
+def test_a_save_reaches_the_playing_scene_first_and_the_others_follow_without_a_seam(write, clock):
+    path, played, loads = write("a.solfege", SONG.format("g")), [], []
+    with clock.performance(open_set(path), DeviceOptions(fallback_rate=RATE), once=True) as performance:
+        performance.listeners.append(played.append)
+        clock.until(lambda: performance.lead_beat() > 1)
+        send = performance.supervisor.send
+        performance.supervisor.send = lambda command: (loads.append(getattr(command, "loop", None)), send(command))
+        path.write_text(SONG.format("a a"))
+        clock.until(lambda: performance.status.finished)
+    assert ["b" in loop.scenes for loop in loads if loop] == [False, True]
+    live, rendered = np.hstack(played), tuiseq.render(path).T
+    live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 6 * RATE] for audio in (live, rendered))
+    np.testing.assert_allclose(live, rendered, atol=1e-4)
+
+
+def test_the_other_scenes_join_a_save_that_has_landed_without_changing_its_sound(write):
+    song = (
+        'Song: a@4 b\nInstrument: saw\nEffect: lowpass\ncutoff: sine(400 3000 2)\nSection: a\n"c@3 e"\nSection: b\n"{}"'
+    )
+    liveset = open_set(path := write("a.solfege", SONG.format("g")))
+    path.write_text(SONG.format("a"))
+    liveset.refresh(only="a")
+    assert liveset.is_unfinished
+    engine = Engine(RATE, liveset.mix, liveset.loops)
+    engine.play()
+    liveset.refresh()
+    first = play(engine, 0.5)
+    engine.load("a.solfege", pickle.loads(pickle.dumps(liveset.loops["a.solfege"].to_send(range(4)))))
+    (whole := Engine(RATE, liveset.mix, liveset.loops)).play()
+    np.testing.assert_allclose(np.hstack([first, play(engine, 9)]), play(whole, 9.5), atol=1e-4)
 
 
 @pytest.mark.parametrize("fault", ["the interface stalls", "the audio process is killed"])

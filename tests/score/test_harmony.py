@@ -14,6 +14,7 @@ import tuiseq
 from tests.measure import RATE, hz_of, part, peak_hz, sine
 from tests.scores import places, read
 from tests.songs import checked, pitches, played, voices_of
+from tuiseq.catalog.levels import KEY
 from tuiseq.score.stretches import PlayedVoice, possible_pitches
 from tuiseq.theory.chords import read_chord
 from tuiseq.theory.key_names import read_key
@@ -201,3 +202,7 @@ def test_any_stretch_equals_its_halves(music, line, effects, data):
     halves = [note for half in pairwise(cuts) for note in PlayedVoice(score, voice, launched=launched).notes(*half)]
     assert sorted(note[:4] for note in halves) == sorted(note[:4] for note in whole.notes(cuts[0], cuts[2]))
     assert {note.pitch for note in halves} <= set(possible_pitches(voice, 0, whole.effects, whole.tuner))
+
+
+def test_a_key_keeps_its_octave_when_it_is_turned():
+    assert [KEY.nudge("A2-minor", 1), KEY.nudge("A-minor", -1)] == ["Bb2-minor", "Ab-minor"]

@@ -155,7 +155,12 @@ class SpelledKey(KeyName):
         return super().between(super().check(low), super().check(high), share)
 
     def nudge(self, value: Value, steps: float) -> Value:
-        return super().nudge(super().check(value), steps)
+        new = super().nudge(super().check(value), steps)
+        if OWN_KEY in (value, new) or (octave := key_of(value).octave) is None:
+            return new
+        with suppress(HintedError):  # it may have no signature
+            return self.check(str(new).replace("-", f"{octave}-", 1))
+        return new
 
 
 @dataclass(frozen=True)

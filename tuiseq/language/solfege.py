@@ -7,10 +7,10 @@ from tuiseq.catalog.parameters import Number
 from tuiseq.language import words
 from tuiseq.language.slots import Cursor, Slot, free_text, shared_slot
 from tuiseq.language.words import Word
-from tuiseq.notation.solfege.headers import HELP
+from tuiseq.notation.solfege.headers import HELP, SET_CONTROLS
 from tuiseq.notation.solfege.instruments import ALIASES
 from tuiseq.notation.solfege.layout import NAMES, Line
-from tuiseq.notation.solfege.tokens import SET_CONTROLS, SolfegeTokens
+from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.notation.solfege.words import COMMANDS
 from tuiseq.score import DYNAMICS
 from tuiseq.score.song import LONGEST_STEP, MAX_STEPS
@@ -56,8 +56,8 @@ def _takes_names(cursor: Cursor, slot: Slot) -> bool:
     scope = cursor.scope
     if slot.is_text or slot.is_tonic or cursor.kind in ("header", "file", "scale"):
         return False
-    if scope.field in ("instrument", "effect"):  # there a name can only be a setting's whole value
-        return cursor.kind == "value" and bool(scope.parameter) and cursor.span.start == scope.start
+    if scope.field in ("instrument", "effect"):
+        return cursor.kind != "field" and bool(scope.parameter)
     return not scope.field or scope.field in SET_CONTROLS
 
 

@@ -8,10 +8,10 @@ from itertools import groupby
 
 from tuiseq.notation.patches import every_parameter
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.headers import HeaderReader
+from tuiseq.notation.solfege.headers import SET_CONTROLS, HeaderReader
 from tuiseq.notation.solfege.layout import Line, field_named
 from tuiseq.notation.solfege.names import Names
-from tuiseq.notation.solfege.tokens import SET_CONTROLS, SolfegeTokens
+from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.score import Report, Span
 from tuiseq.score.tokens import Scope
 

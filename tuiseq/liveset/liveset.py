@@ -64,6 +64,7 @@ class LiveSet:
         self.target: Target | None = None  # until it is known, clips are not made
         self.pulse: Pulse | None = None  # of the longest score, by which the set's key and chords move
         self.ramps = Ramps()
+        self.is_unfinished = False
         self.by_hand = frozenset[str]()  # the tracks that a keyboard plays, or has played
         # Given a part's identity, its score, and whether that is newly saved: the bar on which a change would be heard.
         self.landing_bar: Callable[[str, Score, bool], Fraction] = lambda identity, score, is_save: Fraction(0)
@@ -132,8 +133,12 @@ class LiveSet:
         if any(reading.errors for reading in self.readings):
             raise InputError("\n".join(reading.describe() for reading in self.readings if reading.diagnostics))
 
-    def refresh(self) -> None:
-        """Catches up with the disk and the settings. A file that did not change costs one read."""
+    def refresh(self, only: str | None = None) -> None:
+        """Catches up with the disk and the settings. A file that did not change costs one read.
+
+        To be heard sooner, a save can be arranged for `only` one scene. It `is_unfinished` until the next call.
+        """
+        self.is_unfinished = False
         self.settings.file.refresh()
         files = self._list_files()
         gone = [part for name, part in self.parts.items() if name not in files]
@@ -163,11 +168,14 @@ class LiveSet:
         refused = self._refusals.among(read, self.mix)
         for name, part in parts.items():
             part = part if part.identity == identities[name] else replace(part, identity=identities[name])
-            parts[name] = part if name in refused else self._arranged(part, Lead(self.pulse, name == leading), lead)
+            if name not in refused:
+                part = self._arranged(part, Lead(self.pulse, name == leading), lead, only)
+            parts[name] = part
         # The settings go with the saves that play, and not with one that was refused.
         self.settings.follow({name: part.version.save if part.version else part.save for name, part in parts.items()})
         parts = self._advised(parts, refused.values())
-        self.ramps.forget_unused()
+        if not self.is_unfinished:
+            self.ramps.forget_unused()
         self._missing_since = {name: since for name, since in self._missing_since.items() if name in parts}
         in_use = {part.identity for part in parts.values()}
         self._arrangements = {identity: known for identity, known in self._arrangements.items() if identity in in_use}
@@ -216,7 +224,7 @@ class LiveSet:
             for name, part in parts.items()
         }
 
-    def _arranged(self, part: Part, lead: Lead, longest: Score | None) -> Part:
+    def _arranged(self, part: Part, lead: Lead, longest: Score | None, only: str | None) -> Part:
         identity, old = part.identity, part.version
         if part.reading.score and (save := part.save):
             reading, audio, data = part.reading, part.audio, part.data
@@ -238,6 +246,9 @@ class LiveSet:
         def start_of(address: Address, value: str) -> Fraction:
             return self.ramps.start_of(address, value, lambda: self.landing_bar(identity, score, is_save))
 
+        # Audio may be refused in any scene, and that must be known before a part of the save plays.
+        only = only if is_save and not (inputs.target or inputs.banks) else None
+        self.is_unfinished |= only is not None
         same_music_as = 0
         if is_save and old and known and score is old.score and inputs.has_same_music(known[0], score):
             same_music_as = old.loop.same_music_as or old.loop.revision
@@ -247,7 +258,7 @@ class LiveSet:
                 if known and not is_save
                 else arrange(inputs, score, maker, next(self._revisions), same_music_as)
             )
-            loop, timelines = arrangement.under(mix, lead, start_of, by_hand=self.by_hand)
+            loop, timelines = arrangement.under(mix, lead, start_of, by_hand=self.by_hand, only=only)
         except InputError as error:
             if known:  # the last good save plays on, and this is not tried again until something changes
                 self._arrangements[identity] = inputs, known[1]

@@ -11,7 +11,7 @@ from typing import TypeVar
 from tuiseq.notation import limits
 from tuiseq.notation.floods import Chains, refuse_floods
 from tuiseq.notation.problem import Problem
-from tuiseq.pattern.measures import Together, common_period, longest_period
+from tuiseq.pattern.measures import ONE, Together, common_period, longest_period
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import Score, Voice
 from tuiseq.score.music.patterns import PlacedPattern, words_in
@@ -38,7 +38,8 @@ def counted(reached: Iterable[tuple[Fraction, Placed]]) -> list[Placed]:
     for place, own in bars.items():
         *before, totals[place] = accumulate((own[time] for time in sorted(own)), initial=0)
         firsts[place] = dict(zip(sorted(own), before, strict=True))
-    return [replace(p, first=firsts[p.source.place][time], advance=totals[p.source.place]) for time, p in reached]
+    found = ((placed, firsts[placed.source.place][time], totals[placed.source.place]) for time, placed in reached)
+    return [p if (p.first, p.advance) == (n, step) else replace(p, first=n, advance=step) for p, n, step in found]
 
 
 def with_identities(score: Score) -> Score:
@@ -109,8 +110,9 @@ def pass_length(score: Score, effects: Chains, of_the_set: Sequence[Moving] = ()
     """
     if not (score.length or any(voice.music.layers for voice in score.voices)):
         return score.length  # it has only the set's lines
-    needed = max(_bars(score, effects, longest_period, of_the_set), LONGEST_WAIT)
-    bars = min(_bars(score, effects, common_period, of_the_set), needed, limits.max_beats(score.bpm) // score.bar)
+    bars = min(_bars(score, effects, common_period, of_the_set), limits.max_beats(score.bpm) // score.bar)
+    if bars > LONGEST_WAIT:
+        bars = min(bars, max(_bars(score, effects, longest_period, of_the_set), LONGEST_WAIT))
     if bars * score.bar > score.one_pass:
         return bars * score.bar
     voices = zip(score.voices, effects, strict=True)
@@ -120,11 +122,11 @@ def pass_length(score: Score, effects: Chains, of_the_set: Sequence[Moving] = ()
 
 def _bars(score: Score, effects: Chains, together: Together, of_the_set: Sequence[Moving] = ()) -> int:
     """The period of a whole score, stretched until its ramps have come to rest."""
-    periods = [Fraction(1), *(one.period(together) for one in of_the_set if one.kind != "ramp")]
+    periods = [ONE, *(one.period(together) for one in of_the_set if one.kind != "ramp")]
     for voice, own in zip(score.voices, effects, strict=True):
         length = voice.length or score.one_pass
         passes = voice.music.periods(score.bar, {effect.panel: effect for effect in own}, together)
-        period = length / score.bar * together([Fraction(1), *passes]).numerator
+        period = length / score.bar * together([ONE, *passes]).numerator
         for effect in (effect for effect in own if effect.panel not in voice.phrase_panels):
             period = effect.period(period, together)
         periods += [period, *(one.period(together) for one in voice.moving if one.kind != "ramp")]

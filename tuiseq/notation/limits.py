@@ -1,6 +1,7 @@
 """How large a score may be. Each limit is checked before the memory is spent."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 from tuiseq.score import Report, Span
 from tuiseq.score.stretches import MAX_NOTES as MAX_NOTES
@@ -27,6 +28,7 @@ def bounded(number: Fraction) -> Fraction:
     return number if number.denominator <= _FINEST else Fraction(round(number * _FINEST), _FINEST)
 
 
+@lru_cache(16)
 def max_beats(bpm: Fraction) -> Fraction:
     return MAX_SECONDS * bpm / 60
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection, Iterator, Sequence, Set
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
+from typing import NamedTuple
 
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
@@ -36,8 +36,7 @@ _FOREIGN_CHORD = re.compile(r"(?:\b[A-G][#\w]*[+^]|\b[a-g][#\w]?')$")
 _GENERAL_HINT = "a word is a note (do, c#3), a degree (0), a chord (Am, V7) or a drum (bd), and ~ rests"
 
 
-@dataclass(frozen=True)
-class WordContext:
+class WordContext(NamedTuple):
     """What the score around a pattern does to its words."""
 
     key: Key = Key()
@@ -88,27 +87,42 @@ def tuned(
         if word.text in pitches:
             continue
         try:
-            meaning, sample = _sampled(word.text, context, sampler) if sampler else (_meaning(word.text, context), None)
+            own, sample, relative, faults = (_word if sampler else _word_read_before)(word.text, context, sampler)
         except Problem as problem:
             problem.hint = hint_at_name(word.text, names) or problem.hint
             pitches[word.text], refused[word.text] = (), problem
             problem.report(report, written.locate(word.place))
             continue
-        found = pitches_of(meaning, _as_written(context.numbers)) if isinstance(meaning, Relative) else meaning
+        pitches[word.text] = own
         if sample:
-            samples[word.text], found = sample, (sample.root + context.semitones,)
-        if context.pitch is not None:
-            found = (context.pitch,) * bool(found)
-        elif isinstance(meaning, Relative):
-            relatives[word.text] = meaning
-        if isinstance(meaning, Relative) and not sample and context.numbers != {"key"}:
-            pitches[word.text] = tuple(map(in_range, pitches_of(meaning, Tuning())))  # the tuner has the last word
-        else:
-            pitches[word.text] = tuple(dict.fromkeys(found))
-        is_slice = bool(sample and sampler and sampler.has_slices)
-        for severity, message, hint in _faults(word.text, meaning, found, context, bool(sampler), is_slice):
+            samples[word.text] = sample
+        if relative:
+            relatives[word.text] = relative
+        for severity, message, hint in faults:
             (report.error if severity == "error" else report.warn)(written.locate(word.place), message, hint)
     return NotePattern(pattern, written, pitches, samples, relatives, "chords" in context.numbers)
+
+
+def _word(
+    word: str, context: WordContext, sampler: SamplerWords | None
+) -> tuple[tuple[int, ...], Sample | None, Relative | None, list[tuple[str, str, str]]]:
+    """A word's pitches as it is written, its sample, what a tuner needs to know of it, and its faults."""
+    meaning, sample = _sampled(word, context, sampler) if sampler else (_meaning(word, context), None)
+    found = pitches_of(meaning, _as_written(context.numbers)) if isinstance(meaning, Relative) else meaning
+    if sample:
+        found = (sample.root + context.semitones,)
+    if context.pitch is not None:
+        found = (context.pitch,) * bool(found)
+    if isinstance(meaning, Relative) and not sample and context.numbers != {"key"}:
+        pitches = tuple(map(in_range, pitches_of(meaning, Tuning())))  # the tuner has the last word
+    else:
+        pitches = tuple(dict.fromkeys(found))
+    relative = meaning if isinstance(meaning, Relative) and context.pitch is None else None
+    is_slice = bool(sample and sampler and sampler.has_slices)
+    return pitches, sample, relative, list(_faults(word, meaning, found, context, bool(sampler), is_slice))
+
+
+_word_read_before = lru_cache(1024)(_word)
 
 
 def hint_at_name(word: str, names: Collection[str]) -> str:
@@ -172,7 +186,6 @@ def _sampled(
     return meaning, None
 
 
-@lru_cache(1024)
 def _meaning(written: str, context: WordContext) -> Relative | tuple[int, ...]:
     """The pitches of a word that is the same in every key, or else all that they will be worked out from."""
     word, key, register = written.translate(_SIGNS), context.key, 0 if context.drums else context.register

@@ -5,7 +5,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -35,6 +35,7 @@ from tuiseq.settings.song import SongPosition
 from tuiseq.settings.timing import SetTime
 
 REST_SECONDS = 0.08  # between two reloads that edits ask for, or a repeating keystroke would pile up work
+_SECONDS_FOR_ALL_SCENES = 1
 
 _Severity = Literal["information", "warning", "error"]
 
@@ -76,8 +77,9 @@ class Feeder:
         self.notices: deque[Notice] = deque(maxlen=100)
         self.remark = ""  # describes the last thing that a knob or OSC did, for the screen to show
         self.listeners: list[Callable[[Audio], None]] = []  # each is called with all the audio that is played
-        self._sending, self._loading = threading.Lock(), threading.Lock()
+        self._sending, self._loading = threading.RLock(), threading.Lock()
         self._sent: tuple[Mix, dict[str, Loop]] | None = None
+        self._known_scenes: Sequence[str] = ()  # when the loops were last sent
         self._versions: dict[int, Version] = {}
         self._prefetchers: dict[int, Prefetcher] = {}  # by revision, as the versions are
         self._stale, self._short, self._closing = threading.Event(), threading.Event(), threading.Event()
@@ -228,9 +230,7 @@ class Feeder:
                     with self._loading:
                         self.liveset.target = Target(output.rate, live=True)
                         before, tracks = self.liveset.parts, self.liveset.settings.tracks
-                        self.liveset.refresh()
-                        self._after_refresh(is_first=self._sent is None)
-                        self._send_changes(output)
+                        self._reload(output)
                     for warning in unheard_lines(self.liveset, before, tracks):
                         self.tell(warning, "warning")
                 except Exception as error:  # a fault of ours must not end the reloading, or the music
@@ -238,6 +238,24 @@ class Feeder:
                     self.tell(f"Reloading failed: {error!r}", "error")
                 self.loading_since = -math.inf
                 self._saved.wait(REST_SECONDS)
+
+    def _reload(self, output: Opened) -> None:
+        """Sends what has changed. Of a save, the scene that plays goes ahead of the others."""
+        self.liveset.refresh(only=(scene := self._lasting_scene()))
+        self._after_refresh(is_first=self._sent is None)
+        with self._sending:  # so that no scene is launched before the engine has it
+            if self.liveset.is_unfinished:
+                if scene == self._lasting_scene():
+                    self._send_changes(output)
+                self.liveset.refresh()
+            self._send_changes(output)
+
+    def _lasting_scene(self) -> str | None:
+        """The scene that plays, unless the set has no others or it may end before those are worked out."""
+        status, scenes = self.status, self.liveset.mix.song.scenes
+        may_end = status.waiting or (status.coming and status.coming_in < _SECONDS_FOR_ALL_SCENES)
+        is_known = self._sent and status.place and scenes == self._known_scenes
+        return self.place.scene if scenes and is_known and not may_end else None
 
     def _after_edit(self) -> None:
         """A hook for a subclass, called after each change of the settings."""
@@ -266,13 +284,12 @@ class Feeder:
             else:
                 self._send_mix()
                 mix, sent_loops = self._sent
+                unsure = mix.song.scenes != self._known_scenes  # the status may not have a new or a renamed one yet
                 for name in {**sent_loops, **loops}:
-                    if (loop := loops.get(name)) is not (old := sent_loops.get(name)):
-                        # The status may not know yet of a scene that is new, or newly named.
-                        unsure = bool(loop and old and loop.scenes.keys() != old.scenes.keys())
+                    if (loop := loops.get(name)) is not sent_loops.get(name):
                         delivery = loop and self._first_delivery(name, loop, every_variant=unsure)
                         self.supervisor.send(messages.Load(name, delivery))
-            self._sent = mix, loops
+            self._sent, self._known_scenes = (mix, loops), mix.song.scenes
 
     def _send_mix(self, command: Launch | Switch | None = None) -> None:
         if self._sent and ((mix := self.liveset.mix) != self._sent[0] or command):

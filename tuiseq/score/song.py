@@ -54,6 +54,16 @@ def entries_of(song: str, scenes: Collection[str]) -> Iterator[SongEntry]:
         yield entry
 
 
+def check_lengths(song: str) -> None:
+    """Checks what follows each `@`, which can be done without knowing the scenes."""
+    for step in song.split():
+        if (name := step.partition("@")[0]) != step:
+            try:
+                next(entries_of(step, [name]))
+            except HintedError as error:
+                raise HintedError(error.message, error.hint) from error
+
+
 def with_scene_renamed(song: str, scenes: Collection[str], old: str, new: str | None) -> str:
     """The song's text with one scene renamed, or removed if `new` is None."""
     entries = list(entries_of(song, scenes))

@@ -113,13 +113,14 @@ class Arrangement:
         start_of: RampStart = from_the_top,
         once: bool = False,
         by_hand: Collection[str] = (),
+        only: str | None = None,
     ) -> _Variants:
         """The loop under some settings, and a timeline for each of its variants. `once` asks for the first pass only.
 
         The master and the live input belong to no file, and move with the set's lead. The tracks that are played
-        `by_hand` need a sample for every MIDI note.
+        `by_hand` need a sample for every MIDI note. If `only` one scene is asked for, it stands for all the others.
         """
-        given = (mix := self._own_part_of(mix)), lead, once, by_hand
+        given = (mix := self._own_part_of(mix)), lead, once, by_hand, only
         if self._last and self._last[0] == given and all(start_of(at, ramp) == bar for at, ramp, bar in self._ramps):
             return self._last[1]
 
@@ -128,7 +129,7 @@ class Arrangement:
             return bar
 
         self._last, self._ramps = None, []
-        self._last = given, self._worked_out(mix, lead, noted, once, by_hand)
+        self._last = given, self._worked_out(mix, lead, noted, once, by_hand, only)
         return self._last[1]
 
     def _own_part_of(self, mix: Mix) -> Mix:
@@ -136,15 +137,17 @@ class Arrangement:
         channels = {one: mix.channel(one) for one in (MASTER, LIVE_INPUT, *self._tracks)}
         return replace(mix, quantize=Mix.quantize, song=Song(), channels=channels)
 
-    def _worked_out(self, mix: Mix, lead: Lead, start_of: RampStart, once: bool, by_hand: Collection[str]) -> _Variants:
+    def _worked_out(
+        self, mix: Mix, lead: Lead, start_of: RampStart, once: bool, by_hand: Collection[str], only: str | None
+    ) -> _Variants:
         self._before, self._kept = self._kept, {}
-        plain = self._variant(mix, NO_SCENE, lead, start_of, once)
-        scenes = sorted(
-            {scene for channel in mix.channels.values() for scene in (*channel.in_scenes, *channel.launched_in)}
-            - {NO_SCENE}
-        )
-        made = {scene: self._variant(mix, scene, lead, start_of, once) for scene in scenes}
-        variants = {name: variant for name, variant in made.items() if variant is not plain}
+        plain = self._variant(mix, only or NO_SCENE, lead, start_of, once)
+        if only is None:
+            scenes = {scene for one in mix.channels.values() for scene in (*one.in_scenes, *one.launched_in)}
+            made = {scene: self._variant(mix, scene, lead, start_of, once) for scene in sorted(scenes - {NO_SCENE})}
+            variants = {name: variant for name, variant in made.items() if variant is not plain}
+        else:
+            made = variants = {only: plain} if only != NO_SCENE else {}
 
         banks = self._playbacks.banks
         lanes = {scene: timeline.lanes for scene, (_, timeline) in {NO_SCENE: plain, **made}.items()}

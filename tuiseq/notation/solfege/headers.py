@@ -1,10 +1,10 @@
 """The headers, such as `Speed:` and `Key:`, which hold for a whole file, or for the set."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from tuiseq.catalog.levels import CHORDS, KEY, TEMPO, USUAL_TEMPO
@@ -19,7 +19,7 @@ from tuiseq.pattern.moving import Moving
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Key, Report
 from tuiseq.score.model import WHOLE_SET, SetLine
-from tuiseq.score.song import MAX_SCENES
+from tuiseq.score.song import MAX_SCENES, check_lengths
 from tuiseq.theory.key_names import read_key
 from tuiseq.wording import folded, in_brief, nearest, quote
 
@@ -38,7 +38,7 @@ HELP = {
     "song": "The set's scenes in a row, each with its bars: intro@4 verse@8",
     "chords": 'The set\'s chords, which  numbers: chords  follows: "<i VI III VII>"',
 }
-_OF_THE_SET: dict[str, Parameter] = {"bpm": TEMPO, "key": KEY, "chords": CHORDS}
+SET_CONTROLS: dict[str, Parameter] = {"bpm": TEMPO, "key": KEY, "chords": CHORDS}  # by their headers
 _MOVES = re.compile(rf"[{QUOTES}<]|\w+\s*\(")
 _LEAST_LIKELY_SPEED = 10
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
@@ -56,7 +56,7 @@ class Headers:
     seed: int = 0
     portuguese: bool = False  # the language of the hints
 
-    @property
+    @cached_property
     def bar(self) -> Fraction:
         return Fraction(4 * self.meter[0], self.meter[1])
 
@@ -64,8 +64,9 @@ class Headers:
 class HeaderReader:
     """Collects a file's headers, wherever they stand. Under a section, some hold for the set in that scene."""
 
-    def __init__(self, names: Names, portuguese: bool, report: Report) -> None:
-        self._names, self._portuguese, self._report = names, portuguese, report
+    def __init__(self, names: Names, portuguese: bool, report: Report, sections: Collection[str] = ()) -> None:
+        """In a song, the name of one of the file's `sections` wins over a definition."""
+        self._names, self._portuguese, self._report, self._sections = names, portuguese, report, sections
         self._values: dict[str, Any] = {}
         self.lines: dict[str, Line] = {}  # the first for each header
         self.set_lines: dict[str, dict[str, SetLine]] = {}
@@ -82,15 +83,12 @@ class HeaderReader:
     def read(self, line: Line, field: str, scenes: Sequence[str]) -> None:
         """Takes a header that stands under a section with these names, or under none."""
         if field == "song":
-            song = self._names.read(
-                line, lambda text: " ".join(text.strip(QUOTES).split()), lambda word: word != line.value
-            )
-            self._for_the_set(line, "song", song, [WHOLE_SET])
-        elif field == "chords" or (field in _OF_THE_SET and scenes):
-            self._for_the_set(line, _OF_THE_SET[field].name, self._control(line, field), scenes or [WHOLE_SET])
-        elif field in _OF_THE_SET and _MOVES.match(self._names.read(line, str)):
+            self._for_the_set(line, "song", self._song(line), [WHOLE_SET])
+        elif field == "chords" or (field in SET_CONTROLS and scenes):
+            self._for_the_set(line, SET_CONTROLS[field].name, self._control(line, field), scenes or [WHOLE_SET])
+        elif field in SET_CONTROLS and _MOVES.match(self._names.read(line, str)):
             value = self._control(line, field)
-            self._for_the_set(line, _OF_THE_SET[field].name, value, [WHOLE_SET])
+            self._for_the_set(line, SET_CONTROLS[field].name, value, [WHOLE_SET])
             first = standing({field: value})[field] or USUAL_TEMPO
             self._for_the_file(line, field, _READERS[field](str(first)) if first != OWN_KEY else Key())
         else:
@@ -100,12 +98,23 @@ class HeaderReader:
                 )
             reader = partial(read_value, field, portuguese=self._portuguese)
             self._for_the_file(
-                line, field, self._names.read(line, reader) if field in _OF_THE_SET else reader(line.text)
+                line, field, self._names.read(line, reader) if field in SET_CONTROLS else reader(line.text)
             )
+
+    def _song(self, line: Line) -> str:
+        """The song's text. Only its lengths can be checked here, since any file of the set may have its scenes."""
+        song = self._names.read(
+            line,
+            lambda text: " ".join(text.strip(QUOTES).split()),
+            lambda word: word != line.value or word in self._sections,
+        )
+        with as_problem(line.value_span):
+            check_lengths(song)
+        return song
 
     def _control(self, line: Line, field: str) -> Value:
         """The set's tempo, key or chords. One that stands still may be written in any way that the header allows."""
-        parameter = _OF_THE_SET[field]
+        parameter = SET_CONTROLS[field]
         if field == "chords" or _MOVES.match(self._names.read(line, str)):
             value = self._names.value(line, parameter)
             return value.seeded(seed_for(self._names.seed, field)) if isinstance(value, Moving) else value
@@ -126,7 +135,7 @@ class HeaderReader:
         if self._values.setdefault(field, value) == value:
             return
         if field not in FREE_TEXT:
-            hint = "a header holds for the whole file" + ", unless it stands under a section" * (field in _OF_THE_SET)
+            hint = "a header holds for the whole file" + ", unless it stands under a section" * (field in SET_CONTROLS)
             raise Problem(f"{quote(first.name)} already has another value", hint)
         self._report.warn(span, f"{quote(line.name)} is given twice, and the first holds")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, TypeVar
 
@@ -113,15 +114,15 @@ class Names:
                 raise HintedError("a pattern stands in quotes", f'as in  {line.name}: "{value[:60]}"')
             return value
 
-        return self.read(line, reader, lambda word: _parses(parameter, word))
+        return self.read(line, reader, partial(is_own_word, parameter))
 
     def taken_out(self, line: Line) -> tuple[Line, list[Line]]:
-        """An `Instrument:` or `Effect:` line without its settings whose values are names, and those as lines."""
+        """An `Instrument:` or `Effect:` line without its settings whose values use names, and those as lines."""
         text, found = line.value, []
         for start, end in setting_spans(text, text.find(":") + 1) if ":" in text and self.definitions else ():
             name, _, value = text[start:end].partition("=")
-            if value.strip() in self.definitions and name.strip().lower() != "file":
-                first = line.text_start + start
+            first = line.text_start + start
+            if name.strip().lower() != "file" and any(self._words(first + len(name) + 1, line.text_start + end)):
                 found.append(Line(name.strip(), value, first, Span(first, first + len(name)), first + len(name) + 1))
                 text = text[:start] + " " * (end - start) + text[end:]
         return line._replace(text=text) if found else line, found
@@ -232,7 +233,8 @@ class Names:
         yield self._text[done:end], Span(done, end).through(uses), ""
 
 
-def _parses(parameter: Parameter, word: str) -> bool:
+def is_own_word(parameter: Parameter, word: str) -> bool:
+    """Whether a word is a value of a parameter, and so is no name there."""
     try:
         return isinstance(parameter, Label) or parameter.parse(word) is not None
     except HintedError:

@@ -51,7 +51,8 @@ def recognizes(text: str) -> bool:
 def read(text: str, report: Report, context: Context) -> Score | None:
     portuguese, lines = is_portuguese(text), lines_in(text)
     names = Names(text, [line for line in lines if line.defines], report, _seed(lines, context))
-    header_reader = HeaderReader(names, portuguese, report)
+    sections = {name.strip() for line in lines if line.field == "section" for name in line.value.split(",")}
+    header_reader = HeaderReader(names, portuguese, report, sections)
     written = _split(text, lines, names, header_reader, portuguese, report, context)
     headers, set_lines = header_reader.headers, header_reader.set_lines
     file = File(text, headers, names, context.sounds, report, Tally(report))
@@ -105,7 +106,8 @@ def _check_unused(names: Names, report: Report) -> None:
     for name, line in names.definitions.items():
         if name not in names.used and (field_named(name) or name in every_parameter()):
             hint = f"a {'header' if field_named(name) else 'parameter'} has a colon:  {name}: {line.text[:40]}"
-            tell = report.warn if line.text[0] in QUOTES else report.error
+            may_be_music = line.text[0] in QUOTES or (not field_named(name) and is_word(line.text.split()[0]))
+            tell = report.warn if may_be_music else report.error
             tell(line.name_span, f"this defines a name, {quote(name)}, that nothing uses", hint)
 
 

@@ -9,16 +9,16 @@ from itertools import islice
 from typing import cast
 
 from tuiseq.catalog.general_midi import plays_drums
-from tuiseq.catalog.levels import CHORDS, KEY, TEMPO
+from tuiseq.catalog.levels import KEY
 from tuiseq.catalog.musical import OWN_KEY, key_of
-from tuiseq.catalog.parameters import Label, Parameter
 from tuiseq.catalog.values import read_value, standing
 from tuiseq.notation.problem import Problem
+from tuiseq.notation.solfege.headers import SET_CONTROLS
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, stand_in_for
 from tuiseq.notation.solfege.layout import FREE_TEXT, LEXEME, PATTERN, Line, field_named, landmarks, line_of
 from tuiseq.notation.solfege.lines import Block, VoiceLines
-from tuiseq.notation.solfege.names import Names
+from tuiseq.notation.solfege.names import Names, is_own_word
 from tuiseq.notation.solfege.words import Command, read_word
 from tuiseq.notation.tokens import Excerpt, Tokens, token
 from tuiseq.pattern.reader import QUOTES
@@ -26,8 +26,6 @@ from tuiseq.score import DYNAMICS, Key, Span
 from tuiseq.score.tokens import Kind, Scope, Token
 from tuiseq.theory.key_names import read_key
 from tuiseq.wording import HintedError
-
-SET_CONTROLS: dict[str, Parameter] = {"bpm": TEMPO, "key": KEY, "chords": CHORDS}  # by their headers
 
 _LEXEME_OR_COMMA = re.compile(f"{LEXEME.pattern}|,")  # to the reader, a comma is a space
 _PART_OF_SIGN = re.compile(r"(?P<digits>[0-9/.]+)|[^0-9/.\s]+")
@@ -136,7 +134,7 @@ class SolfegeTokens(Tokens):
             return self._with_names(
                 excerpt.patch("instrument" if field == "instrument" else "effect", start, end, scope)
             )
-        if field == "song" and self._is_name(self.text[start:end]):
+        if field == "song" and self._is_name(word := self.text[start:end]) and word not in dict(self.sections):
             return [token("name", start, end, scope)]
         if field in ("section", "song"):
             look = _IN_SECTION if field == "section" else _in_song(frozenset(name for name, _ in self.sections))
@@ -210,8 +208,8 @@ class SolfegeTokens(Tokens):
         kind, (start, end), scope = one
         if kind not in _MAY_BE_NAMES or not self._is_name(word := self.text[start:end]):
             return one
-        is_inside_a_setting = scope.field in ("instrument", "effect") and (start > scope.start or not scope.parameter)
-        if is_inside_a_setting or (scope.parameter and _is_own_word(scope.parameter, word)):
+        is_of_no_setting = scope.field in ("instrument", "effect") and not scope.parameter
+        if is_of_no_setting or (scope.parameter and is_own_word(scope.parameter, word)):
             return one
         if kind in _COUNTS:  # so that its definition is a plain number too, and no note or value of the parameter
             scope = scope._replace(syntax="value", field="", parameter=None)
@@ -303,12 +301,6 @@ def _first_key(written: str) -> Key | None:
 def _can_be_a_name(word: str) -> bool:
     """Asks the reader about one name, since the `Names` of a whole file would cost too much after each keystroke."""
     return word in Names("", [Line(word, "~", 0, Span(0, 0), 0, defines=True)]).definitions
-
-
-def _is_own_word(parameter: Parameter, word: str) -> bool:
-    with suppress(HintedError):
-        return isinstance(parameter, Label) or parameter.parse(word) is not None
-    return False
 
 
 @lru_cache(1024)

@@ -102,7 +102,8 @@ class PlacedPattern(Placed[NotePattern]):
         return {velocity_of(self.dynamic), ACCENT_VELOCITY}
 
     def periods(self, bar: Fraction, effects: Effects, together: Together) -> set[Fraction]:
-        return {self.source.pattern.period(together) / self.advance}
+        period = self.source.pattern.period(together)
+        return {period if self.advance == 1 else period / self.advance}
 
     def pitches_of_word(self, offset: int, tuner: Tuner) -> list[int]:
         words = ((word.text, span) for word, span in self.source.spans.items() if span.start == offset)
