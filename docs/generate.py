@@ -60,7 +60,9 @@ def sounds() -> Iterator[str]:
             yield from ("", f"### {declared.name}", "", f"{declared.summary}.", "")
             yield from ("| Parameter | Range | Default | Meaning |", "|---|---|---|---|")
             own = [parameter for parameter in declared.shown() if parameter not in (EVERY, LAYER)]
-            yield from (f"| `{p.name}` | {p.allowed} | {p.default} | {p.help} |" for p in own)
+            for one in own:
+                default = one.show(one.default) if isinstance(one.default, bool) else one.default
+                yield f"| `{one.name}` | {one.allowed} | {default} | {one.help} |"
     yield from ("", "## Factory presets", "")
     yield from ("| Category | Name | Instrument | Effects | Sound |", "|---|---|---|---|---|")
     presets = map(load_preset, places.bundled("presets").glob("*.json"))

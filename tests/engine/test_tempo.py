@@ -16,6 +16,7 @@ from tests.sets import engine_for, open_set, play
 from tests.songs import voices_of
 from tuiseq.catalog.levels import TEMPO
 from tuiseq.catalog.values import read_value
+from tuiseq.settings.tempo import TempoMap
 
 CLICKS = 'Instrument: square\n"c6*4"\nlength: 10\n'
 RAMP = f"Speed: 240\nSong: a@1 b@2 a@1\n{CLICKS}Section: a\nSection: b\nSpeed: ramp(120 240 2)\n"
@@ -115,3 +116,19 @@ def test_a_loop_follows_a_scenes_tempo_and_keeps_its_pitch(write, name, text, te
     times = [time_of(number) for number in range(8)]
     assert onsets(audio, level=0.02, gap=0.08)[:8] / RATE == pytest.approx(times, abs=0.012)
     assert [peak_hz(part(audio[0], at + 0.02, at + 0.11)) for at in times] == pytest.approx([1000] * 8, abs=6)
+
+
+def test_solfege_keeps_the_bars_of_a_ramp_and_says_that_it_has_one_tempo(write, cli):
+    said = cli("export", write("a.solfege", RAMP), "-o", "b.solfege").err
+    assert "changes of tempo" in said
+    assert [start for start, _, _ in voices_of(tuiseq.load("b.solfege"))[0]] == [n / 4 for n in range(16)]
+
+
+@pytest.mark.parametrize(("new", "goes_on"), [("ramp(121 101 4)", True), ("ramp(100 80 4)", False), ("110", False)])
+def test_a_ramp_goes_on_if_a_key_has_only_moved_it(write, new, goes_on):
+    liveset = open_set(write("a.solfege", f"Speed: ramp(120 100 4)\n{CLICKS}"))
+    engine = engine_for(liveset)
+    play(engine, 4.2)
+    before = float(engine.sequencer.tempo)
+    engine.tempo.follow(TempoMap(value := read_value(TEMPO, new)))
+    assert engine.sequencer.tempo == pytest.approx(before + 1 if goes_on else TempoMap(value).first, abs=0.4)

@@ -93,7 +93,7 @@ def test_addresses_follow_a_renamed_file_a_moved_effect_and_a_renamed_scene(live
     settings = liveset.settings
     settings.apply(remove_effect(settings, "a.solfege", next(iter(added_effects(settings, "a.solfege")))))
     settings.apply(add_effect(settings, "a.solfege", *chain("drive")))
-    settings.apply(rename_scene(settings, "drop", "fall"))
+    settings.apply(rename_scene(settings.layers, settings.mix.song.scenes, "drop", "fall"))
     liveset.settings.save()
     stored = open_set(Path())
     assert not stored.settings.reading.diagnostics and not liveset.settings.unsaved

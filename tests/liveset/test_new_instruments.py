@@ -49,7 +49,7 @@ def test_a_scene_that_was_deleted_stays_so_under_another_instrument(write):
     write("set/a.solfege", ACID)
     write(SET_FILE, 'version = 3\n[scenes.s]\nset = { "a/cutoff" = 900 }\n')
     liveset = open_set(FOLDER)
-    liveset.settings.apply(rename_scene(liveset.settings, "s", None))
+    liveset.settings.apply(rename_scene(liveset.settings.layers, liveset.mix.song.scenes, "s", None))
     assert not edited(liveset, "a.solfege", ACID.replace("acid", "synth")).settings.layer("s")
 
 

@@ -73,7 +73,7 @@ def test_a_new_scene_joins_the_others_and_never_takes_the_place_of_one(song):
     with pytest.raises(InputError, match="it has a scene 'drop' already"):
         liveset.settings.save()
     assert SETTINGS.read_text() == text
-    liveset.settings.apply(rename_scene(liveset.settings, "drop", "mine"))
+    liveset.settings.apply(rename_scene(liveset.settings.layers, liveset.mix.song.scenes, "drop", "mine"))
     liveset.settings.save()
     assert list(stored()["scenes"]) == ["intro", "drop", "break", "lift", "mine"]
 

@@ -105,8 +105,13 @@ def test_a_wrong_name_is_located_and_the_rest_holds(open_with, cli, text, line, 
 def test_the_song_takes_spaces_repeats_and_bare_names(open_with):
     liveset = open_with('song = "big drop@8!2 big"\n[scenes.big]\n[scenes."big drop"]')
     assert liveset.mix.song.steps == (SongStep("big drop", 8), SongStep("big drop", 8), SongStep("big", 1))
-    assert rename_scene(liveset.settings, "big drop", "top")[SET][SONG].value == "top@8!2 big"
-    assert rename_scene(liveset.settings, "big", None)[SET][SONG].value == "big drop@8!2"
+    assert (
+        rename_scene(liveset.settings.layers, liveset.mix.song.scenes, "big drop", "top")[SET][SONG].value
+        == "top@8!2 big"
+    )
+    assert (
+        rename_scene(liveset.settings.layers, liveset.mix.song.scenes, "big", None)[SET][SONG].value == "big drop@8!2"
+    )
 
 
 def test_scenes_follow_a_renamed_file_a_moved_voice_and_a_new_name(open_with, write):

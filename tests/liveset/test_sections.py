@@ -171,7 +171,7 @@ def test_saving_a_turn_keeps_the_scenes_on_their_keys(song):
     song.settings.save()
     assert not song.settings.unsaved
     again = open_set(Path("set"))
-    assert again.mix.song.scenes == song.mix.song.scenes == ("chorus", "verse")
+    assert again.mix.song.scenes == song.mix.song.scenes == ("verse", "chorus")
     assert channel_of(again, "song.solfege", 1, "verse").resting
 
 
@@ -189,7 +189,7 @@ def test_a_kept_scene_has_the_sections_and_the_key_that_are_heard(song):
     song.settings.apply(keep_scene(song.settings, "chorus", "both", ()))
     song.settings.apply(song.settings.ending_launches())
     song.settings.save()
-    assert open_set(Path("set")).mix.song.scenes == ("chorus", "verse", "both")
+    assert open_set(Path("set")).mix.song.scenes == ("verse", "chorus", "both")
     assert voices_of(tuiseq.load("set/song.solfege", scene="both", bars=1)) == [[(0, 1, 67)], [(0, 1, 62)]]
     assert voices_of(tuiseq.load("set/song.solfege", scene="chorus", bars=1)) == [[(0, 1, 67)], []]
 
@@ -281,3 +281,34 @@ def test_a_dj_score_with_only_named_members_plays_its_first_outside_the_scenes(w
     liveset = open_set(write("a.dj", "sections(start:[c] 'the end':[d])"))
     assert voices_of(tuiseq.load("a.dj")) == [[(0, 1, 60)]]
     assert list(liveset.settings.score_of(MASTER).sections) == ["start", "the end"]
+
+
+def test_a_slip_in_a_sections_name_leaves_the_song_and_the_keys_as_they_were(song, write):
+    before = song.mix.song
+    write("set/song.solfege", SONG.replace("Section: verse", "Section: vrese"))
+    song.refresh()
+    assert song.mix.song.steps == before.steps and song.mix.song.scenes.index("verse") == 0
+    assert "song.solfege:14:10: warning: the song does not play 'vrese'" in song.readings[0].describe()
+    write("set/song.solfege", SONG)
+    song.refresh()
+    assert song.mix.song == before and not song.readings[0].diagnostics
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        *((slip, "did you mean 'chorus'?") for slip in ("chrous", "Chorus", "choru", "CHORUS")),
+        ("verse chorus", "for several scenes, write verse, chorus"),
+        *((meant, None) for meant in ("chorus2", "chorusB", "prechorus", "bridge", "chorus b")),
+    ],
+)
+def test_a_section_that_is_named_almost_as_a_scene_of_the_song_gets_a_warning(write, name, hint):
+    (reading,) = open_set(write("a.solfege", f'{SONG}Section: {name}\n"c"')).readings
+    assert [one.hint for one in reading.diagnostics] == [hint] * bool(hint)
+
+
+def test_scenes_take_their_keys_in_the_songs_order_and_keep_them(song, write):
+    assert song.mix.song.scenes == ("verse", "chorus")
+    write("set/song.solfege", SONG.replace("Section: chorus", "Section: new, chorus").replace("verse@2", "new verse"))
+    song.refresh()
+    assert song.mix.song.scenes == ("verse", "chorus", "new")

@@ -202,3 +202,9 @@ def test_the_reader_refuses_a_wrong_length_in_a_song(step):
 
 def test_a_tune_with_the_name_of_a_parameter_may_go_out_of_use():
     assert not read("low = do re mi\nfa", "solfege").errors
+
+
+@pytest.mark.parametrize(("text", "hint"), [("riff = 0 1 2\nriff", "in quotes"), ('tune: "0 1"\ndo', 'tune = "0 1"')])
+def test_a_definition_that_lacks_its_quotes_or_its_sign_gets_one_error_that_says_so(text, hint):
+    (error,) = read(text, "solfege").errors
+    assert hint in error.hint

@@ -109,9 +109,6 @@ def test_a_save_reaches_the_playing_scene_first_and_the_others_follow_without_a_
 
 
 def test_the_other_scenes_join_a_save_that_has_landed_without_changing_its_sound(write):
-    song = (
-        'Song: a@4 b\nInstrument: saw\nEffect: lowpass\ncutoff: sine(400 3000 2)\nSection: a\n"c@3 e"\nSection: b\n"{}"'
-    )
     liveset = open_set(path := write("a.solfege", SONG.format("g")))
     path.write_text(SONG.format("a"))
     liveset.refresh(only="a")

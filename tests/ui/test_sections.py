@@ -7,6 +7,7 @@ import pytest
 
 from tests.measure import hz_of
 from tests.songs import checked, voices_of
+from tuiseq.settings.addresses import LEVELS, Address
 from tuiseq.ui.source.lights import lit_in
 
 pytestmark = pytest.mark.anyio
@@ -175,3 +176,36 @@ async def test_tracks_past_the_ninth_are_one_key_or_their_digits_away(start):
     ):
         await player.press(*keys)
         assert player.state.selected.number == number
+
+
+async def test_a_renamed_scene_stays_whole_on_the_disk_and_keeps_what_is_not_saved(start):
+    table = '# my verse\n[scenes.verse]\nset = { "bass/gain" = -3, "bass/pan" = 10 }\n'
+    player = await start({"song.solfege": SONG, "tuiseq.toml": f'version = 3\nsong = "verse@999"\n{table}'})
+    state, before = player.state, Path("set/tuiseq.toml").read_text()
+    bass = state.selected.identity
+    state.change(state.performance.set_values({Address(bass, LEVELS, "gain"): -9}))
+
+    def heard(scene):
+        return [state.mix.channel(bass, scene).levels[name] for name in ("gain", "pan")]
+
+    await player.press("c", "ctrl+r", *"strophe", "enter")
+    await player.sees("F2▶strophe")
+    assert before.replace("verse]", "strophe]").replace('"verse', '"strophe') in Path("set/tuiseq.toml").read_text()
+    assert heard("strophe") == [-9, 10] and state.mix.song.scenes == ("strophe", "chorus")
+    await player.press("u")
+    await player.sees("F2▶verse")
+    assert Path("set/tuiseq.toml").read_text() == before
+    assert heard("verse") == [-9, 10] and state.mix.song.scenes == ("verse", "chorus")
+
+
+async def test_the_sets_lines_stay_once_when_the_only_voice_of_their_file_is_copied_or_deleted(start):
+    lines = 'Chords: "<i VI>"\nSong: a@999 b\n'
+    player = await start({"bass.solfege": lines + 'Instrument: sine\nSection: a\n"0"\nSection: b\nKey: D'})
+    song = player.state.mix.song
+    await player.press("N")
+    await player.sees("Copied")
+    assert "Chords" not in Path("set/bass-2.solfege").read_text()
+    await player.press("1", "D")
+    await player.sees("Deleted")
+    left = Path("set/bass.solfege").read_text()
+    assert left.startswith(lines) and "Key: D" in left and "Instrument" not in left and player.state.mix.song == song

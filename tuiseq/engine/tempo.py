@@ -23,10 +23,8 @@ class TempoFollower:
         on_step = self._until if jumps_to is None and sequencer.now == self.next_stop else None
         now, bar = lead.clock.beat_at(sequencer.now) if lead else Fraction(0), sequencer.time.bar
         beat = jumps_to if jumps_to is not None else on_step or now
-        self._landed, self._map = (
-            beat / bar if tempo != self._map and jumps_to is None else min(self._landed, beat / bar),
-            tempo,
-        )
+        starts = jumps_to is None and not (tempo and self._map and tempo.goes_on_from(self._map))
+        self._landed, self._map = beat / bar if starts else min(self._landed, beat / bar), tempo
         self.wanted, self._until = tempo.step_at(beat, bar, self._landed) if tempo else (None, None)
         if (bpm := self.outside or self.wanted) != sequencer.tempo:
             sequencer.set_tempo(bpm, on_step)

@@ -92,6 +92,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
         _for_paper(tempos, lead.bar, schedule.length, mix) if on_paper else tempos,
     )
     left_out = _left_out(mix, [*scores.values()], schedule.passages)
+    keeps_bars |= bool(mix.tempo_maps)
     return Piece(*about, lead.meter, key, schedule.length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
 
 

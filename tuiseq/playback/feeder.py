@@ -30,7 +30,7 @@ from tuiseq.playback.supply import Prefetcher, bpm_now, landing_bar
 from tuiseq.score import Score
 from tuiseq.settings.addresses import TEMPO, Address, section_address
 from tuiseq.settings.channels import Mix
-from tuiseq.settings.layers import Edits, combined
+from tuiseq.settings.layers import Edits, combined, only
 from tuiseq.settings.song import SongPosition
 from tuiseq.settings.timing import SetTime
 
@@ -120,9 +120,10 @@ class Feeder:
         settings = self.liveset.settings
         try:
             with self._loading, settings.file.lock:  # so that nothing reads the settings half moved
-                before, back = settings.tracks, self.liveset.change_files(change)
+                before, unsaved, back = settings.tracks, settings.edits, self.liveset.change_files(change)
+                displaced = only(unsaved, lambda name, at, _: at not in settings.edits.get(name, {}))
                 restored = settings.apply(forget_tracks(settings, before.keys() - settings.tracks.keys()))
-                undo = combined(settings.apply(settle()), restored)
+                undo = combined(settings.apply(settle()), restored, displaced)
                 self.liveset.refresh()
                 if output := self.output:
                     self._send_changes(output)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from tuiseq.catalog.levels import NO_SECTION, SECTION
@@ -52,6 +53,14 @@ def entries_of(song: str, scenes: Collection[str]) -> Iterator[SongEntry]:
         if (steps := steps + entry.times) > MAX_STEPS:
             raise HintedError(f"a song has {MAX_STEPS} steps at most")
         yield entry
+
+
+def scenes_in(song: str, scenes: Collection[str]) -> list[str]:
+    """The names in a song, as far as it can be read."""
+    found: list[str] = []
+    with suppress(HintedError):
+        found += (entry.scene for entry in entries_of(song, [scene for scene in scenes if scene]))
+    return found
 
 
 def check_lengths(song: str) -> None:

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from tuiseq.catalog.levels import TEMPO, USUAL_TEMPO
 from tuiseq.catalog.values import read_value
-from tuiseq.pattern.moving import Mover, Moving, Value
+from tuiseq.pattern.moving import Mover, Moving, Value, Wave
 
 STEP = Fraction(1, 4)  # beats for which a moving tempo is held. Each step takes exactly as long as the curve over it
 MOST_RUNGS, _RUNG = 9, 1.06  # at most so many, and this far apart if that is enough
@@ -45,6 +45,14 @@ class TempoMap:
         ratio = own[-1] / own[0]
         count = min(math.ceil(math.log(ratio, _RUNG)), MOST_RUNGS - 1)
         return [*(own[0] * ratio ** (number / count) for number in range(count)), own[-1]]
+
+    def goes_on_from(self, old: "TempoMap") -> bool:
+        """Whether this is the same tempo, or the same ramp a little higher or lower, as a key makes it."""
+        waves = [one.value.shape for one in (old, self) if isinstance(one.value, Moving)]
+        if len(waves) < 2 or not (isinstance(was := waves[0], Wave) and isinstance(now := waves[1], Wave)):
+            return self == old
+        rise = float(now.low) - float(was.low), float(now.high) - float(was.high)
+        return (was.kind, was.bars) == (now.kind, now.bars) and abs(rise[0] - rise[1]) < 1 and now.low != was.high
 
     def step_at(
         self, beat: Fraction, bar: Fraction, landed: Fraction = Fraction(0)

@@ -195,9 +195,13 @@ class TrackKeys:
         return track, track.part
 
     def _split_off(self, track: TrackRow, part: Part) -> tuple[str, str] | None:
-        """The text of a track alone, and of its file without it. None unless the file is solfège with more voices."""
-        score = part.reading.score
-        if score and score.notation == "solfege" and len(score.voices) > 1:
+        """The text of a track alone, and of its file without it. None unless that is solfège and holds more."""
+        if not ((score := part.reading.score) and score.notation == "solfege" and score.voices):
+            return None
+        others = (one.version.score for one in self._state.liveset.parts.values() if one.version and one is not part)
+        only_here = {*score.scenes} - {scene for other in others for scene in other.scenes}
+        speaks_for_set = any(score.set_lines.values()) or only_here & {*self._state.settings.named_by_song}
+        if len(score.voices) > 1 or speaks_for_set:
             return parted(part.reading.source.text, track.voice_index, len(score.voices))
         return None
 

@@ -16,7 +16,7 @@ _FASTEST, _DECIMALS, _SHORTEST_BEAT = 999_999, 10**6, 999
 
 
 def at_one_tempo(piece: Piece, warnings: list[str], left_out: list[str]) -> Piece:
-    """The piece at one tempo. Notes move so that it sounds the same, unless it `keeps_bars`, as MIDI files do."""
+    """The piece at one tempo. Notes move so that it sounds the same, unless it `keeps_bars`, as a song does."""
     if len(piece.tempos) > 1:
         steady = None if piece.keeps_bars else piece.steadied()
         if steady and all(_can_be_written(steady, line) for line in steady.lines):

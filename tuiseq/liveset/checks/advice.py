@@ -1,6 +1,7 @@
 """What is wrong with a score only in its set, or with the set's settings only beside its scores."""
 
 import re
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -14,6 +15,7 @@ from tuiseq.settings.addresses import MASTER, SOURCE, TrackName
 from tuiseq.settings.channels import Mix
 from tuiseq.wording import HintedError, did_you_mean, quote
 
+ANYWHERE = Span(0, sys.maxsize)
 _SHORTEST_LOOP_SECONDS = 1  # what is shorter is a hit, which may well ring into the next
 
 
@@ -31,6 +33,8 @@ class Advice(NamedTuple):
             place = Span(*found.span(1)) if found and place else Span(0, 0)
         elif self.word and (found := re.compile(rf"(?<![\w-]){re.escape(self.word)}(?![\w-])").search(text, *place)):
             place = Span(*found.span())
+        elif place == ANYWHERE:
+            place = Span(0, 0)
         return Diagnostic(self.severity, place, self.message, self.hint)
 
 

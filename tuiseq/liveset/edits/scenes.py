@@ -1,6 +1,6 @@
 """The edits that keep, rename and delete scenes, and that carry them along when tracks come and go."""
 
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 
 from tuiseq.catalog.levels import MUTE, NAME, NO_SECTION, NUMBER, SECTION, SET_PARAMETERS, SOLO
 from tuiseq.liveset.edits.controls import without
@@ -30,6 +30,7 @@ from tuiseq.settings.layers import (
     Edits,
     Entry,
     Layer,
+    Layers,
     by_channel,
     combined,
     difference,
@@ -38,29 +39,29 @@ from tuiseq.settings.layers import (
 )
 
 
-def rename_scene(stack: LayerStack, old: str, new: str | None) -> Edits:
+def rename_scene(layers: Layers, scenes: Sequence[str], old: str, new: str | None) -> Edits:
     """Renames a scene, or with None deletes it. All that names it follows. A faulty song raises `HintedError`."""
-    layer, was = stack.layer(), scene_address(old)
+    layer, own_layer, was = layers.get(SET, {}), layers.get(old, {}), scene_address(old)
     own: dict[Address, Entry | None] = {was: None} if was in layer else {}
     if SONG in layer:
-        song = with_scene_renamed(layer[SONG].value, stack.mix.song.scenes, old, new)
+        song = with_scene_renamed(layer[SONG].value, scenes, old, new)
         own[SONG] = Entry(song) if song else None
     if OPENING_SCENE in layer and layer[OPENING_SCENE].value == old:
         own[OPENING_SCENE] = Entry(new) if new else None
-    edits: Edits = {SET: own, KNOBS: {was: None}, old: dict.fromkeys(stack.layer(old))}
+    edits: Edits = {SET: own, KNOBS: {was: None}, old: dict.fromkeys(own_layer)}
     if new is None:
         return edits
-    pad = {scene_address(new): Entry(entry.value)} if (entry := stack.layer(KNOBS).get(was)) else {}
+    pad = {scene_address(new): Entry(entry.value)} if (entry := layers.get(KNOBS, {}).get(was)) else {}
     place = {scene_address(new): layer[was]} if was in layer else {}
     choices = {
         new if name == old else name: {
             at: entry._replace(value=new)
-            for at, entry in stack.layer(name).items()
+            for at, entry in layers.get(name, {}).items()
             if at == section_address(at.channel) and entry.value == old
         }
-        for name in (SET, *stack.mix.song.scenes)
+        for name in (SET, *scenes)
     }
-    return combined(edits, {SET: place, KNOBS: pad, new: stack.layer(old)}, choices)
+    return combined(edits, {SET: place, KNOBS: pad, new: own_layer}, choices)
 
 
 def forget_tracks(stack: LayerStack, tracks: Set[str]) -> Edits:

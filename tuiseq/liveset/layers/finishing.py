@@ -57,6 +57,7 @@ class Finisher:
         self._last = LastResults()
         self._plain: dict[str, tuple[ChannelSettings, ScoreLayer, Layer]] = {}
         self._song = Song()
+        self._of_sections = set[str]()  # the scenes that sections have ever made
 
     def names(self, tracks: Tracks, layer: Layer, folder: Folder, bound: dict[str, TrackName]) -> Names:
         """The names of the tracks under the set's own layer. It is the same object for as long as they stay so."""
@@ -185,6 +186,7 @@ class Finisher:
         is_the_sets = entry is not None and not score.overrules(*addresses.SONG[1:], entry)
         text, path = str(entry.value if entry and is_the_sets else score.value(addresses.SONG) or ""), ("song",)
         steps, wrong = list[SongStep](), list[Fault]()
+        self._of_sections |= {*names.listings[MASTER].sections}
         try:
             for step in entries_of(text, scenes):
                 scenes += [step.scene] * (step.scene not in scenes and step.scene in names.unopened_scenes)
@@ -194,6 +196,10 @@ class Finisher:
             wrong.append(Fault(path, " ".join(text.split())[slice(*error.place or (0, 0))], error))
         faults += (fault._replace(in_a_score=not is_the_sets) for fault in wrong)
         if self._song.steps and wrong:
+            # A slip in a section's name takes its scene away, but the song must not skip that.
+            lost = {fault.word for fault in wrong} & self._of_sections
+            for place_before, name in enumerate(self._song.scenes):
+                scenes[place_before:place_before] = [name] * (name in lost)
             steps = [step for step in self._song.steps if step.scene in scenes]
         place = SongPosition(steps[0].scene if steps else NO_SCENE)
         if (scene := _value(layer, addresses.OPENING_SCENE)) is not None:

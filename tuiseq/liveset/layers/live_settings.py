@@ -66,6 +66,12 @@ class LiveSettings(LayerStack):
         return [*lines.errors, *(Advice(file, span, "error", f.error.message, f.error.hint, f.word) for f in faults)]
 
     @property
+    def named_by_song(self) -> list[str]:
+        """The scenes that the song asks for, also those that are missing."""
+        missing = (fault.word for fault in self.faults if fault.path == (SONG.parameter,))
+        return [*(step.scene for step in self.mix.song.steps), *missing]
+
+    @property
     def unsaved(self) -> bool:
         """Whether opening the set again would sound different. Options on the command line do not count."""
 
@@ -147,10 +153,13 @@ class LiveSettings(LayerStack):
 
     def keep_before_take(self) -> str:
         """Puts the settings, saved or not, among the earlier versions of the set's file, and says where."""
+        return keep_version(self.file.path, self.as_text(self.lasting).encode(errors="replace"), before_take=True)
+
+    def as_text(self, layers: Layers) -> str:
+        """The set's file, changed to hold some layers."""
         with self.file.lock:
-            stored, tables = self.as_stored(self.lasting)
-            text = self.file.text_with(stored, self._renamed(tables))
-        return keep_version(self.file.path, text.encode(errors="replace"), before_take=True)
+            stored, tables = self.as_stored(layers)
+            return self.file.text_with(stored, self._renamed(tables))
 
     def unsaved_change(self) -> tuple[StoredSet, StoredSet] | None:
         """The settings without the unsaved edits and with them, for the record that outlives a crash."""

@@ -9,8 +9,8 @@ from tuiseq.liveset.checks.advice import Advice
 from tuiseq.pattern.moving import Value, moving_among
 from tuiseq.score import Key, Score, Span
 from tuiseq.score.model import WHOLE_SET, SetLine
-from tuiseq.score.song import MAX_SCENES
-from tuiseq.settings.addresses import MASTER
+from tuiseq.score.song import MAX_SCENES, scenes_in
+from tuiseq.settings.addresses import MASTER, SONG
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.wording import quote
 
@@ -40,7 +40,7 @@ def set_lines_of(scores: Mapping[str, Score], before: SetLines) -> SetLines:
             for name, line in lines.items():
                 stated[scene].setdefault(name, {})[file] = line
 
-    values, places = {scene: dict[str, Value]() for scene in stated}, {}
+    values, places = {scene: dict[str, Value]() for scene in _in_order(stated, before)}, {}
     for scene, name, by_file in ((scene, *pair) for scene, names in stated.items() for pair in names.items()):
         old = before.layer.set_lines.get(scene, {}).get(name)
         winner = next((file for file, line in by_file.items() if line.value == old), next(iter(by_file)))
@@ -58,6 +58,16 @@ def set_lines_of(scores: Mapping[str, Score], before: SetLines) -> SetLines:
     home = next(keys, next((score.key for score in scores.values() if score.key != Key()), Key()))
     is_same = _with_seeds(values) == _with_seeds(before.layer.set_lines)
     return SetLines(before.layer if is_same else ScoreLayer(MASTER, set_lines=values), places, home, errors)
+
+
+def _in_order(stated: Mapping[str, Mapping[str, Mapping[str, SetLine]]], before: SetLines) -> list[str]:
+    """The scenes in the order of their keys: at first as a song has them, and from then on as they were."""
+    songs = (str(line.value) for line in stated.get(WHOLE_SET, {}).get(SONG.parameter, {}).values())
+    old = [scene for scene in before.layer.set_lines if scene != WHOLE_SET]
+    named = [*(scene for song in songs for scene in scenes_in(song, stated)), *stated]
+    new = iter(dict.fromkeys(scene for scene in named if scene in stated and scene not in (*old, WHOLE_SET)))
+    kept = [scene if scene in stated else next(new, None) for scene in old]  # a new name takes a lost one's key
+    return [*[WHOLE_SET] * (WHOLE_SET in stated), *filter(None, kept), *new]
 
 
 def _with_seeds(lines: Mapping[str, Values]) -> list[object]:

@@ -140,12 +140,14 @@ class HeaderReader:
         self._report.warn(span, f"{quote(line.name)} is given twice, and the first holds")
 
 
-def unknown_line(name: str, parameters: list[str], effect: str | None, portuguese: bool) -> Problem:
+def unknown_line(line: Line, parameters: list[str], effect: str | None, portuguese: bool) -> Problem:
     """The error for a line with an unknown name. It could have set `parameters`, and may be meant for `effect`."""
-    own = {field: names[not portuguese] for field, names in NAMES.items()}
+    name, own = line.name, {field: names[not portuguese] for field, names in NAMES.items()}
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
     hint = f"did you mean '{offers[meant]}'?" if (meant := nearest(folded(name), offers)) else ""
     hint = f"it needs an effect above it, such as  {own['effect']}: {effect}" if effect else hint
+    if not hint and line.value[:1] in tuple(QUOTES):
+        hint = f"a name is defined with an equals sign:  {name} = {line.value[:40]}"
     if not name.islower():
         return Problem(f"there is no header {quote(name)}", hint or f"the headers are {', '.join(own.values())}")
     hint = hint or f"a line sets the Instrument or Effect above it; here: {in_brief(dict.fromkeys(parameters))}"

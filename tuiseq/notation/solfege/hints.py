@@ -29,6 +29,11 @@ _HABITS = [
         "there are no functions here",
         'a pattern stands alone, as "bd*4", with lines such as  gain: -6  under it. See docs/patterns.md',
     ),
+    (
+        r"^\s*(?:\w+\s*=\s*)?-?\d+\s[-~\d\s]*\d[~\s]*$",
+        "numbers are notes only in a pattern",
+        'put them in quotes: "0 2 4"',
+    ),
     (r"^\s*(['`‘]).*['`’]\s*$", "these are the wrong quotes", 'a pattern stands in double quotes: "bd sd"'),
     (
         r"^\s*(?:velocity|length|octave|gain|pan|mute|cutoff|wet)\b[ =]",

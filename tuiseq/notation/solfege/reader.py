@@ -185,7 +185,7 @@ def _split(
                 headers.read(line, field, own.blocks[-1].names)
             elif not (unsure and line.name.islower()):
                 known = [name for panel in own.panels for name in panel.parameters]
-                unknown_line(line.name, known, effect_for(line.plain_name), portuguese).report(report, line.name_span)
+                unknown_line(line, known, effect_for(line.plain_name), portuguese).report(report, line.name_span)
         except Problem as problem:
             problem.report(report, line.value_span)
         own.blocks[-1].music.append(gap)

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import count
 
 from tuiseq.catalog.parameters import Number
-from tuiseq.disk.file_steps import Rewrite
+from tuiseq.disk.file_steps import Rewrite, read_to_copy
 from tuiseq.language.sections import with_renamed
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
@@ -18,7 +18,7 @@ from tuiseq.score import InputError, Score
 from tuiseq.score.model import WHOLE_SET
 from tuiseq.score.song import LONGEST_STEP, MAX_SCENES, check_name, check_written_name, entries_of, known_scene
 from tuiseq.settings.addresses import MASTER, SONG
-from tuiseq.settings.layers import SET, Edits
+from tuiseq.settings.layers import SET, Edits, Layers, difference, overlaid
 from tuiseq.settings.song import NO_SCENE, SongPosition
 from tuiseq.ui.dialogs import Prompt, Question
 from tuiseq.ui.keys import key
@@ -161,9 +161,8 @@ class SceneKeys:
                 return
         state, edits = self._state, self._edits(old, new)
         if parts := self._parts_naming(old):
-            state.change_files(
-                FileChange([self._rewrite(one, old, new) for one in parts], [one.path for one in parts]), lambda: edits
-            )
+            steps = [*(self._rewrite(one, old, new) for one in parts), *self._rewrite_settings(old, new)]
+            state.change_files(FileChange(steps, [one.path for one in parts]), lambda: edits)
         else:
             state.change(edits)
         state.settings.rename_kept(old, new)
@@ -175,9 +174,9 @@ class SceneKeys:
         self._state.change(self._edits(name, None), undo_command=Launch(here) if here.scene == name else None)
         return self._state.say(f"Deleted {name}; u brings it back.")
 
-    def _edits(self, old: str, new: str | None) -> Edits:
+    def _edits(self, old: str, new: str | None, layers: Layers | None = None) -> Edits:
         try:
-            return rename_scene(self._state.settings, old, new)
+            return rename_scene(self._state.settings.layers if layers is None else layers, self._names, old, new)
         except HintedError as error:
             raise InputError.of(f"mend the song first, with F: {error}") from error
 
@@ -197,6 +196,15 @@ class SceneKeys:
             raise InputError.of(f"{part.name} names {old}, and has an error", "mend that first")
         text = with_renamed(part.reading.source.text, part.reading.notation, self._names, old, new)
         return Rewrite(part.path, part.data, encode_like(text, part.data, part.path))
+
+    def _rewrite_settings(self, old: str, new: str) -> list[Rewrite]:
+        """Renames a scene in the set's file too, or a quit without saving would part its table from its sections."""
+        settings = self._state.settings
+        settings.file.require_good()
+        saved, path = settings.saved.layers, settings.file.path
+        if not difference(saved, renamed := overlaid(saved, self._edits(old, new, saved))):
+            return []
+        return [Rewrite(path, data := read_to_copy(path), encode_like(settings.as_text(renamed), data, path))]
 
     def _name_with_room(self, name: str) -> str:
         if name not in self._names and len(self._names) >= MAX_SCENES:

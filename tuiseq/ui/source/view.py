@@ -83,7 +83,7 @@ class SourceView(Canvas):
     def _subtitle(self, part: Part) -> str:
         if part.version and part.reading.errors:
             return "playing the last good save"
-        return "saved, and waiting to land" * (part.identity in self.state.performance.status.landing_in)
+        return "a change is waiting to land" * (part.identity in self.state.performance.status.landing_in)
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
         """Keeps the first error in sight or, with none, the selected voice's note."""
