@@ -127,6 +127,9 @@ def test_notes_that_a_program_cannot_play_are_named(write):
     write("set/low.sf2", bank(preset(zone(keys=(24, 60)))))
     (found,) = remarks(write("set/a.solfege", "Instrument: gm\noctave: -1\ndo Do Re Mi"))
     assert found.endswith("3:7: warning: 'Tone' has no sound for D4, E4")
+    text = 'Instrument: gm\nnumbers: midi\n"36"\nSection: high\n"60 62"'
+    (found,) = remarks(write("set/a.solfege", text))
+    assert found.endswith("5:2: warning: 'Tone' has no sound for D4")
 
 
 def test_a_damaged_zone_is_a_warning(write):

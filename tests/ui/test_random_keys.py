@@ -15,6 +15,7 @@ MOVES = 200 if len(SEEDS) > 1 else 50
 
 FILES = {
     "a.solfege": 'Key: A minor\nInstrument: pluck\n"<0 2>(3,8) [4 | 6]"\nEffect: delay\nwet: 25\nInstrument: saw\ndo',
+    "c.solfege": 'Chords: "<i V>"\nriff = "0 2"\nnumbers: chords\nSection: one\nriff\nSection: two\n"x"\nSpeed: 90',
     "b.dj": "local\n   Tune = [a b#4 silence]\nin\n   [Tune transpose(semitones:~2 Tune)]\nend\n",
     "é 🎵.rtttl": "Café 🎵:d=8,o=5,b=120:c,e.,16g#,4c6\r\n",
     "tuiseq.toml": 'version = 2\n[scenes.one]\nplay = ["b"]\nset = { "b/gain" = -3 }\n',

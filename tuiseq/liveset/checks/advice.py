@@ -70,7 +70,7 @@ def _leaves_its_tempo(score: Score) -> bool:
 
 def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:
     """A warning for each clip that overlaps itself at this tempo, since audio keeps its speed."""
-    for voice in score.voices:
+    for voice in (version for one in score.voices for version in one.versions):
         repeats: dict[object, list[Clip]] = {}
         for clip in voice.clips:
             if _is_recorded(clip) and not clip.cut and clip.duration >= _SHORTEST_LOOP_SECONDS:

@@ -7,15 +7,17 @@ from tuiseq.disk.soundfont.bank import Bank, BankPreset
 from tuiseq.disk.soundfont.finding import how_to_get_one
 from tuiseq.dsp.soundfont.zones import Selection
 from tuiseq.liveset.checks.advice import Advice, PlayingFile
-from tuiseq.liveset.events.played import note_effects_of
+from tuiseq.liveset.events.played import harmony_in, note_effects_of, score_in
 from tuiseq.liveset.sounds.soundfonts import selections_in, selections_of
 from tuiseq.pattern.moving import Moving
 from tuiseq.score import MIDI, Score, Span, Voice, pitch_name
+from tuiseq.score.harmony import Tuner
 from tuiseq.score.music.patterns import PlacedPattern
 from tuiseq.score.notes import in_range
-from tuiseq.score.stretches import possible_pitches
+from tuiseq.score.stretches import possible_pitches, tuner_for
 from tuiseq.settings.addresses import MASTER
 from tuiseq.settings.channels import Mix
+from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import HintedError, quote
 
 
@@ -38,19 +40,24 @@ def bank_advice(files: Mapping[str, PlayingFile], mix: Mix) -> Iterator[Advice]:
 
 def _silent_notes(name: str, one: PlayingFile, mix: Mix) -> Iterator[Advice]:
     """A warning for notes that a program has no sound for. Many end where their real instrument does."""
-    for track, voice in zip(one.tracks, one.score.voices, strict=True):
-        settings = mix.channel(track)
-        selections, octave = selections_of(settings.instrument), settings.levels["octave"]
-        if not selections or isinstance(octave, Moving) or note_effects_of(track, voice, settings, mix.channel(MASTER)):
-            continue
-        file, *numbers = selections[0]
-        if isinstance(bank := one.banks.get(file), Bank):
-            yield from _out_of_range(name, voice, int(octave), bank, bank.preset_for(*numbers))
+    for scene in (NO_SCENE, *one.score.scenes):
+        score = score_in(scene, one.score, one.tracks, mix)
+        for track, voice in zip(one.tracks, score.voices, strict=True):
+            settings, master = mix.channel(track, scene), mix.channel(MASTER, scene)
+            selections, octave = selections_of(settings.instrument), settings.levels["octave"]
+            if not selections or isinstance(octave, Moving) or note_effects_of(track, voice, settings, master):
+                continue
+            file, *numbers = selections[0]
+            if isinstance(bank := one.banks.get(file), Bank):
+                tuner = tuner_for(score, voice, harmony_in(scene, mix, score, None), settings.levels, None)
+                yield from _out_of_range(name, voice, int(octave), tuner, bank, bank.preset_for(*numbers))
 
 
-def _out_of_range(name: str, voice: Voice, octave: int, bank: Bank, preset: BankPreset) -> Iterator[Advice]:
+def _out_of_range(
+    name: str, voice: Voice, octave: int, tuner: Tuner, bank: Bank, preset: BankPreset
+) -> Iterator[Advice]:
     keys = {key for span in {layer.keys for layer in bank.layers(preset)} for key in span}
-    silent = [pitch for pitch in possible_pitches(voice, octave, ()) if pitch not in keys]
+    silent = [pitch for pitch in possible_pitches(voice, octave, (), tuner) if pitch not in keys]
     if keys and silent:
         notes = ", ".join(map(pitch_name, silent[:4])) + ", …" * (len(silent) > 4)
         places = (note.span for note in voice.notes if in_range(note.pitch + 12 * octave) in silent)
