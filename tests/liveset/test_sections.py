@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import tuiseq
 from tests.liveset.heard import channel_of, panels_of, turn_control
+from tests.measure import RATE
 from tests.scores import places, read
 from tests.sets import open_set
 from tests.songs import checked, pitches, played, voices_of
@@ -287,7 +288,7 @@ def test_a_slip_in_a_sections_name_leaves_the_song_and_the_keys_as_they_were(son
     before = song.mix.song
     write("set/song.solfege", SONG.replace("Section: verse", "Section: vrese"))
     song.refresh()
-    assert song.mix.song.steps == before.steps and song.mix.song.scenes.index("verse") == 0
+    assert song.mix.song.steps == before.steps and song.mix.song.scenes == ("verse", "chorus", "vrese")
     assert "song.solfege:14:10: warning: the song does not play 'vrese'" in song.readings[0].describe()
     write("set/song.solfege", SONG)
     song.refresh()
@@ -312,3 +313,15 @@ def test_scenes_take_their_keys_in_the_songs_order_and_keep_them(song, write):
     write("set/song.solfege", SONG.replace("Section: chorus", "Section: new, chorus").replace("verse@2", "new verse"))
     song.refresh()
     assert song.mix.song.scenes == ("verse", "chorus", "new")
+
+
+def test_the_score_that_has_the_song_counts_its_bars_beside_a_slower_one(write, cli):
+    write("set/song.solfege", f'Chords: "<i iv>"\n{SONG}')
+    write("set/a.dj", 'instrument(name:sine numbers:chords pattern("0 1"))')
+    assert tuiseq.render("set", raw=True).shape[0] == 3 * RATE
+    assert cli("check", "set").out.count("3.0 s") == 2
+
+
+def test_check_shows_a_misspelt_section_beside_the_songs_error(write, cli):
+    write("set/song.solfege", SONG.replace("Section: verse", "Section: vrese"))
+    assert "song.solfege:14:10: warning" in cli("check", "set", code=1).err

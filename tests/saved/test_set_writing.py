@@ -10,7 +10,7 @@ from tests.liveset.heard import channel_of, effects_of, turn
 from tests.mixes import stored_sets
 from tests.sets import chain, open_set
 from tuiseq.catalog.catalog import INSTRUMENTS
-from tuiseq.saved.set_reading import set_from
+from tuiseq.saved.set_reading import read_set, set_from
 from tuiseq.saved.set_writing import updated
 from tuiseq.saved.stored_set import StoredChannel, StoredScene, StoredSet
 from tuiseq.settings.addresses import MASTER
@@ -104,3 +104,10 @@ def test_a_scene_that_comes_back_between_two_others_moves_neither():
     stored = set_from(tomllib.loads(f'version = 3\n{first}[scenes.b]\nplay = ["y"]\n{last}'))
     written = updated(f"version = 3\n\n{first}{last}", stored)
     assert written == f'version = 3\n\n{first}[scenes.b]\nplay = ["y"]\n\n{last}'
+
+
+def test_a_line_of_a_string_that_looks_like_a_header_stays_as_it_is():
+    song = "a\n[scenes.a]\nb"
+    stored = read_set((text := f'version = 3\nsong = """{song}"""\n[scenes.a]\n').encode(), "t")[0]
+    new = replace(stored, values={**stored.values, "tempo": 99})
+    assert [read_set(updated(start, new).encode(), "t")[0].values["song"] for start in (text, "")] == [song, song]

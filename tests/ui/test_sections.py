@@ -209,3 +209,5 @@ async def test_the_sets_lines_stay_once_when_the_only_voice_of_their_file_is_cop
     await player.sees("Deleted")
     left = Path("set/bass.solfege").read_text()
     assert left.startswith(lines) and "Key: D" in left and "Instrument" not in left and player.state.mix.song == song
+    await player.press("1", "D")
+    await player.until(lambda: not Path("set/bass.solfege").exists())

@@ -86,6 +86,7 @@ class Loop:
     same_music_as: int = 0  # a revision that differs only in a bank or its audio's tempo, so this lands at once
     programs: Programs = field(default_factory=dict)  # for all its scenes
     keys: Mapping[str, Keys] = field(default_factory=dict)  # by track
+    conducts: bool = False  # as its score does
 
     @property
     def tracks(self) -> list[str]:

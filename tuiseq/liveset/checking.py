@@ -56,7 +56,9 @@ def check_set(
             samplers, banks = list(sampler_needs_in(tracks, score, mix)), banks_for(selections_in(tracks, mix), sounds)
             playing[paths.name_of(file)] = PlayingFile(score, tracks, samplers, files_for(samplers, sounds), banks)
     refused = Refusals().among({name: (one.score, one.tracks) for name, one in playing.items()}, mix)
-    advice = all_advice(playing, mix, settings.names, (*refused.values(), *settings.errors_in_scores))
+    advice = all_advice(
+        playing, mix, settings.names, (*refused.values(), *settings.errors_in_scores), settings.named_by_song
+    )
     settings.advice = [one for one in advice if one.file is None]
     scores = {
         file: with_advice(own, (a for a in advice if a.file == paths.name_of(file))) for file, own in scores.items()

@@ -25,7 +25,6 @@ from tuiseq.liveset.checks.advice import Advice, PlayingFile
 from tuiseq.liveset.checks.all_checks import all_advice
 from tuiseq.liveset.checks.other_sets import other_sets
 from tuiseq.liveset.checks.refusals import Refusals
-from tuiseq.liveset.checks.stray_sections import stray_sections
 from tuiseq.liveset.events.played import instruments_in
 from tuiseq.liveset.layers.live_settings import LiveSettings
 from tuiseq.liveset.layers.options import Options
@@ -216,8 +215,8 @@ class LiveSet:
             for name, part in parts.items()
             if part.version and part.identity in self._arrangements and (one := self._arrangements[part.identity][0])
         }
-        advice = all_advice(playing, self.mix, self.settings.names, (*refusals, *self.settings.errors_in_scores))
-        advice += stray_sections(playing, self.settings.named_by_song)
+        errors = *refusals, *self.settings.errors_in_scores
+        advice = all_advice(playing, self.mix, self.settings.names, errors, self.settings.named_by_song)
         self.settings.advice = [one for one in advice if one.file is None]
         return {
             name: part.advised(

@@ -27,6 +27,11 @@ class TrackRow:
     def voice(self) -> Voice | None:
         return self.part.version.score.voices[self.voice_index] if self.part and self.part.version else None
 
+    @property
+    def short_label(self) -> str:
+        """The label without the file's name before it, which all the voices of that file share."""
+        return self.voice.name if self.voice and self.label.endswith(f" {self.voice.name}") else self.label
+
 
 class TrackList:
     def __init__(self, settings: LiveSettings, parts: Callable[[], Mapping[str, Part]]) -> None:

@@ -145,7 +145,7 @@ def _update(table: Table, old: Mapping[str, Any], new: Mapping[str, Any], depth:
             holds_tables = not depth and name in ("tracks", "scenes")
             _update(table.setdefault(name, tomlkit.table(holds_tables or None)), before or {}, value, depth + 1)
         else:
-            is_of_lines = isinstance(value, str) and "\n" in value
+            is_of_lines = isinstance(value, str) and "\n" in value and "\n[" not in value  # or it looks like a header
             table[name] = tomlkit.string(value, multiline=True) if is_of_lines else _plain(value)
 
 

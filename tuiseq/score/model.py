@@ -219,6 +219,11 @@ class Score:
         """The names of its sections, each of which makes a scene."""
         return [name for name in self.set_lines if name != WHOLE_SET]
 
+    @property
+    def conducts(self) -> bool:
+        """Whether it has the set's song or chords, whose bars are then its own."""
+        return bool(self.set_lines.get(WHOLE_SET))
+
     @cached_property
     def has_relative_words(self) -> bool:
         return any(voice.has_relative_words for voice in self.voices)

@@ -22,6 +22,9 @@ class Timed(Protocol):
     @property
     def one_pass(self) -> Fraction: ...
 
+    @property
+    def conducts(self) -> bool: ...
+
 
 class Pulse(NamedTuple):
     """A file's own tempo and bar."""
@@ -38,9 +41,9 @@ class SetTime(Generic[T]):
 
     def __init__(self, tempo: float | Fraction | None, files: Mapping[str, T]) -> None:
         self.tempo, self.files = Fraction(str(tempo)) if tempo else None, files
-        # The lead is the file whose pass takes longest. Bars are counted in it, and new files wait for it.
+        # The lead is the file that conducts, or else the longest. Bars are counted in it, and new files wait for it.
         with_music = [name for name, file in files.items() if file.length] or files
-        self.lead_name = max(with_music, key=lambda name: self.seconds(files[name], files[name].one_pass), default=None)
+        self.lead_name = max(with_music, key=lambda name: self._rank(files[name]), default=None)
         self.lead = None if self.lead_name is None else files[self.lead_name]
         self.bpm = self.bpm_of(self.lead) if self.lead else self.tempo or Fraction(USUAL_TEMPO)
         self.bar = self.lead.bar if self.lead else Fraction(4)
@@ -48,6 +51,9 @@ class SetTime(Generic[T]):
     @property
     def pulse(self) -> Pulse | None:
         return Pulse(self.lead.bpm, self.lead.bar) if self.lead else None
+
+    def _rank(self, file: Timed) -> tuple[bool, Fraction]:
+        return file.conducts, self.seconds(file, file.one_pass)
 
     def bpm_of(self, file: Timed) -> Fraction:
         return self.tempo or file.bpm

@@ -196,12 +196,12 @@ class TrackKeys:
 
     def _split_off(self, track: TrackRow, part: Part) -> tuple[str, str] | None:
         """The text of a track alone, and of its file without it. None unless that is solfège and holds more."""
-        if not ((score := part.reading.score) and score.notation == "solfege" and score.voices):
+        if not ((score := part.reading.score) and score.notation == "solfege"):
             return None
         others = (one.version.score for one in self._state.liveset.parts.values() if one.version and one is not part)
         only_here = {*score.scenes} - {scene for other in others for scene in other.scenes}
         speaks_for_set = any(score.set_lines.values()) or only_here & {*self._state.settings.named_by_song}
-        if len(score.voices) > 1 or speaks_for_set:
+        if len(score.voices) > 1 or (speaks_for_set and score.voices[0].has_notes):
             return parted(part.reading.source.text, track.voice_index, len(score.voices))
         return None
 

@@ -139,9 +139,11 @@ class TrackTable(Canvas):
         broken, silent = track.part and track.part.reading.errors and not blank, settings.muted or settings.resting
         colour = "error" if broken else "" if not number else "muted" if silent or blank else voice_colour(number)
         unsaved = track.part and track.part.identity in self._unsaved_files()
-        label = "✗ " * bool(broken) + "» " * bool(waiting) + track.label + "*" * bool(unsaved)
         number_width = len(str(max(one.number for one in self.state.channels[-2:]))) + 1
         label_width = width - number_width - meter_width - kind_width - 6
+        is_one_file = len(self.state.liveset.parts) == 1
+        label = "✗ " * bool(broken) + "» " * bool(waiting) + (track.short_label if is_one_file else track.label)
+        label += "*" * bool(unsaved)
         row = [
             ("▸" if selected else " ", "accent bold"),
             (f"{number:<{number_width}}", "muted"),

@@ -251,7 +251,7 @@ class Arrangement:
             one_pass = replace(score, length=length).one_pass if score.scenes or of_the_set else score.one_pass
             about = score.bpm, score.bar, length, one_pass, lanes
             loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
-            loop = replace(loop, same_music_as=self._same_music_as)
+            loop = replace(loop, same_music_as=self._same_music_as, conducts=score.conducts)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
         return self._cached((changes, harmony, *of_the_set, *notes.values(), *curves, *hits, *swells), make)

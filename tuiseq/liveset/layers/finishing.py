@@ -198,8 +198,7 @@ class Finisher:
         if self._song.steps and wrong:
             # A slip in a section's name takes its scene away, but the song must not skip that.
             lost = {fault.word for fault in wrong} & self._of_sections
-            for place_before, name in enumerate(self._song.scenes):
-                scenes[place_before:place_before] = [name] * (name in lost)
+            scenes = list(dict.fromkeys([*(one for one in self._song.scenes if one in lost or one in scenes), *scenes]))
             steps = [step for step in self._song.steps if step.scene in scenes]
         place = SongPosition(steps[0].scene if steps else NO_SCENE)
         if (scene := _value(layer, addresses.OPENING_SCENE)) is not None:

@@ -95,8 +95,9 @@ class PlacedPattern(Placed[NotePattern]):
         return self.source.pattern.keeps_to_cycles and not any(time % self.cycle for time in (self.start, *grid))
 
     def pitches(self, effects: Effects, tuner: Tuner) -> set[int]:
-        relatives = () if tuner.is_plain else self.source.relatives.values()
-        return set[int]().union(*self.source.pitches.values(), *map(tuner.possible_pitches, relatives))
+        source, relatives = self.source, {} if tuner.is_plain else self.source.relatives
+        written = (own for word, own in source.pitches.items() if word not in relatives or word in source.samples)
+        return set[int]().union(*written, *map(tuner.possible_pitches, relatives.values()))
 
     def velocities(self) -> set[int]:
         return {velocity_of(self.dynamic), ACCENT_VELOCITY}

@@ -95,7 +95,7 @@ def draw(grid: Grid, width: int, height: int) -> tuple[list[StyledRow], list[tup
     places: list[tuple[Region, Target]] = []
     for x, column in enumerate(columns):
         style = f"bold {voice_colour(column.track.number)}" + " underline band" * (column.track is grid.selected)
-        rows[0] += [(fitted(f"{column.track.number} {_short_label(column.track)}", each - 1), style), (" ", "")]
+        rows[0] += [(fitted(f"{column.track.number} {column.track.short_label}", each - 1), style), (" ", "")]
         places.append((Region(gutter + x * each, 0, each, 1), (None, column)))
     for y, number in enumerate(numbers, 1):
         scene = grid.scenes[number]
@@ -110,11 +110,6 @@ def draw(grid: Grid, width: int, height: int) -> tuple[list[StyledRow], list[tup
             rows[-1] += [(fitted(text, each - 1), style), (" ", "")]
             places.append((Region(gutter + x * each, y, each - 1, 1), (scene, column)))
     return rows, places
-
-
-def _short_label(track: TrackRow) -> str:
-    """A track's label without the file's name before it, which all the voices of that file share."""
-    return track.voice.name if track.voice and track.label.endswith(f" {track.voice.name}") else track.label
 
 
 def _cell(column: Column, scene: str) -> tuple[str, str]:

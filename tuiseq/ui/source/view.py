@@ -81,7 +81,7 @@ class SourceView(Canvas):
         return rows[:height]
 
     def _subtitle(self, part: Part) -> str:
-        if part.version and part.reading.errors:
+        if part.version and part.reading.errors and part.reading.score is not part.version.score:
             return "playing the last good save"
         return "a change is waiting to land" * (part.identity in self.state.performance.status.landing_in)
 
