@@ -9,6 +9,7 @@ class File(NamedTuple):
     bar: Fraction
     length: Fraction
     one_pass: Fraction
+    conducts: bool = False
 
 
 # A pass takes 6 s of the waltz, and 4 s of the march. The waltz's notes end a beat before its bar does.

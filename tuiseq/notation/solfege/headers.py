@@ -146,11 +146,11 @@ def unknown_line(line: Line, parameters: list[str], effect: str | None, portugue
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
     hint = f"did you mean '{offers[meant]}'?" if (meant := nearest(folded(name), offers)) else ""
     hint = f"it needs an effect above it, such as  {own['effect']}: {effect}" if effect else hint
-    if not hint and line.value[:1] in tuple(QUOTES):
-        hint = f"a name is defined with an equals sign:  {name} = {line.value[:40]}"
     if not name.islower():
         return Problem(f"there is no header {quote(name)}", hint or f"the headers are {', '.join(own.values())}")
-    hint = hint or f"a line sets the Instrument or Effect above it; here: {in_brief(dict.fromkeys(parameters))}"
+    as_name = f"if it is a name, write  {name} = {line.value[:40]}; or else " * line.value.startswith(tuple(QUOTES))
+    known = in_brief(dict.fromkeys(parameters))
+    hint = hint or f"{as_name}a line sets the Instrument or Effect above it; here: {known}"
     return Problem(f"there is no header or parameter {quote(name)}", hint)
 
 
