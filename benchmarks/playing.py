@@ -50,11 +50,11 @@ def _delays_until(act, field, numbers, which):
         act(number)
     time.sleep(1)
     changes = [new.time for old, new in itertools.pairwise(read_log()) if getattr(old, field) != getattr(new, field)]
-    own = (
-        [change - start for change in changes if start < change < end]
-        for start, end in itertools.pairwise([*moments, math.inf])
-    )
-    return [1000 * delays[which] for delays in own]
+    delays = []
+    for start, end in itertools.pairwise([*moments, math.inf]):
+        later = [change for change in changes if change > start]
+        delays.append(1000 * (([change for change in later if change < end] or later[:1])[which] - start))
+    return delays
 
 
 def delays_in_runs(act, field, *arguments, keys="", which=0):
