@@ -14,6 +14,7 @@ from tests.measure import RATE
 from tests.scores import places, read
 from tests.sets import open_set
 from tests.songs import checked, pitches, played, voices_of
+from tuiseq.language.sections import with_renamed
 from tuiseq.liveset.bundle import bundle_of_set
 from tuiseq.liveset.edits.scenes import keep_scene
 from tuiseq.settings.addresses import MASTER
@@ -325,3 +326,16 @@ def test_the_score_that_has_the_song_counts_its_bars_beside_a_slower_one(write, 
 def test_check_shows_a_misspelt_section_beside_the_songs_error(write, cli):
     write("set/song.solfege", SONG.replace("Section: verse", "Section: vrese"))
     assert "song.solfege:14:10: warning" in cli("check", "set", code=1).err
+
+
+def test_check_counts_a_songs_bars_in_the_file_that_the_chords_make_longest(write, cli):
+    write("set/tuiseq.toml", 'version = 3\nsong = "a@1"\nchords = "<i VI III VII>"\n[scenes.a]')
+    write("set/a.solfege", 'Speed: 120\n"<c d e f>"')
+    write("set/b.dj", 'instrument(name:sine numbers:chords pattern("0 1"))')
+    assert tuiseq.render("set", raw=True).shape[0] == 4 * RATE
+    assert cli("check", "set").out.count("4.0 s") == 2
+
+
+def test_renaming_a_section_leaves_a_definition_of_its_name_alone():
+    text = 'verse = "c e"\nSong: {0}\nSection: {0}\nverse\n'
+    assert with_renamed(text.format("verse"), "solfege", ["verse"], "verse", "one") == text.format("one")

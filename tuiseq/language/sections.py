@@ -45,7 +45,7 @@ def with_renamed(text: str, notation: str, scenes: list[str], old: str, new: str
         changes = [(span, _as_atom(new)) for name, span, _ in _dj_members(text) if name == old]
     else:
         lines = lines_in(text)
-        songs = {line.value for line in lines if line.field == "song"}
+        songs = {line.value for line in lines if line.field == "song"} - {*scenes}  # a section wins over a name
         changes = []
         for line in lines:
             span = Span(line.text_start, line.text_start + len(line.value))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import starmap
 
 from tuiseq.catalog.levels import CHORDS, KEY
-from tuiseq.liveset.events.played import moving_in_the_set, pass_in, played_voice, score_in
+from tuiseq.liveset.events.played import moving_in_the_set, note_effects_of, pass_in, played_voice, score_in
 from tuiseq.score import AUDIO, Note, Score, TempoChange
 from tuiseq.score.diagnostics import TooMuchMusic
 from tuiseq.score.stretches import LONGEST, MAX_NOTES, PlayedVoice, notes_until, with_fixed_notes, written_out
@@ -14,12 +14,26 @@ from tuiseq.settings.addresses import GLOBALS, MASTER
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.schedule import Schedule
 from tuiseq.settings.song import NO_SCENE
-from tuiseq.settings.timing import SetTime
+from tuiseq.settings.timing import Pulse, SetTime
 
 
-def as_played(score: Score, tracks: Sequence[str], mix: Mix, scores: Mapping[str, Score], bars: int | None) -> Score:
-    """One of a set's `scores` with fixed notes: those of the song, one pass or so many bars. Raises `TooMuchMusic`.
+def as_looped(score: Score, tracks: Sequence[str], mix: Mix) -> Score:
+    """A score with the length of its loop, which the set's moving values may stretch. The longest counts the bars."""
+    own = score_in(NO_SCENE, score, tracks, mix)
+    of_the_set = moving_in_the_set(NO_SCENE, mix, own)
+    if score.notation == AUDIO or not (own.scenes or of_the_set):
+        return score
+    voices = zip(tracks, own.voices, strict=True)
+    effects = [note_effects_of(track, voice, mix.channel(track), mix.channel(MASTER)) for track, voice in voices]
+    return replace(own, length=pass_in(own, effects, of_the_set))
 
+
+def as_played(
+    score: Score, tracks: Sequence[str], mix: Mix, files: Mapping[str, Score], pulse: Pulse | None, bars: int | None
+) -> Score:
+    """One of a set's scores with fixed notes: those of the song, one pass or so many bars. Raises `TooMuchMusic`.
+
+    `files` has all its scores `as_looped`, and the harmony moves by `pulse`.
     In a set with no song, scene, key or chords, the score is written out by itself.
     """
     place, of_the_set = mix.song.opening, mix.channel(MASTER).panels[GLOBALS].values
@@ -31,11 +45,10 @@ def as_played(score: Score, tracks: Sequence[str], mix: Mix, scores: Mapping[str
         own = score_in(scene, score if mix.tempo_in(scene) else score.steadied(), tracks, mix)
         return own, [played_voice(scene, mix, own, *pair, pulse) for pair in zip(own.voices, tracks, strict=True)]
 
-    pulse = SetTime(mix.tempo, {name: one for name, one in scores.items() if one.notation != AUDIO}).pulse
     opening, voices = in_scene(place.scene)
     beats = pass_in(opening, [voice.effects for voice in voices], moving_in_the_set(place.scene, mix, opening))
     seconds = SetTime(mix.bpm_in(place.scene), {}).seconds(opening, beats)
-    schedule, found = Schedule(mix, scores, place, bars, seconds, score.bpm), [list[Note]() for _ in tracks]
+    schedule, found = Schedule(mix, files, place, bars, seconds, score.bpm), [list[Note]() for _ in tracks]
     if schedule.is_too_long:
         raise TooMuchMusic(LONGEST)
     for scene, start, length, cuts in schedule.passages:

@@ -1,6 +1,6 @@
 """Checks scores and their `tuiseq.toml` together, without playing them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from tuiseq.disk.names import file_named
 from tuiseq.disk.scores import ReadOptions, read_score
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.disk.sound_finder import SoundFinder
-from tuiseq.liveset.as_played import as_played
+from tuiseq.liveset.as_played import as_looped, as_played
 from tuiseq.liveset.checks.advice import PlayingFile, with_advice
 from tuiseq.liveset.checks.all_checks import all_advice
 from tuiseq.liveset.checks.refusals import Refusals
@@ -21,7 +21,8 @@ from tuiseq.liveset.tracks.marks import marks_of
 from tuiseq.liveset.tracks.matching import Save
 from tuiseq.liveset.tracks.tables import files_named_by
 from tuiseq.notation.reading import is_midi_name
-from tuiseq.score import Reading, Score
+from tuiseq.score import AUDIO, Reading, Score
+from tuiseq.settings.timing import SetTime
 
 
 class Excerpt(NamedTuple):
@@ -64,8 +65,8 @@ def check_set(
         file: with_advice(own, (a for a in advice if a.file == paths.name_of(file))) for file, own in scores.items()
     }
     if notes:
-        of_files = {name: score for name, score in read.items() if score}
-        scores = {file: _played(one, paths.name_of(file), settings, of_files, notes) for file, one in scores.items()}
+        played = _player(settings, {name: score for name, score in read.items() if score}, notes)
+        scores = {file: played(one, paths.name_of(file)) for file, one in scores.items()}
     own_file = settings.reading or settings.file.reading  # in a folder that is not on the disk, it has no scores
     return dict(scores), [*(found for found in audio.values() if found.errors), *filter(None, [own_file])]
 
@@ -76,14 +77,17 @@ def check_alone(path: Path, options: ReadOptions, notes: Excerpt) -> list[Readin
     liveset.refresh()
     score, *others = liveset.readings
     scores = {name: part.reading.score for name, part in liveset.parts.items() if part.reading.score}
-    score = _played(score, next(iter(liveset.parts), ""), liveset.settings, scores, notes)
+    score = _player(liveset.settings, scores, notes)(score, next(iter(liveset.parts), ""))
     return [score, *(reading for reading in others if reading.errors)]
 
 
-def _played(
-    reading: Reading, name: str, settings: LiveSettings, scores: Mapping[str, Score], notes: Excerpt
-) -> Reading:
-    def write_out(score: Score) -> Score:
-        return as_played(score, settings.tracks_of(name), settings.mix, scores, notes.bars)
+def _player(settings: LiveSettings, scores: Mapping[str, Score], notes: Excerpt) -> Callable[[Reading, str], Reading]:
+    """A function that writes out a reading as the set of these scores plays it, given the name of its file."""
+    mix = settings.mix
+    files = {name: as_looped(score, settings.tracks_of(name), mix) for name, score in scores.items()}
+    pulse = SetTime(mix.tempo, {name: score for name, score in scores.items() if score.notation != AUDIO}).pulse
 
-    return reading.written_out(write_out)
+    def played(reading: Reading, name: str) -> Reading:
+        return reading.written_out(lambda one: as_played(one, settings.tracks_of(name), mix, files, pulse, notes.bars))
+
+    return played
