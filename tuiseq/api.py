@@ -36,9 +36,10 @@ def load(
     """Read a score into the dictionary that `tuiseq check --json` prints. Raises `InputError` if it is broken."""
     path, options = Path(path), ReadOptions(format, None if tune is None else str(tune), seed)
     check_bars(bars)
-    readings = [read_score(path, options)]
-    is_of_a_set = scene is not None or (readings[0].score and readings[0].score.set_lines)
-    if os.path.isfile(path) and (is_of_a_set or os.path.lexists(path.parent / SET_FILE)):  # noqa: PTH113 - pathlib may raise
+    is_file = os.path.isfile(path)  # noqa: PTH113 - pathlib may raise
+    in_a_set = is_file and (scene is not None or os.path.lexists(path.parent / SET_FILE))
+    readings = [] if in_a_set else [read_score(path, options)]
+    if in_a_set or (is_file and readings[0].score and readings[0].score.set_lines):
         readings, bars = check_alone(path, options, Excerpt(bars, scene)), None
     if broken := [reading.describe() for reading in readings if reading.errors]:
         raise InputError("\n".join(broken))

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from tuiseq.notation.dj.lexer import END_OF_TEXT, KEYWORDS, Lexeme, lex
+from tuiseq.notation.solfege.headers import SET_CONTROLS
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.layout import Line, lines_in
 from tuiseq.notation.solfege.lines import section_names
 from tuiseq.score import InputError, Report, Score, Span
 from tuiseq.score.song import with_scene_renamed
 
-_OF_THE_SET = ("key", "bpm", "chords")
 _OPENERS, _CLOSERS = ("(", "[", "{", "local"), (")", "]", "}", "end")
 
 
@@ -61,7 +61,7 @@ def with_renamed(text: str, notation: str, scenes: list[str], old: str, new: str
 def _is_of_a_section(line: Line, with_the_sets: bool) -> bool:
     is_parameter = not line.field or line.name.islower()
     return not line.defines and (
-        is_parameter or line.field == "effect" or (with_the_sets and line.field in _OF_THE_SET)
+        is_parameter or line.field == "effect" or (with_the_sets and line.field in SET_CONTROLS)
     )
 
 

@@ -62,7 +62,7 @@ class LiveSet:
         self.track_list = TrackList(self.settings, lambda: self.parts)
         self.parts: dict[str, Part] = {}  # by name
         self.target: Target | None = None  # until it is known, clips are not made
-        self.pulse: Pulse | None = None  # of the longest score, by which the set's key and chords move
+        self.pulse: Pulse | None = None  # of the leading score, by which the set's key and chords move
         self.ramps = Ramps()
         self.is_unfinished = False
         self.by_hand = frozenset[str]()  # the tracks that a keyboard plays, or has played

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from tuiseq.notation import limits
@@ -55,6 +56,7 @@ class _Estimator:
     def __init__(self, effects: Sequence[NoteEffect], bar: Fraction) -> None:
         self._bar, self._effects = bar, {effect.panel: effect for effect in effects}
         self._phrases: dict[Phrase, Density] = {}
+        self._of_pattern = cache(_of_pattern)
 
     def most_notes(self, music: Music) -> tuple[int, int]:
         """The most notes that some music can give in one bar, and in one pass."""
@@ -104,7 +106,7 @@ class _Estimator:
             case PlacedPattern():
                 on_grid = node.cycle == bar and not node.start % bar
                 cycles = Fraction(1) if on_grid else min(node.duration, bar) / node.cycle
-                yield _Run(node.start, node.duration, _of_pattern(node.source, cycles, on_grid), node.source.span)
+                yield _Run(node.start, node.duration, self._of_pattern(node.source, cycles, on_grid), node.source.span)
             case PlacedPhrase():
                 most = math.ceil(min(node.duration, bar) / node.scale / bar) * self._of_phrase(node.source).in_a_bar
                 effect = self._effects.get(node.source.panel)  # the set may have switched it off

@@ -68,9 +68,7 @@ class NoteEffect(Declared):
     """The class declares a note effect, and an instance is one use of it in a chain, with its values."""
 
     category = "Notes"
-    own: ClassVar[
-        tuple[Parameter, ...]
-    ] = ()  # the effect's own parameters; `every`, `chance`, `layer` and `when` follow
+    own: ClassVar[tuple[Parameter, ...]] = ()  # its own parameters; `every`, `chance`, `layer` and `when` follow
     by_note: ClassVar[bool] = False  # whether `chance` is drawn for each note, or once for a bar
     usual_chance: ClassVar[float] = 100
     is_feel: ClassVar[bool] = False  # whether it is a way of playing, which sheet music leaves out

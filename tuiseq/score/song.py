@@ -67,10 +67,7 @@ def check_lengths(song: str) -> None:
     """Checks what follows each `@`, which can be done without knowing the scenes."""
     for step in song.split():
         if (name := step.partition("@")[0]) != step:
-            try:
-                next(entries_of(step, [name]))
-            except HintedError as error:
-                raise HintedError(error.message, error.hint) from error
+            next(entries_of(step, [name]))
 
 
 def with_scene_renamed(song: str, scenes: Collection[str], old: str, new: str | None) -> str:

@@ -127,9 +127,7 @@ class Mix:
     seed: int | None = None  # None leaves each file its own
     song: Song = field(default_factory=Song)
     channels: Mapping[str, ChannelSettings] = field(default_factory=dict)  # by identity
-    tempo_maps: Mapping[str, TempoMap] = field(
-        default_factory=dict
-    )  # of the scenes in which the tempo moves or differs
+    tempo_maps: Mapping[str, TempoMap] = field(default_factory=dict)  # where a scene's tempo moves or differs
     home_key: Key = Key()  # of the numerals among the set's chords, while the set has no key
 
     def tempo_in(self, scene: str) -> TempoMap | None:

@@ -305,10 +305,9 @@ class Arrangement:
         notes: LaneNotes | None,
     ) -> MovingPanel:
         (track, panel), score, step, bpm = address, stage.score, stage.step, stage.bpm
-        who, notes = (
-            voice.identity if voice else track,
-            notes if voice and voice.has_notes and not panel.is_effect else None,
-        )
+        who = voice.identity if voice else track
+        if not (voice and voice.has_notes and not panel.is_effect):
+            notes = None
 
         def make() -> MovingPanel:
             movers = {n: Mover(value, seed_for(score.seed, who, name, n), starts[n]) for n, value in values.items()}

@@ -46,9 +46,8 @@ def set_lines_of(scores: Mapping[str, Score], before: SetLines) -> SetLines:
         winner = next((file for file, line in by_file.items() if line.value == old), next(iter(by_file)))
         values[scene][name], places[scene, name] = by_file[winner].value, (winner, by_file[winner].span)
         for file in (file for file, line in by_file.items() if line.value != by_file[winner].value):
-            problem = f"{quote(file)} and {quote(winner)} disagree on {_HEADERS[name]}" + f" in {quote(scene)}" * bool(
-                scene
-            )
+            where = f" in {quote(scene)}" if scene else ""
+            problem = f"{quote(file)} and {quote(winner)} disagree on {_HEADERS[name]}{where}"
             errors.append(Advice(file, by_file[file].span, "error", problem, "it holds for the set, so keep only one"))
 
     with_chords = (

@@ -35,6 +35,7 @@ HEADER = re.compile(rf"^{_NAME}(?P<text>.*)", re.MULTILINE)
 PATTERN = (
     rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*(?:cc[0-9]+|[^\W\d]+)[ \t]*:(?![0-9])|[ \t]*\w+[ \t]*=))*+[{QUOTES}]"
 )
+ONE_PATTERN = re.compile(PATTERN)
 _FIRST_SIGN = re.compile(f"[:=%{QUOTES}]")  # of a line with a name, a comment or a pattern
 _FREE_NAME = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er))\b"
 _LANDMARK = re.compile(

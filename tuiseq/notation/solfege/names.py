@@ -12,7 +12,7 @@ from tuiseq.catalog.values import read_value
 from tuiseq.notation import limits
 from tuiseq.notation.pattern_words import hint_at_name, is_pattern_word
 from tuiseq.notation.problem import Problem, as_problem
-from tuiseq.notation.solfege.layout import LEXEME, PATTERN, Line
+from tuiseq.notation.solfege.layout import LEXEME, ONE_PATTERN, Line
 from tuiseq.notation.solfege.words import read_word
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import WAVES, Moving
@@ -24,7 +24,6 @@ from tuiseq.wording import HintedError, quote
 T = TypeVar("T")
 
 MOST_SPLICED = 1_000_000  # characters that all the uses of names in a file may stand for
-_ONE_PATTERN = re.compile(PATTERN)
 _WITH_LENGTH = re.compile(r"(.*?)([0-9/]*\.{0,2})")
 
 
@@ -57,7 +56,7 @@ class Names:
         self._patterns = {
             found.start() + 1: name + f" {number}" * bool(number)
             for name, line in self.definitions.items()
-            for number, found in enumerate(_ONE_PATTERN.finditer(text, *line.value_span))
+            for number, found in enumerate(ONE_PATTERN.finditer(text, *line.value_span))
         }
         self._measure()
 
@@ -194,7 +193,7 @@ class Names:
         return next((name for name in names if name in self.definitions and self._is_pattern(name)), None)
 
     def _is_pattern(self, name: str) -> bool:
-        return bool(_ONE_PATTERN.fullmatch(self.definitions[name].text))
+        return bool(ONE_PATTERN.fullmatch(self.definitions[name].text))
 
     def _use(self, name: str, span: Span, is_outermost: bool) -> Line | None:
         """Counts a use against the limit before any of it is read. The uses inside it are counted with it."""

@@ -15,7 +15,7 @@ from tuiseq.notation.solfege.headers import HeaderReader, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
 from tuiseq.notation.solfege.layout import HEADER, LEXEME, Line, field_named, lines_in
-from tuiseq.notation.solfege.lines import VoiceLines, effect_for
+from tuiseq.notation.solfege.lines import VoiceLines, effect_for, section_names
 from tuiseq.notation.solfege.names import Names
 from tuiseq.notation.solfege.sections import File, ReadVoice, read_voice
 from tuiseq.notation.solfege.tally import Tally
@@ -51,7 +51,7 @@ def recognizes(text: str) -> bool:
 def read(text: str, report: Report, context: Context) -> Score | None:
     portuguese, lines = is_portuguese(text), lines_in(text)
     names = Names(text, [line for line in lines if line.defines], report, _seed(lines, context))
-    sections = {name.strip() for line in lines if line.field == "section" for name in line.value.split(",")}
+    sections = {name for line in lines if line.field == "section" for name in section_names(line)}
     header_reader = HeaderReader(names, portuguese, report, sections)
     written = _split(text, lines, names, header_reader, portuguese, report, context)
     headers, set_lines = header_reader.headers, header_reader.set_lines

@@ -16,7 +16,16 @@ from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.headers import SET_CONTROLS
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, stand_in_for
-from tuiseq.notation.solfege.layout import FREE_TEXT, LEXEME, PATTERN, Line, field_named, landmarks, line_of
+from tuiseq.notation.solfege.layout import (
+    FREE_TEXT,
+    LEXEME,
+    ONE_PATTERN,
+    PATTERN,
+    Line,
+    field_named,
+    landmarks,
+    line_of,
+)
 from tuiseq.notation.solfege.lines import Block, VoiceLines
 from tuiseq.notation.solfege.names import Names, is_own_word
 from tuiseq.notation.solfege.words import Command, read_word
@@ -29,7 +38,6 @@ from tuiseq.wording import HintedError
 
 _LEXEME_OR_COMMA = re.compile(f"{LEXEME.pattern}|,")  # to the reader, a comma is a space
 _PART_OF_SIGN = re.compile(r"(?P<digits>[0-9/.]+)|[^0-9/.\s]+")
-_ONE_PATTERN = re.compile(PATTERN)
 _QUOTED = re.compile(f"{PATTERN}|[{QUOTES}].*")  # closed or not
 _NUMBER = re.compile(r"[-+−]?\.?[0-9]")
 _IN_SECTION = re.compile(rf"(?P<quote>[{QUOTES}])|(?P<sign>,)|(?P<section>[^,\s{QUOTES}]+(?:\s+[^,\s{QUOTES}]+)*)")
@@ -221,7 +229,7 @@ class SolfegeTokens(Tokens):
     def _name_in(self, word: str) -> str:
         """The name that a word among the notes is, or the longest name of a pattern that it adds a length to."""
         for end in range(min(len(word), 100), len(word.rstrip(_LENGTH_SIGNS)) - 1, -1):
-            if (line := self.definition_of(word[:end])) and (end == len(word) or _ONE_PATTERN.fullmatch(line.text)):
+            if (line := self.definition_of(word[:end])) and (end == len(word) or ONE_PATTERN.fullmatch(line.text)):
                 return line.name
         return ""
 
