@@ -24,7 +24,10 @@ ADD = Number("add", -64, 64, 0, "", "Is added to each of a pattern's numbers", "
 LOWEST = RootPitch("lowest", 24, 96, USUAL_LOWEST, "", "Chords lie in the octave from this note up", "whole")
 VOICING = Choice("voicing", ("close", "open"), "close", "An open chord has every second tone an octave higher")
 PITCH_PARAMETERS = (NUMBERS, ADD, LOWEST, VOICING)  # these decide the pitches of a pattern's numbers and chords
-VOICE_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME, *PITCH_PARAMETERS)  # a score has lines for these
+PITCH = Number("pitch", -48, 48, 0, "", "Semitones. It bends the notes that are sounding too", step=0.5)
+GLIDE = Number("glide", 0, 10000, 0, "ms", "How long a note takes to slide from the pitch of the one before", step=20)
+# A score has lines for these.
+VOICE_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME, *PITCH_PARAMETERS, PITCH, GLIDE)
 
 NO_SECTION = "none"  # the voice plays its own notes, or rests if it has none
 SECTION = SectionName("section", (), AUTO, "The section that plays from the next boundary", moves=False)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import pitch_to_hz
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel, packing
+from tuiseq.dsp.knobs import Knobs
 from tuiseq.dsp.processor import Processor
 from tuiseq.dsp.samples import Role
 from tuiseq.dsp.soundfont.zones import Selection
@@ -50,6 +51,15 @@ class Route(NamedTuple):
     delay: int  # frames
 
 
+class NoteSettings(NamedTuple):
+    """What a note takes from its channel as it starts."""
+
+    glide: float = 0  # ms in which it slides from the pitch of the note before
+    tune: float = 0  # semitones, for a single drum
+    decay: float = 100  # percent of its usual ring, for a single drum
+    group: int = 0  # which of the outputs of `process` it sounds on
+
+
 def level_at(velocity: int) -> float:
     return (velocity / 100) ** 2
 
@@ -79,6 +89,8 @@ class Instrument(Processor):
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)
         self.silent_from = 0
+        self.note_settings = NoteSettings()  # for the notes that start from now on
+        self.bend = Knobs({"semitones": 0}, rate)  # moves the pitch of every note
         self.programs: Mapping[Selection, object] = {}  # the SoundFont programs that are loaded, set by the channel
         self._allot(16)
         self._count = self._serial = self._now = 0
@@ -227,13 +239,18 @@ class Instrument(Processor):
     def send_values(self, frame: int, again: bool = False) -> None:
         """Send other gear the values that have changed or, with `again`, all of them."""
 
+    def send_bend(self, frame: int, semitones: float, frames: int, reach: float) -> None:
+        """Send other gear a bend that starts on a frame and takes `frames`. No bend of the track passes `reach`."""
+
     def pass_on(self, frame: int, message: bytes) -> None:
         """Forward a keyboard's message, such as a pitch bend, to other gear."""
 
-    def process(self, out: Audio, now: int) -> None:
+    def process(self, out: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
+        """Add the notes of group 0 to `out`, and those of group 1 and up to `groups`."""
         if now < self.silent_from:
             self._sound(out, now)
         self.knobs.advance(out.shape[1])
+        self.bend.advance(out.shape[1])
         self._now = now + out.shape[1]
 
     def _sound(self, out: Audio, now: int) -> None:

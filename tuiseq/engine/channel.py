@@ -4,19 +4,20 @@ from dataclasses import dataclass, field
 
 from tuiseq.catalog.patch import Values
 from tuiseq.catalog.values import standing
-from tuiseq.dsp.instrument import Send
+from tuiseq.dsp.instrument import NoteSettings, Send
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.chain import Chain
 from tuiseq.engine.fader import SILENCE, Fader, peak_of, rotation, routing
 from tuiseq.engine.loop import CUTS, SWELL, Programs
 from tuiseq.engine.motion import Motion, Move
 from tuiseq.engine.source import Feed, Source
+from tuiseq.pattern.moving import extremes_of
 from tuiseq.settings.addresses import LEVELS
 from tuiseq.settings.channels import ChannelSettings
 
 QUIET = 3e-5  # -90 dBFS: about the last bit of 16
 
-_NO_SWELL: Values = {"gain": 0, "pan": 0}
+_NO_SWELL: Values = {"gain": 0, "pan": 0, "pitch": 0}
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,8 @@ class Channel:
         self.fader = Fader(self._fader_routes(), rate, metered)
         self._tell_pan(now)
         self._motion = Motion(rate)
-        self._quiet_frames = 0
+        self._quiet_frames, self._wheel = 0, 0.0
+        self._bend(now, None)
 
     @property
     def audible(self) -> bool:
@@ -63,6 +65,12 @@ class Channel:
             self.input.set(self._input_routes())
         self.fader.set(self._fader_routes())
         self._tell_pan(now)
+        self._bend(now, None)
+
+    def turn_wheel(self, semitones: float, now: int) -> None:
+        """Bends the notes by a keyboard's wheel, on top of the channel's `pitch`."""
+        self._wheel = semitones
+        self._bend(now, None)
 
     def move(self, move: Move, frame: int) -> None:
         """Plans a glide of one panel's moving values, or a hit, for a frame of the coming block."""
@@ -73,10 +81,12 @@ class Channel:
                 self._motion.plan(frame, move.frames, self.input.knobs_to_move(), self._input_routes(), is_new)
             self._motion.plan(frame, move.frames, self.fader.knobs_to_move(), self._fader_routes(), is_new)
             self._tell_pan(frame, move)
+            self._bend(frame, move.frames)
         elif move.panel == SWELL and self._setup.swells:
             self._swell, is_silent = move.values, frame >= self.source.silent_from
             self._motion.plan(frame, move.frames, self.input.knobs_to_move(), self._input_routes(), is_silent)
             self._tell_pan(frame, move)
+            self._bend(frame, move.frames)
         elif move.panel == CUTS:
             for one in self.source.instruments if not move.age else ():
                 one.cut(frame, one.notes["start"] < frame)
@@ -142,6 +152,18 @@ class Channel:
     def _routes(self, gain: float, pan: float, side: str = "stereo") -> dict[str, float]:
         rotates = self.source.instrument and self.source.instrument.pans_by_rotation
         return rotation(gain, pan) if rotates else routing(gain, pan, side)
+
+    def _bend(self, frame: int, frames: int | None) -> None:
+        """Plans the glide of every instrument to the channel's pitch, and gives the coming notes their `glide`."""
+        if not self.source.instruments:
+            return
+        semitones = float(self._levels["pitch"]) + float(self._swell["pitch"]) + self._wheel
+        reach = max(abs(float(one)) for one in extremes_of(self._setup.settings.levels["pitch"]))
+        for instrument in self.source.instruments:
+            instrument.note_settings = NoteSettings(float(self._levels["glide"]))
+            is_silent = frame >= instrument.silent_from
+            self._motion.plan(frame, frames, instrument.bend, {"semitones": semitones}, is_silent)
+            instrument.send_bend(frame, semitones, frames or 0, reach)
 
     def _tell_pan(self, frame: int, move: Move | None = None) -> None:
         """Tells the instrument how far its sound is panned, in step with the move or the edit that pans it."""

@@ -79,11 +79,12 @@ class Clips(Music):
 
 
 class Level(NamedTuple):
-    """A voice's volume and pan from a beat on, on top of its `gain` and `pan` lines."""
+    """A voice's volume, pan and bend from a beat on, on top of its `gain`, `pan` and `pitch` lines."""
 
     beat: Fraction
     gain: float  # dB
     pan: float  # from -100 to 100
+    pitch: float = 0  # semitones
 
 
 class Section(NamedTuple):

@@ -1,4 +1,4 @@
-"""A voice's changes of volume and pan, and its cuts, a stretch at a time, as events for the engine."""
+"""A voice's changes of volume, pan and bend, and its cuts, a stretch at a time, as events for the engine."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -30,7 +30,7 @@ class LevelCurve:
                 events.append((max(until - self._glide, since), until, len(rows), 0, 0, A_MOVE, 0, 0))
                 rows.append(levels[index][1:])
                 since = until
-        return Curve(*self.address, ("gain", "pan"), rows), np.array(events, EVENT)
+        return Curve(*self.address, Level._fields[1:], rows), np.array(events, EVENT)
 
 
 @dataclass(frozen=True)
