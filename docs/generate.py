@@ -12,6 +12,7 @@ from pathlib import Path
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.declaration import Declaration, Declared
 from tuiseq.catalog.index import INDEX, index_text
+from tuiseq.dsp.effect import WHEN
 from tuiseq.score.note_effect import EVERY, LAYER
 
 NOTICE = "<!-- Written by docs/generate.py. Change the declarations, and run `make docs`. -->"
@@ -59,7 +60,7 @@ def sounds() -> Iterator[str]:
         for declared in catalog.by_name.values():
             yield from ("", f"### {declared.name}", "", f"{declared.summary}.", "")
             yield from ("| Parameter | Range | Default | Meaning |", "|---|---|---|---|")
-            own = [parameter for parameter in declared.shown() if parameter not in (EVERY, LAYER)]
+            own = [parameter for parameter in declared.shown() if parameter not in (EVERY, LAYER, WHEN)]
             for one in own:
                 default = one.show(one.default) if isinstance(one.default, bool) else one.default
                 yield f"| `{one.name}` | {one.allowed} | {default} | {one.help} |"

@@ -1,7 +1,10 @@
-"""The parameters that every track has, and those of the master and of the whole set."""
+"""The parameters that every track and bus has, and those of the master and of the whole set."""
+
+from dataclasses import replace
 
 from tuiseq.catalog.musical import AUTO, KEYS, NO_CHORDS, OWN_KEY, ChordName, RootPitch, SectionName, SpelledKey, Tempo
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch
+from tuiseq.catalog.routing import OUTPUT
 from tuiseq.theory.chords import NUMERALS, USUAL_LOWEST
 
 MAX_SECONDS = 6 * 3600  # of a score, a song or a render
@@ -26,9 +29,9 @@ VOICING = Choice("voicing", ("close", "open"), "close", "An open chord has every
 PITCH_PARAMETERS = (NUMBERS, ADD, LOWEST, VOICING)  # these decide the pitches of a pattern's numbers and chords
 PITCH = Number("pitch", -48, 48, 0, "", "Semitones. It bends the notes that are sounding too", step=0.5)
 GLIDE = Number("glide", 0, 10000, 0, "ms", "How long a note takes to slide from the pitch of the one before", step=20)
-# A score has lines for these.
-VOICE_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME, *PITCH_PARAMETERS, PITCH, GLIDE)
-
+# A score has lines for these, and for sends and single drums.
+VOICE_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME, *PITCH_PARAMETERS, PITCH, GLIDE, OUTPUT)
+BUS_PARAMETERS = (replace(GAIN, help="The bus's level"), PAN, replace(MUTE, help="Silences the bus"), OUTPUT)
 NO_SECTION = "none"  # the voice plays its own notes, or rests if it has none
 SECTION = SectionName("section", (), AUTO, "The section that plays from the next boundary", moves=False)
 TRACK_PARAMETERS = (*VOICE_PARAMETERS, SECTION)

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from tuiseq.catalog.parameters import Switch
 from tuiseq.catalog.patch import Values
 from tuiseq.dsp.blocks.curves import clamp
 from tuiseq.dsp.blocks.tempo_sync import synced_seconds
@@ -13,6 +14,7 @@ from tuiseq.dsp.processor import Processor
 
 LOUDEST_INPUT = 1000.0  # +60 dBFS
 LONGEST_BLOCK = 4096  # frames; the usual value of `longest_block`
+WHEN = Switch("when", True, "While it is off the sound passes by, and what is inside rings on")
 
 
 class Effect(Processor):
@@ -21,6 +23,14 @@ class Effect(Processor):
     channel_state: ClassVar[np.dtype[Any]] = fields("unused")
     longest_block: ClassVar[int | None] = None  # longer blocks are split, for a kernel that must store a whole one
     run: ClassVar[kernel[[Audio, Records, Records, Audio, float], None]]  # audio, knobs, state, memory, rate
+
+    def __init_subclass__(cls) -> None:
+        cls.parameters = (*(one for one in getattr(cls, "parameters", ()) if one is not WHEN), WHEN)
+
+    @classmethod
+    def latency(cls, raw: bool) -> int:
+        """Return the frames by which the effect makes the sound late, which the mixer makes up for on other paths."""
+        return 0
 
     def __init__(self, rate: int, values: Values, bpm: float = 120, raw: bool = False) -> None:
         super().__init__(rate, values, bpm, raw)

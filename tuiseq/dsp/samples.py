@@ -23,3 +23,4 @@ class Role(NamedTuple):
     bar: float = 4  # the length of a bar in beats
     is_kick: bool = False  # a duck follows kicks by default
     recorded: Recorded = Recorded()
+    word: str = ""  # under which it has controls of its own, as a drum does

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tuiseq.dsp.knobs import GLIDE_SECONDS
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.settings.channels import Switches
+from tuiseq.settings.routing import Switches
 from tuiseq.settings.song import NO_SCENE, Song, SongPosition
 
 

@@ -1,7 +1,7 @@
 """The engine, which fills the blocks for both the audio callback and `render`."""
 
 import math
-from collections.abc import Callable, Container, Hashable, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
@@ -11,22 +11,22 @@ import numpy as np
 
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine import under_way
-from tuiseq.engine.channel import Channel, ChannelSetup
+from tuiseq.engine.channel import Channel
 from tuiseq.engine.conductor import Conductor
-from tuiseq.engine.fader import pour
-from tuiseq.engine.held_settings import HeldSettings
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.loop_player import Cue, LoopPlayer
+from tuiseq.engine.mixer import Mixer
 from tuiseq.engine.motion import Move
 from tuiseq.engine.output import OutputStage
 from tuiseq.engine.polyphony import MAX_VOICES, Player, Polyphony
 from tuiseq.engine.sequencer import Sequencer
+from tuiseq.engine.setups import Setups, with_switches
 from tuiseq.engine.side_chain import SideChain
-from tuiseq.engine.source import Feed
-from tuiseq.engine.stand_ins import StandIns
+from tuiseq.engine.source import Feed, feeds_from
 from tuiseq.engine.tempo import TempoFollower
-from tuiseq.settings.addresses import LIVE_INPUT, MASTER
-from tuiseq.settings.channels import ChannelSettings, Mix, Switches, faders_open
+from tuiseq.settings.addresses import CUE, LIVE_INPUT, MASTER
+from tuiseq.settings.channels import Mix
+from tuiseq.settings.routing import Switches
 from tuiseq.settings.song import NO_SCENE, SongPosition
 
 
@@ -54,31 +54,40 @@ class Engine:
         live: bool = False,
         live_input: Feed | None = None,
         unloaded: Container[str] = (),
+        has_cue: bool = False,
     ) -> None:
-        """`unloaded` names the instruments and effects that must not be used yet."""
-        self._stand_ins = StandIns(unloaded)
-        self._feeds = {LIVE_INPUT: live_input} if live_input else {}
-        self.rate, self.mix, self._raw, self._live = rate, mix, raw, live
+        """`unloaded` names the instruments and effects that must not be used yet. A cue is two more rows of a block."""
+        self.rate, self.mix, self._live = rate, mix, live
         self.now = 0
         self.sequencer = Sequencer(rate, mix.bpm_in(mix.song.opening.scene), mix.quantize)
         self.tempo = TempoFollower(self.sequencer)
         self.conductor = Conductor(self.sequencer, mix.song)
         self.sequencer.scene = self.conductor.place.scene
         self.polyphony = Polyphony()
-        self.tracks: dict[str, Channel] = {}
-        self.on_track: Callable[[str, Audio], None] | None = None  # sees each track's block, after its fader
+        self.mixer = Mixer(rate, raw, live, feeds_from(live_input) if live_input else {})
+        self._without_files = [*[LIVE_INPUT] * bool(live_input), MASTER, *[CUE] * has_cue]
+        self._setups = Setups(self.sequencer, self.conductor, unloaded)
         self.outside: Outside | None = None
         self.takes_notes = True  # if False, no note starts, but held notes and moving values go on
-        self._leaving: set[str] = set()  # the tracks that were removed, and whose tails still ring
         self._switches: dict[str, Switches] = {}
-        self._held = HeldSettings()
-        self._bus, self._block = np.zeros((2, 2 * MAX_BLOCK), np.float32)
+        self._bus = np.zeros(4 * MAX_BLOCK, np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
         self._follow_tempo(Fraction(0))
-        self.master = Channel(self._setups()[MASTER], rate, raw, metered=live, now=0)
-        self.output = OutputStage(self.master, rate, raw)
         self._set_up_tracks()
+        self.master = self.mixer.outputs[MASTER]
+        self.output = OutputStage(self.master, rate, raw)
+        self._cue = OutputStage(self.mixer.outputs[CUE], rate, raw) if has_cue else None
+
+    @property
+    def tracks(self) -> Mapping[str, Channel]:
+        """The channels of the tracks and the buses."""
+        return self.mixer.channels
+
+    @property
+    def latency(self) -> int:
+        """The frames from the start of a note until it leaves the engine."""
+        return self.mixer.latencies[MASTER] + self.output.latency
 
     def load(self, name: str, loop: Loop | None) -> None:
         """Adds, replaces or (with None) removes a file on the next boundary. The same revision lands at once."""
@@ -178,15 +187,14 @@ class Engine:
 
     def panic(self) -> None:
         """Pauses, and silences every note and tail. The live input stays shut until `play`, in case of feedback."""
-        for track in self.tracks.values():
-            track.hush(self.now)
-        self.master.hush(self.now)
+        for channel in (*self.tracks.values(), *self.mixer.outputs.values()):
+            channel.hush(self.now)
         self.pause()
 
     @property
     def awaited(self) -> tuple[str, ...]:
         """The names of the instruments and effects that a channel needs, and that are not loaded yet."""
-        return self._stand_ins.awaited
+        return self._setups.stand_ins.awaited
 
     def set_up_again(self) -> None:
         """Brings the channels up to date, after an awaited kernel has been loaded or `outside` has changed."""
@@ -194,13 +202,8 @@ class Engine:
         for player in self.sequencer.players.values():
             self._start(player.values_now(self.sequencer.now))
 
-    def gap_seconds(self) -> float:
-        """Returns for how long the output must be silent before it is sure to stay so."""
-        longest = max((track.chain.gap_seconds() for track in self.tracks.values()), default=0)
-        return longest + self.master.chain.gap_seconds()
-
     def process(self, frames: int) -> Audio:
-        """Returns the next block, shaped (2, frames). It is valid until the next call."""
+        """Returns the next block, shaped (2, frames) or, with a cue, (4, frames). It is valid until the next call."""
         if frames <= min(MAX_BLOCK, self.frames_to_next_stop) and not self.sequencer.waiting:
             return self._mix_down(frames)
         parts: list[Audio] = []
@@ -215,8 +218,9 @@ class Engine:
 
     @property
     def frames_to_next_stop(self) -> float:
-        """The frames that may be mixed before `land` has to change a scene, a mute or the tempo."""
-        return min(self.conductor.next_stop, self.tempo.next_stop) - self.sequencer.now + self.sequencer.resting
+        """The frames that may be mixed before `land` has to change a scene, a mute, the tempo or a route."""
+        in_music = min(self.conductor.next_stop, self.tempo.next_stop) - self.sequencer.now + self.sequencer.resting
+        return min(in_music, self.mixer.next_stop - self.now)
 
     @property
     def _frames_to_next_change(self) -> float:
@@ -230,29 +234,22 @@ class Engine:
             self._land_scene_and_switches()
 
     def _mix_down(self, frames: int) -> Audio:
-        bus = self._bus[: 2 * frames].reshape(2, frames)
+        bus = self._bus[: (4 if self._cue else 2) * frames].reshape(-1, frames)
         self.mix_tracks(bus)
-        self.output.process(bus)
+        self.output.process(bus[:2] if self._cue else bus)
+        if self._cue:
+            self._cue.process(bus[2:])
         return bus
 
     def mix_tracks(self, bus: Audio) -> None:
-        """Fills a block with the sum of the tracks. An offline render runs the master on another core."""
+        """Fills a block with all that feeds the master. An offline render runs the master on another core."""
         frames = bus.shape[1]
         if self.outside:
             self.outside.before_mixing(frames)
         # Live, a file may start one note for every other frame; more than that would cost the block.
         self._start(self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf))
-        block = self._block[: 2 * frames].reshape(2, frames)
         bus.fill(0)
-        for name, track in list(self.tracks.items()):
-            if track.is_idle(self.now) and name not in self._leaving and not self.on_track:
-                continue
-            track.process(block, self.now)
-            if self.on_track:
-                self.on_track(name, block)
-            if name in self._leaving and track.has_died_away(block, self.now):
-                del self.tracks[name]
-            pour(block, bus)
+        self.mixer.mix({MASTER: bus[:2], CUE: bus[2:]} if self._cue else {MASTER: bus}, frames, self.now)
         self.now += frames
 
     def _start(self, cues: Sequence[Cue | Move]) -> None:
@@ -266,20 +263,20 @@ class Engine:
                     self.start_note(cue, frame)
 
     def _move(self, move: Move, frame: int) -> None:
-        if moved := self.master if move.track == MASTER else self.tracks.get(move.track):
+        if moved := self.mixer.channels.get(move.track) or self.mixer.outputs.get(move.track):
             moved.move(move, frame)
 
     def start_note(self, cue: Cue, frame: int) -> tuple[Player, int] | None:
         """Starts a note or a clip. Returns what plays it, and its serial number there."""
-        track = self.tracks[cue.track]
-        for hit in self._side_chain.hits_for(cue):
+        track = self.mixer.channels[cue.track]
+        for hit in self._side_chain.hits_for(cue, self.mixer.buses_of):
             self._move(hit, frame)
-        if self.outside and track.audible and not cue.missed:
+        if self.outside and track.audible and not (cue.missed or cue.track.startswith(CUE)):
             self.outside.note(frame, cue)
         if others := self._kits.get(cue.track):
             track.source.choke_others(cue, frame, (self.tracks[other].source for other in others))
         cue = cue.at_tempo(self.sequencer.bpm(None)) if cue.playback else cue
-        if (begun := track.source.start(cue, frame, may_slip=bool(self.tempo.outside))) is None:
+        if (begun := track.start(cue, frame, may_slip=bool(self.tempo.outside))) is None:
             return None
         player, serial, end = begun
         if player.sounds:
@@ -347,44 +344,18 @@ class Engine:
                     players = before[name], self.sequencer.players.get(name)
                     self._start(under_way.swap_clips(self.tracks, self.now, self.sequencer.now, *players))
 
-    def _setups(self) -> dict[str, ChannelSetup]:
-        """Returns what each channel should play with now, before mutes and solos are applied."""
-        sequencer, conductor, send = self.sequencer, self.conductor, self.outside.midi if self.outside else None
-
-        def settings(channel: str, save: Hashable = 0) -> ChannelSettings:
-            own = self._held.of(self.mix, channel, save, conductor.place.scene, conductor.scene_for_settings)
-            return replace(own, resting=False) if own.resting and channel in conductor.brought_in else own
-
-        setups = {
-            lane.track: ChannelSetup(
-                settings(lane.track, lane.save), sequencer.bpm(one), True, lane.swells, one.whole.programs, send
-            )
-            for one in sequencer.players.values()
-            for lane in one.loop.lanes
-        }
-        setups |= {name: ChannelSetup(settings(name), sequencer.bpm(sequencer.lead)) for name in (*self._feeds, MASTER)}
-        self._held.keep_only(setups)
-        return self._stand_ins.for_all(setups)
-
     def _set_up_tracks(self) -> None:
         self.conductor.plan()
         self.tempo.plan()
-        setups = dict(self._setups())
+        cued = [CUE + LIVE_INPUT] * (CUE + LIVE_INPUT in self.mix.channels)
+        setups = self._setups.of(self.mix, [*self._without_files, *cued], self.outside.midi if self.outside else None)
         self._side_chain = SideChain({name: setup.settings for name, setup in setups.items()})
-        self.master.set(setups.pop(MASTER), self.now)
-        before = self._switches
-        self._switches = {name: self.conductor.switches(name, one.settings.switches) for name, one in setups.items()}
-        open_faders = faders_open(self._switches)
-        for name, setup in setups.items():
-            setup = setup if name in open_faders else replace(setup, audible=False)
-            if track := self.tracks.get(name):
-                track.set(setup, self.now)
-            else:
-                self.tracks[name] = Channel(setup, self.rate, self._raw, self._live, self.now, self._feeds.get(name))
-        for name in self.tracks.keys() - setups.keys() - self._leaving:
-            self.tracks[name].source.let_go(self.now)  # its track is gone, so the user could not mute its long notes
-            self.tracks[name].source.stop_samples(self.now, spare_tails=False)
-        self._leaving = self.tracks.keys() - setups.keys()
+        before, wanted = (
+            self._switches,
+            {n: one.settings.switches for n, one in setups.items() if n not in (MASTER, CUE)},
+        )
+        self._switches = {name: self.conductor.switches(name, own) for name, own in wanted.items()}
+        self.mixer.set(with_switches(setups, self._switches), self.now)
         self._kits = {lane.track: lane.kit_with for one in self.sequencer.players.values() for lane in one.loop.lanes}
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
             self._rest_or_resume(turned)

@@ -4,28 +4,28 @@ from tuiseq.dsp.blocks.curves import decibels_to_gain, greater, pan_gains
 from tuiseq.dsp.jit.kernel import Audio, Records, inline, kernel
 from tuiseq.dsp.knobs import Knobs, at, held
 
-_ROUTES = ("left_to_left", "right_to_left", "left_to_right", "right_to_right")
+_GAINS = ("left_to_left", "right_to_left", "left_to_right", "right_to_right")
 _CHANNELS = {"stereo": (1, 0, 0, 1), "left": (1, 0, 1, 0), "right": (0, 1, 0, 1)}
 
 
-def routing(decibels: float, pan: float = 0, channel: str = "stereo") -> dict[str, float]:
+def balance(decibels: float, pan: float = 0, channel: str = "stereo") -> dict[str, float]:
     """Returns how much of each input side reaches each output side. Pan keeps the power, and the centre at unity."""
     left, right = (decibels_to_gain(decibels) * side for side in pan_gains(pan))
-    sides = zip(_ROUTES, (left, left, right, right), _CHANNELS[channel], strict=True)
+    sides = zip(_GAINS, (left, left, right, right), _CHANNELS[channel], strict=True)
     return {name: side * on for name, side, on in sides}
 
 
 def rotation(decibels: float, pan: float) -> dict[str, float]:
-    """Returns routes that turn the whole stereo image, where `routing` fades one side out. On mono they agree.
+    """Returns gains that turn the whole stereo image, where `balance` fades one side out. On mono they agree.
 
     Sound that is turned past a speaker comes out of phase, so the source must place none there.
     """
     left, right = (decibels_to_gain(decibels) * side for side in pan_gains(pan))
     cosine, sine = (right + left) / 2, (right - left) / 2
-    return dict(zip(_ROUTES, (cosine, -sine, sine, cosine), strict=True))
+    return dict(zip(_GAINS, (cosine, -sine, sine, cosine), strict=True))
 
 
-UNITY = routing(0)
+UNITY = balance(0)
 SILENCE = dict.fromkeys(UNITY, 0.0)
 
 
@@ -43,8 +43,8 @@ def peak_of(audio: Audio) -> float:
 
 
 @kernel
-def route(audio: Audio, knobs: Records, metered: bool) -> float:
-    """Applies the routes to a block, in place. Returns its peak if it is `metered`, and otherwise 0."""
+def apply_gains(audio: Audio, knobs: Records, metered: bool) -> float:
+    """Applies the gains to a block, in place. Returns its peak if it is `metered`, and otherwise 0."""
     k, left, right = knobs[0], audio[0], audio[1]
     left_to_left, right_to_left = held(k.left_to_left, 0), held(k.right_to_left, 0)
     left_to_right, right_to_right = held(k.left_to_right, 0), held(k.right_to_right, 0)
@@ -56,28 +56,19 @@ def route(audio: Audio, knobs: Records, metered: bool) -> float:
     return _peak(audio) if metered else 0.0
 
 
-@kernel
-def pour(audio: Audio, bus: Audio) -> None:
-    """Adds a block to the bus, and leaves the block empty for the next track."""
-    for side in range(2):
-        samples, total = audio[side], bus[side]
-        for i in range(len(samples)):
-            total[i], samples[i] = total[i] + samples[i], 0
-
-
 class Fader:
-    def __init__(self, routes: dict[str, float], rate: int, metered: bool) -> None:
-        self._knobs, self._metered = Knobs(routes, rate), metered
-        self._passes_through = routes == UNITY
+    def __init__(self, gains: dict[str, float], rate: int, metered: bool) -> None:
+        self._knobs, self._metered = Knobs(gains, rate), metered
+        self._passes_through = gains == UNITY
         self._peak = 0.0
 
     @property
     def gliding(self) -> bool:
         return bool(self._knobs.frames_left)
 
-    def set(self, routes: dict[str, float]) -> None:
-        self._knobs.glide_to(routes)
-        self._passes_through = routes == UNITY
+    def set(self, gains: dict[str, float], at_once: bool = False) -> None:
+        self._knobs.glide_to(gains, 0 if at_once else None)
+        self._passes_through = gains == UNITY
 
     def knobs_to_move(self) -> Knobs:
         """Returns the knobs, for a glide to be planned on them. The fader stops bypassing them at unity gain."""
@@ -86,10 +77,13 @@ class Fader:
 
     def process(self, audio: Audio) -> None:
         if self.gliding or not self._passes_through:
-            self._peak = max(self._peak, route(audio, self._knobs.records, self._metered))
+            self._peak = max(self._peak, apply_gains(audio, self._knobs.records, self._metered))
             self._knobs.advance(audio.shape[1])
         elif self._metered:
             self._peak = max(self._peak, peak_of(audio))
+
+    def skip(self, frames: int) -> None:
+        self._knobs.advance(frames)
 
     def take_peak(self) -> float:
         """Returns the highest level since the last call."""

@@ -19,7 +19,7 @@ from tuiseq.settings.song import NO_SCENE
 EVENT = fields("start", "end", "pitch", "gain", whole=("lane", "playback", "velocity", "side"))
 A_NOTE, A_MOVE, AN_OPENING, A_HIT = -1, -2, -3, -4  # an opening has the values with which its stretch begins
 FIRST_PAD = 36  # its key, on most controllers
-SWELL = Panel("<swell>")  # of a curve: the changes of volume and pan that a score has written into it
+SWELL = Panel("<swell>")  # of a curve: the changes of volume, pan and pitch that a score has written into it
 CUTS = Panel("<cuts>")  # of a curve: the times at which a score stops all of a track's sound
 
 Programs: TypeAlias = Mapping[Selection, Program | Patch]  # for `gm`: each loaded, or the built-in in its place
@@ -87,6 +87,8 @@ class Loop:
     programs: Programs = field(default_factory=dict)  # for all its scenes
     keys: Mapping[str, Keys] = field(default_factory=dict)  # by track
     conducts: bool = False  # as its score does
+    buses: Mapping[str, int] = field(default_factory=dict)  # those that its score declares, each with that save
+    is_cued: bool = False  # it is the headphones' copy of a loop, and moves their copies of the channels
 
     @property
     def tracks(self) -> list[str]:

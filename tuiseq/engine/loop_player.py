@@ -13,6 +13,7 @@ from tuiseq.engine.clock import Clock
 from tuiseq.engine.loop import A_HIT, A_MOVE, A_NOTE, Loop, Playback
 from tuiseq.engine.motion import Move
 from tuiseq.pattern.chance import roll
+from tuiseq.settings.addresses import CUE
 
 # Half a frame rounds up. The rest keeps a tie a tie when its fraction of a beat has no exact float.
 _ROUNDING = 0.500001
@@ -129,6 +130,7 @@ class LoopPlayer:
         frames = self._frame(end) - late
         if which <= A_MOVE:
             track, panel, names, rows = self._stretch.curves[lane]
+            track = CUE + track if self.whole.is_cued else track
             if which == A_HIT:
                 return Move(late - now, self._frame(end) - frame, track, panel, {}, late - frame)
             values = dict(zip(names, rows[int(pitch)], strict=True))

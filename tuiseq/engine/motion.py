@@ -40,8 +40,10 @@ class Motion:
 
     def plan(self, frame: int, frames: int | None, knobs: Knobs, targets: Mapping[str, float], silent: bool) -> None:
         """Plans a glide. Without `frames` it is a short one, or a leap if all is `silent` and nothing can click."""
-        glide = self._step_frames * (not silent) if frames is None else frames
-        self.planned.append((frame, partial(knobs.glide_to, targets, glide)))
+        self.planned.append((frame, partial(knobs.glide_to, targets, self.frames_of(frames, silent))))
+
+    def frames_of(self, frames: int | None, silent: bool) -> int:
+        return self._step_frames * (not silent) if frames is None else frames
 
     def move(self, processor: Processor, declared: Values, move: Move, frame: int, silent: bool) -> None:
         """Plans a move on an instrument or an effect. A note that starts after this call has the new values."""

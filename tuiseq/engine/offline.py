@@ -52,9 +52,9 @@ def run(
     """Play for some frames, then let the tails ring: for `tail_frames`, or until they fall silent.
 
     Before that, notes that are held get up to `overhang` frames to end by themselves.
-    The limiter's latency is taken off the front. Each block is valid until the next is asked for.
+    The engine's latency is taken off the front. Each block is valid until the next is asked for.
     """
-    late = engine.output.latency
+    late = engine.latency
     for audio in _music_then_tail(engine, frames, tail_frames, block, overhang):
         if audio.shape[1] > late:
             yield audio[:, late:]
@@ -74,7 +74,7 @@ def _music_then_tail(
     engine.takes_notes = False
     yield from _blocks(engine, min(max(held, default=0) - engine.now, overhang), block)
     engine.pause(ending=True)
-    yield from _blocks(engine, engine.output.latency + (tail_frames or 0), block)
+    yield from _blocks(engine, engine.latency + (tail_frames or 0), block)
     if tail_frames is None:
         yield from _until_silent(engine, block)
 
@@ -109,7 +109,7 @@ def _blocks(engine: Engine, frames: int, block: int) -> Iterator[Audio]:
 
 def _until_silent(engine: Engine, block: int) -> Iterator[Audio]:
     deadline = engine.now + LONGEST_TAIL_SECONDS * engine.rate
-    patience = (engine.gap_seconds() + _SETTLE_SECONDS) * engine.rate
+    patience = (engine.mixer.gap_seconds() + _SETTLE_SECONDS) * engine.rate
     notes_end = max((track.source.silent_from for track in engine.tracks.values()), default=0)
     last_sound = engine.now
     held_back: list[Audio] = []  # silence, which counts only if sound follows it

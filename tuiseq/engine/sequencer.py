@@ -8,6 +8,7 @@ from tuiseq.engine.clock import Clock, frames_per_beat
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.loop_player import Cue, LoopPlayer
 from tuiseq.engine.motion import Move
+from tuiseq.settings.addresses import CUE
 from tuiseq.settings.song import NO_SCENE
 from tuiseq.settings.timing import SetTime
 
@@ -93,6 +94,8 @@ class Sequencer:
         player = self.players.get(name) or self.lead
         if player is None or not self.playing:
             return 0
+        if name.startswith(CUE) and not (name in self.players and self.waiting.get(name)):
+            return 0  # the headphones need not wait to start or to stop
         if (
             (loop := self.waiting.get(name))
             and loop.same_music_as
@@ -104,8 +107,8 @@ class Sequencer:
     def land(self) -> list[str]:
         """Put in place each change whose boundary has come, and return the names of those files."""
         ready = [name for name in self.waiting if self.frames_until_landing(name) <= 0]
-        # Removals come last, so that a renamed file finds the position of its old name.
-        for name in sorted(ready, key=lambda name: self.waiting[name] is None):
+        # Removals come last, so that a renamed file finds the position of its old name. The cue follows the room.
+        for name in sorted(ready, key=lambda name: (name.startswith(CUE), self.waiting[name] is None)):
             if loop := self.waiting.pop(name):
                 self.players[name] = LoopPlayer(loop, self._clock_for(name, loop), self.now, self.scene)
             else:
@@ -141,7 +144,8 @@ class Sequencer:
         return frames
 
     def _set_time(self, tempo: float | Fraction | None) -> None:
-        self.tempo, self.time = tempo, SetTime(tempo, {name: player.whole for name, player in self.players.items()})
+        loops = {name: player.whole for name, player in self.players.items() if not player.whole.is_cued}
+        self.tempo, self.time = tempo, SetTime(tempo, loops)
 
     def _speed(self, loop: Loop) -> Fraction:
         return frames_per_beat(self.time.bpm_of(loop), self.rate)
@@ -149,8 +153,10 @@ class Sequencer:
     def _clock_for(self, name: str, loop: Loop) -> Clock:
         """The clock of a new loop: that of the other files at its tempo, or else one that keeps the file's place."""
         speed = self._speed(loop)
+        if loop.is_cued and (in_the_room := self.players.get(name.removeprefix(CUE))):
+            return in_the_room.clock
         for other, player in self.players.items():
-            if other != name and player.clock.frames_per_beat == speed:
+            if other != name and player.clock.frames_per_beat == speed and not player.whole.is_cued:
                 return player.clock
         if (old := self.players.get(name)) is None:
             return Clock(Fraction(self.now), speed)

@@ -1,7 +1,8 @@
 """What makes a channel's sound: its instruments, its clips, and any sound from outside."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
+from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.dsp.classes import instrument_class
@@ -11,8 +12,21 @@ from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.engine.clips import ClipPlayer, Stored
 from tuiseq.engine.loop_player import Cue
 from tuiseq.engine.polyphony import StartedNote
+from tuiseq.settings.addresses import CUE, LIVE_INPUT
+from tuiseq.theory.drums import names_of_drum
 
 Feed = Callable[[int], Samples]  # returns the next frames of a live input, given their number
+
+
+def feeds_from(live_input: Feed) -> dict[str, Feed]:
+    """The feeds of the live input's channel and of its copy in the cue, which runs later and gets the same frames."""
+    last: list[Samples] = []
+
+    def take(frames: int) -> Samples:
+        last[:] = [live_input(frames)]
+        return last[0]
+
+    return {LIVE_INPUT: take, CUE + LIVE_INPUT: lambda frames: last[0]}
 
 
 class Source:
@@ -33,7 +47,10 @@ class Source:
         return max([self.clips.held_until, *(instrument.held_until for instrument in self.instruments)])
 
     def is_idle(self, now: int) -> bool:
-        if self._feed or ((newest := self.instrument) and (now < newest.silent_from or newest.knobs.frames_left)):
+        if self._feed or (
+            (newest := self.instrument)
+            and (now < newest.silent_from or newest.knobs.frames_left or newest.bend.frames_left)
+        ):
             return False
         return now >= self.silent_from
 
@@ -68,6 +85,13 @@ class Source:
             instrument.join(cue.missed)
         return instrument, *begun
 
+    def drum_of(self, cue: Cue) -> str:
+        """The name under which the drum or the sample of a note has its controls. Any other note has none."""
+        if role := cue.playback and cue.playback.role:
+            return role.word
+        is_drum = self.instrument and plays_drums(Patch(self.instrument.name, self.instrument.values))
+        return names_of_drum(self.instrument.drum_of(cue.pitch))[0] if self.instrument and is_drum else ""
+
     def choke_others(self, cue: Cue, frame: int, others: Iterable["Source"]) -> None:
         """Cuts off the notes of this cue's choke groups on other sources that have the same instrument."""
         if (own := self.instrument) and (groups := own.chokes(cue.pitch, cue.velocity)):
@@ -89,10 +113,10 @@ class Source:
         if self._feed:
             block += self._feed(block.shape[1]) * self.feed_open
 
-    def process(self, block: Audio, now: int) -> None:
-        """Adds the notes and the clips to a block."""
+    def process(self, block: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
+        """Adds the notes and the clips to a block. A drum that has a strip of its own goes to its one of `groups`."""
         for instrument in self.instruments:
-            instrument.process(block, now)
+            instrument.process(block, now, groups)
         if self.instruments and (oldest := self.instruments[0]) is not self.instrument and oldest.silent_from <= now:
             del self.instruments[0]
         self.clips.process(block, now)

@@ -3,12 +3,17 @@
 from collections.abc import Container, Mapping
 from dataclasses import replace
 
+from tuiseq.catalog.catalog import ALL_EFFECTS
 from tuiseq.catalog.general_midi import GM
+from tuiseq.catalog.levels import MUTE
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import standing
 from tuiseq.dsp.instruments.gm import selection_of
 from tuiseq.engine.channel import ChannelSetup
-from tuiseq.settings.addresses import LEVELS, MASTER, Panel
+from tuiseq.settings.addresses import LEVELS, MASTER, Panel, is_bus
+from tuiseq.settings.channels import with_values
+
+_RETURNS = ("Delay", "Reverb")  # a bus with such an effect waits in silence, or it would double the dry sound
 
 
 class StandIns:
@@ -37,6 +42,8 @@ class StandIns:
     def _meanwhile(self, name: str, wanted: ChannelSetup) -> ChannelSetup:
         settings, levels = wanted.settings, {LEVELS: wanted.settings.panels[LEVELS]}
         if name in self._new:
+            if is_bus(name) and any(ALL_EFFECTS[one.type].category in _RETURNS for one in settings.effects):
+                levels = {LEVELS: with_values(levels[LEVELS], {MUTE.name: True})}
             return replace(wanted, settings=replace(settings, panels=levels, resting=name != MASTER))
         last = self._last[name]
         panels = {**last.settings.panels, **levels}

@@ -11,12 +11,13 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.dsp.classes import effect_class, instrument_class
 from tuiseq.dsp.effect import tame
 from tuiseq.dsp.jit.kernel import Audio, kernel
-from tuiseq.engine.fader import SILENCE, Fader, peak_of, pour, route
+from tuiseq.engine.fader import SILENCE, Fader, apply_gains, peak_of
 from tuiseq.engine.loop import Loop
+from tuiseq.engine.routes import drain, pour
 from tuiseq.settings.addresses import LEVELS
 from tuiseq.settings.channels import Mix
 
-ALWAYS = ("<tame>", "<route>", "<peak>", "<pour>", "limiter", "sine")  # the steps that any set needs
+ALWAYS = ("<tame>", "<fader>", "<peak>", "<pour>", "<drain>", "limiter", "sine")  # the steps that any set needs
 
 
 class WarmUp(NamedTuple):
@@ -29,9 +30,10 @@ def warm_up_steps(rate: int) -> dict[str, WarmUp]:
     instruments = {name: one for name in INSTRUMENTS.by_name if (one := instrument_class(name)).sounds}
     return {
         "<tame>": WarmUp(tame, lambda: tame(_block())),
-        "<route>": WarmUp(route, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
+        "<fader>": WarmUp(apply_gains, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
         "<peak>": WarmUp(peak_of, lambda: peak_of(_block())),
-        "<pour>": WarmUp(pour, lambda: pour(_block(), _block())),
+        "<pour>": WarmUp(pour, lambda: pour(_block(), _block(), 0, 1.0, 0.0, 0.0)),
+        "<drain>": WarmUp(drain, lambda: drain(_block(), _block(), 0)),
         **{name: WarmUp(one.run, partial(_run_instrument, name, rate)) for name, one in instruments.items()},
         **{name: WarmUp(effect_class(name).run, partial(_run_effect, name, rate)) for name in EFFECTS.by_name},
     }

@@ -27,7 +27,7 @@ from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, Tempo
 from tuiseq.score.harmony import PITCH_LINES
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
 from tuiseq.settings.addresses import MASTER
-from tuiseq.settings.channels import ChannelSettings, Mix, audible
+from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.schedule import Passage, Schedule
 from tuiseq.settings.timing import SetTime, Timed
 from tuiseq.theory.keys import likely_key
@@ -216,7 +216,7 @@ def _played(
 ) -> dict[int, PlayedVoice]:
     """The voices of one file that are heard in a scene."""
     mix = liveset.mix
-    sounding = audible({track: mix.channel(track, scene).switches for track in liveset.labels()})
+    sounding = mix.audible_in(scene)
     return {
         number: played_voice(scene, mix, score, voice, lane.track, liveset.pulse, on_paper)
         for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True))

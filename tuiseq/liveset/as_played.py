@@ -60,7 +60,8 @@ def as_played(
             raise TooMuchMusic(f"{MAX_NOTES:,} notes")
     (_, bpm), *changes = starmap(TempoChange, schedule.tempos)
     fixed = tuple(map(with_fixed_notes, score.voices, found))
-    return replace(score, voices=fixed, bpm=bpm, tempo_changes=tuple(changes), length=schedule.length, set_lines={})
+    score = replace(score, set_lines={}, buses={})
+    return replace(score, voices=fixed, bpm=bpm, tempo_changes=tuple(changes), length=schedule.length)
 
 
 def _placed(note: Note, top: Fraction, end: Fraction | None) -> Note:

@@ -166,6 +166,10 @@ class LiveSet:
         self.pulse = SetTime(self.mix.tempo, _of_notes(parts)).pulse
         read = {name: (score, self.settings.tracks_of(name)) for name, p in parts.items() if (score := p.reading.score)}
         refused = self._refusals.among(read, self.mix)
+        # A slip in the name of a bus would send the track round it. A file's first save plays as well as it can.
+        for error in (one for one in self.settings.wrong_routes_in_scores if one.severity == "error"):
+            if (part := parts[error.file or ""]).version and part.reading.score and part.save is not part.version.save:
+                refused.setdefault(part.name, error)
         for name, part in parts.items():
             part = part if part.identity == identities[name] else replace(part, identity=identities[name])
             if name not in refused:

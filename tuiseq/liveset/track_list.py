@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from tuiseq.liveset.layers.last_results import LastResults
 from tuiseq.liveset.layers.live_settings import LiveSettings
 from tuiseq.liveset.part import Part
-from tuiseq.liveset.tracks.names import MASTER_NAME, label_of
+from tuiseq.liveset.tracks.names import label_of
 from tuiseq.liveset.tracks.numbering import Numbering, number_edits, numbered, numbers_in
 from tuiseq.score import Voice
-from tuiseq.settings.addresses import LIVE_INPUT, MASTER
+from tuiseq.settings.addresses import LIVE_INPUT, MASTER, name_of_bus
 from tuiseq.settings.layers import Edits, Layers
 
 
@@ -22,10 +22,15 @@ class TrackRow:
     part: Part | None = None
     voice_index: int = 0
     number: int = 0  # that selects it. The master has 0
+    declared_in: Part | None = None  # the file that has the lines of a bus, or of the master
 
     @property
     def voice(self) -> Voice | None:
-        return self.part.version.score.voices[self.voice_index] if self.part and self.part.version else None
+        return (
+            self.part.version.score.voices[self.voice_index]
+            if self.part and self.part.version and self.part.version.score.voices
+            else None
+        )
 
     @property
     def short_label(self) -> str:
@@ -40,15 +45,16 @@ class TrackList:
 
     @property
     def channels(self) -> list[TrackRow]:
-        """The tracks by their numbers, then the master. A file that has never read well has one line."""
+        """The tracks by their numbers, the buses, and the master. A file that shows in no other row has one itself."""
         layers, names = self._settings.layers, self._settings.names
         chosen = self._last.of("numbers", layers, lambda: numbers_in(layers))
-        return self._last.of("channels", (self._parts(), names, chosen, self.has_input), lambda: self._listed(chosen))
+        given = self._parts(), names, chosen, self.has_input, self._settings.mix.buses, self._settings.declarations
+        return self._last.of("channels", given, lambda: self._listed(chosen))
 
     @property
     def numbers(self) -> dict[str, int]:
         """The numbers of the tracks that can have settings."""
-        return {one.identity: one.number for one in self.channels[:-1] if one.part is None or one.part.version}
+        return {one.identity: one.number for one in self.channels if one.identity == LIVE_INPUT or one.voice}
 
     @property
     def unsaved(self) -> bool:
@@ -67,13 +73,20 @@ class TrackList:
         tracks = {channel.identity: channel for channel in self._by_files()}
         numbers = self._numbering.follow(list(tracks), chosen)
         listed = [replace(tracks[track], number=numbers[track]) for track in sorted(tracks, key=numbers.__getitem__)]
-        return [*listed, TrackRow(MASTER, MASTER_NAME)]
+        buses = enumerate(self._settings.mix.buses, max(numbers.values(), default=0) + 1)
+        parts, files = self._parts(), self._settings.declarations.files
+        return listed + [
+            TrackRow(bus, name_of_bus(bus), number=number, declared_in=parts.get(files.get(bus, "")))
+            for number, bus in (*buses, (0, MASTER))
+        ]
 
     def _by_files(self) -> Iterator[TrackRow]:
         listings = self._settings.names.listings
+        with_buses = {file for bus, file in self._settings.declarations.files.items() if bus != MASTER}
         for part in self._parts().values():
-            for index, track in enumerate(part.version.loop.tracks if part.version else [part.identity]):
-                label = listings[track].label if part.version and track in listings else label_of(part.name)
+            tracks = part.version.loop.tracks if part.version else []
+            for index, track in enumerate(tracks or [part.identity] * (part.name not in with_buses)):
+                label = listings[track].label if tracks and track in listings else label_of(part.name)
                 yield TrackRow(track, label, part, index)
         if self.has_input:
             yield TrackRow(LIVE_INPUT, "input")

@@ -122,6 +122,7 @@ def pass_length(score: Score, effects: Chains, of_the_set: Sequence[Moving] = ()
 
 def _bars(score: Score, effects: Chains, together: Together, of_the_set: Sequence[Moving] = ()) -> int:
     """The period of a whole score, stretched until its ramps have come to rest."""
+    of_the_set = [*of_the_set, *score.moving_on_buses]
     periods = [ONE, *(one.period(together) for one in of_the_set if one.kind != "ramp")]
     for voice, own in zip(score.voices, effects, strict=True):
         length = voice.length or score.one_pass

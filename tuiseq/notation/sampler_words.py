@@ -3,6 +3,7 @@
 import re
 
 from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.routing import drum_name
 from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.problem import Problem
 from tuiseq.score import Note, Report, Sample, Span
@@ -75,8 +76,10 @@ class SamplerWords:
         except HintedError as refusal:
             raise Problem(refusal.message, _NEEDS_FILE if is_note else refusal.hint) from refusal
         if drum := drum_named_by(word.partition(":")[0]):
-            return Sample(file, drum, is_drum=True)
-        return Sample(file, AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES)
+            return Sample(file, drum, is_drum=True, word=drum_name(word))
+        return Sample(
+            file, AS_RECORDED + self._others.setdefault(word, len(self._others)) % _OWN_PITCHES, word=drum_name(word)
+        )
 
     def numbered(self, number: int, degree: int) -> Sample:
         """What a number plays: that slice of the file or, if there are no slices, that degree of the key."""

@@ -74,6 +74,7 @@ class Moving(str):
     shape: Wave | Stepped
     scale: Scale
     first: Value  # the value to use where no time is known
+    bounds: list[Value]  # its extremes and, for a pattern, the default, which plays during a long rest
     root: str  # the text that it was shifted from
     seed: int | None = None  # its own, if it must have the same chance wherever it plays
 
@@ -81,7 +82,8 @@ class Moving(str):
     def of(cls, text: str, shape: Wave | Stepped, scale: Scale, root: str = "") -> "Moving":
         moving = cls(text)
         moving.shape, moving.scale, moving.root = shape, scale, root or text
-        moving.first = (moving.extremes or [scale.default])[0]
+        moving.bounds = list(dict.fromkeys([*moving.extremes, *[scale.default] * isinstance(shape, Stepped)]))
+        moving.first = moving.bounds[0]
         return moving
 
     def seeded(self, seed: int) -> "Moving":
@@ -91,7 +93,7 @@ class Moving(str):
 
     def __reduce__(self) -> tuple[object, ...]:
         # The audio process is sent finished values, so it needs neither the shape nor the scale.
-        return Moving, (str(self),), {"first": self.first, "seed": self.seed}
+        return Moving, (str(self),), {"first": self.first, "bounds": self.bounds, "seed": self.seed}
 
     @property
     def kind(self) -> str:
@@ -108,10 +110,8 @@ class Moving(str):
 
 
 def extremes_of(value: Value) -> list[Value]:
-    """Returns the values that bound a setting. A pattern's include the default, which plays during a long rest."""
-    if not isinstance(value, Moving):
-        return [value]
-    return value.extremes if isinstance(value.shape, Wave) else [*value.extremes, value.scale.default]
+    """Returns the values that bound a setting."""
+    return value.bounds if isinstance(value, Moving) else [value]
 
 
 def moving_among(values: Mapping[str, Value]) -> dict[str, Moving]:

@@ -14,7 +14,8 @@ from tuiseq.engine.clips import Stored
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.sequencer import Position
 from tuiseq.playback.gear_messages import GearEndpoint, Side
-from tuiseq.settings.channels import Mix, MixChange, Switches
+from tuiseq.settings.channels import Mix, MixChange
+from tuiseq.settings.routing import Switches
 from tuiseq.settings.song import NO_SCENE, SongPosition
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)

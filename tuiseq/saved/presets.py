@@ -112,7 +112,10 @@ def save_preset(preset: Preset) -> Preset:
     if patch := preset.instrument:
         parameters = INSTRUMENTS[patch.type].shown(patch.values)
         document["instrument"] = {"type": patch.type, **{one.name: patch.values[one.name] for one in parameters}}
-    document["effects"] = [{"type": one.type, "enabled": one.enabled, **one.values} for one in preset.effects]
+    document["effects"] = [
+        {"type": one.type, "enabled": one.enabled, **{n: v for n, v in one.values.items() if (n, v) != ("when", True)}}
+        for one in preset.effects
+    ]
     path = user_path(preset.name)
     make_folder(path.parent)
     write_whole(behind_link(path), (json.dumps(document, indent=2, ensure_ascii=False) + "\n").encode(errors="replace"))

@@ -2,16 +2,19 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from tuiseq.catalog import levels
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.routing import MASTER_NAME, MAX_BUSES, TOO_MANY_BUSES, NamedControl, named_control, new_bus_name
 from tuiseq.catalog.values import check_value
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS
 from tuiseq.notation.decoding import decode
+from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.controllers import MAX_CONTROLLERS, Controller
 from tuiseq.saved.fields import (
@@ -29,10 +32,10 @@ from tuiseq.saved.migration import OLD_FIELDS, migrated
 from tuiseq.saved.stored_set import VERSION, StoredChannel, StoredScene, StoredSet, StoredVoice
 from tuiseq.score import Diagnostic, Reading, Source, Span
 from tuiseq.score.song import MAX_SCENES, check_name
-from tuiseq.wording import shown
+from tuiseq.settings.addresses import INSTRUMENT
+from tuiseq.wording import HintedError, folded, shown
 
-_TABLES = ("master", "tracks", "scenes", "midi", "voices")
-_TRACK_LEVELS = (*levels.TRACK_PARAMETERS, *levels.SET_ONLY)
+_TABLES = ("master", "tracks", "buses", "scenes", "midi", "voices")
 
 
 def read_set(data: bytes, name: str) -> tuple[StoredSet | None, Reading]:
@@ -70,20 +73,23 @@ def without_migration(document: Mapping[str, Any]) -> StoredSet:
         values |= {"seed": check_seed(document["seed"])} if "seed" in document else {}
     values |= {"song": _text(document["song"], "song", '"intro@4 drop@8"')} if "song" in document else {}
     values |= {"scene": _text(document["scene"], "scene", '"drop"')} if "scene" in document else {}
-    master, tracks, scenes, controllers, voices = (table(document.get(name, {}), (name,)) for name in _TABLES)
-    table(master, ("master",), [*(parameter.name for parameter in levels.MASTER_PARAMETERS), "effects"])
+    master, tracks, buses, scenes, controllers, voices = (table(document.get(name, {}), (name,)) for name in _TABLES)
+    if len(buses) > MAX_BUSES:
+        raise FieldError(("buses",), TOO_MANY_BUSES)
     stored = StoredSet(
         values,
-        StoredChannel(_checked(master, ("master",), levels.MASTER_PARAMETERS), effects=_effects(master, ("master",))),
+        _channel_from(master, ("master",), levels.MASTER_PARAMETERS, lambda named: False),
         {name: _track_from(track, ("tracks", name)) for name, track in tracks.items()},
         _scenes(scenes),
         _controllers(controllers),
         {name: _voice_from(line, ("voices", name)) for name, line in voices.items()},
+        dict(_bus_from(name, bus, buses) for name, bus in buses.items()),
     )
     effects = len(stored.master.effects)
-    for name, track in stored.tracks.items():
-        if (effects := effects + len(track.effects)) > MAX_EFFECTS_IN_ALL:
-            raise FieldError(("tracks", name, "effects"), TOO_MANY_EFFECTS)
+    for group, channels in (("tracks", stored.tracks), ("buses", stored.buses)):
+        for name, channel in channels.items():
+            if (effects := effects + len(channel.effects)) > MAX_EFFECTS_IN_ALL:
+                raise FieldError((group, name, "effects"), TOO_MANY_EFFECTS)
     return stored
 
 
@@ -126,17 +132,51 @@ def _scene_from(name: str, value: object, path: FieldPath) -> StoredScene:
 
 
 def _track_from(value: object, path: FieldPath) -> StoredChannel:
-    turned = {name: own for name, own in table(value, path).items() if "/" in name}
-    track = {name: own for name, own in table(value, path).items() if name not in turned and name not in OLD_FIELDS}
-    table(track, path, ("instrument", *(parameter.name for parameter in _TRACK_LEVELS), "effects"))
-    instrument = track.get("instrument")
-    if isinstance(instrument, str):
-        with field(*path, "instrument"):
-            instrument = INSTRUMENTS.parse(instrument)
-    elif instrument is not None:
-        instrument = read_patch(instrument, (*path, "instrument"), INSTRUMENTS)
-    own = _checked(track, path, levels.TRACK_PARAMETERS) | _checked(track, path, levels.SET_ONLY, may_move=False)
-    return StoredChannel(own, instrument, _effects(track, path), read_panels(turned, path))
+    track = {name: own for name, own in table(value, path).items() if name not in OLD_FIELDS}
+    stored = _channel_from(track, path, levels.TRACK_PARAMETERS, lambda named: True, levels.SET_ONLY, INSTRUMENT)
+    if isinstance(instrument := track.get(INSTRUMENT), str):
+        with field(*path, INSTRUMENT):
+            return replace(stored, instrument=INSTRUMENTS.parse(instrument))
+    return (
+        stored
+        if instrument is None
+        else replace(stored, instrument=read_patch(instrument, (*path, INSTRUMENT), INSTRUMENTS))
+    )
+
+
+def _bus_from(written: str, value: object, all_names: Iterable[str]) -> tuple[str, StoredChannel]:
+    with field(*(path := ("buses", written))):
+        if (name := new_bus_name(written)) == MASTER_NAME:
+            raise HintedError("the master's table is written [master]")
+        if sum(folded(other) == name for other in all_names) > 1:
+            raise HintedError("this bus has two tables", "capitals and accents do not count in its name")
+    stored = _channel_from(
+        table(value, path), path, levels.BUS_PARAMETERS, lambda named: bool(named.bus), [levels.SOLO]
+    )
+    for index, effect in enumerate(stored.effects):
+        if is_note_effect(effect.type):
+            raise FieldError((*path, "effects", index), f"{effect.type} changes notes, and a bus has none")
+    return name, stored
+
+
+def _channel_from(
+    fields: Mapping[str, Any],
+    path: FieldPath,
+    controls: Sequence[Parameter],
+    has: Callable[[NamedControl], bool],
+    steady: Sequence[Parameter] = (),
+    *others: str,
+) -> StoredChannel:
+    """Reads a channel's table: its `controls`, `steady` ones that cannot move, and the sends and drums it `has`."""
+    turned = {name: own for name, own in fields.items() if "/" in name}
+    named = {name: found.parameter for name in fields if (found := named_control(name)) and has(found)}
+    plain = {name: own for name, own in fields.items() if name not in turned and name not in named}
+    table(plain, path, (*others, *(parameter.name for parameter in (*controls, *steady)), "effects"))
+    own = _checked(plain, path, controls) | _checked(plain, path, steady, may_move=False)
+    for name, parameter in named.items():
+        with field(*path, name):
+            own[parameter.name] = check_value(parameter, fields[name])
+    return StoredChannel(own, None, _effects(plain, path), read_panels(turned, path))
 
 
 def _effects(channel: Mapping[str, Any], path: FieldPath) -> tuple[Patch, ...]:

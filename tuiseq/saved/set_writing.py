@@ -142,7 +142,7 @@ def _update(table: Table, old: Mapping[str, Any], new: Mapping[str, Any], depth:
         elif isinstance(item, tomlkit.items.InlineTable) and name == "set" and list(value) != list(before or ()):
             table[name] = tomlkit.value(_inline(value))  # edited in place, its spacing would go astray
         elif isinstance(value, dict):
-            holds_tables = not depth and name in ("tracks", "scenes")
+            holds_tables = not depth and name in ("tracks", "buses", "scenes")
             _update(table.setdefault(name, tomlkit.table(holds_tables or None)), before or {}, value, depth + 1)
         else:
             is_of_lines = isinstance(value, str) and "\n" in value and "\n[" not in value  # or it looks like a header

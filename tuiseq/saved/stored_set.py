@@ -7,15 +7,22 @@ from typing import Any, NamedTuple
 
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
+from tuiseq.catalog.routing import MASTER_NAME
 from tuiseq.settings.addresses import ENABLED, INSTRUMENT
 
 VERSION = 3
 FINGERPRINT_DIGITS = 16
+_BUS_KEY = re.compile(r"<bus ([\w-]+)>")
+
+
+def bus_key(name: str) -> str:
+    """The key, among the voices, of a bus that a score declares."""
+    return f"<bus {name}>"
 
 
 @dataclass(frozen=True)
 class StoredChannel:
-    """The table of a track, or of the master. Of each patch, only the `written` values are stored."""
+    """The table of a track, a bus or the master. Of each patch, only the `written` values are stored."""
 
     levels: Values = field(default_factory=dict)
     instrument: Patch | None = None
@@ -54,17 +61,25 @@ class StoredSet:
     tracks: Mapping[str, StoredChannel] = field(default_factory=dict)
     scenes: Mapping[str, StoredScene] = field(default_factory=dict)
     controllers: Mapping[str, str] = field(default_factory=dict)  # by address
-    voices: Mapping[str, StoredVoice] = field(default_factory=dict)
+    voices: Mapping[str, StoredVoice] = field(default_factory=dict)  # by the names of tracks' tables, and by `bus_key`
+    buses: Mapping[str, StoredChannel] = field(default_factory=dict)
 
     @property
     def track_names(self) -> list[str]:
-        return list({**self.tracks, **self.voices})
+        return list({**self.tracks, **{name: one for name, one in self.voices.items() if not _BUS_KEY.fullmatch(name)}})
+
+    @property
+    def all_buses(self) -> dict[str, StoredChannel]:
+        """The buses that have a table, or only a line among the voices."""
+        names = (found[1] for found in map(_BUS_KEY.fullmatch, self.voices) if found and found[1] != MASTER_NAME)
+        return {**dict.fromkeys(names, StoredChannel()), **self.buses}
 
     def as_document(self) -> dict[str, Any]:
         """The set as plain tables and lists, which `set_from` reads."""
         tables = {
             "master": _channel(self.master),
             "tracks": {name: _channel(track) for name, track in self.tracks.items()},
+            "buses": {name: _channel(bus) for name, bus in self.buses.items()},
             "scenes": {name: _scene(scene) for name, scene in self.scenes.items()},
             "midi": dict(self.controllers),
             "voices": {name: str(voice) for name, voice in self.voices.items()},

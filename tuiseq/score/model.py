@@ -21,6 +21,7 @@ from tuiseq.score.source import Span
 from tuiseq.theory.keys import Key, likely_key
 
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
+BUS = "bus"  # stands for that of a voice that has only lines and effects, for a bus
 MIDI = "midi"  # the notation of a MIDI file, which has no text
 WHOLE_SET = ""
 SHORTEST_STRETCH_SECONDS = Fraction(1, 50)  # so that no tempo can make the sequencer spin
@@ -110,7 +111,7 @@ class Voice:
     samples: tuple[tuple[int, AudioFile], ...] = ()  # by pitch, if the instrument is a folder of them
     stand_in: bool = False  # the instrument plays for one whose name is unknown
     length: Fraction | None = None  # the beats after which it starts again, if those are not the score's
-    lines: Mapping[str, Value] = field(default_factory=dict)  # those of `VOICE_PARAMETERS` that it states
+    lines: Mapping[str, Value] = field(default_factory=dict)  # its own controls that it states, such as `gain`
     effects: tuple[Patch, ...] = ()
     moving: tuple[Moving, ...] = ()  # among its lines, and its instrument's and effects' values
     identity: str = ""  # seeds its chance
@@ -122,6 +123,8 @@ class Voice:
     sections: Mapping[str, Section] = field(default_factory=dict)
     first_section: str | None = None  # that it plays outside the scenes, if it has no notes of its own
     foreign_effects: frozenset[int] = frozenset()  # the indexes of those that belong to other sections
+    # Where each of its lines stands, in any section, by the control and the value.
+    places: Mapping[tuple[str, Value], Span] = field(default_factory=dict, compare=False)
 
     def in_section(self, name: str | None) -> "Voice":
         """The voice as it plays in a section or, if it has none of that name, outside the scenes."""
@@ -179,7 +182,15 @@ class Voice:
 
     @property
     def synthesized(self) -> bool:
-        return self.instrument.type != AUDIO and not self.samples
+        return self.instrument.type not in (AUDIO, BUS) and not self.samples
+
+
+class Bus(NamedTuple):
+    """What a score says of a bus, which belongs to the whole set."""
+
+    voice: Voice
+    span: Span  # of its name
+    has_lines: bool
 
 
 class Repeat(NamedTuple):
@@ -214,6 +225,7 @@ class Score:
     states_key: bool = field(default=False, compare=False)
     # By scene, with an entry for each section's name. Those that hold in every scene are under `WHOLE_SET`.
     set_lines: Mapping[str, Mapping[str, SetLine]] = field(default_factory=dict)
+    buses: Mapping[str, Bus] = field(default_factory=dict)  # by name. One may be the master
 
     @cached_property
     def scenes(self) -> list[str]:
@@ -238,7 +250,12 @@ class Score:
     @cached_property
     def changes(self) -> bool:
         """Whether one pass may differ from the next. Then `length` is only the time until they would repeat."""
-        return bool(self.scenes) or any(one.music.changes or one.moving or one.note_effects for one in self.voices)
+        own = (one.music.changes or one.moving or one.note_effects for one in self.voices)
+        return bool(self.scenes or self.moving_on_buses) or any(own)
+
+    @property
+    def moving_on_buses(self) -> list[Moving]:
+        return [value for bus in self.buses.values() for value in bus.voice.moving]
 
     @cached_property
     def key_in_use(self) -> Key:

@@ -61,6 +61,7 @@ class Sample(NamedTuple):
     root: int  # the pitch that stands for it
     number: int | None = None  # if the word is one, which picks a slice
     is_drum: bool = False  # its name is a drum's, and `root` is that drum's General MIDI note
+    word: str = ""  # under which it has controls of its own, as in `hit gain`
 
 
 def slice_of(number: int) -> Sample:

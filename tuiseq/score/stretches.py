@@ -162,7 +162,9 @@ def written_out(score: Score, bars: int | None = None) -> Score:
     if length * 60 / score.bpm > MAX_SECONDS and bars:
         raise TooMuchMusic(LONGEST)
     notes = notes_until(score, [PlayedVoice(score, voice) for voice in score.voices], length)
-    return replace(score, voices=tuple(map(with_fixed_notes, score.voices, notes)), length=length, set_lines={})
+    return replace(
+        score, voices=tuple(map(with_fixed_notes, score.voices, notes)), length=length, set_lines={}, buses={}
+    )
 
 
 def with_fixed_notes(voice: Voice, notes: list[Note]) -> Voice:

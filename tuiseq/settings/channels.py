@@ -1,14 +1,15 @@
 """Finished settings: every value of every channel, as the engine is given them."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from tuiseq.catalog import levels
 from tuiseq.catalog.catalog import panel_names
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
-from tuiseq.settings.addresses import ENABLED, LEVELS, MASTER, Panel
+from tuiseq.catalog.routing import named_control
+from tuiseq.settings.addresses import CUE, ENABLED, LEVELS, MASTER, Panel, controls_of, is_bus
+from tuiseq.settings.routing import Switches, faders_open, feeds_of, upstream
 from tuiseq.settings.song import NO_SCENE, Song
 from tuiseq.settings.tempo import TempoMap
 from tuiseq.theory.keys import Key
@@ -16,25 +17,9 @@ from tuiseq.theory.keys import Key
 _NO_SECTIONS = (levels.NO_SECTION, levels.SECTION.default)
 
 
-class Switches(NamedTuple):
-    muted: bool
-    solo: bool
-    resting: bool  # the scene leaves the track out, so it starts no notes
-
-
-def faders_open(tracks: Mapping[str, Switches]) -> set[str]:
-    """The tracks that no mute or solo silences. The fader of a resting track is open too, for its tails."""
-    soloing = any(one.solo for one in tracks.values())
-    return {track for track, one in tracks.items() if not one.muted and (one.solo or not soloing)}
-
-
-def audible(tracks: Mapping[str, Switches]) -> set[str]:
-    return {track for track in faders_open(tracks) if not tracks[track].resting}
-
-
 @dataclass(frozen=True)
 class ChannelSettings:
-    """All that is set on one track or on the master."""
+    """All that is set on one track, on a bus or on the master."""
 
     panels: Mapping[Panel, Patch]  # the levels, any instrument, the effects in order, and the master's `GLOBALS`
     save: Hashable = 0  # stands for the score's save and the choice of its sections that these go with
@@ -80,6 +65,8 @@ class ChannelSettings:
 
     def value(self, panel: Panel, parameter: str) -> Value:
         patch = self.panels[panel]
+        if panel == LEVELS and parameter not in patch.values and (named := named_control(parameter)):
+            return named.parameter.default
         return patch.enabled if parameter == ENABLED.name else patch.values[parameter]
 
     def in_scene(self, scene: str) -> "ChannelSettings":
@@ -101,7 +88,8 @@ class ChannelSettings:
                 panels = {own: panels[own] for own in panels if not (own.is_instrument and panel.is_instrument)}
                 panels[panel] = patch
             elif old != patch and panel in panels:
-                changes = {name: value for name, value in patch.values.items() if value != old.values[name]}
+                values = {name: after.value(panel, name) for name in {**old.values, **patch.values}}
+                changes = {name: value for name, value in values.items() if value != before.value(panel, name)}
                 changes |= {ENABLED.name: patch.enabled} if patch.enabled != old.enabled else {}
                 panels[panel] = with_values(panels[panel], changes)
         return ChannelSettings(panels, self.save, self.resting if before.resting == after.resting else after.resting)
@@ -114,7 +102,8 @@ def with_values(patch: Patch, values: Values) -> Patch:
 
 
 def default_levels(channel: str) -> Patch:
-    declared = levels.MASTER_PARAMETERS if channel == MASTER else (*levels.TRACK_PARAMETERS, *levels.SET_ONLY)
+    set_only = () if channel in (MASTER, CUE) else (levels.SOLO,) if is_bus(channel) else levels.SET_ONLY
+    declared = (*controls_of(channel, LEVELS), *set_only)
     return Patch(LEVELS.type, {parameter.name: parameter.default for parameter in declared})
 
 
@@ -144,6 +133,23 @@ class Mix:
 
     def plays_any(self, scene: str, tracks: Iterable[str]) -> bool:
         return any(scene not in self.channel(track).rests_in for track in tracks)
+
+    @property
+    def buses(self) -> list[str]:
+        return list(filter(is_bus, self.channels))
+
+    def audible_in(self, scene: str, brought_in: Collection[str] = (), through_buses: bool = True) -> set[str]:
+        """The channels that are heard in a scene: those that play there, unless a mute or a solo silences them.
+
+        With `through_buses`, a channel that feeds only silent buses is not heard either.
+        """
+        own = {name: self.channel(name, scene) for name in self.channels}
+        feeds = feeds_of({name: one.levels for name, one in own.items()})
+        heard = faders_open({name: one.switches for name, one in own.items()}, feeds)
+        # An output to a bus that is missing goes to the master.
+        ways = {name: [bus if bus in own else MASTER for bus in feeds[name]] for name in heard}
+        reaching = upstream(ways, [MASTER]) if through_buses else heard
+        return {name for name in reaching if name in brought_in or not self.channel(name, scene).resting}
 
     def since(self, earlier: "Mix") -> "MixChange":
         changed = {name: one for name, one in self.channels.items() if one != earlier.channels.get(name)}

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from tuiseq.catalog.catalog import ALL_EFFECTS
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
-from tuiseq.settings.addresses import ENABLED, PLACE, SCENES, Address, Panel
+from tuiseq.settings.addresses import BUSES, ENABLED, PLACE, SCENES, Address, Panel
 
 # The names of the layers that are not scenes. No scene can have either.
 SET = ""  # what holds unless a scene sets it
@@ -77,7 +77,16 @@ def by_channel(layer: Layer) -> dict[str, Layer]:
 
 def scenes_of(layer: Layer) -> dict[str, float]:
     """The names of the scenes in their order, with their places."""
-    places = {address.parameter: entry.value for address, entry in layer.items() if address.panel == SCENES}
+    return _in_order(layer, SCENES)
+
+
+def buses_in(layer: Layer) -> dict[str, float]:
+    """The names of the buses that the set makes itself in their order, with their places."""
+    return _in_order(layer, BUSES)
+
+
+def _in_order(layer: Layer, panel: Panel) -> dict[str, float]:
+    places = {address.parameter: entry.value for address, entry in layer.items() if address.panel == panel}
     return dict(sorted(places.items(), key=lambda pair: pair[1]))
 
 

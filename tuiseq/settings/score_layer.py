@@ -10,9 +10,21 @@ from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.levels import SECTION, SET_PARAMETERS
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
+from tuiseq.catalog.routing import named_control
 from tuiseq.score import AUDIO, Voice
-from tuiseq.score.model import WHOLE_SET
-from tuiseq.settings.addresses import ENABLED, GLOBALS, INSTRUMENT, LEVELS, MASTER, PLACE, Address, Panel, parameter_at
+from tuiseq.score.model import BUS, WHOLE_SET
+from tuiseq.settings.addresses import (
+    ENABLED,
+    GLOBALS,
+    INSTRUMENT,
+    LEVELS,
+    MASTER,
+    PLACE,
+    Address,
+    Panel,
+    is_bus,
+    parameter_at,
+)
 from tuiseq.settings.channels import ChannelSettings, default_levels, with_values
 from tuiseq.settings.layers import Entry, Layer, chain_of
 
@@ -32,7 +44,7 @@ def patch_digest(patch: Patch) -> str:
 
 @dataclass(frozen=True, eq=False)
 class ScoreLayer:
-    """The master and the live input have one too, with no voice."""
+    """The live input has one too, with no voice. So have the master and a bus, where no score declares them."""
 
     channel: str
     voice: Voice | None = None
@@ -43,13 +55,15 @@ class ScoreLayer:
     @cached_property
     def sections(self) -> dict[str, dict[Panel, Values]]:
         """The values that each section states. Every name that any score gives a section is one of the master's."""
-        if self.voice is None:
-            return {name: {GLOBALS: lines} for name, lines in self.set_lines.items() if name != WHOLE_SET}
-        panels = [LEVELS, Panel(self.voice.instrument.type), *self.effects]
-        return {
-            name: {panels[number]: values for number, values in section.values.items()}
-            for name, section in self.voice.sections.items()
-        }
+        found = {name: {GLOBALS: lines} for name, lines in self.set_lines.items() if name != WHOLE_SET}
+        panels = [LEVELS, Panel(self.voice.instrument.type), *self.effects] if self.voice else []
+        for name, section in self.voice.sections.items() if self.voice else ():
+            found[name] = found.get(name, {}) | {panels[number]: own for number, own in section.values.items()}
+        return found
+
+    @property
+    def is_of_a_bus(self) -> bool:
+        return self.channel == MASTER or is_bus(self.channel)
 
     def in_section(self, section: str | None, panel: Panel, name: str) -> Value | None:
         """The value that a section states for a control, if it states one."""
@@ -57,7 +71,7 @@ class ScoreLayer:
 
     @property
     def takes_instrument(self) -> bool:
-        return self.voice is not None and self.voice.instrument.type != AUDIO
+        return self.voice is not None and self.voice.instrument.type not in (AUDIO, BUS)
 
     @property
     def instrument(self) -> Patch | None:
@@ -76,15 +90,15 @@ class ScoreLayer:
     def value(self, address: Address) -> Value | None:
         """What holds where no layer above has an entry: the score's value, or else the default."""
         _, panel, name = address
-        if panel == LEVELS:
+        if panel == LEVELS and not named_control(name):
             return self.written(panel).get(name, default_levels(self.channel).values.get(name))
         return self.written(panel).get(name, parameter.default if (parameter := parameter_at(address)) else None)
 
     def line(self, panel: Panel, name: str) -> str | None:
         """A digest of what the score says of a setting, for an entry to remember. None if no score can set it."""
-        if self.voice is None:
-            return digest(self.written(panel)[name]) if panel == GLOBALS and name in self.written(panel) else None
-        if self._is_about_instrument(panel, name):
+        if panel == GLOBALS or not (self.voice or self.is_of_a_bus):
+            return digest(self.written(panel)[name]) if name in self.written(panel) else None
+        if self.voice and self._is_about_instrument(panel, name):
             return patch_digest(self.voice.instrument)
         can_be_written = panel in self.effects or not panel.is_effect
         if (

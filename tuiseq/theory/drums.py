@@ -31,3 +31,9 @@ BY_SOLFEGE = ((44, 45, 46, 47, 48, 42, 43), (37, 38, 39, 40, 41, 35, 36))  # do 
 def names_of_drum(pitch: int | None) -> list[str]:
     """The names of the drum on a General MIDI note, the short one first."""
     return [] if pitch is None else [name for name, own in DRUMS.items() if own == pitch] or [f"{NUMBERED}{pitch}"]
+
+
+def drum_called(name: str) -> int | None:
+    """The General MIDI note of the drum that has a name, if one has."""
+    number = name.removeprefix(NUMBERED)
+    return int(number) if number != name and number.isdecimal() and len(number) < 4 else DRUMS.get(name)

@@ -7,6 +7,7 @@ from tuiseq.dsp.jit.kernel import Samples, inline
 
 FACTOR = 4
 TAPS = 16  # for each phase; a row of samples starts with this many of the block before
+LATENCY = 3  # frames, up and down again
 
 
 def _low_pass() -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.dsp.blocks.curves import blend, lesser
-from tuiseq.dsp.blocks.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
+from tuiseq.dsp.blocks.oversampling import FACTOR, LATENCY, TAPS, add_downsampled, keep_history, upsample
 from tuiseq.dsp.blocks.powers import raised
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, inline, kernel, single
@@ -99,6 +99,10 @@ class _Curve(Effect):
     category = "Distortion"
     run = _bend
 
+    @classmethod
+    def latency(cls, raw: bool) -> int:
+        return LATENCY
+
     def memory_frames(self) -> int:
         return OLD_BENT + ROW
 
@@ -107,6 +111,10 @@ class Distortion(_Curve):
     name = "distortion"
     summary = "Raises each sample to a power: under 1 fattens, over 1 thins"
     parameters = (Number("power", 0.1, 8, 0.5, "", "The exponent", "log"),)
+
+    @classmethod
+    def latency(cls, raw: bool) -> int:
+        return 0 if raw else LATENCY
 
     def controls(self) -> dict[str, float]:
         return {"bare": self.raw, "power": self.number("power"), "knee": 0, "wet": 1}

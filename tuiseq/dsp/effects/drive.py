@@ -6,7 +6,7 @@ import numpy as np
 from tuiseq.catalog.parameters import Number, Parameter
 from tuiseq.dsp.blocks.curves import TAU
 from tuiseq.dsp.blocks.filters import BUTTERWORTH_Q, filtered, mix_weights, settled, tune
-from tuiseq.dsp.blocks.oversampling import FACTOR, TAPS, add_downsampled, keep_history, upsample
+from tuiseq.dsp.blocks.oversampling import FACTOR, LATENCY, TAPS, add_downsampled, keep_history, upsample
 from tuiseq.dsp.effect import Effect
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held, is_gliding, single_at
@@ -119,6 +119,10 @@ class Drive(Effect):
     )
     channel_state = fields("dc_before", "dc_after", "band", "low")
     run = _drive
+
+    @classmethod
+    def latency(cls, raw: bool) -> int:
+        return LATENCY
 
     def memory_frames(self) -> int:
         return (1 + FACTOR) * ROW

@@ -21,6 +21,10 @@ class Limiter(Effect):
     channel_state = limiting.STATE
     run = _limit
 
+    @classmethod
+    def latency(cls, raw: bool) -> int:
+        return limiting.LOOKAHEAD
+
     def memory_frames(self) -> int:
         return limiting.MEMORY_FRAMES
 

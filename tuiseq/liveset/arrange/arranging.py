@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, S
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from tuiseq.catalog.catalog import NOTE_EFFECTS
 from tuiseq.engine.loop import Lane, Loop
@@ -34,7 +34,17 @@ from tuiseq.score import AUDIO, Score, Voice
 from tuiseq.score.harmony import PITCH_LINES, Harmony
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, has_slices, possible_pitches, possible_velocities, tuner_for
-from tuiseq.settings.addresses import GLOBALS, LEVELS, LIVE_INPUT, MASTER, Address, Panel, section_address
+from tuiseq.settings.addresses import (
+    GLOBALS,
+    LEVELS,
+    LIVE_INPUT,
+    MASTER,
+    Address,
+    Panel,
+    bus_identity,
+    is_bus,
+    section_address,
+)
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song
@@ -117,10 +127,10 @@ class Arrangement:
     ) -> _Variants:
         """The loop under some settings, and a timeline for each of its variants. `once` asks for the first pass only.
 
-        The master and the live input belong to no file, and move with the set's lead. The tracks that are played
-        `by_hand` need a sample for every MIDI note. If `only` one scene is asked for, it stands for all the others.
+        The master, the buses and the live input belong to no file, and move with the set's lead. A track that is played
+        `by_hand` needs a sample for every MIDI note. If `only` one scene is asked for, it stands for all the others.
         """
-        given = (mix := self._own_part_of(mix)), lead, once, by_hand, only
+        given = (mix := self._own_part_of(mix, lead)), lead, once, by_hand, only
         if self._last and self._last[0] == given and all(start_of(at, ramp) == bar for at, ramp, bar in self._ramps):
             return self._last[1]
 
@@ -132,9 +142,10 @@ class Arrangement:
         self._last = given, self._worked_out(mix, lead, noted, once, by_hand, only)
         return self._last[1]
 
-    def _own_part_of(self, mix: Mix) -> Mix:
+    def _own_part_of(self, mix: Mix, lead: Lead) -> Mix:
         """The settings that this file depends on, so that a change to another file's track costs it nothing."""
-        channels = {one: mix.channel(one) for one in (MASTER, LIVE_INPUT, *self._tracks)}
+        buses = [*map(bus_identity, self._score.buses), *mix.buses * lead.is_this]
+        channels = {one: mix.channel(one) for one in (MASTER, LIVE_INPUT, *self._tracks, *buses)}
         return replace(mix, quantize=Mix.quantize, song=Song(), channels=channels)
 
     def _worked_out(
@@ -164,7 +175,9 @@ class Arrangement:
             timelines = {name: timeline for name, (_, timeline) in {NO_SCENE: plain, **variants}.items()}
             scenes = {name: loop for name, (loop, _) in variants.items()}
             playbacks = self._playbacks.all if keys else plain[0].playbacks
-            return replace(plain[0], scenes=scenes, programs=programs, playbacks=playbacks, keys=keys), timelines
+            buses = {bus: cast(int, mix.channel(bus).save) for bus in map(bus_identity, self._score.buses)}
+            loop = replace(plain[0], scenes=scenes, programs=programs, playbacks=playbacks, keys=keys, buses=buses)
+            return loop, timelines
 
         return self._cached((plain, *variants.items(), needs, *keys.items()), make)
 
@@ -193,7 +206,8 @@ class Arrangement:
         timing = tempo if self._is_counted else bool(tempo and self._score.tempo_changes)
         score = self._cached(("score", sections, timing), partial(self._score_in, sections, tempo))
         voices = dict(zip(self._tracks, score.voices, strict=True))
-        channels = settings | ({MASTER: master, LIVE_INPUT: mix.channel(LIVE_INPUT, scene)} if lead.is_this else {})
+        without_files = (MASTER, LIVE_INPUT, *mix.buses) if lead.is_this else ()
+        channels = settings | {one: mix.channel(one, scene) for one in without_files}
         panels = {
             (one, panel): patch
             for one, own in channels.items()
@@ -222,7 +236,7 @@ class Arrangement:
         curves = [
             self._curve(stage, voices.get(at[0]), at, names[at], played, starts[at], notes.get(at[0]))
             for at, found in moving.items()
-            if (played := {n: v for n, v in found.items() if at[1] != LEVELS or n not in _OF_NOTES})
+            if (played := {n: v for n, v in found.items() if at[1] != LEVELS or n not in _OF_NOTES or is_bus(at[0])})
         ]
         swells = [
             self._cached(
@@ -232,7 +246,7 @@ class Arrangement:
             if voice.levels
         ]
         lanes = _lanes(score, voices, mix)
-        seeds = dict.fromkeys((MASTER, LIVE_INPUT), seed_for(score.seed)) | {lane.track: lane.seed for lane in lanes}
+        seeds = dict.fromkeys(without_files, seed_for(score.seed)) | {lane.track: lane.seed for lane in lanes}
         hits: list[RhythmPanel | Cuts] = [
             RhythmPanel(at, rhythm, seed_for(seeds[at[0]], names[at]), score.bar, step)
             for at, rhythm in rhythms.items()

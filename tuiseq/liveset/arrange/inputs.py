@@ -15,7 +15,7 @@ from tuiseq.liveset.sounds.soundfonts import Banks, banks_for, selections_in
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.model import Clips
-from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.addresses import MASTER, bus_identity
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.song import NO_SCENE
 from tuiseq.settings.timing import Pulse
@@ -26,7 +26,7 @@ class Inputs(NamedTuple):
     """All that an arrangement depends on besides its score. A change of this waits for the boundary, as a save does."""
 
     tracks: tuple[str, ...]  # the identity of each voice
-    saves: tuple[Hashable, ...]  # of each track's settings, which tell its sections
+    saves: tuple[Hashable, ...]  # of the settings of each track, which tell its sections, and of each bus
     harmonies: Mapping[str, Harmony]  # outside the scenes and in each that has another, if any word follows them
     tempo: object  # where audio follows it; elsewhere only whether it overrules changes of tempo
     instruments: Mapping[Patch, Patch]  # that the set has chosen, for what is bounced
@@ -64,7 +64,7 @@ def inputs_for(
     follows_tempo = score.has_audio or any(sampler.bars for sampler in samplers)
     return Inputs(
         tracks,
-        tuple(mix.channel(track).save for track in tracks),
+        tuple(mix.channel(channel).save for channel in (*tracks, *map(bus_identity, score.buses))),
         _harmonies(score, mix, pulse) if score.has_relative_words else {},
         (mix.tempo, mix.tempo_maps) if follows_tempo else bool(mix.tempo and score.tempo_changes),
         _chosen_instruments(tracks, score, mix) if score.has_audio else {},

@@ -11,7 +11,7 @@ from tuiseq.liveset.sounds.sampler_files import SamplerNeeds
 from tuiseq.liveset.sounds.soundfonts import Banks
 from tuiseq.liveset.tracks.names import Names, stem_of
 from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
-from tuiseq.settings.addresses import MASTER, SOURCE, TrackName
+from tuiseq.settings.addresses import MASTER, SOURCE, TrackName, bus_identity
 from tuiseq.settings.channels import Mix
 from tuiseq.wording import HintedError, did_you_mean, quote
 
@@ -99,7 +99,13 @@ def lost_sources(files: Mapping[str, PlayingFile], mix: Mix, names: Names) -> It
         for file, one in files.items()
         for track, voice in zip(one.tracks, one.score.voices, strict=True)
     }
-    for channel in (MASTER, *voices):
+    voices |= {
+        bus_identity(name): (file, bus.voice)
+        for file, one in files.items()
+        for name, bus in one.score.buses.items()
+        if bus.has_lines
+    }
+    for channel in dict.fromkeys([MASTER, *mix.buses, *voices]):
         file, voice = voices.get(channel, (None, None))
         written = [str(patch.values[SOURCE]) for patch in (voice.effects if voice else ()) if patch.values.get(SOURCE)]
         for patch in mix.channel(channel).effects.values():

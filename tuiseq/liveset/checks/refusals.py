@@ -27,7 +27,7 @@ class Refusals:
     def among(self, files: Mapping[str, tuple[Score, Sequence[str]]], mix: Mix) -> dict[str, Advice]:
         """The error of each file that must not play. `files` gives each score with its tracks."""
         before, self._judged = self._judged, {}
-        found, effects = {}, len(mix.channel(MASTER).effects)
+        found, effects = {}, sum(len(mix.channel(bus).effects) for bus in (MASTER, *mix.buses))
         for name, (score, tracks) in files.items():
             own = sum(len(mix.channel(track).effects) for track in tracks)
             if effects + own > MAX_EFFECTS_IN_ALL:

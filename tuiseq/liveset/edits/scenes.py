@@ -19,11 +19,12 @@ from tuiseq.settings.addresses import (
     UNRESOLVED,
     Address,
     TrackName,
+    is_bus,
     parameter_at,
     scene_address,
     section_address,
 )
-from tuiseq.settings.channels import ChannelSettings, audible
+from tuiseq.settings.channels import ChannelSettings
 from tuiseq.settings.layers import (
     KNOBS,
     SET,
@@ -126,15 +127,12 @@ def keep_scene(stack: LayerStack, playing: str, name: str, brought_in: Collectio
     """
     names, places = stack.names, scenes_of(stack.layer())
     channels = {channel: stack.mix.channel(channel, playing) for channel in stack.mix.channels}
-    switches = {
-        one: channels[one].switches._replace(resting=channels[one].resting and one not in brought_in)
-        for one in names.playing
-    }
-    sounding, is_first = audible(switches), set(stack.mix.song.scenes) <= {name}
+    heard = stack.mix.audible_in(playing, brought_in, through_buses=False)
+    sounding, is_first = heard & names.playing.keys(), set(stack.mix.song.scenes) <= {name}
     back = {} if is_first else _turned_since_kept(stack)
     for address, entry in stack.layer().items():
         is_switch = address[1:] == (LEVELS, SOLO.name) or (
-            is_first and address[1:] == (LEVELS, MUTE.name) and entry.value is True
+            is_first and address[1:] == (LEVELS, MUTE.name) and entry.value is True and not is_bus(address.channel)
         )
         back |= {address: None} if is_switch and address.channel in channels else {}
     back |= stack.ending_launches().get(SET, {})
@@ -154,7 +152,9 @@ def keep_scene(stack: LayerStack, playing: str, name: str, brought_in: Collectio
                 if address in rest and not score.overrules(panel, parameter, rest[address])
                 else score.value(address)
             )
-            if (address in own or value != beneath) and (parameter != MUTE.name or channel in sounding):
+            if (address in own or value != beneath) and (
+                parameter != MUTE.name or channel in sounding or is_bus(channel)
+            ):
                 now = own.get(address) or stack.layer().get(address) or Entry(value)
                 new[address] = Entry(now.value if isinstance(now.value, TrackName) else value, spelling=now.spelling)
     new = _as_sections_have_it(stack, channels, playing, name, sounding) | new
@@ -188,6 +188,11 @@ def _as_sections_have_it(
         stated = stack.in_section(playing, address), stack.in_section(name, address)
         if stated[0] != stated[1] and (value := channels[MASTER].value(*address[1:])):
             found[address] = Entry(value)
+    for bus in (MASTER, *stack.mix.buses):  # no section can be chosen for one, so its lines are copied
+        lines = (stack.score_of(bus).sections.get(scene, {}) for scene in (playing, name))
+        for at in (Address(bus, panel, n) for own in lines for panel in own if panel != GLOBALS for n in own[panel]):
+            if stack.in_section(playing, at) != stack.in_section(name, at):
+                found[at] = Entry(channels[bus].value(*at[1:]))
     return found
 
 

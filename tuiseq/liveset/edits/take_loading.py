@@ -17,7 +17,7 @@ from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.tracks.numbering import number_edits, numbered, numbers_in
 from tuiseq.saved.set_reading import read_set
 from tuiseq.score import InputError
-from tuiseq.settings.addresses import LIVE_INPUT, PLAY, Address, TrackName
+from tuiseq.settings.addresses import LIVE_INPUT, PLAY, Address, TrackName, is_bus
 from tuiseq.settings.layers import KNOBS, SET, Edits, Entry, combined, only, overlaid
 
 
@@ -51,7 +51,10 @@ def loading(take: Bundle, liveset: LiveSet) -> tuple[FileChange, Callable[[], Ed
         settings = liveset.settings
         channels = settings.mix.channels.keys() - {LIVE_INPUT}
         every = settings.edits_between(None, stored)
-        edits = only(every, lambda layer, at, _: layer != KNOBS and (layer != SET or at.channel in channels))
+        edits = only(
+            every,
+            lambda layer, at, _: layer != KNOBS and (layer != SET or at.channel in channels or is_bus(at.channel)),
+        )
         edits = only(edits, partial(_is_heard, settings))
         numbers = numbered(list(settings.names.playing), numbers_in(overlaid(settings.layers, edits)))
         return combined(edits, number_edits(numbers))

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 from tuiseq.catalog import levels
 from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.routing import READY_MADE
+from tuiseq.liveset.layers.buses import bare_bus
 from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.last_results import LastResults
 from tuiseq.liveset.layers.resolving import Resolver
@@ -31,10 +33,14 @@ from tuiseq.settings.addresses import (
     Address,
     Panel,
     TrackName,
+    bus_identity,
+    is_bus,
+    name_of_bus,
     section_address,
 )
 from tuiseq.settings.channels import ChannelSettings, Mix, with_values
-from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, by_channel
+from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, buses_in, by_channel
+from tuiseq.settings.routing import connections, downstream
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song, SongPosition, SongStep
 from tuiseq.settings.tempo import TempoMap
@@ -56,21 +62,22 @@ class Finisher:
         self._opening, self._hides_panels = opening, hides_panels
         self._last = LastResults()
         self._plain: dict[str, tuple[ChannelSettings, ScoreLayer, Layer]] = {}
-        self._song = Song()
+        self._song, self._own_buses = Song(), list[str]()
         self._of_sections = set[str]()  # the scenes that sections have ever made
 
     def names(self, tracks: Tracks, layer: Layer, folder: Folder, bound: dict[str, TrackName]) -> Names:
         """The names of the tracks under the set's own layer. It is the same object for as long as they stay so."""
         entries = by_channel(layer)
+        self._own_buses = own = [bus_identity(name) for name in buses_in(layer)]
         made = {
-            identity: self._cached("plain", identity, _plain, track, entries.get(identity, {}))
-            for identity, track in tracks.items()
+            identity: self._cached("plain", identity, _plain, track, entries.get(identity, {}), identity in own)
+            for identity, track in {**tracks, **{bus: tracks.get(bus) or bare_bus(bus) for bus in own}}.items()
         }
         self._plain = {
             identity: (settings, score, entries.get(identity, {}))
-            for identity, (settings, _) in made.items()
-            if settings and (score := tracks[identity].score)
-            if tracks[identity].playing or identity in (MASTER, LIVE_INPUT)
+            for identity, (settings, listing) in made.items()
+            if settings and (score := (tracks.get(identity) or bare_bus(identity)).score)
+            if listing.playing or identity in (MASTER, LIVE_INPUT)
         }
         listings = {identity: listing for identity, (_, listing) in made.items()}
         return self._cached("names", "", lambda *given: Names(listings, folder, bound), listings, folder, id(bound))
@@ -93,6 +100,7 @@ class Finisher:
             resting = rests_in.get(identity, frozenset())
             channels[identity] = self._cached("channel", identity, self._channel, *given, resting, names)
 
+        channels = self._without_idle_buses(channels)
         faults = [*(fault for scene in scenes.values() for fault in scene.faults), *faults]
         if not is_whole_folder and all(scenes[step.scene].playing == frozenset() for step in song.steps):
             # The song is that of other scores, and would keep these silent from start to end.
@@ -102,6 +110,14 @@ class Finisher:
         quantize, seed = (_value(own, at) for at in (addresses.QUANTIZE, addresses.SEED))
         tempo, maps = self._cached("tempos", "", _tempos, channels[MASTER], song.scenes, seed)
         return Mix(tempo, quantize or levels.QUANTIZE.default, seed, song, channels, maps, home_key), faults
+
+    def _without_idle_buses(self, channels: dict[str, ChannelSettings]) -> dict[str, ChannelSettings]:
+        """Leaves out each ready-made bus that nothing feeds or declares. One that is only fed comes last."""
+        ready_made = (bus for bus in map(bus_identity, READY_MADE) if bus not in self._own_buses)
+        idle = {bus for bus in ready_made if not self._plain[bus][1].save}
+        feeds = {one: self._cached("feeds", one, _fed_by, own) for one, own in channels.items()}
+        in_use = downstream(feeds, channels.keys() - idle)
+        return {one: channels[one] for one in sorted(channels, key=idle.__contains__) if one in in_use}
 
     def _cached(self, kind: str, name: str, make: Callable[..., T], *given: object) -> T:
         return self._last.of((kind, name), given, lambda: make(*given))
@@ -178,7 +194,8 @@ class Finisher:
         source = patch.values.get(SOURCE)
         if not source or not (found := source if isinstance(source, TrackName) else names.find(str(source))):
             return patch
-        return with_values(patch, {SOURCE: TrackName.of(self.speller(names).track(found), tuple(names.members(found)))})
+        followed = found.tracks if is_bus(found.tracks[0]) else tuple(names.members(found))
+        return with_values(patch, {SOURCE: TrackName.of(self.speller(names).track(found), followed)})
 
     def _song_of(self, layer: Layer, names: Names, faults: list[Fault]) -> Song:
         """Reads the song, which is the scores' unless the set has one. While it has a mistake, it plays as it was."""
@@ -208,16 +225,23 @@ class Finisher:
         return Song(tuple(scenes), tuple(steps), place)
 
 
-def _plain(track: Track, entries: Layer) -> tuple[ChannelSettings | None, Listing]:
-    """A channel outside the scenes, if its score has been read, and its listing."""
+def _plain(track: Track, entries: Layer, is_of_the_set: bool) -> tuple[ChannelSettings | None, Listing]:
+    """A channel outside the scenes, if its score has been read, and its listing. The set may have made it, as a bus."""
     settings = track.score.finished(entries) if track.score else None
     panels = tuple((name, panel) for panel, name in settings.panel_names.items()) if settings else ()
     sections = tuple(track.score.sections) if track.score else ()
+    if track.score and is_bus(track.score.channel):
+        is_there, name = is_of_the_set or bool(track.score.voice), name_of_bus(track.score.channel)
+        return settings, Listing(track.file, 0, is_there, name, name, panels)
     voice_name = track.score.voice.name if track.score and track.score.voice else ""
     label = (settings and settings.levels.get(levels.NAME.name)) or label_of(
         track.file, voice_name * track.has_siblings
     )
     return settings, Listing(track.file, track.voice_index, track.playing, str(label), voice_name, panels, sections)
+
+
+def _fed_by(channel: ChannelSettings) -> set[str]:
+    return {bus_identity(way.bus) for own in channel.variants() for way in connections(own.levels)}
 
 
 def _speller(names: Names) -> Speller:

@@ -7,10 +7,13 @@ from tuiseq.catalog.levels import NUMBER
 from tuiseq.disk.errors import failure
 from tuiseq.disk.set_paths import SetPaths
 from tuiseq.liveset.checks.advice import Advice, with_advice
-from tuiseq.liveset.layers.faults import contested_settings, misplaced_tables, with_faults
+from tuiseq.liveset.checks.routes import wrong_routes
+from tuiseq.liveset.layers.buses import buses_of, with_set_lines
+from tuiseq.liveset.layers.faults import Fault, contested_settings, misplaced_tables, with_faults
 from tuiseq.liveset.layers.last_results import LastResults
 from tuiseq.liveset.layers.loading import Loaded, load
 from tuiseq.liveset.layers.options import Options
+from tuiseq.liveset.layers.route_faults import at_their_places
 from tuiseq.liveset.layers.set_lines import set_lines_of
 from tuiseq.liveset.layers.stack import LayerStack
 from tuiseq.liveset.layers.storing import mentioned_in, store
@@ -23,7 +26,7 @@ from tuiseq.saved.stored_set import StoredSet
 from tuiseq.score import InputError, Reading, Source, Span
 from tuiseq.score.model import WHOLE_SET
 from tuiseq.score.song import known_scene
-from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, PLACE, SCENES, SONG
+from tuiseq.settings.addresses import BUSES, LEVELS, LIVE_INPUT, MASTER, PLACE, SCENES, SONG, is_bus
 from tuiseq.settings.layers import SET, Edits, Entry, Layers, difference, only, scenes_of
 from tuiseq.wording import HintedError, quote
 
@@ -49,7 +52,8 @@ class LiveSettings(LayerStack):
     @property
     def reading(self) -> Reading | None:
         """The set's file with all that is wrong in it. None if there is no file, or if it is another set's."""
-        reading, faults, advice = self._reading, [one for one in self.faults if not one.in_a_score], self.advice
+        reading, advice = self._reading, self.advice
+        faults = [*(one for one in self.faults if not one.in_a_score), *self._wrong_routes[0]]
         if not (faults or advice) or (reading and reading.errors):  # a broken file is not what plays
             return reading
         blank = Reading(Source(str(self.file.path), ""), "toml", None)
@@ -59,11 +63,23 @@ class LiveSettings(LayerStack):
 
     @property
     def errors_in_scores(self) -> list[Advice]:
-        """What is wrong with the lines by which the scores speak for the whole set."""
+        """What is wrong with the scores' buses and routes, and with the lines by which they speak for the whole set."""
         with self.lock:
             lines, faults = self.set_lines, [one for one in self.faults if one.in_a_score]
         file, span = lines.places.get((WHOLE_SET, SONG.parameter), ("", Span(0, 0)))
-        return [*lines.errors, *(Advice(file, span, "error", f.error.message, f.error.hint, f.word) for f in faults)]
+        of_song = (Advice(file, span, "error", f.error.message, f.error.hint, f.word) for f in faults)
+        return [*lines.errors, *of_song, *self.declarations.errors, *self.wrong_routes_in_scores]
+
+    @property
+    def wrong_routes_in_scores(self) -> list[Advice]:
+        return self._wrong_routes[1]
+
+    @property
+    def _wrong_routes(self) -> tuple[list[Fault], list[Advice]]:
+        """Those that the set has, and those that its scores have."""
+        with self.lock:
+            given = self.mix, self.names, self.tracks, self.saved
+            return self._last.of("routes", given, lambda: at_their_places(wrong_routes(*given[:2]), self))
 
     @property
     def named_by_song(self) -> list[str]:
@@ -197,21 +213,32 @@ class LiveSettings(LayerStack):
 
     @property
     def _of_files(self) -> Tracks:
-        return {identity: track for identity, track in self.tracks.items() if identity not in _WITHOUT_FILES}
+        return {
+            identity: track
+            for identity, track in self.tracks.items()
+            if not (identity in _WITHOUT_FILES or is_bus(identity))
+        }
 
     def _load(self, stored: StoredSet, before: Loaded) -> tuple[Loaded, dict[str, Track]]:
         return load(stored, Tables(stored, self._files, self._paths.home), self.tracks, before)
 
     def _follow_tracks(self) -> None:
         files, in_use = with_silent_files(self._files, self._of_files, self._paths.home), mentioned_in(self.layers)
-        tracks = {identity: self.tracks[identity] for identity in _WITHOUT_FILES}
+        saves = {file: save for file, save in self._saves.items() if save}
+        known = {
+            one: track
+            for one, track in self.tracks.items()
+            if not is_bus(one) or one in in_use or one in self.names.buses
+        }
+        tracks, self.declarations = buses_of(saves, known, self.declarations)
+        tracks[LIVE_INPUT] = self.tracks[LIVE_INPUT]
         for identity, track in matched_to_voices(self._of_files, files, taken=[*in_use, *_WITHOUT_FILES]).items():
             if track.playing and (save := self._saves[track.file]):
                 tracks[identity] = track.with_score(identity, save.score, save.number)
             elif track.file in self._saves or identity in in_use or identity in self.saved.tables:
                 tracks[identity] = track  # a voice that is out of its file is remembered, so that it returns as itself
-        self.set_lines = set_lines_of({file: one.score for file, one in self._saves.items() if one}, self.set_lines)
-        tracks[MASTER] = tracks[MASTER]._replace(score=self.set_lines.layer)
+        self.set_lines = set_lines_of({file: one.score for file, one in saves.items()}, self.set_lines)
+        tracks[MASTER] = with_set_lines(tracks[MASTER], self.set_lines.layer)
         self.set_tracks(
             tracks, Folder(self._paths.home, {file: bool(one) for file, one in self._saves.items()}, self._unopened)
         )
@@ -248,9 +275,10 @@ class LiveSettings(LayerStack):
         self.replace_saved(*self._load(stored, Loaded()), written={})
         # The scenes and the master's effects that were made here follow those of the file.
         own = only(
-            self.edits, lambda name, at, entry: entry and name == SET and (at.panel == SCENES or at.parameter == PLACE)
+            self.edits,
+            lambda name, at, entry: entry and name == SET and (at.panel in (SCENES, BUSES) or at.parameter == PLACE),
         )
-        later = len(stored.scenes) + len(stored.master.effects)
+        later = len(stored.scenes) + len(stored.master.effects) + len(stored.buses)
         self.apply(
             {SET: {at: entry and entry._replace(value=entry.value + later) for at, entry in own.get(SET, {}).items()}}
         )

@@ -7,12 +7,14 @@ from typing import TypeVar
 
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.routing import MASTER_NAME
+from tuiseq.liveset.layers.buses import bare_bus
 from tuiseq.liveset.tracks.effects import EffectMark, chain_after, chain_names, identified, new_panel
 from tuiseq.liveset.tracks.matching import Track, Tracks, playing_at
 from tuiseq.liveset.tracks.pairing import unused
 from tuiseq.liveset.tracks.tables import Tables
 from tuiseq.saved.fields import panel_type
-from tuiseq.saved.stored_set import StoredChannel, StoredSet, StoredVoice
+from tuiseq.saved.stored_set import StoredChannel, StoredSet, StoredVoice, bus_key
 from tuiseq.settings.addresses import (
     GLOBALS,
     INSTRUMENT,
@@ -23,6 +25,8 @@ from tuiseq.settings.addresses import (
     UNRESOLVED,
     Address,
     Panel,
+    bus_address,
+    bus_identity,
     scene_address,
 )
 from tuiseq.settings.layers import (
@@ -31,6 +35,7 @@ from tuiseq.settings.layers import (
     Entry,
     Layer,
     Layers,
+    buses_in,
     by_channel,
     chain_of,
     effect_patch,
@@ -72,12 +77,17 @@ def load(stored: StoredSet, tables: Tables, tracks: Tracks, before: Loaded) -> t
     layer = {Address(MASTER, GLOBALS, name): Entry(value) for name, value in stored.values.items()}
     layer |= {scene_address(name): Entry(place) for name, place in _places(stored.scenes, scenes_of(old)).items()}
     panels, digests, old_by_channel = dict[str, Mapping[str, Panel]](), {}, by_channel(old)
-    for identity, table in {MASTER: "", **names}.items():
-        own = stored.master if identity == MASTER else stored.tracks.get(table, StoredChannel())
-        voice = stored.voices.get(table) if identity != MASTER else None
-        channel = _Channel(
-            identity, tracks[identity], voice, old_by_channel.get(identity, {}), before.digests.get(identity)
-        )
+    # The table of a bus that a score had declared holds only settings, which wait if the score no longer does.
+    made = (name for name in stored.buses if bus_key(name) not in stored.voices)
+    layer |= {bus_address(name): Entry(place) for name, place in _places(made, buses_in(old)).items()}
+    found = {
+        bus_identity(name): (own, bus_key(name))
+        for name, own in {MASTER_NAME: stored.master, **stored.all_buses}.items()
+    }
+    found |= {identity: (stored.tracks.get(table, StoredChannel()), table) for identity, table in names.items()}
+    for identity, (own, key) in found.items():
+        track, voice = tracks.get(identity) or bare_bus(identity), stored.voices.get(key)
+        channel = _Channel(identity, track, voice, old_by_channel.get(identity, {}), before.digests.get(identity))
         layer |= channel.entries(own)
         tracks[identity], digests[identity] = channel.track, channel.digests
         panels |= {identity: channel.panels} if channel.track.score else {}

@@ -6,9 +6,20 @@ from contextlib import suppress
 from typing import TypeVar, cast
 
 from tuiseq.catalog.parameters import Drawbars, Label
-from tuiseq.liveset.tracks.names import MASTER_NAME, Names
+from tuiseq.catalog.routing import MASTER_NAME
+from tuiseq.liveset.tracks.names import Names
 from tuiseq.saved.fields import checked_setting
-from tuiseq.settings.addresses import PLAY, SOURCE, UNRESOLVED, Address, Panel, TrackName, parameter_at, scene_address
+from tuiseq.settings.addresses import (
+    PLAY,
+    SOURCE,
+    UNRESOLVED,
+    Address,
+    Panel,
+    TrackName,
+    is_bus,
+    parameter_at,
+    scene_address,
+)
 from tuiseq.settings.layers import KNOBS, Edits, Entry, Layers
 from tuiseq.wording import HintedError
 
@@ -59,7 +70,10 @@ class Resolver:
         """An entry of a scene's `play`, as a `TrackName` unless its track is away. Raises `HintedError`."""
         if name == MASTER_NAME:
             raise HintedError("the master always plays", "name files or tracks here")
-        return name if isinstance(name, TrackName) else self._names.require(name) or name
+        found = name if isinstance(name, TrackName) else self._names.require(name)
+        if found and is_bus(found.tracks[0]):
+            raise HintedError("a bus always plays", "name files or tracks here")
+        return found or name
 
     def _tried(self, layer: str, address: Address, entry: Entry | None) -> tuple[Address, Entry | None]:
         if address.panel == UNRESOLVED:

@@ -54,7 +54,7 @@ def in_all_scenes(
     return replace(
         plain,
         panels=outside,
-        save=(plain.save, *choices) if score.voice and score.sections else plain.save,
+        save=(plain.save, *choices) if score.sections and not score.is_of_a_bus else plain.save,
         in_scenes={scene: own for scene, own in changed.items() if own},
         rests_in=frozenset(resting),
         launched_in=frozenset(launched),

@@ -11,7 +11,9 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.parameters import Parameter, Value
+from tuiseq.catalog.routing import MASTER_NAME, OWN_TRACK, BusName
+from tuiseq.liveset.layers.buses import Declarations, buses_of
 from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.finishing import Finisher
 from tuiseq.liveset.layers.loading import Loaded
@@ -23,10 +25,23 @@ from tuiseq.liveset.layers.short_addresses import short_addresses, unresolved, w
 from tuiseq.liveset.tracks.matching import Track, Tracks
 from tuiseq.liveset.tracks.names import Folder, Names, bound_to
 from tuiseq.liveset.tracks.spelling import Speller
-from tuiseq.settings.addresses import INSTRUMENT, LEVELS, LIVE_INPUT, MASTER, PLACE, UNRESOLVED, Address, TrackName
+from tuiseq.settings.addresses import (
+    INSTRUMENT,
+    LEVELS,
+    LIVE_INPUT,
+    MASTER,
+    PLACE,
+    UNRESOLVED,
+    Address,
+    TrackName,
+    is_bus,
+    name_of_bus,
+)
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import SET, Edits, Entry, Layer, Layers, combined, difference, only, overlaid
+from tuiseq.settings.routing import downstream, feeds_of
 from tuiseq.settings.score_layer import ScoreLayer
+from tuiseq.settings.song import NO_SCENE
 from tuiseq.wording import HintedError
 
 
@@ -35,7 +50,8 @@ class LayerStack:
 
     def __init__(self, options: Options, folder: Folder, is_whole_folder: bool) -> None:
         self.lock = threading.RLock()
-        self.tracks: Tracks = {one: Track(one, 0, None, score=ScoreLayer(one)) for one in (MASTER, LIVE_INPUT)}
+        buses, self.declarations = buses_of({}, {}, Declarations({}, []))
+        self.tracks: Tracks = {**buses, LIVE_INPUT: Track(LIVE_INPUT, 0, None, score=ScoreLayer(LIVE_INPUT))}
         self.saved = Loaded()  # from `tuiseq.toml`
         self.edits: Edits = {}  # that are not saved
         self.kept: Layers = {}  # `layers` as they were at the last save, or when a scene was last made with C
@@ -72,6 +88,20 @@ class LayerStack:
 
     def score_of(self, channel: str) -> ScoreLayer:
         return ((track := self.tracks.get(channel)) and track.score) or ScoreLayer(channel)
+
+    def parameter_at(self, address: Address, scene: str = NO_SCENE) -> Parameter | None:
+        """The declaration of a control. An output has the buses that it can feed as its options."""
+        if not isinstance(parameter := self.names.parameter_at(address), BusName):
+            return parameter
+        own = (OWN_TRACK,) * (parameter.default == OWN_TRACK)
+        return replace(parameter, options=(*own, MASTER_NAME, *self.buses_for(address.channel, scene)))
+
+    def buses_for(self, channel: str, scene: str = NO_SCENE) -> list[str]:
+        """The names of the buses, ready-made ones among them, that a channel can feed without closing a circle."""
+        feeds = feeds_of(
+            {bus: self.mix.channel(bus, scene).levels for bus in self.mix.buses} if is_bus(channel) else {}
+        )
+        return [name_of_bus(bus) for bus in self.names.buses if channel not in downstream(feeds, [bus])]
 
     def in_section(self, scene: str, address: Address) -> Value | None:
         """The value that a score states for a control under the section that plays in a scene, if it states one."""

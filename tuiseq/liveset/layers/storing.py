@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.parameters import Value
 from tuiseq.disk.scores import joins_by_name
+from tuiseq.liveset.layers.buses import bare_bus
 from tuiseq.liveset.layers.loading import EFFECT_SIGN, OVERRULED_SIGN
 from tuiseq.liveset.layers.resolving import SCENE_PREFIX, without_bar
 from tuiseq.liveset.tracks.effects import chain_names
@@ -13,7 +14,8 @@ from tuiseq.liveset.tracks.matching import Track, Tracks
 from tuiseq.liveset.tracks.names import Names
 from tuiseq.liveset.tracks.spelling import Speller
 from tuiseq.notation.reading import is_midi_name
-from tuiseq.saved.stored_set import StoredChannel, StoredScene, StoredSet, StoredVoice
+from tuiseq.saved.stored_set import StoredChannel, StoredScene, StoredSet, StoredVoice, bus_key
+from tuiseq.score.model import BUS
 from tuiseq.score.song import MAX_SCENES
 from tuiseq.settings.addresses import (
     GLOBALS,
@@ -26,8 +28,22 @@ from tuiseq.settings.addresses import (
     Address,
     Panel,
     TrackName,
+    bus_identity,
+    is_bus,
+    name_of_bus,
 )
-from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, by_channel, chain_of, effect_patch, scenes_of
+from tuiseq.settings.layers import (
+    KNOBS,
+    SET,
+    Entry,
+    Layer,
+    Layers,
+    buses_in,
+    by_channel,
+    chain_of,
+    effect_patch,
+    scenes_of,
+)
 from tuiseq.settings.score_layer import digest, patch_digest
 
 
@@ -52,9 +68,13 @@ def store(
     """
     layer, in_use = layers.get(SET, {}), mentioned_in(layers)
     entries = by_channel(layer)
-    panels = {one: _panel_names(tracks[one], chain_of(entries.get(one, {}), one)) for one in (MASTER, *tables)}
+    made = [bus_identity(name) for name in buses_in(layer)]
+    buses = list(dict.fromkeys([*made, *filter(is_bus, in_use)]))
+    tracks = {**{bus: bare_bus(bus) for bus in buses}, **tracks}
+    panels = {one: _panel_names(tracks[one], chain_of(entries.get(one, {}), one)) for one in (MASTER, *tables, *buses)}
     speller = Speller(names, tables, panels)
     channels = {one: _Channel(one, tracks[one], entries.get(one, {}), panels[one], speller) for one in panels}
+    of_scores = [*[MASTER] * bool((own := tracks[MASTER].score) and own.voice), *(b for b in buses if b not in made)]
     return StoredSet(
         {address.parameter: entry.value for address, entry in layer.items() if address.panel == GLOBALS},
         channels[MASTER].table,
@@ -71,7 +91,9 @@ def store(
             name: StoredVoice(*mark, channels[one].digests(in_use.get(one, ())))
             for one, name in tables.items()
             if (mark := tracks[one].mark)
-        },
+        }
+        | {bus_key(name_of_bus(b)): StoredVoice(BUS, "", channels[b].digests(in_use.get(b, ()))) for b in of_scores},
+        {name_of_bus(bus): channels[bus].table for bus in buses if bus in made or bus in entries},
     )
 
 

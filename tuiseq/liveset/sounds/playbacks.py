@@ -19,6 +19,7 @@ from tuiseq.score.notes import AS_RECORDED
 from tuiseq.score.stretches import possible_pitches
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.tempo import TempoMap
+from tuiseq.theory.drums import names_of_drum
 from tuiseq.wording import HintedError
 
 _FARTHEST = 24  # semitones that a keyboard takes a folder of samples beyond its own. Each costs memory
@@ -98,13 +99,16 @@ class Playbacks:
         wanted: dict[Word, tuple[str, Sample | None]] = {
             word: (sampler.file, word) for word in (None, *voice.words, *tuner.added_slices(voice.words))
         }
-        wanted |= {pitch: (name, Sample(None, pitch)) for pitch, name in drums_in(voice, sampler).items()}
+        wanted |= {
+            pitch: (name, Sample(None, pitch, word=names_of_drum(pitch)[0]))
+            for pitch, name in drums_in(voice, sampler).items()
+        }
         for key, (name, word) in wanted.items():
             file = (word and word.file) or self.sampler_files.get(name)
             if isinstance(file, AudioFile):
                 role = Role(word.root, word.number, word.number is None) if word else Role()
                 is_kick = role.root in KICKS if word and word.file else names_a_kick(name) and role.number is None
-                role = role._replace(bar=bar, is_kick=is_kick and not sampler.bars)
+                role = role._replace(bar=bar, is_kick=is_kick and not sampler.bars, word=word.word if word else "")
                 rate = maker.target.rate
                 if not role.plays_out:
                     # At another rate, a loop would not be a whole number of frames.

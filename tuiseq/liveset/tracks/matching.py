@@ -12,6 +12,7 @@ from tuiseq.liveset.tracks.effects import EffectMark, effect_marks, identified
 from tuiseq.liveset.tracks.marks import Mark
 from tuiseq.liveset.tracks.pairing import paired, unused
 from tuiseq.score import Score
+from tuiseq.score.model import Voice
 from tuiseq.settings.addresses import Panel
 from tuiseq.settings.score_layer import ScoreLayer
 
@@ -48,13 +49,16 @@ class Track(NamedTuple):
 
     def with_score(self, identity: str, score: Score, save: int) -> "Track":
         """The track after a save of its score. An effect that has left the score is remembered."""
-        voice = score.voices[self.voice_index or 0]
+        track = self.with_voice(identity, score.voices[self.voice_index or 0], save)
+        return track if track is self else track._replace(has_siblings=len(score.voices) > 1)
+
+    def with_voice(self, identity: str, voice: Voice | None, save: int) -> "Track":
         if self.score and self.score.save == save and self.score.voice is voice:
             return self
-        effects = identified(self.effects, effect_marks(voice.effects))
+        effects = identified(self.effects, effect_marks(patches := voice.effects if voice else ()))
         gone = {panel: mark._replace(is_there=False) for panel, mark in self.effects.items() if panel not in effects}
-        layer = ScoreLayer(identity, voice, dict(zip(effects, voice.effects, strict=True)), save)
-        return self._replace(score=layer, effects=effects | gone, has_siblings=len(score.voices) > 1)
+        layer = ScoreLayer(identity, voice, dict(zip(effects, patches, strict=True)), save)
+        return self._replace(score=layer, effects=effects | gone)
 
 
 Tracks: TypeAlias = Mapping[str, Track]  # by identity

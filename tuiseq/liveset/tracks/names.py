@@ -12,27 +12,35 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
-from tuiseq.catalog.levels import NO_SECTION, SECTION
+from tuiseq.catalog.levels import GLIDE, NO_SECTION, SECTION
 from tuiseq.catalog.parameters import Parameter
+from tuiseq.catalog.routing import MASTER_NAME, named_control
 from tuiseq.disk.names import file_named
 from tuiseq.disk.places import DELETED
 from tuiseq.disk.reading import names_in
 from tuiseq.disk.scores import ReadOptions, joins_by_name, read_score
 from tuiseq.liveset.tracks.matching import track_name
+from tuiseq.notation.sampler_words import SAMPLER
+from tuiseq.score.model import Score
 from tuiseq.settings.addresses import (
+    LEVELS,
     LIVE_INPUT,
     MASTER,
     Address,
     Panel,
     TrackName,
+    bus_identity,
     controls_of,
+    is_bus,
+    name_of_bus,
     parameter_at,
     section_address,
 )
 from tuiseq.settings.layers import Layer, scenes_of
-from tuiseq.wording import HintedError, did_you_mean, quote
+from tuiseq.theory.drums import drum_called
+from tuiseq.wording import HintedError, did_you_mean, folded, quote
 
-MASTER_NAME = "master"
+BUS_PREFIX = "bus:"  # tells a bus from a track of the same name
 _WITHOUT_FILES = {MASTER_NAME: MASTER, LIVE_INPUT: LIVE_INPUT}
 _MOST_READ = 100  # scores that were not opened, in search of a scene
 _VOICE_SUFFIX = re.compile(r":[\w-]+$")
@@ -80,9 +88,10 @@ class Names:
     def __init__(self, listings: Mapping[str, Listing], folder: Folder, bound: dict[str, TrackName]) -> None:
         """`bound` has the names that are settled. Each that is found is added, and goes on meaning the same voices."""
         self.listings, self.folder, self.bound = listings, folder, bound
-        playing = (pair for pair in listings.items() if pair[1].playing)
+        playing = (pair for pair in listings.items() if pair[1].playing and not is_bus(pair[0]))
         order = {file: number for number, file in enumerate(folder.files)}
         self.playing = dict(sorted(playing, key=lambda pair: (order.get(pair[1].file, 0), pair[1].voice_index)))
+        self.buses = [identity for identity, one in listings.items() if one.playing and is_bus(identity)]
         self._places = {track_name(one.file, one.voice_index or 0): track for track, one in self.playing.items()}
 
     def find(self, name: str) -> TrackName | None:
@@ -100,7 +109,7 @@ class Names:
             found = self._by_label(name)
         if found:
             self.bound[name] = found
-        return found
+        return found or self._bus_called(name)
 
     def members(self, name: str) -> list[str]:
         """The tracks that a name stands for and that play. A name that has been found keeps its meaning."""
@@ -122,7 +131,9 @@ class Names:
     @property
     def choices(self) -> list[str]:
         """The names to offer in a hint."""
-        return list(dict.fromkeys([*(one.label for one in self.playing.values()), *self._places]))
+        return list(
+            dict.fromkeys([*(one.label for one in self.playing.values()), *self._places, *map(name_of_bus, self.buses)])
+        )
 
     def afresh(self) -> "Names":
         """The same tracks, where each name means what it would in a new run."""
@@ -147,9 +158,12 @@ class Names:
             instrument = Panel(panel) if saved is not None and panel in INSTRUMENTS.by_name else None
             own = (saved or {}).get(panel) or among.get(panel) or instrument
             among = {panel: own} if own else {}
-        for own in among.values():
+        # An instrument's own `glide` wins over the track's.
+        for own in sorted(among.values(), key=lambda one: name == GLIDE.name and one == LEVELS):
             if any(parameter.name == name for parameter in controls_of(channel, own)):
                 return Address(channel, own, name)
+        if LEVELS in among.values() and (address := self._of_send_or_drum(channel, name)):
+            return address
         if not self._is_there(channel):
             return None
         if not among:
@@ -167,12 +181,14 @@ class Names:
         return list(dict.fromkeys([*scenes_of(layer), *self.listings[MASTER].sections]))
 
     @cached_property
+    def unopened_scores(self) -> dict[str, Score]:
+        paths = {name: file_named(self.folder.path, name) for name in self.unopened[:_MOST_READ]}
+        return {name: score for name, path in paths.items() if (score := read_score(path, ReadOptions()).score)}
+
+    @cached_property
     def unopened_scenes(self) -> set[str]:
         """The scenes that the scores which were not opened would make."""
-        readings = (
-            read_score(file_named(self.folder.path, name), ReadOptions()) for name in self.unopened[:_MOST_READ]
-        )
-        return {scene for reading in readings if reading.score for scene in reading.score.scenes}
+        return {scene for score in self.unopened_scores.values() for scene in score.scenes}
 
     def lacks_panel(self, address: Address) -> bool:
         return self._is_there(address.channel) and address.panel not in self.listings[address.channel].panels.values()
@@ -200,7 +216,23 @@ class Names:
         return self.folder.find_unopened()  # only when asked for, since the folder may hold thousands of scores
 
     def _is_there(self, channel: str) -> bool:
-        return channel in self.playing or channel in _WITHOUT_FILES.values()
+        return channel in self.playing or channel in self.buses or channel in _WITHOUT_FILES.values()
+
+    def _bus_called(self, name: str) -> TrackName | None:
+        """The bus that a name means. With its prefix, it also means one that has left its score."""
+        bus = bus_identity(folded(name.removeprefix(BUS_PREFIX)))
+        is_known = bus in self.buses or (name.startswith(BUS_PREFIX) and bus in self.listings)
+        return TrackName.of(name, (bus,)) if is_known else None
+
+    def _of_send_or_drum(self, channel: str, name: str) -> Address | None:
+        if not (
+            (named := named_control(name)) and parameter_at(address := Address(channel, LEVELS, named.parameter.name))
+        ):
+            return None
+        if named.bus and bus_identity(named.bus) not in (MASTER, *self.listings) and not self._is_elsewhere(named.bus):
+            raise _missing(f"there is no bus {quote(named.bus)}", named.bus, [*map(name_of_bus, self.buses)])
+        has_samples = self.listings[channel].instrument == Panel(SAMPLER)
+        return address if named.bus or has_samples or drum_called(named.drum) is not None else None
 
     def _is_in_the_set(self, track: str) -> bool:
         return track in self.listings and self.listings[track].file in self.folder.files

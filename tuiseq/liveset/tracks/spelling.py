@@ -3,8 +3,10 @@
 import re
 from collections.abc import Mapping
 
-from tuiseq.liveset.tracks.names import MASTER_NAME, Names, bound_to
-from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address, Panel, TrackName
+from tuiseq.catalog.levels import GLIDE
+from tuiseq.catalog.routing import MASTER_NAME
+from tuiseq.liveset.tracks.names import BUS_PREFIX, Names, bound_to
+from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, MASTER, Address, Panel, TrackName, is_bus, name_of_bus
 from tuiseq.wording import HintedError
 
 
@@ -21,6 +23,9 @@ class Speller:
         """The spelling of a name for some tracks or, in an address, for `of_one` track."""
         if not isinstance(name, TrackName) or (track := name.tracks[0]) not in self._names.listings:
             return str(name)
+        if is_bus(track):
+            found = self._then.find(name) if name else None
+            return str(name) if found and found.tracks == (track,) else BUS_PREFIX + name_of_bus(track)
         listing, whole_file = self._names.listings[track], name.whole_file and not of_one
         was_label = name and not re.search(r"\.\w+(:[\w-]+)?$", name) and re.fullmatch(r"[\w -]+", listing.label)
         is_renamed = str(name) == listing.voice_name and listing.voice_name not in listing.label
@@ -42,14 +47,14 @@ class Speller:
 
     def _address(self, address: Address, old: str) -> str | None:
         channel, panel, parameter = address
-        if channel not in self._names.listings:  # its file was deleted
+        if channel not in self._names.listings:  # its file was deleted, or it is a bus that was
             return old or None
         was, rest = self._names.split(old) if old else ("", "")
         track = self.track(TrackName.of(was, (channel,)), of_one=True)
         name = next((name for name, own in self._panels.get(channel, {}).items() if own == panel), None)
         if panel.is_effect and name is None:
             return f"{track}/{rest}" if rest else None
-        full = parameter if panel == LEVELS else f"{name or panel.type}/{parameter}"
+        full = parameter if panel == LEVELS and parameter != GLIDE.name else f"{name or panel.type}/{parameter}"
         try:
             return (
                 f"{track}/{rest if rest and self._then.address(f'{track}/{rest}', self._panels) == address else full}"

@@ -10,14 +10,17 @@ from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.catalog.levels import NUMBERS
-from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.parameters import Value
+from tuiseq.catalog.patch import Patch, Values
+from tuiseq.catalog.routing import named_control
 from tuiseq.notation import limits
 from tuiseq.notation.beats import fraction
 from tuiseq.notation.changing import counted, with_identities, with_its_pass
 from tuiseq.notation.context import MAX_EFFECTS
+from tuiseq.notation.dj.filters import DUCK
 from tuiseq.notation.dj.instruments import DEFAULT, Instruments, VoiceSetup
 from tuiseq.notation.dj.tree import BAR, ONE, ZERO, Audio, Bars, Bounce, Changed, Copies, Group, Part, Tone, UnderEffect
-from tuiseq.notation.patches import moving_in, read_instrument
+from tuiseq.notation.patches import idle_drum_lines, moving_in, read_instrument
 from tuiseq.notation.pattern_words import WordContext, names_a_drum, tuned
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.sampler_words import SamplerWords
@@ -32,6 +35,7 @@ from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS, No
 from tuiseq.score.notes import PLAIN, make_note
 from tuiseq.score.source import Spliced
 from tuiseq.score.stretches import written_out
+from tuiseq.settings.routing import connections
 from tuiseq.theory import drums
 
 BPM = Fraction(60)  # so that a second is a beat
@@ -68,6 +72,10 @@ class _Voice:
     patterns: list[tuple[Fraction, PlacedPattern]] = field(default_factory=list)
     phrases: list[tuple[Fraction, PlacedPhrase]] = field(default_factory=list)
 
+    def take(self, other: "_Voice") -> None:
+        for name, members in vars(other).items():
+            getattr(self, name).extend(members)
+
 
 class _NoteEffects:
     """The note effects of each voice. Effects that are written alike share one panel."""
@@ -77,7 +85,7 @@ class _NoteEffects:
         self.phrases: dict[tuple[UnderEffect, VoiceSetup | None, Key], dict[VoiceSetup, Phrase]] = {}
 
     def panel_of(self, setup: VoiceSetup, part: UnderEffect) -> str:
-        own, spec = self.chains[setup], part.effect.spec
+        own, spec = self.chains[setup.without_ducks or setup], part.effect.spec
         if spec not in own:
             if len(own) == MAX_EFFECTS:
                 raise Problem(f"a voice has {MAX_EFFECTS} different effects at most", span=part.span)
@@ -91,7 +99,7 @@ class Expansion:
         self, instruments: Instruments, report: Report, seed: int, bounces: dict[Bounce, Filtered] | None = None
     ) -> None:
         self._instruments, self._report, self._seed = instruments, report, seed
-        self._bounces = {} if bounces is None else bounces
+        self._bounces, self._is_bounced = {} if bounces is None else bounces, bounces is not None
         self._effects = _NoteEffects()
         self._voices: dict[VoiceSetup, _Voice] = {}
         self._tuned: dict[tuple[int, WordContext, SamplerWords | None], NotePattern] = {}
@@ -109,7 +117,8 @@ class Expansion:
     def voices(self, part: Part) -> dict[VoiceSetup, Voice]:
         voices = {}
         for setup, music in self._music_of(part, _Inherited()).items():
-            effects = self._effects.chains[setup].values()
+            has_phrases = any(music.find(PlacedPhrase))
+            effects = self._effects.chains[setup.without_ducks or setup].values() if has_phrases else ()
             voices[setup] = Voice(
                 setup.instrument.type,
                 setup.instrument,
@@ -117,10 +126,13 @@ class Expansion:
                 samples=self._instruments.samples.get(setup.instrument.spec, ()),
                 stand_in=setup.instrument.spec == DEFAULT and bool(self._instruments.unknown),
                 lines=setup.lines,
-                effects=tuple(patch for patch, _ in effects),
-                moving=moving_in([setup.instrument.values, setup.lines]),
+                effects=(*(patch for patch, _ in effects), *setup.ducks),
+                moving=moving_in([setup.instrument.values, setup.lines, *(duck.values for duck in setup.ducks)]),
                 note_effects=tuple(effect for _, effect in effects),
+                places=setup.places,
             )
+            for warning in idle_drum_lines(voices[setup]):
+                self._report.warn(*warning)
         return voices
 
     def _music_of(self, part: Part, outer: _Inherited) -> dict[VoiceSetup, Music]:
@@ -176,7 +188,7 @@ class Expansion:
         elif isinstance(part, Bars):
             self._add_pattern(part, start, gain, outer)
         elif isinstance(part, UnderEffect):
-            self._add_phrases(part, start, gain, outer)
+            (self._add_ducked if part.effect.type == DUCK else self._add_phrases)(part, start, gain, outer)
         elif isinstance(part, Changed):
             self._add(part.part, start, gain, _changed(outer, part))
         elif isinstance(part, Copies):
@@ -223,6 +235,18 @@ class Expansion:
             notes, cycle, self._key = self._tuned[asked], BAR * outer.scale, outer.key
             placed = PlacedPattern(start, heard, notes, cycle, gain=gain, cuts=heard < length, uses=outer.uses)
             self._voice(setup).patterns.append((start - outer.echoed, placed))
+
+    def _add_ducked(self, part: UnderEffect, start: Fraction, gain: float, outer: _Inherited) -> None:
+        if self._is_bounced:
+            problem = "a duck inside a filter or another effect is bounced with it, and cannot hear the set"
+            raise Problem(problem, "put the duck on the outside", part.span)
+        before, self._voices = self._voices, {}
+        self._add(part.part, start, gain, outer)
+        inside, self._voices = self._voices, before
+        for setup, voice in inside.items():
+            self._voice(self._instruments.with_duck(setup, part.effect)).take(voice)
+        if len(self._voices) > limits.MAX_VOICES or any(len(setup.ducks) > MAX_EFFECTS for setup in self._voices):
+            raise Problem(limits.TOO_MANY_VOICES, span=part.span)
 
     def _add_phrases(self, part: UnderEffect, start: Fraction, gain: float, outer: _Inherited) -> None:
         length, moved = part.length * outer.scale, (outer.semitones, outer.pitch)
@@ -275,12 +299,13 @@ class Expansion:
             self._bounces[part] = replace(part.recipe, passage=passage)
         recipe = self._bounces[part]
         voices = recipe.passage.voices
-        self._add_clip(self._instruments.setup_for(voices[0].instrument), start, part, recipe, gain, outer)
+        routing = self._routing_of(voices, part.span)
+        self._add_clip(self._setup_of_bounced(voices[0], routing), start, part, recipe, gain, outer)
         self._shown += sum(len(voice.notes) for voice in voices) * bool(part.size.patterns)
         if self._shown > limits.MAX_NOTES // 10:
             raise Problem("patterns give too many notes under these filters", "use smaller numbers", part.span)
         for voice in voices:
-            setup = self._instruments.setup_for(voice.instrument)
+            setup = self._setup_of_bounced(voice, routing)
             for note in voice.notes:
                 first, last = _heard_at(note, recipe, part.length)
                 if first < last:
@@ -295,6 +320,19 @@ class Expansion:
                         note.dynamic,
                     )
                     self._add_note(shown, setup, outer.until)
+
+    def _routing_of(self, voices: Iterable[Voice], span: Span) -> dict[str, Value]:
+        """The output and the sends of some bounced voices, which the track that plays their audio takes over."""
+        first, *others = ({way.control: one.lines[way.control] for way in connections(one.lines)} for one in voices)
+        if any(other != first for other in others) or any((named := named_control(n)) and named.drum for n in first):
+            problem = "this is bounced to one piece of audio, so all in it must have the same output and sends"
+            raise Problem(problem, "filter each part by itself", span)
+        return first
+
+    def _setup_of_bounced(self, voice: Voice, routing: Values) -> VoiceSetup:
+        setup = self._instruments.setup_for(voice.instrument, routing)
+        setup.places.update({line: span for line, span in voice.places.items() if line[0] in routing})
+        return setup
 
 
 def _changed(outer: _Inherited, change: Changed) -> _Inherited:

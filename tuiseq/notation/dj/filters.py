@@ -10,12 +10,13 @@ from tuiseq.notation.dj import tree
 from tuiseq.notation.dj.fields import Fields, members_of
 from tuiseq.notation.dj.forms import Reader, form
 from tuiseq.notation.dj.settings import only_part, read_effect
-from tuiseq.notation.dj.tree import ZERO, Audio, Bounce, Copies, Part, Size
+from tuiseq.notation.dj.tree import ZERO, Audio, Bounce, Copies, Part, Size, UnderEffect
 from tuiseq.notation.dj.values import Atom, Pair, Record, number_of, refusal
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.score import Filtered, RawSamples, Score, Span
 from tuiseq.wording import folded
 
+DUCK = "duck"
 _LOUDEST_ECHO = 1e6
 _NO_PASSAGE = Score("dj", "", Fraction(60), ZERO, ())
 
@@ -160,7 +161,6 @@ def crossfade(reader: Reader, fields: Fields) -> Part:
 def effect(reader: Reader, record: Record, name: str) -> Part:
     """Puts a part through an effect of sound, whose parameters are the record's fields."""
     part = reader.music(only_part(record))
-    if name == "duck":
-        hint = "put it on the track, with a on the screen or in tuiseq.toml"
-        reader.report.warn(record.span, "this is bounced by itself, so it hears no kick and does nothing", hint)
+    if name == DUCK:  # it must hear the rest of the set, so it is not bounced
+        return UnderEffect(part.length, part.size.wrapped(), part, read_effect(record, name), record.span)
     return _bounce(record, part, "effect", effect=read_effect(record, name))

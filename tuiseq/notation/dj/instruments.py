@@ -1,17 +1,20 @@
 """Finds what the name of an instrument stands for: a folder of samples, a built-in, or the default."""
 
+import dataclasses
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from tuiseq.catalog import levels
 from tuiseq.catalog.catalog import INSTRUMENTS
+from tuiseq.catalog.parameters import Value as Setting
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.notation import limits
 from tuiseq.notation.context import SoundFinder
 from tuiseq.notation.dj.settings import read_setting
 from tuiseq.notation.dj.values import Atom, Value
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES
-from tuiseq.notation.patches import VOICE_PARAMETERS, is_instrument, parameters_in, read_instrument
+from tuiseq.notation.patches import OwnParameters, is_instrument, parameters_in, read_instrument
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import SamplerWords, require_file, words_for
 from tuiseq.score import AudioFile, Report, Span
@@ -27,6 +30,9 @@ class VoiceSetup:
     instrument: Patch
     lines: Values
     sampler: SamplerWords | None
+    places: dict[tuple[str, Setting], Span] = dataclasses.field(default_factory=dict)  # of its lines
+    ducks: tuple[Patch, ...] = ()
+    without_ducks: "VoiceSetup | None" = None
 
 
 class Instruments:
@@ -50,9 +56,17 @@ class Instruments:
             self._setups[written] = VoiceSetup(instrument, dict(own), self._samplers[spec])
         return self._setups[written]
 
+    def with_duck(self, setup: VoiceSetup, duck: Patch) -> VoiceSetup:
+        """The setup of those of a voice's notes that stand under a duck. They are a voice of their own."""
+        if (setup, duck) not in self._setups:
+            ducks, plain = (*setup.ducks, duck), setup.without_ducks or setup
+            self._setups[setup, duck] = replace(setup, ducks=ducks, without_ducks=plain)
+        return self._setups[setup, duck]
+
     def read_setup(self, name: Atom, fields: Mapping[str, Value], places: Mapping[str | int, Span]) -> VoiceSetup:
         """Reads an instrument's name and the fields beside it, which are its parameters and the voice's controls."""
-        patch, lines = self._find(name), {}
+        patch, lines, written_at = self._find(name), {}, {}
+        controls = OwnParameters(levels.VOICE_PARAMETERS, patch.type)
         is_unknown = name.name in self.unknown
         own = {} if is_unknown or name.name in self.samples else parameters_in(INSTRUMENTS, patch.type)
         for field, value in fields.items():
@@ -61,13 +75,17 @@ class Instruments:
                 if field == "file":
                     with as_problem(value.span):
                         require_file(patch, self.sounds)
-            elif field in VOICE_PARAMETERS:
-                lines[field] = read_setting(VOICE_PARAMETERS[field], value)
+            elif control := controls.find(field):
+                lines[control.name] = read_setting(control, value)
+                written_at[control.name, lines[control.name]] = places[field]
+            elif refusal := not is_unknown and controls.refusal(field):
+                raise Problem(refusal.message, refusal.hint.replace("send reverb: 30", "send_reverb:30"), places[field])
             elif not is_unknown:
-                known = [*own, *VOICE_PARAMETERS]
+                known = [*own, *controls]
                 hint = did_you_mean(field, known, f"it has {in_brief(known)}")
                 raise Problem(f"{patch.type} has no parameter {quote(field)}", hint, places[field])
         setup = self.setup_for(patch, lines)
+        setup.places.update(written_at | setup.places)
         if len(self._setups) > limits.MAX_VOICES:
             raise Problem(limits.TOO_MANY_VOICES, span=name.span)
         return setup

@@ -83,7 +83,7 @@ class Changed:
 
 @dataclass(slots=True, eq=False)
 class UnderEffect:
-    """Notes under a note effect."""
+    """Notes under a note effect, or any music under a duck."""
 
     length: Fraction
     size: Size

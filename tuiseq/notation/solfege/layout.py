@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from tuiseq.catalog.routing import DRUM_PARAMETERS, named_control
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span
 from tuiseq.wording import folded
@@ -19,6 +20,7 @@ NAMES = {
     "key": ("Escala", "Key", "Key signature", "Tom", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
     "staves": ("Juntos", "Together"),
     "instrument": ("Instrumento", "Instrument"),
+    "bus": ("Barramento", "Bus"),
     "effect": ("Efeito", "Effect"),
     "seed": ("Semente", "Seed"),
     "section": ("Seccao", "Section", "Secao", "Parte"),
@@ -26,14 +28,18 @@ NAMES = {
     "chords": ("Acordes", "Chords"),
 }
 FIELDS = {name.lower(): field for field, names in NAMES.items() for name in names}
+STARTS = ("instrument", "bus")  # the headers that end the voice or the bus above them
 FREE_TEXT = ("title", "composer")  # the headers whose quotes and % are part of their value
 
-# `do :|` ends a repeat, and is no header. Only the controllers of `midi` have digits in their names.
-_NAME = r"[ \t]*(?P<name>cc[0-9]{1,3}|[^\W\d_][^\W\d]*(?: [sS]ignature)?)[ \t]*:(?!\|)[ \t]*"
+# `do :|` ends a repeat, and is no header. A name may have two words, as `Key signature` and `send reverb` have.
+_TWO_WORDS = r"[^\W_][\w-]*[ \t]+[^\W_][\w-]*"
+_NAME = rf"[ \t]*(?P<name>cc[0-9]{{1,3}}|[^\W\d_][^\W\d]*|{_TWO_WORDS})[ \t]*:(?!\|)[ \t]*"
+_OF_THE_MIXER = rf"send[ \t]+[\w-]+|[\w-]+[ \t]+(?:{'|'.join(DRUM_PARAMETERS)})"
 HEADER = re.compile(rf"^{_NAME}(?P<text>.*)", re.MULTILINE)
 # A quote that is left open ends at the next such line, so that it spoils no more. `bd:3` is none.
 PATTERN = (
-    rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*(?:cc[0-9]+|[^\W\d]+)[ \t]*:(?![0-9])|[ \t]*\w+[ \t]*=))*+[{QUOTES}]"
+    rf"[{QUOTES}](?:[^{QUOTES}\n]++|\n(?![ \t]*(?:cc[0-9]+|[^\W\d]+|{_OF_THE_MIXER})[ \t]*:(?![0-9])"
+    rf"|[ \t]*\w+[ \t]*=))*+[{QUOTES}]"
 )
 ONE_PATTERN = re.compile(PATTERN)
 _FIRST_SIGN = re.compile(f"[:=%{QUOTES}]")  # of a line with a name, a comment or a pattern
@@ -68,7 +74,7 @@ class Line(NamedTuple):
 
     @property
     def plain_name(self) -> str:
-        return _folded(self.name)
+        return named.parameter.name if (named := named_control(self.name)) else _folded(self.name)
 
     @property
     def field(self) -> str | None:

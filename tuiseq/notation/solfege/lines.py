@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from tuiseq.catalog import levels
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.parameters import Parameter, Value
 from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.routing import MASTER_NAME, READY_MADE, named_control
 from tuiseq.notation.context import MAX_EFFECTS
-from tuiseq.notation.patches import VOICE_PARAMETERS, parameters_in
+from tuiseq.notation.patches import OwnParameters, parameters_in
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.solfege.layout import Line
 from tuiseq.notation.solfege.names import Names
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import Span
+from tuiseq.score.model import BUS
 from tuiseq.score.note_effect import MAX_NOTE_EFFECTS, TOO_MANY_NOTE_EFFECTS
 from tuiseq.score.song import check_section_name
 from tuiseq.wording import did_you_mean, folded, quote, unknown
@@ -23,6 +26,7 @@ from tuiseq.wording import did_you_mean, folded, quote, unknown
 _MEANT = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass", "room": "reverb", "cutoff": "lowpass", "q": "lowpass"}
 _MEANT |= {"rev": "backwards", "reverse": "backwards", "jux": "backwards", "fast": "speed", "slow": "speed"}
 _MEANT |= {"ply": "ratchet", "iter": "rotate", "off": "canon", "degrade": "thin", "struct": "rhythm"}
+_OF_MASTER = (replace(levels.OUTPUT_GAIN, name=levels.GAIN.name), *levels.MASTER_PARAMETERS)
 
 
 @dataclass(eq=False)
@@ -47,14 +51,24 @@ class Block:
 class VoiceLines:
     """Collects the lines of one voice, from the top down."""
 
-    def __init__(self, instrument: Patch, names: Names | None = None) -> None:
-        self.own = Panel(Patch(""), VOICE_PARAMETERS, Span(0, 0))
+    def __init__(self, instrument: Patch, names: Names | None = None, bus: str | None = None) -> None:
+        """With the name of a `bus`, they are the lines of that."""
+        self.bus = bus
+        own = levels.VOICE_PARAMETERS if bus is None else _OF_MASTER if bus == MASTER_NAME else levels.BUS_PARAMETERS
+        self.controls = OwnParameters(own, instrument.type, sends=bus != MASTER_NAME)
+        self.own = Panel(Patch(""), self.controls, Span(0, 0))
         self.instrument = Panel(instrument, parameters_in(INSTRUMENTS, instrument.type), Span(0, 0))
         self.blocks = [Block()]
         self.effects: list[Panel] = []  # those that play wherever the last block does
         self.names_a_file = False  # even a wrong one
         self.first: Span | None = None  # the value of its first line
         self._names, self._effect_count = names or Names(), 0
+        self.places: dict[tuple[str, Value], Span] = {}  # of the lines of its own controls
+        self._ready_made: Panel | None = None
+        if spec := READY_MADE.get(bus or ""):
+            patch = ALL_EFFECTS.parse(spec)
+            self._ready_made = Panel(patch, parameters_in(ALL_EFFECTS, patch.type), Span(0, 0))
+            self.effects, self.blocks[0].effects = [self._ready_made], [self._ready_made]
 
     @property
     def panels(self) -> list[Panel]:
@@ -71,7 +85,7 @@ class VoiceLines:
     def panel_for(self, line: Line) -> Panel | None:
         """The nearest panel above that has the parameter which a line names, unless the line is a header."""
         # `speed:` and `time:` are headers too. In small letters under an effect that has them, they are the effect's.
-        if line.field in ("instrument", "effect", "section") or (
+        if line.field in ("instrument", "bus", "effect", "section") or (
             line.field and not (line.name.islower() and self.effects)
         ):
             return None
@@ -102,6 +116,12 @@ class VoiceLines:
             raise Problem(f"there is no effect {quote(name)}", hint)
         if is_note_effect(plain) and sum(is_note_effect(one.patch.type) for one in self.effects) == MAX_NOTE_EFFECTS:
             raise Problem(TOO_MANY_NOTE_EFFECTS)
+        if is_note_effect(plain) and self.bus not in (None, MASTER_NAME):
+            raise Problem(f"{plain} changes notes, and a bus has none", "put it on a voice, or under  Bus: master")
+        ready, is_for_all = self._ready_made, len(self.blocks) == 1
+        if ready and is_for_all and known[plain].category == known[ready.patch.type].category:
+            self.effects, self._ready_made = [panel for panel in self.effects if panel is not ready], None
+            self.blocks[0].effects.remove(ready)
         # It joins the chain before its settings are read, so that the lines under it are no errors if those are wrong.
         self.effects.append(Panel(ALL_EFFECTS.parse(plain), parameters_in(ALL_EFFECTS, plain), line.value_span))
         self.blocks[-1].effects.append(self.effects[-1])
@@ -119,6 +139,9 @@ class VoiceLines:
         except Problem as problem:
             problem.hint = self._hint_at_panel(panel, line) or problem.hint
             raise
+        if panel is self.own:
+            name = levels.OUTPUT_GAIN.name if (self.bus, name) == (MASTER_NAME, levels.GAIN.name) else name
+            self.places.setdefault((name, value), line.name_span if named_control(name) else line.value_span)
         patch = panel.patch.with_value(name, value)
         if block.names:
             block.values.append((panel, name, value))
@@ -142,12 +165,17 @@ class VoiceLines:
         for panel in reversed(panels[: panels.index(nearest)]):
             with suppress(Problem, KeyError):
                 self._names.value(line, panel.parameters[name])
-                meant = "track" if panel is self.own else panel.patch.type
+                meant = ("track" if self.bus is None else "bus") if panel is self.own else panel.patch.type
                 first = next(one for one in panels[panels.index(panel) + 1 :] if name in one.parameters)
                 if first is not self.instrument:
                     way = f"move the line up, above the {first.patch.type}"
                     return f"here it is the {nearest.patch.type}'s {name}. For the {meant}'s, {way}"
         return ""
+
+
+def bus_lines(line: Line, names: Names | None = None) -> VoiceLines:
+    """The lines of the bus that a `Bus:` line starts. Its name is not checked, so that those can be read anyway."""
+    return VoiceLines(Patch(BUS), names, folded(line.value.strip(QUOTES)))
 
 
 def section_names(line: Line) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
+from tuiseq.catalog.routing import MAX_BUSES, TOO_MANY_BUSES, new_bus_name
 from tuiseq.notation import limits
 from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Context
 from tuiseq.notation.patches import every_parameter
@@ -14,10 +15,10 @@ from tuiseq.notation.solfege.elements import beats_of, first_bar_lines
 from tuiseq.notation.solfege.headers import HeaderReader, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
-from tuiseq.notation.solfege.layout import HEADER, LEXEME, Line, field_named, lines_in
-from tuiseq.notation.solfege.lines import VoiceLines, effect_for, section_names
+from tuiseq.notation.solfege.layout import HEADER, LEXEME, STARTS, Line, field_named, lines_in
+from tuiseq.notation.solfege.lines import VoiceLines, bus_lines, effect_for, section_names
 from tuiseq.notation.solfege.names import Names
-from tuiseq.notation.solfege.sections import File, ReadVoice, read_voice
+from tuiseq.notation.solfege.sections import File, ReadVoice, read_bus, read_voice
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
@@ -53,16 +54,16 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     names = Names(text, [line for line in lines if line.defines], report, _seed(lines, context))
     sections = {name for line in lines if line.field == "section" for name in section_names(line)}
     header_reader = HeaderReader(names, portuguese, report, sections)
-    written = _split(text, lines, names, header_reader, portuguese, report, context)
+    written, buses = _split(text, lines, names, header_reader, portuguese, report, context)
     headers, set_lines = header_reader.headers, header_reader.set_lines
     file = File(text, headers, names, context.sounds, report, Tally(report))
     voices = [read_voice(*one, file) for one in written]
-    if not _has_music(voices[0]) and (len(voices) > 1 or not set_lines):  # a file may hold only the set's lines
-        if (span := written[0].lines.first) and len(voices) > 1:
+    if not _has_music(voices[0]):  # a file may hold only buses, or only the set's lines
+        if (span := written[0].lines.first) and (len(voices) > 1 or set_lines or buses):
             report.warn(span, "this line belongs to no voice, so it does nothing", "put it under an Instrument line")
         del voices[0]
     _check_unused(names, report)
-    if not (report.failed or set_lines or any(map(_has_music, voices))):
+    if not (report.failed or set_lines or buses or any(map(_has_music, voices))):
         end = len(text.rstrip())
         report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
 
@@ -88,6 +89,7 @@ def read(text: str, report: Report, context: Context) -> Score | None:
         states_tempo="bpm" in header_reader.lines,
         states_key="key" in header_reader.lines,
         set_lines=set_lines,
+        buses={name: read_bus(line, own, file) for name, (line, own) in buses.items()},
     )
 
 
@@ -138,18 +140,19 @@ def _split(
     portuguese: bool,
     report: Report,
     context: Context,
-) -> list[_VoiceText]:
-    """Splits a file into its voices and its headers. The first voice is what stands above any Instrument line."""
+) -> tuple[list[_VoiceText], dict[str, tuple[Line, VoiceLines]]]:
+    """Splits a file into its voices, buses and headers. The first voice is what stands above all the others."""
     gaps = list(zip([0, *(line.end for line in lines)], [*(line.start for line in lines), len(text)], strict=True))
-    above = gaps[: 1 + next((n for n, line in enumerate(lines) if line.field == "instrument"), len(lines))]
+    above = gaps[: 1 + next((n for n, line in enumerate(lines) if line.field in STARTS), len(lines))]
     is_kit = any(uses_drums(text, *stretch) for stretch in (*above, *names.reached_from(above)))
     unnamed = Instrument.built_in(drums.INSTRUMENT if is_kit else PIANO.type)
     has_unnamed = any(lexeme[0][0] != "%" for gap in above for lexeme in LEXEME.finditer(text, *gap))
     voices, effects, sections = [_VoiceText(unnamed, VoiceLines(unnamed.patch, names))], 0, 0
-    voices[0].lines.blocks[0].music.append(gaps[0])
+    own, buses = voices[0].lines, dict[str, tuple[Line, VoiceLines]]()
+    own.blocks[0].music.append(gaps[0])
     unsure = False  # after a wrong instrument or effect, its parameters give no further errors
     for line, gap in zip(lines, gaps[1:], strict=True):
-        field, own = line.field, voices[-1].lines
+        field = line.field
         try:
             if field == "instrument":
                 if len(voices) + has_unnamed > limits.MAX_VOICES:
@@ -160,6 +163,15 @@ def _split(
                 voices.append(_VoiceText(instrument, own := VoiceLines(instrument.patch, names)))
                 unsure = instrument.stand_in
                 own.set_all(own.instrument, settings)
+            elif field == "bus":
+                own, unsure = bus_lines(line, names), False
+                with as_problem():
+                    name = new_bus_name(own.bus)
+                if name in buses or len(buses) == MAX_BUSES:
+                    raise Problem(
+                        f"the bus {quote(name)} stands further up already" if name in buses else TOO_MANY_BUSES
+                    )
+                buses[name] = line, own
             elif field == "effect":
                 if (effects := effects + 1) > MAX_EFFECTS_IN_ALL:
                     report.error(line.name_span, TOO_MANY_EFFECTS)
@@ -183,10 +195,14 @@ def _split(
                         require_file(patch, context.sounds)
             elif field:
                 headers.read(line, field, own.blocks[-1].names)
-            elif not (unsure and line.name.islower()):
+            elif unsure and line.name.islower():
+                pass
+            elif refusal := own.controls.refusal(" ".join(line.name.lower().split())):
+                report.error(line.name_span, refusal.message, refusal.hint)
+            else:
                 known = [name for panel in own.panels for name in panel.parameters]
                 unknown_line(line, known, effect_for(line.plain_name), portuguese).report(report, line.name_span)
         except Problem as problem:
             problem.report(report, line.value_span)
         own.blocks[-1].music.append(gap)
-    return voices
+    return voices, buses

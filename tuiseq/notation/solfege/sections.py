@@ -10,11 +10,12 @@ from tuiseq.catalog.levels import NUMBERS
 from tuiseq.catalog.patch import Patch
 from tuiseq.notation import limits
 from tuiseq.notation.context import SoundFinder
-from tuiseq.notation.patches import moving_in
+from tuiseq.notation.patches import idle_drum_lines, moving_in
 from tuiseq.notation.sampler_words import words_for
 from tuiseq.notation.solfege.elements import lay_out
 from tuiseq.notation.solfege.headers import Headers
 from tuiseq.notation.solfege.instruments import Instrument
+from tuiseq.notation.solfege.layout import LEXEME, Line
 from tuiseq.notation.solfege.lines import Block, Panel, VoiceLines
 from tuiseq.notation.solfege.names import Names
 from tuiseq.notation.solfege.tally import Tally
@@ -23,9 +24,10 @@ from tuiseq.note_effects.catalog import written_effects
 from tuiseq.pattern.moving import Value
 from tuiseq.score import Report, Voice
 from tuiseq.score.harmony import possible_values
-from tuiseq.score.model import Section
+from tuiseq.score.model import Bus, Section
 from tuiseq.score.music import tree
 from tuiseq.score.music.tree import FixedNotes, Music, stack
+from tuiseq.score.source import Span
 
 
 class File(NamedTuple):
@@ -76,6 +78,7 @@ def read_voice(instrument: Instrument, lines: VoiceLines, file: File) -> ReadVoi
             moving=moving_in(patch.values for patch in patches if patch.enabled),
             note_effects=written_effects([(patch, span) for patch, span in effects if patch.enabled]),
             foreign_effects=frozenset(n for n, (patch, _) in enumerate(effects) if not patch.enabled),
+            places=lines.places,
         )
 
     by_name = {name: tuple(b for b in blocks if name in b.names) for block in blocks for name in block.names}
@@ -92,7 +95,22 @@ def read_voice(instrument: Instrument, lines: VoiceLines, file: File) -> ReadVoi
 
     sections = {name: section(these) for name, these in by_name.items()}
     first = None if reader.elements else next((name for name, one in sections.items() if one.has_notes), None)
-    return ReadVoice(replace(voice, sections=sections, first_section=first), end, reader)
+    voice = replace(voice, sections=sections, first_section=first)
+    for warning in idle_drum_lines(voice) if not file.report.failed else ():
+        file.report.warn(*warning)
+    return ReadVoice(voice, end, reader)
+
+
+def read_bus(line: Line, lines: VoiceLines, file: File) -> Bus:
+    for block in lines.blocks:
+        words = (found for gap in block.music for found in LEXEME.finditer(file.text, *gap) if found[0][0] != "%")
+        if word := next(words, None):
+            file.report.error(
+                Span(*word.span()), "a bus has no notes", "start a voice for them with an Instrument line"
+            )
+        block.music.clear()
+    voice = read_voice(Instrument(lines.bus or "", lines.instrument.patch), lines, file).voice
+    return Bus(voice, line.value_span, bool(lines.first or voice.sections))
 
 
 def _as_set_by(blocks: Sequence[Block], panels: Sequence[Panel]) -> list[Patch]:

@@ -21,12 +21,13 @@ from tuiseq.notation.solfege.layout import (
     LEXEME,
     ONE_PATTERN,
     PATTERN,
+    STARTS,
     Line,
     field_named,
     landmarks,
     line_of,
 )
-from tuiseq.notation.solfege.lines import Block, VoiceLines
+from tuiseq.notation.solfege.lines import Block, VoiceLines, bus_lines
 from tuiseq.notation.solfege.names import Names, is_own_word
 from tuiseq.notation.solfege.words import Command, read_word
 from tuiseq.notation.tokens import Excerpt, Tokens, token
@@ -243,17 +244,20 @@ class SolfegeTokens(Tokens):
         return self._scopes[number]
 
     def _starts_a_voice(self, number: int) -> bool:
-        return field_named(self._lines[number]["name"]) == "instrument"
+        return field_named(self._lines[number]["name"]) in STARTS
 
 
 @lru_cache(64)  # a keystroke changes the lines of one voice at most
 def _scopes_in_voice(written: tuple[tuple[str, str], ...], is_named: bool) -> list[tuple[Scope, Scope]]:
     """Goes through the names and values of one voice's lines as the reader does, but without the disk."""
     lines = [Line(name, text, 0, Span(0, 0), 0) for name, text in written]
-    instrument = stand_in_for(lines.pop(0)) if is_named else Instrument.built_in(PIANO.type)
-    voice = VoiceLines(instrument.patch)
-    music = Scope("solfege", instrument=instrument.patch.type * is_named, parameters=voice.parameters)
-    scopes = [(music._replace(field="instrument"), music, voice.blocks[0])]
+    first = lines.pop(0) if is_named else None
+    if first and first.field == "bus":
+        voice = bus_lines(first)
+    else:
+        voice = VoiceLines((stand_in_for(first) if first else Instrument.built_in(PIANO.type)).patch)
+    music = Scope("solfege", instrument=voice.instrument.patch.type * is_named, parameters=voice.parameters)
+    scopes = [(music._replace(field=(first and first.field) or "instrument"), music, voice.blocks[0])]
     for line in lines:
         own = music._replace(field=line.field or "")
         with suppress(Problem):

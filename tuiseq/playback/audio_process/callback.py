@@ -97,7 +97,7 @@ class Callback:
         if bridge := self._bridge:
             bridge.note_time(latency)
         if self._resume_from:
-            self._resume(self._resume_from, latency + engine.output.latency / engine.rate)
+            self._resume(self._resume_from, latency + engine.latency / engine.rate)
         if ran_dry and engine.now > self._same_dropout_until:
             self.dropouts += 1
             self._same_dropout_until = engine.now + round(SAME_DROPOUT_SECONDS * engine.rate)
@@ -121,7 +121,7 @@ class Callback:
         self.shedder.note_block(busy, frames / engine.rate, engine.now)
         interval = STATUS_SECONDS if self._last_sound >= self._last_status else IDLE_STATUS_SECONDS
         if obeyed or engine.now - self._last_status >= interval * engine.rate:
-            self.statuses.append(self._status(latency + (frames + engine.output.latency) / engine.rate))
+            self.statuses.append(self._status(latency + (frames + engine.latency) / engine.rate))
         self.busy = False
         return audio
 
@@ -200,7 +200,7 @@ class Callback:
         engine, sequencer, master = self.engine, self.engine.sequencer, self.engine.master
         conductor, frames, coming = engine.conductor, engine.conductor.frames_until_landing, engine.conductor.coming
         lead, seconds = sequencer.lead, (engine.now - self._last_status) / engine.rate
-        silent = engine.now - self._last_sound > (engine.gap_seconds() + latency + 0.05) * engine.rate
+        silent = engine.now - self._last_sound > (engine.mixer.gap_seconds() + latency + 0.05) * engine.rate
         overdue = engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
         status = Status(
             playing=self._is_playing,

@@ -80,7 +80,7 @@ class MidiMappings:
     ) -> Value:
         """Returns the value of a control after a touch. `target` may be one drawbar of it."""
         settings, (name, ending) = self._liveset.settings, without_bar(target.parameter)
-        parameter, bar = settings.names.parameter_at(target._replace(parameter=name)), int(ending[1:] or 1) - 1
+        parameter, bar = settings.parameter_at(target._replace(parameter=name)), int(ending[1:] or 1) - 1
         text = knob_text(target, settings.speller, settings.layer(KNOBS)[target].spelling)
         assert parameter
         slider = parameter.bars()[bar] if isinstance(parameter, Drawbars) else parameter

@@ -113,7 +113,7 @@ class OscIn:
             case "scene", (str() | int() | float()) as name if not isinstance(name, bool):
                 batch.scene = _scene_meant(name, settings.mix) or batch.scene
             case "set", str(text), value if value is not None:
-                if (address := settings.names.address(text)) and (parameter := settings.names.parameter_at(address)):
+                if (address := settings.names.address(text)) and (parameter := settings.parameter_at(address)):
                     batch.values[address] = checked = _checked(parameter, value)
                     batch.remark = f"{text}: {as_typed(checked)}"
             case _:
