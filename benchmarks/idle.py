@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from tuiseq.playback.audio_process.outputs import PortAudioOutput
+from tuiseq.playback.audio_process.outputs import open_output
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.priority import ask_for_real_time
 
@@ -16,7 +16,7 @@ def fill(frames, latency, ran_dry):
     return np.zeros((2, frames), np.float32)
 
 
-output = PortAudioOutput(DeviceOptions(latency=float(sys.argv[1]) / 1000))
+output = open_output(DeviceOptions(latency=float(sys.argv[1]) / 1000))
 ask_for_real_time()
 output.start(fill)
 sys.stdin.read()

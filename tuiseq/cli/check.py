@@ -57,8 +57,8 @@ def _read(path: Path, options: ReadOptions, bars: int | None, scene: str | None)
             yield read_score(path, options)
         elif os.path.lexists(path.parent / SET_FILE):
             yield from _alone(path, options, bars, scene)
-        elif (reading := read_score(path, options)).score and reading.score.set_lines and path.is_file():
-            yield from _alone(path, options, bars, scene)  # its song may name the sections of the scores beside it
+        elif (reading := read_score(path, options)).score and reading.score.needs_its_set and path.is_file():
+            yield from _alone(path, options, bars, scene)  # it may name the sections or buses of the scores beside it
         else:
             yield from _in_their_set(path.parent, {path: reading}, bars, scene)[0].values()
     except OSError as error:
@@ -79,7 +79,7 @@ def _in_their_set(
     voices = [voice for score in scores for voice in score.voices]
     has_too_many_effects = sum(len(voice.effects) for voice in voices) > MAX_EFFECTS_IN_ALL
     needs_a_bank = any(voice.instrument.type == GM for voice in voices)
-    is_a_set = os.path.lexists(folder / SET_FILE) or scene is not None or any(score.set_lines for score in scores)
+    is_a_set = os.path.lexists(folder / SET_FILE) or scene is not None or any(score.needs_its_set for score in scores)
     if not (is_a_set or has_too_many_effects or needs_a_bank):
         return {path: one.written_out(partial(written_out, bars=bars)) for path, one in readings.items()}, []
 

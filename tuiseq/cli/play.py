@@ -3,11 +3,12 @@
 import gc
 import math
 import os
+import re
 import sys
 from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -34,6 +35,7 @@ For other styles: tuiseq list examples
 To open this folder, even if it is empty: tuiseq ."""
 LATENCY_HELP = "The output's buffer. [default: short with --input or --midi-in, and growing after dropouts]"
 BLOCK_HELP = "The size of a block. [default: 256, or less for a short buffer]"
+CUE_HELP = "Two more channels of the output, for headphones. `split` has the master left and the cue right."
 RECORD_HELP = "Record the master. If the file exists, the new one gets a number."
 
 NoUi = Annotated[bool, typer.Option("--no-ui", help="Print log lines instead of showing the screen.")]
@@ -48,6 +50,7 @@ def play(
     quantize: Annotated[Quantize | None, typer.Option(help="Where a save lands. [default: bar]")] = None,
     device: DeviceName = None,
     live_input: Annotated[str | None, typer.Option("--input", metavar="NAME", help=INPUT_HELP)] = None,
+    cue: Annotated[str | None, typer.Option(metavar="3,4|split", help=CUE_HELP)] = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help=RECORD_HELP, readable=False)] = None,
     latency: Annotated[float | None, typer.Option(metavar="MS", min=2, max=500, help=LATENCY_HELP)] = None,
     block: Annotated[int | None, typer.Option(metavar="FRAMES", min=16, max=8192, help=BLOCK_HELP)] = None,
@@ -83,6 +86,7 @@ def play(
         if latency is not None and math.isnan(latency):  # NaN passes Typer's range check
             raise typer.BadParameter("nan is not in the range 2<=x<=500.", param_hint="'--latency'")
         gear = gear_options(midi_in or [], send_clock or [], sync and sync.value, osc, osc_out, bpm is not None)
+        cue_channels = None if cue is None else _cue_channels(cue)
         log_faults_to_file()
         remove_orphans()
         if not paths and has_piped_text():
@@ -101,7 +105,9 @@ def play(
         if once or any(part.data is None or part.path == STANDARD_STREAM for part in given):
             liveset.require_no_errors()
         sys.setswitchinterval(0.001)  # a save passes through three threads, and none should wait long for the screen
-        devices = DeviceOptions(device, block, live_input, latency=latency and latency / 1000, keyboard=bool(midi_in))
+        devices = DeviceOptions(
+            device, block, live_input, latency=latency and latency / 1000, keyboard=bool(midi_in), cue=cue_channels
+        )
         performance = Performance(liveset, process, devices, gear, once=once, poll=poll)
         with options.usage_errors():
             recorder = performance.start_recording(record) if record else None
@@ -122,6 +128,16 @@ def play(
             raise InputError.of(performance.failure)
     if recorder and recorder.failed:
         raise typer.Exit(1)
+
+
+def _cue_channels(text: str) -> tuple[int, int] | Literal["split"]:
+    if text.strip().lower() == "split":
+        return "split"
+    found = re.fullmatch(r"\s*([0-9]{1,3})\s*[,+-]\s*([0-9]{1,3})\s*", text)
+    if not found or min(left := int(found[1]), right := int(found[2])) < 3 or left == right:
+        problem = "give two channels from 3 up, such as 3,4, since the master has 1 and 2; or split"
+        raise typer.BadParameter(problem, param_hint="'--cue'")
+    return left, right
 
 
 def _has_terminal(paths: list[Path]) -> bool:

@@ -1,5 +1,6 @@
 """The set as it stands on disk, and the settings that it is played with."""
 
+import copy
 import os
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -66,6 +67,8 @@ class LiveSet:
         self.ramps = Ramps()
         self.is_unfinished = False
         self.by_hand = frozenset[str]()  # the tracks that a keyboard plays, or has played
+        self.cued = frozenset[str]()  # the tracks in the headphones. A save of one of their files is held
+        self._released = 0  # no save up to this number is held
         # Given a part's identity, its score, and whether that is newly saved: the bar on which a change would be heard.
         self.landing_bar: Callable[[str, Score, bool], Fraction] = lambda identity, score, is_save: Fraction(0)
         self._seed = overrides.seed if overrides else None  # that the scores are read with
@@ -142,7 +145,9 @@ class LiveSet:
         self.settings.file.refresh()
         files = self._list_files()
         gone = [part for name, part in self.parts.items() if name not in files]
-        parts = {name: self._reread(name, path, self.parts.get(name), gone) for name, path in files.items()}
+        parts = {
+            name: self._with_hold(self._reread(name, path, self.parts.get(name), gone)) for name, path in files.items()
+        }
         names = self.settings.new_names(_saves(parts))
         for old in gone:
             is_back = names.get(old.name) == old.name and old.name in self._list_files()  # a save ended meanwhile
@@ -152,7 +157,7 @@ class LiveSet:
         self.settings.follow(_saves(parts))
         if self._seed != self.mix.seed:  # which is known only now
             self._seed = self.mix.seed
-            parts = {name: self._reread(name, part.path, part, []) for name, part in parts.items()}
+            parts = {name: self._with_hold(self._reread(name, part.path, part, [])) for name, part in parts.items()}
             self.settings.follow(_saves(parts))
         identities = {names[name]: old.identity for name, old in self.parts.items() if name in names}
         for name, part in parts.items():
@@ -164,11 +169,11 @@ class LiveSet:
                 )
         leading, lead = SetTime(self.mix.tempo, _scores(parts)).lead_name, SetTime(None, _of_notes(parts)).lead
         self.pulse = SetTime(self.mix.tempo, _of_notes(parts)).pulse
-        read = {name: (score, self.settings.tracks_of(name)) for name, p in parts.items() if (score := p.reading.score)}
+        read = {name: (score, self.settings.tracks_of(name)) for name, p in parts.items() if (score := p.score_to_play)}
         refused = self._refusals.among(read, self.mix)
         # A slip in the name of a bus would send the track round it. A file's first save plays as well as it can.
         for error in (one for one in self.settings.wrong_routes_in_scores if one.severity == "error"):
-            if (part := parts[error.file or ""]).version and part.reading.score and part.save is not part.version.save:
+            if (part := parts[error.file or ""]).version and part.score_to_play and part.save is not part.version.save:
                 refused.setdefault(part.name, error)
         for name, part in parts.items():
             part = part if part.identity == identities[name] else replace(part, identity=identities[name])
@@ -206,6 +211,32 @@ class LiveSet:
         self.refresh()
         return FileChange(back, before, change.tracks, voices)
 
+    def release(self) -> None:
+        """Lets every save that is held so far through to the room, at the next refresh."""
+        self._released = next(_save_numbers)
+
+    def drafted(self, draft: "LiveSet | None") -> "LiveSet":
+        """Refreshes or makes a copy of the set that holds no save. What it finds wrong with those is shown here."""
+        if draft is None:
+            draft = copy.copy(self)
+            draft.settings, draft.ramps, draft._refusals = self.settings.copy(), copy.copy(self.ramps), Refusals()
+            draft.parts = {name: replace(part, is_held=False) for name, part in self.parts.items()}
+            draft.cued, draft._arrangements = frozenset(), {}
+            draft._makers = {identity: copy.copy(maker) for identity, maker in self._makers.items()}
+        held = {name: part for name, part in self.parts.items() if part.is_held}
+        draft.settings.take_layers(self.settings, held)
+        draft.target, draft.by_hand = self.target, self.by_hand
+        draft.refresh()
+        alike = (name for name, part in held.items() if name in draft.parts and draft.parts[name].data == part.data)
+        self.parts = self.parts | {name: held[name].advised(draft.parts[name].advice) for name in alike}
+        return draft
+
+    def _with_hold(self, part: Part) -> Part:
+        version, save = part.version, part.save
+        is_new = version and save and save is not version.save and save.number > self._released
+        is_held = bool(is_new and version and (part.is_held or not self.cued.isdisjoint(version.loop.tracks)))
+        return part if is_held == part.is_held else replace(part, is_held=is_held)
+
     def _list_files(self) -> dict[str, Path]:
         return self.paths.files(files_named_by(self.settings.file.last_good, self.paths.home))
 
@@ -223,7 +254,9 @@ class LiveSet:
         advice = all_advice(playing, self.mix, self.settings.names, errors, self.settings.named_by_song)
         self.settings.advice = [one for one in advice if one.file is None]
         return {
-            name: part.advised(
+            name: part
+            if part.is_held
+            else part.advised(
                 tuple(one.within(part.reading.source.text) for one in advice if one.file == name and part.reading.score)
             )
             for name, part in parts.items()
@@ -231,7 +264,7 @@ class LiveSet:
 
     def _arranged(self, part: Part, lead: Lead, longest: Score | None, only: str | None) -> Part:
         identity, old = part.identity, part.version
-        if part.reading.score and (save := part.save):
+        if part.score_to_play and (save := part.save):
             reading, audio, data = part.reading, part.audio, part.data
         elif old:
             reading, save, audio, data = old.reading, old.save, old.audio, old.data
@@ -308,13 +341,14 @@ def _after(old: Part | None, new: Part) -> Part:
     save = (
         Save(score, marks_of(score), next(_save_numbers)) if (score := new.reading.score) else old.save if old else None
     )
-    return replace(new, save=save, identity=old.identity if old else "", version=old.version if old else None)
+    new = replace(new, save=save)
+    return replace(new, identity=old.identity, version=old.version, is_held=old.is_held) if old else new
 
 
 def _saves(parts: dict[str, Part]) -> dict[str, Save | None]:
-    """The save of each file that should play. Of one that is broken, it is the last that did."""
+    """The save of each file that should play. Of one that is broken or held, it is the last that did."""
     return {
-        name: part.save if part.reading.score or not part.version else part.version.save for name, part in parts.items()
+        name: part.save if part.score_to_play or not part.version else part.version.save for name, part in parts.items()
     }
 
 

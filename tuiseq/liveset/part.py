@@ -52,11 +52,17 @@ class Part:
     audio: Mapping[Path, Path] = field(default_factory=dict)  # as `SoundFinder` has it
     given: tuple[Path, ...] = ()  # where the files that the set gives its samplers were looked for
     advice: tuple[Diagnostic, ...] = ()  # those of its reading that come from the set around it
+    is_held: bool = False  # its last save is for the headphones alone, until it is released
 
     @property
     def inputs(self) -> tuple[Path, ...]:
         """The paths at which the file's audio was looked for."""
         return *self.consulted, *self.given
+
+    @property
+    def score_to_play(self) -> Score | None:
+        """The score of its last save, unless that is broken or held."""
+        return None if self.is_held else self.reading.score
 
     def advised(self, advice: tuple[Diagnostic, ...]) -> "Part":
         if advice == self.advice:

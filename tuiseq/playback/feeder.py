@@ -8,30 +8,29 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from tuiseq.catalog.levels import NO_SECTION
 from tuiseq.catalog.parameters import Value
 from tuiseq.disk.watcher import Watcher
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.loop import Loop
+from tuiseq.liveset.cue import Headphones
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import forget_tracks
 from tuiseq.liveset.edits.unheard import unheard_lines
-from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.liveset.liveset import FileChange, LiveSet
-from tuiseq.liveset.part import Part, Version
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.playback import messages
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import Compiling, DeviceOptions, GoTo, Launch, Opened, Start, Status, Switch, Transport
+from tuiseq.playback.playhead import Playhead
 from tuiseq.playback.supervisor import Supervisor
 from tuiseq.playback.supply import Prefetcher, bpm_now, landing_bar
 from tuiseq.score import Score
 from tuiseq.settings.addresses import TEMPO, Address, section_address
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import Edits, combined, only
-from tuiseq.settings.song import SongPosition
 from tuiseq.settings.timing import SetTime
 
 REST_SECONDS = 0.08  # between two reloads that edits ask for, or a repeating keystroke would pile up work
@@ -48,29 +47,17 @@ class Notice:
     severity: _Severity = "information"
 
 
-class Sounding(NamedTuple):
-    version: Version
-    timeline: Timeline
-    beat: float  # the beat that is heard now, counted over all passes
-
-
-class Coming(NamedTuple):
-    beat: float  # on which it takes over
-    top: float  # the beat from which its own are counted
-    scene: str
-    version: Version
-
-
-class Feeder:
+class Feeder(Playhead):
     """Loads and supplies a set on its own threads. An interface reads its attributes and calls its methods."""
 
     def __init__(self, liveset: LiveSet, process: AudioProcess, device: DeviceOptions, once: bool, poll: bool) -> None:
-        self.liveset, self._once = liveset, once
+        super().__init__(liveset)
+        self._once = once
         liveset.track_list.has_input = bool(device.input)
+        self.headphones = Headphones(liveset)
         self.supervisor = Supervisor(process, device, self._on_event)
         self.output: Opened | None = None
         self.compiling: Compiling | None = None
-        self.status = Status()
         self.loading_since = -math.inf  # when the reload that is under way began
         self.recent: deque[Status] = deque(maxlen=8)
         self.failure: str | None = None  # why the performance cannot go on
@@ -80,7 +67,6 @@ class Feeder:
         self._sending, self._loading = threading.RLock(), threading.Lock()
         self._sent: tuple[Mix, dict[str, Loop]] | None = None
         self._known_scenes: Sequence[str] = ()  # when the loops were last sent
-        self._versions: dict[int, Version] = {}
         self._prefetchers: dict[int, Prefetcher] = {}  # by revision, as the versions are
         self._stale, self._short, self._closing = threading.Event(), threading.Event(), threading.Event()
         self._saved = threading.Event()
@@ -131,20 +117,6 @@ class Feeder:
         finally:
             self._stale.set()
 
-    @property
-    def place(self) -> SongPosition:
-        return self.status.place or self.liveset.mix.song.opening
-
-    @property
-    def scene_at_boundary(self) -> str:
-        """The scene that will play once a change that is made now has landed."""
-        status, mix = self.status, self.liveset.mix
-        if status.waiting or not (status.coming and (lead := status.lead)):
-            return (status.waiting or self.place).scene
-        bar = Fraction(lead.bar)
-        beats = landing_bar(status, "", lead.bpm, bar, mix.quantize) * bar - lead.whole_beat
-        return (status.coming if status.coming_in * lead.bpm / 60 < beats + 0.01 else self.place).scene
-
     def value_of(self, address: Address) -> Value:
         """A control's value, as a key or a knob should start from it. Without a tempo, that is the lead's own."""
         settings = self.liveset.mix.channel(address.channel, self._scene_for(address))
@@ -177,44 +149,6 @@ class Feeder:
                     self.status = replace(self.status, playing=command.action == "play")
                 if command == Transport("rewind") or isinstance(command, GoTo):
                     self._rewind_ramps()
-
-    def sounding(self, part: Part) -> Sounding | None:
-        status = self.status
-        position = status.positions.get(part.identity)
-        version = self._versions.get(position.revision) if position else None
-        if not (version and position):
-            return None
-        timeline = version.timelines.get(position.variant) or version.timeline_in(self.place.scene)
-        return Sounding(version, timeline, status.beat_heard(position))
-
-    def coming(self, part: Part) -> list[Coming]:
-        """What a file will play after what it plays now: a save that waits for its boundary, and the next scene."""
-        status, found = self.status, []
-        if not ((position := status.positions.get(part.identity)) and (version := part.version)):
-            return []
-
-        def beat_in(seconds: float) -> float:
-            return round(48 * (position.whole_beat + seconds * position.bpm / 60)) / 48
-
-        lands_in = status.landing_in.get(part.identity)
-        if lands_in is not None and not (status.coming and status.coming_in <= lands_in):
-            found.append(Coming(beat_in(lands_in), 0, self.place.scene, version))
-        if status.coming:
-            found.append(Coming(beat := beat_in(status.coming_in), beat, status.coming.scene, version))
-        return found
-
-    def lead_beat(self) -> float:
-        """Returns the beat in the song or scene, or else within the loop, unless a score keeps changing."""
-        status, versions = self.status, self._versions
-        if status.lead is None:
-            return 0
-        sounding = (versions[p.revision] for p in status.positions.values() if p.revision in versions)
-        beat = status.beat_heard(status.lead)
-        if not (self.place.scene or any(version.score.changes for version in sounding)):
-            return beat % status.lead.beats
-        song, place, bar = self.liveset.mix.song, self.place, status.lead.bar
-        bars = int(status.lead.whole_beat // bar)
-        return max(beat + (song.song_bar(place, bars) - bars) * bar, 0)
 
     def _note_save(self) -> None:
         self._saved.set()
@@ -250,6 +184,9 @@ class Feeder:
                     self._send_changes(output)
                 self.liveset.refresh()
             self._send_changes(output)
+        if self.liveset.cued or self.headphones.versions or self.headphones.held:  # last, so that the room never waits
+            self.headphones.refresh()
+            self._send_changes(output)
 
     def _lasting_scene(self) -> str | None:
         """The scene that plays, unless the set has no others or it may end before those are worked out."""
@@ -273,15 +210,17 @@ class Feeder:
 
     def _send_changes(self, ready_for: Opened) -> None:
         with self._sending:
-            mix, parts = self.liveset.mix, self.liveset.parts
+            mix, parts = self.headphones.added_to(self.liveset.mix), self.liveset.parts
             if self._sent is None and ready_for is not self.output:
                 return
             versions = {part.identity: part.version for part in parts.values() if part.version}
+            versions |= self.headphones.versions
             loops = {name: version.loop for name, version in versions.items()}
             self._remember(list(versions.values()))
             if self._sent is None:
                 first = {name: self._first_delivery(name, loop, whole=True) for name, loop in loops.items()}
-                self.supervisor.send(self._starting(Start(mix, first, self._once, replace(self.status, blocks=()))))
+                after, has_cue = replace(self.status, blocks=()), bool(self.supervisor.device.cue)
+                self.supervisor.send(self._starting(Start(mix, first, self._once, after, has_cue=has_cue)))
             else:
                 self._send_mix()
                 mix, sent_loops = self._sent
@@ -293,7 +232,7 @@ class Feeder:
             self._sent, self._known_scenes = (mix, loops), mix.song.scenes
 
     def _send_mix(self, command: Launch | Switch | None = None) -> None:
-        if self._sent and ((mix := self.liveset.mix) != self._sent[0] or command):
+        if self._sent and ((mix := self.headphones.added_to(self.liveset.mix)) != self._sent[0] or command):
             change = mix.since(self._sent[0])
             self.supervisor.send(replace(command, mix=change) if command else change)
             self._sent = mix, self._sent[1]
@@ -343,21 +282,13 @@ class Feeder:
                 self.supervisor.send(supply)
 
     def _rewind_ramps(self) -> None:
-        if self.liveset.ramps.rewind():
+        if self.liveset.ramps.rewind() | self.headphones.rewind_ramps():
             self._stale.set()
 
     def _landing_bar(self, file: str, score: Score, is_save: bool) -> Fraction:
         mix = self.liveset.mix
         quantize = mix.quantize if is_save else "now"
         return landing_bar(self.status, file, bpm_now(self.status, mix, score.bpm), score.bar, quantize)
-
-    def _remember(self, latest: list[Version]) -> None:
-        """Keeps the versions that are sounding, and the few newest, one of which may just have landed."""
-        sounding = {position.revision for position in self.status.positions.values()}
-        newest = {version.loop.revision: version for version in latest}
-        known = self._versions | newest
-        wanted = {*sounding, *newest, *sorted(known)[-len(latest) - 4 :]}
-        self._versions = {revision: version for revision, version in known.items() if revision in wanted}
 
     def _on_event(self, event: messages.Event) -> None:
         match event:
@@ -379,6 +310,8 @@ class Feeder:
             case messages.Ready():
                 self.compiling = None
             case Opened():
+                if event.why_no_cue:
+                    self.tell(f"No cue: {event.why_no_cue}.", "warning")
                 self.output = event
                 self._stale.set()
             case messages.Grown(_, latency):

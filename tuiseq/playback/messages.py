@@ -5,7 +5,7 @@ import pickle
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from typing import Final, Literal, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from tuiseq.settings.song import NO_SCENE, SongPosition
 
 NO_AUDIO: Audio = np.zeros((2, 0), np.float32)
 LONGEST_GUESS_SECONDS = 0.25  # the furthest that a position is extrapolated when no newer status comes
+SPLIT: Final = "split"  # the master on the left, and the cue on the right
+CueChannels: TypeAlias = tuple[int, int] | Literal["split"]  # counted from 1
 
 
 class DeviceError(Exception):
@@ -53,6 +55,7 @@ class DeviceOptions:
     latency: float | None = None  # seconds of buffer. None lets it grow after dropouts
     keyboard: bool = False  # whether someone may play notes by hand
     grown_to: float = 0  # the seconds to which the buffer has grown after dropouts
+    cue: CueChannels | None = None
 
     @property
     def block_frames(self) -> int:
@@ -78,6 +81,7 @@ class Opened:
     missing: dict[Side, str] = field(default_factory=dict)  # for each missing device: why, and what to do
     stays: bool = False  # it was taken as the system's default, and will not move if that changes
     latency: float = 0  # seconds
+    why_no_cue: str = ""  # if one was asked for, and this output cannot have it
 
     @property
     def advice(self) -> list[str]:
@@ -143,6 +147,7 @@ class Status:
     starts_in: float | None = None  # seconds until other gear's bar line, if `playing` is waiting for that
     entries: int = 0  # times that a scene has started
     peaks: dict[str, float] = field(default_factory=dict)
+    cue_peak: float = 0
     input_peak: float = 0
     output_peak: float = 0
     limiting: float = 0
@@ -179,6 +184,7 @@ class Start:
     after: Status = field(default_factory=Status)  # the last status of the previous audio process, if any
     endpoint: GearEndpoint | None = None
     selected: str | None = None  # as in `Select`
+    has_cue: bool = False
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from tuiseq.playback.gear_messages import GearOptions
 from tuiseq.playback.history import History
 from tuiseq.playback.messages import DeviceOptions, Start
 from tuiseq.playback.recording import Recorder
+from tuiseq.score.diagnostics import InputError
 
 if TYPE_CHECKING:
     from tuiseq.playback.gear.connection import Gear
@@ -69,6 +70,26 @@ class Performance(Feeder):
             self.listeners.append(self._record)
         self._recorders.append(Recorder(path, tell))
         return self._recorders[-1]
+
+    def toggle_cue(self, track: str) -> bool:
+        """Puts a track in the headphones, or takes it out. Returns whether it is in. Raises `InputError`."""
+        if track not in self.liveset.cued:
+            if not self.supervisor.device.cue:
+                raise InputError.of("there is no cue", "start tuiseq with --cue 3,4 or --cue split")
+            if (output := self.output) and output.why_no_cue:
+                raise InputError.of(f"there is no cue: {output.why_no_cue}")
+        self.liveset.cued ^= {track}
+        self.request_reload()
+        return track in self.liveset.cued
+
+    def release(self) -> list[str]:
+        """Lets the room hear the held saves, from the boundary. Returns their files. Raises `InputError`."""
+        held = self.headphones.held
+        if broken := next((part for part in held if part.reading.errors), None):
+            raise InputError.of(f"{broken.name} has an error", "mend it and save, then release it")
+        self.liveset.release()
+        self.request_reload()
+        return [part.name for part in held]
 
     def _record(self, audio: Audio) -> None:
         if (recorder := self.recorder) and self.output:

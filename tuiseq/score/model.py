@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from tuiseq.catalog.levels import CHORDS, KEY
 from tuiseq.catalog.patch import Patch, Values
+from tuiseq.catalog.routing import OUTPUT, named_control
 from tuiseq.pattern.moving import Moving, Value
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.music.patterns import PlacedPattern
@@ -231,6 +232,12 @@ class Score:
     def scenes(self) -> list[str]:
         """The names of its sections, each of which makes a scene."""
         return [name for name in self.set_lines if name != WHOLE_SET]
+
+    @property
+    def needs_its_set(self) -> bool:
+        """Whether it has lines that can be checked only beside the other scores of its set."""
+        names = (name for voice in self.voices for name, _ in voice.places)
+        return bool(self.set_lines or self.buses) or any(name == OUTPUT.name or named_control(name) for name in names)
 
     @property
     def conducts(self) -> bool:

@@ -8,8 +8,8 @@ from tuiseq.catalog.catalog import panel_names
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.routing import named_control
-from tuiseq.settings.addresses import CUE, ENABLED, LEVELS, MASTER, Panel, controls_of, is_bus
-from tuiseq.settings.routing import Switches, faders_open, feeds_of, upstream
+from tuiseq.settings.addresses import CUE, ENABLED, LEVELS, MASTER, Panel, bus_identity, controls_of, is_bus
+from tuiseq.settings.routing import Switches, connections, faders_open, feeds_of, upstream
 from tuiseq.settings.song import NO_SCENE, Song
 from tuiseq.settings.tempo import TempoMap
 from tuiseq.theory.keys import Key
@@ -62,6 +62,11 @@ class ChannelSettings:
     @property
     def switches(self) -> Switches:
         return Switches(self.muted, bool(self.levels.get(levels.SOLO.name)), self.resting)
+
+    @property
+    def buses_fed(self) -> set[str]:
+        """The identities of the buses that it feeds in any scene."""
+        return {bus_identity(way.bus) for own in self.variants() for way in connections(own.levels)}
 
     def value(self, panel: Panel, parameter: str) -> Value:
         patch = self.panels[panel]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from tuiseq.catalog import levels
@@ -40,7 +41,7 @@ from tuiseq.settings.addresses import (
 )
 from tuiseq.settings.channels import ChannelSettings, Mix, with_values
 from tuiseq.settings.layers import KNOBS, SET, Entry, Layer, Layers, buses_in, by_channel
-from tuiseq.settings.routing import connections, downstream
+from tuiseq.settings.routing import downstream
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song, SongPosition, SongStep
 from tuiseq.settings.tempo import TempoMap
@@ -115,7 +116,7 @@ class Finisher:
         """Leaves out each ready-made bus that nothing feeds or declares. One that is only fed comes last."""
         ready_made = (bus for bus in map(bus_identity, READY_MADE) if bus not in self._own_buses)
         idle = {bus for bus in ready_made if not self._plain[bus][1].save}
-        feeds = {one: self._cached("feeds", one, _fed_by, own) for one, own in channels.items()}
+        feeds = {one: self._cached("feeds", one, attrgetter("buses_fed"), own) for one, own in channels.items()}
         in_use = downstream(feeds, channels.keys() - idle)
         return {one: channels[one] for one in sorted(channels, key=idle.__contains__) if one in in_use}
 
@@ -238,10 +239,6 @@ def _plain(track: Track, entries: Layer, is_of_the_set: bool) -> tuple[ChannelSe
         track.file, voice_name * track.has_siblings
     )
     return settings, Listing(track.file, track.voice_index, track.playing, str(label), voice_name, panels, sections)
-
-
-def _fed_by(channel: ChannelSettings) -> set[str]:
-    return {bus_identity(way.bus) for own in channel.variants() for way in connections(own.levels)}
 
 
 def _speller(names: Names) -> Speller:

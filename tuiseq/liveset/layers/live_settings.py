@@ -1,7 +1,8 @@
 """Keeps a set's layers in step with its scores and its `tuiseq.toml`, and saves them to that file."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Container, Mapping, Set
 from dataclasses import replace
+from typing import Self
 
 from tuiseq.catalog.levels import NUMBER
 from tuiseq.disk.errors import failure
@@ -128,6 +129,15 @@ class LiveSettings(LayerStack):
             self.tracks = {one: track for one, track in self.tracks.items() if one not in before} | dict(back)
             self._taken_away, self._in_step_with = (self._taken_away - files) | gone, "moved"
             return before
+
+    def copy(self) -> Self:
+        other = super().copy()
+        other._last = LastResults()
+        return other
+
+    def take_layers(self, original: LayerStack, own_files: Container[str]) -> None:
+        super().take_layers(original, own_files)
+        self._in_step_with = "taken"
 
     def follow(self, saves: Mapping[str, Save | None]) -> None:
         """Catches up with the last good save of each file, and with the set's file as it was last read."""

@@ -7,9 +7,11 @@ A track and an effect keep their identities through every edit and rename, so th
 Only an address without a panel, such as `lead/cutoff`, moves, when its track gets another instrument.
 """
 
+import copy
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
+from typing import Self
 
 from tuiseq.catalog.parameters import Parameter, Value
 from tuiseq.catalog.routing import MASTER_NAME, OWN_TRACK, BusName
@@ -186,6 +188,22 @@ class LayerStack:
                 self.edits = only(self.edits, stays)
                 self.kept = overlaid(layers, {SET: options}, self.edits)
             self._update()
+
+    def copy(self) -> Self:
+        """Returns a stack with the same layers, which from now on follows other saves."""
+        with self.lock:
+            other = copy.copy(self)
+            other.lock, other._bound = threading.RLock(), dict(self._bound)
+        other._finisher = Finisher(self._options.scene, self._options.hides_panels)
+        return other
+
+    def take_layers(self, original: "LayerStack", own_files: Container[str]) -> None:
+        """Takes over the layers of the stack that this is a copy of, and its identities outside some files."""
+        with original.lock:
+            self.saved, self.edits, self.kept, self._resolved_for = original.saved, original.edits, original.kept, None
+            files = {**original.declarations.files, **self.declarations.files}
+            theirs = {one: own for one, own in original.tracks.items() if files.get(one, own.file) not in own_files}
+        self.tracks = {**self.tracks, **theirs}
 
     def keep(self) -> None:
         """Marks all that has been turned so far as part of the set, and not of the next scene that is kept."""

@@ -34,6 +34,7 @@ from tuiseq.playback.messages import (
     Transport,
 )
 from tuiseq.playback.priority import give_way_while
+from tuiseq.settings.addresses import CUE
 from tuiseq.settings.channels import MixChange
 
 if TYPE_CHECKING:
@@ -53,7 +54,9 @@ class Callback:
     ) -> None:
         self.commands: deque[Command] = deque()
         self.statuses: deque[Status] = deque(maxlen=BACKLOG)
-        self.engine = Engine(rate, start.mix, start.loops, live=True, live_input=live_input, unloaded=unloaded)
+        self.engine = Engine(
+            rate, start.mix, start.loops, live=True, live_input=live_input, unloaded=unloaded, has_cue=start.has_cue
+        )
         self.shedder = Shedder(self.engine.polyphony)
         self._previews = Previews(rate, unloaded)
         self._resume_from: Status | None = start.after  # None once the first block has been played
@@ -111,10 +114,10 @@ class Callback:
         if bridge:
             bridge.before_block(frames, self._selected)
         audio = self._process(frames)
-        self._played.append(audio.copy())
+        self._played.append(audio[:2].copy())  # what the room hears
         if bridge:
             audio, latency = bridge.after_block(audio), latency + bridge.delay_frames / engine.rate
-        if self._is_playing or peak_of(audio) >= QUIET:
+        if self._is_playing or peak_of(self._played[-1]) >= QUIET:
             self._last_sound = engine.now
         busy = work_clock() - began
         self._busy_seconds += busy
@@ -222,6 +225,7 @@ class Callback:
             starts_in=self._bridge.starts_in if self._bridge else None,
             entries=conductor.entries,
             peaks={name: track.take_peak() for name, track in engine.tracks.items()},
+            cue_peak=cue.fader.take_peak() if (cue := engine.mixer.outputs.get(CUE)) else 0,
             input_peak=master.input.take_peak(),
             output_peak=master.fader.take_peak(),
             limiting=limiter.take_reduction() if (limiter := engine.output.limiter) else 0,

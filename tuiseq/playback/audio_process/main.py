@@ -67,7 +67,7 @@ def _play(inbox: "queue.SimpleQueue[Any]", events: BinaryIO) -> None:
         output, live_input, missing = _open_devices(options)
     except DeviceError as error:
         return send(Refused(str(error)))
-    send(Opened(output.name, output.rate, missing, output.stays, output.latency))
+    send(Opened(output.name, output.rate, missing, output.stays, output.latency, output.wiring.why_no_cue))
     kernels = Kernels(output.rate)
     kernels.load_cached(while_=inbox.empty)
     callback = callback_for(inbox.get(), output.rate, kernels, live_input, send)
@@ -130,7 +130,7 @@ def _open_again(options: DeviceOptions, old: Output) -> Output | None:
         output = open_output(replace(options, grown_to=2 * old.buffer, fallback_rate=old.rate))
     except DeviceError:
         return None
-    return output if (output.name, output.rate) == (old.name, old.rate) else None
+    return output if (output.name, output.rate, output.wiring) == (old.name, old.rate, old.wiring) else None
 
 
 def _open_devices(options: DeviceOptions) -> tuple[Output, LiveInput | None, dict[Side, str]]:

@@ -13,7 +13,8 @@ import numpy as np
 
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.playback.audio_process import devices
-from tuiseq.playback.messages import DeviceError, DeviceOptions
+from tuiseq.playback.audio_process.wiring import Wiring, wiring_for
+from tuiseq.playback.messages import Device, DeviceError, DeviceOptions
 
 USUAL_RATES = (48000, 44100, 96000, 88200, 32000, 22050)
 _PW_CAT = "--playback --format=f32 --channels=2 --rate={rate} --latency={ms}ms -"
@@ -23,6 +24,8 @@ PLAYERS = (
     "pacat --playback --raw --format=float32le --channels=2 --rate={rate} --latency-msec={ms} --client-name=tuiseq",
     "aplay --quiet --file-type=raw --format=FLOAT_LE --channels=2 --rate={rate} --buffer-time={ms}000",
 )
+# A sound server would mix the cue into the room wherever the sink's channels are not those that ALSA assumes.
+_FOR_A_CUE = PLAYERS[2].replace("--channels=2", "--channels={channels} --channel-map={positions} --no-remix")
 PIPE_SECONDS = 0.02  # the latency that the pipe to a player adds
 SILENT_BLOCK = 1024
 
@@ -38,6 +41,7 @@ class Output(ABC):
     alive = True  # False once the output has failed or been closed
     stays = False  # whether it is the system's default, and will not move when the default changes
 
+    wiring = Wiring()
     _fed_at = math.inf
 
     @abstractmethod
@@ -57,9 +61,8 @@ class Output(ABC):
 
 
 class PortAudioOutput(Output):
-    def __init__(self, options: DeviceOptions) -> None:
-        device = devices.find_output(options.output)
-        self.name, portaudio = device.name, devices.portaudio()
+    def __init__(self, device: Device, wiring: Wiring, options: DeviceOptions) -> None:
+        self.name, self.wiring, portaudio = device.name, wiring, devices.portaudio()
         # The sound servers of Linux and the Sound Mapper of Windows move a stream to a new default by themselves.
         self.stays = not options.output and device.default and device.api == "Core Audio"
         # Without this, WASAPI refuses two channels on a device that has more.
@@ -74,7 +77,7 @@ class PortAudioOutput(Output):
                     self._stream = portaudio.OutputStream(
                         device=device.index,
                         samplerate=self.rate,
-                        channels=min(device.outputs, 2),
+                        channels=wiring.channels,
                         dtype="float32",
                         blocksize=(options.block or 0) if on_jack else options.block_frames,
                         latency=self.buffer or device.latency,
@@ -108,23 +111,23 @@ class PortAudioOutput(Output):
         ran_dry = (self._has_run_dry(frames) and self.buffer > 0) or flags.output_underflow
         # Some host APIs report no times, or wild ones.
         audio = self._fill(frames, ahead if 0 < ahead < 1 else self.latency, ran_dry)
-        out[:] = audio.T if out.shape[1] == 2 else audio.mean(axis=0)[:, None]
+        out[:] = self.wiring.spread(audio)
 
 
 class PlayerOutput(Output):
     """Feeds a player program through a pipe that is kept short, because all that is in it is latency."""
 
-    def __init__(self, command_line: str, options: DeviceOptions) -> None:
-        self.rate, self._block = options.fallback_rate, options.block_frames
+    def __init__(self, command_line: str, wiring: Wiring, options: DeviceOptions) -> None:
+        self.rate, self._block, self.wiring = options.fallback_rate, options.block_frames, wiring
         self.buffer = options.buffer_seconds(self.rate)
         self.latency = self.buffer + PIPE_SECONDS
-        command = command_line.format(rate=self.rate, ms=round(1000 * self.buffer)).split()
+        command = command_line.format(rate=self.rate, ms=round(1000 * self.buffer), **wiring._asdict()).split()
         self.name = command[0]
         self._player = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, pipesize=4096
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, pipesize=2048 * wiring.channels
         )
         # A player that has no server to talk to exits before it has taken this much silence.
-        self._write(np.zeros((2, self.rate // 5), np.float32))
+        self._write(np.zeros((4, self.rate // 5), np.float32))
 
     def start(self, fill: Fill) -> None:
         self._feeder = threading.Thread(target=self._feed, args=(fill,), name="player", daemon=True)
@@ -144,7 +147,7 @@ class PlayerOutput(Output):
 
     def _write(self, audio: Audio) -> None:
         assert self._player.stdin
-        data = memoryview(audio.T.astype("<f4").tobytes())
+        data = memoryview(self.wiring.spread(audio).astype("<f4").tobytes())
         while data:
             data = data[self._player.stdin.write(data) :]
 
@@ -168,12 +171,21 @@ class SilentOutput(Output):
 def open_output(options: DeviceOptions) -> Output:
     """Opens the best output that makes sound. Raises `DeviceError` if there is none."""
     try:
-        return PortAudioOutput(options)
+        device = devices.find_output(options.output)
+        if (wiring := wiring_for(device, options.cue)).positions:
+            try:
+                return PlayerOutput(_FOR_A_CUE, wiring, options)
+            except OSError:
+                wiring = Wiring(why_no_cue="pacat, which plays it through the sound server, did not start")
+        return PortAudioOutput(device, wiring, options)
     except DeviceError as error:
         failed: dict[str, None] = {}
-        for player in PLAYERS if sys.platform == "linux" and not options.output else ():
+        wiring = wiring_for(None, options.cue)
+        for player in (
+            ([_FOR_A_CUE] if wiring.positions else PLAYERS) if sys.platform == "linux" and not options.output else ()
+        ):
             try:
-                return PlayerOutput(player, options)
+                return PlayerOutput(player, wiring, options)
             except BrokenPipeError:
                 failed[player.split()[0]] = None
             except OSError:  # it is not installed

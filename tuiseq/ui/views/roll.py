@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.liveset.events.timeline import Timeline
-from tuiseq.playback.feeder import Coming
+from tuiseq.playback.playhead import Coming
 from tuiseq.score import USUAL_VELOCITY, Key
 from tuiseq.theory.drums import SHORT_NAMES
 from tuiseq.ui.rows import StyledRow, runs

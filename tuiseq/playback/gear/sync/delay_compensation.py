@@ -18,6 +18,8 @@ class DelayCompensation:
         if not (self.frames or self._before or self._written):
             return audio
         frames = audio.shape[1]
+        if len(self._past) != len(audio):  # the engine has a cue
+            self._past = np.zeros((len(audio), self._past.shape[1]), np.float32)
         out = self._delayed(audio, self.frames)
         if self._before != self.frames:
             fade = np.linspace(0, 1, frames, dtype=np.float32)
