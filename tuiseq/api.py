@@ -1,6 +1,7 @@
 """The functions of `tuiseq.__all__`."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_score
+from tuiseq.export.levels import measure
 from tuiseq.export.rendering import Rendering, RenderLength
 from tuiseq.liveset.checking import Excerpt, check_alone
 from tuiseq.liveset.layers.options import Options
@@ -53,6 +55,7 @@ def render(
     seconds: float | None = None,
     tail: float | None = None,
     raw: bool = False,
+    loudness: float | None = None,
     bpm: float | None = None,
     preset: str | None = None,
     instrument: str | None = None,
@@ -65,8 +68,11 @@ def render(
 ) -> NDArray[np.float32]:
     """Render scores or folders to an array shaped (frames, 2). The keywords are the options of `tuiseq render`."""
     liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
-    blocks = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw).blocks()
-    return np.vstack([np.zeros((0, 2), np.float32), *(block.T.copy() for block in blocks)])
+    rendering = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw, loudness)
+    frames = np.vstack([np.zeros((0, 2), np.float32), *(block.T.copy() for block in rendering.blocks())])
+    if loudness is not None:
+        _warn(rendering.loudness_warnings(measure([frames.T], AudioFormat(rate=rate))))
+    return frames
 
 
 def render_file(
@@ -80,6 +86,7 @@ def render_file(
     seconds: float | None = None,
     tail: float | None = None,
     raw: bool = False,
+    loudness: float | None = None,
     bpm: float | None = None,
     preset: str | None = None,
     instrument: str | None = None,
@@ -93,8 +100,14 @@ def render_file(
     """Like `render`, but streamed to a WAV, FLAC, Ogg or MP3 file."""
     form = AudioFormat(Path(output).suffix.lower(), rate, bits, 1 if mono else 2)
     liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
-    rendering = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw)
-    rendering.write(Path(output), form, Path(stems) if stems else None)
+    rendering = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw, loudness)
+    written = rendering.write(Path(output), form, Path(stems) if stems else None)
+    _warn(rendering.loudness_warnings(written.levels))
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
 
 
 def _open_set(

@@ -1,5 +1,6 @@
 import io
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -127,7 +128,9 @@ def test_an_interrupted_render_leaves_the_old_file(tune, write):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        Rendering(open_set(tune), RATE, RenderLength(), raw=False).write(old, AudioFormat(), progress=interrupt)
+        Rendering(open_set(tune), RATE, RenderLength(), raw=False).write(
+            old, AudioFormat(), progress=lambda label, frames: nullcontext(interrupt)
+        )
     assert old.read_text() == "precious" and sorted(Path().iterdir()) == [tune, old]
 
 

@@ -47,6 +47,7 @@ async def test_takes_are_kept_heard_rated_renamed_rendered_and_deleted(start):
     assert [(take.name, take.liking) for take in takes.search()] == [(NASTY, 1), ("set 2", -1)]
     await player.press("ctrl+r", *"t.flac", "enter")
     await player.sees("Wrote")
+    await player.sees("LUFS")
     assert peak_hz(soundfile.read("t.flac")[0][:44100, 0]) == pytest.approx(440, abs=0.1)
     await player.press("ctrl+d", "d", "escape")
     assert [take.name for take in takes.search()] == ["set 2"]

@@ -171,11 +171,14 @@ def render_take(
     bars: options.BarCount = None,
     rate: render.Rate = 44100,
     bits: render.Bits = 16,
+    loudness: render.Loudness = None,
     scene: options.SceneName = None,
 ) -> None:
     """Write a take's sound to a file."""
     with _unpacked(name) as arguments:
-        render.render(output=output, loops=loops, bars=bars, rate=rate, bits=bits, scene=scene, **arguments)
+        render.render(
+            output=output, loops=loops, bars=bars, rate=rate, bits=bits, loudness=loudness, scene=scene, **arguments
+        )
 
 
 @app.command()

@@ -19,6 +19,9 @@ Loops = Annotated[
 ]
 Rate = Annotated[int, typer.Option(metavar="HZ", help="From 22050 to 96000.")]
 Bits = Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")]
+Loudness = Annotated[
+    float | None, typer.Option(metavar="LUFS", help="Reach this loudness, such as -14, with true peaks under -1 dB.")
+]
 
 
 def render(
@@ -31,6 +34,7 @@ def render(
     rate: Rate = 44100,
     bits: Bits = 16,
     mono: Annotated[bool, typer.Option("--mono", help="One channel.")] = False,
+    loudness: Loudness = None,
     stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track here.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,
     bpm: options.Bpm = None,
@@ -47,6 +51,7 @@ def render(
 
     from tuiseq.disk.audio.encoding import AudioFormat
     from tuiseq.export import exporting
+    from tuiseq.export.normalizing import check_loudness
     from tuiseq.export.rendering import Rendering, RenderLength, check_rate
 
     with options.usage_errors():
@@ -55,21 +60,22 @@ def render(
         if bars is not None and (loops is not None or seconds is not None):
             raise ValueError("give --bars without --loops and --seconds")
         extent = RenderLength(1 if loops is None else loops, seconds, tail, bars)
+        check_loudness(loudness, raw)
         suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
         if suffix in exporting.SUFFIXES:
             raise ValueError(f"render writes sound; for the notes, as {suffix}, use: tuiseq export")
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
     liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene)
-    rendering = Rendering(liveset, rate, extent, raw)
+    rendering = Rendering(liveset, rate, extent, raw, loudness)
     for reading in liveset.readings:
         if reading.diagnostics:
             say(reading.describe())
     if silent := [liveset.labels()[track] for track in liveset.midi_tracks()]:
         advice = "midi plays other gear; to hear the notes here, give --instrument, or another in the score"
         say(printable(f"warning: left silent: {', '.join(silent)}; {advice}"))
-    with progress_bar(f"Rendering {output.name}", rendering.frames) as progress:
-        frames, warnings = rendering.write(output, form, stems, progress)
-    for warning in warnings:
+    written = rendering.write(output, form, stems, progress_bar)
+    for warning in written.warnings + rendering.loudness_warnings(written.levels):
         say(printable(f"warning: {warning}"))
     if output != STANDARD_STREAM:
-        say(printable(f"Wrote {output}: {frames / rate:.1f} s"))
+        say(printable(f"Wrote {output}: {written.frames / rate:.1f} s"))
+    say(written.levels.describe(written.reduction))

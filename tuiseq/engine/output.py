@@ -1,5 +1,6 @@
 """The end of the mixer: the master channel, and the limiter after it."""
 
+import math
 from collections.abc import Callable
 
 from tuiseq.catalog.catalog import EFFECTS
@@ -11,6 +12,11 @@ from tuiseq.engine.channel import Channel
 CEILING_DB = -0.3
 
 
+def take_reduction_db(limiter: Limiter) -> float:
+    """Returns a limiter's deepest reduction since the last call, in dB."""
+    return -20 * math.log10(max(1 - limiter.take_reduction(), 1e-6))
+
+
 class OutputStage:
     """The stage counts its own frames, since in a render it runs behind the tracks, on another core."""
 
@@ -19,6 +25,11 @@ class OutputStage:
         self.limiter = None if raw else Limiter(rate, EFFECTS.patch("limiter", {"ceiling": CEILING_DB}).values)
         self.latency = 0 if raw else LOOKAHEAD
         self.add_preview: Callable[[Audio], None] | None = None  # adds sound that passes only the limiter
+
+    def remove_limiter(self) -> None:
+        """Leaves the limiting to a render that changes the gain first. It must come before the first block."""
+        if self.limiter:
+            self.limiter, self.latency = None, self.latency - LOOKAHEAD
 
     def process(self, audio: Audio) -> None:
         self._master.process(audio, self._now)

@@ -1,7 +1,7 @@
 """Renders a set: to blocks, or to a file and its stems."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +13,11 @@ from tuiseq.disk.writing import make_folder, refuse_to_overwrite, safe_name
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine import offline
 from tuiseq.engine.engine import Engine
+from tuiseq.engine.output import take_reduction_db
+from tuiseq.export.levels import LOSSY_SUFFIXES, Levels, measure, read_back
+from tuiseq.export.mix_spool import mix_spool
+from tuiseq.export.normalizing import Normalizer, check_loudness, shortfall
+from tuiseq.export.progress import Progress, advancing, no_progress
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.notation.limits import MAX_SECONDS
@@ -48,14 +53,30 @@ class RenderLength:
                 raise ValueError(f"{name} must be from 0 to {MAX_SECONDS}, not {seconds:g}")
 
 
+@dataclass(frozen=True)
+class Written:
+    """What a render wrote."""
+
+    frames: int
+    levels: Levels
+    reduction: float | None  # the limiter's deepest in dB, or None in a raw render
+    warnings: list[str]  # about files that were in the way
+
+
 class Rendering:
-    def __init__(self, liveset: LiveSet, rate: int, extent: RenderLength, raw: bool) -> None:
+    def __init__(
+        self, liveset: LiveSet, rate: int, extent: RenderLength, raw: bool, loudness: float | None = None
+    ) -> None:
         check_rate(rate)
+        check_loudness(loudness, raw)
         liveset.target = Target(rate, raw)
         liveset.refresh()
         liveset.require_no_errors()
-        self._liveset, self._raw = liveset, raw
+        self._liveset, self._raw, self._loudness = liveset, raw, loudness
+        self._normalizer: Normalizer | None = None
         self.engine = Engine(rate, liveset.mix, liveset.loops, raw=raw)
+        if loudness is not None:
+            self.engine.output.remove_limiter()
         if extent.bars:
             self.frames = offline.bars_in_frames(self.engine, extent.bars)
         elif extent.seconds is None:
@@ -70,12 +91,34 @@ class Rendering:
         self._tail_frames = (0 if raw else None) if extent.tail is None else round(extent.tail * rate)
 
     def blocks(self) -> Iterator[Audio]:
+        """Yields the finished mix in stereo. Each block is valid until the next is asked for."""
+        with self._finished(self._engine_blocks(), AudioFormat(rate=self.engine.rate), "", no_progress) as blocks:
+            yield from blocks
+
+    def _engine_blocks(self) -> Iterator[Audio]:
         return offline.run(self.engine, self.frames, self._tail_frames, overhang=self._overhang)
 
+    @contextmanager
+    def _finished(
+        self, mix: Iterable[Audio], form: AudioFormat, name: str, progress: Progress
+    ) -> Iterator[Iterator[Audio]]:
+        """Gives the blocks to write. To reach a loudness, the whole mix is rendered before the first of them."""
+        if self._loudness is None:
+            with progress(f"Rendering {name}", self.frames) as advance:
+                yield advancing(mix, advance)
+            return
+        with mix_spool(form.channels) as spool:
+            with progress(f"Rendering {name}", self.frames) as advance:
+                for audio in advancing(mix, advance):
+                    spool.add(audio)
+            self._normalizer = Normalizer(spool, form, self._loudness, progress)
+            with progress(f"Writing {name}", spool.frames) as advance:
+                yield advancing(self._normalizer.blocks(), advance)
+
     def write(
-        self, path: Path, form: AudioFormat, stems: Path | None = None, progress: Callable[[int], None] | None = None
-    ) -> tuple[int, list[str]]:
-        """Writes the mix, and a stem of each track as it reaches the master. Returns the frames and any warnings."""
+        self, path: Path, form: AudioFormat, stems: Path | None = None, progress: Progress = no_progress
+    ) -> Written:
+        """Writes the mix, and a stem of each track as it reaches the master."""
         outputs = Outputs(path)
         stem_paths = self._stem_paths(stems, form.suffix) if stems else {}
         for output in (path, *stem_paths.values()):
@@ -93,14 +136,46 @@ class Rendering:
             stem_writer = _StemWriter(writers)
             if writers:
                 self.engine.on_track = stem_writer.take
-            written = 0
-            for audio in self.blocks():
+
+            def mix() -> Iterator[Audio]:
+                for audio in self._engine_blocks():
+                    stem_writer.write(audio.shape[1])
+                    yield audio
+
+            with self._finished(mix(), form, path.name, progress) as blocks:
+                frames, levels = self._write_mix(blocks, write, form)
+        if levels is None:
+            with progress(f"Measuring {path.name}", frames) as advance:
+                levels = measure(advancing(read_back(path) if frames else (), advance), form)
+        return Written(frames, levels, self._reduction(), outputs.warnings)
+
+    def _write_mix(
+        self, blocks: Iterable[Audio], write: Callable[[Audio], None], form: AudioFormat
+    ) -> tuple[int, Levels | None]:
+        """Returns the frames and their levels. A lossy encoder changes those, so its file must be measured instead."""
+        frames, lossy = 0, form.suffix in LOSSY_SUFFIXES
+
+        def written() -> Iterator[Audio]:
+            nonlocal frames
+            for audio in blocks:
                 write(audio)
-                stem_writer.write(audio.shape[1])
-                written += audio.shape[1]
-                if progress:
-                    progress(written)
-        return written, outputs.warnings
+                frames += audio.shape[1]
+                if not lossy:
+                    yield audio
+
+        levels = measure(written(), form, clips=self._raw and form.subtype != "FLOAT")
+        return frames, None if lossy else levels
+
+    def loudness_warnings(self, levels: Levels) -> list[str]:
+        """Returns what to tell about the loudness that was asked for, given the levels of the finished mix."""
+        if self._loudness is None or not self._normalizer:
+            return []
+        return shortfall(self._loudness, levels, self._normalizer.clipping)
+
+    def _reduction(self) -> float | None:
+        if self._normalizer:
+            return self._normalizer.reduction
+        return take_reduction_db(limiter) if (limiter := self.engine.output.limiter) else None
 
     def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
         tracks = (one for one in self._liveset.track_list.channels if one.voice)

@@ -82,4 +82,5 @@ async def _run(bundle: Bundle, path: Path, view: str, title: str) -> str:
                 await process.wait()  # while it removes what it had begun to write
     if process.returncode:
         raise InputError("\n".join(lines[-4:]))
-    return "\n".join([line for line in lines if line.startswith(("warning", "Wrote"))][:8])
+    told = [line for line in lines if line.startswith(("warning", "Wrote"))][:8]
+    return "\n".join(told + [line for line in lines if line.startswith("Loudness:")])
