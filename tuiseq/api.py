@@ -41,7 +41,7 @@ def load(
     is_file = os.path.isfile(path)  # noqa: PTH113 - pathlib may raise
     in_a_set = is_file and (scene is not None or os.path.lexists(path.parent / SET_FILE))
     readings = [] if in_a_set else [read_score(path, options)]
-    if in_a_set or (is_file and readings[0].score and readings[0].score.set_lines):
+    if in_a_set or (is_file and readings[0].score and readings[0].score.needs_its_set):
         readings, bars = check_alone(path, options, Excerpt(bars, scene)), None
     if broken := [reading.describe() for reading in readings if reading.errors]:
         raise InputError("\n".join(broken))

@@ -35,7 +35,7 @@ def render(
     bits: Bits = 16,
     mono: Annotated[bool, typer.Option("--mono", help="One channel.")] = False,
     loudness: Loudness = None,
-    stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track here.")] = None,
+    stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track and bus here.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,
     bpm: options.Bpm = None,
     seed: options.Seed = None,

@@ -9,7 +9,7 @@ from tuiseq.disk.audio.dither import Dither
 from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.audio.writing import audio_writer
 from tuiseq.disk.outputs import Outputs
-from tuiseq.disk.writing import make_folder, refuse_to_overwrite, safe_name
+from tuiseq.disk.writing import make_folder, refuse_to_overwrite
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine import offline
 from tuiseq.engine.engine import Engine
@@ -18,6 +18,7 @@ from tuiseq.export.levels import LOSSY_SUFFIXES, Levels, measure, read_back
 from tuiseq.export.mix_spool import mix_spool
 from tuiseq.export.normalizing import Normalizer, check_loudness, shortfall
 from tuiseq.export.progress import Progress, advancing, no_progress
+from tuiseq.export.stems import StemWriter, stem_paths
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.notation.limits import MAX_SECONDS
@@ -118,24 +119,21 @@ class Rendering:
     def write(
         self, path: Path, form: AudioFormat, stems: Path | None = None, progress: Progress = no_progress
     ) -> Written:
-        """Writes the mix, and a stem of each track as it reaches the master."""
+        """Writes the mix, and with a folder for them, the stems."""
         outputs = Outputs(path)
-        stem_paths = self._stem_paths(stems, form.suffix) if stems else {}
-        for output in (path, *stem_paths.values()):
+        paths = stem_paths(self._liveset, stems, form.suffix) if stems else {}
+        for output in (path, *paths.values()):
             refuse_to_overwrite(output, self._liveset.inputs)
-        if stems:
-            make_folder(stems)
+        for folder in dict.fromkeys([stems, *(one.parent for one in paths.values())] if stems else []):
+            make_folder(folder)
         expected = self.frames + (self._tail_frames or offline.LONGEST_TAIL_SECONDS * form.rate)
         with ExitStack() as stack:
             # Each file has a seed of its own, or the stems' dither would add up in step when they are mixed again.
             write, *write_stems = (
                 stack.enter_context(audio_writer(output, outputs, form, expected, None if self._raw else Dither(seed)))
-                for seed, output in enumerate((path, *stem_paths.values()))
+                for seed, output in enumerate((path, *paths.values()))
             )
-            writers = dict(zip(stem_paths, write_stems, strict=True))
-            stem_writer = _StemWriter(writers)
-            if writers:
-                self.engine.on_track = stem_writer.take
+            stem_writer = StemWriter(dict(zip(paths, write_stems, strict=True)), self.engine.mixer)
 
             def mix() -> Iterator[Audio]:
                 for audio in self._engine_blocks():
@@ -176,27 +174,3 @@ class Rendering:
         if self._normalizer:
             return self._normalizer.reduction
         return take_reduction_db(limiter) if (limiter := self.engine.output.limiter) else None
-
-    def _stem_paths(self, folder: Path, suffix: str) -> dict[str, Path]:
-        tracks = (one for one in self._liveset.track_list.channels if one.voice)
-        return {one.identity: folder / f"{one.number:02}-{safe_name(one.label)}{suffix}" for one in tracks}
-
-
-class _StemWriter:
-    """Buffers the tracks so that each stem is as long as the mix, which has latency and drops its final silence."""
-
-    def __init__(self, writers: dict[str, Callable[[Audio], None]]) -> None:
-        self._writers = writers
-        self._ahead: dict[str, list[Audio]] = {name: [] for name in writers}
-
-    def take(self, name: str, block: Audio) -> None:
-        self._ahead[name].append(block.copy())
-
-    def write(self, frames: int) -> None:
-        for name, blocks in self._ahead.items():
-            wanted = frames
-            while wanted:
-                now, later = blocks[0][:, :wanted], blocks[0][:, wanted:]
-                self._writers[name](now)
-                wanted -= now.shape[1]
-                blocks[:1] = [later] if later.size else []
