@@ -19,6 +19,7 @@ from tests.sets import engine_for, open_set
 from tuiseq.engine import offline
 from tuiseq.engine.engine import Engine
 from tuiseq.saved.templates import copy_set
+from tuiseq.settings.addresses import MASTER
 
 HOURS, BPM = 8, Fraction("126.1")  # at which a bar is no whole number of frames
 CLICK = "Instrument: square:attack=0.5,release=2\nla/8 rest31/8"
@@ -30,11 +31,12 @@ class _Onsets:
     def __init__(self):
         self.frames, self._now, self._last = [], 0, -RATE
 
-    def take(self, track, block):
-        if track == "click.solfege":
+    def take(self, blocks, frames):
+        if (block := blocks.get(("click.solfege", MASTER))) is not None:
             loud = self._now + np.flatnonzero(block[0])
             self.frames += loud[np.diff(loud, prepend=self._last) > RATE // 2].tolist()
-            self._now, self._last = self._now + block.shape[1], loud[-1] if len(loud) else self._last
+            self._last = loud[-1] if len(loud) else self._last
+        self._now += frames
 
 
 def eight_hours(server):
@@ -42,7 +44,7 @@ def eight_hours(server):
     add_to_every_scene("click", CLICK)
     liveset, onsets, bars = open_set(Path("set"), bpm=float(BPM)), _Onsets(), math.ceil(HOURS * 60 * BPM / 4)
     engine, sizes, began = Engine(RATE, liveset.mix, liveset.loops), {}, time.monotonic()
-    engine.on_track = onsets.take
+    engine.mixer.tap(onsets.take)
     for audio in offline.run(engine, offline.bars_in_frames(engine, bars), 0):
         assert np.isfinite(audio).all()
         sizes[engine.now // (600 * RATE)] = resident_megabytes(os.getpid())

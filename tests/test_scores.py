@@ -53,7 +53,7 @@ def test_the_demo_is_two_minutes_at_the_loudness_of_a_release():
 
 def test_the_demos_drums_are_in_front():
     rendering, stems = Rendering(open_set(DEMO), RATE, RenderLength(), raw=False), {}
-    rendering.engine.on_track = lambda track, block: stems.setdefault(track, []).append(block.T.copy())
+    rendering.engine.mixer.tap(lambda blocks, _: [stems.setdefault(at[0], []).append(b.T) for at, b in blocks.items()])
     rendering.engine.launch(rendering.engine.conductor.song.nearest("drop", 0))
     rendering.engine.play()
     rendering.engine.process(15 * RATE)

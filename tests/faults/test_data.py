@@ -17,7 +17,7 @@ from tests.measure import peak_hz
 from tests.requirements import AS_A_USER, require
 from tests.waiting import wait_for
 from tuiseq.dsp.jit import cache as kernel_cache
-from tuiseq.engine.fader import pour
+from tuiseq.engine.routes import pour
 from tuiseq.library.database import Database, default_path
 from tuiseq.library.takes import Takes
 from tuiseq.saved import presets
