@@ -73,3 +73,8 @@ def duet():
     """A long a4 on the piano, and a long e4 on the trumpet."""
     lead = track((0, meta(3, b"Lead")), (0, program(56, 1)), *note(64, 0, 16, channel=1))
     return midi(track((0, meta(3, b"Duet"))), track(*note(69, 0, 16)), lead)
+
+
+def bend(wheel, channel=0):
+    """`wheel` goes from -8192 to 8191."""
+    return bytes([0xE0 | channel, (wheel + 8192) & 127, (wheel + 8192) >> 7])

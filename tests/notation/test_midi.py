@@ -89,12 +89,12 @@ def test_volume_and_pan_are_lines_and_their_changes_are_levels():
     still = score_of((0, control(7, 127)), (0.5, control(7, 50)), (0.5, control(10, 0)), *note(60, 1)).voices[0]
     assert (still.lines, still.levels) == ({"gain": -12, "pan": -100}, ())
     moving = score_of(*note(60, 0, 4), (1, control(11, 64)), (2, control(10, 127)), (3, control(121, 0))).voices[0]
-    assert (moving.lines, moving.levels) == ({}, ((0, 0, 0), (1, -11.9, 0), (2, -11.9, 100), (3, 0, 100)))
+    assert (moving.lines, moving.levels) == ({}, ((0, 0, 0, 0), (1, -11.9, 0, 0), (2, -11.9, 100, 0), (3, 0, 100, 0)))
 
 
 def test_the_gain_is_that_of_most_notes():
     voice = score_of((0, control(7, 50)), *TUNE, (2, control(7, 100)), *note(64, 2)).voices[0]
-    assert (voice.lines, voice.levels) == ({"gain": -12}, ((0, 0, 0), (2, 12, 0)))
+    assert (voice.lines, voice.levels) == ({"gain": -12}, ((0, 0, 0, 0), (2, 12, 0, 0)))
 
 
 def test_a_full_piece_is_turned_down_as_a_whole():
@@ -107,7 +107,7 @@ def test_what_is_left_out_is_said_once():
     bends = [(beat, b"\xe0\0\x50") for beat in (0, 1)]
     others = (0, control(91, 0)), (0, control(1, 9)), (0, meta(5, b"la")), (1, meta(0x58, b"\7\3\x18\x08"))
     (warning,) = read(midi(track(*TUNE, *bends, *others))).diagnostics
-    left_out = "pitch bend, the modulation wheel, changes of metre (every bar is 4/4), lyrics"
+    left_out = "the modulation wheel, changes of metre (every bar is 4/4), lyrics"
     assert warning.message == f"tuiseq leaves out some of this MIDI file: {left_out}"
 
 

@@ -92,7 +92,7 @@ def test_a_note_ends_with_its_own_key_after_a_change_of_tuning():
 @pytest.mark.parametrize("half", [sysex("7f 7f 04 01 00 40"), gs("40 00 04 40"), xg("00 00 04 40")])
 def test_the_master_volume_turns_every_channel_down_until_a_reset(half):
     voices = score_of(*note(60, 0, 2), *note(36, 0, 2, channel=9), (1, half), (3, GM), *note(60, 4)).voices
-    assert [voice.levels for voice in voices] == [((0, 0, 0), (1, -11.9, 0), (3, 0, 0))] * 2
+    assert [voice.levels for voice in voices] == [((0, 0, 0, 0), (1, -11.9, 0, 0), (3, 0, 0, 0))] * 2
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_reset_ends_the_notes_and_puts_the_pedal_and_the_mixer_back():
     before = at(0, control(64, 127), control(7, 50), control(10, 0))
     voice = score_of(*before, *note(60, 0), *note(62, 0, 9), (2, XG), *note(64, 3)).voices[0]
     assert [one.duration for one in voice.notes] == [2, 2, 1]
-    assert (voice.lines, voice.levels, voice.cuts) == ({"gain": -12}, ((0, 0, -100), (2, 12, 0)), (2,))
+    assert (voice.lines, voice.levels, voice.cuts) == ({"gain": -12}, ((0, 0, -100, 0), (2, 12, 0, 0)), (2,))
 
 
 def test_a_reset_does_not_undo_what_other_tracks_send_on_its_tick():
@@ -178,8 +178,8 @@ def test_a_reset_on_one_port_leaves_the_others():
         ([control(79, 0), control(74, 90)], "sound controllers"),
         ([control(16, 1)], "controller 16"),
         ([control(126, 1)], "mono mode"),
-        (rpn(1, 32), "fine tuning"),
-        ([sysex("7f 7f 04 03 00 20")], "fine tuning"),
+        ([sysex("7f 7f 08 02 00 01 45 45 20 00")], "the tuning of single keys"),
+        ([b"\xd0\x40"], "aftertouch"),
         ([control(99, 1), control(98, 32), control(6, 9)], "edits of the sound (NRPN)"),
         ([gs("40 01 30 04"), xg("02 01 00 01 00")], "reverb and chorus"),
         ([gs("40 11 02 05"), sysex("7d 01"), sysex("")], "other system exclusive messages"),

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import DRUM_BANK
+from tuiseq.notation.midi.tuning import Tuning
 
 DRUM_CHANNEL = 9  # counted from 0
 GM2_DRUMS, GM2_MELODY, XG_EFFECTS_KIT, XG_DRUMS = 120, 121, 126, 127  # the high bytes of bank select
@@ -86,7 +87,9 @@ class Selection:
 class Channel:
     selection: Selection
     parameter: tuple[int | None, int | None] | None = (None, None)  # the RPN that data entry sets; None for an NRPN
+    low_byte: int = 0  # of data entry since that was selected. Some files send it before the high one
     mixing: dict[int, Mixing] = field(default_factory=lambda: {0: Mixing()})  # by tick
+    tunings: dict[int, Tuning] = field(default_factory=lambda: {0: Tuning()})  # by tick
     cuts: list[int] = field(default_factory=list)  # the ticks on which all its sound was stopped
     _sustains: bool = False
     _caught: set[int] | None = None  # the notes that the sostenuto pedal holds, while it is down
@@ -95,6 +98,13 @@ class Channel:
 
     def mix(self, tick: int, **changes: int) -> None:
         self.mixing[tick] = next(reversed(self.mixing.values()))._replace(**changes)
+
+    @property
+    def tuning(self) -> Tuning:
+        return next(reversed(self.tunings.values()))
+
+    def tune(self, tick: int, **changes: int) -> None:
+        self.tunings[tick] = self.tuning._replace(**changes)
 
     def strike(self, stroke: Stroke, track: int) -> bool:
         """Starts a note. Returns False if it only doubles another, as where two voices of a staff meet."""
@@ -137,6 +147,7 @@ class Channel:
     def reset_controllers(self, tick: int) -> None:
         self.parameter = None, None
         self.mix(tick, expression=Mixing().expression)
+        self.tune(tick, wheel=0)
         self.sustain(tick, False)
         self.sostenuto(tick, False)
 

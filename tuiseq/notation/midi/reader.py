@@ -10,6 +10,7 @@ from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.catalog.general_midi import DRUM_BANK, GM, NAMES
 from tuiseq.notation import limits
 from tuiseq.notation.context import Context
+from tuiseq.notation.midi.bends import Bends
 from tuiseq.notation.midi.channels import Channel, Stroke
 from tuiseq.notation.midi.conductor import Conductor
 from tuiseq.notation.midi.events import Bytes, MidiFile, parse
@@ -114,8 +115,13 @@ def _voice(name: str, part: Part, strokes: list[Stroke], channel: Channel, ticks
     program = part.program if part.bank == DRUM_BANK else NAMES[part.program]
     bank = {"bank": part.bank} if part.bank else {}
     instrument = replace(INSTRUMENTS.patch(GM, {**bank, "program": part.program}), written={**bank, "program": program})
-    last = max(stroke.damped or 0 for stroke in strokes) + round(4 * ticks)  # with its ring
-    lines, levels = levels_of(channel.mixing, [one.start for one in strokes], last, ticks)
+    starts, end = [stroke.start for stroke in strokes], max(stroke.damped or 0 for stroke in strokes)
+    last = end + round(4 * ticks)  # with its ring
+    lines, levels = levels_of(channel.mixing, starts, last, ticks)
+    bends = Bends(channel.tunings, starts, last, ticks)
+    if pitch := bends.pitch_line(end):
+        lines["pitch"] = pitch
+    levels = bends.among(levels, pitch)
     cuts = tuple(beats(tick) for tick in dict.fromkeys(channel.cuts) if strokes[0].start < tick < last)
     kit = 16 * part.port + part.channel if part.bank == DRUM_BANK else None
     notes = tuple(note(one, one.damped) for one in strokes)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from tuiseq.catalog.general_midi import DRUM_BANK
 from tuiseq.notation.midi.channels import DRUM_CHANNEL, Channel, Mixing, Mode, Selection, Stroke
 from tuiseq.notation.midi.events import Event
-from tuiseq.notation.midi.exclusive import EFFECTS, FINE_TUNING, Assignment, meanings_of
+from tuiseq.notation.midi.exclusive import EFFECTS, Assignment, meanings_of
+from tuiseq.notation.midi.tuning import Tuning
 from tuiseq.notation.problem import Problem
 from tuiseq.score.notes import in_range
 
@@ -17,14 +18,13 @@ _MOST_SETTINGS = 1_000_000  # by system exclusive messages, each of which reache
 _SETTINGS = {BANK: "bank_high", 32: "bank_low", VOLUME: "volume", PAN: "pan", 11: "expression"}
 _DATA, _SUSTAIN, _SOSTENUTO, _MORE, _LESS, _NRPN, _RPN_LOW, _RPN_HIGH = 6, 64, 66, 96, 97, (98, 99), 100, 101
 _SOUND_OFF, _RESET_CONTROLLERS, _NOTES_OFF, _MONO = 120, 121, 123, 126
-_FINE_TUNING, _COARSE_TUNING = (0, 1), (0, 2)  # RPNs
+_DATA_LOW = 38
+_COARSE_TUNING = (0, 2)  # an RPN
 _WITHOUT_EFFECT = {*range(33, 64), 122}  # the low bytes of other controllers, and local control
 # The controllers that are not played, each with its name and the value at which it does nothing.
 _LEFT_OUT = {1: ("the modulation wheel", 0), 2: ("the breath controller", 0), 8: ("balance", _CENTRE)}
 _LEFT_OUT |= {5: ("portamento", 0), 65: ("portamento", 0), 84: ("portamento", 0), 67: ("the soft pedal", 0)}
 _LEFT_OUT |= {91: (EFFECTS, 0), 93: (EFFECTS, 0)} | dict.fromkeys(range(70, 80), ("sound controllers", _CENTRE))
-_UNPLAYED = {"pitchwheel": ("pitch bend", "pitch"), "aftertouch": ("aftertouch", "value")}
-_UNPLAYED |= {"polytouch": ("aftertouch", "value")}
 
 
 class Part(NamedTuple):
@@ -77,8 +77,10 @@ class Synthesizer:
             self._control(tick, channel, message.control, message.value)
         elif kind == "program_change":
             channel.selection.change_program(message.program)
-        elif kind in _UNPLAYED and getattr(message, _UNPLAYED[kind][1]):
-            self.left_out[_UNPLAYED[kind][0]] = None
+        elif kind == "pitchwheel":
+            channel.tune(tick, wheel=message.pitch)
+        elif kind in ("aftertouch", "polytouch") and message.value:
+            self.left_out["aftertouch"] = None
 
     def _exclusive(self, tick: int, ports: Sequence[Sequence[Channel]], data: bytes) -> None:
         for meaning in meanings_of(data):
@@ -101,10 +103,13 @@ class Synthesizer:
         elif control in (_RPN_HIGH, _RPN_LOW):
             high, low = channel.parameter or (None, None)
             channel.parameter = (value, low) if control == _RPN_HIGH else (high, value)
+            channel.low_byte = 0
         elif control in _NRPN:
             channel.parameter = None
         elif control in (_DATA, _MORE, _LESS):
-            self._enter_data(channel, control, value)
+            self._enter_data(tick, channel, control, value)
+        elif control == _DATA_LOW:
+            channel.low_byte, channel.tunings[tick] = value, channel.tuning.entered(channel.parameter, None, value)
         elif control == _SOUND_OFF:
             channel.all_sound_off(tick)
         elif control == _RESET_CONTROLLERS:
@@ -116,28 +121,32 @@ class Synthesizer:
             name, at_rest = _LEFT_OUT.get(control, (f"controller {control}", 0))
             self.left_out |= {name: None} if value != at_rest else {}
 
-    def _enter_data(self, channel: Channel, control: int, value: int) -> None:
+    def _enter_data(self, tick: int, channel: Channel, control: int, value: int) -> None:
         selection = channel.selection
         if channel.parameter == _COARSE_TUNING:
             steps = {_MORE: selection.coarse_tuning + 1, _LESS: selection.coarse_tuning - 1}
             selection.coarse_tuning = steps.get(control, value - _CENTRE)
-        elif channel.parameter == _FINE_TUNING and value != _CENTRE:
-            self.left_out[FINE_TUNING] = None
         elif channel.parameter is None:
             self.left_out["edits of the sound (NRPN)"] = None
+        elif control == _DATA:
+            channel.tunings[tick] = channel.tuning.entered(channel.parameter, value, channel.low_byte)
+        else:
+            channel.tunings[tick] = channel.tuning.stepped(channel.parameter, 1 if control == _MORE else -1)
 
 
 def _reset(tick: int, channel: Channel, selection: Selection) -> None:
     channel.all_sound_off(tick)
     channel.reset_controllers(tick)
     channel.mix(tick, **Mixing()._asdict())
-    channel.selection = selection
+    channel.tunings[tick], channel.selection = Tuning(), selection
 
 
 def _set(tick: int, channel: Channel, assignment: Assignment) -> None:
     (name, value, _), selection = assignment, channel.selection
     if name in Mixing._fields:
         channel.mix(tick, **{name: value})
+    elif name in Tuning._fields:
+        channel.tune(tick, **{name: value})
     elif name == "bank_high":
         selection.selected = value, selection.selected[1]
     elif name == "bank_low":
