@@ -1,22 +1,25 @@
-"""A track's gain and pan over time, including moving values and a MIDI file's controllers."""
+"""A track's gain, pan and pitch over time, including moving values and a MIDI file's controllers."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from itertools import groupby
+from operator import attrgetter
 
 from tuiseq.catalog.general_midi import MIDI_OUT
-from tuiseq.catalog.levels import GAIN, PAN
-from tuiseq.export.piece import UNTOUCHED
+from tuiseq.catalog.levels import GAIN, GLIDE, PAN, PITCH
+from tuiseq.export.piece import UNTOUCHED, Bend
 from tuiseq.notation.midi.channels import Mixing
 from tuiseq.notation.midi.levels import decibels_of, pan_of
 from tuiseq.pattern.chance import seed_for
-from tuiseq.pattern.moving import Mover, Moving, Value
+from tuiseq.pattern.moving import Mover, Moving
 from tuiseq.score import Level, Score, Voice
 from tuiseq.settings.addresses import LEVELS, Panel
 from tuiseq.settings.channels import ChannelSettings
 
-_STEP = Fraction(1, 8)  # beats between two readings of a moving value
+_STEP = Fraction(1, 8)  # beats between two readings of a moving gain or pan
+_FINEST = 10**6  # parts of a bar, on which a moving value may leap
 
 
 def fader_of(
@@ -29,11 +32,8 @@ def fader_of(
     is_gear = heard.instrument is not None and heard.instrument.type == MIDI_OUT
     panel, names = (MIDI_OUT, ("cc7", "cc10")) if is_gear else (LEVELS.type, (GAIN.name, PAN.name))
     values = heard.panels[Panel(panel)].values
-    readers = [
-        _reader(values[name], seed_for(score.seed, voice.identity, panel, name), score.bar, starts) for name in names
-    ]
-    tops = [n * score.one_pass for n in range(math.ceil(beats / score.one_pass))] if voice.levels else []
-    written = {top + level.beat: level for top in tops for level in voice.levels if level.beat < score.one_pass}
+    readers = [_reader(_in_play(score, voice, heard, panel, name), score.bar, starts) for name in names]
+    written = _looped(_changing(voice.levels, attrgetter("gain", "pan")), score, beats)
     times, on_top = {Fraction(0), *written}, UNTOUCHED
     if any(isinstance(values[name], Moving) for name in names):
         times |= {*starts, *(n * _STEP for n in range(math.ceil(beats / _STEP)))}
@@ -46,11 +46,55 @@ def fader_of(
         yield Level(time, gain + on_top.gain, pan + on_top.pan)
 
 
-def _reader(value: Value, seed: int, bar: Fraction, starts: Sequence[Fraction]) -> Callable[[Fraction], float]:
+def bends_of(
+    score: Score, voice: Voice, heard: ChannelSettings, starts: Sequence[Fraction], beats: Fraction, step: Fraction
+) -> Iterator[Bend]:
+    """Yields a voice's pitch, as `fader_of` does its gain. A wave is read every `step` beats, and at each leap."""
+    pitch = _in_play(score, voice, heard, LEVELS.type, PITCH.name)
+    read, written = _reader(pitch, score.bar, starts), _looped(voice.levels, score, beats)
+    times, on_top = {Fraction(0), *written}, UNTOUCHED
+    if isinstance(pitch, Mover):
+        leaps = ((bar, share) for bar in range(math.ceil(beats / score.bar)) for share in pitch.jumps(bar))
+        times |= {*starts, *((bar + Fraction(share).limit_denominator(_FINEST)) * score.bar for bar, share in leaps)}
+        if pitch.moving.kind not in ("pattern", "square", "random"):
+            times |= {n * step for n in range(math.ceil(beats / step))}
+    for time in sorted(time for time in times if time < beats):
+        on_top = written.get(time, on_top)
+        yield Bend(time, read(time) + on_top.pitch)
+
+
+def glide_of(
+    score: Score, voice: Voice, heard: ChannelSettings, starts: Sequence[Fraction]
+) -> Callable[[Fraction], float]:
+    """A function that gives the `glide` of a note that starts on a beat. An instrument with one voice has its own."""
+    values = heard.instrument.values if heard.instrument else {}
+    has_its_own = GLIDE.name in values and values.get("voices") != "poly"
+    return _reader(0 if has_its_own else _in_play(score, voice, heard, LEVELS.type, GLIDE.name), score.bar, starts)
+
+
+def _changing(levels: Sequence[Level], key: Callable[[Level], object]) -> list[Level]:
+    return [next(run) for _, run in groupby(levels, key)]
+
+
+def _looped(levels: Sequence[Level], score: Score, beats: Fraction) -> dict[Fraction, Level]:
+    """The levels of every pass that starts within `beats`, by their beats from the first."""
+    tops = [n * score.one_pass for n in range(math.ceil(beats / score.one_pass))] if levels else []
+    return {top + level.beat: level for top in tops for level in levels if level.beat < score.one_pass}
+
+
+def _in_play(score: Score, voice: Voice, heard: ChannelSettings, panel: str, name: str) -> float | Mover:
+    """A control's number or, if it moves, what moves it, with the chance that it has when it plays."""
+    value = heard.panels[Panel(panel)].values[name]
+    return (
+        Mover(value, seed_for(score.seed, voice.identity, panel, name)) if isinstance(value, Moving) else float(value)
+    )
+
+
+def _reader(value: float | Mover, bar: Fraction, starts: Sequence[Fraction]) -> Callable[[Fraction], float]:
     """A function that gives a value as it stands on a beat."""
-    if not isinstance(value, Moving):
-        return lambda beat: float(value)
-    mover, is_by_note = Mover(value, seed), value.kind == "random"
+    if not isinstance(value, Mover):
+        return lambda beat: value
+    mover, is_by_note = value, value.moving.kind == "random"
 
     def at(beat: Fraction) -> float:
         if is_by_note and starts:

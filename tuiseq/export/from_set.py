@@ -14,9 +14,10 @@ from tuiseq.catalog.general_midi import GM, plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.disk.soundfont.finding import portable_name
 from tuiseq.engine.loop import Lane, Loop
-from tuiseq.export.faders import fader_of
+from tuiseq.export.faders import bends_of, fader_of, glide_of
 from tuiseq.export.from_midi import as_exported, as_keyed
-from tuiseq.export.piece import UNTOUCHED, Line, Piece, Tone, as_title
+from tuiseq.export.midi_bends import step_of
+from tuiseq.export.piece import UNTOUCHED, Bend, Line, Piece, Tone, as_title
 from tuiseq.export.sampled_drums import drums_of
 from tuiseq.liveset.events.played import harmony_in, played_voice, score_in
 from tuiseq.liveset.liveset import LiveSet
@@ -121,7 +122,8 @@ def _for_paper(tempos: Sequence[TempoChange], bar: Fraction, length: Fraction, m
 def _left_out(mix: Mix, scores: list[Score], passages: list[Passage]) -> tuple[str, ...]:
     voices = [voice for score in scores for voice in score.voices]
     found = {
-        "changes of volume and pan": any(voice.levels for voice in voices),
+        "changes of volume and pan": any(level.gain or level.pan for voice in voices for level in voice.levels),
+        "pitch bends": any(level.pitch for voice in voices for level in voice.levels),
         "the sustain pedal": any(voice.keyed for voice in voices),
         "instruments made of samples": any(voice.samples for voice in voices),
         "the master's effects": any(_is_of_sound(patch) for patch in mix.channel(MASTER).effects.values()),
@@ -167,7 +169,8 @@ def _lines(
     opening = [mix.channel(lane.track, first_scene) for lane in lanes]
     drums = [drums_of(voice, settings.instrument) for voice, settings in zip(score.voices, opening, strict=True)]
     tones = defaultdict[tuple[int, bool], list[Tone]](list)  # by voice, and by whether they are a sampler's drums
-    faders = defaultdict[int, list[Level]](list)
+    faders, bends, bent = defaultdict[int, list[Level]](list), defaultdict[int, list[Bend]](list), set[int]()
+    step = step_of(bpm for _, bpm in schedule.tempos)
     for passage in schedule.passages:
         scale, end = schedule.scale(passage.scene, score.bpm), passage.start + passage.length
         in_scene = score_in(passage.scene, scores[bool(mix.tempo_in(passage.scene))], part.version.loop.tracks, mix)
@@ -175,19 +178,26 @@ def _lines(
         for number, notes in zip(played, notes_until(in_scene, played.values(), passage.length / scale), strict=True):
             # The word that caused a note no longer spells it, once an effect may have moved it.
             words = "" if any(effect.of_pitch for effect in played[number].effects) else text
+            voice, settings = in_scene.voices[number], mix.channel(lanes[number].track, passage.scene)
+            starts = [note.start for note in notes]
+            glide = glide_of(in_scene, voice, settings, starts)
+            if notes and (
+                settings.levels["pitch"] or settings.levels["glide"] or any(one.pitch for one in voice.levels)
+            ):
+                bent.add(number)
             for note in notes:
                 start, stop = (passage.start + beat * scale for beat in (note.start, note.start + note.duration))
                 if start < (stop := min(stop, end) if passage.cuts else stop):
                     drum = drums[number](note)
                     pitch, degree = (drum, None) if drum else (note.pitch, _degree(note, words))
                     tones[number, bool(drum)].append(
-                        Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic)
+                        Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic, glide(note.start))
                     )
             if not on_paper:
-                settings = mix.channel(lanes[number].track, passage.scene)
-                starts = [note.start for note in notes]
-                levels = fader_of(in_scene, in_scene.voices[number], settings, starts, passage.length / scale)
-                faders[number] += (level._replace(beat=passage.start + level.beat * scale) for level in levels)
+                heard = in_scene, voice, settings, starts, passage.length / scale
+                faders[number] += (one._replace(beat=passage.start + one.beat * scale) for one in fader_of(*heard))
+                pitches = bends_of(*heard, step / scale)
+                bends[number] += (one._replace(beat=passage.start + one.beat * scale) for one in pitches)
         if sum(map(len, tones.values())) > MAX_NOTES:
             raise too_many
     lines = []
@@ -207,7 +217,8 @@ def _lines(
         line = Line(
             as_title(name), patch, sorted(own, key=lambda tone: tone[:3]), settings.levels, effects, lanes[number].track
         )
-        lines.append((number, replace(line, is_beat=is_beat, fader=(first._replace(beat=Fraction(0)), *later))))
+        line = replace(line, is_beat=is_beat, fader=(first._replace(beat=Fraction(0)), *later))
+        lines.append((number, replace(line, bends=tuple(bends[number]), is_bent=number in bent)))
     return lines
 
 

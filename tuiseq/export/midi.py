@@ -10,7 +10,9 @@ from itertools import groupby, pairwise
 
 import mido
 
+from tuiseq.catalog.pitch_bend import range_controllers
 from tuiseq.export.from_midi import TICKS
+from tuiseq.export.midi_bends import Wheel, wheels_of
 from tuiseq.export.midi_channels import PortChannel, Volume, channels_of, pans_of, volumes_of
 from tuiseq.export.piece import Line, Piece, tonic_of
 from tuiseq.notation.midi.channels import GM2_DRUMS
@@ -49,12 +51,13 @@ def to_midi(piece: Piece, warnings: list[str]) -> bytes:
         microseconds = max(round(60e6 / bpm / stretch), 1)
         conductor.append((round(beat * ticks), mido.MetaMessage("set_tempo", tempo=microseconds)))
     conductor.sort(key=lambda event: event[0])
-    lines, channels = piece.lines, channels_of(piece.lines, warnings)
+    lines, wheels = piece.lines, wheels_of(piece, warnings)
+    channels = channels_of(lines, wheels, warnings)
     volumes, has_ports = volumes_of(lines, channels), any(channel.port for channel in channels)
     notes = _notes_by_voice(lines, channels, volumes, ticks)
     voices = (
-        [*_opening(line, channel, has_ports), *_music(line, channel.number, volume, own, ticks)]
-        for line, channel, volume, own in zip(lines, channels, volumes, notes, strict=True)
+        [*_opening(line, channel, has_ports), *_music(line, channel.number, volume, wheel, own, ticks)]
+        for line, channel, volume, wheel, own in zip(lines, channels, volumes, wheels, notes, strict=True)
     )
     file, data = mido.MidiFile(ticks_per_beat=TICKS, charset="utf-8"), io.BytesIO()
     file.tracks = [_track(events, round(piece.length * ticks)) for events in (conductor, *voices)]
@@ -115,7 +118,7 @@ def _opening(line: Line, channel: PortChannel, has_ports: bool) -> Timed:
     return [(0, message) for message in messages]
 
 
-def _music(line: Line, channel: int, volume: Volume, notes: list[_MidiNote], ticks: Fraction) -> Timed:
+def _music(line: Line, channel: int, volume: Volume, wheel: Wheel, notes: list[_MidiNote], ticks: Fraction) -> Timed:
     """A voice's controllers and notes. Within a tick the controllers come first, so that a note starts under them."""
     controls = [
         (round(beat * ticks), mido.Message("control_change", channel=channel, control=control, value=value))
@@ -128,7 +131,16 @@ def _music(line: Line, channel: int, volume: Volume, notes: list[_MidiNote], tic
         events.append((note.start, mido.Message("note_on", velocity=note.velocity, **key)))
         events.append((note.end, mido.Message("note_off", **key)))
     events.sort(key=lambda event: (event[1].type == "note_on", event[1].note))
-    return sorted([*controls, *events], key=lambda event: event[0])
+    return sorted([*controls, *_bends(channel, wheel, ticks), *events], key=lambda event: event[0])
+
+
+def _bends(channel: int, wheel: Wheel, ticks: Fraction) -> Timed:
+    setup = range_controllers(wheel.bend_range) if wheel.changes else []
+    by_tick = {round(beat * ticks): value for beat, value in wheel.changes}
+    return [
+        *((0, mido.Message("control_change", channel=channel, control=one, value=value)) for one, value in setup),
+        *((tick, mido.Message("pitchwheel", channel=channel, pitch=value)) for tick, value in by_tick.items()),
+    ]
 
 
 def _track(events: Timed, end: int) -> mido.MidiTrack:

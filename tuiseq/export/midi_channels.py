@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
+from tuiseq.export.midi_bends import Wheel
 from tuiseq.export.piece import Line
 from tuiseq.notation.midi.channels import DRUM_CHANNEL, Mixing
 from tuiseq.score import InputError
@@ -39,7 +40,7 @@ class Volume:
 
 
 def pans_of(line: Line) -> Changes:
-    return _changes((beat, min(max(round(Mixing().pan + 0.63 * pan), 0), 127)) for beat, _, pan in line.fader)
+    return _changes((beat, min(max(round(Mixing().pan + 0.63 * pan), 0), 127)) for beat, _, pan, _ in line.fader)
 
 
 def volumes_of(lines: Sequence[Line], channels: Sequence[PortChannel]) -> list[Volume]:
@@ -53,10 +54,10 @@ def volumes_of(lines: Sequence[Line], channels: Sequence[PortChannel]) -> list[V
     return [volumes[key] for key in keys]
 
 
-def channels_of(lines: Sequence[Line], warnings: list[str]) -> list[PortChannel]:
-    """The channel of each line: a free one on the first port, else one with its sound and pan, else a later port's."""
+def channels_of(lines: Sequence[Line], wheels: Sequence[Wheel], warnings: list[str]) -> list[PortChannel]:
+    """The channel of each line: a free one on port 0, else one with its sound, pan and bends, else a later port's."""
     sounds = [(line.drums, line.bank, line.program) for line in lines]
-    setups = [(sound, pans_of(line)) for sound, line in zip(sounds, lines, strict=True)]
+    setups = [(sound, pans_of(line), wheel) for sound, line, wheel in zip(sounds, lines, wheels, strict=True)]
     order = list(range(len(lines)))
     if sum(not line.drums for line in lines) > len(MELODIC):  # the channels go first to those that cannot share
         order.sort(key=lambda n: (sounds.index(sounds[n]) < n, setups.index(setups[n]) < n))
@@ -84,9 +85,9 @@ def _warn(channels: Sequence[PortChannel], warnings: list[str]) -> None:
         warnings.append(f"{shortage}, so some with one instrument share")
     later = {channel.number == DRUM_CHANNEL for channel in channels if channel.port}
     reasons = [f"a port has {len(MELODIC)} channels for instruments"] * (False in later)
-    reasons += ["a port has one drum channel, with one kit and one pan"] * (True in later)
+    reasons += ["a port has one drum channel, with one kit, one pan and one bend"] * (True in later)
     if reasons:
-        harm = "some players ignore ports, and then mix up the sounds or pans of those tracks"
+        harm = "some players ignore ports, and then mix up the sounds, pans or bends of those tracks"
         warnings.append(f"the file uses {ports} MIDI ports, since {' and '.join(reasons)}; {harm}")
 
 

@@ -1,7 +1,7 @@
 """A piece of music, as every export takes it: lines of tones on one grid of beats."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -28,6 +28,14 @@ class Tone(NamedTuple):
     degree: int | None = None  # of the C major scale, where the score spells the note
     velocity: int = USUAL_VELOCITY
     dynamic: str = ""
+    glide: float = 0  # ms in which it slides from the tone before
+
+
+class Bend(NamedTuple):
+    """The semitones by which a line is bent from a beat on."""
+
+    beat: Fraction
+    semitones: float
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,8 @@ class Line:
     needs_quantizing: bool = False  # its times were played or rounded, so notation must quantize them
     is_beat: bool = False  # its tones are a sampler's drums
     fader: tuple[Level, ...] = (UNTOUCHED,)  # its gain and pan over time. Notation uses `levels` instead
+    bends: tuple[Bend, ...] = ()  # its pitch over time, without its tones' glides. Notation has none
+    is_bent: bool = False  # it has a `pitch`, a `glide` or a MIDI file's bends, in any scene
 
     @property
     def drums(self) -> bool:
@@ -62,7 +72,8 @@ class Line:
     def delayed(self, beats: Fraction) -> "Line":
         tones = [tone._replace(start=tone.start + beats, end=tone.end + beats) for tone in self.tones]
         fader = tuple(level._replace(beat=level.beat and level.beat + beats) for level in self.fader)
-        return replace(self, tones=tones, fader=fader)
+        bends = tuple(bend._replace(beat=bend.beat and bend.beat + beats) for bend in self.bends)
+        return replace(self, tones=tones, fader=fader, bends=bends)
 
 
 @dataclass(frozen=True)
@@ -102,6 +113,11 @@ class Piece:
         """The beats that the pickup lacks of a whole bar, or 0 if there is no pickup."""
         return -self.pickup % self.bar
 
+    @property
+    def steady(self) -> Callable[[Fraction], Fraction]:
+        """A function that tells where a beat falls on a grid that keeps the opening tempo."""
+        return Score("", "", self.tempos[0].bpm, self.length, (), tempo_changes=self.tempos[1:]).steady
+
     def with_lines(self, change: Callable[[Line], Line]) -> "Piece":
         return replace(self, staves=[[*map(change, staff)] for staff in self.staves])
 
@@ -119,9 +135,15 @@ class Piece:
 
     def steadied(self) -> "Piece":
         """The piece at its opening tempo throughout, with its tones moved so that it sounds the same."""
-        steady = Score("", "", self.tempos[0].bpm, self.length, (), tempo_changes=self.tempos[1:]).steady
+        steady = self.steady
         piece = self.with_tones(lambda tone: tone._replace(start=steady(tone.start), end=steady(tone.end)))
         return replace(piece, tempos=self.tempos[:1], length=steady(self.length))
+
+
+def warn_of_bends(lines: Iterable[Line], form: str, warnings: list[str]) -> None:
+    """Names the lines that are bent, for a form of export that has only their notes."""
+    if names := dict.fromkeys(line.name for line in lines if line.is_bent):
+        warnings.append(f"{form} leaves out the pitch bends and glides of {', '.join(names)}")
 
 
 def as_title(text: str) -> str:

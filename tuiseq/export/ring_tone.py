@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from tuiseq.export.piece import Piece, Tone
+from tuiseq.export.piece import Piece, Tone, warn_of_bends
 from tuiseq.score import InputError, pitch_name
 from tuiseq.wording import folded
 
@@ -31,6 +31,7 @@ def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
         raise InputError.of("a ring tone needs a voice with pitches, and this has only drums")
     if others := [other.name for other in piece.lines if other is not line]:
         warnings.append(f"a ring tone has one voice: kept {line.name}, dropped {', '.join(others)}")
+    warn_of_bends([line], "a ring tone", warnings)
     piece = replace(piece, staves=[[line]]).steadied()
     tones = _in_range(_top_line(list(piece.tones), warnings), warnings)
     bpm, length = piece.tempos[0].bpm, piece.length

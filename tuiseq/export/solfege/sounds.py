@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
-from tuiseq.catalog.levels import GAIN, LENGTH, PAN, VELOCITY
+from tuiseq.catalog.levels import GAIN, GLIDE, LENGTH, PAN, PITCH, VELOCITY
 from tuiseq.catalog.parameters import LONGEST_LABEL
 from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.values import as_typed
@@ -40,7 +40,9 @@ def sound_lines(line: Line, voice: int, loudness: Loudness, called: Mapping[str,
     values = {**line.levels, VELOCITY.name: loudness.velocity}
     if loudness.decibels and not isinstance(gain := values.get(GAIN.name, 0), Moving):
         values[GAIN.name] = GAIN.check(min(max(round(float(gain) + loudness.decibels, 1), GAIN.low), GAIN.high))
-    for parameter in (GAIN, PAN, VELOCITY, LENGTH):
+    for parameter in (GAIN, PAN, VELOCITY, LENGTH, PITCH, GLIDE):
+        if parameter is GLIDE and GLIDE.name in patch.values:  # the line would set the instrument's own
+            continue
         if (value := values.get(parameter.name, parameter.default)) != parameter.default:
             yield f"{parameter.name}: {_typed(value)}"
     for effect in line.effects:

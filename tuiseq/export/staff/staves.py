@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tuiseq.export.piece import Line, Piece, Tone
+from tuiseq.export.piece import Line, Piece, Tone, warn_of_bends
 from tuiseq.export.staff.grid import SNAP, Grid, Tuplet
 from tuiseq.export.staff.repeats import PrintedBar, fold_repeats
 from tuiseq.export.staff.rhythm import Bars, StaffEvent, TimeSignature, bars_of
@@ -47,6 +47,7 @@ class Paper:
 def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Paper:
     """Lays a piece out. `repeat_counts` is whether the format can say that a repeat is played more than twice."""
     # A pickup is laid out as the end of a whole bar, whose start is then left off.
+    warn_of_bends(piece.lines, "notation", warnings)
     silence = piece.before_pickup
     piece = piece.delayed(silence)
     metre, cuts, moved = TimeSignature(piece.meter), [tempo.beat for tempo in piece.tempos], 0
