@@ -84,7 +84,10 @@ def test_on_a_midi_track_keys_go_out_at_once(bench):
     sound_of(played, (60, 77))
     played.incoming += (PassThrough(*one) for one in heard("b50140", "e50070"))
     sound_of(played, (60, 0))
-    assert messages(played) == ["91 3c 4d", "81 3c 00", "b1 01 40", "e1 00 70"] and played.midi[0][0] == pressed_at
+    assert [text for text in messages(played) if text[:4] != "b1 6"] == [
+        *("91 3c 4d", "81 3c 00", "b1 01 40", "b1 06 02", "b1 26 00", "e1 00 70")
+    ]
+    assert played.midi[0][0] == pressed_at
 
 
 def heard(*messages, taken=()):

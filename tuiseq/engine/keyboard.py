@@ -1,14 +1,16 @@
-"""Plays the notes of a MIDI keyboard on the selected track."""
+"""Plays the notes and the pitch wheel of a MIDI keyboard on the selected track."""
 
 from itertools import count
 from typing import NamedTuple
 
+from tuiseq.catalog.pitch_bend import FULL_BEND, USUAL_RANGE
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop import FIRST_PAD, Playback
 from tuiseq.engine.loop_player import Cue
 from tuiseq.engine.polyphony import Player
 
 LONGEST_SECONDS = 3600  # the length that a note is given, until its note-off comes
+_PITCH_BEND = 0xE0
 
 
 class _Held(NamedTuple):
@@ -21,14 +23,20 @@ class _Held(NamedTuple):
 class Keyboard:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self.track: str | None = None
+        self._track: str | None = None
+        self._is_bent = False
         self._held: dict[int, _Held] = {}  # by pitch, the newest last
         self._seeds = count()
+
+    def select(self, track: str | None) -> None:
+        if track != self._track:
+            self._turn_wheel(0)
+            self._track = track
 
     def press(self, pitch: int, velocity: int) -> None:
         engine = self._engine
         self._end(pitch)
-        if (track := self.track) is None or track not in engine.tracks:
+        if (track := self._track) is None or track not in engine.tracks:
             return
         playback, gain = self._sample_for(track, pitch)
         role = playback and playback.role
@@ -50,14 +58,21 @@ class Keyboard:
         self._end(pitch)
 
     def pass_on(self, message: bytes) -> None:
-        """Forwards a message, such as a pitch bend, to the gear that the track plays, if there is any."""
-        track = self._engine.tracks.get(self.track or "")
-        if track and track.source.instrument:
+        """Bends the track by a pitch bend. Any other message goes to the gear that it plays, if there is any."""
+        if message[0] & 0xF0 == _PITCH_BEND:
+            self._turn_wheel(((message[2] << 7 | message[1]) - FULL_BEND) / FULL_BEND * USUAL_RANGE)
+        elif (track := self._engine.tracks.get(self._track or "")) and track.source.instrument:
             track.source.instrument.pass_on(self._engine.now, message)
 
     def lift_all(self) -> None:
         for pitch in list(self._held):
             self._end(pitch)
+        self._turn_wheel(0)
+
+    def _turn_wheel(self, semitones: float) -> None:
+        if (semitones or self._is_bent) and (track := self._engine.tracks.get(self._track or "")):
+            track.turn_wheel(semitones, self._engine.now)
+        self._is_bent = bool(semitones)
 
     def _end(self, pitch: int) -> None:
         if held := self._held.pop(pitch, None):

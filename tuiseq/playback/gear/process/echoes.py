@@ -3,7 +3,7 @@
 from collections import deque
 from typing import NamedTuple
 
-from tuiseq.playback.gear.midi_bytes import CLOCK, CONTINUE, CONTROL, NOTE_OFF, PEDALS, START
+from tuiseq.playback.gear.midi_bytes import BEND, CLOCK, CONTINUE, CONTROL, NO_BEND, NOTE_OFF, PEDALS, START
 
 ECHO_SECONDS = 0.06
 
@@ -26,11 +26,11 @@ class Echoes:
         self._clock_returns = False  # pulses all look alike, so they are ours only once a start has come back
 
     def record_sent(self, port: str, message: bytes, now: float) -> None:
-        """Remembers a message, unless it ends a note: that echo is harmless, but a player's must never be dropped."""
+        """Remembers a message, unless it ends a note or a bend: that echo is harmless, but a player's must stay."""
         self._expire(now)
         kind = message[0] & 0xF0
-        ends_a_note = kind == NOTE_OFF or (kind, *message[1:]) == (CONTROL, PEDALS[0], 0)
-        if not ends_a_note and (message[0] != CLOCK or self._clock_returns):
+        is_an_end = kind == NOTE_OFF or (kind, *message[1:]) in ((CONTROL, PEDALS[0], 0), (BEND, *NO_BEND))
+        if not is_an_end and (message[0] != CLOCK or self._clock_returns):
             self._sent.append(_Sent(now, port, message))
 
     def is_ours(self, message: bytes, now: float) -> bool:

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from tuiseq.playback.gear.midi_bytes import (
     ALL_NOTES_OFF,
     ALL_SOUND_OFF,
+    BEND,
     CONTROL,
+    NO_BEND,
     NOTE_OFF,
     NOTE_ON,
     PEDALS,
@@ -14,7 +16,7 @@ from tuiseq.playback.gear.midi_bytes import (
 from tuiseq.playback.gear.process.midi_clock import MidiClock
 from tuiseq.playback.gear_messages import ControllerEvent, GearConfig, KeyboardNote, PassThrough
 
-_LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3}
+_LENGTHS = {NOTE_OFF: 3, NOTE_ON: 3, 0xA0: 3, CONTROL: 3, 0xC0: 2, 0xD0: 2, BEND: 3}
 
 
 class MidiInput:
@@ -28,6 +30,7 @@ class MidiInput:
         self.wanted = GearConfig()
         self._down: set[int] = set()
         self._sustained: set[int] | None = None  # the notes that only the pedal holds; None while it is up
+        self._is_bent = False
 
     def receive(self, message: bytes, now: float) -> None:
         kind = message[0] & 0xF0
@@ -36,6 +39,7 @@ class MidiInput:
         elif len(message) != _LENGTHS.get(kind) or max(message[1:]) > 127:
             return
         elif kind not in (NOTE_ON, NOTE_OFF, CONTROL):
+            self._is_bent = message[1:] != NO_BEND if kind == BEND else self._is_bent
             self._play(PassThrough(message))
         elif kind == NOTE_OFF or (kind, message[2]) == (NOTE_ON, 0):
             self._lift(message[1])
@@ -49,6 +53,7 @@ class MidiInput:
     def lift_all(self) -> None:
         self._pedal(False)
         self._lift_notes()
+        self._centre_wheel()
 
     def _sound(self, touch: ControllerEvent) -> None:
         if touch.kind == "note":
@@ -61,12 +66,19 @@ class MidiInput:
             self._lift_notes()
         elif touch.number == ALL_SOUND_OFF:
             pedal_is_down = self._sustained is not None
-            self.lift_all()
+            self._pedal(False)
+            self._lift_notes()
             self._pedal(pedal_is_down)
         elif touch.number == RESET_CONTROLLERS:
             self._pedal(False)
+            self._centre_wheel()
         elif touch.number < ALL_SOUND_OFF:
             self._play(PassThrough(bytes((CONTROL, touch.number, touch.value))))
+
+    def _centre_wheel(self) -> None:
+        if self._is_bent:
+            self._is_bent = False
+            self._play(PassThrough(bytes((BEND, *NO_BEND))))
 
     def _lift_notes(self) -> None:
         for pitch in list(self._down):

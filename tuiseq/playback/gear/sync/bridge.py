@@ -83,8 +83,8 @@ class Bridge:
     def panic(self) -> None:
         """Silences tuiseq and the notes that it sent, but does not stop the gear that shares its beat."""
         self._opening = False
-        self._engine.panic()
         self._keyboard.lift_all()
+        self._engine.panic()
         if self._follower:
             self._follower.receive(SyncStop())
         self._out = [*(one for one in self._out if not isinstance(one, TimedMidi)), Panic()]
@@ -94,7 +94,8 @@ class Bridge:
         self._wall.note(self._engine.now, time.perf_counter() + latency)
 
     def before_block(self, frames: int, selected: str | None) -> None:
-        engine, incoming, self._keyboard.track = self._engine, self._client.incoming, selected
+        engine, incoming = self._engine, self._client.incoming
+        self._keyboard.select(selected)
         if self._opening and engine.now >= SETTLE_SECONDS * engine.rate:
             self.play(opening=True)
         for _ in range(min(len(incoming), MOST_IN_A_BLOCK)):
