@@ -226,7 +226,8 @@ class Channel:
     def _follow_levels(self, frame: int, move: Move | None = None) -> None:
         """Brings all but the two faders in step with the levels, after an edit or along a move."""
         self._tell_pan(frame, move)
-        self._bend(frame, move.frames if move else None)
+        # A score's own bend leaps where a pass opens, or the first note would scoop from the last one's.
+        self._bend(frame, (move.frames or 0 if move.panel == SWELL else move.frames) if move else None)
         self._route(frame, move)
 
     def _route(self, frame: int, move: Move | None) -> None:

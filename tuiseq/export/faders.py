@@ -7,16 +7,20 @@ from fractions import Fraction
 from itertools import groupby
 from operator import attrgetter
 
-from tuiseq.catalog.general_midi import MIDI_OUT
+from tuiseq.catalog.general_midi import MIDI_OUT, plays_drums
 from tuiseq.catalog.levels import GAIN, GLIDE, PAN, PITCH
+from tuiseq.catalog.routing import OUTPUT, drum_control, named_control
+from tuiseq.catalog.values import standing
 from tuiseq.export.piece import UNTOUCHED, Bend
 from tuiseq.notation.midi.channels import Mixing
 from tuiseq.notation.midi.levels import decibels_of, pan_of
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving
 from tuiseq.score import Level, Score, Voice
-from tuiseq.settings.addresses import LEVELS, Panel
-from tuiseq.settings.channels import ChannelSettings
+from tuiseq.score.notes import Note
+from tuiseq.settings.addresses import LEVELS, Panel, bus_identity, is_bus
+from tuiseq.settings.channels import ChannelSettings, Mix
+from tuiseq.theory.drums import names_of_drum
 
 _STEP = Fraction(1, 8)  # beats between two readings of a moving gain or pan
 _FINEST = 10**6  # parts of a bar, on which a moving value may leap
@@ -70,6 +74,34 @@ def glide_of(
     values = heard.instrument.values if heard.instrument else {}
     has_its_own = GLIDE.name in values and values.get("voices") != "poly"
     return _reader(0 if has_its_own else _in_play(score, voice, heard, LEVELS.type, GLIDE.name), score.bar, starts)
+
+
+def with_drum_gains(
+    score: Score, voice: Voice, heard: ChannelSettings, starts: Sequence[Fraction]
+) -> Callable[[Note], float]:
+    """A function that gives the gain of a note, with that of its drum if the voice sets one."""
+    readers = {
+        named.drum: _reader(_in_play(score, voice, heard, LEVELS.type, name), score.bar, starts)
+        for name in heard.levels
+        if (named := named_control(name)) and named.drum and named.parameter == drum_control(named.drum, GAIN.name)
+    }
+    is_kit = bool(readers and heard.instrument and plays_drums(heard.instrument))
+
+    def gain_of(note: Note) -> float:
+        read = readers.get(names_of_drum(note.pitch)[0] if is_kit else note.sample.word if note.sample else "")
+        return note.gain * math.pow(10, read(note.start) / 20) if read else note.gain
+
+    return gain_of
+
+
+def gain_of_buses(mix: Mix, track: str, scene: str) -> float:
+    """The dB that the faders of the buses add on a track's way to the master, as a scene starts."""
+    passed: dict[str, float] = {}
+    levels = standing(mix.channel(track, scene).levels)
+    while is_bus(bus := bus_identity(str(levels[OUTPUT.name]))) and bus not in passed:
+        levels = standing(mix.channel(bus, scene).levels)
+        passed[bus] = float(levels[GAIN.name])
+    return sum(passed.values())
 
 
 def _changing(levels: Sequence[Level], key: Callable[[Level], object]) -> list[Level]:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, pairwise, starmap
@@ -14,10 +14,10 @@ from tuiseq.catalog.general_midi import GM, plays_drums
 from tuiseq.catalog.patch import Patch
 from tuiseq.disk.soundfont.finding import portable_name
 from tuiseq.engine.loop import Lane, Loop
-from tuiseq.export.faders import bends_of, fader_of, glide_of
+from tuiseq.export.faders import bends_of, fader_of, gain_of_buses, glide_of, with_drum_gains
 from tuiseq.export.from_midi import as_exported, as_keyed
 from tuiseq.export.midi_bends import step_of
-from tuiseq.export.piece import UNTOUCHED, Bend, Line, Piece, Tone, as_title
+from tuiseq.export.piece import UNTOUCHED, Bend, BusSound, Line, Piece, Tone, as_title
 from tuiseq.export.sampled_drums import drums_of
 from tuiseq.liveset.events.played import harmony_in, played_voice, score_in
 from tuiseq.liveset.liveset import LiveSet
@@ -27,7 +27,7 @@ from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, TempoChange
 from tuiseq.score.harmony import PITCH_LINES
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
-from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.addresses import MASTER, name_of_bus
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.schedule import Passage, Schedule
 from tuiseq.settings.timing import SetTime, Timed
@@ -94,7 +94,14 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     )
     left_out = _left_out(mix, [*scores.values()], schedule.passages)
     keeps_bars |= bool(mix.tempo_maps)
-    return Piece(*about, lead.meter, key, schedule.length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
+    rest = lead.pickup, lead.repeats, keeps_bars, left_out, tuple(_buses(mix, schedule.passages[0].scene))
+    return Piece(*about, lead.meter, key, schedule.length, staves, *rest)
+
+
+def _buses(mix: Mix, scene: str) -> Iterator[BusSound]:
+    for bus in (*mix.buses, MASTER):
+        own = mix.channel(bus, scene)
+        yield BusSound(name_of_bus(bus), own.levels, tuple(filter(_is_of_sound, own.effects.values())))
 
 
 def _pass_seconds(mix: Mix, scores: dict[Part, Score], loops: dict[Part, Loop]) -> Fraction:
@@ -126,7 +133,6 @@ def _left_out(mix: Mix, scores: list[Score], passages: list[Passage]) -> tuple[s
         "pitch bends": any(level.pitch for voice in voices for level in voice.levels),
         "the sustain pedal": any(voice.keyed for voice in voices),
         "instruments made of samples": any(voice.samples for voice in voices),
-        "the master's effects": any(_is_of_sound(patch) for patch in mix.channel(MASTER).effects.values()),
         "the sounds that later scenes set": any(
             _sound_of(mix.channel(channel, passage.scene)) != _sound_of(mix.channel(channel, passages[0].scene))
             for channel in mix.channels
@@ -181,6 +187,7 @@ def _lines(
             voice, settings = in_scene.voices[number], mix.channel(lanes[number].track, passage.scene)
             starts = [note.start for note in notes]
             glide = glide_of(in_scene, voice, settings, starts)
+            gain_of = attrgetter("gain") if on_paper else with_drum_gains(in_scene, voice, settings, starts)
             if notes and (
                 settings.levels["pitch"] or settings.levels["glide"] or any(one.pitch for one in voice.levels)
             ):
@@ -191,11 +198,14 @@ def _lines(
                     drum = drums[number](note)
                     pitch, degree = (drum, None) if drum else (note.pitch, _degree(note, words))
                     tones[number, bool(drum)].append(
-                        Tone(start, stop, pitch, note.gain, degree, note.velocity, note.dynamic, glide(note.start))
+                        Tone(start, stop, pitch, gain_of(note), degree, note.velocity, note.dynamic, glide(note.start))
                     )
             if not on_paper:
                 heard = in_scene, voice, settings, starts, passage.length / scale
-                faders[number] += (one._replace(beat=passage.start + one.beat * scale) for one in fader_of(*heard))
+                after = gain_of_buses(mix, lanes[number].track, passage.scene)
+                faders[number] += (
+                    Level(passage.start + one.beat * scale, one.gain + after, one.pan) for one in fader_of(*heard)
+                )
                 pitches = bends_of(*heard, step / scale)
                 bends[number] += (one._replace(beat=passage.start + one.beat * scale) for one in pitches)
         if sum(map(len, tones.values())) > MAX_NOTES:

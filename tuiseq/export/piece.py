@@ -76,6 +76,14 @@ class Line:
         return replace(self, tones=tones, fader=fader, bends=bends)
 
 
+class BusSound(NamedTuple):
+    """A bus or the master, as a piece starts."""
+
+    name: str
+    levels: Values
+    effects: tuple[Patch, ...]  # those of sound
+
+
 @dataclass(frozen=True)
 class Piece:
     title: str
@@ -89,6 +97,7 @@ class Piece:
     repeats: tuple[Repeat, ...] = ()
     keeps_bars: bool = False  # its tempo changes are expressive, so they must not move notes to other bars
     left_out: tuple[str, ...] = ()  # the parts of the set's sound that the lines cannot describe
+    buses: tuple[BusSound, ...] = ()
 
     @property
     def bar(self) -> Fraction:

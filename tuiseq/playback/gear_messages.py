@@ -127,7 +127,7 @@ class KeyboardNote(NamedTuple):
 
 
 class PassThrough(NamedTuple):
-    """A pitch bend, a control change or the like, which is only forwarded to other gear."""
+    """A pitch bend, which bends the selected track, or another message, which is only forwarded to other gear."""
 
     message: bytes
 

@@ -7,12 +7,13 @@ from itertools import count
 
 from tuiseq.export.piece import Piece, tonic_of
 from tuiseq.export.solfege.music import VoiceWriter, voices_for
-from tuiseq.export.solfege.sounds import followed_in, name_of, sound_lines, stand_in
+from tuiseq.export.solfege.sounds import bus_lines, followed_in, name_of, sound_lines, stand_in
 from tuiseq.export.solfege.tempo import at_one_tempo, speed_text
 from tuiseq.export.staff.staves import refuse_too_many_bars
+from tuiseq.liveset.tracks.names import BUS_PREFIX
 from tuiseq.notation import limits
 from tuiseq.score import InputError
-from tuiseq.settings.addresses import SOURCE
+from tuiseq.settings.addresses import SOURCE, bus_identity
 
 _UNITS = [Fraction(1, parts) for parts in (1, 2, 4, 8, 3, 6)]  # in beats. Of equally good ones, the first is taken
 
@@ -30,10 +31,13 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     voices = [voice for staff in staves for voice in staff]
     unit = min(_UNITS, key=lambda header: sum(voice.unit_under(header)[0] for voice in voices))
     called = {line.track: name_of(line) for line in reversed(piece.lines)}
+    called |= {bus_identity(bus.name): BUS_PREFIX + bus.name for bus in piece.buses}
     text = list(_headers(piece, unit, staves))
     for voice in voices:
         text += ["", *sound_lines(voice.line, voice.number, voice.loudness, called), *voice.music(piece.key, unit)]
-    sources = {effect.values.get(SOURCE, "") for line in piece.lines for effect in line.effects}
+    text += (line for bus in piece.buses for line in bus_lines(bus, called))
+    chains = *(line.effects for line in piece.lines), *(bus.effects for bus in piece.buses)
+    sources = {effect.values.get(SOURCE, "") for chain in chains for effect in chain}
     left_out += [f"the duck that follows {name}" for name in sorted(sources) if name and not followed_in(name, called)]
     left_out += [f"the samples of {name_of(line)}" for line in piece.lines if stand_in(line) != line.patch]
     if left_out:

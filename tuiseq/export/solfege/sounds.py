@@ -1,15 +1,16 @@
-"""The lines above a voice's notes: its instrument, its name, its levels and its effects."""
+"""The lines above a voice's notes: its instrument, its name, its levels and its effects. A bus has the last two."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
-from tuiseq.catalog.levels import GAIN, GLIDE, LENGTH, PAN, PITCH, VELOCITY
+from tuiseq.catalog.levels import GAIN, GLIDE, LENGTH, MASTER_PARAMETERS, MUTE, PAN, PITCH, VELOCITY
 from tuiseq.catalog.parameters import LONGEST_LABEL
-from tuiseq.catalog.patch import Patch
+from tuiseq.catalog.patch import Patch, Values
+from tuiseq.catalog.routing import MASTER_NAME, OUTPUT, READY_MADE, named_control
 from tuiseq.catalog.values import as_typed
-from tuiseq.export.piece import Line
+from tuiseq.export.piece import BusSound, Line
 from tuiseq.export.solfege.dynamics import Loudness
 from tuiseq.notation.decoding import plain
 from tuiseq.notation.sampler_words import SAMPLER
@@ -17,7 +18,7 @@ from tuiseq.notation.solfege.instruments import ALIASES, PIANO
 from tuiseq.pattern.moving import Moving, Value, as_setting
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.settings.addresses import SOURCE, TrackName
-from tuiseq.theory.drums import INSTRUMENT
+from tuiseq.theory.drums import INSTRUMENT, drum_called
 
 
 def stand_in(line: Line) -> Patch:
@@ -45,7 +46,34 @@ def sound_lines(line: Line, voice: int, loudness: Loudness, called: Mapping[str,
             continue
         if (value := values.get(parameter.name, parameter.default)) != parameter.default:
             yield f"{parameter.name}: {_typed(value)}"
-    for effect in line.effects:
+    yield from _mixer_lines(values, plays_drums(patch))
+    yield from _effect_lines(line.effects, called)
+
+
+def bus_lines(bus: BusSound, called: Mapping[str, str]) -> list[str]:
+    """The lines for a bus or the master. There are none for one that is there, just so, without being declared."""
+    own = MASTER_PARAMETERS if bus.name == MASTER_NAME else (GAIN, PAN, MUTE)
+    lines = [f"{one.name}: {_typed(bus.levels[one.name])}" for one in own if bus.levels[one.name] != one.default]
+    lines += _mixer_lines(bus.levels, has_drums=False)
+    ready_made = (ALL_EFFECTS.parse(READY_MADE[bus.name]),) if bus.name in READY_MADE else ()
+    lines += _effect_lines(bus.effects, called) if bus.effects != ready_made else ()
+    return ["", f"Bus: {bus.name}", *lines] if lines or bus.name not in (MASTER_NAME, *READY_MADE) else []
+
+
+def _mixer_lines(levels: Values, has_drums: bool) -> Iterator[str]:
+    """The lines for a channel's output, its sends and its single drums."""
+    if (output := levels.get(OUTPUT.name, OUTPUT.default)) != OUTPUT.default:
+        yield f"{OUTPUT.name}: {_typed(output)}"
+    for name, value in levels.items():
+        if (named := named_control(name)) and value != named.parameter.default:
+            if named.bus:
+                yield f"send {named.bus}: {_typed(value)}"
+            elif has_drums and drum_called(named.drum) is not None:
+                yield f"{named.drum} {name.rpartition('_')[2]}: {_typed(value)}"
+
+
+def _effect_lines(effects: Iterable[Patch], called: Mapping[str, str]) -> Iterator[str]:
+    for effect in effects:
         if source := effect.values.get(SOURCE):
             if not (followed := followed_in(source, called)):
                 continue

@@ -28,6 +28,7 @@ from tuiseq.playback.gear_messages import (
     TimedMidi,
     TransportRequest,
 )
+from tuiseq.settings.addresses import CUE, MASTER
 
 WARNING_SECONDS = 0.002  # by which a MIDI start message comes before its first pulse
 ANSWER_SECONDS = 0.05  # for a request to reach the gear process, and its answer to return
@@ -38,7 +39,8 @@ MOST_IN_A_BLOCK = 32  # incoming messages
 class Bridge:
     def __init__(self, engine: Engine, client: GearClient) -> None:
         self._engine, self._client, self._options = engine, client, client.options
-        self._keyboard, self._pulses, self._wall = Keyboard(engine), Pulses(engine), WallClock(engine.rate)
+        self._keyboards = {MASTER: Keyboard(engine), CUE: Keyboard(engine)}  # the second plays a cued track's copy
+        self._pulses, self._wall = Pulses(engine), WallClock(engine.rate)
         self._follower = Follower(engine) if client.options.sync else None
         self._delay = DelayCompensation(engine.rate)
         self._clocks = {port: ClockOut() for port in client.options.send_clock}
@@ -59,7 +61,8 @@ class Bridge:
 
     def reconnect(self, client: GearClient) -> None:
         self._client, self._bar = client, 0
-        self._keyboard.lift_all()
+        for keyboard in self._keyboards.values():
+            keyboard.lift_all()
         self._send_again(None)
 
     def open(self) -> None:
@@ -83,7 +86,8 @@ class Bridge:
     def panic(self) -> None:
         """Silences tuiseq and the notes that it sent, but does not stop the gear that shares its beat."""
         self._opening = False
-        self._keyboard.lift_all()
+        for keyboard in self._keyboards.values():
+            keyboard.lift_all()
         self._engine.panic()
         if self._follower:
             self._follower.receive(SyncStop())
@@ -95,16 +99,19 @@ class Bridge:
 
     def before_block(self, frames: int, selected: str | None) -> None:
         engine, incoming = self._engine, self._client.incoming
-        self._keyboard.select(selected)
+        for side, keyboard in self._keyboards.items():
+            keyboard.select(selected and side + selected)
         if self._opening and engine.now >= SETTLE_SECONDS * engine.rate:
             self.play(opening=True)
         for _ in range(min(len(incoming), MOST_IN_A_BLOCK)):
             message = incoming.popleft()
             self._by_hand = isinstance(message, KeyboardNote | PassThrough)
             if isinstance(message, KeyboardNote):
-                self._keyboard.press(*message) if message.velocity else self._keyboard.lift(message.pitch)
+                for keyboard in self._keyboards.values():
+                    keyboard.press(*message) if message.velocity else keyboard.lift(message.pitch)
             elif isinstance(message, PassThrough):
-                self._keyboard.pass_on(message.message)
+                for keyboard in self._keyboards.values():
+                    keyboard.pass_on(message.message)
             elif isinstance(message, SendAgain):
                 self._send_again(message.port)
             elif self._follower:
@@ -145,7 +152,7 @@ class Bridge:
                 self._out.append(OscBeat(at, pulse.bar + 1, pulse.within // PULSES + 1))
 
     def _time_of(self, frame: int) -> float:
-        return self._wall.time_of(frame + self._engine.output.latency + self._delay.frames)
+        return self._wall.time_of(frame + self._engine.latency + self._delay.frames)
 
     def _routes(self) -> Iterator[tuple[Instrument, Route]]:
         tracks = self._engine.tracks.values()
