@@ -94,8 +94,8 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     )
     left_out = _left_out(mix, [*scores.values()], schedule.passages)
     keeps_bars |= bool(mix.tempo_maps)
-    rest = lead.pickup, lead.repeats, keeps_bars, left_out, tuple(_buses(mix, schedule.passages[0].scene))
-    return Piece(*about, lead.meter, key, schedule.length, staves, *rest)
+    piece = Piece(*about, lead.meter, key, schedule.length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
+    return replace(piece, buses=tuple(_buses(mix, schedule.passages[0].scene)))
 
 
 def _buses(mix: Mix, scene: str) -> Iterator[BusSound]:

@@ -46,6 +46,7 @@ from tuiseq.settings.addresses import (
     section_address,
 )
 from tuiseq.settings.channels import ChannelSettings, Mix
+from tuiseq.settings.routing import connections
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song
 from tuiseq.settings.tempo import TempoMap
@@ -89,6 +90,9 @@ def _passage(score: Score, playbacks: Playbacks) -> tuple[Mix, Loop]:
     for number, voice in enumerate(score.voices):
         if chosen := playbacks.chosen.get(voice.instrument):
             voice = replace(voice, instrument=chosen, samples=())
+        # The track that plays the bounced audio has taken over the output and the sends.
+        routed = {way.control for way in connections(voice.lines)}
+        voice = replace(voice, lines={name: value for name, value in voice.lines.items() if name not in routed})
         effects = {Panel(patch.type, serial): patch for serial, patch in enumerate(voice.effects, 1)}
         channels[str(number)] = ScoreLayer(str(number), voice, effects).finished({})
     mix = Mix(playbacks.tempo, channels=channels)
