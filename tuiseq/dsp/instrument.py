@@ -3,12 +3,16 @@
 import math
 import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
+from heapq import heappop, heappush
+from itertools import groupby, pairwise
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from tuiseq.catalog.patch import Values
+from tuiseq.dsp.blocks.bend import prepare_rows
 from tuiseq.dsp.blocks.curves import pitch_to_hz
+from tuiseq.dsp.glides import Glides
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Record, Records, Samples, Scratch, fields, kernel, packing
 from tuiseq.dsp.knobs import Knobs
 from tuiseq.dsp.processor import Processor
@@ -18,7 +22,7 @@ from tuiseq.dsp.soundfont.zones import Selection
 Send = Callable[[int, str, bytes], None]  # sends a MIDI message, given its frame, its port and its bytes
 
 FADE_SECONDS = 0.008  # how long a note that is cut off takes to fade
-SCRATCH_ROWS = 6  # the last is for `wavetables.look_up`
+SCRATCH_ROWS = 10  # five for the kernel, then four for `bend.follow_bend` and one for `wavetables.look_up`
 
 NOTE = fields(
     "pitch",
@@ -29,6 +33,13 @@ NOTE = fields(
     "fade",
     "side",  # -1 is left, 1 is right, and 0 leaves it to the instrument
     "log_velocity",  # log(velocity / 100), which changes the timbre
+    "ring",  # how many times as long as usual a drum rings
+    "tune",  # semitones
+    "glide_step",  # semitones per frame, up to the frame `glide_until`
+    "bend",  # the semitones at which the channel's bend arrives, on the frame `bend_until`
+    "bend_step",
+    "speed",  # this and the next are the state of its clock: see `blocks.bend`
+    "origin",
     whole=(
         "start",  # the frames at which it starts, is let go, and has died away
         "stop",
@@ -37,6 +48,9 @@ NOTE = fields(
         "serial",
         "seed",  # seeds whatever differs at random from one note to the next
         "legato",  # 1 if it follows an earlier note with no rest between them
+        "glide_until",
+        "bend_until",
+        "group",
     ),
 )
 
@@ -70,6 +84,7 @@ class _Scratch(threading.local):
     def __init__(self) -> None:
         # Rows that lie a power of two apart would make each load wait for the stores to the others.
         self.rows = np.empty((SCRATCH_ROWS, MAX_BLOCK + 136))
+        prepare_rows(self.rows)
 
 
 scratch = _Scratch()
@@ -91,6 +106,10 @@ class Instrument(Processor):
         self.silent_from = 0
         self.note_settings = NoteSettings()  # for the notes that start from now on
         self.bend = Knobs({"semitones": 0}, rate)  # moves the pitch of every note
+        self._bend_line, self._bends_taken = (0.0, 0.0, 0), 0  # the notes' `bend`, `bend_step` and `bend_until`
+        self._glides = Glides()
+        self._arrivals: list[int] = []  # a heap of the frames on which a bend or a glide ends
+        self._groups: Sequence[Audio] = ()  # the outputs of the block under way
         self.programs: Mapping[Selection, object] = {}  # the SoundFont programs that are loaded, set by the channel
         self._allot(16)
         self._count = self._serial = self._now = 0
@@ -125,6 +144,14 @@ class Instrument(Processor):
         """The note that was started last, and its state."""
         return self._notes[self._count - 1], self._states[self._count - 1]
 
+    def drum_of(self, pitch: float) -> int:
+        """Return the MIDI note of the drum that a pitch plays."""
+        return round(pitch)
+
+    def glide_time(self) -> float | None:
+        """Return the coming note's glide in ms, or None if it is a drum, which no note glides to or from."""
+        return self.note_settings.glide
+
     def attack_frames(self, frames: int) -> float:
         """Return the length of the attack, for a note that lasts so many frames."""
         return self._frames_of("attack")
@@ -152,11 +179,15 @@ class Instrument(Processor):
         self._serial += 1
         gain *= level_at(velocity) * (0.5**0.5 if side else 1)  # keeps the power of a note on one side
         level, legato = gain if self.raw else gain * self.trim, frame != self._phrase_start
+        (_, tune, decay, group), (bend, bend_step, bend_until) = self.note_settings, self._bend_line
         _NOTE_BYTES.pack_into(
             self._note_bytes, self._count * NOTE.itemsize,
             pitch, step, level, self.attack_frames(frames), self.fade_frames(dying), 0, side, math.log(velocity / 100),
-            frame, frame + held, end, end, self._serial, seed, legato
+            decay / 100, tune, 0, bend, bend_step, 1, 0,
+            frame, frame + held, end, end, self._serial, seed, legato, frame, bend_until, group
         )  # fmt: skip
+        if (glide := self.glide_time()) is not None:
+            self._glides.waiting.append((frame, pitch, self._serial, round(glide * self.rate / 1000)))
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
         self._count += 1
         self.silent_from = max(self.silent_from, end)
@@ -164,6 +195,7 @@ class Instrument(Processor):
 
     def join(self, missed: int) -> None:
         """Tell the newest note that playback joined it `missed` frames after its start."""
+        self._glides.backdate(self._serial, missed)
 
     def cut(self, frame: int, which: Any = slice(None)) -> None:
         """Fade notes out quickly, from this frame on: all of them, or those that an index array picks."""
@@ -212,6 +244,7 @@ class Instrument(Processor):
     def stop(self, frame: int, spare_tails: bool) -> None:
         """Let go of every note, except those that are played by hand."""
         self.stretch(frame, 0)
+        self._glides.forget()
 
     # A channel calls the following on every instrument. Each does nothing unless the instrument has a use for it.
 
@@ -246,18 +279,66 @@ class Instrument(Processor):
         """Forward a keyboard's message, such as a pitch bend, to other gear."""
 
     def process(self, out: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
-        """Add the notes of group 0 to `out`, and those of group 1 and up to `groups`."""
+        """Add the notes of group 0 to `out`, and those of group 1 and up to `groups`, where that has room for them."""
+        if self._glides.waiting:
+            self._start_glides()
+        if self.bend.glides != self._bends_taken:
+            self._take_bend(now)
+        self.bend.advance(out.shape[1])
+        if not (self._arrivals and (cuts := self._take_arrivals(now, out.shape[1]))):
+            return self._process_piece(out, now, groups)
+        # A kernel may have a quicker way for a steady pitch. It must take that from the same frame in any block.
+        for first, last in pairwise((0, *cuts, out.shape[1])):
+            pieces = [audio[:, first:last].copy() for audio in (out, *groups)]
+            self._process_piece(pieces[0], now + first, pieces[1:])
+            for audio, piece in zip((out, *groups), pieces, strict=True):
+                audio[:, first:last] = piece
+        return None
+
+    def _start_glides(self) -> None:
+        for serial, _, step, until in self._glides.plan():
+            notes = self.notes
+            own = notes["serial"] == serial
+            notes["glide_step"][own], notes["glide_until"][own] = step, until
+            heappush(self._arrivals, until)
+
+    def _take_bend(self, now: int) -> None:
+        """Give every note the straight line along which the bend now moves."""
+        notes, (target, step, frames_left) = self.notes, self.bend.records["semitones"].item()
+        self._bend_line, self._bends_taken = (target, step, now + int(frames_left)), self.bend.glides
+        notes["bend"], notes["bend_step"], notes["bend_until"] = self._bend_line
+        heappush(self._arrivals, now + int(frames_left))
+
+    def _take_arrivals(self, now: int, frames: int) -> list[int]:
+        """Return the places inside a block at which a bend or a glide ends, in order."""
+        places = []
+        while self._arrivals and self._arrivals[0] < now + frames:
+            places.append(heappop(self._arrivals) - now)
+        return [place for place in dict.fromkeys(places) if place > 0]
+
+    def _process_piece(self, out: Audio, now: int, groups: Sequence[Audio]) -> None:
         if now < self.silent_from:
+            self._groups = groups
             self._sound(out, now)
         self.knobs.advance(out.shape[1])
-        self.bend.advance(out.shape[1])
         self._now = now + out.shape[1]
 
     def _sound(self, out: Audio, now: int) -> None:
         self._run(out, now, self.notes, self._states, self._table)
 
     def _run(self, out: Audio, now: int, notes: Records, states: Records, table: Samples) -> None:
-        self.run(out, now, notes, states, self.knobs.records, scratch.rows, table, float(self.rate))
+        """Run the kernel on some notes. If there are groups, it runs once for each row of notes that share one."""
+        shared = self.knobs.records, scratch.rows, table, float(self.rate)
+        if not self._groups:
+            return self.run(out, now, notes, states, *shared)
+        outputs, ends, last = (out, *self._groups), np.minimum(notes["end"], notes["cut"]).tolist(), 0
+        for group, row in groupby(notes["group"].tolist()):
+            first, last = last, last + len(list(row))
+            if max(ends[first:last]) > now:
+                self.run(
+                    outputs[group] if group < len(outputs) else out, now, notes[first:last], states[first:last], *shared
+                )
+        return None
 
     def _shift_written(self, frames: Any) -> None:
         self._shift(frames * ~np.isin(self.notes["serial"], list(self.by_hand)) if self.by_hand else frames)

@@ -69,6 +69,7 @@ class Knobs:
         self._numbers[::3] = [values[name] for name in self._names]
         self._glide_frames = round(GLIDE_SECONDS * rate)
         self.frames_left = 0
+        self.glides = 0  # how many have begun, which shows a reader that there is a new one
 
     def glide_to(self, values: Mapping[str, float], frames: int | None = None) -> None:
         """Glide to new values in so many frames, or by default in `GLIDE_SECONDS`."""
@@ -80,7 +81,7 @@ class Knobs:
         numbers, left, over = list[float](), self.frames_left, max(frames, 1)
         for target, was, step in zip(targets, old[::3], old[1::3], strict=True):
             numbers += target, (target - (was - step * left)) / over, frames
-        self._numbers[:], self.frames_left = numbers, frames
+        self._numbers[:], self.frames_left, self.glides = numbers, frames, self.glides + 1
 
     def advance(self, frames: int) -> None:
         if self.frames_left:

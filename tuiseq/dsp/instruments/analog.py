@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from tuiseq.catalog.parameters import Choice, Number, Parameter
+from tuiseq.dsp.blocks.bend import SEMITONE, Bend, follow_bend, semitones_at
 from tuiseq.dsp.blocks.curves import (
     SIXTY_DB,
     blend,
@@ -27,28 +28,29 @@ from tuiseq.dsp.knobs import at, held, in_use
 
 VIBRATO_HZ, VIBRATO_RISE_SECONDS = 5.5, 0.4
 LEVEL_SECONDS = 0.004  # the time in which a slide reaches the new note's level
+MONO_GLIDE = 60  # ms, where `glide` is left at 0
 OSCILLATORS = 3  # the two main ones, and the sub
-# A slide carries these over to the next note. The bend is the share by which the pitch is still off.
-_CARRIED = ("turns", "bend", "level", "age", "opening", "closing", "tracking")
+# A slide carries these over to the next note. The slide is the share by which the pitch is still off.
+_CARRIED = ("turns", "slide", "level", "age", "opening", "closing", "tracking")
 _OSCILLATOR = np.dtype([("ratio", np.float64), ("cycle", CYCLE)], align=True)
 
 
 @inline
 def _take_over(state: Record, last: Record, interval: float) -> None:
-    state.turns, state.bend, state.level, state.age = last.turns, (1 + last.bend) * interval - 1, last.level, last.age
+    state.turns, state.slide, state.level, state.age = last.turns, (1 + last.slide) * interval - 1, last.level, last.age
     state.opening, state.closing, state.tracking, state.slides = last.opening, last.closing, last.tracking, 0
     keep_poles(state.ladder, poles_of(last.ladder))
 
 
 @inline
 def _add_oscillator(
-    tone: Scratch, turns: Scratch, scratch: Scratch, cycle: Samples, ratio: float, phase: Record, level: Record
+    tone: Scratch, scratch: Scratch, table: Samples, oscillator: Record, bend: Bend, phase: Record, level: Record
 ) -> None:
     if in_use(level):
-        own, waves = scratch[3], scratch[4].view(np.float32)[: len(tone)]
+        turns, own, waves, ratio = scratch[1], scratch[3], scratch[4].view(np.float32)[: len(tone)], oscillator.ratio
         for i in range(len(tone)):
             own[i] = turns[i] * ratio + at(phase, i)
-        look_up(cycle, own, waves, scratch)
+        look_up(table, oscillator.cycle, bend, own, waves, scratch)
         for i in range(len(tone)):
             tone[i] += at(level, i) * waves[i]
 
@@ -74,22 +76,25 @@ def _play(
         for i in range(frames):
             turns[i] = 1 + at(vibrato, i) * ease((age + i) * rising) * sine(vibrato_step * (age + i))
             tone[i] = at(hiss, i) * noise(note_age + i, note.seed)
-        phase, bend, level, gliding, step = state.turns, state.bend, state.level, state.gliding, note.step
+        bend = follow_bend(note, note_age, frames, scratch)
+        for i in range(frames if bend.is_bent else 0):
+            turns[i] *= bend.speeds[i]
+        phase, slide, level, gliding, step = state.turns, state.slide, state.level, state.gliding, note.step
         for i in range(frames):
-            turns[i], phase, levels[i] = phase, phase + step * (1 + bend) * turns[i], level
-            bend, level = bend * gliding, blend(level, state.gain, following)
-        state.turns, state.bend, state.level, state.age = phase, flushed(bend), level, age + frames
+            turns[i], phase, levels[i] = phase, phase + step * (1 + slide) * turns[i], level
+            slide, level = slide * gliding, blend(level, state.gain, following)
+        state.turns, state.slide, state.level, state.age = phase, flushed(slide), level, age + frames
         saws = k.first, k.first_pulse, k.second, k.second_pulse, k.sub, k.sub_pulse
         offsets = k.zero, k.width, k.zero, k.width, k.zero, k.half
         for number in range(len(saws)):
-            oscillator = state.oscillators[number // 2]
-            cycle, ratio = table[oscillator.cycle.start : oscillator.cycle.end], oscillator.ratio
-            _add_oscillator(tone, turns, scratch, cycle, ratio, held(offsets[number], first), held(saws[number], first))
+            oscillator, offset = state.oscillators[number // 2], held(offsets[number], first)
+            _add_oscillator(tone, scratch, table, oscillator, bend, offset, held(saws[number], first))
         cutoff, sweep, stays = held(k.log_cutoff, first), held(k.sweep, first), held(k.sustain, first)
         opening, closing, tracking, falling = state.opening, state.closing, state.tracking, state.falling
-        swelling = 1 / greater(state.attack, 1.0)
+        swelling, per_semitone = 1 / greater(state.attack, 1.0), SEMITONE * state.key_tracking
         for i in range(frames):
-            log_cutoff = at(cutoff, i) + tracking + at(sweep, i) * opening * decayed((age + i) * closing)
+            tracked = tracking + per_semitone * semitones_at(bend, i)
+            log_cutoff = at(cutoff, i) + tracked + at(sweep, i) * opening * decayed((age + i) * closing)
             gains[i] = pole_gain(decayed(greater(-log_cutoff, 0.0)))
             levels[i] *= ease((age + i) * swelling) * blend(decayed((age + i) * falling), 1.0, at(stays, i))
         poles, share = poles_of(state.ladder), held(k.resonance, first)
@@ -112,7 +117,7 @@ class _Analog(Instrument):
     category = "Synth"
     note_state = np.dtype(
         [
-            *fields(*_CARRIED, "gain", "attack", "falling", "gliding", whole=("slides",)).descr,
+            *fields(*_CARRIED, "gain", "attack", "falling", "gliding", "key_tracking", whole=("slides",)).descr,
             ("oscillators", _OSCILLATOR, OSCILLATORS),
             ("ladder", LADDER),
         ],
@@ -151,6 +156,10 @@ class _Analog(Instrument):
             "sweep": self.number("sweep") * math.log(2),
         }
 
+    def glide_time(self) -> float | None:
+        """Return no glide in mono, where the kernel slides by itself."""
+        return 0 if self.is_mono else self.number("glide") or super().glide_time()
+
     def attack_frames(self, frames: int) -> float:
         return 0  # the kernel's own attack goes on through a slide
 
@@ -161,7 +170,8 @@ class _Analog(Instrument):
         state["oscillators"]["ratio"] = 2 ** (-cents * power / (1 + power) / 1200), 2 ** (second / 1200), 0.5
         self._fit_cycles(state, pitch)
         state["attack"], state["falling"] = self._frames_of("attack"), SIXTY_DB / self._in_frames("decay")
-        state["closing"], state["gliding"] = 4 / self._in_frames("sweep_time"), math.exp(-3 / self._in_frames("glide"))
+        state["closing"], state["key_tracking"] = 4 / self._in_frames("sweep_time"), self.key_tracking
+        state["gliding"] = math.exp(-3 / ((self.number("glide") or MONO_GLIDE) * self.rate / 1000))
         state["tracking"] = self.key_tracking * math.log(2) * (pitch - 60) / 12
 
     def start(
@@ -178,9 +188,9 @@ class _Analog(Instrument):
             if gap < 0:
                 state["slides"], ending = 1, self.notes[-2]
                 ending["stop"] = ending["end"] = ending["cut"] = frame
-                ending["release"] = 0
+                ending["release"], self.newest[0]["group"] = 0, ending["group"]  # the kernel needs the two together
             elif gap == 0 and "voices" in self.values:
-                state["bend"] = 2 ** ((last["pitch"] - pitch) / 12) - 1
+                state["slide"] = 2 ** ((last["pitch"] - pitch) / 12) - 1
             if gap <= 0:
                 self._highest = max(pitch, last["pitch"])
                 self._fit_cycles(state, max(self._highest, highest))
@@ -236,7 +246,7 @@ class Synth(_Analog):
         *_filter(1500, 25, 2, 600),
         Number("vibrato", 0, 100, 0, "", "Cents; it sets in slowly"),
         Choice("voices", ("poly", "mono"), "poly", "In mono, a note glides from one that it touches or overlaps"),
-        Number("glide", 1, 2000, 60, "ms", "How long that takes", "log"),
+        Number("glide", 0, 10000, 0, "ms", f"From the note before; in mono, 0 stands for {MONO_GLIDE}", step=10),
         *(attack(4), decay(1500), sustain(75), release(140)),
     )
     fixed: ClassVar = {"second": 65}

@@ -39,9 +39,12 @@ class Drums(Struck):
     def _kit(self) -> dict[int, Drum]:
         return KITS[str(self.values["kit"])]
 
+    def glide_time(self) -> float | None:
+        return None
+
     def held_and_dying(self, pitch: float, frames: int) -> tuple[int, int]:
-        ring = round(self._kit[int(pitch)].seconds * self.number("decay") / 100 * self.rate)
-        return 0, ring + super().held_and_dying(pitch, frames)[1]
+        seconds = self._kit[int(pitch)].seconds * self.number("decay") / 100 * (self.note_settings.decay / 100)
+        return 0, round(seconds * self.rate) + super().held_and_dying(pitch, frames)[1]
 
     def start(
         self, frame: int, frames: int, pitch: float, gain: float, velocity: int = 100, side: int = 0, seed: int = 0
@@ -62,11 +65,11 @@ class Drums(Struck):
 
     def onset(self, state: Record, pitch: float) -> None:
         drum, tuning, length = self._kit[int(pitch)], 2 ** (self.number("tune") / 12), self.number("decay") / 100
-        state["bend"], state["bend_frames"], state["pan"] = drum.bend, drum.bend_seconds * self.rate, drum.pan
+        state["drop"], state["drop_frames"], state["pan"] = drum.bend, drum.bend_seconds * self.rate, drum.pan
         hz, levels, seconds = drum.rows
         wide = drum.metal * np.sin(hz)
         self.set_partials(state, hz * tuning, levels, seconds * length, 0.4 * np.log2(hz), wide)
         self.set_bursts(state, drum.bursts, tuning, length)
-        state["phase_spread"] = 0.5 * bool(drum.metal)
+        state["phase_spread"], state["bends_bursts"] = 0.5 * bool(drum.metal), 1
         # The kicks are never detuned, since they are often tuned to the music and layered with a bass.
         state["variation"], state["detune"] = 0.4 if drum.metal else 0.08, 0.004 * (pitch > 36)

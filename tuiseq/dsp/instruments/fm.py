@@ -3,10 +3,11 @@ import math
 import numpy as np
 
 from tuiseq.catalog.parameters import Choice, Number
-from tuiseq.dsp.blocks.curves import SIXTY_DB, TAU, blend, decayed, lesser, single_sine
+from tuiseq.dsp.blocks.bend import SEMITONE, Bend, clock, follow_bend, height_of, partial_gain, semitones_at
+from tuiseq.dsp.blocks.curves import SIXTY_DB, TAU, blend, clamp, decayed, greater, lesser, single_sine
 from tuiseq.dsp.blocks.envelope import add_note, attack, decay, release, sounding, sustain
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, counted, fields, inline, kernel, single
 from tuiseq.dsp.knobs import held, single_at
 
 _ROUTES = ("four_to_three", "four_to_one", "three_to_two", "three_to_one", "two_to_one", "three_out")
@@ -20,6 +21,9 @@ ALGORITHMS = {
 }
 LASTING = 0.3  # the share of the index that a held note keeps
 _QUIET_ENOUGH = -9.8  # the logarithm of what may pass Nyquist: 85 dB down
+_LIMITS = fields("index", "fourth", "feedback", "is_known")
+_APART, _EACH_WAY = 3, 32  # a note has limits for bends of every three semitones, up to eight octaves each way
+_MOST_INDEX, _MOST_FOURTH, _FEEDBACK = range(2, 5)  # rows of scratch
 
 
 @inline
@@ -32,31 +36,58 @@ def _aliases(state: Record, index: float, fourth: float, feedback: float, room: 
             four = state.ratio_d * y + feedback * math.sinh(lesser(four, 40.0))
         four = fourth * math.sinh(lesser(four, 40.0))
         three = state.ratio_c * y + state.four_to_three * four
-        bent = index * math.sinh(lesser(three, 40.0))
-        two = index * math.sinh(lesser(state.ratio_b * y + state.three_to_two * bent, 40.0))
-        one = y + state.two_to_one * two + state.three_to_one * bent + state.four_to_one * four
+        third = index * math.sinh(lesser(three, 40.0))
+        two = index * math.sinh(lesser(state.ratio_b * y + state.three_to_two * third, 40.0))
+        one = y + state.two_to_one * two + state.three_to_one * third + state.four_to_one * four
         if max(one, three if state.three_out else 0.0) - room * y < _QUIET_ENOUGH:
             return False
     return True
 
 
 @inline
-def _limit_modulation(state: Record, wanted: float, room: float) -> None:
+def _limit_modulation(limits: Record, state: Record, room: float) -> None:
     """Limit a note's modulation just enough that nothing aliases. Feedback gives way first, then operator D."""
-    index, fourth, feedback = 24.0, 24.0, state.feedback
+    index, fourth, feedback, wanted = 24.0, 24.0, state.feedback, state.wanted
     while index > 1e-3 and _aliases(state, index, 0.0, 0.0, room):
         index *= 0.8
     while fourth > 1e-3 and _aliases(state, lesser(index, wanted), fourth, 0.0, room):
         fourth *= 0.7
     while feedback > 1e-3 and _aliases(state, lesser(index, wanted), lesser(fourth, wanted), feedback, room):
         feedback *= 0.5
-    state.most_index, state.most_fourth = index * (index > 1e-3), fourth * (fourth > 1e-3)
-    state.feedback = feedback * (feedback > 1e-3)
+    limits.index, limits.fourth = index * (index > 1e-3), fourth * (fourth > 1e-3)
+    limits.feedback, limits.is_known = feedback * (feedback > 1e-3), 1
 
 
 @inline
-def _operator(turns: float, bend: float) -> float:
-    return single_sine(turns + bend)
+def _place_among_limits(semitones: float) -> float:
+    """Return a place between two of a note's limits, which past the first half semitone both hold for this bend."""
+    place = lesser(semitones / _APART + 1, greater(2 * semitones, 0.0))
+    return clamp(place + _EACH_WAY, 0.0, 2.0 * _EACH_WAY)
+
+
+@inline
+def _fill_limits(singles: Samples, state: Record, bend: Bend, frames: int, step: float) -> None:
+    """Fill three rows with a note's limits at each frame. Each set of limits is worked out when it is first needed."""
+    most_index, most_fourth, feedback = singles[_MOST_INDEX], singles[_MOST_FOURTH], singles[_FEEDBACK]
+    start, end = _place_among_limits(semitones_at(bend, 0)), _place_among_limits(semitones_at(bend, frames - 1))
+    for n in range(math.floor(min(start, end)), math.ceil(max(start, end)) + 1):
+        if not state.limits[n].is_known:
+            _limit_modulation(state.limits[n], state, 0.5 / step / math.exp(SEMITONE * _APART * (n - _EACH_WAY)))
+    changing = frames if bend.is_moving else 1
+    for i in range(changing):
+        place = _place_among_limits(semitones_at(bend, i))
+        low, high, share = state.limits[math.floor(place)], state.limits[math.ceil(place)], place - math.floor(place)
+        most_index[i], most_fourth[i] = blend(low.index, high.index, share), blend(low.fourth, high.fourth, share)
+        feedback[i] = blend(low.feedback, high.feedback, share)
+    for row in range(_MOST_INDEX, _FEEDBACK + 1):
+        rest, value = singles[row, changing:frames], singles[row, 0]
+        for i in range(len(rest)):
+            rest[i] = value
+
+
+@inline
+def _operator(turns: float, modulation: float) -> float:
+    return single_sine(turns + modulation)
 
 
 @kernel
@@ -71,30 +102,32 @@ def _play(
         if not frames:
             continue
         if not age:
-            _limit_modulation(state, knobs[0].index.target * math.exp(0.9 * note.log_velocity), 0.5 / note.step)
+            state.wanted = knobs[0].index.target * math.exp(0.9 * note.log_velocity)
+        bend = follow_bend(note, age, frames, scratch)
+        _fill_limits(singles, state, bend, frames, note.step)
+        most_index, most_fourth, feedbacks = singles[_MOST_INDEX], singles[_MOST_FOURTH], singles[_FEEDBACK]
         tone, fours, step = singles[0, :frames], singles[1, :frames], note.step
-        index, level, most = held(knobs[0].index, first), held(knobs[0].sustain, first), single(state.most_index)
+        index, level = held(knobs[0].index, first), held(knobs[0].sustain, first)
         brightening, closing, falling = single(math.exp(0.9 * note.log_velocity)), state.closing, state.falling
         step2, step3, step4 = step * state.ratio_b, step * state.ratio_c, step * state.ratio_d
-        feedback = single(state.feedback) * turn
         two_to_one, three_out = single(state.two_to_one), single(state.three_out)
         four_to_three, four_to_one = single(state.four_to_three), single(state.four_to_one)
         three_to_two, three_to_one = single(state.three_to_two), single(state.three_to_one)
         for i in range(frames):
-            turns = step4 * (age + i)
+            turns, feedback = step4 * clock(bend, i), feedbacks[i] * turn
             fours[i] = _operator(turns, feedback * _operator(turns, feedback * _operator(turns, single(0))))
-        loudness = single((step < 0.5) / math.sqrt(1 + state.three_out**2))
-        three_out, most_fourth = three_out * single(step3 < 0.5), single(state.most_fourth)
+        loudness, height, height3 = single(1 / math.sqrt(1 + state.three_out**2)), height_of(step), height_of(step3)
         for i in range(frames):
-            time, opening = age + i, single_at(index, i) * brightening
+            time, bent_time, opening = age + counted(i), clock(bend, i), single_at(index, i) * brightening
             bright = blend(decayed(time * closing), single(1), single(LASTING))
-            depth = lesser(opening, most) * bright * turn
-            four = fours[i] * lesser(opening, most_fourth) * bright * bright * turn
-            three = _operator(step3 * time, four_to_three * four)
-            two = _operator(step2 * time, three_to_two * depth * three)
-            one = _operator(step * time, depth * (two_to_one * two + three_to_one * three) + four_to_one * four)
+            depth = lesser(opening, most_index[i]) * bright * turn
+            four = fours[i] * lesser(opening, most_fourth[i]) * bright * bright * turn
+            three = _operator(step3 * bent_time, four_to_three * four)
+            two = _operator(step2 * bent_time, three_to_two * depth * three)
+            one = _operator(step * bent_time, depth * (two_to_one * two + three_to_one * three) + four_to_one * four)
             envelope = blend(decayed(time * falling), single(1), single_at(level, i))
-            tone[i] = (one + three_out * three) * loudness * envelope
+            gain, gain3 = partial_gain(height, bend.speeds[i]), partial_gain(height3, bend.speeds[i])
+            tone[i] = (one + three_out * gain3 * three) * (loudness * gain) * envelope
         add_note(out, first, tone, note, age, 0.0)
 
 
@@ -112,7 +145,13 @@ class Fm(Instrument):
         Number("feedback", 0, 100, 15, "%", "Of operator D into itself"),
         *(attack(2), decay(2500), sustain(45), release(160)),
     )
-    note_state = fields(*_ROUTES, *_RATIOS, "feedback", "closing", "falling", "most_index", "most_fourth")
+    note_state = np.dtype(
+        [
+            *fields(*_ROUTES, *_RATIOS, "feedback", "closing", "falling", "wanted").descr,
+            ("limits", _LIMITS, 2 * _EACH_WAY + 1),
+        ],
+        align=True,
+    )
     trim = 0.12
     run = _play
 

@@ -97,6 +97,9 @@ class GeneralMidi(Instrument):
         for group in groups:
             self.cut(frame, (self._states["exclusive"][: self._count] == group) & (self.notes["start"] < frame))
 
+    def glide_time(self) -> float | None:
+        return None if self.values["bank"] == DRUM_BANK else super().glide_time()
+
     def held_and_dying(self, pitch: float, frames: int) -> tuple[int, int]:
         return frames, self._dying
 
@@ -110,7 +113,8 @@ class GeneralMidi(Instrument):
         for zone in zones[:MOST_LAYERS]:
             struck = zone.velocity if zone.velocity > 0 else velocity
             values = self._values_of(zone, note, struck)
-            self._serial, self._dying = serial - 1, math.ceil(2 ** (values[_RELEASE] / 1200) * self.rate)
+            dying = 2 ** (values[_RELEASE] / 1200) * self.rate * (self.note_settings.decay / 100)
+            self._serial, self._dying = serial - 1, math.ceil(dying)
             level = gain * level_at(struck) / level_at(velocity)
             _, own_end = super().start(frame, frames, pitch, level, velocity, side)
             at = (self._count - 1) * STATE.itemsize
@@ -122,6 +126,7 @@ class GeneralMidi(Instrument):
 
     def join(self, missed: int) -> None:
         """Silence the drums and unlooped samples of a note that playback joins late, since their attack has passed."""
+        super().join(missed)
         is_hit = (self._states["mode"][: self._count] == NO_LOOP) | (self.values["bank"] == DRUM_BANK)
         self._states["is_over"][: self._count][is_hit & (self.notes["serial"] == self._serial)] = 1
 

@@ -5,16 +5,24 @@ import math
 import numpy as np
 
 from tuiseq.catalog.parameters import Choice, Number
+from tuiseq.dsp.blocks.bend import follow_bend, semitones_at
 from tuiseq.dsp.blocks.curves import blend, decayed, ease, pitch_to_hz, sine
 from tuiseq.dsp.blocks.envelope import add_note, attack, release, sounding
 from tuiseq.dsp.instrument import Instrument
-from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, kernel
+from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel
 from tuiseq.dsp.knobs import at, held
 
 PARTIALS = 9
 MIDDLE = PARTIALS // 2
 LN2 = math.log(2)
 SIGMA = Number("sigma", 0.05, 1, 0.3, "", "The width of the bell, in decades")
+
+
+@inline
+def _nearest_places(turns: float, shift: float) -> tuple[float, float]:
+    while abs(shift) > 0.5:
+        turns, shift = (turns / 2, shift - 1) if shift > 0 else (turns * 2, shift + 1)
+    return turns, shift
 
 
 @kernel
@@ -24,7 +32,8 @@ def _play(
     """Risset's glissando. Each partial's phase is a power of two times the lowest one's, which is integrated.
 
     When the partials have moved half an octave from their places, each takes over its neighbour's place. The lowest
-    phase is halved or doubled to match, so no partial jumps.
+    phase is halved or doubled to match, so no partial jumps. A bend moves the partials, and the bell too if that
+    stands at the note's pitch.
     """
     k = knobs[0]
     for n in range(len(notes)):
@@ -32,15 +41,17 @@ def _play(
         first, frames, age = sounding(note, now, out)
         tone, phases, shifts, steps = scratch[0, :frames], scratch[1], scratch[2], scratch[3]
         turns, shift, speed = state.turns, state.shift, k.speed.target
+        bend, bent = follow_bend(note, age, frames, scratch), state.bent
         for i in range(frames):
+            moved = 0.0 if state.bends_bell else semitones_at(bend, i) / 12
+            turns, shift = _nearest_places(turns, shift + (moved - bent))
+            bent = moved
             centre = blend(at(k.log_centre, first + i), state.log_centre, at(k.follows_note, first + i))
-            step = math.exp(centre + (shift - MIDDLE) * LN2)
+            step = math.exp(centre + (shift - MIDDLE) * LN2) * (bend.speeds[i] if state.bends_bell else 1.0)
             tone[i], phases[i], shifts[i], steps[i] = 0, turns, shift, step
-            turns, shift = turns + step, shift + speed
-            if abs(shift) > 0.5:
-                turns, shift = (turns / 2, shift - 1) if shift > 0 else (turns * 2, shift + 1)
+            turns, shift = _nearest_places(turns + step, shift + speed)
             turns -= np.floor(turns)
-        state.turns, state.shift = turns, shift
+        state.turns, state.shift, state.bent = turns, shift, bent
         steepness = held(k.steepness, first)
         for partial in range(PARTIALS):
             ratio = float(1 << partial)
@@ -54,7 +65,9 @@ def _play(
 
 class _Illusion(Instrument):
     category = "Illusion"
-    note_state = fields("turns", "shift", "log_centre")
+    note_state = fields(
+        "turns", "shift", "log_centre", "bends_bell", "bent"
+    )  # `bent` is the octaves of bend in `shift`
     trim = 0.091
     run = _play
 
@@ -83,7 +96,7 @@ class Risset(_Illusion):
         }
 
     def onset(self, state: Record, pitch: float) -> None:
-        state["log_centre"] = math.log(pitch_to_hz(pitch) / self.rate)
+        state["log_centre"], state["bends_bell"] = math.log(pitch_to_hz(pitch) / self.rate), not self.number("centre")
 
 
 class Shepard(_Illusion):

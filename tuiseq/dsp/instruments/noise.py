@@ -1,6 +1,7 @@
 import math
 
 from tuiseq.catalog.parameters import Number
+from tuiseq.dsp.blocks.bend import follow_bend
 from tuiseq.dsp.blocks.curves import clamp, decayed, lesser, noise
 from tuiseq.dsp.blocks.envelope import add_wide_note, attack, release, sounding
 from tuiseq.dsp.blocks.filters import filtered, tune
@@ -33,11 +34,11 @@ def _play(
             progress = lesser(begun + (moved + i) * pace, 1.0)
             level = decayed(abs(swell) * (1 - progress if swell > 0 else progress))
             tone[i], wide[i] = level * noise(age + i, note.seed), level * at(width, i) * noise(age + i, note.seed + 1)
-        tuning, gain = tune(state.cutoff, state.q), state.gain
+        tuning, gain, speeds = tune(state.cutoff, state.q), state.gain, follow_bend(note, age, frames, scratch).speeds
         band, low, wide_band, wide_low = state.band, state.low, state.wide_band, state.wide_low
         for i in range(frames):
             if (age + i) & RETUNE_MASK == 0:
-                cutoff = note.step * math.exp(state.sweep * lesser(begun + (moved + i) * pace, 1.0))
+                cutoff = note.step * speeds[i] * math.exp(state.sweep * lesser(begun + (moved + i) * pace, 1.0))
                 state.cutoff, state.q = clamp(cutoff, 20 / rate, highest), at(k.q, first + i)
                 tuning = tune(state.cutoff, state.q)
                 state.gain = gain = math.sqrt(1 + tuning.a1 / (tuning.a2 * tuning.damping))  # evens out the loudness
@@ -68,6 +69,7 @@ class Noise(Instrument):
     run = _play
 
     def join(self, missed: int) -> None:
+        super().join(missed)
         note, state = self.newest
         state["progress"] = missed / (missed + note["stop"] - note["start"])
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tuiseq.catalog.parameters import Choice, Drawbars, Number
+from tuiseq.dsp.blocks.bend import Bend, clock, follow_bend, height_of, partial_gain
 from tuiseq.dsp.blocks.curves import (
     SIXTY_DB,
     decayed,
@@ -23,10 +24,12 @@ from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, coun
 from tuiseq.dsp.knobs import Glide, at, held, in_use, single_at, single_if
 
 HARMONICS = (1, 3, 2, 4, 6, 8, 10, 12, 16)  # each drawbar is a harmonic of the octave below the note
+_WHEELS = np.array([*HARMONICS, 24, 32, 4 / 3])  # then the two that leak, and the low quint
 SCANNER_HZ = 7.25
 SCANNER_SWING_SECONDS = {"1": 0.00016, "2": 0.00028, "3": 0.00042}
 CLICK_SECONDS = 0.0018
 TOP_WHEEL_HZ = 5930
+_FOLDED = single(0.7)  # the level of a drawbar that folds back
 _CHUNK = 32
 _TURNS, _LEVELS, _SINES, _COSINES = range(1, 5)  # rows of scratch
 
@@ -79,12 +82,12 @@ def _add_wheels(
 
 
 @inline
-def _turn_scanned(scratch: Scratch, turn: _Turn, frames: int, swing: Glide, now: int, rate: float) -> int:
+def _turn_scanned(scratch: Scratch, turn: _Turn, frames: int, swing: Glide, bend: Bend, now: int, rate: float) -> int:
     """Fill in a note's phases under vibrato, and the lowest wheel's sines and cosines. Returns their offset, 0."""
     singles, (start, step, age) = scratch.view(np.float32), turn
     turns, sines, cosines = scratch[_TURNS], singles[_SINES], singles[_COSINES]
     for i in range(frames):
-        delay = at(swing, i) * (1 + single_sine(SCANNER_HZ / rate * (now + counted(i))))
+        delay = at(swing, i) * bend.speeds[i] * (1 + single_sine(SCANNER_HZ / rate * (now + counted(i))))
         turns[i] = start + step * (age + counted(i) - delay)
     for i in range(frames):
         phase = wrapped(0.5 * turns[i])
@@ -140,9 +143,36 @@ def _add_folded(tone: Samples, turns: Scratch, levels: Samples, state: Record, k
     for number in range(len(drawbars)):
         knob, ratio = drawbars[number], state.folded[number]
         if ratio and in_use(knob):
-            level, phase = held(knob, first), 0.25 + 0.382 * number  # keeps drawbars on one wheel out of phase
+            level, phase = held(knob, first), _phase(number)
             for i in range(len(tone)):
-                tone[i] += single(0.7) * levels[i] * single_at(level, i) * single_sine(ratio * turns[i] + phase)
+                tone[i] += _FOLDED * levels[i] * single_at(level, i) * single_sine(ratio * turns[i] + phase)
+
+
+@inline
+def _add_bent(
+    tone: Samples, scratch: Scratch, layer: _Layer, bend: Bend, step: float, state: Record, k: Record, first: int
+) -> None:
+    """Add a bent note's wheels one by one, so that each can fade at Nyquist. They fold back as the unbent ones do."""
+    turns, levels = scratch[_TURNS], scratch.view(np.float32)[_LEVELS]
+    for i in range(len(tone)):
+        turns[i] += step * bend.gained[i]
+        levels[i] = single_at(layer.copy, i) * single_at(layer.path, i)
+    drawbars = k.h1, k.h3, k.h2, k.h4, k.h6, k.h8, k.h10, k.h12, k.h16, k.leakage, k.leakage, k.low_quint
+    for number in range(len(drawbars)):
+        ratio, share, phase = 0.5 * _WHEELS[number], single(1), 0.0
+        if _WHEELS[number] * state.folding_step >= 1:
+            ratio, share, phase = state.folded[number] if number < len(HARMONICS) else 0.0, _FOLDED, _phase(number)
+        if ratio and in_use(drawbars[number]):
+            level, height = held(drawbars[number], first), height_of(ratio * step)
+            for i in range(len(tone)):
+                gain = share * levels[i] * single_at(level, i) * partial_gain(height, bend.speeds[i])
+                tone[i] += gain * single_sine(ratio * turns[i] + phase)
+
+
+@inline
+def _phase(number: int) -> float:
+    """Return a folded drawbar's phase, which keeps it out of step with the others on its wheel."""
+    return 0.25 + 0.382 * number
 
 
 @inline
@@ -170,22 +200,31 @@ def _play(
         for i in range(frames):
             tone[i] = 0
         chorus_turns, chorus_count = advance(state.chorus, note.step + k.chorus.target, frames)
-        chorus = _Turn(chorus_turns, state.chorus.step, chorus_count)
+        bend = follow_bend(note, age, frames, scratch)
+        gained = 0.0 if bend.is_bent else note.step * note.origin  # turns, in a bend that is over
+        chorus = _Turn(chorus_turns + gained, state.chorus.step, chorus_count)
         for layer in range(4):
             is_copy, is_scanned = layer & 1, layer & 2
             copy, path = held(k.copy if is_copy else k.original, first), held(k.scanned if is_scanned else k.dry, first)
             if not in_use(copy) or not in_use(path):
                 continue
-            turn = chorus if is_copy else _Turn(0.0, note.step, float(age))
+            turn = chorus if is_copy else _Turn(gained, note.step, float(age))
             if is_scanned:
-                lead = _turn_scanned(scratch, turn, frames, held(k.swing, first), now + first, rate)
+                lead = _turn_scanned(scratch, turn, frames, held(k.swing, first), bend, now + first, rate)
             else:
-                lead = _turn_steadily(scratch, turn, frames, bool(state.folding_step) or in_use(k.low_quint))
-            _add_layer(tone, scratch, lead, _Layer(copy, path, max(turn.step, state.folding_step)), state, k, first)
+                needs_phases = bend.is_bent or bool(state.folding_step) or in_use(k.low_quint)
+                lead = _turn_steadily(scratch, turn, frames, needs_phases)
+            levels = _Layer(copy, path, max(turn.step, state.folding_step))
+            if bend.is_bent:
+                _add_bent(tone, scratch, levels, bend, note.step, state, k, first)
+            else:
+                _add_layer(tone, scratch, lead, levels, state, k, first)
         if state.percussion and not note.legato:
             level, step, fall = state.percussion, state.percussion_step, state.percussion_fall
+            height = height_of(step)
             for i in range(frames):
-                tone[i] += level * decayed((age + i) * fall) * sine(step * (age + i))
+                gain = level * partial_gain(height, bend.speeds[i])
+                tone[i] += gain * decayed((age + i) * fall) * sine(step * clock(bend, i))
         add_note(out, first, tone, note, age, 0.0)
         if state.click:
             _add_click(out, first, frames, state.click * note.gain, age, note.seed, rate)
@@ -246,5 +285,5 @@ class Organ(Instrument):
             state["folded"] = [_on_a_wheel(hz * n / 2) / hz * (hz * n / 2 >= TOP_WHEEL_HZ) for n in HARMONICS]
         if self.values["percussion"] != "off":
             state["percussion_step"] = self.number("percussion") * pitch_to_hz(pitch) / self.rate
-            state["percussion"] = self.number("percussion_level") / 100 * (state["percussion_step"] < 0.5)
+            state["percussion"] = self.number("percussion_level") / 100
             state["percussion_fall"] = SIXTY_DB / (self.rate * (1 if self.values["percussion_decay"] == "fast" else 4))

@@ -6,7 +6,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from tuiseq.catalog.parameters import Number, Parameter
-from tuiseq.dsp.blocks.curves import TAU, decayed, noise, noise_gain, pitch_to_hz, single_ease, single_sine
+from tuiseq.dsp.blocks.bend import Bend, clock, follow_bend
+from tuiseq.dsp.blocks.curves import TAU, decayed, lesser, noise, noise_gain, pitch_to_hz, single_ease, single_sine
 from tuiseq.dsp.blocks.envelope import add_side, attack, release, sounding
 from tuiseq.dsp.blocks.filters import settled
 from tuiseq.dsp.blocks.vowels import FORMANTS, VOWEL
@@ -18,11 +19,15 @@ from tuiseq.dsp.knobs import held, single_at
 VIBRATO_WAIT_SECONDS, VIBRATO_RISE_SECONDS = 0.22, 0.45
 WIDEST_VIBRATO = 1.3  # radians; beyond this the pitch itself would be weaker than its side bands
 RESONANCES = 4
+RETUNE_FRAMES = 16  # while the pitch moves; counted from the start of a note
 _RESONANCE = fields("gain", "a1", "a2", "last", "before")
 _NUMBERS = ("vibrato", "vibrato_step", "into_body", "direct", "dullness", "burst", "burst_fall")
 _OF_THE_COPIES = ("copy_level", "detune", "phase_spread", "shimmer", "drift_step", "sway")
 _HISTORY = 2  # samples of input that the resonances look back
-_SIDE = np.dtype([("dull", np.float64), ("fed", np.float64, _HISTORY), ("body", _RESONANCE, RESONANCES)], align=True)
+# A side's `speed` is the bend that its resonances are tuned to.
+_SIDE = np.dtype(
+    [*fields("dull", "speed").descr, ("fed", np.float64, _HISTORY), ("body", _RESONANCE, RESONANCES)], align=True
+)
 DRIFT_HZ = 0.55
 _DETUNINGS = (-1.0, 1.05, 2.4, -2.5, -1.4, 1.45)  # left and right in turn, so that each side is in tune
 
@@ -65,15 +70,33 @@ def _through_body(tone: Scratch, fed: Scratch, state: Record, dullness: float) -
         state.body[index].last, state.body[index].before = settled(r.last), settled(r.before)
 
 
+@inline
 def _resonance(cutoff: float, q: float, level: float) -> _Resonance:
+    cutoff = lesser(cutoff, 0.45)
     alpha = math.sin(TAU * cutoff) / (2 * q)
     a0 = 1 + alpha
-    return _Resonance(level * alpha / a0, -2 * math.cos(TAU * cutoff) / a0, (1 - alpha) / a0, 0, 0)
+    return _Resonance(level * alpha / a0, -2 * math.cos(TAU * cutoff) / a0, (1 - alpha) / a0, 0.0, 0.0)
+
+
+@inline
+def _through_bent_body(tone: Scratch, fed: Scratch, state: Record, side: Record, bend: Bend, dullness: float) -> None:
+    """Filter a tone through the body, whose first resonances may follow the pitch, as those of a pipe do."""
+    done, follows = 0, bend.is_moving and state.following_count > 0
+    while done < len(tone):
+        lead = (int(bend.age) + done) % RETUNE_FRAMES if follows else 0
+        if not lead and bend.speeds[done] != side.speed:
+            side.speed = bend.speeds[done]
+            for n in range(state.following_count):
+                own, r = state.following[n], side.body[n]
+                r.gain, r.a1, r.a2, _, _ = _resonance(max(own.cutoff * side.speed, own.lowest), own.q, own.level)
+        end = done + RETUNE_FRAMES - lead if follows else len(tone)
+        _through_body(tone[done:end], fed[done:], side, dullness)
+        done = end
 
 
 @inline
 def _add_copy(
-    waves: Samples, turns: Scratch, scratch: Scratch, cycle: Samples, state: Record, age: int, seed: int, number: int
+    waves: Samples, turns: Scratch, scratch: Scratch, table: Samples, state: Record, bend: Bend, seed: int, number: int
 ) -> None:
     """Add a copy that drifts against the note, as a reflection or another singer does, so the harmonics shimmer."""
     ratio, own, copy = 1 + state.detune * _DETUNINGS[number], scratch[0], scratch[1].view(np.float32)[: len(waves)]
@@ -81,10 +104,10 @@ def _add_copy(
     start, phase = noise(2, seed), 0.25 - 0.5 * (number & 1) + state.phase_spread * noise(3, seed)
     shimmer, level = single(state.shimmer), single(state.copy_level)
     for i in range(len(waves)):
-        time = age + counted(i)
+        time = bend.age + counted(i)
         drift = single_sine(slow * time + start) + single(0.5) * single_sine(2.37 * slow * time - start)
         own[i] = turns[i] * ratio + phase + (single(0.1) * drift + shimmer * single_sine(quick * time + start))
-    look_up(cycle, own, copy, scratch)
+    look_up(table, state.cycle, bend, own, copy, scratch)
     for i in range(len(waves)):
         waves[i] += level * copy[i]
 
@@ -102,7 +125,7 @@ def _play(
             continue
         tone, fed, turns = scratch[0, :frames], scratch[1, :frames], scratch[2]
         swell, bursts, plain, waves = singles[3], singles[3, frames:], singles[4, :frames], singles[4, frames:][:frames]
-        cycle, step, speed = table[state.cycle.start : state.cycle.end], note.step, state.vibrato_step
+        bend, step, speed = follow_bend(note, age, frames, scratch), note.step, state.vibrato_step
         depth, sway = single(state.vibrato), single(state.sway)
         sway_step, start = 1.3 * state.drift_step, noise(0, note.seed)
         for i in range(frames):
@@ -110,23 +133,24 @@ def _play(
             grown = depth * single_ease((time - wait) * rise)
             swing = grown * single_sine(speed * time + 0.1 * single_sine(0.13 * speed * time))
             pressure = single(1) + sway * single_ease(time * rise) * single_sine(sway_step * time + start)
-            turns[i], swell[i] = step * (time + swing), (single(1) + single(8 * speed * TAU) * swing) * pressure
+            turns[i] = step * (clock(bend, i) + swing * bend.speeds[i])
+            swell[i] = (single(1) + single(8 * speed * TAU) * swing) * pressure
         hiss, burst, burst_fall = held(knobs[0].noise, first), single(state.burst), state.burst_fall
         for i in range(frames):
             bursts[i] = single_at(hiss, i) * (single(1) + burst * decayed((age + counted(i)) * burst_fall))
-        look_up(cycle, turns, plain, scratch)
+        look_up(table, state.cycle, bend, turns, plain, scratch)
         into_body, direct = single(state.into_body), single(state.direct)
         dullness = state.dullness ** math.exp(0.35 * note.log_velocity)
         for side in range(2):
             for i in range(frames):
                 waves[i] = plain[i]
             for number in range(side, 2 * state.copies, 2):
-                _add_copy(waves, turns, scratch, cycle, state, age, note.seed + 1 + number, number)
+                _add_copy(waves, turns, scratch, table, state, bend, note.seed + 1 + number, number)
             seed = note.seed + side
             for i in range(frames):
                 wave = waves[i] * swell[i]
                 tone[i], fed[i] = direct * wave, single(noise(age + i, seed)) * bursts[i] + into_body * wave
-            _through_body(tone, fed, state.sides[side], dullness)
+            _through_bent_body(tone, fed, state, state.sides[side], bend, dullness)
             add_side(out, side, first, tone, note, age, 0.0)
 
 
@@ -148,6 +172,8 @@ class _Sustained(Instrument):
             ("cycle", CYCLE),
             ("copies", np.int64),  # on each side
             ("sides", _SIDE, 2),
+            ("following_count", np.int64),
+            ("following", fields("cutoff", "q", "level", "lowest"), RESONANCES),
         ],
         align=True,
     )
@@ -164,9 +190,15 @@ class _Sustained(Instrument):
         state["vibrato"] = self.number("vibrato") / 50 * swing / TAU * self.rate / hz  # frames ahead or behind
         highs = self.highs_hz * 2 ** (self.number("brightness") / 25 - 2)
         state["dullness"] = np.exp(-TAU * max(highs, hz) / self.rate)
-        state["sides"]["body"] = [_resonance(min(centre / self.rate, 0.45), q, level) for centre, q, level in body]
+        state["sides"]["body"] = [_resonance(centre / self.rate, q, level) for centre, q, level in body]
+        state["sides"]["speed"] = 1
         state["copies"], state["copy_level"], state["drift_step"], state["sway"] = 1, 0.5, DRIFT_HZ / self.rate, 0.15
         state["shimmer"] = 0.02 * self.number("vibrato") / 50
+
+    def set_following(self, state: Record, resonances: Body, lowest_hz: float = 0) -> None:
+        """Let the body's first resonances follow a bend from these tunings, but go no lower than `lowest_hz`."""
+        rows = [(centre / self.rate, q, level, lowest_hz / self.rate) for centre, q, level in resonances]
+        state["following"][: len(rows)], state["following_count"] = rows, len(rows)
 
 
 def _loudness(hz: float, body: Body, direct: float, harmonics: int) -> float:
@@ -228,7 +260,9 @@ class Flute(_Sustained):
 
     def onset(self, state: Record, pitch: float) -> None:
         hz = pitch_to_hz(pitch)
-        self.set_up(state, hz, ((hz, 9, 1.0), (2 * hz, 12, 1.2), (3 * hz, 12, 0.8), (3400, 0.8, 0.3)), 5.0, 16)
+        pipe = (hz, 9, 1.0), (2 * hz, 12, 1.2), (3 * hz, 12, 0.8)
+        self.set_up(state, hz, (*pipe, (3400, 0.8, 0.3)), 5.0, 16)
+        self.set_following(state, pipe)
         state["direct"], state["burst"], state["burst_fall"] = 1, 5, 1 / (0.05 * self.rate)
 
 
@@ -251,6 +285,7 @@ class Choir(_Sustained):
         # A singer opens her mouth until its first resonance is no lower than the note.
         body = ((max(first[0], hz), *first[1:]), *others)
         self.set_up(state, hz, body, 5.4, 18)
+        self.set_following(state, ((hz, *first[1:]),), lowest_hz=first[0])
         levelling = 1 / _loudness(hz, body, 0.04, 40)
         state["into_body"], state["direct"] = levelling, 0.04 * levelling
         state["copies"], state["copy_level"], state["detune"], state["phase_spread"] = 3, 0.8, 0.0028, 0.5

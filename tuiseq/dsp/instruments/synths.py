@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from tuiseq.catalog.parameters import Number, Parameter
-from tuiseq.dsp.blocks.curves import SIXTY_DB, blend, decayed, noise, pitch_to_hz
+from tuiseq.dsp.blocks.bend import SEMITONE, Bend, clock, follow_bend, semitones_at
+from tuiseq.dsp.blocks.curves import SIXTY_DB, blend, decayed, greater, noise, pitch_to_hz
 from tuiseq.dsp.blocks.envelope import add_wide_note, attack, decay, filter_sweep, release, sounding, sustain
 from tuiseq.dsp.blocks.filters import Tuning, filtered, settled, tune
 from tuiseq.dsp.blocks.powers import exponential
@@ -17,6 +18,7 @@ from tuiseq.dsp.knobs import at, held, in_use, single_at
 
 RETUNE_FRAMES = 16  # counted from the start of a note
 MOST_COPIES = 6
+LOW_TRACKING, HIGH_TRACKING = 0.35, 0.9  # how closely the filter follows the pitch, below and above middle C
 _NUMBERS = ("falling", "closing", "tracking", "phase_spread", "pan")
 _OF_THE_FILTER = ("a1", "a2", "a3", "band", "low", "wide_band", "wide_low")
 
@@ -26,16 +28,20 @@ Copies = tuple[tuple[float, float, float, float], ...]
 
 @inline
 def _plan_sweep(
-    scratch: Scratch, state: Record, k: Record, first: int, age: int, frames: int, log_velocity: float
+    scratch: Scratch, note: Record, state: Record, k: Record, bend: Bend, first: int, age: int, frames: int
 ) -> None:
     """Work out all the filter's tunings for a block in one vectorized loop. The first may hold over from the last."""
     log_cutoff, sweep, q = held(k.log_cutoff, first), held(k.sweep, first), held(k.q, first)
-    lead, tracking, closing = age % RETUNE_FRAMES, state.tracking + 0.4 * log_velocity, state.closing
+    lead, tracking, closing = age % RETUNE_FRAMES, state.tracking + 0.4 * note.log_velocity, state.closing
+    above = note.pitch - 60
     a1, a2, a3, count = scratch[2], scratch[3], scratch[4], (lead + frames - 1) // RETUNE_FRAMES + 1
     for n in range(count):
         i = n * RETUNE_FRAMES - lead
         opening = at(sweep, i) * decayed((age + counted(i)) * closing)
-        _, a1[n], a2[n], a3[n] = tune(exponential(at(log_cutoff, i) + tracking + opening), at(q, i))
+        semitones = semitones_at(bend, i)
+        high = greater(above + semitones, 0.0) - greater(above, 0.0)
+        tracked = tracking + SEMITONE * (LOW_TRACKING * (semitones - high) + HIGH_TRACKING * high)
+        _, a1[n], a2[n], a3[n] = tune(exponential(at(log_cutoff, i) + tracked + opening), at(q, i))
     if lead:
         a1[0], a2[0], a3[0] = state.a1, state.a2, state.a3
     state.a1, state.a2, state.a3 = a1[count - 1], a2[count - 1], a3[count - 1]
@@ -55,11 +61,13 @@ def _sweep(tone: Samples, wide: Samples, scratch: Scratch, state: Record, age: i
 
 
 @inline
-def _oscillate(waves: Samples, scratch: Scratch, cycle: Samples, step: float, age: int, phase: float) -> None:
+def _oscillate(
+    waves: Samples, scratch: Scratch, table: Samples, cycle: Record, bend: Bend, step: float, phase: float
+) -> None:
     turns = scratch[2]
     for i in range(len(waves)):
-        turns[i] = step * (age + counted(i)) + phase
-    look_up(cycle, turns, waves, scratch)
+        turns[i] = step * clock(bend, i) + phase
+    look_up(table, cycle, bend, turns, waves, scratch)
 
 
 @kernel
@@ -74,20 +82,20 @@ def _play(
         if not frames:
             continue
         tone, wide, waves = singles[0, :frames], singles[1, :frames], singles[3, :frames]
-        cycle, copies, width = table[state.cycle.start : state.cycle.end], held(k.copies, first), held(k.width, first)
-        _oscillate(tone, scratch, cycle, note.step, age, 0.0)
+        bend, copies, width = follow_bend(note, age, frames, scratch), held(k.copies, first), held(k.width, first)
+        _oscillate(tone, scratch, table, state.cycle, bend, note.step, 0.0)
         for i in range(frames):
             wide[i] = 0
         for number in range(state.copy_count if in_use(k.copies) else 0):
             copy = state.copies[number]
             phase, middle, side = copy.phase + state.phase_spread * noise(number, note.seed), copy.middle, copy.side
-            _oscillate(waves, scratch, cycle, note.step * copy.ratio, age, phase)
+            _oscillate(waves, scratch, table, state.cycle, bend, note.step * copy.ratio, phase)
             for i in range(frames):
                 wave = single_at(copies, i) * waves[i]
                 tone[i] += single(middle) * wave
                 wide[i] += single_at(width, i) * single(side) * wave
         if state.closing:
-            _plan_sweep(scratch, state, k, first, age, frames, note.log_velocity)
+            _plan_sweep(scratch, note, state, k, bend, first, age, frames)
             _sweep(tone, wide, scratch, state, age)
         level, fall = held(k.sustain, first), state.falling
         for i in range(frames):
@@ -168,7 +176,7 @@ class _Synth(_Wave):
     def onset(self, state: Record, pitch: float) -> None:
         super().onset(state, pitch)
         state["closing"] = 4 / (self.number("sweep_time") / 1000 * self.rate)
-        state["tracking"] = math.log(2) * (pitch - 60) / 12 * (0.9 if pitch > 60 else 0.35)
+        state["tracking"] = math.log(2) * (pitch - 60) / 12 * (HIGH_TRACKING if pitch > 60 else LOW_TRACKING)
         detune, state["copy_count"] = 2 ** (self.number("detune") / 1200) - 1, len(self.copies)
         state["copies"][: len(self.copies)] = [(1 + share * detune, *others) for share, *others in self.copies]
         state["pan"] = self.spread * math.sin(2.4 * pitch)

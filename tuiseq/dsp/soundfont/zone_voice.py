@@ -7,25 +7,29 @@ import math
 
 import numpy as np
 
-from tuiseq.dsp.blocks.curves import TAU, clamp, greater
+from tuiseq.dsp.blocks.bend import follow_bend
+from tuiseq.dsp.blocks.curves import TAU, blend, clamp, greater
 from tuiseq.dsp.blocks.envelope import shape_ends, sounding
+from tuiseq.dsp.blocks.resampling import LOBES, narrowing_for, shortening, sinc_place, sinc_weight
 from tuiseq.dsp.jit.kernel import Audio, Record, Records, Samples, Scratch, fields, inline, kernel, single
 from tuiseq.dsp.knobs import at, held
-from tuiseq.dsp.soundfont.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, Placing
+from tuiseq.dsp.soundfont.zones import GENERATORS, LOOPS, LOOPS_WHILE_HELD, NO_LOOP, Placing
 
 TICK = 64  # frames
+_BEND_TICK = 8  # while the pitch moves
 FASTEST = 512  # frames of a sample for each one played
 _ONE = 1 << 32  # one frame, in the 32.32 fixed point of a position
 _RANGE_DB = 96  # the range over which an envelope falls
 _INAUDIBLE = 1e-5
 _OPEN, _LOWEST_CUTOFF = 13500, 1500  # cents
+_SEMITONE_UP = 2 ** (1 / 12)
 _LOWEST_HZ = 8.175799  # the frequency of 0 cents
 
 # The instrument fills in the generators and the placing. The kernel converts their times to frames as a note begins.
 STATE = fields(
     *GENERATORS,
     *("level", "level_step", "loudness", "speed", "tuned_to", "filtered_at", "gain", "a1", "a2"),
-    *("x1", "x2", "y1", "y2", "left", "right"),
+    *("x1", "x2", "y1", "y2", "left", "right", "unbent_speed", "bent_by", "fall"),
     whole=(*Placing._fields, "table", "position", "stride", "has_looped", "is_looping", "is_filtered", "is_over"),
 )
 
@@ -53,6 +57,8 @@ def _begin(s: Record, note: Record, rate: float) -> None:
     s.decay = _frames(clamp(s.decay + s.key_to_decay * (60 - pitch), -12000.0, 8000.0), rate)
     s.shape_decay = _frames(clamp(s.shape_decay + s.key_to_shape_decay * (60 - pitch), -12000.0, 8000.0), rate)
     s.release, s.shape_release = _frames(s.release, rate), _frames(s.shape_release, rate)
+    s.hold, s.decay, s.release = s.hold * note.ring, s.decay * note.ring, s.release * note.ring
+    s.fall = shortening(note.ring) / (max(s.last - s.first, 1) * _ONE) if s.mode == NO_LOOP else 0.0
     s.sustain, s.shape_sustain = 1 - s.sustain / 1000, 1 - s.shape_sustain / 1000
     cents = s.scale_tuning * (pitch - s.root / 100) + 100 * s.coarse_tune + s.fine_tune
     s.speed, s.tuned_to, s.filtered_at = _frames(clamp(cents, -24000.0, 24000.0), s.rate / rate), np.nan, np.nan
@@ -106,6 +112,8 @@ def _tick(s: Record, note: Record, age: float, rate: float) -> None:
     shape = _shape(s, age + TICK, stop) if s.shape_to_pitch or s.shape_to_cutoff else 0.0
     s.level += s.level_step * TICK
     coming = s.loudness * _envelope(s, age + TICK, stop, lfo)
+    if s.fall:
+        coming *= math.exp(-s.fall * (s.position - s.first * _ONE))
     s.level_step = (coming - s.level) / TICK
     s.is_over |= max(coming, s.level) * abs(note.gain) < _INAUDIBLE and age > min(s.delay + s.attack, stop)
     s.is_looping = s.mode == LOOPS or (s.mode == LOOPS_WHILE_HELD and age < stop)
@@ -114,7 +122,7 @@ def _tick(s: Record, note: Record, age: float, rate: float) -> None:
     if s.vibrato_to_pitch:
         cents += _triangle(age, s.vibrato_delay, s.vibrato_rate) * s.vibrato_to_pitch
     if cents != s.tuned_to:
-        s.tuned_to, s.stride = cents, max(int(min(_frames(cents, s.speed), FASTEST) * _ONE), 1)
+        s.tuned_to, s.unbent_speed = cents, _frames(cents, s.speed)
     if s.is_filtered:
         cutoff = clamp(s.cutoff + lfo * s.lfo_to_cutoff + shape * s.shape_to_cutoff, _LOWEST_CUTOFF, _OPEN)
         if not abs(cutoff - s.filtered_at) < 1:
@@ -159,8 +167,33 @@ def _read_straight(table: Samples, position: int, stride: int, tone: Samples, po
 
 
 @inline
+def _sinc_share(s: Record) -> float:
+    """Return how much of a zone is read with a windowed sinc, so that a bend up does not make it alias.
+
+    The sinc is slow. It sets in past two semitones, which is about as far as a bank stretches its samples anyway.
+    """
+    return clamp((min(s.stride / _ONE, s.bent_by / _SEMITONE_UP**2) - 1) / (_SEMITONE_UP - 1), 0.0, 1.0)
+
+
+@inline
+def _by_sinc(s: Record, table: Samples, position: int) -> float:
+    centre, narrowing = position / _ONE, narrowing_for(s.stride / _ONE, s.bent_by)
+    index, reach, total = math.ceil(centre - LOBES / narrowing), LOBES / narrowing, single(0)
+    place, step = sinc_place(index - centre, narrowing), sinc_place(1.0, narrowing)
+    count, lowest, highest = math.floor(centre + reach) + 1 - index, max(s.first, 0), min(s.last, len(table))
+    if s.has_looped and index < s.loop_first:
+        index = s.loop_first + (index - s.loop_first) % (s.loop_last - s.loop_first)
+    turn = s.loop_last if s.is_looping or index > centre else _ONE  # where the index goes back into the loop
+    for _ in range(count):
+        if lowest <= index < highest:
+            total += sinc_weight(place) * table[np.uint64(index)]
+        index, place = s.loop_first if index + 1 == turn else index + 1, place + step
+    return total * narrowing
+
+
+@inline
 def _read(s: Record, table: Samples, tone: Samples, points: Samples) -> None:
-    position, stride, done = s.position, s.stride, 0
+    position, stride, done, by_sinc = s.position, s.stride, 0, _sinc_share(s)
     # Whatever a state says, no read leaves the table.
     clear_until = (min(s.loop_last if s.is_looping else s.last, len(table)) - 2) * _ONE
     while done < len(tone):
@@ -171,7 +204,7 @@ def _read(s: Record, table: Samples, tone: Samples, points: Samples) -> None:
         if index >= s.last and not s.is_looping:
             tone[done:] = 0
             break
-        if position < clear_until and index > max(s.loop_first * s.has_looped, 0):
+        if position < clear_until and index > max(s.loop_first * s.has_looped, 0) and not by_sinc:
             count = len(tone) - done
             if position + stride * count > clear_until:
                 count = (clear_until - position - 1) // stride + 1
@@ -179,6 +212,8 @@ def _read(s: Record, table: Samples, tone: Samples, points: Samples) -> None:
         else:
             count, a, b = 1, _point(s, table, index - 1), _point(s, table, index)
             tone[done] = _cubic(a, b, _point(s, table, index + 1), _point(s, table, index + 2), position)
+            if by_sinc:
+                tone[done] = blend(tone[done], _by_sinc(s, table, position), by_sinc)
         position, done = position + stride * count, done + count
     s.position = position
 
@@ -222,14 +257,18 @@ def play_zones(
             continue
         if not age:
             _begin(s, note, rate)
-        done = 0
+        bend, done = follow_bend(note, age, frames, scratch), 0
+        span = _BEND_TICK if bend.is_moving else TICK
         while done < frames:
             within = (age + done) % TICK
             if not within:
                 _tick(s, note, float(age + done), rate)
             if s.is_over:
                 break
-            tone = row[done : min(done + TICK - within, frames)]
+            if not (bend.is_moving and within % span):
+                s.bent_by = bend.speeds[done]
+                s.stride = max(int(min(s.unbent_speed * s.bent_by, FASTEST) * _ONE), 1)
+            tone = row[done : min(done + span - within % span, frames)]
             if age + done - within + TICK <= s.delay:
                 tone[:] = 0
             else:
