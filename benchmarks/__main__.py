@@ -31,6 +31,7 @@ GROUPS = {
     "effects": effects.against_pedalboard,
     "instruments": instruments.one_voice,
     "callback": live.callback,
+    "mixer": live.mixer,
     "latency": live.latency,
     "patterns": patterns.changing,
     "sections": patterns.sections,

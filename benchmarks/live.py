@@ -73,6 +73,27 @@ def callback(server):
     yield Row(what, high.shown(".0%", " of a block"), f"median {middle.shown('.0%', '')}", "under 15%", high < 0.15)
 
 
+def mixer(server):
+    """Each track plays eighths, and sends to two buses. A quarter of the sends move."""
+    buses = {"drums": "compressor", "synths": "saturate", "hall": "plate:wet=100", "echo": "tape:wet=100"}
+    instruments = ["drums", "bass", "pluck", "saw"] * 4
+    for routed in (True, False):
+        text = ""
+        for n, name in enumerate(instruments):
+            notes = "bd hh sd hh" if name == "drums" else f"{n} {n + 2} {n - 3} {n + 4}"
+            text += f'Instrument: {name}\n"[{notes}]*2"\ngain: -12\n'
+            echo = '"0 0 0 60"' if n % 2 else 10
+            text += f"output: {'synths' if n % 4 else 'drums'}\nsend hall: 20\nsend echo: {echo}\n" * routed
+        text += "".join(f"Bus: {name}\nEffect: {effect}\n" for name, effect in buses.items()) * routed
+        Path("mix.solfege").write_text(text)
+        (liveset := open_set(Path())).require_no_errors()
+        loops = {name: loop.to_send(range(16)) for name, loop in liveset.loops.items()}
+        shares = [_twenty_seconds_of(Start(liveset.mix, loops))[0] for _ in range(5)]
+        middle, high = (Median(np.percentile(shares, percent, axis=1)) for percent in (50, 99))
+        what = "The callback, 16 tracks with " + ("4 buses and 32 sends" if routed else "no bus") + ": 99th percentile"
+        yield Row(what, high.shown(".0%", " of a block"), f"median {middle.shown('.0%', '')}", "under 50%", high < 0.5)
+
+
 def latency(server):
     copy_set("demo", Path("set"))
     for notation in SHAPES:

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from docs.generate import pages
+from tests.sets import open_set
 from tuiseq.saved.presets import load_preset
 from tuiseq.saved.set_reading import read_set
 
@@ -28,6 +29,11 @@ def test_every_link_leads_somewhere():
 def test_the_example_set_and_preset_read(write):
     assert read_set(example("formats.md", "toml").encode(), "t")[0].tracks["lead.solfege"].levels["pan"] == 20
     assert load_preset(write("p.json", example("formats.md", "json"))).effects[0].type == "rotary"
+
+
+def test_the_examples_of_mixing_play_without_a_word(write):
+    examples = re.findall(r"```solfege\n(.*?)```", (ROOT / "docs" / "mixing.md").read_text("utf-8"), re.DOTALL)
+    assert [open_set(write("a.solfege", text)).readings[0].diagnostics for text in examples] == [()] * 3
 
 
 def test_the_example_effect_works(write):
