@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
+from tuiseq.language.voices import span_of
 from tuiseq.notation.dj.lexer import END_OF_TEXT, KEYWORDS, Lexeme, lex
 from tuiseq.notation.solfege.headers import SET_CONTROLS
 from tuiseq.notation.solfege.hints import is_portuguese
@@ -15,25 +16,24 @@ from tuiseq.score.song import with_scene_renamed
 _OPENERS, _CLOSERS = ("(", "[", "{", "local"), (")", "]", "}", "end")
 
 
-def with_copy(text: str, score: Score, voice: int, old: str | None, new: str, is_new_scene: bool) -> str:
+def with_copy(text: str, score: Score, voice: int | str, old: str | None, new: str, is_new_scene: bool) -> str:
     """A score in which one voice has a new section, that starts as a copy of another or of its own notes.
 
-    The set's key, chords and tempo are copied only for a new scene, since an old one has its own.
+    A name as the `voice` is that of a bus. The set's key, chords and tempo are copied only for a new scene, since an
+    old one has its own.
     """
     if score.notation == "dj":
         return _with_dj_copy(text, old, new)
-    lines = lines_in(text)
-    tops = [line.start for line in lines if line.field == "instrument"]
-    first, last = [*[0] * (len(score.voices) - len(tops)), *tops, len(text)][voice : voice + 2]
-    own = [line for line in lines if first <= line.start < last]
+    first, last = span_of(text, voice, len(score.voices))
+    own = [line for line in lines_in(text) if first <= line.start < last]
     openings = [line for line in own if line.field == "section"]
     ends = [*(line.start for line in openings), last]
-    keeps_notes = old is None or not score.voices[voice].sections[old].has_notes
+    keeps_notes = old is None or isinstance(voice, str) or not score.voices[voice].sections[old].has_notes
     body = _copied(text, own, first, ends[0], lambda line: False) if keeps_notes else ""
     for opening, end in zip(openings, ends[1:], strict=True):
         if old in section_names(opening):
             body += _copied(text, own, opening.end, end, lambda line: _is_of_a_section(line, is_new_scene))
-    # The comments just above the next voice are that voice's.
+    # The comments just above the next voice or bus are its own.
     end = len(re.sub(r"(?:\n[ \t]*(?:%.*)?)*\Z", "", text[first:last])) + first
     header = openings[0].name if openings else "Secção" if is_portuguese(text) else "Section"
     return f"{text[:end]}\n{header}: {new}\n{body}".rstrip("\n") + (text[end:] or "\n")

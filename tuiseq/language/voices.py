@@ -1,4 +1,4 @@
-"""Takes one voice out of a solfège score."""
+"""Finds one voice of a solfège score, and takes it out."""
 
 import re
 from bisect import bisect_right
@@ -9,27 +9,38 @@ from itertools import groupby
 from tuiseq.notation.patches import every_parameter
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.headers import SET_CONTROLS, HeaderReader
-from tuiseq.notation.solfege.layout import Line, field_named
+from tuiseq.notation.solfege.layout import STARTS, Line, field_named, lines_in
+from tuiseq.notation.solfege.lines import bus_lines
 from tuiseq.notation.solfege.names import Names
 from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.score import Report, Span
 from tuiseq.score.tokens import Scope
 
 _COMMENTS_ABOVE = re.compile(r"(?m)(?:^[ \t]*%.*\n)*\Z")
-_OF_A_VOICE = ("", "instrument", "effect", "section")  # the fields of the lines that are no headers
+_OF_A_VOICE = ("", *STARTS, "effect", "section")  # the fields of the lines that are no headers
+
+
+def span_of(text: str, which: int | str, voices: int) -> Span:
+    """The text of a voice, by its number among so many, or of a bus, by its name, up to the next of either."""
+    starts = [line for line in lines_in(text) if line.field in STARTS]
+    if isinstance(which, str):
+        top = next(line.start for line in starts if line.field == "bus" and bus_lines(line).bus == which)
+    else:
+        tops = [line.start for line in starts if line.field == "instrument"]
+        top = [*[0] * (voices - len(tops)), *tops][which]
+    return Span(top, next((line.start for line in starts if line.start > top), len(text)))
 
 
 def parted(text: str, number: int, voices: int) -> tuple[str, str]:
     """Returns a score of one voice alone, and the score without that voice.
 
-    Both have the file's headers and the names that they use. The scenes and the lines that hold for the whole set stay
-    in the second. The first would join the same set, where a later edit of either copy would make the two disagree.
+    Both have the file's headers and the names that they use. The buses, the scenes and the lines that hold for the
+    whole set stay in the second. The first would join the same set, where a later edit of either copy would make the
+    two disagree.
     """
     text = text.removesuffix("\n") + "\n"
     tokens = SolfegeTokens(text)
-    tops = [_with_comments(text, line.start) for line, _ in tokens.lines("instrument")]
-    tops = [*[0] * (voices - len(tops)), *tops, len(text)]
-    voice = Span(tops[number], tops[number + 1])
+    voice = Span(*(_with_comments(text, at) if at < len(text) else at for at in span_of(text, number, voices)))
     alone, without = _alone(tokens, voice), _without(tokens, voice)
     spare = {line.name for line in tokens.definitions()} - _used(tokens)
     return _with_names_in_use(alone, ()).rstrip() + "\n", _with_names_in_use(without, spare)
@@ -63,7 +74,7 @@ def _without(tokens: SolfegeTokens, voice: Span) -> str:
     lines = sorted([*headers, *(line for line in tokens.definitions() if _stands_in(line, voice))], key=_start)
     # Further down, a section or an effect of another voice would take a header for its own.
     rest = text[: voice.start] + text[voice.end :]
-    rest = _inserted(rest, "".join(_whole(text, line) for line in lines), ("instrument", "effect", "section"))
+    rest = _inserted(rest, "".join(_whole(text, line) for line in lines), (*STARTS, "effect", "section"))
 
     header = next((line.name for line, _ in tokens.lines("section")), "")
     blocks = "".join(
@@ -71,9 +82,9 @@ def _without(tokens: SolfegeTokens, voice: Span) -> str:
         for names, these in groupby((one for one in inside if _is_of_a_scene(one[1])), lambda one: one[1].sections)
     )
     # A song in any file may name a scene, and the order of the scenes gives them their keys.
-    if _scenes(SolfegeTokens(_inserted(rest, blocks, ("instrument",)))) != (scenes := _scenes(tokens)):
+    if _scenes(SolfegeTokens(_inserted(rest, blocks, STARTS))) != (scenes := _scenes(tokens)):
         blocks = f"{header}: {', '.join(scenes)}\n{blocks}"
-    return _inserted(rest, blocks, ("instrument",))
+    return _inserted(rest, blocks, STARTS)
 
 
 def _with_names_in_use(text: str, spare: Collection[str]) -> str:
