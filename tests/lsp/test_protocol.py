@@ -72,3 +72,20 @@ def test_a_document_is_served_by_its_ending_under_any_scheme():
 def test_no_thread_waits_on_the_standard_input_itself():
     with editor_with() as editor:
         assert Path(f"/proc/{editor.process.pid}/fd/0").readlink() == Path(os.devnull)
+
+
+def test_a_missing_bus_is_marked_until_another_score_is_saved_with_it(write):
+    lead = write("set/lead.solfege", "do").absolute().as_uri()
+    with editor_with() as editor:
+        document = {"uri": lead, "languageId": "solfege", "version": 1, "text": "do\noutput: beat"}
+        editor.send("textDocument/didOpen", {"textDocument": document})
+        (found,) = editor.receive()["params"]["diagnostics"]
+        assert found["range"] == {"start": {"line": 1, "character": 8}, "end": {"line": 1, "character": 12}}
+
+        other = write("set/fx.solfege", "Bus: beat").absolute().as_uri()
+        editor.send("textDocument/didSave", {"textDocument": {"uri": other}})
+        assert editor.receive()["params"] == {"uri": lead, "diagnostics": []}
+
+        place = {"textDocument": {"uri": lead}, "position": {"line": 1, "character": 9}}
+        assert [item["label"] for item in editor.ask("textDocument/completion", place)["items"]] == ["beat"]
+        assert editor.ask("textDocument/hover", place)["contents"]["value"].startswith("beat: A bus of fx.solfege")

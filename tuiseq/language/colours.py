@@ -15,7 +15,7 @@ _KINDS: dict[str, tuple[Kind, ...]] = {
     "comment": ("comment",),
     "name": ("header", "name"),
     "keyword": ("keyword", "wave", "operator"),
-    "text": ("text", "quote", "instrument", "effect", "tonic", "scale", "file", "value", "section"),
+    "text": ("text", "quote", "instrument", "effect", "tonic", "scale", "file", "value", "section", "bus"),
     "number": ("number", "length", "factor", "argument"),
     "rest": ("rest", "field"),
     "note": ("note", "index"),

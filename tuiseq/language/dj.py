@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tuiseq.catalog.catalog import ALL_EFFECTS
-from tuiseq.language import words
+from tuiseq.language import controls, words
 from tuiseq.language.slots import Cursor, Slot, shared_slot
 from tuiseq.language.words import Word
 from tuiseq.notation.dj import vocabulary
 from tuiseq.notation.dj.forms import FORMS
+from tuiseq.notation.dj.lexer import KEYWORDS
 from tuiseq.notation.dj.operations import FUNCTIONS
-from tuiseq.notation.dj.tokens import DjTokens, names_sections
+from tuiseq.notation.dj.tokens import DjTokens, is_in_instrument, names_sections
 from tuiseq.notation.solfege.headers import HELP
 
 _ABOUT = "A list plays in order: [c e g]. A form wraps it: stretch(factor:0.5 [c e g]). Tab shows what fits"
@@ -52,19 +53,24 @@ def _in_music(cursor: Cursor, tokens: DjTokens, plain: Slot) -> Slot:
         return replace(plain, words=functions, eager=True)
     forms = list(_forms(english))
     about = next((word.help for word in forms if word.text == scope.record), _ABOUT)
-    fields = []
+    fields, of_drums = [], list[Word]()
     if names_sections(scope) and (cursor.kind == "section" or not scope.field):
         fields = words.sections(tokens.sections_near(cursor.at), cursor.span, ":")
     elif cursor.kind == "field" or not scope.field:
         names = FORMS[vocabulary.FORMS[scope.record]].fields if scope.record in vocabulary.FORMS else ()
         fields = [Word(vocabulary.spelling(name, scope.record, english), "parameter", about, ":") for name in names]
         fields += words.parameters(scope.parameters.values(), ":")
+        if is_in_instrument(scope):
+            drums = [*controls.played(cursor, tokens.music_of_record(scope)), cursor.word.rpartition("_")[0]]
+            fields += map(_as_field, controls.sends(cursor, "_", ":"))
+            of_drums += map(_as_field, controls.of_drums(cursor, drums, "_", ":"))
     if cursor.kind == "section":
         return replace(plain, words=fields, about=words.about_section(cursor.word))
     if cursor.kind == "field":
-        return replace(plain, words=fields, about=about)
+        about = cursor.buses.described(scope.parameter) if scope.parameter else about
+        return replace(plain, words=[*fields, *of_drums], about=about)
     keywords = [Word(word, "keyword", meaning) for word, meaning in _KEYWORDS.items()]
-    offers = [*fields, *forms, *_variables(cursor, tokens), *words.drums(), *keywords]
+    offers = [*fields, *forms, *_variables(cursor, tokens), *words.drums(), *keywords, *of_drums]
     return replace(plain, words=offers, about=about, notes="dj")
 
 
@@ -93,8 +99,12 @@ def _variables(cursor: Cursor, tokens: DjTokens) -> Iterator[Word]:
 
 def _as_atom(word: Word) -> Word:
     """The word in quotes, if Oz needs them around it."""
-    is_plain = word.ending or re.fullmatch(r"[a-z]\w*|[0-9]+(/[0-9]+)?", word.text)
+    is_plain = word.ending or (re.fullmatch(r"[a-z]\w*|[0-9]+(/[0-9]+)?", word.text) and word.text not in KEYWORDS)
     return word if is_plain else word._replace(text=f"'{_escaped(word.text)}'")
+
+
+def _as_field(word: Word) -> Word:
+    return _as_atom(word._replace(ending=""))._replace(ending=word.ending)
 
 
 def _escaped(text: str) -> str:

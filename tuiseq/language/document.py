@@ -16,6 +16,7 @@ from tuiseq.disk.scores import ReadOptions, read_data, read_score, scores_in
 from tuiseq.language.colours import LONGEST_LINE, Coloured, Colours
 from tuiseq.language.colours import TOML as TOML
 from tuiseq.language.notes import stepped
+from tuiseq.language.routes import with_wrong_routes
 from tuiseq.language.slots import Cursor, Slot, free_text
 from tuiseq.language.sounds import sound_at
 from tuiseq.language.words import Word
@@ -85,7 +86,7 @@ class Document:
         return self._colours.tokens
 
     def check(self) -> Reading:
-        """Reads the text as `tuiseq check` would if it were saved. The files that it names come from the disk."""
+        """Reads the text as `tuiseq check` would if it were saved. The set's other files come from the disk."""
         data, scores = self.text.encode(errors="replace"), {}
         if self.notation == TOML:
             with suppress(OSError):
@@ -93,7 +94,9 @@ class Document:
             *of_audio, reading = check_set(data, self.path, scores)[1]
             self.reading = replace(reading, diagnostics=(*reading.diagnostics, *self._at_tables(of_audio)))
         else:
-            self.reading = read_data(data, self.path, ReadOptions(self.notation, self._tune))
+            self.reading = with_wrong_routes(
+                read_data(data, self.path, ReadOptions(self.notation, self._tune)), self.path
+            )
         return self.reading
 
     def slot(self, at: int) -> Slot:
@@ -102,7 +105,7 @@ class Document:
             return free_text(at) if is_text else Slot(Span(at, at), minus="-", closes="([{\"'")
         if self._last_slot is None or self._last_slot[0] != at:  # completion and help both ask after each keystroke
             own = import_module(f"tuiseq.language.{self.notation}")  # as with the readers, only when it is needed
-            self._last_slot = at, own.slot_at(Cursor.on(self.tokens, at, self.path.parent), self.tokens)
+            self._last_slot = at, own.slot_at(Cursor.on(self.tokens, at, self.path), self.tokens)
         return self._last_slot[1]
 
     def completions(self, at: int, asked: bool = True) -> tuple[Span, list[Word]]:

@@ -16,6 +16,7 @@ from tuiseq.score import Key, Span
 from tuiseq.wording import HintedError
 
 _NEARBY = 200  # characters
+_NAMES = ("name", "section", "bus")  # kinds of token
 _IN_A_ROW = ("instrument", "drum", "scale", "wave", "choice", "sample")  # the kinds of word that have a next one
 
 
@@ -36,8 +37,8 @@ def nudged(document: Document, at: int, by: int) -> tuple[Span, str] | None:
 
 
 def _names_at(tokens: Tokens, start: int, end: int) -> list[Span]:
-    """The names and the names of sections that touch a stretch. A nudge must neither change nor make one."""
-    return [one.span for one in tokens.between(start, end) if one.kind in ("name", "section") and one.span.start < end]
+    """The names that the score gives and that touch a stretch. A nudge must neither change nor make one."""
+    return [one.span for one in tokens.between(start, end) if one.kind in _NAMES and one.span.start < end]
 
 
 def _step(slot: Slot, text: str, at: int, by: int, first: int) -> tuple[Span, str] | None:

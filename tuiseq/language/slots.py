@@ -11,10 +11,13 @@ from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import GM
 from tuiseq.catalog.musical import ChordName
 from tuiseq.catalog.parameters import Label, Parameter
+from tuiseq.catalog.routing import MASTER_NAME, BusName
 from tuiseq.language import words
+from tuiseq.language.buses import Buses
 from tuiseq.language.words import Word
 from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.notation.tokens import Tokens
+from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES, SIGNS
 from tuiseq.score import Key, Span
@@ -52,19 +55,20 @@ class Cursor(NamedTuple):
     scope: Scope
     word_start: int  # before an empty span, if what is typed there would only lengthen another token
     folder: Path
+    buses: Buses
     key: Key | None  # if the tokens can tell it
 
     @classmethod
-    def on(cls, tokens: Tokens, at: int, folder: Path) -> "Cursor":
-        text, near = tokens.text, tokens.between(at, at)
+    def on(cls, tokens: Tokens, at: int, path: Path) -> "Cursor":
+        text, near, buses = tokens.text, tokens.between(at, at), Buses(tokens, path)
         comments = [token for token in near if token.kind == "comment" and token.span.start < at < token.span.end]
         if touched := comments or [token for token in near if _is_word(token)]:
             kind, span, scope = touched[-1]
-            return cls(text, at, span, kind, scope, span.start, folder, tokens.key_in(scope))
+            return cls(text, at, span, kind, scope, span.start, path.parent, buses, tokens.key_in(scope))
         # Where there is no word, the reader is asked what it would make of one letter.
         typed = type(tokens)(f"{text[:at]}z{text[at:]}").between(at + 1, at + 1)
         kind, span, scope = next(iter(typed), Token("sign", Span(at, at), Scope("value")))
-        return cls(text, at, Span(at, at), kind, scope, span.start, folder, tokens.key_in(scope))
+        return cls(text, at, Span(at, at), kind, scope, span.start, path.parent, buses, tokens.key_in(scope))
 
     @property
     def word(self) -> str:
@@ -92,7 +96,13 @@ def shared_slot(cursor: Cursor, instruments: Sequence[Word] = ()) -> Slot | None
         case "instrument":
             return _one_of([*words.declared(INSTRUMENTS), *instruments, *words.programs()], cursor)
         case "effect":
-            return _one_of(words.declared(ALL_EFFECTS), cursor)
+            has_notes = scope.bus in (None, MASTER_NAME)
+            return _one_of(
+                [one for one in words.declared(ALL_EFFECTS) if has_notes or not is_note_effect(one.text)], cursor
+            )
+        case "bus":
+            slot = _one_of(cursor.buses.to_declare(cursor.span), cursor)
+            return replace(slot, about=cursor.buses.about(cursor.word) if cursor.word else "")
         case "tonic":
             return _at_tonic(cursor)
         case "scale":
@@ -144,7 +154,11 @@ def _sign_at(cursor: Cursor, at: int) -> str:
 
 
 def _in_value(cursor: Cursor, parameter: Parameter) -> Slot:
-    scope, about, choices = cursor.scope, words.described(parameter), words.choices(parameter)
+    scope, about, choices = cursor.scope, cursor.buses.described(parameter), words.choices(parameter)
+    waves = words.waves()
+    if isinstance(parameter, BusName):
+        choices, waves = cursor.buses.outputs(parameter, scope.bus), []
+        parameter = replace(parameter, options=tuple(word.text for word in choices))
     if isinstance(parameter, Label):
         return free_text(cursor.at, about)
     if isinstance(parameter, ChordName):
@@ -160,5 +174,5 @@ def _in_value(cursor: Cursor, parameter: Parameter) -> Slot:
     if cursor.kind in ("factor", "argument"):
         return replace(slot, words=(), parameter=None)
     if is_bare_dj or cursor.is_first_after(scope.start):
-        return replace(slot, words=[*choices, *words.waves()], eager=bool(choices))
+        return replace(slot, words=[*choices, *waves], eager=bool(choices))
     return replace(slot, closes="([{<")

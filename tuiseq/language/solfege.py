@@ -1,10 +1,13 @@
 """The words and the help that solfège offers at a place."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
 from tuiseq.catalog.parameters import Number
-from tuiseq.language import words
+from tuiseq.catalog.routing import SEND, BusName
+from tuiseq.language import controls, words
 from tuiseq.language.slots import Cursor, Slot, free_text, shared_slot
 from tuiseq.language.words import Word
 from tuiseq.notation.solfege.headers import HELP, SET_CONTROLS
@@ -12,11 +15,13 @@ from tuiseq.notation.solfege.instruments import ALIASES
 from tuiseq.notation.solfege.layout import NAMES, Line
 from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.notation.solfege.words import COMMANDS
-from tuiseq.score import DYNAMICS
+from tuiseq.score import DYNAMICS, Span
 from tuiseq.score.song import LONGEST_STEP, MAX_STEPS
 from tuiseq.wording import folded
 
 _ABOUT = 'Notes look like do re mi, and a bar in quotes is a pattern: "bd*4". Tab shows what else fits'
+_ABOUT_BUS = "A bus has effects, lines and sections, but no notes. Tab shows what fits"
+_TWO_WORDS = re.compile(r"[ \t]*([\w-]{1,100})[ \t]+([\w-]{0,100})")  # that may become a line's name
 _BARS = Number("bars", 1, LONGEST_STEP, 1, "", "How long the scene lasts", "whole")
 _TIMES = Number("times", 1, MAX_STEPS - 1, 1, "", "How often the scene is played in a row", "whole")
 _MOST_NAMES = 500  # that are offered
@@ -44,17 +49,38 @@ def _without_names(cursor: Cursor, tokens: SolfegeTokens) -> Slot:
         may_move = scope.field in ("", "bpm") and cursor.is_first_after(scope.start)
         minus = "-" * (not scope.field)  # without a field, it is a definition whose parameter is not known
         return Slot(cursor.span, words.waves() * may_move, about, minus=minus, closes="(" * (scope.field != "key"))
-    if cursor.kind == "header":
-        return Slot(cursor.span, _line_starts(cursor, tokens.portuguese), about, closes='["')
-    offers = _music(scope.drums or not scope.instrument, tokens.portuguese)
-    if cursor.is_first_after(cursor.text.rfind("\n", 0, cursor.span.start) + 1):
-        offers = [*_line_starts(cursor, tokens.portuguese), *offers]
-    return Slot(cursor.span, offers, _ABOUT, notes="solfege", closes='["')
+    if cursor.kind == "header" and cursor.word:
+        about = cursor.buses.described(scope.parameter) if scope.parameter else about
+        return Slot(cursor.span, _line_starts(cursor, tokens), about, closes='["')
+    return _in_music(cursor, tokens)
+
+
+def _in_music(cursor: Cursor, tokens: SolfegeTokens) -> Slot:
+    """The slot among the notes, where a line's name may be half typed too."""
+    scope, top = cursor.scope, cursor.text.rfind("\n", 0, cursor.span.start) + 1
+    if scope.bus is None and cursor.kind != "header":
+        music = _music(scope.drums or not scope.instrument, tokens.portuguese)
+        slot = Slot(cursor.span, music, _ABOUT, notes="solfege", closes='["')
+    else:
+        slot = Slot(cursor.span, about=_ABOUT_BUS if scope.bus else _ABOUT)
+    if cursor.is_first_after(top):
+        return replace(slot, words=_line_starts(cursor, tokens, slot.words))
+    if not ((found := _TWO_WORDS.match(cursor.text, top)) and found.start(2) <= cursor.at <= found.end(2)):
+        return slot
+    if folded(found[1]) == SEND.name:
+        buses = [word._replace(text=word.text.partition(" ")[2]) for word in controls.sends(cursor, " ", ": ")]
+        return Slot(Span(*found.span(2)), buses, SEND.help, eager=True)
+    of_drum = controls.of_drums(cursor, [found[1]], " ", ": ")
+    return replace(slot, words=[*slot.words, *(word._replace(text=word.text.partition(" ")[2]) for word in of_drum)])
 
 
 def _takes_names(cursor: Cursor, slot: Slot) -> bool:
     scope = cursor.scope
     if slot.is_text or slot.is_tonic or cursor.kind in ("header", "file", "scale"):
+        return False
+    if scope.syntax == "solfege":
+        return slot.notes is not None
+    if isinstance(scope.parameter, BusName):  # there every word is a bus's name
         return False
     if scope.field in ("instrument", "effect"):
         return cursor.kind != "field" and bool(scope.parameter)
@@ -93,10 +119,13 @@ def _named_by_song(tokens: SolfegeTokens) -> list[Word]:
     return [Word(name, "section", f"{words.about_section(name)}, which the song names") for name in names]
 
 
-def _line_starts(cursor: Cursor, portuguese: bool) -> list[Word]:
+def _line_starts(cursor: Cursor, tokens: SolfegeTokens, music: Sequence[Word] = ()) -> list[Word]:
+    """The names of lines, and the `music` that may stand there too. A drum comes before its own lines."""
     fields = dict.fromkeys(("instrument", "effect", *NAMES))  # the most wanted first
-    headers = [Word(NAMES[field][not portuguese], "keyword", HELP[field], ": ") for field in fields]
-    return [*headers, *words.parameters(cursor.scope.parameters.values(), ": ")]
+    headers = [Word(NAMES[field][not tokens.portuguese], "keyword", HELP[field], ": ") for field in fields]
+    lines = [*words.parameters(cursor.scope.parameters.values(), ": "), *controls.sends(cursor, " ", ": ")]
+    notes = (one for span in tokens.music_of_voice(cursor.at) for one in tokens.between(*span))
+    return [*headers, *lines, *music, *controls.of_drums(cursor, controls.played(cursor, notes), " ", ": ")]
 
 
 def _aliases(cursor: Cursor, portuguese: bool) -> list[Word]:

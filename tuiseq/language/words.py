@@ -32,6 +32,7 @@ WordKind = Literal[
     "name",
     "chord",
     "section",
+    "bus",
 ]
 
 

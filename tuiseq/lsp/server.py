@@ -42,6 +42,7 @@ _ITEM_KINDS: dict[WordKind, types.CompletionItemKind] = {
     "keyword": _ITEM.Keyword,
     "name": _ITEM.Variable,
     "section": _ITEM.Module,
+    "bus": _ITEM.Interface,
 }
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
 
@@ -58,7 +59,7 @@ class Server(LanguageServer):
         return Positions(document, str(types.PositionEncodingKind(self.workspace.position_encoding).value))
 
     def update_document(self, uri: str) -> None:
-        held, path = self.workspace.get_text_document(uri), Path(to_fs_path(uri) or unquote(urlsplit(uri).path))
+        held, path = self.workspace.get_text_document(uri), _path_of(uri)
         notation = notation_of(path) or (held.language_id if held.language_id in NOTATIONS else None)
         if notation:  # an editor may send us every TOML file
             self.documents[uri] = Document(path, lines_of(held.source), notation)
@@ -83,6 +84,10 @@ class Server(LanguageServer):
                 positions = self.positions(document)
                 return self.publish(uri, [_diagnostic(one, positions) for one in reading.diagnostics])
         return None
+
+
+def _path_of(uri: str) -> Path:
+    return Path(to_fs_path(uri) or unquote(urlsplit(uri).path))
 
 
 def _diagnostic(found: Diagnostic, positions: Positions) -> types.Diagnostic:
@@ -111,9 +116,10 @@ def changed(params: types.DidOpenTextDocumentParams | types.DidChangeTextDocumen
 
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def saved(params: types.DidSaveTextDocumentParams) -> None:
-    """Checks the saved file again, and every open `tuiseq.toml`, whose errors depend on its scores."""
+    """Checks the saved file again, and the open files whose errors may depend on it: its set's, and `tuiseq.toml`."""
+    folder = _path_of(params.text_document.uri).parent
     for uri, document in list(server.documents.items()):
-        if document.notation == TOML or uri == params.text_document.uri:
+        if document.notation == TOML or document.path.parent == folder:
             server.update_document(uri)
 
 

@@ -16,6 +16,7 @@ Kind: TypeAlias = Literal[
     "keyword",
     "name",  # one that the score gives: a definition, a variable or a tune
     "section",  # the name of one, which is also a scene's
+    "bus",  # the name of one, on the line that starts it
     "note",  # or whatever else sounds: a chord, a degree, a drum or a sample
     "rest",
     "length",  # of the note or the rest that it touches
@@ -54,6 +55,7 @@ class Scope(NamedTuple):
     parameter: Parameter | None = None  # the one that it names, or whose value it is
     wave: str = ""  # the one whose brackets it stands in
     sections: tuple[str, ...] = ()  # the names of the `Section:` line that it stands under
+    bus: str | None = None  # the name of the one that it stands under, if it is in no voice
 
 
 class Token(NamedTuple):

@@ -16,7 +16,7 @@ from tuiseq.notation.dj import vocabulary
 from tuiseq.notation.dj.forms import FORMS
 from tuiseq.notation.dj.lexer import KEYWORDS, LEXEME
 from tuiseq.notation.dj.vocabulary import NOTE_NAMES, RESTS
-from tuiseq.notation.patches import VOICE_PARAMETERS, is_instrument, parameters_in, salvaged_instrument
+from tuiseq.notation.patches import VOICE_PARAMETERS, OwnParameters, is_instrument, parameters_in, salvaged_instrument
 from tuiseq.notation.tokens import Excerpt, Tokens, token
 from tuiseq.pattern.moving import WAVES
 from tuiseq.pattern.reader import QUOTES
@@ -27,6 +27,7 @@ from tuiseq.wording import HintedError, folded
 
 # Only so many characters to either side of a place are looked at, so that a keystroke costs no more in a huge file.
 _LEAST_SEEN, _MOST_SEEN = 8000, 10_000
+_MOST_MUSIC_SEEN = 4000  # characters of a record, in search of its drums
 # The parser joins the pieces of a sharp, a fraction and a negative number. To an editor each is one word.
 _WORD = re.compile(
     rf"(?P<sharp>\b[a-g]\#[0-9]\b)|(?P<fraction>~?[0-9]+/[0-9]+(?![\w.]))|(?P<negative>~[0-9]+\.?[0-9]*)"
@@ -78,11 +79,12 @@ class _Outline:
     def _take(self, number: int, lexeme: re.Match[str]) -> Scope:
         """Follows a lexeme that may change the scope, and returns its own."""
         word, scope, top = lexeme[0], self._scope, self._open[-1]
-        before = self.lexemes[number - 1] if number and self.lexemes[number - 1].lastgroup == "word" else None
-        if word == ":" and before:
+        last = self.lexemes[number - 1] if number else None
+        before = last if last and last.lastgroup == "word" else None
+        # A send to a bus such as drum-bus is a field in quotes.
+        if word == ":" and last and (before or (last.lastgroup == "text" and is_in_instrument(top.scope))):
             self.kinds |= {number - 1: "section" if names_sections(top.scope) else "field", number: "joiner"}
-            parameter = top.scope.parameters.get(name := before[0])
-            panel = "" if top.patch and name in VOICE_PARAMETERS else top.scope.panel
+            panel, parameter = _named_by(name := last[0].strip("'"), top)
             self._scope = self.scopes[-1] = top.scope._replace(field=name, panel=panel, parameter=parameter)
         elif word in _OPENERS:
             is_record = word == "(" and before and before.end() == lexeme.start()
@@ -128,6 +130,19 @@ def names_sections(scope: Scope) -> bool:
     return vocabulary.FORMS.get(scope.record) == "sections"
 
 
+def is_in_instrument(scope: Scope) -> bool:
+    """Whether the fields of a scope's record are an instrument's parameters and its voice's controls."""
+    return vocabulary.FORMS.get(scope.record) == "instrument"
+
+
+def _named_by(field: str, record: _Bracket) -> tuple[str, Parameter | None]:
+    """The panel and the parameter that a field of a record sets."""
+    scope = record.scope
+    if not is_in_instrument(scope) or field in parameters_in(INSTRUMENTS, scope.panel):
+        return scope.panel, scope.parameters.get(field)
+    return "", OwnParameters(_VOICE_FIELDS.values(), scope.panel).find(field)
+
+
 def _inside(outer: Scope, label: str, start: int) -> Scope:
     """The scope within a bracket. `label` is that of its record, if it has one."""
     if outer.parameter and label in WAVES:
@@ -153,7 +168,8 @@ def _instrument(written: str) -> tuple[Patch, Mapping[str, Parameter]]:
     """The instrument that a `name` field asks for, and the parameters that the fields beside it can set."""
     name, _, settings = written.partition(":")
     patch = salvaged_instrument(name, settings) if is_instrument(name) else Patch(name)
-    return patch, {**parameters_in(INSTRUMENTS, patch.type), **_VOICE_FIELDS}
+    own = parameters_in(INSTRUMENTS, patch.type)
+    return patch, {**own, **{name: one for name, one in _VOICE_FIELDS.items() if name not in own}}
 
 
 class DjTokens(Tokens):
@@ -173,6 +189,23 @@ class DjTokens(Tokens):
         found = (outline.lexemes[number] for number, kind in outline.kinds.items() if kind == "section")
         return [(one[0], Span(*one.span())) for one in found]
 
+    def music_of_record(self, scope: Scope) -> Iterator[Token]:
+        """The tokens in a scope's record, then those of the variables that it uses. Of a long one, only the start."""
+        names, starts, left = self.names_near(scope.bracket), [scope.bracket], _MOST_MUSIC_SEEN
+        tops = sorted(span.start for span in names.values())
+        for start in starts:  # it grows by the definitions that are reached
+            end = next((top for top in tops if top > start != scope.bracket), len(self.text))
+            tokens = self.between(start + 1, min(end - 1, start + left))
+            for one in tokens:
+                word = self.text[slice(*one.span)]
+                if one.scope.bracket < tokens[0].scope.bracket or (word == "in" and start != scope.bracket):
+                    break
+                if one.kind == "name" and word in names:
+                    starts.append(names.pop(word).start)
+                if (left := left - len(word) - 1) <= 0:
+                    return
+                yield one
+
     def is_english_near(self, at: int) -> bool:
         return not vocabulary.uses_french({label[0] for label in self._outline_of(at, at).words_before("(")})
 
@@ -184,7 +217,7 @@ class DjTokens(Tokens):
             lexeme, scope, kind = outline.lexemes[number], outline.scopes[number], outline.kinds.get(number)
             if not kind and scope.record == "wave" and _KINDS.get(lexeme.lastgroup) not in ("comment", "sign"):
                 kind = "file"
-            if lexeme.lastgroup in ("text", "open_text"):
+            if lexeme.lastgroup in ("text", "open_text") and kind != "field":
                 yield from _quoted(excerpt, lexeme, kind, scope)
             else:
                 kind = kind or _KINDS.get(lexeme.lastgroup) or _KNOWN_WORDS.get(lexeme[0])

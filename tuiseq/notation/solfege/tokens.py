@@ -29,11 +29,13 @@ from tuiseq.notation.solfege.layout import (
 )
 from tuiseq.notation.solfege.lines import Block, VoiceLines, bus_lines
 from tuiseq.notation.solfege.names import Names, is_own_word
+from tuiseq.notation.solfege.voice import uses_drums
 from tuiseq.notation.solfege.words import Command, read_word
 from tuiseq.notation.tokens import Excerpt, Tokens, token
 from tuiseq.pattern.reader import QUOTES
 from tuiseq.score import DYNAMICS, Key, Span
 from tuiseq.score.tokens import Kind, Scope, Token
+from tuiseq.theory import drums
 from tuiseq.theory.key_names import read_key
 from tuiseq.wording import HintedError
 
@@ -47,6 +49,8 @@ _LENGTH_SIGNS = "0123456789/."
 _COUNTS: tuple[Kind, ...] = ("factor", "argument", "number")
 _MAY_BE_NAMES: tuple[Kind, ...] = ("note", "index", "value", "tonic", "scale", *_COUNTS)
 _MOST_PLACES_TRIED, _MOST_NAMES_FOLLOWED = 30, 8  # in search of a name's use
+_MOST_MUSIC_SEEN = 4000  # characters of a voice, in search of its drums
+_WORD = re.compile(r"[^\W\d_][\w#]*")
 
 
 class SolfegeTokens(Tokens):
@@ -98,6 +102,11 @@ class SolfegeTokens(Tokens):
                 return key
         return Key()
 
+    def music_of_voice(self, at: int) -> list[Span]:
+        """The music of the voice at an offset, then that of the names which it uses. Of a long one, only the start."""
+        top, end = self._voice_around(bisect_right(self._lines, at, key=re.Match.start) - 1)
+        return self._music_between(top, end)
+
     def scan(self, excerpt: Excerpt) -> Iterator[Token]:
         first = bisect_left(self._landmarks, excerpt.first, key=re.Match.end)
         last = bisect_right(self._landmarks, excerpt.last, key=re.Match.start)
@@ -139,6 +148,10 @@ class SolfegeTokens(Tokens):
             return self._with_names(excerpt.value(start, end, scope))
         if field in FREE_TEXT:
             return [excerpt.stripped("text", start, end, scope)]
+        if field == "bus":
+            return (
+                one._replace(kind="bus") if one.kind == "value" else one for one in excerpt.words(start, end, scope)
+            )
         if field in ("instrument", "effect"):
             return self._with_names(
                 excerpt.patch("instrument" if field == "instrument" else "effect", start, end, scope)
@@ -237,27 +250,53 @@ class SolfegeTokens(Tokens):
     def _scopes_of(self, number: int) -> tuple[Scope, Scope]:
         """The scopes of a line and of the music under it. Number -1 stands for the top of the file."""
         if number not in self._scopes:
-            top = next((n for n in range(number, -1, -1) if self._starts_a_voice(n)), -1)
-            end = next((n for n in range(top + 1, len(self._lines)) if self._starts_a_voice(n)), len(self._lines))
+            top, end = self._voice_around(number)
             written = tuple((found["name"], found["text"]) for found in self._lines[max(top, 0) : end])
-            self._scopes |= enumerate(_scopes_in_voice(written, is_named=top >= 0), top)
+            is_kit = top < 0 and any(uses_drums(self.text, *music) for music in self._music_between(top, end))
+            unnamed = None if top >= 0 else drums.INSTRUMENT if is_kit else PIANO.type
+            self._scopes |= enumerate(_scopes_in_voice(written, unnamed), top)
         return self._scopes[number]
+
+    def _voice_around(self, number: int) -> tuple[int, int]:
+        """The numbers of the line that starts the voice or the bus of a line, and of the one that starts the next."""
+        top = next((n for n in range(number, -1, -1) if self._starts_a_voice(n)), -1)
+        return top, next((n for n in range(top + 1, len(self._lines)) if self._starts_a_voice(n)), len(self._lines))
+
+    def _music_between(self, top: int, end: int) -> list[Span]:
+        first = self._lines[top].end() if top >= 0 else 0
+        last = min(self._lines[end].start() if end < len(self._lines) else len(self.text), first + _MOST_MUSIC_SEEN)
+        inside = slice(*(bisect_left(self._landmarks, at, key=re.Match.start) for at in (first, last)))
+        lines = [found for found in self._landmarks[inside] if found["name"] or found["defined"]]
+        gaps = zip([first, *map(re.Match.end, lines)], [*map(re.Match.start, lines), last], strict=True)
+        music, left, followed = [Span(*gap) for gap in gaps if gap[0] < gap[1]], _MOST_MUSIC_SEEN, set[str]()
+        for stretch in music if self._definitions else ():  # it grows by the definitions that are reached
+            for word in _WORD.findall(self.text, *stretch):
+                if left and (name := self._name_in(word)) and name not in followed:
+                    followed.add(name)
+                    start, stop = self._definitions[name].span("definition")
+                    music.append(Span(start, stop := min(stop, start + left)))
+                    left -= stop - start
+        return music
 
     def _starts_a_voice(self, number: int) -> bool:
         return field_named(self._lines[number]["name"]) in STARTS
 
 
 @lru_cache(64)  # a keystroke changes the lines of one voice at most
-def _scopes_in_voice(written: tuple[tuple[str, str], ...], is_named: bool) -> list[tuple[Scope, Scope]]:
-    """Goes through the names and values of one voice's lines as the reader does, but without the disk."""
+def _scopes_in_voice(written: tuple[tuple[str, str], ...], unnamed: str | None) -> list[tuple[Scope, Scope]]:
+    """Goes through the names and values of a voice's or a bus's lines as the reader does, but without the disk.
+
+    The first of them starts it, unless it is the top of the file, which plays the instrument `unnamed`.
+    """
     lines = [Line(name, text, 0, Span(0, 0), 0) for name, text in written]
-    first = lines.pop(0) if is_named else None
-    if first and first.field == "bus":
-        voice = bus_lines(first)
+    if unnamed:
+        voice = VoiceLines(Instrument.built_in(unnamed).patch)
     else:
-        voice = VoiceLines((stand_in_for(first) if first else Instrument.built_in(PIANO.type)).patch)
-    music = Scope("solfege", instrument=voice.instrument.patch.type * is_named, parameters=voice.parameters)
-    scopes = [(music._replace(field=(first and first.field) or "instrument"), music, voice.blocks[0])]
+        first = lines.pop(0)
+        voice = bus_lines(first) if first.field == "bus" else VoiceLines(stand_in_for(first).patch)
+    instrument = "" if unnamed else voice.instrument.patch.type
+    music = Scope("solfege", instrument=instrument, parameters=voice.parameters, bus=voice.bus)
+    scopes = [(music._replace(field="instrument" if voice.bus is None else "bus"), music, voice.blocks[0])]
     for line in lines:
         own = music._replace(field=line.field or "")
         with suppress(Problem):
@@ -268,11 +307,11 @@ def _scopes_in_voice(written: tuple[tuple[str, str], ...], is_named: bool) -> li
                 (voice.add_effect if line.field == "effect" else voice.start_section)(line)
         music = music._replace(parameters=voice.parameters) if line.field in ("effect", "section") else music
         scopes.append((own, music, voice.blocks[-1]))
-    drums = {block: _plays_drums(voice, block) for block in voice.blocks}
+    is_kit = {block: _plays_drums(voice, block) for block in voice.blocks}
     return [
         (
-            own._replace(drums=drums[block], sections=block.names),
-            music._replace(drums=drums[block], sections=block.names),
+            own._replace(drums=is_kit[block], sections=block.names),
+            music._replace(drums=is_kit[block], sections=block.names),
         )
         for own, music, block in scopes
     ]
