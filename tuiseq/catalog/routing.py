@@ -24,7 +24,8 @@ _BUS_NAME = re.compile(_NAME)
 
 def bus_name(value: object) -> str:
     """Checks the name of a bus, and returns it in small letters and without accents."""
-    name = folded(str(value).strip())
+    if not (name := folded(str(value).strip())):
+        raise HintedError("the name of a bus is missing", "for example, reverb")
     if isinstance(value, bool | float) or len(name) > _LONGEST_NAME or not _BUS_NAME.fullmatch(name):
         hint = f"that is one word of up to {_LONGEST_NAME} letters, digits and dashes, such as drum-bus"
         raise HintedError(f"{shown(value)} is not the name of a bus", hint)

@@ -1,5 +1,6 @@
 """Looks up the instruments and effects that a score names, in the catalog."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -9,7 +10,7 @@ from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS, Catalog, setting_sp
 from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
 from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Patch, Values
-from tuiseq.catalog.routing import DRUM_PARAMETERS, SEND, named_control
+from tuiseq.catalog.routing import DRUM_PARAMETERS, OUTPUT, SEND, named_control
 from tuiseq.pattern.moving import Moving, moving_among
 from tuiseq.score.model import Voice
 from tuiseq.score.source import Span
@@ -44,22 +45,21 @@ class OwnParameters(dict[str, Parameter]):
 
     def refusal(self, name: str) -> HintedError | None:
         """Why a name that has the form of a send or of a drum's control cannot be set here."""
-        named, (first, _, rest) = named_control(name), name.partition(" ")
+        named, (first, *rest) = named_control(name), re.split("[ _]", name, maxsplit=1)
+        is_of_a_drum = bool(rest) and drums.drum_called(first) is not None
+        if not self._sends and (name == OUTPUT.name or (named and named.bus)):
+            return HintedError("the master feeds no bus", "put the line on a track, or on another bus")
         if name == SEND.name:
             return HintedError("a send needs the name of its bus", "as in  send reverb: 30")
-        if named and named.bus:
-            return HintedError("the master feeds no bus", "put the send on a track, or on another bus")
         if named and self._instrument in _MAY_HAVE_DRUMS:
             return unknown("drum", named.drum, drums.COMMON)
-        if named and (rest or drums.drum_called(named.drum) is not None):
+        if named and (" " in name or is_of_a_drum):
             return HintedError(f"{shown(name)} is for one drum, and this plays none", "it needs drums or a sampler")
-        if rest and drums.drum_called(first) is not None:
-            return unknown("control of one drum called", rest, DRUM_PARAMETERS)
-        return (
-            HintedError(f"there is no line {shown(name)}", f"did you mean 'send {rest}'?")
-            if rest and nearest(first, ["send"])
-            else None
-        )
+        if is_of_a_drum:
+            return unknown("control of one drum called", rest[0], DRUM_PARAMETERS)
+        if rest and nearest(first, [SEND.name]):
+            return HintedError(f"there is no control {shown(name)}", f"did you mean 'send{name[len(first) :]}'?")
+        return None
 
 
 def idle_drum_lines(voice: Voice) -> Iterator[tuple[Span, str, str]]:

@@ -51,7 +51,9 @@ def _missing(name: str, names: Names) -> tuple[HintedError, Severity]:
         problem = f"the bus {quote(name)} is in {quote(file)}, which is not open, so the sound goes by it"
         return HintedError(problem, "open the whole folder"), "warning"
     known = [*map(name_of_bus, names.buses), MASTER_NAME]
-    otherwise = "only a drum's output can be its track" if name == OWN_TRACK else f"make it with a line  Bus: {name}"
+    otherwise = (
+        "only a drum's output can be its track" if name == OWN_TRACK else f"a solfège score makes it with  Bus: {name}"
+    )
     return HintedError(f"there is no bus {quote(name)}", did_you_mean(name, known, otherwise)), "error"
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from tuiseq.catalog.levels import CHORDS, KEY, TEMPO, USUAL_TEMPO
 from tuiseq.catalog.musical import OWN_KEY
 from tuiseq.catalog.parameters import Parameter, Value
+from tuiseq.catalog.routing import READY_MADE
 from tuiseq.catalog.values import standing
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, NAMES, Line, without_remark
@@ -147,6 +148,7 @@ def unknown_line(line: Line, parameters: list[str], effect: str | None, portugue
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
     hint = f"did you mean '{offers[meant]}'?" if (meant := nearest(folded(name), offers)) else ""
     hint = f"it needs an effect above it, such as  {own['effect']}: {effect}" if effect else hint
+    hint = f"did you mean 'send {name}'? Or {hint}" if name in READY_MADE else hint
     if not name.islower():
         return Problem(f"there is no header {quote(name)}", hint or f"the headers are {', '.join(own.values())}")
     as_name = f"if it is a name, write  {name} = {line.value[:40]}; or else " * line.value.startswith(tuple(QUOTES))

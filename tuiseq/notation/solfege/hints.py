@@ -12,7 +12,7 @@ from tuiseq.wording import folded, nearest, quote
 
 _PORTUGUESE = re.compile(
     r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tom|tonalidade|juntos|instrumento)[ \t]*:"
-    r"|^[ \t]*(?:sec?[cç][aã]o|acordes|can[cç][aã]o)[ \t]*:"
+    r"|^[ \t]*(?:barramento|sec?[cç][aã]o|acordes|can[cç][aã]o)[ \t]*:"
     r"|^[ \t]*tempo[ \t]*: *\d+/"
     r"|^[^%\n:]*\b(?:pausa|mais[lr]|sobeo|desceo)",
     re.IGNORECASE | re.MULTILINE,
@@ -36,7 +36,7 @@ _HABITS = [
     ),
     (r"^\s*(['`‘]).*['`’]\s*$", "these are the wrong quotes", 'a pattern stands in double quotes: "bd sd"'),
     (
-        r"^\s*(?:velocity|length|octave|gain|pan|mute|cutoff|wet)\b[ =]",
+        r"^\s*(?:velocity|length|octave|mute|cutoff|wet|pitch|glide|send|(?:\w+ )?(?:gain|pan|tune|output))\b[ =]",
         "this line lacks its colon",
         "a parameter is set as  name: value",
     ),

@@ -25,7 +25,7 @@ from tuiseq.wording import did_you_mean, folded, quote, unknown
 # For hints: what other programs call an effect, and the usual home of a parameter that several have.
 _MEANT = {"lpf": "lowpass", "hpf": "highpass", "bpf": "bandpass", "room": "reverb", "cutoff": "lowpass", "q": "lowpass"}
 _MEANT |= {"rev": "backwards", "reverse": "backwards", "jux": "backwards", "fast": "speed", "slow": "speed"}
-_MEANT |= {"ply": "ratchet", "iter": "rotate", "off": "canon", "degrade": "thin", "struct": "rhythm"}
+_MEANT |= {"when": "delay", "ply": "ratchet", "iter": "rotate", "off": "canon", "degrade": "thin", "struct": "rhythm"}
 _OF_MASTER = (replace(levels.OUTPUT_GAIN, name=levels.GAIN.name), *levels.MASTER_PARAMETERS)
 
 
@@ -137,6 +137,7 @@ class VoiceLines:
         try:
             value = self._names.value(line, panel.parameters[name])
         except Problem as problem:
+            problem.message = problem.message.replace(name, line.name, 1) if named_control(name) else problem.message
             problem.hint = self._hint_at_panel(panel, line) or problem.hint
             raise
         if panel is self.own:
