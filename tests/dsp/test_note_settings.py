@@ -135,3 +135,12 @@ def test_a_bent_word_is_choked_past_its_unbent_end_in_any_block():
 
     assert length_of(sound(8192)) == pytest.approx(0.078, abs=0.001)
     np.testing.assert_array_equal(sound(16), sound(8192))
+
+
+@pytest.mark.parametrize("released_at", [0.05, 0.19])
+def test_a_key_that_is_released_is_not_held_again_by_a_bend(released_at):
+    player = Bender("sampler").sample(sine(441, 0.2), Role(), seconds=3600)
+    player.play(released_at)
+    player.instrument.release(player.now, serial=1)
+    player.bend(-24, 0.01).play(0.1)
+    assert player.instrument.silent_from < player.now

@@ -20,17 +20,28 @@ class Glides:
     """Notes that start on one frame are a chord, and glide from the chord before. A single note is a chord too."""
 
     def __init__(self) -> None:
-        self.waiting: list[tuple[int, float, int, int]] = []  # each new note's frame, pitch, serial and glide in frames
+        self.needs_plan = False  # whether a waiting note glides
+        self._waiting: list[
+            tuple[int, float, int, int]
+        ] = []  # each new note's frame, pitch, serial and glide in frames
         self._chord: list[NoteGlide] = []
         self._chord_frame = -math.inf
 
+    def add(self, frame: int, pitch: float, serial: int, frames: int) -> None:
+        """Take a new note, and the length of its glide. While none glides, only the last two chords are kept."""
+        if self._waiting and not self.needs_plan and (last := self._waiting[-1][0]) != frame:
+            self._waiting = [note for note in self._waiting if note[0] == last]
+        self._waiting.append((frame, pitch, serial, frames))
+        self.needs_plan |= frames > 0
+
     def backdate(self, serial: int, frames: int) -> None:
         """Let a waiting note's glide have begun so many frames before the note was started."""
-        self.waiting = [(frame - frames * (own == serial), pitch, own, n) for frame, pitch, own, n in self.waiting]
+        self._waiting = [(frame - frames * (own == serial), pitch, own, n) for frame, pitch, own, n in self._waiting]
 
     def plan(self) -> list[NoteGlide]:
         """Return the glides of the waiting notes. It comes after their starts, since it needs each chord whole."""
-        waiting, self.waiting, glides = sorted(self.waiting), [], list[NoteGlide]()
+        waiting, glides = sorted(self._waiting), list[NoteGlide]()
+        self._waiting, self.needs_plan = [], False
         for frame, together in groupby(waiting, itemgetter(0)):
             if frame <= self._chord_frame:
                 continue  # it was joined late, and the chord before it is no longer known
@@ -49,7 +60,7 @@ class Glides:
 
     def forget(self) -> None:
         """Let the next chord start at its own pitch."""
-        self._chord, self._chord_frame = [], -math.inf
+        self._waiting, self._chord, self._chord_frame = [], [], -math.inf
 
 
 def _voiced(pitches: list[float], earlier: list[float]) -> dict[float, float]:

@@ -187,7 +187,7 @@ class Instrument(Processor):
             frame, frame + held, end, end, self._serial, seed, legato, frame, bend_until, group
         )  # fmt: skip
         if (glide := self.glide_time()) is not None:
-            self._glides.waiting.append((frame, pitch, self._serial, round(glide * self.rate / 1000)))
+            self._glides.add(frame, pitch, self._serial, round(glide * self.rate / 1000))
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
         self._count += 1
         self.silent_from = max(self.silent_from, end)
@@ -279,8 +279,8 @@ class Instrument(Processor):
         """Forward a keyboard's message, such as a pitch bend, to other gear."""
 
     def process(self, out: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
-        """Add the notes of group 0 to `out`, and those of group 1 and up to `groups`, where that has room for them."""
-        if self._glides.waiting:
+        """Add each note of group n to `groups[n - 1]`. Group 0, and any group that is missing, goes to `out`."""
+        if self._glides.needs_plan:
             self._start_glides()
         if self.bend.glides != self._bends_taken:
             self._take_bend(now)
@@ -335,9 +335,8 @@ class Instrument(Processor):
         for group, row in groupby(notes["group"].tolist()):
             first, last = last, last + len(list(row))
             if max(ends[first:last]) > now:
-                self.run(
-                    outputs[group] if group < len(outputs) else out, now, notes[first:last], states[first:last], *shared
-                )
+                own = outputs[group] if group < len(outputs) else out
+                self.run(own, now, notes[first:last], states[first:last], *shared)
         return None
 
     def _shift_written(self, frames: Any) -> None:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 
 from tuiseq.catalog.parameters import Choice, Number
-from tuiseq.dsp.blocks.bend import SEMITONE, Bend, clock, follow_bend, height_of, partial_gain, semitones_at
+from tuiseq.dsp.blocks.bend import SEMITONE, Bend, clock, fade_at_nyquist, follow_bend, semitones_at
 from tuiseq.dsp.blocks.curves import SIXTY_DB, TAU, blend, clamp, decayed, greater, lesser, single_sine
 from tuiseq.dsp.blocks.envelope import add_note, attack, decay, release, sounding, sustain
 from tuiseq.dsp.instrument import Instrument
@@ -105,7 +105,7 @@ def _play(
             state.wanted = knobs[0].index.target * math.exp(0.9 * note.log_velocity)
         bend = follow_bend(note, age, frames, scratch)
         _fill_limits(singles, state, bend, frames, note.step)
-        most_index, most_fourth, feedbacks = singles[_MOST_INDEX], singles[_MOST_FOURTH], singles[_FEEDBACK]
+        depths, most_fourth, feedbacks = singles[_MOST_INDEX], singles[_MOST_FOURTH], singles[_FEEDBACK]
         tone, fours, step = singles[0, :frames], singles[1, :frames], note.step
         index, level = held(knobs[0].index, first), held(knobs[0].sustain, first)
         brightening, closing, falling = single(math.exp(0.9 * note.log_velocity)), state.closing, state.falling
@@ -116,18 +116,24 @@ def _play(
         for i in range(frames):
             turns, feedback = step4 * clock(bend, i), feedbacks[i] * turn
             fours[i] = _operator(turns, feedback * _operator(turns, feedback * _operator(turns, single(0))))
-        loudness, height, height3 = single(1 / math.sqrt(1 + state.three_out**2)), height_of(step), height_of(step3)
         for i in range(frames):
-            time, bent_time, opening = age + counted(i), clock(bend, i), single_at(index, i) * brightening
-            bright = blend(decayed(time * closing), single(1), single(LASTING))
-            depth = lesser(opening, most_index[i]) * bright * turn
-            four = fours[i] * lesser(opening, most_fourth[i]) * bright * bright * turn
-            three = _operator(step3 * bent_time, four_to_three * four)
-            two = _operator(step2 * bent_time, three_to_two * depth * three)
-            one = _operator(step * bent_time, depth * (two_to_one * two + three_to_one * three) + four_to_one * four)
-            envelope = blend(decayed(time * falling), single(1), single_at(level, i))
-            gain, gain3 = partial_gain(height, bend.speeds[i]), partial_gain(height3, bend.speeds[i])
-            tone[i] = (one + three_out * gain3 * three) * (loudness * gain) * envelope
+            opening = single_at(index, i) * brightening
+            bright = blend(decayed((age + counted(i)) * closing), single(1), single(LASTING))
+            depths[i] = lesser(opening, depths[i]) * bright * turn
+            fours[i] = fours[i] * lesser(opening, most_fourth[i]) * bright * bright * turn
+        threes = most_fourth  # that row is free now
+        for i in range(frames):
+            threes[i] = _operator(step3 * clock(bend, i), four_to_three * fours[i])
+        for i in range(frames):
+            time, depth, three, four = clock(bend, i), depths[i], threes[i], fours[i]
+            two = _operator(step2 * time, three_to_two * depth * three)
+            tone[i] = _operator(step * time, depth * (two_to_one * two + three_to_one * three) + four_to_one * four)
+        for row, own_step in ((tone, step), (threes[:frames], max(step, step3))):
+            fade_at_nyquist(row, own_step, bend)
+        loudness = single(1 / math.sqrt(1 + state.three_out**2))
+        for i in range(frames):
+            envelope = blend(decayed((age + counted(i)) * falling), single(1), single_at(level, i))
+            tone[i] = (tone[i] + three_out * threes[i]) * loudness * envelope
         add_note(out, first, tone, note, age, 0.0)
 
 

@@ -42,12 +42,14 @@ def _play(
         tone, phases, shifts, steps = scratch[0, :frames], scratch[1], scratch[2], scratch[3]
         turns, shift, speed = state.turns, state.shift, k.speed.target
         bend, bent = follow_bend(note, age, frames, scratch), state.bent
+        shifts_partials = not state.bends_bell and (bend.is_bent or bent != 0)
         for i in range(frames):
-            moved = 0.0 if state.bends_bell else semitones_at(bend, i) / 12
-            turns, shift = _nearest_places(turns, shift + (moved - bent))
-            bent = moved
+            if shifts_partials:
+                moved = semitones_at(bend, i) / 12
+                turns, shift = _nearest_places(turns, shift + (moved - bent))
+                bent = moved
             centre = blend(at(k.log_centre, first + i), state.log_centre, at(k.follows_note, first + i))
-            step = math.exp(centre + (shift - MIDDLE) * LN2) * (bend.speeds[i] if state.bends_bell else 1.0)
+            step = math.exp(centre + (shift - MIDDLE) * LN2) * (1.0 if shifts_partials else bend.speeds[i])
             tone[i], phases[i], shifts[i], steps[i] = 0, turns, shift, step
             turns, shift = _nearest_places(turns + step, shift + speed)
             turns -= np.floor(turns)

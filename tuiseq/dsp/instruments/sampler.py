@@ -28,7 +28,7 @@ class _Playing(NamedTuple):
     due: int  # the frame at which its note is over
     dying: int | None  # the frames of its release, or None if it plays out however short its note
     runs_out: bool  # whether its end is planned for where the sample runs out
-    bend_line: object = None  # the bend for which that was planned
+    bend_line: object  # the bend for which that was planned, if any
 
 
 @inline
@@ -202,7 +202,9 @@ class Sampler(Instrument):
         samples = (audio.T if is_interleaved else audio).reshape(-1).view()
         samples.flags.writeable = False  # like a mapped file, or the kernel would be compiled twice
         if left > 0:
-            self._playing[serial] = _Playing(samples, frame + frames, dying, runs_out)
+            (bend, _, bend_until), (glide, tune, _, _) = self._bend_line, self.note_settings
+            planned_for = None if bend or bend_until > frame or glide or tune else self._bend_line
+            self._playing[serial] = _Playing(samples, frame + frames, dying, runs_out, planned_for)
         self.silent_from = int(self.notes["end"].max())
         return serial, int(note["end"])
 
@@ -234,7 +236,7 @@ class Sampler(Instrument):
         early = (notes["serial"] == serial) & (notes["fade"] == 0) & (notes["end"] > frame + dying)
         notes["stop"][early], notes["release"][early] = frame, dying
         notes["end"][early] = notes["cut"][early] = frame + dying
-        if early.any() and (playing := self._playing.get(serial)):
+        if playing := self._playing.get(serial):
             self._playing[serial] = playing._replace(runs_out=False)
         self.silent_from = int(notes["end"].max(initial=0))
 
@@ -256,9 +258,8 @@ class Sampler(Instrument):
     def _plan_end(self, note: Record, state: Record, playing: _Playing, frame: int) -> _Playing:
         """Make a bent note last until its sample has surely run out. The kernel then finds that place, and fades it."""
         playing = playing._replace(bend_line=self._bend_line)
-        if not (
-            state["is_bent"] or note["bend"] or note["tune"] or max(note["bend_until"], note["glide_until"]) > frame
-        ):
+        is_moving = max(note["bend_until"], note["glide_until"]) > frame
+        if not (is_moving or state["is_bent"] or note["bend"] or note["tune"]):
             return playing
         state["is_bent"] = 1
         if not playing.runs_out or note["end"] <= frame:

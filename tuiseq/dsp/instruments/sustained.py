@@ -133,8 +133,9 @@ def _play(
             grown = depth * single_ease((time - wait) * rise)
             swing = grown * single_sine(speed * time + 0.1 * single_sine(0.13 * speed * time))
             pressure = single(1) + sway * single_ease(time * rise) * single_sine(sway_step * time + start)
-            turns[i] = step * (clock(bend, i) + swing * bend.speeds[i])
-            swell[i] = (single(1) + single(8 * speed * TAU) * swing) * pressure
+            waves[i], swell[i] = swing, (single(1) + single(8 * speed * TAU) * swing) * pressure
+        for i in range(frames):
+            turns[i] = step * (clock(bend, i) + waves[i] * bend.speeds[i])
         hiss, burst, burst_fall = held(knobs[0].noise, first), single(state.burst), state.burst_fall
         for i in range(frames):
             bursts[i] = single_at(hiss, i) * (single(1) + burst * decayed((age + counted(i)) * burst_fall))
