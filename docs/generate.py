@@ -20,7 +20,8 @@ SOUNDS = """\
 Name one as `name` or `name:param=value,param=value`: after `--instrument` or `--fx`, or in a score. A value may carry
 a unit, as in `cutoff=1.2k` or `time=0.3s`. `wet` is a linear crossfade from the dry sound to the effect. A key's change
 glides or crossfades over 30 ms, and any value can [move by itself](patterns.md#moving-values). The effects under
-Notes are [note effects](note-effects.md), and each of those has `every` and `layer` too.
+Notes are [note effects](note-effects.md), and each of those has `every` and `layer` too. Every effect has `when`: for
+one of sound, that is a way to [throw a hit](mixing.md#throw-a-hit-into-an-echo).
 [Making sounds](making-sounds.md), [Samples](samples.md) and [SoundFonts](general-midi.md) show them at work."""
 KEYS = """\
 There is no focus to move: every key works at all times, except in the [editor pane](writing.md#the-editor-pane), which

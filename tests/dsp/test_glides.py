@@ -73,8 +73,8 @@ def test_a_stop_forgets_the_note_before():
     assert follows(after(player.note(72, 1, at=0.2), 0.1).play(0.5), (0, 72), (0.5, 72))
 
 
-@pytest.mark.parametrize("spec", ["acid", "synth:voices=mono", "drums", "gm:bank=128"])
-def test_mono_synthesizers_and_drums_ignore_the_channels_glide(spec):
+@pytest.mark.parametrize("spec", ["acid", "drums", "gm:bank=128"])
+def test_acid_and_drums_ignore_the_channels_glide(spec):
     def sound(glide):
         player = Bender(spec).using(glide=glide)
         return player.note(38, 0.1).note(45, 0.2, at=0.1).note(50, 0.1, at=0.2).note(41, 0.1, at=0.4).play(0.6)
@@ -90,9 +90,17 @@ def test_a_samplers_words_do_not_glide():
     np.testing.assert_array_equal(sound(300), sound(0))
 
 
-def test_a_mono_synth_slides_in_60_ms_unless_it_is_told_otherwise():
-    unset, told = (Bender(f"synth:voices=mono{glide}").note(45, 0.2).note(57, 1, at=0.1) for glide in ("", ",glide=60"))
-    np.testing.assert_array_equal(unset.play(0.3), told.play(0.3))
+def test_a_mono_synth_slides_alike_wherever_its_glide_line_stands(write):
+    orders = "voices: mono\nglide: 300", "glide: 300\nvoices: mono", "voices: mono"
+    own, above, usual = (tuiseq.render(write("a.solfege", f"Instrument: synth\ndo Do\n{lines}")) for lines in orders)
+    np.testing.assert_array_equal(own, above)
+    assert abs(own - usual).max() > 0.01
+
+
+def test_a_preset_of_a_polyphonic_synth_does_not_glide():
+    """A preset holds every parameter, also the `glide` that is for mono."""
+    told, unset = (Bender(f"synth:glide={ms}").note(45, 0.2).note(57, 1, at=0.1).play(0.3) for ms in (900, 60))
+    np.testing.assert_array_equal(told, unset)
 
 
 @pytest.mark.parametrize("instrument", ["sine", "synth:detune=0,sweep=0,release=2"])

@@ -22,17 +22,9 @@ def test_notes_that_overlap_slide_without_a_click_and_leave_one_voice(spec):
     np.testing.assert_allclose(two_notes(spec, 0.9, 441), tone, atol=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("spec", "glides"),
-    [
-        (f"acid:{SMOOTH}", False),
-        (f"synth:voices=mono,{SMOOTH}", True),
-        (f"synth:{SMOOTH}", True),
-        ("synth:sweep=0", False),
-    ],
-)
-def test_notes_that_only_touch_glide_on_a_synth_that_is_mono_or_is_told_to(spec, glides):
-    assert (peak_hz(part(two_notes(f"{spec},release=2", 0.5), 0.52, 0.6)) < 420) == glides
+@pytest.mark.parametrize(("spec", "glides"), [("acid:", False), ("synth:voices=mono,", True), ("synth:", False)])
+def test_notes_that_only_touch_glide_on_the_mono_synth_alone(spec, glides):
+    assert (peak_hz(part(two_notes(f"{spec}{SMOOTH},release=2", 0.5), 0.52, 0.6)) < 420) == glides
 
 
 def test_a_slide_does_not_open_the_filter_again():

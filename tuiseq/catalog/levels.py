@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from tuiseq.catalog.musical import AUTO, KEYS, NO_CHORDS, OWN_KEY, ChordName, RootPitch, SectionName, SpelledKey, Tempo
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch
+from tuiseq.catalog.patch import Patch
 from tuiseq.catalog.routing import OUTPUT
 from tuiseq.theory.chords import NUMERALS, USUAL_LOWEST
 
@@ -43,3 +44,8 @@ INPUT = Choice("input", ("stereo", "left", "right"), "stereo", "Which side of th
 INPUT_GAIN = Number("input_gain", -60, 20, 0, "dB", "The level before the master's effects")
 OUTPUT_GAIN = Number("output_gain", -60, 20, 0, "dB", "The level after the master's effects")
 MASTER_PARAMETERS = (INPUT, INPUT_GAIN, OUTPUT_GAIN)
+
+
+def has_own_glide(instrument: Patch | None) -> bool:
+    """Whether `glide` means an instrument's own parameter, as on `acid` and a mono `synth`, and not the track's."""
+    return bool(instrument and GLIDE.name in instrument.values and instrument.values.get("voices") != "poly")

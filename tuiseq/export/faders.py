@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from tuiseq.catalog.general_midi import MIDI_OUT, plays_drums
-from tuiseq.catalog.levels import GAIN, GLIDE, PAN, PITCH
+from tuiseq.catalog.levels import GAIN, GLIDE, PAN, PITCH, has_own_glide
 from tuiseq.catalog.routing import OUTPUT, drum_control, named_control
 from tuiseq.catalog.values import standing
 from tuiseq.export.piece import UNTOUCHED, Bend
@@ -71,9 +71,8 @@ def glide_of(
     score: Score, voice: Voice, heard: ChannelSettings, starts: Sequence[Fraction]
 ) -> Callable[[Fraction], float]:
     """A function that gives the `glide` of a note that starts on a beat. An instrument with one voice has its own."""
-    values = heard.instrument.values if heard.instrument else {}
-    has_its_own = GLIDE.name in values and values.get("voices") != "poly"
-    return _reader(0 if has_its_own else _in_play(score, voice, heard, LEVELS.type, GLIDE.name), score.bar, starts)
+    glide = 0 if has_own_glide(heard.instrument) else _in_play(score, voice, heard, LEVELS.type, GLIDE.name)
+    return _reader(glide, score.bar, starts)
 
 
 def with_drum_gains(

@@ -28,7 +28,6 @@ from tuiseq.dsp.knobs import at, held, in_use
 
 VIBRATO_HZ, VIBRATO_RISE_SECONDS = 5.5, 0.4
 LEVEL_SECONDS = 0.004  # the time in which a slide reaches the new note's level
-MONO_GLIDE = 60  # ms, where `glide` is left at 0
 OSCILLATORS = 3  # the two main ones, and the sub
 # A slide carries these over to the next note. The slide is the share by which the pitch is still off.
 _CARRIED = ("turns", "slide", "level", "age", "opening", "closing", "tracking")
@@ -158,7 +157,11 @@ class _Analog(Instrument):
 
     def glide_time(self) -> float | None:
         """Return no glide in mono, where the kernel slides by itself."""
-        return 0 if self.is_mono else self.number("glide") or super().glide_time()
+        return 0 if self.is_mono else super().glide_time()
+
+    def slide_time(self) -> float:
+        """Return the ms of the coming note's slide in mono."""
+        return self.number("glide")
 
     def attack_frames(self, frames: int) -> float:
         return 0  # the kernel's own attack goes on through a slide
@@ -171,7 +174,6 @@ class _Analog(Instrument):
         self._fit_cycles(state, pitch)
         state["attack"], state["falling"] = self._frames_of("attack"), SIXTY_DB / self._in_frames("decay")
         state["closing"], state["key_tracking"] = 4 / self._in_frames("sweep_time"), self.key_tracking
-        state["gliding"] = math.exp(-3 / ((self.number("glide") or MONO_GLIDE) * self.rate / 1000))
         state["tracking"] = self.key_tracking * math.log(2) * (pitch - 60) / 12
 
     def start(
@@ -181,6 +183,7 @@ class _Analog(Instrument):
         begun = super().start(frame, frames, pitch, 1, 100, side, seed)
         state = self.newest[1]
         state["level"] = state["gain"] = gain * level_at(velocity)
+        state["gliding"] = math.exp(-3 / (self.slide_time() * self.rate / 1000))
         self.apply_velocity(state, velocity)
         highest, self._highest = self._highest, pitch
         if last is not None:
@@ -246,9 +249,12 @@ class Synth(_Analog):
         *_filter(1500, 25, 2, 600),
         Number("vibrato", 0, 100, 0, "", "Cents; it sets in slowly"),
         Choice("voices", ("poly", "mono"), "poly", "In mono, a note glides from one that it touches or overlaps"),
-        Number("glide", 0, 10000, 0, "ms", f"From the note before; in mono, 0 stands for {MONO_GLIDE}", step=10),
+        Number("glide", 1, 2000, 60, "ms", "How long that takes, unless the track has a glide", "log"),
         *(attack(4), decay(1500), sustain(75), release(140)),
     )
     fixed: ClassVar = {"second": 65}
     key_tracking = 0.6
     trim = 0.162
+
+    def slide_time(self) -> float:
+        return self.note_settings.glide or super().slide_time()

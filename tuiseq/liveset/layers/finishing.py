@@ -238,7 +238,8 @@ def _plain(track: Track, entries: Layer, is_of_the_set: bool) -> tuple[ChannelSe
     label = (settings and settings.levels.get(levels.NAME.name)) or label_of(
         track.file, voice_name * track.has_siblings
     )
-    return settings, Listing(track.file, track.voice_index, track.playing, str(label), voice_name, panels, sections)
+    about = track.file, track.voice_index, track.playing, str(label), voice_name, panels, sections
+    return settings, Listing(*about, levels.has_own_glide(settings.instrument if settings else None))
 
 
 def _speller(names: Names) -> Speller:

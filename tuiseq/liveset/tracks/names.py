@@ -56,6 +56,7 @@ class Listing(NamedTuple):
     voice_name: str
     named_panels: tuple[tuple[str, Panel], ...]  # in the order of the rack
     sections: tuple[str, ...] = ()  # of the master, all that any score names
+    has_own_glide: bool = False
 
     @property
     def panels(self) -> dict[str, Panel]:
@@ -159,7 +160,9 @@ class Names:
             own = (saved or {}).get(panel) or among.get(panel) or instrument
             among = {panel: own} if own else {}
         # An instrument's own `glide` wins over the track's.
-        for own in sorted(among.values(), key=lambda one: name == GLIDE.name and one == LEVELS):
+        for own in sorted(
+            among.values(), key=lambda one: name == GLIDE.name and listing.has_own_glide and one == LEVELS
+        ):
             if any(parameter.name == name for parameter in controls_of(channel, own)):
                 return Address(channel, own, name)
         if LEVELS in among.values() and (address := self._of_send_or_drum(channel, name)):

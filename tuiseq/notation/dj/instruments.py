@@ -70,7 +70,7 @@ class Instruments:
         is_unknown = name.name in self.unknown
         own = {} if is_unknown or name.name in self.samples else parameters_in(INSTRUMENTS, patch.type)
         for field, value in fields.items():
-            if field in own:
+            if field in own and (field != levels.GLIDE.name or levels.has_own_glide(patch)):
                 patch = patch.with_value(field, read_setting(own[field], value))
                 if field == "file":
                     with as_problem(value.span):

@@ -89,6 +89,12 @@ class VoiceLines:
             line.field and not (line.name.islower() and self.effects)
         ):
             return None
+        if (
+            line.plain_name == levels.GLIDE.name
+            and self.bus is None
+            and not levels.has_own_glide(self.instrument.patch)
+        ):
+            return self.own
         return next((panel for panel in reversed(self.panels) if line.plain_name in panel.parameters), None)
 
     def start_section(self, line: Line) -> None:
