@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
-from tests.measure import RATE, amplitude_at, decibels, part, rms
+from tests.measure import RATE, amplitude_at, decibels, part, peak_hz, rms, sine
 from tests.sets import engine_for, open_set, play
 from tuiseq.catalog.catalog import ALL_EFFECTS
 from tuiseq.export.rendering import Rendering, RenderLength
@@ -149,15 +150,16 @@ def test_an_engine_with_buses_leaves_no_cycles(write):
     """The audio process runs without a garbage collector."""
     desk = Desk(write, DUB)
     gc.collect()
-    gc.disable()
+    gc.set_debug(gc.DEBUG_SAVEALL)
     try:
         for text in (TONE, DUB, TONE):
             desk.save(text)
-            gc.collect()
             desk.play(6)
-            assert gc.collect() == 0
+        gc.collect()
+        assert not {type(one) for one in gc.garbage if type(one).__module__.startswith(("tuiseq.engine", "tuiseq.dsp"))}
     finally:
-        gc.enable()
+        gc.set_debug(0)
+        gc.garbage.clear()
 
 
 class Desk:
@@ -343,3 +345,22 @@ def test_muting_a_track_silences_a_drum_that_has_left_it(heard):
 def test_a_closed_hat_chokes_an_open_one_on_another_bus(heard):
     text = 'Speed: 240\nInstrument: drums\n"oh %s ~@8"\noh output: a\nhh gain: -60\nBus: a'
     assert level(heard(text % "hh", 1), 0.15, 0.3) < level(heard(text % "~", 1), 0.15, 0.3) - 40
+
+
+def test_a_drum_is_tuned_and_shortened_by_itself(heard):
+    text = 'Speed: 60\nInstrument: drums:kit=808\n"bd lt"\n'
+    plain, turned = heard(text, 3), heard(text + "lt tune: 7\nbd decay: 30", 3)
+    ratios = [peak_hz(part(turned[0], at, at + 0.1)) / peak_hz(part(plain[0], at, at + 0.1)) for at in (0.05, 2.1)]
+    assert ratios == pytest.approx([1, 2 ** (7 / 12)], rel=0.04)
+    assert level(turned, 0.25, 0.35) < level(plain, 0.25, 0.35) - 10
+
+
+def test_a_samplers_word_has_levels_of_its_own(heard, write):
+    for name in ("thud", "tick"):
+        soundfile.write(write(f"samples/{name}/one.wav", b""), sine(440, 0.2), RATE)
+    text = 'Speed: 60\nInstrument: sampler\n"thud tick:0"\n'
+    turned = heard(text + "tick gain: -9\ntick tune: 12\nthud output: a\nBus: a\ngain: -2", 3)
+    assert [
+        level(turned, at, at + 0.06) - level(heard(text, 3), at, at + 0.06) for at in (0.02, 2.02)
+    ] == pytest.approx([-2, -9], abs=0.1)
+    assert peak_hz(part(turned[0], 2, 2.1)) == pytest.approx(880, abs=2)

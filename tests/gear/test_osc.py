@@ -41,6 +41,8 @@ REFUSED = [
     message("/tuiseq/scene", "[b]nowhere\x1b"),
     *(message("/tuiseq/set", "bass/gain", gain) for gain in (99, float("inf"), "loud", "[" * 199, "0*99999999")),
     message("/tuiseq/set", "nobody/gain", 0),
+    message("/tuiseq/set", "bass/output", "nowhere"),
+    message("/tuiseq/set", "bass/send_nowhere", 5),
     message("/tuiseq/set", "hits/file", "/etc/passwd"),
     message("/tuiseq/set", "../x.solfege/gain", 0),
     bundle(GAIN, message("/tuiseq/tempo", 0)),
@@ -200,3 +202,11 @@ def test_it_sets_a_section_the_chords_and_a_moving_tempo(listening, write):
     wait_for(lambda: listening.status.lead.bpm == 900)
     wait_for(lambda: listening.sounding(listening.liveset.parts["bass.solfege"]).timeline.sections == ("high",))
     assert as_stored(listening.liveset).values == {"chords": "<i V7>", "key": "A2-minor", "tempo": "ramp(600 900 1)"}
+
+
+def test_a_message_reaches_a_send_and_its_bus(listening):
+    listening.osc(message("/tuiseq/set", "bass/send_reverb", 30.0), message("/tuiseq/set", "reverb/decay", 5))
+    wait_for(lambda: as_stored(listening.liveset).buses)
+    stored = as_stored(listening.liveset)
+    assert stored.tracks["bass.solfege"].levels == {"send_reverb": 30}
+    assert stored.buses["reverb"].panels == {"plate": {"decay": 5}}

@@ -10,9 +10,15 @@ import soundfile
 
 from tests.sets import open_set
 from tuiseq.catalog.catalog import ALL_EFFECTS
+from tuiseq.liveset.bundle import bundle_of_set
 from tuiseq.liveset.edits.buses import add_bus, remove_bus
 from tuiseq.liveset.edits.controls import add_effect, set_value
 from tuiseq.liveset.edits.scenes import keep_scene
+from tuiseq.liveset.edits.take_loading import loading
+from tuiseq.playback.gear.control.knobs import MidiMappings
+from tuiseq.playback.gear_messages import ControllerEvent
+from tuiseq.playback.messages import DeviceOptions
+from tuiseq.playback.performance import Performance
 from tuiseq.saved.fields import checked_setting
 from tuiseq.settings.addresses import LEVELS, Address, bus_identity
 from tuiseq.wording import HintedError
@@ -199,6 +205,45 @@ def test_the_unsaved_change_can_be_brought_back_in_a_new_run(turned):
     again = open_set(Path())
     again.settings.apply(again.settings.edits_between(before, after))
     assert {text: value_of(again, text) for text in TURNS} == TURNS
+
+
+def test_a_take_has_all_of_it_and_brings_it_back(turned):
+    take, settings = bundle_of_set(turned), turned.settings
+    settings.apply(remove_bus(settings, bus_identity("own")))
+    turn(turned, "hall/gain", 3)
+    files, settle = loading(take, turned)
+    turned.change_files(files)
+    settings.apply(settle())
+    take.unpack(Path("copy"))
+    for liveset in (turned, open_set(Path("copy"))):
+        assert {text: value_of(liveset, text) for text in TURNS} == TURNS
+
+
+def test_knobs_reach_a_send_a_drum_an_output_and_a_bus(write):
+    write("a.solfege", KIT + "Bus: hall")
+    knobs = {"a/send hall": "cc 1", "a/hh_pan": "cc 2", "a/output": "note 3", "hall/mute": "note 4"}
+    write("tuiseq.toml", "version = 3\n[midi]\n" + "".join(f'"{at}" = "{knob}"\n' for at, knob in knobs.items()))
+    performance = Performance(liveset := open_set(Path()), None, DeviceOptions())
+    touches = [
+        ("cc", 1, 1, 0),
+        ("cc", 1, 1, 127),
+        ("cc", 2, 1, 64),
+        ("cc", 2, 1, 0),
+        ("note", 3, 1, 9),
+        ("note", 4, 1, 9),
+    ]
+    MidiMappings(performance, performance.history).obey([ControllerEvent(*touch) for touch in touches])
+    assert [value_of(liveset, text) for text in knobs] == [100, -100, "hall", True]
+    while performance.history.undo():
+        pass
+    assert [value_of(liveset, text) for text in knobs] == [0, 0, "master", False]
+
+
+def test_a_file_of_buses_does_not_give_an_export_its_tempo(cli, write):
+    write("a.rtttl", "a:d=4,o=5,b=90:c,d")
+    write("mixer.solfege", "Bus: master\ngain: -1")
+    cli("export", ".", "-o", "a.mid")
+    assert [round(mido.tempo2bpm(one.tempo)) for one in mido.MidiFile("a.mid") if one.type == "set_tempo"] == [90]
 
 
 def test_a_buss_line_that_changes_after_a_save_wins(turned, write):

@@ -61,7 +61,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
             part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes
         }
         scores = {part: score.steadied() for part, score in scores.items()}
-    lead = max(scores.values(), key=lambda score: (_LEADS.get(score.notation, 0), score.length))
+    lead = max(scores.values(), key=lambda score: (bool(score.voices), _LEADS.get(score.notation, 0), score.length))
     bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
     files = {part.name: part.version.loop for part in scores if part.version}
     schedule = Schedule(mix, files, place, bars, _pass_seconds(mix, scores, loops), bpm)

@@ -120,15 +120,15 @@ def bundle_of_set(
 
 
 def _as_heard(stack: LayerStack, tracks: Collection[str], place: SongPosition, brought_in: Collection[str]) -> Layers:
-    """What is heard of some tracks, and the scenes' values that wait for an instrument. Mistakes are left out."""
+    """What is heard of some tracks and the buses, and the values that wait for an instrument. Mistakes are left out."""
     mix, song = stack.mix, stack.mix.song
     by_hand = place.step is None if song.steps else place.scene in song.scenes
-    layers = {}
+    layers, channels = {}, {MASTER, *mix.buses, *tracks}
     for name in (SET, *song.scenes):
         layers[name] = {
             at: entry._replace(spelling="")
             for at, entry in stack.layer(name).items()
-            if at.channel in (MASTER, *tracks) and at.panel != UNRESOLVED and at not in (SONG, OPENING_SCENE, PLAY)
+            if at.channel in channels and at.panel != UNRESOLVED and at not in (SONG, OPENING_SCENE, PLAY)
             if not stack.is_hidden(name, at, entry)
             if not (name and at.panel.is_effect and stack.names.lacks_panel(at))
         }

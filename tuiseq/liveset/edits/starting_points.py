@@ -71,7 +71,7 @@ def shared_tempo(liveset: LiveSet) -> float | None:
     """A tempo that the set can take with no change in its sound. It keeps a new track in step, whatever is typed."""
     if liveset.mix.tempo:
         return liveset.mix.tempo
-    scores = [part.version.score for part in liveset.parts.values() if part.version]
+    scores = [part.version.score for part in liveset.parts.values() if part.version and part.version.score.voices]
     tempos = {float(score.bpm) for score in scores} or {USUAL_TEMPO}
     if len(tempos) > 1 or any(score.tempo_changes or score.notation == AUDIO for score in scores):
         return None
