@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from textual._compositor import Compositor
-from textual.app import App
 from textual.events import Key, Paste
 from textual.keys import _character_to_key, key_to_character
 
@@ -149,10 +148,12 @@ def anyio_backend():
 @pytest.fixture
 def lasting_messages(monkeypatch):
     """Or on a busy machine they fade before the test looks."""
-    for name in ("footer.REMARK_SECONDS", "problems.NOTE_SECONDS", "problems.WARNING_SECONDS"):
+    for name in ("footer.REMARK_SECONDS", "problems.WARNING_SECONDS"):
         monkeypatch.setattr(f"tuiseq.ui.{name}", HOUR)
-    notify = App.notify
-    monkeypatch.setattr(App, "notify", lambda app, text, **options: notify(app, text, **options | {"timeout": HOUR}))
+    notify = TuiseqApp.notify
+    monkeypatch.setattr(
+        TuiseqApp, "notify", lambda app, text, **options: notify(app, text, **options | {"timeout": HOUR})
+    )
 
 
 @pytest.fixture
@@ -179,14 +180,19 @@ async def start(write, anyio_backend, lasting_messages, request, monkeypatch):
     monkeypatch.setattr("textual.pilot.wait_for_idle", asyncio.sleep)
     async with contextlib.AsyncExitStack() as stack:
 
-        async def start(files=None, size=(120, 36), paths=("set",), live_input=None, gear=None, instrument=None):
+        async def start(
+            files=None, size=(120, 36), paths=("set",), live_input=None, gear=None, instrument=None, cue=None
+        ):
             for name, text in ({"a.solfege": DRONE} if files is None else files).items():
                 write(f"set/{name}", text)
             if paths == ("set",):
                 Path("set").mkdir(exist_ok=True)
             liveset, played = LiveSet(list(map(Path, paths)), overrides=Options.parse(None, None, instrument, ())), []
             liveset.refresh()
-            run, device = await stack.enter_async_context(contextlib.AsyncExitStack()), DeviceOptions(input=live_input)
+            run, device = (
+                await stack.enter_async_context(contextlib.AsyncExitStack()),
+                DeviceOptions(input=live_input, cue=cue),
+            )
             performance = run.enter_context(
                 clock.performance(liveset, device, gear)
                 if clock

@@ -11,7 +11,7 @@ from tests.measure import envelope, rms
 from tests.ui.conftest import DRONE
 from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.saved.presets import find_preset
-from tuiseq.ui.rack.panels import Control
+from tuiseq.ui.controls.control import Control
 
 pytestmark = pytest.mark.anyio
 

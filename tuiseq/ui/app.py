@@ -24,7 +24,7 @@ from tuiseq.ui.kitty_keys import as_typed
 from tuiseq.ui.main_screen import ACTIONS, MainScreen
 from tuiseq.ui.palette import Palette, save_theme, saved_theme
 from tuiseq.ui.recovery import Recovery
-from tuiseq.ui.state import ScreenState
+from tuiseq.ui.state import Notification, ScreenState
 
 SHORTEST_LIFE_SECONDS, MOST_QUICK_FAULTS = 2, 3
 
@@ -56,9 +56,11 @@ class TuiseqApp(App[object]):
         return not (main.asking or main.editor.appearing) if self.screen is main else self.focused is not None
 
     def notify(self, message: str, **options: Any) -> None:
-        """Shows a notification. While the editor pane is open, it goes under the pane so as not to cover the text."""
-        self.state.note = message, options.get("severity", "information"), time.monotonic()
-        if not (self.state.editing and self.screen is self.main_screen):
+        """Shows a notification in the main screen's rows for them. A dialog may hide those, so it also gets a toast."""
+        until = time.monotonic() + (options.get("timeout") or self.NOTIFICATION_TIMEOUT)
+        others = [one for one in self.state.notifications if one.text != message]
+        self.state.notifications = [*others, Notification(message, options.get("severity", "information"), until)]
+        if self.screen is not self.main_screen:
             super().notify(message, **options)
 
     def get_default_screen(self) -> MainScreen:

@@ -8,7 +8,7 @@ from rich.segment import Segment
 from rich.style import Style
 from textual import events
 from textual.content import Content
-from textual.geometry import Region
+from textual.geometry import Offset, Region
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -19,11 +19,15 @@ from tuiseq.wording import printable
 
 
 class Spot(NamedTuple):
-    """An area that takes clicks. `press` gets the position within it, and again on each mouse move if `drags`."""
+    """An area that takes clicks. `press` gets the position within it, and again on each mouse move if `drags`.
+
+    `pull` is for a control that a click must not move. It gets how far the mouse has gone since its button went down.
+    """
 
     region: Region
     press: Callable[[int, int], object]
     drags: bool = False
+    pull: Callable[[int, int], object] | None = None
 
 
 def button(region: Region, press: Callable[[], object]) -> Spot:
@@ -45,6 +49,7 @@ class Canvas(Widget):
         super().__init__()
         self.state = state
         self.spots: list[Spot] = []  # filled by `draw`; where two overlap, the later one gets the click
+        self.pointer = Offset()  # where the last click or turn of the wheel was
         self._dragged: Spot | None = None
         self._rows: list[StyledRow] = []
         self._drawn_for: object = None
@@ -79,18 +84,22 @@ class Canvas(Widget):
     def key_button(self, x: int, y: int, width: int, key: str) -> Spot:
         return button(Region(x, y, width, 1), partial(self.app.simulate_key, key))
 
+    def spot_at(self, x: int, y: int) -> Spot | None:
+        return next((spot for spot in reversed(self.spots) if spot.region.contains(x, y)), None)
+
     def on_mouse_down(self, event: events.MouseDown) -> None:
-        x, y = event.screen_offset - self.content_region.offset
-        if spot := next((spot for spot in reversed(self.spots) if spot.region.contains(x, y)), None):
+        x, y = self.pointer = event.screen_offset - self.content_region.offset
+        if spot := self.spot_at(x, y):
             spot.press(x - spot.region.x, y - spot.region.y)
-            if spot.drags:
+            if spot.drags or spot.pull:
                 self._dragged = spot
                 self.capture_mouse()
             self.tick()
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
         if spot := self._dragged:
-            spot.press(*(event.screen_offset - self.content_region.offset - spot.region.offset))
+            place = event.screen_offset - self.content_region.offset
+            spot.pull(*(place - self.pointer)) if spot.pull else spot.press(*(place - spot.region.offset))
             self.tick()
 
     def on_mouse_up(self) -> None:
@@ -98,11 +107,17 @@ class Canvas(Widget):
             self._dragged = None
             self.release_mouse()
 
-    def on_mouse_scroll_up(self) -> None:
-        self.wheel(1)
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self._turn_wheel(event, 1)
 
-    def on_mouse_scroll_down(self) -> None:
-        self.wheel(-1)
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        self._turn_wheel(event, -1)
+
+    def _turn_wheel(self, event: events.MouseEvent, up: int) -> None:
+        if not self._dragged:
+            self.pointer = event.screen_offset - self.content_region.offset
+            self.wheel(up)
+            self.tick()
 
     def wheel(self, up: int) -> None:
         """The mouse wheel was turned one notch up (1) or down (-1)."""

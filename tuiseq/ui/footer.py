@@ -13,6 +13,7 @@ PLAYING: tuple[Hint, ...] = (
     ("j k", "track", "j"),
     ("n", "new", "n"),
     ("e", "edit", "e"),
+    ("z", "mixer", "z"),
     ("tab", "panel", "tab"),
     ("←→", "adjust", "right"),
     ("a", "effect", "a"),
@@ -31,6 +32,23 @@ PLAYING: tuple[Hint, ...] = (
     ("B", "library", "B"),
     ("X", "export", "X"),
 )
+MIXING: tuple[Hint, ...] = (
+    ("z", "rack", "z"),
+    ("j k", "strip", "j"),
+    ("↑↓", "row", "down"),
+    ("←→", "adjust", "right"),
+    ("m", "mute", "m"),
+    ("s", "solo", "s"),
+    ("enter", "type", "enter"),
+    ("~", "wave", "tilde"),
+    ("d", "reset", "d"),
+    ("n", "new", "n"),
+    ("u", "undo", "u"),
+    ("^l", "learn", "ctrl+l"),
+    ("^s", "save", "ctrl+s"),
+    ("space", "play", "space"),
+)
+CUEING: Hint = ("^f", "cue", "ctrl+f")
 ALWAYS: tuple[Hint, ...] = (("?", "help", "question_mark"), ("q", "quit", "q"))
 EDITING: tuple[Hint, ...] = (
     ("^s", "hear", "ctrl+s"),
@@ -51,10 +69,12 @@ class Footer(Canvas):
     DEFAULT_CSS = "Footer { height: 1; background: $panel; }"
 
     def depends_on(self) -> object:
-        return self._remark(), self.state.editing
+        return self._remark(), self.state.editing, self.state.is_mixing, self.state.has_cue
 
     def draw(self, width: int, height: int) -> list[StyledRow]:
         first, last = (EDITING, WHILE_EDITING) if self.state.editing else (PLAYING, ALWAYS)
+        first = MIXING if self.state.is_mixing and not self.state.editing else first
+        first = (*first[:4], CUEING, *first[4:]) if self.state.has_cue else first
         room = width - sum(map(_width, last))
         row: StyledRow = [(fitted(f" {remark}", room), "bold")] if (remark := self._remark()) else []
         for hint in first:

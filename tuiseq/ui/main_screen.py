@@ -11,11 +11,16 @@ from textual.containers import Horizontal, Vertical
 from textual.screen import Screen
 
 from tuiseq.ui.canvas import Canvas
+from tuiseq.ui.controls.keys import ControlKeys
+from tuiseq.ui.cue import CueLine
 from tuiseq.ui.dialogs import complain, reporting
 from tuiseq.ui.footer import Footer
 from tuiseq.ui.help import Help
 from tuiseq.ui.keys import Action, actions_of, key
+from tuiseq.ui.layout import MOST_VIEWS, Needs, layout_for
 from tuiseq.ui.library.keys import LibraryKeys
+from tuiseq.ui.mixer.widget import Mixer
+from tuiseq.ui.notifications import Notifications
 from tuiseq.ui.presets import PresetKeys
 from tuiseq.ui.problems import Problems
 from tuiseq.ui.rack.widget import Rack
@@ -28,6 +33,7 @@ from tuiseq.ui.source.editor import Editor
 from tuiseq.ui.source.hints import Completions, HelpLine
 from tuiseq.ui.source.view import SourceView
 from tuiseq.ui.state import ScreenState
+from tuiseq.ui.switches import Switchboard
 from tuiseq.ui.track_keys import TrackKeys
 from tuiseq.ui.tracks import TrackTable
 from tuiseq.ui.transport import TransportLine
@@ -36,8 +42,6 @@ from tuiseq.ui.views.viewer import SECTIONS, VIEWS, Viewer
 FRAME_SECONDS = 1 / 20
 IDLE_FRAME_SECONDS = 1 / 2
 ACTIVE_SECONDS = 2  # of full frame rate after the last key or sound, while the meters fall
-SMALLEST_VIEW = 7  # rows
-MOST_VIEWS = 3  # at a time
 
 
 class _ScreenKeys:
@@ -68,8 +72,11 @@ ACTIONS = actions_of(
         SectionKeys,
         Editor,
         SourceView,
+        ControlKeys,
         Rack,
         PresetKeys,
+        Mixer,
+        CueLine,
         SetKeys,
         LibraryKeys,
         _ScreenKeys,
@@ -85,9 +92,10 @@ class MainScreen(Screen[None]):
     DEFAULT_CSS = """
     MainScreen { overflow: hidden hidden; layers: default above; }
     MainScreen #side { width: 32%; min-width: 30; max-width: 52; }
-    MainScreen ToastRack { dock: top; align: right top; margin-top: 1; }
+    MainScreen #bottom { height: 8; }
+    MainScreen Rack { width: 1fr; height: 100%; }
     MainScreen.editing #side { width: 24%; min-width: 24; max-width: 40; }
-    MainScreen.editing ToastRack, MainScreen.editing Toast, MainScreen.editing ToastHolder { visibility: hidden; }
+    MainScreen ToastRack, MainScreen Toast, MainScreen ToastHolder { visibility: hidden; }
     """
 
     def __init__(self, state: ScreenState, has_waiting_keys: Callable[[], bool]) -> None:
@@ -109,17 +117,22 @@ class MainScreen(Screen[None]):
         self._scene_keys = SceneKeys(state, self.editor)
         self._viewers = [Viewer(state, self._scene_keys.launch) for _ in range(MOST_VIEWS)]
         self._strip = SceneStrip(state, self._scene_keys.launch)
+        self._rack, switchboard = Rack(state), Switchboard(state)
+        self._mixer = Mixer(state, switchboard, self._rack.select_level)
+        self._messages = CueLine(state), Notifications(state)
         yield from (TransportLine(state), self._strip)
-        with Horizontal():
-            yield Vertical(TrackTable(state), *self._viewers[1:], id="side")
+        with Horizontal(id="middle"):
+            yield Vertical(TrackTable(state, switchboard), *self._viewers[1:], id="side")
             yield Vertical(SourceView(state), self.editor, self._viewers[0])
-        yield from (Problems(state), HelpLine(state, self.editor), Rack(state), Footer(state))
+        yield from (*self._messages, Problems(state), HelpLine(state, self.editor))
+        yield from (Horizontal(self._rack, self._mixer, id="bottom"), Footer(state))
         yield Completions(state, self.editor)
 
     def on_mount(self) -> None:
         self._canvases, self._source = list(self.query(Canvas)), self.query_one(SourceView)
         others = [self.editor, self._scene_keys, PresetKeys(self._state), _ScreenKeys(self)]
         others += [owner(self._state, self.editor) for owner in (SetKeys, TrackKeys, SectionKeys, LibraryKeys)]
+        others.append(ControlKeys(self._state, lambda: self._mixer if self._state.is_mixing else self._rack))
         self._owners = {type(owner): owner for owner in (*self._canvases, *others)}
         self._problems = self.query_one(Problems)
         if draft := self._state.editing:  # the screen has restarted, and what is typed next must not run commands
@@ -145,8 +158,8 @@ class MainScreen(Screen[None]):
         if action != "press":
             return True
         state, asked = self._state, ACTIONS[cast(int, parameters[0])]
-        if state.passes_next_key:  # the rack and the score view are hidden, so their keys stay off
-            return asked.key.while_playing and asked.owner not in (Rack, SourceView)
+        if state.passes_next_key:  # the rack, the mixer and the score view are hidden, so their keys stay off
+            return asked.key.while_playing and asked.owner not in (ControlKeys, Rack, Mixer, SourceView)
         return bool(self._owners) and (asked.key.while_editing if state.editing else asked.key.while_playing)
 
     def action_press(self, number: int) -> None:
@@ -212,22 +225,31 @@ class MainScreen(Screen[None]):
             canvas.tick()
 
     def _arrange(self) -> None:
-        height, tracks, strip = self.app.size.height, len(self._state.channels), self._strip.rows
-        editing, views = self._state.editing is not None, self.views
-        shape = height, tracks, strip, self._problems.rows, self.view, views, editing
-        if shape == self._arranged_for:
+        state, views, strip, messages = self._state, self.views, self._strip.rows, [one.rows for one in self._messages]
+        editing, has_views = state.editing is not None, self.view < len(views)
+        lines = 2 + strip + self._problems.rows * (not editing)  # errors come and go while typing
+        needs = Needs(
+            *self.app.size,
+            len(state.channels),
+            lines,
+            sum(messages),
+            has_views,
+            editing,
+            state.is_mixing,
+            self._mixer.wanted_width,
+        )
+        if (shape := (needs, strip, messages, self.view, views)) == self._arranged_for:
             return
-        self._arranged_for = shape
-        rack = 1 if editing else min(max(height // 3, 8), 13)
-        middle = height - 2 - strip - rack - self._problems.rows * (not editing)  # errors come and go while typing
-        beside = min(max(middle - tracks - 2, 0) // SMALLEST_VIEW, MOST_VIEWS - 1) if self.view < len(views) else 0
-        self.query_one(Rack).styles.height, self._strip.styles.height = rack, strip
-        self.query_one(TrackTable).styles.height = tracks + 2 if beside else "1fr"
-        self._source.display = self.query_one(Rack).display = not editing
-        self.query_one(HelpLine).display = editing
+        self._arranged_for, layout = shape, layout_for(needs)
+        for widget, rows in zip((self._strip, *self._messages), (strip, *messages), strict=True):
+            widget.styles.height = rows
+        self.query_one("#middle").display = editing or layout.middle > 0
+        self.query_one("#bottom").styles.height, self._mixer.styles.width = layout.bottom, layout.mixer
+        self.query_one(TrackTable).styles.height = needs.tracks + 2 if layout.beside else "1fr"
+        self._source.display, self.query_one(HelpLine).display = not editing, editing
+        self._rack.display, self._mixer.display = not (editing or state.is_mixing), layout.mixer > 0
         self.set_class(editing, "editing")
         for place, viewer in enumerate(self._viewers):
             viewer.view = views[(self.view + place - editing) % len(views)]
-            viewer.display = place <= beside and self.view < len(views)
-        self._viewers[0].styles.height = max(middle * 9 // 20, 6)
-        self._viewers[0].display &= middle >= 12 and not editing
+            viewer.display = place <= layout.beside if place else layout.under_score > 0
+        self._viewers[0].styles.height = layout.under_score

@@ -1,46 +1,77 @@
-"""Peak meters and sliders, in text."""
+"""The levels that the meters show, and a meter in text."""
 
 import math
 import time
 
+from tuiseq.dsp.jit.kernel import Audio
+from tuiseq.dsp.metering.loudness import ABSOLUTE_GATE, LoudnessMeter
 from tuiseq.playback.performance import Performance
-from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.addresses import CUE, MASTER
 from tuiseq.ui.rows import StyledRow
 
 MASTER_INPUT = "<master input>"
-FLOOR_DB = -48
+SILENT_DB = -60.0  # no meter shows less
+FLOOR_DB = -48  # of the small meters
+LOUD_DB, CLIPPING_DB = -6, -0.5  # from which a meter is yellow, and red
 FALL_DB_PER_SECOND = 40
+HOLD_SECONDS = 1.5
 
 
 class MeterLevels:
-    """The levels of the peak meters, from 0 to 1. Each jumps up to a peak, and falls back at a steady rate."""
+    """The levels of the peak meters, in dB. Each jumps up to a peak, and falls back at a steady rate."""
 
     def __init__(self, performance: Performance) -> None:
         self._performance, self._time = performance, time.monotonic()
         self.levels: dict[str, float] = {}
+        self._held: dict[str, tuple[float, float]] = {}  # each highest peak, and when it came
 
     def follow(self) -> dict[str, float]:
         now, peaks = time.monotonic(), dict[str, float]()
-        fall, self._time = (now - self._time) * FALL_DB_PER_SECOND / -FLOOR_DB, now
+        fall, self._time = (now - self._time) * FALL_DB_PER_SECOND, now
         # Statuses come faster than frames, and a drum's peak is in only one of them.
         for status in list(self._performance.recent)[-2:]:
-            for name, peak in {**status.peaks, MASTER: status.output_peak, MASTER_INPUT: status.input_peak}.items():
+            outputs = {MASTER: status.output_peak, MASTER_INPUT: status.input_peak, CUE: status.cue_peak}
+            for name, peak in {**status.peaks, **outputs}.items():
                 peaks[name] = max(peak, peaks.get(name, 0))
-        self.levels = {name: max(_height(peak), self.levels.get(name, 0) - fall) for name, peak in peaks.items()}
+        self.levels = {
+            name: max(_decibels(peak), self.levels.get(name, SILENT_DB) - fall) for name, peak in peaks.items()
+        }
         return self.levels
 
+    def held(self, name: str) -> float:
+        """The highest level of a meter, which stands until a higher one comes or it has had time to be read."""
+        level, (highest, since) = self.levels.get(name, SILENT_DB), self._held.get(name, (SILENT_DB, 0))
+        if level >= highest or self._time - since > HOLD_SECONDS:
+            self._held[name] = level, self._time
+        return self._held[name][0]
 
-def _height(peak: float) -> float:
-    return min(max(1 - 20 * math.log10(max(peak, 1e-9)) / FLOOR_DB, 0), 1)
+
+class Loudness:
+    """Measures the short-term loudness of what the room hears."""
+
+    def __init__(self, performance: Performance) -> None:
+        self._performance, self._rate = performance, 0
+        self._meter: LoudnessMeter | None = None
+        self.lufs: float | None = None  # to a tenth; None for silence
+        performance.listeners.append(self._take)
+
+    def _take(self, audio: Audio) -> None:
+        if output := self._performance.output:
+            if self._meter is None or output.rate != self._rate:
+                self._meter, self._rate = LoudnessMeter(output.rate), output.rate
+            self._meter.add(audio)
+            self.lufs = round(lufs, 1) if (lufs := self._meter.short_term) > ABSOLUTE_GATE else None
 
 
-def meter(level: float, width: int) -> StyledRow:
-    halves = round(level * width * 2)
-    colour = "error" if level >= 0.99 else "warning" if level > 1 - 6 / -FLOOR_DB else "success"
+def _decibels(peak: float) -> float:
+    return max(SILENT_DB, 20 * math.log10(min(peak, 1e4))) if peak > 0 else SILENT_DB
+
+
+def meter_colour(decibels: float) -> str:
+    return "error" if decibels >= CLIPPING_DB else "warning" if decibels > LOUD_DB else "success"
+
+
+def meter(decibels: float, width: int) -> StyledRow:
+    halves = round(min(max(1 - decibels / FLOOR_DB, 0), 1) * width * 2)
     bar = "━" * (halves // 2) + "╸" * (halves % 2)
-    return [(bar, f"{colour} bold"), ("·" * (width - len(bar)), "faint")]
-
-
-def slider(fraction: float, width: int, style: str) -> StyledRow:
-    filled = round(fraction * (width - 1))
-    return [("━" * filled + "●", style), ("─" * (width - 1 - filled), "faint")]
+    return [(bar, f"{meter_colour(decibels)} bold"), ("·" * (width - len(bar)), "faint")]

@@ -1,12 +1,14 @@
-"""The preset browser. A preset goes to the selected track, or to the master, which takes only its effects."""
+"""The preset browser. A preset goes to the selected track, or to a bus or the master, which take only its effects."""
 
 from dataclasses import replace
 
 from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.edits.controls import added_effects, chosen_instrument, set_chain, set_instrument
+from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.saved import presets
 from tuiseq.saved.presets import Preset
 from tuiseq.score import InputError
+from tuiseq.settings.addresses import is_bus
 from tuiseq.settings.layers import SET, by_channel, combined
 from tuiseq.ui.dialogs import Prompt, Question, some_text
 from tuiseq.ui.keys import key
@@ -82,12 +84,15 @@ class PresetKeys:
                 return
         written = self._score_effects  # a preset that was saved on this track begins with them
         effects = preset.effects[len(written) :] if preset.effects[: len(written)] == written else preset.effects
-        settings = self._state.settings
+        has_no_notes = is_bus(track.identity)
+        left_out = [one.type for one in effects if has_no_notes and is_note_effect(one.type)]
+        settings, effects = self._state.settings, tuple(one for one in effects if one.type not in left_out)
         takes_instrument = preset.instrument and settings.score_of(track.identity).takes_instrument
         instrument = set_instrument(settings, track.identity, preset.instrument) if takes_instrument else {}
         self._state.change(edits := combined(set_chain(settings, track.identity, effects), instrument))
         self._last[track.identity] = preset, self._patches
-        without = f", without its {preset.instrument.type}" if preset.instrument and not takes_instrument else ""
+        left_out[:0] = [preset.instrument.type] if preset.instrument and not takes_instrument else []
+        without = f", without its {' and '.join(left_out)}" if left_out else ""
         loaded = f"Loaded {preset.name}{without}." if preset.name else "An empty chain: a adds an effect."
         forgotten = " Scenes lost their values for the effects that went; u brings them back."
         self._state.say(loaded + forgotten * any(scene in edits for scene in settings.mix.song.scenes))

@@ -9,7 +9,6 @@ from tuiseq.disk import places
 from tuiseq.score import Diagnostic, Reading
 from tuiseq.settings.addresses import MASTER
 from tuiseq.ui.canvas import Canvas
-from tuiseq.ui.dialogs import NOTE_SECONDS
 from tuiseq.ui.rows import StyledRow, fitted
 from tuiseq.ui.state import ScreenState
 
@@ -71,10 +70,8 @@ class Problems(Canvas):
             style = "error bold" if found.severity == "error" else "warning"
             lines.append((headline + (f"; {found.hint}" if found.hint else ""), style))
         lines += [(warning, "warning") for warning in self._new_warnings()]
-        if self.state.editing:  # a notification would cover the text
-            if (note := self.state.note) and time.monotonic() - note[2] < NOTE_SECONDS:
-                lines.insert(0, (note[0], f"{note[1]} bold".removeprefix("information ")))
-        elif self._welcoming and not self.state.banner and self.state.liveset.parts:
+        state = self.state
+        if self._welcoming and state.liveset.parts and not (state.editing or state.banner or state.liveset.cued):
             lines.append(("Press e, change a note, and Ctrl+S: it lands on the next bar. ? shows the keys", "bold"))
             lines.append((f"Any editor works too. The scores are in {paths.home.absolute()}", ""))
         return lines

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from textual.worker import Worker
 
@@ -25,7 +26,14 @@ from tuiseq.settings.addresses import ENABLED, GLOBALS, LEVELS, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.layers import SET, Edits
 from tuiseq.settings.song import NO_SCENE, SongPosition
+from tuiseq.ui.meters import Loudness
 from tuiseq.ui.source.draft import Draft
+
+
+class Notification(NamedTuple):
+    text: str
+    severity: str
+    until: float  # by `time.monotonic()`
 
 
 class ScreenState:
@@ -39,7 +47,9 @@ class ScreenState:
         self.scrolled_to: int | None = None  # the place in the score that the user has brought into view
         self.selections = 0  # how often a track has been selected
         self.key_presses = 0
-        self.note: tuple[str, str, float] | None = None  # the last notification, with its severity and time
+        self.notifications: list[Notification] = []
+        self.is_mixing = False  # the mixer is open, in place of the rack
+        self.loudness = Loudness(performance)
         self.signal: int | None = None  # that asked tuiseq to end
         self.is_discarding = False  # the user has quit, and wants nothing that is still unsaved
         self.remark = "", 0.0  # for the footer, and when it was made
@@ -66,7 +76,8 @@ class ScreenState:
         channels, chosen = self.channels, self._selected
         if chosen is None:
             return channels[0]
-        same_file = (one for one in channels if one.part and chosen.part and one.part.identity == chosen.part.identity)
+        file = self.file_of(chosen)
+        same_file = (one for one in channels if file and (own := self.file_of(one)) and own.identity == file.identity)
         above = (one for one in reversed(channels) if 0 < one.number <= chosen.number)
         return next(chain((one for one in channels if one.identity == chosen.identity), same_file, above), channels[0])
 
@@ -74,9 +85,19 @@ class ScreenState:
         self._selected, self.scrolled_to = self.channels[index], None
         self.selections += 1
 
+    def step(self, by: int) -> None:
+        self.select((self.channels.index(self.selected) + by) % len(self.channels))
+
+    def select_track(self, identity: str) -> bool:
+        """Selects a channel, and returns whether the set still has it."""
+        if is_there := identity in (identities := [one.identity for one in self.channels]):
+            self.select(identities.index(identity))
+        return is_there
+
     def select_file(self, path: Path) -> None:
-        """Selects a file's first track, unless one of its tracks is selected already."""
-        if tracks := self.tracks_of(path):
+        """Selects a file's first track or else its first bus, unless one of those is selected already."""
+        name = self.liveset.paths.name_of(path)
+        if tracks := [one for one in self.channels if (file := self.file_of(one)) and file.name == name]:
             self.select(self.channels.index(self.selected if self.selected in tracks else tracks[0]))
 
     def tracks_of(self, path: Path) -> list[TrackRow]:
@@ -87,10 +108,20 @@ class ScreenState:
         """A file's tracks in the order of its score, and not of their numbers."""
         return sorted(self.tracks_of(path), key=lambda one: one.voice_index)
 
+    @staticmethod
+    def file_of(channel: TrackRow) -> Part | None:
+        """The file of a track, or the one that declares a bus or the master."""
+        return channel.part or channel.declared_in
+
     @property
-    def shown_part(self) -> Part | None:
-        """The file of the selected track. With the master selected, the first."""
-        return self.selected.part or self.channels[0].part
+    def has_cue(self) -> bool:
+        output = self.performance.output
+        return bool(self.performance.supervisor.device.cue) and not (output and output.why_no_cue)
+
+    @property
+    def cue_lamps(self) -> object:
+        """All that the cue's lamps depend on, beside the rows."""
+        return self.has_cue, self.liveset.cued
 
     def settings_of(self, channel: TrackRow) -> ChannelSettings:
         """The settings of a channel in the playing scene."""
@@ -167,6 +198,7 @@ class ScreenState:
     def change(
         self, edits: Edits, gesture: object = None, command: HistoryCommand = None, undo_command: HistoryCommand = None
     ) -> None:
+        self._selected = self._selected and self.selected  # or a bus that this brings back would take the selection
         self.history.do(edits, gesture, command, undo_command)
         layer = self.settings.layer()
         if {layer[address].temporary for address in edits.get(SET, ()) if address in layer} == {True}:

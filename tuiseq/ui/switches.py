@@ -1,11 +1,39 @@
-"""Mute and solo: at once, or on the boundary. On a track that rests, both bring it in until the next scene."""
+"""A channel's switches and their lamps.
+
+Mute and solo act at once, or on the boundary. On a track that rests, both bring it in until the next scene.
+"""
+
+from textual.app import App
 
 from tuiseq.catalog.parameters import Value
 from tuiseq.liveset.track_list import TrackRow
 from tuiseq.playback.messages import Switch
 from tuiseq.settings.addresses import LEVELS, MASTER
 from tuiseq.settings.layers import Edits
+from tuiseq.ui.cue import HELD, is_held, toggle_cue
+from tuiseq.ui.dialogs import reporting
 from tuiseq.ui.state import ScreenState
+
+Lamp = tuple[str, str]  # a letter and its style
+WAITING = "accent reverse bold"
+CUE_LAMP = "cue"
+
+
+def lamps_of(state: ScreenState, track: TrackRow) -> dict[str, Lamp]:
+    """The lamps of a channel, by their switches. That of the cue shows `H` while a save of its file is held."""
+    if track.identity == MASTER:
+        return {}
+    settings, waiting = state.settings_of(track), waiting_switches(state, track)
+    mute = ("-", "muted") if settings.resting else ("m", "faint")
+    if settings.muted or settings.levels["mute"]:
+        mute = ("M", "error reverse bold") if settings.muted else ("~", "error")
+    solo = ("S", "warning reverse bold") if settings.switches.solo else ("s", "faint")
+    lamps = {name: (lamp[0], WAITING) if name in waiting else lamp for name, lamp in (("mute", mute), ("solo", solo))}
+    if state.has_cue and track.voice:
+        is_cued = track.identity in state.liveset.cued
+        lamps[CUE_LAMP] = ("C", "secondary reverse bold") if is_cued else ("c", "faint")
+        lamps |= {CUE_LAMP: ("H", HELD if is_cued else "warning")} if is_held(track) else {}
+    return lamps
 
 
 def waiting_switches(state: ScreenState, track: TrackRow) -> set[str]:
@@ -22,6 +50,12 @@ class Switchboard:
         self._state = state
         self._before_mutes: dict[str, Value | None] = {}  # by track, the mute's value before `m` set it
         self._in_for_solos: set[str] = set()  # the resting tracks that a solo has brought in
+
+    def click(self, app: App[object], track: TrackRow, switch: str) -> None:
+        """Selects the channel whose lamp was clicked, and toggles that switch."""
+        if self._state.select_track(track.identity):
+            with reporting(app):
+                toggle_cue(self._state) if switch == CUE_LAMP else self.toggle(switch, waits=False)
 
     def toggle(self, switch: str, waits: bool) -> None:
         """Toggles the selected track's mute or solo. If it is waiting, a toggle that does not wait just ends that."""

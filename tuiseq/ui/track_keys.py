@@ -26,8 +26,9 @@ from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.notation.reading import is_midi_name
 from tuiseq.score import InputError
-from tuiseq.settings.addresses import LEVELS, MASTER, TEMPO, Address
+from tuiseq.settings.addresses import LEVELS, MASTER, TEMPO, Address, is_bus
 from tuiseq.settings.layers import Edits, combined
+from tuiseq.ui.buses import delete_bus, new_bus
 from tuiseq.ui.dialogs import Prompt, Question, complain, typed_path
 from tuiseq.ui.keys import key
 from tuiseq.ui.pickers import Item, ShortPicker
@@ -35,8 +36,9 @@ from tuiseq.ui.source.editor import Editor
 from tuiseq.ui.state import ScreenState
 from tuiseq.wording import as_people_sort
 
-SAMPLE, BLANK = "sample", "blank"
+SAMPLE, BLANK, BUS = "sample", "blank", "bus"
 _OTHER_STARTS = {SAMPLE: "An audio file, on the bar", BLANK: "An empty score, in any notation"}
+_OTHER_STARTS |= {BUS: "A channel that tracks feed, for shared effects"}
 
 
 class TrackKeys:
@@ -45,7 +47,7 @@ class TrackKeys:
     def __init__(self, state: ScreenState, editor: Editor) -> None:
         self._state, self._editor = state, editor
 
-    @key("n", "Add a track, or bring a deleted one back")
+    @key("n", "Add a track or a bus, or bring a track back")
     async def add(self) -> None:
         liveset = self._state.liveset
         home = liveset.paths.home
@@ -64,6 +66,8 @@ class TrackKeys:
             self._add_file(FileChange([Restore(path, chosen)], [path]))
         elif chosen == BLANK:
             await self._add_blank()
+        elif chosen == BUS:
+            await new_bus(self._state)
         elif chosen == SAMPLE:
             await self._add_sample()
         elif chosen:
@@ -71,6 +75,12 @@ class TrackKeys:
 
     @key("N", "Duplicate the track")
     async def duplicate(self) -> None:
+        if is_bus((track := self._state.selected).identity):
+            self._state.say("A bus cannot be copied: n makes another, and p carries effects over.")
+            return
+        if track.part and track.part.version and not track.voice:
+            self._state.say(f"{track.part.name} has only lines for the whole set, which needs them once.")
+            return
         if not await self._editor.save_or_discard_file(self._selected()[1]):
             return
         state, (track, part) = self._state, self._selected()
@@ -97,6 +107,10 @@ class TrackKeys:
 
     @key("R", "Rename the track")
     async def rename(self) -> None:
+        if is_bus((track := self._state.selected).identity):
+            advice = f"e edits it in {track.declared_in.name}" if track.declared_in else "n makes another"
+            self._state.say(f"Outputs and sends know a bus by its name: {advice}.")
+            return
         if not await self._editor.save_or_discard_file(self._selected()[1]):
             return
         state, (track, part) = self._state, self._selected()
@@ -119,6 +133,9 @@ class TrackKeys:
 
     @key("D", f"Delete the track; it goes to {DELETED}/")
     async def delete(self) -> None:
+        if is_bus(self._state.selected.identity):
+            delete_bus(self._state, self._state.selected)
+            return
         if not await self._editor.save_or_discard_file(self._selected()[1]):
             return
         state, (track, part) = self._state, self._selected()
@@ -145,9 +162,12 @@ class TrackKeys:
     @key("}", "Move the track down", 1)
     def move(self, by: int) -> None:
         state, track = self._state, self._state.selected
-        if track.identity == MASTER or (track.part and not track.part.version):
-            state.say("The master stays last." if track.identity == MASTER else "A track can be moved once it plays.")
-        elif 0 < (number := track.number + by) <= state.channels[-2].number:
+        last = max(one.number for one in state.channels if not is_bus(one.identity))
+        if track.identity == MASTER or is_bus(track.identity):
+            state.say("The master stays last." if track.identity == MASTER else "Buses stay after the tracks.")
+        elif track.part and not track.voice:
+            state.say("A track can be moved once it plays.")
+        elif 0 < (number := track.number + by) <= last:
             others = {one.identity: track.number for one in state.channels if one.number == number}
             state.renumber(others | {track.identity: number})
 
@@ -196,7 +216,7 @@ class TrackKeys:
 
     def _split_off(self, track: TrackRow, part: Part) -> tuple[str, str] | None:
         """The text of a track alone, and of its file without it. None unless that is solfège and holds more."""
-        if not ((score := part.reading.score) and score.notation == "solfege"):
+        if not ((score := part.reading.score) and score.voices and score.notation == "solfege"):
             return None
         others = (one.version.score for one in self._state.liveset.parts.values() if one.version and one is not part)
         only_here = {*score.scenes} - {scene for other in others for scene in other.scenes}

@@ -8,41 +8,62 @@ from textual.geometry import Region
 
 from tuiseq.liveset.edits.controls import chosen_instrument, set_instrument
 from tuiseq.liveset.track_list import TrackRow
+from tuiseq.settings.addresses import MASTER, is_bus
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.instrument_picker import instrument_picker, patch_for, short_name
 from tuiseq.ui.keys import key, pane_key
-from tuiseq.ui.meters import MeterLevels, meter
+from tuiseq.ui.meters import SILENT_DB, MeterLevels, meter
 from tuiseq.ui.rows import StyledRow, fitted
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
-from tuiseq.ui.switches import Switchboard, waiting_switches
+from tuiseq.ui.switches import Switchboard, lamps_of, waiting_switches
 
-WAITING = "accent reverse bold"
 NUMBER_SECONDS = 0.7  # two digits that follow each other this closely are one number
 # What Textual calls Alt with each digit, unless the terminal reports keys by the Kitty protocol.
 _WITH_ALT = ["º", "inverted_exclamation_mark", "trade_mark_sign", "pound_sign", "cent_sign", "infinity"]
 _WITH_ALT += ["section_sign", "pilcrow_sign", "bullet", "ª"]
 
 
+def kind_of(state: ScreenState, track: TrackRow) -> str:
+    """What plays on a channel, in a word or two."""
+    if instrument := state.instrument_of(track):
+        return short_name(instrument)
+    return "bus" if is_bus(track.identity) else "samples" * bool(track.voice and track.voice.samples)
+
+
+def colour_of(state: ScreenState, track: TrackRow) -> str:
+    """The style of a channel's name."""
+    settings, is_blank = state.settings_of(track), track.part and track.part.is_blank
+    if _is_broken(track):
+        return "error"
+    if settings.muted or settings.resting or is_blank:
+        return "muted"
+    return "" if track.identity == MASTER else "italic" if is_bus(track.identity) else voice_colour(track.number)
+
+
+def _is_broken(track: TrackRow) -> bool:
+    file = track.identity != MASTER and ScreenState.file_of(track)
+    return bool(file and file.reading.errors and not file.is_blank)
+
+
 class TrackTable(Canvas):
     KEY_GROUP = "Tracks"
     DEFAULT_CLASSES = "framed"
 
-    def __init__(self, state: ScreenState) -> None:
+    def __init__(self, state: ScreenState, switchboard: Switchboard) -> None:
         super().__init__(state)
         self._meters = MeterLevels(state.performance)
         self._top = 0
         self._typed = 0, 0.0, 0  # the last number, when its last digit came, and which keystroke that was
         self._known: list[TrackRow] = []
-        self._switchboard = Switchboard(state)
+        self._switchboard = switchboard
 
     @key("j", "Select the next track", 1)
     @key("k", "Select the track before", -1)
     @pane_key("ctrl+n ctrl+pagedown", "Edit the next track", 1, shown_as="Ctrl+N")
     @pane_key("ctrl+b ctrl+pageup", "Edit the track before", -1, shown_as="Ctrl+B")
     def step(self, by: int) -> None:
-        tracks = self.state.channels
-        self.state.select((tracks.index(self.state.selected) + by) % len(tracks))
+        self.state.step(by)
 
     @key("1", "Select a track by its number, or 1 2 for 12", 1, shown_as="1 … 9")
     @key("0", "Select the master", 0)
@@ -104,7 +125,8 @@ class TrackTable(Canvas):
         state = self.state
         status = state.performance.status
         in_scene = state.scene, status.switching, status.brought_in
-        return self._meters.follow(), state.selected, state.channels, state.mix, in_scene, self._unsaved_files()
+        levels, lamps = (self._meters.follow(), state.loudness.lufs), (state.cue_lamps, self._unsaved_files())
+        return levels, state.selected, state.channels, state.mix, in_scene, lamps
 
     def _unsaved_files(self) -> list[str]:
         return [identity for identity, draft in self.state.drafts.items() if draft.unsaved]
@@ -122,43 +144,38 @@ class TrackTable(Canvas):
         for y, (index, track) in enumerate([*shown, (-1, master)]):
             rows.append(self._row(track, width))
             self.spots.append(button(Region(0, y, width, 1), partial(self.state.select, index)))
-            for x, switch in ((width - 3, "mute"), (width - 1, "solo")):
-                self.spots.append(button(Region(x, y, 1, 1), partial(self._click_switch, index, switch)))
+            for n, switch in enumerate(lamps_of(self.state, track)):
+                press = partial(self._switchboard.click, self.app, track, switch)
+                self.spots.append(button(Region(width - self._lamps_width + 1 + 2 * n, y, 1, 1), press))
         return rows
 
-    def _click_switch(self, index: int, switch: str) -> None:
-        self.state.select(index)
-        self.toggle(switch)
+    @property
+    def _lamps_width(self) -> int:
+        return 6 if self.state.has_cue else 4
 
     def _row(self, track: TrackRow, width: int) -> StyledRow:
-        selected, waiting = track is self.state.selected, waiting_switches(self.state, track)
-        instrument, settings = self.state.instrument_of(track), self.state.settings_of(track)
-        kind = short_name(instrument) if instrument else "samples" * bool(track.voice and track.voice.samples)
-        meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 34 else 0
-        number, blank = track.number, track.part and track.part.is_blank
-        broken, silent = track.part and track.part.reading.errors and not blank, settings.muted or settings.resting
-        colour = "error" if broken else "" if not number else "muted" if silent or blank else voice_colour(number)
-        unsaved = track.part and track.part.identity in self._unsaved_files()
-        number_width = len(str(max(one.number for one in self.state.channels[-2:]))) + 1
-        label_width = width - number_width - meter_width - kind_width - 6
-        is_one_file = len(self.state.liveset.parts) == 1
-        label = "✗ " * bool(broken) + "» " * bool(waiting) + (track.short_label if is_one_file else track.label)
-        label += "*" * bool(unsaved)
+        state = self.state
+        selected, waiting, file = track is state.selected, waiting_switches(state, track), state.file_of(track)
+        meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 30 + self._lamps_width else 0
+        number_width = len(str(max(one.number for one in state.channels[-2:]))) + 1
+        label_width = width - number_width - meter_width - kind_width - self._lamps_width - 2
+        label = track.short_label if len(state.liveset.parts) == 1 else track.label
+        label = "✗ " * _is_broken(track) + "» " * bool(waiting) + label
+        label += "*" * bool(file and file.identity in self._unsaved_files())
+        label += " (bus)" * (is_bus(track.identity) and not kind_width)
+        lamps = [piece for lamp in lamps_of(state, track).values() for piece in ((" ", ""), lamp)]
         row = [
             ("▸" if selected else " ", "accent bold"),
-            (f"{number:<{number_width}}", "muted"),
-            (fitted(label, label_width) + " ", f"bold {'accent' if waiting else colour}"),
-            (fitted(kind, kind_width), "muted"),
-            *meter(self._meters.levels.get(track.identity, 0), meter_width),
-            (" ", ""),
+            (f"{track.number:<{number_width}}", "muted"),
+            (fitted(label, label_width) + " ", f"bold {'accent' if waiting else colour_of(state, track)}"),
+            (fitted(kind_of(state, track), kind_width), "muted"),
+            *meter(self._meters.levels.get(track.identity, SILENT_DB), meter_width),
+            *lamps,
+            (" " * (self._lamps_width - len(lamps)), ""),
         ]
-        if number:
-            mute = ("-", "muted") if settings.resting else ("m", "faint")
-            if settings.muted or settings.levels["mute"]:
-                mute = ("M", "error reverse bold") if settings.muted else ("~", "error")
-            solo = ("S", "warning reverse bold") if settings.switches.solo else ("s", "faint")
-            lamps = [(lamp[0], WAITING) if name in waiting else lamp for name, lamp in (("mute", mute), ("solo", solo))]
-            row += [lamps[0], (" ", ""), lamps[1]]
-        else:
-            row.append(("   ", ""))
+        if track.identity == MASTER and (lufs := state.loudness.lufs) is not None:
+            room = label_width + kind_width - len(label)
+            texts = (f"{lufs:.1f} LUFS", f"{lufs:.0f} LUFS")
+            if text := next((text for text in texts if len(text) < room), ""):
+                row[2:4] = [(label, row[2][1]), (f"{text:>{room}} ", "muted")]
         return [(text, f"{style} band") for text, style in row] if selected else row

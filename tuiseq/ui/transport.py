@@ -117,9 +117,11 @@ class TransportLine(Canvas):
         performance, status = self.state.performance, self.state.performance.status
         bar, beat = divmod(performance.lead_beat(), status.lead.bar if status.lead else 4)
         landing = f"  lands: {self.state.mix.quantize}", "muted"
-        waits = [wait for wait in (*status.landing_in.values(), status.scene_lands_in) if wait is not None]
-        if status.starts_in or waits:
-            verb, seconds = ("starts", status.starts_in) if status.starts_in else ("lands", min(waits))
+        in_room = (wait for file, wait in status.landing_in.items() if not file.startswith(addresses.CUE))
+        waits = [wait for wait in (*in_room, status.scene_lands_in) if wait is not None]
+        if status.starts_in or waits or status.landing_in:
+            verb, seconds = "lands" if waits else "cue", min(waits or status.landing_in.values(), default=0.0)
+            verb, seconds = ("starts", status.starts_in) if status.starts_in else (verb, seconds)
             beats = math.ceil(seconds * self._bpm / 60)
             landing = f"  {verb} in {beats} beat{'s' * (beats != 1)}", "accent bold"
         gear = performance.gear

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from rich.cells import cell_len
 from textual.geometry import Region
 
 from tuiseq.catalog.catalog import EFFECTS
@@ -10,18 +11,21 @@ from tuiseq.catalog.parameters import Label
 from tuiseq.dsp.classes import effect_class
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.picture import picture_of
-from tuiseq.pattern.moving import Moving
 from tuiseq.settings.addresses import MASTER
 from tuiseq.ui import plotting
-from tuiseq.ui.meters import MASTER_INPUT, meter, slider
+from tuiseq.ui.controls.control import Control
+from tuiseq.ui.controls.drawing import reading, scene_mark, short_reading, travel, value_colour
+from tuiseq.ui.meters import MASTER_INPUT, SILENT_DB, meter
 from tuiseq.ui.rack.note_picture import draw_picture
-from tuiseq.ui.rack.panels import Control, RackPanel
+from tuiseq.ui.rack.panels import RackPanel
 from tuiseq.ui.rows import StyledRow, clipped, fitted, width_of
 
 SLIDER, VALUE, BAR = 8, 9, 3  # widths
+LONGEST_NAME, LONGEST_DRUM, DRUM_SLIDER = 18, 12, 6
 CURVE_DB = -36, 18
 EQ_CURVE_DB, EQ_CURVE_WIDTH = (-20, 20), 30
 _METERED = {"input_gain": MASTER_INPUT, "output_gain": MASTER}
+_DRUM_COLUMNS = {"gain": 14, "pan": 4, "tune": 4, "decay": 5, "output": 7}  # with their widths
 _BAR_STYLES = ("warning", "warning", "", "", "muted", "", "muted", "muted", "")  # brown, white and black
 
 
@@ -29,7 +33,7 @@ _BAR_STYLES = ("warning", "warning", "", "", "muted", "", "muted", "muted", "") 
 class Drawing:
     rows: list[StyledRow] = field(default_factory=list)
     places: dict[int, Region] = field(default_factory=dict)  # the area of each control in sight, by its index
-    travels: dict[int, Region] = field(default_factory=dict)  # the area of each one's slider or drawbar
+    travels: dict[int, Region] = field(default_factory=dict)  # the area of each one's slider or drawbar, if any
 
     @property
     def width(self) -> int:
@@ -40,7 +44,10 @@ def draw_panel(panel: RackPanel, selected: int | None, height: int, levels: dict
     drawing, room = Drawing(), max(height - 2, 3)
     bars = [control for control in panel.controls if control.bar is not None]
     left = _drawbars(drawing, bars, selected, room) if bars else _picture(panel, room)
-    right, hidden = _sliders(drawing, panel, len(bars), selected, room, 1 + width_of(left[0]), levels)
+    if panel.drums:
+        right, hidden = _drums(drawing, panel, selected, room)
+    else:
+        right, hidden = _sliders(drawing, panel, len(bars), selected, room, 1 + width_of(left[0]), levels)
     frame, width = "faint" if selected is None else "accent bold", width_of(left[0]) + width_of(right[0])
     corners, side, line = ("╭╮╰╯", "│", "─") if selected is None else ("┏┓┗┛", "┃", "━")
     title = clipped(panel.heading, width - 2)
@@ -86,7 +93,7 @@ def _sliders(
 ) -> tuple[list[StyledRow], int]:
     """Draws the controls from `first` on. Returns their rows, and how many controls did not fit."""
     controls = list(enumerate(panel.controls))[first:]
-    names = max(len(control.parameter.name) for _, control in controls) + 1
+    names = min(max(cell_len(control.parameter.name) for _, control in controls), LONGEST_NAME) + 1
     width, rows = names + SLIDER + VALUE + 1, list[StyledRow]()
     shown = controls[max(0, (selected or 0) - first - room + 1) :][:room]
     for index, control in shown:
@@ -94,29 +101,40 @@ def _sliders(
         drawing.places[index], drawing.travels[index] = Region(x, y, width, 1), Region(x + names + 1, y, SLIDER, 1)
         style = "bold" if index == selected else ""
         name = fitted(f" {parameter.name.replace('_', ' ')}", names), style and f"reverse {style}"
-        rows.append([name, ("◆" if control.in_scene else " ", "warning"), *_setting(control, panel.enabled, style)])
+        rows.append([name, scene_mark(control), *_setting(control, panel.enabled, style)])
         if panel.kind == "strip" and parameter.name in _METERED:
-            rows.append([(" " * (names + 1), ""), *meter(levels.get(_METERED[parameter.name], 0), SLIDER + VALUE)])
+            rows.append(
+                [(" " * (names + 1), ""), *meter(levels.get(_METERED[parameter.name], SILENT_DB), SLIDER + VALUE)]
+            )
     rows += [] if _is_eq(panel) else _response(panel, width, room - len(rows), CURVE_DB)
     return (rows + [[(" " * width, "")]] * room)[:room], len(controls) - len(shown)
 
 
 def _setting(control: Control, enabled: bool, style: str) -> StyledRow:
-    """Draws a control's slider and value. A moving value shows its range, and where in that it is now."""
-    parameter, value, now = control.slider, control.value, control.now
-    if isinstance(parameter, Label):
-        return [(fitted(str(value), SLIDER + VALUE, right=True), style)]
-    if not isinstance(value, Moving):
-        travel = slider(parameter.fraction(value), SLIDER, "primary" if enabled else "muted")
-        return [*travel, (fitted(parameter.show(value), VALUE, right=True), style)]
-    colour, here = "success" if enabled else "muted", round(parameter.fraction(now) * (SLIDER - 1))
-    cells = [here, *(round(parameter.fraction(end) * (SLIDER - 1)) for end in value.extremes)]
-    travel = [
-        ("●" if cell == here else "~", colour) if min(cells) <= cell <= max(cells) else ("─", "faint")
-        for cell in range(SLIDER)
-    ]
-    shown = parameter.show(now if isinstance(now, str | int) else round(float(f"{now:.3g}"), 2))
-    return [*travel, (fitted(shown, VALUE, right=True), f"{style} {colour}")]
+    if isinstance(control.slider, Label):
+        return [(fitted(str(control.value), SLIDER + VALUE, right=True), style)]
+    shown = fitted(reading(control), VALUE, right=True)
+    return [*travel(control, SLIDER, enabled), (shown, f"{style} {value_colour(control, enabled)}")]
+
+
+def _drums(drawing: Drawing, panel: RackPanel, selected: int | None, room: int) -> tuple[list[StyledRow], int]:
+    """Draws a row for each drum, and a column for each of its controls. Returns the rows, and how many did not fit."""
+    names = min(max(map(cell_len, panel.drums)), LONGEST_DRUM) + 2
+    rows: list[StyledRow] = [[(" " * names, ""), *((f"{name:>{n}} ", "muted") for name, n in _DRUM_COLUMNS.items())]]
+    chosen = -1 if selected is None else selected % len(panel.drums)
+    shown = list(enumerate(panel.drums))[max(0, chosen - room + 2) :][: room - 1]
+    for number, drum in shown:
+        row = [(fitted(f" {drum}", names - 1) + " ", "bold" * (number == chosen))]
+        for column, (name, width) in enumerate(_DRUM_COLUMNS.items()):
+            control = panel.controls[index := column * len(panel.drums) + number]
+            drawing.places[index] = Region(1 + width_of(row), len(rows) + 1, width, 1)
+            bar = travel(control, DRUM_SLIDER) if name == "gain" else []
+            is_plain = control.value == control.slider.default
+            style = ("reverse bold " if index == selected else "muted " * is_plain) + value_colour(control)
+            text = fitted(short_reading(control), width - width_of(bar), right=True)
+            row += [*bar, (text, style), scene_mark(control)]
+        rows.append(row)
+    return (rows + [[(" " * width_of(rows[0]), "")]] * room)[:room], len(panel.drums) - len(shown)
 
 
 def _response(panel: RackPanel, width: int, height: int, span: tuple[int, int]) -> list[StyledRow]:

@@ -21,12 +21,18 @@ from tuiseq.wording import HintedError
 
 def launch_section(state: ScreenState, track: TrackRow, section: str | None) -> None:
     """Lets a track play a section from the next boundary. With None it plays its own notes, or rests."""
-    if not (track.voice and track.voice.sections):
+    if not track.voice:
+        return state.say(_without_voice(track))
+    if not track.voice.sections:
         return state.say(f"{track.label} has no sections: y makes one.")
     state.change(state.performance.set_values({section_address(track.identity): section or NO_SECTION}))
     what = f"plays {section}" if section else "rests" if track.voice.first_section else "plays its own notes"
     is_launched = state.performance.scene_at_boundary in state.mix.channel(track.identity).launched_in
     return state.say(f"{track.label} {what}" + (" until the next scene. C keeps that." if is_launched else "."))
+
+
+def _without_voice(track: TrackRow) -> str:
+    return f"{track.label} has no notes, so it follows the scenes: c lists them."
 
 
 class SectionKeys:
@@ -48,7 +54,9 @@ class SectionKeys:
     @key("y", "Copy the section that plays, as a new one")
     async def copy(self) -> None:
         state, track = self._state, self._state.selected
-        if not (track.part and track.voice and track.part.reading.notation in ("solfege", "dj")):
+        if not track.voice:
+            return state.say(_without_voice(track))
+        if not (track.part and track.part.reading.notation in ("solfege", "dj")):
             return state.say(f"{track.label} can have no sections: those are for solfège and DJ.")
         old, scenes = state.settings_of(track).section, state.mix.song.scenes
         stem = (old or state.scene or "part").rstrip("0123456789")[:30]

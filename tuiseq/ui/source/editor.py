@@ -4,14 +4,15 @@ from pathlib import Path
 
 from textual import events
 
-from tuiseq.disk.places import STANDARD_STREAM
+from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.language.document import TOML, Document, notation_of
 from tuiseq.language.nudging import nudged
 from tuiseq.liveset.liveset import FileChange
 from tuiseq.liveset.part import Part
 from tuiseq.saved.stored_set import VERSION
 from tuiseq.score import AUDIO, MIDI, InputError, Reading
-from tuiseq.settings.addresses import MASTER
+from tuiseq.settings.addresses import MASTER, is_bus
+from tuiseq.ui.cue import RELEASE_KEY
 from tuiseq.ui.dialogs import Question, complain, plain
 from tuiseq.ui.keys import key, pane_key
 from tuiseq.ui.source.checker import Checker
@@ -43,21 +44,33 @@ class Editor(CodeArea):
         super().__init__()
         self._checker = Checker()
         self._followed, self._titled = state.selections, ""
+        self._master_has_score = False  # whether the master's file is the score that declares it, or tuiseq.toml
         self.display = False
         self.appearing = False  # it has no size yet, which keys that move by pages and wrapped lines need
 
     @key("e", "Edit the score (master: tuiseq.toml)")
     async def open_or_convert(self) -> None:
+        if not await self._choose_masters_file():
+            return
         part = self._state.selected.part
         if not (part and part.version and part.reading.notation == MIDI) or await convert(self.app, self._state, part):
             self.open()
+
+    async def _choose_masters_file(self) -> bool:
+        """Asks which of the master's two files is meant, if it has two. Returns False on a cancel."""
+        if (track := self._state.selected).identity != MASTER or not track.declared_in:
+            return True
+        text = f"The master has lines in {track.declared_in.name}, and settings in {SET_FILE}."
+        answer = await Question("Edit the master", text, e="edit the score", t=f"edit {SET_FILE}").ask()
+        self._master_has_score = answer == "e"
+        return answer is not None
 
     def open(self) -> None:
         state, track = self._state, self._state.selected
         draft, self._followed = self._selected_draft(), state.selections
         self._show(draft)
         reading, place = self._saved_reading(), None
-        if state.scrolled_to is not None and track.part and not self.display:
+        if state.scrolled_to is not None and track.identity != MASTER and not self.display:
             place = state.scrolled_to
         elif reading and reading.errors and not draft.unsaved and (draft.track is None or not self.display):
             place = reading.errors[0].span.start
@@ -69,10 +82,11 @@ class Editor(CodeArea):
         self._appear()
 
     @key("E", "Edit it in $EDITOR; the music goes on")
-    def open_externally(self) -> None:
-        run_external_editor(self.app, self._selected_file()[1])
+    async def open_externally(self) -> None:
+        if await self._choose_masters_file():
+            run_external_editor(self.app, self._selected_file()[1])
 
-    @pane_key("ctrl+s", "Save: it lands on the next bar")
+    @pane_key("ctrl+s", "Save: it lands on the next bar, unless cued")
     async def save(self) -> bool:
         draft = self._draft
         try:
@@ -163,6 +177,8 @@ class Editor(CodeArea):
         lit = lit_in(state, part, code.text) if part else {}
         self.mark([*self._checker.marks(code.text), *((span, lit_style(track)) for span, track in lit.items())])
         title = draft.path.name + "*" * draft.unsaved + " (changed outside)" * (draft.unsaved and draft.touched_outside)
+        is_cued = part and part.version and not state.liveset.cued.isdisjoint(part.version.loop.tracks)
+        title += f" (saves wait for {RELEASE_KEY})" * bool(is_cued or (part and part.is_held))
         if title != self._titled:
             self._titled, self.border_title = title, plain(title)
 
@@ -252,9 +268,10 @@ class Editor(CodeArea):
 
     def _selected_file(self) -> tuple[str, Path]:
         track = self._state.selected
-        if track.identity == MASTER:
+        part = self._state.file_of(track) if track.identity != MASTER or self._master_has_score else None
+        if part is None and (track.identity == MASTER or is_bus(track.identity)):
             return MASTER, self._state.liveset.paths.set_path
-        if (part := track.part) is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
+        if part is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:
             raise InputError.of(f"{track.label} has no score file to edit")
         if part.reading.notation == MIDI:
             raise InputError.of(f"{part.name} has no text", "e on the main screen writes it as solfège")

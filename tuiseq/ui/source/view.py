@@ -1,12 +1,18 @@
 """The text of the selected track's file, with the sounding notes lit and its errors in place."""
 
+import textwrap
 import time
 
+from tuiseq.catalog.routing import READY_MADE
+from tuiseq.disk.places import SET_FILE
 from tuiseq.language.colours import Colours
 from tuiseq.liveset.part import Part
 from tuiseq.liveset.track_list import TrackRow
 from tuiseq.score import AUDIO, MIDI, Diagnostic, Span
+from tuiseq.settings.addresses import is_bus
+from tuiseq.ui.buses import place_of_bus
 from tuiseq.ui.canvas import Canvas
+from tuiseq.ui.cue import RELEASE_KEY
 from tuiseq.ui.keys import key
 from tuiseq.ui.rows import StyledRow, fitted, runs
 from tuiseq.ui.source import midi
@@ -26,7 +32,9 @@ class SourceView(Canvas):
 
     def __init__(self, state: ScreenState) -> None:
         super().__init__(state)
+        self._part: Part | None = None
         self._wrapped: Wrapped | None = None
+        self._found_bus: object = None  # the selection for which a bus's line was last brought into sight
         self._colours = Colours("", None)
         self._lit: dict[Span, TrackRow] = {}
         self._sounding: set[int] = set()  # the voices of a MIDI file that are playing a note
@@ -43,15 +51,30 @@ class SourceView(Canvas):
     def wheel(self, up: int) -> None:
         self.page(-up * 3 / max(self.size.height, 1))
 
+    def _shown_part(self) -> Part | None:
+        """The selected channel's file. Without one, a bus shows its table in the set's, and the master the first."""
+        state, track = self.state, self.state.selected
+        if (part := state.file_of(track)) or not is_bus(track.identity):
+            return part or state.channels[0].part
+        reading = state.settings.reading
+        if not (reading and place_of_bus(track, reading.source.text) is not None):
+            return None
+        is_same = self._part and self._part.reading is reading
+        return self._part if is_same else Part(SET_FILE, state.liveset.paths.set_path, None, reading)
+
     def depends_on(self) -> object:
-        part = self.state.shown_part
+        part = self._part = self._shown_part()
         self._lit = lit_in(self.state, part, part.reading.source.text) if part else {}
-        self.set_titles(part.name if part else "", self._subtitle(part) if part else "")
+        self.set_titles(
+            part.name if part else SET_FILE * is_bus(self.state.selected.identity), self._subtitle(part) if part else ""
+        )
         self._sounding = midi.sounding_in(self.state, part) if part and part.reading.notation == MIDI else set()
-        return part, self._lit, self._sounding, self.state.selected, self._follows_from
+        return part, self._lit, self._sounding, self.state.selected, self.state.selections, self._follows_from
 
     def draw(self, width: int, height: int) -> list[StyledRow]:
-        if (part := self.state.shown_part) is None:
+        if (part := self._part) is None and is_bus(self.state.selected.identity):
+            return _about_bus(self.state.selected.label, width)
+        if part is None:
             self.spots += [self.key_button(0, y, width, "n") for y in range(height)]
             return [[], [(" Press ", ""), ("n", "accent bold"), (" to add a track: drums, bass, chords…", "")]]
         if part.is_blank:
@@ -83,11 +106,20 @@ class SourceView(Canvas):
     def _subtitle(self, part: Part) -> str:
         if part.version and part.reading.errors and part.reading.score is not part.version.score:
             return "playing the last good save"
+        if part.is_held:
+            return f"held: {RELEASE_KEY} releases it"
         return "a change is waiting to land" * (part.identity in self.state.performance.status.landing_in)
 
     def _scroll(self, part: Part, wrapped: Wrapped, height: int) -> None:
-        """Keeps the first error in sight or, with none, the selected voice's note."""
-        own = [span for span, track in self._lit.items() if track.voice_index == self.state.selected.voice_index]
+        """Keeps the first error in sight or, with none, the selected voice's note or bus's line."""
+        selected = self.state.selected
+        is_declared = selected.declared_in or is_bus(selected.identity)
+        own = [
+            span for span, track in self._lit.items() if track.voice_index == selected.voice_index and not is_declared
+        ]
+        found, self._found_bus = self._found_bus, (selected.identity, self.state.selections, wrapped)
+        if is_declared and found != self._found_bus and (at := place_of_bus(selected, wrapped.source.text)) is not None:
+            self._top = wrapped.row_of(at)
         spans = [error.span for error in part.reading.errors[:1]] or own[-1:]
         if spans and time.monotonic() >= self._follows_from:
             row = wrapped.row_of(spans[0].start)
@@ -96,6 +128,12 @@ class SourceView(Canvas):
         self._top = max(0, min(self._top, len(wrapped.rows) + len(part.reading.diagnostics) - height))
         if self._scrolled:
             self._scrolled, self.state.scrolled_to = False, wrapped.rows[min(self._top, len(wrapped.rows) - 1)].start
+
+
+def _about_bus(name: str, width: int) -> list[StyledRow]:
+    what = "comes with tuiseq, and is listed while it is fed" if name in READY_MADE else "is in no score"
+    text = f"The bus {name} {what}. Ctrl+S saves its settings in {SET_FILE}, which e edits."
+    return [[], *([(f" {printable(line)}", "")] for line in textwrap.wrap(text, max(width - 2, 1)))]
 
 
 def _painted(colours: Colours, row: TextRow, marks: list[tuple[Span, str]]) -> StyledRow:

@@ -1,0 +1,1 @@
+"""What the rack and the mixer share: a control, how it looks, and the keys that turn it."""
