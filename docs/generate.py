@@ -26,8 +26,17 @@ one of sound, that is a way to [throw a hit](mixing.md#throw-a-hit-into-an-echo)
 KEYS = """\
 There is no focus to move: every key works at all times, except in the [editor pane](writing.md#the-editor-pane), which
 has the function keys and those of the last table. In a list, type to search, and Escape backs out. The mouse selects
-tracks and controls, drags sliders and drawbars, and presses an effect's lamp, a track's `m` and `s`, a
-[scene](scenes.md), and the words of the top and bottom lines. The wheel turns the selected control.
+tracks and controls, drags sliders and drawbars, and presses an effect's lamp, a track's `m`, `s` and `c`, a
+[scene](scenes.md), and the words of the top and bottom lines. The wheel turns the selected control. A click closes a
+notification.
+
+`z` opens the mixer in place of the rack, and `z` or Escape closes it. There the keys of the table Controls act on the
+selected strip: `↑` and `↓` go between its fader, pan, sends and output. With the mouse, drag a fader up or down, and
+a pan or a send sideways. The wheel turns the control under it, and elsewhere scrolls the strips or the sends. From
+160 columns and 36 rows, a small mixer always stands beside the rack.
+
+`Ctrl+F` and `Ctrl+J` need `--cue`, and work in the editor pane too. A cued track's lamp is `C`, or `H` while a save of
+its file is held.
 
 A `*` after the set's name means that opening it again would not give what you hear, options aside, or that
 a text is not saved; `Ctrl+S` mends that. `LIMIT` shows while the limiter takes off more than 1 dB, and `OVER` while

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from textual._compositor import Compositor
-from textual.events import Key, Paste
+from textual.events import Key, MouseScrollDown, MouseScrollUp, Paste
 from textual.keys import _character_to_key, key_to_character
 
 from tests.clock import HOUR
@@ -17,6 +17,7 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import DeviceOptions
 from tuiseq.playback.performance import Performance
+from tuiseq.settings.addresses import LEVELS
 from tuiseq.ui.app import TuiseqApp
 from tuiseq.ui.main_screen import FRAME_SECONDS
 from tuiseq.ui.recovery import Recovery
@@ -138,6 +139,22 @@ class Player:
     async def click(self, text, right=0, down=0):
         await self.pilot.click(offset=self.place_of(text, right, down))
         await self.settle()
+
+    async def drag(self, place, right=0, down=0):
+        there = place[0] + right, place[1] + down
+        await self.pilot.mouse_down(offset=place)
+        await self.pilot.hover(offset=there)
+        await self.pilot.mouse_up(offset=there)
+        await self.settle()
+
+    async def turn_wheel(self, place, up):
+        self.app.post_message((MouseScrollUp if up else MouseScrollDown)(None, *place, 0, 0, 0, False, False, False))
+        await self.settle()
+
+    def level(self, label, name):
+        """The value of one of a channel's levels in the playing scene."""
+        channel = next(one for one in self.state.channels if one.label == label)
+        return self.state.settings_of(channel).value(LEVELS, name)
 
 
 @pytest.fixture

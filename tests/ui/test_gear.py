@@ -82,3 +82,15 @@ async def test_a_tempo_from_outside_is_shown_and_is_no_change_to_save(studio, st
     await player.enter("T", "60")
     await player.sees("The MIDI clock sets the tempo")
     assert player.state.mix.tempo > 140 and not player.state.unsaved
+
+
+async def test_a_knob_is_learnt_for_a_send_in_the_mixer(studio, start):
+    studio.jack()
+    keys = studio.controller()
+    player = await start({"a.solfege": REST.format("sine")}, gear=GearOptions(midi_in=("KEYS",)))
+    await player.press("z", "down", "down", "ctrl+l")
+    await player.sees("Turn a knob for")
+    keys.send("b14a00")
+    await player.sees("is on cc 74 channel 2")
+    keys.send("b14a00", "b14a01", "b14a7f")
+    await player.until(lambda: player.level("a", "send_reverb") == 100)

@@ -4,7 +4,7 @@ import os
 import random
 
 import pytest
-from textual.events import MouseDown, MouseUp, Paste, Resize
+from textual.events import MouseDown, MouseMove, MouseScrollUp, MouseUp, Paste, Resize
 from textual.geometry import Size
 
 from tuiseq.ui.main_screen import ACTIONS
@@ -20,7 +20,27 @@ FILES = {
     "é 🎵.rtttl": "Café 🎵:d=8,o=5,b=120:c,e.,16g#,4c6\r\n",
     "tuiseq.toml": 'version = 2\n[scenes.one]\nplay = ["b"]\nset = { "b/gain" = -3 }\n',
 }
-WORDS = ["Instrument: ", "Effect: re", "Key: D ", '"bd*4, <', "local", "in", "end", "wave('", "gain: -", "sine(", "Do8"]
+WITH_BUSES = FILES | {
+    "d.solfege": 'Instrument: drums\n"bd*2, hh*4"\nhh gain: -6\noutput: beat\nsend delay: "0 60"',
+    "mix.solfege": "Bus: beat\nEffect: compressor\nsend reverb: sine(0 40 2)\nBus: master\nEffect: saturate\n",
+    "tuiseq.toml": FILES["tuiseq.toml"] + "[buses.hall]\ngain = -3\n",
+}
+WORDS = [
+    "Bus: ",
+    "output: ",
+    "send hall: ",
+    "Instrument: ",
+    "Effect: re",
+    "Key: D ",
+    '"bd*4, <',
+    "local",
+    "in",
+    "end",
+    "wave('",
+    "gain: -",
+    "sine(",
+    "Do8",
+]
 PASTES = [
     *FILES.values(),
     "",
@@ -35,6 +55,7 @@ PASTES = [
 LETTERS = "abcdefg rsnoyl0189[](){}<>\"'%#:=,.~*?|-é\u0301🎵漢"
 MOVING = "up down left right home end pageup pagedown ctrl+left ctrl+right shift+up shift+left shift+end enter tab"
 ERASING = "backspace delete ctrl+w ctrl+u ctrl+k ctrl+x ctrl+v f6 f7 ctrl+shift+k ctrl+d escape f1"
+MIXING = ["z", "j", "k", "k", "tab", "up", "down", "down", "left", "right", ">", "~", "d", "m", "s", "ctrl+f"]
 PLAIN_KEYS = f"{MOVING} {ERASING}".split()
 PANE_KEYS = [action.key.names[0] for action in ACTIONS if action.key.while_editing]
 SCREEN_KEYS = [action.key.names[0] for action in ACTIONS if action.key.while_playing and action.method != "quit"]
@@ -51,21 +72,26 @@ def move(luck, player):
         undos = [luck.choice(["ctrl+z", "ctrl+y"])] * some
         own = [[luck.choice(PANE_KEYS)], [luck.choice(PANE_KEYS)], [*luck.choice(WORDS)], undos, ["escape", "d"]]
         return luck.choice([*anywhere, *own, ["ctrl+o", luck.choice(SCREEN_KEYS)]])
-    return luck.choice([["e"], [luck.choice("nNRD{}uU")], [luck.choice("uU")] * some, [luck.choice(SCREEN_KEYS)]])
+    own = [["e"], [luck.choice("nNRD{}uU")], [luck.choice("uU")] * some, [luck.choice(SCREEN_KEYS)]]
+    return luck.choice([*own, luck.choices(MIXING, k=2 * some)])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-async def test_nothing_makes_the_screen_fail(start, every_frame, caplog, monkeypatch, private_home, seed):
+@pytest.mark.parametrize("has_buses", [False, True], ids=["plain", "buses"])
+async def test_nothing_makes_the_screen_fail(start, every_frame, caplog, monkeypatch, private_home, seed, has_buses):
     monkeypatch.setenv("HOME", str(private_home))
-    luck, player = random.Random(seed), await start(FILES if seed % 4 < 3 else {})
+    files = WITH_BUSES if has_buses else FILES if seed % 4 < 3 else {}
+    luck, player = random.Random(seed), await start(files, cue="split" if files is WITH_BUSES else None)
     app, editor = player.app, player.app.main_screen.editor
     for _ in range(MOVES):
         if (chance := luck.random()) < 0.02:
-            size = app._driver._size = Size(*luck.choice([(80, 24), (120, 36), (40, 10), (20, 5)]))
+            size = app._driver._size = Size(*luck.choice([(80, 24), (120, 36), (200, 50), (40, 10), (20, 5)]))
             app.post_message(Resize(size, size))
         elif chance < 0.08:
             x, y = luck.randrange(app.size.width), luck.randrange(app.size.height)
-            for kind in (MouseDown, MouseUp):  # not by the pilot, which would wait for an idle process
+            # Not by the pilot, which would wait for an idle process.
+            for kind in luck.choice([(MouseDown, MouseUp), (MouseDown, MouseMove, MouseUp), (MouseScrollUp,)]):
+                y = max(y - 3 * (kind is MouseMove), 0)
                 app.post_message(kind(None, x, y, 0, 0, 1, False, False, False))
         else:
             await player.send(*move(luck, player))

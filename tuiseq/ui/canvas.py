@@ -49,8 +49,9 @@ class Canvas(Widget):
         super().__init__()
         self.state = state
         self.spots: list[Spot] = []  # filled by `draw`; where two overlap, the later one gets the click
-        self.pointer = Offset()  # where the last click or turn of the wheel was
+        self.pointer = Offset()  # where the wheel was last turned
         self._dragged: Spot | None = None
+        self._grabbed_at = Offset()  # on the screen, since a message may move the widget during a drag
         self._rows: list[StyledRow] = []
         self._drawn_for: object = None
         self._styles: dict[str, Style] = {}
@@ -88,18 +89,20 @@ class Canvas(Widget):
         return next((spot for spot in reversed(self.spots) if spot.region.contains(x, y)), None)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
-        x, y = self.pointer = event.screen_offset - self.content_region.offset
+        x, y = event.screen_offset - self.content_region.offset
         if spot := self.spot_at(x, y):
             spot.press(x - spot.region.x, y - spot.region.y)
             if spot.drags or spot.pull:
-                self._dragged = spot
+                self._dragged, self._grabbed_at = spot, event.screen_offset
                 self.capture_mouse()
             self.tick()
 
     def on_mouse_move(self, event: events.MouseMove) -> None:
         if spot := self._dragged:
-            place = event.screen_offset - self.content_region.offset
-            spot.pull(*(place - self.pointer)) if spot.pull else spot.press(*(place - spot.region.offset))
+            if spot.pull:
+                spot.pull(*(event.screen_offset - self._grabbed_at))
+            else:
+                spot.press(*(event.screen_offset - self.content_region.offset - spot.region.offset))
             self.tick()
 
     def on_mouse_up(self) -> None:

@@ -25,6 +25,7 @@ from tuiseq.liveset.tracks.pairing import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.notation.reading import is_midi_name
+from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.score import InputError
 from tuiseq.settings.addresses import LEVELS, MASTER, TEMPO, Address, is_bus
 from tuiseq.settings.layers import Edits, combined
@@ -84,7 +85,8 @@ class TrackKeys:
         if not await self._editor.save_or_discard_file(self._selected()[1]):
             return
         state, (track, part) = self._state, self._selected()
-        texts = self._split_off(track, part)
+        if not (texts := self._split_off(track, part)) and (buses := _buses_in(state, part)):
+            raise InputError.of(f"{part.name} sets up the bus {buses[0]}, which only one file may", "e edits the file")
         data = encode_like(texts[0], part.data or b"", part.path) if texts else read_to_copy(part.path)
         originals = [track] if texts else state.voices_of(part.path)
         change = starting_points.new_file(part.path, data)
@@ -148,8 +150,8 @@ class TrackKeys:
             alone = free_beside(part.path.with_name(safe_name(track.label) + _ending(part.path)))
             steps: list[FileStep] = [Create(alone, voice), Remove(alone), Rewrite(part.path, part.data or b"", rest)]
             going, change = [track], FileChange(steps, [part.path])
-        elif len(going) > 1:
-            text = f"{part.name} plays {', '.join(one.label for one in going)}. "
+        elif (buses := _buses_in(state, part)) or len(going) > 1:
+            text = f"{part.name} plays {', '.join([*(one.label for one in going), *(f'the bus {b}' for b in buses)])}. "
             text += "m mutes one." if is_midi_name(part.name) else "To take one out, edit it."
             if not await Question("Delete", text, d="delete them all").ask():
                 return
@@ -221,14 +223,22 @@ class TrackKeys:
         others = (one.version.score for one in self._state.liveset.parts.values() if one.version and one is not part)
         only_here = {*score.scenes} - {scene for other in others for scene in other.scenes}
         speaks_for_set = any(score.set_lines.values()) or only_here & {*self._state.settings.named_by_song}
-        if len(score.voices) > 1 or (speaks_for_set and score.voices[0].has_notes):
-            return parted(part.reading.source.text, track.voice_index, len(score.voices))
-        return None
+        if len(score.voices) == 1 and not ((speaks_for_set or score.buses) and score.voices[0].has_notes):
+            return None
+        texts = parted(part.reading.source.text, track.voice_index, len(score.voices))
+        if any(SolfegeTokens(texts[0]).lines("bus")):  # the bus belongs to the set, and must stay whole in its file
+            raise InputError.of(f"{track.label} cannot be parted from the buses in {part.name}", "e edits the file")
+        return texts
 
     def _require_unused(self, part: Part) -> None:
         for other in self._state.liveset.parts.values():
             if os.path.realpath(part.path) in map(os.path.realpath, other.inputs):
                 raise failure(part.name, f"{other.name} plays this file too, and would lose it")
+
+
+def _buses_in(state: ScreenState, part: Part) -> list[str]:
+    declared = (one for one in state.channels if one.declared_in and one.declared_in.identity == part.identity)
+    return [one.label for one in declared if part.version and part.version.score.voices]
 
 
 def _ending(path: Path) -> str:

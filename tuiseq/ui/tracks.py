@@ -162,7 +162,7 @@ class TrackTable(Canvas):
         label = track.short_label if len(state.liveset.parts) == 1 else track.label
         label = "✗ " * _is_broken(track) + "» " * bool(waiting) + label
         label += "*" * bool(file and file.identity in self._unsaved_files())
-        label += " (bus)" * (is_bus(track.identity) and not kind_width)
+        label += " (bus)" * (is_bus(track.identity) and not kind_width and len(label) + 6 <= label_width)
         lamps = [piece for lamp in lamps_of(state, track).values() for piece in ((" ", ""), lamp)]
         row = [
             ("▸" if selected else " ", "accent bold"),
@@ -174,8 +174,9 @@ class TrackTable(Canvas):
             (" " * (self._lamps_width - len(lamps)), ""),
         ]
         if track.identity == MASTER and (lufs := state.loudness.lufs) is not None:
-            room = label_width + kind_width - len(label)
-            texts = (f"{lufs:.1f} LUFS", f"{lufs:.0f} LUFS")
-            if text := next((text for text in texts if len(text) < room), ""):
+            room, text = label_width + kind_width - len(label), f"{lufs:.1f} LUFS"
+            if len(text) < room:
                 row[2:4] = [(label, row[2][1]), (f"{text:>{room}} ", "muted")]
+            elif len(text := f"{lufs:.0f} LUFS") < room + self._lamps_width:  # it takes the place of the lamps
+                row[2:4], row[-1] = [(f"{label} ", row[2][1])], (text.rjust(room + self._lamps_width), "muted")
         return [(text, f"{style} band") for text, style in row] if selected else row

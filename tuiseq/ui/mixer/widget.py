@@ -125,10 +125,10 @@ class Mixer(Canvas):
         self._first_send = max(min(self._first_send, len(buses) - sends), 0)
         self._layout = drawing.rows_for(height, buses, self._first_send)
         self._hidden = self._first, len(tracks) - count - self._first
-        each = min(max(room // max(count, 1), NARROWEST), WIDEST)
+        widths = (min(max((room + n) // count, NARROWEST), WIDEST) for n in range(count))
         self._placed = [
             _Placed(self._strip(track, afresh=True), own, row if is_chosen and state.is_mixing else None, is_chosen)
-            for track, own in (*((one, each) for one in tracks[self._first :][:count]), (master, MASTER_WIDTH))
+            for track, own in (*zip(tracks[self._first :], widths, strict=False), (master, MASTER_WIDTH))
             for is_chosen in [track is selected]
         ]
 

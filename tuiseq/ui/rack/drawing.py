@@ -9,6 +9,7 @@ from textual.geometry import Region
 from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.catalog.parameters import Label
 from tuiseq.dsp.classes import effect_class
+from tuiseq.dsp.effect import WHEN
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.note_effects.picture import picture_of
 from tuiseq.settings.addresses import MASTER
@@ -147,4 +148,4 @@ def _response(panel: RackPanel, width: int, height: int, span: tuple[int, int]) 
         return []
     lines = plotting.curve((20 * np.log10(gains + 1e-9) - span[0]) / (span[1] - span[0]), height - (height > 3))
     axis = [[(f"{'20':<{width // 2}}1k".ljust(width - 3) + "20k", "faint")]] * (height > 3)
-    return [*([(line, "accent" if panel.enabled else "muted")] for line in lines), *axis]
+    return [*([(line, "accent" if panel.enabled and values[WHEN.name] else "muted")] for line in lines), *axis]

@@ -1,6 +1,6 @@
 """What is in the rack. Every panel and control follows from a declaration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -42,7 +42,7 @@ class RackPanel:
     controls: list[Control]
     enabled: bool = True
     number: int = 0  # an effect's place in the chain
-    in_score: bool = False  # it is an effect that the score names
+    origin: Literal["", "score", "built in"] = ""  # of an effect that the set did not add
     playing: str = ""  # the name of `gm`'s program, or of `midi`'s port
     drums: tuple[str, ...] = ()  # the rows of a table, whose controls run down each column in turn
 
@@ -50,7 +50,7 @@ class RackPanel:
     def heading(self) -> str:
         if self.kind != "effect":
             return f"{self.title}: {self.playing}" if self.playing else self.title
-        title = "♪ " * is_note_effect(self.title) + self.title + " (score)" * self.in_score
+        title = "♪ " * is_note_effect(self.title) + self.title + f" ({self.origin})" * bool(self.origin)
         return f"{'●' if self.enabled else '○'} {self.number + 1} {title}"
 
 
@@ -72,7 +72,10 @@ def panels_of(state: ScreenState, track: TrackRow) -> list[RackPanel]:
         panels.append(RackPanel("drums", "each drum", LEVELS, found, drums=drums))
     for number, (own, patch) in enumerate(settings.effects.items()):
         found = controls(own, ALL_EFFECTS[patch.type].parameters)
-        panels.append(RackPanel("effect", patch.type, own, found, patch.enabled, number, own in score.effects))
+        panel = RackPanel("effect", patch.type, own, found, patch.enabled, number)
+        if own in score.effects:
+            panel = replace(panel, origin="built in" if is_bus(name) and not track.declared_in else "score")
+        panels.append(panel)
     return panels
 
 

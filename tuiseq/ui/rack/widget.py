@@ -145,10 +145,11 @@ class Rack(Canvas):
             self.state.set_control(address, not panel.enabled)
 
     def _added_effect(self) -> Panel | None:
-        """The selected effect, unless it is the score's."""
-        if (panel := self._effect_panel()) and panel.in_score:
-            self.state.say(f"This {panel.title} is written in the score: e edits that, and b bypasses it.")
-        return panel.identity if panel and not panel.in_score else None
+        """The selected effect, unless it is the score's or a ready-made bus's own."""
+        if (panel := self._effect_panel()) and panel.origin:
+            where = "is written in the score: e edits that, and" if panel.origin == "score" else "comes with its bus:"
+            self.state.say(f"This {panel.title} {where} b bypasses it.")
+        return panel.identity if panel and not panel.origin else None
 
     def _effect_panel(self) -> RackPanel | None:
         if self.state.is_mixing:
