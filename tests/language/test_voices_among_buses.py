@@ -4,7 +4,6 @@ from itertools import permutations
 
 import pytest
 
-from tests.language.mixed import SOLFEGE
 from tests.scores import read
 from tuiseq.language.sections import with_copy, with_renamed
 from tuiseq.language.voices import parted
@@ -66,13 +65,6 @@ def test_a_copy_takes_nothing_of_the_bus_below():
     text = "Instrument: saw\nSection: x\nre\nsend a: 5\nbus: a\npan: 9\nSection: x\ngain: -3\n"
     copied = text.replace("bus:", "Section: y\nre\nsend a: 5\nbus:")
     assert with_copy(text, score_of(text), 0, "x", "y", True) == copied
-
-
-def test_the_section_of_a_bus_is_copied_as_a_voices_is():
-    copied = with_copy(SOLFEGE, score_of(SOLFEGE), "beat", "drop", "drop2", False)
-    section = 'Section: drop2\nEffect: lowpass:cutoff=400\nwhen: "on off"\n'
-    assert copied == SOLFEGE.replace("\nInstrument: supersaw", f"{section}\nInstrument: supersaw")
-    assert list(score_of(copied).buses["beat"].voice.sections) == ["drop", "drop2"]
 
 
 def test_a_section_is_renamed_under_a_bus_too_but_a_bus_of_its_name_is_not():

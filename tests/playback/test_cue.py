@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.measure import RATE, amplitude_at, hz_of
-from tests.sets import open_set
+from tests.measure import RATE, amplitude_at, hz_of, sine
+from tests.sets import open_set, play
 from tests.waiting import wait_for
+from tuiseq.engine.engine import Engine
+from tuiseq.liveset.cue import Headphones
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.playback.audio_process.callback import Callback
 from tuiseq.playback.audio_process.wiring import wiring_for
@@ -17,7 +19,7 @@ from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import Device, DeviceOptions
 from tuiseq.playback.performance import Performance
 from tuiseq.score import InputError
-from tuiseq.settings.addresses import LEVELS, Address
+from tuiseq.settings.addresses import LEVELS, LIVE_INPUT, Address
 
 PITCHES = {"c4": 60, "e4": 64, "g4": 67, "a4": 69, "b4": 71, "d5": 74}
 LEAD = "lead.solfege"
@@ -187,6 +189,18 @@ def test_a_kick_in_the_headphones_does_not_duck_the_room(booth):
     with booth('Speed: 240\nInstrument: drums\n"bd*8"\nmute: on', pad_solfege=pad) as played:
         played.performance.toggle_cue(LEAD)
         assert played.heard()[0] == ["c4", "e4"]
+
+
+def test_the_live_input_can_be_heard_in_the_headphones_alone(write):
+    liveset, tone = open_set(write(LEAD, voice("~"))), iter(sine(440, 1).astype(np.float32).reshape(100, -1))
+    liveset.settings.apply(set_value(liveset.settings, Address(LIVE_INPUT, LEVELS, "mute"), True))
+    liveset.cued, headphones = frozenset([LIVE_INPUT]), Headphones(liveset)
+    headphones.refresh()
+    engine = Engine(
+        RATE, headphones.added_to(liveset.mix), liveset.loops, live_input=lambda _: next(tone), has_cue=True
+    )
+    audio = play(engine, 1, RATE // 100)
+    assert (notes_in(audio[0]), notes_in(audio[2])) == ([], ["a4"])
 
 
 def test_without_the_option_nothing_can_be_cued(booth):

@@ -16,11 +16,10 @@ from tuiseq.score.song import with_scene_renamed
 _OPENERS, _CLOSERS = ("(", "[", "{", "local"), (")", "]", "}", "end")
 
 
-def with_copy(text: str, score: Score, voice: int | str, old: str | None, new: str, is_new_scene: bool) -> str:
+def with_copy(text: str, score: Score, voice: int, old: str | None, new: str, is_new_scene: bool) -> str:
     """A score in which one voice has a new section, that starts as a copy of another or of its own notes.
 
-    A name as the `voice` is that of a bus. The set's key, chords and tempo are copied only for a new scene, since an
-    old one has its own.
+    The set's key, chords and tempo are copied only for a new scene, since an old one has its own.
     """
     if score.notation == "dj":
         return _with_dj_copy(text, old, new)
@@ -28,7 +27,7 @@ def with_copy(text: str, score: Score, voice: int | str, old: str | None, new: s
     own = [line for line in lines_in(text) if first <= line.start < last]
     openings = [line for line in own if line.field == "section"]
     ends = [*(line.start for line in openings), last]
-    keeps_notes = old is None or isinstance(voice, str) or not score.voices[voice].sections[old].has_notes
+    keeps_notes = old is None or not score.voices[voice].sections[old].has_notes
     body = _copied(text, own, first, ends[0], lambda line: False) if keeps_notes else ""
     for opening, end in zip(openings, ends[1:], strict=True):
         if old in section_names(opening):

@@ -10,7 +10,6 @@ from tuiseq.notation.patches import every_parameter
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.solfege.headers import SET_CONTROLS, HeaderReader
 from tuiseq.notation.solfege.layout import STARTS, Line, field_named, lines_in
-from tuiseq.notation.solfege.lines import bus_lines
 from tuiseq.notation.solfege.names import Names
 from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.score import Report, Span
@@ -20,14 +19,11 @@ _COMMENTS_ABOVE = re.compile(r"(?m)(?:^[ \t]*%.*\n)*\Z")
 _OF_A_VOICE = ("", *STARTS, "effect", "section")  # the fields of the lines that are no headers
 
 
-def span_of(text: str, which: int | str, voices: int) -> Span:
-    """The text of a voice, by its number among so many, or of a bus, by its name, up to the next of either."""
+def span_of(text: str, number: int, voices: int) -> Span:
+    """The text of one voice among so many, up to the next voice or bus."""
     starts = [line for line in lines_in(text) if line.field in STARTS]
-    if isinstance(which, str):
-        top = next(line.start for line in starts if line.field == "bus" and bus_lines(line).bus == which)
-    else:
-        tops = [line.start for line in starts if line.field == "instrument"]
-        top = [*[0] * (voices - len(tops)), *tops][which]
+    tops = [line.start for line in starts if line.field == "instrument"]
+    top = [*[0] * (voices - len(tops)), *tops][number]
     return Span(top, next((line.start for line in starts if line.start > top), len(text)))
 
 

@@ -33,6 +33,11 @@ class TrackRow:
         )
 
     @property
+    def is_a_track(self) -> bool:
+        """Whether it is a voice that plays or the live input, and not a bus or a file that has no voice."""
+        return bool(self.voice) or self.identity == LIVE_INPUT
+
+    @property
     def short_label(self) -> str:
         """The label without the file's name before it, which all the voices of that file share."""
         return self.voice.name if self.voice and self.label.endswith(f" {self.voice.name}") else self.label
@@ -54,7 +59,7 @@ class TrackList:
     @property
     def numbers(self) -> dict[str, int]:
         """The numbers of the tracks that can have settings."""
-        return {one.identity: one.number for one in self.channels if one.identity == LIVE_INPUT or one.voice}
+        return {one.identity: one.number for one in self.channels if one.is_a_track}
 
     @property
     def unsaved(self) -> bool:

@@ -16,9 +16,9 @@ HELD = "warning reverse bold"
 def toggle_cue(state: ScreenState) -> None:
     """Puts the selected track in the headphones, or takes it out."""
     track = state.selected
-    if state.has_cue and not track.voice:
+    if state.has_cue and not track.is_a_track:
         advice = "cue a track that feeds it" if is_bus(track.identity) or track.identity == MASTER else ""
-        raise InputError.of(f"{track.label} has no notes to cue", advice)
+        raise InputError.of(f"{track.label} cannot be cued", advice)
     _read_the_last_save(state)
     if state.performance.toggle_cue(track.identity):
         state.say(f"{track.label} is cued: its saves are held until {RELEASE_KEY}.")

@@ -29,7 +29,7 @@ def lamps_of(state: ScreenState, track: TrackRow) -> dict[str, Lamp]:
         mute = ("M", "error reverse bold") if settings.muted else ("~", "error")
     solo = ("S", "warning reverse bold") if settings.switches.solo else ("s", "faint")
     lamps = {name: (lamp[0], WAITING) if name in waiting else lamp for name, lamp in (("mute", mute), ("solo", solo))}
-    if state.has_cue and track.voice:
+    if state.has_cue and track.is_a_track:
         is_cued = track.identity in state.liveset.cued
         lamps[CUE_LAMP] = ("C", "secondary reverse bold") if is_cued else ("c", "faint")
         lamps |= {CUE_LAMP: ("H", HELD if is_cued else "warning")} if is_held(track) else {}

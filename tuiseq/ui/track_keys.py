@@ -25,7 +25,6 @@ from tuiseq.liveset.tracks.pairing import unused
 from tuiseq.notation import EXTENSIONS
 from tuiseq.notation.decoding import encode_like
 from tuiseq.notation.reading import is_midi_name
-from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.score import InputError
 from tuiseq.settings.addresses import LEVELS, MASTER, TEMPO, Address, is_bus
 from tuiseq.settings.layers import Edits, combined
@@ -225,10 +224,7 @@ class TrackKeys:
         speaks_for_set = any(score.set_lines.values()) or only_here & {*self._state.settings.named_by_song}
         if len(score.voices) == 1 and not ((speaks_for_set or score.buses) and score.voices[0].has_notes):
             return None
-        texts = parted(part.reading.source.text, track.voice_index, len(score.voices))
-        if any(SolfegeTokens(texts[0]).lines("bus")):  # the bus belongs to the set, and must stay whole in its file
-            raise InputError.of(f"{track.label} cannot be parted from the buses in {part.name}", "e edits the file")
-        return texts
+        return parted(part.reading.source.text, track.voice_index, len(score.voices))
 
     def _require_unused(self, part: Part) -> None:
         for other in self._state.liveset.parts.values():

@@ -19,6 +19,7 @@ from tuiseq.catalog.levels import (
     PITCH_PARAMETERS,
     SET_PARAMETERS,
     VOICE_PARAMETERS,
+    has_own_glide,
 )
 from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Patch
@@ -113,5 +114,5 @@ def _levels_of(state: ScreenState, track: TrackRow) -> tuple[Parameter, ...]:
 def _idle_bends(state: ScreenState, track: TrackRow) -> list[Parameter]:
     """Which of `pitch` and `glide` a track has no use for. One that is set is shown, so that it can be reset."""
     patch, levels = state.instrument_of(track), state.settings_of(track).levels
-    idle = [PITCH, GLIDE] if patch is None or plays_drums(patch) else [GLIDE] * (GLIDE.name in patch.values)
+    idle = [PITCH, GLIDE] if patch is None or plays_drums(patch) else [GLIDE] * has_own_glide(patch)
     return [parameter for parameter in idle if levels[parameter.name] == parameter.default]
