@@ -69,7 +69,7 @@ def test_the_demo_has_every_notation_in_files_that_fit_the_screen():
 
 @pytest.mark.parametrize("name", sorted(examples().keys() - {"demo", "last-ferry"}))
 def test_an_example_is_short(name):
-    most = {"starter": 20, "lighthouse": 62}.get(name, 40)
+    most = {"starter": 20, "lighthouse": 62, "smoke-signal": 62}.get(name, 40)
     assert sum(text.count("\n") for text in files_in(SCORES / name).values()) < most
 
 

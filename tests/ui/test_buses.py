@@ -1,5 +1,6 @@
 """Buses, routes and single drums in the track list, the rack and the editor."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ from tests.measure import sine
 from tests.sets import open_set
 from tests.ui.conftest import DRONE
 from tuiseq.catalog.catalog import ALL_EFFECTS
+from tuiseq.liveset.track_list import TrackList
 from tuiseq.saved.presets import Preset, save_preset
 from tuiseq.ui.rack.panels import panels_of
 
@@ -157,3 +159,12 @@ async def test_wrapped_pitches_gm_drums_and_a_samplers_words_have_their_names(st
     scores += ['Instrument: sampler\n"hit hit"', DRONE]
     player = await start({f"{n}.solfege": text for n, text in enumerate(scores)})
     assert [drums(player, n) for n in range(4)] == [("bd",), ("bd", "china"), ("hit",), ()]
+
+
+async def test_the_screen_survives_a_reload_between_two_reads_of_the_track_list(start, monkeypatch):
+    player = await start(SET)
+    await player.press("0")
+    listed = TrackList.channels.fget
+    monkeypatch.setattr(TrackList, "channels", property(lambda own: [replace(row) for row in listed(own)]))
+    await player.press("k", "j", "z", "k", "j")
+    assert player.state.selected.label == "master"

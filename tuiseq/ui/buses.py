@@ -29,7 +29,7 @@ def delete_bus(state: ScreenState, bus: TrackRow) -> None:
     if files := [part.name for part in state.liveset.parts.values() if _feeds(part, bus.label)]:
         return state.say(f"{bus.label} is fed by a line in {', '.join(files)}: delete that first.")
     state.change(remove_bus(state.settings, bus.identity))
-    state.select(state.channels.index(state.selected))
+    state.select_track(state.selected.identity)
     return state.say(f"Deleted {bus.label}; u brings it back.")
 
 

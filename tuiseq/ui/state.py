@@ -73,8 +73,11 @@ class ScreenState:
     @property
     def selected(self) -> TrackRow:
         """The selected row. If its track has gone, another of the same file, or else the row above."""
-        channels, chosen = self.channels, self._selected
-        if chosen is None:
+        return self.selected_among(self.channels)
+
+    def selected_among(self, channels: list[TrackRow]) -> TrackRow:
+        """The selected one of some rows. A reload may replace `channels` at any moment, so read that only once."""
+        if (chosen := self._selected) is None:
             return channels[0]
         file = self.file_of(chosen)
         same_file = (one for one in channels if file and (own := self.file_of(one)) and own.identity == file.identity)
@@ -86,7 +89,8 @@ class ScreenState:
         self.selections += 1
 
     def step(self, by: int) -> None:
-        self.select((self.channels.index(self.selected) + by) % len(self.channels))
+        channels = self.channels
+        self.select_track(channels[(channels.index(self.selected_among(channels)) + by) % len(channels)].identity)
 
     def select_track(self, identity: str) -> bool:
         """Selects a channel, and returns whether the set still has it."""
@@ -98,7 +102,7 @@ class ScreenState:
         """Selects a file's first track or else its first bus, unless one of those is selected already."""
         name = self.liveset.paths.name_of(path)
         if tracks := [one for one in self.channels if (file := self.file_of(one)) and file.name == name]:
-            self.select(self.channels.index(self.selected if self.selected in tracks else tracks[0]))
+            self.select_track((self.selected if self.selected in tracks else tracks[0]).identity)
 
     def tracks_of(self, path: Path) -> list[TrackRow]:
         name = self.liveset.paths.name_of(path)

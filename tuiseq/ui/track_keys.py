@@ -155,7 +155,7 @@ class TrackKeys:
             if not await Question("Delete", text, d="delete them all").ask():
                 return
         state.change_files(change, partial(forget_tracks, state.settings, {one.identity for one in going}))
-        state.select(state.channels.index(state.selected))
+        state.select_track(state.selected.identity)
         done = f"Deleted {track.label if len(going) == 1 else part.name}; u brings it back."
         state.say(done + " Its file lies outside the set, and stays." * stays)
 

@@ -132,9 +132,9 @@ class TrackTable(Canvas):
         return [identity for identity, draft in self.state.drafts.items() if draft.unsaved]
 
     def draw(self, width: int, height: int) -> list[StyledRow]:
-        *tracks, master = self.state.channels
+        *tracks, master = channels = self.state.channels
         room = max(height - 1, 1)
-        if (selected := self.state.selected) is not master:
+        if (selected := self.state.selected_among(channels)) is not master:
             index = tracks.index(selected)
             self._top = min(max(self._top, index - room + 1), index)
         self._top = max(0, min(self._top, len(tracks) - room))

@@ -53,8 +53,7 @@ class Viewer(Canvas):
 
     def _click(self, scene: str | None, column: grid.Column | None) -> None:
         """Launches a scene or, from one of its cells, a track's section. A click on a track's name only selects it."""
-        if column and column.track in self.state.channels:
-            self.state.select(self.state.channels.index(column.track))
+        if column and self.state.select_track(column.track.identity):
             if scene is not None:
                 launch_section(self.state, column.track, column.sections[scene])
         elif scene is not None:
