@@ -13,7 +13,7 @@ from tuiseq.catalog.catalog import ALL_EFFECTS
 from tuiseq.export.rendering import Rendering, RenderLength
 from tuiseq.liveset.edits.buses import add_bus, remove_bus
 from tuiseq.liveset.edits.controls import add_effect, set_value
-from tuiseq.settings.addresses import LEVELS, Address, bus_identity
+from tuiseq.settings.addresses import LEVELS, MASTER, Address, bus_identity
 
 TONE = "Speed: 60\nInstrument: sine\nla8\n"
 HIGH = "Instrument: sine\nLa8\n"
@@ -230,6 +230,19 @@ def test_a_tail_rings_on_when_its_bus_goes_and_then_the_bus_is_dropped(write):
     desk.apply(remove_bus(desk.settings, A))
     assert rms(part(desk.play(1.6), 0.49, 0.53)) == pytest.approx(hit, rel=0.03)
     assert list(desk.engine.tracks) == ["a.solfege"]
+
+
+def test_a_bus_that_comes_back_after_it_has_died_away_is_connected_again(write):
+    desk = Desk(write, TONE)
+    desk.apply(add_bus(desk.settings, "a"))
+    plain = rms(desk.play(0.5)[RATE // 4 :])
+    desk.apply(remove_bus(desk.settings, A))
+    desk.play(0.5)
+    desk.apply(add_bus(desk.settings, "a"))
+    desk.play(0.1)
+    assert desk.engine.tracks[A].feeding(desk.engine.now) == [MASTER]
+    desk.turn("a.solfege", "output", "a")
+    assert rms(desk.play(0.5)[RATE // 4 :]) == pytest.approx(plain, rel=0.01)
 
 
 @pytest.mark.parametrize(

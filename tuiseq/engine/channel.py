@@ -17,7 +17,7 @@ from tuiseq.engine.chain import Chain
 from tuiseq.engine.drums import Drums
 from tuiseq.engine.fader import SILENCE, Fader, balance, peak_of, rotation
 from tuiseq.engine.loop import CUTS, SWELL, Programs
-from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.loop_player import DueNote
 from tuiseq.engine.motion import Motion, Move
 from tuiseq.engine.polyphony import StartedNote
 from tuiseq.engine.routes import FindInlet, Inlet, Routes
@@ -122,16 +122,16 @@ class Channel:
             self._motion.move(instrument, panels[move.panel].values, move, frame, frame >= instrument.silent_from)
             instrument.send_values(frame)
 
-    def start(self, cue: Cue, frame: int, may_slip: bool) -> StartedNote | None:
+    def start(self, note: DueNote, frame: int, may_slip: bool) -> StartedNote | None:
         """Starts a note or a clip. `may_slip` says that the engine is following an outside beat."""
         if instrument := self.source.instrument:
-            glide, drum = float(self._levels["glide"]), self._drums.names and self.source.drum_of(cue)
+            glide, drum = float(self._levels["glide"]), self._drums.names and self.source.drum_of(note)
             instrument.note_settings = self._drums.note_settings(drum, glide) if drum else NoteSettings(glide)
-        return self.source.start(cue, frame, may_slip)
+        return self.source.start(note, frame, may_slip)
 
-    def buses_of(self, cue: Cue) -> list[str]:
+    def buses_of(self, note: DueNote) -> list[str]:
         """The identities of the buses that a note which starts now goes straight into."""
-        drum = self._drums.names and self.source.drum_of(cue)
+        drum = self._drums.names and self.source.drum_of(note)
         leaves = drum and drum in self._drums.strips and self._drums.output_of(drum) != OWN_TRACK
         routes = self._drums.strips[drum].routes if drum and leaves else self._routes
         return [inlet.bus for inlet, amount in self._amounts.get(routes, {}).items() if amount]

@@ -14,7 +14,7 @@ from tuiseq.engine import under_way
 from tuiseq.engine.channel import Channel
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.loop import Loop, Stretch
-from tuiseq.engine.loop_player import Cue, LoopPlayer
+from tuiseq.engine.loop_player import DueNote, LoopPlayer
 from tuiseq.engine.mixer import Mixer
 from tuiseq.engine.motion import Move
 from tuiseq.engine.output import OutputStage
@@ -35,7 +35,7 @@ class Outside(Protocol):
 
     def midi(self, frame: int, port: str, message: bytes) -> None: ...
 
-    def note(self, frame: int, cue: Cue) -> None: ...
+    def note(self, frame: int, note: DueNote) -> None: ...
 
     def before_mixing(self, frames: int) -> None:
         """Announces the next frames to be mixed. No jump, change of scene or change of tempo lies within them."""
@@ -252,31 +252,31 @@ class Engine:
         self.mixer.mix({MASTER: bus[:2], CUE: bus[2:]} if self._cue else {MASTER: bus}, frames, self.now)
         self.now += frames
 
-    def _start(self, cues: Sequence[Cue | Move]) -> None:
-        for offset, together in groupby(cues, lambda cue: cue.offset):
+    def _start(self, events: Sequence[DueNote | Move]) -> None:
+        for offset, together in groupby(events, lambda event: event.offset):
             group, frame = list(together), self.now + offset
-            surplus = sum(isinstance(cue, Cue) for cue in group) - MAX_VOICES if len(group) > MAX_VOICES else 0
-            for cue in group:
-                if isinstance(cue, Move):
-                    self._move(cue, frame)
-                elif (surplus := surplus - 1) < 0 and self.takes_notes and not self._switches[cue.track].resting:
-                    self.start_note(cue, frame)
+            surplus = sum(isinstance(event, DueNote) for event in group) - MAX_VOICES if len(group) > MAX_VOICES else 0
+            for event in group:
+                if isinstance(event, Move):
+                    self._move(event, frame)
+                elif (surplus := surplus - 1) < 0 and self.takes_notes and not self._switches[event.track].resting:
+                    self.start_note(event, frame)
 
     def _move(self, move: Move, frame: int) -> None:
         if moved := self.mixer.channels.get(move.track) or self.mixer.outputs.get(move.track):
             moved.move(move, frame)
 
-    def start_note(self, cue: Cue, frame: int) -> tuple[Player, int] | None:
+    def start_note(self, note: DueNote, frame: int) -> tuple[Player, int] | None:
         """Starts a note or a clip. Returns what plays it, and its serial number there."""
-        track = self.mixer.channels[cue.track]
-        for hit in self._side_chain.hits_for(cue, self.mixer.buses_of):
+        track = self.mixer.channels[note.track]
+        for hit in self._side_chain.hits_for(note, self.mixer.buses_of):
             self._move(hit, frame)
-        if self.outside and track.audible and not (cue.missed or cue.track.startswith(CUE)):
-            self.outside.note(frame, cue)
-        if others := self._kits.get(cue.track):
-            track.source.choke_others(cue, frame, (self.tracks[other].source for other in others))
-        cue = cue.at_tempo(self.sequencer.bpm(None)) if cue.playback else cue
-        if (begun := track.start(cue, frame, may_slip=bool(self.tempo.outside))) is None:
+        if self.outside and track.audible and not (note.missed or note.track.startswith(CUE)):
+            self.outside.note(frame, note)
+        if others := self._kits.get(note.track):
+            track.source.choke_others(note, frame, (self.tracks[other].source for other in others))
+        note = note.at_tempo(self.sequencer.bpm(None)) if note.playback else note
+        if (begun := track.start(note, frame, may_slip=bool(self.tempo.outside))) is None:
             return None
         player, serial, end = begun
         if player.sounds:
@@ -365,4 +365,4 @@ class Engine:
         for name in tracks:
             self.tracks[name].source.let_go(self.now)
         for player in self.sequencer.players.values() if self.sequencer.playing else ():
-            self._start([cue for cue in player.under_way(self.sequencer.now, MAX_VOICES) if cue.track in tracks])
+            self._start([note for note in player.under_way(self.sequencer.now, MAX_VOICES) if note.track in tracks])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tuiseq.catalog.pitch_bend import FULL_BEND, USUAL_RANGE
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop import FIRST_PAD, Playback
-from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.loop_player import DueNote
 from tuiseq.engine.polyphony import Player
 
 LONGEST_SECONDS = 3600  # the length that a note is given, until its note-off comes
@@ -43,8 +43,8 @@ class Keyboard:
         plays_out = bool(role and (role.plays_out or role.number is not None))
         played = role.root if role and plays_out else pitch
         frames = LONGEST_SECONDS * engine.rate
-        cue = Cue(0, frames, track, played, gain, velocity, 0, playback, 0, next(self._seeds) % 65536)
-        if begun := engine.start_note(cue, engine.now):
+        note = DueNote(0, frames, track, played, gain, velocity, 0, playback, 0, next(self._seeds) % 65536)
+        if begun := engine.start_note(note, engine.now):
             player, serial = begun
             self._held[pitch] = _Held(player, serial, velocity, plays_out)
             player.by_hand.add(serial)

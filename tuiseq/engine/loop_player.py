@@ -20,7 +20,9 @@ _ROUNDING = 0.500001
 _TICKS = 960  # in a beat
 
 
-class Cue(NamedTuple):
+class DueNote(NamedTuple):
+    """A note or a clip that starts in the coming block."""
+
     offset: int  # frames into the block
     frames: int
     track: str
@@ -32,8 +34,8 @@ class Cue(NamedTuple):
     side: int
     seed: int  # the same whenever this note of the piece is played
 
-    def at_tempo(self, bpm: float) -> "Cue":
-        """The cue with that version of its audio which is stretched to the nearest tempo, at the same place in it."""
+    def at_tempo(self, bpm: float) -> "DueNote":
+        """The note with that version of its audio which is stretched to the nearest tempo, at the same place in it."""
         if not (self.playback and self.playback.by_tempo):
             return self
         own, sound = min(self.playback.by_tempo, key=lambda rung: abs(math.log(rung[0] / bpm)))
@@ -47,7 +49,7 @@ class LoopPlayer:
     def __init__(self, loop: Loop, clock: Clock, now: int, scene: str) -> None:
         self.whole, self.variant, self.loop, self.clock = loop, loop.variant_for(scene), loop.in_scene(scene), clock
         self.beats, self.bar, self.written_bpm = float(loop.one_pass), float(loop.bar), float(loop.bpm)
-        self.cue_from(now)
+        self.go_on_from(now)
 
     def position(self, now: int) -> tuple[int, float]:
         """The passes that are over, and the beats into this one. It uses floats, since the callback asks often."""
@@ -62,7 +64,7 @@ class LoopPlayer:
             {"bar": self.loop.bar, "loop": self.loop.one_pass}.get(quantize, Fraction(1)), now
         )
 
-    def cue_from(self, now: int) -> None:
+    def go_on_from(self, now: int) -> None:
         """Go to the first event on this frame or later."""
         self._enter(self._number_at(now))
         self._go_to(max(bisect_left(self._starts, now, key=self._frame), self._first))
@@ -73,17 +75,17 @@ class LoopPlayer:
         self._enter(self._number)
         self._go_to(self._index)
 
-    def set_loop(self, whole: Loop, now: int, scene: str, most: int) -> list[Cue] | None:
+    def set_loop(self, whole: Loop, now: int, scene: str, most: int) -> list[DueNote] | None:
         """Go on with other stretches of the same score. If the one that plays has changed, returns what it held."""
         loop = whole.in_scene(scene)
         changed = loop.step != self.loop.step or loop.stretch(self._number) is not self._stretch
         held = self.under_way(now, most) if changed else None
         self.whole, self.variant, self.loop = whole, whole.variant_for(scene), loop
         if changed:
-            self.cue_from(now)
+            self.go_on_from(now)
         return held
 
-    def due(self, now: int, frames: int, most: float) -> Iterator[Cue | Move]:
+    def due(self, now: int, frames: int, most: float) -> Iterator[DueNote | Move]:
         """The events that start in this block. Any beyond the first `most` are dropped."""
         while self.next_frame < now + frames:
             if self._index == len(self._starts):
@@ -91,23 +93,23 @@ class LoopPlayer:
                 self._go_to(self._first)
                 continue
             if most <= 0:
-                return self.cue_from(now + frames)
+                return self.go_on_from(now + frames)
             most -= 1
-            cue = self._cue(self._index, now)
+            event = self._event(self._index, now)
             self._go_to(self._index + 1)
-            if isinstance(cue, Move) or cue.frames > 0:
-                yield cue
+            if isinstance(event, Move) or event.frames > 0:
+                yield event
         return None
 
-    def under_way(self, now: int, most: int) -> list[Cue]:
+    def under_way(self, now: int, most: int) -> list[DueNote]:
         """The events that began before this frame and are not over, for when playback starts among them."""
         cursor = self._number
         self._enter(self._number_at(now))
         events, beat = self._stretch.events, self._beat_at(now)
         found = np.flatnonzero((events["start"] < beat) & (events["end"] > beat) & (events["playback"] >= A_NOTE))
-        cues = [self._cue(int(index), now) for index in found[-most:]]
+        notes = [self._event(int(index), now) for index in found[-most:]]
         self._enter(cursor)
-        return [cue for cue in cues if isinstance(cue, Cue) and cue.missed and cue.frames > 0]
+        return [note for note in notes if isinstance(note, DueNote) and note.missed and note.frames > 0]
 
     def values_now(self, now: int) -> list[Move]:
         """Where each curve has got to, for when playback starts in the middle of them."""
@@ -116,14 +118,14 @@ class LoopPlayer:
         events = self._stretch.events
         past = np.flatnonzero(events["playback"][: self._index] <= A_MOVE)
         latest = dict(zip(events["lane"][past].tolist(), past.tolist(), strict=True))
-        moves = (self._cue(index, now) for index in latest.values())
+        moves = (self._event(index, now) for index in latest.values())
         return [
             move._replace(offset=0, frames=None if move.age is None else move.frames)
             for move in moves
             if isinstance(move, Move)
         ]
 
-    def _cue(self, index: int, now: int) -> Cue | Move:
+    def _event(self, index: int, now: int) -> DueNote | Move:
         start, end, pitch, gain, lane, which, velocity, side = self._stretch.events.item(index)
         frame = self._frame(start)
         late = max(frame, now)
@@ -138,7 +140,9 @@ class LoopPlayer:
         playback = None if which == A_NOTE else self.loop.playbacks[which]
         track, seed = self.loop.lanes[lane][:2]
         chance = roll(seed, int(pitch), round((self._number * self._step + start) * _TICKS), 1)
-        return Cue(late - now, frames, track, pitch, gain, velocity, late - frame, playback, side, int(chance * 65536))
+        return DueNote(
+            late - now, frames, track, pitch, gain, velocity, late - frame, playback, side, int(chance * 65536)
+        )
 
     def _number_at(self, frame: int) -> int:
         """The number of the stretch on a frame. The very top may lie a fraction of a frame ahead."""

@@ -9,7 +9,7 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.dsp.knobs import GLIDE_SECONDS
 from tuiseq.engine.channel import Channel, ChannelSetup, Wiring
-from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.loop_player import DueNote
 from tuiseq.engine.routes import Inlet, drain
 from tuiseq.engine.source import Feed
 from tuiseq.settings.addresses import CUE, MASTER, bus_identity, is_bus, master_of
@@ -57,9 +57,9 @@ class Mixer:
         self._tap = tap
         self._connect(0)
 
-    def buses_of(self, cue: Cue) -> Collection[str]:
+    def buses_of(self, note: DueNote) -> Collection[str]:
         """The buses that the sound of a note reaches, if it starts now."""
-        return downstream(self.feeds, self.channels[cue.track].buses_of(cue))
+        return downstream(self.feeds, self.channels[note.track].buses_of(note))
 
     def gap_seconds(self) -> float:
         """Returns the longest silence after which the sound of any channel may still reach the master's output."""
@@ -77,7 +77,7 @@ class Mixer:
             if is_fed or not channel.is_idle(now) or name in self._leaving:
                 channel.process(block, now)
                 if name in self._leaving and channel.has_died_away(block, now) and not self._is_fed(name, now):
-                    del self.channels[name]
+                    del self.channels[name], self._wirings[name]
                     self._inlets.pop(name, None)
                 block.fill(0)
         for name, audio in outputs.items():
@@ -89,11 +89,8 @@ class Mixer:
         """Adds all that was poured into a bus to a block. Returns whether there was anything."""
         inlets = [(channel, one) for (channel, _), one in self._inlets.get(bus, {}).items() if now < one.silent_from]
         for channel, inlet in inlets:
-            drain(
-                inlet.buffer,
-                tapped.setdefault((channel, bus), np.zeros_like(block)) if self._tap else block,
-                inlet.delay,
-            )
+            into = tapped.setdefault((channel, bus), np.zeros_like(block)) if self._tap else block
+            drain(inlet.buffer, into, inlet.delay)
         for channel in dict.fromkeys(channel for channel, _ in inlets) if self._tap else ():
             block += tapped[channel, bus]
         return bool(inlets)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tuiseq.engine.clock import Clock, frames_per_beat
 from tuiseq.engine.loop import Loop
-from tuiseq.engine.loop_player import Cue, LoopPlayer
+from tuiseq.engine.loop_player import DueNote, LoopPlayer
 from tuiseq.engine.motion import Move
 from tuiseq.settings.addresses import CUE
 from tuiseq.settings.song import NO_SCENE
@@ -66,7 +66,7 @@ class Sequencer:
             was_in_step = player.clock == grid
             player.set_clock(Clock.through(frame, beat, self._speed(player.loop)))
             if not was_in_step:
-                player.cue_from(self.now)
+                player.go_on_from(self.now)
 
     def seek(self, beat: Fraction) -> None:
         """Go to a beat of the lead. Files at other tempos go to the same moment."""
@@ -117,21 +117,21 @@ class Sequencer:
             self._set_time(self.tempo)
         return ready
 
-    def advance(self, frames: int, most: float = math.inf) -> list[Cue | Move]:
+    def advance(self, frames: int, most: float = math.inf) -> list[DueNote | Move]:
         """Move on by a block, and return what starts in it, earliest first."""
         if not self.playing:
             return []
         rest = min(self.resting, frames)
         now, self.now, self.resting = self.now, self.now + frames - rest, self.resting - rest
-        cues = [
-            cue
+        events = [
+            event
             for player in self.players.values()
             if player.next_frame < self.now
-            for cue in player.due(now, frames - rest, most)
+            for event in player.due(now, frames - rest, most)
         ]
         if rest:
-            cues = [cue._replace(offset=cue.offset + rest) for cue in cues]
-        return sorted(cues, key=lambda cue: cue.offset)
+            events = [event._replace(offset=event.offset + rest) for event in events]
+        return sorted(events, key=lambda event: event.offset)
 
     def slip(self, frames: int, limit: float) -> int:
         """Fall back by some frames, or gain them. Returns how many: no event is skipped, and no more than `limit`."""

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from tuiseq.catalog.general_midi import plays_drums
-from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.loop_player import DueNote
 from tuiseq.engine.motion import Move
 from tuiseq.settings.addresses import CUE, SOURCE, TrackName, is_bus, master_of
 from tuiseq.settings.channels import ChannelSettings
@@ -29,16 +29,16 @@ class SideChain:
         self._follows_buses = any(map(is_bus, self._on_notes))
         self._cued = {track for track, one in channels.items() if track.startswith(CUE) and not one.resting}
 
-    def hits_for(self, cue: Cue, buses_of: Callable[[Cue], Collection[str]]) -> Sequence[Move]:
+    def hits_for(self, note: DueNote, buses_of: Callable[[DueNote], Collection[str]]) -> Sequence[Move]:
         """The hits that a note gives. `buses_of` tells which buses its sound reaches."""
-        if cue.missed or not (self._on_notes or self._on_kicks):
+        if note.missed or not (self._on_notes or self._on_kicks):
             return ()
-        role = cue.playback and cue.playback.role
-        is_kick = role.is_kick if role else cue.pitch in KICKS and cue.track in self._drums
-        sources = (cue.track, *(buses_of(cue) if self._follows_buses else ()))
+        role = note.playback and note.playback.role
+        is_kick = role.is_kick if role else note.pitch in KICKS and note.track in self._drums
+        sources = (note.track, *(buses_of(note) if self._follows_buses else ()))
         hits = [hit for source in sources for hit in self._on_notes.get(source.removeprefix(CUE), ())]
-        hits += self._on_kicks * (is_kick and cue.track not in self._muted)
-        return self._on_its_side(cue.track, hits) if self._cued else hits
+        hits += self._on_kicks * (is_kick and note.track not in self._muted)
+        return self._on_its_side(note.track, hits) if self._cued else hits
 
     def _on_its_side(self, track: str, hits: Iterable[Move]) -> list[Move]:
         """The room follows its own tracks. So do the headphones, and the room's too where they have no copy."""

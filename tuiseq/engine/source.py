@@ -10,7 +10,7 @@ from tuiseq.dsp.instrument import Instrument, level_at
 from tuiseq.dsp.instruments.sampler import EDGE_SECONDS
 from tuiseq.dsp.jit.kernel import Audio, Samples
 from tuiseq.engine.clips import ClipPlayer, Stored
-from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.loop_player import DueNote
 from tuiseq.engine.polyphony import StartedNote
 from tuiseq.settings.addresses import CUE, LIVE_INPUT
 from tuiseq.theory.drums import names_of_drum
@@ -64,37 +64,39 @@ class Source:
         else:
             self.instrument = None
 
-    def start(self, cue: Cue, frame: int, may_slip: bool) -> StartedNote | None:
+    def start(self, note: DueNote, frame: int, may_slip: bool) -> StartedNote | None:
         """Starts a note or a clip. `may_slip` says that the engine is following an outside beat."""
-        instrument, clip, times = self.instrument, cue.playback, (frame, cue.frames, cue.missed)
+        instrument, clip, times = self.instrument, note.playback, (frame, note.frames, note.missed)
         if clip and clip.role is None:
-            gain, edge = cue.gain * level_at(cue.velocity), round(EDGE_SECONDS * self._rate) if may_slip else 0
+            gain, edge = note.gain * level_at(note.velocity), round(EDGE_SECONDS * self._rate) if may_slip else 0
             follows = bool(clip.by_tempo)
-            return self.clips, *self.clips.start(clip.sound, *times, gain, clip.cut, clip.soft, cue.side, edge, follows)
+            return self.clips, *self.clips.start(
+                clip.sound, *times, gain, clip.cut, clip.soft, note.side, edge, follows
+            )
         if instrument is None:
             return None
-        how = cue.pitch, cue.gain, cue.velocity, cue.side
+        how = note.pitch, note.gain, note.velocity, note.side
         if clip and clip.role and isinstance(clip.sound, Stored):
-            begun = instrument.play(clip.sound.audio, clip.role, frame, cue.frames, cue.missed, *how)
+            begun = instrument.play(clip.sound.audio, clip.role, frame, note.frames, note.missed, *how)
             if begun:
                 return instrument, *begun
-        if cue.missed and not instrument.resumes_notes:
+        if note.missed and not instrument.resumes_notes:
             return None
-        begun = instrument.start(frame, cue.frames, *how, cue.seed)
-        if cue.missed:
-            instrument.join(cue.missed)
+        begun = instrument.start(frame, note.frames, *how, note.seed)
+        if note.missed:
+            instrument.join(note.missed)
         return instrument, *begun
 
-    def drum_of(self, cue: Cue) -> str:
+    def drum_of(self, note: DueNote) -> str:
         """The name under which the drum or the sample of a note has its controls. Any other note has none."""
-        if role := cue.playback and cue.playback.role:
+        if role := note.playback and note.playback.role:
             return role.word
         is_drum = self.instrument and plays_drums(Patch(self.instrument.name, self.instrument.values))
-        return names_of_drum(self.instrument.drum_of(cue.pitch))[0] if self.instrument and is_drum else ""
+        return names_of_drum(self.instrument.drum_of(note.pitch))[0] if self.instrument and is_drum else ""
 
-    def choke_others(self, cue: Cue, frame: int, others: Iterable["Source"]) -> None:
-        """Cuts off the notes of this cue's choke groups on other sources that have the same instrument."""
-        if (own := self.instrument) and (groups := own.chokes(cue.pitch, cue.velocity)):
+    def choke_others(self, note: DueNote, frame: int, others: Iterable["Source"]) -> None:
+        """Cuts off the notes of this note's choke groups on other sources that have the same instrument."""
+        if (own := self.instrument) and (groups := own.chokes(note.pitch, note.velocity)):
             for instrument in (source.instrument for source in others):
                 if instrument and instrument.name == own.name:
                     instrument.choke(frame, groups)

@@ -7,7 +7,7 @@ from tuiseq.dsp.instrument import Instrument, Route
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.keyboard import Keyboard
-from tuiseq.engine.loop_player import Cue
+from tuiseq.engine.loop_player import DueNote
 from tuiseq.playback.gear.midi_bytes import CLOCK
 from tuiseq.playback.gear.sync.client import GearClient
 from tuiseq.playback.gear.sync.delay_compensation import DelayCompensation
@@ -131,10 +131,10 @@ class Bridge:
     def midi(self, frame: int, port: str, message: bytes) -> None:
         self._out.append(TimedMidi(time.perf_counter() if self._by_hand else self._time_of(frame), port, message))
 
-    def note(self, frame: int, cue: Cue) -> None:
+    def note(self, frame: int, note: DueNote) -> None:
         if self._options.osc_out:
-            seconds = 0.0 if self._by_hand else cue.frames / self._engine.rate
-            self._out.append(OscNote(self._time_of(frame), cue.track, round(cue.pitch), cue.velocity, seconds))
+            seconds = 0.0 if self._by_hand else note.frames / self._engine.rate
+            self._out.append(OscNote(self._time_of(frame), note.track, round(note.pitch), note.velocity, seconds))
 
     def before_mixing(self, frames: int) -> None:
         if not (self._clocks or self._options.osc_out):
