@@ -33,7 +33,7 @@ def test_the_example_set_and_preset_read(write):
 
 def test_the_examples_of_mixing_play_without_a_word(write):
     examples = re.findall(r"```solfege\n(.*?)```", (ROOT / "docs" / "mixing.md").read_text("utf-8"), re.DOTALL)
-    assert [open_set(write("a.solfege", text)).readings[0].diagnostics for text in examples] == [()] * 3
+    assert [open_set(write("a.solfege", text)).readings[0].diagnostics for text in examples] == [()] * 4
 
 
 def test_the_example_effect_works(write):

@@ -66,6 +66,7 @@ def value_of(liveset, text, scene=""):
         (TONE + "Bus:", "Bus", "the name of a bus is missing"),
         (TONE + "send reverb 30", "send", "this line lacks its colon"),
         (KIT + "hh gain -6", "gain", "this line lacks its colon"),
+        (KIT + "sd send reverb: 30", "send", "one drum has no sends"),
         (TONE + "send: 5", "send", "a send needs the name of its bus"),
         (TONE + "sned reverb: 5", "sned reverb", "there is no control 'sned reverb'"),
         (TONE + "send reverb: 101", "101", "send reverb must be a number from 0 to 100%, not 101"),
@@ -274,6 +275,29 @@ def test_deleting_a_bus_takes_its_routes_along_and_can_be_undone(turned):
     assert "own" not in Path("tuiseq.toml").read_text()
     settings.apply(undo)
     assert turned.mix.channel(bus_identity("own")).levels == before.channel(bus_identity("own")).levels
+
+
+def test_a_bus_that_is_brought_back_after_a_save_has_its_old_place(write):
+    write("a.solfege", TONE + "send reverb: 5")
+    settings = (liveset := open_set(Path())).settings
+    for name in "ab":
+        settings.apply(add_bus(settings, name))
+    undo = settings.apply(remove_bus(settings, bus_identity("a")))
+    settings.save()
+    settings.apply(undo)
+    assert [row.label for row in liveset.track_list.channels[1:]] == ["a", "b", "reverb", "master"]
+    assert settings.parameter_at(Address("a.solfege", LEVELS, "output")).options[:3] == ("master", "a", "b")
+
+
+def test_a_render_of_one_scene_in_place_of_the_song_says_so(cli, write):
+    write("a.solfege", TONE)
+    write("tuiseq.toml", 'version = 3\nsong = "x y"\nscene = "y"\n[scenes.x]\n[scenes.y]\n')
+    assert "This is the scene 'y', and not the song" in cli("render", ".", "-o", "a.wav").err
+    assert "not the song" not in cli("render", ".", "-o", "a.wav", "--scene", "y").err
+
+
+def test_check_gives_no_length_for_a_file_without_voices(cli, write):
+    assert cli("check", write("a.solfege", "Bus: a\nBus: master")).out == "a.solfege: ok, solfege, no voices\n"
 
 
 def test_a_kept_scene_has_the_lines_of_a_buss_section(write):

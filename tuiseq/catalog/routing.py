@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tuiseq.catalog.parameters import Choice, Number, Parameter
 from tuiseq.pattern.moving import Value
 from tuiseq.theory.drums import drum_called, names_of_drum
-from tuiseq.wording import HintedError, folded, shown, unknown
+from tuiseq.wording import HintedError, did_you_mean, folded, shown
 
 MASTER_NAME = "master"
 OWN_TRACK = "track"  # the output of a drum that stays with the rest of its voice
@@ -48,7 +48,8 @@ class BusName(Choice):
 
     def check(self, value: object) -> Value:
         if (name := bus_name(value)) not in self.options and self.options:
-            raise unknown("bus that this can feed, called", name, self.options)
+            problem = f"there is no bus {shown(name)}, or feeding it would close a circle"
+            raise HintedError(problem, did_you_mean(name, self.options, f"choose from {self.allowed}"))
         return name
 
     def fraction(self, value: Value) -> float:
@@ -93,6 +94,13 @@ def named_control(text: str) -> NamedControl | None:
     if found := _OF_A_DRUM.fullmatch(text):
         return NamedControl(drum_control(drum := drum_name(found[1]), found[2]), drum=drum)
     return None
+
+
+def as_line(name: str) -> str:
+    """A control's name as a line of solfège spells it: with a space, if it is a send's or a drum's."""
+    if (named := named_control(name)) is None:
+        return name
+    return f"{_SEND} {named.bus}" if named.bus else f"{named.drum} {name.rpartition('_')[2]}"
 
 
 @lru_cache(1024)

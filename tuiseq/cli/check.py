@@ -102,6 +102,8 @@ def _scores_of_set(folder: Path, options: ReadOptions) -> dict[Path, Reading]:
 def _summary(score: Score) -> str:
     voices, notes = len(score.voices), sum(len(voice.notes) for voice in score.voices)
     counts = f"{voices} voice{'s' * (voices != 1)}, {notes:,} note{'s' * (notes != 1)}"
+    if not score.voices:
+        return f", {score.notation}, no voices"
     if score.notation == AUDIO:
         return f", audio, {score.seconds:.1f} s"
     return f", {score.notation}, {counts}, {score.seconds:.1f} s at {float(score.bpm):g} bpm"

@@ -56,8 +56,6 @@ def export(
         done.warnings.extend(["only the first page was written; give a file's name for all"] * bool(later))
     else:
         done = exporting.export(liveset, output, view, bars)
-    for reading in liveset.readings:
-        if reading.diagnostics:
-            say(reading.describe())
+    options.report_on(liveset, scene)
     for line in [*(f"warning: {warning}" for warning in done.warnings), *(f"Wrote {path}" for path in done.paths)]:
         say(printable(line))

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tuiseq.cli import completion
+from tuiseq.cli.terminal import say
 from tuiseq.disk.scores import ReadOptions
 from tuiseq.notation import NOTATIONS
 from tuiseq.pattern.chance import SEEDS
 from tuiseq.score.stretches import MAX_BARS
+from tuiseq.wording import quote
 
 if TYPE_CHECKING:
     from tuiseq.liveset.liveset import LiveSet
@@ -88,3 +90,13 @@ def open_set(
     with usage_errors():
         overrides = Options.parse(bpm, preset, instrument, effects or (), quantize, seed, scene)
     return LiveSet(paths, ReadOptions(notation.value if notation else None, tune), overrides)
+
+
+def report_on(liveset: "LiveSet", scene: str | None) -> None:
+    """Prints the warnings of a set that is written out, and tells if it gives one scene in place of its song."""
+    for reading in liveset.readings:
+        if reading.diagnostics:
+            say(reading.describe())
+    if (song := liveset.mix.song).steps and song.opening.step is None and scene is None:
+        what = f"the scene {quote(song.opening.scene)}" if song.opening.scene else "one pass"
+        say(f"This is {what}, and not the song. For that, delete the line  scene =  from tuiseq.toml.")

@@ -67,9 +67,7 @@ def render(
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
     liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene)
     rendering = Rendering(liveset, rate, extent, raw, loudness)
-    for reading in liveset.readings:
-        if reading.diagnostics:
-            say(reading.describe())
+    options.report_on(liveset, scene)
     if silent := [liveset.labels()[track] for track in liveset.midi_tracks()]:
         advice = "midi plays other gear; to hear the notes here, give --instrument, or another in the score"
         say(printable(f"warning: left silent: {', '.join(silent)}; {advice}"))

@@ -11,6 +11,7 @@ from itertools import accumulate, count
 from operator import add
 from pathlib import Path
 
+from tuiseq.catalog.routing import as_line
 from tuiseq.disk.places import SET_FILE
 from tuiseq.disk.scores import ReadOptions, read_data, read_score, scores_in
 from tuiseq.language.colours import LONGEST_LINE, Coloured, Colours
@@ -139,7 +140,8 @@ class Document:
             return slot.span, whole, f"Plays {sound}"
         if word:
             return slot.span, word.text, word.help
-        return slot.span, slot.parameter.name if slot.parameter else "", slot.about
+        name = slot.parameter.name if slot.parameter else ""
+        return slot.span, as_line(name) if self.notation == "solfege" else name, slot.about
 
     @cached_property
     def _colours(self) -> Colours:

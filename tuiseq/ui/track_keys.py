@@ -110,7 +110,7 @@ class TrackKeys:
     async def rename(self) -> None:
         if is_bus((track := self._state.selected).identity):
             advice = f"e edits it in {track.declared_in.name}" if track.declared_in else "n makes another"
-            self._state.say(f"Outputs and sends know a bus by its name: {advice}.")
+            self._state.say(f"A bus cannot be renamed here: {advice}.")
             return
         if not await self._editor.save_or_discard_file(self._selected()[1]):
             return

@@ -8,7 +8,7 @@ from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
 from tuiseq.catalog.levels import GAIN, GLIDE, LENGTH, MASTER_PARAMETERS, MUTE, PAN, PITCH, VELOCITY, has_own_glide
 from tuiseq.catalog.parameters import LONGEST_LABEL
 from tuiseq.catalog.patch import Patch, Values
-from tuiseq.catalog.routing import MASTER_NAME, OUTPUT, READY_MADE, named_control
+from tuiseq.catalog.routing import MASTER_NAME, OUTPUT, READY_MADE, as_line, named_control
 from tuiseq.catalog.values import as_typed
 from tuiseq.export.piece import BusSound, Line
 from tuiseq.export.solfege.dynamics import Loudness
@@ -65,11 +65,10 @@ def _mixer_lines(levels: Values, has_drums: bool) -> Iterator[str]:
     if (output := levels.get(OUTPUT.name, OUTPUT.default)) != OUTPUT.default:
         yield f"{OUTPUT.name}: {_typed(output)}"
     for name, value in levels.items():
-        if (named := named_control(name)) and value != named.parameter.default:
-            if named.bus:
-                yield f"send {named.bus}: {_typed(value)}"
-            elif has_drums and drum_called(named.drum) is not None:
-                yield f"{named.drum} {name.rpartition('_')[2]}: {_typed(value)}"
+        named = named_control(name)
+        fits = named and (named.bus or (has_drums and drum_called(named.drum) is not None))
+        if named and fits and value != named.parameter.default:
+            yield f"{as_line(name)}: {_typed(value)}"
 
 
 def _effect_lines(effects: Iterable[Patch], called: Mapping[str, str]) -> Iterator[str]:

@@ -70,9 +70,10 @@ class Finisher:
         """The names of the tracks under the set's own layer. It is the same object for as long as they stay so."""
         entries = by_channel(layer)
         self._own_buses = own = [bus_identity(name) for name in buses_in(layer)]
+        others = {identity: track for identity, track in tracks.items() if identity not in own}
         made = {
             identity: self._cached("plain", identity, _plain, track, entries.get(identity, {}), identity in own)
-            for identity, track in {**tracks, **{bus: tracks.get(bus) or bare_bus(bus) for bus in own}}.items()
+            for identity, track in {**others, **{bus: tracks.get(bus) or bare_bus(bus) for bus in own}}.items()
         }
         self._plain = {
             identity: (settings, score, entries.get(identity, {}))

@@ -14,7 +14,7 @@ from dataclasses import replace
 from typing import Self
 
 from tuiseq.catalog.parameters import Parameter, Value
-from tuiseq.catalog.routing import MASTER_NAME, OWN_TRACK, BusName
+from tuiseq.catalog.routing import MASTER_NAME, OWN_TRACK, READY_MADE, BusName
 from tuiseq.liveset.layers.buses import Declarations, buses_of
 from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.finishing import Finisher
@@ -96,7 +96,9 @@ class LayerStack:
         if not isinstance(parameter := self.names.parameter_at(address), BusName):
             return parameter
         own = (OWN_TRACK,) * (parameter.default == OWN_TRACK)
-        return replace(parameter, options=(*own, MASTER_NAME, *self.buses_for(address.channel, scene)))
+        # The ready-made ones come last: they are all wet, and an arrow key should not have to pass through them.
+        buses = sorted(self.buses_for(address.channel, scene), key=READY_MADE.__contains__)
+        return replace(parameter, options=(*own, MASTER_NAME, *buses))
 
     def buses_for(self, channel: str, scene: str = NO_SCENE) -> list[str]:
         """The names of the buses, ready-made ones among them, that a channel can feed without closing a circle."""

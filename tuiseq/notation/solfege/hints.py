@@ -34,6 +34,11 @@ _HABITS = [
         "numbers are notes only in a pattern",
         'put them in quotes: "0 2 4"',
     ),
+    (
+        r"^\s*\S+\s+send\s+\S+\s*:",
+        "one drum has no sends",
+        "give it a bus of its own, as in  sd output: snare,  and put the send under  Bus: snare",
+    ),
     (r"^\s*(['`‘]).*['`’]\s*$", "these are the wrong quotes", 'a pattern stands in double quotes: "bd sd"'),
     (
         r"^\s*(?:velocity|length|octave|mute|cutoff|wet|pitch|glide|send|(?:\w+ )?(?:gain|pan|tune|output))\b[ =]",

@@ -7,6 +7,7 @@ from typing import Protocol
 from tuiseq.catalog.general_midi import MIDI_OUT
 from tuiseq.catalog.levels import BARS
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value, can_move
+from tuiseq.catalog.routing import BusName
 from tuiseq.catalog.values import as_typed, read_value, wave_of
 from tuiseq.pattern.moving import WAVES
 from tuiseq.score import InputError
@@ -78,7 +79,8 @@ class ControlKeys:
         parameter, advice = control.parameter, f"{control.parameter.help}: {control.parameter.allowed}"
         if can_move(parameter):
             low, high = map(as_typed, _swing_of(control))
-            advice += f"\nTo move it: <{low} {high}>, sine({low} {high} 4), or {', '.join(list(WAVES)[1:])}"
+            waves = f", sine({low} {high} 4), or {', '.join(list(WAVES)[1:])}"
+            advice += f"\nTo move it: <{low} {high}>" + waves * (not isinstance(parameter, BusName))
         if (control.address.panel.type, parameter.name) == (MIDI_OUT, "port") and (
             gear := self._state.performance.gear
         ):
