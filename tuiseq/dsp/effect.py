@@ -63,7 +63,8 @@ class Effect(Processor):
             return
         tame(audio)
         self.run(audio, self.knobs.records, self.state, self.memory, float(self.rate))
-        self.knobs.advance(audio.shape[1])
+        if self.knobs.frames_left:
+            self.knobs.advance(audio.shape[1])
 
 
 @kernel

@@ -280,6 +280,12 @@ class Instrument(Processor):
 
     def process(self, out: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
         """Add each note of group n to `groups[n - 1]`. Group 0, and any group that is missing, goes to `out`."""
+        if self._arrivals or self._glides.needs_plan or self.bend.glides != self._bends_taken:
+            return self._process_moving(out, now, groups)
+        return self._process_piece(out, now, groups)
+
+    def _process_moving(self, out: Audio, now: int, groups: Sequence[Audio]) -> None:
+        """Process a block in which a bend or a glide may start, move or end."""
         if self._glides.needs_plan:
             self._start_glides()
         if self.bend.glides != self._bends_taken:
@@ -320,7 +326,8 @@ class Instrument(Processor):
         if now < self.silent_from:
             self._groups = groups
             self._sound(out, now)
-        self.knobs.advance(out.shape[1])
+        if self.knobs.frames_left:
+            self.knobs.advance(out.shape[1])
         self._now = now + out.shape[1]
 
     def _sound(self, out: Audio, now: int) -> None:
@@ -328,15 +335,15 @@ class Instrument(Processor):
 
     def _run(self, out: Audio, now: int, notes: Records, states: Records, table: Samples) -> None:
         """Run the kernel on some notes. If there are groups, it runs once for each row of notes that share one."""
-        shared = self.knobs.records, scratch.rows, table, float(self.rate)
+        knobs, rows, rate = self.knobs.records, scratch.rows, float(self.rate)
         if not self._groups:
-            return self.run(out, now, notes, states, *shared)
+            return self.run(out, now, notes, states, knobs, rows, table, rate)
         outputs, ends, last = (out, *self._groups), np.minimum(notes["end"], notes["cut"]).tolist(), 0
         for group, row in groupby(notes["group"].tolist()):
             first, last = last, last + len(list(row))
             if max(ends[first:last]) > now:
                 own = outputs[group] if group < len(outputs) else out
-                self.run(own, now, notes[first:last], states[first:last], *shared)
+                self.run(own, now, notes[first:last], states[first:last], knobs, rows, table, rate)
         return None
 
     def _shift_written(self, frames: Any) -> None:

@@ -86,7 +86,7 @@ class Slot:
 
     def process(self, audio: Audio) -> None:
         if self._presence == self._fade_frames and not self.leaving:
-            self._run(audio)
+            (self._run if self._bypass else self.effect.process)(audio)
             return
         steps = np.arange(1, audio.shape[1] + 1) * (-1 if self.leaving else 1)
         presence = np.minimum(self._presence + steps, self._fade_frames)

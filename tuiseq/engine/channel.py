@@ -22,12 +22,13 @@ from tuiseq.engine.motion import Motion, Move
 from tuiseq.engine.polyphony import StartedNote
 from tuiseq.engine.routes import FindInlet, Inlet, Routes
 from tuiseq.engine.source import Feed, Source
-from tuiseq.pattern.moving import extremes_of
+from tuiseq.pattern.moving import Moving, extremes_of
 from tuiseq.settings.addresses import LEVELS
 from tuiseq.settings.channels import ChannelSettings
 from tuiseq.settings.routing import connections
 
 QUIET = 3e-5  # -90 dBFS: about the last bit of 16
+_PLAIN_NOTE = NoteSettings()
 _NO_SWELL: Values = {"gain": 0, "pan": 0, "pitch": 0}
 
 
@@ -59,6 +60,7 @@ class Channel:
         self._levels, self._swell = standing(setup.settings.levels), _NO_SWELL
         self._motion, self._glide_frames = Motion(rate), round(GLIDE_SECONDS * rate)
         self._quiet_frames, self._wheel, self._has_bent = 0, 0.0, False
+        self._has_input_stage = False  # until it needs one, which saves most tracks a call in each block
         self._find: FindInlet = lambda bus, is_send, latency: None
         self._amounts: dict[Routes, dict[Inlet, float]] = {}  # the last that were planned
         self.source, self._routes, self._drums = Source(rate, raw, feed), Routes(), Drums(rate)
@@ -125,8 +127,9 @@ class Channel:
     def start(self, note: DueNote, frame: int, may_slip: bool) -> StartedNote | None:
         """Starts a note or a clip. `may_slip` says that the engine is following an outside beat."""
         if instrument := self.source.instrument:
-            glide, drum = float(self._levels["glide"]), self._drums.names and self.source.drum_of(note)
-            instrument.note_settings = self._drums.note_settings(drum, glide) if drum else NoteSettings(glide)
+            glide, drum = self._levels["glide"], self._drums.names and self.source.drum_of(note)
+            plain = NoteSettings(float(glide)) if glide else _PLAIN_NOTE
+            instrument.note_settings = self._drums.note_settings(drum, plain.glide) if drum else plain
         return self.source.start(note, frame, may_slip)
 
     def buses_of(self, note: DueNote) -> list[str]:
@@ -164,7 +167,8 @@ class Channel:
     def process(self, block: Audio, now: int) -> None:
         """Adds the source's sound to a block, passes that through the rest of the channel, and pours it out."""
         self._top = now
-        self.source.add_feed(block)
+        if feed := self.source.feed:
+            block += feed(block.shape[1]) * self.source.feed_open
         if self._motion.planned:
             self._motion.run(self._sound, block, now)
         else:
@@ -177,14 +181,17 @@ class Channel:
         return self._quiet_frames > self.chain.gap_seconds() * self._rate
 
     def _sound(self, block: Audio, now: int) -> None:
-        if strips := self._drums.strips.values():
+        if self._drums.strips:
+            strips = self._drums.strips.values()
             self.source.process(block, now, groups := [strip.empty_block(block.shape[1]) for strip in strips])
             for strip, audio in zip(strips, groups, strict=True):
                 strip.process(audio, block, now, self._top)
         else:
             self.source.process(block, now)
-        self.input.process(block)
-        self.chain.process(block)
+        if self._has_input_stage:
+            self.input.process(block)
+        if self.chain.slots:
+            self.chain.process(block)
         self.fader.process(block)
         self._routes.pour(block, now, self._top)
 
@@ -205,6 +212,8 @@ class Channel:
         self.wiring = Wiring(buses, latency, latency_of(effects), setup.only_feeds)
         named = [found for found in map(named_control, levels) if found]
         self._sends = {one.parameter.name: one.bus for one in named if one.bus}
+        self._has_input_stage |= setup.swells or "input" in levels
+        self._routes_move = any(isinstance(levels.get(name), Moving) for name in (OUTPUT.name, *self._sends))
         self._has_drums = bool(self._drums.names or self._drums.strips) or any(one.drum for one in named)
         self._reach = max(abs(float(value)) for value in extremes_of(levels.get("pitch", 0)))
         self._bent: float | None = None  # the last pitch that was planned
@@ -232,7 +241,7 @@ class Channel:
 
     def _route(self, frame: int, move: Move | None) -> None:
         levels, latency, is_new = self._levels, self.wiring.latency, frame == self._born
-        if OUTPUT.name not in levels:
+        if OUTPUT.name not in levels or (move and not (self._has_drums or self._routes_move)):
             return
         frames = self._motion.frames_of(move.frames, is_new) if move else self._glide_frames * (not is_new)
 

@@ -62,17 +62,17 @@ class ClipPlayer:
     def __init__(self, rate: int) -> None:
         self.by_hand: set[int] = set()  # the serial numbers of the clips that are held on a keyboard
         self._fade = round(FADE_SECONDS * rate)
-        self._playing: dict[int, _Playing] = {}
+        self.playing: dict[int, _Playing] = {}
         self._serial = 0
 
     @property
     def silent_from(self) -> int:
-        return max((clip.end for clip in self._playing.values()), default=0)
+        return max((clip.end for clip in self.playing.values()), default=0)
 
     @property
     def held_until(self) -> int:
         """The frame by which the clips that are cut off at the end of their event have ended."""
-        return max((clip.due for clip in self._playing.values() if clip.cut), default=0)
+        return max((clip.due for clip in self.playing.values() if clip.cut), default=0)
 
     def start(
         self,
@@ -97,13 +97,13 @@ class ClipPlayer:
         self._serial += 1
         if heard:
             times = frame, frame + frames, frame + heard
-            self._playing[self._serial] = _Playing(
+            self.playing[self._serial] = _Playing(
                 sound.reader(missed), _gain_on(side, gain), *times, *fades, cut, follows_tempo
             )
         return self._serial, frame + heard
 
     def steal(self, frame: int, serial: int) -> None:
-        if (clip := self._playing.get(serial)) and clip.end > frame + self._fade:
+        if (clip := self.playing.get(serial)) and clip.end > frame + self._fade:
             clip.end, clip.fade_out = frame + self._fade, self._fade
 
     def release(self, frame: int, serial: int) -> None:
@@ -111,21 +111,19 @@ class ClipPlayer:
         self.steal(frame, serial)
 
     def stop(self, frame: int, spare_tails: bool) -> None:
-        for serial, clip in self._playing.items():
+        for serial, clip in self.playing.items():
             if not spare_tails or clip.due > frame:
                 self.steal(frame, serial)
 
     def stop_following(self, frame: int) -> None:
         """Fades out the clips that follow the tempo, since each starts again where its beat has got to."""
-        for serial, clip in self._playing.items():
+        for serial, clip in self.playing.items():
             if clip.follows_tempo and clip.due > frame:
                 self.steal(frame, serial)
 
     def process(self, out: Audio, now: int) -> None:
-        if not self._playing:
-            return
         until = now + out.shape[1]
-        for serial, clip in list(self._playing.items()):
+        for serial, clip in list(self.playing.items()):
             first, last = max(clip.start, now), min(clip.end, until)
             if first < last:
                 audio = clip.read(last - first) * clip.gain
@@ -135,7 +133,7 @@ class ClipPlayer:
                     audio *= _ramp(clip.end - 1 - np.arange(first, last), clip.fade_out)
                 out[:, first - now : last - now] += audio
             if clip.end <= until:
-                del self._playing[serial]
+                del self.playing[serial]
 
 
 def _gain_on(side: int, gain: float) -> np.float32 | Audio:

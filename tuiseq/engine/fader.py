@@ -76,11 +76,15 @@ class Fader:
         return self._knobs
 
     def process(self, audio: Audio) -> None:
-        if self.gliding or not self._passes_through:
-            self._peak = max(self._peak, apply_gains(audio, self._knobs.records, self._metered))
-            self._knobs.advance(audio.shape[1])
-        elif self._metered:
-            self._peak = max(self._peak, peak_of(audio))
+        knobs = self._knobs
+        if knobs.frames_left or not self._passes_through:
+            peak = apply_gains(audio, knobs.records, self._metered)
+            if knobs.frames_left:
+                knobs.advance(audio.shape[1])
+        else:
+            peak = self._metered and peak_of(audio)
+        if peak > self._peak:
+            self._peak = peak
 
     def skip(self, frames: int) -> None:
         self._knobs.advance(frames)

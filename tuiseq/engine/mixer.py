@@ -30,7 +30,8 @@ class Mixer:
         self.feeds: dict[str, list[str]] = {}
         self.next_stop: float = math.inf  # the frame on which `set` must be called again
         self._leaving: set[str] = set()  # the channels that were removed, and whose tails still ring
-        self._inlets: dict[str, dict[tuple[str, int], Inlet]] = {}  # by bus, and by channel (if tapped) and delay
+        # By bus, and then by their delay and, if they are tapped, by the channel that feeds them.
+        self._inlets: dict[str, dict[tuple[str, int], Inlet]] = {MASTER: {}, CUE: {}}
         self._wirings: dict[str, Wiring] = {}
         self._tap: Tap | None = None
         self._block = np.zeros(2 * MAX_BLOCK, np.float32)
@@ -71,7 +72,8 @@ class Mixer:
 
     def mix(self, outputs: Mapping[str, Audio], frames: int, now: int) -> None:
         """Runs the tracks and the buses for a block, and adds what reaches each output to that output's block."""
-        block, tapped = self._block[: 2 * frames].reshape(2, frames), dict[Edge, Audio]()
+        block = self._block[: 2 * frames].reshape(2, frames)
+        tapped: dict[Edge, Audio] = {}
         for name, channel in list(self.channels.items()):
             is_fed = name in self._inlets and self._gather(name, block, now, tapped)
             if is_fed or not channel.is_idle(now) or name in self._leaving:
@@ -87,13 +89,15 @@ class Mixer:
 
     def _gather(self, bus: str, block: Audio, now: int, tapped: dict[Edge, Audio]) -> bool:
         """Adds all that was poured into a bus to a block. Returns whether there was anything."""
-        inlets = [(channel, one) for (channel, _), one in self._inlets.get(bus, {}).items() if now < one.silent_from]
-        for channel, inlet in inlets:
-            into = tapped.setdefault((channel, bus), np.zeros_like(block)) if self._tap else block
-            drain(inlet.buffer, into, inlet.delay)
-        for channel in dict.fromkeys(channel for channel, _ in inlets) if self._tap else ():
-            block += tapped[channel, bus]
-        return bool(inlets)
+        is_fed = False
+        for (channel, _), inlet in self._inlets[bus].items():
+            if now < inlet.silent_from:
+                drain(inlet.buffer, own := np.zeros_like(block) if self._tap else block, inlet.delay)
+                if self._tap:
+                    block += own
+                    tapped[channel, bus] = tapped.get((channel, bus), 0) + own
+                is_fed = True
+        return is_fed
 
     def _is_fed(self, bus: str, now: int) -> bool:
         is_wanted = any(bus in self.feeds.get(name, ()) for name in self.channels)

@@ -10,7 +10,7 @@ from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, counted, kernel, single
 
 
 @kernel
-def pour(audio: Audio, buffer: Audio, offset: int, target: float, step: float, frames_left: float) -> None:
+def pour(audio: Audio, buffer: Audio, offset: int, target: float, step: float, frames_left: int) -> None:
     """Adds a block to a buffer, at an amount that glides in a straight line to `target`."""
     for side in range(2):
         samples, total = audio[side], buffer[side, offset:]
@@ -69,7 +69,8 @@ class Routes:
 
     def pour(self, audio: Audio, now: int, top: int) -> None:
         """Pours a piece that starts at `now`, of the block that starts at `top`."""
+        until = now + audio.shape[1]
         for inlet, (target, step, end) in self._glides.items():
             if target or end > now:
-                pour(audio, inlet.buffer, now - top + inlet.delay, target, step, float(end - now))
-                inlet.silent_from = now + audio.shape[1] + inlet.delay
+                pour(audio, inlet.buffer, now - top + inlet.delay, target, step, end - now)
+                inlet.silent_from = until + inlet.delay

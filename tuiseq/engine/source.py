@@ -31,7 +31,7 @@ def feeds_from(live_input: Feed) -> dict[str, Feed]:
 
 class Source:
     def __init__(self, rate: int, raw: bool, feed: Feed | None) -> None:
-        self._rate, self._raw, self._feed = rate, raw, feed
+        self._rate, self._raw, self.feed = rate, raw, feed
         self.instruments: list[Instrument] = []  # all but the newest only finish their notes
         self.instrument: Instrument | None = None  # the one that takes new notes
         self.clips = ClipPlayer(rate)
@@ -47,12 +47,12 @@ class Source:
         return max([self.clips.held_until, *(instrument.held_until for instrument in self.instruments)])
 
     def is_idle(self, now: int) -> bool:
-        if self._feed or (
+        if self.feed or (
             (newest := self.instrument)
             and (now < newest.silent_from or newest.knobs.frames_left or newest.bend.frames_left)
         ):
             return False
-        return now >= self.silent_from
+        return (not self.clips.playing and len(self.instruments) == bool(self.instrument)) or now >= self.silent_from
 
     def set(self, patch: Patch | None, bpm: float) -> None:
         """An instrument of the same type glides to its new values. Any other takes over from the next note."""
@@ -111,14 +111,11 @@ class Source:
         for instrument in self.instruments:
             instrument.stop_samples(now, spare_tails)
 
-    def add_feed(self, block: Audio) -> None:
-        if self._feed:
-            block += self._feed(block.shape[1]) * self.feed_open
-
     def process(self, block: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
         """Adds the notes and the clips to a block. A drum that has a strip of its own goes to its one of `groups`."""
         for instrument in self.instruments:
             instrument.process(block, now, groups)
         if self.instruments and (oldest := self.instruments[0]) is not self.instrument and oldest.silent_from <= now:
             del self.instruments[0]
-        self.clips.process(block, now)
+        if self.clips.playing:
+            self.clips.process(block, now)

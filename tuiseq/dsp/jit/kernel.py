@@ -7,8 +7,9 @@ import struct
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from operator import attrgetter
 from pathlib import Path
-from typing import Any, Generic, ParamSpec, SupportsFloat, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, SupportsFloat, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +53,7 @@ class kernel(Generic[P, R]):
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = function
         self._compiled: Callable[P, R] | None = None
+        self._call: Callable[P, R] = self._first_call
 
     @property
     def is_at_hand(self) -> bool:
@@ -60,9 +62,14 @@ class kernel(Generic[P, R]):
 
         return bool(self._compiled) or kernel_cache.holds(self._function)
 
-    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        if self._compiled:
-            return self._compiled(*args, **kwargs)
+    if TYPE_CHECKING:
+
+        def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
+
+    else:  # a method that passed the call on would take as long as a small kernel does
+        __call__ = property(attrgetter("_call"))
+
+    def _first_call(self, *args: P.args, **kwargs: P.kwargs) -> R:
         from tuiseq.dsp.jit import cache as kernel_cache
 
         with _compiling:
@@ -75,7 +82,7 @@ class kernel(Generic[P, R]):
                 result = dispatcher(*args, **kwargs)
             if folder and dispatcher.stats.cache_misses:
                 kernel_cache.seal(folder)
-        self._compiled = dispatcher
+        self._compiled = self._call = dispatcher
         return result
 
 
