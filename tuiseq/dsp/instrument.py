@@ -331,7 +331,7 @@ class Instrument(Processor):
         self._now = now + out.shape[1]
 
     def _sound(self, out: Audio, now: int) -> None:
-        self._run(out, now, self.notes, self._states, self._table)
+        self._run(out, now, self._notes[: self._count], self._states, self._table)
 
     def _run(self, out: Audio, now: int, notes: Records, states: Records, table: Samples) -> None:
         """Run the kernel on some notes. If there are groups, it runs once for each row of notes that share one."""

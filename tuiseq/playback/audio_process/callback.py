@@ -199,15 +199,18 @@ class Callback:
             case Transport(step):
                 engine.go_by(1 if step == "next bar" else -1)
 
+    def _has_rung_out(self, latency: float) -> bool:
+        engine = self.engine
+        silent = engine.now - self._last_sound > (engine.mixer.gap_seconds() + latency + 0.05) * engine.rate
+        return silent or engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
+
     def _status(self, latency: float) -> Status:
         engine, sequencer, master = self.engine, self.engine.sequencer, self.engine.master
         conductor, frames, coming = engine.conductor, engine.conductor.frames_until_landing, engine.conductor.coming
         lead, seconds = sequencer.lead, (engine.now - self._last_status) / engine.rate
-        silent = engine.now - self._last_sound > (engine.mixer.gap_seconds() + latency + 0.05) * engine.rate
-        overdue = engine.now > self._last_frame + LONGEST_TAIL_SECONDS * engine.rate
         status = Status(
             playing=self._is_playing,
-            finished=engine.now > self._last_frame and (silent or overdue),
+            finished=engine.now > self._last_frame and self._has_rung_out(latency),
             made_at=time.monotonic(),
             latency=latency,
             since_jump=(sequencer.now - sequencer.sought_at) / engine.rate,
