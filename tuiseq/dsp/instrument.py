@@ -113,6 +113,8 @@ class Instrument(Processor):
         self.programs: Mapping[Selection, object] = {}  # the SoundFont programs that are loaded, set by the channel
         self._allot(16)
         self._count = self._serial = self._now = 0
+        # The notes in the order of their starts, which fixes the order of their sum. Some may have ended.
+        self.notes: Records = self._notes[:0]
         self.held_until = self._phrase_start = -1
         self.by_hand: set[int] = set()  # the serial numbers of notes held on a keyboard, which only `release` ends
         self._table = self.table()
@@ -133,11 +135,6 @@ class Instrument(Processor):
     @property
     def is_mono(self) -> bool:
         return False
-
-    @property
-    def notes(self) -> Records:
-        """The notes in the order of their starts, which fixes the order of their sum. Some may have ended."""
-        return self._notes[: self._count]
 
     @property
     def newest(self) -> tuple[Record, Record]:
@@ -190,6 +187,7 @@ class Instrument(Processor):
             self._glides.add(frame, pitch, self._serial, round(glide * self.rate / 1000))
         self._state_bytes[self._count * len(state) : (self._count + 1) * len(state)] = state
         self._count += 1
+        self.notes = self._notes[: self._count]
         self.silent_from = max(self.silent_from, end)
         return self._serial, end
 
@@ -280,26 +278,25 @@ class Instrument(Processor):
 
     def process(self, out: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
         """Add each note of group n to `groups[n - 1]`. Group 0, and any group that is missing, goes to `out`."""
-        if self._arrivals or self._glides.needs_plan or self.bend.glides != self._bends_taken:
-            return self._process_moving(out, now, groups)
-        return self._process_piece(out, now, groups)
+        may_move = self._arrivals or self._glides.needs_plan or self.bend.glides != self._bends_taken
+        if may_move and (cuts := self._follow_pitch(now, out.shape[1])):
+            return self._process_in_pieces(out, now, groups, cuts)
+        if now < self.silent_from:
+            self._groups = groups
+            self._sound(out, now)
+        if self.knobs.frames_left or self.bend.frames_left:
+            self.knobs.advance(out.shape[1])
+            self.bend.advance(out.shape[1])
+        self._now = now + out.shape[1]
+        return None
 
-    def _process_moving(self, out: Audio, now: int, groups: Sequence[Audio]) -> None:
-        """Process a block in which a bend or a glide may start, move or end."""
-        if self._glides.needs_plan:
-            self._start_glides()
-        if self.bend.glides != self._bends_taken:
-            self._take_bend(now)
-        self.bend.advance(out.shape[1])
-        if not (self._arrivals and (cuts := self._take_arrivals(now, out.shape[1]))):
-            return self._process_piece(out, now, groups)
-        # A kernel may have a quicker way for a steady pitch. It must take that from the same frame in any block.
+    def _process_in_pieces(self, out: Audio, now: int, groups: Sequence[Audio], cuts: list[int]) -> None:
+        """Cut a block, so that a kernel takes its quicker way for a steady pitch from the same frame in any block."""
         for first, last in pairwise((0, *cuts, out.shape[1])):
             pieces = [audio[:, first:last].copy() for audio in (out, *groups)]
-            self._process_piece(pieces[0], now + first, pieces[1:])
+            self.process(pieces[0], now + first, pieces[1:])
             for audio, piece in zip((out, *groups), pieces, strict=True):
                 audio[:, first:last] = piece
-        return None
 
     def _start_glides(self) -> None:
         for serial, _, step, until in self._glides.plan():
@@ -315,23 +312,19 @@ class Instrument(Processor):
         notes["bend"], notes["bend_step"], notes["bend_until"] = self._bend_line
         heappush(self._arrivals, now + int(frames_left))
 
-    def _take_arrivals(self, now: int, frames: int) -> list[int]:
-        """Return the places inside a block at which a bend or a glide ends, in order."""
+    def _follow_pitch(self, now: int, frames: int) -> list[int]:
+        """Start the bends and glides that are new. Returns the places inside a block at which one ends, in order."""
+        if self._glides.needs_plan:
+            self._start_glides()
+        if self.bend.glides != self._bends_taken:
+            self._take_bend(now)
         places = []
         while self._arrivals and self._arrivals[0] < now + frames:
             places.append(heappop(self._arrivals) - now)
-        return [place for place in dict.fromkeys(places) if place > 0]
-
-    def _process_piece(self, out: Audio, now: int, groups: Sequence[Audio]) -> None:
-        if now < self.silent_from:
-            self._groups = groups
-            self._sound(out, now)
-        if self.knobs.frames_left:
-            self.knobs.advance(out.shape[1])
-        self._now = now + out.shape[1]
+        return [place for place in dict.fromkeys(places) if place > 0] if places else places
 
     def _sound(self, out: Audio, now: int) -> None:
-        self._run(out, now, self._notes[: self._count], self._states, self._table)
+        self._run(out, now, self.notes, self._states, self._table)
 
     def _run(self, out: Audio, now: int, notes: Records, states: Records, table: Samples) -> None:
         """Run the kernel on some notes. If there are groups, it runs once for each row of notes that share one."""
@@ -373,6 +366,7 @@ class Instrument(Processor):
         self._count, room = len(alive), 2 * len(alive) + 32
         if not room / 2 < len(self._notes) < 2 * room:
             self._allot(room)
+        self.notes = self._notes[: self._count]
         for new, (rows, size) in zip((self._note_bytes, self._state_bytes), old, strict=True):
             for place, number in enumerate(alive):
                 new[place * size : (place + 1) * size] = rows[number * size : (number + 1) * size]

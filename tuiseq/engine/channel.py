@@ -146,9 +146,10 @@ class Channel:
 
     def take_peak(self) -> float:
         """Returns the highest level since the last call."""
-        others = [strip.leaving.take_peak() for strip in self._drums.strips.values()]
-        others += [instrument.take_peak()] if (instrument := self.source.instrument) else []
-        return max([self.fader.take_peak(), *others])
+        peak = max(self.fader.take_peak(), instrument.take_peak() if (instrument := self.source.instrument) else 0)
+        for strip in self._drums.strips.values():
+            peak = max(peak, strip.leaving.take_peak())
+        return peak
 
     def hush(self, now: int) -> None:
         """Silences every note and tail, and shuts the live input."""

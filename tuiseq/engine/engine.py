@@ -204,7 +204,7 @@ class Engine:
 
     def process(self, frames: int) -> Audio:
         """Returns the next block, shaped (2, frames) or, with a cue, (4, frames). It is valid until the next call."""
-        if frames <= min(MAX_BLOCK, self.frames_to_next_stop) and not self.sequencer.waiting:
+        if frames <= MAX_BLOCK and frames <= self.frames_to_next_stop and not self.sequencer.waiting:
             return self._mix_down(frames)
         parts: list[Audio] = []
         while True:
@@ -247,7 +247,8 @@ class Engine:
         if self.outside:
             self.outside.before_mixing(frames)
         # Live, a file may start one note for every other frame; more than that would cost the block.
-        self._start(self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf))
+        if events := self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf):
+            self._start(events)
         bus.fill(0)
         self.mixer.mix({MASTER: bus[:2], CUE: bus[2:]} if self._cue else {MASTER: bus}, frames, self.now)
         self.now += frames

@@ -34,7 +34,8 @@ class Mixer:
         self._inlets: dict[str, dict[tuple[str, int], Inlet]] = {MASTER: {}, CUE: {}}
         self._wirings: dict[str, Wiring] = {}
         self._tap: Tap | None = None
-        self._block = np.zeros(2 * MAX_BLOCK, np.float32)
+        self._samples = np.zeros(2 * MAX_BLOCK, np.float32)
+        self._block = self._samples.reshape(2, -1)
 
     def set(self, setups: Mapping[str, ChannelSetup], now: int) -> None:
         """Brings the channels up to date. One that is not among the `setups` rings out, and then goes."""
@@ -72,7 +73,8 @@ class Mixer:
 
     def mix(self, outputs: Mapping[str, Audio], frames: int, now: int) -> None:
         """Runs the tracks and the buses for a block, and adds what reaches each output to that output's block."""
-        block = self._block[: 2 * frames].reshape(2, frames)
+        if (block := self._block).size != 2 * frames:
+            block = self._block = self._samples[: 2 * frames].reshape(2, frames)
         tapped: dict[Edge, Audio] = {}
         for name, channel in list(self.channels.items()):
             is_fed = name in self._inlets and self._gather(name, block, now, tapped)

@@ -131,7 +131,7 @@ class Sequencer:
         ]
         if rest:
             events = [event._replace(offset=event.offset + rest) for event in events]
-        return sorted(events, key=lambda event: event.offset)
+        return sorted(events, key=lambda event: event.offset) if events else events
 
     def slip(self, frames: int, limit: float) -> int:
         """Fall back by some frames, or gain them. Returns how many: no event is skipped, and no more than `limit`."""

@@ -56,14 +56,16 @@ def _copied(r: Record) -> _Resonance:
 
 @inline
 def _through_body(tone: Scratch, fed: Scratch, state: Record, dullness: float) -> None:
-    """Filter a tone through the four resonances and the low-pass, all in one loop to hide latency."""
-    a, b, c, d = _copied(state.body[0]), _copied(state.body[1]), _copied(state.body[2]), _copied(state.body[3])
-    dull, last, before = state.dull, state.fed[0], state.fed[1]
+    """Filter a tone through the four resonances and the low-pass. Two at a time hide latency, and fit the registers."""
+    a, b, last, before = _copied(state.body[0]), _copied(state.body[1]), state.fed[0], state.fed[1]
     for i in range(len(tone)):
-        x, last, before = fed[i] - before, fed[i], last
-        a, b, c, d = _resonate(a, x), _resonate(b, x), _resonate(c, x), _resonate(d, x)
-        rung = tone[i] + a.gain * a.last + b.gain * b.last + c.gain * c.last + d.gain * d.last
-        dull = dull * dullness + rung
+        fed[i], last, before = fed[i] - before, fed[i], last
+        a, b = _resonate(a, fed[i]), _resonate(b, fed[i])
+        tone[i] = tone[i] + a.gain * a.last + b.gain * b.last
+    c, d, dull = _copied(state.body[2]), _copied(state.body[3]), state.dull
+    for i in range(len(tone)):
+        c, d = _resonate(c, fed[i]), _resonate(d, fed[i])
+        dull = dull * dullness + (tone[i] + c.gain * c.last + d.gain * d.last)
         tone[i] = dull * (0.5 - 0.5 * dullness)
     state.dull, state.fed[0], state.fed[1] = settled(dull), last, before
     for index, r in enumerate((a, b, c, d)):
