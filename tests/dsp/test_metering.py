@@ -1,15 +1,13 @@
 """The signals and tolerances that name a case are those of EBU Tech 3341."""
 
 import pickle
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 from tests.ebur128 import reference_loudness
 from tests.measure import decibels, sine
-from tuiseq.dsp.metering.k_weighting import KWeighting
+from tuiseq.dsp.metering.k_weighting import STATES, add_energies, coefficients
 from tuiseq.dsp.metering.loudness import LoudnessMeter
 from tuiseq.dsp.metering.true_peak import TruePeakMeter
 
@@ -41,9 +39,11 @@ def test_the_filter_is_the_one_that_the_standard_lists():
     high_pass = (1, -2, 1), (1, -1.99004745483398, 0.99007225036621)
     audio, z = noise(5000, 1), np.exp(2j * np.pi * np.fft.rfftfreq(2**15))
     response = np.prod([np.polyval(b, z) / np.polyval(a, z) for b, a in (shelf, high_pass)], axis=0)
-    weighting = KWeighting(RATE, 1)
-    weighted = np.hstack([weighting.process(part) for part in np.split(audio, [1, 1, 100, 512, 3000], axis=1)])
-    assert weighted == pytest.approx(np.fft.irfft(np.fft.rfft(audio, 2**15) * response)[:, :5000], abs=1e-5)
+    weighted = np.fft.irfft(np.fft.rfft(audio, 2**15) * response)[0, :5000]
+    state, energies = np.zeros(STATES), np.zeros(50)
+    for part, first in zip(np.split(audio[0], starts := [1, 1, 100, 512, 3000]), [0, *starts], strict=True):
+        add_energies(part, coefficients(RATE), state, energies[first // 100 :], first % 100, 100)
+    assert energies == pytest.approx((weighted**2).reshape(50, 100).sum(axis=1), rel=1e-5)
 
 
 @pytest.mark.parametrize("rate", [22050, 32001, 44100, 96000, 192000, 384000])
@@ -108,14 +108,6 @@ def test_the_meter_does_not_grow():
     for _ in range(10):
         fed(meter, minute)
     assert len(pickle.dumps(meter)) < early + 5000  # a float for each block would take ten times that
-
-
-def test_the_loudness_meter_needs_no_numba():
-    script = (
-        "import sys, numpy; from tuiseq.dsp.metering.loudness import LoudnessMeter\n"
-        "LoudnessMeter(48000).add(numpy.ones((2, 9000), 'f')); print({'numba', 'scipy'} & set(sys.modules))"
-    )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
 
 
 @pytest.mark.parametrize(

@@ -11,13 +11,16 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.dsp.classes import effect_class, instrument_class
 from tuiseq.dsp.effect import tame
 from tuiseq.dsp.jit.kernel import Audio, kernel
+from tuiseq.dsp.metering.k_weighting import add_energies
+from tuiseq.dsp.metering.loudness import LoudnessMeter
 from tuiseq.engine.fader import SILENCE, Fader, apply_gains, peak_of
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.routes import drain, pour
 from tuiseq.settings.addresses import LEVELS
 from tuiseq.settings.channels import Mix
 
-ALWAYS = ("<tame>", "<fader>", "<peak>", "<pour>", "<drain>", "limiter", "sine")  # the steps that any set needs
+# The steps that any set needs.
+ALWAYS = ("<tame>", "<fader>", "<peak>", "<pour>", "<drain>", "<loudness>", "limiter", "sine")
 
 
 class WarmUp(NamedTuple):
@@ -34,6 +37,7 @@ def warm_up_steps(rate: int) -> dict[str, WarmUp]:
         "<peak>": WarmUp(peak_of, lambda: peak_of(_block())),
         "<pour>": WarmUp(pour, lambda: pour(_block(), _block(), 0, 1.0, 0.0, 0)),
         "<drain>": WarmUp(drain, lambda: drain(_block(), _block(), 0)),
+        "<loudness>": WarmUp(add_energies, lambda: LoudnessMeter(rate).add(_block())),
         **{name: WarmUp(one.run, partial(_run_instrument, name, rate)) for name, one in instruments.items()},
         **{name: WarmUp(effect_class(name).run, partial(_run_effect, name, rate)) for name in EFFECTS.by_name},
     }

@@ -1,6 +1,7 @@
 """What the interface and the audio process say to each other."""
 
 import io
+import math
 import pickle
 import time
 from collections.abc import Sequence
@@ -151,6 +152,7 @@ class Status:
     input_peak: float = 0
     output_peak: float = 0
     limiting: float = 0
+    loudness: float = -math.inf  # short-term, in LUFS
     load: float = 0  # the share of its time that the callback used
     shedding: bool = False  # notes are being dropped, to keep up
     dropouts: int = 0

@@ -3,8 +3,8 @@
 import math
 import time
 
-from tuiseq.dsp.jit.kernel import Audio
-from tuiseq.dsp.metering.loudness import ABSOLUTE_GATE, LoudnessMeter
+from tuiseq.dsp.metering.loudness import ABSOLUTE_GATE
+from tuiseq.playback.messages import Status
 from tuiseq.playback.performance import Performance
 from tuiseq.settings.addresses import CUE, MASTER
 from tuiseq.ui.rows import StyledRow
@@ -46,21 +46,9 @@ class MeterLevels:
         return self._held[name][0]
 
 
-class Loudness:
-    """Measures the short-term loudness of what the room hears."""
-
-    def __init__(self, performance: Performance) -> None:
-        self._performance, self._rate = performance, 0
-        self._meter: LoudnessMeter | None = None
-        self.lufs: float | None = None  # to a tenth; None for silence
-        performance.listeners.append(self._take)
-
-    def _take(self, audio: Audio) -> None:
-        if output := self._performance.output:
-            if self._meter is None or output.rate != self._rate:
-                self._meter, self._rate = LoudnessMeter(output.rate), output.rate
-            self._meter.add(audio)
-            self.lufs = round(lufs, 1) if (lufs := self._meter.short_term) > ABSOLUTE_GATE else None
+def loudness_of(status: Status) -> float | None:
+    """Returns the short-term loudness in LUFS to a tenth, or None for silence."""
+    return round(status.loudness, 1) if status.loudness > ABSOLUTE_GATE else None
 
 
 def _decibels(peak: float) -> float:

@@ -26,7 +26,6 @@ from tuiseq.settings.addresses import ENABLED, GLOBALS, LEVELS, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.layers import SET, Edits
 from tuiseq.settings.song import NO_SCENE, SongPosition
-from tuiseq.ui.meters import Loudness
 from tuiseq.ui.source.draft import Draft
 
 
@@ -49,7 +48,6 @@ class ScreenState:
         self.key_presses = 0
         self.notifications: list[Notification] = []
         self.is_mixing = False  # the mixer is open, in place of the rack
-        self.loudness = Loudness(performance)
         self.signal: int | None = None  # that asked tuiseq to end
         self.is_discarding = False  # the user has quit, and wants nothing that is still unsaved
         self.remark = "", 0.0  # for the footer, and when it was made

@@ -12,7 +12,7 @@ from tuiseq.settings.addresses import MASTER, is_bus
 from tuiseq.ui.canvas import Canvas, button
 from tuiseq.ui.instrument_picker import instrument_picker, patch_for, short_name
 from tuiseq.ui.keys import key, pane_key
-from tuiseq.ui.meters import SILENT_DB, MeterLevels, meter
+from tuiseq.ui.meters import SILENT_DB, MeterLevels, loudness_of, meter
 from tuiseq.ui.rows import StyledRow, fitted
 from tuiseq.ui.state import ScreenState
 from tuiseq.ui.styles import voice_colour
@@ -125,7 +125,7 @@ class TrackTable(Canvas):
         state = self.state
         status = state.performance.status
         in_scene = state.scene, status.switching, status.brought_in
-        levels, lamps = (self._meters.follow(), state.loudness.lufs), (state.cue_lamps, self._unsaved_files())
+        levels, lamps = (self._meters.follow(), loudness_of(status)), (state.cue_lamps, self._unsaved_files())
         return levels, state.selected, state.channels, state.mix, in_scene, lamps
 
     def _unsaved_files(self) -> list[str]:
@@ -173,7 +173,7 @@ class TrackTable(Canvas):
             *lamps,
             (" " * (self._lamps_width - len(lamps)), ""),
         ]
-        if track.identity == MASTER and (lufs := state.loudness.lufs) is not None:
+        if track.identity == MASTER and (lufs := loudness_of(state.performance.status)) is not None:
             room, text = label_width + kind_width - len(label), f"{lufs:.1f} LUFS"
             if len(text) < room:
                 row[2:4] = [(label, row[2][1]), (f"{text:>{room}} ", "muted")]

@@ -1,4 +1,4 @@
-"""Loudness in LUFS. This meter needs only numpy, so the interface can use it too."""
+"""Measures loudness in LUFS."""
 
 import math
 from collections import Counter, defaultdict, deque
@@ -7,13 +7,14 @@ from itertools import islice
 import numpy as np
 
 from tuiseq.dsp.jit.kernel import Audio
-from tuiseq.dsp.metering.k_weighting import MAX_FRAMES, KWeighting
+from tuiseq.dsp.metering.k_weighting import STATES, add_energies, coefficients
 
 ABSOLUTE_GATE = -70.0  # LUFS
 _RELATIVE_GATE = -10.0  # LU
 _HOP_SECONDS = 0.1
 _BLOCK_HOPS, _SHORT_TERM_HOPS = 4, 30
 _BINS_PER_LU = 100
+_LONGEST_PIECE = 2**18  # frames, which may have to be copied
 
 
 def _lufs(power: float) -> float:
@@ -24,28 +25,27 @@ class LoudnessMeter:
     """Measures mono or stereo audio as it comes. The blocks are kept as a histogram, so memory does not grow."""
 
     def __init__(self, rate: int, channels: int = 2) -> None:
-        self._weighting = KWeighting(rate, channels)
+        self._biquads, self._states = coefficients(rate), np.zeros((channels, STATES))
         self._hop_frames = round(_HOP_SECONDS * rate)
-        self._frames, self._energy = 0, 0.0  # the energy is that of the hop under way
+        self._frames, self._energy = 0, 0.0  # of the hop under way
         self._hops: deque[float] = deque(maxlen=_SHORT_TERM_HOPS)  # their mean squares, the newest first
         self._counts: Counter[int] = Counter()
         self._powers: defaultdict[int, float] = defaultdict(float)
 
     def add(self, audio: Audio) -> None:
         """Takes the next block, of any length, shaped (channels, frames)."""
-        for first in range(0, audio.shape[1], MAX_FRAMES):
-            weighted = self._weighting.process(audio[:, first : first + MAX_FRAMES])
-            while weighted.size:
-                wanted = self._hop_frames - self._frames % self._hop_frames
-                part, weighted = weighted[:, :wanted], weighted[:, wanted:]
-                self._energy += sum(np.vecdot(part, part).tolist())
-                self._frames += part.shape[1]
-                if part.shape[1] == wanted:
-                    self._end_hop()
+        for first in range(0, audio.shape[1], _LONGEST_PIECE):
+            piece, done, hop = audio[:, first : first + _LONGEST_PIECE], self._frames, self._hop_frames
+            hops, self._frames = divmod(done + piece.shape[1], hop)
+            energies = np.array([self._energy, *[0.0] * hops])
+            for row, state in zip(piece, self._states, strict=True):
+                add_energies(np.ascontiguousarray(row, np.float32), self._biquads, state, energies, done, hop)
+            *ended, self._energy = energies.tolist()
+            for energy in ended:
+                self._end_hop(energy)
 
-    def _end_hop(self) -> None:
-        self._hops.appendleft(self._energy / self._hop_frames if math.isfinite(self._energy) else 0)
-        self._energy = 0.0
+    def _end_hop(self, energy: float) -> None:
+        self._hops.appendleft(energy / self._hop_frames if math.isfinite(energy) else 0)
         power = sum(islice(self._hops, _BLOCK_HOPS)) / _BLOCK_HOPS
         if len(self._hops) >= _BLOCK_HOPS and (loudness := _lufs(power)) > ABSOLUTE_GATE:
             index = round(loudness * _BINS_PER_LU)

@@ -11,11 +11,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from tuiseq.dsp.blocks import true_peaks
-from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, Samples, inline, kernel, single
+from tuiseq.dsp.jit.kernel import Audio, Samples, inline, kernel, single
 
 _REACH = 256  # the samples on either side of a point that the long filter reads
 _POINTS = 16  # in each frame
 _SPAN = 256  # the frames that the first bound rules out at once
+_LONGEST_PIECE = 2**17  # frames. In a render, each call may have to wait for the GIL, so there are few
 _BATCH = 256  # the frames that are oversampled at once
 # The wave strays from a straight line between two samples by at most this share of the largest nearby 2nd difference.
 _BEND_SHARE = 0.75
@@ -69,19 +70,19 @@ def _find_candidates(row: Samples, peak: float, frames: NDArray[np.int32], bound
 
 
 class TruePeakMeter:
-    """Measures audio as it comes. It runs a kernel, so it loads numba."""
+    """Measures audio as it comes."""
 
     def __init__(self, channels: int = 2) -> None:
         self._filter = _long_filter()
         self._peak = 0.0
         self._recent = np.zeros((channels, 2 * _REACH), np.float32)  # its second half has not been searched yet
-        self._frames, self._bounds = np.empty(MAX_BLOCK, np.int32), np.empty(MAX_BLOCK, np.float32)
+        self._frames, self._bounds = np.empty(_LONGEST_PIECE, np.int32), np.empty(_LONGEST_PIECE, np.float32)
         self._scratch = np.empty((3, _SPAN + 2 * true_peaks.REACH), np.float32)
 
     def add(self, audio: Audio) -> None:
         """Takes the next block, of any length, shaped (channels, frames)."""
-        for first in range(0, audio.shape[1], MAX_BLOCK):
-            rows = self._after_recent(audio[:, first : first + MAX_BLOCK])
+        for first in range(0, audio.shape[1], _LONGEST_PIECE):
+            rows = self._after_recent(audio[:, first : first + _LONGEST_PIECE])
             self._peak = self._highest(rows)
             self._recent = rows[:, -2 * _REACH :].copy()
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tuiseq.dsp.jit.kernel import Audio, Samples
+from tuiseq.dsp.metering.loudness import LoudnessMeter
 from tuiseq.engine.channel import QUIET
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.fader import peak_of
@@ -58,6 +59,7 @@ class Callback:
             rate, start.mix, start.loops, live=True, live_input=live_input, unloaded=unloaded, has_cue=start.has_cue
         )
         self.shedder = Shedder(self.engine.polyphony)
+        self.loudness = LoudnessMeter(rate)  # fed by the thread that sends the statuses, so that no block waits for it
         self._previews = Previews(rate, unloaded)
         self._resume_from: Status | None = start.after  # None once the first block has been played
         self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf

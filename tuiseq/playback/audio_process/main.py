@@ -115,7 +115,10 @@ def report_on(callback: Callback, kernels: Kernels, send: Callable[[Event], None
     """Sends the callback's statuses to the interface, and asks for the kernels that its engines lack."""
     callback.has_new_kernels |= kernels.request(callback.awaited, send)
     while callback.statuses:
-        send(callback.statuses.popleft())
+        status = callback.statuses.popleft()
+        callback.loudness.add(status.audio)
+        status.loudness = callback.loudness.short_term
+        send(status)
 
 
 def _start(output: Output, callback: Callback) -> DropoutWatch:

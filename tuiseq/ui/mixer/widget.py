@@ -16,7 +16,7 @@ from tuiseq.ui.controls.control import Control
 from tuiseq.ui.controls.drawing import about
 from tuiseq.ui.cue import HELD
 from tuiseq.ui.keys import key
-from tuiseq.ui.meters import SILENT_DB, MeterLevels
+from tuiseq.ui.meters import SILENT_DB, MeterLevels, loudness_of
 from tuiseq.ui.mixer import drawing, fader
 from tuiseq.ui.mixer.drawing import GUTTER, LAMPS
 from tuiseq.ui.mixer.strips import FADER, Strip, send_buses, strip_of
@@ -134,7 +134,7 @@ class Mixer(Canvas):
 
     def _of_master(self) -> StyledRow:
         taken = max((one.limiting for one in list(self.state.performance.recent)), default=0)
-        lufs, decibels = self.state.loudness.lufs, round(20 * math.log10(max(1 - taken, 1e-3)), 1)
+        lufs, decibels = loudness_of(self.state.performance.status), round(20 * math.log10(max(1 - taken, 1e-3)), 1)
         return [
             ("· LUFS", "muted") if lufs is None else (f"{lufs:.1f} LUFS", "bold"),
             (f"limit {decibels:.2g}", "warning bold") if decibels else ("limit 0", "muted"),
