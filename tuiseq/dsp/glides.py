@@ -5,6 +5,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
+_MOST_KEPT = 16  # notes
+
 
 class NoteGlide(NamedTuple):
     serial: int
@@ -21,15 +23,14 @@ class Glides:
 
     def __init__(self) -> None:
         self.needs_plan = False  # whether a waiting note glides
-        self._waiting: list[
-            tuple[int, float, int, int]
-        ] = []  # each new note's frame, pitch, serial and glide in frames
+        # Each new note's frame, pitch, serial and glide in frames.
+        self._waiting: list[tuple[int, float, int, int]] = []
         self._chord: list[NoteGlide] = []
         self._chord_frame = -math.inf
 
     def add(self, frame: int, pitch: float, serial: int, frames: int) -> None:
-        """Take a new note, and the length of its glide. While none glides, only the last two chords are kept."""
-        if self._waiting and not self.needs_plan and (last := self._waiting[-1][0]) != frame:
+        """Take a new note, and the length of its glide. While none glides, old chords are dropped now and then."""
+        if len(self._waiting) > _MOST_KEPT and not self.needs_plan and (last := self._waiting[-1][0]) != frame:
             self._waiting = [note for note in self._waiting if note[0] == last]
         self._waiting.append((frame, pitch, serial, frames))
         self.needs_plan |= frames > 0

@@ -56,7 +56,8 @@ class Channel:
     def __init__(
         self, setup: ChannelSetup, rate: int, raw: bool, metered: bool, now: int, feed: Feed | None = None
     ) -> None:
-        self._setup, self._rate, self._born, self._top = setup, rate, now, now
+        self._setup, self._rate, self._born = setup, rate, now
+        self._top, self._empties = now, False  # of the block under way
         self._levels, self._swell = standing(setup.settings.levels), _NO_SWELL
         self._motion, self._glide_frames = Motion(rate), round(GLIDE_SECONDS * rate)
         self._quiet_frames, self._wheel, self._has_bent = 0, 0.0, False
@@ -165,9 +166,9 @@ class Channel:
         strips = self._drums.strips.values()
         return not (self.fader.gliding or self.input.gliding or (strips and any(one.gliding for one in strips)))
 
-    def process(self, block: Audio, now: int) -> None:
+    def process(self, block: Audio, now: int, empties: bool = False) -> None:
         """Adds the source's sound to a block, passes that through the rest of the channel, and pours it out."""
-        self._top = now
+        self._top, self._empties = now, empties
         if feed := self.source.feed:
             block += feed(block.shape[1]) * self.source.feed_open
         if self._motion.planned:
@@ -194,7 +195,7 @@ class Channel:
         if self.chain.slots:
             self.chain.process(block)
         self.fader.process(block)
-        self._routes.pour(block, now, self._top)
+        self._routes.pour(block, now, self._top, self._empties)
 
     def _set_source(self, now: int) -> None:
         setup, source = self._setup, self.source

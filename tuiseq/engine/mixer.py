@@ -78,12 +78,14 @@ class Mixer:
         tapped: dict[Edge, Audio] = {}
         for name, channel in list(self.channels.items()):
             is_fed = name in self._inlets and self._gather(name, block, now, tapped)
-            if is_fed or not channel.is_idle(now) or name in self._leaving:
+            if name in self._leaving:
                 channel.process(block, now)
-                if name in self._leaving and channel.has_died_away(block, now) and not self._is_fed(name, now):
+                if channel.has_died_away(block, now) and not self._is_fed(name, now):
                     del self.channels[name], self._wirings[name]
                     self._inlets.pop(name, None)
                 block.fill(0)
+            elif is_fed or not channel.is_idle(now):
+                channel.process(block, now, empties=True)
         for name, audio in outputs.items():
             self._gather(name, audio, now, tapped)
         if self._tap:

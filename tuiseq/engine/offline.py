@@ -18,7 +18,7 @@ from tuiseq.settings.timing import SetTime
 
 LONGEST_TAIL_SECONDS = 30
 _AHEAD = 2  # batches
-_BATCH = 4  # blocks. The threads stall each other whenever both want the GIL, so the master takes many at once
+_BATCH = 8  # blocks. The threads stall each other whenever both want the GIL, so the master takes many at once
 _SETTLE_SECONDS = 0.05  # more than a cycle of any audible tone
 _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 

@@ -10,17 +10,19 @@ from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio, counted, kernel, single
 
 
 @kernel
-def pour(audio: Audio, buffer: Audio, offset: int, target: float, step: float, frames_left: int) -> None:
-    """Adds a block to a buffer, at an amount that glides in a straight line to `target`."""
+def pour(audio: Audio, buffer: Audio, offset: int, target: float, step: float, frames_left: int, empties: bool) -> None:
+    """Adds a block to a buffer, at an amount that glides in a straight line to `target`, and may empty the block."""
     for side in range(2):
         samples, total = audio[side], buffer[side, offset:]
         if frames_left > 0:
             for i in range(len(samples)):
                 total[i] += samples[i] * single(target - step * greater(frames_left - counted(i), 0.0))
+                samples[i] = single(0) if empties else samples[i]
         else:
             amount = single(target)
             for i in range(len(samples)):
                 total[i] += samples[i] * amount
+                samples[i] = single(0) if empties else samples[i]
 
 
 @kernel
@@ -67,10 +69,13 @@ class Routes:
     def open_at(self, now: int) -> list[Inlet]:
         return [inlet for inlet, (target, _, end) in self._glides.items() if target or end > now]
 
-    def pour(self, audio: Audio, now: int, top: int) -> None:
-        """Pours a piece that starts at `now`, of the block that starts at `top`."""
-        until = now + audio.shape[1]
+    def pour(self, audio: Audio, now: int, top: int, empties: bool = False) -> None:
+        """Pours a piece that starts at `now`, of the block that starts at `top`. The last route may empty it."""
+        until, left = now + audio.shape[1], len(self._glides)
         for inlet, (target, step, end) in self._glides.items():
             if target or end > now:
-                pour(audio, inlet.buffer, now - top + inlet.delay, target, step, end - now)
+                left -= 1
+                pour(audio, inlet.buffer, now - top + inlet.delay, target, step, end - now, empties and not left)
                 inlet.silent_from = until + inlet.delay
+        if empties and (left or not self._glides):
+            audio.fill(0)

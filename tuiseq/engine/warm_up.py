@@ -35,7 +35,7 @@ def warm_up_steps(rate: int) -> dict[str, WarmUp]:
         "<tame>": WarmUp(tame, lambda: tame(_block())),
         "<fader>": WarmUp(apply_gains, lambda: Fader(SILENCE, rate, metered=True).process(_block())),
         "<peak>": WarmUp(peak_of, lambda: peak_of(_block())),
-        "<pour>": WarmUp(pour, lambda: pour(_block(), _block(), 0, 1.0, 0.0, 0)),
+        "<pour>": WarmUp(pour, lambda: pour(_block(), _block(), 0, 1.0, 0.0, 0, True)),
         "<drain>": WarmUp(drain, lambda: drain(_block(), _block(), 0)),
         "<loudness>": WarmUp(add_energies, lambda: LoudnessMeter(rate).add(_block())),
         **{name: WarmUp(one.run, partial(_run_instrument, name, rate)) for name, one in instruments.items()},

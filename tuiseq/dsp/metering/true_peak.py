@@ -16,7 +16,7 @@ from tuiseq.dsp.jit.kernel import Audio, Samples, inline, kernel, single
 _REACH = 256  # the samples on either side of a point that the long filter reads
 _POINTS = 16  # in each frame
 _SPAN = 256  # the frames that the first bound rules out at once
-_LONGEST_PIECE = 2**17  # frames. In a render, each call may have to wait for the GIL, so there are few
+_LONGEST_PIECE = 2**18  # frames. In a render, each call may have to wait for the GIL, so there are few
 _BATCH = 256  # the frames that are oversampled at once
 # The wave strays from a straight line between two samples by at most this share of the largest nearby 2nd difference.
 _BEND_SHARE = 0.75
