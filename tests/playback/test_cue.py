@@ -2,6 +2,7 @@
 
 import subprocess
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -191,16 +192,20 @@ def test_a_kick_in_the_headphones_does_not_duck_the_room(booth):
         assert played.heard()[0] == ["c4", "e4"]
 
 
-def test_the_live_input_can_be_heard_in_the_headphones_alone(write):
-    liveset, tone = open_set(write(LEAD, voice("~"))), iter(sine(440, 1).astype(np.float32).reshape(100, -1))
+def test_the_live_input_can_be_heard_in_the_headphones_alone_until_it_is_taken_off_the_cue(write):
+    liveset, tone = open_set(write(LEAD, voice("~"))), cycle(sine(440, 1).astype(np.float32).reshape(100, -1))
     liveset.settings.apply(set_value(liveset.settings, Address(LIVE_INPUT, LEVELS, "mute"), True))
     liveset.cued, headphones = frozenset([LIVE_INPUT]), Headphones(liveset)
     headphones.refresh()
     engine = Engine(
         RATE, headphones.added_to(liveset.mix), liveset.loops, live_input=lambda _: next(tone), has_cue=True
     )
-    audio = play(engine, 1, RATE // 100)
-    assert (notes_in(audio[0]), notes_in(audio[2])) == ([], ["a4"])
+    for _ in range(2):
+        engine.set_mix(headphones.added_to(liveset.mix))
+        audio = play(engine, 1, RATE // 100)
+        assert (notes_in(audio[0]), notes_in(audio[2])) == ([], ["a4"])
+        engine.set_mix(liveset.mix)
+        assert not play(engine, 1, RATE // 100)[:, RATE // 2 :].any()
 
 
 def test_without_the_option_nothing_can_be_cued(booth):

@@ -3,7 +3,7 @@
 A track, a bus, the master and the cue are each a channel.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -151,6 +151,13 @@ class Channel:
         for strip in self._drums.strips.values():
             peak = max(peak, strip.leaving.take_peak())
         return peak
+
+    def leave(self, now: int) -> None:
+        """Ends all that would sound on once the channel's track has gone, since the user could not mute it."""
+        self.source.let_go(now)
+        self.source.stop_samples(now, spare_tails=False)
+        if self.source.feed:
+            self.set(replace(self._setup, audible=False), now)
 
     def hush(self, now: int) -> None:
         """Silences every note and tail, and shuts the live input."""

@@ -46,8 +46,7 @@ class Mixer:
             else:
                 among[name] = Channel(setup, self._rate, self._raw, self._metered, now, self._inputs.get(name))
         for name in self.channels.keys() - setups.keys() - self._leaving:
-            self.channels[name].source.let_go(now)  # its track is gone, so the user could not mute its long notes
-            self.channels[name].source.stop_samples(now, spare_tails=False)
+            self.channels[name].leave(now)
         self._leaving = self.channels.keys() - setups.keys()
         wirings = {name: channel.wiring for name, channel in self.channels.items()}
         if wirings != self._wirings or now >= self.next_stop:
