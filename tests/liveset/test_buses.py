@@ -287,6 +287,24 @@ def test_a_bus_that_is_brought_back_after_a_save_has_its_old_place(write):
     settings.apply(undo)
     assert [row.label for row in liveset.track_list.channels[1:]] == ["a", "b", "reverb", "master"]
     assert settings.parameter_at(Address("a.solfege", LEVELS, "output")).options[:3] == ("master", "a", "b")
+    settings.save()
+    assert open_set(Path()).mix.buses == liveset.mix.buses
+
+
+def test_a_bus_that_is_deleted_and_made_again_is_saved_last(write):
+    write("a.solfege", TONE)
+    write("tuiseq.toml", "version = 3\n[buses.a]\n[buses.b]\ngain = -3 # softer\n")
+    settings = open_set(Path()).settings
+    settings.apply(remove_bus(settings, bus_identity("a")))
+    settings.apply(add_bus(settings, "a"))
+    settings.save()
+    assert open_set(Path()).mix.buses == [bus_identity("b"), bus_identity("a")]
+    assert "# softer" in Path("tuiseq.toml").read_text()
+
+
+def test_a_file_of_buses_alone_is_not_rendered(cli, write):
+    assert "no notes to render" in cli("render", write("a.solfege", "Bus: a"), "-o", "a.wav", code=1).err
+    assert not Path("a.wav").exists()
 
 
 def test_a_render_of_one_scene_in_place_of_the_song_says_so(cli, write):

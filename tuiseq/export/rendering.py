@@ -73,6 +73,8 @@ class Rendering:
         liveset.target = Target(rate, raw)
         liveset.refresh()
         liveset.require_no_errors()
+        if not any(loop.lanes for loop in liveset.loops.values()):
+            raise InputError.of("there are no notes to render", "open the whole folder, or add a voice")
         self._liveset, self._raw, self._loudness = liveset, raw, loudness
         self._normalizer: Normalizer | None = None
         self.engine = Engine(rate, liveset.mix, liveset.loops, raw=raw)

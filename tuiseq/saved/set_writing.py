@@ -26,7 +26,8 @@ _STRING_OR_COMMENT = re.compile(
 
 _NAME = r""""(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+"""
 _TABLE_NAME = re.compile(rf"(?m)^[ \t]*\[*[ \t]*(tracks|scenes)[ \t]*\.[ \t]*({_NAME})")
-_SCENE_HEADER = re.compile(rf"(?m)(?:^#.*\n)*^\[scenes\.({_NAME})(?:\.set)?\]")  # with the comments above it
+_ORDERED = ("buses", "scenes")  # the order of their tables gives them their keys
+_HEADER = re.compile(rf"(?m)(?:^#.*\n)*^\[+(\w+)\.({_NAME})[.\]]")  # with the comments above it
 # The header of a track's or a scene's table, or of the voices, and the lines under it.
 _OWN_TABLE = re.compile(rf"(?m)^\[(?:(tracks|scenes)\.({_NAME})(?:\.set)?|voices)\].*\n(?:(?![ \t]*\[).*\n)*")
 
@@ -38,13 +39,15 @@ def updated(text: str, new: StoredSet, renamed: Mapping[str, str] | None = None)
     text = (text.replace(VOICES_HEADER, "[voices]").removesuffix("\n") or f"version = {VERSION}") + "\n"
     written, wanted = tomllib.loads(text), new.as_document()
     with_names = _with_names(text, {"tracks": renamed or {}, "scenes": _new_names(written, new)})
-    with_names = _with_new_scenes(with_names, wanted.get("scenes", {}))
+    for group in _ORDERED:
+        with_names = _with_new_tables(with_names, group, wanted.get(group, {}))
     # TOML has layouts that tomlkit cannot edit, such as one table in several pieces. Those are written afresh.
     for start in dict.fromkeys([with_names, text]):
         with suppress(TOMLKitError, ValueError, TypeError, LookupError, FieldError):
             edited = _edited(start, written if start == text else tomllib.loads(start), wanted)
             result = _with_voices(_with_comments(start, edited), new)
-            if (read := set_from(tomllib.loads(result))).as_document() == wanted and [*read.scenes] == [*new.scenes]:
+            read = set_from(tomllib.loads(result)).as_document()
+            if read == wanted and all([*read.get(group, ())] == [*wanted.get(group, ())] for group in _ORDERED):
                 return result
     return _with_voices("".join(f"{comment}\n" for _, comment in _comments(text)) + _edited("", {}, wanted), new)
 
@@ -64,17 +67,18 @@ def _new_names(written: Mapping[str, Any], stored: StoredSet) -> dict[str, str]:
     return {was: name for was, name in pairs if was not in new and name not in old}
 
 
-def _with_new_scenes(text: str, scenes: Mapping[str, Any]) -> str:
-    """The text with each new scene that comes before an old one, so that the others need not move."""
+def _with_new_tables(text: str, group: str, tables: Mapping[str, Any]) -> str:
+    """The text with each new scene or bus that comes before an old one, so that the others need not move."""
     start, headers = None, dict[str, int]()
     with suppress(ValueError):  # it only looked like a header, inside a string of several lines
-        for found in _SCENE_HEADER.finditer(text):
-            headers.setdefault(_name_of(found[1]), found.start())
-    for name in reversed(list(scenes)):
+        for found in _HEADER.finditer(text):
+            if found[1] == group:
+                headers.setdefault(_name_of(found[2]), found.start())
+    for name in reversed(list(tables)):
         if name in headers:
             start = headers[name] if start is None else min(start, headers[name])
         elif start is not None:
-            text = f"{text[:start]}{tomlkit.dumps({'scenes': {name: scenes[name]}})}\n{text[start:]}"
+            text = f"{text[:start]}{tomlkit.dumps({group: {name: tables[name]}})}\n{text[start:]}"
     return text
 
 
@@ -108,19 +112,24 @@ def _edited(text: str, written: Mapping[str, Any], new: Mapping[str, Any]) -> st
         group, name = found[1], found[2] and _name_of(found[2])
         if not group:  # the voices are written again, at the end
             return ""
-        if written[group][name] != new.get(group, {}).get(name) or not is_in_order:
+        if written[group][name] != new.get(group, {}).get(name) or group in reordered:
             return found[0]
         bodies[header] = body
         return f"{header}\n"
 
-    staying = [name for name in old.get("scenes", ()) if name in new.get("scenes", ())]
-    is_in_order = staying == [*new.get("scenes", ())][: len(staying)]  # their order gives them their keys
+    reordered = [group for group in _ORDERED if not _keeps_order(old.get(group, {}), new.get(group, {}))]
     document = tomlkit.parse(rest := _OWN_TABLE.sub(emptied, text))
-    for name in ("voices", *["scenes"] * (not is_in_order)):
+    for name in ("voices", *reordered):
         document.pop(name, None)
-    _update(document, old if is_in_order else {**old, "scenes": {}}, {**new, "voices": {}})
+    _update(document, old | {group: {} for group in reordered}, {**new, "voices": {}})
     lines = _spaced(document.as_string(), rest).split("\n")
     return "\n".join(f"{line}\n{bodies[line]}".removesuffix("\n") if line in bodies else line for line in lines)
+
+
+def _keeps_order(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+    """Whether the tables that stay come first among the new ones, in their old order."""
+    staying = [name for name in old if name in new]
+    return staying == [*new][: len(staying)]
 
 
 def _update(table: Table, old: Mapping[str, Any], new: Mapping[str, Any], depth: int = 0) -> None:
