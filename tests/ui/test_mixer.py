@@ -65,7 +65,10 @@ async def test_a_bus_is_offered_no_route_that_closes_a_circle(start):
     player = await start(SET | {"mix.solfege": "Bus: beat\noutput: all\nBus: all\n"})
     await player.press("z", "4", "up")
     await player.enter("enter", "beat")
-    await player.sees("would close a circle")
+    await player.sees("that would close a circle")
+    await player.press("escape")
+    await player.enter("enter", "mastr")
+    await player.sees("there is no bus 'mastr'")
     await player.press("escape", "up", "right")
     assert player.level("all", "send_delay") == 5
     assert len(cells(player, "beat")) == 2  # only the tracks, now that it feeds the delay too

@@ -42,14 +42,19 @@ def new_bus_name(value: object) -> str:
 class BusName(Choice):
     """The name of a bus. Until it is given a set's buses as its options, it takes any."""
 
+    upstream: tuple[str, ...] = ()  # the buses that it cannot name, since their sound comes to this channel
+
     @property
     def allowed(self) -> str:
         return ", ".join(self.options) or "the name of a bus"
 
     def check(self, value: object) -> Value:
-        if (name := bus_name(value)) not in self.options and self.options:
-            problem = f"there is no bus {shown(name)}, or feeding it would close a circle"
-            raise HintedError(problem, did_you_mean(name, self.options, f"choose from {self.allowed}"))
+        if (name := bus_name(value)) in self.upstream:
+            problem = f"that would close a circle, since the sound of {shown(name)} comes through this bus"
+            raise HintedError(problem, f"choose from {self.allowed}")
+        if self.options and name not in self.options:
+            hint = did_you_mean(name, self.options, f"choose from {self.allowed}")
+            raise HintedError(f"there is no bus {shown(name)}", hint)
         return name
 
     def fraction(self, value: Value) -> float:

@@ -98,7 +98,8 @@ class LayerStack:
         own = (OWN_TRACK,) * (parameter.default == OWN_TRACK)
         # The ready-made ones come last: they are all wet, and an arrow key should not have to pass through them.
         buses = sorted(self.buses_for(address.channel, scene), key=READY_MADE.__contains__)
-        return replace(parameter, options=(*own, MASTER_NAME, *buses))
+        upstream = tuple(name for name in map(name_of_bus, self.names.buses) if name not in buses)
+        return replace(parameter, options=(*own, MASTER_NAME, *buses), upstream=upstream)
 
     def buses_for(self, channel: str, scene: str = NO_SCENE) -> list[str]:
         """The names of the buses, ready-made ones among them, that a channel can feed without closing a circle."""

@@ -7,7 +7,7 @@ from typing import Protocol
 from tuiseq.catalog.general_midi import MIDI_OUT
 from tuiseq.catalog.levels import BARS
 from tuiseq.catalog.parameters import Choice, Label, Number, Switch, Value, can_move
-from tuiseq.catalog.routing import BusName
+from tuiseq.catalog.routing import BusName, as_line
 from tuiseq.catalog.values import as_typed, read_value, wave_of
 from tuiseq.pattern.moving import WAVES
 from tuiseq.score import InputError
@@ -85,7 +85,7 @@ class ControlKeys:
             gear := self._state.performance.gear
         ):
             advice = "\n    ".join([f"{parameter.help}. Now there is:", *(gear.report.offered[:12] or ["no other"])])
-        title = f"{self._surface().heading} {parameter.name}"
+        title = f"{self._surface().heading} {as_line(parameter.name)}"
         typed = await Prompt(title, advice, partial(read_value, parameter), as_typed(control.value)).ask()
         now = self._surface().control  # a save may have changed what is selected
         if typed is not None and now and now.parameter == parameter:
