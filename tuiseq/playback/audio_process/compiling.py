@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import filterfalse
 from typing import BinaryIO
 
 from tuiseq.engine.warm_up import ALWAYS, warm_up_steps
@@ -39,13 +40,18 @@ class Kernels:
 
     def load_now(self, names: Iterable[str], report: Callable[[Compiling], None]) -> None:
         """Loads these kernels before it returns. If several need compiling, a helper works from the end of the list."""
-        needed = self._missing_among((*ALWAYS, *names))
+        wanted = {*ALWAYS, *names}
+        # Instruments come before effects here. Each kind shares code, which then only one of the two has to compile.
+        needed = [name for name in self.missing if name in wanted]
         uncached = [name for name in needed if not self._is_compiled(name)]
-        if len(uncached) > 1 and (os.cpu_count() or 1) > 1 and _can_keep_kernels():
-            self._start_helper(tuple(uncached[:0:-1]))
+        shared = tuple(uncached[:0:-1])
+        if shared and (os.cpu_count() or 1) > 1 and _can_keep_kernels():
+            self._start_helper(shared)
         for done, name in enumerate(needed):
             if uncached:
                 report(Compiling(done, len(needed)))
+            while name == self._in_hand(shared):
+                time.sleep(POLL_SECONDS)
             self._load(name)
 
     def load_the_rest(self, callback_is_busy: Callable[[], bool]) -> None:
@@ -68,6 +74,11 @@ class Kernels:
 
     def _is_compiled(self, name: str) -> bool:
         return self._steps[name].kernel.is_at_hand
+
+    def _in_hand(self, names: tuple[str, ...]) -> str | None:
+        """Returns the kernel that the helper for these names is compiling now, if it is running."""
+        helper = self._helpers.get(names)
+        return next(filterfalse(self._is_compiled, names), None) if helper and helper.poll() is None else None
 
     def _load(self, name: str) -> None:
         self._steps[name].run()
