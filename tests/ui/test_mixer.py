@@ -129,6 +129,16 @@ async def test_the_mouse_selects_drags_turns_and_switches(start):
     assert player.level("a", "solo") is True
 
 
+async def test_the_wheel_keeps_its_send_when_the_new_bus_shifts_the_strips(start):
+    player = await start(SET, (80, 24))
+    await player.press("z")
+    x, y = place(player, "reverb", 2)
+    for _ in range(3):
+        await player.turn_wheel((x - 3, y), up=True)
+    assert place(player, "reverb", 2)[0] < x - 3
+    assert player.level("b", "send_reverb") == 15
+
+
 async def test_a_small_screen_scrolls_the_strips_and_the_sends_but_keeps_the_master(start):
     player = await start(LARGE, (80, 24))
     await player.press("z")

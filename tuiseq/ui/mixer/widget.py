@@ -48,6 +48,7 @@ class Mixer(Canvas):
         self._row = FADER  # that is selected. It stays when another channel is
         self._first = self._first_send = 0  # of the strips and the sends in sight
         self._followed: object = None  # the selection that was last brought into sight
+        self._wheeled: object = None  # the mouse's place and the selection, when the wheel last turned a control
         self._strips: tuple[object, dict[str, Strip]] = None, {}  # by identity, after what they were built from
         self._drawn: dict[str, tuple[object, list[StyledRow]]] = {}  # each strip without its meter, after its inputs
 
@@ -201,16 +202,24 @@ class Mixer(Canvas):
             self._show_in_rack(control.parameter.name)
 
     def _scroll(self, strips: int, sends: int) -> None:
-        self._first, self._first_send = self._first + strips, self._first_send + sends
+        self._first, self._first_send, self._wheeled = self._first + strips, self._first_send + sends, None
 
     def wheel(self, up: int) -> None:
         """Turns the control under the mouse. Over the names of the sends it scrolls those, and elsewhere the strips."""
         x, y = self.pointer
-        if (spot := self.spot_at(x, y)) and spot.pull:
+        # A send may bring its bus and shift the strips, so the wheel keeps its control until the mouse moves.
+        if self._wheeled != self._under_wheel:
+            if not ((spot := self.spot_at(x, y)) and spot.pull):
+                is_on_sends = x < GUTTER and y > self._layout.head + self._layout.fader
+                return self._scroll(0, -up) if is_on_sends else self._scroll(-up, 0)
             spot.press(0, 0)
-            return self.control.turn(up) if self.control else None
-        is_on_sends = x < GUTTER and y > self._layout.head + self._layout.fader
-        return self._scroll(0, -up) if is_on_sends else self._scroll(-up, 0)
+            self._wheeled = self._under_wheel
+        return self.control.turn(up) if self.control else None
+
+    @property
+    def _under_wheel(self) -> object:
+        state = self.state
+        return self.pointer + self.content_region.offset, state.selected.identity, self._row, state.key_presses
 
 
 def _pull_fader(control: Control, height: int, columns: int, rows: int) -> None:
