@@ -118,6 +118,25 @@ def test_a_declared_ready_made_bus_keeps_its_effect_unless_it_has_one_of_that_ki
     assert [panel.type for panel in effects] == chain
 
 
+@pytest.mark.parametrize(
+    ("bus", "effect", "control", "wet"),
+    [
+        ("reverb", "plate:decay=6", "wet", 100),
+        ("reverb", "plate:wet=20", "wet", 20),
+        ("reverb", "tape", "wet", 25),
+        ("delay", "twin-delay", "left_wet", 100),
+    ],
+)
+def test_an_effect_that_replaces_a_ready_made_one_is_all_wet_unless_it_says_otherwise(
+    write, cli, bus, effect, control, wet
+):
+    score = write("a/a.solfege", f"{TONE}send {bus}: 30\nBus: {bus}\nEffect: {effect}")
+    cli("export", score, "-o", "b.solfege")
+    for path in (score, Path("b.solfege")):
+        *_, last = open_set(path).mix.channel(bus_identity(bus)).effects.values()
+        assert last.values[control] == wet
+
+
 @pytest.mark.parametrize("effect", ["limiter", "limiter\nEffect: limiter", "limiter\nwhen: off"])
 def test_paths_with_different_latencies_are_lined_up(heard, effect):
     assert heard(f"{TONE}send a: 100\nBus: a\nEffect: {effect}") == pytest.approx(2 * heard(TONE), abs=1e-5)

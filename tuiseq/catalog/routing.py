@@ -1,6 +1,7 @@
 """The controls that route a channel, and those of its single drums. Their names hold a bus's or a drum's."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -99,6 +100,11 @@ def named_control(text: str) -> NamedControl | None:
     if found := _OF_A_DRUM.fullmatch(text):
         return NamedControl(drum_control(drum := drum_name(found[1]), found[2]), drum=drum)
     return None
+
+
+def wet_controls(names: Iterable[str]) -> list[str]:
+    """Those of an effect's controls that are 100, unless they are written, where it replaces a ready-made bus's."""
+    return [name for name in names if name.rpartition("_")[2] == "wet"]
 
 
 def as_line(name: str) -> str:

@@ -8,7 +8,7 @@ from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
 from tuiseq.catalog.levels import GAIN, GLIDE, LENGTH, MASTER_PARAMETERS, MUTE, PAN, PITCH, VELOCITY, has_own_glide
 from tuiseq.catalog.parameters import LONGEST_LABEL
 from tuiseq.catalog.patch import Patch, Values
-from tuiseq.catalog.routing import MASTER_NAME, OUTPUT, READY_MADE, as_line, named_control
+from tuiseq.catalog.routing import MASTER_NAME, OUTPUT, READY_MADE, as_line, named_control, wet_controls
 from tuiseq.catalog.values import as_typed
 from tuiseq.export.piece import BusSound, Line
 from tuiseq.export.solfege.dynamics import Loudness
@@ -56,7 +56,7 @@ def bus_lines(bus: BusSound, called: Mapping[str, str]) -> list[str]:
     lines = [f"{one.name}: {_typed(bus.levels[one.name])}" for one in own if bus.levels[one.name] != one.default]
     lines += _mixer_lines(bus.levels, has_drums=False)
     ready_made = (ALL_EFFECTS.parse(READY_MADE[bus.name]),) if bus.name in READY_MADE else ()
-    lines += _effect_lines(bus.effects, called) if bus.effects != ready_made else ()
+    lines += _effect_lines(bus.effects, called, with_wet=bool(ready_made)) if bus.effects != ready_made else ()
     return ["", f"Bus: {bus.name}", *lines] if lines or bus.name not in (MASTER_NAME, *READY_MADE) else []
 
 
@@ -71,13 +71,14 @@ def _mixer_lines(levels: Values, has_drums: bool) -> Iterator[str]:
             yield f"{as_line(name)}: {_typed(value)}"
 
 
-def _effect_lines(effects: Iterable[Patch], called: Mapping[str, str]) -> Iterator[str]:
+def _effect_lines(effects: Iterable[Patch], called: Mapping[str, str], with_wet: bool = False) -> Iterator[str]:
     for effect in effects:
         if source := effect.values.get(SOURCE):
             if not (followed := followed_in(source, called)):
                 continue
             effect = effect.with_value(SOURCE, followed)
-        yield f"Effect: {_spec(effect.type, ALL_EFFECTS.unusual(effect))}"
+        wet = {name: effect.values[name] for name in wet_controls(effect.values) if with_wet}
+        yield f"Effect: {_spec(effect.type, ALL_EFFECTS.unusual(effect) | wet)}"
 
 
 def followed_in(source: Value, called: Mapping[str, str]) -> str | None:

@@ -48,7 +48,7 @@ def _in_scene(scene: str, mix: Mix, names: Names) -> Iterator[WrongRoute]:
 
 def _missing(name: str, names: Names) -> tuple[HintedError, Severity]:
     if file := next((file for file, score in names.unopened_scores.items() if name in score.buses), None):
-        problem = f"the bus {quote(name)} is in {quote(file)}, which is not open, so the sound goes by it"
+        problem = f"the bus {quote(name)} is in {quote(file)}, which is not open, so the sound skips it"
         return HintedError(problem, "open the whole folder"), "warning"
     known = [*map(name_of_bus, names.buses), MASTER_NAME]
     otherwise = (

@@ -8,7 +8,7 @@ from tuiseq.catalog import levels
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.parameters import Parameter, Value
 from tuiseq.catalog.patch import Patch
-from tuiseq.catalog.routing import MASTER_NAME, READY_MADE, named_control
+from tuiseq.catalog.routing import MASTER_NAME, READY_MADE, named_control, wet_controls
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.notation.patches import OwnParameters, parameters_in
 from tuiseq.notation.problem import Problem, as_problem
@@ -124,16 +124,20 @@ class VoiceLines:
             raise Problem(TOO_MANY_NOTE_EFFECTS)
         if is_note_effect(plain) and self.bus not in (None, MASTER_NAME):
             raise Problem(f"{plain} changes notes, and a bus has none", "put it on a voice, or under  Bus: master")
-        ready, is_for_all = self._ready_made, len(self.blocks) == 1
+        ready, is_for_all, wet = self._ready_made, len(self.blocks) == 1, list[str]()
         if ready and is_for_all and known[plain].category == known[ready.patch.type].category:
             self.effects, self._ready_made = [panel for panel in self.effects if panel is not ready], None
             self.blocks[0].effects.remove(ready)
+            wet = wet_controls(parameters_in(ALL_EFFECTS, plain))
         # It joins the chain before its settings are read, so that the lines under it are no errors if those are wrong.
         self.effects.append(Panel(ALL_EFFECTS.parse(plain), parameters_in(ALL_EFFECTS, plain), line.value_span))
         self.blocks[-1].effects.append(self.effects[-1])
         self._effect_count += 1
         with as_problem(offset=line.text_start):
-            self.effects[-1].patch = ALL_EFFECTS.parse(line.value)
+            patch = ALL_EFFECTS.parse(line.value)
+        for control in wet:
+            patch = patch if control in patch.written else patch.with_value(control, 100)
+        self.effects[-1].patch = patch
 
     def set(self, panel: Panel, line: Line) -> Patch:
         """Takes a line for a panel, and returns the patch that it gives."""
