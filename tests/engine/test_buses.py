@@ -232,6 +232,34 @@ def test_a_change_of_routing_does_not_click(write, turns):
     assert largest_bend(np.hstack([before, desk.play(0.5)])[RATE // 4 :]) < 1.3
 
 
+@pytest.mark.parametrize("header", ["Speed: 60", "Speed: 45\nMeter: 3/4"])
+def test_a_save_of_a_file_of_buses_lands_on_the_bar_of_the_music(write, header):
+    write("a.solfege", f"{header}\nInstrument: sine\nla12\noutput: a")
+    write("mix.solfege", "Bus: a\ngain: -20")
+    engine = engine_for(liveset := open_set(Path()))
+    before = rms(part(play(engine, 1)[0], 0.5, 1))
+    write("mix.solfege", "Bus: a\ngain: -10")
+    liveset.refresh()
+    engine.set_mix(liveset.mix)
+    engine.load("mix.solfege", liveset.loops["mix.solfege"])
+    sound = play(engine, 4)[0]
+    assert rms(part(sound, 2.5, 2.99)) == pytest.approx(before, rel=0.01)
+    assert rms(part(sound, 3.1, 3.6)) == pytest.approx(before * 10**0.5, rel=0.01)
+
+
+def test_a_bus_that_is_deleted_plays_on_while_another_file_names_it(write):
+    write("a.solfege", TONE + "output: a")
+    write("mix.solfege", "Bus: a\ngain: -20")
+    engine = engine_for(liveset := open_set(Path()))
+    before = rms(part(play(engine, 1)[0], 0.5, 1))
+    Path("mix.solfege").unlink()
+    liveset.refresh()
+    engine.set_mix(liveset.mix)
+    engine.load("mix.solfege", None)
+    assert rms(part(play(engine, 5)[0], 4, 5)) == pytest.approx(before, rel=0.01)
+    assert rms(part(play(engine_for(open_set(Path())), 1)[0], 0.5, 1)) == pytest.approx(before * 10, rel=0.01)
+
+
 def test_two_buses_can_change_places_while_they_play(write):
     desk = Desk(write, TONE + "output: a\nBus: a\ngain: -6\noutput: b\nBus: b\ngain: -3")
     before = rms(desk.play(1)[RATE // 2 :])

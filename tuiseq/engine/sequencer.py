@@ -102,6 +102,8 @@ class Sequencer:
             and loop.same_music_as in (player.whole.revision, player.whole.same_music_as)
         ):
             return 0
+        if not player.whole.lanes:  # a file without voices has no bars that anyone hears
+            player = self.lead or player
         return player.clock.frame_at(player.boundary(self.quantize, self.now)) - self.now + self.resting
 
     def land(self) -> list[str]:
