@@ -6,6 +6,7 @@ import pytest
 import tuiseq
 from tests.dsp.bending import SAW, Bender, cents_from, line
 from tests.measure import RATE, part, sine
+from tests.sets import engine_for, open_set, play
 from tuiseq.dsp.samples import Role
 
 
@@ -67,10 +68,19 @@ def test_a_note_that_is_joined_halfway_is_where_it_would_have_been():
     assert follows(player.play(0.6), (0, 66), (0.4, 72), (0.6, 72))
 
 
-def test_a_stop_forgets_the_note_before():
-    player = after(Bender("sine").using(glide=500).note(60, 1), 0.1)
-    player.instrument.stop(player.now, spare_tails=False)
-    assert follows(after(player.note(72, 1, at=0.2), 0.1).play(0.5), (0, 72), (0.5, 72))
+def test_a_pause_forgets_the_note_before(write):
+    engine = engine_for(open_set(write("a.solfege", 'Instrument: sine\n"c4 ~ c5@2"\nglide: 500')))
+    play(engine, 0.75)
+    engine.pause()
+    engine.play()
+    play(engine, 0.25)
+    assert follows(play(engine, 0.5), (0, 72), (0.5, 72))
+
+
+def test_the_first_note_of_a_scene_glides_from_the_scene_before(write):
+    text = 'Song: a@1 b@1\nInstrument: sine\nglide: 500\nSection: a\n"c4"\nSection: b\n"c5"'
+    sound = tuiseq.render(write("a.solfege", text)).T
+    assert follows(sound[:, 2 * RATE :], (0, 60), (0.5, 72), (1, 72))
 
 
 @pytest.mark.parametrize("spec", ["acid", "drums", "gm:bank=128"])

@@ -208,6 +208,18 @@ def test_the_live_input_can_be_heard_in_the_headphones_alone_until_it_is_taken_o
         assert not play(engine, 1, RATE // 100)[:, RATE // 2 :].any()
 
 
+def test_after_a_panic_the_live_input_stays_shut_in_the_headphones_too(write):
+    liveset, tone = open_set(write(LEAD, voice("~"))), cycle(sine(440, 1).astype(np.float32).reshape(100, -1))
+    liveset.cued, headphones = frozenset([LIVE_INPUT]), Headphones(liveset)
+    headphones.refresh()
+    engine = Engine(RATE, liveset.mix, liveset.loops, live_input=lambda _: next(tone), has_cue=True)
+    engine.panic()
+    engine.set_mix(headphones.added_to(liveset.mix))
+    assert not play(engine, 1, RATE // 100).any()
+    engine.play()
+    assert notes_in(play(engine, 1, RATE // 100)[2]) == ["a4"]
+
+
 def test_without_the_option_nothing_can_be_cued(booth):
     with booth(cue=None) as played, pytest.raises(InputError, match="--cue 3,4"):
         played.performance.toggle_cue(LEAD)

@@ -242,6 +242,9 @@ class Instrument(Processor):
     def stop(self, frame: int, spare_tails: bool) -> None:
         """Let go of every note, except those that are played by hand."""
         self.stretch(frame, 0)
+
+    def forget_glides(self) -> None:
+        """Let the next note start at its own pitch."""
         self._glides.forget()
 
     # A channel calls the following on every instrument. Each does nothing unless the instrument has a use for it.

@@ -160,8 +160,7 @@ class Channel:
             self.set(replace(self._setup, audible=False), now)
 
     def hush(self, now: int) -> None:
-        """Silences every note and tail, and shuts the live input."""
-        self.source.feed_open = False
+        """Silences every note and tail."""
         for instrument in self.source.instruments:
             instrument.cut(now)
         self.chain.drop_tails()
@@ -177,7 +176,7 @@ class Channel:
         """Adds the source's sound to a block, passes that through the rest of the channel, and pours it out."""
         self._top, self._empties = now, empties
         if feed := self.source.feed:
-            block += feed(block.shape[1]) * self.source.feed_open
+            block += feed(block.shape[1])
         if self._motion.planned:
             self._motion.run(self._sound, block, now)
         else:

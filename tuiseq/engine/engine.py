@@ -22,7 +22,7 @@ from tuiseq.engine.polyphony import MAX_VOICES, Player, Polyphony
 from tuiseq.engine.sequencer import Sequencer
 from tuiseq.engine.setups import Setups, with_switches
 from tuiseq.engine.side_chain import SideChain
-from tuiseq.engine.source import Feed, feeds_from
+from tuiseq.engine.source import Feed, SharedInput
 from tuiseq.engine.tempo import TempoFollower
 from tuiseq.settings.addresses import CUE, LIVE_INPUT, MASTER
 from tuiseq.settings.channels import Mix
@@ -64,7 +64,8 @@ class Engine:
         self.conductor = Conductor(self.sequencer, mix.song)
         self.sequencer.scene = self.conductor.place.scene
         self.polyphony = Polyphony()
-        self.mixer = Mixer(rate, raw, live, feeds_from(live_input) if live_input else {})
+        self._input = SharedInput(live_input)
+        self.mixer = Mixer(rate, raw, live, self._input.feeds())
         self._without_files = [*[LIVE_INPUT] * bool(live_input), MASTER, *[CUE] * has_cue]
         self._setups = Setups(self.sequencer, self.conductor, unloaded)
         self.outside: Outside | None = None
@@ -134,8 +135,7 @@ class Engine:
         self.set_mix(mix)
 
     def play(self) -> None:
-        for track in self.tracks.values():
-            track.source.feed_open = True
+        self._input.is_open = True
         self.land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
@@ -148,6 +148,9 @@ class Engine:
         self.conductor.plan()
         self.tempo.plan()
         self._let_go(spare_tails=ending)
+        for track in self.tracks.values():
+            for instrument in track.source.instruments:
+                instrument.forget_glides()
 
     def seek(self, beat: Fraction) -> None:
         """Jumps to a beat, which is counted from the top of the song while the song is being followed."""
@@ -187,6 +190,7 @@ class Engine:
 
     def panic(self) -> None:
         """Pauses, and silences every note and tail. The live input stays shut until `play`, in case of feedback."""
+        self._input.is_open = False
         for channel in (*self.tracks.values(), *self.mixer.outputs.values()):
             channel.hush(self.now)
         self.pause()

@@ -1,6 +1,9 @@
 """What makes a channel's sound: its instruments, its clips, and any sound from outside."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+import numpy as np
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.catalog.patch import Patch
@@ -18,15 +21,22 @@ from tuiseq.theory.drums import names_of_drum
 Feed = Callable[[int], Samples]  # returns the next frames of a live input, given their number
 
 
-def feeds_from(live_input: Feed) -> dict[str, Feed]:
-    """The feeds of the live input's channel and of its copy in the cue, which runs later and gets the same frames."""
-    last: list[Samples] = []
+class SharedInput:
+    """Gives the live input to its channel, and then the same frames to that channel's copy in the cue."""
 
-    def take(frames: int) -> Samples:
-        last[:] = [live_input(frames)]
-        return last[0]
+    def __init__(self, feed: Feed | None) -> None:
+        self._feed, self.is_open = feed, True
+        self._last: Samples = np.zeros(0, np.float32)
 
-    return {LIVE_INPUT: take, CUE + LIVE_INPUT: lambda frames: last[0]}
+    def feeds(self) -> dict[str, Feed]:
+        """Returns the feed of each of the two channels, if there is a live input."""
+        if (feed := self._feed) is None:
+            return {}
+        return {LIVE_INPUT: partial(self._take, feed), CUE + LIVE_INPUT: lambda frames: self._last}
+
+    def _take(self, feed: Feed, frames: int) -> Samples:
+        self._last = feed(frames) * self.is_open
+        return self._last
 
 
 class Source:
@@ -35,7 +45,6 @@ class Source:
         self.instruments: list[Instrument] = []  # all but the newest only finish their notes
         self.instrument: Instrument | None = None  # the one that takes new notes
         self.clips = ClipPlayer(rate)
-        self.feed_open = True
 
     @property
     def silent_from(self) -> int:

@@ -225,7 +225,6 @@ class Sampler(Instrument):
         due = [serial for serial, playing in self._playing.items() if not spare_tails or playing.due > frame]
         self.cut(frame, np.isin(self.notes["serial"], list({*due} - self.by_hand)))
         self.held_until = min(self.held_until, frame)
-        self._glides.forget()
 
     def stop_samples(self, frame: int, spare_tails: bool) -> None:
         self.stop(frame, spare_tails)
