@@ -103,7 +103,7 @@ def named_control(text: str) -> NamedControl | None:
 
 
 def wet_controls(names: Iterable[str]) -> list[str]:
-    """Those of an effect's controls that are 100, unless they are written, where it replaces a ready-made bus's."""
+    """Returns an effect's wet controls. They start at 100 if it replaces the effect of a ready-made bus."""
     return [name for name in names if name.rpartition("_")[2] == "wet"]
 
 

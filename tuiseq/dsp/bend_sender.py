@@ -3,9 +3,16 @@
 import math
 from collections.abc import Iterator
 
-from tuiseq.catalog.pitch_bend import SECONDS_BETWEEN_BENDS, ChannelBend, range_controllers, range_for, wheel_for
+from tuiseq.catalog.pitch_bend import (
+    FULL_BEND,
+    SECONDS_BETWEEN_BENDS,
+    ChannelBend,
+    range_controllers,
+    range_for,
+    wheel_for,
+)
 
-_CONTROL, _BEND, _CENTRE = 0xB0, 0xE0, 0x2000
+_CONTROL, _BEND = 0xB0, 0xE0
 
 Message = tuple[int, int, int, int]  # a frame, a status without its channel, and two data bytes
 
@@ -83,5 +90,5 @@ class BendSender:
 
 
 def _bend_message(frame: int, wheel: int) -> Message:
-    high, low = divmod(wheel + _CENTRE, 128)
+    high, low = divmod(wheel + FULL_BEND, 128)
     return frame, _BEND, low, high

@@ -153,7 +153,7 @@ class Channel:
         return peak
 
     def leave(self, now: int) -> None:
-        """Ends all that would sound on once the channel's track has gone, since the user could not mute it."""
+        """Ends the notes and the live input of a channel that was removed, since the user can no longer mute it."""
         self.source.let_go(now)
         self.source.stop_samples(now, spare_tails=False)
         if self.source.feed:

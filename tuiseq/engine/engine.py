@@ -355,10 +355,8 @@ class Engine:
         cued = [CUE + LIVE_INPUT] * (CUE + LIVE_INPUT in self.mix.channels)
         setups = self._setups.of(self.mix, [*self._without_files, *cued], self.outside.midi if self.outside else None)
         self._side_chain = SideChain({name: setup.settings for name, setup in setups.items()})
-        before, wanted = (
-            self._switches,
-            {n: one.settings.switches for n, one in setups.items() if n not in (MASTER, CUE)},
-        )
+        before = self._switches
+        wanted = {name: one.settings.switches for name, one in setups.items() if name not in (MASTER, CUE)}
         self._switches = {name: self.conductor.switches(name, own) for name, own in wanted.items()}
         self.mixer.set(with_switches(setups, self._switches), self.now)
         self._kits = {lane.track: lane.kit_with for one in self.sequencer.players.values() for lane in one.loop.lanes}

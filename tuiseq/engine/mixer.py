@@ -159,7 +159,7 @@ def _as_graph(edges: Iterable[Edge]) -> dict[str, list[str]]:
 
 
 def _without_circles(edges: Iterable[Edge]) -> set[Edge]:
-    """Those of some edges that close no circle with the ones before them."""
+    """Returns the edges, but for each one that would close a circle with the edges before it."""
     kept, graph = set[Edge](), dict[str, list[str]]()
     for channel, bus in edges:
         if not is_bus(channel) or channel not in downstream(graph, [bus]):

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import cycle, islice
@@ -54,8 +54,12 @@ def run(
     Before that, notes that are held get up to `overhang` frames to end by themselves.
     The engine's latency is taken off the front. Each block is valid until the next is asked for.
     """
-    late = engine.latency
-    for audio in _music_then_tail(engine, frames, tail_frames, block, overhang):
+    yield from without_latency(_music_then_tail(engine, frames, tail_frames, block, overhang), engine.latency)
+
+
+def without_latency(blocks: Iterable[Audio], late: int) -> Iterator[Audio]:
+    """Yields some blocks without the first `late` frames of their audio."""
+    for audio in blocks:
         if audio.shape[1] > late:
             yield audio[:, late:]
         late = max(0, late - audio.shape[1])

@@ -121,7 +121,7 @@ class Source:
             instrument.stop_samples(now, spare_tails)
 
     def process(self, block: Audio, now: int, groups: Sequence[Audio] = ()) -> None:
-        """Adds the notes and the clips to a block. A drum that has a strip of its own goes to its one of `groups`."""
+        """Adds the notes and the clips to a block. A drum with a strip goes to that strip's block in `groups`."""
         for instrument in self.instruments:
             instrument.process(block, now, groups)
         if self.instruments and (oldest := self.instruments[0]) is not self.instrument and oldest.silent_from <= now:

@@ -14,9 +14,11 @@ from tuiseq.catalog.catalog import EFFECTS
 from tuiseq.disk.audio.encoding import AudioFormat
 from tuiseq.disk.audio.writing import audio_writer
 from tuiseq.disk.outputs import Outputs
+from tuiseq.dsp.blocks.curves import decibels_to_gain
 from tuiseq.dsp.blocks.limiting import LOOKAHEAD
 from tuiseq.dsp.effects.limiter import Limiter
 from tuiseq.dsp.jit.kernel import Audio
+from tuiseq.engine.offline import without_latency
 from tuiseq.engine.output import take_reduction_db
 from tuiseq.export.levels import LOSSY_SUFFIXES, Levels, measure, read_back
 from tuiseq.export.mix_spool import MixSpool, explaining_temporary_errors
@@ -83,16 +85,17 @@ class Normalizer:
         self.reduction = take_reduction_db(limiter)
 
     def _limited(self, setting: _Setting, limiter: Limiter) -> Iterator[Audio]:
-        factor, late = 10 ** ((setting.gain + setting.drive) / 20), LOOKAHEAD
-        top = factor * 10 ** ((self._plain.true_peak - setting.clipping) / 20)
+        return without_latency(self._through(setting, limiter), LOOKAHEAD)
+
+    def _through(self, setting: _Setting, limiter: Limiter) -> Iterator[Audio]:
+        factor = decibels_to_gain(setting.gain + setting.drive)
+        top = factor * decibels_to_gain(self._plain.true_peak - setting.clipping)
         for block in chain(self._spool.blocks(), [np.zeros((2, LOOKAHEAD), np.float32)]):
             audio = np.multiply(block, factor, out=np.empty((2, block.shape[1]), np.float32))
             if setting.clipping:
                 audio.clip(-top, top, out=audio)
             limiter.process(audio)
-            if audio.shape[1] > late:
-                yield audio[:, late:]
-            late = max(0, late - audio.shape[1])
+            yield audio
 
     def _search(self) -> _Setting:
         lossy = self._form.suffix in LOSSY_SUFFIXES
@@ -147,7 +150,7 @@ class Normalizer:
         return min(near, key=lambda trial: trial[0].drive)
 
     def _measure_plain(self, gain: float) -> Levels:
-        with self._pass(audio * 10 ** (gain / 20) for audio in self._spool.blocks()) as blocks:
+        with self._pass(audio * decibels_to_gain(gain) for audio in self._spool.blocks()) as blocks:
             return measure(blocks, self._form)
 
     def _measure_encoded(self, setting: _Setting) -> Levels:

@@ -33,6 +33,11 @@ class TrackRow:
         )
 
     @property
+    def file(self) -> Part | None:
+        """The file of a track, or the one that declares a bus or the master."""
+        return self.part or self.declared_in
+
+    @property
     def is_a_track(self) -> bool:
         """Whether it is a voice that plays or the live input, and not a bus or a file that has no voice."""
         return bool(self.voice) or self.identity == LIVE_INPUT

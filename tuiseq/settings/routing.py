@@ -64,13 +64,10 @@ def faders_open(switches: Mapping[str, Switches], feeds: Feeds) -> dict[str, fro
     of those has the buses that it may feed, where the others have None.
     """
     soloed = [channel for channel, own in switches.items() if own.solo]
-    after, before = downstream(feeds, soloed), frozenset(upstream(feeds, buses) if (buses := _buses(soloed)) else ())
+    buses = list(filter(is_bus, soloed))
+    after, before = downstream(feeds, soloed), frozenset(upstream(feeds, buses) if buses else ())
     return {
         channel: before if soloed and channel not in after else None
         for channel, own in switches.items()
         if not own.muted and (not soloed or channel in after or channel in before)
     }
-
-
-def _buses(channels: Iterable[str]) -> list[str]:
-    return list(filter(is_bus, channels))

@@ -27,7 +27,7 @@ def toggle_cue(state: ScreenState) -> None:
 
 
 def is_held(track: TrackRow) -> bool:
-    return bool((file := ScreenState.file_of(track)) and file.is_held)
+    return bool(track.file and track.file.is_held)
 
 
 def _read_the_last_save(state: ScreenState) -> None:

@@ -14,7 +14,6 @@ from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.liveset import FileChange
-from tuiseq.liveset.part import Part
 from tuiseq.liveset.track_list import TrackRow as TrackRow
 from tuiseq.liveset.tracks.numbering import number_edits
 from tuiseq.pattern.moving import Moving
@@ -77,8 +76,7 @@ class ScreenState:
         """The selected one of some rows. A reload may replace `channels` at any moment, so read that only once."""
         if (chosen := self._selected) is None:
             return channels[0]
-        file = self.file_of(chosen)
-        same_file = (one for one in channels if file and (own := self.file_of(one)) and own.identity == file.identity)
+        same_file = (one for one in channels if one.file and chosen.file and one.file.identity == chosen.file.identity)
         above = (one for one in reversed(channels) if 0 < one.number <= chosen.number)
         return next(chain((one for one in channels if one.identity == chosen.identity), same_file, above), channels[0])
 
@@ -99,7 +97,7 @@ class ScreenState:
     def select_file(self, path: Path) -> None:
         """Selects a file's first track or else its first bus, unless one of those is selected already."""
         name = self.liveset.paths.name_of(path)
-        if tracks := [one for one in self.channels if (file := self.file_of(one)) and file.name == name]:
+        if tracks := [one for one in self.channels if one.file and one.file.name == name]:
             self.select_track((self.selected if self.selected in tracks else tracks[0]).identity)
 
     def tracks_of(self, path: Path) -> list[TrackRow]:
@@ -109,11 +107,6 @@ class ScreenState:
     def voices_of(self, path: Path) -> list[TrackRow]:
         """A file's tracks in the order of its score, and not of their numbers."""
         return sorted(self.tracks_of(path), key=lambda one: one.voice_index)
-
-    @staticmethod
-    def file_of(channel: TrackRow) -> Part | None:
-        """The file of a track, or the one that declares a bus or the master."""
-        return channel.part or channel.declared_in
 
     @property
     def has_cue(self) -> bool:

@@ -42,7 +42,7 @@ def colour_of(state: ScreenState, track: TrackRow) -> str:
 
 
 def _is_broken(track: TrackRow) -> bool:
-    file = track.identity != MASTER and ScreenState.file_of(track)
+    file = track.identity != MASTER and track.file
     return bool(file and file.reading.errors and not file.is_blank)
 
 
@@ -155,7 +155,7 @@ class TrackTable(Canvas):
 
     def _row(self, track: TrackRow, width: int) -> StyledRow:
         state = self.state
-        selected, waiting, file = track is state.selected, waiting_switches(state, track), state.file_of(track)
+        selected, waiting, file = track is state.selected, waiting_switches(state, track), track.file
         meter_width, kind_width = max(5, (width - 16) // 3), 9 if width >= 30 + self._lamps_width else 0
         number_width = len(str(max(one.number for one in state.channels[-2:]))) + 1
         label_width = width - number_width - meter_width - kind_width - self._lamps_width - 2

@@ -51,7 +51,7 @@ def sound_lines(line: Line, voice: int, loudness: Loudness, called: Mapping[str,
 
 
 def bus_lines(bus: BusSound, called: Mapping[str, str]) -> list[str]:
-    """The lines for a bus or the master. There are none for one that is there, just so, without being declared."""
+    """The lines for a bus or the master. An unchanged master or ready-made bus needs none."""
     own = MASTER_PARAMETERS if bus.name == MASTER_NAME else (GAIN, PAN, MUTE)
     lines = [f"{one.name}: {_typed(bus.levels[one.name])}" for one in own if bus.levels[one.name] != one.default]
     lines += _mixer_lines(bus.levels, has_drums=False)

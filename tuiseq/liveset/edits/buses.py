@@ -1,4 +1,4 @@
-"""The edits that make and delete a bus, and the buses that a channel may be routed to."""
+"""The edits that make and delete a bus."""
 
 from tuiseq.catalog.routing import MAX_BUSES, TOO_MANY_BUSES, new_bus_name
 from tuiseq.liveset.layers.stack import LayerStack

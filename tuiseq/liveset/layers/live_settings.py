@@ -77,7 +77,7 @@ class LiveSettings(LayerStack):
 
     @property
     def _wrong_routes(self) -> tuple[list[Fault], list[Advice]]:
-        """Those that the set has, and those that its scores have."""
+        """The wrong outputs and sends in `tuiseq.toml`, and those in the scores."""
         with self.lock:
             given = self.mix, self.names, self.tracks, self.saved
             return self._last.of("routes", given, lambda: at_their_places(wrong_routes(*given[:2]), self))

@@ -12,7 +12,7 @@ from tuiseq.catalog.routing import MASTER_NAME, READY_MADE, named_control, wet_c
 from tuiseq.notation.context import MAX_EFFECTS
 from tuiseq.notation.patches import OwnParameters, parameters_in
 from tuiseq.notation.problem import Problem, as_problem
-from tuiseq.notation.solfege.layout import Line
+from tuiseq.notation.solfege.layout import STARTS, Line
 from tuiseq.notation.solfege.names import Names
 from tuiseq.note_effects.catalog import is_note_effect
 from tuiseq.pattern.reader import QUOTES
@@ -52,7 +52,7 @@ class VoiceLines:
     """Collects the lines of one voice, from the top down."""
 
     def __init__(self, instrument: Patch, names: Names | None = None, bus: str | None = None) -> None:
-        """With the name of a `bus`, they are the lines of that."""
+        """With the name of a `bus`, it collects the lines of that bus instead."""
         self.bus = bus
         own = levels.VOICE_PARAMETERS if bus is None else _OF_MASTER if bus == MASTER_NAME else levels.BUS_PARAMETERS
         self.controls = OwnParameters(own, instrument.type, sends=bus != MASTER_NAME)
@@ -85,9 +85,7 @@ class VoiceLines:
     def panel_for(self, line: Line) -> Panel | None:
         """The nearest panel above that has the parameter which a line names, unless the line is a header."""
         # `speed:` and `time:` are headers too. In small letters under an effect that has them, they are the effect's.
-        if line.field in ("instrument", "bus", "effect", "section") or (
-            line.field and not (line.name.islower() and self.effects)
-        ):
+        if line.field in (*STARTS, "effect", "section") or (line.field and not (line.name.islower() and self.effects)):
             return None
         if (
             line.plain_name == levels.GLIDE.name

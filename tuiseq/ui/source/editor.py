@@ -268,7 +268,7 @@ class Editor(CodeArea):
 
     def _selected_file(self) -> tuple[str, Path]:
         track = self._state.selected
-        part = self._state.file_of(track) if track.identity != MASTER or self._master_has_score else None
+        part = track.file if track.identity != MASTER or self._master_has_score else None
         if part is None and (track.identity == MASTER or is_bus(track.identity)):
             return MASTER, self._state.liveset.paths.set_path
         if part is None or part.reading.notation == AUDIO or part.path == STANDARD_STREAM:

@@ -54,7 +54,7 @@ class SourceView(Canvas):
     def _shown_part(self) -> Part | None:
         """The selected channel's file. Without one, a bus shows its table in the set's, and the master the first."""
         state, track = self.state, self.state.selected
-        if (part := state.file_of(track)) or not is_bus(track.identity):
+        if (part := track.file) or not is_bus(track.identity):
             return part or state.channels[0].part
         reading = state.settings.reading
         if not (reading and place_of_bus(track, reading.source.text) is not None):
