@@ -148,6 +148,35 @@ async def test_a_record_that_cannot_be_read_is_named_and_left(start, cut_off):
     assert records() == [record]
 
 
+async def with_a_backed_up_effect(start):
+    player = await start(FILES)
+    await player.press("a", *"lowpass", "enter")
+    player.recovery.keep()
+    return player
+
+
+async def test_a_save_removes_the_backup(start):
+    player = await with_a_backed_up_effect(start)
+    await player.press("ctrl+s")
+    await player.sees("Saved")
+    player.recovery.keep()
+    assert records() == []
+
+
+async def test_a_kill_just_after_a_save_does_not_add_the_saved_effect_again(start):
+    player = await with_a_backed_up_effect(start)
+    backups = {path: path.read_bytes() for path in records()}
+    await player.press("ctrl+s")
+    await player.sees("Saved")
+    await player.end()
+    for path, data in backups.items():
+        path.write_bytes(data)
+    player = await start({})
+    assert len(backups) == 1
+    assert player.state.banner == ""
+    assert player.state.settings.as_text(player.state.settings.lasting).count("lowpass") == 1
+
+
 async def test_work_that_was_saved_some_other_way_leaves_nothing_to_undo(start):
     player = await start(FILES)
     await player.press("e", *"do ")

@@ -116,7 +116,7 @@ class Recovery:
                 retyped.extend([TextChange(draft, draft.saved_text, draft.text)] * draft.unsaved)
                 names.extend([draft.path.name] * draft.unsaved)
                 state.drafts[draft.identity] = draft
-            return liveset.settings.edits_between(*work.change) if work.change else {}
+            return liveset.settings.edits_to_restore(*work.change) if work.change else {}
 
         files = FileChange([], list(dict.fromkeys(joining)), leaving)
         state.history.do_to_files(files, settle, texts=retyped, name="the unsaved work of the last run")

@@ -199,7 +199,13 @@ class LiveSettings(LayerStack):
             return self.as_stored(before, after)[0], self.as_stored(after, before)[0]
 
         with self.file.lock:
-            return self._last.of("change", (self.layers, self.tracks, self._outdated), change)
+            return self._last.of("change", (self.saved, self.layers, self.tracks, self._outdated), change)
+
+    def edits_to_restore(self, before: StoredSet, after: StoredSet) -> Edits:
+        """The edits that bring back an `unsaved_change`. There are none if it was saved just before the run ended."""
+        not_in_file = self.edits_between(self._stored, after)
+        edits = self.edits_between(before, after)
+        return edits if edits.keys() & not_in_file.keys() else {}
 
     def as_stored(self, layers: Layers, *others: Layers) -> tuple[StoredSet, dict[str, str]]:
         """Some layers as the file would hold them, and the names of the tracks' tables, which suit `others` too."""
