@@ -21,7 +21,8 @@ def toggle_cue(state: ScreenState) -> None:
         raise InputError.of(f"{track.label} cannot be cued", advice)
     _read_the_last_save(state)
     if state.performance.toggle_cue(track.identity):
-        state.say(f"{track.label} is cued: its saves are held until {RELEASE_KEY}.")
+        holding = f": its saves are held until {RELEASE_KEY}" if track.file else ""
+        state.say(f"{track.label} is cued{holding}.")
     else:
         state.say(f"{track.label} is off the cue." + " Its save is still held." * is_held(state.selected))
 
