@@ -45,6 +45,20 @@ def test_the_end_of_the_loop_is_not_shown_while_its_start_is_on_its_way_to_the_e
         assert first.beat_heard(first.lead) == pytest.approx(beat, abs=1e-4)
 
 
+@pytest.mark.parametrize(("action", "is_heard"), [("pause", True), ("panic", False)])
+def test_an_input_that_a_panic_has_shut_stays_shut_after_a_restart(write, action, is_heard):
+    liveset = open_set(write("a.solfege", "rest4 do/99"))
+
+    def started(**after):
+        return Callback(Start(liveset.mix, liveset.loops, **after), RATE, lambda n: np.full(n, 0.1, np.float32))
+
+    (old := started()).commands.append(Transport(action))
+    new = started(after=statuses(old, 20)[-1])
+    assert any(new(256, 0.05, False).any() for _ in range(20)) == is_heard
+    new.commands.append(Transport("play"))
+    assert any(new(256, 0.05, False).any() for _ in range(20))
+
+
 def test_after_a_restart_a_loop_of_three_bars_keeps_its_place_against_one_of_four(write, monkeypatch):
     write("three.solfege", "Speed: 600\nla12")
     write("four.solfege", "Speed: 600\nla16")

@@ -25,12 +25,10 @@ async def test_without_a_cue_the_key_tells_how_to_get_one(start):
     assert "m s c" not in player.screen()
 
 
-async def test_the_input_has_no_saves_to_hold_and_a_panic_says_that_it_is_shut(start):
+async def test_the_cued_input_has_no_saves_to_hold(start):
     player = await start(cue="split", live_input="default")
     await player.press("j", "ctrl+f")
     await player.sees("input is cued.")
-    await player.press("!")
-    await player.sees("The input is shut until you play again.")
 
 
 async def test_a_save_is_held_in_plain_sight_until_it_is_released_from_the_pane(start):

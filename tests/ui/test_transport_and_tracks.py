@@ -30,6 +30,22 @@ async def test_panic_ends_a_tail_that_would_never_end(start):
     await player.hears_silence()
 
 
+async def test_the_screen_says_how_to_open_the_input_for_as_long_as_a_panic_has_it_shut(start):
+    player = await start(size=(80, 24), live_input="default")
+    await player.press("!")
+    supervisor = player.performance.supervisor
+    old = supervisor.process
+    supervisor.switch(supervisor.device)
+    await player.until(lambda: supervisor.process is not old)
+    asked = player.performance.status
+    await player.until(lambda: player.performance.status.made_at > asked.made_at)
+    await player.sees("Panic has shut the live input. Space opens it, and starts the music.")
+    await player.press("e")
+    await player.sees("Ctrl+Space opens it")
+    await player.press("ctrl+space")
+    await player.until(lambda: "Panic has shut" not in player.screen())
+
+
 async def test_the_tempo_keys(start, clock):
     player = await start()
 

@@ -64,8 +64,8 @@ class Engine:
         self.conductor = Conductor(self.sequencer, mix.song)
         self.sequencer.scene = self.conductor.place.scene
         self.polyphony = Polyphony()
-        self._input = SharedInput(live_input)
-        self.mixer = Mixer(rate, raw, live, self._input.feeds())
+        self.input = SharedInput(live_input)
+        self.mixer = Mixer(rate, raw, live, self.input.feeds())
         self._without_files = [*[LIVE_INPUT] * bool(live_input), MASTER, *[CUE] * has_cue]
         self._setups = Setups(self.sequencer, self.conductor, unloaded)
         self.outside: Outside | None = None
@@ -135,7 +135,7 @@ class Engine:
         self.set_mix(mix)
 
     def play(self) -> None:
-        self._input.is_open = True
+        self.input.is_open = True
         self.land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
@@ -190,7 +190,7 @@ class Engine:
 
     def panic(self) -> None:
         """Pauses, and silences every note and tail. The live input stays shut until `play`, in case of feedback."""
-        self._input.is_open = False
+        self.input.is_open = False
         for channel in (*self.tracks.values(), *self.mixer.outputs.values()):
             channel.hush(self.now)
         self.pause()

@@ -140,12 +140,14 @@ class Feeder(Playhead):
         self.notices.append(Notice(text, severity))
 
     def send(self, command: messages.Command) -> None:
-        """Sends a command to the audio process, or drops it while there is none."""
+        """Sends a command to the audio process, or drops it while there is none. A panic holds for the next one."""
         with self._sending:
+            if command == Transport("panic"):
+                self.status = replace(self.status, playing=False, input_is_shut=True)
             if self._sent:
                 self._supply_for(command)
                 self.supervisor.send(command)
-                if isinstance(command, Transport) and command.action in ("play", "pause", "panic"):
+                if isinstance(command, Transport) and command.action in ("play", "pause"):
                     self.status = replace(self.status, playing=command.action == "play")
                 if command == Transport("rewind") or isinstance(command, GoTo):
                     self._rewind_ramps()

@@ -130,6 +130,7 @@ class Ready:
 @dataclass(eq=False)  # not frozen, which would take the callback three times as long
 class Status:
     playing: bool = False
+    input_is_shut: bool = False  # by a panic, until the music plays again
     finished: bool = False  # a single pass is over, tails and all
     made_at: float = 0  # by `time.monotonic()`, which the processes share
     latency: float = 0  # seconds from then until these positions reach the ear

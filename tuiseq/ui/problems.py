@@ -57,6 +57,9 @@ class Problems(Canvas):
     def _messages(self) -> list[tuple[str, str]]:
         performance, paths = self.state.performance, self.state.liveset.paths
         lines = [(self.state.banner, "accent bold")] if self.state.banner else []
+        if performance.status.input_is_shut and self.state.liveset.track_list.has_input:
+            play_key = "Ctrl+Space" if self.state.editing else "Space"
+            lines.append((f"Panic has shut the live input. {play_key} opens it, and starts the music.", "warning bold"))
         if compiling := performance.compiling:
             done = 24 * compiling.done // compiling.total
             lines.append((f"{'█' * done}{'░' * (24 - done)} Compiling the instruments. This happens once.", "bold"))

@@ -38,15 +38,10 @@ class TransportLine(Canvas):
     @key("home", "Go back to the start", "rewind")
     @key("[", "Go back a bar", "previous bar")
     @key("]", "Go on a bar", "next bar")
+    @key("!", "Panic: pause, cut every tail, and shut the live input", "panic")
+    @pane_key("ctrl+g", "Panic", "panic")
     def send(self, action: Any) -> None:
         self.state.performance.send(Transport(action))
-
-    @key("!", "Panic: stop every note and tail, and shut the input until you play")
-    @pane_key("ctrl+g", "Panic")
-    def panic(self) -> None:
-        self.send("panic")
-        if self.state.liveset.track_list.has_input:
-            self.state.say("The input is shut until you play again.")
 
     @key("+ =", "Play faster", 1)
     @key("-", "Play slower", -1)

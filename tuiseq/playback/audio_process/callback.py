@@ -138,6 +138,7 @@ class Callback:
     def _resume(self, after: Status, latency: float) -> None:
         """Takes over from an earlier audio process, at the place that its music would have reached by now."""
         self._resume_from = None
+        self.engine.input.is_open = not after.input_is_shut
         self.engine.conductor.brought_in = after.brought_in
         self.engine.launch(after.place, restarts=False)
         if lead := after.lead:
@@ -212,6 +213,7 @@ class Callback:
         lead, seconds = sequencer.lead, (engine.now - self._last_status) / engine.rate
         status = Status(
             playing=self._is_playing,
+            input_is_shut=not engine.input.is_open,
             finished=engine.now > self._last_frame and self._has_rung_out(latency),
             made_at=time.monotonic(),
             latency=latency,
