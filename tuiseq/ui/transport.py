@@ -38,7 +38,7 @@ class TransportLine(Canvas):
     @key("home", "Go back to the start", "rewind")
     @key("[", "Go back a bar", "previous bar")
     @key("]", "Go on a bar", "next bar")
-    @key("!", "Panic: pause, cut every tail, and shut the live input", "panic")
+    @key("!", "Panic: pause, cut tails, shut the input", "panic")
     @pane_key("ctrl+g", "Panic", "panic")
     def send(self, action: Any) -> None:
         self.state.performance.send(Transport(action))
