@@ -140,9 +140,9 @@ class Feeder(Playhead):
         self.notices.append(Notice(text, severity))
 
     def send(self, command: messages.Command) -> None:
-        """Sends a command to the audio process, or drops it while there is none. A panic holds for the next one."""
+        """Sends a command to the audio process, or drops it while there is none."""
         with self._sending:
-            if command == Transport("panic"):
+            if command == Transport("panic"):  # a new audio process starts from this status, so no panic is lost
                 self.status = replace(self.status, playing=False, input_is_shut=True)
             if self._sent:
                 self._supply_for(command)
