@@ -82,7 +82,7 @@ def test_the_patterns_of_type_2_play_one_after_another():
 def test_the_pedal_holds_notes_until_it_rises_or_they_are_struck_again():
     score = score_of((0, control(64, 127)), *TUNE, *note(60, 2), (4, control(64, 0)), *note(65, 4))
     assert notes_of(score) == [(0, 2, 60), (1, 3, 62), (2, 2, 60), (4, 1, 65)]
-    assert [one.duration for one in score.voices[0].keyed] == [1] * 4
+    assert [one.duration for one in score.voices[0].printed] == [1] * 4
 
 
 def test_volume_and_pan_are_lines_and_their_changes_are_levels():

@@ -10,11 +10,6 @@ TICKS = 960  # in a beat, in the files that tuiseq writes
 _DIVISIONS = (32, 48, 5, 7)  # of a beat, that notation has
 
 
-def as_keyed(score: Score) -> Score:
-    """The score with its notes as the keys were held, without what the pedal adds."""
-    return replace(score, voices=tuple(voice.with_notes(voice.keyed or voice.notes) for voice in score.voices))
-
-
 def as_exported(score: Score, data: bytes) -> Score | None:
     """The score with its exact times, if tuiseq could have written the file. Then even a tiny rest is meant."""
     if data[12:14] != TICKS.to_bytes(2):

@@ -15,7 +15,7 @@ from tuiseq.catalog.patch import Patch
 from tuiseq.disk.soundfont.finding import portable_name
 from tuiseq.engine.loop import Lane, Loop
 from tuiseq.export.faders import bends_of, fader_of, gain_of_buses, glide_of, with_drum_gains
-from tuiseq.export.from_midi import as_exported, as_keyed
+from tuiseq.export.from_midi import as_exported
 from tuiseq.export.midi_bends import step_of
 from tuiseq.export.piece import UNTOUCHED, Bend, BusSound, Line, Piece, Tone, as_title
 from tuiseq.export.sampled_drums import drums_of
@@ -24,9 +24,11 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
 from tuiseq.notation.limits import MAX_NOTES, TOO_LONG
 from tuiseq.note_effects.catalog import note_effect_class
-from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, TempoChange
+from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, TempoChange, Timing
 from tuiseq.score.harmony import PITCH_LINES
+from tuiseq.score.marks import Marks
 from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
+from tuiseq.score.timing import Direction
 from tuiseq.settings.addresses import MASTER, name_of_bus
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.schedule import Passage, Schedule
@@ -49,16 +51,17 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     scene = place.scene
     loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
     played_in = set()
+    scores = {part: score.as_printed() if on_paper else score for part, score in scores.items()}
     for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
-        exact = as_exported(keyed := as_keyed(scores[part]), part.version.content if part.version else b"")
-        scores[part] = exact or keyed
+        exact = as_exported(scores[part], part.version.content if part.version else b"")
+        scores[part] = exact or scores[part]
         played_in |= set() if exact else {part}
     keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]
     is_steady = len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())
     as_written = dict(scores)
     if is_steady and not (tempo or keeps_bars):
         played_in |= {
-            part for part, score in scores.items() if on_paper and score.notation == MIDI and score.tempo_changes
+            part for part, score in scores.items() if on_paper and score.notation == MIDI and score.timing.tempos
         }
         scores = {part: score.steadied() for part, score in scores.items()}
     lead = max(scores.values(), key=lambda score: (bool(score.voices), _LEADS.get(score.notation, 0), score.length))
@@ -81,7 +84,7 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
         raise InputError.of("there are no notes to export")
     order = {track: number for number, track in enumerate(liveset.labels())}
     staves.sort(key=lambda staff: min(order[line.track] for line in staff))
-    changes = () if tempo or mix.tempo_maps else lead.tempo_changes
+    changes = () if tempo or mix.tempo_maps else lead.timing.tempos
     tempos = *starmap(TempoChange, schedule.tempos), *(change for change in changes if change.beat < schedule.length)
     set_key = harmony_in(scene, mix, lead, None).at(Fraction(0))[0]
     is_written = lead.key != Key() or (lead.notation in ("solfege", MIDI) and len(scores) == 1)
@@ -90,11 +93,18 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     about = (
         as_title(liveset.title),
         as_title(lead.composer),
-        _for_paper(tempos, lead.bar, schedule.length, mix) if on_paper else tempos,
+        tempos,
     )
     left_out = _left_out(mix, [*scores.values()], schedule.passages)
     keeps_bars |= bool(mix.tempo_maps)
-    piece = Piece(*about, lead.meter, key, schedule.length, staves, lead.pickup, lead.repeats, keeps_bars, left_out)
+    piece = Piece(*about, lead.barring, key, schedule.length, staves, lead.timing.repeats, keeps_bars, left_out)
+    marks = (
+        tempos[:1]
+        if lead.notation == "solfege" and not mix.tempo_maps
+        else _for_paper(tempos, lead.bar, schedule.length, mix)
+    )
+    directions = *(Direction(beat, "tempo", bpm) for beat, bpm in marks), *lead.timing.directions
+    piece = replace(piece, directions=directions, jump=lead.timing.jump)
     return replace(piece, buses=tuple(_buses(mix, schedule.passages[0].scene)))
 
 
@@ -120,7 +130,7 @@ def _for_paper(tempos: Sequence[TempoChange], bar: Fraction, length: Fraction, m
     """The tempo marks. One that moves gets a mark in each bar, which is its mean there as a whole number."""
     if not any(tempo.moves for tempo in mix.tempo_maps.values()):
         return tuple(tempos)
-    steady = Score("", "", tempos[0].bpm, length, (), tempo_changes=tuple(tempos[1:])).steady
+    steady = Score("", "", tempos[0].bpm, length, (), timing=Timing(tuple(tempos[1:]))).steady
     tops = (number * bar for number in range(math.ceil(length / bar)))
     marks = (TempoChange(top, Fraction(round(tempos[0].bpm * bar / (steady(top + bar) - steady(top))))) for top in tops)
     return tuple(next(run) for _, run in groupby(marks, attrgetter("bpm")))
@@ -131,7 +141,7 @@ def _left_out(mix: Mix, scores: list[Score], passages: list[Passage]) -> tuple[s
     found = {
         "changes of volume and pan": any(level.gain or level.pan for voice in voices for level in voice.levels),
         "pitch bends": any(level.pitch for voice in voices for level in voice.levels),
-        "the sustain pedal": any(voice.keyed for voice in voices),
+        "the sustain pedal": any(voice.printed for score in scores if score.notation == MIDI for voice in score.voices),
         "instruments made of samples": any(voice.samples for voice in voices),
         "the sounds that later scenes set": any(
             _sound_of(mix.channel(channel, passage.scene)) != _sound_of(mix.channel(channel, passages[0].scene))
@@ -198,7 +208,17 @@ def _lines(
                     drum = drums[number](note)
                     pitch, degree = (drum, None) if drum else (note.pitch, _degree(note, words))
                     tones[number, bool(drum)].append(
-                        Tone(start, stop, pitch, gain_of(note), degree, note.velocity, note.dynamic, glide(note.start))
+                        Tone(
+                            start,
+                            stop,
+                            pitch,
+                            gain_of(note),
+                            degree,
+                            note.velocity,
+                            note.dynamic,
+                            glide(note.start),
+                            note.marks or Marks(),
+                        )
                     )
             if not on_paper:
                 heard = in_scene, voice, settings, starts, passage.length / scale
@@ -228,7 +248,14 @@ def _lines(
             as_title(name), patch, sorted(own, key=lambda tone: tone[:3]), settings.levels, effects, lanes[number].track
         )
         line = replace(line, is_beat=is_beat, fader=(first._replace(beat=Fraction(0)), *later))
-        lines.append((number, replace(line, bends=tuple(bends[number]), is_bent=number in bent)))
+        lines.append(
+            (
+                number,
+                replace(
+                    line, bends=tuple(bends[number]), is_bent=number in bent, keys=voice.keys, fermatas=voice.fermatas
+                ),
+            )
+        )
     return lines
 
 

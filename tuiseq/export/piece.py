@@ -10,6 +10,10 @@ from tuiseq.catalog.general_midi import GM, KITS, MIDI_OUT, plays_drums
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.values import standing
 from tuiseq.score import USUAL_VELOCITY, Key, Level, Repeat, Score, TempoChange
+from tuiseq.score.barring import Barring, pulse_of
+from tuiseq.score.marks import Marks
+from tuiseq.score.timing import Direction, Jump, KeyChange, Meter, Replay, Timing
+from tuiseq.theory.chords import Chord
 from tuiseq.wording import printable
 
 # The nearest General MIDI program to each built-in instrument, counted from 0.
@@ -29,6 +33,12 @@ class Tone(NamedTuple):
     velocity: int = USUAL_VELOCITY
     dynamic: str = ""
     glide: float = 0  # ms in which it slides from the tone before
+    marks: Marks = Marks()
+
+
+class ChordSymbol(NamedTuple):
+    beat: Fraction
+    chord: Chord | None  # None ends the one before
 
 
 class Bend(NamedTuple):
@@ -51,6 +61,8 @@ class Line:
     fader: tuple[Level, ...] = (UNTOUCHED,)  # its gain and pan over time. Notation uses `levels` instead
     bends: tuple[Bend, ...] = ()  # its pitch over time, without its tones' glides. Notation has none
     is_bent: bool = False  # it has a `pitch`, a `glide` or a MIDI file's bends, in any scene
+    keys: tuple[KeyChange, ...] = ()  # where its key is not the piece's opening one, or is that again
+    fermatas: tuple[Fraction, ...] = ()  # the starts of its rests that have one
 
     @property
     def drums(self) -> bool:
@@ -73,7 +85,9 @@ class Line:
         tones = [tone._replace(start=tone.start + beats, end=tone.end + beats) for tone in self.tones]
         fader = tuple(level._replace(beat=level.beat and level.beat + beats) for level in self.fader)
         bends = tuple(bend._replace(beat=bend.beat and bend.beat + beats) for bend in self.bends)
-        return replace(self, tones=tones, fader=fader, bends=bends)
+        keys = tuple(KeyChange(beat and beat + beats, key) for beat, key in self.keys)
+        fermatas = tuple(beat + beats for beat in self.fermatas)
+        return replace(self, tones=tones, fader=fader, bends=bends, keys=keys, fermatas=fermatas)
 
 
 class BusSound(NamedTuple):
@@ -88,26 +102,34 @@ class BusSound(NamedTuple):
 class Piece:
     title: str
     composer: str
-    tempos: tuple[TempoChange, ...]  # the first is on beat 0
-    meter: tuple[int, int]
-    key: Key
+    tempos: tuple[TempoChange, ...]  # as they are heard. The first is on beat 0
+    barring: Barring
+    key: Key  # the opening one
     length: Fraction
     staves: list[list[Line]]
-    pickup: Fraction = Fraction(0)  # the beats before the first bar line
     repeats: tuple[Repeat, ...] = ()
     keeps_bars: bool = False  # its tempo changes are expressive, so they must not move notes to other bars
     left_out: tuple[str, ...] = ()  # the parts of the set's sound that the lines cannot describe
     buses: tuple[BusSound, ...] = ()
+    directions: tuple[Direction, ...] = ()  # all that is printed of the tempo. The first is a metronome mark on beat 0
+    jump: Jump | None = None
+    chords: tuple[ChordSymbol, ...] = ()  # the set's, wherever they change
+
+    @property
+    def meter(self) -> Meter:
+        return self.barring.meter
+
+    @property
+    def pickup(self) -> Fraction:
+        return self.barring.pickup
 
     @property
     def bar(self) -> Fraction:
-        return Fraction(4 * self.meter[0], self.meter[1])
+        return self.barring.bar
 
     @property
     def pulse(self) -> Fraction:
-        """The beats in one count of a conductor: in 6/8, a dotted quarter."""
-        count, unit = self.meter[0], Fraction(4, self.meter[1])
-        return 3 * unit if count % 3 == 0 and (count > 3 or unit < 1) else unit
+        return pulse_of(self.meter)
 
     @property
     def lines(self) -> list[Line]:
@@ -125,7 +147,7 @@ class Piece:
     @property
     def steady(self) -> Callable[[Fraction], Fraction]:
         """A function that tells where a beat falls on a grid that keeps the opening tempo."""
-        return Score("", "", self.tempos[0].bpm, self.length, (), tempo_changes=self.tempos[1:]).steady
+        return Score("", "", self.tempos[0].bpm, self.length, (), timing=Timing(self.tempos[1:])).steady
 
     def with_lines(self, change: Callable[[Line], Line]) -> "Piece":
         return replace(self, staves=[[*map(change, staff)] for staff in self.staves])
@@ -134,13 +156,23 @@ class Piece:
         return self.with_lines(lambda line: replace(line, tones=[*map(change, line.tones)]))
 
     def delayed(self, beats: Fraction) -> "Piece":
-        """The same piece after a rest, which lengthens its pickup."""
+        """The same piece after a rest, which lengthens its pickup. That may become a whole bar."""
         if not beats:
             return self
         tempos = tuple(TempoChange(beat and beat + beats, bpm) for beat, bpm in self.tempos)
         repeats = tuple(repeat._replace(start=repeat.start + beats) for repeat in self.repeats)
-        piece, pickup = self.with_lines(lambda line: line.delayed(beats)), (self.pickup + beats) % self.bar
-        return replace(piece, repeats=repeats, tempos=tempos, length=self.length + beats, pickup=pickup)
+        directions = tuple(one._replace(beat=one.beat and one.beat + beats) for one in self.directions)
+        chords = tuple(ChordSymbol(beat + beats, chord) for beat, chord in self.chords)
+        if jump := self.jump:
+            signs = (beat if beat is None else beat + beats for beat in (jump.segno, jump.fine))
+            replays = tuple(Replay(start + beats, length, first + beats) for start, length, first in jump.replays)
+            jump = Jump(jump.beat + beats, next(signs), next(signs), replays)
+        piece, barring = (
+            self.with_lines(lambda line: line.delayed(beats)),
+            self.barring.with_pickup(self.pickup + beats),
+        )
+        piece = replace(piece, repeats=repeats, tempos=tempos, directions=directions, chords=chords, jump=jump)
+        return replace(piece, length=self.length + beats, barring=barring)
 
     def steadied(self) -> "Piece":
         """The piece at its opening tempo throughout, with its tones moved so that it sounds the same."""

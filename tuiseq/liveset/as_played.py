@@ -7,7 +7,7 @@ from itertools import starmap
 
 from tuiseq.catalog.levels import CHORDS, KEY
 from tuiseq.liveset.events.played import moving_in_the_set, note_effects_of, pass_in, played_voice, score_in
-from tuiseq.score import AUDIO, Note, Score, TempoChange
+from tuiseq.score import AUDIO, Note, Score, TempoChange, Timing
 from tuiseq.score.diagnostics import TooMuchMusic
 from tuiseq.score.stretches import LONGEST, MAX_NOTES, PlayedVoice, notes_until, with_fixed_notes, written_out
 from tuiseq.settings.addresses import GLOBALS, MASTER
@@ -61,7 +61,7 @@ def as_played(
     (_, bpm), *changes = starmap(TempoChange, schedule.tempos)
     fixed = tuple(map(with_fixed_notes, score.voices, found))
     score = replace(score, set_lines={}, buses={})
-    return replace(score, voices=fixed, bpm=bpm, tempo_changes=tuple(changes), length=schedule.length)
+    return replace(score, voices=fixed, bpm=bpm, timing=Timing(tuple(changes)), length=schedule.length)
 
 
 def _placed(note: Note, top: Fraction, end: Fraction | None) -> Note:

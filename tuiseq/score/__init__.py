@@ -9,14 +9,13 @@ from tuiseq.score.model import (
     Level,
     RawSamples,
     Recording,
-    Repeat,
     Score,
     Stretched,
-    TempoChange,
     Voice,
 )
 from tuiseq.score.notes import ACCENT_VELOCITY, DYNAMICS, USUAL_VELOCITY, AudioFile, Note, Sample, pitch_name
 from tuiseq.score.source import Source, Span
+from tuiseq.score.timing import Repeat, TempoChange, Timing
 from tuiseq.theory.keys import C_MAJOR, Key
 
 __all__ = [
@@ -45,6 +44,7 @@ __all__ = [
     "Span",
     "Stretched",
     "TempoChange",
+    "Timing",
     "TooManyErrors",
     "Voice",
     "pitch_name",

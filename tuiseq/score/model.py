@@ -12,6 +12,7 @@ from tuiseq.catalog.levels import CHORDS, KEY
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.routing import OUTPUT, named_control
 from tuiseq.pattern.moving import Moving, Value
+from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.music.patterns import PlacedPattern
 from tuiseq.score.music.phrases import PlacedPhrase
@@ -19,6 +20,7 @@ from tuiseq.score.music.tree import FixedNotes, Music, stack
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.notes import AudioFile, Note, Sample
 from tuiseq.score.source import Span
+from tuiseq.score.timing import KeyChange, Meter, Timing
 from tuiseq.theory.keys import Key, likely_key
 
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
@@ -108,7 +110,7 @@ class SetLine(NamedTuple):
 class Voice:
     name: str
     instrument: Patch  # its type is `AUDIO` for a voice of clips alone, and the folder's name for one of `samples`
-    music: Music
+    music: Music  # in solfège, that of a voice with a pattern is in `Barring.evened` time, as its `length` is
     samples: tuple[tuple[int, AudioFile], ...] = ()  # by pitch, if the instrument is a folder of them
     stand_in: bool = False  # the instrument plays for one whose name is unknown
     length: Fraction | None = None  # the beats after which it starts again, if those are not the score's
@@ -120,7 +122,10 @@ class Voice:
     levels: tuple[Level, ...] = ()  # if they change. The first is on beat 0
     cuts: tuple[Fraction, ...] = ()  # the beats on which all its sound stops, with no release
     kit: int | None = None  # the voices of a score with the same number play one drum kit, and choke each other
-    keyed: tuple[Note, ...] = ()  # for paper: its notes as the keys were held, if a pedal has lengthened any
+    printed: tuple[Note, ...] = ()  # its fixed notes for paper, if a pedal or a mark changes how any of them sounds
+    keys: tuple[KeyChange, ...] = ()  # its own changes from the score's key
+    fermatas: tuple[Fraction, ...] = ()  # the starts of its rests that have one
+    skips_pickup: bool = False  # its beat 0 is the start of the first full bar
     sections: Mapping[str, Section] = field(default_factory=dict)
     first_section: str | None = None  # that it plays outside the scenes, if it has no notes of its own
     foreign_effects: frozenset[int] = frozenset()  # the indexes of those that belong to other sections
@@ -194,19 +199,6 @@ class Bus(NamedTuple):
     has_lines: bool
 
 
-class Repeat(NamedTuple):
-    """A repeat as it was written, for the sheet music. The voices have its notes in full, in the order of playing."""
-
-    start: Fraction
-    common: Fraction  # the beats that all passes share
-    endings: tuple[tuple[int, Fraction], ...]  # for each pass, the number and the beats of its ending; 0 for none
-
-
-class TempoChange(NamedTuple):
-    beat: Fraction
-    bpm: Fraction
-
-
 @dataclass(frozen=True)
 class Score:
     notation: str
@@ -214,19 +206,19 @@ class Score:
     bpm: Fraction
     length: Fraction  # with the rests at the end
     voices: tuple[Voice, ...]
-    meter: tuple[int, int] = (4, 4)
-    tempo_changes: tuple[TempoChange, ...] = ()
+    meter: Meter = (4, 4)  # the opening one
+    timing: Timing = Timing()
     composer: str = ""
     key: Key = Key()
     staves: tuple[tuple[int, ...], ...] = ()  # voices that share a staff, counted from 0
     pickup: Fraction = Fraction(0)  # the beats before the first written bar line, if they are no whole bar
-    repeats: tuple[Repeat, ...] = ()
     seed: int = 0
     states_tempo: bool = field(default=True, compare=False)  # False if `bpm` is only its notation's default
     states_key: bool = field(default=False, compare=False)
     # By scene, with an entry for each section's name. Those that hold in every scene are under `WHOLE_SET`.
     set_lines: Mapping[str, Mapping[str, SetLine]] = field(default_factory=dict)
     buses: Mapping[str, Bus] = field(default_factory=dict)  # by name. One may be the master
+    timing_in: Mapping[str, Timing] = field(default_factory=dict)  # by scene, if it has sections. See `timing_of`
 
     @cached_property
     def scenes(self) -> list[str]:
@@ -273,7 +265,7 @@ class Score:
     @cached_property
     def one_pass(self) -> Fraction:
         """The beats after which the score starts again: its length, rounded up to whole bars."""
-        return self._in_whole_bars(self.length)
+        return self.barring.in_whole_bars(max(self.length, SHORTEST_STRETCH_SECONDS * self.bpm / 60))
 
     @cached_property
     def stretch(self) -> Fraction:
@@ -282,6 +274,16 @@ class Score:
 
     def _in_whole_bars(self, beats: Fraction) -> Fraction:
         return math.ceil(max(beats, SHORTEST_STRETCH_SECONDS * self.bpm / 60) / self.bar) * self.bar
+
+    def timing_of(self, scene: str) -> Timing:
+        """The timing in a scene, where the voices play their sections. Those start after the pickup."""
+        return self.timing_in.get(scene, self.timing)
+
+    @cached_property
+    def barring(self) -> Barring:
+        timing = self.timing
+        once = Barring(self.meter, self.pickup, timing.meters, replays=timing.replays)
+        return replace(once, period=once.in_whole_bars(timing.length)) if timing.meters or timing.replays else once
 
     @property
     def has_audio(self) -> bool:
@@ -295,9 +297,17 @@ class Score:
     def seconds(self) -> float:
         return float(self.steady(self.length) * 60 / self.bpm)
 
+    def as_printed(self) -> "Score":
+        """The score with its notes as paper has them, without what a pedal or a mark does to them."""
+
+        def printed(voice: Voice, section: str | None) -> Voice:
+            return voice.with_notes(voice.printed) if voice.printed else voice
+
+        return replace(self, voices=tuple(voice.with_each_version(printed) for voice in self.voices))
+
     def steadied(self) -> "Score":
         """The score at its opening tempo throughout, with the notes moved so that it sounds the same."""
-        if not self.tempo_changes:
+        if not self.timing.tempos:
             return self
 
         def moved(note: Note) -> Note:
@@ -306,17 +316,17 @@ class Score:
 
         def steady(voice: Voice) -> Voice:
             levels = tuple(level._replace(beat=self.steady(level.beat)) for level in voice.levels)
-            notes, keyed = (tuple(map(moved, own)) for own in (voice.notes, voice.keyed))
+            notes, printed = (tuple(map(moved, own)) for own in (voice.notes, voice.printed))
             return replace(
-                voice.with_notes(notes), keyed=keyed, levels=levels, cuts=tuple(map(self.steady, voice.cuts))
+                voice.with_notes(notes), printed=printed, levels=levels, cuts=tuple(map(self.steady, voice.cuts))
             )
 
         voices = tuple(map(steady, self.voices))
-        return replace(self, voices=voices, length=self.steady(self.length), tempo_changes=())
+        return replace(self, voices=voices, length=self.steady(self.length), timing=Timing())
 
     def steady(self, beat: Fraction) -> Fraction:
         """Where a beat falls on a grid that keeps the opening tempo through all the tempo changes."""
-        if not self.tempo_changes:
+        if not self.timing.tempos:
             return beat
         start, steady_start, scale = self._sections[bisect_right(self._sections, beat, key=lambda s: s[0]) - 1]
         return steady_start + (beat - start) * scale
@@ -324,7 +334,7 @@ class Score:
     @cached_property
     def _sections(self) -> list[tuple[Fraction, Fraction, Fraction]]:
         sections = [(Fraction(0), Fraction(0), Fraction(1))]
-        for change in self.tempo_changes:
+        for change in self.timing.tempos:
             start, steady_start, scale = sections[-1]
             sections.append((change.beat, steady_start + (change.beat - start) * scale, self.bpm / change.bpm))
         return sections

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from tuiseq.score.marks import Marks
 from tuiseq.score.source import Span
 from tuiseq.theory.keys import Key
 
@@ -104,6 +105,7 @@ class Note(NamedTuple):
     side: int = 0  # -1 is left and 1 is right, in a wide layer
     sample: Sample | None = None
     tuned: Tuned | None = None
+    marks: Marks | None = None
 
 
 make_note, make_span = maker_of(Note), maker_of(Span)

@@ -109,7 +109,7 @@ class PlayedVoice:
         if not lines.keys() - {"mute"}:
             return notes
         changed = []
-        for start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample, _ in notes:
+        for start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample, _, marks in notes:
             if "velocity" in lines:
                 if not (force := value("velocity", start)):
                     continue
@@ -120,7 +120,9 @@ class PlayedVoice:
                 )
             if "octave" in lines:
                 pitch = in_range(pitch + 12 * int(value("octave", start)))
-            changed.append(Note(start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample))
+            changed.append(
+                Note(start, duration, pitch, span, gain, bounced, velocity, dynamic, side, sample, None, marks)
+            )
         return changed
 
 

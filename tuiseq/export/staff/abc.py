@@ -21,7 +21,7 @@ def to_abc(piece: Piece, warnings: list[str]) -> bytes:
     numbers = iter(range(1, 1 + sum(len(staff.voices) for staff in paper.staves)))
     voices = [[next(numbers) for _ in staff.voices] for staff in paper.staves]
     lines = ["%abc-2.1", "X:1", f"T:{_escaped(piece.title)}", *[f"C:{_escaped(piece.composer)}"] * bool(piece.composer)]
-    lines += ["M:{}/{}".format(*piece.meter), "L:1/8", _tempo(piece.tempos[0].bpm, piece.pulse)]
+    lines += ["M:{}/{}".format(*piece.meter), "L:1/8", _tempo(piece.directions[0].bpm, piece.pulse)]
     lines.append("%%score " + " ".join(f"({' '.join(map(str, staff))})" for staff in voices))
     lines.append(f"K:{tonic_of(piece.key)}")
     later_tempos = {beat: _tempo(bpm, piece.pulse) for beat, bpm in paper.tempos.items() if beat > paper.opening}

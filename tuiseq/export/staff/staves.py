@@ -50,12 +50,13 @@ def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Pa
     warn_of_bends(piece.lines, "notation", warnings)
     silence = piece.before_pickup
     piece = piece.delayed(silence)
-    metre, cuts, moved = TimeSignature(piece.meter), [tempo.beat for tempo in piece.tempos], 0
+    marks = [(beat, bpm) for beat, kind, bpm in piece.directions if kind == "tempo"]
+    metre, cuts, moved = TimeSignature(piece.meter), [beat for beat, _ in marks], 0
     grids = [
         [Grid([*cuts, *(t for tone in line.tones for t in tone[:2])], metre.cell, metre.bar) for line in staff]
         for staff in piece.staves
     ]
-    tempos = {grids[0][0].snapped(beat): bpm for beat, bpm in piece.tempos}
+    tempos = {grids[0][0].snapped(beat): bpm for beat, bpm in marks}
     layers: list[list[Chords]] = []
     for staff, staff_grids in zip(piece.staves, grids, strict=True):
         layers.append([])

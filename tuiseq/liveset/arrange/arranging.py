@@ -207,7 +207,7 @@ class Arrangement:
         """The loop as one scene has it."""
         settings, master = {track: mix.channel(track, scene) for track in self._tracks}, mix.channel(MASTER, scene)
         sections, tempo = tuple(own.section for own in settings.values()), mix.bpm_in(scene)
-        timing = tempo if self._is_counted else bool(tempo and self._score.tempo_changes)
+        timing = tempo if self._is_counted else bool(tempo and self._score.timing.tempos)
         score = self._cached(("score", sections, timing), partial(self._score_in, sections, tempo))
         voices = dict(zip(self._tracks, score.voices, strict=True))
         without_files = (MASTER, LIVE_INPUT, *mix.buses) if lead.is_this else ()

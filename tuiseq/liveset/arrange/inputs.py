@@ -66,7 +66,7 @@ def inputs_for(
         tracks,
         tuple(mix.channel(channel).save for channel in (*tracks, *map(bus_identity, score.buses))),
         _harmonies(score, mix, pulse) if score.has_relative_words else {},
-        (mix.tempo, mix.tempo_maps) if follows_tempo else bool(mix.tempo and score.tempo_changes),
+        (mix.tempo, mix.tempo_maps) if follows_tempo else bool(mix.tempo and score.timing.tempos),
         _chosen_instruments(tracks, score, mix) if score.has_audio else {},
         samplers,
         files_for(samplers, sounds),

@@ -65,7 +65,7 @@ def advice_for(files: Mapping[str, PlayingFile], mix: Mix) -> Iterator[Advice]:
 
 
 def _leaves_its_tempo(score: Score) -> bool:
-    return any(abs(score.steady(beat) - beat) > 0.1 for beat in (score.length, *(c.beat for c in score.tempo_changes)))
+    return any(abs(score.steady(beat) - beat) > 0.1 for beat in (score.length, *(c.beat for c in score.timing.tempos)))
 
 
 def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:

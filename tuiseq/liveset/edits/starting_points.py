@@ -73,7 +73,7 @@ def shared_tempo(liveset: LiveSet) -> float | None:
         return liveset.mix.tempo
     scores = [part.version.score for part in liveset.parts.values() if part.version and part.version.score.voices]
     tempos = {float(score.bpm) for score in scores} or {USUAL_TEMPO}
-    if len(tempos) > 1 or any(score.tempo_changes or score.notation == AUDIO for score in scores):
+    if len(tempos) > 1 or any(score.timing.tempos or score.notation == AUDIO for score in scores):
         return None
     return next((tempo for tempo in tempos if TEMPO.low <= tempo <= TEMPO.high), None)
 

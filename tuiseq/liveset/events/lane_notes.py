@@ -60,7 +60,7 @@ class LaneNotes:
             return _packed(since, since + c / d, pitch, gain, lane, plays, velocity, side, first, last, hash(uses))
 
         notes, rows = self.voice.held(top) + self.voice.notes(top, top + self._step), bytearray()
-        for start, duration, pitch, span, gain, bounced, velocity, _, side, sample, _ in notes:
+        for start, duration, pitch, span, gain, bounced, velocity, _, side, sample, _, _ in notes:
             playback = ONLY_SHOWN if bounced else A_NOTE if of_pitch is None else of_pitch.get(pitch, ONLY_SHOWN)
             if of_word and not bounced:
                 playback = of_word.get(sample or pitch, of_word.get(None, playback))

@@ -18,7 +18,7 @@ from tuiseq.notation.midi.levels import levels_of, with_headroom
 from tuiseq.notation.midi.synthesizer import Part, Synthesizer
 from tuiseq.notation.midi.texts import names_from
 from tuiseq.notation.problem import Problem
-from tuiseq.score import C_MAJOR, MIDI, Key, Note, Report, Score, Span, Voice
+from tuiseq.score import C_MAJOR, MIDI, Key, Note, Report, Score, Span, Timing, Voice
 from tuiseq.score.music.tree import FixedNotes, stack
 from tuiseq.theory.keys import likely_key
 
@@ -60,7 +60,7 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
         length,
         with_headroom(voices),
         conductor.meter,
-        tuple(changes),
+        Timing(tuple(changes), length=length),
         *about,
         pickup=conductor.pickup,
     )
@@ -127,7 +127,7 @@ def _voice(name: str, part: Part, strokes: list[Stroke], channel: Channel, ticks
     notes = tuple(note(one, one.damped) for one in strokes)
     voice = Voice(name, instrument, stack(FixedNotes(notes)), lines=lines, levels=levels, cuts=cuts, kit=kit)
     if any(stroke.damped != stroke.lifted for stroke in strokes):
-        return replace(voice, keyed=tuple(note(stroke, stroke.lifted) for stroke in strokes))
+        return replace(voice, printed=tuple(note(stroke, stroke.lifted) for stroke in strokes))
     return voice
 
 

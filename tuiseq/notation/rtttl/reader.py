@@ -16,6 +16,7 @@ from tuiseq.notation.rtttl.words import Defaults, NoteOrRest, apply_default, rea
 from tuiseq.score import Note, Report, Score, Span, TempoChange, TooManyErrors, Voice
 from tuiseq.score.music.tree import FixedNotes, stack
 from tuiseq.score.notes import PLAIN, make_note
+from tuiseq.score.timing import Timing
 
 INSTRUMENT = "organ"
 
@@ -61,7 +62,9 @@ def _score(text: str, tunes: list[Tune], report: Report, context: Context) -> Sc
     title = tunes[0].name
     voice = Voice(title, INSTRUMENTS.patch(INSTRUMENT), stack(FixedNotes(tuple(notes))))
     bpm, changes = tempos[0].bpm, tuple(tempos[1:])
-    return Score("rtttl", title, bpm, beat, (voice,), tempo_changes=changes, states_tempo=bpm is not Defaults.bpm)
+    return Score(
+        "rtttl", title, bpm, beat, (voice,), timing=Timing(changes, length=beat), states_tempo=bpm is not Defaults.bpm
+    )
 
 
 def _refuse_excess(text: str, tunes: list[Tune], report: Report) -> bool:

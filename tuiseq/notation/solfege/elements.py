@@ -58,7 +58,9 @@ def lay_out(
                 )
             else:
                 index, velocity = len(notes), velocities[dynamic]
-                notes.append(make_note((beat, duration, pitch, span, 1.0, False, velocity, dynamic, 0, None, None)))
+                notes.append(
+                    make_note((beat, duration, pitch, span, 1.0, False, velocity, dynamic, 0, None, None, None))
+                )
             if tied:
                 held[pitch] = index
     return tuple(notes), counted((placed.start, placed) for placed in patterns), beats[-1]

@@ -23,7 +23,7 @@ from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.voice import VoiceReader, uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import Repeat, Report, Score, Span, TooManyErrors
+from tuiseq.score import Repeat, Report, Score, Span, Timing, TooManyErrors
 from tuiseq.theory import drums
 from tuiseq.wording import quote
 
@@ -84,7 +84,9 @@ def read(text: str, report: Report, context: Context) -> Score | None:
         key=headers.key,
         staves=staves,
         pickup=_pickup(readers, headers.bar),
-        repeats=() if has_sections else tuple(dict.fromkeys(repeat for one in readers for repeat in _repeats(one))),
+        timing=Timing(
+            repeats=() if has_sections else tuple(dict.fromkeys(r for one in readers for r in _repeats(one)))
+        ),
         seed=headers.seed,
         states_tempo="bpm" in header_reader.lines,
         states_key="key" in header_reader.lines,

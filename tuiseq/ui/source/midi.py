@@ -43,7 +43,7 @@ def summary(state: ScreenState, part: Part, sounding: set[int], width: int, heig
 
 def _about(score: Score) -> str:
     minutes, seconds = divmod(round(score.seconds), 60)
-    tempos = sorted({round(bpm) for bpm in (score.bpm, *(change.bpm for change in score.tempo_changes))})
+    tempos = sorted({round(bpm) for bpm in (score.bpm, *(change.bpm for change in score.timing.tempos))})
     facts = [score.title, score.composer, f"{minutes}:{seconds:02}", "/".join(map(str, score.meter)), score.key.name]
     facts += [f"{tempos[0]} to {tempos[-1]} bpm"] * (len(tempos) > 1)
     return printable(" · ".join(filter(None, facts)))

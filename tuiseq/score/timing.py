@@ -1,0 +1,79 @@
+"""What a score writes for all of its voices: changes of tempo and metre, repeats, and directions such as `rit.`.
+
+Times are beats from the score's first note, in the order of playing, with every repeat played out.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, NamedTuple, TypeAlias
+
+from tuiseq.theory.keys import Key
+
+Meter: TypeAlias = tuple[int, int]
+
+
+class TempoChange(NamedTuple):
+    beat: Fraction
+    bpm: Fraction
+
+
+class MeterChange(NamedTuple):
+    """A change of metre. It starts a bar, so the bar before it may be short."""
+
+    beat: Fraction
+    meter: Meter
+
+
+class KeyChange(NamedTuple):
+    beat: Fraction
+    key: Key
+
+
+class Direction(NamedTuple):
+    """A sign that is printed once for all voices. One inside a repeat is listed for each pass."""
+
+    beat: Fraction
+    kind: Literal["tempo", "rit.", "accel.", "a tempo", "double bar"]
+    bpm: Fraction = Fraction(0)  # of a "tempo", which is a metronome mark
+
+
+class Repeat(NamedTuple):
+    """A repeat as it was written, for the sheet music. The voices have its notes in full, in the order of playing."""
+
+    start: Fraction
+    common: Fraction  # the beats that all passes share
+    endings: tuple[tuple[int, Fraction], ...]  # for each pass, the number and the beats of its ending; 0 for none
+
+
+class Replay(NamedTuple):
+    """Some beats that play printed music again."""
+
+    start: Fraction
+    length: Fraction
+    first_time: Fraction  # the beat on which that music was first played
+
+
+class Jump(NamedTuple):
+    """A D.C. or a D.S. The music after it takes no repeats, and only their last endings."""
+
+    beat: Fraction  # on which it is taken
+    segno: Fraction | None  # the beat on which the sign was first passed, or None for a D.C.
+    fine: Fraction | None  # the beat on which Fine was first passed
+    replays: tuple[Replay, ...]  # all that it plays again, in a row from `beat`
+
+
+@dataclass(frozen=True)
+class Timing:
+    tempos: tuple[TempoChange, ...] = ()  # as they are heard, after beat 0. A ritardando or a fermata is a row of them
+    meters: tuple[MeterChange, ...] = ()  # after beat 0
+    directions: tuple[Direction, ...] = ()
+    repeats: tuple[Repeat, ...] = ()
+    jump: Jump | None = None
+    # The repeats and the jump that all written voices share, in order and apart. They add no bar numbers.
+    replays: tuple[Replay, ...] = ()
+    length: Fraction = Fraction(0)  # of the written music. All this starts again on the pass after that
+
+    @property
+    def conducts(self) -> bool:
+        """Whether it has changes that a whole set must follow."""
+        return bool(self.tempos or self.meters)
