@@ -78,3 +78,11 @@ def duet():
 def bend(wheel, channel=0):
     """`wheel` goes from -8192 to 8191."""
     return bytes([0xE0 | channel, (wheel + 8192) & 127, (wheel + 8192) >> 7])
+
+
+def meter(count, unit=4):
+    return meta(0x58, [count, unit.bit_length() - 1, 24, 8])
+
+
+def key(fifths, minor=False):
+    return meta(0x59, [fifths % 256, minor])

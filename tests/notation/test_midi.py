@@ -105,9 +105,9 @@ def test_a_full_piece_is_turned_down_as_a_whole():
 
 def test_what_is_left_out_is_said_once():
     bends = [(beat, b"\xe0\0\x50") for beat in (0, 1)]
-    others = (0, control(91, 0)), (0, control(1, 9)), (0, meta(5, b"la")), (1, meta(0x58, b"\7\3\x18\x08"))
+    others = (0, control(91, 0)), (0, control(1, 9)), (0.5, meta(5, b"la"))
     (warning,) = read(midi(track(*TUNE, *bends, *others))).diagnostics
-    left_out = "the modulation wheel, changes of metre (every bar is 4/4), lyrics"
+    left_out = "the modulation wheel, lyrics that fit no part's notes"
     assert warning.message == f"tuiseq leaves out some of this MIDI file: {left_out}"
 
 

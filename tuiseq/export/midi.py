@@ -14,14 +14,13 @@ from tuiseq.catalog.pitch_bend import range_controllers
 from tuiseq.export.from_midi import TICKS
 from tuiseq.export.midi_bends import Wheel, wheels_of
 from tuiseq.export.midi_channels import PortChannel, Volume, channels_of, pans_of, volumes_of
-from tuiseq.export.piece import Line, Piece, tonic_of
+from tuiseq.export.midi_signs import SHORTEST_UNIT, Sign, chord_names, key_signatures, lyrics, time_signatures
+from tuiseq.export.piece import Line, Piece
 from tuiseq.notation.midi.channels import GM2_DRUMS
 from tuiseq.notation.midi.exclusive import GS_RESET
 from tuiseq.notation.midi.synthesizer import BANK, PAN, VOLUME
 
 _SLOWEST_BPM = 4  # a tempo has 24 bits of microseconds
-_SHORTEST_UNIT = Fraction(1, 8)  # a time signature counts 32nd notes at the shortest
-_CLOCKS_IN_A_BEAT = 24
 
 Timed = list[tuple[int, mido.Message]]
 
@@ -36,7 +35,7 @@ class _MidiNote:
 
 
 def to_midi(piece: Piece, warnings: list[str]) -> bytes:
-    if piece.pickup % _SHORTEST_UNIT:
+    if piece.pickup % SHORTEST_UNIT:
         piece = piece.delayed(-piece.pickup % Fraction(4, piece.meter[1]))
     stretch = math.ceil(_SLOWEST_BPM / min(tempo.bpm for tempo in piece.tempos))
     ticks = Fraction(TICKS * stretch)
@@ -45,8 +44,8 @@ def to_midi(piece: Piece, warnings: list[str]) -> bytes:
         conductor.append((0, mido.Message("sysex", data=GS_RESET)))
     if piece.composer:
         conductor.append((0, mido.MetaMessage("text", text=piece.composer)))
-    conductor += [(round(beat * ticks), signature) for beat, signature in _time_signatures(piece)]
-    conductor.append((0, mido.MetaMessage("key_signature", key=tonic_of(piece.key))))
+    shared_keys, own_keys = key_signatures(piece)
+    conductor += _in_ticks([*time_signatures(piece), *shared_keys, *chord_names(piece)], ticks)
     for beat, bpm in piece.tempos:
         microseconds = max(round(60e6 / bpm / stretch), 1)
         conductor.append((round(beat * ticks), mido.MetaMessage("set_tempo", tempo=microseconds)))
@@ -55,24 +54,18 @@ def to_midi(piece: Piece, warnings: list[str]) -> bytes:
     channels = channels_of(lines, wheels, warnings)
     volumes, has_ports = volumes_of(lines, channels), any(channel.port for channel in channels)
     notes = _notes_by_voice(lines, channels, volumes, ticks)
-    voices = (
-        [*_opening(line, channel, has_ports), *_music(line, channel.number, volume, wheel, own, ticks)]
-        for line, channel, volume, wheel, own in zip(lines, channels, volumes, wheels, notes, strict=True)
-    )
+    voices = []
+    for line, channel, volume, wheel, own, keys in zip(lines, channels, volumes, wheels, notes, own_keys, strict=True):
+        signs, music = _in_ticks([*keys, *lyrics(line)], ticks), _music(line, channel.number, volume, wheel, own, ticks)
+        voices.append(sorted([*_opening(line, channel, has_ports), *signs, *music], key=lambda event: event[0]))
     file, data = mido.MidiFile(ticks_per_beat=TICKS, charset="utf-8"), io.BytesIO()
     file.tracks = [_track(events, round(piece.length * ticks)) for events in (conductor, *voices)]
     file.save(file=data)
     return data.getvalue()
 
 
-def _time_signatures(piece: Piece) -> Iterator[tuple[Fraction, mido.MetaMessage]]:
-    """The time signatures, each with its beat. MIDI has no pickup, so one is written as a short bar."""
-    click = min(max(round(_CLOCKS_IN_A_BEAT * piece.pulse), 1), 255)
-    unit = math.lcm(piece.meter[1], (piece.pickup / 4).denominator)
-    short = [(Fraction(0), (int(piece.pickup * unit / 4), unit))] if piece.pickup else []
-    for beat, (count, unit) in [*short, (piece.pickup, piece.meter)]:
-        signature = {"numerator": min(count, 255), "denominator": unit, "clocks_per_click": click}
-        yield beat, mido.MetaMessage("time_signature", **signature)
+def _in_ticks(signs: list[Sign], ticks: Fraction) -> Timed:
+    return [(round(beat * ticks), message) for beat, message in signs]
 
 
 def _notes_by_voice(
@@ -119,7 +112,7 @@ def _opening(line: Line, channel: PortChannel, has_ports: bool) -> Timed:
 
 
 def _music(line: Line, channel: int, volume: Volume, wheel: Wheel, notes: list[_MidiNote], ticks: Fraction) -> Timed:
-    """A voice's controllers and notes. Within a tick the controllers come first, so that a note starts under them."""
+    """A voice's controllers and notes, in their order within a tick: a note starts under its controllers."""
     controls = [
         (round(beat * ticks), mido.Message("control_change", channel=channel, control=control, value=value))
         for control, changes in ((VOLUME, volume.changes), (PAN, pans_of(line)))
@@ -131,7 +124,7 @@ def _music(line: Line, channel: int, volume: Volume, wheel: Wheel, notes: list[_
         events.append((note.start, mido.Message("note_on", velocity=note.velocity, **key)))
         events.append((note.end, mido.Message("note_off", **key)))
     events.sort(key=lambda event: (event[1].type == "note_on", event[1].note))
-    return sorted([*controls, *_bends(channel, wheel, ticks), *events], key=lambda event: event[0])
+    return [*controls, *_bends(channel, wheel, ticks), *events]
 
 
 def _bends(channel: int, wheel: Wheel, ticks: Fraction) -> Timed:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import groupby
+from functools import cached_property
+from itertools import groupby, takewhile
 from typing import Any, NamedTuple
 
 import mido
@@ -14,14 +15,18 @@ from tuiseq.notation.problem import Problem
 
 _META, _SYSEX, _ESCAPE, _END_OF_TRACK = 0xFF, 0xF0, 0xF7, 0x2F
 _DATA_BYTES = {0xC0: 1, 0xD0: 1, 0xF1: 1, 0xF2: 2, 0xF3: 1}
-_TEXTS = {1: "text", 2: "copyright", 3: "track_name", 4: "instrument_name", 5: "lyrics"}
+_TEXTS = {1: "text", 2: "copyright", 3: "track_name", 4: "instrument_name", 5: "lyrics", 0x7F: "specific"}
 _ROUTES = {0x21: "port", 9: "device"}  # devices count only in a file that numbers no port
 _DECODED = {0x51: 3, 0x58: 4, 0x59: 2}  # tempo, metre and key, each with its length
+# Sequencer-specific events, under the number that is free for all. The first says that every signature is meant as it
+# stands. The others follow a time signature that only measures a bar, and end with that bar's metre, such as 3/4.
+OURS, PICKUP, SHORT_BAR = b"\x7dtuiseq", b"\x7dpickup in ", b"\x7dshort bar in "
+_OF_ABC2MIDI = (b"note track", b"notes/lyric track")
 _AGAIN = "save it again from the program that made it"
 
 
 class Bytes(NamedTuple):
-    """A text, whose encoding is not known yet, a port, or a system exclusive message."""
+    """A text, whose encoding is not known yet, a port, or a message for one kind of synthesizer or sequencer."""
 
     type: str
     data: bytes
@@ -41,6 +46,19 @@ class MidiFile:
     events: list[Event] = field(default_factory=list)  # in the order of their times
     ends: list[int] = field(default_factory=list)  # of each track
     damage: list[str] = field(default_factory=list)
+
+    @cached_property
+    def is_ours(self) -> bool:
+        return Bytes("specific", OURS) in self._opening
+
+    @cached_property
+    def is_of_abc2midi(self) -> bool:
+        return any(Bytes("text", text) in self._opening for text in _OF_ABC2MIDI)
+
+    @cached_property
+    def _opening(self) -> set[Bytes]:
+        first = takewhile(lambda event: event.tick <= 1, self.events)
+        return {event.message for event in first if isinstance(event.message, Bytes)}
 
 
 def parse(data: bytes) -> MidiFile:

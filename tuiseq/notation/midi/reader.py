@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -14,19 +15,20 @@ from tuiseq.notation.midi.bends import Bends
 from tuiseq.notation.midi.channels import Channel, Stroke
 from tuiseq.notation.midi.conductor import Conductor
 from tuiseq.notation.midi.events import Bytes, MidiFile, parse
+from tuiseq.notation.midi.keys import Keys
 from tuiseq.notation.midi.levels import levels_of, with_headroom
+from tuiseq.notation.midi.lyrics import Lyrics
 from tuiseq.notation.midi.synthesizer import Part, Synthesizer
 from tuiseq.notation.midi.texts import names_from
 from tuiseq.notation.problem import Problem
-from tuiseq.score import C_MAJOR, MIDI, Key, Note, Report, Score, Span, Timing, Voice
+from tuiseq.score import MIDI, Note, Report, Score, Span, Timing, Voice
+from tuiseq.score.marks import Marks
 from tuiseq.score.music.tree import FixedNotes, stack
-from tuiseq.theory.keys import likely_key
 
 _NOWHERE = Span(0, 0)
 _SHORTEST = Fraction(1, 16)  # beats, for a note that has no length
 _MOST_SILENT_BARS = 2  # at the end. More is a slip, and not a rest
 _LONGEST_NAME = 40
-_SPARED_BY_ANOTHER_KEY = 0.1  # the share of the notes whose accidentals it must spare, to overrule a stated C major
 _NO_NAME = re.compile(r"(?i)(?:untitled|track|staff|spår|spur|piste|midi|ch(?:annel|\.)?|seq(?:uence)?|[\s\d.-])*")
 
 
@@ -39,51 +41,30 @@ def read(data: bytes, report: Report, context: Context) -> Score | None:
     if len(parts) > limits.MAX_VOICES or sum(map(len, parts.values())) > limits.MAX_NOTES:
         raise Problem(limits.TOO_MANY_VOICES if len(parts) > limits.MAX_VOICES else limits.TOO_MANY_NOTES)
     last = _end_all(parts, file)
-    conductor, texts = Conductor(file, last), _texts(file)
+    end = max(last, *file.ends) if file.is_ours else last  # in another file, what follows the notes is only a reset
+    conductor, keys = Conductor(file, end, next(iter(parts.values()))), Keys(file, parts, end)
+    texts, lyrics = _texts(file), Lyrics(file, parts)
     title, composer = _about(texts, parts)
-    names = _names(parts, texts, title)
-    voices = [
-        _voice(name, part, strokes, synthesizer.ports[part.port][part.channel], file.ticks)
-        for name, (part, strokes) in zip(names, parts.items(), strict=True)
-    ]
+    voices, keys_of = [], cache(keys.changes_of)
+    for name, (part, strokes) in zip(_names(parts, texts, title), parts.items(), strict=True):
+        channel = synthesizer.ports[part.port][part.channel]
+        voice = _voice(name, part, strokes, channel, file.ticks, lyrics.marks_of(part))
+        voices.append(voice if part.bank == DRUM_BANK else replace(voice, keys=keys_of(part.track)))
     if len(voices) > 1:  # or every track would be called after the file
         voices = [replace(voice, lines={**voice.lines, "name": voice.name}) for voice in voices]
     (_, bpm), *changes = conductor.tempos
-    end, marked = last / file.ticks, max(file.ends) / file.ticks
-    length = marked if end < marked <= end + _MOST_SILENT_BARS * conductor.bar else end
-    pitches = [stroke.pitch for part, strokes in parts.items() if part.bank != DRUM_BANK for stroke in strokes]
-    about = composer, _key(conductor.key, pitches)
-    score = Score(
-        MIDI,
-        title,
-        bpm,
-        length,
-        with_headroom(voices),
-        conductor.meter,
-        Timing(tuple(changes), length=length),
-        *about,
-        pickup=conductor.pickup,
-    )
+    length, marked = end / file.ticks, max(file.ends) / file.ticks
+    length = marked if length < marked <= length + _MOST_SILENT_BARS * conductor.last_bar else length
+    timing = Timing(tuple(changes), conductor.meters, length=length)
+    about = conductor.meter, timing, composer, keys.opening
+    score = Score(MIDI, title, bpm, length, with_headroom(voices), *about, pickup=conductor.pickup)
     if score.seconds > limits.MAX_SECONDS:
         raise Problem(limits.TOO_LONG, damage)
     if damage:
         report.warn(_NOWHERE, "this MIDI file is damaged, and what is left of it plays", damage)
-    has_words = any(kind == "lyrics" or text.startswith("@K") for _, kind, text in texts)
-    if left_out := [*synthesizer.left_out, *conductor.left_out, *["lyrics"] * has_words]:
+    if left_out := [*synthesizer.left_out, *conductor.left_out, *keys.left_out, *lyrics.left_out]:
         report.warn(_NOWHERE, f"tuiseq leaves out some of this MIDI file: {', '.join(left_out)}")
     return score
-
-
-def _key(stated: Key | None, pitches: list[int]) -> Key:
-    """The file's own key, or else the likeliest. Many programs state C major when nobody has chosen a key."""
-    if stated and stated != Key():
-        return stated
-    guess, counts = likely_key(pitches), Counter(pitch % 12 for pitch in pitches)
-    spared = sum(counts[(7 * guess.fifths + step) % 12] - counts[step] for step in C_MAJOR)  # accidentals
-    if stated and spared <= _SPARED_BY_ANOTHER_KEY * len(pitches):
-        return stated
-    bass, major = Counter(pitch % 12 for pitch in sorted(pitches)[: len(pitches) // 4]), 7 * guess.fifths % 12
-    return guess._replace(minor=bass[(major - 3) % 12] > 1.5 * bass[major])
 
 
 def _end_all(parts: dict[Part, list[Stroke]], file: MidiFile) -> int:
@@ -103,14 +84,22 @@ def _end_all(parts: dict[Part, list[Stroke]], file: MidiFile) -> int:
     return max(stroke.damped or 0 for stroke in strokes)
 
 
-def _voice(name: str, part: Part, strokes: list[Stroke], channel: Channel, ticks: Fraction) -> Voice:
+def _voice(
+    name: str,
+    part: Part,
+    strokes: list[Stroke],
+    channel: Channel,
+    ticks: Fraction,
+    marks: Mapping[tuple[int, int], Marks],
+) -> Voice:
     @cache
     def beats(count: int) -> Fraction:
         return count / ticks
 
     def note(stroke: Stroke, end: int | None) -> Note:
         start = stroke.start
-        return Note(beats(start), beats((end or 0) - start), stroke.pitch, _NOWHERE, 1.0, False, stroke.velocity)
+        plain = Note(beats(start), beats((end or 0) - start), stroke.pitch, _NOWHERE, 1.0, False, stroke.velocity)
+        return plain._replace(marks=marks.get((start, stroke.pitch))) if marks else plain
 
     program = part.program if part.bank == DRUM_BANK else NAMES[part.program]
     bank = {"bank": part.bank} if part.bank else {}
@@ -135,7 +124,8 @@ Texts = list[tuple[int, str, str]]  # each with its track and its kind
 
 
 def _texts(file: MidiFile) -> Texts:
-    found = [(track, one) for _, track, one, _ in file.events if isinstance(one, Bytes) and one.type != "sysex"][:2000]
+    every = ((track, one) for _, track, one, _ in file.events if isinstance(one, Bytes))
+    found = [(track, one) for track, one in every if one.type not in ("sysex", "specific")][:2000]
     names = names_from([one.data for _, one in found])
     return [(track, one.type, name) for (track, one), name in zip(found, names, strict=True) if name]
 

@@ -1,4 +1,4 @@
-"""Reads the names in a MIDI file, which does not say how they are encoded."""
+"""Reads the names and the lyrics in a MIDI file, which does not say how they are encoded."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,16 @@ def names_from(texts: Sequence[bytes]) -> list[str]:
     encodings = {text: encoding_among(UNICODE, text) for text in set(texts)}
     others = [text.partition(b"\0")[0][:_LONGEST_NAME] for text in dict.fromkeys(texts) if not encodings[text]]
     guess = _code_page_of(others) if others else WINDOWS
-    return [_line(text[:_LONGEST_NAME].decode(encodings[text] or guess, "replace")) for text in texts]
+    return [as_line(text[:_LONGEST_NAME].decode(encodings[text] or guess, "replace")) for text in texts]
+
+
+def syllables_from(texts: Sequence[bytes]) -> list[str]:
+    """The texts of lyrics, with their spaces and line ends. Each is too short to tell its encoding by itself."""
+    try:
+        return [text[:_LONGEST_NAME].decode() for text in texts]
+    except UnicodeDecodeError:
+        guess = _code_page_of([text[:_LONGEST_NAME] for text in texts])
+        return [text[:_LONGEST_NAME].decode(guess, "replace") for text in texts]
 
 
 def _code_page_of(texts: Sequence[bytes]) -> str:
@@ -23,6 +32,6 @@ def _code_page_of(texts: Sequence[bytes]) -> str:
     return encoding_among(_CODE_PAGES, sample * (_SMALLEST_SAMPLE // len(sample) + 1)) or WINDOWS
 
 
-def _line(text: str) -> str:
+def as_line(text: str) -> str:
     words = plain(text).partition("\0")[0].split()
     return "".join(c if c.isprintable() else "\ufffd" for c in " ".join(words))

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from textual.app import App
@@ -20,6 +21,7 @@ from tuiseq.ui.state import ScreenState
 from tuiseq.wording import printable
 
 _ENDING = ".solfege"
+_MOST_NAMED = 3  # metres or keys
 
 
 def sounding_in(state: ScreenState, part: Part) -> set[int]:
@@ -44,9 +46,18 @@ def summary(state: ScreenState, part: Part, sounding: set[int], width: int, heig
 def _about(score: Score) -> str:
     minutes, seconds = divmod(round(score.seconds), 60)
     tempos = sorted({round(bpm) for bpm in (score.bpm, *(change.bpm for change in score.timing.tempos))})
-    facts = [score.title, score.composer, f"{minutes}:{seconds:02}", "/".join(map(str, score.meter)), score.key.name]
+    meters = ("{}/{}".format(*meter) for meter in (score.meter, *(change.meter for change in score.timing.meters)))
+    changes = max((voice.keys for voice in score.voices), key=len)
+    keys = (key.name for key in (score.key, *(change.key for change in changes)))
+    facts = [score.title, score.composer, f"{minutes}:{seconds:02}", _in_turn(meters), _in_turn(keys)]
     facts += [f"{tempos[0]} to {tempos[-1]} bpm"] * (len(tempos) > 1)
     return printable(" · ".join(filter(None, facts)))
+
+
+def _in_turn(names: Iterable[str]) -> str:
+    """The first few different names, in the order in which they come."""
+    different = list(dict.fromkeys(names))
+    return ", ".join(different[:_MOST_NAMED] + ["…"] * (len(different) > _MOST_NAMED))
 
 
 def _voice(score: Score, track: TrackRow, sounds: bool, is_selected: bool) -> StyledRow:
