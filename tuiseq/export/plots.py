@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
+from itertools import groupby
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -10,11 +12,13 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.export.piece import Piece
 from tuiseq.score import pitch_name
+from tuiseq.score.barring import Barring
 
 WIDTH, HEIGHT = 1400, 700
 LEFT, RIGHT, TOP, BOTTOM = 80, 1210, 60, 630  # of the plot; the legend stands to its right
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b52ab", "#555555")
 MOST_IN_LEGEND = 24
+_METRE_WIDTH = 30
 
 
 class _Figure:
@@ -53,26 +57,43 @@ class _Figure:
 
 
 def roll(piece: Piece) -> str:
-    figure = _Figure(piece.title, f"Time (bars of {piece.meter[0]}/{piece.meter[1]})", "Pitch")
-    piece, first_bar = piece.delayed(piece.before_pickup), 0 if piece.pickup else 1
+    meter = "" if piece.barring.changes else " of {}/{}".format(*piece.meter)
+    figure = _Figure(piece.title, f"Time (bars{meter})", "Pitch")
     pitches = {tone.pitch for tone in piece.tones}
     margin = max(1, (13 - max(pitches) + min(pitches)) // 2)
-    low, high, bars = min(pitches) - margin, max(pitches) + margin, math.ceil(piece.length / piece.bar)
-    row, beat = (BOTTOM - TOP) / (high - low + 1), (RIGHT - LEFT) / float(bars * piece.bar)
-    for bar in range(0, bars, 2 ** max(0, math.ceil(math.log2(bars / 24)))):
-        figure.tick_across(str(bar + first_bar), LEFT + float(bar * piece.bar) * beat)
+    low, high = min(pitches) - margin, max(pitches) + margin
+    first, last = -piece.before_pickup, piece.barring.next_line(piece.length)
+    row, beat = (BOTTOM - TOP) / (high - low + 1), (RIGHT - LEFT) / float(last - first)
+    zero = LEFT - float(first) * beat
+    _bar_lines(figure, piece.barring, first, last)
     for pitch in range(low, high + 1):
         if pitch % 12 in ((0, 2, 4, 5, 7, 9, 11) if row > 16 else (0, 7)):
             figure.tick_up(pitch_name(pitch), TOP + (high - pitch + 0.5) * row)
     for number, line in enumerate(piece.lines):
         boxes = dict.fromkeys(
-            f"M{LEFT + float(start) * beat:.1f} {TOP + (high - pitch) * row:.1f}"
+            f"M{zero + float(start) * beat:.1f} {TOP + (high - pitch) * row:.1f}"
             f"v{row:.1f}h{max(float(end - start) * beat - 1, 1):.1f}v{-row:.1f}z"
             for start, end, pitch, *_ in line.tones
         )
         figure.add("path", d="".join(boxes), fill=COLOURS[number % len(COLOURS)], fill_opacity=0.8)
     figure.legend([line.name for line in piece.lines])
     return figure.finish()
+
+
+def _bar_lines(figure: _Figure, barring: Barring, first: Fraction, last: Fraction) -> None:
+    """Draws as many bar lines as there is room for, with their printed numbers, and each metre if that changes."""
+
+    def x_of(number: int) -> float:
+        return LEFT + (RIGHT - LEFT) * float((barring.top_of(number) - first) / (last - first))
+
+    bars = range(barring.number_at(first), barring.number_at(last))
+    for number in bars[:: 2 ** max(0, math.ceil(math.log2(len(bars) / 24)))]:
+        figure.tick_across(str(barring.printed(barring.top_of(number))), x_of(number))
+    free = 0.0
+    for meter, (number, *_) in groupby(bars if barring.changes else (), barring.meter_of):
+        if x_of(number) >= free:
+            figure.text("{}/{}".format(*meter), x_of(number), TOP - 6, "start", font_size=12)
+            free = x_of(number) + _METRE_WIDTH
 
 
 def wave(title: str, blocks: Iterable[Audio], frames: int, rate: int) -> str:

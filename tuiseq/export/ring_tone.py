@@ -4,15 +4,17 @@ import re
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from tuiseq.export.piece import Piece, Tone, warn_of_bends
-from tuiseq.score import InputError, pitch_name
+from tuiseq.score import InputError, TempoChange, pitch_name
 from tuiseq.wording import folded
 
 NAME_LENGTH = 10
 PITCHES = range(60, 108)  # octaves 4 to 7
 TEMPOS = range(25, 901)
+_LASTING = 2  # bars
 _STEP = 8  # 32nds in a beat
 _LENGTHS = {48: "1.", 32: "1", 24: "2.", 16: "2", 12: "4.", 8: "4", 6: "8.", 4: "8", 3: "16.", 2: "16", 1: "32"}
 # Writing the same music at a multiple of its tempo can turn triplets and 64ths into lengths that RTTTL has.
@@ -22,6 +24,7 @@ _TEMPO_FACTORS = [Fraction(factor) for factor in ("1", "2", "1/2", "3/2", "3/4",
 class _Attempt(NamedTuple):
     changed: int  # notes whose place or length is not as written
     bpm: int
+    keeps_tempo: bool
     words: list[tuple[str, int | None]]  # a length, and a pitch or a rest
 
 
@@ -32,20 +35,41 @@ def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
     if others := [other.name for other in piece.lines if other is not line]:
         warnings.append(f"a ring tone has one voice: kept {line.name}, dropped {', '.join(others)}")
     warn_of_bends([line], "a ring tone", warnings)
-    piece = replace(piece, staves=[[line]]).steadied()
-    tones = _in_range(_top_line(list(piece.tones), warnings), warnings)
-    bpm, length = piece.tempos[0].bpm, piece.length
-    allowed = [factor for factor in _TEMPO_FACTORS if round(bpm * factor) in TEMPOS] or [Fraction(1)]
-    best = min((_attempt(tones, length, bpm, factor) for factor in allowed), key=lambda attempt: attempt.changed)
+    tones = _in_range(_top_line(line.tones, warnings), warnings)
+    piece = replace(piece, staves=[[replace(line, tones=tones)]])
+    best = _best_attempt(piece)
+    if best.changed and (lasting := _lasting_tempos(piece)) != piece.tempos:
+        best = _best_attempt(replace(piece, tempos=lasting))
+        warnings.append(
+            "a ring tone keeps strict time, so ritardandos, fermatas and brief changes of tempo are left out"
+        )
     if best.changed:
         count = f"{best.changed} of {len(tones)} notes"
         warnings.append(f"{count} were moved, shortened or dropped, to fit the lengths that exist")
-    if not any(best.bpm == bpm * factor for factor in allowed):
+    if not best.keeps_tempo:
         warnings.append(f"the tempo had to become a whole number from 25 to 900: {best.bpm}")
     name = " ".join(re.findall("[a-z0-9]+", folded(piece.title))).title()[:NAME_LENGTH].strip() or "Tune"
     if name.casefold() != piece.title.casefold():
         warnings.append(f"the name may have {NAME_LENGTH} plain letters, so it became {name}")
     return f"{name}:{_spelled(best)}\n".encode()
+
+
+def _lasting_tempos(piece: Piece) -> tuple[TempoChange, ...]:
+    """The metronome marks. Of a performance, whose tempo may move all the time, only those that hold for a while."""
+    marks = [TempoChange(beat, bpm) for beat, kind, bpm in piece.directions if kind == "tempo"] or [piece.tempos[0]]
+    if piece.keeps_bars and len(marks) > 1:
+        spans = [end - start for start, end in pairwise([*(mark.beat for mark in marks), piece.length])]
+        least = min(_LASTING * piece.bar, max(spans))
+        marks = [mark for mark, span in zip(marks, spans, strict=True) if span >= least]
+        marks = marks if least == _LASTING * piece.bar else marks[:1]
+    return marks[0]._replace(beat=Fraction(0)), *marks[1:]
+
+
+def _best_attempt(piece: Piece) -> _Attempt:
+    piece = piece.steadied()
+    tones, bpm = list(piece.tones), piece.tempos[0].bpm
+    allowed = [factor for factor in _TEMPO_FACTORS if round(bpm * factor) in TEMPOS] or [Fraction(1)]
+    return min((_attempt(tones, piece.length, bpm, factor) for factor in allowed), key=lambda attempt: attempt.changed)
 
 
 def _top_line(tones: list[Tone], warnings: list[str]) -> list[Tone]:
@@ -91,7 +115,8 @@ def _attempt(tones: list[Tone], length: Fraction, bpm: Fraction, factor: Fractio
         changed += start != exact[0] or now != exact[1]
     while now < (end := round(length * factor * _STEP)):
         now = add(end, None)
-    return _Attempt(changed, min(max(round(bpm * factor), TEMPOS[0]), TEMPOS[-1]), words)
+    whole = min(max(round(bpm * factor), TEMPOS[0]), TEMPOS[-1])
+    return _Attempt(changed, whole, whole == bpm * factor, words)
 
 
 def _spelled(attempt: _Attempt) -> str:

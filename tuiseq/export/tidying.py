@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from tuiseq.export.piece import Line, Piece, Tone
 from tuiseq.export.staff.spelling import spelled_by_ear
+from tuiseq.score import Key
+from tuiseq.score.marks import Marks
 
 # The cost of each grid, by its steps in a beat. A finer grid is harder to read.
 _STRAIGHT = {1: 0, 2: 1, 4: 2.5, 3: 3.5, 6: 7, 8: 7, 12: 11, 16: 12}
@@ -47,14 +49,34 @@ def tidied(piece: Piece, warnings: list[str]) -> Piece:
         pairs = list(_Quantizer(line, offset).pairs())
         compared = 1 if line.drums else 2  # a drum's end cannot be heard, so only its start counts
         moved += sum(before[:compared] != after[:compared] for before, after in pairs)
-        tones = sorted((after for _, after in pairs), key=lambda tone: tone[:3])
-        return replace(line, tones=tones if line.drums else spelled_by_ear(tones, piece.key), needs_quantizing=False)
+        tones = _with_lyrics_on_top(sorted((after for _, after in pairs), key=lambda tone: tone[:3]))
+        return replace(line, tones=tones if line.drums else _spelled(tones, line, piece.key), needs_quantizing=False)
 
     tidy = piece.with_lines(lambda line: quantized(line) if line.needs_quantizing else line)
     if moved:
         warnings.append(f"loose timing: {moved:,} note{'s' * (moved > 1)} quantized to the nearest grid")
     end = max(piece.length - Fraction(_EARLY), *(tone.end for tone in tidy.tones))
-    return replace(tidy, length=piece.pickup + math.ceil((end - piece.pickup) / piece.bar) * piece.bar)
+    return replace(tidy, length=piece.barring.next_line(end))
+
+
+def _spelled(tones: list[Tone], line: Line, opening: Key) -> list[Tone]:
+    keys = [opening, *(change.key for change in line.keys)]
+    in_keys = groupby(tones, lambda tone: bisect_right(line.keys, tone.start, key=lambda change: change.beat))
+    return [tone for number, own in in_keys for tone in spelled_by_ear(list(own), keys[number])]
+
+
+def _with_lyrics_on_top(tones: list[Tone]) -> list[Tone]:
+    """Gives each syllable to the highest note of its chord, which a rolled one has only now."""
+    sung = {tone.start: tone.marks for tone in tones if tone.marks.lyrics}
+    if not sung:
+        return tones
+    tops = {tone.start: tone for tone in sorted(tones, key=lambda tone: tone.pitch)}
+
+    def with_own(tone: Tone) -> Tone:
+        own = sung[tone.start] if tone is tops[tone.start] else Marks()
+        return tone._replace(marks=tone.marks._replace(lyrics=own.lyrics, verse=own.verse))
+
+    return [with_own(tone) if tone.start in sung else tone for tone in tones]
 
 
 class _Quantizer:
