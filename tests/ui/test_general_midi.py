@@ -4,7 +4,7 @@ import pytest
 
 from tests.banks import two_programs
 from tests.measure import amplitude_at
-from tests.midi_files import duet
+from tests.midi_files import duet, key, meter, midi, note, track
 
 pytestmark = pytest.mark.anyio
 
@@ -38,3 +38,15 @@ async def test_a_midi_file_is_added_revoiced_and_written_as_a_score(start):
     await player.press("u", "home")
     assert "tune.mid" in liveset.parts and not Path("set/tune.solfege").exists()
     await hears(660.7)
+
+
+async def test_a_midi_files_changes_are_shown(start):
+    data = midi(track((0, key(1)), (4, meter(3)), (7, key(2)), *note(62, 0, 10)))
+    player = await start({"tune.mid": data, "tuiseq.toml": 'version = 3\n[tracks."tune.mid"]'})
+    await player.sees("4/4, 3/4 · G major, D major")
+
+
+async def test_an_abc_file_is_named_with_the_way_in(start):
+    player = await start({"tune.abc": "X:1\nK:G\nGABc|"}, paths=[Path("set/tune.abc")])
+    await player.sees("ABC notation")
+    await player.sees("abc2midi")

@@ -10,8 +10,7 @@ from pathlib import Path
 from tuiseq.disk.file_steps import move_to_deleted
 from tuiseq.disk.scores import is_song_name
 from tuiseq.disk.writing import replacing
-
-_OTHER_SCORES = (".abc", ".musicxml", ".xml")  # formats that tuiseq writes but cannot read
+from tuiseq.notation.other_formats import SHEET_MUSIC_ENDINGS
 
 
 @dataclass
@@ -30,5 +29,5 @@ class Outputs:
     def _must_keep(self, path: Path, new: Path) -> bool:
         if path.is_symlink():
             return True
-        is_score = is_song_name(path.name) or path.suffix.lower() in _OTHER_SCORES
+        is_score = is_song_name(path.name) or path.suffix.lower() in SHEET_MUSIC_ENDINGS
         return (is_score or path != self.named) and not filecmp.cmp(path, new, shallow=False)

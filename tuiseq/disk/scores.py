@@ -1,6 +1,7 @@
 """Reads scores from the paths on a command line. Light enough for `check`: it loads no sound code."""
 
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -13,7 +14,8 @@ from tuiseq.disk.places import SET_FILE, STANDARD_STREAM
 from tuiseq.disk.reading import names_in, read_at_most
 from tuiseq.disk.sound_finder import SoundFinder
 from tuiseq.notation.limits import MAX_BYTES, MAX_SECONDS, TOO_LONG
-from tuiseq.notation.reading import is_midi_name
+from tuiseq.notation.other_formats import SHEET_MUSIC_ENDINGS, sheet_music_format
+from tuiseq.notation.reading import is_midi, is_midi_name
 from tuiseq.pattern.chance import check_seed
 from tuiseq.score import AUDIO, Clip, Reading, Score, Source, Span, Voice
 from tuiseq.score.model import Clips
@@ -96,8 +98,25 @@ def read_score(path: Path, options: ReadOptions, named_by_set: bool = False) -> 
         return unreadable(path, error, named_by_set)
 
 
+def sheet_music_at(path: Path) -> tuple[str, str] | None:
+    """The message and the hint for a file of ABC or MusicXML, or for a folder that has one."""
+    if path.is_dir():
+        names = (name for name in names_in(path) if name.lower().endswith(SHEET_MUSIC_ENDINGS))
+        for name in (name for name in names if not name.startswith(".") and (path / name).is_file()):
+            if found := sheet_music_at(path / name):
+                return f"there is no score in this folder: {found[0].replace('this', quote(name), 1)}", found[1]
+        return None
+    with suppress(OSError):
+        data = read_bytes(path)
+        is_other_xml = path.suffix.lower() == ".xml" and not sheet_music_format(data, "")
+        return None if is_other_xml or is_midi(data, "") else sheet_music_format(data, path.name)
+    return None
+
+
 def no_scores(folder: Path) -> Reading:
     hint = f"a score's name ends in {', '.join(notation.EXTENSIONS)}"
     if midi := next(filter(is_song_name, names_in(folder)), None):
         hint = f'a MIDI file plays if you name it, on the command line or in {SET_FILE}: [tracks."{midi}"]'
+    elif other := sheet_music_at(folder):
+        return Reading.refusal(str(folder), *other)
     return Reading.refusal(str(folder), "there is no score in this folder", hint)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tuiseq.disk.errors import cannot_read, explaining_read_errors, failure
-from tuiseq.disk.scores import ReadOptions, is_song_name, read_bytes, read_data
+from tuiseq.disk.scores import ReadOptions, is_song_name, read_bytes, read_data, sheet_music_at
 from tuiseq.library.database import Database, matching
 from tuiseq.liveset.bundle import Bundle, bundle_of_score
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
 from tuiseq.notation.reading import is_midi
 from tuiseq.notation.rtttl.tunes import has_tunes, tune_spans
-from tuiseq.score import Reading, Source, Span
+from tuiseq.score import InputError, Reading, Source, Span
 from tuiseq.wording import folded, printable
 
 BATCH = 500  # files in one transaction, so that another copy of tuiseq never waits long
@@ -46,10 +46,11 @@ class Scanned:
     removed: int
     songs: int
     broken: int
+    refused: tuple[str, ...] = ()  # why some of the paths were not added
 
     def __str__(self) -> str:
         files = f"Files: {self.read:,} read, {self.removed:,} dropped."
-        return f"{files} Songs: {self.songs:,}, with {self.broken:,} broken."
+        return "\n".join([*self.refused, f"{files} Songs: {self.songs:,}, with {self.broken:,} broken."])
 
 
 class Songs:
@@ -61,9 +62,13 @@ class Songs:
         for root in roots:
             if not os.path.exists(root):  # noqa: PTH110
                 raise failure(root, "there is no such file or folder")
+        refused = {root: InputError.of(*other, root) for root in roots if (other := _only_sheet_music(root))}
+        roots = [root for root in roots if root not in refused]
+        if refused and not roots:
+            raise next(iter(refused.values()))
         with self._database.transaction(writing=True) as connection:
             connection.executemany("INSERT OR IGNORE INTO roots VALUES (?)", [(bytes(root),) for root in roots])
-        return self.rescan(progress)
+        return replace(self.rescan(progress), refused=tuple(map(str, refused.values())))
 
     def forget(self, path: Path) -> Scanned:
         wanted = os.fsencode(os.path.realpath(path))
@@ -113,6 +118,10 @@ def _files_under(root: bytes) -> Iterator[bytes]:
     for folder, folders, names in os.walk(root):
         folders[:] = [name for name in folders if not name.startswith(b".")]
         yield from (os.path.join(folder, n) for n in names if is_song_name(os.fsdecode(n)))  # noqa: PTH118
+
+
+def _only_sheet_music(root: Path) -> tuple[str, str] | None:
+    return None if root.is_dir() and any(_files_under(bytes(root))) else sheet_music_at(root)
 
 
 def _stamp(path: bytes) -> str:

@@ -12,7 +12,7 @@ from tuiseq.notation.changing import with_identities, with_its_pass
 from tuiseq.notation.context import Context
 from tuiseq.notation.decoding import decode
 from tuiseq.notation.limits import MAX_BYTES
-from tuiseq.notation.other_formats import other_format
+from tuiseq.notation.other_formats import other_format, sheet_music_format
 from tuiseq.notation.problem import Problem
 from tuiseq.notation.tokens import Tokens
 from tuiseq.score import MIDI, Diagnostic, Reading, Report, Score, Source, Span, TooManyErrors
@@ -66,6 +66,8 @@ def tokens_of(text: str, notation: str) -> Tokens:
 
 def read(data: bytes, name: str, context: Context, notation: str | None = None) -> Reading:
     """Reads a score. Bad input gives diagnostics, never an exception."""
+    if b"MThd\0" not in data[:_LONGEST_WRAPPER] and (other := sheet_music_format(data, "" if notation else name)):
+        return Reading.refusal(name, *other)
     if len(data) > MAX_BYTES:
         return Reading.refusal(name, f"the file is larger than {MAX_BYTES // 1_000_000} MB", "split it into parts")
     if is_midi(data, name):
