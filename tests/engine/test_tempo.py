@@ -130,5 +130,5 @@ def test_a_ramp_goes_on_if_a_key_has_only_moved_it(write, new, goes_on):
     engine = engine_for(liveset)
     play(engine, 4.2)
     before = float(engine.sequencer.tempo)
-    engine.tempo.follow(TempoMap(value := read_value(TEMPO, new)))
+    engine.tempo.follow(TempoMap(value := read_value(TEMPO, new)), pace=1)
     assert engine.sequencer.tempo == pytest.approx(before + 1 if goes_on else TempoMap(value).first, abs=0.4)

@@ -139,9 +139,11 @@ def test_a_damaged_zone_is_a_warning(write):
     assert round(peak_hz(heard(path))) == 441
 
 
-def test_a_change_of_tempo_beside_other_files_is_told_of(write, own_bank):
-    paths = write("set/a.mid", midi(track(*note(69, 0, 8), (4, tempo(150))))), write("set/b.solfege", "do")
-    assert not remarks(paths[0]) and "the other files do not follow" in remarks(*paths)[0]
+def test_changes_of_tempo_that_a_longer_file_overrules_are_told_of(write, own_bank):
+    longer, plain = write("set/a.mid", midi(track(*note(69, 0, 8), (4, tempo(150))))), write("set/b.solfege", "do")
+    shorter = write("set/c.mid", midi(track(*note(69, 0, 4), (2, tempo(90)))))
+    assert not remarks(longer, plain)
+    assert "the set follows the tempo of 'a.mid'" in remarks(longer, shorter)[0]
 
 
 def test_settings_follow_a_midi_file_that_was_renamed(write, own_bank):
@@ -226,9 +228,9 @@ def test_volume_and_pan_change_under_a_held_note_on_every_pass(write, own_bank, 
     changes = (1, tempo(60)), (2, control(11, 64)), (3, control(10, 0))
     write("set/a.mid", midi(track(*note(69, 0, 4.5), *changes)))
     write("set/tuiseq.toml", f'version = 1\n[tracks."a.mid"]\ngain = -6{moving}')
-    whole, cut = (play(engine_for(open_set(Path("set"))), 8, block) for block in (30000, 777))
+    whole, cut = (play(engine_for(open_set(Path("set"))), 11, block) for block in (30000, 777))
     np.testing.assert_allclose(whole, cut, atol=1e-6)
-    for top in (0, 4):
+    for top in (0, 7.5):  # a pass is two bars: one beat at 120, and seven at 60
         left, right = ([rms(part(side, top + t, top + t + 0.4)) for t in (1.05, 1.55, 2.55)] for side in whole)
         assert decibels(np.array(left) / left[0]) == pytest.approx([0, -11.9, -8.9], abs=0.1) and right[2] < 1e-6
         assert decibels(left[0]) == pytest.approx(-25.6, abs=0.1)

@@ -133,7 +133,7 @@ def test_a_wide_layer_has_a_side_for_each(write):
 def test_sheet_music_spells_a_moved_note_anew_and_leaves_the_feel_out(write, cli):
     write("a.solfege", "Key: C\ndo/2 do/2 do3\nEffect: transpose:semitones=2\nEffect: swing:rate=1/8")
     cli("export", "a.solfege", "-o", "a.abc")
-    write("a.solfege", "Key: C\nre/2 re/2 re3")
+    write("a.solfege", "Key: D\nre/2 re/2 re3")
     cli("export", "a.solfege", "-o", "b.abc")
     assert Path("a.abc").read_text() == Path("b.abc").read_text()
 

@@ -26,6 +26,7 @@ def test_nothing_in_a_command_fills_itself_in_later(write):
     liveset = open_set(write("a.dj", BOUNCED), fx=["delay"], instrument="pad")
     classes = {base for part in parts_of(Start(liveset.mix, liveset.loops)) for base in type(part).__mro__}
     assert {"Loop", "Stored", "Patch", "Status"} <= {one.__name__ for one in classes}
+    classes = [one for one in classes if "__reduce__" not in vars(one)]  # those send only their fields
     assert [one for one in classes if any(isinstance(m, cached_property) for m in vars(one).values())] == []
 
 

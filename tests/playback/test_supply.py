@@ -73,7 +73,7 @@ def test_what_is_played_live_is_what_is_rendered(write, clock):
     liveset, played = open_set(write("a.solfege", BUSY.replace("240", "480"))), []
     with clock.performance(liveset, DeviceOptions(fallback_rate=RATE)) as performance:
         performance.listeners.append(played.append)
-        clock.until(lambda: performance.lead_beat() > 84)  # well past what it was given at the start
+        clock.until(lambda: performance.bar_heard().played >= 21)  # well past what it was given at the start
     live, rendered = np.hstack(played), tuiseq.render("a.solfege", bars=21).T
     live, rendered = (audio[:, np.flatnonzero(abs(audio[0]) > 1e-3)[0] :][:, : 10 * RATE] for audio in (live, rendered))
     np.testing.assert_allclose(live, rendered, atol=1e-4)
@@ -97,7 +97,7 @@ def test_a_save_reaches_the_playing_scene_first_and_the_others_follow_without_a_
     path, played, loads = write("a.solfege", SONG.format("g")), [], []
     with clock.performance(open_set(path), DeviceOptions(fallback_rate=RATE), once=True) as performance:
         performance.listeners.append(played.append)
-        clock.until(lambda: performance.lead_beat() > 1)
+        clock.until(lambda: performance.bar_heard().beat > 1)
         send = performance.supervisor.send
         performance.supervisor.send = lambda command: (loads.append(getattr(command, "loop", None)), send(command))
         path.write_text(SONG.format("a a"))

@@ -10,6 +10,7 @@ class File(NamedTuple):
     length: Fraction
     one_pass: Fraction
     conducts: bool = False
+    pickup: Fraction = Fraction(0)
 
 
 # A pass takes 6 s of the waltz, and 4 s of the march. The waltz's notes end a beat before its bar does.

@@ -9,6 +9,7 @@ from tuiseq.catalog.routing import OUTPUT
 from tuiseq.theory.chords import NUMERALS, USUAL_LOWEST
 
 MAX_SECONDS = 6 * 3600  # of a score, a song or a render
+MAX_BARS = 100_000
 USUAL_TEMPO = 120
 TEMPO = Tempo("tempo", 10, 1000, 0, "", "Beats a minute, for every file", step=1)
 KEY = SpelledKey("key", KEYS, OWN_KEY, "The key of every file's degrees and numerals. ← → tonics, < > scales")

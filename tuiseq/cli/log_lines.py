@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from fractions import Fraction
 
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.playback.messages import Opened
@@ -72,7 +73,8 @@ class _Log:
         self._names |= {part.identity: part.name for part in performance.liveset.parts.values()}
         for identity, position in status.positions.items():
             if position.revision != self._revisions.get(identity):
-                bar, bars = int(position.beat // position.bar) + 1, round(position.beats / position.bar)
+                barring = performance.barring_of(position)
+                bar, bars = (barring.printed(Fraction(beat)) for beat in (position.beat + 1e-6, position.beats - 1e-6))
                 name = self._names.get(identity, identity)
                 say(printable(f"{name}: playing from bar {bar} of {bars}, at {position.bpm:g} bpm"))
         for identity in self._revisions.keys() - status.positions.keys():

@@ -15,6 +15,7 @@ import typer
 from tuiseq.cli import options
 from tuiseq.cli.gear_options import MidiIn, Osc, OscTarget, SendClock, Sync, gear_options
 from tuiseq.cli.piped import has_piped_text
+from tuiseq.cli.practice_options import CountIn, LoopBars, Metronome, Pace, practice_of
 from tuiseq.cli.terminal import log_faults_to_file, say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.score import InputError
@@ -60,6 +61,10 @@ def play(
     sync: Sync = None,
     osc: Osc = None,
     osc_out: OscTarget = None,
+    loop_bars: LoopBars = None,
+    pace: Pace = None,
+    metronome: Metronome = False,
+    count_in: CountIn = 0,
     bpm: options.Bpm = None,
     seed: options.Seed = None,
     scene: options.SceneName = None,
@@ -79,6 +84,7 @@ def play(
 
         from tuiseq.cli.log_lines import follow, report_notices
         from tuiseq.disk.audio.spool import remove_orphans
+        from tuiseq.liveset.bars import require_loop
         from tuiseq.playback.messages import DeviceOptions
         from tuiseq.playback.performance import Performance
         from tuiseq.saved.templates import demo_folder
@@ -86,6 +92,11 @@ def play(
         if latency is not None and math.isnan(latency):  # NaN passes Typer's range check
             raise typer.BadParameter("nan is not in the range 2<=x<=500.", param_hint="'--latency'")
         gear = gear_options(midi_in or [], send_clock or [], sync and sync.value, osc, osc_out, bpm is not None)
+        practice = practice_of(loop_bars, pace, metronome, count_in)
+        if sync and (practice.percent != 100 or practice.count_in):
+            raise typer.BadParameter(
+                "with --sync the others set the tempo and the start, so leave out --pace and --count-in"
+            )
         cue_channels = None if cue is None else _cue_channels(cue)
         log_faults_to_file()
         remove_orphans()
@@ -95,8 +106,12 @@ def play(
             paths = [demo_folder()]
             stack.callback(say, f"Your copy of the demo is in {printable(str(paths[0]))}\n{AFTER_THE_DEMO}")
         boundary = quantize and quantize.value
-        liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene, boundary)
+        liveset = options.open_set(
+            paths, notation, tune, bpm, preset, instrument, effects, seed, scene, boundary, practice
+        )
         liveset.refresh()
+        if not any(reading.errors for reading in liveset.readings):
+            require_loop(liveset)
         if not no_ui and not _has_terminal(paths):
             no_ui = once = True
         # A broken score can be mended while tuiseq waits, and the screen can write a new one. A wrong path is fatal.

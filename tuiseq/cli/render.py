@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tuiseq.cli import options
+from tuiseq.cli.practice_options import CountIn, LoopBars, Metronome, Pace, practice_of
 from tuiseq.cli.terminal import progress_bar, say
 from tuiseq.disk.places import STANDARD_STREAM
 from tuiseq.wording import printable
@@ -15,7 +16,7 @@ OUTPUT_HELP = "A .wav, .flac, .ogg or .mp3 file. - writes WAV to standard output
 
 OutputPath = Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=OUTPUT_HELP, readable=False)]
 Loops = Annotated[
-    int | None, typer.Option(metavar="N", help="Passes of the song, or of the longest file. [default: 1]")
+    int | None, typer.Option(metavar="N", help="Passes of the song, the longest file, or --loop-bars. [default: 1]")
 ]
 Rate = Annotated[int, typer.Option(metavar="HZ", help="From 22050 to 96000.")]
 Bits = Annotated[int, typer.Option(metavar="16|24|32", help="32 is float.")]
@@ -37,6 +38,10 @@ def render(
     loudness: Loudness = None,
     stems: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write each track and bus here.")] = None,
     raw: Annotated[bool, typer.Option("--raw", help="The bare formulas: no envelope, trim, limiter or tail.")] = False,
+    loop_bars: LoopBars = None,
+    pace: Pace = None,
+    metronome: Metronome = False,
+    count_in: CountIn = 0,
     bpm: options.Bpm = None,
     seed: options.Seed = None,
     scene: options.SceneName = None,
@@ -59,13 +64,16 @@ def render(
             raise ValueError("give --loops or --seconds, not both")
         if bars is not None and (loops is not None or seconds is not None):
             raise ValueError("give --bars without --loops and --seconds")
+        if bars is not None and loop_bars is not None:
+            raise ValueError("give --bars or --loop-bars, not both")
         extent = RenderLength(1 if loops is None else loops, seconds, tail, bars)
         check_loudness(loudness, raw)
         suffix = ".wav" if output == STANDARD_STREAM else output.suffix.lower()
         if suffix in exporting.SUFFIXES:
             raise ValueError(f"render writes sound; for the notes, as {suffix}, use: tuiseq export")
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
-    liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene)
+    practice = practice_of(loop_bars, pace, metronome, count_in)
+    liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene, practice=practice)
     rendering = Rendering(liveset, rate, extent, raw, loudness)
     options.report_on(liveset, scene)
     if silent := [liveset.labels()[track] for track in liveset.midi_tracks()]:

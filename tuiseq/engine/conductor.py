@@ -92,8 +92,11 @@ class Conductor:
         if found := self._found(place):
             self.place = found
 
-    def plan(self) -> None:
-        """Works out the frames of the next boundary and scene. Call it after anything that may have moved them."""
+    def plan(self, jumps_on: float = math.inf) -> None:
+        """Works out the frames of the next boundary and scene. Call it after anything that may have moved them.
+
+        The song does not go on where a loop over some bars `jumps_on` a frame.
+        """
         sequencer, self._entry, self._boundary = self._sequencer, None, math.inf
         follows = self.song.follows(self.place)
         if (self.waiting or self._held or follows) and sequencer.playing and (lead := sequencer.lead):
@@ -103,13 +106,15 @@ class Conductor:
             coming = self.waiting
             if follows and not coming:
                 step = self.place.step or 0
-                beats, coming = self.song.steps[step].bars * lead.loop.bar, self.song.at_step(step + 1)
+                beats, coming = lead.barring.top_of(self.song.steps[step].bars), self.song.at_step(step + 1)
                 beat = max(lead.clock.next_multiple(beats, sequencer.now), beats)
             if coming:
                 origin = lead.clock.exact_frame(beat)
                 self._entry = _Entry(coming, origin, math.floor(origin + HALF))
         self.scene_end = self._entry.frame if self._entry else math.inf
-        self._entry = self._entry if self.scene_end < self.last_frame else None
+        self._entry = (
+            self._entry if self.scene_end < min(self.last_frame, math.inf if self.waiting else jumps_on) else None
+        )
         landings = [self._boundary, self._entry.frame if self._entry else math.inf]
         self.next_stop = min(frame if self._is_near(frame) else frame - self._glide for frame in landings)
 

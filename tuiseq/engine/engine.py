@@ -12,9 +12,11 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine import under_way
 from tuiseq.engine.channel import Channel
+from tuiseq.engine.clock import HALF
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.loop_player import DueNote, LoopPlayer
+from tuiseq.engine.metronome import Metronome
 from tuiseq.engine.mixer import Mixer
 from tuiseq.engine.motion import Move
 from tuiseq.engine.output import OutputStage
@@ -22,6 +24,7 @@ from tuiseq.engine.polyphony import MAX_VOICES, Player, Polyphony
 from tuiseq.engine.sequencer import Sequencer
 from tuiseq.engine.setups import Setups, with_switches
 from tuiseq.engine.side_chain import SideChain
+from tuiseq.engine.song_bars import SongBars
 from tuiseq.engine.source import Feed, SharedInput
 from tuiseq.engine.tempo import TempoFollower
 from tuiseq.settings.addresses import CUE, LIVE_INPUT, MASTER
@@ -63,6 +66,10 @@ class Engine:
         self.tempo = TempoFollower(self.sequencer)
         self.conductor = Conductor(self.sequencer, mix.song)
         self.sequencer.scene = self.conductor.place.scene
+        self.bars, self.metronome = SongBars(self.sequencer, self.conductor), Metronome(self.sequencer)
+        self.starts_on: float = math.inf  # the frame on which a count-in ends
+        self._jump: Fraction | None = None  # the sequencer's exact frame on which a loop over some bars goes back
+        self._jumps_on: float = math.inf  # the same, as a whole frame
         self.polyphony = Polyphony()
         self.input = SharedInput(live_input)
         self.mixer = Mixer(rate, raw, live, self.input.feeds())
@@ -74,8 +81,8 @@ class Engine:
         self._bus = np.zeros(4 * MAX_BLOCK, np.float32)
         self.sequencer.waiting.update(loops)
         self.sequencer.land()
-        self._follow_tempo(Fraction(0))
-        self._set_up_tracks()
+        self._stand_on(self._first_beat)
+        self.sequencer.seeks = 0
         self.master = self.mixer.outputs[MASTER]
         self.output = OutputStage(self.master, rate, raw)
         self._cue = OutputStage(self.mixer.outputs[CUE], rate, raw) if has_cue else None
@@ -102,7 +109,9 @@ class Engine:
         else:
             self.sequencer.waiting[name] = loop
 
-    def supply(self, revision: int, number: int, stretch: Stretch, wanted: range | None, scene: str = NO_SCENE) -> None:
+    def supply(
+        self, revision: int, number: int, stretch: Stretch, wanted: Container[int] | None, scene: str = NO_SCENE
+    ) -> None:
         """Adds a stretch to a loop that plays or waits, and drops its stretches that are no longer `wanted`."""
         for player in self.sequencer.players.values():
             if player.loop.revision == revision:
@@ -112,10 +121,13 @@ class Engine:
                 self.sequencer.waiting[name] = loop.supplied(number, stretch, wanted, scene)
 
     def set_mix(self, mix: Mix) -> None:
+        is_new_loop = mix.practice.bars not in (None, self.mix.practice.bars)
         self.mix, self.sequencer.quantize = mix, mix.quantize
         self.conductor.set_song(mix.song)
         self._follow_tempo()
         self._settle()
+        if is_new_loop:
+            self.rewind()
 
     def switch(self, track: str, mix: Mix, waits: bool, brings_in: bool | None = None) -> None:
         """Mutes, solos or brings in a track: on the boundary if it `waits`, and otherwise at once."""
@@ -134,8 +146,16 @@ class Engine:
             self.conductor.move_to(place)
         self.set_mix(mix)
 
+    def start(self) -> None:
+        """Plays, after the count-in if there is one."""
+        if self.sequencer.playing or self.starts_on < math.inf:
+            return
+        self.land()
+        self.starts_on = self.now + self.metronome.count_in(self.mix.practice.count_in, self.now)
+        self.land()
+
     def play(self) -> None:
-        self.input.is_open = True
+        self.input.is_open, self.starts_on = True, math.inf
         self.land()
         if not self.sequencer.playing:
             self.sequencer.playing = True
@@ -144,9 +164,9 @@ class Engine:
 
     def pause(self, ending: bool = False) -> None:
         """Releases the notes, and lets effects ring on. At the `ending` of a piece, the tails of clips do too."""
-        self.sequencer.playing = False
-        self.conductor.plan()
-        self.tempo.plan()
+        self.sequencer.playing, self.starts_on = False, math.inf
+        self.metronome.stop_counting(self.now)
+        self._plan()
         self._let_go(spare_tails=ending)
         for track in self.tracks.values():
             for instrument in track.source.instruments:
@@ -154,19 +174,12 @@ class Engine:
 
     def seek(self, beat: Fraction) -> None:
         """Jumps to a beat, which is counted from the top of the song while the song is being followed."""
-        was_playing, conductor = self.sequencer.playing, self.conductor
+        was_playing, was_counting = self.sequencer.playing, self.starts_on < math.inf
         self.pause()
         self.land()
-        if (lead := self.sequencer.lead) and conductor.song.follows(conductor.place):
-            place, bar = conductor.song.locate(beat // lead.loop.bar)
-            conductor.brought_in = conductor.brought_in if place == conductor.place else frozenset()
-            conductor.move_to(place)
-            self.sequencer.scene, beat = place.scene, bar * lead.loop.bar + beat % lead.loop.bar
-        self._follow_tempo(beat)
-        self.sequencer.seek(beat)
-        self._set_up_tracks()
-        if was_playing:
-            self.play()
+        self._stand_on(beat)
+        if was_playing or was_counting:
+            self.play() if was_playing else self.start()
 
     def go_to(self, bar: int) -> None:
         """Jumps to a bar, counted from 0. If the set has a song, it is a bar of that, and the song is followed."""
@@ -174,12 +187,21 @@ class Engine:
             self.conductor.brought_in = frozenset()
             self.conductor.launch(None)
             self.conductor.move_to(self.conductor.song.at_step(0))
-        self.seek(self._beat_of(bar))
+        self.seek(max(self.bars.beat_of(bar), self.sequencer.first_beat))
 
     def go_by(self, bars: int) -> None:
-        song, place, sequencer = self.conductor.song, self.conductor.place, self.sequencer
-        in_song = song.song_bar(place, sequencer.bar_after(0)) + bars
-        self.seek(self._beat_of(max(in_song, 0) if song.follows(place) else sequencer.bar_after(bars)))
+        follows = self.conductor.song.follows(self.conductor.place)
+        bar = self.bars.now + bars if follows else self.sequencer.bar_after(bars)
+        self.seek(max(self.bars.beat_of(bar), self.sequencer.first_beat))
+
+    def rewind(self) -> None:
+        """Goes to the start of the music, or of the bars that loop. While it plays, a count-in comes first."""
+        counts_in = self.mix.practice.count_in and self.sequencer.playing and not self.tempo.outside
+        if counts_in:
+            self.pause()
+        self.seek(self._first_beat)
+        if counts_in:
+            self.start()
 
     def slip(self, frames: int) -> None:
         """Delays the music by some frames or, if they are negative, advances it as far as it can skip no event."""
@@ -222,9 +244,9 @@ class Engine:
 
     @property
     def frames_to_next_stop(self) -> float:
-        """The frames that may be mixed before `land` has to change a scene, a mute, the tempo or a route."""
-        in_music = min(self.conductor.next_stop, self.tempo.next_stop) - self.sequencer.now + self.sequencer.resting
-        return min(in_music, self.mixer.next_stop - self.now)
+        """The frames that may be mixed before `land` has to change a scene, a mute, the tempo or a route, or jump."""
+        in_music = min(self.conductor.next_stop, self.tempo.next_stop, self._jumps_on) - self.sequencer.now
+        return min(in_music + self.sequencer.resting, min(self.mixer.next_stop, self.starts_on) - self.now)
 
     @property
     def _frames_to_next_change(self) -> float:
@@ -234,6 +256,10 @@ class Engine:
     def land(self) -> None:
         """Applies every waiting change whose boundary has come."""
         self._land_files()
+        if self.now >= self.starts_on:
+            self.play()
+        if self.sequencer.now >= self._jumps_on:
+            self._go_round()
         if self.frames_to_next_stop <= 0:
             self._land_scene_and_switches()
 
@@ -253,6 +279,7 @@ class Engine:
         # Live, a file may start one note for every other frame; more than that would cost the block.
         if events := self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf):
             self._start(events)
+        self.metronome.note_block(self.now + frames)
         bus.fill(0)
         self.mixer.mix({MASTER: bus[:2], CUE: bus[2:]} if self._cue else {MASTER: bus}, frames, self.now)
         self.now += frames
@@ -301,8 +328,30 @@ class Engine:
                 after = player.under_way(now, MAX_VOICES)
                 self._start(under_way.swap_long_notes(self.tracks, self.now, held, after, player.frames_per_beat))
 
-    def _beat_of(self, bar: int) -> Fraction:
-        return bar * lead.loop.bar if (lead := self.sequencer.lead) else Fraction(0)
+    @property
+    def _first_beat(self) -> Fraction:
+        looped = self.bars.looped(self.mix.practice)
+        return self.bars.beat_of(looped.start) if looped else self.sequencer.first_beat
+
+    def _stand_on(self, beat: Fraction, frame: Fraction | None = None) -> None:
+        conductor, (place, beat) = self.conductor, self.bars.locate(beat)
+        if place != conductor.place:
+            conductor.brought_in = frozenset()
+            conductor.move_to(place)
+        self.sequencer.scene = conductor.place.scene
+        self._follow_tempo(beat)
+        self.sequencer.seek(beat, frame)
+        self._set_up_tracks()
+
+    def _go_round(self) -> None:
+        """Jumps from the end of the bars that loop to their start. All that waits for a boundary lands too."""
+        frame, self.sequencer.playing = self._jump, False
+        self._let_go(spare_tails=True)
+        self._land_files()
+        self._land_scene_and_switches(at_once=True)
+        self.sequencer.playing = True
+        self._stand_on(self._first_beat, frame)
+        self._join(self.sequencer.players)
 
     def _let_go(self, spare_tails: bool) -> None:
         self.polyphony.clear()
@@ -327,19 +376,27 @@ class Engine:
         if origin is None and self.sequencer.now >= self.tempo.next_stop:
             self._follow_tempo()
         self._set_up_tracks()
+        for player in self.sequencer.players.values() if origin is not None else ():
+            self._start(player.values_now(self.sequencer.now) if player.pickup else ())  # its top is behind it
         if self.sequencer.tempo != before:
             self._start(
                 under_way.follow_tempo(self.tracks, self.now, self.sequencer.now, self.sequencer.players.values())
             )
 
     def _follow_tempo(self, jumps_to: Fraction | None = None) -> None:
-        self.tempo.follow(self.mix.tempo_in(self.conductor.place.scene), jumps_to)
+        self.tempo.follow(self.mix.tempo_in(self.conductor.place.scene), self.mix.practice.pace, jumps_to)
 
     def _land_files(self) -> None:
         if not self.sequencer.waiting:
             return
-        before = dict(self.sequencer.players)
+        before, sequencer = dict(self.sequencer.players), self.sequencer
+        # A pickup that is written while the music stands at its start must not be missed.
+        is_at_start = not sequencer.playing and sequencer.stands_on(sequencer.first_beat)
         if landed := self.sequencer.land():
+            if is_at_start and not sequencer.stands_on(sequencer.first_beat):
+                self._stand_on(self._first_beat)
+            if sequencer.changes or any(player.loop.written_tempo for player in sequencer.players.values()):
+                self._follow_tempo()
             self._set_up_tracks()
             for player in filter(None, map(self.sequencer.players.get, landed)):
                 self._start(player.values_now(self.sequencer.now))
@@ -349,9 +406,16 @@ class Engine:
                     players = before[name], self.sequencer.players.get(name)
                     self._start(under_way.swap_clips(self.tracks, self.now, self.sequencer.now, *players))
 
-    def _set_up_tracks(self) -> None:
-        self.conductor.plan()
+    def _plan(self) -> None:
+        self._jump = jump = self.bars.end_of_loop(self.mix.practice)
+        frame = math.inf if jump is None else math.floor(jump + HALF)
+        self._jumps_on = frame if frame < self.conductor.last_frame else math.inf
+        self.conductor.plan(self._jumps_on)
         self.tempo.plan()
+        self.metronome.plan(self.mix.practice.metronome and self.takes_notes)
+
+    def _set_up_tracks(self) -> None:
+        self._plan()
         cued = [CUE + LIVE_INPUT] * (CUE + LIVE_INPUT in self.mix.channels)
         setups = self._setups.of(self.mix, [*self._without_files, *cued], self.outside.midi if self.outside else None)
         self._side_chain = SideChain({name: setup.settings for name, setup in setups.items()})

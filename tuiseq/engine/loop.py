@@ -1,6 +1,6 @@
 """One file, made ready to play: flat arrays that cross to the audio process at almost no cost."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
@@ -11,8 +11,10 @@ from tuiseq.dsp.instruments.sampler import Role
 from tuiseq.dsp.jit.kernel import Records, fields
 from tuiseq.dsp.soundfont.zones import Program, Selection
 from tuiseq.engine.clips import Sound
+from tuiseq.score.barring import Barring
 from tuiseq.settings.addresses import Panel
 from tuiseq.settings.song import NO_SCENE
+from tuiseq.settings.written_tempo import WrittenTempo
 
 # Times are beats from the top of the stretch; what is held over from before it starts below 0. `playback` is the index
 # of what a clip plays, or else the kind of event. One of a curve has the curve as `lane`, and a row as `pitch`.
@@ -73,7 +75,7 @@ class Loop:
     """A row of stretches without end. Where nothing changes, the first is a whole pass, and stands for them all."""
 
     bpm: Fraction
-    bar: Fraction
+    barring: Barring
     length: Fraction  # of a pass
     one_pass: Fraction  # the same, in whole bars
     lanes: tuple[Lane, ...]
@@ -87,8 +89,17 @@ class Loop:
     programs: Programs = field(default_factory=dict)  # for all its scenes
     keys: Mapping[str, Keys] = field(default_factory=dict)  # by track
     conducts: bool = False  # as its score does
+    written_tempo: WrittenTempo | None = None  # the set's, if it conducts
     buses: Mapping[str, int] = field(default_factory=dict)  # those that its score declares, each with that save
     is_cued: bool = False  # it is the headphones' copy of a loop, and moves their copies of the channels
+
+    @property
+    def bar(self) -> Fraction:
+        return self.barring.bar
+
+    @property
+    def pickup(self) -> Fraction:
+        return self.barring.pickup
 
     @property
     def tracks(self) -> list[str]:
@@ -124,7 +135,7 @@ class Loop:
         stretches = {n: self.stretch(n) for n in here} if self.step else self.stretches
         return replace(self, stretches=stretches, source=None, scenes=scenes)
 
-    def supplied(self, number: int, stretch: Stretch, wanted: range | None, scene: str = NO_SCENE) -> "Loop":
+    def supplied(self, number: int, stretch: Stretch, wanted: Container[int] | None, scene: str = NO_SCENE) -> "Loop":
         """A copy with one more stretch. It keeps those that are `wanted`, or all, and the first for a rewind."""
         if scene != NO_SCENE:
             found = {scene: self.scenes[scene].supplied(number, stretch, wanted)} if scene in self.scenes else {}

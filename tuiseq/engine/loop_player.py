@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuiseq.engine.clock import Clock
+from tuiseq.engine.clock import HALF, Clock
 from tuiseq.engine.loop import A_HIT, A_MOVE, A_NOTE, Loop, Playback
 from tuiseq.engine.motion import Move
 from tuiseq.pattern.chance import roll
+from tuiseq.score.barring import Barring
 from tuiseq.settings.addresses import CUE
 
 # Half a frame rounds up. The rest keeps a tie a tie when its fraction of a beat has no exact float.
@@ -49,7 +50,13 @@ class LoopPlayer:
     def __init__(self, loop: Loop, clock: Clock, now: int, scene: str) -> None:
         self.whole, self.variant, self.loop, self.clock = loop, loop.variant_for(scene), loop.in_scene(scene), clock
         self.beats, self.bar, self.written_bpm = float(loop.one_pass), float(loop.bar), float(loop.bpm)
+        self.pickup, self.quantum = float(loop.pickup), float(self.loop.barring.quantum)
         self.go_on_from(now)
+
+    @property
+    def barring(self) -> Barring:
+        """The bars in the beats of the clock. The loop's own beats start earlier by its pickup."""
+        return self.loop.barring.from_first_bar
 
     def position(self, now: int) -> tuple[int, float]:
         """The passes that are over, and the beats into this one. It uses floats, since the callback asks often."""
@@ -60,9 +67,9 @@ class LoopPlayer:
         """The beat on which a change lands."""
         if quantize == "now":
             return self.clock.beat_at(now)
-        return self.clock.next_multiple(
-            {"bar": self.loop.bar, "loop": self.loop.one_pass}.get(quantize, Fraction(1)), now
-        )
+        if quantize == "bar":
+            return self.barring.next_line(self.clock.beat_at(now - HALF))
+        return self.clock.next_multiple(self.loop.one_pass if quantize == "loop" else Fraction(1), now)
 
     def go_on_from(self, now: int) -> None:
         """Go to the first event on this frame or later."""
@@ -130,6 +137,13 @@ class LoopPlayer:
         frame = self._frame(start)
         late = max(frame, now)
         frames = self._frame(end) - late
+        if (
+            changes := self.clock.changes
+        ) and frames > 0:  # it must last to its beat, whatever the tempo does until then
+            top = self._number * self._step - self.pickup
+            since = start if late == frame else self._beat_at(late)
+            beats = changes.tempo.steady_between(top + since, top + end) * float(changes.ratio)
+            frames = self._frame(since + beats) - late
         if which <= A_MOVE:
             track, panel, names, rows = self._stretch.curves[lane]
             track = CUE + track if self.whole.is_cued else track
@@ -145,13 +159,14 @@ class LoopPlayer:
         )
 
     def _number_at(self, frame: int) -> int:
-        """The number of the stretch on a frame. The very top may lie a fraction of a frame ahead."""
-        return max(self.clock.beat_at(frame) // (self.loop.step or self.loop.one_pass), 0)
+        """The number of the stretch on a frame. The very top may still lie ahead."""
+        return max((self.clock.beat_at(frame) + self.loop.pickup) // (self.loop.step or self.loop.one_pass), 0)
 
     def _enter(self, number: int) -> None:
         # Each stretch starts on an exact fraction, so the floats within it never add up to a drift.
         loop, step = self.loop, self.loop.step or self.loop.one_pass
-        top, (self._passes, into_pass) = self.clock.exact_frame(number * step), divmod(number * step, loop.one_pass)
+        top = self.clock.exact_frame(number * step - loop.pickup)
+        self._passes, into_pass = divmod(number * step, loop.one_pass)
         self._number, self._top, self._step, self._into_pass = number, math.floor(top), float(step), float(into_pass)
         self._fraction, self.frames_per_beat = float(top - self._top) + _ROUNDING, float(self.clock.frames_per_beat)
         self._stretch = loop.stretch(number)

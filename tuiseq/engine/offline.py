@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 from itertools import cycle, islice
 
@@ -13,6 +14,7 @@ from tuiseq.dsp.jit.kernel import MAX_BLOCK, Audio
 from tuiseq.engine.channel import QUIET
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.engine import Engine
+from tuiseq.settings.channels import Mix
 from tuiseq.settings.schedule import Schedule
 from tuiseq.settings.timing import SetTime
 
@@ -24,26 +26,39 @@ _FADE_SECONDS = 0.5  # of a tail that is still sounding when its time is up
 
 
 def passes_in_frames(engine: Engine, passes: int) -> int:
-    """The frames of some passes of the song or, without one, of the longest file that plays."""
+    """The frames of some passes of the bars that loop, of the song, or else of the longest file that plays."""
     conductor, sequencer = engine.conductor, engine.sequencer
+    if looped := engine.bars.looped(engine.mix.practice):
+        return _in_frames(engine, passes * (_seconds_until(engine, looped.stop) - _seconds_until(engine, looped.start)))
     if steps := conductor.song.once(conductor.place):
         return bars_in_frames(engine, passes * sum(step.bars for step in steps))
     scene, loops = conductor.place.scene, {name: player.loop for name, player in sequencer.players.items()}
     playing = (name for name, loop in loops.items() if engine.mix.plays_any(scene, loop.tracks))
-    seconds = SetTime(engine.tempo.outside or engine.mix.bpm_in(scene), loops).seconds_of_passes(passes, playing)
-    return _in_frames(engine, None, seconds)
+    seconds = SetTime(_mix_of(engine).bpm_in(scene), loops).seconds_of_passes(passes, playing)
+    return _in_frames(engine, Schedule(_mix_of(engine), loops, conductor.place, None, seconds).seconds)
 
 
 def bars_in_frames(engine: Engine, bars: int) -> int:
-    time = engine.sequencer.time
-    return _in_frames(engine, bars, bars * time.bar_seconds) if time.lead else 0
+    """The frames of the pickup and some bars."""
+    return _in_frames(engine, _seconds_until(engine, bars)) if engine.sequencer.lead else 0
 
 
-def _in_frames(engine: Engine, bars: int | None, seconds: Fraction) -> int:
-    """The frames of some bars or of a pass, which last so many seconds unless a scene changes the tempo."""
-    if engine.mix.tempo_maps and not engine.tempo.outside:
-        seconds = Schedule(engine.mix, engine.sequencer.time.files, engine.conductor.place, bars, seconds).seconds
-    return math.floor(seconds * engine.rate + HALF)
+def _mix_of(engine: Engine) -> Mix:
+    """The engine's settings, with the tempo of other gear if it follows that."""
+    return replace(engine.mix, tempo=outside, tempo_maps={}) if (outside := engine.tempo.outside) else engine.mix
+
+
+def _seconds_until(engine: Engine, bar: int) -> Fraction:
+    """The time from the first note to the start of a bar. The bar of the pickup starts before that note."""
+    mix, files, place = _mix_of(engine), engine.sequencer.time.files, engine.conductor.place
+    if bar < 0:
+        time = SetTime(mix.bpm_in(place.scene), files)
+        return _seconds_until(engine, 0) - time.bar_seconds
+    return Schedule(mix, files, place, bar).seconds
+
+
+def _in_frames(engine: Engine, seconds: Fraction) -> int:
+    return math.floor(seconds / engine.sequencer.pace * engine.rate + HALF)
 
 
 def run(
@@ -54,7 +69,11 @@ def run(
     Before that, notes that are held get up to `overhang` frames to end by themselves.
     The engine's latency is taken off the front. Each block is valid until the next is asked for.
     """
-    yield from without_latency(_music_then_tail(engine, frames, tail_frames, block, overhang), engine.latency)
+    done = engine.now
+    for audio in without_latency(_music_then_tail(engine, frames, tail_frames, block, overhang), engine.latency):
+        engine.metronome.add_to(audio, done)
+        done += audio.shape[1]
+        yield audio
 
 
 def without_latency(blocks: Iterable[Audio], late: int) -> Iterator[Audio]:
@@ -69,13 +88,14 @@ def _music_then_tail(
     engine: Engine, frames: int, tail_frames: int | None, block: int, overhang: int
 ) -> Iterator[Audio]:
     end = engine.conductor.last_frame = engine.sequencer.now + frames
-    engine.play()
+    engine.start()
     while left := end - engine.sequencer.now:
         engine.land()  # here, where no thread is at work on the tracks or the master
         yield from _on_two_cores(engine, int(min(left, max(engine.frames_to_next_stop, 1))), block)
     overhang = int(min(overhang, engine.conductor.scene_end - end))
     held = [track.source.held_until for track in engine.tracks.values()]
     engine.takes_notes = False
+    engine.metronome.plan(is_on=False)
     yield from _blocks(engine, min(max(held, default=0) - engine.now, overhang), block)
     engine.pause(ending=True)
     yield from _blocks(engine, engine.latency + (tail_frames or 0), block)

@@ -1,10 +1,11 @@
 """The transport: a player for each file, and the changes that wait for their boundary."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from tuiseq.engine.clock import Clock, frames_per_beat
+from tuiseq.engine.clock import HALF, Changes, Clock, frames_per_beat
 from tuiseq.engine.loop import Loop
 from tuiseq.engine.loop_player import DueNote, LoopPlayer
 from tuiseq.engine.motion import Move
@@ -17,10 +18,11 @@ class Position(NamedTuple):
     revision: int
     passes: int  # the number that are complete
     beat: float  # from the top of the loop
-    bar: float  # beats in a bar
+    bar: float  # beats in a bar of the opening metre
     beats: float  # in a pass
     bpm: float
     variant: str = NO_SCENE  # of its loop
+    pickup: float = 0  # the beats before its first full bar
 
     @property
     def whole_beat(self) -> float:
@@ -40,6 +42,8 @@ class Sequencer:
         self.keeps_bars = False  # a scene waits for a bar line at least, since other gear shares the bars
         self.players: dict[str, LoopPlayer] = {}
         self.waiting: dict[str, Loop | None] = {}  # None takes a file away
+        self.pace = Fraction(1)  # multiplies the tempo of every file
+        self.changes: Changes | None = None
         self._set_time(tempo)
 
     @property
@@ -47,48 +51,66 @@ class Sequencer:
         """The player of the file with the longest pass, in which bars are counted."""
         return None if self.time.lead_name is None else self.players[self.time.lead_name]
 
+    @property
+    def first_beat(self) -> Fraction:
+        """The lead's beat on which the music starts. It is before 0 if any file has a pickup."""
+        return -self.time.lead_in * self.time.bpm / 60
+
+    def stands_on(self, beat: Fraction) -> bool:
+        return not (lead := self.lead) or lead.clock.frame_at(beat) == self.now
+
     def bpm(self, player: LoopPlayer | None) -> float:
-        return float(self.tempo or (player.written_bpm if player else self.time.bpm))
+        return float(self.tempo or (player.written_bpm if player else self.time.bpm)) * float(self.pace)
 
     def position(self, player: LoopPlayer) -> Position:
         passes, beat = player.position(self.now)
-        return Position(player.loop.revision, passes, beat, player.bar, player.beats, self.bpm(player), player.variant)
+        about = player.bar, player.beats, self.bpm(player), player.variant, player.pickup
+        return Position(player.loop.revision, passes, beat, *about)
 
-    def set_tempo(self, tempo: float | Fraction | None, on_beat: Fraction | None = None) -> None:
+    def set_tempo(
+        self, tempo: float | Fraction | None, pace: Fraction, changes: Changes | None, on_beat: Fraction | None
+    ) -> None:
         """Change the tempo now or, to within a fraction of a frame, on a beat that falls on this frame."""
-        lead = self.lead
+        lead, self.pace, self.changes = self.lead, pace, changes
+        is_new_tempo = tempo != self.tempo
         self._set_time(tempo)
         if lead is None:
             return
         grid = lead.clock
-        beat, frame = (on_beat, grid.exact_frame(on_beat)) if on_beat else (grid.beat_at(self.now), Fraction(self.now))
+        beat, frame = (
+            (grid.beat_at(self.now), Fraction(self.now)) if on_beat is None else (on_beat, grid.exact_frame(on_beat))
+        )
         for player in self.players.values():
-            was_in_step = player.clock == grid
-            player.set_clock(Clock.through(frame, beat, self._speed(player.loop)))
-            if not was_in_step:
+            # A new pace alone leaves files with tempos of their own where they are.
+            joins = player.clock != grid and is_new_tempo
+            own = beat if is_new_tempo else player.clock.beat_at(frame)
+            player.set_clock(Clock.through(frame, own, self._speed(player.loop), changes))
+            if joins:
                 player.go_on_from(self.now)
 
-    def seek(self, beat: Fraction) -> None:
-        """Go to a beat of the lead. Files at other tempos go to the same moment."""
-        self.seeks, self.resting = self.seeks + 1, 0
-        self.count_from(self.now - beat * lead.clock.frames_per_beat if (lead := self.lead) else Fraction(self.now))
+    def seek(self, beat: Fraction, frame: Fraction | None = None) -> None:
+        """Go to a beat of the lead, now or on an exact frame next to that. Other files go to the same moment."""
+        self.seeks, self.resting, frame = self.seeks + 1, 0, Fraction(self.now) if frame is None else frame
+        self.count_from(frame - beat * lead.clock.frames_per_beat if (lead := self.lead) else frame)
 
     def count_from(self, origin: Fraction) -> None:
-        """Put the top of every file on this frame."""
+        """Put the first full bar of every file on this frame."""
         self.sought_at = self.now
         for name, old in self.players.items():
-            self.players[name] = LoopPlayer(old.whole, Clock(origin, old.clock.frames_per_beat), self.now, self.scene)
+            self.players[name] = LoopPlayer(old.whole, replace(old.clock, origin=origin), self.now, self.scene)
 
     def bar_after(self, bars: int) -> int:
         """The lead's bar that is this many from the current one."""
         if (lead := self.lead) is None:
             return 0
-        return self.counted(lead.clock.beat_at(self.now) // lead.loop.bar + bars, lead)
+        return self.counted(lead.barring.number_at(lead.clock.beat_at(self.now + HALF)) + bars, lead)
 
     def counted(self, bar: int, lead: LoopPlayer) -> int:
         """Wraps a bar's number to the loop's length, unless a scene plays or the music keeps changing."""
         counts_on = self.scene or any(player.loop.step for player in self.players.values())
-        return max(bar, 0) if counts_on else bar % (lead.loop.one_pass // lead.loop.bar)
+        if counts_on or (bar == -1 and self.first_beat):
+            return max(bar, -bool(self.first_beat))
+        return bar % math.ceil(lead.barring.position(lead.loop.one_pass))
 
     def frames_until_landing(self, name: str) -> int:
         player = self.players.get(name) or self.lead
@@ -150,7 +172,7 @@ class Sequencer:
         self.tempo, self.time = tempo, SetTime(tempo, loops)
 
     def _speed(self, loop: Loop) -> Fraction:
-        return frames_per_beat(self.time.bpm_of(loop), self.rate)
+        return frames_per_beat(self.time.bpm_of(loop) * self.pace, self.rate)
 
     def _clock_for(self, name: str, loop: Loop) -> Clock:
         """The clock of a new loop: that of the other files at its tempo, or else one that keeps the file's place."""
@@ -161,11 +183,12 @@ class Sequencer:
             if other != name and player.clock.frames_per_beat == speed and not player.whole.is_cued:
                 return player.clock
         if (old := self.players.get(name)) is None:
-            return Clock(Fraction(self.now), speed)
+            return Clock(self.now + loop.pickup * speed, speed, self.changes)
         beat = old.boundary(self.quantize if self.playing else "now", self.now)
         frame = old.clock.exact_frame(beat)
-        if (loop.one_pass, loop.bar) != (old.loop.one_pass, old.loop.bar):
+        barring = loop.in_scene(self.scene).barring.from_first_bar
+        if beat > 0 and (loop.one_pass, barring) != (old.loop.one_pass, old.barring):
             # A scene, and music that keeps changing, count on, so that they are where a render would have them.
-            bars, within = divmod(beat if loop.step or self.scene else beat % old.loop.one_pass, old.loop.bar)
-            beat = bars * loop.bar + within
-        return Clock.through(frame, beat, speed)
+            beat = beat if loop.step or self.scene else beat % old.loop.one_pass
+            beat += barring.top_of(bar := old.barring.number_at(beat)) - old.barring.top_of(bar)
+        return Clock.through(frame, beat, speed, self.changes)

@@ -1,10 +1,15 @@
 """Takes the sequencer through the steps of a scene's tempo."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
+from tuiseq.engine.clock import Changes
 from tuiseq.engine.sequencer import Sequencer
+from tuiseq.score.barring import Barring
 from tuiseq.settings.tempo import STEP, TempoMap
+
+SHORTEST_STEP = Fraction(1, 8)  # beats. Each step sets the channels up again, and a MIDI file may have one on each tick
 
 
 class TempoFollower:
@@ -17,25 +22,32 @@ class TempoFollower:
         self._landed = Fraction(0)  # the bar on which a ramp started
         self._until: Fraction | None = None  # the beat of the next step
 
-    def follow(self, tempo: TempoMap | None, jumps_to: Fraction | None = None) -> None:
+    def follow(self, tempo: TempoMap | None, pace: Fraction, jumps_to: Fraction | None = None) -> None:
         """Sets the tempo of this moment, or of a beat that the music is about to jump to."""
         sequencer, lead = self._sequencer, self._sequencer.lead
+        loop = lead.whole.in_scene(sequencer.scene) if lead else None
+        # Written changes are taken from the loop, since they must land with the notes that they belong to.
+        written = loop.written_tempo if loop and tempo and not self.outside else None
+        tempo, barring = tempo and replace(tempo, written=written), loop.barring.from_first_bar if loop else Barring()
         on_step = self._until if jumps_to is None and sequencer.now == self.next_stop else None
-        now, bar = lead.clock.beat_at(sequencer.now) if lead else Fraction(0), sequencer.time.bar
-        beat = jumps_to if jumps_to is not None else on_step or now
+        now = lead.clock.beat_at(sequencer.now) if lead else Fraction(0)
+        beat = next(one for one in (jumps_to, on_step, now) if one is not None)
         starts = jumps_to is None and not (tempo and self._map and tempo.goes_on_from(self._map))
-        self._landed, self._map = beat / bar if starts else min(self._landed, beat / bar), tempo
-        self.wanted, self._until = tempo.step_at(beat, bar, self._landed) if tempo else (None, None)
-        if (bpm := self.outside or self.wanted) != sequencer.tempo:
-            sequencer.set_tempo(bpm, on_step)
+        bar = max(barring.position(beat), Fraction(0))
+        self._landed, self._map = bar if starts else min(self._landed, bar), tempo
+        bpm, self._until = tempo.step_at(beat, barring, self._landed, SHORTEST_STEP) if tempo else (None, None)
+        self.wanted, changes = bpm and bpm * pace, written and Changes(written, written.step_at(beat, SHORTEST_STEP)[0])
+        heard, pace = (self.outside, Fraction(1)) if self.outside else (bpm, pace)
+        if (heard, pace, changes) != (sequencer.tempo, sequencer.pace, sequencer.changes):
+            sequencer.set_tempo(heard, pace, changes, on_step)
         self.plan()
 
     def plan(self) -> None:
         """Works out the frame of the next step. Call it after anything that may have moved it."""
         sequencer, lead = self._sequencer, self._sequencer.lead
-        if lead and self._map and self._map.moves and sequencer.playing and self._until is not None:
-            # A new lead may count other beats, so no step is further off than its length.
-            self._until = min(self._until, lead.clock.next_multiple(STEP, sequencer.now + 1))
+        if lead and self._map and sequencer.playing and self._until is not None:
+            if not self._map.written:  # a new lead may count other beats, so no step is further off than its length
+                self._until = min(self._until, lead.clock.next_multiple(STEP, sequencer.now + 1))
             self.next_stop = max(lead.clock.frame_at(self._until), sequencer.now)
         else:
             self.next_stop = math.inf

@@ -17,6 +17,7 @@ from tuiseq.notation.midi.levels import decibels_of, pan_of
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving
 from tuiseq.score import Level, Score, Voice
+from tuiseq.score.barring import Barring
 from tuiseq.score.notes import Note
 from tuiseq.settings.addresses import LEVELS, Panel, bus_identity, is_bus
 from tuiseq.settings.channels import ChannelSettings, Mix
@@ -36,8 +37,8 @@ def fader_of(
     is_gear = heard.instrument is not None and heard.instrument.type == MIDI_OUT
     panel, names = (MIDI_OUT, ("cc7", "cc10")) if is_gear else (LEVELS.type, (GAIN.name, PAN.name))
     values = heard.panels[Panel(panel)].values
-    readers = [_reader(_in_play(score, voice, heard, panel, name), score.bar, starts) for name in names]
-    written = _looped(_changing(voice.levels, attrgetter("gain", "pan")), score, beats)
+    readers = [_reader(_in_play(score, voice, heard, panel, name), score.barring, starts) for name in names]
+    written = _looped(_changing(voice.levels, attrgetter("gain", "pan")), voice.length or score.one_pass, beats)
     times, on_top = {Fraction(0), *written}, UNTOUCHED
     if any(isinstance(values[name], Moving) for name in names):
         times |= {*starts, *(n * _STEP for n in range(math.ceil(beats / _STEP)))}
@@ -55,11 +56,14 @@ def bends_of(
 ) -> Iterator[Bend]:
     """Yields a voice's pitch, as `fader_of` does its gain. A wave is read every `step` beats, and at each leap."""
     pitch = _in_play(score, voice, heard, LEVELS.type, PITCH.name)
-    read, written = _reader(pitch, score.bar, starts), _looped(voice.levels, score, beats)
+    read, written = _reader(pitch, score.barring, starts), _looped(voice.levels, voice.length or score.one_pass, beats)
     times, on_top = {Fraction(0), *written}, UNTOUCHED
     if isinstance(pitch, Mover):
-        leaps = ((bar, share) for bar in range(math.ceil(beats / score.bar)) for share in pitch.jumps(bar))
-        times |= {*starts, *((bar + Fraction(share).limit_denominator(_FINEST)) * score.bar for bar, share in leaps)}
+        leaps = ((bar, share) for bar in range(math.ceil(score.barring.position(beats))) for share in pitch.jumps(bar))
+        times |= {
+            *starts,
+            *(score.barring.beat_of(bar + Fraction(share).limit_denominator(_FINEST)) for bar, share in leaps),
+        }
         if pitch.moving.kind not in ("pattern", "square", "random"):
             times |= {n * step for n in range(math.ceil(beats / step))}
     for time in sorted(time for time in times if time < beats):
@@ -72,7 +76,7 @@ def glide_of(
 ) -> Callable[[Fraction], float]:
     """A function that gives the `glide` of a note that starts on a beat. An instrument with one voice has its own."""
     glide = 0 if has_own_glide(heard.instrument) else _in_play(score, voice, heard, LEVELS.type, GLIDE.name)
-    return _reader(glide, score.bar, starts)
+    return _reader(glide, score.barring, starts)
 
 
 def with_drum_gains(
@@ -80,7 +84,7 @@ def with_drum_gains(
 ) -> Callable[[Note], float]:
     """A function that gives the gain of a note, with that of its drum if the voice sets one."""
     readers = {
-        named.drum: _reader(_in_play(score, voice, heard, LEVELS.type, name), score.bar, starts)
+        named.drum: _reader(_in_play(score, voice, heard, LEVELS.type, name), score.barring, starts)
         for name in heard.levels
         if (named := named_control(name)) and named.drum and named.parameter == drum_control(named.drum, GAIN.name)
     }
@@ -107,10 +111,10 @@ def _changing(levels: Sequence[Level], key: Callable[[Level], object]) -> list[L
     return [next(run) for _, run in groupby(levels, key)]
 
 
-def _looped(levels: Sequence[Level], score: Score, beats: Fraction) -> dict[Fraction, Level]:
+def _looped(levels: Sequence[Level], one_pass: Fraction, beats: Fraction) -> dict[Fraction, Level]:
     """The levels of every pass that starts within `beats`, by their beats from the first."""
-    tops = [n * score.one_pass for n in range(math.ceil(beats / score.one_pass))] if levels else []
-    return {top + level.beat: level for top in tops for level in levels if level.beat < score.one_pass}
+    tops = [n * one_pass for n in range(math.ceil(beats / one_pass))] if levels else []
+    return {top + level.beat: level for top in tops for level in levels if level.beat < one_pass}
 
 
 def _in_play(score: Score, voice: Voice, heard: ChannelSettings, panel: str, name: str) -> float | Mover:
@@ -121,7 +125,7 @@ def _in_play(score: Score, voice: Voice, heard: ChannelSettings, panel: str, nam
     )
 
 
-def _reader(value: float | Mover, bar: Fraction, starts: Sequence[Fraction]) -> Callable[[Fraction], float]:
+def _reader(value: float | Mover, barring: Barring, starts: Sequence[Fraction]) -> Callable[[Fraction], float]:
     """A function that gives a value as it stands on a beat."""
     if not isinstance(value, Mover):
         return lambda beat: value
@@ -130,7 +134,6 @@ def _reader(value: float | Mover, bar: Fraction, starts: Sequence[Fraction]) -> 
     def at(beat: Fraction) -> float:
         if is_by_note and starts:
             beat = starts[max(bisect_right(starts, beat) - 1, 0)]
-        number, within = divmod(beat / bar, 1)
-        return float(mover.at(number, float(within)))
+        return float(mover.at(*barring.moment(beat)))
 
     return at

@@ -1,43 +1,38 @@
 """Writes out what a set plays as one piece: its song or one pass, with every voice that is heard."""
 
 import math
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby, pairwise, starmap
-from operator import attrgetter
+from itertools import groupby, starmap
+from operator import itemgetter
 
-from tuiseq.catalog.catalog import INSTRUMENTS, NOTE_EFFECTS
-from tuiseq.catalog.general_midi import GM, plays_drums
-from tuiseq.catalog.patch import Patch
-from tuiseq.disk.soundfont.finding import portable_name
-from tuiseq.engine.loop import Lane, Loop
-from tuiseq.export.faders import bends_of, fader_of, gain_of_buses, glide_of, with_drum_gains
+from tuiseq.catalog.musical import OWN_KEY
+from tuiseq.engine.loop import Loop
+from tuiseq.export.from_file import is_of_sound, lines_of
 from tuiseq.export.from_midi import as_exported
-from tuiseq.export.midi_bends import step_of
-from tuiseq.export.piece import UNTOUCHED, Bend, BusSound, Line, Piece, Tone, as_title
-from tuiseq.export.sampled_drums import drums_of
-from tuiseq.liveset.events.played import harmony_in, played_voice, score_in
+from tuiseq.export.paper_time import LeadInPassage, with_time
+from tuiseq.export.piece import BusSound, Line, Piece, as_title
+from tuiseq.export.transposing import Transposition
+from tuiseq.liveset.events.played import harmony_in, timed_in
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part
-from tuiseq.notation.limits import MAX_NOTES, TOO_LONG
-from tuiseq.note_effects.catalog import note_effect_class
-from tuiseq.score import AUDIO, MIDI, InputError, Key, Level, Note, Score, TempoChange, Timing
+from tuiseq.notation.limits import TOO_LONG
+from tuiseq.note_effects.catalog import note_effects_in
+from tuiseq.pattern.moving import Moving
+from tuiseq.score import AUDIO, MIDI, InputError, Key, Score, TempoChange
 from tuiseq.score.harmony import PITCH_LINES
-from tuiseq.score.marks import Marks
-from tuiseq.score.stretches import NOTE_LINES, PlayedVoice, notes_until
-from tuiseq.score.timing import Direction
+from tuiseq.score.model import SOLFEGE
+from tuiseq.score.stretches import NOTE_LINES
+from tuiseq.score.timing import KeyChange
 from tuiseq.settings.addresses import MASTER, name_of_bus
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.schedule import Passage, Schedule
 from tuiseq.settings.timing import SetTime, Timed
+from tuiseq.settings.written_time import tempo_of
 from tuiseq.theory.keys import likely_key
-from tuiseq.wording import folded
 
-_DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}
-_LEADS = {"solfege": 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
+_LEADS = {SOLFEGE: 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
 
 
 def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_paper: bool = False) -> Piece:
@@ -46,33 +41,29 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
     `on_paper`, notes keep their written lengths, and are neither swung, spread nor pedalled.
     """
     mix, place = liveset.mix, liveset.mix.song.opening
-    tempo = mix.tempo and Fraction(str(mix.tempo))
     scores = {part: part.version.score for part in liveset.parts.values() if part.version}
-    scene = place.scene
-    loops = {part: part.version.loop.in_scene(scene) for part in scores if part.version}
-    played_in = set()
-    scores = {part: score.as_printed() if on_paper else score for part, score in scores.items()}
-    for part in [part for part, score in scores.items() if on_paper and score.notation == MIDI]:
-        exact = as_exported(scores[part], part.version.content if part.version else b"")
-        scores[part] = exact or scores[part]
-        played_in |= set() if exact else {part}
-    keeps_bars = on_paper and [score.notation for score in scores.values()] == [MIDI]
-    is_steady = len(scores) > 1 or bars or scene or any(loop.step for loop in loops.values())
-    as_written = dict(scores)
-    if is_steady and not (tempo or keeps_bars):
-        played_in |= {
-            part for part, score in scores.items() if on_paper and score.notation == MIDI and score.timing.tempos
-        }
-        scores = {part: score.steadied() for part, score in scores.items()}
-    lead = max(scores.values(), key=lambda score: (bool(score.voices), _LEADS.get(score.notation, 0), score.length))
-    bpm = tempo or (_likely_tempo(lead) if lead.notation == "dj" else lead.bpm)
+    loops = {part: part.version.loop.in_scene(place.scene) for part in scores if part.version}
+    scores, played_in = _as_printed(scores) if on_paper else (scores, set())
+    # The lead is the one that the screen counts bars in, if that is written music.
+    counted = SetTime(mix.bpm_in(place.scene), {part.name: loop for part, loop in loops.items()}).lead_name
+    leading = max(scores, key=lambda part: _rank(scores[part], part.name == counted))
+    lead, own_tempos = scores[leading], tuple[TempoChange, ...]()
+    if len(scores) == 1 and not (bars or place.scene or mix.tempo or loops[leading].step):
+        # A collection that plays alone keeps the speeds of its tunes. Elsewhere its notes are moved.
+        own_tempos, scores = lead.timing.tempos, {leading: replace(lead, timing=replace(lead.timing, tempos=()))}
+    bpm = Fraction(str(mix.tempo)) if mix.tempo else _likely_tempo(lead) if lead.notation == "dj" else lead.bpm
     files = {part.name: part.version.loop for part in scores if part.version}
     schedule = Schedule(mix, files, place, bars, _pass_seconds(mix, scores, loops), bpm)
     if schedule.is_too_long and (bars or mix.song.steps or mix.tempo_maps):
         raise InputError.of(TOO_LONG, "ask for fewer --bars")
+    leads = [_lead_in(liveset, scores[leading], schedule, passage) for passage in schedule.passages]
+    keys_in = {
+        one.passage.scene: one.key if one.harmony.key != OWN_KEY or _has_a_key(lead, len(scores)) else None
+        for one in leads
+    }
     staves = []
     for part, score in scores.items():
-        lines = _lines(liveset, part, (score, as_written[part]), schedule, on_paper)
+        lines = lines_of(liveset, part, score, schedule, keys_in, on_paper)
         staves += _on_staves(
             [(n, replace(line, needs_quantizing=part in played_in)) for n, line in lines], score.staves
         )
@@ -84,56 +75,76 @@ def piece_of(liveset: LiveSet, warnings: list[str], bars: int | None = None, on_
         raise InputError.of("there are no notes to export")
     order = {track: number for number, track in enumerate(liveset.labels())}
     staves.sort(key=lambda staff: min(order[line.track] for line in staff))
-    changes = () if tempo or mix.tempo_maps else lead.timing.tempos
-    tempos = *starmap(TempoChange, schedule.tempos), *(change for change in changes if change.beat < schedule.length)
-    set_key = harmony_in(scene, mix, lead, None).at(Fraction(0))[0]
-    is_written = lead.key != Key() or (lead.notation in ("solfege", MIDI) and len(scores) == 1)
-    pitches = [tone.pitch for staff in staves for line in staff if not line.drums for tone in line.tones]
-    key = (set_key or (lead.key if is_written else likely_key(pitches)))._replace(octave=None)
-    about = (
-        as_title(liveset.title),
-        as_title(lead.composer),
-        tempos,
+    tempos = *starmap(TempoChange, schedule.tempos), *own_tempos
+    keeps_bars = bool(mix.tempo_maps) or (on_paper and [score.notation for score in scores.values()] == [MIDI])
+    piece = Piece(
+        as_title(liveset.title), as_title(lead.composer), tempos, lead.barring, Key(), schedule.length, staves
     )
-    left_out = _left_out(mix, [*scores.values()], schedule.passages)
-    keeps_bars |= bool(mix.tempo_maps)
-    piece = Piece(*about, lead.barring, key, schedule.length, staves, lead.timing.repeats, keeps_bars, left_out)
-    marks = (
-        tempos[:1]
-        if lead.notation == "solfege" and not mix.tempo_maps
-        else _for_paper(tempos, lead.bar, schedule.length, mix)
+    piece = replace(piece, keeps_bars=keeps_bars, left_out=_left_out(mix, [*scores.values()], schedule.passages))
+    piece = replace(piece, buses=tuple(_buses(mix, schedule.passages[0].scene)))
+    return with_time(_with_keys(piece, leads[0].moved.key(leads[0].key) if keys_in[place.scene] else None), leads)
+
+
+def _as_printed(scores: dict[Part, Score]) -> tuple[dict[Part, Score], set[Part]]:
+    """The scores as paper has them, and the MIDI files among them whose times are loose."""
+    scores = {part: score.as_printed() for part, score in scores.items()}
+    midi = (part for part, score in scores.items() if score.notation == MIDI)
+    exact = {part: as_exported(scores[part], part.version.content if part.version else b"") for part in midi}
+    return {part: exact.get(part) or score for part, score in scores.items()}, {one for one in exact if not exact[one]}
+
+
+def _rank(score: Score, counts_the_bars: bool) -> tuple[object, ...]:
+    return bool(score.voices), _LEADS.get(score.notation, 0), counts_the_bars and score.conducts, score.length
+
+
+def _has_a_key(lead: Score, files: int) -> bool:
+    return lead.key != Key() or lead.states_key or (lead.notation in (SOLFEGE, MIDI) and files == 1)
+
+
+def _lead_in(liveset: LiveSet, score: Score, schedule: Schedule, passage: Passage) -> LeadInPassage:
+    mix, scene = liveset.mix, passage.scene
+    own, tempo = timed_in(scene, score, mix), mix.tempo_in(scene)
+    harmony = harmony_in(scene, mix, own, liveset.pulse)
+    is_as_written = not tempo or (tempo.written == tempo_of(own) and not isinstance(tempo.value, Moving))
+    master = mix.channel(MASTER, scene)
+    chain = {master.panel_names[panel]: patch for panel, patch in master.effects.items()}
+    of_master = note_effects_in(chain, lambda *ramp: Fraction(0))
+    return LeadInPassage(
+        own, passage, schedule.place_of(score, passage), harmony, Transposition.by(of_master), is_as_written
     )
-    directions = *(Direction(beat, "tempo", bpm) for beat, bpm in marks), *lead.timing.directions
-    piece = replace(piece, directions=directions, jump=lead.timing.jump)
-    return replace(piece, buses=tuple(_buses(mix, schedule.passages[0].scene)))
+
+
+def _with_keys(piece: Piece, written: Key | None) -> Piece:
+    """The piece in the key that all its lines open in, or else the written or the likeliest one."""
+    pitched = [line for line in piece.lines if not line.drums]
+    key = written or likely_key(tone.pitch for line in pitched for tone in line.tones)
+    openings = {line.keys[0].key if line.keys and line.keys[0].beat <= line.tones[0].start else key for line in pitched}
+    key = (openings.pop() if len(openings) == 1 else key)._replace(octave=None)
+
+    def changes(line: Line) -> Line:
+        keys = {Fraction(0): key} | {beat: own._replace(octave=None) for beat, own in line.keys if not line.drums}
+        runs = (KeyChange(*next(run)) for _, run in groupby(keys.items(), itemgetter(1)))
+        return replace(line, keys=tuple(change for change in runs if change.beat or change.key != key))
+
+    return replace(piece.with_lines(changes), key=key)
 
 
 def _buses(mix: Mix, scene: str) -> Iterator[BusSound]:
     for bus in (*mix.buses, MASTER):
         own = mix.channel(bus, scene)
-        yield BusSound(name_of_bus(bus), own.levels, tuple(filter(_is_of_sound, own.effects.values())))
+        yield BusSound(name_of_bus(bus), own.levels, tuple(filter(is_of_sound, own.effects.values())))
 
 
 def _pass_seconds(mix: Mix, scores: dict[Part, Score], loops: dict[Part, Loop]) -> Fraction:
     """The time of one pass of the longest file that plays, at the opening tempo."""
     scene = mix.song.opening.scene
     playing = [part.name for part, loop in loops.items() if mix.plays_any(scene, loop.tracks)]
-    # A loop has lost its score's changes of tempo, which the piece may keep.
+    # A loop has lost a collection's changes of tempo, which the piece may keep.
     written: dict[str, Timed] = {
-        part.name: loops[part] if loops[part].step or score.notation == AUDIO else score
+        part.name: loops[part] if loops[part].step or score.notation == AUDIO else timed_in(scene, score, mix)
         for part, score in scores.items()
     }
     return SetTime(mix.bpm_in(scene), written).seconds_of_passes(1, playing)
-
-
-def _for_paper(tempos: Sequence[TempoChange], bar: Fraction, length: Fraction, mix: Mix) -> tuple[TempoChange, ...]:
-    """The tempo marks. One that moves gets a mark in each bar, which is its mean there as a whole number."""
-    if not any(tempo.moves for tempo in mix.tempo_maps.values()):
-        return tuple(tempos)
-    steady = Score("", "", tempos[0].bpm, length, (), timing=Timing(tuple(tempos[1:]))).steady
-    tops = (number * bar for number in range(math.ceil(length / bar)))
-    marks = (TempoChange(top, Fraction(round(tempos[0].bpm * bar / (steady(top + bar) - steady(top))))) for top in tops)
-    return tuple(next(run) for _, run in groupby(marks, attrgetter("bpm")))
 
 
 def _left_out(mix: Mix, scores: list[Score], passages: list[Passage]) -> tuple[str, ...]:
@@ -152,138 +163,12 @@ def _left_out(mix: Mix, scores: list[Score], passages: list[Passage]) -> tuple[s
     return tuple(what for what, is_there in found.items() if is_there)
 
 
-def _is_of_sound(effect: Patch) -> bool:
-    return effect.enabled and effect.type not in NOTE_EFFECTS.by_name
-
-
-def _is_feel(effect: Patch) -> bool:
-    return effect.enabled and not _is_of_sound(effect) and note_effect_class(effect.type).is_feel
-
-
 def _sound_of(settings: ChannelSettings) -> object:
     """Those of a channel's settings that are not already in its notes."""
     levels = {
         name: value for name, value in settings.levels.items() if name not in (*NOTE_LINES, *PITCH_LINES, "section")
     }
-    return levels, settings.instrument, list(filter(_is_of_sound, settings.effects.values()))
-
-
-def _lines(
-    liveset: LiveSet, part: Part, scores: tuple[Score, Score], schedule: Schedule, on_paper: bool
-) -> list[tuple[int, Line]]:
-    """The lines of one file, each with the number of its voice. A sampler's drums get a line of their own.
-
-    `scores` has the file for the scenes without a tempo, and for those with one.
-    """
-    assert part.version
-    mix, lanes, score, first_scene = liveset.mix, part.version.loop.lanes, scores[0], schedule.passages[0].scene
-    length = sum(one.length / schedule.scale(one.scene, score.bpm) for one in schedule.passages)
-    too_many = InputError.of(f"{part.name} would loop to more than {MAX_NOTES:,} notes", "export it alone")
-    if math.ceil(length / score.one_pass) * sum(len(voice.notes) for voice in score.voices) > MAX_NOTES:
-        raise too_many
-    text = part.version.reading.source.text if score.notation == "solfege" else ""
-    opening = [mix.channel(lane.track, first_scene) for lane in lanes]
-    drums = [drums_of(voice, settings.instrument) for voice, settings in zip(score.voices, opening, strict=True)]
-    tones = defaultdict[tuple[int, bool], list[Tone]](list)  # by voice, and by whether they are a sampler's drums
-    faders, bends, bent = defaultdict[int, list[Level]](list), defaultdict[int, list[Bend]](list), set[int]()
-    step = step_of(bpm for _, bpm in schedule.tempos)
-    for passage in schedule.passages:
-        scale, end = schedule.scale(passage.scene, score.bpm), passage.start + passage.length
-        in_scene = score_in(passage.scene, scores[bool(mix.tempo_in(passage.scene))], part.version.loop.tracks, mix)
-        played = _played(liveset, lanes, in_scene, passage.scene, on_paper)
-        for number, notes in zip(played, notes_until(in_scene, played.values(), passage.length / scale), strict=True):
-            # The word that caused a note no longer spells it, once an effect may have moved it.
-            words = "" if any(effect.of_pitch for effect in played[number].effects) else text
-            voice, settings = in_scene.voices[number], mix.channel(lanes[number].track, passage.scene)
-            starts = [note.start for note in notes]
-            glide = glide_of(in_scene, voice, settings, starts)
-            gain_of = attrgetter("gain") if on_paper else with_drum_gains(in_scene, voice, settings, starts)
-            if notes and (
-                settings.levels["pitch"] or settings.levels["glide"] or any(one.pitch for one in voice.levels)
-            ):
-                bent.add(number)
-            for note in notes:
-                start, stop = (passage.start + beat * scale for beat in (note.start, note.start + note.duration))
-                if start < (stop := min(stop, end) if passage.cuts else stop):
-                    drum = drums[number](note)
-                    pitch, degree = (drum, None) if drum else (note.pitch, _degree(note, words))
-                    tones[number, bool(drum)].append(
-                        Tone(
-                            start,
-                            stop,
-                            pitch,
-                            gain_of(note),
-                            degree,
-                            note.velocity,
-                            note.dynamic,
-                            glide(note.start),
-                            note.marks or Marks(),
-                        )
-                    )
-            if not on_paper:
-                heard = in_scene, voice, settings, starts, passage.length / scale
-                after = gain_of_buses(mix, lanes[number].track, passage.scene)
-                faders[number] += (
-                    Level(passage.start + one.beat * scale, one.gain + after, one.pan) for one in fader_of(*heard)
-                )
-                pitches = bends_of(*heard, step / scale)
-                bends[number] += (one._replace(beat=passage.start + one.beat * scale) for one in pitches)
-        if sum(map(len, tones.values())) > MAX_NOTES:
-            raise too_many
-    lines = []
-    for (number, is_beat), own in sorted(tones.items()):
-        voice, settings = score.voices[number], opening[number]
-        has_patterns = any(one.music.changes for one in voice.versions)
-        if on_paper and has_patterns and settings.instrument and (is_beat or plays_drums(settings.instrument)):
-            own = _in_one_voice(own)
-        is_labelled = len(liveset.parts) > 1 or settings.levels["name"] or not voice.name
-        name = liveset.labels()[lanes[number].track] if is_labelled else voice.name
-        own_effects, shared = settings.effects.values(), mix.channel(MASTER, first_scene).effects.values()
-        effects = *filter(_is_feel, (*own_effects, *shared)), *filter(_is_of_sound, own_effects)
-        patch = settings.instrument or INSTRUMENTS.patch("sine")  # in place of a folder of samples
-        if patch.type == GM and (file := str(patch.values["file"])):  # the export may land anywhere
-            patch = patch.with_value("file", portable_name(file, part.path.parent) or file)
-        first, *later = faders[number] or [UNTOUCHED]
-        line = Line(
-            as_title(name), patch, sorted(own, key=lambda tone: tone[:3]), settings.levels, effects, lanes[number].track
-        )
-        line = replace(line, is_beat=is_beat, fader=(first._replace(beat=Fraction(0)), *later))
-        lines.append(
-            (
-                number,
-                replace(
-                    line, bends=tuple(bends[number]), is_bent=number in bent, keys=voice.keys, fermatas=voice.fermatas
-                ),
-            )
-        )
-    return lines
-
-
-def _played(
-    liveset: LiveSet, lanes: Sequence[Lane], score: Score, scene: str, on_paper: bool
-) -> dict[int, PlayedVoice]:
-    """The voices of one file that are heard in a scene."""
-    mix = liveset.mix
-    sounding = mix.audible_in(scene)
-    return {
-        number: played_voice(scene, mix, score, voice, lane.track, liveset.pulse, on_paper)
-        for number, (lane, voice) in enumerate(zip(lanes, score.voices, strict=True))
-        if lane.track in sounding
-    }
-
-
-def _in_one_voice(hits: list[Tone]) -> list[Tone]:
-    """The hits as one row of chords, which sounds the same since a drum rings whatever its length."""
-    ends = {hit.start: hit.end for hit in sorted(hits, key=lambda hit: hit[:2])}
-    ends |= {start: min(ends[start], following) for start, following in pairwise(ends)}
-    return [hit._replace(end=ends[hit.start]) for hit in hits]
-
-
-def _degree(note: Note, text: str) -> int | None:
-    word = text[note.span.start : min(note.span.end, note.span.start + 4)]
-    if re.fullmatch(r"[a-g][#bsf0-9]*", word):
-        return "cdefgab".index(word[0])
-    return None if word.startswith("Fad") else _DEGREES.get(folded(word[:2]))  # Fadd9 is a chord
+    return levels, settings.instrument, list(filter(is_of_sound, settings.effects.values()))
 
 
 def _on_staves(lines: list[tuple[int, Line]], together: tuple[tuple[int, ...], ...]) -> list[list[Line]]:

@@ -1,6 +1,7 @@
 """A piece of music, as every export takes it: lines of tones on one grid of beats."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -12,7 +13,7 @@ from tuiseq.catalog.values import standing
 from tuiseq.score import USUAL_VELOCITY, Key, Level, Repeat, Score, TempoChange
 from tuiseq.score.barring import Barring, pulse_of
 from tuiseq.score.marks import Marks
-from tuiseq.score.timing import Direction, Jump, KeyChange, Meter, Replay, Timing
+from tuiseq.score.timing import Direction, Jump, KeyChange, Meter, Timing
 from tuiseq.theory.chords import Chord
 from tuiseq.wording import printable
 
@@ -149,6 +150,9 @@ class Piece:
         """A function that tells where a beat falls on a grid that keeps the opening tempo."""
         return Score("", "", self.tempos[0].bpm, self.length, (), timing=Timing(self.tempos[1:])).steady
 
+    def tempo_at(self, beat: Fraction) -> Fraction:
+        return self.tempos[bisect_right(self.tempos, beat, key=lambda change: change.beat) - 1].bpm
+
     def with_lines(self, change: Callable[[Line], Line]) -> "Piece":
         return replace(self, staves=[[*map(change, staff)] for staff in self.staves])
 
@@ -163,10 +167,7 @@ class Piece:
         repeats = tuple(repeat._replace(start=repeat.start + beats) for repeat in self.repeats)
         directions = tuple(one._replace(beat=one.beat and one.beat + beats) for one in self.directions)
         chords = tuple(ChordSymbol(beat + beats, chord) for beat, chord in self.chords)
-        if jump := self.jump:
-            signs = (beat if beat is None else beat + beats for beat in (jump.segno, jump.fine))
-            replays = tuple(Replay(start + beats, length, first + beats) for start, length, first in jump.replays)
-            jump = Jump(jump.beat + beats, next(signs), next(signs), replays)
+        jump = self.jump and self.jump.delayed(beats)
         piece, barring = (
             self.with_lines(lambda line: line.delayed(beats)),
             self.barring.with_pickup(self.pickup + beats),

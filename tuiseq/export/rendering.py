@@ -19,6 +19,7 @@ from tuiseq.export.mix_spool import mix_spool
 from tuiseq.export.normalizing import Normalizer, check_loudness, shortfall
 from tuiseq.export.progress import Progress, advancing, no_progress
 from tuiseq.export.stems import StemWriter, stem_paths
+from tuiseq.liveset.bars import require_loop
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.notation.limits import MAX_SECONDS
@@ -75,6 +76,7 @@ class Rendering:
         liveset.require_no_errors()
         if not any(loop.lanes for loop in liveset.loops.values()):
             raise InputError.of("there are no notes to render", "open the whole folder, or add a voice")
+        require_loop(liveset)
         self._liveset, self._raw, self._loudness = liveset, raw, loudness
         self._normalizer: Normalizer | None = None
         self.engine = Engine(rate, liveset.mix, liveset.loops, raw=raw)

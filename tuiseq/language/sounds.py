@@ -73,7 +73,7 @@ def _described(score: Score, voice: Voice, scene: str, offset: int, word: str) -
 
 def _sound(score: Score, voice: Voice, controls: Mapping[str, Value], offset: int, word: str) -> str:
     """The names of a word's pitches while no control moves. A numeral has its chord's name before them."""
-    harmony = Harmony(controls[KEY.name], controls[CHORDS.name], score.key, score.bar)
+    harmony = Harmony(controls[KEY.name], controls[CHORDS.name], score.key, score.barring)
     pitches = voice.music.pitches_of_word(offset, tuner_for(score, voice, harmony, controls, voice.instrument))
     shift = 12 * int(controls[OCTAVE.name])
     moved = list(dict.fromkeys(in_range(pitch + shift) for pitch in pitches))[:_MOST_PITCHES]

@@ -38,30 +38,31 @@ def as_played(
     """
     place, of_the_set = mix.song.opening, mix.channel(MASTER).panels[GLOBALS].values
     has_harmony = any(of_the_set[one.name] != one.default for one in (KEY, CHORDS))
-    if score.notation == AUDIO or not (place.scene or score.set_lines or has_harmony or NO_SCENE in mix.tempo_maps):
+    is_timed = NO_SCENE in mix.tempo_maps or any(file.pickup > score.pickup for file in files.values())
+    if score.notation == AUDIO or not (place.scene or score.set_lines or has_harmony or is_timed):
         return written_out(score, bars)
 
     def in_scene(scene: str) -> tuple[Score, list[PlayedVoice]]:
-        own = score_in(scene, score if mix.tempo_in(scene) else score.steadied(), tracks, mix)
+        own = score_in(scene, score, tracks, mix)
         return own, [played_voice(scene, mix, own, *pair, pulse) for pair in zip(own.voices, tracks, strict=True)]
 
     opening, voices = in_scene(place.scene)
     beats = pass_in(opening, [voice.effects for voice in voices], moving_in_the_set(place.scene, mix, opening))
-    seconds = SetTime(mix.bpm_in(place.scene), {}).seconds(opening, beats)
+    seconds = SetTime(mix.bpm_in(place.scene), {}).seconds(opening, beats - opening.pickup)
     schedule, found = Schedule(mix, files, place, bars, seconds, score.bpm), [list[Note]() for _ in tracks]
     if schedule.is_too_long:
         raise TooMuchMusic(LONGEST)
-    for scene, start, length, cuts in schedule.passages:
-        own, voices = in_scene(scene)
-        playing = [number for number, track in enumerate(tracks) if mix.plays_any(scene, [track])]
-        for number, notes in zip(playing, notes_until(own, (voices[n] for n in playing), length), strict=True):
-            found[number] += (_placed(note, start, length if cuts and place.scene else None) for note in notes)
+    for passage in schedule.passages:
+        (own, voices), (first, last, origin, _) = in_scene(passage.scene), schedule.place_of(score, passage)
+        playing = [number for number, track in enumerate(tracks) if mix.plays_any(passage.scene, [track])]
+        for number, notes in zip(playing, notes_until(own, (voices[n] for n in playing), last, first), strict=True):
+            found[number] += (_placed(note, origin, last if passage.cuts and place.scene else None) for note in notes)
         if sum(map(len, found)) > MAX_NOTES:
             raise TooMuchMusic(f"{MAX_NOTES:,} notes")
     (_, bpm), *changes = starmap(TempoChange, schedule.tempos)
     fixed = tuple(map(with_fixed_notes, score.voices, found))
     score = replace(score, set_lines={}, buses={})
-    return replace(score, voices=fixed, bpm=bpm, timing=Timing(tuple(changes)), length=schedule.length)
+    return replace(score, voices=fixed, bpm=bpm, timing=Timing(tuple(changes)), timing_in={}, length=schedule.length)
 
 
 def _placed(note: Note, top: Fraction, end: Fraction | None) -> Note:

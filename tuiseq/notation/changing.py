@@ -74,7 +74,7 @@ def with_its_pass(score: Score) -> Score:
 
     score = replace(score, voices=tuple(voice.with_each_version(with_length) for voice in score.voices))
     for scene in [*score.scenes, None]:
-        played = in_sections(score, [scene] * len(score.voices))
+        played = in_sections(score.in_scene(scene or ""), [scene] * len(score.voices))
         effects = [voice.note_effects for voice in played.voices]
         played = replace(played, length=pass_length(played, effects, score.harmony.moving * score.has_relative_words))
         require_playable(played, effects)
@@ -86,7 +86,7 @@ def in_sections(score: Score, names: Sequence[str | None]) -> Score:
     if not score.scenes:
         return score
     voices = tuple(voice.in_section(name) for voice, name in zip(score.voices, names, strict=True))
-    lengths = (voice.length or score.bar for voice in voices if voice.music.layers)
+    lengths = (score.beats_in(score.bars_of(one) if one.length else 1) for one in voices if one.music.layers)
     return replace(score, voices=voices, length=max(lengths, default=score.length))
 
 
@@ -113,8 +113,8 @@ def pass_length(score: Score, effects: Chains, of_the_set: Sequence[Moving] = ()
     bars = min(_bars(score, effects, common_period, of_the_set), limits.max_beats(score.bpm) // score.bar)
     if bars > LONGEST_WAIT:
         bars = min(bars, max(_bars(score, effects, longest_period, of_the_set), LONGEST_WAIT))
-    if bars * score.bar > score.one_pass:
-        return bars * score.bar
+    if score.beats_in(bars) > score.one_pass:
+        return score.beats_in(bars)
     voices = zip(score.voices, effects, strict=True)
     is_rearranged = any(effect.panel not in voice.phrase_panels for voice, own in voices for effect in own)
     return score.one_pass if is_rearranged else score.length  # a note may have moved into the rest of its bar
@@ -125,9 +125,8 @@ def _bars(score: Score, effects: Chains, together: Together, of_the_set: Sequenc
     of_the_set = [*of_the_set, *score.moving_on_buses]
     periods = [ONE, *(one.period(together) for one in of_the_set if one.kind != "ramp")]
     for voice, own in zip(score.voices, effects, strict=True):
-        length = voice.length or score.one_pass
         passes = voice.music.periods(score.bar, {effect.panel: effect for effect in own}, together)
-        period = length / score.bar * together([ONE, *passes]).numerator
+        period = score.bars_of(voice) * together([ONE, *passes]).numerator
         for effect in (effect for effect in own if effect.panel not in voice.phrase_panels):
             period = effect.period(period, together)
         periods += [period, *(one.period(together) for one in voice.moving if one.kind != "ramp")]

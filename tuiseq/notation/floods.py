@@ -41,7 +41,7 @@ def refuse_floods(score: Score, chains: Chains) -> None:
         most, each_pass = estimator.most_notes(voice.music)
         if on_all := [effect for effect in effects if effect.panel not in voice.phrase_panels]:
             most = estimator.through(on_all, Density(most, estimator.at_once(voice.music)), score.bar).in_a_bar
-        at_once += most * score.stretch / score.bar
+        at_once += most * score.stretch / score.barring.shortest
         in_all += each_pass * math.ceil(score.length / (voice.length or score.one_pass))
         spans = [placed.source.span for placed in voice.music.find(PlacedPattern)] + [one.span for one in effects]
         span = spans[0] if spans else None

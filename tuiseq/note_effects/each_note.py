@@ -1,6 +1,5 @@
 """The base of the effects that replace each note on its own. Whether they act is decided where the note starts."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -48,11 +47,11 @@ class _BarResult(NamedTuple):
 class _EachNoteStage(Stage):
     def __init__(self, effect: EachNote, source: Notes, where: Surroundings) -> None:
         super().__init__(effect, source, where)
-        self._each, self._back = effect, math.ceil(effect.lag(where.bar) / where.bar)
+        self._each, self._lag = effect, effect.lag(where.barring.longest)
         self._made = Recent[_BarResult]()
 
     def in_bar(self, number: int) -> Iterator[Note]:
-        earliest = max(number - self._back, self.where.first_bar)
+        earliest = max(self.number_at(self.top_of(number) - self._lag), self.where.first_bar)
         since, top, end = self.top_of(earliest), self.top_of(number), self.top_of(number + 1)
         for note in self._changed(list(self.source.sounding(since, since))):
             if note.start < end and note.start + note.duration > top:

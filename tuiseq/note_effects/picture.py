@@ -7,11 +7,13 @@ from typing import NamedTuple
 from tuiseq.catalog.parameters import Value
 from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import Key, Note, Span
+from tuiseq.score.barring import Barring
 from tuiseq.score.music.tree import FixedNotes, LoopedMusic
 from tuiseq.score.note_effect import Surroundings
 
 _BAR = Fraction(4)
-_WHERE = Surroundings(_BAR, Fraction(120), Key(), 0, "", first_bar=1)  # `rotate` would show nothing in bar 0
+# This is bar 1, since `rotate` would show nothing in bar 0.
+_WHERE = Surroundings(Barring(pickup=-_BAR), Fraction(120), Key(), 0, "", first_bar=1)
 
 
 class Picture(NamedTuple):

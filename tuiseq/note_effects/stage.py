@@ -30,14 +30,15 @@ class Stage:
             for name, value in moving_among(effect.values).items()
         }
         self._bars = Recent[list[Note]]()
+        self.number_at, self.top_of = where.barring.number_at, where.barring.top_of
 
     def sounding(self, first: Fraction, last: Fraction) -> Iterator[Note]:
         where = self.where
-        earliest, after = self.number_at(first), where.first_bar + math.ceil((last - where.top) / where.bar)
+        earliest, after = self.number_at(first), math.ceil(where.barring.position(last))
         numbers = range(max(earliest, where.first_bar), max(after, earliest + 1))
         for number in numbers:
             notes, top = self._bars.get(number, self._capped), self.top_of(number)
-            if top == first and top + where.bar <= last:
+            if top == first and self.top_of(number + 1) <= last:
                 yield from notes
                 continue
             for note in notes:
@@ -50,17 +51,11 @@ class Stage:
         own = self._effect.key_after(self.values_at(beat))
         return self.source.key_at(beat) if own is None else own
 
-    def number_at(self, beat: Fraction) -> int:
-        return self.where.first_bar + (beat - self.where.top) // self.where.bar
-
-    def top_of(self, number: int) -> Fraction:
-        return self.where.top + (number - self.where.first_bar) * self.where.bar
-
     def values_at(self, beat: Fraction) -> Values:
         if not self.movers:
             return self._effect.values
-        bars, within = divmod((beat - self.where.top) / self.where.bar, 1)
-        now = {name: mover.at(self.where.first_bar + bars, float(within)) for name, mover in self.movers.items()}
+        moment = self.where.barring.moment(beat)
+        now = {name: mover.at(*moment) for name, mover in self.movers.items()}
         return {**self._effect.values, **now}
 
     def in_bar(self, number: int) -> Iterable[Note]:
@@ -112,7 +107,7 @@ class Bar:
 
     def __init__(self, stage: Stage, number: int) -> None:
         self._stage, self.where, self.source = stage, stage.where, stage.source
-        self.number, self.start, self.length = number, stage.top_of(number), stage.where.bar
+        self.number, self.start, self.length = number, stage.top_of(number), stage.where.barring.length_of(number)
         self.end = self.within_phrase(self.start, self.start + self.length)[1]
         self.values, self.values_at = stage.values_at(self.start), stage.values_at
         self.seed = stage.seed
@@ -144,7 +139,7 @@ class Bar:
 
     def changes_of(self, name: str) -> list[Fraction]:
         """Return the start of the bar, the beats in it at which a parameter jumps, and its end."""
-        leaps = mover.jumps(self.number) if (mover := self._stage.movers.get(name)) else ()
+        leaps = mover.jumps(self.number) if (mover := self._stage.movers.get(name)) and self.number >= 0 else ()
         beats = {self.start + Fraction(share).limit_denominator(_FINEST) * self.length for share in leaps}
         return sorted({self.start, self.end, *(beat for beat in beats if beat < self.end)})
 

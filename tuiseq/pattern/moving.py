@@ -137,12 +137,6 @@ class Mover:
         times, values = self._steps_in(shape, bar)
         return values[bisect_right(times, within + _HAIR) - 1]
 
-    def on(self, beat: Fraction, bar: Fraction) -> Value:
-        """The value on a beat, where a bar lasts `bar` beats."""
-        ticks = beat.denominator * bar.numerator
-        number, within = divmod(beat.numerator * bar.denominator, ticks)
-        return self.at(number, within / ticks)
-
     def jumps(self, bar: int) -> list[float]:
         """The shares of a bar at which the value may leap. For `random`, the caller chooses them."""
         shape = self.moving.shape

@@ -19,6 +19,7 @@ from tuiseq.liveset.cue import Headphones
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import forget_tracks
 from tuiseq.liveset.edits.unheard import unheard_lines
+from tuiseq.liveset.events.played import timed_in
 from tuiseq.liveset.liveset import FileChange, LiveSet
 from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.playback import messages
@@ -26,12 +27,12 @@ from tuiseq.playback.connection import AudioProcess
 from tuiseq.playback.messages import Compiling, DeviceOptions, GoTo, Launch, Opened, Start, Status, Switch, Transport
 from tuiseq.playback.playhead import Playhead
 from tuiseq.playback.supervisor import Supervisor
-from tuiseq.playback.supply import Prefetcher, bpm_now, landing_bar
+from tuiseq.playback.supply import Destination, Prefetcher, bpm_now, destination_of, landing_bar
 from tuiseq.score import Score
 from tuiseq.settings.addresses import TEMPO, Address, section_address
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import Edits, combined, only
-from tuiseq.settings.timing import SetTime
+from tuiseq.settings.practice import Practice
 
 REST_SECONDS = 0.08  # between two reloads that edits ask for, or a repeating keystroke would pile up work
 _SECONDS_FOR_ALL_SCENES = 1
@@ -132,6 +133,17 @@ class Feeder(Playhead):
 
     def _scene_for(self, address: Address) -> str:
         return self.scene_at_boundary if address == section_address(address.channel) else self.place.scene
+
+    def set_practice(self, practice: Practice) -> None:
+        """Changes the aids for practising."""
+        with self._sending:
+            is_new_loop = practice.bars != self.liveset.mix.practice.bars
+            self.liveset.settings.set_practice(practice)
+            if is_new_loop and self._sent and (start := self._loops_from()):
+                self._supply_to(start)
+            self._send_mix()
+        self._after_edit()
+        self._stale.set()
 
     def request_reload(self) -> None:
         self._stale.set()
@@ -240,7 +252,7 @@ class Feeder(Playhead):
             self._sent = mix, self._sent[1]
 
     def _first_delivery(self, file: str, loop: Loop, whole: bool = False, every_variant: bool = False) -> Loop:
-        prefetcher = Prefetcher(loop, file, lambda: self.liveset.mix)
+        prefetcher = Prefetcher(loop, file, lambda: self.liveset.mix, self._loops_from)
         known = {revision: other for revision, other in self._prefetchers.items() if revision in self._versions}
         self._prefetchers = {**known, loop.revision: prefetcher}
         return prefetcher.first_delivery(self.status, whole, every_variant)
@@ -270,18 +282,25 @@ class Feeder(Playhead):
 
     def _supply_for(self, command: messages.Command) -> None:
         """Sends the stretches that a jump into the middle of a scene will need at once."""
-        song, place, lead = self.liveset.mix.song, self.place, self.status.lead
-        if lead and isinstance(command, GoTo):
-            bar = command.bar
-        elif lead and command == Transport("previous bar") and song.follows(place):
-            bar = max(song.song_bar(place, int(lead.whole_beat // lead.bar)) - 1, 0)
-        else:
+        if not (isinstance(command, GoTo) or command == Transport("previous bar")):
             return
-        place, bar = song.locate(bar) if song.steps else (place, bar)
-        time = SetTime(self.liveset.mix.bpm_in(place.scene), self.liveset.loops)
+        mix, loops, place = self.liveset.mix, self.liveset.loops, self.place
+        song = mix.song
+        if isinstance(command, GoTo):
+            self._supply_to(destination_of(command.bar, mix, song.at_step(0) if song.steps else place, loops))
+        elif song.follows(place):
+            self._supply_to(destination_of(self.bar_heard().played - 1, mix, place, loops))
+
+    def _supply_to(self, to: Destination) -> None:
         for prefetcher in self._prefetchers_in_use():
-            if supply := prefetcher.ahead_of_jump(place.scene, float(bar * time.bar_seconds)):
+            if supply := prefetcher.ahead_of_jump(to):
                 self.supervisor.send(supply)
+
+    def _loops_from(self) -> Destination | None:
+        if not (mix := self.liveset.mix).practice.bars:
+            return None
+        looped = mix.practice.looped(None if mix.song.follows(self.place) else self.lead_barring)
+        return destination_of(looped.start, mix, self.place, self.liveset.loops)
 
     def _rewind_ramps(self) -> None:
         if self.liveset.ramps.rewind() | self.headphones.rewind_ramps():
@@ -290,7 +309,13 @@ class Feeder(Playhead):
     def _landing_bar(self, file: str, score: Score, is_save: bool) -> Fraction:
         mix = self.liveset.mix
         quantize = mix.quantize if is_save else "now"
-        return landing_bar(self.status, file, bpm_now(self.status, mix, score.bpm), score.bar, quantize)
+        return landing_bar(
+            self.status,
+            file,
+            bpm_now(self.status, mix, score.bpm),
+            timed_in(self.place.scene, score, mix).barring,
+            quantize,
+        )
 
     def _on_event(self, event: messages.Event) -> None:
         match event:

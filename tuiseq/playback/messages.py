@@ -146,7 +146,7 @@ class Status:
     switching: dict[str, Switches] = field(default_factory=dict)  # the old switches, where a mute or solo waits
     brought_in: frozenset[str] = frozenset()
     scene_lands_in: float | None = None  # seconds, for a scene or a switch that waits
-    starts_in: float | None = None  # seconds until other gear's bar line, if `playing` is waiting for that
+    starts_in: float | None = None  # seconds until other gear's bar line or the end of a count-in, if `playing` waits
     entries: int = 0  # times that a scene has started
     peaks: dict[str, float] = field(default_factory=dict)
     cue_peak: float = 0
@@ -203,7 +203,7 @@ class Supply:
     revision: int
     number: int
     stretch: Stretch
-    wanted: range | None  # the other stretches to keep; None keeps all
+    wanted: frozenset[int] | None  # the other stretches to keep; None keeps all
     variant: str = NO_SCENE
 
 
@@ -242,7 +242,7 @@ class Switch:
 
 @dataclass(frozen=True)
 class GoTo:
-    bar: int  # counted from 0, and in the song if there is one
+    bar: int  # counted from 0 as they are played, and in the song if there is one. A pickup is in bar -1
 
 
 @dataclass(frozen=True)

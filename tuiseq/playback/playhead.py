@@ -3,11 +3,14 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from tuiseq.engine.sequencer import Position
+from tuiseq.liveset.bars import barring_in
 from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part, Version
 from tuiseq.playback.messages import Status
 from tuiseq.playback.supply import landing_bar
+from tuiseq.score.barring import Barring
 from tuiseq.settings.song import SongPosition
 
 
@@ -22,6 +25,13 @@ class Coming(NamedTuple):
     top: float  # the beat from which its own are counted
     scene: str
     version: Version
+
+
+class BarHeard(NamedTuple):
+    played: int  # counted from 0, and in the song while that is followed. A pickup is in bar -1
+    printed: int
+    beat: float  # since its start
+    beats: float  # that it has
 
 
 class Playhead:
@@ -39,9 +49,19 @@ class Playhead:
         status, mix = self.status, self.liveset.mix
         if status.waiting or not (status.coming and (lead := status.lead)):
             return (status.waiting or self.place).scene
-        bar = Fraction(lead.bar)
-        beats = landing_bar(status, "", lead.bpm, bar, mix.quantize) * bar - lead.whole_beat
+        barring = self.lead_barring
+        beats = barring.beat_of(landing_bar(status, "", lead.bpm, barring, mix.quantize)) - lead.whole_beat
         return (status.coming if status.coming_in * lead.bpm / 60 < beats + 0.01 else self.place).scene
+
+    @property
+    def lead_barring(self) -> Barring:
+        return self.barring_of(self.status.lead)
+
+    def barring_of(self, position: Position | None) -> Barring:
+        """The bars of a file as it sounds, in its own beats. Until the engine has told of one, they are the lead's."""
+        if position and (version := self._versions.get(position.revision)):
+            return version.loop.in_scene(position.variant).barring
+        return barring_in(self.liveset, self.place.scene)
 
     def sounding(self, part: Part) -> Sounding | None:
         status = self.status
@@ -65,21 +85,23 @@ class Playhead:
         if lands_in is not None and not (status.coming and status.coming_in <= lands_in):
             found.append(Coming(beat_in(lands_in), 0, self.place.scene, version))
         if status.coming:
-            found.append(Coming(beat := beat_in(status.coming_in), beat, status.coming.scene, version))
+            found.append(
+                Coming(beat := beat_in(status.coming_in), beat - position.pickup, status.coming.scene, version)
+            )
         return found
 
-    def lead_beat(self) -> float:
-        """Returns the beat in the song or scene, or else within the loop, unless a score keeps changing."""
-        status, versions = self.status, self._versions
-        if status.lead is None:
-            return 0
+    def bar_heard(self) -> BarHeard:
+        """The bar of the song or the scene, or else of the loop's first pass, unless a score keeps changing."""
+        status, versions, barring = self.status, self._versions, self.lead_barring
+        if (lead := status.lead) is None:
+            return BarHeard(0, 1, 0, float(barring.bar))
         sounding = (versions[p.revision] for p in status.positions.values() if p.revision in versions)
-        beat = status.beat_heard(status.lead)
-        if not (self.place.scene or any(version.score.changes for version in sounding)):
-            return beat % status.lead.beats
-        song, place, bar = self.liveset.mix.song, self.place, status.lead.bar
-        bars = int(status.lead.whole_beat // bar)
-        return max(beat + (song.song_bar(place, bars) - bars) * bar, 0)
+        beat, song, place = status.beat_heard(lead), self.liveset.mix.song, self.place
+        if beat > 0 and not (place.scene or any(version.score.changes for version in sounding)):
+            beat %= lead.beats
+        bar, within = barring.place(beat)
+        played, printed = song.song_bar(place, bar), barring.printed(Fraction(beat + 1e-6))
+        return BarHeard(played, played + 1 if song.follows(place) else printed, within, float(barring.length_of(bar)))
 
     def _remember(self, latest: list[Version]) -> None:
         """Keeps the versions that are sounding, and the few newest, one of which may just have landed."""

@@ -45,6 +45,11 @@ class Barring:
     period: Fraction = Fraction(0)  # the beats after which the changes and the replays come again, if they do
     replays: tuple[Replay, ...] = ()
 
+    @classmethod
+    def of(cls, bar: Fraction, pickup: Fraction = Fraction(0)) -> "Barring":
+        """Bars that all have so many beats, which need not make a metre that can be written."""
+        return cls((bar.numerator, 4 * bar.denominator), pickup)
+
     def __hash__(self) -> int:
         return self._hash
 
@@ -59,15 +64,32 @@ class Barring:
     @cached_property
     def quantum(self) -> Fraction:
         """The longest number of beats of which every bar is a multiple."""
-        lengths = [self.period, *(one for run in self._runs for one in (run.bar, run.top - self.pickup))]
+        lengths = [
+            self.period if self.changes else self.bar,
+            *(one for run in self._runs for one in (run.bar, run.top - self.pickup)),
+        ]
         return Fraction(math.gcd(*(one.numerator for one in lengths)), math.lcm(*(one.denominator for one in lengths)))
+
+    @cached_property
+    def longest(self) -> Fraction:
+        return max(run.bar for run in self._runs)
+
+    @cached_property
+    def shortest(self) -> Fraction:
+        """The beats of a whole bar in the shortest metre."""
+        return min(run.bar for run in self._runs)
+
+    @cached_property
+    def from_first_bar(self) -> "Barring":
+        """The same bars in the set's beats, which count from the start of bar 0 so that all files share them."""
+        return self.with_pickup(Fraction(0))
 
     def with_pickup(self, pickup: Fraction) -> "Barring":
         """The same bars, with bar 0 on another beat."""
         if not (by := pickup - self.pickup):
             return self
         changes = tuple(MeterChange(beat + by, meter) for beat, meter in self.changes)
-        replays = tuple(Replay(start + by, length, first + by) for start, length, first in self.replays)
+        replays = tuple(replay.delayed(by) for replay in self.replays)
         return replace(self, pickup=pickup, changes=changes, replays=replays)
 
     def number_at(self, beat: Fraction) -> int:
@@ -99,6 +121,15 @@ class Barring:
     def beat_of(self, position: Fraction) -> Fraction:
         number, share = divmod(position, 1)
         return self.top_of(number) + share * self.length_of(number)
+
+    def moment(self, beat: Fraction) -> tuple[int, float]:
+        """A beat as a moving value takes it: a bar, and a share of that. The pickup has the values of bar 0's start."""
+        if self.changes or self.pickup:
+            number, share = divmod(max(self.position(beat), Fraction(0)), 1)
+            return number, float(share)
+        ticks = beat.denominator * self.bar.numerator
+        number, within = divmod(beat.numerator * self.bar.denominator, ticks)
+        return number, within / ticks
 
     def place(self, beat: float) -> tuple[int, float]:
         """The bar of a beat, and the beats since its start. It is for callers that have only floats."""

@@ -1,7 +1,7 @@
 """The set's key and chords, and the pitches that they give to a pattern's numbers and chords as each note starts."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,6 +15,7 @@ from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Values
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value, Wave, extremes_of, moving_among
+from tuiseq.score.barring import Barring
 from tuiseq.score.notes import Note, Relative, Sample, Tuned, in_range, slice_of
 from tuiseq.theory.chords import USUAL_LOWEST, Chord, read_chord, triad_of
 from tuiseq.theory.keys import Key
@@ -22,6 +23,7 @@ from tuiseq.theory.keys import Key
 PITCH_LINES: Mapping[str, Parameter] = {parameter.name: parameter for parameter in PITCH_PARAMETERS}
 _MOST_COMBINATIONS = 5000  # of values that are tried, to find the pitches that a word may have
 _TRIED_IN_A_WAVE = 256
+_FINEST = 10**6  # parts of a bar
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Harmony:
     key: Value = OWN_KEY
     chords: Value = NO_CHORDS
     home: Key = Key()  # the key of the chords' numerals, while the set has none
-    bar: Fraction = Fraction(4)  # the set's bar, in the beats of the file that asks
+    barring: Barring = Barring()  # the set's, in the beats of the file that asks
     seed: int = 0
 
     @property
@@ -45,7 +47,16 @@ class Harmony:
     def values_at(self, beat: Fraction) -> tuple[Value, Value]:
         """The key and the chord on a beat, as they are written."""
         key, chords = self._movers
-        return key.on(beat, self.bar) if key else self.key, chords.on(beat, self.bar) if chords else self.chords
+        moment = self.barring.moment(beat)
+        return key.at(*moment) if key else self.key, chords.at(*moment) if chords else self.chords
+
+    def changes_until(self, last: Fraction) -> Iterator[Fraction]:
+        """The start of the first full bar, and each later beat on which the key or the chord may change."""
+        movers = list(filter(None, self._movers))
+        for bar in range(math.ceil(self.barring.position(last))):
+            shares = sorted({0, *(share for mover in movers for share in mover.jumps(bar))})
+            beats = (self.barring.beat_of(bar + Fraction(share).limit_denominator(_FINEST)) for share in shares)
+            yield from (beat for beat in beats if beat < last)
 
     def of(self, key: Value, chord: Value) -> tuple[Key | None, Chord | None]:
         own = None if key == OWN_KEY else key_of(key)
@@ -100,34 +111,35 @@ class Tuner:
         harmony: Harmony = Harmony(),
         lines: Values | None = None,
         has_slices: bool = False,
-        bar: Fraction = Fraction(4),
+        barring: Barring = Barring(),
         seed_names: tuple[object, ...] = (),
         landed: Mapping[str, Fraction] | None = None,
     ) -> None:
         """On a sampler that `has_slices`, numbers pick those. `landed` has the bar on which each ramp starts."""
-        self.harmony, self._has_slices, self._bar = harmony, has_slices, bar
+        self.harmony, self._has_slices, self._barring = harmony, has_slices, barring
         self._lines = {name: (lines or {}).get(name, one.default) for name, one in PITCH_LINES.items()}
         self.movers = {
             name: Mover(value, seed_for(*seed_names, name), (landed or {}).get(name, Fraction(0)))
             for name, value in moving_among(self._lines).items()
         }
         self.moves = bool(self.movers or harmony.moving)
-        self._origin, self._scale = Fraction(0), Fraction(1)
+        self._steps_out: tuple[Callable[[Fraction], Fraction], ...] = ()  # from the beats that it is asked for
         self._last: tuple[Fraction | None, Tuning] = None, Tuning()
         self.is_plain = not self.moves and self.at(Fraction(0)) == Tuning()
 
-    def within(self, origin: Fraction, scale: Fraction) -> "Tuner":
-        """A copy for a phrase, whose beat 0 lies on `origin` and whose beats are `scale` long."""
+    def within(self, outer_beat: Callable[[Fraction], Fraction]) -> "Tuner":
+        """A copy for music that has beats of its own, as a phrase does. `outer_beat` gives this tuner's for them."""
         inner = copy(self)
-        inner._origin, inner._scale = self._origin + origin * self._scale, self._scale * scale
-        inner._last = None, Tuning()
+        inner._steps_out, inner._last = (outer_beat, *self._steps_out), (None, Tuning())
         return inner
 
     def at(self, beat: Fraction) -> Tuning:
         known, tuning = self._last
         if known is None or (self.moves and known is not beat):
-            time = beat if not self._origin and self._scale == 1 else self._origin + beat * self._scale
-            lines = self._lines | {name: mover.on(time, self._bar) for name, mover in self.movers.items()}
+            time = beat
+            for step in self._steps_out:
+                time = step(time)
+            lines = self._lines | {name: mover.at(*self._barring.moment(time)) for name, mover in self.movers.items()}
             self._last = beat, (tuning := Tuning(*self.harmony.at(time), *lines.values()))
         return tuning
 

@@ -14,6 +14,7 @@ from tuiseq.catalog.routing import OUTPUT, named_control
 from tuiseq.pattern.moving import Moving, Value
 from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
+from tuiseq.score.music.on_bars import VoiceTime
 from tuiseq.score.music.patterns import PlacedPattern
 from tuiseq.score.music.phrases import PlacedPhrase
 from tuiseq.score.music.tree import FixedNotes, Music, stack
@@ -26,6 +27,7 @@ from tuiseq.theory.keys import Key, likely_key
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
 BUS = "bus"  # stands for that of a voice that has only lines and effects, for a bus
 MIDI = "midi"  # the notation of a MIDI file, which has no text
+SOLFEGE = "solfege"
 WHOLE_SET = ""
 SHORTEST_STRETCH_SECONDS = Fraction(1, 50)  # so that no tempo can make the sequencer spin
 
@@ -219,6 +221,7 @@ class Score:
     set_lines: Mapping[str, Mapping[str, SetLine]] = field(default_factory=dict)
     buses: Mapping[str, Bus] = field(default_factory=dict)  # by name. One may be the master
     timing_in: Mapping[str, Timing] = field(default_factory=dict)  # by scene, if it has sections. See `timing_of`
+    set_barring: Barring | None = None  # the bars of another file, whose changes of metre it follows
 
     @cached_property
     def scenes(self) -> list[str]:
@@ -233,8 +236,13 @@ class Score:
 
     @property
     def conducts(self) -> bool:
-        """Whether it has the set's song or chords, whose bars are then its own."""
-        return bool(self.set_lines.get(WHOLE_SET))
+        """Whether it has the set's song or chords, or changes of tempo or metre. The set's bars are then its own."""
+        return bool(self.set_lines.get(WHOLE_SET)) or any(map(self.changes_time_in, (WHOLE_SET, *self.timing_in)))
+
+    def changes_time_in(self, scene: str) -> bool:
+        """Whether it changes the set's tempo or metre. The tunes of a collection keep their speeds to themselves."""
+        timing = self.timing_of(scene)
+        return bool(timing.tempos or timing.meters) and self.notation in (SOLFEGE, MIDI)
 
     @cached_property
     def has_relative_words(self) -> bool:
@@ -244,7 +252,7 @@ class Score:
     def harmony(self) -> Harmony:
         """The key and the chords of a set that has only this score, outside its scenes."""
         lines = {name: line.value for name, line in self.set_lines.get(WHOLE_SET, {}).items()}
-        return Harmony(lines.get(KEY.name, KEY.default), lines.get(CHORDS.name, CHORDS.default), self.key, self.bar)
+        return Harmony(lines.get(KEY.name, KEY.default), lines.get(CHORDS.name, CHORDS.default), self.key, self.barring)
 
     @cached_property
     def changes(self) -> bool:
@@ -265,25 +273,48 @@ class Score:
     @cached_property
     def one_pass(self) -> Fraction:
         """The beats after which the score starts again: its length, rounded up to whole bars."""
-        return self.barring.in_whole_bars(max(self.length, SHORTEST_STRETCH_SECONDS * self.bpm / 60))
+        return self._own_barring.in_whole_bars(max(self.length, SHORTEST_STRETCH_SECONDS * self.bpm / 60))
 
     @cached_property
     def stretch(self) -> Fraction:
         """The beats that are worked out at a time: a bar, or several short ones."""
-        return self._in_whole_bars(Fraction(2))
-
-    def _in_whole_bars(self, beats: Fraction) -> Fraction:
-        return math.ceil(max(beats, SHORTEST_STRETCH_SECONDS * self.bpm / 60) / self.bar) * self.bar
+        return math.ceil(max(Fraction(2), SHORTEST_STRETCH_SECONDS * self.bpm / 60) / self.bar) * self.bar
 
     def timing_of(self, scene: str) -> Timing:
         """The timing in a scene, where the voices play their sections. Those start after the pickup."""
         return self.timing_in.get(scene, self.timing)
 
-    @cached_property
+    def in_scene(self, scene: str) -> "Score":
+        """The score with the timing that it has in a scene."""
+        return replace(self, timing=self.timing_in[scene]) if scene in self.timing_in else self
+
+    @property
     def barring(self) -> Barring:
+        return self.set_barring or self._own_barring
+
+    @cached_property
+    def period(self) -> Fraction:
+        """The beats after which its timing starts again, or 0 if that never does."""
         timing = self.timing
-        once = Barring(self.meter, self.pickup, timing.meters, replays=timing.replays)
-        return replace(once, period=once.in_whole_bars(timing.length)) if timing.meters or timing.replays else once
+        return timing.length and Barring(self.meter, self.pickup, timing.meters).in_whole_bars(timing.length)
+
+    @cached_property
+    def _own_barring(self) -> Barring:
+        meters, replays = self.timing.meters, self.timing.replays
+        return Barring(self.meter, self.pickup, meters, self.period if meters or replays else Fraction(0), replays)
+
+    def time_of(self, voice: Voice) -> VoiceTime:
+        own = Barring(self.meter, Fraction(0) if voice.skips_pickup else self.pickup)
+        return VoiceTime(own, self.barring, self.notation == SOLFEGE and voice.music.changes)
+
+    def bars_of(self, voice: Voice) -> Fraction:
+        """The bars after which a voice starts again."""
+        time, length = self.time_of(voice), voice.length or self.one_pass
+        return length / self.bar if time.fills_bars else self._own_barring.position(self.pickup + length)
+
+    def beats_in(self, bars: int | Fraction) -> Fraction:
+        """The beats of a pass of so many bars. The pickup to the next pass is among them."""
+        return self.barring.beat_of(Fraction(bars)) - self.pickup
 
     @property
     def has_audio(self) -> bool:
@@ -324,10 +355,17 @@ class Score:
         voices = tuple(map(steady, self.voices))
         return replace(self, voices=voices, length=self.steady(self.length), timing=Timing())
 
+    def tempo_at(self, beat: Fraction) -> Fraction:
+        """The tempo on a beat of the first pass."""
+        return next((bpm for since, bpm in reversed(self.timing.tempos) if since <= beat), self.bpm)
+
     def steady(self, beat: Fraction) -> Fraction:
         """Where a beat falls on a grid that keeps the opening tempo through all the tempo changes."""
         if not self.timing.tempos:
             return beat
+        if 0 < self.period < beat:
+            passes, beat = divmod(beat, self.period)
+            return passes * self.steady(self.period) + self.steady(beat)
         start, steady_start, scale = self._sections[bisect_right(self._sections, beat, key=lambda s: s[0]) - 1]
         return steady_start + (beat - start) * scale
 

@@ -1,5 +1,6 @@
 """The base of every note effect: what it declares, what it is given, and the parameters that all of them have."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import ClassVar, NamedTuple, Protocol
@@ -9,9 +10,11 @@ from tuiseq.catalog.parameters import Choice, Number, Parameter, Switch, Value
 from tuiseq.catalog.patch import Values
 from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving, extremes_of, moving_among
+from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import AS_WRITTEN, Tuner
 from tuiseq.score.notes import Note, in_range
 from tuiseq.score.source import Span
+from tuiseq.score.timing import KeyChange
 from tuiseq.theory.keys import Key
 
 MAX_NOTE_EFFECTS = 16  # in one chain
@@ -37,18 +40,36 @@ class Notes(Protocol):
 class Surroundings(NamedTuple):
     """Where a note effect plays."""
 
-    bar: Fraction  # beats
+    barring: Barring
     bpm: Fraction
     key: Key
     seed: int
     identity: str  # of the voice
     speed_up: Fraction = Fraction(1)  # the factor by which the effects after it speed its notes up
-    # A phrase counts its bars from where it stands, and may end inside one.
-    top: Fraction = Fraction(0)
+    # A pickup is in bar -1. A phrase counts its bars from where it stands, and may end inside one.
     first_bar: int = 0
     end: Fraction | None = None
     tuner: Tuner = AS_WRITTEN
     loop: Fraction = Fraction(4)  # the beats after which the voice or the phrase starts again
+    keys: tuple[KeyChange, ...] = ()  # in each time round
+
+    @property
+    def bar(self) -> Fraction:
+        """The beats of a bar in the opening metre."""
+        return self.barring.bar
+
+    @property
+    def top(self) -> Fraction:
+        return self.barring.top_of(self.first_bar)
+
+    @property
+    def written_bars(self) -> Barring:
+        """The bars of the music itself. Those of a phrase start with its first pass, wherever this one stands."""
+        return self.barring if self.end is None else self.barring.with_pickup(Fraction(0))
+
+    def key_at(self, beat: Fraction) -> Key:
+        passed = bisect_right(self.keys, beat % self.loop, key=lambda change: change.beat) if self.keys else 0
+        return self.tuner.at(beat).key_for(self.keys[passed - 1].key if passed else self.key)
 
 
 class Density(NamedTuple):

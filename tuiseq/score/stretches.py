@@ -6,19 +6,20 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
+from tuiseq.catalog.levels import MAX_BARS as MAX_BARS
 from tuiseq.catalog.levels import MAX_SECONDS as MAX_SECONDS
 from tuiseq.catalog.patch import Patch
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value, extremes_of
 from tuiseq.score.diagnostics import TooMuchMusic
 from tuiseq.score.harmony import AS_WRITTEN, Harmony, Tuner
-from tuiseq.score.model import Clip, Clips, Score, Voice
+from tuiseq.score.model import WHOLE_SET, Clip, Clips, Score, Voice
+from tuiseq.score.music.on_bars import OnBars, VoiceTime
 from tuiseq.score.music.tree import FixedNotes, Launched, LoopedMusic, stack
 from tuiseq.score.note_effect import NoteEffect, Surroundings, chained, sped_up, with_leaps
 from tuiseq.score.notes import ACCENT_VELOCITY, USUAL_VELOCITY, Note, in_range
 
 MAX_NOTES = 1_000_000
-MAX_BARS = 100_000
 LONGEST = f"{MAX_SECONDS // 3600} hours of music"
 NOTE_LINES: dict[str, Value] = {"velocity": USUAL_VELOCITY, "length": 100, "octave": 0, "mute": False}
 
@@ -39,16 +40,16 @@ class PlayedVoice:
         launched: int = 0,
     ) -> None:
         """`lines`, `effects` and `tuner` replace the voice's own. Its music starts again on the bar `launched`."""
-        self._bar, self._names = score.bar, (score.seed, voice.identity)
+        self._barring, self._names = score.barring, (score.seed, voice.identity)
         self._take_lines(voice.lines if lines is None else lines, {})
         self.effects = effects = voice.note_effects if effects is None else effects
         self.tuner = tuner = tuner or tuner_for(score, voice, score.harmony, voice.lines, voice.instrument)
         chain = [effect for effect in effects if effect.panel not in voice.phrase_panels]
         key, bpm = score.key_in_use if effects else score.key, Fraction(str(tempo)) if tempo else score.bpm
         length = voice.length or score.one_pass
-        where = Surroundings(score.bar, bpm, key, score.seed, voice.identity, tuner=tuner, loop=length)
-        looped = voice.music, length, sped_up(where, chain), {e.panel: e for e in effects}
-        self._written = Launched(*looped, launched * score.bar) if launched else LoopedMusic(*looped)
+        where = Surroundings(score.barring, bpm, key, score.seed, voice.identity, tuner=tuner, loop=length)
+        where = where._replace(first_bar=-bool(score.pickup), keys=voice.keys)
+        self._written = _looped(voice, score.time_of(voice), sped_up(where, chain), effects, launched)
         self._changed = chained(self._written, chain, where) if chain else None
         self._has_bounced = bool(chain) and self._written.has_bounced
         self._clips = voice.clips
@@ -74,9 +75,9 @@ class PlayedVoice:
         if self._changed is None:
             found = self._written.held(beat, longer)
         else:
-            found = list(self._changed.sounding(max(beat - (longer - 1) * self._bar, Fraction(0)), beat))
+            found = list(self._changed.sounding(max(beat - (longer - 1) * self._barring.longest, Fraction(0)), beat))
             found += _bounced(self._written.held(beat)) if self._has_bounced else []
-        return [note for note in self._under_lines(found) if note.start + note.duration > beat]
+        return [note for note in self._under_lines(found) if note.start + note.duration > beat > 0]
 
     def clips(self, first: Fraction, last: Fraction) -> list[Clip]:
         """The clips that sound between two beats, or start there."""
@@ -100,7 +101,7 @@ class PlayedVoice:
     def _line(self, name: str, beat: Fraction) -> float:
         if (mover := self.movers.get(name)) is None:
             return float(self._lines.get(name, NOTE_LINES[name]))
-        return float(mover.on(beat, self._bar))
+        return float(mover.at(*self._barring.moment(beat)))
 
     def _under_lines(self, notes: list[Note]) -> list[Note]:
         lines, value = self._lines, self._line
@@ -126,6 +127,17 @@ class PlayedVoice:
         return changed
 
 
+def _looped(
+    voice: Voice, time: VoiceTime, where: Surroundings, effects: Sequence[NoteEffect], launched: int
+) -> LoopedMusic | OnBars:
+    """A voice's music as it goes round, before the note effects that act on all of it."""
+    inner = where if time.is_the_files else where._replace(barring=time.own, tuner=where.tuner.within(time.in_file))
+    given = voice.music, where.loop, inner, {effect.panel: effect for effect in effects}
+    top = time.in_voice(time.real.top_of(launched)) - time.own.pickup
+    music = Launched(*given, top) if top else LoopedMusic(*given)
+    return music if time.is_the_files else OnBars(music, time, where)
+
+
 def tuner_for(
     score: Score,
     voice: Voice,
@@ -136,7 +148,7 @@ def tuner_for(
 ) -> Tuner:
     """The tuner of a voice that plays with these lines, on this instrument."""
     return Tuner(
-        harmony, lines, bool(instrument and has_slices(instrument)), score.bar, (score.seed, voice.identity), landed
+        harmony, lines, bool(instrument and has_slices(instrument)), score.barring, (score.seed, voice.identity), landed
     )
 
 
@@ -159,9 +171,9 @@ def written_out(score: Score, bars: int | None = None) -> Score:
     score = replace(score, voices=tuple(voice.in_section(None) for voice in score.voices)) if score.scenes else score
     if bars is None and not (score.changes or any(voice.lines for voice in score.voices)):
         return score
-    score = score if bars is None else score.steadied()
-    length = score.length if bars is None else bars * score.bar
-    if length * 60 / score.bpm > MAX_SECONDS and bars:
+    score = score if bars is None or score.changes_time_in(WHOLE_SET) else score.steadied()
+    length = score.length if bars is None else score.barring.top_of(bars)
+    if score.steady(length) * 60 / score.bpm > MAX_SECONDS and bars:
         raise TooMuchMusic(LONGEST)
     notes = notes_until(score, [PlayedVoice(score, voice) for voice in score.voices], length)
     return replace(
@@ -175,16 +187,20 @@ def with_fixed_notes(voice: Voice, notes: list[Note]) -> Voice:
     done = {effect.panel for effect in voice.note_effects}
     effects = tuple(patch for patch in voice.effects if patch.type not in done)
     music = stack(FixedNotes(tuple(notes)), Clips(voice.clips))
-    return replace(voice, music=music, lines=lines, effects=effects, note_effects=(), length=None, sections={})
+    return replace(
+        voice, music=music, lines=lines, effects=effects, note_effects=(), length=None, sections={}, skips_pickup=False
+    )
 
 
-def notes_until(score: Score, voices: Iterable[PlayedVoice], last: Fraction) -> list[list[Note]]:
-    """The notes of each voice up to a beat. They are made in pieces, so that too many are refused early."""
+def notes_until(
+    score: Score, voices: Iterable[PlayedVoice], last: Fraction, first: Fraction = Fraction(0)
+) -> list[list[Note]]:
+    """The notes of each voice between two beats. They are made in pieces, so that too many are refused early."""
     step, count, found = 16 * score.stretch if score.changes else score.one_pass, 0, list[list[Note]]()
     for voice in voices:
         found.append([])
         for number in range(math.ceil(last / step)):
-            found[-1] += (notes := voice.notes(number * step, min((number + 1) * step, last)))
+            found[-1] += (notes := voice.notes(max(number * step, first), min((number + 1) * step, last)))
             if (count := count + len(notes)) > MAX_NOTES:
                 raise TooMuchMusic(f"{MAX_NOTES:,} notes")
     return found

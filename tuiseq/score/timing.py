@@ -52,6 +52,9 @@ class Replay(NamedTuple):
     length: Fraction
     first_time: Fraction  # the beat on which that music was first played
 
+    def delayed(self, beats: Fraction) -> "Replay":
+        return Replay(self.start + beats, self.length, self.first_time + beats)
+
 
 class Jump(NamedTuple):
     """A D.C. or a D.S. The music after it takes no repeats, and only their last endings."""
@@ -60,6 +63,14 @@ class Jump(NamedTuple):
     segno: Fraction | None  # the beat on which the sign was first passed, or None for a D.C.
     fine: Fraction | None  # the beat on which Fine was first passed
     replays: tuple[Replay, ...]  # all that it plays again, in a row from `beat`
+
+    @property
+    def end(self) -> Fraction:
+        return self.beat + sum(replay.length for replay in self.replays)
+
+    def delayed(self, beats: Fraction) -> "Jump":
+        segno, fine = (beat if beat is None else beat + beats for beat in (self.segno, self.fine))
+        return Jump(self.beat + beats, segno, fine, tuple(replay.delayed(beats) for replay in self.replays))
 
 
 @dataclass(frozen=True)
@@ -72,8 +83,3 @@ class Timing:
     # The repeats and the jump that all written voices share, in order and apart. They add no bar numbers.
     replays: tuple[Replay, ...] = ()
     length: Fraction = Fraction(0)  # of the written music. All this starts again on the pass after that
-
-    @property
-    def conducts(self) -> bool:
-        """Whether it has changes that a whole set must follow."""
-        return bool(self.tempos or self.meters)

@@ -2,13 +2,16 @@
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from tuiseq.catalog import levels
 from tuiseq.catalog.catalog import panel_names
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.routing import named_control
+from tuiseq.score.barring import Barring
 from tuiseq.settings.addresses import CUE, ENABLED, LEVELS, MASTER, Panel, bus_identity, controls_of, is_bus
+from tuiseq.settings.practice import Practice
 from tuiseq.settings.routing import Switches, connections, faders_open, feeds_of, upstream
 from tuiseq.settings.song import NO_SCENE, Song
 from tuiseq.settings.tempo import TempoMap
@@ -123,6 +126,8 @@ class Mix:
     channels: Mapping[str, ChannelSettings] = field(default_factory=dict)  # by identity
     tempo_maps: Mapping[str, TempoMap] = field(default_factory=dict)  # where a scene's tempo moves or differs
     home_key: Key = Key()  # of the numerals among the set's chords, while the set has no key
+    barrings: Mapping[str, Barring] = field(default_factory=dict)  # by scene, where a score changes the metre
+    practice: Practice = Practice()
 
     def tempo_in(self, scene: str) -> TempoMap | None:
         return self.tempo_maps.get(scene) or (TempoMap(self.tempo) if self.tempo else None)
@@ -130,6 +135,10 @@ class Mix:
     def bpm_in(self, scene: str) -> float | None:
         """The tempo with which a scene starts, if the set has one there."""
         return self.tempo_maps[scene].first if scene in self.tempo_maps else self.tempo
+
+    def barring_in(self, scene: str, bar: Fraction) -> Barring:
+        """The set's bars in a scene. Unless a score changes the metre, each has the beats of the lead's `bar`."""
+        return self.barrings.get(scene) or Barring.of(bar)
 
     def channel(self, channel: str, scene: str = NO_SCENE) -> ChannelSettings:
         """The settings of a channel in a scene. One that the set does not have is at its defaults."""
@@ -158,7 +167,9 @@ class Mix:
 
     def since(self, earlier: "Mix") -> "MixChange":
         changed = {name: one for name, one in self.channels.items() if one != earlier.channels.get(name)}
-        return MixChange(replace(self, channels=changed), frozenset(earlier.channels.keys() - self.channels.keys()))
+        gone, mix = frozenset(earlier.channels.keys() - self.channels.keys()), replace(self, channels=changed)
+        keeps_time = (self.tempo_maps, self.barrings) == (earlier.tempo_maps, earlier.barrings)
+        return MixChange(replace(mix, tempo_maps={}, barrings={}) if keeps_time else mix, gone, keeps_time)
 
 
 @dataclass(frozen=True)
@@ -167,7 +178,9 @@ class MixChange:
 
     mix: Mix
     gone: frozenset[str] = frozenset()
+    keeps_time: bool = False  # the tempo maps and the barrings are left out too, since a MIDI file's may be long
 
     def applied_to(self, earlier: Mix) -> Mix:
         kept = {name: one for name, one in earlier.channels.items() if name not in self.gone}
-        return replace(self.mix, channels={**kept, **self.mix.channels})
+        mix = replace(self.mix, channels={**kept, **self.mix.channels})
+        return replace(mix, tempo_maps=earlier.tempo_maps, barrings=earlier.barrings) if self.keeps_time else mix

@@ -48,13 +48,13 @@ class Song:
 
     def song_bar(self, place: SongPosition, bar: int) -> int:
         """The song's bar for a bar of the scene, both counted from 0. Outside the song, it is the scene's own."""
-        if place.step is None or not self.follows(place):
+        if place.step is None or bar < 0 or not self.follows(place):
             return bar
         return sum(step.bars for step in self.steps[: place.step]) + bar % self.steps[place.step].bars
 
     def locate(self, bar: int) -> tuple[SongPosition, int]:
-        """The place of a bar of the song, and which bar of the scene it is."""
-        number, bar = 0, bar % self.bars
+        """The place of a bar of the song, and which bar of the scene it is. Bar -1 has the pickup."""
+        number, bar = 0, min(bar, bar % self.bars)
         while bar >= self.steps[number].bars:
             number, bar = number + 1, bar - self.steps[number].bars
         return self.at_step(number), bar

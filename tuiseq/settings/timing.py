@@ -17,6 +17,9 @@ class Timed(Protocol):
     def bar(self) -> Fraction: ...
 
     @property
+    def pickup(self) -> Fraction: ...
+
+    @property
     def length(self) -> Fraction: ...
 
     @property
@@ -63,12 +66,20 @@ class SetTime(Generic[T]):
         return 60 * beats / self.bpm_of(file)
 
     @property
+    def lead_in(self) -> Fraction:
+        """The seconds from the first note to the first full bar, on which all files meet."""
+        return max((self.seconds(file, file.pickup) for file in self.files.values()), default=Fraction(0))
+
+    @property
     def bar_seconds(self) -> Fraction:
         return 60 * self.bar / self.bpm
 
     def seconds_of_passes(self, passes: int, playing: Iterable[str]) -> Fraction:
-        """The time of some passes of the longest file that plays. The last ends with its score, not its bar."""
+        """The time from the first full bar to the end of some passes of the longest file that plays.
+
+        The last pass ends with its score, not its bar.
+        """
         files = [self.files[name] for name in playing] or self.files.values()
-        if (file := max(files, key=lambda one: self.seconds(one, one.length), default=None)) is None:
+        if (file := max(files, key=lambda one: (self.seconds(one, one.length), one.pickup), default=None)) is None:
             return Fraction(0)
-        return self.seconds(file, (passes - 1) * max(file.one_pass, file.length) + file.length)
+        return self.seconds(file, (passes - 1) * max(file.one_pass, file.length) + file.length - file.pickup)

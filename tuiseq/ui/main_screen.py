@@ -21,6 +21,7 @@ from tuiseq.ui.layout import MOST_VIEWS, Needs, layout_for
 from tuiseq.ui.library.keys import LibraryKeys
 from tuiseq.ui.mixer.widget import Mixer
 from tuiseq.ui.notifications import Notifications
+from tuiseq.ui.practice import PracticeLine
 from tuiseq.ui.presets import PresetKeys
 from tuiseq.ui.problems import Problems
 from tuiseq.ui.rack.widget import Rack
@@ -66,6 +67,7 @@ class _ScreenKeys:
 ACTIONS = actions_of(
     [
         TransportLine,
+        PracticeLine,
         TrackTable,
         TrackKeys,
         SceneKeys,
@@ -119,7 +121,7 @@ class MainScreen(Screen[None]):
         self._strip = SceneStrip(state, self._scene_keys.launch)
         self._rack, switchboard = Rack(state), Switchboard(state)
         self._mixer = Mixer(state, switchboard, self._rack.select_level)
-        self._messages = CueLine(state), Notifications(state)
+        self._messages = PracticeLine(state), CueLine(state), Notifications(state)
         yield from (TransportLine(state), self._strip)
         with Horizontal(id="middle"):
             yield Vertical(TrackTable(state, switchboard), *self._viewers[1:], id="side")

@@ -49,7 +49,7 @@ class TransportLine(Canvas):
         if isinstance(tempo := self.state.performance.value_of(addresses.TEMPO), Moving):
             self._set_tempo(shifted(TEMPO, tempo, lambda one: _in_range(round(float(one)) + by)))
         else:
-            self._set_tempo(_in_range(round(self._bpm) + by))
+            self._set_tempo(_in_range(round(self._set_bpm) + by))
 
     @key("t", "Tap the tempo")
     def tap(self) -> None:
@@ -63,7 +63,7 @@ class TransportLine(Canvas):
     async def type_tempo(self) -> None:
         advice = f"{TEMPO.help}: {TEMPO.allowed}, or ramp(120 90 8).\nLeave it empty to play what the scores say."
         now = self.state.performance.value_of(addresses.TEMPO)
-        typed = now if isinstance(now, Moving) else f"{self._bpm:.4g}"
+        typed = now if isinstance(now, Moving) else f"{self._set_bpm:.4g}"
         prompt = Prompt("Tempo", advice, lambda text: read_value(TEMPO, text) if text else 0, typed)
         if (tempo := await prompt.ask()) is not None:
             self.state.change(self.state.performance.set_values({addresses.TEMPO: tempo or None}))
@@ -78,11 +78,18 @@ class TransportLine(Canvas):
         self.nudge_tempo(up)
 
     @property
+    def _set_bpm(self) -> float:
+        """The tempo that the keys change: without the pace, and before any change that a score has written."""
+        tempo = self.state.mix.tempo_in(self.state.scene)
+        return tempo.first if tempo and tempo.written else self._bpm / self.state.mix.practice.pace
+
+    @property
     def _bpm(self) -> float:
+        pace = float(self.state.mix.practice.pace)
         lead, tempo = self.state.performance.status.lead, self.state.mix.tempo_in(self.state.scene)
-        if lead and (not tempo or tempo.moves or self.state.performance.status.tempo == tempo.first):
+        if lead and (not tempo or tempo.moves or self.state.performance.status.tempo == tempo.first * pace):
             return lead.bpm
-        return tempo.first if tempo else USUAL_TEMPO
+        return (tempo.first if tempo else USUAL_TEMPO) * pace
 
     def _set_tempo(self, tempo: Value) -> None:
         self.state.change(self.state.performance.set_values({addresses.TEMPO: tempo}), "tempo")
@@ -115,7 +122,7 @@ class TransportLine(Canvas):
 
     def _parts(self) -> tuple[StyledRow, StyledRow]:
         performance, status = self.state.performance, self.state.performance.status
-        bar, beat = divmod(performance.lead_beat(), status.lead.bar if status.lead else 4)
+        _, bar, beat, _ = performance.bar_heard()
         landing = f"  lands: {self.state.mix.quantize}", "muted"
         in_room = (wait for file, wait in status.landing_in.items() if not file.startswith(addresses.CUE))
         waits = [wait for wait in (*in_room, status.scene_lands_in) if wait is not None]
@@ -130,7 +137,7 @@ class TransportLine(Canvas):
             shared = f" Link {gear.report.peers}"
         recorded = performance.recorder and divmod(int(performance.recorder.seconds), 60)
         left = [
-            (f" {'▶' if status.playing else '‖'} {int(bar) + 1:2}.{int(beat) + 1}", "bold success"),
+            (f" {'▶' if status.playing else '‖'} {bar:2}.{int(beat) + 1}", "bold success"),
             (f"  {self._bpm:.4g} bpm{shared}", "bold"),
             (self._harmony(), "secondary bold"),
             landing,

@@ -20,6 +20,7 @@ from tuiseq.liveset.events.played import (
     moving_in_the_set,
     note_effects_of,
     pass_in,
+    score_in,
     seed_names,
 )
 from tuiseq.liveset.events.timeline import Timeline
@@ -27,7 +28,6 @@ from tuiseq.liveset.sounds.clip_maker import ClipMaker
 from tuiseq.liveset.sounds.playbacks import Playbacks
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds
 from tuiseq.liveset.sounds.soundfonts import ProgramNeeds, programs_for, selections_of
-from tuiseq.notation.changing import in_sections
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, moving_among
 from tuiseq.score import AUDIO, Score, Voice
@@ -46,6 +46,7 @@ from tuiseq.settings.addresses import (
     section_address,
 )
 from tuiseq.settings.channels import ChannelSettings, Mix
+from tuiseq.settings.practice import Practice
 from tuiseq.settings.routing import connections
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song
@@ -71,7 +72,7 @@ class _Stage(NamedTuple):
     """What the voices of a file share in one scene."""
 
     score: Score  # with each voice in its section
-    timing: object  # differs where the scene's tempo has changed the score's beats
+    timing: object  # differs where the scene has changed the score's beats or bars
     step: Fraction
     bpm: float
     tempo: TempoMap | None
@@ -150,7 +151,9 @@ class Arrangement:
         """The settings that this file depends on, so that a change to another file's track costs it nothing."""
         buses = [*map(bus_identity, self._score.buses), *mix.buses * lead.is_this]
         channels = {one: mix.channel(one) for one in (MASTER, LIVE_INPUT, *self._tracks, *buses)}
-        return replace(mix, quantize=Mix.quantize, song=Song(), channels=channels)
+        return replace(
+            mix, quantize=Mix.quantize, song=Song(), channels=channels, practice=Practice(percent=mix.practice.percent)
+        )
 
     def _worked_out(
         self, mix: Mix, lead: Lead, start_of: RampStart, once: bool, by_hand: Collection[str], only: str | None
@@ -159,6 +162,7 @@ class Arrangement:
         plain = self._variant(mix, only or NO_SCENE, lead, start_of, once)
         if only is None:
             scenes = {scene for one in mix.channels.values() for scene in (*one.in_scenes, *one.launched_in)}
+            scenes |= {*mix.barrings, *mix.tempo_maps}
             made = {scene: self._variant(mix, scene, lead, start_of, once) for scene in sorted(scenes - {NO_SCENE})}
             variants = {name: variant for name, variant in made.items() if variant is not plain}
         else:
@@ -198,17 +202,22 @@ class Arrangement:
                     keys = frozenset(possible_pitches(voice, own.levels["octave"], effects, notes.voice.tuner))
                     yield ProgramNeeds(selections, keys, possible_velocities(voice, own.levels["velocity"], effects))
 
-    def _score_in(self, sections: tuple[str | None, ...], tempo: float | None) -> Score:
+    def _score_in(self, scene: str, mix: Mix) -> Score:
         if self._is_counted:
-            return counted_at(self._score, tempo)
-        return in_sections(self._score if tempo else self._score.steadied(), sections)
+            return counted_at(self._score, mix.bpm_in(scene))
+        return score_in(scene, self._score, self._tracks, mix)
 
     def _variant(self, mix: Mix, scene: str, lead: Lead, start_of: RampStart, once: bool) -> tuple[Loop, Timeline]:
         """The loop as one scene has it."""
         settings, master = {track: mix.channel(track, scene) for track in self._tracks}, mix.channel(MASTER, scene)
         sections, tempo = tuple(own.section for own in settings.values()), mix.bpm_in(scene)
-        timing = tempo if self._is_counted else bool(tempo and self._score.timing.tempos)
-        score = self._cached(("score", sections, timing), partial(self._score_in, sections, tempo))
+        own_timing, has_tempo = scene * (scene in self._score.timing_in), bool(tempo and self._score.timing.tempos)
+        timing = tempo if self._is_counted else (own_timing, has_tempo, mix.barrings.get(scene))
+        score = self._cached(("score", sections, timing), partial(self._score_in, scene, mix))
+        tempo_map = mix.tempo_in(scene)
+        written = tempo_map.written if tempo_map and score.conducts else None
+        if mix.practice.pace != 1:
+            tempo_map = replace(tempo_map or TempoMap(score.bpm), pace=float(mix.practice.pace))
         voices = dict(zip(self._tracks, score.voices, strict=True))
         without_files = (MASTER, LIVE_INPUT, *mix.buses) if lead.is_this else ()
         channels = settings | {one: mix.channel(one, scene) for one in without_files}
@@ -229,7 +238,7 @@ class Arrangement:
         has_patterns = score.scenes or any(voice.music.changes for voice in score.voices)
         changes = not once and bool(moving or rhythms or any(effects) or has_patterns or of_the_set)
         step, bpm = score.stretch if changes else score.one_pass, tempo or float(score.bpm)
-        stage = _Stage(score, timing, step, bpm, mix.tempo_in(scene))
+        stage = _Stage(score, timing, step, bpm, tempo_map)
         notes = {}
         for number, (track, own) in enumerate(settings.items()):
             launched = scene in mix.channel(track).launched_in
@@ -244,7 +253,8 @@ class Arrangement:
         ]
         swells = [
             self._cached(
-                (track, timing, step, bpm), partial(LevelCurve, track, voice.levels, score.one_pass, step, bpm)
+                (track, timing, step, bpm),
+                partial(LevelCurve, track, voice.levels, voice.length or score.one_pass, step, bpm),
             )
             for track, voice in voices.items()
             if voice.levels
@@ -252,14 +262,14 @@ class Arrangement:
         lanes = _lanes(score, voices, mix)
         seeds = dict.fromkeys(without_files, seed_for(score.seed)) | {lane.track: lane.seed for lane in lanes}
         hits: list[RhythmPanel | Cuts] = [
-            RhythmPanel(at, rhythm, seed_for(seeds[at[0]], names[at]), score.bar, step)
+            RhythmPanel(at, rhythm, seed_for(seeds[at[0]], names[at]), score.barring, step)
             for at, rhythm in rhythms.items()
         ]
         hits += (Cuts(track, voice.cuts, score.one_pass, step) for track, voice in voices.items() if voice.cuts)
 
         def make() -> tuple[Loop, Timeline]:
             shown = [curve for curve in curves if curve.address[1].type in NOTE_EFFECTS.by_name] + [
-                MovingPanel((track, LEVELS), movers, score.bar, step, bpm, own)
+                MovingPanel((track, LEVELS), movers, score.barring, step, bpm, own)
                 for track, own in notes.items()
                 if (movers := own.voice.movers | own.voice.tuner.movers)
             ]
@@ -267,12 +277,12 @@ class Arrangement:
             timeline = Timeline(step, changes, list(notes.values()), played, shown, harmony, sections)
             length = pass_in(score, effects, of_the_set)
             one_pass = replace(score, length=length).one_pass if score.scenes or of_the_set else score.one_pass
-            about = score.bpm, score.bar, length, one_pass, lanes
+            about = score.bpm, score.barring, length, one_pass, lanes
             loop = Loop(*about, {} if changes else {0: timeline.stretch(0)}, self._revision, self._playbacks.all)
-            loop = replace(loop, same_music_as=self._same_music_as, conducts=score.conducts)
+            loop = replace(loop, same_music_as=self._same_music_as, conducts=score.conducts, written_tempo=written)
             return replace(loop, step=step, source=timeline.stretch) if changes else loop, timeline
 
-        return self._cached((changes, harmony, *of_the_set, *notes.values(), *curves, *hits, *swells), make)
+        return self._cached((changes, harmony, written, *of_the_set, *notes.values(), *curves, *hits, *swells), make)
 
     def _cached(self, key: Hashable, make: Callable[[], T]) -> T:
         if key not in self._kept:
@@ -329,10 +339,10 @@ class Arrangement:
 
         def make() -> MovingPanel:
             movers = {n: Mover(value, seed_for(score.seed, who, name, n), starts[n]) for n, value in values.items()}
-            return MovingPanel(address, movers, score.bar, step, bpm, notes)
+            return MovingPanel(address, movers, score.barring, step, bpm, notes)
 
         lines = ((n, value, value.seed, starts[n]) for n, value in values.items())
-        return self._cached((address, who, name, step, bpm, notes, *lines), make)
+        return self._cached((address, who, name, stage.timing, step, bpm, notes, *lines), make)
 
 
 def _lanes(score: Score, voices: Mapping[str, Voice], mix: Mix) -> tuple[Lane, ...]:

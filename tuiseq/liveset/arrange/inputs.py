@@ -13,6 +13,7 @@ from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds, files_for, sampler_needs_in
 from tuiseq.liveset.sounds.soundfonts import Banks, banks_for, selections_in
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
+from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.model import Clips
 from tuiseq.settings.addresses import MASTER, bus_identity
@@ -29,6 +30,7 @@ class Inputs(NamedTuple):
     saves: tuple[Hashable, ...]  # of the settings of each track, which tell its sections, and of each bus
     harmonies: Mapping[str, Harmony]  # outside the scenes and in each that has another, if any word follows them
     tempo: object  # where audio follows it; elsewhere only whether it overrules changes of tempo
+    written_time: object  # the changes of metre, and those of tempo if this file takes them to the engine
     instruments: Mapping[Patch, Patch]  # that the set has chosen, for what is bounced
     samplers: tuple[SamplerNeeds, ...]
     sampler_files: Mapping[str, AudioFile | HintedError]
@@ -66,7 +68,8 @@ def inputs_for(
         tracks,
         tuple(mix.channel(channel).save for channel in (*tracks, *map(bus_identity, score.buses))),
         _harmonies(score, mix, pulse) if score.has_relative_words else {},
-        (mix.tempo, mix.tempo_maps) if follows_tempo else bool(mix.tempo and score.timing.tempos),
+        (mix.tempo, mix.tempo_maps, mix.practice.percent) if follows_tempo else bool(mix.tempo and score.timing.tempos),
+        (mix.barrings, {scene: one.written for scene, one in mix.tempo_maps.items() if one.written and score.conducts}),
         _chosen_instruments(tracks, score, mix) if score.has_audio else {},
         samplers,
         files_for(samplers, sounds),
@@ -99,7 +102,7 @@ def counted_at(recording: Score, tempo: float | None) -> Score:
     """A recording with its length in beats. Until the set has a tempo it has no real bars, and loops at its end."""
     if tempo is None:
         bar = recording.length / math.ceil(recording.length / recording.bar)
-        return replace(recording, meter=(bar.numerator, 4 * bar.denominator))
+        return replace(recording, meter=Barring.of(bar).meter)
     bpm = Fraction(str(tempo))
     voice, beats = recording.voices[0], recording.length * bpm / 60
     voice = replace(voice, music=Clips((voice.clips[0]._replace(duration=beats),)))

@@ -10,9 +10,10 @@ from typing import Literal, NamedTuple
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds
 from tuiseq.liveset.sounds.soundfonts import Banks
 from tuiseq.liveset.tracks.names import Names, stem_of
-from tuiseq.score import AUDIO, MIDI, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
+from tuiseq.score import AUDIO, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
 from tuiseq.settings.addresses import MASTER, SOURCE, TrackName, bus_identity
 from tuiseq.settings.channels import Mix
+from tuiseq.settings.written_time import leading_changes, tempo_of, written_times
 from tuiseq.wording import HintedError, did_you_mean, quote
 
 ANYWHERE = Span(0, sys.maxsize)
@@ -59,13 +60,18 @@ def advice_for(files: Mapping[str, PlayingFile], mix: Mix) -> Iterator[Advice]:
         yield from (Advice(None, file, "error", why.message, why.hint) for file, why in refused.items())
         if mix.tempo and score.notation != AUDIO:
             yield from _overlaps(name, score, mix.tempo)
-        if score.notation == MIDI and len(files) > 1 and not mix.tempo and _leaves_its_tempo(score):
-            problem = "this changes its tempo, and the other files do not follow"
-            yield Advice(name, "", "warning", problem, "give the set a tempo, as T does")
+    yield from _unfollowed_changes(files)
 
 
-def _leaves_its_tempo(score: Score) -> bool:
-    return any(abs(score.steady(beat) - beat) > 0.1 for beat in (score.length, *(c.beat for c in score.timing.tempos)))
+def _unfollowed_changes(files: Mapping[str, PlayingFile]) -> Iterator[Advice]:
+    """A warning for each file whose changes of tempo are not heard, since a longer one has others."""
+    scores = {name: one.score for name, one in files.items()}
+    for scene, time in written_times(scores).items() if len(scores) > 1 else ():
+        leading = next((name for name, one in scores.items() if one is leading_changes(scores.values(), scene)), "")
+        for name, own in ((name, one.in_scene(scene)) for name, one in scores.items() if one.changes_time_in(scene)):
+            if time and tempo_of(own) not in (None, time.tempo):
+                problem = f"the set follows the tempo of {quote(leading)}, so this file's own changes are not heard"
+                yield Advice(name, "", "warning", problem, "write them there")
 
 
 def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:

@@ -8,6 +8,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,7 @@ from tuiseq.engine.motion import STEP_SECONDS
 from tuiseq.liveset.events.lane_notes import LaneNotes
 from tuiseq.pattern.moving import Mover
 from tuiseq.pattern.tree import hits_between
+from tuiseq.score.barring import Barring
 from tuiseq.score.recent import Recent
 from tuiseq.settings.addresses import Panel
 
@@ -37,16 +39,16 @@ class MovingPanel:
         self,
         address: tuple[str, Panel],
         movers: Mapping[str, Mover],
-        bar: Fraction,
+        barring: Barring,
         step: Fraction,
         bpm: float,
         notes: LaneNotes | None = None,
     ) -> None:
         """`address` is a track and one of its panels. With `notes`, the values are exact where each note starts."""
         self.address, self.movers, self._notes = address, movers, notes
-        self._bar, self._step, self._bars = float(bar), float(step), int(step / bar)
+        self._step, self._bars_of = float(step), lru_cache(4)(partial(_bars_of, barring, step))
         self._glide = STEP_SECONDS * bpm / 60
-        waves = [mover.moving.period() * bar for mover in movers.values() if mover.moving.kind in _SMOOTH]
+        waves = [mover.moving.period() * barring.bar for mover in movers.values() if mover.moving.kind in _SMOOTH]
         line = min(max(min(waves) / _LINES_IN_A_WAVE, _SHORTEST_LINE), _LONGEST_LINE) if waves else None
         self._lines = math.ceil(step / line) if line else 0  # in a stretch
         self._recent = Recent[tuple[Curve, Records]]()
@@ -86,9 +88,8 @@ class MovingPanel:
     def _jumps(self, mover: Mover, number: int) -> Sequence[float]:
         if mover.moving.kind == "random":
             return self._draws(number)
-        first, bars = number * self._bars, self._bars
-        inside = [(bar + within) * self._bar for bar in range(bars) for within in mover.jumps(first + bar)]
-        return inside + [self._step] * (mover.jumps(first + bars)[:1] == [0])
+        times = (top + within * length for top, length, bar in self._bars_of(number) for within in mover.jumps(bar))
+        return [time for time in times if 0 <= time <= self._step]
 
     def _draws(self, number: int) -> list[float]:
         """The times at which a random value is drawn: each note, or else each sixteenth. The first is not after 0."""
@@ -105,8 +106,16 @@ class MovingPanel:
         if mover.moving.kind == "random":
             draws = self._draws(number)
             times = [draws[bisect_right(draws, time + 1e-9) - 1] for time in times]
-        first, places = number * self._bars, (divmod(time / self._bar, 1) for time in times)
-        return [mover.at(first + int(bar), within) for bar, within in places]
+        bars = self._bars_of(number)
+        places = ((bars[max(bisect_right(bars, (time, math.inf)) - 1, 0)], time) for time in times)
+        return [mover.at(bar, max(time - top, 0) / length) for (top, length, bar), time in places]
+
+
+def _bars_of(barring: Barring, step: Fraction, number: int) -> list[tuple[float, float, int]]:
+    """The start, the length and the number of each full bar that a stretch touches. Times count from its top."""
+    top = number * step
+    bars = range(max(barring.number_at(top), 0), max(barring.number_at(top + step), 0) + 1)
+    return [(float(barring.top_of(bar) - top), float(barring.length_of(bar)), bar) for bar in bars]
 
 
 @dataclass(frozen=True)
@@ -114,15 +123,19 @@ class RhythmPanel:
     address: tuple[str, Panel]
     rhythm: str
     seed: int
-    bar: Fraction
+    barring: Barring
     step: Fraction
 
     def curve(self, number: int) -> tuple[Curve, Records]:
-        bars = math.ceil(self.step / self.bar)
-        first, bar = number * bars, float(self.bar)
-        hits = hits_between(rhythm_of(self.rhythm).top, first, first + bars, self.seed)
+        top, barring = number * self.step, self.barring
+        first, last = (max(barring.position(beat), Fraction(0)) for beat in (top, top + self.step))
+
+        def time(ticks: int, ticks_per_bar: int) -> float:
+            return float(barring.beat_of(Fraction(ticks, ticks_per_bar)) - top)
+
+        hits = hits_between(rhythm_of(self.rhythm).top, first, last, self.seed) if first < last else ()
         times = [(0.0, 0.0)] + [
-            ((hit.start / hit.ticks_per_bar - first) * bar, (hit.end / hit.ticks_per_bar - first) * bar)
+            (time(hit.start, hit.ticks_per_bar), time(hit.end, hit.ticks_per_bar))
             for hit in hits
             if hit.first == hit.start
         ]

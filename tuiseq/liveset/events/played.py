@@ -14,7 +14,8 @@ from tuiseq.notation.sampler_words import SAMPLER
 from tuiseq.note_effects.catalog import note_effects_in
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Moving, moving_among
-from tuiseq.score import Score, Voice
+from tuiseq.score import AUDIO, Score, Voice
+from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.stretches import PlayedVoice, tuner_for
@@ -68,8 +69,24 @@ def seed_names(settings: ChannelSettings, voice: Voice | None) -> dict[Panel, st
 
 
 def score_in(scene: str, score: Score, tracks: Sequence[str], mix: Mix) -> Score:
-    """A score with each voice in the section that its track plays in a scene."""
-    return in_sections(score, [mix.channel(track, scene).section for track in tracks])
+    """A score in the time of a scene, with each voice in the section that its track plays there."""
+    return in_sections(timed_in(scene, score, mix), [mix.channel(track, scene).section for track in tracks])
+
+
+def timed_in(scene: str, score: Score, mix: Mix) -> Score:
+    """A score in the time of a scene.
+
+    It follows another file's changes of metre, unless it has its own, or states a metre that sets it apart.
+    """
+    own, barring = score.in_scene(scene), mix.barrings.get(scene)
+    if not mix.tempo_in(scene):
+        return own.steadied()
+    is_apart = barring and own.bar not in (barring.bar, Barring().bar) and not own.conducts
+    if not barring or is_apart or own.timing.meters or own.notation == AUDIO:
+        return own
+    own = replace(own, set_barring=barring.with_pickup(own.pickup))
+    fills_bars = own.voices and all(own.time_of(voice).fills_bars for voice in own.voices)
+    return replace(own, length=own.beats_in(own.length / own.bar)) if fills_bars else own
 
 
 def harmony_in(scene: str, mix: Mix, score: Score, lead: Pulse | None) -> Harmony:
@@ -82,7 +99,8 @@ def harmony_in(scene: str, mix: Mix, score: Score, lead: Pulse | None) -> Harmon
         return harmony
     lead = lead or Pulse(score.bpm, score.bar)
     bar = lead.bar if mix.tempo_in(scene) else lead.bar * score.bpm / lead.bpm
-    return replace(harmony, bar=bar, seed=seed_for(mix.seed or 0, *(value.seed for value in harmony.moving)))
+    barring = mix.barring_in(scene, bar).with_pickup(score.pickup)
+    return replace(harmony, barring=barring, seed=seed_for(mix.seed or 0, *(value.seed for value in harmony.moving)))
 
 
 def moving_in_the_set(scene: str, mix: Mix, score: Score) -> list[Moving]:

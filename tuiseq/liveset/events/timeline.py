@@ -62,6 +62,8 @@ class Timeline:
 
     def sounding(self, beat: float, most: int) -> list[tuple[Span, int]]:
         """The spans and lanes of the latest notes that sound on a beat, each after the names that led to it."""
+        if beat < 0:  # another file's pickup plays
+            return []
         rows = self.between(beat, beat)[-most:][["span_start", "span_end", "lane", "uses"]].tolist()
         return [
             (span, lane)

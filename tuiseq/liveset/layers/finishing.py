@@ -15,12 +15,13 @@ from tuiseq.liveset.layers.faults import Fault
 from tuiseq.liveset.layers.last_results import LastResults
 from tuiseq.liveset.layers.resolving import Resolver
 from tuiseq.liveset.layers.sections import in_all_scenes
+from tuiseq.liveset.layers.set_lines import SetLines
 from tuiseq.liveset.tracks.matching import Track, Tracks, track_name
 from tuiseq.liveset.tracks.names import Folder, Listing, Names, label_of
 from tuiseq.liveset.tracks.spelling import Speller
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Moving
-from tuiseq.score import Key
+from tuiseq.score.barring import Barring
 from tuiseq.score.diagnostics import Severity
 from tuiseq.score.song import entries_of, known_scene
 from tuiseq.settings import addresses
@@ -45,6 +46,7 @@ from tuiseq.settings.routing import downstream
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song, SongPosition, SongStep
 from tuiseq.settings.tempo import TempoMap
+from tuiseq.settings.written_time import WrittenTime
 from tuiseq.wording import HintedError, quote
 
 T = TypeVar("T")
@@ -88,7 +90,7 @@ class Finisher:
         """Spells names as the tracks and panels stand now."""
         return self._cached("speller", "", _speller, names)
 
-    def mix(self, layers: Layers, names: Names, is_whole_folder: bool, home_key: Key) -> tuple[Mix, list[Fault]]:
+    def mix(self, layers: Layers, names: Names, is_whole_folder: bool, lines: SetLines) -> tuple[Mix, list[Fault]]:
         """The finished settings, and the faults of the scenes, song and knobs. `names` must be the latest."""
         own, faults = layers.get(SET, {}), list[Fault]()
         self._song = song = self._song_of(own, names, faults)
@@ -110,8 +112,9 @@ class Finisher:
         faults += self._cached("knobs", "", self._knob_faults, layers.get(KNOBS, {}), names, song.scenes)
         self._last.keep_only(lambda at: not at[1] or at[1] in (scenes if at[0] == "scene" else names.listings))
         quantize, seed = (_value(own, at) for at in (addresses.QUANTIZE, addresses.SEED))
-        tempo, maps = self._cached("tempos", "", _tempos, channels[MASTER], song.scenes, seed)
-        return Mix(tempo, quantize or levels.QUANTIZE.default, seed, song, channels, maps, home_key), faults
+        tempo, maps, barrings = self._cached("time", "", _time, channels[MASTER], song.scenes, seed, lines.times)
+        quantize = quantize or levels.QUANTIZE.default
+        return Mix(tempo, quantize, seed, song, channels, maps, lines.home_key, barrings), faults
 
     def _without_idle_buses(self, channels: dict[str, ChannelSettings]) -> dict[str, ChannelSettings]:
         """Leaves out each ready-made bus that nothing feeds or declares. One that is only fed comes last."""
@@ -262,17 +265,22 @@ def _by_channel(
     }
 
 
-def _tempos(
-    master: ChannelSettings, scenes: Sequence[str], seed: int | None
-) -> tuple[float | None, dict[str, TempoMap]]:
-    """The tempo outside the scenes, and the map of each scene whose tempo moves or is another."""
+def _time(
+    master: ChannelSettings, scenes: Sequence[str], seed: int | None, times: Mapping[str, WrittenTime | None]
+) -> tuple[float | None, dict[str, TempoMap], dict[str, Barring]]:
+    """The tempo outside the scenes, the map of each scene whose tempo moves or is another, and the uneven bars."""
     values = {scene: master.in_scene(scene).value(*addresses.TEMPO[1:]) for scene in (NO_SCENE, *scenes)}
-    maps = {
-        scene: TempoMap(value, getattr(value, "seed", None) or seed_for(seed or 0, levels.TEMPO.name))
-        for scene, value in values.items()
-        if value and (isinstance(value, Moving) or value != values[NO_SCENE])
-    }
-    return maps[NO_SCENE].first if NO_SCENE in maps else float(values[NO_SCENE]) or None, maps
+    maps, barrings = {}, dict[str, Barring]()
+    for scene, value in values.items():
+        own = TempoMap(value, getattr(value, "seed", None) or seed_for(seed or 0, levels.TEMPO.name))
+        if time := times.get(scene, times.get(NO_SCENE)):
+            maps[scene] = replace(
+                own, value=value or time.bpm, written=None if value and time.gives_way else time.tempo
+            )
+            barrings |= {scene: time.barring} if time.barring.changes else {}
+        elif value and (isinstance(value, Moving) or value != values[NO_SCENE]):
+            maps[scene] = own
+    return maps[NO_SCENE].first if NO_SCENE in maps else float(values[NO_SCENE]) or None, maps, barrings
 
 
 def _value(layer: Layer, address: Address) -> Any:

@@ -12,6 +12,7 @@ from tuiseq.score.model import WHOLE_SET, SetLine
 from tuiseq.score.song import MAX_SCENES, scenes_in
 from tuiseq.settings.addresses import MASTER, SONG
 from tuiseq.settings.score_layer import ScoreLayer
+from tuiseq.settings.written_time import WrittenTime, written_times
 from tuiseq.wording import quote
 
 _HEADERS = {"song": "Song", "tempo": "Speed", "key": "Key", "chords": "Chords"}
@@ -22,9 +23,10 @@ class SetLines(NamedTuple):
     places: Mapping[tuple[str, str], tuple[str, Span]]  # the file and the span of each line, by its scene and its name
     home_key: Key
     errors: list[Advice]
+    times: Mapping[str, WrittenTime | None]  # as `written_times` gives them
 
 
-NO_LINES = SetLines(ScoreLayer(MASTER), {}, Key(), [])
+NO_LINES = SetLines(ScoreLayer(MASTER), {}, Key(), [], {})
 
 
 def set_lines_of(scores: Mapping[str, Score], before: SetLines) -> SetLines:
@@ -56,7 +58,8 @@ def set_lines_of(scores: Mapping[str, Score], before: SetLines) -> SetLines:
     keys = (scores[file].key for file in (*with_chords, *scores) if scores[file].states_key)
     home = next(keys, next((score.key for score in scores.values() if score.key != Key()), Key()))
     is_same = _with_seeds(values) == _with_seeds(before.layer.set_lines)
-    return SetLines(before.layer if is_same else ScoreLayer(MASTER, set_lines=values), places, home, errors)
+    layer, times = before.layer if is_same else ScoreLayer(MASTER, set_lines=values), written_times(scores)
+    return SetLines(layer, places, home, errors, before.times if times == before.times else times)
 
 
 def _in_order(stated: Mapping[str, Mapping[str, Mapping[str, SetLine]]], before: SetLines) -> list[str]:

@@ -41,6 +41,7 @@ from tuiseq.settings.addresses import (
 )
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.layers import SET, Edits, Entry, Layer, Layers, combined, difference, only, overlaid
+from tuiseq.settings.practice import Practice
 from tuiseq.settings.routing import downstream, feeds_of
 from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE
@@ -58,6 +59,7 @@ class LayerStack:
         self.edits: Edits = {}  # that are not saved
         self.kept: Layers = {}  # `layers` as they were at the last save, or when a scene was last made with C
         self.set_lines = NO_LINES  # what the scores say of the whole set
+        self._practice = options.practice
         self._options, self._folder, self._is_whole_folder = options, folder, is_whole_folder
         self._bound: dict[str, TrackName] = {}
         self._finisher = Finisher(options.scene, options.hides_panels)
@@ -192,6 +194,11 @@ class LayerStack:
                 self.kept = overlaid(layers, {SET: options}, self.edits)
             self._update()
 
+    def set_practice(self, practice: Practice) -> None:
+        """Changes the aids for practising, which are in no layer: they are neither saved nor undone."""
+        with self.lock:
+            self._practice, self.mix = practice, replace(self.mix, practice=practice)
+
     def copy(self) -> Self:
         """Returns a stack with the same layers, which from now on follows other saves."""
         with self.lock:
@@ -264,8 +271,8 @@ class LayerStack:
             self.saved = replace(self.saved, layers=resolver.resolved(self.saved.layers))
             self.edits, self.kept = resolver.resolved(self.edits), resolver.resolved(self.kept)
             names = self._names(layers := overlaid(self.saved.layers, options, self.edits))
-        mix, self.faults = self._finisher.mix(layers, names, self._is_whole_folder, self.set_lines.home_key)
-        self.layers, self.names, self.mix = layers, names, mix
+        mix, self.faults = self._finisher.mix(layers, names, self._is_whole_folder, self.set_lines)
+        self.layers, self.names, self.mix = layers, names, replace(mix, practice=self._practice)
 
     def _stamped(self, layer: str, address: Address, entry: Entry, after: Layer) -> Entry:
         """A new entry with what the score says now. If an option added its panel, it is as temporary as the option."""

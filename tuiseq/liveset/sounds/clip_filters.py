@@ -80,13 +80,15 @@ def _planned(effect: Effect, patch: Patch, score: Score, passage: Passage) -> Mo
     motion, frames_per_beat = Motion(passage.rate), 60 * passage.rate / passage.bpm
     panel, moves, moving = Panel(patch.type), list[tuple[int, Move]](), moving_among(patch.values)
     if rhythm := rhythm_in(patch):
-        _, hits = RhythmPanel(("", panel), rhythm, seed_for(score.seed, patch.type), score.bar, score.one_pass).curve(0)
+        _, hits = RhythmPanel(
+            ("", panel), rhythm, seed_for(score.seed, patch.type), score.barring, score.one_pass
+        ).curve(0)
         for first, last in hits[["start", "end"]].tolist():
             first, last = round(first * frames_per_beat), round(last * frames_per_beat)
             moves.append((first, Move(0, last - first, "", panel, {}, 0)))
     if moving:
         movers = {name: Mover(value, seed_for(score.seed, patch.type, name)) for name, value in moving.items()}
-        curve, events = MovingPanel(("", panel), movers, score.bar, score.one_pass, passage.bpm).curve(0)
+        curve, events = MovingPanel(("", panel), movers, score.barring, score.one_pass, passage.bpm).curve(0)
         for start, end, row in events[["start", "end", "pitch"]].tolist():
             first, values = round(start * frames_per_beat), dict(zip(curve.names, curve.rows[int(row)], strict=True))
             moves.append((first, Move(0, round(end * frames_per_beat) - first, "", panel, values)))

@@ -15,9 +15,9 @@ class Backwards(WholeBar):
     own = (Number("bars", 1, 8, 1, "", "How many are turned round as one", "whole"),)
 
     def play(self, bar: Bar) -> Iterator[Note]:
-        bars = int(bar.values["bars"])
-        top = bar.start - bar.number % bars * bar.length
-        first, last = bar.within_phrase(top, top + bars * bar.length)
+        bars, top_of = int(bar.values["bars"]), bar.where.barring.top_of
+        opening = bar.number - bar.number % bars
+        first, last = bar.within_phrase(max(top_of(opening), Fraction(0)), top_of(opening + bars))
         for note in bar.source.sounding(first + last - bar.end, first + last - bar.start):
             start, end = max(note.start, first), min(note.start + note.duration, last)
             yield Note(first + last - end, end - start, *note[2:])

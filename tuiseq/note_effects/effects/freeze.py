@@ -23,8 +23,9 @@ class Freeze(WholeBar):
     loops = True
 
     def play(self, bar: Bar) -> Iterator[Note]:
-        first, length = (int(bar.values["bar"]) - 1) * bar.length, exact_bars(bar.values["bars"]) * bar.length
-        origin = bar.start - bar.number * bar.length  # where bar 0 would have started
+        written, frozen = bar.where.written_bars, int(bar.values["bar"]) - 1
+        first, origin = written.top_of(frozen), bar.where.barring.top_of(0)
+        length = written.beat_of(frozen + exact_bars(bar.values["bars"])) - first
         for number in range((bar.start - origin) // length, math.ceil((bar.end - origin) / length)):
             by = origin + number * length - first
             for note in bar.source.sounding(max(bar.start - by, first), min(bar.end - by, first + length)):

@@ -21,7 +21,7 @@ class Shift(WholeBar):
 
     def play(self, bar: Bar) -> Iterator[Note]:
         for first, last in pairwise(bar.changes_of("by")):
-            by = exact_bars(bar.values_at(first)["by"]) * bar.length
+            by = exact_bars(bar.values_at(first)["by"]) * bar.where.bar
             for note in _shifted(bar, first, last, by):
                 if note.start >= first or (first == bar.start and note.start >= 0):
                     yield note

@@ -24,10 +24,11 @@ class Speed(WholeBar):
     loops = True
 
     def play(self, bar: Bar) -> Iterator[Note]:
+        top = bar.where.written_bars.top_of(0)
         for first, last in pairwise(bar.changes_of("factor")):
             factor = min(_exact(bar.values_at(first)["factor"]), max(FASTEST / bar.where.speed_up, Fraction(1)))
-            for note in bar.source.sounding(first * factor, last * factor):
-                if (start := note.start / factor) >= first or first == bar.start:
+            for note in bar.source.sounding(top + (first - top) * factor, top + (last - top) * factor):
+                if (start := top + (note.start - top) / factor) >= first or first == bar.start:
                     yield Note(start, min(note.duration / factor, Fraction(LONGEST_NOTE)), *note[2:])
 
     @property

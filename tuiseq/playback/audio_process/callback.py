@@ -63,7 +63,7 @@ class Callback:
         self._previews = Previews(rate, unloaded)
         self._resume_from: Status | None = start.after  # None once the first block has been played
         self._last_frame = passes_in_frames(self.engine, 1) if start.once else math.inf
-        self._pass_is_to_come = False  # whether a single pass is waiting for other gear to start it
+        self._pass_is_to_come = False  # whether a single pass is waiting for other gear or a count-in to start it
         self._bridge: Bridge | None = None
         # Once a gear process is connected, the next block calls this to make the bridge to it.
         self._join: Callable[[Engine, Bridge | None], Bridge] | None = None
@@ -116,7 +116,8 @@ class Callback:
         if bridge:
             bridge.before_block(frames, self._selected)
         audio = self._process(frames)
-        self._played.append(audio[:2].copy())  # what the room hears
+        self._played.append(audio[:2].copy())  # what the room hears, but for the metronome
+        engine.metronome.add_to(audio, engine.now - frames - engine.latency)
         if bridge:
             audio, latency = bridge.after_block(audio), latency + bridge.delay_frames / engine.rate
         if self._is_playing or peak_of(self._played[-1]) >= QUIET:
@@ -132,8 +133,15 @@ class Callback:
 
     @property
     def _is_playing(self) -> bool:
-        """Whether the music plays, or is waiting for the bar line of other gear to start."""
-        return self.engine.sequencer.playing or bool(self._bridge and self._bridge.starts_in is not None)
+        """Whether the music plays, or is about to."""
+        return self.engine.sequencer.playing or self._starts_in is not None
+
+    @property
+    def _starts_in(self) -> float | None:
+        """The seconds until the end of a count-in, or until the bar line of other gear on which the music starts."""
+        if (frames := self.engine.starts_on - self.engine.now) < math.inf:
+            return frames / self.engine.rate
+        return self._bridge.starts_in if self._bridge else None
 
     def _resume(self, after: Status, latency: float) -> None:
         """Takes over from an earlier audio process, at the place that its music would have reached by now."""
@@ -143,16 +151,22 @@ class Callback:
         self.engine.launch(after.place, restarts=False)
         if lead := after.lead:
             # The beat is counted over all passes, so that a loop of three bars keeps its place against one of four.
-            bar, beat = divmod(lead.whole_beat, lead.bar)
-            beat += self.engine.conductor.song.song_bar(self.engine.conductor.place, int(bar)) * lead.bar
-            beat += after.playing * (time.monotonic() + latency - after.heard_at) * lead.bpm / 60
-            self.engine.seek(Fraction(max(beat, 0)).limit_denominator(960))
+            top = self.engine.bars.beat_of(self.engine.conductor.song.song_bar(self.engine.conductor.place, 0))
+            beat = float(top) + lead.whole_beat - lead.pickup
+            beat += (
+                (after.playing and after.starts_in is None)
+                * (time.monotonic() + latency - after.heard_at)
+                * lead.bpm
+                / 60
+            )
+            self.engine.seek(max(Fraction(beat).limit_denominator(960), self.engine.sequencer.first_beat))
             self._last_frame = max(self._last_frame - round(beat * 60 / lead.bpm * self.engine.rate), 0)
         self.engine.conductor.last_frame = self._last_frame
-        if self._bridge and not lead:
-            self._bridge.open()
-            self._pass_is_to_come, self._last_frame = self._last_frame < math.inf, math.inf
-        elif after.playing or not lead:
+        if not lead:
+            self._bridge.open() if self._bridge else self.engine.start()
+            if not self.engine.sequencer.playing:
+                self._pass_is_to_come, self._last_frame = self._last_frame < math.inf, math.inf
+        elif after.playing:
             self.engine.play()
         self.engine.launch(after.waiting)
 
@@ -160,9 +174,10 @@ class Callback:
         engine = self.engine
         if self._pass_is_to_come and engine.sequencer.playing:
             length, self._pass_is_to_come = passes_in_frames(engine, 1), False
+            length -= engine.sequencer.now - engine.sequencer.sought_at  # it may have started in the last block
             self._last_frame = engine.now + engine.sequencer.resting + length
             engine.conductor.last_frame = engine.sequencer.now + length
-            engine.conductor.plan()
+            engine.set_up_again()
         left = self._last_frame - engine.now
         if not 0 <= left < frames:
             return engine.process(frames)
@@ -192,13 +207,13 @@ class Callback:
             case Select(track):
                 self._selected = track
             case Transport("play"):
-                (self._bridge or engine).play()
+                self._bridge.play() if self._bridge else engine.start()
             case Transport("pause"):
                 (self._bridge or engine).pause()
             case Transport("panic"):
                 (self._bridge or engine).panic()
             case Transport("rewind"):
-                engine.seek(Fraction(0))
+                engine.rewind()
             case Transport(step):
                 engine.go_by(1 if step == "next bar" else -1)
 
@@ -229,7 +244,7 @@ class Callback:
             switching=conductor.switching,
             brought_in=conductor.brought_in,
             scene_lands_in=None if frames is None else frames / engine.rate,
-            starts_in=self._bridge.starts_in if self._bridge else None,
+            starts_in=self._starts_in,
             entries=conductor.entries,
             peaks={name: track.take_peak() for name, track in engine.tracks.items()},
             cue_peak=cue.fader.take_peak() if (cue := engine.mixer.outputs.get(CUE)) else 0,

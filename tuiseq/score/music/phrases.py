@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 from tuiseq.pattern.measures import Together
+from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Tuner
 from tuiseq.score.music.tree import Effects, LoopedMusic, Music, Pass, Placed
 from tuiseq.score.note_effect import Notes, sped_up, with_leaps
@@ -85,14 +86,15 @@ class PlacedPhrase(Placed[Phrase]):
     def _pass(self, loop: LoopedMusic, origin: Fraction, number: int) -> Notes:
         """One pass of the phrase under its effect, in the phrase's own time."""
         phrase, outer, effect = self.source, loop.where, loop.effects.get(self.source.panel)
+        first_bar, scale = number * math.ceil(phrase.length / outer.bar), self.scale
         where = outer._replace(
+            barring=Barring.of(outer.bar, number * phrase.length - first_bar * outer.bar),
             bpm=outer.bpm / self.scale,
             key=phrase.key,
             identity=f"{outer.identity} {loop.numbers[phrase]}",
-            top=number * phrase.length,
-            first_bar=number * math.ceil(phrase.length / outer.bar),
+            first_bar=first_bar,
             end=(number + 1) * phrase.length,
-            tuner=outer.tuner.within(origin, self.scale),
+            tuner=outer.tuner.within(lambda beat: origin + beat * scale),
             loop=phrase.length,
         )
         only = None if effect and effect.loops else number

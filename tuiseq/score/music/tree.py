@@ -253,7 +253,7 @@ class LoopedMusic:
         return [note for note in found if not note.bounced] if self.has_bounced else found
 
     def key_at(self, beat: Fraction) -> Key:
-        return self.where.tuner.at(beat).key_for(self.where.key)
+        return self.where.key_at(beat)
 
     def passes(self, first: Fraction, last: Fraction) -> list[Pass]:
         numbers = range(max(first // self._length, 0), math.ceil(last / self._length))
@@ -296,7 +296,7 @@ class Launched(LoopedMusic):
     def __init__(self, music: Music, length: Fraction, where: Surroundings, effects: Effects, top: Fraction) -> None:
         super().__init__(music, length, where, effects)
         self._top = top
-        self._later = LoopedMusic(music, length, where._replace(tuner=where.tuner.within(top, Fraction(1))), effects)
+        self._later = LoopedMusic(music, length, where._replace(tuner=where.tuner.within(top.__add__)), effects)
 
     def notes(self, first: Fraction, last: Fraction) -> list[Note]:
         top = self._top

@@ -88,6 +88,6 @@ class PreviewPane(Canvas):
             for lane in range(len(loop.lanes)):
                 colour = voice_colour(len(voices) + 1)
                 voices.append(
-                    roll.RollVoice((roll.Leg(timeline, lane),), float(loop.bar), scale, now, colour, in_focus=True)
+                    roll.RollVoice((roll.Leg(timeline, lane),), loop.barring, scale, now, colour, in_focus=True)
                 )
         return voices

@@ -1,12 +1,14 @@
 """The keys that launch, keep, rename and delete scenes, and that move in the song."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
 from tuiseq.catalog.parameters import Number
 from tuiseq.disk.file_steps import Rewrite, read_to_copy
 from tuiseq.language.sections import with_renamed
+from tuiseq.liveset.bars import printed_bars
 from tuiseq.liveset.edits.controls import set_value
 from tuiseq.liveset.edits.scenes import keep_scene, rename_scene
 from tuiseq.liveset.layers.storing import stored_scene
@@ -139,13 +141,20 @@ class SceneKeys:
     @key("G", "Go to a bar")
     async def go_to_bar(self) -> None:
         state, song = self._state, self._state.mix.song
-        bars = Number("bar", 1, song.bars or LONGEST_STEP, 1, "", "", "whole")
+        performance, has_song = state.performance, bool(song.steps)
+        first = printed_bars(state.liveset, performance.place).start
+        bars = Number("bar", first, song.bars or LONGEST_STEP, 1, "", "", "whole")
         advice = f"{'Of the song, which is then followed' if song.steps else 'From the top'}: {bars.allowed}"
-        if bar := await Prompt("Go to a bar", advice, bars.parse).ask():
-            lead, here = state.performance.status.lead, state.performance.place
-            now = GoTo(int(state.performance.lead_beat() // lead.bar) if lead else 0)
-            back = Launch(here) if song.steps and not song.follows(here) else now
-            state.change({}, command=GoTo(int(bar) - 1), undo_command=back)
+        if (
+            bar := await Prompt("Go to a bar", advice + ". 0 is the pickup" * (not first), bars.parse).ask()
+        ) is not None:
+            here, practice = performance.place, state.mix.practice
+            back = Launch(here) if has_song and not song.follows(here) else GoTo(performance.bar_heard().played)
+            if practice.bars and not practice.bars[0] <= int(bar) <= practice.bars[1]:
+                performance.set_practice(replace(practice, bars=None))
+                state.say(f"Bar {bar} is outside the loop, so that has ended.")
+            played = int(bar) - 1 if has_song else performance.lead_barring.first_played(int(bar))
+            state.change({}, command=GoTo(played), undo_command=back)
 
     def _send(self, launch: Launch) -> None:
         place = self._heading_for

@@ -33,10 +33,8 @@ class SceneStrip(Canvas):
     @property
     def _beat(self) -> tuple[int, float]:
         """The bar of the song, and the share of it that is over."""
-        performance = self.state.performance
-        beats = performance.status.lead.bar if performance.status.lead else 4
-        bar, beat = divmod(performance.lead_beat(), beats)
-        return int(bar), int(beat) / beats
+        bar, _, beat, beats = self.state.performance.bar_heard()
+        return (bar, int(beat) / beats) if bar >= 0 else (0, 0)
 
     def depends_on(self) -> object:
         performance, song = self.state.performance, self.state.mix.song

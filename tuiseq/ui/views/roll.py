@@ -1,12 +1,14 @@
 """The piano roll: pitch against time, scrolling past a line that marks what is heard."""
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.playback.playhead import Coming
 from tuiseq.score import USUAL_VELOCITY, Key
+from tuiseq.score.barring import Barring
 from tuiseq.theory.drums import SHORT_NAMES
 from tuiseq.ui.rows import StyledRow, runs
 from tuiseq.ui.state import ScreenState
@@ -37,7 +39,7 @@ class RollVoice(NamedTuple):
     """What the roll needs in order to draw one voice."""
 
     legs: tuple[Leg, ...]
-    bar: float  # beats
+    barring: Barring
     cells_per_beat: float
     now: int  # the playhead, in cells from the start of the music
     style: str
@@ -67,9 +69,12 @@ def shown_voices(state: ScreenState, width: int) -> list[RollVoice]:
         scale = cells_per_beat(width) * status.lead.bpm / own_bpm
         in_focus = chosen or state.selected.part is None
         style = voice_colour(track.number) + ("" if in_focus and not (chosen and switches.resting) else " dim")
-        bar, now = float(sounding.version.loop.bar), int(sounding.beat * scale + 1e-6)
+        barring, now = (
+            state.performance.barring_of(status.positions.get(track.part.identity)),
+            int(sounding.beat * scale + 1e-6),
+        )
         if any(leg.timeline for leg in legs):
-            voices.append(RollVoice(tuple(legs), bar, scale, now, style, in_focus, drums))
+            voices.append(RollVoice(tuple(legs), barring, scale, now, style, in_focus, drums))
     return voices
 
 
@@ -160,5 +165,9 @@ def _legs_in_sight(voice: RollVoice, playhead: int, width: int) -> list[tuple[Le
 
 
 def _bar_lines(voice: RollVoice, playhead: int, width: int) -> list[str]:
-    bar, left = voice.bar * voice.cells_per_beat, voice.now - playhead
-    return ["│" if bar > 3 and (left + x) % bar < 1 else " " for x in range(width)]
+    left, scale, row = voice.now - playhead, Fraction(voice.cells_per_beat), [" "] * width
+    if voice.barring.shortest * scale > 3:
+        for beat in voice.barring.lines((left - 1) / scale, (left + width) / scale):
+            if 0 <= (x := math.ceil(beat * scale) - left) < width:
+                row[x] = "│"
+    return row

@@ -72,7 +72,7 @@ class Bridge:
     def play(self, opening: bool = False) -> None:
         self._opening = False
         if not (self._follower and self._client.is_open):
-            self._engine.play()
+            self._engine.start()
         elif not self._engine.sequencer.playing:
             self._request(True, opening)
 
@@ -163,9 +163,9 @@ class Bridge:
         self._out.append(TransportRequest(playing, self._time_of(self._engine.now) + ANSWER_SECONDS, opening))
 
     def _send_bar_length(self) -> None:
-        if (lead := self._engine.sequencer.lead) and lead.bar != self._bar:
-            self._bar = lead.bar
-            self._out.append(BarLength(lead.bar))
+        if (lead := self._engine.sequencer.lead) and lead.quantum != self._bar:
+            self._bar = lead.quantum
+            self._out.append(BarLength(lead.quantum))
 
     def _send_again(self, port: str | None) -> None:
         """Sends the current values to a port and restarts its clock. None stands for all ports."""

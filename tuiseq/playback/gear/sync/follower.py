@@ -7,6 +7,7 @@ gaining or losing a few frames between two events. So no sound is bent, and no n
 import math
 from fractions import Fraction
 
+from tuiseq.engine.clock import HALF
 from tuiseq.engine.engine import Engine
 from tuiseq.engine.loop_player import LoopPlayer
 from tuiseq.playback.gear_messages import SyncBeat, SyncStart, SyncStop
@@ -34,7 +35,7 @@ class Follower:
             if self._engine.sequencer.playing:
                 self._engine.pause()
             if message.position is not None:
-                self._engine.seek(Fraction(message.position).limit_denominator(960))
+                self._go_to(message.position)
 
     def steer(self, heard_at: float, frames: int) -> None:
         """Moves the engine towards the outside beat, before a block whose first frame is heard at `heard_at`."""
@@ -57,7 +58,7 @@ class Follower:
         """Starts after `rest` frames. A start that comes too late is played all the same, and then catches up."""
         engine, self._pending = self._engine, None
         if start.position is not None:
-            engine.seek(Fraction(start.position).limit_denominator(960))
+            self._go_to(start.position)
         elif start.beat is not None and (lead := engine.sequencer.lead):
             engine.seek(self._top_of_bar(lead))
         engine.play()
@@ -65,14 +66,19 @@ class Follower:
 
     def _keep_up(self, lead: LoopPlayer, theirs: float, frames: int) -> None:
         engine = self._engine
-        ours = lead.position(engine.sequencer.now)[1] - engine.sequencer.resting / lead.frames_per_beat
-        ahead = math.remainder(ours - theirs, lead.bar) * lead.frames_per_beat
+        ours = lead.position(engine.sequencer.now)[1] - lead.pickup - engine.sequencer.resting / lead.frames_per_beat
+        ahead = math.remainder(ours - theirs, lead.quantum) * lead.frames_per_beat
         if abs(ahead) > JUMP_SECONDS * engine.rate:
-            engine.seek(self._top_of_bar(lead) + Fraction(theirs % lead.bar).limit_denominator(10**6))
+            engine.seek(self._top_of_bar(lead) + Fraction(theirs % lead.quantum).limit_denominator(10**6))
         elif abs(ahead) > NEAR_SECONDS * engine.rate:
             engine.slip(round(math.copysign(min(abs(ahead), MOST_SLIP * frames), ahead)))
 
     def _top_of_bar(self, lead: LoopPlayer) -> Fraction:
-        conductor = self._engine.conductor
-        bar = max(lead.clock.beat_at(self._engine.sequencer.now) // lead.loop.bar, 0)
-        return conductor.song.song_bar(conductor.place, bar) * lead.loop.bar
+        engine, conductor = self._engine, self._engine.conductor
+        bar = lead.barring.number_at(max(lead.clock.beat_at(engine.sequencer.now + HALF), engine.sequencer.first_beat))
+        return engine.bars.beat_of(conductor.song.song_bar(conductor.place, bar))
+
+    def _go_to(self, position: float) -> None:
+        """Goes to a beat of the others' song. A pickup is the end of their first bar, since none comes before."""
+        top = self._engine.bars.beat_of(-bool(self._engine.sequencer.first_beat))
+        self._engine.seek(top + Fraction(position).limit_denominator(960))

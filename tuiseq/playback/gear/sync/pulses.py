@@ -13,9 +13,9 @@ _SIXTEENTH = PULSES // 4
 
 class Pulse(NamedTuple):
     frame: int
-    bar: int  # as the screen counts it, from 0
+    bar: int  # one less than the screen shows
     within: int  # pulses into that bar
-    position: int  # pulses from the top
+    position: int  # pulses from the first full bar
 
 
 class Pulses:
@@ -31,17 +31,20 @@ class Pulses:
             self._next = None
             return True, []
         passes, beat = lead.position(sequencer.now)
-        now, bar, apart = (passes * lead.beats + beat) * PULSES, lead.bar * PULSES, lead.frames_per_beat / PULSES
+        now, apart = (passes * lead.beats + beat - lead.pickup) * PULSES, lead.frames_per_beat / PULSES
         # A scene or a save may renumber the bars, so a difference of whole bars is no jump.
-        number = None if self._next is None else self._next + round(round((now - self._next) / bar) * bar)
+        quantum = lead.quantum * PULSES
+        number = None if self._next is None else self._next + round(round((now - self._next) / quantum) * quantum)
         broken = number is None or abs(number - now) > 1.1 or self._seeks != sequencer.seeks
         if broken or number is None:
             number = math.ceil(now - 0.5 / apart)
         found, rest = [], min(sequencer.resting, frames)
         while (offset := rest + max(round((number - now) * apart), 0)) < frames:
-            bars, within = divmod(number + 1e-6, bar)
-            shown = engine.conductor.song.song_bar(engine.conductor.place, sequencer.counted(int(bars), lead))
-            found.append(Pulse(engine.now + offset, shown, int(within), round(shown * bar) + int(within)))
+            bar, beats = lead.barring.place((number + 1e-6) / PULSES)
+            played = engine.conductor.song.song_bar(engine.conductor.place, sequencer.counted(bar, lead))
+            top, within = engine.bars.beat_of(played), int(beats * PULSES)
+            shown = played if engine.conductor.song.follows(engine.conductor.place) else lead.barring.printed(top) - 1
+            found.append(Pulse(engine.now + offset, shown, within, round(top * PULSES) + within))
             number += 1
         self._next, self._seeks = number, sequencer.seeks
         return broken, found
@@ -60,7 +63,7 @@ class ClockOut:
 
     def ahead_of(self, pulse: Pulse) -> Iterator[bytes]:
         """Yields the messages that start a stopped clock. A song position is in sixteenths, so it starts on one."""
-        if not self.running and pulse.position % _SIXTEENTH == 0:
+        if not self.running and pulse.position >= 0 and pulse.position % _SIXTEENTH == 0:
             self.running, sixteenths = True, pulse.position // _SIXTEENTH % (1 << 14)
             yield bytes((POSITION, sixteenths & 127, sixteenths >> 7))
             yield bytes((CONTINUE if pulse.position else START,))

@@ -1,0 +1,63 @@
+"""Counts bars and beats through the song, or through the playing scene once the song has been left."""
+
+import math
+from fractions import Fraction
+
+from tuiseq.engine.clock import HALF
+from tuiseq.engine.conductor import Conductor
+from tuiseq.engine.sequencer import Sequencer
+from tuiseq.score.barring import Barring
+from tuiseq.settings.practice import Practice
+from tuiseq.settings.song import SongPosition
+
+
+class SongBars:
+    """Bars are counted from 0 as they are played, and beats from the start of bar 0. A pickup is in bar -1."""
+
+    def __init__(self, sequencer: Sequencer, conductor: Conductor) -> None:
+        self._sequencer, self._conductor = sequencer, conductor
+
+    @property
+    def now(self) -> int:
+        """The bar that plays. Outside the scenes it is one of the first pass, unless the music keeps changing."""
+        return self._conductor.song.song_bar(self._conductor.place, self._sequencer.bar_after(0))
+
+    def beat_of(self, bar: int) -> Fraction:
+        song, place, before = self._conductor.song, self._conductor.place, Fraction(0)
+        if song.follows(place):
+            place, bar = song.locate(bar)
+            before = sum((self._barring(scene).top_of(bars) for scene, bars in song.steps[: place.step]), before)
+        return before + self._barring(place.scene).top_of(bar)
+
+    def locate(self, beat: Fraction) -> tuple[SongPosition, Fraction]:
+        """The place of a beat, and which beat of its scene that is."""
+        song, place = self._conductor.song, self._conductor.place
+        if not song.follows(place):
+            return place, beat
+        lengths = [self._barring(scene).top_of(bars) for scene, bars in song.steps]
+        step, beat = 0, beat % sum(lengths) if beat > 0 else beat
+        while beat >= lengths[step]:
+            step, beat = step + 1, beat - lengths[step]
+        return song.at_step(step), beat
+
+    def looped(self, practice: Practice) -> range:
+        song, place = self._conductor.song, self._conductor.place
+        if not song.follows(place):
+            return practice.looped(self._barring(place.scene))
+        bars = practice.looped(None)
+        return range(bars.start, min(bars.stop, song.bars))
+
+    def end_of_loop(self, practice: Practice) -> Fraction | None:
+        """The exact frame of the next jump back, if that is in this scene. Past the end, it is the next bar's."""
+        sequencer, song, place = self._sequencer, self._conductor.song, self._conductor.place
+        if not (practice.bars and sequencer.playing and (lead := sequencer.lead) and (bars := self.looped(practice))):
+            return None
+        earliest = math.ceil(lead.barring.position(lead.clock.beat_at(sequencer.now - HALF)))
+        end = max(bars.stop - song.song_bar(place, 0), earliest)
+        if song.follows(place) and end > song.steps[place.step or 0].bars:
+            return None
+        return lead.clock.exact_frame(lead.barring.top_of(end))
+
+    def _barring(self, scene: str) -> Barring:
+        lead = self._sequencer.lead
+        return lead.whole.in_scene(scene).barring.from_first_bar if lead else Barring()
