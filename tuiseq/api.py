@@ -20,6 +20,7 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.score import InputError
 from tuiseq.score.as_json import reading_as_json
 from tuiseq.score.stretches import check_bars
+from tuiseq.settings.practice import Practice
 
 __all__ = ["InputError", "load", "render", "render_file"]
 
@@ -65,9 +66,14 @@ def render(
     bars: int | None = None,
     seed: int | None = None,
     scene: str | None = None,
+    loop_bars: str | None = None,
+    pace: int | None = None,
+    metronome: bool = False,
+    count_in: int = 0,
 ) -> NDArray[np.float32]:
     """Render scores or folders to an array shaped (frames, 2). The keywords are the options of `tuiseq render`."""
     liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
+    liveset.settings.set_practice(Practice.parse(loop_bars, pace, metronome, count_in))
     rendering = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw, loudness)
     frames = np.vstack([np.zeros((0, 2), np.float32), *(block.T.copy() for block in rendering.blocks())])
     if loudness is not None:
@@ -96,10 +102,15 @@ def render_file(
     bars: int | None = None,
     seed: int | None = None,
     scene: str | None = None,
+    loop_bars: str | None = None,
+    pace: int | None = None,
+    metronome: bool = False,
+    count_in: int = 0,
 ) -> None:
     """Like `render`, but streamed to a WAV, FLAC, Ogg or MP3 file."""
     form = AudioFormat(Path(output).suffix.lower(), rate, bits, 1 if mono else 2)
     liveset = _open_set(paths, bpm, preset, instrument, fx, format, tune, seed, scene)
+    liveset.settings.set_practice(Practice.parse(loop_bars, pace, metronome, count_in))
     rendering = Rendering(liveset, rate, RenderLength(loops, seconds, tail, bars), raw, loudness)
     written = rendering.write(Path(output), form, Path(stems) if stems else None)
     _warn(rendering.loudness_warnings(written.levels))

@@ -19,8 +19,7 @@ RESTS = f"Meter: 3/4\n{SINE}mute: on\nsol | do3 | [Meter: 6/8] re3 | [Meter: 2/4
 @pytest.fixture
 def rendered(write, cli):
     def rendered(text, *options):
-        done = cli("render", write("a.solfege", text), "-o", "a.wav", "--raw", "--bits", 32, *options)
-        assert done.code == 0, done.err
+        cli("render", write("a.solfege", text), "-o", "a.wav", "--raw", "--bits", 32, *options)
         return soundfile.read("a.wav")[0].T
 
     return rendered
@@ -37,7 +36,7 @@ def pitches(audio, seconds):
 
 def clicks(audio):
     """The time of each click, and whether it is accented."""
-    times = [time for time in onsets(audio) / RATE]
+    times = onsets(audio) / RATE
     return [(round(time, 2), peak_hz(part(audio[0], time, time + 0.05)) > 1500) for time in times]
 
 
@@ -138,6 +137,5 @@ def test_a_pause_ends_the_count_in(write):
     ],
 )
 def test_wrong_options_are_explained(write, cli, options, message):
-    done = cli("render", write("a.solfege", WALTZ), "-o", "a.wav", *options)
-    assert done.code
+    done = cli("render", write("a.solfege", WALTZ), "-o", "a.wav", *options, code=1 if "no bar" in message else 2)
     assert message in " ".join(done.err.replace("│", "").split())

@@ -293,7 +293,7 @@ def test_all_sound_off_leaves_no_release_and_spares_the_next_note(write, moving)
     write("set/a.mid", midi(track(*note(69, 0), (1, tempo(60)), (2, control(120, 0)), *note(76, 2))))
     write("set/tuiseq.toml", f'version = 2\n[tracks."a.mid"]\n{moving}')
     audio = play(engine_for(open_set(Path("set"))), 8)[0]
-    for top in (0, 4):
+    for top in (0, 3.5):  # a pass is one bar: a beat at 120, and three at 60
         assert amplitude_at(part(audio, top + 1.2, top + 1.5), 441) > 0.03
         assert amplitude_at(part(audio, top + 1.52, top + 2), 441) < 1e-3
         assert amplitude_at(part(audio, top + 1.52, top + 2), RIGHT_HZ) > 0.1

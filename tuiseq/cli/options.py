@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -19,7 +18,6 @@ from tuiseq.wording import quote
 
 if TYPE_CHECKING:
     from tuiseq.liveset.liveset import LiveSet
-    from tuiseq.settings.practice import Practice
 
 NotationName = StrEnum("NotationName", list(NOTATIONS))  # type: ignore[misc]
 
@@ -85,14 +83,12 @@ def open_set(
     seed: int | None,
     scene: str | None,
     quantize: str | None = None,
-    practice: "Practice | None" = None,
 ) -> "LiveSet":
     from tuiseq.liveset.layers.options import Options
     from tuiseq.liveset.liveset import LiveSet
 
     with usage_errors():
         overrides = Options.parse(bpm, preset, instrument, effects or (), quantize, seed, scene)
-    overrides = replace(overrides, practice=practice or overrides.practice)
     return LiveSet(paths, ReadOptions(notation.value if notation else None, tune), overrides)
 
 

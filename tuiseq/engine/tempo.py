@@ -16,6 +16,7 @@ class TempoFollower:
     def __init__(self, sequencer: Sequencer) -> None:
         self._sequencer = sequencer
         self.outside: float | None = None  # the tempo of other gear, which overrides the set's
+        self.outside_follows = False  # whether that gear takes up the set's changes of tempo, as Link does
         self.wanted: Fraction | None = None  # the set's tempo at this moment, for other gear to follow
         self.next_stop: float = math.inf  # the frame of the next step
         self._map: TempoMap | None = None
@@ -27,7 +28,7 @@ class TempoFollower:
         sequencer, lead = self._sequencer, self._sequencer.lead
         loop = lead.whole.in_scene(sequencer.scene) if lead else None
         # Written changes are taken from the loop, since they must land with the notes that they belong to.
-        written = loop.written_tempo if loop and tempo and not self.outside else None
+        written = loop.written_tempo if loop and tempo else None
         tempo, barring = tempo and replace(tempo, written=written), loop.barring.from_first_bar if loop else Barring()
         on_step = self._until if jumps_to is None and sequencer.now == self.next_stop else None
         now = lead.clock.beat_at(sequencer.now) if lead else Fraction(0)
@@ -37,6 +38,9 @@ class TempoFollower:
         self._landed, self._map = bar if starts else min(self._landed, bar), tempo
         bpm, self._until = tempo.step_at(beat, barring, self._landed, SHORTEST_STEP) if tempo else (None, None)
         self.wanted, changes = bpm and bpm * pace, written and Changes(written, written.step_at(beat, SHORTEST_STEP)[0])
+        if self.outside and bpm and changes:
+            ratio = changes.ratio * Fraction(self.outside) / bpm  # it follows a moment late
+            changes = changes._replace(ratio=ratio) if self.outside_follows else None
         heard, pace = (self.outside, Fraction(1)) if self.outside else (bpm, pace)
         if (heard, pace, changes) != (sequencer.tempo, sequencer.pace, sequencer.changes):
             sequencer.set_tempo(heard, pace, changes, on_step)

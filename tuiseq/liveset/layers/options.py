@@ -13,7 +13,6 @@ from tuiseq.pattern.chance import check_seed
 from tuiseq.saved.presets import Preset, find_preset
 from tuiseq.settings.addresses import INSTRUMENT, LEVELS, MASTER, PLACE, QUANTIZE, SEED, TEMPO, Address, Panel
 from tuiseq.settings.layers import SET, Edits, Entry, Layer, chain_of, effect_values
-from tuiseq.settings.practice import Practice
 
 _AFTER_THE_SAVED = 1000  # the place of an option's effects. It is fixed, so that a save cannot move them in the chain
 
@@ -27,7 +26,6 @@ class Options:
     effects: tuple[Patch, ...] = ()  # added to the master's chain
     seed: int | None = None
     scene: str | None = None  # in which to start
-    practice: Practice = Practice()
 
     @classmethod
     def parse(

@@ -59,7 +59,7 @@ class LayerStack:
         self.edits: Edits = {}  # that are not saved
         self.kept: Layers = {}  # `layers` as they were at the last save, or when a scene was last made with C
         self.set_lines = NO_LINES  # what the scores say of the whole set
-        self._practice = options.practice
+        self._practice = Practice()
         self._options, self._folder, self._is_whole_folder = options, folder, is_whole_folder
         self._bound: dict[str, TrackName] = {}
         self._finisher = Finisher(options.scene, options.hides_panels)
