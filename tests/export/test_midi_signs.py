@@ -14,10 +14,10 @@ from tuiseq.catalog.catalog import INSTRUMENTS
 from tuiseq.export.midi import to_midi
 from tuiseq.export.piece import ChordSymbol, Line, Piece, Tone
 from tuiseq.score import Key, TempoChange
-from tuiseq.score.barring import Barring, beats_in
 from tuiseq.score.marks import Marks, Syllable
-from tuiseq.score.timing import KeyChange, MeterChange
+from tuiseq.theory.barring import Barring, beats_in
 from tuiseq.theory.chords import CHORDS, Chord
+from tuiseq.theory.timing import KeyChange, MeterChange
 
 START = Fraction(0)
 

@@ -3,8 +3,8 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tuiseq.score.barring import Barring
-from tuiseq.score.timing import MeterChange, Replay
+from tuiseq.theory.barring import Barring
+from tuiseq.theory.timing import MeterChange, Replay
 
 METERS = st.lists(st.sampled_from([(4, 4), (3, 4), (6, 8), (5, 8), (2, 2)]), min_size=1, max_size=8)
 

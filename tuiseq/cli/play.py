@@ -106,9 +106,8 @@ def play(
             paths = [demo_folder()]
             stack.callback(say, f"Your copy of the demo is in {printable(str(paths[0]))}\n{AFTER_THE_DEMO}")
         boundary = quantize and quantize.value
-        liveset = options.open_set(
-            paths, notation, tune, bpm, preset, instrument, effects, seed, scene, boundary, practice
-        )
+        liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene, boundary)
+        liveset.settings.set_practice(practice)
         liveset.refresh()
         if not any(reading.errors for reading in liveset.readings):
             require_loop(liveset)

@@ -73,7 +73,8 @@ def render(
             raise ValueError(f"render writes sound; for the notes, as {suffix}, use: tuiseq export")
         form = AudioFormat(suffix, check_rate(rate), bits, 1 if mono else 2)
     practice = practice_of(loop_bars, pace, metronome, count_in)
-    liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene, practice=practice)
+    liveset = options.open_set(paths, notation, tune, bpm, preset, instrument, effects, seed, scene)
+    liveset.settings.set_practice(practice)
     rendering = Rendering(liveset, rate, extent, raw, loudness)
     options.report_on(liveset, scene)
     if silent := [liveset.labels()[track] for track in liveset.midi_tracks()]:

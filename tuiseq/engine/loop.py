@@ -11,10 +11,10 @@ from tuiseq.dsp.instruments.sampler import Role
 from tuiseq.dsp.jit.kernel import Records, fields
 from tuiseq.dsp.soundfont.zones import Program, Selection
 from tuiseq.engine.clips import Sound
-from tuiseq.score.barring import Barring
 from tuiseq.settings.addresses import Panel
 from tuiseq.settings.song import NO_SCENE
 from tuiseq.settings.written_tempo import WrittenTempo
+from tuiseq.theory.barring import Barring
 
 # Times are beats from the top of the stretch; what is held over from before it starts below 0. `playback` is the index
 # of what a clip plays, or else the kind of event. One of a curve has the curve as `lane`, and a row as `pitch`.

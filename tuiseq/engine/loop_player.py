@@ -13,8 +13,8 @@ from tuiseq.engine.clock import HALF, Clock
 from tuiseq.engine.loop import A_HIT, A_MOVE, A_NOTE, Loop, Playback
 from tuiseq.engine.motion import Move
 from tuiseq.pattern.chance import roll
-from tuiseq.score.barring import Barring
 from tuiseq.settings.addresses import CUE
+from tuiseq.theory.barring import Barring
 
 # Half a frame rounds up. The rest keeps a tie a tie when its fraction of a beat has no exact float.
 _ROUNDING = 0.500001

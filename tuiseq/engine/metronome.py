@@ -11,7 +11,7 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.engine.clock import HALF, Clock
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.score.barring import Barring, pulse_of
+from tuiseq.theory.barring import Barring, pulse_of
 
 # The pitch in Hz and the level of a click, by whether it starts a bar.
 _CLICKS = {True: (1760, 0.6), False: (1175, 0.4)}

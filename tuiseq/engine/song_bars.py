@@ -6,9 +6,9 @@ from fractions import Fraction
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.conductor import Conductor
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.score.barring import Barring
 from tuiseq.settings.practice import Practice
 from tuiseq.settings.song import SongPosition
+from tuiseq.theory.barring import Barring
 
 
 class SongBars:

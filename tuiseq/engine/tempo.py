@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from tuiseq.engine.clock import Changes
 from tuiseq.engine.sequencer import Sequencer
-from tuiseq.score.barring import Barring
 from tuiseq.settings.tempo import STEP, TempoMap
+from tuiseq.theory.barring import Barring
 
 SHORTEST_STEP = Fraction(1, 8)  # beats. Each step sets the channels up again, and a MIDI file may have one on each tick
 
@@ -37,7 +37,8 @@ class TempoFollower:
         bar = max(barring.position(beat), Fraction(0))
         self._landed, self._map = bar if starts else min(self._landed, bar), tempo
         bpm, self._until = tempo.step_at(beat, barring, self._landed, SHORTEST_STEP) if tempo else (None, None)
-        self.wanted, changes = bpm and bpm * pace, written and Changes(written, written.step_at(beat, SHORTEST_STEP)[0])
+        self.wanted = bpm and bpm * pace
+        changes = Changes(written, written.step_at(beat, SHORTEST_STEP)[0]) if written else None
         if self.outside and bpm and changes:
             ratio = changes.ratio * Fraction(self.outside) / bpm  # it follows a moment late
             changes = changes._replace(ratio=ratio) if self.outside_follows else None

@@ -17,10 +17,10 @@ from tuiseq.notation.midi.levels import decibels_of, pan_of
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving
 from tuiseq.score import Level, Score, Voice
-from tuiseq.score.barring import Barring
 from tuiseq.score.notes import Note
 from tuiseq.settings.addresses import LEVELS, Panel, bus_identity, is_bus
 from tuiseq.settings.channels import ChannelSettings, Mix
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.drums import names_of_drum
 
 _STEP = Fraction(1, 8)  # beats between two readings of a moving gain or pan

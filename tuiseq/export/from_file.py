@@ -28,9 +28,9 @@ from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import InputError, Key, Level, Note, Score, Voice
 from tuiseq.score.marks import Marks
 from tuiseq.score.stretches import PlayedVoice, notes_until
-from tuiseq.score.timing import KeyChange
 from tuiseq.settings.addresses import MASTER
 from tuiseq.settings.schedule import FileInPassage, Schedule
+from tuiseq.theory.timing import KeyChange
 from tuiseq.wording import folded
 
 _DEGREES = {"do": 0, "re": 1, "mi": 2, "fa": 3, "so": 4, "la": 5, "si": 6, "ti": 6}

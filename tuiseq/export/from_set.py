@@ -24,13 +24,13 @@ from tuiseq.score import AUDIO, MIDI, InputError, Key, Score, TempoChange
 from tuiseq.score.harmony import PITCH_LINES
 from tuiseq.score.model import SOLFEGE
 from tuiseq.score.stretches import NOTE_LINES
-from tuiseq.score.timing import KeyChange
 from tuiseq.settings.addresses import MASTER, name_of_bus
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.schedule import Passage, Schedule
 from tuiseq.settings.timing import SetTime, Timed
 from tuiseq.settings.written_time import tempo_of
 from tuiseq.theory.keys import likely_key
+from tuiseq.theory.timing import KeyChange
 
 _LEADS = {SOLFEGE: 2, MIDI: 2, "rtttl": 1}  # which notation a set takes its metre, key and tempo from
 

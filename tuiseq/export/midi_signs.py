@@ -10,9 +10,9 @@ import mido
 from tuiseq.export.piece import Line, Piece, tonic_of
 from tuiseq.notation.midi.events import OURS, PICKUP, SHORT_BAR
 from tuiseq.score import Key
-from tuiseq.score.barring import beats_in, pulse_of
-from tuiseq.score.timing import Meter
+from tuiseq.theory.barring import beats_in, pulse_of
 from tuiseq.theory.chords import CHORD, CHORDS, Chord
+from tuiseq.theory.timing import Meter
 
 SHORTEST_UNIT = Fraction(1, 8)  # beats: a time signature counts 32nd notes at the shortest
 _CLOCKS_IN_A_BEAT = 24

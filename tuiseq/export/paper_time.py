@@ -11,11 +11,11 @@ from typing import NamedTuple
 from tuiseq.export.piece import ChordSymbol, Piece
 from tuiseq.export.transposing import Transposition
 from tuiseq.score import Key, Score
-from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.model import SOLFEGE
-from tuiseq.score.timing import Direction, MeterChange, TempoChange
 from tuiseq.settings.schedule import FileInPassage, Passage
+from tuiseq.theory.barring import Barring
+from tuiseq.theory.timing import Direction, MeterChange, TempoChange
 
 
 class LeadInPassage(NamedTuple):

@@ -11,10 +11,10 @@ from tuiseq.catalog.general_midi import GM, KITS, MIDI_OUT, plays_drums
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.values import standing
 from tuiseq.score import USUAL_VELOCITY, Key, Level, Repeat, Score, TempoChange
-from tuiseq.score.barring import Barring, pulse_of
 from tuiseq.score.marks import Marks
-from tuiseq.score.timing import Direction, Jump, KeyChange, Meter, Timing
+from tuiseq.theory.barring import Barring, pulse_of
 from tuiseq.theory.chords import Chord
+from tuiseq.theory.timing import Direction, Jump, KeyChange, Meter, Timing
 from tuiseq.wording import printable
 
 # The nearest General MIDI program to each built-in instrument, counted from 0.

@@ -12,7 +12,7 @@ import numpy as np
 from tuiseq.dsp.jit.kernel import Audio
 from tuiseq.export.piece import Piece
 from tuiseq.score import pitch_name
-from tuiseq.score.barring import Barring
+from tuiseq.theory.barring import Barring
 
 WIDTH, HEIGHT = 1400, 700
 LEFT, RIGHT, TOP, BOTTOM = 80, 1210, 60, 630  # of the plot; the legend stands to its right

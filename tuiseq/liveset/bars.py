@@ -5,10 +5,10 @@ from fractions import Fraction
 from tuiseq.catalog.levels import MAX_BARS
 from tuiseq.liveset.liveset import LiveSet
 from tuiseq.score import InputError
-from tuiseq.score.barring import Barring
 from tuiseq.settings.practice import Practice
 from tuiseq.settings.song import SongPosition
 from tuiseq.settings.timing import SetTime
+from tuiseq.theory.barring import Barring
 from tuiseq.wording import HintedError
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from tuiseq.catalog.parameters import Value
 from tuiseq.note_effects.catalog import note_effect_class
 from tuiseq.score import Key, Note, Span
-from tuiseq.score.barring import Barring
 from tuiseq.score.music.tree import FixedNotes, LoopedMusic
 from tuiseq.score.note_effect import Surroundings
+from tuiseq.theory.barring import Barring
 
 _BAR = Fraction(4)
 # This is bar 1, since `rotate` would show nothing in bar 0.

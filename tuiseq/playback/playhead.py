@@ -10,8 +10,8 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.liveset.part import Part, Version
 from tuiseq.playback.messages import Status
 from tuiseq.playback.supply import landing_bar
-from tuiseq.score.barring import Barring
 from tuiseq.settings.song import SongPosition
+from tuiseq.theory.barring import Barring
 
 
 class Sounding(NamedTuple):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from tuiseq.engine.loop import Loop
 from tuiseq.playback.messages import Status, Supply
-from tuiseq.score.barring import Barring
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.song import NO_SCENE, SongPosition
 from tuiseq.settings.timing import SetTime
+from tuiseq.theory.barring import Barring
 
 SECONDS_AHEAD = 4
 _FEWEST, _MOST = 8, 32  # stretches to hold; in eights, so that what repeats in a stall is a whole phrase

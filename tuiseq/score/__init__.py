@@ -15,8 +15,8 @@ from tuiseq.score.model import (
 )
 from tuiseq.score.notes import ACCENT_VELOCITY, DYNAMICS, USUAL_VELOCITY, AudioFile, Note, Sample, pitch_name
 from tuiseq.score.source import Source, Span
-from tuiseq.score.timing import Repeat, TempoChange, Timing
 from tuiseq.theory.keys import C_MAJOR, Key
+from tuiseq.theory.timing import Repeat, TempoChange, Timing
 
 __all__ = [
     "ACCENT_VELOCITY",

@@ -15,8 +15,8 @@ from tuiseq.catalog.parameters import Parameter
 from tuiseq.catalog.patch import Values
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Mover, Moving, Value, Wave, extremes_of, moving_among
-from tuiseq.score.barring import Barring
 from tuiseq.score.notes import Note, Relative, Sample, Tuned, in_range, slice_of
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.chords import USUAL_LOWEST, Chord, read_chord, triad_of
 from tuiseq.theory.keys import Key
 

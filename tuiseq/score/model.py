@@ -12,7 +12,6 @@ from tuiseq.catalog.levels import CHORDS, KEY
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.routing import OUTPUT, named_control
 from tuiseq.pattern.moving import Moving, Value
-from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.music.on_bars import VoiceTime
 from tuiseq.score.music.patterns import PlacedPattern
@@ -21,8 +20,9 @@ from tuiseq.score.music.tree import FixedNotes, Music, stack
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.notes import AudioFile, Note, Sample
 from tuiseq.score.source import Span
-from tuiseq.score.timing import KeyChange, Meter, Timing
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.keys import Key, likely_key
+from tuiseq.theory.timing import KeyChange, Meter, Timing
 
 AUDIO = "audio"  # stands for the instrument of a voice that has only clips
 BUS = "bus"  # stands for that of a voice that has only lines and effects, for a bus

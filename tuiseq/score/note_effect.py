@@ -10,12 +10,12 @@ from tuiseq.catalog.parameters import Choice, Number, Parameter, Switch, Value
 from tuiseq.catalog.patch import Values
 from tuiseq.pattern.measures import Together
 from tuiseq.pattern.moving import Moving, extremes_of, moving_among
-from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import AS_WRITTEN, Tuner
 from tuiseq.score.notes import Note, in_range
 from tuiseq.score.source import Span
-from tuiseq.score.timing import KeyChange
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.keys import Key
+from tuiseq.theory.timing import KeyChange
 
 MAX_NOTE_EFFECTS = 16  # in one chain
 TOO_MANY_NOTE_EFFECTS = f"a chain holds {MAX_NOTE_EFFECTS} note effects at most"

@@ -9,12 +9,12 @@ from tuiseq.catalog.catalog import panel_names
 from tuiseq.catalog.parameters import Value
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.routing import named_control
-from tuiseq.score.barring import Barring
 from tuiseq.settings.addresses import CUE, ENABLED, LEVELS, MASTER, Panel, bus_identity, controls_of, is_bus
 from tuiseq.settings.practice import Practice
 from tuiseq.settings.routing import Switches, connections, faders_open, feeds_of, upstream
 from tuiseq.settings.song import NO_SCENE, Song
 from tuiseq.settings.tempo import TempoMap
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.keys import Key
 
 _NO_SECTIONS = (levels.NO_SECTION, levels.SECTION.default)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from tuiseq.catalog.levels import MAX_BARS
 from tuiseq.catalog.parameters import Number
-from tuiseq.score.barring import Barring
+from tuiseq.theory.barring import Barring
 from tuiseq.wording import HintedError, quote
 
 PACE = Number("pace", 10, 400, 100, "%", "The share of its tempo at which the set plays", "whole", moves=False)

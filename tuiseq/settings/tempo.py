@@ -9,8 +9,8 @@ from functools import lru_cache
 from tuiseq.catalog.levels import TEMPO, USUAL_TEMPO
 from tuiseq.catalog.values import read_value
 from tuiseq.pattern.moving import Mover, Moving, Value, Wave
-from tuiseq.score.barring import Barring
 from tuiseq.settings.written_tempo import WrittenTempo
+from tuiseq.theory.barring import Barring
 
 STEP = Fraction(1, 4)  # beats for which a moving tempo is held. Each step takes exactly as long as the curve over it
 MOST_RUNGS, _RUNG = 9, 1.06  # at most so many, and this far apart if that is enough

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tuiseq.score import MIDI, Score
-from tuiseq.score.barring import Barring
 from tuiseq.score.model import WHOLE_SET
 from tuiseq.settings.written_tempo import WrittenTempo
+from tuiseq.theory.barring import Barring
 
 
 class WrittenTime(NamedTuple):

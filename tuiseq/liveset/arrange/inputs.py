@@ -13,13 +13,13 @@ from tuiseq.liveset.sounds.clip_maker import Target
 from tuiseq.liveset.sounds.sampler_files import SamplerNeeds, files_for, sampler_needs_in
 from tuiseq.liveset.sounds.soundfonts import Banks, banks_for, selections_in
 from tuiseq.score import AUDIO, AudioFile, Score, Stretched
-from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.model import Clips
 from tuiseq.settings.addresses import MASTER, bus_identity
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.song import NO_SCENE
 from tuiseq.settings.timing import Pulse
+from tuiseq.theory.barring import Barring
 from tuiseq.wording import HintedError
 
 

@@ -23,9 +23,9 @@ from tuiseq.engine.motion import STEP_SECONDS
 from tuiseq.liveset.events.lane_notes import LaneNotes
 from tuiseq.pattern.moving import Mover
 from tuiseq.pattern.tree import hits_between
-from tuiseq.score.barring import Barring
 from tuiseq.score.recent import Recent
 from tuiseq.settings.addresses import Panel
+from tuiseq.theory.barring import Barring
 
 DIGITS = 12  # of a beat, so that the same time is the same float however it was reached
 _SMOOTH = ("sine", "triangle", "saw", "drift", "ramp")

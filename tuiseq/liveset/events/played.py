@@ -15,13 +15,13 @@ from tuiseq.note_effects.catalog import note_effects_in
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Moving, moving_among
 from tuiseq.score import AUDIO, Score, Voice
-from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.note_effect import NoteEffect
 from tuiseq.score.stretches import PlayedVoice, tuner_for
 from tuiseq.settings.addresses import GLOBALS, MASTER, Address, Panel
 from tuiseq.settings.channels import ChannelSettings, Mix
 from tuiseq.settings.timing import Pulse
+from tuiseq.theory.barring import Barring
 
 RampStart = Callable[[Address, str], Fraction]  # gives the bar on which a ramp or a launched section landed
 

@@ -21,7 +21,6 @@ from tuiseq.liveset.tracks.names import Folder, Listing, Names, label_of
 from tuiseq.liveset.tracks.spelling import Speller
 from tuiseq.pattern.chance import seed_for
 from tuiseq.pattern.moving import Moving
-from tuiseq.score.barring import Barring
 from tuiseq.score.diagnostics import Severity
 from tuiseq.score.song import entries_of, known_scene
 from tuiseq.settings import addresses
@@ -47,6 +46,7 @@ from tuiseq.settings.score_layer import ScoreLayer
 from tuiseq.settings.song import NO_SCENE, Song, SongPosition, SongStep
 from tuiseq.settings.tempo import TempoMap
 from tuiseq.settings.written_time import WrittenTime
+from tuiseq.theory.barring import Barring
 from tuiseq.wording import HintedError, quote
 
 T = TypeVar("T")

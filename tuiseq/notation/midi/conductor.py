@@ -9,8 +9,8 @@ from typing import TypeVar
 from tuiseq.notation.midi.channels import Stroke
 from tuiseq.notation.midi.events import PICKUP, SHORT_BAR, MidiFile
 from tuiseq.score import TempoChange
-from tuiseq.score.barring import beats_in
-from tuiseq.score.timing import Meter, MeterChange
+from tuiseq.theory.barring import beats_in
+from tuiseq.theory.timing import Meter, MeterChange
 
 K = TypeVar("K")
 T = TypeVar("T")

@@ -13,9 +13,9 @@ from tuiseq.notation.midi.conductor import MOST_CHANGES, beat_near, changes_in
 from tuiseq.notation.midi.events import MidiFile
 from tuiseq.notation.midi.synthesizer import Part
 from tuiseq.score import C_MAJOR, Key
-from tuiseq.score.timing import KeyChange
 from tuiseq.theory.key_names import read_key
 from tuiseq.theory.keys import likely_key
+from tuiseq.theory.timing import KeyChange
 
 _SPARED_BY_ANOTHER_KEY = 0.1  # the share of the notes whose accidentals it must spare, to overrule a stated C major
 _MOST_COMPARED = 8  # different rows of keys

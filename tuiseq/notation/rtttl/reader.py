@@ -16,7 +16,7 @@ from tuiseq.notation.rtttl.words import Defaults, NoteOrRest, apply_default, rea
 from tuiseq.score import Note, Report, Score, Span, TempoChange, TooManyErrors, Voice
 from tuiseq.score.music.tree import FixedNotes, stack
 from tuiseq.score.notes import PLAIN, make_note
-from tuiseq.score.timing import Timing
+from tuiseq.theory.timing import Timing
 
 INSTRUMENT = "organ"
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from tuiseq.score.barring import Barring
 from tuiseq.score.music.tree import LoopedMusic, Pass
 from tuiseq.score.note_effect import Surroundings
 from tuiseq.score.notes import Note
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.keys import Key
 
 

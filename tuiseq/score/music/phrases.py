@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import cached_property, partial
 
 from tuiseq.pattern.measures import Together
-from tuiseq.score.barring import Barring
 from tuiseq.score.harmony import Tuner
 from tuiseq.score.music.tree import Effects, LoopedMusic, Music, Pass, Placed
 from tuiseq.score.note_effect import Notes, sped_up, with_leaps
 from tuiseq.score.notes import ACCENT_VELOCITY, Note, in_range
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.keys import Key
 
 

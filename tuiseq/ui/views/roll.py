@@ -8,7 +8,7 @@ from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.liveset.events.timeline import Timeline
 from tuiseq.playback.playhead import Coming
 from tuiseq.score import USUAL_VELOCITY, Key
-from tuiseq.score.barring import Barring
+from tuiseq.theory.barring import Barring
 from tuiseq.theory.drums import SHORT_NAMES
 from tuiseq.ui.rows import StyledRow, runs
 from tuiseq.ui.state import ScreenState

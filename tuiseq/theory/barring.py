@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tuiseq.score.timing import Meter, MeterChange, Replay
+from tuiseq.theory.timing import Meter, MeterChange, Replay
 
 _HAIR = 1e-9  # keeps a beat that has no exact float on its own side of a bar line
 
