@@ -3,6 +3,7 @@
 import re
 import subprocess
 from collections import defaultdict
+from copy import deepcopy
 from fractions import Fraction
 from itertools import accumulate
 from pathlib import Path
@@ -42,9 +43,12 @@ def from_midi(path):
 
 
 def from_abc(path):
+    """Without grace notes and fermatas, whose lengths are the player's choice."""
     require("abc2midi")
-    done = subprocess.run(["abc2midi", path, "-o", "abc.mid"], check=True, capture_output=True, text=True)
-    assert not re.search("Error|Warning(?!.*Different length notes in tuple)", done.stdout), done.stdout
+    command = ["abc2midi", path, "-o", "abc.mid", "-NGRA", "-NFER"]
+    done = subprocess.run(command, check=True, capture_output=True, text=True)
+    harmless = "Different length notes in tuple|instruction !(segno|fine|D.[CS].*|[<>][()])! ignored"
+    assert not re.search(f"Error|Warning(?!.*({harmless}))", done.stdout), done.stdout
     return from_midi("abc.mid")
 
 
@@ -54,8 +58,20 @@ def from_musicxml(path):
 
     tree, notes = ElementTree.parse(path), []
     drums = {i.get("id"): int(i.findtext("midi-unpitched", 0)) - 1 for i in tree.iter("midi-instrument")}
-    score = music21.converter.parse(path, forceSource=True)
-    tempos = [(mark.offset, mark.getQuarterBPM()) for mark in score.flatten().getElementsByClass("MetronomeMark")]
+    struck = (drums[i.get("id")] for i in tree.iter("instrument"))
+    staves = list(music21.converter.parse(path, forceSource=True).toSoundingPitch().parts)
+    for staff in staves:
+        staff.remove(list(staff.recurse().getElementsByClass("Harmony")), recurse=True)
+        for note in (note for event in staff.recurse().notes for note in getattr(event, "notes", [event])):
+            note.editorial.key = note.pitch.midi if note.isNote else next(struck)
+    for bars in zip(*(staff.getElementsByClass("Measure") for staff in staves), strict=True):
+        for sign in bars[0].getElementsByClass("RepeatExpression"):  # music21 looks for a jump in each staff
+            for bar in bars[1:]:
+                if not bar.getElementsByClass(type(sign)):
+                    bar.insert(sign.offset, deepcopy(sign))
+    if tree.find(".//repeat") is not None or staves[0].recurse().getElementsByClass("RepeatExpression"):
+        staves = [staff.expandRepeats() for staff in staves]
+    tempos = [(mark.offset, mark.getQuarterBPM()) for mark in staves[0].flatten().getElementsByClass("MetronomeMark")]
 
     def seconds(beat):
         ends = [start for start, _ in tempos[1:]] + [beat]
@@ -63,13 +79,10 @@ def from_musicxml(path):
             sum(max(min(beat, end) - start, 0) * 60 / bpm for (start, bpm), end in zip(tempos, ends, strict=True))
         )
 
-    for part, written in zip(score.parts, tree.iter("part"), strict=True):
-        struck, ends = (drums[i.get("id")] for i in written.iter("instrument")), {}
-        for note in (note for event in part.recurse().notes for note in getattr(event, "notes", [event])):
-            note.editorial.key = note.pitch.midi if note.isNote else next(struck)
-        part = part.expandRepeats() if written.find(".//repeat") is not None else part
-        for event in part.recurse().notes:
-            start = Fraction(event.getOffsetInHierarchy(part))
+    for staff in staves:
+        ends = {}
+        for event in (event for event in staff.recurse().notes if not event.duration.isGrace):
+            start = Fraction(event.getOffsetInHierarchy(staff))
             for note in getattr(event, "notes", [event]):
                 pitch, end = note.editorial.key, start + Fraction(event.quarterLength)
                 began = ends.pop((pitch, start)) if note.tie and note.tie.type != "start" else start
@@ -262,7 +275,7 @@ def test_abc_as_a_musician_would_write_it(write):
     text = "Key: D\nJuntos: (1 2)\nInstrument: flute\nfan/2 fa/2 sib (3 do/2 re/2 mi/2 la2 rest3 do12\n"
     text += "Instrument: flute\nre\n"
     abc = exported(write("a.solfege", text + "Instrument: celo\n[re la]"), "a.abc")[0].read_text()
-    assert "%%score (1 2) (3)" in abc and "V:3 clef=bass" in abc and "[D,,A,,]2" in abc
+    assert "%%score (1 2) (3)" in abc and 'V:3 name="celo" clef=bass' in abc and "[D,,A,,]2" in abc
     assert "=F^F _B2 (3CDE A2- | A2 z2 z4 | C8- | C8- |\nC8 |]" in abc
 
 
@@ -325,4 +338,4 @@ def test_a_title_stays_text_in_every_format(write):
 def test_export_refuses_its_own_input_and_unknown_formats(write, cli):
     source = write("a.rtttl", "a::c")
     assert "one of the inputs" in cli("export", source, "-o", "./a.rtttl", code=1).err and source.read_text() == "a::c"
-    assert ".musicxml" in cli("export", source, "-o", "a.pdf", code=2).err
+    assert ".musicxml" in cli("export", source, "-o", "a.doc", code=2).err

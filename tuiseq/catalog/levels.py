@@ -31,8 +31,15 @@ VOICING = Choice("voicing", ("close", "open"), "close", "An open chord has every
 PITCH_PARAMETERS = (NUMBERS, ADD, LOWEST, VOICING)  # these decide the pitches of a pattern's numbers and chords
 PITCH = Number("pitch", -48, 48, 0, "", "Semitones. It bends the notes that are sounding too", step=0.5)
 GLIDE = Number("glide", 0, 10000, 0, "ms", "How long a note takes to slide from the pitch of the one before", step=20)
+CLEFS = ("treble", "bass", "alto", "tenor", "treble-8", "treble+8", "bass-8")
+CLEF = Choice("clef", ("auto", *CLEFS), "auto", "The clef in sheet music", moves=False)
+CONCERT_PITCH = "none"
+_TONICS = ("auto", CONCERT_PITCH, "C", "Db", "D", "Eb", "E", "F", "G", "Ab", "A", "Bb")
+TRANSPOSITION = Choice("transposition", _TONICS, "auto", "The key of the instrument in sheet music", moves=False)
+PAPER_PARAMETERS = (CLEF, TRANSPOSITION)  # these change nothing that is heard
 # A score has lines for these, and for sends and single drums.
-VOICE_PARAMETERS = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME, *PITCH_PARAMETERS, PITCH, GLIDE, OUTPUT)
+_HEARD = (GAIN, PAN, VELOCITY, LENGTH, OCTAVE, MUTE, NAME, *PITCH_PARAMETERS, PITCH, GLIDE, OUTPUT)
+VOICE_PARAMETERS = (*_HEARD, *PAPER_PARAMETERS)
 BUS_PARAMETERS = (replace(GAIN, help="The bus's level"), PAN, replace(MUTE, help="Silences the bus"), OUTPUT)
 NO_SECTION = "none"  # the voice plays its own notes, or rests if it has none
 SECTION = SectionName("section", (), AUTO, "The section that plays from the next boundary", moves=False)

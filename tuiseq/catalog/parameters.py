@@ -127,7 +127,8 @@ class Choice:
         return str(value)
 
     def parse(self, text: str) -> Value:
-        return self.check(text.strip().lower())
+        word = text.strip().lower()
+        return self.check(next((option for option in self.options if option.lower() == word), word))
 
     def show(self, value: Value) -> str:
         return str(value)

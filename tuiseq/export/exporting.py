@@ -12,8 +12,10 @@ from tuiseq.liveset.liveset import LiveSet
 from tuiseq.notation import NOTATIONS
 
 PICTURES = (".svg", ".png")
+PDF = ".pdf"
+NOTATION = (".abc", ".musicxml", ".xml")
 SOLFEGE = NOTATIONS["solfege"]
-SUFFIXES = (".mid", ".midi", ".abc", ".musicxml", ".xml", ".rtttl", *SOLFEGE, *PICTURES)
+SUFFIXES = (".mid", ".midi", *NOTATION, ".rtttl", *SOLFEGE, PDF, *PICTURES)
 WAVE_RATE = 44100
 # resvg falls back on one family only, so several are offered, for each system to find one.
 _FONTS = {
@@ -28,18 +30,22 @@ class Exported:
     warnings: list[str]
 
 
-def check_name(output: Path, view: str | None = None) -> None:
-    if output.suffix.lower() not in SUFFIXES:
+def check_name(output: Path, view: str | None = None, part: str | None = None) -> None:
+    if (suffix := output.suffix.lower()) not in SUFFIXES:
         raise ValueError(f"the output's name must end in {', '.join(SUFFIXES)}")
-    if view and output.suffix.lower() not in PICTURES:
+    if view and suffix not in PICTURES and (view, suffix) != ("sheet", PDF):
         raise ValueError("--view is for .svg and .png")
+    if part is not None and (suffix not in (*NOTATION, PDF, *PICTURES) or view not in (None, "sheet")):
+        raise ValueError("--part is for sheet music: .pdf, .svg, .png, .musicxml and .abc")
 
 
-def export(liveset: LiveSet, output: Path, view: str | None = None, bars: int | None = None) -> Exported:
+def export(
+    liveset: LiveSet, output: Path, view: str | None = None, bars: int | None = None, part: str | None = None
+) -> Exported:
     """Writes the set to `output`. Later pages of sheet music get a number: `a.png`, `a-2.png`."""
-    check_name(output, view)
+    check_name(output, view, part)
     warnings: list[str] = []
-    contents = encode(liveset, output.suffix.lower(), view, warnings, bars)
+    contents = encode(liveset, output.suffix.lower(), view, warnings, bars, part)
     paths = [output.with_stem(f"{output.stem}-{n + 1}") if n else output for n in range(len(contents))]
     for path in paths:
         refuse_to_overwrite(path, liveset.inputs)
@@ -53,33 +59,45 @@ def export(liveset: LiveSet, output: Path, view: str | None = None, bars: int | 
 
 
 def encode(
-    liveset: LiveSet, suffix: str, view: str | None, warnings: list[str], bars: int | None = None
+    liveset: LiveSet,
+    suffix: str,
+    view: str | None,
+    warnings: list[str],
+    bars: int | None = None,
+    part: str | None = None,
 ) -> list[bytes]:
     liveset.refresh()
     liveset.require_no_errors()
     if suffix in PICTURES:
-        pages = _pages(liveset, view, warnings, bars)
+        pages = _pages(liveset, view, warnings, bars, part)
         return [_png(page) if suffix == ".png" else page.encode() for page in pages]
     if suffix in (".mid", ".midi"):
         from tuiseq.export.midi import to_midi
 
         return [to_midi(piece_of(liveset, warnings, bars), warnings)]
+    piece = _on_paper(liveset, warnings, bars)
     if suffix in SOLFEGE:
-        from tuiseq.export.solfege.score import to_solfege as write
+        from tuiseq.export.solfege.score import to_solfege
+
+        return [to_solfege(piece, warnings)]
+    if suffix == ".rtttl":
+        from tuiseq.export.ring_tone import to_ring_tone
+
+        return [to_ring_tone(piece, warnings)]
+    if suffix == PDF:
+        from tuiseq.export.staff.pdf import to_pdf as write
     elif suffix == ".abc":
         from tuiseq.export.staff.abc import to_abc as write
-    elif suffix == ".rtttl":
-        from tuiseq.export.ring_tone import to_ring_tone as write
     else:
         from tuiseq.export.staff.musicxml import to_musicxml as write
-    return [write(_on_paper(liveset, warnings, bars), warnings)]
+    return [write(piece, warnings, part)]
 
 
 def _on_paper(liveset: LiveSet, warnings: list[str], bars: int | None) -> Piece:
     return tidied(piece_of(liveset, warnings, bars, on_paper=True), warnings)
 
 
-def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | None) -> list[str]:
+def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | None, part: str | None) -> list[str]:
     from tuiseq.export import plots
 
     if view == "roll":
@@ -91,7 +109,7 @@ def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | 
         return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
     from tuiseq.export.staff.sheet import to_pages
 
-    return to_pages(_on_paper(liveset, warnings, bars), warnings)
+    return to_pages(_on_paper(liveset, warnings, bars), warnings, part)
 
 
 def _png(svg: str) -> bytes:

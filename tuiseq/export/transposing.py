@@ -39,8 +39,13 @@ class Transposition(NamedTuple):
         return (written + self.degrees + 4 * self._fifths(key)) % 7
 
     def chord(self, written: Chord, key: Key) -> Chord:
+        return self.named(written, self._fifths(key))
+
+    def named(self, written: Chord, by_fifths: int) -> Chord:
+        """The transposed chord, with a name that lies so many fifths higher."""
+
         def moved(name: re.Match[str]) -> str:
-            fifths = "FCGDAEB".index(name[1]) - 1 + {"": 0, "#": 7, "b": -7}[name[2]] + self._fifths(key)
+            fifths = "FCGDAEB".index(name[1]) - 1 + {"": 0, "#": 7, "b": -7}[name[2]] + by_fifths
             return name_in_fifths(fifths - 12 * (fifths > 12) + 12 * (fifths < -8))  # no double sharps or flats
 
         root, bass = ((one + self.semitones) % 12 for one in (written.root, written.bass or 0))

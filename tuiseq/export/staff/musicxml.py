@@ -1,17 +1,23 @@
-"""MusicXML 4.0: a part for each staff."""
+"""Writes a piece in MusicXML 4.0."""
 
 import math
 from fractions import Fraction
+from itertools import groupby
+from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from tuiseq.catalog.general_midi import GM, NAMES
-from tuiseq.export.piece import Piece, Tone
-from tuiseq.export.staff.repeats import PrintedBar
-from tuiseq.export.staff.rhythm import StaffEvent, counts_dotted_quarters
+from tuiseq.export.piece import Piece, Tone, as_title
+from tuiseq.export.staff import musicxml_signs as signs
+from tuiseq.export.staff.elements import add, add_all
+from tuiseq.export.staff.form import PrintedBar
+from tuiseq.export.staff.parts import Part
+from tuiseq.export.staff.rhythm import Bars, StaffEvent
 from tuiseq.export.staff.spelling import DRUM_HEADS, LOWEST, Head
 from tuiseq.export.staff.staves import Staff, lay_out
-from tuiseq.score import DYNAMICS
+from tuiseq.score import Key
+from tuiseq.theory.barring import pulse_of
 from tuiseq.theory.drums import TITLES
 
 _DOCTYPE = (
@@ -21,20 +27,26 @@ _DOCTYPE = (
 _NAMES = ("whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th")
 _TYPES = {Fraction(4, 2**halvings): name for halvings, name in enumerate(_NAMES)}
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
-_FORTE = 90  # the velocity that MusicXML counts its dynamics from
-_CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "percussion": ("percussion", 3)}
+_CLEFS = {"treble": ("G", 2), "bass": ("F", 4), "alto": ("C", 3), "tenor": ("C", 4), "percussion": ("percussion", 3)}
+_SYLLABIC = {(False, False): "single", (False, True): "begin", (True, True): "middle", (True, False): "end"}
 
 
-def to_musicxml(piece: Piece, warnings: list[str]) -> bytes:
-    paper, root = lay_out(_in_range(piece, warnings), warnings), Element("score-partwise", version="4.0")
-    _add(_add(root, "work"), "work-title", piece.title)
+def to_musicxml(piece: Piece, warnings: list[str], part: str | None = None) -> bytes:
+    paper, root = lay_out(_in_range(piece, warnings), warnings, part), Element("score-partwise", version="4.0")
+    add(add(root, "work"), "work-title", piece.title)
     if piece.composer:
-        _add(_add(root, "identification"), "creator", piece.composer, type="composer")
-    part_list = _add(root, "part-list")
-    for number, staff in enumerate(paper.staves, 1):
-        _describe(_add(part_list, "score-part", id=f"P{number}"), staff, number)
-        part = _Part(_add(root, "part", id=f"P{number}"), piece, staff)
-        part.write(paper.bars, paper.tempos if number == 1 else {}, bool(paper.opening))
+        add(add(root, "identification"), "creator", piece.composer, type="composer")
+    part_list = add(root, "part-list")
+    for sings, members in groupby(enumerate(paper.parts, 1), lambda one: one[1][0].sings):
+        run = [*members]
+        if is_choir := sings and len(run) > 1:
+            # Bar lines that joined the staves would cross the lyrics.
+            add_all(part_list, "part-group", group_symbol="bracket", group_barline="no").set("type", "start")
+        for number, (one, staves) in run:
+            _describe(add(part_list, "score-part", id=f"P{number}"), one, staves[0], number)
+            _PartWriter(add(root, "part", id=f"P{number}"), one, staves, paper.bars, leads=number == 1).write()
+        if is_choir:
+            add(part_list, "part-group", type="stop")
     ElementTree.indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{_DOCTYPE}\n{ElementTree.tostring(root, "unicode")}\n'.encode()
 
@@ -48,151 +60,194 @@ def _in_range(piece: Piece, warnings: list[str]) -> Piece:
     return piece.with_tones(lifted) if count else piece
 
 
-def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
-    element = ElementTree.SubElement(parent, tag, {key.replace("_", "-"): value for key, value in attributes.items()})
-    element.text = None if text is None else str(text)
-    return element
-
-
-def _add_all(parent: Element, tag: str, **children: object) -> Element:
-    element = _add(parent, tag)
-    for name, text in children.items():
-        if text is not None:
-            _add(element, name.replace("_", "-"), text)
-    return element
-
-
-def _describe(entry: Element, staff: Staff, number: int) -> None:
-    line = staff.line
-    _add(entry, "part-name", staff.name)
+def _describe(entry: Element, part: Part, staff: Staff, number: int) -> None:
+    line = part.line
+    add(entry, "part-name", part.name)
     if line.drums:
         names = {pitch: TITLES[pitch] if pitch in DRUM_HEADS else "Percussion" for pitch in staff.drum_pitches}
     else:
         names = {0: NAMES[line.program] if line.patch.type == GM else line.patch.type}
     for pitch, name in names.items():
-        _add_all(entry, "score-instrument", instrument_name=name).set("id", f"P{number}-I{pitch}")
+        add_all(entry, "score-instrument", instrument_name=name).set("id", f"P{number}-I{pitch}")
     for pitch in names:
         midi = {"midi_channel": 10, "midi_unpitched": pitch + 1} if line.drums else {"midi_program": line.program + 1}
-        _add_all(entry, "midi-instrument", **midi).set("id", f"P{number}-I{pitch}")
+        add_all(entry, "midi-instrument", **midi).set("id", f"P{number}-I{pitch}")
 
 
-class _Part:
-    def __init__(self, element: Element, piece: Piece, staff: Staff) -> None:
-        self._element, self._piece, self._staff = element, piece, staff
-        self._divisions = math.lcm(*{event.length.denominator for event in staff.events})
+class _Voice(NamedTuple):
+    number: int  # in its part
+    staff: int | None  # None in a part that has only one
+    bars: Bars
+    is_first: bool  # on its staff
+    placement: str  # of its dynamics, which leave the room under the staff to lyrics
 
-    def write(self, bars: list[PrintedBar], tempos: dict[Fraction, Fraction], pickup: bool) -> None:
-        first = 0 if pickup else 1
-        for number, bar in enumerate(bars, first):
-            voices = [voice[bar.index] for voice in self._staff.voices]
-            measure = _add(self._element, "measure", number=str(number), **{} if number else {"implicit": "yes"})
-            _opening_bar_line(measure, bar)
-            if number == first:
-                self._attributes(measure)
-            for voice, events in enumerate(voices, 1):
-                if voice > 1:
-                    if not any(event.tones for event in events):
-                        continue
-                    _add_all(measure, "backup", duration=sum(event.length for event in events) * self._divisions)
+
+class _PartWriter:
+    def __init__(self, element: Element, part: Part, staves: list[Staff], bars: list[PrintedBar], leads: bool) -> None:
+        self._element, self._part, self._staves, self._bars, self._leads = element, part, staves, bars, leads
+        lengths = {event.length for staff in staves for event in staff.events}
+        lengths |= {beat - bar.start for bar in bars for beat in bar.sign_beats if leads}
+        self._divisions = math.lcm(*(length.denominator for length in lengths))
+        self._voices: list[_Voice] = []
+        for number, staff in enumerate(staves, 1):
+            placement = "above" if any(event.lyrics for event in staff.events) else "below"
+            for own in staff.voices:
+                on_staff = number if len(staves) > 1 else None
+                self._voices.append(_Voice(len(self._voices) + 1, on_staff, own, own is staff.voices[0], placement))
+        self._keys: dict[int | None, Key] = {}  # by staff
+        self._dynamics: set[tuple[Fraction, str]] = set()  # one that the voices share is printed once
+
+    def write(self) -> None:
+        for index, bar in enumerate(self._bars):
+            is_counted = bar.start == bar.top and bar.number
+            measure = add(self._element, "measure", number=str(bar.number), implicit=None if is_counted else "yes")
+            signs.opening_bar_line(measure, bar)
+            self._attributes(measure, index)
+            if self._leads and bar.segno:
+                signs.segno(measure)
+            for voice in self._voices:
+                events = voice.bars[index]
+                if not (voice.is_first or any(event.tones for event in events)):
+                    continue
+                if voice.number > 1:
+                    add_all(measure, "backup", duration=(bar.end - bar.start) * self._divisions)
                 for event in events:
-                    if voice == 1 and event.start in tempos:
-                        _tempo(measure, tempos[event.start], self._piece.pulse)
-                    if event.dynamic:
-                        _dynamic(measure, event.dynamic, voice)
-                    for head in list[Head | None](event.heads) or [None]:
-                        self._note(measure, event, head, voice)
-            _closing_bar_line(measure, bar, last=bar is bars[-1], labelled=bool(tempos))
+                    self._event(measure, bar, event, voice)
+                if self._leads and voice.number == 1:
+                    signs.closing_words(measure, bar)
+            signs.closing_bar_line(measure, bar, last=bar is self._bars[-1])
 
-    def _attributes(self, measure: Element) -> None:
-        attributes, key = _add_all(measure, "attributes", divisions=self._divisions), self._piece.key
-        if not self._staff.line.drums:
-            _add_all(attributes, "key", fifths=key.fifths, mode="minor" if key.minor else "major")
-        _add_all(attributes, "time", beats=self._piece.meter[0], beat_type=self._piece.meter[1])
-        sign, line = _CLEFS[self._staff.clef]
-        _add_all(attributes, "clef", sign=sign, line=line, clef_octave_change=self._staff.octave or None)
+    def _attributes(self, measure: Element, index: int) -> None:
+        bar, interval = self._bars[index], self._part.interval
+        attributes = add_all(measure, "attributes", divisions=None if index else self._divisions)
+        self._change_keys(attributes, {one.staff: one.bars[index][0].key for one in self._voices if one.is_first})
+        if not index or bar.meter != self._bars[index - 1].meter:
+            add_all(attributes, "time", beats=bar.meter[0], beat_type=bar.meter[1])
+        if not index:
+            if several := len(self._staves) > 1:
+                add(attributes, "staves", len(self._staves))
+                add(attributes, "part-symbol", "brace")
+            for number, staff in enumerate(self._staves, 1):
+                sign, line = _CLEFS[staff.clef.name]
+                clef = add_all(attributes, "clef", sign=sign, line=line, clef_octave_change=staff.clef.octave or None)
+                clef.attrib |= {"number": str(number)} if several else {}
+            if interval.semitones:
+                octaves = int(interval.semitones / 12)
+                steps = {"diatonic": interval.degrees - 7 * octaves, "chromatic": interval.semitones - 12 * octaves}
+                add_all(attributes, "transpose", **steps, octave_change=octaves or None)
+        if bar.rests:
+            add_all(attributes, "measure-style", multiple_rest=bar.rests)
+        if not len(attributes):
+            measure.remove(attributes)
 
-    def _note(self, measure: Element, event: StaffEvent, head: Head | None, voice: int) -> None:
-        """Adds a note or a rest. The schema fixes the order of its children."""
-        note, first = _add(measure, "note"), head is None or head is event.heads[0]
-        whole_bar = head is None and event.length == self._piece.bar and not event.tuplet
-        if not first:
-            _add(note, "chord")
-        if head is None:
-            _add(note, "rest", **{"measure": "yes"} if whole_bar else {})
-        elif self._staff.line.drums:
-            _add_all(note, "unpitched", display_step=head.letter, display_octave=head.octave)
+    def _change_keys(self, attributes: Element, keys: dict[int | None, Key]) -> None:
+        changed = {staff: key for staff, key in keys.items() if key != self._keys.get(staff)}
+        self._keys |= changed
+        if len(changed) == len(self._staves) and len(set(changed.values())) == 1:
+            changed = {None: changed.popitem()[1]}
+        for staff, key in changed.items() if not self._part.line.drums else ():
+            element = add_all(attributes, "key", fifths=key.fifths, mode="minor" if key.minor else "major")
+            element.attrib |= {"number": str(staff)} if staff else {}
+
+    def _event(self, measure: Element, bar: PrintedBar, event: StaffEvent, voice: _Voice) -> None:
+        if voice.is_first and event.key != self._keys[voice.staff]:
+            self._change_keys(add(measure, "attributes"), {voice.staff: event.key})
+        if self._leads and voice.number == 1:
+            for sign in (sign for sign in bar.directions if event.start <= sign.beat < event.end):
+                signs.tempo(measure, sign, pulse_of(bar.meter), (sign.beat - event.start) * self._divisions)
+            for beat, chord in (symbol for symbol in bar.chords if event.start <= symbol.beat < event.end):
+                signs.harmony(measure, chord, (beat - event.start) * self._divisions)
+        place = voice.placement, voice.number, voice.staff
+        if event.hairpin_ends_before:
+            signs.hairpin(measure, "stop", *place)
+        if event.dynamic and (event.start, event.dynamic) not in self._dynamics:
+            self._dynamics.add((event.start, event.dynamic))
+            signs.dynamic(measure, event.dynamic, *place)
+        if event.hairpin:
+            signs.hairpin(measure, event.hairpin, *place)
+        for number in range(len(event.graces)):
+            self._grace(add(measure, "note"), event, number, voice)
+        for head in list[Head | None](event.heads) or [None]:
+            self._note(add(measure, "note"), event, head, voice, bar.is_whole and event.length == bar.end - bar.start)
+        if event.hairpin_ends_after:
+            signs.hairpin(measure, "stop", *place)
+
+    def _pitch(self, note: Element, head: Head) -> None:
+        if self._part.line.drums:
+            add_all(note, "unpitched", display_step=head.letter, display_octave=head.octave)
         else:
-            _add_all(note, "pitch", step=head.letter, alter=head.alter or None, octave=head.octave)
-        _add(note, "duration", event.length * self._divisions)
+            add_all(note, "pitch", step=head.letter, alter=head.alter or None, octave=head.octave)
+
+    def _grace(self, note: Element, event: StaffEvent, number: int, voice: _Voice) -> None:
+        head, count = event.graces[number], len(event.graces)
+        add(note, "grace", slash="yes" if event.marks.slashed else None)
+        self._pitch(note, head)
+        add(note, "voice", voice.number)
+        add(note, "type", "16th" if count > 1 else "eighth")
+        if head.accidental:
+            add(note, "accidental", _ACCIDENTALS[head.alter])
+        if voice.staff:
+            add(note, "staff", voice.staff)
+        for level in "12" * (count > 1):
+            add(note, "beam", "end" if number == count - 1 else "continue" if number else "begin", number=level)
+
+    def _note(self, note: Element, event: StaffEvent, head: Head | None, voice: _Voice, fills_bar: bool) -> None:
+        """Fills in a note or a rest. The schema fixes the order of its children."""
+        first, is_drum = head is None or head is event.heads[0], self._part.line.drums
+        is_bar_rest = head is None and fills_bar and not event.tuplet
+        if not first:
+            add(note, "chord")
+        if head is None:
+            add(note, "rest", measure="yes" if is_bar_rest else None)
+        else:
+            self._pitch(note, head)
+        add(note, "duration", event.length * self._divisions)
         ties = ["stop"] * event.tied_from + ["start"] * event.tied_on
         for tie in ties:
-            _add(note, "tie", type=tie)
-        if head and self._staff.line.drums:
-            _add(note, "instrument", id=f"{self._element.get('id')}-I{head.pitch}")
-        _add(note, "voice", voice)
-        if not whole_bar:
-            _add(note, "type", _TYPES[event.value * 2 / 3 if event.dotted else event.value])
+            add(note, "tie", type=tie)
+        if head and is_drum:
+            add(note, "instrument", id=f"{self._element.get('id')}-I{head.pitch}")
+        add(note, "voice", voice.number)
+        if not is_bar_rest:
+            add(note, "type", _TYPES.get(event.value * 2 / 3 if event.dotted else event.value, _NAMES[-1]))
             note.extend([Element("dot")] * event.dotted)
         if head and head.accidental:
-            _add(note, "accidental", _ACCIDENTALS[head.alter])
+            add(note, "accidental", _ACCIDENTALS[head.alter])
         if tuplet := event.tuplet:
-            _add_all(note, "time-modification", actual_notes=tuplet.notes, normal_notes=tuplet.ratio.numerator)
-        if head and self._staff.line.drums:
-            _add(note, "stem", "up" if voice % 2 else "down")
+            add_all(note, "time-modification", actual_notes=tuplet.notes, normal_notes=tuplet.ratio.numerator)
+        if head and is_drum:
+            add(note, "stem", "up" if voice.number % 2 else "down")
         if head and head.shape != "normal":
-            _add(note, "notehead", head.shape)
+            add(note, "notehead", head.shape)
+        if voice.staff:
+            add(note, "staff", voice.staff)
         for level, beam in enumerate(event.beams if first else (), 1):
-            _add(note, "beam", beam, number=str(level))
-        _notations(note, ties, event if first else None)
+            add(note, "beam", beam, number=str(level))
+        if notations := [Element("tied", type=tie) for tie in ties] + (_notations(event, voice) if first else []):
+            add(note, "notations").extend(notations)
+        if first:
+            _lyrics(note, event)
 
 
-def _notations(note: Element, ties: list[str], event: StaffEvent | None) -> None:
-    signs = [Element("tied", type=tie) for tie in ties]
-    if event and event.tuplet:
-        signs += [Element("tuplet", type="start")] * (event.start == event.tuplet.start)
-        signs += [Element("tuplet", type="stop")] * (event.start + event.length == event.tuplet.end)
-    if event and event.accented:
-        signs.append(Element("articulations"))
-        _add(signs[-1], "accent")
-    if signs:
-        _add(note, "notations").extend(signs)
+def _notations(event: StaffEvent, voice: _Voice) -> list[Element]:
+    found = [Element("tuplet", type="start")] * event.starts_tuplet + [
+        Element("tuplet", type="stop")
+    ] * event.ends_tuplet
+    for kind in ["stop"] * event.ends_slur + ["start"] * event.starts_slur:
+        found.append(Element("slur", type=kind, number=signs.span_number(voice.number)))
+    if names := ["accent"] * event.accented + ["staccato"] * event.staccato:
+        found.append(Element("articulations"))
+        found[-1].extend([*map(Element, names)])
+    if event.fermata:
+        found.append(Element("fermata", type="upright" if voice.is_first else "inverted"))
+    return found
 
 
-def _opening_bar_line(measure: Element, bar: PrintedBar) -> None:
-    if bar.opens or bar.starts_ending:
-        line = _add(measure, "barline", location="left")
-        if bar.starts_ending:
-            numbers = ", ".join(map(str, bar.ending))
-            _add(line, "ending", f"{numbers}.", number=numbers, type="start")
-        if bar.opens:
-            _add(line, "bar-style", "heavy-light")
-            _add(line, "repeat", direction="forward")
-
-
-def _closing_bar_line(measure: Element, bar: PrintedBar, last: bool, labelled: bool) -> None:
-    if bar.times > 2 and labelled:  # most programs play the count, but do not show it
-        _add(_add(_add(measure, "direction", placement="above"), "direction-type"), "words", f"{bar.times}×")
-    if not (last or bar.times or bar.ends_ending):
-        return
-    line = _add(measure, "barline", location="right")
-    if last or bar.times:
-        _add(line, "bar-style", "light-heavy")
-    if bar.ends_ending:
-        _add(line, "ending", number=", ".join(map(str, bar.ending)), type="stop" if bar.times else "discontinue")
-    if bar.times:
-        _add(line, "repeat", direction="backward", **{"times": str(bar.times)} if bar.times > 2 else {})
-
-
-def _dynamic(measure: Element, name: str, voice: int) -> None:
-    direction = _add(measure, "direction", placement="below")
-    _add(_add(_add(direction, "direction-type"), "dynamics"), name)
-    _add(direction, "voice", voice)
-    _add(direction, "sound", dynamics=f"{DYNAMICS[name] / _FORTE:.0%}".removesuffix("%"))
-
-
-def _tempo(measure: Element, bpm: Fraction, pulse: Fraction) -> None:
-    direction = _add(measure, "direction", placement="above")
-    dot, count = ("", bpm / pulse) if counts_dotted_quarters(bpm, pulse) else (None, bpm)
-    fields = {"beat_unit": "quarter", "beat_unit_dot": dot, "per_minute": f"{float(count):.6g}"}
-    _add_all(_add(direction, "direction-type"), "metronome", **fields)
-    _add(direction, "sound", tempo=f"{float(bpm):.4f}".rstrip("0").rstrip("."))
+def _lyrics(note: Element, event: StaffEvent) -> None:
+    for verse, syllable in enumerate(event.lyrics, 1):
+        if syllable:
+            syllabic, extends = _SYLLABIC[syllable.follows, syllable.goes_on], syllable.is_held and not syllable.goes_on
+            lyric = add_all(
+                note, "lyric", syllabic=syllabic, text=as_title(syllable.text), extend="" if extends else None
+            )
+            lyric.set("number", str(verse))

@@ -1,14 +1,17 @@
 """Cuts one voice into bars of note values, with ties, tuplets and beams."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import groupby, pairwise
+from operator import attrgetter
 
 from tuiseq.export.piece import Tone
-from tuiseq.export.staff.grid import Tuplet
+from tuiseq.export.staff.form import PrintedBar
+from tuiseq.export.staff.grid import Grid, Tuplet
 from tuiseq.export.staff.spelling import Head
+from tuiseq.score import Key
+from tuiseq.score.marks import Marks, Syllable
 
 _PLAIN = [Fraction(4, 2**halvings) for halvings in range(8)]
 _DOTTED = sorted(_PLAIN + [value * 3 / 2 for value in _PLAIN[:-1]], reverse=True)
@@ -26,7 +29,34 @@ class StaffEvent:
     tied_on: bool = False
     beams: list[str] = field(default_factory=list)  # for each beam: begin, continue, end, or a hook
     heads: list[Head] = field(default_factory=list)
-    dynamic: str = ""  # the dynamic that is printed here
+    graces: list[Head] = field(default_factory=list)
+    key: Key = Key()  # as it is written
+    starts_tuplet: bool = False
+    ends_tuplet: bool = False
+    # The rest are the signs that are printed here.
+    dynamic: str = ""
+    fermata: bool = False
+    starts_slur: bool = False
+    ends_slur: bool = False
+    hairpin: str = ""  # the one that starts here
+    hairpin_ends_before: bool = False
+    hairpin_ends_after: bool = False
+
+    @property
+    def end(self) -> Fraction:
+        return self.start + self.length
+
+    @property
+    def marks(self) -> Marks:
+        return self.tones[-1].marks if self.tones else Marks()
+
+    @property
+    def staccato(self) -> bool:
+        return self.marks.staccato and not self.tied_on
+
+    @property
+    def lyrics(self) -> tuple[Syllable | None, ...]:
+        return () if self.tied_from else self.marks.lyrics
 
     @property
     def accented(self) -> bool:
@@ -62,34 +92,37 @@ def counts_dotted_quarters(bpm: Fraction, pulse: Fraction) -> bool:
     return pulse == Fraction(3, 2) and bpm % pulse == 0
 
 
-def bars_of(
-    chords: list[list[Tone]], tuplets: list[Tuplet], cuts: list[Fraction], metre: TimeSignature, finish: Fraction
-) -> Bars:
-    """Cuts successive chords into bars, from the first of `cuts`. No event crosses a cut, bar line or tuplet edge."""
-    bars = math.ceil(finish / metre.bar)
-    edges = {finish, *(n * metre.bar for n in range(1, bars))} | {time for tuplet in tuplets for time in tuplet[:2]}
-    edges |= {*cuts, *(time for chord in chords for time in chord[0][:2])}
-    chords_at, tuplets_at = {chord[0].start: chord for chord in chords}, {tuplet.start: tuplet for tuplet in tuplets}
+def events_in(bar: PrintedBar, chords: list[list[Tone]], cuts: Iterable[Fraction]) -> list[StaffEvent]:
+    """Cuts the successive chords that sound in a bar. No event crosses a cut, or the edge of a tuplet."""
+    metre = TimeSignature(bar.meter)
+    times = {bar.start, bar.end, *cuts, *(time for chord in chords for time in chord[0][:2])}
+    grid = Grid((time - bar.top for time in times if bar.start <= time <= bar.end), metre.cell, metre.bar)
+    tuplets = [Tuplet(bar.top + start, bar.top + end, notes) for start, end, notes in grid.tuplets()]
+    times.update(time for tuplet in tuplets for time in tuplet[:2])
+    chords_at = {max(chord[0].start, bar.start): chord for chord in chords}
+    tuplets_at = {max(tuplet.start, bar.start): tuplet for tuplet in tuplets}
     chord: list[Tone] = []
     tuplet: Tuplet | None = None
-    written: Bars = [[] for _ in range(bars)]
-    for start, end in pairwise(sorted(edges)):
+    events: list[StaffEvent] = []
+    for start, end in pairwise(sorted(time for time in times if bar.start <= time <= bar.end)):
         chord = chord if chord and start < chord[0].end else chords_at.get(start, [])
         tuplet = tuplet if tuplet and start < tuplet.end else tuplets_at.get(start)
         span = end - start
-        for length in _in_tuplet(span, tuplet) if tuplet else _on_beats(start % metre.bar, span, metre, not chord):
+        for length in _in_tuplet(span, tuplet) if tuplet else _on_beats(start - bar.top, span, metre, not chord):
             ties = (start > chord[0].start, start + length < chord[0].end) if chord else (False, False)
-            written[start // metre.bar].append(StaffEvent(start, length, chord, tuplet, *ties))
+            events.append(StaffEvent(start, length, chord, tuplet, *ties))
             start += length
-    for events in written:
-        _beam(events, metre)
-    return written
+    for own, members in groupby(events, attrgetter("tuplet")):
+        run = [*members]
+        run[0].starts_tuplet = run[-1].ends_tuplet = own is not None
+    _beam(events, metre, bar.top)
+    return events
 
 
 def _in_tuplet(length: Fraction, tuplet: Tuplet) -> Iterator[Fraction]:
     left = length / tuplet.ratio
     while left:
-        value = next(value for value in _DOTTED if value <= left)
+        value = next((value for value in _DOTTED if value <= left), left)
         yield value * tuplet.ratio
         left -= value
 
@@ -110,14 +143,15 @@ def _on_beats(place: Fraction, left: Fraction, metre: TimeSignature, is_rest: bo
             room -= room % metre.beat
         if is_rest and place % metre.middle:
             room = min(room, metre.middle - place % metre.middle)
-        value = next(v for v in values if v <= room and (v <= metre.beat or not metre.compound or v % metre.beat == 0))
+        fitting = (v for v in values if v <= room and (v <= metre.beat or not metre.compound or v % metre.beat == 0))
+        value = next(fitting, room)  # a change of metre may cut a bar short where no value ends
         yield value
         place, left = place + value, left - value
 
 
-def _beam(events: list[StaffEvent], metre: TimeSignature) -> None:
+def _beam(events: list[StaffEvent], metre: TimeSignature, top: Fraction) -> None:
     def group(event: StaffEvent) -> object:
-        return event.tones and event.value < 1 and (event.tuplet or (event.start % metre.bar // metre.beat,))
+        return event.tones and event.value < 1 and (event.tuplet or ((event.start - top) // metre.beat,))
 
     for beamed, members in groupby(events, group):
         if beamed and len(run := list(members)) > 1:

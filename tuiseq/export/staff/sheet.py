@@ -17,7 +17,7 @@ _OUTPUT = {"xmlIdSeed": 1, "smuflTextFont": "none"}
 _QUARTER_NOTE = re.compile('<tspan font-family="Leipzig" font-size="[0-9]+px">\ueca5(\\s*\uecb7)?')
 
 
-def to_pages(piece: Piece, warnings: list[str]) -> list[str]:
+def to_pages(piece: Piece, warnings: list[str], part: str | None = None) -> list[str]:
     """An SVG for each page of A4."""
     if sum(len(line.tones) for line in piece.lines) > MOST_NOTES:
         raise InputError.of(f"sheet music takes {MOST_NOTES:,} notes at most", "export it as .musicxml or .mid")
@@ -26,7 +26,7 @@ def to_pages(piece: Piece, warnings: list[str]) -> list[str]:
     # verovio sets its default path only for the thread that imported it.
     toolkit.setResourcePath(str(files("verovio") / "data"))
     toolkit.setOptions(_A4 | _LAYOUT | _OUTPUT)
-    if not toolkit.loadData(to_musicxml(piece, warnings).decode()):
+    if not toolkit.loadData(to_musicxml(piece, warnings, part).decode()):
         raise InputError.of("verovio could not engrave this", "export it as .musicxml, for another program")
     pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
     # The tempo's note is text in a music font, which viewers lack.

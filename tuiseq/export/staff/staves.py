@@ -1,18 +1,23 @@
-"""Lays a piece out on staves: its voices, bars, clefs, accidentals and dynamics."""
+"""Lays a piece out on staves. ABC and MusicXML only spell out what is decided here."""
 
-import math
-import statistics
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from operator import attrgetter
 
-from tuiseq.export.piece import Line, Piece, Tone, warn_of_bends
-from tuiseq.export.staff.grid import SNAP, Grid, Tuplet
-from tuiseq.export.staff.repeats import PrintedBar, fold_repeats
-from tuiseq.export.staff.rhythm import Bars, StaffEvent, TimeSignature, bars_of
-from tuiseq.export.staff.spelling import drum_head, pitched_head
+from tuiseq.export.piece import ChordSymbol, Line, Piece, Tone, warn_of_bends
+from tuiseq.export.staff import marking
+from tuiseq.export.staff.form import Form, PrintedBar, form_of
+from tuiseq.export.staff.grid import SNAP, Grid
+from tuiseq.export.staff.parts import Clef, Interval, Part, part_named, parts_of
+from tuiseq.export.staff.rhythm import Bars, StaffEvent, TimeSignature, events_in
+from tuiseq.export.staff.spelling import Head, drum_head, pitched_head
+from tuiseq.export.transposing import Transposition
 from tuiseq.score import InputError, Key
+from tuiseq.score.marks import Grace
+from tuiseq.theory.barring import Barring
 
 MOST_BARS = 100_000  # over all voices
 
@@ -21,10 +26,8 @@ Chords = list[list[Tone]]  # those of one voice, which do not overlap
 
 @dataclass(frozen=True)
 class Staff:
-    name: str
-    line: Line  # its first line, which gives the instrument
-    clef: str  # treble, bass or percussion
-    octave: int  # the clef's transposition, which saves ledger lines
+    line: Line  # its first line, which gives the instrument and the key
+    clef: Clef
     voices: list[Bars]
 
     @property
@@ -38,94 +41,47 @@ class Staff:
 
 @dataclass(frozen=True)
 class Paper:
-    staves: list[Staff]
-    tempos: dict[Fraction, Fraction]  # by beat; the first voice of the first staff has an event on each
-    opening: Fraction  # the beat of the first events, which is not 0 in a pickup bar
-    bars: list[PrintedBar]  # the bars to print, with repeats folded
+    parts: list[tuple[Part, list[Staff]]]
+    bars: list[PrintedBar]  # their signs and chords stand over the first staff
 
 
-def lay_out(piece: Piece, warnings: list[str], repeat_counts: bool = True) -> Paper:
-    """Lays a piece out. `repeat_counts` is whether the format can say that a repeat is played more than twice."""
-    # A pickup is laid out as the end of a whole bar, whose start is then left off.
+def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simple: bool = False) -> Paper:
+    """Lays out a piece, or `only` one part of it.
+
+    A simple format has no count of passes, takes the repeats after a jump too, and needs a note or a rest at each sign.
+    """
     warn_of_bends(piece.lines, "notation", warnings)
-    silence = piece.before_pickup
-    piece = piece.delayed(silence)
-    marks = [(beat, bpm) for beat, kind, bpm in piece.directions if kind == "tempo"]
-    metre, cuts, moved = TimeSignature(piece.meter), [beat for beat, _ in marks], 0
-    grids = [
-        [Grid([*cuts, *(t for tone in line.tones for t in tone[:2])], metre.cell, metre.bar) for line in staff]
-        for staff in piece.staves
-    ]
-    tempos = {grids[0][0].snapped(beat): bpm for beat, bpm in marks}
-    layers: list[list[Chords]] = []
-    for staff, staff_grids in zip(piece.staves, grids, strict=True):
-        layers.append([])
-        for line, grid in zip(staff, staff_grids, strict=True):
-            tones = [_snapped(tone, grid) for tone in line.tones]
-            moved += sum(before != after for before, after in zip(line.tones, tones, strict=True))
-            layers[-1] += layers_of(tones)
-    if moved:
-        notes = f"{moved} note{'s' * (moved > 1)}"
-        warnings.append(f"notation cannot write the length or place of {notes}: quantized to 64ths")
-    all_layers = [chords for staff_layers in layers for chords in staff_layers]
-    end = max(piece.length, *(chords[-1][0].end for chords in all_layers))
-    bars = math.ceil(end / metre.bar)
-    refuse_too_many_bars(bars * len(all_layers))
-    staves: list[Staff] = []
-    opening = _opening(silence, all_layers, metre)
-    # By custom, the last bar lacks what the pickup has.
-    is_short = opening and end % metre.bar == opening and not _tuplets_in_bar(bars - 1, all_layers, metre)
-    finish = end if is_short else bars * metre.bar
-    tempos = {beat or opening: bpm for beat, bpm in tempos.items()}
-    for staff, staff_layers in zip(piece.staves, layers, strict=True):
-        voices: list[Bars] = []
-        for chords in staff_layers:
-            own_cuts = [opening] if staves or voices else [beat for beat in tempos if beat < finish]
-            voices.append(bars_of(chords, _tuplets(chords, own_cuts, metre), own_cuts, metre, finish))
-        _spell(voices, piece.key, staff[0].drums)
-        staves.append(Staff(", ".join(dict.fromkeys(line.name for line in staff)), staff[0], *_clef(staff), voices))
-    repeats = [repeat for repeat in piece.repeats if len(tempos) == 1 and repeat.start >= opening]
-    every_voice = [bars for staff in staves for bars in staff.voices]
-    written = fold_repeats(repeats, every_voice, metre.bar, repeat_counts)
-    _mark_dynamics(every_voice, written)
-    return Paper(staves, tempos, opening, written)
+    refuse_too_many_bars(piece.barring.position(piece.length) * len(piece.lines))
+    piece = _writable(piece, warnings, is_simple)
+    # The form is that of the whole piece, so that all players have the same bars.
+    form = form_of(piece, *_extent(piece), is_simple)
+    parts = parts_of(piece.staves)
+    top, parts = parts[0], parts if only is None else [part_named(only, parts)]
+    has_chords = parts[0].line is top.line or parts[0].plays_chords
+    for bar in form.bars:
+        bar.chords = [_for_player(symbol, parts[0], piece.key) for symbol in bar.chords if has_chords]
+    layers = {id(line): layers_of(line.tones) for part in parts for staff in part.staves for line in staff}
+    refuse_too_many_bars(len(form.bars) * sum(map(len, layers.values())))
+    holds = marking.holds_in(piece.lines)
+    signs = [beat for bar in form.bars for beat in bar.sign_beats] if is_simple else []
+    paper = Paper([(part, []) for part in parts], form.bars)
+    for part, staves in paper.parts:
+        for lines in part.staves:
+            voices: list[Bars] = []
+            for line in lines:
+                for chords in layers[id(line)]:
+                    voices.append(_voice(chords, sorted([*signs, *line.fermatas]), form, holds))
+                    signs = []
+            _spell(voices, lines[0], piece.key, part.interval)
+            staves.append(Staff(lines[0], part.clef_of(lines), voices))
+    if only is not None:
+        marking.join_rests(form.bars, (bars for staff in paper.parts[0][1] for bars in staff.voices))
+    return paper
 
 
 def refuse_too_many_bars(bars: Fraction | int) -> None:
     if bars > MOST_BARS:
         raise InputError.of(f"this is more than {MOST_BARS:,} bars over all voices", "export it as .mid, or in parts")
-
-
-def _mark_dynamics(voices: list[Bars], written: list[PrintedBar]) -> None:
-    """Prints a dynamic wherever it changes, and again at the start of each repeat and each ending."""
-    for bars in voices:
-        standing: str | None = ""
-        for bar in written:
-            standing = None if bar.opens or bar.starts_ending else standing
-            for event in (event for event in bars[bar.index] if event.tones and not event.tied_from):
-                dynamic = event.tones[0].dynamic.rstrip(">")
-                # What has no dynamic is played as loud as f.
-                event.dynamic = (dynamic or "f" * bool(standing)) * (dynamic != standing)
-                standing = dynamic
-
-
-def _tuplets(chords: Chords, cuts: list[Fraction], metre: TimeSignature) -> list[Tuplet]:
-    return Grid([*cuts, *(time for chord in chords for time in chord[0][:2])], metre.cell, metre.bar).tuplets()
-
-
-def _opening(silence: Fraction, layers: list[Chords], metre: TimeSignature) -> Fraction:
-    """The beat on which printing starts: that of the pickup or, if that is inside a tuplet, the tuplet's start."""
-    start = silence - silence % metre.cell if silence % SNAP else silence
-    return start and min([start, *(tuplet.start for tuplet in _tuplets_in_bar(0, layers, metre))])
-
-
-def _tuplets_in_bar(bar: int, layers: list[Chords], metre: TimeSignature) -> list[Tuplet]:
-    return [tuplet for chords in layers for tuplet in _tuplets(chords, [], metre) if tuplet.start // metre.bar == bar]
-
-
-def _snapped(tone: Tone, grid: Grid) -> Tone:
-    start, end = grid.snapped(tone.start), grid.snapped(tone.end)
-    return tone._replace(start=start, end=end if end > start else start + grid.step_at(start))
 
 
 def layers_of(tones: list[Tone]) -> list[Chords]:
@@ -144,19 +100,118 @@ def layers_of(tones: list[Tone]) -> list[Chords]:
     return layers
 
 
-def _clef(staff: list[Line]) -> tuple[str, int]:
-    if staff[0].drums:
-        return "percussion", 0
-    middle = statistics.median(tone.pitch for line in staff for tone in line.tones)
-    return ("treble", int(middle > 83)) if middle >= 60 else ("bass", -int(middle < 38))
+class _Grids:
+    """The grid of each bar of one line."""
+
+    def __init__(self, times: Iterable[Fraction], barring: Barring) -> None:
+        by_bar, self._places = defaultdict[int, list[Fraction]](list), dict[Fraction, tuple[Fraction, Grid]]()
+        for time in set(times):
+            by_bar[barring.number_at(time)].append(time)
+        for number, own in by_bar.items():
+            top, metre = barring.top_of(number), TimeSignature(barring.meter_of(number))
+            self._places |= dict.fromkeys(own, (top, Grid((time - top for time in own), metre.cell, metre.bar)))
+
+    def snapped(self, time: Fraction) -> Fraction:
+        top, grid = self._places[time]
+        return top + grid.snapped(time - top)
+
+    def tone(self, tone: Tone) -> Tone:
+        start, end, (top, grid) = self.snapped(tone.start), self.snapped(tone.end), self._places[tone.start]
+        return tone._replace(start=start, end=end if end > start else start + grid.step_at(start - top))
 
 
-def _spell(voices: list[Bars], key: Key, drums: bool) -> None:
+def _writable(piece: Piece, warnings: list[str], signs_cut_notes: bool) -> Piece:
+    """The piece with its times moved to where note values can reach them."""
+    # A pickup has the chord of the first bar, which is printed there.
+    chords = {max(beat, piece.pickup): chord for beat, chord in piece.chords}
+    signs, moved = [*chords, *(one.beat for one in piece.directions if one.beat)] if signs_cut_notes else [], 0
+
+    def grids_of(line: Line) -> _Grids:
+        return _Grids([*signs, *line.fermatas, *(time for tone in line.tones for time in tone[:2])], piece.barring)
+
+    def snapped(line: Line) -> Line:
+        nonlocal moved
+        grids = grids_of(line)
+        tones = [*map(grids.tone, line.tones)]
+        moved += sum(before != after for before, after in zip(line.tones, tones, strict=True))
+        fermatas = tuple(map(grids.snapped, line.fermatas))
+        return replace(line, tones=sorted(tones, key=lambda tone: tone[:3]), fermatas=fermatas)
+
+    place = grids_of(piece.lines[0]).snapped if signs_cut_notes else lambda beat: beat
+    piece = replace(
+        piece.with_lines(snapped),
+        chords=tuple(ChordSymbol(place(beat), chord) for beat, chord in chords.items()),
+        directions=tuple(one._replace(beat=one.beat and place(one.beat)) for one in piece.directions),
+    )
+    if moved:
+        notes = f"{moved} note{'s' * (moved > 1)}"
+        warnings.append(f"notation cannot write the length or place of {notes}: quantized to 64ths")
+    return piece
+
+
+def _extent(piece: Piece) -> tuple[Fraction, Fraction]:
+    """The beats on which printing starts and ends. A pickup that starts inside a tuplet gets a rest before it."""
+    barring, silence = piece.barring, piece.before_pickup
+    opening = -(silence % TimeSignature(piece.meter).cell) if silence % SNAP else Fraction(0)
+    last = max([*(tone.end for tone in piece.tones), *(beat + SNAP for line in piece.lines for beat in line.fermatas)])
+    end = max(piece.length, last)
+    top, finish = barring.top_of(barring.number_at(end)), barring.next_line(end)
+    if piece.pickup and end + piece.pickup == finish and (last <= top or not opening):
+        # By custom, the last bar lacks what the pickup has. If only that would be left of it, there is none.
+        finish = top if last <= top else end
+    return opening, finish
+
+
+def _voice(chords: Chords, cuts: list[Fraction], form: Form, holds: list[marking.Hold]) -> Bars:
+    bars: Bars = []
+    for bar in form.bars:
+        first = bisect_right(chords, bar.start, key=lambda chord: chord[0].end)
+        own = chords[first : bisect_left(chords, bar.end, key=lambda chord: chord[0].start)]
+        bars.append(events_in(bar, own, cuts[bisect_left(cuts, bar.start) : bisect_left(cuts, bar.end)]))
+    marking.mark_dynamics(bars, form)
+    marking.mark_slurs_and_hairpins(bars, form)
+    marking.mark_fermatas(bars, holds)
+    return bars
+
+
+def _key_at(beat: Fraction, line: Line, opening: Key) -> Key:
+    passed = bisect_right(line.keys, max(beat, Fraction(0)), key=attrgetter("beat"))
+    return line.keys[passed - 1].key if passed else opening
+
+
+def _for_player(symbol: ChordSymbol, part: Part, opening: Key) -> ChordSymbol:
+    fifths = part.interval.fifths_in(_key_at(symbol.beat, part.line, opening))
+    return symbol._replace(chord=symbol.chord and Transposition(-part.interval.semitones).named(symbol.chord, fifths))
+
+
+def _spell(voices: list[Bars], line: Line, opening: Key, interval: Interval) -> None:
     """Gives events their heads. An accidental holds for the bar, on its line or space, in all voices of the staff."""
+    if line.drums:
+        for event in (event for bars in voices for bar in bars for event in bar):
+            event.heads = [drum_head(tone.pitch) for tone in event.tones]
+            event.graces = [drum_head(event.tones[-1].pitch + one.semitones) for one in _graces(event)]
+        return
+
+    def head_of(tone: Tone) -> Head:
+        key = _key_at(tone.start, line, opening)  # a tied note keeps its name through a change of key
+        fifths = interval.fifths_in(key)
+        degree = None if tone.degree is None else (tone.degree + 4 * fifths) % 7
+        return pitched_head(tone.pitch - interval.semitones, degree, key._replace(fifths=key.fifths + fifths))
+
     for bar in zip(*voices, strict=True):
         standing: dict[tuple[int, int], int] = {}
-        for event in sorted((event for events in bar for event in events), key=lambda event: event.start):
-            event.heads = [drum_head(t.pitch) if drums else pitched_head(t.pitch, t.degree, key) for t in event.tones]
-            for head in event.heads if not (drums or event.tied_from) else ():
+        for event in sorted((event for events in bar for event in events), key=attrgetter("start")):
+            key = _key_at(event.start, line, opening)
+            key = event.key = key._replace(fifths=key.fifths + interval.fifths_in(key))
+            heads = event.heads = [*map(head_of, event.tones)]
+            event.graces = [
+                pitched_head(heads[-1].pitch + semitones, (heads[-1].degree + degrees) % 7, key)
+                for semitones, degrees in _graces(event)
+            ]
+            for head in (*event.graces, *heads) if not event.tied_from else ():
                 head.accidental = head.alter != standing.get((head.degree, head.octave), key.sharpening(head.degree))
                 standing[head.degree, head.octave] = head.alter
+
+
+def _graces(event: StaffEvent) -> tuple[Grace, ...]:
+    return () if event.tied_from else event.marks.graces

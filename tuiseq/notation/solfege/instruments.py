@@ -27,6 +27,9 @@ ALIASES = {
     "violoncelo": ("cello", -2),
     "bateria": ("drums", 0),
 }
+_OVER_A_BASS = ("alto", "contralto", "tenor", "baritone", "baritono", "bass voice")
+_SINGERS = ("soprano", "mezzo-soprano", "meio-soprano", *_OVER_A_BASS, "baixo")
+ALIASES |= dict.fromkeys(_SINGERS, ("choir", 0))
 
 
 @dataclass(frozen=True)
@@ -58,14 +61,23 @@ class Instrument:
 
 def meaning_of(name: str) -> tuple[str, int]:
     """The catalog's name for an instrument as a score spells it, and the octaves by which that name moves notes."""
-    plain = " ".join(folded(name).split())
-    return ALIASES.get(plain, (plain, 0))
+    return ALIASES.get(_plain(name), (_plain(name), 0))
 
 
-def instrument_of(line: Line, report: Report, sounds: SoundFinder, portuguese: bool) -> Instrument:
+def _plain(name: str) -> str:
+    return " ".join(folded(name).split())
+
+
+def _is_sung_bass(line: Line, above: Instrument) -> bool:
+    """Whether a line names the lowest voice of a choir, and not the synthesizer that is also called `bass`."""
+    is_under_singer = above.patch.type == "choir" and _plain(above.name) in (*_OVER_A_BASS, "bass")
+    return is_under_singer and _plain(line.value) == "bass"
+
+
+def instrument_of(line: Line, report: Report, sounds: SoundFinder, portuguese: bool, above: Instrument) -> Instrument:
     """The instrument that a line asks for. If the line is wrong, that is reported and a stand-in is returned."""
     name, _, settings = (part.strip() for part in line.value.partition(":"))
-    meant, octave = meaning_of(name)
+    meant, octave = meaning_of("bass voice" if _is_sung_bass(line, above) else name)
     if not meant:
         hint = f"for example, {'violino' if portuguese else 'violin'}"
         report.error(line.value_span, "the instrument's name is missing", hint)

@@ -161,7 +161,7 @@ def _split(
                     report.error(line.name_span, limits.TOO_MANY_VOICES)
                     raise TooManyErrors
                 line, settings = names.taken_out(line)
-                instrument = instrument_of(line, report, context.sounds, portuguese)
+                instrument = instrument_of(line, report, context.sounds, portuguese, voices[-1].instrument)
                 voices.append(_VoiceText(instrument, own := VoiceLines(instrument.patch, names)))
                 unsure = instrument.stand_in
                 own.set_all(own.instrument, settings)

@@ -23,7 +23,7 @@ FORMATS = [
     Item("Notes", "MusicXML", "For a notation program", (".musicxml", "")),
     Item("Notes", "ABC", "Notation as plain text", (".abc", "")),
     Item("Notes", "RTTTL", "One line, for a small device", (".rtttl", "")),
-    Item("Pictures", "Sheet music", "As .png or .svg", (".png", "sheet")),
+    Item("Pictures", "Sheet music", "As .png, .svg or .pdf", (".png", "sheet")),
     Item("Pictures", "Roll", "Pitch against time, as .png or .svg", (".png", "roll")),
     Item("Pictures", "Wave", "Level against time, as .png or .svg", (".png", "wave")),
     Item("Sound", "Audio", "The song or one pass, as .wav, .flac, .ogg or .mp3", (".wav", "")),

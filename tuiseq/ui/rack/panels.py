@@ -15,6 +15,7 @@ from tuiseq.catalog.levels import (
     MUTE,
     NAME,
     PAN,
+    PAPER_PARAMETERS,
     PITCH,
     PITCH_PARAMETERS,
     SET_PARAMETERS,
@@ -103,7 +104,7 @@ def _levels_of(state: ScreenState, track: TrackRow) -> tuple[Parameter, ...]:
     if state.settings.score_of(track.identity).takes_instrument:
         voice, section = track.voice, state.settings.names.parameter_at(section_address(track.identity))
         unused = (OUTPUT, *_idle_bends(state, track), *(() if voice and voice.has_relative_words else PITCH_PARAMETERS))
-        own = (*(parameter for parameter in VOICE_PARAMETERS if parameter not in unused), *routing)
+        own = (*(one for one in VOICE_PARAMETERS if one not in (*unused, *PAPER_PARAMETERS)), *routing)
         return (*own, section) if section and voice and voice.sections else own
     if track.identity == LIVE_INPUT:
         return GAIN, PAN, *routing
