@@ -5,6 +5,7 @@ from pathlib import Path
 import mido
 import numpy as np
 import pytest
+import soundfile
 
 import tuiseq
 from tests.gear.bench import onsets
@@ -65,9 +66,11 @@ def test_files_meet_on_the_first_full_bar(write):
     assert clicks("set") == pytest.approx([0.5, 2], abs=2 / RATE)
 
 
+@pytest.mark.parametrize("instrument", ["sine", "sampler:file=tone.wav"])
 @pytest.mark.parametrize("block", [30000, 777])
-def test_a_held_note_lasts_through_a_change_of_tempo(write, block):
-    liveset = open_set(write("a.solfege", f"{SILENT}do2 [Speed: 60] do2 | do4\nInstrument: sine\nla4"))
+def test_a_held_note_lasts_through_a_change_of_tempo(write, block, instrument):
+    soundfile.write("tone.wav", 0.5 * np.sin(np.arange(8 * RATE) / 10), RATE)
+    liveset = open_set(write("a.solfege", f"{SILENT}do2 [Speed: 60] do2 | do4\nInstrument: {instrument}\ndo4"))
     heard = envelope(play(engine_for(liveset, raw=True), 5, block)[0]) > 0.01
     assert heard.sum() / 100 == pytest.approx(3, abs=0.02)
 

@@ -176,7 +176,7 @@ def test_key_names(key, names):
         ("solfege", "sibx", "'sib'"),
         ("solfege", "c5", "'Do'"),
         ("solfege", "c3", "octaveDown"),
-        ("solfege", "pausa do'", "desceOitava"),
+        ("solfege", "pausa do^", "desceOitava"),
         ("solfege", "DoRemi", "'Do Re mi'"),
         ("solfege", "BPM = 100\ndo", "BPM: "),
         ("solfege", "Sol-La", "space"),

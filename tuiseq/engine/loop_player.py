@@ -137,9 +137,8 @@ class LoopPlayer:
         frame = self._frame(start)
         late = max(frame, now)
         frames = self._frame(end) - late
-        if (
-            changes := self.clock.changes
-        ) and frames > 0:  # it must last to its beat, whatever the tempo does until then
+        # An instrument lengthens its own notes when the tempo changes. A sample or a curve must know beforehand.
+        if (changes := self.clock.changes) and frames > 0 and which != A_NOTE:
             top = self._number * self._step - self.pickup
             since = start if late == frame else self._beat_at(late)
             beats = changes.tempo.steady_between(top + since, top + end) * float(changes.ratio)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby
-from operator import attrgetter, itemgetter
+from itertools import groupby, starmap
+from operator import attrgetter
 from typing import NamedTuple
 
 from tuiseq.export.piece import ChordSymbol, Piece
@@ -14,7 +14,7 @@ from tuiseq.score import Key, Score
 from tuiseq.score.harmony import Harmony
 from tuiseq.score.model import SOLFEGE
 from tuiseq.settings.schedule import FileInPassage, Passage
-from tuiseq.theory.barring import Barring
+from tuiseq.theory.barring import Barring, real_changes
 from tuiseq.theory.timing import Direction, MeterChange, TempoChange
 
 
@@ -38,9 +38,9 @@ def with_time(piece: Piece, leads: Sequence[LeadInPassage]) -> Piece:
     """The piece with its barring, directions, repeats and chords."""
     (score, _, place, *_), *later = leads
     pickup = place.on_grid(score.pickup)
-    meters = {change.beat: change.meter for lead in leads for change in _meters(lead)}
-    changes = (MeterChange(*next(run)) for _, run in groupby([(pickup, score.meter), *meters.items()], itemgetter(1)))
-    barring = Barring(next(changes).meter, pickup, tuple(changes))
+    meters = {pickup: score.meter} | {change.beat: change.meter for lead in leads for change in _meters(lead)}
+    opening, *changes = real_changes(starmap(MeterChange, meters.items()))
+    barring = Barring(opening.meter, pickup, tuple(changes))
     if pickup >= barring.bar:  # another file has a longer pickup, in longer bars
         barring = replace(barring, pickup=pickup % barring.bar)
     chords = (next(run) for _, run in groupby((one for lead in leads for one in _chords(lead)), attrgetter("chord")))

@@ -23,9 +23,9 @@ def stepped(word: str, syntax: Syntax | None, by: int, octave: int = 4, key: Key
     """
     plain = folded(word).translate(SIGNS)
     if syntax == "solfege" and (found := NOTE.fullmatch(plain)) and found[2]:
-        return _solfege(word, found[2], "", by, has_octaves=False)
+        return _among_notes(word, found[2], found[4], by)
     if syntax == "pattern" and (found := SOLFEGE_NOTE.fullmatch(plain)):
-        return _solfege(word, found[1], found[3], by, has_octaves=True)
+        return _solfege(word, found[1], found[3], by)
     if syntax in ("pattern", "dj") and word not in ONLY_DRUMS and (found := LETTER_NOTE.fullmatch(word)):
         letter, own = _moved(found[1], found[2] or "", int(found[3] or octave), by)
         is_left_out = own == octave and not found[3] and not (syntax == "dj" and "#" in letter)
@@ -77,9 +77,17 @@ def _moved(letter: str, sign: str, octave: int, by: int) -> tuple[str, int]:
     return pitch_name(pitch).lower().rstrip("-0123456789"), pitch // 12 - 1
 
 
-def _solfege(word: str, name: str, digit: str | None, by: int, has_octaves: bool) -> str:
+def _among_notes(word: str, name: str, octaves: str, by: int) -> str:
+    own = 4 + word[0].isupper() + octaves.count("'") - octaves.count("_")
+    octave, degree = divmod(7 * own + (DEGREES | DOUBLED)[name] + by, 7)
+    moved = list(DOUBLED if name in DOUBLED else DEGREES)[degree]
+    written = moved.capitalize() + "'" * (octave - 5) if octave > 4 else moved + "_" * (4 - octave)
+    return written if 0 <= octave <= 8 else word
+
+
+def _solfege(word: str, name: str, digit: str | None, by: int) -> str:
     names = list(DOUBLED if name in DOUBLED else DEGREES)
     octave, degree = divmod(7 * int(digit or 4 + word[0].isupper()) + (DEGREES | DOUBLED)[name] + by, 7)
     if octave in (4, 5) and not digit:
         return names[degree].capitalize() if octave == 5 else names[degree]
-    return f"{names[degree]}{octave}" if has_octaves and 0 <= octave <= 9 else word
+    return f"{names[degree]}{octave}" if 0 <= octave <= 9 else word

@@ -14,7 +14,7 @@ from tuiseq.notation.solfege.headers import HELP, SET_CONTROLS
 from tuiseq.notation.solfege.instruments import ALIASES
 from tuiseq.notation.solfege.layout import NAMES, Line
 from tuiseq.notation.solfege.tokens import SolfegeTokens
-from tuiseq.notation.solfege.words import COMMANDS
+from tuiseq.notation.solfege.words import COMMANDS, MARKS
 from tuiseq.score import DYNAMICS, Span
 from tuiseq.score.song import LONGEST_STEP, MAX_STEPS
 from tuiseq.wording import folded
@@ -143,5 +143,6 @@ def _music(drums: bool, portuguese: bool) -> list[Word]:
         *words.drums() * drums,
         Word("pausa" if portuguese else "rest", "keyword", "A rest. A number after it is its length"),
         *(Word(names[not portuguese], "keyword", command.help) for names, command in COMMANDS.items()),
+        *(Word(mark.portuguese if portuguese else mark.name, "keyword", mark.help) for mark in MARKS),
         *(Word(name, "keyword", f"Later notes have the velocity {velocity}") for name, velocity in DYNAMICS.items()),
     ]

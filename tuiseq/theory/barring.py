@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -23,6 +23,15 @@ def pulse_of(meter: Meter) -> Fraction:
     return 3 * unit if count % 3 == 0 and (count > 3 or unit < 1) else unit
 
 
+def real_changes(changes: Iterable[MeterChange]) -> list[MeterChange]:
+    """The first of some changes, and those that move a bar line: by another metre, or by cutting a bar short."""
+    kept = list[MeterChange]()
+    for change in changes:
+        if not kept or change.meter != kept[-1].meter or (change.beat - kept[-1].beat) % beats_in(change.meter):
+            kept.append(change)
+    return kept
+
+
 class _Run(NamedTuple):
     """Some bars of one metre."""
 
@@ -41,7 +50,7 @@ class Barring:
 
     meter: Meter = (4, 4)  # of the pickup and of bar 0
     pickup: Fraction = Fraction(0)  # the beat on which bar 0 starts
-    changes: tuple[MeterChange, ...] = ()  # in order, after the start of bar 0
+    changes: tuple[MeterChange, ...] = ()  # in order, from the start of bar 0 on
     period: Fraction = Fraction(0)  # the beats after which the changes and the replays come again, if they do
     replays: tuple[Replay, ...] = ()
 
@@ -109,7 +118,7 @@ class Barring:
         return self.top_of(number + 1) - self.top_of(number) if self.changes else self.bar
 
     def meter_of(self, number: int) -> Meter:
-        return self._run_of(number)[2].meter if self.changes and number > 0 else self.meter
+        return self._run_of(number)[2].meter if self.changes and number >= 0 else self.meter
 
     def position(self, beat: Fraction) -> Fraction:
         """The bars from the start of bar 0 to a beat, with their fraction."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from tuiseq.catalog.levels import CHORDS, KEY, TEMPO, USUAL_TEMPO
@@ -13,12 +13,12 @@ from tuiseq.catalog.parameters import Parameter, Value
 from tuiseq.catalog.routing import READY_MADE
 from tuiseq.catalog.values import standing
 from tuiseq.notation.problem import Problem, as_problem
-from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, NAMES, Line, without_remark
+from tuiseq.notation.solfege.layout import FIELDS, FREE_TEXT, NAMES, Line, field_named, without_remark
 from tuiseq.notation.solfege.names import Names
 from tuiseq.pattern.chance import SEEDS, seed_for
 from tuiseq.pattern.moving import Moving
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import Key, Report
+from tuiseq.score import Key, Report, Span
 from tuiseq.score.model import WHOLE_SET, SetLine
 from tuiseq.score.song import MAX_SCENES, check_lengths
 from tuiseq.theory.key_names import read_key
@@ -38,9 +38,11 @@ HELP = {
     "seed": "Chooses how chance falls in patterns and waves: any whole number",
     "section": "What follows holds only in the scene of this name. Commas give several",
     "song": "The set's scenes in a row, each with its bars: intro@4 verse@8",
+    "lyrics": "The words of the notes above it: Hap-py birth-day. _ holds a syllable, and a second line is verse 2",
     "chords": 'The set\'s chords, which  numbers: chords  follows: "<i VI III VII>"',
 }
 SET_CONTROLS: dict[str, Parameter] = {"bpm": TEMPO, "key": KEY, "chords": CHORDS}  # by their headers
+CHANGING = {"meter": "M", "key": "K", "bpm": "Q", "unit": "L"}  # those that may stand among the notes, and ABC's names
 _MOVES = re.compile(rf"[{QUOTES}<]|\w+\s*\(")
 _ALSO_CALLED = {"bend": "pitch", "slide": "glide", "portamento": "glide"}
 _LEAST_LIKELY_SPEED = 10
@@ -58,10 +60,6 @@ class Headers:
     staves: tuple[tuple[int, ...], ...] = ()
     seed: int = 0
     portuguese: bool = False  # the language of the hints
-
-    @cached_property
-    def bar(self) -> Fraction:
-        return Fraction(4 * self.meter[0], self.meter[1])
 
 
 class HeaderReader:
@@ -139,6 +137,7 @@ class HeaderReader:
             return
         if field not in FREE_TEXT:
             hint = "a header holds for the whole file" + ", unless it stands under a section" * (field in SET_CONTROLS)
+            hint += f". To change it among the notes, write [{line.name}: {line.value[:30]}]" * (field in CHANGING)
             raise Problem(f"{quote(first.name)} already has another value", hint)
         self._report.warn(span, f"{quote(line.name)} is given twice, and the first holds")
 
@@ -157,6 +156,23 @@ def unknown_line(line: Line, parameters: list[str], effect: str | None, portugue
     known = in_brief(dict.fromkeys(parameters))
     hint = hint or f"{as_name}a line sets the Instrument or Effect above it; here: {known}"
     return Problem(f"there is no header or parameter {quote(name)}", hint)
+
+
+def read_change(written: re.Match[str], span: Span, names: Names, portuguese: bool) -> tuple[str, Any]:
+    """The header and the value of a change among the notes, such as `[Meter: 3/4]`."""
+    if not (field := changing_field(name := written["name"])):
+        own = ", ".join(f"[{NAMES[one][not portuguese]}: ...]" for one in CHANGING)
+        hint = f"give it a line of its own, without brackets. Here go only {own}" if field_named(name) else f"try {own}"
+        raise Problem(f"{quote(name)} cannot change among the notes", hint)
+    if not written["end"]:
+        raise Problem("this change is never closed", "end it with ]")
+    line = Line(name, written["text"], span.start, span, span.start + written.start("text"))
+    return field, names.read(line, partial(read_value, field, portuguese=portuguese))
+
+
+def changing_field(name: str) -> str | None:
+    """The header that a name in a change among the notes stands for, if any."""
+    return next((field for field, letter in CHANGING.items() if name == letter or field_named(name) == field), None)
 
 
 def read_value(field: str, value: str, portuguese: bool) -> Any:

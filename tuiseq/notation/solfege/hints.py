@@ -3,7 +3,7 @@
 import re
 
 from tuiseq.notation.solfege.layout import FIELDS
-from tuiseq.notation.solfege.words import COMMANDS, DOUBLED, is_word
+from tuiseq.notation.solfege.words import COMMANDS, DOUBLED, MARK_WORDS, is_word
 from tuiseq.pattern.reader import ADD_HINT
 from tuiseq.theory.chords import CHORDS
 from tuiseq.theory.drums import DRUMS
@@ -12,7 +12,7 @@ from tuiseq.wording import folded, nearest, quote
 
 _PORTUGUESE = re.compile(
     r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tom|tonalidade|juntos|instrumento)[ \t]*:"
-    r"|^[ \t]*(?:barramento|sec?[cç][aã]o|acordes|can[cç][aã]o)[ \t]*:"
+    r"|^[ \t]*(?:barramento|letra|sec?[cç][aã]o|acordes|can[cç][aã]o)[ \t]*:"
     r"|^[ \t]*tempo[ \t]*: *\d+/"
     r"|^[^%\n:]*\b(?:pausa|mais[lr]|sobeo|desceo)",
     re.IGNORECASE | re.MULTILINE,
@@ -61,7 +61,7 @@ def for_line(text: str, at: int) -> tuple[str, str, int] | None:
 
 
 def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
-    tidied = re.sub(r"[^\w#/.♯♭♮]", "", word)
+    tidied = re.sub(r"[^\w#/.♯♭♮']", "", word)
     if re.search(r"[~{}]|^<", word) or (re.search("[*@!?]", word) and not is_word(tidied)):
         return 'this belongs in a pattern, which stands in quotes: "bd*4"'
     if (chord := re.fullmatch(r"[A-G][#b]?((?:m|sus|dim|aug|add).*)", word)) and chord[1] in CHORDS:
@@ -70,14 +70,12 @@ def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
         return _offer(drum)
     *_, up, down = (names[not portuguese] for names in COMMANDS)
     general = f"the notes are do re mi fa sol la si, and {_RESTS[not portuguese]} is a silence"
-    octaves = f"a capital is an octave up, and {up} and {down} move all later notes"
+    octaves = f"Do is an octave up, Do' two, and do_ one down; {up} and {down} move all later notes"
     plain = folded(word)
     if (name := plain.partition("=")[0]) in FIELDS:
         return f"a header has a colon, and a line of its own: {word[: len(name)]}: ..."
     if "=" in word:
         return 'a name is defined on a line of its own:  riff = "0 0 7 0"'
-    if plain == ")":
-        return "a triplet ends by itself, after its third note"
     if letter := re.fullmatch(r"([a-g])([#b]?)([0-9]?)", plain):
         name = list(DEGREES)["cdefgab".index(letter[1])] + letter[2]
         return {"": _offer(name), "4": _offer(name), "5": _offer(name.capitalize())}.get(letter[3], octaves)
@@ -94,6 +92,8 @@ def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
     signs = ["", *(sign for sign in ("b", "bb", "n") if len(letters) > 2 and sign in letters[2:])]
     notes = [name + sign for name in (*DEGREES, *DOUBLED) for sign in signs]
     others = {name.lower(): names[not portuguese] for names in (*COMMANDS, _RESTS) for name in names}
+    if len(letters) > 3 and (meant := nearest(letters, filter(str.isalpha, MARK_WORDS), cutoff=0.75)):
+        return _offer(MARK_WORDS[meant][portuguese])
     if not (meant := nearest(letters, [*notes, *others])):
         return general
     found = others.get(meant) or (meant.capitalize() if word[0].isupper() else meant)

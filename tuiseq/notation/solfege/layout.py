@@ -26,10 +26,11 @@ NAMES = {
     "section": ("Seccao", "Section", "Secao", "Parte"),
     "song": ("Cancao", "Song"),
     "chords": ("Acordes", "Chords"),
+    "lyrics": ("Letra", "Lyrics", "w"),
 }
 FIELDS = {name.lower(): field for field, names in NAMES.items() for name in names}
 STARTS = ("instrument", "bus")  # the headers that end the voice or the bus above them
-FREE_TEXT = ("title", "composer")  # the headers whose quotes and % are part of their value
+FREE_TEXT = ("title", "composer", "lyrics")  # the headers whose quotes and % are part of their value
 
 # `do :|` ends a repeat, and is no header. A name may have two words, as `Key signature` and `send reverb` have.
 _TWO_WORDS = r"[^\W_][\w-]*[ \t]+[^\W_][\w-]*"
@@ -43,7 +44,7 @@ PATTERN = (
 )
 ONE_PATTERN = re.compile(PATTERN)
 _FIRST_SIGN = re.compile(f"[:=%{QUOTES}]")  # of a line with a name, a comment or a pattern
-_FREE_NAME = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er))\b"
+_FREE_NAME = r"[ \t]*(?i:t[ií]tulo|title|compos(?:itor|er)|letra|lyrics|w)\b"
 _LANDMARK = re.compile(
     rf"^(?P<free>(?={_FREE_NAME}))?{_NAME}(?P<text>(?(free)|(?:{PATTERN})?).*)"
     rf"|^[ \t]*(?P<defined>[^\W\d_][\w#]*)[ \t]*=[ \t]*(?P<definition>(?:{PATTERN}|[^%\n]|(?<=[0-9])%)*+)"
@@ -51,8 +52,15 @@ _LANDMARK = re.compile(
     re.M,
 )
 _FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
+# Such as `[Meter: 3/4]` among the notes.
+CHANGE = re.compile(r"\[[ \t]*(?P<name>[^\W\d]+(?: [^\W\d]+)?)[ \t]*:(?!\|)[ \t]*(?P<text>[^\]\n%]*)(?P<end>\]?)")
+_CHANGE = re.sub(r"\?P<\w+>", "?:", CHANGE.pattern)
+_JUMP = r"(?:d\.?[cs]\.?|da[ \t]+capo|dal[ \t]+segno)(?:[ \t]+a[lo][ \t]+fi(?:ne|m))?"
+_SEVERAL_WORDS = rf"(?=[ADad][ .ACSacs\t])(?i:a[ \t]+tempo|{_JUMP})(?![^\s\]|:,%])"
+_NOT_IN_A_WORD = rf"\s\[\]|:(){{}}%,{QUOTES}-"
 LEXEME = re.compile(
-    rf"([^\s\[\]|:()%,>{QUOTES}-][^\s\[\]|:()%,{QUOTES}-]*)|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*"
+    rf"(![^\s!|{QUOTES}]{{1,20}}!|{_SEVERAL_WORDS}|[^>.{_NOT_IN_A_WORD}][^{_NOT_IN_A_WORD}]*)"
+    rf"|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*|{_CHANGE}|\{{/?"
     rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
 )
 _BEFORE_REMARK = re.compile(rf"(?:{PATTERN}|[^%]|(?<=\S)%)*+")

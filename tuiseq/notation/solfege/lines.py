@@ -44,6 +44,7 @@ class Block:
 
     names: tuple[str, ...] = ()
     music: list[tuple[int, int]] = field(default_factory=list)  # the stretches of text between its lines
+    lyrics: dict[int, Line] = field(default_factory=dict)  # by the start of the stretch that follows each
     effects: list[Panel] = field(default_factory=list)
     values: list[tuple[Panel, str, Value]] = field(default_factory=list)  # of a section's lines
 

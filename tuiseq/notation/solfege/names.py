@@ -242,6 +242,8 @@ def is_own_word(parameter: Parameter, word: str) -> bool:
 
 def _meaning_of(word: str) -> str:
     """What a word means already, for a message. It is empty if the word is free to be a name."""
+    if "_" in word and not is_pattern_word(word):  # such a name wins over the note an octave down
+        return ""
     try:
         return "a dynamic" if word in DYNAMICS else read_word(word).kind
     except Problem:

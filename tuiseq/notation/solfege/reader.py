@@ -1,7 +1,6 @@
 """Splits a file into headers and voices, and puts the score together."""
 
 import re
-from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,23 +10,21 @@ from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Contex
 from tuiseq.notation.patches import every_parameter
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import require_file
-from tuiseq.notation.solfege.elements import beats_of, first_bar_lines
 from tuiseq.notation.solfege.headers import HeaderReader, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
 from tuiseq.notation.solfege.layout import HEADER, LEXEME, STARTS, Line, field_named, lines_in
 from tuiseq.notation.solfege.lines import VoiceLines, bus_lines, effect_for, section_names
 from tuiseq.notation.solfege.names import Names
-from tuiseq.notation.solfege.sections import File, ReadVoice, read_bus, read_voice
+from tuiseq.notation.solfege.scenes import FileTime
+from tuiseq.notation.solfege.sections import File, WrittenVoice, read_bus
 from tuiseq.notation.solfege.tally import Tally
-from tuiseq.notation.solfege.voice import VoiceReader, uses_drums
+from tuiseq.notation.solfege.voice import uses_drums
 from tuiseq.notation.solfege.words import DRUM, is_word
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import Repeat, Report, Score, Span, Timing, TooManyErrors
+from tuiseq.score import Report, Score, Span, TooManyErrors
 from tuiseq.theory import drums
 from tuiseq.wording import quote
-
-_MOST_ELEMENTS_WITH_REPEAT_SIGNS = 20_000  # in the sheet music of a longer voice, repeats are written out
 
 
 class _VoiceText(NamedTuple):
@@ -57,46 +54,45 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     written, buses = _split(text, lines, names, header_reader, portuguese, report, context)
     headers, set_lines = header_reader.headers, header_reader.set_lines
     file = File(text, headers, names, context.sounds, report, Tally(report))
-    voices = [read_voice(*one, file) for one in written]
-    if not _has_music(voices[0]):  # a file may hold only buses, or only the set's lines
+    voices = [WrittenVoice(*one, file) for one in written]
+    time = FileTime(voices, file)
+    if not voices[0].has_music:  # a file may hold only buses, or only the set's lines
         if (span := written[0].lines.first) and (len(voices) > 1 or set_lines or buses):
             report.warn(span, "this line belongs to no voice, so it does nothing", "put it under an Instrument line")
         del voices[0]
     _check_unused(names, report)
-    if not (report.failed or set_lines or buses or any(map(_has_music, voices))):
+    if not (report.failed or set_lines or buses or any(voice.has_music for voice in voices)):
         end = len(text.rstrip())
         report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
 
-    readers = [one.reader for one in voices]
     staves = tuple(filter(None, (tuple(v for v in staff if v < len(voices)) for staff in headers.staves)))
     if staves != headers.staves:
         problem = f"this names a voice that is not there: the score has {len(voices)}"
         report.warn(header_reader.lines["staves"].value_span, problem)
-    has_sections = any(one.voice.sections for one in voices)  # then the signs would stand in other music
-    return Score(
+    timing, timing_in = time.timings(set_lines)
+    score = Score(
         "solfege",
         headers.title,
-        headers.bpm,
-        max((one.end for one in voices), default=Fraction(0)),
-        tuple(one.voice for one in voices),
-        headers.meter,
+        time.bpm,
+        time.length,
+        tuple(voice.laid_out(time.timeline_in) for voice in voices),
+        time.meter,
         composer=headers.composer,
         key=headers.key,
         staves=staves,
-        pickup=_pickup(readers, headers.bar),
-        timing=Timing(
-            repeats=() if has_sections else tuple(dict.fromkeys(r for one in readers for r in _repeats(one)))
-        ),
+        pickup=time.pickup,
+        timing=timing,
+        timing_in=timing_in,
         seed=headers.seed,
-        states_tempo="bpm" in header_reader.lines,
+        states_tempo="bpm" in header_reader.lines or bool(time.stated_bpm),
         states_key="key" in header_reader.lines,
         set_lines=set_lines,
         buses={name: read_bus(line, own, file) for name, (line, own) in buses.items()},
     )
-
-
-def _has_music(one: ReadVoice) -> bool:
-    return bool(one.reader.elements) or any(section.has_notes for section in one.voice.sections.values())
+    for own in (score, *map(score.in_scene, timing_in)):
+        if own.steady(own.timing.length) > limits.max_beats(score.bpm):
+            raise Problem(limits.TOO_LONG, "a change of speed makes it so long")
+    return score
 
 
 def _seed(lines: list[Line], context: Context) -> int:
@@ -108,30 +104,11 @@ def _seed(lines: list[Line], context: Context) -> int:
 def _check_unused(names: Names, report: Report) -> None:
     """Reports each name that nothing uses and that is a header's or a parameter's, since it lacks only its colon."""
     for name, line in names.definitions.items():
-        if name not in names.used and (field_named(name) or name in every_parameter()):
+        if name not in names.used and (field_named(name) not in (None, "lyrics") or name in every_parameter()):
             hint = f"a {'header' if field_named(name) else 'parameter'} has a colon:  {name}: {line.text[:40]}"
             may_be_music = line.text[0] in QUOTES or (not field_named(name) and is_word(line.text.split()[0]))
             tell = report.warn if may_be_music else report.error
             tell(line.name_span, f"this defines a name, {quote(name)}, that nothing uses", hint)
-
-
-def _repeats(reader: VoiceReader) -> list[Repeat]:
-    if not reader.repeats.played or len(reader.elements) > _MOST_ELEMENTS_WITH_REPEAT_SIGNS:
-        return []
-    beats, found = beats_of(reader.elements), []
-    for start, common, passes in reader.repeats.played:
-        at, endings = start, []
-        for number, elements in passes:
-            at += common + elements
-            endings.append((number, beats[at] - beats[at - elements]))
-        found.append(Repeat(beats[start], beats[start + common] - beats[start], tuple(endings)))
-    return found
-
-
-def _pickup(readers: list[VoiceReader], bar: Fraction) -> Fraction:
-    """The beats before the first bar line. It is 0 if the bar lines disagree, since those only group the notes."""
-    places = {beat % bar for reader in readers for beat in first_bar_lines(reader.elements, reader.bar_lines)}
-    return places.pop() if len(places) == 1 else Fraction(0)
 
 
 def _split(
@@ -188,6 +165,8 @@ def _split(
                     raise TooManyErrors
                 own.start_section(line)
                 headers.add_scenes(own.blocks[-1].names)
+            elif field == "lyrics":
+                own.blocks[-1].lyrics[line.end] = line
             elif line.defines:
                 pass
             elif panel := own.panel_for(line):

@@ -2,24 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.elements import Element
-from tuiseq.score import Report, Span, TooManyErrors
+from tuiseq.notation.solfege.elements import Element, PlayedRepeat
+from tuiseq.score import Key, Report, Span, TooManyErrors
 from tuiseq.wording import quote
 
 MOST_ENDINGS = 99
 _EXAMPLE = "endings look like: |: do |1 re :|2 mi |"
-
-
-class PlayedRepeat(NamedTuple):
-    """A repeat as it was played out. Its place and its lengths are counted in elements."""
-
-    start: int
-    common: int
-    endings: list[tuple[int, int]]  # for each pass, the number of its ending and its elements
 
 
 @dataclass
@@ -31,6 +22,7 @@ class _Repeat:
     endings: dict[int, tuple[int, list[Element]]] = field(default_factory=dict)  # by pass
     numbers: list[int] = field(default_factory=list)  # of the ending that is being read
     since: int = 0  # where that started
+    key: Key | None = None  # at the end of the common part, and so at the start of each ending
 
     @property
     def may_be_over(self) -> bool:
@@ -54,8 +46,15 @@ class Repeats:
             self._report.error(span, limits.TOO_DEEP)
             raise TooManyErrors
         self._open.append(_Repeat(span, len(self._elements)))
+        self._elements.append(Element.of_sign("repeat start", span))
 
-    def close(self, span: Span, count: str | None, before_ending: bool) -> None:
+    @property
+    def passes_done(self) -> int:
+        """The passes that were played before the ending that is being read."""
+        return len(self._open[-1].passes) if self._open else 0
+
+    def close(self, span: Span, count: str | None, before_ending: bool) -> Key | None:
+        """Plays the further passes. If it closes an ending, it returns the key that holds again."""
         if not before_ending:
             self.leave_last_ending()
         repeat = self._innermost(span)
@@ -65,19 +64,20 @@ class Repeats:
                 self._finish(repeat, (0, 0))
             if count is not None:
                 raise Problem("the endings already say how often this plays", "write |1-3 for three passes")
-            return
+            return repeat.key
         again = self._elements[repeat.start :]
         times = 2 if count is None else int(count) if count.isdecimal() and len(count) < 10 else 0
         self._open.pop()
         if not times:
             raise Problem("a repeat plays a whole number of times, from 1 up", ":|*3 plays three times")
-        if again:
+        if any(not element.sign for element in again):
             self._count(again, times - 1, span)
             self._elements += again * (times - 1)
             self.played.append(PlayedRepeat(repeat.start, len(again), [(0, 0)] * times))
         self._last_end = len(self._elements)
+        return None
 
-    def ending(self, text: str, span: Span) -> None:
+    def ending(self, text: str, span: Span, key: Key) -> None:
         numbers = _numbers(text)
         if not self._open and numbers[0] > 1:
             raise Problem("this ending follows no first one", _EXAMPLE)
@@ -85,7 +85,7 @@ class Repeats:
         if repeat.numbers:
             raise Problem("the ending before this one is not closed", _EXAMPLE)
         if repeat.common is None:
-            repeat.common = self._elements[repeat.start :]
+            repeat.common, repeat.key = self._elements[repeat.start :], key
         repeat.numbers, repeat.since, wanted = numbers, len(self._elements), len(repeat.passes) + 1
         if numbers[0] != wanted or repeat.endings.keys() & numbers:
             repeat.numbers = [wanted]
@@ -104,6 +104,7 @@ class Repeats:
         if not self._open:
             self._report.warn(span, "this repeat has no start, so it goes back as far as it can", "start it with |:")
             self._open.append(_Repeat(span, self._last_end))
+            self._elements.insert(self._last_end, Element.of_sign("repeat start", span))
         return self._open[-1]
 
     def _close_ending(self, repeat: _Repeat, span: Span) -> None:

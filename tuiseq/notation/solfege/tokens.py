@@ -13,10 +13,11 @@ from tuiseq.catalog.levels import KEY
 from tuiseq.catalog.musical import OWN_KEY, key_of
 from tuiseq.catalog.values import read_value, standing
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.headers import SET_CONTROLS
+from tuiseq.notation.solfege.headers import SET_CONTROLS, changing_field
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, stand_in_for
 from tuiseq.notation.solfege.layout import (
+    CHANGE,
     FREE_TEXT,
     LEXEME,
     ONE_PATTERN,
@@ -30,10 +31,10 @@ from tuiseq.notation.solfege.layout import (
 from tuiseq.notation.solfege.lines import Block, VoiceLines, bus_lines
 from tuiseq.notation.solfege.names import Names, is_own_word
 from tuiseq.notation.solfege.voice import uses_drums
-from tuiseq.notation.solfege.words import Command, read_word
+from tuiseq.notation.solfege.words import Command, read_dynamic, read_mark, read_word
 from tuiseq.notation.tokens import Excerpt, Tokens, token
 from tuiseq.pattern.reader import QUOTES
-from tuiseq.score import DYNAMICS, Key, Span
+from tuiseq.score import Key, Span
 from tuiseq.score.tokens import Kind, Scope, Token
 from tuiseq.theory import drums
 from tuiseq.theory.key_names import read_key
@@ -174,11 +175,23 @@ class SolfegeTokens(Tokens):
                 yield token(kind, first, first + size, scope)
                 if first + size < last:
                     yield token("length", first + size, last, scope)
-            elif found[0] in (">", "(3"):
+            elif change := CHANGE.fullmatch(self.text, first, last):
+                yield from self._change(excerpt, change, scope)
+            elif found[0] in (">", ".", "(3"):
                 yield token("operator", first, last, scope)
             else:
                 for part in _PART_OF_SIGN.finditer(excerpt.text, first, last):
                     yield token("length" if part.lastgroup else "sign", *part.span(), scope)
+
+    def _change(self, excerpt: Excerpt, found: re.Match[str], scope: Scope) -> Iterator[Token]:
+        """A header among the notes, such as `[Meter: 3/4]`."""
+        own, (start, end) = scope._replace(field=changing_field(found["name"]) or ""), found.span("text")
+        yield token("sign", found.start(), found.start() + 1, scope)
+        yield token("header" if own.field else "unknown", *found.span("name"), own)
+        yield excerpt.stripped("joiner", found.end("name"), start, own)
+        words = excerpt.key if own.field == "key" else excerpt.words
+        yield from self._with_names(words(start, end, own._replace(syntax="value", start=start)))
+        yield token("sign", *found.span("end"), scope)
 
     def _defined(self, excerpt: Excerpt, line: Line, use: Scope | None) -> Iterator[Token]:
         """A definition's text, as it would be in the place of a use. That of an unused name goes by its look."""
@@ -358,8 +371,8 @@ def _can_be_a_name(word: str) -> bool:
 def _meaning(word: str) -> tuple[Kind, int]:
     """The kind of a word, and the number of its characters that come before its length."""
     name = word.rstrip(_LENGTH_SIGNS)
-    if word in DYNAMICS or not name:
-        return "keyword", len(name)
+    if read_dynamic(word) or read_mark(word) or not name:
+        return "keyword", len(name and word)
     for tried in (name, word):  # the digits of `drum26` are no length
         with suppress(Problem):
             if isinstance(meaning := read_word(tried), Command):

@@ -1,4 +1,4 @@
-"""The meaning of one word: a note, a drum, a rest or a command."""
+"""The meaning of one word: a note, a drum, a rest, a command or a mark."""
 
 import re
 from fractions import Fraction
@@ -6,14 +6,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tuiseq.notation.problem import Problem
+from tuiseq.score import DYNAMICS
 from tuiseq.theory.drums import DRUMS, NUMBERED
 from tuiseq.theory.key_names import DEGREES
 from tuiseq.wording import folded, quote
 
 DOUBLED = {name[:2] + name[1:]: degree for name, degree in DEGREES.items()}
 _ACCIDENTALS = {"#": 1, "##": 2, "b": -1, "bb": -2, "n": 0}
-SIGNS = str.maketrans("♯♭♮", "#bn")
-NOTE = re.compile(rf"(?:(pausa|rest)|({'|'.join([*DOUBLED, *DEGREES])})(##?|bb?|n)?)([0-9/]*\.{{0,2}})")
+SIGNS = str.maketrans("♯♭♮’", "#bn'")
+_NAMES = "|".join([*DOUBLED, *DEGREES])
+NOTE = re.compile(rf"(?:(pausa|rest)|({_NAMES})(##?|bb?|n)?(_{{0,9}}|'{{1,9}}))([0-9/]*\.{{0,2}})")
 DRUM = re.compile(rf"({'|'.join(DRUMS)})([0-9/]*\.{{0,2}})")
 _NUMBERED_DRUM = re.compile(rf"{NUMBERED}([0-9]{{1,3}})(?:x([0-9/]*\.{{0,2}}))?")
 _FACTOR = re.compile(r"([0-9]{0,9})(?:/([0-9]{1,9}))?(\.{0,2})")
@@ -61,9 +63,52 @@ COMMANDS = {
 COMMAND_WORDS = {name.lower(): command for names, command in COMMANDS.items() for name in names}
 
 
+class Mark(NamedTuple):
+    """A word of the printed page, such as `rit.`. A name of the same spelling wins over it."""
+
+    name: str  # the English one
+    portuguese: str
+    others: str  # its other spellings, with commas between them. Full stops and ABC's ! are ignored
+    help: str
+
+
+MARKS = (
+    Mark("fermata", "suspensão", "", "Holds the next note or rest for twice its length, and all voices wait"),
+    Mark("staccato", "destacado", "", "The next note is short, as with a dot before it: .do"),
+    Mark("rit.", "rit.", "ritardando, retardando, rall, rallentando", "Slows down, until the next speed or a tempo"),
+    Mark("accel.", "accel.", "accelerando, acelerando, acel", "Speeds up, until the next speed or a tempo"),
+    Mark("a tempo", "a tempo", "", "Goes back to the speed before a rit. or an accel."),
+    Mark("cresc.", "cresc.", "crescendo, <(, crescendo(", "Grows louder, up to the next dynamic"),
+    Mark("dim.", "dim.", "diminuendo, decresc, decrescendo, >(, diminuendo(", "Grows softer, up to the next dynamic"),
+    Mark("!<)!", "!<)!", ">), crescendo), diminuendo)", "Ends a crescendo or a diminuendo where no dynamic does"),
+    Mark("segno", "sinal", "", "The place to which a D.S. goes back"),
+    Mark("Fine", "Fim", "", "The end, after a D.C. or a D.S."),
+    Mark("D.C.", "D.C.", "da capo", "Plays again from the top, without repeats, as far as Fine"),
+    Mark("D.S.", "D.S.", "dal segno", "Plays again from the segno, without repeats, as far as Fine"),
+)
+
+
+@lru_cache(maxsize=1024)
+def _bare(word: str) -> str:
+    return re.sub(r"(?<=.)a[lo]fi(?:ne|m)$", "", re.sub(r"^!(.*)!$|[.\s]", r"\1", folded(word)).replace(".", ""))
+
+
+MARK_WORDS = {_bare(one): mark for mark in MARKS for one in (*mark[:2], *mark.others.split(",")) if one}
+
+
+def read_mark(word: str) -> Mark | None:
+    return MARK_WORDS.get(_bare(word))
+
+
+def read_dynamic(word: str) -> str | None:
+    """The dynamic that a word is, also between ABC's exclamation marks."""
+    bare = word[1:-1] if word[0] == word[-1] == "!" else word
+    return bare if bare in DYNAMICS else None
+
+
 def is_word(word: str) -> bool:
     plain = folded(word).translate(SIGNS)
-    return plain in COMMAND_WORDS or bool(NOTE.fullmatch(plain))
+    return plain in COMMAND_WORDS or bool(NOTE.fullmatch(plain) or read_mark(word))
 
 
 @lru_cache(maxsize=1024)
@@ -78,11 +123,12 @@ def read_word(word: str) -> WrittenNote | Command:
     match = NOTE.fullmatch(plain)
     if not match:
         raise UnknownWord(f"{quote(word)} is not a note or a command")
-    rest, name, accidental, factor = match.groups()
+    rest, name, accidental, octaves, factor = match.groups()
     if rest:
         return WrittenNote(None, 0, None, read_factor(factor))
     length = read_factor(factor) * (2 if name in DOUBLED else 1)
-    return WrittenNote((DEGREES | DOUBLED)[name], int(word[0].isupper()), _ACCIDENTALS.get(accidental), length)
+    octave = word[0].isupper() + octaves.count("'") - octaves.count("_")
+    return WrittenNote((DEGREES | DOUBLED)[name], octave, _ACCIDENTALS.get(accidental), length)
 
 
 @lru_cache(maxsize=256)
