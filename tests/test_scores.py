@@ -84,7 +84,7 @@ def test_saving_an_example_keeps_every_line_of_it(name):
 
 def test_examples_are_listed_and_copied(cli):
     listed = {one["name"]: one["description"] for one in json.loads(cli("list", "examples", "--json").out)}
-    assert len(listed) == 11 and all(": " in description for description in listed.values())
+    assert len(listed) == 12 and all(": " in description for description in listed.values())
     assert "bossa nova" in cli("list", "examples").out
     cli("new", "mine", "--from", "veranda")
     assert files_in(Path("mine")) == files_in(SCORES / "veranda")

@@ -4,8 +4,6 @@ import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby
-from typing import Protocol
 
 import numpy as np
 
@@ -14,16 +12,16 @@ from tuiseq.engine import under_way
 from tuiseq.engine.channel import Channel
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.conductor import Conductor
+from tuiseq.engine.dispatch import Dispatcher
 from tuiseq.engine.loop import Loop, Stretch
 from tuiseq.engine.loop_player import DueNote, LoopPlayer
 from tuiseq.engine.metronome import Metronome
 from tuiseq.engine.mixer import Mixer
 from tuiseq.engine.motion import Move
 from tuiseq.engine.output import OutputStage
-from tuiseq.engine.polyphony import MAX_VOICES, Player, Polyphony
+from tuiseq.engine.polyphony import MAX_VOICES, Polyphony
 from tuiseq.engine.sequencer import Sequencer
 from tuiseq.engine.setups import Setups, with_switches
-from tuiseq.engine.side_chain import SideChain
 from tuiseq.engine.song_bars import SongBars
 from tuiseq.engine.source import Feed, SharedInput
 from tuiseq.engine.tempo import TempoFollower
@@ -31,17 +29,6 @@ from tuiseq.settings.addresses import CUE, LIVE_INPUT, MASTER
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.routing import Switches
 from tuiseq.settings.song import NO_SCENE, SongPosition
-
-
-class Outside(Protocol):
-    """Other gear, as the engine sees it. Each event comes with the frame on which it is mixed."""
-
-    def midi(self, frame: int, port: str, message: bytes) -> None: ...
-
-    def note(self, frame: int, note: DueNote) -> None: ...
-
-    def before_mixing(self, frames: int) -> None:
-        """Announces the next frames to be mixed. No jump, change of scene or change of tempo lies within them."""
 
 
 class Engine:
@@ -75,8 +62,7 @@ class Engine:
         self.mixer = Mixer(rate, raw, live, self.input.feeds())
         self._without_files = [*[LIVE_INPUT] * bool(live_input), MASTER, *[CUE] * has_cue]
         self._setups = Setups(self.sequencer, self.conductor, unloaded)
-        self.outside: Outside | None = None
-        self.takes_notes = True  # if False, no note starts, but held notes and moving values go on
+        self.dispatcher = Dispatcher(self.mixer, self.sequencer, self.tempo, self.polyphony)
         self._switches: dict[str, Switches] = {}
         self._bus = np.zeros(4 * MAX_BLOCK, np.float32)
         self.sequencer.waiting.update(loops)
@@ -223,7 +209,7 @@ class Engine:
         return self._setups.stand_ins.awaited
 
     def set_up_again(self) -> None:
-        """Brings the channels up to date, after an awaited kernel has been loaded or `outside` has changed."""
+        """Brings the channels up to date, after an awaited kernel has been loaded or other gear has joined."""
         self._set_up_tracks()
         for player in self.sequencer.players.values():
             self._start(player.values_now(self.sequencer.now))
@@ -274,8 +260,8 @@ class Engine:
     def mix_tracks(self, bus: Audio) -> None:
         """Fills a block with all that feeds the master. An offline render runs the master on another core."""
         frames = bus.shape[1]
-        if self.outside:
-            self.outside.before_mixing(frames)
+        if outside := self.dispatcher.outside:
+            outside.before_mixing(frames)
         # Live, a file may start one note for every other frame; more than that would cost the block.
         if events := self.sequencer.advance(frames, MAX_VOICES / 4 + frames / 2 if self._live else math.inf):
             self._start(events)
@@ -285,35 +271,7 @@ class Engine:
         self.now += frames
 
     def _start(self, events: Sequence[DueNote | Move]) -> None:
-        for offset, together in groupby(events, lambda event: event.offset):
-            group, frame = list(together), self.now + offset
-            surplus = sum(isinstance(event, DueNote) for event in group) - MAX_VOICES if len(group) > MAX_VOICES else 0
-            for event in group:
-                if isinstance(event, Move):
-                    self._move(event, frame)
-                elif (surplus := surplus - 1) < 0 and self.takes_notes and not self._switches[event.track].resting:
-                    self.start_note(event, frame)
-
-    def _move(self, move: Move, frame: int) -> None:
-        if moved := self.mixer.channels.get(move.track) or self.mixer.outputs.get(move.track):
-            moved.move(move, frame)
-
-    def start_note(self, note: DueNote, frame: int) -> tuple[Player, int] | None:
-        """Starts a note or a clip. Returns what plays it, and its serial number there."""
-        track = self.mixer.channels[note.track]
-        for hit in self._side_chain.hits_for(note, self.mixer.buses_of):
-            self._move(hit, frame)
-        if self.outside and track.audible and not (note.missed or note.track.startswith(CUE)):
-            self.outside.note(frame, note)
-        if others := self._kits.get(note.track):
-            track.source.choke_others(note, frame, (self.tracks[other].source for other in others))
-        note = note.at_tempo(self.sequencer.bpm(None)) if note.playback else note
-        if (begun := track.start(note, frame, may_slip=bool(self.tempo.outside))) is None:
-            return None
-        player, serial, end = begun
-        if player.sounds:
-            self.polyphony.add(player, frame, serial, end)
-        return player, serial
+        self.dispatcher.start(events, self.now, self._switches)
 
     def _join(self, names: Iterable[str]) -> None:
         """Starts the notes that these files are in the middle of."""
@@ -412,18 +370,18 @@ class Engine:
         self._jumps_on = frame if frame < self.conductor.last_frame else math.inf
         self.conductor.plan(self._jumps_on)
         self.tempo.plan()
-        self.metronome.plan(self.mix.practice.metronome and self.takes_notes)
+        self.metronome.plan(self.mix.practice.metronome and self.dispatcher.takes_notes)
 
     def _set_up_tracks(self) -> None:
         self._plan()
         cued = [CUE + LIVE_INPUT] * (CUE + LIVE_INPUT in self.mix.channels)
-        setups = self._setups.of(self.mix, [*self._without_files, *cued], self.outside.midi if self.outside else None)
-        self._side_chain = SideChain({name: setup.settings for name, setup in setups.items()})
+        outside = self.dispatcher.outside
+        setups = self._setups.of(self.mix, [*self._without_files, *cued], outside.midi if outside else None)
+        self.dispatcher.set_up({name: setup.settings for name, setup in setups.items()})
         before = self._switches
         wanted = {name: one.settings.switches for name, one in setups.items() if name not in (MASTER, CUE)}
         self._switches = {name: self.conductor.switches(name, own) for name, own in wanted.items()}
         self.mixer.set(with_switches(setups, self._switches), self.now)
-        self._kits = {lane.track: lane.kit_with for one in self.sequencer.players.values() for lane in one.loop.lanes}
         if turned := {n for n, now in self._switches.items() if now.resting != before.get(n, now).resting}:
             self._rest_or_resume(turned)
 

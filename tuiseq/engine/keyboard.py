@@ -44,7 +44,7 @@ class Keyboard:
         played = role.root if role and plays_out else pitch
         frames = LONGEST_SECONDS * engine.rate
         note = DueNote(0, frames, track, played, gain, velocity, 0, playback, 0, next(self._seeds) % 65536)
-        if begun := engine.start_note(note, engine.now):
+        if begun := engine.dispatcher.start_note(note, engine.now):
             player, serial = begun
             self._held[pitch] = _Held(player, serial, velocity, plays_out)
             player.by_hand.add(serial)

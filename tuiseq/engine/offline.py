@@ -94,7 +94,7 @@ def _music_then_tail(
         yield from _on_two_cores(engine, int(min(left, max(engine.frames_to_next_stop, 1))), block)
     overhang = int(min(overhang, engine.conductor.scene_end - end))
     held = [track.source.held_until for track in engine.tracks.values()]
-    engine.takes_notes = False
+    engine.dispatcher.takes_notes = False
     engine.metronome.plan(is_on=False)
     yield from _blocks(engine, min(max(held, default=0) - engine.now, overhang), block)
     engine.pause(ending=True)

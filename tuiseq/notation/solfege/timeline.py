@@ -39,8 +39,8 @@ class Timeline:
         """`scale` multiplies each written speed. Without `has_repeat_signs`, repeats count as further bars."""
         rows, barring = self._rows, self.barring
         tempos, directions = tempos_of(rows, barring, bpm, scale, self._end, self._report)
-        lines = {row.beats(barring)[n] for row in rows for n, sign in row.signs if sign.kind == "double bar"}
-        directions += (Direction(beat, "double bar") for beat in lines if 0 < beat < self._end)
+        lines = ((row.beats(barring), n) for row in rows for n, sign in row.signs if sign.kind == "double bar")
+        directions += {Direction(beats[n], "double bar") for beats, n in lines if 0 < beats[n] < beats[-1]}
         directions.sort(key=lambda one: (one.beat, one.kind != "double bar"))
         timing = Timing(tuple(tempos), barring.changes, tuple(directions), jump=self._jump)
         if has_repeat_signs:

@@ -47,7 +47,7 @@ class Bridge:
         self._out: list[Outgoing] = []
         self._by_hand = False  # True while a keyboard's message is handled, whose MIDI leaves at once
         self._bar, self._opening = 0.0, False
-        engine.outside, engine.tempo.outside_follows = self, client.options.sync == "link"
+        engine.dispatcher.outside, engine.tempo.outside_follows = self, client.options.sync == "link"
         engine.set_up_again()
 
     @property
