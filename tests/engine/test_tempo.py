@@ -118,10 +118,12 @@ def test_a_loop_follows_a_scenes_tempo_and_keeps_its_pitch(write, name, text, te
     assert [peak_hz(part(audio[0], at + 0.02, at + 0.11)) for at in times] == pytest.approx([1000] * 8, abs=6)
 
 
-def test_solfege_keeps_the_bars_of_a_ramp_and_says_that_it_has_one_tempo(write, cli):
+def test_solfege_keeps_the_bars_of_a_ramp_and_evens_out_its_tempo(write, cli):
     said = cli("export", write("a.solfege", RAMP), "-o", "b.solfege").err
-    assert "changes of tempo" in said
-    assert [start for start, _, _ in voices_of(tuiseq.load("b.solfege"))[0]] == [n / 4 for n in range(16)]
+    assert "small changes of tempo" in said
+    starts = [start for start, _, _ in voices_of(tuiseq.load("b.solfege"))[0]]
+    assert len(starts) == len(TIMES)
+    assert starts[::4] == pytest.approx(TIMES[::4], abs=0.25)
 
 
 @pytest.mark.parametrize(("new", "goes_on"), [("ramp(121 101 4)", True), ("ramp(100 80 4)", False), ("110", False)])

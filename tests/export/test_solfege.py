@@ -159,7 +159,11 @@ def test_a_whole_score(write):
             ["|: do re mi fa | sol la si Do | Do si la sol |1-2 re4 :|3", "do4 |"],
         ),
         ("do re mi fa6 sol3", ["do re mi fa - | fa4 - | fa sol3 |"]),
-        ("octaveDown octaveDown si Do Si octaveUp Do", ["octaveDown octaveDown", "si Do Si octaveUp Do |"]),
+        ("octaveDown octaveDown si Do Si octaveUp Do", ["octaveDown", "si_ do si Do |"]),
+        (
+            "do re mi fa octaveUp octaveUp do re Mi Fa Sol La Si do",
+            ["do re mi fa | octaveUp octaveUp do re Mi Fa | Sol La Si do |"],
+        ),
         ("Instrument: bateria\nLa [Si la] do drum20x2/3 drum20x/3", ["dk [bd hh] ph drum20x2/3 drum20x/3 |"]),
     ],
 )
@@ -229,8 +233,8 @@ def test_what_a_midi_file_loses_is_said_once():
     pedal = [(tick, mido.Message("control_change", control=64, value=value)) for tick, value in ((0, 127), (1920, 0))]
     program = (0, mido.Message("program_change", program=40))
     text, warnings = written(midi([(n * 480, 480, 60 + 2 * n) for n in range(3)], events=[*tempos, *pedal, program]))
-    assert "Speed: 80\n\nInstrument: gm:program=violin\nname: violin\ndo re mi rest |\n" in text
-    assert warnings == ["the score leaves out changes of tempo (it is 80 throughout), the sustain pedal"]
+    assert "Speed: 120\n\nInstrument: gm:program=violin\nname: violin\ndo [Speed: 80] re mi rest |\n" in text
+    assert warnings == ["the score leaves out the sustain pedal"]
 
 
 def test_black_keys_are_spelled_by_where_they_lead():
@@ -268,7 +272,7 @@ def test_lengths_with_too_many_digits_are_rounded(write):
 
 
 def test_a_score_that_could_not_be_read_is_refused(write, monkeypatch):
-    liveset = open_set(write("a.solfege", "do40"))
+    liveset = open_set(write("a.solfege", "[do mi sol]16"))
     monkeypatch.setattr(limits, "MAX_NOTES", 9)
     with pytest.raises(InputError, match="as solfège, the score has more than"):
         encode(liveset, ".solfege", None, [])

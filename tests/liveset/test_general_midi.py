@@ -163,10 +163,10 @@ def test_an_exported_score_keeps_its_bank_and_spares_the_one_before(write, own_b
     assert not export(liveset, output).warnings
 
 
-def test_a_long_score_has_the_numbers_of_its_bars(write):
+def test_a_long_score_has_the_printed_numbers_of_its_bars(write):
     text = "|: do4 | re4 | mi4 | fa4 :|*5 " + "sol4 | la4 | si4 | Do4 | Re4"
     export(open_set(write("a.solfege", text)), Path("b.solfege"))
-    assert re.findall(r"% (\d+)", Path("b.solfege").read_text()) == ["1", "21", "25"]
+    assert re.findall(r"% (\d+)", Path("b.solfege").read_text()) == ["1", "5", "9"]
 
 
 def test_the_music_goes_on_while_a_bank_is_broken_and_mended(write, own_bank):

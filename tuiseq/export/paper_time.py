@@ -50,6 +50,9 @@ def with_time(piece: Piece, leads: Sequence[LeadInPassage]) -> Piece:
         repeats = tuple(repeat._replace(start=place.on_grid(repeat.start)) for repeat in score.timing.repeats)
         jump = score.timing.jump and score.timing.jump.delayed(place.origin)
         piece = replace(piece, repeats=repeats, jump=jump if jump and jump.end <= piece.length else None)
+    piece = replace(
+        piece, is_paced_as_printed=all(one.is_as_written and one.score.notation == SOLFEGE for one in leads)
+    )
     return replace(piece, barring=barring, directions=tuple(_directions(replace(piece, barring=barring), leads)))
 
 

@@ -113,6 +113,7 @@ class Piece:
     left_out: tuple[str, ...] = ()  # the parts of the set's sound that the lines cannot describe
     buses: tuple[BusSound, ...] = ()
     directions: tuple[Direction, ...] = ()  # all that is printed of the tempo. The first is a metronome mark on beat 0
+    is_paced_as_printed: bool = False  # a score's own signs and fermatas make all of its `tempos`
     jump: Jump | None = None
     chords: tuple[ChordSymbol, ...] = ()  # the set's, wherever they change
 

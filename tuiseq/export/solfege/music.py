@@ -1,35 +1,51 @@
 """Writes the notes of one voice as lines of text."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
 
 from tuiseq.catalog.general_midi import plays_drums
 from tuiseq.export.piece import Line, Piece
-from tuiseq.export.solfege.bars import SolfegeBar, bars_of
+from tuiseq.export.solfege.bars import VoiceInTicks, bars_of
+from tuiseq.export.solfege.cuts import edges_of, fermatas_in, places_of_signs
 from tuiseq.export.solfege.dynamics import Loudness, loudness_of
-from tuiseq.export.solfege.lines import lines_of
-from tuiseq.export.solfege.repeats import fold_repeats, numbers_in
-from tuiseq.export.solfege.rhythm import is_triplet_unit, length_text, with_triplets
+from tuiseq.export.solfege.form import Form
+from tuiseq.export.solfege.lines import Layout, WrittenBar
+from tuiseq.export.solfege.lyrics import Verses, starts_of_lines, verses_of
+from tuiseq.export.solfege.repeats import in_written_order
+from tuiseq.export.solfege.rhythm import as_written, is_triplet_unit, length_text, with_triplets
+from tuiseq.export.solfege.signs import opening_signs, signs_of
 from tuiseq.export.solfege.sounds import stand_in
 from tuiseq.export.solfege.voices import Ruler, voices_of
 from tuiseq.export.solfege.words import BarWriter
-from tuiseq.score import Key
+from tuiseq.theory.barring import beats_in
 
-_UNNUMBERED = 24  # bars. In a longer piece, each line ends with the number of its first bar
 _COMMAND = 30  # the characters that `faster` or `slower` must save to be worth writing
 _THIRDS = 1.3  # a triplet unit is unusual, so it must make the text this much shorter, and save `_COMMAND` too
 
 
+class TextLine(NamedTuple):
+    text: str
+    beat: Fraction | None = None  # on which its notes start, if it has any
+    notes: Sequence[Verses] = ()
+
+
 class VoiceWriter:
-    def __init__(self, line: Line, number: int, ruler: Ruler, bars: list[SolfegeBar], loudness: Loudness) -> None:
+    def __init__(
+        self, piece: Piece, line: Line, number: int, voice: VoiceInTicks, ruler: Ruler, loudness: Loudness
+    ) -> None:
         """`number` counts the voices that one line was split into, from 0."""
-        self.line, self.number, self._ruler, self.bars, self.loudness = line, number, ruler, bars, loudness
-        self._pickup = bars[: bool(ruler.opening)]
-        self._folded, self._numbered = fold_repeats(bars[len(self._pickup) :])
-        self._written = self._pickup + [self._numbered[number] for number in numbers_in(self._folded)]
-        events = (event for bar in self._written for event in with_triplets(bar, ruler))
+        self._piece, self.line, self.number, self._ruler, self.loudness = piece, line, number, ruler, loudness
+        self._edges = edges_of(piece, voice, ruler, is_first=not number and line is piece.staves[0][0])
+        self._sung = {bisect_left(self._edges, tick) for tick in starts_of_lines(voice.notes)}
+        self.form = Form(piece, bars_of(voice, self._edges, ruler), self._edges, ruler)
+        self._bars = self.form.bars
+        written = (self._bars[index] for index in in_written_order(self.form.folded))
+        events = (event for bar in written for event in with_triplets(bar, ruler))
         self._lengths = Counter((event.length, bool(event.triplet)) for event in events)
 
     def unit_under(self, header: Fraction) -> tuple[float, Fraction]:
@@ -49,29 +65,75 @@ class VoiceWriter:
             letters += times * (len(text) + penalty + (in_triplet and is_triplet_unit(unit)))
         return letters
 
-    def music(self, key: Key, header: Fraction) -> Iterator[str]:
-        unit = self.unit_under(header)[1]
-        writer = BarWriter(None if plays_drums(stand_in(self.line)) else key, self._ruler, unit)
+    def music(self, header: Fraction) -> Iterator[TextLine]:
+        unit, form, ruler = self.unit_under(header)[1], self.form, self._ruler
+        layout = Layout(lambda index: not self._bars[index][0].place, form.doubles)
+        lines = layout.in_phrases(form.folded)
+        lines = layout.as_sung(lines, self._sung) if self._sung else lines
+        events = {bar.index: as_written(self._bars[bar.index], ruler, unit) for line in lines for bar in line}
+        bars = [(bar, events[bar.index]) for line in lines for bar in line]
+        writer = BarWriter(bars, opening_signs(self._piece), self.plays_drums, ruler, unit)
         doublings = round(math.log2(unit / header))
-        if commands := ["slower"] * doublings + ["faster"] * -doublings + writer.opening(self._written):
-            yield " ".join(commands)
-        yield from (f"{writer.bar(bar)} |" for bar in self._pickup)
-        is_long = self._ruler.end > _UNNUMBERED * self._ruler.bar
-        yield from lines_of(self._folded, lambda number: writer.bar(self._numbered[number]), is_long)
+        if commands := ["slower"] * doublings + ["faster"] * -doublings + writer.opening():
+            yield TextLine(" ".join(commands))
+        following = dict(pairwise([*events, form.jump or len(self._bars)]))
+        for line in lines:
+            words, notes = list[str](), list[Verses]()
+            for bar in line:
+                self._open(bar, words)
+                words += writer.bar(bar, events[bar.index]), *self._closing(bar, following[bar.index])
+                notes += (verses_of(one.marks, bar.passes) for one in events[bar.index] if one.dynamic is not None)
+            yield TextLine(" ".join(words), Fraction(self._edges[line[0].index], ruler.quarter), notes)
+
+    @property
+    def plays_drums(self) -> bool:
+        return plays_drums(stand_in(self.line))
+
+    def _open(self, bar: WrittenBar, words: list[str]) -> None:
+        """Adds the signs before a bar. They take in a bar line, unless that is the one which shows the pickup."""
+        for sign in bar.before:
+            if words[-1:] == ["|"] and sign[0] == "[":
+                words[-1] += sign[1:]
+            elif not words and sign[0] == "[" and not self._bars[bar.index][0].place:
+                words.append(f"|{sign[1:]}")
+            elif words[-1:] == ["|"] and self._edges[bar.index] != self._ruler.at(self._piece.pickup):
+                words[-1] = sign
+            else:
+                words.append(sign)
+        words += ["segno"] * (bar.index == self.form.segno)
+
+    def _closing(self, bar: WrittenBar, following: int) -> Iterator[str]:
+        """The words and the bar lines after a bar. `following` is the index of the next one that is written."""
+        form, end = self.form, bar.index + 1
+        if bar.after:
+            yield from ["Fine"] * (end == form.fine) + ["||"] * (end in form.doubles) + bar.after
+            end = following
+        yield from ["Fine"] * (end == form.fine)
+        if end == form.jump:
+            yield f"D.{'C' if form.segno is None else 'S'}.{' al Fine' * bool(form.fine)}"
+        if line := "||" if end in form.doubles else "" if bar.after else self._line_after(bar.index):
+            yield line
+
+    def _line_after(self, index: int) -> str:
+        """A full bar ends with a line, and so does the last if it makes up for the pickup. A change cuts with two."""
+        first, last, ruler = self._bars[index][0], self._bars[index][-1], self._ruler
+        assert first.signs
+        lacking = ruler.at(beats_in(first.signs.meter)) - last.place - last.length
+        if not lacking:
+            return "|"
+        if index + 1 < (self.form.jump or len(self._bars)):
+            return "" if self._bars[index + 1][0].place else "||"
+        is_new = Fraction(self._edges[index], ruler.quarter) in dict(self._piece.barring.changes)  # and so an upbeat
+        return "|" * (lacking == ruler.at(self._piece.pickup) and not is_new)
 
 
 def voices_for(piece: Piece, line: Line) -> Iterator[VoiceWriter]:
-    """The voices of a line. Each stops after its last note's bar, but the piece's first fills any silent bars."""
-    ruler = Ruler(piece, line)
-    loudness = loudness_of(line, ruler)
+    """The voices of a line. The piece's first voice has the signs of the tempo."""
+    signs = [signs_of(piece, line, conducts) for conducts in (line is piece.staves[0][0], False)]
+    holds = list(fermatas_in(piece, line))
+    ruler = Ruler(piece, line, {*signs[0], *(beat for hold in holds for beat in hold), *places_of_signs(piece)})
+    loudness, fermatas = loudness_of(line, ruler), [(ruler.at(start), ruler.at(end)) for start, end in holds]
     for number, notes in enumerate(voices_of(line, ruler)):
-        last = max(note.end for note in notes)
-        finish = min(last + -last % ruler.bar, ruler.end)
-        if not number and line is piece.staves[0][0] and not _ends_in_its_last_bar(piece):
-            finish = ruler.end
-        yield VoiceWriter(line, number, ruler, bars_of(notes, loudness.dynamics, ruler, finish), loudness)
-
-
-def _ends_in_its_last_bar(piece: Piece) -> bool:
-    last = max(tone.end for tone in piece.tones)
-    return last + (piece.pickup - last) % piece.bar >= piece.length
+        own = {ruler.at(beat): one for beat, one in signs[bool(number)].items()}
+        voice = VoiceInTicks(notes, loudness.dynamics, own, () if number else fermatas)
+        yield VoiceWriter(piece, line, number, voice, ruler, loudness)

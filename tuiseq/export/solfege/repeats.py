@@ -1,4 +1,4 @@
-"""Finds the repeat signs that make one voice shortest."""
+"""Bars under repeat signs, and the search for the signs that make a voice shortest."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -13,52 +13,76 @@ _LONGEST = 96  # the most bars in a repeat
 _BAR, _SIGNS, _ENDINGS, _OFF_PHRASE = 2, 2.5, 12, 0.2
 
 
+class Ending(NamedTuple):
+    passes: tuple[int, ...]
+    bars: "FoldedBars"
+
+
 class RepeatedBars(NamedTuple):
-    """Bars under repeat signs."""
+    """Bars under repeat signs. The last pass has no ending of its own, but goes on to the bars that follow."""
 
     common: "FoldedBars"
     times: int
-    ending: "FoldedBars" = ()  # played on every pass but the last, which goes on to the bars that follow
-
-    @property
-    def length(self) -> int:
-        return self.times * bars_played(self.common) + (self.times - 1) * bars_played(self.ending)
+    endings: tuple[Ending, ...] = ()
+    numbers_the_last: bool = True  # after endings, a number marks where the last pass goes on
 
 
-FoldedBars = tuple[int | RepeatedBars, ...]  # a number is an index into the list of distinct bars
+FoldedBars = tuple[int | RepeatedBars, ...]  # a number is the index of a bar where it is first played
 
 
-def fold_repeats(bars: Sequence[SolfegeBar]) -> tuple[FoldedBars, list[SolfegeBar]]:
-    """The bars with their repeats folded, and the list of distinct bars that the numbers index."""
-    numbers: dict[SolfegeBar, int] = {}
-    played = tuple(numbers.setdefault(bar, len(numbers)) for bar in bars)
-    costs = [_BAR + sum(len(event.members) or 1 for event in bar) for bar in numbers]
-    tied = [bar[-1].tied for bar in numbers]
+def found_repeats(bars: Sequence[SolfegeBar], first: int, with_endings: bool) -> FoldedBars:
+    """Folds bars in a row, of which the first has the index `first`."""
+    numbers: dict[object, int] = {}
+    played = tuple(numbers.setdefault(bar if _may_recur(bar) else at, len(numbers)) for at, bar in enumerate(bars))
+    distinct = dict(zip(played, bars, strict=True)).values()
+    costs = [_BAR + sum(len(event.members) or 1 for event in bar) for bar in distinct]
+    tied = [bar[-1].tied for bar in distinct]
 
     @cache
-    def fold(run: tuple[int, ...], with_endings: bool = False) -> tuple[float, FoldedBars]:
+    def choices(run: tuple[int, ...], with_endings: bool = False) -> list[_Choice]:
         """Dynamic programming from the last bar back. Endings cannot nest, since the last one has no end sign."""
-        best: list[tuple[float, int, int | RepeatedBars]] = [(0, 0, 0)] * (len(run) + 1)
+        best = [_Choice(0)] * (len(run) + 1)
         again = [0] * (_LONGEST + 1)  # for each period, how many bars from here on recur after it
         for at in reversed(range(len(run))):
             for period in range(1, min(_LONGEST, len(run) - at - 1) + 1):
                 again[period] = again[period] + 1 if run[at] == run[at + period] else 0
-            best[at] = costs[run[at]] + best[at + 1][0], at + 1, run[at]
+            best[at] = _Choice(costs[run[at]] + best[at + 1].cost)
             for period, common, times in _repeats(again, with_endings):
                 end = at + (times - 1) * period + common
                 if common < period and (tied[run[at + period - 1]] or end == len(run)):
                     continue
-                shared, ending = fold(run[at : at + common]), fold(run[at + common : at + period])
-                cost = shared[0] + ending[0] + (_ENDINGS if common < period else _SIGNS) + best[end][0]
-                if (cost := cost + _OFF_PHRASE * bool(at % min(period, PHRASE))) < best[at][0]:
-                    best[at] = cost, end, RepeatedBars(shared[1], times, ending[1])
-        written, at = [], 0
-        while at < len(run):
-            _, at, first = best[at]
-            written.append(first)
-        return best[0][0], tuple(written)
+                cost = choices(run[at : at + common])[0].cost + choices(run[at + common : at + period])[0].cost
+                cost += (_ENDINGS if common < period else _SIGNS) + best[end].cost
+                if (cost := cost + _OFF_PHRASE * bool(at % min(period, PHRASE))) < best[at].cost:
+                    best[at] = _Choice(cost, period, common, times)
+        return best
 
-    return fold(played, True)[1], list(numbers)
+    def folded(start: int, stop: int, with_endings: bool = False) -> Iterator[int | RepeatedBars]:
+        best, at = choices(played[start:stop], with_endings), start
+        while at < stop:
+            _, period, common, times = best[at - start]
+            if times == 1:
+                yield first + at
+            else:
+                ending = Ending(tuple(range(1, times)), tuple(folded(at + common, at + period)))
+                yield RepeatedBars(tuple(folded(at, at + common)), times, (ending,) * (common < period))
+            at += (times - 1) * period + common
+
+    return tuple(folded(0, len(bars), with_endings))
+
+
+class _Choice(NamedTuple):
+    """How a run of bars is best written from one of them on."""
+
+    cost: float
+    period: int = 1
+    common: int = 1
+    times: int = 1
+
+
+def _may_recur(bar: SolfegeBar) -> bool:
+    """Whether a bar may be put under repeat signs that the piece does not have. They would change its verse or rit."""
+    return not any(event.marks.lyrics or (event.signs and event.signs.is_gradual) for event in bar)
 
 
 def _repeats(again: list[int], with_endings: bool) -> Iterator[tuple[int, int, int]]:
@@ -75,11 +99,19 @@ def _repeats(again: list[int], with_endings: bool) -> Iterator[tuple[int, int, i
             yield period, left, passes + 1
 
 
-def numbers_in(folded: FoldedBars) -> Iterator[int]:
-    """The numbers of the bars in written order."""
+def in_written_order(folded: FoldedBars) -> Iterator[int]:
     for one in folded:
-        yield from numbers_in(one.common + one.ending) if isinstance(one, RepeatedBars) else (one,)
+        if isinstance(one, RepeatedBars):
+            yield from in_written_order(one.common + tuple(bar for ending in one.endings for bar in ending.bars))
+        else:
+            yield one
 
 
-def bars_played(folded: FoldedBars) -> int:
-    return sum(one.length if isinstance(one, RepeatedBars) else 1 for one in folded)
+def in_played_order(folded: FoldedBars) -> Iterator[int]:
+    for one in folded:
+        if isinstance(one, RepeatedBars):
+            endings = {number: ending.bars for ending in one.endings for number in ending.passes}
+            for number in range(1, one.times + 1):
+                yield from in_played_order(one.common + endings.get(number, ()))
+        else:
+            yield one

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 
-from tuiseq.export.solfege.bars import BarEvent
+from tuiseq.export.solfege.bars import BarEvent, SolfegeBar
 from tuiseq.export.solfege.voices import Ruler
 
 
@@ -22,19 +22,27 @@ def length_text(ticks: int, quarter: int, unit: Fraction, in_triplet: bool = Fal
     return f"{factor.numerator if factor.numerator > 1 else ''}{f'/{factor.denominator}' * (factor.denominator > 1)}"
 
 
-def as_written(events: Sequence[BarEvent], ruler: Ruler, unit: Fraction) -> list[BarEvent]:
+def beat_of(bar: Sequence[BarEvent], ruler: Ruler) -> int:
+    """The ticks by which a bar's events are grouped: a quarter or, as in 6/8, three of a shorter note."""
+    assert bar[0].signs
+    count, unit = bar[0].signs.meter
+    return 12 * ruler.quarter // unit if count % 3 == 0 and unit > 4 else ruler.quarter
+
+
+def as_written(events: SolfegeBar, ruler: Ruler, unit: Fraction) -> list[BarEvent]:
     """The events as they are written. Triplets are sought both before the cuts at the beats and after them."""
+    beat = beat_of(events, ruler)
     if is_triplet_unit(unit):
-        return [part for event in events for part in _on_beats(event, ruler, unit)]
-    parts = [part for event in with_triplets(events, ruler) for part in _on_beats(event, ruler, unit)]
+        return [part for event in events for part in _on_beats(event, beat, ruler, unit)]
+    parts = [part for event in with_triplets(events, ruler) for part in _on_beats(event, beat, ruler, unit)]
     return with_triplets(parts, ruler)
 
 
-def _on_beats(event: BarEvent, ruler: Ruler, unit: Fraction) -> Iterator[BarEvent]:
+def _on_beats(event: BarEvent, beat: int, ruler: Ruler, unit: Fraction) -> Iterator[BarEvent]:
     """Cuts a rest at the beats, and likewise a note whose length would be an awkward fraction."""
-    start, end, beat = event.place, event.place + event.length, ruler.beat
+    start, end = event.place, event.place + event.length
     cuts = sorted({time for time in (start + -start % beat, end - end % beat) if start < time < end})
-    if not cuts or event.triplet or not (ruler.is_plain(start) and ruler.is_plain(end)):
+    if not cuts or event.triplet or event.marks.fermata or not (ruler.is_plain(start) and ruler.is_plain(end)):
         yield event
         return
     can_be_tied = len({member.pitch for member in event.members if not member.short}) == len(event.members)
@@ -43,8 +51,8 @@ def _on_beats(event: BarEvent, ruler: Ruler, unit: Fraction) -> Iterator[BarEven
         cuts = []
     for first, last in pairwise([start, *cuts, end]):
         tied = bool(event.members) and (last < end or event.tied)
-        dynamic = event.dynamic if first == start else ""
-        yield event._replace(place=first, length=last - first, tied=tied, dynamic=dynamic)
+        part = event if first == start else BarEvent(first, 0, event.members)
+        yield part._replace(length=last - first, tied=tied)
 
 
 def with_triplets(events: Sequence[BarEvent], ruler: Ruler) -> list[BarEvent]:
@@ -82,6 +90,6 @@ def _is_plain_value(ticks: int, quarter: int) -> bool:
 
 
 def _halves_of_a_rest(event: BarEvent, third: int) -> list[BarEvent]:
-    if event.members or event.length != 2 * third:
+    if event.members or event.marks.fermata or event.length != 2 * third:
         return [event]
-    return [BarEvent(event.place, third), BarEvent(event.place + third, third)]
+    return [event._replace(length=third), BarEvent(event.place + third, third)]

@@ -5,7 +5,18 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import GM, NAMES, plays_drums
-from tuiseq.catalog.levels import GAIN, GLIDE, LENGTH, MASTER_PARAMETERS, MUTE, PAN, PITCH, VELOCITY, has_own_glide
+from tuiseq.catalog.levels import (
+    GAIN,
+    GLIDE,
+    LENGTH,
+    MASTER_PARAMETERS,
+    MUTE,
+    PAN,
+    PAPER_PARAMETERS,
+    PITCH,
+    VELOCITY,
+    has_own_glide,
+)
 from tuiseq.catalog.parameters import LONGEST_LABEL
 from tuiseq.catalog.patch import Patch, Values
 from tuiseq.catalog.routing import MASTER_NAME, OUTPUT, READY_MADE, as_line, named_control, wet_controls
@@ -41,7 +52,7 @@ def sound_lines(line: Line, voice: int, loudness: Loudness, called: Mapping[str,
     values = {**line.levels, VELOCITY.name: loudness.velocity}
     if loudness.decibels and not isinstance(gain := values.get(GAIN.name, 0), Moving):
         values[GAIN.name] = GAIN.check(min(max(round(float(gain) + loudness.decibels, 1), GAIN.low), GAIN.high))
-    for parameter in (GAIN, PAN, VELOCITY, LENGTH, PITCH, GLIDE):
+    for parameter in (GAIN, PAN, VELOCITY, LENGTH, PITCH, GLIDE, *PAPER_PARAMETERS):
         if parameter is GLIDE and has_own_glide(patch):  # the line would set the instrument's own
             continue
         if (value := values.get(parameter.name, parameter.default)) != parameter.default:

@@ -68,13 +68,13 @@ class Timeline:
         """The repeats of whole bars that every voice of notes has, unless it has ended by then."""
         written = [row for row in self._rows if not row.has_patterns] if self._repeats else []
         own = [(row.beats(self.barring)[-1], set(self._repeats_of(row))) for row in written if row.has_music]
-        position = self.barring.position
+        line = self.barring.next_line
         return [
             repeat
             for repeat in self._repeats
             if own and all(repeat in repeats or end <= repeat.start for end, repeats in own)
             if any(repeat in repeats for _, repeats in own)
-            if all((position(one.start) - position(one.first_time)).denominator == 1 for one in _replays(repeat))
+            if all(line(start) - start == line(first) - first for start, _, first in _replays(repeat))
         ]
 
 
