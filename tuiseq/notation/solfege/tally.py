@@ -26,5 +26,5 @@ class Tally:
                 self._patterns += times * (element.pattern is not None)
         is_too_many = self._notes > limits.MAX_NOTES or self._rests > limits.MAX_NOTES or self._signs > _MOST_SIGNS
         if is_too_many or self._patterns > MOST_PLACED:
-            self._report.error(span, TOO_MANY_PLACED)
+            self._report.error(span, limits.TOO_MANY_NOTES if is_too_many else TOO_MANY_PLACED)
             raise TooManyErrors
