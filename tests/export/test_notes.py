@@ -52,6 +52,28 @@ def from_abc(path):
     return from_midi("abc.mid")
 
 
+def after_the_jump(staff):
+    """The bars that a D.C. or a D.S. plays. music21 finds the signs, but loses the endings if it takes the jump."""
+    bars, signs = list(staff.getElementsByClass("Measure")), {}
+    for index, bar in enumerate(bars):
+        signs |= {type(sign).__name__: index for sign in bar.getElementsByClass("RepeatExpression")}
+        bar.removeByClass("RepeatExpression")
+    endings = staff.spanners.getElementsByClass("RepeatBracket")
+    closed = [one for one in endings if one.getLast().getElementsByClass("Repeat")]
+    skipped = [range(bars.index(one.getFirst()), bars.index(one.getLast()) + 1) for one in closed]
+    played = range(signs.get("Segno", 0), signs.get("Fine", len(bars) - 1) + 1) if signs else ()
+    return [index for index in played if not any(index in ending for ending in skipped)]
+
+
+def played_out(staff, again, has_repeats):
+    bars = list(staff.getElementsByClass("Measure"))
+    later = [deepcopy(bars[index]) for index in again]
+    staff = staff.expandRepeats() if has_repeats else staff
+    for bar in later:
+        staff.append(bar)
+    return staff
+
+
 def from_musicxml(path):
     """Ties are joined here. music21 does not say which drum a note is, so that comes from the file's own table."""
     import music21  # here, since every worker would spend a second on it
@@ -64,13 +86,8 @@ def from_musicxml(path):
         staff.remove(list(staff.recurse().getElementsByClass("Harmony")), recurse=True)
         for note in (note for event in staff.recurse().notes for note in getattr(event, "notes", [event])):
             note.editorial.key = note.pitch.midi if note.isNote else next(struck)
-    for bars in zip(*(staff.getElementsByClass("Measure") for staff in staves), strict=True):
-        for sign in bars[0].getElementsByClass("RepeatExpression"):  # music21 looks for a jump in each staff
-            for bar in bars[1:]:
-                if not bar.getElementsByClass(type(sign)):
-                    bar.insert(sign.offset, deepcopy(sign))
-    if tree.find(".//repeat") is not None or staves[0].recurse().getElementsByClass("RepeatExpression"):
-        staves = [staff.expandRepeats() for staff in staves]
+    again = after_the_jump(staves[0])
+    staves = [played_out(staff, again, tree.find(".//repeat") is not None) for staff in staves]
     tempos = [(mark.offset, mark.getQuarterBPM()) for mark in staves[0].flatten().getElementsByClass("MetronomeMark")]
 
     def seconds(beat):
@@ -314,6 +331,21 @@ def test_sheet_music_takes_as_many_pages_as_it_needs(write, cli):
     assert len(pages) > 1 and sum(page.count('class="note"') for page in pages) == 600
     cli("export", "a.solfege", "-o", "b.png")
     assert {path.read_bytes()[:4] for path in Path().glob("b*.png")} == {b"\x89PNG"}
+
+
+def test_a_pdf_has_all_pages_with_their_text(write, cli):
+    require("pdftotext")
+    title = f'Canção {NASTY} #panic("x")'
+    cli("export", write("a.solfege", f"Title: {title}\n{'do re mi fa ' * 150}\nLyrics: Dvořák ação"), "-o", "a.pdf")
+    cli("export", "a.solfege", "-o", "a.svg")
+    pages = subprocess.run(["pdftotext", "a.pdf", "-"], check=True, capture_output=True).stdout.decode().split("\f")
+    assert len(pages) - 1 == len(list(Path().glob("a*.svg"))) > 1
+    assert all(text in pages[0] for text in (title, "Dvořák", "ação"))
+    assert not re.search(rb"/Subtype ?/Image", Path("a.pdf").read_bytes())
+
+
+def test_a_plot_may_be_a_png(write):
+    assert exported(write("a.solfege", "do"), "a.png", "roll")[0].read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_png_keeps_the_text_of_the_engraving(write):

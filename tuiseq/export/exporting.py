@@ -18,10 +18,7 @@ SOLFEGE = NOTATIONS["solfege"]
 SUFFIXES = (".mid", ".midi", *NOTATION, ".rtttl", *SOLFEGE, PDF, *PICTURES)
 WAVE_RATE = 44100
 # resvg falls back on one family only, so several are offered, for each system to find one.
-_FONTS = {
-    "sans-serif": "Helvetica, Arial, DejaVu Sans, Liberation Sans, Noto Sans, sans-serif",
-    "Times, serif": "Times, Times New Roman, Liberation Serif, DejaVu Serif, Noto Serif, DejaVu Sans, serif",
-}
+_FONTS = "Helvetica, Arial, DejaVu Sans, Liberation Sans, Noto Sans, sans-serif"
 
 
 @dataclass(frozen=True)
@@ -68,9 +65,9 @@ def encode(
 ) -> list[bytes]:
     liveset.refresh()
     liveset.require_no_errors()
-    if suffix in PICTURES:
-        pages = _pages(liveset, view, warnings, bars, part)
-        return [_png(page) if suffix == ".png" else page.encode() for page in pages]
+    if view in ("roll", "wave"):
+        plot = _plot(liveset, view, warnings, bars)
+        return [_png(plot) if suffix == ".png" else plot.encode()]
     if suffix in (".mid", ".midi"):
         from tuiseq.export.midi import to_midi
 
@@ -84,9 +81,12 @@ def encode(
         from tuiseq.export.ring_tone import to_ring_tone
 
         return [to_ring_tone(piece, warnings)]
-    if suffix == PDF:
-        from tuiseq.export.staff.pdf import to_pdf as write
-    elif suffix == ".abc":
+    if suffix in (PDF, *PICTURES):
+        from tuiseq.export.staff import printing, sheet
+
+        pages = sheet.to_pages(piece, warnings, part)
+        return [page.encode() for page in pages] if suffix == ".svg" else printing.printed(pages, piece, suffix == PDF)
+    if suffix == ".abc":
         from tuiseq.export.staff.abc import to_abc as write
     else:
         from tuiseq.export.staff.musicxml import to_musicxml as write
@@ -97,24 +97,19 @@ def _on_paper(liveset: LiveSet, warnings: list[str], bars: int | None) -> Piece:
     return tidied(piece_of(liveset, warnings, bars, on_paper=True), warnings)
 
 
-def _pages(liveset: LiveSet, view: str | None, warnings: list[str], bars: int | None, part: str | None) -> list[str]:
+def _plot(liveset: LiveSet, view: str, warnings: list[str], bars: int | None) -> str:
     from tuiseq.export import plots
 
     if view == "roll":
-        return [plots.roll(piece_of(liveset, warnings, bars))]
-    if view == "wave":
-        from tuiseq.export.rendering import Rendering, RenderLength
+        return plots.roll(piece_of(liveset, warnings, bars))
+    from tuiseq.export.rendering import Rendering, RenderLength
 
-        rendering = Rendering(liveset, WAVE_RATE, RenderLength(bars=bars), raw=False)
-        return [plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)]
-    from tuiseq.export.staff.sheet import to_pages
-
-    return to_pages(_on_paper(liveset, warnings, bars), warnings, part)
+    rendering = Rendering(liveset, WAVE_RATE, RenderLength(bars=bars), raw=False)
+    return plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)
 
 
 def _png(svg: str) -> bytes:
     import resvg_py
 
-    for generic, families in _FONTS.items():
-        svg = svg.replace(f'font-family="{generic}"', f'font-family="{families}"')
+    svg = svg.replace('font-family="sans-serif"', f'font-family="{_FONTS}"')
     return bytes(resvg_py.svg_to_bytes(svg, background="white"))

@@ -14,10 +14,12 @@ from tuiseq.export.staff.spelling import Head, drum_head
 from tuiseq.export.staff.staves import Paper, Staff, lay_out
 from tuiseq.score import C_MAJOR
 from tuiseq.theory.barring import pulse_of
+from tuiseq.theory.chords import CHORD
 
 BARS_IN_A_LINE = 4
 UNIT = Fraction(1, 2)  # beats: L:1/8
 _ACCIDENTALS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
+_PLAIN_CHORDS = {"", "m", "7", "m7", "maj7", "6", "m6", "dim", "dim7", "aug", "sus4"}  # abc2midi knows these
 _HAIRPINS = {"crescendo": "<", "diminuendo": ">"}
 
 
@@ -41,7 +43,7 @@ def to_abc(piece: Piece, warnings: list[str], part: str | None = None) -> bytes:
     lines += ["M:{}/{}".format(*piece.meter), "L:1/8"]
     # The opening tempo stands among the notes if the music goes back to it from another.
     tempo, *changes = (one for bar in paper.bars for one in bar.directions if one.kind == "tempo")
-    if not (changes and (paper.bars[0].opens or order)):
+    if not (changes and (paper.bars[0].opens or "A" in order[1:])):
         lines.append(_tempo(tempo.bpm, piece.pulse))
         paper.bars[0].directions.remove(tempo)
     lines += [f"P:{order}", "%%writefields P false"] * bool(order)
@@ -127,9 +129,9 @@ class _Voice:
     def __init__(
         self, number: int, part: Part, staff: Staff, bars: Bars, printed: list[PrintedBar], is_first: bool
     ) -> None:
-        self.number, self.staff, self.key = number, staff, bars[0][0].key
+        self.number, self.staff, self.key = number, staff, staff.keys[0]
         self._part, self._bars, self._printed, self._is_first = part, bars, printed, is_first
-        self._kit, self._opening_key, self._meter = _kit(staff), self.key, printed[0].meter
+        self._kit = _kit(staff)
         self._rest = "z" if bars is staff.voices[0] else "x"
         self._clef_octave = 0 if part.interval.semitones else staff.clef.octave  # abc2midi takes only one of them
         self._seen: dict[int, set[int]] = {}
@@ -140,7 +142,7 @@ class _Voice:
 
     def heading(self, first: "_Voice") -> Iterator[str]:
         sign = "perc" if self._kit else self.staff.clef.name + {-1: "-8", 0: "", 1: "+8"}[self._clef_octave]
-        name, semitones = f' name="{_escaped(self._part.name)}"' * self._is_first, self._part.interval.semitones
+        name, semitones = f' name="{_escaped(self._part.label)}"' * self._is_first, self._part.interval.semitones
         # abc2midi forgets the octave of a clef that is not last, and lets %%MIDI transpose reach the later voices.
         yield f"V:{self.number}{name}{f' transpose={semitones}' * bool(semitones)} clef={sign}"
         if self._kit:
@@ -148,21 +150,19 @@ class _Voice:
             for pitch, head in self._kit.items():
                 yield f"%%MIDI drummap {_ACCIDENTALS[head.alter].strip('=')}{_name(head)} {pitch}"
         else:
-            yield from [f"K:{tonic_of(self._opening_key)}"] * (self._opening_key != first._opening_key)
+            yield from [f"K:{tonic_of(self.key)}"] * (self.key != first.staff.keys[0])
             yield f"%%MIDI program {self.staff.line.program}"
         yield "%%MIDI chordattack 0"  # or abc2midi strums every chord
-        if self.number == 1 and any(bar.chords for bar in self._printed):
+        if self.number == 1 and (chords := [one for bar in self._printed for _, one in bar.chords if one]):
             yield "%%MIDI gchordoff"  # or it adds an accompaniment
+            kinds = {found["ending"]: one.steps for one in chords if (found := CHORD.fullmatch(one.name))}
+            for ending in sorted(kinds.keys() - _PLAIN_CHORDS):
+                yield f"%%MIDI chordname {ending} {' '.join(map(str, kinds[ending]))}"
         if any(event.fermata for events in self._bars for event in events):
             yield "%%MIDI fermatafixed"  # so that all voices wait equally long
 
     def lines(self, section: range) -> Iterator[str]:
-        starts, index = [], section.start
-        while index < section.stop:
-            starts.append(index)
-            index += self._printed[index].rests or 1
-        for first in range(0, len(starts), BARS_IN_A_LINE):
-            own = starts[first : first + BARS_IN_A_LINE]
+        for own in self._rows(section):
             yield re.sub(r"(:?)\|+ \|:", lambda both: "::" if both[1] else "|:", " ".join(map(self._bar, own)))
             notes = sum(bool(event.tones) for index in own for event in self._bars[index])
             verses = [" ".join(next(verse) for _ in range(notes)) for verse in self._verses]
@@ -170,16 +170,27 @@ class _Voice:
                 verses.pop()
             yield from (f"w:{verse}" for verse in verses)
 
+    def _rows(self, section: range) -> Iterator[list[int]]:
+        """The bars of each line. An upbeat does not count as one, and a multi-bar rest counts once."""
+        row, index = list[int](), section.start
+        while index < section.stop:
+            row.append(index)
+            index += self._printed[index].rests or 1
+            bars = sum(self._printed[own].start == self._printed[own].top for own in row)
+            if index >= section.stop or bars >= BARS_IN_A_LINE + self._printed[index].starts_ending:
+                yield row
+                row = []
+
     def _bar(self, index: int) -> str:
         bar, events, leads = self._printed[index], self._bars[index], self.number == 1
         last = self._printed[index + max(bar.rests - 1, 0)]
         words = ["|: " * bar.opens, f"[{','.join(map(str, bar.ending))} " * bar.starts_ending]
-        words.append("[M:{}/{}]".format(*bar.meter) * (bar.meter != self._meter))
-        self._meter, self._seen = bar.meter, {}
+        words.append("[M:{}/{}]".format(*bar.meter) * bar.changes_meter)
+        self._seen = {}
+        if self.staff.keys[index] != self.key:
+            self.key = self.staff.keys[index]
+            words.append(f"[K:{tonic_of(self.key)}]")
         for event in events:
-            if event.key != self.key:
-                words.append(f"[K:{tonic_of(event.key)}]")
-                self.key = event.key
             fields, signs = self._signs(bar, event) if leads else ("", "")
             words.append(fields)
             if (tuplet := event.tuplet) and event.starts_tuplet:
@@ -214,11 +225,13 @@ class _Voice:
         if event.hairpin:
             self._hairpin = _HAIRPINS[event.hairpin]
             before += f"!{self._hairpin}(!"
-        before += "!accent!" * event.accented + "!fermata!" * event.fermata + "." * event.staccato
+        before += (
+            "!accent!" * event.accented + "!fermata!" * event.fermata + "(" * event.starts_slur + "." * event.staccato
+        )
         notes = [*map(self._note, event.heads)] or [self._rest]
         after = "-" * event.tied_on + ")" * event.ends_slur + f"!{self._hairpin})!y" * event.hairpin_ends_after
         chord = notes[0] if len(notes) == 1 else f"[{''.join(notes)}]"
-        return f"{graces}{'(' * event.starts_slur}{signs}{before}{chord}{length}{after}"
+        return f"{graces}{signs}{before}{chord}{length}{after}"
 
     def _note(self, head: Head) -> str:
         # Programs disagree on whether an accidental reaches other octaves and voices, so none is left to guess.

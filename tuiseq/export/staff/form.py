@@ -25,6 +25,7 @@ class PrintedBar:
     top: Fraction  # where its whole bar starts
     meter: Meter
     number: int
+    changes_meter: bool = False  # from the bar before it, on the page or in any pass
     opens: bool = False
     times: int = 0  # the passes of the repeat that it closes, or 0
     ending: list[int] = field(default_factory=list)  # the passes of the ending that it is in
@@ -202,6 +203,9 @@ class _Bars:
         self._piece, self._replays, self._folds, self._jump = piece, replays, folds, jump
         self._bars: list[PrintedBar] = []
         doubles = {self._end(beat) for beat, kind, _ in piece.directions if kind == "double bar"}
+        # A key signature can only follow a bar line.
+        keys = (_printed(beat, replays) for line in piece.lines for beat, _ in line.keys if beat)
+        doubles |= {beat for beat in keys if beat != self._top(beat)}
         self._doubles = {beat for beat in doubles if not (beat - self._top(beat)) % SNAP}
         self._segno = jump and (None if jump.segno is None else _printed(jump.segno, replays))
         self._fine = jump and (None if jump.fine is None else self._end(jump.fine))
@@ -222,7 +226,10 @@ class _Bars:
         for start, length, first_time in self._replays:
             played += [*self._within(at, start), *self._within(first_time, first_time + length)]
             at = start + length
-        return Form(self._bars, [*played, *self._within(at, finish)])
+        played += self._within(at, finish)
+        for before, index in (*pairwise(played), *pairwise(range(len(self._bars)))):
+            self._bars[index].changes_meter |= self._bars[index].meter != self._bars[before].meter
+        return Form(self._bars, played)
 
     def _top(self, beat: Fraction) -> Fraction:
         return self._piece.barring.top_of(self._piece.barring.number_at(beat))

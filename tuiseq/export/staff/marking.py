@@ -1,7 +1,7 @@
 """Decides on which events dynamics, slurs, hairpins and fermatas are printed, and which rests are joined."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from operator import attrgetter
@@ -10,6 +10,7 @@ from tuiseq.export.piece import Line
 from tuiseq.export.staff.form import Form, PrintedBar
 from tuiseq.export.staff.grid import SNAP
 from tuiseq.export.staff.rhythm import Bars, StaffEvent
+from tuiseq.score import Key
 
 Hold = tuple[Fraction, Fraction]  # the beats between which a fermata holds every voice
 
@@ -25,12 +26,12 @@ def mark_dynamics(bars: Bars, form: Form) -> None:
 
 def mark_slurs_and_hairpins(bars: Bars, form: Form) -> None:
     """Gives each both of its ends. One that is open where the music goes back, or is over, ends there."""
-    run: list[StaffEvent] = []
+    run, tops = list[StaffEvent](), {bar.start for bar in form.bars}
     for bar, events in zip(form.bars, bars, strict=True):
         run += (event for event in events if event.tones)
         if bar.times or bar is form.bars[-1]:
             _mark_slurs(run)
-            _mark_hairpins(run)
+            _mark_hairpins(run, tops)
             run = []
 
 
@@ -46,12 +47,14 @@ def _mark_slurs(notes: list[StaffEvent]) -> None:
         first = first or (event if starts else None)
 
 
-def _mark_hairpins(notes: list[StaffEvent]) -> None:
+def _mark_hairpins(notes: list[StaffEvent], tops: set[Fraction]) -> None:
     is_open = is_short = False
-    for event in notes:
+    for index, event in enumerate(notes):
         starts, ends = event.marks.starts_hairpin, event.marks.ends_hairpin
         if not event.tied_from:
             event.hairpin, event.hairpin_ends_before = starts, is_open and bool(starts or ends)
+            if event.hairpin_ends_before and event.start in tops:  # or a scrap of it may open the next line
+                event.hairpin_ends_before, notes[index - 1].hairpin_ends_after = False, True
             is_short = ends and not is_open
             is_open = bool(starts) or (is_open and not ends)
         if is_open and (event is notes[-1] or (is_short and not event.tied_on)):
@@ -80,11 +83,12 @@ def mark_fermatas(bars: Bars, holds: list[Hold]) -> None:
             event.fermata = True
 
 
-def join_rests(printed: list[PrintedBar], voices: Iterable[Bars]) -> None:
+def join_rests(printed: list[PrintedBar], voices: list[Bars], keys: list[list[Key]]) -> None:
     """Makes one rest of silent bars in a row, as far as no sign or change stands between them."""
     columns = [[event for events in column for event in events] for column in zip(*voices, strict=True)]
     is_silent = [
         bar.is_whole
+        and not (bar.fine or bar.jump or bar.times > 2)  # these words need a bar to stand over
         and not any(event.tones or event.fermata or event.length < bar.end - bar.start for event in events)
         and all(beat == bar.start for beat in bar.sign_beats)
         for bar, events in zip(printed, columns, strict=True)
@@ -93,8 +97,7 @@ def join_rests(printed: list[PrintedBar], voices: Iterable[Bars]) -> None:
     for index, (before, bar) in enumerate(pairwise(printed), 1):
         ends = before.times or before.double or before.ends_ending
         starts = bar.opens or bar.segno or bar.starts_ending or bar.directions or bar.chords
-        keys = [[event.key for event in columns[at]] for at in (index - 1, index)]
-        changes = bar.meter != before.meter or keys[0] != keys[1] or bar.number != before.number + 1
+        changes = bar.changes_meter or any(own[index] != own[index - 1] for own in keys)
         if is_silent[index - 1] and is_silent[index] and not (ends or starts or changes):
             printed[first].rests = index - first + 1
         else:

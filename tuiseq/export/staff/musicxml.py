@@ -16,7 +16,6 @@ from tuiseq.export.staff.parts import Part
 from tuiseq.export.staff.rhythm import Bars, StaffEvent
 from tuiseq.export.staff.spelling import DRUM_HEADS, LOWEST, Head
 from tuiseq.export.staff.staves import Staff, lay_out
-from tuiseq.score import Key
 from tuiseq.theory.barring import pulse_of
 from tuiseq.theory.drums import TITLES
 
@@ -62,7 +61,7 @@ def _in_range(piece: Piece, warnings: list[str]) -> Piece:
 
 def _describe(entry: Element, part: Part, staff: Staff, number: int) -> None:
     line = part.line
-    add(entry, "part-name", part.name)
+    add(entry, "part-name", part.label)
     if line.drums:
         names = {pitch: TITLES[pitch] if pitch in DRUM_HEADS else "Percussion" for pitch in staff.drum_pitches}
     else:
@@ -90,12 +89,11 @@ class _PartWriter:
         self._divisions = math.lcm(*(length.denominator for length in lengths))
         self._voices: list[_Voice] = []
         for number, staff in enumerate(staves, 1):
-            placement = "above" if any(event.lyrics for event in staff.events) else "below"
+            placement = "above" if part.sings or any(event.lyrics for event in staff.events) else "below"
             for own in staff.voices:
                 on_staff = number if len(staves) > 1 else None
                 self._voices.append(_Voice(len(self._voices) + 1, on_staff, own, own is staff.voices[0], placement))
-        self._keys: dict[int | None, Key] = {}  # by staff
-        self._dynamics: set[tuple[Fraction, str]] = set()  # one that the voices share is printed once
+        self._dynamics: dict[Fraction, str] = {}  # those of this bar. One that the voices share is printed once
 
     def write(self) -> None:
         for index, bar in enumerate(self._bars):
@@ -103,6 +101,7 @@ class _PartWriter:
             measure = add(self._element, "measure", number=str(bar.number), implicit=None if is_counted else "yes")
             signs.opening_bar_line(measure, bar)
             self._attributes(measure, index)
+            self._dynamics = {}
             if self._leads and bar.segno:
                 signs.segno(measure)
             for voice in self._voices:
@@ -120,8 +119,8 @@ class _PartWriter:
     def _attributes(self, measure: Element, index: int) -> None:
         bar, interval = self._bars[index], self._part.interval
         attributes = add_all(measure, "attributes", divisions=None if index else self._divisions)
-        self._change_keys(attributes, {one.staff: one.bars[index][0].key for one in self._voices if one.is_first})
-        if not index or bar.meter != self._bars[index - 1].meter:
+        self._keys(attributes, index)
+        if not index or bar.changes_meter:
             add_all(attributes, "time", beats=bar.meter[0], beat_type=bar.meter[1])
         if not index:
             if several := len(self._staves) > 1:
@@ -135,33 +134,34 @@ class _PartWriter:
                 octaves = int(interval.semitones / 12)
                 steps = {"diatonic": interval.degrees - 7 * octaves, "chromatic": interval.semitones - 12 * octaves}
                 add_all(attributes, "transpose", **steps, octave_change=octaves or None)
-        if bar.rests:
-            add_all(attributes, "measure-style", multiple_rest=bar.rests)
         if not len(attributes):
             measure.remove(attributes)
 
-    def _change_keys(self, attributes: Element, keys: dict[int | None, Key]) -> None:
-        changed = {staff: key for staff, key in keys.items() if key != self._keys.get(staff)}
-        self._keys |= changed
-        if len(changed) == len(self._staves) and len(set(changed.values())) == 1:
-            changed = {None: changed.popitem()[1]}
-        for staff, key in changed.items() if not self._part.line.drums else ():
+    def _keys(self, attributes: Element, index: int) -> None:
+        keys = {
+            str(number): staff.keys[index]
+            for number, staff in enumerate(self._staves, 1)
+            if not (staff.line.drums or (index and staff.keys[index] == staff.keys[index - 1]))
+        }
+        is_shared = len(keys) == len(self._staves) and len(set(keys.values())) == 1
+        for number, key in [*keys.items()][: 1 if is_shared else None]:
             element = add_all(attributes, "key", fifths=key.fifths, mode="minor" if key.minor else "major")
-            element.attrib |= {"number": str(staff)} if staff else {}
+            element.attrib |= {} if is_shared else {"number": number}
 
     def _event(self, measure: Element, bar: PrintedBar, event: StaffEvent, voice: _Voice) -> None:
-        if voice.is_first and event.key != self._keys[voice.staff]:
-            self._change_keys(add(measure, "attributes"), {voice.staff: event.key})
         if self._leads and voice.number == 1:
             for sign in (sign for sign in bar.directions if event.start <= sign.beat < event.end):
                 signs.tempo(measure, sign, pulse_of(bar.meter), (sign.beat - event.start) * self._divisions)
             for beat, chord in (symbol for symbol in bar.chords if event.start <= symbol.beat < event.end):
                 signs.harmony(measure, chord, (beat - event.start) * self._divisions)
+        if bar.rests and voice.number == 1:  # verovio reads nothing in the bar after this
+            add_all(add(measure, "attributes"), "measure-style", multiple_rest=bar.rests)
         place = voice.placement, voice.number, voice.staff
         if event.hairpin_ends_before:
             signs.hairpin(measure, "stop", *place)
-        if event.dynamic and (event.start, event.dynamic) not in self._dynamics:
-            self._dynamics.add((event.start, event.dynamic))
+        latest = max((beat for beat in self._dynamics if beat <= event.start), default=event.start)
+        if event.dynamic and event.dynamic != self._dynamics.get(latest):
+            self._dynamics[event.start] = event.dynamic
             signs.dynamic(measure, event.dynamic, *place)
         if event.hairpin:
             signs.hairpin(measure, event.hairpin, *place)

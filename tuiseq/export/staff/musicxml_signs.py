@@ -17,6 +17,9 @@ _KINDS |= {"maj7": "major-seventh", "m7": "minor-seventh", "mmaj7": "major-minor
 _KINDS |= {"dim7": "diminished-seventh", "m7b5": "half-diminished", "aug": "augmented", "aug7": "augmented-seventh"}
 _KINDS |= {"sus2": "suspended-second", "sus4": "suspended-fourth", "9": "dominant-ninth", "maj9": "major-ninth"}
 _KINDS |= {"m9": "minor-ninth", "11": "dominant-11th", "m11": "minor-11th", "13": "dominant-13th"}
+_STEPS = {kind: set(CHORDS[ending]) for ending, kind in _KINDS.items()}
+_STEPS["dominant-11th"].add(4)  # MusicXML's have every third
+_STEPS["dominant-13th"].add(17)
 # The degree of each step, and its change from a dominant chord's.
 _DEGREES = {3: (3, -1), 4: (3, 0), 6: (5, -1), 7: (5, 0), 8: (5, 1), 9: (6, 0), 10: (7, 0), 11: (7, 1), 13: (9, -1)}
 _DEGREES |= {2: (2, 0), 5: (4, 0), 14: (9, 0), 15: (9, 1), 17: (11, 0), 21: (13, 0)}
@@ -96,12 +99,12 @@ def harmony(measure: Element, chord: Chord | None, offset: Fraction) -> None:
     element, name = add(measure, "harmony"), chord and CHORD.fullmatch(chord.name)
     if chord and name:
         steps = set(chord.steps)
-        nearest = min(_KINDS, key=lambda ending: (len(steps ^ set(CHORDS[ending])), not steps >= set(CHORDS[ending])))
+        nearest = min(_STEPS, key=lambda kind: (len(steps ^ _STEPS[kind]), not steps >= _STEPS[kind]))
         add_all(element, "root", root_step=name["root"][0], root_alter=_alter(name["root"]))
-        add(element, "kind", _KINDS[nearest], text=name["ending"])
+        add(element, "kind", nearest, text=name["ending"].replace("b", "♭").replace("#", "♯"))
         if bass := name["bass"]:
             add_all(element, "bass", bass_step=bass[0], bass_alter=_alter(bass))
-        for step in sorted(steps ^ set(CHORDS[nearest])):
+        for step in sorted(steps ^ _STEPS[nearest]):
             (value, alter), kind = _DEGREES[step], "add" if step in steps else "subtract"
             degree = add_all(element, "degree", degree_value=value, degree_alter=alter, degree_type=kind)
             degree.set("print-object", "no")  # the kind's text has it

@@ -12,6 +12,7 @@ from tuiseq.catalog.levels import CLEF, CONCERT_PITCH, TRANSPOSITION
 from tuiseq.export.piece import Line
 from tuiseq.score import InputError, Key
 from tuiseq.theory.chords import read_chord
+from tuiseq.theory.keys import name_in_fifths
 from tuiseq.wording import folded, quote
 
 
@@ -78,6 +79,12 @@ class Part:
     def line(self) -> Line:
         """The first line, which gives the instrument."""
         return self.staves[0][0]
+
+    @property
+    def label(self) -> str:
+        """The name as it is printed, with the key of a transposing instrument."""
+        tonic = name_in_fifths(-self.interval.fifths_in(Key())).replace("b", "♭")
+        return self.name if tonic == "C" or re.search(" (in|em) ", self.name) else f"{self.name} in {tonic}"
 
     @property
     def sings(self) -> bool:

@@ -10,7 +10,6 @@ from tuiseq.export.piece import Tone
 from tuiseq.export.staff.form import PrintedBar
 from tuiseq.export.staff.grid import Grid, Tuplet
 from tuiseq.export.staff.spelling import Head
-from tuiseq.score import Key
 from tuiseq.score.marks import Marks, Syllable
 
 _PLAIN = [Fraction(4, 2**halvings) for halvings in range(8)]
@@ -30,7 +29,6 @@ class StaffEvent:
     beams: list[str] = field(default_factory=list)  # for each beam: begin, continue, end, or a hook
     heads: list[Head] = field(default_factory=list)
     graces: list[Head] = field(default_factory=list)
-    key: Key = Key()  # as it is written
     starts_tuplet: bool = False
     ends_tuplet: bool = False
     # The rest are the signs that are printed here.

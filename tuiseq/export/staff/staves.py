@@ -28,6 +28,7 @@ Chords = list[list[Tone]]  # those of one voice, which do not overlap
 class Staff:
     line: Line  # its first line, which gives the instrument and the key
     clef: Clef
+    keys: list[Key]  # the signature of each bar
     voices: list[Bars]
 
     @property
@@ -72,10 +73,11 @@ def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simpl
                 for chords in layers[id(line)]:
                     voices.append(_voice(chords, sorted([*signs, *line.fermatas]), form, holds))
                     signs = []
-            _spell(voices, lines[0], piece.key, part.interval)
-            staves.append(Staff(lines[0], part.clef_of(lines), voices))
+            keys = _spell(voices, lines[0], piece.key, part.interval)
+            staves.append(Staff(lines[0], part.clef_of(lines), keys, voices))
     if only is not None:
-        marking.join_rests(form.bars, (bars for staff in paper.parts[0][1] for bars in staff.voices))
+        own = paper.parts[0][1]
+        marking.join_rests(form.bars, [bars for staff in own for bars in staff.voices], [staff.keys for staff in own])
     return paper
 
 
@@ -184,13 +186,16 @@ def _for_player(symbol: ChordSymbol, part: Part, opening: Key) -> ChordSymbol:
     return symbol._replace(chord=symbol.chord and Transposition(-part.interval.semitones).named(symbol.chord, fifths))
 
 
-def _spell(voices: list[Bars], line: Line, opening: Key, interval: Interval) -> None:
-    """Gives events their heads. An accidental holds for the bar, on its line or space, in all voices of the staff."""
+def _spell(voices: list[Bars], line: Line, opening: Key, interval: Interval) -> list[Key]:
+    """Gives events their heads, and returns the key signature of each bar.
+
+    An accidental holds for the bar, on its line or space, in all voices of the staff.
+    """
     if line.drums:
         for event in (event for bars in voices for bar in bars for event in bar):
             event.heads = [drum_head(tone.pitch) for tone in event.tones]
             event.graces = [drum_head(event.tones[-1].pitch + one.semitones) for one in _graces(event)]
-        return
+        return [Key()] * len(voices[0])
 
     def head_of(tone: Tone) -> Head:
         key = _key_at(tone.start, line, opening)  # a tied note keeps its name through a change of key
@@ -198,11 +203,12 @@ def _spell(voices: list[Bars], line: Line, opening: Key, interval: Interval) -> 
         degree = None if tone.degree is None else (tone.degree + 4 * fifths) % 7
         return pitched_head(tone.pitch - interval.semitones, degree, key._replace(fifths=key.fifths + fifths))
 
+    keys = []
     for bar in zip(*voices, strict=True):
         standing: dict[tuple[int, int], int] = {}
+        key = _key_at(bar[0][0].start, line, opening)
+        keys.append(key := key._replace(fifths=key.fifths + interval.fifths_in(key)))
         for event in sorted((event for events in bar for event in events), key=attrgetter("start")):
-            key = _key_at(event.start, line, opening)
-            key = event.key = key._replace(fifths=key.fifths + interval.fifths_in(key))
             heads = event.heads = [*map(head_of, event.tones)]
             event.graces = [
                 pitched_head(heads[-1].pitch + semitones, (heads[-1].degree + degrees) % 7, key)
@@ -211,6 +217,7 @@ def _spell(voices: list[Bars], line: Line, opening: Key, interval: Interval) -> 
             for head in (*event.graces, *heads) if not event.tied_from else ():
                 head.accidental = head.alter != standing.get((head.degree, head.octave), key.sharpening(head.degree))
                 standing[head.degree, head.octave] = head.alter
+    return keys
 
 
 def _graces(event: StaffEvent) -> tuple[Grace, ...]:
