@@ -198,6 +198,12 @@ def test_lyrics_have_verses_hyphens_and_extenders(xml, abc):
     assert "\nw:Ma- ri- a so _ _ and~a *\nw:* Ó * * * * * *\n" in abc(text)
 
 
+def test_a_repeat_that_is_written_out_has_one_verse_in_each_pass(xml, abc):
+    text = "|: do2 re2 :|*3\nLyrics: a b\nLyrics: c d\nLyrics: e f"
+    assert abc(text).endswith("\nw:a b c d e f\n")
+    assert "".join(texts(xml(text), ".//lyric/text")) == "acebdf"
+
+
 def test_lyrics_stay_text(write, xml, abc):
     text = f"do re\nLyrics: {NASTY.split()[0]} a\\-b"
     assert texts(xml(text), ".//lyric/text") == [NASTY.split()[0], "a-b"]

@@ -141,6 +141,14 @@ def test_a_part_has_multi_bar_rests_between_the_signs(write, cli):
     assert [page.count(f'class="{kind}"') for kind in ("multiRest", "tempo", "meterSig")] == [4, 2, 2]
 
 
+def test_a_piano_rests_in_both_hands_and_comes_in_with_its_chord(write, cli):
+    hands = "Instrument: piano direito\nrest8 Do4\nInstrument: piano esquerdo\nrest8 do4"
+    for name in ("a.svg", "a.abc"):
+        cli("export", write("a.solfege", f'Chords: "<G C C>"\n{hands}'), "-o", name, "--part", "piano")
+    assert Path("a.svg").read_text("utf-8").count('class="multiRest"') == 2
+    assert '\nZ2 | "C"c8 |]' in Path("a.abc").read_text()
+
+
 @READERS
 def test_a_part_comes_back(write, cli, suffix, read):
     cli("export", write("a.solfege", DUET.replace("fermata ", "")), "-o", f"a{suffix}", "--part", 2)

@@ -51,6 +51,7 @@ class PrintedBar:
 class Form(NamedTuple):
     bars: list[PrintedBar]
     played: list[int]  # the positions of the bars, in the order of playing
+    written_out: list[Repeat]  # those that are no part of a printed one
 
 
 class _Ending(NamedTuple):
@@ -74,7 +75,7 @@ def form_of(piece: Piece, opening: Fraction, finish: Fraction, is_simple: bool) 
         is_counted = len(repeat.endings) > 2 and not any(number for number, _ in repeat.endings)
         if repeat.start < done or (is_simple and is_counted) or not (fold := _fold(repeat)):
             continue
-        end = repeat.start + sum(repeat.common + beats for _, beats in repeat.endings)
+        end = end_of(repeat)
         if (end < finish if repeat.endings[-1][0] else end <= finish) and all(map(music.replays, fold.replays)):
             folds.append(fold)
             done = end
@@ -84,7 +85,14 @@ def form_of(piece: Piece, opening: Fraction, finish: Fraction, is_simple: bool) 
         replays, finish = replays + again, jump.end
     else:
         jump = None
-    return _Bars(piece, replays, folds, jump).between(opening, finish)
+    printed = [(fold.repeat.start, end_of(fold.repeat)) for fold in folds]
+    others = [one for one in piece.repeats if not any(one.start < end and start < end_of(one) for start, end in printed)]
+    return Form(*_Bars(piece, replays, folds, jump).between(opening, finish), others)
+
+
+def end_of(repeat: Repeat) -> Fraction:
+    """The beat after a repeat's last pass, where its last ending starts."""
+    return repeat.start + sum(repeat.common + beats for _, beats in repeat.endings)
 
 
 def _fold(repeat: Repeat) -> _Fold | None:
@@ -210,7 +218,7 @@ class _Bars:
         self._segno = jump and (None if jump.segno is None else _printed(jump.segno, replays))
         self._fine = jump and (None if jump.fine is None else self._end(jump.fine))
 
-    def between(self, opening: Fraction, finish: Fraction) -> Form:
+    def between(self, opening: Fraction, finish: Fraction) -> tuple[list[PrintedBar], list[int]]:
         barring = self._piece.barring
         cuts = {*barring.lines(opening, finish), opening, finish, *self._doubles, self._segno, self._fine}
         for start, length, first_time in self._replays:
@@ -229,7 +237,7 @@ class _Bars:
         played += self._within(at, finish)
         for before, index in (*pairwise(played), *pairwise(range(len(self._bars)))):
             self._bars[index].changes_meter |= self._bars[index].meter != self._bars[before].meter
-        return Form(self._bars, played)
+        return self._bars, played
 
     def _top(self, beat: Fraction) -> Fraction:
         return self._piece.barring.top_of(self._piece.barring.number_at(beat))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from operator import attrgetter
 
-from tuiseq.export.piece import Line
+from tuiseq.export.piece import ChordSymbol, Line
 from tuiseq.export.staff.form import Form, PrintedBar
 from tuiseq.export.staff.grid import SNAP
 from tuiseq.export.staff.rhythm import Bars, StaffEvent
@@ -90,15 +90,19 @@ def join_rests(printed: list[PrintedBar], voices: list[Bars], keys: list[list[Ke
         bar.is_whole
         and not (bar.fine or bar.jump or bar.times > 2)  # these words need a bar to stand over
         and not any(event.tones or event.fermata or event.length < bar.end - bar.start for event in events)
-        and all(beat == bar.start for beat in bar.sign_beats)
+        and all(one.beat == bar.start for one in bar.directions)
         for bar, events in zip(printed, columns, strict=True)
     ]
-    first = 0
+    first, unplayed = 0, list[ChordSymbol]()  # the last chord under a rest is printed after it
     for index, (before, bar) in enumerate(pairwise(printed), 1):
         ends = before.times or before.double or before.ends_ending
-        starts = bar.opens or bar.segno or bar.starts_ending or bar.directions or bar.chords
+        starts = bar.opens or bar.segno or bar.starts_ending or bar.directions
         changes = bar.changes_meter or any(own[index] != own[index - 1] for own in keys)
         if is_silent[index - 1] and is_silent[index] and not (ends or starts or changes):
             printed[first].rests = index - first + 1
+            unplayed = [*unplayed, *before.chords, *bar.chords][-1:]
+            before.chords, bar.chords = [], []
         else:
-            first = index
+            if unplayed and not (bar.chords and bar.chords[0].beat == bar.start):
+                bar.chords.insert(0, unplayed[0]._replace(beat=bar.start))
+            first, unplayed = index, []

@@ -20,8 +20,9 @@ _KINDS |= {"m9": "minor-ninth", "11": "dominant-11th", "m11": "minor-11th", "13"
 _STEPS = {kind: set(CHORDS[ending]) for ending, kind in _KINDS.items()}
 _STEPS["dominant-11th"].add(4)  # MusicXML's have every third
 _STEPS["dominant-13th"].add(17)
+_SEVENTHS = {10, 11}
 # The degree of each step, and its change from a dominant chord's.
-_DEGREES = {3: (3, -1), 4: (3, 0), 6: (5, -1), 7: (5, 0), 8: (5, 1), 9: (6, 0), 10: (7, 0), 11: (7, 1), 13: (9, -1)}
+_DEGREES = {3: (3, -1), 4: (3, 0), 6: (5, -1), 7: (5, 0), 8: (5, 1), 9: (6, 0), 13: (9, -1)}
 _DEGREES |= {2: (2, 0), 5: (4, 0), 14: (9, 0), 15: (9, 1), 17: (11, 0), 21: (13, 0)}
 
 
@@ -99,7 +100,9 @@ def harmony(measure: Element, chord: Chord | None, offset: Fraction) -> None:
     element, name = add(measure, "harmony"), chord and CHORD.fullmatch(chord.name)
     if chord and name:
         steps = set(chord.steps)
-        nearest = min(_STEPS, key=lambda kind: (len(steps ^ _STEPS[kind]), not steps >= _STEPS[kind]))
+        # Programs disagree on which seventh is added, so the kind has to have it.
+        kinds = (kind for kind, own in _STEPS.items() if own & _SEVENTHS == steps & _SEVENTHS)
+        nearest = min(kinds, key=lambda kind: (len(steps ^ _STEPS[kind]), not steps >= _STEPS[kind]))
         add_all(element, "root", root_step=name["root"][0], root_alter=_alter(name["root"]))
         add(element, "kind", nearest, text=name["ending"].replace("b", "♭").replace("#", "♯"))
         if bass := name["bass"]:

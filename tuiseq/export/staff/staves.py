@@ -9,7 +9,7 @@ from operator import attrgetter
 
 from tuiseq.export.piece import ChordSymbol, Line, Piece, Tone, warn_of_bends
 from tuiseq.export.staff import marking
-from tuiseq.export.staff.form import Form, PrintedBar, form_of
+from tuiseq.export.staff.form import Form, PrintedBar, end_of, form_of
 from tuiseq.export.staff.grid import SNAP, Grid
 from tuiseq.export.staff.parts import Clef, Interval, Part, part_named, parts_of
 from tuiseq.export.staff.rhythm import Bars, StaffEvent, TimeSignature, events_in
@@ -61,7 +61,7 @@ def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simpl
     has_chords = parts[0].line is top.line or parts[0].plays_chords
     for bar in form.bars:
         bar.chords = [_for_player(symbol, parts[0], piece.key) for symbol in bar.chords if has_chords]
-    layers = {id(line): layers_of(line.tones) for part in parts for staff in part.staves for line in staff}
+    layers = {id(line): layers_of(_as_sung(line.tones, form)) for part in parts for staff in part.staves for line in staff}
     refuse_too_many_bars(len(form.bars) * sum(map(len, layers.values())))
     holds = marking.holds_in(piece.lines)
     signs = [beat for bar in form.bars for beat in bar.sign_beats] if is_simple else []
@@ -162,6 +162,19 @@ def _extent(piece: Piece) -> tuple[Fraction, Fraction]:
         # By custom, the last bar lacks what the pickup has. If only that would be left of it, there is none.
         finish = top if last <= top else end
     return opening, finish
+
+
+def _as_sung(tones: list[Tone], form: Form) -> list[Tone]:
+    """Gives each pass of a repeat that is written out its own verse, unless there are more verses than passes."""
+
+    def sung(tone: Tone) -> Tone:
+        verses, verse = tone.marks.lyrics, tone.marks.verse
+        repeats = (one for one in form.written_out if one.start <= tone.start < end_of(one))
+        if len(verses) > 1 and any(len(verses) <= len(one.endings) for one in repeats):
+            return tone._replace(marks=tone.marks._replace(lyrics=verses[verse : verse + 1]))
+        return tone
+
+    return [*map(sung, tones)] if form.written_out else tones
 
 
 def _voice(chords: Chords, cuts: list[Fraction], form: Form, holds: list[marking.Hold]) -> Bars:
