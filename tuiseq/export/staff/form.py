@@ -86,7 +86,9 @@ def form_of(piece: Piece, opening: Fraction, finish: Fraction, is_simple: bool) 
     else:
         jump = None
     printed = [(fold.repeat.start, end_of(fold.repeat)) for fold in folds]
-    others = [one for one in piece.repeats if not any(one.start < end and start < end_of(one) for start, end in printed)]
+    others = [
+        one for one in piece.repeats if not any(one.start < end and start < end_of(one) for start, end in printed)
+    ]
     return Form(*_Bars(piece, replays, folds, jump).between(opening, finish), others)
 
 

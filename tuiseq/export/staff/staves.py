@@ -61,7 +61,9 @@ def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simpl
     has_chords = parts[0].line is top.line or parts[0].plays_chords
     for bar in form.bars:
         bar.chords = [_for_player(symbol, parts[0], piece.key) for symbol in bar.chords if has_chords]
-    layers = {id(line): layers_of(_as_sung(line.tones, form)) for part in parts for staff in part.staves for line in staff}
+    layers = {
+        id(line): layers_of(_as_sung(line.tones, form)) for part in parts for staff in part.staves for line in staff
+    }
     refuse_too_many_bars(len(form.bars) * sum(map(len, layers.values())))
     holds = marking.holds_in(piece.lines)
     signs = [beat for bar in form.bars for beat in bar.sign_beats] if is_simple else []

@@ -46,6 +46,14 @@ class Marker:
         self._slashed = False
         self.steps: dict[int, int] = {}  # where each pitch of the grace notes and their main note stands on the staff
 
+    @property
+    def level(self) -> tuple[str, int]:
+        return self._dynamic, self._velocity
+
+    @level.setter
+    def level(self, level: tuple[str, int]) -> None:
+        self._dynamic, self._velocity = level
+
     def before_note(self, mark: str, span: Span) -> None:
         self.is_used, self._waiting[mark] = True, span
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
@@ -13,6 +14,13 @@ MOST_ENDINGS = 99
 _EXAMPLE = "endings look like: |: do |1 re :|2 mi |"
 
 
+class Standing(NamedTuple):
+    """What holds from note to note."""
+
+    key: Key
+    level: tuple[str, int]  # the dynamic, and the velocity to which a hairpin has moved it
+
+
 @dataclass
 class _Repeat:
     span: Span
@@ -22,7 +30,7 @@ class _Repeat:
     endings: dict[int, tuple[int, list[Element]]] = field(default_factory=dict)  # by pass
     numbers: list[int] = field(default_factory=list)  # of the ending that is being read
     since: int = 0  # where that started
-    key: Key | None = None  # at the end of the common part, and so at the start of each ending
+    standing: Standing | None = None  # at the end of the common part, and so at the start of each ending
 
     @property
     def may_be_over(self) -> bool:
@@ -53,8 +61,8 @@ class Repeats:
         """The passes that were played before the ending that is being read."""
         return len(self._open[-1].passes) if self._open else 0
 
-    def close(self, span: Span, count: str | None, before_ending: bool) -> Key | None:
-        """Plays the further passes. If it closes an ending, it returns the key that holds again."""
+    def close(self, span: Span, count: str | None, before_ending: bool) -> Standing | None:
+        """Plays the further passes. If it closes an ending, it returns what holds again."""
         if not before_ending:
             self.leave_last_ending()
         repeat = self._innermost(span)
@@ -64,7 +72,7 @@ class Repeats:
                 self._finish(repeat, (0, 0))
             if count is not None:
                 raise Problem("the endings already say how often this plays", "write |1-3 for three passes")
-            return repeat.key
+            return repeat.standing
         again = self._elements[repeat.start :]
         times = 2 if count is None else int(count) if count.isdecimal() and len(count) < 10 else 0
         self._open.pop()
@@ -77,7 +85,7 @@ class Repeats:
         self._last_end = len(self._elements)
         return None
 
-    def ending(self, text: str, span: Span, key: Key) -> None:
+    def ending(self, text: str, span: Span, standing: Standing) -> None:
         numbers = _numbers(text)
         if not self._open and numbers[0] > 1:
             raise Problem("this ending follows no first one", _EXAMPLE)
@@ -85,7 +93,7 @@ class Repeats:
         if repeat.numbers:
             raise Problem("the ending before this one is not closed", _EXAMPLE)
         if repeat.common is None:
-            repeat.common, repeat.key = self._elements[repeat.start :], key
+            repeat.common, repeat.standing = self._elements[repeat.start :], standing
         repeat.numbers, repeat.since, wanted = numbers, len(self._elements), len(repeat.passes) + 1
         if numbers[0] != wanted or repeat.endings.keys() & numbers:
             repeat.numbers = [wanted]

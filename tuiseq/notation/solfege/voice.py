@@ -17,7 +17,7 @@ from tuiseq.notation.solfege.layout import CHANGE, LEXEME, PATTERN
 from tuiseq.notation.solfege.lyrics import Lyrics
 from tuiseq.notation.solfege.marks import Marker
 from tuiseq.notation.solfege.names import Names, Use
-from tuiseq.notation.solfege.repeats import Repeats
+from tuiseq.notation.solfege.repeats import Repeats, Standing
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.notation.solfege.words import (
     Command,
@@ -282,8 +282,9 @@ class VoiceReader:
         if closes or ending:
             self.marker.end_hairpins()  # their notes are about to be copied
         if closes:
-            if key := self.repeats.close(span, count, bool(ending)):
-                self._take(key=key)
+            if standing := self.repeats.close(span, count, bool(ending)):
+                self._take(key=standing.key)
+                self.marker.level = standing.level
             self.lyrics.bar_line()
             if not ending:
                 self._add_line("repeat end", span)
@@ -295,7 +296,7 @@ class VoiceReader:
             self.lyrics.bar_line()
             self.repeats.open(span)
         if ending:
-            self.repeats.ending(ending, span, self._headers.key)
+            self.repeats.ending(ending, span, Standing(self._headers.key, self.marker.level))
 
     def _pattern(self, written: str, span: Span) -> None:
         tie, self._tie = self._tie, None
