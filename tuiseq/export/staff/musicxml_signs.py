@@ -107,8 +107,11 @@ def harmony(measure: Element, chord: Chord | None, offset: Fraction) -> None:
         add(element, "kind", nearest, text=name["ending"].replace("b", "♭").replace("#", "♯"))
         if bass := name["bass"]:
             add_all(element, "bass", bass_step=bass[0], bass_alter=_alter(bass))
-        for step in sorted(steps ^ _STEPS[nearest]):
-            (value, alter), kind = _DEGREES[step], "add" if step in steps else "subtract"
+        usual = _STEPS[nearest]
+        added, lost = (dict(map(_DEGREES.__getitem__, own)) for own in (steps - usual, usual - steps))
+        for value in sorted(added | lost):
+            kind = "subtract" if value not in added else "alter" if value in lost else "add"
+            alter = added[value] - lost.get(value, 0) if value in added else 0
             degree = add_all(element, "degree", degree_value=value, degree_alter=alter, degree_type=kind)
             degree.set("print-object", "no")  # the kind's text has it
     else:
