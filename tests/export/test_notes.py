@@ -47,7 +47,7 @@ def from_abc(path):
     require("abc2midi")
     command = ["abc2midi", path, "-o", "abc.mid", "-NGRA", "-NFER"]
     done = subprocess.run(command, check=True, capture_output=True, text=True)
-    harmless = "Different length notes in tuple|instruction !(segno|fine|D.[CS].*|[<>][()])! ignored"
+    harmless = "Different length notes in tuple|instruction !(segno|fine|D.[CS].*)! ignored"
     assert not re.search(f"Error|Warning(?!.*({harmless}))", done.stdout), done.stdout
     return from_midi("abc.mid")
 

@@ -52,6 +52,7 @@ FORMS = {
     f"do4 Fine || re4 D.C. |]{CELLO}mi4 Fine || fa4 D.C. |]": 2,
     "do4 | segno re4 Fine || [Key: D] [Speed: 60] fa4 D.S. |]": 3,
     "do4 | re4 D.C. |]": 2,
+    "|: dim. do2 re2 :|*5": 1,
     "Meter: 3/4\nsol | Do3 | Re2 Fine || Mi | Fa2 D.C. |]": 5,
     "do4 Fine |: re4 :| D.C.": 2,
     f"{DANCE} D.C.": 7,

@@ -158,6 +158,8 @@ class _Voice:
             kinds = {found["ending"]: one.steps for one in chords if (found := CHORD.fullmatch(one.name))}
             for ending in sorted(kinds.keys() - _PLAIN_CHORDS):
                 yield f"%%MIDI chordname {ending} {' '.join(map(str, kinds[ending]))}"
+        if any(event.hairpin for events in self._bars for event in events):
+            yield "%%MIDI deltaloudness 0"  # or a few diminuendos in a row silence the voice
         if any(event.fermata for events in self._bars for event in events):
             yield "%%MIDI fermatafixed"  # so that all voices wait equally long
 
