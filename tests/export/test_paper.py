@@ -249,3 +249,16 @@ def test_no_text_on_a_page_needs_a_music_font(write):
     text = "".join("".join(one.itertext()) for one in ElementTree.parse(path).iterfind(".//{*}text"))
     assert not re.search("[\ue000-\uf8ff]", text)
     assert all(word in "".join(text.split()) for word in ("B♭", "F♯m7♭5", "Aadd9", "Fine"))
+
+
+@pytest.mark.parametrize(
+    ("text", "marks"),
+    [
+        ("Meter: 2/2\nSpeed: 1/2=88\ndo4", ["half", "88"]),
+        ("Meter: 6/4\nSpeed: 3/4=40\ndo6", ["half", "beat-unit-dot", "40"]),
+        ("do4 |: re4 | rit. mi4 :|", ["quarter", "120"]),
+        ("do4 |: re4 | [Speed: 60] mi4 :|", ["quarter", "120", "quarter", "120", "quarter", "60"]),
+    ],
+)
+def test_metronome_marks_count_the_pulse_and_stand_only_where_they_are_needed(xml, text, marks):
+    assert [one.text or one.tag for one in xml(text).iterfind(".//metronome/*")] == marks

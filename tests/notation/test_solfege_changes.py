@@ -203,6 +203,7 @@ def test_bars_that_are_right(text):
         ("do4 D.C. re4", "re4", "goes on after"),
         ("do4 D.C. re4 D.C", "D.C.", "at a later time"),
         ("Section: a\ndo4 D.C.", "D.C.", "sections"),
+        ("sol | do4 | re4 D.C. |]", "D.C.", "whole bar"),
         ("do4 Fine re4", "Fine", "does nothing"),
         ("|: do4 |1 re4 Fine :|2 mi4 || fa4 D.C.", "Fine", "not passed"),
         ("|: rit. do16 a tempo :|*2000", "a tempo", "100,000 times"),

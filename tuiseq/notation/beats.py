@@ -15,7 +15,9 @@ def one_after_another(lengths: Iterable[Fraction], first: Fraction = Fraction(0)
     beats, (above, below) = [first], first.as_integer_ratio()
     for length in lengths:
         count, unit = length.as_integer_ratio()
-        if below % unit:
+        if not count:
+            beats.append(beats[-1])
+        elif below % unit:
             beats.append(limits.bounded(beats[-1] + length))
             above, below = beats[-1].as_integer_ratio()
             above, below = above * (finer := unit // math.gcd(below, unit)), below * finer

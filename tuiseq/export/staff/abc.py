@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tuiseq.export.piece import Piece, as_title, tonic_of
 from tuiseq.export.staff.form import PrintedBar
 from tuiseq.export.staff.parts import Part
-from tuiseq.export.staff.rhythm import Bars, StaffEvent, counts_dotted_quarters
+from tuiseq.export.staff.rhythm import Bars, StaffEvent, counted_note
 from tuiseq.export.staff.spelling import Head, drum_head
 from tuiseq.export.staff.staves import Paper, Staff, lay_out
 from tuiseq.score import C_MAJOR
@@ -92,8 +92,8 @@ def _syllable(text: str) -> str:
 
 def _tempo(bpm: Fraction, pulse: Fraction) -> str:
     """A `Q:` field. It allows only whole numbers, so a fractional tempo is given for a shorter note."""
-    if counts_dotted_quarters(bpm, pulse):
-        return f"Q:3/8={bpm / pulse}"
+    if (note := counted_note(bpm, pulse)) != 1:
+        return f"Q:{note / 4}={bpm / note}"
     parts = next((parts for parts in (1, 2, 4, 8) if (bpm * parts).denominator == 1), 8)
     return f"Q:1/{4 * parts}={max(round(bpm * parts), 1)}"
 

@@ -271,8 +271,7 @@ class _Bars:
             bar.double = bar.end in self._doubles or bar.fine or bar.end == self._segno != self._top(bar.end)
         if self._jump:
             self._bars[-1].jump = ("D.C." if self._segno is None else "D.S.") + " al Fine" * (self._fine is not None)
-        moved = (one._replace(beat=_printed(one.beat, self._replays)) for one in self._piece.directions)
-        directions = dict.fromkeys(one for one in moved if one.kind != "double bar")
+        directions = dict.fromkeys(self._directions())
         marked = {one.beat for one in directions if one.kind == "tempo"}
         for one in sorted(directions, key=lambda one: (one.beat, one.kind != "tempo")):
             if (holder := self._holder(one.beat)) and not (one.kind == "a tempo" and one.beat in marked):
@@ -281,6 +280,15 @@ class _Bars:
         for beat in sorted(chords):
             if holder := self._holder(beat):
                 holder.chords.append(ChordSymbol(beat, chords[beat]))
+
+    def _directions(self) -> Iterator[Direction]:
+        """The signs of the tempo. Where a later pass only ends a ritardando, a player needs none."""
+        marked = Fraction(0)
+        for one in self._piece.directions:
+            beat = _printed(one.beat, self._replays)
+            if one.kind != "double bar" and (beat == one.beat or one.bpm != marked):
+                yield one._replace(beat=beat)
+            marked = one.bpm or marked
 
     def _holder(self, beat: Fraction) -> PrintedBar | None:
         bar = self._bars[bisect_right(self._bars, beat, key=attrgetter("start")) - 1]

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from tuiseq.export.staff.elements import add, add_all
 from tuiseq.export.staff.form import PrintedBar
-from tuiseq.export.staff.rhythm import counts_dotted_quarters
+from tuiseq.export.staff.rhythm import counted_note
 from tuiseq.score import DYNAMICS
 from tuiseq.theory.chords import CHORD, CHORDS, Chord
 from tuiseq.theory.timing import Direction
@@ -69,10 +69,10 @@ def tempo(measure: Element, sign: Direction, pulse: Fraction, offset: Fraction) 
     bpm = sign.bpm
     if sign.kind == "tempo":
         direction, metronome = _direction(measure, "metronome")
-        dotted = counts_dotted_quarters(bpm, pulse)
-        add(metronome, "beat-unit", "quarter")
-        metronome.extend([Element("beat-unit-dot")] * dotted)
-        add(metronome, "per-minute", f"{float(bpm / pulse if dotted else bpm):.6g}")
+        note = counted_note(bpm, pulse)
+        add(metronome, "beat-unit", "quarter" if note < 2 else "half")
+        metronome.extend([Element("beat-unit-dot")] * (note.numerator == 3))
+        add(metronome, "per-minute", f"{float(bpm / note):.6g}")
     else:
         direction, _ = _direction(measure, "words", sign.kind, font_style="italic")
     if offset:

@@ -85,9 +85,9 @@ class TimeSignature:
         self.middle = self.bar / 2 if self.bar == 4 * self.beat else self.bar
 
 
-def counts_dotted_quarters(bpm: Fraction, pulse: Fraction) -> bool:
-    """Whether the metronome counts dotted quarters, as in 6/8, and not quarters."""
-    return pulse == Fraction(3, 2) and bpm % pulse == 0
+def counted_note(bpm: Fraction, pulse: Fraction) -> Fraction:
+    """The beats of the note in a metronome mark: a dotted quarter in 6/8 and a half in 2/2, if the count is whole."""
+    return pulse if pulse in (Fraction(3, 2), 2, 3) and bpm % pulse == 0 else Fraction(1)
 
 
 def events_in(bar: PrintedBar, chords: list[list[Tone]], cuts: Iterable[Fraction]) -> list[StaffEvent]:

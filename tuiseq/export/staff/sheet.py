@@ -42,7 +42,7 @@ def _as_unicode(found: re.Match[str]) -> str:
 
 
 def _with_heading(page: str, piece: Piece, number: int) -> str:
-    """Adds a heading to a page, since verovio's own omits the composer, and resvg draws it off the page."""
+    """Adds a heading to a page, since verovio's own omits the composer."""
     if number == 1:
         title_size = min(40, 2400 // max(len(piece.title), 1))
         heading = _text(piece.title, 50, 4, "middle", title_size) + _text(piece.composer, 95, 6.2, "end", 22)

@@ -38,6 +38,9 @@ def jump_in(rows: Sequence[Row], barring: Barring, repeats: Sequence[Repeat], re
     if "D.S." in kinds and not (segnos and min(segnos)[0] < beat):
         raise Problem("this D.S. has no segno before it", _EXAMPLE, span)
     segno = min(segnos)[0] if "D.S." in kinds else None
+    if not barring.changes and (beat - (segno or 0)) % barring.bar and any(map(_has_bar_lines, rows)):
+        hint = "a last bar leaves room for the upbeat that it leads back to"
+        report.warn(span, "this bar and the one that the jump leads to do not make a whole bar", hint)
     replays, at = list[Replay](), beat
     for first, last in _without_repeats(segno or Fraction(0), beat, repeats):
         fine = min((one for one, _ in fines if first <= one <= last and one > (segno or 0)), default=None)
@@ -70,6 +73,10 @@ def after_jump(row: Row, barring: Barring, jump: Jump, tally: Tally) -> Row:
         tally.count(again, 1, end)
         elements += again
     return Row(elements, row.repeats)
+
+
+def _has_bar_lines(row: Row) -> bool:
+    return any(element.sign and element.sign.kind == "bar line" for element in row.elements)
 
 
 def _places(rows: Sequence[Row], barring: Barring, kinds: Sequence[SignKind]) -> list[tuple[Fraction, Span]]:
