@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from tuiseq.export.piece import Line, Piece, Tone
 from tuiseq.export.solfege.voices import parts_of_a_beat
-from tuiseq.export.staff.rhythm import counts_dotted_quarters
+from tuiseq.export.staff.rhythm import counted_note
 from tuiseq.export.tidying import tidied
 from tuiseq.score import TempoChange
 from tuiseq.theory.timing import Direction
@@ -79,8 +79,8 @@ def _corners(beats: list[float], seconds: list[float]) -> Iterator[int]:
 
 def speed_text(bpm: Fraction, pulse: Fraction) -> str:
     """The value of the `Speed` header. A tempo that has no exact decimal is given for a shorter note."""
-    if counts_dotted_quarters(bpm, pulse) and bpm <= _FASTEST:
-        return f"3/8={bpm / pulse}"
+    if (note := counted_note(bpm, pulse)) != 1 and bpm <= _FASTEST:
+        return f"{note / 4}={bpm / note}"
     if _DECIMALS % bpm.denominator and 4 * bpm.denominator <= _SHORTEST_BEAT and bpm.numerator <= _FASTEST:
         return f"1/{4 * bpm.denominator}={bpm.numerator}"
     return f"{min(max(float(bpm), 1 / _DECIMALS), _FASTEST):.6f}".rstrip("0").rstrip(".")
