@@ -68,3 +68,11 @@ async def test_the_count_in_shows_and_no_click_is_recorded(start):
     await player.hears_silence()
     await player.click("metronome")
     assert not player.state.mix.practice.metronome
+
+
+async def test_the_top_line_follows_a_change_of_key(start):
+    player = await start({"a.solfege": "Key: D\nInstrument: sine\nre4 | [Key: Eb] mi4 |]\n"}, size=(110, 30))
+    await player.press("space", "home")
+    await player.sees("D major")
+    await player.enter("G", "2")
+    await player.sees("Eb major")

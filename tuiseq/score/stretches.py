@@ -52,7 +52,7 @@ class PlayedVoice:
         self._written = _looped(voice, score.time_of(voice), sped_up(where, chain), effects, launched)
         self._changed = chained(self._written, chain, where) if chain else None
         self._has_bounced = bool(chain) and self._written.has_bounced
-        self._clips = voice.clips
+        self._clips, self.changes_key, self.key_at = voice.clips, bool(voice.keys), where.key_at
 
     def under(self, lines: Lines, landed: Mapping[str, Fraction]) -> "PlayedVoice":
         """A copy with other lines, which shares the note effects' work. `landed` has the bar where each ramp starts."""
