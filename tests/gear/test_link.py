@@ -60,6 +60,19 @@ def test_link_follows_a_scenes_tempo_and_comes_back_from_it(write, studio):
         wait_for(lambda bpm=bpm: state_of(hut) == (1, True, bpm), explain=lambda: hut.text[-300:] + tuiseq.text)
 
 
+def test_link_follows_a_written_change_in_every_pass(write, studio):
+    write("a.solfege", "Speed: 240\nMeter: 2/4\ndo2 | [Speed: 360] re2 | mi2")
+    studio.isolate()
+    studio.jack()
+    hut = studio.link_hut()
+    hut.type("e")
+    tuiseq = studio.tuiseq("a.solfege", "--sync", "link", "--bpm", 100)
+    tuiseq.says("Link: 1 peer")
+    wait_for(lambda: "[playing]" in hut.text, explain=lambda: hut.text[-300:] + tuiseq.text)
+    for bpm in (150, 100, 150, 100):
+        wait_for(lambda bpm=bpm: state_of(hut) == (1, True, bpm), explain=lambda: hut.text[-300:] + tuiseq.text)
+
+
 def test_without_the_extra_it_says_why_and_what_to_do(write, cli, no_sound, private_home):
     (private_home / "sitecustomize.py").write_text("import sys\nsys.modules['_link'] = None")
     said = cli("play", write("a.solfege", "la"), "--sync", "link", code=1, fresh=True).err
