@@ -50,6 +50,7 @@ def exported(write, source, bars=None):
         ".do >.[do mi] (re mi) | {re}do {/re mi}fa2 (sol - | sol2 la) rest |",
         "p cresc. do re f mi fa | dim. sol la p si Do | !<(! do re !<)! mi fa |",
         "do sol_ Do Sol' |",
+        "p cresc. do re p mi fa | !<(! do re !<)! mi p fa |",
         "|: sol | do re mi fa | sol3 :|",
         "|: do4 | [Meter: 2/4] [Key: D] [Speed: 80] p fa2 :| fa2 |",
         "|: sol | do4 | [Meter: 3/4] re2 :|",
@@ -59,7 +60,8 @@ def exported(write, source, bars=None):
         "do2 rit. re2 |: mi4 | a tempo fa4 :|",
         "do2 - fermata do2 | fermata re4 - | fermata re4 |",
         "|: cresc. do re mi fa :| p cresc. sol la dim. si Do |",
-        "|: do4 |1 re4 :|2 mi4 :|3 fa4 |",
+        "|: mf do4 |1 p re4 :|2 mi4 :|3 p fa4 |",
+        "|: |: do4 :| |1 re4 :|2 mi4 |",
         "|: do4 |1,3 re4 :|2 mi4 :|4 fa4 |",
         "do4 Fine || re4 D.C. al Fine |",
         "do4 | segno re4 Fine || mi4 D.S. al Fine |",
@@ -86,9 +88,55 @@ def test_lyrics_keep_their_verses_and_their_lines(write):
     assert printed("b.solfege") == printed("a.solfege")
 
 
+def test_a_refrain_stays_one_for_all_verses(write):
+    text = exported(write, "|: do2 re2 |\nLyrics: Oh _\nmi2 fa2 :|\nLyrics: * one\nLyrics: and two")
+    assert text.endswith("|: do2 re2 |\nLyrics: Oh _\nmi2 fa2 :|\nLyrics: * one\nLyrics: and two\n")
+
+
 def test_a_repeat_that_is_cut_off_has_the_words_that_are_sung(write):
     text = exported(write, "|: do2 re2 | mi4 :|\nLyrics: one two three\nLyrics: four five six", bars=3)
     assert text.endswith("mi4 |\nLyrics: one two three\nLyrics: four five six\ndo2 re2 |\nLyrics: four five\n")
+
+
+@pytest.mark.parametrize(("opening", "pickup"), [("|: do4 :| re2", 0), ("sol | re2", 1), ("sol", 1)])
+def test_a_bar_that_a_change_cuts_short_leaves_the_pickup(write, opening, pickup):
+    assert read(exported(write, f"{opening} || [Meter: 3/4] mi3 | fa3").encode()).pickup == pickup
+
+
+def test_a_last_short_bar_after_a_repeat_gets_no_warning(write):
+    assert music(exported(write, "sol | do4 | re4 | re4 | mi3")) == [["sol |", "do4 |: re4 :| mi3 |"]]
+
+
+def test_a_jump_that_more_bars_follow_is_written_out(write):
+    assert music(exported(write, "do4 Fine || re4 D.C.", bars=4)) == [["do4 || re4 |: do4 :|"]]
+
+
+def test_a_slur_that_is_cut_short_ends_on_its_last_note(write):
+    assert music(written(write("a.solfege", "do2 (re mi | fa4)"), bars=1)[0]) == [["do2 (re mi) |"]]
+
+
+def test_a_ritardando_that_is_cut_short_stays_one(write):
+    text, warnings = written(write("a.solfege", "do3 fermata re | rit. mi4 | fa4"), bars=2)
+    assert music(text) == [["do3 fermata re | rit. mi4 |"]]
+    assert warnings == ["the score leaves out the exact pace of a rit. or an accel. that is cut short"]
+
+
+def test_the_fermata_of_a_muted_voice_becomes_speeds(write):
+    text = exported(write, "do re mi fa\nInstrument: flute\nmute: on\nsol fermata la si2")
+    assert music(text) == [["do [Speed: 60] re [Speed: 120] mi fa |"]]
+
+
+def test_a_ring_tone_plays_staccato_and_grace_notes_if_it_has_their_lengths(write):
+    assert written(write("a.solfege", ".do {re}mi"), suffix=".rtttl") == ("A:d=8,o=4,b=120:c,p,16d,e.\n", [])
+    text, warnings = written(write("a.solfege", "{re}do2 mi"), suffix=".rtttl")
+    assert text == "A:d=2,o=4,b=120:c,4e\n"
+    assert ["grace notes" in warning for warning in warnings] == [True]
+
+
+def test_midi_has_the_verse_of_each_pass(write):
+    export(open_set(write("a.solfege", "|: do2 re2 :|\nLyrics: Hel-lo\nLyrics: Good night")), Path("a.mid"))
+    sung = [message.text for message in mido.MidiFile("a.mid") if message.type == "lyrics"]
+    assert sung == ["Hel", "lo ", "\r", "Good ", "night "]
 
 
 def test_the_sets_chords_are_kept_with_as_few_steps_as_go_round(write):
@@ -164,6 +212,30 @@ def test_any_score_comes_back_with_its_signs(write, seed):
 def test_any_score_that_is_cut_short_sounds_the_same(write, seed):
     text, _ = written(write("a.solfege", any_score(random.Random(seed))), bars=7)
     assert [note[::2] for note in heard(write("b.solfege", text))[0]] == [n[::2] for n in heard("a.solfege", 7)[0]]
+
+
+def any_midi_file(chance):
+    """A few bars that come again and again, so that repeats are found across changes of metre, key and tempo."""
+    events, notes, beat = [], [], 0
+    kinds = [(chance.choice([2, 3, 4]), chance.choice("CCD"), chance.choice([60, 62, 64])) for _ in range(3)]
+    phrases = [chance.choices(kinds, k=chance.randint(1, 3)) * chance.randint(1, 2) for _ in range(3)]
+    bars = [(1, "C", 67)] * chance.randint(0, 1) + [bar for one in chance.choices(phrases, k=8) for bar in one]
+    for count, key, pitch in bars:
+        events += [meta(beat, "time_signature", numerator=count), meta(beat, "key_signature", key=key)]
+        length = count - (count > 1 and chance.random() < 0.05)
+        notes += [(480 * (beat + at), 480, pitch + at) for at in range(length)]
+        beat += length
+    events += [meta(chance.randrange(beat), "set_tempo", tempo=tempo) for tempo in (400_000, 750_000)]
+    return midi(notes, events=events)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_midi_file_comes_back_with_its_bars(write, seed):
+    text, warnings = written(any_midi_file(random.Random(seed)))
+    assert not warnings
+    assert heard(write("b.solfege", text))[0] == heard("a.mid")[0], text
+    ours, theirs = (piece_in(path).barring for path in ("b.solfege", "a.mid"))
+    assert (ours.meter, ours.pickup, ours.changes) == (theirs.meter, theirs.pickup, theirs.changes), text
 
 
 def meta(beat, kind, **values):

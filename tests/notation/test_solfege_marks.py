@@ -71,7 +71,8 @@ def test_velocities(text, velocities):
 def test_a_hairpin_is_marked_from_its_first_note_to_the_note_of_its_dynamic():
     marks = [note.marks for note in printed("p cresc. rest do re f mi dim. fa sol")]
     ends = Marks(ends_hairpin=True)
-    assert marks == [Marks(starts_hairpin="crescendo"), None, ends, Marks(starts_hairpin="diminuendo"), ends]
+    first, stated = Marks(starts_hairpin="crescendo", states_dynamic=True), ends._replace(states_dynamic=True)
+    assert marks == [first, None, stated, Marks(starts_hairpin="diminuendo"), ends]
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from tuiseq.export.piece import Piece, Tone, warn_of_bends
+from tuiseq.export.piece import Line, Piece, Tone, warn_of_bends
+from tuiseq.notation.solfege.sounding import STACCATO, grace_length
 from tuiseq.score import InputError, TempoChange, pitch_name
+from tuiseq.score.notes import in_range
 from tuiseq.wording import folded
 
 NAME_LENGTH = 10
@@ -19,6 +22,8 @@ _STEP = 8  # 32nds in a beat
 _LENGTHS = {48: "1.", 32: "1", 24: "2.", 16: "2", 12: "4.", 8: "4", 6: "8.", 4: "8", 3: "16.", 2: "16", 1: "32"}
 # Writing the same music at a multiple of its tempo can turn triplets and 64ths into lengths that RTTTL has.
 _TEMPO_FACTORS = [Fraction(factor) for factor in ("1", "2", "1/2", "3/2", "3/4", "3", "4", "1/4", "6", "1/8", "8")]
+_STRICT = "a ring tone keeps strict time, so ritardandos, fermatas and brief changes of tempo are left out"
+_PLAIN = "a ring tone has no lengths for this tune's staccato and grace notes, so those are left out"
 
 
 class _Attempt(NamedTuple):
@@ -35,16 +40,10 @@ def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
     if others := [other.name for other in piece.lines if other is not line]:
         warnings.append(f"a ring tone has one voice: kept {line.name}, dropped {', '.join(others)}")
     warn_of_bends([line], "a ring tone", warnings)
-    tones = _in_range(_top_line(line.tones, warnings), warnings)
-    piece = replace(piece, staves=[[replace(line, tones=tones)]])
-    best = _best_attempt(piece)
-    if best.changed and (lasting := _lasting_tempos(piece)) != piece.tempos:
-        best = _best_attempt(replace(piece, tempos=lasting))
-        warnings.append(
-            "a ring tone keeps strict time, so ritardandos, fermatas and brief changes of tempo are left out"
-        )
+    top = _top_line(line.tones, warnings)
+    best = _best_fit(piece, line, top, warnings)
     if best.changed:
-        count = f"{best.changed} of {len(tones)} notes"
+        count = f"{best.changed} of {len(top)} notes"
         warnings.append(f"{count} were moved, shortened or dropped, to fit the lengths that exist")
     if not best.keeps_tempo:
         warnings.append(f"the tempo had to become a whole number from 25 to 900: {best.bpm}")
@@ -52,6 +51,30 @@ def to_ring_tone(piece: Piece, warnings: list[str]) -> bytes:
     if name.casefold() != piece.title.casefold():
         warnings.append(f"the name may have {NAME_LENGTH} plain letters, so it became {name}")
     return f"{name}:{_spelled(best)}\n".encode()
+
+
+def _best_fit(piece: Piece, line: Line, top: list[Tone], warnings: list[str]) -> _Attempt:
+    """The tune with its marks and its tempos, or without those of them that need lengths which do not exist."""
+    found = []
+    sounded, lasting = [one for tone in top for one in _sounded(tone)], _lasting_tempos(piece)
+    for tones in [sounded] + [top] * (sounded != top):
+        for tempos in dict.fromkeys([piece.tempos, lasting]):
+            said = [_STRICT] * (tempos != piece.tempos) + [_PLAIN] * (tones is not sounded)
+            own = replace(piece, tempos=tempos, staves=[[replace(line, tones=_in_range(tones, said))]])
+            found.append((_best_attempt(own), said))
+    best, said = next((one for one in found if not one[0].changed), found[-1])
+    warnings += said
+    return best
+
+
+def _sounded(tone: Tone) -> Iterator[Tone]:
+    """A tone after its grace notes, and short if it is staccato."""
+    start, marks = tone.start, tone.marks
+    for grace in marks.graces:
+        end = start + grace_length(marks, tone.end - tone.start)
+        yield Tone(start, end, in_range(tone.pitch + grace.semitones))
+        start = end
+    yield tone._replace(start=start, end=start + (tone.end - start) * STACCATO if marks.staccato else tone.end)
 
 
 def _lasting_tempos(piece: Piece) -> tuple[TempoChange, ...]:

@@ -27,6 +27,7 @@ class Marks(NamedTuple):
     ends_slur: bool = False
     starts_hairpin: Literal["", "crescendo", "diminuendo"] = ""
     ends_hairpin: bool = False  # it ends where this note starts or, if it also starts here, where this note ends
+    states_dynamic: bool = False  # next to a hairpin, its dynamic is written even if the note before has the same
     graces: tuple[Grace, ...] = ()  # before the note
     slashed: bool = False  # the grace notes are acciaccaturas
     lyrics: tuple[Syllable | None, ...] = ()  # one for each verse. They are the same in every pass of a repeat

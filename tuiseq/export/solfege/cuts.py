@@ -45,7 +45,7 @@ def edges_of(piece: Piece, voice: VoiceInTicks, ruler: Ruler, is_first: bool) ->
     finish, places = _finish(piece, voice, ruler, is_first), sorted(map(ruler.at, places_of_signs(piece)))
     inside = (places[bisect_right(places, note.start) : bisect_left(places, note.end)] for note in voice.notes)
     needed = map(ruler.at, [*places_of_jump(piece), *double_bars(piece) * is_first])
-    edges = {0, *ruler.tops, *starts_of_lines(voice.notes), *set(places).difference(*inside), *needed, finish}
+    edges = {0, *ruler.tops, *starts_of_lines(voice.notes, ruler), *set(places).difference(*inside), *needed, finish}
     return sorted(tick for tick in edges if 0 <= tick <= finish)
 
 

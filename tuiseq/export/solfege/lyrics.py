@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from tuiseq.export.solfege.voices import TickNote
+from tuiseq.export.solfege.voices import Ruler, TickNote
 from tuiseq.score.marks import Marks, Syllable
 
 _SKIP, _HOLD = "*", "_"
@@ -11,15 +11,15 @@ _SKIP, _HOLD = "*", "_"
 Verses = tuple[Syllable | None, ...]  # of one note
 
 
-def starts_of_lines(notes: Iterable[TickNote]) -> Iterator[int]:
-    """The tick on which each line of the lyrics starts, in whichever of its verses starts first."""
-    begun = set[int]()
+def starts_of_lines(notes: Iterable[TickNote], ruler: Ruler) -> Iterator[int]:
+    """The tick on which each line of the lyrics starts: where a verse starts its next, or there are more verses."""
+    begun, verses, end = set[int](), 0, 0
     for note in notes:
-        if starting := {verse for verse, one in enumerate(note.marks.lyrics) if one and one.starts_line}:
-            if begun & starting or not begun:
-                begun = set()
-                yield note.start
-            begun |= starting
+        starting = {verse for verse, one in enumerate(note.marks.lyrics) if one and one.starts_line}
+        if begun & starting or len(note.marks.lyrics) > verses:
+            begun, top = set(), max(ruler.top_at(note.start), 0)
+            yield top if end <= top else note.start  # with the rests that open its bar
+        begun, verses, end = begun | starting, len(note.marks.lyrics) or verses, max(end, note.end)
 
 
 def verses_of(marks: Marks, passes: int) -> Verses:
@@ -50,6 +50,6 @@ def _verse(notes: Sequence[Verses], verse: int, held: set[int]) -> str:
         else:
             text += f"{_HOLD if verse in held else _SKIP} "
         # A note that no sign of a verse reaches is sung to an earlier one.
-        size = len(text) if verse < len(verses) or verse in held else size
+        size = len(text) if verse < len(verses) or (verse in held and not verses) else size
         (held.add if syllable and syllable.is_held else held.discard)(verse)
     return text[:size].rstrip()

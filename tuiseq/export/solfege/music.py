@@ -41,7 +41,7 @@ class VoiceWriter:
         """`number` counts the voices that one line was split into, from 0."""
         self._piece, self.line, self.number, self._ruler, self.loudness = piece, line, number, ruler, loudness
         self._edges = edges_of(piece, voice, ruler, is_first=not number and line is piece.staves[0][0])
-        self._sung = {bisect_left(self._edges, tick) for tick in starts_of_lines(voice.notes)}
+        self._sung = {bisect_left(self._edges, tick) for tick in starts_of_lines(voice.notes, ruler)}
         self.form = Form(piece, bars_of(voice, self._edges, ruler), self._edges, ruler)
         self._bars = self.form.bars
         written = (self._bars[index] for index in in_written_order(self.form.folded))
@@ -94,7 +94,7 @@ class VoiceWriter:
         for sign in bar.before:
             if words[-1:] == ["|"] and sign[0] == "[":
                 words[-1] += sign[1:]
-            elif not words and sign[0] == "[" and not self._bars[bar.index][0].place:
+            elif sign[0] == "[" and not self._bars[bar.index][0].place:
                 words.append(f"|{sign[1:]}")
             elif words[-1:] == ["|"] and self._edges[bar.index] != self._ruler.at(self._piece.pickup):
                 words[-1] = sign

@@ -10,7 +10,7 @@ from tuiseq.export.piece import Piece
 from tuiseq.export.solfege.chords import chords_text
 from tuiseq.export.solfege.lyrics import with_lyrics
 from tuiseq.export.solfege.music import TextLine, VoiceWriter, voices_for
-from tuiseq.export.solfege.reading_back import has_the_tempos, read_back, refusal
+from tuiseq.export.solfege.reading_back import read_back, refusal, wrong_tempos
 from tuiseq.export.solfege.signs import key_text, opening_signs
 from tuiseq.export.solfege.sounds import bus_lines, followed_in, name_of, sound_lines, stand_in
 from tuiseq.export.solfege.tempo import speed_text, with_metronome_marks, with_writable_lengths
@@ -40,7 +40,8 @@ def to_solfege(piece: Piece, warnings: list[str]) -> bytes:
     refuse_too_many_bars(piece.barring.position(piece.length) * len(piece.lines))
     if [line.name for line in piece.lines] == [piece.title]:
         piece = replace(piece, staves=[[replace(piece.lines[0], name="")]])
-    draft = _draft(piece, left_out)
+    is_last = piece.jump and piece.jump.end == piece.length  # nothing can be written after a jump
+    draft = _draft(piece if is_last else replace(piece, jump=None), left_out)
     called = {line.track: name_of(line) for line in reversed(piece.lines)}
     called |= {bus_identity(bus.name): BUS_PREFIX + bus.name for bus in piece.buses}
     text = [*draft.headers]
@@ -72,8 +73,10 @@ def _draft(piece: Piece, left_out: list[str], is_marked: bool = False) -> _Draft
     score = read_back(chain(headers, *bare))
     if piece.jump and not (score.timing.jump == piece.jump and all(one.form.bears_out_the_jump for one in voices)):
         return _draft(replace(piece, jump=None), left_out, is_marked)
-    if not (is_marked or has_the_tempos(score, piece)):
+    wrong = set() if is_marked else wrong_tempos(score, piece)
+    if wrong - {"rit.", "accel."}:
         return _draft(replace(piece, is_paced_as_printed=False), left_out)
+    left_out[:0] = ["the exact pace of a rit. or an accel. that is cut short"] * bool(wrong)
     return _Draft(headers, music, score)
 
 

@@ -24,7 +24,7 @@ class Spans:
         first = None
         for at in struck:
             first = at if events[at].marks.starts_slur and first is None else first
-            if events[at].marks.ends_slur and first is not None:
+            if first is not None and (events[at].marks.ends_slur or at == struck[-1]):
                 while events[at].tied and at + 1 < len(events) and events[at + 1].dynamic is None:
                     at += 1
                 self.opens_slur.add(first)
@@ -37,13 +37,14 @@ class Spans:
         for at, following in pairwise([*struck, len(events)]):
             marks, dynamic = events[at].marks, events[at].dynamic or ""
             before, level = level, level if dynamic == ACCENT else dynamic.removesuffix(ACCENT)
-            if first is not None and marks.ends_hairpin and level == before and not marks.starts_hairpin:
+            has_dynamic = level != before or marks.states_dynamic
+            if first is not None and marks.ends_hairpin and not (has_dynamic or marks.starts_hairpin):
                 is_last = following == len(events) or any(one in barriers for one in range(at + 1, following + 1))
                 if not (is_last or events[following].marks.starts_hairpin):
                     _, self.opens_hairpin[first], self.closes_hairpin[at] = _HAIRPINS[
                         events[first].marks.starts_hairpin
                     ]
-            if marks.ends_hairpin or level != before or at in barriers:
+            if marks.ends_hairpin or has_dynamic or at in barriers:
                 first = None
             if marks.starts_hairpin:
                 first, self.opens_hairpin[at] = at, _HAIRPINS[marks.starts_hairpin][0]

@@ -20,7 +20,6 @@ from tuiseq.theory.drums import names_of_drum
 
 _NAMES = ("do", "re", "mi", "fa", "sol", "la", "si")
 _ACCIDENTALS = {-2: "bb", -1: "b", 0: "n", 1: "#", 2: "##"}
-_UNSURE = "?"  # the dynamic after an ending that has changed it
 _MIDDLE = 4  # the octave of `do`
 
 
@@ -54,8 +53,7 @@ class BarWriter:
     def bar(self, bar: WrittenBar, events: Sequence[BarEvent]) -> str:
         """The text of the next bar. Where beats hold several events, two spaces separate the beats."""
         if bar.follows is not None:
-            self._signs, dynamic = self._after[bar.follows]
-            self._dynamic = dynamic if dynamic == self._dynamic else _UNSURE
+            self._signs, self._dynamic = self._after[bar.follows]
         text = ""
         beat = beat_of(events, self._ruler)
         for before, event in zip((None, *events), events, strict=False):
@@ -71,7 +69,7 @@ class BarWriter:
         if event.members:
             yield from self._move_to(self._settings[number])
         if event.dynamic is not None and event.dynamic != ACCENT:
-            yield from self._new_dynamic(event.dynamic.removesuffix(ACCENT))
+            yield from self._new_dynamic(event.dynamic.removesuffix(ACCENT), marks.states_dynamic)
         yield from (words[number] for words in (spans.closes_hairpin, spans.opens_hairpin) if number in words)
         yield from ["(3"] * (event.triplet == 1) + ["fermata"] * marks.fermata
         before = "(" * (number in spans.opens_slur) + self._graces(event)
@@ -86,8 +84,8 @@ class BarWriter:
             yield f"[Key: {key_text(signs.key)}]"
         yield from signs.directions
 
-    def _new_dynamic(self, dynamic: str) -> Iterator[str]:
-        if dynamic != self._dynamic and (dynamic or self._dynamic != USUAL):
+    def _new_dynamic(self, dynamic: str, is_stated: bool) -> Iterator[str]:
+        if is_stated or (dynamic != self._dynamic and (dynamic or self._dynamic != USUAL)):
             self._dynamic = dynamic or USUAL
             yield self._dynamic
 

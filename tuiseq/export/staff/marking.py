@@ -19,7 +19,7 @@ def mark_dynamics(bars: Bars, form: Form) -> None:
     """Prints a dynamic wherever one pass or another changes to it."""
     standing = ""
     for event in (event for index in form.played for event in bars[index] if event.tones and not event.tied_from):
-        if (dynamic := event.tones[0].dynamic.rstrip(">")) != standing:
+        if (dynamic := event.tones[0].dynamic.rstrip(">")) != standing or event.tones[0].marks.states_dynamic:
             event.dynamic = dynamic or "f"  # what has no dynamic is played as loud as f
         standing = dynamic
 

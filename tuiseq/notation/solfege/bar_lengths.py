@@ -42,7 +42,7 @@ def check_bars(row: Row, barring: Barring, report: Report) -> None:
             continue
         bars = barring.position(line.beat) - barring.position(since.beat)
         may_be_uneven = (is_long and bars > 1) or since is not before  # it spans a change of metre, or ends a part
-        if (line.beat == end and total < bar) or (bars.denominator == 1 and may_be_uneven):
+        if (line.beat == end and length < bar) or (bars.denominator == 1 and may_be_uneven):
             continue
         if since is before:
             report.warn(_span(music), _message("this bar has", total, meter), "the bars after it are out of step")

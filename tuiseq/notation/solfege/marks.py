@@ -37,6 +37,7 @@ class Marker:
         self._elements, self._report = elements, report
         self.is_used = False  # by the voice, so far
         self._dynamic, self._velocity = "", 0  # that is 0 unless a hairpin has moved it
+        self._is_stated = self._follows_hairpin = False  # the dynamic, if no note has had it yet
         self._waiting: dict[str, Span] = {}  # the marks for the next note
         self._slur: Span | None = None
         self._hairpin: _Hairpin | None = None
@@ -65,6 +66,7 @@ class Marker:
 
     def dynamic(self, name: str) -> None:
         self._finish_hairpin(DYNAMICS[name])
+        self._is_stated, self._follows_hairpin = True, bool(self._velocity)
         self.is_used, self._dynamic, self._velocity = True, name, 0
 
     def open_hairpin(self, kind: Literal["crescendo", "diminuendo"], span: Span) -> None:
@@ -125,7 +127,9 @@ class Marker:
             self._finish_hairpin(None)
         waiting = self._waiting
         dynamic = self._dynamic + ">" * bool(waiting and waiting.pop("accent", None))
-        if not (waiting or self._slur or self._velocity or self._ended):
+        states_dynamic = self._is_stated and (self._follows_hairpin or "hairpin" in waiting)
+        self._is_stated &= not element.notes
+        if not (waiting or self._slur or self._velocity or self._ended or states_dynamic):
             return element._replace(dynamic=dynamic) if dynamic else element
         fermata = bool(not element.pattern and waiting.pop("fermata", None))
         expression = Expression(velocity=self._velocity, slurred=bool(self._slur))
@@ -137,6 +141,7 @@ class Marker:
                 starts_slur="slur" in waiting,
                 starts_hairpin=self._hairpin.kind if self._hairpin and "hairpin" in waiting else "",
                 ends_hairpin=bool(self._ended),
+                states_dynamic=states_dynamic,
                 graces=tuple(Grace(one - top, self.steps[one] - self.steps[top]) for one, _, _ in self._graces),
                 slashed=self._slashed and bool(self._graces),
             )

@@ -105,6 +105,11 @@ def _heard(notes: list[Note], expressions: dict[int, Expression]) -> list[Note]:
     return sorted(heard, key=attrgetter("start")) if len(heard) > len(notes) else heard
 
 
+def grace_length(marks: Marks, length: Fraction) -> Fraction:
+    """The beats that each grace note takes from a note of this length."""
+    return min(GRACE, length / 2 / len(marks.graces)) / (2 if marks.slashed else 1)
+
+
 def _sounded(note: Note, expression: Expression, slurred: set[tuple[Fraction, int]]) -> Iterator[Note]:
     """A marked note as it is played, after its grace notes, which take their time from it."""
     marks, is_accented = note.marks or _UNMARKED, note.dynamic.endswith(">")
@@ -113,7 +118,7 @@ def _sounded(note: Note, expression: Expression, slurred: set[tuple[Fraction, in
     if expression.slurred and not (marks.starts_slur or is_accented):
         velocity = round(velocity * SOFTENED)
     if marks.graces:
-        each = min(GRACE, note.duration / 2 / len(marks.graces)) / (2 if marks.slashed else 1)
+        each = grace_length(marks, note.duration)
         for pitch, _, span in expression.graces:
             yield note._replace(start=start, duration=each, pitch=pitch, span=span, velocity=velocity, marks=None)
             start += each

@@ -100,8 +100,12 @@ def pickup_of(rows: Sequence[Row], meter: Meter) -> Fraction:
     barring, rows = Barring(meter), [row for row in rows if not row.skips_pickup]
     changes = (row.beats(barring)[n] for row in rows for n, sign in row.signs if sign.kind == "meter")
     until = min((beat for beat in changes if beat), default=None)
-    lines = (beat for row in rows for beat in islice(_bar_lines(row, barring), 2))
-    places = {beat % barring.bar for beat in lines if until is None or beat <= until}
+    lines = (line for row in rows for line in enumerate(islice(_bar_lines(row, barring), 2)))
+    # A change of metre may cut a bar short, so the line before it counts only where it ends the first bar.
+    counted = (
+        beat for later, beat in lines if not until or beat < until or (beat == until < barring.bar and not later)
+    )
+    places = {beat % barring.bar for beat in counted}
     return places.pop() if len(places) == 1 else Fraction(0)
 
 
