@@ -113,6 +113,13 @@ def test_each_section_has_its_own_changes(write, cli):
     assert in_midi(cli, path) == pytest.approx([0, 2, 3.5, 6.5], abs=1e-4)
 
 
+def test_a_sections_speed_holds_to_its_last_beat_when_the_file_has_a_pickup(write, cli):
+    tune = f"{SILENT}sol | do4 | re3\nSection: b\ndo4 | [Speed: 60] do4\n"
+    path = write("a.solfege", f'Song: b@3\n{tune}{CLICK}"c6 ~ ~ c6"')
+    assert clicks(path) == pytest.approx([0.5, 2, 2.5, 5.5, 6.5, 8], abs=2 / RATE)
+    assert in_midi(cli, path) == pytest.approx([0.5, 2, 2.5, 5.5, 6.5, 8], abs=1e-4)
+
+
 def test_a_save_lands_on_the_next_printed_bar_line(write):
     liveset = open_set(path := write("a.solfege", CHANGES + CLICK + "rest"))
     engine = engine_for(liveset, raw=True)

@@ -55,6 +55,7 @@ def test_a_repeat_goes_back_to_the_key_of_its_start_and_an_ending_to_that_before
         ("|: do | do4 | [Meter: 2/4] do2 | do :|", [(5, (2, 4)), (9, (4, 4)), (13, (2, 4))]),
         ("do | do4 | do3 || [Meter: 4/4] do4 | do4", [(8, (4, 4))]),
         ("do4 | do3 || [Meter: 2/4] do | do2 | do2", [(8, (2, 4))]),
+        ("do4 | re2 || [M:4/4] mi || [M:2/4] fa2 | sol2", [(6, (4, 4)), (7, (2, 4))]),
         ("do4 | [Meter: 4/4] do4 | do4 [Meter: 3/4]", []),
         ('do4 | [Meter: 2/4] do2 | do2\nInstrument: saw\n"c"3 [Meter: 3/4] "c"', [(4, (2, 4)), (8, (3, 4))]),
     ],

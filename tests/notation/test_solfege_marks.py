@@ -47,6 +47,10 @@ def test_paper_has_the_written_lengths_and_the_marks():
     ]
 
 
+def test_a_grace_note_keeps_its_own_spelling():
+    assert printed("{mib}re#")[0].marks.graces == (Grace(0, 1),)
+
+
 def test_a_rest_keeps_its_fermata():
     assert score("|: do fermata rest :|").voices[0].fermatas == (1, 3)
 
@@ -57,6 +61,7 @@ def test_a_rest_keeps_its_fermata():
         ("(do re >mi) fa", [100, 85, 127, 100]),
         ("p cresc. do do do f do", [55, 70, 85, 100]),
         ("!p! !<(! do2 do !<)! !f! do do", [55, 85, 100, 100]),
+        ("p !<(! do do !<)! rest f do", [55, 70, 100]),
         ("f dim. do do do", [100, 85, 70]),
         ("p crescendo do do !<)! do mp do", [55, 85, 85, 70]),
         ("f cresc. do do p do", [100, 127, 55]),

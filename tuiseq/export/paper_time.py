@@ -84,7 +84,7 @@ def _directions(piece: Piece, leads: Sequence[LeadInPassage]) -> Iterator[Direct
         written = [
             one._replace(beat=place.on_grid(top + one.beat))
             for top in _tops(score.period, place)
-            for one in (*[Direction(Fraction(0), "tempo", score.bpm)] * bool(top), *score.timing.directions)
+            for one in (*[Direction(score.timing.top, "tempo", score.bpm)] * bool(top), *score.timing.directions)
             if place.first <= top + one.beat < place.last
         ]
         if is_as_written and score.notation == SOLFEGE:

@@ -363,9 +363,9 @@ class Score:
         """Where a beat falls on a grid that keeps the opening tempo through all the tempo changes."""
         if not self.timing.tempos:
             return beat
-        if 0 < self.period < beat:
-            passes, beat = divmod(beat, self.period)
-            return passes * self.steady(self.period) + self.steady(beat)
+        if 0 < self.period < beat - (top := self.timing.top):
+            passes, beat = divmod(beat - top, self.period)
+            return passes * (self.steady(top + self.period) - top) + self.steady(top + beat)
         start, steady_start, scale = self._sections[bisect_right(self._sections, beat, key=lambda s: s[0]) - 1]
         return steady_start + (beat - start) * scale
 

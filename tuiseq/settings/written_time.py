@@ -21,8 +21,9 @@ class WrittenTime(NamedTuple):
 
 def tempo_of(score: Score) -> WrittenTempo | None:
     """A score's changes of tempo, if it has any."""
-    ratios = {beat: bpm / score.bpm for beat, bpm in score.timing.tempos if beat < score.period}
-    beats = (beat - score.pickup for beat in (Fraction(0), *ratios, score.period))
+    top = score.timing.top
+    ratios = {beat: bpm / score.bpm for beat, bpm in score.timing.tempos if beat < top + score.period}
+    beats = (beat - score.pickup for beat in (top, *ratios, top + score.period))
     return WrittenTempo(tuple(beats), (Fraction(1), *ratios.values())) if ratios else None
 
 

@@ -83,3 +83,4 @@ class Timing:
     # The repeats and the jump that all written voices share, in order and apart. They add no bar numbers.
     replays: tuple[Replay, ...] = ()
     length: Fraction = Fraction(0)  # of the written music. All this starts again on the pass after that
+    top: Fraction = Fraction(0)  # where the tempo starts again: on bar 1, if only sections or patterns change it

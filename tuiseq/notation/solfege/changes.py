@@ -109,9 +109,13 @@ def _upbeat(row: Row, index: int, meter: Meter) -> Fraction:
     for element in row.elements[index : index + 100] if opens_a_part else ():
         if element.pattern or (beats := beats + element.length) >= beats_in(meter):
             break
-        if beats and element.sign and element.sign.kind == "bar line":
-            return beats
+        if beats and element.sign and element.sign.kind in ("bar line", "meter"):
+            return beats * (element.sign.kind == "bar line")
     return Fraction(0)
+
+
+def changes_tempo(row: Row) -> bool:
+    return not row.kinds.isdisjoint(OF_TEMPO) or any(element.has_fermata for element in row.elements)
 
 
 def tempos_of(
@@ -171,7 +175,7 @@ def _with_fermatas(tempo: _Held[Fraction], rows: Sequence[Row], barring: Barring
     edges = {beat: 0 for beat, _ in tempo.steps}  # how many more fermatas hold from each beat on
     for row in rows:
         for index, element in enumerate(row.elements):
-            if element.expression and element.expression.marks.fermata:
+            if element.expression and element.has_fermata:
                 start, stop = row.beats(barring)[index : index + 2]
                 edges[start] = edges.get(start, 0) + 1
                 edges[stop] = edges.get(stop, 0) - 1

@@ -63,6 +63,10 @@ class Element(NamedTuple):
     def of_sign(cls, kind: SignKind, span: Span, value: Any = None) -> "Element":
         return cls(_NO_TIME, span, sign=Sign(kind, value))
 
+    @property
+    def has_fermata(self) -> bool:
+        return bool(self.expression and self.expression.marks.fermata)
+
     def scaled(self, factor: Fraction) -> "Element":
         notes = tuple((pitch, length * factor, span) for pitch, length, span in self.notes)
         return self._replace(length=self.length * factor, notes=notes)

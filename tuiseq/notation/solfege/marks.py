@@ -28,7 +28,7 @@ class _Hairpin(NamedTuple):
     span: Span
     first: int  # the index of its first element
     velocity: int  # at its start
-    last: int | None = None  # the index after its last, once that is known. A dynamic may still follow
+    is_closed: bool = False  # it ends on the next note, which may still get a dynamic
 
 
 class Marker:
@@ -45,7 +45,7 @@ class Marker:
         self.graces: list[Element] | None = None  # while their brace is open
         self._graces: list[Member] = []
         self._slashed = False
-        self.steps: dict[int, int] = {}  # where each pitch of the grace notes and their main note stands on the staff
+        self._steps: dict[Span, int] = {}  # where the grace notes and their main note stand on the staff
 
     @property
     def level(self) -> tuple[str, int]:
@@ -77,7 +77,7 @@ class Marker:
     def close_hairpin(self) -> None:
         if not self._hairpin:
             raise Problem("there is no hairpin to end here", "a hairpin looks like: !<(! do re !<)! mi")
-        self._hairpin = self._hairpin._replace(last=len(self._elements))
+        self._hairpin = self._hairpin._replace(is_closed=True)
 
     def end_hairpins(self) -> None:
         """Ends any hairpin on its own last note, where the next cannot carry the end."""
@@ -105,6 +105,10 @@ class Marker:
         self.graces, self._slashed = [], slashed
         self.before_note("group of grace notes", span)
 
+    def note_step(self, span: Span, step: int) -> None:
+        if self._graces or self.graces is not None:
+            self._steps[span] = step
+
     def close_graces(self) -> None:
         graces, self.graces, hint = self.graces, None, _EXAMPLES["group of grace notes"]
         self._graces += (note for one in graces or () for note in one.notes)
@@ -123,7 +127,7 @@ class Marker:
         """The next element, with the marks that reach it."""
         if element.pattern:
             self.end_hairpins()
-        elif self._hairpin and self._hairpin.last is not None:
+        elif element.notes and self._hairpin and self._hairpin.is_closed:
             self._finish_hairpin(None)
         waiting = self._waiting
         dynamic = self._dynamic + ">" * bool(waiting and waiting.pop("accent", None))
@@ -135,14 +139,14 @@ class Marker:
         expression = Expression(velocity=self._velocity, slurred=bool(self._slur))
         marks = expression.marks._replace(fermata=fermata)
         if element.notes:
-            top = max(pitch for pitch, _, _ in element.notes)
+            top, _, place = max(element.notes)
             marks = marks._replace(
                 staccato="staccato dot" in waiting,
                 starts_slur="slur" in waiting,
                 starts_hairpin=self._hairpin.kind if self._hairpin and "hairpin" in waiting else "",
                 ends_hairpin=bool(self._ended),
                 states_dynamic=states_dynamic,
-                graces=tuple(Grace(one - top, self.steps[one] - self.steps[top]) for one, _, _ in self._graces),
+                graces=tuple(Grace(one - top, self._steps[at] - self._steps[place]) for one, _, at in self._graces),
                 slashed=self._slashed and bool(self._graces),
             )
             expression, self._ended = expression._replace(graces=tuple(self._graces)), None
@@ -174,7 +178,7 @@ class Marker:
             self._refuse("hairpin", hairpin.span)
             return
         way, first = 1 if hairpin.kind == "crescendo" else -1, hairpin.velocity
-        inside = range(hairpin.first, len(self._elements) if hairpin.last is None else hairpin.last)
+        inside = range(hairpin.first, len(self._elements))
         shares = _shares([self._elements[index] for index in inside])
         if following and (following - first) * way > 0:
             last = following

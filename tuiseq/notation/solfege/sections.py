@@ -125,7 +125,7 @@ class WrittenVoice:
             length=length if patterns or row.is_section else None,
             printed=printed,
             keys=keys_of(row, barring, self._file.headers.key),
-            fermatas=tuple(at for at, one in held if one.expression and one.expression.marks.fermata and not one.notes),
+            fermatas=tuple(at for at, one in held if one.has_fermata and not one.notes),
             skips_pickup=row.skips_pickup and barring.pickup != Fraction(0),
         )
 

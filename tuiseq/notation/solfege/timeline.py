@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import islice, takewhile
 from typing import Any
 
-from tuiseq.notation.solfege.changes import meters_of, tempos_of
+from tuiseq.notation.solfege.changes import changes_tempo, meters_of, tempos_of
 from tuiseq.notation.solfege.elements import Row, SignKind
 from tuiseq.notation.solfege.jumps import after_jump, jump_in
 from tuiseq.notation.solfege.tally import Tally
@@ -47,6 +47,8 @@ class Timeline:
             replays = sorted(replay for repeat in self._shared for replay in _replays(repeat))
             replays += self._jump.replays if self._jump else ()
             timing = replace(timing, repeats=tuple(self._repeats), replays=tuple(replays))
+        if tempos and all(row.skips_pickup for row in rows if changes_tempo(row)):
+            timing = replace(timing, top=barring.pickup)
         return timing if timing == Timing() else replace(timing, length=max(map(self.length_of, self._played)))
 
     def _take(self, rows: Sequence[Row]) -> None:

@@ -128,7 +128,7 @@ class VoiceReader:
             if pitch not in limits.PITCHES:
                 limits.refuse_pitch(pitch, span, self._report)
             if self.marker.is_used:
-                self.marker.steps[pitch] = step
+                self.marker.note_step(span, step)
         notes = () if pitch is None else ((pitch, length, span),)
         self._add(_element((length, span, notes, False, "", None, None, None, self.lyrics.notes)))
 
