@@ -17,8 +17,6 @@ NOTATION = (".abc", ".musicxml", ".xml")
 SOLFEGE = NOTATIONS["solfege"]
 SUFFIXES = (".mid", ".midi", *NOTATION, ".rtttl", *SOLFEGE, PDF, *PICTURES)
 WAVE_RATE = 44100
-# resvg falls back on one family only, so several are offered, for each system to find one.
-_FONTS = "Helvetica, Arial, DejaVu Sans, Liberation Sans, Noto Sans, sans-serif"
 
 
 @dataclass(frozen=True)
@@ -66,8 +64,10 @@ def encode(
     liveset.refresh()
     liveset.require_no_errors()
     if view in ("roll", "wave"):
+        from tuiseq.export import plots, printing
+
         plot = _plot(liveset, view, warnings, bars)
-        return [_png(plot) if suffix == ".png" else plot.encode()]
+        return printing.plot_as_png(plot, plots.WIDTH) if suffix == ".png" else [plot.encode()]
     if suffix in (".mid", ".midi"):
         from tuiseq.export.midi import to_midi
 
@@ -82,7 +82,8 @@ def encode(
 
         return [to_ring_tone(piece, warnings)]
     if suffix in (PDF, *PICTURES):
-        from tuiseq.export.staff import printing, sheet
+        from tuiseq.export import printing
+        from tuiseq.export.staff import sheet
 
         pages = sheet.to_pages(piece, warnings, part)
         return [page.encode() for page in pages] if suffix == ".svg" else printing.printed(pages, piece, suffix == PDF)
@@ -106,10 +107,3 @@ def _plot(liveset: LiveSet, view: str, warnings: list[str], bars: int | None) ->
 
     rendering = Rendering(liveset, WAVE_RATE, RenderLength(bars=bars), raw=False)
     return plots.wave(as_title(liveset.title), rendering.blocks(), rendering.frames, WAVE_RATE)
-
-
-def _png(svg: str) -> bytes:
-    import resvg_py
-
-    svg = svg.replace('font-family="sans-serif"', f'font-family="{_FONTS}"')
-    return bytes(resvg_py.svg_to_bytes(svg, background="white"))
