@@ -46,6 +46,17 @@ def test_a_range_of_bars_loops_at_a_share_of_the_tempo(rendered):
     assert audio.shape[1] == 12 * RATE
 
 
+@pytest.mark.parametrize(("bars", "once"), [("0-2", [67, 60, 62, 64, 65, 69]), ("2", [64, 65, 69])])
+def test_a_loop_that_ends_with_the_piece_starts_on_an_upbeat(rendered, bars, once):
+    audio = rendered(f"Meter: 3/4\n{SINE}sol | do re mi | fa la |]", "--loop-bars", bars, "--loops", 2)
+    assert pitches(audio, 0.5) == once * 2
+
+
+def test_such_a_loop_lasts_as_its_changes_of_speed_say(rendered):
+    audio = rendered(f"Meter: 3/4\n{SINE}sol | do re [Speed: 60] mi | fa la |]", "--loop-bars", "2", "--loops", 2)
+    assert pitches(audio, 1) == [64, 65, 69] * 2
+
+
 def test_bars_are_those_on_paper(rendered):
     text = f"Meter: 2/4\n{SINE}|: do2 | re2 :| mi2 | fa2 |]"
     assert pitches(rendered(text, "--loop-bars", "3-4", "--loops", 2), 1) == [64, 65, 64, 65]

@@ -60,6 +60,14 @@ def test_a_moving_value_steps_on_the_bar_lines(write):
     assert np.array(levels) / levels[0] == pytest.approx([1, 1, 0.1, 1], abs=0.01)
 
 
+def test_notes_that_cannot_follow_another_files_metre_get_a_warning(write, cli):
+    write("set/a.solfege", CHANGES)
+    write("set/b.solfege", '"c"')
+    write("set/c.rtttl", "c:d=4,o=5,b=120:c,d,e,f")
+    said = cli("render", "set", "-o", "a.wav").err
+    assert said.count("warning") == 1 and "c.rtttl:1:1: warning: 'a.solfege' changes the metre" in said
+
+
 def test_files_meet_on_the_first_full_bar(write):
     write("set/tune.solfege", f"Meter: 3/4\n{SILENT}sol | do3 | re2 |]")
     write("set/beat.solfege", f"Meter: 3/4\n{CLICK}Do rest2")

@@ -70,7 +70,7 @@ FORMS = {
 @pytest.mark.parametrize("text", FORMS)
 def test_changes_repeats_and_jumps_come_back(write, text, suffix, read):
     output, warnings = exported(write("a.solfege", text), f"a{suffix}")
-    assert not warnings
+    assert len(warnings) == text.startswith('Chords: "<C G F>"')  # which unfold their repeat
     assert_same(read(output), written_in("a.solfege"))
 
 
@@ -262,3 +262,24 @@ def test_no_text_on_a_page_needs_a_music_font(write):
 )
 def test_metronome_marks_count_the_pulse_and_stand_only_where_they_are_needed(xml, text, marks):
     assert [one.text or one.tag for one in xml(text).iterfind(".//metronome/*")] == marks
+
+
+def test_a_page_has_no_sign_that_only_a_music_font_has(write):
+    text = 'Meter: 2/2\nSpeed: 1/2=60\nChords: "<Bb F#m>"\ndo4 | [Meter: 6/4] [Speed: 3/4=50] do6'
+    page = exported(write("a.solfege", text), "a.svg")[0].read_text("utf-8")
+    assert page.count('<ellipse rx="72"') == 2 and not re.search("[\ue000-\uf8ff]", page)
+
+
+def test_rests_show_the_beats_of_a_triple_metre(xml):
+    assert texts(xml("Meter: 3/4\ndo rest2 | rest2 do"), ".//note/type") == ["quarter"] * 3 + ["half", "quarter"]
+
+
+def test_a_singers_part_takes_the_words_of_the_top_voice(write, cli):
+    text = "Instrument: soprano\ndo2 re2\nLyrics: A-men\nInstrument: tenor\ndo si_ la_2"
+    cli("export", write("a.solfege", text), "-o", "a.musicxml", "--part", "tenor")
+    assert [note.findtext("lyric/text") for note in ElementTree.parse("a.musicxml").iter("note")] == ["A", None, "men"]
+
+
+def test_chords_that_unfold_a_repeat_get_a_warning(write, cli):
+    said = cli("export", write("a.solfege", 'Chords: "<C G F>"\n|: do4 | re4 :| mi4 |]'), "-o", "a.abc").err
+    assert "the repeat in bar 1 is written out" in said

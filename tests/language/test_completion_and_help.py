@@ -8,6 +8,7 @@ from tests.measure import sine
 from tuiseq.catalog.catalog import ALL_EFFECTS, INSTRUMENTS
 from tuiseq.catalog.general_midi import NAMES
 from tuiseq.language.document import Document
+from tuiseq.notation.solfege.instruments import SINGERS
 from tuiseq.theory.drums import DRUMS
 from tuiseq.theory.keys import SCALES
 
@@ -76,7 +77,7 @@ def test_the_first_completion(notation, marked, completed):
 @pytest.mark.parametrize(
     ("marked", "declared"),
     [
-        ("Instrument: ¦", dict.fromkeys([*INSTRUMENTS.by_name, *NAMES])),
+        ("Instrument: ¦", dict.fromkeys([*INSTRUMENTS.by_name, *SINGERS, *NAMES])),
         ("Effect: ¦", ALL_EFFECTS.by_name),
         ("Key: C ¦", SCALES),
         ('Instrument: drums\n"¦"', DRUMS),
@@ -84,6 +85,19 @@ def test_the_first_completion(notation, marked, completed):
 )
 def test_all_that_is_declared_is_offered(marked, declared):
     assert offered(marked) == list(declared)
+
+
+@pytest.mark.parametrize(
+    ("marked", "first"),
+    [
+        ("do [Me¦", "Meter"),
+        ("pausa [Velo¦] do", "Velocidade"),
+        ("do ferm¦", "fermata"),
+        ("pausa susp¦", "suspensão"),
+    ],
+)
+def test_changes_and_marks_are_offered(marked, first):
+    assert offered(marked)[0] == first
 
 
 @pytest.mark.parametrize(("notation", "form"), [("solfege", "do\nEffect: {}:{}"), ("dj", "{}({} [a])")])

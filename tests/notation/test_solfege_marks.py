@@ -92,6 +92,7 @@ def test_a_hairpin_is_marked_from_its_first_note_to_the_note_of_its_dynamic():
         ("|: do re :| mi\nLyrics: a b e\nLyrics: c _", "a b c_ . e"),
         ("|: do4 |1 re4 :|2 mi4 |]\nLyrics: a b *\nLyrics: c * d", "a b c d"),
         ("tune = do re\ntune tune\nLyrics: a b c d", "a b c d"),
+        ("do re\nLyrics: 1. a b", "1. a b"),
         ("{re}do mi\nLyrics: a b", ". a b"),
     ],
 )
@@ -129,6 +130,7 @@ def test_names_from_before_the_marks_keep_their_meaning():
         ("do !<)! re", "!<)!", "no hairpin"),
         ("[do fermata mi]", "fermata", "inside a chord"),
         ("do re\nLyrics: a b c d", "c d", "has 2"),
+        ("do (re mi) fa\nLyrics: a b c", "a b c", "end 1 note before"),
         ("Lyrics: a\ndo", "a", "no notes above"),
         ("do\nBus: hall\nLyrics: a", "Lyrics", "a bus has no notes"),
     ],

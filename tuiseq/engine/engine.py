@@ -288,8 +288,7 @@ class Engine:
 
     @property
     def _first_beat(self) -> Fraction:
-        looped = self.bars.looped(self.mix.practice)
-        return self.bars.beat_of(looped.start) if looped else self.sequencer.first_beat
+        return self.bars.first_beat(self.mix.practice)
 
     def _stand_on(self, beat: Fraction, frame: Fraction | None = None) -> None:
         conductor, (place, beat) = self.conductor, self.bars.locate(beat)

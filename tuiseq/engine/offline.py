@@ -29,7 +29,9 @@ def passes_in_frames(engine: Engine, passes: int) -> int:
     """The frames of some passes of the bars that loop, of the song, or else of the longest file that plays."""
     conductor, sequencer = engine.conductor, engine.sequencer
     if looped := engine.bars.looped(engine.mix.practice):
-        return _in_frames(engine, passes * (_seconds_until(engine, looped.stop) - _seconds_until(engine, looped.start)))
+        upbeat = engine.bars.upbeat(looped)
+        first = _seconds_until(engine, max(looped.start, 0) if upbeat else looped.start, upbeat)
+        return _in_frames(engine, passes * (_seconds_until(engine, looped.stop, upbeat) - first))
     if steps := conductor.song.once(conductor.place):
         return bars_in_frames(engine, passes * sum(step.bars for step in steps))
     scene, loops = conductor.place.scene, {name: player.loop for name, player in sequencer.players.items()}
@@ -48,13 +50,14 @@ def _mix_of(engine: Engine) -> Mix:
     return replace(engine.mix, tempo=outside, tempo_maps={}) if (outside := engine.tempo.outside) else engine.mix
 
 
-def _seconds_until(engine: Engine, bar: int) -> Fraction:
-    """The time from the first note to the start of a bar. The bar of the pickup starts before that note."""
+def _seconds_until(engine: Engine, bar: int, upbeat: Fraction = Fraction(0)) -> Fraction:
+    """The time from the first note to a bar, or to its upbeat. The bar of the pickup starts before that note."""
     mix, files, place = _mix_of(engine), engine.sequencer.time.files, engine.conductor.place
     if bar < 0:
         time = SetTime(mix.bpm_in(place.scene), files)
         return _seconds_until(engine, 0) - time.bar_seconds
-    return Schedule(mix, files, place, bar).seconds
+    schedule = Schedule(mix, files, place, bar)
+    return schedule.seconds - schedule.seconds_from(schedule.length - upbeat)
 
 
 def _in_frames(engine: Engine, seconds: Fraction) -> int:

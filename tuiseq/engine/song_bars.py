@@ -47,16 +47,31 @@ class SongBars:
         bars = practice.looped(None)
         return range(bars.start, min(bars.stop, song.bars))
 
+    def upbeat(self, looped: range) -> Fraction:
+        """The beats by which a loop starts and ends early. The last bar lacks the pickup, so its loop has an upbeat."""
+        lead = self._sequencer.lead
+        if not (looped and lead) or self._conductor.place.scene or self.beat_of(looped.stop) % lead.loop.one_pass:
+            return Fraction(0)
+        return lead.loop.pickup
+
+    def first_beat(self, practice: Practice) -> Fraction:
+        """The start of the bars that loop, or else of the music."""
+        if not (looped := self.looped(practice)):
+            return self._sequencer.first_beat
+        upbeat = self.upbeat(looped)
+        return self.beat_of(max(looped.start, 0)) - upbeat if upbeat else self.beat_of(looped.start)
+
     def end_of_loop(self, practice: Practice) -> Fraction | None:
         """The exact frame of the next jump back, if that is in this scene. Past the end, it is the next bar's."""
         sequencer, song, place = self._sequencer, self._conductor.song, self._conductor.place
         if not (practice.bars and sequencer.playing and (lead := sequencer.lead) and (bars := self.looped(practice))):
             return None
-        earliest = math.ceil(lead.barring.position(lead.clock.beat_at(sequencer.now - HALF)))
+        upbeat = self.upbeat(bars)
+        earliest = math.ceil(lead.barring.position(lead.clock.beat_at(sequencer.now - HALF) + upbeat))
         end = max(bars.stop - song.song_bar(place, 0), earliest)
         if song.follows(place) and end > song.steps[place.step or 0].bars:
             return None
-        return lead.clock.exact_frame(lead.barring.top_of(end))
+        return lead.clock.exact_frame(lead.barring.top_of(end) - upbeat)
 
     def _barring(self, scene: str) -> Barring:
         lead = self._sequencer.lead

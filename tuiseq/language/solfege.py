@@ -10,8 +10,8 @@ from tuiseq.catalog.routing import SEND, BusName
 from tuiseq.language import controls, words
 from tuiseq.language.slots import Cursor, Slot, free_text, shared_slot
 from tuiseq.language.words import Word
-from tuiseq.notation.solfege.headers import HELP, SET_CONTROLS
-from tuiseq.notation.solfege.instruments import ALIASES
+from tuiseq.notation.solfege.headers import CHANGING, HELP, SET_CONTROLS
+from tuiseq.notation.solfege.instruments import ALIASES, SINGERS
 from tuiseq.notation.solfege.layout import NAMES, Line
 from tuiseq.notation.solfege.tokens import SolfegeTokens
 from tuiseq.notation.solfege.words import COMMANDS, MARKS
@@ -21,6 +21,12 @@ from tuiseq.wording import folded
 
 _ABOUT = 'Notes look like do re mi, and a bar in quotes is a pattern: "bd*4". Tab shows what else fits'
 _ABOUT_BUS = "A bus has effects, lines and sections, but no notes. Tab shows what fits"
+_OF_CHANGES = {
+    "meter": "The metre from here on, in all voices",
+    "key": "The key from here on, in this voice",
+    "bpm": "The speed from here on, in all voices",
+    "unit": "The length of a plain note from here on, in this voice",
+}
 _TWO_WORDS = re.compile(r"[ \t]*([\w-]{1,100})[ \t]+([\w-]{0,100})")  # that may become a line's name
 _BARS = Number("bars", 1, LONGEST_STEP, 1, "", "How long the scene lasts", "whole")
 _TIMES = Number("times", 1, MAX_STEPS - 1, 1, "", "How often the scene is played in a row", "whole")
@@ -49,6 +55,10 @@ def _without_names(cursor: Cursor, tokens: SolfegeTokens) -> Slot:
         may_move = scope.field in ("", "bpm") and cursor.is_first_after(scope.start)
         minus = "-" * (not scope.field)  # without a field, it is a definition whose parameter is not known
         return Slot(cursor.span, words.waves() * may_move, about, minus=minus, closes="(" * (scope.field != "key"))
+    if cursor.word and cursor.text[cursor.span.start - 1 : cursor.span.start] == "[" and scope.syntax == "solfege":
+        changes = [Word(NAMES[one][not tokens.portuguese], "keyword", _OF_CHANGES[one], ": ") for one in CHANGING]
+        if cursor.kind in ("header", "unknown"):
+            return Slot(cursor.span, [*changes, *_in_music(cursor, tokens).words], _OF_CHANGES.get(scope.field, ""))
     if cursor.kind == "header" and cursor.word:
         about = cursor.buses.described(scope.parameter) if scope.parameter else about
         return Slot(cursor.span, _line_starts(cursor, tokens), about, closes='["')
@@ -129,12 +139,12 @@ def _line_starts(cursor: Cursor, tokens: SolfegeTokens, music: Sequence[Word] = 
 
 
 def _aliases(cursor: Cursor, portuguese: bool) -> list[Word]:
-    """The Portuguese names of instruments. An English file is offered only the one that it has already."""
+    """The other names of instruments. An English file is offered only the singers, and the one that it has already."""
     written = folded(cursor.word)
     return [
         Word(alias, "instrument", f"The {meant}" + f", {-octaves} octaves down" * bool(octaves))
         for alias, (meant, octaves) in ALIASES.items()
-        if alias != meant and (portuguese or alias == written)
+        if alias != meant and (portuguese or alias == written or alias in SINGERS)
     ]
 
 

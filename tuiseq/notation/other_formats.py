@@ -11,7 +11,7 @@ _NOTE = r"\d{0,2}[a-gp][#b.]{0,2}\d?\.?"
 _THEN = "then play x.mid, or write it as a score:  tuiseq export x.mid -o x.solfege"
 _FROM_A_PROGRAM = f"open it in MuseScore or another notation program, and export it as MIDI; {_THEN}"
 # The formats that come in through MIDI, each with its name and the way.
-_ABC = "ABC notation", f"turn it into MIDI:  abc2midi x.abc -o x.mid  and {_THEN}"
+_ABC = "ABC notation", f"turn it into MIDI:  abc2midi x.abc -NFER -o x.mid  and {_THEN}"
 _MUSICXML, _COMPRESSED = ("MusicXML", _FROM_A_PROGRAM), ("compressed MusicXML", _FROM_A_PROGRAM)
 _MUSESCORE = "a MuseScore file", f"open it in MuseScore, and export it as MIDI; {_THEN}"
 _BY_ENDING = {".abc": _ABC, ".musicxml": _MUSICXML, ".xml": _MUSICXML, ".mxl": _COMPRESSED}

@@ -67,6 +67,11 @@ class Schedule:
         """Whether it lasts longer than any music may. It has then not been worked out to its end."""
         return self.seconds > MAX_SECONDS
 
+    def seconds_from(self, beat: Fraction) -> Fraction:
+        """The time from a beat to the end."""
+        steps = pairwise([*self.tempos, (self.length, self._bpm)])
+        return sum(((end - max(top, beat)) * 60 / bpm for (top, bpm), (end, _) in steps if end > beat), Fraction(0))
+
     def place_of(self, file: Timed, passage: Passage) -> FileInPassage:
         scale = Fraction(1) if self._mix.tempo_in(passage.scene) else self._bpm / file.bpm
         origin = passage.top - file.pickup * scale

@@ -50,6 +50,6 @@ def _verse(notes: Sequence[Verses], verse: int, held: set[int]) -> str:
         else:
             text += f"{_HOLD if verse in held else _SKIP} "
         # A note that no sign of a verse reaches is sung to an earlier one.
-        size = len(text) if verse < len(verses) or (verse in held and not verses) else size
+        size = len(text) if verse < max(len(verses), 1) or (verse in held and not verses) else size
         (held.add if syllable and syllable.is_held else held.discard)(verse)
     return text[:size].rstrip()

@@ -141,6 +141,8 @@ def _on_beats(place: Fraction, left: Fraction, metre: TimeSignature, is_rest: bo
             room -= room % metre.beat
         if is_rest and place % metre.middle:
             room = min(room, metre.middle - place % metre.middle)
+        if is_rest and metre.bar == 3 * metre.beat and place:  # a triple metre shows each beat of a rest
+            room = min(room, metre.beat)
         fitting = (v for v in values if v <= room and (v <= metre.beat or not metre.compound or v % metre.beat == 0))
         value = next(fitting, room)  # a change of metre may cut a bar short where no value ends
         yield value

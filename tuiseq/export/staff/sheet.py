@@ -18,6 +18,7 @@ _ALL_STAVES = {"condense": "none", "systemDivider": "none"}  # later systems hav
 _LYRICS = {"lyricWordSpace": 2.2, "lyricLineThickness": 0.15}
 _OUTPUT = {"xmlIdSeed": 1, "smuflTextFont": "none"}
 _MUSIC_TEXT = re.compile('<tspan font-family="Leipzig" font-size="[0-9]+px">([^<]*)')
+_HALF_NOTE = re.compile('<text x="(?P<x>[0-9]+)" y="(?P<y>[0-9]+)"(?P<between>(?:(?!</text>).)*?)\ueca3', re.DOTALL)
 _SIGNS = str.maketrans("\ueca5\uecb7\uea64\uea66", "♩.♭♯")
 
 
@@ -33,12 +34,22 @@ def to_pages(piece: Piece, warnings: list[str], part: str | None = None) -> list
     if not load(toolkit, to_musicxml(piece, warnings, part)):
         raise InputError.of("verovio could not engrave this", "export it as .musicxml, for another program")
     pages = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
-    return [_with_heading(_MUSIC_TEXT.sub(_as_unicode, page), piece, number) for number, page in enumerate(pages, 1)]
+    pages = (_MUSIC_TEXT.sub(_as_unicode, _HALF_NOTE.sub(_with_half_note, page)) for page in pages)
+    return [_with_heading(page, piece, number) for number, page in enumerate(pages, 1)]
+
+
+def _with_half_note(found: re.Match[str]) -> str:
+    """Draws the half note of a metronome mark, which text fonts lack."""
+    head = '<ellipse rx="72" ry="46" transform="translate(80 -55) rotate(-25)"/>'
+    stem = '<path d="M148 -75V-400" stroke-width="16"/>'
+    look = f'transform="translate({found["x"]} {found["y"]})" fill="none" stroke="black" stroke-width="24"'
+    return f'<g {look}>{head}{stem}</g><text x="{int(found["x"]) + 170}" y="{found["y"]}"{found["between"]}'
 
 
 def _as_unicode(found: re.Match[str]) -> str:
     """Replaces text in a music font, which viewers lack: a tempo's note, and the accidental of a chord."""
-    return f'<tspan font-size="450px">{"".join(found[1].split()).translate(_SIGNS)}'
+    text = "".join(found[1].split()).translate(_SIGNS) or "\N{NO-BREAK SPACE}"  # an empty span would lose the place
+    return f'<tspan font-size="450px">{text}'
 
 
 def _with_heading(page: str, piece: Piece, number: int) -> str:

@@ -16,7 +16,7 @@ from tuiseq.export.staff.rhythm import Bars, StaffEvent, TimeSignature, events_i
 from tuiseq.export.staff.spelling import Head, drum_head, pitched_head
 from tuiseq.export.transposing import Transposition
 from tuiseq.score import InputError, Key
-from tuiseq.score.marks import Grace
+from tuiseq.score.marks import Grace, Marks
 from tuiseq.theory.barring import Barring
 
 MOST_BARS = 100_000  # over all voices
@@ -56,11 +56,15 @@ def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simpl
     piece = _writable(piece, warnings, is_simple)
     # The form is that of the whole piece, so that all players have the same bars.
     form = form_of(piece, *_extent(piece), is_simple)
+    if form.written_out and piece.chords:
+        _warn_of_chords(form, form_of(replace(piece, chords=()), *_extent(piece), is_simple), piece.barring, warnings)
     parts = parts_of(piece.staves)
     top, parts = parts[0], parts if only is None else [part_named(only, parts)]
     has_chords = parts[0].line is top.line or parts[0].plays_chords
     for bar in form.bars:
         bar.chords = [_for_player(symbol, parts[0], piece.key) for symbol in bar.chords if has_chords]
+    if only is not None and parts[0].sings:
+        parts = [_with_words_of(piece.lines, parts[0])]
     layers = {
         id(line): layers_of(_as_sung(line.tones, form)) for part in parts for staff in part.staves for line in staff
     }
@@ -81,6 +85,14 @@ def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simpl
         own = paper.parts[0][1]
         marking.join_rests(form.bars, [bars for staff in own for bars in staff.voices], [staff.keys for staff in own])
     return paper
+
+
+def _warn_of_chords(form: Form, without_chords: Form, barring: Barring, warnings: list[str]) -> None:
+    if repeat := next((one for one in form.written_out if one not in without_chords.written_out), None):
+        problem = (
+            f"the repeat in bar {barring.printed(repeat.start)} is written out, since its passes have other chords"
+        )
+        warnings.append(f"{problem}; give Chords: for every bar as it is played")
 
 
 def refuse_too_many_bars(bars: Fraction | int) -> None:
@@ -164,6 +176,25 @@ def _extent(piece: Piece) -> tuple[Fraction, Fraction]:
         # By custom, the last bar lacks what the pickup has. If only that would be left of it, there is none.
         finish = top if last <= top else end
     return opening, finish
+
+
+def _with_words_of(lines: list[Line], part: Part) -> Part:
+    """A singer's part. If it has no lyrics, as a hymn's lower voices do, it gets the first that any voice has."""
+
+    def words_in(line: Line) -> dict[Fraction, Marks]:
+        return {tone.start: tone.marks for tone in line.tones if tone.marks.lyrics}
+
+    if any(words_in(line) for staff in part.staves for line in staff):
+        return part
+    words = next(filter(None, map(words_in, lines)), {})
+    tones = [
+        tone._replace(marks=tone.marks._replace(lyrics=own.lyrics, verse=own.verse))
+        if (own := words.get(tone.start))
+        else tone
+        for tone in part.line.tones
+    ]
+    (_, *others), *staves = part.staves
+    return replace(part, staves=[[replace(part.line, tones=tones), *others], *staves])
 
 
 def _as_sung(tones: list[Tone], form: Form) -> list[Tone]:

@@ -11,6 +11,7 @@ from tuiseq.liveset.sounds.sampler_files import SamplerNeeds
 from tuiseq.liveset.sounds.soundfonts import Banks
 from tuiseq.liveset.tracks.names import Names, stem_of
 from tuiseq.score import AUDIO, AudioFile, Clip, Diagnostic, Filtered, Reading, Score, Span
+from tuiseq.score.model import WHOLE_SET
 from tuiseq.settings.addresses import MASTER, SOURCE, TrackName, bus_identity
 from tuiseq.settings.channels import Mix
 from tuiseq.settings.written_time import leading_changes, tempo_of, written_times
@@ -61,6 +62,7 @@ def advice_for(files: Mapping[str, PlayingFile], mix: Mix) -> Iterator[Advice]:
         if mix.tempo and score.notation != AUDIO:
             yield from _overlaps(name, score, mix.tempo)
     yield from _unfollowed_changes(files)
+    yield from _other_bars(files)
 
 
 def _unfollowed_changes(files: Mapping[str, PlayingFile]) -> Iterator[Advice]:
@@ -72,6 +74,17 @@ def _unfollowed_changes(files: Mapping[str, PlayingFile]) -> Iterator[Advice]:
             if time and tempo_of(own) not in (None, time.tempo):
                 problem = f"the set follows the tempo of {quote(leading)}, so this file's own changes are not heard"
                 yield Advice(name, "", "warning", problem, "write them there")
+
+
+def _other_bars(files: Mapping[str, PlayingFile]) -> Iterator[Advice]:
+    """A warning for each file whose notes keep their own bars under another's changes of metre."""
+    leading = leading_changes((one.score for one in files.values()), WHOLE_SET)
+    name = next((name for name, one in files.items() if one.score is leading and leading.timing.meters), None)
+    for other, (score, *_) in files.items() if name else ():
+        has_bars = score.notation != AUDIO and not score.timing.meters
+        if has_bars and any(voice.has_notes and not score.time_of(voice).fills_bars for voice in score.voices):
+            problem = f"{quote(name or '')} changes the metre, but this file's notes keep their own bars"
+            yield Advice(other, "", "warning", problem, "write its changes here too, or use patterns")
 
 
 def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:

@@ -12,6 +12,7 @@ from tuiseq.theory.timing import Meter
 
 _LINES = ("bar line", "double bar", "repeat start", "repeat end")
 _UNITS = {1: "whole", 2: "half", 4: "quarter", 8: "eighth", 16: "sixteenth", 32: "32nd", 64: "64th"}
+_HAIR = Fraction(1, 10**9)
 _MOST_LOOKED_AT = 200_000  # elements. Beyond them are only further passes of repeats, or a machine's notes
 
 
@@ -23,8 +24,9 @@ class _Line(NamedTuple):
     is_plain: bool  # it must lie between two bars
 
 
-def check_bars(row: Row, barring: Barring, report: Report) -> None:
+def check_bars(row: Row, barring: Barring, report: Report, states_meter: bool) -> None:
     lines, end = _lines(row, barring), row.beats(barring)[-1]
+    of_any_bar = "the bars after it are out of step" if states_meter else "for another metre, write a line  Meter: 3/4"
     since, is_reported = None, False  # the last plain line, and whether a bar after it has been warned of
     for before, line in pairwise(lines):
         since, is_reported = (before, False) if before.is_plain else (since, is_reported)
@@ -34,7 +36,7 @@ def check_bars(row: Row, barring: Barring, report: Report) -> None:
         if length == bar and since is before:
             continue
         music = _music(row, before, line)
-        is_long = len(music) == 1 or any(one.pattern for one in music)  # it may stand for several bars
+        is_long = len(music) == 1 or any(_stands_for_bars(one, bar) for one in music)
         if length > bar and (before.is_plain or line.is_plain) and not is_long:
             report.warn(_span(music), _message("this bar has", length, meter), "is a bar line missing?")
             is_reported = True
@@ -45,7 +47,7 @@ def check_bars(row: Row, barring: Barring, report: Report) -> None:
         if (line.beat == end and length < bar) or (bars.denominator == 1 and may_be_uneven):
             continue
         if since is before:
-            report.warn(_span(music), _message("this bar has", total, meter), "the bars after it are out of step")
+            report.warn(_span(music), _message("this bar has", total, meter), of_any_bar)
         else:
             hint = "to start a new bar here all the same, write [Meter: {}/{}] before it".format(*meter)
             report.warn(_span(music), _message("with the notes played before it, this bar has", total, meter), hint)
@@ -56,13 +58,24 @@ def check_first_bars(rows: Sequence[Row], barring: Barring, report: Report) -> N
     firsts = {row: line for row in rows if (line := _first_line(row, barring))}
     own = {line.beat % barring.bar for row, line in firsts.items() if not row.skips_pickup}
     for row, line in firsts.items():
-        if barring.position(line.beat).denominator == 1 or (len(own) == 1 and not row.skips_pickup):
+        top = row.beats(barring)[0]
+        if line.beat - top >= barring.length_of(0) or (len(own) == 1 and not row.skips_pickup):
             continue
-        top, music = row.beats(barring)[0], [one for one in row.elements[: line.index_] if not one.sign]
+        music = [one for one in row.elements[: line.index_] if not one.sign]
         hint = "a pickup must be as long in every voice; give the others a rest"
         if row.is_section:
             hint = "a section starts on a bar line, so its pickup goes at the end of the section before"
         report.warn(_span(music), _message("this bar has", line.beat - top, barring.meter_of(0)), hint)
+
+
+def check_ends(rows: Sequence[Row], barring: Barring, report: Report) -> None:
+    """Warns of a voice whose last bar line comes early, as when a bar or a repeat was left out of it."""
+    closed = [row for row in rows if row.elements and (sign := row.elements[-1].sign) and sign.kind == "double bar"]
+    ends = {row: row.beats(barring)[-1] for row in closed if not (row.has_patterns or row.is_section)}
+    for row, end in ends.items():
+        if bars := barring.number_at(max(ends.values()) - _HAIR) - barring.number_at(end - _HAIR):
+            problem = f"this voice ends {bars} bar{'s' * (bars > 1)} before another"
+            report.warn(row.elements[-1].span, problem, "is a bar or a repeat missing? A rest fills any: rest8")
 
 
 def _first_line(row: Row, barring: Barring) -> _Line | None:
@@ -78,13 +91,18 @@ def _signs(row: Row, barring: Barring) -> Iterator[_Line]:
 
 
 def _lines(row: Row, barring: Barring) -> list[_Line]:
-    """The lines on each beat that has any. The first does not end a bar, so a pickup may follow it."""
-    lines, top = list[_Line](), row.beats(barring)[0]
+    """The lines on each beat that has any. The top counts as one that a pickup may follow."""
+    lines = [_Line(row.beats(barring)[0], 0, is_plain=False)]
     for line in _signs(row, barring):
-        if lines and lines[-1].beat == line.beat:
+        if lines[-1].beat == line.beat:
             line = line._replace(is_plain=lines.pop().is_plain and line.is_plain)
-        lines.append(line if lines or line.beat > top else line._replace(is_plain=False))
+        lines.append(line)
     return lines
+
+
+def _stands_for_bars(element: Element, bar: Fraction) -> bool:
+    """Whether an element needs no bar lines of its own, as a pattern or a long rest does."""
+    return bool(element.pattern) or element.length > bar or (element.length == bar and not element.notes)
 
 
 def _music(row: Row, first: _Line, last: _Line) -> list[Element]:

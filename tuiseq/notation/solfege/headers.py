@@ -44,7 +44,7 @@ HELP = {
 SET_CONTROLS: dict[str, Parameter] = {"bpm": TEMPO, "key": KEY, "chords": CHORDS}  # by their headers
 CHANGING = {"meter": "M", "key": "K", "bpm": "Q", "unit": "L"}  # those that may stand among the notes, and ABC's names
 _MOVES = re.compile(rf"[{QUOTES}<]|\w+\s*\(")
-_ALSO_CALLED = {"bend": "pitch", "slide": "glide", "portamento": "glide"}
+_ALSO_CALLED = {"bend": "pitch", "slide": "glide", "portamento": "glide", "clave": "clef"}
 _LEAST_LIKELY_SPEED = 10
 _RATIO = r"([1-9][0-9]{0,2})(?:/([1-9][0-9]{0,2}))?"
 
@@ -146,6 +146,7 @@ def unknown_line(line: Line, parameters: list[str], effect: str | None, portugue
     """The error for a line with an unknown name. It could have set `parameters`, and may be meant for `effect`."""
     name, own = line.name, {field: names[not portuguese] for field, names in NAMES.items()}
     offers = {word: own[field] for word, field in FIELDS.items()} | {one: one for one in parameters}
+    offers |= dict.fromkeys(("verse", "words", "verso", "estrofe"), own["lyrics"])
     offers |= {other: one for other, one in _ALSO_CALLED.items() if one in parameters}
     hint = f"did you mean '{offers[meant]}'?" if (meant := nearest(folded(name), offers)) else ""
     hint = f"it needs an effect above it, such as  {own['effect']}: {effect}" if effect else hint

@@ -12,7 +12,7 @@ from tuiseq.wording import folded, nearest, quote
 
 _PORTUGUESE = re.compile(
     r"^[ \t]*(?:t[ií]tulo|compositor|nota|velocidade?|escala|tom|tonalidade|juntos|instrumento)[ \t]*:"
-    r"|^[ \t]*(?:barramento|letra|sec?[cç][aã]o|acordes|can[cç][aã]o)[ \t]*:"
+    r"|^[ \t]*(?:barramento|letra|compasso|andamento|sec?[cç][aã]o|acordes|can[cç][aã]o)[ \t]*:"
     r"|^[ \t]*tempo[ \t]*: *\d+/"
     r"|^[^%\n:]*\b(?:pausa|mais[lr]|sobeo|desceo)",
     re.IGNORECASE | re.MULTILINE,
@@ -46,6 +46,14 @@ _HABITS = [
         "a parameter is set as  name: value",
     ),
 ]
+# Words of printed music that tuiseq does not have.
+_OF_PRINT = {
+    "ppp+|fff+|sfz?|fp|fz|rfz": "the dynamics are pp p mp mf f ff, and >do is an accent",
+    "tr|trill|trilo|mordent|turn": "write an ornament as grace notes: {do re}do",
+    "poco|molto|sempre|subito": "leave it out. To choose how far a rit. goes, put a [Speed: 60] at its end",
+    "(?:.* )?coda": "there is no coda, so write the music out. A name saves the copying:  verse = do re mi",
+    "adagio|largo|lento|andante|moderato|allegr(?:ett)?o|vivace|presto": "give it in beats a minute: [Speed: 90]",
+}
 
 
 def is_portuguese(text: str) -> bool:
@@ -61,6 +69,8 @@ def for_line(text: str, at: int) -> tuple[str, str, int] | None:
 
 
 def for_word(word: str, portuguese: bool, on_drums: bool = False) -> str:
+    if hint := next((hint for look, hint in _OF_PRINT.items() if re.fullmatch(look, folded(word).strip("!."))), ""):
+        return hint
     tidied = re.sub(r"[^\w#/.♯♭♮']", "", word)
     if re.search(r"[~{}]|^<", word) or (re.search("[*@!?]", word) and not is_word(tidied)):
         return 'this belongs in a pattern, which stands in quotes: "bd*4"'

@@ -27,9 +27,12 @@ ALIASES = {
     "violoncelo": ("cello", -2),
     "bateria": ("drums", 0),
 }
+_IN_PORTUGUESE = {"orgao": "organ", "violao": "guitar", "guitarra": "guitar", "coro": "choir", "cravo": "harpsichord"}
+_IN_PORTUGUESE |= {"clarinete": "clarinet", "trompete": "trumpet", "trompa": "french-horn", "fagote": "bassoon"}
+ALIASES |= {name: (meant, 0) for name, meant in _IN_PORTUGUESE.items()}
 _OVER_A_BASS = ("alto", "contralto", "tenor", "baritone", "baritono", "bass voice")
-_SINGERS = ("soprano", "mezzo-soprano", "meio-soprano", *_OVER_A_BASS, "baixo")
-ALIASES |= dict.fromkeys(_SINGERS, ("choir", 0))
+SINGERS = ("soprano", "mezzo-soprano", "alto", "tenor", "baritone", "bass voice")
+ALIASES |= dict.fromkeys((*SINGERS, "meio-soprano", "contralto", "baritono", "baixo"), ("choir", 0))
 
 
 @dataclass(frozen=True)

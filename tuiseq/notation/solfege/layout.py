@@ -14,9 +14,9 @@ from tuiseq.wording import folded
 NAMES = {
     "title": ("Titulo", "Title"),
     "composer": ("Compositor", "Composer"),
-    "meter": ("Tempo", "Meter", "Metre", "Time", "Time signature"),
+    "meter": ("Tempo", "Meter", "Metre", "Time", "Time signature", "Compasso"),
     "unit": ("Nota", "Unit"),
-    "bpm": ("Velocidade", "Speed", "BPM"),
+    "bpm": ("Velocidade", "Speed", "BPM", "Andamento"),
     "key": ("Escala", "Key", "Key signature", "Tom", "Tonalidade", "Tonalidad", "Tonalita", "Tonalite"),
     "staves": ("Juntos", "Together"),
     "instrument": ("Instrumento", "Instrument"),
@@ -55,12 +55,12 @@ _FACTOR, _NUMBERS = r"[0-9/]*\.{0,2}", r"[0-9]+(?:[,-][0-9]+)*"
 # Such as `[Meter: 3/4]` among the notes.
 CHANGE = re.compile(r"\[[ \t]*(?P<name>[^\W\d]+(?: [^\W\d]+)?)[ \t]*:(?!\|)[ \t]*(?P<text>[^\]\n%]*)(?P<end>\]?)")
 _CHANGE = re.sub(r"\?P<\w+>", "?:", CHANGE.pattern)
-_JUMP = r"(?:d\.?[cs]\.?|da[ \t]+capo|dal[ \t]+segno)(?:[ \t]+a[lo][ \t]+fi(?:ne|m))?"
+_JUMP = r"(?:d\.?[cs]\.?|da[ \t]+capo|dal[ \t]+segno)(?:[ \t]+a[lo][ \t]+(?:fi(?:ne|m)|coda))?"
 _SEVERAL_WORDS = rf"(?=[ADad][ .ACSacs\t])(?i:a[ \t]+tempo|{_JUMP})(?![^\s\]|:,%])"
 _NOT_IN_A_WORD = rf"\s\[\]|:(){{}}%,{QUOTES}-"
 LEXEME = re.compile(
     rf"(![^\s!|{QUOTES}]{{1,20}}!|{_SEVERAL_WORDS}|[^>.{_NOT_IN_A_WORD}][^{_NOT_IN_A_WORD}]*)"
-    rf"|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*|{_CHANGE}|\{{/?"
+    rf"|%.*|{PATTERN}{_FACTOR}|[{QUOTES}].*|{_CHANGE}|\[[0-9]+/[0-9]+\]|\{{/?"
     rf"|:\|+(?:\*[^\s|:]*)?(?::|\s*\[{_NUMBERS}|{_NUMBERS})?|\|+(?::|{_NUMBERS})?|\[{_NUMBERS}|\]{_FACTOR}|\([0-9]*|[^\s,]"
 )
 _BEFORE_REMARK = re.compile(rf"(?:{PATTERN}|[^%]|(?<=\S)%)*+")

@@ -11,7 +11,7 @@ from tuiseq.score.marks import Marks, Syllable
 from tuiseq.wording import printable
 
 MOST_VERSES, LONGEST_SYLLABLE = 20, 80
-_PIECE = re.compile(r"(?P<text>(?:\\[-_*|~%\\]|[^\s_*|%-]|(?<=\S)%)+)(?P<hyphen>-)?|[-_*|]|%.*")
+_PIECE = re.compile(r"(?P<text>(?:^[0-9]{1,2}\.[ \t]+)?(?:\\[-_*|~%\\]|[^\s_*|%-]|(?<=\S)%)+)(?P<hyphen>-)?|[-_*|]|%.*")
 _ESCAPED = re.compile(r"\\([-_*|~%\\])|~")
 
 
@@ -51,9 +51,12 @@ class Lyrics:
             elif piece[0][0] != "%":
                 if note >= self._above.stop:
                     self._warn_of_spare(Span(line.text_start + piece.start(), line.end))
-                    break
+                    return
                 self._put(note, piece, starts_line)
                 note, starts_line = note + 1, starts_line and not piece["text"]
+        if not (self._verse or starts_line) and (left := self._above.stop - note) > 0:
+            problem = f"these words end {left} note{'s' * (left > 1)} before the music above them"
+            self._report.warn(line.value_span, problem, "_ holds a syllable over a note, and * leaves one without")
 
     def singer(self) -> Callable[[int], Marks | None] | None:
         """A function that gives the lyrics of a written note, with the next verse each time that it is asked."""

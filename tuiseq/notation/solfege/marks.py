@@ -76,7 +76,8 @@ class Marker:
 
     def close_hairpin(self) -> None:
         if not self._hairpin:
-            raise Problem("there is no hairpin to end here", "a hairpin looks like: !<(! do re !<)! mi")
+            hint = "one looks like  !<(! do re !<)! mi,  and a dynamic, an ending or :| also ends it"
+            raise Problem("there is no hairpin to end here", hint)
         self._hairpin = self._hairpin._replace(is_closed=True)
 
     def end_hairpins(self) -> None:

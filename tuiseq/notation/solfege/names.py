@@ -110,7 +110,8 @@ class Names:
         def reader(text: str) -> Value:
             value = read_value(parameter, text)
             if isinstance(value, Moving) and value.kind == "pattern" and text[0] not in QUOTES:
-                raise HintedError("a pattern stands in quotes", f'as in  {line.name}: "{value[:60]}"')
+                meant = f"<{value[:60]}>" if line.field == "chords" and "<" not in value else value[:60]  # one a bar
+                raise HintedError("a pattern stands in quotes", f'as in  {line.name}: "{meant}"')
             return value
 
         return self.read(line, reader, partial(is_own_word, parameter))

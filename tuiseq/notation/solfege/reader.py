@@ -1,6 +1,7 @@
 """Splits a file into headers and voices, and puts the score together."""
 
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,11 +11,11 @@ from tuiseq.notation.context import MAX_EFFECTS_IN_ALL, TOO_MANY_EFFECTS, Contex
 from tuiseq.notation.patches import every_parameter
 from tuiseq.notation.problem import Problem, as_problem
 from tuiseq.notation.sampler_words import require_file
-from tuiseq.notation.solfege.headers import HeaderReader, unknown_line
+from tuiseq.notation.solfege.headers import CHANGING, HeaderReader, unknown_line
 from tuiseq.notation.solfege.hints import is_portuguese
 from tuiseq.notation.solfege.instruments import PIANO, Instrument, instrument_of
 from tuiseq.notation.solfege.layout import HEADER, LEXEME, STARTS, Line, field_named, lines_in
-from tuiseq.notation.solfege.lines import VoiceLines, bus_lines, effect_for, section_names
+from tuiseq.notation.solfege.lines import Block, VoiceLines, bus_lines, effect_for, section_names
 from tuiseq.notation.solfege.names import Names
 from tuiseq.notation.solfege.scenes import FileTime
 from tuiseq.notation.solfege.sections import File, WrittenVoice, read_bus
@@ -55,12 +56,13 @@ def read(text: str, report: Report, context: Context) -> Score | None:
     headers, set_lines = header_reader.headers, header_reader.set_lines
     file = File(text, headers, names, context.sounds, report, Tally(report))
     voices = [WrittenVoice(*one, file) for one in written]
-    time = FileTime(voices, file)
+    time = FileTime(voices, file, "meter" in header_reader.lines)
     if not voices[0].has_music:  # a file may hold only buses, or only the set's lines
         if (span := written[0].lines.first) and (len(voices) > 1 or set_lines or buses):
             report.warn(span, "this line belongs to no voice, so it does nothing", "put it under an Instrument line")
         del voices[0]
     _check_unused(names, report)
+    _check_late_headers(text, header_reader.lines, [one.lines.blocks[0] for one in written], report)
     if not (report.failed or set_lines or buses or any(voice.has_music for voice in voices)):
         end = len(text.rstrip())
         report.error(Span(end, end), "there are no notes in this score", 'notes look like: do re mi, or "bd*4"')
@@ -109,6 +111,21 @@ def _check_unused(names: Names, report: Report) -> None:
             may_be_music = line.text[0] in QUOTES or (not field_named(name) and is_word(line.text.split()[0]))
             tell = report.warn if may_be_music else report.error
             tell(line.name_span, f"this defines a name, {quote(name)}, that nothing uses", hint)
+
+
+def _check_late_headers(text: str, headers: Mapping[str, Line], blocks: Sequence[Block], report: Report) -> None:
+    """Warns of a header between a voice's notes, which looks like a change but also holds before it."""
+
+    def has_notes(gaps: Iterable[tuple[int, int]]) -> bool:
+        return any(word.lastindex for gap in gaps for word in LEXEME.finditer(text, *gap))
+
+    for line in (headers[field] for field in CHANGING if field in headers and not headers[field].name.islower()):
+        for music in (block.music for block in blocks if block.music[0][0] <= line.start <= block.music[-1][1]):
+            if has_notes(gap for gap in music if gap[1] <= line.start) and has_notes(
+                gap for gap in music if gap[0] >= line.end
+            ):
+                hint = f"for a change from here on, write [{line.name}: {line.value[:30]}]"
+                report.warn(line.name_span, "this header also holds for the notes above it", hint)
 
 
 def _split(

@@ -7,7 +7,7 @@ from fractions import Fraction
 from tuiseq.catalog.levels import TEMPO
 from tuiseq.notation import limits
 from tuiseq.notation.problem import Problem
-from tuiseq.notation.solfege.bar_lengths import check_bars, check_first_bars
+from tuiseq.notation.solfege.bar_lengths import check_bars, check_ends, check_first_bars
 from tuiseq.notation.solfege.elements import Row
 from tuiseq.notation.solfege.sections import File, WrittenVoice
 from tuiseq.notation.solfege.timeline import Timeline, opening_value, pickup_of
@@ -17,7 +17,7 @@ from tuiseq.theory.timing import Timing
 
 
 class FileTime:
-    def __init__(self, voices: Sequence[WrittenVoice], file: File) -> None:
+    def __init__(self, voices: Sequence[WrittenVoice], file: File, states_meter: bool) -> None:
         own, self._file = [voice.row for voice in voices], file
         self.meter = opening_value(own, "meter") or file.headers.meter
         self.stated_bpm: Fraction | None = opening_value(own, "bpm")
@@ -35,8 +35,11 @@ class FileTime:
             new = [row for row in rows if row not in checked and not file.report.failed]
             checked.update(new)
             check_first_bars(new, timeline.barring, file.report)
+            said = len(file.report.diagnostics)
             for row in new:
-                check_bars(row, timeline.barring, file.report)
+                check_bars(row, timeline.barring, file.report, states_meter or "meter" in row.kinds)
+            if len(file.report.diagnostics) == said:  # a wrong bar explains an early end
+                check_ends(new, timeline.barring, file.report)
         self.length = max(map(self._timelines[WHOLE_SET].length_of, own), default=Fraction(0))
 
     def timeline_in(self, scene: str) -> Timeline:

@@ -207,6 +207,8 @@ class VoiceReader:
             self._triplet = span, 3
         elif change := CHANGE.fullmatch(sign):
             self._change(change, span)
+        elif sign[-1] == "]":
+            raise Problem("a change of metre needs its name", f"write [Meter: {sign[1:]}")
         elif "|" in sign or sign[0] == "[":
             self._bar_line(sign, span)
         elif sign == ":":

@@ -75,8 +75,13 @@ class Mark(NamedTuple):
 MARKS = (
     Mark("fermata", "suspensão", "", "Holds the next note or rest for twice its length, and all voices wait"),
     Mark("staccato", "destacado", "", "The next note is short, as with a dot before it: .do"),
-    Mark("rit.", "rit.", "ritardando, retardando, rall, rallentando", "Slows down, until the next speed or a tempo"),
-    Mark("accel.", "accel.", "accelerando, acelerando, acel", "Speeds up, until the next speed or a tempo"),
+    Mark(
+        "rit.",
+        "rit.",
+        "ritard, ritardando, retardando, rall, rallentando",
+        "Slows down, until the next speed",
+    ),
+    Mark("accel.", "accel.", "accelerando, acelerando, acel", "Speeds up, until the next speed"),
     Mark("a tempo", "a tempo", "", "Goes back to the speed before a rit. or an accel."),
     Mark("cresc.", "cresc.", "crescendo, <(, crescendo(", "Grows louder, up to the next dynamic"),
     Mark("dim.", "dim.", "diminuendo, decresc, decrescendo, >(, diminuendo(", "Grows softer, up to the next dynamic"),
