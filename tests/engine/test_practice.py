@@ -52,7 +52,18 @@ def test_a_loop_that_ends_with_the_piece_starts_on_an_upbeat(rendered, bars, onc
     assert pitches(audio, 0.5) == once * 2
 
 
-def test_such_a_loop_lasts_as_its_changes_of_speed_say(rendered):
+@pytest.mark.parametrize("ending", [":|", "D.C. |]", ":|: si | Do3 | Do2 :|"])
+def test_so_does_one_that_ends_where_the_music_goes_back(rendered, ending):
+    text = f"Meter: 3/4\n{SINE}{'|:' * (':' in ending)} sol | do re mi | fa la {ending}"
+    assert pitches(rendered(text, "--loop-bars", "0-2", "--loops", 2), 0.5) == [67, 60, 62, 64, 65, 69] * 2
+
+
+def test_the_pickup_alone_loops_in_a_whole_bar(rendered):
+    audio = rendered(WALTZ.replace(SINE, f"{SINE}length: 50\n"), "--loop-bars", "0", "--loops", 2)
+    assert onsets(audio) / RATE == pytest.approx([1, 2.5], abs=0.01)
+
+
+def test_a_loop_with_an_upbeat_lasts_as_its_changes_of_speed_say(rendered):
     audio = rendered(f"Meter: 3/4\n{SINE}sol | do re [Speed: 60] mi | fa la |]", "--loop-bars", "2", "--loops", 2)
     assert pitches(audio, 1) == [64, 65, 69] * 2
 

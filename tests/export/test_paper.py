@@ -280,6 +280,11 @@ def test_a_singers_part_takes_the_words_of_the_top_voice(write, cli):
     assert [note.findtext("lyric/text") for note in ElementTree.parse("a.musicxml").iter("note")] == ["A", None, "men"]
 
 
-def test_chords_that_unfold_a_repeat_get_a_warning(write, cli):
-    said = cli("export", write("a.solfege", 'Chords: "<C G F>"\n|: do4 | re4 :| mi4 |]'), "-o", "a.abc").err
-    assert "the repeat in bar 1 is written out" in said
+def test_syllables_that_a_part_has_no_notes_for_get_a_warning(write, cli):
+    text = "Instrument: soprano\ndo2 re2\nLyrics: A-men\nInstrument: tenor\ndo4"
+    assert "no note for 1 of" in cli("export", write("a.solfege", text), "-o", "a.abc", "--part", "tenor").err
+
+
+@pytest.mark.parametrize("music", ["|: do4 | re4 :| mi4 |]", "do4 Fine || re4 D.C."])
+def test_chords_that_unfold_a_repeat_or_a_jump_get_a_warning(write, cli, music):
+    assert "is written out" in cli("export", write("a.solfege", f'Chords: "<C G F>"\n{music}'), "-o", "a.abc").err

@@ -207,6 +207,8 @@ def test_bars_that_are_right(text):
         ("Section: a\ndo4 D.C.", "D.C.", "sections"),
         ("sol | do4 | re4 D.C. |]", "D.C.", "whole bar"),
         ("do4 | re4 | mi4 |]\nInstrument: saw\ndo4 | mi4 |]", "]", "ends 1 bar before"),
+        ("|: do4 | re4 :|\nInstrument: saw\ndo4 | mi4 |]", "]", "ends 2 bars before"),
+        ("|: do4 | re4 :|*3\nInstrument: saw\n|: do4 | mi4 :|", ":|", "ends 2 bars before"),
         ("fa4 | fa4 |\nKey: G\nfa4", "Key", "also holds for the notes above"),
         ("do4 [3/4] re3", "[3/4]", "needs its name"),
         ("do4 D.C. al Coda", "D.C. al Coda", "not a note"),
@@ -219,6 +221,11 @@ def test_mistakes_are_named_at_their_place(text, place, words):
     ((_, written, message),) = said(text)
     assert written == place
     assert words in message
+
+
+@pytest.mark.parametrize(("chords", "meant"), [("C F G", '"<C F G>"'), ("| C | F G | C |", '"<C [F G] C>"')])
+def test_the_hint_for_a_song_books_chords_gives_each_its_bar(chords, meant):
+    assert reading(f"Chords: {chords}\ndo").errors[0].hint.endswith(meant)
 
 
 WORDS = """do re2 mi/2 rest [do mi] - (3 | | || |] |: :| :|*3 |1 :|2 [M:3/4] [M:5/8] [K:G] [Q:90] [L:1/8] rit. accel.

@@ -90,7 +90,7 @@ def test_a_hairpin_is_marked_from_its_first_note_to_the_note_of_its_dynamic():
         ('do re mi\nLyrics: "of~the well\\-known 5%', '"of the well-known 5%'),
         ("do re\nLyrics:\nmi fa\nLyrics: a b\nsol\nLyrics: c", ". . a b c"),
         ("|: do re :| mi\nLyrics: a b e\nLyrics: c _", "a b c_ . e"),
-        ("|: do4 |1 re4 :|2 mi4 |]\nLyrics: a b *\nLyrics: c * d", "a b c d"),
+        ("|: do4 |1 re4 :|2 mi4 |]\nLyrics: a b\nLyrics: c * d", "a b c d"),
         ("tune = do re\ntune tune\nLyrics: a b c d", "a b c d"),
         ("do re\nLyrics: 1. a b", "1. a b"),
         ("{re}do mi\nLyrics: a b", ". a b"),

@@ -1,7 +1,9 @@
 """Counts bars and beats through the song, or through the playing scene once the song has been left."""
 
 import math
+from bisect import bisect_left
 from fractions import Fraction
+from operator import attrgetter
 
 from tuiseq.engine.clock import HALF
 from tuiseq.engine.conductor import Conductor
@@ -48,11 +50,16 @@ class SongBars:
         return range(bars.start, min(bars.stop, song.bars))
 
     def upbeat(self, looped: range) -> Fraction:
-        """The beats by which a loop starts and ends early. The last bar lacks the pickup, so its loop has an upbeat."""
+        """The beats by which a loop starts and ends early, since the music goes back before the end of its last bar."""
         lead = self._sequencer.lead
-        if not (looped and lead) or self._conductor.place.scene or self.beat_of(looped.stop) % lead.loop.one_pass:
+        if not (looped and lead) or self._conductor.place.scene or looped.stop <= 0:
             return Fraction(0)
-        return lead.loop.pickup
+        top, end = map(lead.barring.top_of, (looped.stop - 1, looped.stop))
+        if not end % lead.loop.one_pass:
+            return lead.loop.pickup
+        replays = lead.barring.replays
+        last = bisect_left(replays, end, key=attrgetter("start"))
+        return end - replays[last - 1].start if last and replays[last - 1].start > top else Fraction(0)
 
     def first_beat(self, practice: Practice) -> Fraction:
         """The start of the bars that loop, or else of the music."""

@@ -68,8 +68,9 @@ class Schedule:
         return self.seconds > MAX_SECONDS
 
     def seconds_from(self, beat: Fraction) -> Fraction:
-        """The time from a beat to the end."""
-        steps = pairwise([*self.tempos, (self.length, self._bpm)])
+        """The time from a beat to the end. Before the first note, the opening tempo holds."""
+        opening = min(beat, Fraction(0)), self.tempos[0][1]
+        steps = pairwise([opening, *self.tempos, (self.length, self._bpm)])
         return sum(((end - max(top, beat)) * 60 / bpm for (top, bpm), (end, _) in steps if end > beat), Fraction(0))
 
     def place_of(self, file: Timed, passage: Passage) -> FileInPassage:

@@ -81,6 +81,7 @@ class TimeSignature:
         count, unit = meter[0], Fraction(4, meter[1])
         self.bar, self.cell = count * unit, min(unit, Fraction(1))
         self.compound = count % 3 == 0 and unit < 1
+        self.is_triple = count == 3 and not self.compound
         self.beat = 3 * unit if self.compound else Fraction(1)
         self.middle = self.bar / 2 if self.bar == 4 * self.beat else self.bar
 
@@ -141,8 +142,8 @@ def _on_beats(place: Fraction, left: Fraction, metre: TimeSignature, is_rest: bo
             room -= room % metre.beat
         if is_rest and place % metre.middle:
             room = min(room, metre.middle - place % metre.middle)
-        if is_rest and metre.bar == 3 * metre.beat and place:  # a triple metre shows each beat of a rest
-            room = min(room, metre.beat)
+        if is_rest and metre.is_triple and place:  # it shows each beat of a rest
+            room = min(room, metre.bar / 3)
         fitting = (v for v in values if v <= room and (v <= metre.beat or not metre.compound or v % metre.beat == 0))
         value = next(fitting, room)  # a change of metre may cut a bar short where no value ends
         yield value

@@ -56,15 +56,16 @@ def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simpl
     piece = _writable(piece, warnings, is_simple)
     # The form is that of the whole piece, so that all players have the same bars.
     form = form_of(piece, *_extent(piece), is_simple)
-    if form.written_out and piece.chords:
-        _warn_of_chords(form, form_of(replace(piece, chords=()), *_extent(piece), is_simple), piece.barring, warnings)
+    if piece.chords and len(form_of(replace(piece, chords=()), *_extent(piece), is_simple).bars) < len(form.bars):
+        problem = "a repeat or a jump is written out, since it has other chords the second time"
+        warnings.append(f"{problem}; give Chords: for every bar as it is played")
     parts = parts_of(piece.staves)
     top, parts = parts[0], parts if only is None else [part_named(only, parts)]
     has_chords = parts[0].line is top.line or parts[0].plays_chords
     for bar in form.bars:
         bar.chords = [_for_player(symbol, parts[0], piece.key) for symbol in bar.chords if has_chords]
     if only is not None and parts[0].sings:
-        parts = [_with_words_of(piece.lines, parts[0])]
+        parts = [_with_words_of(piece.lines, parts[0], warnings)]
     layers = {
         id(line): layers_of(_as_sung(line.tones, form)) for part in parts for staff in part.staves for line in staff
     }
@@ -85,14 +86,6 @@ def lay_out(piece: Piece, warnings: list[str], only: str | None = None, is_simpl
         own = paper.parts[0][1]
         marking.join_rests(form.bars, [bars for staff in own for bars in staff.voices], [staff.keys for staff in own])
     return paper
-
-
-def _warn_of_chords(form: Form, without_chords: Form, barring: Barring, warnings: list[str]) -> None:
-    if repeat := next((one for one in form.written_out if one not in without_chords.written_out), None):
-        problem = (
-            f"the repeat in bar {barring.printed(repeat.start)} is written out, since its passes have other chords"
-        )
-        warnings.append(f"{problem}; give Chords: for every bar as it is played")
 
 
 def refuse_too_many_bars(bars: Fraction | int) -> None:
@@ -178,7 +171,7 @@ def _extent(piece: Piece) -> tuple[Fraction, Fraction]:
     return opening, finish
 
 
-def _with_words_of(lines: list[Line], part: Part) -> Part:
+def _with_words_of(lines: list[Line], part: Part, warnings: list[str]) -> Part:
     """A singer's part. If it has no lyrics, as a hymn's lower voices do, it gets the first that any voice has."""
 
     def words_in(line: Line) -> dict[Fraction, Marks]:
@@ -193,6 +186,8 @@ def _with_words_of(lines: list[Line], part: Part) -> Part:
         else tone
         for tone in part.line.tones
     ]
+    if lost := len(words.keys() - {tone.start for tone in tones}):
+        warnings.append(f"{part.name} has no note for {lost} of the top voice's syllables; give it Lyrics: of its own")
     (_, *others), *staves = part.staves
     return replace(part, staves=[[replace(part.line, tones=tones), *others], *staves])
 

@@ -84,7 +84,8 @@ def _other_bars(files: Mapping[str, PlayingFile]) -> Iterator[Advice]:
         has_bars = score.notation != AUDIO and not score.timing.meters
         if has_bars and any(voice.has_notes and not score.time_of(voice).fills_bars for voice in score.voices):
             problem = f"{quote(name or '')} changes the metre, but this file's notes keep their own bars"
-            yield Advice(other, "", "warning", problem, "write its changes here too, or use patterns")
+            hint = "patterns follow any metre, as does solfège that has the same changes"
+            yield Advice(other, "", "warning", problem, hint)
 
 
 def _overlaps(name: str, score: Score, tempo: float) -> Iterator[Advice]:

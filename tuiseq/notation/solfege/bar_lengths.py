@@ -70,12 +70,18 @@ def check_first_bars(rows: Sequence[Row], barring: Barring, report: Report) -> N
 
 def check_ends(rows: Sequence[Row], barring: Barring, report: Report) -> None:
     """Warns of a voice whose last bar line comes early, as when a bar or a repeat was left out of it."""
-    closed = [row for row in rows if row.elements and (sign := row.elements[-1].sign) and sign.kind == "double bar"]
+    closed = [row for row in rows if _is_closed(row, barring)]
     ends = {row: row.beats(barring)[-1] for row in closed if not (row.has_patterns or row.is_section)}
     for row, end in ends.items():
         if bars := barring.number_at(max(ends.values()) - _HAIR) - barring.number_at(end - _HAIR):
             problem = f"this voice ends {bars} bar{'s' * (bars > 1)} before another"
             report.warn(row.elements[-1].span, problem, "is a bar or a repeat missing? A rest fills any: rest8")
+
+
+def _is_closed(row: Row, barring: Barring) -> bool:
+    """Whether a row ends with a last bar line. A repeat without bar lines is only a short way to write notes."""
+    sign = row.elements[-1].sign if row.elements else None
+    return bool(sign and (sign.kind == "double bar" or (sign.kind == "repeat end" and _first_line(row, barring))))
 
 
 def _first_line(row: Row, barring: Barring) -> _Line | None:

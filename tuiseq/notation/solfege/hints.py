@@ -49,8 +49,10 @@ _HABITS = [
 # Words of printed music that tuiseq does not have.
 _OF_PRINT = {
     "ppp+|fff+|sfz?|fp|fz|rfz": "the dynamics are pp p mp mf f ff, and >do is an accent",
+    "[0-9]{1,2}/(?:2|4|8|16)": "a change of metre looks like [Meter: 3/4], and a length touches its note: do3/4",
+    "tempo|primo": "write  a tempo,  or the speed itself: [Speed: 90]",
     "tr|trill|trilo|mordent|turn": "write an ornament as grace notes: {do re}do",
-    "poco|molto|sempre|subito": "leave it out. To choose how far a rit. goes, put a [Speed: 60] at its end",
+    "poco|molto|sempre|subito": "leave it out. A rit. or a cresc. leads to the speed or the dynamic after it",
     "(?:.* )?coda": "there is no coda, so write the music out. A name saves the copying:  verse = do re mi",
     "adagio|largo|lento|andante|moderato|allegr(?:ett)?o|vivace|presto": "give it in beats a minute: [Speed: 90]",
 }

@@ -29,6 +29,7 @@ ALIASES = {
 }
 _IN_PORTUGUESE = {"orgao": "organ", "violao": "guitar", "guitarra": "guitar", "coro": "choir", "cravo": "harpsichord"}
 _IN_PORTUGUESE |= {"clarinete": "clarinet", "trompete": "trumpet", "trompa": "french-horn", "fagote": "bassoon"}
+_IN_PORTUGUESE |= {"contrabaixo": "contrabass", "saxofone": "alto-sax", "harpa": "orchestral-harp"}
 ALIASES |= {name: (meant, 0) for name, meant in _IN_PORTUGUESE.items()}
 _OVER_A_BASS = ("alto", "contralto", "tenor", "baritone", "baritono", "bass voice")
 SINGERS = ("soprano", "mezzo-soprano", "alto", "tenor", "baritone", "bass voice")

@@ -54,7 +54,9 @@ class Lyrics:
                     return
                 self._put(note, piece, starts_line)
                 note, starts_line = note + 1, starts_line and not piece["text"]
-        if not (self._verse or starts_line) and (left := self._above.stop - note) > 0:
+        # The first verse is not sung on a later ending.
+        left = sum(one not in self._passes for one in range(note, self._above.stop))
+        if left and not (self._verse or starts_line):
             problem = f"these words end {left} note{'s' * (left > 1)} before the music above them"
             self._report.warn(line.value_span, problem, "_ holds a syllable over a note, and * leaves one without")
 

@@ -108,9 +108,9 @@ class Names:
         """A line's value for a parameter. The parameter's own words, such as `up`, win over names."""
 
         def reader(text: str) -> Value:
-            value = read_value(parameter, text)
+            value = read_value(parameter, text.strip("| ") if line.field == "chords" else text)
             if isinstance(value, Moving) and value.kind == "pattern" and text[0] not in QUOTES:
-                meant = f"<{value[:60]}>" if line.field == "chords" and "<" not in value else value[:60]  # one a bar
+                meant = _bar_by_bar(value[:60]) if line.field == "chords" and "<" not in value else value[:60]
                 raise HintedError("a pattern stands in quotes", f'as in  {line.name}: "{meant}"')
             return value
 
@@ -231,6 +231,12 @@ class Names:
             else:
                 yield from self._pieces(definition.value_span.through((*uses, use)), keeps)
         yield self._text[done:end], Span(done, end).through(uses), ""
+
+
+def _bar_by_bar(chords: str) -> str:
+    """A song book's chords as a pattern. Without bar lines, each has a bar."""
+    bars = [bar.split() for bar in chords.split("|")] if "|" in chords else [[one] for one in chords.split()]
+    return f"<{' '.join(bar[0] if len(bar) == 1 else '[' + ' '.join(bar) + ']' for bar in bars if bar)}>"
 
 
 def is_own_word(parameter: Parameter, word: str) -> bool:
