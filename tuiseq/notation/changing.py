@@ -86,8 +86,8 @@ def in_sections(score: Score, names: Sequence[str | None]) -> Score:
     if not score.scenes:
         return score
     voices = tuple(voice.in_section(name) for voice, name in zip(score.voices, names, strict=True))
-    lengths = (score.beats_in(score.bars_of(one) if one.length else 1) for one in voices if one.music.layers)
-    return replace(score, voices=voices, length=max(lengths, default=score.length))
+    bars = [score.bars_of(one) if one.length else 1 for one in voices if one.music.layers]
+    return replace(score, voices=voices, length=score.beats_in(max(bars)) if bars else score.length)
 
 
 def require_playable(score: Score, effects: Chains) -> None:

@@ -301,16 +301,22 @@ class Score:
     @cached_property
     def _own_barring(self) -> Barring:
         meters, replays = self.timing.meters, self.timing.replays
-        return Barring(self.meter, self.pickup, meters, self.period if meters or replays else Fraction(0), replays)
+        return (
+            Barring(self.meter, self.pickup, meters, self.period, replays) if meters or replays else self._even_barring
+        )
+
+    @cached_property
+    def _even_barring(self) -> Barring:
+        return Barring(self.meter, self.pickup)
 
     def time_of(self, voice: Voice) -> VoiceTime:
-        own = Barring(self.meter, Fraction(0) if voice.skips_pickup else self.pickup)
+        own = self._even_barring.from_first_bar if voice.skips_pickup else self._even_barring
         return VoiceTime(own, self.barring, self.notation == SOLFEGE and voice.music.changes)
 
     def bars_of(self, voice: Voice) -> Fraction:
         """The bars after which a voice starts again."""
-        time, length = self.time_of(voice), voice.length or self.one_pass
-        return length / self.bar if time.fills_bars else self._own_barring.position(self.pickup + length)
+        length, is_even = voice.length or self.one_pass, not self.timing.meters or self.time_of(voice).fills_bars
+        return length / self.bar if is_even else self._own_barring.position(self.pickup + length)
 
     def beats_in(self, bars: int | Fraction) -> Fraction:
         """The beats of a pass of so many bars. The pickup to the next pass is among them."""

@@ -128,6 +128,8 @@ class Barring:
         return number + (beat - self.top_of(number)) / self.length_of(number)
 
     def beat_of(self, position: Fraction) -> Fraction:
+        if not self.changes:
+            return self.pickup + position * self.bar
         number, share = divmod(position, 1)
         return self.top_of(number) + share * self.length_of(number)
 

@@ -134,7 +134,7 @@ class Row:
     def beats(self, barring: Barring) -> list[Fraction]:
         """The beat on which each element starts, and then the end of the last."""
         if barring not in self._beats:
-            beats, bar = [barring.pickup * self.skips_pickup], barring.bar
+            beats, bar = [barring.pickup if self.skips_pickup else _NO_TIME], barring.bar
             if self.has_patterns and barring.changes:
                 for one in self.elements:
                     at = beats[-1]

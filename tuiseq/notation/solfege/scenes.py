@@ -29,11 +29,11 @@ class FileTime:
         checked = set[Row]()
         for scene in (WHOLE_SET, *self._scenes):
             rows = [row for voice in voices for row in voice.rows_in(scene)]
-            for row in rows:
+            checked.update(new := [row for row in rows if row not in checked])
+            for row in new:
                 self._require_within_limit(row, opening)
             self._timelines[scene] = timeline = Timeline(rows, opening, file.tally, file.report)
-            new = [row for row in rows if row not in checked and not file.report.failed]
-            checked.update(new)
+            new = [row for row in new if not file.report.failed and any(one.sign for one in row.elements)]
             check_first_bars(new, timeline.barring, file.report)
             said = len(file.report.diagnostics)
             for row in new:

@@ -1,5 +1,6 @@
 """Turns a row of elements into notes and placed patterns: as they are printed, and as their marks make them sound."""
 
+import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
@@ -62,9 +63,10 @@ def lay_out(row: Row, barring: Barring, sung: Callable[[int], Marks | None] | No
             if tied:
                 held[pitch] = index
     printed, heard = tuple(notes), tuple(_heard(notes, expressions)) if expressions else tuple(notes)
-    bars = Barring(barring.meter) if row.has_patterns else barring.from_first_bar
+    whole = math.ceil(beats[-1] / barring.bar) * barring.bar
+    whole = whole if row.has_patterns or not barring.changes else barring.from_first_bar.next_line(beats[-1])
     placed = counted((one.start, one) for one in patterns)
-    return LaidOut(heard, printed if expressions and heard != printed else (), placed, bars.next_line(beats[-1]))
+    return LaidOut(heard, printed if expressions and heard != printed else (), placed, whole)
 
 
 def _in_own_time(row: Row, barring: Barring) -> tuple[list[Element], list[Fraction]]:

@@ -38,6 +38,8 @@ class Timeline:
     def timing(self, bpm: Fraction, scale: Fraction, has_repeat_signs: bool) -> Timing:
         """`scale` multiplies each written speed. Without `has_repeat_signs`, repeats count as further bars."""
         rows, barring = self._rows, self.barring
+        if not any(row.kinds or changes_tempo(row) for row in rows):
+            return Timing()
         tempos, directions = tempos_of(rows, barring, bpm, scale, self._end, self._report)
         lines = ((row.beats(barring), n) for row in rows for n, sign in row.signs if sign.kind == "double bar")
         directions += {Direction(beats[n], "double bar") for beats, n in lines if 0 < beats[n] < beats[-1]}
@@ -53,9 +55,10 @@ class Timeline:
 
     def _take(self, rows: Sequence[Row]) -> None:
         changes = meters_of(rows, self._opening, self._report)
-        barring = replace(self._opening, changes=tuple(changes))
+        barring = replace(self._opening, changes=tuple(changes)) if changes else self._opening
         self._rows, self._end = rows, max((row.beats(barring)[-1] for row in rows), default=Fraction(0))
-        self.barring = replace(barring, changes=tuple(change for change in changes if change.beat < self._end))
+        inside = tuple(change for change in changes if change.beat < self._end)
+        self.barring = barring if inside == barring.changes else replace(barring, changes=inside)
 
     def _repeats_of(self, row: Row) -> Iterator[Repeat]:
         beats = row.beats(self.barring)

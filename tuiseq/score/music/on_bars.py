@@ -20,6 +20,8 @@ class VoiceTime(NamedTuple):
 
     @property
     def is_the_files(self) -> bool:
+        if self.own is self.real:
+            return True
         is_even = not self.real.changes and self.own.bar == self.real.bar
         return self.own.pickup == self.real.pickup and (is_even or not self.fills_bars)
 
