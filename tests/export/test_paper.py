@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.export.test_notes import NASTY, assert_same, exported, from_abc, from_musicxml, written_in
+from tests.export.test_notes import NASTY, SCORES, assert_same, exported, from_abc, from_musicxml, written_in
 from tuiseq.theory.chords import CHORDS
 
 READERS = pytest.mark.parametrize(("suffix", "read"), [(".abc", from_abc), (".musicxml", from_musicxml)])
@@ -288,3 +288,12 @@ def test_syllables_that_a_part_has_no_notes_for_get_a_warning(write, cli):
 @pytest.mark.parametrize("music", ["|: do4 | re4 :| mi4 |]", "do4 Fine || re4 D.C."])
 def test_chords_that_unfold_a_repeat_or_a_jump_get_a_warning(write, cli, music):
     assert "is written out" in cli("export", write("a.solfege", f'Chords: "<C G F>"\n{music}'), "-o", "a.abc").err
+
+
+@READERS
+def test_the_carol_comes_back_as_it_is_printed(write, suffix, read):
+    text = (SCORES / "wassail" / "wassail.solfege").read_text("utf-8").replace(".la", "la")
+    output, warnings = exported(write("a.solfege", text), f"a{suffix}")
+    unmarked = re.sub(r"rit\.|fermata|[()]", "", text)  # other programs play these in their own way
+    assert not warnings
+    assert_same(read(output), written_in(write("b.solfege", unmarked)))

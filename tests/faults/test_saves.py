@@ -145,11 +145,12 @@ def test_reloads_leave_nothing_behind(write):
     liveset = open_set(write("a.solfege", text("la")))
     callback = Callback(Start(turn_set(liveset, quantize="now"), liveset.loops), 48000)
 
+    changes = "Instrument: saw\nsol | do4 | [Meter: 3/4] rit. do2\n"
+
     def held_after(reloads):
         for number in range(reloads):
-            Path("a.solfege").write_text(
-                text(("la", "mi", "oops")[number % 3]) + 'Instrument: pad\n"0?"\npan: "0 9"\n' * (number % 2)
-            )
+            more = 'Instrument: pad\n"0?"\npan: "0 9"\n' * (number % 2) + changes * (number % 5 == 0)
+            Path("a.solfege").write_text(text(("la", "mi", "oops")[number % 3]) + more)
             liveset.refresh()
             turn(liveset, MASTER, effects=chain(*["gain", "lowpass"][: number % 3]))
             change = turn_set(liveset, tempo=60 + number % 99).since(callback.engine.mix)

@@ -88,10 +88,10 @@ class Barring:
         """The beats of a whole bar in the shortest metre."""
         return min(run.bar for run in self._runs)
 
-    @cached_property
+    @property
     def from_first_bar(self) -> "Barring":
         """The same bars in the set's beats, which count from the start of bar 0 so that all files share them."""
-        return self.with_pickup(Fraction(0))
+        return self._without_pickup if self.pickup else self  # cached, it would be a cycle, which audio never frees
 
     def with_pickup(self, pickup: Fraction) -> "Barring":
         """The same bars, with bar 0 on another beat."""
@@ -191,6 +191,10 @@ class Barring:
         for replay, before, after in zip(self.replays, self._skipped, self._skipped[1:], strict=False):
             number += (after - before) * (self.top_of(number) >= replay.start)
         return periods * self._bars_in_period + number
+
+    @cached_property
+    def _without_pickup(self) -> "Barring":
+        return self.with_pickup(Fraction(0))
 
     @cached_property
     def _runs(self) -> list[_Run]:
