@@ -15,6 +15,14 @@ def state_of(hut):
     return int(peers), playing == "playing", float(tempo)
 
 
+def hut_at_121(studio):
+    studio.isolate()
+    studio.jack()
+    hut = studio.link_hut()
+    hut.type("e")
+    return hut
+
+
 def test_tempo_start_and_stop_are_shared_both_ways(write, studio):
     write("a.solfege", 'Instrument: midi:port=synth\nSpeed: 100\n"c4 d4 e4 f4 c4 d4 e4 f4"')
     studio.isolate()
@@ -48,10 +56,7 @@ def test_tempo_start_and_stop_are_shared_both_ways(write, studio):
 
 def test_link_follows_a_scenes_tempo_and_comes_back_from_it(write, studio):
     write("a.solfege", 'Speed: 240\n"c"\nSection: fast\nSpeed: ramp(200 300 1)\nSection: plain')
-    studio.isolate()
-    studio.jack()
-    hut = studio.link_hut()
-    hut.type("e")
+    hut = hut_at_121(studio)
     time.sleep(0.6)  # Link keeps the older of two sessions, if it is older by half a second
     tuiseq = studio.tuiseq("a.solfege", "--sync", "link", "--osc", 9000)
     tuiseq.says("Link: 1 peer, at 121 bpm")
@@ -62,10 +67,7 @@ def test_link_follows_a_scenes_tempo_and_comes_back_from_it(write, studio):
 
 def test_link_follows_a_written_change_in_every_pass(write, studio):
     write("a.solfege", "Speed: 240\nMeter: 2/4\ndo2 | [Speed: 360] re2 | mi2")
-    studio.isolate()
-    studio.jack()
-    hut = studio.link_hut()
-    hut.type("e")
+    hut = hut_at_121(studio)
     tuiseq = studio.tuiseq("a.solfege", "--sync", "link", "--bpm", 100)
     tuiseq.says("Link: 1 peer")
     wait_for(lambda: "[playing]" in hut.text, explain=lambda: hut.text[-300:] + tuiseq.text)

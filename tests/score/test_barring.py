@@ -21,7 +21,8 @@ def test_bars_follow_their_metres_in_every_pass(meters, pickup):
     assert [barring.meter_of(number) for number in range(3 * len(meters))] == meters * 3
     assert [barring.number_at(beat - Fraction(1, 8)) for beat in lines] == list(range(-1, len(lines) - 1))
     assert [barring.place(float(beat) + 0.25) for beat in lines] == [(n, 0.25) for n in range(len(lines))]
-    assert all(barring.unevened(barring.evened(beat + 1)) == beat + 1 for beat in lines)
+    in_even_bars = ((barring.evened(beat + 1) - barring.pickup) / barring.bar for beat in lines)
+    assert [barring.beat_of(bars) for bars in in_even_bars] == [beat + 1 for beat in lines]
     assert not any((beat - pickup) % barring.quantum for beat in lines)
 
 

@@ -91,7 +91,7 @@ class Barring:
     @property
     def from_first_bar(self) -> "Barring":
         """The same bars in the set's beats, which count from the start of bar 0 so that all files share them."""
-        return self._without_pickup if self.pickup else self  # cached, it would be a cycle, which audio never frees
+        return self._without_pickup if self.pickup else self  # caching itself would leak a cycle
 
     def with_pickup(self, pickup: Fraction) -> "Barring":
         """The same bars, with bar 0 on another beat."""
@@ -166,9 +166,6 @@ class Barring:
     def evened(self, beat: Fraction) -> Fraction:
         """Where a beat would fall if every bar were as long as the first. Patterns are laid out in that time."""
         return self.pickup + self.position(beat) * self.bar if self.changes else beat
-
-    def unevened(self, beat: Fraction) -> Fraction:
-        return self.beat_of((beat - self.pickup) / self.bar) if self.changes else beat
 
     def printed(self, beat: Fraction) -> int:
         """The number that the bar of a beat has on paper: 0 for a pickup, and the same in each pass of a repeat."""

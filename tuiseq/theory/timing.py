@@ -37,14 +37,6 @@ class Direction(NamedTuple):
     bpm: Fraction = Fraction(0)  # of a "tempo", which is a metronome mark
 
 
-class Repeat(NamedTuple):
-    """A repeat as it was written, for the sheet music. The voices have its notes in full, in the order of playing."""
-
-    start: Fraction
-    common: Fraction  # the beats that all passes share
-    endings: tuple[tuple[int, Fraction], ...]  # for each pass, the number and the beats of its ending; 0 for none
-
-
 class Replay(NamedTuple):
     """Some beats that play printed music again."""
 
@@ -54,6 +46,32 @@ class Replay(NamedTuple):
 
     def delayed(self, beats: Fraction) -> "Replay":
         return Replay(self.start + beats, self.length, self.first_time + beats)
+
+
+class Repeat(NamedTuple):
+    """A repeat as it was written, for the sheet music. The voices have its notes in full, in the order of playing."""
+
+    start: Fraction
+    common: Fraction  # the beats that all passes share
+    endings: tuple[tuple[int, Fraction], ...]  # for each pass, the number and the beats of its ending; 0 for none
+
+    @property
+    def end(self) -> Fraction:
+        """The beat after the last pass. The last ending starts there, since it has no length of its own."""
+        return self.start + sum(self.common + length for _, length in self.endings)
+
+    @property
+    def replays(self) -> list[Replay]:
+        """The common part of each later pass, and each ending that has been played before."""
+        at, first_times, found = self.start, dict[int, Fraction](), list[Replay]()
+        for number, length in self.endings:
+            if at > self.start and self.common:
+                found.append(Replay(at, self.common, self.start))
+            at += self.common
+            if length and first_times.setdefault(number, at) < at:
+                found.append(Replay(at, length, first_times[number]))
+            at += length
+        return found
 
 
 class Jump(NamedTuple):

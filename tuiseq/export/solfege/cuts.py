@@ -55,5 +55,5 @@ def _finish(piece: Piece, voice: VoiceInTicks, ruler: Ruler, is_first: bool) -> 
         return ruler.end
     signs = [*(tick + 1 for tick in voice.signs), *map(ruler.at, double_bars(piece))] if is_first else []
     last = max([*(note.end for note in voice.notes), *(end for _, end in voice.fermatas), *signs])
-    repeats = (ruler.at(places_in(one)[-1]) for one in piece.repeats if ruler.at(one.start) < last)
+    repeats = (ruler.at(one.end) for one in piece.repeats if ruler.at(one.start) < last)
     return min(ruler.next_line(min(max([last, *repeats]), ruler.end)), ruler.end)

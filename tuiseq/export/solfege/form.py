@@ -1,4 +1,4 @@
-"""Puts a piece's own repeats, double bars and jump on the bars of one voice, wherever its notes bear them out."""
+"""Puts a piece's own repeats, double bars and jump on the bars of one voice, wherever its notes agree with them."""
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -36,7 +36,7 @@ class Form:
         self.bars, self._jump, self._ruler = [*bars], piece.jump, ruler
         self._compares_tempos = not piece.is_paced_as_printed
         self._indexes = {tick: index for index, tick in enumerate(edges)}
-        outer_first = sorted(piece.repeats, key=lambda one: (one.start, -places_in(one)[-1], -one.common))
+        outer_first = sorted(piece.repeats, key=lambda one: (one.start, -one.end, -one.common))
         self._repeats = [(one, places) for one in outer_first if (places := self._indexes_of(places_in(one)))]
         # These are the indexes of the bars that follow the signs.
         self.doubles = {index for beat in double_bars(piece) for index in self._indexes_of([beat])}

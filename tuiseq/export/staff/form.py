@@ -75,7 +75,7 @@ def form_of(piece: Piece, opening: Fraction, finish: Fraction, is_simple: bool) 
         is_counted = len(repeat.endings) > 2 and not any(number for number, _ in repeat.endings)
         if repeat.start < done or (is_simple and is_counted) or not (fold := _fold(repeat)):
             continue
-        end = end_of(repeat)
+        end = repeat.end
         if (end < finish if repeat.endings[-1][0] else end <= finish) and all(map(music.replays, fold.replays)):
             folds.append(fold)
             done = end
@@ -85,34 +85,23 @@ def form_of(piece: Piece, opening: Fraction, finish: Fraction, is_simple: bool) 
         replays, finish = replays + again, jump.end
     else:
         jump = None
-    printed = [(fold.repeat.start, end_of(fold.repeat)) for fold in folds]
-    others = [
-        one for one in piece.repeats if not any(one.start < end and start < end_of(one) for start, end in printed)
-    ]
+    printed = [(fold.repeat.start, fold.repeat.end) for fold in folds]
+    others = [one for one in piece.repeats if not any(one.start < end and start < one.end for start, end in printed)]
     return Form(*_Bars(piece, replays, folds, jump).between(opening, finish), others)
-
-
-def end_of(repeat: Repeat) -> Fraction:
-    """The beat after a repeat's last pass, where its last ending starts."""
-    return repeat.start + sum(repeat.common + beats for _, beats in repeat.endings)
 
 
 def _fold(repeat: Repeat) -> _Fold | None:
     at, passes = repeat.start, len(repeat.endings)
     if not repeat.common or passes < 2:
         return None
-    endings, replays = dict[int, _Ending](), []
+    endings = dict[int, _Ending]()
     for count, (number, beats) in enumerate(repeat.endings, 1):
         if number and not beats and count < passes:
             return None
-        if count > 1:
-            replays.append(Replay(at, repeat.common, repeat.start))
         at += repeat.common
-        if beats and number in endings:
-            replays.append(Replay(at, beats, endings[number].start))
         endings.setdefault(number, _Ending(at, beats, [])).passes.append(count)
         at += beats
-    return _Fold(repeat, endings, replays)
+    return _Fold(repeat, endings, repeat.replays)
 
 
 def _after(jump: Jump, folds: list[_Fold], replays: list[Replay], is_simple: bool) -> list[Replay]:

@@ -9,7 +9,7 @@ from operator import attrgetter
 
 from tuiseq.export.piece import ChordSymbol, Line, Piece, Tone, warn_of_bends
 from tuiseq.export.staff import marking
-from tuiseq.export.staff.form import Form, PrintedBar, end_of, form_of
+from tuiseq.export.staff.form import Form, PrintedBar, form_of
 from tuiseq.export.staff.grid import SNAP, Grid
 from tuiseq.export.staff.parts import Clef, Interval, Part, part_named, parts_of
 from tuiseq.export.staff.rhythm import Bars, StaffEvent, TimeSignature, events_in
@@ -197,7 +197,7 @@ def _as_sung(tones: list[Tone], form: Form) -> list[Tone]:
 
     def sung(tone: Tone) -> Tone:
         verses, verse = tone.marks.lyrics, tone.marks.verse
-        repeats = (one for one in form.written_out if one.start <= tone.start < end_of(one))
+        repeats = (one for one in form.written_out if one.start <= tone.start < one.end)
         if len(verses) > 1 and any(len(verses) <= len(one.endings) for one in repeats):
             return tone._replace(marks=tone.marks._replace(lyrics=verses[verse : verse + 1]))
         return tone

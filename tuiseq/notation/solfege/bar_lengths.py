@@ -1,5 +1,6 @@
 """Warns of bars of the wrong length. A repeat sign or a double bar may stand inside a bar, as before an upbeat."""
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -12,7 +13,6 @@ from tuiseq.theory.timing import Meter
 
 _LINES = ("bar line", "double bar", "repeat start", "repeat end")
 _UNITS = {1: "whole", 2: "half", 4: "quarter", 8: "eighth", 16: "sixteenth", 32: "32nd", 64: "64th"}
-_HAIR = Fraction(1, 10**9)
 _MOST_LOOKED_AT = 200_000  # elements. Beyond them are only further passes of repeats, or a machine's notes
 
 
@@ -70,10 +70,10 @@ def check_first_bars(rows: Sequence[Row], barring: Barring, report: Report) -> N
 
 def check_ends(rows: Sequence[Row], barring: Barring, report: Report) -> None:
     """Warns of a voice whose last bar line comes early, as when a bar or a repeat was left out of it."""
-    closed = [row for row in rows if _is_closed(row, barring)]
-    ends = {row: row.beats(barring)[-1] for row in closed if not (row.has_patterns or row.is_section)}
-    for row, end in ends.items():
-        if bars := barring.number_at(max(ends.values()) - _HAIR) - barring.number_at(end - _HAIR):
+    closed = [row for row in rows if not (row.has_patterns or row.is_section) and _is_closed(row, barring)]
+    lengths = {row: math.ceil(barring.position(row.beats(barring)[-1])) for row in closed}
+    for row, length in lengths.items():
+        if bars := max(lengths.values()) - length:
             problem = f"this voice ends {bars} bar{'s' * (bars > 1)} before another"
             report.warn(row.elements[-1].span, problem, "is a bar or a repeat missing? A rest fills any: rest8")
 

@@ -115,7 +115,7 @@ def _upbeat(row: Row, index: int, meter: Meter) -> Fraction:
 
 
 def changes_tempo(row: Row) -> bool:
-    return not row.kinds.isdisjoint(OF_TEMPO) or any(element.has_fermata for element in row.elements)
+    return bool(row.fermatas) or not row.kinds.isdisjoint(OF_TEMPO)
 
 
 def tempos_of(
@@ -174,13 +174,12 @@ def _within_range(ratio: Fraction) -> Fraction:
 def _with_fermatas(tempo: _Held[Fraction], rows: Sequence[Row], barring: Barring) -> _Held[Fraction]:
     edges = {beat: 0 for beat, _ in tempo.steps}  # how many more fermatas hold from each beat on
     for row in rows:
-        for index, element in enumerate(row.elements):
-            if element.expression and element.has_fermata:
-                start, stop = row.beats(barring)[index : index + 2]
-                edges[start] = edges.get(start, 0) + 1
-                edges[stop] = edges.get(stop, 0) - 1
-                if len(edges) > MOST_CHANGES:
-                    raise Problem(_TOO_MANY, span=element.span)
+        for index in row.fermatas:
+            start, stop = row.beats(barring)[index : index + 2]
+            edges[start] = edges.get(start, 0) + 1
+            edges[stop] = edges.get(stop, 0) - 1
+            if len(edges) > MOST_CHANGES:
+                raise Problem(_TOO_MANY, span=row.elements[index].span)
     heard, holding = _Held(*tempo.steps[0]), 0
     for beat in sorted(edges):
         heard.set(beat, tempo.at(beat) / (HELD if (holding := holding + edges[beat]) else 1))

@@ -63,10 +63,6 @@ class Element(NamedTuple):
     def of_sign(cls, kind: SignKind, span: Span, value: Any = None) -> "Element":
         return cls(_NO_TIME, span, sign=Sign(kind, value))
 
-    @property
-    def has_fermata(self) -> bool:
-        return bool(self.expression and self.expression.marks.fermata)
-
     def scaled(self, factor: Fraction) -> "Element":
         notes = tuple((pitch, length * factor, span) for pitch, length, span in self.notes)
         return self._replace(length=self.length * factor, notes=notes)
@@ -112,6 +108,11 @@ class Row:
     def signs(self) -> list[tuple[int, Sign]]:
         """Its signs with their indexes, except the plain bar lines."""
         return [(n, sign) for n, one in enumerate(self.elements) if (sign := one.sign) and sign.kind != "bar line"]
+
+    @cached_property
+    def fermatas(self) -> list[int]:
+        """The indexes of the notes and the rests that have a fermata."""
+        return [n for n, one in enumerate(self.elements) if one.expression and one.expression.marks.fermata]
 
     @cached_property
     def kinds(self) -> set[SignKind]:

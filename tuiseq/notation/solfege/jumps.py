@@ -86,10 +86,9 @@ def _places(rows: Sequence[Row], barring: Barring, kinds: Sequence[SignKind]) ->
 
 def _without_repeats(first: Fraction, last: Fraction, repeats: Sequence[Repeat]) -> Iterator[tuple[Fraction, Fraction]]:
     """The stretches between two beats that are left when each repeat leads straight into its last ending."""
-    for start, common, endings in sorted(repeats, key=lambda repeat: repeat.start + repeat.common):
-        last_ending = start + sum(common + length for _, length in endings) - endings[-1][1]
-        if first < start + common:
-            yield first, start + common
+    for first_ending, last_ending in sorted((repeat.start + repeat.common, repeat.end) for repeat in repeats):
+        if first < first_ending:
+            yield first, first_ending
             first = last_ending
     yield first, last
 

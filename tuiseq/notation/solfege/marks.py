@@ -33,7 +33,7 @@ class _Hairpin(NamedTuple):
 
 class Marker:
     def __init__(self, elements: list[Element], report: Report) -> None:
-        """It changes `elements` when it learns where a slur or a hairpin ends."""
+        """The marker changes `elements` when it learns where a slur or a hairpin ends."""
         self._elements, self._report = elements, report
         self.is_used = False  # by the voice, so far
         self._dynamic, self._velocity = "", 0  # that is 0 unless a hairpin has moved it
@@ -81,7 +81,7 @@ class Marker:
         self._hairpin = self._hairpin._replace(is_closed=True)
 
     def end_hairpins(self) -> None:
-        """Ends any hairpin on its own last note, where the next cannot carry the end."""
+        """Ends any hairpin on its own last note, for places where no following note can carry its end."""
         self._finish_hairpin(None)
         ended, self._ended = self._ended, None
         inside = range(len(self._elements) - 1, ended.first - 1, -1) if ended else ()

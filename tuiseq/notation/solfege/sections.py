@@ -51,7 +51,7 @@ class _Music(NamedTuple):
 
 
 class WrittenVoice:
-    """A voice whose words have been read. It can be laid out in time once all the others have been too."""
+    """A voice whose words have been read. It is laid out in time once all the other voices have been read too."""
 
     def __init__(self, instrument: Instrument, lines: VoiceLines, file: File) -> None:
         self._instrument, self._lines, self._file = instrument, lines, file
@@ -117,7 +117,6 @@ class WrittenVoice:
         heard, printed, patterns, length = lay_out(row, barring, reader.lyrics.singer())
         if sampler := reader.sampler:
             heard, printed = sampler.with_drums(heard), sampler.with_drums(printed)
-        held = zip(row.beats(barring), row.elements if reader.marker.is_used else (), strict=False)
         return Voice(
             "",
             self._instrument.patch,
@@ -125,7 +124,7 @@ class WrittenVoice:
             length=length if patterns or row.is_section else None,
             printed=printed,
             keys=keys_of(row, barring, self._file.headers.key),
-            fermatas=tuple(at for at, one in held if one.has_fermata and not one.notes),
+            fermatas=tuple(row.beats(barring)[index] for index in row.fermatas if not row.elements[index].notes),
             skips_pickup=row.skips_pickup and barring.pickup != Fraction(0),
         )
 

@@ -62,11 +62,11 @@ def lay_out(row: Row, barring: Barring, sung: Callable[[int], Marks | None] | No
                     expressions[index] = expression
             if tied:
                 held[pitch] = index
-    printed, heard = tuple(notes), tuple(_heard(notes, expressions)) if expressions else tuple(notes)
+    heard = _heard(notes, expressions) if expressions else notes
     whole = math.ceil(beats[-1] / barring.bar) * barring.bar
     whole = whole if row.has_patterns or not barring.changes else barring.from_first_bar.next_line(beats[-1])
     placed = counted((one.start, one) for one in patterns)
-    return LaidOut(heard, printed if expressions and heard != printed else (), placed, whole)
+    return LaidOut(tuple(heard), tuple(notes) if expressions and heard != notes else (), placed, whole)
 
 
 def _in_own_time(row: Row, barring: Barring) -> tuple[list[Element], list[Fraction]]:

@@ -12,7 +12,7 @@ from tuiseq.notation.solfege.jumps import after_jump, jump_in
 from tuiseq.notation.solfege.tally import Tally
 from tuiseq.score import Report
 from tuiseq.theory.barring import Barring
-from tuiseq.theory.timing import Direction, Meter, Repeat, Replay, Timing
+from tuiseq.theory.timing import Direction, Meter, Repeat, Timing
 
 _MOST_ELEMENTS_WITH_REPEAT_SIGNS = 40_000  # in the sheet music of a longer voice, repeats are written out
 _LOOKED_AT = 2000  # elements, in search of a pickup
@@ -38,7 +38,7 @@ class Timeline:
     def timing(self, bpm: Fraction, scale: Fraction, has_repeat_signs: bool) -> Timing:
         """`scale` multiplies each written speed. Without `has_repeat_signs`, repeats count as further bars."""
         rows, barring = self._rows, self.barring
-        if not any(row.kinds or changes_tempo(row) for row in rows):
+        if not any(row.kinds or row.fermatas for row in rows):
             return Timing()
         tempos, directions = tempos_of(rows, barring, bpm, scale, self._end, self._report)
         lines = ((row.beats(barring), n) for row in rows for n, sign in row.signs if sign.kind == "double bar")
@@ -46,7 +46,7 @@ class Timeline:
         directions.sort(key=lambda one: (one.beat, one.kind != "double bar"))
         timing = Timing(tuple(tempos), barring.changes, tuple(directions), jump=self._jump)
         if has_repeat_signs:
-            replays = sorted(replay for repeat in self._shared for replay in _replays(repeat))
+            replays = sorted(replay for repeat in self._shared for replay in repeat.replays)
             replays += self._jump.replays if self._jump else ()
             timing = replace(timing, repeats=tuple(self._repeats), replays=tuple(replays))
         if tempos and all(row.skips_pickup for row in rows if changes_tempo(row)):
@@ -79,19 +79,8 @@ class Timeline:
             for repeat in self._repeats
             if own and all(repeat in repeats or end <= repeat.start for end, repeats in own)
             if any(repeat in repeats for _, repeats in own)
-            if all(line(start) - start == line(first) - first for start, _, first in _replays(repeat))
+            if all(line(start) - start == line(first) - first for start, _, first in repeat.replays)
         ]
-
-
-def _replays(repeat: Repeat) -> Iterator[Replay]:
-    at, first_times = repeat.start, dict[int, Fraction]()
-    for number, length in repeat.endings:
-        if at > repeat.start and repeat.common:
-            yield Replay(at, repeat.common, repeat.start)
-        at += repeat.common
-        if length and first_times.setdefault(number, at) < at:
-            yield Replay(at, length, first_times[number])
-        at += length
 
 
 def opening_value(rows: Sequence[Row], kind: SignKind) -> Any:
