@@ -30,3 +30,9 @@ def test_uneven_bars_stay_on_an_outside_beat(write, monkeypatch):
     bench.incoming += SyncBeat(120, 0, LATENCY + 0.5), SyncStart(0)
     heard = onsets(bench.play(10).audio) / RATE
     assert heard[:8] - 0.5 == pytest.approx([1, 1.5, 3, 4, 5, 5.5, 6, 7.5], abs=0.005)
+
+
+def test_the_beats_have_the_printed_bars_each_time_round_under_a_pattern(write, monkeypatch):
+    text = 'Meter: 2/4\nInstrument: sine\nsol | do2 | re |]\nInstrument: saw\n"c"'
+    bench = Bench(open_set(write("a.solfege", text)), monkeypatch, osc_out=("127.0.0.1", 9)).play(5)
+    assert [one[1] for one in bench.sent if isinstance(one, OscBeat)][:8] == [0, 1, 1, 2, 2, 1, 1, 2]

@@ -76,3 +76,10 @@ async def test_the_top_line_follows_a_change_of_key(start):
     await player.sees("D major")
     await player.enter("G", "2")
     await player.sees("Eb major")
+
+
+async def test_a_tune_with_a_pattern_under_it_has_its_printed_numbers_each_time_round(start):
+    player = await start({"a.solfege": WALTZ["a.solfege"] + 'Instrument: saw\n"c"\n'})
+    await player.press("space")
+    await player.enter("G", "7")
+    await player.sees("‖  2.1")

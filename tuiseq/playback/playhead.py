@@ -100,7 +100,8 @@ class Playhead:
         if beat > 0 and not (place.scene or any(version.score.changes for version in sounding)):
             beat %= lead.beats
         bar, within = barring.place(beat)
-        played, printed = song.song_bar(place, bar), barring.printed(Fraction(beat + 1e-6))
+        on_paper = beat % lead.beats if beat > 0 and barring.is_written_music and not place.scene else beat
+        played, printed = song.song_bar(place, bar), barring.printed(Fraction(on_paper + 1e-6))
         return BarHeard(played, played + 1 if song.follows(place) else printed, within, float(barring.length_of(bar)))
 
     def _remember(self, latest: list[Version]) -> None:

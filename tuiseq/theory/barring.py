@@ -93,6 +93,11 @@ class Barring:
         """The same bars in the set's beats, which count from the start of bar 0 so that all files share them."""
         return self._without_pickup if self.pickup else self  # caching itself would leak a cycle
 
+    @property
+    def is_written_music(self) -> bool:
+        """Whether there is a pickup, a repeat or a change of metre. Each pass then shows the same bar numbers."""
+        return bool(self.pickup or self.period)
+
     def with_pickup(self, pickup: Fraction) -> "Barring":
         """The same bars, with bar 0 on another beat."""
         if not (by := pickup - self.pickup):

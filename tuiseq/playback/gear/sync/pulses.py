@@ -43,7 +43,9 @@ class Pulses:
             bar, beats = lead.barring.place((number + 1e-6) / PULSES)
             played = engine.conductor.song.song_bar(engine.conductor.place, sequencer.counted(bar, lead))
             top, within = engine.bars.beat_of(played), int(beats * PULSES)
-            shown = played if engine.conductor.song.follows(engine.conductor.place) else lead.barring.printed(top) - 1
+            starts_again = top > 0 and lead.loop.barring.is_written_music and not sequencer.scene
+            printed = lead.barring.printed(top % lead.loop.one_pass if starts_again else top)
+            shown = played if engine.conductor.song.follows(engine.conductor.place) else printed - 1
             found.append(Pulse(engine.now + offset, shown, within, round(top * PULSES) + within))
             number += 1
         self._next, self._seeks = number, sequencer.seeks
